@@ -1,0 +1,57 @@
+PYTHON ?= python3
+CASES ?= tests/acceptance/cases
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: run demo test lint acceptance chaos bench generate migration format lock release-api
+
+run: $(READY)
+	@exec $(BIN)/cornex up $(ARGS)
+
+demo: $(READY)
+	@$(BIN)/cornex demo
+
+test: lint
+	$(BIN)/pytest -n 2 -q $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+	$(BIN)/buf breaking --against protos/released.binpb
+	$(BIN)/python scripts/generate.py --check
+
+acceptance: $(READY)
+	@$(BIN)/python -m tests.acceptance "$(CASES)"
+
+chaos: $(READY)
+	$(BIN)/pytest -q tests/chaos $(ARGS)
+
+bench: $(READY)
+	@$(BIN)/python -m tests.benchmarks $(ARGS)
+
+generate: $(READY)
+	$(BIN)/python scripts/generate.py
+
+migration: $(READY)
+	$(BIN)/python scripts/new_migration.py "$(PACKAGE)" "$(MESSAGE)"
+
+format: $(READY)
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format --quiet .
+
+lock: $(READY)
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+		-o requirements.lock pyproject.toml
+
+release-api: $(READY)
+	$(BIN)/buf build --exclude-source-info -o protos/released.binpb
+
+$(READY): pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cornex needs Python 3.11 or later: set PYTHON=")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.lock
+	$(BIN)/pip install --quiet --no-deps -e .
+	@touch $@

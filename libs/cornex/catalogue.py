@@ -1,0 +1,92 @@
+"""The services and their RPCs, read from the protos."""
+
+import re
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from google.protobuf.descriptor import FieldDescriptor, MethodDescriptor, ServiceDescriptor
+from google.protobuf.message_factory import GetMessageClass
+
+from cornex.api.common.v1 import options_pb2
+
+SERVICES = ("registry", "auctions", "matching", "clearing", "settlement", "fees", "marketmakers")
+
+
+def snake_case(name: str) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
+
+
+def service_of(full_name: str) -> str:
+    """The service that defines a name such as "cornex.api.fees.v1.ChargeRaised"."""
+    return full_name.split(".")[2]
+
+
+def field_form(field: FieldDescriptor) -> str:
+    """One of "decimal", "date", "time", "enum", "message", "bool", "text" and "integer"."""
+    options: Any = field.GetOptions()
+    if options.Extensions[options_pb2.decimal]:
+        return "decimal"
+    if options.Extensions[options_pb2.date]:
+        return "date"
+    if field.message_type:
+        return "time" if field.message_type.full_name == "google.protobuf.Timestamp" else "message"
+    forms = {field.TYPE_ENUM: "enum", field.TYPE_BOOL: "bool", field.TYPE_STRING: "text", field.TYPE_BYTES: "text"}
+    return forms.get(field.type, "integer")
+
+
+@dataclass(frozen=True)
+class Rpc:
+    service: str
+    name: str
+    full_name: str
+    path: str
+    request_class: Any
+    response_class: Any
+    client_streaming: bool
+    server_streaming: bool
+    access: options_pb2.Access
+    is_write: bool
+
+    @property
+    def arity(self) -> str:
+        """As gRPC names it, such as "unary_stream"."""
+        return "_".join("stream" if side else "unary" for side in (self.client_streaming, self.server_streaming))
+
+    def stub(self, channel: Any) -> Any:
+        """The callable for this RPC on a sync or an async channel."""
+        connect = getattr(channel, self.arity)
+        return connect(self.path, self.request_class.SerializeToString, self.response_class.FromString)
+
+
+def _describe(method: MethodDescriptor) -> Rpc:
+    options: Any = method.GetOptions()
+    return Rpc(
+        service=service_of(method.full_name),
+        name=method.name,
+        full_name=method.full_name,
+        path=f"/{method.containing_service.full_name}/{method.name}",
+        request_class=GetMessageClass(method.input_type),
+        response_class=GetMessageClass(method.output_type),
+        client_streaming=method.client_streaming,
+        server_streaming=method.server_streaming,
+        access=options.Extensions[options_pb2.access],
+        is_write="request_id" in method.input_type.fields_by_name,
+    )
+
+
+def _load(service: str) -> ServiceDescriptor:
+    import_module(f"cornex.api.{service}.v1.events_pb2")
+    module = import_module(f"cornex.api.{service}.v1.{service}_pb2")
+    descriptor: ServiceDescriptor = next(iter(module.DESCRIPTOR.services_by_name.values()))
+    return descriptor
+
+
+DESCRIPTORS = {service: _load(service) for service in SERVICES}
+RPCS = {method.full_name: _describe(method) for service in DESCRIPTORS.values() for method in service.methods}
+
+
+def rpc_of(service: str, name: str) -> Rpc:
+    if service not in DESCRIPTORS:
+        raise ValueError(f"There is no service {service!r}; choose from {', '.join(SERVICES)}.")
+    return RPCS[f"{DESCRIPTORS[service].full_name}.{name}"]

@@ -1,0 +1,94 @@
+"""The two clients. Each has one attribute a service, such as `client.matching`."""
+
+import asyncio
+from collections.abc import AsyncGenerator, Callable, Generator, Mapping
+from pathlib import Path
+from typing import Any, Generic, Self, TypeVar
+
+import grpc
+
+from cornex.api.services import AsyncServices, SyncServices
+from cornex.async_transport import AsyncTransport
+from cornex.catalogue import rpc_of
+from cornex.credentials import DEFAULT_PATH, Credentials
+from cornex.events import Event, follow
+from cornex.session import Session
+from cornex.sync_transport import SyncTransport
+
+Transport = TypeVar("Transport")
+
+
+class _Connection(Generic[Transport]):
+    _connect: Callable[[Session], Transport]
+
+    def __init__(
+        self,
+        address: str,
+        login: str,
+        password: str,
+        *,
+        timeout_seconds: float = 30,
+        retry_seconds: float = 30,
+        addresses: Mapping[str, str] | None = None,
+        nats_url: str | None = None,
+        tls: grpc.ChannelCredentials | None = None,
+    ) -> None:
+        """Nothing is sent before the first call, which signs in.
+
+        `timeout_seconds` bounds one try. A call that fails for a passing reason is tried again, under the same
+        request id, for `retry_seconds`. `addresses` gives named services an address of their own.
+        """
+        self._nats_url = nats_url
+        session = Session(address, login, password, addresses or {}, timeout_seconds, retry_seconds, tls)
+        super().__init__(type(self)._connect(session))  # type: ignore[call-arg]  # the services class comes next
+
+    @classmethod
+    def local(cls, login: str, credentials: str | Path = DEFAULT_PATH, **options: Any) -> Self:
+        """Connect to an exchange that `cornex up` started, as one of the logins it generated."""
+        found = Credentials.read(credentials)
+        return cls(found.address, login, found.password_of(login), nats_url=found.nats_url, **options)
+
+
+class Client(_Connection[SyncTransport], SyncServices):
+    _connect = SyncTransport
+
+    def subscribe(self, source: str, after_sequence: int = 0) -> Generator[Event, None, None]:
+        """Yield a service's events in order, each once, for ever. Needs the service or the operator role."""
+        rpc = rpc_of(source, "ReadEvents")
+        events = follow(
+            source, after_sequence, self._nats_url, lambda request: asyncio.to_thread(self._transport.send, rpc, request)
+        )
+
+        async def next_event() -> Event:
+            return await anext(events)
+
+        with asyncio.Runner() as runner:
+            while True:
+                yield runner.run(next_event())
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class AsyncClient(_Connection[AsyncTransport], AsyncServices):
+    _connect = AsyncTransport
+
+    def subscribe(self, source: str, after_sequence: int = 0) -> AsyncGenerator[Event, None]:
+        """Yield a service's events in order, each once, for ever. Needs the service or the operator role."""
+        rpc = rpc_of(source, "ReadEvents")
+        return follow(source, after_sequence, self._nats_url, lambda request: self._transport.send(rpc, request))
+
+    async def close(self) -> None:
+        await self._transport.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()

@@ -1,0 +1,129 @@
+"""Converts between the SDK's models and protobuf messages."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from google.protobuf.descriptor import FieldDescriptor
+
+from cornex.api import models
+from cornex.catalogue import field_form, snake_case
+
+Convert = Callable[[Any], Any]
+
+
+@cache
+def enum_numbers(enum: Any) -> dict[str, int]:
+    """The values of an enum by their names in the SDK, such as "buy" for SIDE_BUY."""
+    prefix = f"{snake_case(enum.name)}_"
+    return {value.name.lower().removeprefix(prefix): value.number for value in enum.values if value.number}
+
+
+def encode(message_class: Any, values: Any) -> Any:
+    """Build a message from a model or a mapping. Decimals, dates and times may also be given as text."""
+    return message_class(**_encode_fields(message_class.DESCRIPTOR, values))
+
+
+def decode(message: Any) -> Any:
+    model, readers = _readers(message.DESCRIPTOR)
+    return model(
+        **{
+            name: None if has_presence and not message.HasField(name) else read(getattr(message, name))
+            for name, has_presence, read in readers
+        }
+    )
+
+
+def _encode_fields(descriptor: Any, values: Any) -> dict[str, Any]:
+    if is_dataclass(values):
+        values = {field.name: getattr(values, field.name) for field in fields(values)}
+    if not isinstance(values, Mapping):
+        raise ValueError(f"expected a {descriptor.name}, not {values!r}")
+    writers = _writers(descriptor)
+    encoded = {}
+    for name, value in values.items():
+        if name not in writers:
+            raise ValueError(f"{descriptor.name} has no field {name!r}; it has {', '.join(writers)}")
+        if value is not None:
+            try:
+                encoded[name] = writers[name](value)
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+    return encoded
+
+
+def _decimal_text(value: Any) -> str:
+    if isinstance(value, float):
+        raise ValueError(f"{value!r} is a float, which is not exact; pass Decimal({str(value)!r})")
+    if not isinstance(value, Decimal):
+        return str(value)
+    text = format(value, "f")
+    # Arithmetic can leave more trailing zeros than the API's ten decimals.
+    return text.rstrip("0").rstrip(".") if len(text.partition(".")[2]) > 10 else text
+
+
+def _aware(value: Any) -> datetime:
+    moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value))
+    if moment.utcoffset() is None:
+        raise ValueError(f"{value} has no time zone; give one, as in 2027-03-01T10:00:00+03:00")
+    return moment
+
+
+def _integer(value: Any) -> Any:
+    if isinstance(value, float):
+        raise ValueError(f"{value!r} is a float; pass a whole number")
+    return int(value) if isinstance(value, str) else value
+
+
+def _writer(field: FieldDescriptor) -> Convert:
+    def enum(value: Any) -> int:
+        numbers = enum_numbers(field.enum_type)
+        if (number := numbers.get(str(value).lower().replace("-", "_"))) is None:
+            raise ValueError(f"{value!r} is not one of {', '.join(numbers)}")
+        return number
+
+    by_form: dict[str, Convert] = {
+        "decimal": _decimal_text,
+        "date": str,
+        "time": _aware,
+        "enum": enum,
+        "integer": _integer,
+        "message": lambda value: _encode_fields(field.message_type, value),
+    }
+    write = by_form.get(field_form(field), lambda value: value)
+
+    def write_each(values: Any) -> list[Any]:
+        if isinstance(values, str):
+            raise ValueError(f"expected a list, not {values!r}")
+        return [write(value) for value in values]
+
+    return write_each if field.is_repeated else write
+
+
+def _reader(field: FieldDescriptor) -> Convert:
+    if field.message_type and field.message_type.GetOptions().map_entry:
+        return dict
+    names = {number: name for name, number in enum_numbers(field.enum_type).items()} if field.enum_type else {}
+    by_form: dict[str, Convert] = {
+        "decimal": Decimal,
+        "date": date.fromisoformat,
+        "time": lambda value: value.ToDatetime(UTC),
+        # A newer server may send a value that this SDK has no name for.
+        "enum": lambda value: names.get(value, f"unknown_{value}"),
+        "message": decode,
+    }
+    read = by_form.get(field_form(field), lambda value: value)
+    return (lambda values: tuple(map(read, values))) if field.is_repeated else read
+
+
+@cache
+def _writers(descriptor: Any) -> dict[str, Convert]:
+    return {field.name: _writer(field) for field in descriptor.fields}
+
+
+@cache
+def _readers(descriptor: Any) -> tuple[Any, list[tuple[str, bool, Convert]]]:
+    return getattr(models, descriptor.name), [(f.name, f.has_presence, _reader(f)) for f in descriptor.fields]

@@ -1,0 +1,36 @@
+"""What a failed call raises."""
+
+from typing import Any
+
+from google.rpc import error_details_pb2, status_pb2
+
+STATUS_DETAILS = "grpc-status-details-bin"
+
+
+class CornexError(Exception):
+    """A refusal, or a failure to reach the exchange.
+
+    `code` is the gRPC status name, `reason` the stable reason code, and `clause` the published rule, if any.
+    After UNAVAILABLE or DEADLINE_EXCEEDED a write may or may not have taken effect: repeat it with `request_id`.
+    """
+
+    def __init__(self, code: str, reason: str, message: str, clause: str = "", request_id: str = "") -> None:
+        super().__init__(code, reason, message, clause, request_id)
+        self.code = code
+        self.reason = reason
+        self.message = message
+        self.clause = clause
+        self.request_id = request_id
+
+    def __str__(self) -> str:
+        return f"{self.reason}: {self.message}" + (f" ({self.clause})" if self.clause else "")
+
+
+def from_rpc_error(error: Any, request_id: str = "") -> CornexError:
+    code = error.code().name
+    info = error_details_pb2.ErrorInfo(reason=code)
+    for key, value in error.trailing_metadata() or ():
+        if key == STATUS_DETAILS:
+            for detail in status_pb2.Status.FromString(value).details:
+                detail.Unpack(info)
+    return CornexError(code, info.reason, error.details() or code, info.metadata.get("clause", ""), request_id)

@@ -1,0 +1,162 @@
+"""One service's event batches, in order and without gaps, whatever NATS repeats, reorders or loses."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from google.protobuf.message import DecodeError
+from nats.aio.client import Client as Nats
+from nats.aio.msg import Msg
+from nats.errors import Error as NatsError
+from nats.js import JetStreamContext
+from nats.js.api import AckPolicy, ConsumerConfig, DeliverPolicy
+
+from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
+
+ReadEvents = Callable[[ReadEventsRequest], Awaitable[ReadEventsResponse]]
+
+IDLE_POLL_SECONDS = 2.0
+POLL_WITHOUT_NATS_SECONDS = 0.25
+_FETCH_LIMIT = 64
+_REDELIVERY_SECONDS = 5
+_log = logging.getLogger(__name__)
+
+
+def stream_name(source: str) -> str:
+    return f"CORNEX_{source.upper()}"
+
+
+def subject(source: str, shard: int | str) -> str:
+    return f"cornex.events.{source}.{shard}"
+
+
+class Bus:
+    """A NATS connection that is made in the background and never gives up."""
+
+    def __init__(self, url: str | None) -> None:
+        self._nats = Nats()
+        self._jetstream = self._nats.jetstream(timeout=2)
+        self._last_error = ""
+        self._connecting = asyncio.create_task(self._connect(url)) if url else None
+
+    async def _connect(self, url: str) -> None:
+        while not self._nats.is_connected:
+            try:
+                await self._nats.connect(
+                    url.split(","),
+                    max_reconnect_attempts=-1,
+                    reconnect_time_wait=0.2,  # type: ignore[arg-type]  # it is passed to asyncio.sleep
+                    error_cb=self._note,
+                )
+            except (NatsError, OSError) as error:
+                await self._note(error)
+                await asyncio.sleep(1)
+
+    async def _note(self, error: Exception) -> None:
+        if repr(error) != self._last_error:
+            self._last_error = repr(error)
+            _log.warning("NATS connection trouble: %r", error)
+
+    @property
+    def jetstream(self) -> JetStreamContext | None:
+        """None while there is no connection."""
+        return self._jetstream if self._nats.is_connected else None
+
+    async def close(self) -> None:
+        if self._connecting:
+            self._connecting.cancel()
+            await asyncio.wait([self._connecting])
+            with suppress(NatsError, OSError, AttributeError, RuntimeError):
+                await asyncio.wait_for(self._nats.close(), 2)
+
+
+class Feed:
+    """NATS is the fast path. A gap, a silence or an outage is covered by the producer's ReadEvents."""
+
+    def __init__(self, bus: Bus, source: str, read: ReadEvents, durable: str | None = None) -> None:
+        self._bus = bus
+        self._source = source
+        self._read = read
+        self._durable = durable
+        self._subscription: JetStreamContext.PullSubscription | None = None
+        self._held: list[tuple[EventBatch, Msg]] = []
+        self._behind = True
+
+    async def batches_after(self, sequence: int) -> list[EventBatch]:
+        """The next batches, or none after a short wait. Calling it says that all up to `sequence` is dealt with."""
+        await self._acknowledge(sequence)
+        if not self._held and not self._behind and await self._fetch():
+            await self._acknowledge(sequence)
+            if not self._held:
+                return []
+        batches = []
+        for batch, _ in sorted(self._held, key=lambda held: held[0].first_sequence):
+            if batch.first_sequence <= sequence + 1 <= batch.last_sequence:
+                batches.append(batch)
+                sequence = batch.last_sequence
+        return batches or await self._read_producer(sequence)
+
+    async def _read_producer(self, sequence: int) -> list[EventBatch]:
+        # If the producer is away too, go back to NATS, which sends again what is not acknowledged.
+        held, self._held, self._behind = self._held, [], False
+        page = await self._read(ReadEventsRequest(after_sequence=sequence))
+        if page.batches:
+            self._held = held
+            self._behind = page.batches[-1].last_sequence < page.head
+        return list(page.batches)
+
+    async def _acknowledge(self, sequence: int) -> None:
+        done = [message for batch, message in self._held if batch.last_sequence <= sequence]
+        self._held = [held for held in self._held if held[0].last_sequence > sequence]
+        if self._bus.jetstream:
+            with suppress(NatsError):
+                for message in done:
+                    await message.ack()
+
+    async def _fetch(self) -> bool:
+        messages: list[Msg] = []
+        poll_at = time.monotonic() + POLL_WITHOUT_NATS_SECONDS
+        try:
+            if subscription := await self._subscribe():
+                # Asking for many would wait for that many, so wait for one and then take what is behind it.
+                messages = await subscription.fetch(1, IDLE_POLL_SECONDS)
+                if waiting := messages[0].metadata.num_pending:
+                    messages += await subscription.fetch(min(waiting, _FETCH_LIMIT), POLL_WITHOUT_NATS_SECONDS)
+        except (NatsError, TimeoutError):
+            await self._drop_lost_subscription()
+        if not messages:
+            await asyncio.sleep(poll_at - time.monotonic())
+        for message in messages:
+            try:
+                batch = EventBatch.FromString(message.data)
+            except DecodeError:
+                batch = EventBatch()  # It counts as seen; if it stood for real events, they show as a gap.
+            self._held.append((batch, message))
+        return bool(messages)
+
+    async def _subscribe(self) -> JetStreamContext.PullSubscription | None:
+        if not (jetstream := self._bus.jetstream):
+            return None
+        if not self._subscription:
+            config = ConsumerConfig(
+                ack_policy=AckPolicy.EXPLICIT,
+                ack_wait=_REDELIVERY_SECONDS,
+                deliver_policy=DeliverPolicy.ALL if self._durable else DeliverPolicy.LAST,
+                inactive_threshold=None if self._durable else 60,
+            )
+            self._subscription = await jetstream.pull_subscribe(
+                subject(self._source, 0), self._durable, stream_name(self._source), config
+            )
+        return self._subscription
+
+    async def _drop_lost_subscription(self) -> None:
+        """A server that has lost its storage has lost the consumer too, and a fetch from it is merely silent."""
+        if self._subscription and self._bus.jetstream:
+            try:
+                await self._subscription.consumer_info()
+            except (NatsError, TimeoutError):
+                with suppress(NatsError):
+                    await self._subscription.unsubscribe()
+                self._subscription = None

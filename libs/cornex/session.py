@@ -1,0 +1,116 @@
+"""What the sync and async transports share: the token, request ids, and when to try again."""
+
+import random
+import secrets
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+import grpc
+
+from cornex.api.registry.v1.registry_pb2 import SignInRequest, Token
+from cornex.catalogue import Rpc, rpc_of
+from cornex.codec import encode
+from cornex.errors import from_rpc_error
+
+SIGN_IN = rpc_of("registry", "SignIn")
+PAGE_SIZE = 1000
+BATCHES_IN_FLIGHT = 8
+CHANNEL_OPTIONS = (
+    ("grpc.keepalive_time_ms", 20_000),
+    ("grpc.keepalive_timeout_ms", 10_000),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.min_reconnect_backoff_ms", 1_000),
+    ("grpc.max_reconnect_backoff_ms", 1_000),
+    ("grpc.max_receive_message_length", 64 * 1024 * 1024),
+    ("grpc.use_local_subchannel_pool", 1),
+)
+_RENEW_AT_PART_OF_LIFE = 0.8
+_PASSING_CODES = ("UNAVAILABLE", "DEADLINE_EXCEEDED")
+_PASSING_REASONS = ("QUEUE_FULL", "RATE_LIMITED", "SLOW_READER", "TOKEN_EXPIRED", "TOKEN_REVOKED")
+
+
+@dataclass
+class Session:
+    address: str
+    login: str
+    password: str = field(repr=False)
+    addresses: Mapping[str, str]
+    timeout_seconds: float
+    retry_seconds: float
+    tls: grpc.ChannelCredentials | None
+
+    def __post_init__(self) -> None:
+        self.metadata: tuple[tuple[str, str], ...] = ()
+        self._renew_at = 0.0
+        self._client_id = secrets.token_hex(8)
+        self._numbers = count(1)
+
+    def address_of(self, rpc: Rpc) -> str:
+        return self.addresses.get(rpc.service, self.address)
+
+    def needs_token(self, rpc: Rpc) -> bool:
+        return not rpc.access.without_token and time.monotonic() >= self._renew_at
+
+    def sign_in_request(self) -> SignInRequest:
+        return SignInRequest(login=self.login, password=self.password)
+
+    def signed_in(self, token: Token) -> None:
+        self.metadata = (("authorization", f"Bearer {token.token}"),)
+        self._renew_at = time.monotonic() + token.expires_in_seconds * _RENEW_AT_PART_OF_LIFE
+
+    def forget_token(self) -> None:
+        self._renew_at = 0.0
+
+    def request(self, rpc: Rpc, arguments: Any) -> Any:
+        """Encode a request once, so that every retry has the same id."""
+        request = encode(rpc.request_class, arguments)
+        if rpc.is_write and not request.request_id:
+            request.request_id = f"{self._client_id}#{next(self._numbers)}"
+        return request
+
+    def answered(self, rpc: Rpc, request: Any) -> None:
+        if rpc.name == "ChangePassword":
+            self.password = request.new_password
+            self.forget_token()
+
+
+class Retries:
+    """Backs off between the tries of one call, for at most the session's `retry_seconds` without progress."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.progressed()
+
+    def progressed(self) -> None:
+        self._give_up_at: float | None = None
+        self._delay_seconds = 0.02
+
+    def delay_after(self, failure: Exception, request: Any) -> float:
+        """Return the seconds to wait before the next try, or raise if there is to be none."""
+        error = from_rpc_error(failure, getattr(request, "request_id", ""))
+        first_failure = self._give_up_at is None
+        if self._give_up_at is None:
+            self._give_up_at = time.monotonic() + self._session.retry_seconds
+        if error.reason.startswith("TOKEN_"):
+            self._session.forget_token()
+            if first_failure:
+                return 0.0
+        passing = error.code in _PASSING_CODES or error.reason in _PASSING_REASONS
+        if not passing or time.monotonic() >= self._give_up_at:
+            raise error from None
+        self._delay_seconds = min(self._delay_seconds * 2, 1.0)
+        return self._delay_seconds * random.uniform(0.5, 1.0)
+
+
+def resume_after(request: Any, response: Any) -> None:
+    """Make a stream that can resume do so after this response. The others start again with a snapshot."""
+    if hasattr(request, "after_sequence"):
+        request.after_sequence = response.sequence
+
+
+def listed_items(response: Any) -> Any:
+    return getattr(response, response.DESCRIPTOR.fields[0].name)

@@ -1,0 +1,77 @@
+"""Exact numbers: fractions for rates, integer kopecks for money, and one decimal form for both."""
+
+import re
+from fractions import Fraction
+
+from cornex_core.refusal import invalid
+
+KOPECKS_PER_ROUBLE = 100
+_DECIMAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,10})?")
+
+
+def parse_decimal(text: str, name: str) -> Fraction:
+    if not _DECIMAL.fullmatch(text):
+        raise invalid(
+            "BAD_DECIMAL",
+            f"The {name} {text!r} is not a decimal like 68.40, with at most 18 digits before the point and 10 after.",
+        )
+    return Fraction(text)
+
+
+def parse_between(text: str, name: str, lowest: str, highest: str) -> Fraction:
+    value = parse_decimal(text, name)
+    if not Fraction(lowest) <= value <= Fraction(highest):
+        raise invalid("OUT_OF_BOUNDS", f"The {name} is {text}; it must be from {lowest} to {highest}.")
+    return value
+
+
+def check_count(count: int, name: str, lowest: int, highest: int, reason: str = "OUT_OF_BOUNDS") -> int:
+    if not lowest <= count <= highest:
+        raise invalid(reason, f"The {name} is {count:,}; it must be from {lowest:,} to {highest:,}.")
+    return count
+
+
+def parse_kopecks(text: str, name: str = "amount") -> int:
+    kopecks = parse_decimal(text, name) * KOPECKS_PER_ROUBLE
+    if kopecks.denominator != 1:
+        raise invalid("BAD_AMOUNT", f"The {name} {text} has a part of a kopeck; give at most two decimals.")
+    return kopecks.numerator
+
+
+def divide_rounded(numerator: int, denominator: int) -> int:
+    """Divide by a positive number, to the nearest, halves away from zero."""
+    size = (2 * abs(numerator) + denominator) // (2 * denominator)
+    return size if numerator >= 0 else -size
+
+
+def rounded(value: Fraction) -> int:
+    return divide_rounded(value.numerator, value.denominator)
+
+
+def decimal_places(value: Fraction) -> int:
+    """How many decimals write the value exactly."""
+    for places in range(value.denominator.bit_length() + 1):
+        if 10**places % value.denominator == 0:
+            return places
+    raise ValueError(f"{value} has no exact decimal form")
+
+
+def scaled_text(units: int, places: int) -> str:
+    """Write `units / 10**places`."""
+    whole, part = divmod(abs(units), 10**places)
+    sign = "-" if units < 0 else ""
+    return f"{sign}{whole}.{part:0{places}}" if places else f"{sign}{whole}"
+
+
+def decimal_text(value: Fraction, min_places: int = 0) -> str:
+    places = max(decimal_places(value), min_places)
+    return scaled_text(int(value * 10**places), places)
+
+
+def money_text(kopecks: int) -> str:
+    return scaled_text(kopecks, 2)
+
+
+def money_kopecks(text: str) -> int:
+    """Read back what `money_text` wrote."""
+    return int(text.replace(".", ""))

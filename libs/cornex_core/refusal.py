@@ -1,0 +1,66 @@
+"""The one way to say no."""
+
+from enum import Enum, auto
+
+# A refusal quotes the offending value and travels in gRPC trailers, which hold about 8 KiB.
+MAX_MESSAGE_CHARACTERS = 500
+
+
+class Code(Enum):
+    """The gRPC status codes that a refusal may carry."""
+
+    INVALID_ARGUMENT = auto()
+    FAILED_PRECONDITION = auto()
+    NOT_FOUND = auto()
+    ALREADY_EXISTS = auto()
+    UNAUTHENTICATED = auto()
+    PERMISSION_DENIED = auto()
+    RESOURCE_EXHAUSTED = auto()
+    UNAVAILABLE = auto()
+    INTERNAL = auto()
+
+
+class Refusal(Exception):
+    """A stable reason code, a sentence with the offending value and what would be accepted, and the clause."""
+
+    def __init__(self, code: Code, reason: str, message: str, clause: str = "") -> None:
+        if len(message) > MAX_MESSAGE_CHARACTERS:
+            half = MAX_MESSAGE_CHARACTERS // 2
+            message = f"{message[:half]}...{message[-half:]}"
+        super().__init__(message)
+        self.code = code
+        self.reason = reason
+        self.message = message
+        self.clause = clause
+
+    @property
+    def final(self) -> bool:
+        """Whether it is the answer to the request, as against a reason to ask again."""
+        return self.code not in (Code.UNAVAILABLE, Code.RESOURCE_EXHAUSTED, Code.INTERNAL)
+
+
+def invalid(reason: str, message: str, clause: str = "") -> Refusal:
+    """The request is wrong whatever the state of the exchange."""
+    return Refusal(Code.INVALID_ARGUMENT, reason, message, clause)
+
+
+def against_rules(reason: str, message: str, clause: str = "") -> Refusal:
+    """The request breaks a rule as things stand."""
+    return Refusal(Code.FAILED_PRECONDITION, reason, message, clause)
+
+
+def unknown(noun: str, key: object) -> Refusal:
+    """Also the answer for what belongs to another member, so that its existence stays private."""
+    return Refusal(Code.NOT_FOUND, f"UNKNOWN_{noun.upper()}", f"There is no {noun} {key!r}.")
+
+
+def taken(noun: str, key: str) -> Refusal:
+    return Refusal(Code.ALREADY_EXISTS, f"{noun.upper()}_EXISTS", f"The {noun} {key!r} exists; choose another code.")
+
+
+def denied(reason: str, message: str, clause: str = "") -> Refusal:
+    return Refusal(Code.PERMISSION_DENIED, reason, message, clause)
+
+
+def unavailable(reason: str, message: str) -> Refusal:
+    return Refusal(Code.UNAVAILABLE, reason, message)

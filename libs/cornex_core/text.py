@@ -1,0 +1,48 @@
+"""Codes, names and dates as users type them."""
+
+import re
+from datetime import date
+
+from cornex_core.refusal import invalid
+
+FIRST_YEAR = 2000
+LAST_YEAR = 2099
+_CODE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,31}")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def check_code(code: str, name: str) -> str:
+    if not _CODE.fullmatch(code):
+        raise invalid(
+            "BAD_CODE",
+            f"The {name} {code!r} must be 1 to 32 Latin letters, digits, dots, hyphens or underscores, "
+            "starting with a letter or digit.",
+        )
+    return code
+
+
+def check_text(text: str, name: str, max_characters: int) -> str:
+    """The message never quotes the text, which may be a password."""
+    if len(text) > max_characters:
+        raise invalid("BAD_TEXT", f"The {name} has {len(text):,} characters; at most {max_characters:,} are accepted.")
+    if _CONTROL.search(text):
+        raise invalid("BAD_TEXT", f"The {name} holds a control character; give one line of plain text.")
+    return text
+
+
+def required(text: str, name: str) -> str:
+    if not text.strip():
+        raise invalid("MISSING_FIELD", f"The {name} is empty; give one.")
+    return text
+
+
+def parse_date(text: str, name: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        day = date.min
+    if day.isoformat() != text or not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise invalid(
+            "BAD_DATE", f"The {name} {text!r} is not a date like 2027-03-01, from {FIRST_YEAR} to {LAST_YEAR}."
+        )
+    return day
