@@ -79,7 +79,9 @@ class AsyncTransport:
             except grpc.RpcError as error:
                 await asyncio.sleep(retries.delay_after(error, request))
 
-    async def exchange(self, name: str, model: type[T], batches: Iterable[Any] | AsyncIterable[Any]) -> AsyncIterator[T]:
+    async def exchange(
+        self, name: str, model: type[T], batches: Iterable[Any] | AsyncIterable[Any]
+    ) -> AsyncIterator[T]:
         """Stream batches. After a break, those that were not answered are sent again under the same ids."""
         outbox = _Outbox(self._session.request(RPCS[name], batch) async for batch in _each(batches))
         retries = Retries(self._session)
@@ -100,7 +102,7 @@ class AsyncTransport:
                         call.cancel()
                     break
                 except grpc.RpcError as error:
-                    await asyncio.sleep(retries.delay_after(_as_broken_stream(error), outbox.first_unanswered()))
+                    await asyncio.sleep(retries.delay_after(as_broken_stream(error), outbox.first_unanswered()))
             await outbox.filling
         finally:
             outbox.filling.cancel()
@@ -118,10 +120,12 @@ class AsyncTransport:
         return partial(rpc.stub(self._channels[address]), metadata=self._session.metadata)
 
 
-def _as_broken_stream(error: grpc.RpcError) -> grpc.RpcError:
+def as_broken_stream(error: grpc.RpcError) -> grpc.RpcError:
     """grpc.aio reports a write to a stream that has just ended as INTERNAL, which hides the real status."""
     if error.code() is grpc.StatusCode.INTERNAL and not error.trailing_metadata():
-        return grpc.aio.AioRpcError(grpc.StatusCode.UNAVAILABLE, grpc.aio.Metadata(), grpc.aio.Metadata(), error.details())
+        return grpc.aio.AioRpcError(
+            grpc.StatusCode.UNAVAILABLE, grpc.aio.Metadata(), grpc.aio.Metadata(), error.details()
+        )
     return error
 
 

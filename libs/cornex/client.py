@@ -56,7 +56,10 @@ class Client(_Connection[SyncTransport], SyncServices):
         """Yield a service's events in order, each once, for ever. Needs the service or the operator role."""
         rpc = rpc_of(source, "ReadEvents")
         events = follow(
-            source, after_sequence, self._nats_url, lambda request: asyncio.to_thread(self._transport.send, rpc, request)
+            source,
+            after_sequence,
+            self._nats_url,
+            lambda request: asyncio.to_thread(self._transport.send, rpc, request),
         )
 
         async def next_event() -> Event:

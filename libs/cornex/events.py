@@ -35,7 +35,9 @@ def _message_class(type_name: str) -> Any:
         return None
 
 
-def unpack(batch: EventBatch, types: Container[str] | None = None, mentioning: bytes = b"") -> list[tuple[int, str, Any]]:
+def unpack(
+    batch: EventBatch, types: Container[str] | None = None, mentioning: bytes = b""
+) -> list[tuple[int, str, Any]]:
     """The sequence, full type name and message of each event, in order.
 
     Parsing is the cost, so events of other types, or whose bytes lack `mentioning`, are passed over unparsed.
@@ -56,7 +58,9 @@ def unpack(batch: EventBatch, types: Container[str] | None = None, mentioning: b
 def events_of(batch: EventBatch) -> list[Event]:
     time = batch.time.ToDatetime(UTC)
     return [
-        Event(batch.source, batch.shard, sequence, time, name.rpartition(".")[2], None if body is None else decode(body))
+        Event(
+            batch.source, batch.shard, sequence, time, name.rpartition(".")[2], None if body is None else decode(body)
+        )
         for sequence, name, body in unpack(batch)
     ]
 

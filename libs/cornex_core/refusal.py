@@ -49,9 +49,10 @@ def against_rules(reason: str, message: str, clause: str = "") -> Refusal:
     return Refusal(Code.FAILED_PRECONDITION, reason, message, clause)
 
 
-def unknown(noun: str, key: object) -> Refusal:
+def unknown(noun: str, key: object, state: str = "") -> Refusal:
     """Also the answer for what belongs to another member, so that its existence stays private."""
-    return Refusal(Code.NOT_FOUND, f"UNKNOWN_{noun.upper()}", f"There is no {noun} {key!r}.")
+    described = f"{state} {noun}".strip()
+    return Refusal(Code.NOT_FOUND, f"UNKNOWN_{noun.upper()}", f"There is no {described} {key!r}.")
 
 
 def taken(noun: str, key: str) -> Refusal:

@@ -204,6 +204,7 @@ COMMENTS = {
     "cornex.api.clearing.v1.CheckOrdersRequest": "The arguments of CheckOrders.",
     "cornex.api.clearing.v1.CheckOrdersRequest.check_id": "Rises with each check. Its reservations last until a ChecksClosed event covers it.",
     "cornex.api.clearing.v1.CheckOrdersRequest.acknowledged_sequence": "The last event that matching has committed.",
+    "cornex.api.clearing.v1.CheckOrdersRequest.registry_sequence": "The last event of the registry that matching has applied.",
     "cornex.api.clearing.v1.CheckOrdersRequest.orders": "Checked in order, each with the earlier ones reserved.",
     "cornex.api.clearing.v1.OrderCheck": "An order to check.",
     "cornex.api.clearing.v1.OrderCheck.account": "The settlement account.",

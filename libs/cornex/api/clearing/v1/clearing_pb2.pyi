@@ -709,11 +709,14 @@ class CheckOrdersRequest(_message.Message):
 
     CHECK_ID_FIELD_NUMBER: _builtins.int
     ACKNOWLEDGED_SEQUENCE_FIELD_NUMBER: _builtins.int
+    REGISTRY_SEQUENCE_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
     check_id: _builtins.int
     """Rises with each check. Its reservations last until a ChecksClosed event covers it."""
     acknowledged_sequence: _builtins.int
     """The last event that matching has committed."""
+    registry_sequence: _builtins.int
+    """The last event of the registry that matching has applied."""
     @_builtins.property
     def orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderCheck]:
         """Checked in order, each with the earlier ones reserved."""
@@ -723,11 +726,12 @@ class CheckOrdersRequest(_message.Message):
         *,
         check_id: _builtins.int = ...,
         acknowledged_sequence: _builtins.int = ...,
+        registry_sequence: _builtins.int = ...,
         orders: _abc.Iterable[Global___OrderCheck] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledged_sequence", b"acknowledged_sequence", "check_id", b"check_id", "orders", b"orders"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledged_sequence", b"acknowledged_sequence", "check_id", b"check_id", "orders", b"orders", "registry_sequence", b"registry_sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -101,6 +101,6 @@ DATE_FIELD_NUMBER: _builtins.int
 access: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.MethodOptions, Global___Access]
 """Who may call the RPC."""
 decimal: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.FieldOptions, _builtins.bool]
-"""The string is an exact decimal such as "-68.40": at most 18 digits before the point and 10 after it."""
+"""The string is an exact decimal such as "-68.40". In a request it has at most 18 digits before the point and 10 after."""
 date: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.FieldOptions, _builtins.bool]
 """The string is a date in the venue's time zone, such as "2027-03-01"."""

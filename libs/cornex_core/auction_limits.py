@@ -1,0 +1,18 @@
+"""Bounds on an auction, which hold for its proposal and for each order in it."""
+
+from fractions import Fraction
+
+from cornex_core.price_grid import PriceGrid
+from cornex_core.refusal import invalid
+
+MAX_LOTS = 1_000_000
+MAX_AUCTION_VALUE_ROUBLES = 10**14
+MAX_AUCTION_PRICE_ROUBLES = 10**12
+
+
+def check_auction_price(price: int, grid: PriceGrid, quantity: Fraction) -> None:
+    """`price` is in steps, and `quantity` is the whole auction's, in units of the commodity."""
+    highest = min(MAX_AUCTION_VALUE_ROUBLES // (quantity * grid.tick), MAX_AUCTION_PRICE_ROUBLES // grid.tick)
+    if not 1 <= price <= highest:
+        message = f"The price is {grid.text(price)}; it must be from {grid.text(1)} to {grid.text(highest)}."
+        raise invalid("OUT_OF_BOUNDS", message)

@@ -1,0 +1,1 @@
+"""What every service shares: the commit loop, event log, consumers, access, clock and telemetry."""

@@ -1,0 +1,107 @@
+"""Who is calling, and whether they may. The rule for each RPC is an option in its proto; without one, nobody may."""
+
+import time
+from collections import Counter
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from cornex.api.common.v1.options_pb2 import ROLE_MAKLER, ROLE_OPERATOR, ROLE_UNSPECIFIED, Role
+from cornex.catalogue import Rpc
+from cornex_core.refusal import Code, Refusal, denied, unavailable
+from cornex_runtime.directory import Directory
+from cornex_runtime.settings import Limits
+from cornex_runtime.tokens import Claims, Tokens, unauthenticated
+
+
+@dataclass(frozen=True)
+class Caller:
+    """`member` is empty for staff and services, and `claims` is None for a caller without a token."""
+
+    login: str = ""
+    role: Role.ValueType = ROLE_UNSPECIFIED
+    member: str = ""
+    claims: Claims | None = None
+
+    @property
+    def is_staff(self) -> bool:
+        return self.role in (ROLE_OPERATOR, ROLE_MAKLER)
+
+    def sees(self, *members: str) -> bool:
+        """Whether the caller may see what is private to these members."""
+        return self.is_staff or (bool(self.member) and self.member in members)
+
+    def scope(self, asked_member: str) -> str:
+        """The member whose rows a request covers. Only for staff may it be empty, which means all."""
+        if self.is_staff:
+            return asked_member
+        if not self.sees(asked_member or self.member):
+            raise denied("OTHER_MEMBER", f"{self.login} belongs to {self.member}, not to {asked_member!r}.")
+        return self.member
+
+
+class Guard:
+    def __init__(
+        self, tokens: Tokens, directory: Directory, limits: Limits, refresh_directory: Callable[[], Awaitable[None]]
+    ) -> None:
+        self._tokens = tokens
+        self._directory = directory
+        self._limits = limits
+        self._refresh_directory = refresh_directory
+        self._allowances: dict[str, tuple[float, float]] = {}
+        self._open_streams: Counter[str] = Counter()
+
+    async def admit(self, rpc: Rpc, authorization: str) -> Caller:
+        if rpc.access.without_token:
+            return Caller()
+        scheme, _, token = authorization.partition(" ")
+        if scheme.lower() != "bearer" or not token:
+            raise unauthenticated("NO_TOKEN", 'Call SignIn, and send its token as "authorization: Bearer TOKEN".')
+        claims = self._tokens.read(token)
+        caller = Caller(claims.subject, claims=claims) if claims.internal else await self._login_of(claims)
+        self.check(rpc, caller)
+        if not claims.internal:
+            self.count_call(caller)
+        return caller
+
+    async def _login_of(self, claims: Claims) -> Caller:
+        for _ in range(2):
+            login = self._directory.logins.get(claims.subject)
+            if login and login.generation >= claims.generation:
+                return Caller(login.login, login.role, login.member, claims)
+            await self._refresh_directory()
+        raise unavailable("REGISTRY_UNAVAILABLE", f"The login {claims.subject!r} has not reached this service yet.")
+
+    def check(self, rpc: Rpc, caller: Caller) -> None:
+        """A stream repeats this for each message, so that expiry and revocation reach it too."""
+        claims, access = caller.claims, rpc.access
+        assert claims
+        if time.time() >= claims.expires_at:
+            raise unauthenticated("TOKEN_EXPIRED", "The token has expired; sign in again.")
+        if not claims.internal and self._directory.logins[caller.login].generation != claims.generation:
+            raise unauthenticated("TOKEN_REVOKED", f"The login {caller.login!r} has changed; sign in again.")
+        if not (access.internal if claims.internal else access.any_role or caller.role in access.roles):
+            roles = " or ".join(Role.Name(role).removeprefix("ROLE_").lower() for role in access.roles)
+            needs = f"needs the role {roles}" if roles else "is not open to this caller"
+            raise denied("WRONG_ROLE", f"{rpc.name} {needs}.")
+
+    def count_call(self, caller: Caller) -> None:
+        """A token bucket that holds one second of calls."""
+        rate, now = self._limits.calls_per_second, time.monotonic()
+        left, counted_at = self._allowances.get(caller.login, (rate, now))
+        left = min(rate, left + (now - counted_at) * rate)
+        if left < 1:
+            message = f"{caller.login} may make {rate:,} calls a second to one service; slow down."
+            raise Refusal(Code.RESOURCE_EXHAUSTED, "RATE_LIMITED", message)
+        self._allowances[caller.login] = left - 1, now
+
+    @contextmanager
+    def stream(self, caller: Caller) -> Iterator[None]:
+        if self._open_streams[caller.login] >= self._limits.streams_per_login:
+            message = f"{caller.login} has {self._limits.streams_per_login:,} open streams; close one first."
+            raise Refusal(Code.RESOURCE_EXHAUSTED, "TOO_MANY_STREAMS", message)
+        self._open_streams[caller.login] += 1
+        try:
+            yield
+        finally:
+            self._open_streams[caller.login] -= 1

@@ -1,0 +1,154 @@
+"""The blocking half of the writer: runs commands and commits them together. One thread uses it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+import structlog
+from sqlalchemy import Engine
+
+from cornex.api.common.v1.common_pb2 import EventBatch
+from cornex_core.refusal import Code, Refusal, unavailable
+from cornex_runtime import store
+from cornex_runtime.database import STORAGE_ERRORS
+from cornex_runtime.service import Service
+from cornex_runtime.settings import Settings, StartError
+from cornex_runtime.transaction import Fenced, Transaction
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    command: Callable[[Transaction], Any]
+    traceparent: str = ""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What is durable."""
+
+    now: datetime
+    head: int
+    cursors: dict[str, int]
+    next_timer: datetime | None
+
+
+@dataclass
+class Commit:
+    """`outcomes` has a result or a refusal for each job."""
+
+    outcomes: list[Any] = field(default_factory=list)
+    batches: list[EventBatch] = field(default_factory=list)
+
+
+def database_unavailable() -> Refusal:
+    return unavailable("DATABASE_UNAVAILABLE", "The database does not answer; retry with the same request id.")
+
+
+def internal_error() -> Refusal:
+    return Refusal(Code.INTERNAL, "INTERNAL", "The service failed on this request; its log has the cause.")
+
+
+class Committer:
+    def __init__(self, name: str, engine: Engine, settings: Settings, service: Service) -> None:
+        self._engine = engine
+        self._service = service
+        self._real_clock = settings.clock == "real"
+        self._log = structlog.get_logger(service=name)
+        self._transaction: Transaction | None = None
+        self.fault = ""
+        self.epoch, self.published_sequence = self._take_over(name, settings)
+        self._note_progress(self._loaded())
+
+    def _take_over(self, name: str, settings: Settings) -> tuple[int, int]:
+        """Raise the epoch, which makes every commit of an earlier writer fail."""
+        table = store.writer_state
+        with self._engine.begin() as connection:
+            state = connection.execute(table.update().values(epoch=table.c.epoch + 1).returning(table)).first()
+            if not state:
+                now = datetime.now(UTC) if self._real_clock else settings.clock_start
+                if not now:
+                    raise StartError("Set CORNEX_CLOCK_START to the time at which the simulated clock begins.")
+                first = {"service": name, "epoch": 1, "clock": settings.clock, "now": now, "published_sequence": 0}
+                connection.execute(table.insert(), first)
+                return 1, 0
+            if state.service != name:
+                raise StartError(f"The database {self._engine.url} belongs to {state.service}, not to {name}.")
+            if state.clock != settings.clock:
+                raise StartError(f"This data was made on the {state.clock} clock; start with --clock {state.clock}.")
+            return state.epoch, state.published_sequence
+
+    def commit(self, jobs: Sequence[Job]) -> Commit:
+        """Commit the jobs as one. If that fails, drop memory and let each job stand or fall alone."""
+        try:
+            return self._commit_together(jobs)
+        except Fenced:
+            raise
+        except Exception as error:
+            self.close()
+            if len(jobs) > 1 and not isinstance(error, STORAGE_ERRORS):
+                commits = [self.commit([job]) for job in jobs]
+                return Commit([c.outcomes[0] for c in commits], [batch for c in commits for batch in c.batches])
+            return Commit([self._refusal_for(error, timers_alone=not jobs)] * len(jobs))
+
+    def _refusal_for(self, error: Exception, timers_alone: bool) -> Refusal:
+        if isinstance(error, STORAGE_ERRORS):
+            self.fault = "the database does not answer"
+            self._log.error(self.fault, error=str(error))
+            return database_unavailable()
+        if isinstance(error, Refusal) and not timers_alone:
+            return error
+        if timers_alone:
+            self.fault = "a timer or the loading of state fails"
+        self._log.error("rolled back", exc_info=error)
+        return internal_error()
+
+    def _commit_together(self, jobs: Sequence[Job]) -> Commit:
+        tx = self._loaded()
+        tx.pass_time(datetime.now(UTC) if self._real_clock else tx.now)
+        outcomes = []
+        for job in jobs:
+            tx.traceparent = job.traceparent
+            changes_before = tx.change_count
+            try:
+                outcomes.append(job.command(tx))
+            except Refusal as refusal:
+                if tx.change_count != changes_before:
+                    raise
+                outcomes.append(refusal)
+            tx.traceparent = ""
+            tx.pass_time(tx.now)
+        batches = tx.commit(self.published_sequence)
+        self._note_progress(tx)
+        return Commit(outcomes, batches)
+
+    def _loaded(self) -> Transaction:
+        if not self._transaction:
+            connection = self._engine.connect()
+            try:
+                tx = Transaction(connection, self.epoch, self._service.timers)
+                for load in self._service.loaders:
+                    load(tx)
+                connection.rollback()
+            except BaseException:
+                connection.close()
+                raise
+            self._transaction = tx
+        return self._transaction
+
+    def _note_progress(self, tx: Transaction) -> None:
+        self.fault = ""
+        self.progress = Progress(tx.now, tx.sequence, dict(tx.cursors), tx.timers.next_due_at())
+
+    @property
+    def loaded(self) -> bool:
+        return self._transaction is not None
+
+    def close(self) -> None:
+        """Roll back. The next commit loads memory from the database again."""
+        if self._transaction:
+            connection, self._transaction = self._transaction.connection, None
+            try:
+                connection.close()
+            except STORAGE_ERRORS:
+                connection.invalidate()

@@ -1,0 +1,102 @@
+"""Each service's own copy of the registry's data, kept by the registry's events."""
+
+from datetime import date, datetime
+from typing import Any
+
+from google.protobuf.message import Message
+
+from cornex.api.registry.v1 import events_pb2 as events
+from cornex.api.registry.v1.registry_pb2 import Admission, CalendarDay, Commodity, Contract, Login, Member
+from cornex_core.business_calendar import BusinessCalendar
+from cornex_core.futures import FuturesContract
+from cornex_core.refusal import denied, unknown
+from cornex_core.timetable import Schedule
+from cornex_runtime import store
+from cornex_runtime.service import Service
+from cornex_runtime.settings import Venue
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import futures_contract
+
+
+class Directory:
+    """Only the writer changes it, and it replaces records whole, so any thread may look one up."""
+
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self.members: dict[str, Member] = {}
+        self.logins: dict[str, Login] = {}
+        self.commodities: dict[str, Commodity] = {}
+        self.contracts: dict[str, FuturesContract] = {}
+        self.calendar_days: dict[date, CalendarDay] = {}
+        self.schedule = Schedule(venue.timetable, BusinessCalendar(), venue.time_zone)
+
+    def wire(self, service: Service) -> None:
+        service.loaders.append(self._load)
+        service.on(events.MemberChanged, self._member_changed)
+        service.on(events.LoginChanged, self._login_changed)
+        service.on(events.CommodityCreated, self._commodity_created)
+        service.on(events.ContractCreated, self._contract_created)
+        service.on(events.CalendarChanged, self._calendar_changed)
+
+    def member(self, code: str) -> Member:
+        if code not in self.members:
+            raise unknown("member", code)
+        return self.members[code]
+
+    def contract(self, code: str) -> FuturesContract:
+        if code not in self.contracts:
+            raise unknown("contract", code)
+        return self.contracts[code]
+
+    def check_active(self, code: str) -> None:
+        member = self.member(code)
+        if member.suspended:
+            raise denied("MEMBER_SUSPENDED", f"{code} is suspended: {member.suspension_reason}", "NAMEX 2.16")
+
+    def check_admitted(self, code: str, admission: Admission.ValueType) -> None:
+        self.check_active(code)
+        if admission not in self.members[code].admissions:
+            name = Admission.Name(admission).removeprefix("ADMISSION_").lower()
+            raise denied("NOT_ADMITTED", f"{code} lacks the admission {name!r}; the operator can grant it.")
+
+    def _load(self, tx: Transaction) -> None:
+        rows = tx.rows(store.directory.select())
+
+        def records(kind: Any) -> dict[str, Any]:
+            return {row.key: kind.FromString(row.record) for row in rows if row.kind == kind.__name__}
+
+        self.members = records(Member)
+        self.logins = records(Login)
+        self.commodities = records(Commodity)
+        self.contracts = {code: futures_contract(contract) for code, contract in records(Contract).items()}
+        self._set_calendar({date.fromisoformat(key): day for key, day in records(CalendarDay).items()})
+
+    def _set_calendar(self, days: dict[date, CalendarDay]) -> None:
+        self.calendar_days = days
+        calendar = BusinessCalendar({day: record.business_day for day, record in days.items()})
+        self.schedule = Schedule(self._venue.timetable, calendar, self._venue.time_zone)
+
+    def _member_changed(self, tx: Transaction, event: events.MemberChanged, _: datetime) -> None:
+        self.members[event.member.code] = event.member
+        _save(tx, event.member.code, event.member)
+
+    def _login_changed(self, tx: Transaction, event: events.LoginChanged, _: datetime) -> None:
+        self.logins[event.login.login] = event.login
+        _save(tx, event.login.login, event.login)
+
+    def _commodity_created(self, tx: Transaction, event: events.CommodityCreated, _: datetime) -> None:
+        self.commodities[event.commodity.code] = event.commodity
+        _save(tx, event.commodity.code, event.commodity)
+
+    def _contract_created(self, tx: Transaction, event: events.ContractCreated, _: datetime) -> None:
+        self.contracts[event.contract.code] = futures_contract(event.contract)
+        _save(tx, event.contract.code, event.contract)
+
+    def _calendar_changed(self, tx: Transaction, event: events.CalendarChanged, _: datetime) -> None:
+        self._set_calendar(self.calendar_days | {date.fromisoformat(day.date): day for day in event.days})
+        for day in event.days:
+            _save(tx, day.date, day)
+
+
+def _save(tx: Transaction, key: str, record: Message) -> None:
+    tx.put(store.directory, kind=type(record).__name__, key=key, record=record.SerializeToString())

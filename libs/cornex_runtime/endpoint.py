@@ -1,0 +1,149 @@
+"""The gRPC face of one RPC: access, checks on text, tracing, and refusals as statuses."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import aclosing
+from typing import Any
+
+import grpc
+import structlog
+from google.protobuf.any_pb2 import Any as Detail
+from google.protobuf.message import DecodeError, Message
+from google.rpc import error_details_pb2, status_pb2
+
+from cornex.catalogue import Rpc, snake_case
+from cornex.errors import STATUS_DETAILS
+from cornex_core.refusal import Code, Refusal, invalid
+from cornex_core.text import check_text
+from cornex_runtime import telemetry
+from cornex_runtime.access import Caller
+from cornex_runtime.committer import internal_error
+from cornex_runtime.runtime import Runtime, cancel_all
+from cornex_runtime.writer import stopping
+
+MAX_TEXT_CHARACTERS = 200
+_SHARED_RPCS = ("ReadEvents", "Sync")
+
+
+async def abort(context: Any, refusal: Refusal) -> None:
+    code = grpc.StatusCode[refusal.code.name]
+    detail = Detail()
+    metadata = {"clause": refusal.clause} if refusal.clause else {}
+    detail.Pack(error_details_pb2.ErrorInfo(reason=refusal.reason, domain="cornex", metadata=metadata))
+    status = status_pb2.Status(code=code.value[0], message=refusal.message, details=[detail])
+    await context.abort(code, refusal.message, ((STATUS_DETAILS, status.SerializeToString()),))
+
+
+def _check_texts(message: Message) -> None:
+    """Done for every request, so that no service stores or looks up text that one of the databases would reject."""
+    for field, value in message.ListFields():
+        for item in value if field.is_repeated else [value]:
+            if isinstance(item, str):
+                check_text(item, field.name.replace("_", " "), MAX_TEXT_CHARACTERS)
+            elif isinstance(item, Message):
+                _check_texts(item)
+
+
+class Calls:
+    """The users' calls in flight in one process, so that shutdown can finish them."""
+
+    def __init__(self) -> None:
+        self.in_flight = 0
+        self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+
+
+class Endpoint:
+    def __init__(self, rpc: Rpc, runtime: Runtime, calls: Calls) -> None:
+        self._rpc = rpc
+        self._runtime = runtime
+        self._guard = runtime.guard
+        self._calls = calls
+        owner = runtime if rpc.name in _SHARED_RPCS else runtime.service.rpcs
+        self._handle: Callable[..., Any] = getattr(owner, snake_case(rpc.name))
+
+    def handler(self) -> Any:
+        """Requests arrive as bytes, so that nothing is parsed for a caller without a token."""
+        make = getattr(grpc, f"{self._rpc.arity}_rpc_method_handler")
+        behaviour = self._stream if self._rpc.server_streaming else self._unary
+        return make(behaviour, response_serializer=self._rpc.response_class.SerializeToString)
+
+    async def _admit(self, metadata: dict[str, str]) -> Caller:
+        if not self._runtime.ready and not self._rpc.access.internal:
+            raise stopping()
+        return await self._guard.admit(self._rpc, metadata.get("authorization", ""))
+
+    def _parse(self, body: bytes) -> Any:
+        try:
+            return self._rpc.request_class.FromString(body)
+        except DecodeError:
+            raise invalid("BAD_MESSAGE", f"The request is not a {self._rpc.request_class.__name__}.") from None
+
+    def _parse_for(self, caller: Caller, body: bytes) -> Any:
+        request = self._parse(body)
+        if not (caller.claims and caller.claims.internal):
+            _check_texts(request)
+        return request
+
+    def _as_refusal(self, error: Exception) -> Refusal:
+        if isinstance(error, Refusal):
+            return error
+        structlog.get_logger(service=self._runtime.name).error("RPC failed", rpc=self._rpc.name, exc_info=error)
+        return internal_error()
+
+    async def _unary(self, body: bytes, context: Any) -> Any:
+        started_at, reason = time.perf_counter(), "OK"
+        metadata = dict(context.invocation_metadata())
+        by_user = not self._rpc.access.internal
+        self._calls.in_flight += by_user
+        try:
+            with telemetry.server_span(self._rpc.path[1:], metadata.get("traceparent", ""), by_user):
+                caller = await self._admit(metadata)
+                return await self._handle(caller, self._parse_for(caller, body))
+        except Exception as error:
+            refusal = self._as_refusal(error)
+            reason = refusal.reason
+            await abort(context, refusal)
+        finally:
+            self._calls.in_flight -= by_user
+            telemetry.rpc_seconds.record(time.perf_counter() - started_at, {"rpc": self._rpc.path, "reason": reason})
+
+    async def _stream(self, source: Any, context: Any) -> None:
+        """Ends at once on shutdown, where an open stream would use up the whole grace period."""
+        sending = asyncio.create_task(self._send(source, context))
+        try:
+            await asyncio.wait([sending, self._calls.stopping], return_when=asyncio.FIRST_COMPLETED)
+            error = sending.exception() if sending.done() else stopping()
+        finally:
+            await cancel_all([sending])
+        if isinstance(error, Exception) and not context.done():
+            await abort(context, self._as_refusal(error))
+
+    async def _send(self, source: Any, context: Any) -> None:
+        metadata = dict(context.invocation_metadata())
+        caller = await self._admit(metadata)
+        request = self._each(caller, source) if self._rpc.client_streaming else self._parse_for(caller, source)
+        patience_seconds = self._runtime.settings.limits.slow_reader_seconds
+        with self._guard.stream(caller), telemetry.span(self._rpc.path[1:], metadata.get("traceparent", "")):
+            await context.send_initial_metadata((("cornex-stream", "open"),))
+            async with aclosing(self._handle(caller, request)) as responses:
+                async for response in responses:
+                    if not self._rpc.client_streaming:
+                        self._guard.check(self._rpc, caller)
+                    try:
+                        async with asyncio.timeout(patience_seconds):
+                            await context.write(response)
+                    except TimeoutError:
+                        raise slow_reader(f"read nothing for {patience_seconds:g} seconds") from None
+                    except (grpc.aio.BaseError, grpc.aio.InternalError):
+                        return  # The reader has gone.
+
+    async def _each(self, caller: Caller, bodies: AsyncIterator[bytes]) -> AsyncIterator[Any]:
+        async for body in bodies:
+            self._guard.check(self._rpc, caller)
+            self._guard.count_call(caller)
+            yield self._parse(body)
+
+
+def slow_reader(what: str) -> Refusal:
+    return Refusal(Code.RESOURCE_EXHAUSTED, "SLOW_READER", f"The stream was cut off: its reader {what}. Open it again.")

@@ -1,0 +1,73 @@
+"""Calls to other services."""
+
+import asyncio
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+import grpc
+from google.protobuf.message import Message
+
+from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
+from cornex.catalogue import rpc_of
+from cornex.errors import from_rpc_error
+from cornex.session import CHANNEL_OPTIONS
+from cornex_core.refusal import Refusal, unavailable
+from cornex_runtime import telemetry
+from cornex_runtime.settings import Settings
+from cornex_runtime.tokens import Tokens
+
+M = TypeVar("M", bound=Message)
+DEFAULT_TIMEOUT_SECONDS = 3.0
+
+
+class Peers:
+    """A service with no address in the settings is looked for on this process's own port."""
+
+    def __init__(self, name: str, settings: Settings, tokens: Tokens) -> None:
+        self._name = name
+        self._settings = settings
+        self._tokens = tokens
+        self._channels: dict[str, grpc.aio.Channel] = {}
+        self._stubs: dict[tuple[str, str], Any] = {}
+
+    async def call(
+        self, service: str, method: str, request: Message, answer: type[M], timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> M:
+        """Whatever goes wrong in the peer, to this service's own callers it is unavailable."""
+        metadata = [("authorization", f"Bearer {self._tokens.for_service(self._name)}")]
+        if traceparent := telemetry.traceparent():
+            metadata.append(("traceparent", traceparent))
+        try:
+            response: M = await self._stub(service, method)(request, metadata=metadata, timeout=timeout)
+        except grpc.RpcError as error:
+            failure = from_rpc_error(error)
+            cause = "it cannot be reached" if failure.reason == failure.code else failure.message.rstrip(".")
+            raise unavailable(f"{service.upper()}_UNAVAILABLE", f"{service} is unavailable: {cause}.") from None
+        return response
+
+    async def sync(
+        self, services: Iterable[str], request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> list[ServiceStatus]:
+        """Ask services to catch up. One that does not answer is reported with that as its fault."""
+
+        async def sync_one(service: str) -> ServiceStatus:
+            try:
+                return await self.call(service, "Sync", request, ServiceStatus, timeout)
+            except Refusal as refusal:
+                return ServiceStatus(service=service, faults=[refusal.message])
+
+        return await asyncio.gather(*map(sync_one, services))
+
+    def _stub(self, service: str, method: str) -> Any:
+        if (service, method) not in self._stubs:
+            address = self._settings.peers.get(service, self._settings.listen)
+            if address not in self._channels:
+                # Peers are on the exchange's own network, whatever proxy the environment names.
+                options = (*CHANNEL_OPTIONS, ("grpc.enable_http_proxy", 0))
+                self._channels[address] = grpc.aio.insecure_channel(address, options=options)
+            self._stubs[service, method] = rpc_of(service, method).stub(self._channels[address])
+        return self._stubs[service, method]
+
+    async def close(self) -> None:
+        for channel in self._channels.values():
+            await channel.close()

@@ -1,0 +1,87 @@
+"""Reads of committed rows, beside the writer and never in its way."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol, TypeVar
+
+from google.protobuf.message import Message
+from sqlalchemy import ColumnElement, Engine, Executable, Row, Select, Table, Text, or_
+
+from cornex_core.exact import check_count
+from cornex_core.refusal import invalid
+from cornex_core.text import parse_date
+from cornex_runtime.committer import database_unavailable
+from cornex_runtime.database import STORAGE_ERRORS
+
+T = TypeVar("T")
+M = TypeVar("M", bound=Message)
+DEFAULT_PAGE_SIZE = 100
+MAX_PAGE_SIZE = 1000
+_MAX_TOKEN_DIGITS = 18
+
+
+class PageRequest(Protocol):
+    page_size: int
+    page_token: str
+
+
+def page_size(request: PageRequest) -> int:
+    return check_count(request.page_size or DEFAULT_PAGE_SIZE, "page size", 1, MAX_PAGE_SIZE)
+
+
+def cut_page(items: Sequence[T], size: int, key: Callable[[T], object]) -> tuple[Sequence[T], str]:
+    """The first `size` items, and a token if there are more."""
+    return items[:size], str(key(items[size - 1])) if len(items) > size else ""
+
+
+def matching(*filters: tuple[ColumnElement[Any], object]) -> list[ColumnElement[bool]]:
+    """A condition for each filter that the caller gave a value for."""
+    return [column == value for column, value in filters if value]
+
+
+def either(first: ColumnElement[Any], second: ColumnElement[Any], value: str) -> list[ColumnElement[bool]]:
+    return [or_(first == value, second == value)] if value else []
+
+
+def on_day(column: ColumnElement[Any], day: str) -> list[ColumnElement[bool]]:
+    return [column == parse_date(day, "date")] if day else []
+
+
+class Reader:
+    def __init__(self, name: str, engine: Engine) -> None:
+        self._engine = engine
+        self._threads = ThreadPoolExecutor(2, f"{name}-reader")
+
+    async def rows(self, query: Executable) -> Sequence[Row[Any]]:
+        def read() -> Sequence[Row[Any]]:
+            with self._engine.connect() as connection:
+                return connection.execute(query).all()
+
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._threads, read)
+        except STORAGE_ERRORS as error:
+            raise database_unavailable() from error
+
+    async def page(
+        self, query: Select[Any], key: ColumnElement[Any], request: PageRequest
+    ) -> tuple[Sequence[Row[Any]], str]:
+        """One page in order of a unique column, and the token of the next."""
+        size, token = page_size(request), request.page_token
+        if token and isinstance(key.type, Text):
+            query = query.where(key > token)
+        elif token:
+            if not (token.isascii() and token.isdigit() and len(token) <= _MAX_TOKEN_DIGITS):
+                raise invalid("BAD_PAGE_TOKEN", f"The page token {token!r} did not come from this list.")
+            query = query.where(key > int(token))
+        return cut_page(await self.rows(query.order_by(key).limit(size + 1)), size, lambda row: row._mapping[key])
+
+    async def records(
+        self, table: Table, kind: type[M], conditions: Sequence[ColumnElement[bool]], request: PageRequest
+    ) -> tuple[list[M], str]:
+        """One page of a table that holds a message in its `record` column, in order of its key's last column."""
+        rows, token = await self.page(table.select().where(*conditions), list(table.primary_key)[-1], request)
+        return [kind.FromString(row.record) for row in rows], token
+
+    def close(self) -> None:
+        self._threads.shutdown(cancel_futures=True)

@@ -1,0 +1,135 @@
+"""Request ids: a retry gets the first answer, and the same id with other content is refused.
+
+Any text is an id, and is kept for ever. An id of the form "client#number" belongs to a rising sequence: a number above
+the client's highest is known to be new without a query, and only the last WINDOW numbers are kept.
+"""
+
+import hmac
+import re
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+from sqlalchemy import ColumnElement, func, select
+
+from cornex.api.common.v1 import common_pb2
+from cornex_core.refusal import Code, Refusal, against_rules, invalid
+from cornex_core.text import check_text
+from cornex_runtime.store import receipts
+from cornex_runtime.transaction import Transaction
+
+M = TypeVar("M", bound=Message)
+WINDOW = 10_000
+MAX_ID_CHARACTERS = 128
+_SEQUENCED = re.compile(r"(.+#)([1-9][0-9]{0,17})")
+_PRUNE_EVERY = 1000
+_CACHED_CLIENTS = 10_000
+
+
+@dataclass(frozen=True, slots=True)
+class RequestKey:
+    """`number` is 0 for an id outside any sequence."""
+
+    request_id: str
+    login: str
+    client: str
+    number: int
+    digest: bytes
+
+    def of_client(self) -> tuple[ColumnElement[bool], ...]:
+        return receipts.c.login == self.login, receipts.c.client == self.client
+
+
+def refusal_message(refusal: Refusal) -> common_pb2.Refusal:
+    return common_pb2.Refusal(
+        code=refusal.code.name, reason=refusal.reason, message=refusal.message, clause=refusal.clause
+    )
+
+
+def refusal_from(message: common_pb2.Refusal) -> Refusal:
+    return Refusal(Code[message.code], message.reason, message.message, message.clause)
+
+
+class Receipts:
+    def __init__(self, secret: str) -> None:
+        self._secret = secret.encode()
+        self._highest: OrderedDict[tuple[str, str], int] = OrderedDict()
+
+    def load(self, _: Transaction) -> None:
+        self._highest.clear()
+
+    def key(self, login: str, request: Any) -> RequestKey:
+        request_id = check_text(request.request_id, "request id", MAX_ID_CHARACTERS)
+        if not request_id:
+            raise invalid("NO_REQUEST_ID", "Every write needs a request_id, such as a UUID, so that a retry is safe.")
+        content = request.DESCRIPTOR.full_name.encode() + request.SerializeToString(deterministic=True)
+        # A plain hash of a request with a password in it would be a weak hash of the password.
+        has_secret = any(field.GetOptions().debug_redact for field in request.DESCRIPTOR.fields)
+        digest = hmac.digest(self._secret if has_secret else b"", content, "sha256")
+        if sequenced := _SEQUENCED.fullmatch(request_id):
+            return RequestKey(request_id, login, sequenced[1], int(sequenced[2]), digest)
+        return RequestKey(request_id, login, request_id, 0, digest)
+
+    def once(
+        self, tx: Transaction, key: RequestKey, answer: type[M], command: Callable[[Transaction], M]
+    ) -> M | Refusal:
+        """Run the command unless it has been answered. Its refusal is an answer too, so it is returned, not raised."""
+        if (earlier := self.find(tx, key, answer)) is not None:
+            return earlier
+        changes_before = tx.change_count
+        outcome: M | Refusal
+        try:
+            outcome = command(tx)
+        except Refusal as refusal:
+            if not refusal.final or tx.change_count != changes_before:
+                raise
+            outcome = refusal
+        self.keep(tx, key, outcome)
+        return outcome
+
+    def find(self, tx: Transaction, key: RequestKey, answer: type[M]) -> M | Refusal | None:
+        if key.number:
+            highest = self._highest_number(tx, key)
+            if key.number > highest:
+                return None
+            if key.number <= highest - WINDOW:
+                return against_rules(
+                    "REQUEST_ID_TOO_OLD",
+                    f"The request id {key.request_id!r} is {WINDOW:,} or more behind this client's latest, "
+                    f"number {highest}; its answer is no longer kept.",
+                )
+        row = tx.row(receipts.select().where(*key.of_client(), receipts.c.number == key.number))
+        if not row:
+            return None
+        if row.digest != key.digest:
+            message = f"The request id {key.request_id!r} was used for a different request; use a new id."
+            return Refusal(Code.ALREADY_EXISTS, "REQUEST_ID_REUSED", message)
+        return refusal_from(common_pb2.Refusal.FromString(row.answer)) if row.refused else answer.FromString(row.answer)
+
+    def keep(self, tx: Transaction, key: RequestKey, outcome: Message | Refusal) -> None:
+        if key.number and key.number > (highest := self._highest_number(tx, key)):
+            self._highest[key.login, key.client] = key.number
+            if key.number > WINDOW and key.number // _PRUNE_EVERY > highest // _PRUNE_EVERY:
+                old = receipts.c.number.between(1, key.number - WINDOW)
+                tx.execute(receipts.delete().where(*key.of_client(), old))
+        stored = refusal_message(outcome) if isinstance(outcome, Refusal) else outcome
+        tx.put(
+            receipts,
+            login=key.login,
+            client=key.client,
+            number=key.number,
+            digest=key.digest,
+            refused=isinstance(outcome, Refusal),
+            answer=stored.SerializeToString(),
+        )
+
+    def _highest_number(self, tx: Transaction, key: RequestKey) -> int:
+        client = key.login, key.client
+        if client not in self._highest:
+            if len(self._highest) >= _CACHED_CLIENTS:
+                self._highest.popitem(last=False)
+            self._highest[client] = tx.rows(select(func.max(receipts.c.number)).where(*key.of_client()))[0][0] or 0
+        self._highest.move_to_end(client)
+        return self._highest[client]

@@ -1,0 +1,66 @@
+"""Publishes a service's log to JetStream, in order and at least once."""
+
+import asyncio
+
+import structlog
+from nats.errors import Error as NatsError
+from nats.errors import MaxPayloadError
+from nats.js import JetStreamContext
+from nats.js.errors import NotFoundError
+
+from cornex.api.common.v1.common_pb2 import EventBatch
+from cornex.feed import Bus, stream_name, subject
+from cornex_core.refusal import Refusal
+from cornex_runtime.committer import Committer
+from cornex_runtime.event_log import EventLog
+
+# The stream is only a cache of the log: a consumer that is further behind reads the producer.
+STREAM_MAX_BYTES = 128 * 1024 * 1024
+# A body that fits NATS's limit only without its header would close the connection for good.
+_MAX_BODY_BYTES = 1000 * 1000
+_RETRY_SECONDS = 0.1
+
+
+class Relay:
+    def __init__(self, source: str, log: EventLog, bus: Bus, committer: Committer) -> None:
+        self._source = source
+        self._log = log
+        self._bus = bus
+        self._committer = committer
+        self._logger = structlog.get_logger(service=source)
+
+    async def serve(self) -> None:
+        """The position is stored with the next commit, so a restart may repeat batches, which consumers drop."""
+        last_error = ""
+        while True:
+            try:
+                if jetstream := self._bus.jetstream:
+                    await self._ensure_stream(jetstream)
+                    async for batch in self._log.follow(self._committer.published_sequence):
+                        if not self._bus.jetstream:
+                            break
+                        await self._publish(jetstream, batch)
+                        self._committer.published_sequence = batch.last_sequence
+                        last_error = ""
+            except (NatsError, TimeoutError, OSError, Refusal) as error:
+                if repr(error) != last_error:
+                    last_error = repr(error)
+                    self._logger.warning("cannot publish events", error=last_error)
+            await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _ensure_stream(self, jetstream: JetStreamContext) -> None:
+        name = stream_name(self._source)
+        try:
+            await jetstream.stream_info(name)
+        except NotFoundError:
+            await jetstream.add_stream(name=name, subjects=[subject(self._source, "*")], max_bytes=STREAM_MAX_BYTES)
+
+    async def _publish(self, jetstream: JetStreamContext, batch: EventBatch) -> None:
+        body = batch.SerializeToString()
+        try:
+            if len(body) > _MAX_BODY_BYTES:
+                raise MaxPayloadError
+            headers = {"Nats-Msg-Id": str(batch.last_sequence)}
+            await jetstream.publish(subject(self._source, batch.shard), body, headers=headers)
+        except MaxPayloadError:
+            self._logger.warning("batch too large for NATS; consumers will read it here", sequence=batch.last_sequence)

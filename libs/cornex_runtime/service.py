@@ -1,0 +1,35 @@
+"""What a service hands to the runtime."""
+
+from collections import defaultdict
+from collections.abc import Callable, Coroutine
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+from cornex_runtime.transaction import TimerHandler, Transaction
+
+E = TypeVar("E", bound=Message)
+EventHandler = Callable[[Transaction, E, datetime], None]
+
+
+@dataclass
+class Service:
+    """Filled in by the `wire` function of the service's `wiring` module.
+
+    `rpcs` has a method for each RPC, named in snake case, that takes the caller and the request.
+    `loaders` read hot state from the database, at the start and after a failed commit.
+    `starters` run once, in the writer, before the first request. `tasks` run until the service stops.
+    """
+
+    rpcs: object = None
+    loaders: list[Callable[[Transaction], None]] = field(default_factory=list)
+    starters: list[Callable[[Transaction], None]] = field(default_factory=list)
+    tasks: list[Callable[[], Coroutine[Any, Any, None]]] = field(default_factory=list)
+    timers: dict[str, TimerHandler] = field(default_factory=dict)
+    handlers: dict[str, list[EventHandler[Any]]] = field(default_factory=lambda: defaultdict(list))
+
+    def on(self, event_type: type[E], handler: EventHandler[E]) -> None:
+        """Apply each such event once. The handler also gets the time at which the event happened."""
+        self.handlers[event_type.DESCRIPTOR.full_name].append(handler)

@@ -1,0 +1,77 @@
+"""Settings, read from CORNEX_* environment variables. docs/running.md describes each."""
+
+from datetime import time
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AwareDatetime, BaseModel, Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
+
+from cornex_core.timetable import Timetable
+
+ClockKind = Literal["real", "simulated"]
+Rate = Annotated[Decimal, Field(ge=0, le=Decimal("0.1"), decimal_places=10)]
+SigningKey = Annotated[SecretStr, Field(min_length=32)]
+
+
+class Venue(BaseModel, extra="forbid"):
+    """The rulebooks' times and rates, which another exchange may change. All services need the same values."""
+
+    time_zone: ZoneInfo = ZoneInfo("Europe/Moscow")
+    country: str = "RU"
+    timetable: Timetable = Timetable()
+    proposal_business_days: PositiveInt = 4
+    proposal_deadline: time = time(15)
+    listing_business_days: PositiveInt = 3
+    listing_time: time = time(10)
+    min_participants: PositiveInt = 2
+    charges_collected_at: time = time(17)
+    exchange_rate: Rate = Decimal("0.0000253")
+    clearing_rate: Rate = Decimal("0.0000187")
+    auction_winner_rate: Rate = Decimal("0.001")
+    auction_client_rate: Rate = Decimal("0.000001")
+
+
+class Limits(BaseModel, extra="forbid"):
+    queue_size: PositiveInt = 4096
+    calls_per_second: PositiveInt = 10_000
+    streams_per_login: PositiveInt = 500
+    open_orders_per_account: PositiveInt = 10_000
+    slow_reader_seconds: PositiveFloat = 10
+    token_seconds: PositiveInt = 900
+    failed_sign_ins: PositiveInt = 5
+    lock_out_seconds: PositiveFloat = 900
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="CORNEX_", env_nested_delimiter="__", hide_input_in_errors=True)
+
+    database_url: SecretStr
+    nats_url: SecretStr
+    signing_keys: list[SigningKey] = Field(min_length=1)
+    operator_password: SecretStr | None = None
+    listen: str = "127.0.0.1:7410"
+    peers: dict[str, str] = {}
+    clock: ClockKind = "real"
+    clock_start: AwareDatetime | None = None
+    venue: Venue = Venue()
+    limits: Limits = Limits()
+
+    def database_url_of(self, service: str) -> str:
+        return self.database_url.get_secret_value().replace("{service}", service)
+
+
+class StartError(ValueError):
+    """Why the exchange cannot start, in words for the person starting it."""
+
+
+def read_settings(**values: Any) -> Settings:
+    """The given values, and the environment for the rest."""
+    try:
+        return Settings(**values)
+    except ValidationError as error:
+        problems = [f"CORNEX_{'__'.join(map(str, each['loc'])).upper()}: {each['msg']}" for each in error.errors()]
+        raise StartError(f"The settings are wrong. {'; '.join(problems)}.") from None
+    except SettingsError as error:
+        raise StartError(f"The settings are wrong: {error}; a list or a map is written as JSON.") from None

@@ -1,0 +1,74 @@
+"""Row changes that wait in memory and reach the database in bulk."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Connection, Executable, Row, Table, bindparam
+from sqlalchemy.dialects import postgresql, sqlite
+
+
+@cache
+def _key_names(table: Table) -> tuple[str, ...]:
+    return tuple(column.name for column in table.primary_key)
+
+
+@cache
+def _upsert(table: Table, dialect: str) -> Executable:
+    insert: Any = (sqlite if dialect == "sqlite" else postgresql).insert(table)
+    others = {column.name: insert.excluded[column.name] for column in table.columns if not column.primary_key}
+    statement: Executable = insert.on_conflict_do_update(index_elements=_key_names(table), set_=others)
+    return statement
+
+
+@cache
+def _delete(table: Table) -> Executable:
+    return table.delete().where(*(column == bindparam(column.name) for column in table.primary_key))
+
+
+class StagedRows:
+    """A row that changes many times in one commit is written once. A query sees all that was staged before it."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self.change_count = 0
+        self._added: dict[Table, list[dict[str, Any]]] = defaultdict(list)
+        self._latest: dict[Table, dict[tuple[Any, ...], dict[str, Any] | None]] = defaultdict(dict)
+
+    def add(self, table: Table, /, **row: Any) -> None:
+        """Insert a whole row; a repeated key fails the commit."""
+        self.change_count += 1
+        self._added[table].append(row)
+
+    def put(self, table: Table, /, **row: Any) -> None:
+        """Insert or replace a whole row."""
+        self.change_count += 1
+        self._latest[table][tuple([row[name] for name in _key_names(table)])] = row
+
+    def delete(self, table: Table, *key: Any) -> None:
+        self.change_count += 1
+        self._latest[table][key] = None
+
+    def execute(self, statement: Executable) -> None:
+        self.flush()
+        self.change_count += 1
+        self.connection.execute(statement)
+
+    def rows(self, query: Executable) -> Sequence[Row[Any]]:
+        self.flush()
+        return self.connection.execute(query).all()
+
+    def row(self, query: Executable) -> Row[Any] | None:
+        return next(iter(self.rows(query)), None)
+
+    def flush(self) -> None:
+        for table, added in self._added.items():
+            self.connection.execute(table.insert(), added)
+        for table, latest in self._latest.items():
+            if kept := [row for row in latest.values() if row]:
+                self.connection.execute(_upsert(table, self.connection.dialect.name), kept)
+            if gone := [dict(zip(_key_names(table), key, strict=True)) for key, row in latest.items() if not row]:
+                self.connection.execute(_delete(table), gone)
+        self._added.clear()
+        self._latest.clear()

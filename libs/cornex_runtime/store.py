@@ -1,0 +1,67 @@
+"""The tables that every service's database has."""
+
+from sqlalchemy import BigInteger, Boolean, Column, LargeBinary, MetaData, Table, Text
+
+from cornex_runtime.database import Moment, Number
+
+metadata = MetaData()
+
+writer_state = Table(
+    "writer_state",
+    metadata,
+    Column("service", Text, primary_key=True),
+    Column("epoch", BigInteger, nullable=False),
+    Column("clock", Text, nullable=False),
+    Column("now", Moment, nullable=False),
+    Column("published_sequence", BigInteger, nullable=False),
+)
+
+event_log = Table(
+    "event_log",
+    metadata,
+    Column("last_sequence", Number, primary_key=True, autoincrement=False),
+    Column("batch", LargeBinary, nullable=False),
+)
+
+# `applied` is this service's cursor. `cause` also counts events that reached it only through other services.
+cursors = Table(
+    "cursors",
+    metadata,
+    Column("source", Text, primary_key=True),
+    Column("applied", BigInteger, nullable=False),
+    Column("cause", BigInteger, nullable=False),
+)
+
+counters = Table(
+    "counters",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", BigInteger, nullable=False),
+)
+
+timers = Table(
+    "timers",
+    metadata,
+    Column("kind", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("due_at", Moment, nullable=False),
+)
+
+receipts = Table(
+    "receipts",
+    metadata,
+    Column("login", Text, primary_key=True),
+    Column("client", Text, primary_key=True),
+    Column("number", BigInteger, primary_key=True, autoincrement=False),
+    Column("digest", LargeBinary, nullable=False),
+    Column("refused", Boolean, nullable=False),
+    Column("answer", LargeBinary, nullable=False),
+)
+
+directory = Table(
+    "directory",
+    metadata,
+    Column("kind", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
+)

@@ -1,0 +1,99 @@
+"""Logs, traces and metrics. Traces and metrics are exported when OTEL_EXPORTER_OTLP_ENDPOINT is set."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+import structlog
+from opentelemetry import metrics, trace
+from opentelemetry.trace.propagation.tracecontext import TraceContextTextMapPropagator
+from structlog.typing import EventDict
+
+_propagator = TraceContextTextMapPropagator()
+_tracer = trace.get_tracer("cornex")
+_meter = metrics.get_meter("cornex")
+
+rpc_seconds = _meter.create_histogram(
+    "cornex.rpc.duration",
+    "s",
+    "Time to answer a unary RPC, by method and reason code",
+    explicit_bucket_boundaries_advisory=[0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5],
+)
+commit_size = _meter.create_histogram("cornex.commit.commands", "{command}", "Commands in one commit, by service")
+
+
+def traceparent() -> str:
+    """The current trace context in W3C form, or nothing."""
+    carrier: dict[str, str] = {}
+    _propagator.inject(carrier)
+    return carrier.get("traceparent", "")
+
+
+def span(name: str, parent: str, kind: trace.SpanKind = trace.SpanKind.INTERNAL) -> AbstractContextManager[Any]:
+    """Continue the trace that `parent` names, if it names one."""
+    if not parent:
+        return nullcontext()
+    return _tracer.start_as_current_span(name, _propagator.extract({"traceparent": parent}), kind)
+
+
+def server_span(name: str, parent: str, may_start_trace: bool) -> AbstractContextManager[Any]:
+    if parent or not may_start_trace:
+        return span(name, parent, trace.SpanKind.SERVER)
+    return _tracer.start_as_current_span(name, kind=trace.SpanKind.SERVER)
+
+
+@contextmanager
+def consumer_span(service: str, source: str, parent: str) -> Iterator[str]:
+    """Yields the trace context for the events that handling will emit."""
+    with span(f"{service} applies {source} events", parent, trace.SpanKind.CONSUMER):
+        yield traceparent()
+
+
+def _add_trace_id(_: object, __: str, entry: EventDict) -> EventDict:
+    context = trace.get_current_span().get_span_context()
+    if context.is_valid:
+        entry["trace_id"] = trace.format_trace_id(context.trace_id)
+    return entry
+
+
+def configure_logging(level: str) -> None:
+    """One JSON object a line on standard error, from libraries too."""
+    shared: list[Any] = [structlog.stdlib.add_log_level, structlog.processors.TimeStamper("iso"), _add_trace_id]
+    formatter = structlog.stdlib.ProcessorFormatter(
+        foreign_pre_chain=shared,
+        processors=[
+            structlog.stdlib.ProcessorFormatter.remove_processors_meta,
+            structlog.processors.format_exc_info,
+            structlog.processors.JSONRenderer(ensure_ascii=False),
+        ],
+    )
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(formatter)
+    logging.basicConfig(handlers=[handler], level=level.upper(), force=True)
+    logging.getLogger("alembic").setLevel(logging.WARNING)
+    structlog.configure(
+        processors=[*shared, structlog.stdlib.ProcessorFormatter.wrap_for_formatter],
+        logger_factory=structlog.stdlib.LoggerFactory(),
+    )
+
+
+def configure_export(process_name: str) -> None:
+    if not os.environ.get("OTEL_EXPORTER_OTLP_ENDPOINT"):
+        return
+    # These take a noticeable time to import, and most local runs export nothing.
+    from opentelemetry.exporter.otlp.proto.grpc.metric_exporter import OTLPMetricExporter
+    from opentelemetry.exporter.otlp.proto.grpc.trace_exporter import OTLPSpanExporter
+    from opentelemetry.sdk.metrics import MeterProvider
+    from opentelemetry.sdk.metrics.export import PeriodicExportingMetricReader
+    from opentelemetry.sdk.resources import Resource
+    from opentelemetry.sdk.trace import TracerProvider
+    from opentelemetry.sdk.trace.export import BatchSpanProcessor
+
+    resource = Resource.create({"service.name": os.environ.get("OTEL_SERVICE_NAME", process_name)})
+    tracing = TracerProvider(resource=resource)
+    tracing.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
+    trace.set_tracer_provider(tracing)
+    metrics.set_meter_provider(MeterProvider([PeriodicExportingMetricReader(OTLPMetricExporter())], resource))

@@ -1,0 +1,99 @@
+"""What a command works with: the time, rows, events, counters and timers of the commit it is part of."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+
+from google.protobuf.message import Message
+from sqlalchemy import Connection, bindparam, func, select
+
+from cornex.api.common.v1.common_pb2 import EventBatch
+from cornex_runtime import store
+from cornex_runtime.batch_builder import BatchBuilder
+from cornex_runtime.staged_rows import StagedRows
+from cornex_runtime.timers import Timers
+
+TimerHandler = Callable[["Transaction", str], None]
+
+_SAVE_STATE = store.writer_state.update().where(store.writer_state.c.epoch == bindparam("own_epoch"))
+
+
+class Fenced(Exception):
+    """Another process has become this database's writer."""
+
+
+class Transaction(StagedRows):
+    """Lives from one load of the service's memory to the next, through many commits."""
+
+    def __init__(self, connection: Connection, epoch: int, timer_handlers: Mapping[str, TimerHandler]) -> None:
+        super().__init__(connection)
+        state = connection.execute(store.writer_state.select()).one()
+        if state.epoch != epoch:
+            raise Fenced
+        self.epoch = epoch
+        self.now: datetime = state.now
+        self.traceparent = ""
+        self.timers = Timers(self)
+        positions = self.rows(store.cursors.select())
+        self.cursors: dict[str, int] = {row.source: row.applied for row in positions}
+        self._causes: dict[str, int] = {row.source: row.cause for row in positions}
+        self._counters: dict[str, int] = {row.name: row.value for row in self.rows(store.counters.select())}
+        self._changed_counters: set[str] = set()
+        self._service: str = state.service
+        self._timer_handlers = timer_handlers
+        head = connection.scalar(select(func.max(store.event_log.c.last_sequence)))
+        self._events = BatchBuilder(self._service, head or 0)
+
+    @property
+    def sequence(self) -> int:
+        """The number of the last event emitted."""
+        return self._events.sequence
+
+    def emit(self, event: Message) -> None:
+        self.change_count += 1
+        self._events.add(event, self.now, self.traceparent)
+
+    def next_number(self, counter: str) -> int:
+        self.change_count += 1
+        self._changed_counters.add(counter)
+        number = self._counters[counter] = self._counters.get(counter, 0) + 1
+        return number
+
+    def pass_time(self, until: datetime) -> None:
+        """Fire the timers that are due, each at its own time, and then stand at `until`. Time never goes back."""
+        until = max(until, self.now)
+        while (due_at := self.timers.next_due_at()) and due_at <= until:
+            self.now = max(self.now, due_at)
+            kind, key = self.timers.pop()
+            self._timer_handlers[kind](self, key)
+        self.now = until
+
+    def move_clock(self, to: datetime) -> None:
+        """Pass simulated time, which must be stored even if nothing else happens."""
+        if to > self.now:
+            self.change_count += 1
+            self.pass_time(to)
+
+    def consumed(self, batch: EventBatch) -> None:
+        self.cursors[batch.source] = batch.last_sequence
+        for source, sequence in (*batch.causes.items(), (batch.source, batch.last_sequence)):
+            if source == batch.source or (source != self._service and sequence > self._causes.get(source, 0)):
+                cause = self._causes[source] = max(sequence, self._causes.get(source, 0))
+                self.put(store.cursors, source=source, applied=self.cursors.get(source, 0), cause=cause)
+
+    def commit(self, published_sequence: int) -> list[EventBatch]:
+        """Make all changes durable, if there are any, and return the new batches of the log."""
+        batches = self._events.take()
+        if self.change_count:
+            for batch in batches:
+                batch.causes.update(self._causes)
+                self.add(store.event_log, last_sequence=batch.last_sequence, batch=batch.SerializeToString())
+            for name in self._changed_counters:
+                self.put(store.counters, name=name, value=self._counters[name])
+            state = {"own_epoch": self.epoch, "now": self.now, "published_sequence": published_sequence}
+            if self.connection.execute(_SAVE_STATE, state).rowcount != 1:
+                raise Fenced
+            self.flush()
+        self.connection.commit()
+        self.change_count = 0
+        self._changed_counters.clear()
+        return batches

@@ -1,0 +1,71 @@
+"""Conversions between protobuf values and the rules' own types, for those that several services share."""
+
+from datetime import UTC, date, datetime, timedelta
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from google.protobuf.timestamp_pb2 import Timestamp
+
+from cornex.api.common.v1 import common_pb2
+from cornex.api.registry.v1.registry_pb2 import Contract
+from cornex_core.futures import FuturesContract
+from cornex_core.price_grid import PriceGrid
+from cornex_core.refusal import invalid
+from cornex_core.side import Side
+from cornex_core.text import FIRST_YEAR, LAST_YEAR
+from cornex_core.timetable import Period
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+MICROSECOND = timedelta(microseconds=1)
+
+SIDES = {common_pb2.SIDE_BUY: Side.BUY, common_pb2.SIDE_SELL: Side.SELL}
+WIRE_SIDES = {side: number for number, side in SIDES.items()}
+PERIODS = {common_pb2.PERIOD_INTRADAY: Period.INTRADAY, common_pb2.PERIOD_EVENING: Period.EVENING}
+WIRE_PERIODS = {period: number for number, period in PERIODS.items()}
+
+
+@lru_cache(4096)
+def timestamp(moment: datetime) -> Timestamp:
+    """The result is shared: pass it to a message's constructor, which copies it."""
+    stamp = Timestamp()
+    stamp.FromDatetime(moment)
+    return stamp
+
+
+def moment(stamp: Timestamp) -> datetime:
+    return stamp.ToDatetime(UTC)
+
+
+def parse_moment(stamp: Timestamp, name: str) -> datetime:
+    try:
+        parsed = moment(stamp)
+    except (ValueError, OverflowError):
+        parsed = EPOCH
+    if not FIRST_YEAR <= parsed.year <= LAST_YEAR:
+        raise invalid("BAD_TIME", f"The {name} is missing, or is not in the years {FIRST_YEAR} to {LAST_YEAR}.")
+    return parsed
+
+
+def parse_side(number: Any) -> Side:
+    if number not in SIDES:
+        raise invalid("BAD_SIDE", "The side must be buy or sell.")
+    return SIDES[number]
+
+
+def futures_contract(contract: Contract) -> FuturesContract:
+    """Read terms that the registry has accepted."""
+    grid = PriceGrid(Fraction(contract.tick))
+    return FuturesContract(
+        code=contract.code,
+        grid=grid,
+        tick_value=Fraction(contract.tick_value),
+        listing_price=grid.ticks(contract.listing_price),
+        price_range=Fraction(contract.price_range),
+        risk_rates=tuple(map(Fraction, contract.risk_rates)),
+        concentration_limits=tuple(contract.concentration_limits),
+        first_trading_day=date.fromisoformat(contract.first_trading_day),
+        expiry=date.fromisoformat(contract.expiry),
+        deviation_index=Fraction(contract.deviation_index) if contract.deviation_index else None,
+        negative_prices=contract.negative_prices,
+    )

@@ -1,0 +1,109 @@
+"""The one writer of a service: a bounded queue in front of the committer's thread."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+from typing import Any, TypeVar
+
+from cornex_core.refusal import Code, Refusal, unavailable
+from cornex_runtime import telemetry
+from cornex_runtime.committer import Committer, Job
+from cornex_runtime.event_log import EventLog
+from cornex_runtime.settings import Settings
+from cornex_runtime.transaction import Transaction
+
+T = TypeVar("T")
+_RELOAD_SECONDS = 0.5
+# The wall clock can be stepped while the writer sleeps.
+_MAX_SLEEP_SECONDS = 30.0
+
+
+def queue_full(size: int) -> Refusal:
+    return Refusal(Code.RESOURCE_EXHAUSTED, "QUEUE_FULL", f"{size:,} requests are waiting already; retry shortly.")
+
+
+def stopping() -> Refusal:
+    return unavailable("NOT_READY", "The service is starting or stopping; retry shortly.")
+
+
+def resolve(future: asyncio.Future[Any], outcome: Any) -> None:
+    """Give a waiting caller its result or refusal, unless it has gone away."""
+    if future.done():
+        return
+    if isinstance(outcome, Refusal):
+        future.set_exception(outcome)
+    else:
+        future.set_result(outcome)
+
+
+class Writer:
+    """Hot state belongs to the writer's thread: read it, too, with a command, and see only what is durable."""
+
+    def __init__(self, name: str, committer: Committer, log: EventLog, settings: Settings) -> None:
+        self._name = name
+        self._committer = committer
+        self._log = log
+        self._real_clock = settings.clock == "real"
+        self._queue_size = settings.limits.queue_size
+        self._thread = ThreadPoolExecutor(1, f"{name}-writer")
+        self._queue: list[tuple[Job, asyncio.Future[Any]]] = []
+        self._wake = asyncio.Event()
+        self._stopping = False
+        self.progress = committer.progress
+        self.committed = asyncio.Event()
+
+    async def run(self, command: Callable[[Transaction], T], *, bounded: bool = True) -> T:
+        """Return the command's result once it is durable. It runs to the end even if the caller is cancelled.
+
+        A command may run twice, on reloaded state, when another in its commit fails. Callers that limit themselves
+        to one command at a time, such as consumers, pass `bounded=False`.
+        """
+        if self._stopping:
+            raise stopping()
+        if bounded and len(self._queue) >= self._queue_size:
+            raise queue_full(self._queue_size)
+        future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        self._queue.append((Job(command, telemetry.traceparent()), future))
+        self._wake.set()
+        return await future
+
+    async def serve(self) -> None:
+        loop = asyncio.get_running_loop()
+        waiting: list[tuple[Job, asyncio.Future[Any]]] = []
+        try:
+            while self._queue or not self._stopping:
+                await self._wait_for_work()
+                waiting, self._queue = self._queue, []
+                commit = await loop.run_in_executor(self._thread, self._committer.commit, [job for job, _ in waiting])
+                self.progress = self._committer.progress
+                self._log.extend(commit.batches, self.progress.head)
+                telemetry.commit_size.record(len(waiting), {"service": self._name})
+                for (_, future), outcome in zip(waiting, commit.outcomes, strict=True):
+                    resolve(future, outcome)
+                self.committed.set()
+                self.committed = asyncio.Event()
+        finally:
+            self._stopping = True
+            for _, future in waiting + self._queue:
+                resolve(future, stopping())
+            await loop.run_in_executor(self._thread, self._committer.close)
+            self._thread.shutdown()
+
+    async def _wait_for_work(self) -> None:
+        if self._queue:
+            return
+        self._wake.clear()
+        seconds = _MAX_SLEEP_SECONDS
+        if not self._committer.loaded:
+            seconds = _RELOAD_SECONDS
+        elif self._real_clock and self.progress.next_timer:
+            seconds = min(seconds, (self.progress.next_timer - datetime.now(UTC)).total_seconds())
+        alarm = asyncio.get_running_loop().call_later(max(seconds, 0.001), self._wake.set)
+        await self._wake.wait()
+        alarm.cancel()
+
+    def stop(self) -> None:
+        """Let `serve` commit what is waiting, and return."""
+        self._stopping = True
+        self._wake.set()

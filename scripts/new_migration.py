@@ -1,0 +1,40 @@
+"""Drafts an Alembic migration from the difference between a package's `store.py` and its migrations so far.
+
+Usage: make migration PACKAGE=cornex_fees MESSAGE="Add invoices"
+"""
+
+import re
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from alembic import command
+from sqlalchemy import create_engine
+
+from cornex_runtime.database import Moment, alembic_config
+
+
+def render_item(kind: str, item: Any, _: Any) -> str | bool:
+    """A migration must not depend on types that may change later."""
+    return "sa.BigInteger()" if kind == "type" and isinstance(item, Moment) else False
+
+
+def main(package: str, message: str) -> None:
+    store = import_module(f"{package}.store")
+    versions = Path(str(store.__file__)).parent / "migrations"
+    versions.mkdir(exist_ok=True)
+    revision = f"{package.removeprefix('cornex_')}_{len(list(versions.glob('*.py'))) + 1:03}"
+    with create_engine("sqlite://").begin() as connection:
+        config = alembic_config(connection, versions)
+        command.upgrade(config, "head")
+        config.attributes["autogenerate"] = {"target_metadata": store.metadata, "render_item": render_item}
+        command.revision(config, message, autogenerate=True, rev_id=revision)
+    path = next(versions.glob(f"{revision}_*.py"))
+    path.write_text(re.sub(r" *# ###.*\n", "", path.read_text()))
+    subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", path], check=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
