@@ -1,0 +1,1 @@
+"""Proposals, the Consolidated List and delivery results."""

@@ -1,0 +1,1 @@
+"""Accounts, the ledger, the Single Limit and variation margin."""

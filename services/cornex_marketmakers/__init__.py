@@ -1,0 +1,1 @@
+"""Market makers' obligations and quote presence."""

@@ -1,0 +1,1 @@
+"""Futures order books and auction mini sessions."""

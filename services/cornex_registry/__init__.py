@@ -1,0 +1,1 @@
+"""Members, logins, commodities, contracts, the calendar and the clock."""

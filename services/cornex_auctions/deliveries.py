@@ -1,0 +1,56 @@
+"""Delivery results (NAMEX 5.5)."""
+
+from datetime import datetime
+
+from cornex.api.auctions.v1 import auctions_pb2 as api
+from cornex.api.auctions.v1.events_pb2 import DeliveryReported
+from cornex.api.matching.v1.events_pb2 import AgreementMade
+from cornex_auctions.store import deliveries
+from cornex_core.refusal import against_rules, denied, invalid, unknown
+from cornex_core.text import required
+from cornex_runtime.access import Caller
+from cornex_runtime.transaction import Transaction
+
+
+def await_delivery(tx: Transaction, event: AgreementMade, _: datetime) -> None:
+    agreement = event.agreement
+    delivery = api.Delivery(
+        agreement_id=agreement.agreement_id,
+        auction_id=agreement.auction_id,
+        client=agreement.client,
+        winner=agreement.winner,
+        value=agreement.value,
+        status=api.DELIVERY_STATUS_PENDING,
+    )
+    _save(tx, delivery)
+
+
+def report(tx: Transaction, caller: Caller, request: api.ReportDeliveryRequest) -> api.Delivery:
+    row = tx.row(deliveries.select().where(deliveries.c.agreement_id == request.agreement_id))
+    if not row or not caller.sees(row.client, row.winner):
+        raise unknown("agreement", request.agreement_id)
+    if not caller.sees(row.client):
+        raise denied("NOT_THE_CLIENT", f"Delivery is reported by the auction's client, {row.client}.", "NAMEX 5.5")
+    if request.status == api.DELIVERY_STATUS_NOT_DELIVERED:
+        required(request.reason, "reason for non-delivery")
+    elif request.status != api.DELIVERY_STATUS_DELIVERED:
+        raise invalid("BAD_STATUS", "The status must be delivered or not_delivered.")
+    delivery = api.Delivery.FromString(row.record)
+    if delivery.status != api.DELIVERY_STATUS_PENDING:
+        raise against_rules("ALREADY_REPORTED", f"The result of agreement {request.agreement_id} has been given.")
+    delivery.status = request.status
+    delivery.reason = request.reason
+    delivery.reported_at.FromDatetime(tx.now)
+    _save(tx, delivery)
+    tx.emit(DeliveryReported(delivery=delivery))
+    return delivery
+
+
+def _save(tx: Transaction, delivery: api.Delivery) -> None:
+    tx.put(
+        deliveries,
+        agreement_id=delivery.agreement_id,
+        client=delivery.client,
+        winner=delivery.winner,
+        record=delivery.SerializeToString(),
+    )

@@ -1,0 +1,157 @@
+"""The Single Limit of a settlement account. Money is in kopecks, and prices are in ticks.
+
+NCC publishes the limit's components (10.7) and the test (11.5); the formula is Cornex's own.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from math import lcm
+from typing import NamedTuple
+
+from cornex_core.futures import FuturesContract
+from cornex_core.side import Side
+
+
+class Asset:
+    """A contract at its latest settlement price."""
+
+    def __init__(self, contract: FuturesContract, price: int) -> None:
+        self.contract = contract
+        # Whole numbers over one denominator keep fractions off the order path.
+        self._rate_denominator = lcm(*(rate.denominator for rate in contract.risk_rates))
+        self._rates = [int(rate * self._rate_denominator) for rate in contract.risk_rates]
+        self.set_price(price)
+
+    def set_price(self, price: int) -> None:
+        self.price = price
+        self.value = self.contract.value_kopecks(price)
+
+    def market_risk(self, size: int) -> int:
+        """|P| x (MR1 x the part up to LK1 + MR2 x the part between LK1 and LK2 + MR3 x the rest), rounded up."""
+        first_limit, second_limit = self.contract.concentration_limits
+        first, second = min(size, first_limit), min(size, second_limit)
+        weighted = self._rates[0] * first + self._rates[1] * (second - first) + self._rates[2] * (size - second)
+        return -(-abs(self.value) * weighted // self._rate_denominator)
+
+    def loss(self, side: Side, price: int) -> int:
+        """What one contract traded at this price loses against the settlement price. A gain does not count."""
+        return max(0, (self.contract.value_kopecks(price) - self.value) * side)
+
+
+class Exposure(NamedTuple):
+    """What an order adds to a stake."""
+
+    side: Side
+    quantity: int
+    loss: int
+
+
+class CheckedOrder(NamedTuple):
+    side: Side
+    price: int
+    quantity: int
+    replaced_price: int = 0
+    replaced_quantity: int = 0
+
+
+@dataclass(slots=True)
+class Stake:
+    """An account's position and open orders in one contract. `mark` is variation margin not yet paid."""
+
+    asset: Asset
+    position: int = 0
+    mark: int = 0
+    open_buy: int = 0
+    open_sell: int = 0
+    order_loss: int = 0
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.position or self.mark or self.open_buy or self.open_sell)
+
+    @property
+    def market_risk(self) -> int:
+        """On the larger position that the open orders of either side could leave."""
+        return self.asset.market_risk(max(abs(self.position + self.open_buy), abs(self.position - self.open_sell)))
+
+    @property
+    def worth(self) -> int:
+        return self.mark - self.market_risk - self.order_loss
+
+    def worth_with(self, exposure: Exposure) -> int:
+        self.add(exposure)
+        worth = self.worth
+        self.add(exposure, times=-1)
+        return worth
+
+    def add(self, exposure: Exposure, times: int = 1) -> None:
+        if exposure.side is Side.BUY:
+            self.open_buy += exposure.quantity * times
+        else:
+            self.open_sell += exposure.quantity * times
+        self.order_loss += exposure.loss * times
+
+    def trade(self, side: Side, price: int, quantity: int) -> None:
+        self.position += side * quantity
+        self.mark += side * quantity * (self.asset.value - self.asset.contract.value_kopecks(price))
+
+    def take_variation_margin(self, new_price: int) -> int:
+        """V(new price) - V(previous price, or trade price) a contract. Call it before the asset's price is set."""
+        margin = self.mark + self.position * (self.asset.contract.value_kopecks(new_price) - self.asset.value)
+        self.mark = 0
+        return margin
+
+    def net_exposure(self, order: CheckedOrder) -> Exposure:
+        """The order, less the one it replaces."""
+        loss = self.asset.loss(order.side, order.price) * order.quantity
+        if order.replaced_quantity:
+            loss -= self.asset.loss(order.side, order.replaced_price) * order.replaced_quantity
+        return Exposure(order.side, order.quantity - order.replaced_quantity, loss)
+
+    def reservation(self, order: CheckedOrder) -> Exposure:
+        """Enough for either order and any mix of them: the old one may yet trade, or the replace may fail."""
+        loss = self.asset.loss(order.side, order.price)
+        kept = min(order.quantity, order.replaced_quantity)
+        dearer = max(0, loss - self.asset.loss(order.side, order.replaced_price)) if kept else 0
+        return Exposure(order.side, order.quantity - kept, loss * (order.quantity - kept) + dearer * kept)
+
+
+class Verdict(Enum):
+    COVERED = auto()
+    PASSES_NOW = auto()
+    REFUSED = auto()
+
+
+class Decision(NamedTuple):
+    verdict: Verdict
+    reservation: Exposure
+    limit_without: int = 0
+    limit_with: int = 0
+
+
+@dataclass(slots=True)
+class Account:
+    """`funds`, where a method takes it, is rouble collateral - Debt - unpaid charges."""
+
+    code: str
+    member: str
+    owner: str
+    stakes: dict[str, Stake] = field(default_factory=dict)
+
+    def stake(self, asset: Asset) -> Stake:
+        if not (stake := self.stakes.get(asset.contract.code)):
+            stake = self.stakes[asset.contract.code] = Stake(asset)
+        return stake
+
+    def single_limit(self, funds: int) -> int:
+        return funds + sum(stake.worth for stake in self.stakes.values())
+
+    def decide(self, funds: int, stake: Stake, order: CheckedOrder) -> Decision:
+        """An order passes if the limit with it is not negative, or is no lower than without it (NCC 11.5)."""
+        rest = funds + sum([other.worth for other in self.stakes.values() if other is not stake])
+        reservation = stake.reservation(order)
+        if rest + stake.worth_with(reservation) >= 0:
+            return Decision(Verdict.COVERED, reservation)
+        without, with_it = rest + stake.worth, rest + stake.worth_with(stake.net_exposure(order))
+        passes = with_it >= 0 or with_it >= without
+        return Decision(Verdict.PASSES_NOW if passes else Verdict.REFUSED, reservation, without, with_it)

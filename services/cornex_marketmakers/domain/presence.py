@@ -1,0 +1,72 @@
+"""Whether, and for how long, a maker quotes within its spread (MOEX Program 1, 2.1). Prices are in ticks."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+from cornex_core.side import Side
+
+
+@dataclass(frozen=True)
+class Obligation:
+    spread_rate: Fraction
+    spread_floor_ticks: Fraction
+    size: int
+
+    def allowed_spread(self, settlement_price: int) -> Fraction:
+        """max(a x SP, b), not rounded."""
+        return max(self.spread_rate * abs(settlement_price), self.spread_floor_ticks)
+
+
+@dataclass
+class Quote:
+    """A maker's own open orders in one contract: side, price and open quantity by order id."""
+
+    orders: dict[int, tuple[Side, int, int]] = field(default_factory=dict)
+
+    def set(self, order_id: int, side: Side, price: int, open_quantity: int) -> None:
+        if open_quantity:
+            self.orders[order_id] = side, price, open_quantity
+        else:
+            self.orders.pop(order_id, None)
+
+    def spread(self, size: int) -> int | None:
+        bid, ask = self._price_at_depth(Side.BUY, size), self._price_at_depth(Side.SELL, size)
+        return None if bid is None or ask is None else ask - bid
+
+    def _price_at_depth(self, side: Side, size: int) -> int | None:
+        """The price at which the orders at that price or better first add up to the size."""
+        own = [(price, quantity) for order_side, price, quantity in self.orders.values() if order_side is side]
+        for price, quantity in sorted(own, reverse=side is Side.BUY):
+            size -= quantity
+            if size <= 0:
+                return price
+        return None
+
+
+@dataclass
+class Meter:
+    """Measures one quantum. It is told the time before each change of the quote, so nothing is sampled."""
+
+    obligation: Obligation
+    ends_at: datetime
+    measured_until: datetime
+    present: timedelta = timedelta()
+    allowed_spread: Fraction | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.measured_until == self.ends_at
+
+    def measure(self, until: datetime, quote: Quote, intraday_price: int) -> bool:
+        """Account for the time up to `until`, in which the quote stood as it is. Return whether there was any."""
+        until = min(until, self.ends_at)
+        if until <= self.measured_until:
+            return False
+        if self.allowed_spread is None:
+            self.allowed_spread = self.obligation.allowed_spread(intraday_price)
+        spread = quote.spread(self.obligation.size)
+        if spread is not None and spread <= self.allowed_spread:
+            self.present += until - self.measured_until
+        self.measured_until = until
+        return True

@@ -1,0 +1,63 @@
+"""The anonymous book."""
+
+from itertools import islice
+
+from cornex.api.matching.v1 import order_book_pb2 as api
+from cornex.api.matching.v1.matching_pb2 import GetBookRequest, MarketUpdate
+from cornex_core.exact import check_count
+from cornex_matching.books import Books
+from cornex_matching.domain.order_book import BookSide, Level
+from cornex_matching.messages import level_messages
+from cornex_matching.trading_day import TradingDay
+from cornex_runtime.access import Caller
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+
+DEFAULT_DEPTH = 20
+MAX_DEPTH = 1000
+
+
+class BookViews:
+    def __init__(self, directory: Directory, books: Books, day: TradingDay) -> None:
+        self._directory = directory
+        self._books = books
+        self._day = day
+
+    def book(self, caller: Caller, request: GetBookRequest) -> api.Book:
+        contract = self._directory.contract(request.contract)
+        depth = check_count(request.depth or DEFAULT_DEPTH, "depth", 1, MAX_DEPTH)
+        book, text = self._books[contract.code], contract.grid.text
+        lowest, highest = self._day.price_limits(contract)
+
+        def levels(side: BookSide) -> list[api.Level]:
+            return [
+                api.Level(
+                    price=text(level.price),
+                    quantity=level.quantity,
+                    queue=_queue(level, caller) if request.with_queues else (),
+                )
+                for level in islice(side, depth)
+            ]
+
+        return api.Book(
+            contract=contract.code,
+            open=self._day.is_open(contract),
+            trading_day=self._books.trading_day.isoformat(),
+            settlement_price=text(self._day.settlement_price(contract)),
+            lowest_price=text(lowest),
+            highest_price=text(highest),
+            bids=levels(book.bids),
+            asks=levels(book.asks),
+        )
+
+    def snapshot(self, tx: Transaction, code: str) -> MarketUpdate:
+        grid, book = self._directory.contract(code).grid, self._books[code]
+        bids, asks = (level_messages(((at.price, at.quantity) for at in side), grid) for side in (book.bids, book.asks))
+        return MarketUpdate(sequence=tx.sequence, snapshot=True, bids=bids, asks=asks)
+
+
+def _queue(level: Level, caller: Caller) -> list[api.QueuedOrder]:
+    return [
+        api.QueuedOrder(order_id=order.order_id if caller.sees(order.account.member) else None, open=order.open)
+        for order in level.orders.values()
+    ]

@@ -1,0 +1,160 @@
+"""One round of order entry: plan a pre-trade check for waiting commands, then carry them out on its verdicts.
+
+A batch gets the answers that its commands would get one at a time. Most verdicts are COVERED, which holds whatever
+else happens in the round. The other two are exact only for the account as it stood, so if an earlier command of the
+round has touched that account, the command and all after it from the same sender wait for the next round.
+"""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cornex.api.clearing.v1 import clearing_pb2 as clearing
+from cornex.api.matching.v1.events_pb2 import ChecksClosed
+from cornex.api.matching.v1.matching_pb2 import BatchResult
+from cornex.api.matching.v1.order_book_pb2 import CommandOutcome, OrderCommand
+from cornex_core.refusal import Refusal, against_rules
+from cornex_matching.books import Books
+from cornex_matching.order_desk import Action, OrderDesk
+from cornex_runtime.access import Caller
+from cornex_runtime.receipts import Receipts, RequestKey, refusal_message
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import WIRE_SIDES
+
+
+@dataclass(eq=False)
+class Submission:
+    """Commands under one request id. How far they have got is in the receipt, so a retry continues after a crash."""
+
+    caller: Caller
+    key: RequestKey
+    commands: Sequence[OrderCommand]
+    unary: bool
+    traceparent: str
+    answer: asyncio.Future[BatchResult]
+
+
+class CheckRound:
+    """`lanes` holds each sender's submissions, in order."""
+
+    def __init__(self, desk: OrderDesk, books: Books, receipts: Receipts, lanes: list[list[Submission]]) -> None:
+        self._desk = desk
+        self._books = books
+        self._receipts = receipts
+        self._lanes = lanes
+        self._checked: dict[tuple[Submission, int], int] = {}
+        self._verdicts: list[clearing.Verdict.ValueType] = []
+        self._explanations: dict[int, str] = {}
+        self._after_a_reservation: list[bool] = []
+        self._failure: Refusal | None = None
+        self._check_id = 0
+
+    def plan(self, tx: Transaction, check_id: int) -> clearing.CheckOrdersRequest:
+        self._checked.clear()
+        checks: list[clearing.OrderCheck] = []
+        changed_orders: set[int] = set()
+        for submission in (submission for lane in self._lanes for submission in lane):
+            so_far = self._so_far(tx, submission)
+            if isinstance(so_far, Refusal):
+                continue
+            for index in range(len(so_far.outcomes), len(submission.commands)):
+                try:
+                    action = self._desk.read(submission.caller, submission.commands[index], tx.now)
+                except Refusal:
+                    continue
+                # What looks like a reduction now is a move if an earlier command changes the same order.
+                if action.needs_check or (action.quantity and action.old and action.old.order_id in changed_orders):
+                    self._checked[submission, index] = len(checks)
+                    checks.append(_check(action))
+                if action.old:
+                    changed_orders.add(action.old.order_id)
+        self._check_id = check_id if checks else 0
+        return clearing.CheckOrdersRequest(
+            check_id=check_id,
+            acknowledged_sequence=tx.sequence,
+            registry_sequence=tx.cursors.get("registry", 0),
+            orders=checks,
+        )
+
+    def checked(self, request: clearing.CheckOrdersRequest, response: clearing.CheckOrdersResponse) -> None:
+        self._verdicts = list(response.verdicts)
+        self._explanations = dict(response.explanations)
+        reserved: set[str] = set()
+        for check, verdict in zip(request.orders, self._verdicts, strict=True):
+            self._after_a_reservation.append(check.account in reserved)
+            if verdict != clearing.VERDICT_REFUSED:
+                reserved.add(check.account)
+
+    def check_failed(self, failure: Refusal) -> None:
+        self._failure = failure
+
+    def carry_out(self, tx: Transaction) -> list[list[BatchResult | Refusal]]:
+        """For each lane, the answers to those of its submissions that are finished."""
+        answers: list[list[BatchResult | Refusal]] = []
+        own_traceparent = tx.traceparent
+        with self._books.changing():
+            for lane in self._lanes:
+                answers.append([])
+                for submission in lane:
+                    tx.traceparent = submission.traceparent
+                    if (answer := self._carry_out_submission(tx, submission)) is None:
+                        break
+                    answers[-1].append(answer)
+            tx.traceparent = own_traceparent
+        if self._check_id:
+            tx.emit(ChecksClosed(through_check_id=self._check_id))
+        return answers
+
+    def _so_far(self, tx: Transaction, submission: Submission) -> BatchResult | Refusal:
+        earlier = self._receipts.find(tx, submission.key, BatchResult)
+        return BatchResult(request_id=submission.key.request_id) if earlier is None else earlier
+
+    def _carry_out_submission(self, tx: Transaction, submission: Submission) -> BatchResult | Refusal | None:
+        result = self._so_far(tx, submission)
+        if isinstance(result, Refusal):
+            return result
+        first = len(result.outcomes)
+        for index in range(first, len(submission.commands)):
+            try:
+                action = self._desk.read(submission.caller, submission.commands[index], tx.now)
+                if action.needs_check:
+                    self._desk.check_against_book(action)
+                    if not self._passes(action, self._checked.get((submission, index))):
+                        break
+            except Refusal as refusal:
+                if submission.unary and not refusal.final:
+                    return refusal
+                result.outcomes.append(CommandOutcome(refusal=refusal_message(refusal)))
+            else:
+                result.outcomes.add(result=self._desk.carry_out(tx, action))
+        if len(result.outcomes) > first:
+            self._receipts.keep(tx, submission.key, result)
+        return result if len(result.outcomes) == len(submission.commands) else None
+
+    def _passes(self, action: Action, position: int | None) -> bool:
+        """False if the command must be checked afresh in the next round."""
+        if self._failure:
+            raise self._failure
+        if position is None:
+            return False
+        verdict = self._verdicts[position]
+        if verdict == clearing.VERDICT_COVERED:
+            return True
+        if self._after_a_reservation[position] or action.account.code in self._books.changed_accounts:
+            return False
+        if verdict == clearing.VERDICT_PASSES_NOW:
+            return True
+        raise against_rules("SINGLE_LIMIT", self._explanations[position], "NCC 11.5")
+
+
+def _check(action: Action) -> clearing.OrderCheck:
+    old = action.old
+    return clearing.OrderCheck(
+        account=action.account.code,
+        contract=action.contract.code,
+        side=WIRE_SIDES[action.side],
+        price_ticks=action.price,
+        quantity=action.quantity - (old.filled if old else 0),
+        replaced_price_ticks=old.price if old else 0,
+        replaced_quantity=old.open if old else 0,
+    )

@@ -1,0 +1,58 @@
+"""A futures order. Prices are in ticks."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum, auto
+
+from cornex_core.side import Side
+
+
+class OrderType(StrEnum):
+    DAY = auto()
+    IOC = auto()
+    FOK = auto()
+    POST_ONLY = auto()
+
+
+RESTING_TYPES = (OrderType.DAY, OrderType.POST_ONLY)
+
+
+class CancelReason(StrEnum):
+    REQUESTED = auto()
+    UNFILLED = auto()
+    SELF_TRADE = auto()
+    DAY_ENDED = auto()
+    NOT_ADMITTED = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    code: str
+    member: str
+    owner: str
+
+
+@dataclass(slots=True, eq=False)
+class Order:
+    """`quantity` is the total, filled part included. `number` is the place in time."""
+
+    order_id: int
+    number: int
+    account: Account
+    contract: str
+    side: Side
+    type: OrderType
+    price: int
+    quantity: int
+    placed_at: datetime
+    reference: str = ""
+    filled: int = 0
+    cancel_reason: CancelReason | None = None
+
+    @property
+    def open(self) -> int:
+        return 0 if self.cancel_reason else self.quantity - self.filled
+
+    def keeps_place(self, price: int, quantity: int) -> bool:
+        """The same price with no more quantity keeps an order's place in time."""
+        return price == self.price and quantity <= self.quantity

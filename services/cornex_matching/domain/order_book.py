@@ -1,0 +1,154 @@
+"""One contract's book: price, then time, with trades at the resting order's price."""
+
+from bisect import bisect_left, insort
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Protocol
+
+from cornex_core.side import Side
+from cornex_matching.domain.order import RESTING_TYPES, CancelReason, Order, OrderType
+
+
+class Listener(Protocol):
+    """Told of each change once it is made."""
+
+    def placed(self, order: Order) -> None: ...
+    def replaced(self, order: Order) -> None: ...
+    def reduced(self, order: Order) -> None: ...
+    def traded(self, incoming: Order, resting: Order, quantity: int) -> None: ...
+    def cancelled(self, order: Order) -> None: ...
+
+
+@dataclass(slots=True)
+class Level:
+    price: int
+    quantity: int = 0
+    orders: OrderedDict[int, Order] = field(default_factory=OrderedDict)
+
+
+class BookSide:
+    """Levels are ranked by price x side, so the best is last on both sides."""
+
+    def __init__(self, side: Side) -> None:
+        self._sign = int(side)
+        self._ranks: list[int] = []
+        self._levels: dict[int, Level] = {}
+        self._changed_prices: set[int] = set()
+
+    def __iter__(self) -> Iterator[Level]:
+        """Best first."""
+        return (self._levels[rank] for rank in reversed(self._ranks))
+
+    def best(self) -> Level | None:
+        return self._levels[self._ranks[-1]] if self._ranks else None
+
+    def best_within(self, limit_price: int) -> Level | None:
+        """The best level, if a counter order with this limit would trade there."""
+        if self._ranks and self._ranks[-1] >= limit_price * self._sign:
+            return self._levels[self._ranks[-1]]
+        return None
+
+    def add(self, order: Order) -> None:
+        rank = order.price * self._sign
+        if not (level := self._levels.get(rank)):
+            level = self._levels[rank] = Level(order.price)
+            insort(self._ranks, rank)
+        level.orders[order.order_id] = order
+        level.quantity += order.open
+        self._changed_prices.add(order.price)
+
+    def take(self, order: Order, quantity: int) -> None:
+        """Take quantity off a resting order's level, before the order itself is changed."""
+        rank = order.price * self._sign
+        level = self._levels[rank]
+        level.quantity -= quantity
+        if quantity == order.open:
+            del level.orders[order.order_id]
+        if not level.orders:
+            del self._levels[rank]
+            del self._ranks[bisect_left(self._ranks, rank)]
+        self._changed_prices.add(order.price)
+
+    def take_changes(self) -> list[tuple[int, int]]:
+        """The price and new quantity of each level that changed since the last call, best first."""
+        ranks = sorted((price * self._sign for price in self._changed_prices), reverse=True)
+        self._changed_prices.clear()
+        return [(rank * self._sign, self._levels[rank].quantity if rank in self._levels else 0) for rank in ranks]
+
+
+class OrderBook:
+    """Nothing here refuses: every check is made before the book is touched."""
+
+    def __init__(self, listener: Listener) -> None:
+        self._listener = listener
+        self.bids = BookSide(Side.BUY)
+        self.asks = BookSide(Side.SELL)
+        self._own = {Side.BUY: self.bids, Side.SELL: self.asks}
+        self._counter = {Side.BUY: self.asks, Side.SELL: self.bids}
+
+    def crossed_level(self, side: Side, price: int) -> Level | None:
+        return self._counter[side].best_within(price)
+
+    def restore(self, order: Order) -> None:
+        """Put back a stored order. Orders must come in order of number."""
+        self._own[order.side].add(order)
+
+    def place(self, order: Order) -> None:
+        self._listener.placed(order)
+        self._execute(order)
+
+    def replace(self, order: Order, price: int, quantity: int, number: int, at: datetime) -> None:
+        """The order loses its place, and may trade as a new one would."""
+        self._own[order.side].take(order, order.open)
+        order.price, order.quantity, order.number, order.placed_at = price, quantity, number, at
+        self._listener.replaced(order)
+        self._execute(order)
+
+    def reduce(self, order: Order, quantity: int) -> None:
+        self._own[order.side].take(order, order.quantity - quantity)
+        order.quantity = quantity
+        self._listener.reduced(order)
+
+    def cancel(self, order: Order, reason: CancelReason) -> None:
+        self._own[order.side].take(order, order.open)
+        self._drop(order, reason)
+
+    def _execute(self, order: Order) -> None:
+        if order.type is OrderType.FOK and not self._can_fill(order):
+            self._drop(order, CancelReason.UNFILLED)
+            return
+        counter = self._counter[order.side]
+        while order.open and (level := counter.best_within(order.price)):
+            resting = next(iter(level.orders.values()))
+            if resting.account.owner == order.account.owner:
+                self._drop(order, CancelReason.SELF_TRADE)
+                return
+            quantity = min(order.open, resting.open)
+            counter.take(resting, quantity)
+            resting.filled += quantity
+            order.filled += quantity
+            self._listener.traded(order, resting, quantity)
+        if order.open and order.type in RESTING_TYPES:
+            self._own[order.side].add(order)
+        elif order.open:
+            self._drop(order, CancelReason.UNFILLED)
+
+    def _can_fill(self, order: Order) -> bool:
+        """Only the quantity ahead of the owner's own first order counts, because matching would stop there."""
+        needed = order.open
+        for level in self._counter[order.side]:
+            if (level.price - order.price) * order.side > 0:
+                break
+            for resting in level.orders.values():
+                if resting.account.owner == order.account.owner:
+                    return False
+                needed -= resting.open
+                if needed <= 0:
+                    return True
+        return False
+
+    def _drop(self, order: Order, reason: CancelReason) -> None:
+        order.cancel_reason = reason
+        self._listener.cancelled(order)

@@ -1,0 +1,83 @@
+"""Futures orders, levels and trades as the API shows them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from cornex.api.matching.v1 import order_book_pb2 as api
+from cornex_core.price_grid import PriceGrid
+from cornex_core.side import Side
+from cornex_matching.domain.order import Account, CancelReason, Order, OrderType
+from cornex_runtime.access import Caller
+from cornex_runtime.wire import WIRE_SIDES, timestamp
+
+WIRE_TYPES = {kind: api.OrderType.Value(f"ORDER_TYPE_{kind.name}") for kind in OrderType}
+TYPES = {api.ORDER_TYPE_UNSPECIFIED: OrderType.DAY} | {number: kind for kind, number in WIRE_TYPES.items()}
+_WIRE_REASONS = {reason: api.CancelReason.Value(f"CANCEL_REASON_{reason.name}") for reason in CancelReason}
+
+
+def order_message(order: Order, grid: PriceGrid) -> api.Order:
+    reason, open_quantity = order.cancel_reason, order.open
+    done = api.ORDER_STATUS_CANCELLED if reason else api.ORDER_STATUS_FILLED
+    return api.Order(
+        order_id=order.order_id,
+        number=order.number,
+        member=order.account.member,
+        account=order.account.code,
+        contract=order.contract,
+        side=WIRE_SIDES[order.side],
+        type=WIRE_TYPES[order.type],
+        price=grid.text(order.price),
+        quantity=order.quantity,
+        filled=order.filled,
+        open=open_quantity,
+        status=api.ORDER_STATUS_OPEN if open_quantity else done,
+        cancel_reason=_WIRE_REASONS[reason] if reason else None,
+        reference=order.reference,
+        placed_at=timestamp(order.placed_at),
+    )
+
+
+def order_row(order: Order) -> dict[str, Any]:
+    return {
+        "order_id": order.order_id,
+        "number": order.number,
+        "member": order.account.member,
+        "account": order.account.code,
+        "contract": order.contract,
+        "side": int(order.side),
+        "type": str(order.type),
+        "price": order.price,
+        "quantity": order.quantity,
+        "filled": order.filled,
+        "reference": order.reference,
+        "placed_at": order.placed_at,
+    }
+
+
+def order_from_row(row: Any, account: Account) -> Order:
+    return Order(
+        row.order_id,
+        row.number,
+        account,
+        row.contract,
+        Side(row.side),
+        OrderType(row.type),
+        row.price,
+        row.quantity,
+        row.placed_at,
+        row.reference,
+        row.filled,
+    )
+
+
+def level_messages(levels: Iterable[tuple[int, int]], grid: PriceGrid) -> list[api.Level]:
+    return [api.Level(price=grid.text(price), quantity=quantity) for price, quantity in levels]
+
+
+def hide_parties(trade: api.Trade, caller: Caller | None) -> api.Trade:
+    """Remove each side that is not the caller's to see. The public sees neither."""
+    if not (caller and caller.sees(trade.buyer.member)):
+        trade.ClearField("buyer")
+    if not (caller and caller.sees(trade.seller.member)):
+        trade.ClearField("seller")
+    return trade

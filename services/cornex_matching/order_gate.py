@@ -1,0 +1,164 @@
+"""The one way in for futures commands. All that is waiting shares one pre-trade check and one commit."""
+
+import asyncio
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+
+from google.protobuf.message import Message
+
+from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersResponse
+from cornex.api.matching.v1.events_pb2 import ChecksClosed
+from cornex.api.matching.v1.matching_pb2 import BatchResult
+from cornex.api.matching.v1.order_book_pb2 import OrderCommand
+from cornex_core.exact import check_count
+from cornex_core.refusal import Refusal
+from cornex_matching.books import Books
+from cornex_matching.check_round import CheckRound, Submission
+from cornex_matching.order_desk import OrderDesk
+from cornex_runtime import telemetry
+from cornex_runtime.access import Caller
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.writer import queue_full, resolve
+
+MAX_BATCH_COMMANDS = 1000
+MAX_WAITING_COMMANDS = 100_000
+_ROUND_COMMANDS = 2000
+# Check ids must rise across restarts without being stored, so the writer's epoch is their high part.
+_CHECKS_PER_EPOCH = 2**40
+_RETRY_SECONDS = 0.2
+
+
+@dataclass(eq=False)
+class Lane:
+    """One sender's submissions, which keep their order. After a failure, nothing later may overtake a retry."""
+
+    waiting: deque[Submission] = field(default_factory=deque)
+    failure: Refusal | None = None
+
+    def next_submissions(self) -> list[Submission]:
+        taken, commands = [], 0
+        for submission in self.waiting:
+            commands += len(submission.commands)
+            if commands > MAX_BATCH_COMMANDS:
+                break
+            taken.append(submission)
+        return taken
+
+
+class OrderGate:
+    def __init__(self, runtime: Runtime, desk: OrderDesk, books: Books) -> None:
+        self._runtime = runtime
+        self._new_round = partial(CheckRound, desk, books, runtime.receipts)
+        self._turns: deque[Lane] = deque()
+        self._waiting_submissions = 0
+        self._waiting_commands = 0
+        self._work = asyncio.Event()
+
+    async def submit_one(self, caller: Caller, request: Message, command: OrderCommand) -> BatchResult:
+        submission = self._submission(caller, request, [command], unary=True)
+        if command.HasField("cancel"):
+            # A cancel needs no check, so it does not wait behind one, even when clearing hangs.
+            ((answer,),) = await self._runtime.writer.run(self._new_round([[submission]]).carry_out)
+            resolve(submission.answer, answer)
+        else:
+            self._enqueue(Lane(), submission)
+        return await submission.answer
+
+    def submit_batch(
+        self, lane: Lane, caller: Caller, request: Message, commands: Sequence[OrderCommand]
+    ) -> asyncio.Future[BatchResult]:
+        check_count(len(commands), "number of commands", 1, MAX_BATCH_COMMANDS, "BAD_BATCH_SIZE")
+        submission = self._submission(caller, request, commands, unary=False)
+        self._enqueue(lane, submission)
+        return submission.answer
+
+    def _submission(
+        self, caller: Caller, request: Message, commands: Sequence[OrderCommand], unary: bool
+    ) -> Submission:
+        key = self._runtime.receipts.key(caller.login, request)
+        answer = asyncio.get_running_loop().create_future()
+        return Submission(caller, key, list(commands), unary, telemetry.traceparent(), answer)
+
+    def _enqueue(self, lane: Lane, submission: Submission) -> None:
+        if lane.failure:
+            raise lane.failure
+        queue_size = self._runtime.settings.limits.queue_size
+        if self._waiting_submissions >= queue_size or self._waiting_commands >= MAX_WAITING_COMMANDS:
+            raise queue_full(self._waiting_submissions)
+        if not lane.waiting:
+            self._turns.append(lane)
+        lane.waiting.append(submission)
+        self._waiting_submissions += 1
+        self._waiting_commands += len(submission.commands)
+        self._work.set()
+
+    async def serve(self) -> None:
+        first_id = self._runtime.epoch * _CHECKS_PER_EPOCH
+        await self._close_checks(first_id)
+        for check_id in count(first_id + 1):
+            while not self._turns:
+                self._work.clear()
+                await self._work.wait()
+            turn = self._take_turn()
+            try:
+                answers = await self._run_round(check_id, list(turn.values()))
+            except Refusal as failure:
+                for lane in turn:
+                    self._fail(lane, failure)
+                await self._close_checks(check_id)
+            else:
+                for lane, finished in zip(turn, answers, strict=True):
+                    self._answer(lane, finished)
+
+    def _take_turn(self) -> dict[Lane, list[Submission]]:
+        """Senders take turns, so one with a long queue cannot starve the others."""
+        turn: dict[Lane, list[Submission]] = {}
+        commands = 0
+        while self._turns and commands < _ROUND_COMMANDS:
+            lane = self._turns.popleft()
+            turn[lane] = lane.next_submissions()
+            commands += sum(len(submission.commands) for submission in turn[lane])
+        return turn
+
+    async def _run_round(self, check_id: int, lanes: list[list[Submission]]) -> list[list[BatchResult | Refusal]]:
+        this_round = self._new_round(lanes)
+        with telemetry.span("order round", lanes[0][0].traceparent):
+            request = await self._runtime.writer.run(partial(this_round.plan, check_id=check_id), bounded=False)
+            if request.orders:
+                try:
+                    response = await self._runtime.peers.call("clearing", "CheckOrders", request, CheckOrdersResponse)
+                    this_round.checked(request, response)
+                except Refusal as failure:
+                    this_round.check_failed(failure)
+            return await self._runtime.writer.run(this_round.carry_out, bounded=False)
+
+    def _answer(self, lane: Lane, answers: Sequence[BatchResult | Refusal]) -> None:
+        for answer in answers:
+            submission = lane.waiting.popleft()
+            self._waiting_submissions -= 1
+            self._waiting_commands -= len(submission.commands)
+            resolve(submission.answer, answer)
+        if lane.waiting:
+            self._turns.append(lane)
+
+    def _fail(self, lane: Lane, failure: Refusal) -> None:
+        lane.failure = failure
+        self._answer(lane, [failure] * len(lane.waiting))
+
+    async def _close_checks(self, through_check_id: int) -> None:
+        """Release what clearing reserved for rounds that were never committed."""
+
+        def close(tx: Transaction) -> None:
+            tx.emit(ChecksClosed(through_check_id=through_check_id))
+
+        while True:
+            try:
+                return await self._runtime.writer.run(close, bounded=False)
+            except Refusal as failure:
+                while self._turns:
+                    self._fail(self._turns.popleft(), failure)
+                await asyncio.sleep(_RETRY_SECONDS)

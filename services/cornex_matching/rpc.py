@@ -1,0 +1,107 @@
+"""MatchingService."""
+
+from collections.abc import AsyncIterator
+
+from google.protobuf.message import Message
+
+from cornex.api.matching.v1 import matching_pb2 as api
+from cornex.api.matching.v1.mini_session_pb2 import Agreement, AuctionOrder, MiniSession
+from cornex.api.matching.v1.order_book_pb2 import Book, NewOrder, OrderCommand, OrderResult, Replacement, Trade
+from cornex_matching.batch_stream import answer_batches
+from cornex_matching.book_views import BookViews
+from cornex_matching.domain.order import Account
+from cornex_matching.messages import hide_parties, order_from_row, order_message
+from cornex_matching.mini_sessions import MiniSessions
+from cornex_matching.order_desk import OrderDesk
+from cornex_matching.order_gate import OrderGate
+from cornex_matching.store import agreements, open_orders, trades
+from cornex_matching.streams import Streams
+from cornex_runtime.access import Caller
+from cornex_runtime.reader import either, matching
+from cornex_runtime.receipts import refusal_from
+from cornex_runtime.runtime import Runtime
+
+
+class MatchingRpcs:
+    def __init__(
+        self, runtime: Runtime, gate: OrderGate, desk: OrderDesk, views: BookViews, mini_sessions: MiniSessions
+    ) -> None:
+        self._runtime = runtime
+        self._gate = gate
+        self._desk = desk
+        self._views = views
+        self._mini_sessions = mini_sessions
+        self._streams = Streams(runtime, views, mini_sessions)
+
+    async def _one_command(self, caller: Caller, request: Message, command: OrderCommand) -> OrderResult:
+        (outcome,) = (await self._gate.submit_one(caller, request, command)).outcomes
+        if outcome.HasField("refusal"):
+            raise refusal_from(outcome.refusal)
+        return outcome.result
+
+    async def place_order(self, caller: Caller, request: api.PlaceOrderRequest) -> OrderResult:
+        new = NewOrder(**{field.name: value for field, value in request.ListFields() if field.name != "request_id"})
+        return await self._one_command(caller, request, OrderCommand(place=new))
+
+    async def replace_order(self, caller: Caller, request: api.ReplaceOrderRequest) -> OrderResult:
+        replacement = Replacement(order_id=request.order_id, price=request.price, quantity=request.quantity)
+        return await self._one_command(caller, request, OrderCommand(replace=replacement))
+
+    async def cancel_order(self, caller: Caller, request: api.CancelOrderRequest) -> OrderResult:
+        return await self._one_command(caller, request, OrderCommand(cancel=request.order_id))
+
+    async def cancel_orders(self, caller: Caller, request: api.CancelOrdersRequest) -> api.CancelOrdersResponse:
+        return await self._runtime.write(
+            caller, request, api.CancelOrdersResponse, lambda _: self._desk.cancel_many(caller, request)
+        )
+
+    def submit_batches(self, caller: Caller, batches: AsyncIterator[api.OrderBatch]) -> AsyncIterator[api.BatchResult]:
+        return answer_batches(self._gate, caller, batches)
+
+    async def list_orders(self, caller: Caller, request: api.ListOrdersRequest) -> api.ListOrdersResponse:
+        columns = open_orders.c
+        conditions = matching((columns.member, caller.scope(request.member)), (columns.contract, request.contract))
+        rows, token = await self._runtime.reader.page(
+            open_orders.select().where(*conditions), columns.order_id, request
+        )
+        contracts = self._runtime.directory.contracts
+        orders = [
+            order_message(order_from_row(row, Account(row.account, row.member, owner="")), contracts[row.contract].grid)
+            for row in rows
+        ]
+        return api.ListOrdersResponse(orders=orders, next_page_token=token)
+
+    async def list_trades(self, caller: Caller, request: api.ListTradesRequest) -> api.ListTradesResponse:
+        conditions = [
+            *either(trades.c.buyer, trades.c.seller, caller.scope(request.member)),
+            *matching((trades.c.contract, request.contract)),
+            trades.c.trade_id > request.after_trade_id,
+        ]
+        found, token = await self._runtime.reader.records(trades, Trade, conditions, request)
+        return api.ListTradesResponse(trades=[hide_parties(trade, caller) for trade in found], next_page_token=token)
+
+    async def get_book(self, caller: Caller, request: api.GetBookRequest) -> Book:
+        return await self._runtime.writer.run(lambda _: self._views.book(caller, request))
+
+    def watch_market(self, _: Caller, request: api.WatchMarketRequest) -> AsyncIterator[api.MarketUpdate]:
+        return self._streams.market(request.contract)
+
+    def watch_executions(self, caller: Caller, request: api.WatchExecutionsRequest) -> AsyncIterator[api.Execution]:
+        return self._streams.executions(caller.member, request.after_sequence)
+
+    async def place_auction_order(self, caller: Caller, request: api.PlaceAuctionOrderRequest) -> AuctionOrder:
+        return await self._runtime.write(
+            caller, request, AuctionOrder, lambda tx: self._mini_sessions.place(tx, caller.member, request)
+        )
+
+    async def get_mini_session(self, caller: Caller, request: api.GetMiniSessionRequest) -> MiniSession:
+        return await self._runtime.writer.run(lambda tx: self._mini_sessions.view(tx, caller, request.auction_id))
+
+    def watch_mini_session(self, caller: Caller, request: api.GetMiniSessionRequest) -> AsyncIterator[MiniSession]:
+        return self._streams.mini_session(caller, request.auction_id)
+
+    async def list_agreements(self, caller: Caller, request: api.ListAgreementsRequest) -> api.ListAgreementsResponse:
+        conditions = either(agreements.c.client, agreements.c.winner, caller.scope(request.member))
+        conditions += matching((agreements.c.auction_id, request.auction_id))
+        found, token = await self._runtime.reader.records(agreements, Agreement, conditions, request)
+        return api.ListAgreementsResponse(agreements=found, next_page_token=token)

@@ -1,0 +1,88 @@
+"""Prices in columns are in ticks. An order that has left the book remains in the event log."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text
+
+from cornex_runtime.database import Moment, Number
+
+metadata = MetaData()
+
+accounts = Table(
+    "accounts",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("member", Text, nullable=False),
+    Column("owner", Text, nullable=False),
+)
+
+phases = Table(
+    "phases",
+    metadata,
+    Column("market", Text, primary_key=True),
+    Column("starts_at", Moment, nullable=False),
+    Column("trading_day", Date, nullable=False),
+    Column("open", Boolean, nullable=False),
+    Column("period", Text),
+    Column("uncleared_period", Text, nullable=False),
+)
+
+settlement_prices = Table(
+    "settlement_prices",
+    metadata,
+    Column("contract", Text, primary_key=True),
+    Column("price", BigInteger, nullable=False),
+)
+
+open_orders = Table(
+    "open_orders",
+    metadata,
+    Column("order_id", Number, primary_key=True, autoincrement=False),
+    Column("number", BigInteger, nullable=False),
+    Column("member", Text, nullable=False),
+    Column("account", Text, nullable=False),
+    Column("contract", Text, nullable=False),
+    Column("side", Integer, nullable=False),
+    Column("type", Text, nullable=False),
+    Column("price", BigInteger, nullable=False),
+    Column("quantity", BigInteger, nullable=False),
+    Column("filled", BigInteger, nullable=False),
+    Column("reference", Text, nullable=False),
+    Column("placed_at", Moment, nullable=False),
+)
+
+trades = Table(
+    "trades",
+    metadata,
+    Column("trade_id", Number, primary_key=True, autoincrement=False),
+    Column("contract", Text, nullable=False),
+    Column("buyer", Text, nullable=False),
+    Column("seller", Text, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+    Index("ix_trades_buyer", "buyer", "trade_id"),
+    Index("ix_trades_seller", "seller", "trade_id"),
+)
+
+mini_sessions = Table(
+    "mini_sessions",
+    metadata,
+    Column("auction_id", Number, primary_key=True, autoincrement=False),
+    Column("closed", Boolean, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+auction_orders = Table(
+    "auction_orders",
+    metadata,
+    Column("order_id", Number, primary_key=True, autoincrement=False),
+    Column("auction_id", BigInteger, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+agreements = Table(
+    "agreements",
+    metadata,
+    Column("agreement_id", Number, primary_key=True, autoincrement=False),
+    Column("auction_id", BigInteger, nullable=False, index=True),
+    Column("client", Text, nullable=False, index=True),
+    Column("winner", Text, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
+)

@@ -1,0 +1,119 @@
+"""Runs the timetable: opens and closes the books, and marks each period's end in the event stream."""
+
+from datetime import datetime
+
+from cornex.api.clearing.v1.events_pb2 import ClearingCompleted
+from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged, TopOfBook
+from cornex.api.registry.v1.events_pb2 import CalendarChanged
+from cornex_core.futures import FuturesContract
+from cornex_core.refusal import against_rules
+from cornex_core.timetable import Period, Phase
+from cornex_matching import store
+from cornex_matching.books import Books
+from cornex_matching.domain.order import CancelReason
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import PERIODS, WIRE_PERIODS, timestamp
+
+PHASE_TIMER = "next_phase"
+_MARKET = "futures"
+
+
+class TradingDay:
+    """There is no phase until the calendar arrives, which is the registry's first event."""
+
+    def __init__(self, directory: Directory, books: Books) -> None:
+        self._directory = directory
+        self._books = books
+
+    def load(self, tx: Transaction) -> None:
+        self._phase: Phase | None = None
+        self._uncleared_period = ""
+        self._price_limits: dict[str, tuple[int, int]] = {}
+        self._prices: dict[str, int] = {row.contract: row.price for row in tx.rows(store.settlement_prices.select())}
+        if row := tx.row(store.phases.select()):
+            self._phase = Phase(row.starts_at, row.trading_day, row.open, Period(row.period) if row.period else None)
+            self._uncleared_period = row.uncleared_period
+            self._books.trading_day = row.trading_day
+
+    def settlement_price(self, contract: FuturesContract) -> int:
+        return self._prices.get(contract.code, contract.listing_price)
+
+    def price_limits(self, contract: FuturesContract) -> tuple[int, int]:
+        if contract.code not in self._price_limits:
+            self._price_limits[contract.code] = contract.price_limits(self.settlement_price(contract))
+        return self._price_limits[contract.code]
+
+    def is_open(self, contract: FuturesContract) -> bool:
+        phase = self._phase
+        return phase is not None and phase.open and not self._uncleared_period and contract.trades_on(phase.trading_day)
+
+    def check_open(self, contract: FuturesContract, now: datetime) -> None:
+        if self.is_open(contract):
+            return
+        schedule = self._directory.schedule
+        if not contract.trades_on(self._books.trading_day):
+            why = f"{contract.code} trades from {contract.first_trading_day} to {contract.expiry}."
+        elif self._phase and self._phase.open:
+            why = f"The books reopen as soon as the {self._uncleared_period} clearing is complete."
+        else:
+            why = f"The books are closed until {schedule.text(schedule.next_opening(now))}."
+        raise against_rules("NOT_OPEN", why)
+
+    def calendar_changed(self, tx: Transaction, _: CalendarChanged, __: datetime) -> None:
+        if self._phase:
+            self._set_timer(tx)
+        else:
+            self.enter_phase(tx, _MARKET)
+
+    def enter_phase(self, tx: Transaction, _: str) -> None:
+        ending, phase = self._phase, self._directory.schedule.phase_at(tx.now)
+        if ending and ending.period and (ending.period, ending.trading_day) != (phase.period, phase.trading_day):
+            self._end_period(tx, ending, ending.period)
+        if ending and ending.trading_day != phase.trading_day:
+            # The marker has fixed all that the evening price depends on, so the day's orders lapse now.
+            self._books.cancel_all(self._books.orders.values(), CancelReason.DAY_ENDED)
+        self._phase, self._books.trading_day = phase, phase.trading_day
+        tx.emit(PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open))
+        self._save(tx, phase)
+        self._set_timer(tx)
+
+    def clearing_completed(self, tx: Transaction, event: ClearingCompleted, _: datetime) -> None:
+        for price in event.prices:
+            ticks = self._prices[price.contract] = self._directory.contracts[price.contract].grid.ticks(price.price)
+            tx.put(store.settlement_prices, contract=price.contract, price=ticks)
+        self._price_limits.clear()
+        if self._phase and self._uncleared_period == f"{event.trading_day} {PERIODS[event.period].value}":
+            self._uncleared_period = ""
+            self._save(tx, self._phase)
+
+    def _end_period(self, tx: Transaction, phase: Phase, period: Period) -> None:
+        self._uncleared_period = f"{phase.trading_day} {period.value}"
+        contracts = [each for _, each in sorted(self._directory.contracts.items()) if each.trades_on(phase.trading_day)]
+        tx.emit(
+            PeriodEnded(
+                trading_day=phase.trading_day.isoformat(),
+                period=WIRE_PERIODS[period],
+                started_at=timestamp(phase.starts_at),
+                tops=[self._top(contract) for contract in contracts],
+            )
+        )
+
+    def _top(self, contract: FuturesContract) -> TopOfBook:
+        book = self._books[contract.code]
+        bid, ask = (contract.grid.text(best.price) if best else None for best in (book.bids.best(), book.asks.best()))
+        return TopOfBook(contract=contract.code, best_bid=bid, best_ask=ask)
+
+    def _set_timer(self, tx: Transaction) -> None:
+        tx.timers.set(PHASE_TIMER, _MARKET, self._directory.schedule.phase_after(tx.now).starts_at)
+
+    def _save(self, tx: Transaction, phase: Phase) -> None:
+        tx.put(
+            store.phases,
+            market=_MARKET,
+            starts_at=phase.starts_at,
+            trading_day=phase.trading_day,
+            open=phase.open,
+            period=phase.period.value if phase.period else None,
+            uncleared_period=self._uncleared_period,
+        )

@@ -1,0 +1,16 @@
+"""The registry keeps its records the way every service keeps its copy: by applying the registry's events."""
+
+from google.protobuf.message import Message
+
+from cornex_runtime.service import Service
+from cornex_runtime.transaction import Transaction
+
+
+class Announcer:
+    def __init__(self, service: Service) -> None:
+        self._handlers = service.handlers
+
+    def __call__(self, tx: Transaction, event: Message) -> None:
+        tx.emit(event)
+        for handler in self._handlers[event.DESCRIPTOR.full_name]:
+            handler(tx, event, tx.now)

@@ -1,0 +1,81 @@
+"""What a futures contract's terms must satisfy."""
+
+from collections.abc import Sequence
+from datetime import date
+from fractions import Fraction
+from typing import Protocol
+
+from cornex_core.exact import check_count, parse_between
+from cornex_core.futures import FuturesContract
+from cornex_core.price_grid import PriceGrid
+from cornex_core.refusal import invalid
+from cornex_core.text import check_code, parse_date
+
+MAX_LIVE_CONTRACTS = 2000
+
+
+class WrittenTerms(Protocol):
+    code: str
+    expiry: str
+    first_trading_day: str
+    tick: str
+    tick_value: str
+    listing_price: str
+    price_range: str
+    deviation_index: str
+    negative_prices: bool
+
+    @property
+    def risk_rates(self) -> Sequence[str]: ...
+
+    @property
+    def concentration_limits(self) -> Sequence[int]: ...
+
+
+def check_terms(terms: WrittenTerms, trading_day: date) -> FuturesContract:
+    grid = PriceGrid(parse_between(terms.tick, "tick", "0.00000001", "1000000"))
+    first_day = parse_date(terms.first_trading_day, "first trading day") if terms.first_trading_day else trading_day
+    index = terms.deviation_index
+    contract = FuturesContract(
+        code=check_code(terms.code, "contract code"),
+        grid=grid,
+        tick_value=parse_between(terms.tick_value, "tick value", "0.00001", "1000000"),
+        listing_price=grid.ticks(terms.listing_price),
+        price_range=parse_between(terms.price_range, "price range", "0.0001", "10"),
+        risk_rates=_risk_rates(terms.risk_rates),
+        concentration_limits=_concentration_limits(terms.concentration_limits),
+        first_trading_day=first_day,
+        expiry=parse_date(terms.expiry, "expiry"),
+        deviation_index=parse_between(index, "deviation index", "0.0001", "10") if index else None,
+        negative_prices=terms.negative_prices,
+    )
+    if not trading_day <= first_day <= contract.expiry:
+        raise invalid(
+            "BAD_DATES",
+            f"The contract would trade from {first_day} to {contract.expiry}; "
+            f"these must be in order, and no earlier than the current trading day, {trading_day}.",
+        )
+    if not contract.kopecks_per_tick:
+        raise invalid("OUT_OF_BOUNDS", "Tick value / tick rounds to zero at five decimals; raise the tick value.")
+    lowest = -contract.max_price if contract.negative_prices else 1
+    if not lowest <= contract.listing_price <= contract.max_price:
+        raise invalid(
+            "OUT_OF_BOUNDS",
+            f"The listing price is {terms.listing_price}; "
+            f"it must be from {grid.text(lowest)} to {grid.text(contract.max_price)}.",
+        )
+    return contract
+
+
+def _risk_rates(written: Sequence[str]) -> tuple[Fraction, ...]:
+    rates = tuple(parse_between(rate, "risk rate", "0.001", "1") for rate in written)
+    if len(rates) != 3 or list(rates) != sorted(rates):
+        raise invalid("BAD_RISK_RATES", f"The risk rates are {list(written)}; give three that do not fall.")
+    return rates
+
+
+def _concentration_limits(written: Sequence[int]) -> tuple[int, ...]:
+    limits = tuple(check_count(limit, "concentration limit", 0, 10**12) for limit in written)
+    if len(limits) != 2 or limits[0] > limits[1]:
+        raise invalid("BAD_CONCENTRATION_LIMITS", f"The limits are {list(written)}; give two that do not fall.")
+    return limits

@@ -1,0 +1,142 @@
+"""RegistryService."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+from cornex.api.registry.v1 import registry_pb2 as api
+from cornex.catalogue import SERVICES
+from cornex_core.refusal import Refusal, against_rules
+from cornex_registry.calendar_keeper import CalendarKeeper
+from cornex_registry.conductor import Conductor
+from cornex_registry.logins import Logins
+from cornex_registry.records import Records
+from cornex_runtime.access import Caller
+from cornex_runtime.reader import PageRequest, matching
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.store import directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import moment, parse_moment, timestamp
+
+M = TypeVar("M", bound=Message)
+MAX_ADVANCE = timedelta(days=366)
+
+
+class RegistryRpcs:
+    def __init__(self, runtime: Runtime, logins: Logins, records: Records, calendar: CalendarKeeper) -> None:
+        self._runtime = runtime
+        self._logins = logins
+        self._records = records
+        self._calendar = calendar
+        self._conductor = Conductor(runtime.peers)
+
+    async def _write(
+        self, caller: Caller, request: Any, answer: type[M], command: Callable[[Transaction, Any], M]
+    ) -> M:
+        """Every service acts on the registry's data, so a change has reached them all before it is answered."""
+        result = await self._runtime.write(caller, request, answer, lambda tx: command(tx, request))
+        await self._runtime.reach(*(service for service in SERVICES if service != self._runtime.name))
+        return result
+
+    async def _page(self, kind: type[M], request: PageRequest, key: str = "") -> tuple[list[M], str]:
+        conditions = matching((directory.c.kind, kind.__name__), (directory.c.key, key))
+        return await self._runtime.reader.records(directory, kind, conditions, request)
+
+    async def sign_in(self, _: Caller, request: api.SignInRequest) -> api.Token:
+        return await self._logins.sign_in(request.login, request.password)
+
+    async def change_password(self, caller: Caller, request: api.ChangePasswordRequest) -> api.Login:
+        new_hash = await self._logins.hash(request.new_password)
+        # On a retry the old password is wrong by now, so look for the first answer before checking it.
+        key = self._runtime.receipts.key(caller.login, request)
+        earlier = await self._runtime.writer.run(lambda tx: self._runtime.receipts.find(tx, key, api.Login))
+        if isinstance(earlier, Refusal):
+            raise earlier
+        if earlier is None:
+            await self._logins.authenticate(caller.login, request.old_password)
+        return await self._write(
+            caller,
+            request,
+            api.Login,
+            lambda tx, _: self._logins.update(tx, caller.login, None, new_hash, caller.login),
+        )
+
+    async def create_login(self, caller: Caller, request: api.CreateLoginRequest) -> api.Login:
+        new_hash = await self._logins.hash(request.password)
+        return await self._write(caller, request, api.Login, lambda tx, _: self._logins.create(tx, request, new_hash))
+
+    async def update_login(self, caller: Caller, request: api.UpdateLoginRequest) -> api.Login:
+        new_hash = await self._logins.hash(request.password) if request.HasField("password") else ""
+        disabled = request.disabled if request.HasField("disabled") else None
+        return await self._write(
+            caller,
+            request,
+            api.Login,
+            lambda tx, _: self._logins.update(tx, request.login, disabled, new_hash, caller.login),
+        )
+
+    async def list_logins(self, _: Caller, request: api.ListLoginsRequest) -> api.ListLoginsResponse:
+        logins, token = await self._page(api.Login, request)
+        return api.ListLoginsResponse(logins=logins, next_page_token=token)
+
+    async def create_member(self, caller: Caller, request: api.CreateMemberRequest) -> api.Member:
+        return await self._write(caller, request, api.Member, self._records.create_member)
+
+    async def admit_member(self, caller: Caller, request: api.AdmitMemberRequest) -> api.Member:
+        return await self._write(caller, request, api.Member, self._records.admit)
+
+    async def suspend_member(self, caller: Caller, request: api.SuspendMemberRequest) -> api.Member:
+        return await self._write(caller, request, api.Member, self._records.suspend)
+
+    async def resume_member(self, caller: Caller, request: api.ResumeMemberRequest) -> api.Member:
+        return await self._write(caller, request, api.Member, self._records.resume)
+
+    async def list_members(self, caller: Caller, request: api.ListMembersRequest) -> api.ListMembersResponse:
+        members, token = await self._page(api.Member, request, caller.scope(""))
+        return api.ListMembersResponse(members=members, next_page_token=token)
+
+    async def create_commodity(self, caller: Caller, request: api.CreateCommodityRequest) -> api.Commodity:
+        return await self._write(caller, request, api.Commodity, self._records.create_commodity)
+
+    async def list_commodities(self, _: Caller, request: api.ListCommoditiesRequest) -> api.ListCommoditiesResponse:
+        commodities, token = await self._page(api.Commodity, request)
+        return api.ListCommoditiesResponse(commodities=commodities, next_page_token=token)
+
+    async def create_contract(self, caller: Caller, request: api.CreateContractRequest) -> api.Contract:
+        return await self._write(caller, request, api.Contract, self._records.create_contract)
+
+    async def list_contracts(self, _: Caller, request: api.ListContractsRequest) -> api.ListContractsResponse:
+        contracts, token = await self._page(api.Contract, request)
+        return api.ListContractsResponse(contracts=contracts, next_page_token=token)
+
+    async def set_calendar_day(self, caller: Caller, request: api.SetCalendarDayRequest) -> api.CalendarDay:
+        return await self._write(caller, request, api.CalendarDay, self._calendar.set_day)
+
+    async def list_calendar_days(self, _: Caller, request: api.ListCalendarDaysRequest) -> api.ListCalendarDaysResponse:
+        return await self._runtime.writer.run(lambda _: self._calendar.list_days(request))
+
+    async def get_clock(self, _: Caller, __: api.GetClockRequest) -> api.Clock:
+        return await self._runtime.writer.run(lambda tx: self._clock(timestamp(tx.now)))
+
+    async def advance_clock(self, caller: Caller, request: api.AdvanceClockRequest) -> api.Clock:
+        def accept(tx: Transaction) -> api.Clock:
+            self._runtime.check_clock_is_simulated()
+            to = parse_moment(request.to, "new time")
+            if not tx.now <= to <= tx.now + MAX_ADVANCE:
+                text = self._runtime.directory.schedule.text
+                message = f"The clock stands at {text(tx.now)}, and moves up to {MAX_ADVANCE.days} days forward"
+                raise against_rules("BAD_ADVANCE", f"{message}; {text(to)} is out of reach.")
+            return self._clock(request.to)
+
+        clock = await self._runtime.write(caller, request, api.Clock, accept)
+        await self._conductor.advance(moment(clock.now))
+        return clock
+
+    async def get_status(self, _: Caller, __: api.GetStatusRequest) -> api.ExchangeStatus:
+        return await self._conductor.settle()
+
+    def _clock(self, now: Any) -> api.Clock:
+        settings = self._runtime.settings
+        return api.Clock(now=now, simulated=settings.clock == "simulated", time_zone=settings.venue.time_zone.key)
