@@ -1,0 +1,1 @@
+"""The `cornex` command, the local launcher and the demo."""

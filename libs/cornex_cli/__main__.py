@@ -1,0 +1,3 @@
+from cornex_cli.main import main
+
+main()

@@ -1,0 +1,80 @@
+"""How a command finds its exchange and signs in."""
+
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+import typer
+
+from cornex import Client
+from cornex.credentials import DEFAULT_PATH, Credentials
+from cornex_cli.output import Printer
+
+_PANEL = "Connection and output"
+_RETRY_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Connection:
+    client: Client
+    as_json: bool
+
+    def printer(self) -> Printer:
+        return Printer(ZoneInfo(self.client.registry.get_clock().time_zone))
+
+
+def _connect(
+    as_login: Annotated[
+        str, typer.Option("--as", envvar="CORNEX_LOGIN", help="The login to act as.", rich_help_panel=_PANEL)
+    ] = "operator",
+    credentials: Annotated[
+        Path, typer.Option(envvar="CORNEX_CREDENTIALS", help="The file that `cornex up` wrote.", rich_help_panel=_PANEL)
+    ] = DEFAULT_PATH,
+    address: Annotated[
+        str | None,
+        typer.Option(
+            envvar="CORNEX_ADDRESS",
+            help="HOST:PORT of another exchange. The password is CORNEX_PASSWORD, or is asked for.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.", rich_help_panel=_PANEL)] = False,
+) -> Connection:
+    password, nats_url = os.environ.get("CORNEX_PASSWORD"), os.environ.get("CORNEX_NATS_URL")
+    if not address:
+        found = Credentials.read(credentials)
+        address, nats_url = found.address, found.nats_url
+        password = password or found.passwords.get(as_login)
+    if not password and not sys.stdin.isatty():
+        raise ValueError(f"No password is known for the login {as_login!r}; set CORNEX_PASSWORD.")
+    password = password or typer.prompt(f"Password for {as_login}", hide_input=True, err=True)
+    return Connection(Client(address, as_login, password, retry_seconds=_RETRY_SECONDS, nats_url=nats_url), as_json)
+
+
+def connected(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the connection options, in place of its first parameter."""
+    shared = signature(_connect).parameters
+    own = list(signature(command).parameters.values())[1:]
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        connection = _connect(**{name: arguments.pop(name) for name in shared})
+        with connection.client:
+            command(connection, **arguments)
+
+    return with_parameters(run, [*own, *shared.values()])
+
+
+def with_parameters(function: Any, parameters: list[Parameter]) -> Callable[..., None]:
+    """Typer makes its options from a function's signature and annotations."""
+    parameters = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in parameters]
+    function.__signature__ = signature(lambda: None).replace(parameters=parameters)
+    function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    typed: Callable[..., None] = function
+    return typed

@@ -1,0 +1,1 @@
+"""Runs a whole exchange on one machine."""

@@ -1,0 +1,89 @@
+"""A local exchange's folder: its databases, its secrets, and the choices it was made with."""
+
+import fcntl
+import json
+import os
+import secrets
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from cornex.credentials import Credentials
+from cornex_runtime.settings import ClockKind, StartError
+
+
+def new_secret() -> str:
+    return secrets.token_hex(16)
+
+
+@dataclass
+class Identity:
+    """Fixed when the folder is first used. An empty `database_url` means SQLite files in the folder."""
+
+    clock: ClockKind
+    first_time: str
+    database_url: str
+    sample_pending: bool
+    signing_key: str = field(default_factory=lambda: secrets.token_hex(32))
+    nats_password: str = field(default_factory=new_secret)
+    passwords: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def began_at(self) -> datetime:
+        return datetime.fromisoformat(self.first_time)
+
+
+class DataFolder:
+    """Held under a lock that the system releases if the process dies."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.resolve()
+        self.credentials_path = self.path / "credentials.json"
+        self._identity_path = self.path / "exchange.json"
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            (self.path / "data").mkdir(mode=0o700, exist_ok=True)
+            self._lock = (self.path / "lock").open("a+")
+        except OSError as error:
+            raise StartError(f"Cannot use {self.path} as a data folder: {error.strerror}.") from None
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self._lock.close()
+            holder = (self.path / "lock").read_text().strip()
+            raise StartError(
+                f"The data folder {self.path} is in use by another Cornex (process {holder}). "
+                "Stop it, or choose another folder with --data."
+            ) from None
+        self._lock.truncate(0)
+        print(os.getpid(), file=self._lock, flush=True)
+
+    def release(self) -> None:
+        self._lock.close()
+
+    def read_identity(self) -> Identity | None:
+        if not self._identity_path.exists():
+            return None
+        try:
+            return Identity(**json.loads(self._identity_path.read_text()))
+        except (ValueError, TypeError) as error:
+            raise StartError(f"{self._identity_path} is damaged: {error}") from None
+
+    def write_identity(self, identity: Identity) -> None:
+        self.write_json(self._identity_path.name, asdict(identity))
+
+    def write_credentials(self, credentials: Credentials) -> None:
+        self.write_json(self.credentials_path.name, asdict(credentials))
+
+    def write_json(self, name: str, content: Any) -> None:
+        self.write(name, json.dumps(content, indent=2) + "\n")
+
+    def write(self, name: str, text: str) -> Path:
+        """Whole or not at all, and readable by the owner alone."""
+        draft = self.path / f"{name}.new"
+        with open(draft, "w", encoding="utf-8", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        return draft.replace(self.path / name)

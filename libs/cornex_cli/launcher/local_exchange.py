@@ -1,0 +1,184 @@
+"""NATS and all services on this machine, in one process or in one each."""
+
+import asyncio
+import json
+import sys
+import time
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import AsyncExitStack
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+import structlog
+
+from cornex import AsyncClient
+from cornex.catalogue import SERVICES
+from cornex.credentials import Credentials
+from cornex_cli.launcher.child import Child
+from cornex_cli.launcher.data_folder import DataFolder, Identity, new_secret
+from cornex_cli.launcher.gateway import Gateway
+from cornex_cli.launcher.nats_server import nats_url, start_nats
+from cornex_cli.launcher.ports import LOOPBACK, free_port, is_free, is_listening
+from cornex_cli.sample_market import SAMPLE_LOGINS, load_sample_market
+from cornex_runtime.host import Host
+from cornex_runtime.runtime import cancel_all
+from cornex_runtime.settings import ClockKind, Settings, StartError, read_settings
+
+OPERATOR = "operator"
+# A Monday morning with the books open.
+DEFAULT_SIMULATED_START = datetime.fromisoformat("2027-03-01T10:00:00+03:00")
+_START_SECONDS = 120
+_SUPERVISE_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Options:
+    """`clock`, `start`, `database_url` and `sample` count when the folder is new. Port 0 is any free port."""
+
+    data: Path
+    port: int = 0
+    processes: bool = False
+    clock: ClockKind | None = None
+    start: datetime | None = None
+    database_url: str = ""
+    sample: bool = True
+    log_level: str = "warning"
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+class LocalExchange:
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._cleanup = AsyncExitStack()
+        self._children: list[Child] = []
+        self.host: Host | None = None
+        self.addresses: dict[str, str] = {}
+
+    async def __aenter__(self) -> Self:
+        try:
+            await self._start()
+        except BaseException:
+            await self._cleanup.aclose()
+            raise
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._cleanup.aclose()
+
+    async def _start(self) -> None:
+        self.folder = DataFolder(self._options.data)
+        self._cleanup.callback(self.folder.release)
+        port = self._options.port or free_port()
+        if not is_free(port):
+            raise StartError(f"Port {port} is in use. Stop what is using it, or choose another with --port.")
+        self.identity = self._identity()
+        ports = [port]
+        for _ in range(1 + len(SERVICES)):
+            ports.append(free_port(ports))
+        self.address = f"{LOOPBACK}:{port}"
+        self.credentials = Credentials(
+            self.address, nats_url(ports[1], self.identity.nats_password), self.identity.passwords
+        )
+        if self._options.processes:
+            self.addresses = {name: f"{LOOPBACK}:{at}" for name, at in zip(SERVICES, ports[2:], strict=True)}
+        values = self._settings()
+        self.settings = read_settings(**values)
+        self.folder.write_identity(self.identity)
+        self.folder.write_credentials(self.credentials)
+
+        nats = start_nats(self.folder, ports[1], self.identity.nats_password)
+        self._children.append(nats)
+        self._cleanup.push_async_callback(nats.stop)
+        await self._wait_for(nats, partial(is_listening, ports[1]))
+        await (self._start_processes(values) if self._options.processes else self._start_host(self.settings))
+        self._note_processes()
+        self._cleanup.push_async_callback(cancel_all, [asyncio.create_task(self._supervise())])
+        if self.identity.sample_pending:
+            await load_sample_market(self.client, self.identity.passwords, self.identity.began_at)
+            self.identity.sample_pending = False
+            self.folder.write_identity(self.identity)
+
+    def client(self, login: str) -> AsyncClient:
+        return AsyncClient(self.address, login, self.credentials.password_of(login))
+
+    def _identity(self) -> Identity:
+        options, known = self._options, self.folder.read_identity()
+        if known and options.clock not in (None, known.clock):
+            raise StartError(f"{self.folder.path} was made on the {known.clock} clock; use another folder with --data.")
+        if known and options.database_url not in ("", known.database_url):
+            raise StartError(f"{self.folder.path} was made with another database; use another folder with --data.")
+        if known:
+            return known
+        clock = options.clock or "real"
+        if clock == "real" and options.start:
+            raise StartError("--start sets the simulated clock; add --clock simulated.")
+        began_at = datetime.now(UTC) if clock == "real" else options.start or DEFAULT_SIMULATED_START
+        logins = [OPERATOR, *(SAMPLE_LOGINS if options.sample else ())]
+        passwords = {login: new_secret() for login in logins}
+        return Identity(clock, began_at.isoformat(), options.database_url, options.sample, passwords=passwords)
+
+    def _settings(self) -> dict[str, Any]:
+        return {
+            "database_url": self.identity.database_url or f"sqlite:///{self.folder.path}/data/{{service}}.db",
+            "nats_url": self.credentials.nats_url,
+            "signing_keys": [self.identity.signing_key],
+            "operator_password": self.identity.passwords[OPERATOR],
+            "clock": self.identity.clock,
+            "clock_start": self.identity.first_time,
+            "listen": self.address,
+            "peers": self.addresses or dict.fromkeys(SERVICES, self.address),
+            **self._options.settings,
+        }
+
+    async def _start_host(self, settings: Settings) -> None:
+        self.host = Host(SERVICES, settings)
+        self._cleanup.push_async_callback(self.host.stop)
+        await self.host.start()
+
+    async def _start_processes(self, values: dict[str, Any]) -> None:
+        gateway = Gateway(self.addresses)
+        self._cleanup.push_async_callback(gateway.stop)
+        await gateway.start(self.address)
+        services: dict[str, Child] = {}
+        self._cleanup.push_async_callback(_stop_services, services)
+        for name, address in self.addresses.items():
+            environment = {
+                f"CORNEX_{key.upper()}": value if isinstance(value, str) else json.dumps(value)
+                for key, value in (values | {"listen": address}).items()
+            }
+            command = [sys.executable, "-P", "-m", "cornex_cli", "serve", name, "--log-level", self._options.log_level]
+            services[name] = Child(name, command, environment)
+        self._children += services.values()
+        for name, child in services.items():
+            await self._wait_for(child, partial(gateway.is_serving, name))
+
+    async def _wait_for(self, child: Child, is_ready: Callable[[], Awaitable[bool]]) -> None:
+        give_up_at = time.monotonic() + _START_SECONDS
+        while not await is_ready():
+            if not child.running or time.monotonic() > give_up_at:
+                where = self.folder.path / "nats.log" if child.name == "nats" else "the lines above"
+                raise StartError(f"{child.name} did not start; see {where}.")
+            await asyncio.sleep(0.02)
+
+    async def _supervise(self) -> None:
+        while True:
+            await asyncio.sleep(_SUPERVISE_SECONDS)
+            for child in self._children:
+                if not child.running:
+                    structlog.get_logger().warning("restarting", process=child.name, exit=child.process.returncode)
+                    child.start()
+                    self._note_processes()
+
+    def _note_processes(self) -> None:
+        processes = {c.name: {"pid": c.process.pid, "address": self.addresses.get(c.name)} for c in self._children}
+        self.folder.write_json("processes.json", processes)
+
+
+async def _stop_services(services: dict[str, Child]) -> None:
+    """Matching goes first, so that its orders in flight still find clearing."""
+    if "matching" in services:
+        await services["matching"].stop()
+    await asyncio.gather(*(child.stop() for child in services.values()))

@@ -1,0 +1,134 @@
+"""The `cornex` command. The server's modules are slow to import, so only the commands that serve import them."""
+
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from cornex import CornexError
+from cornex.credentials import DEFAULT_PATH
+from cornex_cli.connection import Connection, connected
+from cornex_cli.output import to_json
+from cornex_cli.rpc_commands import add_service_commands, print_stream
+from cornex_cli.verify import report_lines, verify
+
+LogLevel = Annotated[Literal["debug", "info", "warning", "error"], typer.Option(help="The least level that is logged.")]
+Clock = Annotated[
+    Literal["real", "simulated"] | None,
+    typer.Option(help="A simulated clock moves only by `registry advance-clock`. The data remembers its clock."),
+]
+
+app = typer.Typer(
+    help="Cornex, a commodity exchange and clearing house.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def _aware_time(text: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        moment = datetime.min  # noqa: DTZ901
+    if moment.utcoffset() is None or not 2001 <= moment.year <= 2090:
+        raise typer.BadParameter("give a time with its zone, like 2027-03-01T10:00:00+03:00, from 2001 to 2090")
+    return moment
+
+
+@app.command()
+def up(
+    data: Annotated[Path, typer.Option(help="The folder for databases and credentials.")] = DEFAULT_PATH.parent,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The gRPC port, on loopback; 0 takes any.")] = 7410,
+    processes: Annotated[bool, typer.Option("--processes", help="Give each service its own process.")] = False,
+    clock: Clock = None,
+    start: Annotated[
+        datetime | None,
+        typer.Option(parser=_aware_time, metavar="ISO-TIME", help="Where a new simulated clock starts."),
+    ] = None,
+    database_url: Annotated[
+        str,
+        typer.Option(envvar="CORNEX_DATABASE_URL", help="Like postgresql://host/cornex_{service}; SQLite by default."),
+    ] = "",
+    sample: Annotated[bool, typer.Option(help="Load a sample market into a new folder.")] = True,
+    log_level: LogLevel = "warning",
+) -> None:
+    """Run NATS and all services on this machine."""
+    from cornex_cli import serving
+    from cornex_cli.launcher.local_exchange import Options
+
+    serving.up(Options(data, port, processes, clock, start, database_url, sample, log_level))
+
+
+@app.command()
+def serve(
+    names: Annotated[list[str], typer.Argument(help="The services to run, such as: matching clearing")],
+    listen: Annotated[str | None, typer.Option(help="HOST:PORT to serve on.")] = None,
+    nats_url: Annotated[str | None, typer.Option(help="Like nats://host:4222.")] = None,
+    database_url: Annotated[str | None, typer.Option(help="Like postgresql://host/cornex_{service}.")] = None,
+    clock: Clock = None,
+    log_level: LogLevel = "info",
+) -> None:
+    """Run the named services against a given NATS and database. All settings can be CORNEX_* variables."""
+    from cornex_cli import serving
+    from cornex_runtime.settings import read_settings
+
+    given = {"listen": listen, "nats_url": nats_url, "database_url": database_url, "clock": clock}
+    serving.serve(names, read_settings(**{name: value for name, value in given.items() if value}), log_level)
+
+
+@app.command()
+def demo(name: Annotated[Literal["trading-day"], typer.Argument(help="The story to play.")] = "trading-day") -> None:
+    """Play a story on a throw-away exchange, print it, and verify the result."""
+    from cornex_cli.demo import play_trading_day
+    from cornex_runtime.telemetry import configure_logging
+
+    configure_logging("error")
+    raise typer.Exit(0 if {"trading-day": play_trading_day}[name]() else 1)
+
+
+@app.command("verify")
+@connected
+def verify_command(connection: Connection) -> None:
+    """Reconcile the services with each other and the ledger with itself. Exits with 1 on any difference."""
+    report = verify(connection.client)
+    print(to_json(report) if connection.as_json else "\n".join(report_lines(report)))
+    raise typer.Exit(0 if report.clean else 1)
+
+
+@app.command()
+@connected
+def events(
+    connection: Connection,
+    source: Annotated[str, typer.Argument(help="The service whose events to print.")],
+    after: Annotated[int, typer.Option(min=0, help="The last sequence already seen.")] = 0,
+) -> None:
+    """Print a service's events as they happen."""
+    print_stream(connection, connection.client.subscribe(source, after))
+
+
+add_service_commands(app)
+
+
+def _explain(error: Exception) -> str:
+    if not isinstance(error, CornexError):
+        return str(error)
+    text = str(error)
+    if error.reason == "UNAVAILABLE":
+        text = f"The exchange cannot be reached. Is `cornex up` running? ({error.message})"
+    if error.request_id and error.code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
+        text += f"\nTo try again without acting twice, add --request-id '{error.request_id}'."
+    return text
+
+
+def main() -> None:
+    try:
+        app(prog_name="cornex")
+    except (CornexError, ValueError) as error:
+        if isinstance(error, CornexError) and "--json" in sys.argv:
+            print(to_json({"error": vars(error)}), file=sys.stderr)
+        else:
+            print(f"Error: {_explain(error)}", file=sys.stderr)
+        sys.exit(1)

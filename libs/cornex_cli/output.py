@@ -1,0 +1,107 @@
+"""Tables for people and JSON for programs. Users' text is printed as text, never as markup."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from datetime import date, datetime, tzinfo
+from decimal import Decimal
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+# Figures are never folded or cut to fit; a narrow terminal wraps the line instead.
+_UNLIMITED_WIDTH = 10_000
+
+
+def to_json(model: Any, indent: int | None = 2) -> str:
+    """Decimals are strings, so that no reader turns them into floats."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Decimal):
+            return format(value, "f")
+        return value.isoformat() if isinstance(value, date) else asdict(value)
+
+    return json.dumps(model, default=plain, ensure_ascii=False, indent=indent)
+
+
+class Printer:
+    def __init__(self, zone: tzinfo) -> None:
+        self._zone = zone
+        self._console = Console(width=_UNLIMITED_WIDTH, highlight=False, file=sys.stdout)
+
+    def line(self, text: str = "", style: str = "") -> None:
+        self._console.print(Text(text, style))
+
+    def table(self, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        rows = list(rows)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+        for index, header in enumerate(headers):
+            numeric = any(type(row[index]) in (int, Decimal) for row in rows)
+            table.add_column(header, justify="right" if numeric else "left")
+        for row in rows:
+            table.add_row(*(Text(self._text(value)) for value in row))
+        self._console.print(table)
+
+    def models(self, models: Iterable[Any]) -> None:
+        self._records([asdict(model) for model in models])
+
+    def model(self, model: Any) -> None:
+        """Its values one to a line, and then a table for each list in it."""
+        values = _flat(asdict(model))
+        lists = {name: value for name, value in values.items() if _is_table(value)}
+        grid = Table.grid(padding=(0, 2))
+        for name, value in values.items():
+            if name not in lists and self._text(value):
+                grid.add_row(Text(name, "bold"), Text(self._text(value)))
+        if grid.row_count or not lists:
+            self._console.print(grid if grid.row_count else "(none)")
+        for name, records in lists.items():
+            self.line(f"\n{name}", "bold")
+            self._records(records)
+
+    def one_line(self, model: Any) -> None:
+        self.line(self._text(asdict(model)))
+
+    def _records(self, records: Sequence[dict[str, Any]]) -> None:
+        rows = [_flat(record) for record in records]
+        names = list(dict.fromkeys(name for row in rows for name in row))
+        names = [name for name in names if any(self._text(row.get(name)) for row in rows)]
+        if rows:
+            self.table(names, [[row.get(name) for name in names] for row in rows])
+        else:
+            self.line("(none)")
+
+    def _text(self, value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, datetime):
+            return value.astimezone(self._zone).strftime("%Y-%m-%d %H:%M:%S")
+        if isinstance(value, Decimal):
+            return format(value, "f")
+        if isinstance(value, dict):
+            return " ".join(f"{name}={text}" for name, each in _flat(value).items() if (text := self._text(each)))
+        if isinstance(value, list | tuple):
+            return ", ".join(f"({self._text(each)})" if isinstance(each, dict) else self._text(each) for each in value)
+        return "" if value is None else str(value)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list | tuple) and any(isinstance(each, dict) for each in value)
+
+
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    """A nested record's values take their own names, or "parent.name" where there are several or the names clash."""
+    parents = [name for name, value in record.items() if isinstance(value, dict)]
+    flat: dict[str, Any] = {}
+    for name, value in record.items():
+        if name not in parents:
+            flat[name] = value
+            continue
+        inner = _flat(value)
+        alone = len(parents) == 1 and name in ("terms", "order") and not inner.keys() & record.keys()
+        flat |= inner if alone else {f"{name}.{key}": each for key, each in inner.items()}
+    return flat

@@ -1,0 +1,133 @@
+"""A command for each RPC, such as `cornex matching place-order`, made from the protos."""
+
+import json
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from inspect import Parameter
+from typing import Annotated, Any
+
+import typer
+
+from cornex.api.comments import COMMENTS
+from cornex.catalogue import DESCRIPTORS, RPCS, Rpc, field_form, snake_case
+from cornex.codec import encode, enum_numbers
+from cornex_cli.connection import Connection, connected, with_parameters
+from cornex_cli.output import to_json
+
+_METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
+# `cornex events` reads the log, and only services call the others.
+_NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders")
+
+
+def add_service_commands(app: typer.Typer) -> None:
+    for service, descriptor in DESCRIPTORS.items():
+        group = typer.Typer(help=COMMENTS[descriptor.full_name], no_args_is_help=True)
+        for rpc in RPCS.values():
+            if rpc.service == service and rpc.name not in _NOT_COMMANDS:
+                command = _batches_command(rpc) if rpc.client_streaming else _request_command(rpc)
+                group.command(snake_case(rpc.name).replace("_", "-"), help=COMMENTS[rpc.full_name])(connected(command))
+        app.add_typer(group, name=service, rich_help_panel="Services")
+
+
+def _leaves(message: Any, parent: str = "") -> Iterator[tuple[str, Any]]:
+    """The fields that become options, each with the name of the nested message that holds it, if one does."""
+    for field in message.fields:
+        if field_form(field) == "message" and not field.is_repeated:
+            yield from _leaves(field.message_type, field.name)
+        elif not field.name.startswith("page_"):
+            yield parent, field
+
+
+def _option(field: Any) -> Parameter:
+    form, flag = field_form(field), field.name.replace("_", "-")
+    help_text = COMMENTS[field.full_name]
+    kind: Any = str | None
+    if form == "bool":
+        kind, option = bool | None, typer.Option(f"--{flag}/--no-{flag}", help=help_text)
+    elif field.GetOptions().debug_redact and not field.has_presence:
+        option = typer.Option(f"--{flag}", help=help_text, prompt=True, hide_input=True)
+    else:
+        metavar = "|".join(enum_numbers(field.enum_type)) if form == "enum" else _METAVARS.get(form, "KEY=VALUE,...")
+        if form == "message":
+            help_text += f" Keys: {', '.join(field.message_type.fields_by_name)}."
+        if field.is_repeated:
+            kind, help_text = list[str] | None, f"{help_text} Repeat the option for each."
+        option = typer.Option(f"--{flag}", help=help_text, metavar=metavar)
+    marked_optional = field.containing_oneof is not None
+    optional = marked_optional or field.is_repeated or form == "bool" or field.name == "request_id"
+    default = None if optional else Parameter.empty
+    return Parameter(field.name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option])
+
+
+def _pairs(text: str) -> dict[str, str]:
+    pairs = [pair.partition("=") for pair in text.split(",")]
+    if not all(equals for _, equals, _ in pairs):
+        raise ValueError(f"{text!r} is not of the form KEY=VALUE,KEY=VALUE.")
+    return {key.strip().replace("-", "_"): value.strip() for key, _, value in pairs}
+
+
+def _method(connection: Connection, rpc: Rpc) -> Any:
+    return getattr(getattr(connection.client, rpc.service), snake_case(rpc.name))
+
+
+def _request_command(rpc: Rpc) -> Callable[..., None]:
+    leaves = list(_leaves(rpc.request_class.DESCRIPTOR))
+
+    def command(connection: Connection, **options: Any) -> None:
+        arguments: dict[str, Any] = {}
+        for parent, field in leaves:
+            value = options[field.name]
+            if value and field_form(field) == "message":
+                value = [_pairs(each) for each in value]
+            (arguments.setdefault(parent, {}) if parent else arguments)[field.name] = value
+        answer = _method(connection, rpc)(**arguments)
+        if rpc.server_streaming:
+            print_stream(connection, answer)
+        elif connection.as_json:
+            print(to_json(list(answer) if isinstance(answer, Iterator) else answer))
+        elif isinstance(answer, Iterator):
+            connection.printer().models(answer)
+        else:
+            connection.printer().model(answer)
+
+    first = Parameter("connection", Parameter.KEYWORD_ONLY)
+    return with_parameters(command, [first, *(_option(field) for _, field in leaves)])
+
+
+def _batches_command(rpc: Rpc) -> Callable[..., None]:
+    def command(
+        connection: Connection,
+        file: Annotated[
+            typer.FileBinaryRead,
+            typer.Argument(help='One batch a line, as JSON: {"commands": [{"cancel": 7}]}. "-" is standard input.'),
+        ],
+    ) -> None:
+        print_stream(connection, _method(connection, rpc)(_read_batches(rpc, file.read())))
+
+    return command
+
+
+def _read_batches(rpc: Rpc, content: bytes) -> list[Any]:
+    """The whole file is checked before anything is sent."""
+    try:
+        lines = content.decode(json.detect_encoding(content)).split("\n")
+    except UnicodeDecodeError:
+        raise ValueError("The file is not in UTF-8 or UTF-16; save it as UTF-8.") from None
+    batches = []
+    for number, line in enumerate(lines, 1):
+        if line.strip():
+            try:
+                batches.append(json.loads(line, parse_float=Decimal))
+                encode(rpc.request_class, batches[-1])
+            except (ValueError, TypeError) as error:
+                raise ValueError(f"Line {number} is not a batch: {error}") from None
+    return batches
+
+
+def print_stream(connection: Connection, items: Iterator[Any]) -> None:
+    printer = None if connection.as_json else connection.printer()
+    for item in items:
+        if printer:
+            printer.one_line(item)
+        else:
+            print(to_json(item, indent=None), flush=True)

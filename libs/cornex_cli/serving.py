@@ -1,0 +1,78 @@
+"""The two commands that run until they are stopped: `cornex up` and `cornex serve`."""
+
+import asyncio
+import shutil
+import signal
+import sys
+from collections.abc import Coroutine, Sequence
+from pathlib import Path
+from typing import Any
+
+import uvloop
+
+from cornex.credentials import DEFAULT_PATH
+from cornex_cli.launcher.local_exchange import LocalExchange, Options
+from cornex_cli.sample_market import contract_code
+from cornex_runtime import telemetry
+from cornex_runtime.host import Host
+from cornex_runtime.settings import Settings, StartError
+
+
+def _run_until_signalled(work: Coroutine[Any, Any, None]) -> None:
+    async def run() -> None:
+        task = asyncio.create_task(work)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            # Only the first signal cancels; a second would cut the clean-up short.
+            asyncio.get_running_loop().add_signal_handler(number, lambda: task.cancelling() or task.cancel())
+        await asyncio.wait([task])
+        if not task.cancelled():
+            task.result()
+
+    uvloop.run(run())
+
+
+async def _until_failure(host: Host | None) -> None:
+    raise StartError(await asyncio.shield(host.failed if host else asyncio.get_running_loop().create_future()))
+
+
+def serve(names: Sequence[str], settings: Settings, log_level: str) -> None:
+    async def run() -> None:
+        host = Host(names, settings)
+        try:
+            await host.start()
+            await _until_failure(host)
+        finally:
+            await host.stop()
+
+    telemetry.configure_logging(log_level)
+    telemetry.configure_export(f"cornex-{'-'.join(names)}")
+    _run_until_signalled(run())
+
+
+def up(options: Options) -> None:
+    async def run() -> None:
+        async with LocalExchange(options) as exchange:
+            print(_welcome(exchange), flush=True)
+            await _until_failure(exchange.host)
+
+    telemetry.configure_logging(options.log_level)
+    telemetry.configure_export("cornex")
+    _run_until_signalled(run())
+    print("Cornex has stopped.")
+
+
+def _welcome(exchange: LocalExchange) -> str:
+    path, identity = exchange.folder.credentials_path, exchange.identity
+    program = "cornex" if shutil.which("cornex") else sys.argv[0]
+    command = f"{program} registry list-members"
+    if "mill" in identity.passwords:
+        command = f"{program} matching get-book --contract {contract_code('BR', identity.began_at.date())} --as mill"
+    if path != Path.cwd().resolve() / DEFAULT_PATH:
+        command += f" --credentials {path}"
+    return (
+        f"Cornex is up on the {identity.clock} clock. Ctrl-C stops it.\n"
+        f"  gRPC address  {exchange.address}\n"
+        f"  Credentials   {path}\n"
+        f"  Logins        {', '.join(identity.passwords)}\n"
+        f"  Try           {command}"
+    )
