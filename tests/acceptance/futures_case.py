@@ -1,0 +1,132 @@
+"""Plays a `futures` case through the public API. It holds no rules: it only asks, and writes down the answers."""
+
+import secrets
+import tempfile
+from contextlib import ExitStack, contextmanager
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from pathlib import Path
+
+from cornex import Client, CornexError, models
+from cornex_cli.launcher.background import background_exchange
+from cornex_cli.launcher.local_exchange import Options
+from cornex_cli.verify import verify
+
+# Early enough to edit the calendar of the first trading day, and to open its evening session on the day before.
+LEAD_TIME = timedelta(days=5)
+NO_SUCH_ORDER = 2**62
+
+
+def play_futures_case(case, database_url=""):
+    """Yields where, what was expected, and what happened."""
+    if "expect" in case:
+        raise ValueError("a futures case has no `expect` of its own")
+    with futures_player(case, database_url) as player:
+        yield from player.play(case["steps"])
+        findings = verify(player.operator).findings
+        yield "cornex verify", [], [difference for finding in findings for difference in finding.differences]
+
+
+@contextmanager
+def futures_player(case, database_url=""):
+    first_day = datetime.fromisoformat(f"{min(case['terms']['trading_days'])}T00:00:00+00:00")
+    start = min([first_day, *(datetime.fromisoformat(step["at"]) for step in case["steps"][:1])]) - LEAD_TIME
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cornex-case-")))
+        options = Options(folder, clock="simulated", start=start, database_url=database_url, sample=False)
+        exchange = stack.enter_context(background_exchange(options))
+        player = Player(lambda login, password: stack.enter_context(Client(exchange.address, login, password)))
+        player.set_up(case["terms"], exchange.credentials.password_of("operator"))
+        yield player
+
+
+class Player:
+    def __init__(self, connect):
+        self._connect = connect
+        self._traders = {}
+        self._orders = {}
+        self._refs = {}
+
+    def set_up(self, terms, operator_password):
+        self.operator = self._connect("operator", operator_password)
+        registry, clearing = self.operator.registry, self.operator.clearing
+        days = {date.fromisoformat(day) for day in terms["trading_days"]}
+        for day in list(registry.list_calendar_days(first_date=min(days), last_date=max(days))):
+            if day.business_day != (day.date in days):
+                registry.set_calendar_day(date=day.date, business_day=day.date in days)
+        for underlying in sorted({contract["underlying"] for contract in terms["contracts"].values()}):
+            registry.create_commodity(code=underlying, name=underlying, unit="unit")
+        self._contracts = list(terms["contracts"])
+        for code, contract in terms["contracts"].items():
+            negative = {"negative_prices": Decimal(contract["listing_price"]) <= 0}
+            registry.create_contract(contract=models.Contract(code=code, first_trading_day=min(days), **negative | contract))
+        rates = terms.get("fee_rates", {})
+        self.operator.fees.set_tariff(exchange_rate=rates.get("exchange", 0), clearing_rate=rates.get("clearing", 0))
+        for number, (member, collateral) in enumerate(terms["members"].items()):
+            login, password = f"trader-{number}", secrets.token_hex()
+            registry.create_member(code=member, name=f"Case member {member}", admissions=["futures"])
+            registry.create_login(login=login, password=password, role="trader", member=member)
+            clearing.open_account(member=member, code=member)
+            if Decimal(collateral):
+                clearing.deposit(account=member, amount=collateral)
+            self._traders[member] = self._connect(login, password)
+
+    def play(self, steps):
+        for number, step in enumerate(steps, 1):
+            if not (act := getattr(self, f"_do_{step['do']}", None)):
+                raise ValueError(f"step {number} has the unknown action {step['do']!r}")
+            self.operator.registry.advance_clock(to=step["at"])
+            try:
+                actual = act(step)
+            except CornexError as refusal:
+                actual = {"refused": refusal.reason}
+            yield f"step {number} ({step['do']} {step.get('ref', step['at'])})", step["expect"], actual
+
+    def _do_order(self, step):
+        trader = self._traders[step["member"]]
+        self._orders[step["ref"]] = trader, NO_SUCH_ORDER
+        result = trader.matching.place_order(**{key: step[key] for key in ("contract", "side", "type", "price", "quantity")})
+        self._orders[step["ref"]] = trader, result.order.order_id
+        self._refs[result.order.order_id] = step["ref"]
+        return self._outcome(result)
+
+    def _do_cancel(self, step):
+        trader, order_id = self._order(step["ref"])
+        return self._outcome(trader.matching.cancel_order(order_id=order_id))
+
+    def _do_replace(self, step):
+        trader, order_id = self._order(step["ref"])
+        return self._outcome(trader.matching.replace_order(order_id=order_id, price=step["price"], quantity=step["quantity"]))
+
+    def _order(self, ref):
+        """A ref that was never accepted is still put to the exchange, which must refuse it."""
+        return self._orders.get(ref) or (next(iter(self._traders.values())), NO_SUCH_ORDER)
+
+    def _outcome(self, result):
+        trades = []
+        if result.fills:
+            register = self.operator.matching.list_trades(after_trade_id=result.fills[0].trade_id - 1)
+            for fill, trade in zip(result.fills, register, strict=True):
+                other = trade.seller if result.order.side == "buy" else trade.buyer
+                trades.append({"against": self._refs[other.order_id], "price": fill.price, "quantity": fill.quantity})
+        return {"trades": trades, "open": result.order.open}
+
+    def _do_observe_book(self, step):
+        book = self.operator.matching.get_book(contract=step["contract"], depth=1000, with_queues=True)
+        return {
+            name: [[self._refs[order.order_id], level.price, order.open] for level in levels for order in level.queue]
+            for name, levels in (("bids", book.bids), ("asks", book.asks))
+        }
+
+    def _do_observe_prices(self, step):
+        prices = {contract: self.operator.settlement.get_price(contract=contract) for contract in step["expect"]}
+        return {contract: {"price": price.price, "clause": price.clause} for contract, price in prices.items()}
+
+    def _do_observe_accounts(self, step):
+        observed = {}
+        for member, expected in step["expect"].items():
+            account = self._traders[member].clearing.get_account()
+            held = {position.contract: position.quantity for position in account.positions if position.quantity}
+            positions = {code: 0 for code in self._contracts if code in expected["positions"]} | held
+            observed[member] = {"cash": account.cash, "single_limit": account.single_limit, "positions": positions}
+        return observed
