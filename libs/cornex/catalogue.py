@@ -35,7 +35,7 @@ def field_form(field: FieldDescriptor) -> str:
     return forms.get(field.type, "integer")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rpc:
     service: str
     name: str
@@ -90,3 +90,7 @@ def rpc_of(service: str, name: str) -> Rpc:
     if service not in DESCRIPTORS:
         raise ValueError(f"There is no service {service!r}; choose from {', '.join(SERVICES)}.")
     return RPCS[f"{DESCRIPTORS[service].full_name}.{name}"]
+
+
+def rpcs_of(service: str) -> list[Rpc]:
+    return [rpc for rpc in RPCS.values() if rpc.service == service]

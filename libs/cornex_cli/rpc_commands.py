@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from cornex.api.comments import COMMENTS
-from cornex.catalogue import DESCRIPTORS, RPCS, Rpc, field_form, snake_case
+from cornex.catalogue import DESCRIPTORS, Rpc, field_form, rpcs_of, snake_case
 from cornex.codec import encode, enum_numbers
 from cornex_cli.connection import Connection, connected, with_parameters
 from cornex_cli.output import to_json
@@ -22,8 +22,8 @@ _NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders")
 def add_service_commands(app: typer.Typer) -> None:
     for service, descriptor in DESCRIPTORS.items():
         group = typer.Typer(help=COMMENTS[descriptor.full_name], no_args_is_help=True)
-        for rpc in RPCS.values():
-            if rpc.service == service and rpc.name not in _NOT_COMMANDS:
+        for rpc in rpcs_of(service):
+            if rpc.name not in _NOT_COMMANDS:
                 command = _batches_command(rpc) if rpc.client_streaming else _request_command(rpc)
                 group.command(snake_case(rpc.name).replace("_", "-"), help=COMMENTS[rpc.full_name])(connected(command))
         app.add_typer(group, name=service, rich_help_panel="Services")

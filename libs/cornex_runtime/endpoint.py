@@ -68,6 +68,9 @@ class Endpoint:
         behaviour = self._stream if self._rpc.server_streaming else self._unary
         return make(behaviour, response_serializer=self._rpc.response_class.SerializeToString)
 
+    async def call_from_neighbour(self, request: Message) -> Any:
+        return await self._handle(Caller(), request)
+
     async def _admit(self, metadata: dict[str, str]) -> Caller:
         if not self._runtime.ready and not self._rpc.access.internal:
             raise stopping()

@@ -1,6 +1,7 @@
 """A gRPC server with the options, health and reflection that every Cornex port has."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2_grpc
@@ -27,6 +28,10 @@ def new_server(services: Iterable[str], health_service: health_pb2_grpc.HealthSe
     names = [DESCRIPTORS[service].full_name for service in services]
     reflection.enable_server_reflection([*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
     return server
+
+
+def add_service(server: grpc.aio.Server, service: str, handlers: dict[str, Any]) -> None:
+    server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(DESCRIPTORS[service].full_name, handlers)])
 
 
 def listen(server: grpc.aio.Server, address: str) -> None:

@@ -4,15 +4,14 @@ import asyncio
 import time
 from collections.abc import Sequence
 
-import grpc
 import structlog
 from grpc_health.v1 import health
 from grpc_health.v1.health_pb2 import HealthCheckResponse
 
-from cornex.catalogue import DESCRIPTORS, RPCS, SERVICES
+from cornex.catalogue import DESCRIPTORS, SERVICES, rpcs_of
 from cornex.feed import Bus
 from cornex_runtime.endpoint import Calls, Endpoint
-from cornex_runtime.grpc_server import listen, new_server
+from cornex_runtime.grpc_server import add_service, listen, new_server
 from cornex_runtime.runtime import Runtime, cancel_all
 from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.transaction import Fenced
@@ -46,19 +45,23 @@ class Host:
         # The port is taken first: a second copy started by mistake must fail before it fences the running writer.
         listen(self._server, self._settings.listen)
         self._bus = Bus(self._settings.nats_url.get_secret_value())
-        for name, runtime in self.runtimes.items():
+        for runtime in self.runtimes.values():
             await runtime.open(self._fail)
-            rpcs = [rpc for rpc in RPCS.values() if rpc.service == name]
-            handlers = {rpc.name: Endpoint(rpc, runtime, self._calls).handler() for rpc in rpcs}
-            self._server.add_generic_rpc_handlers(
-                [grpc.method_handlers_generic_handler(DESCRIPTORS[name].full_name, handlers)]
-            )
+            self._expose(runtime)
         await self._report_health()
         await self._server.start()
         await asyncio.gather(*(runtime.start(self._bus) for runtime in self.runtimes.values()))
         await self._report_health()
         self._tasks.append(asyncio.create_task(self._watch_health()))
         structlog.get_logger().info("serving", services=list(self.runtimes), address=self._settings.listen)
+
+    def _expose(self, runtime: Runtime) -> None:
+        endpoints = {rpc: Endpoint(rpc, runtime, self._calls) for rpc in rpcs_of(runtime.name)}
+        add_service(self._server, runtime.name, {rpc.name: each.handler() for rpc, each in endpoints.items()})
+        for rpc, endpoint in endpoints.items():
+            if rpc.access.internal:
+                for other in self.runtimes.values():
+                    other.peers.neighbours[runtime.name, rpc.name] = endpoint.call_from_neighbour
 
     async def stop(self) -> None:
         """Refuse new calls and end streams; let calls in flight finish, with their peers still there; then close."""

@@ -1,7 +1,7 @@
 """Calls to other services."""
 
 import asyncio
-from collections.abc import Iterable
+from collections.abc import Awaitable, Callable, Iterable
 from typing import Any, TypeVar
 
 import grpc
@@ -21,12 +21,13 @@ DEFAULT_TIMEOUT_SECONDS = 3.0
 
 
 class Peers:
-    """A service with no address in the settings is looked for on this process's own port."""
+    """Services in this process are `neighbours`, and are called directly. The others are called by gRPC."""
 
     def __init__(self, name: str, settings: Settings, tokens: Tokens) -> None:
         self._name = name
         self._settings = settings
         self._tokens = tokens
+        self.neighbours: dict[tuple[str, str], Callable[[Any], Awaitable[Any]]] = {}
         self._channels: dict[str, grpc.aio.Channel] = {}
         self._stubs: dict[tuple[str, str], Any] = {}
 
@@ -34,16 +35,28 @@ class Peers:
         self, service: str, method: str, request: Message, answer: type[M], timeout: float = DEFAULT_TIMEOUT_SECONDS
     ) -> M:
         """Whatever goes wrong in the peer, to this service's own callers it is unavailable."""
+        response: M
+        try:
+            if handle := self.neighbours.get((service, method)):
+                async with asyncio.timeout(timeout):
+                    response = await handle(request)
+            else:
+                response = await self._stub(service, method)(request, metadata=self._metadata(), timeout=timeout)
+            return response
+        except grpc.RpcError as error:
+            failure = from_rpc_error(error)
+            cause = "it cannot be reached" if failure.reason == failure.code else failure.message
+        except Refusal as refusal:
+            cause = refusal.message
+        except TimeoutError:
+            cause = "it does not answer"
+        raise unavailable(f"{service.upper()}_UNAVAILABLE", f"{service} is unavailable: {cause.rstrip('.')}.")
+
+    def _metadata(self) -> list[tuple[str, str]]:
         metadata = [("authorization", f"Bearer {self._tokens.for_service(self._name)}")]
         if traceparent := telemetry.traceparent():
             metadata.append(("traceparent", traceparent))
-        try:
-            response: M = await self._stub(service, method)(request, metadata=metadata, timeout=timeout)
-        except grpc.RpcError as error:
-            failure = from_rpc_error(error)
-            cause = "it cannot be reached" if failure.reason == failure.code else failure.message.rstrip(".")
-            raise unavailable(f"{service.upper()}_UNAVAILABLE", f"{service} is unavailable: {cause}.") from None
-        return response
+        return metadata
 
     async def sync(
         self, services: Iterable[str], request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
@@ -60,7 +73,7 @@ class Peers:
 
     def _stub(self, service: str, method: str) -> Any:
         if (service, method) not in self._stubs:
-            address = self._settings.peers.get(service, self._settings.listen)
+            address = self._settings.peers[service]
             if address not in self._channels:
                 # Peers are on the exchange's own network, whatever proxy the environment names.
                 options = (*CHANNEL_OPTIONS, ("grpc.enable_http_proxy", 0))

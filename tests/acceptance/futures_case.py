@@ -59,7 +59,9 @@ class Player:
         self._contracts = list(terms["contracts"])
         for code, contract in terms["contracts"].items():
             negative = {"negative_prices": Decimal(contract["listing_price"]) <= 0}
-            registry.create_contract(contract=models.Contract(code=code, first_trading_day=min(days), **negative | contract))
+            registry.create_contract(
+                contract=models.Contract(code=code, first_trading_day=min(days), **negative | contract)
+            )
         rates = terms.get("fee_rates", {})
         self.operator.fees.set_tariff(exchange_rate=rates.get("exchange", 0), clearing_rate=rates.get("clearing", 0))
         for number, (member, collateral) in enumerate(terms["members"].items()):
@@ -85,7 +87,9 @@ class Player:
     def _do_order(self, step):
         trader = self._traders[step["member"]]
         self._orders[step["ref"]] = trader, NO_SUCH_ORDER
-        result = trader.matching.place_order(**{key: step[key] for key in ("contract", "side", "type", "price", "quantity")})
+        result = trader.matching.place_order(
+            **{key: step[key] for key in ("contract", "side", "type", "price", "quantity")}
+        )
         self._orders[step["ref"]] = trader, result.order.order_id
         self._refs[result.order.order_id] = step["ref"]
         return self._outcome(result)
@@ -96,7 +100,9 @@ class Player:
 
     def _do_replace(self, step):
         trader, order_id = self._order(step["ref"])
-        return self._outcome(trader.matching.replace_order(order_id=order_id, price=step["price"], quantity=step["quantity"]))
+        return self._outcome(
+            trader.matching.replace_order(order_id=order_id, price=step["price"], quantity=step["quantity"])
+        )
 
     def _order(self, ref):
         """A ref that was never accepted is still put to the exchange, which must refuse it."""

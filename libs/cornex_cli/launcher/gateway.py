@@ -9,9 +9,9 @@ from grpc_health.v1 import health_pb2_grpc
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 
 from cornex.async_transport import as_broken_stream
-from cornex.catalogue import DESCRIPTORS, RPCS, Rpc
+from cornex.catalogue import DESCRIPTORS, Rpc, rpcs_of
 from cornex.session import CHANNEL_OPTIONS
-from cornex_runtime.grpc_server import listen, new_server
+from cornex_runtime.grpc_server import add_service, listen, new_server
 
 _FORWARDED_HEADERS = ("authorization", "traceparent")
 
@@ -21,9 +21,7 @@ class Gateway(health_pb2_grpc.HealthServicer):
         self._channels = {name: grpc.aio.insecure_channel(at, CHANNEL_OPTIONS) for name, at in addresses.items()}
         self._server = new_server(addresses, self)
         for name in addresses:
-            handlers = {rpc.name: self._handler(rpc) for rpc in RPCS.values() if rpc.service == name}
-            generic = grpc.method_handlers_generic_handler(DESCRIPTORS[name].full_name, handlers)
-            self._server.add_generic_rpc_handlers([generic])
+            add_service(self._server, name, {rpc.name: self._handler(rpc) for rpc in rpcs_of(name)})
 
     async def start(self, address: str) -> None:
         listen(self._server, address)

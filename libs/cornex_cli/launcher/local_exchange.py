@@ -129,7 +129,7 @@ class LocalExchange:
             "clock": self.identity.clock,
             "clock_start": self.identity.first_time,
             "listen": self.address,
-            "peers": self.addresses or dict.fromkeys(SERVICES, self.address),
+            "peers": self.addresses,
             **self._options.settings,
         }
 
