@@ -1,0 +1,184 @@
+"""Walks every RPC in the protos. The table here is written apart from the protos' own options, to check them."""
+
+import threading
+import time
+from decimal import Decimal
+
+import grpc
+import jwt
+import pytest
+
+from cornex import models
+from cornex.catalogue import RPCS
+from cornex.codec import encode
+from cornex.errors import from_rpc_error
+from cornex_runtime.tokens import Claims, Tokens
+from tests.market import BRENT, PASSWORD, auction_terms
+
+ROLES = ("operator", "makler", "trader", "viewer", "delivery_operator", "service")
+WHO_MAY_CALL = {
+    ROLES: """ChangePassword ListCommodities ListContracts ListCalendarDays GetClock ListAuctions GetBook WatchMarket
+        GetMiniSession WatchMiniSession GetPrice ListPrices GetTariff""",
+    ("operator",): """CreateMember AdmitMember SuspendMember ResumeMember CreateLogin UpdateLogin ListLogins
+        CreateCommodity CreateContract SetCalendarDay AdvanceClock GetStatus OpenAccount Deposit ListBalances SetTariff
+        CreateMakerAgreement""",
+    ("trader",): "SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder",
+    ("operator", "trader"): "ReportDelivery CancelOrder CancelOrders Withdraw",
+    ("trader", "viewer"): "WatchExecutions",
+    ("operator", "trader", "viewer"): """ListMembers ListDeliveries ListOrders ListTrades GetAccount ListAccounts
+        ListVariationMargins ListLedgerEntries ListCharges ListMakerAgreements ListPresence""",
+    ("operator", "makler", "trader", "viewer"): "ListProposals ListAgreements",
+    ("operator", "service", "internal"): "ReadEvents",
+    ("internal",): "Sync CheckOrders",
+}
+ALLOWED = {name: roles for roles, names in WHO_MAY_CALL.items() for name in names.split()}
+GUARDED = [rpc for rpc in RPCS.values() if rpc.name != "SignIn"]
+SECRET = "VICTIM"
+
+
+@pytest.fixture
+def call(sqlite_market):
+    """Returns the bytes of all answers, and the error if there was one. A stream is read until it goes quiet."""
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
+
+        def call(rpc, token, arguments=None, listen_seconds=0.3):
+            request, answers = encode(rpc.request_class, arguments or {}), b""
+            metadata = [("authorization", f"Bearer {token}")] if token else []
+            try:
+                if not rpc.server_streaming:
+                    return rpc.stub(channel)(request, metadata=metadata).SerializeToString(), None
+                stream = rpc.stub(channel)(iter([request]) if rpc.client_streaming else request, metadata=metadata)
+                if stream.initial_metadata():
+                    threading.Timer(listen_seconds, stream.cancel).start()
+                for answer in stream:
+                    answers += answer.SerializeToString()
+            except grpc.RpcError as error:
+                return answers, None if error.code() is grpc.StatusCode.CANCELLED else from_rpc_error(error)
+            return answers, None
+
+        yield call
+
+
+def token_of(market, login):
+    return market.operator.registry.sign_in(login=login, password=PASSWORD).token
+
+
+def test_no_rpc_answers_without_a_valid_token(sqlite_market, call):
+    claims = {"sub": "operator", "gen": 1, "exp": time.time() + 600, "int": False}
+    tokens = Tokens(sqlite_market.exchange.settings)
+    sqlite_market.login("former", "operator")
+    revoked = token_of(sqlite_market, "former")
+    sqlite_market.operator.registry.update_login(login="former", disabled=True)
+    bad_tokens = [
+        ("", "NO_TOKEN"),
+        ("nonsense", "TOKEN_INVALID"),
+        (jwt.encode(claims, "k" * 32), "TOKEN_INVALID"),
+        (jwt.encode(claims, None, "none"), "TOKEN_INVALID"),
+        (tokens.sign(Claims("operator", 1, time.time() - 1)), "TOKEN_EXPIRED"),
+        (tokens.sign(Claims("matching", 0, time.time() - 1, internal=True)), "TOKEN_EXPIRED"),
+        (revoked, "TOKEN_REVOKED"),
+    ]
+    for rpc in GUARDED:
+        for token, reason in bad_tokens:
+            answers, error = call(rpc, token)
+            assert (answers, error.code, error.reason) == (b"", "UNAUTHENTICATED", reason), rpc.path
+
+
+def test_each_rpc_answers_its_own_roles_and_no_other(sqlite_market, call):
+    assert ALLOWED.keys() == {rpc.name for rpc in GUARDED}
+    sqlite_market.trader("A")
+    tokens = {"internal": Tokens(sqlite_market.exchange.settings).for_service("matching")}
+    for role in ROLES:
+        sqlite_market.login(f"a-{role}", role, "A" if role in ("trader", "viewer") else None)
+        tokens[role] = token_of(sqlite_market, f"a-{role}")
+    for rpc in GUARDED:
+        for role, token in tokens.items():
+            _, error = call(rpc, token)
+            assert (bool(error) and error.code == "PERMISSION_DENIED") == (role not in ALLOWED[rpc.name]), (
+                rpc.path,
+                role,
+            )
+            # An empty request is bad input, and bad input must never be an internal error.
+            assert not error or error.code != "INTERNAL", rpc.path
+
+
+def give_the_victim_one_of_everything(market):
+    """Returns the id of its open order. The auction's client is public, so the victim's proposal stays unlisted."""
+    victim, other, client = market.trader(SECRET), market.trader("OTHER"), market.trader("CLIENT")
+    market.operator.marketmakers.create_maker_agreement(
+        member=SECRET,
+        quanta=[models.Quantum(start="07:00", end="10:00")],
+        obligations=[models.Obligation(contract=BRENT, spread_rate=Decimal(1), spread_floor=Decimal(1), size=1)],
+    )
+    client.auctions.submit_proposal(terms=auction_terms(min_participants=1))
+    client.auctions.submit_proposal(terms=auction_terms(ends_at="2027-03-05T18:00+03:00"))
+    victim.buy(100, 1)
+    other.sell(100, 1)
+    market.at("03-05 12:00")
+    for auction_id in (1, 2):
+        victim.matching.place_auction_order(auction_id=auction_id, price=Decimal(18400), lots=1)
+    market.at("03-05 12:20")
+    victim.auctions.submit_proposal(terms=auction_terms(starts_at="2027-04-05T12:00Z", ends_at="2027-04-05T13:00Z"))
+    return victim.buy(99, 1).order.order_id
+
+
+def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, call):
+    order_id = give_the_victim_one_of_everything(sqlite_market)
+    sqlite_market.trader("SPY")
+    new_order = {"contract": BRENT, "side": "buy", "price": "99", "quantity": 1}
+    victims_things = {
+        "member": SECRET,
+        "client": SECRET,
+        "account": SECRET,
+        "order_id": order_id,
+        "agreement_id": 1,
+        "improves": 2,
+        "commands": [{"cancel": order_id}, {"place": new_order | {"account": SECRET}}],
+    }
+    neutral = new_order | {
+        "price": "18410",
+        "lots": 2,
+        "auction_id": 2,
+        "with_queues": True,
+        "amount": 1,
+        "status": "delivered",
+    }
+
+    def ask(login, rpc, values):
+        fields = rpc.request_class.DESCRIPTOR.fields_by_name
+        values = neutral | values | {"request_id": f"{rpc.name}{len(values)}"}
+        if rpc.name != "PlaceAuctionOrder":
+            values |= {"price": "99", "auction_id": 2 if "MiniSession" in rpc.name else None}
+        return call(rpc, tokens[login], {name: value for name, value in values.items() if name in fields})
+
+    def victims_view():
+        reads = [rpc for rpc in for_members if not rpc.is_write and rpc.name not in ("GetBook", "WatchMarket")]
+        return {rpc.name: ask("victim", rpc, {})[0] for rpc in reads}
+
+    tokens = {login: token_of(sqlite_market, login) for login in ("spy", "victim")}
+    for_members = [rpc for rpc in GUARDED if "trader" in ALLOWED[rpc.name]]
+    before = victims_view()
+    for rpc in for_members:
+        if rpc.request_class.DESCRIPTOR.fields_by_name.keys() & victims_things.keys():
+            answers, error = ask("spy", rpc, victims_things)
+            if rpc.client_streaming:
+                assert [o.refusal.code for o in rpc.response_class.FromString(answers).outcomes] == ["NOT_FOUND"] * 2
+            else:
+                assert error, rpc.path
+                assert error.code in ("PERMISSION_DENIED", "NOT_FOUND"), rpc.path
+        if not rpc.is_write:
+            answers, _ = ask("spy", rpc, {})
+            assert SECRET.encode() not in answers, rpc.path
+            # The walk would prove nothing if the victim had no such data.
+            assert ALLOWED[rpc.name] == ROLES or SECRET.encode() in before[rpc.name], rpc.path
+    assert victims_view() == before
+
+
+def test_a_member_sees_neither_its_counterparty_nor_whose_orders_are_in_the_book(sqlite_market):
+    a, b = sqlite_market.trader("A"), sqlite_market.trader("B")
+    a.sell(100, 2)
+    b.buy(100, 1)
+    own = b.sell(100, 1).order
+    assert [(trade.buyer.member, trade.seller) for trade in b.matching.list_trades()] == [("B", None)]
+    (level,) = b.matching.get_book(contract=BRENT, with_queues=True).asks
+    assert [order.order_id for order in level.queue] == [None, own.order_id]

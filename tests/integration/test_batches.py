@@ -1,0 +1,110 @@
+import asyncio
+import random
+from decimal import Decimal
+
+import pytest
+
+from cornex import models
+from cornex_cli.launcher.background import run_in_background
+from tests.market import BRENT, place, refused
+
+
+def reasons(result):
+    return [outcome.refusal.reason if outcome.refusal else None for outcome in result.outcomes]
+
+
+def random_commands(seed, count):
+    """For one member with four thin accounts of different owners, so that its orders trade and hit their limits."""
+    choose = random.Random(seed)
+    commands = []
+    for index in range(count):
+        price, quantity = Decimal(choose.randint(9900, 10100)) / 100, choose.randint(1, 8)
+        order_id = choose.randint(max(1, index // 3 - 15), index // 3 + 2)
+        kind = choose.choice(["day", "day", "ioc", "fok", "post_only", "cancel", "replace", "replace"])
+        if kind == "cancel":
+            commands.append(models.OrderCommand(cancel=order_id))
+        elif kind == "replace":
+            commands.append(
+                models.OrderCommand(replace=models.Replacement(order_id=order_id, price=price, quantity=quantity))
+            )
+        else:
+            commands.append(
+                place(choose.choice(["buy", "sell"]), price, quantity, type=kind, account=choose.choice("WXYZ"))
+            )
+    return commands
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_batches_get_the_answers_that_their_commands_get_one_at_a_time(new_market, seed):
+    commands, answers = random_commands(seed, 240), []
+    for size in (1, 60):
+        market = new_market()
+        market.without_fees()
+        trader = market.trader("A", 0)
+        for code in "WXYZ":
+            market.operator.clearing.open_account(member="A", code=code, owner=code)
+            market.operator.clearing.deposit(account=code, amount=Decimal(150_000))
+        batches = [models.OrderBatch(commands=commands[at : at + size]) for at in range(0, len(commands), size)]
+        results = (trader.batch(*b.commands) for b in batches) if size == 1 else trader.matching.submit_batches(batches)
+        answers.append([outcome for result in results for outcome in result.outcomes])
+        market.assert_verifies()
+    assert answers[0] == answers[1]
+    assert sum(bool(each.refusal) and each.refusal.reason == "SINGLE_LIMIT" for each in answers[0]) > 10
+    assert sum(bool(each.result and each.result.fills) for each in answers[0]) > 10
+
+
+def test_a_cancel_frees_the_limit_for_the_next_command_of_the_same_batch(market):
+    a = market.trader("A", 50_000)
+    result = a.batch(place("buy", 99, 5), place("buy", 99, 1), models.OrderCommand(cancel=1), place("buy", 99, 5))
+    assert reasons(result) == [None, "SINGLE_LIMIT", None, None]
+    assert result.outcomes[1].refusal.clause == "NCC 11.5"
+
+
+def test_orders_in_flight_together_cannot_overspend_one_limit(market):
+    market.trader("A", 100_000)
+
+    async def flood():
+        async with market.async_client("a") as client:
+            orders = [
+                client.matching.place_order(contract=BRENT, side="buy", price=Decimal(99), quantity=1)
+                for _ in range(40)
+            ]
+            return await asyncio.gather(*orders, return_exceptions=True)
+
+    outcomes = [getattr(outcome, "reason", "accepted") for outcome in run_in_background(flood())]
+    assert (outcomes.count("accepted"), outcomes.count("SINGLE_LIMIT")) == (10, 30)
+
+
+def test_a_bad_batch_is_refused_whole_and_the_stream_goes_on(sqlite_market):
+    sqlite_market.trader("A")
+    batches = [
+        models.OrderBatch(commands=[place("buy", 99, 1)] * 1001),
+        models.OrderBatch(commands=[]),
+        models.OrderBatch(commands=[place("buy", 99, 1), models.OrderCommand()], request_id="one"),
+        models.OrderBatch(commands=[place("buy", 98, 1)], request_id="one"),
+    ]
+
+    async def send():
+        async with sqlite_market.async_client("a") as client:
+            return [result async for result in client.matching.submit_batches(batches)]
+
+    results = run_in_background(send())
+    assert [result.refusal.reason if result.refusal else reasons(result) for result in results] == [
+        "BAD_BATCH_SIZE",
+        "BAD_BATCH_SIZE",
+        [None, "EMPTY_COMMAND"],
+        "REQUEST_ID_REUSED",
+    ]
+    assert sqlite_market.book() == [[("99.00", 1)], []]
+
+
+def test_past_its_rate_a_login_is_refused_and_the_sdk_waits_without_losing_order(new_market):
+    market = new_market(settings={"limits": {"calls_per_second": 10}})
+    a = market.trader("A")
+    batches = [models.OrderBatch(commands=[place("buy", 99, quantity)]) for quantity in range(1, 21)]
+    orders = [result.outcomes[0].result.order for result in a.matching.submit_batches(batches)]
+    assert [(order.order_id, order.quantity) for order in orders] == [(n, n) for n in range(1, 21)]
+    impatient = market.client("a", retry_seconds=0)
+    with refused("RATE_LIMITED", "10 calls a second"):
+        for _ in range(1000):
+            impatient.matching.get_book(contract=BRENT)

@@ -1,0 +1,114 @@
+from datetime import date
+from decimal import Decimal
+
+from tests.market import BRENT, contract_terms, refused
+
+
+def test_orders_trade_rest_and_keep_their_priority_across_a_restart(market):
+    a, b, c = (market.trader(code) for code in "ABC")
+    moved = a.sell("100.02", 5, reference="моя заявка").order
+    kept = b.sell("100.01", 5).order
+    replaced = a.matching.replace_order(order_id=moved.order_id, price=Decimal("100.01"), quantity=5).order
+    assert (replaced.order_id, replaced.number) == (moved.order_id, kept.number + 1)
+    c.buy("100.01", 2)
+
+    market.restart()
+
+    result = c.buy("100.05", 4, type="ioc")
+    assert [(fill.trade_id, str(fill.price), fill.quantity) for fill in result.fills] == [
+        (2, "100.01", 3),
+        (3, "100.01", 1),
+    ]
+    (left,) = a.matching.list_orders()
+    assert (left.order_id, left.filled, left.open, left.reference) == (moved.order_id, 1, 4, "моя заявка")
+    assert market.book() == [[], [("100.01", 4)]]
+
+
+def test_a_refused_replace_leaves_the_order_and_the_limit_as_they_were(market):
+    a, b = market.trader("A", 50_000), market.trader("B")
+    b.sell("100.00", 1)
+    order = a.buy("99.00", 4, type="post_only").order
+    for reason, price, quantity in (
+        ("SINGLE_LIMIT", "99.00", 6),
+        ("WOULD_CROSS", "100.00", 5),
+        ("OFF_STEP", "99.001", 1),
+    ):
+        with refused(reason):
+            a.matching.replace_order(order_id=order.order_id, price=Decimal(price), quantity=quantity)
+    assert list(a.matching.list_orders()) == [order]
+    assert a.clearing.get_account().single_limit == 10_000
+
+
+def test_mass_cancel_takes_only_the_members_orders_that_match(market):
+    market.operator.registry.create_contract(contract=contract_terms(code="BR-5.27"))
+    a, b = market.trader("A"), market.trader("B")
+    bid, ask, later = a.buy(99, 1).order, a.sell(101, 1).order, a.buy(99, 1, contract="BR-5.27").order
+    b.buy(98, 1)
+    assert a.matching.cancel_orders(contract=BRENT, side="buy").order_ids == (bid.order_id,)
+    assert market.operator.matching.cancel_orders(member="A").order_ids == (ask.order_id, later.order_id)
+    assert market.book() == [[("98.00", 1)], []]
+
+
+def test_self_trade_is_decided_by_the_beneficial_owner(market):
+    a, b = market.trader("A"), market.trader("B")
+    for member, code in (("A", "A-CLIENT"), ("B", "B-CLIENT")):
+        market.operator.clearing.open_account(member=member, code=code, owner="CLIENT")
+        market.operator.clearing.deposit(account=code, amount=Decimal(100_000))
+    with refused("ACCOUNT_NEEDED"):
+        a.sell(100, 2)
+    a.sell(100, 2, account="A-CLIENT")
+    assert b.buy(100, 1, account="B-CLIENT").order.cancel_reason == "self_trade"
+    assert a.buy(100, 1, account="A").order.status == "filled"
+
+
+def test_the_timetable_opens_and_closes_the_books_and_day_orders_lapse(market):
+    a = market.trader("A")
+    order = a.buy(99, 5).order
+    market.at("14:00")
+    with refused("NOT_OPEN", "closed until 2027-03-01 14:05:00 MSK"):
+        a.buy(99, 1)
+    assert a.matching.replace_order(order_id=order.order_id, price=order.price, quantity=3).order.number == order.number
+    market.at("18:49:59")
+    assert market.book() == [[("99.00", 3)], []]
+    market.at("19:05")
+    assert market.book() == [[], []]
+    a.buy(99, 1)
+    market.at("03-02 07:00")
+    assert market.book() == [[("99.00", 1)], []]
+
+
+def test_a_contract_trades_only_between_its_first_day_and_its_expiry(sqlite_market):
+    day = date(2027, 3, 2)
+    sqlite_market.operator.registry.create_contract(
+        contract=contract_terms(code="X", first_trading_day=day, expiry=day)
+    )
+    a = sqlite_market.trader("A")
+    with refused("NOT_OPEN", "trades from 2027-03-02"):
+        a.buy(100, 1, contract="X")
+    sqlite_market.at("19:05")
+    a.buy(100, 1, contract="X")
+    sqlite_market.at("03-02 19:05")
+    with refused("NOT_OPEN"):
+        a.buy(100, 1, contract="X")
+
+
+def test_a_bad_order_is_refused_with_its_cause_and_changes_nothing(new_market):
+    market = new_market(settings={"limits": {"open_orders_per_account": 1}})
+    a = market.trader("A")
+    a.buy(99, 1)
+    for reason, mentioning, order in (
+        ("TOO_MANY_ORDERS", "1 open orders", {}),
+        ("UNKNOWN_CONTRACT", "'NOPE'", {"contract": "NOPE"}),
+        ("BAD_QUANTITY", "from 1 to 1,000,000", {"quantity": 0}),
+        ("BAD_QUANTITY", "9,223,372,036,854,775,807", {"quantity": 2**63 - 1}),
+        ("BAD_DECIMAL", "'NaN'", {"price": "NaN"}),
+        ("OUTSIDE_PRICE_RANGE", "from 90.00 to 110.00", {"price": "110.01"}),
+        ("OUTSIDE_PRICE_RANGE", "", {"price": "9" * 18}),
+        ("BAD_TEXT", "control character", {"reference": "a\x00b"}),
+        ("BAD_TEXT", "at most 64", {"reference": "x" * 65}),
+        ("BAD_SIDE", "buy or sell", {"side": None}),
+    ):
+        with refused(reason, mentioning):
+            a.order(**{"side": "buy", "price": 99, "quantity": 1} | order)
+    assert market.book() == [[("99.00", 1)], []]
+    market.assert_verifies()

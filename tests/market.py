@@ -1,0 +1,170 @@
+"""A running exchange, with short ways to set a scene."""
+
+import time
+from contextlib import ExitStack, contextmanager
+from datetime import date, datetime
+from decimal import Decimal
+
+import pytest
+from sqlalchemy import text
+
+from cornex import AsyncClient, Client, CornexError, models
+from cornex_cli.launcher.background import background_exchange
+from cornex_cli.launcher.local_exchange import Options
+from cornex_cli.launcher.ports import free_port
+from cornex_cli.verify import verify
+from cornex_runtime.database import open_engine
+
+BRENT = "BR-4.27"
+PASSWORD = "a long test password"
+ALL_ADMISSIONS = ("futures", "auction_client", "auction_participant")
+
+
+def moscow(when):
+    """A time on 2027-03-01, as "10:30", or on another day, as "03-02 10:30"."""
+    return datetime.fromisoformat(f"2027-{when if ' ' in when else f'03-01 {when}'}+03:00")
+
+
+def contract_terms(**changes):
+    """One tick is worth 10 roubles, so a contract at 100.00 is worth 100,000 and its risk is 10,000."""
+    terms = {
+        "code": BRENT,
+        "underlying": "BR",
+        "expiry": date(2099, 4, 1),
+        "tick": Decimal("0.01"),
+        "tick_value": Decimal(10),
+        "listing_price": Decimal(100),
+        "price_range": Decimal("0.1"),
+        "risk_rates": [Decimal("0.1"), Decimal("0.2"), Decimal("0.3")],
+        "concentration_limits": [1000, 2000],
+    }
+    return models.Contract(**terms | changes)
+
+
+def auction_terms(**changes):
+    terms = {
+        "side": "sale",
+        "commodity": "BR",
+        "basis": "EXW",
+        "lots": 10,
+        "lot_size": Decimal("27.5"),
+        "opening_price": Decimal(18400),
+        "price_step": Decimal(10),
+        "starts_at": moscow("03-05 12:00"),
+        "ends_at": moscow("03-05 12:20"),
+    }
+    return models.AuctionTerms(**terms | changes)
+
+
+def place(side, price, quantity, **more):
+    return models.OrderCommand(
+        place=models.NewOrder(contract=BRENT, side=side, price=Decimal(price), quantity=quantity, **more)
+    )
+
+
+@contextmanager
+def refused(reason, mentioning=""):
+    with pytest.raises(CornexError) as caught:
+        yield caught
+    assert caught.value.reason == reason, caught.value
+    assert mentioning in caught.value.message
+
+
+def eventually(probe, seconds=30):
+    """Wait for what other processes or the real clock bring about. The bound only keeps a failure from hanging."""
+    give_up_at = time.monotonic() + seconds
+    while not (result := probe()):
+        assert time.monotonic() < give_up_at, "it never happened"
+        time.sleep(0.02)
+    return result
+
+
+class Trader(Client):
+    def buy(self, price, quantity, **more):
+        return self.order("buy", price, quantity, **more)
+
+    def sell(self, price, quantity, **more):
+        return self.order("sell", price, quantity, **more)
+
+    def order(self, side, price, quantity, contract=BRENT, **more):
+        return self.matching.place_order(contract=contract, side=side, price=Decimal(price), quantity=quantity, **more)
+
+    def batch(self, *commands, request_id=None):
+        (result,) = self.matching.submit_batches([models.OrderBatch(commands=commands, request_id=request_id)])
+        return result
+
+
+class Market:
+    def __init__(self, folder, **options):
+        defaults = {"clock": "simulated", "sample": False, "port": free_port()}
+        self.options = Options(folder, **defaults | options)
+        self._running = ExitStack()
+        self._clients = ExitStack()
+
+    def start(self):
+        self.exchange = self._running.enter_context(background_exchange(self.options))
+        self.operator = self.client("operator", self.exchange.credentials.password_of("operator"))
+        self.operator.registry.create_commodity(code="BR", name="Brent", unit="bbl")
+        self.operator.registry.create_contract(contract=contract_terms())
+        return self
+
+    @contextmanager
+    def stopped(self):
+        self._running.close()
+        yield
+        self.exchange = self._running.enter_context(background_exchange(self.options))
+
+    def restart(self):
+        with self.stopped():
+            pass
+
+    def stop(self):
+        self._clients.close()
+        self._running.close()
+
+    def client(self, login, password=PASSWORD, **options):
+        options = {"nats_url": self.exchange.credentials.nats_url, **options}
+        return self._clients.enter_context(Trader(self.exchange.address, login, password, **options))
+
+    def async_client(self, login, **options):
+        return AsyncClient(
+            self.exchange.address, login, PASSWORD, nats_url=self.exchange.credentials.nats_url, **options
+        )
+
+    def login(self, login, role, member=None, **options):
+        self.operator.registry.create_login(login=login, password=PASSWORD, role=role, member=member)
+        return self.client(login, **options)
+
+    def trader(self, member, roubles=10_000_000, admissions=ALL_ADMISSIONS, **options):
+        self.operator.registry.create_member(code=member, name=f"Test firm {member}", admissions=admissions)
+        self.operator.clearing.open_account(member=member, code=member)
+        if roubles:
+            self.operator.clearing.deposit(account=member, amount=Decimal(roubles))
+        return self.login(member.lower(), "trader", member, **options)
+
+    def without_fees(self):
+        self.operator.fees.set_tariff(exchange_rate=Decimal(0), clearing_rate=Decimal(0))
+
+    def at(self, when):
+        self.operator.registry.advance_clock(to=moscow(when))
+
+    def settle(self):
+        assert self.operator.registry.get_status().settled
+
+    def book(self):
+        book = self.operator.matching.get_book(contract=BRENT, depth=1000)
+        return [[(str(level.price), level.quantity) for level in side] for side in (book.bids, book.asks)]
+
+    def runtime(self, service):
+        return self.exchange.host.runtimes[service]
+
+    def sql(self, service, statement):
+        engine = open_engine(self.exchange.settings.database_url_of(service))
+        with engine.begin() as connection:
+            result = connection.execute(text(statement))
+            rows = result.all() if result.returns_rows else None
+        engine.dispose()
+        return rows
+
+    def assert_verifies(self):
+        assert [finding for finding in verify(self.operator).findings if finding.differences] == []
