@@ -128,7 +128,8 @@ def main() -> None:
         app(prog_name="cornex")
     except (CornexError, ValueError) as error:
         if isinstance(error, CornexError) and "--json" in sys.argv:
-            print(to_json({"error": vars(error)}), file=sys.stderr)
+            parts = {name: getattr(error, name) for name in ("code", "reason", "message", "clause", "request_id")}
+            print(to_json({"error": parts}), file=sys.stderr)
         else:
             print(f"Error: {_explain(error)}", file=sys.stderr)
         sys.exit(1)

@@ -1,0 +1,115 @@
+"""Streamed, risk-checked, durable commands a second, beside a bare gRPC echo of the same batches."""
+
+import argparse
+import json
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from pathlib import Path
+
+import grpc
+
+from cornex.api.matching.v1.matching_pb2 import OrderBatch
+from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
+from cornex_cli.verify import report_lines, verify
+from tests.benchmarks.workload import BATCH_SIZE, Workload
+from tests.command_line import Up
+from tests.market import PASSWORD, contract_terms, eventually
+from tests.postgres import new_databases, postgres_server
+
+ACCOUNTS = [f"A{number}" for number in range(1000)]
+ECHO_RUNS = 5
+STREAM_SECONDS_AT_MOST = 240
+
+
+def echo_rate(batches):
+    command = [sys.executable, "-m", "tests.benchmarks.echo_server"]
+    with (
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server,
+        grpc.insecure_channel(f"127.0.0.1:{int(server.stdout.readline())}") as channel,
+    ):
+        echo = channel.stream_stream("/bench.Echo/Echo", OrderBatch.SerializeToString, OrderBatch.FromString)
+        rates = []
+        for _ in range(ECHO_RUNS):
+            started_at = time.perf_counter()
+            commands = sum(len(batch.commands) for batch in echo(iter(batches), timeout=STREAM_SECONDS_AT_MOST))
+            rates.append(commands / (time.perf_counter() - started_at))
+    return statistics.median(rates)
+
+
+def set_up(operator):
+    operator.registry.create_commodity(code="BR", name="Brent", unit="bbl")
+    operator.registry.create_contract(contract=contract_terms())
+    operator.registry.create_member(code="BENCH", name="Benchmark firm", admissions=["futures"])
+    operator.registry.create_login(login="bench", password=PASSWORD, role="trader", member="BENCH")
+
+    def open_account(code):
+        operator.clearing.open_account(member="BENCH", code=code, owner=code)
+        operator.clearing.deposit(account=code, amount=Decimal(10**9))
+
+    with ThreadPoolExecutor(16) as threads:
+        list(threads.map(open_account, ACCOUNTS))
+    return operator.registry.sign_in(login="bench", password=PASSWORD).token
+
+
+def exchange_rate(opening, batches, database_url):
+    """The clock stops when every consumer has caught up. Refused commands do not count."""
+    arguments = "--processes", "--clock", "simulated", "--no-sample", "--database-url", database_url
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Up(Path(folder) / "bench", *arguments) as up,
+        up.client("operator") as operator,
+    ):
+        metadata = [("authorization", f"Bearer {set_up(operator)}")]
+        with grpc.insecure_channel(up.processes()["matching"]["address"]) as channel:
+
+            def run(these):
+                submit = MatchingServiceStub(channel).SubmitBatches
+                results = list(submit(iter(these), metadata=metadata, timeout=STREAM_SECONDS_AT_MOST))
+                eventually(lambda: operator.registry.get_status().settled, STREAM_SECONDS_AT_MOST)
+                return results
+
+            run(opening)
+            started_at = time.perf_counter()
+            results = run(batches)
+            seconds = time.perf_counter() - started_at
+        if not (report := verify(operator)).clean:
+            sys.exit("\n".join(report_lines(report)))
+    done = [outcome.result for result in results for outcome in result.outcomes if outcome.HasField("result")]
+    return len(done) / seconds, len(done), sum(bool(result.fills) for result in done)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--commands", type=int, default=100_000)
+    commands = parser.parse_args().commands
+    workload = Workload(ACCOUNTS)
+    opening, batches = workload.opening_batches(), workload.batches(commands)
+    print(
+        f"{commands:,} commands in batches of {BATCH_SIZE}; {os.cpu_count()} cores; Python {platform.python_version()}"
+    )
+
+    rates = {"echo": echo_rate(batches)}
+    print(f"{'bare gRPC echo':<22}{rates['echo']:>10,.0f} a second", flush=True)
+    with postgres_server(fsync=True) as postgres:
+        for name, database_url in (("sqlite", ""), ("postgres", new_databases(postgres))):
+            rates[name], done, trading = exchange_rate(opening, batches, database_url)
+            notes = f"{commands - done:,} refused, {trading / done:.1%} traded, verify clean"
+            print(f"{f'Cornex on {name}':<22}{rates[name]:>10,.0f} a second   ({notes})", flush=True)
+    ratios = {
+        "stream_vs_echo": rates["sqlite"] / rates["echo"],
+        "postgres_vs_sqlite": rates["postgres"] / rates["sqlite"],
+    }
+    for key, ratio in ratios.items():
+        print(f"{key:<22}{ratio:>10.3f}")
+    Path("build").mkdir(exist_ok=True)
+    Path("build/bench.json").write_text(json.dumps(ratios | {"commands_per_second": rates}, indent=2) + "\n")
+
+
+main()

@@ -1,0 +1,98 @@
+import json
+import subprocess
+from decimal import Decimal
+
+import pytest
+import typer.main
+
+from cornex.catalogue import RPCS, snake_case
+from cornex_cli.main import app
+from tests.command_line import CORNEX, cornex
+from tests.market import BRENT, PASSWORD
+
+
+@pytest.fixture
+def cli(sqlite_market, monkeypatch):
+    monkeypatch.setenv("CORNEX_CREDENTIALS", str(sqlite_market.exchange.folder.credentials_path))
+
+    def run(line, *more, login=None, **options):
+        with monkeypatch.context() as patch:
+            if login:
+                patch.setenv("CORNEX_PASSWORD", PASSWORD)
+            return cornex(*line.split(), *more, *(["--as", login] if login else []), **options)
+
+    return run
+
+
+def test_every_rpc_for_users_has_a_command():
+    groups = typer.main.get_command(app).commands
+    missing = {r.name for r in RPCS.values() if snake_case(r.name).replace("_", "-") not in groups[r.service].commands}
+    assert missing == {"ReadEvents", "Sync", "CheckOrders"}
+
+
+def test_a_market_is_set_up_and_traded_from_the_command_line(cli):
+    name = "[bold]Ромашка[/bold] :smile:"
+    for line, *more in (
+        ("registry create-member --code A --admissions futures --admissions auction-client --name", name),
+        ("registry create-login --login a --role trader --member A --password", PASSWORD),
+        ("clearing open-account --member A --code A",),
+        ("clearing deposit --account A --amount 1000000.50",),
+        (
+            "registry create-contract --code X --underlying BR --expiry 2027-06-18 --tick 0.5 --tick-value 5 "
+            "--listing-price -10 --negative-prices --price-range 0.2 --risk-rates 0.1 --risk-rates 0.2 "
+            "--risk-rates 0.3 --concentration-limits 10 --concentration-limits 20",
+        ),
+        (
+            "marketmakers create-maker-agreement --member A --quanta start=07:00,end=10:00 "
+            "--obligations contract=X,spread_rate=0.01,spread_floor=1,size=5",
+        ),
+    ):
+        done = cli(line, *more)
+        assert (done.returncode, done.stderr) == (0, ""), line
+    assert name in cli("registry list-members").stdout
+
+    placed = json.loads(
+        cli("matching place-order --contract X --side buy --price -9.5 --quantity 3 --json", login="a").stdout
+    )
+    assert (placed["order"]["price"], placed["order"]["open"], placed["fills"]) == ("-9.5", 3, [])
+    assert cli("matching get-book --contract X").stdout.split()[-2:] == ["-9.5", "3"]
+    assert json.loads(cli("clearing list-accounts --json").stdout)[0]["single_limit"] == "999955.50"
+    verified = cli("verify")
+    assert (verified.returncode, verified.stdout.splitlines()[-1]) == (0, "verify: clean")
+
+
+def test_a_failure_is_one_clear_line_and_a_non_zero_exit(cli, sqlite_market):
+    sqlite_market.trader("A")
+    order = f"matching place-order --contract {BRENT} --side buy --quantity 1 --price"
+    for done, complaint in (
+        (cli(order, "1,5", login="a"), "BAD_DECIMAL: The price '1,5' is not a decimal"),
+        (cli(order, "100"), "WRONG_ROLE: PlaceOrder needs the role trader"),
+        (cli("registry advance-clock --to 2027-03-02"), "to: 2027-03-02 has no time zone"),
+        (cli("verify --credentials missing.json"), "There is no credentials file at missing.json"),
+    ):
+        assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (1, "", 1)
+        assert complaint in done.stderr
+    assert json.loads(cli(order, "100.001", "--json", login="a").stderr)["error"]["reason"] == "OFF_STEP"
+
+    sqlite_market.sql("clearing", "UPDATE balances SET amount = amount + 1")
+    failed = cli("verify")
+    assert (failed.returncode, failed.stdout.splitlines()[-1]) == (1, "verify: NOT clean")
+
+
+def test_a_file_of_batches_is_checked_whole_before_any_is_sent(cli, sqlite_market, tmp_path):
+    sqlite_market.trader("A")
+    line = json.dumps({"commands": [{"place": {"contract": BRENT, "side": "buy", "price": 99.1, "quantity": 2}}]})
+    file = tmp_path / "batches.jsonl"
+    file.write_text(f'{line}\n{{"commands": [{{"cancle": 1}}]}}\n')
+    assert "Line 2 is not a batch" in cli("matching submit-batches", file, login="a").stderr
+    file.write_text(f"{line}\r\n\r\n{line}\r\n", encoding="utf-16")
+    assert len(cli("matching submit-batches --json", file, login="a").stdout.splitlines()) == 2
+    assert sqlite_market.book() == [[("99.10", 4)], []]
+
+
+def test_events_are_printed_as_they_happen(cli, sqlite_market):
+    with subprocess.Popen([*CORNEX, "events", "fees", "--json"], stdout=subprocess.PIPE) as process:
+        sqlite_market.operator.fees.set_tariff(exchange_rate=Decimal("0.00000001"))
+        event = json.loads(process.stdout.readline())
+        process.terminate()
+    assert (event["type"], event["body"]["tariff"]["exchange_rate"]) == ("TariffChanged", "0.00000001")

@@ -1,0 +1,40 @@
+import os
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+
+def test_the_demo_plays_from_an_installed_wheel_away_from_the_checkout(tmp_path):
+    target = tmp_path / "installed"
+    install = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        target,
+    ]
+    subprocess.run([*install, Path(__file__).parents[2]], check=True, capture_output=True)
+    # Without `site`, the editable install's paths into the checkout are not added.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
+    demo = [sys.executable, "-S", "-m", "cornex_cli", "demo"]
+    done = subprocess.run(demo, cwd=tmp_path, env=environment, capture_output=True, text=True)
+
+    assert (done.returncode, done.stderr) == (0, "")
+    printed = " ".join(done.stdout.split())
+    for part in (
+        "MILL buy 40 at 68.45 traded 40 at 68.45",
+        "refused: SINGLE_LIMIT (NCC 11.5)",
+        "MAKER BR-6.27 0.1368 8670 10800 80.27",
+        "1 FARM MILL 7 420 15100 6342000.00 2 FARM BAKERY 3 180 15050 2709000.00",
+        "Settlement price 68.70 by clause 9.1",
+        "MILL 40 7706.40",
+        "Settlement price 68.85 by clause 9.2",
+        "MILL 66.50 49.50 6342.00",
+    ):
+        assert part in printed
+    assert printed.endswith("verify: clean")

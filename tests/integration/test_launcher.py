@@ -1,0 +1,70 @@
+import re
+import socket
+import stat
+import subprocess
+import sys
+from pathlib import Path
+
+import grpc
+import pytest
+from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
+from grpc_health.v1.health_pb2_grpc import HealthStub
+
+from tests.command_line import Up, cornex, is_gone
+from tests.market import eventually, refused
+
+SAMPLE_BRENT = "BR-6.27"
+README = Path(__file__).parents[2] / "README.md"
+
+
+@pytest.mark.parametrize(("mode", "children"), [((), 1), (("--processes",), 8)])
+def test_ctrl_c_leaves_no_process_and_a_restart_continues(tmp_path, mode, children):
+    folder = tmp_path / "моя биржа"
+    with Up(folder, "--clock", "simulated", *mode) as up, up.client("mill", retry_seconds=0) as mill:
+        assert f"127.0.0.1:{up.port}" in up.welcome
+        assert str(folder / "credentials.json") in up.welcome
+        assert stat.S_IMODE((folder / "credentials.json").stat().st_mode) == 0o600
+        with grpc.insecure_channel(f"127.0.0.1:{up.port}") as channel:
+            assert HealthStub(channel).Check(HealthCheckRequest()).status == HealthCheckResponse.SERVING
+        assert mill.buy("68.45", 3, contract=SAMPLE_BRENT).order.filled == 3
+        with refused("OFF_STEP"):
+            mill.buy("68.451", 3, contract=SAMPLE_BRENT)
+        stream = mill.matching.watch_market(contract=SAMPLE_BRENT)
+        next(stream)
+        processes = up.children()
+        assert (len(processes), up.press_ctrl_c()) == (children, 0)
+        assert all(map(is_gone, processes))
+        with refused("NOT_READY"):
+            next(stream)
+    assert "Traceback" not in up.errors.read_text()
+
+    with Up(folder) as up, up.client("mill") as mill:
+        assert mill.clearing.get_account().positions[0].quantity == 3
+        assert mill.matching.get_book(contract=SAMPLE_BRENT).asks[0].quantity == 797
+        processes = up.children()
+        up.process.kill()
+        eventually(lambda: all(map(is_gone, processes)))
+
+
+def test_a_folder_in_use_a_busy_port_and_wrong_settings_get_a_clear_message(tmp_path, monkeypatch):
+    def complaint(*arguments):
+        done = cornex(*arguments)
+        assert (done.returncode, len(done.stderr.splitlines())) == (1, 1), done.stderr
+        return done.stderr
+
+    with Up(tmp_path / "a", "--no-sample") as up:
+        assert f"in use by another Cornex (process {up.process.pid})" in complaint("up", "--data", up.folder)
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        assert f"Port {port} is in use" in complaint("up", "--data", tmp_path / "b", "--port", port)
+    assert "made on the real clock" in complaint("up", "--data", up.folder, "--port", 0, "--clock", "simulated")
+    assert "CORNEX_SIGNING_KEYS: Field required" in complaint("serve", "fees")
+    monkeypatch.setenv("CORNEX_VENUE__TIME_ZONE", "Mars/Olympus")
+    assert "CORNEX_VENUE__TIME_ZONE" in complaint("up", "--data", tmp_path / "b", "--port", 0)
+
+
+def test_the_readmes_example_prints_what_the_readme_says(tmp_path):
+    example, printed = re.search(r"```python\n(.*?)```.*?```text\n(.*?)```", README.read_text(), re.DOTALL).groups()
+    with Up(tmp_path / ".cornex", "--clock", "simulated"):
+        done = subprocess.run([sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stderr, done.stdout) == ("", printed)

@@ -1,0 +1,54 @@
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import grpc
+from opentelemetry.proto.collector.metrics.v1 import metrics_service_pb2, metrics_service_pb2_grpc
+from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_service_pb2_grpc
+
+from tests.command_line import Up
+
+
+class Collector:
+    def __init__(self):
+        self.spans, self.metrics = [], set()
+
+    def Export(self, request, _):
+        if isinstance(request, trace_service_pb2.ExportTraceServiceRequest):
+            self.spans += [
+                span for each in request.resource_spans for scope in each.scope_spans for span in scope.spans
+            ]
+            return trace_service_pb2.ExportTraceServiceResponse()
+        self.metrics |= {
+            m.name for each in request.resource_metrics for scope in each.scope_metrics for m in scope.metrics
+        }
+        return metrics_service_pb2.ExportMetricsServiceResponse()
+
+
+def test_one_trace_follows_an_order_through_the_services_and_logs_are_json_without_secrets(tmp_path):
+    collector, server = Collector(), grpc.server(ThreadPoolExecutor(2))
+    trace_service_pb2_grpc.add_TraceServiceServicer_to_server(collector, server)
+    metrics_service_pb2_grpc.add_MetricsServiceServicer_to_server(collector, server)
+    environment = {"OTEL_EXPORTER_OTLP_ENDPOINT": f"http://127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"}
+    server.start()
+    try:
+        arguments = "--clock", "simulated", "--processes", "--log-level", "info"
+        with Up(tmp_path / "exchange", *arguments, environment=environment) as up, up.client("mill") as mill:
+            mill.buy("68.45", 1, contract="BR-6.27")
+            assert mill.clearing.get_account().unpaid_charges > 0
+    finally:
+        server.stop(0)
+
+    (trace_id,) = {span.trace_id for span in collector.spans if span.name == "clearing applies fees events"}
+    assert {span.name.rpartition("/")[2] for span in collector.spans if span.trace_id == trace_id} >= {
+        "PlaceOrder",
+        "CheckOrders",
+        "clearing applies matching events",
+        "fees applies matching events",
+    }
+    assert collector.metrics >= {"cornex.rpc.duration", "cornex.commit.commands"}
+    log = up.errors.read_text()
+    assert [json.loads(line)["event"] for line in log.splitlines()].count("serving") == 7
+    identity = json.loads((up.folder / "exchange.json").read_text())
+    assert not [
+        s for s in (identity["signing_key"], identity["nats_password"], *identity["passwords"].values()) if s in log
+    ]
