@@ -64,6 +64,7 @@ def method_source(schema: Schema, service: Service, method: MethodDescriptorProt
     name = f"{service.full_name}.{method.name}"
     iterator = "AsyncIterator" if asynchronous else "Iterator"
     result = f"models.{short(method.output_type)}"
+    stream = f"AsyncGenerator[{result}, None]" if asynchronous else f"Generator[{result}, None, None]"
     fields = [field for field in schema.message(method.input_type).field if not field.name.startswith("page_")]
     parameters = ", ".join(["self", *(["*"] if fields else []), *(declaration(schema, f, "models.") for f in fields)])
     arguments = "{" + ", ".join(f'"{field.name}": {field.name}' for field in fields) + "}"
@@ -72,9 +73,9 @@ def method_source(schema: Schema, service: Service, method: MethodDescriptorProt
         parameters, arguments = f"self, batches: Iterable[models.{short(method.input_type)}]", "batches"
         if asynchronous:
             parameters += f" | AsyncIterable[models.{short(method.input_type)}]"
-        call, returns = f"{call}exchange", f"{iterator}[{result}]"
+        call, returns = f"{call}exchange", stream
     elif method.server_streaming:
-        call, returns = f"{call}watch", f"{iterator}[{result}]"
+        call, returns = f"{call}watch", stream
     elif listed := schema.listed_field(method):
         result = item_type(listed, "models.")
         call, returns = f"{call}pages", f"{iterator}[{result}]"
@@ -94,7 +95,8 @@ def services_module(schema: Schema) -> str:
         HEADER + '"""A typed method for each RPC, sync and async."""',
         "from __future__ import annotations",
         "import datetime as dt",
-        "from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Sequence",
+        "from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator",
+        "from collections.abc import Generator, Iterable, Iterator, Sequence",
         "from decimal import Decimal",
         "from cornex.api import models",
         "from cornex.async_transport import AsyncTransport",

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterable, AsyncIterator, Iterable
+from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Iterable
 from functools import partial
 from typing import Any, TypeVar
 
@@ -61,7 +61,7 @@ class AsyncTransport:
                 return
             request.page_token = page.next_page_token
 
-    async def watch(self, name: str, model: type[T], arguments: dict[str, Any]) -> AsyncIterator[T]:
+    async def watch(self, name: str, model: type[T], arguments: dict[str, Any]) -> AsyncGenerator[T, None]:
         request = self._session.request(RPCS[name], arguments)
         retries = Retries(self._session)
         while True:
@@ -81,7 +81,7 @@ class AsyncTransport:
 
     async def exchange(
         self, name: str, model: type[T], batches: Iterable[Any] | AsyncIterable[Any]
-    ) -> AsyncIterator[T]:
+    ) -> AsyncGenerator[T, None]:
         """Stream batches. After a break, those that were not answered are sent again under the same ids."""
         outbox = _Outbox(self._session.request(RPCS[name], batch) async for batch in _each(batches))
         retries = Retries(self._session)

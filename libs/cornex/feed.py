@@ -14,6 +14,7 @@ from nats.js import JetStreamContext
 from nats.js.api import AckPolicy, ConsumerConfig, DeliverPolicy
 
 from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
+from cornex.tasks import cancel_all
 
 ReadEvents = Callable[[ReadEventsRequest], Awaitable[ReadEventsResponse]]
 
@@ -21,6 +22,7 @@ IDLE_POLL_SECONDS = 2.0
 POLL_WITHOUT_NATS_SECONDS = 0.25
 _FETCH_LIMIT = 64
 _REDELIVERY_SECONDS = 5
+_NATS_ERRORS = (NatsError, OSError)  # A timeout is an OSError.
 _log = logging.getLogger(__name__)
 
 
@@ -37,12 +39,13 @@ class Bus:
 
     def __init__(self, url: str | None) -> None:
         self._nats = Nats()
-        self._jetstream = self._nats.jetstream(timeout=2)
         self._last_error = ""
-        self._connecting = asyncio.create_task(self._connect(url)) if url else None
+        self._connecting = asyncio.create_task(self._stay_connected(url)) if url else None
 
-    async def _connect(self, url: str) -> None:
-        while not self._nats.is_connected:
+    async def _stay_connected(self, url: str) -> None:
+        """The client reconnects by itself, except after an error from the server, which closes it for good."""
+        while True:
+            self._nats = Nats()
             try:
                 await self._nats.connect(
                     url.split(","),
@@ -50,9 +53,12 @@ class Bus:
                     reconnect_time_wait=0.2,  # type: ignore[arg-type]  # it is passed to asyncio.sleep
                     error_cb=self._note,
                 )
-            except (NatsError, OSError) as error:
+            except _NATS_ERRORS as error:
                 await self._note(error)
                 await asyncio.sleep(1)
+            else:
+                while not self._nats.is_closed:  # noqa: ASYNC110
+                    await asyncio.sleep(1)
 
     async def _note(self, error: Exception) -> None:
         if repr(error) != self._last_error:
@@ -62,13 +68,12 @@ class Bus:
     @property
     def jetstream(self) -> JetStreamContext | None:
         """None while there is no connection."""
-        return self._jetstream if self._nats.is_connected else None
+        return self._nats.jetstream(timeout=2) if self._nats.is_connected else None
 
     async def close(self) -> None:
         if self._connecting:
-            self._connecting.cancel()
-            await asyncio.wait([self._connecting])
-            with suppress(NatsError, OSError, AttributeError, RuntimeError):
+            await cancel_all([self._connecting])
+            with suppress(*_NATS_ERRORS, AttributeError, RuntimeError):
                 await asyncio.wait_for(self._nats.close(), 2)
 
 
@@ -111,7 +116,7 @@ class Feed:
         done = [message for batch, message in self._held if batch.last_sequence <= sequence]
         self._held = [held for held in self._held if held[0].last_sequence > sequence]
         if self._bus.jetstream:
-            with suppress(NatsError):
+            with suppress(*_NATS_ERRORS):
                 for message in done:
                     await message.ack()
 
@@ -124,7 +129,7 @@ class Feed:
                 messages = await subscription.fetch(1, IDLE_POLL_SECONDS)
                 if waiting := messages[0].metadata.num_pending:
                     messages += await subscription.fetch(min(waiting, _FETCH_LIMIT), POLL_WITHOUT_NATS_SECONDS)
-        except (NatsError, TimeoutError):
+        except _NATS_ERRORS:
             await self._drop_lost_subscription()
         if not messages:
             await asyncio.sleep(poll_at - time.monotonic())
@@ -156,7 +161,7 @@ class Feed:
         if self._subscription and self._bus.jetstream:
             try:
                 await self._subscription.consumer_info()
-            except (NatsError, TimeoutError):
-                with suppress(NatsError):
+            except _NATS_ERRORS:
+                with suppress(*_NATS_ERRORS):
                     await self._subscription.unsubscribe()
                 self._subscription = None

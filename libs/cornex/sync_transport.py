@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
@@ -62,7 +62,7 @@ class SyncTransport:
                 return
             request.page_token = page.next_page_token
 
-    def watch(self, name: str, model: type[T], arguments: dict[str, Any]) -> Iterator[T]:
+    def watch(self, name: str, model: type[T], arguments: dict[str, Any]) -> Generator[T, None, None]:
         request = self._session.request(RPCS[name], arguments)
         retries = Retries(self._session)
         while True:
@@ -80,7 +80,7 @@ class SyncTransport:
             except grpc.RpcError as error:
                 time.sleep(retries.delay_after(error, request))
 
-    def exchange(self, name: str, model: type[T], batches: Iterable[Any]) -> Iterator[T]:
+    def exchange(self, name: str, model: type[T], batches: Iterable[Any]) -> Generator[T, None, None]:
         """Stream batches. After a break, those that were not answered are sent again under the same ids."""
         outbox = _Outbox(self._session.request(RPCS[name], batch) for batch in batches)
         retries = Retries(self._session)

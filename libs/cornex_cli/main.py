@@ -17,7 +17,10 @@ from cornex_cli.verify import report_lines, verify
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], typer.Option(help="The least level that is logged.")]
 Clock = Annotated[
     Literal["real", "simulated"] | None,
-    typer.Option(help="A simulated clock moves only by `registry advance-clock`. The data remembers its clock."),
+    typer.Option(
+        envvar="CORNEX_CLOCK",
+        help="A simulated clock moves only by `registry advance-clock`. The data remembers its clock.",
+    ),
 ]
 
 app = typer.Typer(

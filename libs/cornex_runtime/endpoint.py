@@ -14,12 +14,13 @@ from google.rpc import error_details_pb2, status_pb2
 
 from cornex.catalogue import Rpc, snake_case
 from cornex.errors import STATUS_DETAILS
+from cornex.tasks import cancel_all
 from cornex_core.refusal import Code, Refusal, invalid
 from cornex_core.text import check_text
 from cornex_runtime import telemetry
 from cornex_runtime.access import Caller
 from cornex_runtime.committer import internal_error
-from cornex_runtime.runtime import Runtime, cancel_all
+from cornex_runtime.runtime import Runtime
 from cornex_runtime.writer import stopping
 
 MAX_TEXT_CHARACTERS = 200

@@ -10,9 +10,10 @@ from grpc_health.v1.health_pb2 import HealthCheckResponse
 
 from cornex.catalogue import DESCRIPTORS, SERVICES, rpcs_of
 from cornex.feed import Bus
+from cornex.tasks import cancel_all
 from cornex_runtime.endpoint import Calls, Endpoint
 from cornex_runtime.grpc_server import add_service, listen, new_server
-from cornex_runtime.runtime import Runtime, cancel_all
+from cornex_runtime.runtime import Runtime
 from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.transaction import Fenced
 

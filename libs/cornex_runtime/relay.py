@@ -37,12 +37,12 @@ class Relay:
                 if jetstream := self._bus.jetstream:
                     await self._ensure_stream(jetstream)
                     async for batch in self._log.follow(self._committer.published_sequence):
-                        if not self._bus.jetstream:
+                        if not (jetstream := self._bus.jetstream):
                             break
                         await self._publish(jetstream, batch)
                         self._committer.published_sequence = batch.last_sequence
                         last_error = ""
-            except (NatsError, TimeoutError, OSError, Refusal) as error:
+            except (NatsError, OSError, Refusal) as error:
                 if repr(error) != last_error:
                     last_error = repr(error)
                     self._logger.warning("cannot publish events", error=last_error)

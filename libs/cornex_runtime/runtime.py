@@ -1,7 +1,7 @@
 """One running service: its database, writer, log, relay and consumers."""
 
 import asyncio
-from collections.abc import Callable, Coroutine, Iterable
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -12,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 
 from cornex.api.common.v1.common_pb2 import ReadEventsRequest, ReadEventsResponse, ServiceStatus, SyncRequest
 from cornex.feed import Bus
+from cornex.tasks import cancel_all
 from cornex_core.refusal import Refusal, against_rules
 from cornex_runtime.access import Caller, Guard
 from cornex_runtime.committer import Committer
@@ -31,15 +32,6 @@ from cornex_runtime.wire import moment, timestamp
 from cornex_runtime.writer import Writer
 
 M = TypeVar("M", bound=Message)
-
-
-async def cancel_all(tasks: Iterable[asyncio.Task[Any]]) -> None:
-    """Repeats the cancel, because a library's `wait_for` can swallow one."""
-    running = set(tasks)
-    while running:
-        for task in running:
-            task.cancel()
-        _, running = await asyncio.wait(running, timeout=0.1)
 
 
 class Runtime:

@@ -3,6 +3,7 @@
 from sqlalchemy import ColumnElement, Table
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
+from cornex.api.common.v1.common_pb2 import SyncRequest
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.ledger import entry_message
 from cornex_clearing.pre_trade import PreTrade
@@ -20,8 +21,11 @@ class ClearingRpcs:
         self._pre_trade = pre_trade
 
     async def _refresh(self) -> None:
-        """A member that has just traded expects to find the trade in its account."""
-        await self._runtime.consumers.refresh("matching", "fees")
+        """A member that has just traded expects to find the trade, and its fees, in its account."""
+        consumers = self._runtime.consumers
+        await consumers.refresh("matching")
+        await self._runtime.peers.sync(["fees"], SyncRequest(positions={"matching": consumers.cursor("matching")}))
+        await consumers.refresh("fees")
 
     async def _rows_of(self, table: Table, caller: Caller, code: str) -> list[ColumnElement[bool]]:
         if not code:

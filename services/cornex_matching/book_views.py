@@ -14,7 +14,7 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 
 DEFAULT_DEPTH = 20
-MAX_DEPTH = 1000
+MAX_DEPTH = 10_000
 
 
 class BookViews:

@@ -12,8 +12,8 @@ from cornex_cli.launcher.background import background_exchange
 from cornex_cli.launcher.local_exchange import Options
 from cornex_cli.verify import verify
 
-# Early enough to edit the calendar of the first trading day, and to open its evening session on the day before.
-LEAD_TIME = timedelta(days=5)
+# Longer than any public holiday, so that the first trading day and its eve are still to come.
+LEAD_TIME = timedelta(days=14)
 NO_SUCH_ORDER = 2**62
 
 
@@ -30,7 +30,7 @@ def play_futures_case(case, database_url=""):
 @contextmanager
 def futures_player(case, database_url=""):
     first_day = datetime.fromisoformat(f"{min(case['terms']['trading_days'])}T00:00:00+00:00")
-    start = min([first_day, *(datetime.fromisoformat(step["at"]) for step in case["steps"][:1])]) - LEAD_TIME
+    start = first_day - LEAD_TIME
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cornex-case-")))
         options = Options(folder, clock="simulated", start=start, database_url=database_url, sample=False)
@@ -51,9 +51,7 @@ class Player:
         self.operator = self._connect("operator", operator_password)
         registry, clearing = self.operator.registry, self.operator.clearing
         days = {date.fromisoformat(day) for day in terms["trading_days"]}
-        for day in list(registry.list_calendar_days(first_date=min(days), last_date=max(days))):
-            if day.business_day != (day.date in days):
-                registry.set_calendar_day(date=day.date, business_day=day.date in days)
+        self._set_calendar(days)
         for underlying in sorted({contract["underlying"] for contract in terms["contracts"].values()}):
             registry.create_commodity(code=underlying, name=underlying, unit="unit")
         self._contracts = list(terms["contracts"])
@@ -72,6 +70,18 @@ class Player:
             if Decimal(collateral):
                 clearing.deposit(account=member, amount=collateral)
             self._traders[member] = self._connect(login, password)
+
+    def _set_calendar(self, trading_days):
+        """The day under way cannot change, and the eve has the first evening session. Other days need not be played."""
+        registry = self.operator.registry
+        calendar = list(
+            registry.list_calendar_days(first_date=registry.get_clock().now.date(), last_date=max(trading_days))
+        )
+        before = [day.date for day in calendar if day.business_day and day.date < min(trading_days)]
+        working = trading_days | {before[0], before[-1]}
+        for day in calendar:
+            if day.business_day != (day.date in working):
+                registry.set_calendar_day(date=day.date, business_day=day.date in working)
 
     def play(self, steps):
         for number, step in enumerate(steps, 1):
@@ -118,7 +128,7 @@ class Player:
         return {"trades": trades, "open": result.order.open}
 
     def _do_observe_book(self, step):
-        book = self.operator.matching.get_book(contract=step["contract"], depth=1000, with_queues=True)
+        book = self.operator.matching.get_book(contract=step["contract"], depth=10_000, with_queues=True)
         return {
             name: [[self._refs[order.order_id], level.price, order.open] for level in levels for order in level.queue]
             for name, levels in (("bids", book.bids), ("asks", book.asks))

@@ -1,12 +1,15 @@
 """A seeded stream of commands for one contract: 9% day orders, 3% IOC, 6% cancels and 82% replaces that move the price.
 
-A shadow book follows the commands, so that each cancel and replace names an order that will be open.
+A shadow book follows the commands, so that each cancel and replace names an order that will be open. Like a real
+client, the workload names only orders whose batch has been answered, since it learns an order's id from the answer.
 """
 
 import random
+from collections import deque
 
 from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.matching_pb2 import OrderBatch
+from cornex.session import BATCHES_IN_FLIGHT
 from cornex_core.exact import scaled_text
 from cornex_core.side import Side
 from cornex_matching.domain.order import Account, CancelReason, Order, OrderType
@@ -16,6 +19,7 @@ from cornex_runtime.wire import WIRE_SIDES
 from tests.market import BRENT
 
 BATCH_SIZE = 100
+IN_FLIGHT_COMMANDS = (BATCHES_IN_FLIGHT + 1) * BATCH_SIZE
 RESTING_ORDERS = 1000
 MIDDLE_TICKS = 10_000
 CROSSING_SHARE = 0.02
@@ -27,6 +31,8 @@ class Workload:
         self._accounts = [Account(code, "", code) for code in accounts]
         self._book = OrderBook(self)
         self._orders = []
+        self._unanswered = deque()
+        self._commands = 0
         self._number = 0
         self._batch_number = 0
 
@@ -36,7 +42,9 @@ class Workload:
     placed = replaced = reduced = traded = cancelled = _ignore
 
     def opening_batches(self):
-        return self._batches([self._place(OrderType.DAY, crossing=False) for _ in range(RESTING_ORDERS)])
+        batches = self._batches([self._place(OrderType.DAY, crossing=False) for _ in range(RESTING_ORDERS)])
+        self._commands += IN_FLIGHT_COMMANDS
+        return batches
 
     def batches(self, commands):
         return self._batches([self._command() for _ in range(commands)])
@@ -51,6 +59,9 @@ class Workload:
         return batches
 
     def _command(self):
+        self._commands += 1
+        while self._unanswered and self._unanswered[0][0] <= self._commands:
+            self._orders.append(self._unanswered.popleft()[1])
         draw, crossing = self._choose.random(), self._choose.random() < CROSSING_SHARE
         if draw < 0.09:
             return self._place(OrderType.DAY, crossing)
@@ -83,8 +94,9 @@ class Workload:
         side, account = self._choose.choice(list(Side)), self._choose.choice(self._accounts)
         price, quantity = self._price(side, crossing), self._choose.randint(1, 4 if kind is OrderType.IOC else 20)
         self._number += 1
-        self._orders.append(Order(self._number, self._number, account, BRENT, side, kind, price, quantity, None))
-        self._book.place(self._orders[-1])
+        order = Order(self._number, self._number, account, BRENT, side, kind, price, quantity, None)
+        self._unanswered.append((self._commands + IN_FLIGHT_COMMANDS, order))
+        self._book.place(order)
         new = api.NewOrder(
             contract=BRENT,
             side=WIRE_SIDES[side],

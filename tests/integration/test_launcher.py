@@ -10,6 +10,7 @@ import pytest
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
+from cornex_cli.launcher.ports import free_port
 from tests.command_line import Up, cornex, is_gone
 from tests.market import eventually, refused
 
@@ -19,7 +20,7 @@ README = Path(__file__).parents[2] / "README.md"
 
 @pytest.mark.parametrize(("mode", "children"), [((), 1), (("--processes",), 8)])
 def test_ctrl_c_leaves_no_process_and_a_restart_continues(tmp_path, mode, children):
-    folder = tmp_path / "моя биржа"
+    folder = tmp_path / "моя биржа? 100%41"
     with Up(folder, "--clock", "simulated", *mode) as up, up.client("mill", retry_seconds=0) as mill:
         assert f"127.0.0.1:{up.port}" in up.welcome
         assert str(folder / "credentials.json") in up.welcome
@@ -52,7 +53,10 @@ def test_a_folder_in_use_a_busy_port_and_wrong_settings_get_a_clear_message(tmp_
         assert (done.returncode, len(done.stderr.splitlines())) == (1, 1), done.stderr
         return done.stderr
 
-    with Up(tmp_path / "a", "--no-sample") as up:
+    nowhere = f"postgresql://user:secret@127.0.0.1:{free_port()}/{{service}}"
+    mistyped = cornex("up", "--data", tmp_path / "a", "--port", 0, "--no-sample", "--database-url", nowhere)
+    assert "registry cannot open its database postgresql+psycopg://user:***@" in mistyped.stderr
+    with Up(tmp_path / "a") as up:
         assert f"in use by another Cornex (process {up.process.pid})" in complaint("up", "--data", up.folder)
     with socket.create_server(("127.0.0.1", 0)) as other:
         port = other.getsockname()[1]

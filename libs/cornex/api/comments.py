@@ -500,7 +500,7 @@ COMMENTS = {
     "cornex.api.matching.v1.ListTradesResponse.next_page_token": "Empty on the last page.",
     "cornex.api.matching.v1.GetBookRequest": "The arguments of GetBook.",
     "cornex.api.matching.v1.GetBookRequest.contract": "The contract's code.",
-    "cornex.api.matching.v1.GetBookRequest.depth": "How many levels a side: at most 1,000; 20 by default.",
+    "cornex.api.matching.v1.GetBookRequest.depth": "How many levels a side: at most 10,000; 20 by default.",
     "cornex.api.matching.v1.GetBookRequest.with_queues": "Whether to show each level's orders.",
     "cornex.api.matching.v1.WatchMarketRequest": "The arguments of WatchMarket.",
     "cornex.api.matching.v1.WatchMarketRequest.contract": "The contract's code.",

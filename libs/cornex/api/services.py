@@ -3,7 +3,8 @@
 
 from __future__ import annotations
 import datetime as dt
-from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Sequence
+from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from decimal import Decimal
 from cornex.api import models
 from cornex.async_transport import AsyncTransport
@@ -315,7 +316,7 @@ class SyncMatchingService:
             {"request_id": request_id, "member": member, "account": account, "contract": contract, "side": side},
         )
 
-    def submit_batches(self, batches: Iterable[models.OrderBatch]) -> Iterator[models.BatchResult]:
+    def submit_batches(self, batches: Iterable[models.OrderBatch]) -> Generator[models.BatchResult, None, None]:
         """Takes batches of commands, carries them out in order, and answers each batch once it is durable."""
         return self._transport.exchange(
             "cornex.api.matching.v1.MatchingService.SubmitBatches", models.BatchResult, batches
@@ -345,13 +346,13 @@ class SyncMatchingService:
             {"contract": contract, "depth": depth, "with_queues": with_queues},
         )
 
-    def watch_market(self, *, contract: str) -> Iterator[models.MarketUpdate]:
+    def watch_market(self, *, contract: str) -> Generator[models.MarketUpdate, None, None]:
         """Streams a contract's anonymous book and trades: a snapshot, then updates."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchMarket", models.MarketUpdate, {"contract": contract}
         )
 
-    def watch_executions(self, *, after_sequence: int | None = None) -> Iterator[models.Execution]:
+    def watch_executions(self, *, after_sequence: int | None = None) -> Generator[models.Execution, None, None]:
         """Streams all that happens to the member's own orders, from a sequence number on."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchExecutions",
@@ -375,7 +376,7 @@ class SyncMatchingService:
             "cornex.api.matching.v1.MatchingService.GetMiniSession", models.MiniSession, {"auction_id": auction_id}
         )
 
-    def watch_mini_session(self, *, auction_id: int) -> Iterator[models.MiniSession]:
+    def watch_mini_session(self, *, auction_id: int) -> Generator[models.MiniSession, None, None]:
         """Streams a mini session as it changes, until it closes."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchMiniSession", models.MiniSession, {"auction_id": auction_id}
@@ -899,7 +900,7 @@ class AsyncMatchingService:
 
     def submit_batches(
         self, batches: Iterable[models.OrderBatch] | AsyncIterable[models.OrderBatch]
-    ) -> AsyncIterator[models.BatchResult]:
+    ) -> AsyncGenerator[models.BatchResult, None]:
         """Takes batches of commands, carries them out in order, and answers each batch once it is durable."""
         return self._transport.exchange(
             "cornex.api.matching.v1.MatchingService.SubmitBatches", models.BatchResult, batches
@@ -929,13 +930,13 @@ class AsyncMatchingService:
             {"contract": contract, "depth": depth, "with_queues": with_queues},
         )
 
-    def watch_market(self, *, contract: str) -> AsyncIterator[models.MarketUpdate]:
+    def watch_market(self, *, contract: str) -> AsyncGenerator[models.MarketUpdate, None]:
         """Streams a contract's anonymous book and trades: a snapshot, then updates."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchMarket", models.MarketUpdate, {"contract": contract}
         )
 
-    def watch_executions(self, *, after_sequence: int | None = None) -> AsyncIterator[models.Execution]:
+    def watch_executions(self, *, after_sequence: int | None = None) -> AsyncGenerator[models.Execution, None]:
         """Streams all that happens to the member's own orders, from a sequence number on."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchExecutions",
@@ -959,7 +960,7 @@ class AsyncMatchingService:
             "cornex.api.matching.v1.MatchingService.GetMiniSession", models.MiniSession, {"auction_id": auction_id}
         )
 
-    def watch_mini_session(self, *, auction_id: int) -> AsyncIterator[models.MiniSession]:
+    def watch_mini_session(self, *, auction_id: int) -> AsyncGenerator[models.MiniSession, None]:
         """Streams a mini session as it changes, until it closes."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchMiniSession", models.MiniSession, {"auction_id": auction_id}

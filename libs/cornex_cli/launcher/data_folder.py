@@ -25,6 +25,7 @@ class Identity:
     first_time: str
     database_url: str
     sample_pending: bool
+    has_run: bool = False
     signing_key: str = field(default_factory=lambda: secrets.token_hex(32))
     nats_password: str = field(default_factory=new_secret)
     passwords: dict[str, str] = field(default_factory=dict)

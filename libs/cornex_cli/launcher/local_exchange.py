@@ -6,17 +6,19 @@ import sys
 import time
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import AsyncExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import quote
 
 import structlog
 
 from cornex import AsyncClient
 from cornex.catalogue import SERVICES
 from cornex.credentials import Credentials
+from cornex.tasks import cancel_all
 from cornex_cli.launcher.child import Child
 from cornex_cli.launcher.data_folder import DataFolder, Identity, new_secret
 from cornex_cli.launcher.gateway import Gateway
@@ -24,7 +26,6 @@ from cornex_cli.launcher.nats_server import nats_url, start_nats
 from cornex_cli.launcher.ports import LOOPBACK, free_port, is_free, is_listening
 from cornex_cli.sample_market import SAMPLE_LOGINS, load_sample_market
 from cornex_runtime.host import Host
-from cornex_runtime.runtime import cancel_all
 from cornex_runtime.settings import ClockKind, Settings, StartError, read_settings
 
 OPERATOR = "operator"
@@ -94,6 +95,8 @@ class LocalExchange:
         self._cleanup.push_async_callback(nats.stop)
         await self._wait_for(nats, partial(is_listening, ports[1]))
         await (self._start_processes(values) if self._options.processes else self._start_host(self.settings))
+        self.identity.has_run = True
+        self.folder.write_identity(self.identity)
         self._note_processes()
         self._cleanup.push_async_callback(cancel_all, [asyncio.create_task(self._supervise())])
         if self.identity.sample_pending:
@@ -108,6 +111,9 @@ class LocalExchange:
         options, known = self._options, self.folder.read_identity()
         if known and options.clock not in (None, known.clock):
             raise StartError(f"{self.folder.path} was made on the {known.clock} clock; use another folder with --data.")
+        if known and not known.has_run:
+            # The first start may have failed on a mistyped URL.
+            return replace(known, database_url=options.database_url)
         if known and options.database_url not in ("", known.database_url):
             raise StartError(f"{self.folder.path} was made with another database; use another folder with --data.")
         if known:
@@ -122,7 +128,8 @@ class LocalExchange:
 
     def _settings(self) -> dict[str, Any]:
         return {
-            "database_url": self.identity.database_url or f"sqlite:///{self.folder.path}/data/{{service}}.db",
+            "database_url": self.identity.database_url
+            or f"sqlite:///{quote(str(self.folder.path))}/data/{{service}}.db",
             "nats_url": self.credentials.nats_url,
             "signing_keys": [self.identity.signing_key],
             "operator_password": self.identity.passwords[OPERATOR],

@@ -483,7 +483,7 @@ class GetBookRequest(_message.Message):
     contract: _builtins.str
     """The contract's code."""
     depth: _builtins.int
-    """How many levels a side: at most 1,000; 20 by default."""
+    """How many levels a side: at most 10,000; 20 by default."""
     with_queues: _builtins.bool
     """Whether to show each level's orders."""
     def __init__(
