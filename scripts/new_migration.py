@@ -13,12 +13,13 @@ from typing import Any
 from alembic import command
 from sqlalchemy import create_engine
 
-from cornex_runtime.database import Moment, alembic_config
+from cornex_runtime.database import Kopecks, Moment, alembic_config
 
 
 def render_item(kind: str, item: Any, _: Any) -> str | bool:
     """A migration must not depend on types that may change later."""
-    return "sa.BigInteger()" if kind == "type" and isinstance(item, Moment) else False
+    plain = {Moment: "sa.BigInteger()", Kopecks: "sa.Numeric(38, 0).with_variant(sa.Text(), 'sqlite')"}
+    return plain.get(type(item), False) if kind == "type" else False
 
 
 def main(package: str, message: str) -> None:

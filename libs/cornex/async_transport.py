@@ -12,11 +12,11 @@ from cornex.catalogue import RPCS, Rpc
 from cornex.codec import decode
 from cornex.session import (
     BATCHES_IN_FLIGHT,
-    CHANNEL_OPTIONS,
     PAGE_SIZE,
     SIGN_IN,
     Retries,
     Session,
+    channel_options,
     listed_items,
     resume_after,
 )
@@ -112,11 +112,14 @@ class AsyncTransport:
             async with self._sign_in_lock:
                 if self._session.needs_token(rpc):
                     sign_in, request = await self._stub(SIGN_IN), self._session.sign_in_request()
-                    self._session.signed_in(await sign_in(request, timeout=self._session.timeout_seconds))
+                    try:
+                        self._session.signed_in(await sign_in(request, timeout=self._session.timeout_seconds))
+                    except grpc.RpcError as error:
+                        self._session.sign_in_failed(error)
         address, tls = self._session.address_of(rpc), self._session.tls
         if address not in self._channels:
             connect = partial(grpc.aio.secure_channel, credentials=tls) if tls else grpc.aio.insecure_channel
-            self._channels[address] = connect(address, options=CHANNEL_OPTIONS)
+            self._channels[address] = connect(address, options=channel_options(address))
         return partial(rpc.stub(self._channels[address]), metadata=self._session.metadata)
 
 

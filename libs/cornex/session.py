@@ -18,7 +18,7 @@ from cornex.errors import from_rpc_error
 SIGN_IN = rpc_of("registry", "SignIn")
 PAGE_SIZE = 1000
 BATCHES_IN_FLIGHT = 8
-CHANNEL_OPTIONS = (
+_CHANNEL_OPTIONS = (
     ("grpc.keepalive_time_ms", 20_000),
     ("grpc.keepalive_timeout_ms", 10_000),
     ("grpc.http2.max_pings_without_data", 0),
@@ -28,9 +28,16 @@ CHANNEL_OPTIONS = (
     ("grpc.max_receive_message_length", 64 * 1024 * 1024),
     ("grpc.use_local_subchannel_pool", 1),
 )
+DIRECT_CHANNEL_OPTIONS = (*_CHANNEL_OPTIONS, ("grpc.enable_http_proxy", 0))
+_RENEW_AGAIN_SECONDS = 10
 _RENEW_AT_PART_OF_LIFE = 0.8
 _PASSING_CODES = ("UNAVAILABLE", "DEADLINE_EXCEEDED")
 _PASSING_REASONS = ("QUEUE_FULL", "RATE_LIMITED", "SLOW_READER", "TOKEN_EXPIRED", "TOKEN_REVOKED")
+
+
+def channel_options(address: str) -> tuple[tuple[str, int], ...]:
+    """A proxy that the environment names cannot reach this machine's loopback."""
+    return DIRECT_CHANNEL_OPTIONS if address.startswith(("127.", "localhost:", "[::1]:")) else _CHANNEL_OPTIONS
 
 
 @dataclass
@@ -45,7 +52,7 @@ class Session:
 
     def __post_init__(self) -> None:
         self.metadata: tuple[tuple[str, str], ...] = ()
-        self._renew_at = 0.0
+        self._renew_at = self._expires_at = 0.0
         self._client_id = secrets.token_hex(8)
         self._numbers = count(1)
 
@@ -61,9 +68,16 @@ class Session:
     def signed_in(self, token: Token) -> None:
         self.metadata = (("authorization", f"Bearer {token.token}"),)
         self._renew_at = time.monotonic() + token.expires_in_seconds * _RENEW_AT_PART_OF_LIFE
+        self._expires_at = time.monotonic() + token.expires_in_seconds
+
+    def sign_in_failed(self, error: grpc.RpcError) -> None:
+        """A token that is still good outlasts a registry that is down, or a lock-out that a stranger has caused."""
+        if time.monotonic() >= self._expires_at:
+            raise error
+        self._renew_at = min(time.monotonic() + _RENEW_AGAIN_SECONDS, self._expires_at)
 
     def forget_token(self) -> None:
-        self._renew_at = 0.0
+        self._renew_at = self._expires_at = 0.0
 
     def request(self, rpc: Rpc, arguments: Any) -> Any:
         """Encode a request once, so that every retry has the same id."""
@@ -83,6 +97,7 @@ class Retries:
 
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._password_before: str | None = None
         self.progressed()
 
     def progressed(self) -> None:
@@ -92,6 +107,8 @@ class Retries:
     def delay_after(self, failure: Exception, request: Any) -> float:
         """Return the seconds to wait before the next try, or raise if there is to be none."""
         error = from_rpc_error(failure, getattr(request, "request_id", ""))
+        if hasattr(request, "new_password") and self._try_other_password(error.reason, request.new_password):
+            return 0.0
         first_failure = self._give_up_at is None
         if self._give_up_at is None:
             self._give_up_at = time.monotonic() + self._session.retry_seconds
@@ -104,6 +121,18 @@ class Retries:
             raise error from None
         self._delay_seconds = min(self._delay_seconds * 2, 1.0)
         return self._delay_seconds * random.uniform(0.5, 1.0)
+
+    def _try_other_password(self, reason: str, new_password: str) -> bool:
+        """If a change of password took effect and its answer was lost, only the new password signs in."""
+        session = self._session
+        if reason == "TOKEN_REVOKED" and self._password_before is None:
+            self._password_before, session.password = session.password, new_password
+        elif reason == "WRONG_PASSWORD" and self._password_before not in (None, session.password):
+            session.password = self._password_before or ""
+        else:
+            return False
+        session.forget_token()
+        return True
 
 
 def resume_after(request: Any, response: Any) -> None:

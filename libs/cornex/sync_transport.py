@@ -13,11 +13,11 @@ from cornex.catalogue import RPCS, Rpc
 from cornex.codec import decode
 from cornex.session import (
     BATCHES_IN_FLIGHT,
-    CHANNEL_OPTIONS,
     PAGE_SIZE,
     SIGN_IN,
     Retries,
     Session,
+    channel_options,
     listed_items,
     resume_after,
 )
@@ -31,7 +31,7 @@ class SyncTransport:
         self._sign_in_lock = threading.Lock()
         connect = partial(grpc.secure_channel, credentials=session.tls) if session.tls else grpc.insecure_channel
         addresses = {session.address, *session.addresses.values()}
-        self._channels = {address: connect(address, options=CHANNEL_OPTIONS) for address in addresses}
+        self._channels = {address: connect(address, options=channel_options(address)) for address in addresses}
 
     def close(self) -> None:
         for channel in self._channels.values():
@@ -109,7 +109,10 @@ class SyncTransport:
             with self._sign_in_lock:
                 if self._session.needs_token(rpc):
                     request = self._session.sign_in_request()
-                    self._session.signed_in(self._stub(SIGN_IN)(request, timeout=self._session.timeout_seconds))
+                    try:
+                        self._session.signed_in(self._stub(SIGN_IN)(request, timeout=self._session.timeout_seconds))
+                    except grpc.RpcError as error:
+                        self._session.sign_in_failed(error)
         stub = rpc.stub(self._channels[self._session.address_of(rpc)])
         return partial(stub, metadata=self._session.metadata)
 

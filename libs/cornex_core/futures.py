@@ -42,7 +42,7 @@ class FuturesContract:
 
     @cached_property
     def max_price(self) -> int:
-        """Keeps every price, and the value of any order, inside a 64-bit column."""
+        """The bound on any price, in ticks, and on the value of one contract."""
         return min(MAX_PRICE_TICKS, MAX_CONTRACT_VALUE_KOPECKS // self.kopecks_per_tick)
 
     def price_limits(self, settlement_price: int) -> tuple[int, int]:

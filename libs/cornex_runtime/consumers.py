@@ -3,6 +3,7 @@
 import asyncio
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
 import structlog
@@ -21,6 +22,8 @@ from cornex_runtime.writer import Writer
 
 _WAIT_FOR_NATS_SECONDS = 0.05
 _RETRY_SECONDS = 0.1
+# Each try at an event that fails costs a reload of memory.
+STOPPED_RETRY_SECONDS = 30.0
 _PAST_THE_END = 2**63 - 1
 
 
@@ -39,7 +42,9 @@ class Consumers:
 
     async def follow(self, source: str, bus: Bus) -> None:
         feed = Feed(bus, source, partial(self._read, source), durable=self._name)
-        while source not in self.stopped:
+        while True:
+            if source in self.stopped:
+                await asyncio.sleep(STOPPED_RETRY_SECONDS)
             try:
                 await self._apply(source, await feed.batches_after(self.cursor(source)))
             except Refusal:
@@ -49,22 +54,23 @@ class Consumers:
         """Return once events up to these positions are applied. Sources that are not followed do not count."""
         for source, sequence in self._missing(positions):
             while (cursor := self.cursor(source)) < sequence:
-                if source in self.stopped:
-                    raise unavailable("CONSUMER_STOPPED", f"In {self._name}, {self.stopped[source]}.")
+                self.check_running(source)
                 if not await self._moves_by_itself(source, cursor):
                     page = await self._read(source, ReadEventsRequest(after_sequence=cursor))
                     if page.head < sequence:
                         raise unavailable("EVENTS_MISSING", f"The log of {source} ends before event {sequence}.")
                     await self._apply(source, [batch for batch in page.batches if batch.first_sequence <= sequence])
 
+    async def catch_up_with(self, source: str) -> None:
+        """Return once all that the source has acknowledged is applied."""
+        page = await self._read(source, ReadEventsRequest(after_sequence=_PAST_THE_END))
+        await self.catch_up({source: page.head})
+
     async def refresh(self, *sources: str) -> None:
-        """Catch up with all that these services have acknowledged, as far as they can be reached."""
+        """Catch up with those of these services that can be reached."""
         for source in sources:
-            try:
-                page = await self._read(source, ReadEventsRequest(after_sequence=_PAST_THE_END))
-                await self.catch_up({source: page.head})
-            except Refusal:
-                continue
+            with suppress(Refusal):
+                await self.catch_up_with(source)
 
     def _missing(self, positions: Mapping[str, int]) -> list[tuple[str, int]]:
         return [
@@ -109,7 +115,12 @@ class Consumers:
             span = f"{batches[0].first_sequence} to {batches[0].last_sequence}"
             self.stopped[source] = f"the consumer of {source} has stopped: events {span} cannot be applied"
             structlog.get_logger(service=self._name).critical(self.stopped[source], error=refusal.message)
-            raise unavailable("CONSUMER_STOPPED", f"In {self._name}, {self.stopped[source]}.") from refusal
+            self.check_running(source)
+        self.stopped.pop(source, None)
+
+    def check_running(self, source: str) -> None:
+        if source in self.stopped:
+            raise unavailable("CONSUMER_STOPPED", f"In {self._name}, {self.stopped[source]}.")
 
     def _handle(self, tx: Transaction, batches: list[EventBatch]) -> None:
         for batch in batches:

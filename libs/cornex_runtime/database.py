@@ -8,13 +8,27 @@ from typing import Any
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import BigInteger, Connection, Dialect, Engine, Integer, TypeDecorator, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
+from sqlalchemy import (
+    BigInteger,
+    Connection,
+    Dialect,
+    Engine,
+    Integer,
+    Numeric,
+    Text,
+    TypeDecorator,
+    create_engine,
+    event,
+    make_url,
+)
+from sqlalchemy.exc import ArgumentError, InterfaceError, InternalError, OperationalError
+from sqlalchemy.types import TypeEngine
 
 from cornex_runtime.settings import StartError
 from cornex_runtime.wire import EPOCH, MICROSECOND
 
-STORAGE_ERRORS = (OperationalError, InterfaceError)
+# Failures of the database and not of the command. PostgreSQL's InternalError is, above all, a read-only server.
+STORAGE_ERRORS = (OperationalError, InterfaceError, InternalError)
 RUNTIME_MIGRATIONS = Path(__file__).parent / "migrations"
 # SQLite keeps a table in order of its key, with no second index, only if the key is declared INTEGER.
 Number = BigInteger().with_variant(Integer(), "sqlite")
@@ -33,6 +47,22 @@ class Moment(TypeDecorator[datetime]):
 
     def process_result_value(self, value: int | None, dialect: Dialect) -> datetime | None:
         return None if value is None else EPOCH + value * MICROSECOND
+
+
+class Kopecks(TypeDecorator[int]):
+    """Sums of money have no bound that 64 bits would hold. SQLite has no wider integer, so there they are text."""
+
+    impl = Numeric(38, 0)
+    cache_ok = True
+
+    def load_dialect_impl(self, dialect: Dialect) -> TypeEngine[Any]:
+        return Text() if dialect.name == "sqlite" else Numeric(38, 0)
+
+    def process_bind_param(self, value: int | None, dialect: Dialect) -> str | int | None:
+        return str(value) if dialect.name == "sqlite" and value is not None else value
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> int | None:
+        return None if value is None else int(value)
 
 
 def open_engine(url_text: str) -> Engine:

@@ -73,15 +73,17 @@ class Endpoint:
         return await self._handle(Caller(), request)
 
     async def _admit(self, metadata: dict[str, str]) -> Caller:
-        if not self._runtime.ready and not self._rpc.access.internal:
-            raise stopping()
+        if not self._rpc.access.internal:
+            self._runtime.check_takes_users()
         return await self._guard.admit(self._rpc, metadata.get("authorization", ""))
 
     def _parse(self, body: bytes) -> Any:
         try:
-            return self._rpc.request_class.FromString(body)
+            request = self._rpc.request_class.FromString(body)
         except DecodeError:
             raise invalid("BAD_MESSAGE", f"The request is not a {self._rpc.request_class.__name__}.") from None
+        request.DiscardUnknownFields()  # They would pass every check, and be stored and shown to others.
+        return request
 
     def _parse_for(self, caller: Caller, body: bytes) -> Any:
         request = self._parse(body)
@@ -144,6 +146,7 @@ class Endpoint:
 
     async def _each(self, caller: Caller, bodies: AsyncIterator[bytes]) -> AsyncIterator[Any]:
         async for body in bodies:
+            self._runtime.check_takes_users()
             self._guard.check(self._rpc, caller)
             self._guard.count_call(caller)
             yield self._parse(body)

@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
 from cornex.catalogue import rpc_of
 from cornex.errors import from_rpc_error
-from cornex.session import CHANNEL_OPTIONS
+from cornex.session import DIRECT_CHANNEL_OPTIONS
 from cornex_core.refusal import Refusal, unavailable
 from cornex_runtime import telemetry
 from cornex_runtime.settings import Settings
@@ -76,8 +76,7 @@ class Peers:
             address = self._settings.peers[service]
             if address not in self._channels:
                 # Peers are on the exchange's own network, whatever proxy the environment names.
-                options = (*CHANNEL_OPTIONS, ("grpc.enable_http_proxy", 0))
-                self._channels[address] = grpc.aio.insecure_channel(address, options=options)
+                self._channels[address] = grpc.aio.insecure_channel(address, options=DIRECT_CHANNEL_OPTIONS)
             self._stubs[service, method] = rpc_of(service, method).stub(self._channels[address])
         return self._stubs[service, method]
 

@@ -29,7 +29,7 @@ from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.tokens import Tokens
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import moment, timestamp
-from cornex_runtime.writer import Writer
+from cornex_runtime.writer import Writer, stopping
 
 M = TypeVar("M", bound=Message)
 
@@ -108,6 +108,12 @@ class Runtime:
     async def _refresh_directory(self) -> None:
         if "registry" in self.consumers.sources:
             await self.consumers.refresh("registry")
+
+    def check_takes_users(self) -> None:
+        """A service that cannot follow the registry would miss suspensions and revoked logins."""
+        if not self.ready:
+            raise stopping()
+        self.consumers.check_running("registry")
 
     @property
     def faults(self) -> list[str]:

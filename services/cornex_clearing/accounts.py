@@ -16,7 +16,7 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.reader import cut_page, page_size
 from cornex_runtime.transaction import Transaction
 
-# All collateral together. It leaves a 64-bit column room for margin and fees.
+# All collateral together. It stops a mistyped amount, and keeps every position inside a 64-bit column.
 MAX_COLLATERAL_KOPECKS = 10**17
 
 

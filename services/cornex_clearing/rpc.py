@@ -1,14 +1,17 @@
 """ClearingService."""
 
+from contextlib import suppress
+
 from sqlalchemy import ColumnElement, Table
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
-from cornex.api.common.v1.common_pb2 import SyncRequest
+from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.ledger import entry_message
 from cornex_clearing.pre_trade import PreTrade
 from cornex_clearing.store import balances, ledger_entries, variation_margins
 from cornex_core.exact import money_text
+from cornex_core.refusal import Refusal, unavailable
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import matching, on_day
 from cornex_runtime.runtime import Runtime
@@ -20,12 +23,20 @@ class ClearingRpcs:
         self._accounts = accounts
         self._pre_trade = pre_trade
 
-    async def _refresh(self) -> None:
-        """A member that has just traded expects to find the trade, and its fees, in its account."""
+    async def _catch_up(self) -> None:
+        """Apply every acknowledged trade, and its fees."""
         consumers = self._runtime.consumers
-        await consumers.refresh("matching")
-        await self._runtime.peers.sync(["fees"], SyncRequest(positions={"matching": consumers.cursor("matching")}))
-        await consumers.refresh("fees")
+        await consumers.catch_up_with("matching")
+        trades = SyncRequest(positions={"matching": consumers.cursor("matching")})
+        fees = await self._runtime.peers.call("fees", "Sync", trades, ServiceStatus)
+        if fees.cursors["matching"] < trades.positions["matching"]:
+            raise unavailable("FEES_UNAVAILABLE", "fees has not charged the latest trades yet.")
+        await consumers.catch_up({"fees": fees.head})
+
+    async def _refresh(self) -> None:
+        """A member that has just traded expects to see it, but an account can be read while others are down."""
+        with suppress(Refusal):
+            await self._catch_up()
 
     async def _rows_of(self, table: Table, caller: Caller, code: str) -> list[ColumnElement[bool]]:
         if not code:
@@ -44,7 +55,7 @@ class ClearingRpcs:
         )
 
     async def withdraw(self, caller: Caller, request: api.WithdrawRequest) -> api.LedgerEntry:
-        await self._refresh()
+        await self._catch_up()  # Fees are not reserved, so without them the limit would be too high.
         return await self._runtime.write(
             caller, request, api.LedgerEntry, lambda tx: self._accounts.withdraw(tx, caller, request)
         )

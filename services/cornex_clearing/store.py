@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text
 
-from cornex_runtime.database import Moment, Number
+from cornex_runtime.database import Kopecks, Moment, Number
 
 metadata = MetaData()
 
@@ -24,7 +24,7 @@ ledger_entries = Table(
     Column("account", Text, nullable=False),
     Column("debit", Text, nullable=False),
     Column("credit", Text, nullable=False),
-    Column("amount", BigInteger, nullable=False),
+    Column("amount", Kopecks, nullable=False),
     Column("reference", Text, nullable=False),
     Index("ix_ledger_entries_member", "member", "entry_id"),
 )
@@ -33,7 +33,7 @@ balances = Table(
     "balances",
     metadata,
     Column("ledger_account", Text, primary_key=True),
-    Column("amount", BigInteger, nullable=False),
+    Column("amount", Kopecks, nullable=False),
 )
 
 unpaid_charges = Table(
@@ -41,7 +41,7 @@ unpaid_charges = Table(
     metadata,
     Column("trading_day", Date, primary_key=True),
     Column("account", Text, primary_key=True),
-    Column("amount", BigInteger, nullable=False),
+    Column("amount", Kopecks, nullable=False),
 )
 
 settlement_prices = Table(
@@ -57,7 +57,7 @@ positions = Table(
     Column("account", Text, primary_key=True),
     Column("contract", Text, primary_key=True),
     Column("quantity", BigInteger, nullable=False),
-    Column("mark", BigInteger, nullable=False),
+    Column("mark", Kopecks, nullable=False),
 )
 
 open_orders = Table(

@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Column, Date, Index, LargeBinary, MetaData, Table, Text
 
-from cornex_runtime.database import Moment, Number
+from cornex_runtime.database import Kopecks, Moment, Number
 
 metadata = MetaData()
 
@@ -26,7 +26,7 @@ charges = Table(
     Column("charge_id", Number, primary_key=True, autoincrement=False),
     Column("member", Text, nullable=False),
     Column("day", Date, nullable=False),
-    Column("amount", BigInteger, nullable=False),
+    Column("amount", Kopecks, nullable=False),
     Column("record", LargeBinary, nullable=False),
     Index("ix_charges_member", "member", "charge_id"),
     Index("ix_charges_day", "day", "charge_id"),

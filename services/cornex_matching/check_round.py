@@ -6,8 +6,9 @@ round has touched that account, the command and all after it from the same sende
 """
 
 import asyncio
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 
 from cornex.api.clearing.v1 import clearing_pb2 as clearing
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
@@ -34,14 +35,22 @@ class Submission:
     answer: asyncio.Future[BatchResult]
 
 
-class CheckRound:
-    """`lanes` holds each sender's submissions, in order."""
+@dataclass
+class Turn:
+    """One sender's part in a round: its submissions in order, and how many of their commands to have checked."""
 
-    def __init__(self, desk: OrderDesk, books: Books, receipts: Receipts, lanes: list[list[Submission]]) -> None:
+    submissions: list[Submission]
+    stride: int = 1
+    answers: list[BatchResult | Refusal] = field(default_factory=list)
+    commands_done: int = 0
+
+
+class CheckRound:
+    def __init__(self, desk: OrderDesk, books: Books, receipts: Receipts, turns: list[Turn]) -> None:
         self._desk = desk
         self._books = books
         self._receipts = receipts
-        self._lanes = lanes
+        self._turns = turns
         self._checked: dict[tuple[Submission, int], int] = {}
         self._verdicts: list[clearing.Verdict.ValueType] = []
         self._explanations: dict[int, str] = {}
@@ -53,11 +62,8 @@ class CheckRound:
         self._checked.clear()
         checks: list[clearing.OrderCheck] = []
         changed_orders: set[int] = set()
-        for submission in (submission for lane in self._lanes for submission in lane):
-            so_far = self._so_far(tx, submission)
-            if isinstance(so_far, Refusal):
-                continue
-            for index in range(len(so_far.outcomes), len(submission.commands)):
+        for turn in self._turns:
+            for submission, index in islice(self._commands_left(tx, turn), turn.stride):
                 try:
                     action = self._desk.read(submission.caller, submission.commands[index], tx.now)
                 except Refusal:
@@ -88,28 +94,33 @@ class CheckRound:
     def check_failed(self, failure: Refusal) -> None:
         self._failure = failure
 
-    def carry_out(self, tx: Transaction) -> list[list[BatchResult | Refusal]]:
-        """For each lane, the answers to those of its submissions that are finished."""
-        answers: list[list[BatchResult | Refusal]] = []
+    def carry_out(self, tx: Transaction) -> None:
+        """Give each turn the answers to those of its submissions that are finished."""
         own_traceparent = tx.traceparent
         with self._books.changing():
-            for lane in self._lanes:
-                answers.append([])
-                for submission in lane:
+            for turn in self._turns:
+                turn.answers, turn.commands_done = [], 0
+                for submission in turn.submissions:
                     tx.traceparent = submission.traceparent
-                    if (answer := self._carry_out_submission(tx, submission)) is None:
+                    if (answer := self._carry_out_submission(tx, turn, submission)) is None:
                         break
-                    answers[-1].append(answer)
+                    turn.answers.append(answer)
             tx.traceparent = own_traceparent
         if self._check_id:
             tx.emit(ChecksClosed(through_check_id=self._check_id))
-        return answers
+
+    def _commands_left(self, tx: Transaction, turn: Turn) -> Iterator[tuple[Submission, int]]:
+        for submission in turn.submissions:
+            if not isinstance(so_far := self._so_far(tx, submission), Refusal):
+                yield from ((submission, index) for index in range(len(so_far.outcomes), len(submission.commands)))
 
     def _so_far(self, tx: Transaction, submission: Submission) -> BatchResult | Refusal:
         earlier = self._receipts.find(tx, submission.key, BatchResult)
         return BatchResult(request_id=submission.key.request_id) if earlier is None else earlier
 
-    def _carry_out_submission(self, tx: Transaction, submission: Submission) -> BatchResult | Refusal | None:
+    def _carry_out_submission(
+        self, tx: Transaction, turn: Turn, submission: Submission
+    ) -> BatchResult | Refusal | None:
         result = self._so_far(tx, submission)
         if isinstance(result, Refusal):
             return result
@@ -128,6 +139,7 @@ class CheckRound:
             else:
                 result.outcomes.add(result=self._desk.carry_out(tx, action))
         if len(result.outcomes) > first:
+            turn.commands_done += len(result.outcomes) - first
             self._receipts.keep(tx, submission.key, result)
         return result if len(result.outcomes) == len(submission.commands) else None
 

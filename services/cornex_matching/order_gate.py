@@ -1,7 +1,7 @@
 """The one way in for futures commands. All that is waiting shares one pre-trade check and one commit."""
 
 import asyncio
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -16,7 +16,7 @@ from cornex.api.matching.v1.order_book_pb2 import OrderCommand
 from cornex_core.exact import check_count
 from cornex_core.refusal import Refusal
 from cornex_matching.books import Books
-from cornex_matching.check_round import CheckRound, Submission
+from cornex_matching.check_round import CheckRound, Submission, Turn
 from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import telemetry
 from cornex_runtime.access import Caller
@@ -26,6 +26,10 @@ from cornex_runtime.writer import queue_full, resolve
 
 MAX_BATCH_COMMANDS = 1000
 MAX_WAITING_COMMANDS = 100_000
+# One login may hold this part of the queue, so that it cannot shut the others out.
+_LOGIN_SHARE = 4
+_EVERYONE = ""
+_MIN_STRIDE = 4
 _ROUND_COMMANDS = 2000
 # Check ids must rise across restarts without being stored, so the writer's epoch is their high part.
 _CHECKS_PER_EPOCH = 2**40
@@ -38,32 +42,34 @@ class Lane:
 
     waiting: deque[Submission] = field(default_factory=deque)
     failure: Refusal | None = None
+    stride: int = MAX_BATCH_COMMANDS
 
-    def next_submissions(self) -> list[Submission]:
+    def next_turn(self) -> Turn:
         taken, commands = [], 0
         for submission in self.waiting:
             commands += len(submission.commands)
             if commands > MAX_BATCH_COMMANDS:
                 break
             taken.append(submission)
-        return taken
+        return Turn(taken, min(self.stride, commands))
 
 
 class OrderGate:
     def __init__(self, runtime: Runtime, desk: OrderDesk, books: Books) -> None:
         self._runtime = runtime
         self._new_round = partial(CheckRound, desk, books, runtime.receipts)
-        self._turns: deque[Lane] = deque()
-        self._waiting_submissions = 0
-        self._waiting_commands = 0
+        self._lanes: deque[Lane] = deque()
+        self._waiting_submissions: Counter[str] = Counter()
+        self._waiting_commands: Counter[str] = Counter()
         self._work = asyncio.Event()
 
     async def submit_one(self, caller: Caller, request: Message, command: OrderCommand) -> BatchResult:
         submission = self._submission(caller, request, [command], unary=True)
         if command.HasField("cancel"):
             # A cancel needs no check, so it does not wait behind one, even when clearing hangs.
-            ((answer,),) = await self._runtime.writer.run(self._new_round([[submission]]).carry_out)
-            resolve(submission.answer, answer)
+            turn = Turn([submission])
+            await self._runtime.writer.run(self._new_round([turn]).carry_out)
+            resolve(submission.answer, turn.answers[0])
         else:
             self._enqueue(Lane(), submission)
         return await submission.answer
@@ -86,47 +92,52 @@ class OrderGate:
     def _enqueue(self, lane: Lane, submission: Submission) -> None:
         if lane.failure:
             raise lane.failure
-        queue_size = self._runtime.settings.limits.queue_size
-        if self._waiting_submissions >= queue_size or self._waiting_commands >= MAX_WAITING_COMMANDS:
-            raise queue_full(self._waiting_submissions)
+        for waiting, most in (
+            (self._waiting_submissions, self._runtime.settings.limits.queue_size),
+            (self._waiting_commands, MAX_WAITING_COMMANDS),
+        ):
+            if waiting[_EVERYONE] >= most or waiting[submission.caller.login] * _LOGIN_SHARE >= most:
+                raise queue_full(self._waiting_submissions[_EVERYONE])
         if not lane.waiting:
-            self._turns.append(lane)
+            self._lanes.append(lane)
         lane.waiting.append(submission)
-        self._waiting_submissions += 1
-        self._waiting_commands += len(submission.commands)
+        self._count(submission, 1)
         self._work.set()
+
+    def _count(self, submission: Submission, sign: int) -> None:
+        for whose in (_EVERYONE, submission.caller.login):
+            self._waiting_submissions[whose] += sign
+            self._waiting_commands[whose] += sign * len(submission.commands)
 
     async def serve(self) -> None:
         first_id = self._runtime.epoch * _CHECKS_PER_EPOCH
         await self._close_checks(first_id)
         for check_id in count(first_id + 1):
-            while not self._turns:
+            while not self._lanes:
                 self._work.clear()
                 await self._work.wait()
-            turn = self._take_turn()
+            turns = self._take_turns()
             try:
-                answers = await self._run_round(check_id, list(turn.values()))
+                await self._run_round(check_id, list(turns.values()))
             except Refusal as failure:
-                for lane in turn:
+                for lane in turns:
                     self._fail(lane, failure)
                 await self._close_checks(check_id)
             else:
-                for lane, finished in zip(turn, answers, strict=True):
-                    self._answer(lane, finished)
+                self._end_turns(turns)
 
-    def _take_turn(self) -> dict[Lane, list[Submission]]:
-        """Senders take turns, so one with a long queue cannot starve the others."""
-        turn: dict[Lane, list[Submission]] = {}
+    def _take_turns(self) -> dict[Lane, Turn]:
+        turns: dict[Lane, Turn] = {}
         commands = 0
-        while self._turns and commands < _ROUND_COMMANDS:
-            lane = self._turns.popleft()
-            turn[lane] = lane.next_submissions()
-            commands += sum(len(submission.commands) for submission in turn[lane])
-        return turn
+        while self._lanes and commands < _ROUND_COMMANDS:
+            lane = self._lanes.popleft()
+            turns[lane] = lane.next_turn()
+            commands += turns[lane].stride
+        return turns
 
-    async def _run_round(self, check_id: int, lanes: list[list[Submission]]) -> list[list[BatchResult | Refusal]]:
-        this_round = self._new_round(lanes)
-        with telemetry.span("order round", lanes[0][0].traceparent):
+    async def _run_round(self, check_id: int, turns: list[Turn]) -> None:
+        this_round = self._new_round(turns)
+        with telemetry.span("order round", turns[0].submissions[0].traceparent):
             request = await self._runtime.writer.run(partial(this_round.plan, check_id=check_id), bounded=False)
             if request.orders:
                 try:
@@ -134,16 +145,27 @@ class OrderGate:
                     this_round.checked(request, response)
                 except Refusal as failure:
                     this_round.check_failed(failure)
-            return await self._runtime.writer.run(this_round.carry_out, bounded=False)
+            await self._runtime.writer.run(this_round.carry_out, bounded=False)
+
+    def _end_turns(self, turns: dict[Lane, Turn]) -> None:
+        """A sender that got nowhere goes first next time, where nothing can come before it. The others go last."""
+        held_up = []
+        for lane, turn in turns.items():
+            self._answer(lane, turn.answers)
+            # A sender at the edge of its limit gets few commands through a round; checking many would be wasted.
+            finished = len(turn.answers) == len(turn.submissions)
+            lane.stride = MAX_BATCH_COMMANDS if finished else max(_MIN_STRIDE, 2 * turn.commands_done)
+            if not (turn.answers or turn.commands_done):
+                held_up.append(lane)
+            elif lane.waiting:
+                self._lanes.append(lane)
+        self._lanes.extendleft(reversed(held_up))
 
     def _answer(self, lane: Lane, answers: Sequence[BatchResult | Refusal]) -> None:
         for answer in answers:
             submission = lane.waiting.popleft()
-            self._waiting_submissions -= 1
-            self._waiting_commands -= len(submission.commands)
+            self._count(submission, -1)
             resolve(submission.answer, answer)
-        if lane.waiting:
-            self._turns.append(lane)
 
     def _fail(self, lane: Lane, failure: Refusal) -> None:
         lane.failure = failure
@@ -159,6 +181,6 @@ class OrderGate:
             try:
                 return await self._runtime.writer.run(close, bounded=False)
             except Refusal as failure:
-                while self._turns:
-                    self._fail(self._turns.popleft(), failure)
+                while self._lanes:
+                    self._fail(self._lanes.popleft(), failure)
                 await asyncio.sleep(_RETRY_SECONDS)

@@ -4,6 +4,8 @@ from itertools import islice
 
 import pytest
 
+from cornex.catalogue import rpc_of
+from cornex.codec import encode
 from tests.market import auction_terms, moscow, refused
 
 
@@ -101,3 +103,11 @@ def test_a_bad_proposal_is_refused_with_its_cause(sqlite_market):
     with refused("NOT_ADMITTED", "auction_client"):
         sqlite_market.trader("A", admissions=["futures"]).auctions.submit_proposal(terms=auction_terms())
     assert list(sqlite_market.operator.auctions.list_proposals()) == []
+
+
+def test_fields_that_the_api_does_not_have_are_not_stored_or_passed_on(sqlite_market):
+    rpc = rpc_of("auctions", "SubmitProposal")
+    request = encode(rpc.request_class, {"request_id": "x", "terms": auction_terms()})
+    request.terms.MergeFromString(b"\xfa\x7f\x08smuggled")
+    assert b"smuggled" in request.SerializeToString()
+    assert b"smuggled" not in sqlite_market.trader("C")._transport.send(rpc, request).SerializeToString()

@@ -1,6 +1,7 @@
 import asyncio
 import random
 from decimal import Decimal
+from itertools import islice
 
 import pytest
 
@@ -108,3 +109,64 @@ def test_past_its_rate_a_login_is_refused_and_the_sdk_waits_without_losing_order
     with refused("RATE_LIMITED", "10 calls a second"):
         for _ in range(1000):
             impatient.matching.get_book(contract=BRENT)
+
+
+def test_an_order_set_aside_is_first_in_the_next_round_and_a_tight_sender_is_checked_in_short_strides(
+    sqlite_market, monkeypatch
+):
+    sqlite_market.without_fees()
+    sqlite_market.trader("A", 10_000)
+    neighbours, checks = sqlite_market.runtime("matching").peers.neighbours, []
+    check = neighbours["clearing", "CheckOrders"]
+
+    async def note(request):
+        checks.append([order.quantity for order in request.orders])
+        return await check(request)
+
+    monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), note)
+
+    async def trade():
+        async with sqlite_market.async_client("a") as client:
+            stream = client.matching.submit_batches(
+                [models.OrderBatch(commands=[place("buy", 99, 1, type="ioc")] * 100)]
+            )
+            answer = asyncio.create_task(anext(stream))
+            while not checks:  # noqa: ASYNC110
+                await asyncio.sleep(0.001)
+            with refused("SINGLE_LIMIT"):
+                await client.matching.place_order(contract=BRENT, side="buy", price=Decimal(99), quantity=7)
+            return await answer
+
+    assert reasons(run_in_background(trade())) == [None] * 100
+    assert sum(7 in quantities for quantities in checks) <= 2
+    assert sum(map(len, checks)) < 600
+
+
+def test_one_login_cannot_fill_the_order_queue(new_market, monkeypatch):
+    market = new_market(settings={"limits": {"queue_size": 40}})
+    market.trader("A")
+    market.trader("B")
+    neighbours, go_on = market.runtime("matching").peers.neighbours, asyncio.Event()
+    check = neighbours["clearing", "CheckOrders"]
+
+    async def held_up(request):
+        await go_on.wait()
+        return await check(request)
+
+    monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), held_up)
+
+    async def flood():
+        order = {"contract": BRENT, "side": "buy", "price": Decimal(99), "quantity": 1}
+        async with market.async_client("a", retry_seconds=0) as a, market.async_client("b", retry_seconds=0) as b:
+            calls = [asyncio.create_task(a.matching.place_order(**order)) for _ in range(50)]
+            for call in islice(asyncio.as_completed(calls), 40):
+                with refused("QUEUE_FULL"):
+                    await call
+            other = asyncio.create_task(b.matching.place_order(**order))
+            await asyncio.wait([other], timeout=0.3)
+            go_on.set()
+            await asyncio.wait(calls)
+            return await other
+
+    assert run_in_background(flood()).order.open == 1
+    assert market.book() == [[("99.00", 11)], []]

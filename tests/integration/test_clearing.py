@@ -104,3 +104,31 @@ def test_collateral_is_returned_only_down_to_a_limit_of_zero(market):
         ("collateral:A", "house:bank", 10_000, "'; DROP TABLE balances; --"),
     ]
     assert a.clearing.get_account().single_limit == 0
+
+
+def test_a_variation_margin_beyond_64_bits_is_paid_exactly(market):
+    rates = [Decimal("0.001")] * 3
+    terms = contract_terms(code="X", tick_value=Decimal(90_000), price_range=Decimal(10), risk_rates=rates)
+    market.operator.registry.create_contract(contract=terms)
+    market.without_fees()
+    a, b = market.trader("A", 10**14), market.trader("B", 10**14)
+    for _ in range(11):
+        a.buy(100, 1_000_000, contract="X")
+        b.sell(100, 1_000_000, contract="X")
+    market.trader("C", 10**10).buy(1100, 1, contract="X")
+    market.at("14:00")
+    market.restart()
+    assert a.clearing.get_account().cash == 10**14 + 11_000_000 * 9_000_000_000
+    assert a.clearing.get_account().cash * 100 > 2**63
+
+
+def test_nothing_is_withdrawn_while_fees_may_be_missing_but_the_account_can_be_read(sqlite_market, monkeypatch):
+    a = sqlite_market.trader("A", retry_seconds=0)
+
+    async def down(_):
+        raise TimeoutError
+
+    monkeypatch.setitem(sqlite_market.runtime("clearing").peers.neighbours, ("fees", "Sync"), down)
+    with refused("FEES_UNAVAILABLE"):
+        a.clearing.withdraw(account="A", amount=Decimal(1))
+    assert a.clearing.get_account().cash == 10_000_000

@@ -4,6 +4,8 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from cornex_cli.launcher.ports import free_port
+
 
 def test_the_demo_plays_from_an_installed_wheel_away_from_the_checkout(tmp_path):
     target = tmp_path / "installed"
@@ -21,6 +23,8 @@ def test_the_demo_plays_from_an_installed_wheel_away_from_the_checkout(tmp_path)
     subprocess.run([*install, Path(__file__).parents[2]], check=True, capture_output=True)
     # Without `site`, the editable install's paths into the checkout are not added.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
+    # Nothing listens there: a proxy must not be asked for a loopback address.
+    environment |= {"grpc_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": "", "no_grpc_proxy": ""}
     demo = [sys.executable, "-S", "-m", "cornex_cli", "demo"]
     done = subprocess.run(demo, cwd=tmp_path, env=environment, capture_output=True, text=True)
 

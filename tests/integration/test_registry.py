@@ -144,3 +144,26 @@ def test_every_list_is_read_whole_page_by_page(market, monkeypatch):
     monkeypatch.setattr("cornex.sync_transport.PAGE_SIZE", 2)
     assert [list(read()) for read in lists] == whole
     assert min(map(len, whole)) == 3
+
+
+def test_a_change_of_password_whose_answer_was_lost_is_retried_with_the_new_password(sqlite_market):
+    client = sqlite_market.login("staff", "makler")
+    client.matching.get_book(contract=BRENT)
+    change = {"request_id": "x", "old_password": PASSWORD, "new_password": "another long password"}
+    first_answer = sqlite_market.client("staff").registry.change_password(**change)
+    assert client.registry.change_password(**change) == first_answer
+
+    client.matching.get_book(contract=BRENT)
+    sqlite_market.operator.registry.update_login(login="staff")  # Ends the token, and leaves the password.
+    client.registry.change_password(old_password="another long password", new_password="a third long password")
+    assert client.matching.get_book(contract=BRENT).open
+
+
+def test_a_lock_out_caused_by_a_stranger_does_not_end_a_session_before_its_token(sqlite_market, monkeypatch):
+    monkeypatch.setattr(session, "_RENEW_AT_PART_OF_LIFE", 0)
+    a = sqlite_market.trader("A")
+    order = a.buy(99, 1).order
+    for _ in range(5):
+        with refused("WRONG_PASSWORD"):
+            sqlite_market.operator.registry.sign_in(login="a", password="wrong")
+    assert a.matching.cancel_order(order_id=order.order_id).order.status == "cancelled"

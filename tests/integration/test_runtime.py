@@ -14,6 +14,7 @@ import pytest
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
+from sqlalchemy import make_url
 
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, OrderCheck
 from cornex.api.common.v1.common_pb2 import SIDE_BUY, EventBatch
@@ -223,7 +224,6 @@ def test_an_event_that_cannot_be_applied_stops_its_consumer_loudly_and_is_not_sk
 
 def test_the_books_stay_closed_until_clearing_has_the_prices(sqlite_market):
     a = sqlite_market.trader("A")
-    sqlite_market.runtime("clearing").consumers.stopped["settlement"] = "stopped by the test"
     sqlite_market.runtime("clearing").service.handlers["cornex.api.settlement.v1.PricesFixed"].append(lambda *_: 1 / 0)
     later = datetime.fromisoformat("2027-03-01T14:06+03:00")
     run_in_background(sqlite_market.runtime("matching").writer.run(lambda tx: tx.move_clock(later)))
@@ -306,3 +306,36 @@ def test_reflection_describes_every_service(sqlite_market):
         database = ProtoReflectionDescriptorDatabase(channel)
         assert {service.full_name for service in DESCRIPTORS.values()} < set(database.get_services())
         assert database.FindFileContainingSymbol(DESCRIPTORS["fees"].full_name).name.endswith("fees.proto")
+
+
+def test_a_read_only_postgres_is_waited_out_and_stops_no_consumer(new_market, postgres, postgres_url):
+    market = new_market(database_url=postgres_url)
+    a = market.trader("A")
+    name = make_url(market.exchange.settings.database_url_of("matching")).database
+
+    def set_read_only(value):
+        with psycopg.connect(postgres.get_uri(), autocommit=True) as connection:
+            connection.execute(f"ALTER DATABASE {name} SET default_transaction_read_only = {value}")
+            connection.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = %s", [name])
+
+    set_read_only(True)
+    market.operator.registry.suspend_member(member="A", reason="Test")
+    market.operator.registry.suspend_member(member="A", reason="Test again")
+    assert market.runtime("matching").consumers.stopped == {}
+    set_read_only(False)
+    eventually(lambda: market.operator.registry.get_status().settled)
+    with refused("MEMBER_SUSPENDED"):
+        a.buy(99, 1)
+
+
+def test_a_service_that_cannot_follow_the_registry_takes_no_users_until_it_can(sqlite_market, monkeypatch):
+    monkeypatch.setattr("cornex_runtime.consumers.STOPPED_RETRY_SECONDS", 0.1)
+    a = sqlite_market.trader("A", retry_seconds=0)
+    handlers = sqlite_market.runtime("matching").service.handlers["cornex.api.registry.v1.MemberChanged"]
+    handlers.append(lambda *_: 1 / 0)
+    sqlite_market.operator.registry.suspend_member(member="A", reason="Test")
+    with refused("CONSUMER_STOPPED"):
+        a.buy(99, 1)
+    handlers.pop()
+    with refused("MEMBER_SUSPENDED"):
+        sqlite_market.client("a").buy(99, 1)

@@ -10,7 +10,7 @@ from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 
 from cornex.async_transport import as_broken_stream
 from cornex.catalogue import DESCRIPTORS, Rpc, rpcs_of
-from cornex.session import CHANNEL_OPTIONS
+from cornex.session import DIRECT_CHANNEL_OPTIONS
 from cornex_runtime.grpc_server import add_service, listen, new_server
 
 _FORWARDED_HEADERS = ("authorization", "traceparent")
@@ -18,7 +18,7 @@ _FORWARDED_HEADERS = ("authorization", "traceparent")
 
 class Gateway(health_pb2_grpc.HealthServicer):
     def __init__(self, addresses: Mapping[str, str]) -> None:
-        self._channels = {name: grpc.aio.insecure_channel(at, CHANNEL_OPTIONS) for name, at in addresses.items()}
+        self._channels = {name: grpc.aio.insecure_channel(at, DIRECT_CHANNEL_OPTIONS) for name, at in addresses.items()}
         self._server = new_server(addresses, self)
         for name in addresses:
             add_service(self._server, name, {rpc.name: self._handler(rpc) for rpc in rpcs_of(name)})

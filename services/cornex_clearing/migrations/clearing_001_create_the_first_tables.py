@@ -18,7 +18,7 @@ def upgrade() -> None:
     op.create_table(
         "balances",
         sa.Column("ledger_account", sa.Text(), nullable=False),
-        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("amount", sa.Numeric(38, 0).with_variant(sa.Text(), "sqlite"), nullable=False),
         sa.PrimaryKeyConstraint("ledger_account"),
     )
     op.create_table(
@@ -38,7 +38,7 @@ def upgrade() -> None:
         sa.Column("account", sa.Text(), nullable=False),
         sa.Column("debit", sa.Text(), nullable=False),
         sa.Column("credit", sa.Text(), nullable=False),
-        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("amount", sa.Numeric(38, 0).with_variant(sa.Text(), "sqlite"), nullable=False),
         sa.Column("reference", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("entry_id"),
     )
@@ -62,7 +62,7 @@ def upgrade() -> None:
         sa.Column("account", sa.Text(), nullable=False),
         sa.Column("contract", sa.Text(), nullable=False),
         sa.Column("quantity", sa.BigInteger(), nullable=False),
-        sa.Column("mark", sa.BigInteger(), nullable=False),
+        sa.Column("mark", sa.Numeric(38, 0).with_variant(sa.Text(), "sqlite"), nullable=False),
         sa.PrimaryKeyConstraint("account", "contract"),
     )
     op.create_table(
@@ -83,7 +83,7 @@ def upgrade() -> None:
         "unpaid_charges",
         sa.Column("trading_day", sa.Date(), nullable=False),
         sa.Column("account", sa.Text(), nullable=False),
-        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("amount", sa.Numeric(38, 0).with_variant(sa.Text(), "sqlite"), nullable=False),
         sa.PrimaryKeyConstraint("trading_day", "account"),
     )
     op.create_table(
