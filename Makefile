@@ -12,7 +12,8 @@ demo: $(READY)
 	@$(BIN)/cornex demo
 
 test: lint
-	$(BIN)/pytest -n 2 -q $(ARGS)
+	@$(BIN)/python -m compileall -q libs services  # the tests start many processes
+	$(BIN)/pytest -n 3 --dist worksteal -q $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ import grpc
 from cornex.api.services import AsyncServices, SyncServices
 from cornex.async_transport import AsyncTransport
 from cornex.catalogue import rpc_of
-from cornex.credentials import DEFAULT_PATH, Credentials
+from cornex.credentials import Credentials
 from cornex.events import Event, follow
 from cornex.session import Session
 from cornex.sync_transport import SyncTransport
@@ -43,7 +43,7 @@ class _Connection(Generic[Transport]):
         super().__init__(type(self)._connect(session))  # type: ignore[call-arg]  # the services class comes next
 
     @classmethod
-    def local(cls, login: str, credentials: str | Path = DEFAULT_PATH, **options: Any) -> Self:
+    def local(cls, login: str, credentials: str | Path | None = None, **options: Any) -> Self:
         """Connect to an exchange that `cornex up` started, as one of the logins it generated."""
         found = Credentials.read(credentials)
         return cls(found.address, login, found.password_of(login), nats_url=found.nats_url, **options)

@@ -1,8 +1,9 @@
 """Converts between the SDK's models and protobuf messages."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
-from datetime import UTC, date, datetime
+from datetime import MAXYEAR, MINYEAR, UTC, date, datetime
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -13,6 +14,7 @@ from cornex.api import models
 from cornex.catalogue import field_form, snake_case
 
 Convert = Callable[[Any], Any]
+_INTEGER = re.compile(r"-?[0-9]{1,19}")
 
 
 @cache
@@ -52,6 +54,9 @@ def _encode_fields(descriptor: Any, values: Any) -> dict[str, Any]:
                 encoded[name] = writers[name](value)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
+    for alternatives in _alternatives(descriptor):
+        if len(given := alternatives & encoded.keys()) > 1:
+            raise ValueError(f"give only one of {' and '.join(sorted(given))}")
     return encoded
 
 
@@ -69,13 +74,17 @@ def _aware(value: Any) -> datetime:
     moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value))
     if moment.utcoffset() is None:
         raise ValueError(f"{value} has no time zone; give one, as in 2027-03-01T10:00:00+03:00")
+    if moment.year in (MINYEAR, MAXYEAR):
+        raise ValueError(f"{value} is out of range")
     return moment
 
 
-def _integer(value: Any) -> Any:
+def _integer(value: Any) -> int:
     if isinstance(value, float):
         raise ValueError(f"{value!r} is a float; pass a whole number")
-    return int(value) if isinstance(value, str) else value
+    if not _INTEGER.fullmatch(str(value)) or abs(int(value)) >= 2**63:
+        raise ValueError(f"{str(value)!r} is not a whole number of at most 63 bits")
+    return int(value)
 
 
 def _writer(field: FieldDescriptor) -> Convert:
@@ -96,7 +105,7 @@ def _writer(field: FieldDescriptor) -> Convert:
     write = by_form.get(field_form(field), lambda value: value)
 
     def write_each(values: Any) -> list[Any]:
-        if isinstance(values, str):
+        if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise ValueError(f"expected a list, not {values!r}")
         return [write(value) for value in values]
 
@@ -117,6 +126,12 @@ def _reader(field: FieldDescriptor) -> Convert:
     }
     read = by_form.get(field_form(field), lambda value: value)
     return (lambda values: tuple(map(read, values))) if field.is_repeated else read
+
+
+@cache
+def _alternatives(descriptor: Any) -> list[set[str]]:
+    """Protobuf would keep the last of a oneof's fields and drop the others in silence."""
+    return [{field.name for field in oneof.fields} for oneof in descriptor.oneofs if len(oneof.fields) > 1]
 
 
 @cache

@@ -1,6 +1,7 @@
 """The credentials file that `cornex up` writes."""
 
 import json
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,14 +15,17 @@ class Credentials:
     passwords: dict[str, str] = field(repr=False)
 
     @classmethod
-    def read(cls, path: str | Path = DEFAULT_PATH) -> "Credentials":
+    def read(cls, path: str | Path | None = None) -> "Credentials":
+        path = path or os.environ.get("CORNEX_CREDENTIALS") or DEFAULT_PATH
         try:
             stored = json.loads(Path(path).read_text(encoding="utf-8-sig"))
             return cls(stored["address"], stored["nats_url"], dict(stored["passwords"]))
         except FileNotFoundError:
             raise ValueError(f"There is no credentials file at {path}; `cornex up` writes one.") from None
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise ValueError(f"{path} is not a credentials file from `cornex up`: {error!r}") from None
+        except OSError as error:
+            raise ValueError(f"Cannot read the credentials file {path}: {error.strerror}.") from None
+        except (ValueError, KeyError, TypeError):
+            raise ValueError(f"{path} is not a credentials file from `cornex up`.") from None
 
     def password_of(self, login: str) -> str:
         if login not in self.passwords:

@@ -25,8 +25,9 @@ class Connection:
     client: Client
     as_json: bool
 
-    def printer(self) -> Printer:
-        return Printer(ZoneInfo(self.client.registry.get_clock().time_zone))
+    def printer(self) -> Printer | None:
+        """None for JSON. It asks the exchange for its zone, so get it before a call that may end the session."""
+        return None if self.as_json else Printer(ZoneInfo(self.client.registry.get_clock().time_zone))
 
 
 def _connect(
@@ -47,12 +48,14 @@ def _connect(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.", rich_help_panel=_PANEL)] = False,
 ) -> Connection:
     password, nats_url = os.environ.get("CORNEX_PASSWORD"), os.environ.get("CORNEX_NATS_URL")
+    hint = ""
     if not address:
         found = Credentials.read(credentials)
         address, nats_url = found.address, found.nats_url
         password = password or found.passwords.get(as_login)
+        hint = f" The credentials file has {', '.join(found.passwords)}."
     if not password and not sys.stdin.isatty():
-        raise ValueError(f"No password is known for the login {as_login!r}; set CORNEX_PASSWORD.")
+        raise ValueError(f"No password is known for the login {as_login!r}; set CORNEX_PASSWORD.{hint}")
     password = password or typer.prompt(f"Password for {as_login}", hide_input=True, err=True)
     return Connection(Client(address, as_login, password, retry_seconds=_RETRY_SECONDS, nats_url=nats_url), as_json)
 

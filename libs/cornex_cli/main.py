@@ -2,6 +2,7 @@
 
 import sys
 from datetime import datetime
+from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,8 +11,8 @@ import typer
 from cornex import CornexError
 from cornex.credentials import DEFAULT_PATH
 from cornex_cli.connection import Connection, connected
-from cornex_cli.output import to_json
-from cornex_cli.rpc_commands import add_service_commands, print_stream
+from cornex_cli.output import print_item, to_json
+from cornex_cli.rpc_commands import add_service_commands
 from cornex_cli.verify import report_lines, verify
 
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], typer.Option(help="The least level that is logged.")]
@@ -24,7 +25,6 @@ Clock = Annotated[
 ]
 
 app = typer.Typer(
-    help="Cornex, a commodity exchange and clearing house.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -39,6 +39,21 @@ def _aware_time(text: str) -> datetime:
     if moment.utcoffset() is None or not 2001 <= moment.year <= 2090:
         raise typer.BadParameter("give a time with its zone, like 2027-03-01T10:00:00+03:00, from 2001 to 2090")
     return moment
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"cornex {version('cornex')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Cornex, a commodity exchange and clearing house."""
 
 
 @app.command()
@@ -109,7 +124,9 @@ def events(
     after: Annotated[int, typer.Option(min=0, help="The last sequence already seen.")] = 0,
 ) -> None:
     """Print a service's events as they happen."""
-    print_stream(connection, connection.client.subscribe(source, after))
+    printer = connection.printer()
+    for event in connection.client.subscribe(source, after):
+        print_item(printer, event)
 
 
 add_service_commands(app)
@@ -121,6 +138,10 @@ def _explain(error: Exception) -> str:
     text = str(error)
     if error.reason == "UNAVAILABLE":
         text = f"The exchange cannot be reached. Is `cornex up` running? ({error.message})"
+    if error.reason == "WRONG_ROLE":
+        text += " Choose a login with --as."
+    if error.reason == "WRONG_PASSWORD":
+        text += " CORNEX_PASSWORD, if set, overrides the credentials file, which does not follow changes of password."
     if error.request_id and error.code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
         text += f"\nTo try again without acting twice, add --request-id '{error.request_id}'."
     return text

@@ -1,6 +1,7 @@
 """Tables for people and JSON for programs. Users' text is printed as text, never as markup."""
 
 import json
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
@@ -13,7 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-# Figures are never folded or cut to fit; a narrow terminal wraps the line instead.
+# Figures are never folded or cut to fit.
 _UNLIMITED_WIDTH = 10_000
 
 
@@ -32,26 +33,40 @@ class Printer:
     def __init__(self, zone: tzinfo) -> None:
         self._zone = zone
         self._console = Console(width=_UNLIMITED_WIDTH, highlight=False, file=sys.stdout)
+        self._terminal_width = shutil.get_terminal_size((_UNLIMITED_WIDTH, 0)).columns
 
     def line(self, text: str = "", style: str = "") -> None:
         self._console.print(Text(text, style))
 
     def table(self, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        rows = list(rows)
+        self._console.print(self._table(headers, list(rows)))
+
+    def models(self, models: Iterable[Any]) -> None:
+        self._records([asdict(model) for model in models])
+
+    def model(self, model: Any) -> None:
+        self._record(_flat(asdict(model)))
+
+    def item(self, model: Any) -> None:
+        """One of a stream: a line, unless it holds lists."""
+        values = _flat(asdict(model))
+        if any(map(_is_table, values.values())):
+            self._record(values)
+            self.line()
+        else:
+            self.line(self._text(values))
+
+    def _table(self, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False)
         for index, header in enumerate(headers):
             numeric = any(type(row[index]) in (int, Decimal) for row in rows)
             table.add_column(header, justify="right" if numeric else "left")
         for row in rows:
             table.add_row(*(Text(self._text(value)) for value in row))
-        self._console.print(table)
+        return table
 
-    def models(self, models: Iterable[Any]) -> None:
-        self._records([asdict(model) for model in models])
-
-    def model(self, model: Any) -> None:
+    def _record(self, values: dict[str, Any]) -> None:
         """Its values one to a line, and then a table for each list in it."""
-        values = _flat(asdict(model))
         lists = {name: value for name, value in values.items() if _is_table(value)}
         grid = Table.grid(padding=(0, 2))
         for name, value in values.items():
@@ -61,19 +76,22 @@ class Printer:
             self._console.print(grid if grid.row_count else "(none)")
         for name, records in lists.items():
             self.line(f"\n{name}", "bold")
-            self._records(records)
+            self._records(records, f"{name} ")
 
-    def one_line(self, model: Any) -> None:
-        self.line(self._text(asdict(model)))
-
-    def _records(self, records: Sequence[dict[str, Any]]) -> None:
-        rows = [_flat(record) for record in records]
+    def _records(self, records: Sequence[dict[str, Any]], label: str = "") -> None:
+        """A table, or one record after another if the table would not fit the terminal."""
+        if not (rows := [_flat(record) for record in records]):
+            self.line("(none)")
+            return
         names = list(dict.fromkeys(name for row in rows for name in row))
         names = [name for name in names if any(self._text(row.get(name)) for row in rows)]
-        if rows:
-            self.table(names, [[row.get(name) for name in names] for row in rows])
-        else:
-            self.line("(none)")
+        table = self._table(names, [[row.get(name) for name in names] for row in rows])
+        if self._console.measure(table).maximum <= self._terminal_width:
+            self._console.print(table)
+            return
+        for number, row in enumerate(rows, 1):
+            self.line(f"── {label}{number} ──", "dim")
+            self._record(row)
 
     def _text(self, value: Any) -> str:
         if isinstance(value, bool):
@@ -87,6 +105,13 @@ class Printer:
         if isinstance(value, list | tuple):
             return ", ".join(f"({self._text(each)})" if isinstance(each, dict) else self._text(each) for each in value)
         return "" if value is None else str(value)
+
+
+def print_item(printer: Printer | None, model: Any) -> None:
+    if printer:
+        printer.item(model)
+    else:
+        print(to_json(model, indent=None), flush=True)
 
 
 def _is_table(value: Any) -> bool:

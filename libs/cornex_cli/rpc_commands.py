@@ -12,7 +12,7 @@ from cornex.api.comments import COMMENTS
 from cornex.catalogue import DESCRIPTORS, Rpc, field_form, rpcs_of, snake_case
 from cornex.codec import encode, enum_numbers
 from cornex_cli.connection import Connection, connected, with_parameters
-from cornex_cli.output import to_json
+from cornex_cli.output import print_item, to_json
 
 _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
 # `cornex events` reads the log, and only services call the others.
@@ -80,15 +80,17 @@ def _request_command(rpc: Rpc) -> Callable[..., None]:
             if value and field_form(field) == "message":
                 value = [_pairs(each) for each in value]
             (arguments.setdefault(parent, {}) if parent else arguments)[field.name] = value
+        printer = connection.printer()
         answer = _method(connection, rpc)(**arguments)
         if rpc.server_streaming:
-            print_stream(connection, answer)
-        elif connection.as_json:
+            for item in answer:
+                print_item(printer, item)
+        elif not printer:
             print(to_json(list(answer) if isinstance(answer, Iterator) else answer))
         elif isinstance(answer, Iterator):
-            connection.printer().models(answer)
+            printer.models(answer)
         else:
-            connection.printer().model(answer)
+            printer.model(answer)
 
     first = Parameter("connection", Parameter.KEYWORD_ONLY)
     return with_parameters(command, [first, *(_option(field) for _, field in leaves)])
@@ -99,10 +101,16 @@ def _batches_command(rpc: Rpc) -> Callable[..., None]:
         connection: Connection,
         file: Annotated[
             typer.FileBinaryRead,
-            typer.Argument(help='One batch a line, as JSON: {"commands": [{"cancel": 7}]}. "-" is standard input.'),
+            typer.Argument(
+                metavar="FILE", help='One batch a line, as JSON: {"commands": [{"cancel": 7}]}. "-" is standard input.'
+            ),
         ],
     ) -> None:
-        print_stream(connection, _method(connection, rpc)(_read_batches(rpc, file.read())))
+        printer, any_refused = connection.printer(), False
+        for result in _method(connection, rpc)(_read_batches(rpc, file.read())):
+            print_item(printer, result)
+            any_refused |= any(part.refusal for part in (result, *result.outcomes))
+        raise typer.Exit(1 if any_refused else 0)
 
     return command
 
@@ -122,12 +130,3 @@ def _read_batches(rpc: Rpc, content: bytes) -> list[Any]:
             except (ValueError, TypeError) as error:
                 raise ValueError(f"Line {number} is not a batch: {error}") from None
     return batches
-
-
-def print_stream(connection: Connection, items: Iterator[Any]) -> None:
-    printer = None if connection.as_json else connection.printer()
-    for item in items:
-        if printer:
-            printer.one_line(item)
-        else:
-            print(to_json(item, indent=None), flush=True)

@@ -40,6 +40,10 @@ class Caller:
         return self.member
 
 
+def _role_name(role: Role.ValueType) -> str:
+    return Role.Name(role).removeprefix("ROLE_").lower()
+
+
 class Guard:
     def __init__(
         self, tokens: Tokens, directory: Directory, limits: Limits, refresh_directory: Callable[[], Awaitable[None]]
@@ -81,9 +85,9 @@ class Guard:
         if not claims.internal and self._directory.logins[caller.login].generation != claims.generation:
             raise unauthenticated("TOKEN_REVOKED", f"The login {caller.login!r} has changed; sign in again.")
         if not (access.internal if claims.internal else access.any_role or caller.role in access.roles):
-            roles = " or ".join(Role.Name(role).removeprefix("ROLE_").lower() for role in access.roles)
+            roles = " or ".join(map(_role_name, access.roles))
             needs = f"needs the role {roles}" if roles else "is not open to this caller"
-            raise denied("WRONG_ROLE", f"{rpc.name} {needs}.")
+            raise denied("WRONG_ROLE", f"{rpc.name} {needs}; {caller.login} has the role {_role_name(caller.role)}.")
 
     def count_call(self, caller: Caller) -> None:
         """A token bucket that holds one second of calls."""

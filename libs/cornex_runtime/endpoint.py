@@ -89,7 +89,17 @@ class Endpoint:
         request = self._parse(body)
         if not (caller.claims and caller.claims.internal):
             _check_texts(request)
+        if self._rpc.name.startswith("List"):
+            self._check_filters(caller, request)
         return request
+
+    def _check_filters(self, caller: Caller, request: Message) -> None:
+        """A mistyped filter must not look like an empty list. Only staff may learn which members exist."""
+        for field, value in request.ListFields():
+            if value and field.name == "contract":
+                self._runtime.directory.contract(value)
+            elif value and field.name in ("member", "client") and caller.is_staff:
+                self._runtime.directory.member(value)
 
     def _as_refusal(self, error: Exception) -> Refusal:
         if isinstance(error, Refusal):

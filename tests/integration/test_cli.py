@@ -59,6 +59,7 @@ def test_a_market_is_set_up_and_traded_from_the_command_line(cli):
     assert json.loads(cli("clearing list-accounts --json").stdout)[0]["single_limit"] == "999955.50"
     verified = cli("verify")
     assert (verified.returncode, verified.stdout.splitlines()[-1]) == (0, "verify: clean")
+    assert cli("registry update-login --login operator --password", PASSWORD).returncode == 0
 
 
 def test_a_failure_is_one_clear_line_and_a_non_zero_exit(cli, sqlite_market):
@@ -66,7 +67,8 @@ def test_a_failure_is_one_clear_line_and_a_non_zero_exit(cli, sqlite_market):
     order = f"matching place-order --contract {BRENT} --side buy --quantity 1 --price"
     for done, complaint in (
         (cli(order, "1,5", login="a"), "BAD_DECIMAL: The price '1,5' is not a decimal"),
-        (cli(order, "100"), "WRONG_ROLE: PlaceOrder needs the role trader"),
+        (cli(order, "100"), "WRONG_ROLE: PlaceOrder needs the role trader; operator has the role operator"),
+        (cli("fees list-charges --member a"), "UNKNOWN_MEMBER"),
         (cli("registry advance-clock --to 2027-03-02"), "to: 2027-03-02 has no time zone"),
         (cli("verify --credentials missing.json"), "There is no credentials file at missing.json"),
     ):

@@ -15,7 +15,7 @@ from tests.command_line import Up, cornex, is_gone
 from tests.market import eventually, refused
 
 SAMPLE_BRENT = "BR-6.27"
-README = Path(__file__).parents[2] / "README.md"
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(("mode", "children"), [((), 1), (("--processes",), 8)])
@@ -67,8 +67,11 @@ def test_a_folder_in_use_a_busy_port_and_wrong_settings_get_a_clear_message(tmp_
     assert "CORNEX_VENUE__TIME_ZONE" in complaint("up", "--data", tmp_path / "b", "--port", 0)
 
 
-def test_the_readmes_example_prints_what_the_readme_says(tmp_path):
-    example, printed = re.search(r"```python\n(.*?)```.*?```text\n(.*?)```", README.read_text(), re.DOTALL).groups()
+def test_the_examples_print_what_the_docs_say(tmp_path):
     with Up(tmp_path / ".cornex", "--clock", "simulated"):
-        done = subprocess.run([sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.stderr, done.stdout) == ("", printed)
+        for page in ("README.md", "docs/rules/auctions.md"):
+            example, printed = re.search(
+                r"```python\n(.*?)```.*?```text\n(.*?)```", (ROOT / page).read_text(), re.S
+            ).groups()
+            done = subprocess.run([sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True)
+            assert (done.stderr, done.stdout) == ("", printed)

@@ -6,6 +6,7 @@ import pytest
 from cornex.api.auctions.v1.auctions_pb2 import AuctionTerms
 from cornex.api.common.v1.common_pb2 import EventBatch, EventGroup
 from cornex.api.matching.v1.events_pb2 import BookChanged, ChecksClosed
+from cornex.api.matching.v1.order_book_pb2 import OrderCommand
 from cornex.codec import decode, encode
 from cornex.events import events_of, unpack
 from cornex_runtime.batch_builder import MAX_BATCH_BYTES, BatchBuilder
@@ -25,12 +26,20 @@ def test_a_model_goes_to_the_wire_and_back():
         ({"opening_price": 0.1}, "opening_price: 0.1 is a float"),
         ({"lots": 1.5}, "lots: 1.5 is a float"),
         ({"starts_at": datetime.fromisoformat("2027-03-01T10:00")}, "no time zone"),
+        ({"lots": "1,000"}, "lots: '1,000' is not a whole number"),
+        ({"lots": 2**63}, "not a whole number of at most 63 bits"),
+        ({"ends_at": "9999-12-31T23:59-12:00"}, "out of range"),
         ({"side": "sideways"}, "not one of sale, purchase"),
     ],
 )
 def test_a_value_that_would_be_guessed_at_is_refused_before_it_is_sent(change, complaint):
     with pytest.raises(ValueError, match=complaint):
         encode(AuctionTerms, auction_terms(**change))
+
+
+def test_a_command_with_two_actions_is_refused_and_not_cut_down_to_one():
+    with pytest.raises(ValueError, match="only one of cancel and replace"):
+        encode(OrderCommand, {"cancel": 7, "replace": {"order_id": 7}})
 
 
 def test_an_older_sdk_passes_on_what_it_does_not_know():
