@@ -7,7 +7,7 @@ import pytest
 
 from cornex import models
 from cornex_cli.launcher.background import run_in_background
-from tests.market import BRENT, place, refused
+from tests.market import BRENT, eventually, place, refused
 
 
 def reasons(result):
@@ -111,49 +111,65 @@ def test_past_its_rate_a_login_is_refused_and_the_sdk_waits_without_losing_order
             impatient.matching.get_book(contract=BRENT)
 
 
-def test_an_order_set_aside_is_first_in_the_next_round_and_a_tight_sender_is_checked_in_short_strides(
-    sqlite_market, monkeypatch
-):
-    sqlite_market.without_fees()
-    sqlite_market.trader("A", 10_000)
-    neighbours, checks = sqlite_market.runtime("matching").peers.neighbours, []
-    check = neighbours["clearing", "CheckOrders"]
+class WatchedChecks:
+    """Notes the quantities in each pre-trade check, and holds each check until it is let through."""
 
-    async def note(request):
-        checks.append([order.quantity for order in request.orders])
-        return await check(request)
+    def __init__(self, market, monkeypatch):
+        neighbours = market.runtime("matching").peers.neighbours
+        self._check, self._gate = neighbours["clearing", "CheckOrders"], market.runtime("matching").service.rpcs._gate
+        self.seen, self.let_through = [], asyncio.Semaphore(0)
+        monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), self)
 
-    monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), note)
+    async def __call__(self, request):
+        self.seen.append([order.quantity for order in request.orders])
+        await self.let_through.acquire()
+        return await self._check(request)
+
+    async def until(self, checks, waiting):
+        await asyncio.to_thread(eventually, lambda: (len(self.seen), len(self._gate._lanes)) == (checks, waiting))
+
+
+def test_an_order_that_was_set_aside_is_not_overtaken_by_a_later_one(sqlite_market, monkeypatch):
+    sqlite_market.trader("A", 50_000)
+    checks = WatchedChecks(sqlite_market, monkeypatch)
 
     async def trade():
         async with sqlite_market.async_client("a") as client:
-            stream = client.matching.submit_batches(
-                [models.OrderBatch(commands=[place("buy", 99, 1, type="ioc")] * 100)]
-            )
-            answer = asyncio.create_task(anext(stream))
-            while not checks:  # noqa: ASYNC110
-                await asyncio.sleep(0.001)
-            with refused("SINGLE_LIMIT"):
-                await client.matching.place_order(contract=BRENT, side="buy", price=Decimal(99), quantity=7)
-            return await answer
+            calls = []
 
-    assert reasons(run_in_background(trade())) == [None] * 100
-    assert sum(7 in quantities for quantities in checks) <= 2
-    assert sum(map(len, checks)) < 600
+            async def send(quantity, in_check, waiting):
+                order = {"contract": BRENT, "side": "buy", "price": Decimal(99), "quantity": quantity, "type": "ioc"}
+                calls.append(asyncio.create_task(client.matching.place_order(**order)))
+                await checks.until(in_check, waiting)
+
+            await send(1, in_check=1, waiting=0)
+            await send(2, in_check=1, waiting=1)
+            await send(9, in_check=1, waiting=2)
+            checks.let_through.release()
+            await checks.until(2, 0)
+            await send(3, in_check=2, waiting=1)
+            for _ in range(2):
+                checks.let_through.release()
+            return await asyncio.gather(*calls, return_exceptions=True)
+
+    outcomes = run_in_background(trade())
+    assert checks.seen == [[1], [2, 9], [9, 3]]
+    assert [getattr(outcome, "reason", None) for outcome in outcomes] == [None, None, "SINGLE_LIMIT", None]
+
+
+def test_a_sender_at_the_edge_of_its_limit_is_checked_in_short_strides(sqlite_market, monkeypatch):
+    a = sqlite_market.trader("A", 10_000)
+    checks = WatchedChecks(sqlite_market, monkeypatch)
+    checks.let_through = asyncio.Semaphore(1000)
+    assert reasons(a.batch(*[place("buy", 99, 1, type="ioc")] * 50)) == [None] * 50
+    assert [len(quantities) for quantities in checks.seen[:3]] == [50, 4, 4]
 
 
 def test_one_login_cannot_fill_the_order_queue(new_market, monkeypatch):
     market = new_market(settings={"limits": {"queue_size": 40}})
     market.trader("A")
     market.trader("B")
-    neighbours, go_on = market.runtime("matching").peers.neighbours, asyncio.Event()
-    check = neighbours["clearing", "CheckOrders"]
-
-    async def held_up(request):
-        await go_on.wait()
-        return await check(request)
-
-    monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), held_up)
+    checks = WatchedChecks(market, monkeypatch)
 
     async def flood():
         order = {"contract": BRENT, "side": "buy", "price": Decimal(99), "quantity": 1}
@@ -164,7 +180,8 @@ def test_one_login_cannot_fill_the_order_queue(new_market, monkeypatch):
                     await call
             other = asyncio.create_task(b.matching.place_order(**order))
             await asyncio.wait([other], timeout=0.3)
-            go_on.set()
+            for _ in calls:
+                checks.let_through.release()
             await asyncio.wait(calls)
             return await other
 
