@@ -45,11 +45,14 @@ class FuturesContract:
         """The bound on any price, in ticks, and on the value of one contract."""
         return min(MAX_PRICE_TICKS, MAX_CONTRACT_VALUE_KOPECKS // self.kopecks_per_tick)
 
+    @property
+    def min_price(self) -> int:
+        return -self.max_price if self.negative_prices else 1
+
     def price_limits(self, settlement_price: int) -> tuple[int, int]:
         """The lowest and highest price of a new order: SP +/- range x |SP|."""
         width = int(self.price_range * abs(settlement_price))
-        floor = -self.max_price if self.negative_prices else 1
-        return max(settlement_price - width, floor), min(settlement_price + width, self.max_price)
+        return max(settlement_price - width, self.min_price), min(settlement_price + width, self.max_price)
 
     def trades_on(self, trading_day: date) -> bool:
         return self.first_trading_day <= trading_day <= self.expiry

@@ -69,11 +69,12 @@ class Guard:
         return caller
 
     async def _login_of(self, claims: Claims) -> Caller:
-        for _ in range(2):
+        for refresh in (False, True):
+            if refresh:
+                await self._refresh_directory()
             login = self._directory.logins.get(claims.subject)
             if login and login.generation >= claims.generation:
                 return Caller(login.login, login.role, login.member, claims)
-            await self._refresh_directory()
         raise unavailable("REGISTRY_UNAVAILABLE", f"The login {claims.subject!r} has not reached this service yet.")
 
     def check(self, rpc: Rpc, caller: Caller) -> None:

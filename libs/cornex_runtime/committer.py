@@ -27,7 +27,6 @@ class Job:
 class Progress:
     """What is durable."""
 
-    now: datetime
     head: int
     cursors: dict[str, int]
     next_timer: datetime | None
@@ -138,7 +137,7 @@ class Committer:
 
     def _note_progress(self, tx: Transaction) -> None:
         self.fault = ""
-        self.progress = Progress(tx.now, tx.sequence, dict(tx.cursors), tx.timers.next_due_at())
+        self.progress = Progress(tx.sequence, dict(tx.cursors), tx.timers.next_due_at())
 
     @property
     def loaded(self) -> bool:

@@ -43,6 +43,11 @@ class Directory:
             raise unknown("member", code)
         return self.members[code]
 
+    def commodity(self, code: str) -> Commodity:
+        if code not in self.commodities:
+            raise unknown("commodity", code)
+        return self.commodities[code]
+
     def contract(self, code: str) -> FuturesContract:
         if code not in self.contracts:
             raise unknown("contract", code)

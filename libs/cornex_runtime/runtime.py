@@ -122,10 +122,7 @@ class Runtime:
     async def write(self, caller: Caller, request: Message, answer: type[M], command: Callable[[Transaction], M]) -> M:
         """Run a user's command once for its request id, and answer when it is durable."""
         key = self.receipts.key(caller.login, request)
-        outcome = await self.writer.run(lambda tx: self.receipts.once(tx, key, answer, command))
-        if isinstance(outcome, Refusal):
-            raise outcome
-        return outcome
+        return await self.writer.run(lambda tx: self.receipts.once(tx, key, answer, command))
 
     async def reach(self, *services: str) -> None:
         """Wait until these services have this one's events, so that the caller's next request finds its write there.

@@ -29,7 +29,7 @@ class Transaction(StagedRows):
         state = connection.execute(store.writer_state.select()).one()
         if state.epoch != epoch:
             raise Fenced
-        self.epoch = epoch
+        self._epoch = epoch
         self.now: datetime = state.now
         self.traceparent = ""
         self.timers = Timers(self)
@@ -89,7 +89,7 @@ class Transaction(StagedRows):
                 self.add(store.event_log, last_sequence=batch.last_sequence, batch=batch.SerializeToString())
             for name in self._changed_counters:
                 self.put(store.counters, name=name, value=self._counters[name])
-            state = {"own_epoch": self.epoch, "now": self.now, "published_sequence": published_sequence}
+            state = {"own_epoch": self._epoch, "now": self.now, "published_sequence": published_sequence}
             if self.connection.execute(_SAVE_STATE, state).rowcount != 1:
                 raise Fenced
             self.flush()

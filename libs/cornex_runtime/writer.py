@@ -53,9 +53,10 @@ class Writer:
         self.progress = committer.progress
         self.committed = asyncio.Event()
 
-    async def run(self, command: Callable[[Transaction], T], *, bounded: bool = True) -> T:
+    async def run(self, command: Callable[[Transaction], T | Refusal], *, bounded: bool = True) -> T:
         """Return the command's result once it is durable. It runs to the end even if the caller is cancelled.
 
+        A refusal that the command returns is raised here, and what the command wrote is kept.
         A command may run twice, on reloaded state, when another in its commit fails. Callers that limit themselves
         to one command at a time, such as consumers, pass `bounded=False`.
         """

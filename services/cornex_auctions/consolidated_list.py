@@ -10,7 +10,7 @@ from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT
 from cornex_auctions.domain.proposal import Deadlines, check_goods
 from cornex_auctions.store import auctions, proposals
 from cornex_core.exact import check_count
-from cornex_core.refusal import invalid, unknown
+from cornex_core.refusal import invalid
 from cornex_core.text import required
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
@@ -36,8 +36,7 @@ class ConsolidatedList:
         self._directory.check_admitted(client, ADMISSION_AUCTION_CLIENT)
         if terms.side not in (api.AUCTION_SIDE_SALE, api.AUCTION_SIDE_PURCHASE):
             raise invalid("BAD_SIDE", "The side must be sale or purchase.")
-        if terms.commodity not in self._directory.commodities:
-            raise unknown("commodity", terms.commodity)
+        self._directory.commodity(terms.commodity)
         required(terms.basis, "basis of delivery")
         check_goods(terms.lots, terms.lot_size, terms.opening_price, terms.price_step)
         quorum = terms.min_participants if terms.HasField("min_participants") else self._min_participants

@@ -16,6 +16,7 @@ from cornex_fees.domain.fee_rules import auction_fee, futures_fee
 from cornex_fees.store import charges, evening_prices
 from cornex_fees.tariffs import Tariffs
 from cornex_runtime.directory import Directory
+from cornex_runtime.kept_prices import KeptPrices
 from cornex_runtime.transaction import Transaction
 
 _rate = lru_cache(64)(Fraction)
@@ -25,23 +26,19 @@ class Charger:
     def __init__(self, directory: Directory, tariffs: Tariffs) -> None:
         self._directory = directory
         self._tariffs = tariffs
-        self._evening_prices: dict[str, int] = {}
 
     def load(self, tx: Transaction) -> None:
-        self._evening_prices = {row.contract: row.price for row in tx.rows(evening_prices.select())}
+        self._evening_prices = KeptPrices(tx, evening_prices, self._directory)
 
     def prices_fixed(self, tx: Transaction, event: PricesFixed, _: datetime) -> None:
         """Events follow their causes, so a day's trades come before its evening price, and the next day's after."""
         if event.period == PERIOD_EVENING:
-            for price in event.prices:
-                ticks = self._directory.contracts[price.contract].grid.ticks(price.price)
-                self._evening_prices[price.contract] = ticks
-                tx.put(evening_prices, contract=price.contract, price=ticks)
+            self._evening_prices.keep(tx, event.prices)
 
     def trade_made(self, tx: Transaction, event: TradeMade, at: datetime) -> None:
         trade, tariff = event.trade, self._tariffs.at(at)
         contract = self._directory.contracts[trade.contract]
-        value = contract.value_kopecks(self._evening_prices.get(contract.code, contract.listing_price))
+        value = contract.value_kopecks(self._evening_prices.of(contract))
         rates = {api.CHARGE_KIND_EXCHANGE_FEE: tariff.exchange_rate, api.CHARGE_KIND_CLEARING_FEE: tariff.clearing_rate}
         for side, party in ((SIDE_BUY, trade.buyer), (SIDE_SELL, trade.seller)):
             for kind, rate in rates.items():

@@ -16,6 +16,7 @@ from cornex_core.side import Side
 from cornex_marketmakers import store
 from cornex_marketmakers.domain.presence import Meter, Obligation, Quote
 from cornex_runtime.directory import Directory
+from cornex_runtime.kept_prices import KeptPrices
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import MICROSECOND, SIDES, moment, timestamp
 
@@ -44,7 +45,7 @@ class Monitor:
     def load(self, tx: Transaction) -> None:
         self._watches: dict[tuple[int, str], Watch] = {}
         self._by_account: dict[tuple[str, str], list[Watch]] = defaultdict(list)
-        self._intraday_prices: dict[str, int] = {r.contract: r.price for r in tx.rows(store.intraday_prices.select())}
+        self._intraday_prices = KeptPrices(tx, store.intraday_prices, self._directory)
         self.opened_day: date | None = next((row.trading_day for row in tx.rows(store.opened_day.select())), None)
         for row in tx.rows(store.agreements.select().order_by(store.agreements.c.agreement_id)):
             self.watch(api.MakerAgreement.FromString(row.record))
@@ -66,10 +67,7 @@ class Monitor:
 
     def prices_fixed(self, tx: Transaction, event: PricesFixed, _: datetime) -> None:
         if event.period == PERIOD_INTRADAY:
-            for price in event.prices:
-                ticks = self._directory.contracts[price.contract].grid.ticks(price.price)
-                self._intraday_prices[price.contract] = ticks
-                tx.put(store.intraday_prices, contract=price.contract, price=ticks)
+            self._intraday_prices.keep(tx, event.prices)
 
     def order_changed(self, tx: Transaction, event: OrderChanged, at: datetime) -> None:
         order = event.order
@@ -127,7 +125,7 @@ class Monitor:
         watch.running[presence_id] = record, meter
 
     def _measure(self, tx: Transaction, watch: Watch, until: datetime) -> None:
-        price = self._intraday_prices.get(watch.contract.code, watch.contract.listing_price)
+        price = self._intraday_prices.of(watch.contract)
         for presence_id, (record, meter) in list(watch.running.items()):
             if not meter.measure(until, watch.quote, price):
                 continue

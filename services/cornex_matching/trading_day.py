@@ -12,6 +12,7 @@ from cornex_matching import store
 from cornex_matching.books import Books
 from cornex_matching.domain.order import CancelReason
 from cornex_runtime.directory import Directory
+from cornex_runtime.kept_prices import KeptPrices
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import PERIODS, WIRE_PERIODS, timestamp
 
@@ -30,14 +31,14 @@ class TradingDay:
         self._phase: Phase | None = None
         self._uncleared_period = ""
         self._price_limits: dict[str, tuple[int, int]] = {}
-        self._prices: dict[str, int] = {row.contract: row.price for row in tx.rows(store.settlement_prices.select())}
+        self._prices = KeptPrices(tx, store.settlement_prices, self._directory)
         if row := tx.row(store.phases.select()):
             self._phase = Phase(row.starts_at, row.trading_day, row.open, Period(row.period) if row.period else None)
             self._uncleared_period = row.uncleared_period
             self._books.trading_day = row.trading_day
 
     def settlement_price(self, contract: FuturesContract) -> int:
-        return self._prices.get(contract.code, contract.listing_price)
+        return self._prices.of(contract)
 
     def price_limits(self, contract: FuturesContract) -> tuple[int, int]:
         if contract.code not in self._price_limits:
@@ -79,9 +80,7 @@ class TradingDay:
         self._set_timer(tx)
 
     def clearing_completed(self, tx: Transaction, event: ClearingCompleted, _: datetime) -> None:
-        for price in event.prices:
-            ticks = self._prices[price.contract] = self._directory.contracts[price.contract].grid.ticks(price.price)
-            tx.put(store.settlement_prices, contract=price.contract, price=ticks)
+        self._prices.keep(tx, event.prices)
         self._price_limits.clear()
         if self._phase and self._uncleared_period == f"{event.trading_day} {PERIODS[event.period].value}":
             self._uncleared_period = ""

@@ -80,10 +80,7 @@ class Logins:
         correct = await self._off_the_loop(verify)
         if not rows:
             raise _wrong_password()
-        outcome = await self._runtime.writer.run(lambda tx: self._count_attempt(tx, name, rows[0].argon2_hash, correct))
-        if isinstance(outcome, Refusal):
-            raise outcome
-        return outcome
+        return await self._runtime.writer.run(lambda tx: self._count_attempt(tx, name, rows[0].argon2_hash, correct))
 
     def _count_attempt(self, tx: Transaction, name: str, tried_hash: str, correct: bool) -> api.Login | Refusal:
         """Decided in the writer, so that guesses made in parallel cannot outrun the lock-out."""

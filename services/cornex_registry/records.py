@@ -5,7 +5,7 @@ from typing import Any
 
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex_core.refusal import against_rules, invalid, taken, unknown
+from cornex_core.refusal import against_rules, invalid, taken
 from cornex_core.text import check_code, required
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_terms
@@ -62,8 +62,7 @@ class Records:
         terms = check_terms(request.contract, trading_day)
         if terms.code in self._directory.contracts:
             raise taken("contract", terms.code)
-        if request.contract.underlying not in self._directory.commodities:
-            raise unknown("commodity", request.contract.underlying)
+        self._directory.commodity(request.contract.underlying)
         if sum(other.expiry >= trading_day for other in self._directory.contracts.values()) >= MAX_LIVE_CONTRACTS:
             raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} contracts may be unexpired.")
         contract = api.Contract()

@@ -8,7 +8,7 @@ from google.protobuf.message import Message
 
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.catalogue import SERVICES
-from cornex_core.refusal import Refusal, against_rules
+from cornex_core.refusal import against_rules
 from cornex_registry.calendar_keeper import CalendarKeeper
 from cornex_registry.conductor import Conductor
 from cornex_registry.logins import Logins
@@ -52,8 +52,6 @@ class RegistryRpcs:
         # On a retry the old password is wrong by now, so look for the first answer before checking it.
         key = self._runtime.receipts.key(caller.login, request)
         earlier = await self._runtime.writer.run(lambda tx: self._runtime.receipts.find(tx, key, api.Login))
-        if isinstance(earlier, Refusal):
-            raise earlier
         if earlier is None:
             await self._logins.authenticate(caller.login, request.old_password)
         return await self._write(

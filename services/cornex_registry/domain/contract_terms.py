@@ -57,12 +57,11 @@ def check_terms(terms: WrittenTerms, trading_day: date) -> FuturesContract:
         )
     if not contract.kopecks_per_tick:
         raise invalid("OUT_OF_BOUNDS", "Tick value / tick rounds to zero at five decimals; raise the tick value.")
-    lowest = -contract.max_price if contract.negative_prices else 1
-    if not lowest <= contract.listing_price <= contract.max_price:
+    if not contract.min_price <= contract.listing_price <= contract.max_price:
         raise invalid(
             "OUT_OF_BOUNDS",
             f"The listing price is {terms.listing_price}; "
-            f"it must be from {grid.text(lowest)} to {grid.text(contract.max_price)}.",
+            f"it must be from {grid.text(contract.min_price)} to {grid.text(contract.max_price)}.",
         )
     return contract
 

@@ -1,0 +1,33 @@
+"""A service's own copy of the settlement prices that it works with."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from sqlalchemy import Table
+
+from cornex_core.futures import FuturesContract
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+
+
+class ContractPrice(Protocol):
+    contract: str
+    price: str
+
+
+class KeptPrices:
+    """The last price kept for each contract, in ticks, in a table with the columns `contract` and `price`."""
+
+    def __init__(self, tx: Transaction, table: Table, directory: Directory) -> None:
+        self._table = table
+        self._directory = directory
+        self._ticks: dict[str, int] = {row.contract: row.price for row in tx.rows(table.select())}
+
+    def of(self, contract: FuturesContract) -> int:
+        """The listing price, until another is kept."""
+        return self._ticks.get(contract.code, contract.listing_price)
+
+    def keep(self, tx: Transaction, prices: Iterable[ContractPrice]) -> None:
+        for each in prices:
+            ticks = self._ticks[each.contract] = self._directory.contracts[each.contract].grid.ticks(each.price)
+            tx.put(self._table, contract=each.contract, price=ticks)
