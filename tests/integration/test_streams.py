@@ -6,7 +6,7 @@ import grpc
 import pytest
 
 from cornex import models
-from cornex.api.matching.v1.matching_pb2 import WatchExecutionsRequest
+from cornex.api.matching.v1.matching_pb2 import WatchExecutionsRequest, WatchMarketRequest
 from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
 from cornex.errors import from_rpc_error
 from cornex_cli.launcher.background import run_in_background
@@ -116,3 +116,19 @@ def test_a_subscriber_gets_past_and_new_events_in_order_each_once(market):
                 await events.aclose()
 
     assert run_in_background(resume()) == seen[2]
+
+
+def test_a_market_stream_that_falls_too_far_behind_is_cut_off(sqlite_market, monkeypatch):
+    monkeypatch.setattr("cornex_matching.streams.MAX_MARKET_LAG_EVENTS", 0)
+    a = sqlite_market.trader("A")
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
+        token = a.registry.sign_in(login="a", password=PASSWORD).token
+        stream = MatchingServiceStub(channel).WatchMarket(
+            WatchMarketRequest(contract=BRENT), metadata=[("authorization", f"Bearer {token}")], timeout=60
+        )
+        assert next(stream).snapshot
+        # These events fill several batches of one commit, so the first batch is behind as soon as it is read.
+        a.batch(*[place("buy", 99, 1, type="ioc", reference="x" * 64)] * 1000)
+        with pytest.raises(grpc.RpcError) as cut:
+            next(stream)
+    assert from_rpc_error(cut.value).reason == "SLOW_READER"
