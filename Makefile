@@ -9,7 +9,7 @@ run: $(READY)
 	@exec $(BIN)/cornex up $(ARGS)
 
 demo: $(READY)
-	@$(BIN)/cornex demo
+	@$(BIN)/cornex demo $(ARGS)
 
 test: lint
 	@$(BIN)/python -m compileall -q libs services  # the tests start many processes

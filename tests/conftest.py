@@ -1,6 +1,8 @@
 import pytest
+from argon2 import PasswordHasher
 from hypothesis import settings
 
+from cornex_registry import logins
 from cornex_runtime.telemetry import configure_logging
 from tests.market import Market
 from tests.postgres import new_databases, postgres_server
@@ -8,6 +10,12 @@ from tests.postgres import new_databases, postgres_server
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 configure_logging("warning")
+
+
+@pytest.fixture(autouse=True)
+def quick_hashing(monkeypatch):
+    """The suite makes hundreds of logins. Exchanges that run in their own processes keep the real cost."""
+    monkeypatch.setattr(logins, "_hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
 
 
 @pytest.fixture(scope="session")
@@ -45,6 +53,14 @@ def new_market(tmp_path):
 def market(new_market, database_url):
     """On each database in turn. Whatever the test did, the exchange must verify afterwards."""
     market = new_market(database_url=database_url)
+    yield market
+    market.assert_verifies()
+
+
+@pytest.fixture
+def quick_market(new_market):
+    """For rules that use no query of their own: on SQLite alone, but verified too."""
+    market = new_market()
     yield market
     market.assert_verifies()
 

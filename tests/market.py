@@ -25,6 +25,21 @@ def moscow(when):
     return datetime.fromisoformat(f"2027-{when if ' ' in when else f'03-01 {when}'}+03:00")
 
 
+def day(when):
+    """A date in 2027, as "03-05"."""
+    return date.fromisoformat(f"2027-{when}")
+
+
+def held(when, start="12:00", end="12:20"):
+    """The terms that put an auction on a day."""
+    return {"starts_at": moscow(f"{when} {start}"), "ends_at": moscow(f"{when} {end}")}
+
+
+def shares(**lots):
+    """The terms that make an auction joint."""
+    return {"lots": sum(lots.values()), "shares": [models.ClientShare(client=c, lots=n) for c, n in lots.items()]}
+
+
 def contract_terms(**changes):
     """One tick is worth 10 roubles, so a contract at 100.00 is worth 100,000 and its risk is 10,000."""
     terms = {
@@ -89,6 +104,23 @@ class Trader(Client):
     def order(self, side, price, quantity, contract=BRENT, **more):
         return self.matching.place_order(contract=contract, side=side, price=Decimal(price), quantity=quantity, **more)
 
+    def propose(self, reference=None, more_dates=(), documents=(), **changes):
+        return self.auctions.submit_proposal(
+            terms=auction_terms(**changes), reference=reference, more_dates=more_dates, documents=documents
+        )
+
+    def bid(self, price, lots, improves=None, auction_id=1, **more):
+        return self.matching.place_auction_order(
+            auction_id=auction_id, price=Decimal(price), lots=lots, improves=improves, **more
+        )
+
+    def session(self, auction_id=1):
+        return self.matching.get_mini_session(auction_id=auction_id)
+
+    def proposal(self, proposal_id=1):
+        (proposal,) = self.auctions.list_proposals(proposal_id=proposal_id)
+        return proposal
+
     def batch(self, *commands, request_id=None):
         (result,) = self.matching.submit_batches([models.OrderBatch(commands=commands, request_id=request_id)])
         return result
@@ -135,12 +167,18 @@ class Market:
         self.operator.registry.create_login(login=login, password=PASSWORD, role=role, member=member)
         return self.client(login, **options)
 
-    def trader(self, member, roubles=10_000_000, admissions=ALL_ADMISSIONS, **options):
+    def trader(self, member, roubles=10_000_000, admissions=("futures",), **options):
         self.operator.registry.create_member(code=member, name=f"Test firm {member}", admissions=admissions)
         self.operator.clearing.open_account(member=member, code=member)
         if roubles:
             self.operator.clearing.deposit(account=member, amount=Decimal(roubles))
         return self.login(member.lower(), "trader", member, **options)
+
+    def bidders(self, *members):
+        """Members that may hold auctions and bid in them."""
+        for member in members:
+            self.operator.registry.create_member(code=member, name=f"Test firm {member}", admissions=ALL_ADMISSIONS[1:])
+        return [self.login(member.lower(), "trader", member) for member in members]
 
     def without_fees(self):
         self.operator.fees.set_tariff(exchange_rate=Decimal(0), clearing_rate=Decimal(0))

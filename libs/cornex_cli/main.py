@@ -98,13 +98,17 @@ def serve(
 
 
 @app.command()
-def demo(name: Annotated[Literal["trading-day"], typer.Argument(help="The story to play.")] = "trading-day") -> None:
+def demo(
+    name: Annotated[Literal["trading-day", "joint-auction"], typer.Argument(help="The story to play.")] = "trading-day",
+) -> None:
     """Play a story on a throw-away exchange, print it, and verify the result."""
-    from cornex_cli.demo import play_trading_day
+    from cornex_cli.demos.joint_auction import JointAuction
+    from cornex_cli.demos.story import play
+    from cornex_cli.demos.trading_day import TradingDay
     from cornex_runtime.telemetry import configure_logging
 
     configure_logging("error")
-    raise typer.Exit(0 if {"trading-day": play_trading_day}[name]() else 1)
+    raise typer.Exit(0 if play(JointAuction if name == "joint-auction" else TradingDay) else 1)
 
 
 @app.command("verify")

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import date, datetime, tzinfo
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from rich import box
@@ -114,19 +115,34 @@ def print_item(printer: Printer | None, model: Any) -> None:
         print(to_json(model, indent=None), flush=True)
 
 
+def save_file(printer: Printer | None, file: Any, target: Path) -> None:
+    """A name that the user did not choose never replaces a file, and never leads out of the folder."""
+    if str(target) == "-":
+        sys.stdout.buffer.write(file.content)
+        return
+    path, mode = (target / Path(file.name).name, "xb") if target.is_dir() else (target, "wb")
+    try:
+        with path.open(mode) as opened:
+            opened.write(file.content)
+    except FileExistsError:
+        raise ValueError(f"{path} exists; to replace it, add --output {path}") from None
+    except OSError as error:
+        raise ValueError(f"Cannot write {path}: {error.strerror}.") from None
+    print(f"Saved {path}" if printer else to_json({"path": str(path), "bytes": len(file.content)}))
+
+
 def _is_table(value: Any) -> bool:
     return isinstance(value, list | tuple) and any(isinstance(each, dict) for each in value)
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
-    """A nested record's values take their own names, or "parent.name" where there are several or the names clash."""
-    parents = [name for name, value in record.items() if isinstance(value, dict)]
+    """A nested record's values are named "parent.name". Terms and orders keep their own names, unless those clash."""
     flat: dict[str, Any] = {}
     for name, value in record.items():
-        if name not in parents:
+        if not isinstance(value, dict):
             flat[name] = value
             continue
         inner = _flat(value)
-        alone = len(parents) == 1 and name in ("terms", "order") and not inner.keys() & record.keys()
+        alone = name in ("terms", "order") and not inner.keys() & record.keys()
         flat |= inner if alone else {f"{name}.{key}": each for key, each in inner.items()}
     return flat

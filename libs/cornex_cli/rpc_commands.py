@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from inspect import Parameter
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -12,11 +13,15 @@ from cornex.api.comments import COMMENTS
 from cornex.catalogue import DESCRIPTORS, Rpc, field_form, rpcs_of, snake_case
 from cornex.codec import encode, enum_numbers
 from cornex_cli.connection import Connection, connected, with_parameters
-from cornex_cli.output import print_item, to_json
+from cornex_cli.output import print_item, save_file, to_json
 
 _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
 # `cornex events` reads the log, and only services call the others.
 _NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders")
+_OUTPUT_HELP = 'A file to write over, a folder, or "-" for standard output. By default, a new file in this folder.'
+_OUTPUT = Parameter(
+    "output", Parameter.KEYWORD_ONLY, default=Path(), annotation=Annotated[Path, typer.Option(help=_OUTPUT_HELP)]
+)
 
 
 def add_service_commands(app: typer.Typer) -> None:
@@ -72,6 +77,7 @@ def _method(connection: Connection, rpc: Rpc) -> Any:
 
 def _request_command(rpc: Rpc) -> Callable[..., None]:
     leaves = list(_leaves(rpc.request_class.DESCRIPTOR))
+    gives_file = rpc.response_class.DESCRIPTOR.name == "File"
 
     def command(connection: Connection, **options: Any) -> None:
         arguments: dict[str, Any] = {}
@@ -82,7 +88,9 @@ def _request_command(rpc: Rpc) -> Callable[..., None]:
             (arguments.setdefault(parent, {}) if parent else arguments)[field.name] = value
         printer = connection.printer()
         answer = _method(connection, rpc)(**arguments)
-        if rpc.server_streaming:
+        if gives_file:
+            save_file(printer, answer, options["output"])
+        elif rpc.server_streaming:
             for item in answer:
                 print_item(printer, item)
         elif not printer:
@@ -93,7 +101,9 @@ def _request_command(rpc: Rpc) -> Callable[..., None]:
             printer.model(answer)
 
     first = Parameter("connection", Parameter.KEYWORD_ONLY)
-    return with_parameters(command, [first, *(_option(field) for _, field in leaves)])
+    return with_parameters(
+        command, [first, *(_option(field) for _, field in leaves), *([_OUTPUT] if gives_file else [])]
+    )
 
 
 def _batches_command(rpc: Rpc) -> Callable[..., None]:

@@ -9,6 +9,7 @@ from cornex import AsyncClient, models
 _TRADERS: list[models.Admission] = ["futures", "auction_participant"]
 FIRMS: dict[str, tuple[str, list[models.Admission], int]] = {
     "FARM": ("Fictional Farms", ["auction_client"], 0),
+    "GROWER": ("Invented Growers", ["auction_client"], 0),
     "MILL": ("Imaginary Mills", _TRADERS, 5_000_000),
     "BAKERY": ("Made-Up Bakery", _TRADERS, 150_000),
     "FUND": ("Pretend Capital", _TRADERS, 20_000_000),
@@ -63,6 +64,9 @@ async def load_sample_market(connect: Callable[[str], AsyncClient], passwords: M
 
 
 async def _list_contracts(operator: AsyncClient, today: date) -> None:
+    await operator.registry.create_commodity(
+        request_id="sample commodity CARBON", code="CARBON", name="Carbon unit", unit="t CO2", kind="carbon_units"
+    )
     for code, (name, unit, tick, price) in _COMMODITIES.items():
         await operator.registry.create_commodity(request_id=f"sample commodity {code}", code=code, name=name, unit=unit)
         if tick:

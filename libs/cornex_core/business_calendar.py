@@ -11,6 +11,11 @@ def is_weekday(day: date) -> bool:
     return day.weekday() < _SATURDAY
 
 
+def dates_between(first: date, last: date) -> list[date]:
+    """Both ends included."""
+    return [first + timedelta(days=offset) for offset in range((last - first).days + 1)]
+
+
 @dataclass(frozen=True)
 class BusinessCalendar:
     """Monday to Friday, except for the dates that were set."""
@@ -28,3 +33,12 @@ class BusinessCalendar:
             while not self.is_business_day(day):
                 day += step
         return day
+
+    def first_days_off(self, year: int, count: int) -> list[date]:
+        """The year's first `count` days off in a row, if it has any."""
+        run: list[date] = []
+        for day in dates_between(date(year, 1, 1), date(year, 12, 31)):
+            run = [] if self.is_business_day(day) else [*run, day]
+            if len(run) == count:
+                return run
+        return []

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from functools import lru_cache
 
-from cornex_core.exact import decimal_places, parse_decimal, scaled_text
+from cornex_core.exact import decimal_places, parse_decimal, rounded, scaled_text
 from cornex_core.refusal import invalid
 
 _CACHED_PRICES = 1024
@@ -19,6 +19,9 @@ class PriceGrid:
         self._units_per_tick = int(tick * 10**self._places)
         self.ticks = lru_cache(_CACHED_PRICES)(self._ticks)
         self.text = lru_cache(_CACHED_PRICES)(self._text)
+
+    def nearest_ticks(self, price: str) -> int:
+        return rounded(Fraction(price) / self.tick)
 
     def _ticks(self, price: str) -> int:
         ticks, remainder = divmod(parse_decimal(price, "price"), self.tick)

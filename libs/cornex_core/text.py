@@ -1,13 +1,15 @@
 """Codes, names and dates as users type them."""
 
 import re
-from datetime import date
+from datetime import date, time
 
 from cornex_core.refusal import invalid
 
 FIRST_YEAR = 2000
 LAST_YEAR = 2099
 _CODE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,31}")
+EMAIL_PATTERN = r"[A-Za-z0-9_+'-]+(\.[A-Za-z0-9_+'-]+)*@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+"
+TIME_OF_DAY = re.compile(r"([01][0-9]|2[0-3])(:[0-5][0-9]){1,2}")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -46,3 +48,15 @@ def parse_date(text: str, name: str) -> date:
             "BAD_DATE", f"The {name} {text!r} is not a date like 2027-03-01, from {FIRST_YEAR} to {LAST_YEAR}."
         )
     return day
+
+
+def parse_time_of_day(text: str, name: str) -> time:
+    if not TIME_OF_DAY.fullmatch(text):
+        raise invalid("BAD_TIME", f"The {name} {text!r} is not a time of day like 12:05 or 12:05:30.")
+    return time.fromisoformat(text)
+
+
+def check_email(address: str) -> str:
+    if not re.fullmatch(EMAIL_PATTERN, address):
+        raise invalid("BAD_EMAIL", f"{address!r} is not one e-mail address in Latin letters, like desk@example.com.")
+    return address

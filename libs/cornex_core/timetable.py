@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from enum import Enum
 from itertools import pairwise
 from zoneinfo import ZoneInfo
@@ -56,8 +56,16 @@ class Schedule:
     def date_of(self, moment: datetime) -> date:
         return moment.astimezone(self.zone).date()
 
+    def end_of(self, day: date) -> datetime:
+        """The midnight after the day."""
+        return self.at(day + timedelta(days=1), time.min)
+
     def text(self, moment: datetime) -> str:
         return moment.astimezone(self.zone).strftime("%Y-%m-%d %H:%M:%S %Z")
+
+    def last_second_text(self, day: date) -> str:
+        """How a deadline that is a whole day is told."""
+        return self.text(self.end_of(day) - timedelta(seconds=1))
 
     def phase_at(self, moment: datetime) -> Phase:
         return next(phase for phase, following in pairwise(self._phases_around(moment)) if following.starts_at > moment)

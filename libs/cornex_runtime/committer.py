@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 import structlog
@@ -10,7 +10,7 @@ from sqlalchemy import Engine
 
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex_core.refusal import Code, Refusal, unavailable
-from cornex_runtime import store
+from cornex_runtime import store, wall_clock
 from cornex_runtime.database import STORAGE_ERRORS
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Settings, StartError
@@ -53,6 +53,7 @@ class Committer:
         self._engine = engine
         self._service = service
         self._real_clock = settings.clock == "real"
+        self._started_at = wall_clock.now() if self._real_clock else None
         self._log = structlog.get_logger(service=name)
         self._transaction: Transaction | None = None
         self.fault = ""
@@ -65,7 +66,7 @@ class Committer:
         with self._engine.begin() as connection:
             state = connection.execute(table.update().values(epoch=table.c.epoch + 1).returning(table)).first()
             if not state:
-                now = datetime.now(UTC) if self._real_clock else settings.clock_start
+                now = wall_clock.now() if self._real_clock else settings.clock_start
                 if not now:
                     raise StartError("Set CORNEX_CLOCK_START to the time at which the simulated clock begins.")
                 first = {"service": name, "epoch": 1, "clock": settings.clock, "now": now, "published_sequence": 0}
@@ -104,7 +105,9 @@ class Committer:
 
     def _commit_together(self, jobs: Sequence[Job]) -> Commit:
         tx = self._loaded()
-        tx.pass_time(datetime.now(UTC) if self._real_clock else tx.now)
+        if self._started_at:
+            tx.follow_real_clock(wall_clock.now(), self._started_at)
+        tx.pass_time(tx.now)
         outcomes = []
         for job in jobs:
             tx.traceparent = job.traceparent

@@ -6,7 +6,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from cornex.api.registry.v1 import events_pb2 as events
-from cornex.api.registry.v1.registry_pb2 import Admission, CalendarDay, Commodity, Contract, Login, Member
+from cornex.api.registry.v1.registry_pb2 import Admission, CalendarDay, CalendarYear, Commodity, Contract, Login, Member
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.futures import FuturesContract
 from cornex_core.refusal import denied, unknown
@@ -28,15 +28,18 @@ class Directory:
         self.commodities: dict[str, Commodity] = {}
         self.contracts: dict[str, FuturesContract] = {}
         self.calendar_days: dict[date, CalendarDay] = {}
+        self._confirmed_years: dict[str, CalendarYear] = {}
         self.schedule = Schedule(venue.timetable, BusinessCalendar(), venue.time_zone)
 
     def wire(self, service: Service) -> None:
         service.loaders.append(self._load)
         service.on(events.MemberChanged, self._member_changed)
         service.on(events.LoginChanged, self._login_changed)
-        service.on(events.CommodityCreated, self._commodity_created)
+        service.on(events.CommodityCreated, self._commodity_changed)
+        service.on(events.CommodityChanged, self._commodity_changed)
         service.on(events.ContractCreated, self._contract_created)
         service.on(events.CalendarChanged, self._calendar_changed)
+        service.on(events.CalendarYearConfirmed, self._year_confirmed)
 
     def member(self, code: str) -> Member:
         if code not in self.members:
@@ -53,6 +56,24 @@ class Directory:
             raise unknown("contract", code)
         return self.contracts[code]
 
+    def year(self, year: int) -> CalendarYear:
+        """Until a year is confirmed, its break is its first days off in a row (NAMEX 2.10.2)."""
+        if confirmed := self._confirmed_years.get(str(year)):
+            return confirmed
+        if days := self.schedule.calendar.first_days_off(year, self._venue.break_days):
+            return CalendarYear(year=year, break_first_date=days[0].isoformat(), break_last_date=days[-1].isoformat())
+        return CalendarYear(year=year)
+
+    def is_in_break(self, day: date) -> bool:
+        if self.schedule.calendar.is_business_day(day):
+            return False
+        year = self.year(day.year)
+        return year.break_first_date <= day.isoformat() <= year.break_last_date
+
+    def is_admitted(self, code: str, admission: Admission.ValueType) -> bool:
+        member = self.members.get(code)
+        return bool(member and not member.suspended and admission in member.admissions)
+
     def check_active(self, code: str) -> None:
         member = self.member(code)
         if member.suspended:
@@ -60,6 +81,8 @@ class Directory:
 
     def check_admitted(self, code: str, admission: Admission.ValueType) -> None:
         self.check_active(code)
+        if self.members[code].terminated:
+            raise denied("MEMBER_TERMINATED", f"The admission of {code} has been terminated.", "NAMEX 2.16")
         if admission not in self.members[code].admissions:
             name = Admission.Name(admission).removeprefix("ADMISSION_").lower()
             raise denied("NOT_ADMITTED", f"{code} lacks the admission {name!r}; the operator can grant it.")
@@ -74,6 +97,7 @@ class Directory:
         self.logins = records(Login)
         self.commodities = records(Commodity)
         self.contracts = {code: futures_contract(contract) for code, contract in records(Contract).items()}
+        self._confirmed_years = records(CalendarYear)
         self._set_calendar({date.fromisoformat(key): day for key, day in records(CalendarDay).items()})
 
     def _set_calendar(self, days: dict[date, CalendarDay]) -> None:
@@ -89,7 +113,9 @@ class Directory:
         self.logins[event.login.login] = event.login
         _save(tx, event.login.login, event.login)
 
-    def _commodity_created(self, tx: Transaction, event: events.CommodityCreated, _: datetime) -> None:
+    def _commodity_changed(
+        self, tx: Transaction, event: events.CommodityCreated | events.CommodityChanged, _: datetime
+    ) -> None:
         self.commodities[event.commodity.code] = event.commodity
         _save(tx, event.commodity.code, event.commodity)
 
@@ -101,6 +127,10 @@ class Directory:
         self._set_calendar(self.calendar_days | {date.fromisoformat(day.date): day for day in event.days})
         for day in event.days:
             _save(tx, day.date, day)
+
+    def _year_confirmed(self, tx: Transaction, event: events.CalendarYearConfirmed, _: datetime) -> None:
+        self._confirmed_years[str(event.year.year)] = event.year
+        _save(tx, str(event.year.year), event.year)
 
 
 def _save(tx: Transaction, key: str, record: Message) -> None:

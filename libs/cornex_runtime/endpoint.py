@@ -60,8 +60,9 @@ class Endpoint:
         self._runtime = runtime
         self._guard = runtime.guard
         self._calls = calls
-        owner = runtime if rpc.name in _SHARED_RPCS else runtime.service.rpcs
-        self._handle: Callable[..., Any] = getattr(owner, snake_case(rpc.name))
+        name, owners = snake_case(rpc.name), [runtime] if rpc.name in _SHARED_RPCS else runtime.service.rpcs
+        (owner,) = (each for each in owners if hasattr(each, name))
+        self._handle: Callable[..., Any] = getattr(owner, name)
 
     def handler(self) -> Any:
         """Requests arrive as bytes, so that nothing is parsed for a caller without a token."""

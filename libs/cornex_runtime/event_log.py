@@ -45,11 +45,14 @@ class EventLog:
         query = select(store.event_log.c.batch).where(last > after, last <= self.head).order_by(last)
         return _page(EventBatch.FromString(row.batch) for row in await self._reader.rows(query.limit(_PAGE_BATCHES)))
 
+    async def grown_past(self, sequence: int) -> None:
+        while sequence >= self.head:
+            await self._grown.wait()
+
     async def follow(self, after: int) -> AsyncIterator[EventBatch]:
         """Every batch with an event after `after`, for ever. Each follower pulls at its own pace."""
         while True:
-            while after >= self.head:
-                await self._grown.wait()
+            await self.grown_past(after)
             for batch in await self.read(after):
                 yield batch
                 after = batch.last_sequence

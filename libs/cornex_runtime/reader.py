@@ -1,12 +1,14 @@
 """Reads of committed rows, beside the writer and never in its way."""
 
 import asyncio
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
 from typing import Any, Protocol, TypeVar
 
 from google.protobuf.message import Message
-from sqlalchemy import ColumnElement, Engine, Executable, Row, Select, Table, Text, or_
+from sqlalchemy import ColumnElement, Engine, Executable, Row, Select, Table, Text, or_, select
 
 from cornex_core.exact import check_count
 from cornex_core.refusal import invalid
@@ -18,6 +20,8 @@ T = TypeVar("T")
 M = TypeVar("M", bound=Message)
 DEFAULT_PAGE_SIZE = 100
 MAX_PAGE_SIZE = 1000
+# A page of long records is cut short, because a gRPC client takes at most 4 MiB.
+MAX_PAGE_BYTES = 2 * 1024 * 1024
 _MAX_TOKEN_DIGITS = 18
 
 
@@ -80,7 +84,11 @@ class Reader:
         self, table: Table, kind: type[M], conditions: Sequence[ColumnElement[bool]], request: PageRequest
     ) -> tuple[list[M], str]:
         """One page of a table that holds a message in its `record` column, in order of its key's last column."""
-        rows, token = await self.page(table.select().where(*conditions), list(table.primary_key)[-1], request)
+        key = list(table.primary_key)[-1]
+        rows, token = await self.page(select(key, table.c.record).where(*conditions), key, request)
+        fitting = max(1, bisect_right(list(accumulate(len(row.record) for row in rows)), MAX_PAGE_BYTES))
+        if fitting < len(rows):
+            rows, token = cut_page(rows, fitting, lambda row: row[0])
         return [kind.FromString(row.record) for row in rows], token
 
     def close(self) -> None:

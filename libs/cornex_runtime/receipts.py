@@ -73,9 +73,12 @@ class Receipts:
         return RequestKey(request_id, login, request_id, 0, digest)
 
     def once(
-        self, tx: Transaction, key: RequestKey, answer: type[M], command: Callable[[Transaction], M]
+        self, tx: Transaction, key: RequestKey, answer: type[M], command: Callable[[Transaction], M | Refusal]
     ) -> M | Refusal:
-        """Run the command unless it has been answered. Its refusal is an answer too, so it is returned, not raised."""
+        """Run the command unless it has been answered. Its refusal is an answer too, so it is returned, not raised.
+
+        A command that keeps a record of its refusal returns it as well.
+        """
         if (earlier := self.find(tx, key, answer)) is not None:
             return earlier
         changes_before = tx.change_count

@@ -119,7 +119,9 @@ class Runtime:
     def faults(self) -> list[str]:
         return [fault for fault in (self._committer.fault, *self.consumers.stopped.values()) if fault]
 
-    async def write(self, caller: Caller, request: Message, answer: type[M], command: Callable[[Transaction], M]) -> M:
+    async def write(
+        self, caller: Caller, request: Message, answer: type[M], command: Callable[[Transaction], M | Refusal]
+    ) -> M:
         """Run a user's command once for its request id, and answer when it is durable."""
         key = self.receipts.key(caller.login, request)
         return await self.writer.run(lambda tx: self.receipts.once(tx, key, answer, command))

@@ -18,12 +18,12 @@ EventHandler = Callable[[Transaction, E, datetime], None]
 class Service:
     """Filled in by the `wire` function of the service's `wiring` module.
 
-    `rpcs` has a method for each RPC, named in snake case, that takes the caller and the request.
+    One of the `rpcs` has a method for each RPC, named in snake case, that takes the caller and the request.
     `loaders` read hot state from the database, at the start and after a failed commit.
     `starters` run once, in the writer, before the first request. `tasks` run until the service stops.
     """
 
-    rpcs: object = None
+    rpcs: list[object] = field(default_factory=list)
     loaders: list[Callable[[Transaction], None]] = field(default_factory=list)
     starters: list[Callable[[Transaction], None]] = field(default_factory=list)
     tasks: list[Callable[[], Coroutine[Any, Any, None]]] = field(default_factory=list)

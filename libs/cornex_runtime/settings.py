@@ -2,22 +2,34 @@
 
 from datetime import time
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AwareDatetime, BaseModel, Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic import (
+    AwareDatetime,
+    BaseModel,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
+from cornex_core.text import EMAIL_PATTERN
 from cornex_core.timetable import Timetable
 
 ClockKind = Literal["real", "simulated"]
 Rate = Annotated[Decimal, Field(ge=0, le=Decimal("0.1"), decimal_places=10)]
+Roubles = Annotated[Decimal, Field(ge=0, le=10**9, decimal_places=2)]
 SigningKey = Annotated[SecretStr, Field(min_length=32)]
 
 
 class Venue(BaseModel, extra="forbid"):
     """The rulebooks' times and rates, which another exchange may change. All services need the same values."""
 
+    name: str = Field(default="Cornex", min_length=1, max_length=200)
     time_zone: ZoneInfo = ZoneInfo("Europe/Moscow")
     country: str = "RU"
     timetable: Timetable = Timetable()
@@ -25,12 +37,43 @@ class Venue(BaseModel, extra="forbid"):
     proposal_deadline: time = time(15)
     listing_business_days: PositiveInt = 3
     listing_time: time = time(10)
+    late_business_days: PositiveInt = 1
+    specification_business_days: PositiveInt = 3
+    annulment_business_days: PositiveInt = 5
+    document_days: PositiveInt = 5
+    break_days: PositiveInt = 3
+    auctions_per_day: PositiveInt = 200
+    auctions_on_days_off: bool = True
     min_participants: PositiveInt = 2
+    resumption_minutes: PositiveInt = 15
+    extract_minutes: PositiveInt = 15
+    extract_deadline: time = time(20)
     charges_collected_at: time = time(17)
     exchange_rate: Rate = Decimal("0.0000253")
     clearing_rate: Rate = Decimal("0.0000187")
     auction_winner_rate: Rate = Decimal("0.001")
     auction_client_rate: Rate = Decimal("0.000001")
+    subscription_fee: Roubles = Decimal(300)
+    fixed_fee: Roubles = Decimal(300)
+    fine: Roubles = Decimal(3000)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.subscription_fee < self.fixed_fee:
+            raise ValueError("the subscription fee includes the fixed fee, so it cannot be less")
+        return self
+
+
+class Smtp(BaseModel, extra="forbid"):
+    """The mail server that extracts are sent through."""
+
+    host: str = Field(min_length=1)
+    port: int = Field(default=587, ge=1, le=65535)
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    sender: str = Field(pattern=f"^{EMAIL_PATTERN}$")
+    username: str = ""
+    password: SecretStr = SecretStr("")
+    retry_seconds: PositiveFloat = 60
 
 
 class Limits(BaseModel, extra="forbid"):
@@ -39,6 +82,7 @@ class Limits(BaseModel, extra="forbid"):
     streams_per_login: PositiveInt = 500
     open_orders_per_account: PositiveInt = 10_000
     slow_reader_seconds: PositiveFloat = 10
+    late_close_seconds: PositiveFloat = 5
     token_seconds: PositiveInt = 900
     failed_sign_ins: PositiveInt = 5
     lock_out_seconds: PositiveFloat = 900
@@ -57,6 +101,7 @@ class Settings(BaseSettings):
     clock_start: AwareDatetime | None = None
     venue: Venue = Venue()
     limits: Limits = Limits()
+    smtp: Smtp | None = None
 
     def database_url_of(self, service: str) -> str:
         return self.database_url.get_secret_value().replace("{service}", service)

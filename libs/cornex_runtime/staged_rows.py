@@ -3,10 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Executable, Row, Table, bindparam
+from google.protobuf.message import Message
+from sqlalchemy import ColumnElement, Connection, Executable, Row, Table, bindparam, select
 from sqlalchemy.dialects import postgresql, sqlite
+
+M = TypeVar("M", bound=Message)
 
 
 @cache
@@ -61,6 +64,15 @@ class StagedRows:
 
     def row(self, query: Executable) -> Row[Any] | None:
         return next(iter(self.rows(query)), None)
+
+    def records(self, table: Table, kind: type[M], *conditions: ColumnElement[bool]) -> list[M]:
+        """The messages in a table's `record` column, in order of its key."""
+        query = select(table.c.record).where(*conditions).order_by(*table.primary_key)
+        return [kind.FromString(row.record) for row in self.rows(query)]
+
+    def record(self, table: Table, kind: type[M], key: object) -> M | None:
+        (column,) = table.primary_key
+        return next(iter(self.records(table, kind, column == key)), None)
 
     def flush(self) -> None:
         for table, added in self._added.items():

@@ -21,8 +21,12 @@ class Timers:
             heapq.heappush(self._heap, (due_at, (kind, key)))
             self._rows.put(store.timers, kind=kind, key=key, due_at=due_at)
 
+    def cancel(self, kind: str, key: str) -> None:
+        if self._due_at.pop((kind, key), None):
+            self._rows.delete(store.timers, kind, key)
+
     def next_due_at(self) -> datetime | None:
-        # A timer that was set again leaves its old entry in the heap.
+        # A timer that was set again or cancelled leaves its old entry in the heap.
         while self._heap and self._due_at.get(self._heap[0][1]) != self._heap[0][0]:
             heapq.heappop(self._heap)
         return self._heap[0][0] if self._heap else None

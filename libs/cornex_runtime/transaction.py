@@ -1,7 +1,7 @@
 """What a command works with: the time, rows, events, counters and timers of the commit it is part of."""
 
 from collections.abc import Callable, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from google.protobuf.message import Message
 from sqlalchemy import Connection, bindparam, func, select
@@ -11,6 +11,7 @@ from cornex_runtime import store
 from cornex_runtime.batch_builder import BatchBuilder
 from cornex_runtime.staged_rows import StagedRows
 from cornex_runtime.timers import Timers
+from cornex_runtime.wire import EPOCH
 
 TimerHandler = Callable[["Transaction", str], None]
 
@@ -31,6 +32,7 @@ class Transaction(StagedRows):
             raise Fenced
         self._epoch = epoch
         self.now: datetime = state.now
+        self._real_time = self._started_at = EPOCH
         self.traceparent = ""
         self.timers = Timers(self)
         positions = self.rows(store.cursors.select())
@@ -66,6 +68,22 @@ class Transaction(StagedRows):
             kind, key = self.timers.pop()
             self._timer_handlers[kind](self, key)
         self.now = until
+
+    def follow_real_clock(self, now: datetime, started_at: datetime) -> None:
+        self._real_time, self._started_at = now, started_at
+        self.pass_time(now)
+
+    @property
+    def actual_time(self) -> datetime:
+        """The same as `now`, except in a timer that fires late."""
+        return max(self.now, self._real_time)
+
+    def was_down_at(self, moment: datetime, tolerance: timedelta) -> bool:
+        """For a timer: whether the service started after the moment, or comes to it later than the tolerance allows.
+
+        The simulated clock waits for every service, so on it none is ever late.
+        """
+        return moment < self._started_at or self._real_time - moment > tolerance
 
     def move_clock(self, to: datetime) -> None:
         """Pass simulated time, which must be stored even if nothing else happens."""

@@ -3,8 +3,9 @@
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
+from google.protobuf.message import Message
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from cornex.api.common.v1 import common_pb2
@@ -16,6 +17,7 @@ from cornex_core.side import Side
 from cornex_core.text import FIRST_YEAR, LAST_YEAR
 from cornex_core.timetable import Period
 
+M = TypeVar("M", bound=Message)
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 
@@ -45,6 +47,11 @@ def parse_moment(stamp: Timestamp, name: str) -> datetime:
     if not FIRST_YEAR <= parsed.year <= LAST_YEAR:
         raise invalid("BAD_TIME", f"The {name} is missing, or is not in the years {FIRST_YEAR} to {LAST_YEAR}.")
     return parsed
+
+
+def changed(message: M, **changes: Any) -> M:
+    """A copy with these fields replaced. None clears one."""
+    return type(message)(**{field.name: value for field, value in message.ListFields()} | changes)
 
 
 def parse_side(number: Any) -> Side:

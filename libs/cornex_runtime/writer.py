@@ -3,11 +3,10 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from cornex_core.refusal import Code, Refusal, unavailable
-from cornex_runtime import telemetry
+from cornex_runtime import telemetry, wall_clock
 from cornex_runtime.committer import Committer, Job
 from cornex_runtime.event_log import EventLog
 from cornex_runtime.settings import Settings
@@ -99,7 +98,7 @@ class Writer:
         if not self._committer.loaded:
             seconds = _RELOAD_SECONDS
         elif self._real_clock and self.progress.next_timer:
-            seconds = min(seconds, (self.progress.next_timer - datetime.now(UTC)).total_seconds())
+            seconds = min(seconds, (self.progress.next_timer - wall_clock.now()).total_seconds())
         alarm = asyncio.get_running_loop().call_later(max(seconds, 0.001), self._wake.set)
         await self._wake.wait()
         alarm.cancel()

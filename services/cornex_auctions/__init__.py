@@ -1,1 +1,1 @@
-"""Proposals, the Consolidated List and delivery results."""
+"""Proposals and the Consolidated List before an auction; registers, extracts and delivery results after it."""

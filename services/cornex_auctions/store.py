@@ -1,32 +1,108 @@
 """Each record is its API message, beside the columns that it is found by."""
 
-from sqlalchemy import Column, Date, LargeBinary, MetaData, Table, Text
+from typing import Any
 
-from cornex_runtime.database import Number
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, true
+
+from cornex_runtime.database import Moment, Number
 
 metadata = MetaData()
 
-proposals = Table(
+
+def _records(name: str, key: str, *columns: Column[Any] | Index) -> Table:
+    number = Column(key, Number, primary_key=True, autoincrement=False)
+    return Table(name, metadata, number, *columns, Column("record", LargeBinary, nullable=False))
+
+
+def _found_by(name: str, kind: Any) -> Column[Any]:
+    return Column(name, kind, nullable=False, index=True)
+
+
+# A proposal is `open` while it has an auction today or later.
+proposals = _records(
     "proposals",
+    "proposal_id",
+    _found_by("client", Text),
+    Column("reference", Text),
+    Column("open", Boolean, nullable=False, index=True, server_default=true()),
+)
+
+joint_clients = Table(
+    "joint_clients",
     metadata,
-    Column("proposal_id", Number, primary_key=True, autoincrement=False),
-    Column("client", Text, nullable=False, index=True),
+    Column("client", Text, primary_key=True),
+    Column("proposal_id", BigInteger, primary_key=True, autoincrement=False),
+)
+
+authorizations = _records(
+    "authorizations",
+    "authorization_id",
+    _found_by("client", Text),
+    _found_by("authorized_client", Text),
+    Column("reference", Text, nullable=False),
+    Column("in_force", Boolean, nullable=False),
+)
+
+auctions = _records("auctions", "auction_id", _found_by("date", Date), Column("proposal_id", BigInteger, index=True))
+
+# An entry as each version of its day's list changed it.
+auction_versions = Table(
+    "auction_versions",
+    metadata,
+    Column("version", BigInteger, primary_key=True, autoincrement=False),
+    Column("auction_id", BigInteger, primary_key=True, autoincrement=False, index=True),
+    _found_by("date", Date),
     Column("record", LargeBinary, nullable=False),
 )
 
-auctions = Table(
-    "auctions",
-    metadata,
-    Column("auction_id", Number, primary_key=True, autoincrement=False),
-    Column("date", Date, nullable=False, index=True),
-    Column("record", LargeBinary, nullable=False),
+publications = _records(
+    "publications", "publication_id", _found_by("date", Date), Column("version", BigInteger, nullable=False)
 )
 
-deliveries = Table(
-    "deliveries",
-    metadata,
-    Column("agreement_id", Number, primary_key=True, autoincrement=False),
-    Column("client", Text, nullable=False, index=True),
-    Column("winner", Text, nullable=False, index=True),
-    Column("record", LargeBinary, nullable=False),
+filed_orders = _records(
+    "filed_orders",
+    "order_id",
+    _found_by("member", Text),
+    _found_by("date", Date),
+    Column("registered", Boolean, nullable=False),
+)
+
+order_register = _records(
+    "order_register",
+    "order_id",
+    _found_by("member", Text),
+    _found_by("date", Date),
+    _found_by("auction_id", BigInteger),
+)
+
+# Agreement N has the rows 2N - 1, its client's, and 2N, its winner's.
+agreement_register = _records(
+    "agreement_register",
+    "row_id",
+    _found_by("member", Text),
+    _found_by("date", Date),
+    _found_by("auction_id", BigInteger),
+)
+
+extracts = _records(
+    "extracts",
+    "extract_id",
+    _found_by("member", Text),
+    _found_by("date", Date),
+    _found_by("email_waiting", Boolean),
+    Column("kind", BigInteger, nullable=False),
+    Column("issued_at", Moment, nullable=False),
+)
+
+# The record is the page of the register's list RPC that holds the extract's rows.
+extract_rows = _records("extract_rows", "extract_id")
+
+deliveries = _records("deliveries", "agreement_id", _found_by("client", Text), _found_by("winner", Text))
+
+annulments = _records(
+    "annulments",
+    "annulment_id",
+    _found_by("agreement_id", BigInteger),
+    _found_by("applicant", Text),
+    _found_by("counterparty", Text),
 )

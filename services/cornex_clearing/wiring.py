@@ -29,4 +29,4 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(ChecksClosed, pre_trade.checks_closed)
     service.on(PricesFixed, partial(clear, positions, pre_trade))
     service.on(ChargeRaised, charges.charge_raised)
-    service.rpcs = ClearingRpcs(runtime, accounts, pre_trade)
+    service.rpcs.append(ClearingRpcs(runtime, accounts, pre_trade))

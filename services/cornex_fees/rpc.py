@@ -18,11 +18,11 @@ class FeesRpcs:
 
     async def set_tariff(self, caller: Caller, request: api.SetTariffRequest) -> api.Tariff:
         # On the simulated clock an earlier trade can have the same time, and it must pay the old rate.
-        await self._runtime.consumers.refresh("matching", "auctions")
+        await self._runtime.consumers.refresh("registry", "matching", "auctions")
         return await self._runtime.write(caller, request, api.Tariff, lambda tx: self._tariffs.change(tx, request))
 
     async def list_charges(self, caller: Caller, request: api.ListChargesRequest) -> api.ListChargesResponse:
         conditions = matching((charges.c.member, caller.scope(request.member))) + on_day(charges.c.day, request.day)
-        await self._runtime.consumers.refresh("matching", "auctions")
+        await self._runtime.consumers.refresh("registry", "matching", "auctions")
         found, token = await self._runtime.reader.records(charges, api.Charge, conditions, request)
         return api.ListChargesResponse(charges=found, next_page_token=token)

@@ -31,3 +31,22 @@ charges = Table(
     Index("ix_charges_member", "member", "charge_id"),
     Index("ix_charges_day", "day", "charge_id"),
 )
+
+# The rates fixed for an auction agreement, and its charges once it is delivered.
+agreement_fees = Table(
+    "agreement_fees",
+    metadata,
+    Column("agreement_id", Number, primary_key=True, autoincrement=False),
+    Column("winner_rate", Text, nullable=False),
+    Column("client_rate", Text, nullable=False),
+    Column("winner_charge", BigInteger),
+    Column("client_charge", BigInteger),
+)
+
+# The last year that each member was charged for.
+subscriptions = Table(
+    "subscriptions",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("year", BigInteger, nullable=False),
+)

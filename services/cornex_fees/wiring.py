@@ -1,7 +1,10 @@
-from cornex.api.auctions.v1.events_pb2 import DeliveryReported
-from cornex.api.matching.v1.events_pb2 import TradeMade
+from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, DeliveryReported
+from cornex.api.matching.v1.events_pb2 import AgreementMade, TradeMade
+from cornex.api.registry.v1.events_pb2 import MemberChanged, SanctionImposed, YearBegan
 from cornex.api.settlement.v1.events_pb2 import PricesFixed
-from cornex_fees.consumers import Charger
+from cornex_fees.auction_charges import AuctionCharges
+from cornex_fees.futures_charges import FuturesCharges
+from cornex_fees.member_charges import MemberCharges
 from cornex_fees.rpc import FeesRpcs
 from cornex_fees.tariffs import Tariffs
 from cornex_runtime.runtime import Runtime
@@ -10,10 +13,17 @@ from cornex_runtime.service import Service
 
 def wire(runtime: Runtime, service: Service) -> None:
     tariffs = Tariffs(runtime.settings.venue)
-    charger = Charger(runtime.directory, tariffs)
-    service.loaders += [tariffs.load, charger.load]
+    futures = FuturesCharges(runtime.directory, tariffs)
+    auctions = AuctionCharges(runtime.directory, tariffs)
+    members = MemberCharges(runtime.directory, tariffs)
+    service.loaders += [tariffs.load, futures.load]
     service.starters.append(tariffs.store_first)
-    service.on(PricesFixed, charger.prices_fixed)
-    service.on(TradeMade, charger.trade_made)
-    service.on(DeliveryReported, charger.delivery_reported)
-    service.rpcs = FeesRpcs(runtime, tariffs)
+    service.on(PricesFixed, futures.prices_fixed)
+    service.on(TradeMade, futures.trade_made)
+    service.on(AgreementMade, auctions.agreement_made)
+    service.on(DeliveryReported, auctions.delivery_reported)
+    service.on(AnnulmentChanged, auctions.annulment_changed)
+    service.on(MemberChanged, members.member_changed)
+    service.on(YearBegan, members.year_began)
+    service.on(SanctionImposed, members.sanction_imposed)
+    service.rpcs.append(FeesRpcs(runtime, tariffs))

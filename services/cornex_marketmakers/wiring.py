@@ -15,4 +15,4 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(PricesFixed, monitor.prices_fixed)
     service.on(OrderChanged, monitor.order_changed)
     service.on(PhaseChanged, monitor.phase_changed)
-    service.rpcs = MarketMakersRpcs(runtime, Agreements(runtime.directory, monitor))
+    service.rpcs.append(MarketMakersRpcs(runtime, Agreements(runtime.directory, monitor)))

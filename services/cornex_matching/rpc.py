@@ -1,20 +1,18 @@
-"""MatchingService."""
+"""The part of MatchingService that is about futures, and a member's executions."""
 
 from collections.abc import AsyncIterator
 
 from google.protobuf.message import Message
 
 from cornex.api.matching.v1 import matching_pb2 as api
-from cornex.api.matching.v1.mini_session_pb2 import Agreement, AuctionOrder, MiniSession
 from cornex.api.matching.v1.order_book_pb2 import Book, NewOrder, OrderCommand, OrderResult, Replacement, Trade
 from cornex_matching.batch_stream import answer_batches
 from cornex_matching.book_views import BookViews
 from cornex_matching.domain.order import Account
 from cornex_matching.messages import hide_parties, order_from_row, order_message
-from cornex_matching.mini_sessions import MiniSessions
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
-from cornex_matching.store import agreements, open_orders, trades
+from cornex_matching.store import open_orders, trades
 from cornex_matching.streams import Streams
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import either, matching
@@ -23,15 +21,12 @@ from cornex_runtime.runtime import Runtime
 
 
 class MatchingRpcs:
-    def __init__(
-        self, runtime: Runtime, gate: OrderGate, desk: OrderDesk, views: BookViews, mini_sessions: MiniSessions
-    ) -> None:
+    def __init__(self, runtime: Runtime, gate: OrderGate, desk: OrderDesk, views: BookViews) -> None:
         self._runtime = runtime
         self._gate = gate
         self._desk = desk
         self._views = views
-        self._mini_sessions = mini_sessions
-        self._streams = Streams(runtime, views, mini_sessions)
+        self._streams = Streams(runtime, views)
 
     async def _one_command(self, caller: Caller, request: Message, command: OrderCommand) -> OrderResult:
         (outcome,) = (await self._gate.submit_one(caller, request, command)).outcomes
@@ -88,20 +83,3 @@ class MatchingRpcs:
 
     def watch_executions(self, caller: Caller, request: api.WatchExecutionsRequest) -> AsyncIterator[api.Execution]:
         return self._streams.executions(caller.member, request.after_sequence)
-
-    async def place_auction_order(self, caller: Caller, request: api.PlaceAuctionOrderRequest) -> AuctionOrder:
-        return await self._runtime.write(
-            caller, request, AuctionOrder, lambda tx: self._mini_sessions.place(tx, caller.member, request)
-        )
-
-    async def get_mini_session(self, caller: Caller, request: api.GetMiniSessionRequest) -> MiniSession:
-        return await self._runtime.writer.run(lambda tx: self._mini_sessions.view(tx, caller, request.auction_id))
-
-    def watch_mini_session(self, caller: Caller, request: api.GetMiniSessionRequest) -> AsyncIterator[MiniSession]:
-        return self._streams.mini_session(caller, request.auction_id)
-
-    async def list_agreements(self, caller: Caller, request: api.ListAgreementsRequest) -> api.ListAgreementsResponse:
-        conditions = either(agreements.c.client, agreements.c.winner, caller.scope(request.member))
-        conditions += matching((agreements.c.auction_id, request.auction_id))
-        found, token = await self._runtime.reader.records(agreements, Agreement, conditions, request)
-        return api.ListAgreementsResponse(agreements=found, next_page_token=token)

@@ -61,6 +61,7 @@ trades = Table(
     Index("ix_trades_seller", "seller", "trade_id"),
 )
 
+# A session is `closed` once it can never trade again.
 mini_sessions = Table(
     "mini_sessions",
     metadata,
@@ -84,5 +85,21 @@ agreements = Table(
     Column("auction_id", BigInteger, nullable=False, index=True),
     Column("client", Text, nullable=False, index=True),
     Column("winner", Text, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+# The latest result of each series of auctions.
+series_results = Table(
+    "series_results",
+    metadata,
+    Column("proposal_id", Number, primary_key=True, autoincrement=False),
+    Column("record", LargeBinary, nullable=False),
+)
+
+notices = Table(
+    "notices",
+    metadata,
+    Column("notice_id", Number, primary_key=True, autoincrement=False),
+    Column("date", Date, nullable=False, index=True),
     Column("record", LargeBinary, nullable=False),
 )

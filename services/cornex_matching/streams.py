@@ -7,13 +7,10 @@ from google.protobuf.message import Message
 
 from cornex.api.matching.v1 import events_pb2 as events
 from cornex.api.matching.v1.matching_pb2 import Execution, MarketUpdate
-from cornex.api.matching.v1.mini_session_pb2 import MiniSession
 from cornex.events import unpack
 from cornex_core.refusal import invalid
 from cornex_matching.book_views import BookViews
 from cornex_matching.messages import hide_parties
-from cornex_matching.mini_sessions import CLOSED, MiniSessions
-from cornex_runtime.access import Caller
 from cornex_runtime.endpoint import slow_reader
 from cornex_runtime.runtime import Runtime
 
@@ -26,15 +23,13 @@ def _names(*types: type[Message]) -> set[str]:
 
 
 _MARKET_EVENTS = _names(events.BookChanged, events.TradeMade)
-_MEMBER_EVENTS = _names(events.OrderChanged, events.AuctionOrderChanged, events.AgreementMade)
-_AUCTION_EVENTS = _names(events.AuctionOrderChanged, events.MiniSessionChanged)
+_MEMBER_EVENTS = _names(events.OrderChanged, events.AuctionOrderChanged, events.AgreementMade, events.AgreementAnnulled)
 
 
 class Streams:
-    def __init__(self, runtime: Runtime, views: BookViews, mini_sessions: MiniSessions) -> None:
+    def __init__(self, runtime: Runtime, views: BookViews) -> None:
         self._runtime = runtime
         self._views = views
-        self._mini_sessions = mini_sessions
 
     async def market(self, contract: str) -> AsyncIterator[MarketUpdate]:
         snapshot = await self._runtime.writer.run(lambda tx: self._views.snapshot(tx, contract))
@@ -62,26 +57,11 @@ class Streams:
                 if sequence > after and (parts := _own_parts(event, member)):
                     yield Execution(sequence=sequence, time=batch.time, **parts)
 
-    async def mini_session(self, caller: Caller, auction_id: int) -> AsyncIterator[MiniSession]:
-        while True:
-            view, sequence = await self._runtime.writer.run(
-                lambda tx: (self._mini_sessions.view(tx, caller, auction_id), tx.sequence)
-            )
-            yield view
-            if view.status in CLOSED:
-                return
-            await self._next_change(auction_id, sequence)
-
-    async def _next_change(self, auction_id: int, after: int) -> None:
-        async for batch in self._runtime.log.follow(after):
-            for sequence, _, event in unpack(batch, _AUCTION_EVENTS):
-                if sequence > after and getattr(event, "order", event).auction_id == auction_id:
-                    return
-
 
 def _own_parts(event: Any, member: str) -> dict[str, Any]:
-    if isinstance(event, events.AgreementMade):
-        return {"agreement": event.agreement} if member in (event.agreement.client, event.agreement.winner) else {}
+    if isinstance(event, events.AgreementMade | events.AgreementAnnulled):
+        part = "agreement" if isinstance(event, events.AgreementMade) else "annulled_agreement"
+        return {part: event.agreement} if member in (event.agreement.client, event.agreement.winner) else {}
     if event.order.member != member:
         return {}
     if isinstance(event, events.AuctionOrderChanged):

@@ -5,13 +5,15 @@ from datetime import date, time, timedelta
 import holidays
 
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex.api.registry.v1.events_pb2 import CalendarChanged
-from cornex_core.business_calendar import is_weekday
+from cornex.api.registry.v1.events_pb2 import CalendarChanged, CalendarYearConfirmed, YearBegan
+from cornex_core.business_calendar import dates_between, is_weekday
+from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid
-from cornex_core.text import parse_date
+from cornex_core.text import FIRST_YEAR, LAST_YEAR, parse_date
 from cornex_registry.announcer import Announcer
 from cornex_runtime.directory import Directory
 from cornex_runtime.reader import cut_page, page_size
+from cornex_runtime.settings import Venue
 from cornex_runtime.transaction import Transaction
 
 SEED_TIMER = "seed_calendar"
@@ -19,10 +21,11 @@ _YEARS_AHEAD = 3
 
 
 class CalendarKeeper:
-    def __init__(self, directory: Directory, announce: Announcer, country: str) -> None:
+    def __init__(self, directory: Directory, announce: Announcer, venue: Venue) -> None:
         self._directory = directory
         self._announce = announce
-        self._country = country
+        self._country = venue.country
+        self._break_days = venue.break_days
 
     def seed_at_first_start(self, tx: Transaction) -> None:
         if not tx.sequence:
@@ -30,6 +33,8 @@ class CalendarKeeper:
             self._seed(tx, range(year - 1, year + _YEARS_AHEAD + 1))
 
     def seed_next_year(self, tx: Transaction, year: str) -> None:
+        """Runs as each year begins."""
+        tx.emit(YearBegan(year=int(year) - _YEARS_AHEAD))
         self._seed(tx, range(int(year), int(year) + 1))
 
     def _seed(self, tx: Transaction, years: range) -> None:
@@ -41,7 +46,7 @@ class CalendarKeeper:
             api.CalendarDay(
                 date=day.isoformat(), business_day=known.is_working_day(day), note=known.get(day, "Moved working day")
             )
-            for day in _dates(date(years[0], 1, 1), date(years[-1], 12, 31))
+            for day in dates_between(date(years[0], 1, 1), date(years[-1], 12, 31))
             if known.is_working_day(day) != is_weekday(day) and day not in self._directory.calendar_days
         ]
         self._announce(tx, CalendarChanged(days=days))
@@ -50,28 +55,59 @@ class CalendarKeeper:
 
     def set_day(self, tx: Transaction, request: api.SetCalendarDayRequest) -> api.CalendarDay:
         trading_day = self._directory.schedule.phase_at(tx.now).trading_day
-        if parse_date(request.date, "date") <= trading_day:
+        changing = parse_date(request.date, "date")
+        if changing <= trading_day:
             message = (
                 f"{request.date} is not after the current trading day, {trading_day}; only later dates can change."
             )
             raise against_rules("DAY_HAS_BEGUN", message)
+        if request.business_day and self._directory.is_in_break(changing) and self.year(changing.year).confirmed:
+            message = f"{changing} is in the year's break in trading; first move the break with ConfirmCalendarYear."
+            raise against_rules("YEARLY_BREAK", message, "NAMEX 2.10.2")
         day = api.CalendarDay(date=request.date, business_day=request.business_day, note=request.note)
         self._announce(tx, CalendarChanged(days=[day]))
         return day
+
+    def year(self, year: int) -> api.CalendarYear:
+        return self._directory.year(check_count(year, "year", FIRST_YEAR, LAST_YEAR))
+
+    def confirm_year(self, tx: Transaction, request: api.ConfirmCalendarYearRequest) -> api.CalendarYear:
+        """Each year has at least three calendar days in a row without trading (NAMEX 2.10.2)."""
+        present = self.year(request.year)
+        span = present.break_first_date, present.break_last_date
+        if request.break_first_date or request.break_last_date:
+            first = parse_date(request.break_first_date, "break's first date")
+            last = parse_date(request.break_last_date, "break's last date")
+            if span != (request.break_first_date, request.break_last_date):
+                self._check_break(tx, request.year, first, last)
+                span = request.break_first_date, request.break_last_date
+        elif not present.break_first_date:
+            message = f"{request.year} has no {self._break_days} days off in a row for its break; first set some."
+            raise against_rules("YEARLY_BREAK", message, "NAMEX 2.10.2")
+        year = api.CalendarYear(year=request.year, confirmed=True, break_first_date=span[0], break_last_date=span[1])
+        self._announce(tx, CalendarYearConfirmed(year=year))
+        return year
+
+    def _check_break(self, tx: Transaction, year: int, first: date, last: date) -> None:
+        schedule = self._directory.schedule
+        if not first.year == last.year == year or (last - first).days + 1 < self._break_days:
+            message = f"The break would be {first} to {last}; it must be {self._break_days} or more days of {year}."
+            raise invalid("BAD_BREAK", message, "NAMEX 2.10.2")
+        if first <= schedule.date_of(tx.now):
+            raise against_rules("DAY_HAS_BEGUN", f"A break cannot be moved to {first}, which is not in the future.")
+        if working := [day for day in dates_between(first, last) if schedule.calendar.is_business_day(day)]:
+            message = f"{working[0]} is a business day; first make it a day off with SetCalendarDay."
+            raise against_rules("YEARLY_BREAK", message, "NAMEX 2.10.2")
 
     def list_days(self, request: api.ListCalendarDaysRequest) -> api.ListCalendarDaysResponse:
         first, last = parse_date(request.first_date, "first date"), parse_date(request.last_date, "last date")
         if request.page_token:
             first = parse_date(request.page_token, "page token") + timedelta(days=1)
         size = page_size(request)
-        dates, token = cut_page(_dates(first, min(last, first + timedelta(days=size))), size, date.isoformat)
+        dates, token = cut_page(dates_between(first, min(last, first + timedelta(days=size))), size, date.isoformat)
         days = [
             self._directory.calendar_days.get(day)
             or api.CalendarDay(date=day.isoformat(), business_day=is_weekday(day))
             for day in dates
         ]
         return api.ListCalendarDaysResponse(days=days, next_page_token=token)
-
-
-def _dates(first: date, last: date) -> list[date]:
-    return [first + timedelta(days=offset) for offset in range((last - first).days + 1)]

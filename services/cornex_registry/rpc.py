@@ -11,8 +11,11 @@ from cornex.catalogue import SERVICES
 from cornex_core.refusal import against_rules
 from cornex_registry.calendar_keeper import CalendarKeeper
 from cornex_registry.conductor import Conductor
+from cornex_registry.contracts import Contracts
 from cornex_registry.logins import Logins
-from cornex_registry.records import Records
+from cornex_registry.members import Members
+from cornex_registry.specification import Specification
+from cornex_registry.store import sanctions
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import PageRequest, matching
 from cornex_runtime.runtime import Runtime
@@ -25,10 +28,20 @@ MAX_ADVANCE = timedelta(days=366)
 
 
 class RegistryRpcs:
-    def __init__(self, runtime: Runtime, logins: Logins, records: Records, calendar: CalendarKeeper) -> None:
+    def __init__(
+        self,
+        runtime: Runtime,
+        logins: Logins,
+        members: Members,
+        specification: Specification,
+        contracts: Contracts,
+        calendar: CalendarKeeper,
+    ) -> None:
         self._runtime = runtime
         self._logins = logins
-        self._records = records
+        self._members = members
+        self._specification = specification
+        self._contracts = contracts
         self._calendar = calendar
         self._conductor = Conductor(runtime.peers)
 
@@ -80,30 +93,47 @@ class RegistryRpcs:
         return api.ListLoginsResponse(logins=logins, next_page_token=token)
 
     async def create_member(self, caller: Caller, request: api.CreateMemberRequest) -> api.Member:
-        return await self._write(caller, request, api.Member, self._records.create_member)
+        return await self._write(caller, request, api.Member, self._members.create)
 
     async def admit_member(self, caller: Caller, request: api.AdmitMemberRequest) -> api.Member:
-        return await self._write(caller, request, api.Member, self._records.admit)
+        return await self._write(caller, request, api.Member, self._members.admit)
 
     async def suspend_member(self, caller: Caller, request: api.SuspendMemberRequest) -> api.Member:
-        return await self._write(caller, request, api.Member, self._records.suspend)
+        return await self._write(caller, request, api.Member, self._members.suspend)
 
     async def resume_member(self, caller: Caller, request: api.ResumeMemberRequest) -> api.Member:
-        return await self._write(caller, request, api.Member, self._records.resume)
+        return await self._write(caller, request, api.Member, self._members.resume)
+
+    async def set_member_email(self, caller: Caller, request: api.SetMemberEmailRequest) -> api.Member:
+        member = caller.scope(request.member)
+        return await self._write(
+            caller, request, api.Member, lambda tx, _: self._members.set_email(tx, member, request.email)
+        )
+
+    async def impose_sanction(self, caller: Caller, request: api.ImposeSanctionRequest) -> api.Sanction:
+        return await self._write(caller, request, api.Sanction, self._members.sanction)
+
+    async def list_sanctions(self, caller: Caller, request: api.ListSanctionsRequest) -> api.ListSanctionsResponse:
+        conditions = matching((sanctions.c.member, caller.scope(request.member)))
+        found, token = await self._runtime.reader.records(sanctions, api.Sanction, conditions, request)
+        return api.ListSanctionsResponse(sanctions=found, next_page_token=token)
 
     async def list_members(self, caller: Caller, request: api.ListMembersRequest) -> api.ListMembersResponse:
         members, token = await self._page(api.Member, request, caller.scope(""))
         return api.ListMembersResponse(members=members, next_page_token=token)
 
     async def create_commodity(self, caller: Caller, request: api.CreateCommodityRequest) -> api.Commodity:
-        return await self._write(caller, request, api.Commodity, self._records.create_commodity)
+        return await self._write(caller, request, api.Commodity, self._specification.create_commodity)
+
+    async def change_specification(self, caller: Caller, request: api.ChangeSpecificationRequest) -> api.Commodity:
+        return await self._write(caller, request, api.Commodity, self._specification.change)
 
     async def list_commodities(self, _: Caller, request: api.ListCommoditiesRequest) -> api.ListCommoditiesResponse:
         commodities, token = await self._page(api.Commodity, request)
         return api.ListCommoditiesResponse(commodities=commodities, next_page_token=token)
 
     async def create_contract(self, caller: Caller, request: api.CreateContractRequest) -> api.Contract:
-        return await self._write(caller, request, api.Contract, self._records.create_contract)
+        return await self._write(caller, request, api.Contract, self._contracts.create)
 
     async def list_contracts(self, _: Caller, request: api.ListContractsRequest) -> api.ListContractsResponse:
         contracts, token = await self._page(api.Contract, request)
@@ -114,6 +144,12 @@ class RegistryRpcs:
 
     async def list_calendar_days(self, _: Caller, request: api.ListCalendarDaysRequest) -> api.ListCalendarDaysResponse:
         return await self._runtime.writer.run(lambda _: self._calendar.list_days(request))
+
+    async def confirm_calendar_year(self, caller: Caller, request: api.ConfirmCalendarYearRequest) -> api.CalendarYear:
+        return await self._write(caller, request, api.CalendarYear, self._calendar.confirm_year)
+
+    async def get_calendar_year(self, _: Caller, request: api.GetCalendarYearRequest) -> api.CalendarYear:
+        return await self._runtime.writer.run(lambda _: self._calendar.year(request.year))
 
     async def get_clock(self, _: Caller, __: api.GetClockRequest) -> api.Clock:
         return await self._runtime.writer.run(lambda tx: self._clock(timestamp(tx.now)))

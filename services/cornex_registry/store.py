@@ -1,8 +1,8 @@
-"""The registry's own table. Its public records are in the runtime's `directory` table, as in every service."""
+"""The registry's own tables. Its other records are in the runtime's `directory` table, as in every service."""
 
-from sqlalchemy import BigInteger, Column, MetaData, Table, Text
+from sqlalchemy import BigInteger, Column, LargeBinary, MetaData, Table, Text
 
-from cornex_runtime.database import Moment
+from cornex_runtime.database import Moment, Number
 
 metadata = MetaData()
 
@@ -13,4 +13,12 @@ passwords = Table(
     Column("argon2_hash", Text, nullable=False),
     Column("failures", BigInteger, nullable=False),
     Column("locked_until", Moment),
+)
+
+sanctions = Table(
+    "sanctions",
+    metadata,
+    Column("sanction_id", Number, primary_key=True, autoincrement=False),
+    Column("member", Text, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
 )

@@ -1,16 +1,21 @@
 from cornex_registry.announcer import Announcer
 from cornex_registry.calendar_keeper import SEED_TIMER, CalendarKeeper
+from cornex_registry.contracts import Contracts
 from cornex_registry.logins import Logins
-from cornex_registry.records import Records
+from cornex_registry.members import Members
 from cornex_registry.rpc import RegistryRpcs
+from cornex_registry.specification import Specification
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
 def wire(runtime: Runtime, service: Service) -> None:
+    directory, venue = runtime.directory, runtime.settings.venue
     announce = Announcer(service)
     logins = Logins(runtime, announce)
-    calendar = CalendarKeeper(runtime.directory, announce, runtime.settings.venue.country)
+    calendar = CalendarKeeper(directory, announce, venue)
+    members = Members(directory, announce, venue)
+    specification = Specification(directory, announce, venue.specification_business_days)
     service.starters += [calendar.seed_at_first_start, logins.create_first_operator]
     service.timers[SEED_TIMER] = calendar.seed_next_year
-    service.rpcs = RegistryRpcs(runtime, logins, Records(runtime.directory, announce), calendar)
+    service.rpcs.append(RegistryRpcs(runtime, logins, members, specification, Contracts(directory, announce), calendar))

@@ -1,54 +1,27 @@
-"""Plays a `futures` case through the public API. It holds no rules: it only asks, and writes down the answers."""
+"""Plays a `futures` case through the public API."""
 
-import secrets
-import tempfile
-from contextlib import ExitStack, contextmanager
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from pathlib import Path
 
-from cornex import Client, CornexError, models
-from cornex_cli.launcher.background import background_exchange
-from cornex_cli.launcher.local_exchange import Options
-from cornex_cli.verify import verify
+from cornex import models
+from tests.acceptance.player import NO_SUCH_ORDER, Player
 
 # Longer than any public holiday, so that the first trading day and its eve are still to come.
 LEAD_TIME = timedelta(days=14)
-NO_SUCH_ORDER = 2**62
 
 
 def play_futures_case(case, database_url=""):
-    """Yields where, what was expected, and what happened."""
     if "expect" in case:
         raise ValueError("a futures case has no `expect` of its own")
-    with futures_player(case, database_url) as player:
-        yield from player.play(case["steps"])
-        findings = verify(player.operator).findings
-        yield "cornex verify", [], [difference for finding in findings for difference in finding.differences]
-
-
-@contextmanager
-def futures_player(case, database_url=""):
     first_day = datetime.fromisoformat(f"{min(case['terms']['trading_days'])}T00:00:00+00:00")
-    start = first_day - LEAD_TIME
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cornex-case-")))
-        options = Options(folder, clock="simulated", start=start, database_url=database_url, sample=False)
-        exchange = stack.enter_context(background_exchange(options))
-        player = Player(lambda login, password: stack.enter_context(Client(exchange.address, login, password)))
-        player.set_up(case["terms"], exchange.credentials.password_of("operator"))
-        yield player
+    with FuturesPlayer.on_new_exchange(first_day - LEAD_TIME, database_url) as player:
+        player.set_up(case["terms"])
+        yield from player.play(case["steps"])
+        yield player.verified()
 
 
-class Player:
-    def __init__(self, connect):
-        self._connect = connect
-        self._traders = {}
-        self._orders = {}
-        self._refs = {}
-
-    def set_up(self, terms, operator_password):
-        self.operator = self._connect("operator", operator_password)
+class FuturesPlayer(Player):
+    def set_up(self, terms):
         registry, clearing = self.operator.registry, self.operator.clearing
         days = {date.fromisoformat(day) for day in terms["trading_days"]}
         self._set_calendar(days)
@@ -62,14 +35,11 @@ class Player:
             )
         rates = terms.get("fee_rates", {})
         self.operator.fees.set_tariff(exchange_rate=rates.get("exchange", 0), clearing_rate=rates.get("clearing", 0))
-        for number, (member, collateral) in enumerate(terms["members"].items()):
-            login, password = f"trader-{number}", secrets.token_hex()
-            registry.create_member(code=member, name=f"Case member {member}", admissions=["futures"])
-            registry.create_login(login=login, password=password, role="trader", member=member)
+        for member, collateral in terms["members"].items():
+            self._register(member, ["futures"])
             clearing.open_account(member=member, code=member)
             if Decimal(collateral):
                 clearing.deposit(account=member, amount=collateral)
-            self._traders[member] = self._connect(login, password)
 
     def _set_calendar(self, trading_days):
         """The day under way cannot change, and the eve has the first evening session. Other days need not be played."""
@@ -82,17 +52,6 @@ class Player:
         for day in calendar:
             if day.business_day != (day.date in working):
                 registry.set_calendar_day(date=day.date, business_day=day.date in working)
-
-    def play(self, steps):
-        for number, step in enumerate(steps, 1):
-            if not (act := getattr(self, f"_do_{step['do']}", None)):
-                raise ValueError(f"step {number} has the unknown action {step['do']!r}")
-            self.operator.registry.advance_clock(to=step["at"])
-            try:
-                actual = act(step)
-            except CornexError as refusal:
-                actual = {"refused": refusal.reason}
-            yield f"step {number} ({step['do']} {step.get('ref', step['at'])})", step["expect"], actual
 
     def _do_order(self, step):
         trader = self._traders[step["member"]]

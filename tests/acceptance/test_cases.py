@@ -14,9 +14,12 @@ def test_the_case_passes(kind, name, case):
     assert differences(kind, case) == []
 
 
-@pytest.mark.parametrize("name", ["single-limit-1", "settlement-price-1"])
-def test_the_case_passes_on_postgres(name, postgres_url):
-    assert differences("futures", BY_NAME[name], database_url=postgres_url) == []
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [("futures", "single-limit-1"), ("futures", "settlement-price-1"), ("mini_session", "joint-auction-4")],
+)
+def test_the_case_passes_on_postgres(kind, name, postgres_url):
+    assert differences(kind, BY_NAME[name], database_url=postgres_url) == []
 
 
 def test_a_wrong_value_an_unknown_step_and_an_unknown_kind_each_fail_the_run(tmp_path, capsys):
@@ -35,6 +38,18 @@ def test_a_wrong_value_an_unknown_step_and_an_unknown_kind_each_fail_the_run(tmp
     printed = capsys.readouterr().out
     for part in ("step 1 (order o1)", "step 2 (order o2)", "action 'dance'", "kind 'lottery'", "0 passed, 3 failed"):
         assert part in printed
+
+
+def test_each_wrong_result_of_a_mini_session_is_reported():
+    case = BY_NAME["mini-session-9"]
+    first, *others = case["expect"]["agreements"]
+    wrong = {
+        "accomplished": False,
+        "closed_at": "2027-03-16T12:21:00+03:00",
+        "opening_price": "900",
+        "agreements": [first | {"client_fee": "9"}, *others],
+    }
+    assert [found.partition(":")[0] for found in differences("mini_session", case | {"expect": wrong})] == list(wrong)
 
 
 def test_a_folder_without_cases_fails_the_run(tmp_path):

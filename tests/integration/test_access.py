@@ -13,21 +13,27 @@ from cornex.catalogue import RPCS
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
 from cornex_runtime.tokens import Claims, Tokens
-from tests.market import BRENT, PASSWORD, auction_terms
+from tests.market import ALL_ADMISSIONS, BRENT, PASSWORD, auction_terms
 
 ROLES = ("operator", "makler", "trader", "viewer", "delivery_operator", "service")
 WHO_MAY_CALL = {
     ROLES: """ChangePassword ListCommodities ListContracts ListCalendarDays GetClock ListAuctions GetBook WatchMarket
-        GetMiniSession WatchMiniSession GetPrice ListPrices GetTariff""",
+        GetMiniSession WatchMiniSession GetPrice ListPrices GetTariff GetCalendarYear ListPublications ListNotices""",
     ("operator",): """CreateMember AdmitMember SuspendMember ResumeMember CreateLogin UpdateLogin ListLogins
         CreateCommodity CreateContract SetCalendarDay AdvanceClock GetStatus OpenAccount Deposit ListBalances SetTariff
-        CreateMakerAgreement""",
-    ("trader",): "SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder",
-    ("operator", "trader"): "ReportDelivery CancelOrder CancelOrders Withdraw",
+        CreateMakerAgreement ImposeSanction ChangeSpecification ConfirmCalendarYear DeclineProposal
+        DecideAnnulment""",
+    ("trader",): """SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder AmendProposal
+        WithdrawProposal SelectAuthorizedClient RecallAuthorizedClient ApplyForAnnulment SetOpeningPrice""",
+    ("operator", "makler"): "SuspendAuctions ResumeAuctions TerminateAuctions PublishNotice",
+    ("operator", "trader"): """ReportDelivery CancelOrder CancelOrders Withdraw SetMemberEmail RequestOrderReport
+        SendExtract""",
     ("trader", "viewer"): "WatchExecutions",
     ("operator", "trader", "viewer"): """ListMembers ListDeliveries ListOrders ListTrades GetAccount ListAccounts
-        ListVariationMargins ListLedgerEntries ListCharges ListMakerAgreements ListPresence""",
-    ("operator", "makler", "trader", "viewer"): "ListProposals ListAgreements",
+        ListVariationMargins ListLedgerEntries ListCharges ListMakerAgreements ListPresence ListSanctions ListExtracts
+        DownloadExtract ListAnnulments""",
+    ("operator", "makler", "trader", "viewer"): """ListProposals ListAgreements ListAuthorizations ListOrderRegister
+        ListAgreementRegister ListFiledOrders""",
     ("operator", "service", "internal"): "ReadEvents",
     ("internal",): "Sync CheckOrders",
 }
@@ -86,7 +92,7 @@ def test_no_rpc_answers_without_a_valid_token(sqlite_market, call):
 
 def test_each_rpc_answers_its_own_roles_and_no_other(sqlite_market, call):
     assert ALLOWED.keys() == {rpc.name for rpc in GUARDED}
-    sqlite_market.trader("A")
+    sqlite_market.trader("A", admissions=ALL_ADMISSIONS)
     tokens = {"internal": Tokens(sqlite_market.exchange.settings).for_service("matching")}
     for role in ROLES:
         sqlite_market.login(f"a-{role}", role, "A" if role in ("trader", "viewer") else None)
@@ -104,7 +110,7 @@ def test_each_rpc_answers_its_own_roles_and_no_other(sqlite_market, call):
 
 def give_the_victim_one_of_everything(market):
     """Returns the id of its open order. The auction's client is public, so the victim's proposal stays unlisted."""
-    victim, other, client = market.trader(SECRET), market.trader("OTHER"), market.trader("CLIENT")
+    victim, other, client = (market.trader(code, admissions=ALL_ADMISSIONS) for code in (SECRET, "OTHER", "CLIENT"))
     market.operator.marketmakers.create_maker_agreement(
         member=SECRET,
         quanta=[models.Quantum(start="07:00", end="10:00")],
@@ -118,13 +124,17 @@ def give_the_victim_one_of_everything(market):
     for auction_id in (1, 2):
         victim.matching.place_auction_order(auction_id=auction_id, price=Decimal(18400), lots=1)
     market.at("03-05 12:20")
+    victim.auctions.request_order_report(first_date="2027-03-05", last_date="2027-03-05")
+    victim.auctions.apply_for_annulment(agreement_id=1, reason="A stuck key")
+    victim.auctions.select_authorized_client(authorized_client="CLIENT", reference="joint")
+    market.operator.registry.impose_sanction(member=SECRET, kind="warning", reason="Careless typing")
     victim.auctions.submit_proposal(terms=auction_terms(starts_at="2027-04-05T12:00Z", ends_at="2027-04-05T13:00Z"))
     return victim.buy(99, 1).order.order_id
 
 
 def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, call):
     order_id = give_the_victim_one_of_everything(sqlite_market)
-    sqlite_market.trader("SPY")
+    sqlite_market.trader("SPY", admissions=ALL_ADMISSIONS)
     new_order = {"contract": BRENT, "side": "buy", "price": "99", "quantity": 1}
     victims_things = {
         "member": SECRET,
@@ -133,6 +143,8 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "order_id": order_id,
         "agreement_id": 1,
         "improves": 2,
+        "proposal_id": 3,
+        "extract_id": 1,
         "commands": [{"cancel": order_id}, {"place": new_order | {"account": SECRET}}],
     }
     neutral = new_order | {
@@ -142,6 +154,7 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "with_queues": True,
         "amount": 1,
         "status": "delivered",
+        "extract_id": 1,
     }
 
     def ask(login, rpc, values):
@@ -159,7 +172,8 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
     for_members = [rpc for rpc in GUARDED if "trader" in ALLOWED[rpc.name]]
     before = victims_view()
     for rpc in for_members:
-        if rpc.request_class.DESCRIPTOR.fields_by_name.keys() & victims_things.keys():
+        is_public = ALLOWED[rpc.name] == ROLES
+        if not is_public and rpc.request_class.DESCRIPTOR.fields_by_name.keys() & victims_things.keys():
             answers, error = ask("spy", rpc, victims_things)
             if rpc.client_streaming:
                 assert [o.refusal.code for o in rpc.response_class.FromString(answers).outcomes] == ["NOT_FOUND"] * 2
@@ -167,10 +181,10 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
                 assert error, rpc.path
                 assert error.code in ("PERMISSION_DENIED", "NOT_FOUND"), rpc.path
         if not rpc.is_write:
-            answers, _ = ask("spy", rpc, {})
+            answers = ask("spy", rpc, {})[0] + ask("spy", rpc, victims_things)[0]
             assert SECRET.encode() not in answers, rpc.path
             # The walk would prove nothing if the victim had no such data.
-            assert ALLOWED[rpc.name] == ROLES or SECRET.encode() in before[rpc.name], rpc.path
+            assert is_public or SECRET.encode() in before[rpc.name], rpc.path
     assert victims_view() == before
 
 

@@ -116,7 +116,10 @@ class WatchedChecks:
 
     def __init__(self, market, monkeypatch):
         neighbours = market.runtime("matching").peers.neighbours
-        self._check, self._gate = neighbours["clearing", "CheckOrders"], market.runtime("matching").service.rpcs._gate
+        self._check, self._gate = (
+            neighbours["clearing", "CheckOrders"],
+            market.runtime("matching").service.rpcs[0]._gate,
+        )
         self.seen, self.let_through = [], asyncio.Semaphore(0)
         monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), self)
 

@@ -98,3 +98,29 @@ def test_events_are_printed_as_they_happen(cli, sqlite_market):
         event = json.loads(process.stdout.readline())
         process.terminate()
     assert (event["type"], event["body"]["tariff"]["exchange_rate"]) == ("TariffChanged", "0.00000001")
+
+
+def test_a_joint_auction_is_proposed_and_its_extract_saved_from_the_command_line(cli, sqlite_market, tmp_path):
+    _, _, a = sqlite_market.bidders(*"CDA")
+    for login, line in (
+        ("d", "auctions select-authorized-client --authorized-client C --reference J"),
+        (
+            "c",
+            "auctions submit-proposal --reference J --side sale --commodity BR --basis EXW --lots 3 --lot-size 1 "
+            "--shares client=C,lots=2 --shares client=D,lots=1 --opening-price 100 --price-step 1 --min-participants 1 "
+            "--starts-at 2027-03-05T12:00+03:00 --ends-at 2027-03-05T12:20+03:00 --more-dates 2027-03-09",
+        ),
+        ("c", "auctions amend-proposal --proposal-id 1 --no-prolongation --end-time 12:10"),
+    ):
+        done = cli(line, login=login)
+        assert (done.returncode, done.stderr) == (0, ""), line
+    assert "has not confirmed the calendar of 2027" in done.stdout
+    sqlite_market.at("03-05 12:00")
+    a.bid(100, 3)
+    sqlite_market.at("03-05 12:25")
+
+    download = "auctions download-extract --extract-id 2 --format csv"
+    assert cli(download, login="a", cwd=tmp_path).stdout == "Saved agreements-A-2027-03-05.csv\n"
+    assert "exists; to replace it" in cli(download, login="a", cwd=tmp_path).stderr
+    content = a.auctions.download_extract(extract_id=2, format="csv").content
+    assert ((tmp_path / "agreements-A-2027-03-05.csv").read_bytes(), content.count(b"\n")) == (content, 3)

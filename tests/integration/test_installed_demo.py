@@ -7,7 +7,7 @@ from pathlib import Path
 from cornex_cli.launcher.ports import free_port
 
 
-def test_the_demo_plays_from_an_installed_wheel_away_from_the_checkout(tmp_path):
+def test_the_demos_play_from_an_installed_wheel_away_from_the_checkout(tmp_path):
     target = tmp_path / "installed"
     install = [
         sys.executable,
@@ -25,11 +25,15 @@ def test_the_demo_plays_from_an_installed_wheel_away_from_the_checkout(tmp_path)
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
     # Nothing listens there: a proxy must not be asked for a loopback address.
     environment |= {"grpc_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": "", "no_grpc_proxy": ""}
-    demo = [sys.executable, "-S", "-m", "cornex_cli", "demo"]
-    done = subprocess.run(demo, cwd=tmp_path, env=environment, capture_output=True, text=True)
 
-    assert (done.returncode, done.stderr) == (0, "")
-    printed = " ".join(done.stdout.split())
+    def play(*name):
+        demo = [sys.executable, "-S", "-m", "cornex_cli", "demo", *name]
+        done = subprocess.run(demo, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert (done.returncode, done.stderr, done.stdout.split()[-2:]) == (0, "", ["verify:", "clean"])
+        return " ".join(done.stdout.split())
+
+    assert "FARM 10 15143.00 GROWER 6 15120.00 whole auction 16 15134.38" in play("joint-auction")
+    printed = play()
     for part in (
         "MILL buy 40 at 68.45 traded 40 at 68.45",
         "refused: SINGLE_LIMIT (NCC 11.5)",
@@ -41,4 +45,3 @@ def test_the_demo_plays_from_an_installed_wheel_away_from_the_checkout(tmp_path)
         "MILL 66.50 49.50 6342.00",
     ):
         assert part in printed
-    assert printed.endswith("verify: clean")

@@ -1,14 +1,18 @@
+from datetime import date
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import text
+from sqlalchemy import MetaData, Table, text
 
+from cornex.api.auctions.v1.auctions_pb2 import Auction, Proposal, Publication
+from cornex.api.fees.v1.fees_pb2 import Charge
 from cornex.catalogue import SERVICES
 from cornex_runtime import store as runtime_store
-from cornex_runtime.database import migrate, open_engine
+from cornex_runtime.database import RUNTIME_MIGRATIONS, alembic_config, migrate, open_engine
 from cornex_runtime.settings import StartError
 
 
@@ -38,3 +42,47 @@ def test_a_database_of_another_service_is_refused(tmp_path):
 def test_sqlite_syncs_every_commit(tmp_path):
     with open_engine(f"sqlite:///{tmp_path}/one.db").connect() as connection:
         assert connection.scalar(text("PRAGMA synchronous")) == 2
+
+
+def upgraded_with(tmp_path, database_url, service, rows):
+    """Fill the service's first tables, and then run the later migrations."""
+    versions = Path(import_module(f"cornex_{service}").__file__).parent / "migrations"
+    engine = open_engine((database_url or f"sqlite:///{tmp_path}/{{service}}.db").replace("{service}", service))
+    with engine.begin() as connection:
+        command.upgrade(alembic_config(connection, RUNTIME_MIGRATIONS), "runtime_001")
+        command.upgrade(alembic_config(connection, versions), f"{service}_001")
+        for table, record, row in rows:
+            insert = Table(table, MetaData(), autoload_with=connection).insert()
+            connection.execute(insert, row | {"record": record.SerializeToString()})
+    migrate(engine, versions)
+    return engine
+
+
+def test_entries_of_the_first_tables_become_version_one_of_their_list(tmp_path, database_url):
+    rows = [("proposals", Proposal(auction_ids=[n + 10]), {"proposal_id": n, "client": "C"}) for n in (1, 2)]
+    rows += [("auctions", Auction(date="2027-03-05"), {"auction_id": n, "date": date(2027, 3, 5)}) for n in (11, 12)]
+    engine = upgraded_with(tmp_path, database_url, "auctions", rows)
+    with engine.connect() as connection:
+        entries = connection.execute(text("SELECT proposal_id, record FROM auctions ORDER BY 1")).all()
+        assert [(number, Auction.FromString(record).proposal_id) for number, record in entries] == [(1, 1), (2, 2)]
+        assert Publication.FromString(connection.scalar(text("SELECT record FROM publications"))).auction_ids == [
+            11,
+            12,
+        ]
+        assert connection.scalar(text("SELECT count(*) FROM auction_versions WHERE version = 1")) == 2
+        assert connection.scalar(text("SELECT count(*) FROM proposals WHERE open")) == 2
+        assert connection.scalar(text("SELECT value FROM counters WHERE name = 'publication'")) == 1
+    engine.dispose()
+
+
+def test_auction_charges_of_the_first_tables_can_be_found_by_agreement(tmp_path, database_url):
+    charges = [
+        Charge(charge_id=1, kind="CHARGE_KIND_EXCHANGE_FEE"),
+        Charge(charge_id=2, kind="CHARGE_KIND_AUCTION_WINNER_FEE", agreement_id=7, rate="0.001"),
+        Charge(charge_id=3, kind="CHARGE_KIND_AUCTION_CLIENT_FEE", agreement_id=7, rate="0.000001"),
+    ]
+    rows = [("charges", c, {"charge_id": c.charge_id, "member": "A", "day": date.max, "amount": 1}) for c in charges]
+    engine = upgraded_with(tmp_path, database_url, "fees", rows)
+    with engine.connect() as connection:
+        assert connection.execute(text("SELECT * FROM agreement_fees")).all() == [(7, "0.001", "0.000001", 2, 3)]
+    engine.dispose()

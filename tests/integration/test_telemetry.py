@@ -38,7 +38,10 @@ def test_one_trace_follows_an_order_through_the_services_and_logs_are_json_witho
     finally:
         server.stop(0)
 
-    (trace_id,) = {span.trace_id for span in collector.spans if span.name == "clearing applies fees events"}
+    charges = [span for span in collector.spans if span.name == "clearing applies fees events"]
+    trace_id = max(
+        charges, key=lambda span: span.start_time_unix_nano
+    ).trace_id  # The sample's subscriptions come first.
     assert {span.name.rpartition("/")[2] for span in collector.spans if span.trace_id == trace_id} >= {
         "PlaceOrder",
         "CheckOrders",

@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 from cornex_cli.verify import verify
-from tests.market import auction_terms
+from tests.market import ALL_ADMISSIONS, auction_terms
 
 # Each damage is done on top of those before it, and must add a difference to its check.
 DAMAGE = [
@@ -11,7 +11,11 @@ DAMAGE = [
     ("clearing", "UPDATE balances SET amount = amount + 1 WHERE ledger_account = 'collateral:A'", "The ledger"),
     ("matching", "UPDATE settlement_prices SET price = price + 1", "All services use"),
     ("auctions", "DELETE FROM deliveries", "Each agreement"),
-    ("fees", "DELETE FROM charges WHERE charge_id = 1", "Each trade is charged"),
+    ("auctions", "DELETE FROM agreement_register WHERE row_id = 1", "The registers"),
+    ("auctions", "DELETE FROM order_register WHERE order_id = 1", "The registers"),
+    ("matching", "DELETE FROM auction_orders", "The List"),
+    ("fees", "DELETE FROM charges WHERE charge_id = 3", "Each fine"),
+    ("fees", "DELETE FROM charges WHERE charge_id = 4", "Each trade is charged"),
     (
         "matching",
         "DELETE FROM event_log WHERE last_sequence = (SELECT min(last_sequence) FROM event_log)",
@@ -22,7 +26,8 @@ DAMAGE = [
 
 def test_each_check_finds_its_kind_of_damage(sqlite_market):
     market = sqlite_market
-    a, b = market.trader("A"), market.trader("B")
+    a, b = (market.trader(code, admissions=ALL_ADMISSIONS) for code in "AB")
+    market.operator.registry.impose_sanction(member="A", kind="fine", reason="Shouting")
     b.auctions.submit_proposal(terms=auction_terms(min_participants=1))
     market.at("03-05 12:00")
     a.matching.place_auction_order(auction_id=1, price=Decimal(18400), lots=1)

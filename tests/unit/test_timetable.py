@@ -1,9 +1,11 @@
-from datetime import date, time
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from cornex_auctions.domain.proposal import Deadlines
+from cornex_auctions.domain.deadlines import Deadline
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.refusal import Refusal
 from cornex_core.timetable import Period, Schedule, Timetable
@@ -11,7 +13,6 @@ from tests.market import moscow
 
 CALENDAR = BusinessCalendar({date(2027, 3, 8): False, date(2027, 2, 20): True})
 SCHEDULE = Schedule(Timetable(), CALENDAR, ZoneInfo("Europe/Moscow"))
-DEADLINES = Deadlines(4, time(15), 3, time(10))
 
 
 @pytest.mark.parametrize(
@@ -42,8 +43,15 @@ def test_a_timetable_out_of_order_is_refused():
 
 
 def test_a_proposal_is_due_on_the_fourth_business_day_and_holidays_do_not_count():
-    times = moscow("03-11 12:00"), moscow("03-11 12:20")
-    DEADLINES.check_in_time(SCHEDULE, moscow("03-04 15:00"), *times)
+    deadline = Deadline(4, time(15))
+    deadline.check(SCHEDULE, moscow("03-04 15:00"), date(2027, 3, 11), "Proposals", "")
     with pytest.raises(Refusal, match="due by 2027-03-04 15:00:00 MSK"):
-        DEADLINES.check_in_time(SCHEDULE, moscow("03-04 15:00:01"), *times)
-    assert DEADLINES.listing_at(SCHEDULE, times[0]) == moscow("03-05 10:00")
+        deadline.check(SCHEDULE, moscow("03-04 15:00:01"), date(2027, 3, 11), "Proposals", "")
+
+
+@given(st.datetimes(datetime(2027, 2, 10), datetime(2027, 3, 20), timezones=st.just(UTC)))  # noqa: DTZ001
+def test_a_list_is_due_exactly_when_its_listing_time_has_come(now):
+    listing = Deadline(3, time(10))
+    last = listing.last_day_reached(SCHEDULE, now)
+    assert listing.of(SCHEDULE, last) <= now < listing.of(SCHEDULE, last + timedelta(days=1))
+    assert listing.next_after(SCHEDULE, now) == listing.of(SCHEDULE, last + timedelta(days=1))

@@ -11,19 +11,35 @@ from typing import Literal
 Side = Literal["buy", "sell"]
 Period = Literal["listing", "intraday", "evening"]
 Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service"]
+Direction = Literal["sale", "purchase"]
+RegisteredOrderStatus = Literal["live", "executed", "partly_executed", "annulled"]
+ExtractKind = Literal["orders", "agreements", "filed_orders"]
+EmailStatus = Literal["not_sent", "waiting", "sent", "failed"]
+FileFormat = Literal["xlsx", "csv"]
 AuctionSide = Literal["sale", "purchase"]
-AuctionStatus = Literal["listed", "accomplished", "not_accomplished"]
-DeliveryStatus = Literal["pending", "delivered", "not_delivered"]
+AuctionStatus = Literal["listed", "accomplished", "not_accomplished", "cancelled", "suspended"]
+DeliveryStatus = Literal["pending", "delivered", "not_delivered", "annulled"]
+SeriesPricing = Literal["best_price", "weighted_average"]
+ProposalStatus = Literal["accepted", "awaiting_clients", "completed", "withdrawn", "declined", "recalled", "cancelled"]
+DeclineGround = Literal["capacity", "non_business_day"]
+AnnulmentStatus = Literal["pending", "granted", "rejected"]
 EntryKind = Literal["deposit", "withdrawal", "variation_margin", "charge", "charge_payment"]
 Verdict = Literal["covered", "passes_now", "refused"]
-ChargeKind = Literal["exchange_fee", "clearing_fee", "auction_winner_fee", "auction_client_fee"]
-MiniSessionStatus = Literal["scheduled", "open", "accomplished", "not_accomplished"]
+ChargeKind = Literal["exchange_fee", "clearing_fee", "auction_winner_fee", "auction_client_fee", "subscription", "fine"]
+MiniSessionStatus = Literal["scheduled", "open", "accomplished", "not_accomplished", "suspended", "cancelled"]
 AuctionOrderStatus = Literal["live", "improved", "executed", "partly_executed", "annulled"]
+FailureReason = Literal[
+    "too_few_bidders", "suspended", "system_down", "trading_terminated", "client_not_admitted", "terms_changed"
+]
+NoticeKind = Literal["suspension", "resumption", "termination", "information"]
+SuspensionCause = Literal["technical_failure", "exchange_decision"]
 OrderType = Literal["day", "ioc", "fok", "post_only"]
 OrderStatus = Literal["open", "filled", "cancelled"]
 CancelReason = Literal["requested", "unfilled", "self_trade", "day_ended", "not_admitted"]
 OrderChange = Literal["placed", "replaced", "reduced", "filled", "cancelled"]
 Admission = Literal["futures", "auction_client", "auction_participant"]
+SanctionKind = Literal["warning", "fine", "suspension", "termination"]
+CommodityKind = Literal["goods", "carbon_units", "quota_units"]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -125,6 +141,232 @@ class Access:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class RegisteredOrder:
+    """A row of the register of orders: a bidder's order, or the Client's Order that accepted one."""
+
+    order_id: int
+    """The order's identifier, which is the code that it got on receipt. """
+    exchange: str
+    """The organiser of trading. """
+    auction_id: int
+    """The auction's number. """
+    mini_session: str
+    """The mini session's number: the auction's, as "7", or "7/2" when it is held again after a suspension. """
+    auction_type: Direction
+    """What the auction's clients do. """
+    client_codes: Sequence[str] = ()
+    """The auction's clients. """
+    client_names: Sequence[str] = ()
+    """Their names. """
+    member: str
+    """The code of the member whose order it is. """
+    member_name: str
+    """Its name. """
+    member_id: str
+    """The login that signed the order. For a Client's Order, the member's code. """
+    order_type: str
+    """Always "direct": the order is addressed to its counterparties. """
+    registered_at: dt.datetime
+    """When it was registered. """
+    ended_at: dt.datetime | None = None
+    """When it was executed or annulled. """
+    direction: Direction
+    """What the member does. """
+    commodity_name: str
+    """What is traded. """
+    unit: str
+    """The unit of the quantities. """
+    lots: int
+    """How many lots. """
+    quantity: Decimal
+    """Lots x lot size. """
+    balance: Decimal
+    """The quantity that was not executed. """
+    price: Decimal
+    """In roubles a unit. """
+    value: Decimal
+    """Price x quantity, in roubles, not rounded. """
+    status: RegisteredOrderStatus
+    """How it stands. """
+    annulment_reason: str | None = None
+    """Why it, or its balance, was annulled. """
+    counterparty_codes: Sequence[str] = ()
+    """The members that it is addressed to. """
+    counterparty_names: Sequence[str] = ()
+    """Their names. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RegisteredAgreement:
+    """One party's row of the register of agreements."""
+
+    agreement_id: int
+    """The agreement's number. """
+    exchange: str
+    """The organiser of trading. """
+    auction_id: int
+    """The auction's number. """
+    mini_session: str
+    """The mini session's number. """
+    auction_type: Direction
+    """What the auction's clients do. """
+    member: str
+    """The party's code. """
+    member_name: str
+    """Its name. """
+    member_id: str
+    """The login that signed its order. For a client, the member's code. """
+    date: dt.date
+    """The date of conclusion. """
+    registered_at: dt.datetime
+    """When it was registered. """
+    direction: Direction
+    """What the party does. """
+    commodity_name: str
+    """What is traded. """
+    unit: str
+    """The unit of the quantity. """
+    basis: str
+    """The place and terms of delivery. """
+    order_id: int
+    """The party's order. """
+    lots: int
+    """How many lots. """
+    quantity: Decimal
+    """Lots x lot size. """
+    price: Decimal
+    """In roubles a unit. """
+    value: Decimal
+    """Price x quantity, in roubles, not rounded. """
+    fee: Decimal | None = None
+    """The party's variable Trading Exchange Fee, which is due on delivery. Not set until the fees service has seen the agreement. """
+    counterparty: str
+    """The other party's code. """
+    counterparty_name: str
+    """Its name. """
+    annulled_at: dt.datetime | None = None
+    """When it was recognised as not concluded (NAMEX 3.6.11). """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FiledOrder:
+    """An auction order as it was received."""
+
+    order_id: int
+    """The code that it got on receipt. """
+    member: str
+    """The member that filed it. """
+    member_id: str
+    """The login that signed it. For a Client's Order, the member's code. """
+    filed_at: dt.datetime
+    """When it was received. """
+    registered: bool = False
+    """Whether it entered the register of orders. """
+    auction_id: int
+    """The auction that it named. """
+    price: str
+    """Its price. In a refused order this may be any text. """
+    lots: int
+    """Its lots. """
+    improves: int | None = None
+    """The order that it was to replace. """
+    refusal: Refusal | None = None
+    """Why it was not registered. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Extract:
+    """A document with one member's rows of a register. It never changes: a correction is a new edition."""
+
+    extract_id: int
+    """Its number. """
+    member: str
+    """Whose it is. """
+    kind: ExtractKind
+    """What it is taken from. """
+    first_date: dt.date
+    """The trading day, or the first day of a report. """
+    last_date: dt.date
+    """The trading day, or the last day of a report. """
+    edition: int
+    """From 1. A later edition replaces an earlier one. """
+    part: int
+    """From 1. A long extract comes in several parts. """
+    parts: int
+    """How many parts the edition has. """
+    rows: int
+    """How many rows this part has. """
+    issued_at: dt.datetime
+    """When it was issued. """
+    email_status: EmailStatus
+    """What became of its e-mail. """
+    email: str | None = None
+    """The address that it is, or was, sent to. """
+    email_error: str | None = None
+    """Why the last try failed. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OrderReport:
+    """A report on filed orders."""
+
+    extracts: Sequence[Extract] = ()
+    """Its parts, to be downloaded. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class File:
+    """A file to save."""
+
+    name: str
+    """A name for it, with no folder. """
+    media_type: str
+    """Such as "text/csv". """
+    content: bytes
+    """Its bytes. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListOrderRegisterResponse:
+    """One page of a list."""
+
+    orders: Sequence[RegisteredOrder] = ()
+    """In order of identifier. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListAgreementRegisterResponse:
+    """One page of a list."""
+
+    agreements: Sequence[RegisteredAgreement] = ()
+    """In order of number, the client's row before the winner's. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListFiledOrdersResponse:
+    """One page of a list."""
+
+    orders: Sequence[FiledOrder] = ()
+    """In order of receipt. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListExtractsResponse:
+    """One page of a list."""
+
+    extracts: Sequence[Extract] = ()
+    """In order of issue. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class AuctionTerms:
     """What is auctioned, and when."""
 
@@ -148,6 +390,46 @@ class AuctionTerms:
     """When the mini session closes, on the same date. """
     min_participants: int | None = None
     """How many members must bid for the auction to count; 2 by default (NAMEX 3.6.9). """
+    quality: str | None = None
+    """Requirements beyond the Specification's. """
+    series: SeriesPricing | None = None
+    """Makes it a series, held on each business day until it is withdrawn (NAMEX 3.1.3). """
+    shares: Sequence[ClientShare] = ()
+    """Makes it a joint auction: 2 to 50 clients, the proposer among them, whose lots add up to the auction's. """
+    prolongation_increment_minutes: int | None = None
+    """A better order this near the close moves the close by as much (NAMEX 3.1.5). """
+    prolongation_period_minutes: int | None = None
+    """The most that the close moves in all. """
+    improvement_starts_at: dt.datetime | None = None
+    """When the opening price first eases by itself, if orders do not cover the lots (NAMEX 3.1.4). """
+    improvement_ends_at: dt.datetime | None = None
+    """When it stops easing. """
+    improvement_per_minute: Decimal | None = None
+    """How far it eases each minute, in roubles: a multiple of the step. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClientShare:
+    """One client's part of a joint auction."""
+
+    client: str
+    """The member's code. """
+    lots: int
+    """How many lots it puts up. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RegisterDocument:
+    """A seller's extract from the register of carbon or quota units, or a buyer's certificate of its account there."""
+
+    number: str
+    """The document's number. """
+    issued_on: dt.date
+    """At most five days before it is submitted. """
+    units: Decimal | None = None
+    """How many units an extract confirms. """
+    client: str | None = None
+    """Whose it is; by default the proposer's. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -157,15 +439,69 @@ class Proposal:
     proposal_id: int
     """Its number. """
     client: str
-    """The member that made it. """
+    """The member that made it; in a joint auction, the Authorized Client. """
     terms: AuctionTerms
-    """What it proposes. """
+    """The terms of its first auction, which later ones repeat at the same times of day. """
     submitted_at: dt.datetime
     """When it was received. """
     listing_at: dt.datetime
-    """When it enters the Consolidated List. """
+    """When its first auction enters the Consolidated List. """
     auction_ids: Sequence[int] = ()
     """The entries made from it. """
+    status: ProposalStatus | None = None
+    """How it stands. """
+    status_reason: str | None = None
+    """Why it was ended. """
+    ended_from: dt.date | None = None
+    """It holds no auction on or after this date. """
+    reference: str | None = None
+    """The client's own number for it. """
+    more_dates: Sequence[dt.date] = ()
+    """The dates of its further auctions. """
+    later_terms: Sequence[AuctionTerms] = ()
+    """Amended terms, each in force from the date that it starts on until the next. """
+    amended_from: dt.date | None = None
+    """The first date that its latest amendment applies to. """
+    dates_amended_at: dt.datetime | None = None
+    """When its dates were last amended. """
+    awaited_clients: Sequence[str] = ()
+    """The clients of a joint auction that have yet to select the Authorized Client. """
+    documents: Sequence[RegisterDocument] = ()
+    """For carbon or quota units. A client other than the proposer sees only its own. """
+    series_restarts: Sequence[dt.date] = ()
+    """Dates on which a series takes an amended opening price, and not the previous auction's result. """
+    series_result: SeriesResult | None = None
+    """The result of a series' latest auction. """
+    warnings: Sequence[str] = ()
+    """What the client should know about its dates, such as a year that is not confirmed. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SeriesResult:
+    """What an auction in a series passes on to the next."""
+
+    date: dt.date
+    """The auction's date. """
+    price: Decimal
+    """The next opening price before it is rounded to the step, to 20 decimals. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Authorization:
+    """A client's selection of the Authorized Client for one joint proposal."""
+
+    authorization_id: int
+    """Its number. """
+    client: str
+    """The member that gave it. """
+    authorized_client: str
+    """The member that may act. """
+    reference: str
+    """The Authorized Client's own number for the proposal. """
+    selected_at: dt.datetime
+    """When it was received. """
+    recalled_at: dt.datetime | None = None
+    """When it was taken back. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -177,13 +513,69 @@ class Auction:
     date: dt.date
     """The trading day. """
     client: str
-    """The member that holds it. """
+    """The member that holds it; in a joint auction, the Authorized Client. """
     terms: AuctionTerms
     """Its terms. """
     status: AuctionStatus
     """How it stands. """
     listed_at: dt.datetime
     """When it was published. """
+    proposal_id: int | None = None
+    """The proposal that it came from. """
+    version: int | None = None
+    """The version of the day's list in which its terms last changed. """
+    series_since: dt.date | None = None
+    """In a series, the date of the last opening price that the client stated. Later auctions take theirs from results. """
+    price_is_provisional: bool = False
+    """Whether an earlier auction of the series has yet to decide the opening price. """
+    closed_at: dt.datetime | None = None
+    """When its mini session closed, or was suspended. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Publication:
+    """One version of a day's Consolidated List."""
+
+    publication_id: int
+    """Its number among all days' versions. """
+    date: dt.date
+    """The trading day. """
+    version: int
+    """Its number among the day's versions, from 1. """
+    published_at: dt.datetime
+    """When it appeared. """
+    reason: str
+    """What brought it about. """
+    auction_ids: Sequence[int] = ()
+    """The entries that it added, changed or cancelled. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Annulment:
+    """An application to treat an agreement as not concluded."""
+
+    annulment_id: int
+    """Its number. """
+    agreement_id: int
+    """The agreement's number. """
+    applicant: str
+    """The party that applied. """
+    counterparty: str
+    """The other party. """
+    reason: str
+    """The technical failure that it rests on. """
+    applied_at: dt.datetime
+    """When it was received. """
+    decide_by: dt.date
+    """The last day for the exchange's decision. """
+    status: AnnulmentStatus
+    """How it stands. """
+    decision_reason: str | None = None
+    """Why it was granted or rejected. """
+    decided_at: dt.datetime | None = None
+    """When it was. """
+    decided_late: bool = False
+    """Whether that was after the last day for it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -239,6 +631,36 @@ class ListDeliveriesResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class ListAuthorizationsResponse:
+    """One page of a list."""
+
+    authorizations: Sequence[Authorization] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListPublicationsResponse:
+    """One page of a list."""
+
+    publications: Sequence[Publication] = ()
+    """In order of publication. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListAnnulmentsResponse:
+    """One page of a list."""
+
+    annulments: Sequence[Annulment] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class ProposalSubmitted:
     """A client proposed an auction."""
 
@@ -260,6 +682,62 @@ class DeliveryReported:
 
     delivery: Delivery
     """The result. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ProposalChanged:
+    """A proposal was amended, accepted, ended or completed."""
+
+    proposal: Proposal
+    """The proposal as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class AuthorizationChanged:
+    """A client selected or recalled an Authorized Client."""
+
+    authorization: Authorization
+    """The selection as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class AuctionChanged:
+    """An entry in the Consolidated List was amended or cancelled before its day."""
+
+    auction: Auction
+    """The entry as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListPublished:
+    """A version of a day's Consolidated List appeared."""
+
+    publication: Publication
+    """The version. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ExtractIssued:
+    """An extract was issued to a member."""
+
+    extract: Extract
+    """The extract, without its rows. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class AnnulmentChanged:
+    """A party applied for an annulment, or the exchange decided."""
+
+    annulment: Annulment
+    """The application as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ExtractEmailChanged:
+    """An extract's e-mail was sent, failed, or was asked for again."""
+
+    extract: Extract
+    """The extract, without its rows. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -470,7 +948,7 @@ class ClearedPrice:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Tariff:
-    """Fee rates, as fractions."""
+    """Fee rates, as fractions, and yearly fees."""
 
     exchange_rate: Decimal
     """Of a futures contract's value, for each side of a trade. """
@@ -480,6 +958,10 @@ class Tariff:
     """Of a delivered agreement's value, paid by the winner. """
     auction_client_rate: Decimal
     """Of a delivered agreement's value, paid by the client. """
+    subscription_fee: Decimal | None = None
+    """What a member admitted to auctions pays for a calendar year, in roubles, the fixed fee included. """
+    fixed_fee: Decimal | None = None
+    """The part of the subscription that is the fixed Trading Exchange Fee, in roubles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -495,15 +977,15 @@ class Charge:
     account: str | None = None
     """The settlement account that pays a futures fee. Auctions are not cleared. """
     amount: Decimal
-    """In roubles. """
+    """In roubles. Negative if it reverses a charge. """
     base: Decimal
-    """One contract's value at the last evening price, or the agreement's value. """
+    """One contract's value at the last evening price, the agreement's value, the subscription, or the fine for one violation. """
     rate: Decimal
     """The rate applied. """
     quantity: int
-    """How many contracts; 1 for an agreement. """
+    """How many contracts or violations; otherwise 1. """
     day: dt.date
-    """The trade's trading day, or the date that delivery was confirmed. """
+    """The trade's trading day, or else the date that the charge arose. """
     trade_id: int | None = None
     """The futures trade. """
     contract: str | None = None
@@ -512,6 +994,14 @@ class Charge:
     """Whether the member's order was the incoming one. """
     agreement_id: int | None = None
     """The auction agreement. """
+    year: int | None = None
+    """The calendar year that a subscription pays for. """
+    fixed_fee: Decimal | None = None
+    """The part of a subscription that is the fixed Trading Exchange Fee. """
+    sanction_id: int | None = None
+    """The sanction that imposed a fine. """
+    reverses: int | None = None
+    """The charge that this one takes back, because its agreement was annulled. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -538,6 +1028,18 @@ class TariffChanged:
 
     tariff: Tariff
     """The rates from now on. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class AuctionFeesFixed:
+    """An agreement's fees were fixed, at the rates in force when it was made. They fall due on delivery."""
+
+    agreement_id: int
+    """The agreement's number. """
+    winner_fee: Decimal
+    """What the winner would pay, in roubles. """
+    client_fee: Decimal
+    """What the client would pay, in roubles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -655,7 +1157,7 @@ class MiniSession:
     auction_id: int
     """The auction's number. """
     client: str
-    """The member that holds it. """
+    """The member that holds it; in a joint auction, the Authorized Client. """
     terms: AuctionTerms
     """Its terms. """
     status: MiniSessionStatus
@@ -664,6 +1166,20 @@ class MiniSession:
     """When it closes, or closed. """
     orders: Sequence[AuctionOrder] = ()
     """The live orders, or those live at the close, best first. """
+    opening_price: Decimal | None = None
+    """The opening price now, or at the close, after automatic improvement and the client's changes. """
+    price_set_by_client: bool = False
+    """Whether a Client's Transaction has set it. """
+    failure: FailureReason | None = None
+    """Why it was not accomplished. """
+    attempt: int | None = None
+    """1, or more when the auction is held again after a suspension. """
+    may_be_held_again: bool = False
+    """Whether it was interrupted, and ResumeAuctions can still hold it again on its day. """
+    proposal_id: int | None = None
+    """The proposal that it came from. """
+    series_since: dt.date | None = None
+    """In a series, the date of the last opening price that the client stated. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -688,6 +1204,10 @@ class AuctionOrder:
     """The order that it replaced. Shown to those who see the member. """
     placed_at: dt.datetime
     """When it was registered. """
+    annulment_reason: str | None = None
+    """Why it, or the part that was not filled, was annulled. """
+    attempt: int | None = None
+    """The attempt at the auction that it was placed in. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -703,7 +1223,7 @@ class Agreement:
     side: AuctionSide
     """Whether the client sells or buys. """
     client: str
-    """The auction's client. """
+    """The auction's client, or one of them. """
     winner: str
     """The other party. """
     commodity: str
@@ -718,6 +1238,46 @@ class Agreement:
     """Price x quantity, in roubles, not rounded. """
     made_at: dt.datetime
     """When it was registered. """
+    client_order_id: int | None = None
+    """The Client's Order that accepted the winning one (NAMEX 3.6.1). """
+    annulled_at: dt.datetime | None = None
+    """When it was recognised as not concluded (NAMEX 3.6.11). """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Slot:
+    """An auction's place in a new timetable."""
+
+    auction_id: int
+    """The auction's number. """
+    starts_at: dt.datetime
+    """When orders are first taken. """
+    ends_at: dt.datetime | None = None
+    """When it closes. By default it keeps its length. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Notice:
+    """Something that the exchange tells all members."""
+
+    notice_id: int
+    """Its number. """
+    kind: NoticeKind
+    """What it announces. """
+    published_at: dt.datetime
+    """When it appeared. """
+    text: str
+    """The reason or the news. """
+    cause: SuspensionCause | None = None
+    """What brought a suspension about. """
+    full: bool = False
+    """Whether it was given for all of the day's auctions. """
+    auction_ids: Sequence[int] = ()
+    """The auctions that it affects. """
+    resumes_at: dt.datetime | None = None
+    """When trading resumes. """
+    timetable: Sequence[Slot] = ()
+    """The auctions' times from then on. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -996,6 +1556,8 @@ class Execution:
     """Or: an auction order as it now is. """
     agreement: Agreement | None = None
     """Or: an agreement that the member is party to. """
+    annulled_agreement: Agreement | None = None
+    """Or: such an agreement that has been annulled. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1004,6 +1566,16 @@ class ListAgreementsResponse:
 
     agreements: Sequence[Agreement] = ()
     """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListNoticesResponse:
+    """One page of a list."""
+
+    notices: Sequence[Notice] = ()
+    """In order of publication. """
     next_page_token: str
     """Empty on the last page. """
 
@@ -1090,6 +1662,8 @@ class AuctionOrderChanged:
 
     order: AuctionOrder
     """The order afterwards. """
+    login: str | None = None
+    """The login that signed it, when it is registered. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1102,12 +1676,62 @@ class AgreementMade:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class MiniSessionChanged:
-    """A mini session was scheduled, opened or closed."""
+    """A mini session was scheduled, amended, suspended, opened, closed or cancelled."""
 
     auction_id: int
     """The auction's number. """
     status: MiniSessionStatus
     """How it now stands. """
+    session: MiniSession | None = None
+    """The session as it now is, without its orders. """
+    series_result: SeriesResult | None = None
+    """What it passes on to the next auction of its series, once it has closed. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class AuctionOrderRefused:
+    """An auction order was not registered (NAMEX 3.3.9)."""
+
+    order: FiledOrder
+    """The order as it was received. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OpeningPriceChanged:
+    """A mini session's opening price changed, by itself or by a Client's Transaction."""
+
+    auction_id: int
+    """The auction's number. """
+    price: Decimal
+    """The new opening price. """
+    login: str | None = None
+    """The login that signed the Client's Transaction. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MiniSessionProlonged:
+    """A late order moved a mini session's close."""
+
+    auction_id: int
+    """The auction's number. """
+    closes_at: dt.datetime
+    """The new close. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class AgreementAnnulled:
+    """An agreement was recognised as not concluded."""
+
+    agreement: Agreement
+    """The agreement. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class NoticePublished:
+    """The exchange told all members something."""
+
+    notice: Notice
+    """The notice. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1124,6 +1748,10 @@ class Member:
     """Whether its admission is suspended. """
     suspension_reason: str
     """Why, while it is. """
+    email: str | None = None
+    """Where its extracts are sent. """
+    terminated: bool = False
+    """Whether its admissions were ended as a sanction. AdmitMember admits it anew. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1164,6 +1792,58 @@ class Commodity:
     """Its name. """
     unit: str
     """What a price is for, such as "t". """
+    kind: CommodityKind | None = None
+    """Goods, if not set. """
+    specification: Sequence[SpecificationEntry] = ()
+    """What the Specification says of it, in order of date. Each entry holds until the next. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SpecificationEntry:
+    """A commodity's entry in the Specification for auctions."""
+
+    effective_date: dt.date
+    """When it comes into force. """
+    announced_at: dt.datetime
+    """When it was disclosed. """
+    excluded: bool = False
+    """Whether the commodity may not be auctioned. """
+    quality: str
+    """Its quality characteristics. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Sanction:
+    """An enforcement action against a member."""
+
+    sanction_id: int
+    """Its number. """
+    member: str
+    """The member's code. """
+    kind: SanctionKind
+    """What was done. """
+    reason: str
+    """Why. """
+    imposed_at: dt.datetime
+    """When. """
+    violations: int | None = None
+    """How many violations a fine is for. """
+    amount: Decimal | None = None
+    """The fine, in roubles. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CalendarYear:
+    """One year of the venue's calendar."""
+
+    year: int
+    """The year. """
+    confirmed: bool = False
+    """Whether the operator has checked its holidays, moved days off and working Saturdays. """
+    break_first_date: dt.date | None = None
+    """The first day of its break, when no auction is held. Until the year is confirmed, the break is its first three days off in a row. """
+    break_last_date: dt.date | None = None
+    """The last day of the break. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1281,6 +1961,16 @@ class ListCalendarDaysResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class ListSanctionsResponse:
+    """One page of a list."""
+
+    sanctions: Sequence[Sanction] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class MemberChanged:
     """A member was registered, admitted, suspended or resumed."""
 
@@ -1318,6 +2008,38 @@ class CalendarChanged:
 
     days: Sequence[CalendarDay] = ()
     """The dates. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CommodityChanged:
+    """A change to the Specification was announced."""
+
+    commodity: Commodity
+    """The commodity as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SanctionImposed:
+    """A member was sanctioned."""
+
+    sanction: Sanction
+    """The sanction. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CalendarYearConfirmed:
+    """The operator confirmed a year, or moved its break."""
+
+    year: CalendarYear
+    """The year as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class YearBegan:
+    """A calendar year began in the venue's time zone."""
+
+    year: int
+    """The year. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

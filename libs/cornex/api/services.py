@@ -12,29 +12,49 @@ from cornex.sync_transport import SyncTransport
 
 
 class SyncAuctionsService:
-    """Auction proposals, the Consolidated List, and delivery results."""
+    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
 
-    def submit_proposal(self, *, request_id: str | None = None, terms: models.AuctionTerms) -> models.Proposal:
-        """Proposes an auction, by 15:00 on the fourth business day before it (NAMEX 3.1.1)."""
+    def submit_proposal(
+        self,
+        *,
+        request_id: str | None = None,
+        terms: models.AuctionTerms,
+        reference: str | None = None,
+        more_dates: Sequence[dt.date] = (),
+        documents: Sequence[models.RegisterDocument] = (),
+    ) -> models.Proposal:
+        """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1)."""
         return self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.SubmitProposal",
             models.Proposal,
-            {"request_id": request_id, "terms": terms},
+            {
+                "request_id": request_id,
+                "terms": terms,
+                "reference": reference,
+                "more_dates": more_dates,
+                "documents": documents,
+            },
         )
 
-    def list_proposals(self, *, client: str | None = None) -> Iterator[models.Proposal]:
-        """Lists proposals. A member sees only its own."""
+    def list_proposals(self, *, client: str | None = None, proposal_id: int | None = None) -> Iterator[models.Proposal]:
+        """Lists proposals. A member sees only those that name it as a client."""
         return self._transport.pages(
-            "cornex.api.auctions.v1.AuctionsService.ListProposals", models.Proposal, {"client": client}
+            "cornex.api.auctions.v1.AuctionsService.ListProposals",
+            models.Proposal,
+            {"client": client, "proposal_id": proposal_id},
         )
 
-    def list_auctions(self, *, date: dt.date | None = None) -> Iterator[models.Auction]:
-        """Reads the Consolidated List."""
+    def list_auctions(
+        self, *, date: dt.date | None = None, version: int | None = None, proposal_id: int | None = None
+    ) -> Iterator[models.Auction]:
+        """Reads the Consolidated List, as it is now or in an earlier version."""
         return self._transport.pages(
-            "cornex.api.auctions.v1.AuctionsService.ListAuctions", models.Auction, {"date": date}
+            "cornex.api.auctions.v1.AuctionsService.ListAuctions",
+            models.Auction,
+            {"date": date, "version": version, "proposal_id": proposal_id},
         )
 
     def report_delivery(
@@ -56,6 +76,207 @@ class SyncAuctionsService:
         """Lists the delivery state of agreements. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListDeliveries", models.Delivery, {"member": member}
+        )
+
+    def amend_proposal(
+        self,
+        *,
+        request_id: str | None = None,
+        proposal_id: int,
+        from_date: dt.date | None = None,
+        opening_price: Decimal | None = None,
+        lot_size: Decimal | None = None,
+        lots: int | None = None,
+        shares: Sequence[models.ClientShare] = (),
+        price_step: Decimal | None = None,
+        min_participants: int | None = None,
+        prolongation: bool | None = None,
+        prolongation_increment_minutes: int | None = None,
+        prolongation_period_minutes: int | None = None,
+        improvement: bool | None = None,
+        improvement_start_time: str | None = None,
+        improvement_end_time: str | None = None,
+        improvement_per_minute: Decimal | None = None,
+        documents: Sequence[models.RegisterDocument] = (),
+        basis: str | None = None,
+        quality: str | None = None,
+        start_time: str | None = None,
+        end_time: str | None = None,
+        series: models.SeriesPricing | None = None,
+        dates: Sequence[dt.date] = (),
+    ) -> models.Proposal:
+        """Changes a proposal's terms, by 15:00 on the fourth business day before an auction; some terms on the last (NAMEX 3.1.8, 3.1.9)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.AmendProposal",
+            models.Proposal,
+            {
+                "request_id": request_id,
+                "proposal_id": proposal_id,
+                "from_date": from_date,
+                "opening_price": opening_price,
+                "lot_size": lot_size,
+                "lots": lots,
+                "shares": shares,
+                "price_step": price_step,
+                "min_participants": min_participants,
+                "prolongation": prolongation,
+                "prolongation_increment_minutes": prolongation_increment_minutes,
+                "prolongation_period_minutes": prolongation_period_minutes,
+                "improvement": improvement,
+                "improvement_start_time": improvement_start_time,
+                "improvement_end_time": improvement_end_time,
+                "improvement_per_minute": improvement_per_minute,
+                "documents": documents,
+                "basis": basis,
+                "quality": quality,
+                "start_time": start_time,
+                "end_time": end_time,
+                "series": series,
+                "dates": dates,
+            },
+        )
+
+    def withdraw_proposal(
+        self, *, request_id: str | None = None, proposal_id: int, from_date: dt.date | None = None
+    ) -> models.Proposal:
+        """Withdraws a proposal, by 15:00 on the last business day before an auction (NAMEX 3.1.10)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.WithdrawProposal",
+            models.Proposal,
+            {"request_id": request_id, "proposal_id": proposal_id, "from_date": from_date},
+        )
+
+    def decline_proposal(
+        self, *, request_id: str | None = None, proposal_id: int, ground: models.DeclineGround, reason: str
+    ) -> models.Proposal:
+        """Declines a proposal, for lack of capacity or for a day off (NAMEX 3.1.6, 3.1.7)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DeclineProposal",
+            models.Proposal,
+            {"request_id": request_id, "proposal_id": proposal_id, "ground": ground, "reason": reason},
+        )
+
+    def select_authorized_client(
+        self, *, request_id: str | None = None, authorized_client: str, reference: str
+    ) -> models.Authorization:
+        """Lets another client act for this one in a joint auction (NAMEX 3.1.6)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.SelectAuthorizedClient",
+            models.Authorization,
+            {"request_id": request_id, "authorized_client": authorized_client, "reference": reference},
+        )
+
+    def recall_authorized_client(
+        self, *, request_id: str | None = None, authorized_client: str, reference: str
+    ) -> models.Authorization:
+        """Takes that back, which ends the joint auctions from the next day on (NAMEX 3.1.10)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RecallAuthorizedClient",
+            models.Authorization,
+            {"request_id": request_id, "authorized_client": authorized_client, "reference": reference},
+        )
+
+    def list_authorizations(self, *, member: str | None = None) -> Iterator[models.Authorization]:
+        """Lists selections of Authorized Clients. A member sees those that it gave or got."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListAuthorizations", models.Authorization, {"member": member}
+        )
+
+    def list_publications(self, *, date: dt.date | None = None) -> Iterator[models.Publication]:
+        """Lists the versions of the Consolidated List."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListPublications", models.Publication, {"date": date}
+        )
+
+    def list_order_register(
+        self, *, member: str | None = None, date: dt.date | None = None, auction_id: int | None = None
+    ) -> Iterator[models.RegisteredOrder]:
+        """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListOrderRegister",
+            models.RegisteredOrder,
+            {"member": member, "date": date, "auction_id": auction_id},
+        )
+
+    def list_agreement_register(
+        self, *, member: str | None = None, date: dt.date | None = None, auction_id: int | None = None
+    ) -> Iterator[models.RegisteredAgreement]:
+        """Reads the register of agreements (NAMEX 4.7), which has a row for each party. A member sees only its own rows."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListAgreementRegister",
+            models.RegisteredAgreement,
+            {"member": member, "date": date, "auction_id": auction_id},
+        )
+
+    def list_filed_orders(
+        self,
+        *,
+        member: str | None = None,
+        first_date: dt.date | None = None,
+        last_date: dt.date | None = None,
+        registered: bool | None = None,
+    ) -> Iterator[models.FiledOrder]:
+        """Lists auction orders as they were filed, refused ones too (NAMEX 4.14). A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListFiledOrders",
+            models.FiledOrder,
+            {"member": member, "first_date": first_date, "last_date": last_date, "registered": registered},
+        )
+
+    def request_order_report(
+        self, *, request_id: str | None = None, first_date: dt.date, last_date: dt.date, member: str | None = None
+    ) -> models.OrderReport:
+        """Issues the report on a member's filed orders for a period, as an extract (NAMEX 4.12 to 4.15)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RequestOrderReport",
+            models.OrderReport,
+            {"request_id": request_id, "first_date": first_date, "last_date": last_date, "member": member},
+        )
+
+    def list_extracts(self, *, member: str | None = None, date: dt.date | None = None) -> Iterator[models.Extract]:
+        """Lists the extracts that were issued (NAMEX 4.5, 4.8). A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListExtracts", models.Extract, {"member": member, "date": date}
+        )
+
+    def download_extract(self, *, extract_id: int, format: models.FileFormat | None = None) -> models.File:
+        """Gives an extract as an XLSX or CSV file."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DownloadExtract",
+            models.File,
+            {"extract_id": extract_id, "format": format},
+        )
+
+    def send_extract(self, *, request_id: str | None = None, extract_id: int) -> models.Extract:
+        """Sends an extract by e-mail again, to the member's present address."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.SendExtract",
+            models.Extract,
+            {"request_id": request_id, "extract_id": extract_id},
+        )
+
+    def apply_for_annulment(self, *, request_id: str | None = None, agreement_id: int, reason: str) -> models.Annulment:
+        """Asks, as a party and within five business days, that an agreement made through a technical failure be annulled (NAMEX 3.6.11)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.ApplyForAnnulment",
+            models.Annulment,
+            {"request_id": request_id, "agreement_id": agreement_id, "reason": reason},
+        )
+
+    def decide_annulment(
+        self, *, request_id: str | None = None, annulment_id: int, status: models.AnnulmentStatus, reason: str
+    ) -> models.Annulment:
+        """Grants or rejects an application for annulment."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DecideAnnulment",
+            models.Annulment,
+            {"request_id": request_id, "annulment_id": annulment_id, "status": status, "reason": reason},
+        )
+
+    def list_annulments(self, *, member: str | None = None) -> Iterator[models.Annulment]:
+        """Lists applications for annulment. A member sees those about its own agreements."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListAnnulments", models.Annulment, {"member": member}
         )
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -162,6 +383,8 @@ class SyncFeesService:
         clearing_rate: Decimal | None = None,
         auction_winner_rate: Decimal | None = None,
         auction_client_rate: Decimal | None = None,
+        subscription_fee: Decimal | None = None,
+        fixed_fee: Decimal | None = None,
     ) -> models.Tariff:
         """Changes rates from now on. Past charges stay as they are."""
         return self._transport.call(
@@ -173,6 +396,8 @@ class SyncFeesService:
                 "clearing_rate": clearing_rate,
                 "auction_winner_rate": auction_winner_rate,
                 "auction_client_rate": auction_client_rate,
+                "subscription_fee": subscription_fee,
+                "fixed_fee": fixed_fee,
             },
         )
 
@@ -385,11 +610,75 @@ class SyncMatchingService:
     def list_agreements(
         self, *, member: str | None = None, auction_id: int | None = None
     ) -> Iterator[models.Agreement]:
-        """Reads the register of agreements. A member sees only its own."""
+        """Lists auction agreements. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListAgreements",
             models.Agreement,
             {"member": member, "auction_id": auction_id},
+        )
+
+    def set_opening_price(
+        self, *, request_id: str | None = None, auction_id: int, price: Decimal
+    ) -> models.MiniSession:
+        """Changes an auction's opening price, as its client: the Client's Transaction (NAMEX 3.2.3 to 3.2.6)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.SetOpeningPrice",
+            models.MiniSession,
+            {"request_id": request_id, "auction_id": auction_id, "price": price},
+        )
+
+    def suspend_auctions(
+        self,
+        *,
+        request_id: str | None = None,
+        cause: models.SuspensionCause,
+        reason: str,
+        auction_ids: Sequence[int] = (),
+    ) -> models.Notice:
+        """Suspends all or some of today's auctions. Those under way are not accomplished (NAMEX 6.1)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.SuspendAuctions",
+            models.Notice,
+            {"request_id": request_id, "cause": cause, "reason": reason, "auction_ids": auction_ids},
+        )
+
+    def resume_auctions(
+        self,
+        *,
+        request_id: str | None = None,
+        resumes_at: dt.datetime,
+        auction_ids: Sequence[int] = (),
+        timetable: Sequence[models.Slot] = (),
+    ) -> models.Notice:
+        """Announces when suspended auctions resume, at least 15 minutes ahead, and their new timetable (NAMEX 6.4, 6.5)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.ResumeAuctions",
+            models.Notice,
+            {"request_id": request_id, "resumes_at": resumes_at, "auction_ids": auction_ids, "timetable": timetable},
+        )
+
+    def terminate_auctions(
+        self, *, request_id: str | None = None, reason: str, auction_ids: Sequence[int] = ()
+    ) -> models.Notice:
+        """Gives up suspended auctions for the day (NAMEX 6.6)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.TerminateAuctions",
+            models.Notice,
+            {"request_id": request_id, "reason": reason, "auction_ids": auction_ids},
+        )
+
+    def publish_notice(self, *, request_id: str | None = None, text: str) -> models.Notice:
+        """Tells all members something, such as news of a technical failure (NAMEX 6.8)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.PublishNotice",
+            models.Notice,
+            {"request_id": request_id, "text": text},
+        )
+
+    def list_notices(self, *, date: dt.date | None = None) -> Iterator[models.Notice]:
+        """Lists the exchange's notices."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListNotices", models.Notice, {"date": date}
         )
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -422,13 +711,19 @@ class SyncRegistryService:
         )
 
     def create_member(
-        self, *, request_id: str | None = None, code: str, name: str, admissions: Sequence[models.Admission] = ()
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        name: str,
+        admissions: Sequence[models.Admission] = (),
+        email: str | None = None,
     ) -> models.Member:
         """Registers a trading member."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.CreateMember",
             models.Member,
-            {"request_id": request_id, "code": code, "name": name, "admissions": admissions},
+            {"request_id": request_id, "code": code, "name": name, "admissions": admissions, "email": email},
         )
 
     def admit_member(
@@ -485,12 +780,30 @@ class SyncRegistryService:
         """Lists logins."""
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListLogins", models.Login, {})
 
-    def create_commodity(self, *, request_id: str | None = None, code: str, name: str, unit: str) -> models.Commodity:
+    def create_commodity(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        name: str,
+        unit: str,
+        kind: models.CommodityKind | None = None,
+        quality: str | None = None,
+        effective_date: dt.date | None = None,
+    ) -> models.Commodity:
         """Admits a commodity to trading."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.CreateCommodity",
             models.Commodity,
-            {"request_id": request_id, "code": code, "name": name, "unit": unit},
+            {
+                "request_id": request_id,
+                "code": code,
+                "name": name,
+                "unit": unit,
+                "kind": kind,
+                "quality": quality,
+                "effective_date": effective_date,
+            },
         )
 
     def list_commodities(self) -> Iterator[models.Commodity]:
@@ -540,6 +853,86 @@ class SyncRegistryService:
     def get_status(self) -> models.ExchangeStatus:
         """Lets all services catch up with each other, and reports how far each has got."""
         return self._transport.call("cornex.api.registry.v1.RegistryService.GetStatus", models.ExchangeStatus, {})
+
+    def set_member_email(
+        self, *, request_id: str | None = None, email: str, member: str | None = None
+    ) -> models.Member:
+        """Sets the address that a member's extracts are sent to (NAMEX 8.6)."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetMemberEmail",
+            models.Member,
+            {"request_id": request_id, "email": email, "member": member},
+        )
+
+    def impose_sanction(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        kind: models.SanctionKind,
+        reason: str,
+        violations: int | None = None,
+    ) -> models.Sanction:
+        """Warns or fines a member, or suspends or terminates its admission (NAMEX 2.16, 2.17)."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImposeSanction",
+            models.Sanction,
+            {"request_id": request_id, "member": member, "kind": kind, "reason": reason, "violations": violations},
+        )
+
+    def list_sanctions(self, *, member: str | None = None) -> Iterator[models.Sanction]:
+        """Lists sanctions. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListSanctions", models.Sanction, {"member": member}
+        )
+
+    def change_specification(
+        self,
+        *,
+        request_id: str | None = None,
+        commodity: str,
+        quality: str | None = None,
+        excluded: bool | None = None,
+        effective_date: dt.date | None = None,
+    ) -> models.Commodity:
+        """Announces a commodity's new quality, its exclusion or its return, three business days ahead (NAMEX 2.13)."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ChangeSpecification",
+            models.Commodity,
+            {
+                "request_id": request_id,
+                "commodity": commodity,
+                "quality": quality,
+                "excluded": excluded,
+                "effective_date": effective_date,
+            },
+        )
+
+    def confirm_calendar_year(
+        self,
+        *,
+        request_id: str | None = None,
+        year: int,
+        break_first_date: dt.date | None = None,
+        break_last_date: dt.date | None = None,
+    ) -> models.CalendarYear:
+        """Confirms that a year's days are right, and fixes its break in trading (NAMEX 2.10.2)."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ConfirmCalendarYear",
+            models.CalendarYear,
+            {
+                "request_id": request_id,
+                "year": year,
+                "break_first_date": break_first_date,
+                "break_last_date": break_last_date,
+            },
+        )
+
+    def get_calendar_year(self, *, year: int) -> models.CalendarYear:
+        """Tells whether a year is confirmed, and when its break in trading is."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.GetCalendarYear", models.CalendarYear, {"year": year}
+        )
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
@@ -594,29 +987,51 @@ class SyncServices:
 
 
 class AsyncAuctionsService:
-    """Auction proposals, the Consolidated List, and delivery results."""
+    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
 
-    async def submit_proposal(self, *, request_id: str | None = None, terms: models.AuctionTerms) -> models.Proposal:
-        """Proposes an auction, by 15:00 on the fourth business day before it (NAMEX 3.1.1)."""
+    async def submit_proposal(
+        self,
+        *,
+        request_id: str | None = None,
+        terms: models.AuctionTerms,
+        reference: str | None = None,
+        more_dates: Sequence[dt.date] = (),
+        documents: Sequence[models.RegisterDocument] = (),
+    ) -> models.Proposal:
+        """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1)."""
         return await self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.SubmitProposal",
             models.Proposal,
-            {"request_id": request_id, "terms": terms},
+            {
+                "request_id": request_id,
+                "terms": terms,
+                "reference": reference,
+                "more_dates": more_dates,
+                "documents": documents,
+            },
         )
 
-    def list_proposals(self, *, client: str | None = None) -> AsyncIterator[models.Proposal]:
-        """Lists proposals. A member sees only its own."""
+    def list_proposals(
+        self, *, client: str | None = None, proposal_id: int | None = None
+    ) -> AsyncIterator[models.Proposal]:
+        """Lists proposals. A member sees only those that name it as a client."""
         return self._transport.pages(
-            "cornex.api.auctions.v1.AuctionsService.ListProposals", models.Proposal, {"client": client}
+            "cornex.api.auctions.v1.AuctionsService.ListProposals",
+            models.Proposal,
+            {"client": client, "proposal_id": proposal_id},
         )
 
-    def list_auctions(self, *, date: dt.date | None = None) -> AsyncIterator[models.Auction]:
-        """Reads the Consolidated List."""
+    def list_auctions(
+        self, *, date: dt.date | None = None, version: int | None = None, proposal_id: int | None = None
+    ) -> AsyncIterator[models.Auction]:
+        """Reads the Consolidated List, as it is now or in an earlier version."""
         return self._transport.pages(
-            "cornex.api.auctions.v1.AuctionsService.ListAuctions", models.Auction, {"date": date}
+            "cornex.api.auctions.v1.AuctionsService.ListAuctions",
+            models.Auction,
+            {"date": date, "version": version, "proposal_id": proposal_id},
         )
 
     async def report_delivery(
@@ -638,6 +1053,209 @@ class AsyncAuctionsService:
         """Lists the delivery state of agreements. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListDeliveries", models.Delivery, {"member": member}
+        )
+
+    async def amend_proposal(
+        self,
+        *,
+        request_id: str | None = None,
+        proposal_id: int,
+        from_date: dt.date | None = None,
+        opening_price: Decimal | None = None,
+        lot_size: Decimal | None = None,
+        lots: int | None = None,
+        shares: Sequence[models.ClientShare] = (),
+        price_step: Decimal | None = None,
+        min_participants: int | None = None,
+        prolongation: bool | None = None,
+        prolongation_increment_minutes: int | None = None,
+        prolongation_period_minutes: int | None = None,
+        improvement: bool | None = None,
+        improvement_start_time: str | None = None,
+        improvement_end_time: str | None = None,
+        improvement_per_minute: Decimal | None = None,
+        documents: Sequence[models.RegisterDocument] = (),
+        basis: str | None = None,
+        quality: str | None = None,
+        start_time: str | None = None,
+        end_time: str | None = None,
+        series: models.SeriesPricing | None = None,
+        dates: Sequence[dt.date] = (),
+    ) -> models.Proposal:
+        """Changes a proposal's terms, by 15:00 on the fourth business day before an auction; some terms on the last (NAMEX 3.1.8, 3.1.9)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.AmendProposal",
+            models.Proposal,
+            {
+                "request_id": request_id,
+                "proposal_id": proposal_id,
+                "from_date": from_date,
+                "opening_price": opening_price,
+                "lot_size": lot_size,
+                "lots": lots,
+                "shares": shares,
+                "price_step": price_step,
+                "min_participants": min_participants,
+                "prolongation": prolongation,
+                "prolongation_increment_minutes": prolongation_increment_minutes,
+                "prolongation_period_minutes": prolongation_period_minutes,
+                "improvement": improvement,
+                "improvement_start_time": improvement_start_time,
+                "improvement_end_time": improvement_end_time,
+                "improvement_per_minute": improvement_per_minute,
+                "documents": documents,
+                "basis": basis,
+                "quality": quality,
+                "start_time": start_time,
+                "end_time": end_time,
+                "series": series,
+                "dates": dates,
+            },
+        )
+
+    async def withdraw_proposal(
+        self, *, request_id: str | None = None, proposal_id: int, from_date: dt.date | None = None
+    ) -> models.Proposal:
+        """Withdraws a proposal, by 15:00 on the last business day before an auction (NAMEX 3.1.10)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.WithdrawProposal",
+            models.Proposal,
+            {"request_id": request_id, "proposal_id": proposal_id, "from_date": from_date},
+        )
+
+    async def decline_proposal(
+        self, *, request_id: str | None = None, proposal_id: int, ground: models.DeclineGround, reason: str
+    ) -> models.Proposal:
+        """Declines a proposal, for lack of capacity or for a day off (NAMEX 3.1.6, 3.1.7)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DeclineProposal",
+            models.Proposal,
+            {"request_id": request_id, "proposal_id": proposal_id, "ground": ground, "reason": reason},
+        )
+
+    async def select_authorized_client(
+        self, *, request_id: str | None = None, authorized_client: str, reference: str
+    ) -> models.Authorization:
+        """Lets another client act for this one in a joint auction (NAMEX 3.1.6)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.SelectAuthorizedClient",
+            models.Authorization,
+            {"request_id": request_id, "authorized_client": authorized_client, "reference": reference},
+        )
+
+    async def recall_authorized_client(
+        self, *, request_id: str | None = None, authorized_client: str, reference: str
+    ) -> models.Authorization:
+        """Takes that back, which ends the joint auctions from the next day on (NAMEX 3.1.10)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RecallAuthorizedClient",
+            models.Authorization,
+            {"request_id": request_id, "authorized_client": authorized_client, "reference": reference},
+        )
+
+    def list_authorizations(self, *, member: str | None = None) -> AsyncIterator[models.Authorization]:
+        """Lists selections of Authorized Clients. A member sees those that it gave or got."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListAuthorizations", models.Authorization, {"member": member}
+        )
+
+    def list_publications(self, *, date: dt.date | None = None) -> AsyncIterator[models.Publication]:
+        """Lists the versions of the Consolidated List."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListPublications", models.Publication, {"date": date}
+        )
+
+    def list_order_register(
+        self, *, member: str | None = None, date: dt.date | None = None, auction_id: int | None = None
+    ) -> AsyncIterator[models.RegisteredOrder]:
+        """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListOrderRegister",
+            models.RegisteredOrder,
+            {"member": member, "date": date, "auction_id": auction_id},
+        )
+
+    def list_agreement_register(
+        self, *, member: str | None = None, date: dt.date | None = None, auction_id: int | None = None
+    ) -> AsyncIterator[models.RegisteredAgreement]:
+        """Reads the register of agreements (NAMEX 4.7), which has a row for each party. A member sees only its own rows."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListAgreementRegister",
+            models.RegisteredAgreement,
+            {"member": member, "date": date, "auction_id": auction_id},
+        )
+
+    def list_filed_orders(
+        self,
+        *,
+        member: str | None = None,
+        first_date: dt.date | None = None,
+        last_date: dt.date | None = None,
+        registered: bool | None = None,
+    ) -> AsyncIterator[models.FiledOrder]:
+        """Lists auction orders as they were filed, refused ones too (NAMEX 4.14). A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListFiledOrders",
+            models.FiledOrder,
+            {"member": member, "first_date": first_date, "last_date": last_date, "registered": registered},
+        )
+
+    async def request_order_report(
+        self, *, request_id: str | None = None, first_date: dt.date, last_date: dt.date, member: str | None = None
+    ) -> models.OrderReport:
+        """Issues the report on a member's filed orders for a period, as an extract (NAMEX 4.12 to 4.15)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RequestOrderReport",
+            models.OrderReport,
+            {"request_id": request_id, "first_date": first_date, "last_date": last_date, "member": member},
+        )
+
+    def list_extracts(self, *, member: str | None = None, date: dt.date | None = None) -> AsyncIterator[models.Extract]:
+        """Lists the extracts that were issued (NAMEX 4.5, 4.8). A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListExtracts", models.Extract, {"member": member, "date": date}
+        )
+
+    async def download_extract(self, *, extract_id: int, format: models.FileFormat | None = None) -> models.File:
+        """Gives an extract as an XLSX or CSV file."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DownloadExtract",
+            models.File,
+            {"extract_id": extract_id, "format": format},
+        )
+
+    async def send_extract(self, *, request_id: str | None = None, extract_id: int) -> models.Extract:
+        """Sends an extract by e-mail again, to the member's present address."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.SendExtract",
+            models.Extract,
+            {"request_id": request_id, "extract_id": extract_id},
+        )
+
+    async def apply_for_annulment(
+        self, *, request_id: str | None = None, agreement_id: int, reason: str
+    ) -> models.Annulment:
+        """Asks, as a party and within five business days, that an agreement made through a technical failure be annulled (NAMEX 3.6.11)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.ApplyForAnnulment",
+            models.Annulment,
+            {"request_id": request_id, "agreement_id": agreement_id, "reason": reason},
+        )
+
+    async def decide_annulment(
+        self, *, request_id: str | None = None, annulment_id: int, status: models.AnnulmentStatus, reason: str
+    ) -> models.Annulment:
+        """Grants or rejects an application for annulment."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DecideAnnulment",
+            models.Annulment,
+            {"request_id": request_id, "annulment_id": annulment_id, "status": status, "reason": reason},
+        )
+
+    def list_annulments(self, *, member: str | None = None) -> AsyncIterator[models.Annulment]:
+        """Lists applications for annulment. A member sees those about its own agreements."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListAnnulments", models.Annulment, {"member": member}
         )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -744,6 +1362,8 @@ class AsyncFeesService:
         clearing_rate: Decimal | None = None,
         auction_winner_rate: Decimal | None = None,
         auction_client_rate: Decimal | None = None,
+        subscription_fee: Decimal | None = None,
+        fixed_fee: Decimal | None = None,
     ) -> models.Tariff:
         """Changes rates from now on. Past charges stay as they are."""
         return await self._transport.call(
@@ -755,6 +1375,8 @@ class AsyncFeesService:
                 "clearing_rate": clearing_rate,
                 "auction_winner_rate": auction_winner_rate,
                 "auction_client_rate": auction_client_rate,
+                "subscription_fee": subscription_fee,
+                "fixed_fee": fixed_fee,
             },
         )
 
@@ -969,11 +1591,75 @@ class AsyncMatchingService:
     def list_agreements(
         self, *, member: str | None = None, auction_id: int | None = None
     ) -> AsyncIterator[models.Agreement]:
-        """Reads the register of agreements. A member sees only its own."""
+        """Lists auction agreements. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListAgreements",
             models.Agreement,
             {"member": member, "auction_id": auction_id},
+        )
+
+    async def set_opening_price(
+        self, *, request_id: str | None = None, auction_id: int, price: Decimal
+    ) -> models.MiniSession:
+        """Changes an auction's opening price, as its client: the Client's Transaction (NAMEX 3.2.3 to 3.2.6)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.SetOpeningPrice",
+            models.MiniSession,
+            {"request_id": request_id, "auction_id": auction_id, "price": price},
+        )
+
+    async def suspend_auctions(
+        self,
+        *,
+        request_id: str | None = None,
+        cause: models.SuspensionCause,
+        reason: str,
+        auction_ids: Sequence[int] = (),
+    ) -> models.Notice:
+        """Suspends all or some of today's auctions. Those under way are not accomplished (NAMEX 6.1)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.SuspendAuctions",
+            models.Notice,
+            {"request_id": request_id, "cause": cause, "reason": reason, "auction_ids": auction_ids},
+        )
+
+    async def resume_auctions(
+        self,
+        *,
+        request_id: str | None = None,
+        resumes_at: dt.datetime,
+        auction_ids: Sequence[int] = (),
+        timetable: Sequence[models.Slot] = (),
+    ) -> models.Notice:
+        """Announces when suspended auctions resume, at least 15 minutes ahead, and their new timetable (NAMEX 6.4, 6.5)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.ResumeAuctions",
+            models.Notice,
+            {"request_id": request_id, "resumes_at": resumes_at, "auction_ids": auction_ids, "timetable": timetable},
+        )
+
+    async def terminate_auctions(
+        self, *, request_id: str | None = None, reason: str, auction_ids: Sequence[int] = ()
+    ) -> models.Notice:
+        """Gives up suspended auctions for the day (NAMEX 6.6)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.TerminateAuctions",
+            models.Notice,
+            {"request_id": request_id, "reason": reason, "auction_ids": auction_ids},
+        )
+
+    async def publish_notice(self, *, request_id: str | None = None, text: str) -> models.Notice:
+        """Tells all members something, such as news of a technical failure (NAMEX 6.8)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.PublishNotice",
+            models.Notice,
+            {"request_id": request_id, "text": text},
+        )
+
+    def list_notices(self, *, date: dt.date | None = None) -> AsyncIterator[models.Notice]:
+        """Lists the exchange's notices."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListNotices", models.Notice, {"date": date}
         )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -1008,13 +1694,19 @@ class AsyncRegistryService:
         )
 
     async def create_member(
-        self, *, request_id: str | None = None, code: str, name: str, admissions: Sequence[models.Admission] = ()
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        name: str,
+        admissions: Sequence[models.Admission] = (),
+        email: str | None = None,
     ) -> models.Member:
         """Registers a trading member."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.CreateMember",
             models.Member,
-            {"request_id": request_id, "code": code, "name": name, "admissions": admissions},
+            {"request_id": request_id, "code": code, "name": name, "admissions": admissions, "email": email},
         )
 
     async def admit_member(
@@ -1072,13 +1764,29 @@ class AsyncRegistryService:
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListLogins", models.Login, {})
 
     async def create_commodity(
-        self, *, request_id: str | None = None, code: str, name: str, unit: str
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        name: str,
+        unit: str,
+        kind: models.CommodityKind | None = None,
+        quality: str | None = None,
+        effective_date: dt.date | None = None,
     ) -> models.Commodity:
         """Admits a commodity to trading."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.CreateCommodity",
             models.Commodity,
-            {"request_id": request_id, "code": code, "name": name, "unit": unit},
+            {
+                "request_id": request_id,
+                "code": code,
+                "name": name,
+                "unit": unit,
+                "kind": kind,
+                "quality": quality,
+                "effective_date": effective_date,
+            },
         )
 
     def list_commodities(self) -> AsyncIterator[models.Commodity]:
@@ -1128,6 +1836,86 @@ class AsyncRegistryService:
     async def get_status(self) -> models.ExchangeStatus:
         """Lets all services catch up with each other, and reports how far each has got."""
         return await self._transport.call("cornex.api.registry.v1.RegistryService.GetStatus", models.ExchangeStatus, {})
+
+    async def set_member_email(
+        self, *, request_id: str | None = None, email: str, member: str | None = None
+    ) -> models.Member:
+        """Sets the address that a member's extracts are sent to (NAMEX 8.6)."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetMemberEmail",
+            models.Member,
+            {"request_id": request_id, "email": email, "member": member},
+        )
+
+    async def impose_sanction(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        kind: models.SanctionKind,
+        reason: str,
+        violations: int | None = None,
+    ) -> models.Sanction:
+        """Warns or fines a member, or suspends or terminates its admission (NAMEX 2.16, 2.17)."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImposeSanction",
+            models.Sanction,
+            {"request_id": request_id, "member": member, "kind": kind, "reason": reason, "violations": violations},
+        )
+
+    def list_sanctions(self, *, member: str | None = None) -> AsyncIterator[models.Sanction]:
+        """Lists sanctions. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListSanctions", models.Sanction, {"member": member}
+        )
+
+    async def change_specification(
+        self,
+        *,
+        request_id: str | None = None,
+        commodity: str,
+        quality: str | None = None,
+        excluded: bool | None = None,
+        effective_date: dt.date | None = None,
+    ) -> models.Commodity:
+        """Announces a commodity's new quality, its exclusion or its return, three business days ahead (NAMEX 2.13)."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ChangeSpecification",
+            models.Commodity,
+            {
+                "request_id": request_id,
+                "commodity": commodity,
+                "quality": quality,
+                "excluded": excluded,
+                "effective_date": effective_date,
+            },
+        )
+
+    async def confirm_calendar_year(
+        self,
+        *,
+        request_id: str | None = None,
+        year: int,
+        break_first_date: dt.date | None = None,
+        break_last_date: dt.date | None = None,
+    ) -> models.CalendarYear:
+        """Confirms that a year's days are right, and fixes its break in trading (NAMEX 2.10.2)."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ConfirmCalendarYear",
+            models.CalendarYear,
+            {
+                "request_id": request_id,
+                "year": year,
+                "break_first_date": break_first_date,
+                "break_last_date": break_last_date,
+            },
+        )
+
+    async def get_calendar_year(self, *, year: int) -> models.CalendarYear:
+        """Tells whether a year is confirmed, and when its break in trading is."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.GetCalendarYear", models.CalendarYear, {"year": year}
+        )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""

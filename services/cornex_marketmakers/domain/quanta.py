@@ -1,22 +1,21 @@
 """When in the day a maker may be obliged to quote."""
 
-import re
 from collections.abc import Sequence
 from datetime import time
 
 from cornex_core.exact import check_count
 from cornex_core.refusal import invalid
+from cornex_core.text import TIME_OF_DAY
 from cornex_core.timetable import Timetable
 
 MAX_QUANTA = 10
-_TIME_OF_DAY = re.compile(r"([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?")
 
 
 def check_quanta(quanta: Sequence[tuple[str, str]], timetable: Timetable) -> None:
     check_count(len(quanta), "number of quanta", 1, MAX_QUANTA)
     earliest = timetable.morning_open
     for start, end in quanta:
-        if not (_TIME_OF_DAY.fullmatch(start) and _TIME_OF_DAY.fullmatch(end)):
+        if not (TIME_OF_DAY.fullmatch(start) and TIME_OF_DAY.fullmatch(end)):
             raise invalid("BAD_QUANTUM", f"The quantum {start!r} to {end!r} needs times like 07:00.")
         if not earliest <= time.fromisoformat(start) < time.fromisoformat(end) <= timetable.evening_end:
             raise invalid(

@@ -48,6 +48,8 @@ class _AuctionStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Auction
     AUCTION_STATUS_LISTED: _AuctionStatus.ValueType  # 1
     AUCTION_STATUS_ACCOMPLISHED: _AuctionStatus.ValueType  # 2
     AUCTION_STATUS_NOT_ACCOMPLISHED: _AuctionStatus.ValueType  # 3
+    AUCTION_STATUS_CANCELLED: _AuctionStatus.ValueType  # 4
+    AUCTION_STATUS_SUSPENDED: _AuctionStatus.ValueType  # 5
 
 class AuctionStatus(_AuctionStatus, metaclass=_AuctionStatusEnumTypeWrapper):
     """How an entry in the Consolidated List stands."""
@@ -56,6 +58,8 @@ AUCTION_STATUS_UNSPECIFIED: AuctionStatus.ValueType  # 0
 AUCTION_STATUS_LISTED: AuctionStatus.ValueType  # 1
 AUCTION_STATUS_ACCOMPLISHED: AuctionStatus.ValueType  # 2
 AUCTION_STATUS_NOT_ACCOMPLISHED: AuctionStatus.ValueType  # 3
+AUCTION_STATUS_CANCELLED: AuctionStatus.ValueType  # 4
+AUCTION_STATUS_SUSPENDED: AuctionStatus.ValueType  # 5
 Global___AuctionStatus: _TypeAlias = AuctionStatus  # noqa: Y015
 
 class _DeliveryStatus:
@@ -68,6 +72,7 @@ class _DeliveryStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Delive
     DELIVERY_STATUS_PENDING: _DeliveryStatus.ValueType  # 1
     DELIVERY_STATUS_DELIVERED: _DeliveryStatus.ValueType  # 2
     DELIVERY_STATUS_NOT_DELIVERED: _DeliveryStatus.ValueType  # 3
+    DELIVERY_STATUS_ANNULLED: _DeliveryStatus.ValueType  # 4
 
 class DeliveryStatus(_DeliveryStatus, metaclass=_DeliveryStatusEnumTypeWrapper):
     """What became of an agreement."""
@@ -76,7 +81,92 @@ DELIVERY_STATUS_UNSPECIFIED: DeliveryStatus.ValueType  # 0
 DELIVERY_STATUS_PENDING: DeliveryStatus.ValueType  # 1
 DELIVERY_STATUS_DELIVERED: DeliveryStatus.ValueType  # 2
 DELIVERY_STATUS_NOT_DELIVERED: DeliveryStatus.ValueType  # 3
+DELIVERY_STATUS_ANNULLED: DeliveryStatus.ValueType  # 4
 Global___DeliveryStatus: _TypeAlias = DeliveryStatus  # noqa: Y015
+
+class _SeriesPricing:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SeriesPricingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SeriesPricing.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SERIES_PRICING_UNSPECIFIED: _SeriesPricing.ValueType  # 0
+    SERIES_PRICING_BEST_PRICE: _SeriesPricing.ValueType  # 1
+    SERIES_PRICING_WEIGHTED_AVERAGE: _SeriesPricing.ValueType  # 2
+
+class SeriesPricing(_SeriesPricing, metaclass=_SeriesPricingEnumTypeWrapper):
+    """How an auction in a series takes its opening price from the one before it."""
+
+SERIES_PRICING_UNSPECIFIED: SeriesPricing.ValueType  # 0
+SERIES_PRICING_BEST_PRICE: SeriesPricing.ValueType  # 1
+SERIES_PRICING_WEIGHTED_AVERAGE: SeriesPricing.ValueType  # 2
+Global___SeriesPricing: _TypeAlias = SeriesPricing  # noqa: Y015
+
+class _ProposalStatus:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ProposalStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ProposalStatus.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    PROPOSAL_STATUS_UNSPECIFIED: _ProposalStatus.ValueType  # 0
+    PROPOSAL_STATUS_ACCEPTED: _ProposalStatus.ValueType  # 1
+    PROPOSAL_STATUS_AWAITING_CLIENTS: _ProposalStatus.ValueType  # 2
+    PROPOSAL_STATUS_COMPLETED: _ProposalStatus.ValueType  # 3
+    PROPOSAL_STATUS_WITHDRAWN: _ProposalStatus.ValueType  # 4
+    PROPOSAL_STATUS_DECLINED: _ProposalStatus.ValueType  # 5
+    PROPOSAL_STATUS_RECALLED: _ProposalStatus.ValueType  # 6
+    PROPOSAL_STATUS_CANCELLED: _ProposalStatus.ValueType  # 7
+
+class ProposalStatus(_ProposalStatus, metaclass=_ProposalStatusEnumTypeWrapper):
+    """How a proposal stands."""
+
+PROPOSAL_STATUS_UNSPECIFIED: ProposalStatus.ValueType  # 0
+PROPOSAL_STATUS_ACCEPTED: ProposalStatus.ValueType  # 1
+PROPOSAL_STATUS_AWAITING_CLIENTS: ProposalStatus.ValueType  # 2
+PROPOSAL_STATUS_COMPLETED: ProposalStatus.ValueType  # 3
+PROPOSAL_STATUS_WITHDRAWN: ProposalStatus.ValueType  # 4
+PROPOSAL_STATUS_DECLINED: ProposalStatus.ValueType  # 5
+PROPOSAL_STATUS_RECALLED: ProposalStatus.ValueType  # 6
+PROPOSAL_STATUS_CANCELLED: ProposalStatus.ValueType  # 7
+Global___ProposalStatus: _TypeAlias = ProposalStatus  # noqa: Y015
+
+class _DeclineGround:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DeclineGroundEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DeclineGround.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DECLINE_GROUND_UNSPECIFIED: _DeclineGround.ValueType  # 0
+    DECLINE_GROUND_CAPACITY: _DeclineGround.ValueType  # 1
+    DECLINE_GROUND_NON_BUSINESS_DAY: _DeclineGround.ValueType  # 2
+
+class DeclineGround(_DeclineGround, metaclass=_DeclineGroundEnumTypeWrapper):
+    """Why the exchange may decline a proposal."""
+
+DECLINE_GROUND_UNSPECIFIED: DeclineGround.ValueType  # 0
+DECLINE_GROUND_CAPACITY: DeclineGround.ValueType  # 1
+DECLINE_GROUND_NON_BUSINESS_DAY: DeclineGround.ValueType  # 2
+Global___DeclineGround: _TypeAlias = DeclineGround  # noqa: Y015
+
+class _AnnulmentStatus:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _AnnulmentStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_AnnulmentStatus.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ANNULMENT_STATUS_UNSPECIFIED: _AnnulmentStatus.ValueType  # 0
+    ANNULMENT_STATUS_PENDING: _AnnulmentStatus.ValueType  # 1
+    ANNULMENT_STATUS_GRANTED: _AnnulmentStatus.ValueType  # 2
+    ANNULMENT_STATUS_REJECTED: _AnnulmentStatus.ValueType  # 3
+
+class AnnulmentStatus(_AnnulmentStatus, metaclass=_AnnulmentStatusEnumTypeWrapper):
+    """How an application for annulment stands."""
+
+ANNULMENT_STATUS_UNSPECIFIED: AnnulmentStatus.ValueType  # 0
+ANNULMENT_STATUS_PENDING: AnnulmentStatus.ValueType  # 1
+ANNULMENT_STATUS_GRANTED: AnnulmentStatus.ValueType  # 2
+ANNULMENT_STATUS_REJECTED: AnnulmentStatus.ValueType  # 3
+Global___AnnulmentStatus: _TypeAlias = AnnulmentStatus  # noqa: Y015
 
 @_typing.final
 class AuctionTerms(_message.Message):
@@ -94,6 +184,14 @@ class AuctionTerms(_message.Message):
     STARTS_AT_FIELD_NUMBER: _builtins.int
     ENDS_AT_FIELD_NUMBER: _builtins.int
     MIN_PARTICIPANTS_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    PROLONGATION_INCREMENT_MINUTES_FIELD_NUMBER: _builtins.int
+    PROLONGATION_PERIOD_MINUTES_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_STARTS_AT_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_ENDS_AT_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_PER_MINUTE_FIELD_NUMBER: _builtins.int
     side: Global___AuctionSide.ValueType
     """Whether the client sells or buys."""
     commodity: _builtins.str
@@ -110,6 +208,16 @@ class AuctionTerms(_message.Message):
     """The price step, in roubles."""
     min_participants: _builtins.int
     """How many members must bid for the auction to count; 2 by default (NAMEX 3.6.9)."""
+    quality: _builtins.str
+    """Requirements beyond the Specification's."""
+    series: Global___SeriesPricing.ValueType
+    """Makes it a series, held on each business day until it is withdrawn (NAMEX 3.1.3)."""
+    prolongation_increment_minutes: _builtins.int
+    """A better order this near the close moves the close by as much (NAMEX 3.1.5)."""
+    prolongation_period_minutes: _builtins.int
+    """The most that the close moves in all."""
+    improvement_per_minute: _builtins.str
+    """How far it eases each minute, in roubles: a multiple of the step."""
     @_builtins.property
     def starts_at(self) -> _timestamp_pb2.Timestamp:
         """When orders are first taken."""
@@ -117,6 +225,18 @@ class AuctionTerms(_message.Message):
     @_builtins.property
     def ends_at(self) -> _timestamp_pb2.Timestamp:
         """When the mini session closes, on the same date."""
+
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___ClientShare]:
+        """Makes it a joint auction: 2 to 50 clients, the proposer among them, whose lots add up to the auction's."""
+
+    @_builtins.property
+    def improvement_starts_at(self) -> _timestamp_pb2.Timestamp:
+        """When the opening price first eases by itself, if orders do not cover the lots (NAMEX 3.1.4)."""
+
+    @_builtins.property
+    def improvement_ends_at(self) -> _timestamp_pb2.Timestamp:
+        """When it stops easing."""
 
     def __init__(
         self,
@@ -131,16 +251,120 @@ class AuctionTerms(_message.Message):
         starts_at: _timestamp_pb2.Timestamp | None = ...,
         ends_at: _timestamp_pb2.Timestamp | None = ...,
         min_participants: _builtins.int | None = ...,
+        quality: _builtins.str | None = ...,
+        series: Global___SeriesPricing.ValueType | None = ...,
+        shares: _abc.Iterable[Global___ClientShare] | None = ...,
+        prolongation_increment_minutes: _builtins.int | None = ...,
+        prolongation_period_minutes: _builtins.int | None = ...,
+        improvement_starts_at: _timestamp_pb2.Timestamp | None = ...,
+        improvement_ends_at: _timestamp_pb2.Timestamp | None = ...,
+        improvement_per_minute: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_min_participants", b"_min_participants", "ends_at", b"ends_at", "min_participants", b"min_participants", "starts_at", b"starts_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_improvement_ends_at", b"_improvement_ends_at", "_improvement_per_minute", b"_improvement_per_minute", "_improvement_starts_at", b"_improvement_starts_at", "_min_participants", b"_min_participants", "_prolongation_increment_minutes", b"_prolongation_increment_minutes", "_prolongation_period_minutes", b"_prolongation_period_minutes", "_quality", b"_quality", "_series", b"_series", "ends_at", b"ends_at", "improvement_ends_at", b"improvement_ends_at", "improvement_per_minute", b"improvement_per_minute", "improvement_starts_at", b"improvement_starts_at", "min_participants", b"min_participants", "prolongation_increment_minutes", b"prolongation_increment_minutes", "prolongation_period_minutes", b"prolongation_period_minutes", "quality", b"quality", "series", b"series", "starts_at", b"starts_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_min_participants", b"_min_participants", "basis", b"basis", "commodity", b"commodity", "ends_at", b"ends_at", "lot_size", b"lot_size", "lots", b"lots", "min_participants", b"min_participants", "opening_price", b"opening_price", "price_step", b"price_step", "side", b"side", "starts_at", b"starts_at"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_improvement_ends_at", b"_improvement_ends_at", "_improvement_per_minute", b"_improvement_per_minute", "_improvement_starts_at", b"_improvement_starts_at", "_min_participants", b"_min_participants", "_prolongation_increment_minutes", b"_prolongation_increment_minutes", "_prolongation_period_minutes", b"_prolongation_period_minutes", "_quality", b"_quality", "_series", b"_series", "basis", b"basis", "commodity", b"commodity", "ends_at", b"ends_at", "improvement_ends_at", b"improvement_ends_at", "improvement_per_minute", b"improvement_per_minute", "improvement_starts_at", b"improvement_starts_at", "lot_size", b"lot_size", "lots", b"lots", "min_participants", b"min_participants", "opening_price", b"opening_price", "price_step", b"price_step", "prolongation_increment_minutes", b"prolongation_increment_minutes", "prolongation_period_minutes", b"prolongation_period_minutes", "quality", b"quality", "series", b"series", "shares", b"shares", "side", b"side", "starts_at", b"starts_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__improvement_ends_at: _TypeAlias = _typing.Literal["improvement_ends_at"]  # noqa: Y015
+    _WhichOneofArgType__improvement_ends_at: _TypeAlias = _typing.Literal["_improvement_ends_at", b"_improvement_ends_at"]  # noqa: Y015
+    _WhichOneofReturnType__improvement_per_minute: _TypeAlias = _typing.Literal["improvement_per_minute"]  # noqa: Y015
+    _WhichOneofArgType__improvement_per_minute: _TypeAlias = _typing.Literal["_improvement_per_minute", b"_improvement_per_minute"]  # noqa: Y015
+    _WhichOneofReturnType__improvement_starts_at: _TypeAlias = _typing.Literal["improvement_starts_at"]  # noqa: Y015
+    _WhichOneofArgType__improvement_starts_at: _TypeAlias = _typing.Literal["_improvement_starts_at", b"_improvement_starts_at"]  # noqa: Y015
     _WhichOneofReturnType__min_participants: _TypeAlias = _typing.Literal["min_participants"]  # noqa: Y015
     _WhichOneofArgType__min_participants: _TypeAlias = _typing.Literal["_min_participants", b"_min_participants"]  # noqa: Y015
+    _WhichOneofReturnType__prolongation_increment_minutes: _TypeAlias = _typing.Literal["prolongation_increment_minutes"]  # noqa: Y015
+    _WhichOneofArgType__prolongation_increment_minutes: _TypeAlias = _typing.Literal["_prolongation_increment_minutes", b"_prolongation_increment_minutes"]  # noqa: Y015
+    _WhichOneofReturnType__prolongation_period_minutes: _TypeAlias = _typing.Literal["prolongation_period_minutes"]  # noqa: Y015
+    _WhichOneofArgType__prolongation_period_minutes: _TypeAlias = _typing.Literal["_prolongation_period_minutes", b"_prolongation_period_minutes"]  # noqa: Y015
+    _WhichOneofReturnType__quality: _TypeAlias = _typing.Literal["quality"]  # noqa: Y015
+    _WhichOneofArgType__quality: _TypeAlias = _typing.Literal["_quality", b"_quality"]  # noqa: Y015
+    _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+    _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_ends_at) -> _WhichOneofReturnType__improvement_ends_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_per_minute) -> _WhichOneofReturnType__improvement_per_minute | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_starts_at) -> _WhichOneofReturnType__improvement_starts_at | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min_participants) -> _WhichOneofReturnType__min_participants | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prolongation_increment_minutes) -> _WhichOneofReturnType__prolongation_increment_minutes | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prolongation_period_minutes) -> _WhichOneofReturnType__prolongation_period_minutes | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quality) -> _WhichOneofReturnType__quality | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
 
 Global___AuctionTerms: _TypeAlias = AuctionTerms  # noqa: Y015
+
+@_typing.final
+class ClientShare(_message.Message):
+    """One client's part of a joint auction."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CLIENT_FIELD_NUMBER: _builtins.int
+    LOTS_FIELD_NUMBER: _builtins.int
+    client: _builtins.str
+    """The member's code."""
+    lots: _builtins.int
+    """How many lots it puts up."""
+    def __init__(
+        self,
+        *,
+        client: _builtins.str = ...,
+        lots: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["client", b"client", "lots", b"lots"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClientShare: _TypeAlias = ClientShare  # noqa: Y015
+
+@_typing.final
+class RegisterDocument(_message.Message):
+    """A seller's extract from the register of carbon or quota units, or a buyer's certificate of its account there."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: _builtins.int
+    ISSUED_ON_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    CLIENT_FIELD_NUMBER: _builtins.int
+    number: _builtins.str
+    """The document's number."""
+    issued_on: _builtins.str
+    """At most five days before it is submitted."""
+    units: _builtins.str
+    """How many units an extract confirms."""
+    client: _builtins.str
+    """Whose it is; by default the proposer's."""
+    def __init__(
+        self,
+        *,
+        number: _builtins.str = ...,
+        issued_on: _builtins.str = ...,
+        units: _builtins.str | None = ...,
+        client: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_units", b"_units", "client", b"client", "units", b"units"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_units", b"_units", "client", b"client", "issued_on", b"issued_on", "number", b"number", "units", b"units"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
+    _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
+    _WhichOneofReturnType__units: _TypeAlias = _typing.Literal["units"]  # noqa: Y015
+    _WhichOneofArgType__units: _TypeAlias = _typing.Literal["_units", b"_units"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__client) -> _WhichOneofReturnType__client | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__units) -> _WhichOneofReturnType__units | None: ...
+
+Global___RegisterDocument: _TypeAlias = RegisterDocument  # noqa: Y015
 
 @_typing.final
 class Proposal(_message.Message):
@@ -154,13 +378,36 @@ class Proposal(_message.Message):
     SUBMITTED_AT_FIELD_NUMBER: _builtins.int
     LISTING_AT_FIELD_NUMBER: _builtins.int
     AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    STATUS_REASON_FIELD_NUMBER: _builtins.int
+    ENDED_FROM_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    MORE_DATES_FIELD_NUMBER: _builtins.int
+    LATER_TERMS_FIELD_NUMBER: _builtins.int
+    AMENDED_FROM_FIELD_NUMBER: _builtins.int
+    DATES_AMENDED_AT_FIELD_NUMBER: _builtins.int
+    AWAITED_CLIENTS_FIELD_NUMBER: _builtins.int
+    DOCUMENTS_FIELD_NUMBER: _builtins.int
+    SERIES_RESTARTS_FIELD_NUMBER: _builtins.int
+    SERIES_RESULT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     proposal_id: _builtins.int
     """Its number."""
     client: _builtins.str
-    """The member that made it."""
+    """The member that made it; in a joint auction, the Authorized Client."""
+    status: Global___ProposalStatus.ValueType
+    """How it stands."""
+    status_reason: _builtins.str
+    """Why it was ended."""
+    ended_from: _builtins.str
+    """It holds no auction on or after this date."""
+    reference: _builtins.str
+    """The client's own number for it."""
+    amended_from: _builtins.str
+    """The first date that its latest amendment applies to."""
     @_builtins.property
     def terms(self) -> Global___AuctionTerms:
-        """What it proposes."""
+        """The terms of its first auction, which later ones repeat at the same times of day."""
 
     @_builtins.property
     def submitted_at(self) -> _timestamp_pb2.Timestamp:
@@ -168,11 +415,43 @@ class Proposal(_message.Message):
 
     @_builtins.property
     def listing_at(self) -> _timestamp_pb2.Timestamp:
-        """When it enters the Consolidated List."""
+        """When its first auction enters the Consolidated List."""
 
     @_builtins.property
     def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The entries made from it."""
+
+    @_builtins.property
+    def more_dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The dates of its further auctions."""
+
+    @_builtins.property
+    def later_terms(self) -> _containers.RepeatedCompositeFieldContainer[Global___AuctionTerms]:
+        """Amended terms, each in force from the date that it starts on until the next."""
+
+    @_builtins.property
+    def dates_amended_at(self) -> _timestamp_pb2.Timestamp:
+        """When its dates were last amended."""
+
+    @_builtins.property
+    def awaited_clients(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The clients of a joint auction that have yet to select the Authorized Client."""
+
+    @_builtins.property
+    def documents(self) -> _containers.RepeatedCompositeFieldContainer[Global___RegisterDocument]:
+        """For carbon or quota units. A client other than the proposer sees only its own."""
+
+    @_builtins.property
+    def series_restarts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Dates on which a series takes an amended opening price, and not the previous auction's result."""
+
+    @_builtins.property
+    def series_result(self) -> Global___SeriesResult:
+        """The result of a series' latest auction."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the client should know about its dates, such as a year that is not confirmed."""
 
     def __init__(
         self,
@@ -183,14 +462,128 @@ class Proposal(_message.Message):
         submitted_at: _timestamp_pb2.Timestamp | None = ...,
         listing_at: _timestamp_pb2.Timestamp | None = ...,
         auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+        status: Global___ProposalStatus.ValueType | None = ...,
+        status_reason: _builtins.str | None = ...,
+        ended_from: _builtins.str | None = ...,
+        reference: _builtins.str | None = ...,
+        more_dates: _abc.Iterable[_builtins.str] | None = ...,
+        later_terms: _abc.Iterable[Global___AuctionTerms] | None = ...,
+        amended_from: _builtins.str | None = ...,
+        dates_amended_at: _timestamp_pb2.Timestamp | None = ...,
+        awaited_clients: _abc.Iterable[_builtins.str] | None = ...,
+        documents: _abc.Iterable[Global___RegisterDocument] | None = ...,
+        series_restarts: _abc.Iterable[_builtins.str] | None = ...,
+        series_result: Global___SeriesResult | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["listing_at", b"listing_at", "submitted_at", b"submitted_at", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "dates_amended_at", b"dates_amended_at", "ended_from", b"ended_from", "listing_at", b"listing_at", "reference", b"reference", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_ids", b"auction_ids", "client", b"client", "listing_at", b"listing_at", "proposal_id", b"proposal_id", "submitted_at", b"submitted_at", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "auction_ids", b"auction_ids", "awaited_clients", b"awaited_clients", "client", b"client", "dates_amended_at", b"dates_amended_at", "documents", b"documents", "ended_from", b"ended_from", "later_terms", b"later_terms", "listing_at", b"listing_at", "more_dates", b"more_dates", "proposal_id", b"proposal_id", "reference", b"reference", "series_restarts", b"series_restarts", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__amended_from: _TypeAlias = _typing.Literal["amended_from"]  # noqa: Y015
+    _WhichOneofArgType__amended_from: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from"]  # noqa: Y015
+    _WhichOneofReturnType__dates_amended_at: _TypeAlias = _typing.Literal["dates_amended_at"]  # noqa: Y015
+    _WhichOneofArgType__dates_amended_at: _TypeAlias = _typing.Literal["_dates_amended_at", b"_dates_amended_at"]  # noqa: Y015
+    _WhichOneofReturnType__ended_from: _TypeAlias = _typing.Literal["ended_from"]  # noqa: Y015
+    _WhichOneofArgType__ended_from: _TypeAlias = _typing.Literal["_ended_from", b"_ended_from"]  # noqa: Y015
+    _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
+    _WhichOneofArgType__reference: _TypeAlias = _typing.Literal["_reference", b"_reference"]  # noqa: Y015
+    _WhichOneofReturnType__series_result: _TypeAlias = _typing.Literal["series_result"]  # noqa: Y015
+    _WhichOneofArgType__series_result: _TypeAlias = _typing.Literal["_series_result", b"_series_result"]  # noqa: Y015
+    _WhichOneofReturnType__status: _TypeAlias = _typing.Literal["status"]  # noqa: Y015
+    _WhichOneofArgType__status: _TypeAlias = _typing.Literal["_status", b"_status"]  # noqa: Y015
+    _WhichOneofReturnType__status_reason: _TypeAlias = _typing.Literal["status_reason"]  # noqa: Y015
+    _WhichOneofArgType__status_reason: _TypeAlias = _typing.Literal["_status_reason", b"_status_reason"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__amended_from) -> _WhichOneofReturnType__amended_from | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dates_amended_at) -> _WhichOneofReturnType__dates_amended_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ended_from) -> _WhichOneofReturnType__ended_from | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reference) -> _WhichOneofReturnType__reference | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__series_result) -> _WhichOneofReturnType__series_result | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status) -> _WhichOneofReturnType__status | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
+
+Global___Proposal: _TypeAlias = Proposal  # noqa: Y015
+
+@_typing.final
+class SeriesResult(_message.Message):
+    """What an auction in a series passes on to the next."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    date: _builtins.str
+    """The auction's date."""
+    price: _builtins.str
+    """The next opening price before it is rounded to the step, to 20 decimals."""
+    def __init__(
+        self,
+        *,
+        date: _builtins.str = ...,
+        price: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "price", b"price"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Proposal: _TypeAlias = Proposal  # noqa: Y015
+Global___SeriesResult: _TypeAlias = SeriesResult  # noqa: Y015
+
+@_typing.final
+class Authorization(_message.Message):
+    """A client's selection of the Authorized Client for one joint proposal."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AUTHORIZATION_ID_FIELD_NUMBER: _builtins.int
+    CLIENT_FIELD_NUMBER: _builtins.int
+    AUTHORIZED_CLIENT_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    SELECTED_AT_FIELD_NUMBER: _builtins.int
+    RECALLED_AT_FIELD_NUMBER: _builtins.int
+    authorization_id: _builtins.int
+    """Its number."""
+    client: _builtins.str
+    """The member that gave it."""
+    authorized_client: _builtins.str
+    """The member that may act."""
+    reference: _builtins.str
+    """The Authorized Client's own number for the proposal."""
+    @_builtins.property
+    def selected_at(self) -> _timestamp_pb2.Timestamp:
+        """When it was received."""
+
+    @_builtins.property
+    def recalled_at(self) -> _timestamp_pb2.Timestamp:
+        """When it was taken back."""
+
+    def __init__(
+        self,
+        *,
+        authorization_id: _builtins.int = ...,
+        client: _builtins.str = ...,
+        authorized_client: _builtins.str = ...,
+        reference: _builtins.str = ...,
+        selected_at: _timestamp_pb2.Timestamp | None = ...,
+        recalled_at: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_recalled_at", b"_recalled_at", "recalled_at", b"recalled_at", "selected_at", b"selected_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_recalled_at", b"_recalled_at", "authorization_id", b"authorization_id", "authorized_client", b"authorized_client", "client", b"client", "recalled_at", b"recalled_at", "reference", b"reference", "selected_at", b"selected_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__recalled_at: _TypeAlias = _typing.Literal["recalled_at"]  # noqa: Y015
+    _WhichOneofArgType__recalled_at: _TypeAlias = _typing.Literal["_recalled_at", b"_recalled_at"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__recalled_at) -> _WhichOneofReturnType__recalled_at | None: ...
+
+Global___Authorization: _TypeAlias = Authorization  # noqa: Y015
 
 @_typing.final
 class Auction(_message.Message):
@@ -204,14 +597,27 @@ class Auction(_message.Message):
     TERMS_FIELD_NUMBER: _builtins.int
     STATUS_FIELD_NUMBER: _builtins.int
     LISTED_AT_FIELD_NUMBER: _builtins.int
+    PROPOSAL_ID_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    SERIES_SINCE_FIELD_NUMBER: _builtins.int
+    PRICE_IS_PROVISIONAL_FIELD_NUMBER: _builtins.int
+    CLOSED_AT_FIELD_NUMBER: _builtins.int
     auction_id: _builtins.int
     """Its number, which is also its mini session's."""
     date: _builtins.str
     """The trading day."""
     client: _builtins.str
-    """The member that holds it."""
+    """The member that holds it; in a joint auction, the Authorized Client."""
     status: Global___AuctionStatus.ValueType
     """How it stands."""
+    proposal_id: _builtins.int
+    """The proposal that it came from."""
+    version: _builtins.int
+    """The version of the day's list in which its terms last changed."""
+    series_since: _builtins.str
+    """In a series, the date of the last opening price that the client stated. Later auctions take theirs from results."""
+    price_is_provisional: _builtins.bool
+    """Whether an earlier auction of the series has yet to decide the opening price."""
     @_builtins.property
     def terms(self) -> Global___AuctionTerms:
         """Its terms."""
@@ -219,6 +625,10 @@ class Auction(_message.Message):
     @_builtins.property
     def listed_at(self) -> _timestamp_pb2.Timestamp:
         """When it was published."""
+
+    @_builtins.property
+    def closed_at(self) -> _timestamp_pb2.Timestamp:
+        """When its mini session closed, or was suspended."""
 
     def __init__(
         self,
@@ -229,14 +639,153 @@ class Auction(_message.Message):
         terms: Global___AuctionTerms | None = ...,
         status: Global___AuctionStatus.ValueType = ...,
         listed_at: _timestamp_pb2.Timestamp | None = ...,
+        proposal_id: _builtins.int | None = ...,
+        version: _builtins.int | None = ...,
+        series_since: _builtins.str | None = ...,
+        price_is_provisional: _builtins.bool = ...,
+        closed_at: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["listed_at", b"listed_at", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_closed_at", b"_closed_at", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_version", b"_version", "closed_at", b"closed_at", "listed_at", b"listed_at", "proposal_id", b"proposal_id", "series_since", b"series_since", "terms", b"terms", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_id", b"auction_id", "client", b"client", "date", b"date", "listed_at", b"listed_at", "status", b"status", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_closed_at", b"_closed_at", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_version", b"_version", "auction_id", b"auction_id", "client", b"client", "closed_at", b"closed_at", "date", b"date", "listed_at", b"listed_at", "price_is_provisional", b"price_is_provisional", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "terms", b"terms", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__closed_at: _TypeAlias = _typing.Literal["closed_at"]  # noqa: Y015
+    _WhichOneofArgType__closed_at: _TypeAlias = _typing.Literal["_closed_at", b"_closed_at"]  # noqa: Y015
+    _WhichOneofReturnType__proposal_id: _TypeAlias = _typing.Literal["proposal_id"]  # noqa: Y015
+    _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
+    _WhichOneofReturnType__series_since: _TypeAlias = _typing.Literal["series_since"]  # noqa: Y015
+    _WhichOneofArgType__series_since: _TypeAlias = _typing.Literal["_series_since", b"_series_since"]  # noqa: Y015
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__closed_at) -> _WhichOneofReturnType__closed_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__proposal_id) -> _WhichOneofReturnType__proposal_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__series_since) -> _WhichOneofReturnType__series_since | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___Auction: _TypeAlias = Auction  # noqa: Y015
+
+@_typing.final
+class Publication(_message.Message):
+    """One version of a day's Consolidated List."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PUBLICATION_ID_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    PUBLISHED_AT_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    publication_id: _builtins.int
+    """Its number among all days' versions."""
+    date: _builtins.str
+    """The trading day."""
+    version: _builtins.int
+    """Its number among the day's versions, from 1."""
+    reason: _builtins.str
+    """What brought it about."""
+    @_builtins.property
+    def published_at(self) -> _timestamp_pb2.Timestamp:
+        """When it appeared."""
+
+    @_builtins.property
+    def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The entries that it added, changed or cancelled."""
+
+    def __init__(
+        self,
+        *,
+        publication_id: _builtins.int = ...,
+        date: _builtins.str = ...,
+        version: _builtins.int = ...,
+        published_at: _timestamp_pb2.Timestamp | None = ...,
+        reason: _builtins.str = ...,
+        auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["published_at", b"published_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_ids", b"auction_ids", "date", b"date", "publication_id", b"publication_id", "published_at", b"published_at", "reason", b"reason", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Auction: _TypeAlias = Auction  # noqa: Y015
+Global___Publication: _TypeAlias = Publication  # noqa: Y015
+
+@_typing.final
+class Annulment(_message.Message):
+    """An application to treat an agreement as not concluded."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ANNULMENT_ID_FIELD_NUMBER: _builtins.int
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    APPLICANT_FIELD_NUMBER: _builtins.int
+    COUNTERPARTY_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    APPLIED_AT_FIELD_NUMBER: _builtins.int
+    DECIDE_BY_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    DECISION_REASON_FIELD_NUMBER: _builtins.int
+    DECIDED_AT_FIELD_NUMBER: _builtins.int
+    DECIDED_LATE_FIELD_NUMBER: _builtins.int
+    annulment_id: _builtins.int
+    """Its number."""
+    agreement_id: _builtins.int
+    """The agreement's number."""
+    applicant: _builtins.str
+    """The party that applied."""
+    counterparty: _builtins.str
+    """The other party."""
+    reason: _builtins.str
+    """The technical failure that it rests on."""
+    decide_by: _builtins.str
+    """The last day for the exchange's decision."""
+    status: Global___AnnulmentStatus.ValueType
+    """How it stands."""
+    decision_reason: _builtins.str
+    """Why it was granted or rejected."""
+    decided_late: _builtins.bool
+    """Whether that was after the last day for it."""
+    @_builtins.property
+    def applied_at(self) -> _timestamp_pb2.Timestamp:
+        """When it was received."""
+
+    @_builtins.property
+    def decided_at(self) -> _timestamp_pb2.Timestamp:
+        """When it was."""
+
+    def __init__(
+        self,
+        *,
+        annulment_id: _builtins.int = ...,
+        agreement_id: _builtins.int = ...,
+        applicant: _builtins.str = ...,
+        counterparty: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        applied_at: _timestamp_pb2.Timestamp | None = ...,
+        decide_by: _builtins.str = ...,
+        status: Global___AnnulmentStatus.ValueType = ...,
+        decision_reason: _builtins.str | None = ...,
+        decided_at: _timestamp_pb2.Timestamp | None = ...,
+        decided_late: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_decided_at", b"_decided_at", "_decision_reason", b"_decision_reason", "applied_at", b"applied_at", "decided_at", b"decided_at", "decision_reason", b"decision_reason"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_decided_at", b"_decided_at", "_decision_reason", b"_decision_reason", "agreement_id", b"agreement_id", "annulment_id", b"annulment_id", "applicant", b"applicant", "applied_at", b"applied_at", "counterparty", b"counterparty", "decide_by", b"decide_by", "decided_at", b"decided_at", "decided_late", b"decided_late", "decision_reason", b"decision_reason", "reason", b"reason", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__decided_at: _TypeAlias = _typing.Literal["decided_at"]  # noqa: Y015
+    _WhichOneofArgType__decided_at: _TypeAlias = _typing.Literal["_decided_at", b"_decided_at"]  # noqa: Y015
+    _WhichOneofReturnType__decision_reason: _TypeAlias = _typing.Literal["decision_reason"]  # noqa: Y015
+    _WhichOneofArgType__decision_reason: _TypeAlias = _typing.Literal["_decision_reason", b"_decision_reason"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__decided_at) -> _WhichOneofReturnType__decided_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__decision_reason) -> _WhichOneofReturnType__decision_reason | None: ...
+
+Global___Annulment: _TypeAlias = Annulment  # noqa: Y015
 
 @_typing.final
 class Delivery(_message.Message):
@@ -300,23 +849,41 @@ class SubmitProposalRequest(_message.Message):
 
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     TERMS_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    MORE_DATES_FIELD_NUMBER: _builtins.int
+    DOCUMENTS_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
+    reference: _builtins.str
+    """The client's own number for it, used once. A joint proposal needs one."""
     @_builtins.property
     def terms(self) -> Global___AuctionTerms:
         """What is auctioned, and when."""
+
+    @_builtins.property
+    def more_dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Later dates on which the same auction is held."""
+
+    @_builtins.property
+    def documents(self) -> _containers.RepeatedCompositeFieldContainer[Global___RegisterDocument]:
+        """For carbon or quota units, one for each client (NAMEX 3.1.1, 3.1.2)."""
 
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         terms: Global___AuctionTerms | None = ...,
+        reference: _builtins.str | None = ...,
+        more_dates: _abc.Iterable[_builtins.str] | None = ...,
+        documents: _abc.Iterable[Global___RegisterDocument] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_reference", b"_reference", "reference", b"reference", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["request_id", b"request_id", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_reference", b"_reference", "documents", b"documents", "more_dates", b"more_dates", "reference", b"reference", "request_id", b"request_id", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
+    _WhichOneofArgType__reference: _TypeAlias = _typing.Literal["_reference", b"_reference"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reference) -> _WhichOneofReturnType__reference | None: ...
 
 Global___SubmitProposalRequest: _TypeAlias = SubmitProposalRequest  # noqa: Y015
 
@@ -329,22 +896,26 @@ class ListProposalsRequest(_message.Message):
     CLIENT_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    PROPOSAL_ID_FIELD_NUMBER: _builtins.int
     client: _builtins.str
     """Only this member's."""
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    proposal_id: _builtins.int
+    """Only this proposal."""
     def __init__(
         self,
         *,
         client: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        proposal_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_page_size", b"_page_size", "_page_token", b"_page_token", "client", b"client", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "client", b"client", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_page_size", b"_page_size", "_page_token", b"_page_token", "client", b"client", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "client", b"client", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
     _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
@@ -352,12 +923,16 @@ class ListProposalsRequest(_message.Message):
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
     _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    _WhichOneofReturnType__proposal_id: _TypeAlias = _typing.Literal["proposal_id"]  # noqa: Y015
+    _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__client) -> _WhichOneofReturnType__client | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__proposal_id) -> _WhichOneofReturnType__proposal_id | None: ...
 
 Global___ListProposalsRequest: _TypeAlias = ListProposalsRequest  # noqa: Y015
 
@@ -398,22 +973,30 @@ class ListAuctionsRequest(_message.Message):
     DATE_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    PROPOSAL_ID_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     """Only this trading day's."""
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    version: _builtins.int
+    """The day's list as it was published in this version. It needs a date."""
+    proposal_id: _builtins.int
+    """Only this proposal's."""
     def __init__(
         self,
         *,
         date: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        version: _builtins.int | None = ...,
+        proposal_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "date", b"date", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "_version", b"_version", "date", b"date", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "date", b"date", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "_version", b"_version", "date", b"date", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
     _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
@@ -421,12 +1004,20 @@ class ListAuctionsRequest(_message.Message):
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
     _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    _WhichOneofReturnType__proposal_id: _TypeAlias = _typing.Literal["proposal_id"]  # noqa: Y015
+    _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__proposal_id) -> _WhichOneofReturnType__proposal_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
 
 Global___ListAuctionsRequest: _TypeAlias = ListAuctionsRequest  # noqa: Y015
 
@@ -562,3 +1153,587 @@ class ListDeliveriesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListDeliveriesResponse: _TypeAlias = ListDeliveriesResponse  # noqa: Y015
+
+@_typing.final
+class AmendProposalRequest(_message.Message):
+    """The arguments of AmendProposal."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    PROPOSAL_ID_FIELD_NUMBER: _builtins.int
+    FROM_DATE_FIELD_NUMBER: _builtins.int
+    OPENING_PRICE_FIELD_NUMBER: _builtins.int
+    LOT_SIZE_FIELD_NUMBER: _builtins.int
+    LOTS_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    PRICE_STEP_FIELD_NUMBER: _builtins.int
+    MIN_PARTICIPANTS_FIELD_NUMBER: _builtins.int
+    PROLONGATION_FIELD_NUMBER: _builtins.int
+    PROLONGATION_INCREMENT_MINUTES_FIELD_NUMBER: _builtins.int
+    PROLONGATION_PERIOD_MINUTES_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_START_TIME_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_END_TIME_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_PER_MINUTE_FIELD_NUMBER: _builtins.int
+    DOCUMENTS_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    START_TIME_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    DATES_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    proposal_id: _builtins.int
+    """The proposal's number."""
+    from_date: _builtins.str
+    """Change the auctions on and after this date. By default, all that can still be changed."""
+    opening_price: _builtins.str
+    """Until the last business day, except in a series."""
+    lot_size: _builtins.str
+    """Until the last business day."""
+    lots: _builtins.int
+    """Until the last business day."""
+    price_step: _builtins.str
+    """Until the last business day."""
+    min_participants: _builtins.int
+    """Until the last business day."""
+    prolongation: _builtins.bool
+    """False turns automatic prolongation off. Until the last business day."""
+    prolongation_increment_minutes: _builtins.int
+    """Until the last business day."""
+    prolongation_period_minutes: _builtins.int
+    """Until the last business day."""
+    improvement: _builtins.bool
+    """False turns automatic improvement off. Until the last business day."""
+    improvement_start_time: _builtins.str
+    """A time of day in the venue's zone, such as "12:05". Until the last business day."""
+    improvement_end_time: _builtins.str
+    """A time of day. Until the last business day."""
+    improvement_per_minute: _builtins.str
+    """Until the last business day."""
+    basis: _builtins.str
+    """Until the fourth business day."""
+    quality: _builtins.str
+    """Until the fourth business day."""
+    start_time: _builtins.str
+    """A time of day in the venue's zone, such as "12:00". Until the fourth business day."""
+    end_time: _builtins.str
+    """A time of day. Until the fourth business day."""
+    series: Global___SeriesPricing.ValueType
+    """A series' new way of pricing. Until the fourth business day."""
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___ClientShare]:
+        """The same clients' new lots, in a joint auction. Until the last business day."""
+
+    @_builtins.property
+    def documents(self) -> _containers.RepeatedCompositeFieldContainer[Global___RegisterDocument]:
+        """Newer documents for carbon or quota units. Until the last business day."""
+
+    @_builtins.property
+    def dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Dates in place of those changed, except in a series. Until the fourth business day before old and new."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        proposal_id: _builtins.int = ...,
+        from_date: _builtins.str | None = ...,
+        opening_price: _builtins.str | None = ...,
+        lot_size: _builtins.str | None = ...,
+        lots: _builtins.int | None = ...,
+        shares: _abc.Iterable[Global___ClientShare] | None = ...,
+        price_step: _builtins.str | None = ...,
+        min_participants: _builtins.int | None = ...,
+        prolongation: _builtins.bool | None = ...,
+        prolongation_increment_minutes: _builtins.int | None = ...,
+        prolongation_period_minutes: _builtins.int | None = ...,
+        improvement: _builtins.bool | None = ...,
+        improvement_start_time: _builtins.str | None = ...,
+        improvement_end_time: _builtins.str | None = ...,
+        improvement_per_minute: _builtins.str | None = ...,
+        documents: _abc.Iterable[Global___RegisterDocument] | None = ...,
+        basis: _builtins.str | None = ...,
+        quality: _builtins.str | None = ...,
+        start_time: _builtins.str | None = ...,
+        end_time: _builtins.str | None = ...,
+        series: Global___SeriesPricing.ValueType | None = ...,
+        dates: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_basis", b"_basis", "_end_time", b"_end_time", "_from_date", b"_from_date", "_improvement", b"_improvement", "_improvement_end_time", b"_improvement_end_time", "_improvement_per_minute", b"_improvement_per_minute", "_improvement_start_time", b"_improvement_start_time", "_lot_size", b"_lot_size", "_lots", b"_lots", "_min_participants", b"_min_participants", "_opening_price", b"_opening_price", "_price_step", b"_price_step", "_prolongation", b"_prolongation", "_prolongation_increment_minutes", b"_prolongation_increment_minutes", "_prolongation_period_minutes", b"_prolongation_period_minutes", "_quality", b"_quality", "_series", b"_series", "_start_time", b"_start_time", "basis", b"basis", "end_time", b"end_time", "from_date", b"from_date", "improvement", b"improvement", "improvement_end_time", b"improvement_end_time", "improvement_per_minute", b"improvement_per_minute", "improvement_start_time", b"improvement_start_time", "lot_size", b"lot_size", "lots", b"lots", "min_participants", b"min_participants", "opening_price", b"opening_price", "price_step", b"price_step", "prolongation", b"prolongation", "prolongation_increment_minutes", b"prolongation_increment_minutes", "prolongation_period_minutes", b"prolongation_period_minutes", "quality", b"quality", "series", b"series", "start_time", b"start_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_basis", b"_basis", "_end_time", b"_end_time", "_from_date", b"_from_date", "_improvement", b"_improvement", "_improvement_end_time", b"_improvement_end_time", "_improvement_per_minute", b"_improvement_per_minute", "_improvement_start_time", b"_improvement_start_time", "_lot_size", b"_lot_size", "_lots", b"_lots", "_min_participants", b"_min_participants", "_opening_price", b"_opening_price", "_price_step", b"_price_step", "_prolongation", b"_prolongation", "_prolongation_increment_minutes", b"_prolongation_increment_minutes", "_prolongation_period_minutes", b"_prolongation_period_minutes", "_quality", b"_quality", "_series", b"_series", "_start_time", b"_start_time", "basis", b"basis", "dates", b"dates", "documents", b"documents", "end_time", b"end_time", "from_date", b"from_date", "improvement", b"improvement", "improvement_end_time", b"improvement_end_time", "improvement_per_minute", b"improvement_per_minute", "improvement_start_time", b"improvement_start_time", "lot_size", b"lot_size", "lots", b"lots", "min_participants", b"min_participants", "opening_price", b"opening_price", "price_step", b"price_step", "prolongation", b"prolongation", "prolongation_increment_minutes", b"prolongation_increment_minutes", "prolongation_period_minutes", b"prolongation_period_minutes", "proposal_id", b"proposal_id", "quality", b"quality", "request_id", b"request_id", "series", b"series", "shares", b"shares", "start_time", b"start_time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__basis: _TypeAlias = _typing.Literal["basis"]  # noqa: Y015
+    _WhichOneofArgType__basis: _TypeAlias = _typing.Literal["_basis", b"_basis"]  # noqa: Y015
+    _WhichOneofReturnType__end_time: _TypeAlias = _typing.Literal["end_time"]  # noqa: Y015
+    _WhichOneofArgType__end_time: _TypeAlias = _typing.Literal["_end_time", b"_end_time"]  # noqa: Y015
+    _WhichOneofReturnType__from_date: _TypeAlias = _typing.Literal["from_date"]  # noqa: Y015
+    _WhichOneofArgType__from_date: _TypeAlias = _typing.Literal["_from_date", b"_from_date"]  # noqa: Y015
+    _WhichOneofReturnType__improvement: _TypeAlias = _typing.Literal["improvement"]  # noqa: Y015
+    _WhichOneofArgType__improvement: _TypeAlias = _typing.Literal["_improvement", b"_improvement"]  # noqa: Y015
+    _WhichOneofReturnType__improvement_end_time: _TypeAlias = _typing.Literal["improvement_end_time"]  # noqa: Y015
+    _WhichOneofArgType__improvement_end_time: _TypeAlias = _typing.Literal["_improvement_end_time", b"_improvement_end_time"]  # noqa: Y015
+    _WhichOneofReturnType__improvement_per_minute: _TypeAlias = _typing.Literal["improvement_per_minute"]  # noqa: Y015
+    _WhichOneofArgType__improvement_per_minute: _TypeAlias = _typing.Literal["_improvement_per_minute", b"_improvement_per_minute"]  # noqa: Y015
+    _WhichOneofReturnType__improvement_start_time: _TypeAlias = _typing.Literal["improvement_start_time"]  # noqa: Y015
+    _WhichOneofArgType__improvement_start_time: _TypeAlias = _typing.Literal["_improvement_start_time", b"_improvement_start_time"]  # noqa: Y015
+    _WhichOneofReturnType__lot_size: _TypeAlias = _typing.Literal["lot_size"]  # noqa: Y015
+    _WhichOneofArgType__lot_size: _TypeAlias = _typing.Literal["_lot_size", b"_lot_size"]  # noqa: Y015
+    _WhichOneofReturnType__lots: _TypeAlias = _typing.Literal["lots"]  # noqa: Y015
+    _WhichOneofArgType__lots: _TypeAlias = _typing.Literal["_lots", b"_lots"]  # noqa: Y015
+    _WhichOneofReturnType__min_participants: _TypeAlias = _typing.Literal["min_participants"]  # noqa: Y015
+    _WhichOneofArgType__min_participants: _TypeAlias = _typing.Literal["_min_participants", b"_min_participants"]  # noqa: Y015
+    _WhichOneofReturnType__opening_price: _TypeAlias = _typing.Literal["opening_price"]  # noqa: Y015
+    _WhichOneofArgType__opening_price: _TypeAlias = _typing.Literal["_opening_price", b"_opening_price"]  # noqa: Y015
+    _WhichOneofReturnType__price_step: _TypeAlias = _typing.Literal["price_step"]  # noqa: Y015
+    _WhichOneofArgType__price_step: _TypeAlias = _typing.Literal["_price_step", b"_price_step"]  # noqa: Y015
+    _WhichOneofReturnType__prolongation: _TypeAlias = _typing.Literal["prolongation"]  # noqa: Y015
+    _WhichOneofArgType__prolongation: _TypeAlias = _typing.Literal["_prolongation", b"_prolongation"]  # noqa: Y015
+    _WhichOneofReturnType__prolongation_increment_minutes: _TypeAlias = _typing.Literal["prolongation_increment_minutes"]  # noqa: Y015
+    _WhichOneofArgType__prolongation_increment_minutes: _TypeAlias = _typing.Literal["_prolongation_increment_minutes", b"_prolongation_increment_minutes"]  # noqa: Y015
+    _WhichOneofReturnType__prolongation_period_minutes: _TypeAlias = _typing.Literal["prolongation_period_minutes"]  # noqa: Y015
+    _WhichOneofArgType__prolongation_period_minutes: _TypeAlias = _typing.Literal["_prolongation_period_minutes", b"_prolongation_period_minutes"]  # noqa: Y015
+    _WhichOneofReturnType__quality: _TypeAlias = _typing.Literal["quality"]  # noqa: Y015
+    _WhichOneofArgType__quality: _TypeAlias = _typing.Literal["_quality", b"_quality"]  # noqa: Y015
+    _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+    _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+    _WhichOneofReturnType__start_time: _TypeAlias = _typing.Literal["start_time"]  # noqa: Y015
+    _WhichOneofArgType__start_time: _TypeAlias = _typing.Literal["_start_time", b"_start_time"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__basis) -> _WhichOneofReturnType__basis | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__end_time) -> _WhichOneofReturnType__end_time | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from_date) -> _WhichOneofReturnType__from_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement) -> _WhichOneofReturnType__improvement | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_end_time) -> _WhichOneofReturnType__improvement_end_time | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_per_minute) -> _WhichOneofReturnType__improvement_per_minute | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_start_time) -> _WhichOneofReturnType__improvement_start_time | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_size) -> _WhichOneofReturnType__lot_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lots) -> _WhichOneofReturnType__lots | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_participants) -> _WhichOneofReturnType__min_participants | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opening_price) -> _WhichOneofReturnType__opening_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_step) -> _WhichOneofReturnType__price_step | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prolongation) -> _WhichOneofReturnType__prolongation | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prolongation_increment_minutes) -> _WhichOneofReturnType__prolongation_increment_minutes | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prolongation_period_minutes) -> _WhichOneofReturnType__prolongation_period_minutes | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quality) -> _WhichOneofReturnType__quality | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start_time) -> _WhichOneofReturnType__start_time | None: ...
+
+Global___AmendProposalRequest: _TypeAlias = AmendProposalRequest  # noqa: Y015
+
+@_typing.final
+class WithdrawProposalRequest(_message.Message):
+    """The arguments of WithdrawProposal."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    PROPOSAL_ID_FIELD_NUMBER: _builtins.int
+    FROM_DATE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    proposal_id: _builtins.int
+    """The proposal's number."""
+    from_date: _builtins.str
+    """Withdraw the auctions on and after this date. By default, all that can still be withdrawn."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        proposal_id: _builtins.int = ...,
+        from_date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_from_date", b"_from_date", "from_date", b"from_date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_from_date", b"_from_date", "from_date", b"from_date", "proposal_id", b"proposal_id", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__from_date: _TypeAlias = _typing.Literal["from_date"]  # noqa: Y015
+    _WhichOneofArgType__from_date: _TypeAlias = _typing.Literal["_from_date", b"_from_date"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from_date) -> _WhichOneofReturnType__from_date | None: ...
+
+Global___WithdrawProposalRequest: _TypeAlias = WithdrawProposalRequest  # noqa: Y015
+
+@_typing.final
+class DeclineProposalRequest(_message.Message):
+    """The arguments of DeclineProposal."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    PROPOSAL_ID_FIELD_NUMBER: _builtins.int
+    GROUND_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    proposal_id: _builtins.int
+    """The proposal's number."""
+    ground: Global___DeclineGround.ValueType
+    """For a day off, the exchange has until the end of the day after it received the dates."""
+    reason: _builtins.str
+    """What the client is told."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        proposal_id: _builtins.int = ...,
+        ground: Global___DeclineGround.ValueType = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ground", b"ground", "proposal_id", b"proposal_id", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeclineProposalRequest: _TypeAlias = DeclineProposalRequest  # noqa: Y015
+
+@_typing.final
+class SelectAuthorizedClientRequest(_message.Message):
+    """The arguments of SelectAuthorizedClient."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    AUTHORIZED_CLIENT_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    authorized_client: _builtins.str
+    """The member that files the joint proposal."""
+    reference: _builtins.str
+    """Its own number for that proposal, which may be filed before or after this."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        authorized_client: _builtins.str = ...,
+        reference: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["authorized_client", b"authorized_client", "reference", b"reference", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SelectAuthorizedClientRequest: _TypeAlias = SelectAuthorizedClientRequest  # noqa: Y015
+
+@_typing.final
+class RecallAuthorizedClientRequest(_message.Message):
+    """The arguments of RecallAuthorizedClient."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    AUTHORIZED_CLIENT_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    authorized_client: _builtins.str
+    """The member that was selected."""
+    reference: _builtins.str
+    """Its own number for the proposal."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        authorized_client: _builtins.str = ...,
+        reference: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["authorized_client", b"authorized_client", "reference", b"reference", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RecallAuthorizedClientRequest: _TypeAlias = RecallAuthorizedClientRequest  # noqa: Y015
+
+@_typing.final
+class ListAuthorizationsRequest(_message.Message):
+    """The arguments of ListAuthorizations."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    member: _builtins.str
+    """Only this member's."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        member: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListAuthorizationsRequest: _TypeAlias = ListAuthorizationsRequest  # noqa: Y015
+
+@_typing.final
+class ListAuthorizationsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AUTHORIZATIONS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def authorizations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Authorization]:
+        """In order of number."""
+
+    def __init__(
+        self,
+        *,
+        authorizations: _abc.Iterable[Global___Authorization] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["authorizations", b"authorizations", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListAuthorizationsResponse: _TypeAlias = ListAuthorizationsResponse  # noqa: Y015
+
+@_typing.final
+class ListPublicationsRequest(_message.Message):
+    """The arguments of ListPublications."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    date: _builtins.str
+    """Only this trading day's."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        date: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "date", b"date", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "date", b"date", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
+    _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListPublicationsRequest: _TypeAlias = ListPublicationsRequest  # noqa: Y015
+
+@_typing.final
+class ListPublicationsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PUBLICATIONS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def publications(self) -> _containers.RepeatedCompositeFieldContainer[Global___Publication]:
+        """In order of publication."""
+
+    def __init__(
+        self,
+        *,
+        publications: _abc.Iterable[Global___Publication] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "publications", b"publications"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListPublicationsResponse: _TypeAlias = ListPublicationsResponse  # noqa: Y015
+
+@_typing.final
+class ApplyForAnnulmentRequest(_message.Message):
+    """The arguments of ApplyForAnnulment."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    agreement_id: _builtins.int
+    """The agreement's number."""
+    reason: _builtins.str
+    """The technical failure, and how it broke the rules."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        agreement_id: _builtins.int = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement_id", b"agreement_id", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ApplyForAnnulmentRequest: _TypeAlias = ApplyForAnnulmentRequest  # noqa: Y015
+
+@_typing.final
+class DecideAnnulmentRequest(_message.Message):
+    """The arguments of DecideAnnulment."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ANNULMENT_ID_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    annulment_id: _builtins.int
+    """The application's number."""
+    status: Global___AnnulmentStatus.ValueType
+    """Granted or rejected. The decision is final."""
+    reason: _builtins.str
+    """What the parties are told."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        annulment_id: _builtins.int = ...,
+        status: Global___AnnulmentStatus.ValueType = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["annulment_id", b"annulment_id", "reason", b"reason", "request_id", b"request_id", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DecideAnnulmentRequest: _TypeAlias = DecideAnnulmentRequest  # noqa: Y015
+
+@_typing.final
+class ListAnnulmentsRequest(_message.Message):
+    """The arguments of ListAnnulments."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    member: _builtins.str
+    """Only this member's."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        member: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListAnnulmentsRequest: _TypeAlias = ListAnnulmentsRequest  # noqa: Y015
+
+@_typing.final
+class ListAnnulmentsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ANNULMENTS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def annulments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Annulment]:
+        """In order of number."""
+
+    def __init__(
+        self,
+        *,
+        annulments: _abc.Iterable[Global___Annulment] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["annulments", b"annulments", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListAnnulmentsResponse: _TypeAlias = ListAnnulmentsResponse  # noqa: Y015

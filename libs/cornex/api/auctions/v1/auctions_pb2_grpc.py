@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from cornex.api.auctions.v1 import auctions_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2
+from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -27,7 +28,7 @@ if _version_not_supported:
 
 
 class AuctionsServiceStub:
-    """Auction proposals, the Consolidated List, and delivery results.
+    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results.
     """
 
     def __init__(self, channel):
@@ -61,6 +62,91 @@ class AuctionsServiceStub:
                 request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListDeliveriesRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListDeliveriesResponse.FromString,
                 _registered_method=True)
+        self.AmendProposal = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/AmendProposal',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.AmendProposalRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.FromString,
+                _registered_method=True)
+        self.WithdrawProposal = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/WithdrawProposal',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.WithdrawProposalRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.FromString,
+                _registered_method=True)
+        self.DeclineProposal = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/DeclineProposal',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.DeclineProposalRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.FromString,
+                _registered_method=True)
+        self.SelectAuthorizedClient = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/SelectAuthorizedClient',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.SelectAuthorizedClientRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Authorization.FromString,
+                _registered_method=True)
+        self.RecallAuthorizedClient = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/RecallAuthorizedClient',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.RecallAuthorizedClientRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Authorization.FromString,
+                _registered_method=True)
+        self.ListAuthorizations = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListAuthorizations',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAuthorizationsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAuthorizationsResponse.FromString,
+                _registered_method=True)
+        self.ListPublications = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListPublications',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListPublicationsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListPublicationsResponse.FromString,
+                _registered_method=True)
+        self.ListOrderRegister = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListOrderRegister',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListOrderRegisterRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListOrderRegisterResponse.FromString,
+                _registered_method=True)
+        self.ListAgreementRegister = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListAgreementRegister',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListAgreementRegisterRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListAgreementRegisterResponse.FromString,
+                _registered_method=True)
+        self.ListFiledOrders = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListFiledOrders',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListFiledOrdersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListFiledOrdersResponse.FromString,
+                _registered_method=True)
+        self.RequestOrderReport = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/RequestOrderReport',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.RequestOrderReportRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.OrderReport.FromString,
+                _registered_method=True)
+        self.ListExtracts = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListExtracts',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListExtractsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListExtractsResponse.FromString,
+                _registered_method=True)
+        self.DownloadExtract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/DownloadExtract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.DownloadExtractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+                _registered_method=True)
+        self.SendExtract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/SendExtract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.SendExtractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.Extract.FromString,
+                _registered_method=True)
+        self.ApplyForAnnulment = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ApplyForAnnulment',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ApplyForAnnulmentRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Annulment.FromString,
+                _registered_method=True)
+        self.DecideAnnulment = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/DecideAnnulment',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.DecideAnnulmentRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Annulment.FromString,
+                _registered_method=True)
+        self.ListAnnulments = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListAnnulments',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsResponse.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.auctions.v1.AuctionsService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -74,25 +160,25 @@ class AuctionsServiceStub:
 
 
 class AuctionsServiceServicer:
-    """Auction proposals, the Consolidated List, and delivery results.
+    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results.
     """
 
     def SubmitProposal(self, request, context):
-        """Proposes an auction, by 15:00 on the fourth business day before it (NAMEX 3.1.1).
+        """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListProposals(self, request, context):
-        """Lists proposals. A member sees only its own.
+        """Lists proposals. A member sees only those that name it as a client.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListAuctions(self, request, context):
-        """Reads the Consolidated List.
+        """Reads the Consolidated List, as it is now or in an earlier version.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -107,6 +193,125 @@ class AuctionsServiceServicer:
 
     def ListDeliveries(self, request, context):
         """Lists the delivery state of agreements. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AmendProposal(self, request, context):
+        """Changes a proposal's terms, by 15:00 on the fourth business day before an auction; some terms on the last (NAMEX 3.1.8, 3.1.9).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WithdrawProposal(self, request, context):
+        """Withdraws a proposal, by 15:00 on the last business day before an auction (NAMEX 3.1.10).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeclineProposal(self, request, context):
+        """Declines a proposal, for lack of capacity or for a day off (NAMEX 3.1.6, 3.1.7).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SelectAuthorizedClient(self, request, context):
+        """Lets another client act for this one in a joint auction (NAMEX 3.1.6).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RecallAuthorizedClient(self, request, context):
+        """Takes that back, which ends the joint auctions from the next day on (NAMEX 3.1.10).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListAuthorizations(self, request, context):
+        """Lists selections of Authorized Clients. A member sees those that it gave or got.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPublications(self, request, context):
+        """Lists the versions of the Consolidated List.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListOrderRegister(self, request, context):
+        """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListAgreementRegister(self, request, context):
+        """Reads the register of agreements (NAMEX 4.7), which has a row for each party. A member sees only its own rows.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFiledOrders(self, request, context):
+        """Lists auction orders as they were filed, refused ones too (NAMEX 4.14). A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RequestOrderReport(self, request, context):
+        """Issues the report on a member's filed orders for a period, as an extract (NAMEX 4.12 to 4.15).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListExtracts(self, request, context):
+        """Lists the extracts that were issued (NAMEX 4.5, 4.8). A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DownloadExtract(self, request, context):
+        """Gives an extract as an XLSX or CSV file.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SendExtract(self, request, context):
+        """Sends an extract by e-mail again, to the member's present address.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ApplyForAnnulment(self, request, context):
+        """Asks, as a party and within five business days, that an agreement made through a technical failure be annulled (NAMEX 3.6.11).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DecideAnnulment(self, request, context):
+        """Grants or rejects an application for annulment.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListAnnulments(self, request, context):
+        """Lists applications for annulment. A member sees those about its own agreements.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -154,6 +359,91 @@ def add_AuctionsServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListDeliveriesRequest.FromString,
                     response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListDeliveriesResponse.SerializeToString,
             ),
+            'AmendProposal': grpc.unary_unary_rpc_method_handler(
+                    servicer.AmendProposal,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.AmendProposalRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.SerializeToString,
+            ),
+            'WithdrawProposal': grpc.unary_unary_rpc_method_handler(
+                    servicer.WithdrawProposal,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.WithdrawProposalRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.SerializeToString,
+            ),
+            'DeclineProposal': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeclineProposal,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.DeclineProposalRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.SerializeToString,
+            ),
+            'SelectAuthorizedClient': grpc.unary_unary_rpc_method_handler(
+                    servicer.SelectAuthorizedClient,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.SelectAuthorizedClientRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Authorization.SerializeToString,
+            ),
+            'RecallAuthorizedClient': grpc.unary_unary_rpc_method_handler(
+                    servicer.RecallAuthorizedClient,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.RecallAuthorizedClientRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Authorization.SerializeToString,
+            ),
+            'ListAuthorizations': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAuthorizations,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAuthorizationsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAuthorizationsResponse.SerializeToString,
+            ),
+            'ListPublications': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPublications,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListPublicationsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListPublicationsResponse.SerializeToString,
+            ),
+            'ListOrderRegister': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListOrderRegister,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListOrderRegisterRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListOrderRegisterResponse.SerializeToString,
+            ),
+            'ListAgreementRegister': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAgreementRegister,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListAgreementRegisterRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListAgreementRegisterResponse.SerializeToString,
+            ),
+            'ListFiledOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFiledOrders,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListFiledOrdersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListFiledOrdersResponse.SerializeToString,
+            ),
+            'RequestOrderReport': grpc.unary_unary_rpc_method_handler(
+                    servicer.RequestOrderReport,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.RequestOrderReportRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.OrderReport.SerializeToString,
+            ),
+            'ListExtracts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListExtracts,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListExtractsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListExtractsResponse.SerializeToString,
+            ),
+            'DownloadExtract': grpc.unary_unary_rpc_method_handler(
+                    servicer.DownloadExtract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.DownloadExtractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.SerializeToString,
+            ),
+            'SendExtract': grpc.unary_unary_rpc_method_handler(
+                    servicer.SendExtract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.SendExtractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.Extract.SerializeToString,
+            ),
+            'ApplyForAnnulment': grpc.unary_unary_rpc_method_handler(
+                    servicer.ApplyForAnnulment,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ApplyForAnnulmentRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Annulment.SerializeToString,
+            ),
+            'DecideAnnulment': grpc.unary_unary_rpc_method_handler(
+                    servicer.DecideAnnulment,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.DecideAnnulmentRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Annulment.SerializeToString,
+            ),
+            'ListAnnulments': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAnnulments,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsResponse.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -173,7 +463,7 @@ def add_AuctionsServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class AuctionsService:
-    """Auction proposals, the Consolidated List, and delivery results.
+    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results.
     """
 
     @staticmethod
@@ -301,6 +591,465 @@ class AuctionsService:
             '/cornex.api.auctions.v1.AuctionsService/ListDeliveries',
             cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListDeliveriesRequest.SerializeToString,
             cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListDeliveriesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AmendProposal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/AmendProposal',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.AmendProposalRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WithdrawProposal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/WithdrawProposal',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.WithdrawProposalRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeclineProposal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/DeclineProposal',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.DeclineProposalRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SelectAuthorizedClient(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/SelectAuthorizedClient',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.SelectAuthorizedClientRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Authorization.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RecallAuthorizedClient(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/RecallAuthorizedClient',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.RecallAuthorizedClientRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Authorization.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAuthorizations(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListAuthorizations',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAuthorizationsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAuthorizationsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPublications(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListPublications',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListPublicationsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListPublicationsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListOrderRegister(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListOrderRegister',
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListOrderRegisterRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListOrderRegisterResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAgreementRegister(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListAgreementRegister',
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListAgreementRegisterRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListAgreementRegisterResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFiledOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListFiledOrders',
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListFiledOrdersRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListFiledOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RequestOrderReport(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/RequestOrderReport',
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.RequestOrderReportRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.OrderReport.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListExtracts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListExtracts',
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListExtractsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.ListExtractsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DownloadExtract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/DownloadExtract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.DownloadExtractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SendExtract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/SendExtract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.SendExtractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.Extract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ApplyForAnnulment(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ApplyForAnnulment',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ApplyForAnnulmentRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Annulment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DecideAnnulment(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/DecideAnnulment',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.DecideAnnulmentRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Annulment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAnnulments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListAnnulments',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsResponse.FromString,
             options,
             channel_credentials,
             insecure,

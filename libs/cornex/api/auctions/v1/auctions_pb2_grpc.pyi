@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.auctions.v1 import auctions_pb2 as _auctions_pb2
+from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from grpc import aio as _aio
 import abc as _abc_1
@@ -28,22 +29,56 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class AuctionsServiceStub:
-    """Auction proposals, the Consolidated List, and delivery results."""
+    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> AuctionsServiceAsyncStub: ...
     SubmitProposal: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.SubmitProposalRequest, _auctions_pb2.Proposal]
-    """Proposes an auction, by 15:00 on the fourth business day before it (NAMEX 3.1.1)."""
+    """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1)."""
     ListProposals: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListProposalsRequest, _auctions_pb2.ListProposalsResponse]
-    """Lists proposals. A member sees only its own."""
+    """Lists proposals. A member sees only those that name it as a client."""
     ListAuctions: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListAuctionsRequest, _auctions_pb2.ListAuctionsResponse]
-    """Reads the Consolidated List."""
+    """Reads the Consolidated List, as it is now or in an earlier version."""
     ReportDelivery: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ReportDeliveryRequest, _auctions_pb2.Delivery]
     """Says, as the auction's client, whether an agreement ended in delivery (NAMEX 5.5)."""
     ListDeliveries: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListDeliveriesRequest, _auctions_pb2.ListDeliveriesResponse]
     """Lists the delivery state of agreements. A member sees only its own."""
+    AmendProposal: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.AmendProposalRequest, _auctions_pb2.Proposal]
+    """Changes a proposal's terms, by 15:00 on the fourth business day before an auction; some terms on the last (NAMEX 3.1.8, 3.1.9)."""
+    WithdrawProposal: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.WithdrawProposalRequest, _auctions_pb2.Proposal]
+    """Withdraws a proposal, by 15:00 on the last business day before an auction (NAMEX 3.1.10)."""
+    DeclineProposal: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.DeclineProposalRequest, _auctions_pb2.Proposal]
+    """Declines a proposal, for lack of capacity or for a day off (NAMEX 3.1.6, 3.1.7)."""
+    SelectAuthorizedClient: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.SelectAuthorizedClientRequest, _auctions_pb2.Authorization]
+    """Lets another client act for this one in a joint auction (NAMEX 3.1.6)."""
+    RecallAuthorizedClient: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.RecallAuthorizedClientRequest, _auctions_pb2.Authorization]
+    """Takes that back, which ends the joint auctions from the next day on (NAMEX 3.1.10)."""
+    ListAuthorizations: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListAuthorizationsRequest, _auctions_pb2.ListAuthorizationsResponse]
+    """Lists selections of Authorized Clients. A member sees those that it gave or got."""
+    ListPublications: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListPublicationsRequest, _auctions_pb2.ListPublicationsResponse]
+    """Lists the versions of the Consolidated List."""
+    ListOrderRegister: _grpc.UnaryUnaryMultiCallable[_registers_pb2.ListOrderRegisterRequest, _registers_pb2.ListOrderRegisterResponse]
+    """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
+    ListAgreementRegister: _grpc.UnaryUnaryMultiCallable[_registers_pb2.ListAgreementRegisterRequest, _registers_pb2.ListAgreementRegisterResponse]
+    """Reads the register of agreements (NAMEX 4.7), which has a row for each party. A member sees only its own rows."""
+    ListFiledOrders: _grpc.UnaryUnaryMultiCallable[_registers_pb2.ListFiledOrdersRequest, _registers_pb2.ListFiledOrdersResponse]
+    """Lists auction orders as they were filed, refused ones too (NAMEX 4.14). A member sees only its own."""
+    RequestOrderReport: _grpc.UnaryUnaryMultiCallable[_registers_pb2.RequestOrderReportRequest, _registers_pb2.OrderReport]
+    """Issues the report on a member's filed orders for a period, as an extract (NAMEX 4.12 to 4.15)."""
+    ListExtracts: _grpc.UnaryUnaryMultiCallable[_registers_pb2.ListExtractsRequest, _registers_pb2.ListExtractsResponse]
+    """Lists the extracts that were issued (NAMEX 4.5, 4.8). A member sees only its own."""
+    DownloadExtract: _grpc.UnaryUnaryMultiCallable[_registers_pb2.DownloadExtractRequest, _registers_pb2.File]
+    """Gives an extract as an XLSX or CSV file."""
+    SendExtract: _grpc.UnaryUnaryMultiCallable[_registers_pb2.SendExtractRequest, _registers_pb2.Extract]
+    """Sends an extract by e-mail again, to the member's present address."""
+    ApplyForAnnulment: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ApplyForAnnulmentRequest, _auctions_pb2.Annulment]
+    """Asks, as a party and within five business days, that an agreement made through a technical failure be annulled (NAMEX 3.6.11)."""
+    DecideAnnulment: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.DecideAnnulmentRequest, _auctions_pb2.Annulment]
+    """Grants or rejects an application for annulment."""
+    ListAnnulments: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListAnnulmentsRequest, _auctions_pb2.ListAnnulmentsResponse]
+    """Lists applications for annulment. A member sees those about its own agreements."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -51,26 +86,60 @@ class AuctionsServiceStub:
 
 @_typing.type_check_only
 class AuctionsServiceAsyncStub(AuctionsServiceStub):
-    """Auction proposals, the Consolidated List, and delivery results."""
+    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     SubmitProposal: _aio.UnaryUnaryMultiCallable[_auctions_pb2.SubmitProposalRequest, _auctions_pb2.Proposal]  # type: ignore[assignment]
-    """Proposes an auction, by 15:00 on the fourth business day before it (NAMEX 3.1.1)."""
+    """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1)."""
     ListProposals: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListProposalsRequest, _auctions_pb2.ListProposalsResponse]  # type: ignore[assignment]
-    """Lists proposals. A member sees only its own."""
+    """Lists proposals. A member sees only those that name it as a client."""
     ListAuctions: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListAuctionsRequest, _auctions_pb2.ListAuctionsResponse]  # type: ignore[assignment]
-    """Reads the Consolidated List."""
+    """Reads the Consolidated List, as it is now or in an earlier version."""
     ReportDelivery: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ReportDeliveryRequest, _auctions_pb2.Delivery]  # type: ignore[assignment]
     """Says, as the auction's client, whether an agreement ended in delivery (NAMEX 5.5)."""
     ListDeliveries: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListDeliveriesRequest, _auctions_pb2.ListDeliveriesResponse]  # type: ignore[assignment]
     """Lists the delivery state of agreements. A member sees only its own."""
+    AmendProposal: _aio.UnaryUnaryMultiCallable[_auctions_pb2.AmendProposalRequest, _auctions_pb2.Proposal]  # type: ignore[assignment]
+    """Changes a proposal's terms, by 15:00 on the fourth business day before an auction; some terms on the last (NAMEX 3.1.8, 3.1.9)."""
+    WithdrawProposal: _aio.UnaryUnaryMultiCallable[_auctions_pb2.WithdrawProposalRequest, _auctions_pb2.Proposal]  # type: ignore[assignment]
+    """Withdraws a proposal, by 15:00 on the last business day before an auction (NAMEX 3.1.10)."""
+    DeclineProposal: _aio.UnaryUnaryMultiCallable[_auctions_pb2.DeclineProposalRequest, _auctions_pb2.Proposal]  # type: ignore[assignment]
+    """Declines a proposal, for lack of capacity or for a day off (NAMEX 3.1.6, 3.1.7)."""
+    SelectAuthorizedClient: _aio.UnaryUnaryMultiCallable[_auctions_pb2.SelectAuthorizedClientRequest, _auctions_pb2.Authorization]  # type: ignore[assignment]
+    """Lets another client act for this one in a joint auction (NAMEX 3.1.6)."""
+    RecallAuthorizedClient: _aio.UnaryUnaryMultiCallable[_auctions_pb2.RecallAuthorizedClientRequest, _auctions_pb2.Authorization]  # type: ignore[assignment]
+    """Takes that back, which ends the joint auctions from the next day on (NAMEX 3.1.10)."""
+    ListAuthorizations: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListAuthorizationsRequest, _auctions_pb2.ListAuthorizationsResponse]  # type: ignore[assignment]
+    """Lists selections of Authorized Clients. A member sees those that it gave or got."""
+    ListPublications: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListPublicationsRequest, _auctions_pb2.ListPublicationsResponse]  # type: ignore[assignment]
+    """Lists the versions of the Consolidated List."""
+    ListOrderRegister: _aio.UnaryUnaryMultiCallable[_registers_pb2.ListOrderRegisterRequest, _registers_pb2.ListOrderRegisterResponse]  # type: ignore[assignment]
+    """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
+    ListAgreementRegister: _aio.UnaryUnaryMultiCallable[_registers_pb2.ListAgreementRegisterRequest, _registers_pb2.ListAgreementRegisterResponse]  # type: ignore[assignment]
+    """Reads the register of agreements (NAMEX 4.7), which has a row for each party. A member sees only its own rows."""
+    ListFiledOrders: _aio.UnaryUnaryMultiCallable[_registers_pb2.ListFiledOrdersRequest, _registers_pb2.ListFiledOrdersResponse]  # type: ignore[assignment]
+    """Lists auction orders as they were filed, refused ones too (NAMEX 4.14). A member sees only its own."""
+    RequestOrderReport: _aio.UnaryUnaryMultiCallable[_registers_pb2.RequestOrderReportRequest, _registers_pb2.OrderReport]  # type: ignore[assignment]
+    """Issues the report on a member's filed orders for a period, as an extract (NAMEX 4.12 to 4.15)."""
+    ListExtracts: _aio.UnaryUnaryMultiCallable[_registers_pb2.ListExtractsRequest, _registers_pb2.ListExtractsResponse]  # type: ignore[assignment]
+    """Lists the extracts that were issued (NAMEX 4.5, 4.8). A member sees only its own."""
+    DownloadExtract: _aio.UnaryUnaryMultiCallable[_registers_pb2.DownloadExtractRequest, _registers_pb2.File]  # type: ignore[assignment]
+    """Gives an extract as an XLSX or CSV file."""
+    SendExtract: _aio.UnaryUnaryMultiCallable[_registers_pb2.SendExtractRequest, _registers_pb2.Extract]  # type: ignore[assignment]
+    """Sends an extract by e-mail again, to the member's present address."""
+    ApplyForAnnulment: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ApplyForAnnulmentRequest, _auctions_pb2.Annulment]  # type: ignore[assignment]
+    """Asks, as a party and within five business days, that an agreement made through a technical failure be annulled (NAMEX 3.6.11)."""
+    DecideAnnulment: _aio.UnaryUnaryMultiCallable[_auctions_pb2.DecideAnnulmentRequest, _auctions_pb2.Annulment]  # type: ignore[assignment]
+    """Grants or rejects an application for annulment."""
+    ListAnnulments: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListAnnulmentsRequest, _auctions_pb2.ListAnnulmentsResponse]  # type: ignore[assignment]
+    """Lists applications for annulment. A member sees those about its own agreements."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Auction proposals, the Consolidated List, and delivery results."""
+    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
 
     @_abc_1.abstractmethod
     def SubmitProposal(
@@ -78,7 +147,7 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _auctions_pb2.SubmitProposalRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_auctions_pb2.Proposal, _abc.Awaitable[_auctions_pb2.Proposal]]:
-        """Proposes an auction, by 15:00 on the fourth business day before it (NAMEX 3.1.1)."""
+        """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1)."""
 
     @_abc_1.abstractmethod
     def ListProposals(
@@ -86,7 +155,7 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _auctions_pb2.ListProposalsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_auctions_pb2.ListProposalsResponse, _abc.Awaitable[_auctions_pb2.ListProposalsResponse]]:
-        """Lists proposals. A member sees only its own."""
+        """Lists proposals. A member sees only those that name it as a client."""
 
     @_abc_1.abstractmethod
     def ListAuctions(
@@ -94,7 +163,7 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _auctions_pb2.ListAuctionsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_auctions_pb2.ListAuctionsResponse, _abc.Awaitable[_auctions_pb2.ListAuctionsResponse]]:
-        """Reads the Consolidated List."""
+        """Reads the Consolidated List, as it is now or in an earlier version."""
 
     @_abc_1.abstractmethod
     def ReportDelivery(
@@ -111,6 +180,142 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_auctions_pb2.ListDeliveriesResponse, _abc.Awaitable[_auctions_pb2.ListDeliveriesResponse]]:
         """Lists the delivery state of agreements. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def AmendProposal(
+        self,
+        request: _auctions_pb2.AmendProposalRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.Proposal, _abc.Awaitable[_auctions_pb2.Proposal]]:
+        """Changes a proposal's terms, by 15:00 on the fourth business day before an auction; some terms on the last (NAMEX 3.1.8, 3.1.9)."""
+
+    @_abc_1.abstractmethod
+    def WithdrawProposal(
+        self,
+        request: _auctions_pb2.WithdrawProposalRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.Proposal, _abc.Awaitable[_auctions_pb2.Proposal]]:
+        """Withdraws a proposal, by 15:00 on the last business day before an auction (NAMEX 3.1.10)."""
+
+    @_abc_1.abstractmethod
+    def DeclineProposal(
+        self,
+        request: _auctions_pb2.DeclineProposalRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.Proposal, _abc.Awaitable[_auctions_pb2.Proposal]]:
+        """Declines a proposal, for lack of capacity or for a day off (NAMEX 3.1.6, 3.1.7)."""
+
+    @_abc_1.abstractmethod
+    def SelectAuthorizedClient(
+        self,
+        request: _auctions_pb2.SelectAuthorizedClientRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.Authorization, _abc.Awaitable[_auctions_pb2.Authorization]]:
+        """Lets another client act for this one in a joint auction (NAMEX 3.1.6)."""
+
+    @_abc_1.abstractmethod
+    def RecallAuthorizedClient(
+        self,
+        request: _auctions_pb2.RecallAuthorizedClientRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.Authorization, _abc.Awaitable[_auctions_pb2.Authorization]]:
+        """Takes that back, which ends the joint auctions from the next day on (NAMEX 3.1.10)."""
+
+    @_abc_1.abstractmethod
+    def ListAuthorizations(
+        self,
+        request: _auctions_pb2.ListAuthorizationsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.ListAuthorizationsResponse, _abc.Awaitable[_auctions_pb2.ListAuthorizationsResponse]]:
+        """Lists selections of Authorized Clients. A member sees those that it gave or got."""
+
+    @_abc_1.abstractmethod
+    def ListPublications(
+        self,
+        request: _auctions_pb2.ListPublicationsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.ListPublicationsResponse, _abc.Awaitable[_auctions_pb2.ListPublicationsResponse]]:
+        """Lists the versions of the Consolidated List."""
+
+    @_abc_1.abstractmethod
+    def ListOrderRegister(
+        self,
+        request: _registers_pb2.ListOrderRegisterRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.ListOrderRegisterResponse, _abc.Awaitable[_registers_pb2.ListOrderRegisterResponse]]:
+        """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
+
+    @_abc_1.abstractmethod
+    def ListAgreementRegister(
+        self,
+        request: _registers_pb2.ListAgreementRegisterRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.ListAgreementRegisterResponse, _abc.Awaitable[_registers_pb2.ListAgreementRegisterResponse]]:
+        """Reads the register of agreements (NAMEX 4.7), which has a row for each party. A member sees only its own rows."""
+
+    @_abc_1.abstractmethod
+    def ListFiledOrders(
+        self,
+        request: _registers_pb2.ListFiledOrdersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.ListFiledOrdersResponse, _abc.Awaitable[_registers_pb2.ListFiledOrdersResponse]]:
+        """Lists auction orders as they were filed, refused ones too (NAMEX 4.14). A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def RequestOrderReport(
+        self,
+        request: _registers_pb2.RequestOrderReportRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.OrderReport, _abc.Awaitable[_registers_pb2.OrderReport]]:
+        """Issues the report on a member's filed orders for a period, as an extract (NAMEX 4.12 to 4.15)."""
+
+    @_abc_1.abstractmethod
+    def ListExtracts(
+        self,
+        request: _registers_pb2.ListExtractsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.ListExtractsResponse, _abc.Awaitable[_registers_pb2.ListExtractsResponse]]:
+        """Lists the extracts that were issued (NAMEX 4.5, 4.8). A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def DownloadExtract(
+        self,
+        request: _registers_pb2.DownloadExtractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.File, _abc.Awaitable[_registers_pb2.File]]:
+        """Gives an extract as an XLSX or CSV file."""
+
+    @_abc_1.abstractmethod
+    def SendExtract(
+        self,
+        request: _registers_pb2.SendExtractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.Extract, _abc.Awaitable[_registers_pb2.Extract]]:
+        """Sends an extract by e-mail again, to the member's present address."""
+
+    @_abc_1.abstractmethod
+    def ApplyForAnnulment(
+        self,
+        request: _auctions_pb2.ApplyForAnnulmentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.Annulment, _abc.Awaitable[_auctions_pb2.Annulment]]:
+        """Asks, as a party and within five business days, that an agreement made through a technical failure be annulled (NAMEX 3.6.11)."""
+
+    @_abc_1.abstractmethod
+    def DecideAnnulment(
+        self,
+        request: _auctions_pb2.DecideAnnulmentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.Annulment, _abc.Awaitable[_auctions_pb2.Annulment]]:
+        """Grants or rejects an application for annulment."""
+
+    @_abc_1.abstractmethod
+    def ListAnnulments(
+        self,
+        request: _auctions_pb2.ListAnnulmentsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.ListAnnulmentsResponse, _abc.Awaitable[_auctions_pb2.ListAnnulmentsResponse]]:
+        """Lists applications for annulment. A member sees those about its own agreements."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

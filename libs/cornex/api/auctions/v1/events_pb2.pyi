@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from cornex.api.auctions.v1 import auctions_pb2 as _auctions_pb2
+from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 import builtins as _builtins
@@ -88,3 +89,171 @@ class DeliveryReported(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DeliveryReported: _TypeAlias = DeliveryReported  # noqa: Y015
+
+@_typing.final
+class ProposalChanged(_message.Message):
+    """A proposal was amended, accepted, ended or completed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROPOSAL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def proposal(self) -> _auctions_pb2.Proposal:
+        """The proposal as it now is."""
+
+    def __init__(
+        self,
+        *,
+        proposal: _auctions_pb2.Proposal | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["proposal", b"proposal"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["proposal", b"proposal"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ProposalChanged: _TypeAlias = ProposalChanged  # noqa: Y015
+
+@_typing.final
+class AuthorizationChanged(_message.Message):
+    """A client selected or recalled an Authorized Client."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AUTHORIZATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def authorization(self) -> _auctions_pb2.Authorization:
+        """The selection as it now is."""
+
+    def __init__(
+        self,
+        *,
+        authorization: _auctions_pb2.Authorization | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["authorization", b"authorization"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["authorization", b"authorization"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AuthorizationChanged: _TypeAlias = AuthorizationChanged  # noqa: Y015
+
+@_typing.final
+class AuctionChanged(_message.Message):
+    """An entry in the Consolidated List was amended or cancelled before its day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AUCTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def auction(self) -> _auctions_pb2.Auction:
+        """The entry as it now is."""
+
+    def __init__(
+        self,
+        *,
+        auction: _auctions_pb2.Auction | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AuctionChanged: _TypeAlias = AuctionChanged  # noqa: Y015
+
+@_typing.final
+class ListPublished(_message.Message):
+    """A version of a day's Consolidated List appeared."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PUBLICATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def publication(self) -> _auctions_pb2.Publication:
+        """The version."""
+
+    def __init__(
+        self,
+        *,
+        publication: _auctions_pb2.Publication | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["publication", b"publication"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["publication", b"publication"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListPublished: _TypeAlias = ListPublished  # noqa: Y015
+
+@_typing.final
+class ExtractIssued(_message.Message):
+    """An extract was issued to a member."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EXTRACT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def extract(self) -> _registers_pb2.Extract:
+        """The extract, without its rows."""
+
+    def __init__(
+        self,
+        *,
+        extract: _registers_pb2.Extract | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["extract", b"extract"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["extract", b"extract"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExtractIssued: _TypeAlias = ExtractIssued  # noqa: Y015
+
+@_typing.final
+class AnnulmentChanged(_message.Message):
+    """A party applied for an annulment, or the exchange decided."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ANNULMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def annulment(self) -> _auctions_pb2.Annulment:
+        """The application as it now is."""
+
+    def __init__(
+        self,
+        *,
+        annulment: _auctions_pb2.Annulment | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["annulment", b"annulment"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["annulment", b"annulment"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AnnulmentChanged: _TypeAlias = AnnulmentChanged  # noqa: Y015
+
+@_typing.final
+class ExtractEmailChanged(_message.Message):
+    """An extract's e-mail was sent, failed, or was asked for again."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EXTRACT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def extract(self) -> _registers_pb2.Extract:
+        """The extract, without its rows."""
+
+    def __init__(
+        self,
+        *,
+        extract: _registers_pb2.Extract | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["extract", b"extract"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["extract", b"extract"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExtractEmailChanged: _TypeAlias = ExtractEmailChanged  # noqa: Y015

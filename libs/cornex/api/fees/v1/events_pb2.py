@@ -22,18 +22,25 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 from cornex.api.fees.v1 import fees_pb2 as cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x63ornex/api/fees/v1/events.proto\x12\x12\x63ornex.api.fees.v1\x1a\x1d\x63ornex/api/fees/v1/fees.proto\":\n\x0c\x43hargeRaised\x12*\n\x06\x63harge\x18\x01 \x01(\x0b\x32\x1a.cornex.api.fees.v1.Charge\";\n\rTariffChanged\x12*\n\x06tariff\x18\x01 \x01(\x0b\x32\x1a.cornex.api.fees.v1.Tariffb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x63ornex/api/fees/v1/events.proto\x12\x12\x63ornex.api.fees.v1\x1a\"cornex/api/common/v1/options.proto\x1a\x1d\x63ornex/api/fees/v1/fees.proto\":\n\x0c\x43hargeRaised\x12*\n\x06\x63harge\x18\x01 \x01(\x0b\x32\x1a.cornex.api.fees.v1.Charge\";\n\rTariffChanged\x12*\n\x06tariff\x18\x01 \x01(\x0b\x32\x1a.cornex.api.fees.v1.Tariff\"\\\n\x10\x41uctionFeesFixed\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x18\n\nwinner_fee\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\nclient_fee\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.fees.v1.events_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_CHARGERAISED']._serialized_start=86
-  _globals['_CHARGERAISED']._serialized_end=144
-  _globals['_TARIFFCHANGED']._serialized_start=146
-  _globals['_TARIFFCHANGED']._serialized_end=205
+  _globals['_AUCTIONFEESFIXED'].fields_by_name['winner_fee']._loaded_options = None
+  _globals['_AUCTIONFEESFIXED'].fields_by_name['winner_fee']._serialized_options = b'\320\363\030\001'
+  _globals['_AUCTIONFEESFIXED'].fields_by_name['client_fee']._loaded_options = None
+  _globals['_AUCTIONFEESFIXED'].fields_by_name['client_fee']._serialized_options = b'\320\363\030\001'
+  _globals['_CHARGERAISED']._serialized_start=122
+  _globals['_CHARGERAISED']._serialized_end=180
+  _globals['_TARIFFCHANGED']._serialized_start=182
+  _globals['_TARIFFCHANGED']._serialized_end=241
+  _globals['_AUCTIONFEESFIXED']._serialized_start=243
+  _globals['_AUCTIONFEESFIXED']._serialized_end=335
 # @@protoc_insertion_point(module_scope)

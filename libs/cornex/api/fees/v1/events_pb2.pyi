@@ -64,3 +64,33 @@ class TariffChanged(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___TariffChanged: _TypeAlias = TariffChanged  # noqa: Y015
+
+@_typing.final
+class AuctionFeesFixed(_message.Message):
+    """An agreement's fees were fixed, at the rates in force when it was made. They fall due on delivery."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    WINNER_FEE_FIELD_NUMBER: _builtins.int
+    CLIENT_FEE_FIELD_NUMBER: _builtins.int
+    agreement_id: _builtins.int
+    """The agreement's number."""
+    winner_fee: _builtins.str
+    """What the winner would pay, in roubles."""
+    client_fee: _builtins.str
+    """What the client would pay, in roubles."""
+    def __init__(
+        self,
+        *,
+        agreement_id: _builtins.int = ...,
+        winner_fee: _builtins.str = ...,
+        client_fee: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement_id", b"agreement_id", "client_fee", b"client_fee", "winner_fee", b"winner_fee"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AuctionFeesFixed: _TypeAlias = AuctionFeesFixed  # noqa: Y015

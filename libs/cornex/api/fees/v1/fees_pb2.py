@@ -26,7 +26,7 @@ from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x63ornex/api/fees/v1/fees.proto\x12\x12\x63ornex.api.fees.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\"\x88\x01\n\x06Tariff\x12\x1b\n\rexchange_rate\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1b\n\rclearing_rate\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12!\n\x13\x61uction_winner_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12!\n\x13\x61uction_client_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\"\xf2\x02\n\x06\x43harge\x12\x11\n\tcharge_id\x18\x01 \x01(\x03\x12,\n\x04kind\x18\x02 \x01(\x0e\x32\x1e.cornex.api.fees.v1.ChargeKind\x12\x0e\n\x06member\x18\x03 \x01(\t\x12\x14\n\x07\x61\x63\x63ount\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x06\x61mount\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x04\x62\x61se\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x04rate\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x10\n\x08quantity\x18\x08 \x01(\x03\x12\x11\n\x03\x64\x61y\x18\t \x01(\tB\x04\xd8\xf3\x18\x01\x12\x15\n\x08trade_id\x18\n \x01(\x03H\x01\x88\x01\x01\x12\x15\n\x08\x63ontract\x18\x0b \x01(\tH\x02\x88\x01\x01\x12\x13\n\x06\x61\x63tive\x18\x0c \x01(\x08H\x03\x88\x01\x01\x12\x19\n\x0c\x61greement_id\x18\r \x01(\x03H\x04\x88\x01\x01\x42\n\n\x08_accountB\x0b\n\t_trade_idB\x0b\n\t_contractB\t\n\x07_activeB\x0f\n\r_agreement_id\"\x12\n\x10GetTariffRequest\"\x8e\x02\n\x10SetTariffRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12 \n\rexchange_rate\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12 \n\rclearing_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12&\n\x13\x61uction_winner_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12&\n\x13\x61uction_client_rate\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x42\x10\n\x0e_exchange_rateB\x10\n\x0e_clearing_rateB\x16\n\x14_auction_winner_rateB\x16\n\x14_auction_client_rate\"\xa2\x01\n\x12ListChargesRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\x03\x64\x61y\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01H\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_memberB\x06\n\x04_dayB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"[\n\x13ListChargesResponse\x12+\n\x07\x63harges\x18\x01 \x03(\x0b\x32\x1a.cornex.api.fees.v1.Charge\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\xad\x01\n\nChargeKind\x12\x1b\n\x17\x43HARGE_KIND_UNSPECIFIED\x10\x00\x12\x1c\n\x18\x43HARGE_KIND_EXCHANGE_FEE\x10\x01\x12\x1c\n\x18\x43HARGE_KIND_CLEARING_FEE\x10\x02\x12\"\n\x1e\x43HARGE_KIND_AUCTION_WINNER_FEE\x10\x03\x12\"\n\x1e\x43HARGE_KIND_AUCTION_CLIENT_FEE\x10\x04\x32\xec\x03\n\x0b\x46\x65\x65sService\x12U\n\tGetTariff\x12$.cornex.api.fees.v1.GetTariffRequest\x1a\x1a.cornex.api.fees.v1.Tariff\"\x06\xca\xf3\x18\x02\x10\x01\x12V\n\tSetTariff\x12$.cornex.api.fees.v1.SetTariffRequest\x1a\x1a.cornex.api.fees.v1.Tariff\"\x07\xca\xf3\x18\x03\n\x01\x01\x12i\n\x0bListCharges\x12&.cornex.api.fees.v1.ListChargesRequest\x1a\'.cornex.api.fees.v1.ListChargesResponse\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12k\n\nReadEvents\x12\'.cornex.api.common.v1.ReadEventsRequest\x1a(.cornex.api.common.v1.ReadEventsResponse\"\n\xca\xf3\x18\x06\n\x02\x01\x06 \x01\x12V\n\x04Sync\x12!.cornex.api.common.v1.SyncRequest\x1a#.cornex.api.common.v1.ServiceStatus\"\x06\xca\xf3\x18\x02 \x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x63ornex/api/fees/v1/fees.proto\x12\x12\x63ornex.api.fees.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\"\xee\x01\n\x06Tariff\x12\x1b\n\rexchange_rate\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1b\n\rclearing_rate\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12!\n\x13\x61uction_winner_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12!\n\x13\x61uction_client_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12#\n\x10subscription_fee\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x42\x13\n\x11_subscription_feeB\x0c\n\n_fixed_fee\"\x88\x04\n\x06\x43harge\x12\x11\n\tcharge_id\x18\x01 \x01(\x03\x12,\n\x04kind\x18\x02 \x01(\x0e\x32\x1e.cornex.api.fees.v1.ChargeKind\x12\x0e\n\x06member\x18\x03 \x01(\t\x12\x14\n\x07\x61\x63\x63ount\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x06\x61mount\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x04\x62\x61se\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x04rate\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x10\n\x08quantity\x18\x08 \x01(\x03\x12\x11\n\x03\x64\x61y\x18\t \x01(\tB\x04\xd8\xf3\x18\x01\x12\x15\n\x08trade_id\x18\n \x01(\x03H\x01\x88\x01\x01\x12\x15\n\x08\x63ontract\x18\x0b \x01(\tH\x02\x88\x01\x01\x12\x13\n\x06\x61\x63tive\x18\x0c \x01(\x08H\x03\x88\x01\x01\x12\x19\n\x0c\x61greement_id\x18\r \x01(\x03H\x04\x88\x01\x01\x12\x11\n\x04year\x18\x0e \x01(\x05H\x05\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x0f \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12\x18\n\x0bsanction_id\x18\x10 \x01(\x03H\x07\x88\x01\x01\x12\x15\n\x08reverses\x18\x11 \x01(\x03H\x08\x88\x01\x01\x42\n\n\x08_accountB\x0b\n\t_trade_idB\x0b\n\t_contractB\t\n\x07_activeB\x0f\n\r_agreement_idB\x07\n\x05_yearB\x0c\n\n_fixed_feeB\x0e\n\x0c_sanction_idB\x0b\n\t_reverses\"\x12\n\x10GetTariffRequest\"\xf4\x02\n\x10SetTariffRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12 \n\rexchange_rate\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12 \n\rclearing_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12&\n\x13\x61uction_winner_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12&\n\x13\x61uction_client_rate\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12#\n\x10subscription_fee\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x42\x10\n\x0e_exchange_rateB\x10\n\x0e_clearing_rateB\x16\n\x14_auction_winner_rateB\x16\n\x14_auction_client_rateB\x13\n\x11_subscription_feeB\x0c\n\n_fixed_fee\"\xa2\x01\n\x12ListChargesRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\x03\x64\x61y\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01H\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_memberB\x06\n\x04_dayB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"[\n\x13ListChargesResponse\x12+\n\x07\x63harges\x18\x01 \x03(\x0b\x32\x1a.cornex.api.fees.v1.Charge\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\xe1\x01\n\nChargeKind\x12\x1b\n\x17\x43HARGE_KIND_UNSPECIFIED\x10\x00\x12\x1c\n\x18\x43HARGE_KIND_EXCHANGE_FEE\x10\x01\x12\x1c\n\x18\x43HARGE_KIND_CLEARING_FEE\x10\x02\x12\"\n\x1e\x43HARGE_KIND_AUCTION_WINNER_FEE\x10\x03\x12\"\n\x1e\x43HARGE_KIND_AUCTION_CLIENT_FEE\x10\x04\x12\x1c\n\x18\x43HARGE_KIND_SUBSCRIPTION\x10\x05\x12\x14\n\x10\x43HARGE_KIND_FINE\x10\x06\x32\xec\x03\n\x0b\x46\x65\x65sService\x12U\n\tGetTariff\x12$.cornex.api.fees.v1.GetTariffRequest\x1a\x1a.cornex.api.fees.v1.Tariff\"\x06\xca\xf3\x18\x02\x10\x01\x12V\n\tSetTariff\x12$.cornex.api.fees.v1.SetTariffRequest\x1a\x1a.cornex.api.fees.v1.Tariff\"\x07\xca\xf3\x18\x03\n\x01\x01\x12i\n\x0bListCharges\x12&.cornex.api.fees.v1.ListChargesRequest\x1a\'.cornex.api.fees.v1.ListChargesResponse\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12k\n\nReadEvents\x12\'.cornex.api.common.v1.ReadEventsRequest\x1a(.cornex.api.common.v1.ReadEventsResponse\"\n\xca\xf3\x18\x06\n\x02\x01\x06 \x01\x12V\n\x04Sync\x12!.cornex.api.common.v1.SyncRequest\x1a#.cornex.api.common.v1.ServiceStatus\"\x06\xca\xf3\x18\x02 \x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,6 +41,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TARIFF'].fields_by_name['auction_winner_rate']._serialized_options = b'\320\363\030\001'
   _globals['_TARIFF'].fields_by_name['auction_client_rate']._loaded_options = None
   _globals['_TARIFF'].fields_by_name['auction_client_rate']._serialized_options = b'\320\363\030\001'
+  _globals['_TARIFF'].fields_by_name['subscription_fee']._loaded_options = None
+  _globals['_TARIFF'].fields_by_name['subscription_fee']._serialized_options = b'\320\363\030\001'
+  _globals['_TARIFF'].fields_by_name['fixed_fee']._loaded_options = None
+  _globals['_TARIFF'].fields_by_name['fixed_fee']._serialized_options = b'\320\363\030\001'
   _globals['_CHARGE'].fields_by_name['amount']._loaded_options = None
   _globals['_CHARGE'].fields_by_name['amount']._serialized_options = b'\320\363\030\001'
   _globals['_CHARGE'].fields_by_name['base']._loaded_options = None
@@ -49,6 +53,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CHARGE'].fields_by_name['rate']._serialized_options = b'\320\363\030\001'
   _globals['_CHARGE'].fields_by_name['day']._loaded_options = None
   _globals['_CHARGE'].fields_by_name['day']._serialized_options = b'\330\363\030\001'
+  _globals['_CHARGE'].fields_by_name['fixed_fee']._loaded_options = None
+  _globals['_CHARGE'].fields_by_name['fixed_fee']._serialized_options = b'\320\363\030\001'
   _globals['_SETTARIFFREQUEST'].fields_by_name['exchange_rate']._loaded_options = None
   _globals['_SETTARIFFREQUEST'].fields_by_name['exchange_rate']._serialized_options = b'\320\363\030\001'
   _globals['_SETTARIFFREQUEST'].fields_by_name['clearing_rate']._loaded_options = None
@@ -57,6 +63,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SETTARIFFREQUEST'].fields_by_name['auction_winner_rate']._serialized_options = b'\320\363\030\001'
   _globals['_SETTARIFFREQUEST'].fields_by_name['auction_client_rate']._loaded_options = None
   _globals['_SETTARIFFREQUEST'].fields_by_name['auction_client_rate']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTARIFFREQUEST'].fields_by_name['subscription_fee']._loaded_options = None
+  _globals['_SETTARIFFREQUEST'].fields_by_name['subscription_fee']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTARIFFREQUEST'].fields_by_name['fixed_fee']._loaded_options = None
+  _globals['_SETTARIFFREQUEST'].fields_by_name['fixed_fee']._serialized_options = b'\320\363\030\001'
   _globals['_LISTCHARGESREQUEST'].fields_by_name['day']._loaded_options = None
   _globals['_LISTCHARGESREQUEST'].fields_by_name['day']._serialized_options = b'\330\363\030\001'
   _globals['_FEESSERVICE'].methods_by_name['GetTariff']._loaded_options = None
@@ -69,20 +79,20 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FEESSERVICE'].methods_by_name['ReadEvents']._serialized_options = b'\312\363\030\006\n\002\001\006 \001'
   _globals['_FEESSERVICE'].methods_by_name['Sync']._loaded_options = None
   _globals['_FEESSERVICE'].methods_by_name['Sync']._serialized_options = b'\312\363\030\002 \001'
-  _globals['_CHARGEKIND']._serialized_start=1188
-  _globals['_CHARGEKIND']._serialized_end=1361
+  _globals['_CHARGEKIND']._serialized_start=1542
+  _globals['_CHARGEKIND']._serialized_end=1767
   _globals['_TARIFF']._serialized_start=125
-  _globals['_TARIFF']._serialized_end=261
-  _globals['_CHARGE']._serialized_start=264
-  _globals['_CHARGE']._serialized_end=634
-  _globals['_GETTARIFFREQUEST']._serialized_start=636
-  _globals['_GETTARIFFREQUEST']._serialized_end=654
-  _globals['_SETTARIFFREQUEST']._serialized_start=657
-  _globals['_SETTARIFFREQUEST']._serialized_end=927
-  _globals['_LISTCHARGESREQUEST']._serialized_start=930
-  _globals['_LISTCHARGESREQUEST']._serialized_end=1092
-  _globals['_LISTCHARGESRESPONSE']._serialized_start=1094
-  _globals['_LISTCHARGESRESPONSE']._serialized_end=1185
-  _globals['_FEESSERVICE']._serialized_start=1364
-  _globals['_FEESSERVICE']._serialized_end=1856
+  _globals['_TARIFF']._serialized_end=363
+  _globals['_CHARGE']._serialized_start=366
+  _globals['_CHARGE']._serialized_end=886
+  _globals['_GETTARIFFREQUEST']._serialized_start=888
+  _globals['_GETTARIFFREQUEST']._serialized_end=906
+  _globals['_SETTARIFFREQUEST']._serialized_start=909
+  _globals['_SETTARIFFREQUEST']._serialized_end=1281
+  _globals['_LISTCHARGESREQUEST']._serialized_start=1284
+  _globals['_LISTCHARGESREQUEST']._serialized_end=1446
+  _globals['_LISTCHARGESRESPONSE']._serialized_start=1448
+  _globals['_LISTCHARGESRESPONSE']._serialized_end=1539
+  _globals['_FEESSERVICE']._serialized_start=1770
+  _globals['_FEESSERVICE']._serialized_end=2262
 # @@protoc_insertion_point(module_scope)

@@ -30,6 +30,8 @@ class _ChargeKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ChargeKind
     CHARGE_KIND_CLEARING_FEE: _ChargeKind.ValueType  # 2
     CHARGE_KIND_AUCTION_WINNER_FEE: _ChargeKind.ValueType  # 3
     CHARGE_KIND_AUCTION_CLIENT_FEE: _ChargeKind.ValueType  # 4
+    CHARGE_KIND_SUBSCRIPTION: _ChargeKind.ValueType  # 5
+    CHARGE_KIND_FINE: _ChargeKind.ValueType  # 6
 
 class ChargeKind(_ChargeKind, metaclass=_ChargeKindEnumTypeWrapper):
     """What a charge is for."""
@@ -39,11 +41,13 @@ CHARGE_KIND_EXCHANGE_FEE: ChargeKind.ValueType  # 1
 CHARGE_KIND_CLEARING_FEE: ChargeKind.ValueType  # 2
 CHARGE_KIND_AUCTION_WINNER_FEE: ChargeKind.ValueType  # 3
 CHARGE_KIND_AUCTION_CLIENT_FEE: ChargeKind.ValueType  # 4
+CHARGE_KIND_SUBSCRIPTION: ChargeKind.ValueType  # 5
+CHARGE_KIND_FINE: ChargeKind.ValueType  # 6
 Global___ChargeKind: _TypeAlias = ChargeKind  # noqa: Y015
 
 @_typing.final
 class Tariff(_message.Message):
-    """Fee rates, as fractions."""
+    """Fee rates, as fractions, and yearly fees."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -51,6 +55,8 @@ class Tariff(_message.Message):
     CLEARING_RATE_FIELD_NUMBER: _builtins.int
     AUCTION_WINNER_RATE_FIELD_NUMBER: _builtins.int
     AUCTION_CLIENT_RATE_FIELD_NUMBER: _builtins.int
+    SUBSCRIPTION_FEE_FIELD_NUMBER: _builtins.int
+    FIXED_FEE_FIELD_NUMBER: _builtins.int
     exchange_rate: _builtins.str
     """Of a futures contract's value, for each side of a trade."""
     clearing_rate: _builtins.str
@@ -59,6 +65,10 @@ class Tariff(_message.Message):
     """Of a delivered agreement's value, paid by the winner."""
     auction_client_rate: _builtins.str
     """Of a delivered agreement's value, paid by the client."""
+    subscription_fee: _builtins.str
+    """What a member admitted to auctions pays for a calendar year, in roubles, the fixed fee included."""
+    fixed_fee: _builtins.str
+    """The part of the subscription that is the fixed Trading Exchange Fee, in roubles."""
     def __init__(
         self,
         *,
@@ -66,12 +76,21 @@ class Tariff(_message.Message):
         clearing_rate: _builtins.str = ...,
         auction_winner_rate: _builtins.str = ...,
         auction_client_rate: _builtins.str = ...,
+        subscription_fee: _builtins.str | None = ...,
+        fixed_fee: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__fixed_fee: _TypeAlias = _typing.Literal["fixed_fee"]  # noqa: Y015
+    _WhichOneofArgType__fixed_fee: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee"]  # noqa: Y015
+    _WhichOneofReturnType__subscription_fee: _TypeAlias = _typing.Literal["subscription_fee"]  # noqa: Y015
+    _WhichOneofArgType__subscription_fee: _TypeAlias = _typing.Literal["_subscription_fee", b"_subscription_fee"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_fee) -> _WhichOneofReturnType__fixed_fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__subscription_fee) -> _WhichOneofReturnType__subscription_fee | None: ...
 
 Global___Tariff: _TypeAlias = Tariff  # noqa: Y015
 
@@ -94,6 +113,10 @@ class Charge(_message.Message):
     CONTRACT_FIELD_NUMBER: _builtins.int
     ACTIVE_FIELD_NUMBER: _builtins.int
     AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
+    FIXED_FEE_FIELD_NUMBER: _builtins.int
+    SANCTION_ID_FIELD_NUMBER: _builtins.int
+    REVERSES_FIELD_NUMBER: _builtins.int
     charge_id: _builtins.int
     """Its number."""
     kind: Global___ChargeKind.ValueType
@@ -103,15 +126,15 @@ class Charge(_message.Message):
     account: _builtins.str
     """The settlement account that pays a futures fee. Auctions are not cleared."""
     amount: _builtins.str
-    """In roubles."""
+    """In roubles. Negative if it reverses a charge."""
     base: _builtins.str
-    """One contract's value at the last evening price, or the agreement's value."""
+    """One contract's value at the last evening price, the agreement's value, the subscription, or the fine for one violation."""
     rate: _builtins.str
     """The rate applied."""
     quantity: _builtins.int
-    """How many contracts; 1 for an agreement."""
+    """How many contracts or violations; otherwise 1."""
     day: _builtins.str
-    """The trade's trading day, or the date that delivery was confirmed."""
+    """The trade's trading day, or else the date that the charge arose."""
     trade_id: _builtins.int
     """The futures trade."""
     contract: _builtins.str
@@ -120,6 +143,14 @@ class Charge(_message.Message):
     """Whether the member's order was the incoming one."""
     agreement_id: _builtins.int
     """The auction agreement."""
+    year: _builtins.int
+    """The calendar year that a subscription pays for."""
+    fixed_fee: _builtins.str
+    """The part of a subscription that is the fixed Trading Exchange Fee."""
+    sanction_id: _builtins.int
+    """The sanction that imposed a fine."""
+    reverses: _builtins.int
+    """The charge that this one takes back, because its agreement was annulled."""
     def __init__(
         self,
         *,
@@ -136,10 +167,14 @@ class Charge(_message.Message):
         contract: _builtins.str | None = ...,
         active: _builtins.bool | None = ...,
         agreement_id: _builtins.int | None = ...,
+        year: _builtins.int | None = ...,
+        fixed_fee: _builtins.str | None = ...,
+        sanction_id: _builtins.int | None = ...,
+        reverses: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_trade_id", b"_trade_id", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "contract", b"contract", "trade_id", b"trade_id"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "contract", b"contract", "fixed_fee", b"fixed_fee", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_trade_id", b"_trade_id", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "amount", b"amount", "base", b"base", "charge_id", b"charge_id", "contract", b"contract", "day", b"day", "kind", b"kind", "member", b"member", "quantity", b"quantity", "rate", b"rate", "trade_id", b"trade_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "amount", b"amount", "base", b"base", "charge_id", b"charge_id", "contract", b"contract", "day", b"day", "fixed_fee", b"fixed_fee", "kind", b"kind", "member", b"member", "quantity", b"quantity", "rate", b"rate", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
@@ -149,8 +184,16 @@ class Charge(_message.Message):
     _WhichOneofArgType__agreement_id: _TypeAlias = _typing.Literal["_agreement_id", b"_agreement_id"]  # noqa: Y015
     _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
+    _WhichOneofReturnType__fixed_fee: _TypeAlias = _typing.Literal["fixed_fee"]  # noqa: Y015
+    _WhichOneofArgType__fixed_fee: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee"]  # noqa: Y015
+    _WhichOneofReturnType__reverses: _TypeAlias = _typing.Literal["reverses"]  # noqa: Y015
+    _WhichOneofArgType__reverses: _TypeAlias = _typing.Literal["_reverses", b"_reverses"]  # noqa: Y015
+    _WhichOneofReturnType__sanction_id: _TypeAlias = _typing.Literal["sanction_id"]  # noqa: Y015
+    _WhichOneofArgType__sanction_id: _TypeAlias = _typing.Literal["_sanction_id", b"_sanction_id"]  # noqa: Y015
     _WhichOneofReturnType__trade_id: _TypeAlias = _typing.Literal["trade_id"]  # noqa: Y015
     _WhichOneofArgType__trade_id: _TypeAlias = _typing.Literal["_trade_id", b"_trade_id"]  # noqa: Y015
+    _WhichOneofReturnType__year: _TypeAlias = _typing.Literal["year"]  # noqa: Y015
+    _WhichOneofArgType__year: _TypeAlias = _typing.Literal["_year", b"_year"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
     @_typing.overload
@@ -160,7 +203,15 @@ class Charge(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_fee) -> _WhichOneofReturnType__fixed_fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reverses) -> _WhichOneofReturnType__reverses | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sanction_id) -> _WhichOneofReturnType__sanction_id | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_id) -> _WhichOneofReturnType__trade_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__year) -> _WhichOneofReturnType__year | None: ...
 
 Global___Charge: _TypeAlias = Charge  # noqa: Y015
 
@@ -192,6 +243,8 @@ class SetTariffRequest(_message.Message):
     CLEARING_RATE_FIELD_NUMBER: _builtins.int
     AUCTION_WINNER_RATE_FIELD_NUMBER: _builtins.int
     AUCTION_CLIENT_RATE_FIELD_NUMBER: _builtins.int
+    SUBSCRIPTION_FEE_FIELD_NUMBER: _builtins.int
+    FIXED_FEE_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     exchange_rate: _builtins.str
@@ -202,6 +255,10 @@ class SetTariffRequest(_message.Message):
     """From 0 to 0.1."""
     auction_client_rate: _builtins.str
     """From 0 to 0.1."""
+    subscription_fee: _builtins.str
+    """In roubles, no less than the fixed fee."""
+    fixed_fee: _builtins.str
+    """In roubles."""
     def __init__(
         self,
         *,
@@ -210,10 +267,12 @@ class SetTariffRequest(_message.Message):
         clearing_rate: _builtins.str | None = ...,
         auction_winner_rate: _builtins.str | None = ...,
         auction_client_rate: _builtins.str | None = ...,
+        subscription_fee: _builtins.str | None = ...,
+        fixed_fee: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clearing_rate", b"_clearing_rate", "_exchange_rate", b"_exchange_rate", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clearing_rate", b"_clearing_rate", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clearing_rate", b"_clearing_rate", "_exchange_rate", b"_exchange_rate", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clearing_rate", b"_clearing_rate", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "request_id", b"request_id", "subscription_fee", b"subscription_fee"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__auction_client_rate: _TypeAlias = _typing.Literal["auction_client_rate"]  # noqa: Y015
     _WhichOneofArgType__auction_client_rate: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate"]  # noqa: Y015
@@ -223,6 +282,10 @@ class SetTariffRequest(_message.Message):
     _WhichOneofArgType__clearing_rate: _TypeAlias = _typing.Literal["_clearing_rate", b"_clearing_rate"]  # noqa: Y015
     _WhichOneofReturnType__exchange_rate: _TypeAlias = _typing.Literal["exchange_rate"]  # noqa: Y015
     _WhichOneofArgType__exchange_rate: _TypeAlias = _typing.Literal["_exchange_rate", b"_exchange_rate"]  # noqa: Y015
+    _WhichOneofReturnType__fixed_fee: _TypeAlias = _typing.Literal["fixed_fee"]  # noqa: Y015
+    _WhichOneofArgType__fixed_fee: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee"]  # noqa: Y015
+    _WhichOneofReturnType__subscription_fee: _TypeAlias = _typing.Literal["subscription_fee"]  # noqa: Y015
+    _WhichOneofArgType__subscription_fee: _TypeAlias = _typing.Literal["_subscription_fee", b"_subscription_fee"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_client_rate) -> _WhichOneofReturnType__auction_client_rate | None: ...
     @_typing.overload
@@ -231,6 +294,10 @@ class SetTariffRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__clearing_rate) -> _WhichOneofReturnType__clearing_rate | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__exchange_rate) -> _WhichOneofReturnType__exchange_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_fee) -> _WhichOneofReturnType__fixed_fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__subscription_fee) -> _WhichOneofReturnType__subscription_fee | None: ...
 
 Global___SetTariffRequest: _TypeAlias = SetTariffRequest  # noqa: Y015
 

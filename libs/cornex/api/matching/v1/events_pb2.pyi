@@ -4,6 +4,8 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.auctions.v1 import auctions_pb2 as _auctions_pb2
+from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from cornex.api.matching.v1 import matching_pb2 as _matching_pb2
 from cornex.api.matching.v1 import mini_session_pb2 as _mini_session_pb2
@@ -247,6 +249,9 @@ class AuctionOrderChanged(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     ORDER_FIELD_NUMBER: _builtins.int
+    LOGIN_FIELD_NUMBER: _builtins.int
+    login: _builtins.str
+    """The login that signed it, when it is registered."""
     @_builtins.property
     def order(self) -> _mini_session_pb2.AuctionOrder:
         """The order afterwards."""
@@ -255,12 +260,15 @@ class AuctionOrderChanged(_message.Message):
         self,
         *,
         order: _mini_session_pb2.AuctionOrder | None = ...,
+        login: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_login", b"_login", "login", b"login", "order", b"order"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["order", b"order"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_login", b"_login", "login", b"login", "order", b"order"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__login: _TypeAlias = _typing.Literal["login"]  # noqa: Y015
+    _WhichOneofArgType__login: _TypeAlias = _typing.Literal["_login", b"_login"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__login) -> _WhichOneofReturnType__login | None: ...
 
 Global___AuctionOrderChanged: _TypeAlias = AuctionOrderChanged  # noqa: Y015
 
@@ -290,26 +298,177 @@ Global___AgreementMade: _TypeAlias = AgreementMade  # noqa: Y015
 
 @_typing.final
 class MiniSessionChanged(_message.Message):
-    """A mini session was scheduled, opened or closed."""
+    """A mini session was scheduled, amended, suspended, opened, closed or cancelled."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     AUCTION_ID_FIELD_NUMBER: _builtins.int
     STATUS_FIELD_NUMBER: _builtins.int
+    SESSION_FIELD_NUMBER: _builtins.int
+    SERIES_RESULT_FIELD_NUMBER: _builtins.int
     auction_id: _builtins.int
     """The auction's number."""
     status: _mini_session_pb2.MiniSessionStatus.ValueType
     """How it now stands."""
+    @_builtins.property
+    def session(self) -> _mini_session_pb2.MiniSession:
+        """The session as it now is, without its orders."""
+
+    @_builtins.property
+    def series_result(self) -> _auctions_pb2.SeriesResult:
+        """What it passes on to the next auction of its series, once it has closed."""
+
     def __init__(
         self,
         *,
         auction_id: _builtins.int = ...,
         status: _mini_session_pb2.MiniSessionStatus.ValueType = ...,
+        session: _mini_session_pb2.MiniSession | None = ...,
+        series_result: _auctions_pb2.SeriesResult | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_series_result", b"_series_result", "_session", b"_session", "series_result", b"series_result", "session", b"session"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_id", b"auction_id", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_series_result", b"_series_result", "_session", b"_session", "auction_id", b"auction_id", "series_result", b"series_result", "session", b"session", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__series_result: _TypeAlias = _typing.Literal["series_result"]  # noqa: Y015
+    _WhichOneofArgType__series_result: _TypeAlias = _typing.Literal["_series_result", b"_series_result"]  # noqa: Y015
+    _WhichOneofReturnType__session: _TypeAlias = _typing.Literal["session"]  # noqa: Y015
+    _WhichOneofArgType__session: _TypeAlias = _typing.Literal["_session", b"_session"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__series_result) -> _WhichOneofReturnType__series_result | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__session) -> _WhichOneofReturnType__session | None: ...
+
+Global___MiniSessionChanged: _TypeAlias = MiniSessionChanged  # noqa: Y015
+
+@_typing.final
+class AuctionOrderRefused(_message.Message):
+    """An auction order was not registered (NAMEX 3.3.9)."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def order(self) -> _registers_pb2.FiledOrder:
+        """The order as it was received."""
+
+    def __init__(
+        self,
+        *,
+        order: _registers_pb2.FiledOrder | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["order", b"order"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___MiniSessionChanged: _TypeAlias = MiniSessionChanged  # noqa: Y015
+Global___AuctionOrderRefused: _TypeAlias = AuctionOrderRefused  # noqa: Y015
+
+@_typing.final
+class OpeningPriceChanged(_message.Message):
+    """A mini session's opening price changed, by itself or by a Client's Transaction."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AUCTION_ID_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    LOGIN_FIELD_NUMBER: _builtins.int
+    auction_id: _builtins.int
+    """The auction's number."""
+    price: _builtins.str
+    """The new opening price."""
+    login: _builtins.str
+    """The login that signed the Client's Transaction."""
+    def __init__(
+        self,
+        *,
+        auction_id: _builtins.int = ...,
+        price: _builtins.str = ...,
+        login: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_login", b"_login", "login", b"login"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_login", b"_login", "auction_id", b"auction_id", "login", b"login", "price", b"price"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__login: _TypeAlias = _typing.Literal["login"]  # noqa: Y015
+    _WhichOneofArgType__login: _TypeAlias = _typing.Literal["_login", b"_login"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__login) -> _WhichOneofReturnType__login | None: ...
+
+Global___OpeningPriceChanged: _TypeAlias = OpeningPriceChanged  # noqa: Y015
+
+@_typing.final
+class MiniSessionProlonged(_message.Message):
+    """A late order moved a mini session's close."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AUCTION_ID_FIELD_NUMBER: _builtins.int
+    CLOSES_AT_FIELD_NUMBER: _builtins.int
+    auction_id: _builtins.int
+    """The auction's number."""
+    @_builtins.property
+    def closes_at(self) -> _timestamp_pb2.Timestamp:
+        """The new close."""
+
+    def __init__(
+        self,
+        *,
+        auction_id: _builtins.int = ...,
+        closes_at: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["closes_at", b"closes_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_id", b"auction_id", "closes_at", b"closes_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MiniSessionProlonged: _TypeAlias = MiniSessionProlonged  # noqa: Y015
+
+@_typing.final
+class AgreementAnnulled(_message.Message):
+    """An agreement was recognised as not concluded."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def agreement(self) -> _mini_session_pb2.Agreement:
+        """The agreement."""
+
+    def __init__(
+        self,
+        *,
+        agreement: _mini_session_pb2.Agreement | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["agreement", b"agreement"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement", b"agreement"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AgreementAnnulled: _TypeAlias = AgreementAnnulled  # noqa: Y015
+
+@_typing.final
+class NoticePublished(_message.Message):
+    """The exchange told all members something."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NOTICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def notice(self) -> _mini_session_pb2.Notice:
+        """The notice."""
+
+    def __init__(
+        self,
+        *,
+        notice: _mini_session_pb2.Notice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["notice", b"notice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["notice", b"notice"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NoticePublished: _TypeAlias = NoticePublished  # noqa: Y015

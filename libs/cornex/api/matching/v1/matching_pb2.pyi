@@ -606,6 +606,7 @@ class Execution(_message.Message):
     FILL_FIELD_NUMBER: _builtins.int
     AUCTION_ORDER_FIELD_NUMBER: _builtins.int
     AGREEMENT_FIELD_NUMBER: _builtins.int
+    ANNULLED_AGREEMENT_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Rises with each execution, with gaps. Resume from the last one seen."""
     change: Global___OrderChange.ValueType
@@ -630,6 +631,10 @@ class Execution(_message.Message):
     def agreement(self) -> _mini_session_pb2.Agreement:
         """Or: an agreement that the member is party to."""
 
+    @_builtins.property
+    def annulled_agreement(self) -> _mini_session_pb2.Agreement:
+        """Or: such an agreement that has been annulled."""
+
     def __init__(
         self,
         *,
@@ -640,13 +645,16 @@ class Execution(_message.Message):
         fill: _order_book_pb2.Fill | None = ...,
         auction_order: _mini_session_pb2.AuctionOrder | None = ...,
         agreement: _mini_session_pb2.Agreement | None = ...,
+        annulled_agreement: _mini_session_pb2.Agreement | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "agreement", b"agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "agreement", b"agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "sequence", b"sequence", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "sequence", b"sequence", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__agreement: _TypeAlias = _typing.Literal["agreement"]  # noqa: Y015
     _WhichOneofArgType__agreement: _TypeAlias = _typing.Literal["_agreement", b"_agreement"]  # noqa: Y015
+    _WhichOneofReturnType__annulled_agreement: _TypeAlias = _typing.Literal["annulled_agreement"]  # noqa: Y015
+    _WhichOneofArgType__annulled_agreement: _TypeAlias = _typing.Literal["_annulled_agreement", b"_annulled_agreement"]  # noqa: Y015
     _WhichOneofReturnType__auction_order: _TypeAlias = _typing.Literal["auction_order"]  # noqa: Y015
     _WhichOneofArgType__auction_order: _TypeAlias = _typing.Literal["_auction_order", b"_auction_order"]  # noqa: Y015
     _WhichOneofReturnType__change: _TypeAlias = _typing.Literal["change"]  # noqa: Y015
@@ -657,6 +665,8 @@ class Execution(_message.Message):
     _WhichOneofArgType__order: _TypeAlias = _typing.Literal["_order", b"_order"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__agreement) -> _WhichOneofReturnType__agreement | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__annulled_agreement) -> _WhichOneofReturnType__annulled_agreement | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_order) -> _WhichOneofReturnType__auction_order | None: ...
     @_typing.overload
@@ -806,3 +816,236 @@ class ListAgreementsResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListAgreementsResponse: _TypeAlias = ListAgreementsResponse  # noqa: Y015
+
+@_typing.final
+class SetOpeningPriceRequest(_message.Message):
+    """The arguments of SetOpeningPrice."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    AUCTION_ID_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    auction_id: _builtins.int
+    """The auction's number."""
+    price: _builtins.str
+    """On the price step. After the start it must be lower in a sale, and higher in a purchase."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        auction_id: _builtins.int = ...,
+        price: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_id", b"auction_id", "price", b"price", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetOpeningPriceRequest: _TypeAlias = SetOpeningPriceRequest  # noqa: Y015
+
+@_typing.final
+class SuspendAuctionsRequest(_message.Message):
+    """The arguments of SuspendAuctions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    cause: _mini_session_pb2.SuspensionCause.ValueType
+    """What brought it about."""
+    reason: _builtins.str
+    """What members are told."""
+    @_builtins.property
+    def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Only these auctions. By default, all of today's that have not closed."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        cause: _mini_session_pb2.SuspensionCause.ValueType = ...,
+        reason: _builtins.str = ...,
+        auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_ids", b"auction_ids", "cause", b"cause", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SuspendAuctionsRequest: _TypeAlias = SuspendAuctionsRequest  # noqa: Y015
+
+@_typing.final
+class ResumeAuctionsRequest(_message.Message):
+    """The arguments of ResumeAuctions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    RESUMES_AT_FIELD_NUMBER: _builtins.int
+    AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    TIMETABLE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    @_builtins.property
+    def resumes_at(self) -> _timestamp_pb2.Timestamp:
+        """When trading resumes: today, and at least 15 minutes from now."""
+
+    @_builtins.property
+    def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Only these auctions, and those in the timetable. By default, all that are suspended. One that was interrupted is held again only if it is named."""
+
+    @_builtins.property
+    def timetable(self) -> _containers.RepeatedCompositeFieldContainer[_mini_session_pb2.Slot]:
+        """New times. An auction left out keeps its length, and starts at its listed time or at the resumption, whichever is later."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        resumes_at: _timestamp_pb2.Timestamp | None = ...,
+        auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+        timetable: _abc.Iterable[_mini_session_pb2.Slot] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["resumes_at", b"resumes_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_ids", b"auction_ids", "request_id", b"request_id", "resumes_at", b"resumes_at", "timetable", b"timetable"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ResumeAuctionsRequest: _TypeAlias = ResumeAuctionsRequest  # noqa: Y015
+
+@_typing.final
+class TerminateAuctionsRequest(_message.Message):
+    """The arguments of TerminateAuctions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    reason: _builtins.str
+    """What members are told."""
+    @_builtins.property
+    def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Only these auctions. By default, all of today's that were suspended or interrupted."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_ids", b"auction_ids", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TerminateAuctionsRequest: _TypeAlias = TerminateAuctionsRequest  # noqa: Y015
+
+@_typing.final
+class PublishNoticeRequest(_message.Message):
+    """The arguments of PublishNotice."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    text: _builtins.str
+    """What members are told."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        text: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["request_id", b"request_id", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PublishNoticeRequest: _TypeAlias = PublishNoticeRequest  # noqa: Y015
+
+@_typing.final
+class ListNoticesRequest(_message.Message):
+    """The arguments of ListNotices."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    date: _builtins.str
+    """Only this day's."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        date: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "date", b"date", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "date", b"date", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
+    _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListNoticesRequest: _TypeAlias = ListNoticesRequest  # noqa: Y015
+
+@_typing.final
+class ListNoticesResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NOTICES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def notices(self) -> _containers.RepeatedCompositeFieldContainer[_mini_session_pb2.Notice]:
+        """In order of publication."""
+
+    def __init__(
+        self,
+        *,
+        notices: _abc.Iterable[_mini_session_pb2.Notice] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "notices", b"notices"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListNoticesResponse: _TypeAlias = ListNoticesResponse  # noqa: Y015

@@ -108,6 +108,36 @@ class MatchingServiceStub:
                 request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListAgreementsRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListAgreementsResponse.FromString,
                 _registered_method=True)
+        self.SetOpeningPrice = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/SetOpeningPrice',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.SetOpeningPriceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.MiniSession.FromString,
+                _registered_method=True)
+        self.SuspendAuctions = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/SuspendAuctions',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.SuspendAuctionsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.FromString,
+                _registered_method=True)
+        self.ResumeAuctions = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ResumeAuctions',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ResumeAuctionsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.FromString,
+                _registered_method=True)
+        self.TerminateAuctions = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/TerminateAuctions',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.TerminateAuctionsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.FromString,
+                _registered_method=True)
+        self.PublishNotice = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/PublishNotice',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PublishNoticeRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.FromString,
+                _registered_method=True)
+        self.ListNotices = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ListNotices',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesResponse.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.matching.v1.MatchingService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -216,7 +246,49 @@ class MatchingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListAgreements(self, request, context):
-        """Reads the register of agreements. A member sees only its own.
+        """Lists auction agreements. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetOpeningPrice(self, request, context):
+        """Changes an auction's opening price, as its client: the Client's Transaction (NAMEX 3.2.3 to 3.2.6).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SuspendAuctions(self, request, context):
+        """Suspends all or some of today's auctions. Those under way are not accomplished (NAMEX 6.1).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ResumeAuctions(self, request, context):
+        """Announces when suspended auctions resume, at least 15 minutes ahead, and their new timetable (NAMEX 6.4, 6.5).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def TerminateAuctions(self, request, context):
+        """Gives up suspended auctions for the day (NAMEX 6.6).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PublishNotice(self, request, context):
+        """Tells all members something, such as news of a technical failure (NAMEX 6.8).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListNotices(self, request, context):
+        """Lists the exchange's notices.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -308,6 +380,36 @@ def add_MatchingServiceServicer_to_server(servicer, server):
                     servicer.ListAgreements,
                     request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListAgreementsRequest.FromString,
                     response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListAgreementsResponse.SerializeToString,
+            ),
+            'SetOpeningPrice': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetOpeningPrice,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.SetOpeningPriceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.MiniSession.SerializeToString,
+            ),
+            'SuspendAuctions': grpc.unary_unary_rpc_method_handler(
+                    servicer.SuspendAuctions,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.SuspendAuctionsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.SerializeToString,
+            ),
+            'ResumeAuctions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ResumeAuctions,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ResumeAuctionsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.SerializeToString,
+            ),
+            'TerminateAuctions': grpc.unary_unary_rpc_method_handler(
+                    servicer.TerminateAuctions,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.TerminateAuctionsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.SerializeToString,
+            ),
+            'PublishNotice': grpc.unary_unary_rpc_method_handler(
+                    servicer.PublishNotice,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PublishNoticeRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.SerializeToString,
+            ),
+            'ListNotices': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListNotices,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesResponse.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -699,6 +801,168 @@ class MatchingService:
             '/cornex.api.matching.v1.MatchingService/ListAgreements',
             cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListAgreementsRequest.SerializeToString,
             cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListAgreementsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetOpeningPrice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/SetOpeningPrice',
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.SetOpeningPriceRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.MiniSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SuspendAuctions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/SuspendAuctions',
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.SuspendAuctionsRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ResumeAuctions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ResumeAuctions',
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ResumeAuctionsRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def TerminateAuctions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/TerminateAuctions',
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.TerminateAuctionsRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PublishNotice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/PublishNotice',
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PublishNoticeRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2.Notice.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListNotices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ListNotices',
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesResponse.FromString,
             options,
             channel_credentials,
             insecure,

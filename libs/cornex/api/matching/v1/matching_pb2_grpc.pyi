@@ -63,7 +63,19 @@ class MatchingServiceStub:
     WatchMiniSession: _grpc.UnaryStreamMultiCallable[_matching_pb2.GetMiniSessionRequest, _mini_session_pb2.MiniSession]
     """Streams a mini session as it changes, until it closes."""
     ListAgreements: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ListAgreementsRequest, _matching_pb2.ListAgreementsResponse]
-    """Reads the register of agreements. A member sees only its own."""
+    """Lists auction agreements. A member sees only its own."""
+    SetOpeningPrice: _grpc.UnaryUnaryMultiCallable[_matching_pb2.SetOpeningPriceRequest, _mini_session_pb2.MiniSession]
+    """Changes an auction's opening price, as its client: the Client's Transaction (NAMEX 3.2.3 to 3.2.6)."""
+    SuspendAuctions: _grpc.UnaryUnaryMultiCallable[_matching_pb2.SuspendAuctionsRequest, _mini_session_pb2.Notice]
+    """Suspends all or some of today's auctions. Those under way are not accomplished (NAMEX 6.1)."""
+    ResumeAuctions: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ResumeAuctionsRequest, _mini_session_pb2.Notice]
+    """Announces when suspended auctions resume, at least 15 minutes ahead, and their new timetable (NAMEX 6.4, 6.5)."""
+    TerminateAuctions: _grpc.UnaryUnaryMultiCallable[_matching_pb2.TerminateAuctionsRequest, _mini_session_pb2.Notice]
+    """Gives up suspended auctions for the day (NAMEX 6.6)."""
+    PublishNotice: _grpc.UnaryUnaryMultiCallable[_matching_pb2.PublishNoticeRequest, _mini_session_pb2.Notice]
+    """Tells all members something, such as news of a technical failure (NAMEX 6.8)."""
+    ListNotices: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ListNoticesRequest, _matching_pb2.ListNoticesResponse]
+    """Lists the exchange's notices."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -101,7 +113,19 @@ class MatchingServiceAsyncStub(MatchingServiceStub):
     WatchMiniSession: _aio.UnaryStreamMultiCallable[_matching_pb2.GetMiniSessionRequest, _mini_session_pb2.MiniSession]  # type: ignore[assignment]
     """Streams a mini session as it changes, until it closes."""
     ListAgreements: _aio.UnaryUnaryMultiCallable[_matching_pb2.ListAgreementsRequest, _matching_pb2.ListAgreementsResponse]  # type: ignore[assignment]
-    """Reads the register of agreements. A member sees only its own."""
+    """Lists auction agreements. A member sees only its own."""
+    SetOpeningPrice: _aio.UnaryUnaryMultiCallable[_matching_pb2.SetOpeningPriceRequest, _mini_session_pb2.MiniSession]  # type: ignore[assignment]
+    """Changes an auction's opening price, as its client: the Client's Transaction (NAMEX 3.2.3 to 3.2.6)."""
+    SuspendAuctions: _aio.UnaryUnaryMultiCallable[_matching_pb2.SuspendAuctionsRequest, _mini_session_pb2.Notice]  # type: ignore[assignment]
+    """Suspends all or some of today's auctions. Those under way are not accomplished (NAMEX 6.1)."""
+    ResumeAuctions: _aio.UnaryUnaryMultiCallable[_matching_pb2.ResumeAuctionsRequest, _mini_session_pb2.Notice]  # type: ignore[assignment]
+    """Announces when suspended auctions resume, at least 15 minutes ahead, and their new timetable (NAMEX 6.4, 6.5)."""
+    TerminateAuctions: _aio.UnaryUnaryMultiCallable[_matching_pb2.TerminateAuctionsRequest, _mini_session_pb2.Notice]  # type: ignore[assignment]
+    """Gives up suspended auctions for the day (NAMEX 6.6)."""
+    PublishNotice: _aio.UnaryUnaryMultiCallable[_matching_pb2.PublishNoticeRequest, _mini_session_pb2.Notice]  # type: ignore[assignment]
+    """Tells all members something, such as news of a technical failure (NAMEX 6.8)."""
+    ListNotices: _aio.UnaryUnaryMultiCallable[_matching_pb2.ListNoticesRequest, _matching_pb2.ListNoticesResponse]  # type: ignore[assignment]
+    """Lists the exchange's notices."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -220,7 +244,55 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _matching_pb2.ListAgreementsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_matching_pb2.ListAgreementsResponse, _abc.Awaitable[_matching_pb2.ListAgreementsResponse]]:
-        """Reads the register of agreements. A member sees only its own."""
+        """Lists auction agreements. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def SetOpeningPrice(
+        self,
+        request: _matching_pb2.SetOpeningPriceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_mini_session_pb2.MiniSession, _abc.Awaitable[_mini_session_pb2.MiniSession]]:
+        """Changes an auction's opening price, as its client: the Client's Transaction (NAMEX 3.2.3 to 3.2.6)."""
+
+    @_abc_1.abstractmethod
+    def SuspendAuctions(
+        self,
+        request: _matching_pb2.SuspendAuctionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_mini_session_pb2.Notice, _abc.Awaitable[_mini_session_pb2.Notice]]:
+        """Suspends all or some of today's auctions. Those under way are not accomplished (NAMEX 6.1)."""
+
+    @_abc_1.abstractmethod
+    def ResumeAuctions(
+        self,
+        request: _matching_pb2.ResumeAuctionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_mini_session_pb2.Notice, _abc.Awaitable[_mini_session_pb2.Notice]]:
+        """Announces when suspended auctions resume, at least 15 minutes ahead, and their new timetable (NAMEX 6.4, 6.5)."""
+
+    @_abc_1.abstractmethod
+    def TerminateAuctions(
+        self,
+        request: _matching_pb2.TerminateAuctionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_mini_session_pb2.Notice, _abc.Awaitable[_mini_session_pb2.Notice]]:
+        """Gives up suspended auctions for the day (NAMEX 6.6)."""
+
+    @_abc_1.abstractmethod
+    def PublishNotice(
+        self,
+        request: _matching_pb2.PublishNoticeRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_mini_session_pb2.Notice, _abc.Awaitable[_mini_session_pb2.Notice]]:
+        """Tells all members something, such as news of a technical failure (NAMEX 6.8)."""
+
+    @_abc_1.abstractmethod
+    def ListNotices(
+        self,
+        request: _matching_pb2.ListNoticesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_matching_pb2.ListNoticesResponse, _abc.Awaitable[_matching_pb2.ListNoticesResponse]]:
+        """Lists the exchange's notices."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

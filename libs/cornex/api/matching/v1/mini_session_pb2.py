@@ -27,13 +27,17 @@ from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n)cornex/api/matching/v1/mini_session.proto\x12\x16\x63ornex.api.matching.v1\x1a%cornex/api/auctions/v1/auctions.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x86\x02\n\x0bMiniSession\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12\x0e\n\x06\x63lient\x18\x02 \x01(\t\x12\x33\n\x05terms\x18\x03 \x01(\x0b\x32$.cornex.api.auctions.v1.AuctionTerms\x12\x39\n\x06status\x18\x04 \x01(\x0e\x32).cornex.api.matching.v1.MiniSessionStatus\x12-\n\tcloses_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x34\n\x06orders\x18\x06 \x03(\x0b\x32$.cornex.api.matching.v1.AuctionOrder\"\x9b\x02\n\x0c\x41uctionOrder\x12\x10\n\x08order_id\x18\x01 \x01(\x03\x12\x12\n\nauction_id\x18\x02 \x01(\x03\x12\x13\n\x06member\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x05price\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0c\n\x04lots\x18\x05 \x01(\x03\x12\x13\n\x0b\x66illed_lots\x18\x06 \x01(\x03\x12:\n\x06status\x18\x07 \x01(\x0e\x32*.cornex.api.matching.v1.AuctionOrderStatus\x12\x15\n\x08improves\x18\x08 \x01(\x03H\x01\x88\x01\x01\x12-\n\tplaced_at\x18\t \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_memberB\x0b\n\t_improves\"\xaa\x02\n\tAgreement\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x12\n\nauction_id\x18\x02 \x01(\x03\x12\x10\n\x08order_id\x18\x03 \x01(\x03\x12\x31\n\x04side\x18\x04 \x01(\x0e\x32#.cornex.api.auctions.v1.AuctionSide\x12\x0e\n\x06\x63lient\x18\x05 \x01(\t\x12\x0e\n\x06winner\x18\x06 \x01(\t\x12\x11\n\tcommodity\x18\x07 \x01(\t\x12\x13\n\x05price\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0c\n\x04lots\x18\t \x01(\x03\x12\x16\n\x08quantity\x18\n \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05value\x18\x0b \x01(\tB\x04\xd0\xf3\x18\x01\x12+\n\x07made_at\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp*\xc9\x01\n\x11MiniSessionStatus\x12#\n\x1fMINI_SESSION_STATUS_UNSPECIFIED\x10\x00\x12!\n\x1dMINI_SESSION_STATUS_SCHEDULED\x10\x01\x12\x1c\n\x18MINI_SESSION_STATUS_OPEN\x10\x02\x12$\n MINI_SESSION_STATUS_ACCOMPLISHED\x10\x03\x12(\n$MINI_SESSION_STATUS_NOT_ACCOMPLISHED\x10\x04*\xec\x01\n\x12\x41uctionOrderStatus\x12$\n AUCTION_ORDER_STATUS_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x41UCTION_ORDER_STATUS_LIVE\x10\x01\x12!\n\x1d\x41UCTION_ORDER_STATUS_IMPROVED\x10\x02\x12!\n\x1d\x41UCTION_ORDER_STATUS_EXECUTED\x10\x03\x12(\n$AUCTION_ORDER_STATUS_PARTLY_EXECUTED\x10\x04\x12!\n\x1d\x41UCTION_ORDER_STATUS_ANNULLED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n)cornex/api/matching/v1/mini_session.proto\x12\x16\x63ornex.api.matching.v1\x1a%cornex/api/auctions/v1/auctions.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb9\x04\n\x0bMiniSession\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12\x0e\n\x06\x63lient\x18\x02 \x01(\t\x12\x33\n\x05terms\x18\x03 \x01(\x0b\x32$.cornex.api.auctions.v1.AuctionTerms\x12\x39\n\x06status\x18\x04 \x01(\x0e\x32).cornex.api.matching.v1.MiniSessionStatus\x12-\n\tcloses_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x34\n\x06orders\x18\x06 \x03(\x0b\x32$.cornex.api.matching.v1.AuctionOrder\x12 \n\ropening_price\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x1b\n\x13price_set_by_client\x18\x08 \x01(\x08\x12;\n\x07\x66\x61ilure\x18\t \x01(\x0e\x32%.cornex.api.matching.v1.FailureReasonH\x01\x88\x01\x01\x12\x14\n\x07\x61ttempt\x18\n \x01(\x05H\x02\x88\x01\x01\x12\x19\n\x11may_be_held_again\x18\x0b \x01(\x08\x12\x18\n\x0bproposal_id\x18\x0c \x01(\x03H\x03\x88\x01\x01\x12\x1f\n\x0cseries_since\x18\r \x01(\tB\x04\xd8\xf3\x18\x01H\x04\x88\x01\x01\x42\x10\n\x0e_opening_priceB\n\n\x08_failureB\n\n\x08_attemptB\x0e\n\x0c_proposal_idB\x0f\n\r_series_since\"\xf1\x02\n\x0c\x41uctionOrder\x12\x10\n\x08order_id\x18\x01 \x01(\x03\x12\x12\n\nauction_id\x18\x02 \x01(\x03\x12\x13\n\x06member\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x05price\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0c\n\x04lots\x18\x05 \x01(\x03\x12\x13\n\x0b\x66illed_lots\x18\x06 \x01(\x03\x12:\n\x06status\x18\x07 \x01(\x0e\x32*.cornex.api.matching.v1.AuctionOrderStatus\x12\x15\n\x08improves\x18\x08 \x01(\x03H\x01\x88\x01\x01\x12-\n\tplaced_at\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1d\n\x10\x61nnulment_reason\x18\n \x01(\tH\x02\x88\x01\x01\x12\x14\n\x07\x61ttempt\x18\x0b \x01(\x05H\x03\x88\x01\x01\x42\t\n\x07_memberB\x0b\n\t_improvesB\x13\n\x11_annulment_reasonB\n\n\x08_attempt\"\xa2\x03\n\tAgreement\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x12\n\nauction_id\x18\x02 \x01(\x03\x12\x10\n\x08order_id\x18\x03 \x01(\x03\x12\x31\n\x04side\x18\x04 \x01(\x0e\x32#.cornex.api.auctions.v1.AuctionSide\x12\x0e\n\x06\x63lient\x18\x05 \x01(\t\x12\x0e\n\x06winner\x18\x06 \x01(\t\x12\x11\n\tcommodity\x18\x07 \x01(\t\x12\x13\n\x05price\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0c\n\x04lots\x18\t \x01(\x03\x12\x16\n\x08quantity\x18\n \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05value\x18\x0b \x01(\tB\x04\xd0\xf3\x18\x01\x12+\n\x07made_at\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1c\n\x0f\x63lient_order_id\x18\r \x01(\x03H\x00\x88\x01\x01\x12\x34\n\x0b\x61nnulled_at\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x01\x88\x01\x01\x42\x12\n\x10_client_order_idB\x0e\n\x0c_annulled_at\"\x87\x01\n\x04Slot\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12-\n\tstarts_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x30\n\x07\x65nds_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x42\n\n\x08_ends_at\"\xec\x02\n\x06Notice\x12\x11\n\tnotice_id\x18\x01 \x01(\x03\x12\x30\n\x04kind\x18\x02 \x01(\x0e\x32\".cornex.api.matching.v1.NoticeKind\x12\x30\n\x0cpublished_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04text\x18\x04 \x01(\t\x12;\n\x05\x63\x61use\x18\x05 \x01(\x0e\x32\'.cornex.api.matching.v1.SuspensionCauseH\x00\x88\x01\x01\x12\x0c\n\x04\x66ull\x18\x06 \x01(\x08\x12\x13\n\x0b\x61uction_ids\x18\x07 \x03(\x03\x12\x33\n\nresumes_at\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x01\x88\x01\x01\x12/\n\ttimetable\x18\t \x03(\x0b\x32\x1c.cornex.api.matching.v1.SlotB\x08\n\x06_causeB\r\n\x0b_resumes_at*\x8f\x02\n\x11MiniSessionStatus\x12#\n\x1fMINI_SESSION_STATUS_UNSPECIFIED\x10\x00\x12!\n\x1dMINI_SESSION_STATUS_SCHEDULED\x10\x01\x12\x1c\n\x18MINI_SESSION_STATUS_OPEN\x10\x02\x12$\n MINI_SESSION_STATUS_ACCOMPLISHED\x10\x03\x12(\n$MINI_SESSION_STATUS_NOT_ACCOMPLISHED\x10\x04\x12!\n\x1dMINI_SESSION_STATUS_SUSPENDED\x10\x05\x12!\n\x1dMINI_SESSION_STATUS_CANCELLED\x10\x06*\xec\x01\n\x12\x41uctionOrderStatus\x12$\n AUCTION_ORDER_STATUS_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x41UCTION_ORDER_STATUS_LIVE\x10\x01\x12!\n\x1d\x41UCTION_ORDER_STATUS_IMPROVED\x10\x02\x12!\n\x1d\x41UCTION_ORDER_STATUS_EXECUTED\x10\x03\x12(\n$AUCTION_ORDER_STATUS_PARTLY_EXECUTED\x10\x04\x12!\n\x1d\x41UCTION_ORDER_STATUS_ANNULLED\x10\x05*\x82\x02\n\rFailureReason\x12\x1e\n\x1a\x46\x41ILURE_REASON_UNSPECIFIED\x10\x00\x12\"\n\x1e\x46\x41ILURE_REASON_TOO_FEW_BIDDERS\x10\x01\x12\x1c\n\x18\x46\x41ILURE_REASON_SUSPENDED\x10\x02\x12\x1e\n\x1a\x46\x41ILURE_REASON_SYSTEM_DOWN\x10\x03\x12%\n!FAILURE_REASON_TRADING_TERMINATED\x10\x04\x12&\n\"FAILURE_REASON_CLIENT_NOT_ADMITTED\x10\x05\x12 \n\x1c\x46\x41ILURE_REASON_TERMS_CHANGED\x10\x06*\x9b\x01\n\nNoticeKind\x12\x1b\n\x17NOTICE_KIND_UNSPECIFIED\x10\x00\x12\x1a\n\x16NOTICE_KIND_SUSPENSION\x10\x01\x12\x1a\n\x16NOTICE_KIND_RESUMPTION\x10\x02\x12\x1b\n\x17NOTICE_KIND_TERMINATION\x10\x03\x12\x1b\n\x17NOTICE_KIND_INFORMATION\x10\x04*\x83\x01\n\x0fSuspensionCause\x12 \n\x1cSUSPENSION_CAUSE_UNSPECIFIED\x10\x00\x12&\n\"SUSPENSION_CAUSE_TECHNICAL_FAILURE\x10\x01\x12&\n\"SUSPENSION_CAUSE_EXCHANGE_DECISION\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.matching.v1.mini_session_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_MINISESSION'].fields_by_name['opening_price']._loaded_options = None
+  _globals['_MINISESSION'].fields_by_name['opening_price']._serialized_options = b'\320\363\030\001'
+  _globals['_MINISESSION'].fields_by_name['series_since']._loaded_options = None
+  _globals['_MINISESSION'].fields_by_name['series_since']._serialized_options = b'\330\363\030\001'
   _globals['_AUCTIONORDER'].fields_by_name['price']._loaded_options = None
   _globals['_AUCTIONORDER'].fields_by_name['price']._serialized_options = b'\320\363\030\001'
   _globals['_AGREEMENT'].fields_by_name['price']._loaded_options = None
@@ -42,14 +46,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_AGREEMENT'].fields_by_name['quantity']._serialized_options = b'\320\363\030\001'
   _globals['_AGREEMENT'].fields_by_name['value']._loaded_options = None
   _globals['_AGREEMENT'].fields_by_name['value']._serialized_options = b'\320\363\030\001'
-  _globals['_MINISESSIONSTATUS']._serialized_start=1030
-  _globals['_MINISESSIONSTATUS']._serialized_end=1231
-  _globals['_AUCTIONORDERSTATUS']._serialized_start=1234
-  _globals['_AUCTIONORDERSTATUS']._serialized_end=1470
+  _globals['_MINISESSIONSTATUS']._serialized_start=2048
+  _globals['_MINISESSIONSTATUS']._serialized_end=2319
+  _globals['_AUCTIONORDERSTATUS']._serialized_start=2322
+  _globals['_AUCTIONORDERSTATUS']._serialized_end=2558
+  _globals['_FAILUREREASON']._serialized_start=2561
+  _globals['_FAILUREREASON']._serialized_end=2819
+  _globals['_NOTICEKIND']._serialized_start=2822
+  _globals['_NOTICEKIND']._serialized_end=2977
+  _globals['_SUSPENSIONCAUSE']._serialized_start=2980
+  _globals['_SUSPENSIONCAUSE']._serialized_end=3111
   _globals['_MINISESSION']._serialized_start=178
-  _globals['_MINISESSION']._serialized_end=440
-  _globals['_AUCTIONORDER']._serialized_start=443
-  _globals['_AUCTIONORDER']._serialized_end=726
-  _globals['_AGREEMENT']._serialized_start=729
-  _globals['_AGREEMENT']._serialized_end=1027
+  _globals['_MINISESSION']._serialized_end=747
+  _globals['_AUCTIONORDER']._serialized_start=750
+  _globals['_AUCTIONORDER']._serialized_end=1119
+  _globals['_AGREEMENT']._serialized_start=1122
+  _globals['_AGREEMENT']._serialized_end=1540
+  _globals['_SLOT']._serialized_start=1543
+  _globals['_SLOT']._serialized_end=1678
+  _globals['_NOTICE']._serialized_start=1681
+  _globals['_NOTICE']._serialized_end=2045
 # @@protoc_insertion_point(module_scope)

@@ -14,10 +14,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -32,6 +32,8 @@ class _MiniSessionStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Min
     MINI_SESSION_STATUS_OPEN: _MiniSessionStatus.ValueType  # 2
     MINI_SESSION_STATUS_ACCOMPLISHED: _MiniSessionStatus.ValueType  # 3
     MINI_SESSION_STATUS_NOT_ACCOMPLISHED: _MiniSessionStatus.ValueType  # 4
+    MINI_SESSION_STATUS_SUSPENDED: _MiniSessionStatus.ValueType  # 5
+    MINI_SESSION_STATUS_CANCELLED: _MiniSessionStatus.ValueType  # 6
 
 class MiniSessionStatus(_MiniSessionStatus, metaclass=_MiniSessionStatusEnumTypeWrapper):
     """How a mini session stands."""
@@ -41,6 +43,8 @@ MINI_SESSION_STATUS_SCHEDULED: MiniSessionStatus.ValueType  # 1
 MINI_SESSION_STATUS_OPEN: MiniSessionStatus.ValueType  # 2
 MINI_SESSION_STATUS_ACCOMPLISHED: MiniSessionStatus.ValueType  # 3
 MINI_SESSION_STATUS_NOT_ACCOMPLISHED: MiniSessionStatus.ValueType  # 4
+MINI_SESSION_STATUS_SUSPENDED: MiniSessionStatus.ValueType  # 5
+MINI_SESSION_STATUS_CANCELLED: MiniSessionStatus.ValueType  # 6
 Global___MiniSessionStatus: _TypeAlias = MiniSessionStatus  # noqa: Y015
 
 class _AuctionOrderStatus:
@@ -67,6 +71,72 @@ AUCTION_ORDER_STATUS_PARTLY_EXECUTED: AuctionOrderStatus.ValueType  # 4
 AUCTION_ORDER_STATUS_ANNULLED: AuctionOrderStatus.ValueType  # 5
 Global___AuctionOrderStatus: _TypeAlias = AuctionOrderStatus  # noqa: Y015
 
+class _FailureReason:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _FailureReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_FailureReason.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    FAILURE_REASON_UNSPECIFIED: _FailureReason.ValueType  # 0
+    FAILURE_REASON_TOO_FEW_BIDDERS: _FailureReason.ValueType  # 1
+    FAILURE_REASON_SUSPENDED: _FailureReason.ValueType  # 2
+    FAILURE_REASON_SYSTEM_DOWN: _FailureReason.ValueType  # 3
+    FAILURE_REASON_TRADING_TERMINATED: _FailureReason.ValueType  # 4
+    FAILURE_REASON_CLIENT_NOT_ADMITTED: _FailureReason.ValueType  # 5
+    FAILURE_REASON_TERMS_CHANGED: _FailureReason.ValueType  # 6
+
+class FailureReason(_FailureReason, metaclass=_FailureReasonEnumTypeWrapper):
+    """Why a mini session was not accomplished."""
+
+FAILURE_REASON_UNSPECIFIED: FailureReason.ValueType  # 0
+FAILURE_REASON_TOO_FEW_BIDDERS: FailureReason.ValueType  # 1
+FAILURE_REASON_SUSPENDED: FailureReason.ValueType  # 2
+FAILURE_REASON_SYSTEM_DOWN: FailureReason.ValueType  # 3
+FAILURE_REASON_TRADING_TERMINATED: FailureReason.ValueType  # 4
+FAILURE_REASON_CLIENT_NOT_ADMITTED: FailureReason.ValueType  # 5
+FAILURE_REASON_TERMS_CHANGED: FailureReason.ValueType  # 6
+Global___FailureReason: _TypeAlias = FailureReason  # noqa: Y015
+
+class _NoticeKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _NoticeKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_NoticeKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    NOTICE_KIND_UNSPECIFIED: _NoticeKind.ValueType  # 0
+    NOTICE_KIND_SUSPENSION: _NoticeKind.ValueType  # 1
+    NOTICE_KIND_RESUMPTION: _NoticeKind.ValueType  # 2
+    NOTICE_KIND_TERMINATION: _NoticeKind.ValueType  # 3
+    NOTICE_KIND_INFORMATION: _NoticeKind.ValueType  # 4
+
+class NoticeKind(_NoticeKind, metaclass=_NoticeKindEnumTypeWrapper):
+    """What a notice announces."""
+
+NOTICE_KIND_UNSPECIFIED: NoticeKind.ValueType  # 0
+NOTICE_KIND_SUSPENSION: NoticeKind.ValueType  # 1
+NOTICE_KIND_RESUMPTION: NoticeKind.ValueType  # 2
+NOTICE_KIND_TERMINATION: NoticeKind.ValueType  # 3
+NOTICE_KIND_INFORMATION: NoticeKind.ValueType  # 4
+Global___NoticeKind: _TypeAlias = NoticeKind  # noqa: Y015
+
+class _SuspensionCause:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SuspensionCauseEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SuspensionCause.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SUSPENSION_CAUSE_UNSPECIFIED: _SuspensionCause.ValueType  # 0
+    SUSPENSION_CAUSE_TECHNICAL_FAILURE: _SuspensionCause.ValueType  # 1
+    SUSPENSION_CAUSE_EXCHANGE_DECISION: _SuspensionCause.ValueType  # 2
+
+class SuspensionCause(_SuspensionCause, metaclass=_SuspensionCauseEnumTypeWrapper):
+    """What brought a suspension about."""
+
+SUSPENSION_CAUSE_UNSPECIFIED: SuspensionCause.ValueType  # 0
+SUSPENSION_CAUSE_TECHNICAL_FAILURE: SuspensionCause.ValueType  # 1
+SUSPENSION_CAUSE_EXCHANGE_DECISION: SuspensionCause.ValueType  # 2
+Global___SuspensionCause: _TypeAlias = SuspensionCause  # noqa: Y015
+
 @_typing.final
 class MiniSession(_message.Message):
     """One auction's trading."""
@@ -79,12 +149,33 @@ class MiniSession(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     CLOSES_AT_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
+    OPENING_PRICE_FIELD_NUMBER: _builtins.int
+    PRICE_SET_BY_CLIENT_FIELD_NUMBER: _builtins.int
+    FAILURE_FIELD_NUMBER: _builtins.int
+    ATTEMPT_FIELD_NUMBER: _builtins.int
+    MAY_BE_HELD_AGAIN_FIELD_NUMBER: _builtins.int
+    PROPOSAL_ID_FIELD_NUMBER: _builtins.int
+    SERIES_SINCE_FIELD_NUMBER: _builtins.int
     auction_id: _builtins.int
     """The auction's number."""
     client: _builtins.str
-    """The member that holds it."""
+    """The member that holds it; in a joint auction, the Authorized Client."""
     status: Global___MiniSessionStatus.ValueType
     """How it stands."""
+    opening_price: _builtins.str
+    """The opening price now, or at the close, after automatic improvement and the client's changes."""
+    price_set_by_client: _builtins.bool
+    """Whether a Client's Transaction has set it."""
+    failure: Global___FailureReason.ValueType
+    """Why it was not accomplished."""
+    attempt: _builtins.int
+    """1, or more when the auction is held again after a suspension."""
+    may_be_held_again: _builtins.bool
+    """Whether it was interrupted, and ResumeAuctions can still hold it again on its day."""
+    proposal_id: _builtins.int
+    """The proposal that it came from."""
+    series_since: _builtins.str
+    """In a series, the date of the last opening price that the client stated."""
     @_builtins.property
     def terms(self) -> _auctions_pb2.AuctionTerms:
         """Its terms."""
@@ -106,12 +197,38 @@ class MiniSession(_message.Message):
         status: Global___MiniSessionStatus.ValueType = ...,
         closes_at: _timestamp_pb2.Timestamp | None = ...,
         orders: _abc.Iterable[Global___AuctionOrder] | None = ...,
+        opening_price: _builtins.str | None = ...,
+        price_set_by_client: _builtins.bool = ...,
+        failure: Global___FailureReason.ValueType | None = ...,
+        attempt: _builtins.int | None = ...,
+        may_be_held_again: _builtins.bool = ...,
+        proposal_id: _builtins.int | None = ...,
+        series_since: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["closes_at", b"closes_at", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_failure", b"_failure", "_opening_price", b"_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "closes_at", b"closes_at", "failure", b"failure", "opening_price", b"opening_price", "proposal_id", b"proposal_id", "series_since", b"series_since", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_id", b"auction_id", "client", b"client", "closes_at", b"closes_at", "orders", b"orders", "status", b"status", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_failure", b"_failure", "_opening_price", b"_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "auction_id", b"auction_id", "client", b"client", "closes_at", b"closes_at", "failure", b"failure", "may_be_held_again", b"may_be_held_again", "opening_price", b"opening_price", "orders", b"orders", "price_set_by_client", b"price_set_by_client", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__attempt: _TypeAlias = _typing.Literal["attempt"]  # noqa: Y015
+    _WhichOneofArgType__attempt: _TypeAlias = _typing.Literal["_attempt", b"_attempt"]  # noqa: Y015
+    _WhichOneofReturnType__failure: _TypeAlias = _typing.Literal["failure"]  # noqa: Y015
+    _WhichOneofArgType__failure: _TypeAlias = _typing.Literal["_failure", b"_failure"]  # noqa: Y015
+    _WhichOneofReturnType__opening_price: _TypeAlias = _typing.Literal["opening_price"]  # noqa: Y015
+    _WhichOneofArgType__opening_price: _TypeAlias = _typing.Literal["_opening_price", b"_opening_price"]  # noqa: Y015
+    _WhichOneofReturnType__proposal_id: _TypeAlias = _typing.Literal["proposal_id"]  # noqa: Y015
+    _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
+    _WhichOneofReturnType__series_since: _TypeAlias = _typing.Literal["series_since"]  # noqa: Y015
+    _WhichOneofArgType__series_since: _TypeAlias = _typing.Literal["_series_since", b"_series_since"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__attempt) -> _WhichOneofReturnType__attempt | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__failure) -> _WhichOneofReturnType__failure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opening_price) -> _WhichOneofReturnType__opening_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__proposal_id) -> _WhichOneofReturnType__proposal_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__series_since) -> _WhichOneofReturnType__series_since | None: ...
 
 Global___MiniSession: _TypeAlias = MiniSession  # noqa: Y015
 
@@ -130,6 +247,8 @@ class AuctionOrder(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     IMPROVES_FIELD_NUMBER: _builtins.int
     PLACED_AT_FIELD_NUMBER: _builtins.int
+    ANNULMENT_REASON_FIELD_NUMBER: _builtins.int
+    ATTEMPT_FIELD_NUMBER: _builtins.int
     order_id: _builtins.int
     """Its number, which is its place in time."""
     auction_id: _builtins.int
@@ -146,6 +265,10 @@ class AuctionOrder(_message.Message):
     """How it stands."""
     improves: _builtins.int
     """The order that it replaced. Shown to those who see the member."""
+    annulment_reason: _builtins.str
+    """Why it, or the part that was not filled, was annulled."""
+    attempt: _builtins.int
+    """The attempt at the auction that it was placed in."""
     @_builtins.property
     def placed_at(self) -> _timestamp_pb2.Timestamp:
         """When it was registered."""
@@ -162,15 +285,25 @@ class AuctionOrder(_message.Message):
         status: Global___AuctionOrderStatus.ValueType = ...,
         improves: _builtins.int | None = ...,
         placed_at: _timestamp_pb2.Timestamp | None = ...,
+        annulment_reason: _builtins.str | None = ...,
+        attempt: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_improves", b"_improves", "_member", b"_member", "improves", b"improves", "member", b"member", "placed_at", b"placed_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_attempt", b"_attempt", "_improves", b"_improves", "_member", b"_member", "annulment_reason", b"annulment_reason", "attempt", b"attempt", "improves", b"improves", "member", b"member", "placed_at", b"placed_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_improves", b"_improves", "_member", b"_member", "auction_id", b"auction_id", "filled_lots", b"filled_lots", "improves", b"improves", "lots", b"lots", "member", b"member", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_attempt", b"_attempt", "_improves", b"_improves", "_member", b"_member", "annulment_reason", b"annulment_reason", "attempt", b"attempt", "auction_id", b"auction_id", "filled_lots", b"filled_lots", "improves", b"improves", "lots", b"lots", "member", b"member", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__annulment_reason: _TypeAlias = _typing.Literal["annulment_reason"]  # noqa: Y015
+    _WhichOneofArgType__annulment_reason: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason"]  # noqa: Y015
+    _WhichOneofReturnType__attempt: _TypeAlias = _typing.Literal["attempt"]  # noqa: Y015
+    _WhichOneofArgType__attempt: _TypeAlias = _typing.Literal["_attempt", b"_attempt"]  # noqa: Y015
     _WhichOneofReturnType__improves: _TypeAlias = _typing.Literal["improves"]  # noqa: Y015
     _WhichOneofArgType__improves: _TypeAlias = _typing.Literal["_improves", b"_improves"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__annulment_reason) -> _WhichOneofReturnType__annulment_reason | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__attempt) -> _WhichOneofReturnType__attempt | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__improves) -> _WhichOneofReturnType__improves | None: ...
     @_typing.overload
@@ -196,6 +329,8 @@ class Agreement(_message.Message):
     QUANTITY_FIELD_NUMBER: _builtins.int
     VALUE_FIELD_NUMBER: _builtins.int
     MADE_AT_FIELD_NUMBER: _builtins.int
+    CLIENT_ORDER_ID_FIELD_NUMBER: _builtins.int
+    ANNULLED_AT_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """Its number."""
     auction_id: _builtins.int
@@ -205,7 +340,7 @@ class Agreement(_message.Message):
     side: _auctions_pb2.AuctionSide.ValueType
     """Whether the client sells or buys."""
     client: _builtins.str
-    """The auction's client."""
+    """The auction's client, or one of them."""
     winner: _builtins.str
     """The other party."""
     commodity: _builtins.str
@@ -218,9 +353,15 @@ class Agreement(_message.Message):
     """Lots x lot size."""
     value: _builtins.str
     """Price x quantity, in roubles, not rounded."""
+    client_order_id: _builtins.int
+    """The Client's Order that accepted the winning one (NAMEX 3.6.1)."""
     @_builtins.property
     def made_at(self) -> _timestamp_pb2.Timestamp:
         """When it was registered."""
+
+    @_builtins.property
+    def annulled_at(self) -> _timestamp_pb2.Timestamp:
+        """When it was recognised as not concluded (NAMEX 3.6.11)."""
 
     def __init__(
         self,
@@ -237,11 +378,125 @@ class Agreement(_message.Message):
         quantity: _builtins.str = ...,
         value: _builtins.str = ...,
         made_at: _timestamp_pb2.Timestamp | None = ...,
+        client_order_id: _builtins.int | None = ...,
+        annulled_at: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["made_at", b"made_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulled_at", b"_annulled_at", "_client_order_id", b"_client_order_id", "annulled_at", b"annulled_at", "client_order_id", b"client_order_id", "made_at", b"made_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement_id", b"agreement_id", "auction_id", b"auction_id", "client", b"client", "commodity", b"commodity", "lots", b"lots", "made_at", b"made_at", "order_id", b"order_id", "price", b"price", "quantity", b"quantity", "side", b"side", "value", b"value", "winner", b"winner"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulled_at", b"_annulled_at", "_client_order_id", b"_client_order_id", "agreement_id", b"agreement_id", "annulled_at", b"annulled_at", "auction_id", b"auction_id", "client", b"client", "client_order_id", b"client_order_id", "commodity", b"commodity", "lots", b"lots", "made_at", b"made_at", "order_id", b"order_id", "price", b"price", "quantity", b"quantity", "side", b"side", "value", b"value", "winner", b"winner"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__annulled_at: _TypeAlias = _typing.Literal["annulled_at"]  # noqa: Y015
+    _WhichOneofArgType__annulled_at: _TypeAlias = _typing.Literal["_annulled_at", b"_annulled_at"]  # noqa: Y015
+    _WhichOneofReturnType__client_order_id: _TypeAlias = _typing.Literal["client_order_id"]  # noqa: Y015
+    _WhichOneofArgType__client_order_id: _TypeAlias = _typing.Literal["_client_order_id", b"_client_order_id"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__annulled_at) -> _WhichOneofReturnType__annulled_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__client_order_id) -> _WhichOneofReturnType__client_order_id | None: ...
 
 Global___Agreement: _TypeAlias = Agreement  # noqa: Y015
+
+@_typing.final
+class Slot(_message.Message):
+    """An auction's place in a new timetable."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AUCTION_ID_FIELD_NUMBER: _builtins.int
+    STARTS_AT_FIELD_NUMBER: _builtins.int
+    ENDS_AT_FIELD_NUMBER: _builtins.int
+    auction_id: _builtins.int
+    """The auction's number."""
+    @_builtins.property
+    def starts_at(self) -> _timestamp_pb2.Timestamp:
+        """When orders are first taken."""
+
+    @_builtins.property
+    def ends_at(self) -> _timestamp_pb2.Timestamp:
+        """When it closes. By default it keeps its length."""
+
+    def __init__(
+        self,
+        *,
+        auction_id: _builtins.int = ...,
+        starts_at: _timestamp_pb2.Timestamp | None = ...,
+        ends_at: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ends_at", b"_ends_at", "ends_at", b"ends_at", "starts_at", b"starts_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ends_at", b"_ends_at", "auction_id", b"auction_id", "ends_at", b"ends_at", "starts_at", b"starts_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__ends_at: _TypeAlias = _typing.Literal["ends_at"]  # noqa: Y015
+    _WhichOneofArgType__ends_at: _TypeAlias = _typing.Literal["_ends_at", b"_ends_at"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ends_at) -> _WhichOneofReturnType__ends_at | None: ...
+
+Global___Slot: _TypeAlias = Slot  # noqa: Y015
+
+@_typing.final
+class Notice(_message.Message):
+    """Something that the exchange tells all members."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NOTICE_ID_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    PUBLISHED_AT_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    FULL_FIELD_NUMBER: _builtins.int
+    AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    RESUMES_AT_FIELD_NUMBER: _builtins.int
+    TIMETABLE_FIELD_NUMBER: _builtins.int
+    notice_id: _builtins.int
+    """Its number."""
+    kind: Global___NoticeKind.ValueType
+    """What it announces."""
+    text: _builtins.str
+    """The reason or the news."""
+    cause: Global___SuspensionCause.ValueType
+    """What brought a suspension about."""
+    full: _builtins.bool
+    """Whether it was given for all of the day's auctions."""
+    @_builtins.property
+    def published_at(self) -> _timestamp_pb2.Timestamp:
+        """When it appeared."""
+
+    @_builtins.property
+    def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The auctions that it affects."""
+
+    @_builtins.property
+    def resumes_at(self) -> _timestamp_pb2.Timestamp:
+        """When trading resumes."""
+
+    @_builtins.property
+    def timetable(self) -> _containers.RepeatedCompositeFieldContainer[Global___Slot]:
+        """The auctions' times from then on."""
+
+    def __init__(
+        self,
+        *,
+        notice_id: _builtins.int = ...,
+        kind: Global___NoticeKind.ValueType = ...,
+        published_at: _timestamp_pb2.Timestamp | None = ...,
+        text: _builtins.str = ...,
+        cause: Global___SuspensionCause.ValueType | None = ...,
+        full: _builtins.bool = ...,
+        auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+        resumes_at: _timestamp_pb2.Timestamp | None = ...,
+        timetable: _abc.Iterable[Global___Slot] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_resumes_at", b"_resumes_at", "cause", b"cause", "published_at", b"published_at", "resumes_at", b"resumes_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_resumes_at", b"_resumes_at", "auction_ids", b"auction_ids", "cause", b"cause", "full", b"full", "kind", b"kind", "notice_id", b"notice_id", "published_at", b"published_at", "resumes_at", b"resumes_at", "text", b"text", "timetable", b"timetable"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cause: _TypeAlias = _typing.Literal["cause"]  # noqa: Y015
+    _WhichOneofArgType__cause: _TypeAlias = _typing.Literal["_cause", b"_cause"]  # noqa: Y015
+    _WhichOneofReturnType__resumes_at: _TypeAlias = _typing.Literal["resumes_at"]  # noqa: Y015
+    _WhichOneofArgType__resumes_at: _TypeAlias = _typing.Literal["_resumes_at", b"_resumes_at"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cause) -> _WhichOneofReturnType__cause | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__resumes_at) -> _WhichOneofReturnType__resumes_at | None: ...
+
+Global___Notice: _TypeAlias = Notice  # noqa: Y015

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from cornex.api.registry.v1 import registry_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/registry/v1/events.proto\x12\x16\x63ornex.api.registry.v1\x1a%cornex/api/registry/v1/registry.proto\"?\n\rMemberChanged\x12.\n\x06member\x18\x01 \x01(\x0b\x32\x1e.cornex.api.registry.v1.Member\"<\n\x0cLoginChanged\x12,\n\x05login\x18\x01 \x01(\x0b\x32\x1d.cornex.api.registry.v1.Login\"H\n\x10\x43ommodityCreated\x12\x34\n\tcommodity\x18\x01 \x01(\x0b\x32!.cornex.api.registry.v1.Commodity\"E\n\x0f\x43ontractCreated\x12\x32\n\x08\x63ontract\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Contract\"D\n\x0f\x43\x61lendarChanged\x12\x31\n\x04\x64\x61ys\x18\x01 \x03(\x0b\x32#.cornex.api.registry.v1.CalendarDayb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/registry/v1/events.proto\x12\x16\x63ornex.api.registry.v1\x1a%cornex/api/registry/v1/registry.proto\"?\n\rMemberChanged\x12.\n\x06member\x18\x01 \x01(\x0b\x32\x1e.cornex.api.registry.v1.Member\"<\n\x0cLoginChanged\x12,\n\x05login\x18\x01 \x01(\x0b\x32\x1d.cornex.api.registry.v1.Login\"H\n\x10\x43ommodityCreated\x12\x34\n\tcommodity\x18\x01 \x01(\x0b\x32!.cornex.api.registry.v1.Commodity\"E\n\x0f\x43ontractCreated\x12\x32\n\x08\x63ontract\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Contract\"D\n\x0f\x43\x61lendarChanged\x12\x31\n\x04\x64\x61ys\x18\x01 \x03(\x0b\x32#.cornex.api.registry.v1.CalendarDay\"H\n\x10\x43ommodityChanged\x12\x34\n\tcommodity\x18\x01 \x01(\x0b\x32!.cornex.api.registry.v1.Commodity\"E\n\x0fSanctionImposed\x12\x32\n\x08sanction\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Sanction\"K\n\x15\x43\x61lendarYearConfirmed\x12\x32\n\x04year\x18\x01 \x01(\x0b\x32$.cornex.api.registry.v1.CalendarYear\"\x19\n\tYearBegan\x12\x0c\n\x04year\x18\x01 \x01(\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,4 +42,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CONTRACTCREATED']._serialized_end=372
   _globals['_CALENDARCHANGED']._serialized_start=374
   _globals['_CALENDARCHANGED']._serialized_end=442
+  _globals['_COMMODITYCHANGED']._serialized_start=444
+  _globals['_COMMODITYCHANGED']._serialized_end=516
+  _globals['_SANCTIONIMPOSED']._serialized_start=518
+  _globals['_SANCTIONIMPOSED']._serialized_end=587
+  _globals['_CALENDARYEARCONFIRMED']._serialized_start=589
+  _globals['_CALENDARYEARCONFIRMED']._serialized_end=664
+  _globals['_YEARBEGAN']._serialized_start=666
+  _globals['_YEARBEGAN']._serialized_end=691
 # @@protoc_insertion_point(module_scope)

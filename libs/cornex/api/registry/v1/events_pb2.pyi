@@ -138,3 +138,97 @@ class CalendarChanged(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CalendarChanged: _TypeAlias = CalendarChanged  # noqa: Y015
+
+@_typing.final
+class CommodityChanged(_message.Message):
+    """A change to the Specification was announced."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMMODITY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def commodity(self) -> _registry_pb2.Commodity:
+        """The commodity as it now is."""
+
+    def __init__(
+        self,
+        *,
+        commodity: _registry_pb2.Commodity | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["commodity", b"commodity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["commodity", b"commodity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CommodityChanged: _TypeAlias = CommodityChanged  # noqa: Y015
+
+@_typing.final
+class SanctionImposed(_message.Message):
+    """A member was sanctioned."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SANCTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def sanction(self) -> _registry_pb2.Sanction:
+        """The sanction."""
+
+    def __init__(
+        self,
+        *,
+        sanction: _registry_pb2.Sanction | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["sanction", b"sanction"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["sanction", b"sanction"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SanctionImposed: _TypeAlias = SanctionImposed  # noqa: Y015
+
+@_typing.final
+class CalendarYearConfirmed(_message.Message):
+    """The operator confirmed a year, or moved its break."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def year(self) -> _registry_pb2.CalendarYear:
+        """The year as it now is."""
+
+    def __init__(
+        self,
+        *,
+        year: _registry_pb2.CalendarYear | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["year", b"year"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CalendarYearConfirmed: _TypeAlias = CalendarYearConfirmed  # noqa: Y015
+
+@_typing.final
+class YearBegan(_message.Message):
+    """A calendar year began in the venue's time zone."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___YearBegan: _TypeAlias = YearBegan  # noqa: Y015

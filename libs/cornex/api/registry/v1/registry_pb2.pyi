@@ -42,6 +42,48 @@ ADMISSION_AUCTION_CLIENT: Admission.ValueType  # 2
 ADMISSION_AUCTION_PARTICIPANT: Admission.ValueType  # 3
 Global___Admission: _TypeAlias = Admission  # noqa: Y015
 
+class _SanctionKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SanctionKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SanctionKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SANCTION_KIND_UNSPECIFIED: _SanctionKind.ValueType  # 0
+    SANCTION_KIND_WARNING: _SanctionKind.ValueType  # 1
+    SANCTION_KIND_FINE: _SanctionKind.ValueType  # 2
+    SANCTION_KIND_SUSPENSION: _SanctionKind.ValueType  # 3
+    SANCTION_KIND_TERMINATION: _SanctionKind.ValueType  # 4
+
+class SanctionKind(_SanctionKind, metaclass=_SanctionKindEnumTypeWrapper):
+    """An enforcement action."""
+
+SANCTION_KIND_UNSPECIFIED: SanctionKind.ValueType  # 0
+SANCTION_KIND_WARNING: SanctionKind.ValueType  # 1
+SANCTION_KIND_FINE: SanctionKind.ValueType  # 2
+SANCTION_KIND_SUSPENSION: SanctionKind.ValueType  # 3
+SANCTION_KIND_TERMINATION: SanctionKind.ValueType  # 4
+Global___SanctionKind: _TypeAlias = SanctionKind  # noqa: Y015
+
+class _CommodityKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _CommodityKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_CommodityKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    COMMODITY_KIND_UNSPECIFIED: _CommodityKind.ValueType  # 0
+    COMMODITY_KIND_GOODS: _CommodityKind.ValueType  # 1
+    COMMODITY_KIND_CARBON_UNITS: _CommodityKind.ValueType  # 2
+    COMMODITY_KIND_QUOTA_UNITS: _CommodityKind.ValueType  # 3
+
+class CommodityKind(_CommodityKind, metaclass=_CommodityKindEnumTypeWrapper):
+    """What sort of thing a commodity is. Carbon and quota units are kept in a register."""
+
+COMMODITY_KIND_UNSPECIFIED: CommodityKind.ValueType  # 0
+COMMODITY_KIND_GOODS: CommodityKind.ValueType  # 1
+COMMODITY_KIND_CARBON_UNITS: CommodityKind.ValueType  # 2
+COMMODITY_KIND_QUOTA_UNITS: CommodityKind.ValueType  # 3
+Global___CommodityKind: _TypeAlias = CommodityKind  # noqa: Y015
+
 @_typing.final
 class Member(_message.Message):
     """A firm that trades."""
@@ -53,6 +95,8 @@ class Member(_message.Message):
     ADMISSIONS_FIELD_NUMBER: _builtins.int
     SUSPENDED_FIELD_NUMBER: _builtins.int
     SUSPENSION_REASON_FIELD_NUMBER: _builtins.int
+    EMAIL_FIELD_NUMBER: _builtins.int
+    TERMINATED_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier."""
     name: _builtins.str
@@ -61,6 +105,10 @@ class Member(_message.Message):
     """Whether its admission is suspended."""
     suspension_reason: _builtins.str
     """Why, while it is."""
+    email: _builtins.str
+    """Where its extracts are sent."""
+    terminated: _builtins.bool
+    """Whether its admissions were ended as a sanction. AdmitMember admits it anew."""
     @_builtins.property
     def admissions(self) -> _containers.RepeatedScalarFieldContainer[Global___Admission.ValueType]:
         """The markets it may use."""
@@ -73,12 +121,16 @@ class Member(_message.Message):
         admissions: _abc.Iterable[Global___Admission.ValueType] | None = ...,
         suspended: _builtins.bool = ...,
         suspension_reason: _builtins.str = ...,
+        email: _builtins.str | None = ...,
+        terminated: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "email", b"email"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["admissions", b"admissions", "code", b"code", "name", b"name", "suspended", b"suspended", "suspension_reason", b"suspension_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "admissions", b"admissions", "code", b"code", "email", b"email", "name", b"name", "suspended", b"suspended", "suspension_reason", b"suspension_reason", "terminated", b"terminated"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__email: _TypeAlias = _typing.Literal["email"]  # noqa: Y015
+    _WhichOneofArgType__email: _TypeAlias = _typing.Literal["_email", b"_email"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__email) -> _WhichOneofReturnType__email | None: ...
 
 Global___Member: _TypeAlias = Member  # noqa: Y015
 
@@ -161,26 +213,170 @@ class Commodity(_message.Message):
     CODE_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
     UNIT_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    SPECIFICATION_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier."""
     name: _builtins.str
     """Its name."""
     unit: _builtins.str
     """What a price is for, such as "t"."""
+    kind: Global___CommodityKind.ValueType
+    """Goods, if not set."""
+    @_builtins.property
+    def specification(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpecificationEntry]:
+        """What the Specification says of it, in order of date. Each entry holds until the next."""
+
     def __init__(
         self,
         *,
         code: _builtins.str = ...,
         name: _builtins.str = ...,
         unit: _builtins.str = ...,
+        kind: Global___CommodityKind.ValueType | None = ...,
+        specification: _abc.Iterable[Global___SpecificationEntry] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_kind", b"_kind", "kind", b"kind"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "name", b"name", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_kind", b"_kind", "code", b"code", "kind", b"kind", "name", b"name", "specification", b"specification", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__kind: _TypeAlias = _typing.Literal["kind"]  # noqa: Y015
+    _WhichOneofArgType__kind: _TypeAlias = _typing.Literal["_kind", b"_kind"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kind) -> _WhichOneofReturnType__kind | None: ...
+
+Global___Commodity: _TypeAlias = Commodity  # noqa: Y015
+
+@_typing.final
+class SpecificationEntry(_message.Message):
+    """A commodity's entry in the Specification for auctions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EFFECTIVE_DATE_FIELD_NUMBER: _builtins.int
+    ANNOUNCED_AT_FIELD_NUMBER: _builtins.int
+    EXCLUDED_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    effective_date: _builtins.str
+    """When it comes into force."""
+    excluded: _builtins.bool
+    """Whether the commodity may not be auctioned."""
+    quality: _builtins.str
+    """Its quality characteristics."""
+    @_builtins.property
+    def announced_at(self) -> _timestamp_pb2.Timestamp:
+        """When it was disclosed."""
+
+    def __init__(
+        self,
+        *,
+        effective_date: _builtins.str = ...,
+        announced_at: _timestamp_pb2.Timestamp | None = ...,
+        excluded: _builtins.bool = ...,
+        quality: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["announced_at", b"announced_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["announced_at", b"announced_at", "effective_date", b"effective_date", "excluded", b"excluded", "quality", b"quality"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Commodity: _TypeAlias = Commodity  # noqa: Y015
+Global___SpecificationEntry: _TypeAlias = SpecificationEntry  # noqa: Y015
+
+@_typing.final
+class Sanction(_message.Message):
+    """An enforcement action against a member."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SANCTION_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    IMPOSED_AT_FIELD_NUMBER: _builtins.int
+    VIOLATIONS_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    sanction_id: _builtins.int
+    """Its number."""
+    member: _builtins.str
+    """The member's code."""
+    kind: Global___SanctionKind.ValueType
+    """What was done."""
+    reason: _builtins.str
+    """Why."""
+    violations: _builtins.int
+    """How many violations a fine is for."""
+    amount: _builtins.str
+    """The fine, in roubles."""
+    @_builtins.property
+    def imposed_at(self) -> _timestamp_pb2.Timestamp:
+        """When."""
+
+    def __init__(
+        self,
+        *,
+        sanction_id: _builtins.int = ...,
+        member: _builtins.str = ...,
+        kind: Global___SanctionKind.ValueType = ...,
+        reason: _builtins.str = ...,
+        imposed_at: _timestamp_pb2.Timestamp | None = ...,
+        violations: _builtins.int | None = ...,
+        amount: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_violations", b"_violations", "amount", b"amount", "imposed_at", b"imposed_at", "violations", b"violations"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_violations", b"_violations", "amount", b"amount", "imposed_at", b"imposed_at", "kind", b"kind", "member", b"member", "reason", b"reason", "sanction_id", b"sanction_id", "violations", b"violations"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
+    _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
+    _WhichOneofReturnType__violations: _TypeAlias = _typing.Literal["violations"]  # noqa: Y015
+    _WhichOneofArgType__violations: _TypeAlias = _typing.Literal["_violations", b"_violations"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__violations) -> _WhichOneofReturnType__violations | None: ...
+
+Global___Sanction: _TypeAlias = Sanction  # noqa: Y015
+
+@_typing.final
+class CalendarYear(_message.Message):
+    """One year of the venue's calendar."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
+    BREAK_FIRST_DATE_FIELD_NUMBER: _builtins.int
+    BREAK_LAST_DATE_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    confirmed: _builtins.bool
+    """Whether the operator has checked its holidays, moved days off and working Saturdays."""
+    break_first_date: _builtins.str
+    """The first day of its break, when no auction is held. Until the year is confirmed, the break is its first three days off in a row."""
+    break_last_date: _builtins.str
+    """The last day of the break."""
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        confirmed: _builtins.bool = ...,
+        break_first_date: _builtins.str | None = ...,
+        break_last_date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_break_first_date", b"_break_first_date", "_break_last_date", b"_break_last_date", "break_first_date", b"break_first_date", "break_last_date", b"break_last_date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_first_date", b"_break_first_date", "_break_last_date", b"_break_last_date", "break_first_date", b"break_first_date", "break_last_date", b"break_last_date", "confirmed", b"confirmed", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__break_first_date: _TypeAlias = _typing.Literal["break_first_date"]  # noqa: Y015
+    _WhichOneofArgType__break_first_date: _TypeAlias = _typing.Literal["_break_first_date", b"_break_first_date"]  # noqa: Y015
+    _WhichOneofReturnType__break_last_date: _TypeAlias = _typing.Literal["break_last_date"]  # noqa: Y015
+    _WhichOneofArgType__break_last_date: _TypeAlias = _typing.Literal["_break_last_date", b"_break_last_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__break_first_date) -> _WhichOneofReturnType__break_first_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__break_last_date) -> _WhichOneofReturnType__break_last_date | None: ...
+
+Global___CalendarYear: _TypeAlias = CalendarYear  # noqa: Y015
 
 @_typing.final
 class Contract(_message.Message):
@@ -415,12 +611,15 @@ class CreateMemberRequest(_message.Message):
     CODE_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
     ADMISSIONS_FIELD_NUMBER: _builtins.int
+    EMAIL_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     code: _builtins.str
     """Up to 32 letters, digits, dots, hyphens and underscores."""
     name: _builtins.str
     """Its legal name."""
+    email: _builtins.str
+    """Where its extracts are sent."""
     @_builtins.property
     def admissions(self) -> _containers.RepeatedScalarFieldContainer[Global___Admission.ValueType]:
         """The markets it may use."""
@@ -432,12 +631,15 @@ class CreateMemberRequest(_message.Message):
         code: _builtins.str = ...,
         name: _builtins.str = ...,
         admissions: _abc.Iterable[Global___Admission.ValueType] | None = ...,
+        email: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "email", b"email"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["admissions", b"admissions", "code", b"code", "name", b"name", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "admissions", b"admissions", "code", b"code", "email", b"email", "name", b"name", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__email: _TypeAlias = _typing.Literal["email"]  # noqa: Y015
+    _WhichOneofArgType__email: _TypeAlias = _typing.Literal["_email", b"_email"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__email) -> _WhichOneofReturnType__email | None: ...
 
 Global___CreateMemberRequest: _TypeAlias = CreateMemberRequest  # noqa: Y015
 
@@ -742,6 +944,9 @@ class CreateCommodityRequest(_message.Message):
     CODE_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
     UNIT_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    EFFECTIVE_DATE_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     code: _builtins.str
@@ -750,6 +955,12 @@ class CreateCommodityRequest(_message.Message):
     """Its name."""
     unit: _builtins.str
     """What a price is for, such as "t"."""
+    kind: Global___CommodityKind.ValueType
+    """Goods by default."""
+    quality: _builtins.str
+    """Its quality characteristics."""
+    effective_date: _builtins.str
+    """The first day that it may be auctioned: the third business day from now, or later."""
     def __init__(
         self,
         *,
@@ -757,12 +968,26 @@ class CreateCommodityRequest(_message.Message):
         code: _builtins.str = ...,
         name: _builtins.str = ...,
         unit: _builtins.str = ...,
+        kind: Global___CommodityKind.ValueType | None = ...,
+        quality: _builtins.str | None = ...,
+        effective_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_effective_date", b"_effective_date", "_kind", b"_kind", "_quality", b"_quality", "effective_date", b"effective_date", "kind", b"kind", "quality", b"quality"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "name", b"name", "request_id", b"request_id", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_effective_date", b"_effective_date", "_kind", b"_kind", "_quality", b"_quality", "code", b"code", "effective_date", b"effective_date", "kind", b"kind", "name", b"name", "quality", b"quality", "request_id", b"request_id", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__effective_date: _TypeAlias = _typing.Literal["effective_date"]  # noqa: Y015
+    _WhichOneofArgType__effective_date: _TypeAlias = _typing.Literal["_effective_date", b"_effective_date"]  # noqa: Y015
+    _WhichOneofReturnType__kind: _TypeAlias = _typing.Literal["kind"]  # noqa: Y015
+    _WhichOneofArgType__kind: _TypeAlias = _typing.Literal["_kind", b"_kind"]  # noqa: Y015
+    _WhichOneofReturnType__quality: _TypeAlias = _typing.Literal["quality"]  # noqa: Y015
+    _WhichOneofArgType__quality: _TypeAlias = _typing.Literal["_quality", b"_quality"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__effective_date) -> _WhichOneofReturnType__effective_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kind) -> _WhichOneofReturnType__kind | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quality) -> _WhichOneofReturnType__quality | None: ...
 
 Global___CreateCommodityRequest: _TypeAlias = CreateCommodityRequest  # noqa: Y015
 
@@ -1082,3 +1307,256 @@ class GetStatusRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetStatusRequest: _TypeAlias = GetStatusRequest  # noqa: Y015
+
+@_typing.final
+class SetMemberEmailRequest(_message.Message):
+    """The arguments of SetMemberEmail."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    EMAIL_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    email: _builtins.str
+    """An address such as desk@example.com. An empty one stops the e-mails."""
+    member: _builtins.str
+    """The member's code. The operator must name one."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        email: _builtins.str = ...,
+        member: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "member", b"member"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "email", b"email", "member", b"member", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+
+Global___SetMemberEmailRequest: _TypeAlias = SetMemberEmailRequest  # noqa: Y015
+
+@_typing.final
+class ImposeSanctionRequest(_message.Message):
+    """The arguments of ImposeSanction."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VIOLATIONS_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    member: _builtins.str
+    """The member's code."""
+    kind: Global___SanctionKind.ValueType
+    """What to do."""
+    reason: _builtins.str
+    """Why."""
+    violations: _builtins.int
+    """How many violations a fine is for, at RUB 3,000 each; 1 by default."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        member: _builtins.str = ...,
+        kind: Global___SanctionKind.ValueType = ...,
+        reason: _builtins.str = ...,
+        violations: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_violations", b"_violations", "violations", b"violations"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_violations", b"_violations", "kind", b"kind", "member", b"member", "reason", b"reason", "request_id", b"request_id", "violations", b"violations"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__violations: _TypeAlias = _typing.Literal["violations"]  # noqa: Y015
+    _WhichOneofArgType__violations: _TypeAlias = _typing.Literal["_violations", b"_violations"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__violations) -> _WhichOneofReturnType__violations | None: ...
+
+Global___ImposeSanctionRequest: _TypeAlias = ImposeSanctionRequest  # noqa: Y015
+
+@_typing.final
+class ListSanctionsRequest(_message.Message):
+    """The arguments of ListSanctions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    member: _builtins.str
+    """Only this member's."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        member: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListSanctionsRequest: _TypeAlias = ListSanctionsRequest  # noqa: Y015
+
+@_typing.final
+class ListSanctionsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SANCTIONS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def sanctions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Sanction]:
+        """In order of number."""
+
+    def __init__(
+        self,
+        *,
+        sanctions: _abc.Iterable[Global___Sanction] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "sanctions", b"sanctions"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListSanctionsResponse: _TypeAlias = ListSanctionsResponse  # noqa: Y015
+
+@_typing.final
+class ChangeSpecificationRequest(_message.Message):
+    """The arguments of ChangeSpecification."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    COMMODITY_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    EXCLUDED_FIELD_NUMBER: _builtins.int
+    EFFECTIVE_DATE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    commodity: _builtins.str
+    """The commodity's code."""
+    quality: _builtins.str
+    """Its new quality characteristics."""
+    excluded: _builtins.bool
+    """Whether it may not be auctioned."""
+    effective_date: _builtins.str
+    """The third business day from now, or later, and not before a change already announced."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        commodity: _builtins.str = ...,
+        quality: _builtins.str | None = ...,
+        excluded: _builtins.bool | None = ...,
+        effective_date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_effective_date", b"_effective_date", "_excluded", b"_excluded", "_quality", b"_quality", "effective_date", b"effective_date", "excluded", b"excluded", "quality", b"quality"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_effective_date", b"_effective_date", "_excluded", b"_excluded", "_quality", b"_quality", "commodity", b"commodity", "effective_date", b"effective_date", "excluded", b"excluded", "quality", b"quality", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__effective_date: _TypeAlias = _typing.Literal["effective_date"]  # noqa: Y015
+    _WhichOneofArgType__effective_date: _TypeAlias = _typing.Literal["_effective_date", b"_effective_date"]  # noqa: Y015
+    _WhichOneofReturnType__excluded: _TypeAlias = _typing.Literal["excluded"]  # noqa: Y015
+    _WhichOneofArgType__excluded: _TypeAlias = _typing.Literal["_excluded", b"_excluded"]  # noqa: Y015
+    _WhichOneofReturnType__quality: _TypeAlias = _typing.Literal["quality"]  # noqa: Y015
+    _WhichOneofArgType__quality: _TypeAlias = _typing.Literal["_quality", b"_quality"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__effective_date) -> _WhichOneofReturnType__effective_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__excluded) -> _WhichOneofReturnType__excluded | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quality) -> _WhichOneofReturnType__quality | None: ...
+
+Global___ChangeSpecificationRequest: _TypeAlias = ChangeSpecificationRequest  # noqa: Y015
+
+@_typing.final
+class ConfirmCalendarYearRequest(_message.Message):
+    """The arguments of ConfirmCalendarYear."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
+    BREAK_FIRST_DATE_FIELD_NUMBER: _builtins.int
+    BREAK_LAST_DATE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    year: _builtins.int
+    """The year."""
+    break_first_date: _builtins.str
+    """The first of three or more days off in a row. By default the break stays where it is."""
+    break_last_date: _builtins.str
+    """The last of them."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        year: _builtins.int = ...,
+        break_first_date: _builtins.str | None = ...,
+        break_last_date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_break_first_date", b"_break_first_date", "_break_last_date", b"_break_last_date", "break_first_date", b"break_first_date", "break_last_date", b"break_last_date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_first_date", b"_break_first_date", "_break_last_date", b"_break_last_date", "break_first_date", b"break_first_date", "break_last_date", b"break_last_date", "request_id", b"request_id", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__break_first_date: _TypeAlias = _typing.Literal["break_first_date"]  # noqa: Y015
+    _WhichOneofArgType__break_first_date: _TypeAlias = _typing.Literal["_break_first_date", b"_break_first_date"]  # noqa: Y015
+    _WhichOneofReturnType__break_last_date: _TypeAlias = _typing.Literal["break_last_date"]  # noqa: Y015
+    _WhichOneofArgType__break_last_date: _TypeAlias = _typing.Literal["_break_last_date", b"_break_last_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__break_first_date) -> _WhichOneofReturnType__break_first_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__break_last_date) -> _WhichOneofReturnType__break_last_date | None: ...
+
+Global___ConfirmCalendarYearRequest: _TypeAlias = ConfirmCalendarYearRequest  # noqa: Y015
+
+@_typing.final
+class GetCalendarYearRequest(_message.Message):
+    """The arguments of GetCalendarYear."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetCalendarYearRequest: _TypeAlias = GetCalendarYearRequest  # noqa: Y015

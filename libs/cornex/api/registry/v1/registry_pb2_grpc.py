@@ -131,6 +131,36 @@ class RegistryServiceStub:
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetStatusRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ExchangeStatus.FromString,
                 _registered_method=True)
+        self.SetMemberEmail = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetMemberEmail',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SetMemberEmailRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Member.FromString,
+                _registered_method=True)
+        self.ImposeSanction = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ImposeSanction',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImposeSanctionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Sanction.FromString,
+                _registered_method=True)
+        self.ListSanctions = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListSanctions',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ListSanctionsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ListSanctionsResponse.FromString,
+                _registered_method=True)
+        self.ChangeSpecification = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ChangeSpecification',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ChangeSpecificationRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Commodity.FromString,
+                _registered_method=True)
+        self.ConfirmCalendarYear = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ConfirmCalendarYear',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ConfirmCalendarYearRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.FromString,
+                _registered_method=True)
+        self.GetCalendarYear = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/GetCalendarYear',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetCalendarYearRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -280,6 +310,48 @@ class RegistryServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SetMemberEmail(self, request, context):
+        """Sets the address that a member's extracts are sent to (NAMEX 8.6).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ImposeSanction(self, request, context):
+        """Warns or fines a member, or suspends or terminates its admission (NAMEX 2.16, 2.17).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSanctions(self, request, context):
+        """Lists sanctions. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ChangeSpecification(self, request, context):
+        """Announces a commodity's new quality, its exclusion or its return, three business days ahead (NAMEX 2.13).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ConfirmCalendarYear(self, request, context):
+        """Confirms that a year's days are right, and fixes its break in trading (NAMEX 2.10.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetCalendarYear(self, request, context):
+        """Tells whether a year is confirmed, and when its break in trading is.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -391,6 +463,36 @@ def add_RegistryServiceServicer_to_server(servicer, server):
                     servicer.GetStatus,
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetStatusRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ExchangeStatus.SerializeToString,
+            ),
+            'SetMemberEmail': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetMemberEmail,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SetMemberEmailRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Member.SerializeToString,
+            ),
+            'ImposeSanction': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImposeSanction,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImposeSanctionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Sanction.SerializeToString,
+            ),
+            'ListSanctions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSanctions,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ListSanctionsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ListSanctionsResponse.SerializeToString,
+            ),
+            'ChangeSpecification': grpc.unary_unary_rpc_method_handler(
+                    servicer.ChangeSpecification,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ChangeSpecificationRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Commodity.SerializeToString,
+            ),
+            'ConfirmCalendarYear': grpc.unary_unary_rpc_method_handler(
+                    servicer.ConfirmCalendarYear,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ConfirmCalendarYearRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.SerializeToString,
+            ),
+            'GetCalendarYear': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetCalendarYear,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetCalendarYearRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -917,6 +1019,168 @@ class RegistryService:
             '/cornex.api.registry.v1.RegistryService/GetStatus',
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetStatusRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ExchangeStatus.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetMemberEmail(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetMemberEmail',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SetMemberEmailRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Member.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImposeSanction(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ImposeSanction',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImposeSanctionRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Sanction.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSanctions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListSanctions',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ListSanctionsRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ListSanctionsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ChangeSpecification(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ChangeSpecification',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ChangeSpecificationRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Commodity.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ConfirmCalendarYear(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ConfirmCalendarYear',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ConfirmCalendarYearRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetCalendarYear(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/GetCalendarYear',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetCalendarYearRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.FromString,
             options,
             channel_credentials,
             insecure,

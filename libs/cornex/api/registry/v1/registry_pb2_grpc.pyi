@@ -72,6 +72,18 @@ class RegistryServiceStub:
     """Moves the simulated clock through every due timer, and returns when all services have caught up."""
     GetStatus: _grpc.UnaryUnaryMultiCallable[_registry_pb2.GetStatusRequest, _registry_pb2.ExchangeStatus]
     """Lets all services catch up with each other, and reports how far each has got."""
+    SetMemberEmail: _grpc.UnaryUnaryMultiCallable[_registry_pb2.SetMemberEmailRequest, _registry_pb2.Member]
+    """Sets the address that a member's extracts are sent to (NAMEX 8.6)."""
+    ImposeSanction: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ImposeSanctionRequest, _registry_pb2.Sanction]
+    """Warns or fines a member, or suspends or terminates its admission (NAMEX 2.16, 2.17)."""
+    ListSanctions: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ListSanctionsRequest, _registry_pb2.ListSanctionsResponse]
+    """Lists sanctions. A member sees only its own."""
+    ChangeSpecification: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ChangeSpecificationRequest, _registry_pb2.Commodity]
+    """Announces a commodity's new quality, its exclusion or its return, three business days ahead (NAMEX 2.13)."""
+    ConfirmCalendarYear: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ConfirmCalendarYearRequest, _registry_pb2.CalendarYear]
+    """Confirms that a year's days are right, and fixes its break in trading (NAMEX 2.10.2)."""
+    GetCalendarYear: _grpc.UnaryUnaryMultiCallable[_registry_pb2.GetCalendarYearRequest, _registry_pb2.CalendarYear]
+    """Tells whether a year is confirmed, and when its break in trading is."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -120,6 +132,18 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     """Moves the simulated clock through every due timer, and returns when all services have caught up."""
     GetStatus: _aio.UnaryUnaryMultiCallable[_registry_pb2.GetStatusRequest, _registry_pb2.ExchangeStatus]  # type: ignore[assignment]
     """Lets all services catch up with each other, and reports how far each has got."""
+    SetMemberEmail: _aio.UnaryUnaryMultiCallable[_registry_pb2.SetMemberEmailRequest, _registry_pb2.Member]  # type: ignore[assignment]
+    """Sets the address that a member's extracts are sent to (NAMEX 8.6)."""
+    ImposeSanction: _aio.UnaryUnaryMultiCallable[_registry_pb2.ImposeSanctionRequest, _registry_pb2.Sanction]  # type: ignore[assignment]
+    """Warns or fines a member, or suspends or terminates its admission (NAMEX 2.16, 2.17)."""
+    ListSanctions: _aio.UnaryUnaryMultiCallable[_registry_pb2.ListSanctionsRequest, _registry_pb2.ListSanctionsResponse]  # type: ignore[assignment]
+    """Lists sanctions. A member sees only its own."""
+    ChangeSpecification: _aio.UnaryUnaryMultiCallable[_registry_pb2.ChangeSpecificationRequest, _registry_pb2.Commodity]  # type: ignore[assignment]
+    """Announces a commodity's new quality, its exclusion or its return, three business days ahead (NAMEX 2.13)."""
+    ConfirmCalendarYear: _aio.UnaryUnaryMultiCallable[_registry_pb2.ConfirmCalendarYearRequest, _registry_pb2.CalendarYear]  # type: ignore[assignment]
+    """Confirms that a year's days are right, and fixes its break in trading (NAMEX 2.10.2)."""
+    GetCalendarYear: _aio.UnaryUnaryMultiCallable[_registry_pb2.GetCalendarYearRequest, _registry_pb2.CalendarYear]  # type: ignore[assignment]
+    """Tells whether a year is confirmed, and when its break in trading is."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -279,6 +303,54 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_registry_pb2.ExchangeStatus, _abc.Awaitable[_registry_pb2.ExchangeStatus]]:
         """Lets all services catch up with each other, and reports how far each has got."""
+
+    @_abc_1.abstractmethod
+    def SetMemberEmail(
+        self,
+        request: _registry_pb2.SetMemberEmailRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.Member, _abc.Awaitable[_registry_pb2.Member]]:
+        """Sets the address that a member's extracts are sent to (NAMEX 8.6)."""
+
+    @_abc_1.abstractmethod
+    def ImposeSanction(
+        self,
+        request: _registry_pb2.ImposeSanctionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.Sanction, _abc.Awaitable[_registry_pb2.Sanction]]:
+        """Warns or fines a member, or suspends or terminates its admission (NAMEX 2.16, 2.17)."""
+
+    @_abc_1.abstractmethod
+    def ListSanctions(
+        self,
+        request: _registry_pb2.ListSanctionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.ListSanctionsResponse, _abc.Awaitable[_registry_pb2.ListSanctionsResponse]]:
+        """Lists sanctions. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ChangeSpecification(
+        self,
+        request: _registry_pb2.ChangeSpecificationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.Commodity, _abc.Awaitable[_registry_pb2.Commodity]]:
+        """Announces a commodity's new quality, its exclusion or its return, three business days ahead (NAMEX 2.13)."""
+
+    @_abc_1.abstractmethod
+    def ConfirmCalendarYear(
+        self,
+        request: _registry_pb2.ConfirmCalendarYearRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.CalendarYear, _abc.Awaitable[_registry_pb2.CalendarYear]]:
+        """Confirms that a year's days are right, and fixes its break in trading (NAMEX 2.10.2)."""
+
+    @_abc_1.abstractmethod
+    def GetCalendarYear(
+        self,
+        request: _registry_pb2.GetCalendarYearRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.CalendarYear, _abc.Awaitable[_registry_pb2.CalendarYear]]:
+        """Tells whether a year is confirmed, and when its break in trading is."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

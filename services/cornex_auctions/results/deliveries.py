@@ -22,31 +22,37 @@ def await_delivery(tx: Transaction, event: AgreementMade, _: datetime) -> None:
         value=agreement.value,
         status=api.DELIVERY_STATUS_PENDING,
     )
-    _save(tx, delivery)
+    save_delivery(tx, delivery)
+
+
+def find_delivery(tx: Transaction, caller: Caller, agreement_id: int) -> api.Delivery:
+    delivery = tx.record(deliveries, api.Delivery, agreement_id)
+    if not delivery or not caller.sees(delivery.client, delivery.winner):
+        raise unknown("agreement", agreement_id)
+    if delivery.status == api.DELIVERY_STATUS_ANNULLED:
+        raise against_rules("AGREEMENT_ANNULLED", f"Agreement {agreement_id} has been annulled.", "NAMEX 3.6.11")
+    return delivery
 
 
 def report(tx: Transaction, caller: Caller, request: api.ReportDeliveryRequest) -> api.Delivery:
-    row = tx.row(deliveries.select().where(deliveries.c.agreement_id == request.agreement_id))
-    if not row or not caller.sees(row.client, row.winner):
-        raise unknown("agreement", request.agreement_id)
-    if not caller.sees(row.client):
-        raise denied("NOT_THE_CLIENT", f"Delivery is reported by the auction's client, {row.client}.", "NAMEX 5.5")
+    delivery = find_delivery(tx, caller, request.agreement_id)
+    if not caller.sees(delivery.client):
+        raise denied("NOT_THE_CLIENT", f"Delivery is reported by the auction's client, {delivery.client}.", "NAMEX 5.5")
     if request.status == api.DELIVERY_STATUS_NOT_DELIVERED:
         required(request.reason, "reason for non-delivery")
     elif request.status != api.DELIVERY_STATUS_DELIVERED:
         raise invalid("BAD_STATUS", "The status must be delivered or not_delivered.")
-    delivery = api.Delivery.FromString(row.record)
     if delivery.status != api.DELIVERY_STATUS_PENDING:
         raise against_rules("ALREADY_REPORTED", f"The result of agreement {request.agreement_id} has been given.")
     delivery.status = request.status
     delivery.reason = request.reason
     delivery.reported_at.FromDatetime(tx.now)
-    _save(tx, delivery)
+    save_delivery(tx, delivery)
     tx.emit(DeliveryReported(delivery=delivery))
     return delivery
 
 
-def _save(tx: Transaction, delivery: api.Delivery) -> None:
+def save_delivery(tx: Transaction, delivery: api.Delivery) -> None:
     tx.put(
         deliveries,
         agreement_id=delivery.agreement_id,

@@ -1,39 +1,16 @@
-"""One trading day on a throw-away exchange, played through the SDK."""
+"""One trading day: futures, a market maker, an auction, two clearings and the fees."""
 
-import tempfile
 from collections import defaultdict
-from collections.abc import Mapping
-from contextlib import ExitStack
-from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from pathlib import Path
-from zoneinfo import ZoneInfo
 
-from cornex import Client, CornexError, models
-from cornex_cli.launcher.background import background_exchange
-from cornex_cli.launcher.local_exchange import Options
-from cornex_cli.output import Printer
+from cornex import CornexError, models
+from cornex_cli.demos.story import DAY, WEEK_BEFORE, ZONE, Story, at
 from cornex_cli.sample_market import contract_code
-from cornex_cli.verify import report_lines, verify
-from cornex_runtime.settings import Venue
 
-DAY = date(2027, 3, 16)
-_ZONE = ZoneInfo("Europe/Moscow")
-# Proposals are due four business days ahead. The books are closed at this hour, so the day starts with none.
-_WEEK_BEFORE = datetime.combine(DAY - timedelta(days=7), time(6), _ZONE)
-_BRENT = contract_code("BR", _WEEK_BEFORE.date())
+_BRENT = contract_code("BR", WEEK_BEFORE.date())
 
 
-def _at(time_of_day: str) -> datetime:
-    return datetime.combine(DAY, time.fromisoformat(time_of_day), _ZONE)
-
-
-class TradingDay:
-    def __init__(self, clients: Mapping[str, Client], out: Printer) -> None:
-        self._clients = clients
-        self._operator = clients["operator"]
-        self._out = out
-
+class TradingDay(Story):
     def play(self) -> None:
         self._propose_auction()
         self._morning()
@@ -47,13 +24,6 @@ class TradingDay:
         self._clearing("18:50", "Evening clearing")
         self._fees()
 
-    def _scene(self, time_of_day: str, title: str) -> None:
-        self._operator.registry.advance_clock(to=_at(time_of_day))
-        self._out.line(f"\n{time_of_day}  {title}", "bold")
-
-    def _say(self, text: str) -> None:
-        self._out.line(f" {text}")
-
     def _propose_auction(self) -> None:
         terms = models.AuctionTerms(
             side="sale",
@@ -63,13 +33,13 @@ class TradingDay:
             lot_size=Decimal(60),
             opening_price=Decimal(15000),
             price_step=Decimal(10),
-            starts_at=_at("12:00"),
-            ends_at=_at("12:20"),
+            starts_at=at("12:00"),
+            ends_at=at("12:20"),
         )
         proposal = self._clients["farm"].auctions.submit_proposal(terms=terms)
         self._out.line(f"Cornex: trading day {DAY}, Moscow time, on a simulated clock. Money is in roubles.", "bold")
         self._say(f"A week before, FARM proposes to sell {terms.lots} lots of {terms.lot_size} t of wheat.")
-        self._say(f"It enters the Consolidated List on {proposal.listing_at.astimezone(_ZONE):%Y-%m-%d}.")
+        self._say(f"It enters the Consolidated List on {proposal.listing_at.astimezone(ZONE):%Y-%m-%d}.")
 
     def _order(self, login: str, side: models.Side, price: str, quantity: int) -> int:
         asked = f"{login.upper():<7}{side:<5}{quantity:>4} at {price}"
@@ -109,19 +79,10 @@ class TradingDay:
 
     def _auction(self) -> None:
         self._scene("12:05", "The wheat auction is open, from 15000 a tonne")
-        (auction,) = self._operator.auctions.list_auctions(date=DAY)
-
-        def bid(login: str, price: int, lots: int, improves: int | None = None) -> int:
-            order = self._clients[login].matching.place_auction_order(
-                auction_id=auction.auction_id, price=Decimal(price), lots=lots, improves=improves
-            )
-            self._say(f"{login.upper():<7}{'improves to' if improves else 'bids'} {order.lots} lots at {order.price}")
-            return order.order_id
-
-        first = bid("mill", 15000, 6)
-        bid("bakery", 15050, 5)
-        bid("fund", 15020, 4)
-        bid("mill", 15100, 7, improves=first)
+        first = self._bid("mill", 15000, 6)
+        self._bid("bakery", 15050, 5)
+        self._bid("fund", 15020, 4)
+        self._bid("mill", 15100, 7, improves=first)
         self._scene("12:20", "The auction closes with these agreements")
         agreements = list(self._clients["farm"].matching.list_agreements())
         self._out.table(
@@ -159,23 +120,3 @@ class TradingDay:
             ["member", *(kind.replace("_", " ") for kind in kinds)],
             [[member, *map(fees.get, kinds)] for member, fees in sorted(totals.items())],
         )
-
-
-def play_trading_day() -> bool:
-    """Return whether the exchange verifies afterwards."""
-    out = Printer(_ZONE)
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cornex-demo-")))
-        # The story is written for the default venue, whatever the environment says.
-        options = Options(folder, clock="simulated", start=_WEEK_BEFORE, settings={"venue": Venue()})
-        credentials = stack.enter_context(background_exchange(options)).credentials
-        clients = {
-            login: stack.enter_context(Client(credentials.address, login, password))
-            for login, password in credentials.passwords.items()
-        }
-        TradingDay(clients, out).play()
-        out.line("\ncornex verify", "bold")
-        report = verify(clients["operator"])
-        for line in report_lines(report):
-            out.line(f" {line}")
-    return report.clean

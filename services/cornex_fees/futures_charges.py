@@ -1,19 +1,17 @@
-"""Charges for trades and for delivered agreements. A fee of zero is recorded too, so each has its charges."""
+"""Charges for futures trades. A fee of zero is recorded too, so each trade has its charges."""
 
-from datetime import date, datetime
+from datetime import datetime
 from fractions import Fraction
 from functools import lru_cache
 
-from cornex.api.auctions.v1.auctions_pb2 import DELIVERY_STATUS_DELIVERED
-from cornex.api.auctions.v1.events_pb2 import DeliveryReported
 from cornex.api.common.v1.common_pb2 import PERIOD_EVENING, SIDE_BUY, SIDE_SELL
 from cornex.api.fees.v1 import fees_pb2 as api
-from cornex.api.fees.v1.events_pb2 import ChargeRaised
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.settlement.v1.events_pb2 import PricesFixed
 from cornex_core.exact import money_text
-from cornex_fees.domain.fee_rules import auction_fee, futures_fee
-from cornex_fees.store import charges, evening_prices
+from cornex_fees.charges import raise_charge
+from cornex_fees.domain.fee_rules import futures_fee
+from cornex_fees.store import evening_prices
 from cornex_fees.tariffs import Tariffs
 from cornex_runtime.directory import Directory
 from cornex_runtime.kept_prices import KeptPrices
@@ -22,7 +20,7 @@ from cornex_runtime.transaction import Transaction
 _rate = lru_cache(64)(Fraction)
 
 
-class Charger:
+class FuturesCharges:
     def __init__(self, directory: Directory, tariffs: Tariffs) -> None:
         self._directory = directory
         self._tariffs = tariffs
@@ -54,38 +52,4 @@ class Charger:
                     contract=trade.contract,
                     active=side == trade.active_side,
                 )
-                _raise(tx, charge, futures_fee(value, _rate(rate), trade.quantity))
-
-    def delivery_reported(self, tx: Transaction, event: DeliveryReported, at: datetime) -> None:
-        """The variable fee is due only on agreements that end in delivery (NAMEX 1, Trading Exchange Fee)."""
-        delivery, tariff = event.delivery, self._tariffs.at(at)
-        if delivery.status != DELIVERY_STATUS_DELIVERED:
-            return
-        for kind, member, rate in (
-            (api.CHARGE_KIND_AUCTION_WINNER_FEE, delivery.winner, tariff.auction_winner_rate),
-            (api.CHARGE_KIND_AUCTION_CLIENT_FEE, delivery.client, tariff.auction_client_rate),
-        ):
-            charge = api.Charge(
-                kind=kind,
-                member=member,
-                base=delivery.value,
-                rate=rate,
-                quantity=1,
-                day=self._directory.schedule.date_of(at).isoformat(),
-                agreement_id=delivery.agreement_id,
-            )
-            _raise(tx, charge, auction_fee(Fraction(delivery.value), _rate(rate)))
-
-
-def _raise(tx: Transaction, charge: api.Charge, kopecks: int) -> None:
-    charge.charge_id = tx.next_number("charge")
-    charge.amount = money_text(kopecks)
-    tx.add(
-        charges,
-        charge_id=charge.charge_id,
-        member=charge.member,
-        day=date.fromisoformat(charge.day),
-        amount=kopecks,
-        record=charge.SerializeToString(),
-    )
-    tx.emit(ChargeRaised(charge=charge))
+                raise_charge(tx, charge, futures_fee(value, _rate(rate), trade.quantity))

@@ -1,0 +1,1 @@
+"""Stories played through the SDK on a throw-away exchange."""

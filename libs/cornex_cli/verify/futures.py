@@ -1,0 +1,68 @@
+"""Checks on futures trading and clearing. Each yields the differences that it finds."""
+
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+
+from cornex import models
+from cornex_cli.verify.records import Records, compare, totals
+
+
+def positions(records: Records) -> Iterator[str]:
+    traded = totals(((account, trade.contract), gained) for trade, account, gained in records.sides())
+    held = {(account, position.contract): position.quantity for account, position in records.positions}
+    return compare("by matching's trades", traded, "in clearing", held)
+
+
+def open_orders(records: Records) -> Iterator[str]:
+    resting = totals(((order.account, order.contract, order.side), order.open) for order in records.orders)
+    counted = {}
+    for account, position in records.positions:
+        counted[account, position.contract, "buy"] = position.open_buy
+        counted[account, position.contract, "sell"] = position.open_sell
+    return compare("open in matching", resting, "held in clearing", counted)
+
+
+def ledger(records: Records) -> Iterator[str]:
+    moves = (move for each in records.entries for move in ((each.debit, -each.amount), (each.credit, each.amount)))
+    yield from compare("by its entries", totals(moves), "as its balance", records.balances)
+    if total := sum(records.balances.values()):
+        yield f"the balances sum to {total}"
+    cash = {f"collateral:{account.code}": account.cash for account in records.accounts}
+    yield from compare("in the account", cash, "in the ledger", {name: records.balances.get(name, 0) for name in cash})
+
+
+def variation_margin(records: Records) -> Iterator[str]:
+    def gain(trade: models.Trade) -> Decimal:
+        return records.value(trade.contract, records.prices[trade.contract]) - records.value(
+            trade.contract, trade.price
+        )
+
+    due = totals(((account, trade.contract), gained * gain(trade)) for trade, account, gained in records.sides())
+    paid = [((margin.account, margin.contract), margin.amount) for margin in records.margins]
+    marks = [((account, position.contract), position.mark) for account, position in records.positions]
+    yield from compare("by trades and prices", due, "paid or marked", totals(paid + marks))
+    posted = totals(
+        (entry.account, entry.amount if entry.debit.startswith("house:") else -entry.amount)
+        for entry in records.entries
+        if entry.kind == "variation_margin"
+    )
+    yield from compare("reported", totals((key[0], amount) for key, amount in paid), "in the ledger", posted)
+    if kept := records.balances.get("house:variation_margin"):
+        yield f"variation margin sums to {kept}, not to zero"
+
+
+def prices(records: Records) -> Iterator[str]:
+    in_books = {code: book.settlement_price for code, book in records.books.items()}
+    yield from compare("in settlement", records.prices, "in matching", in_books)
+    in_accounts = {position.contract: position.settlement_price for _, position in records.positions}
+    yield from compare("in settlement", records.prices, "in clearing", records.prices | in_accounts)
+
+
+def futures_fees(records: Records) -> Iterator[str]:
+    fees = [charge for charge in records.charges if charge.account]
+    kinds = ("exchange_fee", "clearing_fee")
+    due = Counter(("trade", trade.trade_id, account, kind) for trade, account, _ in records.sides() for kind in kinds)
+    yield from compare("due", due, "charged", Counter(("trade", fee.trade_id, fee.account, fee.kind) for fee in fees))
+    posted = totals((entry.account, entry.amount) for entry in records.entries if entry.kind == "charge")
+    yield from compare("in fees", totals((fee.account, fee.amount) for fee in fees), "in the ledger", posted)

@@ -1,0 +1,39 @@
+"""Readings of an auction's terms that the auctions and matching services must share."""
+
+from datetime import datetime
+from fractions import Fraction
+
+from cornex.api.auctions.v1.auctions_pb2 import AuctionTerms, SeriesResult
+from cornex.api.matching.v1.mini_session_pb2 import Slot
+from cornex_core.price_grid import PriceGrid
+from cornex_runtime.wire import changed, moment, timestamp
+
+TIMES = ("starts_at", "ends_at", "improvement_starts_at", "improvement_ends_at")
+
+
+def shares_of(terms: AuctionTerms, proposer: str) -> dict[str, int]:
+    """Each client's lots."""
+    return {share.client: share.lots for share in terms.shares} or {proposer: terms.lots}
+
+
+def times_of(terms: AuctionTerms) -> dict[str, datetime]:
+    return {field.name: moment(value) for field, value in terms.ListFields() if field.name in TIMES}
+
+
+def moved(terms: AuctionTerms, starts_at: datetime) -> AuctionTerms:
+    """The same auction with another start."""
+    shift = starts_at - moment(terms.starts_at)
+    return changed(terms, **{name: timestamp(at + shift) for name, at in times_of(terms).items()})
+
+
+def in_slot(terms: AuctionTerms, slot: Slot) -> AuctionTerms:
+    """The same auction in its place in a new timetable (NAMEX 6.5)."""
+    return changed(moved(terms, moment(slot.starts_at)), ends_at=slot.ends_at)
+
+
+def priced_by_series(terms: AuctionTerms, since: str, day: str, result: SeriesResult) -> AuctionTerms:
+    """A series takes its opening price from its latest result, unless the client has stated one since (NAMEX 3.1.3)."""
+    if not (since and since <= result.date < day):
+        return terms
+    grid = PriceGrid(Fraction(terms.price_step))
+    return changed(terms, opening_price=grid.text(max(1, grid.nearest_ticks(result.price))))

@@ -1,0 +1,23 @@
+"""The papers that an auction of carbon or quota units needs from each client (NAMEX 3.1.1, 3.1.2)."""
+
+from datetime import date, timedelta
+from fractions import Fraction
+
+from cornex_core.exact import decimal_text
+from cornex_core.refusal import against_rules
+
+
+def check_is_fresh(client: str, issued_on: date, today: date, most_days: int, clause: str) -> None:
+    earliest = today - timedelta(days=most_days)
+    if not earliest <= issued_on <= today:
+        message = f"The document of {client} is dated {issued_on}; it must be issued from {earliest} to {today}."
+        raise against_rules("DOCUMENT_OUT_OF_DATE", message, clause)
+
+
+def check_covers(client: str, confirmed_units: Fraction, offered_units: Fraction) -> None:
+    if confirmed_units < offered_units:
+        message = (
+            f"{client} puts up {decimal_text(offered_units)} units, "
+            f"but its register extract confirms {decimal_text(confirmed_units)}."
+        )
+        raise against_rules("NOT_ENOUGH_UNITS", message, "NAMEX 3.1.1")

@@ -1,0 +1,1 @@
+"""Before an auction: proposals and the Consolidated List."""

@@ -1,0 +1,155 @@
+"""What the exchange checks when it receives a proposal or an amendment."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+
+from cornex.api.auctions.v1 import auctions_pb2 as api
+from cornex.api.registry.v1 import registry_pb2
+from cornex_auctions.domain import terms as rules
+from cornex_auctions.domain.deadlines import Deadline
+from cornex_auctions.domain.unit_registers import check_covers, check_is_fresh
+from cornex_auctions.proposals.plan import Plan
+from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
+from cornex_core.auction_limits import check_auction_times
+from cornex_core.exact import check_count, parse_between
+from cornex_core.refusal import against_rules, invalid
+from cornex_core.text import parse_date, required
+from cornex_runtime.auction_terms import shares_of
+from cornex_runtime.directory import Directory
+from cornex_runtime.settings import Venue
+from cornex_runtime.wire import changed, parse_moment
+
+MAX_NOTICE = timedelta(days=366)
+MAX_DATES = 366
+PROLONGATION = ("prolongation_increment_minutes", "prolongation_period_minutes")
+IMPROVEMENT = ("improvement_starts_at", "improvement_ends_at", "improvement_per_minute")
+_UNITS = (registry_pb2.COMMODITY_KIND_CARBON_UNITS, registry_pb2.COMMODITY_KIND_QUOTA_UNITS)
+
+
+def has_all_or_none(terms: api.AuctionTerms, names: Sequence[str]) -> bool:
+    """Whether the terms have these fields, which only make sense together."""
+    missing = [name for name in names if name not in {field.name for field, _ in terms.ListFields()}]
+    if 0 < len(missing) < len(names):
+        raise invalid("MISSING_FIELD", f"Give {' and '.join(missing)} as well, or none of {', '.join(names)}.")
+    return not missing
+
+
+def parse_dates(texts: Sequence[str]) -> list[date]:
+    check_count(len(texts), "number of dates", 0, MAX_DATES)
+    dates = sorted(parse_date(text, "date") for text in texts)
+    if repeated := [day for day, count in Counter(dates).items() if count > 1]:
+        raise invalid("BAD_DATE", f"The date {repeated[0]} is given twice.")
+    return dates
+
+
+def in_specification(commodity: registry_pb2.Commodity, day: date) -> bool:
+    """A commodity that is older than the Specification has no entry for its inclusion."""
+    in_force = [entry for entry in commodity.specification if entry.effective_date <= day.isoformat()]
+    return not in_force[-1].excluded if in_force else not commodity.HasField("kind")
+
+
+class Checks:
+    def __init__(self, directory: Directory, book: ProposalBook, venue: Venue) -> None:
+        self._directory = directory
+        self._book = book
+        self._venue = venue
+        self.early = Deadline(venue.proposal_business_days, venue.proposal_deadline)
+        self.late = Deadline(venue.late_business_days, venue.proposal_deadline)
+
+    def terms(self, terms: api.AuctionTerms, proposer: str) -> None:
+        if terms.side not in (api.AUCTION_SIDE_SALE, api.AUCTION_SIDE_PURCHASE):
+            raise invalid("BAD_SIDE", "The side must be sale or purchase.")
+        if terms.series not in api.SeriesPricing.values():
+            raise invalid("BAD_SERIES", "A series is priced by best_price or weighted_average.")
+        self._directory.commodity(terms.commodity)
+        required(terms.basis, "basis of delivery")
+        grid = rules.price_grid(terms.price_step)
+        if terms.shares:
+            rules.check_shares([(share.client, share.lots) for share in terms.shares], proposer, terms.lots)
+        rules.check_goods(terms.lots, terms.lot_size, terms.opening_price, grid)
+        check_count(terms.min_participants, "least number of participants", 1, 1000)
+        if has_all_or_none(terms, PROLONGATION):
+            rules.check_prolongation(terms.prolongation_increment_minutes, terms.prolongation_period_minutes)
+        schedule, prolongation = self._directory.schedule, timedelta(minutes=terms.prolongation_period_minutes)
+        times = parse_moment(terms.starts_at, "start"), parse_moment(terms.ends_at, "end")
+        check_auction_times(schedule, *times, prolongation)
+        if has_all_or_none(terms, IMPROVEMENT):
+            rules.check_improvement_step(terms.improvement_per_minute, grid)
+            starts_at = parse_moment(terms.improvement_starts_at, "start of improvement")
+            ends_at = parse_moment(terms.improvement_ends_at, "end of improvement")
+            rules.check_improvement_period(schedule, (starts_at, ends_at), times, prolongation)
+
+    def is_client(self, member: str) -> None:
+        """The answer must not tell one member whether another is suspended, or why."""
+        known = self._directory.members.get(member)
+        if not known or registry_pb2.ADMISSION_AUCTION_CLIENT not in known.admissions:
+            raise against_rules("NOT_A_CLIENT", f"{member!r} is not the code of an auction client.", "NAMEX 1")
+
+    def within_reach(self, now: datetime, day: date) -> None:
+        if day > self._directory.schedule.date_of(now) + MAX_NOTICE:
+            raise invalid("BAD_TIMES", f"{day} is more than {MAX_NOTICE.days} days ahead.")
+
+    def new_date(self, now: datetime, day: date, terms: api.AuctionTerms) -> None:
+        schedule = self._directory.schedule
+        self.within_reach(now, day)
+        self.early.check(schedule, now, day, "Proposals", "NAMEX 3.1.1")
+        if self._directory.is_in_break(day):
+            year = self._directory.year(day.year)
+            message = f"{day} is in the yearly break in trading, {year.break_first_date} to {year.break_last_date}."
+            raise against_rules("YEARLY_BREAK", message, "NAMEX 2.10.2")
+        if not schedule.calendar.is_business_day(day) and (terms.series or not self._venue.auctions_on_days_off):
+            what = "a series is" if terms.series else "auctions here are"
+            message = (
+                f"{day} is a day off, and {what} held on business days, such as {schedule.calendar.shift(day, 1)}."
+            )
+            raise against_rules("NOT_A_BUSINESS_DAY", message, "NAMEX 3.1.3" if terms.series else "NAMEX 3.1.7")
+        if not in_specification(self._directory.commodity(terms.commodity), day):
+            message = f"The Specification does not admit {terms.commodity} to auctions on {day}."
+            raise against_rules("NOT_IN_SPECIFICATION", message, "NAMEX 2.13")
+
+    def capacity(self, proposal: api.Proposal, first: date) -> None:
+        """Proposals received earlier have taken their places in each day's session (NAMEX 3.1.6)."""
+        last = first + 2 * MAX_NOTICE
+        wanted = Plan(self._directory, proposal).dates(first, last)
+        others = (Plan(self._directory, each) for each in self._book.open() if each.proposal_id != proposal.proposal_id)
+        taken = Counter(day for plan in others for day in plan.dates(first, max(wanted, default=first)))
+        if full := [day for day in wanted if taken[day] >= self._venue.auctions_per_day]:
+            message = f"{full[0]} has all the {self._venue.auctions_per_day:,} auctions that a day can hold."
+            raise against_rules("NO_CAPACITY", message, "NAMEX 3.1.6")
+
+    def documents(
+        self, now: datetime, proposal: api.Proposal, given: Sequence[api.RegisterDocument]
+    ) -> list[api.RegisterDocument]:
+        """The proposal's documents, with these in place of the same clients' earlier ones."""
+        commodity, selling = proposal.terms.commodity, proposal.terms.side == api.AUCTION_SIDE_SALE
+        if self._directory.commodity(commodity).kind not in _UNITS:
+            if given:
+                raise invalid("BAD_DOCUMENTS", f"{commodity} is not carbon or quota units, so it needs no documents.")
+            return []
+        clause, today = "NAMEX 3.1.1" if selling else "NAMEX 3.1.2", self._directory.schedule.date_of(now)
+        new = {each.client or proposal.client: each for each in given}
+        if len(new) < len(given) or not new.keys() <= set(clients_of(proposal)):
+            raise invalid("BAD_DOCUMENTS", "Give one document for each of the auction's clients, and no other.", clause)
+        documents = {each.client: each for each in proposal.documents}
+        for client, document in new.items():
+            required(document.number, "document's number")
+            issued_on = parse_date(document.issued_on, "document's date of issue")
+            check_is_fresh(client, issued_on, today, self._venue.document_days, clause)
+            if selling or document.HasField("units"):
+                parse_between(required(document.units, "extract's number of units"), "number of units", "0", "9" * 18)
+            documents[client] = changed(document, client=client)
+        for client in clients_of(proposal):
+            if client not in documents:
+                paper = "an extract that confirms its units" if selling else "a certificate of its account"
+                message = f"To auction {commodity}, {client} needs {paper} from the register; give it in documents."
+                raise against_rules("DOCUMENT_NEEDED", message, clause)
+        return list(documents.values())
+
+    def units(self, proposal: api.Proposal, terms: api.AuctionTerms) -> None:
+        if proposal.documents and terms.side == api.AUCTION_SIDE_SALE:
+            shares = shares_of(terms, proposal.client)
+            for document in proposal.documents:
+                offered = shares[document.client] * Fraction(terms.lot_size)
+                check_covers(document.client, Fraction(document.units), offered)

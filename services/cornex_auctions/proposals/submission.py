@@ -1,0 +1,128 @@
+"""Receiving a proposal, and the exchange's own reasons to end one."""
+
+from datetime import date, datetime
+
+from cornex.api.auctions.v1 import auctions_pb2 as api
+from cornex.api.registry.v1.events_pb2 import CommodityChanged, MemberChanged
+from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT
+from cornex_auctions.domain.deadlines import check_by_end_of
+from cornex_auctions.proposals.authorizations import Authorizations
+from cornex_auctions.proposals.checks import Checks, in_specification, parse_dates
+from cornex_auctions.proposals.consolidated_list import ConsolidatedList
+from cornex_auctions.proposals.plan import ONE_DAY, Plan
+from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
+from cornex_core.refusal import Code, Refusal, against_rules, invalid
+from cornex_core.text import required
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed, moment, timestamp
+
+
+class Submission:
+    def __init__(
+        self,
+        directory: Directory,
+        book: ProposalBook,
+        checks: Checks,
+        consolidated_list: ConsolidatedList,
+        authorizations: Authorizations,
+        min_participants: int,
+    ) -> None:
+        self._directory = directory
+        self._book = book
+        self._checks = checks
+        self._list = consolidated_list
+        self._authorizations = authorizations
+        self._min_participants = min_participants
+
+    def submit(self, tx: Transaction, client: str, request: api.SubmitProposalRequest) -> api.Proposal:
+        self._directory.check_admitted(client, ADMISSION_AUCTION_CLIENT)
+        proposal = api.Proposal(
+            client=client,
+            terms=request.terms,
+            submitted_at=timestamp(tx.now),
+            status=api.PROPOSAL_STATUS_ACCEPTED,
+            reference=request.reference or None,
+            more_dates=[day.isoformat() for day in parse_dates(request.more_dates)],
+        )
+        terms = proposal.terms
+        if not terms.HasField("min_participants"):
+            terms.min_participants = self._min_participants
+        if not terms.series:
+            terms.ClearField("series")
+        self._checks.terms(terms, client)
+        self._check_reference(tx, proposal)
+        first, *later = Plan(self._directory, proposal).stated_dates
+        if later and terms.series:
+            raise invalid("BAD_DATE", "A series is held on every business day, so it takes no further dates.")
+        if later and later[0] <= first:
+            raise invalid("BAD_DATE", f"The further date {later[0]} must come after the first auction's, {first}.")
+        for day in (first, *later):
+            self._checks.new_date(tx.now, day, terms)
+        for share in terms.shares:
+            self._checks.is_client(share.client)
+        proposal.documents.extend(self._checks.documents(tx.now, proposal, request.documents))
+        self._checks.units(proposal, terms)
+        self._checks.capacity(proposal, first)
+        awaited = self._authorizations.awaited_clients(tx, proposal)
+
+        proposal.proposal_id = tx.next_number("proposal")
+        if awaited:
+            proposal = changed(proposal, awaited_clients=awaited, status=api.PROPOSAL_STATUS_AWAITING_CLIENTS)
+            self._authorizations.set_deadline(tx, proposal)
+        return self._end_if_excluded(tx, self._list.revise(tx, [proposal], "Auctions were listed")[0])
+
+    def _check_reference(self, tx: Transaction, proposal: api.Proposal) -> None:
+        """The client numbers its own proposals (NAMEX 3.1.1)."""
+        if proposal.terms.shares:
+            required(proposal.reference, "reference, by which the other clients select the Authorized Client,")
+        if proposal.reference and (other := self._book.by_reference(tx, proposal.client, proposal.reference)):
+            message = f"Proposal {other.proposal_id} has the reference {proposal.reference!r}; choose another."
+            raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_EXISTS", message, "NAMEX 3.1.1")
+
+    def decline(self, tx: Transaction, request: api.DeclineProposalRequest) -> api.Proposal:
+        proposal, schedule = self._book.find(tx, request.proposal_id), self._directory.schedule
+        reason, tomorrow = required(request.reason, "reason"), schedule.date_of(tx.now) + ONE_DAY
+        plan = Plan(self._directory, proposal)
+        if not plan.next_date(tomorrow):
+            raise against_rules("NO_AUCTIONS_LEFT", f"Proposal {proposal.proposal_id} has no auction after today.")
+        if request.ground == api.DECLINE_GROUND_CAPACITY:
+            reason = f"No capacity (NAMEX 3.1.6): {reason}"
+        elif request.ground == api.DECLINE_GROUND_NON_BUSINESS_DAY:
+            if plan.is_series or all(map(schedule.calendar.is_business_day, plan.dates(tomorrow, date.max))):
+                message = f"Proposal {proposal.proposal_id} has no auction on a day off."
+                raise against_rules("NO_DAY_OFF", message, "NAMEX 3.1.7")
+            received_at = max(moment(proposal.submitted_at), moment(proposal.dates_amended_at))
+            check_by_end_of(schedule, tx.now, schedule.date_of(received_at) + ONE_DAY, "The answer", "NAMEX 3.1.7")
+            reason = f"Not a business day (NAMEX 3.1.7): {reason}"
+        else:
+            raise invalid("BAD_GROUND", "The ground must be capacity or non_business_day.")
+        return self._list.end(tx, proposal, tomorrow, api.PROPOSAL_STATUS_DECLINED, reason, "A proposal was declined")
+
+    def commodity_changed(self, tx: Transaction, event: CommodityChanged, _: datetime) -> None:
+        for proposal in self._book.open():
+            if proposal.terms.commodity == event.commodity.code:
+                self._end_if_excluded(tx, proposal)
+
+    def _end_if_excluded(self, tx: Transaction, proposal: api.Proposal) -> api.Proposal:
+        """A proposal ends at its first auction that the Specification does not admit (NAMEX 2.13.4)."""
+        commodity, plan = self._directory.commodity(proposal.terms.commodity), Plan(self._directory, proposal)
+        tomorrow = self._directory.schedule.date_of(tx.now) + ONE_DAY
+        for entry in commodity.specification:
+            day = plan.next_date(max(tomorrow, date.fromisoformat(entry.effective_date)))
+            if day and not in_specification(commodity, day):
+                reason = f"{commodity.code} is excluded from the Specification on {day} (NAMEX 2.13.4)"
+                return self._list.end(tx, proposal, day, api.PROPOSAL_STATUS_CANCELLED, reason, reason)
+        return proposal
+
+    def member_changed(self, tx: Transaction, event: MemberChanged, at: datetime) -> None:
+        """A suspension may be lifted in time, so only the loss of the admission ends a client's proposals."""
+        member, tomorrow = event.member, self._directory.schedule.date_of(at) + ONE_DAY
+        if ADMISSION_AUCTION_CLIENT in member.admissions:
+            return
+        for proposal in self._book.open():
+            if member.code in clients_of(proposal) and Plan(self._directory, proposal).next_date(tomorrow):
+                reason = f"{member.code} is no longer an auction client"
+                self._list.end(
+                    tx, proposal, tomorrow, api.PROPOSAL_STATUS_CANCELLED, reason, "A proposal was cancelled"
+                )

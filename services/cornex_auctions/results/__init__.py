@@ -1,0 +1,1 @@
+"""After an auction: registers, extracts, delivery results and annulment."""

@@ -1,0 +1,125 @@
+"""Sends extracts by e-mail (NAMEX 8.5). A crash just after sending can repeat a message, but never loses one."""
+
+import asyncio
+import smtplib
+import ssl
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from email.message import EmailMessage
+from email.utils import formatdate, make_msgid
+
+import structlog
+
+from cornex.api.auctions.v1 import registers_pb2 as api
+from cornex_auctions.results.extract_files import ExtractFiles, title_of
+from cornex_auctions.results.extracts import note_email
+from cornex_auctions.store import extracts
+from cornex_core.refusal import Refusal
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.settings import Smtp
+from cornex_runtime.transaction import Transaction
+
+_TIMEOUT_SECONDS = 10
+_MAX_ERROR_CHARACTERS = 200
+_FIRST_PERMANENT_CODE = 500
+
+
+class Mailer:
+    def __init__(self, runtime: Runtime, files: ExtractFiles, smtp: Smtp) -> None:
+        self._runtime = runtime
+        self._files = files
+        self._smtp = smtp
+        self._domain = smtp.sender.rpartition("@")[2]
+
+    async def serve(self) -> None:
+        while True:
+            head = self._runtime.log.head
+            try:
+                if await self._send_waiting():
+                    await self._runtime.log.grown_past(head)
+                    continue
+            except Refusal:
+                pass  # The database or the writer is not there just now.
+            await asyncio.sleep(self._smtp.retry_seconds)
+
+    async def _send_waiting(self) -> bool:
+        """Return whether nothing is left to try again."""
+        all_done = True
+        query = extracts.select().where(extracts.c.email_waiting).order_by(extracts.c.extract_id)
+        for row in await self._runtime.reader.rows(query):
+            extract = api.Extract.FromString(row.record)
+            if not (address := self._runtime.directory.members[extract.member].email):
+                await self._note(extract, api.EMAIL_STATUS_NOT_SENT, "", "")
+                continue
+            files = [await self._files.file(extract, form) for form in (api.FILE_FORMAT_XLSX, api.FILE_FORMAT_CSV)]
+            try:
+                await asyncio.to_thread(self._send, self._message(extract, address, files))
+            except (OSError, UnicodeError) as error:
+                structlog.get_logger(service="auctions").warning(
+                    "e-mail failed", extract=row.extract_id, error=str(error)
+                )
+                if not (reply := _reply_about_message(error)):
+                    await self._note(
+                        extract, api.EMAIL_STATUS_WAITING, address, "The exchange's mail server is not available."
+                    )
+                    return False
+                code, text = reply
+                is_final = code >= _FIRST_PERMANENT_CODE
+                status = api.EMAIL_STATUS_FAILED if is_final else api.EMAIL_STATUS_WAITING
+                await self._note(extract, status, address, f"{code} {text}"[:_MAX_ERROR_CHARACTERS])
+                all_done &= is_final
+            else:
+                await self._note(extract, api.EMAIL_STATUS_SENT, address, "")
+        return all_done
+
+    async def _note(self, extract: api.Extract, status: api.EmailStatus.ValueType, address: str, error: str) -> None:
+        def note(tx: Transaction) -> None:
+            present = tx.record(extracts, api.Extract, extract.extract_id)
+            # If it was asked for at another address meanwhile, that request still stands.
+            if present and present.email in (extract.email, address):
+                note_email(tx, present, status, address, error)
+
+        await self._runtime.writer.run(note, bounded=False)
+
+    def _message(self, extract: api.Extract, address: str, files: Sequence[api.File]) -> EmailMessage:
+        exchange, message = self._runtime.settings.venue.name, EmailMessage()
+        message["From"] = self._smtp.sender
+        message["To"] = address
+        message["Subject"] = title_of(extract)
+        message["Date"] = formatdate()
+        message["Message-ID"] = make_msgid(f"extract-{extract.extract_id}", self._domain)
+        message.set_content(
+            f"{title_of(extract)}.\nExtract {extract.extract_id} is attached as XLSX and CSV.\n\n{exchange}\n"
+        )
+        for file in files:
+            main_type, _, subtype = file.media_type.partition("/")
+            message.add_attachment(file.content, maintype=main_type, subtype=subtype, filename=file.name)
+        return message
+
+    def _send(self, message: EmailMessage) -> None:
+        smtp = self._smtp
+        if smtp.security == "tls":
+            server: smtplib.SMTP = smtplib.SMTP_SSL(
+                smtp.host, smtp.port, self._domain, timeout=_TIMEOUT_SECONDS, context=ssl.create_default_context()
+            )
+        else:
+            server = smtplib.SMTP(smtp.host, smtp.port, self._domain, _TIMEOUT_SECONDS)
+        with closing(server):
+            if smtp.security == "starttls":
+                server.starttls(context=ssl.create_default_context())
+            if smtp.username:
+                server.login(smtp.username, smtp.password.get_secret_value())
+            server.send_message(message)
+            with suppress(OSError):  # The message has been taken, whatever happens to the goodbye.
+                server.quit()
+
+
+def _reply_about_message(error: Exception) -> tuple[int, str] | None:
+    """The server's reply if it turned down this one message. Any other failure would hit the next message too."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        ((code, reply),) = error.recipients.values()
+    elif isinstance(error, smtplib.SMTPDataError):
+        code, reply = error.smtp_code, error.smtp_error if isinstance(error.smtp_error, bytes) else b""
+    else:
+        return None
+    return code, " ".join(reply.decode("ascii", "replace").split())

@@ -1,0 +1,129 @@
+"""The part of AuctionsService that comes after an auction."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from google.protobuf.message import Message
+from sqlalchemy import ColumnElement, Table
+
+from cornex.api.auctions.v1 import auctions_pb2 as api
+from cornex.api.auctions.v1 import registers_pb2 as registers
+from cornex_auctions import store
+from cornex_auctions.results.annulments import Annulments
+from cornex_auctions.results.deliveries import report
+from cornex_auctions.results.extract_files import ExtractFiles
+from cornex_auctions.results.extracts import Extracts, filed_between
+from cornex_core.refusal import invalid, unknown
+from cornex_runtime.access import Caller
+from cornex_runtime.reader import PageRequest, either, matching, on_day
+from cornex_runtime.runtime import Runtime
+
+M = TypeVar("M", bound=Message)
+
+
+class ResultRpcs:
+    def __init__(self, runtime: Runtime, extracts: Extracts, files: ExtractFiles, annulments: Annulments) -> None:
+        self._runtime = runtime
+        self._extracts = extracts
+        self._files = files
+        self._annulments = annulments
+
+    async def _page(
+        self, table: Table, kind: type[M], conditions: Sequence[ColumnElement[bool]], request: PageRequest
+    ) -> tuple[list[M], str]:
+        """A member that has just heard from matching must find the same here."""
+        await self._runtime.consumers.refresh("matching")
+        return await self._runtime.reader.records(table, kind, conditions, request)
+
+    async def list_order_register(
+        self, caller: Caller, request: registers.ListOrderRegisterRequest
+    ) -> registers.ListOrderRegisterResponse:
+        conditions = _own_rows(store.order_register, caller, request)
+        found, token = await self._page(store.order_register, registers.RegisteredOrder, conditions, request)
+        return registers.ListOrderRegisterResponse(orders=found, next_page_token=token)
+
+    async def list_agreement_register(
+        self, caller: Caller, request: registers.ListAgreementRegisterRequest
+    ) -> registers.ListAgreementRegisterResponse:
+        conditions = _own_rows(store.agreement_register, caller, request)
+        found, token = await self._page(store.agreement_register, registers.RegisteredAgreement, conditions, request)
+        return registers.ListAgreementRegisterResponse(agreements=found, next_page_token=token)
+
+    async def list_filed_orders(
+        self, caller: Caller, request: registers.ListFiledOrdersRequest
+    ) -> registers.ListFiledOrdersResponse:
+        table = store.filed_orders
+        conditions = matching((table.c.member, caller.scope(request.member)))
+        conditions += filed_between(request.first_date, request.last_date)
+        if request.HasField("registered"):
+            conditions.append(table.c.registered == request.registered)
+        found, token = await self._page(table, registers.FiledOrder, conditions, request)
+        return registers.ListFiledOrdersResponse(orders=found, next_page_token=token)
+
+    async def request_order_report(
+        self, caller: Caller, request: registers.RequestOrderReportRequest
+    ) -> registers.OrderReport:
+        member = caller.scope(request.member)
+        await self._runtime.consumers.catch_up_with("matching")
+        return await self._runtime.write(
+            caller, request, registers.OrderReport, lambda tx: self._extracts.report(tx, member, request)
+        )
+
+    async def list_extracts(
+        self, caller: Caller, request: registers.ListExtractsRequest
+    ) -> registers.ListExtractsResponse:
+        table = store.extracts
+        conditions = matching((table.c.member, caller.scope(request.member))) + on_day(table.c.date, request.date)
+        found, token = await self._runtime.reader.records(table, registers.Extract, conditions, request)
+        return registers.ListExtractsResponse(extracts=found, next_page_token=token)
+
+    async def download_extract(self, caller: Caller, request: registers.DownloadExtractRequest) -> registers.File:
+        if request.format not in registers.FileFormat.values():
+            raise invalid("BAD_FORMAT", "The format must be xlsx or csv.")
+        query = store.extracts.select().where(store.extracts.c.extract_id == request.extract_id)
+        rows = await self._runtime.reader.rows(query)
+        if not rows or not caller.sees(rows[0].member):
+            raise unknown("extract", request.extract_id)
+        return await self._files.file(registers.Extract.FromString(rows[0].record), request.format)
+
+    async def send_extract(self, caller: Caller, request: registers.SendExtractRequest) -> registers.Extract:
+        return await self._runtime.write(
+            caller, request, registers.Extract, lambda tx: self._extracts.send_again(tx, caller, request.extract_id)
+        )
+
+    async def report_delivery(self, caller: Caller, request: api.ReportDeliveryRequest) -> api.Delivery:
+        await self._runtime.consumers.refresh("matching")
+        return await self._runtime.write(caller, request, api.Delivery, lambda tx: report(tx, caller, request))
+
+    async def list_deliveries(self, caller: Caller, request: api.ListDeliveriesRequest) -> api.ListDeliveriesResponse:
+        table = store.deliveries
+        conditions = either(table.c.client, table.c.winner, caller.scope(request.member))
+        found, token = await self._page(table, api.Delivery, conditions, request)
+        return api.ListDeliveriesResponse(deliveries=found, next_page_token=token)
+
+    async def apply_for_annulment(self, caller: Caller, request: api.ApplyForAnnulmentRequest) -> api.Annulment:
+        await self._runtime.consumers.refresh("matching")
+        return await self._runtime.write(
+            caller, request, api.Annulment, lambda tx: self._annulments.apply(tx, caller, request)
+        )
+
+    async def decide_annulment(self, caller: Caller, request: api.DecideAnnulmentRequest) -> api.Annulment:
+        annulment = await self._runtime.write(
+            caller, request, api.Annulment, lambda tx: self._annulments.decide(tx, caller, request)
+        )
+        await self._runtime.reach("matching")
+        return annulment
+
+    async def list_annulments(self, caller: Caller, request: api.ListAnnulmentsRequest) -> api.ListAnnulmentsResponse:
+        table = store.annulments
+        conditions = either(table.c.applicant, table.c.counterparty, caller.scope(request.member))
+        found, token = await self._runtime.reader.records(table, api.Annulment, conditions, request)
+        return api.ListAnnulmentsResponse(annulments=found, next_page_token=token)
+
+
+def _own_rows(
+    table: Table, caller: Caller, request: registers.ListOrderRegisterRequest | registers.ListAgreementRegisterRequest
+) -> list[ColumnElement[bool]]:
+    """A member is told only of its own orders and agreements (NAMEX 4.2)."""
+    filters = (table.c.member, caller.scope(request.member)), (table.c.auction_id, request.auction_id)
+    return matching(*filters) + on_day(table.c.date, request.date)

@@ -1,0 +1,1 @@
+"""NAMEX mini sessions, from their listing to their agreements."""

@@ -1,0 +1,58 @@
+"""Agreements made at auctions."""
+
+from datetime import datetime
+from fractions import Fraction
+
+from cornex.api.auctions.v1.auctions_pb2 import ANNULMENT_STATUS_GRANTED
+from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged
+from cornex.api.matching.v1.events_pb2 import AgreementAnnulled, AgreementMade
+from cornex.api.matching.v1.mini_session_pb2 import Agreement
+from cornex_core.exact import decimal_text
+from cornex_matching.domain.joint_allocation import Allocation
+from cornex_matching.mini_sessions.sessions import Session
+from cornex_matching.store import agreements
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed, timestamp
+
+
+def make_agreement(tx: Transaction, session: Session, allocation: Allocation) -> None:
+    """A Client's Order, filed automatically, accepts the winning order or a part of it (NAMEX 3.6.1, 3.7.3.13)."""
+    order, terms = session.orders[allocation.order_id], session.record.terms
+    quantity = allocation.lots * session.rules.lot_size
+    agreement = Agreement(
+        agreement_id=tx.next_number("agreement"),
+        auction_id=order.auction_id,
+        order_id=order.order_id,
+        client_order_id=tx.next_number("auction_order"),
+        side=terms.side,
+        client=allocation.client,
+        winner=order.member,
+        commodity=terms.commodity,
+        price=order.price,
+        lots=allocation.lots,
+        quantity=decimal_text(quantity),
+        value=decimal_text(Fraction(order.price) * quantity, min_places=2),
+        made_at=timestamp(tx.now),
+    )
+    _save(tx, agreement)
+    tx.emit(AgreementMade(agreement=agreement))
+
+
+def annul_agreement(tx: Transaction, event: AnnulmentChanged, _: datetime) -> None:
+    annulment = event.annulment
+    if annulment.status == ANNULMENT_STATUS_GRANTED:
+        (row,) = tx.rows(agreements.select().where(agreements.c.agreement_id == annulment.agreement_id))
+        agreement = changed(Agreement.FromString(row.record), annulled_at=annulment.decided_at)
+        _save(tx, agreement)
+        tx.emit(AgreementAnnulled(agreement=agreement))
+
+
+def _save(tx: Transaction, agreement: Agreement) -> None:
+    tx.put(
+        agreements,
+        agreement_id=agreement.agreement_id,
+        auction_id=agreement.auction_id,
+        client=agreement.client,
+        winner=agreement.winner,
+        record=agreement.SerializeToString(),
+    )

@@ -1,0 +1,78 @@
+"""Commodities, and the Specification that admits them to auctions."""
+
+from datetime import date, timedelta
+
+from cornex.api.registry.v1 import events_pb2 as events
+from cornex.api.registry.v1 import registry_pb2 as api
+from cornex_core.refusal import against_rules, invalid, taken
+from cornex_core.text import check_code, parse_date, required
+from cornex_registry.announcer import Announcer
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed, timestamp
+
+MAX_ENTRIES = 1000
+
+
+class Specification:
+    def __init__(self, directory: Directory, announce: Announcer, notice_business_days: int) -> None:
+        self._directory = directory
+        self._announce = announce
+        self._notice_business_days = notice_business_days
+
+    def create_commodity(self, tx: Transaction, request: api.CreateCommodityRequest) -> api.Commodity:
+        if check_code(request.code, "commodity code") in self._directory.commodities:
+            raise taken("commodity", request.code)
+        if request.kind not in api.CommodityKind.values():
+            raise invalid("BAD_KIND", "The kind must be goods, carbon_units or quota_units.")
+        entry = api.SpecificationEntry(
+            effective_date=self._effective_date(tx, request.effective_date, date.min).isoformat(),
+            announced_at=timestamp(tx.now),
+            quality=request.quality,
+        )
+        commodity = api.Commodity(
+            code=request.code,
+            name=required(request.name, "commodity's name"),
+            unit=required(request.unit, "unit"),
+            kind=request.kind or api.COMMODITY_KIND_GOODS,
+            specification=[entry],
+        )
+        self._announce(tx, events.CommodityCreated(commodity=commodity))
+        return commodity
+
+    def change(self, tx: Transaction, request: api.ChangeSpecificationRequest) -> api.Commodity:
+        commodity = self._directory.commodity(request.commodity)
+        entries = list(commodity.specification)
+        if not (request.HasField("quality") or request.HasField("excluded")):
+            raise invalid("MISSING_FIELD", "Give a new quality, or say whether the commodity is excluded.")
+        if len(entries) >= MAX_ENTRIES:
+            raise against_rules("TOO_MANY_CHANGES", f"{commodity.code} has {MAX_ENTRIES:,} entries; use a new code.")
+        last = entries[-1] if entries else api.SpecificationEntry(effective_date=date.min.isoformat())
+        effective_date = self._effective_date(tx, request.effective_date, date.fromisoformat(last.effective_date))
+        entry = api.SpecificationEntry(
+            effective_date=effective_date.isoformat(),
+            announced_at=timestamp(tx.now),
+            excluded=request.excluded if request.HasField("excluded") else last.excluded,
+            quality=request.quality if request.HasField("quality") else last.quality,
+        )
+        commodity = changed(commodity, specification=[*entries, entry])
+        self._announce(tx, events.CommodityChanged(commodity=commodity))
+        return commodity
+
+    def _effective_date(self, tx: Transaction, asked: str, last_change: date) -> date:
+        """Members get three business days' notice of a commodity's inclusion, change or exclusion (NAMEX 2.13)."""
+        schedule = self._directory.schedule
+        # Notice given on a day off counts from the next business day.
+        given_on = schedule.calendar.shift(schedule.date_of(tx.now) - timedelta(days=1), 1)
+        earliest = schedule.calendar.shift(given_on, self._notice_business_days)
+        day = parse_date(asked, "effective date") if asked else max(earliest, last_change)
+        last_day = schedule.calendar.shift(day, -self._notice_business_days)
+        if given_on > last_day:
+            message = (
+                f"A change on {day} was to be announced by {schedule.last_second_text(last_day)}; "
+                f"the earliest date now is {earliest}."
+            )
+            raise against_rules("DEADLINE_MISSED", message, "NAMEX 2.13.2")
+        if day < last_change:
+            raise invalid("BAD_DATE", f"A change is announced for {last_change}; give that date or a later one.")
+        return day

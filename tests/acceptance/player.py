@@ -1,0 +1,56 @@
+"""What the players of all kinds of case share. A player holds no rules: it only asks, and writes down the answers."""
+
+import secrets
+import tempfile
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from cornex import Client, CornexError
+from cornex_cli.launcher.background import background_exchange
+from cornex_cli.launcher.local_exchange import Options
+from cornex_cli.verify import verify
+
+NO_SUCH_ORDER = 2**62
+
+
+class Player:
+    def __init__(self, connect, operator_password):
+        self._connect = connect
+        self.operator = connect("operator", operator_password)
+        self._traders = {}
+        self._orders = {}
+        self._refs = {}
+
+    @classmethod
+    @contextmanager
+    def on_new_exchange(cls, start, database_url):
+        with ExitStack() as stack:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cornex-case-")))
+            options = Options(folder, clock="simulated", start=start, database_url=database_url, sample=False)
+            exchange = stack.enter_context(background_exchange(options))
+            yield cls(
+                lambda login, password: stack.enter_context(Client(exchange.address, login, password)),
+                exchange.credentials.password_of("operator"),
+            )
+
+    def _register(self, member, admissions):
+        login, password = f"trader-{len(self._traders)}", secrets.token_hex()
+        self.operator.registry.create_member(code=member, name=f"Case member {member}", admissions=admissions)
+        self.operator.registry.create_login(login=login, password=password, role="trader", member=member)
+        self._traders[member] = self._connect(login, password)
+
+    def play(self, steps):
+        """Yields where, what was expected, and what happened."""
+        for number, step in enumerate(steps, 1):
+            if not (act := getattr(self, f"_do_{step['do']}", None)):
+                raise ValueError(f"step {number} has the unknown action {step['do']!r}")
+            self.operator.registry.advance_clock(to=step["at"])
+            try:
+                actual = act(step)
+            except CornexError as refusal:
+                actual = {"refused": refusal.reason}
+            yield f"step {number} ({step['do']} {step.get('ref', step['at'])})", step["expect"], actual
+
+    def verified(self):
+        findings = verify(self.operator).findings
+        return "cornex verify", [], [difference for finding in findings for difference in finding.differences]

@@ -1,0 +1,50 @@
+"""Ways to make one service of an exchange fall behind the others."""
+
+import asyncio
+from contextlib import contextmanager
+
+from cornex.catalogue import SERVICES
+from cornex_cli.launcher.background import run_in_background
+from cornex_core.refusal import unavailable
+from cornex_runtime import wall_clock
+from cornex_runtime.consumers import Consumers
+from tests.market import moscow
+
+
+@contextmanager
+def cut_off(monkeypatch, service, source):
+    """The service gets none of the source's events until the block ends."""
+    commit = Consumers._commit
+
+    async def commit_others(self, name, batches):
+        if (self._name, name) == (service, source):
+            await asyncio.sleep(0.02)
+            raise unavailable("TEST", "The events are held back.")
+        await commit(self, name, batches)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Consumers, "_commit", commit_others)
+        yield
+
+
+def move_alone(market, service, when):
+    """Move one service's simulated clock without waiting for the others."""
+    run_in_background(market.runtime(service).writer.run(lambda tx: tx.move_clock(moscow(when))))
+
+
+class RealClock:
+    """Stands in for the machine's clock, under an exchange that runs on the real one."""
+
+    def __init__(self, monkeypatch, when="10:00"):
+        self.set(when)
+        monkeypatch.setattr(wall_clock, "now", lambda: self._now)
+
+    def set(self, when):
+        self._now = moscow(when)
+
+    def wake(self, market, when):
+        """Set the time, and have every service notice."""
+        self.set(when)
+        for service in SERVICES:
+            run_in_background(market.runtime(service).writer.run(lambda _: None))
+        market.settle()
