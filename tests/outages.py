@@ -8,6 +8,7 @@ from cornex_cli.launcher.background import run_in_background
 from cornex_core.refusal import unavailable
 from cornex_runtime import wall_clock
 from cornex_runtime.consumers import Consumers
+from cornex_runtime.runtime import Runtime
 from tests.market import moscow
 
 
@@ -24,6 +25,7 @@ def cut_off(monkeypatch, service, source):
 
     with monkeypatch.context() as patch:
         patch.setattr(Consumers, "_commit", commit_others)
+        patch.setattr(Runtime, "reach", lambda *_: asyncio.sleep(0))  # A write would wait three seconds for it.
         yield
 
 

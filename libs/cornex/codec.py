@@ -71,7 +71,10 @@ def _decimal_text(value: Any) -> str:
 
 
 def _aware(value: Any) -> datetime:
-    moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value))
+    try:
+        moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(f"{value!r} is not a date and time like 2027-03-01T10:00:00+03:00") from None
     if moment.utcoffset() is None:
         raise ValueError(f"{value} has no time zone; give one, as in 2027-03-01T10:00:00+03:00")
     if moment.year in (MINYEAR, MAXYEAR):

@@ -16,7 +16,6 @@ from cornex import Client
 from cornex.credentials import DEFAULT_PATH, Credentials
 from cornex_cli.output import Printer
 
-_PANEL = "Connection and output"
 _RETRY_SECONDS = 3
 
 
@@ -31,21 +30,18 @@ class Connection:
 
 
 def _connect(
-    as_login: Annotated[
-        str, typer.Option("--as", envvar="CORNEX_LOGIN", help="The login to act as.", rich_help_panel=_PANEL)
-    ] = "operator",
+    as_login: Annotated[str, typer.Option("--as", envvar="CORNEX_LOGIN", help="The login to act as.")] = "operator",
     credentials: Annotated[
-        Path, typer.Option(envvar="CORNEX_CREDENTIALS", help="The file that `cornex up` wrote.", rich_help_panel=_PANEL)
+        Path, typer.Option(envvar="CORNEX_CREDENTIALS", help="The file that `cornex up` wrote.")
     ] = DEFAULT_PATH,
     address: Annotated[
         str | None,
         typer.Option(
             envvar="CORNEX_ADDRESS",
             help="HOST:PORT of another exchange. The password is CORNEX_PASSWORD, or is asked for.",
-            rich_help_panel=_PANEL,
         ),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.", rich_help_panel=_PANEL)] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> Connection:
     password, nats_url = os.environ.get("CORNEX_PASSWORD"), os.environ.get("CORNEX_NATS_URL")
     hint = ""

@@ -27,6 +27,7 @@ Clock = Annotated[
 app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,  # The boxed help cuts long option names short.
     pretty_exceptions_enable=False,
 )
 
@@ -101,7 +102,7 @@ def serve(
 def demo(
     name: Annotated[Literal["trading-day", "joint-auction"], typer.Argument(help="The story to play.")] = "trading-day",
 ) -> None:
-    """Play a story on a throw-away exchange, print it, and verify the result."""
+    """Play a story on a throw-away exchange. It is printed, and the result is verified."""
     from cornex_cli.demos.joint_auction import JointAuction
     from cornex_cli.demos.story import play
     from cornex_cli.demos.trading_day import TradingDay
@@ -114,7 +115,7 @@ def demo(
 @app.command("verify")
 @connected
 def verify_command(connection: Connection) -> None:
-    """Reconcile the services with each other and the ledger with itself. Exits with 1 on any difference."""
+    """Reconcile the services and the ledger. Exits with 1 on any difference."""
     report = verify(connection.client)
     print(to_json(report) if connection.as_json else "\n".join(report_lines(report)))
     raise typer.Exit(0 if report.clean else 1)

@@ -42,8 +42,12 @@ class Printer:
     def table(self, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         self._console.print(self._table(headers, list(rows)))
 
-    def models(self, models: Iterable[Any]) -> None:
-        self._records([asdict(model) for model in models])
+    def models(self, models: Iterable[Any], columns: Sequence[str] = ()) -> None:
+        records = [_flat(asdict(model)) for model in models]
+        names = dict.fromkeys(name for record in records for name in record)
+        if strangers := [name for name in columns if records and name not in names]:
+            raise ValueError(f"There is no column {strangers[0]!r}; choose from {', '.join(names)}.")
+        self._records([{name: record.get(name) for name in columns or record} for record in records])
 
     def model(self, model: Any) -> None:
         self._record(_flat(asdict(model)))
@@ -104,7 +108,10 @@ class Printer:
         if isinstance(value, dict):
             return " ".join(f"{name}={text}" for name, each in _flat(value).items() if (text := self._text(each)))
         if isinstance(value, list | tuple):
-            return ", ".join(f"({self._text(each)})" if isinstance(each, dict) else self._text(each) for each in value)
+            are_sentences = all(isinstance(each, str) and each.endswith(".") for each in value)
+            return ("\n" if are_sentences else ", ").join(
+                f"({self._text(each)})" if isinstance(each, dict) else self._text(each) for each in value
+            )
         return "" if value is None else str(value)
 
 

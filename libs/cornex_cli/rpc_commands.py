@@ -1,15 +1,17 @@
 """A command for each RPC, such as `cornex matching place-order`, made from the protos."""
 
 import json
+import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from inspect import Parameter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
 from cornex.api.comments import COMMENTS
+from cornex.api.models import FileFormat
 from cornex.catalogue import DESCRIPTORS, Rpc, field_form, rpcs_of, snake_case
 from cornex.codec import encode, enum_numbers
 from cornex_cli.connection import Connection, connected, with_parameters
@@ -18,6 +20,11 @@ from cornex_cli.output import print_item, save_file, to_json
 _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
 # `cornex events` reads the log, and only services call the others.
 _NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders")
+_PAIR = r'([^=,]+)=("[^"]*"(?=,|$)|[^,]*)'
+_COLUMNS_HELP = "Show only these columns of the table, such as: auction_id,status"
+_COLUMNS = Parameter(
+    "columns", Parameter.KEYWORD_ONLY, default="", annotation=Annotated[str, typer.Option(help=_COLUMNS_HELP)]
+)
 _OUTPUT_HELP = 'A file to write over, a folder, or "-" for standard output. By default, a new file in this folder.'
 _OUTPUT = Parameter(
     "output", Parameter.KEYWORD_ONLY, default=Path(), annotation=Annotated[Path, typer.Option(help=_OUTPUT_HELP)]
@@ -30,8 +37,9 @@ def add_service_commands(app: typer.Typer) -> None:
         for rpc in rpcs_of(service):
             if rpc.name not in _NOT_COMMANDS:
                 command = _batches_command(rpc) if rpc.client_streaming else _request_command(rpc)
-                group.command(snake_case(rpc.name).replace("_", "-"), help=COMMENTS[rpc.full_name])(connected(command))
-        app.add_typer(group, name=service, rich_help_panel="Services")
+                name, about = snake_case(rpc.name).replace("_", "-"), COMMENTS[rpc.full_name]
+                group.command(name, help=about, short_help=about)(connected(command))
+        app.add_typer(group, name=service, short_help=COMMENTS[descriptor.full_name])
 
 
 def _leaves(message: Any, parent: str = "") -> Iterator[tuple[str, Any]]:
@@ -65,10 +73,24 @@ def _option(field: Any) -> Parameter:
 
 
 def _pairs(text: str) -> dict[str, str]:
-    pairs = [pair.partition("=") for pair in text.split(",")]
-    if not all(equals for _, equals, _ in pairs):
-        raise ValueError(f"{text!r} is not of the form KEY=VALUE,KEY=VALUE.")
-    return {key.strip().replace("-", "_"): value.strip() for key, _, value in pairs}
+    if not re.fullmatch(f"{_PAIR}(,{_PAIR})*", text):
+        raise ValueError(f'{text!r} is not of the form KEY=VALUE,KEY=VALUE. Put a value that has a comma in "quotes".')
+    pairs: dict[str, str] = {}
+    for key, value in re.findall(_PAIR, text):
+        if (name := key.strip().replace("-", "_")) in pairs:
+            raise ValueError(f"{text!r} gives {name} twice; repeat the whole option for each item.")
+        pairs[name] = value[1:-1] if re.fullmatch('"[^"]*"', value) else value.strip()
+    return pairs
+
+
+def _file_format(asked: str | None, output: Path) -> str | None:
+    """A file's name must not belie its content."""
+    named = output.suffix[1:].lower()
+    if output.is_dir() or named not in get_args(FileFormat):
+        return asked
+    if asked and asked.lower() != named:
+        raise ValueError(f"The format is {asked}, but the file would be named {output.name}.")
+    return named
 
 
 def _method(connection: Connection, rpc: Rpc) -> Any:
@@ -78,8 +100,11 @@ def _method(connection: Connection, rpc: Rpc) -> Any:
 def _request_command(rpc: Rpc) -> Callable[..., None]:
     leaves = list(_leaves(rpc.request_class.DESCRIPTOR))
     gives_file = rpc.response_class.DESCRIPTOR.name == "File"
+    extras = [_OUTPUT] if gives_file else [_COLUMNS] if rpc.name.startswith("List") else []
 
     def command(connection: Connection, **options: Any) -> None:
+        if gives_file:
+            options["format"] = _file_format(options["format"], options["output"])
         arguments: dict[str, Any] = {}
         for parent, field in leaves:
             value = options[field.name]
@@ -96,14 +121,12 @@ def _request_command(rpc: Rpc) -> Callable[..., None]:
         elif not printer:
             print(to_json(list(answer) if isinstance(answer, Iterator) else answer))
         elif isinstance(answer, Iterator):
-            printer.models(answer)
+            printer.models(answer, options["columns"].replace(",", " ").split())
         else:
             printer.model(answer)
 
     first = Parameter("connection", Parameter.KEYWORD_ONLY)
-    return with_parameters(
-        command, [first, *(_option(field) for _, field in leaves), *([_OUTPUT] if gives_file else [])]
-    )
+    return with_parameters(command, [first, *(_option(field) for _, field in leaves), *extras])
 
 
 def _batches_command(rpc: Rpc) -> Callable[..., None]:

@@ -1,14 +1,22 @@
-"""Readings of an auction's terms that the auctions and matching services must share."""
+"""Readings of an auction's terms and outcome that the auctions and matching services must share."""
 
 from datetime import datetime
 from fractions import Fraction
 
-from cornex.api.auctions.v1.auctions_pb2 import AuctionTerms, SeriesResult
-from cornex.api.matching.v1.mini_session_pb2 import Slot
+from cornex.api.auctions.v1.auctions_pb2 import SERIES_PRICING_BEST_PRICE, AuctionTerms, SeriesResult
+from cornex.api.matching.v1 import mini_session_pb2 as sessions
 from cornex_core.price_grid import PriceGrid
 from cornex_runtime.wire import changed, moment, timestamp
 
 TIMES = ("starts_at", "ends_at", "improvement_starts_at", "improvement_ends_at")
+FAILURES = {
+    sessions.FAILURE_REASON_TOO_FEW_BIDDERS: "Too few members bid",
+    sessions.FAILURE_REASON_SUSPENDED: "Trading was suspended",
+    sessions.FAILURE_REASON_SYSTEM_DOWN: "The trading system was down at the close",
+    sessions.FAILURE_REASON_TRADING_TERMINATED: "Trading was terminated for the day",
+    sessions.FAILURE_REASON_CLIENT_NOT_ADMITTED: "A client is not admitted to trading",
+    sessions.FAILURE_REASON_TERMS_CHANGED: "The auction had opened on outdated terms",
+}
 
 
 def shares_of(terms: AuctionTerms, proposer: str) -> dict[str, int]:
@@ -26,7 +34,7 @@ def moved(terms: AuctionTerms, starts_at: datetime) -> AuctionTerms:
     return changed(terms, **{name: timestamp(at + shift) for name, at in times_of(terms).items()})
 
 
-def in_slot(terms: AuctionTerms, slot: Slot) -> AuctionTerms:
+def in_slot(terms: AuctionTerms, slot: sessions.Slot) -> AuctionTerms:
     """The same auction in its place in a new timetable (NAMEX 6.5)."""
     return changed(moved(terms, moment(slot.starts_at)), ends_at=slot.ends_at)
 
@@ -36,4 +44,5 @@ def priced_by_series(terms: AuctionTerms, since: str, day: str, result: SeriesRe
     if not (since and since <= result.date < day):
         return terms
     grid = PriceGrid(Fraction(terms.price_step))
-    return changed(terms, opening_price=grid.text(max(1, grid.nearest_ticks(result.price))))
+    price = result.best_price if terms.series == SERIES_PRICING_BEST_PRICE else result.average_price
+    return changed(terms, opening_price=grid.text(max(1, grid.nearest_ticks(price))))

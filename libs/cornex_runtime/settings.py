@@ -43,6 +43,7 @@ class Venue(BaseModel, extra="forbid"):
     document_days: PositiveInt = 5
     break_days: PositiveInt = 3
     auctions_per_day: PositiveInt = 200
+    auctions_per_client: PositiveInt = 100
     auctions_on_days_off: bool = True
     min_participants: PositiveInt = 2
     resumption_minutes: PositiveInt = 15

@@ -40,9 +40,10 @@ def _wire_proposals(runtime: Runtime, service: Service) -> None:
     service.timers |= {LISTING_TIMER: consolidated_list.list_due, SELECTION_TIMER: authorizations.decline_if_awaited}
     service.on(registry.CalendarChanged, consolidated_list.calendar_changed)
     service.on(registry.CalendarYearConfirmed, consolidated_list.calendar_changed)
-    service.on(registry.CommodityChanged, submission.commodity_changed)
+    service.on(registry.CommodityChanged, consolidated_list.commodity_changed)
     service.on(registry.MemberChanged, submission.member_changed)
     service.on(matching.MiniSessionChanged, outcomes.mini_session_changed)
+    service.on(matching.OpeningPriceChanged, outcomes.opening_price_changed)
     service.on(matching.NoticePublished, outcomes.notice_published)
     service.rpcs.append(ProposalRpcs(runtime, submission, amendments, authorizations))
 

@@ -17,7 +17,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     auctions = AuctionCharges(runtime.directory, tariffs)
     members = MemberCharges(runtime.directory, tariffs)
     service.loaders += [tariffs.load, futures.load]
-    service.starters.append(tariffs.store_first)
+    service.starters += [tariffs.store_first, members.charge_first_year]
     service.on(PricesFixed, futures.prices_fixed)
     service.on(TradeMade, futures.trade_made)
     service.on(AgreementMade, auctions.agreement_made)

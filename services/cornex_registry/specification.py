@@ -12,6 +12,7 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 MAX_ENTRIES = 1000
+MAX_NOTICE = timedelta(days=366)
 
 
 class Specification:
@@ -26,7 +27,7 @@ class Specification:
         if request.kind not in api.CommodityKind.values():
             raise invalid("BAD_KIND", "The kind must be goods, carbon_units or quota_units.")
         entry = api.SpecificationEntry(
-            effective_date=self._effective_date(tx, request.effective_date, date.min).isoformat(),
+            effective_date=self._effective_date(tx, request.effective_date).isoformat(),
             announced_at=timestamp(tx.now),
             quality=request.quality,
         )
@@ -47,25 +48,29 @@ class Specification:
             raise invalid("MISSING_FIELD", "Give a new quality, or say whether the commodity is excluded.")
         if len(entries) >= MAX_ENTRIES:
             raise against_rules("TOO_MANY_CHANGES", f"{commodity.code} has {MAX_ENTRIES:,} entries; use a new code.")
-        last = entries[-1] if entries else api.SpecificationEntry(effective_date=date.min.isoformat())
-        effective_date = self._effective_date(tx, request.effective_date, date.fromisoformat(last.effective_date))
-        entry = api.SpecificationEntry(
-            effective_date=effective_date.isoformat(),
-            announced_at=timestamp(tx.now),
-            excluded=request.excluded if request.HasField("excluded") else last.excluded,
-            quality=request.quality if request.HasField("quality") else last.quality,
-        )
-        commodity = changed(commodity, specification=[*entries, entry])
+        day = self._effective_date(tx, request.effective_date).isoformat()
+        earlier = [entry for entry in entries if entry.effective_date <= day]
+        # Before its first entry a commodity is not admitted, unless it is older than the Specification.
+        before = earlier[-1] if earlier else api.SpecificationEntry(excluded=commodity.HasField("kind"))
+        entries.insert(len(earlier), changed(before, effective_date=day, announced_at=timestamp(tx.now)))
+        for field, value in request.ListFields():
+            if field.name in ("quality", "excluded"):
+                # The change carries through later entries, up to one that was announced to change the same thing.
+                for index in range(len(earlier), len(entries)):
+                    if getattr(entries[index], field.name) != getattr(before, field.name):
+                        break
+                    entries[index] = changed(entries[index], **{field.name: value})
+        commodity = changed(commodity, specification=entries)
         self._announce(tx, events.CommodityChanged(commodity=commodity))
         return commodity
 
-    def _effective_date(self, tx: Transaction, asked: str, last_change: date) -> date:
+    def _effective_date(self, tx: Transaction, asked: str) -> date:
         """Members get three business days' notice of a commodity's inclusion, change or exclusion (NAMEX 2.13)."""
         schedule = self._directory.schedule
         # Notice given on a day off counts from the next business day.
         given_on = schedule.calendar.shift(schedule.date_of(tx.now) - timedelta(days=1), 1)
         earliest = schedule.calendar.shift(given_on, self._notice_business_days)
-        day = parse_date(asked, "effective date") if asked else max(earliest, last_change)
+        day = parse_date(asked, "effective date") if asked else earliest
         last_day = schedule.calendar.shift(day, -self._notice_business_days)
         if given_on > last_day:
             message = (
@@ -73,6 +78,6 @@ class Specification:
                 f"the earliest date now is {earliest}."
             )
             raise against_rules("DEADLINE_MISSED", message, "NAMEX 2.13.2")
-        if day < last_change:
-            raise invalid("BAD_DATE", f"A change is announced for {last_change}; give that date or a later one.")
+        if day > given_on + MAX_NOTICE:
+            raise invalid("BAD_DATE", f"{day} is more than {MAX_NOTICE.days} days ahead.")
         return day

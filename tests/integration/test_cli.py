@@ -7,6 +7,7 @@ import typer.main
 
 from cornex.catalogue import RPCS, snake_case
 from cornex_cli.main import app
+from cornex_cli.rpc_commands import _pairs
 from tests.command_line import CORNEX, cornex
 from tests.market import BRENT, PASSWORD
 
@@ -124,3 +125,14 @@ def test_a_joint_auction_is_proposed_and_its_extract_saved_from_the_command_line
     assert "exists; to replace it" in cli(download, login="a", cwd=tmp_path).stderr
     content = a.auctions.download_extract(extract_id=2, format="csv").content
     assert ((tmp_path / "agreements-A-2027-03-05.csv").read_bytes(), content.count(b"\n")) == (content, 3)
+    cli("auctions download-extract --extract-id 2 --output named.csv", login="a", cwd=tmp_path)
+    assert (tmp_path / "named.csv").read_bytes() == content
+    listed = cli("auctions list-auctions --columns auction_id,status").stdout.replace("─", "")
+    assert listed.split() == ["auction_id", "status", "1", "accomplished", "2", "listed"]
+
+
+def test_key_value_options_take_quoted_commas_and_refuse_a_repeated_key():
+    assert _pairs('number="No. 1, p. 2",issued-on= 2027-03-01') == {"number": "No. 1, p. 2", "issued_on": "2027-03-01"}
+    for text, complaint in (("client=A,lots=2,client=B", "client twice"), ("number=1, p. 2", "quotes")):
+        with pytest.raises(ValueError, match=complaint):
+            _pairs(text)

@@ -122,3 +122,7 @@ def test_the_opening_price_eases_until_the_lots_are_covered_and_never_below_one_
     assert [improved(Side.BUY, 3), improved(Side.SELL, 3), improved(Side.BUY, 500)] == [97, 103, 1]
     assert [improved(Side.BUY, 3, covered=4), improved(Side.BUY, 3, covered=5)] == [97, None]
     assert improved(Side.BUY, 3, at="12:15") is None
+
+
+def test_a_price_off_the_step_is_rounded_in_the_clients_favour():
+    assert [session(side).in_clients_favour(Fraction("7.5")) for side in (Side.BUY, Side.SELL)] == [8, 7]

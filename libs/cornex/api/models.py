@@ -482,8 +482,10 @@ class SeriesResult:
 
     date: dt.date
     """The auction's date. """
-    price: Decimal
-    """The next opening price before it is rounded to the step, to 20 decimals. """
+    best_price: Decimal
+    """The best winner's price; with no winner, the last opening price. """
+    average_price: Decimal
+    """The agreements' weighted average, to at most 20 decimals; with none, the last opening price. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -502,6 +504,8 @@ class Authorization:
     """When it was received. """
     recalled_at: dt.datetime | None = None
     """When it was taken back. """
+    warnings: Sequence[str] = ()
+    """In the answer to a selection or a recall: that no proposal matches it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -530,6 +534,10 @@ class Auction:
     """Whether an earlier auction of the series has yet to decide the opening price. """
     closed_at: dt.datetime | None = None
     """When its mini session closed, or was suspended. """
+    status_reason: str | None = None
+    """Why it was cancelled, or not accomplished. """
+    client_price: Decimal | None = None
+    """The opening price that a Client's Transaction has set in place of the listed one. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -706,6 +714,8 @@ class AuctionChanged:
 
     auction: Auction
     """The entry as it now is. """
+    opening_price_restated: bool = False
+    """Whether the client gave an opening price, which overrides its earlier Client's Transaction. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1168,8 +1178,8 @@ class MiniSession:
     """The live orders, or those live at the close, best first. """
     opening_price: Decimal | None = None
     """The opening price now, or at the close, after automatic improvement and the client's changes. """
-    price_set_by_client: bool = False
-    """Whether a Client's Transaction has set it. """
+    client_price: Decimal | None = None
+    """The opening price that the latest Client's Transaction set. """
     failure: FailureReason | None = None
     """Why it was not accomplished. """
     attempt: int | None = None

@@ -11,6 +11,7 @@ from cornex_auctions.proposals.checks import IMPROVEMENT, MAX_DATES, PROLONGATIO
 from cornex_auctions.proposals.consolidated_list import ConsolidatedList
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
+from cornex_auctions.proposals.standing import dates_text
 from cornex_core.auction_limits import MAX_LOTS
 from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid
@@ -89,25 +90,33 @@ class Amendments:
         if new_dates:
             self._checks.capacity(amended, day)
             amended.dates_amended_at.CopyFrom(timestamp(tx.now))
-        (amended,) = self._list.revise(tx, [amended], "A proposal was amended")
+        restated_from = day if "opening_price" in given and not proposal.terms.series else date.max
+        (amended,) = self._list.revise(tx, [amended], "A proposal was amended", price_restated_from=restated_from)
         return changed(amended, warnings=[*missed, *amended.warnings])
 
     def _first_date(
         self, tx: Transaction, proposal: api.Proposal, asked: str, deadline: Deadline, papers: str, clause: str
     ) -> tuple[date, list[str]]:
-        """The first auction that a change applies to, and a warning for each earlier one that it is too late for."""
+        """The date that a change applies from, and a warning if it is too late for earlier auctions."""
         schedule, plan = self._directory.schedule, Plan(self._directory, proposal)
-        earliest = parse_date(asked, "from date") if asked else schedule.date_of(tx.now)
+        today = schedule.date_of(tx.now)
+        earliest = parse_date(asked, "from date") if asked else today
         self._checks.within_reach(tx.now, earliest)
-        if not (day := plan.next_date(earliest) or next(iter(plan.dates_in_break(earliest)), None)):
-            message = f"Proposal {proposal.proposal_id} has no auction on or after {earliest}."
+        if not (day := plan.next_date(earliest)):
+            ended = f"; it holds none from {proposal.ended_from} on" if proposal.ended_from else ""
+            message = f"Proposal {proposal.proposal_id} has no auction on or after {earliest}{ended}."
             raise against_rules("NO_AUCTIONS_LEFT", message)
         missed = []
         while not asked and tx.now > deadline.of(schedule, day) and (following := plan.next_date(day + ONE_DAY)):
-            missed.append(f"{deadline.missed_text(schedule, day, papers)} That auction stays as it was.")
-            day = following
+            missed.append(day)
+            earliest, day = day + ONE_DAY, following
         deadline.check(schedule, tx.now, day, papers, clause)
-        return day, missed
+        if plan.is_series:
+            # The days off before its next auction are covered too, in case one of them becomes a business day.
+            day = max(earliest, today + ONE_DAY, plan.stated_dates[0])
+        if not missed:
+            return day, []
+        return day, [f"{deadline.missed_text(schedule, missed[-1], papers)} Nothing changes on {dates_text(missed)}."]
 
     def _with_period(self, proposal: api.Proposal, day: date, new_dates: list[date]) -> tuple[api.Proposal, date]:
         """A copy in which a period of terms starts with the first auction to change, and that auction's date."""
@@ -136,13 +145,16 @@ class Amendments:
         for terms in plan.periods:
             starts_on = plan.date_of(terms)
             if starts_on >= day:
-                takes_result = plan.is_series and plan.priced_since(starts_on) < starts_on
-                terms = self._changed_terms(terms, starts_on, given, takes_result)
+                terms = self._changed_terms(terms, starts_on, given, plan.takes_result(starts_on))
                 self._checks.terms(terms, proposal.client)
-                self._checks.units(proposal, terms)
             periods.append(terms)
         past = [each for each in periods[1:] if plan.date_of(each) <= today]
         pending = periods[1 + len(past) :]
+        # New documents replace the old for every auction still to come, not only for those that change.
+        next_auction = plan.next_date(today + ONE_DAY) or day
+        superseded = sum(plan.date_of(each) <= next_auction for each in periods[1:])
+        for terms in periods[superseded:]:
+            self._checks.units(proposal, terms)
         if len(pending) > MAX_PENDING_AMENDMENTS:
             message = f"Amendments are waiting for {MAX_PENDING_AMENDMENTS} different dates, which is the most."
             raise against_rules("TOO_MANY_CHANGES", message)

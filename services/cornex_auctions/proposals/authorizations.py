@@ -14,7 +14,7 @@ from cornex_core.refusal import Code, Refusal, against_rules, invalid
 from cornex_core.text import required
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed, moment, timestamp
+from cornex_runtime.wire import MICROSECOND, changed, moment, timestamp
 
 SELECTION_TIMER = "await_joint_clients"
 
@@ -33,13 +33,14 @@ class Authorizations:
         """The others must all have chosen the proposer by 15:00 of the day that its proposal arrives (NAMEX 3.1.6)."""
         selected = _in_force(tx, proposal.client, proposal.reference)
         awaited = [client for client in clients_of(proposal) if client != proposal.client and client not in selected]
-        if awaited and tx.now >= self._deadline(proposal):
+        if awaited and tx.now > self._deadline(proposal):
             message = f"{self._missed_text(proposal, awaited)} Submit it again once they have, or tomorrow."
             raise against_rules("DEADLINE_MISSED", message, "NAMEX 3.1.6")
         return awaited
 
     def set_deadline(self, tx: Transaction, proposal: api.Proposal) -> None:
-        tx.timers.set(SELECTION_TIMER, str(proposal.proposal_id), self._deadline(proposal))
+        """As with every deadline, its own instant is still in time."""
+        tx.timers.set(SELECTION_TIMER, str(proposal.proposal_id), self._deadline(proposal) + MICROSECOND)
 
     def decline_if_awaited(self, tx: Transaction, proposal_id: str) -> None:
         proposal = self._book.find(tx, int(proposal_id))
@@ -62,10 +63,10 @@ class Authorizations:
         self._checks.is_client(chosen)
         if chosen == client:
             raise invalid("BAD_CLIENT", "The Authorized Client does not select itself; the other clients do.")
-        if earlier := _in_force(tx, chosen, reference).get(client):
-            return earlier
         proposal = self._joint_proposal(tx, client, chosen, reference)
-        if proposal and tx.now >= self._deadline(proposal):
+        if earlier := _in_force(tx, chosen, reference).get(client):
+            return _answer(earlier, proposal)
+        if proposal and tx.now > self._deadline(proposal):
             deadline = self._directory.schedule.text(self._deadline(proposal))
             message = f"Selections for proposal {proposal.proposal_id} were due by {deadline}."
             raise against_rules("DEADLINE_MISSED", message, "NAMEX 3.1.6")
@@ -85,7 +86,7 @@ class Authorizations:
             if not proposal.awaited_clients and proposal.status == api.PROPOSAL_STATUS_AWAITING_CLIENTS:
                 proposal.status = api.PROPOSAL_STATUS_ACCEPTED
             self._list.revise(tx, [proposal], "Auctions were listed")
-        return authorization
+        return _answer(authorization, proposal)
 
     def recall(self, tx: Transaction, client: str, request: api.RecallAuthorizedClientRequest) -> api.Authorization:
         """Any client of a joint proposal for several dates may end it from the next day on (NAMEX 3.1.10)."""
@@ -103,12 +104,21 @@ class Authorizations:
             self._list.end(tx, proposal, tomorrow, api.PROPOSAL_STATUS_RECALLED, reason, "A joint proposal ended")
         authorization.recalled_at.FromDatetime(tx.now)
         _save(tx, authorization)
-        return authorization
+        return _answer(authorization, proposal)
 
     def _joint_proposal(self, tx: Transaction, client: str, proposer: str, reference: str) -> api.Proposal | None:
         """A proposal that does not name the client is none of its business, and is taken as not there."""
         proposal = self._book.by_reference(tx, proposer, reference)
         return proposal if proposal and client in clients_of(proposal) else None
+
+
+def _answer(authorization: api.Authorization, proposal: api.Proposal | None) -> api.Authorization:
+    """A selection may come before its proposal, so a mistyped reference can only be warned of."""
+    warning = (
+        f"So far {authorization.authorized_client} has filed no proposal with the reference "
+        f"{authorization.reference!r} that names {authorization.client}."
+    )
+    return changed(authorization, warnings=[] if proposal else [warning])
 
 
 def _in_force(tx: Transaction, authorized_client: str, reference: str) -> dict[str, api.Authorization]:

@@ -10,7 +10,7 @@ from cornex.api.registry.v1 import registry_pb2
 from cornex_auctions.domain import terms as rules
 from cornex_auctions.domain.deadlines import Deadline
 from cornex_auctions.domain.unit_registers import check_covers, check_is_fresh
-from cornex_auctions.proposals.plan import Plan
+from cornex_auctions.proposals.plan import Plan, in_specification
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
 from cornex_core.auction_limits import check_auction_times
 from cornex_core.exact import check_count, parse_between
@@ -42,12 +42,6 @@ def parse_dates(texts: Sequence[str]) -> list[date]:
     if repeated := [day for day, count in Counter(dates).items() if count > 1]:
         raise invalid("BAD_DATE", f"The date {repeated[0]} is given twice.")
     return dates
-
-
-def in_specification(commodity: registry_pb2.Commodity, day: date) -> bool:
-    """A commodity that is older than the Specification has no entry for its inclusion."""
-    in_force = [entry for entry in commodity.specification if entry.effective_date <= day.isoformat()]
-    return not in_force[-1].excluded if in_force else not commodity.HasField("kind")
 
 
 class Checks:
@@ -111,13 +105,19 @@ class Checks:
 
     def capacity(self, proposal: api.Proposal, first: date) -> None:
         """Proposals received earlier have taken their places in each day's session (NAMEX 3.1.6)."""
-        last = first + 2 * MAX_NOTICE
-        wanted = Plan(self._directory, proposal).dates(first, last)
-        others = (Plan(self._directory, each) for each in self._book.open() if each.proposal_id != proposal.proposal_id)
-        taken = Counter(day for plan in others for day in plan.dates(first, max(wanted, default=first)))
-        if full := [day for day in wanted if taken[day] >= self._venue.auctions_per_day]:
-            message = f"{full[0]} has all the {self._venue.auctions_per_day:,} auctions that a day can hold."
-            raise against_rules("NO_CAPACITY", message, "NAMEX 3.1.6")
+        wanted = Plan(self._directory, proposal).planned(first, first + 2 * MAX_NOTICE)
+        others = [each for each in self._book.open() if each.proposal_id != proposal.proposal_id]
+        own = [each for each in others if each.client == proposal.client]
+        for rivals, most, whose in (
+            (others, self._venue.auctions_per_day, "a day can hold"),
+            (own, self._venue.auctions_per_client, "one client may hold on a day"),
+        ):
+            plans = (Plan(self._directory, each) for each in rivals if len(rivals) >= most)
+            taken = Counter(day for plan in plans for day in plan.planned(first, max(wanted, default=first)))
+            if full := [day for day in wanted if taken[day] >= most]:
+                raise against_rules(
+                    "NO_CAPACITY", f"{full[0]} has all the {most:,} auctions that {whose}.", "NAMEX 3.1.6"
+                )
 
     def documents(
         self, now: datetime, proposal: api.Proposal, given: Sequence[api.RegisterDocument]

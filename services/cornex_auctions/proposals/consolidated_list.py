@@ -6,7 +6,7 @@ Today's entries are left alone: on its day an auction belongs to matching.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import AuctionChanged, AuctionListed
@@ -14,6 +14,7 @@ from cornex_auctions.domain.deadlines import Deadline
 from cornex_auctions.proposals.list_versions import publish_version
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook
+from cornex_auctions.proposals.standing import update_standing
 from cornex_auctions.store import auctions
 from cornex_runtime.auction_terms import priced_by_series
 from cornex_runtime.directory import Directory
@@ -22,8 +23,6 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 LISTING_TIMER = "list_auction"
-# A series has no end, so it is warned about what lies this far ahead.
-_SERIES_WARNING = timedelta(days=31)
 
 
 class ConsolidatedList:
@@ -36,8 +35,11 @@ class ConsolidatedList:
         """A day's list appears three business days ahead (NAMEX 3.2.2)."""
         self.revise(tx, self._book.open(), "Auctions were listed")
 
-    def calendar_changed(self, tx: Transaction, _: object, __: datetime) -> None:
-        self.revise(tx, self._book.open(), "The calendar changed")
+    def calendar_changed(self, tx: Transaction, _: object, at: datetime) -> None:
+        self.revise(tx, self._book.open(), "The calendar changed", as_of=at)
+
+    def commodity_changed(self, tx: Transaction, _: object, at: datetime) -> None:
+        self.revise(tx, self._book.open(), "The Specification changed", as_of=at)
 
     def end(
         self,
@@ -51,47 +53,65 @@ class ConsolidatedList:
         """Hold none of the proposal's auctions on or after a date."""
         ended_from = min(from_date.isoformat(), proposal.ended_from or date.max.isoformat())
         ended = changed(proposal, status=status, status_reason=private_reason, ended_from=ended_from)
-        return self.revise(tx, [ended], public_reason)[0]
+        eve = min(tx.now, self._directory.schedule.at(from_date - ONE_DAY, time.min))
+        return self.revise(tx, [ended], public_reason, as_of=eve)[0]
 
-    def revise(self, tx: Transaction, proposals: Sequence[api.Proposal], reason: str) -> list[api.Proposal]:
-        """Store these proposals, and publish a version of each day's list that they change."""
+    def revise(
+        self,
+        tx: Transaction,
+        proposals: Sequence[api.Proposal],
+        reason: str,
+        as_of: datetime | None = None,
+        price_restated_from: date = date.max,
+    ) -> list[api.Proposal]:
+        """Store these proposals, and publish a version of each day's list that they change.
+
+        `as_of` is when the cause happened. If an outage has held it up, it can still cancel today's auctions.
+        """
         schedule, revised = self._directory.schedule, []
-        today = schedule.date_of(tx.now)
         differences: dict[str, list[api.Auction]] = defaultdict(list)
         for proposal in map(changed, proposals):
             plan = Plan(self._directory, proposal)
-            for entry in self._differences(tx, proposal, plan, today):
+            listed = _live_entries(tx, proposal, schedule.date_of(as_of or tx.now))
+            for entry in self._differences(tx, proposal, plan, listed, price_restated_from):
                 if not entry.auction_id:
                     entry.auction_id = tx.next_number("auction")
                     proposal.auction_ids.append(entry.auction_id)
+                if entry.status == api.AUCTION_STATUS_CANCELLED:
+                    entry.status_reason = reason
                 differences[entry.date].append(entry)
-            next_date = plan.next_date(today)
-            if next_date and not proposal.auction_ids:
+            is_open = update_standing(self._directory, proposal, schedule.date_of(tx.now))
+            if not proposal.auction_ids and (next_date := plan.next_date(schedule.date_of(tx.now))):
                 proposal.listing_at.FromDatetime(self._listing.of(schedule, next_date))
-            # The break can move again, and give an auction its date back.
-            is_open = bool(next_date or plan.dates_in_break(today))
-            if not is_open and proposal.status == api.PROPOSAL_STATUS_ACCEPTED:
-                proposal.status = api.PROPOSAL_STATUS_COMPLETED
-            proposal.warnings[:] = self._warnings(plan, today)
             self._book.save(tx, proposal, is_open)
             revised.append(proposal)
-        for _, entries in sorted(differences.items()):
+        for day, entries in sorted(differences.items()):
+            restated = day >= price_restated_from.isoformat()
             for before, entry in zip(entries, publish_version(tx, entries, reason), strict=True):
-                tx.emit(AuctionChanged(auction=entry) if before.version else AuctionListed(auction=entry))
+                if before.version:
+                    tx.emit(AuctionChanged(auction=entry, opening_price_restated=restated))
+                else:
+                    tx.emit(AuctionListed(auction=entry))
         if self._book.open():
             tx.timers.set(LISTING_TIMER, "", self._listing.next_after(schedule, tx.now))
         return revised
 
-    def _differences(self, tx: Transaction, proposal: api.Proposal, plan: Plan, today: date) -> Iterator[api.Auction]:
-        stored = tx.records(
-            auctions, api.Auction, auctions.c.proposal_id == proposal.proposal_id, auctions.c.date > today
-        )
-        listed = {date.fromisoformat(each.date): each for each in stored if each.status == api.AUCTION_STATUS_LISTED}
-        due_through = self._listing.last_day_reached(self._directory.schedule, tx.now)
-        wanted = [] if proposal.awaited_clients else plan.dates(today + ONE_DAY, max([due_through, *listed]))
-        for day in sorted(listed.keys() - set(wanted)):
-            yield changed(listed[day], status=api.AUCTION_STATUS_CANCELLED)
-        for day in wanted:
+    def _differences(
+        self, tx: Transaction, proposal: api.Proposal, plan: Plan, listed: dict[date, api.Auction], restated_from: date
+    ) -> Iterator[api.Auction]:
+        schedule = self._directory.schedule
+        due_through = self._listing.last_day_reached(schedule, tx.now)
+        for day, entry in sorted(listed.items()):
+            if entry.status == api.AUCTION_STATUS_LISTED and not plan.dates(day, day):
+                yield changed(entry, status=api.AUCTION_STATUS_CANCELLED)
+        if proposal.awaited_clients:
+            return
+        for day in plan.dates(schedule.date_of(tx.now) + ONE_DAY, max([due_through, *listed])):
+            if day <= schedule.date_of(tx.actual_time):
+                # This timer fires late, after an outage, and members would get no notice at all.
+                if day not in listed and not proposal.ended_from:
+                    proposal.status_reason = f"The exchange was down until too late to list the auction on {day}"
+                continue
             before = listed.get(day) or api.Auction(
                 date=day.isoformat(),
                 client=proposal.client,
@@ -106,24 +126,12 @@ class ConsolidatedList:
                 series_since=since or None,
                 price_is_provisional=plan.price_is_provisional(day),
             )
-            if entry != before and (day in listed or day <= due_through):
+            if day >= restated_from:
+                entry.ClearField("client_price")
+            if (entry != before or day >= restated_from) and (day in listed or day <= due_through):
                 yield entry
 
-    def _warnings(self, plan: Plan, today: date) -> list[str]:
-        warnings, first = [], max(today, plan.stated_dates[0])
-        dates = plan.dates(first, first + _SERIES_WARNING if plan.is_series else date.max)
-        for year in sorted({day.year for day in dates}):
-            if not self._directory.year(year).confirmed:
-                warnings.append(
-                    f"The operator has not confirmed the calendar of {year}. "
-                    "Its business days, and with them deadlines and dates, may still change."
-                )
-        if days_off := [day for day in dates if not self._directory.schedule.calendar.is_business_day(day)]:
-            warnings.append(f"The exchange may decline auctions on days off (NAMEX 3.1.7): {_listed(days_off)}.")
-        if lost := plan.dates_in_break(today):
-            warnings.append(f"No auction is held in the yearly break (NAMEX 2.10.2): {_listed(lost)}.")
-        return warnings
 
-
-def _listed(dates: Sequence[date]) -> str:
-    return ", ".join(map(date.isoformat, dates))
+def _live_entries(tx: Transaction, proposal: api.Proposal, after: date) -> dict[date, api.Auction]:
+    stored = tx.records(auctions, api.Auction, auctions.c.proposal_id == proposal.proposal_id, auctions.c.date > after)
+    return {date.fromisoformat(each.date): each for each in stored if each.status != api.AUCTION_STATUS_CANCELLED}

@@ -4,17 +4,16 @@ from datetime import date, datetime
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.matching.v1 import mini_session_pb2
-from cornex.api.matching.v1.events_pb2 import MiniSessionChanged, NoticePublished
+from cornex.api.matching.v1.events_pb2 import MiniSessionChanged, NoticePublished, OpeningPriceChanged
 from cornex_auctions.proposals.consolidated_list import ConsolidatedList
 from cornex_auctions.proposals.list_versions import entry, publish_version, save_entry
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook
-from cornex_runtime.auction_terms import in_slot
+from cornex_runtime.auction_terms import FAILURES, in_slot
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
-_SERIES_PRICED = "A series' opening price was updated"
 _STATUSES = {
     mini_session_pb2.MINI_SESSION_STATUS_SCHEDULED: api.AUCTION_STATUS_LISTED,
     mini_session_pb2.MINI_SESSION_STATUS_OPEN: api.AUCTION_STATUS_LISTED,
@@ -33,17 +32,20 @@ class Outcomes:
 
     def mini_session_changed(self, tx: Transaction, event: MiniSessionChanged, at: datetime) -> None:
         auction, status = entry(tx, event.auction_id), _STATUSES[event.status]
+        session = event.session
+        opened = event.status == mini_session_pb2.MINI_SESSION_STATUS_OPEN and event.HasField("session")
+        if opened and (auction.price_is_provisional or auction.terms != session.terms):
+            # An outage kept the two services apart. The List, and the registers after it, must say what was traded.
+            as_opened = changed(auction, terms=session.terms, price_is_provisional=False)
+            (auction,) = publish_version(tx, [as_opened], "An auction opened on these terms")
         # Matching may have said this before it heard of the cancellation. Only agreements are beyond recall.
         if auction.status == api.AUCTION_STATUS_CANCELLED and status != api.AUCTION_STATUS_ACCOMPLISHED:
             return
+        auction = changed(auction, client_price=session.client_price or None)
         if status != auction.status:
             closed_at = None if status == api.AUCTION_STATUS_LISTED else timestamp(at)
-            auction = changed(auction, status=status, closed_at=closed_at)
-            save_entry(tx, auction)
-        if event.status == mini_session_pb2.MINI_SESSION_STATUS_OPEN and auction.price_is_provisional:
-            # This service was away when the previous result came, and matching went on without it.
-            terms = changed(auction.terms, opening_price=event.session.terms.opening_price)
-            publish_version(tx, [changed(auction, terms=terms, price_is_provisional=False)], _SERIES_PRICED)
+            auction = changed(auction, status=status, closed_at=closed_at, status_reason=FAILURES.get(session.failure))
+        save_entry(tx, auction)
         if status in (api.AUCTION_STATUS_ACCOMPLISHED, api.AUCTION_STATUS_NOT_ACCOMPLISHED):
             self._closed(tx, auction, event)
 
@@ -51,11 +53,14 @@ class Outcomes:
         proposal = changed(self._book.find(tx, auction.proposal_id))
         if event.HasField("series_result") and event.series_result.date >= proposal.series_result.date:
             proposal.series_result.CopyFrom(event.series_result)
-        plan, day_after = Plan(self._directory, proposal), date.fromisoformat(auction.date) + ONE_DAY
-        is_last = not (plan.next_date(day_after) or plan.dates_in_break(day_after))
+        is_last = not Plan(self._directory, proposal).next_date(date.fromisoformat(auction.date) + ONE_DAY)
         if is_last and proposal.status == api.PROPOSAL_STATUS_ACCEPTED:
             proposal.status = api.PROPOSAL_STATUS_COMPLETED
-        self._list.revise(tx, [proposal], _SERIES_PRICED)
+        self._list.revise(tx, [proposal], "A series' opening price was updated")
+
+    def opening_price_changed(self, tx: Transaction, event: OpeningPriceChanged, _: datetime) -> None:
+        if event.login:
+            save_entry(tx, changed(entry(tx, event.auction_id), client_price=event.price))
 
     def notice_published(self, tx: Transaction, event: NoticePublished, _: datetime) -> None:
         """The List shows a new timetable too (NAMEX 6.5)."""

@@ -3,11 +3,11 @@
 from datetime import date, datetime
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
-from cornex.api.registry.v1.events_pb2 import CommodityChanged, MemberChanged
+from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT
 from cornex_auctions.domain.deadlines import check_by_end_of
 from cornex_auctions.proposals.authorizations import Authorizations
-from cornex_auctions.proposals.checks import Checks, in_specification, parse_dates
+from cornex_auctions.proposals.checks import Checks, parse_dates
 from cornex_auctions.proposals.consolidated_list import ConsolidatedList
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
@@ -70,7 +70,7 @@ class Submission:
         if awaited:
             proposal = changed(proposal, awaited_clients=awaited, status=api.PROPOSAL_STATUS_AWAITING_CLIENTS)
             self._authorizations.set_deadline(tx, proposal)
-        return self._end_if_excluded(tx, self._list.revise(tx, [proposal], "Auctions were listed")[0])
+        return self._list.revise(tx, [proposal], "Auctions were listed")[0]
 
     def _check_reference(self, tx: Transaction, proposal: api.Proposal) -> None:
         """The client numbers its own proposals (NAMEX 3.1.1)."""
@@ -98,22 +98,6 @@ class Submission:
         else:
             raise invalid("BAD_GROUND", "The ground must be capacity or non_business_day.")
         return self._list.end(tx, proposal, tomorrow, api.PROPOSAL_STATUS_DECLINED, reason, "A proposal was declined")
-
-    def commodity_changed(self, tx: Transaction, event: CommodityChanged, _: datetime) -> None:
-        for proposal in self._book.open():
-            if proposal.terms.commodity == event.commodity.code:
-                self._end_if_excluded(tx, proposal)
-
-    def _end_if_excluded(self, tx: Transaction, proposal: api.Proposal) -> api.Proposal:
-        """A proposal ends at its first auction that the Specification does not admit (NAMEX 2.13.4)."""
-        commodity, plan = self._directory.commodity(proposal.terms.commodity), Plan(self._directory, proposal)
-        tomorrow = self._directory.schedule.date_of(tx.now) + ONE_DAY
-        for entry in commodity.specification:
-            day = plan.next_date(max(tomorrow, date.fromisoformat(entry.effective_date)))
-            if day and not in_specification(commodity, day):
-                reason = f"{commodity.code} is excluded from the Specification on {day} (NAMEX 2.13.4)"
-                return self._list.end(tx, proposal, day, api.PROPOSAL_STATUS_CANCELLED, reason, reason)
-        return proposal
 
     def member_changed(self, tx: Transaction, event: MemberChanged, at: datetime) -> None:
         """A suspension may be lifted in time, so only the loss of the admission ends a client's proposals."""

@@ -22,6 +22,7 @@ from cornex_runtime.transaction import Transaction
 _TIMEOUT_SECONDS = 10
 _MAX_ERROR_CHARACTERS = 200
 _FIRST_PERMANENT_CODE = 500
+_TOO_LARGE_CODE = 552
 
 
 class Mailer:
@@ -118,7 +119,9 @@ def _reply_about_message(error: Exception) -> tuple[int, str] | None:
     """The server's reply if it turned down this one message. Any other failure would hit the next message too."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         ((code, reply),) = error.recipients.values()
-    elif isinstance(error, smtplib.SMTPDataError):
+    elif isinstance(error, smtplib.SMTPDataError) or (
+        isinstance(error, smtplib.SMTPSenderRefused) and error.smtp_code == _TOO_LARGE_CODE
+    ):
         code, reply = error.smtp_code, error.smtp_error if isinstance(error.smtp_error, bytes) else b""
     else:
         return None

@@ -1,5 +1,6 @@
 """A NAMEX mini session. A sale and a purchase differ only in the bidders' side. Prices are in steps."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -113,17 +114,13 @@ class MiniSession:
             return None
         return max(1, self.opening_price - self.improvement.steps_per_minute * self.bidders_side)
 
-    @property
-    def takes_client_transactions(self) -> bool:
-        return len(self.shares) == 1 and not self.improvement
-
     def check_may_set_opening_price(self, member: str, now: datetime, schedule: Schedule) -> None:
         """The conditions of a Client's Transaction (NAMEX 3.2.5)."""
         if now >= self.closes_at:
             raise against_rules("NOT_OPEN", f"The auction closed at {schedule.text(self.closes_at)}.", "NAMEX 3.2.5")
         if member not in self.shares:
             raise denied("NOT_ALLOWED", "Only the auction's client may change its opening price.", "NAMEX 3.2.5")
-        if not self.takes_client_transactions:
+        if len(self.shares) > 1 or self.improvement:
             message = "The opening price of a joint auction, or of one with automatic improvement, cannot be set."
             raise against_rules("NOT_ALLOWED", message, "NAMEX 3.2.5")
 
@@ -164,14 +161,15 @@ class MiniSession:
         best_orders = [BestOrder(bid.order_id, bid.price, won) for bid, won in self.awards() if won]
         return allocate(self.shares, best_orders, self.bidders_side, self.grid.tick)
 
-    def series_price(self, accomplished: bool, by_average: bool) -> Fraction:
-        """The winners' best or average price, in roubles. With no winner, the last opening price (NAMEX 3.1.3)."""
-        winners = [(bid.price, won) for bid, won in self.awards() if won]
-        if not (accomplished and winners):
-            return self.opening_price * self.grid.tick
-        if not by_average:
-            return winners[0][0] * self.grid.tick
-        return Fraction(sum(price * won for price, won in winners), sum(won for _, won in winners)) * self.grid.tick
+    def series_prices(self, accomplished: bool) -> tuple[Fraction, Fraction]:
+        """The winners' best and average prices, in roubles. With no winner, the last opening price (NAMEX 3.1.3)."""
+        winners = [(bid.price, won) for bid, won in self.awards() if won and accomplished] or [(self.opening_price, 1)]
+        average = Fraction(sum(price * won for price, won in winners), sum(won for _, won in winners))
+        return winners[0][0] * self.grid.tick, average * self.grid.tick
+
+    def in_clients_favour(self, roubles: Fraction) -> int:
+        """The nearest price on the step that is no worse for the client."""
+        return max(1, math.ceil(roubles / self.grid.tick * self.bidders_side) * self.bidders_side)
 
     def _is_covered(self) -> bool:
         return sum(bid.lots for bid in self.live.values()) >= self.lots

@@ -7,9 +7,10 @@ from cornex.api.matching.v1.matching_pb2 import PlaceAuctionOrderRequest, SetOpe
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT, ADMISSION_AUCTION_PARTICIPANT
 from cornex_core.refusal import Refusal, against_rules
 from cornex_matching.domain.mini_session import IMPROVEMENT_INTERVAL, Bid
-from cornex_matching.mini_sessions.closing import FAILURES, Closing
+from cornex_matching.mini_sessions.closing import Closing
 from cornex_matching.mini_sessions.sessions import CLOSE_TIMER, IMPROVE_TIMER, Session, Sessions, save_order
 from cornex_runtime.access import Caller
+from cornex_runtime.auction_terms import FAILURES
 from cornex_runtime.directory import Directory
 from cornex_runtime.receipts import refusal_message
 from cornex_runtime.transaction import Transaction
@@ -24,7 +25,8 @@ class Bidding:
 
     def open(self, tx: Transaction, auction_id: str) -> None:
         session = self._sessions.running[int(auction_id)]
-        if not self._closing.clients_are_admitted(session):
+        # After an outage the registry's news is still to be read. The close checks the clients again.
+        if not (self._closing.was_down_at(tx, tx.now) or self._closing.clients_are_admitted(session)):
             self._closing.fail(tx, session, api.FAILURE_REASON_CLIENT_NOT_ADMITTED)
             return
         self._sessions.set_status(tx, session, api.MINI_SESSION_STATUS_OPEN)
@@ -35,10 +37,10 @@ class Bidding:
     def improve_opening_price(self, tx: Transaction, auction_id: str) -> None:
         session = self._sessions.running[int(auction_id)]
         price, improvement = session.rules.improved_opening_price(tx.now), session.rules.improvement
-        # A session that is lost to an outage must not hand its series a price that nobody could bid at.
-        if not (price and improvement) or self._closing.is_missed(tx, session):
+        if not (price and improvement):
             return
-        if price != session.rules.opening_price:
+        # The price eases because nobody bid at it. While matching was down, nobody could.
+        if price != session.rules.opening_price and not self._closing.was_down_at(tx, tx.now):
             self._set_opening_price(tx, session, price, None)
         into_minute = (tx.now - improvement.starts_at) % IMPROVEMENT_INTERVAL
         tx.timers.set(IMPROVE_TIMER, auction_id, tx.now - into_minute + IMPROVEMENT_INTERVAL)
@@ -50,7 +52,7 @@ class Bidding:
         self._directory.check_admitted(caller.member, ADMISSION_AUCTION_CLIENT)
         price = session.rules.grid.ticks(request.price)
         session.rules.check_opening_price(price, started=session.record.status == api.MINI_SESSION_STATUS_OPEN)
-        session.record.price_set_by_client = True
+        session.record.client_price = session.rules.grid.text(price)
         self._set_opening_price(tx, session, price, caller.login)
         return self._sessions.view(tx, caller, request.auction_id)
 
@@ -123,4 +125,5 @@ def _check_not_halted(record: api.MiniSession) -> None:
     if record.status == api.MINI_SESSION_STATUS_CANCELLED:
         raise against_rules("NOT_OPEN", f"Auction {record.auction_id} was cancelled.", "NAMEX 3.1.10")
     if record.failure and record.failure != api.FAILURE_REASON_TOO_FEW_BIDDERS:
-        raise against_rules("NOT_OPEN", f"Auction {record.auction_id} has ended. {FAILURES[record.failure]}.")
+        again = " A notice will tell if it is held again." if record.may_be_held_again else ""
+        raise against_rules("NOT_OPEN", f"Auction {record.auction_id} has ended. {FAILURES[record.failure]}.{again}")

@@ -9,17 +9,10 @@ from cornex_matching.mini_sessions.agreements import make_agreement
 from cornex_matching.mini_sessions.notices import publish
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import LAPSE_TIMER, Session, Sessions, save_order
+from cornex_runtime.auction_terms import FAILURES
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 
-FAILURES = {
-    api.FAILURE_REASON_TOO_FEW_BIDDERS: "Too few members bid",
-    api.FAILURE_REASON_SUSPENDED: "Trading was suspended",
-    api.FAILURE_REASON_SYSTEM_DOWN: "The trading system was down at the close",
-    api.FAILURE_REASON_TRADING_TERMINATED: "Trading was terminated for the day",
-    api.FAILURE_REASON_CLIENT_NOT_ADMITTED: "A client is not admitted to trading",
-    api.FAILURE_REASON_TERMS_CHANGED: "The auction had opened on outdated terms",
-}
 _INTERRUPTIONS = (api.FAILURE_REASON_SUSPENDED, api.FAILURE_REASON_SYSTEM_DOWN)
 
 
@@ -30,13 +23,13 @@ class Closing:
         self._scheduling = scheduling
         self._tolerance = timedelta(seconds=late_seconds)
 
-    def is_missed(self, tx: Transaction, session: Session) -> bool:
-        """Whether members could not bid up to the close, which is a suspension in fact (NAMEX 6.1, 6.3)."""
-        return tx.was_down_at(session.rules.closes_at, self._tolerance)
+    def was_down_at(self, tx: Transaction, moment: datetime) -> bool:
+        return tx.was_down_at(moment, self._tolerance)
 
     def close(self, tx: Transaction, auction_id: str) -> None:
+        """If members could not bid up to the close, trading was suspended in fact (NAMEX 6.1, 6.3)."""
         session = self._sessions.running[int(auction_id)]
-        if self.is_missed(tx, session):
+        if self.was_down_at(tx, session.rules.closes_at):
             self.fail(tx, session, api.FAILURE_REASON_SYSTEM_DOWN)
             notice = api.Notice(
                 kind=api.NOTICE_KIND_SUSPENSION,
@@ -45,6 +38,8 @@ class Closing:
                 auction_ids=[int(auction_id)],
             )
             publish(tx, self._directory.schedule, notice)
+        elif not self.clients_are_admitted(session):
+            self.fail(tx, session, api.FAILURE_REASON_CLIENT_NOT_ADMITTED)
         elif not session.rules.has_quorum():
             self.fail(tx, session, api.FAILURE_REASON_TOO_FEW_BIDDERS)
         else:
@@ -95,10 +90,11 @@ class Closing:
     def clients_are_admitted(self, session: Session) -> bool:
         return all(self._directory.is_admitted(client, ADMISSION_AUCTION_CLIENT) for client in session.rules.shares)
 
-    def member_changed(self, tx: Transaction, _: MemberChanged, __: datetime) -> None:
+    def member_changed(self, tx: Transaction, event: MemberChanged, at: datetime) -> None:
         """A client that has lost its admission cannot file the Client's Orders that make agreements (NAMEX 2.16)."""
         for session in self._sessions.in_order():
-            if session.record.status == api.MINI_SESSION_STATUS_OPEN and not self.clients_are_admitted(session):
+            was_open = session.record.status == api.MINI_SESSION_STATUS_OPEN and at >= session.rules.starts_at
+            if was_open and event.member.code in session.rules.shares and not self.clients_are_admitted(session):
                 self.fail(tx, session, api.FAILURE_REASON_CLIENT_NOT_ADMITTED)
 
 

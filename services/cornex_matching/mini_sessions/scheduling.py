@@ -3,10 +3,10 @@
 from datetime import datetime
 from fractions import Fraction
 
-from cornex.api.auctions.v1.auctions_pb2 import SERIES_PRICING_WEIGHTED_AVERAGE, Auction, AuctionTerms, SeriesResult
+from cornex.api.auctions.v1.auctions_pb2 import Auction, AuctionTerms, SeriesResult
 from cornex.api.auctions.v1.events_pb2 import AuctionListed
 from cornex.api.matching.v1 import mini_session_pb2 as api
-from cornex_core.exact import rounded, scaled_text
+from cornex_core.exact import decimal_text
 from cornex_matching.mini_sessions.sessions import OPEN_TIMER, WAITING, Session, Sessions
 from cornex_matching.store import series_results
 from cornex_runtime.auction_terms import priced_by_series
@@ -46,24 +46,23 @@ class Scheduling:
         terms: AuctionTerms,
         status: api.MiniSessionStatus.ValueType = api.MINI_SESSION_STATUS_SCHEDULED,
     ) -> None:
-        """Set a session to these terms. A price that the client has set stands for as long as the terms allow it."""
-        fresh = {"opening_price": terms.opening_price, "price_set_by_client": False, "may_be_held_again": False}
-        session = Session.of(changed(old, terms=terms, closes_at=terms.ends_at, failure=None, **fresh))
-        if old.price_set_by_client and session.rules.takes_client_transactions:
-            steps = Fraction(old.opening_price) / session.rules.grid.tick
-            if steps.denominator == 1:
-                session.set_opening_price(steps.numerator)
-                session.record.price_set_by_client = True
+        """Set a session to these terms. A price that the client has set stands, on the new step."""
+        fresh = {"opening_price": terms.opening_price, "failure": None, "may_be_held_again": False}
+        session = Session.of(changed(old, terms=terms, closes_at=terms.ends_at, **fresh))
+        if old.client_price:
+            session.set_opening_price(session.rules.in_clients_favour(Fraction(old.client_price)))
+            session.record.client_price = session.record.opening_price
         if status == api.MINI_SESSION_STATUS_SCHEDULED:
             session.set_only_timer(tx, OPEN_TIMER, session.rules.starts_at)
         self._sessions.set_status(tx, session, status)
 
     def series_result(self, session: Session, accomplished: bool) -> SeriesResult | None:
-        if not (pricing := session.record.terms.series):
+        if not session.record.terms.series:
             return None
-        price = session.rules.series_price(accomplished, by_average=pricing == SERIES_PRICING_WEIGHTED_AVERAGE)
+        best, average = session.rules.series_prices(accomplished)
+        average = round(average, _RESULT_DECIMALS)
         return SeriesResult(
-            date=self._date_of(session), price=scaled_text(rounded(price * 10**_RESULT_DECIMALS), _RESULT_DECIMALS)
+            date=self._date_of(session), best_price=decimal_text(best), average_price=decimal_text(average)
         )
 
     def pass_on(self, tx: Transaction, proposal_id: int, result: SeriesResult) -> None:

@@ -21,6 +21,7 @@ OPEN_TIMER = "open_mini_session"
 IMPROVE_TIMER = "improve_opening_price"
 CLOSE_TIMER = "close_mini_session"
 LAPSE_TIMER = "lapse_mini_session"
+_KEPT_CLOSED = 256
 WAITING = (api.MINI_SESSION_STATUS_SCHEDULED, api.MINI_SESSION_STATUS_SUSPENDED)
 CLOSED = (
     api.MINI_SESSION_STATUS_ACCOMPLISHED,
@@ -67,13 +68,21 @@ class Sessions:
     def load(self, tx: Transaction) -> None:
         rows = tx.rows(store.mini_sessions.select().where(~store.mini_sessions.c.closed))
         self.running = {row.auction_id: _read(tx, row.record) for row in rows}
+        self._closed: dict[int, Session] = {}
 
     def find(self, tx: Transaction, auction_id: int) -> Session:
-        if auction_id in self.running:
-            return self.running[auction_id]
+        if session := self.running.get(auction_id) or self._closed.get(auction_id):
+            return session
         if row := tx.row(store.mini_sessions.select().where(store.mini_sessions.c.auction_id == auction_id)):
-            return _read(tx, row.record)
+            return self._keep_closed(_read(tx, row.record))
         raise unknown("auction", auction_id)
+
+    def _keep_closed(self, session: Session) -> Session:
+        """Members ask about a session for a while after its close, and reading its orders holds up trading."""
+        self._closed[session.record.auction_id] = session
+        if len(self._closed) > _KEPT_CLOSED:
+            del self._closed[next(iter(self._closed))]
+        return session
 
     def in_order(self) -> list[Session]:
         return [self.running[auction_id] for auction_id in sorted(self.running)]
@@ -84,6 +93,7 @@ class Sessions:
         tx.put(store.mini_sessions, auction_id=record.auction_id, closed=closed, record=record.SerializeToString())
         if closed:
             self.running.pop(record.auction_id, None)
+            self._keep_closed(session)
         else:
             self.running[record.auction_id] = session
 

@@ -110,8 +110,8 @@ class Suspensions:
         reason, sessions = required(request.reason, "reason"), self._halted(tx, request.auction_ids)
         for session in sessions:
             self._give_up(tx, session)
-        notice = api.Notice(kind=api.NOTICE_KIND_TERMINATION, text=reason)
-        return self._publish(tx, notice, sessions, full=not request.auction_ids)
+        goes_on = any(_is_due_to_trade(each) or _is_halted(each) for each in self._todays(tx))
+        return self._publish(tx, api.Notice(kind=api.NOTICE_KIND_TERMINATION, text=reason), sessions, full=not goes_on)
 
     def lapse(self, tx: Transaction, auction_id: str) -> None:
         """A suspension ends with its day, and the next day opens as usual (NAMEX 6.7)."""
@@ -136,12 +136,7 @@ class Suspensions:
         self, tx: Transaction, auction_ids: Sequence[int], fits: Callable[[Session], bool], reason: str, state: str
     ) -> list[Session]:
         """The named sessions, or else all of today's that fit."""
-        date_of = self._directory.schedule.date_of
-        fitting = {
-            session.record.auction_id: session
-            for session in self._sessions.in_order()
-            if fits(session) and date_of(session.rules.starts_at) == date_of(tx.now)
-        }
+        fitting = {session.record.auction_id: session for session in self._todays(tx) if fits(session)}
         for auction_id in auction_ids:
             if auction_id not in fitting:
                 self._sessions.find(tx, auction_id)
@@ -149,6 +144,10 @@ class Suspensions:
         if not fitting:
             raise against_rules(reason, f"No auction is {state} today.")
         return [fitting[auction_id] for auction_id in sorted(set(auction_ids) or fitting)]
+
+    def _todays(self, tx: Transaction) -> list[Session]:
+        date_of = self._directory.schedule.date_of
+        return [each for each in self._sessions.in_order() if date_of(each.rules.starts_at) == date_of(tx.now)]
 
     def _publish(self, tx: Transaction, notice: api.Notice, sessions: Sequence[Session], full: bool) -> api.Notice:
         return publish(tx, self._directory.schedule, changed(notice, auction_ids=_ids(sessions), full=full))

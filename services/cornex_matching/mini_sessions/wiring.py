@@ -28,7 +28,7 @@ def wire_mini_sessions(runtime: Runtime, service: Service) -> None:
         LAPSE_TIMER: suspensions.lapse,
     }
     service.on(AuctionListed, scheduling.auction_listed)
-    service.on(AuctionChanged, ListChanges(sessions, scheduling, closing).auction_changed)
+    service.on(AuctionChanged, ListChanges(directory, sessions, scheduling, closing).auction_changed)
     service.on(AnnulmentChanged, annul_agreement)
     service.on(MemberChanged, closing.member_changed)
     service.rpcs.append(MiniSessionRpcs(runtime, sessions, bidding, suspensions))

@@ -74,7 +74,7 @@ def test_a_withdrawal_is_due_on_the_last_business_day_and_earlier_versions_of_th
         client.auctions.withdraw_proposal(proposal_id=2, from_date=day("03-09"))
     withdrawn = client.auctions.withdraw_proposal(proposal_id=2)
     assert withdrawn.ended_from == day("03-10")
-    assert "2027-03-09 were due by 2027-03-05 15:00:00 MSK. That auction stays" in withdrawn.warnings[0]
+    assert "were due by 2027-03-05 15:00:00 MSK. Nothing changes on 2027-03-09." in withdrawn.warnings[0]
     market.restart()
     market.at("03-09 12:00")
     assert [a.session(number).status for number in (1, 2, 3, 4)] == ["cancelled", "open", "cancelled", "cancelled"]
@@ -123,26 +123,26 @@ def test_amendments_from_different_dates_add_up_and_dates_can_move(quick_market)
     ]
 
 
-def test_changes_that_reach_matching_after_the_start_never_let_outdated_terms_make_agreements(
-    quick_market, monkeypatch
-):
+def test_a_change_that_reaches_matching_late_annuls_the_orders_or_is_announced(quick_market, monkeypatch):
     market, (client, a) = quick_market, quick_market.bidders(*"CA")
-    for _ in range(3):
-        client.propose(min_participants=1)
+    for end in ("12:20", "12:20", "12:20", "12:05"):
+        client.propose(min_participants=1, **held("03-05", end=end))
     market.at("03-04 12:00")
     with cut_off(monkeypatch, "matching", "auctions"):
         client.auctions.withdraw_proposal(proposal_id=1)
-        for proposal_id in (2, 3):
-            client.auctions.amend_proposal(proposal_id=proposal_id, lots=5)
+        for proposal_id in (2, 3, 4):
+            client.auctions.amend_proposal(proposal_id=proposal_id, lot_size=Decimal(1))
         move_alone(market, "matching", "03-05 12:00")
-        for auction_id in (1, 2):
-            a.bid(18400, 10, auction_id=auction_id)
-    market.at("03-05 12:00")
+        for auction_id in (1, 2, 4):
+            a.bid(18400, 2, auction_id=auction_id)
+        move_alone(market, "matching", "03-05 12:05")
+    market.at("03-05 12:05")
     assert [(each.status, each.failure) for each in map(a.session, (1, 2, 3))] == [
         ("cancelled", None),
         ("not_accomplished", "terms_changed"),
         ("open", None),
     ]
-    a.bid(18400, 5, auction_id=3)
+    a.bid(18400, 2, auction_id=3)
     market.at("03-05 12:20")
-    assert [(each.auction_id, each.lots) for each in a.matching.list_agreements()] == [(3, 5)]
+    assert [(each.auction_id, each.quantity) for each in a.auctions.list_agreement_register()] == [(4, 55), (3, 2)]
+    assert [each.auction_ids for each in a.matching.list_notices()] == [(4,)]

@@ -36,6 +36,7 @@ def test_no_auction_is_held_in_the_yearly_break(quick_market):
     with refused("YEARLY_BREAK", "2028-01-01 to 2028-01-03"):
         client.propose(more_dates=[date(2028, 1, 3)])
     client.propose(more_dates=[day("03-09")], **held("03-06"))
+    client.propose(**held("03-07"))
     quick_market.at("03-04 10:00")
     for reason, first, last in (
         ("BAD_BREAK", "03-06", "03-07"),
@@ -45,10 +46,12 @@ def test_no_auction_is_held_in_the_yearly_break(quick_market):
         with refused(reason):
             confirm(first, last)
     confirm("03-06", "03-08")
-    assert [each.status for each in client.auctions.list_auctions()] == ["cancelled", "listed"]
+    assert [each.status for each in client.auctions.list_auctions()] == ["cancelled", "listed", "cancelled"]
     assert client.proposal().warnings == ("No auction is held in the yearly break (NAMEX 2.10.2): 2027-03-06.",)
     with refused("YEARLY_BREAK"):
         registry.set_calendar_day(date=day("03-07"), business_day=True)
+    quick_market.at("03-09 13:00")
+    assert [each.status for each in client.auctions.list_proposals()] == ["completed", "cancelled"]
 
 
 def test_the_specification_changes_on_three_business_days_notice(quick_market):
@@ -62,18 +65,36 @@ def test_the_specification_changes_on_three_business_days_notice(quick_market):
     quick_market.at("03-05 10:00")
     with refused("DEADLINE_MISSED"):
         registry.change_specification(commodity="RYE", excluded=True, effective_date=day("03-10"))
+    with refused("BAD_DATE", "366 days"):
+        registry.change_specification(commodity="RYE", quality="Class 2", effective_date=date(2072, 4, 1))
+    registry.change_specification(commodity="RYE", quality="Class 2", effective_date=day("04-01"))
     registry.change_specification(commodity="RYE", excluded=True)
-    registry.change_specification(commodity="RYE", excluded=False, quality="Class 2", effective_date=day("04-01"))
+    assert [each.status for each in client.auctions.list_auctions()] == ["listed", "listed", "cancelled"]
+    assert "RYE is out of the Specification (NAMEX 2.13.4): 2027-03-11, " in client.proposal().warnings[-1]
+    registry.change_specification(commodity="RYE", excluded=False, effective_date=day("04-02"))
     quick_market.restart()
 
     _, rye = client.registry.list_commodities()
     assert [(each.effective_date, each.excluded, each.quality) for each in rye.specification] == [
         (day("03-09"), False, "Class 1"),
         (day("03-11"), True, "Class 1"),
-        (day("04-01"), False, "Class 2"),
+        (day("04-01"), True, "Class 2"),
+        (day("04-02"), False, "Class 2"),
     ]
-    assert [each.status for each in client.auctions.list_auctions()] == ["listed", "listed", "cancelled"]
-    assert (client.proposal().status, client.proposal().ended_from) == ("cancelled", day("03-11"))
     with refused("NOT_IN_SPECIFICATION"):
-        client.propose(commodity="RYE", **held("03-31"))
-    client.propose(commodity="RYE", **held("04-01"))
+        client.propose(commodity="RYE", **held("04-01"))
+    client.propose(commodity="RYE", **held("04-02"))
+    quick_market.at("03-11 10:00")
+    assert [(each.status, each.ended_from) for each in client.auctions.list_proposals()] == [
+        ("cancelled", day("03-11")),
+        ("accepted", None),
+    ]
+
+
+def test_an_exclusion_that_is_taken_back_in_time_ends_no_series(quick_market):
+    registry, (client,) = quick_market.operator.registry, quick_market.bidders("C")
+    client.propose(series="best_price")
+    for excluded in (True, False):
+        registry.change_specification(commodity="BR", excluded=excluded, effective_date=day("03-05"))
+    quick_market.at("03-05 12:00")
+    assert (client.proposal().status, client.session().status) == ("accepted", "open")

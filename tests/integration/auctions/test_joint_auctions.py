@@ -14,11 +14,12 @@ def recall(client, reference="J"):
 def test_a_joint_auction_is_held_once_all_clients_select_the_authorized_one(market):
     client, second, third, a, b = market.bidders(*"CDEAB")
     assert select(second) == select(second)
+    assert "no proposal with the reference 'J'" in select(second).warnings[0]
     proposal = client.propose(reference="J", **shares(C=5, D=2, E=3))
     assert (proposal.status, proposal.awaited_clients) == ("awaiting_clients", ("E",))
     market.restart()
-    market.at("14:59:59")
-    select(third)
+    market.at("15:00")
+    assert select(third).warnings == ()
     assert (third.proposal().status, list(a.auctions.list_proposals())) == ("accepted", [])
     assert [[each.client for each in m.auctions.list_authorizations()] for m in (client, third)] == [["D", "E"], ["E"]]
     with refused("NOT_THE_CLIENT", "Only the Authorized Client, C"):
@@ -52,7 +53,7 @@ def test_a_joint_proposal_is_declined_at_three_o_clock_if_a_selection_is_missing
     recall(second, "taken back")
     for reference in ("J", "taken back"):
         client.propose(reference=reference, **shares(C=1, D=1))
-    market.at("15:00")
+    market.at("15:00:01")
     assert [each.status for each in client.auctions.list_proposals()] == ["declined", "declined"]
     assert "By 2027-03-01 15:00:00 MSK, D had not selected C" in client.proposal().status_reason
     with refused("DEADLINE_MISSED", "2027-03-01 15:00:00 MSK"):

@@ -77,7 +77,8 @@ def test_without_a_quorum_no_agreement_is_made_and_only_the_client_sees_who_bid(
     market.at("03-05 12:20")
     assert list(watched)[-1].status == "not_accomplished"
     assert list(market.operator.matching.list_agreements()) == []
-    assert [each.status for each in a.auctions.list_auctions()] == ["not_accomplished"]
+    (entry,) = a.auctions.list_auctions()
+    assert (entry.status, entry.status_reason) == ("not_accomplished", "Too few members bid")
 
 
 def test_the_close_and_the_opening_price_move_by_themselves_and_survive_a_restart(quick_market):
@@ -119,11 +120,13 @@ def test_the_client_sets_any_opening_price_before_the_start_and_only_an_easier_o
         return member.matching.set_opening_price(auction_id=1, price=Decimal(price)).opening_price
 
     market.at("03-02 10:00")
-    assert set_price(19000) == 19000
-    client.auctions.amend_proposal(proposal_id=1, lots=12)
-    assert (a.session().terms.lots, a.session().opening_price) == (12, 19000)
-    client.auctions.amend_proposal(proposal_id=1, opening_price=Decimal(18500))
-    assert a.session().opening_price == 18500
+    assert set_price(19010) == 19010
+    client.auctions.amend_proposal(proposal_id=1, price_step=Decimal(100))
+    assert a.session().opening_price == 19100
+    assert [(each.terms.opening_price, each.client_price) for each in a.auctions.list_auctions()] == [(18400, 19100)]
+    client.auctions.amend_proposal(proposal_id=1, price_step=Decimal(10))
+    client.auctions.amend_proposal(proposal_id=1, opening_price=Decimal(18400))
+    assert (a.session().opening_price, next(a.auctions.list_auctions()).client_price) == (18400, None)
     set_price(18600)
     market.restart()
     market.at("03-05 12:00")

@@ -83,6 +83,14 @@ def test_an_auction_on_a_day_off_may_be_declined_until_the_end_of_the_next_day(q
     ]
 
 
+def test_one_client_cannot_take_all_of_a_day(new_market):
+    client, other = new_market(settings={"venue": Venue(auctions_per_client=1)}).bidders(*"CD")
+    client.propose(series="best_price")
+    with refused("NO_CAPACITY", "one client may hold"):
+        client.propose(**held("06-01"))
+    assert other.propose(**held("06-01")).status == "accepted"
+
+
 def test_a_venue_can_refuse_all_days_off(new_market):
     (client,) = new_market(settings={"venue": Venue(auctions_on_days_off=False)}).bidders("C")
     with refused("NOT_A_BUSINESS_DAY", "2027-03-06"):
@@ -114,6 +122,14 @@ def test_units_need_a_fresh_register_document_from_each_client_and_a_seller_need
     client.propose(commodity="CU", side="purchase", documents=[extract("02-24", None)])
     client.propose(commodity="CU", documents=[extract("03-01", 110), extract("03-01", 55, "D")], **joint)
     assert [[each.client for each in member.proposal(3).documents] for member in (client, other)] == [["C", "D"], ["D"]]
+
+
+def test_a_new_extract_must_cover_the_auctions_that_an_amendment_leaves_as_they_were(quick_market):
+    (client,) = quick_market.bidders("C")
+    quick_market.operator.registry.create_commodity(code="CU", name="Unit", unit="t CO2", kind="carbon_units")
+    client.propose(commodity="CU", more_dates=[day("03-09")], documents=[extract("03-01", 275)])
+    with refused("NOT_ENOUGH_UNITS", "275 units"):
+        client.auctions.amend_proposal(proposal_id=1, from_date=day("03-09"), lots=1, documents=[extract("03-01", 30)])
 
 
 def test_a_bad_proposal_is_refused_with_its_cause(sqlite_market):

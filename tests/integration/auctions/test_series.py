@@ -109,3 +109,31 @@ def test_the_next_auction_opens_at_the_right_price_even_if_the_auctions_service_
     market.at("03-09 12:20")
     assert (prices(a)["03-09"], prices(a)["03-10"]) == ((19000, False), (19100, False))
     assert [each.price for each in a.matching.list_agreements()] == [19000, 19100]
+
+
+def test_a_change_from_a_day_off_holds_when_that_day_becomes_a_business_day(quick_market):
+    market, (client,) = quick_market, quick_market.bidders("C")
+    registry = market.operator.registry
+    registry.create_commodity(code="RYE", name="Rye", unit="t")
+    for commodity in ("BR", "BR", "RYE"):
+        client.propose(series="best_price", commodity=commodity)
+    market.at("03-02 16:00")
+    client.auctions.withdraw_proposal(proposal_id=1, from_date=day("03-06"))
+    client.auctions.amend_proposal(proposal_id=2, from_date=day("03-06"), lots=1)
+    registry.change_specification(commodity="RYE", excluded=True, effective_date=day("03-06"))
+    market.at("03-05 16:00")
+    registry.set_calendar_day(date=day("03-06"), business_day=True)
+    assert [(each.proposal_id, each.terms.lots) for each in client.auctions.list_auctions(date=day("03-06"))] == [
+        (2, 1)
+    ]
+
+
+def test_a_new_way_of_pricing_applies_from_its_own_date(quick_market):
+    market, (client, a) = quick_market, quick_market.bidders(*"CA")
+    client.propose(series="best_price", min_participants=1)
+    client.auctions.amend_proposal(proposal_id=1, from_date=day("03-09"), series="weighted_average")
+    market.at("03-05 12:00")
+    a.bid(19000, 1)
+    a.bid(18400, 1)
+    market.at("03-05 12:20")
+    assert (a.session(2).opening_price, prices(a)["03-09"]) == (18700, (18700, False))

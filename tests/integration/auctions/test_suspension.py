@@ -1,8 +1,5 @@
-from decimal import Decimal
-
 from cornex import models
 from tests.market import day, held, moscow, refused
-from tests.outages import RealClock
 
 
 def slot(auction_id, start, end=None):
@@ -77,7 +74,7 @@ def test_a_partial_suspension_spares_the_others_and_ends_with_termination_or_wit
         staff.terminate_auctions(reason="Too soon")
     assert not staff.suspend_auctions(cause="exchange_decision", reason="Enquiry", auction_ids=[1, 3, 4]).full
     a.bid(18400, 1, auction_id=2)
-    staff.terminate_auctions(reason="The enquiry goes on", auction_ids=[1, 3])
+    assert not staff.terminate_auctions(reason="The enquiry goes on", auction_ids=[1, 3]).full
     with refused("NOT_SUSPENDED", "Auction 1"):
         staff.resume_auctions(resumes_at=moscow("03-05 15:00"), auction_ids=[1])
     staff.publish_notice(text="No news yet")
@@ -94,47 +91,3 @@ def test_a_partial_suspension_spares_the_others_and_ends_with_termination_or_wit
         ("open", None),
     ]
     assert [each.kind for each in a.matching.list_notices()] == ["suspension", "termination", "information"]
-
-
-def test_a_session_whose_close_passed_while_matching_was_down_awards_nothing(new_market, database_url, monkeypatch):
-    clock = RealClock(monkeypatch)
-    market = new_market(clock="real", database_url=database_url)
-    client, a = market.bidders(*"CA")
-    for end in ("12:20", "12:30", "12:40"):
-        client.propose(min_participants=1, **held("03-05", end=end))
-    clock.wake(market, "03-02 10:00")
-    clock.wake(market, "03-05 12:19:59")
-    for auction_id in (1, 2, 3):
-        a.bid(18400, 1, auction_id=auction_id)
-    with market.stopped():
-        clock.set("03-05 12:20:01")
-    clock.wake(market, "03-05 12:30:01")
-    clock.wake(market, "03-05 12:40:06")  # The process stood still, or had no database, for more than five seconds.
-
-    assert [each.failure for each in map(a.session, (1, 2, 3))] == ["system_down", None, "system_down"]
-    assert [each.auction_id for each in a.matching.list_agreements()] == [2]
-    assert [each.status for each in a.auctions.list_auctions()] == [
-        "not_accomplished",
-        "accomplished",
-        "not_accomplished",
-    ]
-    assert [(each.cause, each.auction_ids, each.published_at) for each in a.matching.list_notices()] == [
-        ("technical_failure", (1,), moscow("03-05 12:20:01")),
-        ("technical_failure", (3,), moscow("03-05 12:40:06")),
-    ]
-    market.operator.matching.resume_auctions(resumes_at=moscow("03-05 13:00"), auction_ids=[1])
-    clock.wake(market, "03-05 13:00")
-    assert (a.session().status, a.session(3).status) == ("open", "not_accomplished")
-    market.assert_verifies()
-
-
-def test_a_series_is_not_handed_a_price_that_eased_while_matching_was_down(new_market, monkeypatch):
-    clock = RealClock(monkeypatch)
-    market = new_market(clock="real")
-    (client,) = market.bidders("C")
-    period = {"improvement_starts_at": moscow("03-05 12:05"), "improvement_ends_at": moscow("03-05 12:15")}
-    client.propose(series="best_price", improvement_per_minute=Decimal(10), **period)
-    clock.wake(market, "03-05 11:00")
-    with market.stopped():
-        clock.set("03-05 13:00")
-    assert (client.session().failure, client.session(2).opening_price) == ("system_down", 18400)

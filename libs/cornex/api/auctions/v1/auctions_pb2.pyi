@@ -518,20 +518,24 @@ class SeriesResult(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATE_FIELD_NUMBER: _builtins.int
-    PRICE_FIELD_NUMBER: _builtins.int
+    BEST_PRICE_FIELD_NUMBER: _builtins.int
+    AVERAGE_PRICE_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     """The auction's date."""
-    price: _builtins.str
-    """The next opening price before it is rounded to the step, to 20 decimals."""
+    best_price: _builtins.str
+    """The best winner's price; with no winner, the last opening price."""
+    average_price: _builtins.str
+    """The agreements' weighted average, to at most 20 decimals; with none, the last opening price."""
     def __init__(
         self,
         *,
         date: _builtins.str = ...,
-        price: _builtins.str = ...,
+        best_price: _builtins.str = ...,
+        average_price: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "price", b"price"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["average_price", b"average_price", "best_price", b"best_price", "date", b"date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -549,6 +553,7 @@ class Authorization(_message.Message):
     REFERENCE_FIELD_NUMBER: _builtins.int
     SELECTED_AT_FIELD_NUMBER: _builtins.int
     RECALLED_AT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     authorization_id: _builtins.int
     """Its number."""
     client: _builtins.str
@@ -565,6 +570,10 @@ class Authorization(_message.Message):
     def recalled_at(self) -> _timestamp_pb2.Timestamp:
         """When it was taken back."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """In the answer to a selection or a recall: that no proposal matches it."""
+
     def __init__(
         self,
         *,
@@ -574,10 +583,11 @@ class Authorization(_message.Message):
         reference: _builtins.str = ...,
         selected_at: _timestamp_pb2.Timestamp | None = ...,
         recalled_at: _timestamp_pb2.Timestamp | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_recalled_at", b"_recalled_at", "recalled_at", b"recalled_at", "selected_at", b"selected_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_recalled_at", b"_recalled_at", "authorization_id", b"authorization_id", "authorized_client", b"authorized_client", "client", b"client", "recalled_at", b"recalled_at", "reference", b"reference", "selected_at", b"selected_at"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_recalled_at", b"_recalled_at", "authorization_id", b"authorization_id", "authorized_client", b"authorized_client", "client", b"client", "recalled_at", b"recalled_at", "reference", b"reference", "selected_at", b"selected_at", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__recalled_at: _TypeAlias = _typing.Literal["recalled_at"]  # noqa: Y015
     _WhichOneofArgType__recalled_at: _TypeAlias = _typing.Literal["_recalled_at", b"_recalled_at"]  # noqa: Y015
@@ -602,6 +612,8 @@ class Auction(_message.Message):
     SERIES_SINCE_FIELD_NUMBER: _builtins.int
     PRICE_IS_PROVISIONAL_FIELD_NUMBER: _builtins.int
     CLOSED_AT_FIELD_NUMBER: _builtins.int
+    STATUS_REASON_FIELD_NUMBER: _builtins.int
+    CLIENT_PRICE_FIELD_NUMBER: _builtins.int
     auction_id: _builtins.int
     """Its number, which is also its mini session's."""
     date: _builtins.str
@@ -618,6 +630,10 @@ class Auction(_message.Message):
     """In a series, the date of the last opening price that the client stated. Later auctions take theirs from results."""
     price_is_provisional: _builtins.bool
     """Whether an earlier auction of the series has yet to decide the opening price."""
+    status_reason: _builtins.str
+    """Why it was cancelled, or not accomplished."""
+    client_price: _builtins.str
+    """The opening price that a Client's Transaction has set in place of the listed one."""
     @_builtins.property
     def terms(self) -> Global___AuctionTerms:
         """Its terms."""
@@ -644,25 +660,35 @@ class Auction(_message.Message):
         series_since: _builtins.str | None = ...,
         price_is_provisional: _builtins.bool = ...,
         closed_at: _timestamp_pb2.Timestamp | None = ...,
+        status_reason: _builtins.str | None = ...,
+        client_price: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_closed_at", b"_closed_at", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_version", b"_version", "closed_at", b"closed_at", "listed_at", b"listed_at", "proposal_id", b"proposal_id", "series_since", b"series_since", "terms", b"terms", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_reason", b"_status_reason", "_version", b"_version", "client_price", b"client_price", "closed_at", b"closed_at", "listed_at", b"listed_at", "proposal_id", b"proposal_id", "series_since", b"series_since", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_closed_at", b"_closed_at", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_version", b"_version", "auction_id", b"auction_id", "client", b"client", "closed_at", b"closed_at", "date", b"date", "listed_at", b"listed_at", "price_is_provisional", b"price_is_provisional", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "terms", b"terms", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_reason", b"_status_reason", "_version", b"_version", "auction_id", b"auction_id", "client", b"client", "client_price", b"client_price", "closed_at", b"closed_at", "date", b"date", "listed_at", b"listed_at", "price_is_provisional", b"price_is_provisional", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__client_price: _TypeAlias = _typing.Literal["client_price"]  # noqa: Y015
+    _WhichOneofArgType__client_price: _TypeAlias = _typing.Literal["_client_price", b"_client_price"]  # noqa: Y015
     _WhichOneofReturnType__closed_at: _TypeAlias = _typing.Literal["closed_at"]  # noqa: Y015
     _WhichOneofArgType__closed_at: _TypeAlias = _typing.Literal["_closed_at", b"_closed_at"]  # noqa: Y015
     _WhichOneofReturnType__proposal_id: _TypeAlias = _typing.Literal["proposal_id"]  # noqa: Y015
     _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
     _WhichOneofReturnType__series_since: _TypeAlias = _typing.Literal["series_since"]  # noqa: Y015
     _WhichOneofArgType__series_since: _TypeAlias = _typing.Literal["_series_since", b"_series_since"]  # noqa: Y015
+    _WhichOneofReturnType__status_reason: _TypeAlias = _typing.Literal["status_reason"]  # noqa: Y015
+    _WhichOneofArgType__status_reason: _TypeAlias = _typing.Literal["_status_reason", b"_status_reason"]  # noqa: Y015
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__client_price) -> _WhichOneofReturnType__client_price | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__closed_at) -> _WhichOneofReturnType__closed_at | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__proposal_id) -> _WhichOneofReturnType__proposal_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__series_since) -> _WhichOneofReturnType__series_since | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
 

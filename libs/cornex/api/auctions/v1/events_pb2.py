@@ -26,7 +26,7 @@ from cornex.api.auctions.v1 import auctions_pb2 as cornex_dot_api_dot_auctions_d
 from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/auctions/v1/events.proto\x12\x16\x63ornex.api.auctions.v1\x1a%cornex/api/auctions/v1/auctions.proto\x1a&cornex/api/auctions/v1/registers.proto\"G\n\x11ProposalSubmitted\x12\x32\n\x08proposal\x18\x01 \x01(\x0b\x32 .cornex.api.auctions.v1.Proposal\"A\n\rAuctionListed\x12\x30\n\x07\x61uction\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.Auction\"F\n\x10\x44\x65liveryReported\x12\x32\n\x08\x64\x65livery\x18\x01 \x01(\x0b\x32 .cornex.api.auctions.v1.Delivery\"E\n\x0fProposalChanged\x12\x32\n\x08proposal\x18\x01 \x01(\x0b\x32 .cornex.api.auctions.v1.Proposal\"T\n\x14\x41uthorizationChanged\x12<\n\rauthorization\x18\x01 \x01(\x0b\x32%.cornex.api.auctions.v1.Authorization\"B\n\x0e\x41uctionChanged\x12\x30\n\x07\x61uction\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.Auction\"I\n\rListPublished\x12\x38\n\x0bpublication\x18\x01 \x01(\x0b\x32#.cornex.api.auctions.v1.Publication\"A\n\rExtractIssued\x12\x30\n\x07\x65xtract\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.Extract\"H\n\x10\x41nnulmentChanged\x12\x34\n\tannulment\x18\x01 \x01(\x0b\x32!.cornex.api.auctions.v1.Annulment\"G\n\x13\x45xtractEmailChanged\x12\x30\n\x07\x65xtract\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.Extractb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/auctions/v1/events.proto\x12\x16\x63ornex.api.auctions.v1\x1a%cornex/api/auctions/v1/auctions.proto\x1a&cornex/api/auctions/v1/registers.proto\"G\n\x11ProposalSubmitted\x12\x32\n\x08proposal\x18\x01 \x01(\x0b\x32 .cornex.api.auctions.v1.Proposal\"A\n\rAuctionListed\x12\x30\n\x07\x61uction\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.Auction\"F\n\x10\x44\x65liveryReported\x12\x32\n\x08\x64\x65livery\x18\x01 \x01(\x0b\x32 .cornex.api.auctions.v1.Delivery\"E\n\x0fProposalChanged\x12\x32\n\x08proposal\x18\x01 \x01(\x0b\x32 .cornex.api.auctions.v1.Proposal\"T\n\x14\x41uthorizationChanged\x12<\n\rauthorization\x18\x01 \x01(\x0b\x32%.cornex.api.auctions.v1.Authorization\"b\n\x0e\x41uctionChanged\x12\x30\n\x07\x61uction\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.Auction\x12\x1e\n\x16opening_price_restated\x18\x02 \x01(\x08\"I\n\rListPublished\x12\x38\n\x0bpublication\x18\x01 \x01(\x0b\x32#.cornex.api.auctions.v1.Publication\"A\n\rExtractIssued\x12\x30\n\x07\x65xtract\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.Extract\"H\n\x10\x41nnulmentChanged\x12\x34\n\tannulment\x18\x01 \x01(\x0b\x32!.cornex.api.auctions.v1.Annulment\"G\n\x13\x45xtractEmailChanged\x12\x30\n\x07\x65xtract\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.Extractb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,13 +44,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_AUTHORIZATIONCHANGED']._serialized_start=425
   _globals['_AUTHORIZATIONCHANGED']._serialized_end=509
   _globals['_AUCTIONCHANGED']._serialized_start=511
-  _globals['_AUCTIONCHANGED']._serialized_end=577
-  _globals['_LISTPUBLISHED']._serialized_start=579
-  _globals['_LISTPUBLISHED']._serialized_end=652
-  _globals['_EXTRACTISSUED']._serialized_start=654
-  _globals['_EXTRACTISSUED']._serialized_end=719
-  _globals['_ANNULMENTCHANGED']._serialized_start=721
-  _globals['_ANNULMENTCHANGED']._serialized_end=793
-  _globals['_EXTRACTEMAILCHANGED']._serialized_start=795
-  _globals['_EXTRACTEMAILCHANGED']._serialized_end=866
+  _globals['_AUCTIONCHANGED']._serialized_end=609
+  _globals['_LISTPUBLISHED']._serialized_start=611
+  _globals['_LISTPUBLISHED']._serialized_end=684
+  _globals['_EXTRACTISSUED']._serialized_start=686
+  _globals['_EXTRACTISSUED']._serialized_end=751
+  _globals['_ANNULMENTCHANGED']._serialized_start=753
+  _globals['_ANNULMENTCHANGED']._serialized_end=825
+  _globals['_EXTRACTEMAILCHANGED']._serialized_start=827
+  _globals['_EXTRACTEMAILCHANGED']._serialized_end=898
 # @@protoc_insertion_point(module_scope)

@@ -145,6 +145,9 @@ class AuctionChanged(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     AUCTION_FIELD_NUMBER: _builtins.int
+    OPENING_PRICE_RESTATED_FIELD_NUMBER: _builtins.int
+    opening_price_restated: _builtins.bool
+    """Whether the client gave an opening price, which overrides its earlier Client's Transaction."""
     @_builtins.property
     def auction(self) -> _auctions_pb2.Auction:
         """The entry as it now is."""
@@ -153,10 +156,11 @@ class AuctionChanged(_message.Message):
         self,
         *,
         auction: _auctions_pb2.Auction | None = ...,
+        opening_price_restated: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "opening_price_restated", b"opening_price_restated"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

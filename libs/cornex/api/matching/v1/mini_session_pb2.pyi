@@ -150,7 +150,7 @@ class MiniSession(_message.Message):
     CLOSES_AT_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
     OPENING_PRICE_FIELD_NUMBER: _builtins.int
-    PRICE_SET_BY_CLIENT_FIELD_NUMBER: _builtins.int
+    CLIENT_PRICE_FIELD_NUMBER: _builtins.int
     FAILURE_FIELD_NUMBER: _builtins.int
     ATTEMPT_FIELD_NUMBER: _builtins.int
     MAY_BE_HELD_AGAIN_FIELD_NUMBER: _builtins.int
@@ -164,8 +164,8 @@ class MiniSession(_message.Message):
     """How it stands."""
     opening_price: _builtins.str
     """The opening price now, or at the close, after automatic improvement and the client's changes."""
-    price_set_by_client: _builtins.bool
-    """Whether a Client's Transaction has set it."""
+    client_price: _builtins.str
+    """The opening price that the latest Client's Transaction set."""
     failure: Global___FailureReason.ValueType
     """Why it was not accomplished."""
     attempt: _builtins.int
@@ -198,19 +198,21 @@ class MiniSession(_message.Message):
         closes_at: _timestamp_pb2.Timestamp | None = ...,
         orders: _abc.Iterable[Global___AuctionOrder] | None = ...,
         opening_price: _builtins.str | None = ...,
-        price_set_by_client: _builtins.bool = ...,
+        client_price: _builtins.str | None = ...,
         failure: Global___FailureReason.ValueType | None = ...,
         attempt: _builtins.int | None = ...,
         may_be_held_again: _builtins.bool = ...,
         proposal_id: _builtins.int | None = ...,
         series_since: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_failure", b"_failure", "_opening_price", b"_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "closes_at", b"closes_at", "failure", b"failure", "opening_price", b"opening_price", "proposal_id", b"proposal_id", "series_since", b"series_since", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_client_price", b"_client_price", "_failure", b"_failure", "_opening_price", b"_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "client_price", b"client_price", "closes_at", b"closes_at", "failure", b"failure", "opening_price", b"opening_price", "proposal_id", b"proposal_id", "series_since", b"series_since", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_failure", b"_failure", "_opening_price", b"_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "auction_id", b"auction_id", "client", b"client", "closes_at", b"closes_at", "failure", b"failure", "may_be_held_again", b"may_be_held_again", "opening_price", b"opening_price", "orders", b"orders", "price_set_by_client", b"price_set_by_client", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_client_price", b"_client_price", "_failure", b"_failure", "_opening_price", b"_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "auction_id", b"auction_id", "client", b"client", "client_price", b"client_price", "closes_at", b"closes_at", "failure", b"failure", "may_be_held_again", b"may_be_held_again", "opening_price", b"opening_price", "orders", b"orders", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__attempt: _TypeAlias = _typing.Literal["attempt"]  # noqa: Y015
     _WhichOneofArgType__attempt: _TypeAlias = _typing.Literal["_attempt", b"_attempt"]  # noqa: Y015
+    _WhichOneofReturnType__client_price: _TypeAlias = _typing.Literal["client_price"]  # noqa: Y015
+    _WhichOneofArgType__client_price: _TypeAlias = _typing.Literal["_client_price", b"_client_price"]  # noqa: Y015
     _WhichOneofReturnType__failure: _TypeAlias = _typing.Literal["failure"]  # noqa: Y015
     _WhichOneofArgType__failure: _TypeAlias = _typing.Literal["_failure", b"_failure"]  # noqa: Y015
     _WhichOneofReturnType__opening_price: _TypeAlias = _typing.Literal["opening_price"]  # noqa: Y015
@@ -221,6 +223,8 @@ class MiniSession(_message.Message):
     _WhichOneofArgType__series_since: _TypeAlias = _typing.Literal["_series_since", b"_series_since"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__attempt) -> _WhichOneofReturnType__attempt | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__client_price) -> _WhichOneofReturnType__client_price | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__failure) -> _WhichOneofReturnType__failure | None: ...
     @_typing.overload

@@ -615,7 +615,7 @@ class CreateMemberRequest(_message.Message):
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     code: _builtins.str
-    """Up to 32 letters, digits, dots, hyphens and underscores."""
+    """Up to 32 Latin letters, digits, dots, hyphens and underscores."""
     name: _builtins.str
     """Its legal name."""
     email: _builtins.str
@@ -806,7 +806,7 @@ class CreateLoginRequest(_message.Message):
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     login: _builtins.str
-    """Up to 32 letters, digits, dots, hyphens and underscores."""
+    """Up to 32 Latin letters, digits, dots, hyphens and underscores."""
     password: _builtins.str
     """12 to 128 characters."""
     role: _options_pb2.Role.ValueType
@@ -950,7 +950,7 @@ class CreateCommodityRequest(_message.Message):
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     code: _builtins.str
-    """Up to 32 letters, digits, dots, hyphens and underscores."""
+    """Up to 32 Latin letters, digits, dots, hyphens and underscores."""
     name: _builtins.str
     """Its name."""
     unit: _builtins.str
@@ -1156,7 +1156,7 @@ class SetCalendarDayRequest(_message.Message):
     date: _builtins.str
     """A date after the current trading day."""
     business_day: _builtins.bool
-    """Whether the exchange works."""
+    """Whether the exchange works. Left out, it makes a day off, which cancels that day's auctions of series."""
     note: _builtins.str
     """Why."""
     def __init__(
@@ -1469,7 +1469,7 @@ class ChangeSpecificationRequest(_message.Message):
     excluded: _builtins.bool
     """Whether it may not be auctioned."""
     effective_date: _builtins.str
-    """The third business day from now, or later, and not before a change already announced."""
+    """From the third business day from now, the default, up to 366 days ahead. Of two changes for one date, the later counts."""
     def __init__(
         self,
         *,
