@@ -5,7 +5,7 @@ from hypothesis import settings
 from cornex_registry import logins
 from cornex_runtime.telemetry import configure_logging
 from tests.market import Market
-from tests.postgres import new_databases, postgres_server
+from tests.postgres import empty_databases, postgres_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -20,14 +20,14 @@ def quick_hashing(monkeypatch):
 
 @pytest.fixture(scope="session")
 def postgres():
-    # No test cuts the machine's power, and syncing hundreds of new databases is slow.
+    # No test cuts the machine's power, and syncing hundreds of new tables is slow.
     with postgres_server(fsync=False) as server:
         yield server
 
 
 @pytest.fixture
 def postgres_url(postgres):
-    return new_databases(postgres)
+    return empty_databases(postgres)
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

@@ -3,13 +3,10 @@
 import tempfile
 import warnings
 from contextlib import contextmanager
-from itertools import count
 
 import psycopg
 
 from cornex.catalogue import SERVICES
-
-_numbers = count(1)
 
 
 @contextmanager
@@ -29,10 +26,13 @@ def postgres_server(fsync):
             server.cleanup()
 
 
-def new_databases(server):
-    """One for each service. Returns the URL, with {service} in it."""
-    prefix = f"test{next(_numbers)}"
-    with psycopg.connect(server.get_uri(), autocommit=True) as connection:
-        for service in SERVICES:
-            connection.execute(f"CREATE DATABASE {prefix}_{service}")
-    return server.get_uri("DATABASE").replace("DATABASE", f"{prefix}_{{service}}")
+def empty_databases(server):
+    """One for each service. Returns the URL, with {service} in it. Emptying one is far quicker than making it."""
+    with psycopg.connect(server.get_uri(), autocommit=True) as admin:
+        admin.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname LIKE 'test%'")
+        existing = {name for (name,) in admin.execute("SELECT datname FROM pg_database")}
+        for name in (f"test_{service}" for service in SERVICES):
+            admin.execute(f"ALTER DATABASE {name} RESET ALL" if name in existing else f"CREATE DATABASE {name}")
+            with psycopg.connect(server.get_uri(name), autocommit=True) as connection:
+                connection.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+    return server.get_uri("DATABASE").replace("DATABASE", "test_{service}")

@@ -21,7 +21,7 @@ from cornex_cli.verify import report_lines, verify
 from tests.benchmarks.workload import BATCH_SIZE, Workload
 from tests.command_line import Up
 from tests.market import PASSWORD, contract_terms, eventually
-from tests.postgres import new_databases, postgres_server
+from tests.postgres import empty_databases, postgres_server
 
 ACCOUNTS = [f"A{number}" for number in range(1000)]
 ECHO_RUNS = 5
@@ -98,7 +98,7 @@ def main():
     rates = {"echo": echo_rate(batches)}
     print(f"{'bare gRPC echo':<22}{rates['echo']:>10,.0f} a second", flush=True)
     with postgres_server(fsync=True) as postgres:
-        for name, database_url in (("sqlite", ""), ("postgres", new_databases(postgres))):
+        for name, database_url in (("sqlite", ""), ("postgres", empty_databases(postgres))):
             rates[name], done, trading = exchange_rate(opening, batches, database_url)
             notes = f"{commands - done:,} refused, {trading / done:.1%} traded, verify clean"
             print(f"{f'Cornex on {name}':<22}{rates[name]:>10,.0f} a second   ({notes})", flush=True)
