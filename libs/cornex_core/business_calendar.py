@@ -1,6 +1,6 @@
 """Business days."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -11,9 +11,9 @@ def is_weekday(day: date) -> bool:
     return day.weekday() < _SATURDAY
 
 
-def dates_between(first: date, last: date) -> list[date]:
+def dates_between(first: date, last: date) -> Iterator[date]:
     """Both ends included."""
-    return [first + timedelta(days=offset) for offset in range((last - first).days + 1)]
+    return (first + timedelta(days=offset) for offset in range((last - first).days + 1))
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ class PriceGrid:
         self.ticks = lru_cache(_CACHED_PRICES)(self._ticks)
         self.text = lru_cache(_CACHED_PRICES)(self._text)
 
-    def nearest_ticks(self, price: str) -> int:
-        return rounded(Fraction(price) / self.tick)
+    def nearest_positive(self, price: str) -> str:
+        return self.text(max(1, rounded(Fraction(price) / self.tick)))
 
     def _ticks(self, price: str) -> int:
         ticks, remainder = divmod(parse_decimal(price, "price"), self.tick)

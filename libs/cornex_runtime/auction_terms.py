@@ -6,9 +6,9 @@ from fractions import Fraction
 from cornex.api.auctions.v1.auctions_pb2 import SERIES_PRICING_BEST_PRICE, AuctionTerms, SeriesResult
 from cornex.api.matching.v1 import mini_session_pb2 as sessions
 from cornex_core.price_grid import PriceGrid
-from cornex_runtime.wire import changed, moment, timestamp
+from cornex_runtime.wire import changed, moment, set_fields, timestamp
 
-TIMES = ("starts_at", "ends_at", "improvement_starts_at", "improvement_ends_at")
+_TIMES = ("starts_at", "ends_at", "improvement_starts_at", "improvement_ends_at")
 FAILURES = {
     sessions.FAILURE_REASON_TOO_FEW_BIDDERS: "Too few members bid",
     sessions.FAILURE_REASON_SUSPENDED: "Trading was suspended",
@@ -24,14 +24,11 @@ def shares_of(terms: AuctionTerms, proposer: str) -> dict[str, int]:
     return {share.client: share.lots for share in terms.shares} or {proposer: terms.lots}
 
 
-def times_of(terms: AuctionTerms) -> dict[str, datetime]:
-    return {field.name: moment(value) for field, value in terms.ListFields() if field.name in TIMES}
-
-
 def moved(terms: AuctionTerms, starts_at: datetime) -> AuctionTerms:
     """The same auction with another start."""
     shift = starts_at - moment(terms.starts_at)
-    return changed(terms, **{name: timestamp(at + shift) for name, at in times_of(terms).items()})
+    times = {name: timestamp(moment(at) + shift) for name, at in set_fields(terms).items() if name in _TIMES}
+    return changed(terms, **times)
 
 
 def in_slot(terms: AuctionTerms, slot: sessions.Slot) -> AuctionTerms:
@@ -43,6 +40,5 @@ def priced_by_series(terms: AuctionTerms, since: str, day: str, result: SeriesRe
     """A series takes its opening price from its latest result, unless the client has stated one since (NAMEX 3.1.3)."""
     if not (since and since <= result.date < day):
         return terms
-    grid = PriceGrid(Fraction(terms.price_step))
     price = result.best_price if terms.series == SERIES_PRICING_BEST_PRICE else result.average_price
-    return changed(terms, opening_price=grid.text(max(1, grid.nearest_ticks(price))))
+    return changed(terms, opening_price=PriceGrid(Fraction(terms.price_step)).nearest_positive(price))

@@ -52,8 +52,7 @@ class Committer:
     def __init__(self, name: str, engine: Engine, settings: Settings, service: Service) -> None:
         self._engine = engine
         self._service = service
-        self._real_clock = settings.clock == "real"
-        self._started_at = wall_clock.now() if self._real_clock else None
+        self._started_at = wall_clock.now() if settings.clock == "real" else None
         self._log = structlog.get_logger(service=name)
         self._transaction: Transaction | None = None
         self.fault = ""
@@ -66,7 +65,7 @@ class Committer:
         with self._engine.begin() as connection:
             state = connection.execute(table.update().values(epoch=table.c.epoch + 1).returning(table)).first()
             if not state:
-                now = wall_clock.now() if self._real_clock else settings.clock_start
+                now = self._started_at or settings.clock_start
                 if not now:
                     raise StartError("Set CORNEX_CLOCK_START to the time at which the simulated clock begins.")
                 first = {"service": name, "epoch": 1, "clock": settings.clock, "now": now, "published_sequence": 0}
@@ -107,7 +106,8 @@ class Committer:
         tx = self._loaded()
         if self._started_at:
             tx.follow_real_clock(wall_clock.now(), self._started_at)
-        tx.pass_time(tx.now)
+        else:
+            tx.pass_time(tx.now)
         outcomes = []
         for job in jobs:
             tx.traceparent = job.traceparent

@@ -81,9 +81,9 @@ class Directory:
 
     def check_admitted(self, code: str, admission: Admission.ValueType) -> None:
         self.check_active(code)
-        if self.members[code].terminated:
-            raise denied("MEMBER_TERMINATED", f"The admission of {code} has been terminated.", "NAMEX 2.16")
         if admission not in self.members[code].admissions:
+            if self.members[code].terminated:
+                raise denied("MEMBER_TERMINATED", f"The admission of {code} has been terminated.", "NAMEX 2.16")
             name = Admission.Name(admission).removeprefix("ADMISSION_").lower()
             raise denied("NOT_ADMITTED", f"{code} lacks the admission {name!r}; the operator can grant it.")
 

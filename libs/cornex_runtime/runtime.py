@@ -1,7 +1,7 @@
 """One running service: its database, writer, log, relay and consumers."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Sequence
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -120,11 +120,19 @@ class Runtime:
         return [fault for fault in (self._committer.fault, *self.consumers.stopped.values()) if fault]
 
     async def write(
-        self, caller: Caller, request: Message, answer: type[M], command: Callable[[Transaction], M | Refusal]
+        self,
+        caller: Caller,
+        request: Message,
+        answer: type[M],
+        command: Callable[[Transaction], M | Refusal],
+        reach: Sequence[str] = (),
     ) -> M:
-        """Run a user's command once for its request id, and answer when it is durable."""
+        """Run a user's command once for its request id. Answer when it is durable, and the `reach` services have it."""
         key = self.receipts.key(caller.login, request)
-        return await self.writer.run(lambda tx: self.receipts.once(tx, key, answer, command))
+        result = await self.writer.run(lambda tx: self.receipts.once(tx, key, answer, command))
+        if reach:
+            await self.reach(*reach)
+        return result
 
     async def reach(self, *services: str) -> None:
         """Wait until these services have this one's events, so that the caller's next request finds its write there.

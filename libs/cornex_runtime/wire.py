@@ -49,9 +49,13 @@ def parse_moment(stamp: Timestamp, name: str) -> datetime:
     return parsed
 
 
+def set_fields(message: Message, *leave_out: str) -> dict[str, Any]:
+    return {field.name: value for field, value in message.ListFields() if field.name not in leave_out}
+
+
 def changed(message: M, **changes: Any) -> M:
     """A copy with these fields replaced. None clears one."""
-    return type(message)(**{field.name: value for field, value in message.ListFields()} | changes)
+    return type(message)(**set_fields(message) | changes)
 
 
 def parse_side(number: Any) -> Side:

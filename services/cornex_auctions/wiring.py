@@ -14,6 +14,7 @@ from cornex_auctions.results.deliveries import await_delivery
 from cornex_auctions.results.extract_files import ExtractFiles
 from cornex_auctions.results.extracts import EXTRACTS_TIMER, Extracts
 from cornex_auctions.results.mailer import Mailer
+from cornex_auctions.results.order_reports import OrderReports
 from cornex_auctions.results.registers import Registers
 from cornex_auctions.results.rpc import ResultRpcs
 from cornex_runtime.runtime import Runtime
@@ -64,4 +65,4 @@ def _wire_results(runtime: Runtime, service: Service) -> None:
     service.on(AuctionFeesFixed, registers.fees_fixed)
     if settings.smtp:
         service.tasks.append(Mailer(runtime, files, settings.smtp).serve)
-    service.rpcs.append(ResultRpcs(runtime, extracts, files, annulments))
+    service.rpcs.append(ResultRpcs(runtime, extracts, OrderReports(directory, extracts), files, annulments))

@@ -45,9 +45,9 @@ class ClearingRpcs:
         return matching((table.c.member, account.member), (table.c.account, account.code))
 
     async def open_account(self, caller: Caller, request: api.OpenAccountRequest) -> api.Account:
-        account = await self._runtime.write(caller, request, api.Account, lambda tx: self._accounts.open(tx, request))
-        await self._runtime.reach("matching")
-        return account
+        return await self._runtime.write(
+            caller, request, api.Account, lambda tx: self._accounts.open(tx, request), reach=["matching"]
+        )
 
     async def deposit(self, caller: Caller, request: api.DepositRequest) -> api.LedgerEntry:
         return await self._runtime.write(

@@ -72,5 +72,5 @@ class AuctionCharges:
             return
         day = self._directory.schedule.date_of(at).isoformat()
         for charge_id in (row.winner_charge, row.client_charge):
-            charge = api.Charge.FromString(tx.rows(charges.select().where(charges.c.charge_id == charge_id))[0].record)
+            (charge,) = tx.records(charges, api.Charge, charges.c.charge_id == charge_id)
             raise_charge(tx, changed(charge, day=day, reverses=charge_id), -money_kopecks(charge.amount))

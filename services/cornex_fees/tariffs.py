@@ -10,7 +10,7 @@ from cornex_core.refusal import invalid
 from cornex_fees.store import tariffs
 from cornex_runtime.settings import Venue
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import EPOCH, changed
+from cornex_runtime.wire import EPOCH, changed, set_fields
 
 _RATES = ("exchange_rate", "clearing_rate", "auction_winner_rate", "auction_client_rate")
 _AMOUNTS = ("subscription_fee", "fixed_fee")
@@ -41,7 +41,7 @@ class Tariffs:
         return self._dated[bisect_right(self._dated, moment, key=lambda dated: dated[0]) - 1][1]
 
     def change(self, tx: Transaction, request: SetTariffRequest) -> Tariff:
-        given = {field.name: value for field, value in request.ListFields() if field.name != "request_id"}
+        given = set_fields(request, "request_id")
         for name, value in given.items():
             words = name.replace("_", " ")
             parse_between(value, words, "0", "0.1" if name in _RATES else _MAX_ROUBLES)

@@ -18,6 +18,7 @@ from cornex_runtime.access import Caller
 from cornex_runtime.reader import either, matching
 from cornex_runtime.receipts import refusal_from
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.wire import set_fields
 
 
 class MatchingRpcs:
@@ -35,7 +36,7 @@ class MatchingRpcs:
         return outcome.result
 
     async def place_order(self, caller: Caller, request: api.PlaceOrderRequest) -> OrderResult:
-        new = NewOrder(**{field.name: value for field, value in request.ListFields() if field.name != "request_id"})
+        new = NewOrder(**set_fields(request, "request_id"))
         return await self._one_command(caller, request, OrderCommand(place=new))
 
     async def replace_order(self, caller: Caller, request: api.ReplaceOrderRequest) -> OrderResult:

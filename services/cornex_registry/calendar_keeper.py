@@ -104,7 +104,7 @@ class CalendarKeeper:
         if request.page_token:
             first = parse_date(request.page_token, "page token") + timedelta(days=1)
         size = page_size(request)
-        dates, token = cut_page(dates_between(first, min(last, first + timedelta(days=size))), size, date.isoformat)
+        dates, token = cut_page([*dates_between(first, min(last, first + timedelta(days=size)))], size, date.isoformat)
         days = [
             self._directory.calendar_days.get(day)
             or api.CalendarDay(date=day.isoformat(), business_day=is_weekday(day))

@@ -49,9 +49,13 @@ class RegistryRpcs:
         self, caller: Caller, request: Any, answer: type[M], command: Callable[[Transaction, Any], M]
     ) -> M:
         """Every service acts on the registry's data, so a change has reached them all before it is answered."""
-        result = await self._runtime.write(caller, request, answer, lambda tx: command(tx, request))
-        await self._runtime.reach(*(service for service in SERVICES if service != self._runtime.name))
-        return result
+        return await self._runtime.write(
+            caller,
+            request,
+            answer,
+            lambda tx: command(tx, request),
+            reach=[service for service in SERVICES if service != self._runtime.name],
+        )
 
     async def _page(self, kind: type[M], request: PageRequest, key: str = "") -> tuple[list[M], str]:
         conditions = matching((directory.c.kind, kind.__name__), (directory.c.key, key))

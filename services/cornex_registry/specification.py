@@ -9,7 +9,7 @@ from cornex_core.text import check_code, parse_date, required
 from cornex_registry.announcer import Announcer
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed, timestamp
+from cornex_runtime.wire import changed, set_fields, timestamp
 
 MAX_ENTRIES = 1000
 MAX_NOTICE = timedelta(days=366)
@@ -44,7 +44,7 @@ class Specification:
     def change(self, tx: Transaction, request: api.ChangeSpecificationRequest) -> api.Commodity:
         commodity = self._directory.commodity(request.commodity)
         entries = list(commodity.specification)
-        if not (request.HasField("quality") or request.HasField("excluded")):
+        if not (changes := set_fields(request, "request_id", "commodity", "effective_date")):
             raise invalid("MISSING_FIELD", "Give a new quality, or say whether the commodity is excluded.")
         if len(entries) >= MAX_ENTRIES:
             raise against_rules("TOO_MANY_CHANGES", f"{commodity.code} has {MAX_ENTRIES:,} entries; use a new code.")
@@ -53,13 +53,12 @@ class Specification:
         # Before its first entry a commodity is not admitted, unless it is older than the Specification.
         before = earlier[-1] if earlier else api.SpecificationEntry(excluded=commodity.HasField("kind"))
         entries.insert(len(earlier), changed(before, effective_date=day, announced_at=timestamp(tx.now)))
-        for field, value in request.ListFields():
-            if field.name in ("quality", "excluded"):
-                # The change carries through later entries, up to one that was announced to change the same thing.
-                for index in range(len(earlier), len(entries)):
-                    if getattr(entries[index], field.name) != getattr(before, field.name):
-                        break
-                    entries[index] = changed(entries[index], **{field.name: value})
+        for name, value in changes.items():
+            # The change carries through later entries, up to one that was announced to change the same thing.
+            for index in range(len(earlier), len(entries)):
+                if getattr(entries[index], name) != getattr(before, name):
+                    break
+                entries[index] = changed(entries[index], **{name: value})
         commodity = changed(commodity, specification=entries)
         self._announce(tx, events.CommodityChanged(commodity=commodity))
         return commodity

@@ -18,7 +18,7 @@ from cornex_core.refusal import against_rules, invalid
 from cornex_core.text import parse_date, parse_time_of_day
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed, timestamp
+from cornex_runtime.wire import changed, set_fields, timestamp
 
 MAX_PENDING_AMENDMENTS = 20
 # What may change until the last business day (NAMEX 3.1.9). A joint auction's lots are its shares, and more units may
@@ -174,8 +174,7 @@ class Amendments:
             )
         if takes_result and "price_step" in given and "opening_price" not in given:
             # The stated price no longer opens any auction, so it must not stand in the new step's way.
-            grid = price_grid(given["price_step"])
-            changes["opening_price"] = grid.text(max(1, grid.nearest_ticks(terms.opening_price)))
+            changes["opening_price"] = price_grid(given["price_step"]).nearest_positive(terms.opening_price)
         for switch, fields in _SWITCHES.items():
             if given.get(switch) is False:
                 if changes.keys() & fields:
@@ -188,8 +187,7 @@ class Amendments:
 
 def _changes(proposal: api.Proposal, request: api.AmendProposalRequest) -> dict[str, Any]:
     """The side, the commodity, the clients, and whether it is a series, are what makes it this proposal."""
-    not_changes = ("request_id", "proposal_id", "from_date")
-    given = {field.name: value for field, value in request.ListFields() if field.name not in not_changes}
+    given = set_fields(request, "request_id", "proposal_id", "from_date")
     if not given:
         raise invalid("MISSING_FIELD", "The amendment changes nothing; give at least one new term.")
     if "shares" in given and sorted(share.client for share in request.shares) != sorted(clients_of(proposal)):

@@ -19,7 +19,7 @@ from cornex_core.text import parse_date, required
 from cornex_runtime.auction_terms import shares_of
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
-from cornex_runtime.wire import changed, parse_moment
+from cornex_runtime.wire import changed, parse_moment, set_fields
 
 MAX_NOTICE = timedelta(days=366)
 MAX_DATES = 366
@@ -30,7 +30,8 @@ _UNITS = (registry_pb2.COMMODITY_KIND_CARBON_UNITS, registry_pb2.COMMODITY_KIND_
 
 def has_all_or_none(terms: api.AuctionTerms, names: Sequence[str]) -> bool:
     """Whether the terms have these fields, which only make sense together."""
-    missing = [name for name in names if name not in {field.name for field, _ in terms.ListFields()}]
+    given = set_fields(terms)
+    missing = [name for name in names if name not in given]
     if 0 < len(missing) < len(names):
         raise invalid("MISSING_FIELD", f"Give {' and '.join(missing)} as well, or none of {', '.join(names)}.")
     return not missing

@@ -1,7 +1,7 @@
 """Keeps the Consolidated List in step with the proposals and the calendar.
 
 Whatever changes, each proposal's entries are compared with what it now calls for, and the differences are published.
-Today's entries are left alone: on its day an auction belongs to matching.
+On its day an auction belongs to matching: only a cancellation that an outage has held up still touches it.
 """
 
 from collections import defaultdict
@@ -10,6 +10,7 @@ from datetime import date, datetime, time
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import AuctionChanged, AuctionListed
+from cornex.api.registry.v1.events_pb2 import CommodityChanged
 from cornex_auctions.domain.deadlines import Deadline
 from cornex_auctions.proposals.list_versions import publish_version
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
@@ -38,8 +39,9 @@ class ConsolidatedList:
     def calendar_changed(self, tx: Transaction, _: object, at: datetime) -> None:
         self.revise(tx, self._book.open(), "The calendar changed", as_of=at)
 
-    def commodity_changed(self, tx: Transaction, _: object, at: datetime) -> None:
-        self.revise(tx, self._book.open(), "The Specification changed", as_of=at)
+    def commodity_changed(self, tx: Transaction, event: CommodityChanged, at: datetime) -> None:
+        affected = [each for each in self._book.open() if each.terms.commodity == event.commodity.code]
+        self.revise(tx, affected, "The Specification changed", as_of=at)
 
     def end(
         self,

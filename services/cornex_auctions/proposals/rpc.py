@@ -36,9 +36,9 @@ class ProposalRpcs:
         self, caller: Caller, request: Any, answer: type[M], command: Callable[[Transaction, str, Any], M]
     ) -> M:
         """Any of these can change the List, and matching has the change before the caller hears of it."""
-        result = await self._runtime.write(caller, request, answer, lambda tx: command(tx, caller.member, request))
-        await self._runtime.reach("matching")
-        return result
+        return await self._runtime.write(
+            caller, request, answer, lambda tx: command(tx, caller.member, request), reach=["matching"]
+        )
 
     async def submit_proposal(self, caller: Caller, request: api.SubmitProposalRequest) -> api.Proposal:
         return await self._runtime.write(

@@ -1,10 +1,10 @@
 """Issues each member's extracts from the registers (NAMEX 4.2 to 4.15). An extract keeps its rows as they were."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import select
 
 from cornex.api.auctions.v1 import auctions_pb2
 from cornex.api.auctions.v1 import registers_pb2 as api
@@ -12,8 +12,7 @@ from cornex.api.auctions.v1.events_pb2 import ExtractEmailChanged, ExtractIssued
 from cornex.api.matching.v1.events_pb2 import MiniSessionChanged
 from cornex_auctions import store
 from cornex_auctions.proposals.list_versions import entry
-from cornex_core.refusal import against_rules, invalid, unknown
-from cornex_core.text import parse_date, required
+from cornex_core.refusal import against_rules, unknown
 from cornex_runtime.access import Caller
 from cornex_runtime.auction_terms import shares_of
 from cornex_runtime.directory import Directory
@@ -22,8 +21,6 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, moment, timestamp
 
 EXTRACTS_TIMER = "review_extracts"
-MAX_REPORT_ROWS = 100_000
-MAX_REPORT_FILES_PER_DAY = 50
 # As a CSV file, rows take up to four times this room, and a download must stay under gRPC's 4 MiB.
 PART_BYTES = 768 * 1024
 PAGES: dict[int, tuple[Any, str]] = {
@@ -42,14 +39,6 @@ def stored_rows(extract: api.Extract, page: bytes) -> Sequence[Any]:
     kind, field = PAGES[extract.kind]
     rows: Sequence[Any] = getattr(kind.FromString(page), field)
     return rows
-
-
-def filed_between(first_date: str, last_date: str) -> list[ColumnElement[bool]]:
-    first = parse_date(first_date, "first date") if first_date else date.min
-    last = parse_date(last_date, "last date") if last_date else date.max
-    if last < first:
-        raise invalid("BAD_DATE", f"The last date, {last}, is before the first, {first}.")
-    return [store.filed_orders.c.date.between(first, last)]
 
 
 class Extracts:
@@ -114,34 +103,9 @@ class Extracts:
         ]
         if not earlier or issued != rows:
             dates: dict[str, Any] = {"first_date": day.isoformat(), "last_date": day.isoformat()}
-            self._issue(tx, api.Extract(member=member, kind=kind, edition=edition + 1, **dates), rows)
+            self.issue(tx, api.Extract(member=member, kind=kind, edition=edition + 1, **dates), rows)
 
-    def report(self, tx: Transaction, member: str, request: api.RequestOrderReportRequest) -> api.OrderReport:
-        """The rules allow 30 days for this report (NAMEX 4.13); it is issued at once."""
-        schedule, columns = self._directory.schedule, store.extracts.c
-        self._directory.member(required(member, "member"))
-        first, last = required(request.first_date, "first date"), required(request.last_date, "last date")
-        conditions = [store.filed_orders.c.member == member, *filed_between(first, last)]
-        today = columns.issued_at >= schedule.at(schedule.date_of(tx.now), time.min)
-        if (
-            _count(tx, columns.member == member, columns.kind == api.EXTRACT_KIND_FILED_ORDERS, today)
-            >= MAX_REPORT_FILES_PER_DAY
-        ):
-            message = (
-                f"{member} has had {MAX_REPORT_FILES_PER_DAY} report files today; use ListFiledOrders, or ask tomorrow."
-            )
-            raise against_rules("TOO_MANY_REPORTS", message)
-        if (count := _count(tx, *conditions)) > MAX_REPORT_ROWS:
-            message = f"The period has {count:,} orders, and a report holds {MAX_REPORT_ROWS:,}; choose a shorter one."
-            raise against_rules("TOO_MANY_ORDERS", message)
-        draft = api.Extract(
-            member=member, kind=api.EXTRACT_KIND_FILED_ORDERS, first_date=first, last_date=last, edition=1
-        )
-        return api.OrderReport(
-            extracts=self._issue(tx, draft, tx.records(store.filed_orders, api.FiledOrder, *conditions))
-        )
-
-    def _issue(self, tx: Transaction, draft: api.Extract, rows: Sequence[Any]) -> list[api.Extract]:
+    def issue(self, tx: Transaction, draft: api.Extract, rows: Sequence[Any]) -> list[api.Extract]:
         address = self._directory.members[draft.member].email if self._has_mail else ""
         (page, field), parts, issued = PAGES[draft.kind], _in_parts(rows), []
         for number, part in enumerate(parts, 1):
@@ -193,11 +157,6 @@ def _save(tx: Transaction, extract: api.Extract) -> None:
         issued_at=moment(extract.issued_at),
         record=extract.SerializeToString(),
     )
-
-
-def _count(tx: Transaction, *conditions: ColumnElement[bool]) -> int:
-    count: int = tx.rows(select(func.count()).where(*conditions))[0][0]
-    return count
 
 
 def _by_member(rows: Sequence[Any], members: set[str]) -> dict[str, list[Any]]:

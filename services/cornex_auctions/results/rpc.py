@@ -12,7 +12,8 @@ from cornex_auctions import store
 from cornex_auctions.results.annulments import Annulments
 from cornex_auctions.results.deliveries import report
 from cornex_auctions.results.extract_files import ExtractFiles
-from cornex_auctions.results.extracts import Extracts, filed_between
+from cornex_auctions.results.extracts import Extracts
+from cornex_auctions.results.order_reports import OrderReports, filed_between
 from cornex_core.refusal import invalid, unknown
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import PageRequest, either, matching, on_day
@@ -22,9 +23,12 @@ M = TypeVar("M", bound=Message)
 
 
 class ResultRpcs:
-    def __init__(self, runtime: Runtime, extracts: Extracts, files: ExtractFiles, annulments: Annulments) -> None:
+    def __init__(
+        self, runtime: Runtime, extracts: Extracts, reports: OrderReports, files: ExtractFiles, annulments: Annulments
+    ) -> None:
         self._runtime = runtime
         self._extracts = extracts
+        self._reports = reports
         self._files = files
         self._annulments = annulments
 
@@ -66,7 +70,7 @@ class ResultRpcs:
         member = caller.scope(request.member)
         await self._runtime.consumers.catch_up_with("matching")
         return await self._runtime.write(
-            caller, request, registers.OrderReport, lambda tx: self._extracts.report(tx, member, request)
+            caller, request, registers.OrderReport, lambda tx: self._reports.report(tx, member, request)
         )
 
     async def list_extracts(
@@ -108,11 +112,9 @@ class ResultRpcs:
         )
 
     async def decide_annulment(self, caller: Caller, request: api.DecideAnnulmentRequest) -> api.Annulment:
-        annulment = await self._runtime.write(
-            caller, request, api.Annulment, lambda tx: self._annulments.decide(tx, caller, request)
+        return await self._runtime.write(
+            caller, request, api.Annulment, lambda tx: self._annulments.decide(tx, caller, request), reach=["matching"]
         )
-        await self._runtime.reach("matching")
-        return annulment
 
     async def list_annulments(self, caller: Caller, request: api.ListAnnulmentsRequest) -> api.ListAnnulmentsResponse:
         table = store.annulments

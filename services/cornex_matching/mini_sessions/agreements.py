@@ -12,7 +12,7 @@ from cornex_matching.domain.joint_allocation import Allocation
 from cornex_matching.mini_sessions.sessions import Session
 from cornex_matching.store import agreements
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed, timestamp
+from cornex_runtime.wire import timestamp
 
 
 def make_agreement(tx: Transaction, session: Session, allocation: Allocation) -> None:
@@ -41,8 +41,8 @@ def make_agreement(tx: Transaction, session: Session, allocation: Allocation) ->
 def annul_agreement(tx: Transaction, event: AnnulmentChanged, _: datetime) -> None:
     annulment = event.annulment
     if annulment.status == ANNULMENT_STATUS_GRANTED:
-        (row,) = tx.rows(agreements.select().where(agreements.c.agreement_id == annulment.agreement_id))
-        agreement = changed(Agreement.FromString(row.record), annulled_at=annulment.decided_at)
+        (agreement,) = tx.records(agreements, Agreement, agreements.c.agreement_id == annulment.agreement_id)
+        agreement.annulled_at.CopyFrom(annulment.decided_at)
         _save(tx, agreement)
         tx.emit(AgreementAnnulled(agreement=agreement))
 

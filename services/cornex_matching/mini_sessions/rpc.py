@@ -72,9 +72,7 @@ class MiniSessionRpcs:
         return api.ListAgreementsResponse(agreements=found, next_page_token=token)
 
     async def _announce(self, caller: Caller, request: Any, command: Callable[[Transaction, Any], Notice]) -> Notice:
-        notice = await self._runtime.write(caller, request, Notice, lambda tx: command(tx, request))
-        await self._runtime.reach("auctions")
-        return notice
+        return await self._runtime.write(caller, request, Notice, lambda tx: command(tx, request), reach=["auctions"])
 
     async def suspend_auctions(self, caller: Caller, request: api.SuspendAuctionsRequest) -> Notice:
         return await self._announce(caller, request, self._suspensions.suspend)

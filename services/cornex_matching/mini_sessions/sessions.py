@@ -66,15 +66,15 @@ class Session:
 
 class Sessions:
     def load(self, tx: Transaction) -> None:
-        rows = tx.rows(store.mini_sessions.select().where(~store.mini_sessions.c.closed))
-        self.running = {row.auction_id: _read(tx, row.record) for row in rows}
+        records = tx.records(store.mini_sessions, api.MiniSession, ~store.mini_sessions.c.closed)
+        self.running = {record.auction_id: _with_orders(tx, record) for record in records}
         self._closed: dict[int, Session] = {}
 
     def find(self, tx: Transaction, auction_id: int) -> Session:
         if session := self.running.get(auction_id) or self._closed.get(auction_id):
             return session
-        if row := tx.row(store.mini_sessions.select().where(store.mini_sessions.c.auction_id == auction_id)):
-            return self._keep_closed(_read(tx, row.record))
+        if record := tx.record(store.mini_sessions, api.MiniSession, auction_id):
+            return self._keep_closed(_with_orders(tx, record))
         raise unknown("auction", auction_id)
 
     def _keep_closed(self, session: Session) -> Session:
@@ -136,7 +136,7 @@ def _rules(record: api.MiniSession) -> MiniSession:
         bidders_side=Side.BUY if terms.side == AUCTION_SIDE_SALE else Side.SELL,
         lot_size=Fraction(terms.lot_size),
         grid=grid,
-        opening_price=grid.nearest_ticks(record.opening_price or terms.opening_price),
+        opening_price=grid.ticks(record.opening_price or terms.opening_price),
         starts_at=moment(terms.starts_at),
         closes_at=moment(record.closes_at),
         min_participants=terms.min_participants,
@@ -153,14 +153,14 @@ def _rules(record: api.MiniSession) -> MiniSession:
     return rules
 
 
-def _read(tx: Transaction, stored: bytes) -> Session:
-    record = api.MiniSession.FromString(stored)
+def _with_orders(tx: Transaction, record: api.MiniSession) -> Session:
     record.attempt = record.attempt or 1
     session = Session.of(record)
-    for row in tx.rows(store.auction_orders.select().where(store.auction_orders.c.auction_id == record.auction_id)):
-        order = api.AuctionOrder.FromString(row.record)
+    for order in tx.records(
+        store.auction_orders, api.AuctionOrder, store.auction_orders.c.auction_id == record.auction_id
+    ):
         if order.status != api.AUCTION_ORDER_STATUS_IMPROVED and (order.attempt or 1) == record.attempt:
             session.orders[order.order_id] = order
-            price = session.rules.grid.nearest_ticks(order.price)
+            price = session.rules.grid.ticks(order.price)
             session.rules.register(Bid(order.order_id, order.member, price, order.lots), None)
     return session
