@@ -107,3 +107,14 @@ def test_mail_goes_only_to_a_server_with_a_trusted_certificate(new_market, secur
         monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "authority.pem"))
         eventually(lambda: statuses(market.operator) == [("sent", None)])
     assert (logins, len(mailbox.messages)) == ([(b"cornex", b"a secret")], 1)
+
+
+def test_a_message_too_large_for_the_server_fails_alone(new_market):
+    port = free_port()
+    market = new_market(settings=smtp(port, security="none"))
+    market.operator.registry.create_member(code="A", name="A", email="a@example.com")
+    with mail_server(Mailbox(), port, data_size_limit=100):
+        for _ in range(2):
+            market.operator.auctions.request_order_report(member="A", first_date=day("03-01"), last_date=day("03-01"))
+        eventually(lambda: [status for status, _ in statuses(market.operator)] == ["failed", "failed"])
+    assert statuses(market.operator)[0][1].startswith("552 ")
