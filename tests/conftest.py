@@ -4,6 +4,7 @@ from hypothesis import settings
 
 from cornex_registry import logins
 from cornex_runtime.telemetry import configure_logging
+from tests.grain import Grain
 from tests.market import Market
 from tests.postgres import empty_databases, postgres_server
 
@@ -68,3 +69,14 @@ def quick_market(new_market):
 @pytest.fixture
 def sqlite_market(new_market):
     return new_market()
+
+
+@pytest.fixture
+def grain(quick_market):
+    return Grain(quick_market)
+
+
+@pytest.fixture
+def stored_grain(market):
+    """On each database in turn."""
+    return Grain(market)

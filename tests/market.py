@@ -154,9 +154,9 @@ class Market:
         self._clients.close()
         self._running.close()
 
-    def client(self, login, password=PASSWORD, **options):
+    def client(self, login, password=PASSWORD, client_class=Trader, **options):
         options = {"nats_url": self.exchange.credentials.nats_url, **options}
-        return self._clients.enter_context(Trader(self.exchange.address, login, password, **options))
+        return self._clients.enter_context(client_class(self.exchange.address, login, password, **options))
 
     def async_client(self, login, **options):
         return AsyncClient(

@@ -8,9 +8,9 @@ from cornex_core.refusal import against_rules, invalid
 T = TypeVar("T")
 
 
-def only_account(member: str, accounts: Sequence[T]) -> T:
+def only_account(holder: str, accounts: Sequence[T], noun: str = "settlement account") -> T:
     if not accounts:
-        raise against_rules("NO_ACCOUNT", f"{member} has no settlement account; the operator can open one.")
+        raise against_rules("NO_ACCOUNT", f"{holder} has no {noun}; the operator can open one.")
     if len(accounts) > 1:
-        raise invalid("ACCOUNT_NEEDED", f"{member} has {len(accounts):,} settlement accounts; name one.")
+        raise invalid("ACCOUNT_NEEDED", f"{holder} has {len(accounts):,} {noun}s; name one.")
     return accounts[0]

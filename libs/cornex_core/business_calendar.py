@@ -34,6 +34,9 @@ class BusinessCalendar:
                 day += step
         return day
 
+    def on_or_after(self, day: date) -> date:
+        return day if self.is_business_day(day) else self.shift(day, 1)
+
     def first_days_off(self, year: int, count: int) -> list[date]:
         """The year's first `count` days off in a row, if it has any."""
         run: list[date] = []

@@ -38,6 +38,11 @@ def parse_kopecks(text: str, name: str = "amount") -> int:
     return kopecks.numerator
 
 
+def parse_roubles(text: str, name: str, lowest: str, highest: str) -> int:
+    parse_between(text, name, lowest, highest)
+    return parse_kopecks(text, name)
+
+
 def divide_rounded(numerator: int, denominator: int) -> int:
     """Divide by a positive number, to the nearest, halves away from zero."""
     size = (2 * abs(numerator) + denominator) // (2 * denominator)

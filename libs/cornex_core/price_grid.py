@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from cornex_core.exact import decimal_places, parse_decimal, rounded, scaled_text
-from cornex_core.refusal import invalid
+from cornex_core.refusal import against_rules, invalid
 
 _CACHED_PRICES = 1024
 
@@ -22,6 +22,13 @@ class PriceGrid:
 
     def nearest_positive(self, price: str) -> str:
         return self.text(max(1, rounded(Fraction(price) / self.tick)))
+
+    def check_inside(self, ticks: int, limits: tuple[int, int]) -> int:
+        lowest, highest = limits
+        if not lowest <= ticks <= highest:
+            message = f"The price is {self.text(ticks)}; it must be from {self.text(lowest)} to {self.text(highest)}."
+            raise against_rules("OUTSIDE_PRICE_RANGE", message, "NCC 11.3.1")
+        return ticks
 
     def _ticks(self, price: str) -> int:
         ticks, remainder = divmod(parse_decimal(price, "price"), self.tick)

@@ -49,14 +49,18 @@ def against_rules(reason: str, message: str, clause: str = "") -> Refusal:
     return Refusal(Code.FAILED_PRECONDITION, reason, message, clause)
 
 
+def _reason(noun: str) -> str:
+    return noun.upper().replace(" ", "_").replace("-", "_")
+
+
 def unknown(noun: str, key: object, state: str = "") -> Refusal:
     """Also the answer for what belongs to another member, so that its existence stays private."""
     described = f"{state} {noun}".strip()
-    return Refusal(Code.NOT_FOUND, f"UNKNOWN_{noun.upper()}", f"There is no {described} {key!r}.")
+    return Refusal(Code.NOT_FOUND, f"UNKNOWN_{_reason(noun)}", f"There is no {described} {key!r}.")
 
 
 def taken(noun: str, key: str) -> Refusal:
-    return Refusal(Code.ALREADY_EXISTS, f"{noun.upper()}_EXISTS", f"The {noun} {key!r} exists; choose another code.")
+    return Refusal(Code.ALREADY_EXISTS, f"{_reason(noun)}_EXISTS", f"The {noun} {key!r} exists; choose another code.")
 
 
 def denied(reason: str, message: str, clause: str = "") -> Refusal:

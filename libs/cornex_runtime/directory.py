@@ -8,14 +8,18 @@ from google.protobuf.message import Message
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1.registry_pb2 import Admission, CalendarDay, CalendarYear, Commodity, Contract, Login, Member
 from cornex_core.business_calendar import BusinessCalendar
+from cornex_core.commodities import CommodityContract
 from cornex_core.futures import FuturesContract
 from cornex_core.refusal import denied, unknown
 from cornex_core.timetable import Schedule
 from cornex_runtime import store
+from cornex_runtime.commodity_directory import CommodityDirectory
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Venue
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import futures_contract
+
+Instrument = FuturesContract | CommodityContract
 
 
 class Directory:
@@ -27,6 +31,7 @@ class Directory:
         self.logins: dict[str, Login] = {}
         self.commodities: dict[str, Commodity] = {}
         self.contracts: dict[str, FuturesContract] = {}
+        self.cleared = CommodityDirectory(_save)
         self.calendar_days: dict[date, CalendarDay] = {}
         self._confirmed_years: dict[str, CalendarYear] = {}
         self.schedule = Schedule(venue.timetable, BusinessCalendar(), venue.time_zone)
@@ -40,6 +45,7 @@ class Directory:
         service.on(events.ContractCreated, self._contract_created)
         service.on(events.CalendarChanged, self._calendar_changed)
         service.on(events.CalendarYearConfirmed, self._year_confirmed)
+        self.cleared.wire(service)
 
     def member(self, code: str) -> Member:
         if code not in self.members:
@@ -53,8 +59,12 @@ class Directory:
 
     def contract(self, code: str) -> FuturesContract:
         if code not in self.contracts:
-            raise unknown("contract", code)
+            raise unknown("contract", code, "futures" if code in self.cleared.contracts else "")
         return self.contracts[code]
+
+    def instrument(self, code: str) -> Instrument:
+        """A future, a forward or a swap."""
+        return self.contracts.get(code) or self.cleared.contracts.get(code) or self.contract(code)
 
     def year(self, year: int) -> CalendarYear:
         """Until a year is confirmed, its break is its first days off in a row (NAMEX 2.10.2)."""
@@ -79,11 +89,14 @@ class Directory:
         if member.suspended:
             raise denied("MEMBER_SUSPENDED", f"{code} is suspended: {member.suspension_reason}", "NAMEX 2.16")
 
-    def check_admitted(self, code: str, admission: Admission.ValueType) -> None:
+    def check_may_trade(self, code: str) -> None:
         self.check_active(code)
+        if self.members[code].terminated:
+            raise denied("MEMBER_TERMINATED", f"The admission of {code} has been terminated.", "NAMEX 2.16")
+
+    def check_admitted(self, code: str, admission: Admission.ValueType) -> None:
+        self.check_may_trade(code)
         if admission not in self.members[code].admissions:
-            if self.members[code].terminated:
-                raise denied("MEMBER_TERMINATED", f"The admission of {code} has been terminated.", "NAMEX 2.16")
             name = Admission.Name(admission).removeprefix("ADMISSION_").lower()
             raise denied("NOT_ADMITTED", f"{code} lacks the admission {name!r}; the operator can grant it.")
 
@@ -97,6 +110,7 @@ class Directory:
         self.logins = records(Login)
         self.commodities = records(Commodity)
         self.contracts = {code: futures_contract(contract) for code, contract in records(Contract).items()}
+        self.cleared.load(records)
         self._confirmed_years = records(CalendarYear)
         self._set_calendar({date.fromisoformat(key): day for key, day in records(CalendarDay).items()})
 

@@ -98,7 +98,7 @@ class Endpoint:
         """A mistyped filter must not look like an empty list. Only staff may learn which members exist."""
         for field, value in request.ListFields():
             if value and field.name == "contract":
-                self._runtime.directory.contract(value)
+                self._runtime.directory.instrument(value)
             elif value and field.name in ("member", "client") and caller.is_staff:
                 self._runtime.directory.member(value)
 

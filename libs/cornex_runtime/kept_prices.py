@@ -1,10 +1,13 @@
 """A service's own copy of the settlement prices that it works with."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Protocol
 
 from sqlalchemy import Table
 
+from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
+from cornex_core.exact import money_kopecks
 from cornex_core.futures import FuturesContract
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
@@ -31,3 +34,22 @@ class KeptPrices:
         for each in prices:
             ticks = self._ticks[each.contract] = self._directory.contracts[each.contract].grid.ticks(each.price)
             tx.put(self._table, contract=each.contract, price=ticks)
+
+
+class CommodityPrices:
+    """Each commodity's settlement price, in kopecks, in a table with the columns `commodity` and `price`."""
+
+    def __init__(self, table: Table, directory: Directory) -> None:
+        self._table = table
+        self._directory = directory
+
+    def load(self, tx: Transaction) -> None:
+        self._kopecks: dict[str, int] = {row.commodity: row.price for row in tx.rows(self._table.select())}
+
+    def of(self, commodity: str) -> int:
+        """The listing price, until another is set."""
+        return self._kopecks.get(commodity) or self._directory.cleared.terms[commodity].listing_price
+
+    def price_set(self, tx: Transaction, event: CommodityPriceSet, _: datetime) -> None:
+        kopecks = self._kopecks[event.price.commodity] = money_kopecks(event.price.price)
+        tx.put(self._table, commodity=event.price.commodity, price=kopecks)

@@ -34,6 +34,12 @@ def page_size(request: PageRequest) -> int:
     return check_count(request.page_size or DEFAULT_PAGE_SIZE, "page size", 1, MAX_PAGE_SIZE)
 
 
+def page_number(token: str) -> int:
+    if not (token.isascii() and token.isdigit() and len(token) <= _MAX_TOKEN_DIGITS):
+        raise invalid("BAD_PAGE_TOKEN", f"The page token {token!r} did not come from this list.")
+    return int(token)
+
+
 def cut_page(items: Sequence[T], size: int, key: Callable[[T], object]) -> tuple[Sequence[T], str]:
     """The first `size` items, and a token if there are more."""
     return items[:size], str(key(items[size - 1])) if len(items) > size else ""
@@ -75,9 +81,7 @@ class Reader:
         if token and isinstance(key.type, Text):
             query = query.where(key > token)
         elif token:
-            if not (token.isascii() and token.isdigit() and len(token) <= _MAX_TOKEN_DIGITS):
-                raise invalid("BAD_PAGE_TOKEN", f"The page token {token!r} did not come from this list.")
-            query = query.where(key > int(token))
+            query = query.where(key > page_number(token))
         return cut_page(await self.rows(query.order_by(key).limit(size + 1)), size, lambda row: row._mapping[key])
 
     async def records(

@@ -26,6 +26,40 @@ Roubles = Annotated[Decimal, Field(ge=0, le=10**9, decimal_places=2)]
 SigningKey = Annotated[SecretStr, Field(min_length=32)]
 
 
+class ClearingRules(BaseModel, extra="forbid"):
+    """NCC's Supplement 1, and the figures that its rules leave to the clearing house."""
+
+    books_open: time = time(10)
+    books_close: time = time(16)
+    mark_to_market: time = time(10)
+    margin_calls: time = time(15)
+    early_payment: time = time(15, 30)
+    pool: time = time(16, 5)
+    payment: time = time(17)
+    returns: time = time(17, 5)
+    grace_minutes: PositiveInt = 30
+    closing_minutes: PositiveInt = 15
+    partly_secured_days: PositiveInt = 3
+    cover_check_days: int = Field(default=2, ge=1, le=3)
+    forced_swap_days: PositiveInt = 3
+    forwarding_days: PositiveInt = 5
+    force_majeure_days: PositiveInt = 7
+    penalty_ratio: Annotated[Decimal, Field(ge=0, le=1000)] = Decimal(1)
+    penalty_rate: Annotated[Decimal, Field(ge=0, le=10)] = Decimal("0.25")
+    fund_minimum: Roubles = Decimal(10**6)
+    capital_alone: Annotated[Decimal, Field(ge=0, decimal_places=2)] = Decimal(10**9)
+    capital_with_letter: Annotated[Decimal, Field(ge=0, decimal_places=2)] = Decimal(10**8)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        steps = [self.mark_to_market, self.margin_calls, self.early_payment, self.pool, self.payment, self.returns]
+        if steps != sorted(set(steps)) or not self.books_open < self.books_close <= self.pool:
+            raise ValueError("the steps of the day must be in order, and the books must close by the pool")
+        if self.cover_check_days >= self.partly_secured_days:
+            raise ValueError("a partly secured forward must be made before the day of its cover check")
+        return self
+
+
 class Venue(BaseModel, extra="forbid"):
     """The rulebooks' times and rates, which another exchange may change. All services need the same values."""
 
@@ -33,6 +67,7 @@ class Venue(BaseModel, extra="forbid"):
     time_zone: ZoneInfo = ZoneInfo("Europe/Moscow")
     country: str = "RU"
     timetable: Timetable = Timetable()
+    clearing: ClearingRules = ClearingRules()
     proposal_business_days: PositiveInt = 4
     proposal_deadline: time = time(15)
     listing_business_days: PositiveInt = 3

@@ -2,7 +2,7 @@
 
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
@@ -10,6 +10,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 
 from cornex.api.common.v1 import common_pb2
 from cornex.api.registry.v1.registry_pb2 import Contract
+from cornex.codec import enum_numbers
 from cornex_core.futures import FuturesContract
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import invalid
@@ -80,3 +81,9 @@ def futures_contract(contract: Contract) -> FuturesContract:
         deviation_index=Fraction(contract.deviation_index) if contract.deviation_index else None,
         negative_prices=contract.negative_prices,
     )
+
+
+@cache
+def enum_words(enum: Any, number: int) -> str:
+    """A value of an enum, given by its descriptor, as words: "exchange fee"."""
+    return next(name for name, each in enum_numbers(enum).items() if each == number).replace("_", " ")

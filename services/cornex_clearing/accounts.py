@@ -1,118 +1,155 @@
-"""Settlement accounts and their rouble collateral."""
+"""Settlement accounts, and the Trade Accounts that they are part of (NCC 7, 8)."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
-from cornex.api.clearing.v1 import clearing_pb2 as api
-from cornex.api.clearing.v1.events_pb2 import AccountOpened
+from cornex.api.clearing.v1 import members_pb2 as api
+from cornex.api.clearing.v1.clearing_pb2 import OpenAccountRequest, SetVatExemptionRequest
+from cornex.api.clearing.v1.events_pb2 import AccountOpened, OrdersStopped, TradeAccountChanged
 from cornex_clearing import store
-from cornex_clearing.domain.single_limit import Account, Stake
-from cornex_clearing.ledger import BANK, Ledger, charges, collateral
+from cornex_clearing.domain.single_limit import Account, Kind
+from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_core.accounts import only_account
-from cornex_core.exact import money_text, parse_kopecks
 from cornex_core.refusal import against_rules, invalid, taken, unknown
 from cornex_core.text import check_code, required
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
-from cornex_runtime.reader import cut_page, page_size
 from cornex_runtime.transaction import Transaction
 
-# All collateral together. It stops a mistyped amount, and keeps every position inside a 64-bit column.
-MAX_COLLATERAL_KOPECKS = 10**17
+HOUSE_SUB_ACCOUNT = "HOUSE"
+_TRADE_ACCOUNT_FIELDS = tuple(api.TradeAccount.DESCRIPTOR.fields_by_name)
+
+
+def trade_account_message(trade_account: TradeAccount) -> api.TradeAccount:
+    return api.TradeAccount(**{name: getattr(trade_account, name) for name in _TRADE_ACCOUNT_FIELDS})
+
+
+def check_open(account: Account) -> Account:
+    if account.closed:
+        raise against_rules("ACCOUNT_CLOSED", f"{account.code} was closed when its client was ported.", "NCC 23.3")
+    return account
+
+
+def check_outside_regime(account: Account) -> None:
+    if account.under_regime:
+        message = f"{account.code} is under the Settlement Regime until its default is closed out; see ListDefaults."
+        raise against_rules("SETTLEMENT_REGIME", message, "NCC 16.1")
+
+
+def stop_orders(tx: Transaction, trade_account: TradeAccount) -> None:
+    if trade_account.orders:
+        tx.emit(OrdersStopped(account=trade_account.account, trade_account=trade_account.code))
 
 
 class Accounts:
-    def __init__(self, directory: Directory, ledger: Ledger) -> None:
+    """`house` is the Trade Account for the clearing house's own contracts. Its code is empty."""
+
+    def __init__(self, directory: Directory) -> None:
         self._directory = directory
-        self._ledger = ledger
 
     def load(self, tx: Transaction) -> None:
         self.by_code: dict[str, Account] = {}
-        self._by_member: dict[str, list[Account]] = defaultdict(list)
+        self.by_member: dict[str, list[Account]] = defaultdict(list)
+        self.house = TradeAccount("", "", "", HOUSE_SUB_ACCOUNT, "")
+        self.trade_accounts = {"": self.house}
+        self.on_sub_account: dict[str, TradeAccount] = {}
         for row in tx.rows(store.accounts.select()):
-            self._add(Account(row.account, row.member, row.owner))
+            self._add(Account(row.account, row.member, row.owner, Kind(row.kind), row.main, row.vat_exempt, row.closed))
+        for record in tx.records(store.trade_accounts, api.TradeAccount):
+            self._index(TradeAccount(**{name: getattr(record, name) for name in _TRADE_ACCOUNT_FIELDS}))
+
+    def in_order(self) -> list[Account]:
+        return [account for _, account in sorted(self.by_code.items())]
+
+    def of(self, member: str) -> list[Account]:
+        return sorted(self.by_member.get(member, []), key=lambda account: account.code)
+
+    def own_accounts(self, member: str) -> list[Account]:
+        return [account for account in self.of(member) if account.kind is Kind.OWN]
+
+    def trade_accounts_of(self, member: str) -> Iterator[TradeAccount]:
+        return (each for account in self.of(member) for each in account.trade_accounts)
+
+    def main_account(self, member: str) -> Account:
+        """For monthly fees and penalties (NCC 16.7, 21.6). It is never a Segregated Client's."""
+        usable = [account for account in self.of(member) if account.kind is not Kind.SEGREGATED and not account.closed]
+        return next((account for account in usable if account.main), None) or only_account(member, usable[:1])
 
     def find(self, caller: Caller, code: str) -> Account:
         if not code and caller.member:
-            return only_account(caller.member, self._by_member[caller.member])
+            return only_account(caller.member, self.of(caller.member))
         account = self.by_code.get(required(code, "account"))
-        if not account or not caller.sees(account.member):
+        if not account or (caller.member and not caller.sees(account.member)):
             raise unknown("account", code)
         return account
 
-    def open(self, tx: Transaction, request: api.OpenAccountRequest) -> api.Account:
-        member = self._directory.member(request.member)
+    def find_trade_account(self, caller: Caller, code: str, account_code: str = "") -> TradeAccount:
+        """An open one. Either code may be left out, if the rest leaves only one."""
+        if account_code:
+            among = self.find(caller, account_code).trade_accounts
+        elif caller.member:
+            among = list(self.trade_accounts_of(caller.member))
+        else:
+            found = self.trade_accounts.get(required(code, "Trade Account"))
+            among = [found] if found and not found.closed else []
+        if not code:
+            return only_account(account_code or caller.member, among, "Trade Account")
+        if not (named := [each for each in among if each.code == code]):
+            raise unknown("Trade Account", code, "open")
+        return named[0]
+
+    def open(self, tx: Transaction, request: OpenAccountRequest) -> Account:
+        member = self._directory.member(request.member).code
         if check_code(request.code, "account code") in self.by_code:
             raise taken("account", request.code)
-        account = Account(request.code, member.code, check_code(request.owner or member.code, "owner's code"))
+        owner = check_code(request.owner or member, "owner's code")
+        if request.kind not in api.AccountKind.values():
+            raise invalid("BAD_KIND", "The kind must be own, client or segregated.")
+        kind = Kind(request.kind or (Kind.OWN if owner == member else Kind.CLIENT))
+        if kind is not Kind.CLIENT and (kind is Kind.OWN) != (owner == member):
+            raise invalid("BAD_KIND", "An own account's owner is its member, and a segregated one's is a client.")
+        has_own = any(each.kind is Kind.OWN for each in self.by_member[member])
+        if kind is Kind.SEGREGATED and not has_own:
+            raise against_rules("NO_ACCOUNT", f"{member} first needs an own account, to pay its fees and penalties.")
+        account = Account(request.code, member, owner, kind, kind is Kind.OWN and not has_own, request.vat_exempt)
         self._add(account)
-        tx.add(store.accounts, account=account.code, member=account.member, owner=account.owner)
+        self.save(tx, account)
         tx.emit(AccountOpened(account=account.code, member=account.member, owner=account.owner))
-        return self.view(account)
+        return account
 
-    def deposit(self, tx: Transaction, caller: Caller, request: api.DepositRequest) -> api.LedgerEntry:
-        account, amount = self.find(caller, request.account), _amount(request.amount)
-        room = MAX_COLLATERAL_KOPECKS + self._ledger.balance(BANK)
-        if amount > room:
-            message = f"The amount is {request.amount}; the clearing house can hold only {money_text(room)} more."
-            raise against_rules("OUT_OF_BOUNDS", message)
-        kind = api.ENTRY_KIND_DEPOSIT
-        return self._ledger.post(tx, kind, account, BANK, collateral(account), amount, request.reference)
+    def set_vat_exemption(self, tx: Transaction, caller: Caller, request: SetVatExemptionRequest) -> Account:
+        """Open orders were checked on the old terms, so they are cancelled."""
+        account = self.find(caller, request.account)
+        if account.vat_exempt != request.exempt:
+            account.vat_exempt = request.exempt
+            self.save(tx, account)
+            for trade_account in account.trade_accounts:
+                stop_orders(tx, trade_account)
+        return account
 
-    def withdraw(self, tx: Transaction, caller: Caller, request: api.WithdrawRequest) -> api.LedgerEntry:
-        """No more than the collateral, and no more than leaves the Single Limit at zero (NCC 13.4)."""
-        account, amount = self.find(caller, request.account), _amount(request.amount)
-        if caller.member:
-            self._directory.check_active(caller.member)
-        cash, limit = self._ledger.balance(collateral(account)), account.single_limit(self._ledger.funds(account))
-        if amount > min(cash, limit):
-            raise against_rules(
-                "SINGLE_LIMIT" if amount <= cash else "NOT_ENOUGH_COLLATERAL",
-                f"The amount is {request.amount}; {account.code} can return at most "
-                f"{money_text(max(0, min(cash, limit)))}, as its cash is {money_text(cash)} "
-                f"and its Single Limit {money_text(limit)}.",
-                "NCC 13.4",
-            )
-        kind = api.ENTRY_KIND_WITHDRAWAL
-        return self._ledger.post(tx, kind, account, collateral(account), BANK, amount, request.reference)
+    def save(self, tx: Transaction, account: Account) -> None:
+        flags = {name: getattr(account, name) for name in ("member", "owner", "main", "vat_exempt", "closed")}
+        tx.put(store.accounts, account=account.code, kind=int(account.kind), **flags)
 
-    def view(self, account: Account) -> api.Account:
-        return api.Account(
-            code=account.code,
-            member=account.member,
-            owner=account.owner,
-            cash=money_text(self._ledger.balance(collateral(account))),
-            unpaid_charges=money_text(-self._ledger.balance(charges(account))),
-            single_limit=money_text(account.single_limit(self._ledger.funds(account))),
-            positions=[_position(stake) for _, stake in sorted(account.stakes.items()) if not stake.is_empty],
-        )
-
-    def page(self, member: str, request: api.ListAccountsRequest) -> api.ListAccountsResponse:
-        accounts = self._by_member.get(member, []) if member else self.by_code.values()
-        codes = sorted(account.code for account in accounts if account.code > request.page_token)
-        page, token = cut_page(codes, page_size(request), str)
-        return api.ListAccountsResponse(
-            accounts=[self.view(self.by_code[code]) for code in page], next_page_token=token
-        )
+    def save_trade_account(self, tx: Transaction, trade_account: TradeAccount) -> api.TradeAccount:
+        self._index(trade_account)
+        record = trade_account_message(trade_account)
+        tx.put(store.trade_accounts, trade_account=record.code, member=record.member, record=record.SerializeToString())
+        tx.emit(TradeAccountChanged(trade_account=record))
+        return record
 
     def _add(self, account: Account) -> None:
         self.by_code[account.code] = account
-        self._by_member[account.member].append(account)
+        self.by_member[account.member].append(account)
 
-
-def _amount(text: str) -> int:
-    if (kopecks := parse_kopecks(text)) <= 0:
-        raise invalid("BAD_AMOUNT", f"The amount is {text}; it must be 0.01 or more.")
-    return kopecks
-
-
-def _position(stake: Stake) -> api.Position:
-    return api.Position(
-        contract=stake.asset.contract.code,
-        quantity=stake.position,
-        open_buy=stake.open_buy,
-        open_sell=stake.open_sell,
-        settlement_price=stake.asset.contract.grid.text(stake.asset.price),
-        mark=money_text(stake.mark),
-        market_risk=money_text(stake.market_risk),
-        order_loss=money_text(stake.order_loss),
-    )
+    def _index(self, trade_account: TradeAccount) -> None:
+        """A closed one can only be found by its code."""
+        self.trade_accounts[trade_account.code] = trade_account
+        account = self.by_code[trade_account.account]
+        kept = [each for each in {*account.trade_accounts, trade_account} if not each.closed]
+        account.trade_accounts = sorted(kept, key=lambda each: each.code)
+        for code in (trade_account.sub_account, trade_account.delivery_sub_account):
+            if not trade_account.closed:
+                self.on_sub_account[code] = trade_account
+            elif self.on_sub_account.get(code) is trade_account:
+                del self.on_sub_account[code]

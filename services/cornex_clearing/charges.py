@@ -1,26 +1,45 @@
-"""Fees lower the limit when they are charged, and are collected on the next business day (NCC 21.4)."""
+"""A charge lowers the limit at once, and is collected from collateral on its day (NCC 21)."""
 
+from calendar import monthrange
 from collections import defaultdict
-from datetime import date, datetime, time
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 
-from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_CHARGE, ENTRY_KIND_CHARGE_PAYMENT
+from cornex.api.clearing.v1 import clearing_pb2 as ledger_api
+from cornex.api.clearing.v1 import collateral_pb2 as api
+from cornex.api.clearing.v1.events_pb2 import ChargeLevied
+from cornex.api.common.v1.options_pb2 import ROLE_OPERATOR
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
+from cornex.api.fees.v1.fees_pb2 import ChargeKind
 from cornex_clearing.accounts import Accounts
-from cornex_clearing.ledger import FEES, Ledger, charges, collateral
+from cornex_clearing.collateral.payments import parse_amount
+from cornex_clearing.collateral.stock import Stock
+from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.ledger import FEES, LEVIES, OWN_FUNDS, Ledger, charges, collateral
+from cornex_clearing.membership.members import Members
 from cornex_clearing.store import unpaid_charges
-from cornex_core.exact import money_kopecks
+from cornex_clearing.today import Today
+from cornex_core.exact import money_kopecks, money_text
+from cornex_core.refusal import against_rules, denied, invalid
+from cornex_core.text import required
+from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import enum_words
 
-COLLECTION_TIMER = "collect_charges"
+_MONTHLY = (api.LEVY_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, api.LEVY_KIND_TECHNICAL_CENTRE_FEE)
+# The "day" of penalties, which are collected at once from any member that is solvent.
+_PENALTIES = date(1970, 1, 1)
 
 
+@dataclass
 class Charges:
-    def __init__(self, directory: Directory, accounts: Accounts, ledger: Ledger, collected_at: time) -> None:
-        self._directory = directory
-        self._accounts = accounts
-        self._ledger = ledger
-        self._collected_at = collected_at
+    _directory: Directory
+    _today: Today
+    _accounts: Accounts
+    _members: Members
+    _stock: Stock
+    _ledger: Ledger
 
     def load(self, tx: Transaction) -> None:
         self._unpaid: dict[date, dict[str, int]] = defaultdict(dict)
@@ -28,25 +47,76 @@ class Charges:
             self._unpaid[row.trading_day][row.account] = row.amount
 
     def charge_raised(self, tx: Transaction, event: ChargeRaised, _: datetime) -> None:
+        """A trade's fees are collected on the settlement day after it (21.4)."""
         charge = event.charge
-        if not charge.account or not (amount := money_kopecks(charge.amount)):
-            return
-        account, day = self._accounts.by_code[charge.account], date.fromisoformat(charge.day)
-        self._ledger.post(tx, ENTRY_KIND_CHARGE, account, charges(account), FEES, amount, f"charge {charge.charge_id}")
-        if day not in self._unpaid:
-            schedule = self._directory.schedule
-            tx.timers.set(
-                COLLECTION_TIMER, charge.day, schedule.at(schedule.calendar.shift(day, 1), self._collected_at)
+        if charge.account and (amount := money_kopecks(charge.amount)):
+            account, day = self._accounts.by_code[charge.account], date.fromisoformat(charge.day)
+            why = (
+                f"charge {charge.charge_id}: {enum_words(ChargeKind.DESCRIPTOR, charge.kind)}, trade {charge.trade_id}"
             )
+            self._ledger.post(tx, ledger_api.ENTRY_KIND_CHARGE, account, charges(account), FEES, amount, why)
+            self._owe(tx, day, account, amount)
+
+    def levy(self, tx: Transaction, caller: Caller, request: api.LevyChargeRequest) -> api.Levy:
+        """A daily fee or a fine falls on the sub-account's settlement account, and a monthly fee on the main one."""
+        if not request.kind or request.kind not in api.LevyKind.values():
+            raise invalid("BAD_KIND", "The kind must be one of the delivery operator's, or technical_centre_fee.")
+        if request.kind == api.LEVY_KIND_TECHNICAL_CENTRE_FEE and caller.role != ROLE_OPERATOR:
+            raise denied("NOT_ALLOWED", "Only the operator levies the technical centre's fee.")
+        amount, day = parse_amount(request.amount), self._today()
+        if request.kind in _MONTHLY:
+            account = self._accounts.main_account(self._directory.member(required(request.member, "member")).code)
+            day = day.replace(day=monthrange(day.year, day.month)[1])
+        elif not (
+            account := self._stock.account_of(self._stock.find(required(request.sub_account, "sub-account")).code)
+        ).code:
+            raise against_rules("NO_ACCOUNT", f"{request.sub_account} is part of no Trade Account.", "NCC 21.5")
+        why = f"{enum_words(api.LevyKind.DESCRIPTOR, request.kind)}: {request.reference}"
+        self._ledger.post(tx, ledger_api.ENTRY_KIND_LEVY, account, charges(account), LEVIES, amount, why)
+        self._owe(tx, day, account, amount)
+        levy = api.Levy(
+            member=account.member,
+            account=account.code,
+            kind=request.kind,
+            amount=money_text(amount),
+            reference=request.reference,
+            due_date=self._directory.schedule.calendar.shift(day, 1).isoformat(),
+        )
+        tx.emit(ChargeLevied(levy=levy))
+        return levy
+
+    def penalise(self, tx: Transaction, member: str, amount: int, why: str) -> None:
+        """A penalty is the member's own, whichever of its accounts failed (16.7)."""
+        account = self._accounts.main_account(member)
+        self._ledger.post(tx, ledger_api.ENTRY_KIND_PENALTY, account, charges(account), OWN_FUNDS, amount, why)
+        self._owe(tx, _PENALTIES, account, amount)
+
+    def collect_due(self, tx: Transaction) -> None:
+        """What the collateral does not cover becomes Debt (21.9.3)."""
+        for day, owed in sorted(self._unpaid.items()):
+            for account in [self._accounts.by_code[code] for code in sorted(owed)]:
+                if self._is_due(day, account.member):
+                    self._collect(tx, day, account)
+
+    def collect_all(self, tx: Transaction, account: Account) -> None:
+        for day in sorted(day for day, owed in self._unpaid.items() if account.code in owed):
+            self._collect(tx, day, account)
+
+    def _is_due(self, day: date, member: str) -> bool:
+        if day == _PENALTIES:
+            return not self._members.get(member).insolvent  # 16.8
+        # A member that is no longer admitted pays the month's fees without waiting for its end (21.6.1).
+        is_monthly = (day + timedelta(days=1)).day == 1
+        return day < self._today() or (is_monthly and self._members.is_suspended(member))
+
+    def _owe(self, tx: Transaction, day: date, account: Account, amount: int) -> None:
         owed = self._unpaid[day][account.code] = self._unpaid[day].get(account.code, 0) + amount
         tx.put(unpaid_charges, trading_day=day, account=account.code, amount=owed)
 
-    def collect(self, tx: Transaction, trading_day: str) -> None:
-        """What the collateral does not cover becomes Debt (NCC 21.9.3)."""
-        day = date.fromisoformat(trading_day)
-        for code, amount in sorted(self._unpaid.pop(day).items()):
-            account, why = self._accounts.by_code[code], f"fees of {trading_day}"
-            self._ledger.post(
-                tx, ENTRY_KIND_CHARGE_PAYMENT, account, collateral(account), charges(account), amount, why
-            )
-            tx.delete(unpaid_charges, day, code)
+    def _collect(self, tx: Transaction, day: date, account: Account) -> None:
+        amount, why = self._unpaid[day].pop(account.code), "penalties" if day == _PENALTIES else f"fees of {day}"
+        kind = ledger_api.ENTRY_KIND_CHARGE_PAYMENT
+        self._ledger.post(tx, kind, account, collateral(account), charges(account), amount, why)
+        tx.delete(unpaid_charges, day, account.code)
+        if not self._unpaid[day]:
+            del self._unpaid[day]

@@ -1,18 +1,33 @@
-"""The double-entry ledger of roubles. Every entry lowers one balance and raises another by the same amount."""
+"""The double-entry ledger. Every entry lowers one balance of an asset and raises another by the same amount.
 
+An asset is roubles, a foreign currency or goods. A balance in anything but roubles has the asset's code after its name.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from cornex.api.clearing.v1.clearing_pb2 import EntryKind, LedgerEntry
-from cornex.api.clearing.v1.events_pb2 import LedgerEntryPosted
+from cornex.api.clearing.v1.events_pb2 import AssetEntryPosted, LedgerEntryPosted
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.store import balances, ledger_entries
+from cornex_core.commodities import RUB, is_currency, quantity_text
 from cornex_core.exact import money_text
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 BANK = "house:bank"
+WAREHOUSE = "house:warehouse"
 VARIATION_MARGIN = "house:variation_margin"
 FEES = "house:fees"
+LEVIES = "house:levies"
+VAT = "house:vat"
+OWN_FUNDS = "house:own_funds"
+CAPITAL = "house:capital"
+# Money only passes through these, so that no entry names two members.
+SETTLEMENT = "house:settlement"
+TRANSIT = "house:transit"
 
 
 def collateral(account: Account) -> str:
@@ -25,6 +40,34 @@ def charges(account: Account) -> str:
     return f"charges:{account.code}"
 
 
+def fund(member: str) -> str:
+    return f"fund:{member}"
+
+
+def stress(member: str) -> str:
+    return f"stress:{member}"
+
+
+def goods_on(sub_account: str) -> str:
+    return f"goods:{sub_account}"
+
+
+def of_member(member: str) -> Account:
+    """For an entry that concerns a member and none of its accounts."""
+    return Account("", member, member)
+
+
+HOUSE = of_member("")
+
+
+def full_name(ledger_account: str, asset: str) -> str:
+    return ledger_account if asset == RUB else f"{ledger_account}:{asset}"
+
+
+def asset_text(asset: str, amount: int) -> str:
+    return money_text(amount) if is_currency(asset) else quantity_text(amount)
+
+
 def entry_message(row: Any) -> LedgerEntry:
     return LedgerEntry(
         entry_id=row["entry_id"],
@@ -33,20 +76,44 @@ def entry_message(row: Any) -> LedgerEntry:
         account=row["account"],
         debit=row["debit"],
         credit=row["credit"],
-        amount=money_text(row["amount"]),
+        amount=asset_text(row["asset"], row["amount"]),
         reference=row["reference"],
+        asset=None if row["asset"] == RUB else row["asset"],
+        member=row["member"] or None,
     )
 
 
 class Ledger:
     def load(self, tx: Transaction) -> None:
-        self._balances: dict[str, int] = {row.ledger_account: row.amount for row in tx.rows(balances.select())}
+        self._roubles: dict[str, int] = {}
+        self._others: dict[str, dict[str, int]] = defaultdict(dict)
+        for row in tx.rows(balances.select()):
+            name = row.ledger_account if row.asset == RUB else row.ledger_account.rpartition(":")[0]
+            self._change(name, row.asset, row.amount)
 
-    def balance(self, ledger_account: str) -> int:
-        return self._balances.get(ledger_account, 0)
+    def balance(self, ledger_account: str, asset: str = RUB) -> int:
+        return self._roubles.get(ledger_account, 0) if asset == RUB else self.other_assets(ledger_account).get(asset, 0)
 
-    def funds(self, account: Account) -> int:
-        return self.balance(collateral(account)) + self.balance(charges(account))
+    def other_assets(self, ledger_account: str) -> Mapping[str, int]:
+        """All but roubles. A balance that has gone back to zero is still there."""
+        return self._others.get(ledger_account, {})
+
+    def cash(self, account: Account) -> int:
+        return self.balance(collateral(account))
+
+    def unpaid(self, account: Account) -> int:
+        return -self.balance(charges(account))
+
+    @contextmanager
+    def supposing(self, ledger_account: str, asset: str, change: int) -> Iterator[None]:
+        is_new = asset != RUB and asset not in self.other_assets(ledger_account)
+        self._change(ledger_account, asset, change)
+        try:
+            yield
+        finally:
+            self._change(ledger_account, asset, -change)
+            if is_new:
+                del self._others[ledger_account][asset]
 
     def post(
         self,
@@ -57,25 +124,48 @@ class Ledger:
         credit: str,
         amount: int,
         why: str,
+        asset: str = RUB,
     ) -> LedgerEntry:
-        """A negative amount goes the other way."""
+        """A negative amount goes the other way, and nothing is posted for zero."""
+        if not amount:
+            return LedgerEntry()
         if amount < 0:
             debit, credit, amount = credit, debit, -amount
         for name, change in ((debit, -amount), (credit, amount)):
-            self._balances[name] = self.balance(name) + change
-            tx.put(balances, ledger_account=name, amount=self._balances[name])
+            balance = self._change(name, asset, change)
+            tx.put(balances, ledger_account=full_name(name, asset), amount=balance, asset=asset)
         row = {
             "entry_id": tx.next_number("ledger_entry"),
             "time": tx.now,
             "kind": kind,
             "member": account.member,
             "account": account.code,
-            "debit": debit,
-            "credit": credit,
+            "debit": full_name(debit, asset),
+            "credit": full_name(credit, asset),
             "amount": amount,
             "reference": why,
+            "asset": asset,
         }
         tx.add(ledger_entries, **row)
         entry = entry_message(row)
-        tx.emit(LedgerEntryPosted(entry=entry))
+        tx.emit(LedgerEntryPosted(entry=entry) if asset == RUB else AssetEntryPosted(entry=entry))
         return entry
+
+    def pass_on(
+        self,
+        tx: Transaction,
+        kind: EntryKind.ValueType,
+        payer: tuple[Account, str],
+        payee: tuple[Account, str],
+        amount: int,
+        why: str,
+        asset: str = RUB,
+    ) -> None:
+        """Each side gets its own entry, which does not name the other."""
+        self.post(tx, kind, *payer, TRANSIT, amount, why, asset)
+        self.post(tx, kind, payee[0], TRANSIT, payee[1], amount, why, asset)
+
+    def _change(self, name: str, asset: str, change: int) -> int:
+        held, key = (self._roubles, name) if asset == RUB else (self._others[name], asset)
+        held[key] = held.get(key, 0) + change
+        return held[key]

@@ -1,9 +1,8 @@
 """Positions, and the variation margin paid on them at each clearing."""
 
-from datetime import date, datetime
+from datetime import date
 
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_VARIATION_MARGIN, VariationMargin
-from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.settlement.v1.events_pb2 import PricesFixed
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
@@ -32,12 +31,23 @@ class Positions:
     def stake(self, account: str, contract: str) -> Stake:
         return self._accounts.by_code[account].stake(self._asset(contract))
 
-    def trade_made(self, tx: Transaction, event: TradeMade, _: datetime) -> None:
-        trade = event.trade
-        for side, party in ((Side.BUY, trade.buyer), (Side.SELL, trade.seller)):
-            stake = self.stake(party.account, trade.contract)
-            stake.trade(side, stake.asset.contract.grid.ticks(trade.price), trade.quantity)
-            _save(tx, party.account, stake)
+    def price_limits(self, contract: str) -> tuple[int, int]:
+        asset = self._asset(contract)
+        return asset.contract.price_limits(asset.price)
+
+    def trade(self, tx: Transaction, contract: str, price: str, quantity: int, buyer: str, seller: str) -> None:
+        for side, account in ((Side.BUY, buyer), (Side.SELL, seller)):
+            stake = self.stake(account, contract)
+            stake.trade(side, stake.asset.contract.grid.ticks(price), quantity)
+            _save(tx, account, stake)
+
+    def move_all(self, tx: Transaction, source: Account, target: Account) -> None:
+        for contract, old in sorted(source.stakes.items()):
+            new = self.stake(target.code, contract)
+            new.position, new.mark = new.position + old.position, new.mark + old.mark
+            old.position = old.mark = 0
+            _save(tx, source.code, old)
+            _save(tx, target.code, new)
 
     def pay_variation_margin(self, tx: Transaction, event: PricesFixed) -> None:
         new_prices = {

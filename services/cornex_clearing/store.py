@@ -1,10 +1,28 @@
-"""Prices in columns are in ticks, and money is in kopecks."""
+"""Money is in kopecks, and goods are in thousandths of a unit. An order's price and a future's are in ticks."""
 
-from sqlalchemy import BigInteger, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
+from sqlalchemy.schema import SchemaItem
 
 from cornex_runtime.database import Kopecks, Moment, Number
 
 metadata = MetaData()
+
+
+def _register(name: str, key: str, *more: SchemaItem) -> Table:
+    """Numbered records that each belong to a member."""
+    return Table(
+        name,
+        metadata,
+        Column(key, Number, primary_key=True, autoincrement=False),
+        Column("member", Text, nullable=False, index=True),
+        *more,
+        Column("record", LargeBinary, nullable=False),
+    )
+
+
+def _open() -> Column[bool]:
+    return Column("open", Boolean, nullable=False, index=True)
+
 
 accounts = Table(
     "accounts",
@@ -12,6 +30,10 @@ accounts = Table(
     Column("account", Text, primary_key=True),
     Column("member", Text, nullable=False),
     Column("owner", Text, nullable=False),
+    Column("kind", Integer, nullable=False, server_default="1"),
+    Column("main", Boolean, nullable=False, server_default=false()),
+    Column("vat_exempt", Boolean, nullable=False, server_default=false()),
+    Column("closed", Boolean, nullable=False, server_default=false()),
 )
 
 ledger_entries = Table(
@@ -26,6 +48,7 @@ ledger_entries = Table(
     Column("credit", Text, nullable=False),
     Column("amount", Kopecks, nullable=False),
     Column("reference", Text, nullable=False),
+    Column("asset", Text, nullable=False, server_default="RUB"),
     Index("ix_ledger_entries_member", "member", "entry_id"),
 )
 
@@ -34,8 +57,10 @@ balances = Table(
     metadata,
     Column("ledger_account", Text, primary_key=True),
     Column("amount", Kopecks, nullable=False),
+    Column("asset", Text, nullable=False, server_default="RUB"),
 )
 
+# Each is collected on the first settlement day after its `trading_day`.
 unpaid_charges = Table(
     "unpaid_charges",
     metadata,
@@ -69,6 +94,8 @@ open_orders = Table(
     Column("side", Integer, nullable=False),
     Column("price", BigInteger, nullable=False),
     Column("open", BigInteger, nullable=False),
+    Column("trade_account", Text, nullable=False, server_default=""),
+    Column("secured", Boolean, nullable=False, server_default=false()),
 )
 
 # One row for each check that matching has not closed: a CheckOrdersRequest with only the orders that passed.
@@ -94,4 +121,139 @@ variation_margins = Table(
     Column("account", Text, nullable=False),
     Column("trading_day", Date, nullable=False, index=True),
     Column("record", LargeBinary, nullable=False),
+)
+
+clearing_members = Table(
+    "clearing_members",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+trade_accounts = Table(
+    "trade_accounts",
+    metadata,
+    Column("trade_account", Text, primary_key=True),
+    Column("member", Text, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+)
+
+sub_accounts = Table(
+    "sub_accounts",
+    metadata,
+    Column("sub_account", Text, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+# In kopecks.
+commodity_prices = Table(
+    "commodity_prices",
+    metadata,
+    Column("commodity", Text, primary_key=True),
+    Column("price", BigInteger, nullable=False),
+)
+
+# A row's terms never change. It ends at a number from the same counter as its own, so that a report can be read
+# again as it stood. `price` is in kopecks, and `failed` says that its seller has been fined for it.
+obligations = Table(
+    "obligations",
+    metadata,
+    Column("obligation_id", Number, primary_key=True, autoincrement=False),
+    Column("contract_id", BigInteger, nullable=False),
+    Column("trade_id", BigInteger, nullable=False),
+    Column("default_id", BigInteger, nullable=False),
+    Column("member", Text, nullable=False),
+    Column("account", Text, nullable=False),
+    Column("trade_account", Text, nullable=False),
+    Column("goods", Text, nullable=False),
+    Column("part", Integer, nullable=False),
+    Column("origin", Integer, nullable=False),
+    Column("settlement_date", Date, nullable=False),
+    Column("side", Integer, nullable=False),
+    Column("quantity", Kopecks, nullable=False),
+    Column("price", BigInteger, nullable=False),
+    Column("vat", Kopecks, nullable=False),
+    Column("secured_in_goods", Boolean, nullable=False),
+    Column("secured_in_cash", Boolean, nullable=False),
+    Column("cover", Integer, nullable=False),
+    Column("failed", Boolean, nullable=False),
+    Column("status", Integer, nullable=False),
+    Column("made_at", Moment, nullable=False),
+    Column("ended_at_number", BigInteger),
+    Index("ix_obligations_due", "status", "settlement_date"),
+    Index("ix_obligations_trade_account", "trade_account", "status"),
+    Index("ix_obligations_member", "member", "obligation_id"),
+)
+
+# The references of the bank and the delivery operator that have taken effect, each with its first answer.
+outside_references = Table(
+    "outside_references",
+    metadata,
+    Column("issuer", Text, primary_key=True),
+    Column("reference", Text, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+    Column("answer", LargeBinary, nullable=False),
+)
+
+standing_instructions = Table(
+    "standing_instructions",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("currency", Text, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+settlement_days = Table(
+    "settlement_days",
+    metadata,
+    Column("date", Date, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+# Each Debt as it stood at the morning's session.
+morning_debts = Table(
+    "morning_debts",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("amount", Kopecks, nullable=False),
+)
+
+# What another member's fund contribution has paid for an account. An empty creditor is the clearing house's capital.
+recourse = Table(
+    "recourse",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("creditor", Text, primary_key=True),
+    Column("amount", Kopecks, nullable=False),
+)
+
+balancing_trades = Table(
+    "balancing_trades",
+    metadata,
+    Column("balancing_id", Number, primary_key=True, autoincrement=False),
+    Column("buyer", Text, nullable=False, index=True),
+    Column("seller", Text, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+portings = _register("portings", "porting_id")
+payments = _register("payments", "payment_id", Column("status", Integer, nullable=False, index=True))
+returns = _register("returns", "return_id", _open())
+transfers = _register("transfers", "transfer_id", _open(), Column("instruction_id", BigInteger, nullable=False))
+seizures = _register("seizures", "seizure_id", _open())
+forwardings = _register("forwardings", "forwarding_id", _open())
+margin_calls = _register("margin_calls", "call_id", _open())
+# `with_matching` says that closing orders have been sent, and their outcome is not known yet.
+defaults = _register("defaults", "default_id", _open(), Column("with_matching", Boolean, nullable=False))
+decisions = _register("decisions", "decision_id", _open(), Column("date", Date, nullable=False, index=True))
+# A report's rows are those in `summary`, and then the obligations or the ledger entries that its bounds select.
+reports = _register(
+    "reports",
+    "report_id",
+    Column("kind", Integer, nullable=False),
+    Column("date", Date, nullable=False, index=True),
+    Column("at_number", BigInteger, nullable=False),
+    Column("after_entry", BigInteger, nullable=False),
+    Column("last_entry", BigInteger, nullable=False, index=True),
+    Column("summary", LargeBinary, nullable=False),
 )

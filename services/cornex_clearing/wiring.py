@@ -1,32 +1,56 @@
+from datetime import datetime
 from functools import partial
 
+from google.protobuf.message import Message
+
+from cornex.api.clearing.v1.events_pb2 import ClearedPrice, ClearingCompleted
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
-from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged, TradeMade
-from cornex.api.settlement.v1.events_pb2 import PricesFixed
-from cornex_clearing.accounts import Accounts
-from cornex_clearing.charges import COLLECTION_TIMER, Charges
-from cornex_clearing.clearing_session import clear
-from cornex_clearing.ledger import Ledger
-from cornex_clearing.positions import Positions
-from cornex_clearing.pre_trade import PreTrade
-from cornex_clearing.rpc import ClearingRpcs
+from cornex.api.matching.v1.events_pb2 import ChecksClosed, ClosingTried, OrderChanged, TradeMade
+from cornex.api.registry.v1.events_pb2 import CalendarChanged, ClearingTermsChanged, CurrencyChanged, VatRateSet
+from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet, PricesFixed
+from cornex_clearing.collateral.rpc import CashRpcs, GoodsRpcs
+from cornex_clearing.day.steps import DaySteps
+from cornex_clearing.day.timetable import DAY_TIMER
+from cornex_clearing.defaults.closings import CLOSING_TIMER
+from cornex_clearing.defaults.rpc import DefaultRpcs
+from cornex_clearing.house import ClearingHouse
+from cornex_clearing.membership.rpc import MembershipRpcs
+from cornex_clearing.reports.rpc import ReportRpcs
+from cornex_clearing.risk.rpc import RiskRpcs
+from cornex_clearing.rpc import AccountRpcs
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
+from cornex_runtime.transaction import Transaction
 
 
 def wire(runtime: Runtime, service: Service) -> None:
-    directory = runtime.directory
-    ledger = Ledger()
-    accounts = Accounts(directory, ledger)
-    positions = Positions(directory, accounts, ledger)
-    pre_trade = PreTrade(accounts, positions, ledger)
-    charges = Charges(directory, accounts, ledger, runtime.settings.venue.charges_collected_at)
+    house = ClearingHouse(runtime.directory, runtime.settings.venue)
 
-    service.loaders += [ledger.load, accounts.load, positions.load, pre_trade.load, charges.load]
-    service.timers[COLLECTION_TIMER] = charges.collect
-    service.on(TradeMade, positions.trade_made)
-    service.on(OrderChanged, pre_trade.order_changed)
-    service.on(ChecksClosed, pre_trade.checks_closed)
-    service.on(PricesFixed, partial(clear, positions, pre_trade))
-    service.on(ChargeRaised, charges.charge_raised)
-    service.rpcs.append(ClearingRpcs(runtime, accounts, pre_trade))
+    def revalue(tx: Transaction, _: Message, __: datetime) -> None:
+        house.pre_trade.reprice()
+        house.review(tx)
+
+    def clear_futures(tx: Transaction, event: PricesFixed, _: datetime) -> None:
+        """The period's trades led to its prices, so they are all in, and the books stay closed until this is done."""
+        house.positions.pay_variation_margin(tx, event)
+        prices = [ClearedPrice(contract=each.contract, price=each.price) for each in event.prices]
+        tx.emit(ClearingCompleted(trading_day=event.trading_day, period=event.period, prices=prices))
+
+    service.loaders.append(house.load)
+    service.starters.append(house.timetable.start)
+    service.timers[DAY_TIMER] = partial(house.timetable.run_step, DaySteps(house).all)
+    service.timers[CLOSING_TIMER] = house.closings.try_now
+    service.on(TradeMade, house.trades.trade_made)
+    service.on(OrderChanged, house.pre_trade.order_changed)
+    service.on(OrderChanged, lambda tx, event, _: house.margin_calls.review_account(tx, event.order.account))
+    service.on(ChecksClosed, house.pre_trade.checks_closed)
+    service.on(ChecksClosed, lambda tx, *_: house.margin_calls.review(tx))
+    service.on(ClosingTried, house.closings.closing_tried)
+    service.on(ChargeRaised, house.charges.charge_raised)
+    service.on(PricesFixed, clear_futures)
+    service.on(CommodityPriceSet, house.prices.price_set)
+    service.on(CalendarChanged, lambda tx, *_: house.timetable.calendar_changed(tx))
+    for change in (PricesFixed, CommodityPriceSet, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):
+        service.on(change, revalue)
+    rpcs = AccountRpcs, MembershipRpcs, CashRpcs, GoodsRpcs, RiskRpcs, DefaultRpcs
+    service.rpcs += [*(each(runtime, house) for each in rpcs), ReportRpcs(runtime)]

@@ -3,23 +3,23 @@ from cornex.api.matching.v1.events_pb2 import AgreementMade, TradeMade
 from cornex.api.registry.v1.events_pb2 import MemberChanged, SanctionImposed, YearBegan
 from cornex.api.settlement.v1.events_pb2 import PricesFixed
 from cornex_fees.auction_charges import AuctionCharges
-from cornex_fees.futures_charges import FuturesCharges
 from cornex_fees.member_charges import MemberCharges
 from cornex_fees.rpc import FeesRpcs
 from cornex_fees.tariffs import Tariffs
+from cornex_fees.trade_charges import TradeCharges
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
 def wire(runtime: Runtime, service: Service) -> None:
     tariffs = Tariffs(runtime.settings.venue)
-    futures = FuturesCharges(runtime.directory, tariffs)
+    trades = TradeCharges(runtime.directory, tariffs)
     auctions = AuctionCharges(runtime.directory, tariffs)
     members = MemberCharges(runtime.directory, tariffs)
-    service.loaders += [tariffs.load, futures.load]
+    service.loaders += [tariffs.load, trades.load]
     service.starters += [tariffs.store_first, members.charge_first_year]
-    service.on(PricesFixed, futures.prices_fixed)
-    service.on(TradeMade, futures.trade_made)
+    service.on(PricesFixed, trades.prices_fixed)
+    service.on(TradeMade, trades.trade_made)
     service.on(AgreementMade, auctions.agreement_made)
     service.on(DeliveryReported, auctions.delivery_reported)
     service.on(AnnulmentChanged, auctions.annulment_changed)

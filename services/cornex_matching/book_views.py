@@ -4,8 +4,10 @@ from itertools import islice
 
 from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.matching_pb2 import GetBookRequest, MarketUpdate
+from cornex_core.commodities import CommodityContract
 from cornex_core.exact import check_count
 from cornex_matching.books import Books
+from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.order_book import BookSide, Level
 from cornex_matching.messages import level_messages
 from cornex_matching.trading_day import TradingDay
@@ -18,16 +20,24 @@ MAX_DEPTH = 10_000
 
 
 class BookViews:
-    def __init__(self, directory: Directory, books: Books, day: TradingDay) -> None:
+    def __init__(self, directory: Directory, books: Books, day: TradingDay, session: CommoditySession) -> None:
         self._directory = directory
         self._books = books
         self._day = day
+        self._session = session
 
-    def book(self, caller: Caller, request: GetBookRequest) -> api.Book:
-        contract = self._directory.contract(request.contract)
+    def book(self, tx: Transaction, caller: Caller, request: GetBookRequest) -> api.Book:
+        contract = self._directory.instrument(request.contract)
         depth = check_count(request.depth or DEFAULT_DEPTH, "depth", 1, MAX_DEPTH)
         book, text = self._books[contract.code], contract.grid.text
-        lowest, highest = self._day.price_limits(contract)
+        if isinstance(contract, CommodityContract):
+            session = self._session
+            is_open, day = not session.why_closed(contract, tx.now), session.trading_day(tx.now)
+            price, (lowest, highest) = session.settlement_price(contract), session.price_limits(contract)
+            delivery = session.delivery(contract, 1, tx.now)
+        else:
+            is_open, day, delivery = self._day.is_open(contract), self._books.trading_day, None
+            price, (lowest, highest) = self._day.settlement_price(contract), self._day.price_limits(contract)
 
         def levels(side: BookSide) -> list[api.Level]:
             return [
@@ -41,17 +51,18 @@ class BookViews:
 
         return api.Book(
             contract=contract.code,
-            open=self._day.is_open(contract),
-            trading_day=self._books.trading_day.isoformat(),
-            settlement_price=text(self._day.settlement_price(contract)),
+            open=is_open,
+            trading_day=day.isoformat(),
+            settlement_price=text(price),
             lowest_price=text(lowest),
             highest_price=text(highest),
             bids=levels(book.bids),
             asks=levels(book.asks),
+            delivery=delivery,
         )
 
     def snapshot(self, tx: Transaction, code: str) -> MarketUpdate:
-        grid, book = self._directory.contract(code).grid, self._books[code]
+        grid, book = self._directory.instrument(code).grid, self._books[code]
         bids, asks = (level_messages(((at.price, at.quantity) for at in side), grid) for side in (book.bids, book.asks))
         return MarketUpdate(sequence=tx.sequence, snapshot=True, bids=bids, asks=asks)
 

@@ -1,21 +1,24 @@
-"""All futures books, and the record of what happens in them: events, rows and the index of open orders."""
+"""All order books, and the record of what happens in them: events, rows and the index of open orders."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 
-from cornex.api.clearing.v1.events_pb2 import AccountOpened
+from cornex.api.clearing.v1.events_pb2 import OrdersStopped
 from cornex.api.matching.v1 import matching_pb2 as api
 from cornex.api.matching.v1.events_pb2 import BookChanged, OrderChanged, TradeMade
-from cornex.api.matching.v1.order_book_pb2 import Fill, Trade, TradeParty
+from cornex.api.matching.v1.order_book_pb2 import Fill, Trade
 from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_FUTURES
+from cornex_core.commodities import CommodityContract
 from cornex_core.side import Side
 from cornex_matching import store
-from cornex_matching.domain.order import Account, CancelReason, Order
+from cornex_matching.accounts import Accounts
+from cornex_matching.commodity_session import CommoditySession
+from cornex_matching.domain.order import CancelReason, Order
 from cornex_matching.domain.order_book import OrderBook
-from cornex_matching.messages import level_messages, order_from_row, order_message, order_row
+from cornex_matching.messages import level_messages, order_from_row, order_message, order_row, party_message
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES, timestamp
@@ -24,14 +27,14 @@ from cornex_runtime.wire import WIRE_SIDES, timestamp
 class Books:
     """Books are changed only inside `changing`. It is every book's listener."""
 
-    def __init__(self, directory: Directory) -> None:
+    def __init__(self, directory: Directory, accounts: Accounts, session: CommoditySession) -> None:
         self._directory = directory
+        self._accounts = accounts
+        self._session = session
 
     def load(self, tx: Transaction) -> None:
         self._tx = tx
         self.trading_day = date.min
-        self.accounts: dict[str, Account] = {}
-        self.accounts_of_member: dict[str, list[Account]] = defaultdict(list)
         self.orders: dict[int, Order] = {}
         self.orders_of_account: dict[str, dict[int, Order]] = defaultdict(dict)
         self.changed_accounts: set[str] = set()
@@ -39,10 +42,8 @@ class Books:
         self._books: dict[str, OrderBook] = defaultdict(lambda: OrderBook(self))
         self._changed: dict[int, Order] = {}
         self._unstored: set[int] = set()
-        for row in tx.rows(store.accounts.select()):
-            self._add_account(Account(row.account, row.member, row.owner))
         for row in tx.rows(store.open_orders.select().order_by(store.open_orders.c.number)):
-            order = order_from_row(row, self.accounts[row.account])
+            order = order_from_row(row, self._accounts.by_code[row.account])
             self._index(order)
             self._books[order.contract].restore(order)
         for book in self._books.values():
@@ -52,16 +53,27 @@ class Books:
     def __getitem__(self, contract: str) -> OrderBook:
         return self._books[contract]
 
-    def account_opened(self, tx: Transaction, event: AccountOpened, _: datetime) -> None:
-        self._add_account(Account(event.account, event.member, event.owner))
-        tx.add(store.accounts, account=event.account, member=event.member, owner=event.owner)
-
     def member_changed(self, _: Transaction, event: MemberChanged, __: datetime) -> None:
-        if event.member.suspended or ADMISSION_FUTURES not in event.member.admissions:
-            self.cancel_all(self.orders_of_member(event.member.code), CancelReason.NOT_ADMITTED)
+        member = event.member
+        if member.suspended or member.terminated:
+            self.cancel_all(self.orders_of_member(member.code), CancelReason.NOT_ADMITTED)
+        elif ADMISSION_FUTURES not in member.admissions:
+            futures = [order for order in self.orders_of_member(member.code) if not order.trade_account]
+            self.cancel_all(futures, CancelReason.NOT_ADMITTED)
+
+    def orders_stopped(self, _: Transaction, event: OrdersStopped, __: datetime) -> None:
+        orders = self.orders_of_account[event.account].values()
+        stopped = [order for order in orders if event.trade_account in ("", order.trade_account)]
+        self.cancel_all(stopped, CancelReason.CLEARING_HOUSE)
+
+    def end_futures_day(self) -> None:
+        self.cancel_all([order for order in self.orders.values() if not order.trade_account], CancelReason.DAY_ENDED)
+
+    def end_commodity_day(self, _: Transaction, __: str) -> None:
+        self.cancel_all([order for order in self.orders.values() if order.trade_account], CancelReason.DAY_ENDED)
 
     def orders_of_member(self, member: str) -> list[Order]:
-        accounts = self.accounts_of_member.get(member, ())
+        accounts = self._accounts.of_member.get(member, ())
         return [order for account in accounts for order in self.orders_of_account[account.code].values()]
 
     def cancel_all(self, orders: Iterable[Order], reason: CancelReason) -> None:
@@ -80,7 +92,7 @@ class Books:
             elif order.order_id not in self._unstored:
                 self._tx.delete(store.open_orders, order.order_id)
         for contract in sorted({order.contract for order in self._changed.values()}):
-            book, grid = self._books[contract], self._directory.contracts[contract].grid
+            book, grid = self._books[contract], self._directory.instrument(contract).grid
             bids, asks = level_messages(book.bids.take_changes(), grid), level_messages(book.asks.take_changes(), grid)
             if bids or asks:
                 self._tx.emit(BookChanged(contract=contract, bids=bids, asks=asks))
@@ -90,6 +102,8 @@ class Books:
     def placed(self, order: Order) -> None:
         self._index(order)
         self._unstored.add(order.order_id)
+        if order.trade_account:
+            self._session.lapse_at_the_close(self._tx)
         self._record(api.ORDER_CHANGE_PLACED, order)
 
     def replaced(self, order: Order) -> None:
@@ -103,17 +117,21 @@ class Books:
 
     def traded(self, incoming: Order, resting: Order, quantity: int) -> None:
         buy, sell = (incoming, resting) if incoming.side is Side.BUY else (resting, incoming)
+        contract = self._directory.instrument(resting.contract)
         trade = Trade(
             trade_id=self._tx.next_number("trade"),
             contract=resting.contract,
-            price=self._directory.contracts[resting.contract].grid.text(resting.price),
+            price=contract.grid.text(resting.price),
             quantity=quantity,
             active_side=WIRE_SIDES[incoming.side],
             trading_day=self.trading_day.isoformat(),
             made_at=timestamp(self._tx.now),
-            buyer=_party(buy),
-            seller=_party(sell),
+            buyer=party_message(buy),
+            seller=party_message(sell),
         )
+        if isinstance(contract, CommodityContract):
+            trade.trading_day = self._session.trading_day(self._tx.now).isoformat()
+            trade.delivery.CopyFrom(self._session.delivery(contract, quantity, self._tx.now))
         self._tx.add(
             store.trades,
             trade_id=trade.trade_id,
@@ -135,16 +153,8 @@ class Books:
         if not order.open:
             del self.orders[order.order_id]
             del self.orders_of_account[order.account.code][order.order_id]
-        message = order_message(order, self._directory.contracts[order.contract].grid)
+        message = order_message(order, self._directory.instrument(order.contract).grid)
         self._tx.emit(OrderChanged(change=change, order=message, fill=fill))
 
     def _index(self, order: Order) -> None:
         self.orders[order.order_id] = self.orders_of_account[order.account.code][order.order_id] = order
-
-    def _add_account(self, account: Account) -> None:
-        self.accounts[account.code] = account
-        self.accounts_of_member[account.member].append(account)
-
-
-def _party(order: Order) -> TradeParty:
-    return TradeParty(member=order.account.member, account=order.account.code, order_id=order.order_id)

@@ -53,7 +53,7 @@ class CheckRound:
         self._turns = turns
         self._checked: dict[tuple[Submission, int], int] = {}
         self._verdicts: list[clearing.Verdict.ValueType] = []
-        self._explanations: dict[int, str] = {}
+        self._response = clearing.CheckOrdersResponse()
         self._after_a_reservation: list[bool] = []
         self._failure: Refusal | None = None
         self._check_id = 0
@@ -79,12 +79,13 @@ class CheckRound:
             check_id=check_id,
             acknowledged_sequence=tx.sequence,
             registry_sequence=tx.cursors.get("registry", 0),
+            settlement_sequence=tx.cursors.get("settlement", 0),
             orders=checks,
         )
 
     def checked(self, request: clearing.CheckOrdersRequest, response: clearing.CheckOrdersResponse) -> None:
         self._verdicts = list(response.verdicts)
-        self._explanations = dict(response.explanations)
+        self._response = response
         reserved: set[str] = set()
         for check, verdict in zip(request.orders, self._verdicts, strict=True):
             self._after_a_reservation.append(check.account in reserved)
@@ -156,12 +157,14 @@ class CheckRound:
             return False
         if verdict == clearing.VERDICT_PASSES_NOW:
             return True
-        raise against_rules("SINGLE_LIMIT", self._explanations[position], "NCC 11.5")
+        why = self._response
+        reason, clause = why.reasons.get(position, "SINGLE_LIMIT"), why.clauses.get(position, "NCC 11.5")
+        raise against_rules(reason, why.explanations[position], clause)
 
 
 def _check(action: Action) -> clearing.OrderCheck:
     old = action.old
-    return clearing.OrderCheck(
+    check = clearing.OrderCheck(
         account=action.account.code,
         contract=action.contract.code,
         side=WIRE_SIDES[action.side],
@@ -170,3 +173,9 @@ def _check(action: Action) -> clearing.OrderCheck:
         replaced_price_ticks=old.price if old else 0,
         replaced_quantity=old.open if old else 0,
     )
+    if action.tags:
+        check.trade_account, check.secured = action.tags.trade_account, action.tags.secured
+        check.replaced_order_id = old.order_id if old else 0
+    if action.swap:
+        check.swap, check.swap_ticks = action.swap.contract.code, action.swap.price
+    return check

@@ -1,4 +1,4 @@
-"""Futures orders, levels and trades as the API shows them."""
+"""Orders, levels and trades as the API shows them."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,19 +6,20 @@ from typing import Any
 from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
-from cornex_matching.domain.order import Account, CancelReason, Order, OrderType
+from cornex_matching.domain.order import Account, CancelReason, ClearingTags, Order, OrderType
 from cornex_runtime.access import Caller
 from cornex_runtime.wire import WIRE_SIDES, timestamp
 
 WIRE_TYPES = {kind: api.OrderType.Value(f"ORDER_TYPE_{kind.name}") for kind in OrderType}
 TYPES = {api.ORDER_TYPE_UNSPECIFIED: OrderType.DAY} | {number: kind for kind, number in WIRE_TYPES.items()}
+_NO_TAGS = ClearingTags()
 _WIRE_REASONS = {reason: api.CancelReason.Value(f"CANCEL_REASON_{reason.name}") for reason in CancelReason}
 
 
 def order_message(order: Order, grid: PriceGrid) -> api.Order:
     reason, open_quantity = order.cancel_reason, order.open
     done = api.ORDER_STATUS_CANCELLED if reason else api.ORDER_STATUS_FILLED
-    return api.Order(
+    message = api.Order(
         order_id=order.order_id,
         number=order.number,
         member=order.account.member,
@@ -35,9 +36,22 @@ def order_message(order: Order, grid: PriceGrid) -> api.Order:
         reference=order.reference,
         placed_at=timestamp(order.placed_at),
     )
+    if order.tags:
+        message.MergeFrom(api.Order(**_tag_fields(order.tags, "combined")))
+    return message
+
+
+def party_message(order: Order) -> api.TradeParty:
+    tags = _tag_fields(order.tags) if order.tags else {}
+    return api.TradeParty(member=order.account.member, account=order.account.code, order_id=order.order_id, **tags)
+
+
+def _tag_fields(tags: ClearingTags, *leave_out: str) -> dict[str, Any]:
+    return {name: value for name in tags.__slots__ if (value := getattr(tags, name)) and name not in leave_out}
 
 
 def order_row(order: Order) -> dict[str, Any]:
+    tags = order.tags or _NO_TAGS
     return {
         "order_id": order.order_id,
         "number": order.number,
@@ -51,6 +65,9 @@ def order_row(order: Order) -> dict[str, Any]:
         "filled": order.filled,
         "reference": order.reference,
         "placed_at": order.placed_at,
+        "trade_account": tags.trade_account,
+        "secured": tags.secured,
+        "forwarding": tags.forwarding,
     }
 
 
@@ -67,6 +84,7 @@ def order_from_row(row: Any, account: Account) -> Order:
         row.placed_at,
         row.reference,
         row.filled,
+        tags=ClearingTags(row.trade_account, row.secured, row.forwarding) if row.trade_account else None,
     )
 
 

@@ -1,4 +1,4 @@
-"""The one way in for futures commands. All that is waiting shares one pre-trade check and one commit."""
+"""The one way in for commands to the books. All that is waiting shares one pre-trade check and one commit."""
 
 import asyncio
 from collections import Counter, deque

@@ -1,11 +1,19 @@
-"""The part of MatchingService that is about futures, and a member's executions."""
+"""The part of MatchingService that is about order books, and a member's executions."""
 
 from collections.abc import AsyncIterator
 
 from google.protobuf.message import Message
 
 from cornex.api.matching.v1 import matching_pb2 as api
-from cornex.api.matching.v1.order_book_pb2 import Book, NewOrder, OrderCommand, OrderResult, Replacement, Trade
+from cornex.api.matching.v1.order_book_pb2 import (
+    Book,
+    CombinedOrder,
+    NewOrder,
+    OrderCommand,
+    OrderResult,
+    Replacement,
+    Trade,
+)
 from cornex_matching.batch_stream import answer_batches
 from cornex_matching.book_views import BookViews
 from cornex_matching.domain.order import Account
@@ -39,6 +47,10 @@ class MatchingRpcs:
         new = NewOrder(**set_fields(request, "request_id"))
         return await self._one_command(caller, request, OrderCommand(place=new))
 
+    async def place_combined_order(self, caller: Caller, request: api.PlaceCombinedOrderRequest) -> OrderResult:
+        combined = CombinedOrder(**set_fields(request, "request_id"))
+        return await self._one_command(caller, request, OrderCommand(combined=combined))
+
     async def replace_order(self, caller: Caller, request: api.ReplaceOrderRequest) -> OrderResult:
         replacement = Replacement(order_id=request.order_id, price=request.price, quantity=request.quantity)
         return await self._one_command(caller, request, OrderCommand(replace=replacement))
@@ -60,9 +72,11 @@ class MatchingRpcs:
         rows, token = await self._runtime.reader.page(
             open_orders.select().where(*conditions), columns.order_id, request
         )
-        contracts = self._runtime.directory.contracts
+        instrument = self._runtime.directory.instrument
         orders = [
-            order_message(order_from_row(row, Account(row.account, row.member, owner="")), contracts[row.contract].grid)
+            order_message(
+                order_from_row(row, Account(row.account, row.member, owner="")), instrument(row.contract).grid
+            )
             for row in rows
         ]
         return api.ListOrdersResponse(orders=orders, next_page_token=token)
@@ -77,7 +91,7 @@ class MatchingRpcs:
         return api.ListTradesResponse(trades=[hide_parties(trade, caller) for trade in found], next_page_token=token)
 
     async def get_book(self, caller: Caller, request: api.GetBookRequest) -> Book:
-        return await self._runtime.writer.run(lambda _: self._views.book(caller, request))
+        return await self._runtime.writer.run(lambda tx: self._views.book(tx, caller, request))
 
     def watch_market(self, _: Caller, request: api.WatchMarketRequest) -> AsyncIterator[api.MarketUpdate]:
         return self._streams.market(request.contract)

@@ -1,6 +1,6 @@
 """Prices in columns are in ticks. An order that has left the book remains in the event log."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
 
 from cornex_runtime.database import Moment, Number
 
@@ -47,6 +47,25 @@ open_orders = Table(
     Column("filled", BigInteger, nullable=False),
     Column("reference", Text, nullable=False),
     Column("placed_at", Moment, nullable=False),
+    Column("trade_account", Text, nullable=False, server_default=""),
+    Column("secured", Boolean, nullable=False, server_default=false()),
+    Column("forwarding", Boolean, nullable=False, server_default=false()),
+)
+
+# Those that are open.
+trade_accounts = Table(
+    "trade_accounts",
+    metadata,
+    Column("trade_account", Text, primary_key=True),
+    Column("account", Text, nullable=False),
+)
+
+# In kopecks.
+commodity_prices = Table(
+    "commodity_prices",
+    metadata,
+    Column("commodity", Text, primary_key=True),
+    Column("price", BigInteger, nullable=False),
 )
 
 trades = Table(

@@ -1,4 +1,4 @@
-"""Runs the timetable: opens and closes the books, and marks each period's end in the event stream."""
+"""Runs the futures' timetable: opens and closes the books, and marks each period's end in the event stream."""
 
 from datetime import datetime
 
@@ -10,7 +10,6 @@ from cornex_core.refusal import against_rules
 from cornex_core.timetable import Period, Phase
 from cornex_matching import store
 from cornex_matching.books import Books
-from cornex_matching.domain.order import CancelReason
 from cornex_runtime.directory import Directory
 from cornex_runtime.kept_prices import KeptPrices
 from cornex_runtime.transaction import Transaction
@@ -73,7 +72,7 @@ class TradingDay:
             self._end_period(tx, ending, ending.period)
         if ending and ending.trading_day != phase.trading_day:
             # The marker has fixed all that the evening price depends on, so the day's orders lapse now.
-            self._books.cancel_all(self._books.orders.values(), CancelReason.DAY_ENDED)
+            self._books.end_futures_day()
         self._phase, self._books.trading_day = phase, phase.trading_day
         tx.emit(PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open))
         self._save(tx, phase)

@@ -1,29 +1,43 @@
-from cornex.api.clearing.v1.events_pb2 import AccountOpened, ClearingCompleted
+from cornex.api.clearing.v1 import events_pb2 as clearing
 from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged
+from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
+from cornex_matching import store
+from cornex_matching.accounts import Accounts
 from cornex_matching.book_views import BookViews
 from cornex_matching.books import Books
+from cornex_matching.closing_orders import ClosingOrders
+from cornex_matching.commodity_session import LAPSE_TIMER, CommoditySession
 from cornex_matching.mini_sessions.wiring import wire_mini_sessions
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
 from cornex_matching.rpc import MatchingRpcs
 from cornex_matching.trading_day import PHASE_TIMER, TradingDay
+from cornex_runtime.kept_prices import CommodityPrices
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
 def wire(runtime: Runtime, service: Service) -> None:
     directory = runtime.directory
-    books = Books(directory)
+    accounts = Accounts()
+    prices = CommodityPrices(store.commodity_prices, directory)
+    session = CommoditySession(directory, prices, runtime.settings.venue.clearing)
+    books = Books(directory, accounts, session)
     day = TradingDay(directory, books)
-    desk = OrderDesk(directory, books, day, runtime.settings.limits.open_orders_per_account)
+    desk = OrderDesk(directory, accounts, books, day, session, runtime.settings.limits.open_orders_per_account)
     gate = OrderGate(runtime, desk, books)
 
-    service.loaders += [books.load, day.load]
+    service.loaders += [accounts.load, prices.load, books.load, day.load]
     service.tasks.append(gate.serve)
     service.timers[PHASE_TIMER] = day.enter_phase
+    service.timers[LAPSE_TIMER] = books.end_commodity_day
     service.on(CalendarChanged, day.calendar_changed)
     service.on(MemberChanged, books.member_changed)
-    service.on(AccountOpened, books.account_opened)
-    service.on(ClearingCompleted, day.clearing_completed)
-    service.rpcs.append(MatchingRpcs(runtime, gate, desk, BookViews(directory, books, day)))
+    service.on(CommodityPriceSet, prices.price_set)
+    service.on(clearing.AccountOpened, accounts.account_opened)
+    service.on(clearing.TradeAccountChanged, accounts.trade_account_changed)
+    service.on(clearing.ClearingCompleted, day.clearing_completed)
+    service.on(clearing.OrdersStopped, books.orders_stopped)
+    service.on(clearing.ClosingOrdered, ClosingOrders(directory, accounts, books, desk, day, session).closing_ordered)
+    service.rpcs.append(MatchingRpcs(runtime, gate, desk, BookViews(directory, books, day, session)))
     wire_mini_sessions(runtime, service)

@@ -10,9 +10,9 @@ from cornex_core.refusal import unavailable
 from cornex_runtime.peers import Peers
 from cornex_runtime.wire import moment, timestamp
 
-# Each round carries events at least one service further. The longest chain (period end, prices, clearing, books)
-# has four links, so more rounds than this mean that users are still writing.
-_MAX_ROUNDS = 8
+# Each round carries events at least one service further. The longest chain, a close-out, has seven links,
+# so more rounds than this mean that users are still writing.
+_MAX_ROUNDS = 12
 _SYNC_TIMEOUT_SECONDS = 20.0
 
 

@@ -17,8 +17,10 @@ class Contracts:
     def create(self, tx: Transaction, request: api.CreateContractRequest) -> api.Contract:
         trading_day = self._directory.schedule.phase_at(tx.now).trading_day
         terms = check_terms(request.contract, trading_day)
-        if terms.code in self._directory.contracts:
+        if terms.code in self._directory.contracts.keys() | self._directory.cleared.contracts.keys():
             raise taken("contract", terms.code)
+        if terms.code in self._directory.cleared.goods:
+            raise taken("goods", terms.code)
         self._directory.commodity(request.contract.underlying)
         if sum(other.expiry >= trading_day for other in self._directory.contracts.values()) >= MAX_LIVE_CONTRACTS:
             raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} contracts may be unexpired.")

@@ -106,9 +106,8 @@ class Logins:
         if check_code(request.login, "login") in self._directory.logins:
             raise taken("login", request.login)
         if not request.role or request.role not in Role.values():
-            raise invalid(
-                "BAD_ROLE", "The role must be operator, makler, trader, viewer, delivery_operator or service."
-            )
+            roles = "operator, makler, trader, viewer, delivery_operator, bank or service"
+            raise invalid("BAD_ROLE", f"The role must be {roles}.")
         if (request.role in (ROLE_TRADER, ROLE_VIEWER)) != bool(request.member):
             raise invalid("BAD_ROLE", "A trader or a viewer belongs to a member, and no other role does.")
         if request.member:

@@ -1,33 +1,28 @@
 """RegistryService."""
 
-from collections.abc import Callable
 from datetime import timedelta
-from typing import Any, TypeVar
-
-from google.protobuf.message import Message
+from typing import Any
 
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex.catalogue import SERVICES
 from cornex_core.refusal import against_rules
 from cornex_registry.calendar_keeper import CalendarKeeper
 from cornex_registry.conductor import Conductor
 from cornex_registry.contracts import Contracts
+from cornex_registry.directory_rpcs import DirectoryRpcs
 from cornex_registry.logins import Logins
 from cornex_registry.members import Members
 from cornex_registry.specification import Specification
 from cornex_registry.store import sanctions
 from cornex_runtime.access import Caller
-from cornex_runtime.reader import PageRequest, matching
+from cornex_runtime.reader import matching
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.store import directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import moment, parse_moment, timestamp
 
-M = TypeVar("M", bound=Message)
 MAX_ADVANCE = timedelta(days=366)
 
 
-class RegistryRpcs:
+class RegistryRpcs(DirectoryRpcs):
     def __init__(
         self,
         runtime: Runtime,
@@ -37,29 +32,13 @@ class RegistryRpcs:
         contracts: Contracts,
         calendar: CalendarKeeper,
     ) -> None:
-        self._runtime = runtime
+        super().__init__(runtime)
         self._logins = logins
         self._members = members
         self._specification = specification
         self._contracts = contracts
         self._calendar = calendar
         self._conductor = Conductor(runtime.peers)
-
-    async def _write(
-        self, caller: Caller, request: Any, answer: type[M], command: Callable[[Transaction, Any], M]
-    ) -> M:
-        """Every service acts on the registry's data, so a change has reached them all before it is answered."""
-        return await self._runtime.write(
-            caller,
-            request,
-            answer,
-            lambda tx: command(tx, request),
-            reach=[service for service in SERVICES if service != self._runtime.name],
-        )
-
-    async def _page(self, kind: type[M], request: PageRequest, key: str = "") -> tuple[list[M], str]:
-        conditions = matching((directory.c.kind, kind.__name__), (directory.c.key, key))
-        return await self._runtime.reader.records(directory, kind, conditions, request)
 
     async def sign_in(self, _: Caller, request: api.SignInRequest) -> api.Token:
         return await self._logins.sign_in(request.login, request.password)

@@ -67,7 +67,7 @@ class Specification:
         """Members get three business days' notice of a commodity's inclusion, change or exclusion (NAMEX 2.13)."""
         schedule = self._directory.schedule
         # Notice given on a day off counts from the next business day.
-        given_on = schedule.calendar.shift(schedule.date_of(tx.now) - timedelta(days=1), 1)
+        given_on = schedule.calendar.on_or_after(schedule.date_of(tx.now))
         earliest = schedule.calendar.shift(given_on, self._notice_business_days)
         day = parse_date(asked, "effective date") if asked else earliest
         last_day = schedule.calendar.shift(day, -self._notice_business_days)

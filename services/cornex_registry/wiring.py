@@ -1,5 +1,7 @@
 from cornex_registry.announcer import Announcer
 from cornex_registry.calendar_keeper import SEED_TIMER, CalendarKeeper
+from cornex_registry.commodity_market import CommodityMarket
+from cornex_registry.commodity_rpc import CommodityRpcs
 from cornex_registry.contracts import Contracts
 from cornex_registry.logins import Logins
 from cornex_registry.members import Members
@@ -19,3 +21,4 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.starters += [calendar.seed_at_first_start, logins.create_first_operator]
     service.timers[SEED_TIMER] = calendar.seed_next_year
     service.rpcs.append(RegistryRpcs(runtime, logins, members, specification, Contracts(directory, announce), calendar))
+    service.rpcs.append(CommodityRpcs(runtime, CommodityMarket(directory, announce)))

@@ -37,6 +37,8 @@ class PriceFixer:
 
     def trade_made(self, tx: Transaction, event: TradeMade, at: datetime) -> None:
         trade = event.trade
+        if trade.HasField("delivery"):
+            return
         tx.put(
             last_trades,
             contract=trade.contract,

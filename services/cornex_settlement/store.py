@@ -33,3 +33,11 @@ last_trades = Table(
     Column("trading_day", Date, nullable=False),
     Column("made_at", Moment, nullable=False),
 )
+
+commodity_prices = Table(
+    "commodity_prices",
+    metadata,
+    Column("price_id", Number, primary_key=True, autoincrement=False),
+    Column("commodity", Text, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
+)

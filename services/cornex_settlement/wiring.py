@@ -11,4 +11,4 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(ContractCreated, fixer.contract_created)
     service.on(TradeMade, fixer.trade_made)
     service.on(PeriodEnded, fixer.period_ended)
-    service.rpcs.append(SettlementRpcs(runtime.reader))
+    service.rpcs.append(SettlementRpcs(runtime))

@@ -13,25 +13,39 @@ from cornex.catalogue import RPCS
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
 from cornex_runtime.tokens import Claims, Tokens
+from tests.grain import FUND, S3, T0, T3, WHEAT, Grain, trade
 from tests.market import ALL_ADMISSIONS, BRENT, PASSWORD, auction_terms
 
-ROLES = ("operator", "makler", "trader", "viewer", "delivery_operator", "service")
+ROLES = ("operator", "makler", "trader", "viewer", "delivery_operator", "bank", "service")
 WHO_MAY_CALL = {
     ROLES: """ChangePassword ListCommodities ListContracts ListCalendarDays GetClock ListAuctions GetBook WatchMarket
-        GetMiniSession WatchMiniSession GetPrice ListPrices GetTariff GetCalendarYear ListPublications ListNotices""",
+        GetMiniSession WatchMiniSession GetPrice ListPrices GetTariff GetCalendarYear ListPublications ListNotices
+        ListClearingTerms ListGoods ListCommodityContracts ListCurrencies ListVatRates ListCommodityPrices
+        GetSettlementDay""",
     ("operator",): """CreateMember AdmitMember SuspendMember ResumeMember CreateLogin UpdateLogin ListLogins
         CreateCommodity CreateContract SetCalendarDay AdvanceClock GetStatus OpenAccount Deposit ListBalances SetTariff
         CreateMakerAgreement ImposeSanction ChangeSpecification ConfirmCalendarYear DeclineProposal
-        DecideAnnulment""",
+        DecideAnnulment SetClearingTerms CreateGoods CreateCommodityContract SetCurrency SetVatRate SetCommodityPrice
+        SetVatExemption AdmitClearingMember UpdateClearingMember RestrictBasis PortClient RemitVat ExtendDeadline
+        EnterBalancingTrade DecideOnDefault AcceptDocuments""",
     ("trader",): """SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder AmendProposal
-        WithdrawProposal SelectAuthorizedClient RecallAuthorizedClient ApplyForAnnulment SetOpeningPrice""",
+        WithdrawProposal SelectAuthorizedClient RecallAuthorizedClient ApplyForAnnulment SetOpeningPrice
+        PlaceCombinedOrder ConsentToPorting""",
     ("operator", "makler"): "SuspendAuctions ResumeAuctions TerminateAuctions PublishNotice",
     ("operator", "trader"): """ReportDelivery CancelOrder CancelOrders Withdraw SetMemberEmail RequestOrderReport
-        SendExtract""",
+        SendExtract DeclareAffiliates OpenTradeAccount UpdateTradeAccount CloseTradeAccount RequestReturn
+        SetStandingInstruction ReturnContribution DeclareForceMajeure""",
     ("trader", "viewer"): "WatchExecutions",
     ("operator", "trader", "viewer"): """ListMembers ListDeliveries ListOrders ListTrades GetAccount ListAccounts
         ListVariationMargins ListLedgerEntries ListCharges ListMakerAgreements ListPresence ListSanctions ListExtracts
-        DownloadExtract ListAnnulments""",
+        DownloadExtract ListAnnulments ListClearingMembers ListTradeAccounts ListPortings ListReturns ListObligations
+        ListNetObligations GetSingleLimit PreviewOrder PreviewWithdrawal ListMarginCalls ListDefaults
+        ListBalancingTrades ListDefaultDecisions ListReports ListReportRows DownloadReport""",
+    ("operator", "bank"): "ReportPayment ConfirmPayment",
+    ("operator", "trader", "viewer", "bank"): "ListPayments",
+    ("operator", "delivery_operator"): """RegisterSubAccount CloseSubAccount CreditGoods SubmitGoodsExtract
+        RequestWithdrawalConsent ReportExecution SeizeGoods EndSeizure LevyCharge""",
+    ("operator", "trader", "viewer", "delivery_operator"): "ListSubAccounts ListTransfers ListSeizures ListForwardings",
     ("operator", "makler", "trader", "viewer"): """ListProposals ListAgreements ListAuthorizations ListOrderRegister
         ListAgreementRegister ListFiledOrders""",
     ("operator", "service", "internal"): "ReadEvents",
@@ -108,6 +122,26 @@ def test_each_rpc_answers_its_own_roles_and_no_other(sqlite_market, call):
             assert not error or error.code != "INTERNAL", rpc.path
 
 
+def let_the_victim_default(market, victim):
+    """The spy is its counterparty in the books and in a balancing trade."""
+    grain, house = Grain(market), market.operator.clearing
+    spy = grain.firm("SPY", 10**7, 100)
+    market.operator.registry.admit_member(member="SPY", admissions=ALL_ADMISSIONS)
+    house.register_sub_account(code=SECRET, member=SECRET)
+    house.open_trade_account(code=SECRET, account=SECRET, sub_account=SECRET)
+    grain.pay(FUND, purpose="default_fund", member=SECRET)
+    house.admit_clearing_member(member=SECRET, category="b", capital=Decimal(10**9))
+    house.update_clearing_member(member=SECRET, stress_required=Decimal(1), reason="A call")
+    victim.clearing.request_return(amount=Decimal(1))
+    victim.clearing.declare_force_majeure(reason="A flood")
+    trade(victim, spy, 1, T0, forwarding=True)
+    trade(spy, victim, 1, T3)
+    market.at("03-02 10:00")
+    house.enter_balancing_trade(default_id=1, counterparty="SPY", price=Decimal(15_000))
+    house.seize_goods(reference="A writ", sub_account=SECRET, goods=WHEAT, quantity=Decimal(1))
+    market.at("03-04 17:05")
+
+
 def give_the_victim_one_of_everything(market):
     """Returns the id of its open order. The auction's client is public, so the victim's proposal stays unlisted."""
     victim, other, client = (market.trader(code, admissions=ALL_ADMISSIONS) for code in (SECRET, "OTHER", "CLIENT"))
@@ -120,6 +154,7 @@ def give_the_victim_one_of_everything(market):
     client.auctions.submit_proposal(terms=auction_terms(ends_at="2027-03-05T18:00+03:00"))
     victim.buy(100, 1)
     other.sell(100, 1)
+    let_the_victim_default(market, victim)
     market.at("03-05 12:00")
     for auction_id in (1, 2):
         victim.matching.place_auction_order(auction_id=auction_id, price=Decimal(18400), lots=1)
@@ -129,12 +164,17 @@ def give_the_victim_one_of_everything(market):
     victim.auctions.select_authorized_client(authorized_client="CLIENT", reference="joint")
     market.operator.registry.impose_sanction(member=SECRET, kind="warning", reason="Careless typing")
     victim.auctions.submit_proposal(terms=auction_terms(starts_at="2027-04-05T12:00Z", ends_at="2027-04-05T13:00Z"))
-    return victim.buy(99, 1).order.order_id
+    order_id = victim.buy(99, 1).order.order_id
+    house = market.operator.clearing
+    house.open_account(member=SECRET, code="PORTED", kind="client")
+    house.register_sub_account(code="PORTED", member=SECRET, for_client=True)
+    victim.clearing.consent_to_porting(account="PORTED", sub_account="PORTED")
+    return order_id
 
 
 def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, call):
     order_id = give_the_victim_one_of_everything(sqlite_market)
-    sqlite_market.trader("SPY", admissions=ALL_ADMISSIONS)
+    report_id = next(sqlite_market.operator.clearing.list_reports(member=SECRET)).report_id
     new_order = {"contract": BRENT, "side": "buy", "price": "99", "quantity": 1}
     victims_things = {
         "member": SECRET,
@@ -145,6 +185,8 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "improves": 2,
         "proposal_id": 3,
         "extract_id": 1,
+        "report_id": report_id,
+        "trade_account": SECRET,
         "commands": [{"cancel": order_id}, {"place": new_order | {"account": SECRET}}],
     }
     neutral = new_order | {
@@ -153,13 +195,26 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "auction_id": 2,
         "with_queues": True,
         "amount": 1,
-        "status": "delivered",
         "extract_id": 1,
+        "report_id": report_id,
+        "format": "csv",
+        "forward": T3,
+        "rate": 0,
+    }
+
+    particular = {
+        "ReportDelivery": {"status": "delivered"},
+        "PlaceOrder": {"trade_account": None},
+        "PreviewOrder": {"trade_account": None, "rate": None},
+        "PlaceCombinedOrder": {"swap": S3},
     }
 
     def ask(login, rpc, values):
         fields = rpc.request_class.DESCRIPTOR.fields_by_name
         values = neutral | values | {"request_id": f"{rpc.name}{len(values)}"}
+        values |= particular.get(rpc.name, {})
+        if login == "victim":
+            values["account"] = SECRET
         if rpc.name != "PlaceAuctionOrder":
             values |= {"price": "99", "auction_id": 2 if "MiniSession" in rpc.name else None}
         return call(rpc, tokens[login], {name: value for name, value in values.items() if name in fields})
@@ -184,7 +239,7 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
             answers = ask("spy", rpc, {})[0] + ask("spy", rpc, victims_things)[0]
             assert SECRET.encode() not in answers, rpc.path
             # The walk would prove nothing if the victim had no such data.
-            assert is_public or SECRET.encode() in before[rpc.name], rpc.path
+            assert is_public or (b"." if "Preview" in rpc.name else SECRET.encode()) in before[rpc.name], rpc.path
     assert victims_view() == before
 
 

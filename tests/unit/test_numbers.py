@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from cornex_core.exact import decimal_text, divide_rounded, money_kopecks, money_text, parse_decimal, parse_kopecks
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import Refusal
-from cornex_fees.domain.fee_rules import auction_fee, futures_fee
+from cornex_fees.domain.fee_rules import auction_fee, trade_fee
 from tests.unit.contracts import brent
 
 
@@ -61,7 +61,7 @@ def test_the_price_range_lies_around_negative_prices_too():
     [(5_270_979, "0.0000253", 133 * 7), (-5_270_979, "0.0000187", 99 * 7), (100, "0.0000253", 7), (100, "0", 0)],
 )
 def test_a_futures_fee_is_rounded_for_each_contract_and_is_at_least_a_kopeck(value, rate, kopecks):
-    assert futures_fee(value, Fraction(rate), 7) == kopecks
+    assert trade_fee(value, Fraction(rate), 7) == kopecks
 
 
 def test_an_auction_fee_is_rounded_once_for_the_agreement():

@@ -10,7 +10,7 @@ from typing import Literal
 
 Side = Literal["buy", "sell"]
 Period = Literal["listing", "intraday", "evening"]
-Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service"]
+Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service", "bank"]
 Direction = Literal["sale", "purchase"]
 RegisteredOrderStatus = Literal["live", "executed", "partly_executed", "annulled"]
 ExtractKind = Literal["orders", "agreements", "filed_orders"]
@@ -23,7 +23,79 @@ SeriesPricing = Literal["best_price", "weighted_average"]
 ProposalStatus = Literal["accepted", "awaiting_clients", "completed", "withdrawn", "declined", "recalled", "cancelled"]
 DeclineGround = Literal["capacity", "non_business_day"]
 AnnulmentStatus = Literal["pending", "granted", "rejected"]
-EntryKind = Literal["deposit", "withdrawal", "variation_margin", "charge", "charge_payment"]
+PaymentPurpose = Literal["collateral", "default_fund", "stress_collateral", "house_capital", "vat"]
+PaymentStatus = Literal["received", "ordered", "paid", "rejected"]
+ReturnStatus = Literal["waiting", "executed", "annulled"]
+InstructionKind = Literal["none", "net_claim", "all_available"]
+SubAccountKind = Literal["own", "client", "delivery", "house"]
+LevyKind = Literal[
+    "delivery_operator_fee", "delivery_operator_monthly_fee", "technical_centre_fee", "delivery_operator_fine"
+]
+ForwardingStatus = Literal["pending", "unpaid", "paid", "terminated"]
+DefaultKind = Literal["margin_call", "delivery", "payment"]
+Measure = Literal[
+    "regime_set",
+    "closing_trade",
+    "balancing_trade",
+    "regime_lifted",
+    "penalty",
+    "currency_sold",
+    "forced_swap",
+    "own_goods_used",
+    "compensation",
+    "damages",
+    "debt",
+    "goods_taken",
+    "own_accounts",
+    "stress_collateral",
+    "fund_contribution",
+    "house_capital",
+    "other_members",
+    "uncovered",
+]
+DecisionKind = Literal["force_majeure", "no_fault", "late_credit", "no_contracts", "acceleration"]
+Category = Literal["b", "c"]
+ClearingStatus = Literal["admitted", "suspended", "terminated"]
+AccountKind = Literal["own", "client", "segregated"]
+ContractPart = Literal["forward", "first", "second"]
+Origin = Literal[
+    "order", "combined_order", "closing", "closing_sale", "balancing", "forced_swap", "termination", "acceleration"
+]
+ObligationStatus = Literal["open", "settled", "moved"]
+LimitTerm = Literal[
+    "rouble_collateral",
+    "debt",
+    "foreign_currency",
+    "net_cash",
+    "unpaid_charges",
+    "mark",
+    "market_risk",
+    "order_loss",
+    "interest_rate_risk",
+]
+DayStep = Literal["mark_to_market", "margin_calls", "early_payment", "pool", "payment", "charges", "returns"]
+CallKind = Literal["single_limit", "default_fund", "stress_collateral"]
+ReportKind = Literal["obligations", "clearing", "net_cash", "collateral", "fees", "trade_accounts", "cash_flow"]
+EntryKind = Literal[
+    "deposit",
+    "withdrawal",
+    "variation_margin",
+    "charge",
+    "charge_payment",
+    "levy",
+    "penalty",
+    "forwarding_fee",
+    "settlement",
+    "vat",
+    "transfer",
+    "currency_sale",
+    "goods_sale",
+    "compensation",
+    "damages",
+    "loss",
+    "recovery",
+    "porting",
+]
 Verdict = Literal["covered", "passes_now", "refused"]
 ChargeKind = Literal["exchange_fee", "clearing_fee", "auction_winner_fee", "auction_client_fee", "subscription", "fine"]
 MiniSessionStatus = Literal["scheduled", "open", "accomplished", "not_accomplished", "suspended", "cancelled"]
@@ -35,8 +107,9 @@ NoticeKind = Literal["suspension", "resumption", "termination", "information"]
 SuspensionCause = Literal["technical_failure", "exchange_decision"]
 OrderType = Literal["day", "ioc", "fok", "post_only"]
 OrderStatus = Literal["open", "filled", "cancelled"]
-CancelReason = Literal["requested", "unfilled", "self_trade", "day_ended", "not_admitted"]
+CancelReason = Literal["requested", "unfilled", "self_trade", "day_ended", "not_admitted", "clearing_house"]
 OrderChange = Literal["placed", "replaced", "reduced", "filled", "cancelled"]
+VatClass = Literal["grain", "standard"]
 Admission = Literal["futures", "auction_client", "auction_participant"]
 SanctionKind = Literal["warning", "fine", "suspension", "termination"]
 CommodityKind = Literal["goods", "carbon_units", "quota_units"]
@@ -751,6 +824,826 @@ class ExtractEmailChanged:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class Payment:
+    """Money that came from the bank, or that the bank is to pay out."""
+
+    payment_id: int
+    """Its number. """
+    status: PaymentStatus
+    """How it stands. """
+    purpose: PaymentPurpose
+    """What it is for. """
+    member: str
+    """The member, unless it is the clearing house's own. """
+    account: str
+    """The settlement account, if it is collateral. """
+    currency: str
+    """Such as "RUB". """
+    amount: Decimal
+    """Always above zero. """
+    reference: str
+    """The bank's reference, once there is one. """
+    made_at: dt.datetime
+    """When it was received or ordered. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CollateralReturn:
+    """A request to return cash, or one day's run of a standing instruction (NCC 13.2, 13.3)."""
+
+    return_id: int
+    """Its number. """
+    member: str
+    """The member's code. """
+    account: str
+    """The settlement account. """
+    currency: str
+    """Such as "RUB". """
+    amount: Decimal | None = None
+    """What was asked for; not set for all that is available. """
+    keep: Decimal
+    """What a return of all that is available leaves on the account. """
+    standing: bool = False
+    """Whether a standing instruction made it. """
+    status: ReturnStatus
+    """How it stands. """
+    returned: Decimal
+    """What was returned. """
+    reason: str
+    """Why it waits, or was annulled. """
+    asked_at: dt.datetime
+    """When it was made. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StandingInstruction:
+    """An instruction to return cash each settlement day."""
+
+    account: str
+    """The settlement account. """
+    currency: str
+    """Such as "RUB". """
+    kind: InstructionKind
+    """What it returns. """
+    keep: Decimal
+    """What a return of all that is available leaves on the account. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SubAccount:
+    """A place for goods at the delivery operator."""
+
+    code: str
+    """Its identifier. """
+    member: str
+    """Whose it is; empty for the clearing house's. """
+    kind: SubAccountKind
+    """What it holds. """
+    delivery_sub_account: str | None = None
+    """The delivery sub-account that goes with a trading one. """
+    closed: bool = False
+    """Whether it is closed. """
+    holdings: Sequence[Holding] = ()
+    """Its goods, by full characteristics. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Holding:
+    """The goods of one kind on a sub-account, in units."""
+
+    goods: str
+    """The goods' code. """
+    commodity: str
+    """The commodity: their main characteristics. """
+    quantity: Decimal
+    """What the delivery operator holds. """
+    in_transit: Decimal
+    """What instructions not yet executed add, or take away. """
+    seized: Decimal
+    """What is seized, and not needed for obligations that may still use it. """
+    collateral: Decimal
+    """What counts as collateral. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GoodsQuantity:
+    """A line of an extract."""
+
+    goods: str
+    """The goods' code. """
+    quantity: Decimal
+    """In units, to three decimals. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Transfer:
+    """A line of an instruction to the delivery operator (NCC 18.2)."""
+
+    transfer_id: int
+    """Its number. Lines are executed in this order. """
+    instruction_id: int
+    """Its instruction. """
+    member: str
+    """The member that it concerns. """
+    from_sub_account: str
+    """Where the goods are. """
+    to_sub_account: str
+    """Where they go. """
+    goods: str
+    """The goods' code. """
+    quantity: Decimal
+    """In units. """
+    reason: str
+    """Why. """
+    issued_at: dt.datetime
+    """When it was issued. """
+    executed_at: dt.datetime | None = None
+    """When its execution was reported. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Seizure:
+    """A seizure or arrest of goods (NCC 20)."""
+
+    seizure_id: int
+    """Its number. """
+    member: str
+    """The member's code. """
+    sub_account: str
+    """The trading sub-account. """
+    goods: str
+    """The goods' code. """
+    quantity: Decimal
+    """In units, as the document has it. """
+    reference: str
+    """The document. """
+    usable_until: dt.date
+    """The last day on which the goods may still meet obligations. """
+    remaining: Decimal | None = None
+    """What was left after that day's settlement, for the enforcement officer. """
+    ended: bool = False
+    """Whether it was lifted or enforced. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Levy:
+    """A fee or fine that the clearing house collects for another (NCC 21.5, 21.6, 21.15)."""
+
+    member: str
+    """Who pays. """
+    account: str
+    """The settlement account that pays. """
+    kind: LevyKind
+    """What it is for. """
+    amount: Decimal
+    """In roubles. """
+    reference: str
+    """The claimant's reference. """
+    due_date: dt.date
+    """When it is collected, by the calendar as it stands. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Forwarding:
+    """A buyer's obligation to pay for transport forwarding (NCC 21.10 to 21.14)."""
+
+    forwarding_id: int
+    """Its number. """
+    member: str
+    """The buyer. """
+    trade_account: str
+    """Its Trade Account. """
+    delivery_sub_account: str
+    """Where the goods wait. """
+    trade_id: int
+    """The forward. """
+    goods: str
+    """The goods' code. """
+    quantity: Decimal
+    """In units. """
+    fee: Decimal
+    """In roubles. """
+    due_date: dt.date
+    """When the goods are delivered and the fee is due. """
+    status: ForwardingStatus
+    """How it stands. """
+    penalty: Decimal
+    """What was added for paying late. """
+    reason: str
+    """Why it was put off or terminated. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListPaymentsResponse:
+    """One page of a list."""
+
+    payments: Sequence[Payment] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListReturnsResponse:
+    """One page of a list."""
+
+    returns: Sequence[CollateralReturn] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListSubAccountsResponse:
+    """One page of a list."""
+
+    sub_accounts: Sequence[SubAccount] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListTransfersResponse:
+    """One page of a list."""
+
+    transfers: Sequence[Transfer] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ExecutionReport:
+    """What the report of an instruction's execution did."""
+
+    instruction_id: int
+    """The instruction. """
+    transfers: int
+    """How many lines it had. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListSeizuresResponse:
+    """One page of a list."""
+
+    seizures: Sequence[Seizure] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListForwardingsResponse:
+    """One page of a list."""
+
+    forwardings: Sequence[Forwarding] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Default:
+    """A member's failure, and what was done about it (NCC 16, 17). Amounts are in roubles."""
+
+    default_id: int
+    """Its number. """
+    member: str
+    """The member's code. """
+    account: str
+    """The settlement account. """
+    kind: DefaultKind
+    """What it failed to do. """
+    date: dt.date
+    """The day that it was found. """
+    open: bool = False
+    """Whether more is to come. """
+    closing: bool = False
+    """Whether it keeps the account under the Settlement Regime until closing trades are made. """
+    trade_account: str | None = None
+    """The Trade Account that failed to deliver. """
+    goods: str | None = None
+    """What it failed to deliver. """
+    quantity: Decimal | None = None
+    """How much, in units. """
+    settlement_date: dt.date | None = None
+    """When that was due. """
+    shortfall: Decimal | None = None
+    """The money that was missing. """
+    penalty: Decimal
+    """The penalty (NCC 16.7). """
+    compensation: Decimal
+    """What buyers were paid in place of goods (NCC 16.9). """
+    orders: Sequence[ClosingOrder] = ()
+    """What is still to be closed. """
+    measures: Sequence[MeasureTaken] = ()
+    """What was done, in order. After 200, closing trades are left out. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MeasureTaken:
+    """One thing that was done about a default."""
+
+    time: dt.datetime
+    """When. """
+    measure: Measure
+    """What. """
+    amount: Decimal | None = None
+    """The roubles involved. """
+    detail: str
+    """The particulars. """
+    clause: str
+    """The clause of the rules. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClosingOrder:
+    """A trade that the clearing house has to make in a defaulter's name."""
+
+    asset: str
+    """The future's code, or the goods'. """
+    side: Side
+    """The defaulter's side. """
+    quantity: int
+    """In contracts or lots. A sale to raise money stops once it has raised enough. """
+    trade_account: str | None = None
+    """For goods: the Trade Account. """
+    settlement_date: dt.date | None = None
+    """For goods: the forward's settlement date. """
+    vat_rate: Decimal | None = None
+    """Set on a sale to raise money: the VAT that the seller gets. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class BalancingTrade:
+    """A closing trade that the operator made with another member."""
+
+    balancing_id: int
+    """Its number. """
+    default_id: int
+    """The default. """
+    asset: str
+    """The future's code, or the goods'. """
+    price: Decimal
+    """The price. """
+    quantity: int
+    """In contracts or lots. """
+    settlement_date: dt.date | None = None
+    """For goods: the forward's settlement date. """
+    buyer_account: str
+    """The buyer's settlement account. Shown only to the buyer and the operator. """
+    seller_account: str
+    """The seller's settlement account. Shown only to the seller and the operator. """
+    made_at: dt.datetime
+    """When it was made. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class DefaultDecision:
+    """A member's notice of force majeure, or the operator's decision, for one account and day."""
+
+    decision_id: int
+    """Its number. """
+    member: str
+    """The member's code. """
+    account: str
+    """The settlement account. """
+    kind: DecisionKind
+    """What it is. """
+    date: dt.date
+    """The day that it applies to. """
+    reason: str
+    """Why. """
+    documents_due: dt.date | None = None
+    """For force majeure: the last day for its documents. """
+    documents_accepted: bool = False
+    """Whether the operator has accepted them. """
+    yearly_interest: Decimal | None = None
+    """What the swaps that it made free would cost for a year, in roubles. """
+    penalty: Decimal | None = None
+    """What was charged because no documents came (NCC 17.7). """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListDefaultsResponse:
+    """One page of a list."""
+
+    defaults: Sequence[Default] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListBalancingTradesResponse:
+    """One page of a list."""
+
+    trades: Sequence[BalancingTrade] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListDefaultDecisionsResponse:
+    """One page of a list."""
+
+    decisions: Sequence[DefaultDecision] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClearingMember:
+    """A member of the commodities market's clearing. Amounts are in roubles."""
+
+    member: str
+    """The member's code. """
+    category: Category
+    """Its category. """
+    status: ClearingStatus
+    """Whether it may make contracts. """
+    reason: str
+    """Why its category or status last changed. """
+    capital: Decimal
+    """Its own funds. """
+    professional: bool = False
+    """Whether it is a professional participant of the securities market. """
+    licensed: bool = False
+    """Whether it has another licence on the financial market. """
+    guarantor_capital: Decimal
+    """The own funds of the controlling firm whose letter it has given. """
+    forwards: bool = False
+    """Whether it is admitted to forwards. """
+    swaps: bool = False
+    """Whether it is admitted to swaps. """
+    affiliated_bases: Sequence[str] = ()
+    """The bases that it or its clients are affiliated with. """
+    barred_bases: Sequence[str] = ()
+    """Those of them at which it may make no contracts (NCC 5.3.4, 9.6.3). """
+    excluded_bases: Sequence[str] = ()
+    """Those of them at which its goods are not collateral (NCC 10.8.1). """
+    insolvent: bool = False
+    """Whether its banking licence is revoked or it is in bankruptcy (NCC 16.2.1, 16.8, 17.1.1). """
+    suspension_expected: bool = False
+    """Whether it is to be suspended on the next settlement day (NCC 17.1.3). """
+    fund_required: Decimal
+    """The contribution to the default fund that category B needs. """
+    stress_required: Decimal
+    """The stress collateral that category B needs. """
+    fund: Decimal
+    """Its contribution to the default fund. """
+    stress: Decimal
+    """Its stress collateral. """
+    restore_by: dt.date | None = None
+    """It returns to category B if it has made up both by the end of this day (NCC 10.6). """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TradeAccount:
+    """A settlement account joined with a trading sub-account at the delivery operator (NCC 7.4)."""
+
+    code: str
+    """Its identifier. """
+    member: str
+    """Whose it is. """
+    account: str
+    """The settlement account. """
+    sub_account: str
+    """The trading sub-account. """
+    delivery_sub_account: str
+    """Where goods wait to be forwarded. """
+    short_sales_prohibited: bool = False
+    """Whether all its contracts are secured in goods (NCC 7.6). """
+    uncovered_purchases_prohibited: bool = False
+    """Whether all its contracts are secured in cash: 7.6's "uncovered sales prohibition". """
+    suspension_reason: str
+    """Why it may make no contracts; empty while it may. """
+    closed: bool = False
+    """Whether it is closed. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Porting:
+    """The move of a Segregated Client to another member (NCC 23)."""
+
+    porting_id: int
+    """Its number. """
+    member: str
+    """The receiving member. """
+    account: str
+    """The receiving settlement account. """
+    trade_account: str
+    """The receiving Trade Account. """
+    sub_account: str | None = None
+    """The sub-account on which that Trade Account is to be opened. """
+    consented_at: dt.datetime
+    """When the receiving member consented. """
+    ported_at: dt.datetime | None = None
+    """When it was carried out. """
+    from_account: str | None = None
+    """The settlement account that the client left. Shown only to the operator. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListClearingMembersResponse:
+    """One page of a list."""
+
+    members: Sequence[ClearingMember] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListTradeAccountsResponse:
+    """One page of a list."""
+
+    trade_accounts: Sequence[TradeAccount] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListPortingsResponse:
+    """One page of a list."""
+
+    portings: Sequence[Porting] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ContractObligation:
+    """One side of a forward or of a swap's part. A claim is above zero, and an obligation below."""
+
+    obligation_id: int
+    """Its number. """
+    contract_id: int
+    """The contract. Both sides, and both parts of a swap, share it. """
+    trade_id: int | None = None
+    """The trade, if it was made in a book. """
+    default_id: int | None = None
+    """The default that it was made for. """
+    member: str
+    """Whose it is; empty for the clearing house's own. """
+    account: str
+    """The settlement account. """
+    trade_account: str
+    """The Trade Account. """
+    goods: str
+    """The goods' code. """
+    part: ContractPart
+    """Which part it is. """
+    origin: Origin
+    """How it came about. """
+    settlement_date: dt.date
+    """When it is due. """
+    quantity: Decimal
+    """In units. """
+    price: Decimal
+    """In roubles for a unit, without VAT. """
+    amount: Decimal
+    """In roubles, with VAT. """
+    vat: Decimal
+    """The VAT in that amount. """
+    secured_in_goods: bool = False
+    """Whether it is secured in the commodity, and not partly secured (NCC 2.2). """
+    secured_in_cash: bool = False
+    """Whether it is secured in cash, and not partly secured. """
+    status: ObligationStatus
+    """How it stands. """
+    made_at: dt.datetime
+    """When it was accepted for clearing. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class NetObligation:
+    """What is due on one date: roubles on a settlement account, or goods on a Trade Account (NCC 4.2)."""
+
+    account: str
+    """The settlement account; empty for the clearing house's own. """
+    trade_account: str | None = None
+    """The Trade Account, for goods. """
+    asset: str
+    """"RUB", or the goods' code. """
+    settlement_date: dt.date
+    """When it is due. """
+    net: Decimal
+    """A claim if above zero. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LimitLine:
+    """One term of the Single Limit."""
+
+    term: LimitTerm
+    """Which term. """
+    asset: str
+    """The currency, future or commodity. """
+    settlement_date: dt.date | None = None
+    """The date, for net cash and interest-rate risk. """
+    quantity: Decimal | None = None
+    """The amount of currency, the position, or the size that a risk is on. """
+    price: Decimal | None = None
+    """The rate or the price. For a future, one contract's value. """
+    rate: Decimal | None = None
+    """The haircut, or the annual rate of interest-rate risk. """
+    amount: Decimal
+    """What it adds to the limit, in roubles. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SingleLimit:
+    """A settlement account's Single Limit, line by line."""
+
+    account: str
+    """The settlement account. """
+    single_limit: Decimal
+    """The sum of the lines, in roubles. """
+    lines: Sequence[LimitLine] = ()
+    """Every term that is not zero. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LimitPreview:
+    """What an order or a withdrawal would do. Nothing is reserved."""
+
+    passes: bool = False
+    """Whether the clearing house would allow it now. """
+    refusal: Refusal | None = None
+    """Why not. """
+    before: Decimal
+    """The Single Limit as it stands. """
+    after: Decimal
+    """The Single Limit with it. """
+    lines: Sequence[LimitLine] = ()
+    """The lines of the limit with it. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SettlementDay:
+    """A settlement day's steps (NCC Supplement 1)."""
+
+    date: dt.date
+    """The day. """
+    steps: Sequence[StepTime] = ()
+    """In order. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StepTime:
+    """When a step of the day runs."""
+
+    step: DayStep
+    """The step. """
+    due_at: dt.datetime
+    """When it is due. """
+    done: bool = False
+    """Whether it is over. """
+    reason: str
+    """Why it was put off. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MarginCall:
+    """A call to post more (NCC 10.4, 14.2)."""
+
+    call_id: int
+    """Its number. """
+    member: str
+    """The member's code. """
+    account: str
+    """The settlement account, for a call on the Single Limit. """
+    kind: CallKind
+    """What is short. """
+    amount: Decimal
+    """What was short when it was raised, in roubles. """
+    raised_at: dt.datetime
+    """When it was raised. It is due at that day's margin_calls step. """
+    ended_at: dt.datetime | None = None
+    """When nothing was short any more. """
+    missed: bool = False
+    """Whether it was still open at its deadline. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListObligationsResponse:
+    """One page of a list."""
+
+    obligations: Sequence[ContractObligation] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListNetObligationsResponse:
+    """One page of a list."""
+
+    nets: Sequence[NetObligation] = ()
+    """In order of account and date. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListMarginCallsResponse:
+    """One page of a list."""
+
+    calls: Sequence[MarginCall] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClearingReport:
+    """A report to a member. It never changes; a later one of the same kind and date takes its place."""
+
+    report_id: int
+    """Its number. """
+    member: str
+    """The member's code. """
+    kind: ReportKind
+    """What it is. """
+    date: dt.date
+    """Its settlement day. """
+    issued_at: dt.datetime
+    """When it was issued. """
+    rows: int
+    """How many rows it has. """
+    parts: int
+    """How many files it makes, of 5,000 rows each. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ReportRow:
+    """A row of a report. Each kind of report fills its own fields. A claim or a credit is above zero."""
+
+    account: str
+    """The settlement account. """
+    item: str
+    """What the row is. """
+    number: int | None = None
+    """The obligation's or the ledger entry's number. """
+    trade_id: int | None = None
+    """The trade. """
+    time: dt.datetime | None = None
+    """When it came about. """
+    trade_account: str | None = None
+    """The Trade Account. """
+    sub_account: str | None = None
+    """The sub-account. """
+    asset: str | None = None
+    """The currency, the goods, or the commodity. """
+    settlement_date: dt.date | None = None
+    """When it is due. """
+    quantity: Decimal | None = None
+    """In units. """
+    price: Decimal | None = None
+    """In roubles for a unit, without VAT. """
+    amount: Decimal | None = None
+    """In roubles with VAT, or in the asset. """
+    vat: Decimal | None = None
+    """The VAT in that amount. """
+    opening: Decimal | None = None
+    """The balance at the previous report. """
+    credited: Decimal | None = None
+    """What has been added since. """
+    debited: Decimal | None = None
+    """What has been taken since. """
+    closing: Decimal | None = None
+    """The balance now. """
+    note: str | None = None
+    """The particulars. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListReportsResponse:
+    """One page of a list."""
+
+    reports: Sequence[ClearingReport] = ()
+    """In order of issue. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListReportRowsResponse:
+    """One page of a list."""
+
+    rows: Sequence[ReportRow] = ()
+    """In the report's order. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Account:
     """A settlement account. Amounts are in roubles."""
 
@@ -765,9 +1658,31 @@ class Account:
     unpaid_charges: Decimal
     """Fees that have been charged and not yet collected. """
     single_limit: Decimal
-    """Cash - unpaid charges + each position's mark - market risk - order loss. """
+    """The Single Limit. GetSingleLimit has its terms. """
     positions: Sequence[Position] = ()
-    """Each contract with a position, an order or unpaid variation margin. """
+    """Each future with a position, an order or unpaid variation margin. """
+    kind: AccountKind | None = None
+    """Whose assets it holds. """
+    main: bool | None = None
+    """Whether the member's monthly fees and penalties are taken from it: its first own account. """
+    vat_exempt: bool | None = None
+    """Whether its owner sells without VAT. """
+    closed: bool | None = None
+    """Whether it was closed by porting. """
+    settlement_regime: bool | None = None
+    """Whether it is under the Settlement Regime, which refuses orders and withdrawals. """
+    debt: Decimal | None = None
+    """Its Debt. """
+    margin_call: Decimal | None = None
+    """What it must post to end an open margin call. """
+    owed_to_funds: Decimal | None = None
+    """What the clearing house's capital and other members have paid for it, and not got back. """
+    currencies: Sequence[AssetAmount] = ()
+    """Its collateral in foreign currencies. """
+    commodities: Sequence[AssetAmount] = ()
+    """Its collateral in commodities, by main characteristics. """
+    standing_instructions: Sequence[StandingInstruction] = ()
+    """Its standing instructions. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -793,8 +1708,18 @@ class Position:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class AssetAmount:
+    """An amount of a currency, or of a commodity in its units."""
+
+    asset: str
+    """Its code. """
+    amount: Decimal
+    """How much. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class LedgerEntry:
-    """One movement of roubles between two ledger accounts."""
+    """One movement of an asset between two ledger accounts."""
 
     entry_id: int
     """Its number. """
@@ -803,7 +1728,7 @@ class LedgerEntry:
     kind: EntryKind
     """Why. """
     account: str
-    """The settlement account it concerns. """
+    """The settlement account it concerns, if any. """
     debit: str
     """The ledger account that it lowers. """
     credit: str
@@ -812,16 +1737,22 @@ class LedgerEntry:
     """Always above zero. """
     reference: str
     """What it is for. """
+    asset: str | None = None
+    """The foreign currency or the goods; not set for roubles. """
+    member: str | None = None
+    """The member it concerns, if any. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Balance:
-    """What a ledger account holds. All balances sum to zero."""
+    """What a ledger account holds. The balances of each asset sum to zero."""
 
     ledger_account: str
     """Such as "collateral:ACCOUNT", "charges:ACCOUNT" or "house:bank". """
     amount: Decimal
-    """In roubles. """
+    """In roubles, or in the asset. """
+    asset: str | None = None
+    """The foreign currency or the goods; not set for roubles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -902,6 +1833,16 @@ class OrderCheck:
     """The price of the order that it replaces. """
     replaced_quantity: int
     """The open quantity of the order that it replaces, or 0. """
+    trade_account: str
+    """For a forward or a swap: the Trade Account. """
+    secured: bool = False
+    """Whether the seller asked for a secured forward. """
+    replaced_order_id: int
+    """For a forward or a swap: the order that it replaces. """
+    swap: str
+    """For a Combined order: the swap's code. """
+    swap_ticks: int
+    """That swap's rate, in ticks. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -911,7 +1852,11 @@ class CheckOrdersResponse:
     verdicts: Sequence[Verdict] = ()
     """One for each order. """
     explanations: Mapping[int, str]
-    """For each refused order's index, the limit with it and without it. """
+    """For each refused order's index, why. """
+    reasons: Mapping[int, str]
+    """For each index, the reason code, if it is not SINGLE_LIMIT. """
+    clauses: Mapping[int, str]
+    """For each such index, the clause. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -928,7 +1873,7 @@ class AccountOpened:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class LedgerEntryPosted:
-    """Money moved."""
+    """Roubles moved."""
 
     entry: LedgerEntry
     """The movement. """
@@ -957,13 +1902,151 @@ class ClearedPrice:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class AssetEntryPosted:
+    """Foreign currency or goods moved."""
+
+    entry: LedgerEntry
+    """The movement. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClearingMemberChanged:
+    """A clearing member was admitted or changed."""
+
+    member: ClearingMember
+    """The member as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TradeAccountChanged:
+    """A Trade Account was opened, changed or closed."""
+
+    trade_account: TradeAccount
+    """The account as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClientPorted:
+    """A Segregated Client moved to another member."""
+
+    porting: Porting
+    """The porting. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class PaymentChanged:
+    """Money arrived, or a payment was ordered, paid or rejected."""
+
+    payment: Payment
+    """The payment as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TransferInstructed:
+    """The delivery operator is to move goods."""
+
+    transfer: Transfer
+    """A line of the instruction. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SeizureChanged:
+    """Goods were seized, what remains of them is known, or the seizure ended."""
+
+    seizure: Seizure
+    """The seizure as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ChargeLevied:
+    """A fee or fine of the delivery operator or the technical centre was levied."""
+
+    levy: Levy
+    """The levy. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ForwardingChanged:
+    """A forwarding fee arose, fell due, was paid or was terminated."""
+
+    forwarding: Forwarding
+    """The obligation as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SettlementDayChanged:
+    """A step of the settlement day ran, or was put off."""
+
+    day: SettlementDay
+    """The day as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MarginCallChanged:
+    """A margin call was raised, missed or ended."""
+
+    call: MarginCall
+    """The call as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class DefaultChanged:
+    """A default was found, or something was done about it."""
+
+    record: Default
+    """The default as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class BalancingTradeMade:
+    """The operator made a balancing trade."""
+
+    trade: BalancingTrade
+    """The trade, with both parties. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ReportIssued:
+    """A clearing report was issued."""
+
+    report: ClearingReport
+    """The report, without its rows. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OrdersStopped:
+    """The open orders of an account are to be cancelled."""
+
+    account: str
+    """The settlement account. """
+    trade_account: str | None = None
+    """Only this Trade Account's. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClosingOrdered:
+    """Matching is to trade for a defaulter, at once and at the books' prices, and then emit ClosingTried."""
+
+    default_id: int
+    """The default. """
+    account: str
+    """The defaulter's settlement account. """
+    orders: Sequence[ClosingOrder] = ()
+    """What to trade, in order. """
+    amount: Decimal | None = None
+    """For a sale to raise money: how much, with VAT. """
+    expires_at: dt.datetime
+    """After this, nothing is traded. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Tariff:
     """Fee rates, as fractions, and yearly fees."""
 
     exchange_rate: Decimal
-    """Of a futures contract's value, for each side of a trade. """
+    """Of a future's or a lot's value, for each side of a trade. """
     clearing_rate: Decimal
-    """Of a futures contract's value, for each side of a trade. """
+    """Of a future's or a lot's value, for each side of a trade. """
     auction_winner_rate: Decimal
     """Of a delivered agreement's value, paid by the winner. """
     auction_client_rate: Decimal
@@ -985,11 +2068,11 @@ class Charge:
     member: str
     """Who pays. """
     account: str | None = None
-    """The settlement account that pays a futures fee. Auctions are not cleared. """
+    """The settlement account that pays a trade's fee. Auctions are not cleared. """
     amount: Decimal
     """In roubles. Negative if it reverses a charge. """
     base: Decimal
-    """One contract's value at the last evening price, the agreement's value, the subscription, or the fine for one violation. """
+    """One future's value at the last evening price, one lot's value, the agreement's value, the subscription, or the fine for one violation. """
     rate: Decimal
     """The rate applied. """
     quantity: int
@@ -997,7 +2080,7 @@ class Charge:
     day: dt.date
     """The trade's trading day, or else the date that the charge arose. """
     trade_id: int | None = None
-    """The futures trade. """
+    """The trade. """
     contract: str | None = None
     """Its contract. """
     active: bool | None = None
@@ -1292,7 +2375,7 @@ class Notice:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Order:
-    """A futures order."""
+    """An order in a book: for a future, a forward or a swap."""
 
     order_id: int
     """Its identifier, which stays the same through every replace. """
@@ -1324,6 +2407,14 @@ class Order:
     """The member's own tag. """
     placed_at: dt.datetime
     """When it got its number. """
+    trade_account: str | None = None
+    """For a forward or a swap: the Trade Account. """
+    secured: bool | None = None
+    """Whether the seller asked for a secured forward. """
+    forwarding: bool | None = None
+    """Whether the buyer asked for transport forwarding. """
+    default_id: int | None = None
+    """Set on a closing order, which the clearing house places for a defaulter. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1340,7 +2431,7 @@ class Fill:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Trade:
-    """A futures trade."""
+    """A trade in a book."""
 
     trade_id: int
     """Its number. """
@@ -1360,6 +2451,8 @@ class Trade:
     """Shown only to the buyer and the operator. """
     seller: TradeParty | None = None
     """Shown only to the seller and the operator. """
+    delivery: DeliveryTerms | None = None
+    """Set for a forward or a swap. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1372,6 +2465,16 @@ class TradeParty:
     """The settlement account. """
     order_id: int
     """The order. """
+    trade_account: str | None = None
+    """For a forward or a swap: the Trade Account. """
+    secured: bool | None = None
+    """Whether the seller asked for a secured forward. """
+    forwarding: bool | None = None
+    """Whether the buyer asked for transport forwarding. """
+    combined: bool | None = None
+    """Whether the order was part of a Combined order. """
+    default_id: int | None = None
+    """Set if it was a closing order. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1407,7 +2510,7 @@ class Book:
     trading_day: dt.date
     """The trading day that is under way or comes next. """
     settlement_price: Decimal
-    """The latest settlement price. """
+    """The latest settlement price. For a swap, the middle of its range. """
     lowest_price: Decimal
     """The lowest price that a new order may have. """
     highest_price: Decimal
@@ -1416,6 +2519,8 @@ class Book:
     """Best first. """
     asks: Sequence[Level] = ()
     """Best first. """
+    delivery: DeliveryTerms | None = None
+    """For a forward or a swap: what one lot traded today delivers. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1427,15 +2532,21 @@ class NewOrder:
     side: Side
     """Buy or sell. """
     price: Decimal
-    """The limit price: on the tick and inside the price range. """
+    """The limit price: on the tick and inside the price range. A swap's is an annual rate, such as 0.1525. """
     quantity: int
-    """1 to 1,000,000 contracts. """
+    """1 to 1,000,000 contracts or lots. """
     type: OrderType | None = None
     """A day order by default. """
     account: str | None = None
     """Needed only if the member has several. """
     reference: str | None = None
     """The member's own tag, up to 64 characters. """
+    trade_account: str | None = None
+    """For a forward or a swap. Needed only if the member, or the named account, has several. """
+    secured: bool | None = None
+    """For a forward sale: have it secured in goods, however far off it is (NCC 2.2.5). """
+    forwarding: bool | None = None
+    """For a forward purchase: have the goods forwarded, for a fee (NCC 21.3). """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1460,6 +2571,8 @@ class OrderCommand:
     """Replace an order. """
     cancel: int | None = None
     """Cancel the order with this id. """
+    combined: CombinedOrder | None = None
+    """Place a Combined order. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1470,6 +2583,10 @@ class OrderResult:
     """The order afterwards. """
     fills: Sequence[Fill] = ()
     """Its trades, in order. """
+    swap_order: Order | None = None
+    """The swap of a Combined order, whose forward is `order`. """
+    swap_fills: Sequence[Fill] = ()
+    """That swap's trades. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1480,6 +2597,44 @@ class CommandOutcome:
     """The command was carried out. """
     refusal: Refusal | None = None
     """The command changed nothing. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class DeliveryTerms:
+    """What a forward or a swap delivers. A swap's buyer sells the goods first, and buys them back at its rate."""
+
+    goods: str
+    """The goods' code. """
+    quantity: Decimal
+    """In units. """
+    settlement_date: dt.date
+    """When a forward, or a swap's first part, settles. """
+    second_date: dt.date | None = None
+    """When a swap's second part settles. """
+    base_price: Decimal | None = None
+    """The price of a swap's first part: the commodity's settlement price. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CombinedOrder:
+    """Buys a forward, and a swap that finances it. Both trade at once and in full, or the order is refused."""
+
+    forward: str
+    """The forward's code. """
+    price: Decimal
+    """The highest price to pay for it. """
+    swap: str
+    """The code of a swap on the same goods that starts on the forward's settlement date. """
+    rate: Decimal
+    """The highest annual rate to pay for it. """
+    quantity: int
+    """1 to 1,000,000 lots. """
+    trade_account: str | None = None
+    """Needed only if the member has several. """
+    forwarding: bool | None = None
+    """Have the goods forwarded once the swap has returned them. """
+    reference: str | None = None
+    """The member's own tag, up to 64 characters. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1557,7 +2712,7 @@ class Execution:
     time: dt.datetime
     """When it happened. """
     change: OrderChange | None = None
-    """What happened to a futures order. """
+    """What happened to an order in a book. """
     order: Order | None = None
     """That order afterwards. """
     fill: Fill | None = None
@@ -1592,7 +2747,7 @@ class ListNoticesResponse:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class OrderChanged:
-    """A futures order was placed, replaced, reduced, filled or cancelled."""
+    """An order in a book was placed, replaced, reduced, filled or cancelled."""
 
     change: OrderChange
     """What happened. """
@@ -1604,7 +2759,7 @@ class OrderChanged:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class TradeMade:
-    """Two futures orders traded."""
+    """Two orders in a book traded."""
 
     trade: Trade
     """The trade, with both parties. """
@@ -1742,6 +2897,166 @@ class NoticePublished:
 
     notice: Notice
     """The notice. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClosingTried:
+    """The closing orders of one ClosingOrdered event have traded all that they will."""
+
+    default_id: int
+    """The default that they were for. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClearingTerms:
+    """How a commodity's forwards and swaps are traded and cleared. Rates are fractions."""
+
+    commodity: str
+    """The commodity's code. """
+    lot: Decimal
+    """How many units one lot is. """
+    tick: Decimal
+    """The step of a forward's price, in roubles for a unit. """
+    listing_price: Decimal
+    """The settlement price until another is set. """
+    vat_class: VatClass
+    """Which VAT rate applies. """
+    price_range: Decimal
+    """How far a forward's price may lie from the settlement price, as a fraction of it. """
+    risk_rates: Sequence[Decimal] = ()
+    """Three market risk rates: up to the first limit, between the limits, and above. """
+    concentration_limits: Sequence[Decimal] = ()
+    """Two quantities, in units, at which the risk rate steps up. """
+    interest_rates: Sequence[TermRate] = ()
+    """The annual rates of interest-rate risk, by term. """
+    swap_rate: Decimal
+    """The middle of the swaps' price range: an annual rate. """
+    swap_range: Decimal
+    """How far a swap's rate may lie from it. """
+    forced_swap_rate: Decimal
+    """The annual rate of a swap forced on a defaulter (NCC 17.2.5). """
+    penalty_rate: Decimal
+    """R in the penalty for a failed delivery (NCC 16.7). """
+    forwarding_fee: Decimal
+    """What transport forwarding costs, in roubles for a unit. At zero it is not offered. """
+    forwarding_penalty_rate: Decimal
+    """The part of a forwarding fee that is added for each calendar day that it is late (NCC 21.11). """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TermRate:
+    """The rate for terms from this length up to the next one's."""
+
+    from_days: int
+    """In calendar days. The first is 0. """
+    rate: Decimal
+    """An annual rate. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Goods:
+    """A commodity with its full set of characteristics. The commodity itself stands for the main ones."""
+
+    code: str
+    """Its identifier. """
+    commodity: str
+    """The commodity's code. """
+    basis: str
+    """The code of the place where it is stored. """
+    characteristics: str
+    """Its additional characteristics. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CommodityContract:
+    """The order book of a forward or a swap. It has either a settlement date or a number of days."""
+
+    code: str
+    """Its identifier. It takes the place of a future's code in orders, books and trades. """
+    goods: str
+    """What is delivered. """
+    settlement_date: dt.date | None = None
+    """When a forward, or a swap's first part, settles. """
+    settlement_days: int | None = None
+    """Or: how many settlement days after each trade, from 0 to 250. """
+    swap_days: int | None = None
+    """Makes it a swap, whose second part settles this many settlement days after the first. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Currency:
+    """A foreign currency."""
+
+    code: str
+    """Such as "USD". """
+    rate: Decimal
+    """The official rate, in roubles for one unit. """
+    haircut: Decimal
+    """The part of its value that does not count in the Single Limit. """
+    accepted: bool = False
+    """Whether more of it is taken as collateral. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class VatRate:
+    """A VAT rate. It holds until the next one of its class."""
+
+    vat_class: VatClass
+    """What it applies to. """
+    effective_date: dt.date
+    """Its first settlement date. """
+    rate: Decimal
+    """A fraction. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListClearingTermsResponse:
+    """One page of a list."""
+
+    terms: Sequence[ClearingTerms] = ()
+    """In order of commodity. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListGoodsResponse:
+    """One page of a list."""
+
+    goods: Sequence[Goods] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListCommodityContractsResponse:
+    """One page of a list."""
+
+    contracts: Sequence[CommodityContract] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListCurrenciesResponse:
+    """One page of a list."""
+
+    currencies: Sequence[Currency] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListVatRatesResponse:
+    """One page of a list."""
+
+    rates: Sequence[VatRate] = ()
+    """In order of class and date. """
+    next_page_token: str
+    """Empty on the last page. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2053,6 +3368,46 @@ class YearBegan:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class ClearingTermsChanged:
+    """A commodity was admitted to clearing, or its risk parameters changed."""
+
+    terms: ClearingTerms
+    """The terms as they now are. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GoodsCreated:
+    """A full set of characteristics was named."""
+
+    goods: Goods
+    """The goods. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CommodityContractCreated:
+    """A forward or a swap was listed."""
+
+    contract: CommodityContract
+    """Its terms. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CurrencyChanged:
+    """A foreign currency's rate, haircut or acceptance was set."""
+
+    currency: Currency
+    """The currency as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class VatRateSet:
+    """A VAT rate was set."""
+
+    rate: VatRate
+    """The rate. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class SettlementPrice:
     """A settlement price, with the clause and the inputs that gave it."""
 
@@ -2097,6 +3452,30 @@ class ListPricesResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class CommodityPrice:
+    """A commodity's settlement price."""
+
+    commodity: str
+    """The commodity's code. """
+    price: Decimal
+    """In roubles for a unit, without VAT. """
+    reason: str
+    """Why it was set. """
+    set_at: dt.datetime
+    """When. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListCommodityPricesResponse:
+    """One page of a list."""
+
+    prices: Sequence[CommodityPrice] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class PricesFixed:
     """A settlement period's prices were fixed."""
 
@@ -2106,3 +3485,11 @@ class PricesFixed:
     """Intraday or evening. """
     prices: Sequence[SettlementPrice] = ()
     """One for each contract that trades on the day. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CommodityPriceSet:
+    """The operator set a commodity's settlement price."""
+
+    price: CommodityPrice
+    """The price. """

@@ -289,25 +289,39 @@ class SyncAuctionsService:
 
 
 class SyncClearingService:
-    """Settlement accounts, collateral, the Single Limit, positions and variation margin."""
+    """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
 
     def open_account(
-        self, *, request_id: str | None = None, member: str, code: str, owner: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        code: str,
+        owner: str | None = None,
+        kind: models.AccountKind | None = None,
+        vat_exempt: bool | None = None,
     ) -> models.Account:
         """Opens a settlement account for a member."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.OpenAccount",
             models.Account,
-            {"request_id": request_id, "member": member, "code": code, "owner": owner},
+            {
+                "request_id": request_id,
+                "member": member,
+                "code": code,
+                "owner": owner,
+                "kind": kind,
+                "vat_exempt": vat_exempt,
+            },
         )
 
     def deposit(
         self, *, request_id: str | None = None, account: str, amount: Decimal, reference: str | None = None
     ) -> models.LedgerEntry:
-        """Credits roubles that have arrived as collateral."""
+        """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.Deposit",
             models.LedgerEntry,
@@ -317,7 +331,7 @@ class SyncClearingService:
     def withdraw(
         self, *, request_id: str | None = None, account: str, amount: Decimal, reference: str | None = None
     ) -> models.LedgerEntry:
-        """Returns collateral, if the Single Limit stays at zero or more (NCC 13.4)."""
+        """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.Withdraw",
             models.LedgerEntry,
@@ -346,15 +360,673 @@ class SyncClearingService:
             {"account": account, "trading_day": trading_day},
         )
 
-    def list_ledger_entries(self, *, account: str | None = None) -> Iterator[models.LedgerEntry]:
+    def list_ledger_entries(
+        self, *, account: str | None = None, all_assets: bool | None = None
+    ) -> Iterator[models.LedgerEntry]:
         """Lists movements of money. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListLedgerEntries", models.LedgerEntry, {"account": account}
+            "cornex.api.clearing.v1.ClearingService.ListLedgerEntries",
+            models.LedgerEntry,
+            {"account": account, "all_assets": all_assets},
         )
 
-    def list_balances(self) -> Iterator[models.Balance]:
+    def list_balances(self, *, all_assets: bool | None = None) -> Iterator[models.Balance]:
         """Lists the balance of every ledger account, the clearing house's too."""
-        return self._transport.pages("cornex.api.clearing.v1.ClearingService.ListBalances", models.Balance, {})
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListBalances", models.Balance, {"all_assets": all_assets}
+        )
+
+    def set_vat_exemption(self, *, request_id: str | None = None, account: str, exempt: bool = False) -> models.Account:
+        """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.SetVatExemption",
+            models.Account,
+            {"request_id": request_id, "account": account, "exempt": exempt},
+        )
+
+    def admit_clearing_member(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        category: models.Category,
+        capital: Decimal,
+        professional: bool = False,
+        licensed: bool = False,
+        guarantor_capital: Decimal | None = None,
+        affiliated_bases: Sequence[str] = (),
+        forwards: bool | None = None,
+        swaps: bool | None = None,
+    ) -> models.ClearingMember:
+        """Admits a member to the clearing of forwards and swaps (NCC 5)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.AdmitClearingMember",
+            models.ClearingMember,
+            {
+                "request_id": request_id,
+                "member": member,
+                "category": category,
+                "capital": capital,
+                "professional": professional,
+                "licensed": licensed,
+                "guarantor_capital": guarantor_capital,
+                "affiliated_bases": affiliated_bases,
+                "forwards": forwards,
+                "swaps": swaps,
+            },
+        )
+
+    def update_clearing_member(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        reason: str,
+        category: models.Category | None = None,
+        status: models.ClearingStatus | None = None,
+        capital: Decimal | None = None,
+        guarantor_capital: Decimal | None = None,
+        forwards: bool | None = None,
+        swaps: bool | None = None,
+        insolvent: bool | None = None,
+        suspension_expected: bool | None = None,
+        fund_required: Decimal | None = None,
+        stress_required: Decimal | None = None,
+    ) -> models.ClearingMember:
+        """Changes a clearing member's category, status, capital or requirements (NCC 9)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.UpdateClearingMember",
+            models.ClearingMember,
+            {
+                "request_id": request_id,
+                "member": member,
+                "reason": reason,
+                "category": category,
+                "status": status,
+                "capital": capital,
+                "guarantor_capital": guarantor_capital,
+                "forwards": forwards,
+                "swaps": swaps,
+                "insolvent": insolvent,
+                "suspension_expected": suspension_expected,
+                "fund_required": fund_required,
+                "stress_required": stress_required,
+            },
+        )
+
+    def declare_affiliates(
+        self, *, request_id: str | None = None, bases: Sequence[str] = (), member: str | None = None
+    ) -> models.ClearingMember:
+        """Replaces the list of a member's affiliated bases (NCC 5.7, 10.8)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.DeclareAffiliates",
+            models.ClearingMember,
+            {"request_id": request_id, "bases": bases, "member": member},
+        )
+
+    def restrict_basis(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        basis: str,
+        barred: bool | None = None,
+        excluded: bool | None = None,
+    ) -> models.ClearingMember:
+        """Bars a member's contracts at an affiliated basis, or excludes its goods there from collateral."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RestrictBasis",
+            models.ClearingMember,
+            {"request_id": request_id, "member": member, "basis": basis, "barred": barred, "excluded": excluded},
+        )
+
+    def list_clearing_members(self, *, member: str | None = None) -> Iterator[models.ClearingMember]:
+        """Lists clearing members. A member sees only itself."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListClearingMembers", models.ClearingMember, {"member": member}
+        )
+
+    def open_trade_account(
+        self, *, request_id: str | None = None, code: str, account: str, sub_account: str
+    ) -> models.TradeAccount:
+        """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.OpenTradeAccount",
+            models.TradeAccount,
+            {"request_id": request_id, "code": code, "account": account, "sub_account": sub_account},
+        )
+
+    def update_trade_account(
+        self,
+        *,
+        request_id: str | None = None,
+        trade_account: str,
+        short_sales_prohibited: bool | None = None,
+        uncovered_purchases_prohibited: bool | None = None,
+        suspension_reason: str | None = None,
+    ) -> models.TradeAccount:
+        """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.UpdateTradeAccount",
+            models.TradeAccount,
+            {
+                "request_id": request_id,
+                "trade_account": trade_account,
+                "short_sales_prohibited": short_sales_prohibited,
+                "uncovered_purchases_prohibited": uncovered_purchases_prohibited,
+                "suspension_reason": suspension_reason,
+            },
+        )
+
+    def close_trade_account(self, *, request_id: str | None = None, trade_account: str) -> models.TradeAccount:
+        """Closes a Trade Account that has no goods and no obligations (NCC 7.8)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.CloseTradeAccount",
+            models.TradeAccount,
+            {"request_id": request_id, "trade_account": trade_account},
+        )
+
+    def list_trade_accounts(self, *, member: str | None = None) -> Iterator[models.TradeAccount]:
+        """Lists Trade Accounts. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListTradeAccounts", models.TradeAccount, {"member": member}
+        )
+
+    def consent_to_porting(
+        self,
+        *,
+        request_id: str | None = None,
+        account: str,
+        trade_account: str | None = None,
+        sub_account: str | None = None,
+    ) -> models.Porting:
+        """Agrees to take over another member's Segregated Client (NCC 23.1)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ConsentToPorting",
+            models.Porting,
+            {"request_id": request_id, "account": account, "trade_account": trade_account, "sub_account": sub_account},
+        )
+
+    def port_client(self, *, request_id: str | None = None, porting_id: int, account: str) -> models.Porting:
+        """Moves a Segregated Client's collateral, obligations and positions to the member that consented (NCC 23.2)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.PortClient",
+            models.Porting,
+            {"request_id": request_id, "porting_id": porting_id, "account": account},
+        )
+
+    def list_portings(self, *, member: str | None = None) -> Iterator[models.Porting]:
+        """Lists consents to porting. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListPortings", models.Porting, {"member": member}
+        )
+
+    def report_payment(
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        amount: Decimal,
+        account: str | None = None,
+        currency: str | None = None,
+        purpose: models.PaymentPurpose | None = None,
+        member: str | None = None,
+    ) -> models.Payment:
+        """Credits money that has arrived, once for each bank reference."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ReportPayment",
+            models.Payment,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "amount": amount,
+                "account": account,
+                "currency": currency,
+                "purpose": purpose,
+                "member": member,
+            },
+        )
+
+    def confirm_payment(
+        self, *, request_id: str | None = None, payment_id: int, reference: str, rejected: bool = False
+    ) -> models.Payment:
+        """Reports that a payment order was paid or rejected."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ConfirmPayment",
+            models.Payment,
+            {"request_id": request_id, "payment_id": payment_id, "reference": reference, "rejected": rejected},
+        )
+
+    def list_payments(
+        self, *, member: str | None = None, status: models.PaymentStatus | None = None
+    ) -> Iterator[models.Payment]:
+        """Lists money in and out. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListPayments", models.Payment, {"member": member, "status": status}
+        )
+
+    def request_return(
+        self,
+        *,
+        request_id: str | None = None,
+        account: str | None = None,
+        amount: Decimal | None = None,
+        all_available: bool = False,
+        keep: Decimal | None = None,
+        currency: str | None = None,
+    ) -> models.CollateralReturn:
+        """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RequestReturn",
+            models.CollateralReturn,
+            {
+                "request_id": request_id,
+                "account": account,
+                "amount": amount,
+                "all_available": all_available,
+                "keep": keep,
+                "currency": currency,
+            },
+        )
+
+    def list_returns(self, *, member: str | None = None) -> Iterator[models.CollateralReturn]:
+        """Lists requests for cash. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListReturns", models.CollateralReturn, {"member": member}
+        )
+
+    def set_standing_instruction(
+        self,
+        *,
+        request_id: str | None = None,
+        kind: models.InstructionKind,
+        account: str | None = None,
+        currency: str | None = None,
+        keep: Decimal | None = None,
+    ) -> models.StandingInstruction:
+        """Has each day's net claim, or all that is available, returned (NCC 13.3)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.SetStandingInstruction",
+            models.StandingInstruction,
+            {"request_id": request_id, "kind": kind, "account": account, "currency": currency, "keep": keep},
+        )
+
+    def return_contribution(
+        self,
+        *,
+        request_id: str | None = None,
+        purpose: models.PaymentPurpose,
+        amount: Decimal,
+        member: str | None = None,
+    ) -> models.Payment:
+        """Returns what a member has in the default fund or in stress collateral beyond its requirement."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ReturnContribution",
+            models.Payment,
+            {"request_id": request_id, "purpose": purpose, "amount": amount, "member": member},
+        )
+
+    def remit_vat(self, *, request_id: str | None = None, amount: Decimal) -> models.Payment:
+        """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RemitVat",
+            models.Payment,
+            {"request_id": request_id, "amount": amount},
+        )
+
+    def register_sub_account(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        member: str,
+        for_client: bool = False,
+        delivery_sub_account: str | None = None,
+    ) -> models.SubAccount:
+        """Tells the clearing house of a trading sub-account and its delivery sub-account (NCC 19.1)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RegisterSubAccount",
+            models.SubAccount,
+            {
+                "request_id": request_id,
+                "code": code,
+                "member": member,
+                "for_client": for_client,
+                "delivery_sub_account": delivery_sub_account,
+            },
+        )
+
+    def close_sub_account(self, *, request_id: str | None = None, sub_account: str) -> models.SubAccount:
+        """Asks for consent to close a sub-account, and closes it (NCC 19.8)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.CloseSubAccount",
+            models.SubAccount,
+            {"request_id": request_id, "sub_account": sub_account},
+        )
+
+    def list_sub_accounts(self, *, member: str | None = None) -> Iterator[models.SubAccount]:
+        """Lists sub-accounts with their goods. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListSubAccounts", models.SubAccount, {"member": member}
+        )
+
+    def credit_goods(
+        self, *, request_id: str | None = None, reference: str, sub_account: str, goods: str, quantity: Decimal
+    ) -> models.SubAccount:
+        """Reports goods that have been put on a trading sub-account (NCC 12.4)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.CreditGoods",
+            models.SubAccount,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "sub_account": sub_account,
+                "goods": goods,
+                "quantity": quantity,
+            },
+        )
+
+    def submit_goods_extract(
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        sub_account: str,
+        lines: Sequence[models.GoodsQuantity] = (),
+    ) -> models.SubAccount:
+        """Sets all that a sub-account holds (NCC 19.2)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.SubmitGoodsExtract",
+            models.SubAccount,
+            {"request_id": request_id, "reference": reference, "sub_account": sub_account, "lines": lines},
+        )
+
+    def request_withdrawal_consent(
+        self, *, request_id: str | None = None, reference: str, sub_account: str, goods: str, quantity: Decimal
+    ) -> models.SubAccount:
+        """Asks for consent to take goods away. An answer is the consent, and takes them off the books (NCC 13.6)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RequestWithdrawalConsent",
+            models.SubAccount,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "sub_account": sub_account,
+                "goods": goods,
+                "quantity": quantity,
+            },
+        )
+
+    def list_transfers(self, *, member: str | None = None, pending: bool = False) -> Iterator[models.Transfer]:
+        """Lists the lines of instructions to transfer goods. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListTransfers",
+            models.Transfer,
+            {"member": member, "pending": pending},
+        )
+
+    def report_execution(self, *, request_id: str | None = None, instruction_id: int) -> models.ExecutionReport:
+        """Reports that an instruction has been executed (NCC 19.7)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ReportExecution",
+            models.ExecutionReport,
+            {"request_id": request_id, "instruction_id": instruction_id},
+        )
+
+    def seize_goods(
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        sub_account: str,
+        goods: str,
+        quantity: Decimal,
+        suspend: bool = False,
+    ) -> models.Seizure:
+        """Records a seizure or arrest of goods (NCC 20.1)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.SeizeGoods",
+            models.Seizure,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "sub_account": sub_account,
+                "goods": goods,
+                "quantity": quantity,
+                "suspend": suspend,
+            },
+        )
+
+    def end_seizure(self, *, request_id: str | None = None, seizure_id: int, enforced: bool = False) -> models.Seizure:
+        """Lifts a seizure, or records that the goods were taken."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.EndSeizure",
+            models.Seizure,
+            {"request_id": request_id, "seizure_id": seizure_id, "enforced": enforced},
+        )
+
+    def list_seizures(self, *, member: str | None = None) -> Iterator[models.Seizure]:
+        """Lists seizures. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListSeizures", models.Seizure, {"member": member}
+        )
+
+    def levy_charge(
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        kind: models.LevyKind,
+        amount: Decimal,
+        sub_account: str | None = None,
+        member: str | None = None,
+    ) -> models.Levy:
+        """Has a fee or fine of the delivery operator or the technical centre collected (NCC 21)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.LevyCharge",
+            models.Levy,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "kind": kind,
+                "amount": amount,
+                "sub_account": sub_account,
+                "member": member,
+            },
+        )
+
+    def list_forwardings(self, *, member: str | None = None) -> Iterator[models.Forwarding]:
+        """Lists forwarding fees. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListForwardings", models.Forwarding, {"member": member}
+        )
+
+    def list_obligations(
+        self,
+        *,
+        member: str | None = None,
+        trade_account: str | None = None,
+        settlement_date: dt.date | None = None,
+        status: models.ObligationStatus | None = None,
+    ) -> Iterator[models.ContractObligation]:
+        """Lists obligations under forwards and swaps. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListObligations",
+            models.ContractObligation,
+            {"member": member, "trade_account": trade_account, "settlement_date": settlement_date, "status": status},
+        )
+
+    def list_net_obligations(self, *, member: str | None = None) -> Iterator[models.NetObligation]:
+        """Lists what is due on each date, net. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListNetObligations", models.NetObligation, {"member": member}
+        )
+
+    def get_single_limit(self, *, account: str | None = None) -> models.SingleLimit:
+        """Tells what an account's Single Limit is made of."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.GetSingleLimit", models.SingleLimit, {"account": account}
+        )
+
+    def preview_order(
+        self,
+        *,
+        contract: str,
+        side: models.Side,
+        price: Decimal,
+        quantity: int,
+        account: str | None = None,
+        trade_account: str | None = None,
+        secured: bool | None = None,
+        swap: str | None = None,
+        rate: Decimal | None = None,
+    ) -> models.LimitPreview:
+        """Tells what an order would do to the Single Limit, and whether clearing would pass it."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.PreviewOrder",
+            models.LimitPreview,
+            {
+                "contract": contract,
+                "side": side,
+                "price": price,
+                "quantity": quantity,
+                "account": account,
+                "trade_account": trade_account,
+                "secured": secured,
+                "swap": swap,
+                "rate": rate,
+            },
+        )
+
+    def preview_withdrawal(
+        self, *, amount: Decimal, asset: str | None = None, account: str | None = None, trade_account: str | None = None
+    ) -> models.LimitPreview:
+        """Tells what taking cash or goods away would do to the Single Limit, and whether it would pass."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.PreviewWithdrawal",
+            models.LimitPreview,
+            {"amount": amount, "asset": asset, "account": account, "trade_account": trade_account},
+        )
+
+    def get_settlement_day(self, *, date: dt.date | None = None) -> models.SettlementDay:
+        """Tells when each step of a settlement day runs."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.GetSettlementDay", models.SettlementDay, {"date": date}
+        )
+
+    def extend_deadline(
+        self, *, request_id: str | None = None, step: models.DayStep, to: dt.datetime, reason: str
+    ) -> models.SettlementDay:
+        """Puts off a step of today's."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ExtendDeadline",
+            models.SettlementDay,
+            {"request_id": request_id, "step": step, "to": to, "reason": reason},
+        )
+
+    def list_margin_calls(self, *, member: str | None = None, open: bool = False) -> Iterator[models.MarginCall]:
+        """Lists margin calls. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListMarginCalls",
+            models.MarginCall,
+            {"member": member, "open": open},
+        )
+
+    def list_defaults(self, *, member: str | None = None, open: bool = False) -> Iterator[models.Default]:
+        """Lists defaults, with all that was done about each. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListDefaults", models.Default, {"member": member, "open": open}
+        )
+
+    def enter_balancing_trade(
+        self,
+        *,
+        request_id: str | None = None,
+        default_id: int,
+        counterparty: str,
+        price: Decimal,
+        quantity: int | None = None,
+        asset: str | None = None,
+    ) -> models.BalancingTrade:
+        """Closes a defaulter's position with another member, where the book is too thin."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.EnterBalancingTrade",
+            models.BalancingTrade,
+            {
+                "request_id": request_id,
+                "default_id": default_id,
+                "counterparty": counterparty,
+                "price": price,
+                "quantity": quantity,
+                "asset": asset,
+            },
+        )
+
+    def list_balancing_trades(self, *, member: str | None = None) -> Iterator[models.BalancingTrade]:
+        """Lists balancing trades. A member sees only its own side of its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListBalancingTrades", models.BalancingTrade, {"member": member}
+        )
+
+    def declare_force_majeure(
+        self, *, request_id: str | None = None, reason: str, account: str | None = None
+    ) -> models.DefaultDecision:
+        """Gives notice that force majeure prevents today's payment, so that a forced swap is free (NCC 17.7)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.DeclareForceMajeure",
+            models.DefaultDecision,
+            {"request_id": request_id, "reason": reason, "account": account},
+        )
+
+    def decide_on_default(
+        self, *, request_id: str | None = None, account: str, kind: models.DecisionKind, reason: str
+    ) -> models.DefaultDecision:
+        """Changes what follows today if an account fails."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.DecideOnDefault",
+            models.DefaultDecision,
+            {"request_id": request_id, "account": account, "kind": kind, "reason": reason},
+        )
+
+    def accept_documents(self, *, request_id: str | None = None, decision_id: int) -> models.DefaultDecision:
+        """Accepts the documents that show force majeure."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.AcceptDocuments",
+            models.DefaultDecision,
+            {"request_id": request_id, "decision_id": decision_id},
+        )
+
+    def list_default_decisions(self, *, member: str | None = None) -> Iterator[models.DefaultDecision]:
+        """Lists notices of force majeure and the operator's decisions. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListDefaultDecisions", models.DefaultDecision, {"member": member}
+        )
+
+    def list_reports(
+        self, *, member: str | None = None, date: dt.date | None = None, kind: models.ReportKind | None = None
+    ) -> Iterator[models.ClearingReport]:
+        """Lists clearing reports. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListReports",
+            models.ClearingReport,
+            {"member": member, "date": date, "kind": kind},
+        )
+
+    def list_report_rows(self, *, report_id: int) -> Iterator[models.ReportRow]:
+        """Lists the rows of a report."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListReportRows", models.ReportRow, {"report_id": report_id}
+        )
+
+    def download_report(
+        self, *, report_id: int, format: models.FileFormat | None = None, part: int | None = None
+    ) -> models.File:
+        """Gives a report as an XLSX or CSV file."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.DownloadReport",
+            models.File,
+            {"report_id": report_id, "format": format, "part": part},
+        )
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
@@ -474,7 +1146,7 @@ class SyncMarketMakersService:
 
 
 class SyncMatchingService:
-    """Futures order books and auction mini sessions."""
+    """Order books of futures, forwards and swaps, and auction mini sessions."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
@@ -490,8 +1162,11 @@ class SyncMatchingService:
         type: models.OrderType | None = None,
         account: str | None = None,
         reference: str | None = None,
+        trade_account: str | None = None,
+        secured: bool | None = None,
+        forwarding: bool | None = None,
     ) -> models.OrderResult:
-        """Places a futures order, after the Single Limit check."""
+        """Places an order for a future, a forward or a swap, after the checks of cover and Single Limit."""
         return self._transport.call(
             "cornex.api.matching.v1.MatchingService.PlaceOrder",
             models.OrderResult,
@@ -504,6 +1179,9 @@ class SyncMatchingService:
                 "type": type,
                 "account": account,
                 "reference": reference,
+                "trade_account": trade_account,
+                "secured": secured,
+                "forwarding": forwarding,
             },
         )
 
@@ -548,7 +1226,7 @@ class SyncMatchingService:
         )
 
     def list_orders(self, *, member: str | None = None, contract: str | None = None) -> Iterator[models.Order]:
-        """Lists open futures orders. A member sees only its own."""
+        """Lists open orders in the books. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListOrders", models.Order, {"member": member, "contract": contract}
         )
@@ -556,7 +1234,7 @@ class SyncMatchingService:
     def list_trades(
         self, *, member: str | None = None, contract: str | None = None, after_trade_id: int | None = None
     ) -> Iterator[models.Trade]:
-        """Lists futures trades. A member sees only its own side of its own trades."""
+        """Lists trades in the books. A member sees only its own side of its own trades."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListTrades",
             models.Trade,
@@ -681,6 +1359,36 @@ class SyncMatchingService:
             "cornex.api.matching.v1.MatchingService.ListNotices", models.Notice, {"date": date}
         )
 
+    def place_combined_order(
+        self,
+        *,
+        request_id: str | None = None,
+        forward: str,
+        price: Decimal,
+        swap: str,
+        rate: Decimal,
+        quantity: int,
+        trade_account: str | None = None,
+        forwarding: bool | None = None,
+        reference: str | None = None,
+    ) -> models.OrderResult:
+        """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.PlaceCombinedOrder",
+            models.OrderResult,
+            {
+                "request_id": request_id,
+                "forward": forward,
+                "price": price,
+                "swap": swap,
+                "rate": rate,
+                "quantity": quantity,
+                "trade_account": trade_account,
+                "forwarding": forwarding,
+                "reference": reference,
+            },
+        )
+
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -691,7 +1399,7 @@ class SyncMatchingService:
 
 
 class SyncRegistryService:
-    """Members, logins, commodities, futures contracts, the calendar and the clock."""
+    """Members, logins, commodities, contracts, rates, the calendar and the clock."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
@@ -737,7 +1445,7 @@ class SyncRegistryService:
         )
 
     def suspend_member(self, *, request_id: str | None = None, member: str, reason: str) -> models.Member:
-        """Stops a member's trading at once and cancels its futures orders."""
+        """Stops a member's trading at once and cancels its orders in the books."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.SuspendMember",
             models.Member,
@@ -934,6 +1642,146 @@ class SyncRegistryService:
             "cornex.api.registry.v1.RegistryService.GetCalendarYear", models.CalendarYear, {"year": year}
         )
 
+    def set_clearing_terms(
+        self,
+        *,
+        request_id: str | None = None,
+        commodity: str,
+        lot: Decimal | None = None,
+        tick: Decimal | None = None,
+        listing_price: Decimal | None = None,
+        vat_class: models.VatClass | None = None,
+        price_range: Decimal | None = None,
+        risk_rates: Sequence[Decimal] = (),
+        concentration_limits: Sequence[Decimal] = (),
+        interest_rates: Sequence[models.TermRate] = (),
+        swap_rate: Decimal | None = None,
+        swap_range: Decimal | None = None,
+        forced_swap_rate: Decimal | None = None,
+        penalty_rate: Decimal | None = None,
+        forwarding_fee: Decimal | None = None,
+        forwarding_penalty_rate: Decimal | None = None,
+    ) -> models.ClearingTerms:
+        """Admits a commodity to forwards and swaps, or changes its risk parameters."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetClearingTerms",
+            models.ClearingTerms,
+            {
+                "request_id": request_id,
+                "commodity": commodity,
+                "lot": lot,
+                "tick": tick,
+                "listing_price": listing_price,
+                "vat_class": vat_class,
+                "price_range": price_range,
+                "risk_rates": risk_rates,
+                "concentration_limits": concentration_limits,
+                "interest_rates": interest_rates,
+                "swap_rate": swap_rate,
+                "swap_range": swap_range,
+                "forced_swap_rate": forced_swap_rate,
+                "penalty_rate": penalty_rate,
+                "forwarding_fee": forwarding_fee,
+                "forwarding_penalty_rate": forwarding_penalty_rate,
+            },
+        )
+
+    def list_clearing_terms(self) -> Iterator[models.ClearingTerms]:
+        """Lists the terms on which commodities are cleared."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListClearingTerms", models.ClearingTerms, {}
+        )
+
+    def create_goods(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        commodity: str,
+        basis: str,
+        characteristics: str | None = None,
+    ) -> models.Goods:
+        """Names a commodity's full set of characteristics, its basis included."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.CreateGoods",
+            models.Goods,
+            {
+                "request_id": request_id,
+                "code": code,
+                "commodity": commodity,
+                "basis": basis,
+                "characteristics": characteristics,
+            },
+        )
+
+    def list_goods(self) -> Iterator[models.Goods]:
+        """Lists goods."""
+        return self._transport.pages("cornex.api.registry.v1.RegistryService.ListGoods", models.Goods, {})
+
+    def create_commodity_contract(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        goods: str,
+        settlement_date: dt.date | None = None,
+        settlement_days: int | None = None,
+        swap_days: int | None = None,
+    ) -> models.CommodityContract:
+        """Opens an order book for a forward or a swap."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.CreateCommodityContract",
+            models.CommodityContract,
+            {
+                "request_id": request_id,
+                "code": code,
+                "goods": goods,
+                "settlement_date": settlement_date,
+                "settlement_days": settlement_days,
+                "swap_days": swap_days,
+            },
+        )
+
+    def list_commodity_contracts(self) -> Iterator[models.CommodityContract]:
+        """Lists forwards and swaps."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListCommodityContracts", models.CommodityContract, {}
+        )
+
+    def set_currency(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        rate: Decimal | None = None,
+        haircut: Decimal | None = None,
+        accepted: bool | None = None,
+    ) -> models.Currency:
+        """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetCurrency",
+            models.Currency,
+            {"request_id": request_id, "code": code, "rate": rate, "haircut": haircut, "accepted": accepted},
+        )
+
+    def list_currencies(self) -> Iterator[models.Currency]:
+        """Lists foreign currencies."""
+        return self._transport.pages("cornex.api.registry.v1.RegistryService.ListCurrencies", models.Currency, {})
+
+    def set_vat_rate(
+        self, *, request_id: str | None = None, vat_class: models.VatClass, effective_date: dt.date, rate: Decimal
+    ) -> models.VatRate:
+        """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetVatRate",
+            models.VatRate,
+            {"request_id": request_id, "vat_class": vat_class, "effective_date": effective_date, "rate": rate},
+        )
+
+    def list_vat_rates(self) -> Iterator[models.VatRate]:
+        """Lists VAT rates."""
+        return self._transport.pages("cornex.api.registry.v1.RegistryService.ListVatRates", models.VatRate, {})
+
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -944,7 +1792,7 @@ class SyncRegistryService:
 
 
 class SyncSettlementService:
-    """Settlement prices of futures."""
+    """Settlement prices of futures and commodities."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
@@ -963,6 +1811,24 @@ class SyncSettlementService:
             "cornex.api.settlement.v1.SettlementService.ListPrices",
             models.SettlementPrice,
             {"contract": contract, "trading_day": trading_day},
+        )
+
+    def set_commodity_price(
+        self, *, request_id: str | None = None, commodity: str, price: Decimal, reason: str
+    ) -> models.CommodityPrice:
+        """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
+        return self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetCommodityPrice",
+            models.CommodityPrice,
+            {"request_id": request_id, "commodity": commodity, "price": price, "reason": reason},
+        )
+
+    def list_commodity_prices(self, *, commodity: str | None = None) -> Iterator[models.CommodityPrice]:
+        """Lists the prices that were set. Before the first, a commodity has its listing price."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListCommodityPrices",
+            models.CommodityPrice,
+            {"commodity": commodity},
         )
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -1268,25 +2134,39 @@ class AsyncAuctionsService:
 
 
 class AsyncClearingService:
-    """Settlement accounts, collateral, the Single Limit, positions and variation margin."""
+    """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
 
     async def open_account(
-        self, *, request_id: str | None = None, member: str, code: str, owner: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        code: str,
+        owner: str | None = None,
+        kind: models.AccountKind | None = None,
+        vat_exempt: bool | None = None,
     ) -> models.Account:
         """Opens a settlement account for a member."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.OpenAccount",
             models.Account,
-            {"request_id": request_id, "member": member, "code": code, "owner": owner},
+            {
+                "request_id": request_id,
+                "member": member,
+                "code": code,
+                "owner": owner,
+                "kind": kind,
+                "vat_exempt": vat_exempt,
+            },
         )
 
     async def deposit(
         self, *, request_id: str | None = None, account: str, amount: Decimal, reference: str | None = None
     ) -> models.LedgerEntry:
-        """Credits roubles that have arrived as collateral."""
+        """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.Deposit",
             models.LedgerEntry,
@@ -1296,7 +2176,7 @@ class AsyncClearingService:
     async def withdraw(
         self, *, request_id: str | None = None, account: str, amount: Decimal, reference: str | None = None
     ) -> models.LedgerEntry:
-        """Returns collateral, if the Single Limit stays at zero or more (NCC 13.4)."""
+        """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.Withdraw",
             models.LedgerEntry,
@@ -1325,15 +2205,677 @@ class AsyncClearingService:
             {"account": account, "trading_day": trading_day},
         )
 
-    def list_ledger_entries(self, *, account: str | None = None) -> AsyncIterator[models.LedgerEntry]:
+    def list_ledger_entries(
+        self, *, account: str | None = None, all_assets: bool | None = None
+    ) -> AsyncIterator[models.LedgerEntry]:
         """Lists movements of money. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListLedgerEntries", models.LedgerEntry, {"account": account}
+            "cornex.api.clearing.v1.ClearingService.ListLedgerEntries",
+            models.LedgerEntry,
+            {"account": account, "all_assets": all_assets},
         )
 
-    def list_balances(self) -> AsyncIterator[models.Balance]:
+    def list_balances(self, *, all_assets: bool | None = None) -> AsyncIterator[models.Balance]:
         """Lists the balance of every ledger account, the clearing house's too."""
-        return self._transport.pages("cornex.api.clearing.v1.ClearingService.ListBalances", models.Balance, {})
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListBalances", models.Balance, {"all_assets": all_assets}
+        )
+
+    async def set_vat_exemption(
+        self, *, request_id: str | None = None, account: str, exempt: bool = False
+    ) -> models.Account:
+        """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.SetVatExemption",
+            models.Account,
+            {"request_id": request_id, "account": account, "exempt": exempt},
+        )
+
+    async def admit_clearing_member(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        category: models.Category,
+        capital: Decimal,
+        professional: bool = False,
+        licensed: bool = False,
+        guarantor_capital: Decimal | None = None,
+        affiliated_bases: Sequence[str] = (),
+        forwards: bool | None = None,
+        swaps: bool | None = None,
+    ) -> models.ClearingMember:
+        """Admits a member to the clearing of forwards and swaps (NCC 5)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.AdmitClearingMember",
+            models.ClearingMember,
+            {
+                "request_id": request_id,
+                "member": member,
+                "category": category,
+                "capital": capital,
+                "professional": professional,
+                "licensed": licensed,
+                "guarantor_capital": guarantor_capital,
+                "affiliated_bases": affiliated_bases,
+                "forwards": forwards,
+                "swaps": swaps,
+            },
+        )
+
+    async def update_clearing_member(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        reason: str,
+        category: models.Category | None = None,
+        status: models.ClearingStatus | None = None,
+        capital: Decimal | None = None,
+        guarantor_capital: Decimal | None = None,
+        forwards: bool | None = None,
+        swaps: bool | None = None,
+        insolvent: bool | None = None,
+        suspension_expected: bool | None = None,
+        fund_required: Decimal | None = None,
+        stress_required: Decimal | None = None,
+    ) -> models.ClearingMember:
+        """Changes a clearing member's category, status, capital or requirements (NCC 9)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.UpdateClearingMember",
+            models.ClearingMember,
+            {
+                "request_id": request_id,
+                "member": member,
+                "reason": reason,
+                "category": category,
+                "status": status,
+                "capital": capital,
+                "guarantor_capital": guarantor_capital,
+                "forwards": forwards,
+                "swaps": swaps,
+                "insolvent": insolvent,
+                "suspension_expected": suspension_expected,
+                "fund_required": fund_required,
+                "stress_required": stress_required,
+            },
+        )
+
+    async def declare_affiliates(
+        self, *, request_id: str | None = None, bases: Sequence[str] = (), member: str | None = None
+    ) -> models.ClearingMember:
+        """Replaces the list of a member's affiliated bases (NCC 5.7, 10.8)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.DeclareAffiliates",
+            models.ClearingMember,
+            {"request_id": request_id, "bases": bases, "member": member},
+        )
+
+    async def restrict_basis(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        basis: str,
+        barred: bool | None = None,
+        excluded: bool | None = None,
+    ) -> models.ClearingMember:
+        """Bars a member's contracts at an affiliated basis, or excludes its goods there from collateral."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RestrictBasis",
+            models.ClearingMember,
+            {"request_id": request_id, "member": member, "basis": basis, "barred": barred, "excluded": excluded},
+        )
+
+    def list_clearing_members(self, *, member: str | None = None) -> AsyncIterator[models.ClearingMember]:
+        """Lists clearing members. A member sees only itself."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListClearingMembers", models.ClearingMember, {"member": member}
+        )
+
+    async def open_trade_account(
+        self, *, request_id: str | None = None, code: str, account: str, sub_account: str
+    ) -> models.TradeAccount:
+        """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.OpenTradeAccount",
+            models.TradeAccount,
+            {"request_id": request_id, "code": code, "account": account, "sub_account": sub_account},
+        )
+
+    async def update_trade_account(
+        self,
+        *,
+        request_id: str | None = None,
+        trade_account: str,
+        short_sales_prohibited: bool | None = None,
+        uncovered_purchases_prohibited: bool | None = None,
+        suspension_reason: str | None = None,
+    ) -> models.TradeAccount:
+        """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.UpdateTradeAccount",
+            models.TradeAccount,
+            {
+                "request_id": request_id,
+                "trade_account": trade_account,
+                "short_sales_prohibited": short_sales_prohibited,
+                "uncovered_purchases_prohibited": uncovered_purchases_prohibited,
+                "suspension_reason": suspension_reason,
+            },
+        )
+
+    async def close_trade_account(self, *, request_id: str | None = None, trade_account: str) -> models.TradeAccount:
+        """Closes a Trade Account that has no goods and no obligations (NCC 7.8)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.CloseTradeAccount",
+            models.TradeAccount,
+            {"request_id": request_id, "trade_account": trade_account},
+        )
+
+    def list_trade_accounts(self, *, member: str | None = None) -> AsyncIterator[models.TradeAccount]:
+        """Lists Trade Accounts. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListTradeAccounts", models.TradeAccount, {"member": member}
+        )
+
+    async def consent_to_porting(
+        self,
+        *,
+        request_id: str | None = None,
+        account: str,
+        trade_account: str | None = None,
+        sub_account: str | None = None,
+    ) -> models.Porting:
+        """Agrees to take over another member's Segregated Client (NCC 23.1)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ConsentToPorting",
+            models.Porting,
+            {"request_id": request_id, "account": account, "trade_account": trade_account, "sub_account": sub_account},
+        )
+
+    async def port_client(self, *, request_id: str | None = None, porting_id: int, account: str) -> models.Porting:
+        """Moves a Segregated Client's collateral, obligations and positions to the member that consented (NCC 23.2)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.PortClient",
+            models.Porting,
+            {"request_id": request_id, "porting_id": porting_id, "account": account},
+        )
+
+    def list_portings(self, *, member: str | None = None) -> AsyncIterator[models.Porting]:
+        """Lists consents to porting. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListPortings", models.Porting, {"member": member}
+        )
+
+    async def report_payment(
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        amount: Decimal,
+        account: str | None = None,
+        currency: str | None = None,
+        purpose: models.PaymentPurpose | None = None,
+        member: str | None = None,
+    ) -> models.Payment:
+        """Credits money that has arrived, once for each bank reference."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ReportPayment",
+            models.Payment,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "amount": amount,
+                "account": account,
+                "currency": currency,
+                "purpose": purpose,
+                "member": member,
+            },
+        )
+
+    async def confirm_payment(
+        self, *, request_id: str | None = None, payment_id: int, reference: str, rejected: bool = False
+    ) -> models.Payment:
+        """Reports that a payment order was paid or rejected."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ConfirmPayment",
+            models.Payment,
+            {"request_id": request_id, "payment_id": payment_id, "reference": reference, "rejected": rejected},
+        )
+
+    def list_payments(
+        self, *, member: str | None = None, status: models.PaymentStatus | None = None
+    ) -> AsyncIterator[models.Payment]:
+        """Lists money in and out. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListPayments", models.Payment, {"member": member, "status": status}
+        )
+
+    async def request_return(
+        self,
+        *,
+        request_id: str | None = None,
+        account: str | None = None,
+        amount: Decimal | None = None,
+        all_available: bool = False,
+        keep: Decimal | None = None,
+        currency: str | None = None,
+    ) -> models.CollateralReturn:
+        """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RequestReturn",
+            models.CollateralReturn,
+            {
+                "request_id": request_id,
+                "account": account,
+                "amount": amount,
+                "all_available": all_available,
+                "keep": keep,
+                "currency": currency,
+            },
+        )
+
+    def list_returns(self, *, member: str | None = None) -> AsyncIterator[models.CollateralReturn]:
+        """Lists requests for cash. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListReturns", models.CollateralReturn, {"member": member}
+        )
+
+    async def set_standing_instruction(
+        self,
+        *,
+        request_id: str | None = None,
+        kind: models.InstructionKind,
+        account: str | None = None,
+        currency: str | None = None,
+        keep: Decimal | None = None,
+    ) -> models.StandingInstruction:
+        """Has each day's net claim, or all that is available, returned (NCC 13.3)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.SetStandingInstruction",
+            models.StandingInstruction,
+            {"request_id": request_id, "kind": kind, "account": account, "currency": currency, "keep": keep},
+        )
+
+    async def return_contribution(
+        self,
+        *,
+        request_id: str | None = None,
+        purpose: models.PaymentPurpose,
+        amount: Decimal,
+        member: str | None = None,
+    ) -> models.Payment:
+        """Returns what a member has in the default fund or in stress collateral beyond its requirement."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ReturnContribution",
+            models.Payment,
+            {"request_id": request_id, "purpose": purpose, "amount": amount, "member": member},
+        )
+
+    async def remit_vat(self, *, request_id: str | None = None, amount: Decimal) -> models.Payment:
+        """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RemitVat",
+            models.Payment,
+            {"request_id": request_id, "amount": amount},
+        )
+
+    async def register_sub_account(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        member: str,
+        for_client: bool = False,
+        delivery_sub_account: str | None = None,
+    ) -> models.SubAccount:
+        """Tells the clearing house of a trading sub-account and its delivery sub-account (NCC 19.1)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RegisterSubAccount",
+            models.SubAccount,
+            {
+                "request_id": request_id,
+                "code": code,
+                "member": member,
+                "for_client": for_client,
+                "delivery_sub_account": delivery_sub_account,
+            },
+        )
+
+    async def close_sub_account(self, *, request_id: str | None = None, sub_account: str) -> models.SubAccount:
+        """Asks for consent to close a sub-account, and closes it (NCC 19.8)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.CloseSubAccount",
+            models.SubAccount,
+            {"request_id": request_id, "sub_account": sub_account},
+        )
+
+    def list_sub_accounts(self, *, member: str | None = None) -> AsyncIterator[models.SubAccount]:
+        """Lists sub-accounts with their goods. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListSubAccounts", models.SubAccount, {"member": member}
+        )
+
+    async def credit_goods(
+        self, *, request_id: str | None = None, reference: str, sub_account: str, goods: str, quantity: Decimal
+    ) -> models.SubAccount:
+        """Reports goods that have been put on a trading sub-account (NCC 12.4)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.CreditGoods",
+            models.SubAccount,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "sub_account": sub_account,
+                "goods": goods,
+                "quantity": quantity,
+            },
+        )
+
+    async def submit_goods_extract(
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        sub_account: str,
+        lines: Sequence[models.GoodsQuantity] = (),
+    ) -> models.SubAccount:
+        """Sets all that a sub-account holds (NCC 19.2)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.SubmitGoodsExtract",
+            models.SubAccount,
+            {"request_id": request_id, "reference": reference, "sub_account": sub_account, "lines": lines},
+        )
+
+    async def request_withdrawal_consent(
+        self, *, request_id: str | None = None, reference: str, sub_account: str, goods: str, quantity: Decimal
+    ) -> models.SubAccount:
+        """Asks for consent to take goods away. An answer is the consent, and takes them off the books (NCC 13.6)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.RequestWithdrawalConsent",
+            models.SubAccount,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "sub_account": sub_account,
+                "goods": goods,
+                "quantity": quantity,
+            },
+        )
+
+    def list_transfers(self, *, member: str | None = None, pending: bool = False) -> AsyncIterator[models.Transfer]:
+        """Lists the lines of instructions to transfer goods. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListTransfers",
+            models.Transfer,
+            {"member": member, "pending": pending},
+        )
+
+    async def report_execution(self, *, request_id: str | None = None, instruction_id: int) -> models.ExecutionReport:
+        """Reports that an instruction has been executed (NCC 19.7)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ReportExecution",
+            models.ExecutionReport,
+            {"request_id": request_id, "instruction_id": instruction_id},
+        )
+
+    async def seize_goods(
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        sub_account: str,
+        goods: str,
+        quantity: Decimal,
+        suspend: bool = False,
+    ) -> models.Seizure:
+        """Records a seizure or arrest of goods (NCC 20.1)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.SeizeGoods",
+            models.Seizure,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "sub_account": sub_account,
+                "goods": goods,
+                "quantity": quantity,
+                "suspend": suspend,
+            },
+        )
+
+    async def end_seizure(
+        self, *, request_id: str | None = None, seizure_id: int, enforced: bool = False
+    ) -> models.Seizure:
+        """Lifts a seizure, or records that the goods were taken."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.EndSeizure",
+            models.Seizure,
+            {"request_id": request_id, "seizure_id": seizure_id, "enforced": enforced},
+        )
+
+    def list_seizures(self, *, member: str | None = None) -> AsyncIterator[models.Seizure]:
+        """Lists seizures. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListSeizures", models.Seizure, {"member": member}
+        )
+
+    async def levy_charge(
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        kind: models.LevyKind,
+        amount: Decimal,
+        sub_account: str | None = None,
+        member: str | None = None,
+    ) -> models.Levy:
+        """Has a fee or fine of the delivery operator or the technical centre collected (NCC 21)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.LevyCharge",
+            models.Levy,
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "kind": kind,
+                "amount": amount,
+                "sub_account": sub_account,
+                "member": member,
+            },
+        )
+
+    def list_forwardings(self, *, member: str | None = None) -> AsyncIterator[models.Forwarding]:
+        """Lists forwarding fees. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListForwardings", models.Forwarding, {"member": member}
+        )
+
+    def list_obligations(
+        self,
+        *,
+        member: str | None = None,
+        trade_account: str | None = None,
+        settlement_date: dt.date | None = None,
+        status: models.ObligationStatus | None = None,
+    ) -> AsyncIterator[models.ContractObligation]:
+        """Lists obligations under forwards and swaps. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListObligations",
+            models.ContractObligation,
+            {"member": member, "trade_account": trade_account, "settlement_date": settlement_date, "status": status},
+        )
+
+    def list_net_obligations(self, *, member: str | None = None) -> AsyncIterator[models.NetObligation]:
+        """Lists what is due on each date, net. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListNetObligations", models.NetObligation, {"member": member}
+        )
+
+    async def get_single_limit(self, *, account: str | None = None) -> models.SingleLimit:
+        """Tells what an account's Single Limit is made of."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.GetSingleLimit", models.SingleLimit, {"account": account}
+        )
+
+    async def preview_order(
+        self,
+        *,
+        contract: str,
+        side: models.Side,
+        price: Decimal,
+        quantity: int,
+        account: str | None = None,
+        trade_account: str | None = None,
+        secured: bool | None = None,
+        swap: str | None = None,
+        rate: Decimal | None = None,
+    ) -> models.LimitPreview:
+        """Tells what an order would do to the Single Limit, and whether clearing would pass it."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.PreviewOrder",
+            models.LimitPreview,
+            {
+                "contract": contract,
+                "side": side,
+                "price": price,
+                "quantity": quantity,
+                "account": account,
+                "trade_account": trade_account,
+                "secured": secured,
+                "swap": swap,
+                "rate": rate,
+            },
+        )
+
+    async def preview_withdrawal(
+        self, *, amount: Decimal, asset: str | None = None, account: str | None = None, trade_account: str | None = None
+    ) -> models.LimitPreview:
+        """Tells what taking cash or goods away would do to the Single Limit, and whether it would pass."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.PreviewWithdrawal",
+            models.LimitPreview,
+            {"amount": amount, "asset": asset, "account": account, "trade_account": trade_account},
+        )
+
+    async def get_settlement_day(self, *, date: dt.date | None = None) -> models.SettlementDay:
+        """Tells when each step of a settlement day runs."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.GetSettlementDay", models.SettlementDay, {"date": date}
+        )
+
+    async def extend_deadline(
+        self, *, request_id: str | None = None, step: models.DayStep, to: dt.datetime, reason: str
+    ) -> models.SettlementDay:
+        """Puts off a step of today's."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ExtendDeadline",
+            models.SettlementDay,
+            {"request_id": request_id, "step": step, "to": to, "reason": reason},
+        )
+
+    def list_margin_calls(self, *, member: str | None = None, open: bool = False) -> AsyncIterator[models.MarginCall]:
+        """Lists margin calls. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListMarginCalls",
+            models.MarginCall,
+            {"member": member, "open": open},
+        )
+
+    def list_defaults(self, *, member: str | None = None, open: bool = False) -> AsyncIterator[models.Default]:
+        """Lists defaults, with all that was done about each. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListDefaults", models.Default, {"member": member, "open": open}
+        )
+
+    async def enter_balancing_trade(
+        self,
+        *,
+        request_id: str | None = None,
+        default_id: int,
+        counterparty: str,
+        price: Decimal,
+        quantity: int | None = None,
+        asset: str | None = None,
+    ) -> models.BalancingTrade:
+        """Closes a defaulter's position with another member, where the book is too thin."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.EnterBalancingTrade",
+            models.BalancingTrade,
+            {
+                "request_id": request_id,
+                "default_id": default_id,
+                "counterparty": counterparty,
+                "price": price,
+                "quantity": quantity,
+                "asset": asset,
+            },
+        )
+
+    def list_balancing_trades(self, *, member: str | None = None) -> AsyncIterator[models.BalancingTrade]:
+        """Lists balancing trades. A member sees only its own side of its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListBalancingTrades", models.BalancingTrade, {"member": member}
+        )
+
+    async def declare_force_majeure(
+        self, *, request_id: str | None = None, reason: str, account: str | None = None
+    ) -> models.DefaultDecision:
+        """Gives notice that force majeure prevents today's payment, so that a forced swap is free (NCC 17.7)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.DeclareForceMajeure",
+            models.DefaultDecision,
+            {"request_id": request_id, "reason": reason, "account": account},
+        )
+
+    async def decide_on_default(
+        self, *, request_id: str | None = None, account: str, kind: models.DecisionKind, reason: str
+    ) -> models.DefaultDecision:
+        """Changes what follows today if an account fails."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.DecideOnDefault",
+            models.DefaultDecision,
+            {"request_id": request_id, "account": account, "kind": kind, "reason": reason},
+        )
+
+    async def accept_documents(self, *, request_id: str | None = None, decision_id: int) -> models.DefaultDecision:
+        """Accepts the documents that show force majeure."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.AcceptDocuments",
+            models.DefaultDecision,
+            {"request_id": request_id, "decision_id": decision_id},
+        )
+
+    def list_default_decisions(self, *, member: str | None = None) -> AsyncIterator[models.DefaultDecision]:
+        """Lists notices of force majeure and the operator's decisions. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListDefaultDecisions", models.DefaultDecision, {"member": member}
+        )
+
+    def list_reports(
+        self, *, member: str | None = None, date: dt.date | None = None, kind: models.ReportKind | None = None
+    ) -> AsyncIterator[models.ClearingReport]:
+        """Lists clearing reports. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListReports",
+            models.ClearingReport,
+            {"member": member, "date": date, "kind": kind},
+        )
+
+    def list_report_rows(self, *, report_id: int) -> AsyncIterator[models.ReportRow]:
+        """Lists the rows of a report."""
+        return self._transport.pages(
+            "cornex.api.clearing.v1.ClearingService.ListReportRows", models.ReportRow, {"report_id": report_id}
+        )
+
+    async def download_report(
+        self, *, report_id: int, format: models.FileFormat | None = None, part: int | None = None
+    ) -> models.File:
+        """Gives a report as an XLSX or CSV file."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.DownloadReport",
+            models.File,
+            {"report_id": report_id, "format": format, "part": part},
+        )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
@@ -1453,7 +2995,7 @@ class AsyncMarketMakersService:
 
 
 class AsyncMatchingService:
-    """Futures order books and auction mini sessions."""
+    """Order books of futures, forwards and swaps, and auction mini sessions."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
@@ -1469,8 +3011,11 @@ class AsyncMatchingService:
         type: models.OrderType | None = None,
         account: str | None = None,
         reference: str | None = None,
+        trade_account: str | None = None,
+        secured: bool | None = None,
+        forwarding: bool | None = None,
     ) -> models.OrderResult:
-        """Places a futures order, after the Single Limit check."""
+        """Places an order for a future, a forward or a swap, after the checks of cover and Single Limit."""
         return await self._transport.call(
             "cornex.api.matching.v1.MatchingService.PlaceOrder",
             models.OrderResult,
@@ -1483,6 +3028,9 @@ class AsyncMatchingService:
                 "type": type,
                 "account": account,
                 "reference": reference,
+                "trade_account": trade_account,
+                "secured": secured,
+                "forwarding": forwarding,
             },
         )
 
@@ -1529,7 +3077,7 @@ class AsyncMatchingService:
         )
 
     def list_orders(self, *, member: str | None = None, contract: str | None = None) -> AsyncIterator[models.Order]:
-        """Lists open futures orders. A member sees only its own."""
+        """Lists open orders in the books. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListOrders", models.Order, {"member": member, "contract": contract}
         )
@@ -1537,7 +3085,7 @@ class AsyncMatchingService:
     def list_trades(
         self, *, member: str | None = None, contract: str | None = None, after_trade_id: int | None = None
     ) -> AsyncIterator[models.Trade]:
-        """Lists futures trades. A member sees only its own side of its own trades."""
+        """Lists trades in the books. A member sees only its own side of its own trades."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListTrades",
             models.Trade,
@@ -1662,6 +3210,36 @@ class AsyncMatchingService:
             "cornex.api.matching.v1.MatchingService.ListNotices", models.Notice, {"date": date}
         )
 
+    async def place_combined_order(
+        self,
+        *,
+        request_id: str | None = None,
+        forward: str,
+        price: Decimal,
+        swap: str,
+        rate: Decimal,
+        quantity: int,
+        trade_account: str | None = None,
+        forwarding: bool | None = None,
+        reference: str | None = None,
+    ) -> models.OrderResult:
+        """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.PlaceCombinedOrder",
+            models.OrderResult,
+            {
+                "request_id": request_id,
+                "forward": forward,
+                "price": price,
+                "swap": swap,
+                "rate": rate,
+                "quantity": quantity,
+                "trade_account": trade_account,
+                "forwarding": forwarding,
+                "reference": reference,
+            },
+        )
+
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
@@ -1672,7 +3250,7 @@ class AsyncMatchingService:
 
 
 class AsyncRegistryService:
-    """Members, logins, commodities, futures contracts, the calendar and the clock."""
+    """Members, logins, commodities, contracts, rates, the calendar and the clock."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
@@ -1720,7 +3298,7 @@ class AsyncRegistryService:
         )
 
     async def suspend_member(self, *, request_id: str | None = None, member: str, reason: str) -> models.Member:
-        """Stops a member's trading at once and cancels its futures orders."""
+        """Stops a member's trading at once and cancels its orders in the books."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.SuspendMember",
             models.Member,
@@ -1917,6 +3495,146 @@ class AsyncRegistryService:
             "cornex.api.registry.v1.RegistryService.GetCalendarYear", models.CalendarYear, {"year": year}
         )
 
+    async def set_clearing_terms(
+        self,
+        *,
+        request_id: str | None = None,
+        commodity: str,
+        lot: Decimal | None = None,
+        tick: Decimal | None = None,
+        listing_price: Decimal | None = None,
+        vat_class: models.VatClass | None = None,
+        price_range: Decimal | None = None,
+        risk_rates: Sequence[Decimal] = (),
+        concentration_limits: Sequence[Decimal] = (),
+        interest_rates: Sequence[models.TermRate] = (),
+        swap_rate: Decimal | None = None,
+        swap_range: Decimal | None = None,
+        forced_swap_rate: Decimal | None = None,
+        penalty_rate: Decimal | None = None,
+        forwarding_fee: Decimal | None = None,
+        forwarding_penalty_rate: Decimal | None = None,
+    ) -> models.ClearingTerms:
+        """Admits a commodity to forwards and swaps, or changes its risk parameters."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetClearingTerms",
+            models.ClearingTerms,
+            {
+                "request_id": request_id,
+                "commodity": commodity,
+                "lot": lot,
+                "tick": tick,
+                "listing_price": listing_price,
+                "vat_class": vat_class,
+                "price_range": price_range,
+                "risk_rates": risk_rates,
+                "concentration_limits": concentration_limits,
+                "interest_rates": interest_rates,
+                "swap_rate": swap_rate,
+                "swap_range": swap_range,
+                "forced_swap_rate": forced_swap_rate,
+                "penalty_rate": penalty_rate,
+                "forwarding_fee": forwarding_fee,
+                "forwarding_penalty_rate": forwarding_penalty_rate,
+            },
+        )
+
+    def list_clearing_terms(self) -> AsyncIterator[models.ClearingTerms]:
+        """Lists the terms on which commodities are cleared."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListClearingTerms", models.ClearingTerms, {}
+        )
+
+    async def create_goods(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        commodity: str,
+        basis: str,
+        characteristics: str | None = None,
+    ) -> models.Goods:
+        """Names a commodity's full set of characteristics, its basis included."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.CreateGoods",
+            models.Goods,
+            {
+                "request_id": request_id,
+                "code": code,
+                "commodity": commodity,
+                "basis": basis,
+                "characteristics": characteristics,
+            },
+        )
+
+    def list_goods(self) -> AsyncIterator[models.Goods]:
+        """Lists goods."""
+        return self._transport.pages("cornex.api.registry.v1.RegistryService.ListGoods", models.Goods, {})
+
+    async def create_commodity_contract(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        goods: str,
+        settlement_date: dt.date | None = None,
+        settlement_days: int | None = None,
+        swap_days: int | None = None,
+    ) -> models.CommodityContract:
+        """Opens an order book for a forward or a swap."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.CreateCommodityContract",
+            models.CommodityContract,
+            {
+                "request_id": request_id,
+                "code": code,
+                "goods": goods,
+                "settlement_date": settlement_date,
+                "settlement_days": settlement_days,
+                "swap_days": swap_days,
+            },
+        )
+
+    def list_commodity_contracts(self) -> AsyncIterator[models.CommodityContract]:
+        """Lists forwards and swaps."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListCommodityContracts", models.CommodityContract, {}
+        )
+
+    async def set_currency(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        rate: Decimal | None = None,
+        haircut: Decimal | None = None,
+        accepted: bool | None = None,
+    ) -> models.Currency:
+        """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetCurrency",
+            models.Currency,
+            {"request_id": request_id, "code": code, "rate": rate, "haircut": haircut, "accepted": accepted},
+        )
+
+    def list_currencies(self) -> AsyncIterator[models.Currency]:
+        """Lists foreign currencies."""
+        return self._transport.pages("cornex.api.registry.v1.RegistryService.ListCurrencies", models.Currency, {})
+
+    async def set_vat_rate(
+        self, *, request_id: str | None = None, vat_class: models.VatClass, effective_date: dt.date, rate: Decimal
+    ) -> models.VatRate:
+        """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetVatRate",
+            models.VatRate,
+            {"request_id": request_id, "vat_class": vat_class, "effective_date": effective_date, "rate": rate},
+        )
+
+    def list_vat_rates(self) -> AsyncIterator[models.VatRate]:
+        """Lists VAT rates."""
+        return self._transport.pages("cornex.api.registry.v1.RegistryService.ListVatRates", models.VatRate, {})
+
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
@@ -1927,7 +3645,7 @@ class AsyncRegistryService:
 
 
 class AsyncSettlementService:
-    """Settlement prices of futures."""
+    """Settlement prices of futures and commodities."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
@@ -1946,6 +3664,24 @@ class AsyncSettlementService:
             "cornex.api.settlement.v1.SettlementService.ListPrices",
             models.SettlementPrice,
             {"contract": contract, "trading_day": trading_day},
+        )
+
+    async def set_commodity_price(
+        self, *, request_id: str | None = None, commodity: str, price: Decimal, reason: str
+    ) -> models.CommodityPrice:
+        """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
+        return await self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetCommodityPrice",
+            models.CommodityPrice,
+            {"request_id": request_id, "commodity": commodity, "price": price, "reason": reason},
+        )
+
+    def list_commodity_prices(self, *, commodity: str | None = None) -> AsyncIterator[models.CommodityPrice]:
+        """Lists the prices that were set. Before the first, a commodity has its listing price."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListCommodityPrices",
+            models.CommodityPrice,
+            {"commodity": commodity},
         )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import localcontext
 
 from cornex import Client
-from cornex_cli.verify import auctions, futures
+from cornex_cli.verify import auctions, commodities, futures, single_limit
 from cornex_cli.verify.records import Records, compare
 
 _TRIES = 5
@@ -30,7 +30,9 @@ def _event_logs(records: Records) -> Iterator[str]:
         "TradeMade": len(records.trades),
         "AgreementMade": len(records.agreements),
         "ChargeRaised": len(records.charges),
-        "LedgerEntryPosted": len(records.entries),
+        "LedgerEntryPosted": sum(not each.asset for each in records.entries),
+        "AssetEntryPosted": sum(bool(each.asset) for each in records.entries),
+        "TransferInstructed": len(records.transfers),
     }
     yield from compare("rows", registers, "events", {name: records.event_counts[name] for name in registers})
 
@@ -42,7 +44,12 @@ _CHECKS: dict[str, Callable[[Records], Iterator[str]]] = {
     "The ledger balances and follows from its entries": futures.ledger,
     "Variation margin follows from the trades and sums to zero": futures.variation_margin,
     "All services use the same settlement prices": futures.prices,
-    "Each trade is charged once, in fees and in the ledger": futures.futures_fees,
+    "Each trade is charged once, in fees and in the ledger": futures.trading_fees,
+    "Obligations follow from the trades in forwards and swaps": commodities.obligations,
+    "The clearing house is flat, but for its own contracts with defaulters": commodities.house,
+    "Each settled obligation was paid and instructed once": commodities.settlement,
+    "No client's assets have paid another's loss": commodities.segregation,
+    "Each Single Limit equals one worked out from scratch": single_limit.single_limits,
     "The List shows each auction's outcome, and its lots add up": auctions.outcomes,
     "The registers of orders and agreements follow from the auctions": auctions.registers,
     "Each agreement has its delivery record and its fees": auctions.deliveries,

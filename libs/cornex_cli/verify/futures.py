@@ -1,21 +1,21 @@
-"""Checks on futures trading and clearing. Each yields the differences that it finds."""
+"""Checks on futures, the ledger and trading fees. Each yields the differences that it finds."""
 
 from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
-from cornex import models
-from cornex_cli.verify.records import Records, compare, totals
+from cornex_cli.verify.records import FuturesSide, Records, compare, totals
 
 
 def positions(records: Records) -> Iterator[str]:
-    traded = totals(((account, trade.contract), gained) for trade, account, gained in records.sides())
+    traded = totals(((side.account, side.contract), side.gained) for side in records.futures_sides())
     held = {(account, position.contract): position.quantity for account, position in records.positions}
     return compare("by matching's trades", traded, "in clearing", held)
 
 
 def open_orders(records: Records) -> Iterator[str]:
-    resting = totals(((order.account, order.contract, order.side), order.open) for order in records.orders)
+    futures = (order for order in records.orders if not order.trade_account)
+    resting = totals(((order.account, order.contract, order.side), order.open) for order in futures)
     counted = {}
     for account, position in records.positions:
         counted[account, position.contract, "buy"] = position.open_buy
@@ -26,24 +26,21 @@ def open_orders(records: Records) -> Iterator[str]:
 def ledger(records: Records) -> Iterator[str]:
     moves = (move for each in records.entries for move in ((each.debit, -each.amount), (each.credit, each.amount)))
     yield from compare("by its entries", totals(moves), "as its balance", records.balances)
-    if total := sum(records.balances.values()):
-        yield f"the balances sum to {total}"
+    yield from (f"the balances of {asset} sum to {total}" for asset, total in records.asset_totals.items() if total)
     cash = {f"collateral:{account.code}": account.cash for account in records.accounts}
     yield from compare("in the account", cash, "in the ledger", {name: records.balances.get(name, 0) for name in cash})
 
 
 def variation_margin(records: Records) -> Iterator[str]:
-    def gain(trade: models.Trade) -> Decimal:
-        return records.value(trade.contract, records.prices[trade.contract]) - records.value(
-            trade.contract, trade.price
-        )
+    def gain(side: FuturesSide) -> Decimal:
+        return records.value(side.contract, records.prices[side.contract]) - records.value(side.contract, side.price)
 
-    due = totals(((account, trade.contract), gained * gain(trade)) for trade, account, gained in records.sides())
-    paid = [((margin.account, margin.contract), margin.amount) for margin in records.margins]
+    due = totals(((side.account, side.contract), side.gained * gain(side)) for side in records.futures_sides())
+    paid = [((records.heir(margin.account), margin.contract), margin.amount) for margin in records.margins]
     marks = [((account, position.contract), position.mark) for account, position in records.positions]
     yield from compare("by trades and prices", due, "paid or marked", totals(paid + marks))
     posted = totals(
-        (entry.account, entry.amount if entry.debit.startswith("house:") else -entry.amount)
+        (records.heir(entry.account), entry.amount if entry.debit.startswith("house:") else -entry.amount)
         for entry in records.entries
         if entry.kind == "variation_margin"
     )
@@ -59,10 +56,12 @@ def prices(records: Records) -> Iterator[str]:
     yield from compare("in settlement", records.prices, "in clearing", records.prices | in_accounts)
 
 
-def futures_fees(records: Records) -> Iterator[str]:
+def trading_fees(records: Records) -> Iterator[str]:
     fees = [charge for charge in records.charges if charge.account]
     kinds = ("exchange_fee", "clearing_fee")
-    due = Counter(("trade", trade.trade_id, account, kind) for trade, account, _ in records.sides() for kind in kinds)
+    due = Counter(
+        ("trade", trade.trade_id, party.account, kind) for trade, party, _ in records.parties() for kind in kinds
+    )
     yield from compare("due", due, "charged", Counter(("trade", fee.trade_id, fee.account, fee.kind) for fee in fees))
     posted = totals((entry.account, entry.amount) for entry in records.entries if entry.kind == "charge")
     yield from compare("in fees", totals((fee.account, fee.amount) for fee in fees), "in the ledger", posted)

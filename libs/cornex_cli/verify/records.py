@@ -2,10 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Any
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 from cornex import Client, models
+
+
+class FuturesSide(NamedTuple):
+    account: str
+    contract: str
+    price: Decimal
+    gained: int
 
 
 class Records:
@@ -25,13 +34,37 @@ class Records:
         self.agreement_register = list(client.auctions.list_agreement_register())
         self.sanctions = list(client.registry.list_sanctions())
         self.accounts = list(client.clearing.list_accounts())
-        self.entries = list(client.clearing.list_ledger_entries())
-        self.balances = {each.ledger_account: each.amount for each in client.clearing.list_balances()}
+        self.entries = list(client.clearing.list_ledger_entries(all_assets=True))
+        balances = list(client.clearing.list_balances(all_assets=True))
+        self.balances = {each.ledger_account: each.amount for each in balances}
+        self.asset_totals = totals((each.asset or "RUB", each.amount) for each in balances)
         self.margins = list(client.clearing.list_variation_margins())
         self.charges = list(client.fees.list_charges())
         self.positions = [(account.code, position) for account in self.accounts for position in account.positions]
+        self._read_commodity_market(client)
         self.event_counts: Counter[str] = Counter()
         self.log_faults = [fault for each in status.services for fault in self._read_log(client, each)]
+
+    def _read_commodity_market(self, client: Client) -> None:
+        registry, clearing, clock = client.registry, client.clearing, client.registry.get_clock()
+        self.today: date = clock.now.astimezone(ZoneInfo(clock.time_zone)).date()
+        self.terms = {each.commodity: each for each in registry.list_clearing_terms()}
+        self.goods = {each.code: each for each in registry.list_goods()}
+        self.currencies = {each.code: each for each in registry.list_currencies()}
+        self.vat_rates = list(registry.list_vat_rates())
+        self.commodity_prices = {code: terms.listing_price for code, terms in self.terms.items()}
+        self.commodity_prices |= {each.commodity: each.price for each in client.settlement.list_commodity_prices()}
+        ordered = {order.contract for order in self.orders if order.trade_account}
+        self.lots = {code: client.matching.get_book(contract=code, depth=1).delivery for code in ordered}
+        self.clearing_members = {each.member: each for each in clearing.list_clearing_members()}
+        self.trade_accounts = {each.code: each for each in clearing.list_trade_accounts()}
+        self.sub_accounts = {each.code: each for each in clearing.list_sub_accounts()}
+        self.obligations = list(clearing.list_obligations())
+        self.nets = list(clearing.list_net_obligations())
+        self.transfers = list(clearing.list_transfers())
+        self.defaults = list(clearing.list_defaults())
+        self.balancing_trades = list(clearing.list_balancing_trades())
+        self._heirs = {each.from_account: each.account for each in clearing.list_portings() if each.from_account}
 
     def _read_log(self, client: Client, status: models.ServiceStatus) -> Iterator[str]:
         sequence = 0
@@ -47,19 +80,39 @@ class Records:
         if sequence < status.head:
             yield f"{status.service}: the log ends at {sequence}, not at {status.head}"
 
-    def sides(self) -> Iterator[tuple[models.Trade, str, int]]:
-        """Each trade twice, with an account and the quantity it gained."""
+    def parties(self) -> Iterator[tuple[models.Trade, models.TradeParty, int]]:
+        """Each trade twice, with a party and the sign of what it bought."""
         for trade in self.trades:
             assert trade.buyer
             assert trade.seller
-            yield trade, trade.buyer.account, trade.quantity
-            yield trade, trade.seller.account, -trade.quantity
+            yield trade, trade.buyer, 1
+            yield trade, trade.seller, -1
+
+    def futures_sides(self) -> Iterator[FuturesSide]:
+        """Both sides of each trade in a future, balancing trades too, under the account that now answers for it."""
+        for trade, party, sign in self.parties():
+            if not trade.delivery:
+                yield FuturesSide(self.heir(party.account), trade.contract, trade.price, sign * trade.quantity)
+        for each in self.balancing_trades:
+            for account, sign in ((each.buyer_account, 1), (each.seller_account, -1)):
+                if not each.settlement_date:
+                    yield FuturesSide(self.heir(account), each.asset, each.price, sign * each.quantity)
+
+    def heir(self, account: str) -> str:
+        """The account itself, unless its client was ported."""
+        while account in self._heirs:
+            account = self._heirs[account]
+        return account
 
     def value(self, code: str, price: Decimal) -> Decimal:
         """Worked out here in Decimal, apart from the services' own integer arithmetic."""
         contract = self.contracts[code]
         point_value = (contract.tick_value / contract.tick).quantize(Decimal("0.00001"), ROUND_HALF_UP)
-        return (price * point_value).quantize(Decimal("0.01"), ROUND_HALF_UP)
+        return to_kopeck(price * point_value)
+
+
+def to_kopeck(roubles: Decimal, rounding: str = ROUND_HALF_UP) -> Decimal:
+    return roubles.quantize(Decimal("0.01"), rounding)
 
 
 def totals(items: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
@@ -70,7 +123,6 @@ def totals(items: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
 
 
 def compare(left_name: str, left: Mapping[Any, Any], right_name: str, right: Mapping[Any, Any]) -> Iterator[str]:
-    for key in sorted(left.keys() | right.keys()):
-        if left.get(key, 0) != right.get(key, 0):
-            name = " ".join(map(str, key)) if isinstance(key, tuple) else key
-            yield f"{name}: {left.get(key, 0)} {left_name}, but {right.get(key, 0)} {right_name}"
+    for key in sorted(key for key in left.keys() | right.keys() if left.get(key, 0) != right.get(key, 0)):
+        name = " ".join(map(str, key)) if isinstance(key, tuple) else key
+        yield f"{name}: {left.get(key, 0)} {left_name}, but {right.get(key, 0)} {right_name}"

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
-from datetime import date
 from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -10,12 +9,11 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import select
 
 from cornex.api.auctions.v1 import registers_pb2 as api
-from cornex.catalogue import field_form
-from cornex.codec import enum_numbers
 from cornex_auctions.results.extracts import stored_rows
 from cornex_auctions.store import extract_rows
+from cornex_runtime.message_files import cell_of, table_file
 from cornex_runtime.reader import Reader
-from cornex_runtime.spreadsheets import CSV_TYPE, XLSX_TYPE, Cell, to_csv, to_xlsx
+from cornex_runtime.spreadsheets import Cell
 from cornex_runtime.wire import moment
 
 # Each column's heading, and the field of the row that it shows or how it is worked out.
@@ -119,28 +117,8 @@ class ExtractFiles:
         stem, _, columns = _FORMS[extract.kind]
         name = "-".join([stem, extract.member, *_particulars(extract)]).replace(" ", "-")
         headers = [f"{header} ({self._zone.key})" if header.endswith(" at") else header for header in columns]
-        cells = [[each(row) if callable(each) else self._cell(row, each) for each in columns.values()] for row in rows]
-        if form == api.FILE_FORMAT_CSV:
-            return api.File(name=f"{name}.csv", media_type=CSV_TYPE, content=to_csv(headers, cells))
-        content = to_xlsx(title_of(extract), moment(extract.issued_at), headers, cells)
-        return api.File(name=f"{name}.xlsx", media_type=XLSX_TYPE, content=content)
-
-    def _cell(self, row: Any, name: str) -> Cell:
-        field, value = row.DESCRIPTOR.fields_by_name[name], getattr(row, name)
-        if field.is_repeated:
-            return "; ".join(value)
-        if field.has_presence and not row.HasField(name):
-            return None
-        match field_form(field):
-            case "decimal":
-                return Decimal(value)
-            case "date":
-                return date.fromisoformat(value)
-            case "time":
-                return moment(value).astimezone(self._zone)
-            case "enum":
-                return next(word for word, number in enum_numbers(field.enum_type).items() if number == value).replace(
-                    "_", " "
-                )
-        cell: Cell = value
-        return cell
+        cells = [
+            [each(row) if callable(each) else cell_of(row, each, self._zone) for each in columns.values()]
+            for row in rows
+        ]
+        return table_file(form, name, title_of(extract), moment(extract.issued_at), headers, cells)

@@ -14,8 +14,9 @@ from cornex_auctions.results.deliveries import report
 from cornex_auctions.results.extract_files import ExtractFiles
 from cornex_auctions.results.extracts import Extracts
 from cornex_auctions.results.order_reports import OrderReports, filed_between
-from cornex_core.refusal import invalid, unknown
+from cornex_core.refusal import unknown
 from cornex_runtime.access import Caller
+from cornex_runtime.message_files import check_format
 from cornex_runtime.reader import PageRequest, either, matching, on_day
 from cornex_runtime.runtime import Runtime
 
@@ -82,8 +83,7 @@ class ResultRpcs:
         return registers.ListExtractsResponse(extracts=found, next_page_token=token)
 
     async def download_extract(self, caller: Caller, request: registers.DownloadExtractRequest) -> registers.File:
-        if request.format not in registers.FileFormat.values():
-            raise invalid("BAD_FORMAT", "The format must be xlsx or csv.")
+        check_format(request.format)
         query = store.extracts.select().where(store.extracts.c.extract_id == request.extract_id)
         rows = await self._runtime.reader.rows(query)
         if not rows or not caller.sees(rows[0].member):

@@ -1,13 +1,14 @@
-"""The Single Limit of a settlement account. Money is in kopecks, and prices are in ticks.
+"""A settlement account, and the futures in its Single Limit. Money is in kopecks, and prices are in ticks.
 
 NCC publishes the limit's components (10.7) and the test (11.5); the formula is Cornex's own.
 """
 
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from math import lcm
 from typing import NamedTuple
 
+from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_core.futures import FuturesContract
 from cornex_core.side import Side
 
@@ -70,9 +71,13 @@ class Stake:
         return not (self.position or self.mark or self.open_buy or self.open_sell)
 
     @property
+    def size(self) -> int:
+        """The larger position that the open orders of either side could leave."""
+        return max(abs(self.position + self.open_buy), abs(self.position - self.open_sell))
+
+    @property
     def market_risk(self) -> int:
-        """On the larger position that the open orders of either side could leave."""
-        return self.asset.market_risk(max(abs(self.position + self.open_buy), abs(self.position - self.open_sell)))
+        return self.asset.market_risk(self.size)
 
     @property
     def worth(self) -> int:
@@ -129,14 +134,31 @@ class Decision(NamedTuple):
     limit_with: int = 0
 
 
+def passes(limit_without: int, limit_with: int) -> bool:
+    """An order passes if the limit with it is not negative, or is no lower than without it (NCC 11.5)."""
+    return limit_with >= 0 or limit_with >= limit_without
+
+
+class Kind(IntEnum):
+    OWN = 1
+    CLIENT = 2
+    SEGREGATED = 3
+
+
 @dataclass(slots=True)
 class Account:
-    """`funds`, where a method takes it, is rouble collateral - Debt - unpaid charges."""
+    """`funds`, where a method takes it, is all of the limit that does not come from futures."""
 
     code: str
     member: str
     owner: str
+    kind: Kind = Kind.OWN
+    main: bool = False
+    vat_exempt: bool = False
+    closed: bool = False
+    under_regime: bool = False
     stakes: dict[str, Stake] = field(default_factory=dict)
+    trade_accounts: list[TradeAccount] = field(default_factory=list)
 
     def stake(self, asset: Asset) -> Stake:
         if not (stake := self.stakes.get(asset.contract.code)):
@@ -147,11 +169,11 @@ class Account:
         return funds + sum(stake.worth for stake in self.stakes.values())
 
     def decide(self, funds: int, stake: Stake, order: CheckedOrder) -> Decision:
-        """An order passes if the limit with it is not negative, or is no lower than without it (NCC 11.5)."""
         rest = funds + sum([other.worth for other in self.stakes.values() if other is not stake])
         reservation = stake.reservation(order)
         if rest + stake.worth_with(reservation) >= 0:
             return Decision(Verdict.COVERED, reservation)
         without, with_it = rest + stake.worth, rest + stake.worth_with(stake.net_exposure(order))
-        passes = with_it >= 0 or with_it >= without
-        return Decision(Verdict.PASSES_NOW if passes else Verdict.REFUSED, reservation, without, with_it)
+        return Decision(
+            Verdict.PASSES_NOW if passes(without, with_it) else Verdict.REFUSED, reservation, without, with_it
+        )

@@ -5,7 +5,7 @@ from fractions import Fraction
 from cornex_core.exact import KOPECKS_PER_ROUBLE, divide_rounded, rounded
 
 
-def futures_fee(contract_value_kopecks: int, rate: Fraction, quantity: int) -> int:
+def trade_fee(contract_value_kopecks: int, rate: Fraction, quantity: int) -> int:
     """Rounded for one contract, and at least a kopeck a contract unless the rate is zero."""
     if not rate:
         return 0

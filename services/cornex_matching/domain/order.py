@@ -1,4 +1,4 @@
-"""A futures order. Prices are in ticks."""
+"""An order in a book. Prices are in ticks."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -23,6 +23,7 @@ class CancelReason(StrEnum):
     SELF_TRADE = auto()
     DAY_ENDED = auto()
     NOT_ADMITTED = auto()
+    CLEARING_HOUSE = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,17 @@ class Account:
     code: str
     member: str
     owner: str
+
+
+@dataclass(frozen=True, slots=True)
+class ClearingTags:
+    """What an order tells clearing beyond its account. An order for a forward or a swap has a Trade Account."""
+
+    trade_account: str = ""
+    secured: bool = False
+    forwarding: bool = False
+    combined: bool = False
+    default_id: int = 0
 
 
 @dataclass(slots=True, eq=False)
@@ -48,10 +60,15 @@ class Order:
     reference: str = ""
     filled: int = 0
     cancel_reason: CancelReason | None = None
+    tags: ClearingTags | None = None
 
     @property
     def open(self) -> int:
         return 0 if self.cancel_reason else self.quantity - self.filled
+
+    @property
+    def trade_account(self) -> str:
+        return self.tags.trade_account if self.tags else ""
 
     def keeps_place(self, price: int, quantity: int) -> bool:
         """The same price with no more quantity keeps an order's place in time."""

@@ -5,6 +5,7 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import accumulate
 from typing import Protocol
 
 from cornex_core.side import Side
@@ -91,6 +92,21 @@ class OrderBook:
     def crossed_level(self, side: Side, price: int) -> Level | None:
         return self._counter[side].best_within(price)
 
+    def within_reach(self, owner: str, side: Side, price: int) -> Iterator[Order]:
+        """The orders that one with this limit would meet, up to its owner's own first, where matching would stop."""
+        for level in self._counter[side]:
+            if (level.price - price) * side > 0:
+                return
+            for resting in level.orders.values():
+                if resting.account.owner == owner:
+                    return
+                yield resting
+
+    def can_fill(self, owner: str, side: Side, price: int, quantity: int) -> bool:
+        return any(
+            total >= quantity for total in accumulate(each.open for each in self.within_reach(owner, side, price))
+        )
+
     def restore(self, order: Order) -> None:
         """Put back a stored order. Orders must come in order of number."""
         self._own[order.side].add(order)
@@ -116,7 +132,7 @@ class OrderBook:
         self._drop(order, reason)
 
     def _execute(self, order: Order) -> None:
-        if order.type is OrderType.FOK and not self._can_fill(order):
+        if order.type is OrderType.FOK and not self.can_fill(order.account.owner, order.side, order.price, order.open):
             self._drop(order, CancelReason.UNFILLED)
             return
         counter = self._counter[order.side]
@@ -134,20 +150,6 @@ class OrderBook:
             self._own[order.side].add(order)
         elif order.open:
             self._drop(order, CancelReason.UNFILLED)
-
-    def _can_fill(self, order: Order) -> bool:
-        """Only the quantity ahead of the owner's own first order counts, because matching would stop there."""
-        needed = order.open
-        for level in self._counter[order.side]:
-            if (level.price - order.price) * order.side > 0:
-                break
-            for resting in level.orders.values():
-                if resting.account.owner == order.account.owner:
-                    return False
-                needed -= resting.open
-                if needed <= 0:
-                    return True
-        return False
 
     def _drop(self, order: Order, reason: CancelReason) -> None:
         order.cancel_reason = reason

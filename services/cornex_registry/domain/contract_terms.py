@@ -42,7 +42,7 @@ def check_terms(terms: WrittenTerms, trading_day: date) -> FuturesContract:
         tick_value=parse_between(terms.tick_value, "tick value", "0.00001", "1000000"),
         listing_price=grid.ticks(terms.listing_price),
         price_range=parse_between(terms.price_range, "price range", "0.0001", "10"),
-        risk_rates=_risk_rates(terms.risk_rates),
+        risk_rates=check_risk_rates(terms.risk_rates),
         concentration_limits=_concentration_limits(terms.concentration_limits),
         first_trading_day=first_day,
         expiry=parse_date(terms.expiry, "expiry"),
@@ -66,7 +66,7 @@ def check_terms(terms: WrittenTerms, trading_day: date) -> FuturesContract:
     return contract
 
 
-def _risk_rates(written: Sequence[str]) -> tuple[Fraction, ...]:
+def check_risk_rates(written: Sequence[str]) -> tuple[Fraction, ...]:
     rates = tuple(parse_between(rate, "risk rate", "0.001", "1") for rate in written)
     if len(rates) != 3 or list(rates) != sorted(rates):
         raise invalid("BAD_RISK_RATES", f"The risk rates are {list(written)}; give three that do not fall.")

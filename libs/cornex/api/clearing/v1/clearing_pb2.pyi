@@ -4,6 +4,8 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.clearing.v1 import collateral_pb2 as _collateral_pb2
+from cornex.api.clearing.v1 import members_pb2 as _members_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -33,6 +35,19 @@ class _EntryKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_EntryKind.V
     ENTRY_KIND_VARIATION_MARGIN: _EntryKind.ValueType  # 3
     ENTRY_KIND_CHARGE: _EntryKind.ValueType  # 4
     ENTRY_KIND_CHARGE_PAYMENT: _EntryKind.ValueType  # 5
+    ENTRY_KIND_LEVY: _EntryKind.ValueType  # 6
+    ENTRY_KIND_PENALTY: _EntryKind.ValueType  # 7
+    ENTRY_KIND_FORWARDING_FEE: _EntryKind.ValueType  # 8
+    ENTRY_KIND_SETTLEMENT: _EntryKind.ValueType  # 9
+    ENTRY_KIND_VAT: _EntryKind.ValueType  # 10
+    ENTRY_KIND_TRANSFER: _EntryKind.ValueType  # 11
+    ENTRY_KIND_CURRENCY_SALE: _EntryKind.ValueType  # 12
+    ENTRY_KIND_GOODS_SALE: _EntryKind.ValueType  # 13
+    ENTRY_KIND_COMPENSATION: _EntryKind.ValueType  # 14
+    ENTRY_KIND_DAMAGES: _EntryKind.ValueType  # 15
+    ENTRY_KIND_LOSS: _EntryKind.ValueType  # 16
+    ENTRY_KIND_RECOVERY: _EntryKind.ValueType  # 17
+    ENTRY_KIND_PORTING: _EntryKind.ValueType  # 18
 
 class EntryKind(_EntryKind, metaclass=_EntryKindEnumTypeWrapper):
     """Why money moved."""
@@ -43,6 +58,19 @@ ENTRY_KIND_WITHDRAWAL: EntryKind.ValueType  # 2
 ENTRY_KIND_VARIATION_MARGIN: EntryKind.ValueType  # 3
 ENTRY_KIND_CHARGE: EntryKind.ValueType  # 4
 ENTRY_KIND_CHARGE_PAYMENT: EntryKind.ValueType  # 5
+ENTRY_KIND_LEVY: EntryKind.ValueType  # 6
+ENTRY_KIND_PENALTY: EntryKind.ValueType  # 7
+ENTRY_KIND_FORWARDING_FEE: EntryKind.ValueType  # 8
+ENTRY_KIND_SETTLEMENT: EntryKind.ValueType  # 9
+ENTRY_KIND_VAT: EntryKind.ValueType  # 10
+ENTRY_KIND_TRANSFER: EntryKind.ValueType  # 11
+ENTRY_KIND_CURRENCY_SALE: EntryKind.ValueType  # 12
+ENTRY_KIND_GOODS_SALE: EntryKind.ValueType  # 13
+ENTRY_KIND_COMPENSATION: EntryKind.ValueType  # 14
+ENTRY_KIND_DAMAGES: EntryKind.ValueType  # 15
+ENTRY_KIND_LOSS: EntryKind.ValueType  # 16
+ENTRY_KIND_RECOVERY: EntryKind.ValueType  # 17
+ENTRY_KIND_PORTING: EntryKind.ValueType  # 18
 Global___EntryKind: _TypeAlias = EntryKind  # noqa: Y015
 
 class _Verdict:
@@ -84,6 +112,17 @@ class Account(_message.Message):
     UNPAID_CHARGES_FIELD_NUMBER: _builtins.int
     SINGLE_LIMIT_FIELD_NUMBER: _builtins.int
     POSITIONS_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    MAIN_FIELD_NUMBER: _builtins.int
+    VAT_EXEMPT_FIELD_NUMBER: _builtins.int
+    CLOSED_FIELD_NUMBER: _builtins.int
+    SETTLEMENT_REGIME_FIELD_NUMBER: _builtins.int
+    DEBT_FIELD_NUMBER: _builtins.int
+    MARGIN_CALL_FIELD_NUMBER: _builtins.int
+    OWED_TO_FUNDS_FIELD_NUMBER: _builtins.int
+    CURRENCIES_FIELD_NUMBER: _builtins.int
+    COMMODITIES_FIELD_NUMBER: _builtins.int
+    STANDING_INSTRUCTIONS_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier."""
     member: _builtins.str
@@ -95,10 +134,38 @@ class Account(_message.Message):
     unpaid_charges: _builtins.str
     """Fees that have been charged and not yet collected."""
     single_limit: _builtins.str
-    """Cash - unpaid charges + each position's mark - market risk - order loss."""
+    """The Single Limit. GetSingleLimit has its terms."""
+    kind: _members_pb2.AccountKind.ValueType
+    """Whose assets it holds."""
+    main: _builtins.bool
+    """Whether the member's monthly fees and penalties are taken from it: its first own account."""
+    vat_exempt: _builtins.bool
+    """Whether its owner sells without VAT."""
+    closed: _builtins.bool
+    """Whether it was closed by porting."""
+    settlement_regime: _builtins.bool
+    """Whether it is under the Settlement Regime, which refuses orders and withdrawals."""
+    debt: _builtins.str
+    """Its Debt."""
+    margin_call: _builtins.str
+    """What it must post to end an open margin call."""
+    owed_to_funds: _builtins.str
+    """What the clearing house's capital and other members have paid for it, and not got back."""
     @_builtins.property
     def positions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Position]:
-        """Each contract with a position, an order or unpaid variation margin."""
+        """Each future with a position, an order or unpaid variation margin."""
+
+    @_builtins.property
+    def currencies(self) -> _containers.RepeatedCompositeFieldContainer[Global___AssetAmount]:
+        """Its collateral in foreign currencies."""
+
+    @_builtins.property
+    def commodities(self) -> _containers.RepeatedCompositeFieldContainer[Global___AssetAmount]:
+        """Its collateral in commodities, by main characteristics."""
+
+    @_builtins.property
+    def standing_instructions(self) -> _containers.RepeatedCompositeFieldContainer[_collateral_pb2.StandingInstruction]:
+        """Its standing instructions."""
 
     def __init__(
         self,
@@ -110,12 +177,54 @@ class Account(_message.Message):
         unpaid_charges: _builtins.str = ...,
         single_limit: _builtins.str = ...,
         positions: _abc.Iterable[Global___Position] | None = ...,
+        kind: _members_pb2.AccountKind.ValueType | None = ...,
+        main: _builtins.bool | None = ...,
+        vat_exempt: _builtins.bool | None = ...,
+        closed: _builtins.bool | None = ...,
+        settlement_regime: _builtins.bool | None = ...,
+        debt: _builtins.str | None = ...,
+        margin_call: _builtins.str | None = ...,
+        owed_to_funds: _builtins.str | None = ...,
+        currencies: _abc.Iterable[Global___AssetAmount] | None = ...,
+        commodities: _abc.Iterable[Global___AssetAmount] | None = ...,
+        standing_instructions: _abc.Iterable[_collateral_pb2.StandingInstruction] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_closed", b"_closed", "_debt", b"_debt", "_kind", b"_kind", "_main", b"_main", "_margin_call", b"_margin_call", "_owed_to_funds", b"_owed_to_funds", "_settlement_regime", b"_settlement_regime", "_vat_exempt", b"_vat_exempt", "closed", b"closed", "debt", b"debt", "kind", b"kind", "main", b"main", "margin_call", b"margin_call", "owed_to_funds", b"owed_to_funds", "settlement_regime", b"settlement_regime", "vat_exempt", b"vat_exempt"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cash", b"cash", "code", b"code", "member", b"member", "owner", b"owner", "positions", b"positions", "single_limit", b"single_limit", "unpaid_charges", b"unpaid_charges"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_closed", b"_closed", "_debt", b"_debt", "_kind", b"_kind", "_main", b"_main", "_margin_call", b"_margin_call", "_owed_to_funds", b"_owed_to_funds", "_settlement_regime", b"_settlement_regime", "_vat_exempt", b"_vat_exempt", "cash", b"cash", "closed", b"closed", "code", b"code", "commodities", b"commodities", "currencies", b"currencies", "debt", b"debt", "kind", b"kind", "main", b"main", "margin_call", b"margin_call", "member", b"member", "owed_to_funds", b"owed_to_funds", "owner", b"owner", "positions", b"positions", "settlement_regime", b"settlement_regime", "single_limit", b"single_limit", "standing_instructions", b"standing_instructions", "unpaid_charges", b"unpaid_charges", "vat_exempt", b"vat_exempt"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__closed: _TypeAlias = _typing.Literal["closed"]  # noqa: Y015
+    _WhichOneofArgType__closed: _TypeAlias = _typing.Literal["_closed", b"_closed"]  # noqa: Y015
+    _WhichOneofReturnType__debt: _TypeAlias = _typing.Literal["debt"]  # noqa: Y015
+    _WhichOneofArgType__debt: _TypeAlias = _typing.Literal["_debt", b"_debt"]  # noqa: Y015
+    _WhichOneofReturnType__kind: _TypeAlias = _typing.Literal["kind"]  # noqa: Y015
+    _WhichOneofArgType__kind: _TypeAlias = _typing.Literal["_kind", b"_kind"]  # noqa: Y015
+    _WhichOneofReturnType__main: _TypeAlias = _typing.Literal["main"]  # noqa: Y015
+    _WhichOneofArgType__main: _TypeAlias = _typing.Literal["_main", b"_main"]  # noqa: Y015
+    _WhichOneofReturnType__margin_call: _TypeAlias = _typing.Literal["margin_call"]  # noqa: Y015
+    _WhichOneofArgType__margin_call: _TypeAlias = _typing.Literal["_margin_call", b"_margin_call"]  # noqa: Y015
+    _WhichOneofReturnType__owed_to_funds: _TypeAlias = _typing.Literal["owed_to_funds"]  # noqa: Y015
+    _WhichOneofArgType__owed_to_funds: _TypeAlias = _typing.Literal["_owed_to_funds", b"_owed_to_funds"]  # noqa: Y015
+    _WhichOneofReturnType__settlement_regime: _TypeAlias = _typing.Literal["settlement_regime"]  # noqa: Y015
+    _WhichOneofArgType__settlement_regime: _TypeAlias = _typing.Literal["_settlement_regime", b"_settlement_regime"]  # noqa: Y015
+    _WhichOneofReturnType__vat_exempt: _TypeAlias = _typing.Literal["vat_exempt"]  # noqa: Y015
+    _WhichOneofArgType__vat_exempt: _TypeAlias = _typing.Literal["_vat_exempt", b"_vat_exempt"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__closed) -> _WhichOneofReturnType__closed | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__debt) -> _WhichOneofReturnType__debt | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kind) -> _WhichOneofReturnType__kind | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__main) -> _WhichOneofReturnType__main | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__margin_call) -> _WhichOneofReturnType__margin_call | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__owed_to_funds) -> _WhichOneofReturnType__owed_to_funds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__settlement_regime) -> _WhichOneofReturnType__settlement_regime | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__vat_exempt) -> _WhichOneofReturnType__vat_exempt | None: ...
 
 Global___Account: _TypeAlias = Account  # noqa: Y015
 
@@ -170,8 +279,34 @@ class Position(_message.Message):
 Global___Position: _TypeAlias = Position  # noqa: Y015
 
 @_typing.final
+class AssetAmount(_message.Message):
+    """An amount of a currency, or of a commodity in its units."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ASSET_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    asset: _builtins.str
+    """Its code."""
+    amount: _builtins.str
+    """How much."""
+    def __init__(
+        self,
+        *,
+        asset: _builtins.str = ...,
+        amount: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "asset", b"asset"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AssetAmount: _TypeAlias = AssetAmount  # noqa: Y015
+
+@_typing.final
 class LedgerEntry(_message.Message):
-    """One movement of roubles between two ledger accounts."""
+    """One movement of an asset between two ledger accounts."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -183,12 +318,14 @@ class LedgerEntry(_message.Message):
     CREDIT_FIELD_NUMBER: _builtins.int
     AMOUNT_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
+    ASSET_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
     entry_id: _builtins.int
     """Its number."""
     kind: Global___EntryKind.ValueType
     """Why."""
     account: _builtins.str
-    """The settlement account it concerns."""
+    """The settlement account it concerns, if any."""
     debit: _builtins.str
     """The ledger account that it lowers."""
     credit: _builtins.str
@@ -197,6 +334,10 @@ class LedgerEntry(_message.Message):
     """Always above zero."""
     reference: _builtins.str
     """What it is for."""
+    asset: _builtins.str
+    """The foreign currency or the goods; not set for roubles."""
+    member: _builtins.str
+    """The member it concerns, if any."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When it was made."""
@@ -212,38 +353,53 @@ class LedgerEntry(_message.Message):
         credit: _builtins.str = ...,
         amount: _builtins.str = ...,
         reference: _builtins.str = ...,
+        asset: _builtins.str | None = ...,
+        member: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_asset", b"_asset", "_member", b"_member", "asset", b"asset", "member", b"member", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "amount", b"amount", "credit", b"credit", "debit", b"debit", "entry_id", b"entry_id", "kind", b"kind", "reference", b"reference", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_asset", b"_asset", "_member", b"_member", "account", b"account", "amount", b"amount", "asset", b"asset", "credit", b"credit", "debit", b"debit", "entry_id", b"entry_id", "kind", b"kind", "member", b"member", "reference", b"reference", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__asset: _TypeAlias = _typing.Literal["asset"]  # noqa: Y015
+    _WhichOneofArgType__asset: _TypeAlias = _typing.Literal["_asset", b"_asset"]  # noqa: Y015
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__asset) -> _WhichOneofReturnType__asset | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
 
 Global___LedgerEntry: _TypeAlias = LedgerEntry  # noqa: Y015
 
 @_typing.final
 class Balance(_message.Message):
-    """What a ledger account holds. All balances sum to zero."""
+    """What a ledger account holds. The balances of each asset sum to zero."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     LEDGER_ACCOUNT_FIELD_NUMBER: _builtins.int
     AMOUNT_FIELD_NUMBER: _builtins.int
+    ASSET_FIELD_NUMBER: _builtins.int
     ledger_account: _builtins.str
     """Such as "collateral:ACCOUNT", "charges:ACCOUNT" or "house:bank"."""
     amount: _builtins.str
-    """In roubles."""
+    """In roubles, or in the asset."""
+    asset: _builtins.str
+    """The foreign currency or the goods; not set for roubles."""
     def __init__(
         self,
         *,
         ledger_account: _builtins.str = ...,
         amount: _builtins.str = ...,
+        asset: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_asset", b"_asset", "asset", b"asset"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "ledger_account", b"ledger_account"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_asset", b"_asset", "amount", b"amount", "asset", b"asset", "ledger_account", b"ledger_account"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__asset: _TypeAlias = _typing.Literal["asset"]  # noqa: Y015
+    _WhichOneofArgType__asset: _TypeAlias = _typing.Literal["_asset", b"_asset"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__asset) -> _WhichOneofReturnType__asset | None: ...
 
 Global___Balance: _TypeAlias = Balance  # noqa: Y015
 
@@ -303,6 +459,8 @@ class OpenAccountRequest(_message.Message):
     MEMBER_FIELD_NUMBER: _builtins.int
     CODE_FIELD_NUMBER: _builtins.int
     OWNER_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    VAT_EXEMPT_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     member: _builtins.str
@@ -311,6 +469,10 @@ class OpenAccountRequest(_message.Message):
     """Up to 32 letters, digits, dots, hyphens and underscores."""
     owner: _builtins.str
     """The beneficial owner's code; by default the member's."""
+    kind: _members_pb2.AccountKind.ValueType
+    """By default own, or client if it has another owner."""
+    vat_exempt: _builtins.bool
+    """Whether its owner sells without VAT."""
     def __init__(
         self,
         *,
@@ -318,14 +480,25 @@ class OpenAccountRequest(_message.Message):
         member: _builtins.str = ...,
         code: _builtins.str = ...,
         owner: _builtins.str | None = ...,
+        kind: _members_pb2.AccountKind.ValueType | None = ...,
+        vat_exempt: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "owner", b"owner"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_kind", b"_kind", "_owner", b"_owner", "_vat_exempt", b"_vat_exempt", "kind", b"kind", "owner", b"owner", "vat_exempt", b"vat_exempt"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "code", b"code", "member", b"member", "owner", b"owner", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_kind", b"_kind", "_owner", b"_owner", "_vat_exempt", b"_vat_exempt", "code", b"code", "kind", b"kind", "member", b"member", "owner", b"owner", "request_id", b"request_id", "vat_exempt", b"vat_exempt"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__kind: _TypeAlias = _typing.Literal["kind"]  # noqa: Y015
+    _WhichOneofArgType__kind: _TypeAlias = _typing.Literal["_kind", b"_kind"]  # noqa: Y015
     _WhichOneofReturnType__owner: _TypeAlias = _typing.Literal["owner"]  # noqa: Y015
     _WhichOneofArgType__owner: _TypeAlias = _typing.Literal["_owner", b"_owner"]  # noqa: Y015
+    _WhichOneofReturnType__vat_exempt: _TypeAlias = _typing.Literal["vat_exempt"]  # noqa: Y015
+    _WhichOneofArgType__vat_exempt: _TypeAlias = _typing.Literal["_vat_exempt", b"_vat_exempt"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kind) -> _WhichOneofReturnType__kind | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__owner) -> _WhichOneofReturnType__owner | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__vat_exempt) -> _WhichOneofReturnType__vat_exempt | None: ...
 
 Global___OpenAccountRequest: _TypeAlias = OpenAccountRequest  # noqa: Y015
 
@@ -580,31 +753,39 @@ class ListLedgerEntriesRequest(_message.Message):
     ACCOUNT_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    ALL_ASSETS_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """Only this account's."""
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    all_assets: _builtins.bool
+    """Whether to list foreign currency and goods too."""
     def __init__(
         self,
         *,
         account: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        all_assets: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_all_assets", b"_all_assets", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "all_assets", b"all_assets", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_all_assets", b"_all_assets", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "all_assets", b"all_assets", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
+    _WhichOneofReturnType__all_assets: _TypeAlias = _typing.Literal["all_assets"]  # noqa: Y015
+    _WhichOneofArgType__all_assets: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
     _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__all_assets) -> _WhichOneofReturnType__all_assets | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -648,24 +829,32 @@ class ListBalancesRequest(_message.Message):
 
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    ALL_ASSETS_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    all_assets: _builtins.bool
+    """Whether to list foreign currency and goods too."""
     def __init__(
         self,
         *,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        all_assets: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_page_size", b"_page_size", "_page_token", b"_page_token", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets", "_page_size", b"_page_size", "_page_token", b"_page_token", "all_assets", b"all_assets", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_page_size", b"_page_size", "_page_token", b"_page_token", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets", "_page_size", b"_page_size", "_page_token", b"_page_token", "all_assets", b"all_assets", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__all_assets: _TypeAlias = _typing.Literal["all_assets"]  # noqa: Y015
+    _WhichOneofArgType__all_assets: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
     _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__all_assets) -> _WhichOneofReturnType__all_assets | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -711,12 +900,15 @@ class CheckOrdersRequest(_message.Message):
     ACKNOWLEDGED_SEQUENCE_FIELD_NUMBER: _builtins.int
     REGISTRY_SEQUENCE_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
+    SETTLEMENT_SEQUENCE_FIELD_NUMBER: _builtins.int
     check_id: _builtins.int
     """Rises with each check. Its reservations last until a ChecksClosed event covers it."""
     acknowledged_sequence: _builtins.int
     """The last event that matching has committed."""
     registry_sequence: _builtins.int
     """The last event of the registry that matching has applied."""
+    settlement_sequence: _builtins.int
+    """The last event of settlement that matching has applied."""
     @_builtins.property
     def orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderCheck]:
         """Checked in order, each with the earlier ones reserved."""
@@ -728,10 +920,11 @@ class CheckOrdersRequest(_message.Message):
         acknowledged_sequence: _builtins.int = ...,
         registry_sequence: _builtins.int = ...,
         orders: _abc.Iterable[Global___OrderCheck] | None = ...,
+        settlement_sequence: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledged_sequence", b"acknowledged_sequence", "check_id", b"check_id", "orders", b"orders", "registry_sequence", b"registry_sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledged_sequence", b"acknowledged_sequence", "check_id", b"check_id", "orders", b"orders", "registry_sequence", b"registry_sequence", "settlement_sequence", b"settlement_sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -750,6 +943,11 @@ class OrderCheck(_message.Message):
     QUANTITY_FIELD_NUMBER: _builtins.int
     REPLACED_PRICE_TICKS_FIELD_NUMBER: _builtins.int
     REPLACED_QUANTITY_FIELD_NUMBER: _builtins.int
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    SECURED_FIELD_NUMBER: _builtins.int
+    REPLACED_ORDER_ID_FIELD_NUMBER: _builtins.int
+    SWAP_FIELD_NUMBER: _builtins.int
+    SWAP_TICKS_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """The settlement account."""
     contract: _builtins.str
@@ -764,6 +962,16 @@ class OrderCheck(_message.Message):
     """The price of the order that it replaces."""
     replaced_quantity: _builtins.int
     """The open quantity of the order that it replaces, or 0."""
+    trade_account: _builtins.str
+    """For a forward or a swap: the Trade Account."""
+    secured: _builtins.bool
+    """Whether the seller asked for a secured forward."""
+    replaced_order_id: _builtins.int
+    """For a forward or a swap: the order that it replaces."""
+    swap: _builtins.str
+    """For a Combined order: the swap's code."""
+    swap_ticks: _builtins.int
+    """That swap's rate, in ticks."""
     def __init__(
         self,
         *,
@@ -774,10 +982,15 @@ class OrderCheck(_message.Message):
         quantity: _builtins.int = ...,
         replaced_price_ticks: _builtins.int = ...,
         replaced_quantity: _builtins.int = ...,
+        trade_account: _builtins.str = ...,
+        secured: _builtins.bool = ...,
+        replaced_order_id: _builtins.int = ...,
+        swap: _builtins.str = ...,
+        swap_ticks: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "contract", b"contract", "price_ticks", b"price_ticks", "quantity", b"quantity", "replaced_price_ticks", b"replaced_price_ticks", "replaced_quantity", b"replaced_quantity", "side", b"side"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "contract", b"contract", "price_ticks", b"price_ticks", "quantity", b"quantity", "replaced_order_id", b"replaced_order_id", "replaced_price_ticks", b"replaced_price_ticks", "replaced_quantity", b"replaced_quantity", "secured", b"secured", "side", b"side", "swap", b"swap", "swap_ticks", b"swap_ticks", "trade_account", b"trade_account"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -809,26 +1022,108 @@ class CheckOrdersResponse(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class ReasonsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.int
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.int = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class ClausesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.int
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.int = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     VERDICTS_FIELD_NUMBER: _builtins.int
     EXPLANATIONS_FIELD_NUMBER: _builtins.int
+    REASONS_FIELD_NUMBER: _builtins.int
+    CLAUSES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def verdicts(self) -> _containers.RepeatedScalarFieldContainer[Global___Verdict.ValueType]:
         """One for each order."""
 
     @_builtins.property
     def explanations(self) -> _containers.ScalarMap[_builtins.int, _builtins.str]:
-        """For each refused order's index, the limit with it and without it."""
+        """For each refused order's index, why."""
+
+    @_builtins.property
+    def reasons(self) -> _containers.ScalarMap[_builtins.int, _builtins.str]:
+        """For each index, the reason code, if it is not SINGLE_LIMIT."""
+
+    @_builtins.property
+    def clauses(self) -> _containers.ScalarMap[_builtins.int, _builtins.str]:
+        """For each such index, the clause."""
 
     def __init__(
         self,
         *,
         verdicts: _abc.Iterable[Global___Verdict.ValueType] | None = ...,
         explanations: _abc.Mapping[_builtins.int, _builtins.str] | None = ...,
+        reasons: _abc.Mapping[_builtins.int, _builtins.str] | None = ...,
+        clauses: _abc.Mapping[_builtins.int, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["explanations", b"explanations", "verdicts", b"verdicts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["clauses", b"clauses", "explanations", b"explanations", "reasons", b"reasons", "verdicts", b"verdicts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CheckOrdersResponse: _TypeAlias = CheckOrdersResponse  # noqa: Y015
+
+@_typing.final
+class SetVatExemptionRequest(_message.Message):
+    """The arguments of SetVatExemption."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    EXEMPT_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    account: _builtins.str
+    """The account's code."""
+    exempt: _builtins.bool
+    """Whether its owner sells without VAT."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        account: _builtins.str = ...,
+        exempt: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "exempt", b"exempt", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetVatExemptionRequest: _TypeAlias = SetVatExemptionRequest  # noqa: Y015

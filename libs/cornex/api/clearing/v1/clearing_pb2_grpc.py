@@ -3,7 +3,13 @@
 import grpc
 import warnings
 
+from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 from cornex.api.clearing.v1 import clearing_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2
+from cornex.api.clearing.v1 import collateral_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2
+from cornex.api.clearing.v1 import defaults_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2
+from cornex.api.clearing.v1 import members_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2
+from cornex.api.clearing.v1 import obligations_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2
+from cornex.api.clearing.v1 import reports_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -27,7 +33,7 @@ if _version_not_supported:
 
 
 class ClearingServiceStub:
-    """Settlement accounts, collateral, the Single Limit, positions and variation margin.
+    """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports.
     """
 
     def __init__(self, channel):
@@ -81,6 +87,266 @@ class ClearingServiceStub:
                 request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.FromString,
                 _registered_method=True)
+        self.SetVatExemption = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/SetVatExemption',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.SetVatExemptionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Account.FromString,
+                _registered_method=True)
+        self.AdmitClearingMember = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/AdmitClearingMember',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.AdmitClearingMemberRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.FromString,
+                _registered_method=True)
+        self.UpdateClearingMember = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/UpdateClearingMember',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.UpdateClearingMemberRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.FromString,
+                _registered_method=True)
+        self.DeclareAffiliates = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/DeclareAffiliates',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.DeclareAffiliatesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.FromString,
+                _registered_method=True)
+        self.RestrictBasis = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/RestrictBasis',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.RestrictBasisRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.FromString,
+                _registered_method=True)
+        self.ListClearingMembers = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListClearingMembers',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListClearingMembersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListClearingMembersResponse.FromString,
+                _registered_method=True)
+        self.OpenTradeAccount = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/OpenTradeAccount',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.OpenTradeAccountRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.FromString,
+                _registered_method=True)
+        self.UpdateTradeAccount = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/UpdateTradeAccount',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.UpdateTradeAccountRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.FromString,
+                _registered_method=True)
+        self.CloseTradeAccount = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/CloseTradeAccount',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.CloseTradeAccountRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.FromString,
+                _registered_method=True)
+        self.ListTradeAccounts = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListTradeAccounts',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListTradeAccountsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListTradeAccountsResponse.FromString,
+                _registered_method=True)
+        self.ConsentToPorting = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ConsentToPorting',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ConsentToPortingRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.Porting.FromString,
+                _registered_method=True)
+        self.PortClient = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/PortClient',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.PortClientRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.Porting.FromString,
+                _registered_method=True)
+        self.ListPortings = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListPortings',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListPortingsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListPortingsResponse.FromString,
+                _registered_method=True)
+        self.ReportPayment = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ReportPayment',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReportPaymentRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.FromString,
+                _registered_method=True)
+        self.ConfirmPayment = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ConfirmPayment',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ConfirmPaymentRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.FromString,
+                _registered_method=True)
+        self.ListPayments = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListPayments',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListPaymentsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListPaymentsResponse.FromString,
+                _registered_method=True)
+        self.RequestReturn = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/RequestReturn',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestReturnRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.FromString,
+                _registered_method=True)
+        self.ListReturns = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListReturns',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListReturnsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListReturnsResponse.FromString,
+                _registered_method=True)
+        self.SetStandingInstruction = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/SetStandingInstruction',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SetStandingInstructionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.StandingInstruction.FromString,
+                _registered_method=True)
+        self.ReturnContribution = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ReturnContribution',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReturnContributionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.FromString,
+                _registered_method=True)
+        self.RemitVat = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/RemitVat',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RemitVatRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.FromString,
+                _registered_method=True)
+        self.RegisterSubAccount = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/RegisterSubAccount',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RegisterSubAccountRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+                _registered_method=True)
+        self.CloseSubAccount = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/CloseSubAccount',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CloseSubAccountRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+                _registered_method=True)
+        self.ListSubAccounts = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListSubAccounts',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSubAccountsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSubAccountsResponse.FromString,
+                _registered_method=True)
+        self.CreditGoods = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/CreditGoods',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CreditGoodsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+                _registered_method=True)
+        self.SubmitGoodsExtract = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/SubmitGoodsExtract',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubmitGoodsExtractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+                _registered_method=True)
+        self.RequestWithdrawalConsent = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/RequestWithdrawalConsent',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestWithdrawalConsentRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+                _registered_method=True)
+        self.ListTransfers = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListTransfers',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListTransfersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListTransfersResponse.FromString,
+                _registered_method=True)
+        self.ReportExecution = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ReportExecution',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReportExecutionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ExecutionReport.FromString,
+                _registered_method=True)
+        self.SeizeGoods = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/SeizeGoods',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SeizeGoodsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Seizure.FromString,
+                _registered_method=True)
+        self.EndSeizure = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/EndSeizure',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.EndSeizureRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Seizure.FromString,
+                _registered_method=True)
+        self.ListSeizures = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListSeizures',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSeizuresRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSeizuresResponse.FromString,
+                _registered_method=True)
+        self.LevyCharge = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/LevyCharge',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.LevyChargeRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Levy.FromString,
+                _registered_method=True)
+        self.ListForwardings = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListForwardings',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListForwardingsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListForwardingsResponse.FromString,
+                _registered_method=True)
+        self.ListObligations = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListObligations',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListObligationsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListObligationsResponse.FromString,
+                _registered_method=True)
+        self.ListNetObligations = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListNetObligations',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListNetObligationsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListNetObligationsResponse.FromString,
+                _registered_method=True)
+        self.GetSingleLimit = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/GetSingleLimit',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.GetSingleLimitRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SingleLimit.FromString,
+                _registered_method=True)
+        self.PreviewOrder = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/PreviewOrder',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.PreviewOrderRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.LimitPreview.FromString,
+                _registered_method=True)
+        self.PreviewWithdrawal = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/PreviewWithdrawal',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.PreviewWithdrawalRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.LimitPreview.FromString,
+                _registered_method=True)
+        self.GetSettlementDay = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/GetSettlementDay',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.GetSettlementDayRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SettlementDay.FromString,
+                _registered_method=True)
+        self.ExtendDeadline = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ExtendDeadline',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ExtendDeadlineRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SettlementDay.FromString,
+                _registered_method=True)
+        self.ListMarginCalls = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListMarginCalls',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListMarginCallsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListMarginCallsResponse.FromString,
+                _registered_method=True)
+        self.ListDefaults = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListDefaults',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultsResponse.FromString,
+                _registered_method=True)
+        self.EnterBalancingTrade = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/EnterBalancingTrade',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.EnterBalancingTradeRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.BalancingTrade.FromString,
+                _registered_method=True)
+        self.ListBalancingTrades = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListBalancingTrades',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListBalancingTradesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListBalancingTradesResponse.FromString,
+                _registered_method=True)
+        self.DeclareForceMajeure = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/DeclareForceMajeure',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DeclareForceMajeureRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.FromString,
+                _registered_method=True)
+        self.DecideOnDefault = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/DecideOnDefault',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DecideOnDefaultRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.FromString,
+                _registered_method=True)
+        self.AcceptDocuments = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/AcceptDocuments',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.AcceptDocumentsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.FromString,
+                _registered_method=True)
+        self.ListDefaultDecisions = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListDefaultDecisions',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultDecisionsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultDecisionsResponse.FromString,
+                _registered_method=True)
+        self.ListReports = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListReports',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportsResponse.FromString,
+                _registered_method=True)
+        self.ListReportRows = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ListReportRows',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportRowsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportRowsResponse.FromString,
+                _registered_method=True)
+        self.DownloadReport = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/DownloadReport',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.DownloadReportRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.clearing.v1.ClearingService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -94,7 +360,7 @@ class ClearingServiceStub:
 
 
 class ClearingServiceServicer:
-    """Settlement accounts, collateral, the Single Limit, positions and variation margin.
+    """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports.
     """
 
     def OpenAccount(self, request, context):
@@ -105,14 +371,14 @@ class ClearingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def Deposit(self, request, context):
-        """Credits roubles that have arrived as collateral.
+        """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Withdraw(self, request, context):
-        """Returns collateral, if the Single Limit stays at zero or more (NCC 13.4).
+        """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -154,7 +420,371 @@ class ClearingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def CheckOrders(self, request, context):
-        """Checks a batch of orders against the Single Limit and reserves it (NCC 11.5). For matching alone.
+        """Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetVatExemption(self, request, context):
+        """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AdmitClearingMember(self, request, context):
+        """Admits a member to the clearing of forwards and swaps (NCC 5).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateClearingMember(self, request, context):
+        """Changes a clearing member's category, status, capital or requirements (NCC 9).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeclareAffiliates(self, request, context):
+        """Replaces the list of a member's affiliated bases (NCC 5.7, 10.8).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RestrictBasis(self, request, context):
+        """Bars a member's contracts at an affiliated basis, or excludes its goods there from collateral.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListClearingMembers(self, request, context):
+        """Lists clearing members. A member sees only itself.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def OpenTradeAccount(self, request, context):
+        """Joins a settlement account and a trading sub-account (NCC 7.5).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateTradeAccount(self, request, context):
+        """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CloseTradeAccount(self, request, context):
+        """Closes a Trade Account that has no goods and no obligations (NCC 7.8).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListTradeAccounts(self, request, context):
+        """Lists Trade Accounts. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ConsentToPorting(self, request, context):
+        """Agrees to take over another member's Segregated Client (NCC 23.1).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PortClient(self, request, context):
+        """Moves a Segregated Client's collateral, obligations and positions to the member that consented (NCC 23.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPortings(self, request, context):
+        """Lists consents to porting. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReportPayment(self, request, context):
+        """Credits money that has arrived, once for each bank reference.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ConfirmPayment(self, request, context):
+        """Reports that a payment order was paid or rejected.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPayments(self, request, context):
+        """Lists money in and out. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RequestReturn(self, request, context):
+        """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListReturns(self, request, context):
+        """Lists requests for cash. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetStandingInstruction(self, request, context):
+        """Has each day's net claim, or all that is available, returned (NCC 13.3).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReturnContribution(self, request, context):
+        """Returns what a member has in the default fund or in stress collateral beyond its requirement.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RemitVat(self, request, context):
+        """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RegisterSubAccount(self, request, context):
+        """Tells the clearing house of a trading sub-account and its delivery sub-account (NCC 19.1).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CloseSubAccount(self, request, context):
+        """Asks for consent to close a sub-account, and closes it (NCC 19.8).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSubAccounts(self, request, context):
+        """Lists sub-accounts with their goods. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreditGoods(self, request, context):
+        """Reports goods that have been put on a trading sub-account (NCC 12.4).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SubmitGoodsExtract(self, request, context):
+        """Sets all that a sub-account holds (NCC 19.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RequestWithdrawalConsent(self, request, context):
+        """Asks for consent to take goods away. An answer is the consent, and takes them off the books (NCC 13.6).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListTransfers(self, request, context):
+        """Lists the lines of instructions to transfer goods. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReportExecution(self, request, context):
+        """Reports that an instruction has been executed (NCC 19.7).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SeizeGoods(self, request, context):
+        """Records a seizure or arrest of goods (NCC 20.1).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def EndSeizure(self, request, context):
+        """Lifts a seizure, or records that the goods were taken.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSeizures(self, request, context):
+        """Lists seizures. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def LevyCharge(self, request, context):
+        """Has a fee or fine of the delivery operator or the technical centre collected (NCC 21).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListForwardings(self, request, context):
+        """Lists forwarding fees. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListObligations(self, request, context):
+        """Lists obligations under forwards and swaps. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListNetObligations(self, request, context):
+        """Lists what is due on each date, net. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetSingleLimit(self, request, context):
+        """Tells what an account's Single Limit is made of.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PreviewOrder(self, request, context):
+        """Tells what an order would do to the Single Limit, and whether clearing would pass it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PreviewWithdrawal(self, request, context):
+        """Tells what taking cash or goods away would do to the Single Limit, and whether it would pass.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetSettlementDay(self, request, context):
+        """Tells when each step of a settlement day runs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ExtendDeadline(self, request, context):
+        """Puts off a step of today's.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMarginCalls(self, request, context):
+        """Lists margin calls. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListDefaults(self, request, context):
+        """Lists defaults, with all that was done about each. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def EnterBalancingTrade(self, request, context):
+        """Closes a defaulter's position with another member, where the book is too thin.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListBalancingTrades(self, request, context):
+        """Lists balancing trades. A member sees only its own side of its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeclareForceMajeure(self, request, context):
+        """Gives notice that force majeure prevents today's payment, so that a forced swap is free (NCC 17.7).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DecideOnDefault(self, request, context):
+        """Changes what follows today if an account fails.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AcceptDocuments(self, request, context):
+        """Accepts the documents that show force majeure.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListDefaultDecisions(self, request, context):
+        """Lists notices of force majeure and the operator's decisions. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListReports(self, request, context):
+        """Lists clearing reports. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListReportRows(self, request, context):
+        """Lists the rows of a report.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DownloadReport(self, request, context):
+        """Gives a report as an XLSX or CSV file.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -222,6 +852,266 @@ def add_ClearingServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.FromString,
                     response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.SerializeToString,
             ),
+            'SetVatExemption': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetVatExemption,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.SetVatExemptionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Account.SerializeToString,
+            ),
+            'AdmitClearingMember': grpc.unary_unary_rpc_method_handler(
+                    servicer.AdmitClearingMember,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.AdmitClearingMemberRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.SerializeToString,
+            ),
+            'UpdateClearingMember': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateClearingMember,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.UpdateClearingMemberRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.SerializeToString,
+            ),
+            'DeclareAffiliates': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeclareAffiliates,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.DeclareAffiliatesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.SerializeToString,
+            ),
+            'RestrictBasis': grpc.unary_unary_rpc_method_handler(
+                    servicer.RestrictBasis,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.RestrictBasisRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.SerializeToString,
+            ),
+            'ListClearingMembers': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListClearingMembers,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListClearingMembersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListClearingMembersResponse.SerializeToString,
+            ),
+            'OpenTradeAccount': grpc.unary_unary_rpc_method_handler(
+                    servicer.OpenTradeAccount,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.OpenTradeAccountRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.SerializeToString,
+            ),
+            'UpdateTradeAccount': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateTradeAccount,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.UpdateTradeAccountRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.SerializeToString,
+            ),
+            'CloseTradeAccount': grpc.unary_unary_rpc_method_handler(
+                    servicer.CloseTradeAccount,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.CloseTradeAccountRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.SerializeToString,
+            ),
+            'ListTradeAccounts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListTradeAccounts,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListTradeAccountsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListTradeAccountsResponse.SerializeToString,
+            ),
+            'ConsentToPorting': grpc.unary_unary_rpc_method_handler(
+                    servicer.ConsentToPorting,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ConsentToPortingRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.Porting.SerializeToString,
+            ),
+            'PortClient': grpc.unary_unary_rpc_method_handler(
+                    servicer.PortClient,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.PortClientRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.Porting.SerializeToString,
+            ),
+            'ListPortings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPortings,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListPortingsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListPortingsResponse.SerializeToString,
+            ),
+            'ReportPayment': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReportPayment,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReportPaymentRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.SerializeToString,
+            ),
+            'ConfirmPayment': grpc.unary_unary_rpc_method_handler(
+                    servicer.ConfirmPayment,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ConfirmPaymentRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.SerializeToString,
+            ),
+            'ListPayments': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPayments,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListPaymentsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListPaymentsResponse.SerializeToString,
+            ),
+            'RequestReturn': grpc.unary_unary_rpc_method_handler(
+                    servicer.RequestReturn,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestReturnRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.SerializeToString,
+            ),
+            'ListReturns': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListReturns,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListReturnsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListReturnsResponse.SerializeToString,
+            ),
+            'SetStandingInstruction': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetStandingInstruction,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SetStandingInstructionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.StandingInstruction.SerializeToString,
+            ),
+            'ReturnContribution': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReturnContribution,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReturnContributionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.SerializeToString,
+            ),
+            'RemitVat': grpc.unary_unary_rpc_method_handler(
+                    servicer.RemitVat,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RemitVatRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.SerializeToString,
+            ),
+            'RegisterSubAccount': grpc.unary_unary_rpc_method_handler(
+                    servicer.RegisterSubAccount,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RegisterSubAccountRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.SerializeToString,
+            ),
+            'CloseSubAccount': grpc.unary_unary_rpc_method_handler(
+                    servicer.CloseSubAccount,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CloseSubAccountRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.SerializeToString,
+            ),
+            'ListSubAccounts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSubAccounts,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSubAccountsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSubAccountsResponse.SerializeToString,
+            ),
+            'CreditGoods': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreditGoods,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CreditGoodsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.SerializeToString,
+            ),
+            'SubmitGoodsExtract': grpc.unary_unary_rpc_method_handler(
+                    servicer.SubmitGoodsExtract,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubmitGoodsExtractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.SerializeToString,
+            ),
+            'RequestWithdrawalConsent': grpc.unary_unary_rpc_method_handler(
+                    servicer.RequestWithdrawalConsent,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestWithdrawalConsentRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.SerializeToString,
+            ),
+            'ListTransfers': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListTransfers,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListTransfersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListTransfersResponse.SerializeToString,
+            ),
+            'ReportExecution': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReportExecution,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReportExecutionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ExecutionReport.SerializeToString,
+            ),
+            'SeizeGoods': grpc.unary_unary_rpc_method_handler(
+                    servicer.SeizeGoods,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SeizeGoodsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Seizure.SerializeToString,
+            ),
+            'EndSeizure': grpc.unary_unary_rpc_method_handler(
+                    servicer.EndSeizure,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.EndSeizureRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Seizure.SerializeToString,
+            ),
+            'ListSeizures': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSeizures,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSeizuresRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSeizuresResponse.SerializeToString,
+            ),
+            'LevyCharge': grpc.unary_unary_rpc_method_handler(
+                    servicer.LevyCharge,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.LevyChargeRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Levy.SerializeToString,
+            ),
+            'ListForwardings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListForwardings,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListForwardingsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListForwardingsResponse.SerializeToString,
+            ),
+            'ListObligations': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListObligations,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListObligationsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListObligationsResponse.SerializeToString,
+            ),
+            'ListNetObligations': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListNetObligations,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListNetObligationsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListNetObligationsResponse.SerializeToString,
+            ),
+            'GetSingleLimit': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSingleLimit,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.GetSingleLimitRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SingleLimit.SerializeToString,
+            ),
+            'PreviewOrder': grpc.unary_unary_rpc_method_handler(
+                    servicer.PreviewOrder,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.PreviewOrderRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.LimitPreview.SerializeToString,
+            ),
+            'PreviewWithdrawal': grpc.unary_unary_rpc_method_handler(
+                    servicer.PreviewWithdrawal,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.PreviewWithdrawalRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.LimitPreview.SerializeToString,
+            ),
+            'GetSettlementDay': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSettlementDay,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.GetSettlementDayRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SettlementDay.SerializeToString,
+            ),
+            'ExtendDeadline': grpc.unary_unary_rpc_method_handler(
+                    servicer.ExtendDeadline,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ExtendDeadlineRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SettlementDay.SerializeToString,
+            ),
+            'ListMarginCalls': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMarginCalls,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListMarginCallsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListMarginCallsResponse.SerializeToString,
+            ),
+            'ListDefaults': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDefaults,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultsResponse.SerializeToString,
+            ),
+            'EnterBalancingTrade': grpc.unary_unary_rpc_method_handler(
+                    servicer.EnterBalancingTrade,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.EnterBalancingTradeRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.BalancingTrade.SerializeToString,
+            ),
+            'ListBalancingTrades': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListBalancingTrades,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListBalancingTradesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListBalancingTradesResponse.SerializeToString,
+            ),
+            'DeclareForceMajeure': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeclareForceMajeure,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DeclareForceMajeureRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.SerializeToString,
+            ),
+            'DecideOnDefault': grpc.unary_unary_rpc_method_handler(
+                    servicer.DecideOnDefault,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DecideOnDefaultRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.SerializeToString,
+            ),
+            'AcceptDocuments': grpc.unary_unary_rpc_method_handler(
+                    servicer.AcceptDocuments,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.AcceptDocumentsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.SerializeToString,
+            ),
+            'ListDefaultDecisions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDefaultDecisions,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultDecisionsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultDecisionsResponse.SerializeToString,
+            ),
+            'ListReports': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListReports,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportsResponse.SerializeToString,
+            ),
+            'ListReportRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListReportRows,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportRowsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportRowsResponse.SerializeToString,
+            ),
+            'DownloadReport': grpc.unary_unary_rpc_method_handler(
+                    servicer.DownloadReport,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.DownloadReportRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -241,7 +1131,7 @@ def add_ClearingServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class ClearingService:
-    """Settlement accounts, collateral, the Single Limit, positions and variation margin.
+    """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports.
     """
 
     @staticmethod
@@ -477,6 +1367,1410 @@ class ClearingService:
             '/cornex.api.clearing.v1.ClearingService/CheckOrders',
             cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.SerializeToString,
             cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetVatExemption(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/SetVatExemption',
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.SetVatExemptionRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Account.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AdmitClearingMember(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/AdmitClearingMember',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.AdmitClearingMemberRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateClearingMember(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/UpdateClearingMember',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.UpdateClearingMemberRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeclareAffiliates(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/DeclareAffiliates',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.DeclareAffiliatesRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RestrictBasis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/RestrictBasis',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.RestrictBasisRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ClearingMember.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListClearingMembers(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListClearingMembers',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListClearingMembersRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListClearingMembersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def OpenTradeAccount(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/OpenTradeAccount',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.OpenTradeAccountRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateTradeAccount(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/UpdateTradeAccount',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.UpdateTradeAccountRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CloseTradeAccount(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/CloseTradeAccount',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.CloseTradeAccountRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.TradeAccount.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListTradeAccounts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListTradeAccounts',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListTradeAccountsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListTradeAccountsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ConsentToPorting(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ConsentToPorting',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ConsentToPortingRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.Porting.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PortClient(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/PortClient',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.PortClientRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.Porting.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPortings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListPortings',
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListPortingsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2.ListPortingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReportPayment(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ReportPayment',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReportPaymentRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ConfirmPayment(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ConfirmPayment',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ConfirmPaymentRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPayments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListPayments',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListPaymentsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListPaymentsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RequestReturn(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/RequestReturn',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestReturnRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListReturns(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListReturns',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListReturnsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListReturnsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetStandingInstruction(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/SetStandingInstruction',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SetStandingInstructionRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.StandingInstruction.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReturnContribution(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ReturnContribution',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReturnContributionRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RemitVat(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/RemitVat',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RemitVatRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Payment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RegisterSubAccount(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/RegisterSubAccount',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RegisterSubAccountRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CloseSubAccount(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/CloseSubAccount',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CloseSubAccountRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSubAccounts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListSubAccounts',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSubAccountsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSubAccountsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreditGoods(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/CreditGoods',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CreditGoodsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SubmitGoodsExtract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/SubmitGoodsExtract',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubmitGoodsExtractRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RequestWithdrawalConsent(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/RequestWithdrawalConsent',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestWithdrawalConsentRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SubAccount.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListTransfers(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListTransfers',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListTransfersRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListTransfersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReportExecution(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ReportExecution',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ReportExecutionRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ExecutionReport.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SeizeGoods(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/SeizeGoods',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.SeizeGoodsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Seizure.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EndSeizure(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/EndSeizure',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.EndSeizureRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Seizure.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSeizures(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListSeizures',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSeizuresRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListSeizuresResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def LevyCharge(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/LevyCharge',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.LevyChargeRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.Levy.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListForwardings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListForwardings',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListForwardingsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListForwardingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListObligations(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListObligations',
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListObligationsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListObligationsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListNetObligations(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListNetObligations',
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListNetObligationsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListNetObligationsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSingleLimit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/GetSingleLimit',
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.GetSingleLimitRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SingleLimit.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PreviewOrder(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/PreviewOrder',
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.PreviewOrderRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.LimitPreview.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PreviewWithdrawal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/PreviewWithdrawal',
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.PreviewWithdrawalRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.LimitPreview.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSettlementDay(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/GetSettlementDay',
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.GetSettlementDayRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SettlementDay.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExtendDeadline(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ExtendDeadline',
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ExtendDeadlineRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.SettlementDay.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMarginCalls(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListMarginCalls',
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListMarginCallsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2.ListMarginCallsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListDefaults(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListDefaults',
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EnterBalancingTrade(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/EnterBalancingTrade',
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.EnterBalancingTradeRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.BalancingTrade.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListBalancingTrades(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListBalancingTrades',
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListBalancingTradesRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListBalancingTradesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeclareForceMajeure(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/DeclareForceMajeure',
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DeclareForceMajeureRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DecideOnDefault(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/DecideOnDefault',
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DecideOnDefaultRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AcceptDocuments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/AcceptDocuments',
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.AcceptDocumentsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.DefaultDecision.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListDefaultDecisions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListDefaultDecisions',
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultDecisionsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2.ListDefaultDecisionsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListReports(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListReports',
+            cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListReportRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ListReportRows',
+            cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportRowsRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.ListReportRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DownloadReport(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/DownloadReport',
+            cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.DownloadReportRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
             options,
             channel_credentials,
             insecure,

@@ -4,7 +4,13 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from cornex.api.clearing.v1 import clearing_pb2 as _clearing_pb2
+from cornex.api.clearing.v1 import collateral_pb2 as _collateral_pb2
+from cornex.api.clearing.v1 import defaults_pb2 as _defaults_pb2
+from cornex.api.clearing.v1 import members_pb2 as _members_pb2
+from cornex.api.clearing.v1 import obligations_pb2 as _obligations_pb2
+from cornex.api.clearing.v1 import reports_pb2 as _reports_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from grpc import aio as _aio
 import abc as _abc_1
@@ -28,7 +34,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class ClearingServiceStub:
-    """Settlement accounts, collateral, the Single Limit, positions and variation margin."""
+    """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -37,9 +43,9 @@ class ClearingServiceStub:
     OpenAccount: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.OpenAccountRequest, _clearing_pb2.Account]
     """Opens a settlement account for a member."""
     Deposit: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.DepositRequest, _clearing_pb2.LedgerEntry]
-    """Credits roubles that have arrived as collateral."""
+    """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
     Withdraw: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.WithdrawRequest, _clearing_pb2.LedgerEntry]
-    """Returns collateral, if the Single Limit stays at zero or more (NCC 13.4)."""
+    """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
     GetAccount: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.GetAccountRequest, _clearing_pb2.Account]
     """Reads an account with its positions and Single Limit."""
     ListAccounts: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.ListAccountsRequest, _clearing_pb2.ListAccountsResponse]
@@ -51,7 +57,111 @@ class ClearingServiceStub:
     ListBalances: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.ListBalancesRequest, _clearing_pb2.ListBalancesResponse]
     """Lists the balance of every ledger account, the clearing house's too."""
     CheckOrders: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.CheckOrdersRequest, _clearing_pb2.CheckOrdersResponse]
-    """Checks a batch of orders against the Single Limit and reserves it (NCC 11.5). For matching alone."""
+    """Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone."""
+    SetVatExemption: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.SetVatExemptionRequest, _clearing_pb2.Account]
+    """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
+    AdmitClearingMember: _grpc.UnaryUnaryMultiCallable[_members_pb2.AdmitClearingMemberRequest, _members_pb2.ClearingMember]
+    """Admits a member to the clearing of forwards and swaps (NCC 5)."""
+    UpdateClearingMember: _grpc.UnaryUnaryMultiCallable[_members_pb2.UpdateClearingMemberRequest, _members_pb2.ClearingMember]
+    """Changes a clearing member's category, status, capital or requirements (NCC 9)."""
+    DeclareAffiliates: _grpc.UnaryUnaryMultiCallable[_members_pb2.DeclareAffiliatesRequest, _members_pb2.ClearingMember]
+    """Replaces the list of a member's affiliated bases (NCC 5.7, 10.8)."""
+    RestrictBasis: _grpc.UnaryUnaryMultiCallable[_members_pb2.RestrictBasisRequest, _members_pb2.ClearingMember]
+    """Bars a member's contracts at an affiliated basis, or excludes its goods there from collateral."""
+    ListClearingMembers: _grpc.UnaryUnaryMultiCallable[_members_pb2.ListClearingMembersRequest, _members_pb2.ListClearingMembersResponse]
+    """Lists clearing members. A member sees only itself."""
+    OpenTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.OpenTradeAccountRequest, _members_pb2.TradeAccount]
+    """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+    UpdateTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.UpdateTradeAccountRequest, _members_pb2.TradeAccount]
+    """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+    CloseTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.CloseTradeAccountRequest, _members_pb2.TradeAccount]
+    """Closes a Trade Account that has no goods and no obligations (NCC 7.8)."""
+    ListTradeAccounts: _grpc.UnaryUnaryMultiCallable[_members_pb2.ListTradeAccountsRequest, _members_pb2.ListTradeAccountsResponse]
+    """Lists Trade Accounts. A member sees only its own."""
+    ConsentToPorting: _grpc.UnaryUnaryMultiCallable[_members_pb2.ConsentToPortingRequest, _members_pb2.Porting]
+    """Agrees to take over another member's Segregated Client (NCC 23.1)."""
+    PortClient: _grpc.UnaryUnaryMultiCallable[_members_pb2.PortClientRequest, _members_pb2.Porting]
+    """Moves a Segregated Client's collateral, obligations and positions to the member that consented (NCC 23.2)."""
+    ListPortings: _grpc.UnaryUnaryMultiCallable[_members_pb2.ListPortingsRequest, _members_pb2.ListPortingsResponse]
+    """Lists consents to porting. A member sees only its own."""
+    ReportPayment: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ReportPaymentRequest, _collateral_pb2.Payment]
+    """Credits money that has arrived, once for each bank reference."""
+    ConfirmPayment: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ConfirmPaymentRequest, _collateral_pb2.Payment]
+    """Reports that a payment order was paid or rejected."""
+    ListPayments: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ListPaymentsRequest, _collateral_pb2.ListPaymentsResponse]
+    """Lists money in and out. A member sees only its own."""
+    RequestReturn: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.RequestReturnRequest, _collateral_pb2.CollateralReturn]
+    """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2)."""
+    ListReturns: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ListReturnsRequest, _collateral_pb2.ListReturnsResponse]
+    """Lists requests for cash. A member sees only its own."""
+    SetStandingInstruction: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.SetStandingInstructionRequest, _collateral_pb2.StandingInstruction]
+    """Has each day's net claim, or all that is available, returned (NCC 13.3)."""
+    ReturnContribution: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ReturnContributionRequest, _collateral_pb2.Payment]
+    """Returns what a member has in the default fund or in stress collateral beyond its requirement."""
+    RemitVat: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.RemitVatRequest, _collateral_pb2.Payment]
+    """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+    RegisterSubAccount: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.RegisterSubAccountRequest, _collateral_pb2.SubAccount]
+    """Tells the clearing house of a trading sub-account and its delivery sub-account (NCC 19.1)."""
+    CloseSubAccount: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.CloseSubAccountRequest, _collateral_pb2.SubAccount]
+    """Asks for consent to close a sub-account, and closes it (NCC 19.8)."""
+    ListSubAccounts: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ListSubAccountsRequest, _collateral_pb2.ListSubAccountsResponse]
+    """Lists sub-accounts with their goods. A member sees only its own."""
+    CreditGoods: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.CreditGoodsRequest, _collateral_pb2.SubAccount]
+    """Reports goods that have been put on a trading sub-account (NCC 12.4)."""
+    SubmitGoodsExtract: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.SubmitGoodsExtractRequest, _collateral_pb2.SubAccount]
+    """Sets all that a sub-account holds (NCC 19.2)."""
+    RequestWithdrawalConsent: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.RequestWithdrawalConsentRequest, _collateral_pb2.SubAccount]
+    """Asks for consent to take goods away. An answer is the consent, and takes them off the books (NCC 13.6)."""
+    ListTransfers: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ListTransfersRequest, _collateral_pb2.ListTransfersResponse]
+    """Lists the lines of instructions to transfer goods. A member sees only its own."""
+    ReportExecution: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ReportExecutionRequest, _collateral_pb2.ExecutionReport]
+    """Reports that an instruction has been executed (NCC 19.7)."""
+    SeizeGoods: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.SeizeGoodsRequest, _collateral_pb2.Seizure]
+    """Records a seizure or arrest of goods (NCC 20.1)."""
+    EndSeizure: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.EndSeizureRequest, _collateral_pb2.Seizure]
+    """Lifts a seizure, or records that the goods were taken."""
+    ListSeizures: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ListSeizuresRequest, _collateral_pb2.ListSeizuresResponse]
+    """Lists seizures. A member sees only its own."""
+    LevyCharge: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.LevyChargeRequest, _collateral_pb2.Levy]
+    """Has a fee or fine of the delivery operator or the technical centre collected (NCC 21)."""
+    ListForwardings: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ListForwardingsRequest, _collateral_pb2.ListForwardingsResponse]
+    """Lists forwarding fees. A member sees only its own."""
+    ListObligations: _grpc.UnaryUnaryMultiCallable[_obligations_pb2.ListObligationsRequest, _obligations_pb2.ListObligationsResponse]
+    """Lists obligations under forwards and swaps. A member sees only its own."""
+    ListNetObligations: _grpc.UnaryUnaryMultiCallable[_obligations_pb2.ListNetObligationsRequest, _obligations_pb2.ListNetObligationsResponse]
+    """Lists what is due on each date, net. A member sees only its own."""
+    GetSingleLimit: _grpc.UnaryUnaryMultiCallable[_obligations_pb2.GetSingleLimitRequest, _obligations_pb2.SingleLimit]
+    """Tells what an account's Single Limit is made of."""
+    PreviewOrder: _grpc.UnaryUnaryMultiCallable[_obligations_pb2.PreviewOrderRequest, _obligations_pb2.LimitPreview]
+    """Tells what an order would do to the Single Limit, and whether clearing would pass it."""
+    PreviewWithdrawal: _grpc.UnaryUnaryMultiCallable[_obligations_pb2.PreviewWithdrawalRequest, _obligations_pb2.LimitPreview]
+    """Tells what taking cash or goods away would do to the Single Limit, and whether it would pass."""
+    GetSettlementDay: _grpc.UnaryUnaryMultiCallable[_obligations_pb2.GetSettlementDayRequest, _obligations_pb2.SettlementDay]
+    """Tells when each step of a settlement day runs."""
+    ExtendDeadline: _grpc.UnaryUnaryMultiCallable[_obligations_pb2.ExtendDeadlineRequest, _obligations_pb2.SettlementDay]
+    """Puts off a step of today's."""
+    ListMarginCalls: _grpc.UnaryUnaryMultiCallable[_obligations_pb2.ListMarginCallsRequest, _obligations_pb2.ListMarginCallsResponse]
+    """Lists margin calls. A member sees only its own."""
+    ListDefaults: _grpc.UnaryUnaryMultiCallable[_defaults_pb2.ListDefaultsRequest, _defaults_pb2.ListDefaultsResponse]
+    """Lists defaults, with all that was done about each. A member sees only its own."""
+    EnterBalancingTrade: _grpc.UnaryUnaryMultiCallable[_defaults_pb2.EnterBalancingTradeRequest, _defaults_pb2.BalancingTrade]
+    """Closes a defaulter's position with another member, where the book is too thin."""
+    ListBalancingTrades: _grpc.UnaryUnaryMultiCallable[_defaults_pb2.ListBalancingTradesRequest, _defaults_pb2.ListBalancingTradesResponse]
+    """Lists balancing trades. A member sees only its own side of its own."""
+    DeclareForceMajeure: _grpc.UnaryUnaryMultiCallable[_defaults_pb2.DeclareForceMajeureRequest, _defaults_pb2.DefaultDecision]
+    """Gives notice that force majeure prevents today's payment, so that a forced swap is free (NCC 17.7)."""
+    DecideOnDefault: _grpc.UnaryUnaryMultiCallable[_defaults_pb2.DecideOnDefaultRequest, _defaults_pb2.DefaultDecision]
+    """Changes what follows today if an account fails."""
+    AcceptDocuments: _grpc.UnaryUnaryMultiCallable[_defaults_pb2.AcceptDocumentsRequest, _defaults_pb2.DefaultDecision]
+    """Accepts the documents that show force majeure."""
+    ListDefaultDecisions: _grpc.UnaryUnaryMultiCallable[_defaults_pb2.ListDefaultDecisionsRequest, _defaults_pb2.ListDefaultDecisionsResponse]
+    """Lists notices of force majeure and the operator's decisions. A member sees only its own."""
+    ListReports: _grpc.UnaryUnaryMultiCallable[_reports_pb2.ListReportsRequest, _reports_pb2.ListReportsResponse]
+    """Lists clearing reports. A member sees only its own."""
+    ListReportRows: _grpc.UnaryUnaryMultiCallable[_reports_pb2.ListReportRowsRequest, _reports_pb2.ListReportRowsResponse]
+    """Lists the rows of a report."""
+    DownloadReport: _grpc.UnaryUnaryMultiCallable[_reports_pb2.DownloadReportRequest, _registers_pb2.File]
+    """Gives a report as an XLSX or CSV file."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -59,15 +169,15 @@ class ClearingServiceStub:
 
 @_typing.type_check_only
 class ClearingServiceAsyncStub(ClearingServiceStub):
-    """Settlement accounts, collateral, the Single Limit, positions and variation margin."""
+    """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     OpenAccount: _aio.UnaryUnaryMultiCallable[_clearing_pb2.OpenAccountRequest, _clearing_pb2.Account]  # type: ignore[assignment]
     """Opens a settlement account for a member."""
     Deposit: _aio.UnaryUnaryMultiCallable[_clearing_pb2.DepositRequest, _clearing_pb2.LedgerEntry]  # type: ignore[assignment]
-    """Credits roubles that have arrived as collateral."""
+    """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
     Withdraw: _aio.UnaryUnaryMultiCallable[_clearing_pb2.WithdrawRequest, _clearing_pb2.LedgerEntry]  # type: ignore[assignment]
-    """Returns collateral, if the Single Limit stays at zero or more (NCC 13.4)."""
+    """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
     GetAccount: _aio.UnaryUnaryMultiCallable[_clearing_pb2.GetAccountRequest, _clearing_pb2.Account]  # type: ignore[assignment]
     """Reads an account with its positions and Single Limit."""
     ListAccounts: _aio.UnaryUnaryMultiCallable[_clearing_pb2.ListAccountsRequest, _clearing_pb2.ListAccountsResponse]  # type: ignore[assignment]
@@ -79,14 +189,118 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     ListBalances: _aio.UnaryUnaryMultiCallable[_clearing_pb2.ListBalancesRequest, _clearing_pb2.ListBalancesResponse]  # type: ignore[assignment]
     """Lists the balance of every ledger account, the clearing house's too."""
     CheckOrders: _aio.UnaryUnaryMultiCallable[_clearing_pb2.CheckOrdersRequest, _clearing_pb2.CheckOrdersResponse]  # type: ignore[assignment]
-    """Checks a batch of orders against the Single Limit and reserves it (NCC 11.5). For matching alone."""
+    """Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone."""
+    SetVatExemption: _aio.UnaryUnaryMultiCallable[_clearing_pb2.SetVatExemptionRequest, _clearing_pb2.Account]  # type: ignore[assignment]
+    """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
+    AdmitClearingMember: _aio.UnaryUnaryMultiCallable[_members_pb2.AdmitClearingMemberRequest, _members_pb2.ClearingMember]  # type: ignore[assignment]
+    """Admits a member to the clearing of forwards and swaps (NCC 5)."""
+    UpdateClearingMember: _aio.UnaryUnaryMultiCallable[_members_pb2.UpdateClearingMemberRequest, _members_pb2.ClearingMember]  # type: ignore[assignment]
+    """Changes a clearing member's category, status, capital or requirements (NCC 9)."""
+    DeclareAffiliates: _aio.UnaryUnaryMultiCallable[_members_pb2.DeclareAffiliatesRequest, _members_pb2.ClearingMember]  # type: ignore[assignment]
+    """Replaces the list of a member's affiliated bases (NCC 5.7, 10.8)."""
+    RestrictBasis: _aio.UnaryUnaryMultiCallable[_members_pb2.RestrictBasisRequest, _members_pb2.ClearingMember]  # type: ignore[assignment]
+    """Bars a member's contracts at an affiliated basis, or excludes its goods there from collateral."""
+    ListClearingMembers: _aio.UnaryUnaryMultiCallable[_members_pb2.ListClearingMembersRequest, _members_pb2.ListClearingMembersResponse]  # type: ignore[assignment]
+    """Lists clearing members. A member sees only itself."""
+    OpenTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.OpenTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
+    """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+    UpdateTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.UpdateTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
+    """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+    CloseTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.CloseTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
+    """Closes a Trade Account that has no goods and no obligations (NCC 7.8)."""
+    ListTradeAccounts: _aio.UnaryUnaryMultiCallable[_members_pb2.ListTradeAccountsRequest, _members_pb2.ListTradeAccountsResponse]  # type: ignore[assignment]
+    """Lists Trade Accounts. A member sees only its own."""
+    ConsentToPorting: _aio.UnaryUnaryMultiCallable[_members_pb2.ConsentToPortingRequest, _members_pb2.Porting]  # type: ignore[assignment]
+    """Agrees to take over another member's Segregated Client (NCC 23.1)."""
+    PortClient: _aio.UnaryUnaryMultiCallable[_members_pb2.PortClientRequest, _members_pb2.Porting]  # type: ignore[assignment]
+    """Moves a Segregated Client's collateral, obligations and positions to the member that consented (NCC 23.2)."""
+    ListPortings: _aio.UnaryUnaryMultiCallable[_members_pb2.ListPortingsRequest, _members_pb2.ListPortingsResponse]  # type: ignore[assignment]
+    """Lists consents to porting. A member sees only its own."""
+    ReportPayment: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ReportPaymentRequest, _collateral_pb2.Payment]  # type: ignore[assignment]
+    """Credits money that has arrived, once for each bank reference."""
+    ConfirmPayment: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ConfirmPaymentRequest, _collateral_pb2.Payment]  # type: ignore[assignment]
+    """Reports that a payment order was paid or rejected."""
+    ListPayments: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ListPaymentsRequest, _collateral_pb2.ListPaymentsResponse]  # type: ignore[assignment]
+    """Lists money in and out. A member sees only its own."""
+    RequestReturn: _aio.UnaryUnaryMultiCallable[_collateral_pb2.RequestReturnRequest, _collateral_pb2.CollateralReturn]  # type: ignore[assignment]
+    """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2)."""
+    ListReturns: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ListReturnsRequest, _collateral_pb2.ListReturnsResponse]  # type: ignore[assignment]
+    """Lists requests for cash. A member sees only its own."""
+    SetStandingInstruction: _aio.UnaryUnaryMultiCallable[_collateral_pb2.SetStandingInstructionRequest, _collateral_pb2.StandingInstruction]  # type: ignore[assignment]
+    """Has each day's net claim, or all that is available, returned (NCC 13.3)."""
+    ReturnContribution: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ReturnContributionRequest, _collateral_pb2.Payment]  # type: ignore[assignment]
+    """Returns what a member has in the default fund or in stress collateral beyond its requirement."""
+    RemitVat: _aio.UnaryUnaryMultiCallable[_collateral_pb2.RemitVatRequest, _collateral_pb2.Payment]  # type: ignore[assignment]
+    """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+    RegisterSubAccount: _aio.UnaryUnaryMultiCallable[_collateral_pb2.RegisterSubAccountRequest, _collateral_pb2.SubAccount]  # type: ignore[assignment]
+    """Tells the clearing house of a trading sub-account and its delivery sub-account (NCC 19.1)."""
+    CloseSubAccount: _aio.UnaryUnaryMultiCallable[_collateral_pb2.CloseSubAccountRequest, _collateral_pb2.SubAccount]  # type: ignore[assignment]
+    """Asks for consent to close a sub-account, and closes it (NCC 19.8)."""
+    ListSubAccounts: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ListSubAccountsRequest, _collateral_pb2.ListSubAccountsResponse]  # type: ignore[assignment]
+    """Lists sub-accounts with their goods. A member sees only its own."""
+    CreditGoods: _aio.UnaryUnaryMultiCallable[_collateral_pb2.CreditGoodsRequest, _collateral_pb2.SubAccount]  # type: ignore[assignment]
+    """Reports goods that have been put on a trading sub-account (NCC 12.4)."""
+    SubmitGoodsExtract: _aio.UnaryUnaryMultiCallable[_collateral_pb2.SubmitGoodsExtractRequest, _collateral_pb2.SubAccount]  # type: ignore[assignment]
+    """Sets all that a sub-account holds (NCC 19.2)."""
+    RequestWithdrawalConsent: _aio.UnaryUnaryMultiCallable[_collateral_pb2.RequestWithdrawalConsentRequest, _collateral_pb2.SubAccount]  # type: ignore[assignment]
+    """Asks for consent to take goods away. An answer is the consent, and takes them off the books (NCC 13.6)."""
+    ListTransfers: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ListTransfersRequest, _collateral_pb2.ListTransfersResponse]  # type: ignore[assignment]
+    """Lists the lines of instructions to transfer goods. A member sees only its own."""
+    ReportExecution: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ReportExecutionRequest, _collateral_pb2.ExecutionReport]  # type: ignore[assignment]
+    """Reports that an instruction has been executed (NCC 19.7)."""
+    SeizeGoods: _aio.UnaryUnaryMultiCallable[_collateral_pb2.SeizeGoodsRequest, _collateral_pb2.Seizure]  # type: ignore[assignment]
+    """Records a seizure or arrest of goods (NCC 20.1)."""
+    EndSeizure: _aio.UnaryUnaryMultiCallable[_collateral_pb2.EndSeizureRequest, _collateral_pb2.Seizure]  # type: ignore[assignment]
+    """Lifts a seizure, or records that the goods were taken."""
+    ListSeizures: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ListSeizuresRequest, _collateral_pb2.ListSeizuresResponse]  # type: ignore[assignment]
+    """Lists seizures. A member sees only its own."""
+    LevyCharge: _aio.UnaryUnaryMultiCallable[_collateral_pb2.LevyChargeRequest, _collateral_pb2.Levy]  # type: ignore[assignment]
+    """Has a fee or fine of the delivery operator or the technical centre collected (NCC 21)."""
+    ListForwardings: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ListForwardingsRequest, _collateral_pb2.ListForwardingsResponse]  # type: ignore[assignment]
+    """Lists forwarding fees. A member sees only its own."""
+    ListObligations: _aio.UnaryUnaryMultiCallable[_obligations_pb2.ListObligationsRequest, _obligations_pb2.ListObligationsResponse]  # type: ignore[assignment]
+    """Lists obligations under forwards and swaps. A member sees only its own."""
+    ListNetObligations: _aio.UnaryUnaryMultiCallable[_obligations_pb2.ListNetObligationsRequest, _obligations_pb2.ListNetObligationsResponse]  # type: ignore[assignment]
+    """Lists what is due on each date, net. A member sees only its own."""
+    GetSingleLimit: _aio.UnaryUnaryMultiCallable[_obligations_pb2.GetSingleLimitRequest, _obligations_pb2.SingleLimit]  # type: ignore[assignment]
+    """Tells what an account's Single Limit is made of."""
+    PreviewOrder: _aio.UnaryUnaryMultiCallable[_obligations_pb2.PreviewOrderRequest, _obligations_pb2.LimitPreview]  # type: ignore[assignment]
+    """Tells what an order would do to the Single Limit, and whether clearing would pass it."""
+    PreviewWithdrawal: _aio.UnaryUnaryMultiCallable[_obligations_pb2.PreviewWithdrawalRequest, _obligations_pb2.LimitPreview]  # type: ignore[assignment]
+    """Tells what taking cash or goods away would do to the Single Limit, and whether it would pass."""
+    GetSettlementDay: _aio.UnaryUnaryMultiCallable[_obligations_pb2.GetSettlementDayRequest, _obligations_pb2.SettlementDay]  # type: ignore[assignment]
+    """Tells when each step of a settlement day runs."""
+    ExtendDeadline: _aio.UnaryUnaryMultiCallable[_obligations_pb2.ExtendDeadlineRequest, _obligations_pb2.SettlementDay]  # type: ignore[assignment]
+    """Puts off a step of today's."""
+    ListMarginCalls: _aio.UnaryUnaryMultiCallable[_obligations_pb2.ListMarginCallsRequest, _obligations_pb2.ListMarginCallsResponse]  # type: ignore[assignment]
+    """Lists margin calls. A member sees only its own."""
+    ListDefaults: _aio.UnaryUnaryMultiCallable[_defaults_pb2.ListDefaultsRequest, _defaults_pb2.ListDefaultsResponse]  # type: ignore[assignment]
+    """Lists defaults, with all that was done about each. A member sees only its own."""
+    EnterBalancingTrade: _aio.UnaryUnaryMultiCallable[_defaults_pb2.EnterBalancingTradeRequest, _defaults_pb2.BalancingTrade]  # type: ignore[assignment]
+    """Closes a defaulter's position with another member, where the book is too thin."""
+    ListBalancingTrades: _aio.UnaryUnaryMultiCallable[_defaults_pb2.ListBalancingTradesRequest, _defaults_pb2.ListBalancingTradesResponse]  # type: ignore[assignment]
+    """Lists balancing trades. A member sees only its own side of its own."""
+    DeclareForceMajeure: _aio.UnaryUnaryMultiCallable[_defaults_pb2.DeclareForceMajeureRequest, _defaults_pb2.DefaultDecision]  # type: ignore[assignment]
+    """Gives notice that force majeure prevents today's payment, so that a forced swap is free (NCC 17.7)."""
+    DecideOnDefault: _aio.UnaryUnaryMultiCallable[_defaults_pb2.DecideOnDefaultRequest, _defaults_pb2.DefaultDecision]  # type: ignore[assignment]
+    """Changes what follows today if an account fails."""
+    AcceptDocuments: _aio.UnaryUnaryMultiCallable[_defaults_pb2.AcceptDocumentsRequest, _defaults_pb2.DefaultDecision]  # type: ignore[assignment]
+    """Accepts the documents that show force majeure."""
+    ListDefaultDecisions: _aio.UnaryUnaryMultiCallable[_defaults_pb2.ListDefaultDecisionsRequest, _defaults_pb2.ListDefaultDecisionsResponse]  # type: ignore[assignment]
+    """Lists notices of force majeure and the operator's decisions. A member sees only its own."""
+    ListReports: _aio.UnaryUnaryMultiCallable[_reports_pb2.ListReportsRequest, _reports_pb2.ListReportsResponse]  # type: ignore[assignment]
+    """Lists clearing reports. A member sees only its own."""
+    ListReportRows: _aio.UnaryUnaryMultiCallable[_reports_pb2.ListReportRowsRequest, _reports_pb2.ListReportRowsResponse]  # type: ignore[assignment]
+    """Lists the rows of a report."""
+    DownloadReport: _aio.UnaryUnaryMultiCallable[_reports_pb2.DownloadReportRequest, _registers_pb2.File]  # type: ignore[assignment]
+    """Gives a report as an XLSX or CSV file."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Settlement accounts, collateral, the Single Limit, positions and variation margin."""
+    """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports."""
 
     @_abc_1.abstractmethod
     def OpenAccount(
@@ -102,7 +316,7 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _clearing_pb2.DepositRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_clearing_pb2.LedgerEntry, _abc.Awaitable[_clearing_pb2.LedgerEntry]]:
-        """Credits roubles that have arrived as collateral."""
+        """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
 
     @_abc_1.abstractmethod
     def Withdraw(
@@ -110,7 +324,7 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _clearing_pb2.WithdrawRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_clearing_pb2.LedgerEntry, _abc.Awaitable[_clearing_pb2.LedgerEntry]]:
-        """Returns collateral, if the Single Limit stays at zero or more (NCC 13.4)."""
+        """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
 
     @_abc_1.abstractmethod
     def GetAccount(
@@ -158,7 +372,423 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _clearing_pb2.CheckOrdersRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_clearing_pb2.CheckOrdersResponse, _abc.Awaitable[_clearing_pb2.CheckOrdersResponse]]:
-        """Checks a batch of orders against the Single Limit and reserves it (NCC 11.5). For matching alone."""
+        """Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone."""
+
+    @_abc_1.abstractmethod
+    def SetVatExemption(
+        self,
+        request: _clearing_pb2.SetVatExemptionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_clearing_pb2.Account, _abc.Awaitable[_clearing_pb2.Account]]:
+        """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
+
+    @_abc_1.abstractmethod
+    def AdmitClearingMember(
+        self,
+        request: _members_pb2.AdmitClearingMemberRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.ClearingMember, _abc.Awaitable[_members_pb2.ClearingMember]]:
+        """Admits a member to the clearing of forwards and swaps (NCC 5)."""
+
+    @_abc_1.abstractmethod
+    def UpdateClearingMember(
+        self,
+        request: _members_pb2.UpdateClearingMemberRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.ClearingMember, _abc.Awaitable[_members_pb2.ClearingMember]]:
+        """Changes a clearing member's category, status, capital or requirements (NCC 9)."""
+
+    @_abc_1.abstractmethod
+    def DeclareAffiliates(
+        self,
+        request: _members_pb2.DeclareAffiliatesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.ClearingMember, _abc.Awaitable[_members_pb2.ClearingMember]]:
+        """Replaces the list of a member's affiliated bases (NCC 5.7, 10.8)."""
+
+    @_abc_1.abstractmethod
+    def RestrictBasis(
+        self,
+        request: _members_pb2.RestrictBasisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.ClearingMember, _abc.Awaitable[_members_pb2.ClearingMember]]:
+        """Bars a member's contracts at an affiliated basis, or excludes its goods there from collateral."""
+
+    @_abc_1.abstractmethod
+    def ListClearingMembers(
+        self,
+        request: _members_pb2.ListClearingMembersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.ListClearingMembersResponse, _abc.Awaitable[_members_pb2.ListClearingMembersResponse]]:
+        """Lists clearing members. A member sees only itself."""
+
+    @_abc_1.abstractmethod
+    def OpenTradeAccount(
+        self,
+        request: _members_pb2.OpenTradeAccountRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.TradeAccount, _abc.Awaitable[_members_pb2.TradeAccount]]:
+        """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+
+    @_abc_1.abstractmethod
+    def UpdateTradeAccount(
+        self,
+        request: _members_pb2.UpdateTradeAccountRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.TradeAccount, _abc.Awaitable[_members_pb2.TradeAccount]]:
+        """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+
+    @_abc_1.abstractmethod
+    def CloseTradeAccount(
+        self,
+        request: _members_pb2.CloseTradeAccountRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.TradeAccount, _abc.Awaitable[_members_pb2.TradeAccount]]:
+        """Closes a Trade Account that has no goods and no obligations (NCC 7.8)."""
+
+    @_abc_1.abstractmethod
+    def ListTradeAccounts(
+        self,
+        request: _members_pb2.ListTradeAccountsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.ListTradeAccountsResponse, _abc.Awaitable[_members_pb2.ListTradeAccountsResponse]]:
+        """Lists Trade Accounts. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ConsentToPorting(
+        self,
+        request: _members_pb2.ConsentToPortingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.Porting, _abc.Awaitable[_members_pb2.Porting]]:
+        """Agrees to take over another member's Segregated Client (NCC 23.1)."""
+
+    @_abc_1.abstractmethod
+    def PortClient(
+        self,
+        request: _members_pb2.PortClientRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.Porting, _abc.Awaitable[_members_pb2.Porting]]:
+        """Moves a Segregated Client's collateral, obligations and positions to the member that consented (NCC 23.2)."""
+
+    @_abc_1.abstractmethod
+    def ListPortings(
+        self,
+        request: _members_pb2.ListPortingsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_members_pb2.ListPortingsResponse, _abc.Awaitable[_members_pb2.ListPortingsResponse]]:
+        """Lists consents to porting. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ReportPayment(
+        self,
+        request: _collateral_pb2.ReportPaymentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.Payment, _abc.Awaitable[_collateral_pb2.Payment]]:
+        """Credits money that has arrived, once for each bank reference."""
+
+    @_abc_1.abstractmethod
+    def ConfirmPayment(
+        self,
+        request: _collateral_pb2.ConfirmPaymentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.Payment, _abc.Awaitable[_collateral_pb2.Payment]]:
+        """Reports that a payment order was paid or rejected."""
+
+    @_abc_1.abstractmethod
+    def ListPayments(
+        self,
+        request: _collateral_pb2.ListPaymentsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.ListPaymentsResponse, _abc.Awaitable[_collateral_pb2.ListPaymentsResponse]]:
+        """Lists money in and out. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def RequestReturn(
+        self,
+        request: _collateral_pb2.RequestReturnRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.CollateralReturn, _abc.Awaitable[_collateral_pb2.CollateralReturn]]:
+        """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2)."""
+
+    @_abc_1.abstractmethod
+    def ListReturns(
+        self,
+        request: _collateral_pb2.ListReturnsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.ListReturnsResponse, _abc.Awaitable[_collateral_pb2.ListReturnsResponse]]:
+        """Lists requests for cash. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def SetStandingInstruction(
+        self,
+        request: _collateral_pb2.SetStandingInstructionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.StandingInstruction, _abc.Awaitable[_collateral_pb2.StandingInstruction]]:
+        """Has each day's net claim, or all that is available, returned (NCC 13.3)."""
+
+    @_abc_1.abstractmethod
+    def ReturnContribution(
+        self,
+        request: _collateral_pb2.ReturnContributionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.Payment, _abc.Awaitable[_collateral_pb2.Payment]]:
+        """Returns what a member has in the default fund or in stress collateral beyond its requirement."""
+
+    @_abc_1.abstractmethod
+    def RemitVat(
+        self,
+        request: _collateral_pb2.RemitVatRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.Payment, _abc.Awaitable[_collateral_pb2.Payment]]:
+        """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+
+    @_abc_1.abstractmethod
+    def RegisterSubAccount(
+        self,
+        request: _collateral_pb2.RegisterSubAccountRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.SubAccount, _abc.Awaitable[_collateral_pb2.SubAccount]]:
+        """Tells the clearing house of a trading sub-account and its delivery sub-account (NCC 19.1)."""
+
+    @_abc_1.abstractmethod
+    def CloseSubAccount(
+        self,
+        request: _collateral_pb2.CloseSubAccountRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.SubAccount, _abc.Awaitable[_collateral_pb2.SubAccount]]:
+        """Asks for consent to close a sub-account, and closes it (NCC 19.8)."""
+
+    @_abc_1.abstractmethod
+    def ListSubAccounts(
+        self,
+        request: _collateral_pb2.ListSubAccountsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.ListSubAccountsResponse, _abc.Awaitable[_collateral_pb2.ListSubAccountsResponse]]:
+        """Lists sub-accounts with their goods. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def CreditGoods(
+        self,
+        request: _collateral_pb2.CreditGoodsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.SubAccount, _abc.Awaitable[_collateral_pb2.SubAccount]]:
+        """Reports goods that have been put on a trading sub-account (NCC 12.4)."""
+
+    @_abc_1.abstractmethod
+    def SubmitGoodsExtract(
+        self,
+        request: _collateral_pb2.SubmitGoodsExtractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.SubAccount, _abc.Awaitable[_collateral_pb2.SubAccount]]:
+        """Sets all that a sub-account holds (NCC 19.2)."""
+
+    @_abc_1.abstractmethod
+    def RequestWithdrawalConsent(
+        self,
+        request: _collateral_pb2.RequestWithdrawalConsentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.SubAccount, _abc.Awaitable[_collateral_pb2.SubAccount]]:
+        """Asks for consent to take goods away. An answer is the consent, and takes them off the books (NCC 13.6)."""
+
+    @_abc_1.abstractmethod
+    def ListTransfers(
+        self,
+        request: _collateral_pb2.ListTransfersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.ListTransfersResponse, _abc.Awaitable[_collateral_pb2.ListTransfersResponse]]:
+        """Lists the lines of instructions to transfer goods. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ReportExecution(
+        self,
+        request: _collateral_pb2.ReportExecutionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.ExecutionReport, _abc.Awaitable[_collateral_pb2.ExecutionReport]]:
+        """Reports that an instruction has been executed (NCC 19.7)."""
+
+    @_abc_1.abstractmethod
+    def SeizeGoods(
+        self,
+        request: _collateral_pb2.SeizeGoodsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.Seizure, _abc.Awaitable[_collateral_pb2.Seizure]]:
+        """Records a seizure or arrest of goods (NCC 20.1)."""
+
+    @_abc_1.abstractmethod
+    def EndSeizure(
+        self,
+        request: _collateral_pb2.EndSeizureRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.Seizure, _abc.Awaitable[_collateral_pb2.Seizure]]:
+        """Lifts a seizure, or records that the goods were taken."""
+
+    @_abc_1.abstractmethod
+    def ListSeizures(
+        self,
+        request: _collateral_pb2.ListSeizuresRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.ListSeizuresResponse, _abc.Awaitable[_collateral_pb2.ListSeizuresResponse]]:
+        """Lists seizures. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def LevyCharge(
+        self,
+        request: _collateral_pb2.LevyChargeRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.Levy, _abc.Awaitable[_collateral_pb2.Levy]]:
+        """Has a fee or fine of the delivery operator or the technical centre collected (NCC 21)."""
+
+    @_abc_1.abstractmethod
+    def ListForwardings(
+        self,
+        request: _collateral_pb2.ListForwardingsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.ListForwardingsResponse, _abc.Awaitable[_collateral_pb2.ListForwardingsResponse]]:
+        """Lists forwarding fees. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ListObligations(
+        self,
+        request: _obligations_pb2.ListObligationsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_obligations_pb2.ListObligationsResponse, _abc.Awaitable[_obligations_pb2.ListObligationsResponse]]:
+        """Lists obligations under forwards and swaps. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ListNetObligations(
+        self,
+        request: _obligations_pb2.ListNetObligationsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_obligations_pb2.ListNetObligationsResponse, _abc.Awaitable[_obligations_pb2.ListNetObligationsResponse]]:
+        """Lists what is due on each date, net. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def GetSingleLimit(
+        self,
+        request: _obligations_pb2.GetSingleLimitRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_obligations_pb2.SingleLimit, _abc.Awaitable[_obligations_pb2.SingleLimit]]:
+        """Tells what an account's Single Limit is made of."""
+
+    @_abc_1.abstractmethod
+    def PreviewOrder(
+        self,
+        request: _obligations_pb2.PreviewOrderRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_obligations_pb2.LimitPreview, _abc.Awaitable[_obligations_pb2.LimitPreview]]:
+        """Tells what an order would do to the Single Limit, and whether clearing would pass it."""
+
+    @_abc_1.abstractmethod
+    def PreviewWithdrawal(
+        self,
+        request: _obligations_pb2.PreviewWithdrawalRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_obligations_pb2.LimitPreview, _abc.Awaitable[_obligations_pb2.LimitPreview]]:
+        """Tells what taking cash or goods away would do to the Single Limit, and whether it would pass."""
+
+    @_abc_1.abstractmethod
+    def GetSettlementDay(
+        self,
+        request: _obligations_pb2.GetSettlementDayRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_obligations_pb2.SettlementDay, _abc.Awaitable[_obligations_pb2.SettlementDay]]:
+        """Tells when each step of a settlement day runs."""
+
+    @_abc_1.abstractmethod
+    def ExtendDeadline(
+        self,
+        request: _obligations_pb2.ExtendDeadlineRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_obligations_pb2.SettlementDay, _abc.Awaitable[_obligations_pb2.SettlementDay]]:
+        """Puts off a step of today's."""
+
+    @_abc_1.abstractmethod
+    def ListMarginCalls(
+        self,
+        request: _obligations_pb2.ListMarginCallsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_obligations_pb2.ListMarginCallsResponse, _abc.Awaitable[_obligations_pb2.ListMarginCallsResponse]]:
+        """Lists margin calls. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ListDefaults(
+        self,
+        request: _defaults_pb2.ListDefaultsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_defaults_pb2.ListDefaultsResponse, _abc.Awaitable[_defaults_pb2.ListDefaultsResponse]]:
+        """Lists defaults, with all that was done about each. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def EnterBalancingTrade(
+        self,
+        request: _defaults_pb2.EnterBalancingTradeRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_defaults_pb2.BalancingTrade, _abc.Awaitable[_defaults_pb2.BalancingTrade]]:
+        """Closes a defaulter's position with another member, where the book is too thin."""
+
+    @_abc_1.abstractmethod
+    def ListBalancingTrades(
+        self,
+        request: _defaults_pb2.ListBalancingTradesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_defaults_pb2.ListBalancingTradesResponse, _abc.Awaitable[_defaults_pb2.ListBalancingTradesResponse]]:
+        """Lists balancing trades. A member sees only its own side of its own."""
+
+    @_abc_1.abstractmethod
+    def DeclareForceMajeure(
+        self,
+        request: _defaults_pb2.DeclareForceMajeureRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_defaults_pb2.DefaultDecision, _abc.Awaitable[_defaults_pb2.DefaultDecision]]:
+        """Gives notice that force majeure prevents today's payment, so that a forced swap is free (NCC 17.7)."""
+
+    @_abc_1.abstractmethod
+    def DecideOnDefault(
+        self,
+        request: _defaults_pb2.DecideOnDefaultRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_defaults_pb2.DefaultDecision, _abc.Awaitable[_defaults_pb2.DefaultDecision]]:
+        """Changes what follows today if an account fails."""
+
+    @_abc_1.abstractmethod
+    def AcceptDocuments(
+        self,
+        request: _defaults_pb2.AcceptDocumentsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_defaults_pb2.DefaultDecision, _abc.Awaitable[_defaults_pb2.DefaultDecision]]:
+        """Accepts the documents that show force majeure."""
+
+    @_abc_1.abstractmethod
+    def ListDefaultDecisions(
+        self,
+        request: _defaults_pb2.ListDefaultDecisionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_defaults_pb2.ListDefaultDecisionsResponse, _abc.Awaitable[_defaults_pb2.ListDefaultDecisionsResponse]]:
+        """Lists notices of force majeure and the operator's decisions. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ListReports(
+        self,
+        request: _reports_pb2.ListReportsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_reports_pb2.ListReportsResponse, _abc.Awaitable[_reports_pb2.ListReportsResponse]]:
+        """Lists clearing reports. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ListReportRows(
+        self,
+        request: _reports_pb2.ListReportRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_reports_pb2.ListReportRowsResponse, _abc.Awaitable[_reports_pb2.ListReportRowsResponse]]:
+        """Lists the rows of a report."""
+
+    @_abc_1.abstractmethod
+    def DownloadReport(
+        self,
+        request: _reports_pb2.DownloadReportRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.File, _abc.Awaitable[_registers_pb2.File]]:
+        """Gives a report as an XLSX or CSV file."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

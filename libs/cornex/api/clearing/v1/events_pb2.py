@@ -23,11 +23,17 @@ _sym_db = _symbol_database.Default()
 
 
 from cornex.api.clearing.v1 import clearing_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2
+from cornex.api.clearing.v1 import collateral_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2
+from cornex.api.clearing.v1 import defaults_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_defaults__pb2
+from cornex.api.clearing.v1 import members_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_members__pb2
+from cornex.api.clearing.v1 import obligations_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2
+from cornex.api.clearing.v1 import reports_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
+from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/clearing/v1/events.proto\x12\x16\x63ornex.api.clearing.v1\x1a%cornex/api/clearing/v1/clearing.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\"?\n\rAccountOpened\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05owner\x18\x03 \x01(\t\"G\n\x11LedgerEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"\x92\x01\n\x11\x43learingCompleted\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x34\n\x06prices\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"5\n\x0c\x43learedPrice\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/clearing/v1/events.proto\x12\x16\x63ornex.api.clearing.v1\x1a%cornex/api/clearing/v1/clearing.proto\x1a\'cornex/api/clearing/v1/collateral.proto\x1a%cornex/api/clearing/v1/defaults.proto\x1a$cornex/api/clearing/v1/members.proto\x1a(cornex/api/clearing/v1/obligations.proto\x1a$cornex/api/clearing/v1/reports.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"?\n\rAccountOpened\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05owner\x18\x03 \x01(\t\"G\n\x11LedgerEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"\x92\x01\n\x11\x43learingCompleted\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x34\n\x06prices\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"5\n\x0c\x43learedPrice\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\"F\n\x10\x41ssetEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"O\n\x15\x43learingMemberChanged\x12\x36\n\x06member\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingMember\"R\n\x13TradeAccountChanged\x12;\n\rtrade_account\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.TradeAccount\"@\n\x0c\x43lientPorted\x12\x30\n\x07porting\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Porting\"B\n\x0ePaymentChanged\x12\x30\n\x07payment\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Payment\"H\n\x12TransferInstructed\x12\x32\n\x08transfer\x18\x01 \x01(\x0b\x32 .cornex.api.clearing.v1.Transfer\"B\n\x0eSeizureChanged\x12\x30\n\x07seizure\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Seizure\":\n\x0c\x43hargeLevied\x12*\n\x04levy\x18\x01 \x01(\x0b\x32\x1c.cornex.api.clearing.v1.Levy\"K\n\x11\x46orwardingChanged\x12\x36\n\nforwarding\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.Forwarding\"J\n\x14SettlementDayChanged\x12\x32\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32%.cornex.api.clearing.v1.SettlementDay\"E\n\x11MarginCallChanged\x12\x30\n\x04\x63\x61ll\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.MarginCall\"A\n\x0e\x44\x65\x66\x61ultChanged\x12/\n\x06record\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Default\"K\n\x12\x42\x61lancingTradeMade\x12\x35\n\x05trade\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.BalancingTrade\"F\n\x0cReportIssued\x12\x36\n\x06report\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingReport\"N\n\rOrdersStopped\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x10\n\x0e_trade_account\"\xc1\x01\n\x0e\x43losingOrdered\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x34\n\x06orders\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClosingOrder\x12\x19\n\x06\x61mount\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12.\n\nexpires_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_amountb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,12 +44,46 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CLEARINGCOMPLETED'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
   _globals['_CLEAREDPRICE'].fields_by_name['price']._loaded_options = None
   _globals['_CLEAREDPRICE'].fields_by_name['price']._serialized_options = b'\320\363\030\001'
-  _globals['_ACCOUNTOPENED']._serialized_start=173
-  _globals['_ACCOUNTOPENED']._serialized_end=236
-  _globals['_LEDGERENTRYPOSTED']._serialized_start=238
-  _globals['_LEDGERENTRYPOSTED']._serialized_end=309
-  _globals['_CLEARINGCOMPLETED']._serialized_start=312
-  _globals['_CLEARINGCOMPLETED']._serialized_end=458
-  _globals['_CLEAREDPRICE']._serialized_start=460
-  _globals['_CLEAREDPRICE']._serialized_end=513
+  _globals['_CLOSINGORDERED'].fields_by_name['amount']._loaded_options = None
+  _globals['_CLOSINGORDERED'].fields_by_name['amount']._serialized_options = b'\320\363\030\001'
+  _globals['_ACCOUNTOPENED']._serialized_start=404
+  _globals['_ACCOUNTOPENED']._serialized_end=467
+  _globals['_LEDGERENTRYPOSTED']._serialized_start=469
+  _globals['_LEDGERENTRYPOSTED']._serialized_end=540
+  _globals['_CLEARINGCOMPLETED']._serialized_start=543
+  _globals['_CLEARINGCOMPLETED']._serialized_end=689
+  _globals['_CLEAREDPRICE']._serialized_start=691
+  _globals['_CLEAREDPRICE']._serialized_end=744
+  _globals['_ASSETENTRYPOSTED']._serialized_start=746
+  _globals['_ASSETENTRYPOSTED']._serialized_end=816
+  _globals['_CLEARINGMEMBERCHANGED']._serialized_start=818
+  _globals['_CLEARINGMEMBERCHANGED']._serialized_end=897
+  _globals['_TRADEACCOUNTCHANGED']._serialized_start=899
+  _globals['_TRADEACCOUNTCHANGED']._serialized_end=981
+  _globals['_CLIENTPORTED']._serialized_start=983
+  _globals['_CLIENTPORTED']._serialized_end=1047
+  _globals['_PAYMENTCHANGED']._serialized_start=1049
+  _globals['_PAYMENTCHANGED']._serialized_end=1115
+  _globals['_TRANSFERINSTRUCTED']._serialized_start=1117
+  _globals['_TRANSFERINSTRUCTED']._serialized_end=1189
+  _globals['_SEIZURECHANGED']._serialized_start=1191
+  _globals['_SEIZURECHANGED']._serialized_end=1257
+  _globals['_CHARGELEVIED']._serialized_start=1259
+  _globals['_CHARGELEVIED']._serialized_end=1317
+  _globals['_FORWARDINGCHANGED']._serialized_start=1319
+  _globals['_FORWARDINGCHANGED']._serialized_end=1394
+  _globals['_SETTLEMENTDAYCHANGED']._serialized_start=1396
+  _globals['_SETTLEMENTDAYCHANGED']._serialized_end=1470
+  _globals['_MARGINCALLCHANGED']._serialized_start=1472
+  _globals['_MARGINCALLCHANGED']._serialized_end=1541
+  _globals['_DEFAULTCHANGED']._serialized_start=1543
+  _globals['_DEFAULTCHANGED']._serialized_end=1608
+  _globals['_BALANCINGTRADEMADE']._serialized_start=1610
+  _globals['_BALANCINGTRADEMADE']._serialized_end=1685
+  _globals['_REPORTISSUED']._serialized_start=1687
+  _globals['_REPORTISSUED']._serialized_end=1757
+  _globals['_ORDERSSTOPPED']._serialized_start=1759
+  _globals['_ORDERSSTOPPED']._serialized_end=1837
+  _globals['_CLOSINGORDERED']._serialized_start=1840
+  _globals['_CLOSINGORDERED']._serialized_end=2033
 # @@protoc_insertion_point(module_scope)

@@ -5,9 +5,15 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.clearing.v1 import clearing_pb2 as _clearing_pb2
+from cornex.api.clearing.v1 import collateral_pb2 as _collateral_pb2
+from cornex.api.clearing.v1 import defaults_pb2 as _defaults_pb2
+from cornex.api.clearing.v1 import members_pb2 as _members_pb2
+from cornex.api.clearing.v1 import obligations_pb2 as _obligations_pb2
+from cornex.api.clearing.v1 import reports_pb2 as _reports_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
@@ -52,7 +58,7 @@ Global___AccountOpened: _TypeAlias = AccountOpened  # noqa: Y015
 
 @_typing.final
 class LedgerEntryPosted(_message.Message):
-    """Money moved."""
+    """Roubles moved."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -131,3 +137,411 @@ class ClearedPrice(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ClearedPrice: _TypeAlias = ClearedPrice  # noqa: Y015
+
+@_typing.final
+class AssetEntryPosted(_message.Message):
+    """Foreign currency or goods moved."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ENTRY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def entry(self) -> _clearing_pb2.LedgerEntry:
+        """The movement."""
+
+    def __init__(
+        self,
+        *,
+        entry: _clearing_pb2.LedgerEntry | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["entry", b"entry"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["entry", b"entry"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AssetEntryPosted: _TypeAlias = AssetEntryPosted  # noqa: Y015
+
+@_typing.final
+class ClearingMemberChanged(_message.Message):
+    """A clearing member was admitted or changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def member(self) -> _members_pb2.ClearingMember:
+        """The member as it now is."""
+
+    def __init__(
+        self,
+        *,
+        member: _members_pb2.ClearingMember | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["member", b"member"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClearingMemberChanged: _TypeAlias = ClearingMemberChanged  # noqa: Y015
+
+@_typing.final
+class TradeAccountChanged(_message.Message):
+    """A Trade Account was opened, changed or closed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def trade_account(self) -> _members_pb2.TradeAccount:
+        """The account as it now is."""
+
+    def __init__(
+        self,
+        *,
+        trade_account: _members_pb2.TradeAccount | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["trade_account", b"trade_account"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["trade_account", b"trade_account"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TradeAccountChanged: _TypeAlias = TradeAccountChanged  # noqa: Y015
+
+@_typing.final
+class ClientPorted(_message.Message):
+    """A Segregated Client moved to another member."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def porting(self) -> _members_pb2.Porting:
+        """The porting."""
+
+    def __init__(
+        self,
+        *,
+        porting: _members_pb2.Porting | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["porting", b"porting"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["porting", b"porting"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClientPorted: _TypeAlias = ClientPorted  # noqa: Y015
+
+@_typing.final
+class PaymentChanged(_message.Message):
+    """Money arrived, or a payment was ordered, paid or rejected."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PAYMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def payment(self) -> _collateral_pb2.Payment:
+        """The payment as it now is."""
+
+    def __init__(
+        self,
+        *,
+        payment: _collateral_pb2.Payment | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["payment", b"payment"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["payment", b"payment"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PaymentChanged: _TypeAlias = PaymentChanged  # noqa: Y015
+
+@_typing.final
+class TransferInstructed(_message.Message):
+    """The delivery operator is to move goods."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRANSFER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def transfer(self) -> _collateral_pb2.Transfer:
+        """A line of the instruction."""
+
+    def __init__(
+        self,
+        *,
+        transfer: _collateral_pb2.Transfer | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["transfer", b"transfer"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["transfer", b"transfer"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TransferInstructed: _TypeAlias = TransferInstructed  # noqa: Y015
+
+@_typing.final
+class SeizureChanged(_message.Message):
+    """Goods were seized, what remains of them is known, or the seizure ended."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SEIZURE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def seizure(self) -> _collateral_pb2.Seizure:
+        """The seizure as it now is."""
+
+    def __init__(
+        self,
+        *,
+        seizure: _collateral_pb2.Seizure | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["seizure", b"seizure"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["seizure", b"seizure"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SeizureChanged: _TypeAlias = SeizureChanged  # noqa: Y015
+
+@_typing.final
+class ChargeLevied(_message.Message):
+    """A fee or fine of the delivery operator or the technical centre was levied."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LEVY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def levy(self) -> _collateral_pb2.Levy:
+        """The levy."""
+
+    def __init__(
+        self,
+        *,
+        levy: _collateral_pb2.Levy | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["levy", b"levy"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["levy", b"levy"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ChargeLevied: _TypeAlias = ChargeLevied  # noqa: Y015
+
+@_typing.final
+class ForwardingChanged(_message.Message):
+    """A forwarding fee arose, fell due, was paid or was terminated."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FORWARDING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def forwarding(self) -> _collateral_pb2.Forwarding:
+        """The obligation as it now is."""
+
+    def __init__(
+        self,
+        *,
+        forwarding: _collateral_pb2.Forwarding | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["forwarding", b"forwarding"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["forwarding", b"forwarding"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ForwardingChanged: _TypeAlias = ForwardingChanged  # noqa: Y015
+
+@_typing.final
+class SettlementDayChanged(_message.Message):
+    """A step of the settlement day ran, or was put off."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DAY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def day(self) -> _obligations_pb2.SettlementDay:
+        """The day as it now is."""
+
+    def __init__(
+        self,
+        *,
+        day: _obligations_pb2.SettlementDay | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["day", b"day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["day", b"day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SettlementDayChanged: _TypeAlias = SettlementDayChanged  # noqa: Y015
+
+@_typing.final
+class MarginCallChanged(_message.Message):
+    """A margin call was raised, missed or ended."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CALL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def call(self) -> _obligations_pb2.MarginCall:
+        """The call as it now is."""
+
+    def __init__(
+        self,
+        *,
+        call: _obligations_pb2.MarginCall | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["call", b"call"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["call", b"call"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MarginCallChanged: _TypeAlias = MarginCallChanged  # noqa: Y015
+
+@_typing.final
+class DefaultChanged(_message.Message):
+    """A default was found, or something was done about it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECORD_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def record(self) -> _defaults_pb2.Default:
+        """The default as it now is."""
+
+    def __init__(
+        self,
+        *,
+        record: _defaults_pb2.Default | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["record", b"record"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["record", b"record"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DefaultChanged: _TypeAlias = DefaultChanged  # noqa: Y015
+
+@_typing.final
+class BalancingTradeMade(_message.Message):
+    """The operator made a balancing trade."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRADE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def trade(self) -> _defaults_pb2.BalancingTrade:
+        """The trade, with both parties."""
+
+    def __init__(
+        self,
+        *,
+        trade: _defaults_pb2.BalancingTrade | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["trade", b"trade"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["trade", b"trade"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BalancingTradeMade: _TypeAlias = BalancingTradeMade  # noqa: Y015
+
+@_typing.final
+class ReportIssued(_message.Message):
+    """A clearing report was issued."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REPORT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def report(self) -> _reports_pb2.ClearingReport:
+        """The report, without its rows."""
+
+    def __init__(
+        self,
+        *,
+        report: _reports_pb2.ClearingReport | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["report", b"report"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["report", b"report"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReportIssued: _TypeAlias = ReportIssued  # noqa: Y015
+
+@_typing.final
+class OrdersStopped(_message.Message):
+    """The open orders of an account are to be cancelled."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    account: _builtins.str
+    """The settlement account."""
+    trade_account: _builtins.str
+    """Only this Trade Account's."""
+    def __init__(
+        self,
+        *,
+        account: _builtins.str = ...,
+        trade_account: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account", "trade_account", b"trade_account"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account", "account", b"account", "trade_account", b"trade_account"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
+    _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
+
+Global___OrdersStopped: _TypeAlias = OrdersStopped  # noqa: Y015
+
+@_typing.final
+class ClosingOrdered(_message.Message):
+    """Matching is to trade for a defaulter, at once and at the books' prices, and then emit ClosingTried."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEFAULT_ID_FIELD_NUMBER: _builtins.int
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    ORDERS_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    EXPIRES_AT_FIELD_NUMBER: _builtins.int
+    default_id: _builtins.int
+    """The default."""
+    account: _builtins.str
+    """The defaulter's settlement account."""
+    amount: _builtins.str
+    """For a sale to raise money: how much, with VAT."""
+    @_builtins.property
+    def orders(self) -> _containers.RepeatedCompositeFieldContainer[_defaults_pb2.ClosingOrder]:
+        """What to trade, in order."""
+
+    @_builtins.property
+    def expires_at(self) -> _timestamp_pb2.Timestamp:
+        """After this, nothing is traded."""
+
+    def __init__(
+        self,
+        *,
+        default_id: _builtins.int = ...,
+        account: _builtins.str = ...,
+        orders: _abc.Iterable[_defaults_pb2.ClosingOrder] | None = ...,
+        amount: _builtins.str | None = ...,
+        expires_at: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "amount", b"amount", "expires_at", b"expires_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "account", b"account", "amount", b"amount", "default_id", b"default_id", "expires_at", b"expires_at", "orders", b"orders"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
+    _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
+
+Global___ClosingOrdered: _TypeAlias = ClosingOrdered  # noqa: Y015

@@ -40,6 +40,8 @@ class _RoleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Role.ValueType],
     """The keeper of commodity accounts."""
     ROLE_SERVICE: _Role.ValueType  # 6
     """An internal system that reads events."""
+    ROLE_BANK: _Role.ValueType  # 7
+    """The bank that holds the clearing house's cash."""
 
 class Role(_Role, metaclass=_RoleEnumTypeWrapper):
     """What a login may do."""
@@ -57,6 +59,8 @@ ROLE_DELIVERY_OPERATOR: Role.ValueType  # 5
 """The keeper of commodity accounts."""
 ROLE_SERVICE: Role.ValueType  # 6
 """An internal system that reads events."""
+ROLE_BANK: Role.ValueType  # 7
+"""The bank that holds the clearing house's cash."""
 Global___Role: _TypeAlias = Role  # noqa: Y015
 
 @_typing.final

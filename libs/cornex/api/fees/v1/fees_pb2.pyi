@@ -58,9 +58,9 @@ class Tariff(_message.Message):
     SUBSCRIPTION_FEE_FIELD_NUMBER: _builtins.int
     FIXED_FEE_FIELD_NUMBER: _builtins.int
     exchange_rate: _builtins.str
-    """Of a futures contract's value, for each side of a trade."""
+    """Of a future's or a lot's value, for each side of a trade."""
     clearing_rate: _builtins.str
-    """Of a futures contract's value, for each side of a trade."""
+    """Of a future's or a lot's value, for each side of a trade."""
     auction_winner_rate: _builtins.str
     """Of a delivered agreement's value, paid by the winner."""
     auction_client_rate: _builtins.str
@@ -124,11 +124,11 @@ class Charge(_message.Message):
     member: _builtins.str
     """Who pays."""
     account: _builtins.str
-    """The settlement account that pays a futures fee. Auctions are not cleared."""
+    """The settlement account that pays a trade's fee. Auctions are not cleared."""
     amount: _builtins.str
     """In roubles. Negative if it reverses a charge."""
     base: _builtins.str
-    """One contract's value at the last evening price, the agreement's value, the subscription, or the fine for one violation."""
+    """One future's value at the last evening price, one lot's value, the agreement's value, the subscription, or the fine for one violation."""
     rate: _builtins.str
     """The rate applied."""
     quantity: _builtins.int
@@ -136,7 +136,7 @@ class Charge(_message.Message):
     day: _builtins.str
     """The trade's trading day, or else the date that the charge arose."""
     trade_id: _builtins.int
-    """The futures trade."""
+    """The trade."""
     contract: _builtins.str
     """Its contract."""
     active: _builtins.bool

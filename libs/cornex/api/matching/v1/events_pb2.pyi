@@ -27,7 +27,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class OrderChanged(_message.Message):
-    """A futures order was placed, replaced, reduced, filled or cancelled."""
+    """An order in a book was placed, replaced, reduced, filled or cancelled."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -63,7 +63,7 @@ Global___OrderChanged: _TypeAlias = OrderChanged  # noqa: Y015
 
 @_typing.final
 class TradeMade(_message.Message):
-    """Two futures orders traded."""
+    """Two orders in a book traded."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -472,3 +472,25 @@ class NoticePublished(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___NoticePublished: _TypeAlias = NoticePublished  # noqa: Y015
+
+@_typing.final
+class ClosingTried(_message.Message):
+    """The closing orders of one ClosingOrdered event have traded all that they will."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEFAULT_ID_FIELD_NUMBER: _builtins.int
+    default_id: _builtins.int
+    """The default that they were for."""
+    def __init__(
+        self,
+        *,
+        default_id: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["default_id", b"default_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClosingTried: _TypeAlias = ClosingTried  # noqa: Y015

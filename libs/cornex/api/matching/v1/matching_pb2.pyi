@@ -37,7 +37,7 @@ class _OrderChangeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_OrderChan
     ORDER_CHANGE_CANCELLED: _OrderChange.ValueType  # 5
 
 class OrderChange(_OrderChange, metaclass=_OrderChangeEnumTypeWrapper):
-    """What happened to a futures order."""
+    """What happened to an order in a book."""
 
 ORDER_CHANGE_UNSPECIFIED: OrderChange.ValueType  # 0
 ORDER_CHANGE_PLACED: OrderChange.ValueType  # 1
@@ -61,6 +61,9 @@ class PlaceOrderRequest(_message.Message):
     TYPE_FIELD_NUMBER: _builtins.int
     ACCOUNT_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    SECURED_FIELD_NUMBER: _builtins.int
+    FORWARDING_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     contract: _builtins.str
@@ -68,15 +71,21 @@ class PlaceOrderRequest(_message.Message):
     side: _common_pb2.Side.ValueType
     """Buy or sell."""
     price: _builtins.str
-    """The limit price: on the tick and inside the price range."""
+    """The limit price: on the tick and inside the price range. A swap's is an annual rate, such as 0.1525."""
     quantity: _builtins.int
-    """1 to 1,000,000 contracts."""
+    """1 to 1,000,000 contracts or lots."""
     type: _order_book_pb2.OrderType.ValueType
     """A day order by default."""
     account: _builtins.str
     """Needed only if the member has several."""
     reference: _builtins.str
     """The member's own tag, up to 64 characters."""
+    trade_account: _builtins.str
+    """For a forward or a swap. Needed only if the member, or the named account, has several."""
+    secured: _builtins.bool
+    """For a forward sale: have it secured in goods, however far off it is (NCC 2.2.5)."""
+    forwarding: _builtins.bool
+    """For a forward purchase: have the goods forwarded, for a fee (NCC 21.3)."""
     def __init__(
         self,
         *,
@@ -88,21 +97,36 @@ class PlaceOrderRequest(_message.Message):
         type: _order_book_pb2.OrderType.ValueType | None = ...,
         account: _builtins.str | None = ...,
         reference: _builtins.str | None = ...,
+        trade_account: _builtins.str | None = ...,
+        secured: _builtins.bool | None = ...,
+        forwarding: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_reference", b"_reference", "_type", b"_type", "account", b"account", "reference", b"reference", "type", b"type"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "forwarding", b"forwarding", "reference", b"reference", "secured", b"secured", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_reference", b"_reference", "_type", b"_type", "account", b"account", "contract", b"contract", "price", b"price", "quantity", b"quantity", "reference", b"reference", "request_id", b"request_id", "side", b"side", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "contract", b"contract", "forwarding", b"forwarding", "price", b"price", "quantity", b"quantity", "reference", b"reference", "request_id", b"request_id", "secured", b"secured", "side", b"side", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
+    _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
+    _WhichOneofArgType__forwarding: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding"]  # noqa: Y015
     _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
     _WhichOneofArgType__reference: _TypeAlias = _typing.Literal["_reference", b"_reference"]  # noqa: Y015
+    _WhichOneofReturnType__secured: _TypeAlias = _typing.Literal["secured"]  # noqa: Y015
+    _WhichOneofArgType__secured: _TypeAlias = _typing.Literal["_secured", b"_secured"]  # noqa: Y015
+    _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
+    _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
     _WhichOneofReturnType__type: _TypeAlias = _typing.Literal["type"]  # noqa: Y015
     _WhichOneofArgType__type: _TypeAlias = _typing.Literal["_type", b"_type"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding) -> _WhichOneofReturnType__forwarding | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reference) -> _WhichOneofReturnType__reference | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__secured) -> _WhichOneofReturnType__secured | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__type) -> _WhichOneofReturnType__type | None: ...
 
@@ -610,7 +634,7 @@ class Execution(_message.Message):
     sequence: _builtins.int
     """Rises with each execution, with gaps. Resume from the last one seen."""
     change: Global___OrderChange.ValueType
-    """What happened to a futures order."""
+    """What happened to an order in a book."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When it happened."""
@@ -1049,3 +1073,68 @@ class ListNoticesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListNoticesResponse: _TypeAlias = ListNoticesResponse  # noqa: Y015
+
+@_typing.final
+class PlaceCombinedOrderRequest(_message.Message):
+    """The arguments of PlaceCombinedOrder."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    FORWARD_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    SWAP_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    FORWARDING_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    forward: _builtins.str
+    """The forward's code."""
+    price: _builtins.str
+    """The highest price to pay for it."""
+    swap: _builtins.str
+    """The code of a swap on the same goods that starts on the forward's settlement date."""
+    rate: _builtins.str
+    """The highest annual rate to pay for it."""
+    quantity: _builtins.int
+    """1 to 1,000,000 lots."""
+    trade_account: _builtins.str
+    """Needed only if the member has several."""
+    forwarding: _builtins.bool
+    """Have the goods forwarded once the swap has returned them."""
+    reference: _builtins.str
+    """The member's own tag, up to 64 characters."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        forward: _builtins.str = ...,
+        price: _builtins.str = ...,
+        swap: _builtins.str = ...,
+        rate: _builtins.str = ...,
+        quantity: _builtins.int = ...,
+        trade_account: _builtins.str | None = ...,
+        forwarding: _builtins.bool | None = ...,
+        reference: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding", "_reference", b"_reference", "_trade_account", b"_trade_account", "forwarding", b"forwarding", "reference", b"reference", "trade_account", b"trade_account"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding", "_reference", b"_reference", "_trade_account", b"_trade_account", "forward", b"forward", "forwarding", b"forwarding", "price", b"price", "quantity", b"quantity", "rate", b"rate", "reference", b"reference", "request_id", b"request_id", "swap", b"swap", "trade_account", b"trade_account"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
+    _WhichOneofArgType__forwarding: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding"]  # noqa: Y015
+    _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
+    _WhichOneofArgType__reference: _TypeAlias = _typing.Literal["_reference", b"_reference"]  # noqa: Y015
+    _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
+    _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding) -> _WhichOneofReturnType__forwarding | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reference) -> _WhichOneofReturnType__reference | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
+
+Global___PlaceCombinedOrderRequest: _TypeAlias = PlaceCombinedOrderRequest  # noqa: Y015

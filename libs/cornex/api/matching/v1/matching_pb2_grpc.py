@@ -29,7 +29,7 @@ if _version_not_supported:
 
 
 class MatchingServiceStub:
-    """Futures order books and auction mini sessions.
+    """Order books of futures, forwards and swaps, and auction mini sessions.
     """
 
     def __init__(self, channel):
@@ -138,6 +138,11 @@ class MatchingServiceStub:
                 request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesResponse.FromString,
                 _registered_method=True)
+        self.PlaceCombinedOrder = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/PlaceCombinedOrder',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PlaceCombinedOrderRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.OrderResult.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.matching.v1.MatchingService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -151,11 +156,11 @@ class MatchingServiceStub:
 
 
 class MatchingServiceServicer:
-    """Futures order books and auction mini sessions.
+    """Order books of futures, forwards and swaps, and auction mini sessions.
     """
 
     def PlaceOrder(self, request, context):
-        """Places a futures order, after the Single Limit check.
+        """Places an order for a future, a forward or a swap, after the checks of cover and Single Limit.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -190,14 +195,14 @@ class MatchingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListOrders(self, request, context):
-        """Lists open futures orders. A member sees only its own.
+        """Lists open orders in the books. A member sees only its own.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListTrades(self, request, context):
-        """Lists futures trades. A member sees only its own side of its own trades.
+        """Lists trades in the books. A member sees only its own side of its own trades.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -289,6 +294,13 @@ class MatchingServiceServicer:
 
     def ListNotices(self, request, context):
         """Lists the exchange's notices.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PlaceCombinedOrder(self, request, context):
+        """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -411,6 +423,11 @@ def add_MatchingServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesRequest.FromString,
                     response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesResponse.SerializeToString,
             ),
+            'PlaceCombinedOrder': grpc.unary_unary_rpc_method_handler(
+                    servicer.PlaceCombinedOrder,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PlaceCombinedOrderRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.OrderResult.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -430,7 +447,7 @@ def add_MatchingServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class MatchingService:
-    """Futures order books and auction mini sessions.
+    """Order books of futures, forwards and swaps, and auction mini sessions.
     """
 
     @staticmethod
@@ -963,6 +980,33 @@ class MatchingService:
             '/cornex.api.matching.v1.MatchingService/ListNotices',
             cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesRequest.SerializeToString,
             cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.ListNoticesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PlaceCombinedOrder(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/PlaceCombinedOrder',
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PlaceCombinedOrderRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.OrderResult.FromString,
             options,
             channel_credentials,
             insecure,

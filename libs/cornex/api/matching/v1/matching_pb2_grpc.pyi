@@ -30,14 +30,14 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class MatchingServiceStub:
-    """Futures order books and auction mini sessions."""
+    """Order books of futures, forwards and swaps, and auction mini sessions."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> MatchingServiceAsyncStub: ...
     PlaceOrder: _grpc.UnaryUnaryMultiCallable[_matching_pb2.PlaceOrderRequest, _order_book_pb2.OrderResult]
-    """Places a futures order, after the Single Limit check."""
+    """Places an order for a future, a forward or a swap, after the checks of cover and Single Limit."""
     ReplaceOrder: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ReplaceOrderRequest, _order_book_pb2.OrderResult]
     """Changes an order's price and total quantity. A refusal leaves the order as it was."""
     CancelOrder: _grpc.UnaryUnaryMultiCallable[_matching_pb2.CancelOrderRequest, _order_book_pb2.OrderResult]
@@ -47,9 +47,9 @@ class MatchingServiceStub:
     SubmitBatches: _grpc.StreamStreamMultiCallable[_matching_pb2.OrderBatch, _matching_pb2.BatchResult]
     """Takes batches of commands, carries them out in order, and answers each batch once it is durable."""
     ListOrders: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ListOrdersRequest, _matching_pb2.ListOrdersResponse]
-    """Lists open futures orders. A member sees only its own."""
+    """Lists open orders in the books. A member sees only its own."""
     ListTrades: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ListTradesRequest, _matching_pb2.ListTradesResponse]
-    """Lists futures trades. A member sees only its own side of its own trades."""
+    """Lists trades in the books. A member sees only its own side of its own trades."""
     GetBook: _grpc.UnaryUnaryMultiCallable[_matching_pb2.GetBookRequest, _order_book_pb2.Book]
     """Reads a contract's anonymous book."""
     WatchMarket: _grpc.UnaryStreamMultiCallable[_matching_pb2.WatchMarketRequest, _matching_pb2.MarketUpdate]
@@ -76,6 +76,8 @@ class MatchingServiceStub:
     """Tells all members something, such as news of a technical failure (NAMEX 6.8)."""
     ListNotices: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ListNoticesRequest, _matching_pb2.ListNoticesResponse]
     """Lists the exchange's notices."""
+    PlaceCombinedOrder: _grpc.UnaryUnaryMultiCallable[_matching_pb2.PlaceCombinedOrderRequest, _order_book_pb2.OrderResult]
+    """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4)."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -83,11 +85,11 @@ class MatchingServiceStub:
 
 @_typing.type_check_only
 class MatchingServiceAsyncStub(MatchingServiceStub):
-    """Futures order books and auction mini sessions."""
+    """Order books of futures, forwards and swaps, and auction mini sessions."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     PlaceOrder: _aio.UnaryUnaryMultiCallable[_matching_pb2.PlaceOrderRequest, _order_book_pb2.OrderResult]  # type: ignore[assignment]
-    """Places a futures order, after the Single Limit check."""
+    """Places an order for a future, a forward or a swap, after the checks of cover and Single Limit."""
     ReplaceOrder: _aio.UnaryUnaryMultiCallable[_matching_pb2.ReplaceOrderRequest, _order_book_pb2.OrderResult]  # type: ignore[assignment]
     """Changes an order's price and total quantity. A refusal leaves the order as it was."""
     CancelOrder: _aio.UnaryUnaryMultiCallable[_matching_pb2.CancelOrderRequest, _order_book_pb2.OrderResult]  # type: ignore[assignment]
@@ -97,9 +99,9 @@ class MatchingServiceAsyncStub(MatchingServiceStub):
     SubmitBatches: _aio.StreamStreamMultiCallable[_matching_pb2.OrderBatch, _matching_pb2.BatchResult]  # type: ignore[assignment]
     """Takes batches of commands, carries them out in order, and answers each batch once it is durable."""
     ListOrders: _aio.UnaryUnaryMultiCallable[_matching_pb2.ListOrdersRequest, _matching_pb2.ListOrdersResponse]  # type: ignore[assignment]
-    """Lists open futures orders. A member sees only its own."""
+    """Lists open orders in the books. A member sees only its own."""
     ListTrades: _aio.UnaryUnaryMultiCallable[_matching_pb2.ListTradesRequest, _matching_pb2.ListTradesResponse]  # type: ignore[assignment]
-    """Lists futures trades. A member sees only its own side of its own trades."""
+    """Lists trades in the books. A member sees only its own side of its own trades."""
     GetBook: _aio.UnaryUnaryMultiCallable[_matching_pb2.GetBookRequest, _order_book_pb2.Book]  # type: ignore[assignment]
     """Reads a contract's anonymous book."""
     WatchMarket: _aio.UnaryStreamMultiCallable[_matching_pb2.WatchMarketRequest, _matching_pb2.MarketUpdate]  # type: ignore[assignment]
@@ -126,13 +128,15 @@ class MatchingServiceAsyncStub(MatchingServiceStub):
     """Tells all members something, such as news of a technical failure (NAMEX 6.8)."""
     ListNotices: _aio.UnaryUnaryMultiCallable[_matching_pb2.ListNoticesRequest, _matching_pb2.ListNoticesResponse]  # type: ignore[assignment]
     """Lists the exchange's notices."""
+    PlaceCombinedOrder: _aio.UnaryUnaryMultiCallable[_matching_pb2.PlaceCombinedOrderRequest, _order_book_pb2.OrderResult]  # type: ignore[assignment]
+    """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4)."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Futures order books and auction mini sessions."""
+    """Order books of futures, forwards and swaps, and auction mini sessions."""
 
     @_abc_1.abstractmethod
     def PlaceOrder(
@@ -140,7 +144,7 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _matching_pb2.PlaceOrderRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_order_book_pb2.OrderResult, _abc.Awaitable[_order_book_pb2.OrderResult]]:
-        """Places a futures order, after the Single Limit check."""
+        """Places an order for a future, a forward or a swap, after the checks of cover and Single Limit."""
 
     @_abc_1.abstractmethod
     def ReplaceOrder(
@@ -180,7 +184,7 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _matching_pb2.ListOrdersRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_matching_pb2.ListOrdersResponse, _abc.Awaitable[_matching_pb2.ListOrdersResponse]]:
-        """Lists open futures orders. A member sees only its own."""
+        """Lists open orders in the books. A member sees only its own."""
 
     @_abc_1.abstractmethod
     def ListTrades(
@@ -188,7 +192,7 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _matching_pb2.ListTradesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_matching_pb2.ListTradesResponse, _abc.Awaitable[_matching_pb2.ListTradesResponse]]:
-        """Lists futures trades. A member sees only its own side of its own trades."""
+        """Lists trades in the books. A member sees only its own side of its own trades."""
 
     @_abc_1.abstractmethod
     def GetBook(
@@ -293,6 +297,14 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_matching_pb2.ListNoticesResponse, _abc.Awaitable[_matching_pb2.ListNoticesResponse]]:
         """Lists the exchange's notices."""
+
+    @_abc_1.abstractmethod
+    def PlaceCombinedOrder(
+        self,
+        request: _matching_pb2.PlaceCombinedOrderRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_book_pb2.OrderResult, _abc.Awaitable[_order_book_pb2.OrderResult]]:
+        """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4)."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

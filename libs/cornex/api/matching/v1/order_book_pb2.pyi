@@ -75,6 +75,7 @@ class _CancelReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_CancelRe
     CANCEL_REASON_SELF_TRADE: _CancelReason.ValueType  # 3
     CANCEL_REASON_DAY_ENDED: _CancelReason.ValueType  # 4
     CANCEL_REASON_NOT_ADMITTED: _CancelReason.ValueType  # 5
+    CANCEL_REASON_CLEARING_HOUSE: _CancelReason.ValueType  # 6
 
 class CancelReason(_CancelReason, metaclass=_CancelReasonEnumTypeWrapper):
     """Why an order's remainder left the book."""
@@ -85,11 +86,12 @@ CANCEL_REASON_UNFILLED: CancelReason.ValueType  # 2
 CANCEL_REASON_SELF_TRADE: CancelReason.ValueType  # 3
 CANCEL_REASON_DAY_ENDED: CancelReason.ValueType  # 4
 CANCEL_REASON_NOT_ADMITTED: CancelReason.ValueType  # 5
+CANCEL_REASON_CLEARING_HOUSE: CancelReason.ValueType  # 6
 Global___CancelReason: _TypeAlias = CancelReason  # noqa: Y015
 
 @_typing.final
 class Order(_message.Message):
-    """A futures order."""
+    """An order in a book: for a future, a forward or a swap."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -108,6 +110,10 @@ class Order(_message.Message):
     CANCEL_REASON_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
     PLACED_AT_FIELD_NUMBER: _builtins.int
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    SECURED_FIELD_NUMBER: _builtins.int
+    FORWARDING_FIELD_NUMBER: _builtins.int
+    DEFAULT_ID_FIELD_NUMBER: _builtins.int
     order_id: _builtins.int
     """Its identifier, which stays the same through every replace."""
     number: _builtins.int
@@ -136,6 +142,14 @@ class Order(_message.Message):
     """Why it was cancelled."""
     reference: _builtins.str
     """The member's own tag."""
+    trade_account: _builtins.str
+    """For a forward or a swap: the Trade Account."""
+    secured: _builtins.bool
+    """Whether the seller asked for a secured forward."""
+    forwarding: _builtins.bool
+    """Whether the buyer asked for transport forwarding."""
+    default_id: _builtins.int
+    """Set on a closing order, which the clearing house places for a defaulter."""
     @_builtins.property
     def placed_at(self) -> _timestamp_pb2.Timestamp:
         """When it got its number."""
@@ -158,14 +172,35 @@ class Order(_message.Message):
         cancel_reason: Global___CancelReason.ValueType | None = ...,
         reference: _builtins.str = ...,
         placed_at: _timestamp_pb2.Timestamp | None = ...,
+        trade_account: _builtins.str | None = ...,
+        secured: _builtins.bool | None = ...,
+        forwarding: _builtins.bool | None = ...,
+        default_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason", "cancel_reason", b"cancel_reason", "placed_at", b"placed_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason", "_default_id", b"_default_id", "_forwarding", b"_forwarding", "_secured", b"_secured", "_trade_account", b"_trade_account", "cancel_reason", b"cancel_reason", "default_id", b"default_id", "forwarding", b"forwarding", "placed_at", b"placed_at", "secured", b"secured", "trade_account", b"trade_account"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason", "account", b"account", "cancel_reason", b"cancel_reason", "contract", b"contract", "filled", b"filled", "member", b"member", "number", b"number", "open", b"open", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "quantity", b"quantity", "reference", b"reference", "side", b"side", "status", b"status", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason", "_default_id", b"_default_id", "_forwarding", b"_forwarding", "_secured", b"_secured", "_trade_account", b"_trade_account", "account", b"account", "cancel_reason", b"cancel_reason", "contract", b"contract", "default_id", b"default_id", "filled", b"filled", "forwarding", b"forwarding", "member", b"member", "number", b"number", "open", b"open", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "quantity", b"quantity", "reference", b"reference", "secured", b"secured", "side", b"side", "status", b"status", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cancel_reason: _TypeAlias = _typing.Literal["cancel_reason"]  # noqa: Y015
     _WhichOneofArgType__cancel_reason: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason"]  # noqa: Y015
+    _WhichOneofReturnType__default_id: _TypeAlias = _typing.Literal["default_id"]  # noqa: Y015
+    _WhichOneofArgType__default_id: _TypeAlias = _typing.Literal["_default_id", b"_default_id"]  # noqa: Y015
+    _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
+    _WhichOneofArgType__forwarding: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding"]  # noqa: Y015
+    _WhichOneofReturnType__secured: _TypeAlias = _typing.Literal["secured"]  # noqa: Y015
+    _WhichOneofArgType__secured: _TypeAlias = _typing.Literal["_secured", b"_secured"]  # noqa: Y015
+    _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
+    _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cancel_reason) -> _WhichOneofReturnType__cancel_reason | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__default_id) -> _WhichOneofReturnType__default_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding) -> _WhichOneofReturnType__forwarding | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__secured) -> _WhichOneofReturnType__secured | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
 
 Global___Order: _TypeAlias = Order  # noqa: Y015
 
@@ -201,7 +236,7 @@ Global___Fill: _TypeAlias = Fill  # noqa: Y015
 
 @_typing.final
 class Trade(_message.Message):
-    """A futures trade."""
+    """A trade in a book."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -214,6 +249,7 @@ class Trade(_message.Message):
     MADE_AT_FIELD_NUMBER: _builtins.int
     BUYER_FIELD_NUMBER: _builtins.int
     SELLER_FIELD_NUMBER: _builtins.int
+    DELIVERY_FIELD_NUMBER: _builtins.int
     trade_id: _builtins.int
     """Its number."""
     contract: _builtins.str
@@ -238,6 +274,10 @@ class Trade(_message.Message):
     def seller(self) -> Global___TradeParty:
         """Shown only to the seller and the operator."""
 
+    @_builtins.property
+    def delivery(self) -> Global___DeliveryTerms:
+        """Set for a forward or a swap."""
+
     def __init__(
         self,
         *,
@@ -250,17 +290,22 @@ class Trade(_message.Message):
         made_at: _timestamp_pb2.Timestamp | None = ...,
         buyer: Global___TradeParty | None = ...,
         seller: Global___TradeParty | None = ...,
+        delivery: Global___DeliveryTerms | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_seller", b"_seller", "buyer", b"buyer", "made_at", b"made_at", "seller", b"seller"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_delivery", b"_delivery", "_seller", b"_seller", "buyer", b"buyer", "delivery", b"delivery", "made_at", b"made_at", "seller", b"seller"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_seller", b"_seller", "active_side", b"active_side", "buyer", b"buyer", "contract", b"contract", "made_at", b"made_at", "price", b"price", "quantity", b"quantity", "seller", b"seller", "trade_id", b"trade_id", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_delivery", b"_delivery", "_seller", b"_seller", "active_side", b"active_side", "buyer", b"buyer", "contract", b"contract", "delivery", b"delivery", "made_at", b"made_at", "price", b"price", "quantity", b"quantity", "seller", b"seller", "trade_id", b"trade_id", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__buyer: _TypeAlias = _typing.Literal["buyer"]  # noqa: Y015
     _WhichOneofArgType__buyer: _TypeAlias = _typing.Literal["_buyer", b"_buyer"]  # noqa: Y015
+    _WhichOneofReturnType__delivery: _TypeAlias = _typing.Literal["delivery"]  # noqa: Y015
+    _WhichOneofArgType__delivery: _TypeAlias = _typing.Literal["_delivery", b"_delivery"]  # noqa: Y015
     _WhichOneofReturnType__seller: _TypeAlias = _typing.Literal["seller"]  # noqa: Y015
     _WhichOneofArgType__seller: _TypeAlias = _typing.Literal["_seller", b"_seller"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__buyer) -> _WhichOneofReturnType__buyer | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery) -> _WhichOneofReturnType__delivery | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seller) -> _WhichOneofReturnType__seller | None: ...
 
@@ -275,24 +320,63 @@ class TradeParty(_message.Message):
     MEMBER_FIELD_NUMBER: _builtins.int
     ACCOUNT_FIELD_NUMBER: _builtins.int
     ORDER_ID_FIELD_NUMBER: _builtins.int
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    SECURED_FIELD_NUMBER: _builtins.int
+    FORWARDING_FIELD_NUMBER: _builtins.int
+    COMBINED_FIELD_NUMBER: _builtins.int
+    DEFAULT_ID_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """The member's code."""
     account: _builtins.str
     """The settlement account."""
     order_id: _builtins.int
     """The order."""
+    trade_account: _builtins.str
+    """For a forward or a swap: the Trade Account."""
+    secured: _builtins.bool
+    """Whether the seller asked for a secured forward."""
+    forwarding: _builtins.bool
+    """Whether the buyer asked for transport forwarding."""
+    combined: _builtins.bool
+    """Whether the order was part of a Combined order."""
+    default_id: _builtins.int
+    """Set if it was a closing order."""
     def __init__(
         self,
         *,
         member: _builtins.str = ...,
         account: _builtins.str = ...,
         order_id: _builtins.int = ...,
+        trade_account: _builtins.str | None = ...,
+        secured: _builtins.bool | None = ...,
+        forwarding: _builtins.bool | None = ...,
+        combined: _builtins.bool | None = ...,
+        default_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_combined", b"_combined", "_default_id", b"_default_id", "_forwarding", b"_forwarding", "_secured", b"_secured", "_trade_account", b"_trade_account", "combined", b"combined", "default_id", b"default_id", "forwarding", b"forwarding", "secured", b"secured", "trade_account", b"trade_account"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "member", b"member", "order_id", b"order_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_combined", b"_combined", "_default_id", b"_default_id", "_forwarding", b"_forwarding", "_secured", b"_secured", "_trade_account", b"_trade_account", "account", b"account", "combined", b"combined", "default_id", b"default_id", "forwarding", b"forwarding", "member", b"member", "order_id", b"order_id", "secured", b"secured", "trade_account", b"trade_account"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__combined: _TypeAlias = _typing.Literal["combined"]  # noqa: Y015
+    _WhichOneofArgType__combined: _TypeAlias = _typing.Literal["_combined", b"_combined"]  # noqa: Y015
+    _WhichOneofReturnType__default_id: _TypeAlias = _typing.Literal["default_id"]  # noqa: Y015
+    _WhichOneofArgType__default_id: _TypeAlias = _typing.Literal["_default_id", b"_default_id"]  # noqa: Y015
+    _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
+    _WhichOneofArgType__forwarding: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding"]  # noqa: Y015
+    _WhichOneofReturnType__secured: _TypeAlias = _typing.Literal["secured"]  # noqa: Y015
+    _WhichOneofArgType__secured: _TypeAlias = _typing.Literal["_secured", b"_secured"]  # noqa: Y015
+    _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
+    _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__combined) -> _WhichOneofReturnType__combined | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__default_id) -> _WhichOneofReturnType__default_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding) -> _WhichOneofReturnType__forwarding | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__secured) -> _WhichOneofReturnType__secured | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
 
 Global___TradeParty: _TypeAlias = TradeParty  # noqa: Y015
 
@@ -370,6 +454,7 @@ class Book(_message.Message):
     HIGHEST_PRICE_FIELD_NUMBER: _builtins.int
     BIDS_FIELD_NUMBER: _builtins.int
     ASKS_FIELD_NUMBER: _builtins.int
+    DELIVERY_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The contract's code."""
     open: _builtins.bool
@@ -377,7 +462,7 @@ class Book(_message.Message):
     trading_day: _builtins.str
     """The trading day that is under way or comes next."""
     settlement_price: _builtins.str
-    """The latest settlement price."""
+    """The latest settlement price. For a swap, the middle of its range."""
     lowest_price: _builtins.str
     """The lowest price that a new order may have."""
     highest_price: _builtins.str
@@ -390,6 +475,10 @@ class Book(_message.Message):
     def asks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
         """Best first."""
 
+    @_builtins.property
+    def delivery(self) -> Global___DeliveryTerms:
+        """For a forward or a swap: what one lot traded today delivers."""
+
     def __init__(
         self,
         *,
@@ -401,12 +490,15 @@ class Book(_message.Message):
         highest_price: _builtins.str = ...,
         bids: _abc.Iterable[Global___Level] | None = ...,
         asks: _abc.Iterable[Global___Level] | None = ...,
+        delivery: Global___DeliveryTerms | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_delivery", b"_delivery", "delivery", b"delivery"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["asks", b"asks", "bids", b"bids", "contract", b"contract", "highest_price", b"highest_price", "lowest_price", b"lowest_price", "open", b"open", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delivery", b"_delivery", "asks", b"asks", "bids", b"bids", "contract", b"contract", "delivery", b"delivery", "highest_price", b"highest_price", "lowest_price", b"lowest_price", "open", b"open", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__delivery: _TypeAlias = _typing.Literal["delivery"]  # noqa: Y015
+    _WhichOneofArgType__delivery: _TypeAlias = _typing.Literal["_delivery", b"_delivery"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery) -> _WhichOneofReturnType__delivery | None: ...
 
 Global___Book: _TypeAlias = Book  # noqa: Y015
 
@@ -423,20 +515,29 @@ class NewOrder(_message.Message):
     TYPE_FIELD_NUMBER: _builtins.int
     ACCOUNT_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    SECURED_FIELD_NUMBER: _builtins.int
+    FORWARDING_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The contract's code."""
     side: _common_pb2.Side.ValueType
     """Buy or sell."""
     price: _builtins.str
-    """The limit price: on the tick and inside the price range."""
+    """The limit price: on the tick and inside the price range. A swap's is an annual rate, such as 0.1525."""
     quantity: _builtins.int
-    """1 to 1,000,000 contracts."""
+    """1 to 1,000,000 contracts or lots."""
     type: Global___OrderType.ValueType
     """A day order by default."""
     account: _builtins.str
     """Needed only if the member has several."""
     reference: _builtins.str
     """The member's own tag, up to 64 characters."""
+    trade_account: _builtins.str
+    """For a forward or a swap. Needed only if the member, or the named account, has several."""
+    secured: _builtins.bool
+    """For a forward sale: have it secured in goods, however far off it is (NCC 2.2.5)."""
+    forwarding: _builtins.bool
+    """For a forward purchase: have the goods forwarded, for a fee (NCC 21.3)."""
     def __init__(
         self,
         *,
@@ -447,21 +548,36 @@ class NewOrder(_message.Message):
         type: Global___OrderType.ValueType | None = ...,
         account: _builtins.str | None = ...,
         reference: _builtins.str | None = ...,
+        trade_account: _builtins.str | None = ...,
+        secured: _builtins.bool | None = ...,
+        forwarding: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_reference", b"_reference", "_type", b"_type", "account", b"account", "reference", b"reference", "type", b"type"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "forwarding", b"forwarding", "reference", b"reference", "secured", b"secured", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_reference", b"_reference", "_type", b"_type", "account", b"account", "contract", b"contract", "price", b"price", "quantity", b"quantity", "reference", b"reference", "side", b"side", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "contract", b"contract", "forwarding", b"forwarding", "price", b"price", "quantity", b"quantity", "reference", b"reference", "secured", b"secured", "side", b"side", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
+    _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
+    _WhichOneofArgType__forwarding: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding"]  # noqa: Y015
     _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
     _WhichOneofArgType__reference: _TypeAlias = _typing.Literal["_reference", b"_reference"]  # noqa: Y015
+    _WhichOneofReturnType__secured: _TypeAlias = _typing.Literal["secured"]  # noqa: Y015
+    _WhichOneofArgType__secured: _TypeAlias = _typing.Literal["_secured", b"_secured"]  # noqa: Y015
+    _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
+    _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
     _WhichOneofReturnType__type: _TypeAlias = _typing.Literal["type"]  # noqa: Y015
     _WhichOneofArgType__type: _TypeAlias = _typing.Literal["_type", b"_type"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding) -> _WhichOneofReturnType__forwarding | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reference) -> _WhichOneofReturnType__reference | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__secured) -> _WhichOneofReturnType__secured | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__type) -> _WhichOneofReturnType__type | None: ...
 
@@ -506,6 +622,7 @@ class OrderCommand(_message.Message):
     PLACE_FIELD_NUMBER: _builtins.int
     REPLACE_FIELD_NUMBER: _builtins.int
     CANCEL_FIELD_NUMBER: _builtins.int
+    COMBINED_FIELD_NUMBER: _builtins.int
     cancel: _builtins.int
     """Cancel the order with this id."""
     @_builtins.property
@@ -516,18 +633,23 @@ class OrderCommand(_message.Message):
     def replace(self) -> Global___Replacement:
         """Replace an order."""
 
+    @_builtins.property
+    def combined(self) -> Global___CombinedOrder:
+        """Place a Combined order."""
+
     def __init__(
         self,
         *,
         place: Global___NewOrder | None = ...,
         replace: Global___Replacement | None = ...,
         cancel: _builtins.int = ...,
+        combined: Global___CombinedOrder | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cancel", b"cancel", "command", b"command", "place", b"place", "replace", b"replace"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cancel", b"cancel", "combined", b"combined", "command", b"command", "place", b"place", "replace", b"replace"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel", b"cancel", "command", b"command", "place", b"place", "replace", b"replace"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel", b"cancel", "combined", b"combined", "command", b"command", "place", b"place", "replace", b"replace"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["place", "replace", "cancel"]  # noqa: Y015
+    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["place", "replace", "cancel", "combined"]  # noqa: Y015
     _WhichOneofArgType_command: _TypeAlias = _typing.Literal["command", b"command"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_command) -> _WhichOneofReturnType_command | None: ...
 
@@ -541,6 +663,8 @@ class OrderResult(_message.Message):
 
     ORDER_FIELD_NUMBER: _builtins.int
     FILLS_FIELD_NUMBER: _builtins.int
+    SWAP_ORDER_FIELD_NUMBER: _builtins.int
+    SWAP_FILLS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def order(self) -> Global___Order:
         """The order afterwards."""
@@ -549,17 +673,29 @@ class OrderResult(_message.Message):
     def fills(self) -> _containers.RepeatedCompositeFieldContainer[Global___Fill]:
         """Its trades, in order."""
 
+    @_builtins.property
+    def swap_order(self) -> Global___Order:
+        """The swap of a Combined order, whose forward is `order`."""
+
+    @_builtins.property
+    def swap_fills(self) -> _containers.RepeatedCompositeFieldContainer[Global___Fill]:
+        """That swap's trades."""
+
     def __init__(
         self,
         *,
         order: Global___Order | None = ...,
         fills: _abc.Iterable[Global___Fill] | None = ...,
+        swap_order: Global___Order | None = ...,
+        swap_fills: _abc.Iterable[Global___Fill] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_swap_order", b"_swap_order", "order", b"order", "swap_order", b"swap_order"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["fills", b"fills", "order", b"order"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_swap_order", b"_swap_order", "fills", b"fills", "order", b"order", "swap_fills", b"swap_fills", "swap_order", b"swap_order"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__swap_order: _TypeAlias = _typing.Literal["swap_order"]  # noqa: Y015
+    _WhichOneofArgType__swap_order: _TypeAlias = _typing.Literal["_swap_order", b"_swap_order"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__swap_order) -> _WhichOneofReturnType__swap_order | None: ...
 
 Global___OrderResult: _TypeAlias = OrderResult  # noqa: Y015
 
@@ -594,3 +730,109 @@ class CommandOutcome(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_outcome) -> _WhichOneofReturnType_outcome | None: ...
 
 Global___CommandOutcome: _TypeAlias = CommandOutcome  # noqa: Y015
+
+@_typing.final
+class DeliveryTerms(_message.Message):
+    """What a forward or a swap delivers. A swap's buyer sells the goods first, and buys them back at its rate."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GOODS_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    SETTLEMENT_DATE_FIELD_NUMBER: _builtins.int
+    SECOND_DATE_FIELD_NUMBER: _builtins.int
+    BASE_PRICE_FIELD_NUMBER: _builtins.int
+    goods: _builtins.str
+    """The goods' code."""
+    quantity: _builtins.str
+    """In units."""
+    settlement_date: _builtins.str
+    """When a forward, or a swap's first part, settles."""
+    second_date: _builtins.str
+    """When a swap's second part settles."""
+    base_price: _builtins.str
+    """The price of a swap's first part: the commodity's settlement price."""
+    def __init__(
+        self,
+        *,
+        goods: _builtins.str = ...,
+        quantity: _builtins.str = ...,
+        settlement_date: _builtins.str = ...,
+        second_date: _builtins.str | None = ...,
+        base_price: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_base_price", b"_base_price", "_second_date", b"_second_date", "base_price", b"base_price", "second_date", b"second_date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_base_price", b"_base_price", "_second_date", b"_second_date", "base_price", b"base_price", "goods", b"goods", "quantity", b"quantity", "second_date", b"second_date", "settlement_date", b"settlement_date"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__base_price: _TypeAlias = _typing.Literal["base_price"]  # noqa: Y015
+    _WhichOneofArgType__base_price: _TypeAlias = _typing.Literal["_base_price", b"_base_price"]  # noqa: Y015
+    _WhichOneofReturnType__second_date: _TypeAlias = _typing.Literal["second_date"]  # noqa: Y015
+    _WhichOneofArgType__second_date: _TypeAlias = _typing.Literal["_second_date", b"_second_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__base_price) -> _WhichOneofReturnType__base_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__second_date) -> _WhichOneofReturnType__second_date | None: ...
+
+Global___DeliveryTerms: _TypeAlias = DeliveryTerms  # noqa: Y015
+
+@_typing.final
+class CombinedOrder(_message.Message):
+    """Buys a forward, and a swap that finances it. Both trade at once and in full, or the order is refused."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FORWARD_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    SWAP_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    FORWARDING_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    forward: _builtins.str
+    """The forward's code."""
+    price: _builtins.str
+    """The highest price to pay for it."""
+    swap: _builtins.str
+    """The code of a swap on the same goods that starts on the forward's settlement date."""
+    rate: _builtins.str
+    """The highest annual rate to pay for it."""
+    quantity: _builtins.int
+    """1 to 1,000,000 lots."""
+    trade_account: _builtins.str
+    """Needed only if the member has several."""
+    forwarding: _builtins.bool
+    """Have the goods forwarded once the swap has returned them."""
+    reference: _builtins.str
+    """The member's own tag, up to 64 characters."""
+    def __init__(
+        self,
+        *,
+        forward: _builtins.str = ...,
+        price: _builtins.str = ...,
+        swap: _builtins.str = ...,
+        rate: _builtins.str = ...,
+        quantity: _builtins.int = ...,
+        trade_account: _builtins.str | None = ...,
+        forwarding: _builtins.bool | None = ...,
+        reference: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding", "_reference", b"_reference", "_trade_account", b"_trade_account", "forwarding", b"forwarding", "reference", b"reference", "trade_account", b"trade_account"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding", "_reference", b"_reference", "_trade_account", b"_trade_account", "forward", b"forward", "forwarding", b"forwarding", "price", b"price", "quantity", b"quantity", "rate", b"rate", "reference", b"reference", "swap", b"swap", "trade_account", b"trade_account"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
+    _WhichOneofArgType__forwarding: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding"]  # noqa: Y015
+    _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
+    _WhichOneofArgType__reference: _TypeAlias = _typing.Literal["_reference", b"_reference"]  # noqa: Y015
+    _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
+    _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding) -> _WhichOneofReturnType__forwarding | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reference) -> _WhichOneofReturnType__reference | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
+
+Global___CombinedOrder: _TypeAlias = CombinedOrder  # noqa: Y015

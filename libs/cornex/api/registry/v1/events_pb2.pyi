@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.registry.v1 import commodities_pb2 as _commodities_pb2
 from cornex.api.registry.v1 import registry_pb2 as _registry_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -232,3 +233,123 @@ class YearBegan(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___YearBegan: _TypeAlias = YearBegan  # noqa: Y015
+
+@_typing.final
+class ClearingTermsChanged(_message.Message):
+    """A commodity was admitted to clearing, or its risk parameters changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TERMS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def terms(self) -> _commodities_pb2.ClearingTerms:
+        """The terms as they now are."""
+
+    def __init__(
+        self,
+        *,
+        terms: _commodities_pb2.ClearingTerms | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["terms", b"terms"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["terms", b"terms"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClearingTermsChanged: _TypeAlias = ClearingTermsChanged  # noqa: Y015
+
+@_typing.final
+class GoodsCreated(_message.Message):
+    """A full set of characteristics was named."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GOODS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def goods(self) -> _commodities_pb2.Goods:
+        """The goods."""
+
+    def __init__(
+        self,
+        *,
+        goods: _commodities_pb2.Goods | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["goods", b"goods"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["goods", b"goods"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GoodsCreated: _TypeAlias = GoodsCreated  # noqa: Y015
+
+@_typing.final
+class CommodityContractCreated(_message.Message):
+    """A forward or a swap was listed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def contract(self) -> _commodities_pb2.CommodityContract:
+        """Its terms."""
+
+    def __init__(
+        self,
+        *,
+        contract: _commodities_pb2.CommodityContract | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CommodityContractCreated: _TypeAlias = CommodityContractCreated  # noqa: Y015
+
+@_typing.final
+class CurrencyChanged(_message.Message):
+    """A foreign currency's rate, haircut or acceptance was set."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CURRENCY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def currency(self) -> _commodities_pb2.Currency:
+        """The currency as it now is."""
+
+    def __init__(
+        self,
+        *,
+        currency: _commodities_pb2.Currency | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["currency", b"currency"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["currency", b"currency"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CurrencyChanged: _TypeAlias = CurrencyChanged  # noqa: Y015
+
+@_typing.final
+class VatRateSet(_message.Message):
+    """A VAT rate was set."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rate(self) -> _commodities_pb2.VatRate:
+        """The rate."""
+
+    def __init__(
+        self,
+        *,
+        rate: _commodities_pb2.VatRate | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___VatRateSet: _TypeAlias = VatRateSet  # noqa: Y015

@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
+from cornex.api.registry.v1 import commodities_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2
 from cornex.api.registry.v1 import registry_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -27,7 +28,7 @@ if _version_not_supported:
 
 
 class RegistryServiceStub:
-    """Members, logins, commodities, futures contracts, the calendar and the clock.
+    """Members, logins, commodities, contracts, rates, the calendar and the clock.
     """
 
     def __init__(self, channel):
@@ -161,6 +162,56 @@ class RegistryServiceStub:
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetCalendarYearRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.FromString,
                 _registered_method=True)
+        self.SetClearingTerms = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetClearingTerms',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetClearingTermsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ClearingTerms.FromString,
+                _registered_method=True)
+        self.ListClearingTerms = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListClearingTerms',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListClearingTermsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListClearingTermsResponse.FromString,
+                _registered_method=True)
+        self.CreateGoods = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/CreateGoods',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CreateGoodsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.Goods.FromString,
+                _registered_method=True)
+        self.ListGoods = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListGoods',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListGoodsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListGoodsResponse.FromString,
+                _registered_method=True)
+        self.CreateCommodityContract = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/CreateCommodityContract',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CreateCommodityContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CommodityContract.FromString,
+                _registered_method=True)
+        self.ListCommodityContracts = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListCommodityContracts',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCommodityContractsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCommodityContractsResponse.FromString,
+                _registered_method=True)
+        self.SetCurrency = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetCurrency',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetCurrencyRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.Currency.FromString,
+                _registered_method=True)
+        self.ListCurrencies = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListCurrencies',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesResponse.FromString,
+                _registered_method=True)
+        self.SetVatRate = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetVatRate',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetVatRateRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.VatRate.FromString,
+                _registered_method=True)
+        self.ListVatRates = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListVatRates',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesResponse.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -174,7 +225,7 @@ class RegistryServiceStub:
 
 
 class RegistryServiceServicer:
-    """Members, logins, commodities, futures contracts, the calendar and the clock.
+    """Members, logins, commodities, contracts, rates, the calendar and the clock.
     """
 
     def SignIn(self, request, context):
@@ -206,7 +257,7 @@ class RegistryServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def SuspendMember(self, request, context):
-        """Stops a member's trading at once and cancels its futures orders.
+        """Stops a member's trading at once and cancels its orders in the books.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -347,6 +398,76 @@ class RegistryServiceServicer:
 
     def GetCalendarYear(self, request, context):
         """Tells whether a year is confirmed, and when its break in trading is.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetClearingTerms(self, request, context):
+        """Admits a commodity to forwards and swaps, or changes its risk parameters.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListClearingTerms(self, request, context):
+        """Lists the terms on which commodities are cleared.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateGoods(self, request, context):
+        """Names a commodity's full set of characteristics, its basis included.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListGoods(self, request, context):
+        """Lists goods.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateCommodityContract(self, request, context):
+        """Opens an order book for a forward or a swap.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCommodityContracts(self, request, context):
+        """Lists forwards and swaps.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetCurrency(self, request, context):
+        """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCurrencies(self, request, context):
+        """Lists foreign currencies.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetVatRate(self, request, context):
+        """Sets a VAT rate from a later date on. Contracts already made keep their VAT.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListVatRates(self, request, context):
+        """Lists VAT rates.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -494,6 +615,56 @@ def add_RegistryServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetCalendarYearRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.SerializeToString,
             ),
+            'SetClearingTerms': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetClearingTerms,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetClearingTermsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ClearingTerms.SerializeToString,
+            ),
+            'ListClearingTerms': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListClearingTerms,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListClearingTermsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListClearingTermsResponse.SerializeToString,
+            ),
+            'CreateGoods': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateGoods,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CreateGoodsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.Goods.SerializeToString,
+            ),
+            'ListGoods': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListGoods,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListGoodsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListGoodsResponse.SerializeToString,
+            ),
+            'CreateCommodityContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateCommodityContract,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CreateCommodityContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CommodityContract.SerializeToString,
+            ),
+            'ListCommodityContracts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCommodityContracts,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCommodityContractsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCommodityContractsResponse.SerializeToString,
+            ),
+            'SetCurrency': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetCurrency,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetCurrencyRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.Currency.SerializeToString,
+            ),
+            'ListCurrencies': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCurrencies,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesResponse.SerializeToString,
+            ),
+            'SetVatRate': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetVatRate,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetVatRateRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.VatRate.SerializeToString,
+            ),
+            'ListVatRates': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListVatRates,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesResponse.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -513,7 +684,7 @@ def add_RegistryServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class RegistryService:
-    """Members, logins, commodities, futures contracts, the calendar and the clock.
+    """Members, logins, commodities, contracts, rates, the calendar and the clock.
     """
 
     @staticmethod
@@ -1181,6 +1352,276 @@ class RegistryService:
             '/cornex.api.registry.v1.RegistryService/GetCalendarYear',
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.GetCalendarYearRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CalendarYear.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetClearingTerms(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetClearingTerms',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetClearingTermsRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ClearingTerms.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListClearingTerms(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListClearingTerms',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListClearingTermsRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListClearingTermsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateGoods(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/CreateGoods',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CreateGoodsRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.Goods.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListGoods(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListGoods',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListGoodsRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListGoodsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateCommodityContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/CreateCommodityContract',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CreateCommodityContractRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.CommodityContract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCommodityContracts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListCommodityContracts',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCommodityContractsRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCommodityContractsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetCurrency(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetCurrency',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetCurrencyRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.Currency.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCurrencies(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListCurrencies',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetVatRate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetVatRate',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetVatRateRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.VatRate.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListVatRates(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListVatRates',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.registry.v1 import commodities_pb2 as _commodities_pb2
 from cornex.api.registry.v1 import registry_pb2 as _registry_pb2
 from grpc import aio as _aio
 import abc as _abc_1
@@ -28,7 +29,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class RegistryServiceStub:
-    """Members, logins, commodities, futures contracts, the calendar and the clock."""
+    """Members, logins, commodities, contracts, rates, the calendar and the clock."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -43,7 +44,7 @@ class RegistryServiceStub:
     AdmitMember: _grpc.UnaryUnaryMultiCallable[_registry_pb2.AdmitMemberRequest, _registry_pb2.Member]
     """Replaces the list of markets that a member is admitted to."""
     SuspendMember: _grpc.UnaryUnaryMultiCallable[_registry_pb2.SuspendMemberRequest, _registry_pb2.Member]
-    """Stops a member's trading at once and cancels its futures orders."""
+    """Stops a member's trading at once and cancels its orders in the books."""
     ResumeMember: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ResumeMemberRequest, _registry_pb2.Member]
     """Ends a suspension."""
     ListMembers: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ListMembersRequest, _registry_pb2.ListMembersResponse]
@@ -84,6 +85,26 @@ class RegistryServiceStub:
     """Confirms that a year's days are right, and fixes its break in trading (NAMEX 2.10.2)."""
     GetCalendarYear: _grpc.UnaryUnaryMultiCallable[_registry_pb2.GetCalendarYearRequest, _registry_pb2.CalendarYear]
     """Tells whether a year is confirmed, and when its break in trading is."""
+    SetClearingTerms: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.SetClearingTermsRequest, _commodities_pb2.ClearingTerms]
+    """Admits a commodity to forwards and swaps, or changes its risk parameters."""
+    ListClearingTerms: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListClearingTermsRequest, _commodities_pb2.ListClearingTermsResponse]
+    """Lists the terms on which commodities are cleared."""
+    CreateGoods: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.CreateGoodsRequest, _commodities_pb2.Goods]
+    """Names a commodity's full set of characteristics, its basis included."""
+    ListGoods: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListGoodsRequest, _commodities_pb2.ListGoodsResponse]
+    """Lists goods."""
+    CreateCommodityContract: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.CreateCommodityContractRequest, _commodities_pb2.CommodityContract]
+    """Opens an order book for a forward or a swap."""
+    ListCommodityContracts: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListCommodityContractsRequest, _commodities_pb2.ListCommodityContractsResponse]
+    """Lists forwards and swaps."""
+    SetCurrency: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.SetCurrencyRequest, _commodities_pb2.Currency]
+    """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+    ListCurrencies: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListCurrenciesRequest, _commodities_pb2.ListCurrenciesResponse]
+    """Lists foreign currencies."""
+    SetVatRate: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.SetVatRateRequest, _commodities_pb2.VatRate]
+    """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
+    ListVatRates: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListVatRatesRequest, _commodities_pb2.ListVatRatesResponse]
+    """Lists VAT rates."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -91,7 +112,7 @@ class RegistryServiceStub:
 
 @_typing.type_check_only
 class RegistryServiceAsyncStub(RegistryServiceStub):
-    """Members, logins, commodities, futures contracts, the calendar and the clock."""
+    """Members, logins, commodities, contracts, rates, the calendar and the clock."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     SignIn: _aio.UnaryUnaryMultiCallable[_registry_pb2.SignInRequest, _registry_pb2.Token]  # type: ignore[assignment]
@@ -103,7 +124,7 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     AdmitMember: _aio.UnaryUnaryMultiCallable[_registry_pb2.AdmitMemberRequest, _registry_pb2.Member]  # type: ignore[assignment]
     """Replaces the list of markets that a member is admitted to."""
     SuspendMember: _aio.UnaryUnaryMultiCallable[_registry_pb2.SuspendMemberRequest, _registry_pb2.Member]  # type: ignore[assignment]
-    """Stops a member's trading at once and cancels its futures orders."""
+    """Stops a member's trading at once and cancels its orders in the books."""
     ResumeMember: _aio.UnaryUnaryMultiCallable[_registry_pb2.ResumeMemberRequest, _registry_pb2.Member]  # type: ignore[assignment]
     """Ends a suspension."""
     ListMembers: _aio.UnaryUnaryMultiCallable[_registry_pb2.ListMembersRequest, _registry_pb2.ListMembersResponse]  # type: ignore[assignment]
@@ -144,13 +165,33 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     """Confirms that a year's days are right, and fixes its break in trading (NAMEX 2.10.2)."""
     GetCalendarYear: _aio.UnaryUnaryMultiCallable[_registry_pb2.GetCalendarYearRequest, _registry_pb2.CalendarYear]  # type: ignore[assignment]
     """Tells whether a year is confirmed, and when its break in trading is."""
+    SetClearingTerms: _aio.UnaryUnaryMultiCallable[_commodities_pb2.SetClearingTermsRequest, _commodities_pb2.ClearingTerms]  # type: ignore[assignment]
+    """Admits a commodity to forwards and swaps, or changes its risk parameters."""
+    ListClearingTerms: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListClearingTermsRequest, _commodities_pb2.ListClearingTermsResponse]  # type: ignore[assignment]
+    """Lists the terms on which commodities are cleared."""
+    CreateGoods: _aio.UnaryUnaryMultiCallable[_commodities_pb2.CreateGoodsRequest, _commodities_pb2.Goods]  # type: ignore[assignment]
+    """Names a commodity's full set of characteristics, its basis included."""
+    ListGoods: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListGoodsRequest, _commodities_pb2.ListGoodsResponse]  # type: ignore[assignment]
+    """Lists goods."""
+    CreateCommodityContract: _aio.UnaryUnaryMultiCallable[_commodities_pb2.CreateCommodityContractRequest, _commodities_pb2.CommodityContract]  # type: ignore[assignment]
+    """Opens an order book for a forward or a swap."""
+    ListCommodityContracts: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListCommodityContractsRequest, _commodities_pb2.ListCommodityContractsResponse]  # type: ignore[assignment]
+    """Lists forwards and swaps."""
+    SetCurrency: _aio.UnaryUnaryMultiCallable[_commodities_pb2.SetCurrencyRequest, _commodities_pb2.Currency]  # type: ignore[assignment]
+    """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+    ListCurrencies: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListCurrenciesRequest, _commodities_pb2.ListCurrenciesResponse]  # type: ignore[assignment]
+    """Lists foreign currencies."""
+    SetVatRate: _aio.UnaryUnaryMultiCallable[_commodities_pb2.SetVatRateRequest, _commodities_pb2.VatRate]  # type: ignore[assignment]
+    """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
+    ListVatRates: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListVatRatesRequest, _commodities_pb2.ListVatRatesResponse]  # type: ignore[assignment]
+    """Lists VAT rates."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Members, logins, commodities, futures contracts, the calendar and the clock."""
+    """Members, logins, commodities, contracts, rates, the calendar and the clock."""
 
     @_abc_1.abstractmethod
     def SignIn(
@@ -190,7 +231,7 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _registry_pb2.SuspendMemberRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_registry_pb2.Member, _abc.Awaitable[_registry_pb2.Member]]:
-        """Stops a member's trading at once and cancels its futures orders."""
+        """Stops a member's trading at once and cancels its orders in the books."""
 
     @_abc_1.abstractmethod
     def ResumeMember(
@@ -351,6 +392,86 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_registry_pb2.CalendarYear, _abc.Awaitable[_registry_pb2.CalendarYear]]:
         """Tells whether a year is confirmed, and when its break in trading is."""
+
+    @_abc_1.abstractmethod
+    def SetClearingTerms(
+        self,
+        request: _commodities_pb2.SetClearingTermsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.ClearingTerms, _abc.Awaitable[_commodities_pb2.ClearingTerms]]:
+        """Admits a commodity to forwards and swaps, or changes its risk parameters."""
+
+    @_abc_1.abstractmethod
+    def ListClearingTerms(
+        self,
+        request: _commodities_pb2.ListClearingTermsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.ListClearingTermsResponse, _abc.Awaitable[_commodities_pb2.ListClearingTermsResponse]]:
+        """Lists the terms on which commodities are cleared."""
+
+    @_abc_1.abstractmethod
+    def CreateGoods(
+        self,
+        request: _commodities_pb2.CreateGoodsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.Goods, _abc.Awaitable[_commodities_pb2.Goods]]:
+        """Names a commodity's full set of characteristics, its basis included."""
+
+    @_abc_1.abstractmethod
+    def ListGoods(
+        self,
+        request: _commodities_pb2.ListGoodsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.ListGoodsResponse, _abc.Awaitable[_commodities_pb2.ListGoodsResponse]]:
+        """Lists goods."""
+
+    @_abc_1.abstractmethod
+    def CreateCommodityContract(
+        self,
+        request: _commodities_pb2.CreateCommodityContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.CommodityContract, _abc.Awaitable[_commodities_pb2.CommodityContract]]:
+        """Opens an order book for a forward or a swap."""
+
+    @_abc_1.abstractmethod
+    def ListCommodityContracts(
+        self,
+        request: _commodities_pb2.ListCommodityContractsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.ListCommodityContractsResponse, _abc.Awaitable[_commodities_pb2.ListCommodityContractsResponse]]:
+        """Lists forwards and swaps."""
+
+    @_abc_1.abstractmethod
+    def SetCurrency(
+        self,
+        request: _commodities_pb2.SetCurrencyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.Currency, _abc.Awaitable[_commodities_pb2.Currency]]:
+        """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+
+    @_abc_1.abstractmethod
+    def ListCurrencies(
+        self,
+        request: _commodities_pb2.ListCurrenciesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.ListCurrenciesResponse, _abc.Awaitable[_commodities_pb2.ListCurrenciesResponse]]:
+        """Lists foreign currencies."""
+
+    @_abc_1.abstractmethod
+    def SetVatRate(
+        self,
+        request: _commodities_pb2.SetVatRateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.VatRate, _abc.Awaitable[_commodities_pb2.VatRate]]:
+        """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
+
+    @_abc_1.abstractmethod
+    def ListVatRates(
+        self,
+        request: _commodities_pb2.ListVatRatesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.ListVatRatesResponse, _abc.Awaitable[_commodities_pb2.ListVatRatesResponse]]:
+        """Lists VAT rates."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -27,7 +27,7 @@ from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1
 from cornex.api.settlement.v1 import settlement_pb2 as cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%cornex/api/settlement/v1/events.proto\x12\x18\x63ornex.api.settlement.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a)cornex/api/settlement/v1/settlement.proto\"\x91\x01\n\x0bPricesFixed\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x39\n\x06prices\x18\x03 \x03(\x0b\x32).cornex.api.settlement.v1.SettlementPriceb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%cornex/api/settlement/v1/events.proto\x12\x18\x63ornex.api.settlement.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a)cornex/api/settlement/v1/settlement.proto\"\x91\x01\n\x0bPricesFixed\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x39\n\x06prices\x18\x03 \x03(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\"L\n\x11\x43ommodityPriceSet\x12\x37\n\x05price\x18\x01 \x01(\x0b\x32(.cornex.api.settlement.v1.CommodityPriceb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,4 +38,6 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PRICESFIXED'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
   _globals['_PRICESFIXED']._serialized_start=182
   _globals['_PRICESFIXED']._serialized_end=327
+  _globals['_COMMODITYPRICESET']._serialized_start=329
+  _globals['_COMMODITYPRICESET']._serialized_end=405
 # @@protoc_insertion_point(module_scope)

@@ -51,3 +51,27 @@ class PricesFixed(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PricesFixed: _TypeAlias = PricesFixed  # noqa: Y015
+
+@_typing.final
+class CommodityPriceSet(_message.Message):
+    """The operator set a commodity's settlement price."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def price(self) -> _settlement_pb2.CommodityPrice:
+        """The price."""
+
+    def __init__(
+        self,
+        *,
+        price: _settlement_pb2.CommodityPrice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["price", b"price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["price", b"price"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CommodityPriceSet: _TypeAlias = CommodityPriceSet  # noqa: Y015

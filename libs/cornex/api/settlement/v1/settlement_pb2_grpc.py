@@ -27,7 +27,7 @@ if _version_not_supported:
 
 
 class SettlementServiceStub:
-    """Settlement prices of futures.
+    """Settlement prices of futures and commodities.
     """
 
     def __init__(self, channel):
@@ -46,6 +46,16 @@ class SettlementServiceStub:
                 request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListPricesRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListPricesResponse.FromString,
                 _registered_method=True)
+        self.SetCommodityPrice = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/SetCommodityPrice',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetCommodityPriceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.CommodityPrice.FromString,
+                _registered_method=True)
+        self.ListCommodityPrices = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/ListCommodityPrices',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesResponse.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.settlement.v1.SettlementService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -59,7 +69,7 @@ class SettlementServiceStub:
 
 
 class SettlementServiceServicer:
-    """Settlement prices of futures.
+    """Settlement prices of futures and commodities.
     """
 
     def GetPrice(self, request, context):
@@ -71,6 +81,20 @@ class SettlementServiceServicer:
 
     def ListPrices(self, request, context):
         """Lists settlement prices.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetCommodityPrice(self, request, context):
+        """Sets a commodity's settlement price. Limits and price ranges follow it at once.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCommodityPrices(self, request, context):
+        """Lists the prices that were set. Before the first, a commodity has its listing price.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -103,6 +127,16 @@ def add_SettlementServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListPricesRequest.FromString,
                     response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListPricesResponse.SerializeToString,
             ),
+            'SetCommodityPrice': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetCommodityPrice,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetCommodityPriceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.CommodityPrice.SerializeToString,
+            ),
+            'ListCommodityPrices': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCommodityPrices,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesResponse.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -122,7 +156,7 @@ def add_SettlementServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class SettlementService:
-    """Settlement prices of futures.
+    """Settlement prices of futures and commodities.
     """
 
     @staticmethod
@@ -169,6 +203,60 @@ class SettlementService:
             '/cornex.api.settlement.v1.SettlementService/ListPrices',
             cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListPricesRequest.SerializeToString,
             cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListPricesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetCommodityPrice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/SetCommodityPrice',
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetCommodityPriceRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.CommodityPrice.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCommodityPrices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/ListCommodityPrices',
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -28,7 +28,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class SettlementServiceStub:
-    """Settlement prices of futures."""
+    """Settlement prices of futures and commodities."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -38,6 +38,10 @@ class SettlementServiceStub:
     """Reads a contract's latest settlement price."""
     ListPrices: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.ListPricesRequest, _settlement_pb2.ListPricesResponse]
     """Lists settlement prices."""
+    SetCommodityPrice: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.SetCommodityPriceRequest, _settlement_pb2.CommodityPrice]
+    """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
+    ListCommodityPrices: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.ListCommodityPricesRequest, _settlement_pb2.ListCommodityPricesResponse]
+    """Lists the prices that were set. Before the first, a commodity has its listing price."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -45,20 +49,24 @@ class SettlementServiceStub:
 
 @_typing.type_check_only
 class SettlementServiceAsyncStub(SettlementServiceStub):
-    """Settlement prices of futures."""
+    """Settlement prices of futures and commodities."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetPrice: _aio.UnaryUnaryMultiCallable[_settlement_pb2.GetPriceRequest, _settlement_pb2.SettlementPrice]  # type: ignore[assignment]
     """Reads a contract's latest settlement price."""
     ListPrices: _aio.UnaryUnaryMultiCallable[_settlement_pb2.ListPricesRequest, _settlement_pb2.ListPricesResponse]  # type: ignore[assignment]
     """Lists settlement prices."""
+    SetCommodityPrice: _aio.UnaryUnaryMultiCallable[_settlement_pb2.SetCommodityPriceRequest, _settlement_pb2.CommodityPrice]  # type: ignore[assignment]
+    """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
+    ListCommodityPrices: _aio.UnaryUnaryMultiCallable[_settlement_pb2.ListCommodityPricesRequest, _settlement_pb2.ListCommodityPricesResponse]  # type: ignore[assignment]
+    """Lists the prices that were set. Before the first, a commodity has its listing price."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class SettlementServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Settlement prices of futures."""
+    """Settlement prices of futures and commodities."""
 
     @_abc_1.abstractmethod
     def GetPrice(
@@ -75,6 +83,22 @@ class SettlementServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_settlement_pb2.ListPricesResponse, _abc.Awaitable[_settlement_pb2.ListPricesResponse]]:
         """Lists settlement prices."""
+
+    @_abc_1.abstractmethod
+    def SetCommodityPrice(
+        self,
+        request: _settlement_pb2.SetCommodityPriceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_settlement_pb2.CommodityPrice, _abc.Awaitable[_settlement_pb2.CommodityPrice]]:
+        """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
+
+    @_abc_1.abstractmethod
+    def ListCommodityPrices(
+        self,
+        request: _settlement_pb2.ListCommodityPricesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_settlement_pb2.ListCommodityPricesResponse, _abc.Awaitable[_settlement_pb2.ListCommodityPricesResponse]]:
+        """Lists the prices that were set. Before the first, a commodity has its listing price."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -1,4 +1,4 @@
-"""Charges for futures trades. A fee of zero is recorded too, so each trade has its charges."""
+"""Charges for trades in the books. A fee of zero is recorded too, so each trade has its charges."""
 
 from datetime import datetime
 from fractions import Fraction
@@ -7,10 +7,12 @@ from functools import lru_cache
 from cornex.api.common.v1.common_pb2 import PERIOD_EVENING, SIDE_BUY, SIDE_SELL
 from cornex.api.fees.v1 import fees_pb2 as api
 from cornex.api.matching.v1.events_pb2 import TradeMade
+from cornex.api.matching.v1.order_book_pb2 import Trade
 from cornex.api.settlement.v1.events_pb2 import PricesFixed
-from cornex_core.exact import money_text
+from cornex_core.commodities import CommodityContract, value_of
+from cornex_core.exact import money_text, parse_kopecks
 from cornex_fees.charges import raise_charge
-from cornex_fees.domain.fee_rules import futures_fee
+from cornex_fees.domain.fee_rules import trade_fee
 from cornex_fees.store import evening_prices
 from cornex_fees.tariffs import Tariffs
 from cornex_runtime.directory import Directory
@@ -20,7 +22,7 @@ from cornex_runtime.transaction import Transaction
 _rate = lru_cache(64)(Fraction)
 
 
-class FuturesCharges:
+class TradeCharges:
     def __init__(self, directory: Directory, tariffs: Tariffs) -> None:
         self._directory = directory
         self._tariffs = tariffs
@@ -35,8 +37,7 @@ class FuturesCharges:
 
     def trade_made(self, tx: Transaction, event: TradeMade, at: datetime) -> None:
         trade, tariff = event.trade, self._tariffs.at(at)
-        contract = self._directory.contracts[trade.contract]
-        value = contract.value_kopecks(self._evening_prices.of(contract))
+        value = self._base(trade)
         rates = {api.CHARGE_KIND_EXCHANGE_FEE: tariff.exchange_rate, api.CHARGE_KIND_CLEARING_FEE: tariff.clearing_rate}
         for side, party in ((SIDE_BUY, trade.buyer), (SIDE_SELL, trade.seller)):
             for kind, rate in rates.items():
@@ -52,4 +53,11 @@ class FuturesCharges:
                     contract=trade.contract,
                     active=side == trade.active_side,
                 )
-                raise_charge(tx, charge, futures_fee(value, _rate(rate), trade.quantity))
+                raise_charge(tx, charge, trade_fee(value, _rate(rate), trade.quantity))
+
+    def _base(self, trade: Trade) -> int:
+        """A future's value at the last evening price, or a lot's without VAT in a forward or a swap's first part."""
+        contract = self._directory.instrument(trade.contract)
+        if isinstance(contract, CommodityContract):
+            return value_of(contract.lot, parse_kopecks(trade.delivery.base_price or trade.price))
+        return contract.value_kopecks(self._evening_prices.of(contract))

@@ -1,0 +1,129 @@
+"""The terms of forwards and swaps. Quantities are in thousandths of a unit, and prices in kopecks for a unit."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+
+from cornex_core.business_calendar import BusinessCalendar
+from cornex_core.exact import KOPECKS_PER_ROUBLE, divide_rounded, parse_between, rounded, scaled_text
+from cornex_core.price_grid import PriceGrid
+from cornex_core.refusal import against_rules, invalid
+from cornex_core.side import Side
+
+RUB = "RUB"
+DAYS_A_YEAR = 365
+THOUSANDTHS = 1000
+MAX_UNITS = "1000000000000"
+MAX_PRICE_ROUBLES = "1000000000"
+RATE_GRID = PriceGrid(Fraction("0.0001"))
+_CURRENCY = re.compile("[A-Z]{3}")
+
+
+def is_currency(asset: str) -> bool:
+    """Goods may not have such a code, so an asset's code says what it is."""
+    return bool(_CURRENCY.fullmatch(asset))
+
+
+def parse_quantity(text: str, name: str = "quantity", least: str = "0.001", most: str = MAX_UNITS) -> int:
+    thousandths = parse_between(text, name, least, most) * THOUSANDTHS
+    if thousandths.denominator != 1:
+        raise invalid("BAD_QUANTITY", f"The {name} {text} has too many decimals; give at most three.")
+    return thousandths.numerator
+
+
+def quantity_text(thousandths: int) -> str:
+    return scaled_text(thousandths, 3)
+
+
+def read_quantity(text: str) -> int:
+    """Read back what `quantity_text` wrote."""
+    return int(text.replace(".", ""))
+
+
+def value_of(quantity: int, price: int) -> int:
+    return divide_rounded(quantity * price, THOUSANDTHS)
+
+
+def second_price(base_price: int, rate: Fraction, first_date: date, second_date: date) -> int:
+    """The price of a swap's second part: round(P x (1 + rate x days / 365), 2)."""
+    return rounded(base_price * (1 + rate * (second_date - first_date).days / DAYS_A_YEAR))
+
+
+@dataclass(frozen=True)
+class CommodityTerms:
+    commodity: str
+    lot: int
+    grid: PriceGrid
+    listing_price: int
+    vat_class: int
+    price_range: Fraction
+    risk_rates: tuple[Fraction, ...]
+    concentration_limits: tuple[int, ...]
+    interest_rates: tuple[tuple[int, Fraction], ...]
+    swap_rate: Fraction
+    swap_range: Fraction
+    forced_swap_rate: Fraction
+    penalty_rate: Fraction
+    forwarding_fee: int
+    forwarding_penalty_rate: Fraction
+
+    @cached_property
+    def tick(self) -> int:
+        return int(self.grid.tick * KOPECKS_PER_ROUBLE)
+
+    def price_limits(self, settlement_price: int) -> tuple[int, int]:
+        """A forward's lowest and highest price, in ticks: SP +/- range x SP."""
+        middle = settlement_price // self.tick
+        width = int(self.price_range * middle)
+        return middle - width, middle + width
+
+    def rate_limits(self) -> tuple[int, int]:
+        """A swap's lowest and highest rate, in ticks."""
+        middle, width = int(self.swap_rate / RATE_GRID.tick), int(self.swap_range / RATE_GRID.tick)
+        return middle - width, middle + width
+
+    def interest_rate(self, days: int) -> Fraction:
+        return next((rate for from_days, rate in reversed(self.interest_rates) if from_days <= days), Fraction(0))
+
+
+@dataclass(frozen=True)
+class CommodityContract:
+    """An order book. A swap's side is that of its second part, and its price is an annual rate."""
+
+    code: str
+    goods: str
+    commodity: str
+    grid: PriceGrid
+    lot: int
+    settlement_date: date | None
+    settlement_days: int
+    swap_days: int
+
+    @property
+    def is_swap(self) -> bool:
+        return bool(self.swap_days)
+
+    def dates(self, day: date, calendar: BusinessCalendar) -> tuple[date, ...]:
+        """When each part of a trade made on `day` settles. A date that has become a day off moves forward."""
+        first = calendar.on_or_after(self.settlement_date or calendar.shift(day, self.settlement_days))
+        return (first, calendar.shift(first, self.swap_days)) if self.is_swap else (first,)
+
+    def price_limits(self, terms: CommodityTerms, settlement_price: int) -> tuple[int, int]:
+        return terms.rate_limits() if self.is_swap else terms.price_limits(settlement_price)
+
+    def check_options(self, side: Side, secured: bool, forwarding: bool) -> None:
+        if secured and (self.is_swap or side is Side.BUY):
+            raise invalid("BAD_OPTION", "Only a forward sale can ask to be secured.", "NCC 2.2.5")
+        if forwarding and (self.is_swap or side is Side.SELL):
+            raise invalid("BAD_OPTION", "Only a forward purchase can ask for forwarding.", "NCC 21.3")
+
+    def check_financed_by(self, swap: "CommodityContract", day: date, calendar: BusinessCalendar) -> None:
+        """A Combined order is a forward, and a swap on its goods that starts on its settlement date."""
+        if self.is_swap or not swap.is_swap or swap.goods != self.goods:
+            message = f"A Combined order needs a forward and a swap on the same goods, not {self.code} and {swap.code}."
+            raise invalid("BAD_COMBINATION", message, "NCC 11.4")
+        if (settles := self.dates(day, calendar)[0]) != (starts := swap.dates(day, calendar)[0]):
+            message = f"{self.code} settles on {settles}, but {swap.code} starts on {starts}; they must be the same."
+            raise against_rules("BAD_COMBINATION", message, "NCC 11.4")

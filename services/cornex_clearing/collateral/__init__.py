@@ -1,0 +1,1 @@
+"""Cash and goods: how they arrive, move and leave."""

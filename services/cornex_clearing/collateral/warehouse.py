@@ -1,0 +1,120 @@
+"""What the delivery operator tells and asks the clearing house (NCC 12.4, 13.6, 19)."""
+
+from dataclasses import dataclass
+
+from cornex.api.clearing.v1 import collateral_pb2 as api
+from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_DEPOSIT, ENTRY_KIND_WITHDRAWAL
+from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
+from cornex_clearing.collateral.stock import Stock
+from cornex_clearing.collateral.withdrawals import Withdrawals
+from cornex_clearing.day.forwarding import Forwardings
+from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.today import Today
+from cornex_core.commodities import parse_quantity, quantity_text
+from cornex_core.exact import check_count
+from cornex_core.refusal import against_rules, invalid, taken
+from cornex_core.text import check_code
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed
+
+MAX_EXTRACT_LINES = 1000
+
+
+@dataclass
+class Warehouse:
+    _directory: Directory
+    _today: Today
+    _accounts: Accounts
+    _stock: Stock
+    _valuation: Valuation
+    _withdrawals: Withdrawals
+    _forwardings: Forwardings
+
+    def register(self, tx: Transaction, request: api.RegisterSubAccountRequest) -> api.SubAccount:
+        member, code = self._directory.member(request.member).code, check_code(request.code, "sub-account's code")
+        delivery = check_code(request.delivery_sub_account or f"{code}.D", "delivery sub-account's code")
+        for each in (code, delivery):
+            if each in self._stock.sub_accounts or delivery == code:
+                raise taken("sub-account", each)
+        kind = api.SUB_ACCOUNT_KIND_CLIENT if request.for_client else api.SUB_ACCOUNT_KIND_OWN
+        self._stock.save(tx, api.SubAccount(code=code, member=member, kind=kind, delivery_sub_account=delivery))
+        self._stock.save(tx, api.SubAccount(code=delivery, member=member, kind=api.SUB_ACCOUNT_KIND_DELIVERY))
+        return self._stock.view(code)
+
+    def close(self, tx: Transaction, request: api.CloseSubAccountRequest) -> api.SubAccount:
+        """It may hold no goods, and nothing may be due to or from it (19.8)."""
+        trading = self._stock.find(request.sub_account)
+        if not trading.delivery_sub_account:
+            raise invalid("WRONG_SUB_ACCOUNT", f"{trading.code} is not a member's trading sub-account.")
+        both = trading.code, trading.delivery_sub_account
+        if trade_account := self._accounts.on_sub_account.get(trading.code):
+            message = f"{trading.code} is part of the Trade Account {trade_account.code}, which must close first."
+            raise against_rules("SUB_ACCOUNT_IN_USE", message, "NCC 19.8")
+        if any(self._stock.goods(code) or self._stock.pending_transfers[code] for code in both):
+            raise against_rules("SUB_ACCOUNT_IN_USE", f"{trading.code} holds goods, or awaits some.", "NCC 19.8")
+        for code in both:
+            self._stock.save(tx, changed(self._stock.sub_accounts[code], closed=True))
+        return self._stock.view(trading.code)
+
+    def credit(self, tx: Transaction, request: api.CreditGoodsRequest) -> api.SubAccount:
+        sub_account, goods = self._stock.find(request.sub_account), self._directory.cleared.find_goods(request.goods)
+        quantity = parse_quantity(request.quantity)
+        self._check_may_grow(sub_account)
+        self._stock.change(tx, ENTRY_KIND_DEPOSIT, sub_account.code, goods.code, quantity, request.reference)
+        return self._stock.view(sub_account.code)
+
+    def take_extract(self, tx: Transaction, request: api.SubmitGoodsExtractRequest) -> api.SubAccount:
+        """An extract is a fact, so it counts even where it leaves a contract without cover (19.2)."""
+        sub_account = self._stock.find(request.sub_account)
+        code = sub_account.code
+        check_count(len(request.lines), "number of lines", 0, MAX_EXTRACT_LINES)
+        stated: dict[str, int] = {}
+        for line in request.lines:
+            if self._directory.cleared.find_goods(line.goods).code in stated:
+                raise invalid("REPEATED_GOODS", f"The extract has two lines for {line.goods}; give one.")
+            stated[line.goods] = parse_quantity(line.quantity, least="0")
+        if self._stock.pending_transfers[code]:
+            message = f"{code} is in an instruction that the extract may or may not show; first report its execution."
+            raise against_rules("TRANSFER_PENDING", message, "NCC 19.7")
+        changes = {
+            each: stated.get(each, 0) - self._stock.booked(code, each) for each in [*stated, *self._stock.goods(code)]
+        }
+        if any(change > 0 for change in changes.values()):
+            self._check_may_grow(sub_account)
+        for goods, change in sorted(changes.items()):
+            kind = ENTRY_KIND_DEPOSIT if change > 0 else ENTRY_KIND_WITHDRAWAL
+            self._stock.change(tx, kind, code, goods, change, f"extract {request.reference}")
+        return self._stock.view(code)
+
+    def consent(self, tx: Transaction, request: api.RequestWithdrawalConsentRequest) -> api.SubAccount:
+        sub_account, goods = (
+            self._stock.find(request.sub_account),
+            self._directory.cleared.find_goods(request.goods).code,
+        )
+        code, quantity = sub_account.code, parse_quantity(request.quantity)
+        trade_account = self._accounts.on_sub_account.get(code)
+        if trade_account and trade_account.sub_account == code:
+            self._directory.check_active(sub_account.member)
+            self._withdrawals.check_goods(trade_account, goods, quantity)
+        elif quantity > (most := self._free_outside_collateral(tx, code, goods)):
+            message = (
+                f"The quantity is {request.quantity}; {code} has {quantity_text(max(0, most))} of {goods} that is "
+                "there, and is not seized, promised, or waiting for a forwarding fee."
+            )
+            raise against_rules("NOT_ENOUGH_GOODS", message, "NCC 19.4")
+        self._stock.change(tx, ENTRY_KIND_WITHDRAWAL, code, goods, -quantity, request.reference)
+        return self._stock.view(code)
+
+    def _free_outside_collateral(self, tx: Transaction, code: str, goods: str) -> int:
+        there = min(self._stock.booked(code, goods), self._stock.held(code, goods)) - self._stock.seized(code, goods)
+        if code == HOUSE_SUB_ACCOUNT:
+            return min(there, self._valuation.free_goods(self._accounts.house, goods, self._today()))
+        return there - self._forwardings.unpaid_quantity(tx, code, goods)
+
+    def _check_may_grow(self, sub_account: api.SubAccount) -> None:
+        if sub_account.kind == api.SUB_ACCOUNT_KIND_DELIVERY:
+            message = (
+                f"{sub_account.code} is a delivery sub-account, which only the clearing house's instructions fill."
+            )
+            raise against_rules("WRONG_SUB_ACCOUNT", message, "NCC 19.4")

@@ -1,0 +1,83 @@
+"""The conditions on which cash and goods may leave (NCC 13.4, 13.6)."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from cornex_clearing.accounts import Accounts, check_outside_regime
+from cornex_clearing.collateral.stock import Stock
+from cornex_clearing.defaults.recourse import Recourse
+from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.domain.trade_account import TradeAccount
+from cornex_clearing.ledger import Ledger, collateral, goods_on
+from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.today import Today
+from cornex_core.commodities import RUB, quantity_text
+from cornex_core.exact import money_text
+from cornex_core.refusal import against_rules
+from cornex_runtime.directory import Directory
+
+
+@dataclass
+class Withdrawals:
+    _directory: Directory
+    _today: Today
+    _accounts: Accounts
+    _ledger: Ledger
+    _stock: Stock
+    _valuation: Valuation
+    _recourse: Recourse
+
+    def check_known(self, currency: str) -> str:
+        return currency if currency == RUB else self._directory.cleared.currency(currency).code
+
+    def check_unrestricted(self, account: Account) -> None:
+        check_outside_regime(account)
+        if owed := self._recourse.charged_on(account):
+            message = f"{account.member} must first repay {money_text(owed)} that others bore of its default."
+            raise against_rules("LOSS_UNPAID", message, "NCC 16.15")
+
+    def most_cash(self, account: Account, currency: str) -> int:
+        held, place = max(0, self._ledger.balance(collateral(account), currency)), collateral(account)
+        if currency == RUB:
+            return self._valuation.spare_roubles(account)
+        return max(
+            0, bisect_left(range(held + 1), True, key=lambda each: self._limit(account, place, currency, each) < 0) - 1
+        )
+
+    def check_cash(self, account: Account, currency: str, amount: int) -> None:
+        """No more than is free of secured contracts and of today's obligations, and than leaves the limit at zero."""
+        self.check_unrestricted(account)
+        if amount <= (most := self.most_cash(account, currency)):
+            return
+        held, limit = self._ledger.balance(collateral(account), currency), self._valuation.single_limit(account)
+        by_limit = amount <= held and self._limit(account, collateral(account), currency, amount) < 0
+        needed = "" if by_limit or amount > held else " The rest is needed for charges and for what it has to pay."
+        message = (
+            f"The amount is {money_text(amount)} {currency}; {account.code} can return at most {money_text(most)}, "
+            f"as its cash is {money_text(held)} and its Single Limit {money_text(limit)}.{needed}"
+        )
+        raise against_rules("SINGLE_LIMIT" if by_limit else "NOT_ENOUGH_COLLATERAL", message, "NCC 13.4")
+
+    def check_goods(self, trade_account: TradeAccount, goods: str, quantity: int, on_the_way: bool = False) -> None:
+        """`on_the_way` lets goods count that an instruction has yet to bring."""
+        account, place = self._accounts.by_code[trade_account.account], trade_account.sub_account
+        self.check_unrestricted(account)
+        if (debt := -self._ledger.cash(account)) > 0:
+            message = f"{account.code} must first pay its Debt of {money_text(debt)}."
+            raise against_rules("DEBT_UNPAID", message, "NCC 15.5")
+        there = self._stock.deliverable(place, goods)
+        if not on_the_way:
+            there = min(there, self._stock.booked(place, goods) - self._stock.seized(place, goods))
+        if quantity > (most := min(there, self._valuation.free_goods(trade_account, goods, self._today()))):
+            message = (
+                f"The quantity is {quantity_text(quantity)}; {place} has {quantity_text(max(0, most))} of {goods} "
+                "that is there, not seized, and not needed for contracts and orders."
+            )
+            raise against_rules("NOT_ENOUGH_GOODS", message, "NCC 13.6")
+        if (limit := self._limit(account, goods_on(place), goods, quantity)) < 0:
+            message = f"Without these goods the Single Limit of {account.code} would be {money_text(limit)}."
+            raise against_rules("SINGLE_LIMIT", message, "NCC 13.6")
+
+    def _limit(self, account: Account, place: str, asset: str, taken: int) -> int:
+        with self._ledger.supposing(place, asset, -taken):
+            return self._valuation.single_limit(account)

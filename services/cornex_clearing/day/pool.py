@@ -1,0 +1,86 @@
+"""The clearing pool: what is due today, netted, and its settlement (NCC 15, 18)."""
+
+from dataclasses import dataclass
+
+from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_SETTLEMENT, ENTRY_KIND_VAT
+from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
+from cornex_clearing.collateral.transfers import Instruction
+from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.domain.trade_account import Net, TradeAccount
+from cornex_clearing.ledger import HOUSE, OWN_FUNDS, SETTLEMENT, VAT, Ledger, collateral
+from cornex_clearing.obligations import Obligations
+from cornex_clearing.store import morning_debts
+from cornex_clearing.today import Today
+from cornex_runtime.transaction import Transaction
+
+
+@dataclass
+class Pool:
+    """It holds all that is due today or earlier, so nothing is left behind by a day that did not run."""
+
+    _today: Today
+    _accounts: Accounts
+    _ledger: Ledger
+    _obligations: Obligations
+
+    def load(self, tx: Transaction) -> None:
+        self._morning_debts: dict[str, int] = {row.account: row.amount for row in tx.rows(morning_debts.select())}
+
+    def note_debts(self, tx: Transaction) -> None:
+        for code in self._morning_debts:
+            tx.delete(morning_debts, code)
+        cash = {code: self._ledger.cash(account) for code, account in self._accounts.by_code.items()}
+        self._morning_debts = {code: -amount for code, amount in cash.items() if amount < 0}
+        for code, amount in self._morning_debts.items():
+            tx.put(morning_debts, account=code, amount=amount)
+
+    def debt(self, account: Account) -> int:
+        """Only Debt from before today is in the pool (15.3.2, 16.14)."""
+        return min(self._morning_debts.get(account.code, 0), max(0, -self._ledger.cash(account)))
+
+    def due_nets(self, trade_accounts: list[TradeAccount]) -> list[Net]:
+        today = self._today()
+        return [net for each in trade_accounts for (_, day), net in each.nets.items() if day <= today]
+
+    def under_contracts(self, account: Account) -> int:
+        return sum(net.amount for net in self.due_nets(account.trade_accounts))
+
+    def total_net(self, account: Account) -> int:
+        """The Total Net Claim; below zero, the Total Net Obligation (15.3.3)."""
+        return self.under_contracts(account) - self.debt(account)
+
+    def closing_proceeds(self, account: Account) -> int:
+        """What the sales made to raise money have yet to bring."""
+        today = self._today()
+        nets = (each for trade_account in account.trade_accounts for each in trade_account.nets.items())
+        return sum(net.closing_proceeds for (_, day), net in nets if day > today)
+
+    def shortfall(self, account: Account) -> int:
+        return -(max(0, self._ledger.cash(account)) + self.total_net(account) + self.closing_proceeds(account))
+
+    def settle(self, tx: Transaction, instruction: Instruction) -> dict[str, int]:
+        """Pay each net sum and instruct each net delivery, in one commit. Returns each account's Total Net Claim.
+
+        What an account cannot pay becomes its Debt (16.12), and its goods cannot leave until that is paid (15.5).
+        """
+        today, why = self._today(), f"pool of {self._today()}"
+        totals, vat = {}, 0
+        for account in self._accounts.in_order():
+            if nets := self.due_nets(account.trade_accounts):
+                totals[account.code] = self.total_net(account)
+                amount, vat = sum(net.amount for net in nets), vat - sum(net.vat for net in nets)
+                self._ledger.post(tx, ENTRY_KIND_SETTLEMENT, account, SETTLEMENT, collateral(account), amount, why)
+        own = sum(net.amount for net in self.due_nets([self._accounts.house]))
+        self._ledger.post(tx, ENTRY_KIND_SETTLEMENT, HOUSE, SETTLEMENT, OWN_FUNDS, own, why)
+        self._ledger.post(tx, ENTRY_KIND_VAT, HOUSE, SETTLEMENT, VAT, vat, why)
+        deliveries = sorted(
+            (quantity > 0, trade_account.sub_account, goods, quantity)
+            for trade_account in self._accounts.trade_accounts.values()
+            for goods, quantity in trade_account.due_by(today).items()
+            if quantity and trade_account is not self._accounts.house
+        )
+        for is_claim, sub_account, goods, quantity in deliveries:
+            ends = (HOUSE_SUB_ACCOUNT, sub_account) if is_claim else (sub_account, HOUSE_SUB_ACCOUNT)
+            instruction.move(*ends, goods, abs(quantity), why)
+        self._obligations.settle(tx, today)
+        return totals

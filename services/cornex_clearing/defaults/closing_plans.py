@@ -1,0 +1,163 @@
+"""What has to be traded in a defaulter's name (NCC 16.3, 17.5, Supplement 1.2)."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+from cornex.api.clearing.v1 import defaults_pb2 as api
+from cornex_clearing.accounts import Accounts
+from cornex_clearing.collateral.stock import Stock
+from cornex_clearing.day.pool import Pool
+from cornex_clearing.deals import Deals
+from cornex_clearing.domain.commodity_limit import market_risk
+from cornex_clearing.domain.single_limit import Account, Stake
+from cornex_clearing.domain.trade_account import TradeAccount
+from cornex_clearing.ledger import Ledger
+from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.today import Today
+from cornex_core.exact import decimal_text
+from cornex_core.side import Side
+from cornex_runtime.directory import Directory
+from cornex_runtime.kept_prices import CommodityPrices
+from cornex_runtime.wire import WIRE_SIDES
+
+SALE_SETTLEMENT_DAYS = 3
+# An order for all of a position, and the way to see the account with so many of its lots closed.
+Candidate = tuple[api.ClosingOrder, Callable[[int], AbstractContextManager[None]]]
+
+
+@dataclass
+class ClosingPlans:
+    _directory: Directory
+    _today: Today
+    _accounts: Accounts
+    _prices: CommodityPrices
+    _ledger: Ledger
+    _stock: Stock
+    _deals: Deals
+    _valuation: Valuation
+    _pool: Pool
+
+    def orders(self, default: api.Default) -> list[api.ClosingOrder]:
+        """Empty once the default is cured, or nothing is left to trade."""
+        account = self._accounts.by_code[default.account]
+        if default.kind == api.DEFAULT_KIND_MARGIN_CALL:
+            return self.close_out(account)
+        if default.kind == api.DEFAULT_KIND_PAYMENT:
+            return self.sales(account) if self.money_wanted(default) > 0 else []
+        trade_account, due = (
+            self._accounts.trade_accounts[default.trade_account],
+            date.fromisoformat(default.settlement_date),
+        )
+        is_short = self._valuation.cover(trade_account, default.goods, due) < 0
+        return [order for order in default.orders if order.quantity > 0 and is_short]
+
+    def money_wanted(self, default: api.Default) -> int:
+        """All Debt counts here, so that the sum stays the same when the shortfall has become Debt."""
+        account = self._accounts.by_code[default.account]
+        return -(
+            self._ledger.cash(account) + self._pool.under_contracts(account) + self._pool.closing_proceeds(account)
+        )
+
+    def sales(self, account: Account) -> list[api.ClosingOrder]:
+        """Whole lots of the goods that the account has, for the third settlement day (17.5.2, 17.5.5)."""
+        cleared, day, orders = self._directory.cleared, self._today.plus(SALE_SETTLEMENT_DAYS), []
+        for trade_account, goods, free in self._valuation.spare_goods(account, day):
+            if lots := free // cleared.goods_terms(goods).lot:
+                order = _order(trade_account, goods, Side.SELL, lots, day)
+                order.vat_rate = "0" if account.vat_exempt else decimal_text(cleared.vat_rate(goods, day))
+                orders.append(order)
+        return orders
+
+    def close_out(self, account: Account) -> list[api.ClosingOrder]:
+        """The riskiest assets first, and no more than would bring the limit to zero at settlement prices."""
+        orders = []
+        with ExitStack() as supposed:
+            for order, closing in self._candidates(account):
+                if self._valuation.single_limit(account) >= 0:
+                    break
+                cures = partial(self._cures, account, closing)
+                order.quantity = bisect_left(range(order.quantity), True, lo=1, key=cures)
+                supposed.enter_context(closing(order.quantity))
+                orders.append(order)
+        return orders
+
+    def _cures(self, account: Account, closing: Callable[[int], AbstractContextManager[None]], lots: int) -> bool:
+        with closing(lots):
+            return self._valuation.single_limit(account) >= 0
+
+    def _candidates(self, account: Account) -> Iterator[Candidate]:
+        risks = [(stake.market_risk, code, True) for code, stake in account.stakes.items()]
+        for code, held in self._valuation.commodity_stakes(account).items():
+            terms = self._directory.cleared.terms[code]
+            risks.append((market_risk(terms, self._prices.of(code), abs(held.position)), code, False))
+        for _, asset, of_future in sorted(risks, reverse=True):
+            if not of_future:
+                yield from self._commodity_candidates(account, asset)
+            elif (stake := account.stakes[asset]).position:
+                side = Side.SELL if stake.position > 0 else Side.BUY
+                order = api.ClosingOrder(asset=asset, side=WIRE_SIDES[side], quantity=abs(stake.position))
+                yield order, partial(_supposing_future, stake, side)
+
+    def _commodity_candidates(self, account: Account, commodity: str) -> Iterator[Candidate]:
+        """Contracts are offset on their own dates, the latest first. Then goods in store are sold."""
+        cleared, today = self._directory.cleared, self._today()
+        position = self._valuation.commodity_stakes(account)[commodity].position
+        side, lot, sale_day = (
+            Side.SELL if position > 0 else Side.BUY,
+            cleared.terms[commodity].lot,
+            self._today.plus(SALE_SETTLEMENT_DAYS),
+        )
+        nets = [(each, *due, -side * net.quantity) for each in account.trade_accounts for due, net in each.nets.items()]
+        places = sorted(
+            (each for each in nets if each[2] >= today), key=lambda each: (each[2], each[0].code, each[1]), reverse=True
+        )
+        if side is Side.SELL:
+            in_store = self._valuation.spare_goods(account, today)
+            places += [
+                (each, goods, sale_day, min(free, self._stock.collateral(each.sub_account, goods)))
+                for each, goods, free in in_store
+            ]
+        left = abs(position) // lot
+        for trade_account, goods, day, quantity in places:
+            if cleared.goods[goods].commodity == commodity and (lots := min(left, quantity // lot)) > 0:
+                left -= lots
+                yield (
+                    _order(trade_account, goods, side, lots, day),
+                    partial(self._supposing, trade_account, goods, side, day),
+                )
+
+    def _supposing(
+        self, trade_account: TradeAccount, goods: str, side: Side, day: date, lots: int
+    ) -> AbstractContextManager[None]:
+        forward = self._deals.forward(goods, day, self._deals.price_of(goods))
+        (leg,) = self._deals.legs(
+            trade_account, goods, side, lots * self._directory.cleared.goods_terms(goods).lot, forward
+        )
+        return trade_account.supposing_leg(leg)
+
+
+def purchase(trade_account: TradeAccount, goods: str, lots: int, day: date) -> api.ClosingOrder:
+    return _order(trade_account, goods, Side.BUY, lots, day)
+
+
+def _order(trade_account: TradeAccount, goods: str, side: Side, lots: int, day: date) -> api.ClosingOrder:
+    return api.ClosingOrder(
+        asset=goods,
+        side=WIRE_SIDES[side],
+        quantity=lots,
+        trade_account=trade_account.code,
+        settlement_date=day.isoformat(),
+    )
+
+
+@contextmanager
+def _supposing_future(stake: Stake, side: Side, contracts: int) -> Iterator[None]:
+    stake.position += side * contracts
+    try:
+        yield
+    finally:
+        stake.position -= side * contracts

@@ -1,0 +1,137 @@
+"""Sends a default's closing orders to the books until it is cured, and then lifts the Settlement Regime."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from cornex.api.clearing.v1 import defaults_pb2 as api
+from cornex.api.clearing.v1.events_pb2 import ClosingOrdered
+from cornex.api.matching.v1.events_pb2 import ClosingTried
+from cornex_clearing.defaults.closing_plans import ClosingPlans
+from cornex_clearing.defaults.decisions import Decisions
+from cornex_clearing.defaults.register import Defaults, note
+from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.risk.valuation import Valuation
+from cornex_core.exact import money_text
+from cornex_runtime.directory import Directory
+from cornex_runtime.settings import ClearingRules
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import timestamp
+
+CLOSING_TIMER = "closing"
+# Orders that reach matching later than this rest on old state.
+_ORDERS_LAST = timedelta(minutes=5)
+_FOLLOW_UP = timedelta(minutes=1)
+_CLAUSES = {
+    api.DEFAULT_KIND_MARGIN_CALL: "NCC Supplement 1.2",
+    api.DEFAULT_KIND_DELIVERY: "NCC 16.1",
+    api.DEFAULT_KIND_PAYMENT: "NCC 17.3",
+}
+
+
+@dataclass
+class Closings:
+    """One set of orders is with matching at a time, so that nothing is closed twice."""
+
+    _directory: Directory
+    _rules: ClearingRules
+    _valuation: Valuation
+    _defaults: Defaults
+    _decisions: Decisions
+    _plans: ClosingPlans
+
+    def close_out(self, tx: Transaction, account: Account, newly_missed: bool) -> None:
+        """A missed margin call. Open orders go first, since that alone may be enough."""
+        if self._defaults.of(account, api.DEFAULT_KIND_MARGIN_CALL):
+            return
+        barred = self._decisions.bars_contracts(tx, account)
+        if newly_missed or (not barred and self._plans.close_out(account)):
+            shortfall = money_text(-self._valuation.single_limit(account))
+            default = self._defaults.found(tx, account, api.DEFAULT_KIND_MARGIN_CALL, shortfall=shortfall)
+            self._defaults.set_regime(tx, default, _CLAUSES[default.kind])
+            self._send(tx, default, [])
+
+    def begin(self, tx: Transaction, default: api.Default) -> None:
+        self._defaults.set_regime(tx, default, _CLAUSES[default.kind])
+        self.try_now(tx, str(default.default_id))
+
+    def try_now(self, tx: Transaction, default_id: str) -> None:
+        default = self._defaults.open[int(default_id)]
+        if orders := self.refresh(tx, default):
+            self._send(tx, default, orders)
+
+    def traded(self, tx: Transaction, default_id: int, measure: api.Measure.ValueType, lots: int, detail: str) -> None:
+        if default := self._defaults.open.get(default_id):
+            note(tx, default, measure, _CLAUSES[default.kind], detail)
+            if default.kind == api.DEFAULT_KIND_DELIVERY and default.orders:
+                default.orders[0].quantity -= lots
+            self._defaults.save(tx, default)
+
+    def closing_tried(self, tx: Transaction, event: ClosingTried, _: datetime) -> None:
+        if event.default_id not in self._defaults.with_matching:
+            return
+        default = self._defaults.open[event.default_id]
+        self._defaults.with_matching.remove(default.default_id)
+        tried = [order.SerializeToString() for order in default.orders]
+        if not (orders := self.refresh(tx, default)):
+            return
+        if not tried:
+            self._send(tx, default, orders)
+            return
+        self._defaults.save(tx, default)
+        has_changed = tried != [order.SerializeToString() for order in orders]
+        wait = _FOLLOW_UP if has_changed else timedelta(minutes=self._rules.closing_minutes)
+        tx.timers.set(CLOSING_TIMER, str(default.default_id), self._in_hours(tx.actual_time + wait))
+
+    def review(self, tx: Transaction) -> None:
+        """A member that has put things right does not wait for the next try."""
+        for default in [each for each in self._defaults.open.values() if each.closing]:
+            if default.default_id not in self._defaults.with_matching:
+                self.refresh(tx, default)
+
+    def refresh(self, tx: Transaction, default: api.Default) -> list[api.ClosingOrder]:
+        """Bring the default's orders up to date. With none left, its closing ends."""
+        if self._decisions.bars_contracts(tx, self._defaults.account_of(default)):
+            self.end(tx, default, "No contract may be made with this member.")
+            return []
+        orders = [api.ClosingOrder.FromString(order.SerializeToString()) for order in self._plans.orders(default)]
+        if not orders:
+            self.end(tx, default, "Nothing is left to close.")
+        elif orders != list(default.orders):
+            del default.orders[:]
+            default.orders.extend(orders)
+            self._defaults.save(tx, default)
+        return orders
+
+    def end(self, tx: Transaction, default: api.Default, why: str) -> None:
+        """A failed payment that is still not made up stays open for the day's settlement."""
+        self.stop(tx, default, why)
+        if default.kind == api.DEFAULT_KIND_PAYMENT and self._plans.money_wanted(default) > 0:
+            self._defaults.save(tx, default)
+        else:
+            self._defaults.close(tx, default)
+
+    def stop(self, tx: Transaction, default: api.Default, why: str) -> None:
+        tx.timers.cancel(CLOSING_TIMER, str(default.default_id))
+        self._defaults.lift_regime(tx, default, why)
+
+    def _send(self, tx: Transaction, default: api.Default, orders: list[api.ClosingOrder]) -> None:
+        is_sale = default.kind == api.DEFAULT_KIND_PAYMENT
+        self._defaults.with_matching.add(default.default_id)
+        self._defaults.save(tx, default)
+        tx.emit(
+            ClosingOrdered(
+                default_id=default.default_id,
+                account=default.account,
+                orders=orders,
+                amount=money_text(self._plans.money_wanted(default)) if is_sale else None,
+                expires_at=timestamp(tx.actual_time + _ORDERS_LAST),
+            )
+        )
+
+    def _in_hours(self, earliest: datetime) -> datetime:
+        schedule = self._directory.schedule
+        day = schedule.date_of(earliest)
+        is_over = earliest >= schedule.at(day, self._rules.books_close)
+        return max(
+            earliest, schedule.at(schedule.calendar.on_or_after(day + timedelta(days=is_over)), self._rules.books_open)
+        )

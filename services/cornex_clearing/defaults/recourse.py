@@ -1,0 +1,67 @@
+"""What others have paid for a defaulter, and its repayment."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_RECOVERY
+from cornex_clearing.accounts import Accounts
+from cornex_clearing.domain.default_sums import pro_rata
+from cornex_clearing.domain.single_limit import Account, Kind
+from cornex_clearing.ledger import CAPITAL, HOUSE, TRANSIT, Ledger, collateral, fund, of_member
+from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.store import recourse
+from cornex_runtime.transaction import Transaction
+
+HOUSE_CREDITOR = ""
+
+
+def resource_of(creditor: str) -> tuple[Account, str]:
+    return (of_member(creditor), fund(creditor)) if creditor else (HOUSE, CAPITAL)
+
+
+@dataclass
+class Recourse:
+    _accounts: Accounts
+    _ledger: Ledger
+    _valuation: Valuation
+
+    def load(self, tx: Transaction) -> None:
+        self._owed: dict[str, dict[str, int]] = defaultdict(dict)
+        for row in tx.rows(recourse.select()):
+            self._owed[row.account][row.creditor] = row.amount
+
+    def owed_by(self, account: Account) -> int:
+        return sum(self._owed.get(account.code, {}).values())
+
+    def charged_on(self, account: Account) -> int:
+        """An own account answers for all of its member's accounts. A client's answers only for itself."""
+        if account.kind is not Kind.OWN:
+            return self.owed_by(account)
+        debtors = (self._accounts.by_code[code] for code in self._owed)
+        return sum(self.owed_by(each) for each in debtors if each.member == account.member)
+
+    def add(self, tx: Transaction, account: Account, creditor: str, amount: int) -> None:
+        owed = self._owed[account.code]
+        owed[creditor] = owed.get(creditor, 0) + amount
+        if owed[creditor]:
+            tx.put(recourse, account=account.code, creditor=creditor, amount=owed[creditor])
+        else:
+            tx.delete(recourse, account.code, creditor)
+            del owed[creditor]
+        if not owed:
+            del self._owed[account.code]
+
+    def recover(self, tx: Transaction) -> None:
+        """From the roubles that the defaulter has free: the other members first, since they paid last."""
+        for debtor in [self._accounts.by_code[code] for code in sorted(self._owed)]:
+            for payer in [debtor, *(each for each in self._accounts.own_accounts(debtor.member) if each is not debtor)]:
+                if not (amount := min(self.owed_by(debtor), self._valuation.spare_roubles(payer))):
+                    continue
+                shares = pro_rata(amount, {name: owed for name, owed in self._owed[debtor.code].items() if name})
+                shares[HOUSE_CREDITOR] = amount - sum(shares.values())
+                why = "repayment of a default's loss"
+                self._ledger.post(tx, ENTRY_KIND_RECOVERY, payer, collateral(payer), TRANSIT, amount, why)
+                for creditor, share in sorted(shares.items()):
+                    whose, resource = resource_of(creditor)
+                    self._ledger.post(tx, ENTRY_KIND_RECOVERY, whose, TRANSIT, resource, share, why)
+                    self.add(tx, debtor, creditor, -share)

@@ -1,0 +1,110 @@
+"""The record of each default, its Settlement Regime and its penalty."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from cornex.api.clearing.v1 import defaults_pb2 as api
+from cornex.api.clearing.v1.events_pb2 import DefaultChanged, OrdersStopped
+from cornex_clearing.accounts import Accounts
+from cornex_clearing.charges import Charges
+from cornex_clearing.domain.default_sums import penalty
+from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.registers import keep
+from cornex_clearing.store import defaults
+from cornex_clearing.today import Today
+from cornex_core.exact import decimal_text, money_kopecks, money_text
+from cornex_runtime.settings import ClearingRules
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import timestamp
+
+MAX_MEASURES = 200
+_TRADES = (api.MEASURE_CLOSING_TRADE, api.MEASURE_BALANCING_TRADE)
+
+
+def has_taken(default: api.Default, measure: int) -> bool:
+    return any(each.measure == measure for each in default.measures)
+
+
+def note(
+    tx: Transaction,
+    default: api.Default,
+    measure: api.Measure.ValueType,
+    clause: str,
+    detail: str,
+    amount: int | None = None,
+) -> None:
+    if measure not in _TRADES or len(default.measures) < MAX_MEASURES:
+        roubles = None if amount is None else money_text(amount)
+        default.measures.add(time=timestamp(tx.now), measure=measure, amount=roubles, detail=detail, clause=clause)
+
+
+@dataclass
+class Defaults:
+    """Whoever changes a default saves it."""
+
+    _rules: ClearingRules
+    _today: Today
+    _accounts: Accounts
+    _charges: Charges
+
+    def load(self, tx: Transaction) -> None:
+        self.open: dict[int, api.Default] = {}
+        self.with_matching: set[int] = set()
+        for row in tx.rows(defaults.select().where(defaults.c.open).order_by(defaults.c.default_id)):
+            default = self.open[row.default_id] = api.Default.FromString(row.record)
+            self.account_of(default).under_regime |= default.closing
+            if row.with_matching:
+                self.with_matching.add(row.default_id)
+
+    def account_of(self, default: api.Default) -> Account:
+        return self._accounts.by_code[default.account]
+
+    def of(self, account: Account, kind: int | None = None) -> list[api.Default]:
+        return [each for each in self.open.values() if each.account == account.code and kind in (None, each.kind)]
+
+    def found(
+        self, tx: Transaction, account: Account, kind: api.DefaultKind.ValueType, **particulars: Any
+    ) -> api.Default:
+        default = api.Default(
+            default_id=tx.next_number("default_id"),
+            member=account.member,
+            account=account.code,
+            kind=kind,
+            date=self._today().isoformat(),
+            open=True,
+            penalty=money_text(0),
+            compensation=money_text(0),
+            **particulars,
+        )
+        self.open[default.default_id] = default
+        return default
+
+    def set_regime(self, tx: Transaction, default: api.Default, clause: str) -> None:
+        default.closing = self.account_of(default).under_regime = True
+        note(tx, default, api.MEASURE_REGIME_SET, clause, "Orders are cancelled; new ones and withdrawals are refused.")
+        tx.emit(OrdersStopped(account=default.account))
+
+    def lift_regime(self, tx: Transaction, default: api.Default, why: str) -> None:
+        account, default.closing = self.account_of(default), False
+        del default.orders[:]
+        self.with_matching.discard(default.default_id)
+        account.under_regime = any(each.closing for each in self.of(account))
+        note(tx, default, api.MEASURE_REGIME_LIFTED, "NCC 16.4", why)
+
+    def penalise(self, tx: Transaction, default: api.Default, value: int | Fraction, rate: Fraction, on: str) -> None:
+        ratio = Fraction(self._rules.penalty_ratio)
+        amount = penalty(value, ratio, rate)
+        self._charges.penalise(tx, default.member, amount, f"penalty for default {default.default_id}")
+        default.penalty = money_text(money_kopecks(default.penalty) + amount)
+        detail = f"{on} x {decimal_text(ratio)} x {decimal_text(rate)} / 365"
+        note(tx, default, api.MEASURE_PENALTY, "NCC 16.7", detail, amount)
+
+    def close(self, tx: Transaction, default: api.Default) -> None:
+        default.open = False
+        del self.open[default.default_id]
+        self.save(tx, default)
+
+    def save(self, tx: Transaction, default: api.Default) -> None:
+        keep(tx, defaults, default, open=default.open, with_matching=default.default_id in self.with_matching)
+        tx.emit(DefaultChanged(record=default))

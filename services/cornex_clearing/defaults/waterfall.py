@@ -1,0 +1,92 @@
+"""Who bears a Debt that was not paid in the next day's pool (NCC 16.15). The order is Cornex's own."""
+
+from dataclasses import dataclass
+
+from cornex.api.clearing.v1 import defaults_pb2 as api
+from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_LOSS
+from cornex_clearing.accounts import Accounts
+from cornex_clearing.collateral.transfers import Instruction
+from cornex_clearing.day.margin_calls import MarginCalls
+from cornex_clearing.defaults.liquidation import Liquidation
+from cornex_clearing.defaults.recourse import HOUSE_CREDITOR, Recourse, resource_of
+from cornex_clearing.defaults.register import Defaults, note
+from cornex_clearing.domain.default_sums import pro_rata
+from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.ledger import CAPITAL, TRANSIT, Ledger, collateral, fund, of_member, stress
+from cornex_clearing.membership.members import Members
+from cornex_clearing.today import Today
+from cornex_runtime.transaction import Transaction
+
+_CLAUSE = "NCC 16.15"
+
+
+@dataclass
+class Waterfall:
+    """No client's assets are here, except those of the account that failed."""
+
+    _today: Today
+    _accounts: Accounts
+    _members: Members
+    _ledger: Ledger
+    _margin_calls: MarginCalls
+    _defaults: Defaults
+    _liquidation: Liquidation
+    _recourse: Recourse
+
+    def use_own_means(self, tx: Transaction, default: api.Default, loss: int, instruction: Instruction) -> int:
+        """The account's collateral, the member's other own accounts, its stress collateral, and its contribution."""
+        account, member = self._defaults.account_of(default), default.member
+        loss -= self._liquidation.take_goods(tx, default, account, loss, instruction)
+        for other in self._accounts.own_accounts(member):
+            if other is not account and loss > 0:
+                self._liquidation.sell_currency(tx, default, other, loss - self._ledger.cash(other))
+                self._liquidation.take_goods(tx, default, other, loss - self._ledger.cash(other), instruction)
+                loss -= self._draw(tx, default, api.MEASURE_OWN_ACCOUNTS, (other, collateral(other)), loss)
+        before = loss
+        loss -= self._draw(tx, default, api.MEASURE_STRESS_COLLATERAL, (of_member(member), stress(member)), loss)
+        loss -= self._draw(tx, default, api.MEASURE_FUND_CONTRIBUTION, (of_member(member), fund(member)), loss)
+        if loss < before:
+            reason = f"Its contributions were used for default {default.default_id} (NCC 10.5)."
+            self._members.demote(tx, member, reason, restore_by=self._today.plus(1))
+            self._margin_calls.call_contributions(tx, member)
+        return max(0, loss)
+
+    def share_out(self, tx: Transaction, default: api.Default, loss: int) -> None:
+        """The clearing house's dedicated capital, and then the other members' contributions, pro rata."""
+        account = self._defaults.account_of(default)
+        others = {
+            code: self._ledger.balance(fund(code)) for code in sorted(self._members.by_code) if code != default.member
+        }
+        for measure, holdings in (
+            (api.MEASURE_HOUSE_CAPITAL, {HOUSE_CREDITOR: self._ledger.balance(CAPITAL)}),
+            (api.MEASURE_OTHER_MEMBERS, others),
+        ):
+            shares = pro_rata(loss, holdings)
+            for creditor, share in shares.items():
+                if share:
+                    self._ledger.post(tx, ENTRY_KIND_LOSS, *resource_of(creditor), TRANSIT, share, "another's default")
+                    self._recourse.add(tx, account, creditor, share)
+            loss -= self._receive(tx, default, measure, sum(shares.values()), "To be repaid.")
+        if loss:
+            note(tx, default, api.MEASURE_UNCOVERED, _CLAUSE, "No fund has more. It stays Debt.", loss)
+
+    def _draw(
+        self,
+        tx: Transaction,
+        default: api.Default,
+        measure: api.Measure.ValueType,
+        source: tuple[Account, str],
+        loss: int,
+    ) -> int:
+        amount = max(0, min(loss, self._ledger.balance(source[1])))
+        self._ledger.post(tx, ENTRY_KIND_LOSS, *source, TRANSIT, amount, f"default {default.default_id}")
+        return self._receive(tx, default, measure, amount, f"From {source[1]}.")
+
+    def _receive(
+        self, tx: Transaction, default: api.Default, measure: api.Measure.ValueType, amount: int, detail: str
+    ) -> int:
+        if amount:
+            account, why = self._defaults.account_of(default), f"default {default.default_id}"
+            self._ledger.post(tx, ENTRY_KIND_LOSS, account, TRANSIT, collateral(account), amount, why)
+            note(tx, default, measure, _CLAUSE, detail, amount)
+        return amount

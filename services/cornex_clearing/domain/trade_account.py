@@ -1,0 +1,165 @@
+"""A Trade Account's contracts and open orders, summed by goods and settlement date."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from cornex_clearing.domain.legs import Cover, Leg, Part
+from cornex_core.commodities import value_of
+
+Due = tuple[str, date]
+
+
+@dataclass(slots=True)
+class Net:
+    """`covered` counts in the free goods now, and `unchecked` will from the early check on."""
+
+    quantity: int = 0
+    amount: int = 0
+    vat: int = 0
+    covered: int = 0
+    unchecked: int = 0
+    secured_cash: int = 0
+    closing_proceeds: int = 0
+
+    def add(self, leg: Leg, times: int = 1) -> None:
+        quantity, amount = leg.quantity * times, leg.amount * times
+        self.quantity += quantity
+        self.amount += amount
+        self.vat += leg.vat * times
+        self.covered += quantity * (leg.cover is Cover.NOW)
+        self.unchecked += quantity * (leg.cover is Cover.AT_THE_CHECK)
+        self.secured_cash += amount * leg.secured_in_cash
+
+
+class Ordered(NamedTuple):
+    """What open orders could do on one date. A swap's parts cancel out in `buy` and `sell`, the market risk's sizes."""
+
+    incoming: int = 0
+    outgoing: int = 0
+    buy: int = 0
+    sell: int = 0
+    loss: int = 0
+    goods_cover: int = 0
+    cash_cover: int = 0
+
+
+Effect = dict[Due, Ordered]
+
+
+def order_effect(legs: Sequence[Leg], settlement_price: int) -> Effect:
+    """An order's parts arise together (NCC 11.5), but it may never trade, so what it would bring covers nothing."""
+    nets = {day: Net() for day in sorted({leg.settles_on for leg in legs})}
+    for leg in legs:
+        nets[leg.settles_on].add(leg)
+    if len(legs) == len(Part) and legs[1].secured_in_cash and not legs[2].secured_in_cash:
+        # A Combined order that is secured in cash covers its swap's interest too (11.4.2).
+        nets[legs[2].settles_on].secured_cash += legs[1].amount + legs[2].amount
+    quantity = sum(leg.quantity for leg in legs)
+    gain = sum(leg.amount for leg in legs) + value_of(quantity, settlement_price)
+    whole = {"buy": max(quantity, 0), "sell": max(-quantity, 0), "loss": max(-gain, 0)}
+    goods, cash = _shortfalls(net.covered for net in nets.values()), _shortfalls(n.secured_cash for n in nets.values())
+    effect = {}
+    for (day, net), goods_cover, cash_cover in zip(nets.items(), goods, cash, strict=True):
+        moves = max(net.quantity, 0), max(-net.quantity, 0)
+        effect[legs[0].goods, day] = Ordered(*moves, **whole, goods_cover=goods_cover, cash_cover=cash_cover)
+        whole = {}
+    return effect
+
+
+def _shortfalls(changes: Iterable[int]) -> Iterator[int]:
+    """The steps of the running sum, with all above zero cut off."""
+    total = 0
+    for change in changes:
+        yield min(total + change, 0) - min(total, 0)
+        total += change
+
+
+def free_from(day: date, at_hand: int, changes: Mapping[date, int]) -> int:
+    """What can be taken on `day`, so that nothing is short then or later."""
+    lowest = level = at_hand + sum(change for on, change in changes.items() if on <= day)
+    for on in sorted(on for on in changes if on > day):
+        level += changes[on]
+        lowest = min(lowest, level)
+    return lowest
+
+
+@dataclass(eq=False)
+class TradeAccount:
+    code: str
+    member: str
+    account: str
+    sub_account: str
+    delivery_sub_account: str
+    short_sales_prohibited: bool = False
+    uncovered_purchases_prohibited: bool = False
+    suspension_reason: str = ""
+    closed: bool = False
+    nets: dict[Due, Net] = field(default_factory=dict)
+    orders: Effect = field(default_factory=dict)
+
+    def add_leg(self, leg: Leg, times: int = 1) -> Net:
+        net = self.nets.setdefault((leg.goods, leg.settles_on), Net())
+        net.add(leg, times)
+        return net
+
+    def add_order(self, effect: Effect, times: int = 1) -> None:
+        for due, change in effect.items():
+            before = self.orders.pop(due, Ordered())
+            if any(after := Ordered(*(a + b * times for a, b in zip(before, change, strict=True)))):
+                self.orders[due] = after
+
+    @contextmanager
+    def supposing_order(self, effect: Effect, times: int = 1) -> Iterator[None]:
+        self.add_order(effect, times)
+        try:
+            yield
+        finally:
+            self.add_order(effect, -times)
+
+    @contextmanager
+    def supposing_leg(self, leg: Leg) -> Iterator[None]:
+        is_new = (leg.goods, leg.settles_on) not in self.nets
+        self.add_leg(leg)
+        try:
+            yield
+        finally:
+            self.add_leg(leg, -1)
+            if is_new:
+                del self.nets[leg.goods, leg.settles_on]
+
+    def due_by(self, day: date) -> Counter[str]:
+        """The net claim to each of the goods."""
+        due: Counter[str] = Counter()
+        for (goods, settles_on), net in self.nets.items():
+            if settles_on <= day:
+                due[goods] += net.quantity
+        return due
+
+    def goods_changes(self, goods: str, today: date) -> Counter[date]:
+        """What counts in the cover of a secured sale, by date (NCC 11.1.3). All that is due today does."""
+        changes: Counter[date] = Counter()
+        for (each, day), net in self.nets.items():
+            if each == goods:
+                changes[day] += net.quantity if day <= today else net.covered
+        for (each, day), ordered in self.orders.items():
+            if each == goods:
+                changes[day] += ordered.goods_cover
+        return changes
+
+
+def cash_changes(trade_accounts: Iterable[TradeAccount], today: date) -> Counter[date]:
+    """What counts in the cover of a secured purchase, by date (NCC 11.2.3). So does all that is to be paid today."""
+    changes: Counter[date] = Counter()
+    unsecured_today = 0
+    for trade_account in trade_accounts:
+        for (_, day), net in trade_account.nets.items():
+            changes[day] += net.secured_cash
+            unsecured_today += net.amount - net.secured_cash if day <= today else 0
+        for (_, day), ordered in trade_account.orders.items():
+            changes[day] += ordered.cash_cover
+    changes[today] += min(unsecured_today, 0)
+    return changes

@@ -1,0 +1,153 @@
+"""All the parts of clearing, each built after those that it uses."""
+
+from cornex_clearing.accounts import Accounts
+from cornex_clearing.charges import Charges
+from cornex_clearing.collateral.payments import Payments
+from cornex_clearing.collateral.returns import Returns
+from cornex_clearing.collateral.seizures import Seizures
+from cornex_clearing.collateral.stock import Stock
+from cornex_clearing.collateral.warehouse import Warehouse
+from cornex_clearing.collateral.withdrawals import Withdrawals
+from cornex_clearing.day.forwarding import Forwardings
+from cornex_clearing.day.margin_calls import MarginCalls
+from cornex_clearing.day.pool import Pool
+from cornex_clearing.day.timetable import Timetable
+from cornex_clearing.deals import Deals
+from cornex_clearing.defaults.acceleration import Acceleration
+from cornex_clearing.defaults.balancing import Balancing
+from cornex_clearing.defaults.closing_plans import ClosingPlans
+from cornex_clearing.defaults.closings import Closings
+from cornex_clearing.defaults.cover_check import CoverCheck
+from cornex_clearing.defaults.decisions import Decisions
+from cornex_clearing.defaults.failed_deliveries import FailedDeliveries
+from cornex_clearing.defaults.failed_payments import FailedPayments
+from cornex_clearing.defaults.liquidation import Liquidation
+from cornex_clearing.defaults.recourse import Recourse
+from cornex_clearing.defaults.register import Defaults
+from cornex_clearing.defaults.waterfall import Waterfall
+from cornex_clearing.ledger import Ledger
+from cornex_clearing.membership.members import Members
+from cornex_clearing.membership.porting import Portings
+from cornex_clearing.membership.trade_accounts import TradeAccounts
+from cornex_clearing.obligations import Obligations
+from cornex_clearing.positions import Positions
+from cornex_clearing.reports.issuing import Reports
+from cornex_clearing.reports.summaries import Summaries
+from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_clearing.risk.pre_trade import PreTrade
+from cornex_clearing.risk.previews import Previews
+from cornex_clearing.risk.statements import Statements
+from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.store import commodity_prices
+from cornex_clearing.today import Today
+from cornex_clearing.trades import Trades
+from cornex_runtime.directory import Directory
+from cornex_runtime.kept_prices import CommodityPrices
+from cornex_runtime.settings import Venue
+from cornex_runtime.transaction import Transaction
+
+
+class ClearingHouse:
+    def __init__(self, directory: Directory, venue: Venue) -> None:
+        rules = venue.clearing
+        today = self.today = Today(directory)
+        prices = self.prices = CommodityPrices(commodity_prices, directory)
+        ledger = self.ledger = Ledger()
+        accounts = self.accounts = Accounts(directory)
+        positions = self.positions = Positions(directory, accounts, ledger)
+        members = self.members = Members(directory, rules, accounts, ledger)
+        stock = self.stock = Stock(directory, today, accounts, members, ledger)
+        self.trade_accounts = TradeAccounts(accounts, members, stock, ledger)
+        valuation = self.valuation = Valuation(directory, today, prices, ledger, stock)
+        deals = self.deals = Deals(directory, rules, today, prices, accounts, members)
+        obligations = self.obligations = Obligations(accounts)
+        self.order_checks = OrderChecks(directory, accounts, members, positions, deals, valuation)
+        self.pre_trade = PreTrade(directory, accounts, self.order_checks)
+        self.charges = Charges(directory, today, accounts, members, stock, ledger)
+        self.payments = Payments(directory, accounts, ledger)
+        self.recourse = Recourse(accounts, ledger, valuation)
+        self.withdrawals = Withdrawals(directory, today, accounts, ledger, stock, valuation, self.recourse)
+        self.returns = Returns(directory, accounts, members, ledger, self.withdrawals, self.payments)
+        self.forwardings = Forwardings(directory, rules, today, accounts, ledger, stock, obligations, self.withdrawals)
+        self.warehouse = Warehouse(directory, today, accounts, stock, valuation, self.withdrawals, self.forwardings)
+        self.seizures = Seizures(directory, today, accounts, stock)
+        self.timetable = Timetable(directory, venue, today, accounts)
+        self.margin_calls = MarginCalls(today, accounts, members, valuation)
+        self.pool = Pool(today, accounts, ledger, obligations)
+        defaults = self.defaults = Defaults(rules, today, accounts, self.charges)
+        self.decisions = Decisions(rules, today, members, self.charges)
+        self.acceleration = Acceleration(today, accounts, deals, obligations, valuation, members)
+        self.closing_plans = ClosingPlans(
+            directory, today, accounts, prices, ledger, stock, deals, valuation, self.pool
+        )
+        self.closings = Closings(directory, rules, valuation, defaults, self.decisions, self.closing_plans)
+        self.balancing = Balancing(
+            directory,
+            accounts,
+            positions,
+            deals,
+            obligations,
+            self.order_checks,
+            defaults,
+            self.decisions,
+            self.closing_plans,
+            self.closings,
+        )
+        self.failed_deliveries = FailedDeliveries(
+            directory, today, accounts, ledger, stock, deals, obligations, valuation, defaults, self.closings
+        )
+        self.cover_check = CoverCheck(
+            directory, rules, today, accounts, obligations, valuation, defaults, self.closings, self.failed_deliveries
+        )
+        self.liquidation = Liquidation(directory, today, ledger, deals, valuation)
+        self.failed_payments = FailedPayments(
+            directory,
+            rules,
+            today,
+            accounts,
+            members,
+            deals,
+            obligations,
+            valuation,
+            self.pool,
+            defaults,
+            self.decisions,
+            self.closings,
+            self.liquidation,
+        )
+        self.waterfall = Waterfall(
+            today, accounts, members, ledger, self.margin_calls, defaults, self.liquidation, self.recourse
+        )
+        self.trades = Trades(accounts, positions, deals, obligations, self.forwardings, self.closings)
+        self.portings = Portings(
+            directory,
+            accounts,
+            members,
+            ledger,
+            stock,
+            self.trade_accounts,
+            positions,
+            obligations,
+            valuation,
+            self.charges,
+            self.forwardings,
+            defaults,
+            self.recourse,
+        )
+        self.summaries = Summaries(accounts, ledger, stock, valuation, self.pool)
+        self.reports = Reports(today, accounts, obligations, self.summaries)
+        self.statements = Statements(accounts, ledger, valuation, self.returns, self.margin_calls, self.recourse)
+        self.previews = Previews(
+            directory, today, prices, accounts, ledger, positions, valuation, self.order_checks, self.withdrawals
+        )
+
+    def load(self, tx: Transaction) -> None:
+        """In the order in which they were built."""
+        for part in vars(self).values():
+            if hasattr(part, "load"):
+                part.load(tx)
+
+    def review(self, tx: Transaction) -> None:
+        """After anything that may have met a margin call or cured a default."""
+        self.margin_calls.review(tx)
+        self.closings.review(tx)

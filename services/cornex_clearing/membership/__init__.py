@@ -1,0 +1,1 @@
+"""Who may clear, and on which accounts."""

@@ -1,0 +1,1 @@
+"""The Single Limit, and the checks that rest on it."""

@@ -1,0 +1,47 @@
+"""An open order, or a reservation for one that matching has yet to report. It counts until it is released."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from cornex_clearing.domain.single_limit import CheckedOrder, Exposure, Stake
+from cornex_clearing.domain.trade_account import Effect, TradeAccount
+
+
+@dataclass(slots=True)
+class FuturesHold:
+    stake: Stake
+    order: CheckedOrder
+    exposure: Exposure
+
+    def __post_init__(self) -> None:
+        self.stake.add(self.exposure)
+
+    def release(self) -> None:
+        self.stake.add(self.exposure, times=-1)
+
+    def reprice(self) -> None:
+        self.release()
+        self.exposure = self.stake.reservation(self.order)
+        self.stake.add(self.exposure)
+
+
+@dataclass(slots=True)
+class CommodityHold:
+    trade_account: TradeAccount
+    present_effect: Callable[[], Effect]
+    effect: Effect = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.effect = self.effect or self.present_effect()
+        self.trade_account.add_order(self.effect)
+
+    def release(self) -> None:
+        self.trade_account.add_order(self.effect, times=-1)
+
+    def reprice(self) -> None:
+        self.release()
+        self.effect = self.present_effect()
+        self.trade_account.add_order(self.effect)
+
+
+Hold = FuturesHold | CommodityHold

@@ -1,0 +1,132 @@
+"""What open orders and reservations take from each limit, and the check of new orders against it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from cornex.api.clearing.v1 import clearing_pb2 as api
+from cornex.api.clearing.v1.events_pb2 import OrdersStopped
+from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged
+from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_DAY, ORDER_TYPE_POST_ONLY, Order
+from cornex_clearing import store
+from cornex_clearing.accounts import Accounts
+from cornex_clearing.domain.single_limit import CheckedOrder, Verdict
+from cornex_clearing.risk.holds import Hold
+from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_core.refusal import Refusal, against_rules
+from cornex_core.side import Side
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import SIDES, WIRE_SIDES
+
+_WIRE_VERDICTS = {verdict: api.Verdict.Value(f"VERDICT_{verdict.name}") for verdict in Verdict}
+
+
+@dataclass
+class PreTrade:
+    _directory: Directory
+    _accounts: Accounts
+    _checks: OrderChecks
+
+    def load(self, tx: Transaction) -> None:
+        self._closed_through: int = next((row.through_check_id for row in tx.rows(store.closed_checks.select())), 0)
+        self._orders = {
+            row.order_id: self._hold(
+                row.account,
+                row.contract,
+                CheckedOrder(Side(row.side), row.price, row.open),
+                row.trade_account,
+                row.secured,
+            )
+            for row in tx.rows(store.open_orders.select())
+        }
+        self._reservations = {
+            row.check_id: [self._checks.hold(check) for check in api.CheckOrdersRequest.FromString(row.record).orders]
+            for row in tx.rows(store.reservations.select())
+        }
+
+    def check(self, tx: Transaction, request: api.CheckOrdersRequest) -> api.CheckOrdersResponse | None:
+        """None, with nothing reserved, if an answer depends on events of matching that have not been applied yet.
+
+        An approval on old state is safe, because a fill or a cancel never uses more than was reserved.
+        """
+        if request.check_id <= self._closed_through or request.check_id in self._reservations:
+            raise against_rules("CHECK_CLOSED", f"Check {request.check_id} has been made or closed already.")
+        up_to_date = tx.cursors.get("matching", 0) >= request.acknowledged_sequence
+        response, passed = api.CheckOrdersResponse(), api.CheckOrdersRequest()
+        holds: list[Hold] = []
+        for index, check in enumerate(request.orders):
+            verdict, hold, refusal = self._checks.decide(check, self._orders.get(check.replaced_order_id))
+            if hold:
+                holds.append(hold)
+                passed.orders.append(check)
+            if verdict is not Verdict.COVERED and not up_to_date:
+                for each in holds:
+                    each.release()
+                return None
+            response.verdicts.append(_WIRE_VERDICTS[verdict])
+            if refusal:
+                response.explanations[index] = refusal.message
+                response.reasons[index], response.clauses[index] = refusal.reason, refusal.clause
+        if holds:
+            self._reservations[request.check_id] = holds
+            tx.put(store.reservations, check_id=request.check_id, record=passed.SerializeToString())
+        return response
+
+    def checks_closed(self, tx: Transaction, event: ChecksClosed, _: datetime) -> None:
+        """The orders that matching did register came before this event, and now count in their own right."""
+        self._closed_through = max(self._closed_through, event.through_check_id)
+        tx.put(store.closed_checks, shard=0, through_check_id=self._closed_through)
+        for check_id in [check_id for check_id in self._reservations if check_id <= self._closed_through]:
+            for hold in self._reservations.pop(check_id):
+                hold.release()
+            tx.delete(store.reservations, check_id)
+
+    def order_changed(self, tx: Transaction, event: OrderChanged, _: datetime) -> None:
+        order = event.order
+        if before := self._orders.pop(order.order_id, None):
+            before.release()
+        if not order.open:
+            tx.delete(store.open_orders, order.order_id)
+            return
+        side, price = SIDES[order.side], self._directory.instrument(order.contract).grid.ticks(order.price)
+        place = {"account": order.account, "contract": order.contract}
+        tags = {"trade_account": order.trade_account, "secured": order.secured}
+        terms = CheckedOrder(side, price, order.open)
+        self._orders[order.order_id] = self._hold(
+            order.account, order.contract, terms, order.trade_account, order.secured
+        )
+        tx.put(
+            store.open_orders, order_id=order.order_id, open=order.open, side=int(side), price=price, **place, **tags
+        )
+        if not before and order.type in (ORDER_TYPE_DAY, ORDER_TYPE_POST_ONLY):
+            self._stop_if_overtaken(tx, order)
+
+    def reprice(self) -> None:
+        """What an order takes depends on prices, rates and the calendar."""
+        for holds in (self._orders.values(), *self._reservations.values()):
+            for hold in holds:
+                hold.reprice()
+
+    def _hold(self, account: str, contract: str, order: CheckedOrder, trade_account: str, secured: bool) -> Hold:
+        if not trade_account:
+            return self._checks.futures_hold(account, contract, order)
+        terms = api.OrderCheck(
+            account=account,
+            contract=contract,
+            side=WIRE_SIDES[order.side],
+            price_ticks=order.price,
+            quantity=order.quantity,
+            trade_account=trade_account,
+            secured=secured,
+        )
+        return self._checks.hold(terms)
+
+    def _stop_if_overtaken(self, tx: Transaction, order: Order) -> None:
+        """An order that passed just before a restriction can reach the book just after the others were cancelled."""
+        account = self._accounts.by_code[order.account]
+        if order.trade_account or account.under_regime or account.closed:
+            check = api.OrderCheck(account=order.account, contract=order.contract, trade_account=order.trade_account)
+            try:
+                self._checks.check_allowed(check)
+            except Refusal:
+                tx.emit(OrdersStopped(account=order.account, trade_account=order.trade_account or None))

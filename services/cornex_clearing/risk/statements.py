@@ -1,0 +1,103 @@
+"""How an account stands, as the API shows it (NCC 22.1)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cornex.api.clearing.v1 import clearing_pb2 as api
+from cornex.api.clearing.v1 import obligations_pb2 as limits
+from cornex.api.clearing.v1.members_pb2 import AccountKind
+from cornex_clearing.accounts import Accounts
+from cornex_clearing.collateral.returns import Returns
+from cornex_clearing.day.margin_calls import MarginCalls
+from cornex_clearing.defaults.recourse import Recourse
+from cornex_clearing.domain.single_limit import Account, Stake
+from cornex_clearing.domain.trade_account import TradeAccount
+from cornex_clearing.ledger import Ledger, collateral
+from cornex_clearing.registers import page_of
+from cornex_clearing.risk.valuation import Valuation
+from cornex_core.commodities import RUB, quantity_text
+from cornex_core.exact import money_text
+
+
+@dataclass
+class Statements:
+    _accounts: Accounts
+    _ledger: Ledger
+    _valuation: Valuation
+    _returns: Returns
+    _margin_calls: MarginCalls
+    _recourse: Recourse
+
+    def account(self, account: Account) -> api.Account:
+        cash, limit = self._ledger.cash(account), self._valuation.single_limit(account)
+        currencies = sorted(self._ledger.other_assets(collateral(account)).items())
+        stakes = sorted(self._valuation.commodity_stakes(account).items())
+        return api.Account(
+            code=account.code,
+            member=account.member,
+            owner=account.owner,
+            cash=money_text(cash),
+            unpaid_charges=money_text(self._ledger.unpaid(account)),
+            single_limit=money_text(limit),
+            positions=[_position(stake) for _, stake in sorted(account.stakes.items()) if not stake.is_empty],
+            kind=AccountKind.ValueType(account.kind),
+            main=account.main,
+            vat_exempt=account.vat_exempt,
+            closed=account.closed,
+            settlement_regime=account.under_regime,
+            debt=money_text(max(0, -cash)),
+            margin_call=money_text(max(0, -limit) if self._margin_calls.is_called(account) else 0),
+            owed_to_funds=money_text(self._recourse.owed_by(account)),
+            currencies=[api.AssetAmount(asset=code, amount=money_text(cents)) for code, cents in currencies if cents],
+            commodities=[
+                api.AssetAmount(asset=code, amount=quantity_text(each.collateral))
+                for code, each in stakes
+                if each.collateral
+            ],
+            standing_instructions=self._returns.instructions_of(account),
+        )
+
+    def net_obligations(
+        self, member: str, request: limits.ListNetObligationsRequest
+    ) -> limits.ListNetObligationsResponse:
+        groups = [
+            (each.code, each.trade_accounts)
+            for each in (self._accounts.of(member) if member else self._accounts.in_order())
+        ]
+        if not member:
+            groups.insert(0, ("", [self._accounts.house]))
+        nets = {
+            f"{net.account} {net.settlement_date} {net.trade_account} {net.asset}": net
+            for account, trade_accounts in groups
+            for net in self._nets(account, trade_accounts)
+        }
+        page, token = page_of(nets, request, nets.__getitem__)
+        return limits.ListNetObligationsResponse(nets=page, next_page_token=token)
+
+    def _nets(self, account: str, trade_accounts: list[TradeAccount]) -> Iterator[limits.NetObligation]:
+        for day, amount in self._valuation.net_cash(trade_accounts).items():
+            yield limits.NetObligation(
+                account=account, asset=RUB, settlement_date=day.isoformat(), net=money_text(amount)
+            )
+        for trade_account in trade_accounts:
+            for (goods, day), net in trade_account.nets.items():
+                yield limits.NetObligation(
+                    account=account,
+                    trade_account=trade_account.code,
+                    asset=goods,
+                    settlement_date=day.isoformat(),
+                    net=quantity_text(net.quantity),
+                )
+
+
+def _position(stake: Stake) -> api.Position:
+    return api.Position(
+        contract=stake.asset.contract.code,
+        quantity=stake.position,
+        open_buy=stake.open_buy,
+        open_sell=stake.open_sell,
+        settlement_price=stake.asset.contract.grid.text(stake.asset.price),
+        mark=money_text(stake.mark),
+        market_risk=money_text(stake.market_risk),
+        order_loss=money_text(stake.order_loss),
+    )

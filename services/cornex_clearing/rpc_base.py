@@ -1,0 +1,86 @@
+"""What the parts of ClearingService share: ways to catch up, write and list."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+from sqlalchemy import ColumnElement, Table
+
+from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
+from cornex_clearing.house import ClearingHouse
+from cornex_clearing.registers import once
+from cornex_core.refusal import Refusal, unavailable
+from cornex_runtime.access import Caller
+from cornex_runtime.reader import matching
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.transaction import Transaction
+
+M = TypeVar("M", bound=Message)
+T = TypeVar("T")
+
+
+def scope(caller: Caller, member: str) -> str:
+    """The bank and the delivery operator see every member, in the lists that their roles may call."""
+    return caller.scope(member) if caller.member else member
+
+
+class ClearingRpcs:
+    def __init__(self, runtime: Runtime, house: ClearingHouse) -> None:
+        self._runtime = runtime
+        self._house = house
+
+    async def _catch_up(self) -> None:
+        """Apply every acknowledged trade, and its fees. They are not reserved, so the limit would be too high."""
+        consumers = self._runtime.consumers
+        await consumers.catch_up_with("matching")
+        trades = SyncRequest(positions={"matching": consumers.cursor("matching")})
+        fees = await self._runtime.peers.call("fees", "Sync", trades, ServiceStatus)
+        if fees.cursors["matching"] < trades.positions["matching"]:
+            raise unavailable("FEES_UNAVAILABLE", "fees has not charged the latest trades yet.")
+        await consumers.catch_up({"fees": fees.head})
+
+    async def _refresh(self) -> None:
+        """A member that has just traded expects to see it, but an account can be read while others are down."""
+        with suppress(Refusal):
+            await self._catch_up()
+
+    async def _read(self, query: Callable[[Transaction], T]) -> T:
+        await self._refresh()
+        return await self._runtime.writer.run(query)
+
+    async def _write(
+        self,
+        caller: Caller,
+        request: Any,
+        answer: type[M],
+        command: Callable[[Transaction], M],
+        reach: Sequence[str] = (),
+    ) -> M:
+        def write_and_review(tx: Transaction) -> M:
+            result = command(tx)
+            self._house.review(tx)
+            return result
+
+        return await self._runtime.write(caller, request, answer, write_and_review, reach)
+
+    async def _write_once(
+        self,
+        issuer: str,
+        caller: Caller,
+        request: Any,
+        answer: type[M],
+        command: Callable[[Transaction], M],
+        reach: Sequence[str] = (),
+    ) -> M:
+        """For a request that carries the bank's or the delivery operator's own reference."""
+        return await self._write(
+            caller, request, answer, lambda tx: once(tx, issuer, request, answer, lambda: command(tx)), reach
+        )
+
+    async def _list(
+        self, caller: Caller, request: Any, table: Table, kind: type[M], *conditions: ColumnElement[bool]
+    ) -> tuple[list[M], str]:
+        of_member = matching((table.c.member, scope(caller, request.member)))
+        await self._refresh()
+        return await self._runtime.reader.records(table, kind, [*of_member, *conditions], request)

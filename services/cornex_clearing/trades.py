@@ -1,0 +1,68 @@
+"""Accepts the books' trades for clearing (NCC 11.9, 11.10)."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from fractions import Fraction
+
+from cornex.api.clearing.v1 import obligations_pb2 as api
+from cornex.api.clearing.v1.defaults_pb2 import MEASURE_CLOSING_TRADE
+from cornex.api.matching.v1.events_pb2 import TradeMade
+from cornex.api.matching.v1.order_book_pb2 import Trade, TradeParty
+from cornex_clearing.accounts import Accounts
+from cornex_clearing.day.forwarding import Forwardings
+from cornex_clearing.deals import Deals
+from cornex_clearing.defaults.closings import Closings
+from cornex_clearing.obligations import Obligations, Source
+from cornex_clearing.positions import Positions
+from cornex_core.commodities import read_quantity
+from cornex_core.exact import money_kopecks, parse_kopecks
+from cornex_core.side import Side
+from cornex_runtime.transaction import Transaction
+
+
+@dataclass
+class Trades:
+    _accounts: Accounts
+    _positions: Positions
+    _deals: Deals
+    _obligations: Obligations
+    _forwardings: Forwardings
+    _closings: Closings
+
+    def trade_made(self, tx: Transaction, event: TradeMade, _: datetime) -> None:
+        trade = event.trade
+        if trade.HasField("delivery"):
+            self._accept(tx, trade)
+        else:
+            self._positions.trade(
+                tx, trade.contract, trade.price, trade.quantity, trade.buyer.account, trade.seller.account
+            )
+        for verb, party in (("Bought", trade.buyer), ("Sold", trade.seller)):
+            if party.default_id:
+                detail = f"{verb} {trade.quantity:,} x {trade.contract} at {trade.price} in trade {trade.trade_id}"
+                self._closings.traded(tx, party.default_id, MEASURE_CLOSING_TRADE, trade.quantity, detail)
+
+    def _accept(self, tx: Transaction, trade: Trade) -> None:
+        terms, number = trade.delivery, tx.next_number("contract")
+        goods, quantity, first = terms.goods, read_quantity(terms.quantity), date.fromisoformat(terms.settlement_date)
+        if terms.second_date:
+            dates = first, date.fromisoformat(terms.second_date)
+            instalments = self._deals.swap(goods, dates, money_kopecks(terms.base_price), Fraction(trade.price))
+        else:
+            instalments = self._deals.forward(goods, first, parse_kopecks(trade.price))
+        for side, party in ((Side.BUY, trade.buyer), (Side.SELL, trade.seller)):
+            trade_account = self._accounts.trade_accounts[party.trade_account]
+            legs = self._deals.legs(
+                trade_account, goods, side, quantity, instalments, secured=party.secured, combined=party.combined
+            )
+            self._obligations.accept(
+                tx, trade_account, legs, Source(number, _origin(party), trade.trade_id, party.default_id)
+            )
+            if party.forwarding:
+                self._forwardings.arise(tx, trade_account, legs[0], trade.trade_id)
+
+
+def _origin(party: TradeParty) -> api.Origin.ValueType:
+    if party.default_id:
+        return api.ORIGIN_CLOSING_SALE if party.secured else api.ORIGIN_CLOSING
+    return api.ORIGIN_COMBINED_ORDER if party.combined else api.ORIGIN_ORDER

@@ -1,0 +1,91 @@
+"""What the commodities market trades and takes as collateral: terms, goods, books, currencies and VAT."""
+
+from cornex.api.registry.v1 import commodities_pb2 as api
+from cornex.api.registry.v1 import events_pb2 as events
+from cornex_core.commodities import RUB, is_currency
+from cornex_core.exact import check_count, parse_between
+from cornex_core.refusal import against_rules, invalid, taken
+from cornex_core.text import check_code, parse_date
+from cornex_registry.announcer import Announcer
+from cornex_registry.clearing_terms import check_vat_class, new_terms
+from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS
+from cornex_runtime.commodity_directory import vat_key
+from cornex_runtime.directory import Directory
+from cornex_runtime.reader import cut_page, page_size
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed, set_fields
+
+MAX_SETTLEMENT_DAYS = 250
+
+
+class CommodityMarket:
+    def __init__(self, directory: Directory, announce: Announcer) -> None:
+        self._directory = directory
+        self._cleared = directory.cleared
+        self._announce = announce
+
+    def set_terms(self, tx: Transaction, request: api.SetClearingTermsRequest) -> api.ClearingTerms:
+        self._directory.commodity(request.commodity)
+        terms = new_terms(self._cleared.written_terms.get(request.commodity), request)
+        self._announce(tx, events.ClearingTermsChanged(terms=terms))
+        return terms
+
+    def create_goods(self, tx: Transaction, request: api.CreateGoodsRequest) -> api.Goods:
+        if is_currency(check_code(request.code, "goods' code")):
+            raise invalid("BAD_CODE", f"The code {request.code!r} is three capitals, as a currency's; choose another.")
+        if request.code in self._cleared.goods or request.code in self._directory.contracts:
+            raise taken("goods" if request.code in self._cleared.goods else "contract", request.code)
+        self._cleared.terms_of(self._directory.commodity(request.commodity).code)
+        check_code(request.basis, "basis")
+        goods = api.Goods(**set_fields(request, "request_id"))
+        self._announce(tx, events.GoodsCreated(goods=goods))
+        return goods
+
+    def create_contract(self, tx: Transaction, request: api.CreateCommodityContractRequest) -> api.CommodityContract:
+        schedule, listed = self._directory.schedule, self._cleared.contracts
+        today = schedule.date_of(tx.now)
+        if check_code(request.code, "contract code") in listed or request.code in self._directory.contracts:
+            raise taken("contract", request.code)
+        self._cleared.find_goods(request.goods)
+        if request.HasField("settlement_date") == request.HasField("settlement_days"):
+            raise invalid("BAD_DATES", "Give either a settlement date or a number of settlement days.")
+        check_count(request.settlement_days, "number of settlement days", 0, MAX_SETTLEMENT_DAYS)
+        if request.HasField("swap_days"):
+            check_count(request.swap_days, "number of swap days", 1, MAX_SETTLEMENT_DAYS)
+        if request.HasField("settlement_date"):
+            day, last = parse_date(request.settlement_date, "date"), schedule.calendar.shift(today, MAX_SETTLEMENT_DAYS)
+            if not today <= day <= last or not schedule.calendar.is_business_day(day):
+                message = f"The settlement date is {day}; it must be a business day from {today} to {last}."
+                raise against_rules("BAD_DATES", message)
+        if sum((other.settlement_date or today) >= today for other in listed.values()) >= MAX_LIVE_CONTRACTS:
+            raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} forwards and swaps may trade.")
+        contract = api.CommodityContract(**set_fields(request, "request_id"))
+        self._announce(tx, events.CommodityContractCreated(contract=contract))
+        return contract
+
+    def set_currency(self, tx: Transaction, request: api.SetCurrencyRequest) -> api.Currency:
+        if not is_currency(request.code) or request.code == RUB:
+            raise invalid("BAD_CODE", f"The code {request.code!r} must be a foreign currency's three capitals.")
+        present = self._cleared.currencies.get(request.code) or api.Currency(accepted=True)
+        currency = changed(present, **set_fields(request, "request_id"))
+        if not (currency.rate and currency.haircut):
+            raise invalid("MISSING_FIELD", f"{request.code} needs a rate and a haircut.")
+        parse_between(currency.rate, "rate", "0.000001", "1000000")
+        parse_between(currency.haircut, "haircut", "0", "1")
+        self._announce(tx, events.CurrencyChanged(currency=currency))
+        return currency
+
+    def set_vat_rate(self, tx: Transaction, request: api.SetVatRateRequest) -> api.VatRate:
+        check_vat_class(request.vat_class)
+        parse_between(request.rate, "rate", "0", "1")
+        today = self._directory.schedule.date_of(tx.now)
+        if parse_date(request.effective_date, "effective date") <= today:
+            raise against_rules("DAY_HAS_BEGUN", f"{request.effective_date} is not after today, {today}.")
+        rate = api.VatRate(**set_fields(request, "request_id"))
+        self._announce(tx, events.VatRateSet(rate=rate))
+        return rate
+
+    def vat_rates(self, request: api.ListVatRatesRequest) -> api.ListVatRatesResponse:
+        later = [rate for key, rate in sorted(self._cleared.vat_rates.items()) if key > request.page_token]
+        rates, token = cut_page(later, page_size(request), vat_key)
+        return api.ListVatRatesResponse(rates=rates, next_page_token=token)

@@ -1,0 +1,172 @@
+"""LATE buys 100 t for 1,650,000 with VAT on Monday 03-01, for that day's 17:00, and has too few roubles.
+
+A forced swap's second part is due on Thursday 03-04. Monday 03-08 is a holiday.
+"""
+
+from decimal import Decimal
+
+from tests.grain import FUND, T0, T3, T5, WHEAT, measures, trade
+from tests.market import day, refused
+
+
+def purchase(grain, roubles=700_000):
+    late, seller = grain.firm("LATE", roubles), grain.firm("SELLER", tonnes=100)
+    trade(late, seller, 10, T0)
+    return late, seller
+
+
+# 1,650,000 - 700,000 = 950,000 is missing. A lot brings 165,000, so 6 lots are swapped, for 990,000. They come back
+# at 15,000 x (1 + 0.25 x 3 / 365) = 15,030.82: 60 t x 15,030.82 = 901,849.20, and 90,184.92 of VAT.
+SECOND_PART = Decimal("992034.12")
+# The second part then fails: 992,034.12 x 1 x 0.25 / 365 = 679.475...
+PENALTY = Decimal("679.48")
+
+
+def test_foreign_currency_is_sold_first(grain):
+    late, seller = purchase(grain)
+    grain.dollars("LATE", 20_000)
+    grain.at("17:00")
+    # 950,000 / 80 = USD 11,875.
+    assert measures(late.defaults()[0]) == [("currency_sold", 950_000)]
+    assert (late.own().cash, late.own().currencies[0].amount, late.holds()) == (0, 8125, (0, 100))
+    assert seller.own().cash == 1_650_000
+
+
+def test_what_is_still_missing_is_lent_by_a_three_day_swap(stored_grain):
+    grain = stored_grain
+    late, seller = purchase(grain)
+    grain.at("17:00")
+    (default,) = late.defaults()
+    assert (default.shortfall, measures(default), default.open) == (950_000, [("forced_swap", 990_000)], False)
+    assert (late.own().cash, late.holds(), late.owed()) == (40_000, (0, 40), [(4, 60, -SECOND_PART)])
+    assert (seller.own().cash, seller.holds()) == (1_650_000, (100, -100))
+    exposure = [(net.asset, net.net) for net in grain.house.list_net_obligations() if not net.account]
+    assert exposure == [("RUB", Decimal("901849.20")), (WHEAT, -60)]
+    grain.execute()
+    with refused("NOT_ENOUGH_GOODS"):
+        grain.take_out("HOUSE", 1)
+
+    grain.market.restart()
+    grain.at("03-04 15:00")
+    (report,) = late.clearing.list_reports(kind="net_cash", date=day("03-04"))
+    assert list(late.clearing.list_report_rows(report_id=report.report_id))[-1].amount == -SECOND_PART
+    grain.pay(SECOND_PART - 40_000, account="LATE")
+    grain.at("03-04 17:00")
+    assert (late.own().cash, late.holds(), len(late.defaults())) == (0, (40, 60), 1)
+    assert grain.balance("house:own_funds") == Decimal("1849.20")
+
+
+def test_if_the_swap_fails_too_the_member_is_fined_and_its_goods_are_sold(stored_grain):
+    grain = stored_grain
+    (late, _), bidder = purchase(grain), grain.firm("BIDDER", 5_000_000)
+    grain.at("03-04 15:00")
+    bidder.buy(14_900, 4)
+    bidder.buy(14_500, 9)
+    grain.at("03-04 15:30")
+    # 992,034.12 - 40,000 = 952,034.12 is missing. 4 lots bring 40 t x 14,900 x 1.1 = 655,600, and the other
+    # 296,434.12 takes 2 lots at 159,500. They settle on the third settlement day, 03-10.
+    default = late.defaults()[-1]
+    assert measures(default) == [("penalty", PENALTY), "regime_set", "closing_trade", "closing_trade", "regime_lifted"]
+    assert late.owed()[1:] == [(10, -40, 655_600), (10, -20, 319_000)]
+
+    grain.at("03-05 17:00")
+    grain.execute()
+    assert (late.own().debt, late.holds()) == (Decimal("952034.12") + PENALTY, (100, 0))
+    with refused("DEBT_UNPAID"):
+        grain.take_out("LATE", 1)
+    grain.at("03-10 17:00")
+    # 974,600 - 952,034.12 - 679.48, and no fund was touched while the sale's money was on its way.
+    assert (late.own().cash, late.holds(), len(late.defaults())) == (Decimal("21886.40"), (100, -60), 2)
+    assert late.standing().fund == FUND
+
+
+def test_goods_that_nobody_buys_are_taken_at_the_bottom_of_the_range(grain):
+    late, _ = purchase(grain)
+    grain.firm("OTHER", 5_000_000)
+    grain.at("03-09 17:00")
+    assert (late.own().settlement_regime, late.own().debt) == (True, Decimal("952713.60"))
+    # 1 lot x 14,000 x 1.1 = 154,000.
+    grain.house.enter_balancing_trade(default_id=2, counterparty="OTHER", price=Decimal(14_000), quantity=1)
+    grain.at("03-10 17:00")
+    # 952,713.60 - 154,000 = 798,713.60 is left. At 13,500 that takes 59.164 t, which bring 798,714.
+    assert measures(late.defaults()[-1])[-2:] == ["regime_lifted", ("goods_taken", 798_714)]
+    assert (late.own().debt, late.own().settlement_regime) == (Decimal("153999.60"), False)
+
+
+def test_a_suspended_member_gets_no_swap_and_its_goods_are_sold_the_next_morning(grain):
+    (late, _), bidder = purchase(grain), grain.firm("BIDDER", 5_000_000)
+    grain.house.update_clearing_member(member="LATE", suspension_expected=True, reason="Its licence is in doubt")
+    grain.at("17:00")
+    # 1,650,000 x 0.25 / 365 = 1,130.14.
+    assert measures(late.defaults()[0]) == [("penalty", Decimal("1130.14")), "regime_set", ("debt", 950_000)]
+    grain.at("03-02 10:00")
+    bidder.buy(15_000, 10)
+    grain.at("03-02 10:15")
+    # 951,130.14 takes 6 lots at 165,000.
+    assert (late.owed(), late.own().settlement_regime) == ([(5, -60, 990_000)], False)
+
+
+def test_force_majeure_makes_the_swap_free_unless_no_documents_come(grain):
+    late, seller = purchase(grain)
+    proven = grain.firm("PROVEN", 700_000)
+    grain.credit("SELLER", 100)
+    trade(proven, seller, 10, T0)
+    notices = [each.clearing.declare_force_majeure(reason="A fire in the office") for each in (late, proven)]
+    grain.at("17:00")
+    assert late.owed() == proven.owed() == [(4, 60, -990_000)]
+    with refused("DEADLINE_MISSED"):
+        seller.clearing.declare_force_majeure(reason="Too late")
+    for code in ("LATE", "PROVEN"):
+        grain.pay(1_000_000, account=code)
+    grain.at("03-08 23:59")
+    grain.house.accept_documents(decision_id=notices[1].decision_id)
+    grain.market.restart()
+    grain.at("03-09 17:00")
+    # 900,000 x 0.25 x 8 days / 365 = 4,931.51.
+    assert [each.penalty for each in grain.house.list_default_decisions()] == [Decimal("4931.51"), None]
+    assert (late.own().cash, proven.own().cash) == (Decimal("45068.49"), 50_000)
+    with refused("DEADLINE_MISSED", "2027-03-08"):
+        grain.house.accept_documents(decision_id=notices[0].decision_id)
+
+
+def test_a_late_credit_earns_a_second_swap_and_no_fault_makes_it_free(grain):
+    late, _ = purchase(grain)
+    grain.at("03-04 12:00")
+    for kind in ("late_credit", "no_fault"):
+        grain.house.decide_on_default(account="LATE", kind=kind, reason="The payment system failed")
+    with refused("ALREADY_DECIDED"):
+        grain.house.decide_on_default(account="LATE", kind="no_fault", reason="Twice")
+    grain.at("03-04 17:00")
+    # 952,034.12 takes 6 lots again, now to be bought back at 15,000.
+    assert (measures(late.defaults()[-1]), late.owed()) == ([("forced_swap", 990_000)], [(10, 60, -990_000)])
+
+
+def test_the_operator_may_decide_that_no_contract_is_forced(grain):
+    late, _ = purchase(grain)
+    grain.house.decide_on_default(account="LATE", kind="no_contracts", reason="It pays tomorrow morning")
+    grain.at("17:00")
+    assert (measures(late.defaults()[0]), late.own().debt, late.owed()) == ([("debt", 950_000)], 950_000, [])
+    grain.at("03-02 12:00")
+    grain.pay(950_000, account="LATE")
+    grain.at("03-02 17:00")
+    assert (late.own().cash, len(late.defaults())) == (0, 1)
+
+
+def test_all_contracts_of_a_member_about_to_be_suspended_can_be_made_due_today(stored_grain):
+    grain = stored_grain
+    going, other = grain.firm("GOING", 1_000_000, 100), grain.firm("OTHER", 9_000_000, 300)
+    trade(other, going, 10, T3)
+    trade(going, other, 30, T5, price=15_100)
+    with refused("NOT_SUSPENDED"):
+        grain.house.decide_on_default(account="GOING", kind="acceleration", reason="Too soon")
+    grain.house.update_clearing_member(member="GOING", suspension_expected=True, reason="It is being wound up")
+    grain.house.decide_on_default(account="GOING", kind="acceleration", reason="It is being wound up")
+    # The house gets the 300 t only on 03-09, so it buys them back at 15,000: 4,950,000 with VAT.
+    assert going.owed() == [(1, -100, 1_650_000), (1, 300, -4_983_000), (1, -300, 4_950_000)]
+    grain.market.restart()
+    grain.at("17:00")
+    assert (going.own().cash, going.owed(), going.holds()) == (2_617_000, [], (100, -100))
+    assert other.owed() == [(4, 100, -1_650_000), (9, -300, 4_983_000)]
+    grain.at("03-09 17:00")
+    grain.execute()
+    assert (other.own().cash, other.holds(), grain.balance(f"goods:HOUSE:{WHEAT}")) == (12_333_000, (100, 0), 300)

@@ -1,0 +1,182 @@
+"""Margin calls, close-outs, and the order in which funds bear a loss."""
+
+from decimal import Decimal
+
+from tests.grain import FUND, T3, T5, measures, trade
+from tests.market import BRENT, day, moscow, refused
+
+
+def underwater(grain):
+    """LONG buys 100 t for 03-09: 500,000 - 1,650,000 + 1,500,000 - 300,000 = 50,000 of limit.
+
+    At 14,000 that is 500,000 - 1,650,000 + 1,400,000 - 280,000 = -30,000.
+    """
+    long, other = grain.firm("LONG", 500_000), grain.firm("OTHER", 50_000_000, 100)
+    trade(long, other, 10, T5)
+    grain.price(14_000)
+    grain.operator.registry.create_commodity_contract(code="MAR9", goods="WHEAT-N", settlement_date=day("03-09"))
+    assert list(long.clearing.list_margin_calls()) == []
+    grain.at("03-02 10:00")
+    return long, other
+
+
+def test_a_margin_call_arises_in_the_morning_and_ends_once_the_limit_is_not_negative(stored_grain):
+    grain = stored_grain
+    long, _ = underwater(grain)
+    (call,) = long.clearing.list_margin_calls(open=True)
+    assert (call.kind, call.amount, call.raised_at) == ("single_limit", 30_000, moscow("03-02 10:00"))
+    grain.pay(18_800, account="LONG")
+    grain.market.restart()
+    assert long.own().margin_call == 11_200
+    grain.at("03-02 14:59")
+    # A tonne of goods adds 14,000 less 20% of risk.
+    grain.credit("LONG", 1)
+    assert [each.ended_at for each in long.clearing.list_margin_calls()] == [moscow("03-02 14:59")]
+    grain.at("03-02 15:00")
+    assert (long.defaults(), long.own().margin_call) == ([], 0)
+
+
+def test_a_missed_margin_call_is_closed_out_no_further_than_it_must_be(grain):
+    long, other = underwater(grain)
+    resting = long.sell(15_400, 1, contract="MAR9").order
+    other.buy(13_900, 10, contract="MAR9")
+    grain.at("03-02 15:00")
+    # Selling a lot at 14,000 would add 14,000 of VAT and free 28,000 of risk, so one lot is enough. At 13,900 it
+    # brings 152,900, and the limit is -30,000 + 152,900 - 140,000 + 28,000 = 10,900.
+    (default,) = long.defaults()
+    assert (default.shortfall, measures(default)) == (30_000, ["regime_set", "closing_trade", "regime_lifted"])
+    assert (long.owed(), long.own().single_limit) == ([(9, 100, -1_650_000), (9, -10, 152_900)], 10_900)
+    (call,) = long.clearing.list_margin_calls()
+    assert (call.missed, call.ended_at) == (True, moscow("03-02 15:00"))
+    with refused("UNKNOWN_ORDER"):
+        long.matching.cancel_order(order_id=resting.order_id)
+
+
+def test_the_operator_can_extend_a_deadline_and_later_steps_follow(grain):
+    long, _ = underwater(grain)
+
+    def extend(step, to):
+        return grain.house.extend_deadline(step=step, to=moscow(f"03-02 {to}"), reason="The payment system is down")
+
+    steps = extend("margin_calls", "15:50").steps
+    times = "10:00 15:50 16:20 16:50 17:20 17:20 17:25"
+    assert [each.due_at for each in steps] == [moscow(f"03-02 {each}") for each in times.split()]
+    for reason, step, to in (
+        ("BAD_DEADLINE", "payment", "17:10"),
+        ("BAD_DEADLINE", "payment", "23:58"),
+        ("DEADLINE_MISSED", "mark_to_market", "11:00"),
+    ):
+        with refused(reason):
+            extend(step, to)
+    grain.market.restart()
+    grain.at("03-02 15:49")
+    assert long.defaults() == []
+    grain.at("03-02 15:50")
+    assert long.own().settlement_regime
+    grain.pay(30_000, account="LONG")
+    assert not long.own().settlement_regime
+
+
+def test_futures_are_closed_out_in_the_book_and_by_a_balancing_trade(quick_market):
+    market = quick_market
+    market.without_fees()
+    a, b = market.trader("A", 100_000), market.trader("B")
+    b.sell(100, 10)
+    a.buy(100, 10)
+    b.sell(95, 1)
+    market.at("03-02 14:05")
+    # Variation margin took 50,000, and 10 contracts at 95 need 95,000: 5 must go, at 9,500 each.
+    b.buy(95, 2)
+    market.at("03-02 15:05")
+    (default,) = a.clearing.list_defaults()
+    assert (default.shortfall, [(each.asset, each.quantity) for each in default.orders]) == (45_000, [(BRENT, 3)])
+    market.operator.clearing.enter_balancing_trade(default_id=1, counterparty="B", price=Decimal(95))
+    account = a.clearing.get_account()
+    assert (account.positions[0].quantity, account.single_limit, account.settlement_regime) == (5, 2500, False)
+
+
+def in_debt(grain, sub_account, roubles):
+    """A fine of the delivery operator's, which becomes Debt on Tuesday and is overdue on Wednesday."""
+    fine = {"kind": "delivery_operator_fine", "sub_account": sub_account, "amount": Decimal(roubles)}
+    grain.house.levy_charge(reference=grain.reference(), **fine)
+
+
+def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(stored_grain):
+    grain = stored_grain
+    bad, big, small = grain.firm("BAD", 100_000, 10), grain.firm("BIG"), grain.firm("SMALL")
+    grain.house.update_clearing_member(member="BAD", insolvent=True, reason="Bankruptcy")
+    grain.account("BAD", "BAD-2", 200_000, 20)
+    grain.dollars("BAD-2", 1000)
+    grain.account("BAD", "CLIENTS", 5_000_000, 100, kind="client")
+    grain.account("BAD", "SEG", 5_000_000, 100, kind="segregated", owner="FARM")
+    grain.pay(50_000, purpose="stress_collateral", member="BAD")
+    grain.pay(2_000_000, purpose="default_fund", member="BIG")
+    grain.pay(300_000, purpose="house_capital")
+    in_debt(grain, "BAD", 2_535_000)
+    grain.at("03-02 17:00")
+    assert bad.own().debt == 2_435_000
+    grain.at("03-03 17:00")
+    # Goods go at 13,500: 10 t are 135,000. The other own account has 200,000, USD 1,000 and 20 t: 550,000.
+    # After 50,000 of stress collateral, 1,000,000 of contribution and 300,000 of capital, 400,000 is left.
+    assert measures(bad.defaults()[-1]) == [
+        ("goods_taken", 135_000),
+        ("currency_sold", 80_000),
+        ("goods_taken", 270_000),
+        ("own_accounts", 550_000),
+        ("stress_collateral", 50_000),
+        ("fund_contribution", FUND),
+        ("house_capital", 300_000),
+        ("other_members", 400_000),
+    ]
+    # BIG has three quarters of the fund.
+    assert (big.standing().fund, small.standing().fund) == (2_700_000, 900_000)
+    assert [(bad.own(code).cash, bad.holds(code)) for code in ("CLIENTS", "SEG")] == [(5_000_000, (100, 0))] * 2
+    assert (bad.own().cash, bad.own().owed_to_funds, bad.standing().category) == (0, 700_000, "c")
+    assert "BAD" not in repr(list(big.clearing.list_ledger_entries()))
+
+    grain.pay(500_000, account="BAD-2")
+    with refused("LOSS_UNPAID", "700000.00"):
+        bad.clearing.withdraw(account="BAD-2", amount=Decimal(1))
+    bad.clearing.withdraw(account="SEG", amount=Decimal(1))
+    grain.market.restart()
+    grain.at("03-04 14:00")
+    assert [(each.kind, each.amount) for each in small.clearing.list_margin_calls()] == [("default_fund", 100_000)]
+    grain.at("03-04 17:00")
+    assert (small.standing().category, big.standing().category) == ("c", "b")
+    assert (big.standing().fund, small.standing().fund, grain.balance("house:capital")) == (3_000_000, FUND, 100_000)
+
+
+def test_a_segregated_clients_own_loss_falls_on_its_member_and_what_no_fund_covers_stays_debt(grain):
+    broker = grain.firm("BROKER", 400_000, category="c")
+    grain.account("BROKER", "SEG", 100_000, kind="segregated", owner="FARM")
+    grain.account("BROKER", "SEG-2", 900_000, kind="segregated", owner="MILL")
+    in_debt(grain, "SEG", 600_000)
+    grain.at("03-03 17:00")
+    assert measures(broker.defaults()[-1]) == [("own_accounts", 400_000), ("uncovered", 100_000)]
+    assert [broker.own(code).cash for code in ("BROKER", "SEG", "SEG-2")] == [0, -100_000, 900_000]
+
+
+def test_category_b_returns_if_a_used_contribution_is_made_up_within_a_day(grain):
+    quick, slow = grain.firm("QUICK"), grain.firm("SLOW")
+    for code in ("QUICK", "SLOW"):
+        in_debt(grain, code, 250_000)
+    grain.at("03-03 17:00")
+    assert [(each.standing().category, each.standing().fund) for each in (quick, slow)] == [("c", 750_000)] * 2
+    grain.at("03-04 23:00")
+    grain.pay(250_000, purpose="default_fund", member="QUICK")
+    grain.at("03-05 09:00")
+    grain.pay(250_000, purpose="default_fund", member="SLOW")
+    assert [each.standing().category for each in (quick, slow)] == ["b", "c"]
+    assert list(grain.house.list_margin_calls(open=True)) == []
+
+
+def test_a_missed_call_for_stress_collateral_makes_a_member_category_c(grain):
+    firm = grain.firm("A", 1_000_000)
+    grain.house.update_clearing_member(member="A", stress_required=Decimal(70_000), reason="The monthly stress test")
+    grain.at("03-02 12:00")
+    order = firm.sell(15_000, 1, contract=T3).order
+    grain.at("03-02 15:00")
+    assert (firm.standing().category, list(firm.matching.list_orders())) == ("c", [])
+    assert order.status == "open"
+    with refused("CONTRIBUTION_NEEDED", "70000.00"):
+        grain.house.update_clearing_member(member="A", category="b", reason="Too soon")
