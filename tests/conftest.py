@@ -1,8 +1,14 @@
+import shutil
+from importlib import import_module
+from pathlib import Path
+
 import pytest
 from argon2 import PasswordHasher
 from hypothesis import settings
 
+from cornex.catalogue import SERVICES
 from cornex_registry import logins
+from cornex_runtime.database import migrate, open_engine
 from cornex_runtime.telemetry import configure_logging
 from tests.grain import Grain
 from tests.market import Market
@@ -36,13 +42,27 @@ def database_url(request):
     return request.getfixturevalue("postgres_url") if request.param == "postgres" else ""
 
 
+@pytest.fixture(scope="session")
+def migrated_sqlite(tmp_path_factory):
+    """Copying empty databases is far quicker than migrating them for each test."""
+    folder = tmp_path_factory.mktemp("migrated")
+    for service in SERVICES:
+        engine = open_engine(f"sqlite:///{folder}/{service}.db")
+        migrate(engine, Path(import_module(f"cornex_{service}").__file__).parent / "migrations")
+        engine.dispose()
+    return folder
+
+
 @pytest.fixture
-def new_market(tmp_path):
+def new_market(tmp_path, migrated_sqlite):
     """Makes exchanges with one Brent contract, on Monday 2027-03-01 at 10:00. They stop when the test ends."""
     markets = []
 
     def start(**options):
-        markets.append(Market(tmp_path / f"exchange{len(markets)}", **options))
+        folder = tmp_path / f"exchange{len(markets)}"
+        if not options.get("database_url"):
+            shutil.copytree(migrated_sqlite, folder / "data")
+        markets.append(Market(folder, **options))
         return markets[-1].start()
 
     yield start

@@ -100,16 +100,20 @@ def serve(
 
 @app.command()
 def demo(
-    name: Annotated[Literal["trading-day", "joint-auction"], typer.Argument(help="The story to play.")] = "trading-day",
+    name: Annotated[
+        Literal["trading-day", "joint-auction", "default"], typer.Argument(help="The story to play.")
+    ] = "trading-day",
 ) -> None:
     """Play a story on a throw-away exchange. It is printed, and the result is verified."""
+    from cornex_cli.demos.default import Defaults
     from cornex_cli.demos.joint_auction import JointAuction
-    from cornex_cli.demos.story import play
+    from cornex_cli.demos.story import Story, play
     from cornex_cli.demos.trading_day import TradingDay
     from cornex_runtime.telemetry import configure_logging
 
     configure_logging("error")
-    raise typer.Exit(0 if play(JointAuction if name == "joint-auction" else TradingDay) else 1)
+    stories: dict[str, type[Story]] = {"trading-day": TradingDay, "joint-auction": JointAuction, "default": Defaults}
+    raise typer.Exit(0 if play(stories[name]) else 1)
 
 
 @app.command("verify")
@@ -134,9 +138,6 @@ def events(
         print_item(printer, event)
 
 
-add_service_commands(app)
-
-
 def _explain(error: Exception) -> str:
     if not isinstance(error, CornexError):
         return str(error)
@@ -153,6 +154,7 @@ def _explain(error: Exception) -> str:
 
 
 def main() -> None:
+    add_service_commands(app, called=sys.argv)
     try:
         app(prog_name="cornex")
     except (CornexError, ValueError) as error:

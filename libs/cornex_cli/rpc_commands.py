@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from decimal import Decimal
 from inspect import Parameter
 from pathlib import Path
@@ -31,10 +31,11 @@ _OUTPUT = Parameter(
 )
 
 
-def add_service_commands(app: typer.Typer) -> None:
+def add_service_commands(app: typer.Typer, called: Container[str]) -> None:
+    """Only a service that is called gets its commands, since building them all slows every start."""
     for service, descriptor in DESCRIPTORS.items():
         group = typer.Typer(help=COMMENTS[descriptor.full_name], no_args_is_help=True)
-        for rpc in rpcs_of(service):
+        for rpc in rpcs_of(service) if service in called else ():
             if rpc.name not in _NOT_COMMANDS:
                 command = _batches_command(rpc) if rpc.client_streaming else _request_command(rpc)
                 name, about = snake_case(rpc.name).replace("_", "-"), COMMENTS[rpc.full_name]

@@ -15,7 +15,29 @@ FIRMS: dict[str, tuple[str, list[models.Admission], int]] = {
     "FUND": ("Pretend Capital", _TRADERS, 20_000_000),
     "MAKER": ("Example Market Making", ["futures"], 200_000_000),
 }
-_STAFF: dict[str, models.Role] = {"makler": "makler", "events": "service"}
+_STAFF: dict[str, models.Role] = {
+    "makler": "makler",
+    "events": "service",
+    "bank": "bank",
+    "elevator": "delivery_operator",
+}
+GOODS = "WHEAT-NORTH"
+# A clearing member's category, and its wheat in tonnes.
+_CLEARING_MEMBERS: dict[str, tuple[models.Category, int]] = {
+    "FARM": ("b", 1000),
+    "MILL": ("b", 0),
+    "BAKERY": ("c", 0),
+    "FUND": ("b", 0),
+}
+# Each book's settlement days, and for a swap the days to its second part.
+_BOOKS = {
+    "WHEAT-T0": (0, None),
+    "WHEAT-T1": (1, None),
+    "WHEAT-T2": (2, None),
+    "WHEAT-T3": (3, None),
+    "WHEAT-SWAP-T0": (0, 3),
+    "WHEAT-SWAP-T3": (3, 3),
+}
 SAMPLE_LOGINS = [*(code.lower() for code in FIRMS), *_STAFF]
 
 # Code: name, unit, and for a future its tick and listing price.
@@ -40,12 +62,16 @@ def contract_code(underlying: str, today: date) -> str:
     return f"{underlying}-{expiry.month}.{expiry:%y}"
 
 
-async def load_sample_market(connect: Callable[[str], AsyncClient], passwords: Mapping[str, str], at: datetime) -> None:
+async def load_sample_market(
+    connect: Callable[[str], AsyncClient], passwords: Mapping[str, str], at: datetime, contribution: Decimal
+) -> None:
     """Every request has a fixed id, so loading that was cut short can simply be run again."""
     brent = contract_code("BR", at.date())
     async with connect("operator") as operator:
         await _list_contracts(operator, at.date())
         await _admit_firms(operator, passwords)
+        await _list_wheat(operator)
+        await _admit_to_clearing(operator, contribution)
         await operator.marketmakers.create_maker_agreement(
             request_id="sample maker",
             member="MAKER",
@@ -96,6 +122,52 @@ async def _admit_firms(operator: AsyncClient, passwords: Mapping[str, str]) -> N
         await registry.create_login(
             request_id=f"sample login {login}", login=login, password=passwords[login], role="trader", member=code
         )
-        if roubles:
+        if roubles or code in _CLEARING_MEMBERS:
             await clearing.open_account(request_id=f"sample account {code}", member=code, code=code)
+        if roubles:
             await clearing.deposit(request_id=f"sample deposit {code}", account=code, amount=Decimal(roubles))
+
+
+async def _list_wheat(operator: AsyncClient) -> None:
+    registry = operator.registry
+    await registry.set_clearing_terms(
+        request_id="sample terms",
+        commodity="WHEAT",
+        lot=Decimal(10),
+        tick=Decimal(10),
+        listing_price=Decimal(15_000),
+        vat_class="grain",
+        price_range=Decimal("0.07"),
+        risk_rates=[Decimal("0.15"), Decimal("0.2"), Decimal("0.3")],
+        concentration_limits=[Decimal(10_000), Decimal(50_000)],
+        interest_rates=[models.TermRate(from_days=0, rate=Decimal("0.05"))],
+        forwarding_fee=Decimal(900),
+    )
+    await registry.create_goods(
+        request_id="sample goods", code=GOODS, commodity="WHEAT", basis="NORTH", characteristics="Protein 12.5%"
+    )
+    for code, (days, swap_days) in _BOOKS.items():
+        await registry.create_commodity_contract(
+            request_id=f"sample contract {code}", code=code, goods=GOODS, settlement_days=days, swap_days=swap_days
+        )
+    await registry.set_currency(request_id="sample USD", code="USD", rate=Decimal("77.0611"), haircut=Decimal("0.1"))
+
+
+async def _admit_to_clearing(operator: AsyncClient, contribution: Decimal) -> None:
+    clearing = operator.clearing
+    for code, (category, tonnes) in _CLEARING_MEMBERS.items():
+        await clearing.register_sub_account(request_id=f"sample sub-account {code}", code=code, member=code)
+        await clearing.open_trade_account(
+            request_id=f"sample trade account {code}", code=code, account=code, sub_account=code
+        )
+        if category == "b" and contribution:
+            await clearing.report_payment(
+                reference=f"sample fund {code}", purpose="default_fund", member=code, amount=contribution
+            )
+        await clearing.admit_clearing_member(
+            request_id=f"sample admission {code}", member=code, category=category, capital=Decimal(0), professional=True
+        )
+        if tonnes:
+            await clearing.credit_goods(
+                reference=f"sample goods {code}", sub_account=code, goods=GOODS, quantity=Decimal(tonnes)
+            )

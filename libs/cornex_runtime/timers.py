@@ -21,6 +21,9 @@ class Timers:
             heapq.heappush(self._heap, (due_at, (kind, key)))
             self._rows.put(store.timers, kind=kind, key=key, due_at=due_at)
 
+    def is_set(self, kind: str, key: str) -> bool:
+        return (kind, key) in self._due_at
+
     def cancel(self, kind: str, key: str) -> None:
         if self._due_at.pop((kind, key), None):
             self._rows.delete(store.timers, kind, key)

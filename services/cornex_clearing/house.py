@@ -80,7 +80,7 @@ class ClearingHouse:
         self.closing_plans = ClosingPlans(
             directory, today, accounts, prices, ledger, stock, deals, valuation, self.pool
         )
-        self.closings = Closings(directory, rules, valuation, defaults, self.decisions, self.closing_plans)
+        self.closings = Closings(directory, rules, accounts, valuation, defaults, self.decisions, self.closing_plans)
         self.balancing = Balancing(
             directory,
             accounts,

@@ -43,6 +43,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(TradeMade, house.trades.trade_made)
     service.on(OrderChanged, house.pre_trade.order_changed)
     service.on(OrderChanged, lambda tx, event, _: house.margin_calls.review_account(tx, event.order.account))
+    service.on(OrderChanged, house.closings.order_changed)
     service.on(ChecksClosed, house.pre_trade.checks_closed)
     service.on(ChecksClosed, lambda tx, *_: house.margin_calls.review(tx))
     service.on(ClosingTried, house.closings.closing_tried)

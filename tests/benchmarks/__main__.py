@@ -1,4 +1,4 @@
-"""Streamed, risk-checked, durable commands a second, beside a bare gRPC echo of the same batches."""
+"""Streamed, risk-checked, durable commands a second, beside a bare gRPC echo; and the time of a settlement day."""
 
 import argparse
 import json
@@ -18,6 +18,8 @@ import grpc
 from cornex.api.matching.v1.matching_pb2 import OrderBatch
 from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
 from cornex_cli.verify import report_lines, verify
+from cornex_runtime.telemetry import configure_logging
+from tests.benchmarks import settlement_day
 from tests.benchmarks.workload import BATCH_SIZE, Workload
 from tests.command_line import Up
 from tests.market import PASSWORD, contract_terms, eventually
@@ -88,7 +90,12 @@ def exchange_rate(opening, batches, database_url):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--commands", type=int, default=100_000)
-    commands = parser.parse_args().commands
+    parser.add_argument(
+        "--contracts", type=int, default=10_000, help="in the smaller settlement day; a multiple of 1,000"
+    )
+    arguments = parser.parse_args()
+    commands = arguments.commands
+    configure_logging("warning")
     workload = Workload(ACCOUNTS)
     opening, batches = workload.opening_batches(), workload.batches(commands)
     print(
@@ -102,14 +109,18 @@ def main():
             rates[name], done, trading = exchange_rate(opening, batches, database_url)
             notes = f"{commands - done:,} refused, {trading / done:.1%} traded, verify clean"
             print(f"{f'Cornex on {name}':<22}{rates[name]:>10,.0f} a second   ({notes})", flush=True)
+    days = settlement_day.measure(arguments.contracts)
     ratios = {
         "stream_vs_echo": rates["sqlite"] / rates["echo"],
         "postgres_vs_sqlite": rates["postgres"] / rates["sqlite"],
+        "settlement_day_growth": max(days.items())[1] / min(days.items())[1],
     }
     for key, ratio in ratios.items():
         print(f"{key:<22}{ratio:>10.3f}")
     Path("build").mkdir(exist_ok=True)
-    Path("build/bench.json").write_text(json.dumps(ratios | {"commands_per_second": rates}, indent=2) + "\n")
+    Path("build/bench.json").write_text(
+        json.dumps(ratios | {"commands_per_second": rates, "settlement_day_seconds": days}, indent=2) + "\n"
+    )
 
 
 main()

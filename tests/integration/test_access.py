@@ -13,7 +13,7 @@ from cornex.catalogue import RPCS
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
 from cornex_runtime.tokens import Claims, Tokens
-from tests.grain import FUND, S3, T0, T3, WHEAT, Grain, trade
+from tests.grain import FUND, S3, T0, T3, T5, WHEAT, Grain, trade
 from tests.market import ALL_ADMISSIONS, BRENT, PASSWORD, auction_terms
 
 ROLES = ("operator", "makler", "trader", "viewer", "delivery_operator", "bank", "service")
@@ -139,6 +139,7 @@ def let_the_victim_default(market, victim):
     market.at("03-02 10:00")
     house.enter_balancing_trade(default_id=1, counterparty="SPY", price=Decimal(15_000))
     house.seize_goods(reference="A writ", sub_account=SECRET, goods=WHEAT, quantity=Decimal(1))
+    trade(victim, spy, 1, T5)
     market.at("03-04 17:05")
 
 

@@ -5,10 +5,10 @@ from decimal import Decimal
 import pytest
 import typer.main
 
-from cornex.catalogue import RPCS, snake_case
-from cornex_cli.main import app
-from cornex_cli.rpc_commands import _pairs
+from cornex.catalogue import RPCS, SERVICES, snake_case
+from cornex_cli.rpc_commands import _pairs, add_service_commands
 from tests.command_line import CORNEX, cornex
+from tests.grain import T3, WHEAT, Grain
 from tests.market import BRENT, PASSWORD
 
 
@@ -26,6 +26,7 @@ def cli(sqlite_market, monkeypatch):
 
 
 def test_every_rpc_for_users_has_a_command():
+    add_service_commands(app := typer.Typer(), called=SERVICES)
     groups = typer.main.get_command(app).commands
     missing = {r.name for r in RPCS.values() if snake_case(r.name).replace("_", "-") not in groups[r.service].commands}
     assert missing == {"ReadEvents", "Sync", "CheckOrders"}
@@ -136,3 +137,27 @@ def test_key_value_options_take_quoted_commas_and_refuse_a_repeated_key():
     for text, complaint in (("client=A,lots=2,client=B", "client twice"), ("number=1, p. 2", "quotes")):
         with pytest.raises(ValueError, match=complaint):
             _pairs(text)
+
+
+def test_a_forward_is_listed_traded_and_reported_from_the_command_line(cli, sqlite_market, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    grain = Grain(sqlite_market)
+    mill = grain.firm("MILL", 10**6)
+    grain.firm("FARM")
+
+    def answer(line, *more, **options):
+        done = cli(line, *more, "--json", **options)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    terms = answer("registry set-clearing-terms --commodity WHEAT --interest-rates from_days=0,rate=0.073")
+    assert terms["interest_rates"] == [{"from_days": 0, "rate": "0.073"}]
+    answer(f"clearing submit-goods-extract --reference 1 --sub-account FARM --lines goods={WHEAT},quantity=20.5")
+    answer(f"matching place-order --contract {T3} --side sell --price 15000 --quantity 2 --secured", login="farm")
+    mill.buy(15_000, 2)
+    shown = cli("clearing get-single-limit", login="mill").stdout
+    assert "interest_rate_risk WHEAT 2027-03-04 20 15000.00 0.073 -180.00" in " ".join(shown.split())
+    grain.at("17:05")
+    (report,) = mill.clearing.list_reports(kind="obligations")
+    cli(f"clearing download-report --report-id {report.report_id} --output", tmp_path / "owed.csv", login="mill")
+    assert "2027-03-04,20.000,15000.00,-330000.00,-30000.00" in (tmp_path / "owed.csv").read_text()

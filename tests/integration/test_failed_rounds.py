@@ -27,7 +27,7 @@ def test_a_reservation_is_durable_and_ends_when_matching_restarts_without_using_
     a = market.trader("A", 10_000)
     order = OrderCheck(account="A", contract=BRENT, side=SIDE_BUY, price_ticks=10_000, quantity=1)
     request = CheckOrdersRequest(check_id=market.runtime("matching").epoch * 2**40 + 1000, orders=[order])
-    run_in_background(market.runtime("clearing").service.rpcs[0].check_orders(None, request))
+    run_in_background(market.runtime("matching").peers.neighbours["clearing", "CheckOrders"](request))
     with pytest.raises(Exception, match="failed on this request"):
         run_in_background(market.runtime("clearing").writer.run(lambda _: 1 / 0))  # Memory is loaded again.
     assert a.clearing.get_account().single_limit == 0

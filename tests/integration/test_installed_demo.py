@@ -33,6 +33,10 @@ def test_the_demos_play_from_an_installed_wheel_away_from_the_checkout(tmp_path)
         return " ".join(done.stdout.split())
 
     assert "FARM 10 15143.00 GROWER 6 15120.00 whole auction 16 15134.38" in play("joint-auction")
+    printed = play("default")
+    assert all(
+        part in printed for part in ("Penalty: 5136.99", "Compensation: 200000.00", "forced swap", "closing trade")
+    )
     printed = play()
     for part in (
         "MILL buy 40 at 68.45 traded 40 at 68.45",

@@ -53,7 +53,7 @@ def upgraded_with(tmp_path, database_url, service, rows):
         command.upgrade(alembic_config(connection, versions), f"{service}_001")
         for table, record, row in rows:
             insert = Table(table, MetaData(), autoload_with=connection).insert()
-            connection.execute(insert, row | {"record": record.SerializeToString()})
+            connection.execute(insert, row | {"record": record.SerializeToString()} if record else row)
     migrate(engine, versions)
     return engine
 
@@ -85,4 +85,18 @@ def test_auction_charges_of_the_first_tables_can_be_found_by_agreement(tmp_path,
     engine = upgraded_with(tmp_path, database_url, "fees", rows)
     with engine.connect() as connection:
         assert connection.execute(text("SELECT * FROM agreement_fees")).all() == [(7, "0.001", "0.000001", 2, 3)]
+    engine.dispose()
+
+
+def test_accounts_of_the_first_tables_get_their_kinds_and_charges_lose_their_timers(tmp_path, database_url):
+    accounts = [("A1", "A", "CLIENT"), ("A2", "A", "A"), ("A3", "A", "A"), ("B1", "B", "B")]
+    rows = [("accounts", None, {"account": code, "member": member, "owner": owner}) for code, member, owner in accounts]
+    rows += [("timers", None, {"kind": "collect_charges", "key": "2027-03-01", "due_at": 1})]
+    rows += [("balances", None, {"ledger_account": "collateral:A1", "amount": 5})]
+    engine = upgraded_with(tmp_path, database_url, "clearing", rows)
+    with engine.connect() as connection:
+        kinds = connection.execute(text("SELECT kind, main FROM accounts ORDER BY account")).all()
+        assert kinds == [(2, False), (1, True), (1, False), (1, True)]
+        assert connection.scalar(text("SELECT count(*) FROM timers")) == 0
+        assert connection.scalar(text("SELECT asset FROM balances")) == "RUB"
     engine.dispose()

@@ -97,25 +97,26 @@ def test_a_subscriber_gets_past_and_new_events_in_order_each_once(market):
     system = market.login("system", "service")
     market.trader("A", 7)
     with closing(system.subscribe("clearing")) as events:
-        seen = list(islice(events, 2))
+        seen = list(islice(events, 3))
         market.operator.clearing.deposit(account="A", amount=Decimal("0.01"))
         seen.append(next(events))
     assert [(e.source, e.sequence, e.type) for e in seen] == [
         ("clearing", 1, "AccountOpened"),
-        ("clearing", 2, "LedgerEntryPosted"),
+        ("clearing", 2, "SettlementDayChanged"),
         ("clearing", 3, "LedgerEntryPosted"),
+        ("clearing", 4, "LedgerEntryPosted"),
     ]
-    assert seen[2].body.entry.amount == Decimal("0.01")
+    assert seen[3].body.entry.amount == Decimal("0.01")
 
     async def resume():
         async with market.async_client("system") as client:
-            events = client.subscribe("clearing", after_sequence=2)
+            events = client.subscribe("clearing", after_sequence=3)
             try:
                 return await anext(events)
             finally:
                 await events.aclose()
 
-    assert run_in_background(resume()) == seen[2]
+    assert run_in_background(resume()) == seen[3]
 
 
 def test_a_market_stream_that_falls_too_far_behind_is_cut_off(sqlite_market, monkeypatch):

@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 from cornex_cli.verify import verify
+from tests.grain import T0, T3, Grain, trade
 from tests.market import ALL_ADMISSIONS, auction_terms
 
 # Each damage is done on top of those before it, and must add a difference to its check.
@@ -22,6 +23,28 @@ DAMAGE = [
         "Event logs",
     ),
 ]
+COMMODITY_DAMAGE = [
+    ("clearing", "UPDATE open_orders SET open = open + 1", "Each Single Limit"),
+    ("clearing", "UPDATE ledger_entries SET account = 'SEG' WHERE asset = 'USD'", "No client's assets"),
+    ("clearing", "DELETE FROM transfers WHERE transfer_id = 1", "Each settled obligation"),
+    ("clearing", "DELETE FROM obligations WHERE member = '' AND status = 1", "The clearing house is flat"),
+    ("clearing", "UPDATE obligations SET price = price + 1 WHERE trade_id = 2", "Obligations follow"),
+]
+
+
+def assert_each_is_found(market, damage):
+    def differences(report, check):
+        (finding,) = [each for each in report.findings if each.check.startswith(check)]
+        return len(finding.differences)
+
+    report = verify(market.operator)
+    assert report.clean
+    for service, statement, check in damage:
+        with market.stopped():
+            market.sql(service, statement)
+        before, report = report, verify(market.operator)
+        assert differences(report, check) > differences(before, check), statement
+        assert not report.clean
 
 
 def test_each_check_finds_its_kind_of_damage(sqlite_market):
@@ -34,15 +57,16 @@ def test_each_check_finds_its_kind_of_damage(sqlite_market):
     a.buy(101, 5)
     b.sell(101, 2)
     market.at("03-05 14:05")
-    assert verify(market.operator).clean
+    assert_each_is_found(market, DAMAGE)
 
-    def differences(check):
-        (finding,) = [each for each in verify(market.operator).findings if each.check.startswith(check)]
-        return len(finding.differences)
 
-    for service, statement, check in DAMAGE:
-        before = differences(check)
-        with market.stopped():
-            market.sql(service, statement)
-        assert differences(check) > before, statement
-    assert not verify(market.operator).clean
+def test_each_check_of_the_commodities_market_finds_its_kind_of_damage(sqlite_market):
+    grain = Grain(sqlite_market)
+    late, farm = grain.firm("LATE", 800_000), grain.firm("FARM", 0, 200)
+    grain.account("LATE", "SEG", 1000, kind="segregated", owner="CLIENT")
+    grain.dollars("LATE", 10)
+    trade(late, farm, 10, T0)
+    trade(late, farm, 1, T3)
+    grain.at("03-02 10:00")
+    late.buy(15_000, 1)
+    assert_each_is_found(sqlite_market, COMMODITY_DAMAGE)

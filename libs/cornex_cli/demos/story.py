@@ -22,8 +22,8 @@ ZONE = ZoneInfo("Europe/Moscow")
 WEEK_BEFORE = datetime.combine(DAY - timedelta(days=7), time(6), ZONE)
 
 
-def at(time_of_day: str) -> datetime:
-    return datetime.combine(DAY, time.fromisoformat(time_of_day), ZONE)
+def at(time_of_day: str, day: date = DAY) -> datetime:
+    return datetime.combine(day, time.fromisoformat(time_of_day), ZONE)
 
 
 class Story(ABC):
@@ -35,9 +35,9 @@ class Story(ABC):
     @abstractmethod
     def play(self) -> None: ...
 
-    def _scene(self, time_of_day: str, title: str) -> None:
-        self._operator.registry.advance_clock(to=at(time_of_day))
-        self._out.line(f"\n{time_of_day}  {title}", "bold")
+    def _scene(self, time_of_day: str, title: str, day: date | None = None) -> None:
+        self._operator.registry.advance_clock(to=at(time_of_day, day or DAY))
+        self._out.line(f"\n{f'{day:%a %d.%m} ' if day else ''}{time_of_day}  {title}", "bold")
 
     def _say(self, text: str) -> None:
         self._out.line(f" {text}")

@@ -100,7 +100,8 @@ class LocalExchange:
         self._note_processes()
         self._cleanup.push_async_callback(cancel_all, [asyncio.create_task(self._supervise())])
         if self.identity.sample_pending:
-            await load_sample_market(self.client, self.identity.passwords, self.identity.began_at)
+            contribution = self.settings.venue.clearing.fund_minimum
+            await load_sample_market(self.client, self.identity.passwords, self.identity.began_at, contribution)
             self.identity.sample_pending = False
             self.folder.write_identity(self.identity)
 

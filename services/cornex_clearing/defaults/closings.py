@@ -1,11 +1,13 @@
 """Sends a default's closing orders to the books until it is cured, and then lifts the Settlement Regime."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import ClosingOrdered
-from cornex.api.matching.v1.events_pb2 import ClosingTried
+from cornex.api.common.v1.common_pb2 import SIDE_BUY
+from cornex.api.matching.v1.events_pb2 import ClosingTried, OrderChanged
+from cornex_clearing.accounts import Accounts
 from cornex_clearing.defaults.closing_plans import ClosingPlans
 from cornex_clearing.defaults.decisions import Decisions
 from cornex_clearing.defaults.register import Defaults, note
@@ -30,10 +32,14 @@ _CLAUSES = {
 
 @dataclass
 class Closings:
-    """One set of orders is with matching at a time, so that nothing is closed twice."""
+    """One set of orders is with matching at a time, so that nothing is closed twice.
+
+    What a thin book leaves is tried again some minutes after an order appears, so that others can offer better.
+    """
 
     _directory: Directory
     _rules: ClearingRules
+    _accounts: Accounts
     _valuation: Valuation
     _defaults: Defaults
     _decisions: Decisions
@@ -78,15 +84,23 @@ class Closings:
             self._send(tx, default, orders)
             return
         self._defaults.save(tx, default)
-        has_changed = tried != [order.SerializeToString() for order in orders]
-        wait = _FOLLOW_UP if has_changed else timedelta(minutes=self._rules.closing_minutes)
-        tx.timers.set(CLOSING_TIMER, str(default.default_id), self._in_hours(tx.actual_time + wait))
+        if tried != [order.SerializeToString() for order in orders]:
+            self._try_after(tx, default, _FOLLOW_UP)
+        self._wait_for_offers(tx, default)
+
+    def order_changed(self, tx: Transaction, event: OrderChanged, _: datetime) -> None:
+        if self._defaults.open and event.order.open:
+            contract = self._directory.cleared.contracts.get(event.order.contract)
+            asset = contract.goods if contract else event.order.contract
+            for default in self._waiting():
+                if any(order.asset == asset and order.side != event.order.side for order in default.orders):
+                    self._try_after(tx, default, timedelta(minutes=self._rules.closing_minutes))
 
     def review(self, tx: Transaction) -> None:
         """A member that has put things right does not wait for the next try."""
-        for default in [each for each in self._defaults.open.values() if each.closing]:
-            if default.default_id not in self._defaults.with_matching:
-                self.refresh(tx, default)
+        for default in self._waiting():
+            if self.refresh(tx, default):
+                self._wait_for_offers(tx, default)
 
     def refresh(self, tx: Transaction, default: api.Default) -> list[api.ClosingOrder]:
         """Bring the default's orders up to date. With none left, its closing ends."""
@@ -128,10 +142,36 @@ class Closings:
             )
         )
 
-    def _in_hours(self, earliest: datetime) -> datetime:
-        schedule = self._directory.schedule
-        day = schedule.date_of(earliest)
-        is_over = earliest >= schedule.at(day, self._rules.books_close)
-        return max(
-            earliest, schedule.at(schedule.calendar.on_or_after(day + timedelta(days=is_over)), self._rules.books_open)
+    def _waiting(self) -> list[api.Default]:
+        defaults = self._defaults
+        return [
+            each for each in defaults.open.values() if each.closing and each.default_id not in defaults.with_matching
+        ]
+
+    def _wait_for_offers(self, tx: Transaction, default: api.Default) -> None:
+        if not tx.timers.is_set(CLOSING_TIMER, str(default.default_id)) and any(map(self._may_trade, default.orders)):
+            self._try_after(tx, default, timedelta(minutes=self._rules.closing_minutes))
+
+    def _may_trade(self, order: api.ClosingOrder) -> bool:
+        """Whether any open order is on the other side."""
+        buys = order.side == SIDE_BUY
+        if not order.trade_account:
+            stakes = (account.stakes.get(order.asset) for account in self._accounts.by_code.values())
+            return any(stake and (stake.open_sell if buys else stake.open_buy) for stake in stakes)
+        due = order.asset, date.fromisoformat(order.settlement_date)
+        offers = (each.orders.get(due) for each in self._accounts.trade_accounts.values())
+        return any(offer and (offer.sell if buys else offer.buy) for offer in offers)
+
+    def _try_after(self, tx: Transaction, default: api.Default, wait: timedelta) -> None:
+        """Within the books' hours: a wait that would pass the close is cut short."""
+        if tx.timers.is_set(CLOSING_TIMER, str(default.default_id)):
+            return
+        schedule, now = self._directory.schedule, tx.actual_time
+        today = schedule.date_of(now)
+        is_over = now >= schedule.at(today, self._rules.books_close) - _FOLLOW_UP
+        day = schedule.calendar.on_or_after(today + timedelta(days=is_over))
+        opens_at, last = (
+            schedule.at(day, self._rules.books_open),
+            schedule.at(day, self._rules.books_close) - _FOLLOW_UP,
         )
+        tx.timers.set(CLOSING_TIMER, str(default.default_id), min(max(now, opens_at) + wait, last))

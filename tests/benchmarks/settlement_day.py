@@ -1,0 +1,78 @@
+"""How long a settlement day takes, by the number of contracts that settle in it."""
+
+import random
+import sys
+import tempfile
+import time
+from collections import Counter
+from decimal import Decimal
+from pathlib import Path
+
+from cornex import models
+from cornex_cli.verify import report_lines, verify
+from tests.grain import T3, Grain
+from tests.market import Market, eventually
+
+MEMBERS = 100
+# So many members fail to deliver, and so many to pay.
+FAILING = 10
+PRICE = 15_000
+
+
+def make_contracts(grain, contracts):
+    """One-lot forwards between random pairs of members, all for Thursday."""
+    choose = random.Random(contracts)
+    firms = [grain.firm(f"M{number}", 10**9) for number in range(MEMBERS)]
+    sold = Counter()
+    lots = contracts // 1000
+    for _ in range(1000):
+        seller, buyer = choose.sample(firms, 2)
+        sold[seller.code] += lots
+        order = models.NewOrder(contract=T3, side="sell", price=Decimal(PRICE), quantity=1)
+        seller.batch(*[models.OrderCommand(place=order)] * lots)
+        assert len(buyer.buy(PRICE, lots).fills) == lots
+    for code, lots in sold.items():
+        grain.credit(code, lots * 10)
+    eventually(lambda: grain.operator.registry.get_status().settled, 300)
+
+
+def arrange_failures(grain):
+    """After the early check, some net sellers lose their goods, and some net buyers are fined all their cash."""
+    nets = [net for net in grain.house.list_net_obligations() if net.trade_account]
+    sellers, buyers = ([net.account for net in nets if net.net * sign > 0][:FAILING] for sign in (-1, 1))
+    for code in sellers:
+        grain.extract(code, 0)
+    for code in buyers:
+        fine = {"kind": "delivery_operator_fine", "amount": Decimal(10**9 - 10**4)}
+        grain.house.levy_charge(reference=grain.reference(), sub_account=code, **fine)
+
+
+def seconds_for(contracts):
+    with tempfile.TemporaryDirectory() as folder:
+        market = Market(Path(folder) / "bench").start()
+        try:
+            grain = Grain(market, concentration_limits=[Decimal(10**9)] * 2)
+            make_contracts(grain, contracts)
+            grain.at("03-02 12:00")
+            arrange_failures(grain)
+            grain.at("03-04 09:00")
+            started_at = time.perf_counter()
+            grain.at("03-04 17:05")
+            seconds = time.perf_counter() - started_at
+            failed = Counter(default.kind for default in grain.house.list_defaults() if default.date.day == 4)
+            settled = market.sql("clearing", "SELECT count(*) FROM obligations WHERE status = 2 AND origin = 1")[0][0]
+            if settled != 2 * contracts or not (report := verify(market.operator)).clean:
+                sys.exit(
+                    f"{settled:,} obligations settled" if settled != 2 * contracts else "\n".join(report_lines(report))
+                )
+        finally:
+            market.stop()
+    return seconds, f"{failed['delivery']} failed deliveries, {failed['payment']} failed payments, verify clean"
+
+
+def measure(smaller):
+    times = {}
+    for contracts in (smaller, 10 * smaller):
+        times[contracts], notes = seconds_for(contracts)
+        print(f"{f'{contracts:,} contracts':<22}{times[contracts]:>10.2f} s a settlement day   ({notes})", flush=True)
+    return times
