@@ -97,7 +97,16 @@ class ClearingHouse:
             directory, today, accounts, ledger, stock, deals, obligations, valuation, defaults, self.closings
         )
         self.cover_check = CoverCheck(
-            directory, rules, today, accounts, obligations, valuation, defaults, self.closings, self.failed_deliveries
+            directory,
+            rules,
+            today,
+            accounts,
+            stock,
+            obligations,
+            valuation,
+            defaults,
+            self.closings,
+            self.failed_deliveries,
         )
         self.liquidation = Liquidation(directory, today, ledger, deals, valuation)
         self.failed_payments = FailedPayments(

@@ -1,11 +1,11 @@
 """The register of obligations under forwards and swaps (NCC 4.2, 11.10)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row
+from sqlalchemy import ColumnElement, Row, select
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex_clearing.accounts import Accounts
@@ -104,10 +104,14 @@ class Obligations:
     def open_rows(self, tx: Transaction, *conditions: ColumnElement[bool]) -> Sequence[Row[Any]]:
         return tx.rows(obligations.select().where(IS_OPEN, *conditions).order_by(COLUMNS.obligation_id))
 
+    def latest_first(self, tx: Transaction, *conditions: ColumnElement[bool]) -> Iterator[Row[Any]]:
+        """Open rows, read only as far as they are used."""
+        query = select(COLUMNS.obligation_id).where(IS_OPEN, *conditions).order_by(COLUMNS.obligation_id.desc())
+        for these in _in_batches([row.obligation_id for row in tx.rows(query)]):
+            yield from tx.rows(obligations.select().where(these).order_by(COLUMNS.obligation_id.desc()))
+
     def mark_failed(self, tx: Transaction, rows: Iterable[Any]) -> None:
-        numbers = [row.obligation_id for row in rows]
-        for first in range(0, len(numbers), _IDS_A_STATEMENT):
-            these = COLUMNS.obligation_id.in_(numbers[first : first + _IDS_A_STATEMENT])
+        for these in _in_batches([row.obligation_id for row in rows]):
             tx.execute(obligations.update().where(these).values(failed=True))
 
     def pass_check(self, tx: Transaction, last_date: date) -> None:
@@ -145,3 +149,8 @@ def _count(trade_account: TradeAccount, leg: Leg, origin: int) -> None:
     net = trade_account.add_leg(leg)
     if origin == api.ORIGIN_CLOSING_SALE:
         net.closing_proceeds += leg.amount
+
+
+def _in_batches(numbers: Sequence[int]) -> Iterator[ColumnElement[bool]]:
+    for first in range(0, len(numbers), _IDS_A_STATEMENT):
+        yield COLUMNS.obligation_id.in_(numbers[first : first + _IDS_A_STATEMENT])

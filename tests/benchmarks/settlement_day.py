@@ -30,7 +30,7 @@ def make_contracts(grain, contracts):
         sold[seller.code] += lots
         order = models.NewOrder(contract=T3, side="sell", price=Decimal(PRICE), quantity=1)
         seller.batch(*[models.OrderCommand(place=order)] * lots)
-        assert len(buyer.buy(PRICE, lots).fills) == lots
+        assert len(buyer.buy(PRICE, lots, type="ioc").fills) == lots
     for code, lots in sold.items():
         grain.credit(code, lots * 10)
     eventually(lambda: grain.operator.registry.get_status().settled, 300)

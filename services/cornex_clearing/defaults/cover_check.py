@@ -1,6 +1,7 @@
 """The early check that partly secured forward sales have their goods (NCC 15.2, 16.1 to 16.4)."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import date
@@ -8,12 +9,13 @@ from typing import Any
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex_clearing.accounts import Accounts
+from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.defaults.closing_plans import purchase
 from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.defaults.failed_deliveries import FailedDeliveries
 from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.domain.legs import Cover, Leg, Part
-from cornex_clearing.domain.trade_account import TradeAccount
+from cornex_clearing.domain.trade_account import TradeAccount, free_from
 from cornex_clearing.obligations import COLUMNS, Obligations, leg_of
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
@@ -29,6 +31,7 @@ class CoverCheck:
     _rules: ClearingRules
     _today: Today
     _accounts: Accounts
+    _stock: Stock
     _obligations: Obligations
     _valuation: Valuation
     _defaults: Defaults
@@ -38,23 +41,38 @@ class CoverCheck:
     def run(self, tx: Transaction) -> None:
         """Purchases for the same dates count too, since their sellers are checked at the same time."""
         last_date = self._today.plus(self._rules.cover_check_days)
-        unchecked = COLUMNS.cover == int(Cover.AT_THE_CHECK), COLUMNS.side == int(Side.SELL)
-        sales: dict[tuple[str, str], list[Any]] = defaultdict(list)
-        for row in self._obligations.open_rows(tx, *unchecked, COLUMNS.settlement_date <= last_date):
-            sales[row.trade_account, row.goods].append(row)
-        failures = []
+        unchecked = COLUMNS.cover == int(Cover.AT_THE_CHECK), COLUMNS.settlement_date <= last_date
+        sales = {}
+        for trade_account, goods in self._short_places(last_date):
+            of_place = (
+                COLUMNS.trade_account == trade_account.code,
+                COLUMNS.goods == goods,
+                COLUMNS.side == int(Side.SELL),
+            )
+            sales[trade_account, goods] = list(self._obligations.open_rows(tx, *unchecked, *of_place))
         self._obligations.pass_check(tx, last_date)
-        for (code, goods), rows in sorted(sales.items()):
-            trade_account = self._accounts.trade_accounts[code]
-            failures += [(trade_account, failed) for failed in self._failing(trade_account, goods, rows).values()]
+        failures = [
+            (trade_account, failed)
+            for (trade_account, goods), rows in sales.items()
+            for failed in self._failing(trade_account, goods, rows).values()
+        ]
         for trade_account, failed in failures:
             self._fail(tx, trade_account, failed)
+
+    def _short_places(self, last_date: date) -> Iterator[tuple[TradeAccount, str]]:
+        """Those whose goods will not cover all that counts once the check is over. The others need no query."""
+        today = self._today()
+        for _, trade_account in sorted(self._accounts.trade_accounts.items()):
+            for goods in sorted({goods for goods, day in trade_account.nets if day <= last_date}):
+                changes = trade_account.goods_changes(goods, today, checked_through=last_date)
+                if free_from(today, self._stock.collateral(trade_account.sub_account, goods), changes) < 0:
+                    yield trade_account, goods
 
     def _failing(self, trade_account: TradeAccount, goods: str, rows: list[Any]) -> dict[date, list[Any]]:
         """Each contract, the earliest first, is covered whole or fails whole."""
         rows.sort(key=lambda row: row.settlement_date)
         failed: dict[date, list[Any]] = defaultdict(list)
-        if self._valuation.cover(trade_account, goods, rows[0].settlement_date) >= 0:
+        if not rows or self._valuation.cover(trade_account, goods, rows[0].settlement_date) >= 0:
             return failed
         with ExitStack() as supposed:
             for leg in self._being_bought_in(trade_account, goods):

@@ -3,7 +3,8 @@
 An obligation is terminated by an opposite one with the clearing house, so the pool still nets to zero.
 """
 
-from collections import Counter, deque
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -37,6 +38,18 @@ class Compensated(NamedTuple):
     quantity: int
     paid: int
     forgone: int
+
+
+@dataclass
+class _Purchases:
+    """The day's purchases of some goods, the latest first. `rest` is what is left of one that was terminated in part."""
+
+    rows: Iterator[Any]
+    rest: tuple[Any, int] | None = None
+
+    def take(self) -> tuple[Any, int] | None:
+        taken, self.rest = self.rest, None
+        return taken or next(((row, row.quantity) for row in self.rows), None)
 
 
 @dataclass
@@ -99,26 +112,24 @@ class FailedDeliveries:
         """Returns the defaults that are new."""
         today, house, new = self._today(), self._accounts.house, []
         own_goods = max(0, self._valuation.free_goods(house, goods, today))
-        of_members = COLUMNS.goods == goods, COLUMNS.settlement_date <= today, COLUMNS.member != ""
-        rows = self._obligations.open_rows(tx, *of_members)
-        purchases = deque((row, row.quantity) for row in reversed(rows) if row.side == Side.BUY)
-        sales: dict[str, list[Any]] = {code: [] for code in shortages}
-        for row in rows:
-            if row.side == Side.SELL and row.trade_account in sales:
-                sales[row.trade_account].append(row)
+        due = COLUMNS.goods == goods, COLUMNS.settlement_date <= today, COLUMNS.origin != ORIGIN_TERMINATION
+        purchases = _Purchases(
+            self._obligations.latest_first(tx, *due, COLUMNS.side == int(Side.BUY), COLUMNS.member != "")
+        )
         for code, short in shortages.items():
             if (trade_account := self._accounts.trade_accounts[code]) is house:
                 self._compensate(tx, goods, short, purchases)
                 continue
             if not (default := found.get((code, goods))):
                 new.append(default := self.found(tx, trade_account, goods, short, today))
-            saved = self._terminate_sales(tx, default, sales[code], short)
+            sales = self._obligations.open_rows(tx, *due, COLUMNS.side == int(Side.SELL), COLUMNS.trade_account == code)
+            saved = self._terminate_sales(tx, default, sales, short)
             used = min(short, own_goods)
             own_goods -= used
             self._charge_the_cost(tx, default, short, saved, self._compensate(tx, goods, short - used, purchases))
         return new
 
-    def _terminate_sales(self, tx: Transaction, default: api.Default, sales: list[Any], short: int) -> int:
+    def _terminate_sales(self, tx: Transaction, default: api.Default, sales: Sequence[Any], short: int) -> int:
         """Those that failed the early check first, and then the latest. Returns their price without VAT."""
         saved, terminated = 0, []
         for row in sorted(sales, key=lambda row: (row.failed, row.obligation_id), reverse=True):
@@ -129,20 +140,20 @@ class FailedDeliveries:
         self.penalise(tx, default, terminated)
         return saved
 
-    def _compensate(self, tx: Transaction, goods: str, quantity: int, purchases: deque[tuple[Any, int]]) -> Compensated:
+    def _compensate(self, tx: Transaction, goods: str, quantity: int, purchases: _Purchases) -> Compensated:
         """The latest purchases go first, but never one whose buyer passes the goods on today."""
         today, price, left = self._today(), self._deals.price_of(goods), quantity
         paid: Counter[str] = Counter()
         forgone = 0
-        while left and purchases:
-            row, open_quantity = purchases.popleft()
+        while left and (purchase := purchases.take()):
+            row, open_quantity = purchase
             claim = self._accounts.trade_accounts[row.trade_account].due_by(today)[goods]
             if (size := min(left, open_quantity, claim)) > 0:
                 value = self._terminate(tx, row, size).value
                 paid[row.account] += compensation(size, price, -value)
                 left, forgone = left - size, forgone + value
                 if size < open_quantity:
-                    purchases.appendleft((row, open_quantity - size))
+                    purchases.rest = row, open_quantity - size
         for code, amount in sorted(paid.items()):
             account, why = self._accounts.by_code[code], f"{goods} not delivered on {today}"
             self._ledger.post(tx, ENTRY_KIND_COMPENSATION, account, OWN_FUNDS, collateral(account), amount, why)

@@ -139,12 +139,12 @@ class TradeAccount:
                 due[goods] += net.quantity
         return due
 
-    def goods_changes(self, goods: str, today: date) -> Counter[date]:
+    def goods_changes(self, goods: str, today: date, checked_through: date = date.min) -> Counter[date]:
         """What counts in the cover of a secured sale, by date (NCC 11.1.3). All that is due today does."""
         changes: Counter[date] = Counter()
         for (each, day), net in self.nets.items():
             if each == goods:
-                changes[day] += net.quantity if day <= today else net.covered
+                changes[day] += net.quantity if day <= today else net.covered + net.unchecked * (day <= checked_through)
         for (each, day), ordered in self.orders.items():
             if each == goods:
                 changes[day] += ordered.goods_cover

@@ -85,6 +85,8 @@ class PreTrade:
         order = event.order
         if before := self._orders.pop(order.order_id, None):
             before.release()
+        elif order.type not in (ORDER_TYPE_DAY, ORDER_TYPE_POST_ONLY):
+            return  # It never rests, and its reservation outlasts it.
         if not order.open:
             tx.delete(store.open_orders, order.order_id)
             return
@@ -98,7 +100,7 @@ class PreTrade:
         tx.put(
             store.open_orders, order_id=order.order_id, open=order.open, side=int(side), price=price, **place, **tags
         )
-        if not before and order.type in (ORDER_TYPE_DAY, ORDER_TYPE_POST_ONLY):
+        if not before:
             self._stop_if_overtaken(tx, order)
 
     def reprice(self) -> None:
