@@ -15,6 +15,7 @@ from cornex_clearing.day.timetable import Timetable
 from cornex_clearing.deals import Deals
 from cornex_clearing.defaults.acceleration import Acceleration
 from cornex_clearing.defaults.balancing import Balancing
+from cornex_clearing.defaults.base_prices import BasePrices
 from cornex_clearing.defaults.closing_plans import ClosingPlans
 from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.defaults.cover_check import CoverCheck
@@ -109,6 +110,7 @@ class ClearingHouse:
             self.failed_deliveries,
         )
         self.liquidation = Liquidation(directory, today, ledger, deals, valuation)
+        self.base_prices = BasePrices(directory, rules, today, prices)
         self.failed_payments = FailedPayments(
             directory,
             rules,
@@ -123,6 +125,7 @@ class ClearingHouse:
             self.decisions,
             self.closings,
             self.liquidation,
+            self.base_prices,
         )
         self.waterfall = Waterfall(
             today, accounts, members, ledger, self.margin_calls, defaults, self.liquidation, self.recourse

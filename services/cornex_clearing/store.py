@@ -153,6 +153,15 @@ commodity_prices = Table(
     Column("price", BigInteger, nullable=False),
 )
 
+# A commodity's price as the books closed, if it was set again later that day.
+prices_at_the_close = Table(
+    "prices_at_the_close",
+    metadata,
+    Column("commodity", Text, primary_key=True),
+    Column("date", Date, nullable=False),
+    Column("price", BigInteger, nullable=False),
+)
+
 # A row's terms never change. It ends at a number from the same counter as its own, so that a report can be read
 # again as it stood. `price` is in kopecks, and `failed` says that its seller has been fined for it.
 obligations = Table(

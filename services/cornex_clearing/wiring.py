@@ -49,6 +49,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(ClosingTried, house.closings.closing_tried)
     service.on(ChargeRaised, house.charges.charge_raised)
     service.on(PricesFixed, clear_futures)
+    service.on(CommodityPriceSet, house.base_prices.before_price_set)
     service.on(CommodityPriceSet, house.prices.price_set)
     service.on(CalendarChanged, lambda tx, *_: house.timetable.calendar_changed(tx))
     for change in (PricesFixed, CommodityPriceSet, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):

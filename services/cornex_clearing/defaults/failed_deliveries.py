@@ -42,7 +42,7 @@ class Compensated(NamedTuple):
 
 @dataclass
 class _Purchases:
-    """The day's purchases of some goods, the latest first. `rest` is what is left of one that was terminated in part."""
+    """The day's purchases of some goods, the latest first. `rest` is left of one that was terminated in part."""
 
     rows: Iterator[Any]
     rest: tuple[Any, int] | None = None

@@ -1,7 +1,10 @@
 """An unpaid Total Net Obligation: currency is sold, a swap is forced, and then goods are sold (NCC 16.6, 17)."""
 
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
@@ -9,6 +12,7 @@ from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_FORCED_SWAP
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.day.pool import Pool
 from cornex_clearing.deals import Deals
+from cornex_clearing.defaults.base_prices import BasePrices
 from cornex_clearing.defaults.closing_plans import SALE_SETTLEMENT_DAYS
 from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.defaults.decisions import Decisions
@@ -52,6 +56,7 @@ class FailedPayments:
     _decisions: Decisions
     _closings: Closings
     _liquidation: Liquidation
+    _base_prices: BasePrices
 
     def repaying_a_swap(self, tx: Transaction) -> list[Account]:
         """The accounts that have the second part of a forced swap due. Their deadline is early (Supplement 3.4)."""
@@ -98,28 +103,28 @@ class FailedPayments:
         raised = 0
         for trade_account, goods, free in list(self._valuation.spare_goods(account, self._today())):
             terms = self._directory.cleared.goods_terms(goods)
-            a_lot = self._swap(trade_account, goods, terms.lot, Fraction(0))[0].amount
-            lots = min(free // terms.lot, -((raised - wanted) // a_lot)) if a_lot else 0
-            if lots <= 0:
-                continue
-            quantity = lots * terms.lot
-            # VAT is rounded on the whole, which can leave a kopeck missing.
-            if self._swap(trade_account, goods, quantity, Fraction(0))[0].amount < wanted - raised <= a_lot * lots:
-                quantity = min(lots + 1, free // terms.lot) * terms.lot
-            value = self._swap(trade_account, goods, quantity, Fraction(0))[0].value
-            rate = self._decisions.swap_rate(tx, account, terms.forced_swap_rate, value)
-            first, second = self._swap(trade_account, goods, quantity, rate)
-            source = Source(tx.next_number("contract"), ORIGIN_FORCED_SWAP, default_id=default.default_id)
-            self._obligations.accept_with_house(tx, trade_account, [first, second], source)
-            detail = (
-                f"{quantity_text(quantity)} of {goods} sold at {money_text(first.price)}, to be bought back on "
-                f"{second.settles_on} at {money_text(second.price)}, a rate of {decimal_text(rate)}"
-            )
-            note(tx, default, api.MEASURE_FORCED_SWAP, "NCC 17.2", detail, first.amount)
-            raised += first.amount
+            if raised < wanted and (most := free // terms.lot):
+                swap = partial(self._swap, trade_account, goods, self._base_prices.of(tx, terms.commodity))
+                lots = _fewest_lots(swap, most, wanted - raised)
+                rate = self._decisions.swap_rate(tx, account, terms.forced_swap_rate, swap(lots, Fraction(0))[0].value)
+                first, second = swap(lots, rate)
+                source = Source(tx.next_number("contract"), ORIGIN_FORCED_SWAP, default_id=default.default_id)
+                self._obligations.accept_with_house(tx, trade_account, [first, second], source)
+                detail = (
+                    f"{quantity_text(second.quantity)} of {goods} sold at {money_text(first.price)}, to be bought back "
+                    f"on {second.settles_on} at {money_text(second.price)}, a rate of {decimal_text(rate)}"
+                )
+                note(tx, default, api.MEASURE_FORCED_SWAP, "NCC 17.2", detail, first.amount)
+                raised += first.amount
         return raised
 
-    def _swap(self, trade_account: TradeAccount, goods: str, quantity: int, rate: Fraction) -> list[Leg]:
+    def _swap(self, trade_account: TradeAccount, goods: str, base_price: int, lots: int, rate: Fraction) -> list[Leg]:
         dates = self._today(), self._today.plus(self._rules.forced_swap_days)
-        instalments = self._deals.swap(goods, dates, self._deals.price_of(goods), rate)
-        return self._deals.legs(trade_account, goods, Side.BUY, quantity, instalments)
+        quantity = lots * self._directory.cleared.goods_terms(goods).lot
+        return self._deals.legs(
+            trade_account, goods, Side.BUY, quantity, self._deals.swap(goods, dates, base_price, rate)
+        )
+
+
+def _fewest_lots(swap: Callable[[int, Fraction], list[Leg]], most: int, wanted: int) -> int:
+    return bisect_left(range(most), wanted, lo=1, key=lambda lots: swap(lots, Fraction(0))[0].amount)

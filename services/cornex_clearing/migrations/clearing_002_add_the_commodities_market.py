@@ -9,6 +9,13 @@ down_revision = "clearing_001"
 
 def upgrade() -> None:
     op.create_table(
+        "prices_at_the_close",
+        sa.Column("commodity", sa.Text(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("price", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("commodity"),
+    )
+    op.create_table(
         "balancing_trades",
         sa.Column(
             "balancing_id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), autoincrement=False, nullable=False

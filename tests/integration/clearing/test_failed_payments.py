@@ -35,6 +35,9 @@ def test_foreign_currency_is_sold_first(grain):
 def test_what_is_still_missing_is_lent_by_a_three_day_swap(stored_grain):
     grain = stored_grain
     late, seller = purchase(grain)
+    grain.at("16:01")
+    for later_price in (15_300, 15_100):
+        grain.price(later_price)
     grain.at("17:00")
     (default,) = late.defaults()
     assert (default.shortfall, measures(default), default.open) == (950_000, [("forced_swap", 990_000)], False)

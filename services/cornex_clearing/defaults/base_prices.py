@@ -1,0 +1,30 @@
+"""A forced swap starts from the settlement price as the books closed, at 16:00 (NCC 17.2.4)."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
+from cornex_clearing.store import prices_at_the_close
+from cornex_clearing.today import Today
+from cornex_runtime.directory import Directory
+from cornex_runtime.kept_prices import CommodityPrices
+from cornex_runtime.settings import ClearingRules
+from cornex_runtime.transaction import Transaction
+
+
+@dataclass
+class BasePrices:
+    _directory: Directory
+    _rules: ClearingRules
+    _today: Today
+    _prices: CommodityPrices
+
+    def before_price_set(self, tx: Transaction, event: CommodityPriceSet, at: datetime) -> None:
+        commodity, today = event.price.commodity, self._today()
+        if at > self._directory.schedule.at(today, self._rules.books_close):
+            tx.put(prices_at_the_close, commodity=commodity, date=today, price=self.of(tx, commodity))
+
+    def of(self, tx: Transaction, commodity: str) -> int:
+        columns = prices_at_the_close.c
+        kept = tx.row(prices_at_the_close.select().where(columns.commodity == commodity, columns.date == self._today()))
+        return int(kept.price) if kept else self._prices.of(commodity)
