@@ -10,7 +10,7 @@ from itertools import count
 from cornex import models
 from tests.market import PASSWORD, Trader
 
-WHEAT = "WHEAT-N"
+WHEAT, SOUTHERN = "WHEAT-N", "WHEAT-S"
 # Forwards by their settlement days, and swaps by the days to their first part. A swap lasts three days.
 T0, T1, T2, T3, T5 = FORWARDS = [f"{WHEAT}-T{days}" for days in (0, 1, 2, 3, 5)]
 S0, S3 = SWAPS = [f"{WHEAT}-S{days}" for days in (0, 3)]
@@ -116,6 +116,14 @@ class Grain:
     def extract(self, sub_account, tonnes):
         lines = [models.GoodsQuantity(goods=WHEAT, quantity=Decimal(tonnes))]
         return self.house.submit_goods_extract(reference=self.reference(), sub_account=sub_account, lines=lines)
+
+    def fine(self, sub_account, roubles):
+        """It is collected on the next settlement day, and what is then Debt is overdue on the day after."""
+        what = {"kind": "delivery_operator_fine", "sub_account": sub_account, "amount": Decimal(roubles)}
+        self.house.levy_charge(reference=self.reference(), **what)
+
+    def southern_wheat(self):
+        self.operator.registry.create_goods(code=SOUTHERN, commodity="WHEAT", basis="SOUTH")
 
     def execute(self):
         """The delivery operator carries out all that it has been told."""

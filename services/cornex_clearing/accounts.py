@@ -70,10 +70,14 @@ class Accounts:
     def trade_accounts_of(self, member: str) -> Iterator[TradeAccount]:
         return (each for account in self.of(member) for each in account.trade_accounts)
 
-    def main_account(self, member: str) -> Account:
-        """For monthly fees and penalties (NCC 16.7, 21.6). It is never a Segregated Client's."""
-        usable = [account for account in self.of(member) if account.kind is not Kind.SEGREGATED and not account.closed]
-        return next((account for account in usable if account.main), None) or only_account(member, usable[:1])
+    def main_account(self, member: str) -> Account | None:
+        """For monthly fees and penalties (NCC 16.7, 21.6). Every clearing member has one."""
+        return next((account for account in self.by_member.get(member, ()) if account.main), None)
+
+    def check_has_own(self, member: str) -> Account:
+        if not (account := self.main_account(member)):
+            raise against_rules("NO_ACCOUNT", f"{member} first needs an own account, to pay its fees and penalties.")
+        return account
 
     def find(self, caller: Caller, code: str) -> Account:
         if not code and caller.member:
@@ -108,10 +112,10 @@ class Accounts:
         kind = Kind(request.kind or (Kind.OWN if owner == member else Kind.CLIENT))
         if kind is not Kind.CLIENT and (kind is Kind.OWN) != (owner == member):
             raise invalid("BAD_KIND", "An own account's owner is its member, and a segregated one's is a client.")
-        has_own = any(each.kind is Kind.OWN for each in self.by_member[member])
-        if kind is Kind.SEGREGATED and not has_own:
-            raise against_rules("NO_ACCOUNT", f"{member} first needs an own account, to pay its fees and penalties.")
-        account = Account(request.code, member, owner, kind, kind is Kind.OWN and not has_own, request.vat_exempt)
+        if kind is Kind.SEGREGATED:
+            self.check_has_own(member)
+        is_main = kind is Kind.OWN and not self.main_account(member)
+        account = Account(request.code, member, owner, kind, is_main, request.vat_exempt)
         self._add(account)
         self.save(tx, account)
         tx.emit(AccountOpened(account=account.code, member=account.member, owner=account.owner))

@@ -28,7 +28,7 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import enum_words
 
 _MONTHLY = (api.LEVY_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, api.LEVY_KIND_TECHNICAL_CENTRE_FEE)
-# The "day" of penalties, which are collected at once from any member that is solvent.
+# The "day" of penalties, which are collected after the fees, from any member that is solvent.
 _PENALTIES = date(1970, 1, 1)
 
 
@@ -65,7 +65,7 @@ class Charges:
             raise denied("NOT_ALLOWED", "Only the operator levies the technical centre's fee.")
         amount, day = parse_amount(request.amount), self._today()
         if request.kind in _MONTHLY:
-            account = self._accounts.main_account(self._directory.member(required(request.member, "member")).code)
+            account = self._accounts.check_has_own(self._directory.member(required(request.member, "member")).code)
             day = day.replace(day=monthrange(day.year, day.month)[1])
         elif not (
             account := self._stock.account_of(self._stock.find(required(request.sub_account, "sub-account")).code)
@@ -85,16 +85,16 @@ class Charges:
         tx.emit(ChargeLevied(levy=levy))
         return levy
 
-    def penalise(self, tx: Transaction, member: str, amount: int, why: str) -> None:
-        """A penalty is the member's own, whichever of its accounts failed (16.7)."""
-        account = self._accounts.main_account(member)
+    def penalise(self, tx: Transaction, failed: Account, amount: int, why: str) -> None:
+        """A penalty is the member's own, whichever of its accounts failed (16.7), unless it has no own account."""
+        account = self._accounts.main_account(failed.member) or failed
         self._ledger.post(tx, ledger_api.ENTRY_KIND_PENALTY, account, charges(account), OWN_FUNDS, amount, why)
         self._owe(tx, _PENALTIES, account, amount)
 
     def collect_due(self, tx: Transaction) -> None:
         """What the collateral does not cover becomes Debt (21.9.3)."""
-        for day, owed in sorted(self._unpaid.items()):
-            for account in [self._accounts.by_code[code] for code in sorted(owed)]:
+        for day in sorted(self._unpaid, key=lambda day: (day == _PENALTIES, day)):
+            for account in [self._accounts.by_code[code] for code in sorted(self._unpaid[day])]:
                 if self._is_due(day, account.member):
                     self._collect(tx, day, account)
 
@@ -111,12 +111,19 @@ class Charges:
 
     def _owe(self, tx: Transaction, day: date, account: Account, amount: int) -> None:
         owed = self._unpaid[day][account.code] = self._unpaid[day].get(account.code, 0) + amount
-        tx.put(unpaid_charges, trading_day=day, account=account.code, amount=owed)
-
-    def _collect(self, tx: Transaction, day: date, account: Account) -> None:
-        amount, why = self._unpaid[day].pop(account.code), "penalties" if day == _PENALTIES else f"fees of {day}"
-        kind = ledger_api.ENTRY_KIND_CHARGE_PAYMENT
-        self._ledger.post(tx, kind, account, collateral(account), charges(account), amount, why)
+        if owed:
+            tx.put(unpaid_charges, trading_day=day, account=account.code, amount=owed)
+            return
         tx.delete(unpaid_charges, day, account.code)
+        del self._unpaid[day][account.code]
         if not self._unpaid[day]:
             del self._unpaid[day]
+
+    def _collect(self, tx: Transaction, day: date, account: Account) -> None:
+        """A penalty is only netted against roubles that are there (16.8), so no fund ever pays one."""
+        amount, why = self._unpaid[day][account.code], f"fees of {day}"
+        if day == _PENALTIES:
+            amount, why = max(0, min(amount, self._ledger.cash(account))), "penalties"
+        kind = ledger_api.ENTRY_KIND_CHARGE_PAYMENT
+        self._ledger.post(tx, kind, account, collateral(account), charges(account), amount, why)
+        self._owe(tx, day, account, -amount)

@@ -18,6 +18,7 @@ from cornex_clearing.defaults.balancing import Balancing
 from cornex_clearing.defaults.base_prices import BasePrices
 from cornex_clearing.defaults.closing_plans import ClosingPlans
 from cornex_clearing.defaults.closings import Closings
+from cornex_clearing.defaults.compensation import Compensation
 from cornex_clearing.defaults.cover_check import CoverCheck
 from cornex_clearing.defaults.decisions import Decisions
 from cornex_clearing.defaults.failed_deliveries import FailedDeliveries
@@ -59,7 +60,7 @@ class ClearingHouse:
         members = self.members = Members(directory, rules, accounts, ledger)
         stock = self.stock = Stock(directory, today, accounts, members, ledger)
         self.trade_accounts = TradeAccounts(accounts, members, stock, ledger)
-        valuation = self.valuation = Valuation(directory, today, prices, ledger, stock)
+        valuation = self.valuation = Valuation(directory, today, prices, accounts, ledger, stock)
         deals = self.deals = Deals(directory, rules, today, prices, accounts, members)
         obligations = self.obligations = Obligations(accounts)
         self.order_checks = OrderChecks(directory, accounts, members, positions, deals, valuation)
@@ -73,11 +74,11 @@ class ClearingHouse:
         self.warehouse = Warehouse(directory, today, accounts, stock, valuation, self.withdrawals, self.forwardings)
         self.seizures = Seizures(directory, today, accounts, stock)
         self.timetable = Timetable(directory, venue, today, accounts)
-        self.margin_calls = MarginCalls(today, accounts, members, valuation)
+        self.margin_calls = MarginCalls(accounts, members, valuation)
         self.pool = Pool(today, accounts, ledger, obligations)
         defaults = self.defaults = Defaults(rules, today, accounts, self.charges)
-        self.decisions = Decisions(rules, today, members, self.charges)
-        self.acceleration = Acceleration(today, accounts, deals, obligations, valuation, members)
+        self.decisions = Decisions(rules, today, accounts, members, self.charges)
+        self.acceleration = Acceleration(today, accounts, deals, obligations, valuation, members, self.forwardings)
         self.closing_plans = ClosingPlans(
             directory, today, accounts, prices, ledger, stock, deals, valuation, self.pool
         )
@@ -94,8 +95,19 @@ class ClearingHouse:
             self.closing_plans,
             self.closings,
         )
+        self.compensation = Compensation(today, accounts, ledger, deals, obligations, valuation, self.forwardings)
         self.failed_deliveries = FailedDeliveries(
-            directory, today, accounts, ledger, stock, deals, obligations, valuation, defaults, self.closings
+            directory,
+            today,
+            accounts,
+            ledger,
+            stock,
+            deals,
+            obligations,
+            valuation,
+            defaults,
+            self.closings,
+            self.compensation,
         )
         self.cover_check = CoverCheck(
             directory,
@@ -128,7 +140,7 @@ class ClearingHouse:
             self.base_prices,
         )
         self.waterfall = Waterfall(
-            today, accounts, members, ledger, self.margin_calls, defaults, self.liquidation, self.recourse
+            today, accounts, members, ledger, valuation, self.margin_calls, defaults, self.liquidation, self.recourse
         )
         self.trades = Trades(accounts, positions, deals, obligations, self.forwardings, self.closings)
         self.portings = Portings(
@@ -161,5 +173,7 @@ class ClearingHouse:
 
     def review(self, tx: Transaction) -> None:
         """After anything that may have met a margin call or cured a default."""
+        self.pool.note_repayments(tx)
         self.margin_calls.review(tx)
+        self.members.restore(tx, self.today())
         self.closings.review(tx)

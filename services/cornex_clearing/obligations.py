@@ -101,6 +101,15 @@ class Obligations:
         self.accept(tx, trade_account, legs, source)
         self.accept(tx, self._accounts.house, [leg.opposite() for leg in legs], source)
 
+    def terminate(self, tx: Transaction, row: Any, size: int, default_id: int = 0) -> Leg:
+        """By an opposite obligation with the clearing house, so that the pool still nets to zero."""
+        leg, source = (
+            leg_of(row).undoing(size),
+            Source(row.contract_id, api.ORIGIN_TERMINATION, row.trade_id, default_id),
+        )
+        self.accept_with_house(tx, self._accounts.trade_accounts[row.trade_account], [leg], source)
+        return leg
+
     def open_rows(self, tx: Transaction, *conditions: ColumnElement[bool]) -> Sequence[Row[Any]]:
         return tx.rows(obligations.select().where(IS_OPEN, *conditions).order_by(COLUMNS.obligation_id))
 

@@ -43,8 +43,7 @@ def arrange_failures(grain):
     for code in sellers:
         grain.extract(code, 0)
     for code in buyers:
-        fine = {"kind": "delivery_operator_fine", "amount": Decimal(10**9 - 10**4)}
-        grain.house.levy_charge(reference=grain.reference(), sub_account=code, **fine)
+        grain.fine(code, 10**9 - 10**4)
 
 
 def seconds_for(contracts):

@@ -1152,7 +1152,7 @@ COMMENTS = {
     "cornex.api.clearing.v1.ClearingService.RestrictBasis": "Bars a member's contracts at an affiliated basis, or excludes its goods there from collateral.",
     "cornex.api.clearing.v1.ClearingService.ListClearingMembers": "Lists clearing members. A member sees only itself.",
     "cornex.api.clearing.v1.ClearingService.OpenTradeAccount": "Joins a settlement account and a trading sub-account (NCC 7.5).",
-    "cornex.api.clearing.v1.ClearingService.UpdateTradeAccount": "Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders.",
+    "cornex.api.clearing.v1.ClearingService.UpdateTradeAccount": "Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders.",
     "cornex.api.clearing.v1.ClearingService.CloseTradeAccount": "Closes a Trade Account that has no goods and no obligations (NCC 7.8).",
     "cornex.api.clearing.v1.ClearingService.ListTradeAccounts": "Lists Trade Accounts. A member sees only its own.",
     "cornex.api.clearing.v1.ClearingService.ConsentToPorting": "Agrees to take over another member's Segregated Client (NCC 23.1).",

@@ -505,7 +505,7 @@ class SyncClearingService:
         uncovered_purchases_prohibited: bool | None = None,
         suspension_reason: str | None = None,
     ) -> models.TradeAccount:
-        """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+        """Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.UpdateTradeAccount",
             models.TradeAccount,
@@ -2352,7 +2352,7 @@ class AsyncClearingService:
         uncovered_purchases_prohibited: bool | None = None,
         suspension_reason: str | None = None,
     ) -> models.TradeAccount:
-        """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+        """Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.UpdateTradeAccount",
             models.TradeAccount,

@@ -105,25 +105,19 @@ class Returns:
     def return_contribution(
         self, tx: Transaction, caller: Caller, request: api.ReturnContributionRequest
     ) -> api.Payment:
-        """What category B needs stays. The rest stays too while the member has a default to answer for."""
+        """The requirement stays while the member is in category B, or has any contract open."""
         code = self._directory.member(required(caller.scope(request.member), "member")).code
         if request.purpose not in CONTRIBUTIONS:
             raise invalid("BAD_PURPOSE", "The purpose must be default_fund or stress_collateral.")
-        amount, member, is_fund = (
-            parse_amount(request.amount),
-            self._members.get(code),
-            request.purpose == CONTRIBUTIONS[0],
-        )
+        amount, member = parse_amount(request.amount), self._members.get(code)
         if caller.member:
             self._directory.check_active(code)
-        for account in self._accounts.of(code):
-            self._withdrawals.check_unrestricted(account)
-            if self._ledger.cash(account) < 0:
-                raise against_rules("DEBT_UNPAID", f"{account.code} must first pay its Debt.", "NCC 16.15")
+        self._withdrawals.check_in_good_standing(code)
+        is_fund = request.purpose == api.PAYMENT_PURPOSE_DEFAULT_FUND
         held = self._ledger.balance(fund(code) if is_fund else stress(code))
         is_b = member.category == CATEGORY_B and member.status != CLEARING_STATUS_TERMINATED
-        if is_b or any(each.nets for each in self._accounts.trade_accounts_of(code)):
-            held -= money_kopecks(member.fund_required if is_fund else member.stress_required) if member.status else 0
+        if member.status and (is_b or any(account.has_contracts for account in self._accounts.of(code))):
+            held -= money_kopecks(member.fund_required if is_fund else member.stress_required)
         if amount > held:
             message = f"The amount is {request.amount}; {code} has {money_text(max(0, held))} beyond its requirement."
             raise against_rules("CONTRIBUTION_NEEDED", message, "NCC 10.2")

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import EntryKind
@@ -35,7 +36,7 @@ class Stock:
         for sub_account in tx.records(store.sub_accounts, api.SubAccount):
             self._index(sub_account)
         self.in_transit: dict[str, Counter[str]] = defaultdict(Counter)
-        self.pending_transfers: Counter[str] = Counter()
+        self.pending_transfers: dict[str, dict[int, tuple[str, int]]] = defaultdict(dict)
         self.seizures: dict[tuple[str, str], dict[int, api.Seizure]] = defaultdict(dict)
         for transfer in tx.records(store.transfers, api.Transfer, store.transfers.c.open):
             self.count_transfer(transfer, 1)
@@ -62,8 +63,12 @@ class Stock:
 
     def count_transfer(self, transfer: api.Transfer, times: int) -> None:
         for sub_account, sign in ((transfer.from_sub_account, -1), (transfer.to_sub_account, 1)):
-            self.in_transit[sub_account][transfer.goods] += sign * times * read_quantity(transfer.quantity)
-            self.pending_transfers[sub_account] += times
+            change = sign * read_quantity(transfer.quantity)
+            self.in_transit[sub_account][transfer.goods] += change * times
+            if times > 0:
+                self.pending_transfers[sub_account][transfer.transfer_id] = transfer.goods, change
+            else:
+                del self.pending_transfers[sub_account][transfer.transfer_id]
 
     def change(
         self, tx: Transaction, kind: EntryKind.ValueType, sub_account: str, goods: str, quantity: int, why: str
@@ -94,10 +99,14 @@ class Stock:
         held, needed = self.held(sub_account, goods), 0
         if recent and (trade_account := self._accounts.on_sub_account.get(sub_account)):
             last_day = max(self._today(), *(date.fromisoformat(each.usable_until) for each in recent))
-            needed = max(0, -trade_account.due_by(last_day)[goods])
-        return min(
-            held, final + max(0, min(sum(read_quantity(each.quantity) for each in recent), held - final - needed))
-        )
+            needed = trade_account.most_needed(goods, self._today(), last_day)
+        unneeded = max(0, held - final - needed)
+        return min(held, final + min(sum(read_quantity(each.quantity) for each in recent), unneeded))
+
+    def removable(self, sub_account: str, goods: str) -> int:
+        """What can be taken away now, and leave enough for each pending instruction in its turn."""
+        changes = (change for each, change in self.pending_transfers[sub_account].values() if each == goods)
+        return min(accumulate(changes, initial=self.booked(sub_account, goods))) - self.seized(sub_account, goods)
 
     def deliverable(self, sub_account: str, goods: str) -> int:
         return self.held(sub_account, goods) - self.seized(sub_account, goods)

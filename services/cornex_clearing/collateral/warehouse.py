@@ -107,7 +107,7 @@ class Warehouse:
         return self._stock.view(code)
 
     def _free_outside_collateral(self, tx: Transaction, code: str, goods: str) -> int:
-        there = min(self._stock.booked(code, goods), self._stock.held(code, goods)) - self._stock.seized(code, goods)
+        there = self._stock.removable(code, goods)
         if code == HOUSE_SUB_ACCOUNT:
             return min(there, self._valuation.free_goods(self._accounts.house, goods, self._today()))
         return there - self._forwardings.unpaid_quantity(tx, code, goods)

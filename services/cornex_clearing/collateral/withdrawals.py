@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 
-from cornex_clearing.accounts import Accounts, check_outside_regime
+from cornex_clearing.accounts import Accounts, check_open, check_outside_regime
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.domain.single_limit import Account
@@ -31,18 +31,25 @@ class Withdrawals:
         return currency if currency == RUB else self._directory.cleared.currency(currency).code
 
     def check_unrestricted(self, account: Account) -> None:
-        check_outside_regime(account)
+        check_outside_regime(check_open(account))
         if owed := self._recourse.charged_on(account):
             message = f"{account.member} must first repay {money_text(owed)} that others bore of its default."
             raise against_rules("LOSS_UNPAID", message, "NCC 16.15")
 
+    def check_in_good_standing(self, member: str) -> None:
+        """For its contributions, which answer for all of its accounts."""
+        for account in (each for each in self._accounts.of(member) if not each.closed):
+            self.check_unrestricted(account)
+            if deficit := self._valuation.deficit(account):
+                message = f"{account.code} must first make up its Debt or its Single Limit, with {money_text(deficit)}."
+                raise against_rules("DEBT_UNPAID", message, "NCC 16.15")
+
     def most_cash(self, account: Account, currency: str) -> int:
-        held, place = max(0, self._ledger.balance(collateral(account), currency)), collateral(account)
         if currency == RUB:
             return self._valuation.spare_roubles(account)
-        return max(
-            0, bisect_left(range(held + 1), True, key=lambda each: self._limit(account, place, currency, each) < 0) - 1
-        )
+        place, floor = collateral(account), self._valuation.held_back(account)
+        amounts = range(1, self._ledger.balance(place, currency) + 1)
+        return bisect_left(amounts, True, key=lambda amount: self._limit(account, place, currency, amount) < floor)
 
     def check_cash(self, account: Account, currency: str, amount: int) -> None:
         """No more than is free of secured contracts and of today's obligations, and than leaves the limit at zero."""
@@ -50,8 +57,11 @@ class Withdrawals:
         if amount <= (most := self.most_cash(account, currency)):
             return
         held, limit = self._ledger.balance(collateral(account), currency), self._valuation.single_limit(account)
-        by_limit = amount <= held and self._limit(account, collateral(account), currency, amount) < 0
-        needed = "" if by_limit or amount > held else " The rest is needed for charges and for what it has to pay."
+        floor = self._valuation.held_back(account)
+        by_limit = amount <= held and self._limit(account, collateral(account), currency, amount) < floor
+        needed = (
+            _kept(floor) if by_limit or amount > held else " The rest is needed for charges and what it has to pay."
+        )
         message = (
             f"The amount is {money_text(amount)} {currency}; {account.code} can return at most {money_text(most)}, "
             f"as its cash is {money_text(held)} and its Single Limit {money_text(limit)}.{needed}"
@@ -65,19 +75,25 @@ class Withdrawals:
         if (debt := -self._ledger.cash(account)) > 0:
             message = f"{account.code} must first pay its Debt of {money_text(debt)}."
             raise against_rules("DEBT_UNPAID", message, "NCC 15.5")
-        there = self._stock.deliverable(place, goods)
-        if not on_the_way:
-            there = min(there, self._stock.booked(place, goods) - self._stock.seized(place, goods))
+        there = self._stock.deliverable(place, goods) if on_the_way else self._stock.removable(place, goods)
         if quantity > (most := min(there, self._valuation.free_goods(trade_account, goods, self._today()))):
             message = (
                 f"The quantity is {quantity_text(quantity)}; {place} has {quantity_text(max(0, most))} of {goods} "
                 "that is there, not seized, and not needed for contracts and orders."
             )
             raise against_rules("NOT_ENOUGH_GOODS", message, "NCC 13.6")
-        if (limit := self._limit(account, goods_on(place), goods, quantity)) < 0:
-            message = f"Without these goods the Single Limit of {account.code} would be {money_text(limit)}."
+        if (limit := self._limit(account, goods_on(place), goods, quantity)) < (
+            floor := self._valuation.held_back(account)
+        ):
+            message = (
+                f"Without these goods the Single Limit of {account.code} would be {money_text(limit)}.{_kept(floor)}"
+            )
             raise against_rules("SINGLE_LIMIT", message, "NCC 13.6")
 
     def _limit(self, account: Account, place: str, asset: str, taken: int) -> int:
         with self._ledger.supposing(place, asset, -taken):
             return self._valuation.single_limit(account)
+
+
+def _kept(floor: int) -> str:
+    return f" It must keep {money_text(floor)} for what the member's other accounts lack." if floor else ""

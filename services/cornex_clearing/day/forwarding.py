@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
+
+from sqlalchemy import select
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_FORWARDING_FEE
@@ -18,7 +21,7 @@ from cornex_clearing.registers import keep
 from cornex_clearing.store import forwardings
 from cornex_clearing.today import Today
 from cornex_core.commodities import quantity_text, read_quantity, value_of
-from cornex_core.exact import money_kopecks, money_text, rounded
+from cornex_core.exact import divide_rounded, money_kopecks, money_text, rounded
 from cornex_core.refusal import Refusal
 from cornex_core.side import Side
 from cornex_runtime.directory import Directory
@@ -57,6 +60,10 @@ class Forwardings:
     def open_of(self, tx: Transaction, member: str) -> list[api.Forwarding]:
         return tx.records(forwardings, api.Forwarding, forwardings.c.open, forwardings.c.member == member)
 
+    def members(self, tx: Transaction) -> set[str]:
+        """Those that have any open."""
+        return {row.member for row in tx.rows(select(forwardings.c.member).where(forwardings.c.open).distinct())}
+
     def unpaid_quantity(self, tx: Transaction, sub_account: str, goods: str) -> int:
         if not (trade_account := self._accounts.on_sub_account.get(sub_account)):
             return 0
@@ -71,6 +78,24 @@ class Forwardings:
         moved.delivery_sub_account = target.delivery_sub_account
         _save(tx, moved)
         _terminate(tx, record, "The client was ported.")
+
+    def reduce(self, tx: Transaction, purchase: Any, size: int) -> None:
+        """Goods that are not delivered are not forwarded. A swap's second part brings those that were put off."""
+        for record in self._pending(tx, purchase.member, purchase.trade_account):
+            put_off = purchase.part == Part.SECOND and record.reason and record.due_date <= self._today().isoformat()
+            if size and record.goods == purchase.goods and (put_off or record.trade_id == purchase.trade_id):
+                quantity = read_quantity(record.quantity)
+                kept, size = max(0, quantity - size), max(0, size - quantity)
+                if kept:
+                    record.fee = money_text(divide_rounded(money_kopecks(record.fee) * kept, quantity))
+                    record.quantity = quantity_text(kept)
+                    _save(tx, record)
+                else:
+                    _terminate(tx, record, "The goods were not delivered.")
+
+    def end_pending(self, tx: Transaction, trade_account: TradeAccount, reason: str) -> None:
+        for record in self._pending(tx, trade_account.member, trade_account.code):
+            _terminate(tx, record, reason)
 
     def wait_for_swaps(self, tx: Transaction) -> None:
         """Goods that go straight into a swap are forwarded when it returns them. Call it before the pool is settled."""
@@ -127,6 +152,10 @@ class Forwardings:
         record.status, record.penalty = api.FORWARDING_STATUS_PAID, money_text(penalty)
         _save(tx, record)
         return True
+
+    def _pending(self, tx: Transaction, member: str, trade_account: str) -> list[api.Forwarding]:
+        wanted = trade_account, api.FORWARDING_STATUS_PENDING
+        return [each for each in self.open_of(tx, member) if (each.trade_account, each.status) == wanted]
 
     def _due(self, tx: Transaction) -> list[api.Forwarding]:
         records = tx.records(forwardings, api.Forwarding, forwardings.c.open)

@@ -12,7 +12,6 @@ from cornex_clearing.membership.members import Members
 from cornex_clearing.registers import keep
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import margin_calls
-from cornex_clearing.today import Today
 from cornex_core.exact import money_text
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import enum_words, timestamp
@@ -22,7 +21,6 @@ _LIMIT = api.CALL_KIND_SINGLE_LIMIT
 
 @dataclass
 class MarginCalls:
-    _today: Today
     _accounts: Accounts
     _members: Members
     _valuation: Valuation
@@ -82,8 +80,6 @@ class MarginCalls:
             call.ended_at.FromDatetime(tx.now)
             del self._open[_key(call)]
             self._save(tx, call)
-            if call.kind != _LIMIT:
-                self._members.restore(tx, call.member, self._today())
 
     def _save(self, tx: Transaction, call: api.MarginCall) -> None:
         keep(tx, margin_calls, call, open=not call.HasField("ended_at"))

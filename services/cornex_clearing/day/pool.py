@@ -34,6 +34,13 @@ class Pool:
         for code, amount in self._morning_debts.items():
             tx.put(morning_debts, account=code, amount=amount)
 
+    def note_repayments(self, tx: Transaction) -> None:
+        """So that Debt which arises after the morning's has been paid is not taken for it."""
+        for code, amount in list(self._morning_debts.items()):
+            if (left := self.debt(self._accounts.by_code[code])) < amount:
+                self._morning_debts[code] = left
+                tx.put(morning_debts, account=code, amount=left)
+
     def debt(self, account: Account) -> int:
         """Only Debt from before today is in the pool (15.3.2, 16.14)."""
         return min(self._morning_debts.get(account.code, 0), max(0, -self._ledger.cash(account)))

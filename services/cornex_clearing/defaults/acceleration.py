@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_ACCELERATION
 from cornex_clearing.accounts import Accounts, stop_orders
+from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.deals import Deals
 from cornex_clearing.domain.legs import Cover, Leg
 from cornex_clearing.domain.single_limit import Account
@@ -28,6 +29,7 @@ class Acceleration:
     _obligations: Obligations
     _valuation: Valuation
     _members: Members
+    _forwardings: Forwardings
 
     def check(self, account: Account) -> None:
         if not (self._members.get(account.member).suspension_expected or self._members.is_suspended(account.member)):
@@ -40,6 +42,7 @@ class Acceleration:
         today, house = self._today(), self._accounts.house
         for trade_account in account.trade_accounts:
             stop_orders(tx, trade_account)
+            self._forwardings.end_pending(tx, trade_account, "The contract was made due early.")
             bought: Counter[str] = Counter()
             for row in self._obligations.take_away(tx, trade_account, after=today):
                 leg, source = leg_of(row), Source(row.contract_id, ORIGIN_ACCELERATION, row.trade_id, row.default_id)

@@ -103,32 +103,30 @@ class ClosingPlans:
                 yield order, partial(_supposing_future, stake, side)
 
     def _commodity_candidates(self, account: Account, commodity: str) -> Iterator[Candidate]:
-        """Contracts are offset on their own dates, the latest first. Then goods in store are sold."""
-        cleared, today = self._directory.cleared, self._today()
-        position = self._valuation.commodity_stakes(account)[commodity].position
-        side, lot, sale_day = (
-            Side.SELL if position > 0 else Side.BUY,
-            cleared.terms[commodity].lot,
-            self._today.plus(SALE_SETTLEMENT_DAYS),
-        )
-        nets = [(each, *due, -side * net.quantity) for each in account.trade_accounts for due, net in each.nets.items()]
-        places = sorted(
-            (each for each in nets if each[2] >= today), key=lambda each: (each[2], each[0].code, each[1]), reverse=True
-        )
-        if side is Side.SELL:
-            in_store = self._valuation.spare_goods(account, today)
-            places += [
-                (each, goods, sale_day, min(free, self._stock.collateral(each.sub_account, goods)))
-                for each, goods, free in in_store
-            ]
-        left = abs(position) // lot
-        for trade_account, goods, day, quantity in places:
+        """A sale takes no goods that another contract needs, those of the earlier candidates included."""
+        cleared = self._directory.cleared
+        position, lot = self._valuation.commodity_stakes(account)[commodity].position, cleared.terms[commodity].lot
+        side, left = Side.SELL if position > 0 else Side.BUY, abs(position) // lot
+        for trade_account, goods, day, quantity in self._places(account, side):
+            if side is Side.SELL:
+                quantity = min(quantity, self._valuation.unpromised(trade_account, goods, day))
             if cleared.goods[goods].commodity == commodity and (lots := min(left, quantity // lot)) > 0:
                 left -= lots
-                yield (
-                    _order(trade_account, goods, side, lots, day),
-                    partial(self._supposing, trade_account, goods, side, day),
-                )
+                closing = partial(self._supposing, trade_account, goods, side, day)
+                yield _order(trade_account, goods, side, lots, day), closing
+
+    def _places(self, account: Account, side: Side) -> list[tuple[TradeAccount, str, date, int]]:
+        """Contracts are offset on their own dates, the latest first. Then goods in store are sold."""
+        nets = [(each, *due, -side * net.quantity) for each in account.trade_accounts for due, net in each.nets.items()]
+        places = [each for each in nets if each[2] >= self._today()]
+        places.sort(key=lambda each: (each[2], each[0].code, each[1]), reverse=True)
+        sale_day = self._today.plus(SALE_SETTLEMENT_DAYS)
+        return places + [
+            (each, goods, sale_day, self._stock.collateral(each.sub_account, goods))
+            for each in account.trade_accounts
+            for goods in self._stock.goods(each.sub_account)
+            if side is Side.SELL
+        ]
 
     def _supposing(
         self, trade_account: TradeAccount, goods: str, side: Side, day: date, lots: int

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from fractions import Fraction
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
+from cornex_clearing.accounts import Accounts
 from cornex_clearing.charges import Charges
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.membership.members import Members
@@ -25,6 +26,7 @@ class Decisions:
 
     _rules: ClearingRules
     _today: Today
+    _accounts: Accounts
     _members: Members
     _charges: Charges
 
@@ -85,7 +87,7 @@ class Decisions:
                 days = (self._today() - date.fromisoformat(notice.date)).days
                 amount = rounded(Fraction(notice.yearly_interest) * KOPECKS_PER_ROUBLE * days / DAYS_A_YEAR)
                 why = f"penalty: no documents for force majeure notice {notice.decision_id}"
-                self._charges.penalise(tx, notice.member, amount, why)
+                self._charges.penalise(tx, self._accounts.by_code[notice.account], amount, why)
                 notice.penalty = money_text(amount)
                 self._save(tx, notice)
 

@@ -1,28 +1,23 @@
-"""Goods that are missing on their day: the clearing house's own are used, and then buyers are compensated (NCC 16.9).
+"""Goods missing on their day: the clearing house's own are used, and then buyers are compensated (NCC 16.9)."""
 
-An obligation is terminated by an opposite one with the clearing house, so the pool still nets to zero.
-"""
-
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
-from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_COMPENSATION, ENTRY_KIND_DAMAGES
+from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_DAMAGES
 from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_TERMINATION
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.deals import Deals
 from cornex_clearing.defaults.closings import Closings
+from cornex_clearing.defaults.compensation import Compensated, Compensation
 from cornex_clearing.defaults.register import Defaults, note
-from cornex_clearing.domain.default_sums import compensation
-from cornex_clearing.domain.legs import Leg
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import OWN_FUNDS, Ledger, collateral
-from cornex_clearing.obligations import COLUMNS, Obligations, Source, leg_of
+from cornex_clearing.obligations import COLUMNS, Obligations
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_core.commodities import THOUSANDTHS, quantity_text, value_of
@@ -30,26 +25,6 @@ from cornex_core.exact import money_text
 from cornex_core.side import Side
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-
-
-class Compensated(NamedTuple):
-    """`forgone` is what the buyers would have paid, without VAT."""
-
-    quantity: int
-    paid: int
-    forgone: int
-
-
-@dataclass
-class _Purchases:
-    """The day's purchases of some goods, the latest first. `rest` is left of one that was terminated in part."""
-
-    rows: Iterator[Any]
-    rest: tuple[Any, int] | None = None
-
-    def take(self) -> tuple[Any, int] | None:
-        taken, self.rest = self.rest, None
-        return taken or next(((row, row.quantity) for row in self.rows), None)
 
 
 @dataclass
@@ -64,6 +39,7 @@ class FailedDeliveries:
     _valuation: Valuation
     _defaults: Defaults
     _closings: Closings
+    _compensation: Compensation
 
     def found(self, tx: Transaction, trade_account: TradeAccount, goods: str, quantity: int, due: date) -> api.Default:
         return self._defaults.found(
@@ -111,14 +87,13 @@ class FailedDeliveries:
     ) -> list[api.Default]:
         """Returns the defaults that are new."""
         today, house, new = self._today(), self._accounts.house, []
-        own_goods = max(0, self._valuation.free_goods(house, goods, today))
+        # What is due to the house today, under contracts that fell due early, is given up before any member's claim.
+        own_goods = max(0, self._valuation.free_goods(house, goods, today), house.due_by(today)[goods])
         due = COLUMNS.goods == goods, COLUMNS.settlement_date <= today, COLUMNS.origin != ORIGIN_TERMINATION
-        purchases = _Purchases(
-            self._obligations.latest_first(tx, *due, COLUMNS.side == int(Side.BUY), COLUMNS.member != "")
-        )
+        purchases = self._compensation.purchases(tx, goods)
         for code, short in shortages.items():
             if (trade_account := self._accounts.trade_accounts[code]) is house:
-                self._compensate(tx, goods, short, purchases)
+                self._compensation.pay(tx, purchases, short)
                 continue
             if not (default := found.get((code, goods))):
                 new.append(default := self.found(tx, trade_account, goods, short, today))
@@ -126,7 +101,7 @@ class FailedDeliveries:
             saved = self._terminate_sales(tx, default, sales, short)
             used = min(short, own_goods)
             own_goods -= used
-            self._charge_the_cost(tx, default, short, saved, self._compensate(tx, goods, short - used, purchases))
+            self._charge_the_cost(tx, default, short, saved, self._compensation.pay(tx, purchases, short - used))
         return new
 
     def _terminate_sales(self, tx: Transaction, default: api.Default, sales: Sequence[Any], short: int) -> int:
@@ -135,34 +110,13 @@ class FailedDeliveries:
         for row in sorted(sales, key=lambda row: (row.failed, row.obligation_id), reverse=True):
             if short:
                 size = min(short, -row.quantity)
-                short, saved = short - size, saved - self._terminate(tx, row, size, default.default_id).value
+                short, saved = (
+                    short - size,
+                    saved - self._obligations.terminate(tx, row, size, default.default_id).value,
+                )
                 terminated.append(row)
         self.penalise(tx, default, terminated)
         return saved
-
-    def _compensate(self, tx: Transaction, goods: str, quantity: int, purchases: _Purchases) -> Compensated:
-        """The latest purchases go first, but never one whose buyer passes the goods on today."""
-        today, price, left = self._today(), self._deals.price_of(goods), quantity
-        paid: Counter[str] = Counter()
-        forgone = 0
-        while left and (purchase := purchases.take()):
-            row, open_quantity = purchase
-            claim = self._accounts.trade_accounts[row.trade_account].due_by(today)[goods]
-            if (size := min(left, open_quantity, claim)) > 0:
-                value = self._terminate(tx, row, size).value
-                paid[row.account] += compensation(size, price, -value)
-                left, forgone = left - size, forgone + value
-                if size < open_quantity:
-                    purchases.rest = row, open_quantity - size
-        for code, amount in sorted(paid.items()):
-            account, why = self._accounts.by_code[code], f"{goods} not delivered on {today}"
-            self._ledger.post(tx, ENTRY_KIND_COMPENSATION, account, OWN_FUNDS, collateral(account), amount, why)
-        return Compensated(quantity - left, paid.total(), forgone)
-
-    def _terminate(self, tx: Transaction, row: Any, size: int, default_id: int = 0) -> Leg:
-        leg, source = leg_of(row).undoing(size), Source(row.contract_id, ORIGIN_TERMINATION, row.trade_id, default_id)
-        self._obligations.accept_with_house(tx, self._accounts.trade_accounts[row.trade_account], [leg], source)
-        return leg
 
     def _charge_the_cost(
         self, tx: Transaction, default: api.Default, short: int, saved: int, buyers: Compensated

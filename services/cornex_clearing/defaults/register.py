@@ -95,7 +95,7 @@ class Defaults:
     def penalise(self, tx: Transaction, default: api.Default, value: int | Fraction, rate: Fraction, on: str) -> None:
         ratio = Fraction(self._rules.penalty_ratio)
         amount = penalty(value, ratio, rate)
-        self._charges.penalise(tx, default.member, amount, f"penalty for default {default.default_id}")
+        self._charges.penalise(tx, self.account_of(default), amount, f"penalty for default {default.default_id}")
         default.penalty = money_text(money_kopecks(default.penalty) + amount)
         detail = f"{on} x {decimal_text(ratio)} x {decimal_text(rate)} / 365"
         note(tx, default, api.MEASURE_PENALTY, "NCC 16.7", detail, amount)

@@ -14,6 +14,7 @@ from cornex_clearing.domain.default_sums import pro_rata
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import CAPITAL, TRANSIT, Ledger, collateral, fund, of_member, stress
 from cornex_clearing.membership.members import Members
+from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_runtime.transaction import Transaction
 
@@ -28,6 +29,7 @@ class Waterfall:
     _accounts: Accounts
     _members: Members
     _ledger: Ledger
+    _valuation: Valuation
     _margin_calls: MarginCalls
     _defaults: Defaults
     _liquidation: Liquidation
@@ -36,6 +38,7 @@ class Waterfall:
     def use_own_means(self, tx: Transaction, default: api.Default, loss: int, instruction: Instruction) -> int:
         """The account's collateral, the member's other own accounts, its stress collateral, and its contribution."""
         account, member = self._defaults.account_of(default), default.member
+        loss = min(loss, -self._ledger.cash(account))  # Covering another of its accounts may have paid some.
         loss -= self._liquidation.take_goods(tx, default, account, loss, instruction)
         for other in self._accounts.own_accounts(member):
             if other is not account and loss > 0:
@@ -52,8 +55,15 @@ class Waterfall:
         return max(0, loss)
 
     def share_out(self, tx: Transaction, default: api.Default, loss: int) -> None:
-        """The clearing house's dedicated capital, and then the other members' contributions, pro rata."""
+        """The clearing house's dedicated capital, and then the other members' contributions, pro rata.
+
+        They bear no more than the account's limit is short by. Its own later claims will pay the rest.
+        """
         account = self._defaults.account_of(default)
+        unpaid = max(0, min(loss, -self._ledger.cash(account)))
+        loss = max(0, min(unpaid, -self._valuation.single_limit(account)))
+        if unpaid > loss:
+            note(tx, default, api.MEASURE_DEBT, _CLAUSE, "It waits for the account's later claims.", unpaid - loss)
         others = {
             code: self._ledger.balance(fund(code)) for code in sorted(self._members.by_code) if code != default.member
         }

@@ -160,6 +160,10 @@ class Account:
     stakes: dict[str, Stake] = field(default_factory=dict)
     trade_accounts: list[TradeAccount] = field(default_factory=list)
 
+    @property
+    def has_contracts(self) -> bool:
+        return any(stake.position for stake in self.stakes.values()) or any(each.nets for each in self.trade_accounts)
+
     def stake(self, asset: Asset) -> Stake:
         if not (stake := self.stakes.get(asset.contract.code)):
             stake = self.stakes[asset.contract.code] = Stake(asset)

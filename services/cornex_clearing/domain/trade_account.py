@@ -139,15 +139,25 @@ class TradeAccount:
                 due[goods] += net.quantity
         return due
 
+    def most_needed(self, goods: str, today: date, last_day: date) -> int:
+        """The goods that the contracts which count in the cover take from store, at their worst, up to a day."""
+        changes = {day: change for day, change in self._covered(goods, today, date.min).items() if day <= last_day}
+        return max(0, -free_from(today, 0, changes))
+
     def goods_changes(self, goods: str, today: date, checked_through: date = date.min) -> Counter[date]:
-        """What counts in the cover of a secured sale, by date (NCC 11.1.3). All that is due today does."""
-        changes: Counter[date] = Counter()
-        for (each, day), net in self.nets.items():
-            if each == goods:
-                changes[day] += net.quantity if day <= today else net.covered + net.unchecked * (day <= checked_through)
+        """What counts in the cover of a secured sale, by date (NCC 11.1.3)."""
+        changes = self._covered(goods, today, checked_through)
         for (each, day), ordered in self.orders.items():
             if each == goods:
                 changes[day] += ordered.goods_cover
+        return changes
+
+    def _covered(self, goods: str, today: date, checked_through: date) -> Counter[date]:
+        """All that is due today counts."""
+        changes: Counter[date] = Counter()
+        for (each, day), net in self.nets.items():
+            if each == goods:
+                changes[day] = net.quantity if day <= today else net.covered + net.unchecked * (day <= checked_through)
         return changes
 
 

@@ -80,6 +80,7 @@ class Members:
         code = self._directory.member(request.member).code
         if code in self.by_code:
             raise against_rules("ALREADY_ADMITTED", f"{code} has been admitted before; use UpdateClearingMember.")
+        self._accounts.check_has_own(code)
         if not any(self._accounts.trade_accounts_of(code)):
             raise against_rules("NO_ACCOUNT", f"{code} first needs a Trade Account.", "NCC 5.3.1")
         first = api.ClearingMember(
@@ -138,13 +139,13 @@ class Members:
             last_day = restore_by.isoformat() if restore_by else None
             self._save(tx, changed(member, category=api.CATEGORY_C, reason=reason, restore_by=last_day))
 
-    def restore(self, tx: Transaction, code: str, today: date) -> None:
+    def restore(self, tx: Transaction, today: date) -> None:
         """Category B comes back if what a default used is made up within one settlement day (NCC 10.6)."""
-        member = self.get(code)
-        in_time = today.isoformat() <= member.restore_by
-        if in_time and max(self.shortfalls(code).values()) <= 0 and self._has_capital(member):
-            reason = "Its contributions were made up in time."
-            self._save(tx, changed(member, category=api.CATEGORY_B, reason=reason, restore_by=None))
+        day = today.isoformat()
+        for member in [each for each in self.by_code.values() if day <= each.restore_by]:
+            if max(self.shortfalls(member.member).values()) <= 0 and self._has_capital(member):
+                reason = "Its contributions were made up in time."
+                self._save(tx, changed(member, category=api.CATEGORY_B, reason=reason, restore_by=None))
 
     def _checked(self, member: api.ClearingMember) -> api.ClearingMember:
         if member.category not in (api.CATEGORY_B, api.CATEGORY_C):

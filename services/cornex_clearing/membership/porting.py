@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import members_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_PORTING
+from cornex.api.clearing.v1.collateral_pb2 import PAYMENT_STATUS_ORDERED, Payment
 from cornex.api.clearing.v1.events_pb2 import ClientPorted, OrdersStopped
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_FUTURES
 from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts, check_open, check_outside_regime
@@ -22,7 +23,7 @@ from cornex_clearing.obligations import Obligations, Source, leg_of
 from cornex_clearing.positions import Positions
 from cornex_clearing.registers import keep
 from cornex_clearing.risk.valuation import Valuation
-from cornex_clearing.store import portings
+from cornex_clearing.store import payments, portings
 from cornex_core.commodities import RUB
 from cornex_core.refusal import against_rules, invalid, unavailable, unknown
 from cornex_runtime.access import Caller
@@ -137,11 +138,16 @@ class Portings:
         if any(stake.position for stake in source.stakes.values()):
             self._directory.check_admitted(target.member, ADMISSION_FUTURES)
         places = [each.sub_account for each in source.trade_accounts]
+        ordered = tx.records(payments, Payment, payments.c.status == PAYMENT_STATUS_ORDERED)
+        bases = {self._directory.cleared.goods[goods].basis for each in source.trade_accounts for goods, _ in each.nets}
+        barred = set(self._members.get(target.member).barred_bases)
         for obstacle, exists in (
             ("it is not a Segregated Client's", source.kind is not Kind.SEGREGATED),
             (f"the consent is for the client {target.owner}, not {source.owner}", target.owner != source.owner),
             ("the consent is its own member's", target.member == source.member),
             ("it has an open default, or a loss to repay", self._defaults.of(source) or self._recourse.owed_by(source)),
+            ("the bank has yet to confirm a payment from it", any(each.account == source.code for each in ordered)),
+            (f"{target.member} is barred from the basis of one of its contracts", bases & barred),
             ("its roubles do not cover its Debt and charges", self._ledger.cash(source) < self._ledger.unpaid(source)),
             ("its Single Limit is negative", not _has_orders(source) and self._valuation.single_limit(source) < 0),
             (

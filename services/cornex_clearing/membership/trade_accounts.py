@@ -40,6 +40,10 @@ class TradeAccounts:
             raise against_rules("WRONG_SUB_ACCOUNT", message, "NCC 7.4")
         if other := self._accounts.on_sub_account.get(sub_account.code):
             raise against_rules("SUB_ACCOUNT_IN_USE", f"{sub_account.code} is part of {other.code}.", "NCC 7.4")
+        for closed in self._accounts.trade_accounts.values():
+            if closed.sub_account == sub_account.code and self._accounts.by_code[closed.account].owner != account.owner:
+                message = f"{sub_account.code} was opened for another client than {account.code}'s."
+                raise against_rules("WRONG_SUB_ACCOUNT", message, "NCC 8.1")
         return sub_account
 
     def open(self, tx: Transaction, code: str, account: Account, sub_account_code: str) -> api.TradeAccount:
@@ -57,7 +61,7 @@ class TradeAccounts:
             message = f"Only a category B member sets prohibitions, and {trade_account.member} is not one."
             raise against_rules("WRONG_CATEGORY", message, "NCC 7.6")
         for name, value in changes.items():
-            if value and not getattr(trade_account, name):
+            if bool(value) != bool(getattr(trade_account, name)):
                 stop_orders(tx, trade_account)
             setattr(trade_account, name, value)
         return self._accounts.save_trade_account(tx, trade_account)

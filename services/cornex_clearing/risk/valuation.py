@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
+from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.domain.commodity_limit import CommodityStake, Line, Term, currency_line
-from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.domain.trade_account import TradeAccount, cash_changes, free_from
 from cornex_clearing.ledger import Ledger, collateral
 from cornex_clearing.today import Today
@@ -23,6 +24,7 @@ class Valuation:
     _directory: Directory
     _today: Today
     _prices: CommodityPrices
+    _accounts: Accounts
     _ledger: Ledger
     _stock: Stock
 
@@ -71,11 +73,19 @@ class Valuation:
         at_hand = self._ledger.cash(account) - self._ledger.unpaid(account)
         return free_from(day, at_hand, cash_changes(account.trade_accounts, self._today()))
 
+    def deficit(self, account: Account) -> int:
+        """Its Debt, or what its limit is below zero, whichever is more."""
+        return max(0, -self._ledger.cash(account), -self.single_limit(account))
+
+    def held_back(self, account: Account) -> int:
+        """An own account would bear the losses of its member's other accounts (NCC 16.15), so it keeps enough."""
+        others = self._accounts.by_member[account.member] if account.kind is Kind.OWN else ()
+        return sum(self.deficit(other) for other in others if other is not account)
+
     def spare_roubles(self, account: Account) -> int:
         """What can leave now, and leave the Single Limit at zero or more (NCC 13.4)."""
-        return max(
-            0, min(self._ledger.cash(account), self.free_cash(account, self._today()), self.single_limit(account))
-        )
+        free = min(self._ledger.cash(account), self.free_cash(account, self._today()))
+        return max(0, min(free, self.single_limit(account) - self.held_back(account)))
 
     def cover(self, trade_account: TradeAccount, goods: str, day: date) -> int:
         """The goods that can meet a new secured obligation on `day` (NCC 11.1.3)."""
@@ -86,6 +96,11 @@ class Valuation:
         """The same, with goods that are excluded from collateral: they can still be taken away, or sold for a debt."""
         at_hand = self._stock.deliverable(trade_account.sub_account, goods)
         return free_from(day, at_hand, trade_account.goods_changes(goods, self._today()))
+
+    def unpromised(self, trade_account: TradeAccount, goods: str, day: date) -> int:
+        """The goods that can go on `day` and leave no contract short, secured or not."""
+        changes = {on: net.quantity for (each, on), net in trade_account.nets.items() if each == goods}
+        return free_from(day, self._stock.collateral(trade_account.sub_account, goods), changes)
 
     def spare_goods(self, account: Account, day: date) -> Iterator[tuple[TradeAccount, str, int]]:
         """All that the account has free on `day`, in order of Trade Account and goods."""

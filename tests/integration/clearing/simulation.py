@@ -15,11 +15,10 @@ from zoneinfo import ZoneInfo
 from cornex import CornexError
 from cornex_cli.verify import verify
 from cornex_runtime.telemetry import configure_logging
-from tests.grain import FORWARDS, S0, S3, SWAPS, T3, WHEAT, Grain
+from tests.grain import FORWARDS, S0, S3, SOUTHERN, SWAPS, T3, WHEAT, Grain
 from tests.market import BRENT, Market
 
 MOSCOW = ZoneInfo("Europe/Moscow")
-OTHER_GOODS = "WHEAT-S"
 BOOKS = [*FORWARDS, T3, *SWAPS, "SOUTH-T3", BRENT]
 RULE_BROKEN = ("FAILED_PRECONDITION", "NOT_FOUND")
 
@@ -32,8 +31,8 @@ class Simulation:
         self.grain = grain = Grain(market, interest_rates=[{"from_days": 0, "rate": "0.11"}], lot=Decimal("7.5"))
         self.house, registry = grain.house, grain.operator.registry
         grain.operator.fees.set_tariff(exchange_rate=Decimal("0.0002"))
-        registry.create_goods(code=OTHER_GOODS, commodity="WHEAT", basis="SOUTH")
-        registry.create_commodity_contract(code="SOUTH-T3", goods=OTHER_GOODS, settlement_days=3)
+        grain.southern_wheat()
+        registry.create_commodity_contract(code="SOUTH-T3", goods=SOUTHERN, settlement_days=3)
         grain.pay(200_000, purpose="house_capital")
         self.price, self.firms, self.accounts, self.bystanders = 15_000, [], [], {}
         for number in range(members):
@@ -109,8 +108,7 @@ class Simulation:
         elif draw < 0.45:
             grain.extract(account, self.choose.randint(0, 30))
         elif draw < 0.55:
-            fine = {"kind": "delivery_operator_fine", "amount": Decimal(self.choose.randint(1, 30) * 10**5)}
-            self.house.levy_charge(reference=grain.reference(), sub_account=account, **fine)
+            grain.fine(account, self.choose.randint(1, 30) * 10**5)
         elif draw < 0.6:
             self.house.update_clearing_member(
                 member=firm.code, suspension_expected=self.choose.random() < 0.5, reason="News"
@@ -121,7 +119,7 @@ class Simulation:
         elif draw < 0.85:
             grain.pay(self.choose.randint(1, 20) * 10**5, account=account)
         else:
-            grain.credit(account, self.choose.randint(1, 90), self.choose.choice([WHEAT, OTHER_GOODS]))
+            grain.credit(account, self.choose.randint(1, 90), self.choose.choice([WHEAT, SOUTHERN]))
 
     def _balance(self, _, account):
         for default in self.house.list_defaults(open=True):

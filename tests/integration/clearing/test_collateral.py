@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from cornex import models
-from tests.grain import FUND, S3, T0, T1, T2, T3, WHEAT, trade
+from tests.grain import FUND, S0, S3, T0, T1, T2, T3, WHEAT, trade
 from tests.market import day, refused
 
 
@@ -143,6 +143,29 @@ def test_seized_goods_meet_obligations_until_the_next_day_and_no_later(grain):
     grain.execute()
     grain.house.end_seizure(seizure_id=1, enforced=True)
     assert farm.holds() == (0, 0)
+
+
+def test_goods_that_an_obligation_or_an_instruction_needs_cannot_be_withdrawn(grain):
+    lender, turner, other = (grain.firm(code, 3_000_000, tonnes) for code, tonnes in (("L", 0), ("T", 100), ("O", 200)))
+    trade(other, lender, 10, S0, price="0.15")
+    trade(other, turner, 10, T0)
+    trade(turner, other, 10, T1)
+    seized = {"goods": WHEAT, "quantity": Decimal(100)}
+    writ = grain.house.seize_goods(reference="Writ 1", sub_account="T", **seized)
+    grain.at("03-02 17:00")
+    grain.house.end_seizure(seizure_id=writ.seizure_id)
+    # One instruction takes its 100 t, and the next brings 100 t.
+    assert (turner.defaults(), turner.holds()) == ([], (100, 0))
+    with refused("NOT_ENOUGH_GOODS"):
+        grain.take_out("T", 1)
+    grain.execute()
+    grain.at("03-03 12:00")
+    grain.house.seize_goods(reference="Writ 2", sub_account="L", **seized)
+    with refused("NOT_ENOUGH_GOODS"):
+        grain.take_out("L", 1)
+    grain.pay(10_000, account="O")
+    grain.at("03-04 17:00")
+    assert (lender.defaults(), lender.holds()) == ([], (100, -100))
 
 
 def test_each_charge_is_collected_on_its_day_and_a_shortfall_becomes_debt(grain):

@@ -170,3 +170,17 @@ def test_no_closing_trade_is_made_with_an_insolvent_member_and_its_penalty_is_no
     assert (other.owed(), other.holds(), buyer.holds()) == ([], (500, 0), (0, 0))
     assert [each.penalty for each in short.defaults()] == [PENALTY, 0]
     assert (short.own().cash, short.own().unpaid_charges) == (2_000_000, PENALTY)
+
+
+def test_a_buyer_that_has_sold_the_goods_on_is_the_last_to_lose_them(grain):
+    short, final = grain.firm("SHORT", 3_000_000, 200), grain.firm("FINAL", 10**7)
+    keeper, dealer = grain.firm("KEEPER", 10**7, 100), grain.firm("DEALER", 2_000_000, category="c")
+    trade(keeper, short, 10, T1, forwarding=True)
+    trade(dealer, short, 10, T1)
+    trade(final, dealer, 10, T2)
+    grain.extract("SHORT", 140)
+    grain.at("03-03 17:00")
+    assert (dealer.defaults(), final.holds()) == ([], (0, 100))
+    # Only the 40 t that came are forwarded, at 1,000 a tonne.
+    assert [(each.quantity, each.fee) for each in keeper.clearing.list_forwardings()] == [(40, 40_000)]
+    assert (keeper.holds(), keeper.holds("KEEPER.D")) == ((100, 0), (0, 40))

@@ -74,7 +74,8 @@ def test_if_the_swap_fails_too_the_member_is_fined_and_its_goods_are_sold(stored
 
     grain.at("03-05 17:00")
     grain.execute()
-    assert (late.own().debt, late.holds()) == (Decimal("952034.12") + PENALTY, (100, 0))
+    assert (late.own().debt, late.holds()) == (Decimal("952034.12"), (100, 0))
+    assert late.own().unpaid_charges == PENALTY
     with refused("DEBT_UNPAID"):
         grain.take_out("LATE", 1)
     grain.at("03-10 17:00")
@@ -87,13 +88,13 @@ def test_goods_that_nobody_buys_are_taken_at_the_bottom_of_the_range(grain):
     late, _ = purchase(grain)
     grain.firm("OTHER", 5_000_000)
     grain.at("03-09 17:00")
-    assert (late.own().settlement_regime, late.own().debt) == (True, Decimal("952713.60"))
+    assert (late.own().settlement_regime, late.own().debt) == (True, Decimal("952034.12"))
     # 1 lot x 14,000 x 1.1 = 154,000.
     grain.house.enter_balancing_trade(default_id=2, counterparty="OTHER", price=Decimal(14_000), quantity=1)
     grain.at("03-10 17:00")
-    # 952,713.60 - 154,000 = 798,713.60 is left. At 13,500 that takes 59.164 t, which bring 798,714.
-    assert measures(late.defaults()[-1])[-2:] == ["regime_lifted", ("goods_taken", 798_714)]
-    assert (late.own().debt, late.own().settlement_regime) == (Decimal("153999.60"), False)
+    # 952,034.12 - 154,000 = 798,034.12 is left. At 13,500 that takes 59.114 t, which bring 798,039.
+    assert measures(late.defaults()[-1])[-2:] == ["regime_lifted", ("goods_taken", 798_039)]
+    assert (late.own().debt, late.own().settlement_regime) == (Decimal("153995.12"), False)
 
 
 def test_a_suspended_member_gets_no_swap_and_its_goods_are_sold_the_next_morning(grain):
@@ -105,7 +106,7 @@ def test_a_suspended_member_gets_no_swap_and_its_goods_are_sold_the_next_morning
     grain.at("03-02 10:00")
     bidder.buy(15_000, 10)
     grain.at("03-02 10:15")
-    # 951,130.14 takes 6 lots at 165,000.
+    # 950,000 takes 6 lots at 165,000.
     assert (late.owed(), late.own().settlement_regime) == ([(5, -60, 990_000)], False)
 
 
@@ -173,3 +174,14 @@ def test_all_contracts_of_a_member_about_to_be_suspended_can_be_made_due_today(s
     grain.at("03-09 17:00")
     grain.execute()
     assert (other.own().cash, other.holds(), grain.balance(f"goods:HOUSE:{WHEAT}")) == (12_333_000, (100, 0), 300)
+
+
+def test_a_sale_that_was_made_due_early_and_fails_costs_no_other_buyer_its_goods(grain):
+    going, farm = grain.firm("GOING", 3_000_000), grain.firm("FARM", 0, 100)
+    mill = grain.firm("MILL", 10**7)
+    trade(mill, going, 10, T5)
+    trade(mill, farm, 10, T0)
+    grain.house.update_clearing_member(member="GOING", status="suspended", reason="It is being wound up")
+    grain.house.decide_on_default(account="GOING", kind="acceleration", reason="It is being wound up")
+    grain.at("17:00")
+    assert (mill.holds(), going.defaults()[0].quantity) == ((0, 100), 100)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tests.grain import FUND, T3, T5, measures, trade
+from tests.grain import FUND, SOUTHERN, T1, T2, T3, T5, measures, trade
 from tests.market import BRENT, day, moscow, refused
 
 
@@ -52,6 +52,24 @@ def test_a_missed_margin_call_is_closed_out_no_further_than_it_must_be(grain):
         long.matching.cancel_order(order_id=resting.order_id)
 
 
+def test_a_close_out_sells_no_goods_twice_and_none_that_a_later_sale_needs(grain):
+    grain.southern_wheat()
+    stocked, dealer, other = grain.firm("STOCKED", 0, 100), grain.firm("DEALER"), grain.firm("OTHER", 10**8, 100)
+    for code in ("STOCKED", "DEALER"):
+        grain.credit(code, 100, SOUTHERN)
+    trade(dealer, other, 10, T2)
+    trade(other, dealer, 10, T3)
+    grain.fine("STOCKED", 3_100_000)
+    grain.fine("DEALER", 1_490_000)
+    grain.at("03-02 14:00")
+    for contract in (T1, T3):
+        other.buy(15_000, 30, contract=contract)
+    grain.at("03-02 15:30")
+    assert (stocked.owed(), len(dealer.owed())) == ([(5, -100, 1_650_000)], 2)
+    for firm in (stocked, dealer):
+        assert [order.asset for order in firm.defaults()[0].orders] == [SOUTHERN]
+
+
 def test_the_operator_can_extend_a_deadline_and_later_steps_follow(grain):
     long, _ = underwater(grain)
 
@@ -95,12 +113,6 @@ def test_futures_are_closed_out_in_the_book_and_by_a_balancing_trade(quick_marke
     assert (account.positions[0].quantity, account.single_limit, account.settlement_regime) == (5, 2500, False)
 
 
-def in_debt(grain, sub_account, roubles):
-    """A fine of the delivery operator's, which becomes Debt on Tuesday and is overdue on Wednesday."""
-    fine = {"kind": "delivery_operator_fine", "sub_account": sub_account, "amount": Decimal(roubles)}
-    grain.house.levy_charge(reference=grain.reference(), **fine)
-
-
 def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(stored_grain):
     grain = stored_grain
     bad, big, small = grain.firm("BAD", 100_000, 10), grain.firm("BIG"), grain.firm("SMALL")
@@ -112,7 +124,7 @@ def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(stored_grai
     grain.pay(50_000, purpose="stress_collateral", member="BAD")
     grain.pay(2_000_000, purpose="default_fund", member="BIG")
     grain.pay(300_000, purpose="house_capital")
-    in_debt(grain, "BAD", 2_535_000)
+    grain.fine("BAD", 2_535_000)
     grain.at("03-02 17:00")
     assert bad.own().debt == 2_435_000
     grain.at("03-03 17:00")
@@ -150,7 +162,7 @@ def test_a_segregated_clients_own_loss_falls_on_its_member_and_what_no_fund_cove
     broker = grain.firm("BROKER", 400_000, category="c")
     grain.account("BROKER", "SEG", 100_000, kind="segregated", owner="FARM")
     grain.account("BROKER", "SEG-2", 900_000, kind="segregated", owner="MILL")
-    in_debt(grain, "SEG", 600_000)
+    grain.fine("SEG", 600_000)
     grain.at("03-03 17:00")
     assert measures(broker.defaults()[-1]) == [("own_accounts", 400_000), ("uncovered", 100_000)]
     assert [broker.own(code).cash for code in ("BROKER", "SEG", "SEG-2")] == [0, -100_000, 900_000]
@@ -159,7 +171,7 @@ def test_a_segregated_clients_own_loss_falls_on_its_member_and_what_no_fund_cove
 def test_category_b_returns_if_a_used_contribution_is_made_up_within_a_day(grain):
     quick, slow = grain.firm("QUICK"), grain.firm("SLOW")
     for code in ("QUICK", "SLOW"):
-        in_debt(grain, code, 250_000)
+        grain.fine(code, 250_000)
     grain.at("03-03 17:00")
     assert [(each.standing().category, each.standing().fund) for each in (quick, slow)] == [("c", 750_000)] * 2
     grain.at("03-04 23:00")
@@ -180,3 +192,44 @@ def test_a_missed_call_for_stress_collateral_makes_a_member_category_c(grain):
     assert order.status == "open"
     with refused("CONTRIBUTION_NEEDED", "70000.00"):
         grain.house.update_clearing_member(member="A", category="b", reason="Too soon")
+
+
+def test_a_member_cannot_take_out_what_would_bear_its_loss(grain):
+    firm = grain.firm("A")
+    grain.house.update_clearing_member(member="A", category="c", reason="It asked")
+    grain.account("A", "A2", 5_000_000, 100)
+    grain.account("A", "CLIENT", 1000, kind="client")
+    grain.fine("A", 1_500_000)
+    with refused("DEBT_UNPAID", "1500000.00"):
+        firm.clearing.return_contribution(purpose="default_fund", amount=Decimal(FUND))
+    # The goods count for 1,200,000, so 300,000 of the cash must stay.
+    assert firm.clearing.request_return(account="A2", all_available=True).returned == 4_700_000
+    with refused("SINGLE_LIMIT", "keep 1500000.00"):
+        grain.take_out("A2", 1)
+    firm.clearing.withdraw(account="CLIENT", amount=Decimal(1000))
+
+
+def test_no_debt_is_covered_twice_and_others_pay_none_that_later_claims_will(grain):
+    twice, solvent = grain.firm("A"), grain.firm("SOLVENT", 0, 100, category="c")
+    other = grain.firm("OTHER", 3_000_000)
+    grain.account("A", "A2", 0, 9)
+    trade(other, solvent, 10, T5)
+    for code, roubles in (("A", 10_000), ("A2", 100_000), ("SOLVENT", 200_000)):
+        grain.fine(code, roubles)
+    grain.at("03-03 17:00")
+    # 110,000 takes 8.149 t at 13,500, which bring 110,011.50.
+    assert (twice.own().cash, twice.own("A2").cash, twice.standing().fund) == (0, Decimal("11.50"), FUND)
+    assert (measures(solvent.defaults()[0]), other.standing().fund) == ([("debt", 200_000)], FUND)
+    grain.at("03-09 17:00")
+    assert solvent.own().cash == 1_450_000
+
+
+def test_debt_that_arises_after_the_mornings_was_paid_waits_for_the_next_pool(grain):
+    firm, other, third = grain.firm("A", 100_000), grain.firm("B", 10**7), grain.firm("C", 10**7)
+    trade(firm, other, 9, BRENT, price=100)
+    grain.fine("A", 150_000)
+    grain.at("03-03 11:00")
+    grain.pay(50_000, account="A")
+    trade(third, other, 1, BRENT, price=95)
+    grain.at("03-03 17:00")
+    assert (firm.own().debt, firm.standing().fund) == (45_000, FUND)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tests.grain import FUND, S0, T0, T3, WHEAT, trade
+from tests.grain import FUND, S0, SOUTHERN, T0, T3, WHEAT, trade
 from tests.market import BRENT, refused
 
 
@@ -12,12 +12,13 @@ def test_admission_needs_a_trade_account_capital_and_for_category_b_a_contributi
     def admit(capital, category="b", **more):
         return grain.house.admit_clearing_member(member="A", category=category, capital=Decimal(capital), **more)
 
-    with refused("NO_ACCOUNT"):
+    grain.account("A", "CLIENT", kind="client")
+    with refused("NO_ACCOUNT", "an own account"):
         admit(10**9)
     grain.account("A", "A", 10**6)
     trader = grain.market.login("a", "trader", "A")
     with refused("NOT_A_CLEARING_MEMBER"):
-        trader.buy(15_000, 1, contract=T3)
+        trader.buy(15_000, 1, contract=T3, account="A")
     letter = {"guarantor_capital": Decimal(10**9)}
     for capital, more in ((10**9 - 1, {}), (10**8 - 1, letter), (10**8, letter | {"licensed": True})):
         with refused("NOT_ENOUGH_CAPITAL"):
@@ -26,9 +27,9 @@ def test_admission_needs_a_trade_account_capital_and_for_category_b_a_contributi
         admit(0, professional=True)
     grain.pay(FUND, purpose="default_fund", member="A")
     assert admit(10**8, swaps=False, **letter).category == "b"
-    trader.buy(15_000, 1, contract=T3)
+    trader.buy(15_000, 1, contract=T3, account="A")
     with refused("NOT_ADMITTED", "swaps"):
-        trader.sell("0.1", 1, contract=S0)
+        trader.sell("0.1", 1, contract=S0, account="A")
     with refused("ALREADY_ADMITTED"):
         admit(10**9)
     poorer = grain.house.update_clearing_member(member="A", capital=Decimal(10**8 - 1), reason="Its yearly accounts")
@@ -69,8 +70,8 @@ def test_suspension_of_a_member_or_a_trade_account_stops_its_orders_but_not_its_
 
 def test_goods_at_an_affiliated_basis_can_be_barred_or_excluded_from_collateral(grain):
     farm = grain.firm("FARM", 0, 100)
-    grain.operator.registry.create_goods(code="WHEAT-S", commodity="WHEAT", basis="SOUTH")
-    grain.credit("FARM", 50, "WHEAT-S")
+    grain.southern_wheat()
+    grain.credit("FARM", 50, SOUTHERN)
     assert [(each.asset, each.amount) for each in farm.own().commodities] == [("WHEAT", 150)]
     with refused("NOT_ENOUGH_GOODS"):
         farm.sell(15_000, 11, contract=T0)
@@ -145,7 +146,19 @@ def test_a_segregated_client_is_ported_with_all_that_it_has(stored_grain):
         grain.house.port_client(porting_id=1, account="SEG")
     with refused("CANNOT_PORT", "not a Segregated Client's"):
         grain.house.port_client(porting_id=2, account="OLD")
+    grain.house.restrict_basis(member="NEW", basis="NORTH", barred=True)
+    with refused("CANNOT_PORT", "barred"):
+        grain.house.port_client(porting_id=2, account="SEG")
+    grain.house.restrict_basis(member="NEW", basis="NORTH", barred=False)
+    old.clearing.withdraw(account="SEG", amount=Decimal(5))
+    with refused("CANNOT_PORT", "the bank"):
+        grain.house.port_client(porting_id=2, account="SEG")
+    (payment,) = grain.house.list_payments(status="ordered")
+    grain.house.confirm_payment(payment_id=payment.payment_id, reference="Bounced", rejected=True)
     grain.house.port_client(porting_id=2, account="SEG")
+    grain.house.open_account(member="OLD", code="NEXT", kind="segregated", owner="OTHER")
+    with refused("WRONG_SUB_ACCOUNT", "another client"):
+        old.clearing.open_trade_account(code="NEXT", account="NEXT", sub_account="SEG")
     grain.market.restart()
 
     left, ported = old.own("SEG"), new.own("NEW-F")

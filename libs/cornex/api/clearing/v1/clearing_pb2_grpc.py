@@ -476,7 +476,7 @@ class ClearingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def UpdateTradeAccount(self, request, context):
-        """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders.
+        """Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

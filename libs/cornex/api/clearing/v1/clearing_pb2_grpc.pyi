@@ -73,7 +73,7 @@ class ClearingServiceStub:
     OpenTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.OpenTradeAccountRequest, _members_pb2.TradeAccount]
     """Joins a settlement account and a trading sub-account (NCC 7.5)."""
     UpdateTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.UpdateTradeAccountRequest, _members_pb2.TradeAccount]
-    """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+    """Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders."""
     CloseTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.CloseTradeAccountRequest, _members_pb2.TradeAccount]
     """Closes a Trade Account that has no goods and no obligations (NCC 7.8)."""
     ListTradeAccounts: _grpc.UnaryUnaryMultiCallable[_members_pb2.ListTradeAccountsRequest, _members_pb2.ListTradeAccountsResponse]
@@ -205,7 +205,7 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     OpenTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.OpenTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
     """Joins a settlement account and a trading sub-account (NCC 7.5)."""
     UpdateTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.UpdateTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
-    """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+    """Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders."""
     CloseTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.CloseTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
     """Closes a Trade Account that has no goods and no obligations (NCC 7.8)."""
     ListTradeAccounts: _aio.UnaryUnaryMultiCallable[_members_pb2.ListTradeAccountsRequest, _members_pb2.ListTradeAccountsResponse]  # type: ignore[assignment]
@@ -436,7 +436,7 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _members_pb2.UpdateTradeAccountRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_members_pb2.TradeAccount, _abc.Awaitable[_members_pb2.TradeAccount]]:
-        """Sets a Trade Account's prohibitions, or suspends it. A new restriction cancels its orders."""
+        """Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders."""
 
     @_abc_1.abstractmethod
     def CloseTradeAccount(
