@@ -82,11 +82,11 @@ def _aware(value: Any) -> datetime:
     return moment
 
 
-def _integer(value: Any) -> int:
+def _integer(value: Any, bits: int) -> int:
     if isinstance(value, float):
         raise ValueError(f"{value!r} is a float; pass a whole number")
-    if not _INTEGER.fullmatch(str(value)) or abs(int(value)) >= 2**63:
-        raise ValueError(f"{str(value)!r} is not a whole number of at most 63 bits")
+    if not _INTEGER.fullmatch(str(value)) or abs(int(value)) >= 2**bits:
+        raise ValueError(f"{str(value)!r} is not a whole number of at most {bits} bits")
     return int(value)
 
 
@@ -102,7 +102,7 @@ def _writer(field: FieldDescriptor) -> Convert:
         "date": str,
         "time": _aware,
         "enum": enum,
-        "integer": _integer,
+        "integer": lambda value: _integer(value, 31 if field.type == field.TYPE_INT32 else 63),
         "message": lambda value: _encode_fields(field.message_type, value),
     }
     write = by_form.get(field_form(field), lambda value: value)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal import Code, Refusal, against_rules, invalid
 
 T = TypeVar("T")
 
@@ -14,3 +14,8 @@ def only_account(holder: str, accounts: Sequence[T], noun: str = "settlement acc
     if len(accounts) > 1:
         raise invalid("ACCOUNT_NEEDED", f"{holder} has {len(accounts):,} {noun}s; name one.")
     return accounts[0]
+
+
+def no_trade_account(holder: str, code: str) -> Refusal:
+    """`holder` is the member, or the settlement account if one was named."""
+    return Refusal(Code.NOT_FOUND, "UNKNOWN_TRADE_ACCOUNT", f"{holder} has no open Trade Account {code!r}.")

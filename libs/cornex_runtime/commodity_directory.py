@@ -12,7 +12,7 @@ from cornex.api.registry.v1 import events_pb2 as events
 from cornex_core.commodities import RATE_GRID, CommodityContract, CommodityTerms, read_quantity
 from cornex_core.exact import money_kopecks
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import against_rules, unknown
+from cornex_core.refusal import Code, Refusal, against_rules, unknown
 from cornex_runtime.service import Service
 from cornex_runtime.transaction import Transaction
 
@@ -54,7 +54,8 @@ class CommodityDirectory:
 
     def find_goods(self, code: str) -> api.Goods:
         if code not in self.goods:
-            raise unknown("goods", code)
+            hint = " That is a commodity; ListGoods has its goods." if code in self.terms else ""
+            raise Refusal(Code.NOT_FOUND, "UNKNOWN_GOODS", f"No goods have the code {code!r}.{hint}")
         return self.goods[code]
 
     def goods_terms(self, goods: str) -> CommodityTerms:

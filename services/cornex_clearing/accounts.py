@@ -9,7 +9,7 @@ from cornex.api.clearing.v1.events_pb2 import AccountOpened, OrdersStopped, Trad
 from cornex_clearing import store
 from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.domain.trade_account import TradeAccount
-from cornex_core.accounts import only_account
+from cornex_core.accounts import no_trade_account, only_account
 from cornex_core.refusal import against_rules, invalid, taken, unknown
 from cornex_core.text import check_code, required
 from cornex_runtime.access import Caller
@@ -81,7 +81,7 @@ class Accounts:
 
     def find(self, caller: Caller, code: str) -> Account:
         if not code and caller.member:
-            return only_account(caller.member, self.of(caller.member))
+            return only_account(caller.member, [each for each in self.of(caller.member) if not each.closed])
         account = self.by_code.get(required(code, "account"))
         if not account or (caller.member and not caller.sees(account.member)):
             raise unknown("account", code)
@@ -99,7 +99,7 @@ class Accounts:
         if not code:
             return only_account(account_code or caller.member, among, "Trade Account")
         if not (named := [each for each in among if each.code == code]):
-            raise unknown("Trade Account", code, "open")
+            raise no_trade_account(account_code or caller.member or "The market", code)
         return named[0]
 
     def open(self, tx: Transaction, request: OpenAccountRequest) -> Account:
@@ -111,7 +111,7 @@ class Accounts:
             raise invalid("BAD_KIND", "The kind must be own, client or segregated.")
         kind = Kind(request.kind or (Kind.OWN if owner == member else Kind.CLIENT))
         if kind is not Kind.CLIENT and (kind is Kind.OWN) != (owner == member):
-            raise invalid("BAD_KIND", "An own account's owner is its member, and a segregated one's is a client.")
+            raise invalid("BAD_KIND", "A segregated account needs its client as the owner, and an own one no other.")
         if kind is Kind.SEGREGATED:
             self.check_has_own(member)
         is_main = kind is Kind.OWN and not self.main_account(member)

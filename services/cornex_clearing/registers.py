@@ -1,19 +1,24 @@
 """Ways to keep and find records that several parts of clearing share."""
 
+import json
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
 from sqlalchemy import Table
 
+from cornex.api.clearing.v1.collateral_pb2 import PAYMENT_PURPOSE_COLLATERAL
+from cornex.catalogue import field_form
 from cornex_clearing.store import outside_references
+from cornex_core.commodities import RUB
+from cornex_core.exact import parse_decimal
 from cornex_core.refusal import Code, Refusal
 from cornex_core.text import required
 from cornex_runtime.reader import PageRequest, cut_page, page_size
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed
 
 M = TypeVar("M", bound=Message)
+_DEFAULTS = {"currency": RUB, "purpose": PAYMENT_PURPOSE_COLLATERAL}
 
 
 def keep(tx: Transaction, table: Table, record: Any, **columns: Any) -> None:
@@ -34,13 +39,33 @@ def page_of(codes: Iterable[str], request: PageRequest, view: Callable[[str], M]
 def once(tx: Transaction, issuer: str, request: Any, answer: type[M], command: Callable[[], M]) -> M:
     """An outside reference takes effect once, whoever sends it and under whatever request id."""
     reference = "".join(required(request.reference, "reference").split()).casefold()
-    content = request.DESCRIPTOR.name.encode() + changed(request, request_id=None, reference=None).SerializeToString()
+    content = {"call": request.DESCRIPTOR.name, **_by_value(request)}
     table = outside_references
     if row := tx.row(table.select().where(table.c.issuer == issuer, table.c.reference == reference)):
-        if row.content != content:
-            message = f"The {issuer}'s reference {request.reference!r} has taken effect already, with other details."
+        first = json.loads(row.content)
+        if others := sorted(name for name in first.keys() | content.keys() if first.get(name) != content.get(name)):
+            differing = "another call" if "call" in others else f"another {' and '.join(others).replace('_', ' ')}"
+            message = f"The {issuer}'s reference {request.reference!r} has taken effect already, with {differing}."
             raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_USED", message)
         return answer.FromString(row.answer)
     result = command()
-    tx.add(table, issuer=issuer, reference=reference, content=content, answer=result.SerializeToString())
+    tx.add(
+        table,
+        issuer=issuer,
+        reference=reference,
+        content=json.dumps(content).encode(),
+        answer=result.SerializeToString(),
+    )
     return result
+
+
+def _by_value(message: Message) -> dict[str, Any]:
+    """100 and 100.00 are the same amount, and a default that is spelled out is no difference."""
+    values: dict[str, Any] = {}
+    for field, value in message.ListFields():
+        if field.is_repeated:
+            values[field.name] = sorted(json.dumps(_by_value(line)) for line in value)
+        elif value and field.name not in ("request_id", "reference") and value != _DEFAULTS.get(field.name):
+            is_decimal = field_form(field) == "decimal"
+            values[field.name] = str(parse_decimal(value, field.name.replace("_", " "))) if is_decimal else value
+    return values

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from datetime import datetime
 
-from cornex.api.clearing.v1.events_pb2 import AccountOpened, TradeAccountChanged
-from cornex_core.accounts import only_account
+from cornex.api.clearing.v1.events_pb2 import AccountOpened, ClientPorted, TradeAccountChanged
+from cornex_core.accounts import no_trade_account, only_account
 from cornex_core.refusal import unknown
 from cornex_matching import store
 from cornex_matching.domain.order import Account
@@ -38,7 +38,7 @@ class Accounts:
             among = {each: of for each, of in among.items() if of is account}
         code = code or only_account(account_code or member, list(among), "Trade Account")
         if code not in among:
-            raise unknown("Trade Account", code, "open")
+            raise no_trade_account(account_code or member, code)
         return code, among[code]
 
     def account_opened(self, tx: Transaction, event: AccountOpened, _: datetime) -> None:
@@ -53,6 +53,12 @@ class Accounts:
         else:
             self._trade_accounts[changed.member][changed.code] = self.by_code[changed.account]
             tx.put(store.trade_accounts, trade_account=changed.code, account=changed.account)
+
+    def client_ported(self, tx: Transaction, event: ClientPorted, _: datetime) -> None:
+        """The account that the client left is closed, and has no orders."""
+        account = self.by_code.pop(event.porting.from_account)
+        self.of_member[account.member].remove(account)
+        tx.delete(store.accounts, account.code)
 
     def _add(self, account: Account) -> None:
         self.by_code[account.code] = account

@@ -36,6 +36,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(CommodityPriceSet, prices.price_set)
     service.on(clearing.AccountOpened, accounts.account_opened)
     service.on(clearing.TradeAccountChanged, accounts.trade_account_changed)
+    service.on(clearing.ClientPorted, accounts.client_ported)
     service.on(clearing.ClearingCompleted, day.clearing_completed)
     service.on(clearing.OrdersStopped, books.orders_stopped)
     service.on(clearing.ClosingOrdered, ClosingOrders(directory, accounts, books, desk, day, session).closing_ordered)

@@ -9,6 +9,7 @@ from cornex_core.commodities import MAX_PRICE_ROUBLES, RATE_GRID, parse_quantity
 from cornex_core.exact import check_count, money_text, parse_between, parse_roubles
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import against_rules, invalid
+from cornex_core.text import required
 from cornex_registry.domain.contract_terms import check_risk_rates
 from cornex_runtime.wire import changed, set_fields
 
@@ -75,7 +76,7 @@ def _concentration_limits(written: Sequence[str]) -> list[str]:
 def _check_interest_rates(rates: Sequence[api.TermRate]) -> None:
     check_count(len(rates), "number of interest rates", 0, MAX_TERM_RATES)
     for each in rates:
-        parse_between(each.rate, "interest rate", "0", "10")
+        parse_between(required(each.rate, "interest rate"), "interest rate", "0", "10")
     days = [each.from_days for each in rates]
     if days and (days[0] or days != sorted(set(days))):
         raise invalid("BAD_INTEREST_RATES", f"The terms are {days} days; they must start at 0 and rise.")

@@ -4,7 +4,7 @@ from cornex.api.registry.v1 import commodities_pb2 as api
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex_core.commodities import RUB, is_currency
 from cornex_core.exact import check_count, parse_between
-from cornex_core.refusal import against_rules, invalid, taken
+from cornex_core.refusal import Code, Refusal, against_rules, invalid, taken
 from cornex_core.text import check_code, parse_date
 from cornex_registry.announcer import Announcer
 from cornex_registry.clearing_terms import check_vat_class, new_terms
@@ -37,7 +37,13 @@ class CommodityMarket:
             raise taken("goods" if request.code in self._cleared.goods else "contract", request.code)
         self._cleared.terms_of(self._directory.commodity(request.commodity).code)
         check_code(request.basis, "basis")
+        if request.code in self._directory.commodities and request.code != request.commodity:
+            raise taken("commodity", request.code)
         goods = api.Goods(**set_fields(request, "request_id"))
+        for other in self._cleared.goods.values():
+            if changed(other, code=goods.code) == goods:
+                message = f"{other.code} has the same commodity, basis and characteristics; use it."
+                raise Refusal(Code.ALREADY_EXISTS, "GOODS_EXISTS", message)
         self._announce(tx, events.GoodsCreated(goods=goods))
         return goods
 

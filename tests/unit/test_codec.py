@@ -6,6 +6,7 @@ import pytest
 from cornex.api.auctions.v1.auctions_pb2 import AuctionTerms
 from cornex.api.common.v1.common_pb2 import EventBatch, EventGroup
 from cornex.api.matching.v1.events_pb2 import BookChanged, ChecksClosed
+from cornex.api.matching.v1.matching_pb2 import GetBookRequest
 from cornex.api.matching.v1.order_book_pb2 import OrderCommand
 from cornex.codec import decode, encode
 from cornex.events import events_of, unpack
@@ -58,3 +59,8 @@ def test_batches_keep_the_order_of_events_and_split_by_time_and_by_size():
     batches = builder.take()
     assert [(batch.first_sequence, batch.last_sequence) for batch in batches] == [(11, 12), (13, 13), (14, 14)]
     assert [event for batch in batches for _, _, event in unpack(batch)] == events
+
+
+def test_a_number_too_large_for_a_short_field_is_named():
+    with pytest.raises(ValueError, match=r"depth: .* 31 bits"):
+        encode(GetBookRequest, {"depth": 2**31})

@@ -667,7 +667,7 @@ class SyncClearingService:
         )
 
     def remit_vat(self, *, request_id: str | None = None, amount: Decimal) -> models.Payment:
-        """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+        """Orders the payment to the budget of VAT that buyers paid and sellers did not get, as when a seller is exempt (NCC 11.11)."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.RemitVat",
             models.Payment,
@@ -856,10 +856,14 @@ class SyncClearingService:
             {"member": member, "trade_account": trade_account, "settlement_date": settlement_date, "status": status},
         )
 
-    def list_net_obligations(self, *, member: str | None = None) -> Iterator[models.NetObligation]:
+    def list_net_obligations(
+        self, *, member: str | None = None, account: str | None = None
+    ) -> Iterator[models.NetObligation]:
         """Lists what is due on each date, net. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListNetObligations", models.NetObligation, {"member": member}
+            "cornex.api.clearing.v1.ClearingService.ListNetObligations",
+            models.NetObligation,
+            {"member": member, "account": account},
         )
 
     def get_single_limit(self, *, account: str | None = None) -> models.SingleLimit:
@@ -2514,7 +2518,7 @@ class AsyncClearingService:
         )
 
     async def remit_vat(self, *, request_id: str | None = None, amount: Decimal) -> models.Payment:
-        """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+        """Orders the payment to the budget of VAT that buyers paid and sellers did not get, as when a seller is exempt (NCC 11.11)."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.RemitVat",
             models.Payment,
@@ -2705,10 +2709,14 @@ class AsyncClearingService:
             {"member": member, "trade_account": trade_account, "settlement_date": settlement_date, "status": status},
         )
 
-    def list_net_obligations(self, *, member: str | None = None) -> AsyncIterator[models.NetObligation]:
+    def list_net_obligations(
+        self, *, member: str | None = None, account: str | None = None
+    ) -> AsyncIterator[models.NetObligation]:
         """Lists what is due on each date, net. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListNetObligations", models.NetObligation, {"member": member}
+            "cornex.api.clearing.v1.ClearingService.ListNetObligations",
+            models.NetObligation,
+            {"member": member, "account": account},
         )
 
     async def get_single_limit(self, *, account: str | None = None) -> models.SingleLimit:

@@ -57,8 +57,10 @@ class Seizures:
 
     def end(self, tx: Transaction, request: api.EndSeizureRequest) -> api.Seizure:
         seizure = tx.record(seizures, api.Seizure, request.seizure_id)
-        if not seizure or seizure.ended:
-            raise unknown("seizure", request.seizure_id, "open")
+        if not seizure:
+            raise unknown("seizure", request.seizure_id)
+        if seizure.ended:
+            raise against_rules("ALREADY_REPORTED", f"Seizure {seizure.seizure_id} has ended already.")
         if request.enforced:
             place = seizure.sub_account, seizure.goods
             if not seizure.remaining:

@@ -52,7 +52,9 @@ def report_execution(tx: Transaction, stock: Stock, ledger: Ledger, number: int)
     """In order, because an instruction may pass on goods that an earlier one brings."""
     lines = tx.records(transfers, api.Transfer, transfers.c.open, transfers.c.instruction_id == number)
     if not lines:
-        raise unknown("instruction", number, "pending")
+        if tx.row(transfers.select().where(transfers.c.instruction_id == number).limit(1)):
+            raise against_rules("ALREADY_REPORTED", f"The execution of instruction {number} has been reported already.")
+        raise unknown("instruction", number)
     if (first := tx.rows(select(func.min(transfers.c.instruction_id)).where(transfers.c.open))[0][0]) < number:
         raise against_rules("OUT_OF_ORDER", f"Instruction {first} is still pending; report it first.", "NCC 19.7")
     for line in lines:

@@ -13,7 +13,7 @@ from cornex_clearing.today import Today
 from cornex_core.commodities import parse_quantity, quantity_text
 from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid, taken
-from cornex_core.text import check_code
+from cornex_core.text import check_code, required
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
@@ -34,8 +34,10 @@ class Warehouse:
     def register(self, tx: Transaction, request: api.RegisterSubAccountRequest) -> api.SubAccount:
         member, code = self._directory.member(request.member).code, check_code(request.code, "sub-account's code")
         delivery = check_code(request.delivery_sub_account or f"{code}.D", "delivery sub-account's code")
+        if delivery == code:
+            raise invalid("BAD_CODE", f"The delivery sub-account needs a code of its own, not {code!r}.")
         for each in (code, delivery):
-            if each in self._stock.sub_accounts or delivery == code:
+            if each in self._stock.sub_accounts:
                 raise taken("sub-account", each)
         kind = api.SUB_ACCOUNT_KIND_CLIENT if request.for_client else api.SUB_ACCOUNT_KIND_OWN
         self._stock.save(tx, api.SubAccount(code=code, member=member, kind=kind, delivery_sub_account=delivery))
@@ -73,7 +75,7 @@ class Warehouse:
         for line in request.lines:
             if self._directory.cleared.find_goods(line.goods).code in stated:
                 raise invalid("REPEATED_GOODS", f"The extract has two lines for {line.goods}; give one.")
-            stated[line.goods] = parse_quantity(line.quantity, least="0")
+            stated[line.goods] = parse_quantity(required(line.quantity, f"quantity of {line.goods}"), least="0")
         if self._stock.pending_transfers[code]:
             message = f"{code} is in an instruction that the extract may or may not show; first report its execution."
             raise against_rules("TRANSFER_PENDING", message, "NCC 19.7")

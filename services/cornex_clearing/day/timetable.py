@@ -59,21 +59,24 @@ class Timetable:
         if not self._day or self._day.date != self._today().isoformat() or self._find(self._day, step).done:
             words = enum_words(api.DayStep.DESCRIPTOR, step)
             until = self._times()[step].isoformat("minutes")
-            message = f"{what} only on a settlement day, before its {words} step, which is at {until} unless put off."
+            message = f"{what} only on a settlement day, before the {words} step, which is usually at {until}."
             raise against_rules("DEADLINE_MISSED", message, clause)
 
     def extend(self, tx: Transaction, request: api.ExtendDeadlineRequest) -> api.SettlementDay:
         if not request.step or request.step not in api.DayStep.values():
             raise invalid("BAD_STEP", "The step must be one of the settlement day's; see GetSettlementDay.")
         to, reason = parse_moment(request.to, "new time"), required(request.reason, "reason")
-        self.check_ahead(request.step, "A deadline is extended", "NCC Supplement 1")
+        self.check_ahead(request.step, "That step can be put off", "NCC Supplement 1")
         assert self._day
         schedule, due_at = self._directory.schedule, moment(self._find(self._day, request.step).due_at)
         day = self._put_off(self._day, request.step, to, reason)
-        if to <= due_at or moment(day.steps[-1].due_at) >= schedule.end_of(self._today()):
+        last_minute = schedule.end_of(self._today()) - _ON_TIME
+        if to <= due_at or moment(day.steps[-1].due_at) > last_minute:
+            late = self._put_off(self._day, request.step, last_minute, reason)
+            latest = last_minute - (moment(late.steps[-1].due_at) - last_minute)
             message = (
                 f"The new time is {schedule.text(to)}; it must be after {schedule.text(due_at)}, "
-                "and leave the later steps time to run today."
+                f"and by {schedule.text(latest)} so that the later steps can run today."
             )
             raise against_rules("BAD_DEADLINE", message)
         self._save(tx, day)

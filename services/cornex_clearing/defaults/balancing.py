@@ -23,7 +23,7 @@ from cornex_clearing.risk.order_checks import OrderChecks
 from cornex_clearing.store import balancing_trades
 from cornex_core.commodities import value_of
 from cornex_core.exact import check_count
-from cornex_core.refusal import against_rules, unavailable, unknown
+from cornex_core.refusal import against_rules, invalid, unavailable, unknown
 from cornex_core.side import Side
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
@@ -82,9 +82,13 @@ class Balancing:
             raise unavailable("MATCHING_UNAVAILABLE", "The default's closing orders are with matching; retry shortly.")
         barred = self._decisions.bars_contracts(tx, self._defaults.account_of(default))
         orders = [] if barred else self._plans.orders(default)
+        if not orders:
+            raise against_rules("NOTHING_TO_CLOSE", f"Default {default.default_id} has nothing left to close.")
         if not (fitting := [order for order in orders if request.asset in ("", order.asset)]):
-            left = ", ".join(sorted({order.asset for order in orders})) or "nothing"
-            raise against_rules("NOTHING_TO_CLOSE", f"Default {default.default_id} has {left} left to close.")
+            left = ", ".join(sorted({order.asset for order in orders}))
+            raise invalid(
+                "BAD_ASSET", f"The asset is {request.asset!r}; default {default.default_id} has {left} to close."
+            )
         return default, fitting[0]
 
     def _trade_future(

@@ -134,4 +134,6 @@ class FailedDeliveries:
         if (cost := buyers.paid + buyers.forgone + value_of(own, price) - saved) > 0:
             why = f"default {default.default_id}"
             self._ledger.post(tx, ENTRY_KIND_DAMAGES, account, collateral(account), OWN_FUNDS, cost, why)
-            note(tx, default, api.MEASURE_DAMAGES, "NCC 16.9", "What the failure cost the clearing house.", cost)
+            paid, forgone, used, kept = map(money_text, (buyers.paid, buyers.forgone, value_of(own, price), saved))
+            parts = f"{paid} paid + {forgone} not received + {used} of own goods - {kept} not paid to the defaulter"
+            note(tx, default, api.MEASURE_DAMAGES, "NCC 16.9", parts, cost)

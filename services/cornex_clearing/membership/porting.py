@@ -126,8 +126,10 @@ class Portings:
         self, tx: Transaction, caller: Caller, request: api.PortClientRequest
     ) -> tuple[api.Porting, Account, Account]:
         porting = tx.record(portings, api.Porting, request.porting_id)
-        if not porting or porting.from_account:
-            raise unknown("porting", request.porting_id, "unused")
+        if not porting:
+            raise unknown("porting", request.porting_id)
+        if porting.from_account:
+            raise against_rules("CANNOT_PORT", f"Porting {porting.porting_id} has been carried out already.")
         source, target = (
             check_open(self._accounts.find(caller, request.account)),
             check_open(self._accounts.by_code[porting.account]),

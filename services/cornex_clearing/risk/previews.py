@@ -18,7 +18,7 @@ from cornex_clearing.today import Today
 from cornex_core.commodities import RUB, CommodityContract, is_currency, parse_quantity
 from cornex_core.exact import check_count, decimal_text, money_text
 from cornex_core.futures import MAX_ORDER_QUANTITY, MAX_PRICE_TICKS
-from cornex_core.refusal import Refusal, invalid
+from cornex_core.refusal import Refusal, against_rules, invalid
 from cornex_core.side import Side
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory, Instrument
@@ -106,13 +106,16 @@ class Previews:
                 raise invalid("BAD_OPTION", message)
             check.account = self._accounts.find(caller, request.account).code
             return check
+        calendar = self._directory.schedule.calendar
+        if (settled_on := contract.dates(self._today(), calendar)[0]) < self._today():
+            raise against_rules("NOT_OPEN", f"{contract.code} traded until {settled_on}.")
         contract.check_options(side, request.secured, forwarding=False)
         trade_account = self._accounts.find_trade_account(caller, request.trade_account, request.account)
         check.account, check.trade_account = trade_account.account, trade_account.code
         if request.swap or request.rate:
             if side is not Side.BUY or not (request.swap and request.rate):
                 raise invalid("BAD_COMBINATION", "A Combined order is a purchase, with both a swap and its rate.")
-            swap, calendar = self._directory.cleared.contract(request.swap), self._directory.schedule.calendar
+            swap = self._directory.cleared.contract(request.swap)
             contract.check_financed_by(swap, calendar.on_or_after(self._today()), calendar)
             check.swap, check.swap_ticks = swap.code, _ticks(swap, request.rate)
         return check

@@ -36,8 +36,7 @@ class RiskRpcs(ClearingRpcs):
     async def list_net_obligations(
         self, caller: Caller, request: api.ListNetObligationsRequest
     ) -> api.ListNetObligationsResponse:
-        member = caller.scope(request.member)
-        return await self._read(lambda _: self._house.statements.net_obligations(member, request))
+        return await self._read(lambda _: self._house.statements.net_obligations(caller, request))
 
     async def get_single_limit(self, caller: Caller, request: api.GetSingleLimitRequest) -> api.SingleLimit:
         return await self._read(

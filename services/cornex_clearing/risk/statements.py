@@ -17,6 +17,7 @@ from cornex_clearing.registers import page_of
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import RUB, quantity_text
 from cornex_core.exact import money_text
+from cornex_runtime.access import Caller
 
 
 @dataclass
@@ -58,14 +59,14 @@ class Statements:
         )
 
     def net_obligations(
-        self, member: str, request: limits.ListNetObligationsRequest
+        self, caller: Caller, request: limits.ListNetObligationsRequest
     ) -> limits.ListNetObligationsResponse:
-        groups = [
-            (each.code, each.trade_accounts)
-            for each in (self._accounts.of(member) if member else self._accounts.in_order())
-        ]
-        if not member:
-            groups.insert(0, ("", [self._accounts.house]))
+        """The operator, asking for all, gets the clearing house's own too."""
+        member = caller.scope(request.member)
+        accounts = [self._accounts.find(caller, request.account)] if request.account else self._accounts.in_order()
+        groups = [(each.code, each.trade_accounts) for each in accounts if member in ("", each.member)]
+        if not (member or request.account):
+            groups.append(("", [self._accounts.house]))
         nets = {
             f"{net.account} {net.settlement_date} {net.trade_account} {net.asset}": net
             for account, trade_accounts in groups

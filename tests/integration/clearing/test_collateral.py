@@ -16,8 +16,8 @@ def test_a_bank_reference_is_never_credited_twice(stored_grain):
     firm, bank = grain.firm("A"), grain.market.login("bank", "bank").clearing
     first = bank.report_payment(reference="Pay 17/А", account="A", amount=Decimal(500))
     grain.market.restart()
-    assert grain.house.report_payment(reference=" pay17/а", account="A", amount=Decimal(500)) == first
-    with refused("REFERENCE_USED"):
+    assert grain.house.report_payment(reference=" pay17/а", account="A", amount="500.00", currency="RUB") == first
+    with refused("REFERENCE_USED", "another amount"):
         bank.report_payment(reference="Pay 17/А", account="A", amount=Decimal(501))
     grain.operator.registry.set_currency(code="EUR", rate=Decimal(90), haircut=Decimal("0.1"), accepted=False)
     for reason, arguments in (

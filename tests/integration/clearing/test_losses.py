@@ -86,6 +86,8 @@ def test_the_operator_can_extend_a_deadline_and_later_steps_follow(grain):
     ):
         with refused(reason):
             extend(step, to)
+    with refused("BAD_DEADLINE", "by 2027-03-02 23:54:00"):
+        extend("payment", "23:54:01")
     grain.market.restart()
     grain.at("03-02 15:49")
     assert long.defaults() == []

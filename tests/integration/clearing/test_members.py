@@ -167,9 +167,11 @@ def test_a_segregated_client_is_ported_with_all_that_it_has(stored_grain):
     # 500,000 + 72,000 + 660,000 + 60 t x 12,000 - 2,000 - 20,000
     assert (ported.single_limit, ported.positions[0].quantity, new.owed()) == (1_930_000, 2, [(4, -40, 660_000)])
     assert [each.from_account for each in new.clearing.list_portings()] == [None, None]
-    with refused("ACCOUNT_CLOSED"):
+    with refused("UNKNOWN_ACCOUNT"):
         old.buy(100, 1, contract=BRENT, account="SEG")
-    with refused("UNKNOWN_PORTING"):
+    with refused("ACCOUNT_CLOSED"):
+        grain.pay(1, account="SEG")
+    with refused("CANNOT_PORT", "already"):
         grain.house.port_client(porting_id=2, account="SEG")
     grain.at("03-04 17:00")
     grain.execute()

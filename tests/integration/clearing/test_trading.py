@@ -33,7 +33,7 @@ def test_a_forward_is_netted_and_delivered_against_payment(stored_grain):
     grain.execute()
     assert (mill.holds(), farm.holds(), mill.owed()) == ((70, 0), (30, 0), [])
     grain.take_out("MILL", 70)
-    with refused("UNKNOWN_INSTRUCTION"):
+    with refused("ALREADY_REPORTED"):
         grain.house.report_execution(instruction_id=1)
 
 
@@ -231,6 +231,7 @@ def test_the_single_limit_is_told_line_by_line_and_previews_change_nothing(grain
 def test_bad_reference_data_is_refused_with_its_cause(grain):
     registry = grain.operator.registry
     contract, terms = {"code": "X", "goods": WHEAT}, wheat_terms(commodity="BR")
+    northern = {"commodity": "WHEAT", "basis": "NORTH", "characteristics": "protein 12.5%"}
     for reason, call, arguments in (
         ("TERM_IS_FIXED", registry.set_clearing_terms, {"commodity": "WHEAT", "lot": 20}),
         ("MISSING_FIELD", registry.set_clearing_terms, {"commodity": "BR", "lot": 20}),
@@ -239,6 +240,8 @@ def test_bad_reference_data_is_refused_with_its_cause(grain):
         ("BAD_INTEREST_RATES", registry.set_clearing_terms, terms | {"interest_rates": [{"from_days": 3, "rate": 1}]}),
         ("NOT_CLEARED", registry.create_goods, {"code": "OIL-1", "commodity": "BR", "basis": "PORT"}),
         ("BAD_CODE", registry.create_goods, {"code": "USD", "commodity": "WHEAT", "basis": "PORT"}),
+        ("GOODS_EXISTS", registry.create_goods, northern | {"code": "TWIN"}),
+        ("COMMODITY_EXISTS", registry.create_goods, northern | {"code": "BR"}),
         ("CONTRACT_EXISTS", registry.create_commodity_contract, contract | {"code": BRENT, "settlement_days": 1}),
         ("BAD_DATES", registry.create_commodity_contract, contract),
         ("BAD_DATES", registry.create_commodity_contract, contract | {"settlement_date": day("03-08")}),

@@ -567,7 +567,7 @@ class ClearingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def RemitVat(self, request, context):
-        """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11).
+        """Orders the payment to the budget of VAT that buyers paid and sellers did not get, as when a seller is exempt (NCC 11.11).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -99,7 +99,7 @@ class ClearingServiceStub:
     ReturnContribution: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ReturnContributionRequest, _collateral_pb2.Payment]
     """Returns what a member has in the default fund or in stress collateral beyond its requirement."""
     RemitVat: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.RemitVatRequest, _collateral_pb2.Payment]
-    """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+    """Orders the payment to the budget of VAT that buyers paid and sellers did not get, as when a seller is exempt (NCC 11.11)."""
     RegisterSubAccount: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.RegisterSubAccountRequest, _collateral_pb2.SubAccount]
     """Tells the clearing house of a trading sub-account and its delivery sub-account (NCC 19.1)."""
     CloseSubAccount: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.CloseSubAccountRequest, _collateral_pb2.SubAccount]
@@ -231,7 +231,7 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     ReturnContribution: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ReturnContributionRequest, _collateral_pb2.Payment]  # type: ignore[assignment]
     """Returns what a member has in the default fund or in stress collateral beyond its requirement."""
     RemitVat: _aio.UnaryUnaryMultiCallable[_collateral_pb2.RemitVatRequest, _collateral_pb2.Payment]  # type: ignore[assignment]
-    """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+    """Orders the payment to the budget of VAT that buyers paid and sellers did not get, as when a seller is exempt (NCC 11.11)."""
     RegisterSubAccount: _aio.UnaryUnaryMultiCallable[_collateral_pb2.RegisterSubAccountRequest, _collateral_pb2.SubAccount]  # type: ignore[assignment]
     """Tells the clearing house of a trading sub-account and its delivery sub-account (NCC 19.1)."""
     CloseSubAccount: _aio.UnaryUnaryMultiCallable[_collateral_pb2.CloseSubAccountRequest, _collateral_pb2.SubAccount]  # type: ignore[assignment]
@@ -540,7 +540,7 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _collateral_pb2.RemitVatRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_collateral_pb2.Payment, _abc.Awaitable[_collateral_pb2.Payment]]:
-        """Orders the payment to the budget of VAT that exempt sellers did not get (NCC 11.11)."""
+        """Orders the payment to the budget of VAT that buyers paid and sellers did not get, as when a seller is exempt (NCC 11.11)."""
 
     @_abc_1.abstractmethod
     def RegisterSubAccount(

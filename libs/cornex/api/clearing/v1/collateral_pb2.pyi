@@ -694,7 +694,7 @@ class ReportPaymentRequest(_message.Message):
     currency: _builtins.str
     """RUB by default. Only collateral may be in another."""
     purpose: Global___PaymentPurpose.ValueType
-    """Collateral by default."""
+    """Collateral by default. VAT is only ever paid out."""
     member: _builtins.str
     """The member, for the default fund or stress collateral."""
     def __init__(
@@ -1030,7 +1030,7 @@ class ReturnContributionRequest(_message.Message):
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     purpose: Global___PaymentPurpose.ValueType
-    """The default fund or stress collateral."""
+    """Only default_fund or stress_collateral."""
     amount: _builtins.str
     """In roubles."""
     member: _builtins.str
@@ -1472,7 +1472,7 @@ class SeizeGoodsRequest(_message.Message):
     goods: _builtins.str
     """The goods' code."""
     quantity: _builtins.str
-    """In units."""
+    """In units, as the document has it, even if less is there."""
     suspend: _builtins.bool
     """Whether to suspend the Trade Account too, until the operator resumes it."""
     def __init__(

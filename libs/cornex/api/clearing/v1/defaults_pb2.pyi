@@ -680,7 +680,7 @@ class DecideOnDefaultRequest(_message.Message):
     account: _builtins.str
     """The settlement account."""
     kind: Global___DecisionKind.ValueType
-    """no_fault: today's forced swap is free (NCC 17.8). late_credit: a failed forced swap may be followed by another (17.4). no_contracts: no swap or closing trade is made today (16.16). acceleration: all contracts fall due today (17.9)."""
+    """force_majeure: the member's notice, given by other means. no_fault: today's forced swap is free (NCC 17.8). late_credit: a failed forced swap may be followed by another (17.4). no_contracts: no swap or closing trade is made today (16.16). acceleration: all contracts fall due today (17.9)."""
     reason: _builtins.str
     """Why, and for no_contracts how matters are to be settled."""
     def __init__(
