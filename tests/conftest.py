@@ -12,7 +12,7 @@ from cornex_runtime.database import migrate, open_engine
 from cornex_runtime.telemetry import configure_logging
 from tests.grain import Grain
 from tests.market import Market
-from tests.postgres import empty_databases, postgres_server
+from tests.postgres import postgres_server, rowless_databases
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -34,7 +34,7 @@ def postgres():
 
 @pytest.fixture
 def postgres_url(postgres):
-    return empty_databases(postgres)
+    return rowless_databases(postgres)
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

@@ -27,12 +27,27 @@ def postgres_server(fsync):
 
 
 def empty_databases(server):
-    """One for each service. Returns the URL, with {service} in it. Emptying one is far quicker than making it."""
+    """One for each service, with no tables. Returns the URL, with {service} in it."""
+    return _databases(server, "empty", lambda _: "DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+
+
+def rowless_databases(server):
+    """The same, but with the tables that an earlier test's exchange made, which saves migrating again."""
+
+    def deletions(connection):
+        tables = connection.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+        return "".join(f"DELETE FROM {name};" for (name,) in tables if not name.endswith("_version"))
+
+    return _databases(server, "test", deletions)
+
+
+def _databases(server, prefix, clearing_statements):
+    """Emptying one is far quicker than making it."""
     with psycopg.connect(server.get_uri(), autocommit=True) as admin:
-        admin.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname LIKE 'test%'")
+        admin.execute(f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname LIKE '{prefix}%'")
         existing = {name for (name,) in admin.execute("SELECT datname FROM pg_database")}
-        for name in (f"test_{service}" for service in SERVICES):
+        for name in (f"{prefix}_{service}" for service in SERVICES):
             admin.execute(f"ALTER DATABASE {name} RESET ALL" if name in existing else f"CREATE DATABASE {name}")
             with psycopg.connect(server.get_uri(name), autocommit=True) as connection:
-                connection.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
-    return server.get_uri("DATABASE").replace("DATABASE", "test_{service}")
+                connection.execute(clearing_statements(connection))
+    return server.get_uri("DATABASE").replace("DATABASE", f"{prefix}_{{service}}")

@@ -14,6 +14,13 @@ from cornex.catalogue import SERVICES
 from cornex_runtime import store as runtime_store
 from cornex_runtime.database import RUNTIME_MIGRATIONS, alembic_config, migrate, open_engine
 from cornex_runtime.settings import StartError
+from tests.postgres import empty_databases
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database_url(request):
+    """With no tables at all."""
+    return empty_databases(request.getfixturevalue("postgres")) if request.param == "postgres" else ""
 
 
 def migrated(url, service):

@@ -4,7 +4,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 from cornex import CornexError, models
-from cornex_cli.demos.story import DAY, Story
+from cornex_cli.demos.story import WEEK_BEFORE, Story
 
 
 class Defaults(Story):
@@ -14,7 +14,7 @@ class Defaults(Story):
         self._failed_payment()
 
     def _on(self, days_later: int, time_of_day: str, title: str) -> None:
-        self._scene(time_of_day, title, DAY + timedelta(days=days_later))
+        self._scene(time_of_day, title, WEEK_BEFORE.date() + timedelta(days=days_later))
 
     def _order(self, login: str, side: models.Side, contract: str, price: int, lots: int) -> None:
         try:

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from cornex import models
-from tests.grain import FUND, S0, S3, T0, T1, T2, T3, WHEAT, trade
-from tests.market import day, refused
+from tests.grain import FUND, S0, S3, T0, T1, T2, T3, WHEAT, Grain, trade
+from tests.market import day, moscow, refused
 
 
 def returns(firm):
@@ -168,11 +168,11 @@ def test_goods_that_an_obligation_or_an_instruction_needs_cannot_be_withdrawn(gr
     assert (lender.defaults(), lender.holds()) == ([], (100, -100))
 
 
-def test_each_charge_is_collected_on_its_day_and_a_shortfall_becomes_debt(grain):
+def test_each_charge_is_collected_on_its_day_and_a_shortfall_becomes_debt(new_market):
+    grain = Grain(new_market(start=moscow("03-29 12:00")))
     firm, gone = grain.firm("A", 10_000), grain.firm("GONE", 10_000)
     grain.account("A", "CLIENT", 100, kind="client")
     keeper = grain.market.login("keeper", "delivery_operator").clearing
-    grain.at("03-29 12:00")
 
     def levy(client, kind, amount, **whose):
         return client.levy_charge(reference=grain.reference(), kind=kind, amount=Decimal(amount), **whose)
@@ -193,6 +193,7 @@ def test_each_charge_is_collected_on_its_day_and_a_shortfall_becomes_debt(grain)
     assert firm.own().cash == 10_000
     grain.at("04-01 17:00")
     assert firm.own().cash == 8000
+    grain.market.assert_verifies()
 
 
 def forwarding(firm):

@@ -26,7 +26,7 @@ def two_defaults(market):
     return [list(each) for each in lists]
 
 
-def test_a_step_that_is_cut_short_runs_again_to_the_same_end(new_market, database_url, monkeypatch):
+def test_a_step_that_is_cut_short_runs_again_to_the_same_end(new_market, postgres_url, monkeypatch):
     expected = two_defaults(new_market())
     assert {default.kind for default in expected[0]} >= {"payment", "delivery"}
     save, cut_short = Timetable._save, set()
@@ -41,7 +41,7 @@ def test_a_step_that_is_cut_short_runs_again_to_the_same_end(new_market, databas
         save(self, tx, settlement_day)
 
     monkeypatch.setattr(Timetable, "_save", fail_once)
-    market = new_market(database_url=database_url)
+    market = new_market(database_url=postgres_url)
     assert two_defaults(market) == expected
     assert len(cut_short) == 12
     market.assert_verifies()
