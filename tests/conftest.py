@@ -97,6 +97,8 @@ def grain(quick_market):
 
 
 @pytest.fixture
-def stored_grain(market):
-    """On each database in turn."""
-    return Grain(market)
+def postgres_grain(new_market, postgres_url):
+    """Clearing's tests are shared out between the two databases, to keep the suite short."""
+    market = new_market(database_url=postgres_url)
+    yield Grain(market)
+    market.assert_verifies()

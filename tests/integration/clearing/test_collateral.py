@@ -11,8 +11,8 @@ def returns(firm):
     return [(each.status, each.returned) for each in firm.clearing.list_returns()]
 
 
-def test_a_bank_reference_is_never_credited_twice(stored_grain):
-    grain = stored_grain
+def test_a_bank_reference_is_never_credited_twice(postgres_grain):
+    grain = postgres_grain
     firm, bank = grain.firm("A"), grain.market.login("bank", "bank").clearing
     first = bank.report_payment(reference="Pay 17/А", account="A", amount=Decimal(500))
     grain.market.restart()
@@ -63,8 +63,8 @@ def test_a_return_that_cannot_go_now_is_tried_again_at_the_days_returns(grain):
         firm.clearing.request_return(amount=Decimal(1))
 
 
-def test_standing_instructions_return_the_net_claim_or_all_that_is_available(stored_grain):
-    grain = stored_grain
+def test_standing_instructions_return_the_net_claim_or_all_that_is_available(postgres_grain):
+    grain = postgres_grain
     mill, farm, dealer = grain.firm("MILL", 5_000_000), grain.firm("FARM", 1000, 100), grain.firm("DEALER", 0, 100)
     for seller in (farm, dealer):
         seller.clearing.set_standing_instruction(kind="net_claim")
@@ -91,8 +91,8 @@ def test_only_a_contribution_beyond_the_requirement_is_returned(grain):
     assert firm.standing().fund == FUND
 
 
-def test_the_delivery_operator_credits_states_and_withdraws_goods(stored_grain):
-    grain = stored_grain
+def test_the_delivery_operator_credits_states_and_withdraws_goods(postgres_grain):
+    grain = postgres_grain
     farm, mill = grain.firm("FARM"), grain.firm("MILL", 10**7, 10)
     keeper = grain.market.login("keeper", "delivery_operator").clearing
     lot = {"sub_account": "FARM", "goods": WHEAT, "quantity": Decimal("40.125")}
@@ -201,8 +201,8 @@ def forwarding(firm):
     return record.status, record.penalty
 
 
-def test_forwarded_goods_wait_five_settlement_days_for_their_fee(stored_grain):
-    grain = stored_grain
+def test_forwarded_goods_wait_five_settlement_days_for_their_fee(postgres_grain):
+    grain = postgres_grain
     farm = grain.firm("FARM", 0, 300)
     prompt, late, never = (
         grain.firm(code, cash) for code, cash in (("A", 1_750_000), ("B", 1_650_000), ("C", 1_749_999))

@@ -16,8 +16,8 @@ def short_sale(grain, tonnes=0):
     return short, buyer
 
 
-def test_a_sale_without_goods_is_fined_and_bought_in_at_the_books_prices(stored_grain):
-    grain = stored_grain
+def test_a_sale_without_goods_is_fined_and_bought_in_at_the_books_prices(postgres_grain):
+    grain = postgres_grain
     (short, buyer), other = short_sale(grain, tonnes=5), grain.firm("OTHER", tonnes=600)
     grain.at("03-02 10:00")
     (default,) = short.defaults()
@@ -74,8 +74,8 @@ def test_where_the_book_is_too_thin_the_operator_enters_the_balancing_trade(grai
         balance(15_500)
 
 
-def test_goods_that_never_come_are_made_up_to_the_buyer_in_money(stored_grain):
-    grain = stored_grain
+def test_goods_that_never_come_are_made_up_to_the_buyer_in_money(postgres_grain):
+    grain = postgres_grain
     short, buyer = short_sale(grain)
     grain.at("03-04 16:30")
     grain.price(15_400)

@@ -32,8 +32,8 @@ def test_foreign_currency_is_sold_first(grain):
     assert seller.own().cash == 1_650_000
 
 
-def test_what_is_still_missing_is_lent_by_a_three_day_swap(stored_grain):
-    grain = stored_grain
+def test_what_is_still_missing_is_lent_by_a_three_day_swap(postgres_grain):
+    grain = postgres_grain
     late, seller = purchase(grain)
     grain.at("16:01")
     for later_price in (15_300, 15_100):
@@ -59,8 +59,8 @@ def test_what_is_still_missing_is_lent_by_a_three_day_swap(stored_grain):
     assert grain.balance("house:own_funds") == Decimal("1849.20")
 
 
-def test_if_the_swap_fails_too_the_member_is_fined_and_its_goods_are_sold(stored_grain):
-    grain = stored_grain
+def test_if_the_swap_fails_too_the_member_is_fined_and_its_goods_are_sold(postgres_grain):
+    grain = postgres_grain
     (late, _), bidder = purchase(grain), grain.firm("BIDDER", 5_000_000)
     grain.at("03-04 15:00")
     bidder.buy(14_900, 4)
@@ -156,8 +156,8 @@ def test_the_operator_may_decide_that_no_contract_is_forced(grain):
     assert (late.own().cash, len(late.defaults())) == (0, 1)
 
 
-def test_all_contracts_of_a_member_about_to_be_suspended_can_be_made_due_today(stored_grain):
-    grain = stored_grain
+def test_all_contracts_of_a_member_about_to_be_suspended_can_be_made_due_today(postgres_grain):
+    grain = postgres_grain
     going, other = grain.firm("GOING", 1_000_000, 100), grain.firm("OTHER", 9_000_000, 300)
     trade(other, going, 10, T3)
     trade(going, other, 30, T5, price=15_100)

@@ -20,8 +20,8 @@ def underwater(grain):
     return long, other
 
 
-def test_a_margin_call_arises_in_the_morning_and_ends_once_the_limit_is_not_negative(stored_grain):
-    grain = stored_grain
+def test_a_margin_call_arises_in_the_morning_and_ends_once_the_limit_is_not_negative(postgres_grain):
+    grain = postgres_grain
     long, _ = underwater(grain)
     (call,) = long.clearing.list_margin_calls(open=True)
     assert (call.kind, call.amount, call.raised_at) == ("single_limit", 30_000, moscow("03-02 10:00"))
@@ -115,8 +115,8 @@ def test_futures_are_closed_out_in_the_book_and_by_a_balancing_trade(quick_marke
     assert (account.positions[0].quantity, account.single_limit, account.settlement_regime) == (5, 2500, False)
 
 
-def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(stored_grain):
-    grain = stored_grain
+def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(postgres_grain):
+    grain = postgres_grain
     bad, big, small = grain.firm("BAD", 100_000, 10), grain.firm("BIG"), grain.firm("SMALL")
     grain.house.update_clearing_member(member="BAD", insolvent=True, reason="Bankruptcy")
     grain.account("BAD", "BAD-2", 200_000, 20)

@@ -36,8 +36,8 @@ def test_admission_needs_a_trade_account_capital_and_for_category_b_a_contributi
     assert poorer.category == "c"
 
 
-def test_suspension_of_a_member_or_a_trade_account_stops_its_orders_but_not_its_settlement(stored_grain):
-    grain = stored_grain
+def test_suspension_of_a_member_or_a_trade_account_stops_its_orders_but_not_its_settlement(postgres_grain):
+    grain = postgres_grain
     firm, farm = grain.firm("A", 10**7), grain.firm("FARM", 0, 100)
     grain.account("A", "CLIENT", 10**6, kind="client")
     trade(firm, farm, 1, T0)
@@ -129,8 +129,8 @@ def test_a_trade_account_joins_accounts_of_one_type_and_closes_only_when_empty(g
     firm.buy(15_000, 1)
 
 
-def test_a_segregated_client_is_ported_with_all_that_it_has(stored_grain):
-    grain = stored_grain
+def test_a_segregated_client_is_ported_with_all_that_it_has(postgres_grain):
+    grain = postgres_grain
     old, new, mill = grain.firm("OLD"), grain.firm("NEW"), grain.firm("MILL", 10**7)
     grain.account("OLD", "SEG", 500_000, 100, kind="segregated", owner="FARM")
     grain.dollars("SEG", 1000)

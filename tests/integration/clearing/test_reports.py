@@ -29,8 +29,8 @@ def a_day(grain):
     return mill
 
 
-def test_each_report_is_issued_on_time_and_stays_as_it_was(stored_grain):
-    grain = stored_grain
+def test_each_report_is_issued_on_time_and_stays_as_it_was(postgres_grain):
+    grain = postgres_grain
     mill = a_day(grain)
     grain.execute()
     grain.market.restart()

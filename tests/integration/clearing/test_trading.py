@@ -7,8 +7,8 @@ from tests.grain import S0, S3, T0, T1, T2, T3, T5, WHEAT, trade, wheat_terms
 from tests.market import BRENT, day, refused
 
 
-def test_a_forward_is_netted_and_delivered_against_payment(stored_grain):
-    grain = stored_grain
+def test_a_forward_is_netted_and_delivered_against_payment(postgres_grain):
+    grain = postgres_grain
     grain.operator.fees.set_tariff(exchange_rate=Decimal("0.0001"), clearing_rate=Decimal("0.00005"))
     mill, farm = grain.firm("MILL", 3_000_000), grain.firm("FARM", 1000, 100)
     trade(mill, farm, 10, T2, price=15_100)
@@ -135,8 +135,8 @@ def test_a_swap_sells_at_the_settlement_price_and_buys_back_at_its_rate(grain):
     assert (farm.holds(), farm.own().cash, bank.own().cash) == ((100, 0), Decimal("745.10"), Decimal("2003254.90"))
 
 
-def test_a_combined_order_makes_both_contracts_or_neither(stored_grain):
-    grain = stored_grain
+def test_a_combined_order_makes_both_contracts_or_neither(postgres_grain):
+    grain = postgres_grain
     mill, farm, bank = grain.firm("MILL", 500_000, category="c"), grain.firm("FARM", 0, 100), grain.firm("BANK", 10**7)
 
     def combined(lots, **changes):
