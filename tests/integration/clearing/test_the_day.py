@@ -1,5 +1,6 @@
 """The settlement day through crashes and outages."""
 
+import asyncio
 from decimal import Decimal
 
 from cornex_clearing.day.timetable import Timetable
@@ -91,3 +92,19 @@ def test_closing_orders_that_reach_matching_late_do_not_trade(grain, monkeypatch
     assert len(short.owed()) == 1
     grain.at("03-02 10:40")
     assert measures(short.defaults()[0])[-2:] == ["closing_trade", "regime_lifted"]
+
+
+def test_an_order_that_was_overtaken_by_a_suspension_is_cancelled_when_clearing_hears_of_it(grain, monkeypatch):
+    firm = grain.firm("A", 10**6)
+    neighbours = grain.market.runtime("matching").peers.neighbours
+    check = neighbours["clearing", "CheckOrders"]
+
+    async def check_and_then_suspend(request):
+        verdicts = await check(request)
+        await asyncio.to_thread(grain.house.update_trade_account, trade_account="A", suspension_reason="A VAT gap")
+        return verdicts
+
+    monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), check_and_then_suspend)
+    assert firm.buy(15_000, 1).order.status == "open"
+    grain.market.settle()
+    assert list(firm.matching.list_orders()) == []
