@@ -190,7 +190,7 @@ obligations = Table(
     Column("made_at", Moment, nullable=False),
     Column("ended_at_number", BigInteger),
     Index("ix_obligations_due", "status", "settlement_date"),
-    Index("ix_obligations_trade_account", "trade_account", "status"),
+    Index("ix_obligations_trade_account", "trade_account", "status", "settlement_date"),
     Index("ix_obligations_member", "member", "obligation_id"),
 )
 

@@ -135,7 +135,9 @@ def upgrade() -> None:
     with op.batch_alter_table("obligations", schema=None) as batch_op:
         batch_op.create_index("ix_obligations_due", ["status", "settlement_date"], unique=False)
         batch_op.create_index("ix_obligations_member", ["member", "obligation_id"], unique=False)
-        batch_op.create_index("ix_obligations_trade_account", ["trade_account", "status"], unique=False)
+        batch_op.create_index(
+            "ix_obligations_trade_account", ["trade_account", "status", "settlement_date"], unique=False
+        )
 
     op.create_table(
         "outside_references",
