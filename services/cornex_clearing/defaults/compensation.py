@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_COMPENSATION
-from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_TERMINATION
+from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_FORCED_SWAP, ORIGIN_TERMINATION
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.deals import Deals
@@ -56,7 +57,9 @@ class Compensation:
     def purchases(self, tx: Transaction, goods: str) -> Purchases:
         due = COLUMNS.goods == goods, COLUMNS.settlement_date <= self._today(), COLUMNS.origin != ORIGIN_TERMINATION
         bought = COLUMNS.side == int(Side.BUY), COLUMNS.member != ""
-        return Purchases(goods, self._obligations.latest_first(tx, *due, *bought))
+        # The goods of a forced swap are with the clearing house, so no seller's failure should touch it.
+        in_turn = COLUMNS.origin != ORIGIN_FORCED_SWAP, COLUMNS.origin == ORIGIN_FORCED_SWAP
+        return Purchases(goods, chain(*(self._obligations.latest_first(tx, *due, *bought, each) for each in in_turn)))
 
     def pay(self, tx: Transaction, purchases: Purchases, quantity: int) -> Compensated:
         """First the buyers that need the goods for no later contract. Never one that passes them on today."""

@@ -185,3 +185,13 @@ def test_a_sale_that_was_made_due_early_and_fails_costs_no_other_buyer_its_goods
     grain.house.decide_on_default(account="GOING", kind="acceleration", reason="It is being wound up")
     grain.at("17:00")
     assert (mill.holds(), going.defaults()[0].quantity) == ((0, 100), 100)
+
+
+def test_another_members_failure_does_not_end_a_forced_swap(grain):
+    (late, _), short = purchase(grain, roubles=950_000), grain.firm("SHORT", 2_000_000)
+    trade(late, short, 10, T3)
+    grain.at("03-04 12:00")
+    grain.pay(1_000_000, account="LATE")
+    grain.at("03-04 17:00")
+    # The forward was at the settlement price, so it costs nothing. The swap's 50 t would have cost 50 x 30.82.
+    assert (short.defaults()[0].compensation, late.holds()) == (0, (0, 100))
