@@ -1,4 +1,6 @@
+import os
 import shutil
+import tempfile
 from importlib import import_module
 from pathlib import Path
 
@@ -17,6 +19,13 @@ from tests.postgres import postgres_server, rowless_databases
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 configure_logging("warning")
+
+
+def pytest_configure():
+    """No test cuts the machine's power, so their files are kept in memory if there is room."""
+    memory = "/dev/shm"
+    if "TMPDIR" not in os.environ and os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 4 * 2**30:
+        os.environ["TMPDIR"] = tempfile.tempdir = memory
 
 
 @pytest.fixture(autouse=True)

@@ -87,10 +87,11 @@ def refused(reason, mentioning=""):
 
 def eventually(probe, seconds=30):
     """Wait for what other processes or the real clock bring about. The bound only keeps a failure from hanging."""
-    give_up_at = time.monotonic() + seconds
+    give_up_at, pause = time.monotonic() + seconds, 0.02
     while not (result := probe()):
         assert time.monotonic() < give_up_at, "it never happened"
-        time.sleep(0.02)
+        time.sleep(pause)
+        pause = min(pause * 1.5, 0.25)  # A probe can cost more than what it waits for.
     return result
 
 

@@ -58,18 +58,17 @@ class Peers:
             metadata.append(("traceparent", traceparent))
         return metadata
 
-    async def sync(
-        self, services: Iterable[str], request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
-    ) -> list[ServiceStatus]:
-        """Ask services to catch up. One that does not answer is reported with that as its fault."""
+    async def sync(self, services: Iterable[str], request: SyncRequest) -> list[ServiceStatus]:
+        return await asyncio.gather(*(self.sync_one(service, request) for service in services))
 
-        async def sync_one(service: str) -> ServiceStatus:
-            try:
-                return await self.call(service, "Sync", request, ServiceStatus, timeout)
-            except Refusal as refusal:
-                return ServiceStatus(service=service, faults=[refusal.message])
-
-        return await asyncio.gather(*map(sync_one, services))
+    async def sync_one(
+        self, service: str, request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> ServiceStatus:
+        """Ask a service to catch up. One that does not answer is reported with that as its fault."""
+        try:
+            return await self.call(service, "Sync", request, ServiceStatus, timeout)
+        except Refusal as refusal:
+            return ServiceStatus(service=service, faults=[refusal.message])
 
     def _stub(self, service: str, method: str) -> Any:
         if (service, method) not in self._stubs:

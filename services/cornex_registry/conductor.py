@@ -1,9 +1,10 @@
 """Brings all services level with each other, and moves the simulated clock for them all."""
 
 import asyncio
+from collections.abc import Collection
 from datetime import datetime
 
-from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
+from cornex.api.common.v1.common_pb2 import SyncRequest
 from cornex.api.registry.v1.registry_pb2 import ExchangeStatus
 from cornex.catalogue import SERVICES
 from cornex_core.refusal import unavailable
@@ -21,34 +22,39 @@ class Conductor:
         self._peers = peers
         self._advancing = asyncio.Lock()
 
-    async def settle(self, at: datetime | None = None) -> ExchangeStatus:
-        request = SyncRequest(time=timestamp(at) if at else None)
+    async def settle(self, at: datetime | None = None, moving: Collection[str] = SERVICES) -> ExchangeStatus:
+        """First the `moving` services go to the time `at`."""
+        timed, request = SyncRequest(time=timestamp(at) if at else None), SyncRequest()
         for _ in range(_MAX_ROUNDS):
-            statuses = await self._peers.sync(SERVICES, request, _SYNC_TIMEOUT_SECONDS)
+            syncs = [
+                self._peers.sync_one(each, timed if each in moving else request, _SYNC_TIMEOUT_SECONDS)
+                for each in SERVICES
+            ]
+            statuses = await asyncio.gather(*syncs)
             if any(status.faults for status in statuses):
                 break
             heads = {status.service: status.head for status in statuses}
             if all(cursor == heads[source] for status in statuses for source, cursor in status.cursors.items()):
                 return ExchangeStatus(settled=True, services=statuses)
-            request = SyncRequest(positions=heads)
+            request, moving = SyncRequest(positions=heads), ()
         return ExchangeStatus(services=statuses)
 
     async def advance(self, to: datetime) -> None:
-        """Stop at each timer of any service, so that what one sets off reaches the others before time goes on."""
-        async with self._advancing:
-            timers = _timers(await self._settle_or_refuse(None))
-            while True:
-                step = min([*timers, to])
-                timers = _timers(await self._settle_or_refuse(step))
-                if step == to and all(due_at > to for due_at in timers):
-                    return
+        """Stop at each timer of any service, so that what one sets off reaches the others before time goes on.
 
-    async def _settle_or_refuse(self, at: datetime | None) -> list[ServiceStatus]:
-        statuses = list((await self.settle(at)).services)
+        On the way only the services with a timer due are moved. The others take the time from the events that they get.
+        """
+        async with self._advancing:
+            timers = await self._timers_after(None, ())
+            while (step := min([*timers.values(), to])) < to:
+                due = [service for service, due_at in timers.items() if due_at <= step]
+                timers = await self._timers_after(step, ["registry", *due])
+            timers = await self._timers_after(to, SERVICES)
+            while any(due_at <= to for due_at in timers.values()):
+                timers = await self._timers_after(to, SERVICES)
+
+    async def _timers_after(self, at: datetime | None, moving: Collection[str]) -> dict[str, datetime]:
+        statuses = (await self.settle(at, moving)).services
         if faults := [fault for status in statuses for fault in status.faults]:
             raise unavailable("SERVICE_FAULT", f"The clock cannot move on: {faults[0]}")
-        return statuses
-
-
-def _timers(statuses: list[ServiceStatus]) -> list[datetime]:
-    return [moment(status.next_timer) for status in statuses if status.HasField("next_timer")]
+        return {status.service: moment(status.next_timer) for status in statuses if status.HasField("next_timer")}

@@ -1,10 +1,12 @@
 """Each service in its own process, and kill -9 in the middle of an order flow."""
 
+import math
 import os
 import random
 import shutil
 import signal
 import threading
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
@@ -18,6 +20,8 @@ from tests.market import eventually, refused
 
 BRENT = "BR-6.27"
 MOST_REQUESTS = 20_000
+# Orders flow fast through a kill, and then slowly, to leave the processor to the process that is starting.
+BUSY_SECONDS = 0.3
 PROCESSES = "--processes", "--clock", "simulated"
 
 
@@ -28,6 +32,7 @@ class Flow:
         self.client, self._streamed = client, streamed
         self.acknowledged, self.sent = [], 0
         self.stop = threading.Event()
+        self.busy_until = math.inf
         self._choose = random.Random(streamed)
 
     def _order(self):
@@ -41,8 +46,11 @@ class Flow:
             "reference": str(self.sent),
         }
 
+    def _pause(self):
+        return 0.03 if time.monotonic() < self.busy_until else 0.3
+
     def run(self):
-        turns = takewhile(lambda _: not self.stop.wait(0.03), range(MOST_REQUESTS))
+        turns = takewhile(lambda _: not self.stop.wait(self._pause()), range(MOST_REQUESTS))
         if not self._streamed:
             for _ in turns:
                 self.acknowledged.append(self.client.matching.place_order(**self._order()))
@@ -86,11 +94,15 @@ def orders_flowing(up):
             running = [threads.submit(flow.run) for flow in flows]
 
             def more_orders():
+                for flow in flows:
+                    flow.busy_until = math.inf
                 for flow, run in zip(flows, running, strict=True):
                     target = len(flow.acknowledged) + 8
                     eventually(
                         lambda f=flow, r=run, t=target: len(f.acknowledged) >= t or (r.done() and r.result()), 120
                     )
+                for flow in flows:
+                    flow.busy_until = time.monotonic() + BUSY_SECONDS
 
             try:
                 more_orders()
