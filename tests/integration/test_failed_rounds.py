@@ -5,7 +5,7 @@ import pytest
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, OrderCheck
 from cornex.api.common.v1.common_pb2 import SIDE_BUY
 from cornex_cli.launcher.background import run_in_background
-from tests.market import BRENT, place, refused
+from tests.market import BRENT, eventually, place, refused
 
 
 def test_after_a_failed_commit_the_book_is_reloaded_and_its_reservation_released(market, monkeypatch):
@@ -32,7 +32,7 @@ def test_a_reservation_is_durable_and_ends_when_matching_restarts_without_using_
         run_in_background(market.runtime("clearing").writer.run(lambda _: 1 / 0))  # Memory is loaded again.
     assert a.clearing.get_account().single_limit == 0
     market.restart()
-    assert a.clearing.get_account().single_limit == 10_000
+    eventually(lambda: a.clearing.get_account().single_limit == 10_000)  # Matching says so just after it has started.
 
 
 def test_a_batch_cut_short_between_two_rounds_goes_on_from_there_when_it_is_sent_again(market, monkeypatch):
