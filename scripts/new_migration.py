@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from alembic import command
-from sqlalchemy import create_engine
+from sqlalchemy import create_engine, inspect
 
-from cornex_runtime.database import Kopecks, Moment, alembic_config
+from cornex_runtime.database import RUNTIME_MIGRATIONS, Kopecks, Moment, alembic_config
 
 
 def render_item(kind: str, item: Any, _: Any) -> str | bool:
@@ -28,9 +28,16 @@ def main(package: str, message: str) -> None:
     versions.mkdir(exist_ok=True)
     revision = f"{package.removeprefix('cornex_')}_{len(list(versions.glob('*.py'))) + 1:03}"
     with create_engine("sqlite://").begin() as connection:
+        if versions != RUNTIME_MIGRATIONS:  # A service's migration may touch the runtime's rows.
+            command.upgrade(alembic_config(connection, RUNTIME_MIGRATIONS), "head")
+        others = set(inspect(connection).get_table_names())
         config = alembic_config(connection, versions)
         command.upgrade(config, "head")
-        config.attributes["autogenerate"] = {"target_metadata": store.metadata, "render_item": render_item}
+        config.attributes["autogenerate"] = {
+            "target_metadata": store.metadata,
+            "render_item": render_item,
+            "include_name": lambda name, kind, _: kind != "table" or name not in others,
+        }
         command.revision(config, message, autogenerate=True, rev_id=revision)
     path = next(versions.glob(f"{revision}_*.py"))
     path.write_text(re.sub(r" *# ###.*\n", "", path.read_text()))

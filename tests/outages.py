@@ -29,6 +29,24 @@ def cut_off(monkeypatch, service, source):
         yield
 
 
+def stop_alone(exchange, service):
+    """Stop one service of an exchange that runs in one process. Restarting the exchange brings it back."""
+
+    async def unreachable(_):
+        raise unavailable("TEST", "It has been stopped.")
+
+    async def stop():
+        stopped.ready = False
+        for runtime in exchange.host.runtimes.values():
+            neighbours = runtime.peers.neighbours
+            neighbours |= {place: unreachable for place in neighbours if place[0] == service}
+        await stopped.leave()
+        await stopped.close()
+
+    stopped = exchange.host.runtimes[service]
+    run_in_background(stop())
+
+
 def move_alone(market, service, when):
     """Move one service's simulated clock without waiting for the others."""
     run_in_background(market.runtime(service).writer.run(lambda tx: tx.move_clock(moscow(when))))

@@ -101,19 +101,28 @@ def serve(
 @app.command()
 def demo(
     name: Annotated[
-        Literal["trading-day", "joint-auction", "default"], typer.Argument(help="The story to play.")
+        Literal["trading-day", "joint-auction", "default", "market-maker"], typer.Argument(help="The story to play.")
     ] = "trading-day",
+    output: Annotated[Path, typer.Option(file_okay=False, help="The folder for a story's invoices.")] = Path(
+        "cornex-demo"
+    ),
 ) -> None:
     """Play a story on a throw-away exchange. It is printed, and the result is verified."""
     from cornex_cli.demos.default import Defaults
     from cornex_cli.demos.joint_auction import JointAuction
+    from cornex_cli.demos.market_maker import MarketMaker
     from cornex_cli.demos.story import Story, play
     from cornex_cli.demos.trading_day import TradingDay
     from cornex_runtime.telemetry import configure_logging
 
     configure_logging("error")
-    stories: dict[str, type[Story]] = {"trading-day": TradingDay, "joint-auction": JointAuction, "default": Defaults}
-    raise typer.Exit(0 if play(stories[name]) else 1)
+    stories: dict[str, type[Story]] = {
+        "trading-day": TradingDay,
+        "joint-auction": JointAuction,
+        "default": Defaults,
+        "market-maker": MarketMaker,
+    }
+    raise typer.Exit(0 if play(stories[name], output) else 1)
 
 
 @app.command("verify")

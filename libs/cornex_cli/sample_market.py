@@ -72,13 +72,9 @@ async def load_sample_market(
         await _admit_firms(operator, passwords)
         await _list_wheat(operator)
         await _admit_to_clearing(operator, contribution)
+        await operator.settlement.set_price_source(request_id="sample source", contract="WHEAT-T3")
         await operator.marketmakers.create_maker_agreement(
-            request_id="sample maker",
-            member="MAKER",
-            quanta=[models.Quantum(start="07:00", end="10:00")],
-            obligations=[
-                models.Obligation(contract=brent, spread_rate=Decimal("0.002"), spread_floor=Decimal("0.03"), size=800)
-            ],
+            request_id="sample programme", member="MAKER", programme="PROGRAM-1"
         )
     async with connect("maker") as maker:
         if (await maker.matching.get_book(contract=brent)).open:

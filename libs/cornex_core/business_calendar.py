@@ -37,6 +37,9 @@ class BusinessCalendar:
     def on_or_after(self, day: date) -> date:
         return day if self.is_business_day(day) else self.shift(day, 1)
 
+    def on_or_before(self, day: date) -> date:
+        return day if self.is_business_day(day) else self.shift(day, -1)
+
     def first_days_off(self, year: int, count: int) -> list[date]:
         """The year's first `count` days off in a row, if it has any."""
         run: list[date] = []

@@ -110,6 +110,9 @@ class CommodityContract:
         first = calendar.on_or_after(self.settlement_date or calendar.shift(day, self.settlement_days))
         return (first, calendar.shift(first, self.swap_days)) if self.is_swap else (first,)
 
+    def trades_on(self, day: date, calendar: BusinessCalendar) -> bool:
+        return not self.settlement_date or day <= calendar.on_or_after(self.settlement_date)
+
     def price_limits(self, terms: CommodityTerms, settlement_price: int) -> tuple[int, int]:
         return terms.rate_limits() if self.is_swap else terms.price_limits(settlement_price)
 

@@ -1,12 +1,14 @@
 """The terms of a futures contract, and what it is worth."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
 from cornex_core.exact import KOPECKS_PER_ROUBLE, divide_rounded, rounded
 from cornex_core.price_grid import PriceGrid
+from cornex_core.refusal import invalid
 
 MAX_ORDER_QUANTITY = 1_000_000
 MAX_PRICE_TICKS = 10**12
@@ -16,7 +18,7 @@ _POINT_VALUE_SCALE = 10**5
 
 @dataclass(frozen=True)
 class FuturesContract:
-    """Prices are in ticks."""
+    """Prices are in ticks. The tick value is in roubles, or else in `tick_currency`, which is worth `rate` of them."""
 
     code: str
     grid: PriceGrid
@@ -29,10 +31,20 @@ class FuturesContract:
     expiry: date
     deviation_index: Fraction | None = None
     negative_prices: bool = False
+    underlying: str = ""
+    tick_currency: str = ""
+    rate: Fraction = Fraction(1)
+    risk_floor: int = 0
+    priced_by_operator: bool = False
+
+    def at_rate(self, rate: str | None) -> "FuturesContract":
+        """For values only: the bounds on prices stay those of the listing."""
+        return replace(self, rate=Fraction(rate)) if rate else self
 
     @cached_property
     def kopecks_per_tick(self) -> Fraction:
-        point_value = Fraction(rounded(self.tick_value / self.grid.tick * _POINT_VALUE_SCALE), _POINT_VALUE_SCALE)
+        exact = self.tick_value * self.rate / self.grid.tick
+        point_value = Fraction(rounded(exact * _POINT_VALUE_SCALE), _POINT_VALUE_SCALE)
         return point_value * self.grid.tick * KOPECKS_PER_ROUBLE
 
     def value_kopecks(self, price: int) -> int:
@@ -49,10 +61,29 @@ class FuturesContract:
     def min_price(self) -> int:
         return -self.max_price if self.negative_prices else 1
 
+    def risk_price(self, settlement_price: int) -> int:
+        """|SP|, but at least the floor, so that ranges and risks do not vanish as a price passes through zero."""
+        return max(abs(settlement_price), self.risk_floor)
+
+    def within_bounds(self, price: int) -> int:
+        return max(self.min_price, min(price, self.max_price))
+
+    def check_bounds(self, price: int, name: str) -> int:
+        if price != self.within_bounds(price):
+            given, lowest, highest = map(self.grid.text, (price, self.min_price, self.max_price))
+            raise invalid("OUT_OF_BOUNDS", f"The {name} is {given}; it must be from {lowest} to {highest}.")
+        return price
+
     def price_limits(self, settlement_price: int) -> tuple[int, int]:
         """The lowest and highest price of a new order: SP +/- range x |SP|."""
-        width = int(self.price_range * abs(settlement_price))
+        width = int(self.price_range * self.risk_price(settlement_price))
         return max(settlement_price - width, self.min_price), min(settlement_price + width, self.max_price)
 
     def trades_on(self, trading_day: date) -> bool:
         return self.first_trading_day <= trading_day <= self.expiry
+
+
+def by_expiry(contracts: Iterable[FuturesContract], underlying: str) -> list[FuturesContract]:
+    """A commodity's contract months, the nearest first."""
+    months = (each for each in contracts if each.underlying == underlying)
+    return sorted(months, key=lambda each: (each.expiry, each.code))

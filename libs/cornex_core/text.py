@@ -38,6 +38,11 @@ def required(text: str, name: str) -> str:
     return text
 
 
+def plain_reference(text: str) -> str:
+    """An outside reference is the same whatever its spaces and letter case."""
+    return "".join(required(text, "reference").split()).casefold()
+
+
 def parse_date(text: str, name: str) -> date:
     try:
         day = date.fromisoformat(text)

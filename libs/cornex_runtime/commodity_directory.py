@@ -72,7 +72,9 @@ class CommodityDirectory:
         return self.currencies[code]
 
     def vat_rate(self, goods: str, day: date) -> Fraction:
-        vat_class = self.goods_terms(goods).vat_class
+        return self.class_rate(self.goods_terms(goods).vat_class, day)
+
+    def class_rate(self, vat_class: int, day: date) -> Fraction:
         return next(rate for kind, since, rate in self._latest_vat_first if kind == vat_class and since <= day)
 
     def _set_vat_rates(self, rates: dict[str, api.VatRate]) -> None:

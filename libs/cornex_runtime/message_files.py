@@ -6,16 +6,17 @@ from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from cornex.api.auctions.v1.registers_pb2 import FILE_FORMAT_CSV, File, FileFormat
+from cornex.api.auctions.v1.registers_pb2 import FILE_FORMAT_CSV, FILE_FORMAT_XLSX, File, FileFormat
 from cornex.catalogue import field_form
 from cornex_core.refusal import invalid
 from cornex_runtime.spreadsheets import CSV_TYPE, XLSX_TYPE, Cell, to_csv, to_xlsx
 from cornex_runtime.wire import enum_words, moment
 
 
-def check_format(form: FileFormat.ValueType) -> None:
-    if form not in FileFormat.values():
-        raise invalid("BAD_FORMAT", "The format must be xlsx or csv.")
+def check_format(form: FileFormat.ValueType, offered: Sequence[int] = (FILE_FORMAT_XLSX, FILE_FORMAT_CSV)) -> None:
+    if form and form not in offered:
+        names = " or ".join(enum_words(FileFormat.DESCRIPTOR, each) for each in offered)
+        raise invalid("BAD_FORMAT", f"The format must be {names}.")
 
 
 def cell_of(row: Any, name: str, zone: ZoneInfo) -> Cell:

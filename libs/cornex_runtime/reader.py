@@ -89,11 +89,18 @@ class Reader:
     ) -> tuple[list[M], str]:
         """One page of a table that holds a message in its `record` column, in order of its key's last column."""
         key = list(table.primary_key)[-1]
-        rows, token = await self.page(select(key, table.c.record).where(*conditions), key, request)
+        rows, token = await self.page_of_records(select(key, table.c.record).where(*conditions), key, request)
+        return [kind.FromString(row.record) for row in rows], token
+
+    async def page_of_records(
+        self, query: Select[Any], key: ColumnElement[Any], request: PageRequest
+    ) -> tuple[Sequence[Row[Any]], str]:
+        """A page of rows that have a `record`, and no more of them than fit one answer."""
+        rows, token = await self.page(query, key, request)
         fitting = max(1, bisect_right(list(accumulate(len(row.record) for row in rows)), MAX_PAGE_BYTES))
         if fitting < len(rows):
-            rows, token = cut_page(rows, fitting, lambda row: row[0])
-        return [kind.FromString(row.record) for row in rows], token
+            rows, token = cut_page(rows, fitting, lambda row: row._mapping[key])
+        return rows, token
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)

@@ -92,6 +92,7 @@ class Venue(BaseModel, extra="forbid"):
     subscription_fee: Roubles = Decimal(300)
     fixed_fee: Roubles = Decimal(300)
     fine: Roubles = Decimal(3000)
+    invoice_business_days: PositiveInt = 10
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

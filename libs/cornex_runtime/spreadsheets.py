@@ -36,15 +36,21 @@ def _csv_text(cell: Cell) -> str:
     return "" if cell is None else format(cell, "f") if isinstance(cell, Decimal) else str(cell)
 
 
-def to_xlsx(title: str, made_at: datetime, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
-    """`made_at` is in UTC. The same arguments give the same bytes."""
+def to_xlsx(
+    title: str,
+    made_at: datetime,
+    headers: Sequence[str],
+    rows: Sequence[Sequence[Cell]],
+    heading: Sequence[Sequence[Cell]] = (),
+) -> bytes:
+    """`made_at` is in UTC, and the `heading` rows stand above the table. The same arguments give the same bytes."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "remove_timezone": True}) as book:
         book.set_properties({"title": title, "created": made_at.replace(tzinfo=None)})
         sheet = book.add_worksheet()
         style = cache(lambda pattern: book.add_format({"num_format": pattern}))
-        sheet.write_row(0, 0, headers, book.add_format({"bold": True}))
-        for line, row in enumerate(rows, 1):
+        sheet.write_row(len(heading), 0, headers, book.add_format({"bold": True}))
+        for line, row in enumerate([*heading, (), *rows]):
             for column, cell in enumerate(row):
                 if isinstance(cell, date):
                     pattern = "yyyy-mm-dd hh:mm:ss.000" if isinstance(cell, datetime) else "yyyy-mm-dd"
@@ -53,7 +59,8 @@ def to_xlsx(title: str, made_at: datetime, headers: Sequence[str], rows: Sequenc
                     sheet.write_number(line, column, float(cell), style(_number_pattern(cell)))
                 elif cell is not None:
                     sheet.write_string(line, column, cell if isinstance(cell, str) else _csv_text(cell))
-        sheet.freeze_panes(1, 0)
+        if not heading:
+            sheet.freeze_panes(1, 0)
         sheet.autofit(_MAX_COLUMN_PIXELS)
         for column in {column for row in rows for column, cell in enumerate(row) if isinstance(cell, datetime)}:
             sheet.set_column(column, column, 24)

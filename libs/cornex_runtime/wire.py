@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from cornex.api.common.v1 import common_pb2
-from cornex.api.registry.v1.registry_pb2 import Contract
+from cornex.api.registry.v1.registry_pb2 import PRICE_METHOD_OPERATOR, Contract
 from cornex.codec import enum_numbers
 from cornex_core.futures import FuturesContract
 from cornex_core.price_grid import PriceGrid
@@ -80,6 +80,11 @@ def futures_contract(contract: Contract) -> FuturesContract:
         expiry=date.fromisoformat(contract.expiry),
         deviation_index=Fraction(contract.deviation_index) if contract.deviation_index else None,
         negative_prices=contract.negative_prices,
+        underlying=contract.underlying,
+        tick_currency=contract.tick_currency,
+        rate=Fraction(contract.listing_rate or 1),
+        risk_floor=grid.ticks(contract.risk_floor or "0"),
+        priced_by_operator=contract.price_method == PRICE_METHOD_OPERATOR,
     )
 
 

@@ -1,3 +1,4 @@
+from cornex.api.auctions.v1.events_pb2 import AuctionMonthEnded
 from cornex.api.fees.v1.events_pb2 import AuctionFeesFixed
 from cornex.api.matching.v1 import events_pb2 as matching
 from cornex.api.registry.v1 import events_pb2 as registry
@@ -63,6 +64,7 @@ def _wire_results(runtime: Runtime, service: Service) -> None:
     service.on(matching.AgreementMade, await_delivery)
     service.on(matching.MiniSessionChanged, extracts.mini_session_changed)
     service.on(AuctionFeesFixed, registers.fees_fixed)
+    service.on(registry.MonthEnded, lambda tx, event, _: tx.emit(AuctionMonthEnded(month=event.month)))
     if settings.smtp:
         service.tasks.append(Mailer(runtime, files, settings.smtp).serve)
     service.rpcs.append(ResultRpcs(runtime, extracts, OrderReports(directory, extracts), files, annulments))

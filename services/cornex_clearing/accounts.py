@@ -118,7 +118,7 @@ class Accounts:
         account = Account(request.code, member, owner, kind, is_main, request.vat_exempt)
         self._add(account)
         self.save(tx, account)
-        tx.emit(AccountOpened(account=account.code, member=account.member, owner=account.owner))
+        tx.emit(AccountOpened(account=account.code, member=account.member, owner=account.owner, main=is_main))
         return account
 
     def set_vat_exemption(self, tx: Transaction, caller: Caller, request: SetVatExemptionRequest) -> Account:

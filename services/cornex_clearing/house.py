@@ -75,7 +75,7 @@ class ClearingHouse:
         self.seizures = Seizures(directory, today, accounts, stock)
         self.timetable = Timetable(directory, venue, today, accounts)
         self.margin_calls = MarginCalls(accounts, members, valuation)
-        self.pool = Pool(today, accounts, ledger, obligations)
+        self.pool = Pool(directory, today, accounts, ledger, obligations)
         defaults = self.defaults = Defaults(rules, today, accounts, self.charges)
         self.decisions = Decisions(rules, today, accounts, members, self.charges)
         self.acceleration = Acceleration(today, accounts, deals, obligations, valuation, members, self.forwardings)

@@ -1,9 +1,11 @@
-"""Positions, and the variation margin paid on them at each clearing."""
+"""Positions, and the variation margin paid on them at each clearing and at expiry."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_VARIATION_MARGIN, VariationMargin
-from cornex.api.settlement.v1.events_pb2 import PricesFixed
+from cornex.api.common.v1.common_pb2 import PERIOD_FINAL, PERIOD_INTERIM, Period
+from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import Account, Asset, Stake
@@ -12,7 +14,7 @@ from cornex_core.exact import money_text
 from cornex_core.side import Side
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import PERIODS
+from cornex_runtime.wire import enum_words, timestamp
 
 
 class Positions:
@@ -22,69 +24,92 @@ class Positions:
         self._ledger = ledger
 
     def load(self, tx: Transaction) -> None:
-        rows = tx.rows(store.settlement_prices.select())
-        self._assets = {row.contract: Asset(self._directory.contracts[row.contract], row.price) for row in rows}
+        self._assets = {
+            row.contract: Asset(self._directory.contracts[row.contract].at_rate(row.rate), row.price)
+            for row in tx.rows(store.settlement_prices.select())
+        }
         for row in tx.rows(store.positions.select()):
             stake = self.stake(row.account, row.contract)
             stake.position, stake.mark = row.quantity, row.mark
+        for row in tx.rows(store.position_bases.select()):
+            self.stake(row.account, row.contract).bases[row.price] = row.quantity
 
     def stake(self, account: str, contract: str) -> Stake:
         return self._accounts.by_code[account].stake(self._asset(contract))
 
     def price_limits(self, contract: str) -> tuple[int, int]:
-        asset = self._asset(contract)
-        return asset.contract.price_limits(asset.price)
+        return self._directory.contracts[contract].price_limits(self._asset(contract).price)
+
+    def open_interest(self, contract: str) -> int:
+        stakes = (account.stakes.get(contract) for account in self._accounts.by_code.values())
+        return sum(max(0, stake.position) for stake in stakes if stake)
 
     def trade(self, tx: Transaction, contract: str, price: str, quantity: int, buyer: str, seller: str) -> None:
+        ticks = self._asset(contract).contract.grid.ticks(price)
         for side, account in ((Side.BUY, buyer), (Side.SELL, seller)):
             stake = self.stake(account, contract)
-            stake.trade(side, stake.asset.contract.grid.ticks(price), quantity)
-            _save(tx, account, stake)
+            stake.trade(side, ticks, quantity)
+            _save(tx, account, stake, [ticks] if stake.bases else ())
 
     def move_all(self, tx: Transaction, source: Account, target: Account) -> None:
         for contract, old in sorted(source.stakes.items()):
-            new = self.stake(target.code, contract)
+            new, prices = self.stake(target.code, contract), list(old.bases)
             new.position, new.mark = new.position + old.position, new.mark + old.mark
-            old.position = old.mark = 0
-            _save(tx, source.code, old)
-            _save(tx, target.code, new)
+            new.bases |= {price: new.bases.get(price, 0) + held for price, held in old.bases.items()}
+            old.position, old.mark, old.bases = 0, 0, {}
+            _save(tx, source.code, old, prices)
+            _save(tx, target.code, new, prices)
 
-    def pay_variation_margin(self, tx: Transaction, event: PricesFixed) -> None:
-        new_prices = {
-            each.contract: self._asset(each.contract).contract.grid.ticks(each.price) for each in event.prices
-        }
-        for _, account in sorted(self._accounts.by_code.items()):
+    def apply(self, tx: Transaction, prices: Sequence[SettlementPrice]) -> None:
+        """An interim price only moves the marks. Any other pays them, and a final one also ends the positions."""
+        by_contract = {each.contract: each for each in prices}
+        old_values = {each.contract: self._set_price(tx, each) for each in prices}
+        for account, stake, price in self._stakes_in(by_contract):
+            stake.revalue(old_values[price.contract])
+            old_bases = list(stake.bases)
+            if price.period != PERIOD_INTERIM:
+                self._pay(tx, account, stake, price)
+            if price.period == PERIOD_FINAL:
+                stake.position, stake.bases = 0, {}
+            _save(tx, account.code, stake, [*old_bases, *stake.bases])
+
+    def _stakes_in(self, prices: dict[str, SettlementPrice]) -> Iterator[tuple[Account, Stake, SettlementPrice]]:
+        for account in self._accounts.in_order():
             for contract, stake in sorted(account.stakes.items()):
-                if contract in new_prices and (stake.position or stake.mark):
-                    self._pay(tx, event, account, stake, new_prices[contract])
-        for contract, price in new_prices.items():
-            self._asset(contract).set_price(price)
-            tx.put(store.settlement_prices, contract=contract, price=price)
+                if contract in prices and (stake.position or stake.mark or stake.bases):
+                    yield account, stake, prices[contract]
 
-    def _pay(self, tx: Transaction, event: PricesFixed, account: Account, stake: Stake, price: int) -> None:
-        contract = stake.asset.contract
-        amount = stake.take_variation_margin(price)
-        _save(tx, account.code, stake)
-        if amount:
-            why = f"{contract.code} {event.trading_day} {PERIODS[event.period].value}"
-            self._ledger.post(
-                tx, ENTRY_KIND_VARIATION_MARGIN, account, VARIATION_MARGIN, collateral(account), amount, why
-            )
+    def _set_price(self, tx: Transaction, price: SettlementPrice) -> int:
+        """Returns what the contract was worth before."""
+        asset = self._asset(price.contract)
+        old_value, asset.contract = asset.value, asset.contract.at_rate(price.rate)
+        asset.set_price(asset.contract.grid.ticks(price.price))
+        tx.put(store.settlement_prices, contract=price.contract, price=asset.price, rate=price.rate or None)
+        return old_value
+
+    def _pay(self, tx: Transaction, account: Account, stake: Stake, price: SettlementPrice) -> None:
+        amount = stake.take_variation_margin()
+        if not (amount or stake.position):
+            return
+        why = f"{price.contract} {price.trading_day} {enum_words(Period.DESCRIPTOR, price.period)}"
+        self._ledger.post(tx, ENTRY_KIND_VARIATION_MARGIN, account, VARIATION_MARGIN, collateral(account), amount, why)
         margin = VariationMargin(
             account=account.code,
-            contract=contract.code,
-            trading_day=event.trading_day,
-            period=event.period,
+            contract=price.contract,
+            trading_day=price.trading_day,
+            period=price.period,
             position=stake.position,
-            settlement_price=contract.grid.text(price),
+            settlement_price=price.price,
             amount=money_text(amount),
+            rate=price.rate or None,
+            paid_at=timestamp(tx.now),
         )
         tx.add(
             store.variation_margins,
             margin_id=tx.next_number("variation_margin"),
             member=account.member,
             account=account.code,
-            trading_day=date.fromisoformat(event.trading_day),
+            trading_day=date.fromisoformat(price.trading_day),
             record=margin.SerializeToString(),
         )
 
@@ -95,9 +120,14 @@ class Positions:
         return self._assets[code]
 
 
-def _save(tx: Transaction, account: str, stake: Stake) -> None:
+def _save(tx: Transaction, account: str, stake: Stake, changed_bases: Sequence[int]) -> None:
     contract = stake.asset.contract.code
     if stake.position or stake.mark:
         tx.put(store.positions, account=account, contract=contract, quantity=stake.position, mark=stake.mark)
     else:
         tx.delete(store.positions, account, contract)
+    for price in changed_bases:
+        if held := stake.bases.get(price):
+            tx.put(store.position_bases, account=account, contract=contract, price=price, quantity=held)
+        else:
+            tx.delete(store.position_bases, account, contract, price)

@@ -13,7 +13,7 @@ from cornex_clearing.store import outside_references
 from cornex_core.commodities import RUB
 from cornex_core.exact import parse_decimal
 from cornex_core.refusal import Code, Refusal
-from cornex_core.text import required
+from cornex_core.text import plain_reference
 from cornex_runtime.reader import PageRequest, cut_page, page_size
 from cornex_runtime.transaction import Transaction
 
@@ -38,7 +38,7 @@ def page_of(codes: Iterable[str], request: PageRequest, view: Callable[[str], M]
 
 def once(tx: Transaction, issuer: str, request: Any, answer: type[M], command: Callable[[], M]) -> M:
     """An outside reference takes effect once, whoever sends it and under whatever request id."""
-    reference = "".join(required(request.reference, "reference").split()).casefold()
+    reference = plain_reference(request.reference)
     content = {"call": request.DESCRIPTOR.name, **_by_value(request)}
     table = outside_references
     if row := tx.row(table.select().where(table.c.issuer == issuer, table.c.reference == reference)):

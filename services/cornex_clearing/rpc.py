@@ -64,6 +64,12 @@ class AccountRpcs(ClearingRpcs):
         found, token = await self._read(page)
         return api.ListAccountsResponse(accounts=found, next_page_token=token)
 
+    async def get_open_interest(self, _: Caller, request: api.GetOpenInterestRequest) -> api.OpenInterest:
+        code = self._runtime.directory.contract(request.contract).code
+        await self._runtime.consumers.refresh("matching")
+        held = await self._runtime.writer.run(lambda _: self._house.positions.open_interest(code))
+        return api.OpenInterest(contract=code, contracts=held)
+
     async def list_variation_margins(
         self, caller: Caller, request: api.ListVariationMarginsRequest
     ) -> api.ListVariationMarginsResponse:

@@ -61,19 +61,32 @@ balances = Table(
 )
 
 # Each is collected on the first settlement day after its `trading_day`.
-unpaid_charges = Table(
-    "unpaid_charges",
+owed_charges = Table(
+    "owed_charges",
     metadata,
-    Column("trading_day", Date, primary_key=True),
+    Column("term", Integer, primary_key=True, autoincrement=False),
+    Column("day", Date, primary_key=True),
     Column("account", Text, primary_key=True),
     Column("amount", Kopecks, nullable=False),
 )
 
+# `rate` is that of a foreign tick value.
 settlement_prices = Table(
     "settlement_prices",
     metadata,
     Column("contract", Text, primary_key=True),
     Column("price", BigInteger, nullable=False),
+    Column("rate", Text),
+)
+
+# For a contract with a foreign tick value: each position, split by the price that its parts stand at.
+position_bases = Table(
+    "position_bases",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("contract", Text, primary_key=True),
+    Column("price", BigInteger, primary_key=True, autoincrement=False),
+    Column("quantity", BigInteger, nullable=False),
 )
 
 positions = Table(

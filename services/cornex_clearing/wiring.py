@@ -3,11 +3,17 @@ from functools import partial
 
 from google.protobuf.message import Message
 
-from cornex.api.clearing.v1.events_pb2 import ClearedPrice, ClearingCompleted
+from cornex.api.clearing.v1.events_pb2 import ClearedPrice, ClearingCompleted, ClearingMonthEnded, PriceApplied
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
 from cornex.api.matching.v1.events_pb2 import ChecksClosed, ClosingTried, OrderChanged, TradeMade
-from cornex.api.registry.v1.events_pb2 import CalendarChanged, ClearingTermsChanged, CurrencyChanged, VatRateSet
-from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet, PricesFixed
+from cornex.api.registry.v1.events_pb2 import (
+    CalendarChanged,
+    ClearingTermsChanged,
+    CurrencyChanged,
+    MonthEnded,
+    VatRateSet,
+)
+from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet, PriceSet, PricesFixed
 from cornex_clearing.collateral.rpc import CashRpcs, GoodsRpcs
 from cornex_clearing.day.steps import DaySteps
 from cornex_clearing.day.timetable import DAY_TIMER
@@ -32,9 +38,13 @@ def wire(runtime: Runtime, service: Service) -> None:
 
     def clear_futures(tx: Transaction, event: PricesFixed, _: datetime) -> None:
         """The period's trades led to its prices, so they are all in, and the books stay closed until this is done."""
-        house.positions.pay_variation_margin(tx, event)
+        house.positions.apply(tx, event.prices)
         prices = [ClearedPrice(contract=each.contract, price=each.price) for each in event.prices]
         tx.emit(ClearingCompleted(trading_day=event.trading_day, period=event.period, prices=prices))
+
+    def apply_price(tx: Transaction, event: PriceSet, _: datetime) -> None:
+        house.positions.apply(tx, [event.price])
+        tx.emit(PriceApplied(price=ClearedPrice(contract=event.price.contract, price=event.price.price)))
 
     service.loaders.append(house.load)
     service.starters.append(house.timetable.start)
@@ -49,10 +59,13 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(ClosingTried, house.closings.closing_tried)
     service.on(ChargeRaised, house.charges.charge_raised)
     service.on(PricesFixed, clear_futures)
+    service.on(PriceSet, apply_price)
+    service.on(MonthEnded, lambda tx, event, _: tx.emit(ClearingMonthEnded(month=event.month)))
     service.on(CommodityPriceSet, house.base_prices.before_price_set)
     service.on(CommodityPriceSet, house.prices.price_set)
     service.on(CalendarChanged, lambda tx, *_: house.timetable.calendar_changed(tx))
-    for change in (PricesFixed, CommodityPriceSet, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):
+    prices = PricesFixed, PriceSet, CommodityPriceSet
+    for change in (*prices, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):
         service.on(change, revalue)
     rpcs = AccountRpcs, MembershipRpcs, CashRpcs, GoodsRpcs, RiskRpcs, DefaultRpcs
     service.rpcs += [*(each(runtime, house) for each in rpcs), ReportRpcs(runtime)]

@@ -7,26 +7,30 @@ from cornex.api.auctions.v1 import auctions_pb2
 from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, DeliveryReported
 from cornex.api.fees.v1 import fees_pb2 as api
 from cornex.api.fees.v1.events_pb2 import AuctionFeesFixed
+from cornex.api.fees.v1.tariffs_pb2 import TARIFF_MARKET_AUCTIONS
 from cornex.api.matching.v1.events_pb2 import AgreementMade
-from cornex_core.exact import money_kopecks, money_text
+from cornex_core.exact import money_text
+from cornex_fees.billing.service_invoices import ServiceInvoices
 from cornex_fees.charges import raise_charge
 from cornex_fees.domain.fee_rules import auction_fee
-from cornex_fees.store import agreement_fees, charges
+from cornex_fees.store import agreement_fees
+from cornex_fees.tariff_rules import AUCTION_RATES
 from cornex_fees.tariffs import Tariffs
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed
 
 
 class AuctionCharges:
-    def __init__(self, directory: Directory, tariffs: Tariffs) -> None:
+    def __init__(self, directory: Directory, tariffs: Tariffs, invoices: ServiceInvoices) -> None:
         self._directory = directory
         self._tariffs = tariffs
+        self._invoices = invoices
 
     def agreement_made(self, tx: Transaction, event: AgreementMade, at: datetime) -> None:
         """The register of agreements states the fee (NAMEX 4.7), so a later tariff must not change it."""
-        agreement, tariff = event.agreement, self._tariffs.at(at)
-        rates = {"winner_rate": tariff.auction_winner_rate, "client_rate": tariff.auction_client_rate}
+        agreement = event.agreement
+        in_force = self._tariffs.rates(at, AUCTION_RATES, TARIFF_MARKET_AUCTIONS, agreement.commodity)
+        rates = dict(zip(("winner_rate", "client_rate"), in_force, strict=True))
         tx.put(agreement_fees, agreement_id=agreement.agreement_id, winner_charge=None, client_charge=None, **rates)
         winner, client = (money_text(auction_fee(Fraction(agreement.value), Fraction(rate))) for rate in rates.values())
         tx.emit(AuctionFeesFixed(agreement_id=agreement.agreement_id, winner_fee=winner, client_fee=client))
@@ -70,7 +74,5 @@ class AuctionCharges:
         row = tx.row(agreement_fees.select().where(agreement_fees.c.agreement_id == event.annulment.agreement_id))
         if not (row and row.winner_charge):
             return
-        day = self._directory.schedule.date_of(at).isoformat()
         for charge_id in (row.winner_charge, row.client_charge):
-            (charge,) = tx.records(charges, api.Charge, charges.c.charge_id == charge_id)
-            raise_charge(tx, changed(charge, day=day, reverses=charge_id), -money_kopecks(charge.amount))
+            self._invoices.take_back(tx, charge_id, self._directory.schedule.date_of(at))

@@ -1,15 +1,22 @@
 """The register of charges."""
 
+from collections import Counter
 from datetime import date
+from typing import NamedTuple
 
+from sqlalchemy import ColumnElement, func, select
+
+from cornex.api.fees.v1 import fees_pb2 as api
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
-from cornex.api.fees.v1.fees_pb2 import Charge
 from cornex_core.exact import money_text
 from cornex_fees.store import charges
 from cornex_runtime.transaction import Transaction
 
+NO_INVOICE = 0
+NOT_INVOICED = charges.c.invoice_id.is_(None)
 
-def raise_charge(tx: Transaction, charge: Charge, kopecks: int) -> None:
+
+def raise_charge(tx: Transaction, charge: api.Charge, kopecks: int, invoice_id: int | None = None) -> None:
     """Gives the charge its number and amount."""
     charge.charge_id = tx.next_number("charge")
     charge.amount = money_text(kopecks)
@@ -20,5 +27,35 @@ def raise_charge(tx: Transaction, charge: Charge, kopecks: int) -> None:
         day=date.fromisoformat(charge.day),
         amount=kopecks,
         record=charge.SerializeToString(),
+        kind=charge.kind,
+        item=charge.note if charge.kind == api.CHARGE_KIND_MAKER_COMPENSATION else charge.contract,
+        cleared=bool(charge.account),
+        invoice_id=invoice_id if kopecks else NO_INVOICE,
     )
     tx.emit(ChargeRaised(charge=charge))
+
+
+def raise_sum(tx: Transaction, charge: api.Charge, kopecks: int) -> None:
+    """For a charge that is no rate times a base."""
+    charge.base, charge.rate, charge.quantity = money_text(kopecks), "1", 1
+    raise_charge(tx, charge, kopecks)
+
+
+class Alike(NamedTuple):
+    member: str
+    kind: api.ChargeKind.ValueType
+    item: str
+    day: date
+    cleared: bool
+
+
+def add_up(tx: Transaction, *conditions: ColumnElement[bool]) -> tuple[Counter[Alike], Counter[Alike]]:
+    """The charges' sums, and how many there are. The database only counts, because SQLite's sums can overflow."""
+    columns = [charges.c[name] for name in (*Alike._fields, "amount")]
+    sums: Counter[Alike] = Counter()
+    counts: Counter[Alike] = Counter()
+    for row in tx.rows(select(*columns, func.count().label("charges")).where(*conditions).group_by(*columns)):
+        alike = Alike(row.member, row.kind, row.item, row.day, row.cleared)
+        sums[alike] += row.amount * row.charges
+        counts[alike] += row.charges
+    return sums, counts

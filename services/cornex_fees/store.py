@@ -1,16 +1,18 @@
 """Prices in columns are in ticks, and money is in kopecks."""
 
-from sqlalchemy import BigInteger, Column, Date, Index, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
 
 from cornex_runtime.database import Kopecks, Moment, Number
 
 metadata = MetaData()
 
+# `change` is the SetTariffRequest of a tariff that was announced ahead.
 tariffs = Table(
     "tariffs",
     metadata,
     Column("effective_at", Moment, primary_key=True, autoincrement=False),
     Column("record", LargeBinary, nullable=False),
+    Column("change", LargeBinary),
 )
 
 evening_prices = Table(
@@ -18,8 +20,10 @@ evening_prices = Table(
     metadata,
     Column("contract", Text, primary_key=True),
     Column("price", BigInteger, nullable=False),
+    Column("rate", Text),
 )
 
+# Charges of one kind and `item` share an invoice line. `invoice_id` is 0 for one that needs no invoice.
 charges = Table(
     "charges",
     metadata,
@@ -28,6 +32,11 @@ charges = Table(
     Column("day", Date, nullable=False),
     Column("amount", Kopecks, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    Column("kind", Integer, nullable=False, server_default="0"),
+    Column("item", Text, nullable=False, server_default=""),
+    Column("cleared", Boolean, nullable=False, server_default=false()),
+    Column("invoice_id", BigInteger),
+    Index("ix_charges_invoice", "invoice_id", "member"),
     Index("ix_charges_member", "member", "charge_id"),
     Index("ix_charges_day", "day", "charge_id"),
 )
@@ -49,4 +58,72 @@ subscriptions = Table(
     metadata,
     Column("member", Text, primary_key=True),
     Column("year", BigInteger, nullable=False),
+)
+
+accounts = Table(
+    "accounts",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("member", Text, nullable=False),
+    Column("main", Boolean, nullable=False),
+)
+
+# `owes_from` is the month in which the member's present admission began, and is empty while it has none.
+clearing_members = Table(
+    "clearing_members",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("admitted", Boolean, nullable=False),
+    Column("owes_from", Text, nullable=False),
+    Column("charged_through", Text, nullable=False),
+)
+
+# The exchange's own have the empty member.
+billing_details = Table(
+    "billing_details",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+# `record` has no parties or lines, and `whole` has. Only `outstanding` ever changes.
+invoices = Table(
+    "invoices",
+    metadata,
+    Column("invoice_id", Number, primary_key=True, autoincrement=False),
+    Column("number", Text, nullable=False, unique=True),
+    Column("member", Text, nullable=False),
+    Column("kind", Integer, nullable=False),
+    Column("month", Text, nullable=False, index=True),
+    Column("outstanding", Kopecks, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+    Column("whole", LargeBinary, nullable=False),
+    Index("ix_invoices_member", "member", "kind"),
+)
+
+# `bank_reference` is that of a transfer, in its plain form.
+payments = Table(
+    "payments",
+    metadata,
+    Column("payment_id", Number, primary_key=True, autoincrement=False),
+    Column("member", Text, nullable=False, index=True),
+    Column("bank_reference", Text, unique=True),
+    Column("amount", Kopecks, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+)
+
+# The last month that each followed service has finished.
+finished_months = Table(
+    "finished_months",
+    metadata,
+    Column("service", Text, primary_key=True),
+    Column("month", Text, nullable=False),
+)
+
+closings = Table(
+    "closings",
+    metadata,
+    Column("month", Text, primary_key=True),
+    Column("closed", Boolean, nullable=False),
+    Column("record", LargeBinary, nullable=False),
 )

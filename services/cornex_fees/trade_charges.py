@@ -1,25 +1,29 @@
-"""Charges for trades in the books. A fee of zero is recorded too, so each trade has its charges."""
+"""Charges for trades. A fee of zero is recorded too, so each trade has its charges."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from fractions import Fraction
 from functools import lru_cache
 
-from cornex.api.common.v1.common_pb2 import PERIOD_EVENING, SIDE_BUY, SIDE_SELL
+from cornex.api.common.v1.common_pb2 import PERIOD_EVENING, PERIOD_LISTING, SIDE_BUY, SIDE_SELL
 from cornex.api.fees.v1 import fees_pb2 as api
+from cornex.api.fees.v1 import tariffs_pb2
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade
-from cornex.api.settlement.v1.events_pb2 import PricesFixed
+from cornex.api.settlement.v1.events_pb2 import PriceSet, PricesFixed
+from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_core.commodities import CommodityContract, value_of
 from cornex_core.exact import money_text, parse_kopecks
 from cornex_fees.charges import raise_charge
 from cornex_fees.domain.fee_rules import trade_fee
 from cornex_fees.store import evening_prices
+from cornex_fees.tariff_rules import TRADE_RATES
 from cornex_fees.tariffs import Tariffs
 from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import KeptPrices
 from cornex_runtime.transaction import Transaction
 
-_rate = lru_cache(64)(Fraction)
+_KINDS = (api.CHARGE_KIND_EXCHANGE_FEE, api.CHARGE_KIND_CLEARING_FEE)
+_rate = lru_cache(1024)(Fraction)
 
 
 class TradeCharges:
@@ -28,19 +32,27 @@ class TradeCharges:
         self._tariffs = tariffs
 
     def load(self, tx: Transaction) -> None:
-        self._evening_prices = KeptPrices(tx, evening_prices, self._directory)
+        self._evening_values = {
+            row.contract: self._directory.contracts[row.contract].at_rate(row.rate).value_kopecks(row.price)
+            for row in tx.rows(evening_prices.select())
+        }
 
     def prices_fixed(self, tx: Transaction, event: PricesFixed, _: datetime) -> None:
         """Events follow their causes, so a day's trades come before its evening price, and the next day's after."""
         if event.period == PERIOD_EVENING:
-            self._evening_prices.keep(tx, event.prices)
+            self._keep(tx, event.prices)
+
+    def price_set(self, tx: Transaction, event: PriceSet, _: datetime) -> None:
+        if event.price.period == PERIOD_LISTING:
+            self._keep(tx, [event.price])
 
     def trade_made(self, tx: Transaction, event: TradeMade, at: datetime) -> None:
-        trade, tariff = event.trade, self._tariffs.at(at)
-        value = self._base(trade)
-        rates = {api.CHARGE_KIND_EXCHANGE_FEE: tariff.exchange_rate, api.CHARGE_KIND_CLEARING_FEE: tariff.clearing_rate}
+        trade = event.trade
+        market, commodity, value = self._base(trade)
         for side, party in ((SIDE_BUY, trade.buyer), (SIDE_SELL, trade.seller)):
-            for kind, rate in rates.items():
+            active = side == trade.active_side
+            part = tariffs_pb2.TARIFF_SIDE_ACTIVE if active else tariffs_pb2.TARIFF_SIDE_PASSIVE
+            for kind, rate in zip(_KINDS, self._tariffs.rates(at, TRADE_RATES, market, commodity, part), strict=True):
                 charge = api.Charge(
                     kind=kind,
                     member=party.member,
@@ -51,13 +63,27 @@ class TradeCharges:
                     day=trade.trading_day,
                     trade_id=trade.trade_id,
                     contract=trade.contract,
-                    active=side == trade.active_side,
+                    active=active,
                 )
                 raise_charge(tx, charge, trade_fee(value, _rate(rate), trade.quantity))
 
-    def _base(self, trade: Trade) -> int:
-        """A future's value at the last evening price, or a lot's without VAT in a forward or a swap's first part."""
+    def _keep(self, tx: Transaction, prices: Iterable[SettlementPrice]) -> None:
+        for each in prices:
+            contract = self._directory.contracts[each.contract].at_rate(each.rate)
+            ticks = contract.grid.ticks(each.price)
+            self._evening_values[contract.code] = contract.value_kopecks(ticks)
+            tx.put(evening_prices, contract=contract.code, price=ticks, rate=each.rate or None)
+
+    def _base(self, trade: Trade) -> tuple[int, str, int]:
+        """The market, the commodity, and the value that the rates apply to.
+
+        That is a future's at the last evening price, or a lot's without VAT in a forward or a swap's first part.
+        """
         contract = self._directory.instrument(trade.contract)
         if isinstance(contract, CommodityContract):
-            return value_of(contract.lot, parse_kopecks(trade.delivery.base_price or trade.price))
-        return contract.value_kopecks(self._evening_prices.of(contract))
+            market = tariffs_pb2.TARIFF_MARKET_SWAPS if contract.is_swap else tariffs_pb2.TARIFF_MARKET_FORWARDS
+            price = parse_kopecks(trade.delivery.base_price or trade.price)
+            return market, contract.commodity, value_of(contract.lot, price)
+        if (value := self._evening_values.get(contract.code)) is None:
+            value = contract.value_kopecks(contract.listing_price)
+        return tariffs_pb2.TARIFF_MARKET_FUTURES, contract.underlying, value

@@ -1,9 +1,21 @@
-from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, DeliveryReported
-from cornex.api.matching.v1.events_pb2 import AgreementMade, TradeMade
-from cornex.api.registry.v1.events_pb2 import MemberChanged, SanctionImposed, YearBegan
-from cornex.api.settlement.v1.events_pb2 import PricesFixed
+from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, AuctionMonthEnded, DeliveryReported
+from cornex.api.clearing.v1 import events_pb2 as clearing
+from cornex.api.marketmakers.v1.events_pb2 import MakerMonthEnded, MakerStatementIssued
+from cornex.api.matching.v1.events_pb2 import AgreementMade, PhaseChanged, TradeMade
+from cornex.api.registry.v1.events_pb2 import MemberChanged, MonthEnded, SanctionImposed, YearBegan
+from cornex.api.settlement.v1.events_pb2 import PriceSet, PricesFixed
+from cornex_fees.accounts import Accounts
 from cornex_fees.auction_charges import AuctionCharges
+from cornex_fees.billing.closing import Closing
+from cornex_fees.billing.goods_invoices import GoodsInvoices
+from cornex_fees.billing.parties import Parties
+from cornex_fees.billing.register import Register
+from cornex_fees.billing.rpc import BillingRpcs
+from cornex_fees.billing.service_invoices import ServiceInvoices
+from cornex_fees.cleared_charges import ClearedCharges
+from cornex_fees.maker_compensation import statement_issued
 from cornex_fees.member_charges import MemberCharges
+from cornex_fees.monthly_charges import MonthlyCharges
 from cornex_fees.rpc import FeesRpcs
 from cornex_fees.tariffs import Tariffs
 from cornex_fees.trade_charges import TradeCharges
@@ -12,13 +24,38 @@ from cornex_runtime.service import Service
 
 
 def wire(runtime: Runtime, service: Service) -> None:
-    tariffs = Tariffs(runtime.settings.venue)
-    trades = TradeCharges(runtime.directory, tariffs)
-    auctions = AuctionCharges(runtime.directory, tariffs)
-    members = MemberCharges(runtime.directory, tariffs)
-    service.loaders += [tariffs.load, trades.load]
+    directory, venue = runtime.directory, runtime.settings.venue
+    parties = Parties(directory, venue.name)
+    register = Register(directory, parties, venue.invoice_business_days)
+    invoices = ServiceInvoices(directory, register)
+    closing = Closing(directory, invoices)
+
+    # Handlers run in this order, and a month's last charges must be raised before it closes.
+    _wire_charges(runtime, service, invoices)
+    service.loaders.append(closing.load)
+    service.on(clearing.GoodsDelivered, GoodsInvoices(directory, register).goods_delivered)
+    service.on(MonthEnded, closing.month_ended)
+    service.on(PhaseChanged, closing.phase_changed)
+    service.on(AuctionMonthEnded, lambda tx, event, _: closing.finished(tx, "auctions", event.month))
+    service.on(clearing.ClearingMonthEnded, lambda tx, event, _: closing.finished(tx, "clearing", event.month))
+    service.on(MakerMonthEnded, lambda tx, event, _: closing.finished(tx, "marketmakers", event.month))
+    service.rpcs.append(BillingRpcs(runtime, parties, closing))
+
+
+def _wire_charges(runtime: Runtime, service: Service, invoices: ServiceInvoices) -> None:
+    directory = runtime.directory
+    tariffs = Tariffs(directory, runtime.settings.venue)
+    accounts = Accounts()
+    trades = TradeCharges(directory, tariffs)
+    auctions = AuctionCharges(directory, tariffs, invoices)
+    members = MemberCharges(directory, tariffs)
+    monthly = MonthlyCharges(directory, tariffs, accounts)
+    cleared = ClearedCharges(directory, accounts)
+
+    service.loaders += [tariffs.load, accounts.load, trades.load, monthly.load]
     service.starters += [tariffs.store_first, members.charge_first_year]
     service.on(PricesFixed, trades.prices_fixed)
+    service.on(PriceSet, trades.price_set)
     service.on(TradeMade, trades.trade_made)
     service.on(AgreementMade, auctions.agreement_made)
     service.on(DeliveryReported, auctions.delivery_reported)
@@ -26,4 +63,12 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(MemberChanged, members.member_changed)
     service.on(YearBegan, members.year_began)
     service.on(SanctionImposed, members.sanction_imposed)
+    service.on(clearing.AccountOpened, accounts.account_opened)
+    service.on(MemberChanged, monthly.member_changed)
+    service.on(clearing.ClearingMemberChanged, monthly.clearing_member_changed)
+    service.on(clearing.SettlementDayChanged, monthly.settlement_day_changed)
+    service.on(clearing.ClearingMonthEnded, monthly.month_ended)
+    service.on(clearing.ChargeLevied, cleared.charge_levied)
+    service.on(clearing.LedgerEntryPosted, cleared.entry_posted)
+    service.on(MakerStatementIssued, statement_issued)
     service.rpcs.append(FeesRpcs(runtime, tariffs))

@@ -1,82 +1,142 @@
 """Putting a member under an obligation to quote."""
 
+from dataclasses import dataclass
 from datetime import date, datetime
 
 from cornex.api.clearing.v1.events_pb2 import AccountOpened
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
-from cornex.api.marketmakers.v1.events_pb2 import MakerAgreementCreated
-from cornex_core.exact import check_count, parse_between
+from cornex.api.marketmakers.v1.events_pb2 import MakerAgreementCreated, MakerAgreementEnded
+from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid, unknown
-from cornex_core.text import parse_date
+from cornex_core.text import check_code, parse_date
 from cornex_marketmakers.domain.quanta import check_quanta
-from cornex_marketmakers.monitor import Monitor
+from cornex_marketmakers.programme_terms import MAX_OBLIGATIONS, check_quote_terms
+from cornex_marketmakers.programmes import Programmes
 from cornex_marketmakers.store import accounts, agreements
+from cornex_marketmakers.trading_days import TradingDays
+from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed
 
-MAX_OBLIGATIONS = 100
+MAX_GROUPS = 5
+ONLY_GROUP = "main"
+_NO_END = date.max.isoformat()
 
 
 def account_opened(tx: Transaction, event: AccountOpened, _: datetime) -> None:
-    tx.add(accounts, account=event.account, member=event.member)
+    tx.add(accounts, account=event.account, member=event.member, owner=event.owner)
 
 
+def groups_of(agreement: api.MakerAgreement) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for place in agreement.groups:
+        groups.setdefault(place.group, []).append(place.account)
+    return groups or {ONLY_GROUP: list(agreement.accounts)}
+
+
+def in_force(agreement: api.MakerAgreement, first: str, last: str) -> bool:
+    """On any day from the first to the last."""
+    return max(agreement.first_day, first) <= min(agreement.last_day or _NO_END, last)
+
+
+@dataclass
 class Agreements:
-    def __init__(self, directory: Directory, monitor: Monitor) -> None:
-        self._directory = directory
-        self._monitor = monitor
+    _directory: Directory
+    _days: TradingDays
+    _programmes: Programmes
+
+    def load(self, tx: Transaction) -> None:
+        self.all = {each.agreement_id: each for each in tx.records(agreements, api.MakerAgreement)}
+
+    def find(self, caller: Caller, agreement_id: int) -> api.MakerAgreement:
+        agreement = self.all.get(agreement_id)
+        if not agreement or not caller.sees(agreement.member, agreement.client):
+            raise unknown("agreement", agreement_id)
+        return agreement
 
     def create(self, tx: Transaction, request: api.CreateMakerAgreementRequest) -> api.MakerAgreement:
         self._directory.member(request.member)
-        check_quanta([(quantum.start, quantum.end) for quantum in request.quanta], self._directory.schedule.timetable)
-        self._check_obligations(request)
-        first_day = self._first_day(tx, request)
+        first_day = self._days.unopened(tx, request.first_day, "first day")
+        self._check_terms(request, first_day)
         if request.last_day and parse_date(request.last_day, "last day") < first_day:
             raise invalid("BAD_DATES", f"The last day, {request.last_day}, is before the first, {first_day}.")
-        counted_accounts = _accounts(tx, request)
-
         agreement = api.MakerAgreement(
-            agreement_id=tx.next_number("agreement"),
             member=request.member,
-            accounts=counted_accounts,
+            accounts=_accounts(tx, request),
             first_day=first_day.isoformat(),
             last_day=request.last_day or None,
             quanta=request.quanta,
             obligations=request.obligations,
+            programme=request.programme or None,
+            groups=request.groups,
+            client=request.client or None,
         )
-        record = agreement.SerializeToString()
-        tx.add(agreements, agreement_id=agreement.agreement_id, member=agreement.member, record=record)
+        self._check_paid_once(agreement)
+        agreement.agreement_id = tx.next_number("agreement")
+        self._save(tx, agreement)
         tx.emit(MakerAgreementCreated(agreement=agreement))
-        self._monitor.watch(agreement)
         return agreement
 
-    def _check_obligations(self, request: api.CreateMakerAgreementRequest) -> None:
+    def end(self, tx: Transaction, caller: Caller, request: api.EndMakerAgreementRequest) -> api.MakerAgreement:
+        """A last day before the first calls off an agreement that has not begun."""
+        agreement, calendar = self.find(caller, request.agreement_id), self._directory.schedule.calendar
+        opened = calendar.shift(self._days.unopened(tx, "", "day"), -1)
+        last_day = parse_date(request.last_day, "last day") if request.last_day else opened
+        if agreement.last_day and agreement.last_day < last_day.isoformat():
+            message = f"Agreement {agreement.agreement_id} ends on {agreement.last_day}; to go on, make a new one."
+            raise against_rules("BAD_DATES", message)
+        if last_day < opened:
+            raise against_rules("DAY_HAS_BEGUN", f"Trading for {opened} has begun, so the last day cannot be earlier.")
+        ended = changed(agreement, last_day=last_day.isoformat())
+        self._save(tx, ended)
+        tx.emit(MakerAgreementEnded(agreement=ended))
+        return ended
+
+    def _check_terms(self, request: api.CreateMakerAgreementRequest, first_day: date) -> None:
+        if request.programme:
+            if request.quanta or request.obligations:
+                raise invalid("BAD_OPTION", "A programme gives the quanta and obligations; leave them out.")
+            self._programmes.on(request.programme, first_day)
+            return
+        if not (request.quanta or request.obligations):
+            raise invalid("OUT_OF_BOUNDS", "Give a programme, or else quanta and obligations.")
+        check_quanta([(quantum.start, quantum.end) for quantum in request.quanta], self._directory.schedule.timetable)
         check_count(len(request.obligations), "number of obligations", 1, MAX_OBLIGATIONS)
         if len({obligation.contract for obligation in request.obligations}) < len(request.obligations):
             raise invalid("REPEATED_CONTRACT", "Give each contract one obligation.")
         for obligation in request.obligations:
             self._directory.contract(obligation.contract)
-            parse_between(obligation.spread_rate, "spread rate", "0", "1")
-            parse_between(obligation.spread_floor, "spread floor", "0", "1000000000")
-            check_count(obligation.size, "size", 1, 10**9)
+            check_quote_terms(obligation)
 
-    def _first_day(self, tx: Transaction, request: api.CreateMakerAgreementRequest) -> date:
-        """Orders lapse every evening, so from a day that has not opened the maker's whole quote will be known."""
-        schedule = self._directory.schedule
-        earliest = schedule.phase_at(tx.now).trading_day
-        if self._monitor.opened_day:
-            earliest = max(earliest, schedule.calendar.shift(self._monitor.opened_day, 1))
-        first_day = parse_date(request.first_day, "first day") if request.first_day else earliest
-        if first_day < earliest:
-            message = f"Trading for {first_day} has begun or is over; the earliest first day is {earliest}."
-            raise against_rules("DAY_HAS_BEGUN", message)
-        return first_day
+    def _check_paid_once(self, new: api.MakerAgreement) -> None:
+        for other in self.all.values() if new.programme else ():
+            overlaps = other.programme == new.programme and in_force(other, new.first_day, new.last_day or _NO_END)
+            if overlaps and (shared := set(other.accounts) & set(new.accounts)):
+                message = f"{min(shared)} is under {new.programme} already, by agreement {other.agreement_id}."
+                raise against_rules("ACCOUNT_IN_USE", message)
+
+    def _save(self, tx: Transaction, agreement: api.MakerAgreement) -> None:
+        self.all[agreement.agreement_id] = agreement
+        parties = {"member": agreement.member, "client": agreement.client}
+        tx.put(agreements, agreement_id=agreement.agreement_id, record=agreement.SerializeToString(), **parties)
 
 
 def _accounts(tx: Transaction, request: api.CreateMakerAgreementRequest) -> list[str]:
-    own = {row.account for row in tx.rows(accounts.select().where(accounts.c.member == request.member))}
-    if not own:
-        raise against_rules("NO_ACCOUNT", f"{request.member} has no settlement account; open one first.")
-    if strangers := set(request.accounts) - own:
+    owners = {row.account: row.owner for row in tx.rows(accounts.select().where(accounts.c.member == request.member))}
+    if request.client and check_code(request.client, "client's code") == request.member:
+        raise invalid("BAD_OPTION", f"The client is the member, {request.member}; for its own accounts name none.")
+    named = [*request.accounts, *(place.account for place in request.groups)]
+    if request.groups and (request.accounts or len(set(named)) < len(named)):
+        raise invalid("BAD_OPTION", "Give accounts or groups, not both, and put each account in one group.")
+    check_count(
+        len({check_code(place.group, "group's name") for place in request.groups}), "number of groups", 0, MAX_GROUPS
+    )
+    if not (usable := {code for code, owner in owners.items() if request.client in ("", owner)}) and not named:
+        whose = f" for {request.client}" if request.client else ""
+        raise against_rules("NO_ACCOUNT", f"{request.member} has no settlement account{whose}; open one first.")
+    if strangers := set(named) - owners.keys():
         raise unknown("account", min(strangers))
-    return sorted(set(request.accounts) or own)
+    if others := [code for code in named if code not in usable and owners[code]]:
+        raise against_rules("WRONG_ACCOUNT", f"{others[0]} belongs to {owners[others[0]]}, not to {request.client}.")
+    return sorted(set(named) or usable)

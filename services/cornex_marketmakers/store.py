@@ -1,16 +1,18 @@
 """Prices in columns are in ticks."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Date, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
 
-from cornex_runtime.database import Number
+from cornex_runtime.database import Moment, Number
 
 metadata = MetaData()
 
+# An account that is older than the `owner` column has none.
 accounts = Table(
     "accounts",
     metadata,
     Column("account", Text, primary_key=True),
     Column("member", Text, nullable=False, index=True),
+    Column("owner", Text),
 )
 
 agreements = Table(
@@ -19,9 +21,34 @@ agreements = Table(
     Column("agreement_id", Number, primary_key=True, autoincrement=False),
     Column("member", Text, nullable=False, index=True),
     Column("record", LargeBinary, nullable=False),
+    Column("client", Text, nullable=False, server_default=""),
 )
 
-# One row: the last trading day whose books have opened.
+# The key is the programme's code, a space, and the effective date.
+programmes = Table(
+    "programmes",
+    metadata,
+    Column("edition", Text, primary_key=True),
+    Column("programme", Text, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+)
+
+listings = Table(
+    "listings",
+    metadata,
+    Column("contract", Text, primary_key=True),
+    Column("listed_at", Moment, nullable=False),
+)
+
+# The contract is empty for a halt of all futures.
+open_halts = Table(
+    "open_halts",
+    metadata,
+    Column("halt_id", Number, primary_key=True, autoincrement=False),
+    Column("contract", Text, nullable=False),
+)
+
+# The last trading day whose books have opened ("futures"), and the one that is under way or comes next ("coming").
 opened_day = Table(
     "opened_day",
     metadata,
@@ -48,6 +75,7 @@ maker_orders = Table(
     Column("open", BigInteger, nullable=False),
 )
 
+# `terms` is the ProgrammeObligation, under a programme. `is_out` is what the last event about the row said.
 presence = Table(
     "presence",
     metadata,
@@ -56,4 +84,42 @@ presence = Table(
     Column("trading_day", Date, nullable=False, index=True),
     Column("complete", Boolean, nullable=False, index=True),
     Column("record", LargeBinary, nullable=False),
+    Column("agreement_id", BigInteger),
+    Column("client", Text, nullable=False, server_default=""),
+    Column("terms", LargeBinary),
+    Column("is_out", Boolean, nullable=False, server_default=false()),
+    Column("missed", Boolean, nullable=False, server_default=false()),
+    Index("ix_presence_agreement", "agreement_id", "trading_day"),
+)
+
+# A maker's trades in a quantum, until both of their fees have come.
+uncharged_trades = Table(
+    "uncharged_trades",
+    metadata,
+    Column("trade_id", BigInteger, primary_key=True, autoincrement=False),
+    Column("account", Text, primary_key=True),
+    Column("presence_id", BigInteger, primary_key=True, autoincrement=False),
+    Column("charges_left", Integer, nullable=False),
+)
+
+# Months that have ended, and whose statements are not issued yet.
+ended_months = Table(
+    "ended_months",
+    metadata,
+    Column("month", Text, primary_key=True),
+    Column("ended_at", Moment, nullable=False),
+)
+
+# `record` has no lines or editions, and `whole` has.
+statements = Table(
+    "statements",
+    metadata,
+    Column("statement_id", Number, primary_key=True, autoincrement=False),
+    Column("agreement_id", BigInteger, nullable=False),
+    Column("month", Text, nullable=False),
+    Column("member", Text, nullable=False, index=True),
+    Column("client", Text, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+    Column("whole", LargeBinary, nullable=False),
+    Index("ix_statements_agreement", "agreement_id", "month", unique=True),
 )

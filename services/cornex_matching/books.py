@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 from cornex.api.clearing.v1.events_pb2 import OrdersStopped
 from cornex.api.matching.v1 import matching_pb2 as api
-from cornex.api.matching.v1.events_pb2 import BookChanged, OrderChanged, TradeMade
+from cornex.api.matching.v1.events_pb2 import BookChanged, ForwardsClosed, OrderChanged, TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Fill, Trade
 from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_FUTURES
@@ -18,7 +18,14 @@ from cornex_matching.accounts import Accounts
 from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.order import CancelReason, Order
 from cornex_matching.domain.order_book import OrderBook
-from cornex_matching.messages import level_messages, order_from_row, order_message, order_row, party_message
+from cornex_matching.messages import (
+    level_messages,
+    order_from_row,
+    order_message,
+    order_row,
+    party_message,
+    top_message,
+)
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES, timestamp
@@ -69,7 +76,11 @@ class Books:
     def end_futures_day(self) -> None:
         self.cancel_all([order for order in self.orders.values() if not order.trade_account], CancelReason.DAY_ENDED)
 
-    def end_commodity_day(self, _: Transaction, __: str) -> None:
+    def end_commodity_day(self, tx: Transaction, _: str) -> None:
+        """The marker fixes all that the forwards' prices depend on, and then the day's orders lapse."""
+        day, forwards = self._session.forwards_of_the_day(tx.now)
+        tops = [top_message(contract, self._books[contract.code]) for contract in forwards]
+        tx.emit(ForwardsClosed(trading_day=day.isoformat(), tops=tops))
         self.cancel_all([order for order in self.orders.values() if order.trade_account], CancelReason.DAY_ENDED)
 
     def orders_of_member(self, member: str) -> list[Order]:
@@ -129,6 +140,8 @@ class Books:
             buyer=party_message(buy),
             seller=party_message(sell),
         )
+        if incoming.counterparty:
+            trade.negotiated = True
         if isinstance(contract, CommodityContract):
             trade.trading_day = self._session.trading_day(self._tx.now).isoformat()
             trade.delivery.CopyFrom(self._session.delivery(contract, quantity, self._tx.now))

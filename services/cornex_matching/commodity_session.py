@@ -32,10 +32,16 @@ class CommoditySession:
     def dates(self, contract: CommodityContract, now: datetime) -> tuple[date, ...]:
         return contract.dates(self.trading_day(now), self._directory.schedule.calendar)
 
+    def forwards_of_the_day(self, now: datetime) -> tuple[date, list[CommodityContract]]:
+        """At the close: the day, and the forwards that could trade in it."""
+        day, calendar = self._directory.schedule.date_of(now), self._directory.schedule.calendar
+        contracts = (each for _, each in sorted(self._directory.cleared.contracts.items()))
+        return day, [each for each in contracts if not each.is_swap and each.trades_on(day, calendar)]
+
     def why_closed(self, contract: CommodityContract, now: datetime) -> str:
         schedule, day = self._directory.schedule, self.trading_day(now)
-        if contract.settlement_date and (settled_on := self.dates(contract, now)[0]) < day:
-            return f"{contract.code} traded until {settled_on}."
+        if not contract.trades_on(day, schedule.calendar):
+            return f"{contract.code} traded until {self.dates(contract, now)[0]}."
         opens_at = schedule.at(day, self._rules.books_open)
         return f"The books of forwards and swaps are closed until {schedule.text(opens_at)}." if now < opens_at else ""
 

@@ -4,10 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from cornex.api.matching.v1 import order_book_pb2 as api
+from cornex.api.matching.v1.events_pb2 import TopOfBook
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
 from cornex_matching.domain.order import Account, CancelReason, ClearingTags, Order, OrderType
+from cornex_matching.domain.order_book import Level, OrderBook
 from cornex_runtime.access import Caller
+from cornex_runtime.directory import Instrument
 from cornex_runtime.wire import WIRE_SIDES, timestamp
 
 WIRE_TYPES = {kind: api.OrderType.Value(f"ORDER_TYPE_{kind.name}") for kind in OrderType}
@@ -36,6 +39,8 @@ def order_message(order: Order, grid: PriceGrid) -> api.Order:
         reference=order.reference,
         placed_at=timestamp(order.placed_at),
     )
+    if order.counterparty:
+        message.counterparty = order.counterparty
     if order.tags:
         message.MergeFrom(api.Order(**_tag_fields(order.tags, "combined")))
     return message
@@ -68,6 +73,7 @@ def order_row(order: Order) -> dict[str, Any]:
         "trade_account": tags.trade_account,
         "secured": tags.secured,
         "forwarding": tags.forwarding,
+        "counterparty": order.counterparty,
     }
 
 
@@ -85,6 +91,34 @@ def order_from_row(row: Any, account: Account) -> Order:
         row.reference,
         row.filled,
         tags=ClearingTags(row.trade_account, row.secured, row.forwarding) if row.trade_account else None,
+        counterparty=row.counterparty,
+    )
+
+
+def offer_message(row: Any, grid: PriceGrid) -> api.Offer:
+    return api.Offer(
+        order_id=row.order_id,
+        member=row.member,
+        counterparty=row.counterparty,
+        contract=row.contract,
+        side=WIRE_SIDES[Side(row.side)],
+        price=grid.text(row.price),
+        quantity=row.quantity,
+        placed_at=timestamp(row.placed_at),
+    )
+
+
+def top_message(contract: Instrument, book: OrderBook) -> TopOfBook:
+    (bid, bid_order), (ask, ask_order) = (_best(side.best(), contract.grid) for side in (book.bids, book.asks))
+    return TopOfBook(contract=contract.code, best_bid=bid, best_ask=ask, bid_order=bid_order, ask_order=ask_order)
+
+
+def _best(level: Level | None, grid: PriceGrid) -> tuple[str | None, api.BestOrder | None]:
+    if not level:
+        return None, None
+    first = next(iter(level.orders.values()))
+    return grid.text(level.price), api.BestOrder(
+        order_id=first.order_id, member=first.account.member, open=first.open, placed_at=timestamp(first.placed_at)
     )
 
 

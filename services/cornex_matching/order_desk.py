@@ -43,6 +43,7 @@ class Action:
     reference: str = ""
     tags: ClearingTags | None = None
     swap: "Action | None" = None
+    counterparty: str = ""
 
     @property
     def needs_check(self) -> bool:
@@ -108,6 +109,7 @@ class OrderDesk:
             number = tx.next_number("order")
             terms = action.contract.code, action.side, action.type, action.price, action.quantity
             order = Order(number, number, action.account, *terms, tx.now, action.reference, tags=action.tags)
+            order.counterparty = action.counterparty
             book.place(order)
         elif action.quantity == 0:
             book.cancel(order, CancelReason.REQUESTED)
@@ -139,7 +141,9 @@ class OrderDesk:
     def _read_new(self, caller: Caller, new: api.NewOrder) -> Action:
         contract = self._directory.instrument(new.contract)
         if new.type not in TYPES:
-            raise invalid("BAD_ORDER_TYPE", "The type must be day, ioc, fok or post_only.")
+            raise invalid("BAD_ORDER_TYPE", "The type must be day, ioc, fok, post_only or negotiated.")
+        if new.counterparty or new.type == api.ORDER_TYPE_NEGOTIATED:
+            self._check_counterparty(new)
         tags = None
         if isinstance(contract, CommodityContract):
             code, account = self._accounts.find_trade_account(caller.member, new.account, new.trade_account)
@@ -159,7 +163,13 @@ class OrderDesk:
             check_count(new.quantity, "quantity", 1, MAX_ORDER_QUANTITY, "BAD_QUANTITY"),
             reference=check_text(new.reference, "reference", MAX_REFERENCE_CHARACTERS),
             tags=tags,
+            counterparty=new.counterparty,
         )
+
+    def _check_counterparty(self, new: api.NewOrder) -> None:
+        if not new.counterparty or new.type != api.ORDER_TYPE_NEGOTIATED:
+            raise invalid("BAD_OPTION", "A negotiated order needs a counterparty, and no other type takes one.")
+        self._directory.member(new.counterparty)
 
     def _check_options(self, contract: CommodityContract, new: api.NewOrder) -> None:
         contract.check_options(parse_side(new.side), new.secured, new.forwarding)
@@ -195,6 +205,8 @@ class OrderDesk:
         quantity = check_count(replacement.quantity, "quantity", 0, MAX_ORDER_QUANTITY, "BAD_QUANTITY")
         if quantity <= order.filled:
             return self._change(order, 0, 0)
+        if order.counterparty:
+            raise against_rules("NOT_ALLOWED", f"Order {order.order_id} is negotiated; cancel it and place another.")
         return self._change(order, self._directory.instrument(order.contract).grid.ticks(replacement.price), quantity)
 
     def _change(self, order: Order, price: int, quantity: int) -> Action:

@@ -8,19 +8,27 @@ from cornex.api.matching.v1 import matching_pb2 as api
 from cornex.api.matching.v1.order_book_pb2 import (
     Book,
     CombinedOrder,
+    Halt,
+    HaltTradingRequest,
+    ListHaltsRequest,
+    ListHaltsResponse,
+    ListOffersRequest,
+    ListOffersResponse,
     NewOrder,
     OrderCommand,
     OrderResult,
     Replacement,
+    ResumeTradingRequest,
     Trade,
 )
 from cornex_matching.batch_stream import answer_batches
 from cornex_matching.book_views import BookViews
 from cornex_matching.domain.order import Account
-from cornex_matching.messages import hide_parties, order_from_row, order_message
+from cornex_matching.halts import Halts
+from cornex_matching.messages import hide_parties, offer_message, order_from_row, order_message
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
-from cornex_matching.store import open_orders, trades
+from cornex_matching.store import halts, open_orders, trades
 from cornex_matching.streams import Streams
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import either, matching
@@ -30,10 +38,11 @@ from cornex_runtime.wire import set_fields
 
 
 class MatchingRpcs:
-    def __init__(self, runtime: Runtime, gate: OrderGate, desk: OrderDesk, views: BookViews) -> None:
+    def __init__(self, runtime: Runtime, gate: OrderGate, desk: OrderDesk, halts: Halts, views: BookViews) -> None:
         self._runtime = runtime
         self._gate = gate
         self._desk = desk
+        self._halts = halts
         self._views = views
         self._streams = Streams(runtime, views)
 
@@ -80,6 +89,23 @@ class MatchingRpcs:
             for row in rows
         ]
         return api.ListOrdersResponse(orders=orders, next_page_token=token)
+
+    async def list_offers(self, caller: Caller, request: ListOffersRequest) -> ListOffersResponse:
+        columns = open_orders.c
+        addressed = columns.counterparty != "", *matching((columns.counterparty, caller.scope(request.member)))
+        rows, token = await self._runtime.reader.page(open_orders.select().where(*addressed), columns.order_id, request)
+        offers = [offer_message(row, self._runtime.directory.instrument(row.contract).grid) for row in rows]
+        return ListOffersResponse(offers=offers, next_page_token=token)
+
+    async def halt_trading(self, caller: Caller, request: HaltTradingRequest) -> Halt:
+        return await self._runtime.write(caller, request, Halt, lambda tx: self._halts.halt(tx, request))
+
+    async def resume_trading(self, caller: Caller, request: ResumeTradingRequest) -> Halt:
+        return await self._runtime.write(caller, request, Halt, lambda tx: self._halts.resume(tx, request))
+
+    async def list_halts(self, _: Caller, request: ListHaltsRequest) -> ListHaltsResponse:
+        found, token = await self._runtime.reader.records(halts, Halt, matching((halts.c.open, request.open)), request)
+        return ListHaltsResponse(halts=found, next_page_token=token)
 
     async def list_trades(self, caller: Caller, request: api.ListTradesRequest) -> api.ListTradesResponse:
         conditions = [

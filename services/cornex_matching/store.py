@@ -50,6 +50,7 @@ open_orders = Table(
     Column("trade_account", Text, nullable=False, server_default=""),
     Column("secured", Boolean, nullable=False, server_default=false()),
     Column("forwarding", Boolean, nullable=False, server_default=false()),
+    Column("counterparty", Text, nullable=False, server_default=""),
 )
 
 # Those that are open.
@@ -66,6 +67,14 @@ commodity_prices = Table(
     metadata,
     Column("commodity", Text, primary_key=True),
     Column("price", BigInteger, nullable=False),
+)
+
+halts = Table(
+    "halts",
+    metadata,
+    Column("halt_id", Number, primary_key=True, autoincrement=False),
+    Column("open", Boolean, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
 )
 
 trades = Table(

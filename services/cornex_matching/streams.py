@@ -41,9 +41,9 @@ class Streams:
             for sequence, _, event in unpack(batch, _MARKET_EVENTS, contract.encode()):
                 if sequence <= snapshot.sequence:
                     continue
-                # A trade always changes a level, so it goes out together with that change.
+                # A trade in the book always changes a level, so it goes out together with that change.
                 if isinstance(event, events.TradeMade):
-                    if event.trade.contract == contract:
+                    if event.trade.contract == contract and not event.trade.negotiated:
                         trades.append(hide_parties(event.trade, None))
                 elif event.contract == contract:
                     yield MarketUpdate(sequence=sequence, bids=event.bids, asks=event.asks, trades=trades)

@@ -2,14 +2,16 @@
 
 from datetime import datetime
 
-from cornex.api.clearing.v1.events_pb2 import ClearingCompleted
-from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged, TopOfBook
+from cornex.api.clearing.v1.events_pb2 import ClearingCompleted, PriceApplied
+from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_core.futures import FuturesContract
 from cornex_core.refusal import against_rules
 from cornex_core.timetable import Period, Phase
 from cornex_matching import store
 from cornex_matching.books import Books
+from cornex_matching.halts import Halts
+from cornex_matching.messages import top_message
 from cornex_runtime.directory import Directory
 from cornex_runtime.kept_prices import KeptPrices
 from cornex_runtime.transaction import Transaction
@@ -22,9 +24,10 @@ _MARKET = "futures"
 class TradingDay:
     """There is no phase until the calendar arrives, which is the registry's first event."""
 
-    def __init__(self, directory: Directory, books: Books) -> None:
+    def __init__(self, directory: Directory, books: Books, halts: Halts) -> None:
         self._directory = directory
         self._books = books
+        self._halts = halts
 
     def load(self, tx: Transaction) -> None:
         self._phase: Phase | None = None
@@ -46,7 +49,9 @@ class TradingDay:
 
     def is_open(self, contract: FuturesContract) -> bool:
         phase = self._phase
-        return phase is not None and phase.open and not self._uncleared_period and contract.trades_on(phase.trading_day)
+        if self._uncleared_period or self._halts.over(contract.code):
+            return False
+        return phase is not None and phase.open and contract.trades_on(phase.trading_day)
 
     def check_open(self, contract: FuturesContract, now: datetime) -> None:
         if self.is_open(contract):
@@ -54,6 +59,8 @@ class TradingDay:
         schedule = self._directory.schedule
         if not contract.trades_on(self._books.trading_day):
             why = f"{contract.code} trades from {contract.first_trading_day} to {contract.expiry}."
+        elif halt := self._halts.over(contract.code):
+            raise against_rules("TRADING_SUSPENDED", f"Trading in {contract.code} is halted: {halt.reason}")
         elif self._phase and self._phase.open:
             why = f"The books reopen as soon as the {self._uncleared_period} clearing is complete."
         else:
@@ -75,6 +82,8 @@ class TradingDay:
             self._books.end_futures_day()
         self._phase, self._books.trading_day = phase, phase.trading_day
         tx.emit(PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open))
+        if phase.open and self._uncleared_period:
+            self._halts.await_clearing(tx, self._uncleared_period)
         self._save(tx, phase)
         self._set_timer(tx)
 
@@ -83,7 +92,12 @@ class TradingDay:
         self._price_limits.clear()
         if self._phase and self._uncleared_period == f"{event.trading_day} {PERIODS[event.period].value}":
             self._uncleared_period = ""
+            self._halts.cleared(tx)
             self._save(tx, self._phase)
+
+    def price_applied(self, tx: Transaction, event: PriceApplied, _: datetime) -> None:
+        self._prices.keep(tx, [event.price])
+        self._price_limits.clear()
 
     def _end_period(self, tx: Transaction, phase: Phase, period: Period) -> None:
         self._uncleared_period = f"{phase.trading_day} {period.value}"
@@ -93,14 +107,9 @@ class TradingDay:
                 trading_day=phase.trading_day.isoformat(),
                 period=WIRE_PERIODS[period],
                 started_at=timestamp(phase.starts_at),
-                tops=[self._top(contract) for contract in contracts],
+                tops=[top_message(contract, self._books[contract.code]) for contract in contracts],
             )
         )
-
-    def _top(self, contract: FuturesContract) -> TopOfBook:
-        book = self._books[contract.code]
-        bid, ask = (contract.grid.text(best.price) if best else None for best in (book.bids.best(), book.asks.best()))
-        return TopOfBook(contract=contract.code, best_bid=bid, best_ask=ask)
 
     def _set_timer(self, tx: Transaction) -> None:
         tx.timers.set(PHASE_TIMER, _MARKET, self._directory.schedule.phase_after(tx.now).starts_at)

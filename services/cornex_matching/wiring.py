@@ -7,6 +7,7 @@ from cornex_matching.book_views import BookViews
 from cornex_matching.books import Books
 from cornex_matching.closing_orders import ClosingOrders
 from cornex_matching.commodity_session import LAPSE_TIMER, CommoditySession
+from cornex_matching.halts import Halts
 from cornex_matching.mini_sessions.wiring import wire_mini_sessions
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
@@ -23,11 +24,12 @@ def wire(runtime: Runtime, service: Service) -> None:
     prices = CommodityPrices(store.commodity_prices, directory)
     session = CommoditySession(directory, prices, runtime.settings.venue.clearing)
     books = Books(directory, accounts, session)
-    day = TradingDay(directory, books)
+    halts = Halts(directory)
+    day = TradingDay(directory, books, halts)
     desk = OrderDesk(directory, accounts, books, day, session, runtime.settings.limits.open_orders_per_account)
     gate = OrderGate(runtime, desk, books)
 
-    service.loaders += [accounts.load, prices.load, books.load, day.load]
+    service.loaders += [accounts.load, prices.load, books.load, halts.load, day.load]
     service.tasks.append(gate.serve)
     service.timers[PHASE_TIMER] = day.enter_phase
     service.timers[LAPSE_TIMER] = books.end_commodity_day
@@ -38,7 +40,8 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(clearing.TradeAccountChanged, accounts.trade_account_changed)
     service.on(clearing.ClientPorted, accounts.client_ported)
     service.on(clearing.ClearingCompleted, day.clearing_completed)
+    service.on(clearing.PriceApplied, day.price_applied)
     service.on(clearing.OrdersStopped, books.orders_stopped)
     service.on(clearing.ClosingOrdered, ClosingOrders(directory, accounts, books, desk, day, session).closing_ordered)
-    service.rpcs.append(MatchingRpcs(runtime, gate, desk, BookViews(directory, books, day, session)))
+    service.rpcs.append(MatchingRpcs(runtime, gate, desk, halts, BookViews(directory, books, day, session)))
     wire_mini_sessions(runtime, service)

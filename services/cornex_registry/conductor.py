@@ -7,7 +7,7 @@ from datetime import datetime
 from cornex.api.common.v1.common_pb2 import SyncRequest
 from cornex.api.registry.v1.registry_pb2 import ExchangeStatus
 from cornex.catalogue import SERVICES
-from cornex_core.refusal import unavailable
+from cornex_core.refusal import invalid, unavailable
 from cornex_runtime.peers import Peers
 from cornex_runtime.wire import moment, timestamp
 
@@ -15,6 +15,15 @@ from cornex_runtime.wire import moment, timestamp
 # so more rounds than this mean that users are still writing.
 _MAX_ROUNDS = 12
 _SYNC_TIMEOUT_SECONDS = 20.0
+# Their results follow from the times of others' events, and no step of the day waits for them.
+_MAY_LAG = ("fees", "marketmakers")
+
+
+def check_may_lag(services: Collection[str]) -> None:
+    if others := [each for each in services if each not in _MAY_LAG]:
+        raise invalid(
+            "BAD_SERVICE", f"The clock cannot move without {others[0]!r}; only without {' or '.join(_MAY_LAG)}."
+        )
 
 
 class Conductor:
@@ -22,39 +31,49 @@ class Conductor:
         self._peers = peers
         self._advancing = asyncio.Lock()
 
-    async def settle(self, at: datetime | None = None, moving: Collection[str] = SERVICES) -> ExchangeStatus:
+    async def settle(
+        self, at: datetime | None = None, moving: Collection[str] = SERVICES, without: Collection[str] = ()
+    ) -> ExchangeStatus:
         """First the `moving` services go to the time `at`."""
         timed, request = SyncRequest(time=timestamp(at) if at else None), SyncRequest()
         for _ in range(_MAX_ROUNDS):
             syncs = [
                 self._peers.sync_one(each, timed if each in moving else request, _SYNC_TIMEOUT_SECONDS)
                 for each in SERVICES
+                if each not in without
             ]
             statuses = await asyncio.gather(*syncs)
             if any(status.faults for status in statuses):
                 break
             heads = {status.service: status.head for status in statuses}
-            if all(cursor == heads[source] for status in statuses for source, cursor in status.cursors.items()):
+            if all(
+                heads.get(source, cursor) == cursor for status in statuses for source, cursor in status.cursors.items()
+            ):
                 return ExchangeStatus(settled=True, services=statuses)
             request, moving = SyncRequest(positions=heads), ()
         return ExchangeStatus(services=statuses)
 
-    async def advance(self, to: datetime) -> None:
+    async def advance(self, to: datetime, without: Collection[str]) -> None:
         """Stop at each timer of any service, so that what one sets off reaches the others before time goes on.
 
         On the way only the services with a timer due are moved. The others take the time from the events that they get.
         """
         async with self._advancing:
-            timers = await self._timers_after(None, ())
+            timers = await self._timers_after(None, (), without)
             while (step := min([*timers.values(), to])) < to:
                 due = [service for service, due_at in timers.items() if due_at <= step]
-                timers = await self._timers_after(step, ["registry", *due])
-            timers = await self._timers_after(to, SERVICES)
+                timers = await self._timers_after(step, ["registry", *due], without)
+            timers = await self._timers_after(to, SERVICES, without)
             while any(due_at <= to for due_at in timers.values()):
-                timers = await self._timers_after(to, SERVICES)
+                timers = await self._timers_after(to, SERVICES, without)
 
-    async def _timers_after(self, at: datetime | None, moving: Collection[str]) -> dict[str, datetime]:
-        statuses = (await self.settle(at, moving)).services
-        if faults := [fault for status in statuses for fault in status.faults]:
-            raise unavailable("SERVICE_FAULT", f"The clock cannot move on: {faults[0]}")
+    async def _timers_after(
+        self, at: datetime | None, moving: Collection[str], without: Collection[str]
+    ) -> dict[str, datetime]:
+        statuses = (await self.settle(at, moving, without)).services
+        if failing := next((status for status in statuses if status.faults), None):
+            hint = (
+                f" To let it catch up later, advance without {failing.service}." if failing.service in _MAY_LAG else ""
+            )
+            raise unavailable("SERVICE_FAULT", f"The clock cannot move on: {failing.faults[0]}{hint}")
         return {status.service: moment(status.next_timer) for status in statuses if status.HasField("next_timer")}

@@ -1,12 +1,18 @@
 """Futures contracts."""
 
+from datetime import date
+
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex_core.refusal import against_rules, taken
+from cornex_core.commodities import RUB
+from cornex_core.refusal import against_rules, invalid, taken
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_terms
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed
+
+_OPTIONAL = ("deviation_index", "tick_currency", "risk_floor", "price_method")
 
 
 class Contracts:
@@ -16,19 +22,30 @@ class Contracts:
 
     def create(self, tx: Transaction, request: api.CreateContractRequest) -> api.Contract:
         trading_day = self._directory.schedule.phase_at(tx.now).trading_day
-        terms = check_terms(request.contract, trading_day)
-        if terms.code in self._directory.contracts.keys() | self._directory.cleared.contracts.keys():
-            raise taken("contract", terms.code)
-        if terms.code in self._directory.cleared.goods:
-            raise taken("goods", terms.code)
-        self._directory.commodity(request.contract.underlying)
-        if sum(other.expiry >= trading_day for other in self._directory.contracts.values()) >= MAX_LIVE_CONTRACTS:
+        blank = {name: None for name in _OPTIONAL if not getattr(request.contract, name)}
+        contract = changed(request.contract, **blank, listing_rate=None, follows=None)
+        if contract.tick_currency == RUB:
+            contract.ClearField("tick_currency")
+        if contract.tick_currency:
+            contract.listing_rate = self._directory.cleared.currency(contract.tick_currency).rate
+        if contract.price_method not in api.PriceMethod.values():
+            raise invalid("BAD_METHOD", "The price method must be book or operator.")
+        terms = check_terms(contract, trading_day)
+        if noun := self.holder_of(terms.code):
+            raise taken(noun, terms.code)
+        self._directory.commodity(contract.underlying)
+        if not self.has_room(trading_day):
             raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} contracts may be unexpired.")
-        contract = api.Contract()
-        contract.CopyFrom(request.contract)
         contract.first_trading_day = terms.first_trading_day.isoformat()
         contract.listing_price = terms.grid.text(terms.listing_price)
-        if terms.deviation_index is None:
-            contract.ClearField("deviation_index")
         self._announce(tx, events.ContractCreated(contract=contract))
         return contract
+
+    def holder_of(self, code: str) -> str:
+        """What has this code already, if anything does."""
+        if code in self._directory.contracts or code in self._directory.cleared.contracts:
+            return "contract"
+        return "goods" if code in self._directory.cleared.goods else ""
+
+    def has_room(self, trading_day: date) -> bool:
+        return sum(other.expiry >= trading_day for other in self._directory.contracts.values()) < MAX_LIVE_CONTRACTS

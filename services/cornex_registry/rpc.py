@@ -6,8 +6,7 @@ from typing import Any
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex_core.refusal import against_rules
 from cornex_registry.calendar_keeper import CalendarKeeper
-from cornex_registry.conductor import Conductor
-from cornex_registry.contracts import Contracts
+from cornex_registry.conductor import Conductor, check_may_lag
 from cornex_registry.directory_rpcs import DirectoryRpcs
 from cornex_registry.logins import Logins
 from cornex_registry.members import Members
@@ -29,14 +28,12 @@ class RegistryRpcs(DirectoryRpcs):
         logins: Logins,
         members: Members,
         specification: Specification,
-        contracts: Contracts,
         calendar: CalendarKeeper,
     ) -> None:
         super().__init__(runtime)
         self._logins = logins
         self._members = members
         self._specification = specification
-        self._contracts = contracts
         self._calendar = calendar
         self._conductor = Conductor(runtime.peers)
 
@@ -115,13 +112,6 @@ class RegistryRpcs(DirectoryRpcs):
         commodities, token = await self._page(api.Commodity, request)
         return api.ListCommoditiesResponse(commodities=commodities, next_page_token=token)
 
-    async def create_contract(self, caller: Caller, request: api.CreateContractRequest) -> api.Contract:
-        return await self._write(caller, request, api.Contract, self._contracts.create)
-
-    async def list_contracts(self, _: Caller, request: api.ListContractsRequest) -> api.ListContractsResponse:
-        contracts, token = await self._page(api.Contract, request)
-        return api.ListContractsResponse(contracts=contracts, next_page_token=token)
-
     async def set_calendar_day(self, caller: Caller, request: api.SetCalendarDayRequest) -> api.CalendarDay:
         return await self._write(caller, request, api.CalendarDay, self._calendar.set_day)
 
@@ -140,6 +130,7 @@ class RegistryRpcs(DirectoryRpcs):
     async def advance_clock(self, caller: Caller, request: api.AdvanceClockRequest) -> api.Clock:
         def accept(tx: Transaction) -> api.Clock:
             self._runtime.check_clock_is_simulated()
+            check_may_lag(request.without)
             to = parse_moment(request.to, "new time")
             if not tx.now <= to <= tx.now + MAX_ADVANCE:
                 text = self._runtime.directory.schedule.text
@@ -148,7 +139,7 @@ class RegistryRpcs(DirectoryRpcs):
             return self._clock(request.to)
 
         clock = await self._runtime.write(caller, request, api.Clock, accept)
-        await self._conductor.advance(moment(clock.now))
+        await self._conductor.advance(moment(clock.now), request.without)
         return clock
 
     async def get_status(self, _: Caller, __: api.GetStatusRequest) -> api.ExchangeStatus:

@@ -22,3 +22,10 @@ sanctions = Table(
     Column("member", Text, nullable=False, index=True),
     Column("record", LargeBinary, nullable=False),
 )
+
+contract_cycles = Table(
+    "contract_cycles",
+    metadata,
+    Column("underlying", Text, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
+)

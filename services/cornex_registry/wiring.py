@@ -3,8 +3,11 @@ from cornex_registry.calendar_keeper import SEED_TIMER, CalendarKeeper
 from cornex_registry.commodity_market import CommodityMarket
 from cornex_registry.commodity_rpc import CommodityRpcs
 from cornex_registry.contracts import Contracts
+from cornex_registry.cycles import ROLL_TIMER, Cycles
+from cornex_registry.futures_rpc import FuturesRpcs
 from cornex_registry.logins import Logins
 from cornex_registry.members import Members
+from cornex_registry.month_ends import MONTH_TIMER, MonthEnds
 from cornex_registry.rpc import RegistryRpcs
 from cornex_registry.specification import Specification
 from cornex_runtime.runtime import Runtime
@@ -18,7 +21,11 @@ def wire(runtime: Runtime, service: Service) -> None:
     calendar = CalendarKeeper(directory, announce, venue)
     members = Members(directory, announce, venue)
     specification = Specification(directory, announce, venue.specification_business_days)
-    service.starters += [calendar.seed_at_first_start, logins.create_first_operator]
-    service.timers[SEED_TIMER] = calendar.seed_next_year
-    service.rpcs.append(RegistryRpcs(runtime, logins, members, specification, Contracts(directory, announce), calendar))
+    contracts = Contracts(directory, announce)
+    cycles = Cycles(directory, announce, contracts)
+    month_ends = MonthEnds(directory)
+    service.starters += [calendar.seed_at_first_start, logins.create_first_operator, month_ends.plan]
+    service.timers |= {SEED_TIMER: calendar.seed_next_year, MONTH_TIMER: month_ends.end, ROLL_TIMER: cycles.roll}
+    service.rpcs.append(RegistryRpcs(runtime, logins, members, specification, calendar))
+    service.rpcs.append(FuturesRpcs(runtime, contracts, cycles))
     service.rpcs.append(CommodityRpcs(runtime, CommodityMarket(directory, announce)))

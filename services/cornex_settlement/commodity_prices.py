@@ -1,26 +1,78 @@
-"""A commodity's settlement price, which the operator sets."""
+"""A commodity's settlement price, which forwards and swaps are cleared at: the operator's, or one forward's."""
 
+from dataclasses import dataclass
+from datetime import datetime
+
+from cornex.api.common.v1.common_pb2 import PERIOD_INTERIM, PERIOD_LISTING
+from cornex.api.registry.v1.events_pb2 import CommodityContractCreated
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
-from cornex.api.settlement.v1.settlement_pb2 import CommodityPrice, SetCommodityPriceRequest
-from cornex_core.commodities import MAX_PRICE_ROUBLES
-from cornex_core.exact import money_text, parse_roubles
+from cornex.api.settlement.v1.settlement_pb2 import CommodityPrice, SetCommodityPriceRequest, SettlementPrice
+from cornex_core.commodities import MAX_PRICE_ROUBLES, CommodityContract
+from cornex_core.exact import money_text, parse_kopecks, parse_roubles
 from cornex_core.text import required
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import timestamp
+from cornex_runtime.wire import changed, timestamp
+from cornex_settlement.history import History
 from cornex_settlement.store import commodity_prices
 
 
-def set_price(directory: Directory, tx: Transaction, request: SetCommodityPriceRequest) -> CommodityPrice:
-    terms = directory.cleared.terms_of(directory.commodity(request.commodity).code)
-    terms.grid.ticks(request.price)
-    price = CommodityPrice(
-        commodity=terms.commodity,
-        price=money_text(parse_roubles(request.price, "price", "0.01", MAX_PRICE_ROUBLES)),
-        reason=required(request.reason, "reason"),
-        set_at=timestamp(tx.now),
-    )
+@dataclass
+class CommodityPriceSetter:
+    _directory: Directory
+    _history: History
+
+    def contract_created(self, tx: Transaction, event: CommodityContractCreated, at: datetime) -> None:
+        """A forward is listed at its commodity's price."""
+        if not (forward := self._directory.cleared.contracts[event.contract.code]).is_swap:
+            price = self._history.commodity_price(tx, forward.commodity)
+            self._start_from(tx, forward, SettlementPrice(period=PERIOD_LISTING, price=price, clause="5"), at)
+
+    def set(self, tx: Transaction, login: str, request: SetCommodityPriceRequest) -> CommodityPrice:
+        """It also becomes the previous price of each of the commodity's forwards."""
+        schedule, cleared = self._directory.schedule, self._directory.cleared
+        terms = cleared.terms_of(self._directory.commodity(request.commodity).code)
+        terms.grid.ticks(request.price)
+        price = CommodityPrice(
+            commodity=terms.commodity,
+            price=money_text(parse_roubles(request.price, "price", "0.01", MAX_PRICE_ROUBLES)),
+            reason=required(request.reason, "reason"),
+            set_at=timestamp(tx.now),
+        )
+        given = SettlementPrice(
+            period=PERIOD_INTERIM, price=price.price, clause="operator", reason=price.reason, set_by=login
+        )
+        for _, each in sorted(cleared.contracts.items()):
+            is_forward = each.commodity == terms.commodity and not each.is_swap
+            if is_forward and each.trades_on(schedule.date_of(tx.now), schedule.calendar):
+                self._start_from(tx, each, given, tx.now)
+        return _publish(tx, price)
+
+    def follow(self, tx: Transaction, source: SettlementPrice) -> None:
+        commodity, price = self._directory.cleared.contracts[source.contract].commodity, parse_kopecks(source.price)
+        if price != parse_kopecks(self._history.commodity_price(tx, commodity)):
+            _publish(
+                tx,
+                CommodityPrice(
+                    commodity=commodity,
+                    price=money_text(price),
+                    reason=f"The settlement price of {source.contract}, by clause {source.clause}.",
+                    set_at=source.fixed_at,
+                    contract=source.contract,
+                ),
+            )
+
+    def _start_from(self, tx: Transaction, forward: CommodityContract, price: SettlementPrice, at: datetime) -> None:
+        schedule = self._directory.schedule
+        day = schedule.calendar.on_or_after(schedule.date_of(at)).isoformat()
+        text = forward.grid.text(forward.grid.ticks(price.price))
+        self._history.record(
+            tx, changed(price, contract=forward.code, trading_day=day, price=text, fixed_at=timestamp(at))
+        )
+
+
+def _publish(tx: Transaction, price: CommodityPrice) -> CommodityPrice:
     number = tx.next_number("commodity_price")
-    tx.add(commodity_prices, price_id=number, commodity=terms.commodity, record=price.SerializeToString())
+    tx.add(commodity_prices, price_id=number, commodity=price.commodity, record=price.SerializeToString())
     tx.emit(CommodityPriceSet(price=price))
     return price

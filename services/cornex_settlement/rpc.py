@@ -1,36 +1,99 @@
-"""SettlementService."""
+"""The part of SettlementService that is about futures, forwards and commodities."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from cornex.api.clearing.v1.clearing_pb2 import GetOpenInterestRequest, OpenInterest
+from cornex.api.common.v1.common_pb2 import SyncRequest
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex_core.refusal import unknown
 from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching, on_day
+from cornex_runtime.reader import cut_page, matching, on_day, page_size
 from cornex_runtime.runtime import Runtime
-from cornex_settlement.commodity_prices import set_price
+from cornex_runtime.transaction import Transaction
+from cornex_settlement.commodity_prices import CommodityPriceSetter
+from cornex_settlement.given_prices import GivenPrices
+from cornex_settlement.main_contracts import MainContracts
+from cornex_settlement.standings import Standings, commodity_of
 from cornex_settlement.store import commodity_prices, prices
 
 
+@dataclass
 class SettlementRpcs:
-    def __init__(self, runtime: Runtime) -> None:
-        self._runtime = runtime
-        self._reader = runtime.reader
+    _runtime: Runtime
+    _standings: Standings
+    _main_contracts: MainContracts
+    _given: GivenPrices
+    _commodities: CommodityPriceSetter
 
-    async def get_price(self, _: Caller, request: api.GetPriceRequest) -> api.SettlementPrice:
+    async def get_price(self, caller: Caller, request: api.GetPriceRequest) -> api.SettlementPrice:
         query = prices.select().where(prices.c.contract == request.contract).order_by(prices.c.price_id.desc())
-        if not (rows := await self._reader.rows(query.limit(1))):
-            raise unknown("contract", request.contract, "futures")
-        return api.SettlementPrice.FromString(rows[0].record)
+        if not (rows := await self._runtime.reader.rows(query.limit(1))):
+            raise unknown("contract", request.contract, "priced")
+        return _as_seen_by(caller, api.SettlementPrice.FromString(rows[0].record))
 
-    async def list_prices(self, _: Caller, request: api.ListPricesRequest) -> api.ListPricesResponse:
-        conditions = matching((prices.c.contract, request.contract)) + on_day(prices.c.trading_day, request.trading_day)
-        found, token = await self._reader.records(prices, api.SettlementPrice, conditions, request)
-        return api.ListPricesResponse(prices=found, next_page_token=token)
+    async def list_prices(self, caller: Caller, request: api.ListPricesRequest) -> api.ListPricesResponse:
+        which = prices.c.contract == request.contract if request.contract else prices.c.forward == request.forwards
+        conditions = [which, *on_day(prices.c.trading_day, request.trading_day)]
+        found, token = await self._runtime.reader.records(prices, api.SettlementPrice, conditions, request)
+        return api.ListPricesResponse(prices=[_as_seen_by(caller, price) for price in found], next_page_token=token)
+
+    async def set_price(self, caller: Caller, request: api.SetPriceRequest) -> api.ContractStanding:
+        asked = GetOpenInterestRequest(contract=self._runtime.directory.contract(request.contract).code)
+        held = await self._runtime.peers.call("clearing", "GetOpenInterest", asked, OpenInterest)
+        return await self._write(
+            caller, request, lambda tx: self._given.set_price(tx, caller.login, request, held.contracts)
+        )
+
+    async def set_final_price(self, caller: Caller, request: api.SetFinalPriceRequest) -> api.ContractStanding:
+        return await self._write(caller, request, lambda tx: self._given.set_final_price(tx, caller.login, request))
+
+    async def set_main_contract(self, caller: Caller, request: api.SetMainContractRequest) -> api.ContractStanding:
+        return await self._write(caller, request, lambda tx: self._main_contracts.set_main(tx, request))
+
+    async def set_price_source(self, caller: Caller, request: api.SetPriceSourceRequest) -> api.ContractStanding:
+        return await self._write(caller, request, lambda tx: self._main_contracts.set_source(tx, request))
+
+    async def _write(
+        self, caller: Caller, request: Any, command: Callable[[Transaction], api.ContractStanding]
+    ) -> api.ContractStanding:
+        """A period that has ended is fixed first. Matching takes prices from clearing, so it is reached last."""
+        runtime = self._runtime
+        await runtime.consumers.refresh("matching")
+        standing = await runtime.write(caller, request, api.ContractStanding, command)
+        clearing = await runtime.peers.sync_one("clearing", SyncRequest(positions={runtime.name: runtime.log.head}))
+        await runtime.peers.sync_one("matching", SyncRequest(positions={"clearing": clearing.head}))
+        return standing
+
+    async def list_contract_standings(
+        self, caller: Caller, request: api.ListContractStandingsRequest
+    ) -> api.ListContractStandingsResponse:
+        if request.commodity:
+            self._runtime.directory.commodity(request.commodity)
+
+        def page(tx: Transaction) -> api.ListContractStandingsResponse:
+            day = self._standings.trading_day(tx)
+            wanted = [
+                each
+                for each in self._standings.priced()
+                if each.code > request.page_token
+                and request.commodity in ("", commodity_of(each))
+                and request.status in (0, self._standings.status(each, day))
+            ]
+            contracts, token = cut_page(wanted, page_size(request), lambda each: each.code)
+            views = [self._standings.view(tx, each, caller.is_staff) for each in contracts]
+            return api.ListContractStandingsResponse(standings=views, next_page_token=token)
+
+        return await self._runtime.writer.run(page)
 
     async def set_commodity_price(self, caller: Caller, request: api.SetCommodityPriceRequest) -> api.CommodityPrice:
+        await self._runtime.consumers.refresh("matching")
         return await self._runtime.write(
             caller,
             request,
             api.CommodityPrice,
-            lambda tx: set_price(self._runtime.directory, tx, request),
+            lambda tx: self._commodities.set(tx, caller.login, request),
             reach=["clearing", "matching"],
         )
 
@@ -40,5 +103,16 @@ class SettlementRpcs:
         if request.commodity:
             self._runtime.directory.commodity(request.commodity)
         conditions = matching((commodity_prices.c.commodity, request.commodity))
-        found, token = await self._reader.records(commodity_prices, api.CommodityPrice, conditions, request)
+        found, token = await self._runtime.reader.records(commodity_prices, api.CommodityPrice, conditions, request)
         return api.ListCommodityPricesResponse(prices=found, next_page_token=token)
+
+
+def _as_seen_by(caller: Caller, price: api.SettlementPrice) -> api.SettlementPrice:
+    """The book is anonymous."""
+    for order in (price.bid_order, price.ask_order):
+        if order.member and not caller.sees(order.member):
+            order.ClearField("member")
+            order.ClearField("order_id")
+    if not caller.is_staff:
+        price.ClearField("set_by")
+    return price

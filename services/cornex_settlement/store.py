@@ -1,6 +1,6 @@
 """Prices in columns are in ticks."""
 
-from sqlalchemy import BigInteger, Column, Date, Index, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, false
 
 from cornex_runtime.database import Moment, Number
 
@@ -13,6 +13,7 @@ prices = Table(
     Column("contract", Text, nullable=False),
     Column("trading_day", Date, nullable=False, index=True),
     Column("record", LargeBinary, nullable=False),
+    Column("forward", Boolean, nullable=False, server_default=false()),
     Index("ix_prices_contract", "contract", "price_id"),
 )
 
@@ -40,4 +41,54 @@ commodity_prices = Table(
     Column("price_id", Number, primary_key=True, autoincrement=False),
     Column("commodity", Text, nullable=False, index=True),
     Column("record", LargeBinary, nullable=False),
+)
+
+# Only for contracts that the operator has said something of. The two prices are SettlementPrice messages.
+instructions = Table(
+    "instructions",
+    metadata,
+    Column("contract", Text, primary_key=True),
+    Column("main", Text, nullable=False),
+    Column("corridor", BigInteger),
+    Column("price_source", Boolean, nullable=False),
+    Column("next_price", LargeBinary),
+    Column("final_price", LargeBinary),
+    Column("settled", Boolean, nullable=False),
+)
+
+# One row: the futures' trading day, as matching last told it.
+trading_day = Table(
+    "trading_day",
+    metadata,
+    Column("market", Text, primary_key=True),
+    Column("day", Date, nullable=False),
+)
+
+currency_rates = Table(
+    "currency_rates",
+    metadata,
+    Column("currency", Text, primary_key=True),
+    Column("set_at", Moment, primary_key=True, autoincrement=False),
+    Column("rate", Text, nullable=False),
+)
+
+# The series' latest prices are those from `latest_from` on.
+option_series = Table(
+    "option_series",
+    metadata,
+    Column("code", Text, primary_key=True),
+    Column("future", Text, nullable=False),
+    Column("expiry", Date, nullable=False, index=True),
+    Column("latest_from", BigInteger, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+)
+
+option_prices = Table(
+    "option_prices",
+    metadata,
+    Column("price_id", Number, primary_key=True, autoincrement=False),
+    Column("series", Text, nullable=False),
+    Column("trading_day", Date, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+    Index("ix_option_prices_series", "series", "price_id"),
 )

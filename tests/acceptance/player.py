@@ -8,15 +8,18 @@ from pathlib import Path
 from cornex import Client, CornexError
 from cornex_cli.launcher.background import background_exchange
 from cornex_cli.launcher.local_exchange import Options
+from cornex_cli.launcher.ports import free_port
 from cornex_cli.verify import verify
 
 NO_SUCH_ORDER = 2**62
 
 
 class Player:
-    def __init__(self, connect, operator_password):
-        self._connect = connect
-        self.operator = connect("operator", operator_password)
+    def __init__(self, options, stack):
+        self._options, self._stack = options, stack
+        self._running = stack.enter_context(ExitStack())
+        self.restart()
+        self.operator = self._connect("operator", self.exchange.credentials.password_of("operator"))
         self._traders = {}
         self._orders = {}
         self._refs = {}
@@ -26,12 +29,20 @@ class Player:
     def on_new_exchange(cls, start, database_url):
         with ExitStack() as stack:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cornex-case-")))
-            options = Options(folder, clock="simulated", start=start, database_url=database_url, sample=False)
-            exchange = stack.enter_context(background_exchange(options))
-            yield cls(
-                lambda login, password: stack.enter_context(Client(exchange.address, login, password)),
-                exchange.credentials.password_of("operator"),
+            options = Options(
+                folder, free_port(), clock="simulated", start=start, database_url=database_url, sample=False
             )
+            yield cls(options, stack)
+
+    def restart(self):
+        self._running.close()
+        self.exchange = self._running.enter_context(background_exchange(self._options))
+
+    def advance(self, to):
+        self.operator.registry.advance_clock(to=to)
+
+    def _connect(self, login, password):
+        return self._stack.enter_context(Client(self.exchange.address, login, password))
 
     def _register(self, member, admissions):
         login, password = f"trader-{len(self._traders)}", secrets.token_hex()
@@ -44,7 +55,7 @@ class Player:
         for number, step in enumerate(steps, 1):
             if not (act := getattr(self, f"_do_{step['do']}", None)):
                 raise ValueError(f"step {number} has the unknown action {step['do']!r}")
-            self.operator.registry.advance_clock(to=step["at"])
+            self.advance(step["at"])
             try:
                 actual = act(step)
             except CornexError as refusal:

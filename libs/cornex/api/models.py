@@ -9,13 +9,13 @@ from decimal import Decimal
 from typing import Literal
 
 Side = Literal["buy", "sell"]
-Period = Literal["listing", "intraday", "evening"]
+Period = Literal["listing", "intraday", "evening", "interim", "final"]
 Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service", "bank"]
 Direction = Literal["sale", "purchase"]
 RegisteredOrderStatus = Literal["live", "executed", "partly_executed", "annulled"]
 ExtractKind = Literal["orders", "agreements", "filed_orders"]
 EmailStatus = Literal["not_sent", "waiting", "sent", "failed"]
-FileFormat = Literal["xlsx", "csv"]
+FileFormat = Literal["xlsx", "csv", "pdf"]
 AuctionSide = Literal["sale", "purchase"]
 AuctionStatus = Literal["listed", "accomplished", "not_accomplished", "cancelled", "suspended"]
 DeliveryStatus = Literal["pending", "delivered", "not_delivered", "annulled"]
@@ -95,9 +95,30 @@ EntryKind = Literal[
     "loss",
     "recovery",
     "porting",
+    "maker_compensation",
 ]
 Verdict = Literal["covered", "passes_now", "refused"]
-ChargeKind = Literal["exchange_fee", "clearing_fee", "auction_winner_fee", "auction_client_fee", "subscription", "fine"]
+InvoiceKind = Literal["services", "credit_note", "maker_services", "sale", "purchase"]
+FeePaymentKind = Literal["transfer", "collection", "compensation"]
+TariffMarket = Literal["futures", "forwards", "swaps", "auctions"]
+TariffSide = Literal["active", "passive"]
+ChargeKind = Literal[
+    "exchange_fee",
+    "clearing_fee",
+    "auction_winner_fee",
+    "auction_client_fee",
+    "subscription",
+    "fine",
+    "technical_centre_fee",
+    "delivery_operator_monthly_fee",
+    "delivery_operator_fee",
+    "delivery_operator_fine",
+    "forwarding_fee",
+    "forwarding_penalty",
+    "penalty",
+    "maker_compensation",
+]
+QuoteState = Literal["in", "out", "halted", "not_due"]
 MiniSessionStatus = Literal["scheduled", "open", "accomplished", "not_accomplished", "suspended", "cancelled"]
 AuctionOrderStatus = Literal["live", "improved", "executed", "partly_executed", "annulled"]
 FailureReason = Literal[
@@ -105,7 +126,7 @@ FailureReason = Literal[
 ]
 NoticeKind = Literal["suspension", "resumption", "termination", "information"]
 SuspensionCause = Literal["technical_failure", "exchange_decision"]
-OrderType = Literal["day", "ioc", "fok", "post_only"]
+OrderType = Literal["day", "ioc", "fok", "post_only", "negotiated"]
 OrderStatus = Literal["open", "filled", "cancelled"]
 CancelReason = Literal["requested", "unfilled", "self_trade", "day_ended", "not_admitted", "clearing_house"]
 OrderChange = Literal["placed", "replaced", "reduced", "filled", "cancelled"]
@@ -113,6 +134,10 @@ VatClass = Literal["grain", "standard"]
 Admission = Literal["futures", "auction_client", "auction_participant"]
 SanctionKind = Literal["warning", "fine", "suspension", "termination"]
 CommodityKind = Literal["goods", "carbon_units", "quota_units"]
+PriceMethod = Literal["book", "operator"]
+OptionKind = Literal["call", "put"]
+OptionModel = Literal["black", "bachelier"]
+ContractStatus = Literal["listed", "trading", "expired", "settled"]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -821,6 +846,14 @@ class ExtractEmailChanged:
 
     extract: Extract
     """The extract, without its rows. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class AuctionMonthEnded:
+    """Every delivery and annulment of a calendar month has been published."""
+
+    month: str
+    """Such as "2027-03". """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1773,6 +1806,10 @@ class VariationMargin:
     """The new settlement price. """
     amount: Decimal
     """In roubles; below zero when paid by the account. """
+    rate: Decimal | None = None
+    """The rate that a foreign tick value was taken at. """
+    paid_at: dt.datetime | None = None
+    """When it was paid. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1860,6 +1897,16 @@ class CheckOrdersResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class OpenInterest:
+    """How many contracts of a future are held."""
+
+    contract: str
+    """The contract's code. """
+    contracts: int
+    """The sum of all long positions. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class AccountOpened:
     """A settlement account was opened."""
 
@@ -1869,6 +1916,8 @@ class AccountOpened:
     """Whose it is. """
     owner: str
     """The beneficial owner. """
+    main: bool | None = None
+    """Whether it is the member's main account, which pays monthly fees. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2040,6 +2089,276 @@ class ClosingOrdered:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class PriceApplied:
+    """Limits stand on a price that was set outside a clearing. After a final price no position is left."""
+
+    price: ClearedPrice
+    """The price. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GoodsDelivered:
+    """What one settlement account sold to the clearing house, or bought from it, in a day's pool."""
+
+    member: str
+    """Whose account it is. """
+    account: str
+    """The settlement account. """
+    date: dt.date
+    """The settlement day. """
+    side: Side
+    """Whether the member bought or sold. """
+    lines: Sequence[DeliveredLine] = ()
+    """Up to 500. More come in further events. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class DeliveredLine:
+    """Goods at one price and VAT rate, less what was terminated."""
+
+    goods: str
+    """The goods' code. """
+    quantity: Decimal
+    """In units. """
+    price: Decimal
+    """In roubles for a unit, without VAT. """
+    value: Decimal
+    """In roubles, without VAT: the sum over its contracts. """
+    vat: Decimal
+    """In roubles: the sum over its contracts. """
+    vat_rate: Decimal | None = None
+    """Not set for a seller that is exempt. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ClearingMonthEnded:
+    """Every levy, penalty and delivery of a calendar month has been published."""
+
+    month: str
+    """Such as "2027-03". """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class BillingDetails:
+    """What an invoice says of a party."""
+
+    member: str | None = None
+    """The member's code. Not set for the exchange. """
+    name: str | None = None
+    """Its legal name. """
+    postal_address: str | None = None
+    """Its address. """
+    tax_id: str | None = None
+    """Its taxpayer number (INN). """
+    tax_code: str | None = None
+    """Its tax registration code (KPP). """
+    bank: str | None = None
+    """Its bank's name and code. """
+    bank_account: str | None = None
+    """Its account there. """
+    vat_exempt: bool | None = None
+    """Whether its services bear no VAT. For goods, the settlement account's exemption counts. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class InvoiceLine:
+    """One line of an invoice. Sums are in roubles."""
+
+    description: str
+    """What it is for. """
+    code: str | None = None
+    """The kind of its charges, such as "exchange_fee", or the goods' code. """
+    quantity: Decimal
+    """How many charges, or units of goods. """
+    unit: str | None = None
+    """The goods' unit. """
+    price: Decimal | None = None
+    """For a unit of goods, without VAT. """
+    net: Decimal
+    """Without VAT. """
+    vat_rate: Decimal | None = None
+    """Not set if it bears no VAT. """
+    vat: Decimal
+    """The VAT. """
+    total: Decimal
+    """With VAT. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Invoice:
+    """An invoice or a credit note. Once issued, only `outstanding` changes. Sums are in roubles."""
+
+    invoice_id: int
+    """Its identifier. """
+    number: str
+    """Its series, its year, and a number that has no gaps, such as "INV-2027-000001". """
+    kind: InvoiceKind
+    """What it is for. """
+    member: str
+    """The member that it is to or from. """
+    date: dt.date
+    """The month's last day, or the day of the delivery or the annulment. """
+    issued_at: dt.datetime
+    """When it was drawn up. """
+    month: str | None = None
+    """The month of the services. """
+    account: str | None = None
+    """For goods: the settlement account. """
+    corrects: str | None = None
+    """For a credit note: the invoice's number. """
+    net: Decimal
+    """Without VAT. """
+    vat: Decimal
+    """The VAT. """
+    total: Decimal
+    """With VAT. """
+    through_clearing: Decimal
+    """The part that clearing collects or pays. """
+    by_transfer: Decimal
+    """The part that is paid by bank transfer. """
+    due_date: dt.date | None = None
+    """When that part is due. """
+    outstanding: Decimal
+    """What is left of that part, after payments and credit notes. Below zero it is to be refunded. """
+    seller: BillingDetails | None = None
+    """Who supplies. """
+    buyer: BillingDetails | None = None
+    """Who pays. """
+    lines: Sequence[InvoiceLine] = ()
+    """What is supplied. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListInvoicesResponse:
+    """One page of a list."""
+
+    invoices: Sequence[Invoice] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FeePayment:
+    """Money that settled charges."""
+
+    payment_id: int
+    """Its number. """
+    kind: FeePaymentKind
+    """How it was paid. """
+    member: str
+    """Who paid. """
+    amount: Decimal
+    """In roubles. Below zero, the member was paid. """
+    reference: str
+    """The bank's reference, or what clearing's ledger says. """
+    time: dt.datetime
+    """When. """
+    account: str | None = None
+    """The settlement account, if it passed through clearing. """
+    invoice: str | None = None
+    """The invoice's number, for a transfer. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListFeePaymentsResponse:
+    """One page of a list."""
+
+    payments: Sequence[FeePayment] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FeeBalance:
+    """What a member was charged and has paid, in roubles. A sum below zero is owed to the member."""
+
+    member: str
+    """The member's code. """
+    invoiced: Decimal
+    """Charges on invoices and credit notes, less compensation. """
+    not_invoiced: Decimal
+    """Charges that await their month's closing. """
+    paid: Decimal
+    """All payments. """
+    balance: Decimal
+    """What it owes: charged less paid. """
+    to_collect: Decimal
+    """The part of that which clearing is yet to collect. """
+    to_transfer: Decimal
+    """The part that is invoiced and awaits a bank transfer. """
+    overdue: Decimal
+    """The part of that which is past its due date. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListFeeBalancesResponse:
+    """One page of a list."""
+
+    balances: Sequence[FeeBalance] = ()
+    """In order of member. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MonthClosing:
+    """The closing of a calendar month."""
+
+    month: str
+    """Such as "2027-03". """
+    closed_at: dt.datetime | None = None
+    """When its invoices were issued. """
+    waiting_for: Sequence[str] = ()
+    """The services that have not finished the month yet. """
+    invoices: int
+    """How many were issued. """
+    last_charge_id: int | None = None
+    """The last charge that it knew of. One that comes later is invoiced with the next month. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListMonthClosingsResponse:
+    """One page of a list."""
+
+    closings: Sequence[MonthClosing] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TariffRule:
+    """Rates for a part of the trades. Of the rules that fit and give a rate, the most particular counts."""
+
+    market: TariffMarket | None = None
+    """Only this market. """
+    group: str | None = None
+    """Only this instrument group, or this commodity's instruments. """
+    side: TariffSide | None = None
+    """Only this side. Auctions have none. """
+    exchange_rate: Decimal | None = None
+    """From 0 to 0.1. """
+    clearing_rate: Decimal | None = None
+    """From 0 to 0.1. """
+    auction_winner_rate: Decimal | None = None
+    """From 0 to 0.1. """
+    auction_client_rate: Decimal | None = None
+    """From 0 to 0.1. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GroupCommodity:
+    """A commodity's place in an instrument group."""
+
+    group: str
+    """The group's name: a code that is no commodity's. """
+    commodity: str
+    """The commodity's code. It can be in one group. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Tariff:
     """Fee rates, as fractions, and yearly fees."""
 
@@ -2055,6 +2374,16 @@ class Tariff:
     """What a member admitted to auctions pays for a calendar year, in roubles, the fixed fee included. """
     fixed_fee: Decimal | None = None
     """The part of the subscription that is the fixed Trading Exchange Fee, in roubles. """
+    technical_centre_fee: Decimal | None = None
+    """What each clearing member pays the technical centre for a month, in roubles. """
+    delivery_operator_fee: Decimal | None = None
+    """What each clearing member pays the delivery operator for a month, in roubles. """
+    rules: Sequence[TariffRule] = ()
+    """Rates that take the place of those above for a market, an instrument group or a side. """
+    groups: Sequence[GroupCommodity] = ()
+    """The instrument groups. """
+    effective_at: dt.datetime | None = None
+    """When it came, or comes, into force. Not set on the first. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2068,11 +2397,11 @@ class Charge:
     member: str
     """Who pays. """
     account: str | None = None
-    """The settlement account that pays a trade's fee. Auctions are not cleared. """
+    """The settlement account that clearing collects it from, or pays it to. Without one it is paid by bank transfer. """
     amount: Decimal
-    """In roubles. Negative if it reverses a charge. """
+    """In roubles, any VAT included. Negative if it reverses a charge, or is a market maker's compensation. """
     base: Decimal
-    """One future's value at the last evening price, one lot's value, the agreement's value, the subscription, or the fine for one violation. """
+    """One future's value at the last evening price, one lot's value, the agreement's value, the fine for one violation, or else the amount. """
     rate: Decimal
     """The rate applied. """
     quantity: int
@@ -2095,6 +2424,12 @@ class Charge:
     """The sanction that imposed a fine. """
     reverses: int | None = None
     """The charge that this one takes back, because its agreement was annulled. """
+    note: str | None = None
+    """What a levy, a penalty or a compensation is for. """
+    from_clearing: bool | None = None
+    """Whether clearing raised it and has posted it already. """
+    invoice_id: int | None = None
+    """The invoice or credit note that it is on. Set only in ListCharges. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2103,6 +2438,16 @@ class ListChargesResponse:
 
     charges: Sequence[Charge] = ()
     """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListTariffsResponse:
+    """One page of a list."""
+
+    tariffs: Sequence[Tariff] = ()
+    """In order of time. """
     next_page_token: str
     """Empty on the last page. """
 
@@ -2120,7 +2465,7 @@ class TariffChanged:
     """The operator changed the rates."""
 
     tariff: Tariff
-    """The rates from now on. """
+    """The rates from its effective time on. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2133,6 +2478,52 @@ class AuctionFeesFixed:
     """What the winner would pay, in roubles. """
     client_fee: Decimal
     """What the client would pay, in roubles. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class InvoiceIssued:
+    """An invoice or a credit note was issued."""
+
+    invoice: Invoice
+    """The invoice, without its parties and lines. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FeePaymentRecorded:
+    """Money settled charges."""
+
+    payment: FeePayment
+    """The payment. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MonthClosed:
+    """A month's invoices were issued."""
+
+    closing: MonthClosing
+    """The closing. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ProgrammeObligation:
+    """How one contract month of an instrument must be quoted."""
+
+    underlying: str
+    """The instrument: a commodity's code. """
+    month: int
+    """1 for the nearest expiry, 2 for the next, and so on. """
+    spread_rate: Decimal
+    """The allowed spread as a fraction of the last intraday settlement price. """
+    spread_floor: Decimal
+    """The allowed spread is never less than this price difference. """
+    size: int
+    """The least quantity on each side, in contracts. """
+    min_percent: Decimal
+    """Presence below this is a miss. """
+    expiry_months: str | None = None
+    """The calendar months whose expiries count, such as "3 6 9 12"; all by default. """
+    quantum: int | None = None
+    """The one quantum that it holds in; all by default. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2168,15 +2559,21 @@ class MakerAgreement:
     member: str
     """The market maker. """
     accounts: Sequence[str] = ()
-    """The accounts whose orders count, together. """
+    """The accounts whose orders count. """
     first_day: dt.date
     """The first trading day. """
     last_day: dt.date | None = None
     """The last trading day, if it has one. """
     quanta: Sequence[Quantum] = ()
-    """When to quote. They are numbered from 0. """
+    """Without a programme: when to quote. They are numbered from 0. """
     obligations: Sequence[Obligation] = ()
-    """What to quote. """
+    """Without a programme: what to quote. """
+    programme: str | None = None
+    """The programme, which gives its quanta, obligations and compensation. """
+    groups: Sequence[GroupAccount] = ()
+    """Its groups. With none, all its accounts are the one group "main". """
+    client: str | None = None
+    """In a trilateral agreement: the client that the member quotes for. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2200,11 +2597,21 @@ class Presence:
     quantum_seconds: Decimal
     """The quantum's length. """
     percent: Decimal
-    """Presence as a part of the whole quantum, rounded down to two decimals. """
+    """Presence as a part of the whole quantum less halts, rounded down to two decimals. """
     measured_until: dt.datetime
     """The end of the part that has been measured. """
     complete: bool = False
     """Whether the whole quantum has been measured. """
+    group: str | None = None
+    """The group of accounts. """
+    halted_seconds: Decimal | None = None
+    """The part of the quantum under a halt, which does not count. """
+    active_fees: Decimal | None = None
+    """The fees charged so far on the group's incoming orders in the quantum. """
+    passive_fees: Decimal | None = None
+    """The same on its resting orders. """
+    settlement_price: Decimal | None = None
+    """The price that the allowed spread was worked out from. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2228,6 +2635,216 @@ class ListPresenceResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class Programme:
+    """One edition of a market-maker programme. It holds until the next."""
+
+    code: str
+    """Its identifier, such as "PROGRAM-1". """
+    effective_date: dt.date
+    """The edition's first trading day. """
+    name: str
+    """Its title. """
+    quanta: Sequence[Quantum] = ()
+    """1 to 10 quanta, in order, between the morning's opening and the evening clearing. They are numbered from 0. """
+    obligations: Sequence[ProgrammeObligation] = ()
+    """1 to 100, each counted once for every quantum that it holds in. """
+    full_percent: Decimal
+    """The presence from which the index is 1. """
+    index_power: int
+    """The power in the index, from 1 to 10. """
+    max_misses: int
+    """The misses allowed in a month, for one instrument and quantum. """
+    active_share: Decimal
+    """Formula 1: the part of the fees on incoming orders. """
+    passive_share: Decimal
+    """Formula 1: the part of the fees on resting orders. """
+    s1: Decimal
+    """Formula 2: the roubles paid at an index of 0. """
+    s2: Decimal
+    """Formula 2: the roubles paid at an index of 1. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListProgrammesResponse:
+    """One page of a list."""
+
+    programmes: Sequence[Programme] = ()
+    """In order of code and date. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GroupAccount:
+    """An account's place in a group. Each group is measured and paid by itself."""
+
+    group: str
+    """The group's name: a code. """
+    account: str
+    """The settlement account. A group's first is paid its compensation. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListMakerStatementsResponse:
+    """One page of a list."""
+
+    statements: Sequence[MakerStatement] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class QuoteStatus:
+    """One contract in one quantum, for one group, now."""
+
+    group: str
+    """The group of accounts. """
+    quantum: int
+    """The quantum's number. """
+    contract: str
+    """The contract's code. """
+    state: QuoteState
+    """How it stands. """
+    why: str
+    """The same in words. Outside the quantum it says whether the present quote would count. """
+    bid: Decimal | None = None
+    """The group's own bid, at the depth that reaches the size. """
+    ask: Decimal | None = None
+    """Its ask, likewise. """
+    allowed_spread: Decimal
+    """The widest spread that counts. """
+    seconds_present: Decimal
+    """So far. """
+    percent: Decimal
+    """That as a part of the whole quantum less halts, rounded down to two decimals. """
+    seconds_left: Decimal
+    """What remains of the quantum. """
+    can_reach_minimum: bool | None = None
+    """Whether quoting for all that remains would avoid a miss: 60% in Program 1. """
+    can_reach_full: bool | None = None
+    """Whether it would give an index of 1: 80% in Program 1. """
+    misses_left: int | None = None
+    """How many more misses the instrument may have this month. Below zero, the month is lost. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MakerStatus:
+    """How a maker stands now."""
+
+    agreement_id: int
+    """The agreement. """
+    member: str
+    """The market maker. """
+    as_of: dt.datetime
+    """The moment that it describes. """
+    trading_day: dt.date | None = None
+    """The last trading day that has opened. """
+    obligations: Sequence[QuoteStatus] = ()
+    """That day's. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MakerStatementLine:
+    """One contract in one quantum of one day, for one group."""
+
+    group: str
+    """The group of accounts. """
+    trading_day: dt.date
+    """The day: j. """
+    quantum: int
+    """The quantum's number: q. """
+    underlying: str
+    """The instrument: k. """
+    month: int
+    """The contract month's number: i. """
+    contract: str
+    """The contract's code. """
+    allowed_spread: Decimal | None = None
+    """The widest spread that counted. """
+    seconds_present: Decimal
+    """Exact to the microsecond. """
+    seconds_due: Decimal
+    """The quantum, less halts. """
+    percent: Decimal
+    """Pcf, rounded down to two decimals. The formulas take it exactly. """
+    min_percent: Decimal
+    """Pcn. """
+    missed: bool = False
+    """Whether it is below the minimum. """
+    index: Decimal
+    """I, shown to ten decimals. """
+    active_fees: Decimal
+    """The exchange and clearing fees on incoming orders. """
+    passive_fees: Decimal
+    """The same on resting orders. """
+    formula_1: Decimal
+    """Its term in formula 1, shown to six decimals. """
+    formula_2: Decimal
+    """Its term in the numerator of formula 2, shown to six decimals. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MissCount:
+    """One instrument's misses in one quantum, for one group."""
+
+    group: str
+    """The group of accounts. """
+    underlying: str
+    """The instrument. """
+    quantum: int
+    """The quantum's number. """
+    misses: int
+    """The days on which any of its months was below the minimum. """
+    allowed: int
+    """The most that the programme allows. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GroupCompensation:
+    """What one group of accounts earned in a month."""
+
+    group: str
+    """Its name. """
+    account: str
+    """The account that is paid. """
+    served: bool = False
+    """False if an instrument had too many misses. Both formulas then give nothing. """
+    obligations: int
+    """The number of its lines: the denominator of formula 2. """
+    formula_1: Decimal
+    """In roubles. """
+    formula_2: Decimal
+    """In roubles. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MakerStatement:
+    """A month under one agreement."""
+
+    agreement_id: int
+    """The agreement. """
+    member: str
+    """The market maker. """
+    client: str | None = None
+    """The client of a trilateral agreement. """
+    month: str
+    """Such as "2027-03". """
+    issued_at: dt.datetime | None = None
+    """Not set until the month is closed; it then never changes. """
+    compensation: Decimal
+    """Both formulas over all groups, in roubles. """
+    groups: Sequence[GroupCompensation] = ()
+    """Each group's totals. """
+    misses: Sequence[MissCount] = ()
+    """Each instrument's misses. """
+    lines: Sequence[MakerStatementLine] = ()
+    """In order of day. """
+    editions: Sequence[Programme] = ()
+    """The editions of the programme that were used, with the formulas' constants. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class MakerAgreementCreated:
     """A member became a market maker."""
 
@@ -2241,6 +2858,78 @@ class PresenceMeasured:
 
     presence: Presence
     """The result. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ProgrammeSet:
+    """A programme was made, or got a new edition."""
+
+    programme: Programme
+    """The edition. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MakerAgreementEnded:
+    """An agreement's last day was set."""
+
+    agreement: MakerAgreement
+    """The agreement as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MakerFellOut:
+    """A maker stopped meeting an obligation, or did not meet it as the quantum began."""
+
+    agreement_id: int
+    """The agreement. """
+    member: str
+    """The market maker. """
+    group: str
+    """The group of accounts. """
+    contract: str
+    """The contract's code. """
+    quantum: int
+    """The quantum's number. """
+    since: dt.datetime
+    """The moment of the change. """
+    why: str
+    """The quote, in words. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MakerCameBack:
+    """A maker that had fallen out meets the obligation again."""
+
+    agreement_id: int
+    """The agreement. """
+    member: str
+    """The market maker. """
+    group: str
+    """The group of accounts. """
+    contract: str
+    """The contract's code. """
+    quantum: int
+    """The quantum's number. """
+    since: dt.datetime
+    """The moment of the change. """
+    why: str
+    """The quote, in words. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MakerStatementIssued:
+    """A month's statement became final."""
+
+    statement: MakerStatement
+    """The statement, without its lines and editions. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MakerMonthEnded:
+    """Every statement of a calendar month has been issued."""
+
+    month: str
+    """Such as "2027-03". """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2415,6 +3104,8 @@ class Order:
     """Whether the buyer asked for transport forwarding. """
     default_id: int | None = None
     """Set on a closing order, which the clearing house places for a defaulter. """
+    counterparty: str | None = None
+    """The member that a negotiated order is addressed to. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2453,6 +3144,8 @@ class Trade:
     """Shown only to the seller and the operator. """
     delivery: DeliveryTerms | None = None
     """Set for a forward or a swap. """
+    negotiated: bool | None = None
+    """Whether it was agreed outside the book. Such a trade counts for no price and no market maker. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2547,6 +3240,8 @@ class NewOrder:
     """For a forward sale: have it secured in goods, however far off it is (NCC 2.2.5). """
     forwarding: bool | None = None
     """For a forward purchase: have the goods forwarded, for a fee (NCC 21.3). """
+    counterparty: str | None = None
+    """For a negotiated order: the member that it is addressed to. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2635,6 +3330,80 @@ class CombinedOrder:
     """Have the goods forwarded once the swap has returned them. """
     reference: str | None = None
     """The member's own tag, up to 64 characters. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Offer:
+    """An open negotiated order, as the member that it is addressed to sees it."""
+
+    order_id: int
+    """The order. """
+    member: str
+    """Who offers. """
+    counterparty: str
+    """To whom. """
+    contract: str
+    """The contract's code. """
+    side: Side
+    """The offerer's side. Take the other to accept. """
+    price: Decimal
+    """The price. """
+    quantity: int
+    """In contracts or lots. """
+    placed_at: dt.datetime
+    """When it was made. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListOffersResponse:
+    """One page of a list."""
+
+    offers: Sequence[Offer] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Halt:
+    """A stop to trading in futures. Cancels still work, and market makers' time does not run."""
+
+    halt_id: int
+    """Its number. """
+    contract: str | None = None
+    """The one future that it covers; otherwise all. """
+    reason: str
+    """Why. """
+    started_at: dt.datetime
+    """When it began. """
+    ended_at: dt.datetime | None = None
+    """When it ended. """
+    awaits_clearing: bool = False
+    """Whether it began by itself, because a clearing was late. It ends with that clearing. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListHaltsResponse:
+    """One page of a list."""
+
+    halts: Sequence[Halt] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class BestOrder:
+    """The first order at the best price of one side."""
+
+    order_id: int | None = None
+    """Shown only to its owner and the operator. """
+    member: str | None = None
+    """Shown only to its owner and the operator. """
+    open: int
+    """Its open quantity. """
+    placed_at: dt.datetime
+    """When it took its place. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2811,6 +3580,10 @@ class TopOfBook:
     """The highest buy price. """
     best_ask: Decimal | None = None
     """The lowest sell price. """
+    bid_order: BestOrder | None = None
+    """The first order at the highest buy price. """
+    ask_order: BestOrder | None = None
+    """The first order at the lowest sell price. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2905,6 +3678,24 @@ class ClosingTried:
 
     default_id: int
     """The default that they were for. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ForwardsClosed:
+    """The books of forwards closed, on a day on which a forward or a swap had an order."""
+
+    trading_day: dt.date
+    """The day. """
+    tops: Sequence[TopOfBook] = ()
+    """The best orders of every forward that traded on the day. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class HaltChanged:
+    """Trading in futures was halted or resumed."""
+
+    halt: Halt
+    """The halt as it now is. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3060,6 +3851,30 @@ class ListVatRatesResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class ContractCycle:
+    """Which months of a commodity's futures are kept listed."""
+
+    underlying: str
+    """The commodity's code. """
+    months: Sequence[int] = ()
+    """The calendar months that contracts expire in, from 1 to 12. """
+    expiry_day: int
+    """The day of the month. If it is a day off, the business day before it. """
+    listed: int
+    """How many unexpired contracts there are to be. At 0 no more are listed. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListContractCyclesResponse:
+    """One page of a list."""
+
+    cycles: Sequence[ContractCycle] = ()
+    """In order of commodity. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Member:
     """A firm that trades."""
 
@@ -3184,7 +3999,7 @@ class Contract:
     tick: Decimal
     """The price step. """
     tick_value: Decimal
-    """What one tick is worth for one contract, in roubles. """
+    """What one tick is worth for one contract: in roubles, unless there is a tick currency. """
     listing_price: Decimal
     """The first settlement price. """
     price_range: Decimal
@@ -3199,6 +4014,16 @@ class Contract:
     """Its first trading day; by default the current one. """
     negative_prices: bool = False
     """Whether prices may be zero or less. """
+    tick_currency: str | None = None
+    """A foreign currency that the tick value is in. Its worth in roubles is reset at each clearing. """
+    listing_rate: Decimal | None = None
+    """Set by the registry: that currency's rate at the listing, which holds until the first clearing. """
+    risk_floor: Decimal | None = None
+    """The price range, the cap and market risk take the settlement price to be at least this far from zero. """
+    price_method: PriceMethod | None = None
+    """How its settlement prices are fixed; from the book by default. """
+    follows: str | None = None
+    """Set by the registry on a month that a cycle listed: the contract whose latest price is its first. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3408,6 +4233,132 @@ class VatRateSet:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class MonthEnded:
+    """A calendar month ended in the venue's time zone."""
+
+    month: str
+    """Such as "2027-03". """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ContractCycleSet:
+    """The operator set which months of a commodity's futures are kept listed."""
+
+    cycle: ContractCycle
+    """The cycle. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class VolatilityCurve:
+    """Volatility as A + B(1 - exp(-C y^2)) + D atan(E y)/E, where y is the strike's distance less S."""
+
+    a: Decimal | None = None
+    """The curve's level. """
+    b: Decimal | None = None
+    """The height of its wings; 0 by default. """
+    c: Decimal | None = None
+    """How soon the wings rise, from 0; 0 by default. """
+    d: Decimal | None = None
+    """Its slope; 0 by default. """
+    e: Decimal | None = None
+    """How soon the slope flattens; 0 by default. """
+    s: Decimal | None = None
+    """Its shift; 0 by default. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class VolatilityPoint:
+    """The volatility at one strike."""
+
+    strike: Decimal
+    """The strike. """
+    volatility: Decimal
+    """In the model's unit. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OptionQuote:
+    """One option's price."""
+
+    kind: OptionKind
+    """Call or put. """
+    strike: Decimal
+    """The strike. """
+    price: Decimal
+    """On the series' tick. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OptionSeries:
+    """A call and a put at each strike, on one future and with one expiry. They are priced, and do not trade yet."""
+
+    code: str
+    """Its identifier. """
+    future: str
+    """The future's code. """
+    expiry: dt.date
+    """Its last day. It expires at that day's evening clearing. """
+    tick: Decimal
+    """The step of an option's price. """
+    model: OptionModel
+    """The formula. """
+    strikes: Sequence[Decimal] = ()
+    """Lowest first. """
+    curve: VolatilityCurve | None = None
+    """Its volatility, unless it has a table. """
+    table: Sequence[VolatilityPoint] = ()
+    """Its volatility, lowest strike first: straight lines between the points, and flat beyond them. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OptionPrice:
+    """An option's settlement price, with all that gave it."""
+
+    series: str
+    """The series' code. """
+    kind: OptionKind
+    """Call or put. """
+    strike: Decimal
+    """The strike. """
+    trading_day: dt.date
+    """The trading day. """
+    period: Period
+    """What fixed it. """
+    price: Decimal
+    """The price. """
+    clause: str
+    """"5" for its first price, and otherwise "11". """
+    fixed_at: dt.datetime
+    """The end of its period, or when it was listed. """
+    future_price: Decimal
+    """The future's settlement price. """
+    volatility: Decimal
+    """At its strike, to six decimals. The formula takes exactly this. """
+    seconds_left: int
+    """The time to expiry. A year is 365 days. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListOptionSeriesResponse:
+    """One page of a list."""
+
+    series: Sequence[OptionSeries] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListOptionPricesResponse:
+    """One page of a list."""
+
+    prices: Sequence[OptionPrice] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class SettlementPrice:
     """A settlement price, with the clause and the inputs that gave it."""
 
@@ -3420,9 +4371,9 @@ class SettlementPrice:
     price: Decimal
     """The price. """
     clause: str
-    """The clause of the MOEX methodology, such as "7.2.2". """
+    """The clause of the MOEX methodology, such as "7.2.2"; or "operator" or "final". """
     fixed_at: dt.datetime
-    """The end of its period, or when the contract was listed. """
+    """The end of its period, or when it was listed or set. """
     previous_price: Decimal | None = None
     """The price before it. """
     previous_evening_price: Decimal | None = None
@@ -3439,6 +4390,26 @@ class SettlementPrice:
     """The lowest sell order at the period's end. """
     max_move: Decimal | None = None
     """The most that clause 9.3 lets the price move, if the contract has an index. """
+    bid_order: BestOrder | None = None
+    """The order at the best bid. """
+    ask_order: BestOrder | None = None
+    """The order at the best ask. """
+    book_price: Decimal | None = None
+    """What the book gave, if clause 10 or the operator gave another price. """
+    main_contract: str | None = None
+    """For a secondary contract: its main one. """
+    corridor_low: Decimal | None = None
+    """The lowest price that clause 10 allowed. """
+    corridor_high: Decimal | None = None
+    """The highest price that clause 10 allowed. """
+    reason: str | None = None
+    """Why the operator set it, or where a first price came from. """
+    set_by: str | None = None
+    """The operator's login. Shown only to staff. """
+    rate: Decimal | None = None
+    """For a foreign tick value: the currency's rate from this price on. """
+    tick_value: Decimal | None = None
+    """That tick value in roubles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3463,6 +4434,8 @@ class CommodityPrice:
     """Why it was set. """
     set_at: dt.datetime
     """When. """
+    contract: str | None = None
+    """The forward whose settlement price it is, unless the operator set it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3471,6 +4444,42 @@ class ListCommodityPricesResponse:
 
     prices: Sequence[CommodityPrice] = ()
     """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ContractStanding:
+    """Where a future or a forward stands, and how its next price is to be fixed."""
+
+    contract: str
+    """The contract's code. """
+    commodity: str
+    """The commodity's code. """
+    status: ContractStatus
+    """Where it is in its life. """
+    month: int | None = None
+    """For a future that trades: 1 for the commodity's nearest expiry, 2 for the next, and so on. """
+    price: Decimal
+    """Its latest settlement price. """
+    main_contract: str | None = None
+    """If it is secondary: its main contract. """
+    corridor: Decimal | None = None
+    """If it is secondary: how far its price may stray. """
+    price_source: bool = False
+    """Whether it is the forward that gives its commodity's price. """
+    next_price: Decimal | None = None
+    """The operator's price for the next clearing. Shown only to staff. """
+    final_price: Decimal | None = None
+    """The final price. Until it is used, it is shown only to staff. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListContractStandingsResponse:
+    """One page of a list."""
+
+    standings: Sequence[ContractStanding] = ()
+    """In order of code. """
     next_page_token: str
     """Empty on the last page. """
 
@@ -3489,7 +4498,49 @@ class PricesFixed:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class CommodityPriceSet:
-    """The operator set a commodity's settlement price."""
+    """A commodity has a new settlement price: the operator's, or that of its source among the forwards."""
 
     price: CommodityPrice
     """The price. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class PriceSet:
+    """A future got a price outside a clearing: the operator's, its final one, or a rolled month's first."""
+
+    price: SettlementPrice
+    """The price. Its period says which. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ForwardPricesFixed:
+    """A day's prices of forwards were fixed."""
+
+    trading_day: dt.date
+    """The day. """
+    prices: Sequence[SettlementPrice] = ()
+    """One for each forward that traded on the day. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ContractStandingChanged:
+    """A contract's main contract, its part as a price source, or a price that awaits it changed."""
+
+    standing: ContractStanding
+    """How it now stands. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OptionSeriesChanged:
+    """A series of options was listed, or its volatility or strikes changed."""
+
+    series: OptionSeries
+    """The series as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OptionPricesFixed:
+    """One series' options were priced."""
+
+    prices: Sequence[OptionPrice] = ()
+    """A call and a put for each strike. """

@@ -1032,6 +1032,12 @@ class SyncClearingService:
             {"report_id": report_id, "format": format, "part": part},
         )
 
+    def get_open_interest(self, *, contract: str) -> models.OpenInterest:
+        """Tells how many contracts of a future are held."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.GetOpenInterest", models.OpenInterest, {"contract": contract}
+        )
+
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -1042,7 +1048,7 @@ class SyncClearingService:
 
 
 class SyncFeesService:
-    """Tariffs and charges."""
+    """Tariffs, charges, invoices and payments."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
@@ -1061,8 +1067,14 @@ class SyncFeesService:
         auction_client_rate: Decimal | None = None,
         subscription_fee: Decimal | None = None,
         fixed_fee: Decimal | None = None,
+        technical_centre_fee: Decimal | None = None,
+        delivery_operator_fee: Decimal | None = None,
+        rules: Sequence[models.TariffRule] = (),
+        groups: Sequence[models.GroupCommodity] = (),
+        clear_rules: bool | None = None,
+        effective_at: dt.datetime | None = None,
     ) -> models.Tariff:
-        """Changes rates from now on. Past charges stay as they are."""
+        """Changes rates from now on, or from a later time. Past charges stay as they are."""
         return self._transport.call(
             "cornex.api.fees.v1.FeesService.SetTariff",
             models.Tariff,
@@ -1074,14 +1086,122 @@ class SyncFeesService:
                 "auction_client_rate": auction_client_rate,
                 "subscription_fee": subscription_fee,
                 "fixed_fee": fixed_fee,
+                "technical_centre_fee": technical_centre_fee,
+                "delivery_operator_fee": delivery_operator_fee,
+                "rules": rules,
+                "groups": groups,
+                "clear_rules": clear_rules,
+                "effective_at": effective_at,
             },
         )
 
-    def list_charges(self, *, member: str | None = None, day: dt.date | None = None) -> Iterator[models.Charge]:
+    def list_charges(
+        self, *, member: str | None = None, day: dt.date | None = None, invoice_id: int | None = None
+    ) -> Iterator[models.Charge]:
         """Lists charges. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.fees.v1.FeesService.ListCharges", models.Charge, {"member": member, "day": day}
+            "cornex.api.fees.v1.FeesService.ListCharges",
+            models.Charge,
+            {"member": member, "day": day, "invoice_id": invoice_id},
         )
+
+    def list_tariffs(self) -> Iterator[models.Tariff]:
+        """Lists past, present and announced tariffs."""
+        return self._transport.pages("cornex.api.fees.v1.FeesService.ListTariffs", models.Tariff, {})
+
+    def set_billing_details(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str | None = None,
+        name: str | None = None,
+        postal_address: str | None = None,
+        tax_id: str | None = None,
+        tax_code: str | None = None,
+        bank: str | None = None,
+        bank_account: str | None = None,
+        vat_exempt: bool | None = None,
+    ) -> models.BillingDetails:
+        """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
+        return self._transport.call(
+            "cornex.api.fees.v1.FeesService.SetBillingDetails",
+            models.BillingDetails,
+            {
+                "request_id": request_id,
+                "member": member,
+                "name": name,
+                "postal_address": postal_address,
+                "tax_id": tax_id,
+                "tax_code": tax_code,
+                "bank": bank,
+                "bank_account": bank_account,
+                "vat_exempt": vat_exempt,
+            },
+        )
+
+    def get_billing_details(self, *, member: str | None = None) -> models.BillingDetails:
+        """Reads what invoices say of a member or of the exchange."""
+        return self._transport.call(
+            "cornex.api.fees.v1.FeesService.GetBillingDetails", models.BillingDetails, {"member": member}
+        )
+
+    def list_invoices(
+        self,
+        *,
+        member: str | None = None,
+        month: str | None = None,
+        kind: models.InvoiceKind | None = None,
+        unpaid: bool | None = None,
+        whole: bool | None = None,
+    ) -> Iterator[models.Invoice]:
+        """Lists invoices and credit notes. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.fees.v1.FeesService.ListInvoices",
+            models.Invoice,
+            {"member": member, "month": month, "kind": kind, "unpaid": unpaid, "whole": whole},
+        )
+
+    def get_invoice(self, *, invoice_id: int) -> models.Invoice:
+        """Reads an invoice whole."""
+        return self._transport.call(
+            "cornex.api.fees.v1.FeesService.GetInvoice", models.Invoice, {"invoice_id": invoice_id}
+        )
+
+    def download_invoice(self, *, invoice_id: int, format: models.FileFormat | None = None) -> models.File:
+        """Gives an invoice as a file."""
+        return self._transport.call(
+            "cornex.api.fees.v1.FeesService.DownloadInvoice", models.File, {"invoice_id": invoice_id, "format": format}
+        )
+
+    def report_invoice_payment(
+        self, *, request_id: str | None = None, reference: str, invoice: str, amount: Decimal
+    ) -> models.FeePayment:
+        """Records a bank transfer that pays an invoice, or a refund after a credit note."""
+        return self._transport.call(
+            "cornex.api.fees.v1.FeesService.ReportInvoicePayment",
+            models.FeePayment,
+            {"request_id": request_id, "reference": reference, "invoice": invoice, "amount": amount},
+        )
+
+    def list_fee_payments(self, *, member: str | None = None) -> Iterator[models.FeePayment]:
+        """Lists transfers, and what clearing collected and paid. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.fees.v1.FeesService.ListFeePayments", models.FeePayment, {"member": member}
+        )
+
+    def list_fee_balances(self, *, member: str | None = None) -> Iterator[models.FeeBalance]:
+        """Lists what members owe. A member sees only its own balance."""
+        return self._transport.pages(
+            "cornex.api.fees.v1.FeesService.ListFeeBalances", models.FeeBalance, {"member": member}
+        )
+
+    def close_month(self, *, month: str) -> models.MonthClosing:
+        """Closes a month that has ended, or tells what it waits for. It also happens by itself, and only once."""
+        return self._transport.call("cornex.api.fees.v1.FeesService.CloseMonth", models.MonthClosing, {"month": month})
+
+    def list_month_closings(self) -> Iterator[models.MonthClosing]:
+        """Lists the months that have ended."""
+        return self._transport.pages("cornex.api.fees.v1.FeesService.ListMonthClosings", models.MonthClosing, {})
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
@@ -1091,7 +1211,7 @@ class SyncFeesService:
 
 
 class SyncMarketMakersService:
-    """Market makers' obligations, and how long they met them."""
+    """Market makers' programmes, agreements, presence and compensation."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
@@ -1106,6 +1226,9 @@ class SyncMarketMakersService:
         last_day: dt.date | None = None,
         quanta: Sequence[models.Quantum] = (),
         obligations: Sequence[models.Obligation] = (),
+        programme: str | None = None,
+        groups: Sequence[models.GroupAccount] = (),
+        client: str | None = None,
     ) -> models.MakerAgreement:
         """Puts a member's accounts under an obligation to quote."""
         return self._transport.call(
@@ -1119,6 +1242,9 @@ class SyncMarketMakersService:
                 "last_day": last_day,
                 "quanta": quanta,
                 "obligations": obligations,
+                "programme": programme,
+                "groups": groups,
+                "client": client,
             },
         )
 
@@ -1138,6 +1264,98 @@ class SyncMarketMakersService:
             "cornex.api.marketmakers.v1.MarketMakersService.ListPresence",
             models.Presence,
             {"member": member, "trading_day": trading_day},
+        )
+
+    def set_programme(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        effective_date: dt.date | None = None,
+        based_on: str | None = None,
+        name: str | None = None,
+        quanta: Sequence[models.Quantum] = (),
+        obligations: Sequence[models.ProgrammeObligation] = (),
+        full_percent: Decimal | None = None,
+        index_power: int | None = None,
+        max_misses: int | None = None,
+        active_share: Decimal | None = None,
+        passive_share: Decimal | None = None,
+        s1: Decimal | None = None,
+        s2: Decimal | None = None,
+    ) -> models.Programme:
+        """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+        return self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.SetProgramme",
+            models.Programme,
+            {
+                "request_id": request_id,
+                "code": code,
+                "effective_date": effective_date,
+                "based_on": based_on,
+                "name": name,
+                "quanta": quanta,
+                "obligations": obligations,
+                "full_percent": full_percent,
+                "index_power": index_power,
+                "max_misses": max_misses,
+                "active_share": active_share,
+                "passive_share": passive_share,
+                "s1": s1,
+                "s2": s2,
+            },
+        )
+
+    def list_programmes(self, *, programme: str | None = None) -> Iterator[models.Programme]:
+        """Lists every edition of every programme."""
+        return self._transport.pages(
+            "cornex.api.marketmakers.v1.MarketMakersService.ListProgrammes", models.Programme, {"programme": programme}
+        )
+
+    def end_maker_agreement(
+        self, *, request_id: str | None = None, agreement_id: int, last_day: dt.date | None = None
+    ) -> models.MakerAgreement:
+        """Sets an agreement's last trading day."""
+        return self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.EndMakerAgreement",
+            models.MakerAgreement,
+            {"request_id": request_id, "agreement_id": agreement_id, "last_day": last_day},
+        )
+
+    def get_maker_status(self, *, agreement_id: int) -> models.MakerStatus:
+        """Tells whether a maker meets each obligation now and why, and what it can still reach today."""
+        return self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.GetMakerStatus",
+            models.MakerStatus,
+            {"agreement_id": agreement_id},
+        )
+
+    def get_maker_statement(self, *, agreement_id: int, month: str | None = None) -> models.MakerStatement:
+        """Reads a month's statement with every term: the issued one, or else the figures so far."""
+        return self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.GetMakerStatement",
+            models.MakerStatement,
+            {"agreement_id": agreement_id, "month": month},
+        )
+
+    def download_maker_statement(
+        self, *, agreement_id: int, month: str | None = None, format: models.FileFormat | None = None
+    ) -> models.File:
+        """Gives a statement's lines and totals as a spreadsheet."""
+        return self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.DownloadMakerStatement",
+            models.File,
+            {"agreement_id": agreement_id, "month": month, "format": format},
+        )
+
+    def list_maker_statements(
+        self, *, member: str | None = None, month: str | None = None
+    ) -> Iterator[models.MakerStatement]:
+        """Lists issued statements, without their lines. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.marketmakers.v1.MarketMakersService.ListMakerStatements",
+            models.MakerStatement,
+            {"member": member, "month": month},
         )
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -1169,6 +1387,7 @@ class SyncMatchingService:
         trade_account: str | None = None,
         secured: bool | None = None,
         forwarding: bool | None = None,
+        counterparty: str | None = None,
     ) -> models.OrderResult:
         """Places an order for a future, a forward or a swap, after the checks of cover and Single Limit."""
         return self._transport.call(
@@ -1186,6 +1405,7 @@ class SyncMatchingService:
                 "trade_account": trade_account,
                 "secured": secured,
                 "forwarding": forwarding,
+                "counterparty": counterparty,
             },
         )
 
@@ -1393,6 +1613,32 @@ class SyncMatchingService:
             },
         )
 
+    def list_offers(self, *, member: str | None = None) -> Iterator[models.Offer]:
+        """Lists the open negotiated orders that are addressed to a member."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListOffers", models.Offer, {"member": member}
+        )
+
+    def halt_trading(self, *, request_id: str | None = None, reason: str, contract: str | None = None) -> models.Halt:
+        """Stops trading in one future, or in all."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.HaltTrading",
+            models.Halt,
+            {"request_id": request_id, "reason": reason, "contract": contract},
+        )
+
+    def resume_trading(self, *, request_id: str | None = None, halt_id: int) -> models.Halt:
+        """Ends a halt."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.ResumeTrading",
+            models.Halt,
+            {"request_id": request_id, "halt_id": halt_id},
+        )
+
+    def list_halts(self, *, open: bool | None = None) -> Iterator[models.Halt]:
+        """Lists halts of futures."""
+        return self._transport.pages("cornex.api.matching.v1.MatchingService.ListHalts", models.Halt, {"open": open})
+
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -1556,10 +1802,14 @@ class SyncRegistryService:
         """Tells the exchange's time."""
         return self._transport.call("cornex.api.registry.v1.RegistryService.GetClock", models.Clock, {})
 
-    def advance_clock(self, *, request_id: str | None = None, to: dt.datetime) -> models.Clock:
+    def advance_clock(
+        self, *, request_id: str | None = None, to: dt.datetime, without: Sequence[str] = ()
+    ) -> models.Clock:
         """Moves the simulated clock through every due timer, and returns when all services have caught up."""
         return self._transport.call(
-            "cornex.api.registry.v1.RegistryService.AdvanceClock", models.Clock, {"request_id": request_id, "to": to}
+            "cornex.api.registry.v1.RegistryService.AdvanceClock",
+            models.Clock,
+            {"request_id": request_id, "to": to, "without": without},
         )
 
     def get_status(self) -> models.ExchangeStatus:
@@ -1786,6 +2036,34 @@ class SyncRegistryService:
         """Lists VAT rates."""
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListVatRates", models.VatRate, {})
 
+    def set_contract_cycle(
+        self,
+        *,
+        request_id: str | None = None,
+        underlying: str,
+        months: Sequence[int] = (),
+        expiry_day: int,
+        listed: int,
+    ) -> models.ContractCycle:
+        """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetContractCycle",
+            models.ContractCycle,
+            {
+                "request_id": request_id,
+                "underlying": underlying,
+                "months": months,
+                "expiry_day": expiry_day,
+                "listed": listed,
+            },
+        )
+
+    def list_contract_cycles(self) -> Iterator[models.ContractCycle]:
+        """Lists the cycles of contract months."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListContractCycles", models.ContractCycle, {}
+        )
+
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -1796,7 +2074,7 @@ class SyncRegistryService:
 
 
 class SyncSettlementService:
-    """Settlement prices of futures and commodities."""
+    """Settlement prices of futures, forwards, commodities and options."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
@@ -1808,13 +2086,13 @@ class SyncSettlementService:
         )
 
     def list_prices(
-        self, *, contract: str | None = None, trading_day: dt.date | None = None
+        self, *, contract: str | None = None, trading_day: dt.date | None = None, forwards: bool | None = None
     ) -> Iterator[models.SettlementPrice]:
         """Lists settlement prices."""
         return self._transport.pages(
             "cornex.api.settlement.v1.SettlementService.ListPrices",
             models.SettlementPrice,
-            {"contract": contract, "trading_day": trading_day},
+            {"contract": contract, "trading_day": trading_day, "forwards": forwards},
         )
 
     def set_commodity_price(
@@ -1833,6 +2111,137 @@ class SyncSettlementService:
             "cornex.api.settlement.v1.SettlementService.ListCommodityPrices",
             models.CommodityPrice,
             {"commodity": commodity},
+        )
+
+    def set_price(
+        self,
+        *,
+        request_id: str | None = None,
+        contract: str,
+        price: Decimal,
+        reason: str,
+        at_next_clearing: bool | None = None,
+    ) -> models.ContractStanding:
+        """Sets a future's settlement price, with a reason. Limits and the price range follow it at once."""
+        return self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetPrice",
+            models.ContractStanding,
+            {
+                "request_id": request_id,
+                "contract": contract,
+                "price": price,
+                "reason": reason,
+                "at_next_clearing": at_next_clearing,
+            },
+        )
+
+    def set_final_price(
+        self, *, request_id: str | None = None, contract: str, price: Decimal, reason: str
+    ) -> models.ContractStanding:
+        """Gives the price that a future is settled at in cash, once its last trading day has ended."""
+        return self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetFinalPrice",
+            models.ContractStanding,
+            {"request_id": request_id, "contract": contract, "price": price, "reason": reason},
+        )
+
+    def set_main_contract(
+        self,
+        *,
+        request_id: str | None = None,
+        contract: str,
+        main_contract: str | None = None,
+        corridor: Decimal | None = None,
+    ) -> models.ContractStanding:
+        """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
+        return self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetMainContract",
+            models.ContractStanding,
+            {"request_id": request_id, "contract": contract, "main_contract": main_contract, "corridor": corridor},
+        )
+
+    def set_price_source(
+        self, *, request_id: str | None = None, contract: str, stop: bool | None = None
+    ) -> models.ContractStanding:
+        """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+        return self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetPriceSource",
+            models.ContractStanding,
+            {"request_id": request_id, "contract": contract, "stop": stop},
+        )
+
+    def list_contract_standings(
+        self, *, commodity: str | None = None, status: models.ContractStatus | None = None
+    ) -> Iterator[models.ContractStanding]:
+        """Lists futures and forwards: months, main and secondary ones, and those that await a final price."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListContractStandings",
+            models.ContractStanding,
+            {"commodity": commodity, "status": status},
+        )
+
+    def create_option_series(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        future: str,
+        expiry: dt.date,
+        strikes: Sequence[Decimal] = (),
+        tick: Decimal | None = None,
+        model: models.OptionModel | None = None,
+        curve: models.VolatilityCurve | None = None,
+        table: Sequence[models.VolatilityPoint] = (),
+        listing_prices: Sequence[models.OptionQuote] = (),
+    ) -> models.OptionSeries:
+        """Lists a series of options on a future, to be priced at each clearing. They do not trade yet."""
+        return self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.CreateOptionSeries",
+            models.OptionSeries,
+            {
+                "request_id": request_id,
+                "code": code,
+                "future": future,
+                "expiry": expiry,
+                "strikes": strikes,
+                "tick": tick,
+                "model": model,
+                "curve": curve,
+                "table": table,
+                "listing_prices": listing_prices,
+            },
+        )
+
+    def update_option_series(
+        self,
+        *,
+        request_id: str | None = None,
+        series: str,
+        strikes: Sequence[Decimal] = (),
+        curve: models.VolatilityCurve | None = None,
+        table: Sequence[models.VolatilityPoint] = (),
+    ) -> models.OptionSeries:
+        """Sets a series' volatility from the next clearing on, or adds strikes."""
+        return self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.UpdateOptionSeries",
+            models.OptionSeries,
+            {"request_id": request_id, "series": series, "strikes": strikes, "curve": curve, "table": table},
+        )
+
+    def list_option_series(self, *, contract: str | None = None) -> Iterator[models.OptionSeries]:
+        """Lists series of options."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListOptionSeries", models.OptionSeries, {"contract": contract}
+        )
+
+    def list_option_prices(
+        self, *, series: str, trading_day: dt.date | None = None, history: bool | None = None
+    ) -> Iterator[models.OptionPrice]:
+        """Lists a series' settlement prices: the latest, unless a day or the history is asked for."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListOptionPrices",
+            models.OptionPrice,
+            {"series": series, "trading_day": trading_day, "history": history},
         )
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -2885,6 +3294,12 @@ class AsyncClearingService:
             {"report_id": report_id, "format": format, "part": part},
         )
 
+    async def get_open_interest(self, *, contract: str) -> models.OpenInterest:
+        """Tells how many contracts of a future are held."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.GetOpenInterest", models.OpenInterest, {"contract": contract}
+        )
+
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
@@ -2895,7 +3310,7 @@ class AsyncClearingService:
 
 
 class AsyncFeesService:
-    """Tariffs and charges."""
+    """Tariffs, charges, invoices and payments."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
@@ -2914,8 +3329,14 @@ class AsyncFeesService:
         auction_client_rate: Decimal | None = None,
         subscription_fee: Decimal | None = None,
         fixed_fee: Decimal | None = None,
+        technical_centre_fee: Decimal | None = None,
+        delivery_operator_fee: Decimal | None = None,
+        rules: Sequence[models.TariffRule] = (),
+        groups: Sequence[models.GroupCommodity] = (),
+        clear_rules: bool | None = None,
+        effective_at: dt.datetime | None = None,
     ) -> models.Tariff:
-        """Changes rates from now on. Past charges stay as they are."""
+        """Changes rates from now on, or from a later time. Past charges stay as they are."""
         return await self._transport.call(
             "cornex.api.fees.v1.FeesService.SetTariff",
             models.Tariff,
@@ -2927,14 +3348,124 @@ class AsyncFeesService:
                 "auction_client_rate": auction_client_rate,
                 "subscription_fee": subscription_fee,
                 "fixed_fee": fixed_fee,
+                "technical_centre_fee": technical_centre_fee,
+                "delivery_operator_fee": delivery_operator_fee,
+                "rules": rules,
+                "groups": groups,
+                "clear_rules": clear_rules,
+                "effective_at": effective_at,
             },
         )
 
-    def list_charges(self, *, member: str | None = None, day: dt.date | None = None) -> AsyncIterator[models.Charge]:
+    def list_charges(
+        self, *, member: str | None = None, day: dt.date | None = None, invoice_id: int | None = None
+    ) -> AsyncIterator[models.Charge]:
         """Lists charges. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.fees.v1.FeesService.ListCharges", models.Charge, {"member": member, "day": day}
+            "cornex.api.fees.v1.FeesService.ListCharges",
+            models.Charge,
+            {"member": member, "day": day, "invoice_id": invoice_id},
         )
+
+    def list_tariffs(self) -> AsyncIterator[models.Tariff]:
+        """Lists past, present and announced tariffs."""
+        return self._transport.pages("cornex.api.fees.v1.FeesService.ListTariffs", models.Tariff, {})
+
+    async def set_billing_details(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str | None = None,
+        name: str | None = None,
+        postal_address: str | None = None,
+        tax_id: str | None = None,
+        tax_code: str | None = None,
+        bank: str | None = None,
+        bank_account: str | None = None,
+        vat_exempt: bool | None = None,
+    ) -> models.BillingDetails:
+        """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
+        return await self._transport.call(
+            "cornex.api.fees.v1.FeesService.SetBillingDetails",
+            models.BillingDetails,
+            {
+                "request_id": request_id,
+                "member": member,
+                "name": name,
+                "postal_address": postal_address,
+                "tax_id": tax_id,
+                "tax_code": tax_code,
+                "bank": bank,
+                "bank_account": bank_account,
+                "vat_exempt": vat_exempt,
+            },
+        )
+
+    async def get_billing_details(self, *, member: str | None = None) -> models.BillingDetails:
+        """Reads what invoices say of a member or of the exchange."""
+        return await self._transport.call(
+            "cornex.api.fees.v1.FeesService.GetBillingDetails", models.BillingDetails, {"member": member}
+        )
+
+    def list_invoices(
+        self,
+        *,
+        member: str | None = None,
+        month: str | None = None,
+        kind: models.InvoiceKind | None = None,
+        unpaid: bool | None = None,
+        whole: bool | None = None,
+    ) -> AsyncIterator[models.Invoice]:
+        """Lists invoices and credit notes. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.fees.v1.FeesService.ListInvoices",
+            models.Invoice,
+            {"member": member, "month": month, "kind": kind, "unpaid": unpaid, "whole": whole},
+        )
+
+    async def get_invoice(self, *, invoice_id: int) -> models.Invoice:
+        """Reads an invoice whole."""
+        return await self._transport.call(
+            "cornex.api.fees.v1.FeesService.GetInvoice", models.Invoice, {"invoice_id": invoice_id}
+        )
+
+    async def download_invoice(self, *, invoice_id: int, format: models.FileFormat | None = None) -> models.File:
+        """Gives an invoice as a file."""
+        return await self._transport.call(
+            "cornex.api.fees.v1.FeesService.DownloadInvoice", models.File, {"invoice_id": invoice_id, "format": format}
+        )
+
+    async def report_invoice_payment(
+        self, *, request_id: str | None = None, reference: str, invoice: str, amount: Decimal
+    ) -> models.FeePayment:
+        """Records a bank transfer that pays an invoice, or a refund after a credit note."""
+        return await self._transport.call(
+            "cornex.api.fees.v1.FeesService.ReportInvoicePayment",
+            models.FeePayment,
+            {"request_id": request_id, "reference": reference, "invoice": invoice, "amount": amount},
+        )
+
+    def list_fee_payments(self, *, member: str | None = None) -> AsyncIterator[models.FeePayment]:
+        """Lists transfers, and what clearing collected and paid. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.fees.v1.FeesService.ListFeePayments", models.FeePayment, {"member": member}
+        )
+
+    def list_fee_balances(self, *, member: str | None = None) -> AsyncIterator[models.FeeBalance]:
+        """Lists what members owe. A member sees only its own balance."""
+        return self._transport.pages(
+            "cornex.api.fees.v1.FeesService.ListFeeBalances", models.FeeBalance, {"member": member}
+        )
+
+    async def close_month(self, *, month: str) -> models.MonthClosing:
+        """Closes a month that has ended, or tells what it waits for. It also happens by itself, and only once."""
+        return await self._transport.call(
+            "cornex.api.fees.v1.FeesService.CloseMonth", models.MonthClosing, {"month": month}
+        )
+
+    def list_month_closings(self) -> AsyncIterator[models.MonthClosing]:
+        """Lists the months that have ended."""
+        return self._transport.pages("cornex.api.fees.v1.FeesService.ListMonthClosings", models.MonthClosing, {})
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
@@ -2944,7 +3475,7 @@ class AsyncFeesService:
 
 
 class AsyncMarketMakersService:
-    """Market makers' obligations, and how long they met them."""
+    """Market makers' programmes, agreements, presence and compensation."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
@@ -2959,6 +3490,9 @@ class AsyncMarketMakersService:
         last_day: dt.date | None = None,
         quanta: Sequence[models.Quantum] = (),
         obligations: Sequence[models.Obligation] = (),
+        programme: str | None = None,
+        groups: Sequence[models.GroupAccount] = (),
+        client: str | None = None,
     ) -> models.MakerAgreement:
         """Puts a member's accounts under an obligation to quote."""
         return await self._transport.call(
@@ -2972,6 +3506,9 @@ class AsyncMarketMakersService:
                 "last_day": last_day,
                 "quanta": quanta,
                 "obligations": obligations,
+                "programme": programme,
+                "groups": groups,
+                "client": client,
             },
         )
 
@@ -2991,6 +3528,98 @@ class AsyncMarketMakersService:
             "cornex.api.marketmakers.v1.MarketMakersService.ListPresence",
             models.Presence,
             {"member": member, "trading_day": trading_day},
+        )
+
+    async def set_programme(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        effective_date: dt.date | None = None,
+        based_on: str | None = None,
+        name: str | None = None,
+        quanta: Sequence[models.Quantum] = (),
+        obligations: Sequence[models.ProgrammeObligation] = (),
+        full_percent: Decimal | None = None,
+        index_power: int | None = None,
+        max_misses: int | None = None,
+        active_share: Decimal | None = None,
+        passive_share: Decimal | None = None,
+        s1: Decimal | None = None,
+        s2: Decimal | None = None,
+    ) -> models.Programme:
+        """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+        return await self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.SetProgramme",
+            models.Programme,
+            {
+                "request_id": request_id,
+                "code": code,
+                "effective_date": effective_date,
+                "based_on": based_on,
+                "name": name,
+                "quanta": quanta,
+                "obligations": obligations,
+                "full_percent": full_percent,
+                "index_power": index_power,
+                "max_misses": max_misses,
+                "active_share": active_share,
+                "passive_share": passive_share,
+                "s1": s1,
+                "s2": s2,
+            },
+        )
+
+    def list_programmes(self, *, programme: str | None = None) -> AsyncIterator[models.Programme]:
+        """Lists every edition of every programme."""
+        return self._transport.pages(
+            "cornex.api.marketmakers.v1.MarketMakersService.ListProgrammes", models.Programme, {"programme": programme}
+        )
+
+    async def end_maker_agreement(
+        self, *, request_id: str | None = None, agreement_id: int, last_day: dt.date | None = None
+    ) -> models.MakerAgreement:
+        """Sets an agreement's last trading day."""
+        return await self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.EndMakerAgreement",
+            models.MakerAgreement,
+            {"request_id": request_id, "agreement_id": agreement_id, "last_day": last_day},
+        )
+
+    async def get_maker_status(self, *, agreement_id: int) -> models.MakerStatus:
+        """Tells whether a maker meets each obligation now and why, and what it can still reach today."""
+        return await self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.GetMakerStatus",
+            models.MakerStatus,
+            {"agreement_id": agreement_id},
+        )
+
+    async def get_maker_statement(self, *, agreement_id: int, month: str | None = None) -> models.MakerStatement:
+        """Reads a month's statement with every term: the issued one, or else the figures so far."""
+        return await self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.GetMakerStatement",
+            models.MakerStatement,
+            {"agreement_id": agreement_id, "month": month},
+        )
+
+    async def download_maker_statement(
+        self, *, agreement_id: int, month: str | None = None, format: models.FileFormat | None = None
+    ) -> models.File:
+        """Gives a statement's lines and totals as a spreadsheet."""
+        return await self._transport.call(
+            "cornex.api.marketmakers.v1.MarketMakersService.DownloadMakerStatement",
+            models.File,
+            {"agreement_id": agreement_id, "month": month, "format": format},
+        )
+
+    def list_maker_statements(
+        self, *, member: str | None = None, month: str | None = None
+    ) -> AsyncIterator[models.MakerStatement]:
+        """Lists issued statements, without their lines. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.marketmakers.v1.MarketMakersService.ListMakerStatements",
+            models.MakerStatement,
+            {"member": member, "month": month},
         )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -3022,6 +3651,7 @@ class AsyncMatchingService:
         trade_account: str | None = None,
         secured: bool | None = None,
         forwarding: bool | None = None,
+        counterparty: str | None = None,
     ) -> models.OrderResult:
         """Places an order for a future, a forward or a swap, after the checks of cover and Single Limit."""
         return await self._transport.call(
@@ -3039,6 +3669,7 @@ class AsyncMatchingService:
                 "trade_account": trade_account,
                 "secured": secured,
                 "forwarding": forwarding,
+                "counterparty": counterparty,
             },
         )
 
@@ -3248,6 +3879,34 @@ class AsyncMatchingService:
             },
         )
 
+    def list_offers(self, *, member: str | None = None) -> AsyncIterator[models.Offer]:
+        """Lists the open negotiated orders that are addressed to a member."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListOffers", models.Offer, {"member": member}
+        )
+
+    async def halt_trading(
+        self, *, request_id: str | None = None, reason: str, contract: str | None = None
+    ) -> models.Halt:
+        """Stops trading in one future, or in all."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.HaltTrading",
+            models.Halt,
+            {"request_id": request_id, "reason": reason, "contract": contract},
+        )
+
+    async def resume_trading(self, *, request_id: str | None = None, halt_id: int) -> models.Halt:
+        """Ends a halt."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.ResumeTrading",
+            models.Halt,
+            {"request_id": request_id, "halt_id": halt_id},
+        )
+
+    def list_halts(self, *, open: bool | None = None) -> AsyncIterator[models.Halt]:
+        """Lists halts of futures."""
+        return self._transport.pages("cornex.api.matching.v1.MatchingService.ListHalts", models.Halt, {"open": open})
+
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
@@ -3413,10 +4072,14 @@ class AsyncRegistryService:
         """Tells the exchange's time."""
         return await self._transport.call("cornex.api.registry.v1.RegistryService.GetClock", models.Clock, {})
 
-    async def advance_clock(self, *, request_id: str | None = None, to: dt.datetime) -> models.Clock:
+    async def advance_clock(
+        self, *, request_id: str | None = None, to: dt.datetime, without: Sequence[str] = ()
+    ) -> models.Clock:
         """Moves the simulated clock through every due timer, and returns when all services have caught up."""
         return await self._transport.call(
-            "cornex.api.registry.v1.RegistryService.AdvanceClock", models.Clock, {"request_id": request_id, "to": to}
+            "cornex.api.registry.v1.RegistryService.AdvanceClock",
+            models.Clock,
+            {"request_id": request_id, "to": to, "without": without},
         )
 
     async def get_status(self) -> models.ExchangeStatus:
@@ -3643,6 +4306,34 @@ class AsyncRegistryService:
         """Lists VAT rates."""
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListVatRates", models.VatRate, {})
 
+    async def set_contract_cycle(
+        self,
+        *,
+        request_id: str | None = None,
+        underlying: str,
+        months: Sequence[int] = (),
+        expiry_day: int,
+        listed: int,
+    ) -> models.ContractCycle:
+        """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetContractCycle",
+            models.ContractCycle,
+            {
+                "request_id": request_id,
+                "underlying": underlying,
+                "months": months,
+                "expiry_day": expiry_day,
+                "listed": listed,
+            },
+        )
+
+    def list_contract_cycles(self) -> AsyncIterator[models.ContractCycle]:
+        """Lists the cycles of contract months."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListContractCycles", models.ContractCycle, {}
+        )
+
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
@@ -3653,7 +4344,7 @@ class AsyncRegistryService:
 
 
 class AsyncSettlementService:
-    """Settlement prices of futures and commodities."""
+    """Settlement prices of futures, forwards, commodities and options."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
@@ -3665,13 +4356,13 @@ class AsyncSettlementService:
         )
 
     def list_prices(
-        self, *, contract: str | None = None, trading_day: dt.date | None = None
+        self, *, contract: str | None = None, trading_day: dt.date | None = None, forwards: bool | None = None
     ) -> AsyncIterator[models.SettlementPrice]:
         """Lists settlement prices."""
         return self._transport.pages(
             "cornex.api.settlement.v1.SettlementService.ListPrices",
             models.SettlementPrice,
-            {"contract": contract, "trading_day": trading_day},
+            {"contract": contract, "trading_day": trading_day, "forwards": forwards},
         )
 
     async def set_commodity_price(
@@ -3690,6 +4381,137 @@ class AsyncSettlementService:
             "cornex.api.settlement.v1.SettlementService.ListCommodityPrices",
             models.CommodityPrice,
             {"commodity": commodity},
+        )
+
+    async def set_price(
+        self,
+        *,
+        request_id: str | None = None,
+        contract: str,
+        price: Decimal,
+        reason: str,
+        at_next_clearing: bool | None = None,
+    ) -> models.ContractStanding:
+        """Sets a future's settlement price, with a reason. Limits and the price range follow it at once."""
+        return await self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetPrice",
+            models.ContractStanding,
+            {
+                "request_id": request_id,
+                "contract": contract,
+                "price": price,
+                "reason": reason,
+                "at_next_clearing": at_next_clearing,
+            },
+        )
+
+    async def set_final_price(
+        self, *, request_id: str | None = None, contract: str, price: Decimal, reason: str
+    ) -> models.ContractStanding:
+        """Gives the price that a future is settled at in cash, once its last trading day has ended."""
+        return await self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetFinalPrice",
+            models.ContractStanding,
+            {"request_id": request_id, "contract": contract, "price": price, "reason": reason},
+        )
+
+    async def set_main_contract(
+        self,
+        *,
+        request_id: str | None = None,
+        contract: str,
+        main_contract: str | None = None,
+        corridor: Decimal | None = None,
+    ) -> models.ContractStanding:
+        """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
+        return await self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetMainContract",
+            models.ContractStanding,
+            {"request_id": request_id, "contract": contract, "main_contract": main_contract, "corridor": corridor},
+        )
+
+    async def set_price_source(
+        self, *, request_id: str | None = None, contract: str, stop: bool | None = None
+    ) -> models.ContractStanding:
+        """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+        return await self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.SetPriceSource",
+            models.ContractStanding,
+            {"request_id": request_id, "contract": contract, "stop": stop},
+        )
+
+    def list_contract_standings(
+        self, *, commodity: str | None = None, status: models.ContractStatus | None = None
+    ) -> AsyncIterator[models.ContractStanding]:
+        """Lists futures and forwards: months, main and secondary ones, and those that await a final price."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListContractStandings",
+            models.ContractStanding,
+            {"commodity": commodity, "status": status},
+        )
+
+    async def create_option_series(
+        self,
+        *,
+        request_id: str | None = None,
+        code: str,
+        future: str,
+        expiry: dt.date,
+        strikes: Sequence[Decimal] = (),
+        tick: Decimal | None = None,
+        model: models.OptionModel | None = None,
+        curve: models.VolatilityCurve | None = None,
+        table: Sequence[models.VolatilityPoint] = (),
+        listing_prices: Sequence[models.OptionQuote] = (),
+    ) -> models.OptionSeries:
+        """Lists a series of options on a future, to be priced at each clearing. They do not trade yet."""
+        return await self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.CreateOptionSeries",
+            models.OptionSeries,
+            {
+                "request_id": request_id,
+                "code": code,
+                "future": future,
+                "expiry": expiry,
+                "strikes": strikes,
+                "tick": tick,
+                "model": model,
+                "curve": curve,
+                "table": table,
+                "listing_prices": listing_prices,
+            },
+        )
+
+    async def update_option_series(
+        self,
+        *,
+        request_id: str | None = None,
+        series: str,
+        strikes: Sequence[Decimal] = (),
+        curve: models.VolatilityCurve | None = None,
+        table: Sequence[models.VolatilityPoint] = (),
+    ) -> models.OptionSeries:
+        """Sets a series' volatility from the next clearing on, or adds strikes."""
+        return await self._transport.call(
+            "cornex.api.settlement.v1.SettlementService.UpdateOptionSeries",
+            models.OptionSeries,
+            {"request_id": request_id, "series": series, "strikes": strikes, "curve": curve, "table": table},
+        )
+
+    def list_option_series(self, *, contract: str | None = None) -> AsyncIterator[models.OptionSeries]:
+        """Lists series of options."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListOptionSeries", models.OptionSeries, {"contract": contract}
+        )
+
+    def list_option_prices(
+        self, *, series: str, trading_day: dt.date | None = None, history: bool | None = None
+    ) -> AsyncIterator[models.OptionPrice]:
+        """Lists a series' settlement prices: the latest, unless a day or the history is asked for."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListOptionPrices",
+            models.OptionPrice,
+            {"series": series, "trading_day": trading_day, "history": history},
         )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:

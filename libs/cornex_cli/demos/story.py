@@ -27,7 +27,10 @@ def at(time_of_day: str, day: date = DAY) -> datetime:
 
 
 class Story(ABC):
-    def __init__(self, clients: Mapping[str, Client], out: Printer) -> None:
+    starts_at = WEEK_BEFORE
+
+    def __init__(self, clients: Mapping[str, Client], out: Printer, files: Path) -> None:
+        self._files = files
         self._clients = clients
         self._operator = clients["operator"]
         self._out = out
@@ -52,19 +55,19 @@ class Story(ABC):
         return order.order_id
 
 
-def play(story: type[Story]) -> bool:
-    """Return whether the exchange verifies afterwards."""
+def play(story: type[Story], files: Path) -> bool:
+    """Return whether the exchange verifies afterwards. `files` is the folder for what the story saves."""
     out = Printer(ZONE)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cornex-demo-")))
         # The story is written for the default venue, and sends no mail, whatever the environment says.
-        options = Options(folder, clock="simulated", start=WEEK_BEFORE, settings={"venue": Venue(), "smtp": None})
+        options = Options(folder, clock="simulated", start=story.starts_at, settings={"venue": Venue(), "smtp": None})
         credentials = stack.enter_context(background_exchange(options)).credentials
         clients = {
             login: stack.enter_context(Client(credentials.address, login, password))
             for login, password in credentials.passwords.items()
         }
-        story(clients, out).play()
+        story(clients, out, files).play()
         out.line("\ncornex verify", "bold")
         report = verify(clients["operator"])
         for line in report_lines(report):

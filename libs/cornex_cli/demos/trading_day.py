@@ -72,6 +72,7 @@ class TradingDay(Story):
             [
                 [row.member, row.contract, row.allowed_spread, row.seconds_present, row.quantum_seconds, row.percent]
                 for row in self._operator.marketmakers.list_presence(trading_day=DAY)
+                if row.contract == _BRENT
             ],
         )
         self._scene("11:00", "Trading in the intraday settlement period")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import localcontext
 
 from cornex import Client
-from cornex_cli.verify import auctions, commodities, futures, single_limit
+from cornex_cli.verify import auctions, commodities, fees, futures, single_limit
 from cornex_cli.verify.records import Records, compare
 
 _TRIES = 5
@@ -30,6 +30,7 @@ def _event_logs(records: Records) -> Iterator[str]:
         "TradeMade": len(records.trades),
         "AgreementMade": len(records.agreements),
         "ChargeRaised": len(records.charges),
+        "InvoiceIssued": len(records.invoices),
         "LedgerEntryPosted": sum(not each.asset for each in records.entries),
         "AssetEntryPosted": sum(bool(each.asset) for each in records.entries),
         "TransferInstructed": len(records.transfers),
@@ -44,7 +45,12 @@ _CHECKS: dict[str, Callable[[Records], Iterator[str]]] = {
     "The ledger balances and follows from its entries": futures.ledger,
     "Variation margin follows from the trades and sums to zero": futures.variation_margin,
     "All services use the same settlement prices": futures.prices,
-    "Each trade is charged once, in fees and in the ledger": futures.trading_fees,
+    "Each trade is charged once": fees.trading_fees,
+    "Charges and their payments equal clearing's postings": fees.postings,
+    "Charges equal the invoices' lines": fees.invoice_lines,
+    "Invoices add up, and their numbers have no gaps": fees.invoices,
+    "VAT invoices equal the VAT in each day's pool": fees.goods_invoices,
+    "Market makers' compensation follows from their statements": fees.compensation,
     "Obligations follow from the trades in forwards and swaps": commodities.obligations,
     "The clearing house is flat, but for its own contracts with defaulters": commodities.house,
     "Each settled obligation was paid and instructed once": commodities.settlement,

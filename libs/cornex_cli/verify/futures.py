@@ -1,6 +1,5 @@
-"""Checks on futures, the ledger and trading fees. Each yields the differences that it finds."""
+"""Checks on futures and the ledger. Each yields the differences that it finds."""
 
-from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -8,7 +7,8 @@ from cornex_cli.verify.records import FuturesSide, Records, compare, totals
 
 
 def positions(records: Records) -> Iterator[str]:
-    traded = totals(((side.account, side.contract), side.gained) for side in records.futures_sides())
+    unsettled = (side for side in records.futures_sides() if records.latest[side.contract].period != "final")
+    traded = totals(((side.account, side.contract), side.gained) for side in unsettled)
     held = {(account, position.contract): position.quantity for account, position in records.positions}
     return compare("by matching's trades", traded, "in clearing", held)
 
@@ -32,8 +32,17 @@ def ledger(records: Records) -> Iterator[str]:
 
 
 def variation_margin(records: Records) -> Iterator[str]:
+    paid_at = {(each.contract, each.trading_day, each.period): each.paid_at for each in records.margins}
+
     def gain(side: FuturesSide) -> Decimal:
-        return records.value(side.contract, records.prices[side.contract]) - records.value(side.contract, side.price)
+        """A foreign tick value is another at each clearing, so such a contract is followed through them all."""
+        code, price, total = side.contract, side.price, Decimal(0)
+        for each in records.price_history.get(code, ()):
+            cleared_at = paid_at.get((code, each.trading_day, each.period)) or each.fixed_at
+            if each.period == "final" or (each.period != "interim" and cleared_at > side.made_at):
+                total += records.value(code, each.price, each.rate) - records.value(code, price, each.rate)
+                price = each.price
+        return total + records.value(code, records.prices[code]) - records.value(code, price)
 
     due = totals(((side.account, side.contract), side.gained * gain(side)) for side in records.futures_sides())
     paid = [((records.heir(margin.account), margin.contract), margin.amount) for margin in records.margins]
@@ -54,14 +63,3 @@ def prices(records: Records) -> Iterator[str]:
     yield from compare("in settlement", records.prices, "in matching", in_books)
     in_accounts = {position.contract: position.settlement_price for _, position in records.positions}
     yield from compare("in settlement", records.prices, "in clearing", records.prices | in_accounts)
-
-
-def trading_fees(records: Records) -> Iterator[str]:
-    fees = [charge for charge in records.charges if charge.account]
-    kinds = ("exchange_fee", "clearing_fee")
-    due = Counter(
-        ("trade", trade.trade_id, party.account, kind) for trade, party, _ in records.parties() for kind in kinds
-    )
-    yield from compare("due", due, "charged", Counter(("trade", fee.trade_id, fee.account, fee.kind) for fee in fees))
-    posted = totals((entry.account, entry.amount) for entry in records.entries if entry.kind == "charge")
-    yield from compare("in fees", totals((fee.account, fee.amount) for fee in fees), "in the ledger", posted)

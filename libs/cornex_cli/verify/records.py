@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
@@ -15,6 +15,7 @@ class FuturesSide(NamedTuple):
     contract: str
     price: Decimal
     gained: int
+    made_at: datetime
 
 
 class Records:
@@ -23,7 +24,10 @@ class Records:
     def __init__(self, client: Client, status: models.ExchangeStatus) -> None:
         self.contracts = {each.code: each for each in client.registry.list_contracts()}
         self.books = {code: client.matching.get_book(contract=code, depth=1) for code in self.contracts}
-        self.prices = {code: client.settlement.get_price(contract=code).price for code in self.contracts}
+        self.latest = {code: client.settlement.get_price(contract=code) for code in self.contracts}
+        self.prices = {code: latest.price for code, latest in self.latest.items()}
+        in_currency = (code for code, contract in self.contracts.items() if contract.tick_currency)
+        self.price_history = {code: list(client.settlement.list_prices(contract=code)) for code in in_currency}
         self.trades = list(client.matching.list_trades())
         self.orders = list(client.matching.list_orders())
         self.agreements = list(client.matching.list_agreements())
@@ -40,6 +44,10 @@ class Records:
         self.asset_totals = totals((each.asset or "RUB", each.amount) for each in balances)
         self.margins = list(client.clearing.list_variation_margins())
         self.charges = list(client.fees.list_charges())
+        self.invoices = list(client.fees.list_invoices(whole=True))
+        self.fee_payments = list(client.fees.list_fee_payments())
+        self.closings = list(client.fees.list_month_closings())
+        self.statements = list(client.marketmakers.list_maker_statements())
         self.positions = [(account.code, position) for account in self.accounts for position in account.positions]
         self._read_commodity_market(client)
         self.event_counts: Counter[str] = Counter()
@@ -47,7 +55,8 @@ class Records:
 
     def _read_commodity_market(self, client: Client) -> None:
         registry, clearing, clock = client.registry, client.clearing, client.registry.get_clock()
-        self.today: date = clock.now.astimezone(ZoneInfo(clock.time_zone)).date()
+        self.zone = ZoneInfo(clock.time_zone)
+        self.today: date = clock.now.astimezone(self.zone).date()
         self.terms = {each.commodity: each for each in registry.list_clearing_terms()}
         self.goods = {each.code: each for each in registry.list_goods()}
         self.currencies = {each.code: each for each in registry.list_currencies()}
@@ -92,11 +101,13 @@ class Records:
         """Both sides of each trade in a future, balancing trades too, under the account that now answers for it."""
         for trade, party, sign in self.parties():
             if not trade.delivery:
-                yield FuturesSide(self.heir(party.account), trade.contract, trade.price, sign * trade.quantity)
+                yield FuturesSide(
+                    self.heir(party.account), trade.contract, trade.price, sign * trade.quantity, trade.made_at
+                )
         for each in self.balancing_trades:
             for account, sign in ((each.buyer_account, 1), (each.seller_account, -1)):
                 if not each.settlement_date:
-                    yield FuturesSide(self.heir(account), each.asset, each.price, sign * each.quantity)
+                    yield FuturesSide(self.heir(account), each.asset, each.price, sign * each.quantity, each.made_at)
 
     def heir(self, account: str) -> str:
         """The account itself, unless its client was ported."""
@@ -104,10 +115,11 @@ class Records:
             account = self._heirs[account]
         return account
 
-    def value(self, code: str, price: Decimal) -> Decimal:
-        """Worked out here in Decimal, apart from the services' own integer arithmetic."""
+    def value(self, code: str, price: Decimal, rate: Decimal | None = None) -> Decimal:
+        """In Decimal, apart from the services' own integer arithmetic. By default at the latest rate."""
         contract = self.contracts[code]
-        point_value = (contract.tick_value / contract.tick).quantize(Decimal("0.00001"), ROUND_HALF_UP)
+        tick_value = contract.tick_value * (rate or self.latest[code].rate or 1)
+        point_value = (tick_value / contract.tick).quantize(Decimal("0.00001"), ROUND_HALF_UP)
         return to_kopeck(price * point_value)
 
 

@@ -59,7 +59,8 @@ def _futures(records: Records) -> Iterator[tuple[str, Decimal]]:
             stake.orders[order.side] += order.open
             stake.order_loss += max(Decimal(0), dearer if order.side == "buy" else -dearer) * order.open
     for (account, code), stake in stakes.items():
-        contract, value = records.contracts[code], records.value(code, records.prices[code])
+        contract = records.contracts[code]
+        value = records.value(code, max(abs(records.prices[code]), contract.risk_floor or Decimal(0)))
         yield account, -stake.order_loss - stake.market_risk(value, contract.risk_rates, contract.concentration_limits)
 
 

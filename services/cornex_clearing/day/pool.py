@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_SETTLEMENT, ENTRY_KIND_VAT
 from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
 from cornex_clearing.collateral.transfers import Instruction
+from cornex_clearing.day.deliveries import announce_deliveries
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.domain.trade_account import Net, TradeAccount
 from cornex_clearing.ledger import HOUSE, OWN_FUNDS, SETTLEMENT, VAT, Ledger, collateral
 from cornex_clearing.obligations import Obligations
 from cornex_clearing.store import morning_debts
 from cornex_clearing.today import Today
+from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 
 
@@ -18,6 +20,7 @@ from cornex_runtime.transaction import Transaction
 class Pool:
     """It holds all that is due today or earlier, so nothing is left behind by a day that did not run."""
 
+    _directory: Directory
     _today: Today
     _accounts: Accounts
     _ledger: Ledger
@@ -89,5 +92,7 @@ class Pool:
         for is_claim, sub_account, goods, quantity in deliveries:
             ends = (HOUSE_SUB_ACCOUNT, sub_account) if is_claim else (sub_account, HOUSE_SUB_ACCOUNT)
             instruction.move(*ends, goods, abs(quantity), why)
+        if totals:
+            announce_deliveries(tx, self._directory.cleared, today)
         self._obligations.settle(tx, today)
         return totals

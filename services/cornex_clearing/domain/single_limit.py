@@ -26,13 +26,14 @@ class Asset:
     def set_price(self, price: int) -> None:
         self.price = price
         self.value = self.contract.value_kopecks(price)
+        self.risk_value = self.contract.value_kopecks(self.contract.risk_price(price))
 
     def market_risk(self, size: int) -> int:
         """|P| x (MR1 x the part up to LK1 + MR2 x the part between LK1 and LK2 + MR3 x the rest), rounded up."""
         first_limit, second_limit = self.contract.concentration_limits
         first, second = min(size, first_limit), min(size, second_limit)
         weighted = self._rates[0] * first + self._rates[1] * (second - first) + self._rates[2] * (size - second)
-        return -(-abs(self.value) * weighted // self._rate_denominator)
+        return -(-self.risk_value * weighted // self._rate_denominator)
 
     def loss(self, side: Side, price: int) -> int:
         """What one contract traded at this price loses against the settlement price. A gain does not count."""
@@ -57,7 +58,11 @@ class CheckedOrder(NamedTuple):
 
 @dataclass(slots=True)
 class Stake:
-    """An account's position and open orders in one contract. `mark` is variation margin not yet paid."""
+    """An account's position and open orders in one contract. `mark` is variation margin not yet paid.
+
+    A foreign tick value changes at a clearing, and then values old prices anew. So for such a contract `bases` splits
+    the position by the price that each part stands at: that of the last clearing, or of its trade since.
+    """
 
     asset: Asset
     position: int = 0
@@ -65,6 +70,7 @@ class Stake:
     open_buy: int = 0
     open_sell: int = 0
     order_loss: int = 0
+    bases: dict[int, int] = field(default_factory=dict)
 
     @property
     def is_empty(self) -> bool:
@@ -99,11 +105,20 @@ class Stake:
     def trade(self, side: Side, price: int, quantity: int) -> None:
         self.position += side * quantity
         self.mark += side * quantity * (self.asset.value - self.asset.contract.value_kopecks(price))
+        if self.asset.contract.tick_currency:
+            self.bases[price] = self.bases.get(price, 0) + side * quantity
 
-    def take_variation_margin(self, new_price: int) -> int:
-        """V(new price) - V(previous price, or trade price) a contract. Call it before the asset's price is set."""
-        margin = self.mark + self.position * (self.asset.contract.value_kopecks(new_price) - self.asset.value)
-        self.mark = 0
+    def revalue(self, old_value: int) -> None:
+        """After the asset's price or rate has changed: V(new price) - V(previous price, or trade price) a contract."""
+        asset = self.asset
+        if asset.contract.tick_currency:
+            self.mark = sum(held * (asset.value - asset.contract.value_kopecks(at)) for at, held in self.bases.items())
+        else:
+            self.mark += self.position * (asset.value - old_value)
+
+    def take_variation_margin(self) -> int:
+        margin, self.mark = self.mark, 0
+        self.bases = {self.asset.price: self.position} if self.position and self.asset.contract.tick_currency else {}
         return margin
 
     def net_exposure(self, order: CheckedOrder) -> Exposure:

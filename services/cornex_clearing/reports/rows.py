@@ -18,6 +18,7 @@ _FEE_KINDS = (
     ledger_api.ENTRY_KIND_PENALTY,
     ledger_api.ENTRY_KIND_FORWARDING_FEE,
     ledger_api.ENTRY_KIND_CHARGE_PAYMENT,
+    ledger_api.ENTRY_KIND_MAKER_COMPENSATION,
 )
 
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import OrdersStopped
 from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged
-from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_DAY, ORDER_TYPE_POST_ONLY, Order
+from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_FOK, ORDER_TYPE_IOC, Order
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import CheckedOrder, Verdict
@@ -85,7 +85,7 @@ class PreTrade:
         order = event.order
         if before := self._orders.pop(order.order_id, None):
             before.release()
-        elif order.type not in (ORDER_TYPE_DAY, ORDER_TYPE_POST_ONLY):
+        elif order.type in (ORDER_TYPE_IOC, ORDER_TYPE_FOK):
             return  # It never rests, and its reservation outlasts it.
         if not order.open:
             tx.delete(store.open_orders, order.order_id)

@@ -45,8 +45,10 @@ class Valuation:
         yield from self._commodity_market_lines(account)
         for code, stake in sorted(account.stakes.items()):
             value = Fraction(stake.asset.value, KOPECKS_PER_ROUBLE)
+            floored = stake.asset.risk_value > abs(stake.asset.value)
+            at_risk = Fraction(stake.asset.risk_value, KOPECKS_PER_ROUBLE) if floored else value
             yield Line(Term.MARK, code, stake.mark, Fraction(stake.position), value)
-            yield Line(Term.MARKET_RISK, code, -stake.market_risk, Fraction(stake.size), value)
+            yield Line(Term.MARKET_RISK, code, -stake.market_risk, Fraction(stake.size), at_risk)
             yield Line(Term.ORDER_LOSS, code, -stake.order_loss)
 
     def commodity_stakes(self, account: Account) -> dict[str, CommodityStake]:

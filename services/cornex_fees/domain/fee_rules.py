@@ -15,3 +15,8 @@ def trade_fee(contract_value_kopecks: int, rate: Fraction, quantity: int) -> int
 def auction_fee(value_roubles: Fraction, rate: Fraction) -> int:
     """A part of the agreement's value, rounded for each agreement (NAMEX 1, Trading Exchange Fee)."""
     return rounded(value_roubles * rate * KOPECKS_PER_ROUBLE)
+
+
+def vat_within(total_kopecks: int, rate: Fraction) -> int:
+    """The VAT in a sum that includes it."""
+    return rounded(total_kopecks * rate / (1 + rate))

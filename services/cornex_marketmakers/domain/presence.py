@@ -31,10 +31,13 @@ class Quote:
             self.orders.pop(order_id, None)
 
     def spread(self, size: int) -> int | None:
-        bid, ask = self._price_at_depth(Side.BUY, size), self._price_at_depth(Side.SELL, size)
+        bid, ask = self.price_at_depth(Side.BUY, size), self.price_at_depth(Side.SELL, size)
         return None if bid is None or ask is None else ask - bid
 
-    def _price_at_depth(self, side: Side, size: int) -> int | None:
+    def quantity(self, side: Side) -> int:
+        return sum(quantity for order_side, _, quantity in self.orders.values() if order_side is side)
+
+    def price_at_depth(self, side: Side, size: int) -> int | None:
         """The price at which the orders at that price or better first add up to the size."""
         own = [(price, quantity) for order_side, price, quantity in self.orders.values() if order_side is side]
         for price, quantity in sorted(own, reverse=side is Side.BUY):
@@ -52,21 +55,31 @@ class Meter:
     ends_at: datetime
     measured_until: datetime
     present: timedelta = timedelta()
+    halted: timedelta = timedelta()
     allowed_spread: Fraction | None = None
 
     @property
     def complete(self) -> bool:
         return self.measured_until == self.ends_at
 
-    def measure(self, until: datetime, quote: Quote, intraday_price: int) -> bool:
+    def allowed(self, intraday_price: int) -> Fraction:
+        """It follows the price until measuring begins."""
+        return self.obligation.allowed_spread(intraday_price) if self.allowed_spread is None else self.allowed_spread
+
+    def counts(self, quote: Quote, intraday_price: int) -> bool:
+        spread = quote.spread(self.obligation.size)
+        return spread is not None and spread <= self.allowed(intraday_price)
+
+    def measure(self, until: datetime, quote: Quote, intraday_price: int, is_halted: bool = False) -> bool:
         """Account for the time up to `until`, in which the quote stood as it is. Return whether there was any."""
         until = min(until, self.ends_at)
         if until <= self.measured_until:
             return False
-        if self.allowed_spread is None:
-            self.allowed_spread = self.obligation.allowed_spread(intraday_price)
-        spread = quote.spread(self.obligation.size)
-        if spread is not None and spread <= self.allowed_spread:
-            self.present += until - self.measured_until
+        if is_halted:
+            self.halted += until - self.measured_until
+        else:
+            self.allowed_spread = self.allowed(intraday_price)
+            if self.counts(quote, intraday_price):
+                self.present += until - self.measured_until
         self.measured_until = until
         return True

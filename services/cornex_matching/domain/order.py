@@ -12,9 +12,10 @@ class OrderType(StrEnum):
     IOC = auto()
     FOK = auto()
     POST_ONLY = auto()
+    NEGOTIATED = auto()
 
 
-RESTING_TYPES = (OrderType.DAY, OrderType.POST_ONLY)
+RESTING_TYPES = (OrderType.DAY, OrderType.POST_ONLY, OrderType.NEGOTIATED)
 
 
 class CancelReason(StrEnum):
@@ -61,6 +62,7 @@ class Order:
     filled: int = 0
     cancel_reason: CancelReason | None = None
     tags: ClearingTags | None = None
+    counterparty: str = ""
 
     @property
     def open(self) -> int:

@@ -9,6 +9,7 @@ from itertools import accumulate
 from typing import Protocol
 
 from cornex_core.side import Side
+from cornex_matching.domain.offers import Offers
 from cornex_matching.domain.order import RESTING_TYPES, CancelReason, Order, OrderType
 
 
@@ -86,6 +87,7 @@ class OrderBook:
         self._listener = listener
         self.bids = BookSide(Side.BUY)
         self.asks = BookSide(Side.SELL)
+        self._offers = Offers()
         self._own = {Side.BUY: self.bids, Side.SELL: self.asks}
         self._counter = {Side.BUY: self.asks, Side.SELL: self.bids}
 
@@ -109,11 +111,14 @@ class OrderBook:
 
     def restore(self, order: Order) -> None:
         """Put back a stored order. Orders must come in order of number."""
-        self._own[order.side].add(order)
+        (self._offers if order.counterparty else self._own[order.side]).add(order)
 
     def place(self, order: Order) -> None:
         self._listener.placed(order)
-        self._execute(order)
+        if order.counterparty:
+            self._negotiate(order)
+        else:
+            self._execute(order)
 
     def replace(self, order: Order, price: int, quantity: int, number: int, at: datetime) -> None:
         """The order loses its place, and may trade as a new one would."""
@@ -128,8 +133,21 @@ class OrderBook:
         self._listener.reduced(order)
 
     def cancel(self, order: Order, reason: CancelReason) -> None:
-        self._own[order.side].take(order, order.open)
+        if order.counterparty:
+            self._offers.remove(order)
+        else:
+            self._own[order.side].take(order, order.open)
         self._drop(order, reason)
+
+    def _negotiate(self, order: Order) -> None:
+        if not (offer := self._offers.opposite_of(order)):
+            self._offers.add(order)
+        elif offer.account.owner == order.account.owner:
+            self._drop(order, CancelReason.SELF_TRADE)
+        else:
+            self._offers.remove(offer)
+            offer.filled = order.filled = order.quantity
+            self._listener.traded(order, offer, order.quantity)
 
     def _execute(self, order: Order) -> None:
         if order.type is OrderType.FOK and not self.can_fill(order.account.owner, order.side, order.price, order.open):

@@ -24,6 +24,8 @@ class WrittenTerms(Protocol):
     price_range: str
     deviation_index: str
     negative_prices: bool
+    listing_rate: str
+    risk_floor: str
 
     @property
     def risk_rates(self) -> Sequence[str]: ...
@@ -48,6 +50,8 @@ def check_terms(terms: WrittenTerms, trading_day: date) -> FuturesContract:
         expiry=parse_date(terms.expiry, "expiry"),
         deviation_index=parse_between(index, "deviation index", "0.0001", "10") if index else None,
         negative_prices=terms.negative_prices,
+        rate=Fraction(terms.listing_rate or 1),
+        risk_floor=grid.ticks(terms.risk_floor or "0"),
     )
     if not trading_day <= first_day <= contract.expiry:
         raise invalid(
@@ -57,12 +61,10 @@ def check_terms(terms: WrittenTerms, trading_day: date) -> FuturesContract:
         )
     if not contract.kopecks_per_tick:
         raise invalid("OUT_OF_BOUNDS", "Tick value / tick rounds to zero at five decimals; raise the tick value.")
-    if not contract.min_price <= contract.listing_price <= contract.max_price:
-        raise invalid(
-            "OUT_OF_BOUNDS",
-            f"The listing price is {terms.listing_price}; "
-            f"it must be from {grid.text(contract.min_price)} to {grid.text(contract.max_price)}.",
-        )
+    contract.check_bounds(contract.listing_price, "listing price")
+    if not 0 <= contract.risk_floor <= contract.max_price:
+        message = f"The risk floor is {terms.risk_floor}; it must be from 0 to {grid.text(contract.max_price)}."
+        raise invalid("OUT_OF_BOUNDS", message)
     return contract
 
 

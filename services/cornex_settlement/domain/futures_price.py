@@ -1,4 +1,4 @@
-"""The settlement price of a future, by clauses 7 to 9 of the MOEX methodology. Prices are in ticks."""
+"""The settlement price of a future or a forward, by clauses 7 to 10 of the MOEX methodology. Prices are in ticks."""
 
 from dataclasses import dataclass
 
@@ -25,7 +25,7 @@ def max_move(contract: FuturesContract, previous: int) -> int | None:
     """Index x range x |previous price|, rounded down to a tick, if the contract has an index (9.3)."""
     if contract.deviation_index is None:
         return None
-    return int(contract.deviation_index * contract.price_range * abs(previous))
+    return int(contract.deviation_index * contract.price_range * contract.risk_price(previous))
 
 
 def settlement_price(inputs: Inputs) -> tuple[int, str]:
@@ -41,6 +41,12 @@ def settlement_price(inputs: Inputs) -> tuple[int, str]:
     if inputs.max_move is not None and abs(price - inputs.previous) > inputs.max_move:
         return inputs.previous + (inputs.max_move if price > inputs.previous else -inputs.max_move), "9.3"
     return price, "9.2" if by_order else "9.1"
+
+
+def corridor(main_price: int, main_previous: int, previous: int, width: int) -> tuple[int, int]:
+    """A secondary contract stays this near to its main one's price plus their previous spread (10)."""
+    middle = main_price + previous - main_previous
+    return middle - width, middle + width
 
 
 def _without_trades(inputs: Inputs) -> tuple[int, int]:

@@ -261,3 +261,25 @@ class ExtractEmailChanged(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ExtractEmailChanged: _TypeAlias = ExtractEmailChanged  # noqa: Y015
+
+@_typing.final
+class AuctionMonthEnded(_message.Message):
+    """Every delivery and annulment of a calendar month has been published."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTH_FIELD_NUMBER: _builtins.int
+    month: _builtins.str
+    """Such as "2027-03"."""
+    def __init__(
+        self,
+        *,
+        month: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["month", b"month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AuctionMonthEnded: _TypeAlias = AuctionMonthEnded  # noqa: Y015

@@ -112,6 +112,8 @@ class _FileFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_FileFormat
     FILE_FORMAT_UNSPECIFIED: _FileFormat.ValueType  # 0
     FILE_FORMAT_XLSX: _FileFormat.ValueType  # 1
     FILE_FORMAT_CSV: _FileFormat.ValueType  # 2
+    FILE_FORMAT_PDF: _FileFormat.ValueType  # 3
+    """Only for invoices."""
 
 class FileFormat(_FileFormat, metaclass=_FileFormatEnumTypeWrapper):
     """The form of a file."""
@@ -119,6 +121,8 @@ class FileFormat(_FileFormat, metaclass=_FileFormatEnumTypeWrapper):
 FILE_FORMAT_UNSPECIFIED: FileFormat.ValueType  # 0
 FILE_FORMAT_XLSX: FileFormat.ValueType  # 1
 FILE_FORMAT_CSV: FileFormat.ValueType  # 2
+FILE_FORMAT_PDF: FileFormat.ValueType  # 3
+"""Only for invoices."""
 Global___FileFormat: _TypeAlias = FileFormat  # noqa: Y015
 
 @_typing.final

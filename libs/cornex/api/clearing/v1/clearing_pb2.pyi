@@ -48,6 +48,7 @@ class _EntryKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_EntryKind.V
     ENTRY_KIND_LOSS: _EntryKind.ValueType  # 16
     ENTRY_KIND_RECOVERY: _EntryKind.ValueType  # 17
     ENTRY_KIND_PORTING: _EntryKind.ValueType  # 18
+    ENTRY_KIND_MAKER_COMPENSATION: _EntryKind.ValueType  # 19
 
 class EntryKind(_EntryKind, metaclass=_EntryKindEnumTypeWrapper):
     """Why money moved."""
@@ -71,6 +72,7 @@ ENTRY_KIND_DAMAGES: EntryKind.ValueType  # 15
 ENTRY_KIND_LOSS: EntryKind.ValueType  # 16
 ENTRY_KIND_RECOVERY: EntryKind.ValueType  # 17
 ENTRY_KIND_PORTING: EntryKind.ValueType  # 18
+ENTRY_KIND_MAKER_COMPENSATION: EntryKind.ValueType  # 19
 Global___EntryKind: _TypeAlias = EntryKind  # noqa: Y015
 
 class _Verdict:
@@ -416,6 +418,8 @@ class VariationMargin(_message.Message):
     POSITION_FIELD_NUMBER: _builtins.int
     SETTLEMENT_PRICE_FIELD_NUMBER: _builtins.int
     AMOUNT_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    PAID_AT_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """The settlement account."""
     contract: _builtins.str
@@ -430,6 +434,12 @@ class VariationMargin(_message.Message):
     """The new settlement price."""
     amount: _builtins.str
     """In roubles; below zero when paid by the account."""
+    rate: _builtins.str
+    """The rate that a foreign tick value was taken at."""
+    @_builtins.property
+    def paid_at(self) -> _timestamp_pb2.Timestamp:
+        """When it was paid."""
+
     def __init__(
         self,
         *,
@@ -440,12 +450,21 @@ class VariationMargin(_message.Message):
         position: _builtins.int = ...,
         settlement_price: _builtins.str = ...,
         amount: _builtins.str = ...,
+        rate: _builtins.str | None = ...,
+        paid_at: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_paid_at", b"_paid_at", "_rate", b"_rate", "paid_at", b"paid_at", "rate", b"rate"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "amount", b"amount", "contract", b"contract", "period", b"period", "position", b"position", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_paid_at", b"_paid_at", "_rate", b"_rate", "account", b"account", "amount", b"amount", "contract", b"contract", "paid_at", b"paid_at", "period", b"period", "position", b"position", "rate", b"rate", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__paid_at: _TypeAlias = _typing.Literal["paid_at"]  # noqa: Y015
+    _WhichOneofArgType__paid_at: _TypeAlias = _typing.Literal["_paid_at", b"_paid_at"]  # noqa: Y015
+    _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
+    _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__paid_at) -> _WhichOneofReturnType__paid_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate) -> _WhichOneofReturnType__rate | None: ...
 
 Global___VariationMargin: _TypeAlias = VariationMargin  # noqa: Y015
 
@@ -1127,3 +1146,51 @@ class SetVatExemptionRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SetVatExemptionRequest: _TypeAlias = SetVatExemptionRequest  # noqa: Y015
+
+@_typing.final
+class OpenInterest(_message.Message):
+    """How many contracts of a future are held."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    CONTRACTS_FIELD_NUMBER: _builtins.int
+    contract: _builtins.str
+    """The contract's code."""
+    contracts: _builtins.int
+    """The sum of all long positions."""
+    def __init__(
+        self,
+        *,
+        contract: _builtins.str = ...,
+        contracts: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract", "contracts", b"contracts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OpenInterest: _TypeAlias = OpenInterest  # noqa: Y015
+
+@_typing.final
+class GetOpenInterestRequest(_message.Message):
+    """The arguments of GetOpenInterest."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    contract: _builtins.str
+    """The contract's code."""
+    def __init__(
+        self,
+        *,
+        contract: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetOpenInterestRequest: _TypeAlias = GetOpenInterestRequest  # noqa: Y015

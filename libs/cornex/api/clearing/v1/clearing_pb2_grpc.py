@@ -347,6 +347,11 @@ class ClearingServiceStub:
                 request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.DownloadReportRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
                 _registered_method=True)
+        self.GetOpenInterest = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/GetOpenInterest',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetOpenInterestRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.OpenInterest.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.clearing.v1.ClearingService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -790,6 +795,13 @@ class ClearingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetOpenInterest(self, request, context):
+        """Tells how many contracts of a future are held.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -1111,6 +1123,11 @@ def add_ClearingServiceServicer_to_server(servicer, server):
                     servicer.DownloadReport,
                     request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.DownloadReportRequest.FromString,
                     response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.SerializeToString,
+            ),
+            'GetOpenInterest': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetOpenInterest,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetOpenInterestRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.OpenInterest.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -2771,6 +2788,33 @@ class ClearingService:
             '/cornex.api.clearing.v1.ClearingService/DownloadReport',
             cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2.DownloadReportRequest.SerializeToString,
             cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetOpenInterest(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/GetOpenInterest',
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetOpenInterestRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.OpenInterest.FromString,
             options,
             channel_credentials,
             insecure,

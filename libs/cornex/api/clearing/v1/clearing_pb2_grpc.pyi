@@ -162,6 +162,8 @@ class ClearingServiceStub:
     """Lists the rows of a report."""
     DownloadReport: _grpc.UnaryUnaryMultiCallable[_reports_pb2.DownloadReportRequest, _registers_pb2.File]
     """Gives a report as an XLSX or CSV file."""
+    GetOpenInterest: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.GetOpenInterestRequest, _clearing_pb2.OpenInterest]
+    """Tells how many contracts of a future are held."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -294,6 +296,8 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     """Lists the rows of a report."""
     DownloadReport: _aio.UnaryUnaryMultiCallable[_reports_pb2.DownloadReportRequest, _registers_pb2.File]  # type: ignore[assignment]
     """Gives a report as an XLSX or CSV file."""
+    GetOpenInterest: _aio.UnaryUnaryMultiCallable[_clearing_pb2.GetOpenInterestRequest, _clearing_pb2.OpenInterest]  # type: ignore[assignment]
+    """Tells how many contracts of a future are held."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -789,6 +793,14 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_registers_pb2.File, _abc.Awaitable[_registers_pb2.File]]:
         """Gives a report as an XLSX or CSV file."""
+
+    @_abc_1.abstractmethod
+    def GetOpenInterest(
+        self,
+        request: _clearing_pb2.GetOpenInterestRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_clearing_pb2.OpenInterest, _abc.Awaitable[_clearing_pb2.OpenInterest]]:
+        """Tells how many contracts of a future are held."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -35,24 +35,30 @@ class AccountOpened(_message.Message):
     ACCOUNT_FIELD_NUMBER: _builtins.int
     MEMBER_FIELD_NUMBER: _builtins.int
     OWNER_FIELD_NUMBER: _builtins.int
+    MAIN_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """Its code."""
     member: _builtins.str
     """Whose it is."""
     owner: _builtins.str
     """The beneficial owner."""
+    main: _builtins.bool
+    """Whether it is the member's main account, which pays monthly fees."""
     def __init__(
         self,
         *,
         account: _builtins.str = ...,
         member: _builtins.str = ...,
         owner: _builtins.str = ...,
+        main: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_main", b"_main", "main", b"main"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "member", b"member", "owner", b"owner"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_main", b"_main", "account", b"account", "main", b"main", "member", b"member", "owner", b"owner"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__main: _TypeAlias = _typing.Literal["main"]  # noqa: Y015
+    _WhichOneofArgType__main: _TypeAlias = _typing.Literal["_main", b"_main"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__main) -> _WhichOneofReturnType__main | None: ...
 
 Global___AccountOpened: _TypeAlias = AccountOpened  # noqa: Y015
 
@@ -545,3 +551,133 @@ class ClosingOrdered(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
 
 Global___ClosingOrdered: _TypeAlias = ClosingOrdered  # noqa: Y015
+
+@_typing.final
+class PriceApplied(_message.Message):
+    """Limits stand on a price that was set outside a clearing. After a final price no position is left."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def price(self) -> Global___ClearedPrice:
+        """The price."""
+
+    def __init__(
+        self,
+        *,
+        price: Global___ClearedPrice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["price", b"price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["price", b"price"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PriceApplied: _TypeAlias = PriceApplied  # noqa: Y015
+
+@_typing.final
+class GoodsDelivered(_message.Message):
+    """What one settlement account sold to the clearing house, or bought from it, in a day's pool."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    LINES_FIELD_NUMBER: _builtins.int
+    member: _builtins.str
+    """Whose account it is."""
+    account: _builtins.str
+    """The settlement account."""
+    date: _builtins.str
+    """The settlement day."""
+    side: _common_pb2.Side.ValueType
+    """Whether the member bought or sold."""
+    @_builtins.property
+    def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___DeliveredLine]:
+        """Up to 500. More come in further events."""
+
+    def __init__(
+        self,
+        *,
+        member: _builtins.str = ...,
+        account: _builtins.str = ...,
+        date: _builtins.str = ...,
+        side: _common_pb2.Side.ValueType = ...,
+        lines: _abc.Iterable[Global___DeliveredLine] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "date", b"date", "lines", b"lines", "member", b"member", "side", b"side"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GoodsDelivered: _TypeAlias = GoodsDelivered  # noqa: Y015
+
+@_typing.final
+class DeliveredLine(_message.Message):
+    """Goods at one price and VAT rate, less what was terminated."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GOODS_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    VAT_FIELD_NUMBER: _builtins.int
+    VAT_RATE_FIELD_NUMBER: _builtins.int
+    goods: _builtins.str
+    """The goods' code."""
+    quantity: _builtins.str
+    """In units."""
+    price: _builtins.str
+    """In roubles for a unit, without VAT."""
+    value: _builtins.str
+    """In roubles, without VAT: the sum over its contracts."""
+    vat: _builtins.str
+    """In roubles: the sum over its contracts."""
+    vat_rate: _builtins.str
+    """Not set for a seller that is exempt."""
+    def __init__(
+        self,
+        *,
+        goods: _builtins.str = ...,
+        quantity: _builtins.str = ...,
+        price: _builtins.str = ...,
+        value: _builtins.str = ...,
+        vat: _builtins.str = ...,
+        vat_rate: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_vat_rate", b"_vat_rate", "vat_rate", b"vat_rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_vat_rate", b"_vat_rate", "goods", b"goods", "price", b"price", "quantity", b"quantity", "value", b"value", "vat", b"vat", "vat_rate", b"vat_rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__vat_rate: _TypeAlias = _typing.Literal["vat_rate"]  # noqa: Y015
+    _WhichOneofArgType__vat_rate: _TypeAlias = _typing.Literal["_vat_rate", b"_vat_rate"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__vat_rate) -> _WhichOneofReturnType__vat_rate | None: ...
+
+Global___DeliveredLine: _TypeAlias = DeliveredLine  # noqa: Y015
+
+@_typing.final
+class ClearingMonthEnded(_message.Message):
+    """Every levy, penalty and delivery of a calendar month has been published."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTH_FIELD_NUMBER: _builtins.int
+    month: _builtins.str
+    """Such as "2027-03"."""
+    def __init__(
+        self,
+        *,
+        month: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["month", b"month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClearingMonthEnded: _TypeAlias = ClearingMonthEnded  # noqa: Y015

@@ -49,6 +49,10 @@ class _PeriodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Period.ValueTy
     """The price that the contract was listed with."""
     PERIOD_INTRADAY: _Period.ValueType  # 2
     PERIOD_EVENING: _Period.ValueType  # 3
+    PERIOD_INTERIM: _Period.ValueType  # 4
+    """The operator set it between two clearings."""
+    PERIOD_FINAL: _Period.ValueType  # 5
+    """The price that an expired future was settled at."""
 
 class Period(_Period, metaclass=_PeriodEnumTypeWrapper):
     """What fixed a settlement price."""
@@ -58,6 +62,10 @@ PERIOD_LISTING: Period.ValueType  # 1
 """The price that the contract was listed with."""
 PERIOD_INTRADAY: Period.ValueType  # 2
 PERIOD_EVENING: Period.ValueType  # 3
+PERIOD_INTERIM: Period.ValueType  # 4
+"""The operator set it between two clearings."""
+PERIOD_FINAL: Period.ValueType  # 5
+"""The price that an expired future was settled at."""
 Global___Period: _TypeAlias = Period  # noqa: Y015
 
 @_typing.final

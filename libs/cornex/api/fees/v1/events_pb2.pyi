@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from cornex.api.fees.v1 import fees_pb2 as _fees_pb2
+from cornex.api.fees.v1 import invoices_pb2 as _invoices_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 import builtins as _builtins
@@ -50,7 +51,7 @@ class TariffChanged(_message.Message):
     TARIFF_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def tariff(self) -> _fees_pb2.Tariff:
-        """The rates from now on."""
+        """The rates from its effective time on."""
 
     def __init__(
         self,
@@ -94,3 +95,75 @@ class AuctionFeesFixed(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___AuctionFeesFixed: _TypeAlias = AuctionFeesFixed  # noqa: Y015
+
+@_typing.final
+class InvoiceIssued(_message.Message):
+    """An invoice or a credit note was issued."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INVOICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def invoice(self) -> _invoices_pb2.Invoice:
+        """The invoice, without its parties and lines."""
+
+    def __init__(
+        self,
+        *,
+        invoice: _invoices_pb2.Invoice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["invoice", b"invoice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["invoice", b"invoice"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___InvoiceIssued: _TypeAlias = InvoiceIssued  # noqa: Y015
+
+@_typing.final
+class FeePaymentRecorded(_message.Message):
+    """Money settled charges."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PAYMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def payment(self) -> _invoices_pb2.FeePayment:
+        """The payment."""
+
+    def __init__(
+        self,
+        *,
+        payment: _invoices_pb2.FeePayment | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["payment", b"payment"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["payment", b"payment"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FeePaymentRecorded: _TypeAlias = FeePaymentRecorded  # noqa: Y015
+
+@_typing.final
+class MonthClosed(_message.Message):
+    """A month's invoices were issued."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CLOSING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def closing(self) -> _invoices_pb2.MonthClosing:
+        """The closing."""
+
+    def __init__(
+        self,
+        *,
+        closing: _invoices_pb2.MonthClosing | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["closing", b"closing"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closing", b"closing"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MonthClosed: _TypeAlias = MonthClosed  # noqa: Y015

@@ -22,11 +22,15 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
+from cornex.api.fees.v1 import invoices_pb2 as cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2
+from cornex.api.fees.v1 import tariffs_pb2 as cornex_dot_api_dot_fees_dot_v1_dot_tariffs__pb2
+from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x63ornex/api/fees/v1/fees.proto\x12\x12\x63ornex.api.fees.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\"\xee\x01\n\x06Tariff\x12\x1b\n\rexchange_rate\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1b\n\rclearing_rate\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12!\n\x13\x61uction_winner_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12!\n\x13\x61uction_client_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12#\n\x10subscription_fee\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x42\x13\n\x11_subscription_feeB\x0c\n\n_fixed_fee\"\x88\x04\n\x06\x43harge\x12\x11\n\tcharge_id\x18\x01 \x01(\x03\x12,\n\x04kind\x18\x02 \x01(\x0e\x32\x1e.cornex.api.fees.v1.ChargeKind\x12\x0e\n\x06member\x18\x03 \x01(\t\x12\x14\n\x07\x61\x63\x63ount\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x06\x61mount\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x04\x62\x61se\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x04rate\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x10\n\x08quantity\x18\x08 \x01(\x03\x12\x11\n\x03\x64\x61y\x18\t \x01(\tB\x04\xd8\xf3\x18\x01\x12\x15\n\x08trade_id\x18\n \x01(\x03H\x01\x88\x01\x01\x12\x15\n\x08\x63ontract\x18\x0b \x01(\tH\x02\x88\x01\x01\x12\x13\n\x06\x61\x63tive\x18\x0c \x01(\x08H\x03\x88\x01\x01\x12\x19\n\x0c\x61greement_id\x18\r \x01(\x03H\x04\x88\x01\x01\x12\x11\n\x04year\x18\x0e \x01(\x05H\x05\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x0f \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12\x18\n\x0bsanction_id\x18\x10 \x01(\x03H\x07\x88\x01\x01\x12\x15\n\x08reverses\x18\x11 \x01(\x03H\x08\x88\x01\x01\x42\n\n\x08_accountB\x0b\n\t_trade_idB\x0b\n\t_contractB\t\n\x07_activeB\x0f\n\r_agreement_idB\x07\n\x05_yearB\x0c\n\n_fixed_feeB\x0e\n\x0c_sanction_idB\x0b\n\t_reverses\"\x12\n\x10GetTariffRequest\"\xf4\x02\n\x10SetTariffRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12 \n\rexchange_rate\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12 \n\rclearing_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12&\n\x13\x61uction_winner_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12&\n\x13\x61uction_client_rate\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12#\n\x10subscription_fee\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x42\x10\n\x0e_exchange_rateB\x10\n\x0e_clearing_rateB\x16\n\x14_auction_winner_rateB\x16\n\x14_auction_client_rateB\x13\n\x11_subscription_feeB\x0c\n\n_fixed_fee\"\xa2\x01\n\x12ListChargesRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\x03\x64\x61y\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01H\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_memberB\x06\n\x04_dayB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"[\n\x13ListChargesResponse\x12+\n\x07\x63harges\x18\x01 \x03(\x0b\x32\x1a.cornex.api.fees.v1.Charge\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\xe1\x01\n\nChargeKind\x12\x1b\n\x17\x43HARGE_KIND_UNSPECIFIED\x10\x00\x12\x1c\n\x18\x43HARGE_KIND_EXCHANGE_FEE\x10\x01\x12\x1c\n\x18\x43HARGE_KIND_CLEARING_FEE\x10\x02\x12\"\n\x1e\x43HARGE_KIND_AUCTION_WINNER_FEE\x10\x03\x12\"\n\x1e\x43HARGE_KIND_AUCTION_CLIENT_FEE\x10\x04\x12\x1c\n\x18\x43HARGE_KIND_SUBSCRIPTION\x10\x05\x12\x14\n\x10\x43HARGE_KIND_FINE\x10\x06\x32\xec\x03\n\x0b\x46\x65\x65sService\x12U\n\tGetTariff\x12$.cornex.api.fees.v1.GetTariffRequest\x1a\x1a.cornex.api.fees.v1.Tariff\"\x06\xca\xf3\x18\x02\x10\x01\x12V\n\tSetTariff\x12$.cornex.api.fees.v1.SetTariffRequest\x1a\x1a.cornex.api.fees.v1.Tariff\"\x07\xca\xf3\x18\x03\n\x01\x01\x12i\n\x0bListCharges\x12&.cornex.api.fees.v1.ListChargesRequest\x1a\'.cornex.api.fees.v1.ListChargesResponse\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12k\n\nReadEvents\x12\'.cornex.api.common.v1.ReadEventsRequest\x1a(.cornex.api.common.v1.ReadEventsResponse\"\n\xca\xf3\x18\x06\n\x02\x01\x06 \x01\x12V\n\x04Sync\x12!.cornex.api.common.v1.SyncRequest\x1a#.cornex.api.common.v1.ServiceStatus\"\x06\xca\xf3\x18\x02 \x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x63ornex/api/fees/v1/fees.proto\x12\x12\x63ornex.api.fees.v1\x1a&cornex/api/auctions/v1/registers.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a!cornex/api/fees/v1/invoices.proto\x1a cornex/api/fees/v1/tariffs.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x9f\x04\n\x06Tariff\x12\x1b\n\rexchange_rate\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1b\n\rclearing_rate\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12!\n\x13\x61uction_winner_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12!\n\x13\x61uction_client_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12#\n\x10subscription_fee\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\'\n\x14technical_centre_fee\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12(\n\x15\x64\x65livery_operator_fee\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12-\n\x05rules\x18\t \x03(\x0b\x32\x1e.cornex.api.fees.v1.TariffRule\x12\x32\n\x06groups\x18\n \x03(\x0b\x32\".cornex.api.fees.v1.GroupCommodity\x12\x35\n\x0c\x65\x66\x66\x65\x63tive_at\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x04\x88\x01\x01\x42\x13\n\x11_subscription_feeB\x0c\n\n_fixed_feeB\x17\n\x15_technical_centre_feeB\x18\n\x16_delivery_operator_feeB\x0f\n\r_effective_at\"\xfa\x04\n\x06\x43harge\x12\x11\n\tcharge_id\x18\x01 \x01(\x03\x12,\n\x04kind\x18\x02 \x01(\x0e\x32\x1e.cornex.api.fees.v1.ChargeKind\x12\x0e\n\x06member\x18\x03 \x01(\t\x12\x14\n\x07\x61\x63\x63ount\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x06\x61mount\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x04\x62\x61se\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x04rate\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x10\n\x08quantity\x18\x08 \x01(\x03\x12\x11\n\x03\x64\x61y\x18\t \x01(\tB\x04\xd8\xf3\x18\x01\x12\x15\n\x08trade_id\x18\n \x01(\x03H\x01\x88\x01\x01\x12\x15\n\x08\x63ontract\x18\x0b \x01(\tH\x02\x88\x01\x01\x12\x13\n\x06\x61\x63tive\x18\x0c \x01(\x08H\x03\x88\x01\x01\x12\x19\n\x0c\x61greement_id\x18\r \x01(\x03H\x04\x88\x01\x01\x12\x11\n\x04year\x18\x0e \x01(\x05H\x05\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x0f \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12\x18\n\x0bsanction_id\x18\x10 \x01(\x03H\x07\x88\x01\x01\x12\x15\n\x08reverses\x18\x11 \x01(\x03H\x08\x88\x01\x01\x12\x11\n\x04note\x18\x12 \x01(\tH\t\x88\x01\x01\x12\x1a\n\rfrom_clearing\x18\x13 \x01(\x08H\n\x88\x01\x01\x12\x17\n\ninvoice_id\x18\x14 \x01(\x03H\x0b\x88\x01\x01\x42\n\n\x08_accountB\x0b\n\t_trade_idB\x0b\n\t_contractB\t\n\x07_activeB\x0f\n\r_agreement_idB\x07\n\x05_yearB\x0c\n\n_fixed_feeB\x0e\n\x0c_sanction_idB\x0b\n\t_reversesB\x07\n\x05_noteB\x10\n\x0e_from_clearingB\r\n\x0b_invoice_id\"\x12\n\x10GetTariffRequest\"\xcf\x05\n\x10SetTariffRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12 \n\rexchange_rate\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12 \n\rclearing_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12&\n\x13\x61uction_winner_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12&\n\x13\x61uction_client_rate\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12#\n\x10subscription_fee\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x12\x1c\n\tfixed_fee\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x12\'\n\x14technical_centre_fee\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12(\n\x15\x64\x65livery_operator_fee\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x07\x88\x01\x01\x12-\n\x05rules\x18\n \x03(\x0b\x32\x1e.cornex.api.fees.v1.TariffRule\x12\x32\n\x06groups\x18\x0b \x03(\x0b\x32\".cornex.api.fees.v1.GroupCommodity\x12\x18\n\x0b\x63lear_rules\x18\x0c \x01(\x08H\x08\x88\x01\x01\x12\x35\n\x0c\x65\x66\x66\x65\x63tive_at\x18\r \x01(\x0b\x32\x1a.google.protobuf.TimestampH\t\x88\x01\x01\x42\x10\n\x0e_exchange_rateB\x10\n\x0e_clearing_rateB\x16\n\x14_auction_winner_rateB\x16\n\x14_auction_client_rateB\x13\n\x11_subscription_feeB\x0c\n\n_fixed_feeB\x17\n\x15_technical_centre_feeB\x18\n\x16_delivery_operator_feeB\x0e\n\x0c_clear_rulesB\x0f\n\r_effective_at\"\xca\x01\n\x12ListChargesRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\x03\x64\x61y\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01H\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x03\x88\x01\x01\x12\x17\n\ninvoice_id\x18\x05 \x01(\x03H\x04\x88\x01\x01\x42\t\n\x07_memberB\x06\n\x04_dayB\x0c\n\n_page_sizeB\r\n\x0b_page_tokenB\r\n\x0b_invoice_id\"[\n\x13ListChargesResponse\x12+\n\x07\x63harges\x18\x01 \x03(\x0b\x32\x1a.cornex.api.fees.v1.Charge\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"b\n\x12ListTariffsRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"[\n\x13ListTariffsResponse\x12+\n\x07tariffs\x18\x01 \x03(\x0b\x32\x1a.cornex.api.fees.v1.Tariff\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\x86\x04\n\nChargeKind\x12\x1b\n\x17\x43HARGE_KIND_UNSPECIFIED\x10\x00\x12\x1c\n\x18\x43HARGE_KIND_EXCHANGE_FEE\x10\x01\x12\x1c\n\x18\x43HARGE_KIND_CLEARING_FEE\x10\x02\x12\"\n\x1e\x43HARGE_KIND_AUCTION_WINNER_FEE\x10\x03\x12\"\n\x1e\x43HARGE_KIND_AUCTION_CLIENT_FEE\x10\x04\x12\x1c\n\x18\x43HARGE_KIND_SUBSCRIPTION\x10\x05\x12\x14\n\x10\x43HARGE_KIND_FINE\x10\x06\x12$\n CHARGE_KIND_TECHNICAL_CENTRE_FEE\x10\x07\x12-\n)CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE\x10\x08\x12%\n!CHARGE_KIND_DELIVERY_OPERATOR_FEE\x10\t\x12&\n\"CHARGE_KIND_DELIVERY_OPERATOR_FINE\x10\n\x12\x1e\n\x1a\x43HARGE_KIND_FORWARDING_FEE\x10\x0b\x12\"\n\x1e\x43HARGE_KIND_FORWARDING_PENALTY\x10\x0c\x12\x17\n\x13\x43HARGE_KIND_PENALTY\x10\r\x12\"\n\x1e\x43HARGE_KIND_MAKER_COMPENSATION\x10\x0e\x32\xa6\r\n\x0b\x46\x65\x65sService\x12U\n\tGetTariff\x12$.cornex.api.fees.v1.GetTariffRequest\x1a\x1a.cornex.api.fees.v1.Tariff\"\x06\xca\xf3\x18\x02\x10\x01\x12V\n\tSetTariff\x12$.cornex.api.fees.v1.SetTariffRequest\x1a\x1a.cornex.api.fees.v1.Tariff\"\x07\xca\xf3\x18\x03\n\x01\x01\x12i\n\x0bListCharges\x12&.cornex.api.fees.v1.ListChargesRequest\x1a\'.cornex.api.fees.v1.ListChargesResponse\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12\x66\n\x0bListTariffs\x12&.cornex.api.fees.v1.ListTariffsRequest\x1a\'.cornex.api.fees.v1.ListTariffsResponse\"\x06\xca\xf3\x18\x02\x10\x01\x12o\n\x11SetBillingDetails\x12,.cornex.api.fees.v1.SetBillingDetailsRequest\x1a\".cornex.api.fees.v1.BillingDetails\"\x08\xca\xf3\x18\x04\n\x02\x01\x03\x12p\n\x11GetBillingDetails\x12,.cornex.api.fees.v1.GetBillingDetailsRequest\x1a\".cornex.api.fees.v1.BillingDetails\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12l\n\x0cListInvoices\x12\'.cornex.api.fees.v1.ListInvoicesRequest\x1a(.cornex.api.fees.v1.ListInvoicesResponse\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12[\n\nGetInvoice\x12%.cornex.api.fees.v1.GetInvoiceRequest\x1a\x1b.cornex.api.fees.v1.Invoice\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12\x66\n\x0f\x44ownloadInvoice\x12*.cornex.api.fees.v1.DownloadInvoiceRequest\x1a\x1c.cornex.api.auctions.v1.File\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12q\n\x14ReportInvoicePayment\x12/.cornex.api.fees.v1.ReportInvoicePaymentRequest\x1a\x1e.cornex.api.fees.v1.FeePayment\"\x08\xca\xf3\x18\x04\n\x02\x01\x07\x12u\n\x0fListFeePayments\x12*.cornex.api.fees.v1.ListFeePaymentsRequest\x1a+.cornex.api.fees.v1.ListFeePaymentsResponse\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12u\n\x0fListFeeBalances\x12*.cornex.api.fees.v1.ListFeeBalancesRequest\x1a+.cornex.api.fees.v1.ListFeeBalancesResponse\"\t\xca\xf3\x18\x05\n\x03\x01\x03\x04\x12^\n\nCloseMonth\x12%.cornex.api.fees.v1.CloseMonthRequest\x1a .cornex.api.fees.v1.MonthClosing\"\x07\xca\xf3\x18\x03\n\x01\x01\x12y\n\x11ListMonthClosings\x12,.cornex.api.fees.v1.ListMonthClosingsRequest\x1a-.cornex.api.fees.v1.ListMonthClosingsResponse\"\x07\xca\xf3\x18\x03\n\x01\x01\x12k\n\nReadEvents\x12\'.cornex.api.common.v1.ReadEventsRequest\x1a(.cornex.api.common.v1.ReadEventsResponse\"\n\xca\xf3\x18\x06\n\x02\x01\x06 \x01\x12V\n\x04Sync\x12!.cornex.api.common.v1.SyncRequest\x1a#.cornex.api.common.v1.ServiceStatus\"\x06\xca\xf3\x18\x02 \x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -45,6 +49,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TARIFF'].fields_by_name['subscription_fee']._serialized_options = b'\320\363\030\001'
   _globals['_TARIFF'].fields_by_name['fixed_fee']._loaded_options = None
   _globals['_TARIFF'].fields_by_name['fixed_fee']._serialized_options = b'\320\363\030\001'
+  _globals['_TARIFF'].fields_by_name['technical_centre_fee']._loaded_options = None
+  _globals['_TARIFF'].fields_by_name['technical_centre_fee']._serialized_options = b'\320\363\030\001'
+  _globals['_TARIFF'].fields_by_name['delivery_operator_fee']._loaded_options = None
+  _globals['_TARIFF'].fields_by_name['delivery_operator_fee']._serialized_options = b'\320\363\030\001'
   _globals['_CHARGE'].fields_by_name['amount']._loaded_options = None
   _globals['_CHARGE'].fields_by_name['amount']._serialized_options = b'\320\363\030\001'
   _globals['_CHARGE'].fields_by_name['base']._loaded_options = None
@@ -67,6 +75,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SETTARIFFREQUEST'].fields_by_name['subscription_fee']._serialized_options = b'\320\363\030\001'
   _globals['_SETTARIFFREQUEST'].fields_by_name['fixed_fee']._loaded_options = None
   _globals['_SETTARIFFREQUEST'].fields_by_name['fixed_fee']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTARIFFREQUEST'].fields_by_name['technical_centre_fee']._loaded_options = None
+  _globals['_SETTARIFFREQUEST'].fields_by_name['technical_centre_fee']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTARIFFREQUEST'].fields_by_name['delivery_operator_fee']._loaded_options = None
+  _globals['_SETTARIFFREQUEST'].fields_by_name['delivery_operator_fee']._serialized_options = b'\320\363\030\001'
   _globals['_LISTCHARGESREQUEST'].fields_by_name['day']._loaded_options = None
   _globals['_LISTCHARGESREQUEST'].fields_by_name['day']._serialized_options = b'\330\363\030\001'
   _globals['_FEESSERVICE'].methods_by_name['GetTariff']._loaded_options = None
@@ -75,24 +87,50 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FEESSERVICE'].methods_by_name['SetTariff']._serialized_options = b'\312\363\030\003\n\001\001'
   _globals['_FEESSERVICE'].methods_by_name['ListCharges']._loaded_options = None
   _globals['_FEESSERVICE'].methods_by_name['ListCharges']._serialized_options = b'\312\363\030\005\n\003\001\003\004'
+  _globals['_FEESSERVICE'].methods_by_name['ListTariffs']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['ListTariffs']._serialized_options = b'\312\363\030\002\020\001'
+  _globals['_FEESSERVICE'].methods_by_name['SetBillingDetails']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['SetBillingDetails']._serialized_options = b'\312\363\030\004\n\002\001\003'
+  _globals['_FEESSERVICE'].methods_by_name['GetBillingDetails']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['GetBillingDetails']._serialized_options = b'\312\363\030\005\n\003\001\003\004'
+  _globals['_FEESSERVICE'].methods_by_name['ListInvoices']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['ListInvoices']._serialized_options = b'\312\363\030\005\n\003\001\003\004'
+  _globals['_FEESSERVICE'].methods_by_name['GetInvoice']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['GetInvoice']._serialized_options = b'\312\363\030\005\n\003\001\003\004'
+  _globals['_FEESSERVICE'].methods_by_name['DownloadInvoice']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['DownloadInvoice']._serialized_options = b'\312\363\030\005\n\003\001\003\004'
+  _globals['_FEESSERVICE'].methods_by_name['ReportInvoicePayment']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['ReportInvoicePayment']._serialized_options = b'\312\363\030\004\n\002\001\007'
+  _globals['_FEESSERVICE'].methods_by_name['ListFeePayments']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['ListFeePayments']._serialized_options = b'\312\363\030\005\n\003\001\003\004'
+  _globals['_FEESSERVICE'].methods_by_name['ListFeeBalances']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['ListFeeBalances']._serialized_options = b'\312\363\030\005\n\003\001\003\004'
+  _globals['_FEESSERVICE'].methods_by_name['CloseMonth']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['CloseMonth']._serialized_options = b'\312\363\030\003\n\001\001'
+  _globals['_FEESSERVICE'].methods_by_name['ListMonthClosings']._loaded_options = None
+  _globals['_FEESSERVICE'].methods_by_name['ListMonthClosings']._serialized_options = b'\312\363\030\003\n\001\001'
   _globals['_FEESSERVICE'].methods_by_name['ReadEvents']._loaded_options = None
   _globals['_FEESSERVICE'].methods_by_name['ReadEvents']._serialized_options = b'\312\363\030\006\n\002\001\006 \001'
   _globals['_FEESSERVICE'].methods_by_name['Sync']._loaded_options = None
   _globals['_FEESSERVICE'].methods_by_name['Sync']._serialized_options = b'\312\363\030\002 \001'
-  _globals['_CHARGEKIND']._serialized_start=1542
-  _globals['_CHARGEKIND']._serialized_end=1767
-  _globals['_TARIFF']._serialized_start=125
-  _globals['_TARIFF']._serialized_end=363
-  _globals['_CHARGE']._serialized_start=366
-  _globals['_CHARGE']._serialized_end=886
-  _globals['_GETTARIFFREQUEST']._serialized_start=888
-  _globals['_GETTARIFFREQUEST']._serialized_end=906
-  _globals['_SETTARIFFREQUEST']._serialized_start=909
-  _globals['_SETTARIFFREQUEST']._serialized_end=1281
-  _globals['_LISTCHARGESREQUEST']._serialized_start=1284
-  _globals['_LISTCHARGESREQUEST']._serialized_end=1446
-  _globals['_LISTCHARGESRESPONSE']._serialized_start=1448
-  _globals['_LISTCHARGESRESPONSE']._serialized_end=1539
-  _globals['_FEESSERVICE']._serialized_start=1770
-  _globals['_FEESSERVICE']._serialized_end=2262
+  _globals['_CHARGEKIND']._serialized_start=2683
+  _globals['_CHARGEKIND']._serialized_end=3201
+  _globals['_TARIFF']._serialized_start=267
+  _globals['_TARIFF']._serialized_end=810
+  _globals['_CHARGE']._serialized_start=813
+  _globals['_CHARGE']._serialized_end=1447
+  _globals['_GETTARIFFREQUEST']._serialized_start=1449
+  _globals['_GETTARIFFREQUEST']._serialized_end=1467
+  _globals['_SETTARIFFREQUEST']._serialized_start=1470
+  _globals['_SETTARIFFREQUEST']._serialized_end=2189
+  _globals['_LISTCHARGESREQUEST']._serialized_start=2192
+  _globals['_LISTCHARGESREQUEST']._serialized_end=2394
+  _globals['_LISTCHARGESRESPONSE']._serialized_start=2396
+  _globals['_LISTCHARGESRESPONSE']._serialized_end=2487
+  _globals['_LISTTARIFFSREQUEST']._serialized_start=2489
+  _globals['_LISTTARIFFSREQUEST']._serialized_end=2587
+  _globals['_LISTTARIFFSRESPONSE']._serialized_start=2589
+  _globals['_LISTTARIFFSRESPONSE']._serialized_end=2680
+  _globals['_FEESSERVICE']._serialized_start=3204
+  _globals['_FEESSERVICE']._serialized_end=4906
 # @@protoc_insertion_point(module_scope)

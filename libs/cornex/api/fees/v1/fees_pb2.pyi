@@ -4,8 +4,10 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.fees.v1 import tariffs_pb2 as _tariffs_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
@@ -32,6 +34,15 @@ class _ChargeKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ChargeKind
     CHARGE_KIND_AUCTION_CLIENT_FEE: _ChargeKind.ValueType  # 4
     CHARGE_KIND_SUBSCRIPTION: _ChargeKind.ValueType  # 5
     CHARGE_KIND_FINE: _ChargeKind.ValueType  # 6
+    CHARGE_KIND_TECHNICAL_CENTRE_FEE: _ChargeKind.ValueType  # 7
+    CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE: _ChargeKind.ValueType  # 8
+    CHARGE_KIND_DELIVERY_OPERATOR_FEE: _ChargeKind.ValueType  # 9
+    CHARGE_KIND_DELIVERY_OPERATOR_FINE: _ChargeKind.ValueType  # 10
+    CHARGE_KIND_FORWARDING_FEE: _ChargeKind.ValueType  # 11
+    CHARGE_KIND_FORWARDING_PENALTY: _ChargeKind.ValueType  # 12
+    CHARGE_KIND_PENALTY: _ChargeKind.ValueType  # 13
+    CHARGE_KIND_MAKER_COMPENSATION: _ChargeKind.ValueType  # 14
+    """Below zero: the exchange pays it."""
 
 class ChargeKind(_ChargeKind, metaclass=_ChargeKindEnumTypeWrapper):
     """What a charge is for."""
@@ -43,6 +54,15 @@ CHARGE_KIND_AUCTION_WINNER_FEE: ChargeKind.ValueType  # 3
 CHARGE_KIND_AUCTION_CLIENT_FEE: ChargeKind.ValueType  # 4
 CHARGE_KIND_SUBSCRIPTION: ChargeKind.ValueType  # 5
 CHARGE_KIND_FINE: ChargeKind.ValueType  # 6
+CHARGE_KIND_TECHNICAL_CENTRE_FEE: ChargeKind.ValueType  # 7
+CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE: ChargeKind.ValueType  # 8
+CHARGE_KIND_DELIVERY_OPERATOR_FEE: ChargeKind.ValueType  # 9
+CHARGE_KIND_DELIVERY_OPERATOR_FINE: ChargeKind.ValueType  # 10
+CHARGE_KIND_FORWARDING_FEE: ChargeKind.ValueType  # 11
+CHARGE_KIND_FORWARDING_PENALTY: ChargeKind.ValueType  # 12
+CHARGE_KIND_PENALTY: ChargeKind.ValueType  # 13
+CHARGE_KIND_MAKER_COMPENSATION: ChargeKind.ValueType  # 14
+"""Below zero: the exchange pays it."""
 Global___ChargeKind: _TypeAlias = ChargeKind  # noqa: Y015
 
 @_typing.final
@@ -57,6 +77,11 @@ class Tariff(_message.Message):
     AUCTION_CLIENT_RATE_FIELD_NUMBER: _builtins.int
     SUBSCRIPTION_FEE_FIELD_NUMBER: _builtins.int
     FIXED_FEE_FIELD_NUMBER: _builtins.int
+    TECHNICAL_CENTRE_FEE_FIELD_NUMBER: _builtins.int
+    DELIVERY_OPERATOR_FEE_FIELD_NUMBER: _builtins.int
+    RULES_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    EFFECTIVE_AT_FIELD_NUMBER: _builtins.int
     exchange_rate: _builtins.str
     """Of a future's or a lot's value, for each side of a trade."""
     clearing_rate: _builtins.str
@@ -69,6 +94,22 @@ class Tariff(_message.Message):
     """What a member admitted to auctions pays for a calendar year, in roubles, the fixed fee included."""
     fixed_fee: _builtins.str
     """The part of the subscription that is the fixed Trading Exchange Fee, in roubles."""
+    technical_centre_fee: _builtins.str
+    """What each clearing member pays the technical centre for a month, in roubles."""
+    delivery_operator_fee: _builtins.str
+    """What each clearing member pays the delivery operator for a month, in roubles."""
+    @_builtins.property
+    def rules(self) -> _containers.RepeatedCompositeFieldContainer[_tariffs_pb2.TariffRule]:
+        """Rates that take the place of those above for a market, an instrument group or a side."""
+
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[_tariffs_pb2.GroupCommodity]:
+        """The instrument groups."""
+
+    @_builtins.property
+    def effective_at(self) -> _timestamp_pb2.Timestamp:
+        """When it came, or comes, into force. Not set on the first."""
+
     def __init__(
         self,
         *,
@@ -78,19 +119,36 @@ class Tariff(_message.Message):
         auction_client_rate: _builtins.str = ...,
         subscription_fee: _builtins.str | None = ...,
         fixed_fee: _builtins.str | None = ...,
+        technical_centre_fee: _builtins.str | None = ...,
+        delivery_operator_fee: _builtins.str | None = ...,
+        rules: _abc.Iterable[_tariffs_pb2.TariffRule] | None = ...,
+        groups: _abc.Iterable[_tariffs_pb2.GroupCommodity] | None = ...,
+        effective_at: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_delivery_operator_fee", b"_delivery_operator_fee", "_effective_at", b"_effective_at", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "_technical_centre_fee", b"_technical_centre_fee", "delivery_operator_fee", b"delivery_operator_fee", "effective_at", b"effective_at", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee", "technical_centre_fee", b"technical_centre_fee"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delivery_operator_fee", b"_delivery_operator_fee", "_effective_at", b"_effective_at", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "_technical_centre_fee", b"_technical_centre_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "delivery_operator_fee", b"delivery_operator_fee", "effective_at", b"effective_at", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "groups", b"groups", "rules", b"rules", "subscription_fee", b"subscription_fee", "technical_centre_fee", b"technical_centre_fee"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__delivery_operator_fee: _TypeAlias = _typing.Literal["delivery_operator_fee"]  # noqa: Y015
+    _WhichOneofArgType__delivery_operator_fee: _TypeAlias = _typing.Literal["_delivery_operator_fee", b"_delivery_operator_fee"]  # noqa: Y015
+    _WhichOneofReturnType__effective_at: _TypeAlias = _typing.Literal["effective_at"]  # noqa: Y015
+    _WhichOneofArgType__effective_at: _TypeAlias = _typing.Literal["_effective_at", b"_effective_at"]  # noqa: Y015
     _WhichOneofReturnType__fixed_fee: _TypeAlias = _typing.Literal["fixed_fee"]  # noqa: Y015
     _WhichOneofArgType__fixed_fee: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee"]  # noqa: Y015
     _WhichOneofReturnType__subscription_fee: _TypeAlias = _typing.Literal["subscription_fee"]  # noqa: Y015
     _WhichOneofArgType__subscription_fee: _TypeAlias = _typing.Literal["_subscription_fee", b"_subscription_fee"]  # noqa: Y015
+    _WhichOneofReturnType__technical_centre_fee: _TypeAlias = _typing.Literal["technical_centre_fee"]  # noqa: Y015
+    _WhichOneofArgType__technical_centre_fee: _TypeAlias = _typing.Literal["_technical_centre_fee", b"_technical_centre_fee"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery_operator_fee) -> _WhichOneofReturnType__delivery_operator_fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__effective_at) -> _WhichOneofReturnType__effective_at | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_fee) -> _WhichOneofReturnType__fixed_fee | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__subscription_fee) -> _WhichOneofReturnType__subscription_fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__technical_centre_fee) -> _WhichOneofReturnType__technical_centre_fee | None: ...
 
 Global___Tariff: _TypeAlias = Tariff  # noqa: Y015
 
@@ -117,6 +175,9 @@ class Charge(_message.Message):
     FIXED_FEE_FIELD_NUMBER: _builtins.int
     SANCTION_ID_FIELD_NUMBER: _builtins.int
     REVERSES_FIELD_NUMBER: _builtins.int
+    NOTE_FIELD_NUMBER: _builtins.int
+    FROM_CLEARING_FIELD_NUMBER: _builtins.int
+    INVOICE_ID_FIELD_NUMBER: _builtins.int
     charge_id: _builtins.int
     """Its number."""
     kind: Global___ChargeKind.ValueType
@@ -124,11 +185,11 @@ class Charge(_message.Message):
     member: _builtins.str
     """Who pays."""
     account: _builtins.str
-    """The settlement account that pays a trade's fee. Auctions are not cleared."""
+    """The settlement account that clearing collects it from, or pays it to. Without one it is paid by bank transfer."""
     amount: _builtins.str
-    """In roubles. Negative if it reverses a charge."""
+    """In roubles, any VAT included. Negative if it reverses a charge, or is a market maker's compensation."""
     base: _builtins.str
-    """One future's value at the last evening price, one lot's value, the agreement's value, the subscription, or the fine for one violation."""
+    """One future's value at the last evening price, one lot's value, the agreement's value, the fine for one violation, or else the amount."""
     rate: _builtins.str
     """The rate applied."""
     quantity: _builtins.int
@@ -151,6 +212,12 @@ class Charge(_message.Message):
     """The sanction that imposed a fine."""
     reverses: _builtins.int
     """The charge that this one takes back, because its agreement was annulled."""
+    note: _builtins.str
+    """What a levy, a penalty or a compensation is for."""
+    from_clearing: _builtins.bool
+    """Whether clearing raised it and has posted it already."""
+    invoice_id: _builtins.int
+    """The invoice or credit note that it is on. Set only in ListCharges."""
     def __init__(
         self,
         *,
@@ -171,10 +238,13 @@ class Charge(_message.Message):
         fixed_fee: _builtins.str | None = ...,
         sanction_id: _builtins.int | None = ...,
         reverses: _builtins.int | None = ...,
+        note: _builtins.str | None = ...,
+        from_clearing: _builtins.bool | None = ...,
+        invoice_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "contract", b"contract", "fixed_fee", b"fixed_fee", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "contract", b"contract", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "note", b"note", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "amount", b"amount", "base", b"base", "charge_id", b"charge_id", "contract", b"contract", "day", b"day", "fixed_fee", b"fixed_fee", "kind", b"kind", "member", b"member", "quantity", b"quantity", "rate", b"rate", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "amount", b"amount", "base", b"base", "charge_id", b"charge_id", "contract", b"contract", "day", b"day", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "kind", b"kind", "member", b"member", "note", b"note", "quantity", b"quantity", "rate", b"rate", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
@@ -186,6 +256,12 @@ class Charge(_message.Message):
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
     _WhichOneofReturnType__fixed_fee: _TypeAlias = _typing.Literal["fixed_fee"]  # noqa: Y015
     _WhichOneofArgType__fixed_fee: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee"]  # noqa: Y015
+    _WhichOneofReturnType__from_clearing: _TypeAlias = _typing.Literal["from_clearing"]  # noqa: Y015
+    _WhichOneofArgType__from_clearing: _TypeAlias = _typing.Literal["_from_clearing", b"_from_clearing"]  # noqa: Y015
+    _WhichOneofReturnType__invoice_id: _TypeAlias = _typing.Literal["invoice_id"]  # noqa: Y015
+    _WhichOneofArgType__invoice_id: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id"]  # noqa: Y015
+    _WhichOneofReturnType__note: _TypeAlias = _typing.Literal["note"]  # noqa: Y015
+    _WhichOneofArgType__note: _TypeAlias = _typing.Literal["_note", b"_note"]  # noqa: Y015
     _WhichOneofReturnType__reverses: _TypeAlias = _typing.Literal["reverses"]  # noqa: Y015
     _WhichOneofArgType__reverses: _TypeAlias = _typing.Literal["_reverses", b"_reverses"]  # noqa: Y015
     _WhichOneofReturnType__sanction_id: _TypeAlias = _typing.Literal["sanction_id"]  # noqa: Y015
@@ -204,6 +280,12 @@ class Charge(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_fee) -> _WhichOneofReturnType__fixed_fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from_clearing) -> _WhichOneofReturnType__from_clearing | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__invoice_id) -> _WhichOneofReturnType__invoice_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__note) -> _WhichOneofReturnType__note | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reverses) -> _WhichOneofReturnType__reverses | None: ...
     @_typing.overload
@@ -245,6 +327,12 @@ class SetTariffRequest(_message.Message):
     AUCTION_CLIENT_RATE_FIELD_NUMBER: _builtins.int
     SUBSCRIPTION_FEE_FIELD_NUMBER: _builtins.int
     FIXED_FEE_FIELD_NUMBER: _builtins.int
+    TECHNICAL_CENTRE_FEE_FIELD_NUMBER: _builtins.int
+    DELIVERY_OPERATOR_FEE_FIELD_NUMBER: _builtins.int
+    RULES_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    CLEAR_RULES_FIELD_NUMBER: _builtins.int
+    EFFECTIVE_AT_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     exchange_rate: _builtins.str
@@ -259,6 +347,24 @@ class SetTariffRequest(_message.Message):
     """In roubles, no less than the fixed fee."""
     fixed_fee: _builtins.str
     """In roubles."""
+    technical_centre_fee: _builtins.str
+    """In roubles a month."""
+    delivery_operator_fee: _builtins.str
+    """In roubles a month."""
+    clear_rules: _builtins.bool
+    """Remove all rules and groups, but for those given here."""
+    @_builtins.property
+    def rules(self) -> _containers.RepeatedCompositeFieldContainer[_tariffs_pb2.TariffRule]:
+        """Up to 200. They replace all the rules."""
+
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[_tariffs_pb2.GroupCommodity]:
+        """Up to 1,000. They replace all the groups."""
+
+    @_builtins.property
+    def effective_at(self) -> _timestamp_pb2.Timestamp:
+        """A later time, at most 366 days ahead; now by default."""
+
     def __init__(
         self,
         *,
@@ -269,35 +375,57 @@ class SetTariffRequest(_message.Message):
         auction_client_rate: _builtins.str | None = ...,
         subscription_fee: _builtins.str | None = ...,
         fixed_fee: _builtins.str | None = ...,
+        technical_centre_fee: _builtins.str | None = ...,
+        delivery_operator_fee: _builtins.str | None = ...,
+        rules: _abc.Iterable[_tariffs_pb2.TariffRule] | None = ...,
+        groups: _abc.Iterable[_tariffs_pb2.GroupCommodity] | None = ...,
+        clear_rules: _builtins.bool | None = ...,
+        effective_at: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clearing_rate", b"_clearing_rate", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clear_rules", b"_clear_rules", "_clearing_rate", b"_clearing_rate", "_delivery_operator_fee", b"_delivery_operator_fee", "_effective_at", b"_effective_at", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "_technical_centre_fee", b"_technical_centre_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clear_rules", b"clear_rules", "clearing_rate", b"clearing_rate", "delivery_operator_fee", b"delivery_operator_fee", "effective_at", b"effective_at", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee", "technical_centre_fee", b"technical_centre_fee"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clearing_rate", b"_clearing_rate", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clearing_rate", b"clearing_rate", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "request_id", b"request_id", "subscription_fee", b"subscription_fee"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clear_rules", b"_clear_rules", "_clearing_rate", b"_clearing_rate", "_delivery_operator_fee", b"_delivery_operator_fee", "_effective_at", b"_effective_at", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "_technical_centre_fee", b"_technical_centre_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clear_rules", b"clear_rules", "clearing_rate", b"clearing_rate", "delivery_operator_fee", b"delivery_operator_fee", "effective_at", b"effective_at", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "groups", b"groups", "request_id", b"request_id", "rules", b"rules", "subscription_fee", b"subscription_fee", "technical_centre_fee", b"technical_centre_fee"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__auction_client_rate: _TypeAlias = _typing.Literal["auction_client_rate"]  # noqa: Y015
     _WhichOneofArgType__auction_client_rate: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate"]  # noqa: Y015
     _WhichOneofReturnType__auction_winner_rate: _TypeAlias = _typing.Literal["auction_winner_rate"]  # noqa: Y015
     _WhichOneofArgType__auction_winner_rate: _TypeAlias = _typing.Literal["_auction_winner_rate", b"_auction_winner_rate"]  # noqa: Y015
+    _WhichOneofReturnType__clear_rules: _TypeAlias = _typing.Literal["clear_rules"]  # noqa: Y015
+    _WhichOneofArgType__clear_rules: _TypeAlias = _typing.Literal["_clear_rules", b"_clear_rules"]  # noqa: Y015
     _WhichOneofReturnType__clearing_rate: _TypeAlias = _typing.Literal["clearing_rate"]  # noqa: Y015
     _WhichOneofArgType__clearing_rate: _TypeAlias = _typing.Literal["_clearing_rate", b"_clearing_rate"]  # noqa: Y015
+    _WhichOneofReturnType__delivery_operator_fee: _TypeAlias = _typing.Literal["delivery_operator_fee"]  # noqa: Y015
+    _WhichOneofArgType__delivery_operator_fee: _TypeAlias = _typing.Literal["_delivery_operator_fee", b"_delivery_operator_fee"]  # noqa: Y015
+    _WhichOneofReturnType__effective_at: _TypeAlias = _typing.Literal["effective_at"]  # noqa: Y015
+    _WhichOneofArgType__effective_at: _TypeAlias = _typing.Literal["_effective_at", b"_effective_at"]  # noqa: Y015
     _WhichOneofReturnType__exchange_rate: _TypeAlias = _typing.Literal["exchange_rate"]  # noqa: Y015
     _WhichOneofArgType__exchange_rate: _TypeAlias = _typing.Literal["_exchange_rate", b"_exchange_rate"]  # noqa: Y015
     _WhichOneofReturnType__fixed_fee: _TypeAlias = _typing.Literal["fixed_fee"]  # noqa: Y015
     _WhichOneofArgType__fixed_fee: _TypeAlias = _typing.Literal["_fixed_fee", b"_fixed_fee"]  # noqa: Y015
     _WhichOneofReturnType__subscription_fee: _TypeAlias = _typing.Literal["subscription_fee"]  # noqa: Y015
     _WhichOneofArgType__subscription_fee: _TypeAlias = _typing.Literal["_subscription_fee", b"_subscription_fee"]  # noqa: Y015
+    _WhichOneofReturnType__technical_centre_fee: _TypeAlias = _typing.Literal["technical_centre_fee"]  # noqa: Y015
+    _WhichOneofArgType__technical_centre_fee: _TypeAlias = _typing.Literal["_technical_centre_fee", b"_technical_centre_fee"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_client_rate) -> _WhichOneofReturnType__auction_client_rate | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_winner_rate) -> _WhichOneofReturnType__auction_winner_rate | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__clear_rules) -> _WhichOneofReturnType__clear_rules | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__clearing_rate) -> _WhichOneofReturnType__clearing_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery_operator_fee) -> _WhichOneofReturnType__delivery_operator_fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__effective_at) -> _WhichOneofReturnType__effective_at | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__exchange_rate) -> _WhichOneofReturnType__exchange_rate | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_fee) -> _WhichOneofReturnType__fixed_fee | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__subscription_fee) -> _WhichOneofReturnType__subscription_fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__technical_centre_fee) -> _WhichOneofReturnType__technical_centre_fee | None: ...
 
 Global___SetTariffRequest: _TypeAlias = SetTariffRequest  # noqa: Y015
 
@@ -311,6 +439,7 @@ class ListChargesRequest(_message.Message):
     DAY_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    INVOICE_ID_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """Only this member's."""
     day: _builtins.str
@@ -319,6 +448,8 @@ class ListChargesRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    invoice_id: _builtins.int
+    """Only those on this invoice."""
     def __init__(
         self,
         *,
@@ -326,13 +457,16 @@ class ListChargesRequest(_message.Message):
         day: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        invoice_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "day", b"day", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_invoice_id", b"_invoice_id", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "day", b"day", "invoice_id", b"invoice_id", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "day", b"day", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_invoice_id", b"_invoice_id", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "day", b"day", "invoice_id", b"invoice_id", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
     _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
+    _WhichOneofReturnType__invoice_id: _TypeAlias = _typing.Literal["invoice_id"]  # noqa: Y015
+    _WhichOneofArgType__invoice_id: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
@@ -341,6 +475,8 @@ class ListChargesRequest(_message.Message):
     _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__invoice_id) -> _WhichOneofReturnType__invoice_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload
@@ -377,3 +513,64 @@ class ListChargesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListChargesResponse: _TypeAlias = ListChargesResponse  # noqa: Y015
+
+@_typing.final
+class ListTariffsRequest(_message.Message):
+    """The arguments of ListTariffs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_page_size", b"_page_size", "_page_token", b"_page_token", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_page_size", b"_page_size", "_page_token", b"_page_token", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListTariffsRequest: _TypeAlias = ListTariffsRequest  # noqa: Y015
+
+@_typing.final
+class ListTariffsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TARIFFS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def tariffs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tariff]:
+        """In order of time."""
+
+    def __init__(
+        self,
+        *,
+        tariffs: _abc.Iterable[Global___Tariff] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "tariffs", b"tariffs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListTariffsResponse: _TypeAlias = ListTariffsResponse  # noqa: Y015

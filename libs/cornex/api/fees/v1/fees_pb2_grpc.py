@@ -3,8 +3,10 @@
 import grpc
 import warnings
 
+from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.fees.v1 import fees_pb2 as cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2
+from cornex.api.fees.v1 import invoices_pb2 as cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -27,7 +29,7 @@ if _version_not_supported:
 
 
 class FeesServiceStub:
-    """Tariffs and charges.
+    """Tariffs, charges, invoices and payments.
     """
 
     def __init__(self, channel):
@@ -51,6 +53,61 @@ class FeesServiceStub:
                 request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListChargesRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListChargesResponse.FromString,
                 _registered_method=True)
+        self.ListTariffs = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/ListTariffs',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListTariffsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListTariffsResponse.FromString,
+                _registered_method=True)
+        self.SetBillingDetails = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/SetBillingDetails',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.SetBillingDetailsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.FromString,
+                _registered_method=True)
+        self.GetBillingDetails = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/GetBillingDetails',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetBillingDetailsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.FromString,
+                _registered_method=True)
+        self.ListInvoices = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/ListInvoices',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListInvoicesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListInvoicesResponse.FromString,
+                _registered_method=True)
+        self.GetInvoice = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/GetInvoice',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetInvoiceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.Invoice.FromString,
+                _registered_method=True)
+        self.DownloadInvoice = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/DownloadInvoice',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.DownloadInvoiceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+                _registered_method=True)
+        self.ReportInvoicePayment = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/ReportInvoicePayment',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ReportInvoicePaymentRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.FeePayment.FromString,
+                _registered_method=True)
+        self.ListFeePayments = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/ListFeePayments',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeePaymentsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeePaymentsResponse.FromString,
+                _registered_method=True)
+        self.ListFeeBalances = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/ListFeeBalances',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeeBalancesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeeBalancesResponse.FromString,
+                _registered_method=True)
+        self.CloseMonth = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/CloseMonth',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.CloseMonthRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.MonthClosing.FromString,
+                _registered_method=True)
+        self.ListMonthClosings = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/ListMonthClosings',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMonthClosingsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMonthClosingsResponse.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.fees.v1.FeesService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -64,7 +121,7 @@ class FeesServiceStub:
 
 
 class FeesServiceServicer:
-    """Tariffs and charges.
+    """Tariffs, charges, invoices and payments.
     """
 
     def GetTariff(self, request, context):
@@ -75,7 +132,7 @@ class FeesServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def SetTariff(self, request, context):
-        """Changes rates from now on. Past charges stay as they are.
+        """Changes rates from now on, or from a later time. Past charges stay as they are.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -83,6 +140,83 @@ class FeesServiceServicer:
 
     def ListCharges(self, request, context):
         """Lists charges. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListTariffs(self, request, context):
+        """Lists past, present and announced tariffs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetBillingDetails(self, request, context):
+        """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetBillingDetails(self, request, context):
+        """Reads what invoices say of a member or of the exchange.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListInvoices(self, request, context):
+        """Lists invoices and credit notes. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetInvoice(self, request, context):
+        """Reads an invoice whole.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DownloadInvoice(self, request, context):
+        """Gives an invoice as a file.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReportInvoicePayment(self, request, context):
+        """Records a bank transfer that pays an invoice, or a refund after a credit note.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFeePayments(self, request, context):
+        """Lists transfers, and what clearing collected and paid. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFeeBalances(self, request, context):
+        """Lists what members owe. A member sees only its own balance.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CloseMonth(self, request, context):
+        """Closes a month that has ended, or tells what it waits for. It also happens by itself, and only once.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMonthClosings(self, request, context):
+        """Lists the months that have ended.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -120,6 +254,61 @@ def add_FeesServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListChargesRequest.FromString,
                     response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListChargesResponse.SerializeToString,
             ),
+            'ListTariffs': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListTariffs,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListTariffsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListTariffsResponse.SerializeToString,
+            ),
+            'SetBillingDetails': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetBillingDetails,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.SetBillingDetailsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.SerializeToString,
+            ),
+            'GetBillingDetails': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetBillingDetails,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetBillingDetailsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.SerializeToString,
+            ),
+            'ListInvoices': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListInvoices,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListInvoicesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListInvoicesResponse.SerializeToString,
+            ),
+            'GetInvoice': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetInvoice,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetInvoiceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.Invoice.SerializeToString,
+            ),
+            'DownloadInvoice': grpc.unary_unary_rpc_method_handler(
+                    servicer.DownloadInvoice,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.DownloadInvoiceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.SerializeToString,
+            ),
+            'ReportInvoicePayment': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReportInvoicePayment,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ReportInvoicePaymentRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.FeePayment.SerializeToString,
+            ),
+            'ListFeePayments': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFeePayments,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeePaymentsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeePaymentsResponse.SerializeToString,
+            ),
+            'ListFeeBalances': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFeeBalances,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeeBalancesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeeBalancesResponse.SerializeToString,
+            ),
+            'CloseMonth': grpc.unary_unary_rpc_method_handler(
+                    servicer.CloseMonth,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.CloseMonthRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.MonthClosing.SerializeToString,
+            ),
+            'ListMonthClosings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMonthClosings,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMonthClosingsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMonthClosingsResponse.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -139,7 +328,7 @@ def add_FeesServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class FeesService:
-    """Tariffs and charges.
+    """Tariffs, charges, invoices and payments.
     """
 
     @staticmethod
@@ -213,6 +402,303 @@ class FeesService:
             '/cornex.api.fees.v1.FeesService/ListCharges',
             cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListChargesRequest.SerializeToString,
             cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListChargesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListTariffs(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/ListTariffs',
+            cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListTariffsRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_fees__pb2.ListTariffsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetBillingDetails(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/SetBillingDetails',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.SetBillingDetailsRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetBillingDetails(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/GetBillingDetails',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetBillingDetailsRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListInvoices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/ListInvoices',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListInvoicesRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListInvoicesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetInvoice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/GetInvoice',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetInvoiceRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.Invoice.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DownloadInvoice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/DownloadInvoice',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.DownloadInvoiceRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReportInvoicePayment(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/ReportInvoicePayment',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ReportInvoicePaymentRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.FeePayment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFeePayments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/ListFeePayments',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeePaymentsRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeePaymentsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFeeBalances(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/ListFeeBalances',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeeBalancesRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListFeeBalancesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CloseMonth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/CloseMonth',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.CloseMonthRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.MonthClosing.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMonthClosings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/ListMonthClosings',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMonthClosingsRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMonthClosingsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -4,8 +4,10 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from cornex.api.fees.v1 import fees_pb2 as _fees_pb2
+from cornex.api.fees.v1 import invoices_pb2 as _invoices_pb2
 from grpc import aio as _aio
 import abc as _abc_1
 import grpc as _grpc
@@ -28,7 +30,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class FeesServiceStub:
-    """Tariffs and charges."""
+    """Tariffs, charges, invoices and payments."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -37,9 +39,31 @@ class FeesServiceStub:
     GetTariff: _grpc.UnaryUnaryMultiCallable[_fees_pb2.GetTariffRequest, _fees_pb2.Tariff]
     """Reads the rates in force."""
     SetTariff: _grpc.UnaryUnaryMultiCallable[_fees_pb2.SetTariffRequest, _fees_pb2.Tariff]
-    """Changes rates from now on. Past charges stay as they are."""
+    """Changes rates from now on, or from a later time. Past charges stay as they are."""
     ListCharges: _grpc.UnaryUnaryMultiCallable[_fees_pb2.ListChargesRequest, _fees_pb2.ListChargesResponse]
     """Lists charges. A member sees only its own."""
+    ListTariffs: _grpc.UnaryUnaryMultiCallable[_fees_pb2.ListTariffsRequest, _fees_pb2.ListTariffsResponse]
+    """Lists past, present and announced tariffs."""
+    SetBillingDetails: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.SetBillingDetailsRequest, _invoices_pb2.BillingDetails]
+    """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
+    GetBillingDetails: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.GetBillingDetailsRequest, _invoices_pb2.BillingDetails]
+    """Reads what invoices say of a member or of the exchange."""
+    ListInvoices: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.ListInvoicesRequest, _invoices_pb2.ListInvoicesResponse]
+    """Lists invoices and credit notes. A member sees only its own."""
+    GetInvoice: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.GetInvoiceRequest, _invoices_pb2.Invoice]
+    """Reads an invoice whole."""
+    DownloadInvoice: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.DownloadInvoiceRequest, _registers_pb2.File]
+    """Gives an invoice as a file."""
+    ReportInvoicePayment: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.ReportInvoicePaymentRequest, _invoices_pb2.FeePayment]
+    """Records a bank transfer that pays an invoice, or a refund after a credit note."""
+    ListFeePayments: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.ListFeePaymentsRequest, _invoices_pb2.ListFeePaymentsResponse]
+    """Lists transfers, and what clearing collected and paid. A member sees only its own."""
+    ListFeeBalances: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.ListFeeBalancesRequest, _invoices_pb2.ListFeeBalancesResponse]
+    """Lists what members owe. A member sees only its own balance."""
+    CloseMonth: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.CloseMonthRequest, _invoices_pb2.MonthClosing]
+    """Closes a month that has ended, or tells what it waits for. It also happens by itself, and only once."""
+    ListMonthClosings: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.ListMonthClosingsRequest, _invoices_pb2.ListMonthClosingsResponse]
+    """Lists the months that have ended."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -47,22 +71,44 @@ class FeesServiceStub:
 
 @_typing.type_check_only
 class FeesServiceAsyncStub(FeesServiceStub):
-    """Tariffs and charges."""
+    """Tariffs, charges, invoices and payments."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetTariff: _aio.UnaryUnaryMultiCallable[_fees_pb2.GetTariffRequest, _fees_pb2.Tariff]  # type: ignore[assignment]
     """Reads the rates in force."""
     SetTariff: _aio.UnaryUnaryMultiCallable[_fees_pb2.SetTariffRequest, _fees_pb2.Tariff]  # type: ignore[assignment]
-    """Changes rates from now on. Past charges stay as they are."""
+    """Changes rates from now on, or from a later time. Past charges stay as they are."""
     ListCharges: _aio.UnaryUnaryMultiCallable[_fees_pb2.ListChargesRequest, _fees_pb2.ListChargesResponse]  # type: ignore[assignment]
     """Lists charges. A member sees only its own."""
+    ListTariffs: _aio.UnaryUnaryMultiCallable[_fees_pb2.ListTariffsRequest, _fees_pb2.ListTariffsResponse]  # type: ignore[assignment]
+    """Lists past, present and announced tariffs."""
+    SetBillingDetails: _aio.UnaryUnaryMultiCallable[_invoices_pb2.SetBillingDetailsRequest, _invoices_pb2.BillingDetails]  # type: ignore[assignment]
+    """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
+    GetBillingDetails: _aio.UnaryUnaryMultiCallable[_invoices_pb2.GetBillingDetailsRequest, _invoices_pb2.BillingDetails]  # type: ignore[assignment]
+    """Reads what invoices say of a member or of the exchange."""
+    ListInvoices: _aio.UnaryUnaryMultiCallable[_invoices_pb2.ListInvoicesRequest, _invoices_pb2.ListInvoicesResponse]  # type: ignore[assignment]
+    """Lists invoices and credit notes. A member sees only its own."""
+    GetInvoice: _aio.UnaryUnaryMultiCallable[_invoices_pb2.GetInvoiceRequest, _invoices_pb2.Invoice]  # type: ignore[assignment]
+    """Reads an invoice whole."""
+    DownloadInvoice: _aio.UnaryUnaryMultiCallable[_invoices_pb2.DownloadInvoiceRequest, _registers_pb2.File]  # type: ignore[assignment]
+    """Gives an invoice as a file."""
+    ReportInvoicePayment: _aio.UnaryUnaryMultiCallable[_invoices_pb2.ReportInvoicePaymentRequest, _invoices_pb2.FeePayment]  # type: ignore[assignment]
+    """Records a bank transfer that pays an invoice, or a refund after a credit note."""
+    ListFeePayments: _aio.UnaryUnaryMultiCallable[_invoices_pb2.ListFeePaymentsRequest, _invoices_pb2.ListFeePaymentsResponse]  # type: ignore[assignment]
+    """Lists transfers, and what clearing collected and paid. A member sees only its own."""
+    ListFeeBalances: _aio.UnaryUnaryMultiCallable[_invoices_pb2.ListFeeBalancesRequest, _invoices_pb2.ListFeeBalancesResponse]  # type: ignore[assignment]
+    """Lists what members owe. A member sees only its own balance."""
+    CloseMonth: _aio.UnaryUnaryMultiCallable[_invoices_pb2.CloseMonthRequest, _invoices_pb2.MonthClosing]  # type: ignore[assignment]
+    """Closes a month that has ended, or tells what it waits for. It also happens by itself, and only once."""
+    ListMonthClosings: _aio.UnaryUnaryMultiCallable[_invoices_pb2.ListMonthClosingsRequest, _invoices_pb2.ListMonthClosingsResponse]  # type: ignore[assignment]
+    """Lists the months that have ended."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class FeesServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Tariffs and charges."""
+    """Tariffs, charges, invoices and payments."""
 
     @_abc_1.abstractmethod
     def GetTariff(
@@ -78,7 +124,7 @@ class FeesServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _fees_pb2.SetTariffRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_fees_pb2.Tariff, _abc.Awaitable[_fees_pb2.Tariff]]:
-        """Changes rates from now on. Past charges stay as they are."""
+        """Changes rates from now on, or from a later time. Past charges stay as they are."""
 
     @_abc_1.abstractmethod
     def ListCharges(
@@ -87,6 +133,94 @@ class FeesServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_fees_pb2.ListChargesResponse, _abc.Awaitable[_fees_pb2.ListChargesResponse]]:
         """Lists charges. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ListTariffs(
+        self,
+        request: _fees_pb2.ListTariffsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_fees_pb2.ListTariffsResponse, _abc.Awaitable[_fees_pb2.ListTariffsResponse]]:
+        """Lists past, present and announced tariffs."""
+
+    @_abc_1.abstractmethod
+    def SetBillingDetails(
+        self,
+        request: _invoices_pb2.SetBillingDetailsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.BillingDetails, _abc.Awaitable[_invoices_pb2.BillingDetails]]:
+        """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
+
+    @_abc_1.abstractmethod
+    def GetBillingDetails(
+        self,
+        request: _invoices_pb2.GetBillingDetailsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.BillingDetails, _abc.Awaitable[_invoices_pb2.BillingDetails]]:
+        """Reads what invoices say of a member or of the exchange."""
+
+    @_abc_1.abstractmethod
+    def ListInvoices(
+        self,
+        request: _invoices_pb2.ListInvoicesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.ListInvoicesResponse, _abc.Awaitable[_invoices_pb2.ListInvoicesResponse]]:
+        """Lists invoices and credit notes. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def GetInvoice(
+        self,
+        request: _invoices_pb2.GetInvoiceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.Invoice, _abc.Awaitable[_invoices_pb2.Invoice]]:
+        """Reads an invoice whole."""
+
+    @_abc_1.abstractmethod
+    def DownloadInvoice(
+        self,
+        request: _invoices_pb2.DownloadInvoiceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.File, _abc.Awaitable[_registers_pb2.File]]:
+        """Gives an invoice as a file."""
+
+    @_abc_1.abstractmethod
+    def ReportInvoicePayment(
+        self,
+        request: _invoices_pb2.ReportInvoicePaymentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.FeePayment, _abc.Awaitable[_invoices_pb2.FeePayment]]:
+        """Records a bank transfer that pays an invoice, or a refund after a credit note."""
+
+    @_abc_1.abstractmethod
+    def ListFeePayments(
+        self,
+        request: _invoices_pb2.ListFeePaymentsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.ListFeePaymentsResponse, _abc.Awaitable[_invoices_pb2.ListFeePaymentsResponse]]:
+        """Lists transfers, and what clearing collected and paid. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ListFeeBalances(
+        self,
+        request: _invoices_pb2.ListFeeBalancesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.ListFeeBalancesResponse, _abc.Awaitable[_invoices_pb2.ListFeeBalancesResponse]]:
+        """Lists what members owe. A member sees only its own balance."""
+
+    @_abc_1.abstractmethod
+    def CloseMonth(
+        self,
+        request: _invoices_pb2.CloseMonthRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.MonthClosing, _abc.Awaitable[_invoices_pb2.MonthClosing]]:
+        """Closes a month that has ended, or tells what it waits for. It also happens by itself, and only once."""
+
+    @_abc_1.abstractmethod
+    def ListMonthClosings(
+        self,
+        request: _invoices_pb2.ListMonthClosingsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.ListMonthClosingsResponse, _abc.Awaitable[_invoices_pb2.ListMonthClosingsResponse]]:
+        """Lists the months that have ended."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

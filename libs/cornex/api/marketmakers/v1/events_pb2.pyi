@@ -6,6 +6,7 @@ isort:skip_file
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as _marketmakers_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -64,3 +65,193 @@ class PresenceMeasured(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PresenceMeasured: _TypeAlias = PresenceMeasured  # noqa: Y015
+
+@_typing.final
+class ProgrammeSet(_message.Message):
+    """A programme was made, or got a new edition."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRAMME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def programme(self) -> _marketmakers_pb2.Programme:
+        """The edition."""
+
+    def __init__(
+        self,
+        *,
+        programme: _marketmakers_pb2.Programme | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["programme", b"programme"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["programme", b"programme"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ProgrammeSet: _TypeAlias = ProgrammeSet  # noqa: Y015
+
+@_typing.final
+class MakerAgreementEnded(_message.Message):
+    """An agreement's last day was set."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def agreement(self) -> _marketmakers_pb2.MakerAgreement:
+        """The agreement as it now is."""
+
+    def __init__(
+        self,
+        *,
+        agreement: _marketmakers_pb2.MakerAgreement | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["agreement", b"agreement"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement", b"agreement"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MakerAgreementEnded: _TypeAlias = MakerAgreementEnded  # noqa: Y015
+
+@_typing.final
+class MakerFellOut(_message.Message):
+    """A maker stopped meeting an obligation, or did not meet it as the quantum began."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    QUANTUM_FIELD_NUMBER: _builtins.int
+    SINCE_FIELD_NUMBER: _builtins.int
+    WHY_FIELD_NUMBER: _builtins.int
+    agreement_id: _builtins.int
+    """The agreement."""
+    member: _builtins.str
+    """The market maker."""
+    group: _builtins.str
+    """The group of accounts."""
+    contract: _builtins.str
+    """The contract's code."""
+    quantum: _builtins.int
+    """The quantum's number."""
+    why: _builtins.str
+    """The quote, in words."""
+    @_builtins.property
+    def since(self) -> _timestamp_pb2.Timestamp:
+        """The moment of the change."""
+
+    def __init__(
+        self,
+        *,
+        agreement_id: _builtins.int = ...,
+        member: _builtins.str = ...,
+        group: _builtins.str = ...,
+        contract: _builtins.str = ...,
+        quantum: _builtins.int = ...,
+        since: _timestamp_pb2.Timestamp | None = ...,
+        why: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["since", b"since"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement_id", b"agreement_id", "contract", b"contract", "group", b"group", "member", b"member", "quantum", b"quantum", "since", b"since", "why", b"why"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MakerFellOut: _TypeAlias = MakerFellOut  # noqa: Y015
+
+@_typing.final
+class MakerCameBack(_message.Message):
+    """A maker that had fallen out meets the obligation again."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    QUANTUM_FIELD_NUMBER: _builtins.int
+    SINCE_FIELD_NUMBER: _builtins.int
+    WHY_FIELD_NUMBER: _builtins.int
+    agreement_id: _builtins.int
+    """The agreement."""
+    member: _builtins.str
+    """The market maker."""
+    group: _builtins.str
+    """The group of accounts."""
+    contract: _builtins.str
+    """The contract's code."""
+    quantum: _builtins.int
+    """The quantum's number."""
+    why: _builtins.str
+    """The quote, in words."""
+    @_builtins.property
+    def since(self) -> _timestamp_pb2.Timestamp:
+        """The moment of the change."""
+
+    def __init__(
+        self,
+        *,
+        agreement_id: _builtins.int = ...,
+        member: _builtins.str = ...,
+        group: _builtins.str = ...,
+        contract: _builtins.str = ...,
+        quantum: _builtins.int = ...,
+        since: _timestamp_pb2.Timestamp | None = ...,
+        why: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["since", b"since"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement_id", b"agreement_id", "contract", b"contract", "group", b"group", "member", b"member", "quantum", b"quantum", "since", b"since", "why", b"why"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MakerCameBack: _TypeAlias = MakerCameBack  # noqa: Y015
+
+@_typing.final
+class MakerStatementIssued(_message.Message):
+    """A month's statement became final."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATEMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def statement(self) -> _marketmakers_pb2.MakerStatement:
+        """The statement, without its lines and editions."""
+
+    def __init__(
+        self,
+        *,
+        statement: _marketmakers_pb2.MakerStatement | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["statement", b"statement"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["statement", b"statement"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MakerStatementIssued: _TypeAlias = MakerStatementIssued  # noqa: Y015
+
+@_typing.final
+class MakerMonthEnded(_message.Message):
+    """Every statement of a calendar month has been issued."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTH_FIELD_NUMBER: _builtins.int
+    month: _builtins.str
+    """Such as "2027-03"."""
+    def __init__(
+        self,
+        *,
+        month: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["month", b"month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MakerMonthEnded: _TypeAlias = MakerMonthEnded  # noqa: Y015

@@ -4,10 +4,13 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
+from cornex.api.marketmakers.v1 import programmes_pb2 as _programmes_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,6 +21,36 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _QuoteState:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _QuoteStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_QuoteState.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    QUOTE_STATE_UNSPECIFIED: _QuoteState.ValueType  # 0
+    QUOTE_STATE_IN: _QuoteState.ValueType  # 1
+    """It quotes as it must."""
+    QUOTE_STATE_OUT: _QuoteState.ValueType  # 2
+    """It must quote, and does not."""
+    QUOTE_STATE_HALTED: _QuoteState.ValueType  # 3
+    """Trading is halted, so its time does not run."""
+    QUOTE_STATE_NOT_DUE: _QuoteState.ValueType  # 4
+    """The quantum has not begun, or is over."""
+
+class QuoteState(_QuoteState, metaclass=_QuoteStateEnumTypeWrapper):
+    """How a maker stands with one obligation."""
+
+QUOTE_STATE_UNSPECIFIED: QuoteState.ValueType  # 0
+QUOTE_STATE_IN: QuoteState.ValueType  # 1
+"""It quotes as it must."""
+QUOTE_STATE_OUT: QuoteState.ValueType  # 2
+"""It must quote, and does not."""
+QUOTE_STATE_HALTED: QuoteState.ValueType  # 3
+"""Trading is halted, so its time does not run."""
+QUOTE_STATE_NOT_DUE: QuoteState.ValueType  # 4
+"""The quantum has not begun, or is over."""
+Global___QuoteState: _TypeAlias = QuoteState  # noqa: Y015
 
 @_typing.final
 class Quantum(_message.Message):
@@ -92,6 +125,9 @@ class MakerAgreement(_message.Message):
     LAST_DAY_FIELD_NUMBER: _builtins.int
     QUANTA_FIELD_NUMBER: _builtins.int
     OBLIGATIONS_FIELD_NUMBER: _builtins.int
+    PROGRAMME_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    CLIENT_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """Its number."""
     member: _builtins.str
@@ -100,17 +136,25 @@ class MakerAgreement(_message.Message):
     """The first trading day."""
     last_day: _builtins.str
     """The last trading day, if it has one."""
+    programme: _builtins.str
+    """The programme, which gives its quanta, obligations and compensation."""
+    client: _builtins.str
+    """In a trilateral agreement: the client that the member quotes for."""
     @_builtins.property
     def accounts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The accounts whose orders count, together."""
+        """The accounts whose orders count."""
 
     @_builtins.property
     def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
-        """When to quote. They are numbered from 0."""
+        """Without a programme: when to quote. They are numbered from 0."""
 
     @_builtins.property
     def obligations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Obligation]:
-        """What to quote."""
+        """Without a programme: what to quote."""
+
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[Global___GroupAccount]:
+        """Its groups. With none, all its accounts are the one group "main"."""
 
     def __init__(
         self,
@@ -122,14 +166,26 @@ class MakerAgreement(_message.Message):
         last_day: _builtins.str | None = ...,
         quanta: _abc.Iterable[Global___Quantum] | None = ...,
         obligations: _abc.Iterable[Global___Obligation] | None = ...,
+        programme: _builtins.str | None = ...,
+        groups: _abc.Iterable[Global___GroupAccount] | None = ...,
+        client: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_last_day", b"_last_day", "last_day", b"last_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_last_day", b"_last_day", "_programme", b"_programme", "client", b"client", "last_day", b"last_day", "programme", b"programme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_last_day", b"_last_day", "accounts", b"accounts", "agreement_id", b"agreement_id", "first_day", b"first_day", "last_day", b"last_day", "member", b"member", "obligations", b"obligations", "quanta", b"quanta"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_last_day", b"_last_day", "_programme", b"_programme", "accounts", b"accounts", "agreement_id", b"agreement_id", "client", b"client", "first_day", b"first_day", "groups", b"groups", "last_day", b"last_day", "member", b"member", "obligations", b"obligations", "programme", b"programme", "quanta", b"quanta"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
+    _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
     _WhichOneofReturnType__last_day: _TypeAlias = _typing.Literal["last_day"]  # noqa: Y015
     _WhichOneofArgType__last_day: _TypeAlias = _typing.Literal["_last_day", b"_last_day"]  # noqa: Y015
+    _WhichOneofReturnType__programme: _TypeAlias = _typing.Literal["programme"]  # noqa: Y015
+    _WhichOneofArgType__programme: _TypeAlias = _typing.Literal["_programme", b"_programme"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__client) -> _WhichOneofReturnType__client | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__last_day) -> _WhichOneofReturnType__last_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__programme) -> _WhichOneofReturnType__programme | None: ...
 
 Global___MakerAgreement: _TypeAlias = MakerAgreement  # noqa: Y015
 
@@ -150,6 +206,11 @@ class Presence(_message.Message):
     PERCENT_FIELD_NUMBER: _builtins.int
     MEASURED_UNTIL_FIELD_NUMBER: _builtins.int
     COMPLETE_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    HALTED_SECONDS_FIELD_NUMBER: _builtins.int
+    ACTIVE_FEES_FIELD_NUMBER: _builtins.int
+    PASSIVE_FEES_FIELD_NUMBER: _builtins.int
+    SETTLEMENT_PRICE_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """The agreement."""
     member: _builtins.str
@@ -167,9 +228,19 @@ class Presence(_message.Message):
     quantum_seconds: _builtins.str
     """The quantum's length."""
     percent: _builtins.str
-    """Presence as a part of the whole quantum, rounded down to two decimals."""
+    """Presence as a part of the whole quantum less halts, rounded down to two decimals."""
     complete: _builtins.bool
     """Whether the whole quantum has been measured."""
+    group: _builtins.str
+    """The group of accounts."""
+    halted_seconds: _builtins.str
+    """The part of the quantum under a halt, which does not count."""
+    active_fees: _builtins.str
+    """The fees charged so far on the group's incoming orders in the quantum."""
+    passive_fees: _builtins.str
+    """The same on its resting orders."""
+    settlement_price: _builtins.str
+    """The price that the allowed spread was worked out from."""
     @_builtins.property
     def measured_until(self) -> _timestamp_pb2.Timestamp:
         """The end of the part that has been measured."""
@@ -188,14 +259,40 @@ class Presence(_message.Message):
         percent: _builtins.str = ...,
         measured_until: _timestamp_pb2.Timestamp | None = ...,
         complete: _builtins.bool = ...,
+        group: _builtins.str | None = ...,
+        halted_seconds: _builtins.str | None = ...,
+        active_fees: _builtins.str | None = ...,
+        passive_fees: _builtins.str | None = ...,
+        settlement_price: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_allowed_spread", b"_allowed_spread", "allowed_spread", b"allowed_spread", "measured_until", b"measured_until"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_active_fees", b"_active_fees", "_allowed_spread", b"_allowed_spread", "_group", b"_group", "_halted_seconds", b"_halted_seconds", "_passive_fees", b"_passive_fees", "_settlement_price", b"_settlement_price", "active_fees", b"active_fees", "allowed_spread", b"allowed_spread", "group", b"group", "halted_seconds", b"halted_seconds", "measured_until", b"measured_until", "passive_fees", b"passive_fees", "settlement_price", b"settlement_price"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowed_spread", b"_allowed_spread", "agreement_id", b"agreement_id", "allowed_spread", b"allowed_spread", "complete", b"complete", "contract", b"contract", "measured_until", b"measured_until", "member", b"member", "percent", b"percent", "quantum", b"quantum", "quantum_seconds", b"quantum_seconds", "seconds_present", b"seconds_present", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_active_fees", b"_active_fees", "_allowed_spread", b"_allowed_spread", "_group", b"_group", "_halted_seconds", b"_halted_seconds", "_passive_fees", b"_passive_fees", "_settlement_price", b"_settlement_price", "active_fees", b"active_fees", "agreement_id", b"agreement_id", "allowed_spread", b"allowed_spread", "complete", b"complete", "contract", b"contract", "group", b"group", "halted_seconds", b"halted_seconds", "measured_until", b"measured_until", "member", b"member", "passive_fees", b"passive_fees", "percent", b"percent", "quantum", b"quantum", "quantum_seconds", b"quantum_seconds", "seconds_present", b"seconds_present", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__active_fees: _TypeAlias = _typing.Literal["active_fees"]  # noqa: Y015
+    _WhichOneofArgType__active_fees: _TypeAlias = _typing.Literal["_active_fees", b"_active_fees"]  # noqa: Y015
     _WhichOneofReturnType__allowed_spread: _TypeAlias = _typing.Literal["allowed_spread"]  # noqa: Y015
     _WhichOneofArgType__allowed_spread: _TypeAlias = _typing.Literal["_allowed_spread", b"_allowed_spread"]  # noqa: Y015
+    _WhichOneofReturnType__group: _TypeAlias = _typing.Literal["group"]  # noqa: Y015
+    _WhichOneofArgType__group: _TypeAlias = _typing.Literal["_group", b"_group"]  # noqa: Y015
+    _WhichOneofReturnType__halted_seconds: _TypeAlias = _typing.Literal["halted_seconds"]  # noqa: Y015
+    _WhichOneofArgType__halted_seconds: _TypeAlias = _typing.Literal["_halted_seconds", b"_halted_seconds"]  # noqa: Y015
+    _WhichOneofReturnType__passive_fees: _TypeAlias = _typing.Literal["passive_fees"]  # noqa: Y015
+    _WhichOneofArgType__passive_fees: _TypeAlias = _typing.Literal["_passive_fees", b"_passive_fees"]  # noqa: Y015
+    _WhichOneofReturnType__settlement_price: _TypeAlias = _typing.Literal["settlement_price"]  # noqa: Y015
+    _WhichOneofArgType__settlement_price: _TypeAlias = _typing.Literal["_settlement_price", b"_settlement_price"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__active_fees) -> _WhichOneofReturnType__active_fees | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__allowed_spread) -> _WhichOneofReturnType__allowed_spread | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__group) -> _WhichOneofReturnType__group | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__halted_seconds) -> _WhichOneofReturnType__halted_seconds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__passive_fees) -> _WhichOneofReturnType__passive_fees | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__settlement_price) -> _WhichOneofReturnType__settlement_price | None: ...
 
 Global___Presence: _TypeAlias = Presence  # noqa: Y015
 
@@ -212,6 +309,9 @@ class CreateMakerAgreementRequest(_message.Message):
     LAST_DAY_FIELD_NUMBER: _builtins.int
     QUANTA_FIELD_NUMBER: _builtins.int
     OBLIGATIONS_FIELD_NUMBER: _builtins.int
+    PROGRAMME_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    CLIENT_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     member: _builtins.str
@@ -220,17 +320,25 @@ class CreateMakerAgreementRequest(_message.Message):
     """A trading day that has not opened yet; by default the next."""
     last_day: _builtins.str
     """The last trading day."""
+    programme: _builtins.str
+    """The programme, in place of quanta and obligations. Without one, presence is measured and nothing is paid."""
+    client: _builtins.str
+    """Makes it trilateral: the code of the client that owns all its accounts."""
     @_builtins.property
     def accounts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The accounts whose orders count; by default all that the member has now."""
+        """The accounts whose orders count together; by default all that the member has now, or has for the client."""
 
     @_builtins.property
     def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
-        """1 to 10 quanta, in order, between the morning's opening and the evening clearing."""
+        """Without a programme: 1 to 10 quanta, in order, between the morning's opening and the evening clearing."""
 
     @_builtins.property
     def obligations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Obligation]:
-        """1 to 100 contracts."""
+        """Without a programme: 1 to 100 contracts."""
+
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[Global___GroupAccount]:
+        """Up to 5 groups, in place of the one list of accounts."""
 
     def __init__(
         self,
@@ -242,19 +350,30 @@ class CreateMakerAgreementRequest(_message.Message):
         last_day: _builtins.str | None = ...,
         quanta: _abc.Iterable[Global___Quantum] | None = ...,
         obligations: _abc.Iterable[Global___Obligation] | None = ...,
+        programme: _builtins.str | None = ...,
+        groups: _abc.Iterable[Global___GroupAccount] | None = ...,
+        client: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_first_day", b"_first_day", "_last_day", b"_last_day", "first_day", b"first_day", "last_day", b"last_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_first_day", b"_first_day", "_last_day", b"_last_day", "_programme", b"_programme", "client", b"client", "first_day", b"first_day", "last_day", b"last_day", "programme", b"programme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_first_day", b"_first_day", "_last_day", b"_last_day", "accounts", b"accounts", "first_day", b"first_day", "last_day", b"last_day", "member", b"member", "obligations", b"obligations", "quanta", b"quanta", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_first_day", b"_first_day", "_last_day", b"_last_day", "_programme", b"_programme", "accounts", b"accounts", "client", b"client", "first_day", b"first_day", "groups", b"groups", "last_day", b"last_day", "member", b"member", "obligations", b"obligations", "programme", b"programme", "quanta", b"quanta", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
+    _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
     _WhichOneofReturnType__first_day: _TypeAlias = _typing.Literal["first_day"]  # noqa: Y015
     _WhichOneofArgType__first_day: _TypeAlias = _typing.Literal["_first_day", b"_first_day"]  # noqa: Y015
     _WhichOneofReturnType__last_day: _TypeAlias = _typing.Literal["last_day"]  # noqa: Y015
     _WhichOneofArgType__last_day: _TypeAlias = _typing.Literal["_last_day", b"_last_day"]  # noqa: Y015
+    _WhichOneofReturnType__programme: _TypeAlias = _typing.Literal["programme"]  # noqa: Y015
+    _WhichOneofArgType__programme: _TypeAlias = _typing.Literal["_programme", b"_programme"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__client) -> _WhichOneofReturnType__client | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__first_day) -> _WhichOneofReturnType__first_day | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__last_day) -> _WhichOneofReturnType__last_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__programme) -> _WhichOneofReturnType__programme | None: ...
 
 Global___CreateMakerAgreementRequest: _TypeAlias = CreateMakerAgreementRequest  # noqa: Y015
 
@@ -403,3 +522,861 @@ class ListPresenceResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListPresenceResponse: _TypeAlias = ListPresenceResponse  # noqa: Y015
+
+@_typing.final
+class Programme(_message.Message):
+    """One edition of a market-maker programme. It holds until the next."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CODE_FIELD_NUMBER: _builtins.int
+    EFFECTIVE_DATE_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    QUANTA_FIELD_NUMBER: _builtins.int
+    OBLIGATIONS_FIELD_NUMBER: _builtins.int
+    FULL_PERCENT_FIELD_NUMBER: _builtins.int
+    INDEX_POWER_FIELD_NUMBER: _builtins.int
+    MAX_MISSES_FIELD_NUMBER: _builtins.int
+    ACTIVE_SHARE_FIELD_NUMBER: _builtins.int
+    PASSIVE_SHARE_FIELD_NUMBER: _builtins.int
+    S1_FIELD_NUMBER: _builtins.int
+    S2_FIELD_NUMBER: _builtins.int
+    code: _builtins.str
+    """Its identifier, such as "PROGRAM-1"."""
+    effective_date: _builtins.str
+    """The edition's first trading day."""
+    name: _builtins.str
+    """Its title."""
+    full_percent: _builtins.str
+    """The presence from which the index is 1."""
+    index_power: _builtins.int
+    """The power in the index, from 1 to 10."""
+    max_misses: _builtins.int
+    """The misses allowed in a month, for one instrument and quantum."""
+    active_share: _builtins.str
+    """Formula 1: the part of the fees on incoming orders."""
+    passive_share: _builtins.str
+    """Formula 1: the part of the fees on resting orders."""
+    s1: _builtins.str
+    """Formula 2: the roubles paid at an index of 0."""
+    s2: _builtins.str
+    """Formula 2: the roubles paid at an index of 1."""
+    @_builtins.property
+    def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
+        """1 to 10 quanta, in order, between the morning's opening and the evening clearing. They are numbered from 0."""
+
+    @_builtins.property
+    def obligations(self) -> _containers.RepeatedCompositeFieldContainer[_programmes_pb2.ProgrammeObligation]:
+        """1 to 100, each counted once for every quantum that it holds in."""
+
+    def __init__(
+        self,
+        *,
+        code: _builtins.str = ...,
+        effective_date: _builtins.str = ...,
+        name: _builtins.str = ...,
+        quanta: _abc.Iterable[Global___Quantum] | None = ...,
+        obligations: _abc.Iterable[_programmes_pb2.ProgrammeObligation] | None = ...,
+        full_percent: _builtins.str = ...,
+        index_power: _builtins.int = ...,
+        max_misses: _builtins.int = ...,
+        active_share: _builtins.str = ...,
+        passive_share: _builtins.str = ...,
+        s1: _builtins.str = ...,
+        s2: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["active_share", b"active_share", "code", b"code", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "obligations", b"obligations", "passive_share", b"passive_share", "quanta", b"quanta", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Programme: _TypeAlias = Programme  # noqa: Y015
+
+@_typing.final
+class SetProgrammeRequest(_message.Message):
+    """The arguments of SetProgramme."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    CODE_FIELD_NUMBER: _builtins.int
+    EFFECTIVE_DATE_FIELD_NUMBER: _builtins.int
+    BASED_ON_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    QUANTA_FIELD_NUMBER: _builtins.int
+    OBLIGATIONS_FIELD_NUMBER: _builtins.int
+    FULL_PERCENT_FIELD_NUMBER: _builtins.int
+    INDEX_POWER_FIELD_NUMBER: _builtins.int
+    MAX_MISSES_FIELD_NUMBER: _builtins.int
+    ACTIVE_SHARE_FIELD_NUMBER: _builtins.int
+    PASSIVE_SHARE_FIELD_NUMBER: _builtins.int
+    S1_FIELD_NUMBER: _builtins.int
+    S2_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    code: _builtins.str
+    """Up to 32 Latin letters, digits, dots, hyphens and underscores."""
+    effective_date: _builtins.str
+    """A trading day that has not opened yet; by default the next."""
+    based_on: _builtins.str
+    """Take the terms that are left out from this programme."""
+    name: _builtins.str
+    """Its title."""
+    full_percent: _builtins.str
+    """The presence from which the index is 1."""
+    index_power: _builtins.int
+    """The power in the index, from 1 to 10."""
+    max_misses: _builtins.int
+    """The misses allowed in a month, for one instrument and quantum."""
+    active_share: _builtins.str
+    """Formula 1: the part of the fees on incoming orders."""
+    passive_share: _builtins.str
+    """Formula 1: the part of the fees on resting orders."""
+    s1: _builtins.str
+    """Formula 2: the roubles paid at an index of 0."""
+    s2: _builtins.str
+    """Formula 2: the roubles paid at an index of 1."""
+    @_builtins.property
+    def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
+        """1 to 10 quanta, in order, between the morning's opening and the evening clearing. They are numbered from 0."""
+
+    @_builtins.property
+    def obligations(self) -> _containers.RepeatedCompositeFieldContainer[_programmes_pb2.ProgrammeObligation]:
+        """1 to 100, each counted once for every quantum that it holds in."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        code: _builtins.str = ...,
+        effective_date: _builtins.str | None = ...,
+        based_on: _builtins.str | None = ...,
+        name: _builtins.str | None = ...,
+        quanta: _abc.Iterable[Global___Quantum] | None = ...,
+        obligations: _abc.Iterable[_programmes_pb2.ProgrammeObligation] | None = ...,
+        full_percent: _builtins.str | None = ...,
+        index_power: _builtins.int | None = ...,
+        max_misses: _builtins.int | None = ...,
+        active_share: _builtins.str | None = ...,
+        passive_share: _builtins.str | None = ...,
+        s1: _builtins.str | None = ...,
+        s2: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "passive_share", b"passive_share", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "code", b"code", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "obligations", b"obligations", "passive_share", b"passive_share", "quanta", b"quanta", "request_id", b"request_id", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__active_share: _TypeAlias = _typing.Literal["active_share"]  # noqa: Y015
+    _WhichOneofArgType__active_share: _TypeAlias = _typing.Literal["_active_share", b"_active_share"]  # noqa: Y015
+    _WhichOneofReturnType__based_on: _TypeAlias = _typing.Literal["based_on"]  # noqa: Y015
+    _WhichOneofArgType__based_on: _TypeAlias = _typing.Literal["_based_on", b"_based_on"]  # noqa: Y015
+    _WhichOneofReturnType__effective_date: _TypeAlias = _typing.Literal["effective_date"]  # noqa: Y015
+    _WhichOneofArgType__effective_date: _TypeAlias = _typing.Literal["_effective_date", b"_effective_date"]  # noqa: Y015
+    _WhichOneofReturnType__full_percent: _TypeAlias = _typing.Literal["full_percent"]  # noqa: Y015
+    _WhichOneofArgType__full_percent: _TypeAlias = _typing.Literal["_full_percent", b"_full_percent"]  # noqa: Y015
+    _WhichOneofReturnType__index_power: _TypeAlias = _typing.Literal["index_power"]  # noqa: Y015
+    _WhichOneofArgType__index_power: _TypeAlias = _typing.Literal["_index_power", b"_index_power"]  # noqa: Y015
+    _WhichOneofReturnType__max_misses: _TypeAlias = _typing.Literal["max_misses"]  # noqa: Y015
+    _WhichOneofArgType__max_misses: _TypeAlias = _typing.Literal["_max_misses", b"_max_misses"]  # noqa: Y015
+    _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
+    _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
+    _WhichOneofReturnType__passive_share: _TypeAlias = _typing.Literal["passive_share"]  # noqa: Y015
+    _WhichOneofArgType__passive_share: _TypeAlias = _typing.Literal["_passive_share", b"_passive_share"]  # noqa: Y015
+    _WhichOneofReturnType__s1: _TypeAlias = _typing.Literal["s1"]  # noqa: Y015
+    _WhichOneofArgType__s1: _TypeAlias = _typing.Literal["_s1", b"_s1"]  # noqa: Y015
+    _WhichOneofReturnType__s2: _TypeAlias = _typing.Literal["s2"]  # noqa: Y015
+    _WhichOneofArgType__s2: _TypeAlias = _typing.Literal["_s2", b"_s2"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__active_share) -> _WhichOneofReturnType__active_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__based_on) -> _WhichOneofReturnType__based_on | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__effective_date) -> _WhichOneofReturnType__effective_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__full_percent) -> _WhichOneofReturnType__full_percent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__index_power) -> _WhichOneofReturnType__index_power | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_misses) -> _WhichOneofReturnType__max_misses | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__passive_share) -> _WhichOneofReturnType__passive_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__s1) -> _WhichOneofReturnType__s1 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__s2) -> _WhichOneofReturnType__s2 | None: ...
+
+Global___SetProgrammeRequest: _TypeAlias = SetProgrammeRequest  # noqa: Y015
+
+@_typing.final
+class ListProgrammesRequest(_message.Message):
+    """The arguments of ListProgrammes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRAMME_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    programme: _builtins.str
+    """Only this programme's."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        programme: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_page_size", b"_page_size", "_page_token", b"_page_token", "_programme", b"_programme", "page_size", b"page_size", "page_token", b"page_token", "programme", b"programme"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_page_size", b"_page_size", "_page_token", b"_page_token", "_programme", b"_programme", "page_size", b"page_size", "page_token", b"page_token", "programme", b"programme"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    _WhichOneofReturnType__programme: _TypeAlias = _typing.Literal["programme"]  # noqa: Y015
+    _WhichOneofArgType__programme: _TypeAlias = _typing.Literal["_programme", b"_programme"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__programme) -> _WhichOneofReturnType__programme | None: ...
+
+Global___ListProgrammesRequest: _TypeAlias = ListProgrammesRequest  # noqa: Y015
+
+@_typing.final
+class ListProgrammesResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRAMMES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def programmes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Programme]:
+        """In order of code and date."""
+
+    def __init__(
+        self,
+        *,
+        programmes: _abc.Iterable[Global___Programme] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "programmes", b"programmes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListProgrammesResponse: _TypeAlias = ListProgrammesResponse  # noqa: Y015
+
+@_typing.final
+class GroupAccount(_message.Message):
+    """An account's place in a group. Each group is measured and paid by itself."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GROUP_FIELD_NUMBER: _builtins.int
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    group: _builtins.str
+    """The group's name: a code."""
+    account: _builtins.str
+    """The settlement account. A group's first is paid its compensation."""
+    def __init__(
+        self,
+        *,
+        group: _builtins.str = ...,
+        account: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "group", b"group"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GroupAccount: _TypeAlias = GroupAccount  # noqa: Y015
+
+@_typing.final
+class EndMakerAgreementRequest(_message.Message):
+    """The arguments of EndMakerAgreement."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    LAST_DAY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    agreement_id: _builtins.int
+    """The agreement."""
+    last_day: _builtins.str
+    """By default the last trading day that has opened."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        agreement_id: _builtins.int = ...,
+        last_day: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_last_day", b"_last_day", "last_day", b"last_day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_last_day", b"_last_day", "agreement_id", b"agreement_id", "last_day", b"last_day", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__last_day: _TypeAlias = _typing.Literal["last_day"]  # noqa: Y015
+    _WhichOneofArgType__last_day: _TypeAlias = _typing.Literal["_last_day", b"_last_day"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_day) -> _WhichOneofReturnType__last_day | None: ...
+
+Global___EndMakerAgreementRequest: _TypeAlias = EndMakerAgreementRequest  # noqa: Y015
+
+@_typing.final
+class GetMakerStatusRequest(_message.Message):
+    """The arguments of GetMakerStatus."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    agreement_id: _builtins.int
+    """The agreement."""
+    def __init__(
+        self,
+        *,
+        agreement_id: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement_id", b"agreement_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetMakerStatusRequest: _TypeAlias = GetMakerStatusRequest  # noqa: Y015
+
+@_typing.final
+class GetMakerStatementRequest(_message.Message):
+    """The arguments of GetMakerStatement."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    MONTH_FIELD_NUMBER: _builtins.int
+    agreement_id: _builtins.int
+    """The agreement."""
+    month: _builtins.str
+    """Such as "2027-03"; by default that of the latest trading day."""
+    def __init__(
+        self,
+        *,
+        agreement_id: _builtins.int = ...,
+        month: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_month", b"_month", "month", b"month"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_month", b"_month", "agreement_id", b"agreement_id", "month", b"month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__month: _TypeAlias = _typing.Literal["month"]  # noqa: Y015
+    _WhichOneofArgType__month: _TypeAlias = _typing.Literal["_month", b"_month"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__month) -> _WhichOneofReturnType__month | None: ...
+
+Global___GetMakerStatementRequest: _TypeAlias = GetMakerStatementRequest  # noqa: Y015
+
+@_typing.final
+class DownloadMakerStatementRequest(_message.Message):
+    """The arguments of DownloadMakerStatement."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    MONTH_FIELD_NUMBER: _builtins.int
+    FORMAT_FIELD_NUMBER: _builtins.int
+    agreement_id: _builtins.int
+    """The agreement."""
+    month: _builtins.str
+    """Such as "2027-03"; by default that of the latest trading day."""
+    format: _registers_pb2.FileFormat.ValueType
+    """XLSX by default, or CSV."""
+    def __init__(
+        self,
+        *,
+        agreement_id: _builtins.int = ...,
+        month: _builtins.str | None = ...,
+        format: _registers_pb2.FileFormat.ValueType | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_month", b"_month", "format", b"format", "month", b"month"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_month", b"_month", "agreement_id", b"agreement_id", "format", b"format", "month", b"month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__format: _TypeAlias = _typing.Literal["format"]  # noqa: Y015
+    _WhichOneofArgType__format: _TypeAlias = _typing.Literal["_format", b"_format"]  # noqa: Y015
+    _WhichOneofReturnType__month: _TypeAlias = _typing.Literal["month"]  # noqa: Y015
+    _WhichOneofArgType__month: _TypeAlias = _typing.Literal["_month", b"_month"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__format) -> _WhichOneofReturnType__format | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__month) -> _WhichOneofReturnType__month | None: ...
+
+Global___DownloadMakerStatementRequest: _TypeAlias = DownloadMakerStatementRequest  # noqa: Y015
+
+@_typing.final
+class ListMakerStatementsRequest(_message.Message):
+    """The arguments of ListMakerStatements."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    MONTH_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    member: _builtins.str
+    """Only this member's."""
+    month: _builtins.str
+    """Only this month's, such as "2027-03"."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        member: _builtins.str | None = ...,
+        month: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_month", b"_month", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "month", b"month", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_month", b"_month", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "month", b"month", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__month: _TypeAlias = _typing.Literal["month"]  # noqa: Y015
+    _WhichOneofArgType__month: _TypeAlias = _typing.Literal["_month", b"_month"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__month) -> _WhichOneofReturnType__month | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListMakerStatementsRequest: _TypeAlias = ListMakerStatementsRequest  # noqa: Y015
+
+@_typing.final
+class ListMakerStatementsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATEMENTS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def statements(self) -> _containers.RepeatedCompositeFieldContainer[Global___MakerStatement]:
+        """Oldest first."""
+
+    def __init__(
+        self,
+        *,
+        statements: _abc.Iterable[Global___MakerStatement] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "statements", b"statements"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMakerStatementsResponse: _TypeAlias = ListMakerStatementsResponse  # noqa: Y015
+
+@_typing.final
+class QuoteStatus(_message.Message):
+    """One contract in one quantum, for one group, now."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GROUP_FIELD_NUMBER: _builtins.int
+    QUANTUM_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    STATE_FIELD_NUMBER: _builtins.int
+    WHY_FIELD_NUMBER: _builtins.int
+    BID_FIELD_NUMBER: _builtins.int
+    ASK_FIELD_NUMBER: _builtins.int
+    ALLOWED_SPREAD_FIELD_NUMBER: _builtins.int
+    SECONDS_PRESENT_FIELD_NUMBER: _builtins.int
+    PERCENT_FIELD_NUMBER: _builtins.int
+    SECONDS_LEFT_FIELD_NUMBER: _builtins.int
+    CAN_REACH_MINIMUM_FIELD_NUMBER: _builtins.int
+    CAN_REACH_FULL_FIELD_NUMBER: _builtins.int
+    MISSES_LEFT_FIELD_NUMBER: _builtins.int
+    group: _builtins.str
+    """The group of accounts."""
+    quantum: _builtins.int
+    """The quantum's number."""
+    contract: _builtins.str
+    """The contract's code."""
+    state: Global___QuoteState.ValueType
+    """How it stands."""
+    why: _builtins.str
+    """The same in words. Outside the quantum it says whether the present quote would count."""
+    bid: _builtins.str
+    """The group's own bid, at the depth that reaches the size."""
+    ask: _builtins.str
+    """Its ask, likewise."""
+    allowed_spread: _builtins.str
+    """The widest spread that counts."""
+    seconds_present: _builtins.str
+    """So far."""
+    percent: _builtins.str
+    """That as a part of the whole quantum less halts, rounded down to two decimals."""
+    seconds_left: _builtins.str
+    """What remains of the quantum."""
+    can_reach_minimum: _builtins.bool
+    """Whether quoting for all that remains would avoid a miss: 60% in Program 1."""
+    can_reach_full: _builtins.bool
+    """Whether it would give an index of 1: 80% in Program 1."""
+    misses_left: _builtins.int
+    """How many more misses the instrument may have this month. Below zero, the month is lost."""
+    def __init__(
+        self,
+        *,
+        group: _builtins.str = ...,
+        quantum: _builtins.int = ...,
+        contract: _builtins.str = ...,
+        state: Global___QuoteState.ValueType = ...,
+        why: _builtins.str = ...,
+        bid: _builtins.str | None = ...,
+        ask: _builtins.str | None = ...,
+        allowed_spread: _builtins.str = ...,
+        seconds_present: _builtins.str = ...,
+        percent: _builtins.str = ...,
+        seconds_left: _builtins.str = ...,
+        can_reach_minimum: _builtins.bool | None = ...,
+        can_reach_full: _builtins.bool | None = ...,
+        misses_left: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask", b"_ask", "_bid", b"_bid", "_can_reach_full", b"_can_reach_full", "_can_reach_minimum", b"_can_reach_minimum", "_misses_left", b"_misses_left", "ask", b"ask", "bid", b"bid", "can_reach_full", b"can_reach_full", "can_reach_minimum", b"can_reach_minimum", "misses_left", b"misses_left"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask", b"_ask", "_bid", b"_bid", "_can_reach_full", b"_can_reach_full", "_can_reach_minimum", b"_can_reach_minimum", "_misses_left", b"_misses_left", "allowed_spread", b"allowed_spread", "ask", b"ask", "bid", b"bid", "can_reach_full", b"can_reach_full", "can_reach_minimum", b"can_reach_minimum", "contract", b"contract", "group", b"group", "misses_left", b"misses_left", "percent", b"percent", "quantum", b"quantum", "seconds_left", b"seconds_left", "seconds_present", b"seconds_present", "state", b"state", "why", b"why"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__ask: _TypeAlias = _typing.Literal["ask"]  # noqa: Y015
+    _WhichOneofArgType__ask: _TypeAlias = _typing.Literal["_ask", b"_ask"]  # noqa: Y015
+    _WhichOneofReturnType__bid: _TypeAlias = _typing.Literal["bid"]  # noqa: Y015
+    _WhichOneofArgType__bid: _TypeAlias = _typing.Literal["_bid", b"_bid"]  # noqa: Y015
+    _WhichOneofReturnType__can_reach_full: _TypeAlias = _typing.Literal["can_reach_full"]  # noqa: Y015
+    _WhichOneofArgType__can_reach_full: _TypeAlias = _typing.Literal["_can_reach_full", b"_can_reach_full"]  # noqa: Y015
+    _WhichOneofReturnType__can_reach_minimum: _TypeAlias = _typing.Literal["can_reach_minimum"]  # noqa: Y015
+    _WhichOneofArgType__can_reach_minimum: _TypeAlias = _typing.Literal["_can_reach_minimum", b"_can_reach_minimum"]  # noqa: Y015
+    _WhichOneofReturnType__misses_left: _TypeAlias = _typing.Literal["misses_left"]  # noqa: Y015
+    _WhichOneofArgType__misses_left: _TypeAlias = _typing.Literal["_misses_left", b"_misses_left"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ask) -> _WhichOneofReturnType__ask | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bid) -> _WhichOneofReturnType__bid | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__can_reach_full) -> _WhichOneofReturnType__can_reach_full | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__can_reach_minimum) -> _WhichOneofReturnType__can_reach_minimum | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__misses_left) -> _WhichOneofReturnType__misses_left | None: ...
+
+Global___QuoteStatus: _TypeAlias = QuoteStatus  # noqa: Y015
+
+@_typing.final
+class MakerStatus(_message.Message):
+    """How a maker stands now."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    AS_OF_FIELD_NUMBER: _builtins.int
+    TRADING_DAY_FIELD_NUMBER: _builtins.int
+    OBLIGATIONS_FIELD_NUMBER: _builtins.int
+    agreement_id: _builtins.int
+    """The agreement."""
+    member: _builtins.str
+    """The market maker."""
+    trading_day: _builtins.str
+    """The last trading day that has opened."""
+    @_builtins.property
+    def as_of(self) -> _timestamp_pb2.Timestamp:
+        """The moment that it describes."""
+
+    @_builtins.property
+    def obligations(self) -> _containers.RepeatedCompositeFieldContainer[Global___QuoteStatus]:
+        """That day's."""
+
+    def __init__(
+        self,
+        *,
+        agreement_id: _builtins.int = ...,
+        member: _builtins.str = ...,
+        as_of: _timestamp_pb2.Timestamp | None = ...,
+        trading_day: _builtins.str | None = ...,
+        obligations: _abc.Iterable[Global___QuoteStatus] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day", "as_of", b"as_of", "trading_day", b"trading_day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day", "agreement_id", b"agreement_id", "as_of", b"as_of", "member", b"member", "obligations", b"obligations", "trading_day", b"trading_day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__trading_day: _TypeAlias = _typing.Literal["trading_day"]  # noqa: Y015
+    _WhichOneofArgType__trading_day: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trading_day) -> _WhichOneofReturnType__trading_day | None: ...
+
+Global___MakerStatus: _TypeAlias = MakerStatus  # noqa: Y015
+
+@_typing.final
+class MakerStatementLine(_message.Message):
+    """One contract in one quantum of one day, for one group."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GROUP_FIELD_NUMBER: _builtins.int
+    TRADING_DAY_FIELD_NUMBER: _builtins.int
+    QUANTUM_FIELD_NUMBER: _builtins.int
+    UNDERLYING_FIELD_NUMBER: _builtins.int
+    MONTH_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    ALLOWED_SPREAD_FIELD_NUMBER: _builtins.int
+    SECONDS_PRESENT_FIELD_NUMBER: _builtins.int
+    SECONDS_DUE_FIELD_NUMBER: _builtins.int
+    PERCENT_FIELD_NUMBER: _builtins.int
+    MIN_PERCENT_FIELD_NUMBER: _builtins.int
+    MISSED_FIELD_NUMBER: _builtins.int
+    INDEX_FIELD_NUMBER: _builtins.int
+    ACTIVE_FEES_FIELD_NUMBER: _builtins.int
+    PASSIVE_FEES_FIELD_NUMBER: _builtins.int
+    FORMULA_1_FIELD_NUMBER: _builtins.int
+    FORMULA_2_FIELD_NUMBER: _builtins.int
+    group: _builtins.str
+    """The group of accounts."""
+    trading_day: _builtins.str
+    """The day: j."""
+    quantum: _builtins.int
+    """The quantum's number: q."""
+    underlying: _builtins.str
+    """The instrument: k."""
+    month: _builtins.int
+    """The contract month's number: i."""
+    contract: _builtins.str
+    """The contract's code."""
+    allowed_spread: _builtins.str
+    """The widest spread that counted."""
+    seconds_present: _builtins.str
+    """Exact to the microsecond."""
+    seconds_due: _builtins.str
+    """The quantum, less halts."""
+    percent: _builtins.str
+    """Pcf, rounded down to two decimals. The formulas take it exactly."""
+    min_percent: _builtins.str
+    """Pcn."""
+    missed: _builtins.bool
+    """Whether it is below the minimum."""
+    index: _builtins.str
+    """I, shown to ten decimals."""
+    active_fees: _builtins.str
+    """The exchange and clearing fees on incoming orders."""
+    passive_fees: _builtins.str
+    """The same on resting orders."""
+    formula_1: _builtins.str
+    """Its term in formula 1, shown to six decimals."""
+    formula_2: _builtins.str
+    """Its term in the numerator of formula 2, shown to six decimals."""
+    def __init__(
+        self,
+        *,
+        group: _builtins.str = ...,
+        trading_day: _builtins.str = ...,
+        quantum: _builtins.int = ...,
+        underlying: _builtins.str = ...,
+        month: _builtins.int = ...,
+        contract: _builtins.str = ...,
+        allowed_spread: _builtins.str | None = ...,
+        seconds_present: _builtins.str = ...,
+        seconds_due: _builtins.str = ...,
+        percent: _builtins.str = ...,
+        min_percent: _builtins.str = ...,
+        missed: _builtins.bool = ...,
+        index: _builtins.str = ...,
+        active_fees: _builtins.str = ...,
+        passive_fees: _builtins.str = ...,
+        formula_1: _builtins.str = ...,
+        formula_2: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_allowed_spread", b"_allowed_spread", "allowed_spread", b"allowed_spread"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowed_spread", b"_allowed_spread", "active_fees", b"active_fees", "allowed_spread", b"allowed_spread", "contract", b"contract", "formula_1", b"formula_1", "formula_2", b"formula_2", "group", b"group", "index", b"index", "min_percent", b"min_percent", "missed", b"missed", "month", b"month", "passive_fees", b"passive_fees", "percent", b"percent", "quantum", b"quantum", "seconds_due", b"seconds_due", "seconds_present", b"seconds_present", "trading_day", b"trading_day", "underlying", b"underlying"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__allowed_spread: _TypeAlias = _typing.Literal["allowed_spread"]  # noqa: Y015
+    _WhichOneofArgType__allowed_spread: _TypeAlias = _typing.Literal["_allowed_spread", b"_allowed_spread"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__allowed_spread) -> _WhichOneofReturnType__allowed_spread | None: ...
+
+Global___MakerStatementLine: _TypeAlias = MakerStatementLine  # noqa: Y015
+
+@_typing.final
+class MissCount(_message.Message):
+    """One instrument's misses in one quantum, for one group."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GROUP_FIELD_NUMBER: _builtins.int
+    UNDERLYING_FIELD_NUMBER: _builtins.int
+    QUANTUM_FIELD_NUMBER: _builtins.int
+    MISSES_FIELD_NUMBER: _builtins.int
+    ALLOWED_FIELD_NUMBER: _builtins.int
+    group: _builtins.str
+    """The group of accounts."""
+    underlying: _builtins.str
+    """The instrument."""
+    quantum: _builtins.int
+    """The quantum's number."""
+    misses: _builtins.int
+    """The days on which any of its months was below the minimum."""
+    allowed: _builtins.int
+    """The most that the programme allows."""
+    def __init__(
+        self,
+        *,
+        group: _builtins.str = ...,
+        underlying: _builtins.str = ...,
+        quantum: _builtins.int = ...,
+        misses: _builtins.int = ...,
+        allowed: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allowed", b"allowed", "group", b"group", "misses", b"misses", "quantum", b"quantum", "underlying", b"underlying"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MissCount: _TypeAlias = MissCount  # noqa: Y015
+
+@_typing.final
+class GroupCompensation(_message.Message):
+    """What one group of accounts earned in a month."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GROUP_FIELD_NUMBER: _builtins.int
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    SERVED_FIELD_NUMBER: _builtins.int
+    OBLIGATIONS_FIELD_NUMBER: _builtins.int
+    FORMULA_1_FIELD_NUMBER: _builtins.int
+    FORMULA_2_FIELD_NUMBER: _builtins.int
+    group: _builtins.str
+    """Its name."""
+    account: _builtins.str
+    """The account that is paid."""
+    served: _builtins.bool
+    """False if an instrument had too many misses. Both formulas then give nothing."""
+    obligations: _builtins.int
+    """The number of its lines: the denominator of formula 2."""
+    formula_1: _builtins.str
+    """In roubles."""
+    formula_2: _builtins.str
+    """In roubles."""
+    def __init__(
+        self,
+        *,
+        group: _builtins.str = ...,
+        account: _builtins.str = ...,
+        served: _builtins.bool = ...,
+        obligations: _builtins.int = ...,
+        formula_1: _builtins.str = ...,
+        formula_2: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "formula_1", b"formula_1", "formula_2", b"formula_2", "group", b"group", "obligations", b"obligations", "served", b"served"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GroupCompensation: _TypeAlias = GroupCompensation  # noqa: Y015
+
+@_typing.final
+class MakerStatement(_message.Message):
+    """A month under one agreement."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGREEMENT_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    CLIENT_FIELD_NUMBER: _builtins.int
+    MONTH_FIELD_NUMBER: _builtins.int
+    ISSUED_AT_FIELD_NUMBER: _builtins.int
+    COMPENSATION_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    MISSES_FIELD_NUMBER: _builtins.int
+    LINES_FIELD_NUMBER: _builtins.int
+    EDITIONS_FIELD_NUMBER: _builtins.int
+    agreement_id: _builtins.int
+    """The agreement."""
+    member: _builtins.str
+    """The market maker."""
+    client: _builtins.str
+    """The client of a trilateral agreement."""
+    month: _builtins.str
+    """Such as "2027-03"."""
+    compensation: _builtins.str
+    """Both formulas over all groups, in roubles."""
+    @_builtins.property
+    def issued_at(self) -> _timestamp_pb2.Timestamp:
+        """Not set until the month is closed; it then never changes."""
+
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[Global___GroupCompensation]:
+        """Each group's totals."""
+
+    @_builtins.property
+    def misses(self) -> _containers.RepeatedCompositeFieldContainer[Global___MissCount]:
+        """Each instrument's misses."""
+
+    @_builtins.property
+    def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___MakerStatementLine]:
+        """In order of day."""
+
+    @_builtins.property
+    def editions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Programme]:
+        """The editions of the programme that were used, with the formulas' constants."""
+
+    def __init__(
+        self,
+        *,
+        agreement_id: _builtins.int = ...,
+        member: _builtins.str = ...,
+        client: _builtins.str | None = ...,
+        month: _builtins.str = ...,
+        issued_at: _timestamp_pb2.Timestamp | None = ...,
+        compensation: _builtins.str = ...,
+        groups: _abc.Iterable[Global___GroupCompensation] | None = ...,
+        misses: _abc.Iterable[Global___MissCount] | None = ...,
+        lines: _abc.Iterable[Global___MakerStatementLine] | None = ...,
+        editions: _abc.Iterable[Global___Programme] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_issued_at", b"_issued_at", "client", b"client", "issued_at", b"issued_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_issued_at", b"_issued_at", "agreement_id", b"agreement_id", "client", b"client", "compensation", b"compensation", "editions", b"editions", "groups", b"groups", "issued_at", b"issued_at", "lines", b"lines", "member", b"member", "misses", b"misses", "month", b"month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
+    _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
+    _WhichOneofReturnType__issued_at: _TypeAlias = _typing.Literal["issued_at"]  # noqa: Y015
+    _WhichOneofArgType__issued_at: _TypeAlias = _typing.Literal["_issued_at", b"_issued_at"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__client) -> _WhichOneofReturnType__client | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__issued_at) -> _WhichOneofReturnType__issued_at | None: ...
+
+Global___MakerStatement: _TypeAlias = MakerStatement  # noqa: Y015

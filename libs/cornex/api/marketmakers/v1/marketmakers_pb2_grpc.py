@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2
 
@@ -27,7 +28,7 @@ if _version_not_supported:
 
 
 class MarketMakersServiceStub:
-    """Market makers' obligations, and how long they met them.
+    """Market makers' programmes, agreements, presence and compensation.
     """
 
     def __init__(self, channel):
@@ -51,6 +52,41 @@ class MarketMakersServiceStub:
                 request_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListPresenceRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListPresenceResponse.FromString,
                 _registered_method=True)
+        self.SetProgramme = channel.unary_unary(
+                '/cornex.api.marketmakers.v1.MarketMakersService/SetProgramme',
+                request_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.SetProgrammeRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.Programme.FromString,
+                _registered_method=True)
+        self.ListProgrammes = channel.unary_unary(
+                '/cornex.api.marketmakers.v1.MarketMakersService/ListProgrammes',
+                request_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListProgrammesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListProgrammesResponse.FromString,
+                _registered_method=True)
+        self.EndMakerAgreement = channel.unary_unary(
+                '/cornex.api.marketmakers.v1.MarketMakersService/EndMakerAgreement',
+                request_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.EndMakerAgreementRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerAgreement.FromString,
+                _registered_method=True)
+        self.GetMakerStatus = channel.unary_unary(
+                '/cornex.api.marketmakers.v1.MarketMakersService/GetMakerStatus',
+                request_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.GetMakerStatusRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerStatus.FromString,
+                _registered_method=True)
+        self.GetMakerStatement = channel.unary_unary(
+                '/cornex.api.marketmakers.v1.MarketMakersService/GetMakerStatement',
+                request_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.GetMakerStatementRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerStatement.FromString,
+                _registered_method=True)
+        self.DownloadMakerStatement = channel.unary_unary(
+                '/cornex.api.marketmakers.v1.MarketMakersService/DownloadMakerStatement',
+                request_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.DownloadMakerStatementRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+                _registered_method=True)
+        self.ListMakerStatements = channel.unary_unary(
+                '/cornex.api.marketmakers.v1.MarketMakersService/ListMakerStatements',
+                request_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListMakerStatementsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListMakerStatementsResponse.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.marketmakers.v1.MarketMakersService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -64,7 +100,7 @@ class MarketMakersServiceStub:
 
 
 class MarketMakersServiceServicer:
-    """Market makers' obligations, and how long they met them.
+    """Market makers' programmes, agreements, presence and compensation.
     """
 
     def CreateMakerAgreement(self, request, context):
@@ -83,6 +119,55 @@ class MarketMakersServiceServicer:
 
     def ListPresence(self, request, context):
         """Lists quote presence by day, quantum and contract. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetProgramme(self, request, context):
+        """Makes a programme, or a new edition of one. A term that is left out stays as it is.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListProgrammes(self, request, context):
+        """Lists every edition of every programme.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def EndMakerAgreement(self, request, context):
+        """Sets an agreement's last trading day.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetMakerStatus(self, request, context):
+        """Tells whether a maker meets each obligation now and why, and what it can still reach today.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetMakerStatement(self, request, context):
+        """Reads a month's statement with every term: the issued one, or else the figures so far.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DownloadMakerStatement(self, request, context):
+        """Gives a statement's lines and totals as a spreadsheet.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMakerStatements(self, request, context):
+        """Lists issued statements, without their lines. A member sees only its own.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -120,6 +205,41 @@ def add_MarketMakersServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListPresenceRequest.FromString,
                     response_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListPresenceResponse.SerializeToString,
             ),
+            'SetProgramme': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetProgramme,
+                    request_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.SetProgrammeRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.Programme.SerializeToString,
+            ),
+            'ListProgrammes': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListProgrammes,
+                    request_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListProgrammesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListProgrammesResponse.SerializeToString,
+            ),
+            'EndMakerAgreement': grpc.unary_unary_rpc_method_handler(
+                    servicer.EndMakerAgreement,
+                    request_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.EndMakerAgreementRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerAgreement.SerializeToString,
+            ),
+            'GetMakerStatus': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetMakerStatus,
+                    request_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.GetMakerStatusRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerStatus.SerializeToString,
+            ),
+            'GetMakerStatement': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetMakerStatement,
+                    request_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.GetMakerStatementRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerStatement.SerializeToString,
+            ),
+            'DownloadMakerStatement': grpc.unary_unary_rpc_method_handler(
+                    servicer.DownloadMakerStatement,
+                    request_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.DownloadMakerStatementRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.SerializeToString,
+            ),
+            'ListMakerStatements': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMakerStatements,
+                    request_deserializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListMakerStatementsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListMakerStatementsResponse.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -139,7 +259,7 @@ def add_MarketMakersServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class MarketMakersService:
-    """Market makers' obligations, and how long they met them.
+    """Market makers' programmes, agreements, presence and compensation.
     """
 
     @staticmethod
@@ -213,6 +333,195 @@ class MarketMakersService:
             '/cornex.api.marketmakers.v1.MarketMakersService/ListPresence',
             cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListPresenceRequest.SerializeToString,
             cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListPresenceResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetProgramme(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.marketmakers.v1.MarketMakersService/SetProgramme',
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.SetProgrammeRequest.SerializeToString,
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.Programme.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListProgrammes(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.marketmakers.v1.MarketMakersService/ListProgrammes',
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListProgrammesRequest.SerializeToString,
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListProgrammesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EndMakerAgreement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.marketmakers.v1.MarketMakersService/EndMakerAgreement',
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.EndMakerAgreementRequest.SerializeToString,
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerAgreement.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetMakerStatus(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.marketmakers.v1.MarketMakersService/GetMakerStatus',
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.GetMakerStatusRequest.SerializeToString,
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerStatus.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetMakerStatement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.marketmakers.v1.MarketMakersService/GetMakerStatement',
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.GetMakerStatementRequest.SerializeToString,
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.MakerStatement.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DownloadMakerStatement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.marketmakers.v1.MarketMakersService/DownloadMakerStatement',
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.DownloadMakerStatementRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMakerStatements(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.marketmakers.v1.MarketMakersService/ListMakerStatements',
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListMakerStatementsRequest.SerializeToString,
+            cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2.ListMakerStatementsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as _marketmakers_pb2
 from grpc import aio as _aio
@@ -28,7 +29,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class MarketMakersServiceStub:
-    """Market makers' obligations, and how long they met them."""
+    """Market makers' programmes, agreements, presence and compensation."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -40,6 +41,20 @@ class MarketMakersServiceStub:
     """Lists agreements. A member sees only its own."""
     ListPresence: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.ListPresenceRequest, _marketmakers_pb2.ListPresenceResponse]
     """Lists quote presence by day, quantum and contract. A member sees only its own."""
+    SetProgramme: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.SetProgrammeRequest, _marketmakers_pb2.Programme]
+    """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+    ListProgrammes: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.ListProgrammesRequest, _marketmakers_pb2.ListProgrammesResponse]
+    """Lists every edition of every programme."""
+    EndMakerAgreement: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.EndMakerAgreementRequest, _marketmakers_pb2.MakerAgreement]
+    """Sets an agreement's last trading day."""
+    GetMakerStatus: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatusRequest, _marketmakers_pb2.MakerStatus]
+    """Tells whether a maker meets each obligation now and why, and what it can still reach today."""
+    GetMakerStatement: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatementRequest, _marketmakers_pb2.MakerStatement]
+    """Reads a month's statement with every term: the issued one, or else the figures so far."""
+    DownloadMakerStatement: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.DownloadMakerStatementRequest, _registers_pb2.File]
+    """Gives a statement's lines and totals as a spreadsheet."""
+    ListMakerStatements: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.ListMakerStatementsRequest, _marketmakers_pb2.ListMakerStatementsResponse]
+    """Lists issued statements, without their lines. A member sees only its own."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -47,7 +62,7 @@ class MarketMakersServiceStub:
 
 @_typing.type_check_only
 class MarketMakersServiceAsyncStub(MarketMakersServiceStub):
-    """Market makers' obligations, and how long they met them."""
+    """Market makers' programmes, agreements, presence and compensation."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     CreateMakerAgreement: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.CreateMakerAgreementRequest, _marketmakers_pb2.MakerAgreement]  # type: ignore[assignment]
@@ -56,13 +71,27 @@ class MarketMakersServiceAsyncStub(MarketMakersServiceStub):
     """Lists agreements. A member sees only its own."""
     ListPresence: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.ListPresenceRequest, _marketmakers_pb2.ListPresenceResponse]  # type: ignore[assignment]
     """Lists quote presence by day, quantum and contract. A member sees only its own."""
+    SetProgramme: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.SetProgrammeRequest, _marketmakers_pb2.Programme]  # type: ignore[assignment]
+    """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+    ListProgrammes: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.ListProgrammesRequest, _marketmakers_pb2.ListProgrammesResponse]  # type: ignore[assignment]
+    """Lists every edition of every programme."""
+    EndMakerAgreement: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.EndMakerAgreementRequest, _marketmakers_pb2.MakerAgreement]  # type: ignore[assignment]
+    """Sets an agreement's last trading day."""
+    GetMakerStatus: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatusRequest, _marketmakers_pb2.MakerStatus]  # type: ignore[assignment]
+    """Tells whether a maker meets each obligation now and why, and what it can still reach today."""
+    GetMakerStatement: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatementRequest, _marketmakers_pb2.MakerStatement]  # type: ignore[assignment]
+    """Reads a month's statement with every term: the issued one, or else the figures so far."""
+    DownloadMakerStatement: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.DownloadMakerStatementRequest, _registers_pb2.File]  # type: ignore[assignment]
+    """Gives a statement's lines and totals as a spreadsheet."""
+    ListMakerStatements: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.ListMakerStatementsRequest, _marketmakers_pb2.ListMakerStatementsResponse]  # type: ignore[assignment]
+    """Lists issued statements, without their lines. A member sees only its own."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class MarketMakersServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Market makers' obligations, and how long they met them."""
+    """Market makers' programmes, agreements, presence and compensation."""
 
     @_abc_1.abstractmethod
     def CreateMakerAgreement(
@@ -87,6 +116,62 @@ class MarketMakersServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_marketmakers_pb2.ListPresenceResponse, _abc.Awaitable[_marketmakers_pb2.ListPresenceResponse]]:
         """Lists quote presence by day, quantum and contract. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def SetProgramme(
+        self,
+        request: _marketmakers_pb2.SetProgrammeRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_marketmakers_pb2.Programme, _abc.Awaitable[_marketmakers_pb2.Programme]]:
+        """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+
+    @_abc_1.abstractmethod
+    def ListProgrammes(
+        self,
+        request: _marketmakers_pb2.ListProgrammesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_marketmakers_pb2.ListProgrammesResponse, _abc.Awaitable[_marketmakers_pb2.ListProgrammesResponse]]:
+        """Lists every edition of every programme."""
+
+    @_abc_1.abstractmethod
+    def EndMakerAgreement(
+        self,
+        request: _marketmakers_pb2.EndMakerAgreementRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_marketmakers_pb2.MakerAgreement, _abc.Awaitable[_marketmakers_pb2.MakerAgreement]]:
+        """Sets an agreement's last trading day."""
+
+    @_abc_1.abstractmethod
+    def GetMakerStatus(
+        self,
+        request: _marketmakers_pb2.GetMakerStatusRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_marketmakers_pb2.MakerStatus, _abc.Awaitable[_marketmakers_pb2.MakerStatus]]:
+        """Tells whether a maker meets each obligation now and why, and what it can still reach today."""
+
+    @_abc_1.abstractmethod
+    def GetMakerStatement(
+        self,
+        request: _marketmakers_pb2.GetMakerStatementRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_marketmakers_pb2.MakerStatement, _abc.Awaitable[_marketmakers_pb2.MakerStatement]]:
+        """Reads a month's statement with every term: the issued one, or else the figures so far."""
+
+    @_abc_1.abstractmethod
+    def DownloadMakerStatement(
+        self,
+        request: _marketmakers_pb2.DownloadMakerStatementRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.File, _abc.Awaitable[_registers_pb2.File]]:
+        """Gives a statement's lines and totals as a spreadsheet."""
+
+    @_abc_1.abstractmethod
+    def ListMakerStatements(
+        self,
+        request: _marketmakers_pb2.ListMakerStatementsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_marketmakers_pb2.ListMakerStatementsResponse, _abc.Awaitable[_marketmakers_pb2.ListMakerStatementsResponse]]:
+        """Lists issued statements, without their lines. A member sees only its own."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -192,31 +192,51 @@ class TopOfBook(_message.Message):
     CONTRACT_FIELD_NUMBER: _builtins.int
     BEST_BID_FIELD_NUMBER: _builtins.int
     BEST_ASK_FIELD_NUMBER: _builtins.int
+    BID_ORDER_FIELD_NUMBER: _builtins.int
+    ASK_ORDER_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The contract's code."""
     best_bid: _builtins.str
     """The highest buy price."""
     best_ask: _builtins.str
     """The lowest sell price."""
+    @_builtins.property
+    def bid_order(self) -> _order_book_pb2.BestOrder:
+        """The first order at the highest buy price."""
+
+    @_builtins.property
+    def ask_order(self) -> _order_book_pb2.BestOrder:
+        """The first order at the lowest sell price."""
+
     def __init__(
         self,
         *,
         contract: _builtins.str = ...,
         best_bid: _builtins.str | None = ...,
         best_ask: _builtins.str | None = ...,
+        bid_order: _order_book_pb2.BestOrder | None = ...,
+        ask_order: _order_book_pb2.BestOrder | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "best_ask", b"best_ask", "best_bid", b"best_bid"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "best_ask", b"best_ask", "best_bid", b"best_bid", "contract", b"contract"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "contract", b"contract"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__ask_order: _TypeAlias = _typing.Literal["ask_order"]  # noqa: Y015
+    _WhichOneofArgType__ask_order: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order"]  # noqa: Y015
     _WhichOneofReturnType__best_ask: _TypeAlias = _typing.Literal["best_ask"]  # noqa: Y015
     _WhichOneofArgType__best_ask: _TypeAlias = _typing.Literal["_best_ask", b"_best_ask"]  # noqa: Y015
     _WhichOneofReturnType__best_bid: _TypeAlias = _typing.Literal["best_bid"]  # noqa: Y015
     _WhichOneofArgType__best_bid: _TypeAlias = _typing.Literal["_best_bid", b"_best_bid"]  # noqa: Y015
+    _WhichOneofReturnType__bid_order: _TypeAlias = _typing.Literal["bid_order"]  # noqa: Y015
+    _WhichOneofArgType__bid_order: _TypeAlias = _typing.Literal["_bid_order", b"_bid_order"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ask_order) -> _WhichOneofReturnType__ask_order | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_ask) -> _WhichOneofReturnType__best_ask | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_bid) -> _WhichOneofReturnType__best_bid | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bid_order) -> _WhichOneofReturnType__bid_order | None: ...
 
 Global___TopOfBook: _TypeAlias = TopOfBook  # noqa: Y015
 
@@ -494,3 +514,55 @@ class ClosingTried(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ClosingTried: _TypeAlias = ClosingTried  # noqa: Y015
+
+@_typing.final
+class ForwardsClosed(_message.Message):
+    """The books of forwards closed, on a day on which a forward or a swap had an order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRADING_DAY_FIELD_NUMBER: _builtins.int
+    TOPS_FIELD_NUMBER: _builtins.int
+    trading_day: _builtins.str
+    """The day."""
+    @_builtins.property
+    def tops(self) -> _containers.RepeatedCompositeFieldContainer[Global___TopOfBook]:
+        """The best orders of every forward that traded on the day."""
+
+    def __init__(
+        self,
+        *,
+        trading_day: _builtins.str = ...,
+        tops: _abc.Iterable[Global___TopOfBook] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["tops", b"tops", "trading_day", b"trading_day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ForwardsClosed: _TypeAlias = ForwardsClosed  # noqa: Y015
+
+@_typing.final
+class HaltChanged(_message.Message):
+    """Trading in futures was halted or resumed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HALT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def halt(self) -> _order_book_pb2.Halt:
+        """The halt as it now is."""
+
+    def __init__(
+        self,
+        *,
+        halt: _order_book_pb2.Halt | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["halt", b"halt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["halt", b"halt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___HaltChanged: _TypeAlias = HaltChanged  # noqa: Y015

@@ -64,6 +64,7 @@ class PlaceOrderRequest(_message.Message):
     TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
     SECURED_FIELD_NUMBER: _builtins.int
     FORWARDING_FIELD_NUMBER: _builtins.int
+    COUNTERPARTY_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     contract: _builtins.str
@@ -86,6 +87,8 @@ class PlaceOrderRequest(_message.Message):
     """For a forward sale: have it secured in goods, however far off it is (NCC 2.2.5)."""
     forwarding: _builtins.bool
     """For a forward purchase: have the goods forwarded, for a fee (NCC 21.3)."""
+    counterparty: _builtins.str
+    """For a negotiated order: the member that it is addressed to."""
     def __init__(
         self,
         *,
@@ -100,13 +103,16 @@ class PlaceOrderRequest(_message.Message):
         trade_account: _builtins.str | None = ...,
         secured: _builtins.bool | None = ...,
         forwarding: _builtins.bool | None = ...,
+        counterparty: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "forwarding", b"forwarding", "reference", b"reference", "secured", b"secured", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_counterparty", b"_counterparty", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "counterparty", b"counterparty", "forwarding", b"forwarding", "reference", b"reference", "secured", b"secured", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "contract", b"contract", "forwarding", b"forwarding", "price", b"price", "quantity", b"quantity", "reference", b"reference", "request_id", b"request_id", "secured", b"secured", "side", b"side", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_counterparty", b"_counterparty", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "contract", b"contract", "counterparty", b"counterparty", "forwarding", b"forwarding", "price", b"price", "quantity", b"quantity", "reference", b"reference", "request_id", b"request_id", "secured", b"secured", "side", b"side", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
+    _WhichOneofReturnType__counterparty: _TypeAlias = _typing.Literal["counterparty"]  # noqa: Y015
+    _WhichOneofArgType__counterparty: _TypeAlias = _typing.Literal["_counterparty", b"_counterparty"]  # noqa: Y015
     _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
     _WhichOneofArgType__forwarding: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding"]  # noqa: Y015
     _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
@@ -119,6 +125,8 @@ class PlaceOrderRequest(_message.Message):
     _WhichOneofArgType__type: _TypeAlias = _typing.Literal["_type", b"_type"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__counterparty) -> _WhichOneofReturnType__counterparty | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding) -> _WhichOneofReturnType__forwarding | None: ...
     @_typing.overload

@@ -143,6 +143,26 @@ class MatchingServiceStub:
                 request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PlaceCombinedOrderRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.OrderResult.FromString,
                 _registered_method=True)
+        self.ListOffers = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ListOffers',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListOffersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListOffersResponse.FromString,
+                _registered_method=True)
+        self.HaltTrading = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/HaltTrading',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.HaltTradingRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Halt.FromString,
+                _registered_method=True)
+        self.ResumeTrading = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ResumeTrading',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ResumeTradingRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Halt.FromString,
+                _registered_method=True)
+        self.ListHalts = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ListHalts',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsResponse.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.matching.v1.MatchingService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -306,6 +326,34 @@ class MatchingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListOffers(self, request, context):
+        """Lists the open negotiated orders that are addressed to a member.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def HaltTrading(self, request, context):
+        """Stops trading in one future, or in all.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ResumeTrading(self, request, context):
+        """Ends a halt.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListHalts(self, request, context):
+        """Lists halts of futures.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -427,6 +475,26 @@ def add_MatchingServiceServicer_to_server(servicer, server):
                     servicer.PlaceCombinedOrder,
                     request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PlaceCombinedOrderRequest.FromString,
                     response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.OrderResult.SerializeToString,
+            ),
+            'ListOffers': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListOffers,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListOffersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListOffersResponse.SerializeToString,
+            ),
+            'HaltTrading': grpc.unary_unary_rpc_method_handler(
+                    servicer.HaltTrading,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.HaltTradingRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Halt.SerializeToString,
+            ),
+            'ResumeTrading': grpc.unary_unary_rpc_method_handler(
+                    servicer.ResumeTrading,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ResumeTradingRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Halt.SerializeToString,
+            ),
+            'ListHalts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListHalts,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsResponse.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -1007,6 +1075,114 @@ class MatchingService:
             '/cornex.api.matching.v1.MatchingService/PlaceCombinedOrder',
             cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.PlaceCombinedOrderRequest.SerializeToString,
             cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.OrderResult.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListOffers(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ListOffers',
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListOffersRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListOffersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def HaltTrading(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/HaltTrading',
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.HaltTradingRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Halt.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ResumeTrading(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ResumeTrading',
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ResumeTradingRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Halt.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListHalts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ListHalts',
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsResponse.FromString,
             options,
             channel_credentials,
             insecure,

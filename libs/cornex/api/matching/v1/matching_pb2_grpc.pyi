@@ -78,6 +78,14 @@ class MatchingServiceStub:
     """Lists the exchange's notices."""
     PlaceCombinedOrder: _grpc.UnaryUnaryMultiCallable[_matching_pb2.PlaceCombinedOrderRequest, _order_book_pb2.OrderResult]
     """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4)."""
+    ListOffers: _grpc.UnaryUnaryMultiCallable[_order_book_pb2.ListOffersRequest, _order_book_pb2.ListOffersResponse]
+    """Lists the open negotiated orders that are addressed to a member."""
+    HaltTrading: _grpc.UnaryUnaryMultiCallable[_order_book_pb2.HaltTradingRequest, _order_book_pb2.Halt]
+    """Stops trading in one future, or in all."""
+    ResumeTrading: _grpc.UnaryUnaryMultiCallable[_order_book_pb2.ResumeTradingRequest, _order_book_pb2.Halt]
+    """Ends a halt."""
+    ListHalts: _grpc.UnaryUnaryMultiCallable[_order_book_pb2.ListHaltsRequest, _order_book_pb2.ListHaltsResponse]
+    """Lists halts of futures."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -130,6 +138,14 @@ class MatchingServiceAsyncStub(MatchingServiceStub):
     """Lists the exchange's notices."""
     PlaceCombinedOrder: _aio.UnaryUnaryMultiCallable[_matching_pb2.PlaceCombinedOrderRequest, _order_book_pb2.OrderResult]  # type: ignore[assignment]
     """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4)."""
+    ListOffers: _aio.UnaryUnaryMultiCallable[_order_book_pb2.ListOffersRequest, _order_book_pb2.ListOffersResponse]  # type: ignore[assignment]
+    """Lists the open negotiated orders that are addressed to a member."""
+    HaltTrading: _aio.UnaryUnaryMultiCallable[_order_book_pb2.HaltTradingRequest, _order_book_pb2.Halt]  # type: ignore[assignment]
+    """Stops trading in one future, or in all."""
+    ResumeTrading: _aio.UnaryUnaryMultiCallable[_order_book_pb2.ResumeTradingRequest, _order_book_pb2.Halt]  # type: ignore[assignment]
+    """Ends a halt."""
+    ListHalts: _aio.UnaryUnaryMultiCallable[_order_book_pb2.ListHaltsRequest, _order_book_pb2.ListHaltsResponse]  # type: ignore[assignment]
+    """Lists halts of futures."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -305,6 +321,38 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_order_book_pb2.OrderResult, _abc.Awaitable[_order_book_pb2.OrderResult]]:
         """Buys a forward, and a swap that starts on its settlement date: both in full, or neither (NCC 11.4)."""
+
+    @_abc_1.abstractmethod
+    def ListOffers(
+        self,
+        request: _order_book_pb2.ListOffersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_book_pb2.ListOffersResponse, _abc.Awaitable[_order_book_pb2.ListOffersResponse]]:
+        """Lists the open negotiated orders that are addressed to a member."""
+
+    @_abc_1.abstractmethod
+    def HaltTrading(
+        self,
+        request: _order_book_pb2.HaltTradingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_book_pb2.Halt, _abc.Awaitable[_order_book_pb2.Halt]]:
+        """Stops trading in one future, or in all."""
+
+    @_abc_1.abstractmethod
+    def ResumeTrading(
+        self,
+        request: _order_book_pb2.ResumeTradingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_book_pb2.Halt, _abc.Awaitable[_order_book_pb2.Halt]]:
+        """Ends a halt."""
+
+    @_abc_1.abstractmethod
+    def ListHalts(
+        self,
+        request: _order_book_pb2.ListHaltsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_book_pb2.ListHaltsResponse, _abc.Awaitable[_order_book_pb2.ListHaltsResponse]]:
+        """Lists halts of futures."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

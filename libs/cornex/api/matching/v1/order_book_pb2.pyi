@@ -32,6 +32,8 @@ class _OrderTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_OrderType.V
     ORDER_TYPE_IOC: _OrderType.ValueType  # 2
     ORDER_TYPE_FOK: _OrderType.ValueType  # 3
     ORDER_TYPE_POST_ONLY: _OrderType.ValueType  # 4
+    ORDER_TYPE_NEGOTIATED: _OrderType.ValueType  # 5
+    """It is addressed to one member, stays out of the book, and trades only with that member's exact opposite."""
 
 class OrderType(_OrderType, metaclass=_OrderTypeEnumTypeWrapper):
     """How an order trades: rests for the day, immediate or cancel, fill or kill, or refused if it would trade."""
@@ -41,6 +43,8 @@ ORDER_TYPE_DAY: OrderType.ValueType  # 1
 ORDER_TYPE_IOC: OrderType.ValueType  # 2
 ORDER_TYPE_FOK: OrderType.ValueType  # 3
 ORDER_TYPE_POST_ONLY: OrderType.ValueType  # 4
+ORDER_TYPE_NEGOTIATED: OrderType.ValueType  # 5
+"""It is addressed to one member, stays out of the book, and trades only with that member's exact opposite."""
 Global___OrderType: _TypeAlias = OrderType  # noqa: Y015
 
 class _OrderStatus:
@@ -114,6 +118,7 @@ class Order(_message.Message):
     SECURED_FIELD_NUMBER: _builtins.int
     FORWARDING_FIELD_NUMBER: _builtins.int
     DEFAULT_ID_FIELD_NUMBER: _builtins.int
+    COUNTERPARTY_FIELD_NUMBER: _builtins.int
     order_id: _builtins.int
     """Its identifier, which stays the same through every replace."""
     number: _builtins.int
@@ -150,6 +155,8 @@ class Order(_message.Message):
     """Whether the buyer asked for transport forwarding."""
     default_id: _builtins.int
     """Set on a closing order, which the clearing house places for a defaulter."""
+    counterparty: _builtins.str
+    """The member that a negotiated order is addressed to."""
     @_builtins.property
     def placed_at(self) -> _timestamp_pb2.Timestamp:
         """When it got its number."""
@@ -176,13 +183,16 @@ class Order(_message.Message):
         secured: _builtins.bool | None = ...,
         forwarding: _builtins.bool | None = ...,
         default_id: _builtins.int | None = ...,
+        counterparty: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason", "_default_id", b"_default_id", "_forwarding", b"_forwarding", "_secured", b"_secured", "_trade_account", b"_trade_account", "cancel_reason", b"cancel_reason", "default_id", b"default_id", "forwarding", b"forwarding", "placed_at", b"placed_at", "secured", b"secured", "trade_account", b"trade_account"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason", "_counterparty", b"_counterparty", "_default_id", b"_default_id", "_forwarding", b"_forwarding", "_secured", b"_secured", "_trade_account", b"_trade_account", "cancel_reason", b"cancel_reason", "counterparty", b"counterparty", "default_id", b"default_id", "forwarding", b"forwarding", "placed_at", b"placed_at", "secured", b"secured", "trade_account", b"trade_account"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason", "_default_id", b"_default_id", "_forwarding", b"_forwarding", "_secured", b"_secured", "_trade_account", b"_trade_account", "account", b"account", "cancel_reason", b"cancel_reason", "contract", b"contract", "default_id", b"default_id", "filled", b"filled", "forwarding", b"forwarding", "member", b"member", "number", b"number", "open", b"open", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "quantity", b"quantity", "reference", b"reference", "secured", b"secured", "side", b"side", "status", b"status", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason", "_counterparty", b"_counterparty", "_default_id", b"_default_id", "_forwarding", b"_forwarding", "_secured", b"_secured", "_trade_account", b"_trade_account", "account", b"account", "cancel_reason", b"cancel_reason", "contract", b"contract", "counterparty", b"counterparty", "default_id", b"default_id", "filled", b"filled", "forwarding", b"forwarding", "member", b"member", "number", b"number", "open", b"open", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "quantity", b"quantity", "reference", b"reference", "secured", b"secured", "side", b"side", "status", b"status", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cancel_reason: _TypeAlias = _typing.Literal["cancel_reason"]  # noqa: Y015
     _WhichOneofArgType__cancel_reason: _TypeAlias = _typing.Literal["_cancel_reason", b"_cancel_reason"]  # noqa: Y015
+    _WhichOneofReturnType__counterparty: _TypeAlias = _typing.Literal["counterparty"]  # noqa: Y015
+    _WhichOneofArgType__counterparty: _TypeAlias = _typing.Literal["_counterparty", b"_counterparty"]  # noqa: Y015
     _WhichOneofReturnType__default_id: _TypeAlias = _typing.Literal["default_id"]  # noqa: Y015
     _WhichOneofArgType__default_id: _TypeAlias = _typing.Literal["_default_id", b"_default_id"]  # noqa: Y015
     _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
@@ -193,6 +203,8 @@ class Order(_message.Message):
     _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cancel_reason) -> _WhichOneofReturnType__cancel_reason | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__counterparty) -> _WhichOneofReturnType__counterparty | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__default_id) -> _WhichOneofReturnType__default_id | None: ...
     @_typing.overload
@@ -250,6 +262,7 @@ class Trade(_message.Message):
     BUYER_FIELD_NUMBER: _builtins.int
     SELLER_FIELD_NUMBER: _builtins.int
     DELIVERY_FIELD_NUMBER: _builtins.int
+    NEGOTIATED_FIELD_NUMBER: _builtins.int
     trade_id: _builtins.int
     """Its number."""
     contract: _builtins.str
@@ -262,6 +275,8 @@ class Trade(_message.Message):
     """The side of the incoming order."""
     trading_day: _builtins.str
     """The trading day it belongs to."""
+    negotiated: _builtins.bool
+    """Whether it was agreed outside the book. Such a trade counts for no price and no market maker."""
     @_builtins.property
     def made_at(self) -> _timestamp_pb2.Timestamp:
         """When it was made."""
@@ -291,21 +306,26 @@ class Trade(_message.Message):
         buyer: Global___TradeParty | None = ...,
         seller: Global___TradeParty | None = ...,
         delivery: Global___DeliveryTerms | None = ...,
+        negotiated: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_delivery", b"_delivery", "_seller", b"_seller", "buyer", b"buyer", "delivery", b"delivery", "made_at", b"made_at", "seller", b"seller"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_delivery", b"_delivery", "_negotiated", b"_negotiated", "_seller", b"_seller", "buyer", b"buyer", "delivery", b"delivery", "made_at", b"made_at", "negotiated", b"negotiated", "seller", b"seller"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_delivery", b"_delivery", "_seller", b"_seller", "active_side", b"active_side", "buyer", b"buyer", "contract", b"contract", "delivery", b"delivery", "made_at", b"made_at", "price", b"price", "quantity", b"quantity", "seller", b"seller", "trade_id", b"trade_id", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_delivery", b"_delivery", "_negotiated", b"_negotiated", "_seller", b"_seller", "active_side", b"active_side", "buyer", b"buyer", "contract", b"contract", "delivery", b"delivery", "made_at", b"made_at", "negotiated", b"negotiated", "price", b"price", "quantity", b"quantity", "seller", b"seller", "trade_id", b"trade_id", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__buyer: _TypeAlias = _typing.Literal["buyer"]  # noqa: Y015
     _WhichOneofArgType__buyer: _TypeAlias = _typing.Literal["_buyer", b"_buyer"]  # noqa: Y015
     _WhichOneofReturnType__delivery: _TypeAlias = _typing.Literal["delivery"]  # noqa: Y015
     _WhichOneofArgType__delivery: _TypeAlias = _typing.Literal["_delivery", b"_delivery"]  # noqa: Y015
+    _WhichOneofReturnType__negotiated: _TypeAlias = _typing.Literal["negotiated"]  # noqa: Y015
+    _WhichOneofArgType__negotiated: _TypeAlias = _typing.Literal["_negotiated", b"_negotiated"]  # noqa: Y015
     _WhichOneofReturnType__seller: _TypeAlias = _typing.Literal["seller"]  # noqa: Y015
     _WhichOneofArgType__seller: _TypeAlias = _typing.Literal["_seller", b"_seller"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__buyer) -> _WhichOneofReturnType__buyer | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery) -> _WhichOneofReturnType__delivery | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__negotiated) -> _WhichOneofReturnType__negotiated | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seller) -> _WhichOneofReturnType__seller | None: ...
 
@@ -518,6 +538,7 @@ class NewOrder(_message.Message):
     TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
     SECURED_FIELD_NUMBER: _builtins.int
     FORWARDING_FIELD_NUMBER: _builtins.int
+    COUNTERPARTY_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The contract's code."""
     side: _common_pb2.Side.ValueType
@@ -538,6 +559,8 @@ class NewOrder(_message.Message):
     """For a forward sale: have it secured in goods, however far off it is (NCC 2.2.5)."""
     forwarding: _builtins.bool
     """For a forward purchase: have the goods forwarded, for a fee (NCC 21.3)."""
+    counterparty: _builtins.str
+    """For a negotiated order: the member that it is addressed to."""
     def __init__(
         self,
         *,
@@ -551,13 +574,16 @@ class NewOrder(_message.Message):
         trade_account: _builtins.str | None = ...,
         secured: _builtins.bool | None = ...,
         forwarding: _builtins.bool | None = ...,
+        counterparty: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "forwarding", b"forwarding", "reference", b"reference", "secured", b"secured", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_counterparty", b"_counterparty", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "counterparty", b"counterparty", "forwarding", b"forwarding", "reference", b"reference", "secured", b"secured", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "contract", b"contract", "forwarding", b"forwarding", "price", b"price", "quantity", b"quantity", "reference", b"reference", "secured", b"secured", "side", b"side", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_counterparty", b"_counterparty", "_forwarding", b"_forwarding", "_reference", b"_reference", "_secured", b"_secured", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "contract", b"contract", "counterparty", b"counterparty", "forwarding", b"forwarding", "price", b"price", "quantity", b"quantity", "reference", b"reference", "secured", b"secured", "side", b"side", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
+    _WhichOneofReturnType__counterparty: _TypeAlias = _typing.Literal["counterparty"]  # noqa: Y015
+    _WhichOneofArgType__counterparty: _TypeAlias = _typing.Literal["_counterparty", b"_counterparty"]  # noqa: Y015
     _WhichOneofReturnType__forwarding: _TypeAlias = _typing.Literal["forwarding"]  # noqa: Y015
     _WhichOneofArgType__forwarding: _TypeAlias = _typing.Literal["_forwarding", b"_forwarding"]  # noqa: Y015
     _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
@@ -570,6 +596,8 @@ class NewOrder(_message.Message):
     _WhichOneofArgType__type: _TypeAlias = _typing.Literal["_type", b"_type"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__counterparty) -> _WhichOneofReturnType__counterparty | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding) -> _WhichOneofReturnType__forwarding | None: ...
     @_typing.overload
@@ -836,3 +864,347 @@ class CombinedOrder(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
 
 Global___CombinedOrder: _TypeAlias = CombinedOrder  # noqa: Y015
+
+@_typing.final
+class Offer(_message.Message):
+    """An open negotiated order, as the member that it is addressed to sees it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    COUNTERPARTY_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    PLACED_AT_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.int
+    """The order."""
+    member: _builtins.str
+    """Who offers."""
+    counterparty: _builtins.str
+    """To whom."""
+    contract: _builtins.str
+    """The contract's code."""
+    side: _common_pb2.Side.ValueType
+    """The offerer's side. Take the other to accept."""
+    price: _builtins.str
+    """The price."""
+    quantity: _builtins.int
+    """In contracts or lots."""
+    @_builtins.property
+    def placed_at(self) -> _timestamp_pb2.Timestamp:
+        """When it was made."""
+
+    def __init__(
+        self,
+        *,
+        order_id: _builtins.int = ...,
+        member: _builtins.str = ...,
+        counterparty: _builtins.str = ...,
+        contract: _builtins.str = ...,
+        side: _common_pb2.Side.ValueType = ...,
+        price: _builtins.str = ...,
+        quantity: _builtins.int = ...,
+        placed_at: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["placed_at", b"placed_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract", "counterparty", b"counterparty", "member", b"member", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "quantity", b"quantity", "side", b"side"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Offer: _TypeAlias = Offer  # noqa: Y015
+
+@_typing.final
+class ListOffersRequest(_message.Message):
+    """The arguments of ListOffers."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    member: _builtins.str
+    """Only those addressed to this member."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        member: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListOffersRequest: _TypeAlias = ListOffersRequest  # noqa: Y015
+
+@_typing.final
+class ListOffersResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OFFERS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def offers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Offer]:
+        """Oldest first."""
+
+    def __init__(
+        self,
+        *,
+        offers: _abc.Iterable[Global___Offer] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "offers", b"offers"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListOffersResponse: _TypeAlias = ListOffersResponse  # noqa: Y015
+
+@_typing.final
+class Halt(_message.Message):
+    """A stop to trading in futures. Cancels still work, and market makers' time does not run."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HALT_ID_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    STARTED_AT_FIELD_NUMBER: _builtins.int
+    ENDED_AT_FIELD_NUMBER: _builtins.int
+    AWAITS_CLEARING_FIELD_NUMBER: _builtins.int
+    halt_id: _builtins.int
+    """Its number."""
+    contract: _builtins.str
+    """The one future that it covers; otherwise all."""
+    reason: _builtins.str
+    """Why."""
+    awaits_clearing: _builtins.bool
+    """Whether it began by itself, because a clearing was late. It ends with that clearing."""
+    @_builtins.property
+    def started_at(self) -> _timestamp_pb2.Timestamp:
+        """When it began."""
+
+    @_builtins.property
+    def ended_at(self) -> _timestamp_pb2.Timestamp:
+        """When it ended."""
+
+    def __init__(
+        self,
+        *,
+        halt_id: _builtins.int = ...,
+        contract: _builtins.str | None = ...,
+        reason: _builtins.str = ...,
+        started_at: _timestamp_pb2.Timestamp | None = ...,
+        ended_at: _timestamp_pb2.Timestamp | None = ...,
+        awaits_clearing: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_ended_at", b"_ended_at", "contract", b"contract", "ended_at", b"ended_at", "started_at", b"started_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_ended_at", b"_ended_at", "awaits_clearing", b"awaits_clearing", "contract", b"contract", "ended_at", b"ended_at", "halt_id", b"halt_id", "reason", b"reason", "started_at", b"started_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
+    _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
+    _WhichOneofReturnType__ended_at: _TypeAlias = _typing.Literal["ended_at"]  # noqa: Y015
+    _WhichOneofArgType__ended_at: _TypeAlias = _typing.Literal["_ended_at", b"_ended_at"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ended_at) -> _WhichOneofReturnType__ended_at | None: ...
+
+Global___Halt: _TypeAlias = Halt  # noqa: Y015
+
+@_typing.final
+class HaltTradingRequest(_message.Message):
+    """The arguments of HaltTrading."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    reason: _builtins.str
+    """Why. Every login can read it."""
+    contract: _builtins.str
+    """The future; all by default."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        contract: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "contract", b"contract"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "contract", b"contract", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
+    _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
+
+Global___HaltTradingRequest: _TypeAlias = HaltTradingRequest  # noqa: Y015
+
+@_typing.final
+class ResumeTradingRequest(_message.Message):
+    """The arguments of ResumeTrading."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    HALT_ID_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    halt_id: _builtins.int
+    """The halt."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        halt_id: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["halt_id", b"halt_id", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ResumeTradingRequest: _TypeAlias = ResumeTradingRequest  # noqa: Y015
+
+@_typing.final
+class ListHaltsRequest(_message.Message):
+    """The arguments of ListHalts."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPEN_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    open: _builtins.bool
+    """Only those that have not ended."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        open: _builtins.bool | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_open", b"_open", "_page_size", b"_page_size", "_page_token", b"_page_token", "open", b"open", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_open", b"_open", "_page_size", b"_page_size", "_page_token", b"_page_token", "open", b"open", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__open: _TypeAlias = _typing.Literal["open"]  # noqa: Y015
+    _WhichOneofArgType__open: _TypeAlias = _typing.Literal["_open", b"_open"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__open) -> _WhichOneofReturnType__open | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListHaltsRequest: _TypeAlias = ListHaltsRequest  # noqa: Y015
+
+@_typing.final
+class ListHaltsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HALTS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def halts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Halt]:
+        """Oldest first."""
+
+    def __init__(
+        self,
+        *,
+        halts: _abc.Iterable[Global___Halt] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["halts", b"halts", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListHaltsResponse: _TypeAlias = ListHaltsResponse  # noqa: Y015
+
+@_typing.final
+class BestOrder(_message.Message):
+    """The first order at the best price of one side."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    OPEN_FIELD_NUMBER: _builtins.int
+    PLACED_AT_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.int
+    """Shown only to its owner and the operator."""
+    member: _builtins.str
+    """Shown only to its owner and the operator."""
+    open: _builtins.int
+    """Its open quantity."""
+    @_builtins.property
+    def placed_at(self) -> _timestamp_pb2.Timestamp:
+        """When it took its place."""
+
+    def __init__(
+        self,
+        *,
+        order_id: _builtins.int | None = ...,
+        member: _builtins.str | None = ...,
+        open: _builtins.int = ...,
+        placed_at: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_order_id", b"_order_id", "member", b"member", "order_id", b"order_id", "placed_at", b"placed_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_order_id", b"_order_id", "member", b"member", "open", b"open", "order_id", b"order_id", "placed_at", b"placed_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
+    _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__order_id) -> _WhichOneofReturnType__order_id | None: ...
+
+Global___BestOrder: _TypeAlias = BestOrder  # noqa: Y015

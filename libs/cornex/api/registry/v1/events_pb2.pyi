@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.registry.v1 import commodities_pb2 as _commodities_pb2
+from cornex.api.registry.v1 import cycles_pb2 as _cycles_pb2
 from cornex.api.registry.v1 import registry_pb2 as _registry_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -353,3 +354,49 @@ class VatRateSet(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___VatRateSet: _TypeAlias = VatRateSet  # noqa: Y015
+
+@_typing.final
+class MonthEnded(_message.Message):
+    """A calendar month ended in the venue's time zone."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTH_FIELD_NUMBER: _builtins.int
+    month: _builtins.str
+    """Such as "2027-03"."""
+    def __init__(
+        self,
+        *,
+        month: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["month", b"month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MonthEnded: _TypeAlias = MonthEnded  # noqa: Y015
+
+@_typing.final
+class ContractCycleSet(_message.Message):
+    """The operator set which months of a commodity's futures are kept listed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CYCLE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def cycle(self) -> _cycles_pb2.ContractCycle:
+        """The cycle."""
+
+    def __init__(
+        self,
+        *,
+        cycle: _cycles_pb2.ContractCycle | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cycle", b"cycle"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cycle", b"cycle"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ContractCycleSet: _TypeAlias = ContractCycleSet  # noqa: Y015

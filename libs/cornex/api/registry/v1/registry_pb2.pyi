@@ -84,6 +84,28 @@ COMMODITY_KIND_CARBON_UNITS: CommodityKind.ValueType  # 2
 COMMODITY_KIND_QUOTA_UNITS: CommodityKind.ValueType  # 3
 Global___CommodityKind: _TypeAlias = CommodityKind  # noqa: Y015
 
+class _PriceMethod:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _PriceMethodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PriceMethod.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    PRICE_METHOD_UNSPECIFIED: _PriceMethod.ValueType  # 0
+    PRICE_METHOD_BOOK: _PriceMethod.ValueType  # 1
+    """From trades and orders, by the MOEX methodology."""
+    PRICE_METHOD_OPERATOR: _PriceMethod.ValueType  # 2
+    """The price stays until the operator gives another."""
+
+class PriceMethod(_PriceMethod, metaclass=_PriceMethodEnumTypeWrapper):
+    """How a future's settlement prices are fixed."""
+
+PRICE_METHOD_UNSPECIFIED: PriceMethod.ValueType  # 0
+PRICE_METHOD_BOOK: PriceMethod.ValueType  # 1
+"""From trades and orders, by the MOEX methodology."""
+PRICE_METHOD_OPERATOR: PriceMethod.ValueType  # 2
+"""The price stays until the operator gives another."""
+Global___PriceMethod: _TypeAlias = PriceMethod  # noqa: Y015
+
 @_typing.final
 class Member(_message.Message):
     """A firm that trades."""
@@ -396,6 +418,11 @@ class Contract(_message.Message):
     DEVIATION_INDEX_FIELD_NUMBER: _builtins.int
     FIRST_TRADING_DAY_FIELD_NUMBER: _builtins.int
     NEGATIVE_PRICES_FIELD_NUMBER: _builtins.int
+    TICK_CURRENCY_FIELD_NUMBER: _builtins.int
+    LISTING_RATE_FIELD_NUMBER: _builtins.int
+    RISK_FLOOR_FIELD_NUMBER: _builtins.int
+    PRICE_METHOD_FIELD_NUMBER: _builtins.int
+    FOLLOWS_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier, such as "BR-4.27"."""
     underlying: _builtins.str
@@ -405,7 +432,7 @@ class Contract(_message.Message):
     tick: _builtins.str
     """The price step."""
     tick_value: _builtins.str
-    """What one tick is worth for one contract, in roubles."""
+    """What one tick is worth for one contract: in roubles, unless there is a tick currency."""
     listing_price: _builtins.str
     """The first settlement price."""
     price_range: _builtins.str
@@ -416,6 +443,16 @@ class Contract(_message.Message):
     """Its first trading day; by default the current one."""
     negative_prices: _builtins.bool
     """Whether prices may be zero or less."""
+    tick_currency: _builtins.str
+    """A foreign currency that the tick value is in. Its worth in roubles is reset at each clearing."""
+    listing_rate: _builtins.str
+    """Set by the registry: that currency's rate at the listing, which holds until the first clearing."""
+    risk_floor: _builtins.str
+    """The price range, the cap and market risk take the settlement price to be at least this far from zero."""
+    price_method: Global___PriceMethod.ValueType
+    """How its settlement prices are fixed; from the book by default."""
+    follows: _builtins.str
+    """Set by the registry on a month that a cycle listed: the contract whose latest price is its first."""
     @_builtins.property
     def risk_rates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Three market risk rates, as fractions: up to the first limit, between the limits, and above."""
@@ -439,19 +476,44 @@ class Contract(_message.Message):
         deviation_index: _builtins.str | None = ...,
         first_trading_day: _builtins.str | None = ...,
         negative_prices: _builtins.bool = ...,
+        tick_currency: _builtins.str | None = ...,
+        listing_rate: _builtins.str | None = ...,
+        risk_floor: _builtins.str | None = ...,
+        price_method: Global___PriceMethod.ValueType | None = ...,
+        follows: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_first_trading_day", b"_first_trading_day", "deviation_index", b"deviation_index", "first_trading_day", b"first_trading_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_first_trading_day", b"_first_trading_day", "_follows", b"_follows", "_listing_rate", b"_listing_rate", "_price_method", b"_price_method", "_risk_floor", b"_risk_floor", "_tick_currency", b"_tick_currency", "deviation_index", b"deviation_index", "first_trading_day", b"first_trading_day", "follows", b"follows", "listing_rate", b"listing_rate", "price_method", b"price_method", "risk_floor", b"risk_floor", "tick_currency", b"tick_currency"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_first_trading_day", b"_first_trading_day", "code", b"code", "concentration_limits", b"concentration_limits", "deviation_index", b"deviation_index", "expiry", b"expiry", "first_trading_day", b"first_trading_day", "listing_price", b"listing_price", "negative_prices", b"negative_prices", "price_range", b"price_range", "risk_rates", b"risk_rates", "tick", b"tick", "tick_value", b"tick_value", "underlying", b"underlying"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_first_trading_day", b"_first_trading_day", "_follows", b"_follows", "_listing_rate", b"_listing_rate", "_price_method", b"_price_method", "_risk_floor", b"_risk_floor", "_tick_currency", b"_tick_currency", "code", b"code", "concentration_limits", b"concentration_limits", "deviation_index", b"deviation_index", "expiry", b"expiry", "first_trading_day", b"first_trading_day", "follows", b"follows", "listing_price", b"listing_price", "listing_rate", b"listing_rate", "negative_prices", b"negative_prices", "price_method", b"price_method", "price_range", b"price_range", "risk_floor", b"risk_floor", "risk_rates", b"risk_rates", "tick", b"tick", "tick_currency", b"tick_currency", "tick_value", b"tick_value", "underlying", b"underlying"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__deviation_index: _TypeAlias = _typing.Literal["deviation_index"]  # noqa: Y015
     _WhichOneofArgType__deviation_index: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index"]  # noqa: Y015
     _WhichOneofReturnType__first_trading_day: _TypeAlias = _typing.Literal["first_trading_day"]  # noqa: Y015
     _WhichOneofArgType__first_trading_day: _TypeAlias = _typing.Literal["_first_trading_day", b"_first_trading_day"]  # noqa: Y015
+    _WhichOneofReturnType__follows: _TypeAlias = _typing.Literal["follows"]  # noqa: Y015
+    _WhichOneofArgType__follows: _TypeAlias = _typing.Literal["_follows", b"_follows"]  # noqa: Y015
+    _WhichOneofReturnType__listing_rate: _TypeAlias = _typing.Literal["listing_rate"]  # noqa: Y015
+    _WhichOneofArgType__listing_rate: _TypeAlias = _typing.Literal["_listing_rate", b"_listing_rate"]  # noqa: Y015
+    _WhichOneofReturnType__price_method: _TypeAlias = _typing.Literal["price_method"]  # noqa: Y015
+    _WhichOneofArgType__price_method: _TypeAlias = _typing.Literal["_price_method", b"_price_method"]  # noqa: Y015
+    _WhichOneofReturnType__risk_floor: _TypeAlias = _typing.Literal["risk_floor"]  # noqa: Y015
+    _WhichOneofArgType__risk_floor: _TypeAlias = _typing.Literal["_risk_floor", b"_risk_floor"]  # noqa: Y015
+    _WhichOneofReturnType__tick_currency: _TypeAlias = _typing.Literal["tick_currency"]  # noqa: Y015
+    _WhichOneofArgType__tick_currency: _TypeAlias = _typing.Literal["_tick_currency", b"_tick_currency"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__deviation_index) -> _WhichOneofReturnType__deviation_index | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__first_trading_day) -> _WhichOneofReturnType__first_trading_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__follows) -> _WhichOneofReturnType__follows | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__listing_rate) -> _WhichOneofReturnType__listing_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_method) -> _WhichOneofReturnType__price_method | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_floor) -> _WhichOneofReturnType__risk_floor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tick_currency) -> _WhichOneofReturnType__tick_currency | None: ...
 
 Global___Contract: _TypeAlias = Contract  # noqa: Y015
 
@@ -1271,21 +1333,27 @@ class AdvanceClockRequest(_message.Message):
 
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     TO_FIELD_NUMBER: _builtins.int
+    WITHOUT_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     @_builtins.property
     def to(self) -> _timestamp_pb2.Timestamp:
         """The new time: not in the past, and at most 366 days ahead."""
 
+    @_builtins.property
+    def without(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Services that are not waited for, because they are stopped: fees, marketmakers. They catch up later."""
+
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         to: _timestamp_pb2.Timestamp | None = ...,
+        without: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["to", b"to"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["request_id", b"request_id", "to", b"to"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["request_id", b"request_id", "to", b"to", "without", b"without"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -5,6 +5,7 @@ import warnings
 
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.registry.v1 import commodities_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2
+from cornex.api.registry.v1 import cycles_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2
 from cornex.api.registry.v1 import registry_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -211,6 +212,16 @@ class RegistryServiceStub:
                 '/cornex.api.registry.v1.RegistryService/ListVatRates',
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesResponse.FromString,
+                _registered_method=True)
+        self.SetContractCycle = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetContractCycle',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.SetContractCycleRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ContractCycle.FromString,
+                _registered_method=True)
+        self.ListContractCycles = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListContractCycles',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesResponse.FromString,
                 _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/ReadEvents',
@@ -473,6 +484,20 @@ class RegistryServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SetContractCycle(self, request, context):
+        """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListContractCycles(self, request, context):
+        """Lists the cycles of contract months.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -664,6 +689,16 @@ def add_RegistryServiceServicer_to_server(servicer, server):
                     servicer.ListVatRates,
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesResponse.SerializeToString,
+            ),
+            'SetContractCycle': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetContractCycle,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.SetContractCycleRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ContractCycle.SerializeToString,
+            ),
+            'ListContractCycles': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListContractCycles,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesResponse.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -1622,6 +1657,60 @@ class RegistryService:
             '/cornex.api.registry.v1.RegistryService/ListVatRates',
             cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListVatRatesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetContractCycle(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetContractCycle',
+            cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.SetContractCycleRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ContractCycle.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListContractCycles(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListContractCycles',
+            cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -6,6 +6,7 @@ isort:skip_file
 from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from cornex.api.registry.v1 import commodities_pb2 as _commodities_pb2
+from cornex.api.registry.v1 import cycles_pb2 as _cycles_pb2
 from cornex.api.registry.v1 import registry_pb2 as _registry_pb2
 from grpc import aio as _aio
 import abc as _abc_1
@@ -105,6 +106,10 @@ class RegistryServiceStub:
     """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
     ListVatRates: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListVatRatesRequest, _commodities_pb2.ListVatRatesResponse]
     """Lists VAT rates."""
+    SetContractCycle: _grpc.UnaryUnaryMultiCallable[_cycles_pb2.SetContractCycleRequest, _cycles_pb2.ContractCycle]
+    """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
+    ListContractCycles: _grpc.UnaryUnaryMultiCallable[_cycles_pb2.ListContractCyclesRequest, _cycles_pb2.ListContractCyclesResponse]
+    """Lists the cycles of contract months."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -185,6 +190,10 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
     ListVatRates: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListVatRatesRequest, _commodities_pb2.ListVatRatesResponse]  # type: ignore[assignment]
     """Lists VAT rates."""
+    SetContractCycle: _aio.UnaryUnaryMultiCallable[_cycles_pb2.SetContractCycleRequest, _cycles_pb2.ContractCycle]  # type: ignore[assignment]
+    """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
+    ListContractCycles: _aio.UnaryUnaryMultiCallable[_cycles_pb2.ListContractCyclesRequest, _cycles_pb2.ListContractCyclesResponse]  # type: ignore[assignment]
+    """Lists the cycles of contract months."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -472,6 +481,22 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_commodities_pb2.ListVatRatesResponse, _abc.Awaitable[_commodities_pb2.ListVatRatesResponse]]:
         """Lists VAT rates."""
+
+    @_abc_1.abstractmethod
+    def SetContractCycle(
+        self,
+        request: _cycles_pb2.SetContractCycleRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_cycles_pb2.ContractCycle, _abc.Awaitable[_cycles_pb2.ContractCycle]]:
+        """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
+
+    @_abc_1.abstractmethod
+    def ListContractCycles(
+        self,
+        request: _cycles_pb2.ListContractCyclesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_cycles_pb2.ListContractCyclesResponse, _abc.Awaitable[_cycles_pb2.ListContractCyclesResponse]]:
+        """Lists the cycles of contract months."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

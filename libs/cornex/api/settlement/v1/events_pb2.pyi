@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.settlement.v1 import options_pb2 as _options_pb2
 from cornex.api.settlement.v1 import settlement_pb2 as _settlement_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -54,7 +55,7 @@ Global___PricesFixed: _TypeAlias = PricesFixed  # noqa: Y015
 
 @_typing.final
 class CommodityPriceSet(_message.Message):
-    """The operator set a commodity's settlement price."""
+    """A commodity has a new settlement price: the operator's, or that of its source among the forwards."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -75,3 +76,127 @@ class CommodityPriceSet(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CommodityPriceSet: _TypeAlias = CommodityPriceSet  # noqa: Y015
+
+@_typing.final
+class PriceSet(_message.Message):
+    """A future got a price outside a clearing: the operator's, its final one, or a rolled month's first."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def price(self) -> _settlement_pb2.SettlementPrice:
+        """The price. Its period says which."""
+
+    def __init__(
+        self,
+        *,
+        price: _settlement_pb2.SettlementPrice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["price", b"price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["price", b"price"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PriceSet: _TypeAlias = PriceSet  # noqa: Y015
+
+@_typing.final
+class ForwardPricesFixed(_message.Message):
+    """A day's prices of forwards were fixed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRADING_DAY_FIELD_NUMBER: _builtins.int
+    PRICES_FIELD_NUMBER: _builtins.int
+    trading_day: _builtins.str
+    """The day."""
+    @_builtins.property
+    def prices(self) -> _containers.RepeatedCompositeFieldContainer[_settlement_pb2.SettlementPrice]:
+        """One for each forward that traded on the day."""
+
+    def __init__(
+        self,
+        *,
+        trading_day: _builtins.str = ...,
+        prices: _abc.Iterable[_settlement_pb2.SettlementPrice] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["prices", b"prices", "trading_day", b"trading_day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ForwardPricesFixed: _TypeAlias = ForwardPricesFixed  # noqa: Y015
+
+@_typing.final
+class ContractStandingChanged(_message.Message):
+    """A contract's main contract, its part as a price source, or a price that awaits it changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STANDING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def standing(self) -> _settlement_pb2.ContractStanding:
+        """How it now stands."""
+
+    def __init__(
+        self,
+        *,
+        standing: _settlement_pb2.ContractStanding | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["standing", b"standing"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["standing", b"standing"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ContractStandingChanged: _TypeAlias = ContractStandingChanged  # noqa: Y015
+
+@_typing.final
+class OptionSeriesChanged(_message.Message):
+    """A series of options was listed, or its volatility or strikes changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERIES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def series(self) -> _options_pb2.OptionSeries:
+        """The series as it now is."""
+
+    def __init__(
+        self,
+        *,
+        series: _options_pb2.OptionSeries | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["series", b"series"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["series", b"series"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OptionSeriesChanged: _TypeAlias = OptionSeriesChanged  # noqa: Y015
+
+@_typing.final
+class OptionPricesFixed(_message.Message):
+    """One series' options were priced."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRICES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def prices(self) -> _containers.RepeatedCompositeFieldContainer[_options_pb2.OptionPrice]:
+        """A call and a put for each strike."""
+
+    def __init__(
+        self,
+        *,
+        prices: _abc.Iterable[_options_pb2.OptionPrice] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["prices", b"prices"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OptionPricesFixed: _TypeAlias = OptionPricesFixed  # noqa: Y015

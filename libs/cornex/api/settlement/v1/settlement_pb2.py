@@ -24,10 +24,12 @@ _sym_db = _symbol_database.Default()
 
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
+from cornex.api.matching.v1 import order_book_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2
+from cornex.api.settlement.v1 import options_pb2 as cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n)cornex/api/settlement/v1/settlement.proto\x12\x18\x63ornex.api.settlement.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xeb\x04\n\x0fSettlementPrice\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x19\n\x0btrading_day\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x03 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x13\n\x05price\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06\x63lause\x18\x05 \x01(\t\x12,\n\x08\x66ixed_at\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x0eprevious_price\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12)\n\x16previous_evening_price\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x1a\n\rlast_trade_id\x18\t \x01(\x03H\x02\x88\x01\x01\x12#\n\x10last_trade_price\x18\n \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x36\n\rlast_trade_at\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x04\x88\x01\x01\x12\x1b\n\x08\x62\x65st_bid\x18\x0c \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x12\x1b\n\x08\x62\x65st_ask\x18\r \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12\x1b\n\x08max_move\x18\x0e \x01(\tB\x04\xd0\xf3\x18\x01H\x07\x88\x01\x01\x42\x11\n\x0f_previous_priceB\x19\n\x17_previous_evening_priceB\x10\n\x0e_last_trade_idB\x13\n\x11_last_trade_priceB\x10\n\x0e_last_trade_atB\x0b\n\t_best_bidB\x0b\n\t_best_askB\x0b\n\t_max_move\"#\n\x0fGetPriceRequest\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\"\xb5\x01\n\x11ListPricesRequest\x12\x15\n\x08\x63ontract\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x1e\n\x0btrading_day\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01H\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x03\x88\x01\x01\x42\x0b\n\t_contractB\x0e\n\x0c_trading_dayB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"h\n\x12ListPricesResponse\x12\x39\n\x06prices\x18\x01 \x03(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"t\n\x0e\x43ommodityPrice\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12*\n\x06set_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"f\n\x18SetCommodityPriceRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x11\n\tcommodity\x18\x02 \x01(\t\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06reason\x18\x04 \x01(\t\"\x90\x01\n\x1aListCommodityPricesRequest\x12\x16\n\tcommodity\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\x0c\n\n_commodityB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"p\n\x1bListCommodityPricesResponse\x12\x38\n\x06prices\x18\x01 \x03(\x0b\x32(.cornex.api.settlement.v1.CommodityPrice\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t2\xbc\x05\n\x11SettlementService\x12h\n\x08GetPrice\x12).cornex.api.settlement.v1.GetPriceRequest\x1a).cornex.api.settlement.v1.SettlementPrice\"\x06\xca\xf3\x18\x02\x10\x01\x12o\n\nListPrices\x12+.cornex.api.settlement.v1.ListPricesRequest\x1a,.cornex.api.settlement.v1.ListPricesResponse\"\x06\xca\xf3\x18\x02\x10\x01\x12z\n\x11SetCommodityPrice\x12\x32.cornex.api.settlement.v1.SetCommodityPriceRequest\x1a(.cornex.api.settlement.v1.CommodityPrice\"\x07\xca\xf3\x18\x03\n\x01\x01\x12\x8a\x01\n\x13ListCommodityPrices\x12\x34.cornex.api.settlement.v1.ListCommodityPricesRequest\x1a\x35.cornex.api.settlement.v1.ListCommodityPricesResponse\"\x06\xca\xf3\x18\x02\x10\x01\x12k\n\nReadEvents\x12\'.cornex.api.common.v1.ReadEventsRequest\x1a(.cornex.api.common.v1.ReadEventsResponse\"\n\xca\xf3\x18\x06\n\x02\x01\x06 \x01\x12V\n\x04Sync\x12!.cornex.api.common.v1.SyncRequest\x1a#.cornex.api.common.v1.ServiceStatus\"\x06\xca\xf3\x18\x02 \x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n)cornex/api/settlement/v1/settlement.proto\x12\x18\x63ornex.api.settlement.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\'cornex/api/matching/v1/order_book.proto\x1a&cornex/api/settlement/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xcf\x08\n\x0fSettlementPrice\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x19\n\x0btrading_day\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x03 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x13\n\x05price\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06\x63lause\x18\x05 \x01(\t\x12,\n\x08\x66ixed_at\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x0eprevious_price\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12)\n\x16previous_evening_price\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x1a\n\rlast_trade_id\x18\t \x01(\x03H\x02\x88\x01\x01\x12#\n\x10last_trade_price\x18\n \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x36\n\rlast_trade_at\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x04\x88\x01\x01\x12\x1b\n\x08\x62\x65st_bid\x18\x0c \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x12\x1b\n\x08\x62\x65st_ask\x18\r \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12\x1b\n\x08max_move\x18\x0e \x01(\tB\x04\xd0\xf3\x18\x01H\x07\x88\x01\x01\x12\x39\n\tbid_order\x18\x0f \x01(\x0b\x32!.cornex.api.matching.v1.BestOrderH\x08\x88\x01\x01\x12\x39\n\task_order\x18\x10 \x01(\x0b\x32!.cornex.api.matching.v1.BestOrderH\t\x88\x01\x01\x12\x1d\n\nbook_price\x18\x11 \x01(\tB\x04\xd0\xf3\x18\x01H\n\x88\x01\x01\x12\x1a\n\rmain_contract\x18\x12 \x01(\tH\x0b\x88\x01\x01\x12\x1f\n\x0c\x63orridor_low\x18\x13 \x01(\tB\x04\xd0\xf3\x18\x01H\x0c\x88\x01\x01\x12 \n\rcorridor_high\x18\x14 \x01(\tB\x04\xd0\xf3\x18\x01H\r\x88\x01\x01\x12\x13\n\x06reason\x18\x15 \x01(\tH\x0e\x88\x01\x01\x12\x13\n\x06set_by\x18\x16 \x01(\tH\x0f\x88\x01\x01\x12\x17\n\x04rate\x18\x17 \x01(\tB\x04\xd0\xf3\x18\x01H\x10\x88\x01\x01\x12\x1d\n\ntick_value\x18\x18 \x01(\tB\x04\xd0\xf3\x18\x01H\x11\x88\x01\x01\x42\x11\n\x0f_previous_priceB\x19\n\x17_previous_evening_priceB\x10\n\x0e_last_trade_idB\x13\n\x11_last_trade_priceB\x10\n\x0e_last_trade_atB\x0b\n\t_best_bidB\x0b\n\t_best_askB\x0b\n\t_max_moveB\x0c\n\n_bid_orderB\x0c\n\n_ask_orderB\r\n\x0b_book_priceB\x10\n\x0e_main_contractB\x0f\n\r_corridor_lowB\x10\n\x0e_corridor_highB\t\n\x07_reasonB\t\n\x07_set_byB\x07\n\x05_rateB\r\n\x0b_tick_value\"#\n\x0fGetPriceRequest\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\"\xd9\x01\n\x11ListPricesRequest\x12\x15\n\x08\x63ontract\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x1e\n\x0btrading_day\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01H\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x03\x88\x01\x01\x12\x15\n\x08\x66orwards\x18\x05 \x01(\x08H\x04\x88\x01\x01\x42\x0b\n\t_contractB\x0e\n\x0c_trading_dayB\x0c\n\n_page_sizeB\r\n\x0b_page_tokenB\x0b\n\t_forwards\"h\n\x12ListPricesResponse\x12\x39\n\x06prices\x18\x01 \x03(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x98\x01\n\x0e\x43ommodityPrice\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12*\n\x06set_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x15\n\x08\x63ontract\x18\x05 \x01(\tH\x00\x88\x01\x01\x42\x0b\n\t_contract\"f\n\x18SetCommodityPriceRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x11\n\tcommodity\x18\x02 \x01(\t\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06reason\x18\x04 \x01(\t\"\x90\x01\n\x1aListCommodityPricesRequest\x12\x16\n\tcommodity\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\x0c\n\n_commodityB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"p\n\x1bListCommodityPricesResponse\x12\x38\n\x06prices\x18\x01 \x03(\x0b\x32(.cornex.api.settlement.v1.CommodityPrice\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x90\x01\n\x0fSetPriceRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\t\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12\x1d\n\x10\x61t_next_clearing\x18\x05 \x01(\x08H\x00\x88\x01\x01\x42\x13\n\x11_at_next_clearing\"a\n\x14SetFinalPriceRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\t\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06reason\x18\x04 \x01(\t\"\x96\x01\n\x16SetMainContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\t\x12\x1a\n\rmain_contract\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x1b\n\x08\x63orridor\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x42\x10\n\x0e_main_contractB\x0b\n\t_corridor\"Y\n\x15SetPriceSourceRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\t\x12\x11\n\x04stop\x18\x03 \x01(\x08H\x00\x88\x01\x01\x42\x07\n\x05_stop\"\xf0\x02\n\x10\x43ontractStanding\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x11\n\tcommodity\x18\x02 \x01(\t\x12\x38\n\x06status\x18\x03 \x01(\x0e\x32(.cornex.api.settlement.v1.ContractStatus\x12\x12\n\x05month\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x05price\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1a\n\rmain_contract\x18\x06 \x01(\tH\x01\x88\x01\x01\x12\x1b\n\x08\x63orridor\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12\x14\n\x0cprice_source\x18\x08 \x01(\x08\x12\x1d\n\nnext_price\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x1e\n\x0b\x66inal_price\x18\n \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x42\x08\n\x06_monthB\x10\n\x0e_main_contractB\x0b\n\t_corridorB\r\n\x0b_next_priceB\x0e\n\x0c_final_price\"\xdc\x01\n\x1cListContractStandingsRequest\x12\x16\n\tcommodity\x18\x01 \x01(\tH\x00\x88\x01\x01\x12=\n\x06status\x18\x02 \x01(\x0e\x32(.cornex.api.settlement.v1.ContractStatusH\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x03\x88\x01\x01\x42\x0c\n\n_commodityB\t\n\x07_statusB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"w\n\x1dListContractStandingsResponse\x12=\n\tstandings\x18\x01 \x03(\x0b\x32*.cornex.api.settlement.v1.ContractStanding\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\xa4\x01\n\x0e\x43ontractStatus\x12\x1f\n\x1b\x43ONTRACT_STATUS_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x43ONTRACT_STATUS_LISTED\x10\x01\x12\x1b\n\x17\x43ONTRACT_STATUS_TRADING\x10\x02\x12\x1b\n\x17\x43ONTRACT_STATUS_EXPIRED\x10\x03\x12\x1b\n\x17\x43ONTRACT_STATUS_SETTLED\x10\x04\x32\xa3\x0e\n\x11SettlementService\x12h\n\x08GetPrice\x12).cornex.api.settlement.v1.GetPriceRequest\x1a).cornex.api.settlement.v1.SettlementPrice\"\x06\xca\xf3\x18\x02\x10\x01\x12o\n\nListPrices\x12+.cornex.api.settlement.v1.ListPricesRequest\x1a,.cornex.api.settlement.v1.ListPricesResponse\"\x06\xca\xf3\x18\x02\x10\x01\x12z\n\x11SetCommodityPrice\x12\x32.cornex.api.settlement.v1.SetCommodityPriceRequest\x1a(.cornex.api.settlement.v1.CommodityPrice\"\x07\xca\xf3\x18\x03\n\x01\x01\x12\x8a\x01\n\x13ListCommodityPrices\x12\x34.cornex.api.settlement.v1.ListCommodityPricesRequest\x1a\x35.cornex.api.settlement.v1.ListCommodityPricesResponse\"\x06\xca\xf3\x18\x02\x10\x01\x12j\n\x08SetPrice\x12).cornex.api.settlement.v1.SetPriceRequest\x1a*.cornex.api.settlement.v1.ContractStanding\"\x07\xca\xf3\x18\x03\n\x01\x01\x12t\n\rSetFinalPrice\x12..cornex.api.settlement.v1.SetFinalPriceRequest\x1a*.cornex.api.settlement.v1.ContractStanding\"\x07\xca\xf3\x18\x03\n\x01\x01\x12x\n\x0fSetMainContract\x12\x30.cornex.api.settlement.v1.SetMainContractRequest\x1a*.cornex.api.settlement.v1.ContractStanding\"\x07\xca\xf3\x18\x03\n\x01\x01\x12v\n\x0eSetPriceSource\x12/.cornex.api.settlement.v1.SetPriceSourceRequest\x1a*.cornex.api.settlement.v1.ContractStanding\"\x07\xca\xf3\x18\x03\n\x01\x01\x12\x90\x01\n\x15ListContractStandings\x12\x36.cornex.api.settlement.v1.ListContractStandingsRequest\x1a\x37.cornex.api.settlement.v1.ListContractStandingsResponse\"\x06\xca\xf3\x18\x02\x10\x01\x12z\n\x12\x43reateOptionSeries\x12\x33.cornex.api.settlement.v1.CreateOptionSeriesRequest\x1a&.cornex.api.settlement.v1.OptionSeries\"\x07\xca\xf3\x18\x03\n\x01\x01\x12z\n\x12UpdateOptionSeries\x12\x33.cornex.api.settlement.v1.UpdateOptionSeriesRequest\x1a&.cornex.api.settlement.v1.OptionSeries\"\x07\xca\xf3\x18\x03\n\x01\x01\x12\x81\x01\n\x10ListOptionSeries\x12\x31.cornex.api.settlement.v1.ListOptionSeriesRequest\x1a\x32.cornex.api.settlement.v1.ListOptionSeriesResponse\"\x06\xca\xf3\x18\x02\x10\x01\x12\x81\x01\n\x10ListOptionPrices\x12\x31.cornex.api.settlement.v1.ListOptionPricesRequest\x1a\x32.cornex.api.settlement.v1.ListOptionPricesResponse\"\x06\xca\xf3\x18\x02\x10\x01\x12k\n\nReadEvents\x12\'.cornex.api.common.v1.ReadEventsRequest\x1a(.cornex.api.common.v1.ReadEventsResponse\"\n\xca\xf3\x18\x06\n\x02\x01\x06 \x01\x12V\n\x04Sync\x12!.cornex.api.common.v1.SyncRequest\x1a#.cornex.api.common.v1.ServiceStatus\"\x06\xca\xf3\x18\x02 \x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -50,12 +52,36 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SETTLEMENTPRICE'].fields_by_name['best_ask']._serialized_options = b'\320\363\030\001'
   _globals['_SETTLEMENTPRICE'].fields_by_name['max_move']._loaded_options = None
   _globals['_SETTLEMENTPRICE'].fields_by_name['max_move']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTLEMENTPRICE'].fields_by_name['book_price']._loaded_options = None
+  _globals['_SETTLEMENTPRICE'].fields_by_name['book_price']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTLEMENTPRICE'].fields_by_name['corridor_low']._loaded_options = None
+  _globals['_SETTLEMENTPRICE'].fields_by_name['corridor_low']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTLEMENTPRICE'].fields_by_name['corridor_high']._loaded_options = None
+  _globals['_SETTLEMENTPRICE'].fields_by_name['corridor_high']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTLEMENTPRICE'].fields_by_name['rate']._loaded_options = None
+  _globals['_SETTLEMENTPRICE'].fields_by_name['rate']._serialized_options = b'\320\363\030\001'
+  _globals['_SETTLEMENTPRICE'].fields_by_name['tick_value']._loaded_options = None
+  _globals['_SETTLEMENTPRICE'].fields_by_name['tick_value']._serialized_options = b'\320\363\030\001'
   _globals['_LISTPRICESREQUEST'].fields_by_name['trading_day']._loaded_options = None
   _globals['_LISTPRICESREQUEST'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
   _globals['_COMMODITYPRICE'].fields_by_name['price']._loaded_options = None
   _globals['_COMMODITYPRICE'].fields_by_name['price']._serialized_options = b'\320\363\030\001'
   _globals['_SETCOMMODITYPRICEREQUEST'].fields_by_name['price']._loaded_options = None
   _globals['_SETCOMMODITYPRICEREQUEST'].fields_by_name['price']._serialized_options = b'\320\363\030\001'
+  _globals['_SETPRICEREQUEST'].fields_by_name['price']._loaded_options = None
+  _globals['_SETPRICEREQUEST'].fields_by_name['price']._serialized_options = b'\320\363\030\001'
+  _globals['_SETFINALPRICEREQUEST'].fields_by_name['price']._loaded_options = None
+  _globals['_SETFINALPRICEREQUEST'].fields_by_name['price']._serialized_options = b'\320\363\030\001'
+  _globals['_SETMAINCONTRACTREQUEST'].fields_by_name['corridor']._loaded_options = None
+  _globals['_SETMAINCONTRACTREQUEST'].fields_by_name['corridor']._serialized_options = b'\320\363\030\001'
+  _globals['_CONTRACTSTANDING'].fields_by_name['price']._loaded_options = None
+  _globals['_CONTRACTSTANDING'].fields_by_name['price']._serialized_options = b'\320\363\030\001'
+  _globals['_CONTRACTSTANDING'].fields_by_name['corridor']._loaded_options = None
+  _globals['_CONTRACTSTANDING'].fields_by_name['corridor']._serialized_options = b'\320\363\030\001'
+  _globals['_CONTRACTSTANDING'].fields_by_name['next_price']._loaded_options = None
+  _globals['_CONTRACTSTANDING'].fields_by_name['next_price']._serialized_options = b'\320\363\030\001'
+  _globals['_CONTRACTSTANDING'].fields_by_name['final_price']._loaded_options = None
+  _globals['_CONTRACTSTANDING'].fields_by_name['final_price']._serialized_options = b'\320\363\030\001'
   _globals['_SETTLEMENTSERVICE'].methods_by_name['GetPrice']._loaded_options = None
   _globals['_SETTLEMENTSERVICE'].methods_by_name['GetPrice']._serialized_options = b'\312\363\030\002\020\001'
   _globals['_SETTLEMENTSERVICE'].methods_by_name['ListPrices']._loaded_options = None
@@ -64,26 +90,60 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SETTLEMENTSERVICE'].methods_by_name['SetCommodityPrice']._serialized_options = b'\312\363\030\003\n\001\001'
   _globals['_SETTLEMENTSERVICE'].methods_by_name['ListCommodityPrices']._loaded_options = None
   _globals['_SETTLEMENTSERVICE'].methods_by_name['ListCommodityPrices']._serialized_options = b'\312\363\030\002\020\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['SetPrice']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['SetPrice']._serialized_options = b'\312\363\030\003\n\001\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['SetFinalPrice']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['SetFinalPrice']._serialized_options = b'\312\363\030\003\n\001\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['SetMainContract']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['SetMainContract']._serialized_options = b'\312\363\030\003\n\001\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['SetPriceSource']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['SetPriceSource']._serialized_options = b'\312\363\030\003\n\001\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['ListContractStandings']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['ListContractStandings']._serialized_options = b'\312\363\030\002\020\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['CreateOptionSeries']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['CreateOptionSeries']._serialized_options = b'\312\363\030\003\n\001\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['UpdateOptionSeries']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['UpdateOptionSeries']._serialized_options = b'\312\363\030\003\n\001\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['ListOptionSeries']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['ListOptionSeries']._serialized_options = b'\312\363\030\002\020\001'
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['ListOptionPrices']._loaded_options = None
+  _globals['_SETTLEMENTSERVICE'].methods_by_name['ListOptionPrices']._serialized_options = b'\312\363\030\002\020\001'
   _globals['_SETTLEMENTSERVICE'].methods_by_name['ReadEvents']._loaded_options = None
   _globals['_SETTLEMENTSERVICE'].methods_by_name['ReadEvents']._serialized_options = b'\312\363\030\006\n\002\001\006 \001'
   _globals['_SETTLEMENTSERVICE'].methods_by_name['Sync']._loaded_options = None
   _globals['_SETTLEMENTSERVICE'].methods_by_name['Sync']._serialized_options = b'\312\363\030\002 \001'
-  _globals['_SETTLEMENTPRICE']._serialized_start=176
-  _globals['_SETTLEMENTPRICE']._serialized_end=795
-  _globals['_GETPRICEREQUEST']._serialized_start=797
-  _globals['_GETPRICEREQUEST']._serialized_end=832
-  _globals['_LISTPRICESREQUEST']._serialized_start=835
-  _globals['_LISTPRICESREQUEST']._serialized_end=1016
-  _globals['_LISTPRICESRESPONSE']._serialized_start=1018
-  _globals['_LISTPRICESRESPONSE']._serialized_end=1122
-  _globals['_COMMODITYPRICE']._serialized_start=1124
-  _globals['_COMMODITYPRICE']._serialized_end=1240
-  _globals['_SETCOMMODITYPRICEREQUEST']._serialized_start=1242
-  _globals['_SETCOMMODITYPRICEREQUEST']._serialized_end=1344
-  _globals['_LISTCOMMODITYPRICESREQUEST']._serialized_start=1347
-  _globals['_LISTCOMMODITYPRICESREQUEST']._serialized_end=1491
-  _globals['_LISTCOMMODITYPRICESRESPONSE']._serialized_start=1493
-  _globals['_LISTCOMMODITYPRICESRESPONSE']._serialized_end=1605
-  _globals['_SETTLEMENTSERVICE']._serialized_start=1608
-  _globals['_SETTLEMENTSERVICE']._serialized_end=2308
+  _globals['_CONTRACTSTATUS']._serialized_start=3451
+  _globals['_CONTRACTSTATUS']._serialized_end=3615
+  _globals['_SETTLEMENTPRICE']._serialized_start=257
+  _globals['_SETTLEMENTPRICE']._serialized_end=1360
+  _globals['_GETPRICEREQUEST']._serialized_start=1362
+  _globals['_GETPRICEREQUEST']._serialized_end=1397
+  _globals['_LISTPRICESREQUEST']._serialized_start=1400
+  _globals['_LISTPRICESREQUEST']._serialized_end=1617
+  _globals['_LISTPRICESRESPONSE']._serialized_start=1619
+  _globals['_LISTPRICESRESPONSE']._serialized_end=1723
+  _globals['_COMMODITYPRICE']._serialized_start=1726
+  _globals['_COMMODITYPRICE']._serialized_end=1878
+  _globals['_SETCOMMODITYPRICEREQUEST']._serialized_start=1880
+  _globals['_SETCOMMODITYPRICEREQUEST']._serialized_end=1982
+  _globals['_LISTCOMMODITYPRICESREQUEST']._serialized_start=1985
+  _globals['_LISTCOMMODITYPRICESREQUEST']._serialized_end=2129
+  _globals['_LISTCOMMODITYPRICESRESPONSE']._serialized_start=2131
+  _globals['_LISTCOMMODITYPRICESRESPONSE']._serialized_end=2243
+  _globals['_SETPRICEREQUEST']._serialized_start=2246
+  _globals['_SETPRICEREQUEST']._serialized_end=2390
+  _globals['_SETFINALPRICEREQUEST']._serialized_start=2392
+  _globals['_SETFINALPRICEREQUEST']._serialized_end=2489
+  _globals['_SETMAINCONTRACTREQUEST']._serialized_start=2492
+  _globals['_SETMAINCONTRACTREQUEST']._serialized_end=2642
+  _globals['_SETPRICESOURCEREQUEST']._serialized_start=2644
+  _globals['_SETPRICESOURCEREQUEST']._serialized_end=2733
+  _globals['_CONTRACTSTANDING']._serialized_start=2736
+  _globals['_CONTRACTSTANDING']._serialized_end=3104
+  _globals['_LISTCONTRACTSTANDINGSREQUEST']._serialized_start=3107
+  _globals['_LISTCONTRACTSTANDINGSREQUEST']._serialized_end=3327
+  _globals['_LISTCONTRACTSTANDINGSRESPONSE']._serialized_start=3329
+  _globals['_LISTCONTRACTSTANDINGSRESPONSE']._serialized_end=3448
+  _globals['_SETTLEMENTSERVICE']._serialized_start=3618
+  _globals['_SETTLEMENTSERVICE']._serialized_end=5445
 # @@protoc_insertion_point(module_scope)

@@ -5,10 +5,12 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.matching.v1 import order_book_pb2 as _order_book_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -19,6 +21,32 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _ContractStatus:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ContractStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ContractStatus.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    CONTRACT_STATUS_UNSPECIFIED: _ContractStatus.ValueType  # 0
+    CONTRACT_STATUS_LISTED: _ContractStatus.ValueType  # 1
+    """Its first trading day is still to come."""
+    CONTRACT_STATUS_TRADING: _ContractStatus.ValueType  # 2
+    CONTRACT_STATUS_EXPIRED: _ContractStatus.ValueType  # 3
+    """It trades no more. A future waits for its final price."""
+    CONTRACT_STATUS_SETTLED: _ContractStatus.ValueType  # 4
+
+class ContractStatus(_ContractStatus, metaclass=_ContractStatusEnumTypeWrapper):
+    """Where a contract is in its life."""
+
+CONTRACT_STATUS_UNSPECIFIED: ContractStatus.ValueType  # 0
+CONTRACT_STATUS_LISTED: ContractStatus.ValueType  # 1
+"""Its first trading day is still to come."""
+CONTRACT_STATUS_TRADING: ContractStatus.ValueType  # 2
+CONTRACT_STATUS_EXPIRED: ContractStatus.ValueType  # 3
+"""It trades no more. A future waits for its final price."""
+CONTRACT_STATUS_SETTLED: ContractStatus.ValueType  # 4
+Global___ContractStatus: _TypeAlias = ContractStatus  # noqa: Y015
 
 @_typing.final
 class SettlementPrice(_message.Message):
@@ -40,6 +68,16 @@ class SettlementPrice(_message.Message):
     BEST_BID_FIELD_NUMBER: _builtins.int
     BEST_ASK_FIELD_NUMBER: _builtins.int
     MAX_MOVE_FIELD_NUMBER: _builtins.int
+    BID_ORDER_FIELD_NUMBER: _builtins.int
+    ASK_ORDER_FIELD_NUMBER: _builtins.int
+    BOOK_PRICE_FIELD_NUMBER: _builtins.int
+    MAIN_CONTRACT_FIELD_NUMBER: _builtins.int
+    CORRIDOR_LOW_FIELD_NUMBER: _builtins.int
+    CORRIDOR_HIGH_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    SET_BY_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    TICK_VALUE_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The contract's code."""
     trading_day: _builtins.str
@@ -49,7 +87,7 @@ class SettlementPrice(_message.Message):
     price: _builtins.str
     """The price."""
     clause: _builtins.str
-    """The clause of the MOEX methodology, such as "7.2.2"."""
+    """The clause of the MOEX methodology, such as "7.2.2"; or "operator" or "final"."""
     previous_price: _builtins.str
     """The price before it."""
     previous_evening_price: _builtins.str
@@ -64,13 +102,37 @@ class SettlementPrice(_message.Message):
     """The lowest sell order at the period's end."""
     max_move: _builtins.str
     """The most that clause 9.3 lets the price move, if the contract has an index."""
+    book_price: _builtins.str
+    """What the book gave, if clause 10 or the operator gave another price."""
+    main_contract: _builtins.str
+    """For a secondary contract: its main one."""
+    corridor_low: _builtins.str
+    """The lowest price that clause 10 allowed."""
+    corridor_high: _builtins.str
+    """The highest price that clause 10 allowed."""
+    reason: _builtins.str
+    """Why the operator set it, or where a first price came from."""
+    set_by: _builtins.str
+    """The operator's login. Shown only to staff."""
+    rate: _builtins.str
+    """For a foreign tick value: the currency's rate from this price on."""
+    tick_value: _builtins.str
+    """That tick value in roubles."""
     @_builtins.property
     def fixed_at(self) -> _timestamp_pb2.Timestamp:
-        """The end of its period, or when the contract was listed."""
+        """The end of its period, or when it was listed or set."""
 
     @_builtins.property
     def last_trade_at(self) -> _timestamp_pb2.Timestamp:
         """That trade's time."""
+
+    @_builtins.property
+    def bid_order(self) -> _order_book_pb2.BestOrder:
+        """The order at the best bid."""
+
+    @_builtins.property
+    def ask_order(self) -> _order_book_pb2.BestOrder:
+        """The order at the best ask."""
 
     def __init__(
         self,
@@ -89,31 +151,71 @@ class SettlementPrice(_message.Message):
         best_bid: _builtins.str | None = ...,
         best_ask: _builtins.str | None = ...,
         max_move: _builtins.str | None = ...,
+        bid_order: _order_book_pb2.BestOrder | None = ...,
+        ask_order: _order_book_pb2.BestOrder | None = ...,
+        book_price: _builtins.str | None = ...,
+        main_contract: _builtins.str | None = ...,
+        corridor_low: _builtins.str | None = ...,
+        corridor_high: _builtins.str | None = ...,
+        reason: _builtins.str | None = ...,
+        set_by: _builtins.str | None = ...,
+        rate: _builtins.str | None = ...,
+        tick_value: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "best_ask", b"best_ask", "best_bid", b"best_bid", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "max_move", b"max_move", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "rate", b"rate", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "best_ask", b"best_ask", "best_bid", b"best_bid", "clause", b"clause", "contract", b"contract", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "max_move", b"max_move", "period", b"period", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "price", b"price", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "clause", b"clause", "contract", b"contract", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "period", b"period", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "price", b"price", "rate", b"rate", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__ask_order: _TypeAlias = _typing.Literal["ask_order"]  # noqa: Y015
+    _WhichOneofArgType__ask_order: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order"]  # noqa: Y015
     _WhichOneofReturnType__best_ask: _TypeAlias = _typing.Literal["best_ask"]  # noqa: Y015
     _WhichOneofArgType__best_ask: _TypeAlias = _typing.Literal["_best_ask", b"_best_ask"]  # noqa: Y015
     _WhichOneofReturnType__best_bid: _TypeAlias = _typing.Literal["best_bid"]  # noqa: Y015
     _WhichOneofArgType__best_bid: _TypeAlias = _typing.Literal["_best_bid", b"_best_bid"]  # noqa: Y015
+    _WhichOneofReturnType__bid_order: _TypeAlias = _typing.Literal["bid_order"]  # noqa: Y015
+    _WhichOneofArgType__bid_order: _TypeAlias = _typing.Literal["_bid_order", b"_bid_order"]  # noqa: Y015
+    _WhichOneofReturnType__book_price: _TypeAlias = _typing.Literal["book_price"]  # noqa: Y015
+    _WhichOneofArgType__book_price: _TypeAlias = _typing.Literal["_book_price", b"_book_price"]  # noqa: Y015
+    _WhichOneofReturnType__corridor_high: _TypeAlias = _typing.Literal["corridor_high"]  # noqa: Y015
+    _WhichOneofArgType__corridor_high: _TypeAlias = _typing.Literal["_corridor_high", b"_corridor_high"]  # noqa: Y015
+    _WhichOneofReturnType__corridor_low: _TypeAlias = _typing.Literal["corridor_low"]  # noqa: Y015
+    _WhichOneofArgType__corridor_low: _TypeAlias = _typing.Literal["_corridor_low", b"_corridor_low"]  # noqa: Y015
     _WhichOneofReturnType__last_trade_at: _TypeAlias = _typing.Literal["last_trade_at"]  # noqa: Y015
     _WhichOneofArgType__last_trade_at: _TypeAlias = _typing.Literal["_last_trade_at", b"_last_trade_at"]  # noqa: Y015
     _WhichOneofReturnType__last_trade_id: _TypeAlias = _typing.Literal["last_trade_id"]  # noqa: Y015
     _WhichOneofArgType__last_trade_id: _TypeAlias = _typing.Literal["_last_trade_id", b"_last_trade_id"]  # noqa: Y015
     _WhichOneofReturnType__last_trade_price: _TypeAlias = _typing.Literal["last_trade_price"]  # noqa: Y015
     _WhichOneofArgType__last_trade_price: _TypeAlias = _typing.Literal["_last_trade_price", b"_last_trade_price"]  # noqa: Y015
+    _WhichOneofReturnType__main_contract: _TypeAlias = _typing.Literal["main_contract"]  # noqa: Y015
+    _WhichOneofArgType__main_contract: _TypeAlias = _typing.Literal["_main_contract", b"_main_contract"]  # noqa: Y015
     _WhichOneofReturnType__max_move: _TypeAlias = _typing.Literal["max_move"]  # noqa: Y015
     _WhichOneofArgType__max_move: _TypeAlias = _typing.Literal["_max_move", b"_max_move"]  # noqa: Y015
     _WhichOneofReturnType__previous_evening_price: _TypeAlias = _typing.Literal["previous_evening_price"]  # noqa: Y015
     _WhichOneofArgType__previous_evening_price: _TypeAlias = _typing.Literal["_previous_evening_price", b"_previous_evening_price"]  # noqa: Y015
     _WhichOneofReturnType__previous_price: _TypeAlias = _typing.Literal["previous_price"]  # noqa: Y015
     _WhichOneofArgType__previous_price: _TypeAlias = _typing.Literal["_previous_price", b"_previous_price"]  # noqa: Y015
+    _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
+    _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
+    _WhichOneofReturnType__reason: _TypeAlias = _typing.Literal["reason"]  # noqa: Y015
+    _WhichOneofArgType__reason: _TypeAlias = _typing.Literal["_reason", b"_reason"]  # noqa: Y015
+    _WhichOneofReturnType__set_by: _TypeAlias = _typing.Literal["set_by"]  # noqa: Y015
+    _WhichOneofArgType__set_by: _TypeAlias = _typing.Literal["_set_by", b"_set_by"]  # noqa: Y015
+    _WhichOneofReturnType__tick_value: _TypeAlias = _typing.Literal["tick_value"]  # noqa: Y015
+    _WhichOneofArgType__tick_value: _TypeAlias = _typing.Literal["_tick_value", b"_tick_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ask_order) -> _WhichOneofReturnType__ask_order | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_ask) -> _WhichOneofReturnType__best_ask | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_bid) -> _WhichOneofReturnType__best_bid | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bid_order) -> _WhichOneofReturnType__bid_order | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__book_price) -> _WhichOneofReturnType__book_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor_high) -> _WhichOneofReturnType__corridor_high | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor_low) -> _WhichOneofReturnType__corridor_low | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__last_trade_at) -> _WhichOneofReturnType__last_trade_at | None: ...
     @_typing.overload
@@ -121,11 +223,21 @@ class SettlementPrice(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__last_trade_price) -> _WhichOneofReturnType__last_trade_price | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__main_contract) -> _WhichOneofReturnType__main_contract | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_move) -> _WhichOneofReturnType__max_move | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__previous_evening_price) -> _WhichOneofReturnType__previous_evening_price | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__previous_price) -> _WhichOneofReturnType__previous_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate) -> _WhichOneofReturnType__rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reason) -> _WhichOneofReturnType__reason | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__set_by) -> _WhichOneofReturnType__set_by | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tick_value) -> _WhichOneofReturnType__tick_value | None: ...
 
 Global___SettlementPrice: _TypeAlias = SettlementPrice  # noqa: Y015
 
@@ -161,6 +273,7 @@ class ListPricesRequest(_message.Message):
     TRADING_DAY_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FORWARDS_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """Only this contract's."""
     trading_day: _builtins.str
@@ -169,6 +282,8 @@ class ListPricesRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    forwards: _builtins.bool
+    """List forwards' prices, in place of futures'. A contract that is named needs no such flag."""
     def __init__(
         self,
         *,
@@ -176,13 +291,16 @@ class ListPricesRequest(_message.Message):
         trading_day: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        forwards: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_forwards", b"_forwards", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "forwards", b"forwards", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_forwards", b"_forwards", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "forwards", b"forwards", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
+    _WhichOneofReturnType__forwards: _TypeAlias = _typing.Literal["forwards"]  # noqa: Y015
+    _WhichOneofArgType__forwards: _TypeAlias = _typing.Literal["_forwards", b"_forwards"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -191,6 +309,8 @@ class ListPricesRequest(_message.Message):
     _WhichOneofArgType__trading_day: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwards) -> _WhichOneofReturnType__forwards | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -238,12 +358,15 @@ class CommodityPrice(_message.Message):
     PRICE_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     SET_AT_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
     commodity: _builtins.str
     """The commodity's code."""
     price: _builtins.str
     """In roubles for a unit, without VAT."""
     reason: _builtins.str
     """Why it was set."""
+    contract: _builtins.str
+    """The forward whose settlement price it is, unless the operator set it."""
     @_builtins.property
     def set_at(self) -> _timestamp_pb2.Timestamp:
         """When."""
@@ -255,12 +378,15 @@ class CommodityPrice(_message.Message):
         price: _builtins.str = ...,
         reason: _builtins.str = ...,
         set_at: _timestamp_pb2.Timestamp | None = ...,
+        contract: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["set_at", b"set_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "contract", b"contract", "set_at", b"set_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["commodity", b"commodity", "price", b"price", "reason", b"reason", "set_at", b"set_at"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "commodity", b"commodity", "contract", b"contract", "price", b"price", "reason", b"reason", "set_at", b"set_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
+    _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
 
 Global___CommodityPrice: _TypeAlias = CommodityPrice  # noqa: Y015
 
@@ -366,3 +492,304 @@ class ListCommodityPricesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListCommodityPricesResponse: _TypeAlias = ListCommodityPricesResponse  # noqa: Y015
+
+@_typing.final
+class SetPriceRequest(_message.Message):
+    """The arguments of SetPrice."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    AT_NEXT_CLEARING_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    contract: _builtins.str
+    """A future that has not been settled."""
+    price: _builtins.str
+    """On the tick."""
+    reason: _builtins.str
+    """Why. Every login can read it."""
+    at_next_clearing: _builtins.bool
+    """Hold it until the next clearing, and use it there in place of the book's price."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        contract: _builtins.str = ...,
+        price: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        at_next_clearing: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_at_next_clearing", b"_at_next_clearing", "at_next_clearing", b"at_next_clearing"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_at_next_clearing", b"_at_next_clearing", "at_next_clearing", b"at_next_clearing", "contract", b"contract", "price", b"price", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__at_next_clearing: _TypeAlias = _typing.Literal["at_next_clearing"]  # noqa: Y015
+    _WhichOneofArgType__at_next_clearing: _TypeAlias = _typing.Literal["_at_next_clearing", b"_at_next_clearing"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__at_next_clearing) -> _WhichOneofReturnType__at_next_clearing | None: ...
+
+Global___SetPriceRequest: _TypeAlias = SetPriceRequest  # noqa: Y015
+
+@_typing.final
+class SetFinalPriceRequest(_message.Message):
+    """The arguments of SetFinalPrice."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    contract: _builtins.str
+    """A future that is in or past its last trading day."""
+    price: _builtins.str
+    """On the tick. It can be corrected until it is used."""
+    reason: _builtins.str
+    """Where it comes from. Every login can read it."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        contract: _builtins.str = ...,
+        price: _builtins.str = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract", "price", b"price", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetFinalPriceRequest: _TypeAlias = SetFinalPriceRequest  # noqa: Y015
+
+@_typing.final
+class SetMainContractRequest(_message.Message):
+    """The arguments of SetMainContract."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    MAIN_CONTRACT_FIELD_NUMBER: _builtins.int
+    CORRIDOR_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    contract: _builtins.str
+    """A future or a forward."""
+    main_contract: _builtins.str
+    """A main contract of the same kind, commodity and tick. Left out, the contract is main again."""
+    corridor: _builtins.str
+    """How far the price may lie from the main one's plus their previous spread, as a price difference."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        contract: _builtins.str = ...,
+        main_contract: _builtins.str | None = ...,
+        corridor: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_corridor", b"_corridor", "_main_contract", b"_main_contract", "corridor", b"corridor", "main_contract", b"main_contract"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_corridor", b"_corridor", "_main_contract", b"_main_contract", "contract", b"contract", "corridor", b"corridor", "main_contract", b"main_contract", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__corridor: _TypeAlias = _typing.Literal["corridor"]  # noqa: Y015
+    _WhichOneofArgType__corridor: _TypeAlias = _typing.Literal["_corridor", b"_corridor"]  # noqa: Y015
+    _WhichOneofReturnType__main_contract: _TypeAlias = _typing.Literal["main_contract"]  # noqa: Y015
+    _WhichOneofArgType__main_contract: _TypeAlias = _typing.Literal["_main_contract", b"_main_contract"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor) -> _WhichOneofReturnType__corridor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__main_contract) -> _WhichOneofReturnType__main_contract | None: ...
+
+Global___SetMainContractRequest: _TypeAlias = SetMainContractRequest  # noqa: Y015
+
+@_typing.final
+class SetPriceSourceRequest(_message.Message):
+    """The arguments of SetPriceSource."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    STOP_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    contract: _builtins.str
+    """A forward. It takes the place of the commodity's earlier source."""
+    stop: _builtins.bool
+    """End this, so that only the operator sets the commodity's price."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        contract: _builtins.str = ...,
+        stop: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_stop", b"_stop", "stop", b"stop"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stop", b"_stop", "contract", b"contract", "request_id", b"request_id", "stop", b"stop"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__stop: _TypeAlias = _typing.Literal["stop"]  # noqa: Y015
+    _WhichOneofArgType__stop: _TypeAlias = _typing.Literal["_stop", b"_stop"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stop) -> _WhichOneofReturnType__stop | None: ...
+
+Global___SetPriceSourceRequest: _TypeAlias = SetPriceSourceRequest  # noqa: Y015
+
+@_typing.final
+class ContractStanding(_message.Message):
+    """Where a future or a forward stands, and how its next price is to be fixed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    COMMODITY_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    MONTH_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    MAIN_CONTRACT_FIELD_NUMBER: _builtins.int
+    CORRIDOR_FIELD_NUMBER: _builtins.int
+    PRICE_SOURCE_FIELD_NUMBER: _builtins.int
+    NEXT_PRICE_FIELD_NUMBER: _builtins.int
+    FINAL_PRICE_FIELD_NUMBER: _builtins.int
+    contract: _builtins.str
+    """The contract's code."""
+    commodity: _builtins.str
+    """The commodity's code."""
+    status: Global___ContractStatus.ValueType
+    """Where it is in its life."""
+    month: _builtins.int
+    """For a future that trades: 1 for the commodity's nearest expiry, 2 for the next, and so on."""
+    price: _builtins.str
+    """Its latest settlement price."""
+    main_contract: _builtins.str
+    """If it is secondary: its main contract."""
+    corridor: _builtins.str
+    """If it is secondary: how far its price may stray."""
+    price_source: _builtins.bool
+    """Whether it is the forward that gives its commodity's price."""
+    next_price: _builtins.str
+    """The operator's price for the next clearing. Shown only to staff."""
+    final_price: _builtins.str
+    """The final price. Until it is used, it is shown only to staff."""
+    def __init__(
+        self,
+        *,
+        contract: _builtins.str = ...,
+        commodity: _builtins.str = ...,
+        status: Global___ContractStatus.ValueType = ...,
+        month: _builtins.int | None = ...,
+        price: _builtins.str = ...,
+        main_contract: _builtins.str | None = ...,
+        corridor: _builtins.str | None = ...,
+        price_source: _builtins.bool = ...,
+        next_price: _builtins.str | None = ...,
+        final_price: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_corridor", b"_corridor", "_final_price", b"_final_price", "_main_contract", b"_main_contract", "_month", b"_month", "_next_price", b"_next_price", "corridor", b"corridor", "final_price", b"final_price", "main_contract", b"main_contract", "month", b"month", "next_price", b"next_price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_corridor", b"_corridor", "_final_price", b"_final_price", "_main_contract", b"_main_contract", "_month", b"_month", "_next_price", b"_next_price", "commodity", b"commodity", "contract", b"contract", "corridor", b"corridor", "final_price", b"final_price", "main_contract", b"main_contract", "month", b"month", "next_price", b"next_price", "price", b"price", "price_source", b"price_source", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__corridor: _TypeAlias = _typing.Literal["corridor"]  # noqa: Y015
+    _WhichOneofArgType__corridor: _TypeAlias = _typing.Literal["_corridor", b"_corridor"]  # noqa: Y015
+    _WhichOneofReturnType__final_price: _TypeAlias = _typing.Literal["final_price"]  # noqa: Y015
+    _WhichOneofArgType__final_price: _TypeAlias = _typing.Literal["_final_price", b"_final_price"]  # noqa: Y015
+    _WhichOneofReturnType__main_contract: _TypeAlias = _typing.Literal["main_contract"]  # noqa: Y015
+    _WhichOneofArgType__main_contract: _TypeAlias = _typing.Literal["_main_contract", b"_main_contract"]  # noqa: Y015
+    _WhichOneofReturnType__month: _TypeAlias = _typing.Literal["month"]  # noqa: Y015
+    _WhichOneofArgType__month: _TypeAlias = _typing.Literal["_month", b"_month"]  # noqa: Y015
+    _WhichOneofReturnType__next_price: _TypeAlias = _typing.Literal["next_price"]  # noqa: Y015
+    _WhichOneofArgType__next_price: _TypeAlias = _typing.Literal["_next_price", b"_next_price"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor) -> _WhichOneofReturnType__corridor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__final_price) -> _WhichOneofReturnType__final_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__main_contract) -> _WhichOneofReturnType__main_contract | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__month) -> _WhichOneofReturnType__month | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__next_price) -> _WhichOneofReturnType__next_price | None: ...
+
+Global___ContractStanding: _TypeAlias = ContractStanding  # noqa: Y015
+
+@_typing.final
+class ListContractStandingsRequest(_message.Message):
+    """The arguments of ListContractStandings."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMMODITY_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    commodity: _builtins.str
+    """Only this commodity's."""
+    status: Global___ContractStatus.ValueType
+    """Only those with this status."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        commodity: _builtins.str | None = ...,
+        status: Global___ContractStatus.ValueType | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_commodity", b"_commodity", "_page_size", b"_page_size", "_page_token", b"_page_token", "_status", b"_status", "commodity", b"commodity", "page_size", b"page_size", "page_token", b"page_token", "status", b"status"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_commodity", b"_commodity", "_page_size", b"_page_size", "_page_token", b"_page_token", "_status", b"_status", "commodity", b"commodity", "page_size", b"page_size", "page_token", b"page_token", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__commodity: _TypeAlias = _typing.Literal["commodity"]  # noqa: Y015
+    _WhichOneofArgType__commodity: _TypeAlias = _typing.Literal["_commodity", b"_commodity"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    _WhichOneofReturnType__status: _TypeAlias = _typing.Literal["status"]  # noqa: Y015
+    _WhichOneofArgType__status: _TypeAlias = _typing.Literal["_status", b"_status"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__commodity) -> _WhichOneofReturnType__commodity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status) -> _WhichOneofReturnType__status | None: ...
+
+Global___ListContractStandingsRequest: _TypeAlias = ListContractStandingsRequest  # noqa: Y015
+
+@_typing.final
+class ListContractStandingsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STANDINGS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def standings(self) -> _containers.RepeatedCompositeFieldContainer[Global___ContractStanding]:
+        """In order of code."""
+
+    def __init__(
+        self,
+        *,
+        standings: _abc.Iterable[Global___ContractStanding] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "standings", b"standings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListContractStandingsResponse: _TypeAlias = ListContractStandingsResponse  # noqa: Y015

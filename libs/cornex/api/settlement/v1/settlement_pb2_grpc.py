@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
+from cornex.api.settlement.v1 import options_pb2 as cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2
 from cornex.api.settlement.v1 import settlement_pb2 as cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -27,7 +28,7 @@ if _version_not_supported:
 
 
 class SettlementServiceStub:
-    """Settlement prices of futures and commodities.
+    """Settlement prices of futures, forwards, commodities and options.
     """
 
     def __init__(self, channel):
@@ -56,6 +57,51 @@ class SettlementServiceStub:
                 request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesResponse.FromString,
                 _registered_method=True)
+        self.SetPrice = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/SetPrice',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetPriceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.FromString,
+                _registered_method=True)
+        self.SetFinalPrice = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/SetFinalPrice',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetFinalPriceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.FromString,
+                _registered_method=True)
+        self.SetMainContract = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/SetMainContract',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetMainContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.FromString,
+                _registered_method=True)
+        self.SetPriceSource = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/SetPriceSource',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetPriceSourceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.FromString,
+                _registered_method=True)
+        self.ListContractStandings = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/ListContractStandings',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsResponse.FromString,
+                _registered_method=True)
+        self.CreateOptionSeries = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/CreateOptionSeries',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.CreateOptionSeriesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.OptionSeries.FromString,
+                _registered_method=True)
+        self.UpdateOptionSeries = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/UpdateOptionSeries',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.UpdateOptionSeriesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.OptionSeries.FromString,
+                _registered_method=True)
+        self.ListOptionSeries = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/ListOptionSeries',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionSeriesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionSeriesResponse.FromString,
+                _registered_method=True)
+        self.ListOptionPrices = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/ListOptionPrices',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionPricesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionPricesResponse.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.settlement.v1.SettlementService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -69,7 +115,7 @@ class SettlementServiceStub:
 
 
 class SettlementServiceServicer:
-    """Settlement prices of futures and commodities.
+    """Settlement prices of futures, forwards, commodities and options.
     """
 
     def GetPrice(self, request, context):
@@ -95,6 +141,69 @@ class SettlementServiceServicer:
 
     def ListCommodityPrices(self, request, context):
         """Lists the prices that were set. Before the first, a commodity has its listing price.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetPrice(self, request, context):
+        """Sets a future's settlement price, with a reason. Limits and the price range follow it at once.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetFinalPrice(self, request, context):
+        """Gives the price that a future is settled at in cash, once its last trading day has ended.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetMainContract(self, request, context):
+        """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetPriceSource(self, request, context):
+        """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListContractStandings(self, request, context):
+        """Lists futures and forwards: months, main and secondary ones, and those that await a final price.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateOptionSeries(self, request, context):
+        """Lists a series of options on a future, to be priced at each clearing. They do not trade yet.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateOptionSeries(self, request, context):
+        """Sets a series' volatility from the next clearing on, or adds strikes.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListOptionSeries(self, request, context):
+        """Lists series of options.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListOptionPrices(self, request, context):
+        """Lists a series' settlement prices: the latest, unless a day or the history is asked for.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -137,6 +246,51 @@ def add_SettlementServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesRequest.FromString,
                     response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesResponse.SerializeToString,
             ),
+            'SetPrice': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetPrice,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetPriceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.SerializeToString,
+            ),
+            'SetFinalPrice': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetFinalPrice,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetFinalPriceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.SerializeToString,
+            ),
+            'SetMainContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetMainContract,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetMainContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.SerializeToString,
+            ),
+            'SetPriceSource': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetPriceSource,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetPriceSourceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.SerializeToString,
+            ),
+            'ListContractStandings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListContractStandings,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsResponse.SerializeToString,
+            ),
+            'CreateOptionSeries': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateOptionSeries,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.CreateOptionSeriesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.OptionSeries.SerializeToString,
+            ),
+            'UpdateOptionSeries': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateOptionSeries,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.UpdateOptionSeriesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.OptionSeries.SerializeToString,
+            ),
+            'ListOptionSeries': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListOptionSeries,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionSeriesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionSeriesResponse.SerializeToString,
+            ),
+            'ListOptionPrices': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListOptionPrices,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionPricesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionPricesResponse.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -156,7 +310,7 @@ def add_SettlementServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class SettlementService:
-    """Settlement prices of futures and commodities.
+    """Settlement prices of futures, forwards, commodities and options.
     """
 
     @staticmethod
@@ -257,6 +411,249 @@ class SettlementService:
             '/cornex.api.settlement.v1.SettlementService/ListCommodityPrices',
             cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesRequest.SerializeToString,
             cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListCommodityPricesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetPrice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/SetPrice',
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetPriceRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetFinalPrice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/SetFinalPrice',
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetFinalPriceRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetMainContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/SetMainContract',
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetMainContractRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetPriceSource(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/SetPriceSource',
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.SetPriceSourceRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ContractStanding.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListContractStandings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/ListContractStandings',
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateOptionSeries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/CreateOptionSeries',
+            cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.CreateOptionSeriesRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.OptionSeries.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateOptionSeries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/UpdateOptionSeries',
+            cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.UpdateOptionSeriesRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.OptionSeries.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListOptionSeries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/ListOptionSeries',
+            cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionSeriesRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionSeriesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListOptionPrices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/ListOptionPrices',
+            cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionPricesRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.ListOptionPricesResponse.FromString,
             options,
             channel_credentials,
             insecure,

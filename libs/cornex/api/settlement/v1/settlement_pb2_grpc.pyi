@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.settlement.v1 import options_pb2 as _options_pb2
 from cornex.api.settlement.v1 import settlement_pb2 as _settlement_pb2
 from grpc import aio as _aio
 import abc as _abc_1
@@ -28,7 +29,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class SettlementServiceStub:
-    """Settlement prices of futures and commodities."""
+    """Settlement prices of futures, forwards, commodities and options."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -42,6 +43,24 @@ class SettlementServiceStub:
     """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
     ListCommodityPrices: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.ListCommodityPricesRequest, _settlement_pb2.ListCommodityPricesResponse]
     """Lists the prices that were set. Before the first, a commodity has its listing price."""
+    SetPrice: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.SetPriceRequest, _settlement_pb2.ContractStanding]
+    """Sets a future's settlement price, with a reason. Limits and the price range follow it at once."""
+    SetFinalPrice: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.SetFinalPriceRequest, _settlement_pb2.ContractStanding]
+    """Gives the price that a future is settled at in cash, once its last trading day has ended."""
+    SetMainContract: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.SetMainContractRequest, _settlement_pb2.ContractStanding]
+    """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
+    SetPriceSource: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.SetPriceSourceRequest, _settlement_pb2.ContractStanding]
+    """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+    ListContractStandings: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.ListContractStandingsRequest, _settlement_pb2.ListContractStandingsResponse]
+    """Lists futures and forwards: months, main and secondary ones, and those that await a final price."""
+    CreateOptionSeries: _grpc.UnaryUnaryMultiCallable[_options_pb2.CreateOptionSeriesRequest, _options_pb2.OptionSeries]
+    """Lists a series of options on a future, to be priced at each clearing. They do not trade yet."""
+    UpdateOptionSeries: _grpc.UnaryUnaryMultiCallable[_options_pb2.UpdateOptionSeriesRequest, _options_pb2.OptionSeries]
+    """Sets a series' volatility from the next clearing on, or adds strikes."""
+    ListOptionSeries: _grpc.UnaryUnaryMultiCallable[_options_pb2.ListOptionSeriesRequest, _options_pb2.ListOptionSeriesResponse]
+    """Lists series of options."""
+    ListOptionPrices: _grpc.UnaryUnaryMultiCallable[_options_pb2.ListOptionPricesRequest, _options_pb2.ListOptionPricesResponse]
+    """Lists a series' settlement prices: the latest, unless a day or the history is asked for."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -49,7 +68,7 @@ class SettlementServiceStub:
 
 @_typing.type_check_only
 class SettlementServiceAsyncStub(SettlementServiceStub):
-    """Settlement prices of futures and commodities."""
+    """Settlement prices of futures, forwards, commodities and options."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetPrice: _aio.UnaryUnaryMultiCallable[_settlement_pb2.GetPriceRequest, _settlement_pb2.SettlementPrice]  # type: ignore[assignment]
@@ -60,13 +79,31 @@ class SettlementServiceAsyncStub(SettlementServiceStub):
     """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
     ListCommodityPrices: _aio.UnaryUnaryMultiCallable[_settlement_pb2.ListCommodityPricesRequest, _settlement_pb2.ListCommodityPricesResponse]  # type: ignore[assignment]
     """Lists the prices that were set. Before the first, a commodity has its listing price."""
+    SetPrice: _aio.UnaryUnaryMultiCallable[_settlement_pb2.SetPriceRequest, _settlement_pb2.ContractStanding]  # type: ignore[assignment]
+    """Sets a future's settlement price, with a reason. Limits and the price range follow it at once."""
+    SetFinalPrice: _aio.UnaryUnaryMultiCallable[_settlement_pb2.SetFinalPriceRequest, _settlement_pb2.ContractStanding]  # type: ignore[assignment]
+    """Gives the price that a future is settled at in cash, once its last trading day has ended."""
+    SetMainContract: _aio.UnaryUnaryMultiCallable[_settlement_pb2.SetMainContractRequest, _settlement_pb2.ContractStanding]  # type: ignore[assignment]
+    """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
+    SetPriceSource: _aio.UnaryUnaryMultiCallable[_settlement_pb2.SetPriceSourceRequest, _settlement_pb2.ContractStanding]  # type: ignore[assignment]
+    """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+    ListContractStandings: _aio.UnaryUnaryMultiCallable[_settlement_pb2.ListContractStandingsRequest, _settlement_pb2.ListContractStandingsResponse]  # type: ignore[assignment]
+    """Lists futures and forwards: months, main and secondary ones, and those that await a final price."""
+    CreateOptionSeries: _aio.UnaryUnaryMultiCallable[_options_pb2.CreateOptionSeriesRequest, _options_pb2.OptionSeries]  # type: ignore[assignment]
+    """Lists a series of options on a future, to be priced at each clearing. They do not trade yet."""
+    UpdateOptionSeries: _aio.UnaryUnaryMultiCallable[_options_pb2.UpdateOptionSeriesRequest, _options_pb2.OptionSeries]  # type: ignore[assignment]
+    """Sets a series' volatility from the next clearing on, or adds strikes."""
+    ListOptionSeries: _aio.UnaryUnaryMultiCallable[_options_pb2.ListOptionSeriesRequest, _options_pb2.ListOptionSeriesResponse]  # type: ignore[assignment]
+    """Lists series of options."""
+    ListOptionPrices: _aio.UnaryUnaryMultiCallable[_options_pb2.ListOptionPricesRequest, _options_pb2.ListOptionPricesResponse]  # type: ignore[assignment]
+    """Lists a series' settlement prices: the latest, unless a day or the history is asked for."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class SettlementServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Settlement prices of futures and commodities."""
+    """Settlement prices of futures, forwards, commodities and options."""
 
     @_abc_1.abstractmethod
     def GetPrice(
@@ -99,6 +136,78 @@ class SettlementServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_settlement_pb2.ListCommodityPricesResponse, _abc.Awaitable[_settlement_pb2.ListCommodityPricesResponse]]:
         """Lists the prices that were set. Before the first, a commodity has its listing price."""
+
+    @_abc_1.abstractmethod
+    def SetPrice(
+        self,
+        request: _settlement_pb2.SetPriceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_settlement_pb2.ContractStanding, _abc.Awaitable[_settlement_pb2.ContractStanding]]:
+        """Sets a future's settlement price, with a reason. Limits and the price range follow it at once."""
+
+    @_abc_1.abstractmethod
+    def SetFinalPrice(
+        self,
+        request: _settlement_pb2.SetFinalPriceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_settlement_pb2.ContractStanding, _abc.Awaitable[_settlement_pb2.ContractStanding]]:
+        """Gives the price that a future is settled at in cash, once its last trading day has ended."""
+
+    @_abc_1.abstractmethod
+    def SetMainContract(
+        self,
+        request: _settlement_pb2.SetMainContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_settlement_pb2.ContractStanding, _abc.Awaitable[_settlement_pb2.ContractStanding]]:
+        """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
+
+    @_abc_1.abstractmethod
+    def SetPriceSource(
+        self,
+        request: _settlement_pb2.SetPriceSourceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_settlement_pb2.ContractStanding, _abc.Awaitable[_settlement_pb2.ContractStanding]]:
+        """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+
+    @_abc_1.abstractmethod
+    def ListContractStandings(
+        self,
+        request: _settlement_pb2.ListContractStandingsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_settlement_pb2.ListContractStandingsResponse, _abc.Awaitable[_settlement_pb2.ListContractStandingsResponse]]:
+        """Lists futures and forwards: months, main and secondary ones, and those that await a final price."""
+
+    @_abc_1.abstractmethod
+    def CreateOptionSeries(
+        self,
+        request: _options_pb2.CreateOptionSeriesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_options_pb2.OptionSeries, _abc.Awaitable[_options_pb2.OptionSeries]]:
+        """Lists a series of options on a future, to be priced at each clearing. They do not trade yet."""
+
+    @_abc_1.abstractmethod
+    def UpdateOptionSeries(
+        self,
+        request: _options_pb2.UpdateOptionSeriesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_options_pb2.OptionSeries, _abc.Awaitable[_options_pb2.OptionSeries]]:
+        """Sets a series' volatility from the next clearing on, or adds strikes."""
+
+    @_abc_1.abstractmethod
+    def ListOptionSeries(
+        self,
+        request: _options_pb2.ListOptionSeriesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_options_pb2.ListOptionSeriesResponse, _abc.Awaitable[_options_pb2.ListOptionSeriesResponse]]:
+        """Lists series of options."""
+
+    @_abc_1.abstractmethod
+    def ListOptionPrices(
+        self,
+        request: _options_pb2.ListOptionPricesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_options_pb2.ListOptionPricesResponse, _abc.Awaitable[_options_pb2.ListOptionPricesResponse]]:
+        """Lists a series' settlement prices: the latest, unless a day or the history is asked for."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -1,0 +1,23 @@
+"""Fees' copy of clearing's settlement accounts."""
+
+from datetime import datetime
+
+from cornex.api.clearing.v1.events_pb2 import AccountOpened
+from cornex_fees.store import accounts
+from cornex_runtime.transaction import Transaction
+
+
+class Accounts:
+    def load(self, tx: Transaction) -> None:
+        rows = tx.rows(accounts.select())
+        self.member_of: dict[str, str] = {row.account: row.member for row in rows}
+        self.main_of: dict[str, str] = {row.member: row.account for row in rows if row.main}
+
+    def account_opened(self, tx: Transaction, event: AccountOpened, _: datetime) -> None:
+        """An event that is older than its `main` field leaves that to be inferred: it is the first own account."""
+        is_first_own = event.owner == event.member and event.member not in self.main_of
+        main = event.main if event.HasField("main") else is_first_own
+        self.member_of[event.account] = event.member
+        if main:
+            self.main_of[event.member] = event.account
+        tx.add(accounts, account=event.account, member=event.member, main=main)

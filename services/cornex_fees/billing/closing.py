@@ -1,0 +1,62 @@
+"""The month's closing. It waits for a mark in each followed service's events, never for a clock."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from sqlalchemy import func, select
+
+from cornex.api.fees.v1.events_pb2 import MonthClosed
+from cornex.api.fees.v1.invoices_pb2 import MonthClosing
+from cornex.api.matching.v1.events_pb2 import PhaseChanged
+from cornex.api.registry.v1.events_pb2 import MonthEnded
+from cornex_core.months import month_of, parse_month
+from cornex_core.refusal import against_rules, unknown
+from cornex_fees.billing.service_invoices import ServiceInvoices
+from cornex_fees.store import charges, closings, finished_months
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import timestamp
+
+_AWAITED = ("auctions", "clearing", "marketmakers", "matching")
+
+
+@dataclass
+class Closing:
+    _directory: Directory
+    _invoices: ServiceInvoices
+
+    def load(self, tx: Transaction) -> None:
+        self._finished: dict[str, str] = {row.service: row.month for row in tx.rows(finished_months.select())}
+
+    def month_ended(self, tx: Transaction, event: MonthEnded, _: datetime) -> None:
+        self._review(tx, MonthClosing(month=event.month))
+
+    def phase_changed(self, tx: Transaction, event: PhaseChanged, _: datetime) -> None:
+        """Once the trading day is in a month, matching has made all trades of the month before."""
+        self.finished(
+            tx, "matching", month_of(date.fromisoformat(event.trading_day).replace(day=1) - timedelta(days=1))
+        )
+
+    def finished(self, tx: Transaction, service: str, month: str) -> None:
+        if month > self._finished.get(service, ""):
+            self._finished[service] = month
+            tx.put(finished_months, service=service, month=month)
+            for closing in tx.records(closings, MonthClosing, ~closings.c.closed):
+                self._review(tx, closing)
+
+    def state_of(self, tx: Transaction, month: str) -> MonthClosing:
+        if closing := tx.record(closings, MonthClosing, parse_month(month)):
+            return closing
+        if month >= month_of(self._directory.schedule.date_of(tx.now)):
+            raise against_rules("TOO_EARLY", f"{month} has not ended; it closes by itself when it has.")
+        raise unknown("closing", month)
+
+    def _review(self, tx: Transaction, closing: MonthClosing) -> None:
+        """The invoices and the mark that the month is closed are one commit."""
+        closing.waiting_for[:] = [each for each in _AWAITED if self._finished.get(each, "") < closing.month]
+        if not closing.waiting_for:
+            closing.invoices = self._invoices.issue_for(tx, closing.month)
+            closing.last_charge_id = tx.rows(select(func.max(charges.c.charge_id)))[0][0] or 0
+            closing.closed_at.CopyFrom(timestamp(tx.now))
+            tx.emit(MonthClosed(closing=closing))
+        tx.put(closings, month=closing.month, closed=not closing.waiting_for, record=closing.SerializeToString())

@@ -1,0 +1,32 @@
+"""What invoices say of the exchange and of each member."""
+
+from dataclasses import dataclass
+
+from cornex.api.fees.v1.invoices_pb2 import BillingDetails, SetBillingDetailsRequest
+from cornex_core.text import required
+from cornex_fees.store import billing_details
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed, set_fields
+
+EXCHANGE = ""
+
+
+@dataclass
+class Parties:
+    _directory: Directory
+    _exchange_name: str
+
+    def of(self, tx: Transaction, member: str) -> BillingDetails:
+        """The name is the registry's, or the venue's, until another is set."""
+        name = self._directory.member(member).name if member else self._exchange_name
+        stored = tx.record(billing_details, BillingDetails, member) or BillingDetails()
+        return changed(stored, member=member or None, name=stored.name or name)
+
+    def set(self, tx: Transaction, member: str, request: SetBillingDetailsRequest) -> BillingDetails:
+        """An empty text takes a detail away."""
+        given = {name: value or None for name, value in set_fields(request, "request_id", "member").items()}
+        details = changed(self.of(tx, member), **given)
+        required(details.name, "name")
+        tx.put(billing_details, member=member, record=details.SerializeToString())
+        return details

@@ -1,0 +1,109 @@
+"""The part of FeesService that is about invoices, payments and closings."""
+
+import asyncio
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from cornex.api.auctions.v1.registers_pb2 import File
+from cornex.api.fees.v1 import invoices_pb2 as api
+from cornex_core.months import parse_month
+from cornex_core.refusal import unknown
+from cornex_fees.billing.closing import Closing
+from cornex_fees.billing.files import FORMATS, invoice_file
+from cornex_fees.billing.parties import Parties
+from cornex_fees.billing.payments import balance_of, report_transfer
+from cornex_fees.billing.register import invoice_from
+from cornex_fees.store import closings, invoices, payments
+from cornex_runtime.access import Caller
+from cornex_runtime.message_files import check_format
+from cornex_runtime.reader import cut_page, matching, page_size
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.transaction import Transaction
+
+_WHOLE = invoices.c.whole.label("record")
+
+
+@dataclass
+class BillingRpcs:
+    _runtime: Runtime
+    _parties: Parties
+    _closing: Closing
+
+    async def _refresh(self) -> None:
+        await self._runtime.consumers.refresh(*self._runtime.consumers.sources)
+
+    async def set_billing_details(self, caller: Caller, request: api.SetBillingDetailsRequest) -> api.BillingDetails:
+        member = caller.scope(request.member)
+        await self._refresh()
+        return await self._runtime.write(
+            caller, request, api.BillingDetails, lambda tx: self._parties.set(tx, member, request)
+        )
+
+    async def get_billing_details(self, caller: Caller, request: api.GetBillingDetailsRequest) -> api.BillingDetails:
+        member = caller.scope(request.member)
+        return await self._runtime.writer.run(lambda tx: self._parties.of(tx, member))
+
+    async def list_invoices(self, caller: Caller, request: api.ListInvoicesRequest) -> api.ListInvoicesResponse:
+        columns = invoices.c
+        conditions = matching(
+            (columns.member, caller.scope(request.member)),
+            (columns.month, request.month and parse_month(request.month)),
+            (columns.kind, request.kind),
+        )
+        if request.unpaid:
+            conditions.append(columns.outstanding != 0)
+        await self._refresh()
+        query = select(columns.invoice_id, columns.outstanding, _WHOLE if request.whole else columns.record)
+        rows, token = await self._runtime.reader.page_of_records(query.where(*conditions), columns.invoice_id, request)
+        return api.ListInvoicesResponse(invoices=map(invoice_from, rows), next_page_token=token)
+
+    async def get_invoice(
+        self, caller: Caller, request: api.GetInvoiceRequest | api.DownloadInvoiceRequest
+    ) -> api.Invoice:
+        query = select(invoices.c.member, invoices.c.outstanding, _WHOLE)
+        rows = await self._runtime.reader.rows(query.where(invoices.c.invoice_id == request.invoice_id))
+        if not rows or not caller.sees(rows[0].member):
+            raise unknown("invoice", request.invoice_id)
+        return invoice_from(rows[0])
+
+    async def download_invoice(self, caller: Caller, request: api.DownloadInvoiceRequest) -> File:
+        invoice = await self.get_invoice(caller, request)
+        check_format(request.format, FORMATS)
+        return await asyncio.to_thread(invoice_file, invoice, request.format)
+
+    async def report_invoice_payment(self, caller: Caller, request: api.ReportInvoicePaymentRequest) -> api.FeePayment:
+        return await self._runtime.write(caller, request, api.FeePayment, lambda tx: report_transfer(tx, request))
+
+    async def list_fee_payments(
+        self, caller: Caller, request: api.ListFeePaymentsRequest
+    ) -> api.ListFeePaymentsResponse:
+        conditions = matching((payments.c.member, caller.scope(request.member)))
+        await self._refresh()
+        found, token = await self._runtime.reader.records(payments, api.FeePayment, conditions, request)
+        return api.ListFeePaymentsResponse(payments=found, next_page_token=token)
+
+    async def list_fee_balances(
+        self, caller: Caller, request: api.ListFeeBalancesRequest
+    ) -> api.ListFeeBalancesResponse:
+        member, directory = caller.scope(request.member), self._runtime.directory
+        await self._refresh()
+
+        def page(tx: Transaction) -> api.ListFeeBalancesResponse:
+            codes = sorted(code for code in ([member] if member else directory.members) if code > request.page_token)
+            these, token = cut_page(codes, page_size(request), str)
+            balances = [balance_of(tx, code, directory.schedule.date_of(tx.now)) for code in these]
+            return api.ListFeeBalancesResponse(balances=balances, next_page_token=token)
+
+        return await self._runtime.writer.run(page)
+
+    async def close_month(self, _: Caller, request: api.CloseMonthRequest) -> api.MonthClosing:
+        """Applying the others' events is all that closing takes."""
+        await self._refresh()
+        return await self._runtime.writer.run(lambda tx: self._closing.state_of(tx, request.month))
+
+    async def list_month_closings(
+        self, _: Caller, request: api.ListMonthClosingsRequest
+    ) -> api.ListMonthClosingsResponse:
+        found, token = await self._runtime.reader.records(closings, api.MonthClosing, [], request)
+        return api.ListMonthClosingsResponse(closings=found, next_page_token=token)

@@ -1,0 +1,121 @@
+"""The prices of a future that do not come from its book: its first, the operator's, and its final one."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+from cornex.api.common.v1.common_pb2 import PERIOD_FINAL, PERIOD_INTERIM, PERIOD_LISTING
+from cornex.api.matching.v1.events_pb2 import PhaseChanged
+from cornex.api.registry.v1.events_pb2 import ContractCreated
+from cornex.api.settlement.v1 import settlement_pb2 as api
+from cornex.api.settlement.v1.events_pb2 import PriceSet
+from cornex_core.futures import FuturesContract
+from cornex_core.refusal import against_rules
+from cornex_core.text import required
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import MICROSECOND, changed, timestamp
+from cornex_settlement import store
+from cornex_settlement.history import History, set_rate
+from cornex_settlement.main_contracts import MainContracts
+from cornex_settlement.standings import Instructions, Standings
+
+
+@dataclass
+class GivenPrices:
+    _directory: Directory
+    _history: History
+    _standings: Standings
+    _main_contracts: MainContracts
+
+    def load(self, tx: Transaction) -> None:
+        self._trading_day: date = next((row.day for row in tx.rows(store.trading_day.select())), date.min)
+
+    def contract_created(self, tx: Transaction, event: ContractCreated, at: datetime) -> None:
+        """The exchange sets the first price (clause 5). A month that a cycle lists takes that of the one before."""
+        listed, contract = event.contract, self._directory.contracts[event.contract.code]
+        price = api.SettlementPrice(
+            contract=listed.code,
+            trading_day=listed.first_trading_day,
+            period=PERIOD_LISTING,
+            price=listed.listing_price,
+            clause="5",
+            fixed_at=timestamp(at),
+        )
+        if not listed.follows:
+            set_rate(price, contract, listed.listing_rate)
+            self._history.record(tx, price)
+            return
+        before = self._directory.contracts[listed.follows]
+        price.price = contract.grid.text(self._history.previous(tx, before).latest)
+        price.reason = f"The latest price of {before.code}."
+        self._publish(tx, price, self._history.rate_in_use(tx, before))
+        self._main_contracts.inherit(tx, contract.code, before.code)
+
+    def set_price(
+        self, tx: Transaction, login: str, request: api.SetPriceRequest, open_interest: int
+    ) -> api.ContractStanding:
+        """Clause 6 covers a contract that nobody holds. For any other, the operator's price is Cornex's own rule."""
+        contract, price = self._read(login, request, "operator" if open_interest else "6")
+        standing = self._standings.of(contract.code)
+        if request.at_next_clearing:
+            self._standings.find_unexpired(tx, contract.code)
+            return self._standings.save(tx, replace(standing, next_price=price))
+        day = self._standings.trading_day(tx).isoformat()
+        given = changed(price, trading_day=day, period=PERIOD_INTERIM, fixed_at=timestamp(tx.now))
+        given.previous_price = contract.grid.text(self._history.previous(tx, contract).latest)
+        self._publish(tx, given, self._history.rate_in_use(tx, contract))
+        return self._standings.save(tx, replace(standing, next_price=None))
+
+    def set_final_price(self, tx: Transaction, login: str, request: api.SetFinalPriceRequest) -> api.ContractStanding:
+        contract, price = self._read(login, request, "final")
+        last_day = self._directory.schedule.calendar.on_or_before(contract.expiry)
+        if self._standings.trading_day(tx) < last_day:
+            raise against_rules("TOO_EARLY", f"{contract.code} trades until {last_day}; give its final price then.")
+        standing = replace(self._standings.of(contract.code), final_price=price)
+        if contract.expiry < self._trading_day:
+            return self._settle(tx, standing, tx.now, rate_before=tx.now + MICROSECOND)
+        return self._standings.save(tx, standing)
+
+    def phase_changed(self, tx: Transaction, event: PhaseChanged, at: datetime) -> None:
+        """All trades of the days before this one have come, so what expired in them can be settled."""
+        if (day := date.fromisoformat(event.trading_day)) == self._trading_day:
+            return
+        self._trading_day = day
+        tx.put(store.trading_day, market="futures", day=day)
+        for code, standing in sorted(self._standings.all.items()):
+            if standing.final_price and not standing.settled and self._directory.contracts[code].expiry < day:
+                self._settle(tx, standing, at, rate_before=at)
+        self._main_contracts.roll(tx, day)
+
+    def _read(
+        self, login: str, request: api.SetPriceRequest | api.SetFinalPriceRequest, clause: str
+    ) -> tuple[FuturesContract, api.SettlementPrice]:
+        contract = self._directory.contract(request.contract)
+        text = contract.grid.text(contract.check_bounds(contract.grid.ticks(request.price), "price"))
+        reason = required(request.reason, "reason")
+        if (standing := self._standings.of(contract.code)).settled and standing.final_price:
+            message = f"{contract.code} has been settled at {standing.final_price.price}."
+            raise against_rules("ALREADY_SETTLED", message)
+        return contract, api.SettlementPrice(
+            contract=contract.code, price=text, clause=clause, reason=reason, set_by=login
+        )
+
+    def _settle(
+        self, tx: Transaction, standing: Instructions, at: datetime, rate_before: datetime
+    ) -> api.ContractStanding:
+        assert standing.final_price
+        contract, schedule = self._directory.contracts[standing.contract], self._directory.schedule
+        price = changed(
+            standing.final_price,
+            trading_day=schedule.calendar.on_or_after(schedule.date_of(at)).isoformat(),
+            period=PERIOD_FINAL,
+            fixed_at=timestamp(at),
+            previous_price=contract.grid.text(self._history.previous(tx, contract).latest),
+        )
+        self._publish(tx, price, self._history.rate_before(tx, contract, rate_before))
+        return self._standings.save(tx, replace(standing, next_price=None, settled=True))
+
+    def _publish(self, tx: Transaction, price: api.SettlementPrice, rate: str | None) -> None:
+        set_rate(price, self._directory.contracts[price.contract], rate)
+        self._history.record(tx, price)
+        tx.emit(PriceSet(price=price))

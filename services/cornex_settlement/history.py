@@ -1,0 +1,85 @@
+"""The register of prices, and the previous prices that the next ones start from."""
+
+from datetime import date, datetime
+from fractions import Fraction
+from typing import NamedTuple
+
+from cornex.api.common.v1.common_pb2 import PERIOD_INTRADAY
+from cornex.api.registry.v1.events_pb2 import CurrencyChanged
+from cornex.api.settlement.v1.settlement_pb2 import CommodityPrice, SettlementPrice
+from cornex_core.commodities import CommodityContract
+from cornex_core.exact import decimal_text
+from cornex_core.futures import FuturesContract
+from cornex_runtime.directory import Directory, Instrument
+from cornex_runtime.transaction import Transaction
+from cornex_settlement.store import commodity_prices, currency_rates, previous_prices, prices
+
+
+class Previous(NamedTuple):
+    """In ticks."""
+
+    latest: int
+    evening: int
+
+
+class History:
+    def __init__(self, directory: Directory) -> None:
+        self._directory = directory
+
+    def load(self, tx: Transaction) -> None:
+        self._previous = {row.contract: Previous(row.latest, row.evening) for row in tx.rows(previous_prices.select())}
+
+    def previous(self, tx: Transaction, contract: Instrument) -> Previous:
+        """A forward that has had no price yet stands at its commodity's."""
+        if isinstance(contract, CommodityContract) and contract.code not in self._previous:
+            ticks = contract.grid.ticks(self.commodity_price(tx, contract.commodity))
+            return Previous(ticks, ticks)
+        return self._previous[contract.code]
+
+    def commodity_price(self, tx: Transaction, commodity: str) -> str:
+        columns = commodity_prices.c
+        query = commodity_prices.select().where(columns.commodity == commodity).order_by(columns.price_id.desc())
+        if row := tx.row(query.limit(1)):
+            return CommodityPrice.FromString(row.record).price
+        return self._directory.cleared.written_terms[commodity].listing_price
+
+    def record(self, tx: Transaction, price: SettlementPrice, stands_for_evening: bool = False) -> None:
+        """An intraday price leaves the previous evening's as it is (8.2), unless it stands for that too."""
+        contract = self._directory.instrument(price.contract)
+        ticks = evening = contract.grid.ticks(price.price)
+        if price.period == PERIOD_INTRADAY and not stands_for_evening:
+            evening = self._previous[contract.code].evening
+        self._previous[contract.code] = Previous(ticks, evening)
+        tx.put(previous_prices, contract=contract.code, latest=ticks, evening=evening)
+        tx.add(
+            prices,
+            price_id=tx.next_number("price"),
+            contract=contract.code,
+            trading_day=date.fromisoformat(price.trading_day),
+            forward=isinstance(contract, CommodityContract),
+            record=price.SerializeToString(),
+        )
+
+    def currency_changed(self, tx: Transaction, event: CurrencyChanged, at: datetime) -> None:
+        tx.put(currency_rates, currency=event.currency.code, set_at=at, rate=event.currency.rate)
+
+    def rate_before(self, tx: Transaction, contract: FuturesContract, moment: datetime) -> str | None:
+        """By the times of the events, so that a clearing which is fixed late still gets the rate of its day."""
+        if not contract.tick_currency:
+            return None
+        columns = currency_rates.c
+        query = currency_rates.select().where(columns.currency == contract.tick_currency, columns.set_at < moment)
+        row = tx.row(query.order_by(columns.set_at.desc()).limit(1))
+        return str(row.rate) if row else decimal_text(contract.rate)
+
+    def rate_in_use(self, tx: Transaction, contract: FuturesContract) -> str | None:
+        """That of the contract's latest price."""
+        if not contract.tick_currency:
+            return None
+        query = prices.select().where(prices.c.contract == contract.code).order_by(prices.c.price_id.desc())
+        return SettlementPrice.FromString(tx.rows(query.limit(1))[0].record).rate
+
+
+def set_rate(price: SettlementPrice, contract: FuturesContract, rate: str | None) -> None:
+    if rate:
+        price.rate, price.tick_value = rate, decimal_text(contract.tick_value * Fraction(rate))
