@@ -13,7 +13,7 @@ from cornex_registry import logins
 from cornex_runtime.database import migrate, open_engine
 from cornex_runtime.telemetry import configure_logging
 from tests.grain import Grain
-from tests.market import Market
+from tests.market import Market, moscow
 from tests.postgres import postgres_server, rowless_databases
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
@@ -98,6 +98,14 @@ def quick_market(new_market):
 @pytest.fixture
 def sqlite_market(new_market):
     return new_market()
+
+
+@pytest.fixture
+def late_march(new_market, postgres_url):
+    """On PostgreSQL, on Tuesday 2027-03-30 at 10:00, so that a month's end is near."""
+    market = new_market(database_url=postgres_url, start=moscow("03-30 10:00"))
+    yield market
+    market.assert_verifies()
 
 
 @pytest.fixture

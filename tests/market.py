@@ -9,7 +9,9 @@ import pytest
 from sqlalchemy import text
 
 from cornex import AsyncClient, Client, CornexError, models
-from cornex_cli.launcher.background import background_exchange
+from cornex.codec import decode
+from cornex.events import unpack
+from cornex_cli.launcher.background import background_exchange, run_in_background
 from cornex_cli.launcher.local_exchange import Options
 from cornex_cli.launcher.ports import free_port
 from cornex_cli.verify import verify
@@ -181,6 +183,19 @@ class Market:
             self.operator.registry.create_member(code=member, name=f"Test firm {member}", admissions=ALL_ADMISSIONS[1:])
         return [self.login(member.lower(), "trader", member) for member in members]
 
+    def list_future(self, code, expiry="06-18", **changes):
+        terms = contract_terms(code=code, expiry=day(expiry), **changes)
+        return self.operator.registry.create_contract(contract=terms)
+
+    def events(self, service, *names):
+        """The bodies of the service's events of these types so far."""
+        log, sequence, found = self.runtime(service).log, 0, []
+        self.settle()
+        while batches := run_in_background(log.read(sequence)):
+            found += [decode(body) for batch in batches for _, _, body in unpack(batch) if type(body).__name__ in names]
+            sequence = batches[-1].last_sequence
+        return found
+
     def without_fees(self):
         self.operator.fees.set_tariff(exchange_rate=Decimal(0), clearing_rate=Decimal(0))
 
@@ -196,6 +211,9 @@ class Market:
 
     def runtime(self, service):
         return self.exchange.host.runtimes[service]
+
+    def catch_up(self, service, source):
+        run_in_background(self.runtime(service).consumers.catch_up_with(source))
 
     def sql(self, service, statement):
         engine = open_engine(self.exchange.settings.database_url_of(service))

@@ -8,40 +8,45 @@ import grpc
 import jwt
 import pytest
 
-from cornex import models
 from cornex.catalogue import RPCS
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
 from cornex_runtime.tokens import Claims, Tokens
 from tests.grain import FUND, S3, T0, T3, T5, WHEAT, Grain, trade
-from tests.market import ALL_ADMISSIONS, BRENT, PASSWORD, auction_terms
+from tests.market import ALL_ADMISSIONS, BRENT, PASSWORD, auction_terms, held
 
 ROLES = ("operator", "makler", "trader", "viewer", "delivery_operator", "bank", "service")
 WHO_MAY_CALL = {
     ROLES: """ChangePassword ListCommodities ListContracts ListCalendarDays GetClock ListAuctions GetBook WatchMarket
         GetMiniSession WatchMiniSession GetPrice ListPrices GetTariff GetCalendarYear ListPublications ListNotices
         ListClearingTerms ListGoods ListCommodityContracts ListCurrencies ListVatRates ListCommodityPrices
-        GetSettlementDay""",
+        GetSettlementDay ListContractCycles ListHalts ListContractStandings ListOptionSeries ListOptionPrices
+        ListProgrammes ListTariffs""",
+    (*ROLES, "internal"): "GetOpenInterest",
     ("operator",): """CreateMember AdmitMember SuspendMember ResumeMember CreateLogin UpdateLogin ListLogins
         CreateCommodity CreateContract SetCalendarDay AdvanceClock GetStatus OpenAccount Deposit ListBalances SetTariff
         CreateMakerAgreement ImposeSanction ChangeSpecification ConfirmCalendarYear DeclineProposal
         DecideAnnulment SetClearingTerms CreateGoods CreateCommodityContract SetCurrency SetVatRate SetCommodityPrice
         SetVatExemption AdmitClearingMember UpdateClearingMember RestrictBasis PortClient RemitVat ExtendDeadline
-        EnterBalancingTrade DecideOnDefault AcceptDocuments""",
+        EnterBalancingTrade DecideOnDefault AcceptDocuments SetContractCycle HaltTrading ResumeTrading SetPrice
+        SetFinalPrice SetMainContract SetPriceSource CreateOptionSeries UpdateOptionSeries SetProgramme
+        EndMakerAgreement CloseMonth ListMonthClosings""",
     ("trader",): """SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder AmendProposal
         WithdrawProposal SelectAuthorizedClient RecallAuthorizedClient ApplyForAnnulment SetOpeningPrice
         PlaceCombinedOrder ConsentToPorting""",
     ("operator", "makler"): "SuspendAuctions ResumeAuctions TerminateAuctions PublishNotice",
     ("operator", "trader"): """ReportDelivery CancelOrder CancelOrders Withdraw SetMemberEmail RequestOrderReport
         SendExtract DeclareAffiliates OpenTradeAccount UpdateTradeAccount CloseTradeAccount RequestReturn
-        SetStandingInstruction ReturnContribution DeclareForceMajeure""",
+        SetStandingInstruction ReturnContribution DeclareForceMajeure SetBillingDetails""",
     ("trader", "viewer"): "WatchExecutions",
     ("operator", "trader", "viewer"): """ListMembers ListDeliveries ListOrders ListTrades GetAccount ListAccounts
         ListVariationMargins ListLedgerEntries ListCharges ListMakerAgreements ListPresence ListSanctions ListExtracts
         DownloadExtract ListAnnulments ListClearingMembers ListTradeAccounts ListPortings ListReturns ListObligations
         ListNetObligations GetSingleLimit PreviewOrder PreviewWithdrawal ListMarginCalls ListDefaults
-        ListBalancingTrades ListDefaultDecisions ListReports ListReportRows DownloadReport""",
-    ("operator", "bank"): "ReportPayment ConfirmPayment",
+        ListBalancingTrades ListDefaultDecisions ListReports ListReportRows DownloadReport ListOffers GetMakerStatus
+        GetMakerStatement DownloadMakerStatement ListMakerStatements GetBillingDetails ListInvoices GetInvoice
+        DownloadInvoice ListFeePayments ListFeeBalances""",
+    ("operator", "bank"): "ReportPayment ConfirmPayment ReportInvoicePayment",
     ("operator", "trader", "viewer", "bank"): "ListPayments",
     ("operator", "delivery_operator"): """RegisterSubAccount CloseSubAccount CreditGoods SubmitGoodsExtract
         RequestWithdrawalConsent ReportExecution SeizeGoods EndSeizure LevyCharge""",
@@ -144,38 +149,42 @@ def let_the_victim_default(market, victim):
 
 
 def give_the_victim_one_of_everything(market):
-    """Returns the id of its open order. The auction's client is public, so the victim's proposal stays unlisted."""
+    """Returns the ids of its open order and its bid. The auction's client is public, so the victim's proposal stays unlisted."""
     victim, other, client = (market.trader(code, admissions=ALL_ADMISSIONS) for code in (SECRET, "OTHER", "CLIENT"))
     market.operator.marketmakers.create_maker_agreement(
-        member=SECRET,
-        quanta=[models.Quantum(start="07:00", end="10:00")],
-        obligations=[models.Obligation(contract=BRENT, spread_rate=Decimal(1), spread_floor=Decimal(1), size=1)],
+        member=SECRET, programme="PROGRAM-1", groups=[{"group": SECRET, "account": SECRET}]
     )
     client.auctions.submit_proposal(terms=auction_terms(min_participants=1))
-    client.auctions.submit_proposal(terms=auction_terms(ends_at="2027-03-05T18:00+03:00"))
+    client.auctions.submit_proposal(terms=auction_terms(**held("04-01", end="18:00")))
     victim.buy(100, 1)
     other.sell(100, 1)
     let_the_victim_default(market, victim)
     market.at("03-05 12:00")
-    for auction_id in (1, 2):
-        victim.matching.place_auction_order(auction_id=auction_id, price=Decimal(18400), lots=1)
+    victim.bid(18400, 1)
     market.at("03-05 12:20")
     victim.auctions.request_order_report(first_date="2027-03-05", last_date="2027-03-05")
     victim.auctions.apply_for_annulment(agreement_id=1, reason="A stuck key")
     victim.auctions.select_authorized_client(authorized_client="CLIENT", reference="joint")
     market.operator.registry.impose_sanction(member=SECRET, kind="warning", reason="Careless typing")
-    victim.auctions.submit_proposal(terms=auction_terms(starts_at="2027-04-05T12:00Z", ends_at="2027-04-05T13:00Z"))
+    victim.auctions.submit_proposal(terms=auction_terms(starts_at="2027-04-15T12:00Z", ends_at="2027-04-15T13:00Z"))
+    for number in range(8, 32):  # The month must end, and its other days need not be played.
+        market.operator.registry.set_calendar_day(date=f"2027-03-{number:02}", business_day=False)
+    market.at("04-01 10:00")
     order_id = victim.buy(99, 1).order.order_id
+    other.sell(101, 1, type="negotiated", counterparty=SECRET)
+    market.at("04-01 14:05")
+    bid_id = victim.bid(18400, 1, auction_id=2).order_id
     house = market.operator.clearing
     house.open_account(member=SECRET, code="PORTED", kind="client")
     house.register_sub_account(code="PORTED", member=SECRET, for_client=True)
     victim.clearing.consent_to_porting(account="PORTED", sub_account="PORTED")
-    return order_id
+    return order_id, bid_id
 
 
 def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, call):
-    order_id = give_the_victim_one_of_everything(sqlite_market)
+    order_id, bid_id = give_the_victim_one_of_everything(sqlite_market)
     report_id = next(sqlite_market.operator.clearing.list_reports(member=SECRET)).report_id
+    invoice_id = next(sqlite_market.operator.fees.list_invoices(member=SECRET, kind="sale")).invoice_id
     new_order = {"contract": BRENT, "side": "buy", "price": "99", "quantity": 1}
     victims_things = {
         "member": SECRET,
@@ -183,11 +192,12 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "account": SECRET,
         "order_id": order_id,
         "agreement_id": 1,
-        "improves": 2,
+        "improves": bid_id,
         "proposal_id": 3,
         "extract_id": 1,
         "report_id": report_id,
         "trade_account": SECRET,
+        "invoice_id": invoice_id,
         "commands": [{"cancel": order_id}, {"place": new_order | {"account": SECRET}}],
     }
     neutral = new_order | {
@@ -199,6 +209,7 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "extract_id": 1,
         "report_id": report_id,
         "format": "csv",
+        "month": "2027-03",
         "forward": T3,
         "rate": 0,
     }
@@ -208,6 +219,9 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "PlaceOrder": {"trade_account": None},
         "PreviewOrder": {"trade_account": None, "rate": None},
         "PlaceCombinedOrder": {"swap": S3},
+        "GetInvoice": {"invoice_id": invoice_id},
+        "DownloadInvoice": {"invoice_id": invoice_id, "format": "pdf"},
+        **{name: {"agreement_id": 1} for name in ("GetMakerStatus", "GetMakerStatement", "DownloadMakerStatement")},
     }
 
     def ask(login, rpc, values):
@@ -228,7 +242,7 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
     for_members = [rpc for rpc in GUARDED if "trader" in ALLOWED[rpc.name]]
     before = victims_view()
     for rpc in for_members:
-        is_public = ALLOWED[rpc.name] == ROLES
+        is_public = set(ALLOWED[rpc.name]) >= set(ROLES)
         if not is_public and rpc.request_class.DESCRIPTOR.fields_by_name.keys() & victims_things.keys():
             answers, error = ask("spy", rpc, victims_things)
             if rpc.client_streaming:

@@ -9,7 +9,7 @@ from cornex.catalogue import RPCS, SERVICES, snake_case
 from cornex_cli.rpc_commands import _pairs, add_service_commands
 from tests.command_line import CORNEX, cornex
 from tests.grain import T3, WHEAT, Grain
-from tests.market import BRENT, PASSWORD
+from tests.market import BRENT, PASSWORD, moscow
 
 
 @pytest.fixture
@@ -161,3 +161,27 @@ def test_a_forward_is_listed_traded_and_reported_from_the_command_line(cli, sqli
     (report,) = mill.clearing.list_reports(kind="obligations")
     cli(f"clearing download-report --report-id {report.report_id} --output", tmp_path / "owed.csv", login="mill")
     assert "2027-03-04,20.000,15000.00,-330000.00,-30000.00" in (tmp_path / "owed.csv").read_text()
+
+
+def test_options_programmes_tariffs_and_invoices_work_from_the_command_line(new_market, monkeypatch, tmp_path):
+    market = new_market(start=moscow("03-31 20:00"))
+    monkeypatch.setenv("CORNEX_CREDENTIALS", str(market.exchange.folder.credentials_path))
+    market.bidders("A")
+    market.at("04-01 00:00")
+    for line, shown in (
+        (
+            f"settlement create-option-series --code W --future {BRENT} --expiry 2027-04-02 --strikes 100 --a 30",
+            "black",
+        ),
+        ("settlement update-option-series --series W --table strike=100,volatility=45", "45"),
+        (
+            "marketmakers set-programme --code P --based-on PROGRAM-1 --obligations "
+            'underlying=BR,month=1,spread_rate=0.01,spread_floor=0,size=5,min_percent=50,expiry_months="3,9"',
+            "3,9",
+        ),
+        ("fees set-tariff --rules market=futures,side=passive,exchange_rate=0", "passive"),
+        (f"fees download-invoice --invoice-id 1 --output {tmp_path}/one.pdf", "Saved"),
+    ):
+        done = cornex(*line.split())
+        assert (done.stderr, shown in done.stdout) == ("", True)
+    assert (tmp_path / "one.pdf").read_bytes().startswith(b"%PDF")

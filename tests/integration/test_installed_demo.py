@@ -4,6 +4,8 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import pypdfium2
+
 from cornex_cli.launcher.ports import free_port
 
 
@@ -37,6 +39,11 @@ def test_the_demos_play_from_an_installed_wheel_away_from_the_checkout(tmp_path)
     assert all(
         part in printed for part in ("Penalty: 5136.99", "Compensation: 200000.00", "forced swap", "closing trade")
     )
+    printed = play("market-maker")
+    assert "Misses: BR 1 of 10, GOLD 0 of 10, NG 1 of 10, SILV 0 of 10" in printed
+    assert "Clearing has paid 197610.21 into MAKER's collateral" in printed
+    invoice = pypdfium2.PdfDocument(tmp_path / "cornex-demo" / "MM-MAKER-2027-000001.pdf")[0].get_textpage()
+    assert all(part in invoice.get_text_range() for part in ("ООО «Пример маркет-мейкинга»", "197,610.21"))
     printed = play()
     for part in (
         "MILL buy 40 at 68.45 traded 40 at 68.45",

@@ -69,7 +69,7 @@ def test_a_folder_in_use_a_busy_port_and_wrong_settings_get_a_clear_message(tmp_
 
 def test_the_examples_print_what_the_docs_say(tmp_path):
     with Up(tmp_path / ".cornex", "--clock", "simulated"):
-        for page in ("README.md", "docs/auctions.md", "docs/clearing.md"):
+        for page in ("README.md", "docs/prices.md", "docs/auctions.md", "docs/clearing.md"):
             example, printed = re.search(
                 r"```python\n(.*?)```.*?```text\n(.*?)```", (ROOT / page).read_text(), re.S
             ).groups()

@@ -95,15 +95,35 @@ def test_auction_charges_of_the_first_tables_can_be_found_by_agreement(tmp_path,
     engine.dispose()
 
 
+def test_older_charges_await_the_first_invoice_unless_they_come_to_nothing(tmp_path, database_url):
+    charges = [
+        Charge(charge_id=1, kind="CHARGE_KIND_CLEARING_FEE", amount="1.87", account="A", contract="BR"),
+        Charge(charge_id=2, kind="CHARGE_KIND_EXCHANGE_FEE", amount="0.00", account="A", contract="BR"),
+        Charge(charge_id=3, kind="CHARGE_KIND_FINE", amount="5.00"),
+        Charge(charge_id=4, kind="CHARGE_KIND_FINE", amount="5.00"),
+        Charge(charge_id=5, kind="CHARGE_KIND_FINE", amount="-5.00", reverses=4),
+    ]
+    rows = [("charges", c, {"charge_id": c.charge_id, "member": "A", "day": date.max, "amount": 1}) for c in charges]
+    engine = upgraded_with(tmp_path, database_url, "fees", rows)
+    with engine.connect() as connection:
+        waiting = "SELECT charge_id, kind, item, cleared FROM charges WHERE invoice_id IS NULL ORDER BY 1"
+        assert connection.execute(text(waiting)).all() == [(1, 2, "BR", True), (3, 6, "", False)]
+    engine.dispose()
+
+
 def test_accounts_of_the_first_tables_get_their_kinds_and_charges_lose_their_timers(tmp_path, database_url):
     accounts = [("A1", "A", "CLIENT"), ("A2", "A", "A"), ("A3", "A", "A"), ("B1", "B", "B")]
     rows = [("accounts", None, {"account": code, "member": member, "owner": owner}) for code, member, owner in accounts]
     rows += [("timers", None, {"kind": "collect_charges", "key": "2027-03-01", "due_at": 1})]
     rows += [("balances", None, {"ledger_account": "collateral:A1", "amount": 5})]
+    unpaid = (date(1970, 1, 1), date(2027, 3, 30), date(2027, 3, 31))
+    rows += [("unpaid_charges", None, {"trading_day": day, "account": "A1", "amount": day.day}) for day in unpaid]
     engine = upgraded_with(tmp_path, database_url, "clearing", rows)
     with engine.connect() as connection:
         kinds = connection.execute(text("SELECT kind, main FROM accounts ORDER BY account")).all()
         assert kinds == [(2, False), (1, True), (1, False), (1, True)]
         assert connection.scalar(text("SELECT count(*) FROM timers")) == 0
         assert connection.scalar(text("SELECT asset FROM balances")) == "RUB"
+        owed = connection.execute(text("SELECT term, amount FROM owed_charges ORDER BY day")).all()
+        assert [(term, int(amount)) for term, amount in owed] == [(3, 1), (1, 30), (2, 31)]
     engine.dispose()

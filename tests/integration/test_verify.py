@@ -2,7 +2,8 @@ from decimal import Decimal
 
 from cornex_cli.verify import verify
 from tests.grain import T0, T3, Grain, trade
-from tests.market import ALL_ADMISSIONS, auction_terms
+from tests.integration.marketmakers.programmes import agree, programme, quote
+from tests.market import ALL_ADMISSIONS, BRENT, auction_terms, moscow
 
 # Each damage is done on top of those before it, and must add a difference to its check.
 DAMAGE = [
@@ -29,6 +30,16 @@ COMMODITY_DAMAGE = [
     ("clearing", "DELETE FROM transfers WHERE transfer_id = 1", "Each settled obligation"),
     ("clearing", "DELETE FROM obligations WHERE member = '' AND status = 1", "The clearing house is flat"),
     ("clearing", "UPDATE obligations SET price = price + 1 WHERE trade_id = 2", "Obligations follow"),
+]
+
+BILLING_DAMAGE = [
+    ("fees", "DELETE FROM payments WHERE payment_id = 1", "Charges and their payments"),
+    ("clearing", "UPDATE ledger_entries SET amount = amount || '0' WHERE kind = 4", "Charges and their payments"),
+    ("fees", "UPDATE charges SET invoice_id = NULL WHERE charge_id = 1", "Charges equal the invoices"),
+    ("fees", "UPDATE invoices SET outstanding = 1 WHERE number = 'INV-2027-000002'", "Invoices add up"),
+    ("fees", "DELETE FROM invoices WHERE number = 'INV-2027-000001'", "Invoices add up"),
+    ("fees", "DELETE FROM invoices WHERE number = 'VAT-2027-000001'", "VAT invoices"),
+    ("marketmakers", "DELETE FROM statements", "Market makers"),
 ]
 
 
@@ -70,3 +81,16 @@ def test_each_check_of_the_commodities_market_finds_its_kind_of_damage(sqlite_ma
     grain.at("03-02 10:00")
     late.buy(15_000, 1)
     assert_each_is_found(sqlite_market, COMMODITY_DAMAGE)
+
+
+def test_each_check_of_invoices_finds_its_kind_of_damage(new_market):
+    grain = Grain(market := new_market(start=moscow("03-30 10:00")))
+    market.operator.fees.set_tariff(exchange_rate=Decimal("0.001"))
+    maker, farm = grain.firm("MM", 10**7), grain.firm("FARM", 0, 10)
+    programme(market)
+    agree(market)
+    trade(maker, farm, 1, T0)
+    market.at("03-31 07:00")
+    quote(maker, contract=BRENT)
+    market.at("04-01 00:00")
+    assert_each_is_found(market, BILLING_DAMAGE)

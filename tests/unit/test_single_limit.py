@@ -56,14 +56,20 @@ def test_a_replace_never_uses_more_than_was_reserved_whatever_fills_before_it(
         assert outcome.worth >= reserved.worth
 
 
-@given(st.lists(st.tuples(st.permutations(range(3)), PRICES, st.integers(1, 50), st.none() | PRICES), max_size=20))
-def test_variation_margin_sums_to_zero_at_every_clearing(trades):
-    asset = Asset(brent(), 6840)
+@given(
+    st.lists(st.tuples(st.permutations(range(3)), PRICES, st.integers(1, 50), st.none() | PRICES), max_size=20),
+    st.sampled_from(["", "USD"]),
+)
+def test_variation_margin_sums_to_zero_at_every_clearing(trades, currency):
+    asset = Asset(brent(tick_currency=currency), 6840)
     stakes = [Stake(asset) for _ in range(3)]
     for (buyer, seller, _), price, quantity, settlement_price in trades:
         stakes[buyer].trade(Side.BUY, price, quantity)
         stakes[seller].trade(Side.SELL, price, quantity)
         if settlement_price:
-            assert sum(stake.take_variation_margin(settlement_price) for stake in stakes) == 0
+            old_value, asset.contract = asset.value, asset.contract.at_rate(currency and f"1.{price}")
             asset.set_price(settlement_price)
+            for stake in stakes:
+                stake.revalue(old_value)
+            assert sum(stake.take_variation_margin() for stake in stakes) == 0
         assert sum(stake.mark for stake in stakes) == 0

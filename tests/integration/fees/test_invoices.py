@@ -1,0 +1,191 @@
+import io
+from dataclasses import replace
+from decimal import Decimal
+
+import pypdfium2
+from python_calamine import CalamineWorkbook
+
+from tests.grain import T0, Grain, trade
+from tests.market import ALL_ADMISSIONS, BRENT, day, held, moscow, refused
+from tests.outages import stop_alone
+
+
+def lines(invoice):
+    return [(each.description, each.vat_rate, each.vat, each.total) for each in invoice.lines]
+
+
+def pdf_text(file):
+    return " ".join(
+        " ".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(file.content)).split()
+    )
+
+
+def test_a_months_invoice_has_its_parties_and_the_vat_of_each_date_and_never_changes(late_march):
+    market, fees = late_march, late_march.operator.fees
+    a, b = market.trader("A", admissions=ALL_ADMISSIONS), market.trader("B")
+    name = '=ООО «Ёлки & <b>Палки</b>» <img src="x"/>'
+    a.fees.set_billing_details(name=name, tax_id="0000000002", bank="Gone")
+    a.fees.set_billing_details(bank="")
+    fees.set_billing_details(postal_address="г. Примерск")
+    market.operator.registry.set_vat_rate(vat_class="standard", effective_date=day("03-31"), rate=Decimal("0.25"))
+    market.operator.registry.impose_sanction(member="A", kind="fine", reason="Shouting")
+    fees.set_tariff(exchange_rate=Decimal("0.00122"), clearing_rate=Decimal(0))
+    for when in ("03-30 10:00", "03-30 11:00", "03-31 10:00", "03-31 20:00"):  # The last is April's trading day.
+        market.at(when)
+        a.buy(100, 1)
+        b.sell(100, 1)
+    with refused("TOO_EARLY"):
+        fees.close_month(month="2027-03")
+    market.at("04-01 00:00")
+
+    assert [(each.number, each.member) for each in fees.list_invoices()] == [
+        ("INV-2027-000001", "A"),
+        ("INV-2027-000002", "B"),
+    ]
+    invoice = a.fees.get_invoice(invoice_id=1)
+    assert lines(invoice) == [
+        (f"Exchange fee: {BRENT}", Decimal("0.22"), 44, 244),
+        (f"Exchange fee: {BRENT}", Decimal("0.25"), Decimal("24.40"), 122),
+        ("Yearly subscription", Decimal("0.22"), Decimal("54.10"), 300),
+        ("Fine", None, 0, 3000),
+    ]
+    assert (invoice.total, invoice.through_clearing, invoice.by_transfer, invoice.due_date) == (
+        3666,
+        366,
+        3300,
+        day("04-15"),
+    )
+    assert (invoice.seller.name, invoice.buyer.name, invoice.buyer.bank) == ("Cornex", name, None)
+    assert sum(each.amount for each in a.fees.list_charges(invoice_id=1)) == 3666
+    files = [a.fees.download_invoice(invoice_id=1, format=form) for form in (None, "xlsx")]
+    assert all(part in pdf_text(files[0]) for part in (name, "г. Примерск", "INV-2027-000001", "3,666.00", "no VAT"))
+    cells = CalamineWorkbook.from_filelike(io.BytesIO(files[1].content)).get_sheet_by_index(0).to_python()
+    assert [f"Name: {name}", *[""] * 5] in cells
+    assert ["Total", "", 3543.5, "", 122.5, 3666] in cells
+    with refused("BAD_FORMAT", "pdf or xlsx"):
+        a.fees.download_invoice(invoice_id=1, format="csv")
+    with refused("BAD_FORMAT", "xlsx or csv"):
+        a.marketmakers.download_maker_statement(agreement_id=1, format="pdf")
+
+    bank = market.login("bank", "bank").fees
+    for reference, reason, amount in (
+        ("p 1", None, 1000),
+        ("P1", None, 1000),
+        ("P1", "REFERENCE_USED", 1),
+        ("p2", "NOT_OUTSTANDING", 2301),
+    ):
+        payment = {"reference": reference, "invoice": invoice.number, "amount": Decimal(amount)}
+        if reason:
+            with refused(reason):
+                bank.report_invoice_payment(**payment)
+        else:
+            assert bank.report_invoice_payment(**payment).amount == 1000
+    a.fees.set_billing_details(name="Renamed")
+    market.restart()
+    assert fees.close_month(month="2027-03").invoices == 2
+    assert a.fees.get_invoice(invoice_id=1) == replace(invoice, outstanding=2300)
+    assert [a.fees.download_invoice(invoice_id=1, format=form) for form in ("pdf", "xlsx")] == files
+    (balance,) = a.fees.list_fee_balances()
+    assert (balance.invoiced, balance.not_invoiced, balance.paid, balance.balance) == (3666, 122, 1244, 2544)
+    assert (balance.to_collect, balance.to_transfer, balance.overdue) == (244, 2300, 0)
+    assert [each.member for each in fees.list_invoices(unpaid=True)] == ["A"]
+
+
+def test_an_annulled_agreement_gives_a_credit_note_if_it_was_invoiced(new_market):
+    market = new_market(start=moscow("03-25 10:00"), settings={"venue": {"invoice_business_days": 1}})
+    (client, a, b), fees = market.bidders(*"CAB"), market.operator.fees
+    client.propose(**held("03-31"))
+    market.at("03-31 12:00")
+    a.bid(20_000, 2)
+    b.bid(19_000, 2)
+    market.at("03-31 13:00")
+
+    def annul(member, agreement_id):
+        number = member.auctions.apply_for_annulment(agreement_id=agreement_id, reason="A fault").annulment_id
+        market.operator.auctions.decide_annulment(annulment_id=number, status="granted", reason="The logs")
+
+    for agreement_id in (1, 2):
+        client.auctions.report_delivery(agreement_id=agreement_id, status="delivered")
+    annul(b, 2)
+    market.at("04-01 10:00")
+    assert [each.total for each in b.fees.list_invoices()] == [300]
+    (invoice,) = a.fees.list_invoices(whole=True)
+    fees.report_invoice_payment(reference="paid", invoice=invoice.number, amount=Decimal(1400))
+    annul(a, 1)
+    unchanged, note = a.fees.list_invoices(whole=True)
+    assert unchanged == replace(invoice, outstanding=-1100)
+    assert (note.number, note.corrects, note.date) == ("CN-2027-000001", invoice.number, day("04-01"))
+    assert lines(note) == [("Auction fee, as winner: annulled agreement 1", Decimal("0.22"), Decimal("-198.36"), -1100)]
+    assert f"Credited to {invoice.number} -1,100.00" in pdf_text(a.fees.download_invoice(invoice_id=note.invoice_id))
+    with refused("NOT_OUTSTANDING"):
+        fees.report_invoice_payment(reference="more", invoice=invoice.number, amount=Decimal(1))
+    fees.report_invoice_payment(reference="refund", invoice=invoice.number, amount=Decimal(-1100))
+    market.at("04-03 00:00")
+    assert [(each.member, each.balance, each.overdue) for each in fees.list_fee_balances()] == [
+        ("A", 0, 0),
+        ("B", 300, 300),
+        ("C", 300, 300),
+    ]
+    market.assert_verifies()
+
+
+def test_a_month_closes_once_and_only_when_all_its_inputs_have_caught_up(late_march):
+    market, fees = late_march, late_march.operator.fees
+    market.bidders("A")
+    stop_alone(market.exchange, "marketmakers")
+    market.operator.registry.advance_clock(to=moscow("04-01 09:00"), without=["marketmakers"])
+    market.operator.registry.impose_sanction(member="A", kind="fine", reason="In April")
+    assert (fees.close_month(month="2027-03").waiting_for, list(fees.list_invoices())) == (("marketmakers",), [])
+    market.restart()
+    market.settle()
+    closing = fees.close_month(month="2027-03")
+    assert (closing.closed_at, closing.waiting_for, closing.invoices) == (moscow("04-01 09:00"), (), 1)
+    market.restart()
+    assert [fees.close_month(month="2027-03"), *fees.list_month_closings()] == [closing, closing]
+    assert [each.total for each in fees.list_invoices()] == [300]
+    for reason, month in (("UNKNOWN_CLOSING", "2027-02"), ("BAD_MONTH", "March")):
+        with refused(reason):
+            fees.close_month(month=month)
+
+
+def test_delivered_goods_get_vat_invoices_and_clearings_own_charges_are_invoiced_too(late_march):
+    grain = Grain(late_march)
+    mill, farm = grain.firm("MILL", 10**7), grain.firm("FARM", 10**6, 100)
+    exempt = grain.firm("EXEMPT", 0, 10, vat_exempt=True)
+    trade(mill, farm, 1, T0, 15_001, forwarding=True)
+    trade(mill, exempt, 1, T0)
+    for _ in range(2):
+        trade(mill, farm, 2, T0)
+    grain.extract("FARM", 40)  # 10 t of its 50 are not delivered.
+    grain.house.levy_charge(reference="store", kind="delivery_operator_fee", sub_account="FARM", amount=Decimal(122))
+    grain.at("03-30 17:00")
+    (sale,), (purchase,) = (list(each.fees.list_invoices(whole=True)) for each in (farm, mill))
+    assert list(exempt.fees.list_invoices()) == []
+    assert [(each.quantity, each.price, each.vat) for each in sale.lines] == [
+        (30, 15_000, 45_000),
+        (10, 15_001, 15_001),
+    ]
+    assert (sale.number, sale.seller.member, sale.buyer.name, sale.account) == (
+        "VAT-FARM-2027-000001",
+        "FARM",
+        "Cornex",
+        "FARM",
+    )
+    assert (purchase.number, purchase.net, purchase.vat, purchase.outstanding) == (
+        "VAT-2027-000001",
+        750_010,
+        75_001,
+        0,
+    )
+    assert "Wheat, class 3, protein 12.5%, at NORTH 30.000 t 15,000.00 450,000.00 10%" in pdf_text(
+        farm.fees.download_invoice(invoice_id=sale.invoice_id)
+    )
+
+    grain.at("04-01 00:00")
+    (of_farm,), (of_mill,) = (list(each.fees.list_invoices(kind="services", whole=True)) for each in (farm, mill))
+    assert [(each.code, each.vat, each.total) for each in (*of_farm.lines, *of_mill.lines)] == [
+        ("delivery_operator_fee", 22, 122),
+        ("penalty", 0, Decimal("205.48")),
+        ("forwarding_fee", Decimal("1803.28"), 10_000),
+    ]
+    assert {(each.balance, each.to_collect) for each in grain.operator.fees.list_fee_balances()} == {(0, 0)}

@@ -1,0 +1,169 @@
+from decimal import Decimal
+
+from cornex import models
+from tests.integration.auctions.played import csv_rows
+from tests.integration.marketmakers.programmes import agree, obligation, programme, quote, status
+from tests.market import day, moscow, refused
+from tests.outages import stop_alone
+
+
+def test_program_1_follows_monthly_and_quarterly_expiries_and_rolls_with_them(quick_market):
+    market = quick_market
+    maker = market.trader("MM")
+    for code in ("GOLD", "SILV", "NG"):
+        market.operator.registry.create_commodity(code=code, name=code, unit="unit")
+    listed = {"BR": "03-02 04-01 05-04", "GOLD": "03-02 04-16 06-18", "SILV": "04-16 06-18", "NG": "03-29 04-28"}
+    for underlying, expiries in listed.items():
+        for expiry in expiries.split():
+            market.list_future(f"{underlying}-{expiry[1]}", expiry, underlying=underlying)
+    agree(market, programme="PROGRAM-1")
+    market.at("03-02 07:00")
+    assert [(each.contract, str(each.allowed_spread)) for each in status(maker)] == [
+        ("BR-3", "0.2"),
+        ("BR-4", "0.25"),
+        ("GOLD-3", "0.15"),
+        ("SILV-6", "0.4"),
+        ("NG-3", "0.35"),
+    ]
+    assert [each.why.split()[-1] for each in status(maker)] == ["800.", "200.", "200.", "600.", "100."]
+    market.at("03-02 19:05")
+    assert [each.contract for each in status(maker)] == ["BR-4", "BR-5", "GOLD-6", "SILV-6", "NG-3"]
+
+
+def test_each_group_of_a_trilateral_agreement_is_measured_and_paid_by_itself(late_march):
+    market = late_march
+    maker, other, client = (market.trader(code) for code in ("MM", "OTHER", "CLIENT"))
+    for code in ("C1", "C2", "C3"):
+        market.operator.clearing.open_account(member="MM", code=code, owner="CLIENT")
+        market.operator.clearing.deposit(account=code, amount=Decimal(10**6))
+    programme(market)
+    groups = [models.GroupAccount(group=group, account=code) for group, code in (("a", "C2"), ("a", "C1"), ("b", "C3"))]
+    agree(market, client="CLIENT", groups=groups)
+    market.at("03-30 20:00")
+    maker.buy("99.90", 20, account="C1")
+    maker.sell("100.10", 20, account="C2")
+    maker.buy("99.90", 10, account="C3")
+    maker.sell("100.10", 10, account="C3", type="negotiated", counterparty="OTHER")
+    other.buy("100.10", 1)  # Before the quantum.
+    market.at("03-31 08:00")
+    other.buy("100.10", 4)
+    other.sell(100, 2)
+    maker.buy(100, 2, account="C1")
+    maker.buy(100, 3, account="C1", type="negotiated", counterparty="OTHER")
+    other.sell(100, 3, type="negotiated", counterparty="MM")
+    market.restart()
+    market.at("03-31 09:06")
+    maker.matching.cancel_orders(account="C1")
+    market.at("03-31 10:00")
+    other.buy("100.10", 1)  # After it.
+    so_far = client.marketmakers.get_maker_statement(agreement_id=1)
+    with refused("UNKNOWN_AGREEMENT"):
+        other.marketmakers.get_maker_statement(agreement_id=1)
+
+    market.at("04-01 00:00")
+    statement = maker.marketmakers.get_maker_statement(agreement_id=1, month="2027-03")
+    assert (so_far.issued_at, statement.issued_at, so_far.lines) == (None, moscow("04-01 00:00"), statement.lines)
+    first, second = statement.lines
+    assert (first.percent, first.index, second.percent, second.index) == (70, Decimal("0.03125"), 0, -1)
+    assert (first.active_fees, first.passive_fees) == (Decimal("8.80"), Decimal("17.60"))
+    # (0.88 + 8.80) x 1.03125 = 9.9825
+    assert [(g.account, g.formula_1, g.formula_2) for g in statement.groups] == [
+        ("C2", Decimal("9.98"), 103_125),
+        ("C3", 0, 0),
+    ]
+    paid = [each for each in maker.clearing.list_ledger_entries() if each.kind == "maker_compensation"]
+    assert [(each.credit, each.amount) for each in paid] == [
+        ("collateral:C2", Decimal("9.98")),
+        ("collateral:C2", 103_125),
+    ]
+    (invoice,) = maker.fees.list_invoices(kind="maker_services", whole=True)
+    assert (invoice.number, invoice.seller.member, invoice.total) == ("MM-MM-2027-000001", "MM", statement.compensation)
+    assert [each.month for each in client.marketmakers.list_maker_statements()] == ["2027-03"]
+    rows = csv_rows(maker.marketmakers.download_maker_statement(agreement_id=1, month="2027-03", format="csv").content)
+    assert [(row["Missed"], row["Formula 2"]) for row in rows[1:3]] == [("yes", "0.000000"), ("", "103125.00")]
+
+
+def test_a_second_programme_is_only_data_and_an_edition_holds_from_its_date(quick_market):
+    market, makers = quick_market, quick_market.operator.marketmakers
+    maker = market.trader("MM")
+    makers.set_programme(
+        code="SMALL",
+        name="Afternoons",
+        quanta=[models.Quantum(start="11:00", end="12:00"), models.Quantum(start="15:00", end="16:00")],
+        obligations=[obligation(quantum=1, min_percent=Decimal(10))],
+        full_percent=Decimal(90),
+        index_power=1,
+        max_misses=0,
+        active_share=Decimal(0),
+        passive_share=Decimal(0),
+        s1=Decimal(0),
+        s2=Decimal(1000),
+    )
+    makers.set_programme(code="SMALL", effective_date=day("03-03"), s2=Decimal(3000))
+    agree(market)
+    for when in ("03-02", "03-03"):
+        market.at(f"{when} 15:30")
+        quote(maker)
+    market.at("03-03 18:50")
+    statement = maker.marketmakers.get_maker_statement(agreement_id=1)
+    assert ([line.formula_2 for line in statement.lines], len(statement.editions)) == ([500, 1500], 2)
+    assert statement.compensation == 1000
+    market.at("03-04 15:00")
+    assert [each.since for each in market.events("marketmakers", "MakerFellOut")][-1] == moscow("03-04 15:00")
+    assert makers.end_maker_agreement(agreement_id=1).last_day == day("03-04")
+    market.at("03-05 07:00")
+    statement = maker.marketmakers.get_maker_statement(agreement_id=1)
+    assert (statement.groups[0].served, statement.compensation, status(maker)) == (False, 0, ())
+
+
+def test_a_service_that_is_behind_does_not_ask_for_a_contract_listed_after_the_day_opened(quick_market):
+    market = quick_market
+    maker = market.trader("MM")
+    programme(market)
+    agree(market)
+    stop_alone(market.exchange, "marketmakers")
+    with refused("SERVICE_FAULT", "advance without marketmakers"):
+        market.client(
+            "operator", market.exchange.credentials.password_of("operator"), retry_seconds=0
+        ).registry.advance_clock(to=moscow("20:00"))
+    market.operator.registry.advance_clock(to=moscow("20:00"), without=["marketmakers"])
+    market.list_future("NEARER")
+    market.restart()
+    assert [each.contract for each in status(maker)] == ["BR-4.27"]
+
+
+def test_a_bad_programme_or_agreement_is_refused_with_its_cause(sqlite_market):
+    market = sqlite_market
+    market.trader("MM")
+    for reason, change in (
+        ("MISSING_FIELD", {"based_on": None}),
+        ("UNKNOWN_PROGRAMME", {"based_on": "NONE"}),
+        ("DAY_HAS_BEGUN", {"effective_date": day("03-01")}),
+        ("UNKNOWN_COMMODITY", {"obligations": [obligation(underlying="NONE")]}),
+        ("REPEATED_CONTRACT", {"obligations": [obligation(), obligation(quantum=0)]}),
+        ("BAD_MONTH", {"obligations": [obligation(expiry_months="3 13")]}),
+        ("BAD_MONTH", {"obligations": [obligation(), obligation(month=2, expiry_months="3")]}),
+        ("OUT_OF_BOUNDS", {"obligations": [obligation(quantum=1)]}),
+        ("OUT_OF_BOUNDS", {"full_percent": Decimal(59)}),
+        ("OUT_OF_BOUNDS", {"s2": Decimal(1)}),
+    ):
+        with refused(reason):
+            programme(market, **change)
+    assert [each.code for each in market.operator.marketmakers.list_programmes()] == ["PROGRAM-1"]
+    programme(market, effective_date=day("03-03"))
+    agree(market, programme="PROGRAM-1")
+    twice = [models.GroupAccount(group=group, account="MM") for group in "ab"]
+    for reason, change in (
+        ("TOO_EARLY", {"programme": "SMALL"}),
+        ("ACCOUNT_IN_USE", {}),
+        ("BAD_OPTION", {"groups": twice}),
+        ("BAD_OPTION", {"quanta": [models.Quantum(start="07:00", end="10:00")]}),
+        ("NO_ACCOUNT", {"client": "FUND"}),
+        ("WRONG_ACCOUNT", {"client": "FUND", "accounts": ["MM"]}),
+    ):
+        with refused(reason):
+            agree(market, **{"programme": "PROGRAM-1"} | change)
+    with refused("UNKNOWN_STATEMENT"):
+        market.operator.marketmakers.get_maker_statement(agreement_id=1, month="2027-02")
+    with refused("DAY_HAS_BEGUN"):
+        market.operator.marketmakers.end_maker_agreement(agreement_id=1, last_day=day("02-26"))
