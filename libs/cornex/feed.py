@@ -87,13 +87,18 @@ class Feed:
         self._durable = durable
         self._subscription: JetStreamContext.PullSubscription | None = None
         self._held: list[tuple[EventBatch, Msg]] = []
+        self._unacknowledged: list[tuple[EventBatch, Msg]] = []
         self._behind = True
 
-    async def batches_after(self, sequence: int) -> list[EventBatch]:
-        """The next batches, or none after a short wait. Calling it says that all up to `sequence` is dealt with."""
-        await self._acknowledge(sequence)
+    async def batches_after(self, sequence: int, stored: int | None = None) -> list[EventBatch]:
+        """The next batches, or none after a short wait. Calling it says that all up to `sequence` is dealt with.
+
+        A reader that would start again from an earlier place gives that as `stored`, and NATS keeps what follows it.
+        """
+        stored = sequence if stored is None else stored
+        await self._acknowledge(sequence, stored)
         if not self._held and not self._behind and await self._fetch():
-            await self._acknowledge(sequence)
+            await self._acknowledge(sequence, stored)
             if not self._held:
                 return []
         batches = []
@@ -112,10 +117,12 @@ class Feed:
             self._behind = page.batches[-1].last_sequence < page.head
         return list(page.batches)
 
-    async def _acknowledge(self, sequence: int) -> None:
-        done = [message for batch, message in self._held if batch.last_sequence <= sequence]
+    async def _acknowledge(self, sequence: int, stored: int) -> None:
+        dealt_with = self._unacknowledged + [held for held in self._held if held[0].last_sequence <= sequence]
         self._held = [held for held in self._held if held[0].last_sequence > sequence]
-        if self._bus.jetstream:
+        self._unacknowledged = [each for each in dealt_with if each[0].last_sequence > stored]
+        done = [message for batch, message in dealt_with if batch.last_sequence <= stored]
+        if done and self._bus.jetstream:
             with suppress(*_NATS_ERRORS):
                 for message in done:
                     await message.ack()

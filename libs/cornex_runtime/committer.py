@@ -56,6 +56,8 @@ class Committer:
         self._log = structlog.get_logger(service=name)
         self._transaction: Transaction | None = None
         self.fault = ""
+        # Run at the start of each commit until one succeeds. Others add to it only while no commit is running.
+        self.deferred: list[Callable[[Transaction], None]] = []
         self.epoch, self.published_sequence = self._take_over(name, settings)
         self._note_progress(self._loaded())
 
@@ -104,6 +106,8 @@ class Committer:
 
     def _commit_together(self, jobs: Sequence[Job]) -> Commit:
         tx = self._loaded()
+        for command in self.deferred:
+            command(tx)
         if self._started_at:
             tx.follow_real_clock(wall_clock.now(), self._started_at)
         else:
@@ -121,6 +125,7 @@ class Committer:
             tx.traceparent = ""
             tx.pass_time(tx.now)
         batches = tx.commit(self.published_sequence)
+        self.deferred.clear()
         self._note_progress(tx)
         return Commit(outcomes, batches)
 

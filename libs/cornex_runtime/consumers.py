@@ -36,8 +36,14 @@ class Consumers:
         self._simulated_clock = simulated_clock
         self.sources = sorted({service_of(event_type) for event_type in service.handlers} - {name})
         self.stopped: dict[str, str] = {}
+        self._passed: dict[str, int] = {}
+        self._moved = {source: asyncio.Event() for source in self.sources}
 
     def cursor(self, source: str) -> int:
+        """All effects of the events up to here are durable. The stored cursor may lag over events that have none."""
+        return max(self._stored_cursor(source), self._passed.get(source, 0))
+
+    def _stored_cursor(self, source: str) -> int:
         return self._writer.progress.cursors.get(source, 0)
 
     async def follow(self, source: str, bus: Bus) -> None:
@@ -46,7 +52,7 @@ class Consumers:
             if source in self.stopped:
                 await asyncio.sleep(STOPPED_RETRY_SECONDS)
             try:
-                await self._apply(source, await feed.batches_after(self.cursor(source)))
+                await self._apply(source, await feed.batches_after(self.cursor(source), self._stored_cursor(source)))
             except Refusal:
                 await asyncio.sleep(_RETRY_SECONDS)
 
@@ -81,7 +87,7 @@ class Consumers:
         try:
             async with asyncio.timeout(_WAIT_FOR_NATS_SECONDS):
                 while self.cursor(source) == cursor:
-                    await self._writer.committed.wait()
+                    await self._moved[source].wait()
         except TimeoutError:
             return False
         return True
@@ -104,7 +110,8 @@ class Consumers:
         if not batches:
             return
         try:
-            await self._writer.run(lambda tx: self._handle(tx, batches), bounded=False)
+            if not self._pass_over(source, batches):
+                await self._writer.run(partial(self._handle, batches=batches), bounded=False)
         except Refusal as refusal:
             if refusal.code is Code.UNAVAILABLE:
                 raise
@@ -117,6 +124,23 @@ class Consumers:
             structlog.get_logger(service=self._name).critical(self.stopped[source], error=refusal.message)
             self.check_running(source)
         self.stopped.pop(source, None)
+        self._moved[source].set()
+        self._moved[source] = asyncio.Event()
+
+    def _pass_over(self, source: str, batches: list[EventBatch]) -> bool:
+        """Batches with no event to handle need no commit of their own: after a crash they are passed over again."""
+        cursor = self.cursor(source)
+        for batch in batches:
+            if (batch.source, batch.first_sequence) != (source, cursor + 1):
+                return False
+            if any(group.type in self._handlers for group in batch.groups):
+                return False
+            cursor = batch.last_sequence
+        latest = max(moment(batch.time) for batch in batches)
+        if not self._writer.defer(partial(self._handle, batches=batches), latest):
+            return False
+        self._passed[source] = cursor
+        return True
 
     def check_running(self, source: str) -> None:
         if source in self.stopped:

@@ -155,7 +155,7 @@ class Runtime:
         return ServiceStatus(
             service=self.name,
             head=progress.head,
-            cursors={source: progress.cursors.get(source, 0) for source in self.consumers.sources},
+            cursors={source: self.consumers.cursor(source) for source in self.consumers.sources},
             next_timer=timestamp(progress.next_timer) if progress.next_timer else None,
             faults=self.faults,
         )

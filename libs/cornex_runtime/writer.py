@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from typing import Any, TypeVar
 
 from cornex_core.refusal import Code, Refusal, unavailable
@@ -16,6 +17,9 @@ T = TypeVar("T")
 _RELOAD_SECONDS = 0.5
 # The wall clock can be stepped while the writer sleeps.
 _MAX_SLEEP_SECONDS = 30.0
+# Well under the time after which NATS sends again what is not acknowledged.
+DEFER_SECONDS = 1.0
+_MAX_DEFERRED = 32
 
 
 def queue_full(size: int) -> Refusal:
@@ -49,8 +53,9 @@ class Writer:
         self._queue: list[tuple[Job, asyncio.Future[Any]]] = []
         self._wake = asyncio.Event()
         self._stopping = False
+        self._idle = False
+        self._alarm: asyncio.TimerHandle | None = None
         self.progress = committer.progress
-        self.committed = asyncio.Event()
 
     async def run(self, command: Callable[[Transaction], T | Refusal], *, bounded: bool = True) -> T:
         """Return the command's result once it is durable. It runs to the end even if the caller is cancelled.
@@ -68,6 +73,22 @@ class Writer:
         self._wake.set()
         return await future
 
+    def defer(self, command: Callable[[Transaction], None], at: datetime) -> bool:
+        """Leave a command for the start of the next commit, which comes within DEFER_SECONDS, or return False.
+
+        It is for one that a crash may lose, that is safe to run twice, and that sets off nothing except by moving the
+        clock to `at`. So it is not taken if a timer is due by then, or if a command ahead of it could set one.
+        """
+        deferred, next_timer = self._committer.deferred, self.progress.next_timer
+        if not self._idle or self._wake.is_set() or not self._committer.loaded or len(deferred) >= _MAX_DEFERRED:
+            return False
+        if next_timer and next_timer <= at:
+            return False
+        deferred.append(command)
+        if len(deferred) == 1:
+            self._set_alarm()
+        return True
+
     async def serve(self) -> None:
         loop = asyncio.get_running_loop()
         waiting: list[tuple[Job, asyncio.Future[Any]]] = []
@@ -81,8 +102,6 @@ class Writer:
                 telemetry.commit_size.record(len(waiting), {"service": self._name})
                 for (_, future), outcome in zip(waiting, commit.outcomes, strict=True):
                     resolve(future, outcome)
-                self.committed.set()
-                self.committed = asyncio.Event()
         finally:
             self._stopping = True
             for _, future in waiting + self._queue:
@@ -94,14 +113,24 @@ class Writer:
         if self._queue:
             return
         self._wake.clear()
-        seconds = _MAX_SLEEP_SECONDS
+        self._set_alarm()
+        self._idle = True
+        try:
+            await self._wake.wait()
+        finally:
+            self._idle = False
+            if self._alarm:
+                self._alarm.cancel()
+
+    def _set_alarm(self) -> None:
+        seconds = DEFER_SECONDS if self._committer.deferred else _MAX_SLEEP_SECONDS
         if not self._committer.loaded:
             seconds = _RELOAD_SECONDS
         elif self._real_clock and self.progress.next_timer:
             seconds = min(seconds, (self.progress.next_timer - wall_clock.now()).total_seconds())
-        alarm = asyncio.get_running_loop().call_later(max(seconds, 0.001), self._wake.set)
-        await self._wake.wait()
-        alarm.cancel()
+        if self._alarm:
+            self._alarm.cancel()
+        self._alarm = asyncio.get_running_loop().call_later(max(seconds, 0.001), self._wake.set)
 
     def stop(self) -> None:
         """Let `serve` commit what is waiting, and return."""
