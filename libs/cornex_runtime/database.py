@@ -3,11 +3,8 @@
 import threading
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
 from sqlalchemy import (
     BigInteger,
     Connection,
@@ -19,6 +16,7 @@ from sqlalchemy import (
     TypeDecorator,
     create_engine,
     event,
+    inspect,
     make_url,
 )
 from sqlalchemy.exc import ArgumentError, InterfaceError, InternalError, OperationalError
@@ -26,6 +24,9 @@ from sqlalchemy.types import TypeEngine
 
 from cornex_runtime.settings import StartError
 from cornex_runtime.wire import EPOCH, MICROSECOND
+
+if TYPE_CHECKING:
+    from alembic.config import Config
 
 # Failures of the database and not of the command. PostgreSQL's InternalError is, above all, a read-only server.
 STORAGE_ERRORS = (OperationalError, InterfaceError, InternalError)
@@ -95,10 +96,27 @@ def open_engine(url_text: str) -> Engine:
     return engine
 
 
-def alembic_config(connection: Connection, versions: Path) -> Config:
+def _version_table(versions: Path) -> str:
     """The runtime's tables and a service's own each have their line of migrations."""
-    version_table = "runtime_version" if versions == RUNTIME_MIGRATIONS else "service_version"
-    config = Config(attributes={"connection": connection, "version_table": version_table})
+    return "runtime_version" if versions == RUNTIME_MIGRATIONS else "service_version"
+
+
+def newest_revision(versions: Path) -> str:
+    """A migration's file name starts with its revision, as in fees_002_add_invoices.py."""
+    return max("_".join(path.stem.split("_")[:2]) for path in versions.glob("*.py"))
+
+
+def _is_current(connection: Connection, versions: Path) -> bool:
+    table = _version_table(versions)
+    if not inspect(connection).has_table(table):
+        return False
+    return connection.exec_driver_sql(f"SELECT version_num FROM {table}").scalars().all() == [newest_revision(versions)]
+
+
+def alembic_config(connection: Connection, versions: Path) -> "Config":
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection, "version_table": _version_table(versions)})
     config.set_main_option("script_location", str(Path(__file__).parent / "alembic_env").replace("%", "%%"))
     config.set_main_option("path_separator", "newline")
     config.set_main_option("version_locations", str(versions).replace("%", "%%"))
@@ -108,9 +126,18 @@ def alembic_config(connection: Connection, versions: Path) -> Config:
 def migrate(engine: Engine, service_migrations: Path) -> None:
     with _alembic_lock, engine.begin() as connection:
         for versions in (RUNTIME_MIGRATIONS, service_migrations):
-            try:
-                command.upgrade(alembic_config(connection, versions), "head")
-            except CommandError as error:
-                raise StartError(
-                    f"The database {engine.url} belongs to another service or to a newer Cornex: {error}"
-                ) from None
+            if not _is_current(connection, versions):
+                _upgrade(connection, versions)
+
+
+def _upgrade(connection: Connection, versions: Path) -> None:
+    # Alembic is slow to import, and most starts have nothing to migrate.
+    from alembic import command
+    from alembic.util import CommandError
+
+    try:
+        command.upgrade(alembic_config(connection, versions), "head")
+    except CommandError as error:
+        raise StartError(
+            f"The database {connection.engine.url} belongs to another service or to a newer Cornex: {error}"
+        ) from None

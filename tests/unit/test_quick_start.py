@@ -1,0 +1,16 @@
+"""What a starting process leaves out to be quick."""
+
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from alembic.script import ScriptDirectory
+
+from cornex.catalogue import SERVICES
+from cornex_runtime.database import alembic_config, newest_revision
+
+
+@pytest.mark.parametrize("package", ["runtime", *SERVICES])
+def test_the_file_names_of_migrations_tell_the_newest_revision(package):
+    versions = Path(import_module(f"cornex_{package}").__file__).parent / "migrations"
+    assert [newest_revision(versions)] == ScriptDirectory.from_config(alembic_config(None, versions)).get_heads()
