@@ -89,10 +89,11 @@ def open_engine(url_text: str) -> Engine:
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
 
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        connection.exec_driver_sql("BEGIN")
+    def begin(dbapi_connection: Any) -> None:
+        dbapi_connection.execute("BEGIN")
 
+    # A listener for "begin" would make every statement take SQLAlchemy's slower way, past all its events.
+    engine.dialect.do_begin = begin  # type: ignore[method-assign]
     return engine
 
 

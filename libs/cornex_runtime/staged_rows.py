@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
+from importlib import import_module
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, Connection, Executable, Row, Table, bindparam, select
-from sqlalchemy.dialects import postgresql, sqlite
+
+from cornex_runtime.row_statement import RowStatement
 
 M = TypeVar("M", bound=Message)
 
@@ -18,16 +20,20 @@ def _key_names(table: Table) -> tuple[str, ...]:
 
 
 @cache
-def _upsert(table: Table, dialect: str) -> Executable:
-    insert: Any = (sqlite if dialect == "sqlite" else postgresql).insert(table)
-    others = {column.name: insert.excluded[column.name] for column in table.columns if not column.primary_key}
-    statement: Executable = insert.on_conflict_do_update(index_elements=_key_names(table), set_=others)
-    return statement
+def _insert(table: Table) -> RowStatement:
+    return RowStatement(table.insert())
 
 
 @cache
-def _delete(table: Table) -> Executable:
-    return table.delete().where(*(column == bindparam(column.name) for column in table.primary_key))
+def _upsert(table: Table, dialect: str) -> RowStatement:
+    insert = import_module(f"sqlalchemy.dialects.{dialect}").insert(table)
+    others = {column.name: insert.excluded[column.name] for column in table.columns if not column.primary_key}
+    return RowStatement(insert.on_conflict_do_update(index_elements=_key_names(table), set_=others))
+
+
+@cache
+def _delete(table: Table) -> RowStatement:
+    return RowStatement(table.delete().where(*(column == bindparam(column.name) for column in table.primary_key)))
 
 
 class StagedRows:
@@ -76,11 +82,11 @@ class StagedRows:
 
     def flush(self) -> None:
         for table, added in self._added.items():
-            self.connection.execute(table.insert(), added)
+            _insert(table).run(self.connection, added)
         for table, latest in self._latest.items():
             if kept := [row for row in latest.values() if row]:
-                self.connection.execute(_upsert(table, self.connection.dialect.name), kept)
+                _upsert(table, self.connection.dialect.name).run(self.connection, kept)
             if gone := [dict(zip(_key_names(table), key, strict=True)) for key, row in latest.items() if not row]:
-                self.connection.execute(_delete(table), gone)
+                _delete(table).run(self.connection, gone)
         self._added.clear()
         self._latest.clear()

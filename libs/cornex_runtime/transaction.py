@@ -9,13 +9,14 @@ from sqlalchemy import Connection, bindparam, func, select
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex_runtime import store
 from cornex_runtime.batch_builder import BatchBuilder
+from cornex_runtime.row_statement import RowStatement
 from cornex_runtime.staged_rows import StagedRows
 from cornex_runtime.timers import Timers
 from cornex_runtime.wire import EPOCH
 
 TimerHandler = Callable[["Transaction", str], None]
 
-_SAVE_STATE = store.writer_state.update().where(store.writer_state.c.epoch == bindparam("own_epoch"))
+_SAVE_STATE = RowStatement(store.writer_state.update().where(store.writer_state.c.epoch == bindparam("own_epoch")))
 
 
 class Fenced(Exception):
@@ -108,7 +109,7 @@ class Transaction(StagedRows):
             for name in self._changed_counters:
                 self.put(store.counters, name=name, value=self._counters[name])
             state = {"own_epoch": self._epoch, "now": self.now, "published_sequence": published_sequence}
-            if self.connection.execute(_SAVE_STATE, state).rowcount != 1:
+            if _SAVE_STATE.run(self.connection, [state]) != 1:
                 raise Fenced
             self.flush()
         self.connection.commit()
