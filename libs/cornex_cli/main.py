@@ -1,8 +1,7 @@
-"""The `cornex` command. The server's modules are slow to import, so only the commands that serve import them."""
+"""The `cornex` command. The server's modules and the SDK's are slow to import, so each command imports its own."""
 
 import sys
 from datetime import datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -13,7 +12,6 @@ from cornex.credentials import DEFAULT_PATH
 from cornex_cli.connection import Connection, connected
 from cornex_cli.output import print_item, to_json
 from cornex_cli.rpc_commands import add_service_commands
-from cornex_cli.verify import report_lines, verify
 
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], typer.Option(help="The least level that is logged.")]
 Clock = Annotated[
@@ -44,6 +42,8 @@ def _aware_time(text: str) -> datetime:
 
 def _print_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         print(f"cornex {version('cornex')}")
         raise typer.Exit
 
@@ -129,6 +129,8 @@ def demo(
 @connected
 def verify_command(connection: Connection) -> None:
     """Reconcile the services and the ledger. Exits with 1 on any difference."""
+    from cornex_cli.verify import report_lines, verify
+
     report = verify(connection.client)
     print(to_json(report) if connection.as_json else "\n".join(report_lines(report)))
     raise typer.Exit(0 if report.clean else 1)
