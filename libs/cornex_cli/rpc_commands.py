@@ -11,7 +11,6 @@ from typing import Annotated, Any, get_args
 import typer
 
 from cornex.api.comments import COMMENTS
-from cornex.api.models import FileFormat
 from cornex.catalogue import DESCRIPTORS, Rpc, field_form, rpcs_of, snake_case
 from cornex.codec import encode, enum_numbers
 from cornex_cli.connection import Connection, connected, with_parameters
@@ -86,6 +85,8 @@ def _pairs(text: str) -> dict[str, str]:
 
 def _file_format(asked: str | None, output: Path) -> str | None:
     """A file's name must not belie its content."""
+    from cornex.models import FileFormat
+
     named = output.suffix[1:].lower()
     if output.is_dir() or named not in get_args(FileFormat):
         return asked
