@@ -10,7 +10,6 @@ from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor
 
-from cornex.api import models
 from cornex.catalogue import field_form, snake_case
 
 Convert = Callable[[Any], Any]
@@ -144,4 +143,6 @@ def _writers(descriptor: Any) -> dict[str, Convert]:
 
 @cache
 def _readers(descriptor: Any) -> tuple[Any, list[tuple[str, bool, Convert]]]:
+    from cornex.api import models  # Slow to import, and the services decode nothing.
+
     return getattr(models, descriptor.name), [(f.name, f.has_presence, _reader(f)) for f in descriptor.fields]

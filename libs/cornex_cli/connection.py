@@ -7,21 +7,23 @@ from dataclasses import dataclass
 from functools import wraps
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
 
 import typer
 
-from cornex import Client
 from cornex.credentials import DEFAULT_PATH, Credentials
 from cornex_cli.output import Printer
+
+if TYPE_CHECKING:
+    from cornex import Client
 
 _RETRY_SECONDS = 3
 
 
 @dataclass(frozen=True)
 class Connection:
-    client: Client
+    client: "Client"
     as_json: bool
 
     def printer(self) -> Printer | None:
@@ -43,6 +45,8 @@ def _connect(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> Connection:
+    from cornex import Client  # Slow to import, and `cornex serve` needs none.
+
     password, nats_url = os.environ.get("CORNEX_PASSWORD"), os.environ.get("CORNEX_NATS_URL")
     hint = ""
     if not address:

@@ -6,16 +6,17 @@ import signal
 import sys
 from collections.abc import Coroutine, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import uvloop
 
 from cornex.credentials import DEFAULT_PATH
-from cornex_cli.launcher.local_exchange import LocalExchange, Options
-from cornex_cli.sample_market import contract_code
 from cornex_runtime import telemetry
 from cornex_runtime.host import Host
 from cornex_runtime.settings import Settings, StartError
+
+if TYPE_CHECKING:
+    from cornex_cli.launcher.local_exchange import LocalExchange, Options
 
 
 def _run_until_signalled(work: Coroutine[Any, Any, None]) -> None:
@@ -49,7 +50,9 @@ def serve(names: Sequence[str], settings: Settings, log_level: str) -> None:
     _run_until_signalled(run())
 
 
-def up(options: Options) -> None:
+def up(options: "Options") -> None:
+    from cornex_cli.launcher.local_exchange import LocalExchange  # It brings the SDK, which `serve` does without.
+
     async def run() -> None:
         async with LocalExchange(options) as exchange:
             print(_welcome(exchange), flush=True)
@@ -61,7 +64,9 @@ def up(options: Options) -> None:
     print("Cornex has stopped.")
 
 
-def _welcome(exchange: LocalExchange) -> str:
+def _welcome(exchange: "LocalExchange") -> str:
+    from cornex_cli.sample_market import contract_code
+
     path, identity = exchange.folder.credentials_path, exchange.identity
     program = "cornex" if shutil.which("cornex") else sys.argv[0]
     command = f"{program} registry list-members"

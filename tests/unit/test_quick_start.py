@@ -1,5 +1,7 @@
 """What a starting process leaves out to be quick."""
 
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -14,3 +16,10 @@ from cornex_runtime.database import alembic_config, newest_revision
 def test_the_file_names_of_migrations_tell_the_newest_revision(package):
     versions = Path(import_module(f"cornex_{package}").__file__).parent / "migrations"
     assert [newest_revision(versions)] == ScriptDirectory.from_config(alembic_config(None, versions)).get_heads()
+
+
+def test_a_service_imports_neither_the_models_nor_alembic():
+    modules = ["cornex_cli.main", "cornex_cli.serving", *(f"cornex_{service}.wiring" for service in SERVICES)]
+    script = f"import sys, {', '.join(modules)}; print(*sys.modules)"
+    imported = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout.split()
+    assert not {"cornex.api.models", "alembic"} & set(imported)
