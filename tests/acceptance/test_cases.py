@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -12,8 +13,9 @@ BY_NAME = {name: case for _, name, case in CASES}
 
 
 @pytest.mark.parametrize(("kind", "name", "case"), CASES, ids=BY_NAME)
-def test_the_case_passes(kind, name, case):
-    assert differences(kind, case) == []
+def test_the_case_passes(kind, name, case, tmp_path, migrated_sqlite):
+    folder = shutil.copytree(migrated_sqlite, tmp_path / "data")
+    assert differences(kind, case, database_url=f"sqlite:///{folder}/{{service}}.db") == []
 
 
 @pytest.mark.parametrize(
