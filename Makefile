@@ -3,7 +3,7 @@ CASES ?= tests/acceptance/cases
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run demo test lint acceptance chaos bench generate migration format lock release-api
+.PHONY: run demo test pytest lint acceptance chaos bench generate migration format lock release-api
 
 run: $(READY)
 	@exec $(BIN)/cornex up $(ARGS)
@@ -11,9 +11,13 @@ run: $(READY)
 demo: $(READY)
 	@$(BIN)/cornex demo $(ARGS)
 
-test: lint
-	@$(BIN)/python -m compileall -q libs services  # the tests start many processes
-	$(BIN)/pytest -n 3 --dist worksteal -q $(ARGS)
+test: $(READY)
+	@$(MAKE) --no-print-directory -j 2 lint pytest
+
+# The tests start many processes, which need cached bytecode. They also wait a lot, so workers outnumber cores.
+pytest: $(READY)
+	@$(BIN)/python -m compileall -q libs services
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 4 --dist load --maxschedchunk 1 -q $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
