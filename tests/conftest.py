@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import tempfile
@@ -20,12 +21,27 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 configure_logging("warning")
 
+LONG_TESTS = ("test_kills", "test_installed_demo", "test_launcher", "test_telemetry", "test_simulation", "test_cli")
+
 
 def pytest_configure():
     """No test cuts the machine's power, so their files are kept in memory if there is room."""
     memory = "/dev/shm"
     if "TMPDIR" not in os.environ and os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 4 * 2**30:
         os.environ["TMPDIR"] = tempfile.tempdir = memory
+
+
+def pytest_collection_modifyitems(items):
+    """Long tests are spread over the first half, so that none ends the run alone and few start processes at once."""
+    long = [item for item in items if item.path.stem in LONG_TESTS]
+    places = {item: number * len(items) / len(long) / 2 for number, item in enumerate(long)}
+    places = {item: number for number, item in enumerate(items)} | places
+    items.sort(key=places.get)
+
+
+def pytest_collection_finish():
+    """What is imported stays, so the collector need not walk it again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
