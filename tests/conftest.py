@@ -2,15 +2,19 @@ import gc
 import os
 import shutil
 import tempfile
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 from argon2 import PasswordHasher
 from hypothesis import settings
+from sqlalchemy import create_engine
+from sqlalchemy.util import LRUCache
 
 from cornex.catalogue import SERVICES
 from cornex_registry import logins
+from cornex_runtime import database
 from cornex_runtime.database import migrate, open_engine
 from cornex_runtime.telemetry import configure_logging
 from tests.grain import Grain
@@ -48,6 +52,25 @@ def pytest_collection_finish():
 def quick_hashing(monkeypatch):
     """The suite makes hundreds of logins. Exchanges that run in their own processes keep the real cost."""
     monkeypatch.setattr(logins, "_hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+
+
+class SharedStatements(LRUCache):
+    """SQLAlchemy's keys start with an engine's own dialect object. Here its name stands for it."""
+
+    def get(self, key, default=None):
+        return super().get((key[0].name, *key[1:]), default)
+
+    def __setitem__(self, key, compiled):
+        super().__setitem__((key[0].name, *key[1:]), compiled)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def statements_compiled_once():
+    """Otherwise each test's seven new engines would compile the same queries again."""
+    options = {"compiled_cache": SharedStatements(2000)}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(database, "create_engine", partial(create_engine, execution_options=options))
+        yield
 
 
 @pytest.fixture(scope="session")
