@@ -26,6 +26,7 @@ settings.load_profile("seeded")
 configure_logging("warning")
 
 LONG_TESTS = ("test_kills", "test_installed_demo", "test_launcher", "test_telemetry", "test_simulation", "test_cli")
+LONG_TESTS += ("[market-maker", "stopped_and_catch_up")
 
 
 def pytest_configure():
@@ -37,7 +38,7 @@ def pytest_configure():
 
 def pytest_collection_modifyitems(items):
     """Long tests are spread over the first half, so that none ends the run alone and few start processes at once."""
-    long = [item for item in items if item.path.stem in LONG_TESTS]
+    long = [item for item in items if any(name in item.nodeid for name in LONG_TESTS)]
     places = {item: number * len(items) / len(long) / 2 for number, item in enumerate(long)}
     places = {item: number for number, item in enumerate(items)} | places
     items.sort(key=places.get)
