@@ -36,6 +36,7 @@ class FuturesContract:
     rate: Fraction = Fraction(1)
     risk_floor: int = 0
     priced_by_operator: bool = False
+    follows: str = ""
 
     def at_rate(self, rate: str | None) -> "FuturesContract":
         """For values only: the bounds on prices stay those of the listing."""

@@ -30,6 +30,10 @@ class KeptPrices:
         """The listing price, until another is kept."""
         return self._ticks.get(contract.code, contract.listing_price)
 
+    def is_priced(self, contract: FuturesContract) -> bool:
+        """The listing price of a month that a cycle lists is only a copy, and its real one comes from settlement."""
+        return not contract.follows or contract.code in self._ticks
+
     def keep(self, tx: Transaction, prices: Iterable[ContractPrice]) -> None:
         for each in prices:
             ticks = self._ticks[each.contract] = self._directory.contracts[each.contract].grid.ticks(each.price)

@@ -141,6 +141,12 @@ class Runtime:
         """
         await self.peers.sync(services, SyncRequest(positions={self.name: self.log.head}))
 
+    async def reach_in_turn(self, *services: str) -> None:
+        """For a write whose effect each of these services passes on to the next."""
+        positions = {self.name: self.log.head}
+        for service in services:
+            positions[service] = (await self.peers.sync_one(service, SyncRequest(positions=positions))).head
+
     async def read_events(self, _: Caller, request: ReadEventsRequest) -> ReadEventsResponse:
         batches = await self.log.read(max(request.after_sequence, 0))
         return ReadEventsResponse(batches=batches, head=self.log.head)

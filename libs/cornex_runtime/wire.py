@@ -85,6 +85,7 @@ def futures_contract(contract: Contract) -> FuturesContract:
         rate=Fraction(contract.listing_rate or 1),
         risk_floor=grid.ticks(contract.risk_floor or "0"),
         priced_by_operator=contract.price_method == PRICE_METHOD_OPERATOR,
+        follows=contract.follows,
     )
 
 

@@ -40,10 +40,11 @@ from cornex_clearing.risk.pre_trade import PreTrade
 from cornex_clearing.risk.previews import Previews
 from cornex_clearing.risk.statements import Statements
 from cornex_clearing.risk.valuation import Valuation
-from cornex_clearing.store import commodity_prices
+from cornex_clearing.store import commodity_prices, open_halts
 from cornex_clearing.today import Today
 from cornex_clearing.trades import Trades
 from cornex_runtime.directory import Directory
+from cornex_runtime.kept_halts import KeptHalts
 from cornex_runtime.kept_prices import CommodityPrices
 from cornex_runtime.settings import Venue
 from cornex_runtime.transaction import Transaction
@@ -54,6 +55,7 @@ class ClearingHouse:
         rules = venue.clearing
         today = self.today = Today(directory)
         prices = self.prices = CommodityPrices(commodity_prices, directory)
+        self.halts = KeptHalts(open_halts)
         ledger = self.ledger = Ledger()
         accounts = self.accounts = Accounts(directory)
         positions = self.positions = Positions(directory, accounts, ledger)
@@ -80,7 +82,7 @@ class ClearingHouse:
         self.decisions = Decisions(rules, today, accounts, members, self.charges)
         self.acceleration = Acceleration(today, accounts, deals, obligations, valuation, members, self.forwardings)
         self.closing_plans = ClosingPlans(
-            directory, today, accounts, prices, ledger, stock, deals, valuation, self.pool
+            directory, today, accounts, prices, ledger, stock, deals, valuation, self.pool, self.halts
         )
         self.closings = Closings(directory, rules, accounts, valuation, defaults, self.decisions, self.closing_plans)
         self.balancing = Balancing(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_VARIATION_MARGIN, VariationMargin
-from cornex.api.common.v1.common_pb2 import PERIOD_FINAL, PERIOD_INTERIM, Period
+from cornex.api.common.v1.common_pb2 import PERIOD_FINAL, PERIOD_INTERIM, PERIOD_LISTING, Period
 from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
@@ -61,13 +61,13 @@ class Positions:
             _save(tx, target.code, new, prices)
 
     def apply(self, tx: Transaction, prices: Sequence[SettlementPrice]) -> None:
-        """An interim price only moves the marks. Any other pays them, and a final one also ends the positions."""
+        """An interim price only moves the marks. A clearing's pays them, and a final one also ends the positions."""
         by_contract = {each.contract: each for each in prices}
         old_values = {each.contract: self._set_price(tx, each) for each in prices}
         for account, stake, price in self._stakes_in(by_contract):
             stake.revalue(old_values[price.contract])
             old_bases = list(stake.bases)
-            if price.period != PERIOD_INTERIM:
+            if price.period not in (PERIOD_LISTING, PERIOD_INTERIM):
                 self._pay(tx, account, stake, price)
             if price.period == PERIOD_FINAL:
                 stake.position, stake.bases = 0, {}

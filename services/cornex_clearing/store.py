@@ -79,6 +79,13 @@ settlement_prices = Table(
     Column("rate", Text),
 )
 
+open_halts = Table(
+    "open_halts",
+    metadata,
+    Column("halt_id", Number, primary_key=True, autoincrement=False),
+    Column("contract", Text, nullable=False),
+)
+
 # For a contract with a foreign tick value: each position, split by the price that its parts stand at.
 position_bases = Table(
     "position_bases",

@@ -5,7 +5,7 @@ from google.protobuf.message import Message
 
 from cornex.api.clearing.v1.events_pb2 import ClearedPrice, ClearingCompleted, ClearingMonthEnded, PriceApplied
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
-from cornex.api.matching.v1.events_pb2 import ChecksClosed, ClosingTried, OrderChanged, TradeMade
+from cornex.api.matching.v1.events_pb2 import ChecksClosed, ClosingTried, HaltChanged, OrderChanged, TradeMade
 from cornex.api.registry.v1.events_pb2 import (
     CalendarChanged,
     ClearingTermsChanged,
@@ -56,6 +56,8 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(OrderChanged, house.closings.order_changed)
     service.on(ChecksClosed, house.pre_trade.checks_closed)
     service.on(ChecksClosed, lambda tx, *_: house.margin_calls.review(tx))
+    service.on(HaltChanged, house.halts.halt_changed)
+    service.on(HaltChanged, lambda tx, *_: house.closings.review(tx))
     service.on(ClosingTried, house.closings.closing_tried)
     service.on(ChargeRaised, house.charges.charge_raised)
     service.on(PricesFixed, clear_futures)

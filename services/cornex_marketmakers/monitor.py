@@ -12,6 +12,7 @@ from cornex_marketmakers.duty import Duty
 from cornex_marketmakers.roster import Roster
 from cornex_marketmakers.trading_days import TradingDays
 from cornex_runtime.directory import Directory
+from cornex_runtime.kept_halts import KeptHalts
 from cornex_runtime.kept_prices import KeptPrices
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import SIDES, timestamp
@@ -28,13 +29,14 @@ class Monitor:
 
     def load(self, tx: Transaction) -> None:
         self._intraday_prices = KeptPrices(tx, store.intraday_prices, self._directory)
-        self._halts: dict[int, str] = {row.halt_id: row.contract for row in tx.rows(store.open_halts.select())}
+        self._halts = KeptHalts(store.open_halts)
+        self._halts.load(tx)
 
     def price_for(self, duty: Duty) -> int:
         return self._intraday_prices.of(duty.contract)
 
     def is_halted(self, duty: Duty) -> bool:
-        return any(contract in ("", duty.contract.code) for contract in self._halts.values())
+        return self._halts.cover(duty.contract.code)
 
     def prices_fixed(self, tx: Transaction, event: PricesFixed, _: datetime) -> None:
         if event.period == PERIOD_INTRADAY:
@@ -61,14 +63,8 @@ class Monitor:
             tx.delete(store.maker_orders, order.order_id)
 
     def halt_changed(self, tx: Transaction, event: HaltChanged, at: datetime) -> None:
-        halt = event.halt
         self._catch_up(tx, at)
-        if halt.HasField("ended_at"):
-            del self._halts[halt.halt_id]
-            tx.delete(store.open_halts, halt.halt_id)
-        else:
-            self._halts[halt.halt_id] = halt.contract
-            tx.put(store.open_halts, halt_id=halt.halt_id, contract=halt.contract)
+        self._halts.halt_changed(tx, event, at)
         self._catch_up(tx, at)
 
     def phase_changed(self, tx: Transaction, event: PhaseChanged, at: datetime) -> None:

@@ -40,7 +40,6 @@ listings = Table(
     Column("listed_at", Moment, nullable=False),
 )
 
-# The contract is empty for a halt of all futures.
 open_halts = Table(
     "open_halts",
     metadata,

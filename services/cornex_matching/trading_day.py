@@ -49,7 +49,7 @@ class TradingDay:
 
     def is_open(self, contract: FuturesContract) -> bool:
         phase = self._phase
-        if self._uncleared_period or self._halts.over(contract.code):
+        if self._uncleared_period or self._halts.over(contract.code) or not self._prices.is_priced(contract):
             return False
         return phase is not None and phase.open and contract.trades_on(phase.trading_day)
 
@@ -61,6 +61,8 @@ class TradingDay:
             why = f"{contract.code} trades from {contract.first_trading_day} to {contract.expiry}."
         elif halt := self._halts.over(contract.code):
             raise against_rules("TRADING_SUSPENDED", f"Trading in {contract.code} is halted: {halt.reason}")
+        elif not self._prices.is_priced(contract):
+            why = f"{contract.code} opens as soon as it has its first settlement price."
         elif self._phase and self._phase.open:
             why = f"The books reopen as soon as the {self._uncleared_period} clearing is complete."
         else:

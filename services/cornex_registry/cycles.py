@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from cornex.api.registry.v1 import cycles_pb2 as api
-from cornex.api.registry.v1.events_pb2 import ContractCreated, ContractCycleSet
+from cornex.api.registry.v1.events_pb2 import CalendarChanged, ContractCreated, ContractCycleSet
 from cornex.api.registry.v1.registry_pb2 import Contract
 from cornex_core.exact import check_count
 from cornex_core.futures import FuturesContract, by_expiry
@@ -46,6 +46,11 @@ class Cycles:
         tx.emit(ContractCycleSet(cycle=cycle))
         self.roll(tx, underlying)
         return cycle
+
+    def calendar_changed(self, tx: Transaction, _: CalendarChanged, __: datetime) -> None:
+        """A month's last trading day may have moved."""
+        for cycle in tx.records(contract_cycles, api.ContractCycle):
+            self.roll(tx, cycle.underlying)
 
     def roll(self, tx: Transaction, underlying: str) -> None:
         cycle, schedule = tx.record(contract_cycles, api.ContractCycle, underlying), self._directory.schedule

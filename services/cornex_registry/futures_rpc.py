@@ -26,7 +26,9 @@ class FuturesRpcs(DirectoryRpcs):
     async def set_contract_cycle(
         self, caller: Caller, request: cycles_pb2.SetContractCycleRequest
     ) -> cycles_pb2.ContractCycle:
-        return await self._write(caller, request, cycles_pb2.ContractCycle, self._cycles.set)
+        cycle = await self._write(caller, request, cycles_pb2.ContractCycle, self._cycles.set)
+        await self._runtime.reach_in_turn("settlement", "clearing", "matching")  # A new month's first price.
+        return cycle
 
     async def list_contract_cycles(
         self, _: Caller, request: cycles_pb2.ListContractCyclesRequest

@@ -1,3 +1,4 @@
+from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_registry.announcer import Announcer
 from cornex_registry.calendar_keeper import SEED_TIMER, CalendarKeeper
 from cornex_registry.commodity_market import CommodityMarket
@@ -26,6 +27,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     month_ends = MonthEnds(directory)
     service.starters += [calendar.seed_at_first_start, logins.create_first_operator, month_ends.plan]
     service.timers |= {SEED_TIMER: calendar.seed_next_year, MONTH_TIMER: month_ends.end, ROLL_TIMER: cycles.roll}
+    service.on(CalendarChanged, cycles.calendar_changed)
     service.rpcs.append(RegistryRpcs(runtime, logins, members, specification, calendar))
     service.rpcs.append(FuturesRpcs(runtime, contracts, cycles))
     service.rpcs.append(CommodityRpcs(runtime, CommodityMarket(directory, announce)))

@@ -48,6 +48,18 @@ class CommodityPriceSetter:
                 self._start_from(tx, each, given, tx.now)
         return _publish(tx, price)
 
+    def align(self, tx: Transaction, forward: CommodityContract) -> None:
+        """A new source starts from its commodity's price. Its own may be an old one, which would come back."""
+        price = self._history.commodity_price(tx, forward.commodity)
+        if forward.grid.ticks(price) != self._history.previous(tx, forward).latest:
+            reason = f"It became the source of the price of {forward.commodity}."
+            self._start_from(
+                tx,
+                forward,
+                SettlementPrice(period=PERIOD_INTERIM, price=price, clause="operator", reason=reason),
+                tx.now,
+            )
+
     def follow(self, tx: Transaction, source: SettlementPrice) -> None:
         commodity, price = self._directory.cleared.contracts[source.contract].commodity, parse_kopecks(source.price)
         if price != parse_kopecks(self._history.commodity_price(tx, commodity)):

@@ -31,25 +31,22 @@ class GivenPrices:
         self._trading_day: date = next((row.day for row in tx.rows(store.trading_day.select())), date.min)
 
     def contract_created(self, tx: Transaction, event: ContractCreated, at: datetime) -> None:
-        """The exchange sets the first price (clause 5). A month that a cycle lists takes that of the one before."""
-        listed, contract = event.contract, self._directory.contracts[event.contract.code]
-        price = api.SettlementPrice(
-            contract=listed.code,
-            trading_day=listed.first_trading_day,
-            period=PERIOD_LISTING,
-            price=listed.listing_price,
-            clause="5",
-            fixed_at=timestamp(at),
-        )
-        if not listed.follows:
-            set_rate(price, contract, listed.listing_rate)
+        """The exchange sets the first price (clause 5)."""
+        contract = self._directory.contracts[event.contract.code]
+        if not contract.follows:
+            price = _first_price(contract, contract.listing_price, at)
+            set_rate(price, contract, event.contract.listing_rate)
             self._history.record(tx, price)
-            return
-        before = self._directory.contracts[listed.follows]
-        price.price = contract.grid.text(self._history.previous(tx, before).latest)
+        elif self._trading_day == date.min or contract.first_trading_day <= self._trading_day:
+            self._continue_from_predecessor(tx, contract, at)
+
+    def _continue_from_predecessor(self, tx: Transaction, contract: FuturesContract, at: datetime) -> None:
+        """A month that a cycle lists waits for matching to reach its first day, so the last day's prices are in."""
+        before = self._directory.contracts[contract.follows]
+        price = _first_price(contract, self._history.previous(tx, before).latest, at)
         price.reason = f"The latest price of {before.code}."
         self._publish(tx, price, self._history.rate_in_use(tx, before))
-        self._main_contracts.inherit(tx, contract.code, before.code)
+        self._main_contracts.inherit(tx, contract, before.code)
 
     def set_price(
         self, tx: Transaction, login: str, request: api.SetPriceRequest, open_interest: int
@@ -60,10 +57,15 @@ class GivenPrices:
         if request.at_next_clearing:
             self._standings.find_unexpired(tx, contract.code)
             return self._standings.save(tx, replace(standing, next_price=price))
-        day = self._standings.trading_day(tx).isoformat()
-        given = changed(price, trading_day=day, period=PERIOD_INTERIM, fixed_at=timestamp(tx.now))
-        given.previous_price = contract.grid.text(self._history.previous(tx, contract).latest)
-        self._publish(tx, given, self._history.rate_in_use(tx, contract))
+        move = contract.grid.ticks(price.price) - self._history.previous(tx, contract).latest
+        self._set_now(tx, price)
+        # Otherwise the next clearing would take the move for a change in their spread, and hold them back.
+        for secondary in self._main_contracts.secondaries(contract.code, self._standings.trading_day(tx)):
+            month = self._directory.contracts[secondary.contract]
+            moved = month.grid.text(month.within_bounds(self._history.previous(tx, month).latest + move))
+            self._set_now(
+                tx, changed(price, contract=month.code, price=moved, clause="10", main_contract=contract.code)
+            )
         return self._standings.save(tx, replace(standing, next_price=None))
 
     def set_final_price(self, tx: Transaction, login: str, request: api.SetFinalPriceRequest) -> api.ContractStanding:
@@ -86,6 +88,20 @@ class GivenPrices:
             if standing.final_price and not standing.settled and self._directory.contracts[code].expiry < day:
                 self._settle(tx, standing, at, rate_before=at)
         self._main_contracts.roll(tx, day)
+        unpriced = [
+            each
+            for each in self._directory.contracts.values()
+            if each.follows and not self._history.has_price(each.code)
+        ]
+        for contract in sorted(unpriced, key=lambda each: (each.expiry, each.code)):
+            if contract.first_trading_day <= day:
+                self._continue_from_predecessor(tx, contract, at)
+
+    def _set_now(self, tx: Transaction, price: api.SettlementPrice) -> None:
+        contract, day = self._directory.contracts[price.contract], self._standings.trading_day(tx).isoformat()
+        given = changed(price, trading_day=day, period=PERIOD_INTERIM, fixed_at=timestamp(tx.now))
+        given.previous_price = contract.grid.text(self._history.previous(tx, contract).latest)
+        self._publish(tx, given, self._history.rate_in_use(tx, contract))
 
     def _read(
         self, login: str, request: api.SetPriceRequest | api.SetFinalPriceRequest, clause: str
@@ -119,3 +135,14 @@ class GivenPrices:
         set_rate(price, self._directory.contracts[price.contract], rate)
         self._history.record(tx, price)
         tx.emit(PriceSet(price=price))
+
+
+def _first_price(contract: FuturesContract, ticks: int, at: datetime) -> api.SettlementPrice:
+    return api.SettlementPrice(
+        contract=contract.code,
+        trading_day=contract.first_trading_day.isoformat(),
+        period=PERIOD_LISTING,
+        price=contract.grid.text(ticks),
+        clause="5",
+        fixed_at=timestamp(at),
+    )

@@ -30,11 +30,16 @@ class History:
         self._previous = {row.contract: Previous(row.latest, row.evening) for row in tx.rows(previous_prices.select())}
 
     def previous(self, tx: Transaction, contract: Instrument) -> Previous:
-        """A forward that has had no price yet stands at its commodity's."""
-        if isinstance(contract, CommodityContract) and contract.code not in self._previous:
-            ticks = contract.grid.ticks(self.commodity_price(tx, contract.commodity))
-            return Previous(ticks, ticks)
-        return self._previous[contract.code]
+        """Before its first price a future stands at its listing price, and a forward at its commodity's."""
+        if known := self._previous.get(contract.code):
+            return known
+        if isinstance(contract, FuturesContract):
+            return Previous(contract.listing_price, contract.listing_price)
+        ticks = contract.grid.ticks(self.commodity_price(tx, contract.commodity))
+        return Previous(ticks, ticks)
+
+    def has_price(self, contract: str) -> bool:
+        return contract in self._previous
 
     def commodity_price(self, tx: Transaction, commodity: str) -> str:
         columns = commodity_prices.c
@@ -48,7 +53,7 @@ class History:
         contract = self._directory.instrument(price.contract)
         ticks = evening = contract.grid.ticks(price.price)
         if price.period == PERIOD_INTRADAY and not stands_for_evening:
-            evening = self._previous[contract.code].evening
+            evening = self.previous(tx, contract).evening
         self._previous[contract.code] = Previous(ticks, evening)
         tx.put(previous_prices, contract=contract.code, latest=ticks, evening=evening)
         tx.add(
@@ -77,7 +82,8 @@ class History:
         if not contract.tick_currency:
             return None
         query = prices.select().where(prices.c.contract == contract.code).order_by(prices.c.price_id.desc())
-        return SettlementPrice.FromString(tx.rows(query.limit(1))[0].record).rate
+        row = tx.row(query.limit(1))
+        return SettlementPrice.FromString(row.record).rate if row else decimal_text(contract.rate)
 
 
 def set_rate(price: SettlementPrice, contract: FuturesContract, rate: str | None) -> None:

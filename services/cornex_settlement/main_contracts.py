@@ -9,6 +9,7 @@ from cornex_core.futures import MAX_PRICE_TICKS, FuturesContract
 from cornex_core.refusal import against_rules, invalid
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
+from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.standings import Instructions, Standings, commodity_of
 
 _CLAUSE = "MOEX settlement prices 10"
@@ -18,6 +19,7 @@ _CLAUSE = "MOEX settlement prices 10"
 class MainContracts:
     _directory: Directory
     _standings: Standings
+    _commodities: CommodityPriceSetter
 
     def set_main(self, tx: Transaction, request: api.SetMainContractRequest) -> api.ContractStanding:
         contract = self._standings.find_unexpired(tx, request.contract)
@@ -38,7 +40,7 @@ class MainContracts:
             raise invalid("OUT_OF_BOUNDS", f"The corridor is {request.corridor}; it must be from 0 to {highest}.")
         if above := self._standings.of(main.code).main:
             raise against_rules("NOT_MAIN", f"{main.code} is secondary to {above}; name a main contract.", _CLAUSE)
-        if followers := self._secondaries(contract.code, self._standings.trading_day(tx)):
+        if followers := self.secondaries(contract.code, self._standings.trading_day(tx)):
             message = f"{contract.code} is the main contract of {followers[0].contract}; first give that another."
             raise against_rules("NOT_MAIN", message, _CLAUSE)
         return self._standings.save(tx, replace(standing, main=main.code, corridor=width))
@@ -47,23 +49,25 @@ class MainContracts:
         forward = self._standings.find_unexpired(tx, request.contract)
         if not isinstance(forward, CommodityContract):
             raise invalid("BAD_CONTRACT", f"{forward.code} is a future; a commodity's price comes from a forward.")
+        if not request.stop:
+            self._commodities.align(tx, forward)
         for other in [] if request.stop else list(self._standings.all.values()):
             if other.price_source and commodity_of(self._directory.instrument(other.contract)) == forward.commodity:
                 self._standings.save(tx, replace(other, price_source=False))
         return self._standings.save(tx, replace(self._standings.of(forward.code), price_source=not request.stop))
 
-    def inherit(self, tx: Transaction, contract: str, predecessor: str) -> None:
+    def inherit(self, tx: Transaction, contract: FuturesContract, predecessor: str) -> None:
         """A month that a cycle lists is secondary if the one before it is, or was."""
         if (before := self._standings.of(predecessor)).corridor is not None:
             main = before.main or predecessor
-            if not self._standings.has_expired(self._directory.instrument(main), self._standings.trading_day(tx)):
-                self._standings.save(tx, Instructions(contract, main, before.corridor))
+            if not self._standings.has_expired(self._directory.instrument(main), contract.first_trading_day):
+                self._standings.save(tx, Instructions(contract.code, main, before.corridor))
 
     def roll(self, tx: Transaction, day: date) -> None:
         """The nearest secondary of a main contract that has expired takes its place."""
         for code in sorted({each.main for each in self._standings.all.values() if each.main}):
             expired = self._standings.has_expired(self._directory.instrument(code), day)
-            if expired and (secondaries := self._secondaries(code, day)):
+            if expired and (secondaries := self.secondaries(code, day)):
                 heir, *others = secondaries
                 if (old := self._standings.of(code)).price_source:
                     self._standings.save(tx, replace(old, price_source=False))
@@ -71,7 +75,7 @@ class MainContracts:
                 for other in others:
                     self._standings.save(tx, replace(other, main=heir.contract))
 
-    def _secondaries(self, main: str, day: date) -> list[Instructions]:
+    def secondaries(self, main: str, day: date) -> list[Instructions]:
         """Those that have not expired, the nearest first."""
         dated = []
         for standing in (each for each in self._standings.all.values() if each.main == main):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from cornex.api.clearing.v1.clearing_pb2 import GetOpenInterestRequest, OpenInterest
-from cornex.api.common.v1.common_pb2 import SyncRequest
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex_core.refusal import unknown
 from cornex_runtime.access import Caller
@@ -59,11 +58,9 @@ class SettlementRpcs:
         self, caller: Caller, request: Any, command: Callable[[Transaction], api.ContractStanding]
     ) -> api.ContractStanding:
         """A period that has ended is fixed first. Matching takes prices from clearing, so it is reached last."""
-        runtime = self._runtime
-        await runtime.consumers.refresh("matching")
-        standing = await runtime.write(caller, request, api.ContractStanding, command)
-        clearing = await runtime.peers.sync_one("clearing", SyncRequest(positions={runtime.name: runtime.log.head}))
-        await runtime.peers.sync_one("matching", SyncRequest(positions={"clearing": clearing.head}))
+        await self._runtime.consumers.refresh("matching")
+        standing = await self._runtime.write(caller, request, api.ContractStanding, command)
+        await self._runtime.reach_in_turn("clearing", "matching")
         return standing
 
     async def list_contract_standings(

@@ -17,9 +17,9 @@ def wire(runtime: Runtime, service: Service) -> None:
     directory = runtime.directory
     history = History(directory)
     standings = Standings(directory, history)
-    main_contracts = MainContracts(directory, standings)
-    given = GivenPrices(directory, history, standings, main_contracts)
     commodities = CommodityPriceSetter(directory, history)
+    main_contracts = MainContracts(directory, standings, commodities)
+    given = GivenPrices(directory, history, standings, main_contracts)
     options = Options(directory, history)
     fixer = PriceFixer(directory, history, standings, commodities, options)
 

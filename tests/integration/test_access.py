@@ -149,7 +149,7 @@ def let_the_victim_default(market, victim):
 
 
 def give_the_victim_one_of_everything(market):
-    """Returns the ids of its open order and its bid. The auction's client is public, so the victim's proposal stays unlisted."""
+    """Returns the ids of its open order and its bid. An auction's client is public, so its proposal stays unlisted."""
     victim, other, client = (market.trader(code, admissions=ALL_ADMISSIONS) for code in (SECRET, "OTHER", "CLIENT"))
     market.operator.marketmakers.create_maker_agreement(
         member=SECRET, programme="PROGRAM-1", groups=[{"group": SECRET, "account": SECRET}]

@@ -39,7 +39,7 @@ def variation_margin(records: Records) -> Iterator[str]:
         code, price, total = side.contract, side.price, Decimal(0)
         for each in records.price_history.get(code, ()):
             cleared_at = paid_at.get((code, each.trading_day, each.period)) or each.fixed_at
-            if each.period == "final" or (each.period != "interim" and cleared_at > side.made_at):
+            if each.period == "final" or (each.period in ("intraday", "evening") and cleared_at > side.made_at):
                 total += records.value(code, each.price, each.rate) - records.value(code, price, each.rate)
                 price = each.price
         return total + records.value(code, records.prices[code]) - records.value(code, price)

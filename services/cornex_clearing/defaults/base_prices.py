@@ -10,6 +10,7 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.kept_prices import CommodityPrices
 from cornex_runtime.settings import ClearingRules
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import moment
 
 
 @dataclass
@@ -19,9 +20,9 @@ class BasePrices:
     _today: Today
     _prices: CommodityPrices
 
-    def before_price_set(self, tx: Transaction, event: CommodityPriceSet, at: datetime) -> None:
+    def before_price_set(self, tx: Transaction, event: CommodityPriceSet, _: datetime) -> None:
         commodity, today = event.price.commodity, self._today()
-        if at > self._directory.schedule.at(today, self._rules.books_close):
+        if moment(event.price.set_at) > self._directory.schedule.at(today, self._rules.books_close):
             tx.put(prices_at_the_close, commodity=commodity, date=today, price=self.of(tx, commodity))
 
     def of(self, tx: Transaction, commodity: str) -> int:

@@ -21,6 +21,7 @@ from cornex_clearing.today import Today
 from cornex_core.exact import decimal_text
 from cornex_core.side import Side
 from cornex_runtime.directory import Directory
+from cornex_runtime.kept_halts import KeptHalts
 from cornex_runtime.kept_prices import CommodityPrices
 from cornex_runtime.wire import WIRE_SIDES
 
@@ -40,6 +41,7 @@ class ClosingPlans:
     _deals: Deals
     _valuation: Valuation
     _pool: Pool
+    _halts: KeptHalts
 
     def orders(self, default: api.Default) -> list[api.ClosingOrder]:
         """Empty once the default is cured, or nothing is left to trade."""
@@ -90,17 +92,22 @@ class ClosingPlans:
             return self._valuation.single_limit(account) >= 0
 
     def _candidates(self, account: Account) -> Iterator[Candidate]:
-        risks = [(stake.market_risk, code, True) for code, stake in account.stakes.items()]
+        """The greatest risk first. A future that cannot trade comes last, or the plan would wait for it."""
+        risks = [(self._can_trade(stake), stake.market_risk, code, True) for code, stake in account.stakes.items()]
         for code, held in self._valuation.commodity_stakes(account).items():
             terms = self._directory.cleared.terms[code]
-            risks.append((market_risk(terms, self._prices.of(code), abs(held.position)), code, False))
-        for _, asset, of_future in sorted(risks, reverse=True):
+            risks.append((True, market_risk(terms, self._prices.of(code), abs(held.position)), code, False))
+        for _, _, asset, of_future in sorted(risks, reverse=True):
             if not of_future:
                 yield from self._commodity_candidates(account, asset)
             elif (stake := account.stakes[asset]).position:
                 side = Side.SELL if stake.position > 0 else Side.BUY
                 order = api.ClosingOrder(asset=asset, side=WIRE_SIDES[side], quantity=abs(stake.position))
                 yield order, partial(_supposing_future, stake, side)
+
+    def _can_trade(self, stake: Stake) -> bool:
+        contract = stake.asset.contract
+        return contract.expiry >= self._today() and not self._halts.cover(contract.code)
 
     def _commodity_candidates(self, account: Account, commodity: str) -> Iterator[Candidate]:
         """A sale takes no goods that another contract needs, those of the earlier candidates included."""

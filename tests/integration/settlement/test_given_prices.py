@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from tests.market import BRENT, day, moscow, refused
 
 
@@ -132,3 +134,27 @@ def test_a_bad_price_or_term_is_refused_with_its_cause(sqlite_market):
     with refused("BAD_SERVICE"):
         market.operator.registry.advance_clock(to=moscow("11:00"), without=["clearing"])
     assert latest(market.operator) == ("100.00", "5")
+
+
+@pytest.mark.parametrize("stuck", ["halted", "expired"])
+def test_a_close_out_does_not_wait_for_a_future_that_cannot_trade(quick_market, stuck):
+    market = quick_market
+    market.list_future("X", "03-01" if stuck == "expired" else "06-18")
+    a, b = market.trader("A", 100_000), market.trader("B")
+    market.without_fees()
+    for contract, quantity in (("X", 6), (BRENT, 4)):
+        b.sell(100, quantity, contract=contract)
+        a.buy(100, quantity, contract=contract)
+    if stuck == "halted":
+        market.operator.matching.halt_trading(contract="X", reason="A fault")
+    market.at("19:05")
+    set_price(market, 97, "X")
+    market.restart()
+    market.at("03-02 14:30")
+    b.buy(100, 10)
+    market.at("03-02 15:00")
+    account = a.clearing.get_account()
+    assert ([(each.contract, each.quantity) for each in account.positions], account.single_limit) == (
+        [(BRENT, 2), ("X", 6)],
+        3800,
+    )

@@ -1,4 +1,4 @@
-"""Add foreign tick values and the terms of charges"""
+"""Add foreign tick values, halts and the terms of charges"""
 
 from datetime import date, timedelta
 
@@ -25,6 +25,12 @@ def upgrade() -> None:
         sa.Column("price", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("quantity", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("account", "contract", "price"),
+    )
+    op.create_table(
+        "open_halts",
+        sa.Column("halt_id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), autoincrement=False, nullable=False),
+        sa.Column("contract", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("halt_id"),
     )
     _move_unpaid_charges()
     op.drop_table("unpaid_charges")
