@@ -15,6 +15,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from cornex_cli.brief_tables import brief_tables
+
 # Figures are never folded or cut to fit.
 _UNLIMITED_WIDTH = 10_000
 
@@ -84,16 +86,20 @@ class Printer:
             self._records(records, f"{name} ")
 
     def _records(self, records: Sequence[dict[str, Any]], label: str = "") -> None:
-        """A table, or one record after another if the table would not fit the terminal."""
+        """A table if it fits the terminal; or its main columns, where those are known; or one record after another."""
         if not (rows := [_flat(record) for record in records]):
             self.line("(none)")
             return
-        names = list(dict.fromkeys(name for row in rows for name in row))
-        names = [name for name in names if any(self._text(row.get(name)) for row in rows)]
-        table = self._table(names, [[row.get(name) for name in names] for row in rows])
-        if self._console.measure(table).maximum <= self._terminal_width:
-            self._console.print(table)
-            return
+        known = list(dict.fromkeys(name for row in rows for name in row))
+        whole = [name for name in known if any(self._text(row.get(name)) for row in rows)]
+        for parts in ([whole], brief_tables(known) if len(rows) > 1 else []):
+            tables = [self._table(names, [[row.get(name) for name in names] for row in rows]) for names in parts]
+            if tables and all(self._console.measure(table).maximum <= self._terminal_width for table in tables):
+                for table in tables:
+                    self._console.print(table)
+                if parts != [whole]:
+                    self.line("For all columns, widen the terminal or add --json.", "dim")
+                return
         for number, row in enumerate(rows, 1):
             self.line(f"── {label}{number} ──", "dim")
             self._record(row)

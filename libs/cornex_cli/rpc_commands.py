@@ -74,7 +74,8 @@ def _option(field: Any) -> Parameter:
 
 def _pairs(text: str) -> dict[str, str]:
     if not re.fullmatch(f"{_PAIR}(,{_PAIR})*", text):
-        raise ValueError(f'{text!r} is not of the form KEY=VALUE,KEY=VALUE. Put a value that has a comma in "quotes".')
+        cure = 'Write decimals with a point, and put a value that has a comma in "quotes".'
+        raise ValueError(f"{text!r} is not of the form KEY=VALUE,KEY=VALUE. {cure}")
     pairs: dict[str, str] = {}
     for key, value in re.findall(_PAIR, text):
         if (name := key.strip().replace("-", "_")) in pairs:

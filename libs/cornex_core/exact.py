@@ -10,6 +10,8 @@ _DECIMAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,10})?")
 
 
 def parse_decimal(text: str, name: str) -> Fraction:
+    if not text:
+        raise invalid("BAD_DECIMAL", f"The {name} is missing; give a decimal like 68.40.")
     if not _DECIMAL.fullmatch(text):
         raise invalid(
             "BAD_DECIMAL",

@@ -45,8 +45,9 @@ def table_file(
     made_at: datetime,
     headers: Sequence[str],
     rows: Sequence[Sequence[Cell]],
+    heading: Sequence[Sequence[Cell]] = (),
 ) -> File:
-    """XLSX, unless CSV is asked for."""
+    """XLSX, unless CSV is asked for. That has no heading."""
     if form == FILE_FORMAT_CSV:
         return File(name=f"{name}.csv", media_type=CSV_TYPE, content=to_csv(headers, rows))
-    return File(name=f"{name}.xlsx", media_type=XLSX_TYPE, content=to_xlsx(title, made_at, headers, rows))
+    return File(name=f"{name}.xlsx", media_type=XLSX_TYPE, content=to_xlsx(title, made_at, headers, rows, heading))

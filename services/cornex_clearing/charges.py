@@ -14,7 +14,7 @@ from cornex.api.fees.v1.events_pb2 import ChargeRaised
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.payments import parse_amount
 from cornex_clearing.collateral.stock import Stock
-from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.ledger import FEES, LEVIES, OWN_FUNDS, Ledger, charges, collateral
 from cornex_clearing.membership.members import Members
 from cornex_clearing.store import owed_charges
@@ -67,8 +67,7 @@ class Charges:
         about = f"trade {charge.trade_id}" if charge.trade_id else charge.note
         why = f"charge {charge.charge_id}: {enum_words(fees.ChargeKind.DESCRIPTOR, charge.kind)}, {about}"
         if charge.kind == fees.CHARGE_KIND_MAKER_COMPENSATION:
-            # A ported client's account is closed, and the member is the one that the exchange owes.
-            payee = (account.closed and self._accounts.main_account(account.member)) or account
+            payee = self._payee(account, charge.client)
             self._ledger.post(
                 tx, ledger_api.ENTRY_KIND_MAKER_COMPENSATION, payee, FEES, collateral(payee), -amount, why
             )
@@ -78,6 +77,11 @@ class Charges:
         else:
             self._ledger.post(tx, ledger_api.ENTRY_KIND_CHARGE, account, charges(account), FEES, amount, why)
             self._owe(tx, (Term.NEXT_DAY, day), account, amount)
+
+    def _payee(self, account: Account, client: str) -> Account:
+        """A member's own compensation never goes to a client's account, nor any to one that porting has closed."""
+        is_right = account.owner == client if client else account.kind is Kind.OWN
+        return account if is_right and not account.closed else self._accounts.main_account(account.member) or account
 
     def levy(self, tx: Transaction, caller: Caller, request: api.LevyChargeRequest) -> api.Levy:
         """A daily fee or a fine falls on the sub-account's settlement account, and a monthly fee on the main one."""

@@ -10,6 +10,7 @@ from cornex.api.registry.v1.events_pb2 import (
     CalendarChanged,
     ClearingTermsChanged,
     CurrencyChanged,
+    MemberChanged,
     MonthEnded,
     VatRateSet,
 )
@@ -59,6 +60,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(HaltChanged, house.halts.halt_changed)
     service.on(HaltChanged, lambda tx, *_: house.closings.review(tx))
     service.on(ClosingTried, house.closings.closing_tried)
+    service.on(MemberChanged, house.members.member_changed)
     service.on(ChargeRaised, house.charges.charge_raised)
     service.on(PricesFixed, clear_futures)
     service.on(PriceSet, apply_price)

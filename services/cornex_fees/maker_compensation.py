@@ -20,6 +20,7 @@ def statement_issued(tx: Transaction, event: MakerStatementIssued, _: datetime) 
                     kind=CHARGE_KIND_MAKER_COMPENSATION,
                     member=statement.member,
                     account=group.account,
+                    client=statement.client or None,
                     day=last_day(statement.month).isoformat(),
                     note=f"agreement {statement.agreement_id}{client}, group {group.group}, formula {formula}",
                 )

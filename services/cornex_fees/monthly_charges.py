@@ -6,9 +6,8 @@ from datetime import date, datetime
 from cornex.api.clearing.v1.events_pb2 import ClearingMemberChanged, ClearingMonthEnded, SettlementDayChanged
 from cornex.api.clearing.v1.members_pb2 import CLEARING_STATUS_ADMITTED
 from cornex.api.fees.v1 import fees_pb2 as api
-from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex_core.exact import money_kopecks
-from cornex_core.months import last_day, month_of, next_month
+from cornex_core.months import last_day, month_of
 from cornex_fees.accounts import Accounts
 from cornex_fees.charges import raise_sum
 from cornex_fees.store import clearing_members
@@ -22,13 +21,15 @@ from cornex_runtime.wire import MICROSECOND
 class Payer:
     member: str
     admitted: bool = False
-    owes_from: str = ""
     charged_through: str = ""
 
 
 @dataclass
 class MonthlyCharges:
-    """A month is due in full from a member that could trade and clear at any time in it."""
+    """A month is due in full from a member that could trade and clear at any time in it.
+
+    All of this follows clearing's events alone, so it comes out the same however late they are read.
+    """
 
     _directory: Directory
     _tariffs: Tariffs
@@ -38,13 +39,16 @@ class MonthlyCharges:
         self._payers = {row.member: Payer(**row._asdict()) for row in tx.rows(clearing_members.select())}
 
     def clearing_member_changed(self, tx: Transaction, event: ClearingMemberChanged, at: datetime) -> None:
-        payer = self._payers.setdefault(event.member.member, Payer(event.member.member))
-        payer.admitted = event.member.status == CLEARING_STATUS_ADMITTED
-        self._review(tx, payer, at)
-
-    def member_changed(self, tx: Transaction, event: MemberChanged, at: datetime) -> None:
-        if payer := self._payers.get(event.member.code):
-            self._review(tx, payer, at)
+        """An event that is older than its `suspended` field leaves that to the registry's present word."""
+        code, month = event.member.member, month_of(self._directory.schedule.date_of(at))
+        payer, member = self._payers.setdefault(code, Payer(code)), self._directory.members[code]
+        suspended = event.suspended if event.HasField("suspended") else member.suspended or member.terminated
+        if event.member.status == CLEARING_STATUS_ADMITTED and not suspended:
+            payer.admitted = True
+        else:
+            self._charge(tx, payer, month, at)
+            payer.admitted = False
+        tx.put(clearing_members, **asdict(payer))
 
     def settlement_day_changed(self, tx: Transaction, event: SettlementDayChanged, at: datetime) -> None:
         """They are worked out as the month's last settlement day begins."""
@@ -56,34 +60,21 @@ class MonthlyCharges:
         """For a member that was admitted after that."""
         self._charge_all(tx, event.month, at)
 
-    def _review(self, tx: Transaction, payer: Payer, at: datetime) -> None:
-        member, month = self._directory.members[payer.member], month_of(self._directory.schedule.date_of(at))
-        if payer.admitted and not (member.suspended or member.terminated):
-            payer.owes_from = payer.owes_from or month
-        else:
-            self._charge(tx, payer, month, at)
-            payer.owes_from = ""
-        tx.put(clearing_members, **asdict(payer))
-
     def _charge_all(self, tx: Transaction, month: str, at: datetime) -> None:
         for _, payer in sorted(self._payers.items()):
             self._charge(tx, payer, month, at)
 
-    def _charge(self, tx: Transaction, payer: Payer, through: str, at: datetime) -> None:
-        """Earlier months too: in a catch-up, a suspension can be read before the end of the month before it."""
-        schedule = self._directory.schedule
-        month = max(payer.owes_from, payer.charged_through and next_month(payer.charged_through))
-        while payer.owes_from and month <= through:
-            moment = min(at, schedule.end_of(last_day(month)) - MICROSECOND)
-            tariff = self._tariffs.at(moment)
-            for kind, amount in (
-                (api.CHARGE_KIND_TECHNICAL_CENTRE_FEE, tariff.technical_centre_fee),
-                (api.CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, tariff.delivery_operator_fee),
-            ):
-                if kopecks := money_kopecks(amount):
-                    account, day = self._accounts.main_of.get(payer.member), schedule.date_of(moment).isoformat()
-                    raise_sum(
-                        tx, api.Charge(kind=kind, member=payer.member, account=account, day=day, note=month), kopecks
-                    )
-            payer.charged_through, month = month, next_month(month)
-            tx.put(clearing_members, **asdict(payer))
+    def _charge(self, tx: Transaction, payer: Payer, month: str, at: datetime) -> None:
+        if not payer.admitted or month <= payer.charged_through:
+            return
+        payer.charged_through, schedule = month, self._directory.schedule
+        tx.put(clearing_members, **asdict(payer))
+        moment = min(at, schedule.end_of(last_day(month)) - MICROSECOND)
+        tariff, day = self._tariffs.at(moment), schedule.date_of(moment).isoformat()
+        for kind, amount in (
+            (api.CHARGE_KIND_TECHNICAL_CENTRE_FEE, tariff.technical_centre_fee),
+            (api.CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, tariff.delivery_operator_fee),
+        ):
+            if kopecks := money_kopecks(amount):
+                account = self._accounts.main_of.get(payer.member)
+                raise_sum(tx, api.Charge(kind=kind, member=payer.member, account=account, day=day, note=month), kopecks)

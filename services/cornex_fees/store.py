@@ -68,13 +68,11 @@ accounts = Table(
     Column("main", Boolean, nullable=False),
 )
 
-# `owes_from` is the month in which the member's present admission began, and is empty while it has none.
 clearing_members = Table(
     "clearing_members",
     metadata,
     Column("member", Text, primary_key=True),
     Column("admitted", Boolean, nullable=False),
-    Column("owes_from", Text, nullable=False),
     Column("charged_through", Text, nullable=False),
 )
 

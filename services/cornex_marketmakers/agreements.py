@@ -7,7 +7,7 @@ from cornex.api.clearing.v1.events_pb2 import AccountOpened
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
 from cornex.api.marketmakers.v1.events_pb2 import MakerAgreementCreated, MakerAgreementEnded
 from cornex_core.exact import check_count
-from cornex_core.refusal import against_rules, invalid, unknown
+from cornex_core.refusal import Code, Refusal, against_rules, invalid, unknown
 from cornex_core.text import check_code, parse_date
 from cornex_marketmakers.domain.quanta import check_quanta
 from cornex_marketmakers.programme_terms import MAX_OBLIGATIONS, check_quote_terms
@@ -83,12 +83,12 @@ class Agreements:
         agreement, calendar = self.find(caller, request.agreement_id), self._directory.schedule.calendar
         opened = calendar.shift(self._days.unopened(tx, "", "day"), -1)
         last_day = parse_date(request.last_day, "last day") if request.last_day else opened
-        if agreement.last_day and agreement.last_day < last_day.isoformat():
-            message = f"Agreement {agreement.agreement_id} ends on {agreement.last_day}; to go on, make a new one."
-            raise against_rules("BAD_DATES", message)
+        if agreement.last_day and agreement.last_day < opened.isoformat():
+            raise against_rules("BAD_DATES", f"Agreement {agreement.agreement_id} ended on {agreement.last_day}.")
         if last_day < opened:
             raise against_rules("DAY_HAS_BEGUN", f"Trading for {opened} has begun, so the last day cannot be earlier.")
         ended = changed(agreement, last_day=last_day.isoformat())
+        self._check_paid_once(ended)
         self._save(tx, ended)
         tx.emit(MakerAgreementEnded(agreement=ended))
         return ended
@@ -110,10 +110,16 @@ class Agreements:
             check_quote_terms(obligation)
 
     def _check_paid_once(self, new: api.MakerAgreement) -> None:
-        for other in self.all.values() if new.programme else ():
-            overlaps = other.programme == new.programme and in_force(other, new.first_day, new.last_day or _NO_END)
-            if overlaps and (shared := set(other.accounts) & set(new.accounts)):
-                message = f"{min(shared)} is under {new.programme} already, by agreement {other.agreement_id}."
+        """Formula 2 and the misses are for a whole month, so two agreements may not share one."""
+        if not (new.programme and in_force(new, new.first_day, _NO_END)):
+            return
+        months = f"{new.first_day[:7]}-01", f"{(new.last_day or _NO_END)[:7]}-31"
+        for other in self.all.values():
+            is_rival = other.programme == new.programme and other.agreement_id != new.agreement_id
+            if is_rival and in_force(other, *months) and (shared := set(other.accounts) & set(new.accounts)):
+                message = (
+                    f"{min(shared)} is under {new.programme} in one of those months, by agreement {other.agreement_id}."
+                )
                 raise against_rules("ACCOUNT_IN_USE", message)
 
     def _save(self, tx: Transaction, agreement: api.MakerAgreement) -> None:
@@ -132,11 +138,20 @@ def _accounts(tx: Transaction, request: api.CreateMakerAgreementRequest) -> list
     check_count(
         len({check_code(place.group, "group's name") for place in request.groups}), "number of groups", 0, MAX_GROUPS
     )
-    if not (usable := {code for code, owner in owners.items() if request.client in ("", owner)}) and not named:
-        whose = f" for {request.client}" if request.client else ""
-        raise against_rules("NO_ACCOUNT", f"{request.member} has no settlement account{whose}; open one first.")
+    if not named:
+        whose = request.client or request.member
+        named = sorted(code for code, owner in owners.items() if _is_default(owner, request))
+        if not named:
+            of = f" for {whose}" if owners else ""
+            raise against_rules("NO_ACCOUNT", f"{request.member} has no settlement account{of}; open one first.")
     if strangers := set(named) - owners.keys():
-        raise unknown("account", min(strangers))
-    if others := [code for code in named if code not in usable and owners[code]]:
+        raise Refusal(Code.NOT_FOUND, "UNKNOWN_ACCOUNT", f"{request.member} has no account {min(strangers)!r}.")
+    if request.client and (others := [code for code in named if owners[code] not in (None, request.client)]):
         raise against_rules("WRONG_ACCOUNT", f"{others[0]} belongs to {owners[others[0]]}, not to {request.client}.")
-    return sorted(set(named) or usable)
+    return list(dict.fromkeys(named)) if request.programme else sorted(set(named))
+
+
+def _is_default(owner: str | None, request: api.CreateMakerAgreementRequest) -> bool:
+    if request.client:
+        return owner == request.client
+    return not request.programme or owner in (None, request.member)

@@ -63,7 +63,7 @@ class Duty:
         size, grid = self.meter.obligation.size, self.contract.grid
         if (spread := self.quote.spread(size)) is None:
             bought, sold = self.quote.quantity(Side.BUY), self.quote.quantity(Side.SELL)
-            return f"It bids for {bought:,} and offers {sold:,}; each side needs {size:,}."
+            return f"Its orders are to buy {bought:,} contracts and to sell {sold:,}; each side needs {size:,}."
         relation = "within" if self.meter.counts(self.quote, intraday_price) else "wider than"
         allowed = decimal_text(self.meter.allowed(intraday_price) * grid.tick)
         return f"Its spread at a size of {size:,} is {grid.text(spread)}, which is {relation} the allowed {allowed}."

@@ -1,7 +1,7 @@
-"""A statement as a spreadsheet: its lines, and below them each group's totals."""
+"""A statement as a spreadsheet. XLSX has its totals, misses and constants above the lines; CSV has the lines."""
 
+from collections.abc import Iterator
 from datetime import datetime
-from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 from cornex.api.auctions.v1.registers_pb2 import File, FileFormat
@@ -11,21 +11,37 @@ from cornex_runtime.spreadsheets import Cell
 from cornex_runtime.wire import moment
 
 _COLUMNS = list(MakerStatementLine.DESCRIPTOR.fields_by_name)
+_SUMMARIES = {
+    "groups": "group account served obligations formula_1 formula_2",
+    "misses": "group underlying quantum misses allowed",
+    "editions": "code effective_date full_percent index_power active_share passive_share s1 s2",
+}
 
 
 def statement_file(statement: MakerStatement, form: FileFormat.ValueType, zone: ZoneInfo, now: datetime) -> File:
-    rows = [[_plain(cell_of(line, name, zone)) for name in _COLUMNS] for line in statement.lines]
-    for each in statement.groups:
-        label = "Total" if each.served else "Total: too many misses"
-        totals: dict[str, Cell] = {"group": each.group, "contract": label}
-        totals |= {"formula_1": Decimal(each.formula_1), "formula_2": Decimal(each.formula_2)}
-        rows.append([totals.get(name) for name in _COLUMNS])
     issued = statement.HasField("issued_at")
     name = f"maker-statement-{statement.agreement_id}-{statement.month}{'' if issued else '-so-far'}"
-    title = f"Market maker's statement of {statement.member} for {statement.month}"
-    headers = [name.replace("_", " ").capitalize() for name in _COLUMNS]
-    return table_file(form, name, title, moment(statement.issued_at) if issued else now, headers, rows)
+    title = f"Market maker's statement of {statement.member} for {statement.month}{'' if issued else ', so far'}"
+    rows = [_row(line, _COLUMNS, zone) for line in statement.lines]
+    made_at = moment(statement.issued_at) if issued else now
+    return table_file(form, name, title, made_at, _headers(_COLUMNS), rows, list(_heading(statement, zone)))
 
 
-def _plain(cell: Cell) -> Cell:
-    return ("yes" if cell else "no") if isinstance(cell, bool) else cell
+def _heading(statement: MakerStatement, zone: ZoneInfo) -> Iterator[list[Cell]]:
+    for name in ("member", "client", "agreement_id", "month", "compensation"):
+        if (cell := cell_of(statement, name, zone)) is not None:
+            yield [*_headers([name]), cell]
+    for part, names in _SUMMARIES.items():
+        yield []
+        yield [*_headers(names.split())]
+        yield from (_row(each, names.split(), zone) for each in getattr(statement, part))
+    yield []
+
+
+def _headers(names: list[str]) -> list[str]:
+    return [name.replace("_", " ").capitalize() for name in names]
+
+
+def _row(message: object, names: list[str], zone: ZoneInfo) -> list[Cell]:
+    cells = (cell_of(message, name, zone) for name in names)
+    return [("yes" if cell else "no") if isinstance(cell, bool) else cell for cell in cells]

@@ -62,6 +62,8 @@ class Statements:
         if not _has_statement(agreement, month):
             message = f"Agreement {agreement.agreement_id} has no day in {month}."
             raise Refusal(Code.NOT_FOUND, "UNKNOWN_STATEMENT", message)
+        if month > max(latest, agreement.first_day)[:7]:
+            raise against_rules("TOO_EARLY", f"No trading day of {month} has opened yet.")
         issued = statements.c.agreement_id == agreement.agreement_id, statements.c.month == month
         if row := tx.row(statements.select().where(*issued)):
             return api.MakerStatement.FromString(row.whole)

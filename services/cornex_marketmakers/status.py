@@ -41,6 +41,7 @@ class Status:
             as_of=timestamp(tx.now),
             trading_day=day.isoformat() if day else None,
             obligations=lines,
+            note=None if lines else _why_none(agreement, str(day or date.min)),
         )
 
     def _line(self, tx: Transaction, duty: Duty) -> api.QuoteStatus:
@@ -91,3 +92,11 @@ class Status:
                 (of, each.quantum, each.trading_day) for each, of in missed if each.group == line.group
             )
             line.misses_left = allowed - misses[duty.contract.underlying, line.quantum]
+
+
+def _why_none(agreement: api.MakerAgreement, day: str) -> str:
+    if agreement.last_day and agreement.last_day < max(day, agreement.first_day):
+        return f"The agreement ended on {agreement.last_day}."
+    if day < agreement.first_day:
+        return f"The agreement begins with the trading day {agreement.first_day}, which has not opened."
+    return "None of its contracts was listed as the day opened."

@@ -1,4 +1,4 @@
-"""Halts of trading in futures: the operator's, and the wait for a clearing that is late."""
+"""Halts of trading in futures: the operator's, and the wait for books that could not open on time."""
 
 from cornex.api.matching.v1.events_pb2 import HaltChanged
 from cornex.api.matching.v1.order_book_pb2 import Halt, HaltTradingRequest, ResumeTradingRequest
@@ -31,15 +31,15 @@ class Halts:
     def resume(self, tx: Transaction, request: ResumeTradingRequest) -> Halt:
         if not (halt := next((each for each in self._open.values() if each.halt_id == request.halt_id), None)):
             raise unknown("halt", request.halt_id, "open")
-        if halt.awaits_clearing:
+        if halt.automatic:
             raise against_rules("NOT_ALLOWED", f"Halt {halt.halt_id} ends by itself, once the clearing is complete.")
         return self._end(tx, halt)
 
-    def await_clearing(self, tx: Transaction, period: str) -> None:
+    def begin_automatic(self, tx: Transaction, reason: str) -> None:
         if None not in self._open:
-            self._begin(tx, Halt(reason=f"The {period} clearing is not complete.", awaits_clearing=True))
+            self._begin(tx, Halt(reason=reason, automatic=True))
 
-    def cleared(self, tx: Transaction) -> None:
+    def end_automatic(self, tx: Transaction) -> None:
         if halt := self._open.get(None):
             self._end(tx, halt)
 
@@ -53,7 +53,7 @@ class Halts:
 
 
 def _scope(halt: Halt) -> str | None:
-    return None if halt.awaits_clearing else halt.contract
+    return None if halt.automatic else halt.contract
 
 
 def _save(tx: Transaction, halt: Halt) -> Halt:

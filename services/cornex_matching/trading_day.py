@@ -1,6 +1,6 @@
 """Runs the futures' timetable: opens and closes the books, and marks each period's end in the event stream."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from cornex.api.clearing.v1.events_pb2 import ClearingCompleted, PriceApplied
 from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged
@@ -18,7 +18,9 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import PERIODS, WIRE_PERIODS, timestamp
 
 PHASE_TIMER = "next_phase"
+BACK_UP_TIMER = "back_up"
 _MARKET = "futures"
+_ON_TIME = timedelta(minutes=1)
 
 
 class TradingDay:
@@ -85,7 +87,10 @@ class TradingDay:
         self._phase, self._books.trading_day = phase, phase.trading_day
         tx.emit(PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open))
         if phase.open and self._uncleared_period:
-            self._halts.await_clearing(tx, self._uncleared_period)
+            self._halts.begin_automatic(tx, f"The {self._uncleared_period} clearing is not complete.")
+        elif phase.open and tx.was_down_at(tx.now, _ON_TIME):
+            self._halts.begin_automatic(tx, "The exchange was down.")
+            tx.timers.set(BACK_UP_TIMER, _MARKET, tx.actual_time)
         self._save(tx, phase)
         self._set_timer(tx)
 
@@ -94,8 +99,13 @@ class TradingDay:
         self._price_limits.clear()
         if self._phase and self._uncleared_period == f"{event.trading_day} {PERIODS[event.period].value}":
             self._uncleared_period = ""
-            self._halts.cleared(tx)
+            self._halts.end_automatic(tx)
             self._save(tx, self._phase)
+
+    def back_up(self, tx: Transaction, _: str) -> None:
+        """The timers that an outage held up have all fired."""
+        if not self._uncleared_period:
+            self._halts.end_automatic(tx)
 
     def price_applied(self, tx: Transaction, event: PriceApplied, _: datetime) -> None:
         self._prices.keep(tx, [event.price])

@@ -12,7 +12,7 @@ from cornex_matching.mini_sessions.wiring import wire_mini_sessions
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
 from cornex_matching.rpc import MatchingRpcs
-from cornex_matching.trading_day import PHASE_TIMER, TradingDay
+from cornex_matching.trading_day import BACK_UP_TIMER, PHASE_TIMER, TradingDay
 from cornex_runtime.kept_prices import CommodityPrices
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
@@ -32,6 +32,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.loaders += [accounts.load, prices.load, books.load, halts.load, day.load]
     service.tasks.append(gate.serve)
     service.timers[PHASE_TIMER] = day.enter_phase
+    service.timers[BACK_UP_TIMER] = day.back_up
     service.timers[LAPSE_TIMER] = books.end_commodity_day
     service.on(CalendarChanged, day.calendar_changed)
     service.on(MemberChanged, books.member_changed)

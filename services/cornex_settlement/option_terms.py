@@ -1,10 +1,10 @@
 """What a series of options must satisfy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from cornex.api.settlement.v1 import options_pb2 as api
-from cornex_core.exact import check_count, decimal_text, parse_between
+from cornex_core.exact import check_count, decimal_text, parse_between, parse_decimal
 from cornex_core.futures import FuturesContract
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import invalid
@@ -27,7 +27,9 @@ def tick_for(future: FuturesContract, asked: str) -> str:
     return decimal_text(parse_between(asked, "tick", "0.00000001", "1000000") if asked else future.grid.tick)
 
 
-def strikes_for(future: FuturesContract, asked: Iterable[str]) -> list[str]:
+def strikes_for(future: FuturesContract, asked: Sequence[str]) -> list[str]:
+    for strike in asked:
+        parse_decimal(strike, "strike")
     strikes = sorted({future.check_bounds(future.grid.ticks(strike), "strike") for strike in asked})
     check_count(len(strikes), "number of strikes", 1, MAX_STRIKES)
     return [future.grid.text(strike) for strike in strikes]
@@ -36,16 +38,17 @@ def strikes_for(future: FuturesContract, asked: Iterable[str]) -> list[str]:
 def set_volatility(
     series: api.OptionSeries, request: api.CreateOptionSeriesRequest | api.UpdateOptionSeriesRequest
 ) -> None:
-    """A series keeps what it has if the request gives neither a curve nor a table."""
+    """A series keeps what it has of its volatility, as far as the request leaves that out."""
     curve, most = set_fields(request.curve), _MOST_PERCENT if series.model == api.OPTION_MODEL_BLACK else _MOST
     if (curve and request.table) or not (curve or request.table or series.table or series.HasField("curve")):
         raise invalid("BAD_VOLATILITY", "Give either a curve, with at least its level a, or a table.")
     if curve:
-        parse_between(curve.get("a", "0"), "curve's a", "0.000001", most)
+        curve = set_fields(series.curve) | curve
+        parse_between(curve.get("a", ""), "curve's a", "0.000001", most)
         for name, value in curve.items():
             parse_between(value, f"curve's {name}", "0" if name == "c" else f"-{_MOST}", _MOST)
         del series.table[:]
-        series.curve.CopyFrom(request.curve)
+        series.curve.MergeFrom(request.curve)
     elif request.table:
         check_count(len(request.table), "number of points", 1, MAX_STRIKES)
         for point in request.table:

@@ -6,7 +6,7 @@ from typing import Any
 
 from cornex.api.clearing.v1.clearing_pb2 import GetOpenInterestRequest, OpenInterest
 from cornex.api.settlement.v1 import settlement_pb2 as api
-from cornex_core.refusal import unknown
+from cornex_core.refusal import invalid, unknown
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import cut_page, matching, on_day, page_size
 from cornex_runtime.runtime import Runtime
@@ -39,6 +39,9 @@ class SettlementRpcs:
         return api.ListPricesResponse(prices=[_as_seen_by(caller, price) for price in found], next_page_token=token)
 
     async def set_price(self, caller: Caller, request: api.SetPriceRequest) -> api.ContractStanding:
+        if forward := self._runtime.directory.cleared.contracts.get(request.contract):
+            message = f"{forward.code} is no future; set the price of {forward.commodity} with SetCommodityPrice."
+            raise invalid("BAD_CONTRACT", message)
         asked = GetOpenInterestRequest(contract=self._runtime.directory.contract(request.contract).code)
         held = await self._runtime.peers.call("clearing", "GetOpenInterest", asked, OpenInterest)
         return await self._write(

@@ -38,7 +38,7 @@ BILLING_DAMAGE = [
     ("fees", "UPDATE charges SET invoice_id = NULL WHERE charge_id = 1", "Charges equal the invoices"),
     ("fees", "UPDATE invoices SET outstanding = 1 WHERE number = 'INV-2027-000002'", "Invoices add up"),
     ("fees", "DELETE FROM invoices WHERE number = 'INV-2027-000001'", "Invoices add up"),
-    ("fees", "DELETE FROM invoices WHERE number = 'VAT-2027-000001'", "VAT invoices"),
+    ("fees", "DELETE FROM invoices WHERE number LIKE 'VAT-%'", "VAT invoices"),
     ("marketmakers", "DELETE FROM statements", "Market makers"),
 ]
 
@@ -86,7 +86,7 @@ def test_each_check_of_the_commodities_market_finds_its_kind_of_damage(sqlite_ma
 def test_each_check_of_invoices_finds_its_kind_of_damage(new_market):
     grain = Grain(market := new_market(start=moscow("03-30 10:00")))
     market.operator.fees.set_tariff(exchange_rate=Decimal("0.001"))
-    maker, farm = grain.firm("MM", 10**7), grain.firm("FARM", 0, 10)
+    maker, farm = grain.firm("MM", 10**7), grain.firm("FARM", 0, 10, vat_exempt=True)
     programme(market)
     agree(market)
     trade(maker, farm, 1, T0)

@@ -27,3 +27,11 @@ def test_only_time_inside_the_quantum_counts_and_the_spread_is_fixed_at_its_star
     assert meter.measure(moscow("07:00:00.000001"), quote, 100)
     assert meter.measure(moscow("12:00"), quote, 1)
     assert (meter.present, meter.complete) == (timedelta(hours=3), True)
+
+
+def test_a_quantum_that_begins_under_a_halt_keeps_the_price_from_before_it():
+    start, hour = moscow("13:00"), timedelta(hours=1)
+    meter = Meter(Obligation(Fraction("0.002"), Fraction(0), 1), start + 3 * hour, start)
+    meter.measure(start + hour, Quote(), 10_000, is_halted=True)
+    meter.measure(start + 3 * hour, Quote(), 10_500)
+    assert (meter.allowed_spread, meter.halted) == (20, hour)

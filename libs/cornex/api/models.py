@@ -1964,6 +1964,8 @@ class ClearingMemberChanged:
 
     member: ClearingMember
     """The member as it now is. """
+    suspended: bool | None = None
+    """Whether it is suspended or terminated, in clearing or in trading. A change of that alone is published too. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2157,7 +2159,7 @@ class BillingDetails:
     bank_account: str | None = None
     """Its account there. """
     vat_exempt: bool | None = None
-    """Whether its services bear no VAT. For goods, the settlement account's exemption counts. """
+    """Whether its services bear no VAT; only the operator sets this. For goods, the settlement account's exemption counts. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2430,6 +2432,8 @@ class Charge:
     """Whether clearing raised it and has posted it already. """
     invoice_id: int | None = None
     """The invoice or credit note that it is on. Set only in ListCharges. """
+    client: str | None = None
+    """For a trilateral agreement's compensation: the client whose account is paid. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2742,6 +2746,8 @@ class MakerStatus:
     """The last trading day that has opened. """
     obligations: Sequence[QuoteStatus] = ()
     """That day's. """
+    note: str | None = None
+    """Why there are none, if there are none. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2807,7 +2813,7 @@ class GroupCompensation:
     group: str
     """Its name. """
     account: str
-    """The account that is paid. """
+    """The account that is paid, unless it is closed or another's; then the member's main account is. """
     served: bool = False
     """False if an instrument had too many misses. Both formulas then give nothing. """
     obligations: int
@@ -3378,8 +3384,8 @@ class Halt:
     """When it began. """
     ended_at: dt.datetime | None = None
     """When it ended. """
-    awaits_clearing: bool = False
-    """Whether it began by itself, because a clearing was late. It ends with that clearing. """
+    automatic: bool = False
+    """Whether it began by itself, because the books could not open on time. It ends by itself too. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

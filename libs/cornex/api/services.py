@@ -1161,16 +1161,20 @@ class SyncFeesService:
             {"member": member, "month": month, "kind": kind, "unpaid": unpaid, "whole": whole},
         )
 
-    def get_invoice(self, *, invoice_id: int) -> models.Invoice:
+    def get_invoice(self, *, invoice_id: int | None = None, number: str | None = None) -> models.Invoice:
         """Reads an invoice whole."""
         return self._transport.call(
-            "cornex.api.fees.v1.FeesService.GetInvoice", models.Invoice, {"invoice_id": invoice_id}
+            "cornex.api.fees.v1.FeesService.GetInvoice", models.Invoice, {"invoice_id": invoice_id, "number": number}
         )
 
-    def download_invoice(self, *, invoice_id: int, format: models.FileFormat | None = None) -> models.File:
+    def download_invoice(
+        self, *, invoice_id: int | None = None, format: models.FileFormat | None = None, number: str | None = None
+    ) -> models.File:
         """Gives an invoice as a file."""
         return self._transport.call(
-            "cornex.api.fees.v1.FeesService.DownloadInvoice", models.File, {"invoice_id": invoice_id, "format": format}
+            "cornex.api.fees.v1.FeesService.DownloadInvoice",
+            models.File,
+            {"invoice_id": invoice_id, "format": format, "number": number},
         )
 
     def report_invoice_payment(
@@ -1315,7 +1319,7 @@ class SyncMarketMakersService:
     def end_maker_agreement(
         self, *, request_id: str | None = None, agreement_id: int, last_day: dt.date | None = None
     ) -> models.MakerAgreement:
-        """Sets an agreement's last trading day."""
+        """Sets or moves the last trading day of an agreement that has not ended."""
         return self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.EndMakerAgreement",
             models.MakerAgreement,
@@ -1341,7 +1345,7 @@ class SyncMarketMakersService:
     def download_maker_statement(
         self, *, agreement_id: int, month: str | None = None, format: models.FileFormat | None = None
     ) -> models.File:
-        """Gives a statement's lines and totals as a spreadsheet."""
+        """Gives a statement as a spreadsheet."""
         return self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.DownloadMakerStatement",
             models.File,
@@ -3423,16 +3427,20 @@ class AsyncFeesService:
             {"member": member, "month": month, "kind": kind, "unpaid": unpaid, "whole": whole},
         )
 
-    async def get_invoice(self, *, invoice_id: int) -> models.Invoice:
+    async def get_invoice(self, *, invoice_id: int | None = None, number: str | None = None) -> models.Invoice:
         """Reads an invoice whole."""
         return await self._transport.call(
-            "cornex.api.fees.v1.FeesService.GetInvoice", models.Invoice, {"invoice_id": invoice_id}
+            "cornex.api.fees.v1.FeesService.GetInvoice", models.Invoice, {"invoice_id": invoice_id, "number": number}
         )
 
-    async def download_invoice(self, *, invoice_id: int, format: models.FileFormat | None = None) -> models.File:
+    async def download_invoice(
+        self, *, invoice_id: int | None = None, format: models.FileFormat | None = None, number: str | None = None
+    ) -> models.File:
         """Gives an invoice as a file."""
         return await self._transport.call(
-            "cornex.api.fees.v1.FeesService.DownloadInvoice", models.File, {"invoice_id": invoice_id, "format": format}
+            "cornex.api.fees.v1.FeesService.DownloadInvoice",
+            models.File,
+            {"invoice_id": invoice_id, "format": format, "number": number},
         )
 
     async def report_invoice_payment(
@@ -3579,7 +3587,7 @@ class AsyncMarketMakersService:
     async def end_maker_agreement(
         self, *, request_id: str | None = None, agreement_id: int, last_day: dt.date | None = None
     ) -> models.MakerAgreement:
-        """Sets an agreement's last trading day."""
+        """Sets or moves the last trading day of an agreement that has not ended."""
         return await self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.EndMakerAgreement",
             models.MakerAgreement,
@@ -3605,7 +3613,7 @@ class AsyncMarketMakersService:
     async def download_maker_statement(
         self, *, agreement_id: int, month: str | None = None, format: models.FileFormat | None = None
     ) -> models.File:
-        """Gives a statement's lines and totals as a spreadsheet."""
+        """Gives a statement as a spreadsheet."""
         return await self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.DownloadMakerStatement",
             models.File,

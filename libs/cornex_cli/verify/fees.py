@@ -93,7 +93,7 @@ def invoices(records: Records) -> Iterator[str]:
 
 
 def goods_invoices(records: Records) -> Iterator[str]:
-    """From the first day that has any, since earlier pools may be older than these invoices."""
+    """From the first pool that told of its deliveries, since earlier ones are older than these invoices."""
     stated = totals(
         (each.date, _FOR_GOODS[each.kind] * each.vat) for each in records.invoices if each.kind in _FOR_GOODS
     )
@@ -102,7 +102,8 @@ def goods_invoices(records: Records) -> Iterator[str]:
         for each in records.entries
         if each.kind == "vat" and "house:settlement" in (each.debit, each.credit)
     )
-    since = {day: vat for day, vat in pooled.items() if stated and day >= min(stated)}
+    first = records.first_events.get("GoodsDelivered")
+    since = {day: vat for day, vat in pooled.items() if first and day >= first.astimezone(records.zone).date()}
     return compare("of VAT on invoices", stated, "in the pool", since)
 
 

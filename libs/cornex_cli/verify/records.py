@@ -51,6 +51,7 @@ class Records:
         self.positions = [(account.code, position) for account in self.accounts for position in account.positions]
         self._read_commodity_market(client)
         self.event_counts: Counter[str] = Counter()
+        self.first_events: dict[str, datetime] = {}
         self.log_faults = [fault for each in status.services for fault in self._read_log(client, each)]
 
     def _read_commodity_market(self, client: Client) -> None:
@@ -82,7 +83,10 @@ class Records:
                 numbers = sorted(batch.first_sequence + offset for group in batch.groups for offset in group.offsets)
                 if numbers != list(range(sequence + 1, batch.last_sequence + 1)):
                     yield f"{status.service}: events {sequence + 1} to {batch.last_sequence} are not all there"
-                self.event_counts.update({group.type.rpartition(".")[2]: len(group.offsets) for group in batch.groups})
+                for group in batch.groups:
+                    name = group.type.rpartition(".")[2]
+                    self.event_counts[name] += len(group.offsets)
+                    self.first_events.setdefault(name, batch.time)
                 sequence = batch.last_sequence
             if sequence >= status.head:
                 return

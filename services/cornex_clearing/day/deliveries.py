@@ -8,9 +8,10 @@ from sqlalchemy import func, select
 
 from cornex.api.clearing.v1.events_pb2 import DeliveredLine, GoodsDelivered
 from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_TERMINATION
+from cornex_clearing.accounts import Accounts
 from cornex_clearing.obligations import COLUMNS, IS_OPEN
 from cornex_core.commodities import quantity_text, value_of
-from cornex_core.exact import decimal_text, money_text
+from cornex_core.exact import decimal_text, money_text, rounded
 from cornex_core.side import Side
 from cornex_runtime.commodity_directory import CommodityDirectory
 from cornex_runtime.transaction import Transaction
@@ -22,7 +23,7 @@ _EXEMPT = Fraction(-1)
 Item = tuple[str, int, Fraction]
 
 
-def announce_deliveries(tx: Transaction, cleared: CommodityDirectory, today: date) -> None:
+def announce_deliveries(tx: Transaction, cleared: CommodityDirectory, accounts: Accounts, today: date) -> None:
     """Call it just before the pool is settled. A termination is taken off the line of what it undoes."""
     alike = [COLUMNS[name] for name in ("member", "account", "goods", "price", "quantity", "vat", "origin")]
     due = IS_OPEN, COLUMNS.settlement_date <= today, COLUMNS.member != ""
@@ -31,12 +32,16 @@ def announce_deliveries(tx: Transaction, cleared: CommodityDirectory, today: dat
         times = -row.contracts if row.origin == ORIGIN_TERMINATION else row.contracts
         side, size = Side.BUY if row.quantity * times > 0 else Side.SELL, abs(row.quantity)
         value, vat = value_of(size, row.price), abs(row.vat)
-        rate = _rate(cleared, row.goods, today, value, vat, side)
+        rate = cleared.vat_rate(row.goods, today)
+        if side is Side.SELL and not vat and (rounded(value * rate) or accounts.by_code[row.account].vat_exempt):
+            rate = _EXEMPT
+        else:
+            rate = _rate_made_at(cleared, rate, value, vat)
         sums[row.member, row.account, side][row.goods, row.price, rate].update(
             quantity=size * times, value=value * times, vat=vat * times
         )
     for (member, account, side), items in sorted(sums.items()):
-        lines = [_line(item, totals) for item, totals in sorted(items.items()) if totals["quantity"]]
+        lines = [_line(item, totals) for item, totals in sorted(items.items()) if any(totals.values())]
         for first in range(0, len(lines), LINES_AN_EVENT):
             these = lines[first : first + LINES_AN_EVENT]
             tx.emit(
@@ -46,14 +51,11 @@ def announce_deliveries(tx: Transaction, cleared: CommodityDirectory, today: dat
             )
 
 
-def _rate(cleared: CommodityDirectory, goods: str, today: date, value: int, vat: int, side: Side) -> Fraction:
-    """A contract keeps the VAT that it was made with, so its rate is the one that fits its sums best."""
-    rates = [cleared.vat_rate(goods, today), *(Fraction(each.rate) for each in cleared.vat_rates.values())]
-    if abs(value * rates[0] - vat) <= 1:
-        return rates[0]
-    if side is Side.SELL and not vat:
-        return _EXEMPT
-    return min(rates, key=lambda rate: abs(value * rate - vat))
+def _rate_made_at(cleared: CommodityDirectory, todays: Fraction, value: int, vat: int) -> Fraction:
+    """A contract keeps the VAT that it was made with, even if that rate was replaced before its day."""
+    known = todays, *(Fraction(each.rate) for each in cleared.vat_rates.values())
+    fitting = (rate for rate in known if abs(value * rate - vat) <= 1)
+    return next(fitting, Fraction(rounded(Fraction(vat * 10_000, value or 1)), 10_000))
 
 
 def _line(item: Item, totals: Counter[str]) -> DeliveredLine:

@@ -93,6 +93,6 @@ class Pool:
             ends = (HOUSE_SUB_ACCOUNT, sub_account) if is_claim else (sub_account, HOUSE_SUB_ACCOUNT)
             instruction.move(*ends, goods, abs(quantity), why)
         if totals:
-            announce_deliveries(tx, self._directory.cleared, today)
+            announce_deliveries(tx, self._directory.cleared, self._accounts, today)
         self._obligations.settle(tx, today)
         return totals

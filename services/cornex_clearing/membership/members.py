@@ -1,13 +1,14 @@
 """Clearing members: their category, status, capital, affiliates and contributions (NCC 5, 9, 10)."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from cornex.api.clearing.v1 import members_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import ClearingMemberChanged
 from cornex.api.clearing.v1.obligations_pb2 import CALL_KIND_DEFAULT_FUND, CALL_KIND_STRESS_COLLATERAL, CallKind
+from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex_clearing.accounts import Accounts, stop_orders
 from cornex_clearing.ledger import Ledger, fund, stress
 from cornex_clearing.store import clearing_members
@@ -191,8 +192,16 @@ class Members:
         if any(getattr(before, name) != getattr(member, name) for name in _ORDER_TERMS):
             for trade_account in self._accounts.trade_accounts_of(member.member):
                 stop_orders(tx, trade_account)
-        view = self.view(member.member)
-        tx.emit(ClearingMemberChanged(member=view))
+        return self._publish(tx, member.member)
+
+    def member_changed(self, tx: Transaction, event: MemberChanged, _: datetime) -> None:
+        """Monthly fees turn on a suspension in trading too, and fees needs it in order with the settlement days."""
+        if event.member.code in self.by_code:
+            self._publish(tx, event.member.code)
+
+    def _publish(self, tx: Transaction, code: str) -> api.ClearingMember:
+        view = self.view(code)
+        tx.emit(ClearingMemberChanged(member=view, suspended=self.is_suspended(code)))
         return view
 
 

@@ -10,7 +10,7 @@ from cornex.api.fees.v1.invoices_pb2 import MonthClosing
 from cornex.api.matching.v1.events_pb2 import PhaseChanged
 from cornex.api.registry.v1.events_pb2 import MonthEnded
 from cornex_core.months import month_of, parse_month
-from cornex_core.refusal import against_rules, unknown
+from cornex_core.refusal import Code, Refusal, against_rules
 from cornex_fees.billing.service_invoices import ServiceInvoices
 from cornex_fees.store import charges, closings, finished_months
 from cornex_runtime.directory import Directory
@@ -49,7 +49,8 @@ class Closing:
             return closing
         if month >= month_of(self._directory.schedule.date_of(tx.now)):
             raise against_rules("TOO_EARLY", f"{month} has not ended; it closes by itself when it has.")
-        raise unknown("closing", month)
+        message = f"There is no closing of {month}: it ended before this exchange began to issue invoices."
+        raise Refusal(Code.NOT_FOUND, "UNKNOWN_CLOSING", message)
 
     def _review(self, tx: Transaction, closing: MonthClosing) -> None:
         """The invoices and the mark that the month is closed are one commit."""

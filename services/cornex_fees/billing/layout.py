@@ -15,11 +15,13 @@ _TITLES = {
     api.INVOICE_KIND_PURCHASE: "VAT invoice",
 }
 _THROUGH_CLEARING = {
-    api.INVOICE_KIND_SERVICES: "Collected from collateral by clearing",
-    api.INVOICE_KIND_MAKER_SERVICES: "Paid into collateral by clearing",
+    api.INVOICE_KIND_SERVICES: "Payable from collateral, through clearing",
+    api.INVOICE_KIND_MAKER_SERVICES: "Payable into collateral, through clearing",
     api.INVOICE_KIND_SALE: "Settled in the clearing pool",
     api.INVOICE_KIND_PURCHASE: "Settled in the clearing pool",
 }
+# Only the description is folded over lines.
+_LONGEST_UNIT = 10
 _DETAILS = {"postal_address": "Address", "tax_id": "INN", "tax_code": "KPP", "bank": "Bank", "bank_account": "Account"}
 
 
@@ -71,10 +73,13 @@ def lay_out(invoice: api.Invoice) -> Layout:
 
 
 def _row(line: api.InvoiceLine, for_goods: bool) -> list[Cell]:
-    middle: list[Cell] = [line.unit, Decimal(line.price)] if for_goods else []
+    description, unit = line.description, line.unit
+    if len(unit) > _LONGEST_UNIT:
+        description, unit = f"{description}; unit: {unit}", ""
+    middle: list[Cell] = [unit, Decimal(line.price)] if for_goods else []
     rate = f"{(Decimal(line.vat_rate) * 100).normalize():f}%" if line.vat_rate else "no VAT"
     return [
-        line.description,
+        description,
         Decimal(line.quantity),
         *middle,
         Decimal(line.net),

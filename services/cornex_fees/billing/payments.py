@@ -1,5 +1,6 @@
 """Payments of charges, and what each member still owes."""
 
+import re
 from datetime import date
 
 from sqlalchemy import select
@@ -35,18 +36,30 @@ def record_payment(tx: Transaction, payment: api.FeePayment, bank_reference: str
 
 def report_transfer(tx: Transaction, request: api.ReportInvoicePaymentRequest) -> api.FeePayment:
     reference, kopecks = plain_reference(request.reference), parse_kopecks(request.amount)
-    number = request.invoice.strip()
+    named = request.invoice.strip()
+    is_id = re.fullmatch("[0-9]{1,18}", named)
+    if not (
+        row := tx.row(
+            invoices.select().where(invoices.c.invoice_id == int(named) if is_id else invoices.c.number == named)
+        )
+    ):
+        raise unknown("invoice", named)
+    number = row.number
     for first in tx.records(payments, api.FeePayment, payments.c.bank_reference == reference):
         if (first.invoice, first.amount) != (number, money_text(kopecks)):
             message = f"The bank's reference {request.reference!r} has paid {first.amount} of {first.invoice} already."
             raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_USED", message)
         return first
-    if not (row := tx.row(invoices.select().where(invoices.c.number == number))):
-        raise unknown("invoice", number)
-    if not kopecks or not min(0, row.outstanding) <= kopecks <= max(0, row.outstanding):
-        left = money_text(row.outstanding)
-        message = f"The amount is {request.amount}, but {number} has {left} outstanding; give that, or a part of it."
-        raise against_rules("NOT_OUTSTANDING", message if row.outstanding else f"{number} awaits no bank transfer.")
+    transfers = tx.records(
+        payments, api.FeePayment, payments.c.member == row.member, payments.c.bank_reference.is_not(None)
+    )
+    paid = sum(money_kopecks(each.amount) for each in transfers if each.invoice == number)
+    if not kopecks or not -paid <= kopecks <= max(0, row.outstanding):
+        message = (
+            f"The amount is {request.amount}, but {number} has {money_text(row.outstanding)} outstanding and "
+            f"{money_text(paid)} paid by transfer; pay up to the first, or give back up to the second."
+        )
+        raise against_rules("NOT_OUTSTANDING", message)
     lower_outstanding(tx, row, kopecks)
     payment = api.FeePayment(
         kind=api.FEE_PAYMENT_KIND_TRANSFER,

@@ -103,7 +103,7 @@ def _lines(rows: list[list[str]], widths: list[float]) -> Flowable:
         ("LINEABOVE", (0, -1), (-1, -1), 0.8, colors.black),
     ]
     cells: list[list[Any]] = [headers, *([_wrapped(first), *rest] for first, *rest in lines), totals]
-    return LongTable(cells, widths, style=style, repeatRows=1)
+    return LongTable(cells, widths, style=style, repeatRows=1, splitInRow=1)
 
 
 def _terms(layout: Layout, width: float) -> list[Flowable]:

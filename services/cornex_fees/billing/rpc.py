@@ -8,7 +8,7 @@ from sqlalchemy import select
 from cornex.api.auctions.v1.registers_pb2 import File
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex_core.months import parse_month
-from cornex_core.refusal import unknown
+from cornex_core.refusal import denied, invalid, unknown
 from cornex_fees.billing.closing import Closing
 from cornex_fees.billing.files import FORMATS, invoice_file
 from cornex_fees.billing.parties import Parties
@@ -35,6 +35,8 @@ class BillingRpcs:
 
     async def set_billing_details(self, caller: Caller, request: api.SetBillingDetailsRequest) -> api.BillingDetails:
         member = caller.scope(request.member)
+        if request.HasField("vat_exempt") and not caller.is_staff:
+            raise denied("NOT_ALLOWED", "Only the operator records an exemption from VAT.")
         await self._refresh()
         return await self._runtime.write(
             caller, request, api.BillingDetails, lambda tx: self._parties.set(tx, member, request)
@@ -61,10 +63,11 @@ class BillingRpcs:
     async def get_invoice(
         self, caller: Caller, request: api.GetInvoiceRequest | api.DownloadInvoiceRequest
     ) -> api.Invoice:
-        query = select(invoices.c.member, invoices.c.outstanding, _WHOLE)
-        rows = await self._runtime.reader.rows(query.where(invoices.c.invoice_id == request.invoice_id))
+        if not (named := matching((invoices.c.invoice_id, request.invoice_id), (invoices.c.number, request.number))):
+            raise invalid("MISSING_FIELD", "Give the invoice's id or its number.")
+        rows = await self._runtime.reader.rows(select(invoices.c.member, invoices.c.outstanding, _WHOLE).where(*named))
         if not rows or not caller.sees(rows[0].member):
-            raise unknown("invoice", request.invoice_id)
+            raise unknown("invoice", request.number or request.invoice_id)
         return invoice_from(rows[0])
 
     async def download_invoice(self, caller: Caller, request: api.DownloadInvoiceRequest) -> File:

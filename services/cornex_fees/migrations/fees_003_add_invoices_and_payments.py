@@ -27,7 +27,6 @@ def upgrade() -> None:
         "clearing_members",
         sa.Column("member", sa.Text(), nullable=False),
         sa.Column("admitted", sa.Boolean(), nullable=False),
-        sa.Column("owes_from", sa.Text(), nullable=False),
         sa.Column("charged_through", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("member"),
     )

@@ -75,11 +75,10 @@ class Meter:
         until = min(until, self.ends_at)
         if until <= self.measured_until:
             return False
+        self.allowed_spread = self.allowed(intraday_price)
         if is_halted:
             self.halted += until - self.measured_until
-        else:
-            self.allowed_spread = self.allowed(intraday_price)
-            if self.counts(quote, intraday_price):
-                self.present += until - self.measured_until
+        elif self.counts(quote, intraday_price):
+            self.present += until - self.measured_until
         self.measured_until = until
         return True

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pypdfium2
 from python_calamine import CalamineWorkbook
 
-from tests.grain import T0, Grain, trade
+from tests.grain import T0, T1, Grain, trade
 from tests.market import ALL_ADMISSIONS, BRENT, day, held, moscow, refused
 from tests.outages import stop_alone
 
@@ -26,6 +26,8 @@ def test_a_months_invoice_has_its_parties_and_the_vat_of_each_date_and_never_cha
     name = '=ООО «Ёлки & <b>Палки</b>» <img src="x"/>'
     a.fees.set_billing_details(name=name, tax_id="0000000002", bank="Gone")
     a.fees.set_billing_details(bank="")
+    with refused("NOT_ALLOWED"):
+        a.fees.set_billing_details(vat_exempt=True)
     fees.set_billing_details(postal_address="г. Примерск")
     market.operator.registry.set_vat_rate(vat_class="standard", effective_date=day("03-31"), rate=Decimal("0.25"))
     market.operator.registry.impose_sanction(member="A", kind="fine", reason="Shouting")
@@ -80,10 +82,14 @@ def test_a_months_invoice_has_its_parties_and_the_vat_of_each_date_and_never_cha
                 bank.report_invoice_payment(**payment)
         else:
             assert bank.report_invoice_payment(**payment).amount == 1000
+    for reference, amount in (("in error", 2300), ("taken back", -2300)):
+        bank.report_invoice_payment(reference=reference, invoice="1", amount=Decimal(amount))
+    with refused("NOT_OUTSTANDING", "1000.00 paid"):
+        bank.report_invoice_payment(reference="too much", invoice="1", amount=Decimal(-1001))
     a.fees.set_billing_details(name="Renamed")
     market.restart()
     assert fees.close_month(month="2027-03").invoices == 2
-    assert a.fees.get_invoice(invoice_id=1) == replace(invoice, outstanding=2300)
+    assert a.fees.get_invoice(number=invoice.number) == replace(invoice, outstanding=2300)
     assert [a.fees.download_invoice(invoice_id=1, format=form) for form in ("pdf", "xlsx")] == files
     (balance,) = a.fees.list_fee_balances()
     assert (balance.invoiced, balance.not_invoiced, balance.paid, balance.balance) == (3666, 122, 1244, 2544)
@@ -189,3 +195,21 @@ def test_delivered_goods_get_vat_invoices_and_clearings_own_charges_are_invoiced
         ("forwarding_fee", Decimal("1803.28"), 10_000),
     ]
     assert {(each.balance, each.to_collect) for each in grain.operator.fees.list_fee_balances()} == {(0, 0)}
+
+
+def test_a_vat_invoice_has_its_contracts_own_rate_and_every_kopeck_of_the_pool(grain):
+    mill, a, b = grain.firm("MILL", 10**7), grain.firm("A", 10**6, 10), grain.firm("B", 10**6, 20)
+    trade(mill, a, 1, T0)
+    trade(mill, b, 1, T0, 15_005)
+    for rate in ("0.15", "0.12"):
+        grain.operator.registry.set_vat_rate(vat_class="grain", effective_date=day("03-02"), rate=Decimal(rate))
+        if rate == "0.15":
+            trade(mill, b, 1, T1)
+    grain.extract("A", "9.99")
+    grain.extract("B", "0.01")
+    grain.at("17:00")
+    grain.execute()
+    grain.credit("B", 10)
+    grain.at("03-02 17:00")
+    *_, last = b.fees.list_invoices(whole=True)
+    assert [(each.vat_rate, each.vat) for each in last.lines] == [(Decimal("0.15"), 22_500)]

@@ -6,6 +6,7 @@ from cornex import models
 from tests.grain import S0, T3, Grain, trade
 from tests.integration.auctions.played import play_auction
 from tests.market import BRENT, moscow, refused
+from tests.outages import stop_alone
 
 
 def rule(exchange_rate=None, **more):
@@ -105,3 +106,16 @@ def test_monthly_fees_fall_on_the_last_settlement_day_or_on_a_suspension(late_ma
         [1005],
         [1000],
     ]
+
+
+def test_monthly_fees_are_the_same_when_fees_reads_a_later_suspension_first(new_market):
+    grain = Grain(market := new_market(start=moscow("03-30 10:00")))
+    grain.operator.fees.set_tariff(technical_centre_fee=Decimal(5000))
+    grain.operator.fees.set_tariff(technical_centre_fee=Decimal(9000), effective_at=moscow("03-31 20:00"))
+    stop_alone(market.exchange, "fees")
+    firm = grain.firm("NEW", 100_000)
+    grain.operator.registry.advance_clock(to=moscow("04-01 09:00"), without=["fees"])
+    grain.operator.registry.suspend_member(member="NEW", reason="It asked")
+    market.restart()
+    assert fees_of(firm, "technical_centre_fee") == [5000, 9000]
+    market.assert_verifies()

@@ -1,4 +1,7 @@
+import io
 from decimal import Decimal
+
+from python_calamine import CalamineWorkbook
 
 from cornex import models
 from tests.integration.auctions.played import csv_rows
@@ -80,7 +83,31 @@ def test_each_group_of_a_trilateral_agreement_is_measured_and_paid_by_itself(lat
     assert (invoice.number, invoice.seller.member, invoice.total) == ("MM-MM-2027-000001", "MM", statement.compensation)
     assert [each.month for each in client.marketmakers.list_maker_statements()] == ["2027-03"]
     rows = csv_rows(maker.marketmakers.download_maker_statement(agreement_id=1, month="2027-03", format="csv").content)
-    assert [(row["Missed"], row["Formula 2"]) for row in rows[1:3]] == [("yes", "0.000000"), ("", "103125.00")]
+    assert [(row["Missed"], row["Formula 2"]) for row in rows] == [("no", "103125.000000"), ("yes", "0.000000")]
+    sheet = io.BytesIO(maker.marketmakers.download_maker_statement(agreement_id=1, month="2027-03").content)
+    cells = [row[:6] for row in CalamineWorkbook.from_filelike(sheet).get_sheet_by_index(0).to_python()]
+    assert all(row in cells for row in (["Compensation", 103134.98, *[""] * 4], ["a", "C2", "yes", 1, 9.98, 103125]))
+
+
+def test_a_makers_own_compensation_goes_to_no_client_and_is_paid_once_a_month(new_market):
+    market = new_market(start=moscow("03-30 10:00"))
+    maker, makers = market.trader("MM"), market.operator.marketmakers
+    market.operator.clearing.open_account(member="MM", code="ACME", kind="segregated", owner="ACME")
+    programme(market)
+    programme(market, code="OTHER")
+    assert agree(market, programme="OTHER", first_day=day("04-01"), last_day=day("04-02")).accounts == ("MM",)
+    with refused("ACCOUNT_IN_USE"):
+        agree(market, programme="OTHER", first_day=day("04-30"))
+    agree(market, programme="OTHER", first_day=day("05-04"))
+    assert makers.end_maker_agreement(agreement_id=1, last_day=day("04-30")).last_day == day("04-30")
+    with refused("ACCOUNT_IN_USE"):
+        makers.end_maker_agreement(agreement_id=1, last_day=day("05-01"))
+    agree(market, accounts=["ACME", "MM"])
+    market.at("03-31 07:00")
+    quote(maker, account="MM")
+    market.at("04-01 00:00")
+    assert [(each.code, each.cash) for each in maker.clearing.list_accounts()] == [("ACME", 0), ("MM", 10_200_000)]
+    market.assert_verifies()
 
 
 def test_a_second_programme_is_only_data_and_an_edition_holds_from_its_date(quick_market):
@@ -163,6 +190,11 @@ def test_a_bad_programme_or_agreement_is_refused_with_its_cause(sqlite_market):
     ):
         with refused(reason):
             agree(market, **{"programme": "PROGRAM-1"} | change)
+    assert (
+        "begins with the trading day 2027-03-02" in market.operator.marketmakers.get_maker_status(agreement_id=1).note
+    )
+    with refused("TOO_EARLY"):
+        market.operator.marketmakers.get_maker_statement(agreement_id=1, month="2027-04")
     with refused("UNKNOWN_STATEMENT"):
         market.operator.marketmakers.get_maker_statement(agreement_id=1, month="2027-02")
     with refused("DAY_HAS_BEGUN"):

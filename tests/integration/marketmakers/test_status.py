@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from tests.integration.marketmakers.programmes import agree, programme, quote, status
 from tests.market import BRENT, moscow, refused
-from tests.outages import cut_off, move_alone
+from tests.outages import RealClock, cut_off, move_alone
 
 
 def standing(maker):
@@ -20,7 +20,7 @@ def test_a_maker_is_told_how_it_stands_and_why_and_an_event_marks_each_fall(mark
     market.at("03-02 07:30")
     assert standing(maker) == ("in", 1800, True, True, 10)
     other.buy("100.10", 1)
-    assert status(maker)[0].why == "It bids for 10 and offers 9; each side needs 10."
+    assert status(maker)[0].why == "Its orders are to buy 10 contracts and to sell 9; each side needs 10."
     maker.matching.replace_order(order_id=ask.order_id, price=Decimal("100.11"), quantity=11)
     assert status(maker)[0].why == "Its spread at a size of 10 is 0.21, which is wider than the allowed 0.2."
     market.restart()
@@ -86,3 +86,18 @@ def test_books_that_wait_for_a_late_clearing_are_halted_until_it_is_done(quick_m
     quote(maker)
     market.at("03-02 10:00")
     assert [(each.halted_seconds, each.percent) for each in maker.marketmakers.list_presence()] == [(3600, 100)]
+
+
+def test_a_morning_on_which_the_exchange_was_down_is_halted(new_market, monkeypatch):
+    clock = RealClock(monkeypatch, "18:00")
+    market = new_market(clock="real")
+    maker = market.trader("MM")
+    programme(market)
+    agree(market)
+    for when in ("18:50", "23:55"):
+        clock.wake(market, when)
+    with market.stopped():
+        clock.set("03-02 09:00")
+    quote(maker)
+    clock.wake(market, "03-02 10:00")
+    assert [(each.halted_seconds, each.percent) for each in maker.marketmakers.list_presence()] == [(7200, 100)]

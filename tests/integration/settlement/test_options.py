@@ -64,6 +64,8 @@ def test_options_on_a_price_that_may_be_negative_use_bachelier_and_bad_terms_are
     assert list_series(market, future="WTI", strikes=[-6, 0]).model == "bachelier"
     for each in prices(market.operator).values():
         assert_agrees(each, ql.bachelierBlackFormula, 40 * sqrt(each.seconds_left / 86_400 / 365))
+    skewed = market.operator.settlement.update_option_series(series="BR-W", curve=models.VolatilityCurve(d=Decimal(-2)))
+    assert (skewed.curve.a, skewed.curve.d) == (40, -2)
     stranger = models.OptionQuote(kind="put", strike=Decimal(1), price=Decimal(1))
     for reason, change in (
         ("SERIES_EXISTS", {"code": "BR-W"}),

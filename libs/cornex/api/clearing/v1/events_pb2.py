@@ -33,7 +33,7 @@ from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/clearing/v1/events.proto\x12\x16\x63ornex.api.clearing.v1\x1a%cornex/api/clearing/v1/clearing.proto\x1a\'cornex/api/clearing/v1/collateral.proto\x1a%cornex/api/clearing/v1/defaults.proto\x1a$cornex/api/clearing/v1/members.proto\x1a(cornex/api/clearing/v1/obligations.proto\x1a$cornex/api/clearing/v1/reports.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"[\n\rAccountOpened\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05owner\x18\x03 \x01(\t\x12\x11\n\x04main\x18\x04 \x01(\x08H\x00\x88\x01\x01\x42\x07\n\x05_main\"G\n\x11LedgerEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"\x92\x01\n\x11\x43learingCompleted\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x34\n\x06prices\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"5\n\x0c\x43learedPrice\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\"F\n\x10\x41ssetEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"O\n\x15\x43learingMemberChanged\x12\x36\n\x06member\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingMember\"R\n\x13TradeAccountChanged\x12;\n\rtrade_account\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.TradeAccount\"@\n\x0c\x43lientPorted\x12\x30\n\x07porting\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Porting\"B\n\x0ePaymentChanged\x12\x30\n\x07payment\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Payment\"H\n\x12TransferInstructed\x12\x32\n\x08transfer\x18\x01 \x01(\x0b\x32 .cornex.api.clearing.v1.Transfer\"B\n\x0eSeizureChanged\x12\x30\n\x07seizure\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Seizure\":\n\x0c\x43hargeLevied\x12*\n\x04levy\x18\x01 \x01(\x0b\x32\x1c.cornex.api.clearing.v1.Levy\"K\n\x11\x46orwardingChanged\x12\x36\n\nforwarding\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.Forwarding\"J\n\x14SettlementDayChanged\x12\x32\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32%.cornex.api.clearing.v1.SettlementDay\"E\n\x11MarginCallChanged\x12\x30\n\x04\x63\x61ll\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.MarginCall\"A\n\x0e\x44\x65\x66\x61ultChanged\x12/\n\x06record\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Default\"K\n\x12\x42\x61lancingTradeMade\x12\x35\n\x05trade\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.BalancingTrade\"F\n\x0cReportIssued\x12\x36\n\x06report\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingReport\"N\n\rOrdersStopped\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x10\n\x0e_trade_account\"\xc1\x01\n\x0e\x43losingOrdered\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x34\n\x06orders\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClosingOrder\x12\x19\n\x06\x61mount\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12.\n\nexpires_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_amount\"C\n\x0cPriceApplied\x12\x33\n\x05price\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"\xa5\x01\n\x0eGoodsDelivered\x12\x0e\n\x06member\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01\x12(\n\x04side\x18\x04 \x01(\x0e\x32\x1a.cornex.api.common.v1.Side\x12\x34\n\x05lines\x18\x05 \x03(\x0b\x32%.cornex.api.clearing.v1.DeliveredLine\"\x9d\x01\n\rDeliveredLine\x12\r\n\x05goods\x18\x01 \x01(\t\x12\x16\n\x08quantity\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05value\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x11\n\x03vat\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1b\n\x08vat_rate\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x42\x0b\n\t_vat_rate\"#\n\x12\x43learingMonthEnded\x12\r\n\x05month\x18\x01 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/clearing/v1/events.proto\x12\x16\x63ornex.api.clearing.v1\x1a%cornex/api/clearing/v1/clearing.proto\x1a\'cornex/api/clearing/v1/collateral.proto\x1a%cornex/api/clearing/v1/defaults.proto\x1a$cornex/api/clearing/v1/members.proto\x1a(cornex/api/clearing/v1/obligations.proto\x1a$cornex/api/clearing/v1/reports.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"[\n\rAccountOpened\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05owner\x18\x03 \x01(\t\x12\x11\n\x04main\x18\x04 \x01(\x08H\x00\x88\x01\x01\x42\x07\n\x05_main\"G\n\x11LedgerEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"\x92\x01\n\x11\x43learingCompleted\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x34\n\x06prices\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"5\n\x0c\x43learedPrice\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\"F\n\x10\x41ssetEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"u\n\x15\x43learingMemberChanged\x12\x36\n\x06member\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingMember\x12\x16\n\tsuspended\x18\x02 \x01(\x08H\x00\x88\x01\x01\x42\x0c\n\n_suspended\"R\n\x13TradeAccountChanged\x12;\n\rtrade_account\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.TradeAccount\"@\n\x0c\x43lientPorted\x12\x30\n\x07porting\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Porting\"B\n\x0ePaymentChanged\x12\x30\n\x07payment\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Payment\"H\n\x12TransferInstructed\x12\x32\n\x08transfer\x18\x01 \x01(\x0b\x32 .cornex.api.clearing.v1.Transfer\"B\n\x0eSeizureChanged\x12\x30\n\x07seizure\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Seizure\":\n\x0c\x43hargeLevied\x12*\n\x04levy\x18\x01 \x01(\x0b\x32\x1c.cornex.api.clearing.v1.Levy\"K\n\x11\x46orwardingChanged\x12\x36\n\nforwarding\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.Forwarding\"J\n\x14SettlementDayChanged\x12\x32\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32%.cornex.api.clearing.v1.SettlementDay\"E\n\x11MarginCallChanged\x12\x30\n\x04\x63\x61ll\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.MarginCall\"A\n\x0e\x44\x65\x66\x61ultChanged\x12/\n\x06record\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Default\"K\n\x12\x42\x61lancingTradeMade\x12\x35\n\x05trade\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.BalancingTrade\"F\n\x0cReportIssued\x12\x36\n\x06report\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingReport\"N\n\rOrdersStopped\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x10\n\x0e_trade_account\"\xc1\x01\n\x0e\x43losingOrdered\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x34\n\x06orders\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClosingOrder\x12\x19\n\x06\x61mount\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12.\n\nexpires_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_amount\"C\n\x0cPriceApplied\x12\x33\n\x05price\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"\xa5\x01\n\x0eGoodsDelivered\x12\x0e\n\x06member\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01\x12(\n\x04side\x18\x04 \x01(\x0e\x32\x1a.cornex.api.common.v1.Side\x12\x34\n\x05lines\x18\x05 \x03(\x0b\x32%.cornex.api.clearing.v1.DeliveredLine\"\x9d\x01\n\rDeliveredLine\x12\r\n\x05goods\x18\x01 \x01(\t\x12\x16\n\x08quantity\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05value\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x11\n\x03vat\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1b\n\x08vat_rate\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x42\x0b\n\t_vat_rate\"#\n\x12\x43learingMonthEnded\x12\r\n\x05month\x18\x01 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -69,41 +69,41 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ASSETENTRYPOSTED']._serialized_start=774
   _globals['_ASSETENTRYPOSTED']._serialized_end=844
   _globals['_CLEARINGMEMBERCHANGED']._serialized_start=846
-  _globals['_CLEARINGMEMBERCHANGED']._serialized_end=925
-  _globals['_TRADEACCOUNTCHANGED']._serialized_start=927
-  _globals['_TRADEACCOUNTCHANGED']._serialized_end=1009
-  _globals['_CLIENTPORTED']._serialized_start=1011
-  _globals['_CLIENTPORTED']._serialized_end=1075
-  _globals['_PAYMENTCHANGED']._serialized_start=1077
-  _globals['_PAYMENTCHANGED']._serialized_end=1143
-  _globals['_TRANSFERINSTRUCTED']._serialized_start=1145
-  _globals['_TRANSFERINSTRUCTED']._serialized_end=1217
-  _globals['_SEIZURECHANGED']._serialized_start=1219
-  _globals['_SEIZURECHANGED']._serialized_end=1285
-  _globals['_CHARGELEVIED']._serialized_start=1287
-  _globals['_CHARGELEVIED']._serialized_end=1345
-  _globals['_FORWARDINGCHANGED']._serialized_start=1347
-  _globals['_FORWARDINGCHANGED']._serialized_end=1422
-  _globals['_SETTLEMENTDAYCHANGED']._serialized_start=1424
-  _globals['_SETTLEMENTDAYCHANGED']._serialized_end=1498
-  _globals['_MARGINCALLCHANGED']._serialized_start=1500
-  _globals['_MARGINCALLCHANGED']._serialized_end=1569
-  _globals['_DEFAULTCHANGED']._serialized_start=1571
-  _globals['_DEFAULTCHANGED']._serialized_end=1636
-  _globals['_BALANCINGTRADEMADE']._serialized_start=1638
-  _globals['_BALANCINGTRADEMADE']._serialized_end=1713
-  _globals['_REPORTISSUED']._serialized_start=1715
-  _globals['_REPORTISSUED']._serialized_end=1785
-  _globals['_ORDERSSTOPPED']._serialized_start=1787
-  _globals['_ORDERSSTOPPED']._serialized_end=1865
-  _globals['_CLOSINGORDERED']._serialized_start=1868
-  _globals['_CLOSINGORDERED']._serialized_end=2061
-  _globals['_PRICEAPPLIED']._serialized_start=2063
-  _globals['_PRICEAPPLIED']._serialized_end=2130
-  _globals['_GOODSDELIVERED']._serialized_start=2133
-  _globals['_GOODSDELIVERED']._serialized_end=2298
-  _globals['_DELIVEREDLINE']._serialized_start=2301
-  _globals['_DELIVEREDLINE']._serialized_end=2458
-  _globals['_CLEARINGMONTHENDED']._serialized_start=2460
-  _globals['_CLEARINGMONTHENDED']._serialized_end=2495
+  _globals['_CLEARINGMEMBERCHANGED']._serialized_end=963
+  _globals['_TRADEACCOUNTCHANGED']._serialized_start=965
+  _globals['_TRADEACCOUNTCHANGED']._serialized_end=1047
+  _globals['_CLIENTPORTED']._serialized_start=1049
+  _globals['_CLIENTPORTED']._serialized_end=1113
+  _globals['_PAYMENTCHANGED']._serialized_start=1115
+  _globals['_PAYMENTCHANGED']._serialized_end=1181
+  _globals['_TRANSFERINSTRUCTED']._serialized_start=1183
+  _globals['_TRANSFERINSTRUCTED']._serialized_end=1255
+  _globals['_SEIZURECHANGED']._serialized_start=1257
+  _globals['_SEIZURECHANGED']._serialized_end=1323
+  _globals['_CHARGELEVIED']._serialized_start=1325
+  _globals['_CHARGELEVIED']._serialized_end=1383
+  _globals['_FORWARDINGCHANGED']._serialized_start=1385
+  _globals['_FORWARDINGCHANGED']._serialized_end=1460
+  _globals['_SETTLEMENTDAYCHANGED']._serialized_start=1462
+  _globals['_SETTLEMENTDAYCHANGED']._serialized_end=1536
+  _globals['_MARGINCALLCHANGED']._serialized_start=1538
+  _globals['_MARGINCALLCHANGED']._serialized_end=1607
+  _globals['_DEFAULTCHANGED']._serialized_start=1609
+  _globals['_DEFAULTCHANGED']._serialized_end=1674
+  _globals['_BALANCINGTRADEMADE']._serialized_start=1676
+  _globals['_BALANCINGTRADEMADE']._serialized_end=1751
+  _globals['_REPORTISSUED']._serialized_start=1753
+  _globals['_REPORTISSUED']._serialized_end=1823
+  _globals['_ORDERSSTOPPED']._serialized_start=1825
+  _globals['_ORDERSSTOPPED']._serialized_end=1903
+  _globals['_CLOSINGORDERED']._serialized_start=1906
+  _globals['_CLOSINGORDERED']._serialized_end=2099
+  _globals['_PRICEAPPLIED']._serialized_start=2101
+  _globals['_PRICEAPPLIED']._serialized_end=2168
+  _globals['_GOODSDELIVERED']._serialized_start=2171
+  _globals['_GOODSDELIVERED']._serialized_end=2336
+  _globals['_DELIVEREDLINE']._serialized_start=2339
+  _globals['_DELIVEREDLINE']._serialized_end=2496
+  _globals['_CLEARINGMONTHENDED']._serialized_start=2498
+  _globals['_CLEARINGMONTHENDED']._serialized_end=2533
 # @@protoc_insertion_point(module_scope)

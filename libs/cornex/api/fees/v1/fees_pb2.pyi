@@ -178,6 +178,7 @@ class Charge(_message.Message):
     NOTE_FIELD_NUMBER: _builtins.int
     FROM_CLEARING_FIELD_NUMBER: _builtins.int
     INVOICE_ID_FIELD_NUMBER: _builtins.int
+    CLIENT_FIELD_NUMBER: _builtins.int
     charge_id: _builtins.int
     """Its number."""
     kind: Global___ChargeKind.ValueType
@@ -218,6 +219,8 @@ class Charge(_message.Message):
     """Whether clearing raised it and has posted it already."""
     invoice_id: _builtins.int
     """The invoice or credit note that it is on. Set only in ListCharges."""
+    client: _builtins.str
+    """For a trilateral agreement's compensation: the client whose account is paid."""
     def __init__(
         self,
         *,
@@ -241,10 +244,11 @@ class Charge(_message.Message):
         note: _builtins.str | None = ...,
         from_clearing: _builtins.bool | None = ...,
         invoice_id: _builtins.int | None = ...,
+        client: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "contract", b"contract", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "note", b"note", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_client", b"_client", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "client", b"client", "contract", b"contract", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "note", b"note", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "amount", b"amount", "base", b"base", "charge_id", b"charge_id", "contract", b"contract", "day", b"day", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "kind", b"kind", "member", b"member", "note", b"note", "quantity", b"quantity", "rate", b"rate", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_client", b"_client", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "amount", b"amount", "base", b"base", "charge_id", b"charge_id", "client", b"client", "contract", b"contract", "day", b"day", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "kind", b"kind", "member", b"member", "note", b"note", "quantity", b"quantity", "rate", b"rate", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
@@ -252,6 +256,8 @@ class Charge(_message.Message):
     _WhichOneofArgType__active: _TypeAlias = _typing.Literal["_active", b"_active"]  # noqa: Y015
     _WhichOneofReturnType__agreement_id: _TypeAlias = _typing.Literal["agreement_id"]  # noqa: Y015
     _WhichOneofArgType__agreement_id: _TypeAlias = _typing.Literal["_agreement_id", b"_agreement_id"]  # noqa: Y015
+    _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
+    _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
     _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
     _WhichOneofReturnType__fixed_fee: _TypeAlias = _typing.Literal["fixed_fee"]  # noqa: Y015
@@ -276,6 +282,8 @@ class Charge(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__active) -> _WhichOneofReturnType__active | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__agreement_id) -> _WhichOneofReturnType__agreement_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__client) -> _WhichOneofReturnType__client | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
     @_typing.overload

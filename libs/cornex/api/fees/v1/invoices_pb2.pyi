@@ -110,7 +110,7 @@ class BillingDetails(_message.Message):
     bank_account: _builtins.str
     """Its account there."""
     vat_exempt: _builtins.bool
-    """Whether its services bear no VAT. For goods, the settlement account's exemption counts."""
+    """Whether its services bear no VAT; only the operator sets this. For goods, the settlement account's exemption counts."""
     def __init__(
         self,
         *,
@@ -194,7 +194,7 @@ class SetBillingDetailsRequest(_message.Message):
     bank_account: _builtins.str
     """Its account there."""
     vat_exempt: _builtins.bool
-    """Whether its services bear no VAT. For goods, the settlement account's exemption counts."""
+    """Whether its services bear no VAT; only the operator sets this. For goods, the settlement account's exemption counts."""
     def __init__(
         self,
         *,
@@ -573,18 +573,29 @@ class GetInvoiceRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     INVOICE_ID_FIELD_NUMBER: _builtins.int
+    NUMBER_FIELD_NUMBER: _builtins.int
     invoice_id: _builtins.int
-    """The invoice."""
+    """The invoice's identifier."""
+    number: _builtins.str
+    """Or its number, such as "INV-2027-000001"."""
     def __init__(
         self,
         *,
-        invoice_id: _builtins.int = ...,
+        invoice_id: _builtins.int | None = ...,
+        number: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id", "_number", b"_number", "invoice_id", b"invoice_id", "number", b"number"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["invoice_id", b"invoice_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id", "_number", b"_number", "invoice_id", b"invoice_id", "number", b"number"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__invoice_id: _TypeAlias = _typing.Literal["invoice_id"]  # noqa: Y015
+    _WhichOneofArgType__invoice_id: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id"]  # noqa: Y015
+    _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
+    _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__invoice_id) -> _WhichOneofReturnType__invoice_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
 
 Global___GetInvoiceRequest: _TypeAlias = GetInvoiceRequest  # noqa: Y015
 
@@ -596,23 +607,36 @@ class DownloadInvoiceRequest(_message.Message):
 
     INVOICE_ID_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
+    NUMBER_FIELD_NUMBER: _builtins.int
     invoice_id: _builtins.int
-    """The invoice."""
+    """The invoice's identifier."""
     format: _registers_pb2.FileFormat.ValueType
     """PDF by default, or XLSX."""
+    number: _builtins.str
+    """Or its number, such as "INV-2027-000001"."""
     def __init__(
         self,
         *,
-        invoice_id: _builtins.int = ...,
+        invoice_id: _builtins.int | None = ...,
         format: _registers_pb2.FileFormat.ValueType | None = ...,
+        number: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "format", b"format"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_invoice_id", b"_invoice_id", "_number", b"_number", "format", b"format", "invoice_id", b"invoice_id", "number", b"number"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "format", b"format", "invoice_id", b"invoice_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_invoice_id", b"_invoice_id", "_number", b"_number", "format", b"format", "invoice_id", b"invoice_id", "number", b"number"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__format: _TypeAlias = _typing.Literal["format"]  # noqa: Y015
     _WhichOneofArgType__format: _TypeAlias = _typing.Literal["_format", b"_format"]  # noqa: Y015
+    _WhichOneofReturnType__invoice_id: _TypeAlias = _typing.Literal["invoice_id"]  # noqa: Y015
+    _WhichOneofArgType__invoice_id: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id"]  # noqa: Y015
+    _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
+    _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__format) -> _WhichOneofReturnType__format | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__invoice_id) -> _WhichOneofReturnType__invoice_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
 
 Global___DownloadInvoiceRequest: _TypeAlias = DownloadInvoiceRequest  # noqa: Y015
 
@@ -690,9 +714,9 @@ class ReportInvoicePaymentRequest(_message.Message):
     reference: _builtins.str
     """The bank's reference. It takes effect once."""
     invoice: _builtins.str
-    """The invoice's number, such as "INV-2027-000001"."""
+    """The invoice's number, such as "INV-2027-000001", or its identifier."""
     amount: _builtins.str
-    """In roubles, up to what is outstanding. Below zero for a refund."""
+    """In roubles, up to what is outstanding. Below zero for a refund, or to take back a payment reported in error."""
     def __init__(
         self,
         *,

@@ -326,7 +326,7 @@ class CreateMakerAgreementRequest(_message.Message):
     """Makes it trilateral: the code of the client that owns all its accounts."""
     @_builtins.property
     def accounts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The accounts whose orders count together; by default all that the member has now, or has for the client."""
+        """The accounts whose orders count together; by default the client's, or else the member's own (without a programme, all of them)."""
 
     @_builtins.property
     def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
@@ -901,7 +901,7 @@ class DownloadMakerStatementRequest(_message.Message):
     month: _builtins.str
     """Such as "2027-03"; by default that of the latest trading day."""
     format: _registers_pb2.FileFormat.ValueType
-    """XLSX by default, or CSV."""
+    """XLSX by default, or CSV, which has only the lines."""
     def __init__(
         self,
         *,
@@ -1105,12 +1105,15 @@ class MakerStatus(_message.Message):
     AS_OF_FIELD_NUMBER: _builtins.int
     TRADING_DAY_FIELD_NUMBER: _builtins.int
     OBLIGATIONS_FIELD_NUMBER: _builtins.int
+    NOTE_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """The agreement."""
     member: _builtins.str
     """The market maker."""
     trading_day: _builtins.str
     """The last trading day that has opened."""
+    note: _builtins.str
+    """Why there are none, if there are none."""
     @_builtins.property
     def as_of(self) -> _timestamp_pb2.Timestamp:
         """The moment that it describes."""
@@ -1127,13 +1130,19 @@ class MakerStatus(_message.Message):
         as_of: _timestamp_pb2.Timestamp | None = ...,
         trading_day: _builtins.str | None = ...,
         obligations: _abc.Iterable[Global___QuoteStatus] | None = ...,
+        note: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day", "as_of", b"as_of", "trading_day", b"trading_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_note", b"_note", "_trading_day", b"_trading_day", "as_of", b"as_of", "note", b"note", "trading_day", b"trading_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day", "agreement_id", b"agreement_id", "as_of", b"as_of", "member", b"member", "obligations", b"obligations", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_note", b"_note", "_trading_day", b"_trading_day", "agreement_id", b"agreement_id", "as_of", b"as_of", "member", b"member", "note", b"note", "obligations", b"obligations", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__note: _TypeAlias = _typing.Literal["note"]  # noqa: Y015
+    _WhichOneofArgType__note: _TypeAlias = _typing.Literal["_note", b"_note"]  # noqa: Y015
     _WhichOneofReturnType__trading_day: _TypeAlias = _typing.Literal["trading_day"]  # noqa: Y015
     _WhichOneofArgType__trading_day: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__note) -> _WhichOneofReturnType__note | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__trading_day) -> _WhichOneofReturnType__trading_day | None: ...
 
 Global___MakerStatus: _TypeAlias = MakerStatus  # noqa: Y015
@@ -1279,7 +1288,7 @@ class GroupCompensation(_message.Message):
     group: _builtins.str
     """Its name."""
     account: _builtins.str
-    """The account that is paid."""
+    """The account that is paid, unless it is closed or another's; then the member's main account is."""
     served: _builtins.bool
     """False if an instrument had too many misses. Both formulas then give nothing."""
     obligations: _builtins.int

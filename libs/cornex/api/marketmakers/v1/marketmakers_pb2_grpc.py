@@ -139,7 +139,7 @@ class MarketMakersServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def EndMakerAgreement(self, request, context):
-        """Sets an agreement's last trading day.
+        """Sets or moves the last trading day of an agreement that has not ended.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -160,7 +160,7 @@ class MarketMakersServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def DownloadMakerStatement(self, request, context):
-        """Gives a statement's lines and totals as a spreadsheet.
+        """Gives a statement as a spreadsheet.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

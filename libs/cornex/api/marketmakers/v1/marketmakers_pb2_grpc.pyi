@@ -46,13 +46,13 @@ class MarketMakersServiceStub:
     ListProgrammes: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.ListProgrammesRequest, _marketmakers_pb2.ListProgrammesResponse]
     """Lists every edition of every programme."""
     EndMakerAgreement: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.EndMakerAgreementRequest, _marketmakers_pb2.MakerAgreement]
-    """Sets an agreement's last trading day."""
+    """Sets or moves the last trading day of an agreement that has not ended."""
     GetMakerStatus: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatusRequest, _marketmakers_pb2.MakerStatus]
     """Tells whether a maker meets each obligation now and why, and what it can still reach today."""
     GetMakerStatement: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatementRequest, _marketmakers_pb2.MakerStatement]
     """Reads a month's statement with every term: the issued one, or else the figures so far."""
     DownloadMakerStatement: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.DownloadMakerStatementRequest, _registers_pb2.File]
-    """Gives a statement's lines and totals as a spreadsheet."""
+    """Gives a statement as a spreadsheet."""
     ListMakerStatements: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.ListMakerStatementsRequest, _marketmakers_pb2.ListMakerStatementsResponse]
     """Lists issued statements, without their lines. A member sees only its own."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
@@ -76,13 +76,13 @@ class MarketMakersServiceAsyncStub(MarketMakersServiceStub):
     ListProgrammes: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.ListProgrammesRequest, _marketmakers_pb2.ListProgrammesResponse]  # type: ignore[assignment]
     """Lists every edition of every programme."""
     EndMakerAgreement: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.EndMakerAgreementRequest, _marketmakers_pb2.MakerAgreement]  # type: ignore[assignment]
-    """Sets an agreement's last trading day."""
+    """Sets or moves the last trading day of an agreement that has not ended."""
     GetMakerStatus: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatusRequest, _marketmakers_pb2.MakerStatus]  # type: ignore[assignment]
     """Tells whether a maker meets each obligation now and why, and what it can still reach today."""
     GetMakerStatement: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatementRequest, _marketmakers_pb2.MakerStatement]  # type: ignore[assignment]
     """Reads a month's statement with every term: the issued one, or else the figures so far."""
     DownloadMakerStatement: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.DownloadMakerStatementRequest, _registers_pb2.File]  # type: ignore[assignment]
-    """Gives a statement's lines and totals as a spreadsheet."""
+    """Gives a statement as a spreadsheet."""
     ListMakerStatements: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.ListMakerStatementsRequest, _marketmakers_pb2.ListMakerStatementsResponse]  # type: ignore[assignment]
     """Lists issued statements, without their lines. A member sees only its own."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
@@ -139,7 +139,7 @@ class MarketMakersServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _marketmakers_pb2.EndMakerAgreementRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_marketmakers_pb2.MakerAgreement, _abc.Awaitable[_marketmakers_pb2.MakerAgreement]]:
-        """Sets an agreement's last trading day."""
+        """Sets or moves the last trading day of an agreement that has not ended."""
 
     @_abc_1.abstractmethod
     def GetMakerStatus(
@@ -163,7 +163,7 @@ class MarketMakersServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _marketmakers_pb2.DownloadMakerStatementRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_registers_pb2.File, _abc.Awaitable[_registers_pb2.File]]:
-        """Gives a statement's lines and totals as a spreadsheet."""
+        """Gives a statement as a spreadsheet."""
 
     @_abc_1.abstractmethod
     def ListMakerStatements(

@@ -997,15 +997,15 @@ class Halt(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     STARTED_AT_FIELD_NUMBER: _builtins.int
     ENDED_AT_FIELD_NUMBER: _builtins.int
-    AWAITS_CLEARING_FIELD_NUMBER: _builtins.int
+    AUTOMATIC_FIELD_NUMBER: _builtins.int
     halt_id: _builtins.int
     """Its number."""
     contract: _builtins.str
     """The one future that it covers; otherwise all."""
     reason: _builtins.str
     """Why."""
-    awaits_clearing: _builtins.bool
-    """Whether it began by itself, because a clearing was late. It ends with that clearing."""
+    automatic: _builtins.bool
+    """Whether it began by itself, because the books could not open on time. It ends by itself too."""
     @_builtins.property
     def started_at(self) -> _timestamp_pb2.Timestamp:
         """When it began."""
@@ -1022,11 +1022,11 @@ class Halt(_message.Message):
         reason: _builtins.str = ...,
         started_at: _timestamp_pb2.Timestamp | None = ...,
         ended_at: _timestamp_pb2.Timestamp | None = ...,
-        awaits_clearing: _builtins.bool = ...,
+        automatic: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_ended_at", b"_ended_at", "contract", b"contract", "ended_at", b"ended_at", "started_at", b"started_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_ended_at", b"_ended_at", "awaits_clearing", b"awaits_clearing", "contract", b"contract", "ended_at", b"ended_at", "halt_id", b"halt_id", "reason", b"reason", "started_at", b"started_at"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_ended_at", b"_ended_at", "automatic", b"automatic", "contract", b"contract", "ended_at", b"ended_at", "halt_id", b"halt_id", "reason", b"reason", "started_at", b"started_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015

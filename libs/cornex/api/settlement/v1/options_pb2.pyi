@@ -402,7 +402,7 @@ class UpdateOptionSeriesRequest(_message.Message):
 
     @_builtins.property
     def curve(self) -> Global___VolatilityCurve:
-        """A new curve."""
+        """A curve. A constant that is left out stays as it is."""
 
     @_builtins.property
     def table(self) -> _containers.RepeatedCompositeFieldContainer[Global___VolatilityPoint]:
