@@ -11,7 +11,7 @@ _DECIMAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,10})?")
 
 def parse_decimal(text: str, name: str) -> Fraction:
     if not text:
-        raise invalid("BAD_DECIMAL", f"The {name} is missing; give a decimal like 68.40.")
+        raise invalid("BAD_DECIMAL", f"The {name} is missing: an empty text is not a decimal like 68.40.")
     if not _DECIMAL.fullmatch(text):
         raise invalid(
             "BAD_DECIMAL",
