@@ -2,6 +2,8 @@ PYTHON ?= python3
 CASES ?= tests/acceptance/cases
 BIN := .venv/bin
 READY := .venv/.ready
+# Packages are installed uncompiled, which halves the set-up, so Python must keep the bytecode of what it does import.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run demo test pytest lint acceptance chaos bench generate migration format lock release-api
 
@@ -17,7 +19,7 @@ test: $(READY)
 # The tests start many processes, which need cached bytecode. They also wait a lot, so workers outnumber cores.
 pytest: $(READY)
 	@$(BIN)/python -m compileall -q libs services
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 4 --dist load --maxschedchunk 1 -q $(ARGS)
+	$(BIN)/pytest -n 4 --dist load --maxschedchunk 1 -q $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -57,6 +59,6 @@ release-api: $(READY)
 $(READY): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cornex needs Python 3.11 or later: set PYTHON=")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.lock
+	$(BIN)/pip install --quiet --no-deps --no-compile -r requirements.lock
 	$(BIN)/pip install --quiet --no-deps -e .
 	@touch $@

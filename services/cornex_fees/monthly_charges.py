@@ -1,9 +1,9 @@
 """The technical centre's and the delivery operator's monthly fees, by the tariff (NCC 21.5, 21.6, 21.6.1)."""
 
 from dataclasses import asdict, dataclass
-from datetime import date, datetime
+from datetime import datetime
 
-from cornex.api.clearing.v1.events_pb2 import ClearingMemberChanged, ClearingMonthEnded, SettlementDayChanged
+from cornex.api.clearing.v1.events_pb2 import ClearingMemberChanged, ClearingMonthEnded, LastSettlementDayBegan
 from cornex.api.clearing.v1.members_pb2 import CLEARING_STATUS_ADMITTED
 from cornex.api.fees.v1 import fees_pb2 as api
 from cornex_core.exact import money_kopecks
@@ -50,19 +50,10 @@ class MonthlyCharges:
             payer.admitted = False
         tx.put(clearing_members, **asdict(payer))
 
-    def settlement_day_changed(self, tx: Transaction, event: SettlementDayChanged, at: datetime) -> None:
-        """They are worked out as the month's last settlement day begins."""
-        day = date.fromisoformat(event.day.date)
-        if event.day.steps[0].done and self._directory.schedule.calendar.shift(day, 1).month != day.month:
-            self._charge_all(tx, month_of(day), at)
-
-    def month_ended(self, tx: Transaction, event: ClearingMonthEnded, at: datetime) -> None:
-        """For a member that was admitted after that."""
-        self._charge_all(tx, event.month, at)
-
-    def _charge_all(self, tx: Transaction, month: str, at: datetime) -> None:
+    def charge_all(self, tx: Transaction, event: LastSettlementDayBegan | ClearingMonthEnded, at: datetime) -> None:
+        """As the month's last settlement day begins, and at its end for those that were admitted since."""
         for _, payer in sorted(self._payers.items()):
-            self._charge(tx, payer, month, at)
+            self._charge(tx, payer, event.month, at)
 
     def _charge(self, tx: Transaction, payer: Payer, month: str, at: datetime) -> None:
         if not payer.admitted or month <= payer.charged_through:

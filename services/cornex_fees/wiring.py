@@ -1,7 +1,7 @@
 from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, AuctionMonthEnded, DeliveryReported
 from cornex.api.clearing.v1 import events_pb2 as clearing
 from cornex.api.marketmakers.v1.events_pb2 import MakerMonthEnded, MakerStatementIssued
-from cornex.api.matching.v1.events_pb2 import AgreementMade, PhaseChanged, TradeMade
+from cornex.api.matching.v1.events_pb2 import AgreementMade, TradeMade, TradingMonthEnded
 from cornex.api.registry.v1.events_pb2 import MemberChanged, MonthEnded, SanctionImposed, YearBegan
 from cornex.api.settlement.v1.events_pb2 import PriceSet, PricesFixed
 from cornex_fees.accounts import Accounts
@@ -35,7 +35,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.loaders.append(closing.load)
     service.on(clearing.GoodsDelivered, GoodsInvoices(directory, register).goods_delivered)
     service.on(MonthEnded, closing.month_ended)
-    service.on(PhaseChanged, closing.phase_changed)
+    service.on(TradingMonthEnded, lambda tx, event, _: closing.finished(tx, "matching", event.month))
     service.on(AuctionMonthEnded, lambda tx, event, _: closing.finished(tx, "auctions", event.month))
     service.on(clearing.ClearingMonthEnded, lambda tx, event, _: closing.finished(tx, "clearing", event.month))
     service.on(MakerMonthEnded, lambda tx, event, _: closing.finished(tx, "marketmakers", event.month))
@@ -65,8 +65,8 @@ def _wire_charges(runtime: Runtime, service: Service, invoices: ServiceInvoices)
     service.on(SanctionImposed, members.sanction_imposed)
     service.on(clearing.AccountOpened, accounts.account_opened)
     service.on(clearing.ClearingMemberChanged, monthly.clearing_member_changed)
-    service.on(clearing.SettlementDayChanged, monthly.settlement_day_changed)
-    service.on(clearing.ClearingMonthEnded, monthly.month_ended)
+    service.on(clearing.LastSettlementDayBegan, monthly.charge_all)
+    service.on(clearing.ClearingMonthEnded, monthly.charge_all)
     service.on(clearing.ChargeLevied, cleared.charge_levied)
     service.on(clearing.LedgerEntryPosted, cleared.entry_posted)
     service.on(MakerStatementIssued, statement_issued)

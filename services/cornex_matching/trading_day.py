@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from cornex.api.clearing.v1.events_pb2 import ClearingCompleted, PriceApplied
-from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged
+from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged, TradingDayReached
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_core.futures import FuturesContract
 from cornex_core.refusal import against_rules
@@ -85,6 +85,8 @@ class TradingDay:
             # The marker has fixed all that the evening price depends on, so the day's orders lapse now.
             self._books.end_futures_day()
         self._phase, self._books.trading_day = phase, phase.trading_day
+        if not ending or ending.trading_day != phase.trading_day:
+            self.tell_day(tx)
         tx.emit(PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open))
         if phase.open and self._uncleared_period:
             self._halts.begin_automatic(tx, f"The {self._uncleared_period} clearing is not complete.")
@@ -93,6 +95,11 @@ class TradingDay:
             tx.timers.set(BACK_UP_TIMER, _MARKET, tx.actual_time)
         self._save(tx, phase)
         self._set_timer(tx)
+
+    def tell_day(self, tx: Transaction) -> None:
+        """Also at each start, for a follower that is newer than the last change of day."""
+        if self._phase:
+            tx.emit(TradingDayReached(trading_day=self._phase.trading_day.isoformat()))
 
     def clearing_completed(self, tx: Transaction, event: ClearingCompleted, _: datetime) -> None:
         self._prices.keep(tx, event.prices)

@@ -1,5 +1,6 @@
 from cornex.api.clearing.v1 import events_pb2 as clearing
-from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged
+from cornex.api.matching.v1.events_pb2 import TradingMonthEnded
+from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, MonthEnded
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
 from cornex_matching import store
 from cornex_matching.accounts import Accounts
@@ -30,11 +31,13 @@ def wire(runtime: Runtime, service: Service) -> None:
     gate = OrderGate(runtime, desk, books)
 
     service.loaders += [accounts.load, prices.load, books.load, halts.load, day.load]
+    service.starters.append(day.tell_day)
     service.tasks.append(gate.serve)
     service.timers[PHASE_TIMER] = day.enter_phase
     service.timers[BACK_UP_TIMER] = day.back_up
     service.timers[LAPSE_TIMER] = books.end_commodity_day
     service.on(CalendarChanged, day.calendar_changed)
+    service.on(MonthEnded, lambda tx, event, _: tx.emit(TradingMonthEnded(month=event.month)))
     service.on(MemberChanged, books.member_changed)
     service.on(CommodityPriceSet, prices.price_set)
     service.on(clearing.AccountOpened, accounts.account_opened)

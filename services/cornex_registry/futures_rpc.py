@@ -27,7 +27,7 @@ class FuturesRpcs(DirectoryRpcs):
         self, caller: Caller, request: cycles_pb2.SetContractCycleRequest
     ) -> cycles_pb2.ContractCycle:
         cycle = await self._write(caller, request, cycles_pb2.ContractCycle, self._cycles.set)
-        await self._runtime.reach_in_turn("settlement", "clearing", "matching")  # A new month's first price.
+        await self._runtime.reach_in_turn("matching", "settlement", "clearing", "matching")  # A new month's price.
         return cycle
 
     async def list_contract_cycles(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from cornex.api.common.v1.common_pb2 import PERIOD_FINAL, PERIOD_INTERIM, PERIOD_LISTING
-from cornex.api.matching.v1.events_pb2 import PhaseChanged
+from cornex.api.matching.v1.events_pb2 import TradingDayReached
 from cornex.api.registry.v1.events_pb2 import ContractCreated
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex.api.settlement.v1.events_pb2 import PriceSet
@@ -37,7 +37,7 @@ class GivenPrices:
             price = _first_price(contract, contract.listing_price, at)
             set_rate(price, contract, event.contract.listing_rate)
             self._history.record(tx, price)
-        elif self._trading_day == date.min or contract.first_trading_day <= self._trading_day:
+        elif contract.first_trading_day <= self._trading_day:
             self._continue_from_predecessor(tx, contract, at)
 
     def _continue_from_predecessor(self, tx: Transaction, contract: FuturesContract, at: datetime) -> None:
@@ -78,11 +78,9 @@ class GivenPrices:
             return self._settle(tx, standing, tx.now, rate_before=tx.now + MICROSECOND)
         return self._standings.save(tx, standing)
 
-    def phase_changed(self, tx: Transaction, event: PhaseChanged, at: datetime) -> None:
-        """All trades of the days before this one have come, so what expired in them can be settled."""
-        if (day := date.fromisoformat(event.trading_day)) == self._trading_day:
-            return
-        self._trading_day = day
+    def trading_day_reached(self, tx: Transaction, event: TradingDayReached, at: datetime) -> None:
+        """All earlier trades have come, so what has expired can be settled."""
+        day = self._trading_day = date.fromisoformat(event.trading_day)
         tx.put(store.trading_day, market="futures", day=day)
         for code, standing in sorted(self._standings.all.items()):
             if standing.final_price and not standing.settled and self._directory.contracts[code].expiry < day:

@@ -1,4 +1,4 @@
-from cornex.api.matching.v1.events_pb2 import ForwardsClosed, PeriodEnded, PhaseChanged, TradeMade
+from cornex.api.matching.v1.events_pb2 import ForwardsClosed, PeriodEnded, TradeMade, TradingDayReached
 from cornex.api.registry.v1.events_pb2 import CommodityContractCreated, ContractCreated, CurrencyChanged
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
@@ -30,7 +30,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(TradeMade, fixer.trade_made)
     service.on(PeriodEnded, fixer.period_ended)
     service.on(ForwardsClosed, fixer.forwards_closed)
-    service.on(PhaseChanged, given.phase_changed)
+    service.on(TradingDayReached, given.trading_day_reached)
     service.rpcs += [
         SettlementRpcs(runtime, standings, main_contracts, given, commodities),
         OptionRpcs(runtime, options),

@@ -52,14 +52,18 @@ class Player:
 
     def play(self, steps):
         """Yields where, what was expected, and what happened."""
+        quiet_at = None
         for number, step in enumerate(steps, 1):
             if not (act := getattr(self, f"_do_{step['do']}", None)):
                 raise ValueError(f"step {number} has the unknown action {step['do']!r}")
-            self.advance(step["at"])
+            if step["at"] != quiet_at or step["do"].startswith("observe"):
+                self.advance(step["at"])
             try:
                 actual = act(step)
             except CornexError as refusal:
                 actual = {"refused": refusal.reason}
+            # Advancing also waits for every service. At the same time that matters only for the fees of a trade.
+            quiet_at = None if actual.get("trades") else step["at"]
             yield f"step {number} ({step['do']} {step.get('ref', step['at'])})", step["expect"], actual
 
     def verified(self):

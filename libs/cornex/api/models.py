@@ -2141,6 +2141,14 @@ class ClearingMonthEnded:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class LastSettlementDayBegan:
+    """The last settlement day of a month began, on which monthly fees are worked out."""
+
+    month: str
+    """Such as "2027-03". """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class BillingDetails:
     """What an invoice says of a party."""
 
@@ -3702,6 +3710,22 @@ class HaltChanged:
 
     halt: Halt
     """The halt as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TradingDayReached:
+    """All trades and periods of the futures' earlier trading days came before this. It is repeated when matching starts."""
+
+    trading_day: dt.date
+    """The trading day that is under way or comes next. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TradingMonthEnded:
+    """Every trade and auction agreement of a calendar month has been published."""
+
+    month: str
+    """Such as "2027-03". """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -2,11 +2,13 @@
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.defaults_pb2 import MEASURE_DEBT
+from cornex.api.clearing.v1.events_pb2 import LastSettlementDayBegan
 from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.day.timetable import Steps
 from cornex_clearing.defaults.failed_payments import Unpaid
 from cornex_clearing.defaults.register import has_taken, note
 from cornex_clearing.house import ClearingHouse
+from cornex_core.months import month_of
 from cornex_runtime.transaction import Transaction
 
 
@@ -31,6 +33,8 @@ class DaySteps:
         house.cover_check.run(tx)
         house.review(tx)
         house.margin_calls.mark_to_market(tx)
+        if (month := month_of(house.today())) != month_of(house.today.plus(1)):
+            tx.emit(LastSettlementDayBegan(month=month))
 
     def close_out(self, tx: Transaction) -> None:
         house = self._house

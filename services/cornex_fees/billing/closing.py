@@ -1,13 +1,12 @@
 """The month's closing. It waits for a mark in each followed service's events, never for a clock."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime
 
 from sqlalchemy import func, select
 
 from cornex.api.fees.v1.events_pb2 import MonthClosed
 from cornex.api.fees.v1.invoices_pb2 import MonthClosing
-from cornex.api.matching.v1.events_pb2 import PhaseChanged
 from cornex.api.registry.v1.events_pb2 import MonthEnded
 from cornex_core.months import month_of, parse_month
 from cornex_core.refusal import Code, Refusal, against_rules
@@ -30,12 +29,6 @@ class Closing:
 
     def month_ended(self, tx: Transaction, event: MonthEnded, _: datetime) -> None:
         self._review(tx, MonthClosing(month=event.month))
-
-    def phase_changed(self, tx: Transaction, event: PhaseChanged, _: datetime) -> None:
-        """Once the trading day is in a month, matching has made all trades of the month before."""
-        self.finished(
-            tx, "matching", month_of(date.fromisoformat(event.trading_day).replace(day=1) - timedelta(days=1))
-        )
 
     def finished(self, tx: Transaction, service: str, month: str) -> None:
         if month > self._finished.get(service, ""):

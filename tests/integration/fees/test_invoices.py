@@ -205,6 +205,7 @@ def test_a_vat_invoice_has_its_contracts_own_rate_and_every_kopeck_of_the_pool(g
         grain.operator.registry.set_vat_rate(vat_class="grain", effective_date=day("03-02"), rate=Decimal(rate))
         if rate == "0.15":
             trade(mill, b, 1, T1)
+            grain.market.settle()
     grain.extract("A", "9.99")
     grain.extract("B", "0.01")
     grain.at("17:00")

@@ -687,3 +687,25 @@ class ClearingMonthEnded(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ClearingMonthEnded: _TypeAlias = ClearingMonthEnded  # noqa: Y015
+
+@_typing.final
+class LastSettlementDayBegan(_message.Message):
+    """The last settlement day of a month began, on which monthly fees are worked out."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTH_FIELD_NUMBER: _builtins.int
+    month: _builtins.str
+    """Such as "2027-03"."""
+    def __init__(
+        self,
+        *,
+        month: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["month", b"month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LastSettlementDayBegan: _TypeAlias = LastSettlementDayBegan  # noqa: Y015
