@@ -63,10 +63,10 @@ class Duty:
         size, grid = self.meter.obligation.size, self.contract.grid
         if (spread := self.quote.spread(size)) is None:
             bought, sold = self.quote.quantity(Side.BUY), self.quote.quantity(Side.SELL)
-            return f"Its orders are to buy {bought:,} contracts and to sell {sold:,}; each side needs {size:,}."
-        relation = "within" if self.meter.counts(self.quote, intraday_price) else "wider than"
+            return f"It has {bought:,} contracts to buy and {sold:,} to sell; each side needs {size:,}."
+        relation = "within" if self.meter.counts(self.quote, intraday_price) else "over"
         allowed = decimal_text(self.meter.allowed(intraday_price) * grid.tick)
-        return f"Its spread at a size of {size:,} is {grid.text(spread)}, which is {relation} the allowed {allowed}."
+        return f"At {size:,} a side its spread is {grid.text(spread)}, {relation} the allowed {allowed}."
 
     def note_measurement(self, intraday_price: int) -> None:
         record, meter = self.record, self.meter

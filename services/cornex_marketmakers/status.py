@@ -51,10 +51,10 @@ class Status:
         if not duty.covers(tx.now):
             state, why = (
                 api.QUOTE_STATE_NOT_DUE,
-                f"The quantum {'is over' if meter.complete else 'has not begun'}. {why}",
+                f"{'Ended' if meter.complete else 'Not begun'}. {why}",
             )
         elif is_halted:
-            state, why = api.QUOTE_STATE_HALTED, f"Trading is halted. {why}"
+            state, why = api.QUOTE_STATE_HALTED, f"Halted. {why}"
         else:
             state = api.QUOTE_STATE_IN if meter.counts(duty.quote, price) else api.QUOTE_STATE_OUT
         bid, ask = (duty.quote.price_at_depth(side, meter.obligation.size) for side in (Side.BUY, Side.SELL))

@@ -20,9 +20,9 @@ def test_a_maker_is_told_how_it_stands_and_why_and_an_event_marks_each_fall(mark
     market.at("03-02 07:30")
     assert standing(maker) == ("in", 1800, True, True, 10)
     other.buy("100.10", 1)
-    assert status(maker)[0].why == "Its orders are to buy 10 contracts and to sell 9; each side needs 10."
+    assert status(maker)[0].why == "It has 10 contracts to buy and 9 to sell; each side needs 10."
     maker.matching.replace_order(order_id=ask.order_id, price=Decimal("100.11"), quantity=11)
-    assert status(maker)[0].why == "Its spread at a size of 10 is 0.21, which is wider than the allowed 0.2."
+    assert status(maker)[0].why == "At 10 a side its spread is 0.21, over the allowed 0.2."
     market.restart()
     for when, expected in (
         ("08:06", (True, True, 10)),
