@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import BigInteger, ColumnElement, Text, case, cast, func, select
 
 from cornex.api.fees.v1 import fees_pb2 as api
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
@@ -14,6 +14,7 @@ from cornex_runtime.transaction import Transaction
 
 NO_INVOICE = 0
 NOT_INVOICED = charges.c.invoice_id.is_(None)
+_SMALL_DIGITS = 10
 
 
 def raise_charge(tx: Transaction, charge: api.Charge, kopecks: int, invoice_id: int | None = None) -> None:
@@ -50,12 +51,16 @@ class Alike(NamedTuple):
 
 
 def add_up(tx: Transaction, *conditions: ColumnElement[bool]) -> tuple[Counter[Alike], Counter[Alike]]:
-    """The charges' sums, and how many there are. The database only counts, because SQLite's sums can overflow."""
-    columns = [charges.c[name] for name in (*Alike._fields, "amount")]
+    """The charges' sums, and how many there are. SQLite adds in 64 bits, so it is given only the small amounts."""
+    columns, amount = [charges.c[name] for name in Alike._fields], charges.c.amount
+    is_small = func.length(cast(amount, Text)) <= _SMALL_DIGITS
+    small = func.sum(case((is_small, cast(amount, BigInteger)), else_=0)).label("small")
+    large = case((~is_small, amount)).label("large")
+    query = select(*columns, large, small, func.count().label("charges")).where(*conditions)
     sums: Counter[Alike] = Counter()
     counts: Counter[Alike] = Counter()
-    for row in tx.rows(select(*columns, func.count().label("charges")).where(*conditions).group_by(*columns)):
+    for row in tx.rows(query.group_by(*columns, "large")):
         alike = Alike(row.member, row.kind, row.item, row.day, row.cleared)
-        sums[alike] += row.amount * row.charges
+        sums[alike] += int(row.small) + int(row.large or 0) * row.charges
         counts[alike] += row.charges
     return sums, counts

@@ -214,3 +214,13 @@ def test_a_vat_invoice_has_its_contracts_own_rate_and_every_kopeck_of_the_pool(g
     grain.at("03-02 17:00")
     *_, last = b.fees.list_invoices(whole=True)
     assert [(each.vat_rate, each.vat) for each in last.lines] == [(Decimal("0.15"), 22_500)]
+
+
+def test_charges_that_add_up_beyond_64_bits_are_summed_exactly(market):
+    a = market.trader("A")
+    market.operator.clearing.levy_charge(reference="0", kind="technical_centre_fee", member="A", amount=Decimal("0.01"))
+    for number in range(1, 101):
+        market.operator.clearing.levy_charge(
+            reference=str(number), kind="technical_centre_fee", member="A", amount=Decimal(10**15)
+        )
+    assert [each.not_invoiced for each in a.fees.list_fee_balances()] == [Decimal("100000000000000000.01")]
