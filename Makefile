@@ -2,7 +2,7 @@ PYTHON ?= python3
 CASES ?= tests/acceptance/cases
 BIN := .venv/bin
 READY := .venv/.ready
-# Packages are installed uncompiled, which halves the set-up, so Python must keep the bytecode of what it does import.
+# Packages are installed uncompiled, to shorten the set-up, so Python must keep the bytecode of what it does import.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run demo test pytest lint acceptance chaos bench generate migration format lock release-api

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 else:
     _MODULES = {"AsyncClient": "client", "Client": "client", "CornexError": "errors", "Event": "events"}
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         """The models are slow to import, and the services use this package without them."""
         if name == "models":
             return import_module("cornex.models")
@@ -21,5 +21,5 @@ else:
             raise AttributeError(f"module 'cornex' has no attribute {name!r}")
         return getattr(import_module(f"cornex.{_MODULES[name]}"), name)
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

@@ -78,6 +78,9 @@ class Consumers:
             with suppress(Refusal):
                 await self.catch_up_with(source)
 
+    async def refresh_all(self) -> None:
+        await self.refresh(*self.sources)
+
     def _missing(self, positions: Mapping[str, int]) -> list[tuple[str, int]]:
         return [
             (source, positions[source]) for source in self.sources if self.cursor(source) < positions.get(source, 0)

@@ -2,7 +2,7 @@
 
 import asyncio
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
 from typing import Any, Protocol, TypeVar
@@ -43,6 +43,12 @@ def page_number(token: str) -> int:
 def cut_page(items: Sequence[T], size: int, key: Callable[[T], object]) -> tuple[Sequence[T], str]:
     """The first `size` items, and a token if there are more."""
     return items[:size], str(key(items[size - 1])) if len(items) > size else ""
+
+
+def page_of(codes: Iterable[str], request: PageRequest, view: Callable[[str], M]) -> tuple[list[M], str]:
+    """One page of what is kept in memory, in order of code."""
+    page, token = cut_page(sorted(code for code in codes if code > request.page_token), page_size(request), str)
+    return [view(code) for code in page], token
 
 
 def matching(*filters: tuple[ColumnElement[Any], object]) -> list[ColumnElement[bool]]:

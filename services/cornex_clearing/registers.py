@@ -1,7 +1,7 @@
 """Ways to keep and find records that several parts of clearing share."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
@@ -14,7 +14,6 @@ from cornex_core.commodities import RUB
 from cornex_core.exact import parse_decimal
 from cornex_core.refusal import Code, Refusal
 from cornex_core.text import plain_reference
-from cornex_runtime.reader import PageRequest, cut_page, page_size
 from cornex_runtime.transaction import Transaction
 
 M = TypeVar("M", bound=Message)
@@ -28,12 +27,6 @@ def keep(tx: Transaction, table: Table, record: Any, **columns: Any) -> None:
         setattr(record, key.name, tx.next_number(key.name))
     columns |= {key.name: getattr(record, key.name), "member": record.member}
     tx.put(table, record=record.SerializeToString(), **columns)
-
-
-def page_of(codes: Iterable[str], request: PageRequest, view: Callable[[str], M]) -> tuple[list[M], str]:
-    """One page of what is kept in memory, in order of code."""
-    page, token = cut_page(sorted(code for code in codes if code > request.page_token), page_size(request), str)
-    return [view(code) for code in page], token
 
 
 def once(tx: Transaction, issuer: str, request: Any, answer: type[M], command: Callable[[], M]) -> M:

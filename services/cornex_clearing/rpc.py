@@ -4,12 +4,11 @@ from sqlalchemy import ColumnElement, Table
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex_clearing.ledger import asset_text, entry_message
-from cornex_clearing.registers import page_of
 from cornex_clearing.rpc_base import ClearingRpcs
 from cornex_clearing.store import balances, ledger_entries, variation_margins
 from cornex_core.commodities import RUB
 from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching, on_day
+from cornex_runtime.reader import matching, on_day, page_of
 from cornex_runtime.transaction import Transaction
 
 

@@ -60,7 +60,7 @@ balances = Table(
     Column("asset", Text, nullable=False, server_default="RUB"),
 )
 
-# Each is collected on the first settlement day after its `trading_day`.
+# `term` says when a charge is collected, and `day` is the day that it counts from.
 owed_charges = Table(
     "owed_charges",
     metadata,

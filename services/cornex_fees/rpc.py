@@ -30,7 +30,7 @@ class FeesRpcs:
 
     async def set_tariff(self, caller: Caller, request: api.SetTariffRequest) -> api.Tariff:
         # On the simulated clock an earlier trade can have the same time, and it must pay the old rate.
-        await self._runtime.consumers.refresh(*self._runtime.consumers.sources)
+        await self._runtime.consumers.refresh_all()
         return await self._runtime.write(caller, request, api.Tariff, lambda tx: self._tariffs.change(tx, request))
 
     async def list_charges(self, caller: Caller, request: api.ListChargesRequest) -> api.ListChargesResponse:
@@ -41,7 +41,7 @@ class FeesRpcs:
             named = matching((invoices.c.invoice_id, request.invoice_id), (invoices.c.member, member))
             if not await reader.rows(select(invoices.c.invoice_id).where(*named)):
                 raise unknown("invoice", request.invoice_id)
-        await self._runtime.consumers.refresh(*self._runtime.consumers.sources)
+        await self._runtime.consumers.refresh_all()
         query = select(columns.charge_id, columns.invoice_id, columns.record).where(*conditions)
         rows, token = await reader.page_of_records(query, columns.charge_id, request)
         found = [api.Charge.FromString(row.record) for row in rows]

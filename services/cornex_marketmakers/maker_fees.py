@@ -1,6 +1,5 @@
 """The fees that formula 1 gives a part of: those on a maker's trades in the book, within its quanta."""
 
-from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -28,11 +27,9 @@ class MakerFees:
         waiting = presence.select().where(presence.c.presence_id.in_(select(uncharged_trades.c.presence_id)))
         duties = {row.presence_id: self._roster.read(row) for row in tx.rows(waiting)}
         duties |= {duty.presence_id: duty for duty in self._roster.duties}
-        self._uncharged: dict[tuple[int, str], Counter[Duty]] = {}
+        self._uncharged: dict[tuple[int, str], dict[Duty, int]] = {}
         for row in tx.rows(uncharged_trades.select()):
-            self._uncharged.setdefault((row.trade_id, row.account), Counter())[duties[row.presence_id]] = (
-                row.charges_left
-            )
+            self._uncharged.setdefault((row.trade_id, row.account), {})[duties[row.presence_id]] = row.charges_left
 
     def are_all_in(self, last_day: str) -> bool:
         return not any(duty.record.trading_day <= last_day for left in self._uncharged.values() for duty in left)
@@ -48,7 +45,7 @@ class MakerFees:
     def charge_raised(self, tx: Transaction, event: ChargeRaised, _: datetime) -> None:
         charge = event.charge
         side, name = (charge.trade_id, charge.account), "active_fees" if charge.active else "passive_fees"
-        for duty, left in self._uncharged.pop(side, Counter()).items():
+        for duty, left in self._uncharged.pop(side, {}).items():
             total = money_kopecks(getattr(duty.record, name)) + money_kopecks(charge.amount)
             setattr(duty.record, name, money_text(total))
             duty.save(tx)
@@ -56,7 +53,7 @@ class MakerFees:
 
     def _await(self, tx: Transaction, side: tuple[int, str], duty: Duty, charges: int) -> None:
         if charges:
-            self._uncharged.setdefault(side, Counter())[duty] = charges
+            self._uncharged.setdefault(side, {})[duty] = charges
             tx.put(
                 uncharged_trades, trade_id=side[0], account=side[1], presence_id=duty.presence_id, charges_left=charges
             )

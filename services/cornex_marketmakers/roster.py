@@ -102,9 +102,8 @@ class Roster:
         programme = self._programmes.on(agreement.programme, day)
         trading = [each for each in contracts.values() if each.trades_on(day) and each.code not in unlisted]
         for terms in programme.obligations:
-            months = [
-                each for each in by_expiry(trading, terms.underlying) if each.expiry.month in expiry_months(terms)
-            ]
+            counted = expiry_months(terms)
+            months = [each for each in by_expiry(trading, terms.underlying) if each.expiry.month in counted]
             for contract in months[terms.month - 1 : terms.month]:
                 yield from ((contract.code, quantum, terms) for quantum in quanta_of(programme, terms))
 

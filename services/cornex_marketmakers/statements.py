@@ -58,11 +58,12 @@ class Statements:
                 "NO_PROGRAMME", f"Agreement {agreement.agreement_id} has no programme, so earns nothing."
             )
         latest = min(str(self._days.opened or agreement.first_day), agreement.last_day or str(date.max))
-        month = parse_month(asked) if asked else month_of(date.fromisoformat(max(latest, agreement.first_day)))
+        latest_month = month_of(date.fromisoformat(max(latest, agreement.first_day)))
+        month = parse_month(asked) if asked else latest_month
         if not _has_statement(agreement, month):
             message = f"Agreement {agreement.agreement_id} has no day in {month}."
             raise Refusal(Code.NOT_FOUND, "UNKNOWN_STATEMENT", message)
-        if month > max(latest, agreement.first_day)[:7]:
+        if month > latest_month:
             raise against_rules("TOO_EARLY", f"No trading day of {month} has opened yet.")
         issued = statements.c.agreement_id == agreement.agreement_id, statements.c.month == month
         if row := tx.row(statements.select().where(*issued)):

@@ -1,5 +1,6 @@
 """Runs the futures' timetable: opens and closes the books, and marks each period's end in the event stream."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from cornex.api.clearing.v1.events_pb2 import ClearingCompleted, PriceApplied
@@ -13,7 +14,7 @@ from cornex_matching.books import Books
 from cornex_matching.halts import Halts
 from cornex_matching.messages import top_message
 from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import KeptPrices
+from cornex_runtime.kept_prices import ContractPrice, KeptPrices
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import PERIODS, WIRE_PERIODS, timestamp
 
@@ -81,11 +82,12 @@ class TradingDay:
         ending, phase = self._phase, self._directory.schedule.phase_at(tx.now)
         if ending and ending.period and (ending.period, ending.trading_day) != (phase.period, phase.trading_day):
             self._end_period(tx, ending, ending.period)
-        if ending and ending.trading_day != phase.trading_day:
+        is_new_day = not ending or ending.trading_day != phase.trading_day
+        if ending and is_new_day:
             # The marker has fixed all that the evening price depends on, so the day's orders lapse now.
             self._books.end_futures_day()
         self._phase, self._books.trading_day = phase, phase.trading_day
-        if not ending or ending.trading_day != phase.trading_day:
+        if is_new_day:
             self.tell_day(tx)
         tx.emit(PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open))
         if phase.open and self._uncleared_period:
@@ -102,8 +104,7 @@ class TradingDay:
             tx.emit(TradingDayReached(trading_day=self._phase.trading_day.isoformat()))
 
     def clearing_completed(self, tx: Transaction, event: ClearingCompleted, _: datetime) -> None:
-        self._prices.keep(tx, event.prices)
-        self._price_limits.clear()
+        self._keep(tx, event.prices)
         if self._phase and self._uncleared_period == f"{event.trading_day} {PERIODS[event.period].value}":
             self._uncleared_period = ""
             self._halts.end_automatic(tx)
@@ -115,7 +116,10 @@ class TradingDay:
             self._halts.end_automatic(tx)
 
     def price_applied(self, tx: Transaction, event: PriceApplied, _: datetime) -> None:
-        self._prices.keep(tx, [event.price])
+        self._keep(tx, [event.price])
+
+    def _keep(self, tx: Transaction, prices: Iterable[ContractPrice]) -> None:
+        self._prices.keep(tx, prices)
         self._price_limits.clear()
 
     def _end_period(self, tx: Transaction, phase: Phase, period: Period) -> None:

@@ -73,7 +73,7 @@ class PriceFixer:
             contract, standing = self._directory.instrument(top.contract), self._standings.of(top.contract)
             price = fixed[contract.code] = self._by_the_book(tx, marker, contract, top, trades.get(contract.code))
             if given := standing.next_price:
-                price.MergeFrom(SettlementPrice(book_price=price.price))
+                price.book_price = price.price
                 price.MergeFrom(given)
             elif isinstance(contract, FuturesContract) and contract.priced_by_operator:
                 price.book_price, price.price, price.clause = price.price, price.previous_price, "2"

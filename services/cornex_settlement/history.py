@@ -2,7 +2,9 @@
 
 from datetime import date, datetime
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from sqlalchemy import Select
 
 from cornex.api.common.v1.common_pb2 import PERIOD_INTRADAY
 from cornex.api.registry.v1.events_pb2 import CurrencyChanged
@@ -81,9 +83,12 @@ class History:
         """That of the contract's latest price."""
         if not contract.tick_currency:
             return None
-        query = prices.select().where(prices.c.contract == contract.code).order_by(prices.c.price_id.desc())
-        row = tx.row(query.limit(1))
+        row = tx.row(latest_price(contract.code))
         return SettlementPrice.FromString(row.record).rate if row else decimal_text(contract.rate)
+
+
+def latest_price(contract: str) -> Select[Any]:
+    return prices.select().where(prices.c.contract == contract).order_by(prices.c.price_id.desc()).limit(1)
 
 
 def set_rate(price: SettlementPrice, contract: FuturesContract, rate: str | None) -> None:

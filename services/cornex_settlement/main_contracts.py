@@ -51,9 +51,9 @@ class MainContracts:
             raise invalid("BAD_CONTRACT", f"{forward.code} is a future; a commodity's price comes from a forward.")
         if not request.stop:
             self._commodities.align(tx, forward)
-        for other in [] if request.stop else list(self._standings.all.values()):
-            if other.price_source and commodity_of(self._directory.instrument(other.contract)) == forward.commodity:
-                self._standings.save(tx, replace(other, price_source=False))
+            for other in list(self._standings.all.values()):
+                if other.price_source and commodity_of(self._directory.instrument(other.contract)) == forward.commodity:
+                    self._standings.save(tx, replace(other, price_source=False))
         return self._standings.save(tx, replace(self._standings.of(forward.code), price_source=not request.stop))
 
     def inherit(self, tx: Transaction, contract: FuturesContract, predecessor: str) -> None:

@@ -8,11 +8,12 @@ from cornex.api.clearing.v1.clearing_pb2 import GetOpenInterestRequest, OpenInte
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex_core.refusal import invalid, unknown
 from cornex_runtime.access import Caller
-from cornex_runtime.reader import cut_page, matching, on_day, page_size
+from cornex_runtime.reader import matching, on_day, page_of
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.transaction import Transaction
 from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.given_prices import GivenPrices
+from cornex_settlement.history import latest_price
 from cornex_settlement.main_contracts import MainContracts
 from cornex_settlement.standings import Standings, commodity_of
 from cornex_settlement.store import commodity_prices, prices
@@ -27,8 +28,7 @@ class SettlementRpcs:
     _commodities: CommodityPriceSetter
 
     async def get_price(self, caller: Caller, request: api.GetPriceRequest) -> api.SettlementPrice:
-        query = prices.select().where(prices.c.contract == request.contract).order_by(prices.c.price_id.desc())
-        if not (rows := await self._runtime.reader.rows(query.limit(1))):
+        if not (rows := await self._runtime.reader.rows(latest_price(request.contract))):
             raise unknown("contract", request.contract, "priced")
         return _as_seen_by(caller, api.SettlementPrice.FromString(rows[0].record))
 
@@ -74,15 +74,15 @@ class SettlementRpcs:
 
         def page(tx: Transaction) -> api.ListContractStandingsResponse:
             day = self._standings.trading_day(tx)
-            wanted = [
-                each
+            wanted = {
+                each.code: each
                 for each in self._standings.priced()
-                if each.code > request.page_token
-                and request.commodity in ("", commodity_of(each))
+                if request.commodity in ("", commodity_of(each))
                 and request.status in (0, self._standings.status(each, day))
-            ]
-            contracts, token = cut_page(wanted, page_size(request), lambda each: each.code)
-            views = [self._standings.view(tx, each, caller.is_staff) for each in contracts]
+            }
+            views, token = page_of(
+                wanted, request, lambda code: self._standings.view(tx, wanted[code], caller.is_staff)
+            )
             return api.ListContractStandingsResponse(standings=views, next_page_token=token)
 
         return await self._runtime.writer.run(page)

@@ -57,10 +57,9 @@ class Standings:
         return view
 
     def priced(self) -> list[Instrument]:
-        """Futures and forwards, in order of code. A swap's price is a rate."""
+        """Futures and forwards. A swap's price is a rate."""
         forwards = (each for each in self._directory.cleared.contracts.values() if not each.is_swap)
-        contracts: list[Instrument] = [*self._directory.contracts.values(), *forwards]
-        return sorted(contracts, key=lambda each: each.code)
+        return [*self._directory.contracts.values(), *forwards]
 
     def find_unexpired(self, tx: Transaction, code: str) -> Instrument:
         contract = self._directory.instrument(code)

@@ -4,10 +4,9 @@ from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.obligations_pb2 import DAY_STEP_RETURNS
 from cornex_clearing import store
 from cornex_clearing.collateral.transfers import report_execution
-from cornex_clearing.registers import page_of
 from cornex_clearing.rpc_base import ClearingRpcs, scope
 from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching
+from cornex_runtime.reader import matching, page_of
 from cornex_runtime.transaction import Transaction
 
 _BANK = "bank"

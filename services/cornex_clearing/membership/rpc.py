@@ -6,10 +6,10 @@ from typing import Any
 
 from cornex.api.clearing.v1 import members_pb2 as api
 from cornex_clearing import store
-from cornex_clearing.registers import page_of
 from cornex_clearing.rpc_base import ClearingRpcs, M
 from cornex_core.refusal import Refusal
 from cornex_runtime.access import Caller
+from cornex_runtime.reader import page_of
 from cornex_runtime.transaction import Transaction
 
 

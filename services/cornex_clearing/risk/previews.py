@@ -107,7 +107,8 @@ class Previews:
             check.account = self._accounts.find(caller, request.account).code
             return check
         calendar = self._directory.schedule.calendar
-        if (settled_on := contract.dates(self._today(), calendar)[0]) < self._today():
+        if not contract.trades_on(self._today(), calendar):
+            settled_on = contract.dates(self._today(), calendar)[0]
             raise against_rules("NOT_OPEN", f"{contract.code} traded until {settled_on}.")
         contract.check_options(side, request.secured, forwarding=False)
         trade_account = self._accounts.find_trade_account(caller, request.trade_account, request.account)

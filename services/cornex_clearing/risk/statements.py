@@ -13,11 +13,11 @@ from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.domain.single_limit import Account, Stake
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import Ledger, collateral
-from cornex_clearing.registers import page_of
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import RUB, quantity_text
 from cornex_core.exact import money_text
 from cornex_runtime.access import Caller
+from cornex_runtime.reader import page_of
 
 
 @dataclass

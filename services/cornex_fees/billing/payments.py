@@ -78,7 +78,8 @@ def balance_of(tx: Transaction, member: str, today: date) -> api.FeeBalance:
         invoice_from(row) for row in tx.rows(select(invoices.c.record, invoices.c.outstanding).where(*for_charges))
     ]
     waiting, _ = add_up(tx, NOT_INVOICED, charges.c.member == member)
-    paid = tx.rows(select(payments.c.amount, payments.c.bank_reference).where(payments.c.member == member))
+    received = tx.rows(select(payments.c.amount, payments.c.bank_reference).where(payments.c.member == member))
+    paid = sum(row.amount for row in received)
     invoiced = sum(_SIGNS[each.kind] * money_kopecks(each.total) for each in issued)
     cleared = sum(_SIGNS[each.kind] * money_kopecks(each.through_clearing) for each in issued)
     cleared += sum(total for alike, total in waiting.items() if alike.cleared)
@@ -86,9 +87,9 @@ def balance_of(tx: Transaction, member: str, today: date) -> api.FeeBalance:
     sums = {
         "invoiced": invoiced,
         "not_invoiced": waiting.total(),
-        "paid": sum(row.amount for row in paid),
-        "balance": invoiced + waiting.total() - sum(row.amount for row in paid),
-        "to_collect": cleared - sum(row.amount for row in paid if not row.bank_reference),
+        "paid": paid,
+        "balance": invoiced + waiting.total() - paid,
+        "to_collect": cleared - sum(row.amount for row in received if not row.bank_reference),
         "to_transfer": sum(money_kopecks(each.outstanding) for each in issued),
         "overdue": sum(max(0, money_kopecks(each.outstanding)) for each in is_late),
     }

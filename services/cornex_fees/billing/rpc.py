@@ -17,7 +17,7 @@ from cornex_fees.billing.register import invoice_from
 from cornex_fees.store import closings, invoices, payments
 from cornex_runtime.access import Caller
 from cornex_runtime.message_files import check_format
-from cornex_runtime.reader import cut_page, matching, page_size
+from cornex_runtime.reader import matching, page_of
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.transaction import Transaction
 
@@ -30,14 +30,11 @@ class BillingRpcs:
     _parties: Parties
     _closing: Closing
 
-    async def _refresh(self) -> None:
-        await self._runtime.consumers.refresh(*self._runtime.consumers.sources)
-
     async def set_billing_details(self, caller: Caller, request: api.SetBillingDetailsRequest) -> api.BillingDetails:
         member = caller.scope(request.member)
         if request.HasField("vat_exempt") and not caller.is_staff:
             raise denied("NOT_ALLOWED", "Only the operator records an exemption from VAT.")
-        await self._refresh()
+        await self._runtime.consumers.refresh_all()
         return await self._runtime.write(
             caller, request, api.BillingDetails, lambda tx: self._parties.set(tx, member, request)
         )
@@ -55,7 +52,7 @@ class BillingRpcs:
         )
         if request.unpaid:
             conditions.append(columns.outstanding != 0)
-        await self._refresh()
+        await self._runtime.consumers.refresh_all()
         query = select(columns.invoice_id, columns.outstanding, _WHOLE if request.whole else columns.record)
         rows, token = await self._runtime.reader.page_of_records(query.where(*conditions), columns.invoice_id, request)
         return api.ListInvoicesResponse(invoices=map(invoice_from, rows), next_page_token=token)
@@ -82,7 +79,7 @@ class BillingRpcs:
         self, caller: Caller, request: api.ListFeePaymentsRequest
     ) -> api.ListFeePaymentsResponse:
         conditions = matching((payments.c.member, caller.scope(request.member)))
-        await self._refresh()
+        await self._runtime.consumers.refresh_all()
         found, token = await self._runtime.reader.records(payments, api.FeePayment, conditions, request)
         return api.ListFeePaymentsResponse(payments=found, next_page_token=token)
 
@@ -90,19 +87,19 @@ class BillingRpcs:
         self, caller: Caller, request: api.ListFeeBalancesRequest
     ) -> api.ListFeeBalancesResponse:
         member, directory = caller.scope(request.member), self._runtime.directory
-        await self._refresh()
+        await self._runtime.consumers.refresh_all()
 
         def page(tx: Transaction) -> api.ListFeeBalancesResponse:
-            codes = sorted(code for code in ([member] if member else directory.members) if code > request.page_token)
-            these, token = cut_page(codes, page_size(request), str)
-            balances = [balance_of(tx, code, directory.schedule.date_of(tx.now)) for code in these]
+            today = directory.schedule.date_of(tx.now)
+            codes = [member] if member else directory.members
+            balances, token = page_of(codes, request, lambda code: balance_of(tx, code, today))
             return api.ListFeeBalancesResponse(balances=balances, next_page_token=token)
 
         return await self._runtime.writer.run(page)
 
     async def close_month(self, _: Caller, request: api.CloseMonthRequest) -> api.MonthClosing:
         """Applying the others' events is all that closing takes."""
-        await self._refresh()
+        await self._runtime.consumers.refresh_all()
         return await self._runtime.writer.run(lambda tx: self._closing.state_of(tx, request.month))
 
     async def list_month_closings(
