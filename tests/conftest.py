@@ -18,6 +18,7 @@ from cornex_runtime import database
 from cornex_runtime.database import migrate, open_engine
 from cornex_runtime.telemetry import configure_logging
 from tests.grain import Grain
+from tests.lots import NEW_YEAR, Lots
 from tests.market import Market, moscow
 from tests.postgres import postgres_server, rowless_databases
 
@@ -167,4 +168,18 @@ def postgres_grain(new_market, postgres_url):
     """Clearing's tests are shared out between the two databases, to keep the suite short."""
     market = new_market(database_url=postgres_url)
     yield Grain(market)
+    market.assert_verifies()
+
+
+@pytest.fixture
+def lots(new_market):
+    market = new_market(start=NEW_YEAR)
+    yield Lots(market)
+    market.assert_verifies()
+
+
+@pytest.fixture
+def postgres_lots(new_market, postgres_url):
+    market = new_market(start=NEW_YEAR, database_url=postgres_url)
+    yield Lots(market)
     market.assert_verifies()

@@ -13,6 +13,7 @@ from google.protobuf.descriptor import FieldDescriptor
 from cornex.catalogue import field_form, snake_case
 
 Convert = Callable[[Any], Any]
+_BOOLEANS = {"true": True, "false": False, "yes": True, "no": False}
 _INTEGER = re.compile(r"-?[0-9]{1,19}")
 
 
@@ -89,6 +90,14 @@ def _integer(value: Any, bits: int) -> int:
     return int(value)
 
 
+def _boolean(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if value.lower() not in _BOOLEANS:
+        raise ValueError(f"{value!r} is not one of {', '.join(_BOOLEANS)}")
+    return _BOOLEANS[value.lower()]
+
+
 def _writer(field: FieldDescriptor) -> Convert:
     def enum(value: Any) -> int:
         numbers = enum_numbers(field.enum_type)
@@ -101,6 +110,7 @@ def _writer(field: FieldDescriptor) -> Convert:
         "date": str,
         "time": _aware,
         "enum": enum,
+        "bool": _boolean,
         "integer": lambda value: _integer(value, 31 if field.type == field.TYPE_INT32 else 63),
         "message": lambda value: _encode_fields(field.message_type, value),
     }

@@ -10,6 +10,7 @@ import typer
 from cornex import CornexError
 from cornex.credentials import DEFAULT_PATH
 from cornex_cli.connection import Connection, connected
+from cornex_cli.keys import keys
 from cornex_cli.output import print_item, to_json
 from cornex_cli.rpc_commands import add_service_commands
 
@@ -28,6 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,  # The boxed help cuts long option names short.
     pretty_exceptions_enable=False,
 )
+app.add_typer(keys, name="keys")
 
 
 def _aware_time(text: str) -> datetime:
@@ -101,15 +103,17 @@ def serve(
 @app.command()
 def demo(
     name: Annotated[
-        Literal["trading-day", "joint-auction", "default", "market-maker"], typer.Argument(help="The story to play.")
+        Literal["trading-day", "joint-auction", "default", "market-maker", "lot-session"],
+        typer.Argument(help="The story to play."),
     ] = "trading-day",
-    output: Annotated[Path, typer.Option(file_okay=False, help="The folder for a story's invoices.")] = Path(
-        "cornex-demo"
-    ),
+    output: Annotated[
+        Path, typer.Option(file_okay=False, help="The folder for a story's invoices and contracts.")
+    ] = Path("cornex-demo"),
 ) -> None:
     """Play a story on a throw-away exchange. It is printed, and the result is verified."""
     from cornex_cli.demos.default import Defaults
     from cornex_cli.demos.joint_auction import JointAuction
+    from cornex_cli.demos.lot_session import LotSession
     from cornex_cli.demos.market_maker import MarketMaker
     from cornex_cli.demos.story import Story, play
     from cornex_cli.demos.trading_day import TradingDay
@@ -121,6 +125,7 @@ def demo(
         "joint-auction": JointAuction,
         "default": Defaults,
         "market-maker": MarketMaker,
+        "lot-session": LotSession,
     }
     raise typer.Exit(0 if play(stories[name], output) else 1)
 

@@ -20,6 +20,8 @@ _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "in
 # `cornex events` reads the log, and only services call the others.
 _NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders")
 _PAIR = r'([^=,]+)=("[^"]*"(?=,|$)|[^,]*)'
+# gRPC itself would refuse a request of 4 MiB, without telling why.
+_MAX_FILE_BYTES = 4_000_000
 _COLUMNS_HELP = "Show only these columns of the table, such as: auction_id,status"
 _COLUMNS = Parameter(
     "columns", Parameter.KEYWORD_ONLY, default="", annotation=Annotated[str, typer.Option(help=_COLUMNS_HELP)]
@@ -42,10 +44,14 @@ def add_service_commands(app: typer.Typer, called: Container[str]) -> None:
         app.add_typer(group, name=service, short_help=COMMENTS[descriptor.full_name])
 
 
+def _is_file(field: Any) -> bool:
+    return bool(field.message_type and field.message_type.name == "File")
+
+
 def _leaves(message: Any, parent: str = "") -> Iterator[tuple[str, Any]]:
     """The fields that become options, each with the name of the nested message that holds it, if one does."""
     for field in message.fields:
-        if field_form(field) == "message" and not field.is_repeated:
+        if field_form(field) == "message" and not (field.is_repeated or _is_file(field)):
             yield from _leaves(field.message_type, field.name)
         elif not field.name.startswith("page_"):
             yield parent, field
@@ -57,6 +63,8 @@ def _option(field: Any) -> Parameter:
     kind: Any = str | None
     if form == "bool":
         kind, option = bool | None, typer.Option(f"--{flag}/--no-{flag}", help=help_text)
+    elif _is_file(field):
+        kind, option = Path | None, typer.Option(f"--{flag}", help=help_text, exists=True, dir_okay=False)
     elif field.GetOptions().debug_redact and not field.has_presence:
         option = typer.Option(f"--{flag}", help=help_text, prompt=True, hide_input=True)
     else:
@@ -84,6 +92,12 @@ def _pairs(text: str) -> dict[str, str]:
     return pairs
 
 
+def _read_file(path: Path) -> dict[str, Any]:
+    if (size := path.stat().st_size) > _MAX_FILE_BYTES:
+        raise ValueError(f"{path} has {size:,} bytes, which is more than a request can hold.")
+    return {"name": path.name, "content": path.read_bytes()}
+
+
 def _file_format(asked: str | None, output: Path) -> str | None:
     """A file's name must not belie its content."""
     from cornex.models import FileFormat
@@ -106,12 +120,14 @@ def _request_command(rpc: Rpc) -> Callable[..., None]:
     extras = [_OUTPUT] if gives_file else [_COLUMNS] if rpc.name.startswith("List") else []
 
     def command(connection: Connection, **options: Any) -> None:
-        if gives_file:
+        if gives_file and "format" in options:
             options["format"] = _file_format(options["format"], options["output"])
         arguments: dict[str, Any] = {}
         for parent, field in leaves:
             value = options[field.name]
-            if value and field_form(field) == "message":
+            if value and _is_file(field):
+                value = _read_file(value)
+            elif value and field_form(field) == "message":
                 value = [_pairs(each) for each in value]
             (arguments.setdefault(parent, {}) if parent else arguments)[field.name] = value
         printer = connection.printer()

@@ -48,6 +48,10 @@ _COMMODITIES = {
     "SILV": ("Silver", "oz", "0.01", "31.25"),
     "NG": ("Natural gas", "MMBtu", "0.001", "3.215"),
 }
+# Where each firm is resident, for lot auctions.
+_COUNTRIES = {"FARM": "BY", "GROWER": "BY", "MILL": "BY", "BAKERY": "BY", "FUND": "KZ"}
+# Code: name, HS code and VAT rate.
+_LOT_COMMODITIES = {"BUTTER": ("Butter, 82.5%", "040510", "0.1"), "HIDES": ("Raw cattle hides", "410150", "0.2")}
 _TEN_CENTS_IN_ROUBLES = Decimal("7.70611")
 
 
@@ -72,6 +76,7 @@ async def load_sample_market(
         await _admit_firms(operator, passwords)
         await _list_wheat(operator)
         await _admit_to_clearing(operator, contribution)
+        await _admit_to_lot_auctions(operator, at.date())
         await operator.settlement.set_price_source(request_id="sample source", contract="WHEAT-T3")
         await operator.marketmakers.create_maker_agreement(
             request_id="sample programme", member="MAKER", programme="PROGRAM-1"
@@ -167,3 +172,17 @@ async def _admit_to_clearing(operator: AsyncClient, contribution: Decimal) -> No
             await clearing.credit_goods(
                 reference=f"sample goods {code}", sub_account=code, goods=GOODS, quantity=Decimal(tonnes)
             )
+
+
+async def _admit_to_lot_auctions(operator: AsyncClient, today: date) -> None:
+    registry = operator.registry
+    await registry.set_official_rate(request_id="sample rate", currency="USD", date=today, rate=Decimal("2.9512"))
+    for code, (name, hs_code, vat_rate) in _LOT_COMMODITIES.items():
+        await registry.create_commodity(request_id=f"sample commodity {code}", code=code, name=name, unit="t")
+        await registry.set_lot_commodity(
+            request_id=f"sample lots {code}", commodity=code, hs_code=hs_code, vat_rate=Decimal(vat_rate)
+        )
+    for code, country in _COUNTRIES.items():
+        admissions: list[models.Admission] = [*FIRMS[code][1], "lots"]
+        await registry.admit_member(request_id=f"sample lot admission {code}", member=code, admissions=admissions)
+        await registry.set_lot_member(request_id=f"sample residence {code}", member=code, country=country)

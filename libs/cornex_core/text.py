@@ -65,3 +65,9 @@ def check_email(address: str) -> str:
     if not re.fullmatch(EMAIL_PATTERN, address):
         raise invalid("BAD_EMAIL", f"{address!r} is not one e-mail address in Latin letters, like desk@example.com.")
     return address
+
+
+def check_country(code: str) -> str:
+    if not re.fullmatch("[A-Z]{2}", code):
+        raise invalid("BAD_COUNTRY", f"The country {code!r} must be two Latin capitals, such as BY.")
+    return code

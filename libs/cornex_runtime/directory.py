@@ -14,6 +14,7 @@ from cornex_core.refusal import denied, unknown
 from cornex_core.timetable import Schedule
 from cornex_runtime import store
 from cornex_runtime.commodity_directory import CommodityDirectory
+from cornex_runtime.lot_directory import LotDirectory
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Venue
 from cornex_runtime.transaction import Transaction
@@ -32,6 +33,7 @@ class Directory:
         self.commodities: dict[str, Commodity] = {}
         self.contracts: dict[str, FuturesContract] = {}
         self.cleared = CommodityDirectory(_save)
+        self.lots = LotDirectory(venue, _save)
         self.calendar_days: dict[date, CalendarDay] = {}
         self._confirmed_years: dict[str, CalendarYear] = {}
         self.schedule = Schedule(venue.timetable, BusinessCalendar(), venue.time_zone)
@@ -46,6 +48,7 @@ class Directory:
         service.on(events.CalendarChanged, self._calendar_changed)
         service.on(events.CalendarYearConfirmed, self._year_confirmed)
         self.cleared.wire(service)
+        self.lots.wire(service)
 
     def member(self, code: str) -> Member:
         if code not in self.members:
@@ -111,6 +114,7 @@ class Directory:
         self.commodities = records(Commodity)
         self.contracts = {code: futures_contract(contract) for code, contract in records(Contract).items()}
         self.cleared.load(records)
+        self.lots.load(records)
         self._confirmed_years = records(CalendarYear)
         self._set_calendar({date.fromisoformat(key): day for key, day in records(CalendarDay).items()})
 

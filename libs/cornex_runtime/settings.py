@@ -60,6 +60,36 @@ class ClearingRules(BaseModel, extra="forbid"):
         return self
 
 
+class LotRules(BaseModel, extra="forbid"):
+    """BUCE's times and lists. An HS code stands for all the codes that start with it."""
+
+    time_zone: ZoneInfo = ZoneInfo("Europe/Minsk")
+    country: str = Field(default="BY", pattern="^[A-Z]{2}$")
+    currency: str = Field(default="BYN", pattern="^[A-Z]{3}$")
+    union_countries: tuple[str, ...] = ("AM", "BY", "KG", "KZ", "RU")
+    notice_days: PositiveInt = 5
+    lots_deadline: time = time(15)
+    preliminary_deadline: time = time(16)
+    changes_deadline: time = time(17)
+    close_lots_deadline: time = time(9)
+    close_preliminary_deadline: time = time(10)
+    list_time: time = time(18)
+    early_list_time: time = time(16)
+    bid_window_seconds: int = Field(default=60, ge=1, le=3600)
+    signing_days: PositiveInt = 5
+    registration_business_days: PositiveInt = 1
+    own_use_codes: tuple[str, ...] = (
+        *("1001", "1002", "1003", "1005", "1008", "1104", "1201", "2102", "2301", "2302"),
+        *("2303", "2304", "2306", "2309", "2835", "2842", "2922", "2930", "2933", "3507"),
+    )
+    meal_codes: tuple[str, ...] = ("2304", "2305", "2306")
+    duty_codes: tuple[str, ...] = ("4101",)
+    base_unit: Roubles = Decimal(45)
+    origin_base_units: PositiveInt = 2000
+    lots_per_session: int = Field(default=20_000, ge=1, le=100_000)
+    lots_per_member: PositiveInt = 5_000
+
+
 class Venue(BaseModel, extra="forbid"):
     """The rulebooks' times and rates, which another exchange may change. All services need the same values."""
 
@@ -68,6 +98,7 @@ class Venue(BaseModel, extra="forbid"):
     country: str = "RU"
     timetable: Timetable = Timetable()
     clearing: ClearingRules = ClearingRules()
+    lots: LotRules = LotRules()
     proposal_business_days: PositiveInt = 4
     proposal_deadline: time = time(15)
     listing_business_days: PositiveInt = 3

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, true
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, text, true
 
 from cornex_runtime.database import Moment, Number
 
@@ -16,6 +16,13 @@ def _records(name: str, key: str, *columns: Column[Any] | Index) -> Table:
 
 def _found_by(name: str, kind: Any) -> Column[Any]:
     return Column(name, kind, nullable=False, index=True)
+
+
+def _lot_session(table: str) -> tuple[Column[Any], Index]:
+    """Empty in the rows of mini sessions, which are left out of the index so that their queries use another."""
+    only = text("lot_session_id IS NOT NULL")
+    index = Index(f"ix_{table}_lot_session_id", "lot_session_id", sqlite_where=only, postgresql_where=only)
+    return Column("lot_session_id", BigInteger), index
 
 
 # A proposal is `open` while it has an auction today or later.
@@ -73,6 +80,7 @@ order_register = _records(
     _found_by("member", Text),
     _found_by("date", Date),
     _found_by("auction_id", BigInteger),
+    *_lot_session("order_register"),
 )
 
 # Agreement N has the rows 2N - 1, its client's, and 2N, its winner's.
@@ -82,6 +90,7 @@ agreement_register = _records(
     _found_by("member", Text),
     _found_by("date", Date),
     _found_by("auction_id", BigInteger),
+    *_lot_session("agreement_register"),
 )
 
 extracts = _records(
@@ -105,4 +114,35 @@ annulments = _records(
     _found_by("agreement_id", BigInteger),
     _found_by("applicant", Text),
     _found_by("counterparty", Text),
+)
+
+lot_sessions = _records("lot_sessions", "session_id", _found_by("date", Date), _found_by("status", BigInteger))
+
+# Line L of session S is the row S x 1,000,000 + L.
+filed_lots = _records(
+    "filed_lots",
+    "row_id",
+    _found_by("session_id", BigInteger),
+    _found_by("member", Text),
+    _found_by("status", BigInteger),
+    Column("filing_id", BigInteger, nullable=False),
+    Column("preliminary", Boolean, nullable=False),
+)
+
+lot_contracts = _records(
+    "lot_contracts",
+    "deal_id",
+    _found_by("session_id", BigInteger),
+    _found_by("seller", Text),
+    _found_by("buyer", Text),
+    _found_by("status", BigInteger),
+)
+
+# The files of each contract's present draft. `conditions` is empty in the standard form.
+contract_papers = Table(
+    "contract_papers",
+    metadata,
+    Column("deal_id", Number, primary_key=True, autoincrement=False),
+    Column("document", LargeBinary, nullable=False),
+    Column("conditions", LargeBinary, nullable=False),
 )

@@ -2,6 +2,7 @@ from cornex.api.auctions.v1.events_pb2 import AuctionMonthEnded
 from cornex.api.fees.v1.events_pb2 import AuctionFeesFixed
 from cornex.api.matching.v1 import events_pb2 as matching
 from cornex.api.registry.v1 import events_pb2 as registry
+from cornex_auctions.lots.wiring import wire_contracts, wire_lots
 from cornex_auctions.proposals.amendments import Amendments
 from cornex_auctions.proposals.authorizations import SELECTION_TIMER, Authorizations
 from cornex_auctions.proposals.checks import Checks
@@ -14,6 +15,7 @@ from cornex_auctions.results.annulments import Annulments
 from cornex_auctions.results.deliveries import await_delivery
 from cornex_auctions.results.extract_files import ExtractFiles
 from cornex_auctions.results.extracts import EXTRACTS_TIMER, Extracts
+from cornex_auctions.results.lot_registers import LotRegisters
 from cornex_auctions.results.mailer import Mailer
 from cornex_auctions.results.order_reports import OrderReports
 from cornex_auctions.results.registers import Registers
@@ -26,6 +28,8 @@ def wire(runtime: Runtime, service: Service) -> None:
     # Handlers run in this order, and extracts read the statuses that the proposals' handlers have just written.
     _wire_proposals(runtime, service)
     _wire_results(runtime, service)
+    wire_lots(runtime, service)
+    wire_contracts(runtime, service)
 
 
 def _wire_proposals(runtime: Runtime, service: Service) -> None:
@@ -53,8 +57,9 @@ def _wire_proposals(runtime: Runtime, service: Service) -> None:
 def _wire_results(runtime: Runtime, service: Service) -> None:
     directory, settings = runtime.directory, runtime.settings
     registers = Registers(directory, settings.venue.name)
+    lot_registers = LotRegisters(directory, settings.venue.name)
     extracts = Extracts(directory, settings)
-    files = ExtractFiles(runtime.reader, settings.venue.time_zone)
+    files = ExtractFiles(runtime.reader, settings.venue)
     annulments = Annulments(directory, settings.venue.annulment_business_days)
 
     service.timers[EXTRACTS_TIMER] = extracts.review
@@ -63,6 +68,10 @@ def _wire_results(runtime: Runtime, service: Service) -> None:
     service.on(matching.AgreementMade, registers.agreement_made)
     service.on(matching.AgreementMade, await_delivery)
     service.on(matching.MiniSessionChanged, extracts.mini_session_changed)
+    service.on(matching.LotBidChanged, lot_registers.bid_changed)
+    service.on(matching.LotDealMade, lot_registers.deal_made)
+    service.on(matching.LotDealDeleted, lot_registers.deal_deleted)
+    service.on(matching.LotSessionEnded, extracts.lot_session_ended)
     service.on(AuctionFeesFixed, registers.fees_fixed)
     service.on(registry.MonthEnded, lambda tx, event, _: tx.emit(AuctionMonthEnded(month=event.month)))
     if settings.smtp:

@@ -1,5 +1,7 @@
 """Prices in columns are in ticks. An order that has left the book remains in the event log."""
 
+from typing import Any
+
 from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
 
 from cornex_runtime.database import Moment, Number
@@ -129,5 +131,35 @@ notices = Table(
     metadata,
     Column("notice_id", Number, primary_key=True, autoincrement=False),
     Column("date", Date, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+lot_sessions = Table(
+    "lot_sessions",
+    metadata,
+    Column("session_id", Number, primary_key=True, autoincrement=False),
+    Column("ended", Boolean, nullable=False, index=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+
+def _of_lot_session(name: str, key: str, *columns: Column[Any]) -> Table:
+    keys = (Column(each, BigInteger, primary_key=True, autoincrement=False) for each in ("session_id", key))
+    return Table(name, metadata, *keys, *columns, Column("record", LargeBinary, nullable=False))
+
+
+lots = _of_lot_session("lots", "lot", Column("sequence", BigInteger, nullable=False))
+preliminary_bids = _of_lot_session("preliminary_bids", "lot")
+lot_traders = _of_lot_session("lot_traders", "card", Column("member", Text, nullable=False))
+# Those that are live. The rest are in the event log, and in the register of orders.
+lot_bids = _of_lot_session("lot_bids", "bid_id")
+
+lot_deals = Table(
+    "lot_deals",
+    metadata,
+    Column("deal_id", Number, primary_key=True, autoincrement=False),
+    Column("session_id", BigInteger, nullable=False, index=True),
+    Column("seller", Text, nullable=False, index=True),
+    Column("buyer", Text, nullable=False, index=True),
     Column("record", LargeBinary, nullable=False),
 )

@@ -9,6 +9,7 @@ from cornex_matching.books import Books
 from cornex_matching.closing_orders import ClosingOrders
 from cornex_matching.commodity_session import LAPSE_TIMER, CommoditySession
 from cornex_matching.halts import Halts
+from cornex_matching.lots.wiring import wire_lot_sessions
 from cornex_matching.mini_sessions.wiring import wire_mini_sessions
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
@@ -49,3 +50,4 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(clearing.ClosingOrdered, ClosingOrders(directory, accounts, books, desk, day, session).closing_ordered)
     service.rpcs.append(MatchingRpcs(runtime, gate, desk, halts, BookViews(directory, books, day, session)))
     wire_mini_sessions(runtime, service)
+    wire_lot_sessions(runtime, service)

@@ -1,11 +1,13 @@
-"""The editable calendar, seeded with the country's public holidays."""
+"""The editable calendars, each seeded with its country's public holidays."""
 
+from collections.abc import Container
 from datetime import date, time, timedelta
 
 import holidays
 
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex.api.registry.v1.events_pb2 import CalendarChanged, CalendarYearConfirmed, YearBegan
+from cornex.api.registry.v1.events_pb2 import CalendarChanged, CalendarYearConfirmed, LotCalendarChanged, YearBegan
+from cornex.api.registry.v1.lot_market_pb2 import CALENDAR_KIND_LOTS, CalendarKind
 from cornex_core.business_calendar import dates_between, is_weekday
 from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid
@@ -20,51 +22,78 @@ SEED_TIMER = "seed_calendar"
 _YEARS_AHEAD = 3
 
 
+def _unusual_days(country: str, years: range, already_set: Container[date]) -> list[api.CalendarDay]:
+    try:
+        known = holidays.country_holidays(country, years=years, language="en_US")
+    except NotImplementedError:
+        raise invalid("BAD_COUNTRY", f"no holidays are known for the country {country!r}.") from None
+    return [
+        api.CalendarDay(
+            date=day.isoformat(), business_day=known.is_working_day(day), note=known.get(day, "Moved working day")
+        )
+        for day in dates_between(date(years[0], 1, 1), date(years[-1], 12, 31))
+        if known.is_working_day(day) != is_weekday(day) and day not in already_set
+    ]
+
+
+def _is_for_lots(kind: CalendarKind.ValueType) -> bool:
+    if kind not in CalendarKind.values():
+        raise invalid("BAD_CALENDAR", "The calendar must be main or lots.")
+    return kind == CALENDAR_KIND_LOTS
+
+
 class CalendarKeeper:
     def __init__(self, directory: Directory, announce: Announcer, venue: Venue) -> None:
         self._directory = directory
+        self._lots = directory.lots
         self._announce = announce
         self._country = venue.country
         self._break_days = venue.break_days
 
     def seed_at_first_start(self, tx: Transaction) -> None:
+        """Data of a release without lot auctions gets their calendar now."""
+        year = self._directory.schedule.date_of(tx.now).year
+        years = range(year - 1, year + _YEARS_AHEAD + 1)
         if not tx.sequence:
-            year = self._directory.schedule.date_of(tx.now).year
-            self._seed(tx, range(year - 1, year + _YEARS_AHEAD + 1))
+            self._seed(tx, years)
+        if not self._lots.calendar_days:
+            self._seed_lots(tx, years)
 
     def seed_next_year(self, tx: Transaction, year: str) -> None:
         """Runs as each year begins."""
         tx.emit(YearBegan(year=int(year) - _YEARS_AHEAD))
-        self._seed(tx, range(int(year), int(year) + 1))
+        years = range(int(year), int(year) + 1)
+        self._seed(tx, years)
+        if self._lots.calendar_days:
+            self._seed_lots(tx, years)
 
     def _seed(self, tx: Transaction, years: range) -> None:
-        try:
-            known = holidays.country_holidays(self._country, years=years, language="en_US")
-        except NotImplementedError:
-            raise invalid("BAD_COUNTRY", f"no holidays are known for the country {self._country!r}.") from None
-        days = [
-            api.CalendarDay(
-                date=day.isoformat(), business_day=known.is_working_day(day), note=known.get(day, "Moved working day")
-            )
-            for day in dates_between(date(years[0], 1, 1), date(years[-1], 12, 31))
-            if known.is_working_day(day) != is_weekday(day) and day not in self._directory.calendar_days
-        ]
-        self._announce(tx, CalendarChanged(days=days))
+        self._announce(tx, CalendarChanged(days=_unusual_days(self._country, years, self._directory.calendar_days)))
         new_year = date(years.stop - _YEARS_AHEAD, 1, 1)
         tx.timers.set(SEED_TIMER, str(years.stop), self._directory.schedule.at(new_year, time.min))
 
+    def _seed_lots(self, tx: Transaction, years: range) -> None:
+        days = _unusual_days(self._lots.rules.country, years, self._lots.calendar_days)
+        self._announce(tx, LotCalendarChanged(days=days))
+
     def set_day(self, tx: Transaction, request: api.SetCalendarDayRequest) -> api.CalendarDay:
-        trading_day = self._directory.schedule.phase_at(tx.now).trading_day
+        for_lots = _is_for_lots(request.calendar)
+        trading_day = (
+            self._lots.schedule.date_of(tx.now) if for_lots else self._directory.schedule.phase_at(tx.now).trading_day
+        )
         changing = parse_date(request.date, "date")
         if changing <= trading_day:
             message = (
                 f"{request.date} is not after the current trading day, {trading_day}; only later dates can change."
             )
             raise against_rules("DAY_HAS_BEGUN", message)
+        day = api.CalendarDay(date=request.date, business_day=request.business_day, note=request.note)
+        if for_lots:
+            self._announce(tx, LotCalendarChanged(days=[day]))
+            return day
         if request.business_day and self._directory.is_in_break(changing) and self.year(changing.year).confirmed:
             message = f"{changing} is in the year's break in trading; first move the break with ConfirmCalendarYear."
             raise against_rules("YEARLY_BREAK", message, "NAMEX 2.10.2")
-        day = api.CalendarDay(date=request.date, business_day=request.business_day, note=request.note)
         self._announce(tx, CalendarChanged(days=[day]))
         return day
 
@@ -105,9 +134,8 @@ class CalendarKeeper:
             first = parse_date(request.page_token, "page token") + timedelta(days=1)
         size = page_size(request)
         dates, token = cut_page([*dates_between(first, min(last, first + timedelta(days=size)))], size, date.isoformat)
+        set_days = (self._lots if _is_for_lots(request.calendar) else self._directory).calendar_days
         days = [
-            self._directory.calendar_days.get(day)
-            or api.CalendarDay(date=day.isoformat(), business_day=is_weekday(day))
-            for day in dates
+            set_days.get(day) or api.CalendarDay(date=day.isoformat(), business_day=is_weekday(day)) for day in dates
         ]
         return api.ListCalendarDaysResponse(days=days, next_page_token=token)

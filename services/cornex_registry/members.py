@@ -21,7 +21,7 @@ MAX_VIOLATIONS = 1000
 
 def _admissions(asked: Iterable[api.Admission.ValueType]) -> list[api.Admission.ValueType]:
     if not set(asked) <= set(api.Admission.values()) - {api.ADMISSION_UNSPECIFIED}:
-        raise invalid("BAD_ADMISSION", "An admission must be futures, auction_client or auction_participant.")
+        raise invalid("BAD_ADMISSION", "An admission must be futures, auction_client, auction_participant or lots.")
     return sorted(set(asked))
 
 

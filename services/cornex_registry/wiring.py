@@ -7,9 +7,12 @@ from cornex_registry.contracts import Contracts
 from cornex_registry.cycles import ROLL_TIMER, Cycles
 from cornex_registry.futures_rpc import FuturesRpcs
 from cornex_registry.logins import Logins
+from cornex_registry.lot_market import LotMarket
+from cornex_registry.lot_rpc import LotRpcs
 from cornex_registry.members import Members
 from cornex_registry.month_ends import MONTH_TIMER, MonthEnds
 from cornex_registry.rpc import RegistryRpcs
+from cornex_registry.signature_keys import SignatureKeys
 from cornex_registry.specification import Specification
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
@@ -31,3 +34,4 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.rpcs.append(RegistryRpcs(runtime, logins, members, specification, calendar))
     service.rpcs.append(FuturesRpcs(runtime, contracts, cycles))
     service.rpcs.append(CommodityRpcs(runtime, CommodityMarket(directory, announce)))
+    service.rpcs.append(LotRpcs(runtime, LotMarket(directory, announce), SignatureKeys(directory, announce)))

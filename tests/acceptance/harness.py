@@ -6,10 +6,16 @@ from decimal import Decimal
 
 from cornex import CornexError
 from tests.acceptance.futures_case import play_futures_case
+from tests.acceptance.lot_session_case import play_lot_session_case
 from tests.acceptance.market_maker_case import play_market_maker_case
 from tests.acceptance.mini_session_case import play_mini_session_case
 
-PLAYERS = {"futures": play_futures_case, "mini_session": play_mini_session_case, "market_maker": play_market_maker_case}
+PLAYERS = {
+    "futures": play_futures_case,
+    "mini_session": play_mini_session_case,
+    "market_maker": play_market_maker_case,
+    "lot_session": play_lot_session_case,
+}
 MOST_SHOWN = 10
 _DECIMAL = re.compile(r"-?\d+(\.\d+)?")
 

@@ -11,8 +11,10 @@ import pytest
 from cornex.catalogue import RPCS
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
+from cornex.signing import PrivateKey
 from cornex_runtime.tokens import Claims, Tokens
 from tests.grain import FUND, S3, T0, T3, T5, WHEAT, Grain, trade
+from tests.lots import Lots, lot
 from tests.market import ALL_ADMISSIONS, BRENT, PASSWORD, auction_terms, held
 
 ROLES = ("operator", "makler", "trader", "viewer", "delivery_operator", "bank", "service")
@@ -21,7 +23,8 @@ WHO_MAY_CALL = {
         GetMiniSession WatchMiniSession GetPrice ListPrices GetTariff GetCalendarYear ListPublications ListNotices
         ListClearingTerms ListGoods ListCommodityContracts ListCurrencies ListVatRates ListCommodityPrices
         GetSettlementDay ListContractCycles ListHalts ListContractStandings ListOptionSeries ListOptionPrices
-        ListProgrammes ListTariffs""",
+        ListProgrammes ListTariffs ListLotCommodities ListOfficialRates ListLotSessions ListPreliminaryLots
+        GetLotSession ListLots ListLotDeals WatchLotSession""",
     (*ROLES, "internal"): "GetOpenInterest",
     ("operator",): """CreateMember AdmitMember SuspendMember ResumeMember CreateLogin UpdateLogin ListLogins
         CreateCommodity CreateContract SetCalendarDay AdvanceClock GetStatus OpenAccount Deposit ListBalances SetTariff
@@ -30,14 +33,20 @@ WHO_MAY_CALL = {
         SetVatExemption AdmitClearingMember UpdateClearingMember RestrictBasis PortClient RemitVat ExtendDeadline
         EnterBalancingTrade DecideOnDefault AcceptDocuments SetContractCycle HaltTrading ResumeTrading SetPrice
         SetFinalPrice SetMainContract SetPriceSource CreateOptionSeries UpdateOptionSeries SetProgramme
-        EndMakerAgreement CloseMonth ListMonthClosings""",
+        EndMakerAgreement CloseMonth ListMonthClosings SetLotCommodity SetLotMember SetOfficialRate
+        RegisterSignatureKey""",
     ("trader",): """SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder AmendProposal
         WithdrawProposal SelectAuthorizedClient RecallAuthorizedClient ApplyForAnnulment SetOpeningPrice
-        PlaceCombinedOrder ConsentToPorting""",
-    ("operator", "makler"): "SuspendAuctions ResumeAuctions TerminateAuctions PublishNotice",
+        PlaceCombinedOrder ConsentToPorting FileLots AmendFiledLot WithdrawFiledLots DrawUpContract
+        DisagreeWithContract SignContract BidOnLot FileCounterBid AdjustLot AcceptLotCall""",
+    ("operator", "makler"): """SuspendAuctions ResumeAuctions TerminateAuctions PublishNotice ScheduleLotSession
+        CancelLotSession DeclineFiledLot RegisterContract RefuseContract RestateDeal StartLotPeriod SetLotPeriodLength
+        SuspendLotSession ResumeLotSession EndLotSession CallLot EnterCards MoveLotPrice DivideLot CloseLot
+        DeleteLotDeal""",
+    ("operator", "makler", "trader"): "RegisterLotTrader GiveLotLeave",
     ("operator", "trader"): """ReportDelivery CancelOrder CancelOrders Withdraw SetMemberEmail RequestOrderReport
         SendExtract DeclareAffiliates OpenTradeAccount UpdateTradeAccount CloseTradeAccount RequestReturn
-        SetStandingInstruction ReturnContribution DeclareForceMajeure SetBillingDetails""",
+        SetStandingInstruction ReturnContribution DeclareForceMajeure SetBillingDetails RevokeSignatureKey""",
     ("trader", "viewer"): "WatchExecutions",
     ("operator", "trader", "viewer"): """ListMembers ListDeliveries ListOrders ListTrades GetAccount ListAccounts
         ListVariationMargins ListLedgerEntries ListCharges ListMakerAgreements ListPresence ListSanctions ListExtracts
@@ -52,7 +61,8 @@ WHO_MAY_CALL = {
         RequestWithdrawalConsent ReportExecution SeizeGoods EndSeizure LevyCharge""",
     ("operator", "trader", "viewer", "delivery_operator"): "ListSubAccounts ListTransfers ListSeizures ListForwardings",
     ("operator", "makler", "trader", "viewer"): """ListProposals ListAgreements ListAuthorizations ListOrderRegister
-        ListAgreementRegister ListFiledOrders""",
+        ListAgreementRegister ListFiledOrders ListLotMembers ListSignatureKeys ListFiledLots GetLotContract
+        ListLotContracts DownloadContract ListLotTraders ListCounterBids""",
     ("operator", "service", "internal"): "ReadEvents",
     ("internal",): "Sync CheckOrders",
 }
@@ -148,6 +158,33 @@ def let_the_victim_default(market, victim):
     market.at("03-04 17:05")
 
 
+def let_the_victim_sell_lots(market, victim, buyer):
+    """Session 1 gives it a contract. In session 2, where the spy has registered, it has a lot and a counter-bid."""
+    lots, spy = Lots(market), market.client("spy")
+    for code in (SECRET, "OTHER", "SPY"):
+        lots.registry.admit_member(member=code, admissions=[*ALL_ADMISSIONS, "lots"])
+        lots.registry.set_lot_member(member=code, country="BY")
+    lots.registry.register_signature_key(public_key=PrivateKey().public_key, member=SECRET)
+    for session_id in (1, 2):
+        lots.schedule("04-01 10:00")
+        for trader in (victim, buyer, spy):
+            for side in ("sell", "buy"):
+                trader.auctions.file_lots(session_id=session_id, side=side, lots=[lot()])
+    market.at("04-01 10:00")
+    makler = lots.makler.matching
+    for period, when in (("pre_auction", "04-01 10:00:01"), ("auction", "04-01 10:00:02")):
+        for session_id in (1, 2):
+            for trader in (victim, buyer, spy):
+                trader.matching.register_lot_trader(session_id=session_id)
+            makler.start_lot_period(session_id=session_id, period=period, seconds=1 if "pre" in period else 80_000)
+        market.at(when)
+    buyer.matching.bid_on_lot(session_id=1, lot=1)
+    victim.matching.file_counter_bid(session_id=2, lot=3, price=Decimal(90))
+    market.at("04-01 10:02")
+    makler.end_lot_session(session_id=1, reason="All is sold")
+    victim.auctions.draw_up_contract(deal_id=2)
+
+
 def give_the_victim_one_of_everything(market):
     """Returns the ids of its open order and its bid. An auction's client is public, so its proposal stays unlisted."""
     victim, other, client = (market.trader(code, admissions=ALL_ADMISSIONS) for code in (SECRET, "OTHER", "CLIENT"))
@@ -169,7 +206,7 @@ def give_the_victim_one_of_everything(market):
     victim.auctions.submit_proposal(terms=auction_terms(starts_at="2027-04-15T12:00Z", ends_at="2027-04-15T13:00Z"))
     for number in range(8, 32):  # The month must end, and its other days need not be played.
         market.operator.registry.set_calendar_day(date=f"2027-03-{number:02}", business_day=False)
-    market.at("04-01 10:00")
+    let_the_victim_sell_lots(market, victim, other)
     order_id = victim.buy(99, 1).order.order_id
     other.sell(101, 1, type="negotiated", counterparty=SECRET)
     market.at("04-01 14:05")
@@ -198,6 +235,7 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "report_id": report_id,
         "trade_account": SECRET,
         "invoice_id": invoice_id,
+        "deal_id": 2,
         "commands": [{"cancel": order_id}, {"place": new_order | {"account": SECRET}}],
     }
     neutral = new_order | {
@@ -212,6 +250,8 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "month": "2027-03",
         "forward": T3,
         "rate": 0,
+        "session_id": 2,
+        "lot": 1,
     }
 
     particular = {
@@ -219,6 +259,12 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         "PlaceOrder": {"trade_account": None},
         "PreviewOrder": {"trade_account": None, "rate": None},
         "PlaceCombinedOrder": {"swap": S3},
+        "GetLotContract": {"deal_id": 2},
+        "DownloadContract": {"deal_id": 2},
+        "ListLotContracts": {"session_id": 1},
+        "ListLotDeals": {"session_id": 1},
+        "ListCounterBids": {"lot": 3},
+        "FileLots": {"lots": []},
         "GetInvoice": {"invoice_id": invoice_id},
         "DownloadInvoice": {"invoice_id": invoice_id, "format": "pdf"},
         **{name: {"agreement_id": 1} for name in ("GetMakerStatus", "GetMakerStatement", "DownloadMakerStatement")},

@@ -11,11 +11,42 @@ from typing import Literal
 Side = Literal["buy", "sell"]
 Period = Literal["listing", "intraday", "evening", "interim", "final"]
 Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service", "bank"]
+LotSessionForm = Literal["electronic", "mixed", "vocal"]
+LotDirection = Literal["direct", "reverse"]
+LotSessionStatus = Literal["filing", "handed_over", "held", "cancelled"]
+FiledLotStatus = Literal["accepted", "withdrawn", "declined", "filled", "lapsed", "waiting", "carried_over"]
 Direction = Literal["sale", "purchase"]
 RegisteredOrderStatus = Literal["live", "executed", "partly_executed", "annulled"]
 ExtractKind = Literal["orders", "agreements", "filed_orders"]
 EmailStatus = Literal["not_sent", "waiting", "sent", "failed"]
 FileFormat = Literal["xlsx", "csv", "pdf"]
+LotContractStatus = Literal[
+    "in_session",
+    "awaiting_conversion",
+    "awaiting_draft",
+    "awaiting_signatures",
+    "awaiting_registration",
+    "refused",
+    "registered",
+    "overdue",
+    "void",
+]
+LotContractForm = Literal["standard", "free"]
+ContractAction = Literal[
+    "opened",
+    "not_converted",
+    "restated",
+    "drawn_up",
+    "disagreed",
+    "signed",
+    "refused",
+    "registered",
+    "signing_overdue",
+    "registration_overdue",
+    "voided",
+    "dealt",
+]
+ContractPaper = Literal["document", "conditions", "receipt"]
 AuctionSide = Literal["sale", "purchase"]
 AuctionStatus = Literal["listed", "accomplished", "not_accomplished", "cancelled", "suspended"]
 DeliveryStatus = Literal["pending", "delivered", "not_delivered", "annulled"]
@@ -119,6 +150,12 @@ ChargeKind = Literal[
     "maker_compensation",
 ]
 QuoteState = Literal["in", "out", "halted", "not_due"]
+LiveLotSessionStatus = Literal["registration", "running", "suspended", "ended"]
+LotPeriod = Literal["pre_auction", "auction", "adjustment", "final"]
+LotStatus = Literal["open", "bidding", "called", "sold", "unsold", "removed"]
+LotBidKind = Literal["bid", "counter", "acceptance"]
+LotBidStatus = Literal["live", "won", "ended"]
+PriceMove = Literal["up", "down"]
 MiniSessionStatus = Literal["scheduled", "open", "accomplished", "not_accomplished", "suspended", "cancelled"]
 AuctionOrderStatus = Literal["live", "improved", "executed", "partly_executed", "annulled"]
 FailureReason = Literal[
@@ -131,7 +168,8 @@ OrderStatus = Literal["open", "filled", "cancelled"]
 CancelReason = Literal["requested", "unfilled", "self_trade", "day_ended", "not_admitted", "clearing_house"]
 OrderChange = Literal["placed", "replaced", "reduced", "filled", "cancelled"]
 VatClass = Literal["grain", "standard"]
-Admission = Literal["futures", "auction_client", "auction_participant"]
+CalendarKind = Literal["main", "lots"]
+Admission = Literal["futures", "auction_client", "auction_participant", "lots"]
 SanctionKind = Literal["warning", "fine", "suspension", "termination"]
 CommodityKind = Literal["goods", "carbon_units", "quota_units"]
 PriceMethod = Literal["book", "operator"]
@@ -239,6 +277,190 @@ class Access:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class LotSession:
+    """An entry in the schedule of lot auctions."""
+
+    session_id: int
+    """Its number. """
+    form: LotSessionForm
+    """How it is held. """
+    direction: LotDirection
+    """Who puts up the lots. """
+    date: dt.date
+    """Its day. """
+    starts_at: dt.datetime
+    """When the Makler may open it. """
+    place: str
+    """Where it is held. """
+    bid_window_seconds: int | None = None
+    """How long a bid leads before it becomes a deal, in an electronic session. """
+    announced_at: dt.datetime
+    """When it was scheduled. """
+    status: LotSessionStatus
+    """How it stands. """
+    status_reason: str | None = None
+    """Why it was cancelled, or ended early. """
+    lots_deadline: dt.datetime
+    """The last moment to file lots (BUCE 2.4). """
+    preliminary_deadline: dt.datetime
+    """The last moment to file preliminary bids. """
+    changes_deadline: dt.datetime
+    """The last moment to amend or withdraw either (BUCE 2.5). """
+    list_at: dt.datetime
+    """When the preliminary list appears (BUCE 2.9). """
+    list_published: bool = False
+    """Whether it has appeared. """
+    previous_date: dt.date | None = None
+    """The day of the session before, which the deadlines depend on. """
+    last_lot: int
+    """The highest number given to a filed line. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotTerms:
+    """What a lot offers, or what a preliminary bid asks for."""
+
+    commodity: str
+    """The commodity's code. """
+    quantity: Decimal
+    """In the commodity's unit, with up to three decimals. """
+    price: Decimal
+    """For one unit, with up to four decimals. """
+    currency: str | None = None
+    """BYN by default, and then the price includes any VAT. In another currency it is an export price, with VAT at 0%. """
+    price_step: Decimal | None = None
+    """The least by which a bid improves on another; 0.01 by default. """
+    delivery_basis: str | None = None
+    """Such as "Seller's warehouse". A lot needs it. """
+    delivery_time: str | None = None
+    """When the goods are delivered. """
+    payment_terms: str | None = None
+    """How and when they are paid for. A lot needs it. """
+    location: str | None = None
+    """Where the goods are. """
+    quality: str | None = None
+    """Their standard and characteristics. """
+    producer: str | None = None
+    """Who made them (BUCE 2.18). """
+    origin_country: str | None = None
+    """Where they come from: two capitals, such as "BY". """
+    conditions: str | None = None
+    """Supplementary conditions. """
+    vat_security: str | None = None
+    """The security for VAT that a resident seller asks of a buyer elsewhere in the Eurasian Economic Union (BUCE 2.17). """
+    may_lower: bool | None = None
+    """Whether the Makler may lower the price, in a mixed or vocal session. Bidders are not told. """
+    lowest_price: Decimal | None = None
+    """How far it may be lowered. Bidders are not told. """
+    may_divide: bool | None = None
+    """Whether the Makler may divide the lot, in a mixed or vocal session. Bidders are not told. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FiledLot:
+    """One line of a bid that was filed before a session: a lot, or a preliminary bid."""
+
+    session_id: int
+    """The session's number. """
+    lot: int
+    """Its number in the session. """
+    filing_id: int | None = None
+    """The bid that it is a line of. Not in the preliminary list. """
+    member: str | None = None
+    """Whose it is. Not in the preliminary list. """
+    side: Side
+    """Whether the member buys or sells. """
+    preliminary: bool = False
+    """Whether it only lets the member bid for others' lots of the commodity. """
+    terms: LotTerms
+    """Its terms. """
+    status: FiledLotStatus
+    """How it stands. """
+    status_reason: str | None = None
+    """Why. """
+    filed_at: dt.datetime | None = None
+    """When it was first filed. Not in the preliminary list. """
+    valid_until: dt.date | None = None
+    """The last day to which a bid to buy is carried over. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotFiling:
+    """A bid to sell or to buy, with its lines."""
+
+    filing_id: int
+    """Its number. """
+    lots: Sequence[FiledLot] = ()
+    """Its lines. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListLotSessionsResponse:
+    """One page of a list."""
+
+    sessions: Sequence[LotSession] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListFiledLotsResponse:
+    """One page of a list."""
+
+    lots: Sequence[FiledLot] = ()
+    """In order of session and number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListPreliminaryLotsResponse:
+    """One page of a list."""
+
+    lots: Sequence[FiledLot] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotDeal:
+    """A deal made at a lot session."""
+
+    deal_id: int
+    """Its number, which is also its number in the register of agreements. """
+    session_id: int
+    """The session's number. """
+    lot: int
+    """The lot's number. """
+    filed_lot: int
+    """The filed line that the lot is, or was split from. """
+    terms: LotTerms
+    """What was agreed, with the final quantity and price. """
+    value: Decimal
+    """The total cost, to two decimals. """
+    priced_whole: bool = False
+    """Whether the cost was changed by an amount for the whole lot, so that the price is rounded from it. """
+    seller: str | None = None
+    """Only the parties and the staff see it. """
+    buyer: str | None = None
+    """Only the parties and the staff see it. """
+    seller_card: int | None = None
+    """The seller's registration number, in a mixed or vocal session (BUCE 3.8.7). """
+    buyer_card: int | None = None
+    """The buyer's. """
+    bid_id: int | None = None
+    """The bid that won. Only the parties and the staff see it. """
+    made_at: dt.datetime
+    """When it was made. """
+    deleted_at: dt.datetime | None = None
+    """When the Makler deleted it (BUCE 3.7.17). """
+    deletion_reason: str | None = None
+    """Why. Only the parties and the staff see it. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class RegisteredOrder:
     """A row of the register of orders: a bidder's order, or the Client's Order that accepted one."""
 
@@ -263,7 +485,7 @@ class RegisteredOrder:
     member_id: str
     """The login that signed the order. For a Client's Order, the member's code. """
     order_type: str
-    """Always "direct": the order is addressed to its counterparties. """
+    """In a mini session always "direct": addressed to its counterparties. For a lot, "bid", "counter" or "acceptance". """
     registered_at: dt.datetime
     """When it was registered. """
     ended_at: dt.datetime | None = None
@@ -292,6 +514,12 @@ class RegisteredOrder:
     """The members that it is addressed to. """
     counterparty_names: Sequence[str] = ()
     """Their names. """
+    lot_session_id: int | None = None
+    """Set for a lot session, whose rows have no auction, mini session, clients or fee. """
+    lot: int | None = None
+    """The lot's number. """
+    currency: str | None = None
+    """For a lot, the currency that takes the place of roubles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -344,6 +572,12 @@ class RegisteredAgreement:
     """Its name. """
     annulled_at: dt.datetime | None = None
     """When it was recognised as not concluded (NAMEX 3.6.11). """
+    lot_session_id: int | None = None
+    """Set for a lot session, whose rows have no auction, mini session, clients or fee. """
+    lot: int | None = None
+    """The lot's number. """
+    currency: str | None = None
+    """For a lot, the currency that takes the place of roubles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -402,6 +636,8 @@ class Extract:
     """The address that it is, or was, sent to. """
     email_error: str | None = None
     """Why the last try failed. """
+    lot_session_id: int | None = None
+    """Set if it holds a lot session's rows. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -460,6 +696,130 @@ class ListExtractsResponse:
 
     extracts: Sequence[Extract] = ()
     """In order of issue. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotContract:
+    """The exchange contract of one deal."""
+
+    deal_id: int
+    """The deal's number. """
+    status: LotContractStatus
+    """How it stands. """
+    deal: LotDeal
+    """The deal as it was made. """
+    particulars: ContractParticulars
+    """What the contract states beside the deal's terms. """
+    conversion: Conversion | None = None
+    """How an export price between residents was restated (BUCE 5.1). """
+    draft: int
+    """How many drafts there have been. The last is the present one. """
+    form: LotContractForm | None = None
+    """The present draft's form. """
+    drawn_up_by: str | None = None
+    """The member that drew it up, unless it followed from a disagreement. """
+    digest: str | None = None
+    """The document's SHA-256 hash in hexadecimal, which is what is signed. """
+    conditions_name: str | None = None
+    """The name of a free form's file. """
+    conditions_digest: str | None = None
+    """That file's SHA-256 hash. """
+    standard_only: bool = False
+    """Whether a disagreement has ruled out the free form. """
+    sign_by: dt.datetime | None = None
+    """Both must sign before this time (BUCE 4.3). """
+    register_by: dt.datetime | None = None
+    """The exchange must register or refuse it before this time (BUCE 4.4). """
+    signatures: Sequence[ContractSignature] = ()
+    """The signatures on the present draft. """
+    steps: Sequence[ContractStep] = ()
+    """All that has happened, in order (BUCE 4.5). """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ContractParticulars:
+    """The names and sums of a contract."""
+
+    seller_name: str
+    """The seller's legal name. """
+    seller_country: str
+    """Where it is resident. """
+    buyer_name: str
+    """The buyer's legal name. """
+    buyer_country: str
+    """Where it is resident. """
+    commodity_name: str
+    """What is sold. """
+    hs_code: str
+    """Its code in the Harmonized System. """
+    unit: str
+    """The unit of the quantity. """
+    date: dt.date
+    """The day of the deal. """
+    currency: str
+    """The contract's currency. """
+    price: Decimal
+    """For one unit, with VAT. """
+    value: Decimal
+    """The total cost, with VAT. """
+    vat_rate: Decimal
+    """A fraction; 0 unless both parties are residents. """
+    vat: Decimal
+    """The VAT in the total cost. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Conversion:
+    """The inputs of a restatement in Belarusian roubles."""
+
+    rate: Decimal
+    """The National Bank's rate on the day of the deal. """
+    units: int
+    """How many units of the deal's currency the rate is for. """
+    duty: Decimal
+    """The export duty that was taken off each unit, in Belarusian roubles, shown to four decimals. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ContractSignature:
+    """An Ed25519 signature over a document's hash."""
+
+    member: str | None = None
+    """The party. Not set for the exchange's employee. """
+    login: str
+    """Who handed it in. """
+    public_key: str
+    """The registered key that made it. """
+    signature: str
+    """64 bytes, in hexadecimal. """
+    signed_at: dt.datetime
+    """When it was received. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ContractStep:
+    """One thing that happened to a contract."""
+
+    time: dt.datetime
+    """When. """
+    action: ContractAction
+    """What. """
+    member: str | None = None
+    """The party that did it. """
+    draft: int
+    """The draft that was current afterwards. """
+    note: str | None = None
+    """A reason, or a new draft's hash. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListLotContractsResponse:
+    """One page of a list."""
+
+    contracts: Sequence[LotContract] = ()
+    """In order of deal. """
     next_page_token: str
     """Empty on the last page. """
 
@@ -854,6 +1214,54 @@ class AuctionMonthEnded:
 
     month: str
     """Such as "2027-03". """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotSessionAnnounced:
+    """A lot session was scheduled, or was cancelled while bids were being filed."""
+
+    session: LotSession
+    """The session as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotSessionChanged:
+    """A lot session's deadlines moved, its preliminary list appeared, or matching ended it."""
+
+    session: LotSession
+    """The session as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FiledLotChanged:
+    """A line of a bid was filed, amended or ended."""
+
+    lot: FiledLot
+    """The line as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotHandedOver:
+    """A line goes to its session. All of a session's lines come before LotSessionHandedOver."""
+
+    lot: FiledLot
+    """The line. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotSessionHandedOver:
+    """Filing for a lot session ended, and it now belongs to matching."""
+
+    session: LotSession
+    """The session. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotContractChanged:
+    """A deal's contract was opened, or moved on."""
+
+    contract: LotContract
+    """The contract as it now is. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2947,6 +3355,210 @@ class MakerMonthEnded:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class LiveLotSession:
+    """A lot session in the trading system."""
+
+    session_id: int
+    """Its number. """
+    form: LotSessionForm
+    """How it is held. """
+    direction: LotDirection
+    """Who has put up the lots. """
+    date: dt.date
+    """Its day. """
+    starts_at: dt.datetime
+    """When the Makler may open it. """
+    bid_window_seconds: int | None = None
+    """How long a bid leads before it becomes a deal. """
+    status: LiveLotSessionStatus
+    """How it stands. """
+    status_reason: str | None = None
+    """Why it is suspended, or ended early. """
+    period: LotPeriod | None = None
+    """The latest period of an electronic session. """
+    round: int
+    """From 1, once the session is open. Each extra auction period begins another. """
+    period_seconds: int | None = None
+    """The period's set length. """
+    period_ends_at: dt.datetime | None = None
+    """The end of that length. Windows that are running then go on. A suspension moves it. """
+    prices_fixed: bool = False
+    """Whether the Makler has barred changes of price in the pre-auction period. """
+    called_lot: int | None = None
+    """The lot that the Makler is auctioning, in a mixed or vocal session. """
+    suspended_at: dt.datetime | None = None
+    """Since when its periods and windows stand still. """
+    ended_at: dt.datetime | None = None
+    """When it ended. """
+    last_lot: int
+    """The highest number given to a lot. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Lot:
+    """A lot on the board."""
+
+    session_id: int
+    """The session's number. """
+    lot: int
+    """Its number. """
+    status: LotStatus
+    """How it stands. """
+    terms: LotTerms
+    """Its present terms. The price is the one that bidding starts from. """
+    owner: str | None = None
+    """Only the owner and the staff see it. """
+    filing_id: int | None = None
+    """The bid that it came from. Only the owner and the staff see it. """
+    filed_lot: int
+    """The filed line that it is, or was split from. """
+    best_price: Decimal | None = None
+    """The leading bid's price, or the deal's. """
+    leader: str | None = None
+    """Whose bid leads or won. Only that member and the staff see it. """
+    window_ends_at: dt.datetime | None = None
+    """When the leading bid becomes a deal. A suspension moves it. """
+    counter_bids: int
+    """How many counter-bids are in its queue. """
+    call: LotCall | None = None
+    """What the Makler is asking for it. """
+    deal_id: int | None = None
+    """Its deal. """
+    sequence: int
+    """Rises with each change. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotCall:
+    """A price that the Makler has called."""
+
+    number: int
+    """Rises with each call of the lot. An acceptance names it. """
+    price: Decimal
+    """For one unit, rounded to four decimals. """
+    value: Decimal
+    """The cost of the whole lot. """
+    step_price: Decimal
+    """The starting price, moved by the steps so far. """
+    amount: Decimal
+    """All that has been added to the whole lot's cost, or taken off it. """
+    first_wins: bool = False
+    """Whether the first to accept makes the deal at once, as after any lowering. """
+    acceptances: int
+    """How many members have accepted. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotBid:
+    """A bid, a counter-bid or an acceptance."""
+
+    bid_id: int
+    """Its number, which is also its number in the register of orders. """
+    session_id: int
+    """The session's number. """
+    lot: int
+    """The lot's number. """
+    kind: LotBidKind
+    """What sort it is. """
+    status: LotBidStatus
+    """How it stands. """
+    status_reason: str | None = None
+    """Why it ended. """
+    member: str | None = None
+    """Whose it is. The lot's owner is not told. """
+    login: str | None = None
+    """The trader. The lot's owner is not told. """
+    side: Side
+    """Whether the member buys or sells. """
+    terms: LotTerms
+    """The lot's terms as the bid would have them. """
+    value: Decimal
+    """The total cost, to two decimals. """
+    call: LotCall | None = None
+    """What an acceptance accepted. """
+    placed_at: dt.datetime
+    """When it was made. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotTrader:
+    """A trader that has registered for a session."""
+
+    session_id: int
+    """The session's number. """
+    card: int
+    """Its registration number. """
+    member: str
+    """Its member. """
+    login: str
+    """The trader. """
+    registered_at: dt.datetime
+    """When it registered. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotUpdate:
+    """What has changed in a lot session."""
+
+    sequence: int
+    """Resume from the last one seen. """
+    session: LiveLotSession
+    """The session as it now is. """
+    lots: Sequence[Lot] = ()
+    """Up to 250 lots as they now are. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotAdjustment:
+    """A lot after a change of its terms."""
+
+    lot: Lot
+    """The lot. """
+    rest: Lot | None = None
+    """The new lot that holds what was cut off. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListLotTradersResponse:
+    """One page of a list."""
+
+    traders: Sequence[LotTrader] = ()
+    """In order of card. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListCounterBidsResponse:
+    """One page of a list."""
+
+    bids: Sequence[LotBid] = ()
+    """The best price first, and then the earliest. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListLotsResponse:
+    """One page of a list."""
+
+    lots: Sequence[Lot] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListLotDealsResponse:
+    """One page of a list."""
+
+    deals: Sequence[LotDeal] = ()
+    """In order of number. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class MiniSession:
     """One auction's trading."""
 
@@ -3074,6 +3686,8 @@ class Notice:
     """When trading resumes. """
     timetable: Sequence[Slot] = ()
     """The auctions' times from then on. """
+    lot_session_id: int | None = None
+    """The lot session that it is about. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3729,6 +4343,66 @@ class TradingMonthEnded:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class LiveLotSessionChanged:
+    """A lot session reached matching, or its period or state changed."""
+
+    session: LiveLotSession
+    """The session as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotSessionEnded:
+    """A lot session ended. Its deals are final, and none of its bids is live."""
+
+    session: LiveLotSession
+    """The session. Its round is 0 if it was never opened. """
+    members: Sequence[str] = ()
+    """The members that had a registered trader. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotTraderRegistered:
+    """A trader registered for a lot session."""
+
+    trader: LotTrader
+    """The trader. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotChanged:
+    """A lot reached the board, or changed there."""
+
+    lot: Lot
+    """The lot as it now is. """
+    login: str | None = None
+    """Who gave or withdrew the seller's leave, if that is the change. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotBidChanged:
+    """A bid on a lot was made, won or ended."""
+
+    bid: LotBid
+    """The bid as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotDealMade:
+    """A lot was sold."""
+
+    deal: LotDeal
+    """The deal. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotDealDeleted:
+    """The Makler deleted a deal."""
+
+    deal: LotDeal
+    """The deal as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class ClearingTerms:
     """How a commodity's forwards and swaps are traded and cleared. Rates are fractions."""
 
@@ -3900,6 +4574,130 @@ class ListContractCyclesResponse:
 
     cycles: Sequence[ContractCycle] = ()
     """In order of commodity. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotCommodity:
+    """How a commodity is auctioned in lots. Rates are fractions."""
+
+    commodity: str
+    """The commodity's code. """
+    hs_code: str
+    """Its code in the Harmonized System. """
+    vat_rate: Decimal
+    """The VAT on a sale between residents. """
+    corridor: Decimal
+    """How far a starting price may lie from the quotation. """
+    limits: Sequence[PriceLimits] = ()
+    """Its floor and quotation, by currency. For any other currency the first entry is converted. """
+    origin_rule: bool = False
+    """Whether a large lot must tell its origin (BUCE 2.18). """
+    banned: bool = False
+    """Whether it is in the register of banned goods (BUCE 2.18). """
+    duty_rate: Decimal
+    """The export duty, as a part of the price. It counts only for raw hides (BUCE 5.1). """
+    duty_amount: Decimal
+    """The export duty for each unit. It is added to the other. """
+    duty_currency: str
+    """The currency of that amount. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class PriceLimits:
+    """A commodity's price floor and quotation in one currency, for one unit."""
+
+    currency: str
+    """Such as "BYN". """
+    floor: Decimal | None = None
+    """No lot starts or is sold below it (BUCE 2.6). """
+    quotation: Decimal | None = None
+    """The middle of the corridor of starting prices (BUCE 2.7). """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotMember:
+    """What the lot auctions need to know of a member."""
+
+    member: str
+    """The member's code. """
+    country: str
+    """Where it is resident, such as "BY". """
+    own_use: Sequence[str] = ()
+    """The HS codes, or their first digits, of goods that it or, for a broker, its clients use themselves (BUCE 2.16). """
+    procurement_rules: bool = False
+    """Whether it buys under the rules on procurement (BUCE 2.18). """
+    approvals: Sequence[str] = ()
+    """The commodities that it has approval to buy from other states. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OfficialRate:
+    """The National Bank's rate of a currency on one day."""
+
+    currency: str
+    """Such as "USD". """
+    date: dt.date
+    """The day. """
+    rate: Decimal
+    """In Belarusian roubles, for so many units. """
+    units: int
+    """How many units the rate is for. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SignatureKey:
+    """The public half of an Ed25519 key that signs contracts."""
+
+    public_key: str
+    """32 bytes, in hexadecimal. """
+    member: str | None = None
+    """The member that it signs for. """
+    login: str | None = None
+    """Or: the operator or Makler that registers contracts with it. """
+    registered_at: dt.datetime
+    """When it was registered. """
+    revoked_at: dt.datetime | None = None
+    """When it was revoked. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListLotCommoditiesResponse:
+    """One page of a list."""
+
+    commodities: Sequence[LotCommodity] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListLotMembersResponse:
+    """One page of a list."""
+
+    members: Sequence[LotMember] = ()
+    """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListOfficialRatesResponse:
+    """One page of a list."""
+
+    rates: Sequence[OfficialRate] = ()
+    """In order of currency and date. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListSignatureKeysResponse:
+    """One page of a list."""
+
+    keys: Sequence[SignatureKey] = ()
+    """In order of key. """
     next_page_token: str
     """Empty on the last page. """
 
@@ -4276,6 +5074,46 @@ class ContractCycleSet:
 
     cycle: ContractCycle
     """The cycle. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotCalendarChanged:
+    """Dates were set in the calendar of lot auctions."""
+
+    days: Sequence[CalendarDay] = ()
+    """The dates. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotCommodityChanged:
+    """A commodity was admitted to lot auctions, or its terms there changed."""
+
+    commodity: LotCommodity
+    """The terms as they now are. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotMemberChanged:
+    """A member's details for lot auctions were set."""
+
+    member: LotMember
+    """The details as they now are. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OfficialRateSet:
+    """The National Bank's rate for a day was entered or corrected."""
+
+    rate: OfficialRate
+    """The rate. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SignatureKeyChanged:
+    """A key for signing contracts was registered or revoked."""
+
+    key: SignatureKey
+    """The key as it now is. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

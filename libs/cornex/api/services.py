@@ -12,7 +12,7 @@ from cornex.sync_transport import SyncTransport
 
 
 class SyncAuctionsService:
-    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
+    """Auctions before and after trading: proposals and filed lots, lists, registers, extracts, contracts and delivery."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
@@ -189,23 +189,33 @@ class SyncAuctionsService:
         )
 
     def list_order_register(
-        self, *, member: str | None = None, date: dt.date | None = None, auction_id: int | None = None
+        self,
+        *,
+        member: str | None = None,
+        date: dt.date | None = None,
+        auction_id: int | None = None,
+        lot_session_id: int | None = None,
     ) -> Iterator[models.RegisteredOrder]:
         """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListOrderRegister",
             models.RegisteredOrder,
-            {"member": member, "date": date, "auction_id": auction_id},
+            {"member": member, "date": date, "auction_id": auction_id, "lot_session_id": lot_session_id},
         )
 
     def list_agreement_register(
-        self, *, member: str | None = None, date: dt.date | None = None, auction_id: int | None = None
+        self,
+        *,
+        member: str | None = None,
+        date: dt.date | None = None,
+        auction_id: int | None = None,
+        lot_session_id: int | None = None,
     ) -> Iterator[models.RegisteredAgreement]:
         """Reads the register of agreements (NAMEX 4.7), which has a row for each party. A member sees only its own rows."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListAgreementRegister",
             models.RegisteredAgreement,
-            {"member": member, "date": date, "auction_id": auction_id},
+            {"member": member, "date": date, "auction_id": auction_id, "lot_session_id": lot_session_id},
         )
 
     def list_filed_orders(
@@ -277,6 +287,228 @@ class SyncAuctionsService:
         """Lists applications for annulment. A member sees those about its own agreements."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListAnnulments", models.Annulment, {"member": member}
+        )
+
+    def schedule_lot_session(
+        self,
+        *,
+        request_id: str | None = None,
+        starts_at: dt.datetime,
+        form: models.LotSessionForm | None = None,
+        direction: models.LotDirection | None = None,
+        place: str | None = None,
+        bid_window_seconds: int | None = None,
+    ) -> models.LotSession:
+        """Announces a lot session, at least five calendar days ahead (BUCE 2.10)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.ScheduleLotSession",
+            models.LotSession,
+            {
+                "request_id": request_id,
+                "starts_at": starts_at,
+                "form": form,
+                "direction": direction,
+                "place": place,
+                "bid_window_seconds": bid_window_seconds,
+            },
+        )
+
+    def cancel_lot_session(self, *, request_id: str | None = None, session_id: int, reason: str) -> models.LotSession:
+        """Cancels a lot session while bids are still being filed. Bids to buy are carried over."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.CancelLotSession",
+            models.LotSession,
+            {"request_id": request_id, "session_id": session_id, "reason": reason},
+        )
+
+    def list_lot_sessions(
+        self, *, session_id: int | None = None, date: dt.date | None = None
+    ) -> Iterator[models.LotSession]:
+        """Lists the schedule of lot sessions, with their deadlines."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListLotSessions",
+            models.LotSession,
+            {"session_id": session_id, "date": date},
+        )
+
+    def file_lots(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        side: models.Side,
+        lots: Sequence[models.LotTerms] = (),
+        valid_until: dt.date | None = None,
+    ) -> models.LotFiling:
+        """Files a bid of one or more lots, or a preliminary bid (BUCE 2.2 to 2.4)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.FileLots",
+            models.LotFiling,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "side": side,
+                "lots": lots,
+                "valid_until": valid_until,
+            },
+        )
+
+    def amend_filed_lot(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        quantity: Decimal | None = None,
+        price: Decimal | None = None,
+        price_step: Decimal | None = None,
+        delivery_basis: str | None = None,
+        delivery_time: str | None = None,
+        payment_terms: str | None = None,
+        location: str | None = None,
+        quality: str | None = None,
+        producer: str | None = None,
+        origin_country: str | None = None,
+        conditions: str | None = None,
+        vat_security: str | None = None,
+        may_lower: bool | None = None,
+        lowest_price: Decimal | None = None,
+        may_divide: bool | None = None,
+    ) -> models.FiledLot:
+        """Changes a filed line, by 17:00 on the working day before (BUCE 2.5)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.AmendFiledLot",
+            models.FiledLot,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "quantity": quantity,
+                "price": price,
+                "price_step": price_step,
+                "delivery_basis": delivery_basis,
+                "delivery_time": delivery_time,
+                "payment_terms": payment_terms,
+                "location": location,
+                "quality": quality,
+                "producer": producer,
+                "origin_country": origin_country,
+                "conditions": conditions,
+                "vat_security": vat_security,
+                "may_lower": may_lower,
+                "lowest_price": lowest_price,
+                "may_divide": may_divide,
+            },
+        )
+
+    def withdraw_filed_lots(
+        self, *, request_id: str | None = None, session_id: int, lot: int | None = None, filing_id: int | None = None
+    ) -> models.LotFiling:
+        """Withdraws a line or a whole bid, by the same time, or while it waits to be carried over."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.WithdrawFiledLots",
+            models.LotFiling,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "filing_id": filing_id},
+        )
+
+    def decline_filed_lot(
+        self, *, request_id: str | None = None, session_id: int, lot: int, reason: str
+    ) -> models.FiledLot:
+        """Takes a line out of the register of bids, with a reason, until filing ends (BUCE 2.8)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DeclineFiledLot",
+            models.FiledLot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "reason": reason},
+        )
+
+    def list_filed_lots(self, *, session_id: int | None = None, member: str | None = None) -> Iterator[models.FiledLot]:
+        """Lists the register of filed bids, with what became of each line. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListFiledLots",
+            models.FiledLot,
+            {"session_id": session_id, "member": member},
+        )
+
+    def list_preliminary_lots(self, *, session_id: int) -> Iterator[models.FiledLot]:
+        """Lists a session's lots without their owners, once the preliminary list has appeared (BUCE 2.9)."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListPreliminaryLots", models.FiledLot, {"session_id": session_id}
+        )
+
+    def draw_up_contract(
+        self, *, request_id: str | None = None, deal_id: int, conditions: models.File | None = None
+    ) -> models.LotContract:
+        """Draws up a deal's contract in the standard or a free form. It replaces any draft, and its signature (BUCE 4.2)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DrawUpContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "conditions": conditions},
+        )
+
+    def disagree_with_contract(self, *, request_id: str | None = None, deal_id: int, reason: str) -> models.LotContract:
+        """Turns down the other party's free form. The standard form takes its place (BUCE 4.2)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DisagreeWithContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "reason": reason},
+        )
+
+    def sign_contract(self, *, request_id: str | None = None, deal_id: int, signature: str) -> models.LotContract:
+        """Signs the present draft with one of the member's registered keys (BUCE 4.3)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.SignContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "signature": signature},
+        )
+
+    def register_contract(self, *, request_id: str | None = None, deal_id: int, signature: str) -> models.LotContract:
+        """Checks a signed contract and registers it. One that fails the check is recorded as refused (BUCE 4.4, 4.6)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RegisterContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "signature": signature},
+        )
+
+    def refuse_contract(self, *, request_id: str | None = None, deal_id: int, reason: str) -> models.LotContract:
+        """Refuses to register a signed contract, with a reason (BUCE 4.4)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RefuseContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "reason": reason},
+        )
+
+    def restate_deal(self, *, request_id: str | None = None, deal_id: int) -> models.LotContract:
+        """Works out a deal's sums again, after a rate, a tax or a residence was corrected (BUCE 5.1)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RestateDeal",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id},
+        )
+
+    def get_lot_contract(self, *, deal_id: int) -> models.LotContract:
+        """Shows a contract and what each side has done about it (BUCE 4.5)."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.GetLotContract", models.LotContract, {"deal_id": deal_id}
+        )
+
+    def list_lot_contracts(
+        self,
+        *,
+        session_id: int | None = None,
+        member: str | None = None,
+        status: models.LotContractStatus | None = None,
+    ) -> Iterator[models.LotContract]:
+        """Lists contracts. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListLotContracts",
+            models.LotContract,
+            {"session_id": session_id, "member": member, "status": status},
+        )
+
+    def download_contract(self, *, deal_id: int, paper: models.ContractPaper | None = None) -> models.File:
+        """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DownloadContract", models.File, {"deal_id": deal_id, "paper": paper}
         )
 
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -1372,7 +1604,7 @@ class SyncMarketMakersService:
 
 
 class SyncMatchingService:
-    """Order books of futures, forwards and swaps, and auction mini sessions."""
+    """Order books of futures, forwards and swaps, auction mini sessions, and lot sessions."""
 
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
@@ -1643,6 +1875,294 @@ class SyncMatchingService:
         """Lists halts of futures."""
         return self._transport.pages("cornex.api.matching.v1.MatchingService.ListHalts", models.Halt, {"open": open})
 
+    def register_lot_trader(
+        self, *, request_id: str | None = None, session_id: int, login: str | None = None
+    ) -> models.LotTrader:
+        """Registers a trader for a lot session, from the end of filing until the Makler starts (BUCE 3.7.3, 3.9.1)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.RegisterLotTrader",
+            models.LotTrader,
+            {"request_id": request_id, "session_id": session_id, "login": login},
+        )
+
+    def list_lot_traders(self, *, session_id: int) -> Iterator[models.LotTrader]:
+        """Lists registered traders and their cards. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListLotTraders", models.LotTrader, {"session_id": session_id}
+        )
+
+    def start_lot_period(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        period: models.LotPeriod,
+        seconds: int,
+        prices_fixed: bool = False,
+    ) -> models.LiveLotSession:
+        """Starts an electronic session's next period, once the last is over (BUCE 3.7.2)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.StartLotPeriod",
+            models.LiveLotSession,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "period": period,
+                "seconds": seconds,
+                "prices_fixed": prices_fixed,
+            },
+        )
+
+    def set_lot_period_length(
+        self, *, request_id: str | None = None, session_id: int, seconds: int
+    ) -> models.LiveLotSession:
+        """Lengthens or shortens the latest period (BUCE 3.7.2)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.SetLotPeriodLength",
+            models.LiveLotSession,
+            {"request_id": request_id, "session_id": session_id, "seconds": seconds},
+        )
+
+    def suspend_lot_session(
+        self, *, request_id: str | None = None, session_id: int, reason: str
+    ) -> models.LiveLotSession:
+        """Stops a lot session's bidding, period and windows (BUCE 3.6)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.SuspendLotSession",
+            models.LiveLotSession,
+            {"request_id": request_id, "session_id": session_id, "reason": reason},
+        )
+
+    def resume_lot_session(self, *, request_id: str | None = None, session_id: int) -> models.LiveLotSession:
+        """Resumes a lot session, with the time that the period and each window had left."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.ResumeLotSession",
+            models.LiveLotSession,
+            {"request_id": request_id, "session_id": session_id},
+        )
+
+    def end_lot_session(
+        self, *, request_id: str | None = None, session_id: int, reason: str | None = None
+    ) -> models.LiveLotSession:
+        """Ends a lot session, so that its contracts can be drawn up."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.EndLotSession",
+            models.LiveLotSession,
+            {"request_id": request_id, "session_id": session_id, "reason": reason},
+        )
+
+    def bid_on_lot(
+        self, *, request_id: str | None = None, session_id: int, lot: int, price: Decimal | None = None
+    ) -> models.LotBid:
+        """Bids for a lot on its owner's terms, and restarts its window (BUCE 3.7.7 to 3.7.9)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.BidOnLot",
+            models.LotBid,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "price": price},
+        )
+
+    def file_counter_bid(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        quantity: Decimal | None = None,
+        price: Decimal | None = None,
+        delivery_basis: str | None = None,
+        delivery_time: str | None = None,
+        payment_terms: str | None = None,
+        location: str | None = None,
+    ) -> models.LotBid:
+        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.FileCounterBid",
+            models.LotBid,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "quantity": quantity,
+                "price": price,
+                "delivery_basis": delivery_basis,
+                "delivery_time": delivery_time,
+                "payment_terms": payment_terms,
+                "location": location,
+            },
+        )
+
+    def list_counter_bids(self, *, session_id: int, lot: int) -> Iterator[models.LotBid]:
+        """Lists a lot's queue of counter-bids. Its owner sees all, without names; another member sees its own."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListCounterBids",
+            models.LotBid,
+            {"session_id": session_id, "lot": lot},
+        )
+
+    def adjust_lot(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        counter_bid_id: int | None = None,
+        quantity: Decimal | None = None,
+        price: Decimal | None = None,
+        delivery_basis: str | None = None,
+        delivery_time: str | None = None,
+        payment_terms: str | None = None,
+        location: str | None = None,
+    ) -> models.LotAdjustment:
+        """Changes the terms of one's own unsold lot, or adopts a counter-bid (BUCE 3.7.4, 3.7.11 to 3.7.14)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.AdjustLot",
+            models.LotAdjustment,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "counter_bid_id": counter_bid_id,
+                "quantity": quantity,
+                "price": price,
+                "delivery_basis": delivery_basis,
+                "delivery_time": delivery_time,
+                "payment_terms": payment_terms,
+                "location": location,
+            },
+        )
+
+    def call_lot(self, *, request_id: str | None = None, session_id: int, lot: int | None = None) -> models.Lot:
+        """Offers a lot at its starting price, in a mixed or vocal session (BUCE 3.8.1, 3.9.2)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.CallLot",
+            models.Lot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot},
+        )
+
+    def accept_lot_call(self, *, request_id: str | None = None, session_id: int, lot: int, call: int) -> models.Lot:
+        """Accepts the called price, in a mixed session (BUCE 3.8.2)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.AcceptLotCall",
+            models.Lot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "call": call},
+        )
+
+    def enter_cards(
+        self, *, request_id: str | None = None, session_id: int, lot: int, call: int, cards: Sequence[int] = ()
+    ) -> models.Lot:
+        """Enters the cards raised to the called price, in a vocal session (BUCE 3.9.3)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.EnterCards",
+            models.Lot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "call": call, "cards": cards},
+        )
+
+    def move_lot_price(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        move: models.PriceMove,
+        steps: int | None = None,
+        amount: Decimal | None = None,
+    ) -> models.Lot:
+        """Raises the called price or lowers it, by steps or by an amount for the whole lot (BUCE 3.8.4, 3.8.5)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.MoveLotPrice",
+            models.Lot,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "move": move,
+                "steps": steps,
+                "amount": amount,
+            },
+        )
+
+    def divide_lot(
+        self, *, request_id: str | None = None, session_id: int, lot: int, quantity: Decimal
+    ) -> models.LotAdjustment:
+        """Divides the called lot, with its seller's leave (BUCE 3.8.6)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.DivideLot",
+            models.LotAdjustment,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "quantity": quantity},
+        )
+
+    def close_lot(
+        self, *, request_id: str | None = None, session_id: int, lot: int, card: int | None = None
+    ) -> models.Lot:
+        """Sells the called lot to the first who accepted the best price, or leaves it unsold (BUCE 3.8.3)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.CloseLot",
+            models.Lot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "card": card},
+        )
+
+    def give_lot_leave(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        may_lower: bool = False,
+        lowest_price: Decimal | None = None,
+        may_divide: bool = False,
+    ) -> models.Lot:
+        """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.GiveLotLeave",
+            models.Lot,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "may_lower": may_lower,
+                "lowest_price": lowest_price,
+                "may_divide": may_divide,
+            },
+        )
+
+    def delete_lot_deal(self, *, request_id: str | None = None, deal_id: int, reason: str) -> models.LotDeal:
+        """Deletes an unlawful deal before its session ends. The lot is open again (BUCE 3.7.17)."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.DeleteLotDeal",
+            models.LotDeal,
+            {"request_id": request_id, "deal_id": deal_id, "reason": reason},
+        )
+
+    def get_lot_session(self, *, session_id: int) -> models.LiveLotSession:
+        """Shows a lot session's period and state."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.GetLotSession", models.LiveLotSession, {"session_id": session_id}
+        )
+
+    def list_lots(self, *, session_id: int, lot: int | None = None) -> Iterator[models.Lot]:
+        """Lists a session's lots and their best prices, without other members' names."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListLots", models.Lot, {"session_id": session_id, "lot": lot}
+        )
+
+    def list_lot_deals(self, *, session_id: int | None = None, own: bool = False) -> Iterator[models.LotDeal]:
+        """Lists the deals of lot sessions. Only the parties and the staff see who made one (BUCE 3.7.15)."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListLotDeals",
+            models.LotDeal,
+            {"session_id": session_id, "own": own},
+        )
+
+    def watch_lot_session(
+        self, *, session_id: int, after_sequence: int | None = None
+    ) -> Generator[models.LotUpdate, None, None]:
+        """Sends a session's lots, and then those that change, until it ends."""
+        return self._transport.watch(
+            "cornex.api.matching.v1.MatchingService.WatchLotSession",
+            models.LotUpdate,
+            {"session_id": session_id, "after_sequence": after_sequence},
+        )
+
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -1785,21 +2305,29 @@ class SyncRegistryService:
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListContracts", models.Contract, {})
 
     def set_calendar_day(
-        self, *, request_id: str | None = None, date: dt.date, business_day: bool = False, note: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        date: dt.date,
+        business_day: bool = False,
+        note: str | None = None,
+        calendar: models.CalendarKind | None = None,
     ) -> models.CalendarDay:
         """Makes a future date a business day or a day off."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetCalendarDay",
             models.CalendarDay,
-            {"request_id": request_id, "date": date, "business_day": business_day, "note": note},
+            {"request_id": request_id, "date": date, "business_day": business_day, "note": note, "calendar": calendar},
         )
 
-    def list_calendar_days(self, *, first_date: dt.date, last_date: dt.date) -> Iterator[models.CalendarDay]:
+    def list_calendar_days(
+        self, *, first_date: dt.date, last_date: dt.date, calendar: models.CalendarKind | None = None
+    ) -> Iterator[models.CalendarDay]:
         """Lists every date in a range, and whether it is a business day."""
         return self._transport.pages(
             "cornex.api.registry.v1.RegistryService.ListCalendarDays",
             models.CalendarDay,
-            {"first_date": first_date, "last_date": last_date},
+            {"first_date": first_date, "last_date": last_date, "calendar": calendar},
         )
 
     def get_clock(self) -> models.Clock:
@@ -2068,6 +2596,114 @@ class SyncRegistryService:
             "cornex.api.registry.v1.RegistryService.ListContractCycles", models.ContractCycle, {}
         )
 
+    def set_lot_commodity(
+        self,
+        *,
+        request_id: str | None = None,
+        commodity: str,
+        hs_code: str | None = None,
+        vat_rate: Decimal | None = None,
+        corridor: Decimal | None = None,
+        limits: Sequence[models.PriceLimits] = (),
+        origin_rule: bool | None = None,
+        banned: bool | None = None,
+        duty_rate: Decimal | None = None,
+        duty_amount: Decimal | None = None,
+        duty_currency: str | None = None,
+    ) -> models.LotCommodity:
+        """Admits a commodity to lot auctions, or changes its floor, quotation, taxes or restrictions."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetLotCommodity",
+            models.LotCommodity,
+            {
+                "request_id": request_id,
+                "commodity": commodity,
+                "hs_code": hs_code,
+                "vat_rate": vat_rate,
+                "corridor": corridor,
+                "limits": limits,
+                "origin_rule": origin_rule,
+                "banned": banned,
+                "duty_rate": duty_rate,
+                "duty_amount": duty_amount,
+                "duty_currency": duty_currency,
+            },
+        )
+
+    def list_lot_commodities(self) -> Iterator[models.LotCommodity]:
+        """Lists the commodities of lot auctions."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListLotCommodities", models.LotCommodity, {}
+        )
+
+    def set_lot_member(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        country: str,
+        own_use: Sequence[str] = (),
+        procurement_rules: bool = False,
+        approvals: Sequence[str] = (),
+    ) -> models.LotMember:
+        """Records a member's residence, and what it may buy at lot auctions (BUCE 2.16, 2.18)."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetLotMember",
+            models.LotMember,
+            {
+                "request_id": request_id,
+                "member": member,
+                "country": country,
+                "own_use": own_use,
+                "procurement_rules": procurement_rules,
+                "approvals": approvals,
+            },
+        )
+
+    def list_lot_members(self) -> Iterator[models.LotMember]:
+        """Lists those details. A member sees only its own."""
+        return self._transport.pages("cornex.api.registry.v1.RegistryService.ListLotMembers", models.LotMember, {})
+
+    def set_official_rate(
+        self, *, request_id: str | None = None, currency: str, date: dt.date, rate: Decimal, units: int | None = None
+    ) -> models.OfficialRate:
+        """Enters the National Bank's rate for a day. Lots may be priced in any currency that has a rate."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetOfficialRate",
+            models.OfficialRate,
+            {"request_id": request_id, "currency": currency, "date": date, "rate": rate, "units": units},
+        )
+
+    def list_official_rates(self, *, currency: str | None = None) -> Iterator[models.OfficialRate]:
+        """Lists the National Bank's rates."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListOfficialRates", models.OfficialRate, {"currency": currency}
+        )
+
+    def register_signature_key(
+        self, *, request_id: str | None = None, public_key: str, member: str | None = None, login: str | None = None
+    ) -> models.SignatureKey:
+        """Registers a public key for signing exchange contracts."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.RegisterSignatureKey",
+            models.SignatureKey,
+            {"request_id": request_id, "public_key": public_key, "member": member, "login": login},
+        )
+
+    def revoke_signature_key(self, *, request_id: str | None = None, public_key: str) -> models.SignatureKey:
+        """Revokes a key for good. Its signatures on contracts that are not yet registered no longer count."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.RevokeSignatureKey",
+            models.SignatureKey,
+            {"request_id": request_id, "public_key": public_key},
+        )
+
+    def list_signature_keys(self, *, member: str | None = None) -> Iterator[models.SignatureKey]:
+        """Lists keys. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListSignatureKeys", models.SignatureKey, {"member": member}
+        )
+
     def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -2270,7 +2906,7 @@ class SyncServices:
 
 
 class AsyncAuctionsService:
-    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
+    """Auctions before and after trading: proposals and filed lots, lists, registers, extracts, contracts and delivery."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
@@ -2449,23 +3085,33 @@ class AsyncAuctionsService:
         )
 
     def list_order_register(
-        self, *, member: str | None = None, date: dt.date | None = None, auction_id: int | None = None
+        self,
+        *,
+        member: str | None = None,
+        date: dt.date | None = None,
+        auction_id: int | None = None,
+        lot_session_id: int | None = None,
     ) -> AsyncIterator[models.RegisteredOrder]:
         """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListOrderRegister",
             models.RegisteredOrder,
-            {"member": member, "date": date, "auction_id": auction_id},
+            {"member": member, "date": date, "auction_id": auction_id, "lot_session_id": lot_session_id},
         )
 
     def list_agreement_register(
-        self, *, member: str | None = None, date: dt.date | None = None, auction_id: int | None = None
+        self,
+        *,
+        member: str | None = None,
+        date: dt.date | None = None,
+        auction_id: int | None = None,
+        lot_session_id: int | None = None,
     ) -> AsyncIterator[models.RegisteredAgreement]:
         """Reads the register of agreements (NAMEX 4.7), which has a row for each party. A member sees only its own rows."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListAgreementRegister",
             models.RegisteredAgreement,
-            {"member": member, "date": date, "auction_id": auction_id},
+            {"member": member, "date": date, "auction_id": auction_id, "lot_session_id": lot_session_id},
         )
 
     def list_filed_orders(
@@ -2539,6 +3185,236 @@ class AsyncAuctionsService:
         """Lists applications for annulment. A member sees those about its own agreements."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListAnnulments", models.Annulment, {"member": member}
+        )
+
+    async def schedule_lot_session(
+        self,
+        *,
+        request_id: str | None = None,
+        starts_at: dt.datetime,
+        form: models.LotSessionForm | None = None,
+        direction: models.LotDirection | None = None,
+        place: str | None = None,
+        bid_window_seconds: int | None = None,
+    ) -> models.LotSession:
+        """Announces a lot session, at least five calendar days ahead (BUCE 2.10)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.ScheduleLotSession",
+            models.LotSession,
+            {
+                "request_id": request_id,
+                "starts_at": starts_at,
+                "form": form,
+                "direction": direction,
+                "place": place,
+                "bid_window_seconds": bid_window_seconds,
+            },
+        )
+
+    async def cancel_lot_session(
+        self, *, request_id: str | None = None, session_id: int, reason: str
+    ) -> models.LotSession:
+        """Cancels a lot session while bids are still being filed. Bids to buy are carried over."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.CancelLotSession",
+            models.LotSession,
+            {"request_id": request_id, "session_id": session_id, "reason": reason},
+        )
+
+    def list_lot_sessions(
+        self, *, session_id: int | None = None, date: dt.date | None = None
+    ) -> AsyncIterator[models.LotSession]:
+        """Lists the schedule of lot sessions, with their deadlines."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListLotSessions",
+            models.LotSession,
+            {"session_id": session_id, "date": date},
+        )
+
+    async def file_lots(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        side: models.Side,
+        lots: Sequence[models.LotTerms] = (),
+        valid_until: dt.date | None = None,
+    ) -> models.LotFiling:
+        """Files a bid of one or more lots, or a preliminary bid (BUCE 2.2 to 2.4)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.FileLots",
+            models.LotFiling,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "side": side,
+                "lots": lots,
+                "valid_until": valid_until,
+            },
+        )
+
+    async def amend_filed_lot(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        quantity: Decimal | None = None,
+        price: Decimal | None = None,
+        price_step: Decimal | None = None,
+        delivery_basis: str | None = None,
+        delivery_time: str | None = None,
+        payment_terms: str | None = None,
+        location: str | None = None,
+        quality: str | None = None,
+        producer: str | None = None,
+        origin_country: str | None = None,
+        conditions: str | None = None,
+        vat_security: str | None = None,
+        may_lower: bool | None = None,
+        lowest_price: Decimal | None = None,
+        may_divide: bool | None = None,
+    ) -> models.FiledLot:
+        """Changes a filed line, by 17:00 on the working day before (BUCE 2.5)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.AmendFiledLot",
+            models.FiledLot,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "quantity": quantity,
+                "price": price,
+                "price_step": price_step,
+                "delivery_basis": delivery_basis,
+                "delivery_time": delivery_time,
+                "payment_terms": payment_terms,
+                "location": location,
+                "quality": quality,
+                "producer": producer,
+                "origin_country": origin_country,
+                "conditions": conditions,
+                "vat_security": vat_security,
+                "may_lower": may_lower,
+                "lowest_price": lowest_price,
+                "may_divide": may_divide,
+            },
+        )
+
+    async def withdraw_filed_lots(
+        self, *, request_id: str | None = None, session_id: int, lot: int | None = None, filing_id: int | None = None
+    ) -> models.LotFiling:
+        """Withdraws a line or a whole bid, by the same time, or while it waits to be carried over."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.WithdrawFiledLots",
+            models.LotFiling,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "filing_id": filing_id},
+        )
+
+    async def decline_filed_lot(
+        self, *, request_id: str | None = None, session_id: int, lot: int, reason: str
+    ) -> models.FiledLot:
+        """Takes a line out of the register of bids, with a reason, until filing ends (BUCE 2.8)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DeclineFiledLot",
+            models.FiledLot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "reason": reason},
+        )
+
+    def list_filed_lots(
+        self, *, session_id: int | None = None, member: str | None = None
+    ) -> AsyncIterator[models.FiledLot]:
+        """Lists the register of filed bids, with what became of each line. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListFiledLots",
+            models.FiledLot,
+            {"session_id": session_id, "member": member},
+        )
+
+    def list_preliminary_lots(self, *, session_id: int) -> AsyncIterator[models.FiledLot]:
+        """Lists a session's lots without their owners, once the preliminary list has appeared (BUCE 2.9)."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListPreliminaryLots", models.FiledLot, {"session_id": session_id}
+        )
+
+    async def draw_up_contract(
+        self, *, request_id: str | None = None, deal_id: int, conditions: models.File | None = None
+    ) -> models.LotContract:
+        """Draws up a deal's contract in the standard or a free form. It replaces any draft, and its signature (BUCE 4.2)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DrawUpContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "conditions": conditions},
+        )
+
+    async def disagree_with_contract(
+        self, *, request_id: str | None = None, deal_id: int, reason: str
+    ) -> models.LotContract:
+        """Turns down the other party's free form. The standard form takes its place (BUCE 4.2)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DisagreeWithContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "reason": reason},
+        )
+
+    async def sign_contract(self, *, request_id: str | None = None, deal_id: int, signature: str) -> models.LotContract:
+        """Signs the present draft with one of the member's registered keys (BUCE 4.3)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.SignContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "signature": signature},
+        )
+
+    async def register_contract(
+        self, *, request_id: str | None = None, deal_id: int, signature: str
+    ) -> models.LotContract:
+        """Checks a signed contract and registers it. One that fails the check is recorded as refused (BUCE 4.4, 4.6)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RegisterContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "signature": signature},
+        )
+
+    async def refuse_contract(self, *, request_id: str | None = None, deal_id: int, reason: str) -> models.LotContract:
+        """Refuses to register a signed contract, with a reason (BUCE 4.4)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RefuseContract",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id, "reason": reason},
+        )
+
+    async def restate_deal(self, *, request_id: str | None = None, deal_id: int) -> models.LotContract:
+        """Works out a deal's sums again, after a rate, a tax or a residence was corrected (BUCE 5.1)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.RestateDeal",
+            models.LotContract,
+            {"request_id": request_id, "deal_id": deal_id},
+        )
+
+    async def get_lot_contract(self, *, deal_id: int) -> models.LotContract:
+        """Shows a contract and what each side has done about it (BUCE 4.5)."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.GetLotContract", models.LotContract, {"deal_id": deal_id}
+        )
+
+    def list_lot_contracts(
+        self,
+        *,
+        session_id: int | None = None,
+        member: str | None = None,
+        status: models.LotContractStatus | None = None,
+    ) -> AsyncIterator[models.LotContract]:
+        """Lists contracts. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.auctions.v1.AuctionsService.ListLotContracts",
+            models.LotContract,
+            {"session_id": session_id, "member": member, "status": status},
+        )
+
+    async def download_contract(self, *, deal_id: int, paper: models.ContractPaper | None = None) -> models.File:
+        """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.DownloadContract", models.File, {"deal_id": deal_id, "paper": paper}
         )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
@@ -3640,7 +4516,7 @@ class AsyncMarketMakersService:
 
 
 class AsyncMatchingService:
-    """Order books of futures, forwards and swaps, and auction mini sessions."""
+    """Order books of futures, forwards and swaps, auction mini sessions, and lot sessions."""
 
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
@@ -3915,6 +4791,296 @@ class AsyncMatchingService:
         """Lists halts of futures."""
         return self._transport.pages("cornex.api.matching.v1.MatchingService.ListHalts", models.Halt, {"open": open})
 
+    async def register_lot_trader(
+        self, *, request_id: str | None = None, session_id: int, login: str | None = None
+    ) -> models.LotTrader:
+        """Registers a trader for a lot session, from the end of filing until the Makler starts (BUCE 3.7.3, 3.9.1)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.RegisterLotTrader",
+            models.LotTrader,
+            {"request_id": request_id, "session_id": session_id, "login": login},
+        )
+
+    def list_lot_traders(self, *, session_id: int) -> AsyncIterator[models.LotTrader]:
+        """Lists registered traders and their cards. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListLotTraders", models.LotTrader, {"session_id": session_id}
+        )
+
+    async def start_lot_period(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        period: models.LotPeriod,
+        seconds: int,
+        prices_fixed: bool = False,
+    ) -> models.LiveLotSession:
+        """Starts an electronic session's next period, once the last is over (BUCE 3.7.2)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.StartLotPeriod",
+            models.LiveLotSession,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "period": period,
+                "seconds": seconds,
+                "prices_fixed": prices_fixed,
+            },
+        )
+
+    async def set_lot_period_length(
+        self, *, request_id: str | None = None, session_id: int, seconds: int
+    ) -> models.LiveLotSession:
+        """Lengthens or shortens the latest period (BUCE 3.7.2)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.SetLotPeriodLength",
+            models.LiveLotSession,
+            {"request_id": request_id, "session_id": session_id, "seconds": seconds},
+        )
+
+    async def suspend_lot_session(
+        self, *, request_id: str | None = None, session_id: int, reason: str
+    ) -> models.LiveLotSession:
+        """Stops a lot session's bidding, period and windows (BUCE 3.6)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.SuspendLotSession",
+            models.LiveLotSession,
+            {"request_id": request_id, "session_id": session_id, "reason": reason},
+        )
+
+    async def resume_lot_session(self, *, request_id: str | None = None, session_id: int) -> models.LiveLotSession:
+        """Resumes a lot session, with the time that the period and each window had left."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.ResumeLotSession",
+            models.LiveLotSession,
+            {"request_id": request_id, "session_id": session_id},
+        )
+
+    async def end_lot_session(
+        self, *, request_id: str | None = None, session_id: int, reason: str | None = None
+    ) -> models.LiveLotSession:
+        """Ends a lot session, so that its contracts can be drawn up."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.EndLotSession",
+            models.LiveLotSession,
+            {"request_id": request_id, "session_id": session_id, "reason": reason},
+        )
+
+    async def bid_on_lot(
+        self, *, request_id: str | None = None, session_id: int, lot: int, price: Decimal | None = None
+    ) -> models.LotBid:
+        """Bids for a lot on its owner's terms, and restarts its window (BUCE 3.7.7 to 3.7.9)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.BidOnLot",
+            models.LotBid,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "price": price},
+        )
+
+    async def file_counter_bid(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        quantity: Decimal | None = None,
+        price: Decimal | None = None,
+        delivery_basis: str | None = None,
+        delivery_time: str | None = None,
+        payment_terms: str | None = None,
+        location: str | None = None,
+    ) -> models.LotBid:
+        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.FileCounterBid",
+            models.LotBid,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "quantity": quantity,
+                "price": price,
+                "delivery_basis": delivery_basis,
+                "delivery_time": delivery_time,
+                "payment_terms": payment_terms,
+                "location": location,
+            },
+        )
+
+    def list_counter_bids(self, *, session_id: int, lot: int) -> AsyncIterator[models.LotBid]:
+        """Lists a lot's queue of counter-bids. Its owner sees all, without names; another member sees its own."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListCounterBids",
+            models.LotBid,
+            {"session_id": session_id, "lot": lot},
+        )
+
+    async def adjust_lot(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        counter_bid_id: int | None = None,
+        quantity: Decimal | None = None,
+        price: Decimal | None = None,
+        delivery_basis: str | None = None,
+        delivery_time: str | None = None,
+        payment_terms: str | None = None,
+        location: str | None = None,
+    ) -> models.LotAdjustment:
+        """Changes the terms of one's own unsold lot, or adopts a counter-bid (BUCE 3.7.4, 3.7.11 to 3.7.14)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.AdjustLot",
+            models.LotAdjustment,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "counter_bid_id": counter_bid_id,
+                "quantity": quantity,
+                "price": price,
+                "delivery_basis": delivery_basis,
+                "delivery_time": delivery_time,
+                "payment_terms": payment_terms,
+                "location": location,
+            },
+        )
+
+    async def call_lot(self, *, request_id: str | None = None, session_id: int, lot: int | None = None) -> models.Lot:
+        """Offers a lot at its starting price, in a mixed or vocal session (BUCE 3.8.1, 3.9.2)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.CallLot",
+            models.Lot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot},
+        )
+
+    async def accept_lot_call(
+        self, *, request_id: str | None = None, session_id: int, lot: int, call: int
+    ) -> models.Lot:
+        """Accepts the called price, in a mixed session (BUCE 3.8.2)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.AcceptLotCall",
+            models.Lot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "call": call},
+        )
+
+    async def enter_cards(
+        self, *, request_id: str | None = None, session_id: int, lot: int, call: int, cards: Sequence[int] = ()
+    ) -> models.Lot:
+        """Enters the cards raised to the called price, in a vocal session (BUCE 3.9.3)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.EnterCards",
+            models.Lot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "call": call, "cards": cards},
+        )
+
+    async def move_lot_price(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        move: models.PriceMove,
+        steps: int | None = None,
+        amount: Decimal | None = None,
+    ) -> models.Lot:
+        """Raises the called price or lowers it, by steps or by an amount for the whole lot (BUCE 3.8.4, 3.8.5)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.MoveLotPrice",
+            models.Lot,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "move": move,
+                "steps": steps,
+                "amount": amount,
+            },
+        )
+
+    async def divide_lot(
+        self, *, request_id: str | None = None, session_id: int, lot: int, quantity: Decimal
+    ) -> models.LotAdjustment:
+        """Divides the called lot, with its seller's leave (BUCE 3.8.6)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.DivideLot",
+            models.LotAdjustment,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "quantity": quantity},
+        )
+
+    async def close_lot(
+        self, *, request_id: str | None = None, session_id: int, lot: int, card: int | None = None
+    ) -> models.Lot:
+        """Sells the called lot to the first who accepted the best price, or leaves it unsold (BUCE 3.8.3)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.CloseLot",
+            models.Lot,
+            {"request_id": request_id, "session_id": session_id, "lot": lot, "card": card},
+        )
+
+    async def give_lot_leave(
+        self,
+        *,
+        request_id: str | None = None,
+        session_id: int,
+        lot: int,
+        may_lower: bool = False,
+        lowest_price: Decimal | None = None,
+        may_divide: bool = False,
+    ) -> models.Lot:
+        """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.GiveLotLeave",
+            models.Lot,
+            {
+                "request_id": request_id,
+                "session_id": session_id,
+                "lot": lot,
+                "may_lower": may_lower,
+                "lowest_price": lowest_price,
+                "may_divide": may_divide,
+            },
+        )
+
+    async def delete_lot_deal(self, *, request_id: str | None = None, deal_id: int, reason: str) -> models.LotDeal:
+        """Deletes an unlawful deal before its session ends. The lot is open again (BUCE 3.7.17)."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.DeleteLotDeal",
+            models.LotDeal,
+            {"request_id": request_id, "deal_id": deal_id, "reason": reason},
+        )
+
+    async def get_lot_session(self, *, session_id: int) -> models.LiveLotSession:
+        """Shows a lot session's period and state."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.GetLotSession", models.LiveLotSession, {"session_id": session_id}
+        )
+
+    def list_lots(self, *, session_id: int, lot: int | None = None) -> AsyncIterator[models.Lot]:
+        """Lists a session's lots and their best prices, without other members' names."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListLots", models.Lot, {"session_id": session_id, "lot": lot}
+        )
+
+    def list_lot_deals(self, *, session_id: int | None = None, own: bool = False) -> AsyncIterator[models.LotDeal]:
+        """Lists the deals of lot sessions. Only the parties and the staff see who made one (BUCE 3.7.15)."""
+        return self._transport.pages(
+            "cornex.api.matching.v1.MatchingService.ListLotDeals",
+            models.LotDeal,
+            {"session_id": session_id, "own": own},
+        )
+
+    def watch_lot_session(
+        self, *, session_id: int, after_sequence: int | None = None
+    ) -> AsyncGenerator[models.LotUpdate, None]:
+        """Sends a session's lots, and then those that change, until it ends."""
+        return self._transport.watch(
+            "cornex.api.matching.v1.MatchingService.WatchLotSession",
+            models.LotUpdate,
+            {"session_id": session_id, "after_sequence": after_sequence},
+        )
+
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
@@ -4059,21 +5225,29 @@ class AsyncRegistryService:
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListContracts", models.Contract, {})
 
     async def set_calendar_day(
-        self, *, request_id: str | None = None, date: dt.date, business_day: bool = False, note: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        date: dt.date,
+        business_day: bool = False,
+        note: str | None = None,
+        calendar: models.CalendarKind | None = None,
     ) -> models.CalendarDay:
         """Makes a future date a business day or a day off."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetCalendarDay",
             models.CalendarDay,
-            {"request_id": request_id, "date": date, "business_day": business_day, "note": note},
+            {"request_id": request_id, "date": date, "business_day": business_day, "note": note, "calendar": calendar},
         )
 
-    def list_calendar_days(self, *, first_date: dt.date, last_date: dt.date) -> AsyncIterator[models.CalendarDay]:
+    def list_calendar_days(
+        self, *, first_date: dt.date, last_date: dt.date, calendar: models.CalendarKind | None = None
+    ) -> AsyncIterator[models.CalendarDay]:
         """Lists every date in a range, and whether it is a business day."""
         return self._transport.pages(
             "cornex.api.registry.v1.RegistryService.ListCalendarDays",
             models.CalendarDay,
-            {"first_date": first_date, "last_date": last_date},
+            {"first_date": first_date, "last_date": last_date, "calendar": calendar},
         )
 
     async def get_clock(self) -> models.Clock:
@@ -4340,6 +5514,114 @@ class AsyncRegistryService:
         """Lists the cycles of contract months."""
         return self._transport.pages(
             "cornex.api.registry.v1.RegistryService.ListContractCycles", models.ContractCycle, {}
+        )
+
+    async def set_lot_commodity(
+        self,
+        *,
+        request_id: str | None = None,
+        commodity: str,
+        hs_code: str | None = None,
+        vat_rate: Decimal | None = None,
+        corridor: Decimal | None = None,
+        limits: Sequence[models.PriceLimits] = (),
+        origin_rule: bool | None = None,
+        banned: bool | None = None,
+        duty_rate: Decimal | None = None,
+        duty_amount: Decimal | None = None,
+        duty_currency: str | None = None,
+    ) -> models.LotCommodity:
+        """Admits a commodity to lot auctions, or changes its floor, quotation, taxes or restrictions."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetLotCommodity",
+            models.LotCommodity,
+            {
+                "request_id": request_id,
+                "commodity": commodity,
+                "hs_code": hs_code,
+                "vat_rate": vat_rate,
+                "corridor": corridor,
+                "limits": limits,
+                "origin_rule": origin_rule,
+                "banned": banned,
+                "duty_rate": duty_rate,
+                "duty_amount": duty_amount,
+                "duty_currency": duty_currency,
+            },
+        )
+
+    def list_lot_commodities(self) -> AsyncIterator[models.LotCommodity]:
+        """Lists the commodities of lot auctions."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListLotCommodities", models.LotCommodity, {}
+        )
+
+    async def set_lot_member(
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        country: str,
+        own_use: Sequence[str] = (),
+        procurement_rules: bool = False,
+        approvals: Sequence[str] = (),
+    ) -> models.LotMember:
+        """Records a member's residence, and what it may buy at lot auctions (BUCE 2.16, 2.18)."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetLotMember",
+            models.LotMember,
+            {
+                "request_id": request_id,
+                "member": member,
+                "country": country,
+                "own_use": own_use,
+                "procurement_rules": procurement_rules,
+                "approvals": approvals,
+            },
+        )
+
+    def list_lot_members(self) -> AsyncIterator[models.LotMember]:
+        """Lists those details. A member sees only its own."""
+        return self._transport.pages("cornex.api.registry.v1.RegistryService.ListLotMembers", models.LotMember, {})
+
+    async def set_official_rate(
+        self, *, request_id: str | None = None, currency: str, date: dt.date, rate: Decimal, units: int | None = None
+    ) -> models.OfficialRate:
+        """Enters the National Bank's rate for a day. Lots may be priced in any currency that has a rate."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetOfficialRate",
+            models.OfficialRate,
+            {"request_id": request_id, "currency": currency, "date": date, "rate": rate, "units": units},
+        )
+
+    def list_official_rates(self, *, currency: str | None = None) -> AsyncIterator[models.OfficialRate]:
+        """Lists the National Bank's rates."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListOfficialRates", models.OfficialRate, {"currency": currency}
+        )
+
+    async def register_signature_key(
+        self, *, request_id: str | None = None, public_key: str, member: str | None = None, login: str | None = None
+    ) -> models.SignatureKey:
+        """Registers a public key for signing exchange contracts."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.RegisterSignatureKey",
+            models.SignatureKey,
+            {"request_id": request_id, "public_key": public_key, "member": member, "login": login},
+        )
+
+    async def revoke_signature_key(self, *, request_id: str | None = None, public_key: str) -> models.SignatureKey:
+        """Revokes a key for good. Its signatures on contracts that are not yet registered no longer count."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.RevokeSignatureKey",
+            models.SignatureKey,
+            {"request_id": request_id, "public_key": public_key},
+        )
+
+    def list_signature_keys(self, *, member: str | None = None) -> AsyncIterator[models.SignatureKey]:
+        """Lists keys. A member sees only its own."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListSignatureKeys", models.SignatureKey, {"member": member}
         )
 
     async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:

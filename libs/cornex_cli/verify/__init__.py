@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import localcontext
 
 from cornex import Client
-from cornex_cli.verify import auctions, commodities, fees, futures, single_limit
+from cornex_cli.verify import auctions, commodities, fees, futures, lots, single_limit
 from cornex_cli.verify.records import Records, compare
 
 _TRIES = 5
@@ -29,6 +29,7 @@ def _event_logs(records: Records) -> Iterator[str]:
     registers = {
         "TradeMade": len(records.trades),
         "AgreementMade": len(records.agreements),
+        "LotDealMade": len(records.lot_deals),
         "ChargeRaised": len(records.charges),
         "InvoiceIssued": len(records.invoices),
         "LedgerEntryPosted": sum(not each.asset for each in records.entries),
@@ -60,6 +61,9 @@ _CHECKS: dict[str, Callable[[Records], Iterator[str]]] = {
     "The registers of orders and agreements follow from the auctions": auctions.registers,
     "Each agreement has its delivery record and its fees": auctions.deliveries,
     "Each fine is charged once": auctions.fines,
+    "Lots add up to what was filed, and each sold one has its deal": lots.quantities,
+    "The registers hold each lot's deal and its bid": lots.registers,
+    "Each contract follows from its deal, and a registered one is truly signed": lots.contracts,
 }
 _CAUGHT_UP = "Every service has applied every event"
 

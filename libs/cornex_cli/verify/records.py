@@ -50,6 +50,7 @@ class Records:
         self.statements = list(client.marketmakers.list_maker_statements())
         self.positions = [(account.code, position) for account in self.accounts for position in account.positions]
         self._read_commodity_market(client)
+        self._read_lot_auctions(client)
         self.event_counts: Counter[str] = Counter()
         self.first_events: dict[str, datetime] = {}
         self.log_faults = [fault for each in status.services for fault in self._read_log(client, each)]
@@ -75,6 +76,18 @@ class Records:
         self.defaults = list(clearing.list_defaults())
         self.balancing_trades = list(clearing.list_balancing_trades())
         self._heirs = {each.from_account: each.account for each in clearing.list_portings() if each.from_account}
+
+    def _read_lot_auctions(self, client: Client) -> None:
+        auctions, matching = client.auctions, client.matching
+        self.filed_lots = list(auctions.list_filed_lots())
+        self.lot_deals = list(matching.list_lot_deals())
+        self.lot_contracts = list(auctions.list_lot_contracts())
+        held = [each.session_id for each in auctions.list_lot_sessions() if each.status in ("handed_over", "held")]
+        self.lots_on_board = [lot for each in held for lot in matching.list_lots(session_id=each)]
+        self.lot_bid_rows = [row for each in held for row in auctions.list_order_register(lot_session_id=each)]
+        self.lot_deal_rows = [row for each in held for row in auctions.list_agreement_register(lot_session_id=each)]
+        registered = (each.deal_id for each in self.lot_contracts if each.status == "registered")
+        self.registered_documents = {each: auctions.download_contract(deal_id=each).content for each in registered}
 
     def _read_log(self, client: Client, status: models.ServiceStatus) -> Iterator[str]:
         sequence = 0

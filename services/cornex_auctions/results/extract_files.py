@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 
@@ -13,6 +12,7 @@ from cornex_auctions.results.extracts import stored_rows
 from cornex_auctions.store import extract_rows
 from cornex_runtime.message_files import cell_of, table_file
 from cornex_runtime.reader import Reader
+from cornex_runtime.settings import Venue
 from cornex_runtime.spreadsheets import Cell
 from cornex_runtime.wire import moment
 
@@ -90,6 +90,21 @@ _FORMS = {
 }
 
 
+def _for_lots(columns: Columns) -> Columns:
+    """A lot session has no clients or fees, and its prices are in any currency."""
+    left_out = (
+        "mini_session",
+        "client_names",
+        "client_codes",
+        "counterparty_names",
+        "counterparty_codes",
+        "lots",
+        "fee",
+    )
+    kept = {header.removesuffix(", RUB"): field for header, field in columns.items() if field not in left_out}
+    return {"Lot session": "lot_session_id", "Lot": "lot", **kept, "Currency": "currency"}
+
+
 def title_of(extract: api.Extract) -> str:
     return ", ".join([_FORMS[extract.kind][1], extract.member, *_particulars(extract)])
 
@@ -97,13 +112,14 @@ def title_of(extract: api.Extract) -> str:
 def _particulars(extract: api.Extract) -> list[str]:
     dates = " to ".join(sorted({extract.first_date, extract.last_date}))
     edition = [f"edition {extract.edition}"] if extract.edition > 1 else []
-    return [dates, *edition, *([f"part {extract.part} of {extract.parts}"] if extract.parts > 1 else [])]
+    session = [f"lot session {extract.lot_session_id}"] if extract.lot_session_id else []
+    return [dates, *session, *edition, *([f"part {extract.part} of {extract.parts}"] if extract.parts > 1 else [])]
 
 
 class ExtractFiles:
-    def __init__(self, reader: Reader, zone: ZoneInfo) -> None:
+    def __init__(self, reader: Reader, venue: Venue) -> None:
         self._reader = reader
-        self._zone = zone
+        self._venue = venue
         # Drawing up files must not take all of the processor from the commands.
         self._one_at_a_time = asyncio.Lock()
 
@@ -115,10 +131,12 @@ class ExtractFiles:
 
     def _draw_up(self, extract: api.Extract, rows: Sequence[Any], form: api.FileFormat.ValueType) -> api.File:
         stem, _, columns = _FORMS[extract.kind]
+        zone = self._venue.time_zone
+        if extract.lot_session_id:
+            columns, zone = _for_lots(columns), self._venue.lots.time_zone
         name = "-".join([stem, extract.member, *_particulars(extract)]).replace(" ", "-")
-        headers = [f"{header} ({self._zone.key})" if header.endswith(" at") else header for header in columns]
+        headers = [f"{header} ({zone.key})" if header.endswith(" at") else header for header in columns]
         cells = [
-            [each(row) if callable(each) else cell_of(row, each, self._zone) for each in columns.values()]
-            for row in rows
+            [each(row) if callable(each) else cell_of(row, each, zone) for each in columns.values()] for row in rows
         ]
         return table_file(form, name, title_of(extract), moment(extract.issued_at), headers, cells)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Table, select
 
 from cornex.api.auctions.v1 import auctions_pb2
 from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import ExtractEmailChanged, ExtractIssued
-from cornex.api.matching.v1.events_pb2 import MiniSessionChanged
+from cornex.api.matching.v1.events_pb2 import LotSessionEnded, MiniSessionChanged
 from cornex_auctions import store
 from cornex_auctions.proposals.list_versions import entry
 from cornex_core.refusal import against_rules, unknown
@@ -61,10 +61,7 @@ class Extracts:
         if tx.now < due_at:
             tx.timers.set(EXTRACTS_TIMER, day_text, due_at)
             return
-        orders = tx.records(store.order_register, api.RegisteredOrder, store.order_register.c.date == day)
-        agreements = tx.records(
-            store.agreement_register, api.RegisteredAgreement, store.agreement_register.c.date == day
-        )
+        orders, agreements = _register_rows(tx, date=day, lot_session_id=None)
         members = {client for each in held for client in shares_of(each.terms, each.client)}
         members |= {order.member for order in orders}
         orders_of, agreements_of = _by_member(orders, members), _by_member(agreements, members)
@@ -73,6 +70,17 @@ class Extracts:
             # The fees service may be behind. Its word on each agreement brings on another review.
             if all(row.HasField("fee") for row in agreements_of[member]):
                 self._issue_if_changed(tx, member, api.EXTRACT_KIND_AGREEMENTS, day, agreements_of[member])
+
+    def lot_session_ended(self, tx: Transaction, event: LotSessionEnded, _: datetime) -> None:
+        """Its rows can no longer change, so each member that has any gets them at once (BUCE 4.1)."""
+        session = event.session
+        draft = api.Extract(
+            first_date=session.date, last_date=session.date, edition=1, lot_session_id=session.session_id
+        )
+        kinds = api.EXTRACT_KIND_ORDERS, api.EXTRACT_KIND_AGREEMENTS
+        for kind, rows in zip(kinds, _register_rows(tx, lot_session_id=session.session_id), strict=True):
+            for member, own in sorted(_by_member(rows, {row.member for row in rows}).items()):
+                self.issue(tx, changed(draft, member=member, kind=kind), own)
 
     def _due_at(self, day: date, held: Sequence[auctions_pb2.Auction]) -> datetime | None:
         """Fifteen minutes after the day's last close: no sooner than NAMEX 4.10 and 4.11 allow, and within 4.5 and 4.8.
@@ -91,9 +99,8 @@ class Extracts:
         self, tx: Transaction, member: str, kind: api.ExtractKind.ValueType, day: date, rows: list[Any]
     ) -> None:
         columns, pages = store.extracts.c, store.extract_rows.c
-        earlier = tx.records(
-            store.extracts, api.Extract, columns.date == day, columns.member == member, columns.kind == kind
-        )
+        own = columns.date == day, columns.member == member, columns.kind == kind
+        earlier = [each for each in tx.records(store.extracts, api.Extract, *own) if not each.lot_session_id]
         edition = earlier[-1].edition if earlier else 0
         issued = [
             row
@@ -157,6 +164,13 @@ def _save(tx: Transaction, extract: api.Extract) -> None:
         issued_at=moment(extract.issued_at),
         record=extract.SerializeToString(),
     )
+
+
+def _register_rows(tx: Transaction, **values: object) -> tuple[list[Any], list[Any]]:
+    def rows(table: Table, kind: Any) -> list[Any]:
+        return tx.records(table, kind, *(table.c[name] == value for name, value in values.items()))
+
+    return rows(store.order_register, api.RegisteredOrder), rows(store.agreement_register, api.RegisteredAgreement)
 
 
 def _by_member(rows: Sequence[Any], members: set[str]) -> dict[str, list[Any]]:

@@ -25,9 +25,9 @@ _STATUSES = {
     mini_session_pb2.AUCTION_ORDER_STATUS_PARTLY_EXECUTED: api.REGISTERED_ORDER_STATUS_PARTLY_EXECUTED,
     mini_session_pb2.AUCTION_ORDER_STATUS_ANNULLED: api.REGISTERED_ORDER_STATUS_ANNULLED,
 }
-_OPPOSITE = {api.DIRECTION_SALE: api.DIRECTION_PURCHASE, api.DIRECTION_PURCHASE: api.DIRECTION_SALE}
+OPPOSITE = {api.DIRECTION_SALE: api.DIRECTION_PURCHASE, api.DIRECTION_PURCHASE: api.DIRECTION_SALE}
 # What a party's row of an agreement has in common with its order.
-_FROM_ORDER = [
+FROM_ORDER = [
     "exchange",
     "auction_id",
     "mini_session",
@@ -57,7 +57,7 @@ class Registers:
         row.balance = decimal_text((order.lots - order.filled_lots) * Fraction(auction.terms.lot_size))
         if row.status != api.REGISTERED_ORDER_STATUS_LIVE:
             row = changed(row, ended_at=timestamp(at), annulment_reason=order.annulment_reason or None)
-        _save_order(tx, auction, row)
+        save_order(tx, date.fromisoformat(auction.date), row)
 
     def _bidders_row(
         self, tx: Transaction, auction: Auction, order: mini_session_pb2.AuctionOrder, login: str
@@ -82,7 +82,7 @@ class Registers:
             member_id=login,
             order_type="direct",
             registered_at=order.placed_at,
-            direction=_OPPOSITE[auction_type],
+            direction=OPPOSITE[auction_type],
             commodity_name=commodity.name,
             unit=commodity.unit,
             lots=order.lots,
@@ -116,10 +116,10 @@ class Registers:
             counterparty_names=[winners.member_name],
             **size,
         )
-        _save_order(tx, auction, clients)
+        save_order(tx, date.fromisoformat(auction.date), clients)
         self._file_registered(tx, clients, None)
         for row_id, own, other in zip(
-            _row_ids(agreement.agreement_id), (clients, winners), (winners, clients), strict=True
+            row_ids(agreement.agreement_id), (clients, winners), (winners, clients), strict=True
         ):
             row = api.RegisteredAgreement(
                 agreement_id=agreement.agreement_id,
@@ -129,9 +129,9 @@ class Registers:
                 price=agreement.price,
                 counterparty=other.member,
                 counterparty_name=other.member_name,
-                **{name: getattr(own, name) for name in _FROM_ORDER} | size,
+                **{name: getattr(own, name) for name in FROM_ORDER} | size,
             )
-            _save_agreement(tx, row_id, row)
+            save_agreement(tx, row_id, row)
 
     def fees_fixed(self, tx: Transaction, event: AuctionFeesFixed, _: datetime) -> None:
         amend_agreement(tx, event.agreement_id, {"fee": event.client_fee}, {"fee": event.winner_fee})
@@ -155,21 +155,24 @@ class Registers:
 
 def amend_agreement(tx: Transaction, agreement_id: int, clients: dict[str, Any], winners: dict[str, Any]) -> None:
     """Change fields in each party's row, and have the day's extracts follow."""
-    for row_id, changes in zip(_row_ids(agreement_id), (clients, winners), strict=True):
+    for row_id, changes in zip(row_ids(agreement_id), (clients, winners), strict=True):
         if row := tx.record(agreement_register, api.RegisteredAgreement, row_id):
-            _save_agreement(tx, row_id, changed(row, **changes))
+            save_agreement(tx, row_id, changed(row, **changes))
             review_extracts(tx, row.date)
 
 
-def _row_ids(agreement_id: int) -> tuple[int, int]:
+def row_ids(agreement_id: int) -> tuple[int, int]:
     return 2 * agreement_id - 1, 2 * agreement_id
 
 
-def _save_order(tx: Transaction, auction: Auction, row: api.RegisteredOrder) -> None:
-    found_by = {"member": row.member, "date": date.fromisoformat(auction.date), "auction_id": row.auction_id}
-    tx.put(order_register, order_id=row.order_id, record=row.SerializeToString(), **found_by)
+def save_order(tx: Transaction, day: date, row: api.RegisteredOrder) -> None:
+    tx.put(order_register, order_id=row.order_id, date=day, **_columns(row))
 
 
-def _save_agreement(tx: Transaction, row_id: int, row: api.RegisteredAgreement) -> None:
-    found_by = {"member": row.member, "date": date.fromisoformat(row.date), "auction_id": row.auction_id}
-    tx.put(agreement_register, row_id=row_id, record=row.SerializeToString(), **found_by)
+def save_agreement(tx: Transaction, row_id: int, row: api.RegisteredAgreement) -> None:
+    tx.put(agreement_register, row_id=row_id, date=date.fromisoformat(row.date), **_columns(row))
+
+
+def _columns(row: api.RegisteredOrder | api.RegisteredAgreement) -> dict[str, Any]:
+    found_by = {"member": row.member, "auction_id": row.auction_id, "lot_session_id": row.lot_session_id or None}
+    return found_by | {"record": row.SerializeToString()}

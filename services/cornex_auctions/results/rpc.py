@@ -128,4 +128,5 @@ def _own_rows(
 ) -> list[ColumnElement[bool]]:
     """A member is told only of its own orders and agreements (NAMEX 4.2)."""
     filters = (table.c.member, caller.scope(request.member)), (table.c.auction_id, request.auction_id)
-    return matching(*filters) + on_day(table.c.date, request.date)
+    of_kind = table.c.lot_session_id == (request.lot_session_id or None)
+    return [*matching(*filters), *on_day(table.c.date, request.date), of_kind]

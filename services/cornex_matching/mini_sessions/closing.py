@@ -6,9 +6,9 @@ from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT
 from cornex_matching.mini_sessions.agreements import make_agreement
-from cornex_matching.mini_sessions.notices import publish
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import LAPSE_TIMER, Session, Sessions, save_order
+from cornex_matching.notices import publish
 from cornex_runtime.auction_terms import FAILURES
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction

@@ -6,9 +6,9 @@ from cornex.api.auctions.v1.auctions_pb2 import AUCTION_STATUS_CANCELLED
 from cornex.api.auctions.v1.events_pb2 import AuctionChanged
 from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex_matching.mini_sessions.closing import Closing
-from cornex_matching.mini_sessions.notices import publish
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import WAITING, Sessions
+from cornex_matching.notices import publish
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, moment

@@ -9,9 +9,9 @@ from cornex_core.auction_limits import check_auction_times
 from cornex_core.refusal import against_rules, invalid
 from cornex_core.text import required
 from cornex_matching.mini_sessions.closing import Closing
-from cornex_matching.mini_sessions.notices import publish
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import Session, Sessions
+from cornex_matching.notices import publish
 from cornex_runtime.auction_terms import in_slot
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction

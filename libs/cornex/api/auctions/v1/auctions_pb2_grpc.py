@@ -4,6 +4,8 @@ import grpc
 import warnings
 
 from cornex.api.auctions.v1 import auctions_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2
+from cornex.api.auctions.v1 import lot_contracts_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2
+from cornex.api.auctions.v1 import lots_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2
 from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 
@@ -28,7 +30,7 @@ if _version_not_supported:
 
 
 class AuctionsServiceStub:
-    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results.
+    """Auctions before and after trading: proposals and filed lots, lists, registers, extracts, contracts and delivery.
     """
 
     def __init__(self, channel):
@@ -147,6 +149,96 @@ class AuctionsServiceStub:
                 request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsResponse.FromString,
                 _registered_method=True)
+        self.ScheduleLotSession = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ScheduleLotSession',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ScheduleLotSessionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotSession.FromString,
+                _registered_method=True)
+        self.CancelLotSession = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/CancelLotSession',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.CancelLotSessionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotSession.FromString,
+                _registered_method=True)
+        self.ListLotSessions = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListLotSessions',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListLotSessionsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListLotSessionsResponse.FromString,
+                _registered_method=True)
+        self.FileLots = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/FileLots',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FileLotsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotFiling.FromString,
+                _registered_method=True)
+        self.AmendFiledLot = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/AmendFiledLot',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.AmendFiledLotRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FiledLot.FromString,
+                _registered_method=True)
+        self.WithdrawFiledLots = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/WithdrawFiledLots',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.WithdrawFiledLotsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotFiling.FromString,
+                _registered_method=True)
+        self.DeclineFiledLot = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/DeclineFiledLot',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.DeclineFiledLotRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FiledLot.FromString,
+                _registered_method=True)
+        self.ListFiledLots = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListFiledLots',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListFiledLotsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListFiledLotsResponse.FromString,
+                _registered_method=True)
+        self.ListPreliminaryLots = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListPreliminaryLots',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListPreliminaryLotsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListPreliminaryLotsResponse.FromString,
+                _registered_method=True)
+        self.DrawUpContract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/DrawUpContract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DrawUpContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+                _registered_method=True)
+        self.DisagreeWithContract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/DisagreeWithContract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DisagreeWithContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+                _registered_method=True)
+        self.SignContract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/SignContract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.SignContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+                _registered_method=True)
+        self.RegisterContract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/RegisterContract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RegisterContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+                _registered_method=True)
+        self.RefuseContract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/RefuseContract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RefuseContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+                _registered_method=True)
+        self.RestateDeal = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/RestateDeal',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RestateDealRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+                _registered_method=True)
+        self.GetLotContract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/GetLotContract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.GetLotContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+                _registered_method=True)
+        self.ListLotContracts = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ListLotContracts',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.ListLotContractsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.ListLotContractsResponse.FromString,
+                _registered_method=True)
+        self.DownloadContract = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/DownloadContract',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DownloadContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.auctions.v1.AuctionsService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -160,7 +252,7 @@ class AuctionsServiceStub:
 
 
 class AuctionsServiceServicer:
-    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results.
+    """Auctions before and after trading: proposals and filed lots, lists, registers, extracts, contracts and delivery.
     """
 
     def SubmitProposal(self, request, context):
@@ -317,6 +409,132 @@ class AuctionsServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ScheduleLotSession(self, request, context):
+        """Announces a lot session, at least five calendar days ahead (BUCE 2.10).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelLotSession(self, request, context):
+        """Cancels a lot session while bids are still being filed. Bids to buy are carried over.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLotSessions(self, request, context):
+        """Lists the schedule of lot sessions, with their deadlines.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def FileLots(self, request, context):
+        """Files a bid of one or more lots, or a preliminary bid (BUCE 2.2 to 2.4).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AmendFiledLot(self, request, context):
+        """Changes a filed line, by 17:00 on the working day before (BUCE 2.5).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WithdrawFiledLots(self, request, context):
+        """Withdraws a line or a whole bid, by the same time, or while it waits to be carried over.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeclineFiledLot(self, request, context):
+        """Takes a line out of the register of bids, with a reason, until filing ends (BUCE 2.8).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFiledLots(self, request, context):
+        """Lists the register of filed bids, with what became of each line. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPreliminaryLots(self, request, context):
+        """Lists a session's lots without their owners, once the preliminary list has appeared (BUCE 2.9).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DrawUpContract(self, request, context):
+        """Draws up a deal's contract in the standard or a free form. It replaces any draft, and its signature (BUCE 4.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DisagreeWithContract(self, request, context):
+        """Turns down the other party's free form. The standard form takes its place (BUCE 4.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SignContract(self, request, context):
+        """Signs the present draft with one of the member's registered keys (BUCE 4.3).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RegisterContract(self, request, context):
+        """Checks a signed contract and registers it. One that fails the check is recorded as refused (BUCE 4.4, 4.6).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RefuseContract(self, request, context):
+        """Refuses to register a signed contract, with a reason (BUCE 4.4).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RestateDeal(self, request, context):
+        """Works out a deal's sums again, after a rate, a tax or a residence was corrected (BUCE 5.1).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLotContract(self, request, context):
+        """Shows a contract and what each side has done about it (BUCE 4.5).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLotContracts(self, request, context):
+        """Lists contracts. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DownloadContract(self, request, context):
+        """Gives a contract's document, its free form's conditions, or the receipt of its registration.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -444,6 +662,96 @@ def add_AuctionsServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsRequest.FromString,
                     response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsResponse.SerializeToString,
             ),
+            'ScheduleLotSession': grpc.unary_unary_rpc_method_handler(
+                    servicer.ScheduleLotSession,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ScheduleLotSessionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotSession.SerializeToString,
+            ),
+            'CancelLotSession': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelLotSession,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.CancelLotSessionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotSession.SerializeToString,
+            ),
+            'ListLotSessions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLotSessions,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListLotSessionsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListLotSessionsResponse.SerializeToString,
+            ),
+            'FileLots': grpc.unary_unary_rpc_method_handler(
+                    servicer.FileLots,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FileLotsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotFiling.SerializeToString,
+            ),
+            'AmendFiledLot': grpc.unary_unary_rpc_method_handler(
+                    servicer.AmendFiledLot,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.AmendFiledLotRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FiledLot.SerializeToString,
+            ),
+            'WithdrawFiledLots': grpc.unary_unary_rpc_method_handler(
+                    servicer.WithdrawFiledLots,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.WithdrawFiledLotsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotFiling.SerializeToString,
+            ),
+            'DeclineFiledLot': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeclineFiledLot,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.DeclineFiledLotRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FiledLot.SerializeToString,
+            ),
+            'ListFiledLots': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFiledLots,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListFiledLotsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListFiledLotsResponse.SerializeToString,
+            ),
+            'ListPreliminaryLots': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPreliminaryLots,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListPreliminaryLotsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListPreliminaryLotsResponse.SerializeToString,
+            ),
+            'DrawUpContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.DrawUpContract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DrawUpContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.SerializeToString,
+            ),
+            'DisagreeWithContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.DisagreeWithContract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DisagreeWithContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.SerializeToString,
+            ),
+            'SignContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.SignContract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.SignContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.SerializeToString,
+            ),
+            'RegisterContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.RegisterContract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RegisterContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.SerializeToString,
+            ),
+            'RefuseContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.RefuseContract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RefuseContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.SerializeToString,
+            ),
+            'RestateDeal': grpc.unary_unary_rpc_method_handler(
+                    servicer.RestateDeal,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RestateDealRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.SerializeToString,
+            ),
+            'GetLotContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLotContract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.GetLotContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.SerializeToString,
+            ),
+            'ListLotContracts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLotContracts,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.ListLotContractsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.ListLotContractsResponse.SerializeToString,
+            ),
+            'DownloadContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.DownloadContract,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DownloadContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -463,7 +771,7 @@ def add_AuctionsServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class AuctionsService:
-    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results.
+    """Auctions before and after trading: proposals and filed lots, lists, registers, extracts, contracts and delivery.
     """
 
     @staticmethod
@@ -1050,6 +1358,492 @@ class AuctionsService:
             '/cornex.api.auctions.v1.AuctionsService/ListAnnulments',
             cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsRequest.SerializeToString,
             cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListAnnulmentsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ScheduleLotSession(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ScheduleLotSession',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ScheduleLotSessionRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CancelLotSession(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/CancelLotSession',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.CancelLotSessionRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLotSessions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListLotSessions',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListLotSessionsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListLotSessionsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FileLots(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/FileLots',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FileLotsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotFiling.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AmendFiledLot(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/AmendFiledLot',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.AmendFiledLotRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FiledLot.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WithdrawFiledLots(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/WithdrawFiledLots',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.WithdrawFiledLotsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotFiling.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeclineFiledLot(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/DeclineFiledLot',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.DeclineFiledLotRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.FiledLot.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFiledLots(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListFiledLots',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListFiledLotsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListFiledLotsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPreliminaryLots(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListPreliminaryLots',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListPreliminaryLotsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ListPreliminaryLotsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DrawUpContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/DrawUpContract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DrawUpContractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DisagreeWithContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/DisagreeWithContract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DisagreeWithContractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SignContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/SignContract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.SignContractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RegisterContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/RegisterContract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RegisterContractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RefuseContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/RefuseContract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RefuseContractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RestateDeal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/RestateDeal',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.RestateDealRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLotContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/GetLotContract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.GetLotContractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.LotContract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLotContracts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ListLotContracts',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.ListLotContractsRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.ListLotContractsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DownloadContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/DownloadContract',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DownloadContractRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
             options,
             channel_credentials,
             insecure,

@@ -5,6 +5,8 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.auctions.v1 import auctions_pb2 as _auctions_pb2
+from cornex.api.auctions.v1 import lot_contracts_pb2 as _lot_contracts_pb2
+from cornex.api.auctions.v1 import lots_pb2 as _lots_pb2
 from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from grpc import aio as _aio
@@ -29,7 +31,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class AuctionsServiceStub:
-    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
+    """Auctions before and after trading: proposals and filed lots, lists, registers, extracts, contracts and delivery."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -79,6 +81,42 @@ class AuctionsServiceStub:
     """Grants or rejects an application for annulment."""
     ListAnnulments: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListAnnulmentsRequest, _auctions_pb2.ListAnnulmentsResponse]
     """Lists applications for annulment. A member sees those about its own agreements."""
+    ScheduleLotSession: _grpc.UnaryUnaryMultiCallable[_lots_pb2.ScheduleLotSessionRequest, _lots_pb2.LotSession]
+    """Announces a lot session, at least five calendar days ahead (BUCE 2.10)."""
+    CancelLotSession: _grpc.UnaryUnaryMultiCallable[_lots_pb2.CancelLotSessionRequest, _lots_pb2.LotSession]
+    """Cancels a lot session while bids are still being filed. Bids to buy are carried over."""
+    ListLotSessions: _grpc.UnaryUnaryMultiCallable[_lots_pb2.ListLotSessionsRequest, _lots_pb2.ListLotSessionsResponse]
+    """Lists the schedule of lot sessions, with their deadlines."""
+    FileLots: _grpc.UnaryUnaryMultiCallable[_lots_pb2.FileLotsRequest, _lots_pb2.LotFiling]
+    """Files a bid of one or more lots, or a preliminary bid (BUCE 2.2 to 2.4)."""
+    AmendFiledLot: _grpc.UnaryUnaryMultiCallable[_lots_pb2.AmendFiledLotRequest, _lots_pb2.FiledLot]
+    """Changes a filed line, by 17:00 on the working day before (BUCE 2.5)."""
+    WithdrawFiledLots: _grpc.UnaryUnaryMultiCallable[_lots_pb2.WithdrawFiledLotsRequest, _lots_pb2.LotFiling]
+    """Withdraws a line or a whole bid, by the same time, or while it waits to be carried over."""
+    DeclineFiledLot: _grpc.UnaryUnaryMultiCallable[_lots_pb2.DeclineFiledLotRequest, _lots_pb2.FiledLot]
+    """Takes a line out of the register of bids, with a reason, until filing ends (BUCE 2.8)."""
+    ListFiledLots: _grpc.UnaryUnaryMultiCallable[_lots_pb2.ListFiledLotsRequest, _lots_pb2.ListFiledLotsResponse]
+    """Lists the register of filed bids, with what became of each line. A member sees only its own."""
+    ListPreliminaryLots: _grpc.UnaryUnaryMultiCallable[_lots_pb2.ListPreliminaryLotsRequest, _lots_pb2.ListPreliminaryLotsResponse]
+    """Lists a session's lots without their owners, once the preliminary list has appeared (BUCE 2.9)."""
+    DrawUpContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.DrawUpContractRequest, _lot_contracts_pb2.LotContract]
+    """Draws up a deal's contract in the standard or a free form. It replaces any draft, and its signature (BUCE 4.2)."""
+    DisagreeWithContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.DisagreeWithContractRequest, _lot_contracts_pb2.LotContract]
+    """Turns down the other party's free form. The standard form takes its place (BUCE 4.2)."""
+    SignContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.SignContractRequest, _lot_contracts_pb2.LotContract]
+    """Signs the present draft with one of the member's registered keys (BUCE 4.3)."""
+    RegisterContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.RegisterContractRequest, _lot_contracts_pb2.LotContract]
+    """Checks a signed contract and registers it. One that fails the check is recorded as refused (BUCE 4.4, 4.6)."""
+    RefuseContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.RefuseContractRequest, _lot_contracts_pb2.LotContract]
+    """Refuses to register a signed contract, with a reason (BUCE 4.4)."""
+    RestateDeal: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.RestateDealRequest, _lot_contracts_pb2.LotContract]
+    """Works out a deal's sums again, after a rate, a tax or a residence was corrected (BUCE 5.1)."""
+    GetLotContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.GetLotContractRequest, _lot_contracts_pb2.LotContract]
+    """Shows a contract and what each side has done about it (BUCE 4.5)."""
+    ListLotContracts: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.ListLotContractsRequest, _lot_contracts_pb2.ListLotContractsResponse]
+    """Lists contracts. A member sees only its own."""
+    DownloadContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.DownloadContractRequest, _registers_pb2.File]
+    """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -86,7 +124,7 @@ class AuctionsServiceStub:
 
 @_typing.type_check_only
 class AuctionsServiceAsyncStub(AuctionsServiceStub):
-    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
+    """Auctions before and after trading: proposals and filed lots, lists, registers, extracts, contracts and delivery."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     SubmitProposal: _aio.UnaryUnaryMultiCallable[_auctions_pb2.SubmitProposalRequest, _auctions_pb2.Proposal]  # type: ignore[assignment]
@@ -133,13 +171,49 @@ class AuctionsServiceAsyncStub(AuctionsServiceStub):
     """Grants or rejects an application for annulment."""
     ListAnnulments: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListAnnulmentsRequest, _auctions_pb2.ListAnnulmentsResponse]  # type: ignore[assignment]
     """Lists applications for annulment. A member sees those about its own agreements."""
+    ScheduleLotSession: _aio.UnaryUnaryMultiCallable[_lots_pb2.ScheduleLotSessionRequest, _lots_pb2.LotSession]  # type: ignore[assignment]
+    """Announces a lot session, at least five calendar days ahead (BUCE 2.10)."""
+    CancelLotSession: _aio.UnaryUnaryMultiCallable[_lots_pb2.CancelLotSessionRequest, _lots_pb2.LotSession]  # type: ignore[assignment]
+    """Cancels a lot session while bids are still being filed. Bids to buy are carried over."""
+    ListLotSessions: _aio.UnaryUnaryMultiCallable[_lots_pb2.ListLotSessionsRequest, _lots_pb2.ListLotSessionsResponse]  # type: ignore[assignment]
+    """Lists the schedule of lot sessions, with their deadlines."""
+    FileLots: _aio.UnaryUnaryMultiCallable[_lots_pb2.FileLotsRequest, _lots_pb2.LotFiling]  # type: ignore[assignment]
+    """Files a bid of one or more lots, or a preliminary bid (BUCE 2.2 to 2.4)."""
+    AmendFiledLot: _aio.UnaryUnaryMultiCallable[_lots_pb2.AmendFiledLotRequest, _lots_pb2.FiledLot]  # type: ignore[assignment]
+    """Changes a filed line, by 17:00 on the working day before (BUCE 2.5)."""
+    WithdrawFiledLots: _aio.UnaryUnaryMultiCallable[_lots_pb2.WithdrawFiledLotsRequest, _lots_pb2.LotFiling]  # type: ignore[assignment]
+    """Withdraws a line or a whole bid, by the same time, or while it waits to be carried over."""
+    DeclineFiledLot: _aio.UnaryUnaryMultiCallable[_lots_pb2.DeclineFiledLotRequest, _lots_pb2.FiledLot]  # type: ignore[assignment]
+    """Takes a line out of the register of bids, with a reason, until filing ends (BUCE 2.8)."""
+    ListFiledLots: _aio.UnaryUnaryMultiCallable[_lots_pb2.ListFiledLotsRequest, _lots_pb2.ListFiledLotsResponse]  # type: ignore[assignment]
+    """Lists the register of filed bids, with what became of each line. A member sees only its own."""
+    ListPreliminaryLots: _aio.UnaryUnaryMultiCallable[_lots_pb2.ListPreliminaryLotsRequest, _lots_pb2.ListPreliminaryLotsResponse]  # type: ignore[assignment]
+    """Lists a session's lots without their owners, once the preliminary list has appeared (BUCE 2.9)."""
+    DrawUpContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.DrawUpContractRequest, _lot_contracts_pb2.LotContract]  # type: ignore[assignment]
+    """Draws up a deal's contract in the standard or a free form. It replaces any draft, and its signature (BUCE 4.2)."""
+    DisagreeWithContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.DisagreeWithContractRequest, _lot_contracts_pb2.LotContract]  # type: ignore[assignment]
+    """Turns down the other party's free form. The standard form takes its place (BUCE 4.2)."""
+    SignContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.SignContractRequest, _lot_contracts_pb2.LotContract]  # type: ignore[assignment]
+    """Signs the present draft with one of the member's registered keys (BUCE 4.3)."""
+    RegisterContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.RegisterContractRequest, _lot_contracts_pb2.LotContract]  # type: ignore[assignment]
+    """Checks a signed contract and registers it. One that fails the check is recorded as refused (BUCE 4.4, 4.6)."""
+    RefuseContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.RefuseContractRequest, _lot_contracts_pb2.LotContract]  # type: ignore[assignment]
+    """Refuses to register a signed contract, with a reason (BUCE 4.4)."""
+    RestateDeal: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.RestateDealRequest, _lot_contracts_pb2.LotContract]  # type: ignore[assignment]
+    """Works out a deal's sums again, after a rate, a tax or a residence was corrected (BUCE 5.1)."""
+    GetLotContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.GetLotContractRequest, _lot_contracts_pb2.LotContract]  # type: ignore[assignment]
+    """Shows a contract and what each side has done about it (BUCE 4.5)."""
+    ListLotContracts: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.ListLotContractsRequest, _lot_contracts_pb2.ListLotContractsResponse]  # type: ignore[assignment]
+    """Lists contracts. A member sees only its own."""
+    DownloadContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.DownloadContractRequest, _registers_pb2.File]  # type: ignore[assignment]
+    """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Auction proposals, the Consolidated List, registers, extracts, annulment and delivery results."""
+    """Auctions before and after trading: proposals and filed lots, lists, registers, extracts, contracts and delivery."""
 
     @_abc_1.abstractmethod
     def SubmitProposal(
@@ -316,6 +390,150 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_auctions_pb2.ListAnnulmentsResponse, _abc.Awaitable[_auctions_pb2.ListAnnulmentsResponse]]:
         """Lists applications for annulment. A member sees those about its own agreements."""
+
+    @_abc_1.abstractmethod
+    def ScheduleLotSession(
+        self,
+        request: _lots_pb2.ScheduleLotSessionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.LotSession, _abc.Awaitable[_lots_pb2.LotSession]]:
+        """Announces a lot session, at least five calendar days ahead (BUCE 2.10)."""
+
+    @_abc_1.abstractmethod
+    def CancelLotSession(
+        self,
+        request: _lots_pb2.CancelLotSessionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.LotSession, _abc.Awaitable[_lots_pb2.LotSession]]:
+        """Cancels a lot session while bids are still being filed. Bids to buy are carried over."""
+
+    @_abc_1.abstractmethod
+    def ListLotSessions(
+        self,
+        request: _lots_pb2.ListLotSessionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.ListLotSessionsResponse, _abc.Awaitable[_lots_pb2.ListLotSessionsResponse]]:
+        """Lists the schedule of lot sessions, with their deadlines."""
+
+    @_abc_1.abstractmethod
+    def FileLots(
+        self,
+        request: _lots_pb2.FileLotsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.LotFiling, _abc.Awaitable[_lots_pb2.LotFiling]]:
+        """Files a bid of one or more lots, or a preliminary bid (BUCE 2.2 to 2.4)."""
+
+    @_abc_1.abstractmethod
+    def AmendFiledLot(
+        self,
+        request: _lots_pb2.AmendFiledLotRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.FiledLot, _abc.Awaitable[_lots_pb2.FiledLot]]:
+        """Changes a filed line, by 17:00 on the working day before (BUCE 2.5)."""
+
+    @_abc_1.abstractmethod
+    def WithdrawFiledLots(
+        self,
+        request: _lots_pb2.WithdrawFiledLotsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.LotFiling, _abc.Awaitable[_lots_pb2.LotFiling]]:
+        """Withdraws a line or a whole bid, by the same time, or while it waits to be carried over."""
+
+    @_abc_1.abstractmethod
+    def DeclineFiledLot(
+        self,
+        request: _lots_pb2.DeclineFiledLotRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.FiledLot, _abc.Awaitable[_lots_pb2.FiledLot]]:
+        """Takes a line out of the register of bids, with a reason, until filing ends (BUCE 2.8)."""
+
+    @_abc_1.abstractmethod
+    def ListFiledLots(
+        self,
+        request: _lots_pb2.ListFiledLotsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.ListFiledLotsResponse, _abc.Awaitable[_lots_pb2.ListFiledLotsResponse]]:
+        """Lists the register of filed bids, with what became of each line. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ListPreliminaryLots(
+        self,
+        request: _lots_pb2.ListPreliminaryLotsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.ListPreliminaryLotsResponse, _abc.Awaitable[_lots_pb2.ListPreliminaryLotsResponse]]:
+        """Lists a session's lots without their owners, once the preliminary list has appeared (BUCE 2.9)."""
+
+    @_abc_1.abstractmethod
+    def DrawUpContract(
+        self,
+        request: _lot_contracts_pb2.DrawUpContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_contracts_pb2.LotContract, _abc.Awaitable[_lot_contracts_pb2.LotContract]]:
+        """Draws up a deal's contract in the standard or a free form. It replaces any draft, and its signature (BUCE 4.2)."""
+
+    @_abc_1.abstractmethod
+    def DisagreeWithContract(
+        self,
+        request: _lot_contracts_pb2.DisagreeWithContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_contracts_pb2.LotContract, _abc.Awaitable[_lot_contracts_pb2.LotContract]]:
+        """Turns down the other party's free form. The standard form takes its place (BUCE 4.2)."""
+
+    @_abc_1.abstractmethod
+    def SignContract(
+        self,
+        request: _lot_contracts_pb2.SignContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_contracts_pb2.LotContract, _abc.Awaitable[_lot_contracts_pb2.LotContract]]:
+        """Signs the present draft with one of the member's registered keys (BUCE 4.3)."""
+
+    @_abc_1.abstractmethod
+    def RegisterContract(
+        self,
+        request: _lot_contracts_pb2.RegisterContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_contracts_pb2.LotContract, _abc.Awaitable[_lot_contracts_pb2.LotContract]]:
+        """Checks a signed contract and registers it. One that fails the check is recorded as refused (BUCE 4.4, 4.6)."""
+
+    @_abc_1.abstractmethod
+    def RefuseContract(
+        self,
+        request: _lot_contracts_pb2.RefuseContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_contracts_pb2.LotContract, _abc.Awaitable[_lot_contracts_pb2.LotContract]]:
+        """Refuses to register a signed contract, with a reason (BUCE 4.4)."""
+
+    @_abc_1.abstractmethod
+    def RestateDeal(
+        self,
+        request: _lot_contracts_pb2.RestateDealRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_contracts_pb2.LotContract, _abc.Awaitable[_lot_contracts_pb2.LotContract]]:
+        """Works out a deal's sums again, after a rate, a tax or a residence was corrected (BUCE 5.1)."""
+
+    @_abc_1.abstractmethod
+    def GetLotContract(
+        self,
+        request: _lot_contracts_pb2.GetLotContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_contracts_pb2.LotContract, _abc.Awaitable[_lot_contracts_pb2.LotContract]]:
+        """Shows a contract and what each side has done about it (BUCE 4.5)."""
+
+    @_abc_1.abstractmethod
+    def ListLotContracts(
+        self,
+        request: _lot_contracts_pb2.ListLotContractsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_contracts_pb2.ListLotContractsResponse, _abc.Awaitable[_lot_contracts_pb2.ListLotContractsResponse]]:
+        """Lists contracts. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def DownloadContract(
+        self,
+        request: _lot_contracts_pb2.DownloadContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registers_pb2.File, _abc.Awaitable[_registers_pb2.File]]:
+        """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

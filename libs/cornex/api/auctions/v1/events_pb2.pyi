@@ -4,6 +4,8 @@ isort:skip_file
 """
 
 from cornex.api.auctions.v1 import auctions_pb2 as _auctions_pb2
+from cornex.api.auctions.v1 import lot_contracts_pb2 as _lot_contracts_pb2
+from cornex.api.auctions.v1 import lots_pb2 as _lots_pb2
 from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -283,3 +285,147 @@ class AuctionMonthEnded(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___AuctionMonthEnded: _TypeAlias = AuctionMonthEnded  # noqa: Y015
+
+@_typing.final
+class LotSessionAnnounced(_message.Message):
+    """A lot session was scheduled, or was cancelled while bids were being filed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SESSION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def session(self) -> _lots_pb2.LotSession:
+        """The session as it now is."""
+
+    def __init__(
+        self,
+        *,
+        session: _lots_pb2.LotSession | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotSessionAnnounced: _TypeAlias = LotSessionAnnounced  # noqa: Y015
+
+@_typing.final
+class LotSessionChanged(_message.Message):
+    """A lot session's deadlines moved, its preliminary list appeared, or matching ended it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SESSION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def session(self) -> _lots_pb2.LotSession:
+        """The session as it now is."""
+
+    def __init__(
+        self,
+        *,
+        session: _lots_pb2.LotSession | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotSessionChanged: _TypeAlias = LotSessionChanged  # noqa: Y015
+
+@_typing.final
+class FiledLotChanged(_message.Message):
+    """A line of a bid was filed, amended or ended."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def lot(self) -> _lots_pb2.FiledLot:
+        """The line as it now is."""
+
+    def __init__(
+        self,
+        *,
+        lot: _lots_pb2.FiledLot | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["lot", b"lot"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lot", b"lot"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FiledLotChanged: _TypeAlias = FiledLotChanged  # noqa: Y015
+
+@_typing.final
+class LotHandedOver(_message.Message):
+    """A line goes to its session. All of a session's lines come before LotSessionHandedOver."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def lot(self) -> _lots_pb2.FiledLot:
+        """The line."""
+
+    def __init__(
+        self,
+        *,
+        lot: _lots_pb2.FiledLot | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["lot", b"lot"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lot", b"lot"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotHandedOver: _TypeAlias = LotHandedOver  # noqa: Y015
+
+@_typing.final
+class LotSessionHandedOver(_message.Message):
+    """Filing for a lot session ended, and it now belongs to matching."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SESSION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def session(self) -> _lots_pb2.LotSession:
+        """The session."""
+
+    def __init__(
+        self,
+        *,
+        session: _lots_pb2.LotSession | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotSessionHandedOver: _TypeAlias = LotSessionHandedOver  # noqa: Y015
+
+@_typing.final
+class LotContractChanged(_message.Message):
+    """A deal's contract was opened, or moved on."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def contract(self) -> _lot_contracts_pb2.LotContract:
+        """The contract as it now is."""
+
+    def __init__(
+        self,
+        *,
+        contract: _lot_contracts_pb2.LotContract | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotContractChanged: _TypeAlias = LotContractChanged  # noqa: Y015

@@ -156,6 +156,9 @@ class RegisteredOrder(_message.Message):
     ANNULMENT_REASON_FIELD_NUMBER: _builtins.int
     COUNTERPARTY_CODES_FIELD_NUMBER: _builtins.int
     COUNTERPARTY_NAMES_FIELD_NUMBER: _builtins.int
+    LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
+    LOT_FIELD_NUMBER: _builtins.int
+    CURRENCY_FIELD_NUMBER: _builtins.int
     order_id: _builtins.int
     """The order's identifier, which is the code that it got on receipt."""
     exchange: _builtins.str
@@ -173,7 +176,7 @@ class RegisteredOrder(_message.Message):
     member_id: _builtins.str
     """The login that signed the order. For a Client's Order, the member's code."""
     order_type: _builtins.str
-    """Always "direct": the order is addressed to its counterparties."""
+    """In a mini session always "direct": addressed to its counterparties. For a lot, "bid", "counter" or "acceptance"."""
     direction: Global___Direction.ValueType
     """What the member does."""
     commodity_name: _builtins.str
@@ -194,6 +197,12 @@ class RegisteredOrder(_message.Message):
     """How it stands."""
     annulment_reason: _builtins.str
     """Why it, or its balance, was annulled."""
+    lot_session_id: _builtins.int
+    """Set for a lot session, whose rows have no auction, mini session, clients or fee."""
+    lot: _builtins.int
+    """The lot's number."""
+    currency: _builtins.str
+    """For a lot, the currency that takes the place of roubles."""
     @_builtins.property
     def client_codes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The auction's clients."""
@@ -246,19 +255,34 @@ class RegisteredOrder(_message.Message):
         annulment_reason: _builtins.str | None = ...,
         counterparty_codes: _abc.Iterable[_builtins.str] | None = ...,
         counterparty_names: _abc.Iterable[_builtins.str] | None = ...,
+        lot_session_id: _builtins.int | None = ...,
+        lot: _builtins.int | None = ...,
+        currency: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_ended_at", b"_ended_at", "annulment_reason", b"annulment_reason", "ended_at", b"ended_at", "registered_at", b"registered_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_currency", b"_currency", "_ended_at", b"_ended_at", "_lot", b"_lot", "_lot_session_id", b"_lot_session_id", "annulment_reason", b"annulment_reason", "currency", b"currency", "ended_at", b"ended_at", "lot", b"lot", "lot_session_id", b"lot_session_id", "registered_at", b"registered_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_ended_at", b"_ended_at", "annulment_reason", b"annulment_reason", "auction_id", b"auction_id", "auction_type", b"auction_type", "balance", b"balance", "client_codes", b"client_codes", "client_names", b"client_names", "commodity_name", b"commodity_name", "counterparty_codes", b"counterparty_codes", "counterparty_names", b"counterparty_names", "direction", b"direction", "ended_at", b"ended_at", "exchange", b"exchange", "lots", b"lots", "member", b"member", "member_id", b"member_id", "member_name", b"member_name", "mini_session", b"mini_session", "order_id", b"order_id", "order_type", b"order_type", "price", b"price", "quantity", b"quantity", "registered_at", b"registered_at", "status", b"status", "unit", b"unit", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_currency", b"_currency", "_ended_at", b"_ended_at", "_lot", b"_lot", "_lot_session_id", b"_lot_session_id", "annulment_reason", b"annulment_reason", "auction_id", b"auction_id", "auction_type", b"auction_type", "balance", b"balance", "client_codes", b"client_codes", "client_names", b"client_names", "commodity_name", b"commodity_name", "counterparty_codes", b"counterparty_codes", "counterparty_names", b"counterparty_names", "currency", b"currency", "direction", b"direction", "ended_at", b"ended_at", "exchange", b"exchange", "lot", b"lot", "lot_session_id", b"lot_session_id", "lots", b"lots", "member", b"member", "member_id", b"member_id", "member_name", b"member_name", "mini_session", b"mini_session", "order_id", b"order_id", "order_type", b"order_type", "price", b"price", "quantity", b"quantity", "registered_at", b"registered_at", "status", b"status", "unit", b"unit", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__annulment_reason: _TypeAlias = _typing.Literal["annulment_reason"]  # noqa: Y015
     _WhichOneofArgType__annulment_reason: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason"]  # noqa: Y015
+    _WhichOneofReturnType__currency: _TypeAlias = _typing.Literal["currency"]  # noqa: Y015
+    _WhichOneofArgType__currency: _TypeAlias = _typing.Literal["_currency", b"_currency"]  # noqa: Y015
     _WhichOneofReturnType__ended_at: _TypeAlias = _typing.Literal["ended_at"]  # noqa: Y015
     _WhichOneofArgType__ended_at: _TypeAlias = _typing.Literal["_ended_at", b"_ended_at"]  # noqa: Y015
+    _WhichOneofReturnType__lot: _TypeAlias = _typing.Literal["lot"]  # noqa: Y015
+    _WhichOneofArgType__lot: _TypeAlias = _typing.Literal["_lot", b"_lot"]  # noqa: Y015
+    _WhichOneofReturnType__lot_session_id: _TypeAlias = _typing.Literal["lot_session_id"]  # noqa: Y015
+    _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__annulment_reason) -> _WhichOneofReturnType__annulment_reason | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__currency) -> _WhichOneofReturnType__currency | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ended_at) -> _WhichOneofReturnType__ended_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot) -> _WhichOneofReturnType__lot | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_session_id) -> _WhichOneofReturnType__lot_session_id | None: ...
 
 Global___RegisteredOrder: _TypeAlias = RegisteredOrder  # noqa: Y015
 
@@ -291,6 +315,9 @@ class RegisteredAgreement(_message.Message):
     COUNTERPARTY_FIELD_NUMBER: _builtins.int
     COUNTERPARTY_NAME_FIELD_NUMBER: _builtins.int
     ANNULLED_AT_FIELD_NUMBER: _builtins.int
+    LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
+    LOT_FIELD_NUMBER: _builtins.int
+    CURRENCY_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """The agreement's number."""
     exchange: _builtins.str
@@ -333,6 +360,12 @@ class RegisteredAgreement(_message.Message):
     """The other party's code."""
     counterparty_name: _builtins.str
     """Its name."""
+    lot_session_id: _builtins.int
+    """Set for a lot session, whose rows have no auction, mini session, clients or fee."""
+    lot: _builtins.int
+    """The lot's number."""
+    currency: _builtins.str
+    """For a lot, the currency that takes the place of roubles."""
     @_builtins.property
     def registered_at(self) -> _timestamp_pb2.Timestamp:
         """When it was registered."""
@@ -367,19 +400,34 @@ class RegisteredAgreement(_message.Message):
         counterparty: _builtins.str = ...,
         counterparty_name: _builtins.str = ...,
         annulled_at: _timestamp_pb2.Timestamp | None = ...,
+        lot_session_id: _builtins.int | None = ...,
+        lot: _builtins.int | None = ...,
+        currency: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulled_at", b"_annulled_at", "_fee", b"_fee", "annulled_at", b"annulled_at", "fee", b"fee", "registered_at", b"registered_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulled_at", b"_annulled_at", "_currency", b"_currency", "_fee", b"_fee", "_lot", b"_lot", "_lot_session_id", b"_lot_session_id", "annulled_at", b"annulled_at", "currency", b"currency", "fee", b"fee", "lot", b"lot", "lot_session_id", b"lot_session_id", "registered_at", b"registered_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulled_at", b"_annulled_at", "_fee", b"_fee", "agreement_id", b"agreement_id", "annulled_at", b"annulled_at", "auction_id", b"auction_id", "auction_type", b"auction_type", "basis", b"basis", "commodity_name", b"commodity_name", "counterparty", b"counterparty", "counterparty_name", b"counterparty_name", "date", b"date", "direction", b"direction", "exchange", b"exchange", "fee", b"fee", "lots", b"lots", "member", b"member", "member_id", b"member_id", "member_name", b"member_name", "mini_session", b"mini_session", "order_id", b"order_id", "price", b"price", "quantity", b"quantity", "registered_at", b"registered_at", "unit", b"unit", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulled_at", b"_annulled_at", "_currency", b"_currency", "_fee", b"_fee", "_lot", b"_lot", "_lot_session_id", b"_lot_session_id", "agreement_id", b"agreement_id", "annulled_at", b"annulled_at", "auction_id", b"auction_id", "auction_type", b"auction_type", "basis", b"basis", "commodity_name", b"commodity_name", "counterparty", b"counterparty", "counterparty_name", b"counterparty_name", "currency", b"currency", "date", b"date", "direction", b"direction", "exchange", b"exchange", "fee", b"fee", "lot", b"lot", "lot_session_id", b"lot_session_id", "lots", b"lots", "member", b"member", "member_id", b"member_id", "member_name", b"member_name", "mini_session", b"mini_session", "order_id", b"order_id", "price", b"price", "quantity", b"quantity", "registered_at", b"registered_at", "unit", b"unit", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__annulled_at: _TypeAlias = _typing.Literal["annulled_at"]  # noqa: Y015
     _WhichOneofArgType__annulled_at: _TypeAlias = _typing.Literal["_annulled_at", b"_annulled_at"]  # noqa: Y015
+    _WhichOneofReturnType__currency: _TypeAlias = _typing.Literal["currency"]  # noqa: Y015
+    _WhichOneofArgType__currency: _TypeAlias = _typing.Literal["_currency", b"_currency"]  # noqa: Y015
     _WhichOneofReturnType__fee: _TypeAlias = _typing.Literal["fee"]  # noqa: Y015
     _WhichOneofArgType__fee: _TypeAlias = _typing.Literal["_fee", b"_fee"]  # noqa: Y015
+    _WhichOneofReturnType__lot: _TypeAlias = _typing.Literal["lot"]  # noqa: Y015
+    _WhichOneofArgType__lot: _TypeAlias = _typing.Literal["_lot", b"_lot"]  # noqa: Y015
+    _WhichOneofReturnType__lot_session_id: _TypeAlias = _typing.Literal["lot_session_id"]  # noqa: Y015
+    _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__annulled_at) -> _WhichOneofReturnType__annulled_at | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__currency) -> _WhichOneofReturnType__currency | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fee) -> _WhichOneofReturnType__fee | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot) -> _WhichOneofReturnType__lot | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_session_id) -> _WhichOneofReturnType__lot_session_id | None: ...
 
 Global___RegisteredAgreement: _TypeAlias = RegisteredAgreement  # noqa: Y015
 
@@ -471,6 +519,7 @@ class Extract(_message.Message):
     EMAIL_STATUS_FIELD_NUMBER: _builtins.int
     EMAIL_FIELD_NUMBER: _builtins.int
     EMAIL_ERROR_FIELD_NUMBER: _builtins.int
+    LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
     extract_id: _builtins.int
     """Its number."""
     member: _builtins.str
@@ -495,6 +544,8 @@ class Extract(_message.Message):
     """The address that it is, or was, sent to."""
     email_error: _builtins.str
     """Why the last try failed."""
+    lot_session_id: _builtins.int
+    """Set if it holds a lot session's rows."""
     @_builtins.property
     def issued_at(self) -> _timestamp_pb2.Timestamp:
         """When it was issued."""
@@ -515,19 +566,24 @@ class Extract(_message.Message):
         email_status: Global___EmailStatus.ValueType = ...,
         email: _builtins.str | None = ...,
         email_error: _builtins.str | None = ...,
+        lot_session_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "_email_error", b"_email_error", "email", b"email", "email_error", b"email_error", "issued_at", b"issued_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "_email_error", b"_email_error", "_lot_session_id", b"_lot_session_id", "email", b"email", "email_error", b"email_error", "issued_at", b"issued_at", "lot_session_id", b"lot_session_id"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "_email_error", b"_email_error", "edition", b"edition", "email", b"email", "email_error", b"email_error", "email_status", b"email_status", "extract_id", b"extract_id", "first_date", b"first_date", "issued_at", b"issued_at", "kind", b"kind", "last_date", b"last_date", "member", b"member", "part", b"part", "parts", b"parts", "rows", b"rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "_email_error", b"_email_error", "_lot_session_id", b"_lot_session_id", "edition", b"edition", "email", b"email", "email_error", b"email_error", "email_status", b"email_status", "extract_id", b"extract_id", "first_date", b"first_date", "issued_at", b"issued_at", "kind", b"kind", "last_date", b"last_date", "lot_session_id", b"lot_session_id", "member", b"member", "part", b"part", "parts", b"parts", "rows", b"rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__email: _TypeAlias = _typing.Literal["email"]  # noqa: Y015
     _WhichOneofArgType__email: _TypeAlias = _typing.Literal["_email", b"_email"]  # noqa: Y015
     _WhichOneofReturnType__email_error: _TypeAlias = _typing.Literal["email_error"]  # noqa: Y015
     _WhichOneofArgType__email_error: _TypeAlias = _typing.Literal["_email_error", b"_email_error"]  # noqa: Y015
+    _WhichOneofReturnType__lot_session_id: _TypeAlias = _typing.Literal["lot_session_id"]  # noqa: Y015
+    _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__email) -> _WhichOneofReturnType__email | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__email_error) -> _WhichOneofReturnType__email_error | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_session_id) -> _WhichOneofReturnType__lot_session_id | None: ...
 
 Global___Extract: _TypeAlias = Extract  # noqa: Y015
 
@@ -596,6 +652,7 @@ class ListOrderRegisterRequest(_message.Message):
     AUCTION_ID_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """Only this member's."""
     date: _builtins.str
@@ -606,6 +663,8 @@ class ListOrderRegisterRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    lot_session_id: _builtins.int
+    """This lot session's rows, in place of the mini sessions'."""
     def __init__(
         self,
         *,
@@ -614,15 +673,18 @@ class ListOrderRegisterRequest(_message.Message):
         auction_id: _builtins.int | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        lot_session_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_lot_session_id", b"_lot_session_id", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "lot_session_id", b"lot_session_id", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_lot_session_id", b"_lot_session_id", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "lot_session_id", b"lot_session_id", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__auction_id: _TypeAlias = _typing.Literal["auction_id"]  # noqa: Y015
     _WhichOneofArgType__auction_id: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id"]  # noqa: Y015
     _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
     _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
+    _WhichOneofReturnType__lot_session_id: _TypeAlias = _typing.Literal["lot_session_id"]  # noqa: Y015
+    _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
@@ -633,6 +695,8 @@ class ListOrderRegisterRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_id) -> _WhichOneofReturnType__auction_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_session_id) -> _WhichOneofReturnType__lot_session_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload
@@ -681,6 +745,7 @@ class ListAgreementRegisterRequest(_message.Message):
     AUCTION_ID_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """Only this member's."""
     date: _builtins.str
@@ -691,6 +756,8 @@ class ListAgreementRegisterRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    lot_session_id: _builtins.int
+    """This lot session's rows, in place of the mini sessions'."""
     def __init__(
         self,
         *,
@@ -699,15 +766,18 @@ class ListAgreementRegisterRequest(_message.Message):
         auction_id: _builtins.int | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        lot_session_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_lot_session_id", b"_lot_session_id", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "lot_session_id", b"lot_session_id", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_lot_session_id", b"_lot_session_id", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "lot_session_id", b"lot_session_id", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__auction_id: _TypeAlias = _typing.Literal["auction_id"]  # noqa: Y015
     _WhichOneofArgType__auction_id: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id"]  # noqa: Y015
     _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
     _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
+    _WhichOneofReturnType__lot_session_id: _TypeAlias = _typing.Literal["lot_session_id"]  # noqa: Y015
+    _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
@@ -718,6 +788,8 @@ class ListAgreementRegisterRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_id) -> _WhichOneofReturnType__auction_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_session_id) -> _WhichOneofReturnType__lot_session_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload

@@ -23,16 +23,18 @@ _sym_db = _symbol_database.Default()
 
 
 from cornex.api.auctions.v1 import auctions_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2
+from cornex.api.auctions.v1 import lots_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2
 from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
+from cornex.api.matching.v1 import lot_session_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2
 from cornex.api.matching.v1 import matching_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2
 from cornex.api.matching.v1 import mini_session_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2
 from cornex.api.matching.v1 import order_book_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/matching/v1/events.proto\x12\x16\x63ornex.api.matching.v1\x1a%cornex/api/auctions/v1/auctions.proto\x1a&cornex/api/auctions/v1/registers.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a%cornex/api/matching/v1/matching.proto\x1a)cornex/api/matching/v1/mini_session.proto\x1a\'cornex/api/matching/v1/order_book.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xab\x01\n\x0cOrderChanged\x12\x33\n\x06\x63hange\x18\x01 \x01(\x0e\x32#.cornex.api.matching.v1.OrderChange\x12,\n\x05order\x18\x02 \x01(\x0b\x32\x1d.cornex.api.matching.v1.Order\x12/\n\x04\x66ill\x18\x03 \x01(\x0b\x32\x1c.cornex.api.matching.v1.FillH\x00\x88\x01\x01\x42\x07\n\x05_fill\"9\n\tTradeMade\x12,\n\x05trade\x18\x01 \x01(\x0b\x32\x1d.cornex.api.matching.v1.Trade\"y\n\x0b\x42ookChanged\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12+\n\x04\x62ids\x18\x02 \x03(\x0b\x32\x1d.cornex.api.matching.v1.Level\x12+\n\x04\x61sks\x18\x03 \x03(\x0b\x32\x1d.cornex.api.matching.v1.Level\"7\n\x0cPhaseChanged\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x0c\n\x04open\x18\x02 \x01(\x08\"\xb7\x01\n\x0bPeriodEnded\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12.\n\nstarted_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x04tops\x18\x04 \x03(\x0b\x32!.cornex.api.matching.v1.TopOfBook\"\x83\x02\n\tTopOfBook\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x1b\n\x08\x62\x65st_bid\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x1b\n\x08\x62\x65st_ask\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x39\n\tbid_order\x18\x04 \x01(\x0b\x32!.cornex.api.matching.v1.BestOrderH\x02\x88\x01\x01\x12\x39\n\task_order\x18\x05 \x01(\x0b\x32!.cornex.api.matching.v1.BestOrderH\x03\x88\x01\x01\x42\x0b\n\t_best_bidB\x0b\n\t_best_askB\x0c\n\n_bid_orderB\x0c\n\n_ask_order\"(\n\x0c\x43hecksClosed\x12\x18\n\x10through_check_id\x18\x01 \x01(\x03\"h\n\x13\x41uctionOrderChanged\x12\x33\n\x05order\x18\x01 \x01(\x0b\x32$.cornex.api.matching.v1.AuctionOrder\x12\x12\n\x05login\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_login\"E\n\rAgreementMade\x12\x34\n\tagreement\x18\x01 \x01(\x0b\x32!.cornex.api.matching.v1.Agreement\"\xfe\x01\n\x12MiniSessionChanged\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12\x39\n\x06status\x18\x02 \x01(\x0e\x32).cornex.api.matching.v1.MiniSessionStatus\x12\x39\n\x07session\x18\x03 \x01(\x0b\x32#.cornex.api.matching.v1.MiniSessionH\x00\x88\x01\x01\x12@\n\rseries_result\x18\x04 \x01(\x0b\x32$.cornex.api.auctions.v1.SeriesResultH\x01\x88\x01\x01\x42\n\n\x08_sessionB\x10\n\x0e_series_result\"H\n\x13\x41uctionOrderRefused\x12\x31\n\x05order\x18\x01 \x01(\x0b\x32\".cornex.api.auctions.v1.FiledOrder\"\\\n\x13OpeningPriceChanged\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x05login\x18\x03 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_login\"Y\n\x14MiniSessionProlonged\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12-\n\tcloses_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"I\n\x11\x41greementAnnulled\x12\x34\n\tagreement\x18\x01 \x01(\x0b\x32!.cornex.api.matching.v1.Agreement\"A\n\x0fNoticePublished\x12.\n\x06notice\x18\x01 \x01(\x0b\x32\x1e.cornex.api.matching.v1.Notice\"\"\n\x0c\x43losingTried\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\"\\\n\x0e\x46orwardsClosed\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12/\n\x04tops\x18\x02 \x03(\x0b\x32!.cornex.api.matching.v1.TopOfBook\"9\n\x0bHaltChanged\x12*\n\x04halt\x18\x01 \x01(\x0b\x32\x1c.cornex.api.matching.v1.Halt\".\n\x11TradingDayReached\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\"\"\n\x11TradingMonthEnded\x12\r\n\x05month\x18\x01 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/matching/v1/events.proto\x12\x16\x63ornex.api.matching.v1\x1a%cornex/api/auctions/v1/auctions.proto\x1a!cornex/api/auctions/v1/lots.proto\x1a&cornex/api/auctions/v1/registers.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a(cornex/api/matching/v1/lot_session.proto\x1a%cornex/api/matching/v1/matching.proto\x1a)cornex/api/matching/v1/mini_session.proto\x1a\'cornex/api/matching/v1/order_book.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xab\x01\n\x0cOrderChanged\x12\x33\n\x06\x63hange\x18\x01 \x01(\x0e\x32#.cornex.api.matching.v1.OrderChange\x12,\n\x05order\x18\x02 \x01(\x0b\x32\x1d.cornex.api.matching.v1.Order\x12/\n\x04\x66ill\x18\x03 \x01(\x0b\x32\x1c.cornex.api.matching.v1.FillH\x00\x88\x01\x01\x42\x07\n\x05_fill\"9\n\tTradeMade\x12,\n\x05trade\x18\x01 \x01(\x0b\x32\x1d.cornex.api.matching.v1.Trade\"y\n\x0b\x42ookChanged\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12+\n\x04\x62ids\x18\x02 \x03(\x0b\x32\x1d.cornex.api.matching.v1.Level\x12+\n\x04\x61sks\x18\x03 \x03(\x0b\x32\x1d.cornex.api.matching.v1.Level\"7\n\x0cPhaseChanged\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x0c\n\x04open\x18\x02 \x01(\x08\"\xb7\x01\n\x0bPeriodEnded\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12.\n\nstarted_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x04tops\x18\x04 \x03(\x0b\x32!.cornex.api.matching.v1.TopOfBook\"\x83\x02\n\tTopOfBook\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x1b\n\x08\x62\x65st_bid\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x1b\n\x08\x62\x65st_ask\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x39\n\tbid_order\x18\x04 \x01(\x0b\x32!.cornex.api.matching.v1.BestOrderH\x02\x88\x01\x01\x12\x39\n\task_order\x18\x05 \x01(\x0b\x32!.cornex.api.matching.v1.BestOrderH\x03\x88\x01\x01\x42\x0b\n\t_best_bidB\x0b\n\t_best_askB\x0c\n\n_bid_orderB\x0c\n\n_ask_order\"(\n\x0c\x43hecksClosed\x12\x18\n\x10through_check_id\x18\x01 \x01(\x03\"h\n\x13\x41uctionOrderChanged\x12\x33\n\x05order\x18\x01 \x01(\x0b\x32$.cornex.api.matching.v1.AuctionOrder\x12\x12\n\x05login\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_login\"E\n\rAgreementMade\x12\x34\n\tagreement\x18\x01 \x01(\x0b\x32!.cornex.api.matching.v1.Agreement\"\xfe\x01\n\x12MiniSessionChanged\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12\x39\n\x06status\x18\x02 \x01(\x0e\x32).cornex.api.matching.v1.MiniSessionStatus\x12\x39\n\x07session\x18\x03 \x01(\x0b\x32#.cornex.api.matching.v1.MiniSessionH\x00\x88\x01\x01\x12@\n\rseries_result\x18\x04 \x01(\x0b\x32$.cornex.api.auctions.v1.SeriesResultH\x01\x88\x01\x01\x42\n\n\x08_sessionB\x10\n\x0e_series_result\"H\n\x13\x41uctionOrderRefused\x12\x31\n\x05order\x18\x01 \x01(\x0b\x32\".cornex.api.auctions.v1.FiledOrder\"\\\n\x13OpeningPriceChanged\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x05login\x18\x03 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_login\"Y\n\x14MiniSessionProlonged\x12\x12\n\nauction_id\x18\x01 \x01(\x03\x12-\n\tcloses_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"I\n\x11\x41greementAnnulled\x12\x34\n\tagreement\x18\x01 \x01(\x0b\x32!.cornex.api.matching.v1.Agreement\"A\n\x0fNoticePublished\x12.\n\x06notice\x18\x01 \x01(\x0b\x32\x1e.cornex.api.matching.v1.Notice\"\"\n\x0c\x43losingTried\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\"\\\n\x0e\x46orwardsClosed\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12/\n\x04tops\x18\x02 \x03(\x0b\x32!.cornex.api.matching.v1.TopOfBook\"9\n\x0bHaltChanged\x12*\n\x04halt\x18\x01 \x01(\x0b\x32\x1c.cornex.api.matching.v1.Halt\".\n\x11TradingDayReached\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\"\"\n\x11TradingMonthEnded\x12\r\n\x05month\x18\x01 \x01(\t\"P\n\x15LiveLotSessionChanged\x12\x37\n\x07session\x18\x01 \x01(\x0b\x32&.cornex.api.matching.v1.LiveLotSession\"[\n\x0fLotSessionEnded\x12\x37\n\x07session\x18\x01 \x01(\x0b\x32&.cornex.api.matching.v1.LiveLotSession\x12\x0f\n\x07members\x18\x02 \x03(\t\"H\n\x13LotTraderRegistered\x12\x31\n\x06trader\x18\x01 \x01(\x0b\x32!.cornex.api.matching.v1.LotTrader\"T\n\nLotChanged\x12(\n\x03lot\x18\x01 \x01(\x0b\x32\x1b.cornex.api.matching.v1.Lot\x12\x12\n\x05login\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_login\"<\n\rLotBidChanged\x12+\n\x03\x62id\x18\x01 \x01(\x0b\x32\x1e.cornex.api.matching.v1.LotBid\"<\n\x0bLotDealMade\x12-\n\x04\x64\x65\x61l\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.LotDeal\"?\n\x0eLotDealDeleted\x12-\n\x04\x64\x65\x61l\x18\x01 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.LotDealb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -53,44 +55,58 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FORWARDSCLOSED'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
   _globals['_TRADINGDAYREACHED'].fields_by_name['trading_day']._loaded_options = None
   _globals['_TRADINGDAYREACHED'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
-  _globals['_ORDERCHANGED']._serialized_start=370
-  _globals['_ORDERCHANGED']._serialized_end=541
-  _globals['_TRADEMADE']._serialized_start=543
-  _globals['_TRADEMADE']._serialized_end=600
-  _globals['_BOOKCHANGED']._serialized_start=602
-  _globals['_BOOKCHANGED']._serialized_end=723
-  _globals['_PHASECHANGED']._serialized_start=725
-  _globals['_PHASECHANGED']._serialized_end=780
-  _globals['_PERIODENDED']._serialized_start=783
-  _globals['_PERIODENDED']._serialized_end=966
-  _globals['_TOPOFBOOK']._serialized_start=969
-  _globals['_TOPOFBOOK']._serialized_end=1228
-  _globals['_CHECKSCLOSED']._serialized_start=1230
-  _globals['_CHECKSCLOSED']._serialized_end=1270
-  _globals['_AUCTIONORDERCHANGED']._serialized_start=1272
-  _globals['_AUCTIONORDERCHANGED']._serialized_end=1376
-  _globals['_AGREEMENTMADE']._serialized_start=1378
-  _globals['_AGREEMENTMADE']._serialized_end=1447
-  _globals['_MINISESSIONCHANGED']._serialized_start=1450
-  _globals['_MINISESSIONCHANGED']._serialized_end=1704
-  _globals['_AUCTIONORDERREFUSED']._serialized_start=1706
-  _globals['_AUCTIONORDERREFUSED']._serialized_end=1778
-  _globals['_OPENINGPRICECHANGED']._serialized_start=1780
-  _globals['_OPENINGPRICECHANGED']._serialized_end=1872
-  _globals['_MINISESSIONPROLONGED']._serialized_start=1874
-  _globals['_MINISESSIONPROLONGED']._serialized_end=1963
-  _globals['_AGREEMENTANNULLED']._serialized_start=1965
-  _globals['_AGREEMENTANNULLED']._serialized_end=2038
-  _globals['_NOTICEPUBLISHED']._serialized_start=2040
-  _globals['_NOTICEPUBLISHED']._serialized_end=2105
-  _globals['_CLOSINGTRIED']._serialized_start=2107
-  _globals['_CLOSINGTRIED']._serialized_end=2141
-  _globals['_FORWARDSCLOSED']._serialized_start=2143
-  _globals['_FORWARDSCLOSED']._serialized_end=2235
-  _globals['_HALTCHANGED']._serialized_start=2237
-  _globals['_HALTCHANGED']._serialized_end=2294
-  _globals['_TRADINGDAYREACHED']._serialized_start=2296
-  _globals['_TRADINGDAYREACHED']._serialized_end=2342
-  _globals['_TRADINGMONTHENDED']._serialized_start=2344
-  _globals['_TRADINGMONTHENDED']._serialized_end=2378
+  _globals['_ORDERCHANGED']._serialized_start=447
+  _globals['_ORDERCHANGED']._serialized_end=618
+  _globals['_TRADEMADE']._serialized_start=620
+  _globals['_TRADEMADE']._serialized_end=677
+  _globals['_BOOKCHANGED']._serialized_start=679
+  _globals['_BOOKCHANGED']._serialized_end=800
+  _globals['_PHASECHANGED']._serialized_start=802
+  _globals['_PHASECHANGED']._serialized_end=857
+  _globals['_PERIODENDED']._serialized_start=860
+  _globals['_PERIODENDED']._serialized_end=1043
+  _globals['_TOPOFBOOK']._serialized_start=1046
+  _globals['_TOPOFBOOK']._serialized_end=1305
+  _globals['_CHECKSCLOSED']._serialized_start=1307
+  _globals['_CHECKSCLOSED']._serialized_end=1347
+  _globals['_AUCTIONORDERCHANGED']._serialized_start=1349
+  _globals['_AUCTIONORDERCHANGED']._serialized_end=1453
+  _globals['_AGREEMENTMADE']._serialized_start=1455
+  _globals['_AGREEMENTMADE']._serialized_end=1524
+  _globals['_MINISESSIONCHANGED']._serialized_start=1527
+  _globals['_MINISESSIONCHANGED']._serialized_end=1781
+  _globals['_AUCTIONORDERREFUSED']._serialized_start=1783
+  _globals['_AUCTIONORDERREFUSED']._serialized_end=1855
+  _globals['_OPENINGPRICECHANGED']._serialized_start=1857
+  _globals['_OPENINGPRICECHANGED']._serialized_end=1949
+  _globals['_MINISESSIONPROLONGED']._serialized_start=1951
+  _globals['_MINISESSIONPROLONGED']._serialized_end=2040
+  _globals['_AGREEMENTANNULLED']._serialized_start=2042
+  _globals['_AGREEMENTANNULLED']._serialized_end=2115
+  _globals['_NOTICEPUBLISHED']._serialized_start=2117
+  _globals['_NOTICEPUBLISHED']._serialized_end=2182
+  _globals['_CLOSINGTRIED']._serialized_start=2184
+  _globals['_CLOSINGTRIED']._serialized_end=2218
+  _globals['_FORWARDSCLOSED']._serialized_start=2220
+  _globals['_FORWARDSCLOSED']._serialized_end=2312
+  _globals['_HALTCHANGED']._serialized_start=2314
+  _globals['_HALTCHANGED']._serialized_end=2371
+  _globals['_TRADINGDAYREACHED']._serialized_start=2373
+  _globals['_TRADINGDAYREACHED']._serialized_end=2419
+  _globals['_TRADINGMONTHENDED']._serialized_start=2421
+  _globals['_TRADINGMONTHENDED']._serialized_end=2455
+  _globals['_LIVELOTSESSIONCHANGED']._serialized_start=2457
+  _globals['_LIVELOTSESSIONCHANGED']._serialized_end=2537
+  _globals['_LOTSESSIONENDED']._serialized_start=2539
+  _globals['_LOTSESSIONENDED']._serialized_end=2630
+  _globals['_LOTTRADERREGISTERED']._serialized_start=2632
+  _globals['_LOTTRADERREGISTERED']._serialized_end=2704
+  _globals['_LOTCHANGED']._serialized_start=2706
+  _globals['_LOTCHANGED']._serialized_end=2790
+  _globals['_LOTBIDCHANGED']._serialized_start=2792
+  _globals['_LOTBIDCHANGED']._serialized_end=2852
+  _globals['_LOTDEALMADE']._serialized_start=2854
+  _globals['_LOTDEALMADE']._serialized_end=2914
+  _globals['_LOTDEALDELETED']._serialized_start=2916
+  _globals['_LOTDEALDELETED']._serialized_end=2979
 # @@protoc_insertion_point(module_scope)

@@ -5,8 +5,10 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.auctions.v1 import auctions_pb2 as _auctions_pb2
+from cornex.api.auctions.v1 import lots_pb2 as _lots_pb2
 from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.matching.v1 import lot_session_pb2 as _lot_session_pb2
 from cornex.api.matching.v1 import matching_pb2 as _matching_pb2
 from cornex.api.matching.v1 import mini_session_pb2 as _mini_session_pb2
 from cornex.api.matching.v1 import order_book_pb2 as _order_book_pb2
@@ -610,3 +612,183 @@ class TradingMonthEnded(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___TradingMonthEnded: _TypeAlias = TradingMonthEnded  # noqa: Y015
+
+@_typing.final
+class LiveLotSessionChanged(_message.Message):
+    """A lot session reached matching, or its period or state changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SESSION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def session(self) -> _lot_session_pb2.LiveLotSession:
+        """The session as it now is."""
+
+    def __init__(
+        self,
+        *,
+        session: _lot_session_pb2.LiveLotSession | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LiveLotSessionChanged: _TypeAlias = LiveLotSessionChanged  # noqa: Y015
+
+@_typing.final
+class LotSessionEnded(_message.Message):
+    """A lot session ended. Its deals are final, and none of its bids is live."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SESSION_FIELD_NUMBER: _builtins.int
+    MEMBERS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def session(self) -> _lot_session_pb2.LiveLotSession:
+        """The session. Its round is 0 if it was never opened."""
+
+    @_builtins.property
+    def members(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The members that had a registered trader."""
+
+    def __init__(
+        self,
+        *,
+        session: _lot_session_pb2.LiveLotSession | None = ...,
+        members: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["members", b"members", "session", b"session"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotSessionEnded: _TypeAlias = LotSessionEnded  # noqa: Y015
+
+@_typing.final
+class LotTraderRegistered(_message.Message):
+    """A trader registered for a lot session."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRADER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def trader(self) -> _lot_session_pb2.LotTrader:
+        """The trader."""
+
+    def __init__(
+        self,
+        *,
+        trader: _lot_session_pb2.LotTrader | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["trader", b"trader"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["trader", b"trader"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotTraderRegistered: _TypeAlias = LotTraderRegistered  # noqa: Y015
+
+@_typing.final
+class LotChanged(_message.Message):
+    """A lot reached the board, or changed there."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOT_FIELD_NUMBER: _builtins.int
+    LOGIN_FIELD_NUMBER: _builtins.int
+    login: _builtins.str
+    """Who gave or withdrew the seller's leave, if that is the change."""
+    @_builtins.property
+    def lot(self) -> _lot_session_pb2.Lot:
+        """The lot as it now is."""
+
+    def __init__(
+        self,
+        *,
+        lot: _lot_session_pb2.Lot | None = ...,
+        login: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_login", b"_login", "login", b"login", "lot", b"lot"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_login", b"_login", "login", b"login", "lot", b"lot"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__login: _TypeAlias = _typing.Literal["login"]  # noqa: Y015
+    _WhichOneofArgType__login: _TypeAlias = _typing.Literal["_login", b"_login"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__login) -> _WhichOneofReturnType__login | None: ...
+
+Global___LotChanged: _TypeAlias = LotChanged  # noqa: Y015
+
+@_typing.final
+class LotBidChanged(_message.Message):
+    """A bid on a lot was made, won or ended."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BID_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def bid(self) -> _lot_session_pb2.LotBid:
+        """The bid as it now is."""
+
+    def __init__(
+        self,
+        *,
+        bid: _lot_session_pb2.LotBid | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bid", b"bid"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bid", b"bid"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotBidChanged: _TypeAlias = LotBidChanged  # noqa: Y015
+
+@_typing.final
+class LotDealMade(_message.Message):
+    """A lot was sold."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEAL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def deal(self) -> _lots_pb2.LotDeal:
+        """The deal."""
+
+    def __init__(
+        self,
+        *,
+        deal: _lots_pb2.LotDeal | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["deal", b"deal"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["deal", b"deal"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotDealMade: _TypeAlias = LotDealMade  # noqa: Y015
+
+@_typing.final
+class LotDealDeleted(_message.Message):
+    """The Makler deleted a deal."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEAL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def deal(self) -> _lots_pb2.LotDeal:
+        """The deal as it now is."""
+
+    def __init__(
+        self,
+        *,
+        deal: _lots_pb2.LotDeal | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["deal", b"deal"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["deal", b"deal"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotDealDeleted: _TypeAlias = LotDealDeleted  # noqa: Y015

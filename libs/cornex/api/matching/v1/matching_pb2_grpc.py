@@ -3,7 +3,9 @@
 import grpc
 import warnings
 
+from cornex.api.auctions.v1 import lots_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
+from cornex.api.matching.v1 import lot_session_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2
 from cornex.api.matching.v1 import matching_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2
 from cornex.api.matching.v1 import mini_session_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_mini__session__pb2
 from cornex.api.matching.v1 import order_book_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2
@@ -29,7 +31,7 @@ if _version_not_supported:
 
 
 class MatchingServiceStub:
-    """Order books of futures, forwards and swaps, and auction mini sessions.
+    """Order books of futures, forwards and swaps, auction mini sessions, and lot sessions.
     """
 
     def __init__(self, channel):
@@ -163,6 +165,121 @@ class MatchingServiceStub:
                 request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsResponse.FromString,
                 _registered_method=True)
+        self.RegisterLotTrader = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/RegisterLotTrader',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.RegisterLotTraderRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotTrader.FromString,
+                _registered_method=True)
+        self.ListLotTraders = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ListLotTraders',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotTradersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotTradersResponse.FromString,
+                _registered_method=True)
+        self.StartLotPeriod = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/StartLotPeriod',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.StartLotPeriodRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+                _registered_method=True)
+        self.SetLotPeriodLength = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/SetLotPeriodLength',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.SetLotPeriodLengthRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+                _registered_method=True)
+        self.SuspendLotSession = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/SuspendLotSession',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.SuspendLotSessionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+                _registered_method=True)
+        self.ResumeLotSession = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ResumeLotSession',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ResumeLotSessionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+                _registered_method=True)
+        self.EndLotSession = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/EndLotSession',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.EndLotSessionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+                _registered_method=True)
+        self.BidOnLot = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/BidOnLot',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.BidOnLotRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotBid.FromString,
+                _registered_method=True)
+        self.FileCounterBid = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/FileCounterBid',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.FileCounterBidRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotBid.FromString,
+                _registered_method=True)
+        self.ListCounterBids = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ListCounterBids',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListCounterBidsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListCounterBidsResponse.FromString,
+                _registered_method=True)
+        self.AdjustLot = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/AdjustLot',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.AdjustLotRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotAdjustment.FromString,
+                _registered_method=True)
+        self.CallLot = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/CallLot',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.CallLotRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+                _registered_method=True)
+        self.AcceptLotCall = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/AcceptLotCall',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.AcceptLotCallRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+                _registered_method=True)
+        self.EnterCards = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/EnterCards',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.EnterCardsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+                _registered_method=True)
+        self.MoveLotPrice = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/MoveLotPrice',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.MoveLotPriceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+                _registered_method=True)
+        self.DivideLot = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/DivideLot',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.DivideLotRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotAdjustment.FromString,
+                _registered_method=True)
+        self.CloseLot = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/CloseLot',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.CloseLotRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+                _registered_method=True)
+        self.GiveLotLeave = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/GiveLotLeave',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.GiveLotLeaveRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+                _registered_method=True)
+        self.DeleteLotDeal = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/DeleteLotDeal',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.DeleteLotDealRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotDeal.FromString,
+                _registered_method=True)
+        self.GetLotSession = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/GetLotSession',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.GetLotSessionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+                _registered_method=True)
+        self.ListLots = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ListLots',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotsResponse.FromString,
+                _registered_method=True)
+        self.ListLotDeals = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/ListLotDeals',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotDealsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotDealsResponse.FromString,
+                _registered_method=True)
+        self.WatchLotSession = channel.unary_stream(
+                '/cornex.api.matching.v1.MatchingService/WatchLotSession',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.WatchLotSessionRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotUpdate.FromString,
+                _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.matching.v1.MatchingService/ReadEvents',
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.SerializeToString,
@@ -176,7 +293,7 @@ class MatchingServiceStub:
 
 
 class MatchingServiceServicer:
-    """Order books of futures, forwards and swaps, and auction mini sessions.
+    """Order books of futures, forwards and swaps, auction mini sessions, and lot sessions.
     """
 
     def PlaceOrder(self, request, context):
@@ -354,6 +471,167 @@ class MatchingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RegisterLotTrader(self, request, context):
+        """Registers a trader for a lot session, from the end of filing until the Makler starts (BUCE 3.7.3, 3.9.1).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLotTraders(self, request, context):
+        """Lists registered traders and their cards. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StartLotPeriod(self, request, context):
+        """Starts an electronic session's next period, once the last is over (BUCE 3.7.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetLotPeriodLength(self, request, context):
+        """Lengthens or shortens the latest period (BUCE 3.7.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SuspendLotSession(self, request, context):
+        """Stops a lot session's bidding, period and windows (BUCE 3.6).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ResumeLotSession(self, request, context):
+        """Resumes a lot session, with the time that the period and each window had left.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def EndLotSession(self, request, context):
+        """Ends a lot session, so that its contracts can be drawn up.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def BidOnLot(self, request, context):
+        """Bids for a lot on its owner's terms, and restarts its window (BUCE 3.7.7 to 3.7.9).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def FileCounterBid(self, request, context):
+        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCounterBids(self, request, context):
+        """Lists a lot's queue of counter-bids. Its owner sees all, without names; another member sees its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AdjustLot(self, request, context):
+        """Changes the terms of one's own unsold lot, or adopts a counter-bid (BUCE 3.7.4, 3.7.11 to 3.7.14).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CallLot(self, request, context):
+        """Offers a lot at its starting price, in a mixed or vocal session (BUCE 3.8.1, 3.9.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AcceptLotCall(self, request, context):
+        """Accepts the called price, in a mixed session (BUCE 3.8.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def EnterCards(self, request, context):
+        """Enters the cards raised to the called price, in a vocal session (BUCE 3.9.3).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def MoveLotPrice(self, request, context):
+        """Raises the called price or lowers it, by steps or by an amount for the whole lot (BUCE 3.8.4, 3.8.5).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DivideLot(self, request, context):
+        """Divides the called lot, with its seller's leave (BUCE 3.8.6).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CloseLot(self, request, context):
+        """Sells the called lot to the first who accepted the best price, or leaves it unsold (BUCE 3.8.3).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GiveLotLeave(self, request, context):
+        """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteLotDeal(self, request, context):
+        """Deletes an unlawful deal before its session ends. The lot is open again (BUCE 3.7.17).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLotSession(self, request, context):
+        """Shows a lot session's period and state.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLots(self, request, context):
+        """Lists a session's lots and their best prices, without other members' names.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLotDeals(self, request, context):
+        """Lists the deals of lot sessions. Only the parties and the staff see who made one (BUCE 3.7.15).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchLotSession(self, request, context):
+        """Sends a session's lots, and then those that change, until it ends.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -496,6 +774,121 @@ def add_MatchingServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsRequest.FromString,
                     response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsResponse.SerializeToString,
             ),
+            'RegisterLotTrader': grpc.unary_unary_rpc_method_handler(
+                    servicer.RegisterLotTrader,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.RegisterLotTraderRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotTrader.SerializeToString,
+            ),
+            'ListLotTraders': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLotTraders,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotTradersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotTradersResponse.SerializeToString,
+            ),
+            'StartLotPeriod': grpc.unary_unary_rpc_method_handler(
+                    servicer.StartLotPeriod,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.StartLotPeriodRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.SerializeToString,
+            ),
+            'SetLotPeriodLength': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetLotPeriodLength,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.SetLotPeriodLengthRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.SerializeToString,
+            ),
+            'SuspendLotSession': grpc.unary_unary_rpc_method_handler(
+                    servicer.SuspendLotSession,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.SuspendLotSessionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.SerializeToString,
+            ),
+            'ResumeLotSession': grpc.unary_unary_rpc_method_handler(
+                    servicer.ResumeLotSession,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ResumeLotSessionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.SerializeToString,
+            ),
+            'EndLotSession': grpc.unary_unary_rpc_method_handler(
+                    servicer.EndLotSession,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.EndLotSessionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.SerializeToString,
+            ),
+            'BidOnLot': grpc.unary_unary_rpc_method_handler(
+                    servicer.BidOnLot,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.BidOnLotRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotBid.SerializeToString,
+            ),
+            'FileCounterBid': grpc.unary_unary_rpc_method_handler(
+                    servicer.FileCounterBid,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.FileCounterBidRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotBid.SerializeToString,
+            ),
+            'ListCounterBids': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCounterBids,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListCounterBidsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListCounterBidsResponse.SerializeToString,
+            ),
+            'AdjustLot': grpc.unary_unary_rpc_method_handler(
+                    servicer.AdjustLot,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.AdjustLotRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotAdjustment.SerializeToString,
+            ),
+            'CallLot': grpc.unary_unary_rpc_method_handler(
+                    servicer.CallLot,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.CallLotRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.SerializeToString,
+            ),
+            'AcceptLotCall': grpc.unary_unary_rpc_method_handler(
+                    servicer.AcceptLotCall,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.AcceptLotCallRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.SerializeToString,
+            ),
+            'EnterCards': grpc.unary_unary_rpc_method_handler(
+                    servicer.EnterCards,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.EnterCardsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.SerializeToString,
+            ),
+            'MoveLotPrice': grpc.unary_unary_rpc_method_handler(
+                    servicer.MoveLotPrice,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.MoveLotPriceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.SerializeToString,
+            ),
+            'DivideLot': grpc.unary_unary_rpc_method_handler(
+                    servicer.DivideLot,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.DivideLotRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotAdjustment.SerializeToString,
+            ),
+            'CloseLot': grpc.unary_unary_rpc_method_handler(
+                    servicer.CloseLot,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.CloseLotRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.SerializeToString,
+            ),
+            'GiveLotLeave': grpc.unary_unary_rpc_method_handler(
+                    servicer.GiveLotLeave,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.GiveLotLeaveRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.SerializeToString,
+            ),
+            'DeleteLotDeal': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteLotDeal,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.DeleteLotDealRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotDeal.SerializeToString,
+            ),
+            'GetLotSession': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLotSession,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.GetLotSessionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.SerializeToString,
+            ),
+            'ListLots': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLots,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotsResponse.SerializeToString,
+            ),
+            'ListLotDeals': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLotDeals,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotDealsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotDealsResponse.SerializeToString,
+            ),
+            'WatchLotSession': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchLotSession,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.WatchLotSessionRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotUpdate.SerializeToString,
+            ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ReadEventsRequest.FromString,
@@ -515,7 +908,7 @@ def add_MatchingServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class MatchingService:
-    """Order books of futures, forwards and swaps, and auction mini sessions.
+    """Order books of futures, forwards and swaps, auction mini sessions, and lot sessions.
     """
 
     @staticmethod
@@ -1183,6 +1576,627 @@ class MatchingService:
             '/cornex.api.matching.v1.MatchingService/ListHalts',
             cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsRequest.SerializeToString,
             cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.ListHaltsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RegisterLotTrader(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/RegisterLotTrader',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.RegisterLotTraderRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotTrader.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLotTraders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ListLotTraders',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotTradersRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotTradersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StartLotPeriod(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/StartLotPeriod',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.StartLotPeriodRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetLotPeriodLength(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/SetLotPeriodLength',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.SetLotPeriodLengthRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SuspendLotSession(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/SuspendLotSession',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.SuspendLotSessionRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ResumeLotSession(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ResumeLotSession',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ResumeLotSessionRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EndLotSession(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/EndLotSession',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.EndLotSessionRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def BidOnLot(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/BidOnLot',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.BidOnLotRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotBid.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FileCounterBid(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/FileCounterBid',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.FileCounterBidRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotBid.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCounterBids(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ListCounterBids',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListCounterBidsRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListCounterBidsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AdjustLot(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/AdjustLot',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.AdjustLotRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotAdjustment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CallLot(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/CallLot',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.CallLotRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AcceptLotCall(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/AcceptLotCall',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.AcceptLotCallRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EnterCards(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/EnterCards',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.EnterCardsRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def MoveLotPrice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/MoveLotPrice',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.MoveLotPriceRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DivideLot(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/DivideLot',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.DivideLotRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotAdjustment.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CloseLot(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/CloseLot',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.CloseLotRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GiveLotLeave(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/GiveLotLeave',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.GiveLotLeaveRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.Lot.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteLotDeal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/DeleteLotDeal',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.DeleteLotDealRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.LotDeal.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLotSession(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/GetLotSession',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.GetLotSessionRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LiveLotSession.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLots(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ListLots',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotsRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLotDeals(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/ListLotDeals',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotDealsRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.ListLotDealsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchLotSession(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/WatchLotSession',
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.WatchLotSessionRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_lot__session__pb2.LotUpdate.FromString,
             options,
             channel_credentials,
             insecure,

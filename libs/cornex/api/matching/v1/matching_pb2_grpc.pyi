@@ -4,7 +4,9 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.auctions.v1 import lots_pb2 as _lots_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.matching.v1 import lot_session_pb2 as _lot_session_pb2
 from cornex.api.matching.v1 import matching_pb2 as _matching_pb2
 from cornex.api.matching.v1 import mini_session_pb2 as _mini_session_pb2
 from cornex.api.matching.v1 import order_book_pb2 as _order_book_pb2
@@ -30,7 +32,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class MatchingServiceStub:
-    """Order books of futures, forwards and swaps, and auction mini sessions."""
+    """Order books of futures, forwards and swaps, auction mini sessions, and lot sessions."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -86,6 +88,52 @@ class MatchingServiceStub:
     """Ends a halt."""
     ListHalts: _grpc.UnaryUnaryMultiCallable[_order_book_pb2.ListHaltsRequest, _order_book_pb2.ListHaltsResponse]
     """Lists halts of futures."""
+    RegisterLotTrader: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.RegisterLotTraderRequest, _lot_session_pb2.LotTrader]
+    """Registers a trader for a lot session, from the end of filing until the Makler starts (BUCE 3.7.3, 3.9.1)."""
+    ListLotTraders: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.ListLotTradersRequest, _lot_session_pb2.ListLotTradersResponse]
+    """Lists registered traders and their cards. A member sees only its own."""
+    StartLotPeriod: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.StartLotPeriodRequest, _lot_session_pb2.LiveLotSession]
+    """Starts an electronic session's next period, once the last is over (BUCE 3.7.2)."""
+    SetLotPeriodLength: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.SetLotPeriodLengthRequest, _lot_session_pb2.LiveLotSession]
+    """Lengthens or shortens the latest period (BUCE 3.7.2)."""
+    SuspendLotSession: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.SuspendLotSessionRequest, _lot_session_pb2.LiveLotSession]
+    """Stops a lot session's bidding, period and windows (BUCE 3.6)."""
+    ResumeLotSession: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.ResumeLotSessionRequest, _lot_session_pb2.LiveLotSession]
+    """Resumes a lot session, with the time that the period and each window had left."""
+    EndLotSession: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.EndLotSessionRequest, _lot_session_pb2.LiveLotSession]
+    """Ends a lot session, so that its contracts can be drawn up."""
+    BidOnLot: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.BidOnLotRequest, _lot_session_pb2.LotBid]
+    """Bids for a lot on its owner's terms, and restarts its window (BUCE 3.7.7 to 3.7.9)."""
+    FileCounterBid: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.FileCounterBidRequest, _lot_session_pb2.LotBid]
+    """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+    ListCounterBids: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.ListCounterBidsRequest, _lot_session_pb2.ListCounterBidsResponse]
+    """Lists a lot's queue of counter-bids. Its owner sees all, without names; another member sees its own."""
+    AdjustLot: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.AdjustLotRequest, _lot_session_pb2.LotAdjustment]
+    """Changes the terms of one's own unsold lot, or adopts a counter-bid (BUCE 3.7.4, 3.7.11 to 3.7.14)."""
+    CallLot: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.CallLotRequest, _lot_session_pb2.Lot]
+    """Offers a lot at its starting price, in a mixed or vocal session (BUCE 3.8.1, 3.9.2)."""
+    AcceptLotCall: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.AcceptLotCallRequest, _lot_session_pb2.Lot]
+    """Accepts the called price, in a mixed session (BUCE 3.8.2)."""
+    EnterCards: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.EnterCardsRequest, _lot_session_pb2.Lot]
+    """Enters the cards raised to the called price, in a vocal session (BUCE 3.9.3)."""
+    MoveLotPrice: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.MoveLotPriceRequest, _lot_session_pb2.Lot]
+    """Raises the called price or lowers it, by steps or by an amount for the whole lot (BUCE 3.8.4, 3.8.5)."""
+    DivideLot: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.DivideLotRequest, _lot_session_pb2.LotAdjustment]
+    """Divides the called lot, with its seller's leave (BUCE 3.8.6)."""
+    CloseLot: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.CloseLotRequest, _lot_session_pb2.Lot]
+    """Sells the called lot to the first who accepted the best price, or leaves it unsold (BUCE 3.8.3)."""
+    GiveLotLeave: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.GiveLotLeaveRequest, _lot_session_pb2.Lot]
+    """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""
+    DeleteLotDeal: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.DeleteLotDealRequest, _lots_pb2.LotDeal]
+    """Deletes an unlawful deal before its session ends. The lot is open again (BUCE 3.7.17)."""
+    GetLotSession: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.GetLotSessionRequest, _lot_session_pb2.LiveLotSession]
+    """Shows a lot session's period and state."""
+    ListLots: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.ListLotsRequest, _lot_session_pb2.ListLotsResponse]
+    """Lists a session's lots and their best prices, without other members' names."""
+    ListLotDeals: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.ListLotDealsRequest, _lot_session_pb2.ListLotDealsResponse]
+    """Lists the deals of lot sessions. Only the parties and the staff see who made one (BUCE 3.7.15)."""
+    WatchLotSession: _grpc.UnaryStreamMultiCallable[_lot_session_pb2.WatchLotSessionRequest, _lot_session_pb2.LotUpdate]
+    """Sends a session's lots, and then those that change, until it ends."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -93,7 +141,7 @@ class MatchingServiceStub:
 
 @_typing.type_check_only
 class MatchingServiceAsyncStub(MatchingServiceStub):
-    """Order books of futures, forwards and swaps, and auction mini sessions."""
+    """Order books of futures, forwards and swaps, auction mini sessions, and lot sessions."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     PlaceOrder: _aio.UnaryUnaryMultiCallable[_matching_pb2.PlaceOrderRequest, _order_book_pb2.OrderResult]  # type: ignore[assignment]
@@ -146,13 +194,59 @@ class MatchingServiceAsyncStub(MatchingServiceStub):
     """Ends a halt."""
     ListHalts: _aio.UnaryUnaryMultiCallable[_order_book_pb2.ListHaltsRequest, _order_book_pb2.ListHaltsResponse]  # type: ignore[assignment]
     """Lists halts of futures."""
+    RegisterLotTrader: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.RegisterLotTraderRequest, _lot_session_pb2.LotTrader]  # type: ignore[assignment]
+    """Registers a trader for a lot session, from the end of filing until the Makler starts (BUCE 3.7.3, 3.9.1)."""
+    ListLotTraders: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.ListLotTradersRequest, _lot_session_pb2.ListLotTradersResponse]  # type: ignore[assignment]
+    """Lists registered traders and their cards. A member sees only its own."""
+    StartLotPeriod: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.StartLotPeriodRequest, _lot_session_pb2.LiveLotSession]  # type: ignore[assignment]
+    """Starts an electronic session's next period, once the last is over (BUCE 3.7.2)."""
+    SetLotPeriodLength: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.SetLotPeriodLengthRequest, _lot_session_pb2.LiveLotSession]  # type: ignore[assignment]
+    """Lengthens or shortens the latest period (BUCE 3.7.2)."""
+    SuspendLotSession: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.SuspendLotSessionRequest, _lot_session_pb2.LiveLotSession]  # type: ignore[assignment]
+    """Stops a lot session's bidding, period and windows (BUCE 3.6)."""
+    ResumeLotSession: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.ResumeLotSessionRequest, _lot_session_pb2.LiveLotSession]  # type: ignore[assignment]
+    """Resumes a lot session, with the time that the period and each window had left."""
+    EndLotSession: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.EndLotSessionRequest, _lot_session_pb2.LiveLotSession]  # type: ignore[assignment]
+    """Ends a lot session, so that its contracts can be drawn up."""
+    BidOnLot: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.BidOnLotRequest, _lot_session_pb2.LotBid]  # type: ignore[assignment]
+    """Bids for a lot on its owner's terms, and restarts its window (BUCE 3.7.7 to 3.7.9)."""
+    FileCounterBid: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.FileCounterBidRequest, _lot_session_pb2.LotBid]  # type: ignore[assignment]
+    """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+    ListCounterBids: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.ListCounterBidsRequest, _lot_session_pb2.ListCounterBidsResponse]  # type: ignore[assignment]
+    """Lists a lot's queue of counter-bids. Its owner sees all, without names; another member sees its own."""
+    AdjustLot: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.AdjustLotRequest, _lot_session_pb2.LotAdjustment]  # type: ignore[assignment]
+    """Changes the terms of one's own unsold lot, or adopts a counter-bid (BUCE 3.7.4, 3.7.11 to 3.7.14)."""
+    CallLot: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.CallLotRequest, _lot_session_pb2.Lot]  # type: ignore[assignment]
+    """Offers a lot at its starting price, in a mixed or vocal session (BUCE 3.8.1, 3.9.2)."""
+    AcceptLotCall: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.AcceptLotCallRequest, _lot_session_pb2.Lot]  # type: ignore[assignment]
+    """Accepts the called price, in a mixed session (BUCE 3.8.2)."""
+    EnterCards: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.EnterCardsRequest, _lot_session_pb2.Lot]  # type: ignore[assignment]
+    """Enters the cards raised to the called price, in a vocal session (BUCE 3.9.3)."""
+    MoveLotPrice: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.MoveLotPriceRequest, _lot_session_pb2.Lot]  # type: ignore[assignment]
+    """Raises the called price or lowers it, by steps or by an amount for the whole lot (BUCE 3.8.4, 3.8.5)."""
+    DivideLot: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.DivideLotRequest, _lot_session_pb2.LotAdjustment]  # type: ignore[assignment]
+    """Divides the called lot, with its seller's leave (BUCE 3.8.6)."""
+    CloseLot: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.CloseLotRequest, _lot_session_pb2.Lot]  # type: ignore[assignment]
+    """Sells the called lot to the first who accepted the best price, or leaves it unsold (BUCE 3.8.3)."""
+    GiveLotLeave: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.GiveLotLeaveRequest, _lot_session_pb2.Lot]  # type: ignore[assignment]
+    """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""
+    DeleteLotDeal: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.DeleteLotDealRequest, _lots_pb2.LotDeal]  # type: ignore[assignment]
+    """Deletes an unlawful deal before its session ends. The lot is open again (BUCE 3.7.17)."""
+    GetLotSession: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.GetLotSessionRequest, _lot_session_pb2.LiveLotSession]  # type: ignore[assignment]
+    """Shows a lot session's period and state."""
+    ListLots: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.ListLotsRequest, _lot_session_pb2.ListLotsResponse]  # type: ignore[assignment]
+    """Lists a session's lots and their best prices, without other members' names."""
+    ListLotDeals: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.ListLotDealsRequest, _lot_session_pb2.ListLotDealsResponse]  # type: ignore[assignment]
+    """Lists the deals of lot sessions. Only the parties and the staff see who made one (BUCE 3.7.15)."""
+    WatchLotSession: _aio.UnaryStreamMultiCallable[_lot_session_pb2.WatchLotSessionRequest, _lot_session_pb2.LotUpdate]  # type: ignore[assignment]
+    """Sends a session's lots, and then those that change, until it ends."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
 
 class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Order books of futures, forwards and swaps, and auction mini sessions."""
+    """Order books of futures, forwards and swaps, auction mini sessions, and lot sessions."""
 
     @_abc_1.abstractmethod
     def PlaceOrder(
@@ -353,6 +447,190 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_order_book_pb2.ListHaltsResponse, _abc.Awaitable[_order_book_pb2.ListHaltsResponse]]:
         """Lists halts of futures."""
+
+    @_abc_1.abstractmethod
+    def RegisterLotTrader(
+        self,
+        request: _lot_session_pb2.RegisterLotTraderRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LotTrader, _abc.Awaitable[_lot_session_pb2.LotTrader]]:
+        """Registers a trader for a lot session, from the end of filing until the Makler starts (BUCE 3.7.3, 3.9.1)."""
+
+    @_abc_1.abstractmethod
+    def ListLotTraders(
+        self,
+        request: _lot_session_pb2.ListLotTradersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.ListLotTradersResponse, _abc.Awaitable[_lot_session_pb2.ListLotTradersResponse]]:
+        """Lists registered traders and their cards. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def StartLotPeriod(
+        self,
+        request: _lot_session_pb2.StartLotPeriodRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LiveLotSession, _abc.Awaitable[_lot_session_pb2.LiveLotSession]]:
+        """Starts an electronic session's next period, once the last is over (BUCE 3.7.2)."""
+
+    @_abc_1.abstractmethod
+    def SetLotPeriodLength(
+        self,
+        request: _lot_session_pb2.SetLotPeriodLengthRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LiveLotSession, _abc.Awaitable[_lot_session_pb2.LiveLotSession]]:
+        """Lengthens or shortens the latest period (BUCE 3.7.2)."""
+
+    @_abc_1.abstractmethod
+    def SuspendLotSession(
+        self,
+        request: _lot_session_pb2.SuspendLotSessionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LiveLotSession, _abc.Awaitable[_lot_session_pb2.LiveLotSession]]:
+        """Stops a lot session's bidding, period and windows (BUCE 3.6)."""
+
+    @_abc_1.abstractmethod
+    def ResumeLotSession(
+        self,
+        request: _lot_session_pb2.ResumeLotSessionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LiveLotSession, _abc.Awaitable[_lot_session_pb2.LiveLotSession]]:
+        """Resumes a lot session, with the time that the period and each window had left."""
+
+    @_abc_1.abstractmethod
+    def EndLotSession(
+        self,
+        request: _lot_session_pb2.EndLotSessionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LiveLotSession, _abc.Awaitable[_lot_session_pb2.LiveLotSession]]:
+        """Ends a lot session, so that its contracts can be drawn up."""
+
+    @_abc_1.abstractmethod
+    def BidOnLot(
+        self,
+        request: _lot_session_pb2.BidOnLotRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LotBid, _abc.Awaitable[_lot_session_pb2.LotBid]]:
+        """Bids for a lot on its owner's terms, and restarts its window (BUCE 3.7.7 to 3.7.9)."""
+
+    @_abc_1.abstractmethod
+    def FileCounterBid(
+        self,
+        request: _lot_session_pb2.FileCounterBidRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LotBid, _abc.Awaitable[_lot_session_pb2.LotBid]]:
+        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+
+    @_abc_1.abstractmethod
+    def ListCounterBids(
+        self,
+        request: _lot_session_pb2.ListCounterBidsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.ListCounterBidsResponse, _abc.Awaitable[_lot_session_pb2.ListCounterBidsResponse]]:
+        """Lists a lot's queue of counter-bids. Its owner sees all, without names; another member sees its own."""
+
+    @_abc_1.abstractmethod
+    def AdjustLot(
+        self,
+        request: _lot_session_pb2.AdjustLotRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LotAdjustment, _abc.Awaitable[_lot_session_pb2.LotAdjustment]]:
+        """Changes the terms of one's own unsold lot, or adopts a counter-bid (BUCE 3.7.4, 3.7.11 to 3.7.14)."""
+
+    @_abc_1.abstractmethod
+    def CallLot(
+        self,
+        request: _lot_session_pb2.CallLotRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.Lot, _abc.Awaitable[_lot_session_pb2.Lot]]:
+        """Offers a lot at its starting price, in a mixed or vocal session (BUCE 3.8.1, 3.9.2)."""
+
+    @_abc_1.abstractmethod
+    def AcceptLotCall(
+        self,
+        request: _lot_session_pb2.AcceptLotCallRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.Lot, _abc.Awaitable[_lot_session_pb2.Lot]]:
+        """Accepts the called price, in a mixed session (BUCE 3.8.2)."""
+
+    @_abc_1.abstractmethod
+    def EnterCards(
+        self,
+        request: _lot_session_pb2.EnterCardsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.Lot, _abc.Awaitable[_lot_session_pb2.Lot]]:
+        """Enters the cards raised to the called price, in a vocal session (BUCE 3.9.3)."""
+
+    @_abc_1.abstractmethod
+    def MoveLotPrice(
+        self,
+        request: _lot_session_pb2.MoveLotPriceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.Lot, _abc.Awaitable[_lot_session_pb2.Lot]]:
+        """Raises the called price or lowers it, by steps or by an amount for the whole lot (BUCE 3.8.4, 3.8.5)."""
+
+    @_abc_1.abstractmethod
+    def DivideLot(
+        self,
+        request: _lot_session_pb2.DivideLotRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LotAdjustment, _abc.Awaitable[_lot_session_pb2.LotAdjustment]]:
+        """Divides the called lot, with its seller's leave (BUCE 3.8.6)."""
+
+    @_abc_1.abstractmethod
+    def CloseLot(
+        self,
+        request: _lot_session_pb2.CloseLotRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.Lot, _abc.Awaitable[_lot_session_pb2.Lot]]:
+        """Sells the called lot to the first who accepted the best price, or leaves it unsold (BUCE 3.8.3)."""
+
+    @_abc_1.abstractmethod
+    def GiveLotLeave(
+        self,
+        request: _lot_session_pb2.GiveLotLeaveRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.Lot, _abc.Awaitable[_lot_session_pb2.Lot]]:
+        """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""
+
+    @_abc_1.abstractmethod
+    def DeleteLotDeal(
+        self,
+        request: _lot_session_pb2.DeleteLotDealRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lots_pb2.LotDeal, _abc.Awaitable[_lots_pb2.LotDeal]]:
+        """Deletes an unlawful deal before its session ends. The lot is open again (BUCE 3.7.17)."""
+
+    @_abc_1.abstractmethod
+    def GetLotSession(
+        self,
+        request: _lot_session_pb2.GetLotSessionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.LiveLotSession, _abc.Awaitable[_lot_session_pb2.LiveLotSession]]:
+        """Shows a lot session's period and state."""
+
+    @_abc_1.abstractmethod
+    def ListLots(
+        self,
+        request: _lot_session_pb2.ListLotsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.ListLotsResponse, _abc.Awaitable[_lot_session_pb2.ListLotsResponse]]:
+        """Lists a session's lots and their best prices, without other members' names."""
+
+    @_abc_1.abstractmethod
+    def ListLotDeals(
+        self,
+        request: _lot_session_pb2.ListLotDealsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_session_pb2.ListLotDealsResponse, _abc.Awaitable[_lot_session_pb2.ListLotDealsResponse]]:
+        """Lists the deals of lot sessions. Only the parties and the staff see who made one (BUCE 3.7.15)."""
+
+    @_abc_1.abstractmethod
+    def WatchLotSession(
+        self,
+        request: _lot_session_pb2.WatchLotSessionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_lot_session_pb2.LotUpdate], _abc.AsyncIterator[_lot_session_pb2.LotUpdate]]:
+        """Sends a session's lots, and then those that change, until it ends."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -451,6 +451,7 @@ class Notice(_message.Message):
     AUCTION_IDS_FIELD_NUMBER: _builtins.int
     RESUMES_AT_FIELD_NUMBER: _builtins.int
     TIMETABLE_FIELD_NUMBER: _builtins.int
+    LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
     notice_id: _builtins.int
     """Its number."""
     kind: Global___NoticeKind.ValueType
@@ -461,6 +462,8 @@ class Notice(_message.Message):
     """What brought a suspension about."""
     full: _builtins.bool
     """Whether it was given for all of the day's auctions."""
+    lot_session_id: _builtins.int
+    """The lot session that it is about."""
     @_builtins.property
     def published_at(self) -> _timestamp_pb2.Timestamp:
         """When it appeared."""
@@ -489,17 +492,22 @@ class Notice(_message.Message):
         auction_ids: _abc.Iterable[_builtins.int] | None = ...,
         resumes_at: _timestamp_pb2.Timestamp | None = ...,
         timetable: _abc.Iterable[Global___Slot] | None = ...,
+        lot_session_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_resumes_at", b"_resumes_at", "cause", b"cause", "published_at", b"published_at", "resumes_at", b"resumes_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_lot_session_id", b"_lot_session_id", "_resumes_at", b"_resumes_at", "cause", b"cause", "lot_session_id", b"lot_session_id", "published_at", b"published_at", "resumes_at", b"resumes_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_resumes_at", b"_resumes_at", "auction_ids", b"auction_ids", "cause", b"cause", "full", b"full", "kind", b"kind", "notice_id", b"notice_id", "published_at", b"published_at", "resumes_at", b"resumes_at", "text", b"text", "timetable", b"timetable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_lot_session_id", b"_lot_session_id", "_resumes_at", b"_resumes_at", "auction_ids", b"auction_ids", "cause", b"cause", "full", b"full", "kind", b"kind", "lot_session_id", b"lot_session_id", "notice_id", b"notice_id", "published_at", b"published_at", "resumes_at", b"resumes_at", "text", b"text", "timetable", b"timetable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cause: _TypeAlias = _typing.Literal["cause"]  # noqa: Y015
     _WhichOneofArgType__cause: _TypeAlias = _typing.Literal["_cause", b"_cause"]  # noqa: Y015
+    _WhichOneofReturnType__lot_session_id: _TypeAlias = _typing.Literal["lot_session_id"]  # noqa: Y015
+    _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
     _WhichOneofReturnType__resumes_at: _TypeAlias = _typing.Literal["resumes_at"]  # noqa: Y015
     _WhichOneofArgType__resumes_at: _TypeAlias = _typing.Literal["_resumes_at", b"_resumes_at"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cause) -> _WhichOneofReturnType__cause | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_session_id) -> _WhichOneofReturnType__lot_session_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__resumes_at) -> _WhichOneofReturnType__resumes_at | None: ...
 

@@ -24,46 +24,57 @@ _sym_db = _symbol_database.Default()
 
 from cornex.api.registry.v1 import commodities_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2
 from cornex.api.registry.v1 import cycles_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2
+from cornex.api.registry.v1 import lot_market_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2
 from cornex.api.registry.v1 import registry_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/registry/v1/events.proto\x12\x16\x63ornex.api.registry.v1\x1a(cornex/api/registry/v1/commodities.proto\x1a#cornex/api/registry/v1/cycles.proto\x1a%cornex/api/registry/v1/registry.proto\"?\n\rMemberChanged\x12.\n\x06member\x18\x01 \x01(\x0b\x32\x1e.cornex.api.registry.v1.Member\"<\n\x0cLoginChanged\x12,\n\x05login\x18\x01 \x01(\x0b\x32\x1d.cornex.api.registry.v1.Login\"H\n\x10\x43ommodityCreated\x12\x34\n\tcommodity\x18\x01 \x01(\x0b\x32!.cornex.api.registry.v1.Commodity\"E\n\x0f\x43ontractCreated\x12\x32\n\x08\x63ontract\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Contract\"D\n\x0f\x43\x61lendarChanged\x12\x31\n\x04\x64\x61ys\x18\x01 \x03(\x0b\x32#.cornex.api.registry.v1.CalendarDay\"H\n\x10\x43ommodityChanged\x12\x34\n\tcommodity\x18\x01 \x01(\x0b\x32!.cornex.api.registry.v1.Commodity\"E\n\x0fSanctionImposed\x12\x32\n\x08sanction\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Sanction\"K\n\x15\x43\x61lendarYearConfirmed\x12\x32\n\x04year\x18\x01 \x01(\x0b\x32$.cornex.api.registry.v1.CalendarYear\"\x19\n\tYearBegan\x12\x0c\n\x04year\x18\x01 \x01(\x05\"L\n\x14\x43learingTermsChanged\x12\x34\n\x05terms\x18\x01 \x01(\x0b\x32%.cornex.api.registry.v1.ClearingTerms\"<\n\x0cGoodsCreated\x12,\n\x05goods\x18\x01 \x01(\x0b\x32\x1d.cornex.api.registry.v1.Goods\"W\n\x18\x43ommodityContractCreated\x12;\n\x08\x63ontract\x18\x01 \x01(\x0b\x32).cornex.api.registry.v1.CommodityContract\"E\n\x0f\x43urrencyChanged\x12\x32\n\x08\x63urrency\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Currency\";\n\nVatRateSet\x12-\n\x04rate\x18\x01 \x01(\x0b\x32\x1f.cornex.api.registry.v1.VatRate\"\x1b\n\nMonthEnded\x12\r\n\x05month\x18\x01 \x01(\t\"H\n\x10\x43ontractCycleSet\x12\x34\n\x05\x63ycle\x18\x01 \x01(\x0b\x32%.cornex.api.registry.v1.ContractCycleb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/registry/v1/events.proto\x12\x16\x63ornex.api.registry.v1\x1a(cornex/api/registry/v1/commodities.proto\x1a#cornex/api/registry/v1/cycles.proto\x1a\'cornex/api/registry/v1/lot_market.proto\x1a%cornex/api/registry/v1/registry.proto\"?\n\rMemberChanged\x12.\n\x06member\x18\x01 \x01(\x0b\x32\x1e.cornex.api.registry.v1.Member\"<\n\x0cLoginChanged\x12,\n\x05login\x18\x01 \x01(\x0b\x32\x1d.cornex.api.registry.v1.Login\"H\n\x10\x43ommodityCreated\x12\x34\n\tcommodity\x18\x01 \x01(\x0b\x32!.cornex.api.registry.v1.Commodity\"E\n\x0f\x43ontractCreated\x12\x32\n\x08\x63ontract\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Contract\"D\n\x0f\x43\x61lendarChanged\x12\x31\n\x04\x64\x61ys\x18\x01 \x03(\x0b\x32#.cornex.api.registry.v1.CalendarDay\"H\n\x10\x43ommodityChanged\x12\x34\n\tcommodity\x18\x01 \x01(\x0b\x32!.cornex.api.registry.v1.Commodity\"E\n\x0fSanctionImposed\x12\x32\n\x08sanction\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Sanction\"K\n\x15\x43\x61lendarYearConfirmed\x12\x32\n\x04year\x18\x01 \x01(\x0b\x32$.cornex.api.registry.v1.CalendarYear\"\x19\n\tYearBegan\x12\x0c\n\x04year\x18\x01 \x01(\x05\"L\n\x14\x43learingTermsChanged\x12\x34\n\x05terms\x18\x01 \x01(\x0b\x32%.cornex.api.registry.v1.ClearingTerms\"<\n\x0cGoodsCreated\x12,\n\x05goods\x18\x01 \x01(\x0b\x32\x1d.cornex.api.registry.v1.Goods\"W\n\x18\x43ommodityContractCreated\x12;\n\x08\x63ontract\x18\x01 \x01(\x0b\x32).cornex.api.registry.v1.CommodityContract\"E\n\x0f\x43urrencyChanged\x12\x32\n\x08\x63urrency\x18\x01 \x01(\x0b\x32 .cornex.api.registry.v1.Currency\";\n\nVatRateSet\x12-\n\x04rate\x18\x01 \x01(\x0b\x32\x1f.cornex.api.registry.v1.VatRate\"\x1b\n\nMonthEnded\x12\r\n\x05month\x18\x01 \x01(\t\"H\n\x10\x43ontractCycleSet\x12\x34\n\x05\x63ycle\x18\x01 \x01(\x0b\x32%.cornex.api.registry.v1.ContractCycle\"G\n\x12LotCalendarChanged\x12\x31\n\x04\x64\x61ys\x18\x01 \x03(\x0b\x32#.cornex.api.registry.v1.CalendarDay\"N\n\x13LotCommodityChanged\x12\x37\n\tcommodity\x18\x01 \x01(\x0b\x32$.cornex.api.registry.v1.LotCommodity\"E\n\x10LotMemberChanged\x12\x31\n\x06member\x18\x01 \x01(\x0b\x32!.cornex.api.registry.v1.LotMember\"E\n\x0fOfficialRateSet\x12\x32\n\x04rate\x18\x01 \x01(\x0b\x32$.cornex.api.registry.v1.OfficialRate\"H\n\x13SignatureKeyChanged\x12\x31\n\x03key\x18\x01 \x01(\x0b\x32$.cornex.api.registry.v1.SignatureKeyb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.registry.v1.events_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MEMBERCHANGED']._serialized_start=181
-  _globals['_MEMBERCHANGED']._serialized_end=244
-  _globals['_LOGINCHANGED']._serialized_start=246
-  _globals['_LOGINCHANGED']._serialized_end=306
-  _globals['_COMMODITYCREATED']._serialized_start=308
-  _globals['_COMMODITYCREATED']._serialized_end=380
-  _globals['_CONTRACTCREATED']._serialized_start=382
-  _globals['_CONTRACTCREATED']._serialized_end=451
-  _globals['_CALENDARCHANGED']._serialized_start=453
-  _globals['_CALENDARCHANGED']._serialized_end=521
-  _globals['_COMMODITYCHANGED']._serialized_start=523
-  _globals['_COMMODITYCHANGED']._serialized_end=595
-  _globals['_SANCTIONIMPOSED']._serialized_start=597
-  _globals['_SANCTIONIMPOSED']._serialized_end=666
-  _globals['_CALENDARYEARCONFIRMED']._serialized_start=668
-  _globals['_CALENDARYEARCONFIRMED']._serialized_end=743
-  _globals['_YEARBEGAN']._serialized_start=745
-  _globals['_YEARBEGAN']._serialized_end=770
-  _globals['_CLEARINGTERMSCHANGED']._serialized_start=772
-  _globals['_CLEARINGTERMSCHANGED']._serialized_end=848
-  _globals['_GOODSCREATED']._serialized_start=850
-  _globals['_GOODSCREATED']._serialized_end=910
-  _globals['_COMMODITYCONTRACTCREATED']._serialized_start=912
-  _globals['_COMMODITYCONTRACTCREATED']._serialized_end=999
-  _globals['_CURRENCYCHANGED']._serialized_start=1001
-  _globals['_CURRENCYCHANGED']._serialized_end=1070
-  _globals['_VATRATESET']._serialized_start=1072
-  _globals['_VATRATESET']._serialized_end=1131
-  _globals['_MONTHENDED']._serialized_start=1133
-  _globals['_MONTHENDED']._serialized_end=1160
-  _globals['_CONTRACTCYCLESET']._serialized_start=1162
-  _globals['_CONTRACTCYCLESET']._serialized_end=1234
+  _globals['_MEMBERCHANGED']._serialized_start=222
+  _globals['_MEMBERCHANGED']._serialized_end=285
+  _globals['_LOGINCHANGED']._serialized_start=287
+  _globals['_LOGINCHANGED']._serialized_end=347
+  _globals['_COMMODITYCREATED']._serialized_start=349
+  _globals['_COMMODITYCREATED']._serialized_end=421
+  _globals['_CONTRACTCREATED']._serialized_start=423
+  _globals['_CONTRACTCREATED']._serialized_end=492
+  _globals['_CALENDARCHANGED']._serialized_start=494
+  _globals['_CALENDARCHANGED']._serialized_end=562
+  _globals['_COMMODITYCHANGED']._serialized_start=564
+  _globals['_COMMODITYCHANGED']._serialized_end=636
+  _globals['_SANCTIONIMPOSED']._serialized_start=638
+  _globals['_SANCTIONIMPOSED']._serialized_end=707
+  _globals['_CALENDARYEARCONFIRMED']._serialized_start=709
+  _globals['_CALENDARYEARCONFIRMED']._serialized_end=784
+  _globals['_YEARBEGAN']._serialized_start=786
+  _globals['_YEARBEGAN']._serialized_end=811
+  _globals['_CLEARINGTERMSCHANGED']._serialized_start=813
+  _globals['_CLEARINGTERMSCHANGED']._serialized_end=889
+  _globals['_GOODSCREATED']._serialized_start=891
+  _globals['_GOODSCREATED']._serialized_end=951
+  _globals['_COMMODITYCONTRACTCREATED']._serialized_start=953
+  _globals['_COMMODITYCONTRACTCREATED']._serialized_end=1040
+  _globals['_CURRENCYCHANGED']._serialized_start=1042
+  _globals['_CURRENCYCHANGED']._serialized_end=1111
+  _globals['_VATRATESET']._serialized_start=1113
+  _globals['_VATRATESET']._serialized_end=1172
+  _globals['_MONTHENDED']._serialized_start=1174
+  _globals['_MONTHENDED']._serialized_end=1201
+  _globals['_CONTRACTCYCLESET']._serialized_start=1203
+  _globals['_CONTRACTCYCLESET']._serialized_end=1275
+  _globals['_LOTCALENDARCHANGED']._serialized_start=1277
+  _globals['_LOTCALENDARCHANGED']._serialized_end=1348
+  _globals['_LOTCOMMODITYCHANGED']._serialized_start=1350
+  _globals['_LOTCOMMODITYCHANGED']._serialized_end=1428
+  _globals['_LOTMEMBERCHANGED']._serialized_start=1430
+  _globals['_LOTMEMBERCHANGED']._serialized_end=1499
+  _globals['_OFFICIALRATESET']._serialized_start=1501
+  _globals['_OFFICIALRATESET']._serialized_end=1570
+  _globals['_SIGNATUREKEYCHANGED']._serialized_start=1572
+  _globals['_SIGNATUREKEYCHANGED']._serialized_end=1644
 # @@protoc_insertion_point(module_scope)

@@ -6,6 +6,7 @@ isort:skip_file
 from collections import abc as _abc
 from cornex.api.registry.v1 import commodities_pb2 as _commodities_pb2
 from cornex.api.registry.v1 import cycles_pb2 as _cycles_pb2
+from cornex.api.registry.v1 import lot_market_pb2 as _lot_market_pb2
 from cornex.api.registry.v1 import registry_pb2 as _registry_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -400,3 +401,123 @@ class ContractCycleSet(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ContractCycleSet: _TypeAlias = ContractCycleSet  # noqa: Y015
+
+@_typing.final
+class LotCalendarChanged(_message.Message):
+    """Dates were set in the calendar of lot auctions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DAYS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def days(self) -> _containers.RepeatedCompositeFieldContainer[_registry_pb2.CalendarDay]:
+        """The dates."""
+
+    def __init__(
+        self,
+        *,
+        days: _abc.Iterable[_registry_pb2.CalendarDay] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["days", b"days"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotCalendarChanged: _TypeAlias = LotCalendarChanged  # noqa: Y015
+
+@_typing.final
+class LotCommodityChanged(_message.Message):
+    """A commodity was admitted to lot auctions, or its terms there changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMMODITY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def commodity(self) -> _lot_market_pb2.LotCommodity:
+        """The terms as they now are."""
+
+    def __init__(
+        self,
+        *,
+        commodity: _lot_market_pb2.LotCommodity | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["commodity", b"commodity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["commodity", b"commodity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotCommodityChanged: _TypeAlias = LotCommodityChanged  # noqa: Y015
+
+@_typing.final
+class LotMemberChanged(_message.Message):
+    """A member's details for lot auctions were set."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def member(self) -> _lot_market_pb2.LotMember:
+        """The details as they now are."""
+
+    def __init__(
+        self,
+        *,
+        member: _lot_market_pb2.LotMember | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["member", b"member"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LotMemberChanged: _TypeAlias = LotMemberChanged  # noqa: Y015
+
+@_typing.final
+class OfficialRateSet(_message.Message):
+    """The National Bank's rate for a day was entered or corrected."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rate(self) -> _lot_market_pb2.OfficialRate:
+        """The rate."""
+
+    def __init__(
+        self,
+        *,
+        rate: _lot_market_pb2.OfficialRate | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OfficialRateSet: _TypeAlias = OfficialRateSet  # noqa: Y015
+
+@_typing.final
+class SignatureKeyChanged(_message.Message):
+    """A key for signing contracts was registered or revoked."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KEY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def key(self) -> _lot_market_pb2.SignatureKey:
+        """The key as it now is."""
+
+    def __init__(
+        self,
+        *,
+        key: _lot_market_pb2.SignatureKey | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["key", b"key"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SignatureKeyChanged: _TypeAlias = SignatureKeyChanged  # noqa: Y015

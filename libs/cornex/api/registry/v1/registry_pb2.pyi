@@ -6,6 +6,7 @@ isort:skip_file
 from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from cornex.api.common.v1 import options_pb2 as _options_pb2
+from cornex.api.registry.v1 import lot_market_pb2 as _lot_market_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -32,6 +33,8 @@ class _AdmissionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Admission.V
     ADMISSION_FUTURES: _Admission.ValueType  # 1
     ADMISSION_AUCTION_CLIENT: _Admission.ValueType  # 2
     ADMISSION_AUCTION_PARTICIPANT: _Admission.ValueType  # 3
+    ADMISSION_LOTS: _Admission.ValueType  # 4
+    """Selling and buying at lot auctions."""
 
 class Admission(_Admission, metaclass=_AdmissionEnumTypeWrapper):
     """A market that a member may use."""
@@ -40,6 +43,8 @@ ADMISSION_UNSPECIFIED: Admission.ValueType  # 0
 ADMISSION_FUTURES: Admission.ValueType  # 1
 ADMISSION_AUCTION_CLIENT: Admission.ValueType  # 2
 ADMISSION_AUCTION_PARTICIPANT: Admission.ValueType  # 3
+ADMISSION_LOTS: Admission.ValueType  # 4
+"""Selling and buying at lot auctions."""
 Global___Admission: _TypeAlias = Admission  # noqa: Y015
 
 class _SanctionKind:
@@ -1213,6 +1218,7 @@ class SetCalendarDayRequest(_message.Message):
     DATE_FIELD_NUMBER: _builtins.int
     BUSINESS_DAY_FIELD_NUMBER: _builtins.int
     NOTE_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     date: _builtins.str
@@ -1221,6 +1227,8 @@ class SetCalendarDayRequest(_message.Message):
     """Whether the exchange works. Left out, it makes a day off, which cancels that day's auctions of series."""
     note: _builtins.str
     """Why."""
+    calendar: _lot_market_pb2.CalendarKind.ValueType
+    """The main one by default."""
     def __init__(
         self,
         *,
@@ -1228,13 +1236,19 @@ class SetCalendarDayRequest(_message.Message):
         date: _builtins.str = ...,
         business_day: _builtins.bool = ...,
         note: _builtins.str | None = ...,
+        calendar: _lot_market_pb2.CalendarKind.ValueType | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_note", b"_note", "note", b"note"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_note", b"_note", "calendar", b"calendar", "note", b"note"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_note", b"_note", "business_day", b"business_day", "date", b"date", "note", b"note", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_note", b"_note", "business_day", b"business_day", "calendar", b"calendar", "date", b"date", "note", b"note", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
+    _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
     _WhichOneofReturnType__note: _TypeAlias = _typing.Literal["note"]  # noqa: Y015
     _WhichOneofArgType__note: _TypeAlias = _typing.Literal["_note", b"_note"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__calendar) -> _WhichOneofReturnType__calendar | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__note) -> _WhichOneofReturnType__note | None: ...
 
 Global___SetCalendarDayRequest: _TypeAlias = SetCalendarDayRequest  # noqa: Y015
@@ -1249,6 +1263,7 @@ class ListCalendarDaysRequest(_message.Message):
     LAST_DATE_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
     first_date: _builtins.str
     """The first date."""
     last_date: _builtins.str
@@ -1257,6 +1272,8 @@ class ListCalendarDaysRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    calendar: _lot_market_pb2.CalendarKind.ValueType
+    """The main one by default."""
     def __init__(
         self,
         *,
@@ -1264,15 +1281,20 @@ class ListCalendarDaysRequest(_message.Message):
         last_date: _builtins.str = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        calendar: _lot_market_pb2.CalendarKind.ValueType | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_page_size", b"_page_size", "_page_token", b"_page_token", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_page_size", b"_page_size", "_page_token", b"_page_token", "calendar", b"calendar", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_page_size", b"_page_size", "_page_token", b"_page_token", "first_date", b"first_date", "last_date", b"last_date", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_page_size", b"_page_size", "_page_token", b"_page_token", "calendar", b"calendar", "first_date", b"first_date", "last_date", b"last_date", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
+    _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
     _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__calendar) -> _WhichOneofReturnType__calendar | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload

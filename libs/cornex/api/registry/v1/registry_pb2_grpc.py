@@ -6,6 +6,7 @@ import warnings
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.registry.v1 import commodities_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2
 from cornex.api.registry.v1 import cycles_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2
+from cornex.api.registry.v1 import lot_market_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2
 from cornex.api.registry.v1 import registry_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -222,6 +223,51 @@ class RegistryServiceStub:
                 '/cornex.api.registry.v1.RegistryService/ListContractCycles',
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesResponse.FromString,
+                _registered_method=True)
+        self.SetLotCommodity = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetLotCommodity',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetLotCommodityRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.LotCommodity.FromString,
+                _registered_method=True)
+        self.ListLotCommodities = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListLotCommodities',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotCommoditiesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotCommoditiesResponse.FromString,
+                _registered_method=True)
+        self.SetLotMember = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetLotMember',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetLotMemberRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.LotMember.FromString,
+                _registered_method=True)
+        self.ListLotMembers = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListLotMembers',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotMembersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotMembersResponse.FromString,
+                _registered_method=True)
+        self.SetOfficialRate = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetOfficialRate',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetOfficialRateRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.OfficialRate.FromString,
+                _registered_method=True)
+        self.ListOfficialRates = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListOfficialRates',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListOfficialRatesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListOfficialRatesResponse.FromString,
+                _registered_method=True)
+        self.RegisterSignatureKey = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/RegisterSignatureKey',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.RegisterSignatureKeyRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SignatureKey.FromString,
+                _registered_method=True)
+        self.RevokeSignatureKey = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/RevokeSignatureKey',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.RevokeSignatureKeyRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SignatureKey.FromString,
+                _registered_method=True)
+        self.ListSignatureKeys = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListSignatureKeys',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysResponse.FromString,
                 _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/ReadEvents',
@@ -498,6 +544,69 @@ class RegistryServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SetLotCommodity(self, request, context):
+        """Admits a commodity to lot auctions, or changes its floor, quotation, taxes or restrictions.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLotCommodities(self, request, context):
+        """Lists the commodities of lot auctions.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetLotMember(self, request, context):
+        """Records a member's residence, and what it may buy at lot auctions (BUCE 2.16, 2.18).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLotMembers(self, request, context):
+        """Lists those details. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetOfficialRate(self, request, context):
+        """Enters the National Bank's rate for a day. Lots may be priced in any currency that has a rate.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListOfficialRates(self, request, context):
+        """Lists the National Bank's rates.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RegisterSignatureKey(self, request, context):
+        """Registers a public key for signing exchange contracts.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RevokeSignatureKey(self, request, context):
+        """Revokes a key for good. Its signatures on contracts that are not yet registered no longer count.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSignatureKeys(self, request, context):
+        """Lists keys. A member sees only its own.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -699,6 +808,51 @@ def add_RegistryServiceServicer_to_server(servicer, server):
                     servicer.ListContractCycles,
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesResponse.SerializeToString,
+            ),
+            'SetLotCommodity': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetLotCommodity,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetLotCommodityRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.LotCommodity.SerializeToString,
+            ),
+            'ListLotCommodities': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLotCommodities,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotCommoditiesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotCommoditiesResponse.SerializeToString,
+            ),
+            'SetLotMember': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetLotMember,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetLotMemberRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.LotMember.SerializeToString,
+            ),
+            'ListLotMembers': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLotMembers,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotMembersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotMembersResponse.SerializeToString,
+            ),
+            'SetOfficialRate': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetOfficialRate,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetOfficialRateRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.OfficialRate.SerializeToString,
+            ),
+            'ListOfficialRates': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListOfficialRates,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListOfficialRatesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListOfficialRatesResponse.SerializeToString,
+            ),
+            'RegisterSignatureKey': grpc.unary_unary_rpc_method_handler(
+                    servicer.RegisterSignatureKey,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.RegisterSignatureKeyRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SignatureKey.SerializeToString,
+            ),
+            'RevokeSignatureKey': grpc.unary_unary_rpc_method_handler(
+                    servicer.RevokeSignatureKey,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.RevokeSignatureKeyRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SignatureKey.SerializeToString,
+            ),
+            'ListSignatureKeys': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSignatureKeys,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysResponse.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -1711,6 +1865,249 @@ class RegistryService:
             '/cornex.api.registry.v1.RegistryService/ListContractCycles',
             cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2.ListContractCyclesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetLotCommodity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetLotCommodity',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetLotCommodityRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.LotCommodity.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLotCommodities(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListLotCommodities',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotCommoditiesRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotCommoditiesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetLotMember(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetLotMember',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetLotMemberRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.LotMember.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLotMembers(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListLotMembers',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotMembersRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListLotMembersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetOfficialRate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetOfficialRate',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SetOfficialRateRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.OfficialRate.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListOfficialRates(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListOfficialRates',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListOfficialRatesRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListOfficialRatesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RegisterSignatureKey(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/RegisterSignatureKey',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.RegisterSignatureKeyRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SignatureKey.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RevokeSignatureKey(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/RevokeSignatureKey',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.RevokeSignatureKeyRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.SignatureKey.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSignatureKeys(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListSignatureKeys',
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
 from cornex.api.registry.v1 import commodities_pb2 as _commodities_pb2
 from cornex.api.registry.v1 import cycles_pb2 as _cycles_pb2
+from cornex.api.registry.v1 import lot_market_pb2 as _lot_market_pb2
 from cornex.api.registry.v1 import registry_pb2 as _registry_pb2
 from grpc import aio as _aio
 import abc as _abc_1
@@ -110,6 +111,24 @@ class RegistryServiceStub:
     """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
     ListContractCycles: _grpc.UnaryUnaryMultiCallable[_cycles_pb2.ListContractCyclesRequest, _cycles_pb2.ListContractCyclesResponse]
     """Lists the cycles of contract months."""
+    SetLotCommodity: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.SetLotCommodityRequest, _lot_market_pb2.LotCommodity]
+    """Admits a commodity to lot auctions, or changes its floor, quotation, taxes or restrictions."""
+    ListLotCommodities: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.ListLotCommoditiesRequest, _lot_market_pb2.ListLotCommoditiesResponse]
+    """Lists the commodities of lot auctions."""
+    SetLotMember: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.SetLotMemberRequest, _lot_market_pb2.LotMember]
+    """Records a member's residence, and what it may buy at lot auctions (BUCE 2.16, 2.18)."""
+    ListLotMembers: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.ListLotMembersRequest, _lot_market_pb2.ListLotMembersResponse]
+    """Lists those details. A member sees only its own."""
+    SetOfficialRate: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.SetOfficialRateRequest, _lot_market_pb2.OfficialRate]
+    """Enters the National Bank's rate for a day. Lots may be priced in any currency that has a rate."""
+    ListOfficialRates: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.ListOfficialRatesRequest, _lot_market_pb2.ListOfficialRatesResponse]
+    """Lists the National Bank's rates."""
+    RegisterSignatureKey: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.RegisterSignatureKeyRequest, _lot_market_pb2.SignatureKey]
+    """Registers a public key for signing exchange contracts."""
+    RevokeSignatureKey: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.RevokeSignatureKeyRequest, _lot_market_pb2.SignatureKey]
+    """Revokes a key for good. Its signatures on contracts that are not yet registered no longer count."""
+    ListSignatureKeys: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.ListSignatureKeysRequest, _lot_market_pb2.ListSignatureKeysResponse]
+    """Lists keys. A member sees only its own."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -194,6 +213,24 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
     ListContractCycles: _aio.UnaryUnaryMultiCallable[_cycles_pb2.ListContractCyclesRequest, _cycles_pb2.ListContractCyclesResponse]  # type: ignore[assignment]
     """Lists the cycles of contract months."""
+    SetLotCommodity: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.SetLotCommodityRequest, _lot_market_pb2.LotCommodity]  # type: ignore[assignment]
+    """Admits a commodity to lot auctions, or changes its floor, quotation, taxes or restrictions."""
+    ListLotCommodities: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.ListLotCommoditiesRequest, _lot_market_pb2.ListLotCommoditiesResponse]  # type: ignore[assignment]
+    """Lists the commodities of lot auctions."""
+    SetLotMember: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.SetLotMemberRequest, _lot_market_pb2.LotMember]  # type: ignore[assignment]
+    """Records a member's residence, and what it may buy at lot auctions (BUCE 2.16, 2.18)."""
+    ListLotMembers: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.ListLotMembersRequest, _lot_market_pb2.ListLotMembersResponse]  # type: ignore[assignment]
+    """Lists those details. A member sees only its own."""
+    SetOfficialRate: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.SetOfficialRateRequest, _lot_market_pb2.OfficialRate]  # type: ignore[assignment]
+    """Enters the National Bank's rate for a day. Lots may be priced in any currency that has a rate."""
+    ListOfficialRates: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.ListOfficialRatesRequest, _lot_market_pb2.ListOfficialRatesResponse]  # type: ignore[assignment]
+    """Lists the National Bank's rates."""
+    RegisterSignatureKey: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.RegisterSignatureKeyRequest, _lot_market_pb2.SignatureKey]  # type: ignore[assignment]
+    """Registers a public key for signing exchange contracts."""
+    RevokeSignatureKey: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.RevokeSignatureKeyRequest, _lot_market_pb2.SignatureKey]  # type: ignore[assignment]
+    """Revokes a key for good. Its signatures on contracts that are not yet registered no longer count."""
+    ListSignatureKeys: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.ListSignatureKeysRequest, _lot_market_pb2.ListSignatureKeysResponse]  # type: ignore[assignment]
+    """Lists keys. A member sees only its own."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -497,6 +534,78 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_cycles_pb2.ListContractCyclesResponse, _abc.Awaitable[_cycles_pb2.ListContractCyclesResponse]]:
         """Lists the cycles of contract months."""
+
+    @_abc_1.abstractmethod
+    def SetLotCommodity(
+        self,
+        request: _lot_market_pb2.SetLotCommodityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.LotCommodity, _abc.Awaitable[_lot_market_pb2.LotCommodity]]:
+        """Admits a commodity to lot auctions, or changes its floor, quotation, taxes or restrictions."""
+
+    @_abc_1.abstractmethod
+    def ListLotCommodities(
+        self,
+        request: _lot_market_pb2.ListLotCommoditiesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.ListLotCommoditiesResponse, _abc.Awaitable[_lot_market_pb2.ListLotCommoditiesResponse]]:
+        """Lists the commodities of lot auctions."""
+
+    @_abc_1.abstractmethod
+    def SetLotMember(
+        self,
+        request: _lot_market_pb2.SetLotMemberRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.LotMember, _abc.Awaitable[_lot_market_pb2.LotMember]]:
+        """Records a member's residence, and what it may buy at lot auctions (BUCE 2.16, 2.18)."""
+
+    @_abc_1.abstractmethod
+    def ListLotMembers(
+        self,
+        request: _lot_market_pb2.ListLotMembersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.ListLotMembersResponse, _abc.Awaitable[_lot_market_pb2.ListLotMembersResponse]]:
+        """Lists those details. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def SetOfficialRate(
+        self,
+        request: _lot_market_pb2.SetOfficialRateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.OfficialRate, _abc.Awaitable[_lot_market_pb2.OfficialRate]]:
+        """Enters the National Bank's rate for a day. Lots may be priced in any currency that has a rate."""
+
+    @_abc_1.abstractmethod
+    def ListOfficialRates(
+        self,
+        request: _lot_market_pb2.ListOfficialRatesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.ListOfficialRatesResponse, _abc.Awaitable[_lot_market_pb2.ListOfficialRatesResponse]]:
+        """Lists the National Bank's rates."""
+
+    @_abc_1.abstractmethod
+    def RegisterSignatureKey(
+        self,
+        request: _lot_market_pb2.RegisterSignatureKeyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.SignatureKey, _abc.Awaitable[_lot_market_pb2.SignatureKey]]:
+        """Registers a public key for signing exchange contracts."""
+
+    @_abc_1.abstractmethod
+    def RevokeSignatureKey(
+        self,
+        request: _lot_market_pb2.RevokeSignatureKeyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.SignatureKey, _abc.Awaitable[_lot_market_pb2.SignatureKey]]:
+        """Revokes a key for good. Its signatures on contracts that are not yet registered no longer count."""
+
+    @_abc_1.abstractmethod
+    def ListSignatureKeys(
+        self,
+        request: _lot_market_pb2.ListSignatureKeysRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_lot_market_pb2.ListSignatureKeysResponse, _abc.Awaitable[_lot_market_pb2.ListSignatureKeysResponse]]:
+        """Lists keys. A member sees only its own."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -1,4 +1,4 @@
-"""What the exchange tells all members (NAMEX 6.8)."""
+"""What the exchange tells all members (NAMEX 6.8, BUCE 2.10)."""
 
 from cornex.api.matching.v1.events_pb2 import NoticePublished
 from cornex.api.matching.v1.mini_session_pb2 import Notice

@@ -1,0 +1,1 @@
+"""Lot sessions in the electronic, mixed and vocal forms (BUCE 3)."""

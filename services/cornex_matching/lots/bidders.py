@@ -1,0 +1,86 @@
+"""Who may bid for a lot, in whatever way, and the bid that comes of it."""
+
+from datetime import datetime
+from fractions import Fraction
+
+from cornex.api.auctions.v1.lots_pb2 import LotTerms
+from cornex.api.matching.v1 import lot_session_pb2 as api
+from cornex_core.lot_numbers import cost_of, sum_text
+from cornex_core.refusal import against_rules
+from cornex_core.side import Side
+from cornex_matching.lots.floor import Floor
+from cornex_runtime.directory import Directory
+from cornex_runtime.lot_checks import LotChecks, without_leave
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import WIRE_SIDES, changed, timestamp
+
+
+class Bidders:
+    def __init__(self, directory: Directory, checks: LotChecks) -> None:
+        self._lots = directory.lots
+        self._checks = checks
+
+    def registered(self, floor: Floor, login: str) -> api.LotTrader:
+        if not (trader := floor.traders.get(login)):
+            message = f"{login} is not registered for lot session {floor.session_id}."
+            raise against_rules("NOT_REGISTERED", message, "BUCE 3.7.3")
+        self._checks.check_admitted(trader.member)
+        return trader
+
+    def check_may_bid(self, floor: Floor, lot: api.Lot, trader: api.LotTrader) -> None:
+        if trader.member == lot.owner:
+            raise against_rules("OWN_LOT", f"Lot {lot.lot} is {trader.member}'s own.")
+        if (trader.member, lot.terms.commodity) not in floor.preliminary:
+            message = f"{trader.member} filed no preliminary bid for {lot.terms.commodity} in this session."
+            raise against_rules("NO_PRELIMINARY_BID", message, "BUCE 2.3")
+        if not Fraction(lot.terms.quantity):
+            raise against_rules("NOT_OPEN", f"Lot {lot.lot} is empty; its goods are in a later lot.")
+        if not self._checks.is_admitted(lot.owner):
+            raise against_rules("NOT_OPEN", f"The owner of lot {lot.lot} may not trade at present.")
+
+    def checked_terms(self, floor: Floor, lot: api.Lot, member: str, terms: LotTerms, now: datetime) -> LotTerms:
+        """The terms of the deal that would follow. A seller that bids brings its goods' origin to them."""
+        self._checks.check_not_banned(terms)
+        self._checks.check_floor(terms, Fraction(terms.price), now)
+        terms = without_leave(terms)
+        if floor.bidders_side is Side.SELL:
+            filed = floor.preliminary[member, terms.commodity]
+            if terms.origin_country in ("", filed.origin_country):
+                producer = terms.producer or filed.producer or None
+                terms = changed(terms, origin_country=filed.origin_country or None, producer=producer)
+            terms = changed(terms, vat_security=filed.vat_security or None)
+            self._checks.check_seller(terms, now)
+        self._checks.check_buyer(member if floor.bidders_side is Side.BUY else lot.owner, terms, now)
+        return terms
+
+    def may_still_deal(self, lot: api.Lot, bid: api.LotBid) -> bool:
+        is_banned = self._lots.commodities[lot.terms.commodity].banned
+        return self._checks.is_admitted(lot.owner) and self._checks.is_admitted(bid.member) and not is_banned
+
+
+def place_bid(
+    tx: Transaction,
+    floor: Floor,
+    lot: api.Lot,
+    trader: api.LotTrader,
+    terms: LotTerms,
+    kind: api.LotBidKind.ValueType,
+    call: api.LotCall | None = None,
+) -> api.LotBid:
+    """Bids are numbered along with the orders of mini sessions, because they share a register."""
+    cost = call.value if call else sum_text(cost_of(Fraction(terms.price), Fraction(terms.quantity)))
+    bid = api.LotBid(
+        bid_id=tx.next_number("auction_order"),
+        session_id=floor.session_id,
+        lot=lot.lot,
+        status=api.LOT_BID_STATUS_LIVE,
+        member=trader.member,
+        login=trader.login,
+        side=WIRE_SIDES[floor.bidders_side],
+        terms=terms,
+        value=cost,
+        placed_at=timestamp(tx.now),
+        kind=kind,
+        call=call,
+    )
+    return floor.add_bid(tx, bid)

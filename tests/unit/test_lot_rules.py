@@ -1,0 +1,75 @@
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cornex.signing import PrivateKey, is_signed_by
+from cornex_auctions.domain.conversion import Restatement
+from cornex_core.refusal import Refusal
+from cornex_core.side import Side
+from cornex_matching.domain.lot_bidding import Ladder
+from cornex_matching.domain.lot_call import Ask
+
+
+def decimals(least, most, places):
+    return st.decimals(Decimal(least), Decimal(most), places=places)
+
+
+def reason(ladder, price):
+    try:
+        ladder.check(price)
+    except Refusal as refusal:
+        return refusal.reason
+    return None
+
+
+@given(
+    st.sampled_from(Side),
+    decimals(1, 999, 4),
+    decimals("0.01", 9, 2),
+    st.none() | st.integers(0, 9),
+    st.integers(-9, 20),
+)
+def test_a_bid_is_good_only_on_the_steps_and_past_the_leader(side, lot_price, step, leading_steps, steps):
+    def at(count):
+        return Fraction(lot_price) + side * count * Fraction(step)
+
+    ladder = Ladder(side, at(0), Fraction(step), None if leading_steps is None else at(leading_steps))
+    least_steps = 0 if leading_steps is None else leading_steps + 1
+    assert ladder.next_price == at(least_steps)
+    assert reason(ladder, at(steps)) == (None if steps >= least_steps else "NOT_BETTER")
+    assert reason(ladder, at(steps + Fraction(1, 2))) == "OFF_STEP"
+
+
+@given(decimals("0.001", 9999, 3), decimals(1, 9999, 4), decimals(-99, 99, 2))
+def test_an_amount_moves_a_lots_cost_by_exactly_that_amount(quantity, price, amount):
+    ask = Ask(Fraction(quantity), Fraction(price))
+    assert ask.by_amount(Fraction(amount)).cost - ask.cost == amount
+
+
+@given(
+    decimals(500, 99_999, 4), decimals("0.001", 9999, 3), decimals(1, 5, 4), decimals(0, "0.3", 2), decimals(0, 200, 2)
+)
+def test_a_restatement_agrees_with_decimal_arithmetic(price, quantity, rate, share, duty):
+    def to_kopeck(amount):
+        return amount.quantize(Decimal("0.01"), ROUND_HALF_UP)
+
+    with localcontext(prec=60):
+        expected = to_kopeck((price * (1 - share) * rate - duty) * Decimal("1.2"))
+        restatement = Restatement(Fraction(rate), Fraction("0.2"), Fraction(share), Fraction(duty))
+        assert restatement.by_price(Fraction(price), Fraction(quantity)) == (expected, to_kopeck(expected * quantity))
+
+
+def test_a_key_file_is_private_is_never_replaced_and_needs_its_password(tmp_path):
+    key, path = PrivateKey(), tmp_path / "key.pem"
+    key.save(path, "a password")
+    assert path.stat().st_mode & 0o777 == 0o600
+    with pytest.raises(FileExistsError):
+        PrivateKey().save(path)
+    for password, cause in (("", "needs its password"), ("another", "the password is wrong")):
+        with pytest.raises(ValueError, match=cause):
+            PrivateKey.load(path, password)
+    signature = PrivateKey.load(path, "a password").sign(b"A text")
+    assert [is_signed_by(key.public_key, signature, text) for text in (b"A text", b"A text ")] == [True, False]
