@@ -8,6 +8,7 @@ import sys
 
 import psutil
 
+from cornex.credentials import Credentials
 from cornex_cli.launcher.ports import free_port
 from tests.market import Trader
 
@@ -38,6 +39,9 @@ class Up:
 
     def client(self, login, **options):
         return Trader.local(login, self.folder / "credentials.json", **options)
+
+    def credentials(self):
+        return Credentials.read(self.folder / "credentials.json")
 
     def processes(self):
         return json.loads((self.folder / "processes.json").read_text())

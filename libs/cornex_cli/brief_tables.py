@@ -14,6 +14,14 @@ _BRIEFS = [
     "payment_id time member kind amount invoice",
     "trading_day period kind strike price volatility future_price",
     "contract trading_day period price clause last_trade_price",
+    "session_id form direction starts_at status | session_id lots_deadline preliminary_deadline changes_deadline",
+    "lot status commodity quantity price currency best_price counter_bids",
+    "session_id lot side preliminary commodity quantity price currency status",
+    "deal_id lot seller buyer commodity quantity price value currency",
+    "bid_id quantity price delivery_basis delivery_time payment_terms location",
+    "time action member draft | action note",
+    "member login signed_at public_key",
+    "deal_id status deal.seller deal.buyer particulars.value particulars.currency | deal_id sign_by register_by",
 ]
 
 

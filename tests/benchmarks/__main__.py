@@ -1,11 +1,10 @@
-"""Streamed, risk-checked, durable commands a second, beside a bare gRPC echo; and the time of a settlement day."""
+"""Streamed, risk-checked, durable commands a second beside a bare gRPC echo; a settlement day; a lot session."""
 
 import argparse
 import json
 import os
 import platform
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,7 +18,8 @@ from cornex.api.matching.v1.matching_pb2 import OrderBatch
 from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
 from cornex_cli.verify import report_lines, verify
 from cornex_runtime.telemetry import configure_logging
-from tests.benchmarks import settlement_day
+from tests.benchmarks import lot_session, settlement_day
+from tests.benchmarks.echo_server import echo_server
 from tests.benchmarks.workload import BATCH_SIZE, Workload
 from tests.command_line import Up
 from tests.market import PASSWORD, contract_terms, eventually
@@ -31,11 +31,7 @@ STREAM_SECONDS_AT_MOST = 240
 
 
 def echo_rate(batches):
-    command = [sys.executable, "-m", "tests.benchmarks.echo_server"]
-    with (
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server,
-        grpc.insecure_channel(f"127.0.0.1:{int(server.stdout.readline())}") as channel,
-    ):
+    with echo_server() as address, grpc.insecure_channel(address) as channel:
         echo = channel.stream_stream("/bench.Echo/Echo", OrderBatch.SerializeToString, OrderBatch.FromString)
         rates = []
         for _ in range(ECHO_RUNS):
@@ -87,21 +83,10 @@ def exchange_rate(opening, batches, database_url):
     return len(done) / seconds, len(done), sum(bool(result.fills) for result in done)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commands", type=int, default=100_000)
-    parser.add_argument(
-        "--contracts", type=int, default=10_000, help="in the smaller settlement day; a multiple of 1,000"
-    )
-    arguments = parser.parse_args()
-    commands = arguments.commands
-    configure_logging("warning")
-    workload = Workload(ACCOUNTS)
+def order_entry(arguments):
+    commands, workload = arguments.commands, Workload(ACCOUNTS)
     opening, batches = workload.opening_batches(), workload.batches(commands)
-    print(
-        f"{commands:,} commands in batches of {BATCH_SIZE}; {os.cpu_count()} cores; Python {platform.python_version()}"
-    )
-
+    print(f"{commands:,} commands in batches of {BATCH_SIZE}")
     rates = {"echo": echo_rate(batches)}
     print(f"{'bare gRPC echo':<22}{rates['echo']:>10,.0f} a second", flush=True)
     with postgres_server(fsync=True) as postgres:
@@ -109,18 +94,46 @@ def main():
             rates[name], done, trading = exchange_rate(opening, batches, database_url)
             notes = f"{commands - done:,} refused, {trading / done:.1%} traded, verify clean"
             print(f"{f'Cornex on {name}':<22}{rates[name]:>10,.0f} a second   ({notes})", flush=True)
-    days = settlement_day.measure(arguments.contracts)
     ratios = {
         "stream_vs_echo": rates["sqlite"] / rates["echo"],
         "postgres_vs_sqlite": rates["postgres"] / rates["sqlite"],
-        "settlement_day_growth": max(days.items())[1] / min(days.items())[1],
     }
+    return ratios, {"commands_per_second": rates}
+
+
+def settlement(arguments):
+    days = settlement_day.measure(arguments.contracts)
+    return {"settlement_day_growth": max(days.items())[1] / min(days.items())[1]}, {"settlement_day_seconds": days}
+
+
+def lots(_):
+    times = lot_session.measure()
+    ratios = {
+        "lot_bid_vs_echo": times["bid"]["p50"] / times["echo"]["p50"],
+        "lot_window_vs_echo": times["window_lateness"]["p50"] / times["echo"]["p50"],
+    }
+    return ratios, {"lot_session_milliseconds": times}
+
+
+def main():
+    parts = {"orders": order_entry, "settlement": settlement, "lots": lots}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--commands", type=int, default=100_000)
+    parser.add_argument(
+        "--contracts", type=int, default=10_000, help="in the smaller settlement day; a multiple of 1,000"
+    )
+    parser.add_argument("--only", choices=parts)
+    arguments = parser.parse_args()
+    configure_logging("warning")
+    print(f"{os.cpu_count()} cores; Python {platform.python_version()}")
+    ratios, figures = {}, {}
+    for name in [arguments.only] if arguments.only else parts:
+        more_ratios, more_figures = parts[name](arguments)
+        ratios, figures = ratios | more_ratios, figures | more_figures
     for key, ratio in ratios.items():
         print(f"{key:<22}{ratio:>10.3f}")
     Path("build").mkdir(exist_ok=True)
-    Path("build/bench.json").write_text(
-        json.dumps(ratios | {"commands_per_second": rates, "settlement_day_seconds": days}, indent=2) + "\n"
-    )
+    Path("build/bench.json").write_text(json.dumps(ratios | figures, indent=2) + "\n")
 
 
 main()

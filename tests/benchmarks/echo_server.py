@@ -1,11 +1,14 @@
-"""The baseline: parses each batch and sends it back. Prints its port, and stops when its standard input closes."""
+"""The baseline: parses each batch or bid and sends it back. Prints its port, and stops when its input closes."""
 
 import asyncio
+import subprocess
 import sys
+from contextlib import contextmanager
 
 import grpc
 import uvloop
 
+from cornex.api.matching.v1.lot_session_pb2 import BidOnLotRequest
 from cornex.api.matching.v1.matching_pb2 import OrderBatch
 
 
@@ -14,9 +17,18 @@ async def echo(batches, context):
         await context.write(batch)
 
 
+async def echo_bid(bid, _):
+    return bid
+
+
 async def serve():
-    handler = grpc.stream_stream_rpc_method_handler(echo, OrderBatch.FromString, OrderBatch.SerializeToString)
-    server = grpc.aio.server(handlers=[grpc.method_handlers_generic_handler("bench.Echo", {"Echo": handler})])
+    handlers = {
+        "Echo": grpc.stream_stream_rpc_method_handler(echo, OrderBatch.FromString, OrderBatch.SerializeToString),
+        "EchoBid": grpc.unary_unary_rpc_method_handler(
+            echo_bid, BidOnLotRequest.FromString, BidOnLotRequest.SerializeToString
+        ),
+    }
+    server = grpc.aio.server(handlers=[grpc.method_handlers_generic_handler("bench.Echo", handlers)])
     port = server.add_insecure_port("127.0.0.1:0")
     await server.start()
     print(port, flush=True)
@@ -24,4 +36,12 @@ async def serve():
     await server.stop(0)
 
 
-uvloop.run(serve())
+@contextmanager
+def echo_server():
+    """Runs this module in a process of its own, and gives its address."""
+    with subprocess.Popen([sys.executable, "-m", __name__], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+        yield f"127.0.0.1:{int(server.stdout.readline())}"
+
+
+if __name__ == "__main__":
+    uvloop.run(serve())

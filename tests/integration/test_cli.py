@@ -185,3 +185,33 @@ def test_options_programmes_tariffs_and_invoices_work_from_the_command_line(new_
         done = cornex(*line.split())
         assert (done.stderr, shown in done.stdout) == ("", True)
     assert (tmp_path / "one.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_lots_are_filed_and_a_free_form_is_signed_from_the_command_line(lots, tmp_path, monkeypatch):
+    monkeypatch.setenv("CORNEX_CREDENTIALS", str(lots.market.exchange.folder.credentials_path))
+    monkeypatch.setenv("CORNEX_PASSWORD", PASSWORD)
+    monkeypatch.setenv("CORNEX_KEY_PASSWORD", "a key's password")
+
+    def run(line, *more):
+        done = cornex(*line.split(), *more, cwd=tmp_path)
+        assert (done.returncode, done.stderr) == (0, ""), line
+        return done.stdout.strip()
+
+    seller, buyer = lots.firms("S", "B")
+    lots.schedule()
+    line = 'commodity=BUTTER,quantity=20.5,price=4.64,delivery_basis="EXW, Пинск",payment_terms=Cash,may_divide=no'
+    filed = json.loads(run("auctions file-lots --as s --session-id 1 --side sell --json --lots", line))["lots"][0]
+    assert (filed["terms"]["delivery_basis"], filed["terms"]["may_divide"]) == ("EXW, Пинск", False)
+    buyer.file("buy")
+    lots.gather(seller, buyer)
+    lots.start_auction()
+    assert "95.12" in run("matching bid-on-lot --as b --session-id 1 --lot 1")
+    lots.finish()
+
+    lots.registry.register_signature_key(public_key=run("keys new s.pem"), member="S")
+    (tmp_path / "terms.txt").write_bytes(conditions := "Условия".encode("cp1251"))
+    run("auctions draw-up-contract --as s --deal-id 1 --conditions terms.txt")
+    assert run("auctions download-contract --as s --deal-id 1") == "Saved contract-1-draft-1.txt"
+    seller.auctions.sign_contract(deal_id=1, signature=run("keys sign --key s.pem contract-1-draft-1.txt"))
+    assert buyer.contract().steps[-1].action == "signed"
+    assert buyer.auctions.download_contract(deal_id=1, paper="conditions").content == conditions
