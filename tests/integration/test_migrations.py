@@ -51,13 +51,13 @@ def test_sqlite_syncs_every_commit(tmp_path):
         assert connection.scalar(text("PRAGMA synchronous")) == 2
 
 
-def upgraded_with(tmp_path, database_url, service, rows):
-    """Fill the service's first tables, and then run the later migrations."""
+def upgraded_with(tmp_path, database_url, service, rows, revision="001"):
+    """Fill the service's earlier tables, and then run the later migrations."""
     versions = Path(import_module(f"cornex_{service}").__file__).parent / "migrations"
     engine = open_engine((database_url or f"sqlite:///{tmp_path}/{{service}}.db").replace("{service}", service))
     with engine.begin() as connection:
         command.upgrade(alembic_config(connection, RUNTIME_MIGRATIONS), "runtime_001")
-        command.upgrade(alembic_config(connection, versions), f"{service}_001")
+        command.upgrade(alembic_config(connection, versions), f"{service}_{revision}")
         for table, record, row in rows:
             insert = Table(table, MetaData(), autoload_with=connection).insert()
             connection.execute(insert, row | {"record": record.SerializeToString()} if record else row)
@@ -79,6 +79,16 @@ def test_entries_of_the_first_tables_become_version_one_of_their_list(tmp_path, 
         assert connection.scalar(text("SELECT count(*) FROM auction_versions WHERE version = 1")) == 2
         assert connection.scalar(text("SELECT count(*) FROM proposals WHERE open")) == 2
         assert connection.scalar(text("SELECT value FROM counters WHERE name = 'publication'")) == 1
+    engine.dispose()
+
+
+def test_older_rows_of_the_registers_belong_to_no_lot_session(tmp_path, database_url):
+    row = {"member": "A", "date": date(2027, 3, 5), "auction_id": 1, "record": b"kept"}
+    rows = [("order_register", None, row | {"order_id": 1}), ("agreement_register", None, row | {"row_id": 1})]
+    engine = upgraded_with(tmp_path, database_url, "auctions", rows, revision="002")
+    with engine.connect() as connection:
+        for table, _, _ in rows:
+            assert bytes(connection.scalar(text(f"SELECT record FROM {table} WHERE lot_session_id IS NULL"))) == b"kept"
     engine.dispose()
 
 
