@@ -29,6 +29,8 @@ class PrivateKey:
 
     def __init__(self, key: Ed25519PrivateKey | None = None) -> None:
         """A new key, unless one is given."""
+        if not isinstance(key, Ed25519PrivateKey | None):
+            raise TypeError("PrivateKey() makes a new key; read a file with PrivateKey.load(path).")
         self._key = key or Ed25519PrivateKey.generate()
         self.public_key = self._key.public_key().public_bytes_raw().hex()
 
@@ -38,7 +40,7 @@ class PrivateKey:
         pem = Path(path).read_bytes()
         is_locked = b"ENCRYPTED PRIVATE KEY" in pem
         if is_locked and not password:
-            raise ValueError(f"The key in {path} needs its password.")
+            raise ValueError(f"The key in {path} needs its password; the CLI takes it from CORNEX_KEY_PASSWORD.")
         try:
             key = serialization.load_pem_private_key(pem, password.encode() if is_locked else None)
         except (ValueError, TypeError, UnsupportedAlgorithm):

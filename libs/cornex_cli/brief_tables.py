@@ -15,6 +15,7 @@ _BRIEFS = [
     "trading_day period kind strike price volatility future_price",
     "contract trading_day period price clause last_trade_price",
     "session_id form direction starts_at status | session_id lots_deadline preliminary_deadline changes_deadline",
+    "lot status commodity quantity currency call.number call.price call.value call.acceptances",
     "lot status commodity quantity price currency best_price counter_bids",
     "session_id lot side preliminary commodity quantity price currency status",
     "deal_id lot seller buyer commodity quantity price value currency",

@@ -33,6 +33,10 @@ class Refusal(Exception):
         self.message = message
         self.clause = clause
 
+    def about(self, part: str) -> "Refusal":
+        """The same, naming the part of a request that it is for."""
+        return Refusal(self.code, self.reason, f"{part}: {self.message}", self.clause)
+
     @property
     def final(self) -> bool:
         """Whether it is the answer to the request, as against a reason to ask again."""

@@ -70,7 +70,8 @@ class LotDirectory:
         for key in self._rate_keys[max(after - 1, 0) : after + 1]:
             if self.rates[key].currency == currency:
                 return unit_rate(self.rates[key])
-        message = f"The currency {currency!r} is not listed; use {self.rules.currency}, or one with an official rate."
+        listed = ", ".join([self.rules.currency, *sorted({rate.currency for rate in self.rates.values()})])
+        message = f"The currency {currency!r} is not listed; those with an official rate are {listed}."
         raise Refusal(Code.NOT_FOUND, "UNKNOWN_CURRENCY", message)
 
     def live_keys(self, member: str = "", login: str = "") -> list[str]:

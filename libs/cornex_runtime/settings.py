@@ -73,6 +73,7 @@ class LotRules(BaseModel, extra="forbid"):
     changes_deadline: time = time(17)
     close_lots_deadline: time = time(9)
     close_preliminary_deadline: time = time(10)
+    registration_minutes: PositiveInt = 15
     list_time: time = time(18)
     early_list_time: time = time(16)
     bid_window_seconds: int = Field(default=60, ge=1, le=3600)
@@ -88,6 +89,7 @@ class LotRules(BaseModel, extra="forbid"):
     origin_base_units: PositiveInt = 2000
     lots_per_session: int = Field(default=20_000, ge=1, le=100_000)
     lots_per_member: PositiveInt = 5_000
+    bids_per_trader: PositiveInt = 20_000
 
 
 class Venue(BaseModel, extra="forbid"):

@@ -118,7 +118,7 @@ annulments = _records(
 
 lot_sessions = _records("lot_sessions", "session_id", _found_by("date", Date), _found_by("status", BigInteger))
 
-# Line L of session S is the row S x 1,000,000 + L.
+# Line L of session S is the row S x 10^9 + L.
 filed_lots = _records(
     "filed_lots",
     "row_id",

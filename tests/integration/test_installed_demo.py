@@ -46,8 +46,8 @@ def test_the_demos_play_from_an_installed_wheel_away_from_the_checkout(tmp_path)
     assert all(part in invoice.get_text_range() for part in ("ООО «Пример маркет-мейкинга»", "197,610.21"))
     printed = play("lot-session")
     assert "3 2 FARM BAKERY 12.5 20100.00 251250.00 BYN" in printed
-    assert "is 3911.69 BYN a tonne and 71388.34 in all" in printed
-    assert "71388.34 BYN" in (tmp_path / "cornex-demo" / "contract-2-receipt.txt").read_text()
+    assert "is 3911.688 BYN a tonne and 71388.31 in all" in printed
+    assert "71388.31 BYN" in (tmp_path / "cornex-demo" / "contract-2-receipt.txt").read_text()
     printed = play()
     for part in (
         "MILL buy 40 at 68.45 traded 40 at 68.45",

@@ -1,12 +1,16 @@
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cornex import models
 from cornex.signing import PrivateKey, is_signed_by
 from cornex_auctions.domain.conversion import Restatement
+from cornex_cli.verify.lots import _follows
+from cornex_core.lot_numbers import round_to, sum_text
 from cornex_core.refusal import Refusal
 from cornex_core.side import Side
 from cornex_matching.domain.lot_bidding import Ladder
@@ -53,13 +57,22 @@ def test_an_amount_moves_a_lots_cost_by_exactly_that_amount(quantity, price, amo
     decimals(500, 99_999, 4), decimals("0.001", 9999, 3), decimals(1, 5, 4), decimals(0, "0.3", 2), decimals(0, 200, 2)
 )
 def test_a_restatement_agrees_with_decimal_arithmetic(price, quantity, rate, share, duty):
-    def to_kopeck(amount):
-        return amount.quantize(Decimal("0.01"), ROUND_HALF_UP)
+    def rounded(amount, places):
+        return amount.quantize(Decimal(places), ROUND_HALF_UP)
 
     with localcontext(prec=60):
-        expected = to_kopeck((price * (1 - share) * rate - duty) * Decimal("1.2"))
+        cost, kept = rounded(price * quantity, "0.01"), (1 - share) * rate
         restatement = Restatement(Fraction(rate), Fraction("0.2"), Fraction(share), Fraction(duty))
-        assert restatement.by_price(Fraction(price), Fraction(quantity)) == (expected, to_kopeck(expected * quantity))
+        assert restatement.price(Fraction(price)) == rounded((price * kept - duty) * Decimal("1.2"), "0.0001")
+        expected = rounded((cost * kept - duty * quantity) * Decimal("1.2"), "0.01")
+        assert restatement.cost(Fraction(cost), Fraction(quantity)) == expected
+
+    # Whatever the sums, verify's own arithmetic must accept them, and refuse a cost that is off.
+    shown = Decimal(sum_text(round_to(restatement.duty(Fraction(price)), 4)))
+    conversion = models.Conversion(rate=rate, units=1, duty=shown)
+    contract = SimpleNamespace(conversion=conversion, particulars=SimpleNamespace(vat_rate=Decimal("0.2")))
+    assert _follows(expected, cost, quantity, contract, Decimal("0.005"))
+    assert not _follows(expected + 1 + quantity / 1000, cost, quantity, contract, Decimal("0.005"))
 
 
 def test_a_key_file_is_private_is_never_replaced_and_needs_its_password(tmp_path):

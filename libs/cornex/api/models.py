@@ -761,7 +761,7 @@ class ContractParticulars:
     currency: str
     """The contract's currency. """
     price: Decimal
-    """For one unit, with VAT. """
+    """For one unit, with VAT, to four decimals at most. """
     value: Decimal
     """The total cost, with VAT. """
     vat_rate: Decimal
@@ -3494,6 +3494,8 @@ class LotTrader:
     """The trader. """
     registered_at: dt.datetime
     """When it registered. """
+    bids: int
+    """How many bids, counter-bids and acceptances it has made. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

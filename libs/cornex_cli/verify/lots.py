@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from cornex import models
 from cornex.signing import is_signed_by
-from cornex_cli.verify.records import Records, compare, to_kopeck, totals
+from cornex_cli.verify.records import Records, compare, totals
 
 
 def quantities(records: Records) -> Iterator[str]:
@@ -51,18 +52,25 @@ def contracts(records: Records) -> Iterator[str]:
         name, deal, sums = f"contract {contract.deal_id}", contract.deal, contract.particulars
         if deal != deals.get(contract.deal_id) or (contract.status == "void") != bool(deal.deleted_at):
             yield f"{name} differs from its deal in matching"
-        price, value = deal.terms.price, deal.value
-        if conversion := contract.conversion:
-            gross = (price * conversion.rate / conversion.units - conversion.duty) * (1 + sums.vat_rate)
-            # The duty is shown rounded, and so is the price of a lot that was priced as a whole.
-            slack = Decimal("0.0051") + (conversion.rate / 10_000 if deal.priced_whole else 0)
-            price = sums.price if abs(gross - sums.price) <= slack else to_kopeck(gross)
-            value = sums.value if deal.priced_whole else to_kopeck(price * deal.terms.quantity)
-        if (sums.price, sums.value) != (price, value):
-            yield f"{name} is for {sums.value} at {sums.price}, but its deal gives {value} at {price}"
+        for what, stated, dealt, quantity in (
+            ("price", sums.price, deal.terms.price, Decimal(1)),
+            ("cost", sums.value, deal.value, deal.terms.quantity),
+        ):
+            if not _follows(stated, dealt, quantity, contract, Decimal("0.005" if what == "cost" else "0.00005")):
+                yield f"{name}: its {what}, {stated}, does not follow from the deal's, {dealt}"
         if document := records.registered_documents.get(contract.deal_id):
             signers = {
                 each.member for each in contract.signatures if is_signed_by(each.public_key, each.signature, document)
             }
             if signers != {deal.seller, deal.buyer, None}:
                 yield f"{name} is registered, but its document does not bear three true signatures"
+
+
+def _follows(stated: Decimal, dealt: Decimal, quantity: Decimal, contract: models.LotContract, slack: Decimal) -> bool:
+    """`slack` is for the sum's own rounding. The duty is shown rounded too, and may be a part of a rounded price."""
+    if not (conversion := contract.conversion):
+        return stated == dealt
+    rate, with_vat = conversion.rate / conversion.units, 1 + contract.particulars.vat_rate
+    if conversion.duty:
+        slack += with_vat * (Decimal("0.00005") * quantity * (1 + rate) + (slack * rate))
+    return abs((dealt * rate - conversion.duty * quantity) * with_vat - stated) <= slack

@@ -56,14 +56,13 @@ class Particulars:
         restatement = Restatement(unit_rate(official), Fraction(taxes.vat_rate), duty_rate, duty_amount)
         quantity, price, value = (Fraction(each) for each in (deal.terms.quantity, deal.terms.price, deal.value))
         duty = sum_text(round_to(restatement.duty(price), PRICE_PLACES))
-        price, value = (
-            restatement.by_cost(value, quantity) if deal.priced_whole else restatement.by_price(price, quantity)
-        )
-        if price <= 0:
-            message = (
-                f"Less an export duty of {duty} a unit, the price would be {sum_text(price)} {self._rules.currency}."
+        price, value = restatement.price(price), restatement.cost(value, quantity)
+        if min(price, value) <= 0:
+            less = f"Less an export duty of {duty} a unit" if Fraction(duty) else f"In {self._rules.currency}"
+            message = f"{less}, the price would be {sum_text(price)} and the cost {sum_text(value)}."
+            raise against_rules(
+                "CANNOT_CONVERT", f"{message} Correct the rate or duty, and use RestateDeal.", "BUCE 5.1"
             )
-            raise against_rules("CANNOT_CONVERT", message, "BUCE 5.1")
         particulars = _with_sums(changed(dealt, currency=self._rules.currency), price, value, taxes.vat_rate)
         return particulars, Conversion(rate=official.rate, units=official.units, duty=duty)
 

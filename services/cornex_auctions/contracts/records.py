@@ -17,6 +17,15 @@ UNSIGNED = (
     api.LOT_CONTRACT_STATUS_AWAITING_SIGNATURES,
     api.LOT_CONTRACT_STATUS_REFUSED,
 )
+# In the other statuses, the last step's note tells it.
+_WHAT_FOLLOWS = {
+    api.LOT_CONTRACT_STATUS_IN_SESSION: "It is drawn up once the Makler has ended the session.",
+    api.LOT_CONTRACT_STATUS_AWAITING_DRAFT: "A party must first draw it up.",
+    api.LOT_CONTRACT_STATUS_AWAITING_SIGNATURES: "Both parties must first sign it.",
+    api.LOT_CONTRACT_STATUS_AWAITING_REGISTRATION: "It can change only if the exchange refuses it.",
+    api.LOT_CONTRACT_STATUS_REFUSED: "A party must draw it up again.",
+    api.LOT_CONTRACT_STATUS_REGISTERED: "It can no longer change.",
+}
 
 
 def find_contract(tx: Transaction, caller: Caller, deal_id: int) -> api.LotContract:
@@ -37,8 +46,10 @@ def check_status(schedule: Schedule, contract: api.LotContract, *fitting: api.Lo
         message = f"Contract {contract.deal_id} was to be signed before {schedule.text(moment(contract.sign_by))}."
         raise against_rules("DEADLINE_MISSED", message, "BUCE 4.3")
     if contract.status not in fitting:
-        present, *needed = (enum_words(api.LotContractStatus.DESCRIPTOR, each) for each in (contract.status, *fitting))
-        message = f"Contract {contract.deal_id} is {present}; for this it must be {' or '.join(needed)}."
+        status = enum_words(api.LotContractStatus.DESCRIPTOR, contract.status)
+        message = (
+            f"Contract {contract.deal_id} is {status}. {_WHAT_FOLLOWS.get(contract.status, contract.steps[-1].note)}"
+        )
         raise against_rules("OUT_OF_ORDER", message, "BUCE 4")
 
 

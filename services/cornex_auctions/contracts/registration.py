@@ -86,7 +86,7 @@ class Registration:
         if not (key := next((key for key in keys if is_signed_by(key, text, document)), None)):
             message = (
                 f"No key of {holder} made that signature over draft {contract.draft}, whose hash is {contract.digest}; "
-                "download the document again, and sign it unchanged."
+                "download the document again, and sign it unchanged. It is the hash that is signed, not the text."
             )
             raise invalid("BAD_SIGNATURE", message, "BUCE 4.4")
         return api.ContractSignature(

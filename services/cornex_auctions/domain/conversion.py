@@ -21,15 +21,12 @@ class Restatement:
     def _exact(self, price: Fraction) -> Fraction:
         return (price * self.rate - self.duty(price)) * (1 + self.vat_rate)
 
-    def by_price(self, price: Fraction, quantity: Fraction) -> tuple[Fraction, Fraction]:
-        """The new price, rounded once to the kopeck, and the cost that follows from it."""
-        restated = round_to(self._exact(price), 2)
-        return restated, cost_of(restated, quantity)
+    def price(self, price: Fraction) -> Fraction:
+        return round_to(self._exact(price), PRICE_PLACES)
 
-    def by_cost(self, cost: Fraction, quantity: Fraction) -> tuple[Fraction, Fraction]:
-        """The same for a lot whose whole cost was agreed: there the price follows from the cost."""
-        restated = cost_of(self._exact(cost / quantity), quantity)
-        return round_to(restated / quantity, PRICE_PLACES), restated
+    def cost(self, cost: Fraction, quantity: Fraction) -> Fraction:
+        """From the deal's own cost, since a rounded price times a large quantity would be far off."""
+        return cost_of(self._exact(cost / quantity), quantity)
 
 
 def vat_within(cost: Fraction, vat_rate: Fraction) -> Fraction:

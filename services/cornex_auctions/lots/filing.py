@@ -3,11 +3,11 @@
 from datetime import datetime
 
 from google.protobuf.timestamp_pb2 import Timestamp
-from sqlalchemy import func, select
 
 from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex.api.common.v1.common_pb2 import SIDE_SELL
 from cornex_auctions.lots.records import add_line, find_line, find_session, save_line, save_session
+from cornex_auctions.lots.room import Room
 from cornex_auctions.lots.schedule import check_in_filing
 from cornex_auctions.store import filed_lots
 from cornex_core.exact import check_count, decimal_text
@@ -41,7 +41,6 @@ class Filing:
             ("Preliminary bids", session.preliminary_deadline) if preliminary else ("Lots", session.lots_deadline)
         )
         self._check_in_time(tx, session, due, papers, "BUCE 2.4" if is_direct else "BUCE 2.4¹")
-        self._check_room(tx, session, member, request)
         draft = api.FiledLot(
             member=member,
             side=request.side,
@@ -49,26 +48,25 @@ class Filing:
             filed_at=timestamp(tx.now),
             valid_until=_validity(session, request),
         )
+        self._check_room(tx, draft, request)
         lines = []
         for number, terms in enumerate(request.lots, 1):
             try:
                 lines.append(self._checked(changed(draft, terms=terms), tx.now))
-            except Refusal as why:
-                raise Refusal(why.code, why.reason, f"Line {number}: {why.message}", why.clause) from None
+            except Refusal as refusal:
+                raise refusal.about(f"Line {number}") from None
         filing_id = tx.next_number("lot_filing")
         filed = [add_line(tx, session, changed(line, filing_id=filing_id)) for line in lines]
         save_session(tx, session)
         return api.LotFiling(filing_id=filing_id, lots=filed)
 
-    def _check_room(self, tx: Transaction, session: api.LotSession, member: str, request: api.FileLotsRequest) -> None:
-        count = check_count(len(request.lots), "number of lines", 1, MAX_LINES)
+    def _check_room(self, tx: Transaction, draft: api.FiledLot, request: api.FileLotsRequest) -> None:
+        rules, count = self._lots.rules, check_count(len(request.lots), "number of lines", 1, MAX_LINES)
         check_count(request.ByteSize(), "bid's size in bytes", 1, MAX_FILING_BYTES)
-        rules, own = self._lots.rules, (filed_lots.c.session_id == session.session_id, filed_lots.c.member == member)
-        filed = tx.rows(select(func.count()).where(*own))[0][0]
-        if filed + count > rules.lots_per_member or session.last_lot + count > rules.lots_per_session:
+        if not Room(tx, rules, request.session_id).take(draft, count):
             message = (
-                f"A session takes {rules.lots_per_session:,} lines, {rules.lots_per_member:,} of them from one member, "
-                f"withdrawn ones included; {count:,} more do not fit."
+                f"A session takes {rules.lots_per_session:,} lots, and {rules.lots_per_member:,} lines from one "
+                f"member, withdrawn ones included; {count:,} more do not fit."
             )
             raise against_rules("NO_CAPACITY", message)
 

@@ -1,7 +1,9 @@
 """Which filed lines are filled, which lapse, and which are carried over (BUCE 2.11 to 2.15)."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import date, datetime
+from fractions import Fraction
 from functools import cache, partial
 
 from cornex.api.auctions.v1 import lots_pb2 as api
@@ -10,7 +12,9 @@ from cornex.api.auctions.v1.lot_contracts_pb2 import LOT_CONTRACT_STATUS_VOID, L
 from cornex.api.common.v1.common_pb2 import SIDE_SELL
 from cornex.api.matching.v1.events_pb2 import LotSessionEnded
 from cornex_auctions.lots import records
+from cornex_auctions.lots.room import Room
 from cornex_auctions.store import filed_lots, lot_contracts
+from cornex_core.exact import decimal_text
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
@@ -40,11 +44,14 @@ class LotOutcomes:
         standing = lot_contracts.c.session_id == session.session_id, lot_contracts.c.status != LOT_CONTRACT_STATUS_VOID
         deals = [contract.deal for contract in tx.records(lot_contracts, LotContract, *standing)]
         is_direct = session.direction == api.LOT_DIRECTION_DIRECT
-        sold = {deal.filed_lot for deal in deals}
+        sold: dict[int, Fraction] = defaultdict(Fraction)
+        for deal in deals:
+            sold[deal.filed_lot] += Fraction(deal.terms.quantity)
         won = {(deal.buyer if is_direct else deal.seller, deal.terms.commodity) for deal in deals}
         for line in records.accepted_lines(tx, session.session_id):
             if (line.member, line.terms.commodity) in won if line.preliminary else line.lot in sold:
-                records.save_line(tx, line, status=api.FILED_LOT_STATUS_FILLED, status_reason=None)
+                dealt = None if line.preliminary else f"{decimal_text(sold[line.lot])} of {line.terms.quantity} dealt"
+                records.save_line(tx, line, status=api.FILED_LOT_STATUS_FILLED, status_reason=dealt)
 
     def end_lines(self, tx: Transaction, session: api.LotSession, absent: Callable[[str], bool]) -> None:
         for line in records.accepted_lines(tx, session.session_id):
@@ -68,10 +75,10 @@ class LotOutcomes:
         return _EXPIRED if line.valid_until and line.valid_until < today else ""
 
     def place_waiting(self, tx: Transaction) -> None:
-        """A bid to buy goes to the next session of the same direction that is still in filing (BUCE 2.14)."""
+        """A bid to buy goes to the next session of the same direction that is in filing and has room (BUCE 2.14)."""
         if not (coming := records.sessions_in_filing(tx)):
             return
-        session_of = cache(partial(records.find_session, tx))
+        session_of, room_in = cache(partial(records.find_session, tx)), cache(partial(Room, tx, self._lots.rules))
         for line in tx.records(filed_lots, api.FiledLot, filed_lots.c.status == api.FILED_LOT_STATUS_WAITING):
             last = session_of(line.session_id)
             fitting = (
@@ -79,7 +86,7 @@ class LotOutcomes:
                 for each in coming
                 if each.direction == last.direction and last.date <= each.date <= (line.valid_until or each.date)
             )
-            if session := next(fitting, None):
+            if session := next((each for each in fitting if room_in(each.session_id).take(line)), None):
                 origin = f"Carried over from line {line.lot} of session {line.session_id}"
                 carried = records.add_line(tx, session, changed(line, status_reason=origin))
                 records.save_session(tx, session)

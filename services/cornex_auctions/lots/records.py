@@ -13,7 +13,7 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
 
 EXPIRY_TIMER = "expire_filed_lot"
-_ROWS_PER_SESSION = 1_000_000
+_ROWS_PER_SESSION = 10**9
 
 
 def find_session(tx: Transaction, session_id: int) -> api.LotSession:

@@ -74,13 +74,14 @@ class LotSchedule:
             seconds = request.bid_window_seconds if has_window else self._lots.rules.bid_window_seconds
             session.bid_window_seconds = check_count(seconds, "bid window in seconds", 1, MAX_WINDOW_SECONDS)
         elif has_window or direction == api.LOT_DIRECTION_REVERSE:
-            raise invalid("BAD_FORM", "Only an electronic session may be reverse, or has a bid window.", "BUCE 3.1")
+            raise invalid("BAD_FORM", "Only an electronic session can be reverse or take a bid window.", "BUCE 3.1")
         return session
 
     def _check_notice(self, tx: Transaction, starts_at: datetime) -> date:
         schedule, days = self._lots.schedule, self._lots.rules.notice_days
         day, today = schedule.date_of(starts_at), schedule.date_of(tx.now)
         if day < (earliest := today + timedelta(days=days)):
+            earliest = schedule.calendar.on_or_after(earliest)
             message = f"A session on {day} needs {days} calendar days' notice; the earliest date now is {earliest}."
             raise against_rules("DEADLINE_MISSED", message, "BUCE 2.10")
         if day > today + MAX_NOTICE:
@@ -97,19 +98,18 @@ class LotSchedule:
             gap = working_days_between(schedule.calendar, date.fromisoformat(session.previous_date), day)
         due = lot_deadlines(self._lots.rules, gap, session.direction == api.LOT_DIRECTION_REVERSE)
 
-        def at(deadline: Deadline) -> datetime:
-            return min(deadline.of(schedule, day), starts_at)
+        latest = starts_at - timedelta(minutes=self._lots.rules.registration_minutes)
 
-        session = changed(
-            session,
-            lots_deadline=timestamp(at(due.lots)),
-            preliminary_deadline=timestamp(at(due.preliminary)),
-            changes_deadline=timestamp(at(due.changes)),
-            list_at=session.list_at if session.list_published else timestamp(at(due.listing)),
-        )
+        def at(deadline: Deadline) -> datetime:
+            return min(deadline.of(schedule, day), latest)
+
+        # Members rely on a deadline that was announced, so it only ever moves later.
+        named = {"lots_deadline": due.lots, "preliminary_deadline": due.preliminary, "changes_deadline": due.changes}
+        times = {name: max(at(deadline), moment(getattr(session, name))) for name, deadline in named.items()}
+        list_at = session.list_at if session.list_published else timestamp(at(due.listing))
+        session = changed(session, list_at=list_at, **{name: timestamp(time) for name, time in times.items()})
         # A deadline's own instant is in time.
-        filing_ends_at = max(map(at, (due.lots, due.preliminary, due.changes))) + MICROSECOND
-        tx.timers.set(HAND_OVER_TIMER, str(session.session_id), min(filing_ends_at, starts_at))
+        tx.timers.set(HAND_OVER_TIMER, str(session.session_id), max(times.values()) + MICROSECOND)
         if not session.list_published:
             tx.timers.set(LIST_TIMER, str(session.session_id), at(due.listing))
         save_session(tx, session)
@@ -124,7 +124,6 @@ class LotSchedule:
             self._plan_again(tx, session, session.previous_date)
 
     def cancel(self, tx: Transaction, request: api.CancelLotSessionRequest) -> api.LotSession:
-        """Members rely on the next session's deadlines, so those stay as they were announced."""
         session, reason = find_session(tx, request.session_id), required(request.reason, "reason")
         if session.status == api.LOT_SESSION_STATUS_HANDED_OVER:
             raise against_rules("NOT_OPEN", f"Matching has lot session {session.session_id}; use EndLotSession.")

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Table
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1 import registers_pb2 as registers
 from cornex_auctions import store
+from cornex_auctions.lots.rpc import read_session
 from cornex_auctions.results.annulments import Annulments
 from cornex_auctions.results.deliveries import report
 from cornex_auctions.results.extract_files import ExtractFiles
@@ -43,14 +44,14 @@ class ResultRpcs:
     async def list_order_register(
         self, caller: Caller, request: registers.ListOrderRegisterRequest
     ) -> registers.ListOrderRegisterResponse:
-        conditions = _own_rows(store.order_register, caller, request)
+        conditions = await self._own_rows(store.order_register, caller, request)
         found, token = await self._page(store.order_register, registers.RegisteredOrder, conditions, request)
         return registers.ListOrderRegisterResponse(orders=found, next_page_token=token)
 
     async def list_agreement_register(
         self, caller: Caller, request: registers.ListAgreementRegisterRequest
     ) -> registers.ListAgreementRegisterResponse:
-        conditions = _own_rows(store.agreement_register, caller, request)
+        conditions = await self._own_rows(store.agreement_register, caller, request)
         found, token = await self._page(store.agreement_register, registers.RegisteredAgreement, conditions, request)
         return registers.ListAgreementRegisterResponse(agreements=found, next_page_token=token)
 
@@ -122,11 +123,15 @@ class ResultRpcs:
         found, token = await self._runtime.reader.records(table, api.Annulment, conditions, request)
         return api.ListAnnulmentsResponse(annulments=found, next_page_token=token)
 
-
-def _own_rows(
-    table: Table, caller: Caller, request: registers.ListOrderRegisterRequest | registers.ListAgreementRegisterRequest
-) -> list[ColumnElement[bool]]:
-    """A member is told only of its own orders and agreements (NAMEX 4.2)."""
-    filters = (table.c.member, caller.scope(request.member)), (table.c.auction_id, request.auction_id)
-    of_kind = table.c.lot_session_id == (request.lot_session_id or None)
-    return [*matching(*filters), *on_day(table.c.date, request.date), of_kind]
+    async def _own_rows(
+        self,
+        table: Table,
+        caller: Caller,
+        request: registers.ListOrderRegisterRequest | registers.ListAgreementRegisterRequest,
+    ) -> list[ColumnElement[bool]]:
+        """A member is told only of its own orders and agreements (NAMEX 4.2)."""
+        if request.lot_session_id:
+            await read_session(self._runtime.reader, request.lot_session_id)
+        filters = (table.c.member, caller.scope(request.member)), (table.c.auction_id, request.auction_id)
+        of_kind = table.c.lot_session_id == (request.lot_session_id or None)
+        return [*matching(*filters), *on_day(table.c.date, request.date), of_kind]

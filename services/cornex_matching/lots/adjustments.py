@@ -57,6 +57,7 @@ class Adjustments:
                 raise against_rules("NOT_ALLOWED", "The Makler has fixed prices for this period.", "BUCE 3.7.4")
             if changed(terms, price=lot.terms.price) != lot.terms:
                 raise against_rules("NOT_ALLOWED", "Only the price may change in the pre-auction period.", "BUCE 3.7.4")
+            self._checks.check_corridor(terms, tx.now)
         self._checks.check_floor(terms, Fraction(terms.price), tx.now)
         if floor.bidders_side is Side.BUY:
             self._checks.check_seller(terms, tx.now)

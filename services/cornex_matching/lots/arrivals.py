@@ -71,12 +71,10 @@ class Arrivals:
             message = f"{member} has no lot and no preliminary bid in session {floor.session_id}."
             raise against_rules("NO_PRELIMINARY_BID", message, "BUCE 3.4")
         card = len(floor.traders) + 1
-        trader = floor.traders[login] = api.LotTrader(
+        trader = api.LotTrader(
             session_id=floor.session_id, card=card, member=member, login=login, registered_at=timestamp(tx.now)
         )
-        tx.add(
-            store.lot_traders, session_id=floor.session_id, card=card, member=member, record=trader.SerializeToString()
-        )
+        floor.save_trader(tx, trader)
         tx.emit(LotTraderRegistered(trader=trader))
         return trader
 
@@ -85,7 +83,9 @@ class Arrivals:
             if asked not in ("", caller.login):
                 raise denied("NOT_ALLOWED", "A trader registers only itself.", "BUCE 3.7.3")
             return caller.login, caller.member
-        floor.check_form(lots_pb2.LOT_SESSION_FORM_MIXED, lots_pb2.LOT_SESSION_FORM_VOCAL)
+        if floor.record.form == lots_pb2.LOT_SESSION_FORM_ELECTRONIC:
+            message = f"In an electronic session each trader registers itself, and {caller.login} is no trader."
+            raise against_rules("WRONG_FORM", message, "BUCE 3.7.3")
         login = self._directory.logins.get(required(asked, "trader's login"))
         if not login or login.role != ROLE_TRADER or login.disabled:
             raise unknown("trader", asked)

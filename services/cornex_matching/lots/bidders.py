@@ -4,15 +4,18 @@ from datetime import datetime
 from fractions import Fraction
 
 from cornex.api.auctions.v1.lots_pb2 import LotTerms
+from cornex.api.common.v1.common_pb2 import SIDE_BUY
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.lot_numbers import cost_of, sum_text
-from cornex_core.refusal import against_rules
+from cornex_core.refusal import Refusal, against_rules
 from cornex_core.side import Side
 from cornex_matching.lots.floor import Floor
 from cornex_runtime.directory import Directory
 from cornex_runtime.lot_checks import LotChecks, without_leave
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES, changed, timestamp
+
+NO_LONGER_ALLOWED = "A party, the goods or the price were no longer admitted"
 
 
 class Bidders:
@@ -33,29 +36,54 @@ class Bidders:
         if (trader.member, lot.terms.commodity) not in floor.preliminary:
             message = f"{trader.member} filed no preliminary bid for {lot.terms.commodity} in this session."
             raise against_rules("NO_PRELIMINARY_BID", message, "BUCE 2.3")
+        if trader.bids >= self._lots.rules.bids_per_trader:
+            message = f"{trader.login} has made {trader.bids:,} bids in this session, which is the most for one trader."
+            raise against_rules("TOO_MANY_ORDERS", message)
         if not Fraction(lot.terms.quantity):
             raise against_rules("NOT_OPEN", f"Lot {lot.lot} is empty; its goods are in a later lot.")
         if not self._checks.is_admitted(lot.owner):
             raise against_rules("NOT_OPEN", f"The owner of lot {lot.lot} may not trade at present.")
 
     def checked_terms(self, floor: Floor, lot: api.Lot, member: str, terms: LotTerms, now: datetime) -> LotTerms:
-        """The terms of the deal that would follow. A seller that bids brings its goods' origin to them."""
+        """The terms of the deal that would follow. A seller that bids brings the origin of goods that it has filed."""
+        terms = without_leave(terms)
+        if floor.bidders_side is Side.BUY:
+            self._check_deal(member, terms, now)
+            return terms
+        refusals = []
+        for filed in floor.preliminary[member, terms.commodity]:
+            if offered := _with_origin(terms, filed):
+                try:
+                    self._checks.check_seller(offered, now)
+                    self._check_deal(lot.owner, offered, now)
+                except Refusal as refusal:
+                    refusals.append(refusal)
+                else:
+                    return offered
+        message = f"Lot {lot.lot} asks for another origin or producer than any that {member} has filed."
+        raise refusals[0] if refusals else against_rules("ORIGIN_DIFFERS", message, "BUCE 2.18")
+
+    def _check_deal(self, buyer: str, terms: LotTerms, now: datetime) -> None:
         self._checks.check_not_banned(terms)
         self._checks.check_floor(terms, Fraction(terms.price), now)
-        terms = without_leave(terms)
-        if floor.bidders_side is Side.SELL:
-            filed = floor.preliminary[member, terms.commodity]
-            if terms.origin_country in ("", filed.origin_country):
-                producer = terms.producer or filed.producer or None
-                terms = changed(terms, origin_country=filed.origin_country or None, producer=producer)
-            terms = changed(terms, vat_security=filed.vat_security or None)
-            self._checks.check_seller(terms, now)
-        self._checks.check_buyer(member if floor.bidders_side is Side.BUY else lot.owner, terms, now)
-        return terms
+        self._checks.check_buyer(buyer, terms, now)
 
-    def may_still_deal(self, lot: api.Lot, bid: api.LotBid) -> bool:
-        is_banned = self._lots.commodities[lot.terms.commodity].banned
-        return self._checks.is_admitted(lot.owner) and self._checks.is_admitted(bid.member) and not is_banned
+    def may_still_deal(self, lot: api.Lot, bid: api.LotBid, now: datetime) -> bool:
+        """The registry's data may have changed since the bid was made."""
+        try:
+            self._check_deal(bid.member if bid.side == SIDE_BUY else lot.owner, bid.terms, now)
+        except Refusal:
+            return False
+        return self._checks.is_admitted(lot.owner) and self._checks.is_admitted(bid.member)
+
+
+def _with_origin(terms: LotTerms, filed: LotTerms) -> LotTerms | None:
+    """None if the seller's line contradicts what the lot asks for."""
+    stated = {name: {getattr(terms, name), getattr(filed, name)} - {""} for name in ("origin_country", "producer")}
+    if any(len(values) > 1 for values in stated.values()):
+        return None
+    origin = {name: min(values, default=None) for name, values in stated.items()}
+    return changed(terms, vat_security=filed.vat_security or None, **origin)
 
 
 def place_bid(

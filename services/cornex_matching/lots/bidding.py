@@ -11,7 +11,7 @@ from cornex_matching.domain.lot_bidding import Ladder
 from cornex_matching.lots.bidders import Bidders, place_bid
 from cornex_matching.lots.floor import Floors, not_open
 from cornex_matching.lots.term_changes import terms_after
-from cornex_matching.lots.views import bid_view
+from cornex_matching.lots.views import LOTS_PER_UPDATE, bid_view
 from cornex_matching.lots.windows import Windows
 from cornex_runtime.access import Caller
 from cornex_runtime.lot_checks import without_leave
@@ -37,6 +37,9 @@ class Bidding:
             message = "A first bid is taken only within the set length of an auction or final period."
             raise against_rules("NOT_OPEN", message, "BUCE 3.7.5")
         self._bidders.check_may_bid(floor, lot, trader)
+        if has_leader and lot.leader == trader.member and not request.HasField("price"):
+            message = f"{trader.member} leads lot {lot.lot} at {lot.best_price}; to outbid itself it must name a price."
+            raise against_rules("ALREADY_LEADING", message)
         leading = Fraction(lot.best_price) if has_leader else None
         ladder = Ladder(floor.bidders_side, Fraction(lot.terms.price), Fraction(lot.terms.price_step), leading)
         price = parse_decimal(request.price, "price") if request.HasField("price") else ladder.next_price
@@ -79,5 +82,7 @@ class Bidding:
         counter_bids = (bid for bid in floor.bids(lot.lot) if bid.kind == api.LOT_BID_KIND_COUNTER)
         seen = [bid for bid in counter_bids if caller.sees(lot.owner, bid.member)]
         seen.sort(key=lambda bid: -floor.bidders_side * Fraction(bid.terms.price))
-        page, token = cut_page([*enumerate(seen, 1)][passed:], page_size(request), lambda item: item[0])
+        page, token = cut_page(
+            [*enumerate(seen, 1)][passed:], min(page_size(request), LOTS_PER_UPDATE), lambda item: item[0]
+        )
         return api.ListCounterBidsResponse(bids=[bid_view(caller, bid) for _, bid in page], next_page_token=token)

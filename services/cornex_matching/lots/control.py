@@ -51,7 +51,8 @@ class Control:
         if tx.now < (starts_at := moment(floor.record.starts_at)):
             message = f"Lot session {floor.session_id} was announced for {self._lots.schedule.text(starts_at)}."
             raise against_rules("TOO_EARLY", message, "BUCE 2.10")
-        present = {trader.member for trader in floor.traders.values()}
+        if not (present := {trader.member for trader in floor.traders.values()}):
+            raise against_rules("TOO_EARLY", "No trader has registered, and none could after the start.", "BUCE 3.7.3")
         for lot in floor.lots_that_are(api.LOT_STATUS_OPEN):
             if lot.owner not in present:
                 floor.change_lot(tx, lot, status=api.LOT_STATUS_REMOVED)
@@ -97,13 +98,11 @@ class Control:
         floor.check_form(LOT_SESSION_FORM_ELECTRONIC)
         if not (record := floor.record).period:
             raise against_rules("NOT_OPEN", f"No period of lot session {floor.session_id} has started.")
-        ends_at, now = (
-            moment(record.period_ends_at),
-            moment(record.suspended_at) if record.HasField("suspended_at") else tx.now,
-        )
-        used = record.period_seconds - math.floor(max((ends_at - now).total_seconds(), 0))
-        seconds = max(_check_length(request.seconds), used)
-        ends_at += timedelta(seconds=seconds - record.period_seconds)
+        now = moment(record.suspended_at) if record.HasField("suspended_at") else tx.now
+        starts_at = moment(record.period_ends_at) - timedelta(seconds=record.period_seconds)
+        used_until = min(now, moment(record.period_ends_at))
+        ends_at = max(starts_at + timedelta(seconds=_check_length(request.seconds)), used_until)
+        seconds = math.ceil((ends_at - starts_at).total_seconds())
         return floor.change(tx, period_seconds=seconds, period_ends_at=timestamp(ends_at))
 
     def suspend(self, tx: Transaction, request: api.SuspendLotSessionRequest) -> api.LiveLotSession:
@@ -137,6 +136,11 @@ class Control:
         if floor.record.status == api.LIVE_LOT_SESSION_STATUS_RUNNING and floor.lots_that_are(api.LOT_STATUS_BIDDING):
             message = f"Trading lasts until {self._last_moment(floor)}; wait, or suspend the session to annul its bids."
             raise against_rules("PERIOD_RUNNING", message, "BUCE 3.7.9")
+        if floor.record.status == api.LIVE_LOT_SESSION_STATUS_RUNNING and floor.record.called_lot:
+            message = (
+                f"Lot {floor.record.called_lot} is being auctioned; close it, or suspend the session to annul its bids."
+            )
+            raise against_rules("OUT_OF_ORDER", message, "BUCE 3.8.3")
         if not (reason or self._has_run_its_course(tx, floor)):
             message = f"Lot session {floor.session_id} has not run its course; to end it now, give a reason."
             raise invalid("MISSING_FIELD", message)

@@ -29,11 +29,10 @@ class Floor:
         self.anonymous: dict[int, api.Lot] = {}
         self.owned = Counter(lot.owner for lot in self.lots.values())
         self.traders: dict[str, api.LotTrader] = {each.login: each for each in stored(store.lot_traders, api.LotTrader)}
-        # Each member's first preliminary bid for each commodity.
-        self.preliminary: dict[tuple[str, str], lots_pb2.LotTerms] = {
-            (line.member, line.terms.commodity): line.terms
-            for line in reversed(stored(store.preliminary_bids, lots_pb2.FiledLot))
-        }
+        # By member and commodity.
+        self.preliminary: dict[tuple[str, str], list[lots_pb2.LotTerms]] = {}
+        for line in stored(store.preliminary_bids, lots_pb2.FiledLot):
+            self.preliminary.setdefault((line.member, line.terms.commodity), []).append(line.terms)
         self._bids: dict[int, dict[int, api.LotBid]] = defaultdict(dict)
         for bid in stored(store.lot_bids, api.LotBid):
             self._bids[bid.lot][bid.bid_id] = bid
@@ -80,7 +79,14 @@ class Floor:
         self.anonymous.pop(lot.lot, None)
         return lot
 
+    def save_trader(self, tx: Transaction, trader: api.LotTrader) -> None:
+        self.traders[trader.login] = trader
+        found_by = {"session_id": self.session_id, "card": trader.card, "member": trader.member}
+        tx.put(store.lot_traders, record=trader.SerializeToString(), **found_by)
+
     def add_bid(self, tx: Transaction, bid: api.LotBid) -> api.LotBid:
+        trader = self.traders[bid.login]
+        self.save_trader(tx, changed(trader, bids=trader.bids + 1))
         self._bids[bid.lot][bid.bid_id] = bid
         tx.put(store.lot_bids, session_id=self.session_id, bid_id=bid.bid_id, record=bid.SerializeToString())
         tx.emit(events.LotBidChanged(bid=bid))

@@ -1,14 +1,15 @@
 """Mixed and vocal sessions: the Makler auctions one lot after another (BUCE 3.8, 3.9)."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from fractions import Fraction
 
-from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_MIXED, LOT_SESSION_FORM_VOCAL
+from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_MIXED, LOT_SESSION_FORM_VOCAL, LotTerms
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.exact import check_count
-from cornex_core.refusal import against_rules, unknown
+from cornex_core.refusal import Refusal, against_rules, unknown
 from cornex_matching.domain.lot_call import Ask
-from cornex_matching.lots.bidders import Bidders, place_bid
+from cornex_matching.lots.bidders import NO_LONGER_ALLOWED, Bidders, place_bid
 from cornex_matching.lots.calls import CALLED_FORMS, called_lot, next_call
 from cornex_matching.lots.control import Control
 from cornex_matching.lots.deals import make_deal
@@ -60,13 +61,12 @@ class Hammer:
         members = {bid.member for bid in floor.bids(lot.lot) if bid.call.number == number}
         takers = []
         for login in logins:
-            trader = self._bidders.registered(floor, login)
-            self._bidders.check_may_bid(floor, lot, trader)
-            if trader.member in members:
-                raise against_rules("ALREADY_ACCEPTED", f"{trader.member} has accepted call {number} already.")
-            members.add(trader.member)
-            terms = changed(lot.terms, price=call.price)
-            takers.append((trader, self._bidders.checked_terms(floor, lot, trader.member, terms, tx.now)))
+            try:
+                takers.append(self._taker(floor, lot, login, members, tx.now))
+            except Refusal as refusal:
+                is_vocal = floor.record.form == LOT_SESSION_FORM_VOCAL
+                raise refusal.about(f"Card {floor.traders[login].card}") if is_vocal else refusal from None
+            members.add(floor.traders[login].member)
 
         if not call.acceptances:
             floor.end_bids(tx, lot.lot, "A later call was accepted")
@@ -74,11 +74,21 @@ class Hammer:
         lot = changed(lot, call=changed(call, acceptances=len(members)), best_price=call.price)
         return _knock_down(tx, floor, lot, bids[0]) if call.first_wins else floor.change_lot(tx, lot)
 
+    def _taker(
+        self, floor: Floor, lot: api.Lot, login: str, accepted: set[str], now: datetime
+    ) -> tuple[api.LotTrader, LotTerms]:
+        trader = self._bidders.registered(floor, login)
+        self._bidders.check_may_bid(floor, lot, trader)
+        if trader.member in accepted:
+            raise against_rules("ALREADY_ACCEPTED", f"{trader.member} has accepted call {lot.call.number} already.")
+        terms = changed(lot.terms, price=lot.call.price)
+        return trader, self._bidders.checked_terms(floor, lot, trader.member, terms, now)
+
     def close(self, tx: Transaction, request: api.CloseLotRequest) -> api.Lot:
         """An acceptance binds: if nobody follows a rise, the first who accepted the price before it buys."""
         floor = self._floors.trading(tx, request.session_id, *CALLED_FORMS)
         lot = called_lot(floor, request.lot)
-        standing = [bid for bid in floor.bids(lot.lot) if self._bidders.may_still_deal(lot, bid)]
+        standing = [bid for bid in floor.bids(lot.lot) if self._bidders.may_still_deal(lot, bid, tx.now)]
         if request.HasField("card"):
             floor.check_form(LOT_SESSION_FORM_VOCAL)
             login = _login_of(floor, request.card)
@@ -95,7 +105,7 @@ def _knock_down(tx: Transaction, floor: Floor, lot: api.Lot, winner: api.LotBid 
     floor.change(tx, called_lot=None)
     if winner:
         return make_deal(tx, floor, lot, winner)
-    return floor.clear_lot(tx, lot, api.LOT_STATUS_UNSOLD, "A party or the goods were no longer admitted")
+    return floor.clear_lot(tx, lot, api.LOT_STATUS_UNSOLD, NO_LONGER_ALLOWED)
 
 
 def _lot_to_call(floor: Floor, request: api.CallLotRequest) -> api.Lot:
@@ -110,7 +120,9 @@ def _lot_to_call(floor: Floor, request: api.CallLotRequest) -> api.Lot:
         return lot
     if waiting := [lot for lot in floor.lots_that_are(api.LOT_STATUS_OPEN) if lot.owner in present]:
         return min(waiting, key=lambda lot: lot.filed_lot)
-    raise against_rules("NO_LOTS_LEFT", f"No lot of session {floor.session_id} is left whose owner has registered.")
+    if not floor.record.round:
+        raise against_rules("NO_LOTS_LEFT", "No lot's owner has a registered trader yet.", "BUCE 3.9.1")
+    raise against_rules("NO_LOTS_LEFT", "Every lot has been called; call an unsold one by number, or end the session.")
 
 
 def _login_of(floor: Floor, card: int) -> str:

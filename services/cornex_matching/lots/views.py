@@ -11,6 +11,7 @@ from cornex_runtime.lot_checks import without_leave
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
 
+# So many fit one message, even with the longest texts.
 LOTS_PER_UPDATE = 250
 
 

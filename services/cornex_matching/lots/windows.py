@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from cornex.api.matching.v1 import lot_session_pb2 as api
-from cornex_matching.lots.bidders import Bidders
+from cornex_matching.lots.bidders import NO_LONGER_ALLOWED, Bidders
 from cornex_matching.lots.deals import make_deal
 from cornex_matching.lots.floor import Floor, Floors
 from cornex_runtime.transaction import Transaction
@@ -48,7 +48,7 @@ class Windows:
         lot, (bid,) = floor.lots[number], floor.bids(number)
         if tx.was_down_at(moment(lot.window_ends_at), self._tolerance):
             self.restart(tx, floor, lot)
-        elif self._bidders.may_still_deal(lot, bid):
+        elif self._bidders.may_still_deal(lot, bid, tx.now):
             make_deal(tx, floor, lot, bid)
         else:
-            floor.clear_lot(tx, lot, api.LOT_STATUS_OPEN, "A party or the goods were no longer admitted")
+            floor.clear_lot(tx, lot, api.LOT_STATUS_OPEN, NO_LONGER_ALLOWED)

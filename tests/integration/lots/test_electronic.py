@@ -5,7 +5,8 @@ import io
 from decimal import Decimal
 
 from cornex import models
-from tests.lots import Lots, LotTrader, lot
+from cornex_runtime.settings import LotRules, Venue
+from tests.lots import NEW_YEAR, Lots, LotTrader, lot
 from tests.market import held, moscow, refused
 from tests.outages import RealClock
 
@@ -101,12 +102,12 @@ def test_the_makler_starts_each_period_changes_its_length_and_adds_rounds(lots):
     lots.period("pre_auction", prices_fixed=True)
     with refused("NOT_ALLOWED", "fixed prices"):
         seller.floor.adjust_lot(lot=1, price=Decimal(98))
-    lots.at("01-06 11:01")
+    lots.at("01-06 11:00:59.8")
     with refused("PERIOD_RUNNING", "11:05:00"):
         lots.period("auction")
-    assert makler.set_lot_period_length(seconds=1).period_ends_at == moscow("01-06 11:01")
+    assert makler.set_lot_period_length(seconds=1).period_ends_at == moscow("01-06 11:00:59.8")
 
-    lots.period("auction", seconds=60)
+    lots.period("auction", "11:01", seconds=60)
     lots.at("01-06 11:02:30")
     with refused("NOT_OPEN", "set length"):
         buyer.floor.bid_on_lot(lot=1)
@@ -140,8 +141,11 @@ def test_the_makler_starts_each_period_changes_its_length_and_adds_rounds(lots):
 def test_in_the_pre_auction_period_only_the_price_changes(lots):
     seller, buyer = lots.firms("S", "B")
     lots.set_scene(seller, [buyer], [lot()])
-    lots.registry.set_lot_commodity(commodity="BUTTER", limits=[models.PriceLimits(currency="BYN", floor="95")])
+    limits = models.PriceLimits(currency="BYN", floor="95", quotation="100")
+    lots.registry.set_lot_commodity(commodity="BUTTER", limits=[limits])
     lots.period("pre_auction")
+    with refused("OUTSIDE_CORRIDOR"):
+        seller.floor.adjust_lot(lot=1, price=Decimal(111))
     for change in ({"quantity": Decimal(1)}, {"location": "Lida"}):
         with refused("NOT_ALLOWED", "Only the price"):
             seller.floor.adjust_lot(lot=1, **change)
@@ -238,7 +242,7 @@ def test_the_makler_deletes_an_unlawful_deal_and_the_lot_is_sold_again(postgres_
         lots.makler.matching.delete_lot_deal(deal_id=2, reason="Too late")
 
 
-def test_a_member_that_is_suspended_in_a_window_makes_no_deal(lots):
+def test_a_suspension_of_a_party_or_a_higher_floor_in_a_window_leaves_no_deal(lots):
     seller, a, b = lots.firms("S", "A", "B")
     lots.set_scene(seller, [a, b], [lot()])
     lots.start_auction()
@@ -248,9 +252,28 @@ def test_a_member_that_is_suspended_in_a_window_makes_no_deal(lots):
         a.floor.bid_on_lot(lot=1)
     lots.at("01-06 11:02")
     assert (lots.deals(), b.lot(1).status, b.lot(1).best_price) == ([], "open", None)
+    b.floor.bid_on_lot(lot=1)
+    lots.registry.set_lot_commodity(commodity="BUTTER", limits=[models.PriceLimits(currency="BYN", floor="101")])
+    lots.at("01-06 11:03")
+    assert (lots.deals(), b.lot(1).status) == ([], "open")
     lots.registry.suspend_member(member="S", reason="Forged papers")
     with refused("NOT_OPEN", "The owner of lot 1 may not trade"):
         b.floor.bid_on_lot(lot=1)
+
+
+def test_a_leader_outbids_itself_only_on_purpose_and_a_traders_bids_are_bounded(new_market):
+    lots = Lots(new_market(start=NEW_YEAR, settings={"venue": Venue(lots=LotRules(bids_per_trader=3))}))
+    seller, buyer = lots.firms("S", "B")
+    lots.set_scene(seller, [buyer], [lot(), lot()])
+    lots.start_auction()
+    buyer.floor.file_counter_bid(lot=1, price=Decimal(90))
+    buyer.floor.bid_on_lot(lot=1)
+    with refused("ALREADY_LEADING", "at 100.00"):
+        buyer.floor.bid_on_lot(lot=1)
+    buyer.floor.bid_on_lot(lot=1, price=Decimal(110))
+    lots.market.restart()
+    with refused("TOO_MANY_ORDERS", "3 bids"):
+        buyer.floor.bid_on_lot(lot=2)
 
 
 def test_a_restart_with_windows_running_loses_no_bid_and_no_time(postgres_lots):
@@ -353,6 +376,8 @@ def test_bids_and_deals_enter_the_registers_apart_from_a_mini_session_of_the_sam
         ("counter", "annulled", "A bid on the owner's terms was made", ()),
         ("bid", "annulled", "A better bid was made", ()),
     ]
+    with refused("UNKNOWN_LOT_SESSION"):
+        list(b.auctions.list_order_register(lot_session_id=2))
     assert [row.auction_id for row in a.auctions.list_agreement_register()] == [1]
     extracts = list(a.auctions.list_extracts())
     assert [(each.kind, each.lot_session_id, each.edition, each.rows) for each in extracts] == [

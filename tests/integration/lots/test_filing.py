@@ -101,16 +101,20 @@ def test_close_sessions_take_bids_until_9_and_10_on_their_own_day(lots):
     firm = lots.firm("A")
     friday = lots.schedule("01-08 11:00")
     assert times(friday) == on("01-06", "15:00", "16:00", "17:00", "18:00")  # The 7th is a holiday.
-    lots.schedule("01-06 11:00")
-    close = [*on("01-08", "09:00", "10:00", "10:00"), moscow("01-06 18:00")]
-    assert times(*firm.desk.list_lot_sessions()) == close
-    assert times(lots.schedule("01-08 14:00", direction="reverse")) == times(friday)
 
-    lots.registry.set_calendar_day(date=day("01-07"), business_day=True, calendar="lots")
+    def after_seventh_becomes(working_day):
+        lots.registry.set_calendar_day(date=day("01-07"), business_day=working_day, calendar="lots")
+        return times(*firm.desk.list_lot_sessions())
+
+    assert after_seventh_becomes(True) == on("01-07", "15:00", "16:00", "17:00", "18:00")
+    lots.schedule("01-06 11:00")
     assert times(*firm.desk.list_lot_sessions()) == on("01-07", "15:00", "16:00", "17:00", "16:00")
-    lots.registry.set_calendar_day(date=day("01-07"), business_day=False, calendar="lots")
+    close = on("01-08", "09:00", "10:00", "10:00")
+    assert after_seventh_becomes(False) == [*close, moscow("01-06 18:00")]
+    assert times(lots.schedule("01-08 14:00", direction="reverse")) == times(friday)
+    assert times(lots.schedule("01-08 10:00"))[:3] == on("01-08", "09:00", "09:45", "09:45")
     lots.makler.auctions.cancel_lot_session(session_id=2, reason="Repairs")
-    assert times(*firm.desk.list_lot_sessions()) == close
+    assert after_seventh_becomes(True)[:3] == close
 
     lots.at("01-08 09:00")
     firm.file("sell")
@@ -193,7 +197,7 @@ def test_a_bad_line_is_refused_with_its_cause_and_nothing_is_filed(new_market):
             seller.file("sell", lot(), lot(**terms))
     with refused("OUT_OF_BOUNDS", "from 1 to 500"):
         seller.file("sell", *[lot()] * 501)
-    with refused("NO_CAPACITY", "2 of them from one member"):
+    with refused("NO_CAPACITY", "2 lines from one member"):
         seller.file("sell", lot(), lot(), lot())
     with refused("BAD_DATE", "for one session"):
         seller.file("sell", valid_until=day("02-01"))
@@ -216,6 +220,22 @@ def test_a_bad_line_is_refused_with_its_cause_and_nothing_is_filed(new_market):
         seller.floor.adjust_lot(lot=1, quantity=Decimal(1))
 
 
+def test_preliminary_bids_take_no_room_from_lots_and_carried_ones_wait_for_room(new_market):
+    lots = Lots(
+        new_market(start=NEW_YEAR, settings={"venue": Venue(lots=LotRules(lots_per_session=2, lots_per_member=3))})
+    )
+    seller, buyer = lots.firms("S", "B")
+    for when in ("01-06 11:00", "01-13 11:00"):
+        buyer.file("buy", lot(), lot(), session_id=lots.schedule(when).session_id)
+    lots.makler.desk.cancel_lot_session(reason="Repairs")
+    assert buyer.lines(session_id=1) == [(1, 1, "carried_over"), (1, 2, "waiting")]
+    seller.file("sell", lot(), lot(), session_id=2)
+    with refused("NO_CAPACITY", "takes 2 lots"):
+        seller.file("sell", session_id=2)
+    seller.auctions.withdraw_filed_lots(session_id=2, lot=4)
+    assert seller.file("sell", session_id=2).lots[0].lot == 6
+
+
 def test_grain_and_meal_are_sold_only_for_the_buyers_own_use(lots):
     lots.commodity("WHEAT")
     seller, dealer, mill = lots.firm("S"), lots.firm("DEALER", own_use=["2304"]), lots.firm("MILL", own_use=["1001"])
@@ -232,7 +252,9 @@ def test_grain_and_meal_are_sold_only_for_the_buyers_own_use(lots):
     mill.floor.bid_on_lot(lot=1)
     lots.registry.set_lot_member(member="MILL", country="BY")
     with refused("OWN_USE_ONLY"):
-        mill.floor.bid_on_lot(lot=1)
+        mill.floor.bid_on_lot(lot=1, price=Decimal(102))
+    lots.at("01-06 11:02")
+    assert lots.deals() == []
 
 
 def test_a_large_lot_tells_its_origin_and_a_bound_buyer_needs_approval(lots):
@@ -255,6 +277,22 @@ def test_a_large_lot_tells_its_origin_and_a_bound_buyer_needs_approval(lots):
         school.floor.bid_on_lot(lot=1)
     lots.registry.set_lot_member(member="SCHOOL", country="BY", procurement_rules=True, approvals=["BUTTER"])
     assert school.floor.bid_on_lot(lot=1).terms.producer == "Example Dairy"
+
+
+def test_in_a_reverse_session_a_deal_has_the_origin_that_its_seller_filed(lots):
+    lots.registry.set_lot_commodity(commodity="BUTTER", origin_rule=True)
+    school, importer, mixed = lots.firm("SCHOOL", procurement_rules=True), *lots.firms("I", "M")
+    lots.schedule(direction="reverse")
+    school.file("buy", lot(quantity="2000"), lot(quantity="2000", origin_country="BY"))
+    imported = lot(origin_country="NZ", producer="Example Dairy")
+    importer.file("sell", imported)
+    mixed.file("sell", lot(), imported, lot(origin_country="KZ"))
+    lots.gather(school, importer, mixed)
+    lots.start_auction()
+    for number, reason in ((1, "APPROVAL_NEEDED"), (2, "ORIGIN_DIFFERS")):
+        with refused(reason):
+            importer.floor.bid_on_lot(lot=number)
+    assert [mixed.floor.bid_on_lot(lot=number).terms.origin_country for number in (1, 2)] == ["KZ", "BY"]
 
 
 def test_banned_goods_and_suspended_members_do_not_reach_the_session(lots):
@@ -290,9 +328,12 @@ def test_after_a_session_each_line_is_filled_lapses_or_is_carried_over(postgres_
     winner.floor.bid_on_lot(lot=1)
     lots.finish()
 
-    ended = [(line.status, (line.status_reason or "")[-10:-1]) for line in lots.makler.desk.list_filed_lots()]
+    ended = [
+        (line.status, (line.status_reason or "").rpartition("(")[2].strip(")"))
+        for line in lots.makler.desk.list_filed_lots()
+    ]
     assert ended == [
-        ("filled", ""),
+        ("filled", "20.5 of 20.5 dealt"),
         ("lapsed", "BUCE 2.12"),
         ("filled", ""),
         ("lapsed", "BUCE 2.15"),
@@ -327,6 +368,8 @@ def test_a_buyers_unsold_lot_is_carried_over_and_a_session_that_is_never_opened_
     buyer.file("buy")
     seller.file("sell")
     lots.at("01-06 12:00")
+    with refused("TOO_EARLY", "No trader has registered"):
+        lots.period("pre_auction")
     with refused("NOT_OPEN", "use EndLotSession"):
         lots.makler.desk.cancel_lot_session(reason="Nobody came")
     lots.at("01-07 00:00")

@@ -38,6 +38,8 @@ def test_a_vocal_session_goes_down_in_price_and_the_first_card_wins(postgres_lot
     for cards, reason in (([3, 9], "UNKNOWN_CARD"), ([3, 1], "OWN_LOT"), ([3, 3], "ALREADY_ACCEPTED")):
         with refused(reason):
             makler.enter_cards(lot=1, call=3, cards=cards)
+    with refused("OWN_LOT", "Card 1: "):
+        makler.enter_cards(lot=1, call=3, cards=[1])
     assert makler.enter_cards(lot=1, call=3, cards=[3, 2]).status == "sold"
     assert lots.deals() == [(1, "S", "B", "20.5", "94.00", "1927.00")]
     (deal,) = a.floor.list_lot_deals()
@@ -76,6 +78,8 @@ def test_several_takers_raise_the_price_and_the_last_one_left_buys(lots):
         b.floor.accept_lot_call(lot=1, call=2)
     makler.resume_lot_session()
     b.floor.accept_lot_call(lot=1, call=2)
+    with refused("OUT_OF_ORDER", "Lot 1 is being auctioned"):
+        makler.end_lot_session(reason="Lunch")
     makler.close_lot(lot=1)
     assert lots.deals() == [(1, "S", "B", "20.5", "102.00", "2091.00")]
 
@@ -125,7 +129,7 @@ def test_an_amount_for_the_whole_lot_keeps_its_cost_exact(lots):
     assert asked(makler.move_lot_price(lot=1, move="down")) == (3, "97.6667", "293000.00", True)
     makler.enter_cards(lot=1, call=3, cards=[2])
     sums = a.contract().particulars  # 293,000 x 2.9634 x 1.1
-    assert (sums.value, sums.price, sums.currency) == (Decimal("955103.82"), Decimal("318.3679"), "BYN")
+    assert (sums.value, sums.price, sums.currency) == (Decimal("955103.82"), Decimal("318.368"), "BYN")
 
     makler.call_lot()
     makler.enter_cards(lot=2, call=1, cards=[2, 3])

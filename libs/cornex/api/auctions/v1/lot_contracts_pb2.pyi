@@ -313,7 +313,7 @@ class ContractParticulars(_message.Message):
     currency: _builtins.str
     """The contract's currency."""
     price: _builtins.str
-    """For one unit, with VAT."""
+    """For one unit, with VAT, to four decimals at most."""
     value: _builtins.str
     """The total cost, with VAT."""
     vat_rate: _builtins.str

@@ -542,6 +542,7 @@ class LotTrader(_message.Message):
     MEMBER_FIELD_NUMBER: _builtins.int
     LOGIN_FIELD_NUMBER: _builtins.int
     REGISTERED_AT_FIELD_NUMBER: _builtins.int
+    BIDS_FIELD_NUMBER: _builtins.int
     session_id: _builtins.int
     """The session's number."""
     card: _builtins.int
@@ -550,6 +551,8 @@ class LotTrader(_message.Message):
     """Its member."""
     login: _builtins.str
     """The trader."""
+    bids: _builtins.int
+    """How many bids, counter-bids and acceptances it has made."""
     @_builtins.property
     def registered_at(self) -> _timestamp_pb2.Timestamp:
         """When it registered."""
@@ -562,10 +565,11 @@ class LotTrader(_message.Message):
         member: _builtins.str = ...,
         login: _builtins.str = ...,
         registered_at: _timestamp_pb2.Timestamp | None = ...,
+        bids: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["registered_at", b"registered_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["card", b"card", "login", b"login", "member", b"member", "registered_at", b"registered_at", "session_id", b"session_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bids", b"bids", "card", b"card", "login", b"login", "member", b"member", "registered_at", b"registered_at", "session_id", b"session_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -907,7 +911,7 @@ class BidOnLotRequest(_message.Message):
     lot: _builtins.int
     """The lot's number."""
     price: _builtins.str
-    """By default the lot's price, or one step better than the leading bid."""
+    """By default the lot's price, or one step better than another member's leading bid."""
     def __init__(
         self,
         *,

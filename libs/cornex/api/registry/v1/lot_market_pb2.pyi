@@ -290,7 +290,7 @@ class SetLotCommodityRequest(_message.Message):
     hs_code: _builtins.str
     """4 to 10 digits. Needed at first."""
     vat_rate: _builtins.str
-    """From 0 to 1. Needed at first."""
+    """From 0 to 1, so 10% is 0.1. Needed at first."""
     corridor: _builtins.str
     """From 0 to 1; 0.1 by default."""
     origin_rule: _builtins.bool
@@ -298,7 +298,7 @@ class SetLotCommodityRequest(_message.Message):
     banned: _builtins.bool
     """Whether it is in the register of banned goods."""
     duty_rate: _builtins.str
-    """The export duty, from 0 to 1 of the price; 0 by default."""
+    """The export duty, from 0 to 1 of the price; 0 by default. A duty counts only for raw hides."""
     duty_amount: _builtins.str
     """The export duty for each unit; 0 by default."""
     duty_currency: _builtins.str
