@@ -96,6 +96,7 @@ async def trade(address, nats_url, tokens):
     """Every trader watches the board. A window's lateness is the time until its deal is heard of on NATS."""
     choose, lateness, all_closed = random.Random(LOTS), [], asyncio.Event()
     order = choose.sample(range(1, LOTS + 1), LOTS)
+    bidders = [choose.sample(range(BUYERS), BIDS_PER_LOT) for _ in order]
     own_connection = [("grpc.use_local_subchannel_pool", 1)]
     channels = [grpc.aio.insecure_channel(address, own_connection) for _ in range(CHANNELS)]
     bids = [rpc_of("matching", "BidOnLot").stub(channel) for channel in channels]
@@ -111,7 +112,7 @@ async def trade(address, nats_url, tokens):
             pass
 
     def bid(number):
-        buyer = choose.randrange(BUYERS)
+        buyer = bidders[number % LOTS][number // LOTS]
         request = BidOnLotRequest(request_id=f"bench#{number + 1}", session_id=1, lot=order[number % LOTS])
         return bids[buyer % CHANNELS](request, metadata=tokens[buyer], timeout=60)
 
