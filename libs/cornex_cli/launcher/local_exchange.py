@@ -76,9 +76,7 @@ class LocalExchange:
         if not is_free(port):
             raise StartError(f"Port {port} is in use. Stop what is using it, or choose another with --port.")
         self.identity = self._identity()
-        ports = [port]
-        for _ in range(1 + len(SERVICES)):
-            ports.append(free_port(ports))
+        ports = [port, *(free_port(port) for _ in range(1 + len(SERVICES)))]
         self.address = f"{LOOPBACK}:{port}"
         self.credentials = Credentials(
             self.address, nats_url(ports[1], self.identity.nats_password), self.identity.passwords

@@ -3,11 +3,13 @@
 import asyncio
 import secrets
 import socket
-from collections.abc import Container
+from collections import deque
 
 LOOPBACK = "127.0.0.1"
 # Below the range that systems hand to outgoing connections, which could take a port while its process restarts.
 _PRIVATE_PORTS = range(12_000, 32_000)
+_KEPT_CLAIMS = 64
+_claims: deque[socket.socket] = deque()
 
 
 def is_free(port: int) -> bool:
@@ -20,10 +22,24 @@ def is_free(port: int) -> bool:
     return True
 
 
-def free_port(chosen: Container[int] = ()) -> int:
+def _claim(port: int) -> bool:
+    """A chosen port is unbound until its process is up. Holding its UDP twin keeps other launchers from choosing it."""
+    twin = socket.socket(type=socket.SOCK_DGRAM)
+    try:
+        twin.bind((LOOPBACK, port))
+    except OSError:
+        twin.close()
+        return False
+    _claims.append(twin)
+    if len(_claims) > _KEPT_CLAIMS:
+        _claims.popleft().close()
+    return True
+
+
+def free_port(other_than: int = 0) -> int:
     while True:
         port = secrets.choice(_PRIVATE_PORTS)
-        if port not in chosen and is_free(port):
+        if port != other_than and is_free(port) and _claim(port):
             return port
 
 
