@@ -62,7 +62,7 @@ _CHECKS: dict[str, Callable[[Records], Iterator[str]]] = {
     "Each agreement has its delivery record and its fees": auctions.deliveries,
     "Each fine is charged once": auctions.fines,
     "Lots add up to what was filed, and each sold one has its deal": lots.quantities,
-    "The registers hold each lot's deal and its bid": lots.registers,
+    "Each lot's deal and its bid are in the registers": lots.registers,
     "Each contract follows from its deal, and a registered one is truly signed": lots.contracts,
 }
 _CAUGHT_UP = "Every service has applied every event"
