@@ -8,6 +8,7 @@ from itertools import islice, takewhile
 from sqlalchemy import select
 
 from cornex.api.common.v1.common_pb2 import EventBatch
+from cornex_core.refusal import invalid
 from cornex_runtime import store
 from cornex_runtime.reader import Reader
 
@@ -34,6 +35,11 @@ class EventLog:
         self.head = head
         self._grown.set()
         self._grown = asyncio.Event()
+
+    def check_sequence(self, sequence: int) -> None:
+        """For the place that a user's stream asks to resume from."""
+        if not 0 <= sequence <= self.head:
+            raise invalid("BAD_SEQUENCE", f"The sequence is {sequence}; it must be from 0 to {self.head}.")
 
     async def read(self, after: int) -> list[EventBatch]:
         if after >= self.head:

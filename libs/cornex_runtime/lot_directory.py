@@ -62,8 +62,12 @@ class LotDirectory:
     def is_resident(self, member: str) -> bool:
         return self.members[member].country == self.rules.country
 
+    def check_listed(self, currency: str) -> None:
+        """Any rate lists a currency, whatever its day."""
+        self.latest_rate(currency, date.max)
+
     def latest_rate(self, currency: str, day: date) -> Fraction:
-        """The rate of that day or the last before it, or else the first that there is. A rate lists a currency."""
+        """The rate of that day or the last before it, or else the first that there is."""
         if currency == self.rules.currency:
             return Fraction(1)
         after = bisect_right(self._rate_keys, rate_key(currency, day))

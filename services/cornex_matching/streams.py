@@ -8,7 +8,6 @@ from google.protobuf.message import Message
 from cornex.api.matching.v1 import events_pb2 as events
 from cornex.api.matching.v1.matching_pb2 import Execution, MarketUpdate
 from cornex.events import unpack
-from cornex_core.refusal import invalid
 from cornex_matching.book_views import BookViews
 from cornex_matching.messages import hide_parties
 from cornex_runtime.endpoint import slow_reader
@@ -50,8 +49,7 @@ class Streams:
                     trades = []
 
     async def executions(self, member: str, after: int) -> AsyncIterator[Execution]:
-        if not 0 <= after <= self._runtime.log.head:
-            raise invalid("BAD_SEQUENCE", f"The sequence is {after}; it must be from 0 to {self._runtime.log.head}.")
+        self._runtime.log.check_sequence(after)
         async for batch in self._runtime.log.follow(after):
             for sequence, _, event in unpack(batch, _MEMBER_EVENTS, member.encode()):
                 if sequence > after and (parts := _own_parts(event, member)):

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
 
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import lot_market_pb2 as api
@@ -32,11 +31,11 @@ class LotMarket:
         self._announce = announce
 
     def set_commodity(self, tx: Transaction, request: api.SetLotCommodityRequest) -> api.LotCommodity:
-        code, today = self._directory.commodity(request.commodity).code, self._lots.schedule.date_of(tx.now)
+        code = self._directory.commodity(request.commodity).code
         present = self._lots.commodities.get(code) or api.LotCommodity(
             corridor="0.1", duty_rate="0", duty_amount="0", duty_currency=self._lots.rules.currency
         )
-        limits = self._merged(present.limits, request.limits, today)
+        limits = self._merged(present.limits, request.limits)
         commodity = changed(present, **set_fields(request, "request_id") | {"limits": limits})
         if not (commodity.hs_code and commodity.vat_rate):
             raise invalid("MISSING_FIELD", f"{code} needs an HS code and a VAT rate.")
@@ -45,15 +44,13 @@ class LotMarket:
         parse_between(commodity.corridor, "corridor", "0", "1")
         parse_between(commodity.duty_rate, "duty rate", "0", "1")
         parse_between(commodity.duty_amount, "duty amount", "0", "1000000000")
-        self._lots.latest_rate(commodity.duty_currency, today)
+        self._lots.check_listed(commodity.duty_currency)
         self._announce(tx, events.LotCommodityChanged(commodity=commodity))
         return commodity
 
-    def _merged(
-        self, present: Iterable[api.PriceLimits], asked: Iterable[api.PriceLimits], today: date
-    ) -> list[api.PriceLimits]:
+    def _merged(self, present: Iterable[api.PriceLimits], asked: Iterable[api.PriceLimits]) -> list[api.PriceLimits]:
         for entry in asked:
-            self._lots.latest_rate(entry.currency, today)
+            self._lots.check_listed(entry.currency)
             for name, price in set_fields(entry, "currency").items():
                 parse_lot_price(price, name)
         by_currency = {entry.currency: entry for entry in (*present, *asked)}

@@ -39,9 +39,9 @@ class LotRpcs(DirectoryRpcs):
     async def list_official_rates(
         self, _: Caller, request: api.ListOfficialRatesRequest
     ) -> api.ListOfficialRatesResponse:
-        def read(tx: Transaction) -> api.ListOfficialRatesResponse:
+        def read(_: Transaction) -> api.ListOfficialRatesResponse:
             if request.currency:
-                self._lots.latest_rate(request.currency, tx.now.date())
+                self._lots.check_listed(request.currency)
             rates = {key: rate for key, rate in self._lots.rates.items() if request.currency in ("", rate.currency)}
             found, token = page_of(rates, request, rates.__getitem__)
             return api.ListOfficialRatesResponse(rates=found, next_page_token=token)

@@ -76,7 +76,7 @@ class Filing:
         terms.quantity = decimal_text(parse_lot_quantity(terms.quantity))
         terms.price = sum_text(parse_lot_price(terms.price))
         terms.currency = terms.currency or self._lots.rules.currency
-        self._lots.latest_rate(terms.currency, now.date())
+        self._lots.check_listed(terms.currency)
         self._checks.check_not_banned(terms)
         check_leave(terms)
         if terms.origin_country:

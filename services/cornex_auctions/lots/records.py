@@ -3,8 +3,6 @@
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement
-
 from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import FiledLotChanged
 from cornex_auctions.store import filed_lots, lot_sessions
@@ -41,9 +39,9 @@ def find_line(tx: Transaction, session_id: int, lot: int) -> api.FiledLot | None
     return tx.record(filed_lots, api.FiledLot, row_id(session_id, lot)) if 0 < lot < _ROWS_PER_SESSION else None
 
 
-def accepted_lines(tx: Transaction, session_id: int, *conditions: ColumnElement[bool]) -> list[api.FiledLot]:
+def accepted_lines(tx: Transaction, session_id: int) -> list[api.FiledLot]:
     accepted = filed_lots.c.status == api.FILED_LOT_STATUS_ACCEPTED
-    return tx.records(filed_lots, api.FiledLot, filed_lots.c.session_id == session_id, accepted, *conditions)
+    return tx.records(filed_lots, api.FiledLot, filed_lots.c.session_id == session_id, accepted)
 
 
 def save_line(tx: Transaction, line: api.FiledLot, **changes: Any) -> api.FiledLot:

@@ -7,8 +7,8 @@ from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex.api.common.v1.common_pb2 import SIDE_SELL
 from cornex.api.matching.v1 import lot_session_pb2
 from cornex.api.matching.v1.events_pb2 import LotBidChanged, LotDealDeleted, LotDealMade
-from cornex_auctions.results.registers import FROM_ORDER, OPPOSITE, row_ids, save_agreement, save_order
-from cornex_auctions.store import agreement_register, order_register
+from cornex_auctions.results.registers import FROM_ORDER, OPPOSITE, amend_agreement, row_ids, save_agreement, save_order
+from cornex_auctions.store import order_register
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, enum_words, moment, timestamp
@@ -84,6 +84,5 @@ class LotRegisters:
             save_agreement(tx, row_id, row)
 
     def deal_deleted(self, tx: Transaction, event: LotDealDeleted, _: datetime) -> None:
-        for row_id in row_ids(event.deal.deal_id):
-            (row,) = tx.records(agreement_register, api.RegisteredAgreement, agreement_register.c.row_id == row_id)
-            save_agreement(tx, row_id, changed(row, annulled_at=event.deal.deleted_at))
+        annulled = {"annulled_at": event.deal.deleted_at}
+        amend_agreement(tx, event.deal.deal_id, annulled, annulled)

@@ -64,8 +64,7 @@ class BoardRpcs:
         self, caller: Caller, request: api.WatchLotSessionRequest
     ) -> AsyncIterator[api.LotUpdate]:
         after, log, session = request.after_sequence, self._runtime.log, None
-        if not 0 <= after <= log.head:
-            raise invalid("BAD_SEQUENCE", f"The sequence is {after}; it must be from 0 to {log.head}.")
+        log.check_sequence(after)
         while True:
             read = partial(update_after, floors=self._floors, caller=caller, session_id=request.session_id, after=after)
             head = log.head

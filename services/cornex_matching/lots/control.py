@@ -51,7 +51,7 @@ class Control:
         if tx.now < (starts_at := moment(floor.record.starts_at)):
             message = f"Lot session {floor.session_id} was announced for {self._lots.schedule.text(starts_at)}."
             raise against_rules("TOO_EARLY", message, "BUCE 2.10")
-        if not (present := {trader.member for trader in floor.traders.values()}):
+        if not (present := floor.present_members()):
             raise against_rules("TOO_EARLY", "No trader has registered, and none could after the start.", "BUCE 3.7.3")
         for lot in floor.lots_that_are(api.LOT_STATUS_OPEN):
             if lot.owner not in present:
@@ -175,7 +175,7 @@ class Control:
             ended_at=timestamp(tx.now),
         )
         tx.timers.cancel(DAY_END_TIMER, str(floor.session_id))
-        tx.emit(LotSessionEnded(session=record, members=sorted({each.member for each in floor.traders.values()})))
+        tx.emit(LotSessionEnded(session=record, members=sorted(floor.present_members())))
         del self._floors.live[floor.session_id]
         return record
 

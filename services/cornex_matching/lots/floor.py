@@ -37,6 +37,9 @@ class Floor:
         for bid in stored(store.lot_bids, api.LotBid):
             self._bids[bid.lot][bid.bid_id] = bid
 
+    def present_members(self) -> set[str]:
+        return {trader.member for trader in self.traders.values()}
+
     def lot(self, number: int) -> api.Lot:
         if number not in self.lots:
             raise unknown("lot", number)

@@ -110,7 +110,7 @@ def _knock_down(tx: Transaction, floor: Floor, lot: api.Lot, winner: api.LotBid 
 
 def _lot_to_call(floor: Floor, request: api.CallLotRequest) -> api.Lot:
     """The lots of each bid come one after another, and the rest of a divided lot comes next."""
-    present = {trader.member for trader in floor.traders.values()}
+    present = floor.present_members()
     if request.HasField("lot"):
         lot = floor.lot(request.lot)
         if lot.owner not in present:
