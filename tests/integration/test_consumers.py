@@ -1,8 +1,8 @@
 """Events take effect once, in order, and after their causes."""
 
-import asyncio
 import os
 import signal
+from contextlib import ExitStack
 from datetime import datetime
 
 import grpc
@@ -15,8 +15,8 @@ from cornex.catalogue import DESCRIPTORS
 from cornex.feed import subject
 from cornex_cli.launcher.background import run_in_background
 from cornex_core.refusal import unavailable
-from cornex_runtime.consumers import Consumers
 from tests.market import BRENT, eventually, refused
+from tests.outages import cut_off
 
 
 def health(market, service=""):
@@ -69,24 +69,21 @@ def test_trading_and_clearing_go_on_while_nats_hangs(market):
 def test_a_service_that_was_away_applies_events_after_their_causes(market, monkeypatch):
     """On its return, fees has two days of trades waiting, and the evening price between them from another service."""
     a, b = market.trader("A"), market.trader("B")
-    handle = Consumers._apply
-
-    async def not_in_fees(self, source, batches):
-        await (asyncio.sleep(0.05) if self._name == "fees" else handle(self, source, batches))
 
     def move_matching_to(when):
         run_in_background(market.runtime("matching").writer.run(lambda tx: tx.move_clock(datetime.fromisoformat(when))))
         eventually(lambda: a.matching.get_book(contract=BRENT).open)
 
-    with monkeypatch.context() as patch:
-        patch.setattr(Consumers, "_apply", not_in_fees)
+    with ExitStack() as outage:
+        for source in market.runtime("fees").consumers.sources:
+            outage.enter_context(cut_off(monkeypatch, "fees", source))
         for when in ("2027-03-01T11:00+03:00", "2027-03-02T11:00+03:00"):
             move_matching_to(when)
             a.buy(110, 1)
             b.sell(110, 1)
         assert market.sql("fees", "SELECT count(*) FROM charges") == [(0,)]
         with market.stopped():
-            patch.undo()
+            outage.close()
     assert [charge.base for charge in a.fees.list_charges()] == [100_000, 100_000, 110_000, 110_000]
 
 

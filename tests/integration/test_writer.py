@@ -96,6 +96,8 @@ def test_services_recover_when_postgres_drops_every_connection(new_market, postg
     with psycopg.connect(postgres.get_uri(), autocommit=True) as connection:
         connection.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname LIKE 'test%'")
     assert b.buy(100, 2).order.filled == 2
+    # Every service stores a member. One with nothing to write would find its connection dead only later, in verify.
+    market.operator.registry.create_member(code="C", name="Test firm C")
     eventually(lambda: market.operator.registry.get_status().settled)
     assert market.book() == [[], [("100.00", 3)]]
     market.assert_verifies()
