@@ -11,6 +11,18 @@ from google.protobuf.message_factory import GetMessageClass
 from cornex.api.common.v1 import options_pb2
 
 SERVICES = ("registry", "auctions", "matching", "clearing", "settlement", "fees", "marketmakers")
+# The numbers that shard N gives to orders, trades and other records start after N times this.
+NUMBERS_PER_SHARD = 10**13
+
+
+def unit_name(service: str, shard: int) -> str:
+    """A unit has one writer, database and log. It is a service, or one shard of it: "matching", "matching-1"."""
+    return f"{service}-{shard}" if shard else service
+
+
+def split_unit(unit: str) -> tuple[str, int]:
+    service, _, shard = unit.partition("-")
+    return service, int(shard or 0)
 
 
 def snake_case(name: str) -> str:

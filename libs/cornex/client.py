@@ -1,7 +1,9 @@
 """The two clients. Each has one attribute a service, such as `client.matching`."""
 
 import asyncio
+import ssl
 from collections.abc import AsyncGenerator, Callable, Generator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
@@ -9,9 +11,10 @@ import grpc
 
 from cornex.api.services import AsyncServices, SyncServices
 from cornex.async_transport import AsyncTransport
-from cornex.catalogue import rpc_of
+from cornex.catalogue import rpc_of, unit_name
 from cornex.credentials import Credentials
 from cornex.events import Event, follow
+from cornex.feed import Bus
 from cornex.session import Session
 from cornex.sync_transport import SyncTransport
 
@@ -32,13 +35,14 @@ class _Connection(Generic[Transport]):
         addresses: Mapping[str, str] | None = None,
         nats_url: str | None = None,
         tls: grpc.ChannelCredentials | None = None,
+        nats_tls: ssl.SSLContext | None = None,
     ) -> None:
         """Nothing is sent before the first call, which signs in.
 
         `timeout_seconds` bounds one try. A call that fails for a passing reason is tried again, under the same
         request id, for `retry_seconds`. `addresses` gives named services an address of their own.
         """
-        self._nats_url = nats_url
+        self._connect_bus = partial(Bus, nats_url, tls=nats_tls)
         session = Session(address, login, password, addresses or {}, timeout_seconds, retry_seconds, tls)
         super().__init__(type(self)._connect(session))  # type: ignore[call-arg]  # the services class comes next
 
@@ -52,13 +56,13 @@ class _Connection(Generic[Transport]):
 class Client(_Connection[SyncTransport], SyncServices):
     _connect = SyncTransport
 
-    def subscribe(self, source: str, after_sequence: int = 0) -> Generator[Event, None, None]:
-        """Yield a service's events in order, each once, for ever. Needs the service or the operator role."""
+    def subscribe(self, source: str, after_sequence: int = 0, shard: int = 0) -> Generator[Event, None, None]:
+        """Yield one shard's events in order, each once, for ever. Needs the service or the operator role."""
         rpc = rpc_of(source, "ReadEvents")
         events = follow(
-            source,
+            unit_name(source, shard),
             after_sequence,
-            self._nats_url,
+            self._connect_bus,
             lambda request: asyncio.to_thread(self._transport.send, rpc, request),
         )
 
@@ -82,10 +86,15 @@ class Client(_Connection[SyncTransport], SyncServices):
 class AsyncClient(_Connection[AsyncTransport], AsyncServices):
     _connect = AsyncTransport
 
-    def subscribe(self, source: str, after_sequence: int = 0) -> AsyncGenerator[Event, None]:
-        """Yield a service's events in order, each once, for ever. Needs the service or the operator role."""
+    def subscribe(self, source: str, after_sequence: int = 0, shard: int = 0) -> AsyncGenerator[Event, None]:
+        """Yield one shard's events in order, each once, for ever. Needs the service or the operator role."""
         rpc = rpc_of(source, "ReadEvents")
-        return follow(source, after_sequence, self._nats_url, lambda request: self._transport.send(rpc, request))
+        return follow(
+            unit_name(source, shard),
+            after_sequence,
+            self._connect_bus,
+            lambda request: self._transport.send(rpc, request),
+        )
 
     async def close(self) -> None:
         await self._transport.close()

@@ -1,6 +1,6 @@
 """Reading events out of batches."""
 
-from collections.abc import AsyncGenerator, Container
+from collections.abc import AsyncGenerator, Callable, Container
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
@@ -28,7 +28,7 @@ class Event:
 
 
 @cache
-def _message_class(type_name: str) -> Any:
+def message_class(type_name: str) -> Any:
     try:
         return GetMessageClass(descriptor_pool.Default().FindMessageTypeByName(type_name))
     except KeyError:
@@ -47,7 +47,7 @@ def unpack(
     for group in batch.groups:
         name = group.type
         if types is None or name in types:
-            known = _message_class(name)
+            known = message_class(name)
             for offset, payload in zip(group.offsets, group.payloads, strict=True):
                 if mentioning in payload:
                     events.append((first + offset, name, known.FromString(payload) if known else None))
@@ -65,9 +65,9 @@ def events_of(batch: EventBatch) -> list[Event]:
     ]
 
 
-async def follow(source: str, after: int, nats_url: str | None, read: ReadEvents) -> AsyncGenerator[Event, None]:
-    bus = Bus(nats_url)
-    feed = Feed(bus, source, read)
+async def follow(unit: str, after: int, connect: Callable[[], Bus], read: ReadEvents) -> AsyncGenerator[Event, None]:
+    bus = connect()
+    feed = Feed(bus, unit, read)
     try:
         while True:
             for batch in await feed.batches_after(after):

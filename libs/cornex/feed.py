@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from typing import Any
 
 from google.protobuf.message import DecodeError
 from nats.aio.client import Client as Nats
@@ -14,6 +15,7 @@ from nats.js import JetStreamContext
 from nats.js.api import AckPolicy, ConsumerConfig, DeliverPolicy
 
 from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
+from cornex.catalogue import split_unit
 from cornex.tasks import cancel_all
 
 ReadEvents = Callable[[ReadEventsRequest], Awaitable[ReadEventsResponse]]
@@ -37,8 +39,10 @@ def subject(source: str, shard: int | str) -> str:
 class Bus:
     """A NATS connection that is made in the background and never gives up."""
 
-    def __init__(self, url: str | None) -> None:
+    def __init__(self, url: str | None, **options: Any) -> None:
+        """The options are those of nats-py's `connect`."""
         self._nats = Nats()
+        self._options = {name: value for name, value in options.items() if value}
         self._last_error = ""
         self._connecting = asyncio.create_task(self._stay_connected(url)) if url else None
 
@@ -52,6 +56,7 @@ class Bus:
                     max_reconnect_attempts=-1,
                     reconnect_time_wait=0.2,  # type: ignore[arg-type]  # it is passed to asyncio.sleep
                     error_cb=self._note,
+                    **self._options,
                 )
             except _NATS_ERRORS as error:
                 await self._note(error)
@@ -64,6 +69,10 @@ class Bus:
         if repr(error) != self._last_error:
             self._last_error = repr(error)
             _log.warning("NATS connection trouble: %r", error)
+
+    @property
+    def is_connected(self) -> bool:
+        return self._nats.is_connected
 
     @property
     def jetstream(self) -> JetStreamContext | None:
@@ -80,11 +89,11 @@ class Bus:
 class Feed:
     """NATS is the fast path. A gap, a silence or an outage is covered by the producer's ReadEvents."""
 
-    def __init__(self, bus: Bus, source: str, read: ReadEvents, durable: str | None = None) -> None:
+    def __init__(self, bus: Bus, unit: str, read: ReadEvents, durable: str | None = None) -> None:
         self._bus = bus
-        self._source = source
+        self._source, self._shard = split_unit(unit)
         self._read = read
-        self._durable = durable
+        self._durable = f"{durable}_{self._shard}" if durable and self._shard else durable
         self._subscription: JetStreamContext.PullSubscription | None = None
         self._held: list[tuple[EventBatch, Msg]] = []
         self._unacknowledged: list[tuple[EventBatch, Msg]] = []
@@ -111,7 +120,7 @@ class Feed:
     async def _read_producer(self, sequence: int) -> list[EventBatch]:
         # If the producer is away too, go back to NATS, which sends again what is not acknowledged.
         held, self._held, self._behind = self._held, [], False
-        page = await self._read(ReadEventsRequest(after_sequence=sequence))
+        page = await self._read(ReadEventsRequest(after_sequence=sequence, shard=self._shard))
         if page.batches:
             self._held = held
             self._behind = page.batches[-1].last_sequence < page.head
@@ -159,7 +168,7 @@ class Feed:
                 inactive_threshold=None if self._durable else 60,
             )
             self._subscription = await jetstream.pull_subscribe(
-                subject(self._source, 0), self._durable, stream_name(self._source), config
+                subject(self._source, self._shard), self._durable, stream_name(self._source), config
             )
         return self._subscription
 

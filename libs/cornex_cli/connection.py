@@ -1,6 +1,7 @@
 """How a command finds its exchange and signs in."""
 
 import os
+import ssl
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
 
+import grpc
 import typer
 
 from cornex.credentials import DEFAULT_PATH, Credentials
@@ -43,6 +45,13 @@ def _connect(
             help="HOST:PORT of another exchange. The password is CORNEX_PASSWORD, or is asked for.",
         ),
     ] = None,
+    tls: Annotated[bool, typer.Option("--tls", envvar="CORNEX_USE_TLS", help="Connect with TLS.")] = False,
+    authority: Annotated[
+        Path | None,
+        typer.Option(
+            envvar="CORNEX_AUTHORITY", exists=True, dir_okay=False, help="Use TLS, and trust this PEM certificate."
+        ),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> Connection:
     from cornex import Client  # Slow to import, and `cornex serve` needs none.
@@ -57,7 +66,18 @@ def _connect(
     if not password and not sys.stdin.isatty():
         raise ValueError(f"No password is known for the login {as_login!r}; set CORNEX_PASSWORD.{hint}")
     password = password or typer.prompt(f"Password for {as_login}", hide_input=True, err=True)
-    return Connection(Client(address, as_login, password, retry_seconds=_RETRY_SECONDS, nats_url=nats_url), as_json)
+    secure = _tls_options(authority, nats_url) if tls or authority else {}
+    client = Client(address, as_login, password, retry_seconds=_RETRY_SECONDS, nats_url=nats_url, **secure)
+    return Connection(client, as_json)
+
+
+def _tls_options(authority: Path | None, nats_url: str | None) -> dict[str, Any]:
+    try:
+        context = ssl.create_default_context(cafile=authority)
+    except OSError:
+        raise ValueError(f"{authority} is not a PEM certificate.") from None
+    credentials = grpc.ssl_channel_credentials(authority.read_bytes() if authority else None)
+    return {"tls": credentials, "nats_tls": context if (nats_url or "").startswith("tls:") else None}
 
 
 def connected(command: Callable[..., None]) -> Callable[..., None]:

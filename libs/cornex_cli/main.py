@@ -85,7 +85,9 @@ def up(
 
 @app.command()
 def serve(
-    names: Annotated[list[str], typer.Argument(help="The services to run, such as: matching clearing")],
+    names: Annotated[
+        list[str], typer.Argument(help="The services to run, such as: matching clearing; matching-1 is a further shard")
+    ],
     listen: Annotated[str | None, typer.Option(help="HOST:PORT to serve on.")] = None,
     nats_url: Annotated[str | None, typer.Option(help="Like nats://host:4222.")] = None,
     database_url: Annotated[str | None, typer.Option(help="Like postgresql://host/cornex_{service}.")] = None,
@@ -146,11 +148,12 @@ def verify_command(connection: Connection) -> None:
 def events(
     connection: Connection,
     source: Annotated[str, typer.Argument(help="The service whose events to print.")],
+    shard: Annotated[int, typer.Option(min=0, help="Which of its shards.")] = 0,
     after: Annotated[int, typer.Option(min=0, help="The last sequence already seen.")] = 0,
 ) -> None:
     """Print a service's events as they happen."""
     printer = connection.printer()
-    for event in connection.client.subscribe(source, after):
+    for event in connection.client.subscribe(source, after, shard):
         print_item(printer, event)
 
 

@@ -1,6 +1,7 @@
 """The two commands that run until they are stopped: `cornex up` and `cornex serve`."""
 
 import asyncio
+import os
 import shutil
 import signal
 import sys
@@ -46,7 +47,7 @@ def serve(names: Sequence[str], settings: Settings, log_level: str) -> None:
             await host.stop()
 
     telemetry.configure_logging(log_level)
-    telemetry.configure_export(f"cornex-{'-'.join(names)}")
+    telemetry.configure_export(f"cornex-{'-'.join(names)}", to_prometheus=bool(settings.admin_listen))
     _run_until_signalled(run())
 
 
@@ -59,7 +60,7 @@ def up(options: "Options") -> None:
             await _until_failure(exchange.host)
 
     telemetry.configure_logging(options.log_level)
-    telemetry.configure_export("cornex")
+    telemetry.configure_export("cornex", to_prometheus=bool(os.environ.get("CORNEX_ADMIN_LISTEN")))
     _run_until_signalled(run())
     print("Cornex has stopped.")
 

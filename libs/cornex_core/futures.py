@@ -37,6 +37,7 @@ class FuturesContract:
     risk_floor: int = 0
     priced_by_operator: bool = False
     follows: str = ""
+    shard: int = 0
 
     def at_rate(self, rate: str | None) -> "FuturesContract":
         """For values only: the bounds on prices stay those of the listing."""

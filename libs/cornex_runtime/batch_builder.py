@@ -1,10 +1,12 @@
 """Gathers a commit's events into batches."""
 
+import secrets
 from datetime import datetime
 
 from google.protobuf.message import Message
 
 from cornex.api.common.v1.common_pb2 import EventBatch, EventGroup, TraceMark
+from cornex.catalogue import split_unit
 from cornex_runtime.wire import timestamp
 
 # Far below NATS's default limit of 1 MiB a message.
@@ -14,9 +16,10 @@ MAX_BATCH_BYTES = 128 * 1024
 class BatchBuilder:
     """A commit makes one batch, or more if its events have different times or outgrow a message."""
 
-    def __init__(self, source: str, sequence: int) -> None:
+    def __init__(self, unit: str, sequence: int, stamp: int = 0) -> None:
         self.sequence = sequence
-        self._source = source
+        self._source, self._shard = split_unit(unit)
+        self._stamp = stamp
         self._finished: list[EventBatch] = []
         self._begin()
 
@@ -54,9 +57,13 @@ class BatchBuilder:
                 EventGroup(type=kind.DESCRIPTOR.full_name, offsets=offsets, payloads=payloads)
                 for kind, (offsets, payloads) in self._groups.items()
             ]
+            previous, self._stamp = self._stamp, secrets.randbits(62) + 1
             self._finished.append(
                 EventBatch(
                     source=self._source,
+                    shard=self._shard,
+                    stamp=self._stamp,
+                    previous_stamp=previous,
                     first_sequence=self._first_sequence,
                     last_sequence=self.sequence,
                     time=timestamp(self._time),

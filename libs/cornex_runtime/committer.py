@@ -10,11 +10,13 @@ from sqlalchemy import Engine
 
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex_core.refusal import Code, Refusal, unavailable
-from cornex_runtime import store, wall_clock
-from cornex_runtime.database import STORAGE_ERRORS
+from cornex_runtime import store, telemetry, wall_clock
+from cornex_runtime.database import STORAGE_ERRORS, shown_url
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.transaction import Fenced, Transaction
+
+DATABASE_FAULT = "the database does not answer, or cannot write"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +43,9 @@ class Commit:
 
 
 def database_unavailable() -> Refusal:
-    return unavailable("DATABASE_UNAVAILABLE", "The database does not answer; retry with the same request id.")
+    return unavailable(
+        "DATABASE_UNAVAILABLE", "The database does not answer, or cannot write; retry with the same request id."
+    )
 
 
 def internal_error() -> Refusal:
@@ -74,7 +78,7 @@ class Committer:
                 connection.execute(table.insert(), first)
                 return 1, 0
             if state.service != name:
-                raise StartError(f"The database {self._engine.url} belongs to {state.service}, not to {name}.")
+                raise StartError(f"The database {shown_url(self._engine)} belongs to {state.service}, not to {name}.")
             if state.clock != settings.clock:
                 raise StartError(f"This data was made on the {state.clock} clock; start with --clock {state.clock}.")
             return state.epoch, state.published_sequence
@@ -90,18 +94,19 @@ class Committer:
             if len(jobs) > 1 and not isinstance(error, STORAGE_ERRORS):
                 commits = [self.commit([job]) for job in jobs]
                 return Commit([c.outcomes[0] for c in commits], [batch for c in commits for batch in c.batches])
-            return Commit([self._refusal_for(error, timers_alone=not jobs)] * len(jobs))
+            return Commit([self._refusal_for(error, jobs)] * len(jobs))
 
-    def _refusal_for(self, error: Exception, timers_alone: bool) -> Refusal:
+    def _refusal_for(self, error: Exception, jobs: Sequence[Job]) -> Refusal:
+        log = self._log.bind(**telemetry.trace_id_of(jobs[0].traceparent)) if jobs else self._log
         if isinstance(error, STORAGE_ERRORS):
-            self.fault = "the database does not answer"
-            self._log.error(self.fault, error=str(error))
+            self.fault = DATABASE_FAULT
+            log.error(self.fault, error=str(error))
             return database_unavailable()
-        if isinstance(error, Refusal) and not timers_alone:
+        if isinstance(error, Refusal) and jobs:
             return error
-        if timers_alone:
+        if not jobs:
             self.fault = "a timer or the loading of state fails"
-        self._log.error("rolled back", exc_info=error)
+        log.error("rolled back", exc_info=error)
         return internal_error()
 
     def _commit_together(self, jobs: Sequence[Job]) -> Commit:

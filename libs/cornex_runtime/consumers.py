@@ -1,6 +1,7 @@
 """Applies other services' events: each once, in order, and after all that led to it."""
 
 import asyncio
+import time
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -9,13 +10,14 @@ from functools import partial
 import structlog
 
 from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
-from cornex.catalogue import service_of
-from cornex.events import unpack
+from cornex.catalogue import SERVICES, service_of, split_unit, unit_name
+from cornex.events import message_class, unpack
 from cornex.feed import Bus, Feed
-from cornex_core.refusal import Code, Refusal, unavailable
+from cornex_core.refusal import Code, Refusal, against_rules, unavailable
 from cornex_runtime import telemetry
-from cornex_runtime.peers import Peers
+from cornex_runtime.peers import DEFAULT_TIMEOUT_SECONDS, Peers
 from cornex_runtime.service import Service
+from cornex_runtime.settings import Settings, Shards
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import moment
 from cornex_runtime.writer import Writer
@@ -25,18 +27,23 @@ _RETRY_SECONDS = 0.1
 # Each try at an event that fails costs a reload of memory.
 STOPPED_RETRY_SECONDS = 30.0
 _PAST_THE_END = 2**63 - 1
+_RESTORED = "its database was restored to an earlier point"
 
 
 class Consumers:
-    def __init__(self, name: str, service: Service, writer: Writer, peers: Peers, simulated_clock: bool) -> None:
+    """A source is a unit: a service, or one shard of it."""
+
+    def __init__(self, name: str, service: Service, writer: Writer, peers: Peers, settings: Settings) -> None:
         self._name = name
         self._handlers = service.handlers
         self._writer = writer
         self._peers = peers
-        self._simulated_clock = simulated_clock
-        self.sources = sorted({service_of(event_type) for event_type in service.handlers} - {name})
+        self._simulated_clock = settings.clock == "simulated"
+        self.sources = _sources(name, service, settings.shards)
+        self._applying_since: dict[str, float] = {}
         self.stopped: dict[str, str] = {}
         self._passed: dict[str, int] = {}
+        self._stamps: dict[str, int] = {}
         self._moved = {source: asyncio.Event() for source in self.sources}
 
     def cursor(self, source: str) -> int:
@@ -46,13 +53,24 @@ class Consumers:
     def _stored_cursor(self, source: str) -> int:
         return self._writer.progress.cursors.get(source, 0)
 
+    def lag_seconds(self, source: str) -> float:
+        now = time.monotonic()
+        return now - self._applying_since.get(source, now)
+
+    def shards_of(self, service: str) -> list[str]:
+        """Those that this unit follows."""
+        return [source for source in self.sources if split_unit(source)[0] == service]
+
     async def follow(self, source: str, bus: Bus) -> None:
-        feed = Feed(bus, source, partial(self._read, source), durable=self._name)
+        feed = Feed(bus, source, partial(self._read_on, source), durable=self._name)
         while True:
             if source in self.stopped:
                 await asyncio.sleep(STOPPED_RETRY_SECONDS)
             try:
-                await self._apply(source, await feed.batches_after(self.cursor(source), self._stored_cursor(source)))
+                if batches := await feed.batches_after(self.cursor(source), self._stored_cursor(source)):
+                    self._applying_since.setdefault(source, time.monotonic())
+                    await self._apply(source, batches)
+                self._applying_since.pop(source, None)
             except Refusal:
                 await asyncio.sleep(_RETRY_SECONDS)
 
@@ -67,19 +85,23 @@ class Consumers:
                         raise unavailable("EVENTS_MISSING", f"The log of {source} ends before event {sequence}.")
                     await self._apply(source, [batch for batch in page.batches if batch.first_sequence <= sequence])
 
-    async def catch_up_with(self, source: str) -> None:
-        """Return once all that the source has acknowledged is applied."""
-        page = await self._read(source, ReadEventsRequest(after_sequence=_PAST_THE_END))
+    async def catch_up_with(self, service: str) -> None:
+        """Return once all that the service's shards have acknowledged is applied."""
+        for source in self.shards_of(service):
+            await self.catch_up_with_unit(source)
+
+    async def catch_up_with_unit(self, source: str, timeout: float = DEFAULT_TIMEOUT_SECONDS) -> None:
+        page = await self._read(source, ReadEventsRequest(after_sequence=_PAST_THE_END), timeout)
         await self.catch_up({source: page.head})
 
-    async def refresh(self, *sources: str) -> None:
-        """Catch up with those of these services that can be reached."""
-        for source in sources:
+    async def refresh(self, *services: str) -> None:
+        """Catch up with those shards of these services that can be reached."""
+        for source in (source for service in services for source in self.shards_of(service)):
             with suppress(Refusal):
-                await self.catch_up_with(source)
+                await self.catch_up_with_unit(source)
 
     async def refresh_all(self) -> None:
-        await self.refresh(*self.sources)
+        await self.refresh(*sorted(SERVICES))
 
     def _missing(self, positions: Mapping[str, int]) -> list[tuple[str, int]]:
         return [
@@ -95,8 +117,23 @@ class Consumers:
             return False
         return True
 
-    async def _read(self, source: str, request: ReadEventsRequest) -> ReadEventsResponse:
-        return await self._peers.call(source, "ReadEvents", request, ReadEventsResponse)
+    async def _read(
+        self, source: str, request: ReadEventsRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> ReadEventsResponse:
+        return await self._peers.call(source, "ReadEvents", request, ReadEventsResponse, timeout)
+
+    async def _read_on(self, source: str, request: ReadEventsRequest) -> ReadEventsResponse:
+        page = await self._read(source, request)
+        if page.head < request.after_sequence:
+            self._stop(source, f"its log ends at {page.head}, before event {request.after_sequence}: {_RESTORED}")
+        if page.head == request.after_sequence:
+            self.stopped.pop(source, None)
+        return page
+
+    def _stop(self, source: str, why: str) -> None:
+        self.stopped[source] = f"the consumer of {source} has stopped: {why}"
+        structlog.get_logger(service=self._name).critical(self.stopped[source])
+        self.check_running(source)
 
     async def _apply(self, source: str, batches: Sequence[EventBatch]) -> None:
         """A batch's causes were all committed before it, so waiting for them cannot go round in a circle."""
@@ -123,22 +160,24 @@ class Consumers:
                     await self._commit(source, [batch])
                 return
             span = f"{batches[0].first_sequence} to {batches[0].last_sequence}"
-            self.stopped[source] = f"the consumer of {source} has stopped: events {span} cannot be applied"
-            structlog.get_logger(service=self._name).critical(self.stopped[source], error=refusal.message)
-            self.check_running(source)
+            cause = "" if refusal.code is Code.INTERNAL else f": {refusal.message.rstrip('.')}"
+            self._stop(source, f"events {span} cannot be applied{cause}")
+        self._stamps[source] = batches[-1].stamp
         self.stopped.pop(source, None)
         self._moved[source].set()
         self._moved[source] = asyncio.Event()
 
     def _pass_over(self, source: str, batches: list[EventBatch]) -> bool:
         """Batches with no event to handle need no commit of their own: after a crash they are passed over again."""
-        cursor = self.cursor(source)
+        cursor, stamp = self.cursor(source), self._stamps.get(source)
         for batch in batches:
-            if (batch.source, batch.first_sequence) != (source, cursor + 1):
+            if (unit_name(batch.source, batch.shard), batch.first_sequence) != (source, cursor + 1):
+                return False
+            if batch.previous_stamp != stamp or _newer_type(batch):
                 return False
             if any(group.type in self._handlers for group in batch.groups):
                 return False
-            cursor = batch.last_sequence
+            cursor, stamp = batch.last_sequence, batch.stamp
         latest = max(moment(batch.time) for batch in batches)
         if not self._writer.defer(partial(self._handle, batches=batches), latest):
             return False
@@ -151,21 +190,38 @@ class Consumers:
 
     def _handle(self, tx: Transaction, batches: list[EventBatch]) -> None:
         for batch in batches:
-            cursor = tx.cursors.get(batch.source, 0)
+            source = unit_name(batch.source, batch.shard)
+            cursor, stamp = tx.cursors.get(source, 0), tx.stamps.get(source)
             if batch.last_sequence <= cursor:
                 continue
-            if batch.first_sequence != cursor + 1:
-                raise ValueError(f"{batch.source} event {batch.first_sequence} does not follow {cursor}")
+            if batch.first_sequence != cursor + 1 or (stamp and stamp != batch.previous_stamp):
+                raise against_rules("LOG_DIVERGED", f"they do not follow the event {cursor} applied here: {_RESTORED}")
+            if name := _newer_type(batch):
+                raise against_rules("NEWER_EVENT", f"{name} is of a newer release; upgrade this service")
             happened_at = moment(batch.time)
             if self._simulated_clock:
                 tx.move_clock(happened_at)
-            tx.consumed(batch)
+            tx.consumed(source, batch)
             events = unpack(batch, self._handlers)
             for traceparent, first, end in _by_trace(batch, [sequence for sequence, _, _ in events]):
                 with telemetry.consumer_span(self._name, batch.source, traceparent) as tx.traceparent:
                     for _, event_type, event in events[first:end]:
                         for handler in self._handlers[event_type]:
                             handler(tx, event, happened_at)
+
+
+def _sources(unit: str, service: Service, shards: Shards) -> list[str]:
+    """Of its own service, shard 0 follows all the others, and they follow shard 0."""
+    own, shard = split_unit(unit)
+    followed = sorted({service_of(event_type) for event_type in service.handlers} & set(SERVICES) | {own})
+    first_only = service.first_shard_only | ({own} if shard else set())
+    units = (each for name in followed for each in ([name] if name in first_only else shards.units(name)))
+    return [each for each in units if each != unit]
+
+
+def _newer_type(batch: EventBatch) -> str:
+    """This release cannot tell whether the next one needs such an event, so it must not be passed over."""
+    return next((group.type for group in batch.groups if not message_class(group.type)), "")
 
 
 def _by_trace(batch: EventBatch, sequences: list[int]) -> list[tuple[str, int, int]]:

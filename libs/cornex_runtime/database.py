@@ -30,6 +30,9 @@ if TYPE_CHECKING:
 
 # Failures of the database and not of the command. PostgreSQL's InternalError is, above all, a read-only server.
 STORAGE_ERRORS = (OperationalError, InterfaceError, InternalError)
+APPLICATION = "cornex"
+# A server that has vanished without closing its connections is given up within seconds.
+_PATIENCE = {"connect_timeout": 5, "keepalives_idle": 5, "keepalives_interval": 2, "tcp_user_timeout": 10_000}
 RUNTIME_MIGRATIONS = Path(__file__).parent / "migrations"
 # SQLite keeps a table in order of its key, with no second index, only if the key is declared INTEGER.
 Number = BigInteger().with_variant(Integer(), "sqlite")
@@ -66,7 +69,12 @@ class Kopecks(TypeDecorator[int]):
         return None if value is None else int(value)
 
 
-def open_engine(url_text: str) -> Engine:
+def shown_url(engine: Engine) -> str:
+    """Without the password, which may also be among the parameters."""
+    return engine.url.set(query={}).render_as_string(hide_password=True)
+
+
+def open_engine(url_text: str, application: str = APPLICATION) -> Engine:
     try:
         url = make_url(url_text)
     except (ArgumentError, ValueError):
@@ -74,7 +82,7 @@ def open_engine(url_text: str) -> Engine:
     if url and url.get_backend_name() in ("postgresql", "postgres"):
         return create_engine(
             url.set(drivername="postgresql+psycopg"),
-            connect_args={"connect_timeout": 5},
+            connect_args={"application_name": application, **_PATIENCE},
             pool_size=3,
             pool_pre_ping=True,
             hide_parameters=True,
@@ -107,11 +115,16 @@ def newest_revision(versions: Path) -> str:
     return max("_".join(path.stem.split("_")[:2]) for path in versions.glob("*.py"))
 
 
-def _is_current(connection: Connection, versions: Path) -> bool:
+def _revision(connection: Connection, versions: Path) -> str:
     table = _version_table(versions)
     if not inspect(connection).has_table(table):
-        return False
-    return connection.exec_driver_sql(f"SELECT version_num FROM {table}").scalars().all() == [newest_revision(versions)]
+        return ""
+    return connection.exec_driver_sql(f"SELECT max(version_num) FROM {table}").scalar() or ""
+
+
+def is_newer(connection: Connection, service_migrations: Path) -> bool:
+    """Whether a later release has migrated this database."""
+    return any(_revision(connection, each) > newest_revision(each) for each in (RUNTIME_MIGRATIONS, service_migrations))
 
 
 def alembic_config(connection: Connection, versions: Path) -> "Config":
@@ -127,7 +140,7 @@ def alembic_config(connection: Connection, versions: Path) -> "Config":
 def migrate(engine: Engine, service_migrations: Path) -> None:
     with _alembic_lock, engine.begin() as connection:
         for versions in (RUNTIME_MIGRATIONS, service_migrations):
-            if not _is_current(connection, versions):
+            if _revision(connection, versions) != newest_revision(versions):
                 _upgrade(connection, versions)
 
 
@@ -140,5 +153,5 @@ def _upgrade(connection: Connection, versions: Path) -> None:
         command.upgrade(alembic_config(connection, versions), "head")
     except CommandError as error:
         raise StartError(
-            f"The database {connection.engine.url} belongs to another service or to a newer Cornex: {error}"
+            f"The database {shown_url(connection.engine)} belongs to another service or to a newer Cornex: {error}"
         ) from None

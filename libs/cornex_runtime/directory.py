@@ -10,13 +10,13 @@ from cornex.api.registry.v1.registry_pb2 import Admission, CalendarDay, Calendar
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.commodities import CommodityContract
 from cornex_core.futures import FuturesContract
-from cornex_core.refusal import denied, unknown
+from cornex_core.refusal import against_rules, denied, unknown
 from cornex_core.timetable import Schedule
 from cornex_runtime import store
 from cornex_runtime.commodity_directory import CommodityDirectory
 from cornex_runtime.lot_directory import LotDirectory
 from cornex_runtime.service import Service
-from cornex_runtime.settings import Venue
+from cornex_runtime.settings import Shards, Venue
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import futures_contract
 
@@ -26,8 +26,9 @@ Instrument = FuturesContract | CommodityContract
 class Directory:
     """Only the writer changes it, and it replaces records whole, so any thread may look one up."""
 
-    def __init__(self, venue: Venue) -> None:
+    def __init__(self, venue: Venue, shards: Shards) -> None:
         self._venue = venue
+        self.shards = shards
         self.members: dict[str, Member] = {}
         self.logins: dict[str, Login] = {}
         self.commodities: dict[str, Commodity] = {}
@@ -68,6 +69,19 @@ class Directory:
     def instrument(self, code: str) -> Instrument:
         """A future, a forward or a swap."""
         return self.contracts.get(code) or self.cleared.contracts.get(code) or self.contract(code)
+
+    def matching_shard(self, code: str) -> int:
+        """Only futures are spread. Shard 0 has all else, and refuses what is unknown."""
+        return self.contracts[code].shard if code in self.contracts else 0
+
+    def clearing_shard(self, member: str) -> int:
+        return self.members[member].clearing_shard if member in self.members else 0
+
+    def _check_placed(self, code: str, service: str, shard: int) -> None:
+        """A service that did not follow that shard would miss its trades."""
+        if shard >= self.shards.count(service):
+            message = f"{code} is on shard {shard} of {service}; set CORNEX_SHARDS__{service.upper()} above that."
+            raise against_rules("UNKNOWN_SHARD", message)
 
     def year(self, year: int) -> CalendarYear:
         """Until a year is confirmed, its break is its first days off in a row (NAMEX 2.10.2)."""
@@ -113,6 +127,10 @@ class Directory:
         self.logins = records(Login)
         self.commodities = records(Commodity)
         self.contracts = {code: futures_contract(contract) for code, contract in records(Contract).items()}
+        for code, member in self.members.items():
+            self._check_placed(code, "clearing", member.clearing_shard)
+        for code, contract in self.contracts.items():
+            self._check_placed(code, "matching", contract.shard)
         self.cleared.load(records)
         self.lots.load(records)
         self._confirmed_years = records(CalendarYear)
@@ -124,6 +142,7 @@ class Directory:
         self.schedule = Schedule(self._venue.timetable, calendar, self._venue.time_zone)
 
     def _member_changed(self, tx: Transaction, event: events.MemberChanged, _: datetime) -> None:
+        self._check_placed(event.member.code, "clearing", event.member.clearing_shard)
         self.members[event.member.code] = event.member
         _save(tx, event.member.code, event.member)
 
@@ -138,6 +157,7 @@ class Directory:
         _save(tx, event.commodity.code, event.commodity)
 
     def _contract_created(self, tx: Transaction, event: events.ContractCreated, _: datetime) -> None:
+        self._check_placed(event.contract.code, "matching", event.contract.matching_shard)
         self.contracts[event.contract.code] = futures_contract(event.contract)
         _save(tx, event.contract.code, event.contract)
 

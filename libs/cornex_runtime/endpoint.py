@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import aclosing
 from typing import Any
 
@@ -17,9 +17,11 @@ from cornex.errors import STATUS_DETAILS
 from cornex.tasks import cancel_all
 from cornex_core.refusal import Code, Refusal, invalid
 from cornex_core.text import check_text
-from cornex_runtime import telemetry
+from cornex_runtime import metrics, telemetry
 from cornex_runtime.access import Caller
 from cornex_runtime.committer import internal_error
+from cornex_runtime.peers import ROUTED_HEADER, out_of_reach
+from cornex_runtime.routing import ShardCalls
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.writer import stopping
 
@@ -47,11 +49,23 @@ def _check_texts(message: Message) -> None:
 
 
 class Calls:
-    """The users' calls in flight in one process, so that shutdown can finish them."""
+    """The calls in flight to one runtime, so that it can finish them when it stops, or else refuse them."""
 
     def __init__(self) -> None:
         self.in_flight = 0
+        self.tasks: set[asyncio.Task[Any] | None] = set()
+        self.abandoned = False
         self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+
+    def end_streams(self) -> None:
+        if not self.stopping.done():
+            self.stopping.set_result(None)
+
+    def abandon(self) -> None:
+        self.end_streams()
+        self.abandoned = True
+        for task in filter(None, self.tasks):
+            task.cancel()
 
 
 class Endpoint:
@@ -61,14 +75,13 @@ class Endpoint:
         self._guard = runtime.guard
         self._calls = calls
         name, owners = snake_case(rpc.name), [runtime] if rpc.name in _SHARED_RPCS else runtime.service.rpcs
-        (owner,) = (each for each in owners if hasattr(each, name))
-        self._handle: Callable[..., Any] = getattr(owner, name)
+        handlers = [getattr(each, name) for each in owners if hasattr(each, name)]
+        # Shards after the first leave some RPCs to it.
+        (self._handle,) = handlers or ([self._refuse] if runtime.shard else [])
+        self.serve = self._stream if rpc.server_streaming else self._unary
 
-    def handler(self) -> Any:
-        """Requests arrive as bytes, so that nothing is parsed for a caller without a token."""
-        make = getattr(grpc, f"{self._rpc.arity}_rpc_method_handler")
-        behaviour = self._stream if self._rpc.server_streaming else self._unary
-        return make(behaviour, response_serializer=self._rpc.response_class.SerializeToString)
+    def _refuse(self, *_: object) -> None:
+        raise out_of_reach(self._runtime.name, f"{self._rpc.name} is for shard 0")
 
     async def call_from_neighbour(self, request: Message) -> Any:
         return await self._handle(Caller(), request)
@@ -76,7 +89,22 @@ class Endpoint:
     async def _admit(self, metadata: dict[str, str]) -> Caller:
         if not self._rpc.access.internal:
             self._runtime.check_takes_users()
+        elif not self._runtime.has_begun and self._rpc.name != "Sync":
+            raise stopping()
         return await self._guard.admit(self._rpc, metadata.get("authorization", ""))
+
+    def _answer(self, caller: Caller, request: Any, metadata: dict[str, str]) -> Any:
+        """A service's own call, or one that a shard has routed, is meant for this shard."""
+        runtime, routed = self._runtime, metadata.get(ROUTED_HEADER)
+        router = runtime.service.router
+        if (
+            not router
+            or (caller.claims and caller.claims.internal)
+            or (routed and runtime.tokens.read(routed).internal)
+        ):
+            return self._handle(caller, request)
+        shards = runtime.shard_count, runtime.shard, self._handle, runtime.peers, metadata.get("authorization", "")
+        return router.answer(ShardCalls(self._rpc, caller, *shards), request)
 
     def _parse(self, body: bytes) -> Any:
         try:
@@ -103,31 +131,41 @@ class Endpoint:
                 self._runtime.directory.member(value)
 
     def _as_refusal(self, error: Exception) -> Refusal:
-        if isinstance(error, Refusal):
-            return error
-        structlog.get_logger(service=self._runtime.name).error("RPC failed", rpc=self._rpc.name, exc_info=error)
-        return internal_error()
+        if not isinstance(error, Refusal):
+            structlog.get_logger(service=self._runtime.name).error("RPC failed", rpc=self._rpc.name, exc_info=error)
+            error = internal_error()
+        metrics.count_refusal(self._runtime.name, error)
+        return error
 
-    async def _unary(self, body: bytes, context: Any) -> Any:
-        started_at, reason = time.perf_counter(), "OK"
-        metadata = dict(context.invocation_metadata())
+    async def _unary(self, body: bytes, context: Any, metadata: dict[str, str]) -> Any:
+        started_at, reason, task = time.perf_counter(), "OK", asyncio.current_task()
         by_user = not self._rpc.access.internal
         self._calls.in_flight += by_user
+        self._calls.tasks.add(task)
         try:
             with telemetry.server_span(self._rpc.path[1:], metadata.get("traceparent", ""), by_user):
-                caller = await self._admit(metadata)
-                return await self._handle(caller, self._parse_for(caller, body))
-        except Exception as error:
-            refusal = self._as_refusal(error)
+                try:
+                    caller = await self._admit(metadata)
+                    return await self._answer(caller, self._parse_for(caller, body), metadata)
+                except asyncio.CancelledError:
+                    if not self._calls.abandoned:
+                        raise
+                    raise self._as_refusal(stopping()) from None
+                except Exception as error:
+                    raise self._as_refusal(error) from None  # Inside the span, so that the log has the trace's id.
+                finally:
+                    self._calls.tasks.discard(task)
+        except Refusal as refusal:
             reason = refusal.reason
             await abort(context, refusal)
         finally:
             self._calls.in_flight -= by_user
-            telemetry.rpc_seconds.record(time.perf_counter() - started_at, {"rpc": self._rpc.path, "reason": reason})
+            labels = {"unit": self._runtime.name, "rpc": self._rpc.path, "reason": reason}
+            metrics.rpc_seconds.record(time.perf_counter() - started_at, labels)
 
-    async def _stream(self, source: Any, context: Any) -> None:
+    async def _stream(self, source: Any, context: Any, metadata: dict[str, str]) -> None:
         """Ends at once on shutdown, where an open stream would use up the whole grace period."""
-        sending = asyncio.create_task(self._send(source, context))
+        sending = asyncio.create_task(self._send(source, context, metadata))
         try:
             await asyncio.wait([sending, self._calls.stopping], return_when=asyncio.FIRST_COMPLETED)
             error = sending.exception() if sending.done() else stopping()
@@ -136,14 +174,13 @@ class Endpoint:
         if isinstance(error, Exception) and not context.done():
             await abort(context, self._as_refusal(error))
 
-    async def _send(self, source: Any, context: Any) -> None:
-        metadata = dict(context.invocation_metadata())
+    async def _send(self, source: Any, context: Any, metadata: dict[str, str]) -> None:
         caller = await self._admit(metadata)
         request = self._each(caller, source) if self._rpc.client_streaming else self._parse_for(caller, source)
         patience_seconds = self._runtime.settings.limits.slow_reader_seconds
         with self._guard.stream(caller), telemetry.span(self._rpc.path[1:], metadata.get("traceparent", "")):
             await context.send_initial_metadata((("cornex-stream", "open"),))
-            async with aclosing(self._handle(caller, request)) as responses:
+            async with aclosing(self._answer(caller, request, metadata)) as responses:
                 async for response in responses:
                     if not self._rpc.client_streaming:
                         self._guard.check(self._rpc, caller)

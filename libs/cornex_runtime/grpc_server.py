@@ -1,5 +1,6 @@
 """A gRPC server with the options, health and reflection that every Cornex port has."""
 
+import ssl
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,7 +9,7 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from cornex.catalogue import DESCRIPTORS
-from cornex_runtime.settings import StartError
+from cornex_runtime.settings import StartError, Tls
 
 MAX_REQUEST_BYTES = 4 * 1024 * 1024
 _OPTIONS = (
@@ -17,7 +18,7 @@ _OPTIONS = (
     ("grpc.keepalive_time_ms", 30_000),
     ("grpc.keepalive_timeout_ms", 10_000),
     ("grpc.keepalive_permit_without_calls", 1),
-    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+    ("grpc.http2.min_ping_interval_without_data_ms", 500),
     ("grpc.http2.max_pings_without_data", 0),
 )
 
@@ -34,10 +35,22 @@ def add_service(server: grpc.aio.Server, service: str, handlers: dict[str, Any])
     server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(DESCRIPTORS[service].full_name, handlers)])
 
 
-def listen(server: grpc.aio.Server, address: str) -> None:
+def listen(server: grpc.aio.Server, address: str, tls: Tls | None = None) -> None:
     try:
-        server.add_insecure_port(address)
+        if tls:
+            server.add_secure_port(address, _credentials(tls))
+        else:
+            server.add_insecure_port(address)
     except RuntimeError:
         raise StartError(
             f"Cannot listen on {address}: the port is in use, or the address is not this host's."
         ) from None
+
+
+def _credentials(tls: Tls) -> grpc.ServerCredentials:
+    try:
+        # gRPC would report a bad pair as a port that cannot be bound.
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(tls.certificate, tls.key, password="")
+    except OSError as error:
+        raise StartError(f"{tls.certificate} and {tls.key} are not a PEM certificate and its key: {error}") from None
+    return grpc.ssl_server_credentials([(tls.key.read_bytes(), tls.certificate.read_bytes())])

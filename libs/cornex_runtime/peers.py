@@ -8,20 +8,26 @@ import grpc
 from google.protobuf.message import Message
 
 from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
-from cornex.catalogue import rpc_of
+from cornex.catalogue import rpc_of, split_unit
 from cornex.errors import from_rpc_error
-from cornex.session import DIRECT_CHANNEL_OPTIONS
 from cornex_core.refusal import Refusal, unavailable
 from cornex_runtime import telemetry
+from cornex_runtime.channels import open_channel
 from cornex_runtime.settings import Settings
 from cornex_runtime.tokens import Tokens
 
 M = TypeVar("M", bound=Message)
 DEFAULT_TIMEOUT_SECONDS = 3.0
+SHARD_HEADER = "cornex-shard"
+ROUTED_HEADER = "cornex-routed"
+
+
+def out_of_reach(unit: str, cause: str = "it cannot be reached") -> Refusal:
+    return unavailable(f"{split_unit(unit)[0].upper()}_UNAVAILABLE", f"{unit} is unavailable: {cause.rstrip('.')}.")
 
 
 class Peers:
-    """Services in this process are `neighbours`, and are called directly. The others are called by gRPC."""
+    """Units in this process are `neighbours`, and are called directly. The others are called by gRPC."""
 
     def __init__(self, name: str, settings: Settings, tokens: Tokens) -> None:
         self._name = name
@@ -32,16 +38,16 @@ class Peers:
         self._stubs: dict[tuple[str, str], Any] = {}
 
     async def call(
-        self, service: str, method: str, request: Message, answer: type[M], timeout: float = DEFAULT_TIMEOUT_SECONDS
+        self, unit: str, method: str, request: Message, answer: type[M], timeout: float = DEFAULT_TIMEOUT_SECONDS
     ) -> M:
         """Whatever goes wrong in the peer, to this service's own callers it is unavailable."""
         response: M
         try:
-            if handle := self.neighbours.get((service, method)):
+            if handle := self.neighbours.get((unit, method)):
                 async with asyncio.timeout(timeout):
                     response = await handle(request)
             else:
-                response = await self._stub(service, method)(request, metadata=self._metadata(), timeout=timeout)
+                response = await self.start(unit, method, request, self._authorization(), timeout=timeout)
             return response
         except grpc.RpcError as error:
             failure = from_rpc_error(error)
@@ -50,34 +56,50 @@ class Peers:
             cause = refusal.message
         except TimeoutError:
             cause = "it does not answer"
-        raise unavailable(f"{service.upper()}_UNAVAILABLE", f"{service} is unavailable: {cause.rstrip('.')}.")
+        raise out_of_reach(unit, cause)
 
-    def _metadata(self) -> list[tuple[str, str]]:
-        metadata = [("authorization", f"Bearer {self._tokens.for_service(self._name)}")]
+    def start(
+        self,
+        unit: str,
+        method: str,
+        request: Any,
+        authorization: str,
+        routed: bool = False,
+        timeout: float | None = None,
+    ) -> Any:
+        """Begin a gRPC call. One that is `routed` is for that shard alone, which this service's token attests."""
+        metadata = [("authorization", authorization), (SHARD_HEADER, str(split_unit(unit)[1]))]
+        if routed:
+            metadata.append((ROUTED_HEADER, self._tokens.for_service(self._name)))
         if traceparent := telemetry.traceparent():
             metadata.append(("traceparent", traceparent))
-        return metadata
+        return self._stub(unit, method)(request, metadata=metadata, timeout=timeout)
 
-    async def sync(self, services: Iterable[str], request: SyncRequest) -> list[ServiceStatus]:
-        return await asyncio.gather(*(self.sync_one(service, request) for service in services))
+    def _authorization(self) -> str:
+        return f"Bearer {self._tokens.for_service(self._name)}"
+
+    async def sync(
+        self, units: Iterable[str], request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> list[ServiceStatus]:
+        return await asyncio.gather(*(self.sync_one(unit, request, timeout) for unit in units))
 
     async def sync_one(
-        self, service: str, request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
+        self, unit: str, request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
     ) -> ServiceStatus:
-        """Ask a service to catch up. One that does not answer is reported with that as its fault."""
+        """Ask a unit to catch up. One that does not answer is reported with that as its fault."""
         try:
-            return await self.call(service, "Sync", request, ServiceStatus, timeout)
+            return await self.call(unit, "Sync", request, ServiceStatus, timeout)
         except Refusal as refusal:
-            return ServiceStatus(service=service, faults=[refusal.message])
+            return ServiceStatus(service=unit, faults=[refusal.message])
 
-    def _stub(self, service: str, method: str) -> Any:
-        if (service, method) not in self._stubs:
-            address = self._settings.peers[service]
+    def _stub(self, unit: str, method: str) -> Any:
+        if (unit, method) not in self._stubs:
+            settings = self._settings
+            address = settings.peers.get(unit, settings.listen)
             if address not in self._channels:
-                # Peers are on the exchange's own network, whatever proxy the environment names.
-                self._channels[address] = grpc.aio.insecure_channel(address, options=DIRECT_CHANNEL_OPTIONS)
-            self._stubs[service, method] = rpc_of(service, method).stub(self._channels[address])
-        return self._stubs[service, method]
+                self._channels[address] = open_channel(address, settings.tls, watchful=bool(settings.advertise))
+            self._stubs[unit, method] = rpc_of(split_unit(unit)[0], method).stub(self._channels[address])
+        return self._stubs[unit, method]
 
     async def close(self) -> None:
         for channel in self._channels.values():

@@ -7,7 +7,7 @@ the client's highest is known to be new without a query, and only the last WINDO
 import hmac
 import re
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -30,13 +30,13 @@ _CACHED_CLIENTS = 10_000
 
 @dataclass(frozen=True, slots=True)
 class RequestKey:
-    """`number` is 0 for an id outside any sequence."""
+    """`number` is 0 for an id outside any sequence. The first digest is stored; any of them may have been."""
 
     request_id: str
     login: str
     client: str
     number: int
-    digest: bytes
+    digests: tuple[bytes, ...]
 
     def of_client(self) -> tuple[ColumnElement[bool], ...]:
         return receipts.c.login == self.login, receipts.c.client == self.client
@@ -53,8 +53,8 @@ def refusal_from(message: common_pb2.Refusal) -> Refusal:
 
 
 class Receipts:
-    def __init__(self, secret: str) -> None:
-        self._secret = secret.encode()
+    def __init__(self, secrets: Sequence[str]) -> None:
+        self._secrets = [secret.encode() for secret in secrets]
         self._highest: OrderedDict[tuple[str, str], int] = OrderedDict()
 
     def load(self, _: Transaction) -> None:
@@ -67,10 +67,10 @@ class Receipts:
         content = request.DESCRIPTOR.full_name.encode() + request.SerializeToString(deterministic=True)
         # A plain hash of a request with a password in it would be a weak hash of the password.
         has_secret = any(field.GetOptions().debug_redact for field in request.DESCRIPTOR.fields)
-        digest = hmac.digest(self._secret if has_secret else b"", content, "sha256")
+        digests = tuple(hmac.digest(secret, content, "sha256") for secret in (self._secrets if has_secret else [b""]))
         if sequenced := _SEQUENCED.fullmatch(request_id):
-            return RequestKey(request_id, login, sequenced[1], int(sequenced[2]), digest)
-        return RequestKey(request_id, login, request_id, 0, digest)
+            return RequestKey(request_id, login, sequenced[1], int(sequenced[2]), digests)
+        return RequestKey(request_id, login, request_id, 0, digests)
 
     def once(
         self, tx: Transaction, key: RequestKey, answer: type[M], command: Callable[[Transaction], M | Refusal]
@@ -106,7 +106,7 @@ class Receipts:
         row = tx.row(receipts.select().where(*key.of_client(), receipts.c.number == key.number))
         if not row:
             return None
-        if row.digest != key.digest:
+        if row.digest not in key.digests:
             message = f"The request id {key.request_id!r} was used for a different request; use a new id."
             return Refusal(Code.ALREADY_EXISTS, "REQUEST_ID_REUSED", message)
         return refusal_from(common_pb2.Refusal.FromString(row.answer)) if row.refused else answer.FromString(row.answer)
@@ -123,7 +123,7 @@ class Receipts:
             login=key.login,
             client=key.client,
             number=key.number,
-            digest=key.digest,
+            digest=key.digests[0],
             refused=isinstance(outcome, Refusal),
             answer=stored.SerializeToString(),
         )

@@ -9,6 +9,7 @@ from nats.js import JetStreamContext
 from nats.js.errors import NotFoundError
 
 from cornex.api.common.v1.common_pb2 import EventBatch
+from cornex.catalogue import split_unit
 from cornex.feed import Bus, stream_name, subject
 from cornex_core.refusal import Refusal
 from cornex_runtime.committer import Committer
@@ -22,12 +23,13 @@ _RETRY_SECONDS = 0.1
 
 
 class Relay:
-    def __init__(self, source: str, log: EventLog, bus: Bus, committer: Committer) -> None:
-        self._source = source
+    def __init__(self, unit: str, log: EventLog, bus: Bus, committer: Committer, replicas: int) -> None:
+        self._source = split_unit(unit)[0]
+        self._replicas = replicas
         self._log = log
         self._bus = bus
         self._committer = committer
-        self._logger = structlog.get_logger(service=source)
+        self._logger = structlog.get_logger(service=unit)
 
     async def serve(self) -> None:
         """The position is stored with the next commit, so a restart may repeat batches, which consumers drop."""
@@ -51,16 +53,24 @@ class Relay:
     async def _ensure_stream(self, jetstream: JetStreamContext) -> None:
         name = stream_name(self._source)
         try:
-            await jetstream.stream_info(name)
+            config = (await jetstream.stream_info(name)).config
         except NotFoundError:
-            await jetstream.add_stream(name=name, subjects=[subject(self._source, "*")], max_bytes=STREAM_MAX_BYTES)
+            subjects = [subject(self._source, "*")]
+            await jetstream.add_stream(
+                name=name, subjects=subjects, max_bytes=STREAM_MAX_BYTES, num_replicas=self._replicas
+            )
+        else:
+            if (config.num_replicas or 1) < self._replicas:
+                await jetstream.update_stream(config, num_replicas=self._replicas)
 
     async def _publish(self, jetstream: JetStreamContext, batch: EventBatch) -> None:
         body = batch.SerializeToString()
         try:
             if len(body) > _MAX_BODY_BYTES:
                 raise MaxPayloadError
-            headers = {"Nats-Msg-Id": str(batch.last_sequence)}
+            headers = {
+                "Nats-Msg-Id": f"{batch.shard}.{batch.last_sequence}" if batch.shard else str(batch.last_sequence)
+            }
             await jetstream.publish(subject(self._source, batch.shard), body, headers=headers)
         except MaxPayloadError:
             self._logger.warning("batch too large for NATS; consumers will read it here", sequence=batch.last_sequence)

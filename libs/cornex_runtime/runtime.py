@@ -1,7 +1,7 @@
-"""One running service: its database, writer, log, relay and consumers."""
+"""One running unit: its database, writer, log, relay and consumers."""
 
 import asyncio
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -11,78 +11,110 @@ from google.protobuf.message import Message
 from sqlalchemy.exc import DBAPIError
 
 from cornex.api.common.v1.common_pb2 import ReadEventsRequest, ReadEventsResponse, ServiceStatus, SyncRequest
+from cornex.catalogue import SERVICES, split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
-from cornex_core.refusal import Refusal, against_rules
+from cornex_core.refusal import Code, Refusal, against_rules
 from cornex_runtime.access import Caller, Guard
-from cornex_runtime.committer import Committer
+from cornex_runtime.committer import DATABASE_FAULT, Committer
 from cornex_runtime.consumers import Consumers
-from cornex_runtime.database import migrate, open_engine
+from cornex_runtime.database import STORAGE_ERRORS, migrate, open_engine, shown_url
 from cornex_runtime.directory import Directory
 from cornex_runtime.event_log import EventLog
+from cornex_runtime.lease import fence
+from cornex_runtime.metrics import Reading
 from cornex_runtime.peers import Peers
 from cornex_runtime.reader import Reader
 from cornex_runtime.receipts import Receipts
 from cornex_runtime.relay import Relay
+from cornex_runtime.routing import check_shard
 from cornex_runtime.service import Service
-from cornex_runtime.settings import Settings, StartError
+from cornex_runtime.settings import DatabaseDown, Settings, StartError
 from cornex_runtime.tokens import Tokens
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import moment, timestamp
 from cornex_runtime.writer import Writer, stopping
 
 M = TypeVar("M", bound=Message)
+# A takeover waits this long for a peer that hangs.
+_ASK_AROUND_SECONDS = 0.5
 
 
 class Runtime:
+    """It is opened, begun and started, in that order, and is used for one term as the writer."""
+
     def __init__(self, name: str, settings: Settings) -> None:
         self.name = name
         self.settings = settings
-        self.ready = False
+        self._service_name, self.shard = split_unit(name)
+        self.shard_count = settings.shards.count(self._service_name)
+        self.is_open = self.has_begun = self.ready = False
         self.tokens = Tokens(settings)
-        self.directory = Directory(settings.venue)
-        self.guard = Guard(self.tokens, self.directory, settings.limits, self._refresh_directory)
+        self.directory = Directory(settings.venue, settings.shards)
+        self.guard = Guard(self.tokens, self.directory, settings.limits, self.refresh_directory)
         self.peers = Peers(name, settings, self.tokens)
-        self.receipts = Receipts(settings.signing_keys[0].get_secret_value())
+        self.receipts = Receipts([key.get_secret_value() for key in settings.signing_keys])
         self._engine = open_engine(settings.database_url_of(name))
         self.reader = Reader(name, self._engine)
         self.service = Service(loaders=[self.receipts.load])
         self.directory.wire(self.service)
-        wiring = import_module(f"cornex_{name}.wiring")
+        wiring = import_module(f"cornex_{self._service_name}.wiring")
         wiring.wire(self, self.service)
-        self._migrations = Path(str(wiring.__file__)).parent / "migrations"
+        self.migrations = Path(str(wiring.__file__)).parent / "migrations"
         self._writing: asyncio.Task[None] | None = None
         self._tasks: list[asyncio.Task[None]] = []
         self._on_failure: Callable[[BaseException], None] = lambda _: None
 
     async def open(self, on_failure: Callable[[BaseException], None]) -> None:
-        """Migrate, load memory and start the writer. `on_failure` is told if a background task dies."""
+        """Take the database over, migrate it and load memory. `on_failure` is told if a background task dies."""
         self._on_failure = on_failure
         self._committer = await asyncio.to_thread(self._open_database)
         self.epoch = self._committer.epoch
         self.log = EventLog(self.reader, self._committer.progress.head)
         self.writer = Writer(self.name, self._committer, self.log, self.settings)
-        self.consumers = Consumers(self.name, self.service, self.writer, self.peers, self.settings.clock == "simulated")
+        self.consumers = Consumers(self.name, self.service, self.writer, self.peers, self.settings)
+        self.is_open = True
+
+    def _open_database(self) -> Committer:
+        try:
+            if self.settings.advertise:
+                fence(self._engine)
+            migrate(self._engine, self.migrations)
+            return Committer(self.name, self._engine, self.settings, self.service)
+        except DBAPIError as error:
+            failure = DatabaseDown if isinstance(error, STORAGE_ERRORS) else StartError
+            raise failure(f"{self.name} cannot open its database {shown_url(self._engine)}: {error.orig}") from None
+        except Refusal as refusal:
+            raise self._cannot_start(refusal) from None
+
+    def _cannot_start(self, refusal: Refusal) -> StartError:
+        failure = DatabaseDown if refusal.code is Code.UNAVAILABLE else StartError
+        return failure(f"{self.name} cannot start: {refusal.message}")
+
+    async def begin(self) -> None:
+        """Start the writer, unless another service has seen more of this log than the database holds."""
+        others = [unit for unit in self.settings.shards.units(*SERVICES) if unit != self.name]
+        for status in await self.peers.sync(others, SyncRequest(), _ASK_AROUND_SECONDS):
+            if (applied := status.cursors.get(self.name, 0)) > self.log.head:
+                raise StartError(
+                    f"The log of {self.name} ends at event {self.log.head}, but {status.service} has applied it up to "
+                    f"{applied}: its database was restored to an earlier point. Run `cornex check-restore`."
+                )
         self._writing = self._spawn(self.writer.serve())
         for starter in self.service.starters:
             try:
                 await self.writer.run(starter)
             except Refusal as refusal:
-                raise StartError(f"{self.name} cannot start: {refusal.message}") from None
-
-    def _open_database(self) -> Committer:
-        try:
-            migrate(self._engine, self._migrations)
-            return Committer(self.name, self._engine, self.settings, self.service)
-        except DBAPIError as error:
-            raise StartError(f"{self.name} cannot open its database {self._engine.url}: {error.orig}") from None
+                raise self._cannot_start(refusal) from None
+        self.has_begun = True
 
     async def start(self, bus: Bus) -> None:
         """Join the other services. Users wait until a suspension made in this service's absence has reached it."""
-        self._tasks.append(self._spawn(Relay(self.name, self.log, bus, self._committer).serve()))
+        relay = Relay(self.name, self.log, bus, self._committer, self.settings.nats_replicas)
+        self._tasks.append(self._spawn(relay.serve()))
         self._tasks += [self._spawn(self.consumers.follow(source, bus)) for source in self.consumers.sources]
         self._tasks += [self._spawn(task()) for task in self.service.tasks]
-        await self._refresh_directory()
+        await self.refresh_directory()
         self.ready = True
 
     async def leave(self) -> None:
@@ -92,6 +124,8 @@ class Runtime:
         if self._writing:
             self.writer.stop()
             await asyncio.wait([self._writing])
+        elif self.is_open:
+            self._committer.close()
         await self.peers.close()
         self.reader.close()
         self._engine.dispose()
@@ -105,9 +139,8 @@ class Runtime:
         task.add_done_callback(report)
         return task
 
-    async def _refresh_directory(self) -> None:
-        if "registry" in self.consumers.sources:
-            await self.consumers.refresh("registry")
+    async def refresh_directory(self) -> None:
+        await self.consumers.refresh("registry")
 
     def check_takes_users(self) -> None:
         """A service that cannot follow the registry would miss suspensions and revoked logins."""
@@ -118,6 +151,23 @@ class Runtime:
     @property
     def faults(self) -> list[str]:
         return [fault for fault in (self._committer.fault, *self.consumers.stopped.values()) if fault]
+
+    @property
+    def database_failing(self) -> bool:
+        return self.is_open and self._committer.fault == DATABASE_FAULT
+
+    def readings(self) -> Iterator[Reading]:
+        yield "epoch", self.epoch, {}
+        yield "log_head", self.log.head, {}
+        yield "relay_backlog", self.log.head - self._committer.published_sequence, {}
+        yield "timer_overdue_seconds", self.writer.overdue_seconds, {}
+        for queue, waiting in {"writer": lambda: self.writer.waiting, **self.service.queues}.items():
+            yield "queue_depth", waiting(), {"queue": queue}
+            yield "queue_capacity", self.settings.limits.queue_size, {"queue": queue}
+        for source in self.consumers.sources:
+            yield "consumer_position", self.consumers.cursor(source), {"source": source}
+            yield "consumer_lag_seconds", self.consumers.lag_seconds(source), {"source": source}
+            yield "consumer_stopped", source in self.consumers.stopped, {"source": source}
 
     async def write(
         self,
@@ -139,19 +189,27 @@ class Runtime:
 
         A service that is down is not waited for: it catches up when it returns.
         """
-        await self.peers.sync(services, SyncRequest(positions={self.name: self.log.head}))
+        units = [unit for unit in self.settings.shards.units(*services) if unit != self.name]
+        await self.peers.sync(units, SyncRequest(positions={self.name: self.log.head}))
 
     async def reach_in_turn(self, *services: str) -> None:
         """For a write whose effect each of these services passes on to the next."""
         positions = {self.name: self.log.head}
         for service in services:
-            positions[service] = (await self.peers.sync_one(service, SyncRequest(positions=positions))).head
+            first, *others = self.settings.shards.units(service)
+            # Shard 0 emits a marker once the others have confirmed it.
+            for units in ([first], others, [first]) if others else ([first],):
+                for status in await self.peers.sync(units, SyncRequest(positions=positions)):
+                    positions[status.service] = status.head
 
     async def read_events(self, _: Caller, request: ReadEventsRequest) -> ReadEventsResponse:
+        check_shard(self._service_name, request.shard, self.shard_count)
         batches = await self.log.read(max(request.after_sequence, 0))
         return ReadEventsResponse(batches=batches, head=self.log.head)
 
     async def sync(self, _: Caller, request: SyncRequest) -> ServiceStatus:
+        if not self.has_begun and (request.positions or request.HasField("time")):
+            raise stopping()
         with suppress(Refusal):  # The status shows how far it got, and why.
             await self.consumers.catch_up(request.positions)
         if request.HasField("time"):
@@ -163,7 +221,7 @@ class Runtime:
             head=progress.head,
             cursors={source: self.consumers.cursor(source) for source in self.consumers.sources},
             next_timer=timestamp(progress.next_timer) if progress.next_timer else None,
-            faults=self.faults,
+            faults=self.faults if self.has_begun else [f"{self.name} is starting"],
         )
 
     def check_clock_is_simulated(self) -> None:

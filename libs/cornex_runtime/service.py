@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from google.protobuf.message import Message
 
 from cornex_runtime.transaction import TimerHandler, Transaction
+
+if TYPE_CHECKING:
+    from cornex_runtime.routing import Router
 
 E = TypeVar("E", bound=Message)
 EventHandler = Callable[[Transaction, E, datetime], None]
@@ -21,6 +24,7 @@ class Service:
     One of the `rpcs` has a method for each RPC, named in snake case, that takes the caller and the request.
     `loaders` read hot state from the database, at the start and after a failed commit.
     `starters` run once, in the writer, before the first request. `tasks` run until the service stops.
+    `queues` give the lengths of its own queues. Of the services in `first_shard_only` it follows just shard 0.
     """
 
     rpcs: list[object] = field(default_factory=list)
@@ -28,6 +32,9 @@ class Service:
     starters: list[Callable[[Transaction], None]] = field(default_factory=list)
     tasks: list[Callable[[], Coroutine[Any, Any, None]]] = field(default_factory=list)
     timers: dict[str, TimerHandler] = field(default_factory=dict)
+    queues: dict[str, Callable[[], int]] = field(default_factory=dict)
+    first_shard_only: set[str] = field(default_factory=set)
+    router: "Router | None" = None
     handlers: dict[str, list[EventHandler[Any]]] = field(default_factory=lambda: defaultdict(list))
 
     def on(self, event_type: type[E], handler: EventHandler[E]) -> None:

@@ -9,6 +9,8 @@ from pydantic import (
     AwareDatetime,
     BaseModel,
     Field,
+    FilePath,
+    NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     SecretStr,
@@ -17,9 +19,11 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
+from cornex.catalogue import unit_name
 from cornex_core.text import EMAIL_PATTERN
 from cornex_core.timetable import Timetable
 
+MAX_SHARDS = 16
 ClockKind = Literal["real", "simulated"]
 Rate = Annotated[Decimal, Field(ge=0, le=Decimal("0.1"), decimal_places=10)]
 Roubles = Annotated[Decimal, Field(ge=0, le=10**9, decimal_places=2)]
@@ -158,6 +162,38 @@ class Limits(BaseModel, extra="forbid"):
     lock_out_seconds: PositiveFloat = 900
 
 
+class Shards(BaseModel, extra="forbid"):
+    """`contracts` and `members` place new futures and members, by the first pattern that fits the code."""
+
+    matching: int = Field(default=1, ge=1, le=MAX_SHARDS)
+    clearing: int = Field(default=1, ge=1, le=MAX_SHARDS)
+    contracts: dict[str, NonNegativeInt] = {}
+    members: dict[str, NonNegativeInt] = {}
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        for service, placed in (("matching", self.contracts), ("clearing", self.members)):
+            for pattern, shard in placed.items():
+                if shard >= self.count(service):
+                    raise ValueError(f"{pattern} is placed on shard {shard}, but {service} has {self.count(service)}")
+        return self
+
+    def count(self, service: str) -> int:
+        return {"matching": self.matching, "clearing": self.clearing}.get(service, 1)
+
+    def units(self, *services: str) -> list[str]:
+        return [unit_name(service, shard) for service in services for shard in range(self.count(service))]
+
+
+class Tls(BaseModel, extra="forbid"):
+    """All services' certificates hold `server_name`, which calls between them check whatever the address."""
+
+    certificate: FilePath
+    key: FilePath
+    authority: FilePath | None = None
+    server_name: str = Field(min_length=1)
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="CORNEX_", env_nested_delimiter="__", hide_input_in_errors=True)
 
@@ -167,18 +203,31 @@ class Settings(BaseSettings):
     operator_password: SecretStr | None = None
     listen: str = "127.0.0.1:7410"
     peers: dict[str, str] = {}
+    advertise: str = ""
+    lease_seconds: float = Field(default=2, ge=0.2, le=60)
+    admin_listen: str = Field(default="", pattern=r"^(.+:[0-9]{1,5})?$")
+    tls: Tls | None = None
+    nats_user: str = ""
+    nats_password: SecretStr = SecretStr("")
+    nats_authority: FilePath | None = None
+    nats_replicas: int = Field(default=1, ge=1, le=5)
+    shards: Shards = Shards()
     clock: ClockKind = "real"
     clock_start: AwareDatetime | None = None
     venue: Venue = Venue()
     limits: Limits = Limits()
     smtp: Smtp | None = None
 
-    def database_url_of(self, service: str) -> str:
-        return self.database_url.get_secret_value().replace("{service}", service)
+    def database_url_of(self, unit: str) -> str:
+        return self.database_url.get_secret_value().replace("{service}", unit.replace("-", "_"))
 
 
 class StartError(ValueError):
     """Why the exchange cannot start, in words for the person starting it."""
+
+
+class DatabaseDown(StartError):
+    """A reason that may pass by itself."""
 
 
 def read_settings(**values: Any) -> Settings:

@@ -30,6 +30,17 @@ cursors = Table(
     Column("source", Text, primary_key=True),
     Column("applied", BigInteger, nullable=False),
     Column("cause", BigInteger, nullable=False),
+    Column("stamp", BigInteger, nullable=False, server_default="0"),
+)
+
+# `awaited` has a bit for each shard that has yet to confirm.
+markers = Table(
+    "markers",
+    metadata,
+    Column("marker_id", Number, primary_key=True, autoincrement=False),
+    Column("type", Text, nullable=False),
+    Column("payload", LargeBinary, nullable=False),
+    Column("awaited", BigInteger, nullable=False),
 )
 
 counters = Table(

@@ -1,4 +1,4 @@
-"""Logs, traces and metrics. Traces and metrics are exported when OTEL_EXPORTER_OTLP_ENDPOINT is set."""
+"""Logs and traces, and the export of traces and metrics."""
 
 import logging
 import os
@@ -14,15 +14,6 @@ from structlog.typing import EventDict
 
 _propagator = TraceContextTextMapPropagator()
 _tracer = trace.get_tracer("cornex")
-_meter = metrics.get_meter("cornex")
-
-rpc_seconds = _meter.create_histogram(
-    "cornex.rpc.duration",
-    "s",
-    "Time to answer a unary RPC, by method and reason code",
-    explicit_bucket_boundaries_advisory=[0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5],
-)
-commit_size = _meter.create_histogram("cornex.commit.commands", "{command}", "Commands in one commit, by service")
 
 
 def traceparent() -> str:
@@ -30,6 +21,11 @@ def traceparent() -> str:
     carrier: dict[str, str] = {}
     _propagator.inject(carrier)
     return carrier.get("traceparent", "")
+
+
+def trace_id_of(parent: str) -> dict[str, str]:
+    """For a log line about work that runs outside its span."""
+    return {"trace_id": parent.split("-")[1]} if parent else {}
 
 
 def span(name: str, parent: str, kind: trace.SpanKind = trace.SpanKind.INTERNAL) -> AbstractContextManager[Any]:
@@ -80,20 +76,31 @@ def configure_logging(level: str) -> None:
     )
 
 
-def configure_export(process_name: str) -> None:
-    if not os.environ.get("OTEL_EXPORTER_OTLP_ENDPOINT"):
+def configure_export(process_name: str, to_prometheus: bool = False) -> None:
+    """By OTLP if OTEL_EXPORTER_OTLP_ENDPOINT is set."""
+    by_otlp = bool(os.environ.get("OTEL_EXPORTER_OTLP_ENDPOINT"))
+    if not (by_otlp or to_prometheus):
         return
     # These take a noticeable time to import, and most local runs export nothing.
-    from opentelemetry.exporter.otlp.proto.grpc.metric_exporter import OTLPMetricExporter
-    from opentelemetry.exporter.otlp.proto.grpc.trace_exporter import OTLPSpanExporter
     from opentelemetry.sdk.metrics import MeterProvider
-    from opentelemetry.sdk.metrics.export import PeriodicExportingMetricReader
+    from opentelemetry.sdk.metrics.export import MetricReader, PeriodicExportingMetricReader
     from opentelemetry.sdk.resources import Resource
-    from opentelemetry.sdk.trace import TracerProvider
-    from opentelemetry.sdk.trace.export import BatchSpanProcessor
 
     resource = Resource.create({"service.name": os.environ.get("OTEL_SERVICE_NAME", process_name)})
-    tracing = TracerProvider(resource=resource)
-    tracing.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
-    trace.set_tracer_provider(tracing)
-    metrics.set_meter_provider(MeterProvider([PeriodicExportingMetricReader(OTLPMetricExporter())], resource))
+    readers: list[MetricReader] = []
+    if to_prometheus:
+        from opentelemetry.exporter.prometheus import PrometheusMetricReader
+
+        readers.append(PrometheusMetricReader())
+    if by_otlp:
+        from opentelemetry.exporter.otlp.proto.grpc.metric_exporter import OTLPMetricExporter
+        from opentelemetry.exporter.otlp.proto.grpc.trace_exporter import OTLPSpanExporter
+        from opentelemetry.sdk.trace import TracerProvider
+        from opentelemetry.sdk.trace.export import BatchSpanProcessor
+
+        tracing = TracerProvider(resource=resource)
+        tracing.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
+        trace.set_tracer_provider(tracing)
+        if os.environ.get("OTEL_METRICS_EXPORTER") != "none":
+            readers.append(PeriodicExportingMetricReader(OTLPMetricExporter()))
+    metrics.set_meter_provider(MeterProvider(readers, resource))

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 
 from google.protobuf.message import Message
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, bindparam, select
 
 from cornex.api.common.v1.common_pb2 import EventBatch
-from cornex_runtime import store
+from cornex.catalogue import NUMBERS_PER_SHARD, split_unit
+from cornex_runtime import metrics, store
 from cornex_runtime.batch_builder import BatchBuilder
 from cornex_runtime.row_statement import RowStatement
 from cornex_runtime.staged_rows import StagedRows
@@ -21,6 +22,12 @@ _SAVE_STATE = RowStatement(store.writer_state.update().where(store.writer_state.
 
 class Fenced(Exception):
     """Another process has become this database's writer."""
+
+
+def last_batch(connection: Connection) -> EventBatch:
+    """An empty one if the log has none."""
+    newest = select(store.event_log.c.batch).order_by(store.event_log.c.last_sequence.desc()).limit(1)
+    return EventBatch.FromString(connection.scalar(newest) or b"")
 
 
 class Transaction(StagedRows):
@@ -39,12 +46,14 @@ class Transaction(StagedRows):
         positions = self.rows(store.cursors.select())
         self.cursors: dict[str, int] = {row.source: row.applied for row in positions}
         self._causes: dict[str, int] = {row.source: row.cause for row in positions}
+        self.stamps: dict[str, int] = {row.source: row.stamp for row in positions}
         self._counters: dict[str, int] = {row.name: row.value for row in self.rows(store.counters.select())}
         self._changed_counters: set[str] = set()
-        self._service: str = state.service
+        self.unit: str = state.service
+        self._number_base = split_unit(self.unit)[1] * NUMBERS_PER_SHARD
         self._timer_handlers = timer_handlers
-        head = connection.scalar(select(func.max(store.event_log.c.last_sequence)))
-        self._events = BatchBuilder(self._service, head or 0)
+        last = last_batch(connection)
+        self._events = BatchBuilder(self.unit, last.last_sequence, last.stamp)
 
     @property
     def sequence(self) -> int:
@@ -58,7 +67,7 @@ class Transaction(StagedRows):
     def next_number(self, counter: str) -> int:
         self.change_count += 1
         self._changed_counters.add(counter)
-        number = self._counters[counter] = self._counters.get(counter, 0) + 1
+        number = self._counters[counter] = self._counters.get(counter, self._number_base) + 1
         return number
 
     def pass_time(self, until: datetime) -> None:
@@ -67,6 +76,8 @@ class Transaction(StagedRows):
         while (due_at := self.timers.next_due_at()) and due_at <= until:
             self.now = max(self.now, due_at)
             kind, key = self.timers.pop()
+            if self._real_time > EPOCH:
+                metrics.timer_lateness.record((self.actual_time - self.now).total_seconds(), {"unit": self.unit})
             self._timer_handlers[kind](self, key)
         self.now = until
 
@@ -92,12 +103,13 @@ class Transaction(StagedRows):
             self.change_count += 1
             self.pass_time(to)
 
-    def consumed(self, batch: EventBatch) -> None:
-        self.cursors[batch.source] = batch.last_sequence
-        for source, sequence in (*batch.causes.items(), (batch.source, batch.last_sequence)):
-            if source == batch.source or (source != self._service and sequence > self._causes.get(source, 0)):
+    def consumed(self, unit: str, batch: EventBatch) -> None:
+        self.cursors[unit], self.stamps[unit] = batch.last_sequence, batch.stamp
+        for source, sequence in (*batch.causes.items(), (unit, batch.last_sequence)):
+            if source == unit or (source != self.unit and sequence > self._causes.get(source, 0)):
                 cause = self._causes[source] = max(sequence, self._causes.get(source, 0))
-                self.put(store.cursors, source=source, applied=self.cursors.get(source, 0), cause=cause)
+                applied, stamp = self.cursors.get(source, 0), self.stamps.get(source, 0)
+                self.put(store.cursors, source=source, applied=applied, cause=cause, stamp=stamp)
 
     def commit(self, published_sequence: int) -> list[EventBatch]:
         """Make all changes durable, if there are any, and return the new batches of the log."""

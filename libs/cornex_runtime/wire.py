@@ -86,6 +86,7 @@ def futures_contract(contract: Contract) -> FuturesContract:
         risk_floor=grid.ticks(contract.risk_floor or "0"),
         priced_by_operator=contract.price_method == PRICE_METHOD_OPERATOR,
         follows=contract.follows,
+        shard=contract.matching_shard,
     )
 
 

@@ -1,13 +1,14 @@
 """The one writer of a service: a bounded queue in front of the committer's thread."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Any, TypeVar
 
 from cornex_core.refusal import Code, Refusal, unavailable
-from cornex_runtime import telemetry, wall_clock
+from cornex_runtime import metrics, telemetry, wall_clock
 from cornex_runtime.committer import Committer, Job
 from cornex_runtime.event_log import EventLog
 from cornex_runtime.settings import Settings
@@ -55,7 +56,23 @@ class Writer:
         self._stopping = False
         self._idle = False
         self._alarm: asyncio.TimerHandle | None = None
+        self._commit_began_at: float | None = None
         self.progress = committer.progress
+
+    @property
+    def waiting(self) -> int:
+        return len(self._queue)
+
+    @property
+    def busy_seconds(self) -> float:
+        """How long the present commit has taken so far."""
+        began_at = self._commit_began_at
+        return 0 if began_at is None else time.monotonic() - began_at
+
+    @property
+    def overdue_seconds(self) -> float:
+        due_at = self.progress.next_timer
+        return max(0, (wall_clock.now() - due_at).total_seconds()) if due_at and self._real_clock else 0
 
     async def run(self, command: Callable[[Transaction], T | Refusal], *, bounded: bool = True) -> T:
         """Return the command's result once it is durable. It runs to the end even if the caller is cancelled.
@@ -96,10 +113,14 @@ class Writer:
             while self._queue or not self._stopping:
                 await self._wait_for_work()
                 waiting, self._queue = self._queue, []
+                self._commit_began_at = time.monotonic()
                 commit = await loop.run_in_executor(self._thread, self._committer.commit, [job for job, _ in waiting])
                 self.progress = self._committer.progress
                 self._log.extend(commit.batches, self.progress.head)
-                telemetry.commit_size.record(len(waiting), {"service": self._name})
+                if waiting:
+                    metrics.commit_size.record(len(waiting), {"service": self._name, "unit": self._name})
+                    metrics.commit_seconds.record(self.busy_seconds, {"unit": self._name})
+                self._commit_began_at = None
                 for (_, future), outcome in zip(waiting, commit.outcomes, strict=True):
                     resolve(future, outcome)
         finally:

@@ -209,9 +209,13 @@ class EventBatch:
     groups: Sequence[EventGroup] = ()
     """The events, by type. """
     causes: Mapping[str, int]
-    """For each other service, the last of its events that could have led to these. """
+    """For each other service or shard, such as "matching-1", the last of its events that could have led to these. """
     traces: Sequence[TraceMark] = ()
     """Trace contexts, in order of offset. """
+    stamp: int | None = None
+    """A random number that tells this batch from any other. """
+    previous_stamp: int | None = None
+    """The stamp of the batch before. If it is not the one that a reader saw, the log was restored to an earlier point. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -251,7 +255,7 @@ class ServiceStatus:
     """How far one service has got."""
 
     service: str
-    """The service's name. """
+    """The service's name, or for a shard after the first such as "matching-1". """
     head: int
     """The last sequence in its own log. """
     cursors: Mapping[str, int]
@@ -260,6 +264,34 @@ class ServiceStatus:
     """When its next stored timer is due. """
     faults: Sequence[str] = ()
     """What needs an operator, such as a stopped consumer. Empty when all is well. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MarkerProposed:
+    """Shard 0 holds back an event that speaks for the whole service, until the other shards have come as far."""
+
+    service: str
+    """The service. """
+    marker_id: int
+    """Rises with each marker. """
+    type: str
+    """The full name of the event's type. """
+    payload: bytes
+    """The event, as far as shard 0 knows it. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MarkerConfirmed:
+    """A shard has published all that comes before a proposed marker."""
+
+    service: str
+    """The service. """
+    marker_id: int
+    """The marker. """
+    shard: int
+    """The shard. """
+    payload: bytes
+    """What the shard adds to the event. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4722,6 +4754,8 @@ class Member:
     """Where its extracts are sent. """
     terminated: bool = False
     """Whether its admissions were ended as a sanction. AdmitMember admits it anew. """
+    clearing_shard: int | None = None
+    """The shard of clearing that keeps its accounts, if not 0. It never changes. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4854,6 +4888,8 @@ class Contract:
     """How its settlement prices are fixed; from the book by default. """
     follows: str | None = None
     """Set by the registry on a month that a cycle listed: the contract whose latest price is its first. """
+    matching_shard: int | None = None
+    """Set by the exchange: the shard of matching that has its book, if not 0. It never changes. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

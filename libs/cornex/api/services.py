@@ -511,12 +511,12 @@ class SyncAuctionsService:
             "cornex.api.auctions.v1.AuctionsService.DownloadContract", models.File, {"deal_id": deal_id, "paper": paper}
         )
 
-    def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -1270,12 +1270,12 @@ class SyncClearingService:
             "cornex.api.clearing.v1.ClearingService.GetOpenInterest", models.OpenInterest, {"contract": contract}
         )
 
-    def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -1439,10 +1439,12 @@ class SyncFeesService:
         """Lists the months that have ended."""
         return self._transport.pages("cornex.api.fees.v1.FeesService.ListMonthClosings", models.MonthClosing, {})
 
-    def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
-            "cornex.api.fees.v1.FeesService.ReadEvents", models.ReadEventsResponse, {"after_sequence": after_sequence}
+            "cornex.api.fees.v1.FeesService.ReadEvents",
+            models.ReadEventsResponse,
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -1594,12 +1596,12 @@ class SyncMarketMakersService:
             {"member": member, "month": month},
         )
 
-    def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -2163,12 +2165,12 @@ class SyncMatchingService:
             {"session_id": session_id, "after_sequence": after_sequence},
         )
 
-    def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.matching.v1.MatchingService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -2704,12 +2706,12 @@ class SyncRegistryService:
             "cornex.api.registry.v1.RegistryService.ListSignatureKeys", models.SignatureKey, {"member": member}
         )
 
-    def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -2884,12 +2886,12 @@ class SyncSettlementService:
             {"series": series, "trading_day": trading_day, "history": history},
         )
 
-    def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.settlement.v1.SettlementService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -3417,12 +3419,14 @@ class AsyncAuctionsService:
             "cornex.api.auctions.v1.AuctionsService.DownloadContract", models.File, {"deal_id": deal_id, "paper": paper}
         )
 
-    async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    async def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -4180,12 +4184,14 @@ class AsyncClearingService:
             "cornex.api.clearing.v1.ClearingService.GetOpenInterest", models.OpenInterest, {"contract": contract}
         )
 
-    async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    async def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -4351,10 +4357,14 @@ class AsyncFeesService:
         """Lists the months that have ended."""
         return self._transport.pages("cornex.api.fees.v1.FeesService.ListMonthClosings", models.MonthClosing, {})
 
-    async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    async def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
-            "cornex.api.fees.v1.FeesService.ReadEvents", models.ReadEventsResponse, {"after_sequence": after_sequence}
+            "cornex.api.fees.v1.FeesService.ReadEvents",
+            models.ReadEventsResponse,
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -4506,12 +4516,14 @@ class AsyncMarketMakersService:
             {"member": member, "month": month},
         )
 
-    async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    async def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -5081,12 +5093,14 @@ class AsyncMatchingService:
             {"session_id": session_id, "after_sequence": after_sequence},
         )
 
-    async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    async def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.matching.v1.MatchingService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -5624,12 +5638,14 @@ class AsyncRegistryService:
             "cornex.api.registry.v1.RegistryService.ListSignatureKeys", models.SignatureKey, {"member": member}
         )
 
-    async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    async def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 
@@ -5804,12 +5820,14 @@ class AsyncSettlementService:
             {"series": series, "trading_day": trading_day, "history": history},
         )
 
-    async def read_events(self, *, after_sequence: int | None = None) -> models.ReadEventsResponse:
+    async def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.settlement.v1.SettlementService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "shard": shard},
         )
 
 

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!cornex/api/common/v1/common.proto\x12\x14\x63ornex.api.common.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"H\n\x07Refusal\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\x0e\n\x06\x63lause\x18\x04 \x01(\t\"\xd4\x02\n\nEventBatch\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\r\n\x05shard\x18\x02 \x01(\x05\x12\x16\n\x0e\x66irst_sequence\x18\x03 \x01(\x03\x12\x15\n\rlast_sequence\x18\x04 \x01(\x03\x12(\n\x04time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x30\n\x06groups\x18\x06 \x03(\x0b\x32 .cornex.api.common.v1.EventGroup\x12<\n\x06\x63\x61uses\x18\x07 \x03(\x0b\x32,.cornex.api.common.v1.EventBatch.CausesEntry\x12/\n\x06traces\x18\x08 \x03(\x0b\x32\x1f.cornex.api.common.v1.TraceMark\x1a-\n\x0b\x43\x61usesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\"=\n\nEventGroup\x12\x0c\n\x04type\x18\x01 \x01(\t\x12\x0f\n\x07offsets\x18\x02 \x03(\x05\x12\x10\n\x08payloads\x18\x03 \x03(\x0c\"0\n\tTraceMark\x12\x0e\n\x06offset\x18\x01 \x01(\x05\x12\x13\n\x0btraceparent\x18\x02 \x01(\t\"C\n\x11ReadEventsRequest\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x01 \x01(\x03H\x00\x88\x01\x01\x42\x11\n\x0f_after_sequence\"U\n\x12ReadEventsResponse\x12\x31\n\x07\x62\x61tches\x18\x01 \x03(\x0b\x32 .cornex.api.common.v1.EventBatch\x12\x0c\n\x04head\x18\x02 \x01(\x03\"\xbc\x01\n\x0bSyncRequest\x12\x43\n\tpositions\x18\x01 \x03(\x0b\x32\x30.cornex.api.common.v1.SyncRequest.PositionsEntry\x12-\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x1a\x30\n\x0ePositionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\x07\n\x05_time\"\xf5\x01\n\rServiceStatus\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0c\n\x04head\x18\x02 \x01(\x03\x12\x41\n\x07\x63ursors\x18\x03 \x03(\x0b\x32\x30.cornex.api.common.v1.ServiceStatus.CursorsEntry\x12\x33\n\nnext_timer\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x12\x0e\n\x06\x66\x61ults\x18\x05 \x03(\t\x1a.\n\x0c\x43ursorsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\r\n\x0b_next_timer*9\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0c\n\x08SIDE_BUY\x10\x01\x12\r\n\tSIDE_SELL\x10\x02*\x83\x01\n\x06Period\x12\x16\n\x12PERIOD_UNSPECIFIED\x10\x00\x12\x12\n\x0ePERIOD_LISTING\x10\x01\x12\x13\n\x0fPERIOD_INTRADAY\x10\x02\x12\x12\n\x0ePERIOD_EVENING\x10\x03\x12\x12\n\x0ePERIOD_INTERIM\x10\x04\x12\x10\n\x0cPERIOD_FINAL\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!cornex/api/common/v1/common.proto\x12\x14\x63ornex.api.common.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"H\n\x07Refusal\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\x0e\n\x06\x63lause\x18\x04 \x01(\t\"\xa2\x03\n\nEventBatch\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\r\n\x05shard\x18\x02 \x01(\x05\x12\x16\n\x0e\x66irst_sequence\x18\x03 \x01(\x03\x12\x15\n\rlast_sequence\x18\x04 \x01(\x03\x12(\n\x04time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x30\n\x06groups\x18\x06 \x03(\x0b\x32 .cornex.api.common.v1.EventGroup\x12<\n\x06\x63\x61uses\x18\x07 \x03(\x0b\x32,.cornex.api.common.v1.EventBatch.CausesEntry\x12/\n\x06traces\x18\x08 \x03(\x0b\x32\x1f.cornex.api.common.v1.TraceMark\x12\x12\n\x05stamp\x18\t \x01(\x03H\x00\x88\x01\x01\x12\x1b\n\x0eprevious_stamp\x18\n \x01(\x03H\x01\x88\x01\x01\x1a-\n\x0b\x43\x61usesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\x08\n\x06_stampB\x11\n\x0f_previous_stamp\"=\n\nEventGroup\x12\x0c\n\x04type\x18\x01 \x01(\t\x12\x0f\n\x07offsets\x18\x02 \x03(\x05\x12\x10\n\x08payloads\x18\x03 \x03(\x0c\"0\n\tTraceMark\x12\x0e\n\x06offset\x18\x01 \x01(\x05\x12\x13\n\x0btraceparent\x18\x02 \x01(\t\"a\n\x11ReadEventsRequest\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x12\n\x05shard\x18\x02 \x01(\x05H\x01\x88\x01\x01\x42\x11\n\x0f_after_sequenceB\x08\n\x06_shard\"U\n\x12ReadEventsResponse\x12\x31\n\x07\x62\x61tches\x18\x01 \x03(\x0b\x32 .cornex.api.common.v1.EventBatch\x12\x0c\n\x04head\x18\x02 \x01(\x03\"\xbc\x01\n\x0bSyncRequest\x12\x43\n\tpositions\x18\x01 \x03(\x0b\x32\x30.cornex.api.common.v1.SyncRequest.PositionsEntry\x12-\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x1a\x30\n\x0ePositionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\x07\n\x05_time\"\xf5\x01\n\rServiceStatus\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0c\n\x04head\x18\x02 \x01(\x03\x12\x41\n\x07\x63ursors\x18\x03 \x03(\x0b\x32\x30.cornex.api.common.v1.ServiceStatus.CursorsEntry\x12\x33\n\nnext_timer\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x12\x0e\n\x06\x66\x61ults\x18\x05 \x03(\t\x1a.\n\x0c\x43ursorsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\r\n\x0b_next_timer\"S\n\x0eMarkerProposed\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x11\n\tmarker_id\x18\x02 \x01(\x03\x12\x0c\n\x04type\x18\x03 \x01(\t\x12\x0f\n\x07payload\x18\x04 \x01(\x0c\"U\n\x0fMarkerConfirmed\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x11\n\tmarker_id\x18\x02 \x01(\x03\x12\r\n\x05shard\x18\x03 \x01(\x05\x12\x0f\n\x07payload\x18\x04 \x01(\x0c*9\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0c\n\x08SIDE_BUY\x10\x01\x12\r\n\tSIDE_SELL\x10\x02*\x83\x01\n\x06Period\x12\x16\n\x12PERIOD_UNSPECIFIED\x10\x00\x12\x12\n\x0ePERIOD_LISTING\x10\x01\x12\x13\n\x0fPERIOD_INTRADAY\x10\x02\x12\x12\n\x0ePERIOD_EVENING\x10\x03\x12\x12\n\x0ePERIOD_INTERIM\x10\x04\x12\x10\n\x0cPERIOD_FINAL\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,30 +38,34 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_options = b'8\001'
   _globals['_SERVICESTATUS_CURSORSENTRY']._loaded_options = None
   _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_options = b'8\001'
-  _globals['_SIDE']._serialized_start=1217
-  _globals['_SIDE']._serialized_end=1274
-  _globals['_PERIOD']._serialized_start=1277
-  _globals['_PERIOD']._serialized_end=1408
+  _globals['_SIDE']._serialized_start=1497
+  _globals['_SIDE']._serialized_end=1554
+  _globals['_PERIOD']._serialized_start=1557
+  _globals['_PERIOD']._serialized_end=1688
   _globals['_REFUSAL']._serialized_start=92
   _globals['_REFUSAL']._serialized_end=164
   _globals['_EVENTBATCH']._serialized_start=167
-  _globals['_EVENTBATCH']._serialized_end=507
-  _globals['_EVENTBATCH_CAUSESENTRY']._serialized_start=462
-  _globals['_EVENTBATCH_CAUSESENTRY']._serialized_end=507
-  _globals['_EVENTGROUP']._serialized_start=509
-  _globals['_EVENTGROUP']._serialized_end=570
-  _globals['_TRACEMARK']._serialized_start=572
-  _globals['_TRACEMARK']._serialized_end=620
-  _globals['_READEVENTSREQUEST']._serialized_start=622
-  _globals['_READEVENTSREQUEST']._serialized_end=689
-  _globals['_READEVENTSRESPONSE']._serialized_start=691
-  _globals['_READEVENTSRESPONSE']._serialized_end=776
-  _globals['_SYNCREQUEST']._serialized_start=779
-  _globals['_SYNCREQUEST']._serialized_end=967
-  _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_start=910
-  _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_end=958
-  _globals['_SERVICESTATUS']._serialized_start=970
-  _globals['_SERVICESTATUS']._serialized_end=1215
-  _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_start=1154
-  _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_end=1200
+  _globals['_EVENTBATCH']._serialized_end=585
+  _globals['_EVENTBATCH_CAUSESENTRY']._serialized_start=511
+  _globals['_EVENTBATCH_CAUSESENTRY']._serialized_end=556
+  _globals['_EVENTGROUP']._serialized_start=587
+  _globals['_EVENTGROUP']._serialized_end=648
+  _globals['_TRACEMARK']._serialized_start=650
+  _globals['_TRACEMARK']._serialized_end=698
+  _globals['_READEVENTSREQUEST']._serialized_start=700
+  _globals['_READEVENTSREQUEST']._serialized_end=797
+  _globals['_READEVENTSRESPONSE']._serialized_start=799
+  _globals['_READEVENTSRESPONSE']._serialized_end=884
+  _globals['_SYNCREQUEST']._serialized_start=887
+  _globals['_SYNCREQUEST']._serialized_end=1075
+  _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_start=1018
+  _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_end=1066
+  _globals['_SERVICESTATUS']._serialized_start=1078
+  _globals['_SERVICESTATUS']._serialized_end=1323
+  _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_start=1262
+  _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_end=1308
+  _globals['_MARKERPROPOSED']._serialized_start=1325
+  _globals['_MARKERPROPOSED']._serialized_end=1408
+  _globals['_MARKERCONFIRMED']._serialized_start=1410
+  _globals['_MARKERCONFIRMED']._serialized_end=1495
 # @@protoc_insertion_point(module_scope)

@@ -136,6 +136,8 @@ class EventBatch(_message.Message):
     GROUPS_FIELD_NUMBER: _builtins.int
     CAUSES_FIELD_NUMBER: _builtins.int
     TRACES_FIELD_NUMBER: _builtins.int
+    STAMP_FIELD_NUMBER: _builtins.int
+    PREVIOUS_STAMP_FIELD_NUMBER: _builtins.int
     source: _builtins.str
     """The service that produced them."""
     shard: _builtins.int
@@ -144,6 +146,10 @@ class EventBatch(_message.Message):
     """The first event's number. Numbers start at 1 and have no gaps."""
     last_sequence: _builtins.int
     """The last event's number."""
+    stamp: _builtins.int
+    """A random number that tells this batch from any other."""
+    previous_stamp: _builtins.int
+    """The stamp of the batch before. If it is not the one that a reader saw, the log was restored to an earlier point."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When the events happened, on the exchange's clock."""
@@ -154,7 +160,7 @@ class EventBatch(_message.Message):
 
     @_builtins.property
     def causes(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
-        """For each other service, the last of its events that could have led to these."""
+        """For each other service or shard, such as "matching-1", the last of its events that could have led to these."""
 
     @_builtins.property
     def traces(self) -> _containers.RepeatedCompositeFieldContainer[Global___TraceMark]:
@@ -171,12 +177,21 @@ class EventBatch(_message.Message):
         groups: _abc.Iterable[Global___EventGroup] | None = ...,
         causes: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         traces: _abc.Iterable[Global___TraceMark] | None = ...,
+        stamp: _builtins.int | None = ...,
+        previous_stamp: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_previous_stamp", b"_previous_stamp", "_stamp", b"_stamp", "previous_stamp", b"previous_stamp", "stamp", b"stamp", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["causes", b"causes", "first_sequence", b"first_sequence", "groups", b"groups", "last_sequence", b"last_sequence", "shard", b"shard", "source", b"source", "time", b"time", "traces", b"traces"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_previous_stamp", b"_previous_stamp", "_stamp", b"_stamp", "causes", b"causes", "first_sequence", b"first_sequence", "groups", b"groups", "last_sequence", b"last_sequence", "previous_stamp", b"previous_stamp", "shard", b"shard", "source", b"source", "stamp", b"stamp", "time", b"time", "traces", b"traces"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__previous_stamp: _TypeAlias = _typing.Literal["previous_stamp"]  # noqa: Y015
+    _WhichOneofArgType__previous_stamp: _TypeAlias = _typing.Literal["_previous_stamp", b"_previous_stamp"]  # noqa: Y015
+    _WhichOneofReturnType__stamp: _TypeAlias = _typing.Literal["stamp"]  # noqa: Y015
+    _WhichOneofArgType__stamp: _TypeAlias = _typing.Literal["_stamp", b"_stamp"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__previous_stamp) -> _WhichOneofReturnType__previous_stamp | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stamp) -> _WhichOneofReturnType__stamp | None: ...
 
 Global___EventBatch: _TypeAlias = EventBatch  # noqa: Y015
 
@@ -247,20 +262,29 @@ class ReadEventsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     AFTER_SEQUENCE_FIELD_NUMBER: _builtins.int
+    SHARD_FIELD_NUMBER: _builtins.int
     after_sequence: _builtins.int
     """Start with the batch that holds the event after this one."""
+    shard: _builtins.int
+    """Whose log, in a service that has shards; 0 by default."""
     def __init__(
         self,
         *,
         after_sequence: _builtins.int | None = ...,
+        shard: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "_shard", b"_shard", "after_sequence", b"after_sequence", "shard", b"shard"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "_shard", b"_shard", "after_sequence", b"after_sequence", "shard", b"shard"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__after_sequence: _TypeAlias = _typing.Literal["after_sequence"]  # noqa: Y015
     _WhichOneofArgType__after_sequence: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence"]  # noqa: Y015
+    _WhichOneofReturnType__shard: _TypeAlias = _typing.Literal["shard"]  # noqa: Y015
+    _WhichOneofArgType__shard: _TypeAlias = _typing.Literal["_shard", b"_shard"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__after_sequence) -> _WhichOneofReturnType__after_sequence | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shard) -> _WhichOneofReturnType__shard | None: ...
 
 Global___ReadEventsRequest: _TypeAlias = ReadEventsRequest  # noqa: Y015
 
@@ -376,7 +400,7 @@ class ServiceStatus(_message.Message):
     NEXT_TIMER_FIELD_NUMBER: _builtins.int
     FAULTS_FIELD_NUMBER: _builtins.int
     service: _builtins.str
-    """The service's name."""
+    """The service's name, or for a shard after the first such as "matching-1"."""
     head: _builtins.int
     """The last sequence in its own log."""
     @_builtins.property
@@ -409,3 +433,71 @@ class ServiceStatus(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__next_timer) -> _WhichOneofReturnType__next_timer | None: ...
 
 Global___ServiceStatus: _TypeAlias = ServiceStatus  # noqa: Y015
+
+@_typing.final
+class MarkerProposed(_message.Message):
+    """Shard 0 holds back an event that speaks for the whole service, until the other shards have come as far."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERVICE_FIELD_NUMBER: _builtins.int
+    MARKER_ID_FIELD_NUMBER: _builtins.int
+    TYPE_FIELD_NUMBER: _builtins.int
+    PAYLOAD_FIELD_NUMBER: _builtins.int
+    service: _builtins.str
+    """The service."""
+    marker_id: _builtins.int
+    """Rises with each marker."""
+    type: _builtins.str
+    """The full name of the event's type."""
+    payload: _builtins.bytes
+    """The event, as far as shard 0 knows it."""
+    def __init__(
+        self,
+        *,
+        service: _builtins.str = ...,
+        marker_id: _builtins.int = ...,
+        type: _builtins.str = ...,
+        payload: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["marker_id", b"marker_id", "payload", b"payload", "service", b"service", "type", b"type"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MarkerProposed: _TypeAlias = MarkerProposed  # noqa: Y015
+
+@_typing.final
+class MarkerConfirmed(_message.Message):
+    """A shard has published all that comes before a proposed marker."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERVICE_FIELD_NUMBER: _builtins.int
+    MARKER_ID_FIELD_NUMBER: _builtins.int
+    SHARD_FIELD_NUMBER: _builtins.int
+    PAYLOAD_FIELD_NUMBER: _builtins.int
+    service: _builtins.str
+    """The service."""
+    marker_id: _builtins.int
+    """The marker."""
+    shard: _builtins.int
+    """The shard."""
+    payload: _builtins.bytes
+    """What the shard adds to the event."""
+    def __init__(
+        self,
+        *,
+        service: _builtins.str = ...,
+        marker_id: _builtins.int = ...,
+        shard: _builtins.int = ...,
+        payload: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["marker_id", b"marker_id", "payload", b"payload", "service", b"service", "shard", b"shard"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MarkerConfirmed: _TypeAlias = MarkerConfirmed  # noqa: Y015

@@ -124,6 +124,7 @@ class Member(_message.Message):
     SUSPENSION_REASON_FIELD_NUMBER: _builtins.int
     EMAIL_FIELD_NUMBER: _builtins.int
     TERMINATED_FIELD_NUMBER: _builtins.int
+    CLEARING_SHARD_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier."""
     name: _builtins.str
@@ -136,6 +137,8 @@ class Member(_message.Message):
     """Where its extracts are sent."""
     terminated: _builtins.bool
     """Whether its admissions were ended as a sanction. AdmitMember admits it anew."""
+    clearing_shard: _builtins.int
+    """The shard of clearing that keeps its accounts, if not 0. It never changes."""
     @_builtins.property
     def admissions(self) -> _containers.RepeatedScalarFieldContainer[Global___Admission.ValueType]:
         """The markets it may use."""
@@ -150,13 +153,19 @@ class Member(_message.Message):
         suspension_reason: _builtins.str = ...,
         email: _builtins.str | None = ...,
         terminated: _builtins.bool = ...,
+        clearing_shard: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "email", b"email"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_clearing_shard", b"_clearing_shard", "_email", b"_email", "clearing_shard", b"clearing_shard", "email", b"email"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_email", b"_email", "admissions", b"admissions", "code", b"code", "email", b"email", "name", b"name", "suspended", b"suspended", "suspension_reason", b"suspension_reason", "terminated", b"terminated"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_clearing_shard", b"_clearing_shard", "_email", b"_email", "admissions", b"admissions", "clearing_shard", b"clearing_shard", "code", b"code", "email", b"email", "name", b"name", "suspended", b"suspended", "suspension_reason", b"suspension_reason", "terminated", b"terminated"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__clearing_shard: _TypeAlias = _typing.Literal["clearing_shard"]  # noqa: Y015
+    _WhichOneofArgType__clearing_shard: _TypeAlias = _typing.Literal["_clearing_shard", b"_clearing_shard"]  # noqa: Y015
     _WhichOneofReturnType__email: _TypeAlias = _typing.Literal["email"]  # noqa: Y015
     _WhichOneofArgType__email: _TypeAlias = _typing.Literal["_email", b"_email"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__clearing_shard) -> _WhichOneofReturnType__clearing_shard | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__email) -> _WhichOneofReturnType__email | None: ...
 
 Global___Member: _TypeAlias = Member  # noqa: Y015
@@ -428,6 +437,7 @@ class Contract(_message.Message):
     RISK_FLOOR_FIELD_NUMBER: _builtins.int
     PRICE_METHOD_FIELD_NUMBER: _builtins.int
     FOLLOWS_FIELD_NUMBER: _builtins.int
+    MATCHING_SHARD_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier, such as "BR-4.27"."""
     underlying: _builtins.str
@@ -458,6 +468,8 @@ class Contract(_message.Message):
     """How its settlement prices are fixed; from the book by default."""
     follows: _builtins.str
     """Set by the registry on a month that a cycle listed: the contract whose latest price is its first."""
+    matching_shard: _builtins.int
+    """Set by the exchange: the shard of matching that has its book, if not 0. It never changes."""
     @_builtins.property
     def risk_rates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Three market risk rates, as fractions: up to the first limit, between the limits, and above."""
@@ -486,10 +498,11 @@ class Contract(_message.Message):
         risk_floor: _builtins.str | None = ...,
         price_method: Global___PriceMethod.ValueType | None = ...,
         follows: _builtins.str | None = ...,
+        matching_shard: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_first_trading_day", b"_first_trading_day", "_follows", b"_follows", "_listing_rate", b"_listing_rate", "_price_method", b"_price_method", "_risk_floor", b"_risk_floor", "_tick_currency", b"_tick_currency", "deviation_index", b"deviation_index", "first_trading_day", b"first_trading_day", "follows", b"follows", "listing_rate", b"listing_rate", "price_method", b"price_method", "risk_floor", b"risk_floor", "tick_currency", b"tick_currency"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_first_trading_day", b"_first_trading_day", "_follows", b"_follows", "_listing_rate", b"_listing_rate", "_matching_shard", b"_matching_shard", "_price_method", b"_price_method", "_risk_floor", b"_risk_floor", "_tick_currency", b"_tick_currency", "deviation_index", b"deviation_index", "first_trading_day", b"first_trading_day", "follows", b"follows", "listing_rate", b"listing_rate", "matching_shard", b"matching_shard", "price_method", b"price_method", "risk_floor", b"risk_floor", "tick_currency", b"tick_currency"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_first_trading_day", b"_first_trading_day", "_follows", b"_follows", "_listing_rate", b"_listing_rate", "_price_method", b"_price_method", "_risk_floor", b"_risk_floor", "_tick_currency", b"_tick_currency", "code", b"code", "concentration_limits", b"concentration_limits", "deviation_index", b"deviation_index", "expiry", b"expiry", "first_trading_day", b"first_trading_day", "follows", b"follows", "listing_price", b"listing_price", "listing_rate", b"listing_rate", "negative_prices", b"negative_prices", "price_method", b"price_method", "price_range", b"price_range", "risk_floor", b"risk_floor", "risk_rates", b"risk_rates", "tick", b"tick", "tick_currency", b"tick_currency", "tick_value", b"tick_value", "underlying", b"underlying"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_first_trading_day", b"_first_trading_day", "_follows", b"_follows", "_listing_rate", b"_listing_rate", "_matching_shard", b"_matching_shard", "_price_method", b"_price_method", "_risk_floor", b"_risk_floor", "_tick_currency", b"_tick_currency", "code", b"code", "concentration_limits", b"concentration_limits", "deviation_index", b"deviation_index", "expiry", b"expiry", "first_trading_day", b"first_trading_day", "follows", b"follows", "listing_price", b"listing_price", "listing_rate", b"listing_rate", "matching_shard", b"matching_shard", "negative_prices", b"negative_prices", "price_method", b"price_method", "price_range", b"price_range", "risk_floor", b"risk_floor", "risk_rates", b"risk_rates", "tick", b"tick", "tick_currency", b"tick_currency", "tick_value", b"tick_value", "underlying", b"underlying"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__deviation_index: _TypeAlias = _typing.Literal["deviation_index"]  # noqa: Y015
     _WhichOneofArgType__deviation_index: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index"]  # noqa: Y015
@@ -499,6 +512,8 @@ class Contract(_message.Message):
     _WhichOneofArgType__follows: _TypeAlias = _typing.Literal["_follows", b"_follows"]  # noqa: Y015
     _WhichOneofReturnType__listing_rate: _TypeAlias = _typing.Literal["listing_rate"]  # noqa: Y015
     _WhichOneofArgType__listing_rate: _TypeAlias = _typing.Literal["_listing_rate", b"_listing_rate"]  # noqa: Y015
+    _WhichOneofReturnType__matching_shard: _TypeAlias = _typing.Literal["matching_shard"]  # noqa: Y015
+    _WhichOneofArgType__matching_shard: _TypeAlias = _typing.Literal["_matching_shard", b"_matching_shard"]  # noqa: Y015
     _WhichOneofReturnType__price_method: _TypeAlias = _typing.Literal["price_method"]  # noqa: Y015
     _WhichOneofArgType__price_method: _TypeAlias = _typing.Literal["_price_method", b"_price_method"]  # noqa: Y015
     _WhichOneofReturnType__risk_floor: _TypeAlias = _typing.Literal["risk_floor"]  # noqa: Y015
@@ -513,6 +528,8 @@ class Contract(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__follows) -> _WhichOneofReturnType__follows | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__listing_rate) -> _WhichOneofReturnType__listing_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__matching_shard) -> _WhichOneofReturnType__matching_shard | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__price_method) -> _WhichOneofReturnType__price_method | None: ...
     @_typing.overload

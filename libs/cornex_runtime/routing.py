@@ -1,0 +1,126 @@
+"""Any shard of a service takes a user's call, and has it answered by the shards that it concerns."""
+
+import asyncio
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import aclosing
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import grpc
+
+from cornex.async_transport import as_broken_stream
+from cornex.catalogue import NUMBERS_PER_SHARD, Rpc, snake_case, unit_name
+from cornex.errors import from_rpc_error
+from cornex.session import listed_items
+from cornex_core.refusal import Code, Refusal, invalid
+from cornex_runtime.access import Caller
+from cornex_runtime.peers import Peers, out_of_reach
+from cornex_runtime.reader import MAX_PAGE_BYTES, page_size
+
+
+def check_shard(service: str, shard: int, count: int) -> int:
+    if not 0 <= shard < count:
+        raise invalid("BAD_SHARD", f"The shard is {shard}; {service} has {count}, numbered from 0.")
+    return shard
+
+
+@dataclass(frozen=True)
+class ShardCalls:
+    """One user's call, as it can be put to each shard."""
+
+    rpc: Rpc
+    caller: Caller
+    count: int
+    own: int
+    _handle: Callable[[Caller, Any], Any]
+    _peers: Peers
+    _authorization: str
+
+    def of_number(self, number: int) -> int:
+        """The shard that gave out this id. Shard 0 refuses one that no shard could have."""
+        return shard if 0 <= (shard := number // NUMBERS_PER_SHARD) < self.count else 0
+
+    async def call(self, shard: int, request: Any, routed: bool = True) -> Any:
+        if shard == self.own:
+            return await self._handle(self.caller, request)
+        try:
+            return await self._start(shard, request, routed)
+        except grpc.RpcError as error:
+            raise self._refusal(shard, error) from None
+
+    async def call_all(self, request: Any) -> list[Any]:
+        calls = (self.call(shard, request) for shard in range(self.count))
+        answers = await asyncio.gather(*calls, return_exceptions=True)
+        for answer in answers:
+            if isinstance(answer, BaseException):
+                raise answer
+        return list(answers)
+
+    async def stream(self, shard: int, request: Any) -> AsyncGenerator[Any, None]:
+        if shard == self.own:
+            async with aclosing(self._handle(self.caller, request)) as responses:
+                async for response in responses:
+                    yield response
+            return
+        call = self._start(shard, request, routed=True)
+        try:
+            async for response in call:
+                yield response
+        except grpc.RpcError as error:
+            raise self._refusal(shard, as_broken_stream(error)) from None
+        finally:
+            call.cancel()
+
+    async def merged_page(
+        self, request: Any, key: Callable[[Any], Any], combine: Callable[[Sequence[Any]], Any] = lambda same: same[0]
+    ) -> Any:
+        """One page of a list that every shard has a part of. Items with the same key are combined."""
+        pages = await self.call_all(request)
+        ends = [key(listed_items(page)[-1]) for page in pages if page.next_page_token]
+        by_key: dict[Any, list[Any]] = {}
+        for item in sorted((item for page in pages for item in listed_items(page)), key=key):
+            # Past the end of the shortest page, items that its shard has yet to give could be missing.
+            if not ends or key(item) <= min(ends):
+                by_key.setdefault(key(item), []).append(item)
+        items = [combine(same) for same in by_key.values()]
+        fitting = sum(size <= MAX_PAGE_BYTES for size in accumulate(item.ByteSize() for item in items))
+        shown = items[: min(page_size(request), max(1, fitting))]
+        merged = self.rpc.response_class(next_page_token=str(key(shown[-1])) if ends or shown != items else "")
+        listed_items(merged).extend(shown)
+        return merged
+
+    def _start(self, shard: int, request: Any, routed: bool) -> Any:
+        unit = unit_name(self.rpc.service, shard)
+        return self._peers.start(unit, self.rpc.name, request, self._authorization, routed)
+
+    def _refusal(self, shard: int, error: grpc.RpcError) -> Refusal:
+        failure = from_rpc_error(error)
+        if error.trailing_metadata() and failure.code in Code.__members__:
+            return Refusal(Code[failure.code], failure.reason, failure.message, failure.clause)
+        return out_of_reach(unit_name(self.rpc.service, shard))
+
+
+class Router:
+    """A call goes to the shard that `shard_of` names, unless a method named after its RPC answers it."""
+
+    def answer(self, shards: ShardCalls, request: Any) -> Awaitable[Any] | AsyncIterator[Any]:
+        special: Callable[[ShardCalls, Any], Any] | None = getattr(self, snake_case(shards.rpc.name), None)
+        if special:
+            answering: Awaitable[Any] | AsyncIterator[Any] = special(shards, request)
+            return answering
+        return self._stream(shards, request) if shards.rpc.server_streaming else self.call(shards, request)
+
+    async def shard_of(self, shards: ShardCalls, request: Any) -> int:
+        raise NotImplementedError
+
+    async def call(self, shards: ShardCalls, request: Any) -> Any:
+        return await shards.call(await self.shard_of(shards, request), request)
+
+    async def read_events(self, shards: ShardCalls, request: Any) -> Any:
+        return await shards.call(check_shard(shards.rpc.service, request.shard, shards.count), request)
+
+    async def _stream(self, shards: ShardCalls, request: Any) -> AsyncIterator[Any]:
+        async with aclosing(shards.stream(await self.shard_of(shards, request), request)) as responses:
+            async for response in responses:
+                yield response

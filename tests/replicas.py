@@ -1,0 +1,64 @@
+"""Active and standby replicas of some units, on PostgreSQL, beside an exchange that runs the other services."""
+
+from contextlib import ExitStack
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
+
+from cornex.catalogue import SERVICES
+from cornex_cli.launcher.background import run_in_background
+from cornex_cli.launcher.ports import free_port
+from cornex_runtime.host import Host
+from tests.market import eventually
+from tests.outages import stop_alone
+
+
+class Pod:
+    def __init__(self, unit, settings, **changes):
+        self.address, self.admin = f"127.0.0.1:{free_port()}", f"127.0.0.1:{free_port()}"
+        own = {"listen": self.address, "advertise": self.address, "admin_listen": self.admin}
+        self.settings, self._unit, self._running = settings.model_copy(update=own | changes), unit, False
+
+    def start(self):
+        async def start():
+            self.host = Host([self._unit], self.settings)
+            self.replica, self._running = self.host.replicas[self._unit], True
+            await self.host.start()
+
+        run_in_background(start())
+        return self
+
+    def stop(self):
+        if self._running:
+            self._running = False
+            run_in_background(self.host.stop())
+
+    def probe(self, path):
+        try:
+            return build_opener(ProxyHandler({})).open(f"http://{self.admin}{path}", timeout=10).status
+        except HTTPError as error:
+            return error.code
+
+
+class Replicas(ExitStack):
+    """Takes a service out of the market's process. The other services then reach it through any of the pods."""
+
+    def __init__(self, market, service, count=2):
+        super().__init__()
+        stop_alone(market.exchange, service)
+        settings = market.exchange.settings
+        peers = dict.fromkeys(SERVICES, market.exchange.address)
+        self.pods = [Pod(service, settings, peers=peers) for _ in range(count)]
+        settings.peers[service] = "ipv4:" + ",".join(pod.address for pod in self.pods)
+        for runtime in market.exchange.host.runtimes.values():
+            for place in [place for place in runtime.peers.neighbours if place[0] == service]:
+                del runtime.peers.neighbours[place]
+        for pod in self.pods:
+            self.callback(pod.stop)
+            pod.start()
+            eventually(lambda pod=pod: pod.probe("/ready") == 200)
+        self._market, self._service = market, service
+
+    def client(self, pod, login, **options):
+        if login == "operator":
+            options["password"] = self._market.exchange.credentials.password_of(login)
+        return self._market.client(login, addresses={self._service: pod.address}, **options)
