@@ -1,0 +1,68 @@
+"""Makes clients' calls, and keeps all that they were told."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from cornex import CornexError, models
+
+# They leave it open whether a unary call took effect.
+_NOT_ANSWERS = ("UNAVAILABLE", "RESOURCE_EXHAUSTED", "INTERNAL", "DEADLINE_EXCEEDED", "CANCELLED", "UNKNOWN")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A command has either a `result`, or the reason of its `refusal`."""
+
+    member: str
+    command: models.OrderCommand
+    result: models.OrderResult | None
+    refusal: str = ""
+
+
+@dataclass
+class Journal:
+    """Threads share it, and only append."""
+
+    answers: list = field(default_factory=list)
+    mass_cancelled: list = field(default_factory=list)
+    deposits: list = field(default_factory=list)
+    watched: list = field(default_factory=list)
+
+    @property
+    def results(self):
+        return [answer.result for answer in self.answers if answer.result]
+
+    def send(self, client, member, command, request_id=None):
+        try:
+            answer = Answer(member, command, _unary(client.matching, command, request_id))
+        except CornexError as error:
+            if error.code in _NOT_ANSWERS:
+                raise
+            answer = Answer(member, command, None, error.reason)
+        self.answers.append(answer)
+        return answer
+
+    def note_batch(self, member, batch, result):
+        outcomes = result.outcomes or [models.CommandOutcome(refusal=result.refusal)] * len(batch.commands)
+        answers = [
+            Answer(member, command, outcome.result, outcome.refusal.reason if outcome.refusal else "")
+            for command, outcome in zip(batch.commands, outcomes, strict=True)
+        ]
+        self.answers.extend(answers)
+        return answers
+
+    def cancel_all(self, client, member):
+        self.mass_cancelled.extend(client.matching.cancel_orders(member=member).order_ids)
+
+    def deposit(self, operator, account, roubles, request_id=None):
+        self.deposits.append(operator.clearing.deposit(account=account, amount=Decimal(roubles), request_id=request_id))
+
+
+def _unary(matching, command, request_id):
+    if new := command.place:
+        terms = {name: getattr(new, name) for name in ("contract", "side", "price", "quantity", "type", "reference")}
+        return matching.place_order(request_id=request_id, **terms)
+    if change := command.replace:
+        terms = {name: getattr(change, name) for name in ("order_id", "price", "quantity")}
+        return matching.replace_order(request_id=request_id, **terms)
+    return matching.cancel_order(request_id=request_id, order_id=command.cancel)

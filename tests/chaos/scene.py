@@ -1,0 +1,28 @@
+"""The contracts and members of a run."""
+
+from decimal import Decimal
+
+from tests.market import PASSWORD, contract_terms
+
+# With two shards, each is on the matching shard of its index, and FUND alone is on clearing's second.
+CONTRACTS = ("BR-6.27", "GOLD-6.27")
+MILL, FUND, TIGHT = MEMBERS = ("MILL", "FUND", "TIGHT")
+PRICE, TICK = Decimal(10_000), Decimal("0.01")
+# A contract takes 10,000 roubles of the limit, and a tick or a fee is worth about 10 kopecks.
+# So whatever TIGHT wins or loses in a run, its collateral covers six contracts and never seven.
+TIGHT_ROUBLES, TIGHT_CONTRACTS = 65_000, 6
+
+
+def set_scene(operator, journal):
+    operator.fees.set_tariff(exchange_rate=Decimal("0.000001"), clearing_rate=Decimal("0.000001"))
+    for code in CONTRACTS:
+        underlying = code.partition("-")[0]
+        operator.registry.create_commodity(code=underlying, name=underlying.title(), unit="unit")
+        terms = contract_terms(code=code, underlying=underlying, listing_price=PRICE, tick_value=Decimal("0.1"))
+        operator.registry.create_contract(contract=terms)
+    for member in MEMBERS:
+        operator.registry.create_member(code=member, name=f"Test firm {member}", admissions=["futures"])
+        operator.registry.create_login(login=member.lower(), password=PASSWORD, role="trader", member=member)
+        operator.clearing.open_account(member=member, code=member)
+        journal.deposit(operator, member, TIGHT_ROUBLES if member == TIGHT else 10**10)
+    operator.registry.get_status()  # It waits for matching to hear of the accounts.
