@@ -24,15 +24,15 @@ class Markers:
         self._service, self._shard = split_unit(unit)
         self._others = 2 ** shards.count(self._service) - 2  # A bit for each shard but 0.
         self._handlers = service.handlers
-        self._parts: dict[str, Callable[[Transaction, Any], Message]] = {}
+        self._parts: dict[str, Callable[[Transaction, Any], Message | None]] = {}
         service.starters.append(self._emit_confirmed)
         if self._shard:
             service.on(MarkerProposed, self._proposed)
         elif self._others:
             service.on(MarkerConfirmed, self._confirmed)
 
-    def add_part(self, event_type: type[E], part: Callable[[Transaction, E], E]) -> None:
-        """What each other shard merges into such an event."""
+    def on_proposal(self, event_type: type[E], part: Callable[[Transaction, E], E | None]) -> None:
+        """What another shard does before it confirms such an event. It may return a part to be merged into it."""
         self._parts[event_type.DESCRIPTOR.full_name] = part
 
     def emit(self, tx: Transaction, event: Message) -> None:
@@ -55,7 +55,8 @@ class Markers:
             return
         tx.move_clock(at)  # This machine's clock may be behind, with the same timer still to fire.
         part = self._parts.get(event.type)
-        payload = part(tx, message_class(event.type).FromString(event.payload)).SerializeToString() if part else b""
+        own = part(tx, message_class(event.type).FromString(event.payload)) if part else None
+        payload = own.SerializeToString() if own else b""
         tx.emit(MarkerConfirmed(service=self._service, marker_id=event.marker_id, shard=self._shard, payload=payload))
 
     def _confirmed(self, tx: Transaction, event: MarkerConfirmed, _: datetime) -> None:

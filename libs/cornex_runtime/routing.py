@@ -1,10 +1,9 @@
 """Any shard of a service takes a user's call, and has it answered by the shards that it concerns."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
 from contextlib import aclosing
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Any
 
 import grpc
@@ -16,13 +15,18 @@ from cornex.session import listed_items
 from cornex_core.refusal import Code, Refusal, invalid
 from cornex_runtime.access import Caller
 from cornex_runtime.peers import Peers, out_of_reach
-from cornex_runtime.reader import MAX_PAGE_BYTES, page_size
+from cornex_runtime.reader import page_number
 
 
 def check_shard(service: str, shard: int, count: int) -> int:
     if not 0 <= shard < count:
         raise invalid("BAD_SHARD", f"The shard is {shard}; {service} has {count}, numbered from 0.")
     return shard
+
+
+def shard_of_number(number: int, count: int) -> int:
+    """The shard that gave out this id. Shard 0 refuses one that no shard could have."""
+    return shard if 0 <= (shard := number // NUMBERS_PER_SHARD) < count else 0
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,7 @@ class ShardCalls:
     _authorization: str
 
     def of_number(self, number: int) -> int:
-        """The shard that gave out this id. Shard 0 refuses one that no shard could have."""
-        return shard if 0 <= (shard := number // NUMBERS_PER_SHARD) < self.count else 0
+        return shard_of_number(number, self.count)
 
     async def call(self, shard: int, request: Any, routed: bool = True) -> Any:
         if shard == self.own:
@@ -72,23 +75,16 @@ class ShardCalls:
         finally:
             call.cancel()
 
-    async def merged_page(
-        self, request: Any, key: Callable[[Any], Any], combine: Callable[[Sequence[Any]], Any] = lambda same: same[0]
-    ) -> Any:
-        """One page of a list that every shard has a part of. Items with the same key are combined."""
-        pages = await self.call_all(request)
-        ends = [key(listed_items(page)[-1]) for page in pages if page.next_page_token]
-        by_key: dict[Any, list[Any]] = {}
-        for item in sorted((item for page in pages for item in listed_items(page)), key=key):
-            # Past the end of the shortest page, items that its shard has yet to give could be missing.
-            if not ends or key(item) <= min(ends):
-                by_key.setdefault(key(item), []).append(item)
-        items = [combine(same) for same in by_key.values()]
-        fitting = sum(size <= MAX_PAGE_BYTES for size in accumulate(item.ByteSize() for item in items))
-        shown = items[: min(page_size(request), max(1, fitting))]
-        merged = self.rpc.response_class(next_page_token=str(key(shown[-1])) if ends or shown != items else "")
-        listed_items(merged).extend(shown)
-        return merged
+    async def numbered_page(self, request: Any) -> Any:
+        """One page of a list in order of id. Each shard's ids follow those of the shard before."""
+        shard = self.of_number(page_number(request.page_token or "0"))
+        while True:
+            page = await self.call(shard, request)
+            if page.next_page_token or (shard := shard + 1) == self.count:
+                return page
+            if listed_items(page):
+                page.next_page_token = str(shard * NUMBERS_PER_SHARD)
+                return page
 
     def _start(self, shard: int, request: Any, routed: bool) -> Any:
         unit = unit_name(self.rpc.service, shard)

@@ -163,7 +163,7 @@ class Limits(BaseModel, extra="forbid"):
 
 
 class Shards(BaseModel, extra="forbid"):
-    """`contracts` and `members` place new futures and members, by the first pattern that fits the code."""
+    """`contracts` and `members` place new futures and members, by the longest pattern that fits the code."""
 
     matching: int = Field(default=1, ge=1, le=MAX_SHARDS)
     clearing: int = Field(default=1, ge=1, le=MAX_SHARDS)

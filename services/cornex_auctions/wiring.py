@@ -25,6 +25,7 @@ from cornex_runtime.service import Service
 
 
 def wire(runtime: Runtime, service: Service) -> None:
+    service.first_shard_only.add("matching")  # The others have only futures.
     # Handlers run in this order, and extracts read the statuses that the proposals' handlers have just written.
     _wire_proposals(runtime, service)
     _wire_results(runtime, service)

@@ -36,6 +36,11 @@ def check_outside_regime(account: Account) -> None:
         raise against_rules("SETTLEMENT_REGIME", message, "NCC 16.1")
 
 
+def check_on_first_shard(directory: Directory, member: str, why: str) -> None:
+    if shard := directory.clearing_shard(member):
+        raise against_rules("OTHER_SHARD", f"{member} is on shard {shard} of clearing, and {why}.")
+
+
 def stop_orders(tx: Transaction, trade_account: TradeAccount) -> None:
     if trade_account.orders:
         tx.emit(OrdersStopped(account=trade_account.account, trade_account=trade_account.code))
@@ -44,8 +49,9 @@ def stop_orders(tx: Transaction, trade_account: TradeAccount) -> None:
 class Accounts:
     """`house` is the Trade Account for the clearing house's own contracts. Its code is empty."""
 
-    def __init__(self, directory: Directory) -> None:
+    def __init__(self, directory: Directory, shard: int) -> None:
         self._directory = directory
+        self.shard = shard
 
     def load(self, tx: Transaction) -> None:
         self.by_code: dict[str, Account] = {}
@@ -57,6 +63,10 @@ class Accounts:
             self._add(Account(row.account, row.member, row.owner, Kind(row.kind), row.main, row.vat_exempt, row.closed))
         for record in tx.records(store.trade_accounts, api.TradeAccount):
             self._index(TradeAccount(**{name: getattr(record, name) for name in _TRADE_ACCOUNT_FIELDS}))
+
+    def are_here(self, member: str) -> bool:
+        """All of a member's accounts are on one shard."""
+        return self._directory.clearing_shard(member) == self.shard
 
     def in_order(self) -> list[Account]:
         return [account for _, account in sorted(self.by_code.items())]
@@ -113,6 +123,7 @@ class Accounts:
         if kind is not Kind.CLIENT and (kind is Kind.OWN) != (owner == member):
             raise invalid("BAD_KIND", "A segregated account needs its client as the owner, and an own one no other.")
         if kind is Kind.SEGREGATED:
+            check_on_first_shard(self._directory, member, "a Segregated Client could not be ported from there")
             self.check_has_own(member)
         is_main = kind is Kind.OWN and not self.main_account(member)
         account = Account(request.code, member, owner, kind, is_main, request.vat_exempt)

@@ -63,6 +63,8 @@ class Charges:
         charge = event.charge
         if charge.from_clearing or not charge.account or not (amount := money_kopecks(charge.amount)):
             return
+        if not self._accounts.are_here(charge.member):
+            return
         account, day = self._accounts.by_code[charge.account], date.fromisoformat(charge.day)
         about = f"trade {charge.trade_id}" if charge.trade_id else charge.note
         why = f"charge {charge.charge_id}: {enum_words(fees.ChargeKind.DESCRIPTOR, charge.kind)}, {about}"

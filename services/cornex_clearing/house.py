@@ -51,13 +51,13 @@ from cornex_runtime.transaction import Transaction
 
 
 class ClearingHouse:
-    def __init__(self, directory: Directory, venue: Venue) -> None:
+    def __init__(self, directory: Directory, venue: Venue, shard: int) -> None:
         rules = venue.clearing
         today = self.today = Today(directory)
         prices = self.prices = CommodityPrices(commodity_prices, directory)
         self.halts = KeptHalts(open_halts)
         ledger = self.ledger = Ledger()
-        accounts = self.accounts = Accounts(directory)
+        accounts = self.accounts = Accounts(directory, shard)
         positions = self.positions = Positions(directory, accounts, ledger)
         members = self.members = Members(directory, rules, accounts, ledger)
         stock = self.stock = Stock(directory, today, accounts, members, ledger)

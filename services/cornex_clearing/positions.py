@@ -45,11 +45,13 @@ class Positions:
         return sum(max(0, stake.position) for stake in stakes if stake)
 
     def trade(self, tx: Transaction, contract: str, price: str, quantity: int, buyer: str, seller: str) -> None:
+        """An account is empty if another shard has that side."""
         ticks = self._asset(contract).contract.grid.ticks(price)
         for side, account in ((Side.BUY, buyer), (Side.SELL, seller)):
-            stake = self.stake(account, contract)
-            stake.trade(side, ticks, quantity)
-            _save(tx, account, stake, [ticks] if stake.bases else ())
+            if account:
+                stake = self.stake(account, contract)
+                stake.trade(side, ticks, quantity)
+                _save(tx, account, stake, [ticks] if stake.bases else ())
 
     def move_all(self, tx: Transaction, source: Account, target: Account) -> None:
         for contract, old in sorted(source.stakes.items()):

@@ -1,12 +1,16 @@
 """The part of ClearingService that is about settlement accounts and the ledger."""
 
+from functools import partial
+
 from sqlalchemy import ColumnElement, Table
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
+from cornex_clearing.claims import ACCOUNT, claim
 from cornex_clearing.ledger import asset_text, entry_message
 from cornex_clearing.rpc_base import ClearingRpcs
 from cornex_clearing.store import balances, ledger_entries, variation_margins
 from cornex_core.commodities import RUB
+from cornex_core.text import check_code
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import matching, on_day, page_of
 from cornex_runtime.transaction import Transaction
@@ -25,7 +29,15 @@ class AccountRpcs(ClearingRpcs):
             self._house.timetable.start(tx)
             return self._house.statements.account(account)
 
-        return await self._write(caller, request, api.Account, open_it, reach=["matching"])
+        code = partial(check_code, request.code, "account code")
+        return await self._write_claiming(ACCOUNT, code, caller, request, api.Account, open_it, reach=["matching"])
+
+    async def claim_key(self, _: Caller, request: api.ClaimKeyRequest) -> api.Claim:
+        def grant(tx: Transaction) -> api.Claim:
+            self._house.timetable.start(tx, for_other_shards=True)
+            return claim(tx, request)
+
+        return await self._runtime.writer.run(grant)
 
     async def set_vat_exemption(self, caller: Caller, request: api.SetVatExemptionRequest) -> api.Account:
         await self._catch_up()

@@ -7,10 +7,13 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, Table
 
+from cornex.api.clearing.v1.clearing_pb2 import Claim, ClaimKeyRequest
 from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
+from cornex_clearing.claims import held_elsewhere, holder_of
 from cornex_clearing.house import ClearingHouse
 from cornex_clearing.registers import once
 from cornex_core.refusal import Refusal, unavailable
+from cornex_core.text import plain_reference
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import matching
 from cornex_runtime.runtime import Runtime
@@ -34,9 +37,9 @@ class ClearingRpcs:
         """Apply every acknowledged trade, and its fees. They are not reserved, so the limit would be too high."""
         consumers = self._runtime.consumers
         await consumers.catch_up_with("matching")
-        trades = SyncRequest(positions={"matching": consumers.cursor("matching")})
+        trades = SyncRequest(positions={unit: consumers.cursor(unit) for unit in consumers.shards_of("matching")})
         fees = await self._runtime.peers.call("fees", "Sync", trades, ServiceStatus)
-        if fees.cursors["matching"] < trades.positions["matching"]:
+        if any(fees.cursors.get(unit, 0) < position for unit, position in trades.positions.items()):
             raise unavailable("FEES_UNAVAILABLE", "fees has not charged the latest trades yet.")
         await consumers.catch_up({"fees": fees.head})
 
@@ -74,9 +77,36 @@ class ClearingRpcs:
         reach: Sequence[str] = (),
     ) -> M:
         """For a request that carries the bank's or the delivery operator's own reference."""
-        return await self._write(
-            caller, request, answer, lambda tx: once(tx, issuer, request, answer, lambda: command(tx)), reach
+
+        def take_effect(tx: Transaction) -> M:
+            return once(tx, issuer, request, answer, lambda: command(tx))
+
+        return await self._write_claiming(
+            issuer, lambda: plain_reference(request.reference), caller, request, answer, take_effect, reach
         )
+
+    async def _write_claiming(
+        self,
+        kind: str,
+        key: Callable[[], str],
+        caller: Caller,
+        request: Any,
+        answer: type[M],
+        command: Callable[[Transaction], M],
+        reach: Sequence[str],
+    ) -> M:
+        """For a write that uses up a key which no other shard may have."""
+        runtime, holder = self._runtime, 0
+        if runtime.shard:
+            asking = ClaimKeyRequest(kind=kind, key=key(), shard=runtime.shard)
+            holder = (await runtime.peers.call("clearing", "ClaimKey", asking, Claim)).shard
+
+        def write_if_own(tx: Transaction) -> M:
+            if holder != runtime.shard or (runtime.shard_count > 1 and tx.row(holder_of(kind, key()))):
+                raise held_elsewhere(kind, key())
+            return command(tx)
+
+        return await self._write(caller, request, answer, write_if_own, reach)
 
     async def _list(
         self, caller: Caller, request: Any, table: Table, kind: type[M], *conditions: ColumnElement[bool]

@@ -122,8 +122,18 @@ open_orders = Table(
 reservations = Table(
     "reservations",
     metadata,
-    Column("check_id", Number, primary_key=True, autoincrement=False),
+    Column("shard", Integer, primary_key=True, autoincrement=False),
+    Column("check_id", BigInteger, primary_key=True, autoincrement=False),
     Column("record", LargeBinary, nullable=False),
+)
+
+# On shard 0: the accounts' codes and outside references that other shards have.
+claims = Table(
+    "claims",
+    metadata,
+    Column("kind", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("shard", Integer, nullable=False),
 )
 
 closed_checks = Table(

@@ -31,12 +31,13 @@ class Trades:
 
     def trade_made(self, tx: Transaction, event: TradeMade, _: datetime) -> None:
         trade = event.trade
-        if trade.HasField("delivery"):
+        buyer, seller = (
+            each.account if self._accounts.are_here(each.member) else "" for each in (trade.buyer, trade.seller)
+        )
+        if not trade.HasField("delivery"):
+            self._positions.trade(tx, trade.contract, trade.price, trade.quantity, buyer, seller)
+        elif not self._accounts.shard:
             self._accept(tx, trade)
-        else:
-            self._positions.trade(
-                tx, trade.contract, trade.price, trade.quantity, trade.buyer.account, trade.seller.account
-            )
         for verb, party in (("Bought", trade.buyer), ("Sold", trade.seller)):
             if party.default_id:
                 detail = f"{verb} {trade.quantity:,} x {trade.contract} at {trade.price} in trade {trade.trade_id}"

@@ -3,7 +3,16 @@ from functools import partial
 
 from google.protobuf.message import Message
 
-from cornex.api.clearing.v1.events_pb2 import ClearedPrice, ClearingCompleted, ClearingMonthEnded, PriceApplied
+from cornex.api.clearing.v1.events_pb2 import (
+    ClearedPrice,
+    ClearingCompleted,
+    ClearingMonthEnded,
+    DeadlineExtended,
+    LossReferred,
+    LossRepaid,
+    LossShared,
+    PriceApplied,
+)
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
 from cornex.api.matching.v1.events_pb2 import ChecksClosed, ClosingTried, HaltChanged, OrderChanged, TradeMade
 from cornex.api.registry.v1.events_pb2 import (
@@ -24,14 +33,17 @@ from cornex_clearing.house import ClearingHouse
 from cornex_clearing.membership.rpc import MembershipRpcs
 from cornex_clearing.reports.rpc import ReportRpcs
 from cornex_clearing.risk.rpc import RiskRpcs
+from cornex_clearing.routing import ClearingRouter
 from cornex_clearing.rpc import AccountRpcs
+from cornex_runtime.markers import Markers
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 from cornex_runtime.transaction import Transaction
 
 
 def wire(runtime: Runtime, service: Service) -> None:
-    house = ClearingHouse(runtime.directory, runtime.settings.venue)
+    house = ClearingHouse(runtime.directory, runtime.settings.venue, runtime.shard)
+    markers = Markers(runtime.name, runtime.settings.shards, service)
 
     def revalue(tx: Transaction, _: Message, __: datetime) -> None:
         house.pre_trade.reprice()
@@ -41,11 +53,11 @@ def wire(runtime: Runtime, service: Service) -> None:
         """The period's trades led to its prices, so they are all in, and the books stay closed until this is done."""
         house.positions.apply(tx, event.prices)
         prices = [ClearedPrice(contract=each.contract, price=each.price) for each in event.prices]
-        tx.emit(ClearingCompleted(trading_day=event.trading_day, period=event.period, prices=prices))
+        markers.emit(tx, ClearingCompleted(trading_day=event.trading_day, period=event.period, prices=prices))
 
     def apply_price(tx: Transaction, event: PriceSet, _: datetime) -> None:
         house.positions.apply(tx, [event.price])
-        tx.emit(PriceApplied(price=ClearedPrice(contract=event.price.contract, price=event.price.price)))
+        markers.emit(tx, PriceApplied(price=ClearedPrice(contract=event.price.contract, price=event.price.price)))
 
     service.loaders.append(house.load)
     service.starters.append(house.timetable.start)
@@ -64,7 +76,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(ChargeRaised, house.charges.charge_raised)
     service.on(PricesFixed, clear_futures)
     service.on(PriceSet, apply_price)
-    service.on(MonthEnded, lambda tx, event, _: tx.emit(ClearingMonthEnded(month=event.month)))
+    service.on(MonthEnded, lambda tx, event, _: markers.emit(tx, ClearingMonthEnded(month=event.month)))
     service.on(CommodityPriceSet, house.base_prices.before_price_set)
     service.on(CommodityPriceSet, house.prices.price_set)
     service.on(CalendarChanged, lambda tx, *_: house.timetable.calendar_changed(tx))
@@ -73,3 +85,17 @@ def wire(runtime: Runtime, service: Service) -> None:
         service.on(change, revalue)
     rpcs = AccountRpcs, MembershipRpcs, CashRpcs, GoodsRpcs, RiskRpcs, DefaultRpcs
     service.rpcs += [*(each(runtime, house) for each in rpcs), ReportRpcs(runtime)]
+    if runtime.shard_count > 1:
+        _wire_shards(runtime, service, house)
+
+
+def _wire_shards(runtime: Runtime, service: Service, house: ClearingHouse) -> None:
+    service.router = ClearingRouter(runtime)
+    if runtime.shard:
+        service.on(DeadlineExtended, house.timetable.deadline_extended)
+        service.on(LossShared, house.waterfall.loss_shared)
+        service.on(LossShared, lambda tx, *_: house.review(tx))
+    else:
+        service.on(LossReferred, house.waterfall.loss_referred)
+        service.on(LossRepaid, house.recourse.loss_repaid)
+        service.on(LossRepaid, lambda tx, *_: house.review(tx))

@@ -15,7 +15,7 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.kept_halts import KeptHalts
 from cornex_runtime.kept_prices import KeptPrices
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import SIDES, timestamp
+from cornex_runtime.wire import SIDES, moment, timestamp
 
 QUANTUM_TIMER = "quantum_begins"
 _ON_TIME = timedelta(seconds=5)
@@ -62,12 +62,14 @@ class Monitor:
         else:
             tx.delete(store.maker_orders, order.order_id)
 
-    def halt_changed(self, tx: Transaction, event: HaltChanged, at: datetime) -> None:
+    def halt_changed(self, tx: Transaction, event: HaltChanged, _: datetime) -> None:
+        at = moment(event.halt.ended_at if event.halt.HasField("ended_at") else event.halt.started_at)
         self._catch_up(tx, at)
         self._halts.halt_changed(tx, event, at)
         self._catch_up(tx, at)
 
     def phase_changed(self, tx: Transaction, event: PhaseChanged, at: datetime) -> None:
+        at = moment(event.changed_at) if event.HasField("changed_at") else at
         day, schedule = date.fromisoformat(event.trading_day), self._directory.schedule
         self._catch_up(tx, at)
         if self._days.note(tx, day, event.open):

@@ -28,7 +28,7 @@ async def answer_batches(
         try:
             async for batch in batches:
                 try:
-                    answer = gate.submit_batch(lane, caller, batch, batch.commands)
+                    answer = gate.submit_batch(lane, caller, batch)
                 except Refusal as refusal:
                     if not refusal.final:
                         raise

@@ -34,7 +34,8 @@ from cornex_runtime.wire import WIRE_SIDES, timestamp
 class Books:
     """Books are changed only inside `changing`. It is every book's listener."""
 
-    def __init__(self, directory: Directory, accounts: Accounts, session: CommoditySession) -> None:
+    def __init__(self, directory: Directory, accounts: Accounts, session: CommoditySession, shard: int) -> None:
+        self.shard = shard
         self._directory = directory
         self._accounts = accounts
         self._session = session

@@ -6,18 +6,23 @@ round has touched that account, the command and all after it from the same sende
 """
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 
 from cornex.api.clearing.v1 import clearing_pb2 as clearing
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
 from cornex.api.matching.v1.matching_pb2 import BatchResult
 from cornex.api.matching.v1.order_book_pb2 import CommandOutcome, OrderCommand
-from cornex_core.refusal import Refusal, against_rules
+from cornex.catalogue import unit_name
+from cornex_core.refusal import Refusal, against_rules, unavailable
 from cornex_matching.books import Books
-from cornex_matching.order_desk import Action, OrderDesk
+from cornex_matching.order_desk import OTHER_SHARD, Action, OrderDesk
+from cornex_runtime import metrics
 from cornex_runtime.access import Caller
+from cornex_runtime.directory import Directory
 from cornex_runtime.receipts import Receipts, RequestKey, refusal_message
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES
@@ -45,22 +50,42 @@ class Turn:
     commands_done: int = 0
 
 
+@dataclass
+class Check:
+    """The round's orders for one shard of clearing, and what it says of them."""
+
+    unit: str
+    request: clearing.CheckOrdersRequest
+    response: clearing.CheckOrdersResponse = field(default_factory=clearing.CheckOrdersResponse)
+    failure: Refusal | None = None
+    verdicts: list[clearing.Verdict.ValueType] = field(default_factory=list)
+    after_a_reservation: list[bool] = field(default_factory=list)
+
+    def answered(self, response: clearing.CheckOrdersResponse) -> None:
+        self.response, self.verdicts = response, list(response.verdicts)
+        reserved: set[str] = set()
+        for order, verdict in zip(self.request.orders, self.verdicts, strict=True):
+            self.after_a_reservation.append(order.account in reserved)
+            if verdict in (clearing.VERDICT_COVERED, clearing.VERDICT_PASSES_NOW):
+                reserved.add(order.account)
+
+
 class CheckRound:
-    def __init__(self, desk: OrderDesk, books: Books, receipts: Receipts, turns: list[Turn]) -> None:
+    def __init__(
+        self, desk: OrderDesk, books: Books, receipts: Receipts, directory: Directory, turns: list[Turn]
+    ) -> None:
         self._desk = desk
         self._books = books
         self._receipts = receipts
+        self._clearing_shard = directory.clearing_shard
         self._turns = turns
         self._checked: dict[tuple[Submission, int], int] = {}
-        self._verdicts: list[clearing.Verdict.ValueType] = []
-        self._response = clearing.CheckOrdersResponse()
-        self._after_a_reservation: list[bool] = []
-        self._failure: Refusal | None = None
+        self._checks: dict[int, Check] = {}
         self._check_id = 0
 
-    def plan(self, tx: Transaction, check_id: int) -> clearing.CheckOrdersRequest:
+    def plan(self, tx: Transaction, check_id: int) -> list[Check]:
         self._checked.clear()
-        checks: list[clearing.OrderCheck] = []
+        orders: dict[int, list[clearing.OrderCheck]] = defaultdict(list)
         changed_orders: set[int] = set()
         for turn in self._turns:
             for submission, index in islice(self._commands_left(tx, turn), turn.stride):
@@ -70,30 +95,24 @@ class CheckRound:
                     continue
                 # What looks like a reduction now is a move if an earlier command changes the same order.
                 if action.needs_check or (action.quantity and action.old and action.old.order_id in changed_orders):
-                    self._checked[submission, index] = len(checks)
-                    checks.append(_check(action))
+                    of_shard = orders[self._clearing_shard(action.account.member)]
+                    self._checked[submission, index] = len(of_shard)
+                    of_shard.append(_check(action))
                 if action.old:
                     changed_orders.add(action.old.order_id)
-        self._check_id = check_id if checks else 0
-        return clearing.CheckOrdersRequest(
+        self._check_id = check_id if orders else 0
+        request = partial(
+            clearing.CheckOrdersRequest,
             check_id=check_id,
+            shard=self._books.shard or None,
             acknowledged_sequence=tx.sequence,
             registry_sequence=tx.cursors.get("registry", 0),
             settlement_sequence=tx.cursors.get("settlement", 0),
-            orders=checks,
         )
-
-    def checked(self, request: clearing.CheckOrdersRequest, response: clearing.CheckOrdersResponse) -> None:
-        self._verdicts = list(response.verdicts)
-        self._response = response
-        reserved: set[str] = set()
-        for check, verdict in zip(request.orders, self._verdicts, strict=True):
-            self._after_a_reservation.append(check.account in reserved)
-            if verdict != clearing.VERDICT_REFUSED:
-                reserved.add(check.account)
-
-    def check_failed(self, failure: Refusal) -> None:
-        self._failure = failure
+        self._checks = {
+            shard: Check(unit_name("clearing", shard), request(orders=each)) for shard, each in orders.items()
+        }
+        return list(self._checks.values())
 
     def carry_out(self, tx: Transaction) -> None:
         """Give each turn the answers to those of its submissions that are finished."""
@@ -108,7 +127,7 @@ class CheckRound:
                     turn.answers.append(answer)
             tx.traceparent = own_traceparent
         if self._check_id:
-            tx.emit(ChecksClosed(through_check_id=self._check_id))
+            tx.emit(ChecksClosed(through_check_id=self._check_id, shard=self._books.shard or None))
 
     def _commands_left(self, tx: Transaction, turn: Turn) -> Iterator[tuple[Submission, int]]:
         for submission in turn.submissions:
@@ -136,28 +155,33 @@ class CheckRound:
             except Refusal as refusal:
                 if submission.unary and not refusal.final:
                     return refusal
+                if not submission.unary and refusal.reason != OTHER_SHARD:
+                    metrics.count_refusal(tx.unit, refusal)
                 result.outcomes.append(CommandOutcome(refusal=refusal_message(refusal)))
             else:
                 result.outcomes.add(result=self._desk.carry_out(tx, action))
         if len(result.outcomes) > first:
             turn.commands_done += len(result.outcomes) - first
             self._receipts.keep(tx, submission.key, result)
-        return result if len(result.outcomes) == len(submission.commands) else None
+        return result if len(result.outcomes) >= len(submission.commands) else None
 
     def _passes(self, action: Action, position: int | None) -> bool:
         """False if the command must be checked afresh in the next round."""
-        if self._failure:
-            raise self._failure
-        if position is None:
+        check = self._checks.get(self._clearing_shard(action.account.member))
+        if check and check.failure:
+            raise check.failure
+        if position is None or not check:
             return False
-        verdict = self._verdicts[position]
+        verdict = check.verdicts[position]
         if verdict == clearing.VERDICT_COVERED:
             return True
-        if self._after_a_reservation[position] or action.account.code in self._books.changed_accounts:
+        if check.after_a_reservation[position] or action.account.code in self._books.changed_accounts:
             return False
         if verdict == clearing.VERDICT_PASSES_NOW:
             return True
-        why = self._response
+        why = check.response
+        if verdict == clearing.VERDICT_UNDECIDED:
+            raise unavailable("MATCHING_UNAVAILABLE", why.explanations[position])
         reason, clause = why.reasons.get(position, "SINGLE_LIMIT"), why.clauses.get(position, "NCC 11.5")
         raise against_rules(reason, why.explanations[position], clause)
 

@@ -19,6 +19,7 @@ from cornex_matching.domain.order import Account, ClearingTags, OrderType
 from cornex_matching.order_desk import Action, OrderDesk
 from cornex_matching.trading_day import TradingDay
 from cornex_runtime.directory import Directory, Instrument
+from cornex_runtime.markers import Markers
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import SIDES, moment
 
@@ -34,7 +35,9 @@ class ClosingOrders:
         desk: OrderDesk,
         day: TradingDay,
         session: CommoditySession,
+        markers: Markers,
     ) -> None:
+        self._markers = markers
         self._directory = directory
         self._accounts = accounts
         self._books = books
@@ -58,7 +61,7 @@ class ClosingOrders:
                     if lots and self._books[contract.code].can_fill(account.owner, side, price, 1):
                         action = Action(account, contract, side, OrderType.IOC, price, lots, tags=tags)
                         left -= self._desk.carry_out(tx, action).order.filled
-        tx.emit(ClosingTried(default_id=event.default_id))
+        self._markers.emit(tx, ClosingTried(default_id=event.default_id))
 
     def _open_books(self, order: ClosingOrder, now: datetime) -> Iterator[tuple[Instrument, tuple[int, int]]]:
         if not order.trade_account:

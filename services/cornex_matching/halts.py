@@ -6,12 +6,17 @@ from cornex_core.refusal import against_rules, unknown
 from cornex_core.text import required
 from cornex_matching.store import halts
 from cornex_runtime.directory import Directory
+from cornex_runtime.markers import Markers
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 
 class Halts:
-    def __init__(self, directory: Directory) -> None:
+    """Shard 0 begins and ends them. The others keep a copy."""
+
+    def __init__(self, directory: Directory, markers: Markers, shard: int) -> None:
+        self._markers = markers
+        self._shard = shard
         self._directory = directory
 
     def load(self, tx: Transaction) -> None:
@@ -36,27 +41,35 @@ class Halts:
         return self._end(tx, halt)
 
     def begin_automatic(self, tx: Transaction, reason: str) -> None:
-        if None not in self._open:
+        if None not in self._open and not self._shard:
             self._begin(tx, Halt(reason=reason, automatic=True))
 
     def end_automatic(self, tx: Transaction) -> None:
-        if halt := self._open.get(None):
+        if (halt := self._open.get(None)) and not self._shard:
             self._end(tx, halt)
 
+    def copy(self, tx: Transaction, event: HaltChanged) -> None:
+        """A shard halts when the marker is proposed, without waiting for the others, and hears of it again after."""
+        if event.halt.HasField("ended_at") or not tx.record(halts, Halt, event.halt.halt_id):
+            self._keep(tx, event.halt)
+
     def _begin(self, tx: Transaction, terms: Halt) -> Halt:
-        halt = self._open[_scope(terms)] = changed(terms, halt_id=tx.next_number("halt"), started_at=timestamp(tx.now))
-        return _save(tx, halt)
+        return self._announce(tx, changed(terms, halt_id=tx.next_number("halt"), started_at=timestamp(tx.now)))
 
     def _end(self, tx: Transaction, halt: Halt) -> Halt:
-        del self._open[_scope(halt)]
-        return _save(tx, changed(halt, ended_at=timestamp(tx.now)))
+        return self._announce(tx, changed(halt, ended_at=timestamp(tx.now)))
+
+    def _announce(self, tx: Transaction, halt: Halt) -> Halt:
+        self._keep(tx, halt)
+        self._markers.emit(tx, HaltChanged(halt=halt))
+        return halt
+
+    def _keep(self, tx: Transaction, halt: Halt) -> None:
+        self._open = {scope: each for scope, each in self._open.items() if each.halt_id != halt.halt_id}
+        if is_open := not halt.HasField("ended_at"):
+            self._open[_scope(halt)] = halt
+        tx.put(halts, halt_id=halt.halt_id, open=is_open, record=halt.SerializeToString())
 
 
 def _scope(halt: Halt) -> str | None:
     return None if halt.automatic else halt.contract
-
-
-def _save(tx: Transaction, halt: Halt) -> Halt:
-    tx.put(halts, halt_id=halt.halt_id, open=not halt.HasField("ended_at"), record=halt.SerializeToString())
-    tx.emit(HaltChanged(halt=halt))
-    return halt

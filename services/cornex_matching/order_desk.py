@@ -9,7 +9,7 @@ from cornex.api.registry.v1.registry_pb2 import ADMISSION_FUTURES
 from cornex_core.commodities import CommodityContract
 from cornex_core.exact import check_count
 from cornex_core.futures import MAX_ORDER_QUANTITY
-from cornex_core.refusal import against_rules, invalid, unknown
+from cornex_core.refusal import against_rules, invalid, unavailable, unknown
 from cornex_core.side import Side
 from cornex_core.text import check_text, required
 from cornex_matching.accounts import Accounts
@@ -20,10 +20,12 @@ from cornex_matching.messages import TYPES, order_message
 from cornex_matching.trading_day import TradingDay
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory, Instrument
+from cornex_runtime.routing import shard_of_number
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES, parse_side
 
 MAX_REFERENCE_CHARACTERS = 64
+OTHER_SHARD = "WRONG_SHARD"
 
 
 @dataclass(slots=True)
@@ -140,6 +142,7 @@ class OrderDesk:
 
     def _read_new(self, caller: Caller, new: api.NewOrder) -> Action:
         contract = self._directory.instrument(new.contract)
+        self._check_here(self._directory.matching_shard(contract.code))
         if new.type not in TYPES:
             raise invalid("BAD_ORDER_TYPE", "The type must be day, ioc, fok, post_only or negotiated.")
         if new.counterparty or new.type == api.ORDER_TYPE_NEGOTIATED:
@@ -177,6 +180,7 @@ class OrderDesk:
             raise against_rules("NO_FORWARDING", f"{contract.commodity} has no forwarding fee, so none is offered.")
 
     def _read_combined(self, caller: Caller, order: api.CombinedOrder, now: datetime) -> Action:
+        self._check_here(0)
         forward, swap = (self._directory.cleared.contract(code) for code in (order.forward, order.swap))
         forward.check_financed_by(swap, self._session.trading_day(now), self._directory.schedule.calendar)
 
@@ -226,8 +230,15 @@ class OrderDesk:
             self._day.check_open(contract, now)
             contract.grid.check_inside(action.price, self._day.price_limits(contract))
 
+    def _check_here(self, shard: int) -> None:
+        """Each shard gets the whole of a batch that spans several, and leaves the others' commands to them."""
+        if shard != self._books.shard:
+            raise unavailable(OTHER_SHARD, f"The book is on shard {shard}; retry shortly.")
+
     def _own_order(self, caller: Caller, order_id: int) -> Order:
         order = self._books.orders.get(order_id)
+        if not order:
+            self._check_here(shard_of_number(order_id, self._directory.shards.matching))
         if not order or not caller.sees(order.account.member):
             raise unknown("order", order_id, "open")
         return order

@@ -11,12 +11,12 @@ from google.protobuf.message import Message
 
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersResponse
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
-from cornex.api.matching.v1.matching_pb2 import BatchResult
+from cornex.api.matching.v1.matching_pb2 import BatchResult, OrderBatch
 from cornex.api.matching.v1.order_book_pb2 import OrderCommand
 from cornex_core.exact import check_count
 from cornex_core.refusal import Refusal
 from cornex_matching.books import Books
-from cornex_matching.check_round import CheckRound, Submission, Turn
+from cornex_matching.check_round import Check, CheckRound, Submission, Turn
 from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import telemetry
 from cornex_runtime.access import Caller
@@ -57,11 +57,14 @@ class Lane:
 class OrderGate:
     def __init__(self, runtime: Runtime, desk: OrderDesk, books: Books) -> None:
         self._runtime = runtime
-        self._new_round = partial(CheckRound, desk, books, runtime.receipts)
+        self._new_round = partial(CheckRound, desk, books, runtime.receipts, runtime.directory)
         self._lanes: deque[Lane] = deque()
         self._waiting_submissions: Counter[str] = Counter()
         self._waiting_commands: Counter[str] = Counter()
         self._work = asyncio.Event()
+
+    def waiting(self) -> int:
+        return self._waiting_submissions[_EVERYONE]
 
     async def submit_one(self, caller: Caller, request: Message, command: OrderCommand) -> BatchResult:
         submission = self._submission(caller, request, [command], unary=True)
@@ -74,11 +77,11 @@ class OrderGate:
             self._enqueue(Lane(), submission)
         return await submission.answer
 
-    def submit_batch(
-        self, lane: Lane, caller: Caller, request: Message, commands: Sequence[OrderCommand]
-    ) -> asyncio.Future[BatchResult]:
-        check_count(len(commands), "number of commands", 1, MAX_BATCH_COMMANDS, "BAD_BATCH_SIZE")
-        submission = self._submission(caller, request, commands, unary=False)
+    def submit_batch(self, lane: Lane, caller: Caller, batch: OrderBatch) -> asyncio.Future[BatchResult]:
+        check_count(len(batch.commands), "number of commands", 1, MAX_BATCH_COMMANDS, "BAD_BATCH_SIZE")
+        commands = batch.commands[: batch.through] if batch.through > 0 else batch.commands
+        batch.ClearField("through")  # It is the same request, however much of it is asked for.
+        submission = self._submission(caller, batch, commands, unary=False)
         self._enqueue(lane, submission)
         return submission.answer
 
@@ -138,14 +141,17 @@ class OrderGate:
     async def _run_round(self, check_id: int, turns: list[Turn]) -> None:
         this_round = self._new_round(turns)
         with telemetry.span("order round", turns[0].submissions[0].traceparent):
-            request = await self._runtime.writer.run(partial(this_round.plan, check_id=check_id), bounded=False)
-            if request.orders:
-                try:
-                    response = await self._runtime.peers.call("clearing", "CheckOrders", request, CheckOrdersResponse)
-                    this_round.checked(request, response)
-                except Refusal as failure:
-                    this_round.check_failed(failure)
+            checks = await self._runtime.writer.run(partial(this_round.plan, check_id=check_id), bounded=False)
+            await (self._ask(checks[0]) if len(checks) == 1 else asyncio.gather(*map(self._ask, checks)))
             await self._runtime.writer.run(this_round.carry_out, bounded=False)
+
+    async def _ask(self, check: Check) -> None:
+        try:
+            check.answered(
+                await self._runtime.peers.call(check.unit, "CheckOrders", check.request, CheckOrdersResponse)
+            )
+        except Refusal as failure:
+            check.failure = failure
 
     def _end_turns(self, turns: dict[Lane, Turn]) -> None:
         """A sender that got nowhere goes first next time, where nothing can come before it. The others go last."""
@@ -175,7 +181,7 @@ class OrderGate:
         """Release what clearing reserved for rounds that were never committed."""
 
         def close(tx: Transaction) -> None:
-            tx.emit(ChecksClosed(through_check_id=through_check_id))
+            tx.emit(ChecksClosed(through_check_id=through_check_id, shard=self._runtime.shard or None))
 
         while True:
             try:

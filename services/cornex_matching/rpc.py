@@ -98,10 +98,12 @@ class MatchingRpcs:
         return ListOffersResponse(offers=offers, next_page_token=token)
 
     async def halt_trading(self, caller: Caller, request: HaltTradingRequest) -> Halt:
-        return await self._runtime.write(caller, request, Halt, lambda tx: self._halts.halt(tx, request))
+        return await self._runtime.write(caller, request, Halt, lambda tx: self._halts.halt(tx, request), ["matching"])
 
     async def resume_trading(self, caller: Caller, request: ResumeTradingRequest) -> Halt:
-        return await self._runtime.write(caller, request, Halt, lambda tx: self._halts.resume(tx, request))
+        return await self._runtime.write(
+            caller, request, Halt, lambda tx: self._halts.resume(tx, request), ["matching"]
+        )
 
     async def list_halts(self, _: Caller, request: ListHaltsRequest) -> ListHaltsResponse:
         found, token = await self._runtime.reader.records(halts, Halt, matching((halts.c.open, request.open)), request)
@@ -123,4 +125,5 @@ class MatchingRpcs:
         return self._streams.market(request.contract)
 
     def watch_executions(self, caller: Caller, request: api.WatchExecutionsRequest) -> AsyncIterator[api.Execution]:
-        return self._streams.executions(caller.member, request.after_sequence)
+        after = request.after_sequences[0] if request.after_sequences else request.after_sequence
+        return self._streams.executions(caller.member, after)

@@ -25,6 +25,15 @@ phases = Table(
     Column("open", Boolean, nullable=False),
     Column("period", Text),
     Column("uncleared_period", Text, nullable=False),
+    Column("announced_day", Date),
+)
+
+# On a shard after the first: its best orders at a period's end, until shard 0 asks for them.
+period_ends = Table(
+    "period_ends",
+    metadata,
+    Column("period", Text, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
 )
 
 settlement_prices = Table(

@@ -1,13 +1,13 @@
 """Runs the futures' timetable: opens and closes the books, and marks each period's end in the event stream."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from cornex.api.clearing.v1.events_pb2 import ClearingCompleted, PriceApplied
-from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged, TradingDayReached
+from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged, TopOfBook, TradingDayReached
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_core.futures import FuturesContract
-from cornex_core.refusal import against_rules
+from cornex_core.refusal import against_rules, unavailable
 from cornex_core.timetable import Period, Phase
 from cornex_matching import store
 from cornex_matching.books import Books
@@ -15,8 +15,9 @@ from cornex_matching.halts import Halts
 from cornex_matching.messages import top_message
 from cornex_runtime.directory import Directory
 from cornex_runtime.kept_prices import ContractPrice, KeptPrices
+from cornex_runtime.markers import Markers
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import PERIODS, WIRE_PERIODS, timestamp
+from cornex_runtime.wire import PERIODS, WIRE_PERIODS, changed, timestamp
 
 PHASE_TIMER = "next_phase"
 BACK_UP_TIMER = "back_up"
@@ -27,7 +28,8 @@ _ON_TIME = timedelta(minutes=1)
 class TradingDay:
     """There is no phase until the calendar arrives, which is the registry's first event."""
 
-    def __init__(self, directory: Directory, books: Books, halts: Halts) -> None:
+    def __init__(self, directory: Directory, books: Books, halts: Halts, markers: Markers) -> None:
+        self._markers = markers
         self._directory = directory
         self._books = books
         self._halts = halts
@@ -35,11 +37,12 @@ class TradingDay:
     def load(self, tx: Transaction) -> None:
         self._phase: Phase | None = None
         self._uncleared_period = ""
+        self._announced_day: date | None = None
         self._price_limits: dict[str, tuple[int, int]] = {}
         self._prices = KeptPrices(tx, store.settlement_prices, self._directory)
         if row := tx.row(store.phases.select()):
             self._phase = Phase(row.starts_at, row.trading_day, row.open, Period(row.period) if row.period else None)
-            self._uncleared_period = row.uncleared_period
+            self._uncleared_period, self._announced_day = row.uncleared_period, row.announced_day
             self._books.trading_day = row.trading_day
 
     def settlement_price(self, contract: FuturesContract) -> int:
@@ -54,7 +57,9 @@ class TradingDay:
         phase = self._phase
         if self._uncleared_period or self._halts.over(contract.code) or not self._prices.is_priced(contract):
             return False
-        return phase is not None and phase.open and contract.trades_on(phase.trading_day)
+        if not (phase and phase.open and phase.trading_day == self._announced_day):
+            return False
+        return contract.trades_on(phase.trading_day)
 
     def check_open(self, contract: FuturesContract, now: datetime) -> None:
         if self.is_open(contract):
@@ -66,6 +71,8 @@ class TradingDay:
             raise against_rules("TRADING_SUSPENDED", f"Trading in {contract.code} is halted: {halt.reason}")
         elif not self._prices.is_priced(contract):
             why = f"{contract.code} opens as soon as it has its first settlement price."
+        elif self._phase and self._phase.open and not self._uncleared_period:
+            raise unavailable("MATCHING_UNAVAILABLE", "The day opens once every shard has reached it; retry shortly.")
         elif self._phase and self._phase.open:
             why = f"The books reopen as soon as the {self._uncleared_period} clearing is complete."
         else:
@@ -89,7 +96,9 @@ class TradingDay:
         self._phase, self._books.trading_day = phase, phase.trading_day
         if is_new_day:
             self.tell_day(tx)
-        tx.emit(PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open))
+        self._markers.emit(
+            tx, PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open, changed_at=timestamp(tx.now))
+        )
         if phase.open and self._uncleared_period:
             self._halts.begin_automatic(tx, f"The {self._uncleared_period} clearing is not complete.")
         elif phase.open and tx.was_down_at(tx.now, _ON_TIME):
@@ -101,7 +110,20 @@ class TradingDay:
     def tell_day(self, tx: Transaction) -> None:
         """Also at each start, for a follower that is newer than the last change of day."""
         if self._phase:
-            tx.emit(TradingDayReached(trading_day=self._phase.trading_day.isoformat()))
+            self._markers.emit(tx, TradingDayReached(trading_day=self._phase.trading_day.isoformat()))
+
+    def phase_announced(self, tx: Transaction, event: PhaseChanged, _: datetime) -> None:
+        """A day's first order must come after the event that opens it, which marketmakers starts measuring from."""
+        if event.open and self._phase:
+            self._announced_day = date.fromisoformat(event.trading_day)
+            self._save(tx, self._phase)
+
+    def own_tops(self, tx: Transaction, event: PeriodEnded) -> PeriodEnded:
+        """This shard's part of the marker. It has ended no such period if it is newer, or met a new calendar first."""
+        period = f"{event.trading_day} {PERIODS[event.period].value}"
+        kept = tx.record(store.period_ends, PeriodEnded, period)
+        tx.delete(store.period_ends, period)
+        return kept or PeriodEnded(tops=self._tops(date.fromisoformat(event.trading_day)))
 
     def clearing_completed(self, tx: Transaction, event: ClearingCompleted, _: datetime) -> None:
         self._keep(tx, event.prices)
@@ -124,15 +146,18 @@ class TradingDay:
 
     def _end_period(self, tx: Transaction, phase: Phase, period: Period) -> None:
         self._uncleared_period = f"{phase.trading_day} {period.value}"
-        contracts = [each for _, each in sorted(self._directory.contracts.items()) if each.trades_on(phase.trading_day)]
-        tx.emit(
-            PeriodEnded(
-                trading_day=phase.trading_day.isoformat(),
-                period=WIRE_PERIODS[period],
-                started_at=timestamp(phase.starts_at),
-                tops=[top_message(contract, self._books[contract.code]) for contract in contracts],
-            )
+        marker = PeriodEnded(tops=self._tops(phase.trading_day))
+        if self._books.shard:
+            tx.put(store.period_ends, period=self._uncleared_period, record=marker.SerializeToString())
+            return
+        times = {"started_at": timestamp(phase.starts_at), "ended_at": timestamp(tx.now)}
+        self._markers.emit(
+            tx, changed(marker, trading_day=phase.trading_day.isoformat(), period=WIRE_PERIODS[period], **times)
         )
+
+    def _tops(self, day: date) -> list[TopOfBook]:
+        contracts = (each for _, each in sorted(self._directory.contracts.items()) if each.shard == self._books.shard)
+        return [top_message(contract, self._books[contract.code]) for contract in contracts if contract.trades_on(day)]
 
     def _set_timer(self, tx: Transaction) -> None:
         tx.timers.set(PHASE_TIMER, _MARKET, self._directory.schedule.phase_after(tx.now).starts_at)
@@ -146,4 +171,5 @@ class TradingDay:
             open=phase.open,
             period=phase.period.value if phase.period else None,
             uncleared_period=self._uncleared_period,
+            announced_day=self._announced_day,
         )

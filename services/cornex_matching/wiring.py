@@ -1,5 +1,5 @@
 from cornex.api.clearing.v1 import events_pb2 as clearing
-from cornex.api.matching.v1.events_pb2 import TradingMonthEnded
+from cornex.api.matching.v1.events_pb2 import HaltChanged, PeriodEnded, PhaseChanged, TradingMonthEnded
 from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, MonthEnded
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
 from cornex_matching import store
@@ -13,9 +13,11 @@ from cornex_matching.lots.wiring import wire_lot_sessions
 from cornex_matching.mini_sessions.wiring import wire_mini_sessions
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
+from cornex_matching.routing import MatchingRouter
 from cornex_matching.rpc import MatchingRpcs
 from cornex_matching.trading_day import BACK_UP_TIMER, PHASE_TIMER, TradingDay
 from cornex_runtime.kept_prices import CommodityPrices
+from cornex_runtime.markers import Markers
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
@@ -25,20 +27,24 @@ def wire(runtime: Runtime, service: Service) -> None:
     accounts = Accounts()
     prices = CommodityPrices(store.commodity_prices, directory)
     session = CommoditySession(directory, prices, runtime.settings.venue.clearing)
-    books = Books(directory, accounts, session)
-    halts = Halts(directory)
-    day = TradingDay(directory, books, halts)
+    markers = Markers(runtime.name, runtime.settings.shards, service)
+    books = Books(directory, accounts, session, runtime.shard)
+    halts = Halts(directory, markers, runtime.shard)
+    day = TradingDay(directory, books, halts, markers)
     desk = OrderDesk(directory, accounts, books, day, session, runtime.settings.limits.open_orders_per_account)
     gate = OrderGate(runtime, desk, books)
+    closing_orders = ClosingOrders(directory, accounts, books, desk, day, session, markers)
 
     service.loaders += [accounts.load, prices.load, books.load, halts.load, day.load]
     service.starters.append(day.tell_day)
     service.tasks.append(gate.serve)
+    service.queues["orders"] = gate.waiting
     service.timers[PHASE_TIMER] = day.enter_phase
     service.timers[BACK_UP_TIMER] = day.back_up
     service.timers[LAPSE_TIMER] = books.end_commodity_day
     service.on(CalendarChanged, day.calendar_changed)
-    service.on(MonthEnded, lambda tx, event, _: tx.emit(TradingMonthEnded(month=event.month)))
+    service.on(PhaseChanged, day.phase_announced)
+    service.on(MonthEnded, lambda tx, event, _: markers.emit(tx, TradingMonthEnded(month=event.month)))
     service.on(MemberChanged, books.member_changed)
     service.on(CommodityPriceSet, prices.price_set)
     service.on(clearing.AccountOpened, accounts.account_opened)
@@ -47,7 +53,14 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(clearing.ClearingCompleted, day.clearing_completed)
     service.on(clearing.PriceApplied, day.price_applied)
     service.on(clearing.OrdersStopped, books.orders_stopped)
-    service.on(clearing.ClosingOrdered, ClosingOrders(directory, accounts, books, desk, day, session).closing_ordered)
+    service.on(clearing.ClosingOrdered, closing_orders.closing_ordered)
     service.rpcs.append(MatchingRpcs(runtime, gate, desk, halts, BookViews(directory, books, day, session)))
-    wire_mini_sessions(runtime, service)
-    wire_lot_sessions(runtime, service)
+    if runtime.shard_count > 1:
+        service.router = MatchingRouter(runtime)
+    if runtime.shard:
+        markers.on_proposal(PeriodEnded, day.own_tops)
+        markers.on_proposal(HaltChanged, halts.copy)
+        service.on(HaltChanged, lambda tx, event, _: halts.copy(tx, event))
+    else:
+        wire_mini_sessions(runtime, service)
+        wire_lot_sessions(runtime, service)

@@ -9,6 +9,7 @@ from cornex.api.registry.v1.registry_pb2 import ExchangeStatus
 from cornex.catalogue import SERVICES
 from cornex_core.refusal import invalid, unavailable
 from cornex_runtime.peers import Peers
+from cornex_runtime.settings import Shards
 from cornex_runtime.wire import moment, timestamp
 
 # Each round carries events at least one service further. The longest chain, a close-out, has seven links,
@@ -27,19 +28,22 @@ def check_may_lag(services: Collection[str]) -> None:
 
 
 class Conductor:
-    def __init__(self, peers: Peers) -> None:
+    def __init__(self, peers: Peers, shards: Shards) -> None:
         self._peers = peers
+        self._units = shards.units(*SERVICES)
+        # Where there are shards, each marker makes two more links.
+        self._max_rounds = _MAX_ROUNDS * (1 if len(self._units) == len(SERVICES) else 3)
         self._advancing = asyncio.Lock()
 
     async def settle(
-        self, at: datetime | None = None, moving: Collection[str] = SERVICES, without: Collection[str] = ()
+        self, at: datetime | None = None, moving: Collection[str] = (), without: Collection[str] = ()
     ) -> ExchangeStatus:
         """First the `moving` services go to the time `at`."""
         timed, request = SyncRequest(time=timestamp(at) if at else None), SyncRequest()
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(self._max_rounds):
             syncs = [
                 self._peers.sync_one(each, timed if each in moving else request, _SYNC_TIMEOUT_SECONDS)
-                for each in SERVICES
+                for each in self._units
                 if each not in without
             ]
             statuses = await asyncio.gather(*syncs)
@@ -63,9 +67,9 @@ class Conductor:
             while (step := min([*timers.values(), to])) < to:
                 due = [service for service, due_at in timers.items() if due_at <= step]
                 timers = await self._timers_after(step, ["registry", *due], without)
-            timers = await self._timers_after(to, SERVICES, without)
+            timers = await self._timers_after(to, self._units, without)
             while any(due_at <= to for due_at in timers.values()):
-                timers = await self._timers_after(to, SERVICES, without)
+                timers = await self._timers_after(to, self._units, without)
 
     async def _timers_after(
         self, at: datetime | None, moving: Collection[str], without: Collection[str]

@@ -8,6 +8,7 @@ from cornex_core.commodities import RUB
 from cornex_core.refusal import against_rules, invalid, taken
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_terms
+from cornex_registry.placement import place_future
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
@@ -38,6 +39,7 @@ class Contracts:
             raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} contracts may be unexpired.")
         contract.first_trading_day = terms.first_trading_day.isoformat()
         contract.listing_price = terms.grid.text(terms.listing_price)
+        contract = changed(contract, matching_shard=place_future(self._directory, contract.code, trading_day))
         self._announce(tx, events.ContractCreated(contract=contract))
         return contract
 

@@ -14,6 +14,7 @@ from cornex_core.refusal import against_rules
 from cornex_core.text import LAST_YEAR, check_code
 from cornex_registry.announcer import Announcer
 from cornex_registry.contracts import Contracts
+from cornex_registry.placement import place_future
 from cornex_registry.store import contract_cycles
 from cornex_runtime import store
 from cornex_runtime.directory import Directory
@@ -86,4 +87,6 @@ class Cycles:
         columns = store.directory.c
         (terms,) = tx.records(store.directory, Contract, columns.kind == Contract.__name__, columns.key == farthest)
         dates = {"first_trading_day": trading_day.isoformat(), "expiry": expiry.isoformat()}
-        self._announce(tx, ContractCreated(contract=changed(terms, code=code, follows=farthest, **dates)))
+        shard = place_future(self._directory, code, trading_day)
+        contract = changed(terms, code=code, follows=farthest, matching_shard=shard, **dates)
+        self._announce(tx, ContractCreated(contract=contract))

@@ -10,6 +10,7 @@ from cornex_core.exact import check_count, decimal_text
 from cornex_core.refusal import against_rules, invalid, taken
 from cornex_core.text import check_code, check_email, required
 from cornex_registry.announcer import Announcer
+from cornex_registry.placement import place_member
 from cornex_registry.store import sanctions
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
@@ -43,6 +44,7 @@ class Members:
             name=required(request.name, "member's name"),
             admissions=_admissions(request.admissions),
             email=_email(request.email),
+            clearing_shard=place_member(self._directory, request.code),
         )
         self._announce(tx, events.MemberChanged(member=member))
         return member

@@ -35,7 +35,7 @@ class RegistryRpcs(DirectoryRpcs):
         self._members = members
         self._specification = specification
         self._calendar = calendar
-        self._conductor = Conductor(runtime.peers)
+        self._conductor = Conductor(runtime.peers, runtime.settings.shards)
 
     async def sign_in(self, _: Caller, request: api.SignInRequest) -> api.Token:
         return await self._logins.sign_in(request.login, request.password)

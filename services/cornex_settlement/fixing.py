@@ -52,7 +52,9 @@ class PriceFixer:
         )
 
     def period_ended(self, tx: Transaction, event: PeriodEnded, at: datetime) -> None:
-        fixed = self._fix_all(tx, Marker(event.trading_day, event.period, moment(event.started_at), at), event.tops)
+        ended_at = moment(event.ended_at) if event.HasField("ended_at") else at
+        marker = Marker(event.trading_day, event.period, moment(event.started_at), ended_at)
+        fixed = self._fix_all(tx, marker, sorted(event.tops, key=lambda top: top.contract))
         tx.emit(PricesFixed(trading_day=event.trading_day, period=event.period, prices=fixed))
         self._options.fix(tx, fixed)
 

@@ -43,10 +43,10 @@ class SettlementRpcs:
             message = f"{forward.code} is no future; set the price of {forward.commodity} with SetCommodityPrice."
             raise invalid("BAD_CONTRACT", message)
         asked = GetOpenInterestRequest(contract=self._runtime.directory.contract(request.contract).code)
-        held = await self._runtime.peers.call("clearing", "GetOpenInterest", asked, OpenInterest)
-        return await self._write(
-            caller, request, lambda tx: self._given.set_price(tx, caller.login, request, held.contracts)
-        )
+        held = 0
+        for unit in self._runtime.settings.shards.units("clearing"):
+            held += (await self._runtime.peers.call(unit, "GetOpenInterest", asked, OpenInterest)).contracts
+        return await self._write(caller, request, lambda tx: self._given.set_price(tx, caller.login, request, held))
 
     async def set_final_price(self, caller: Caller, request: api.SetFinalPriceRequest) -> api.ContractStanding:
         return await self._write(caller, request, lambda tx: self._given.set_final_price(tx, caller.login, request))

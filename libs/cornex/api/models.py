@@ -128,7 +128,7 @@ EntryKind = Literal[
     "porting",
     "maker_compensation",
 ]
-Verdict = Literal["covered", "passes_now", "refused"]
+Verdict = Literal["covered", "passes_now", "refused", "undecided"]
 InvoiceKind = Literal["services", "credit_note", "maker_services", "sale", "purchase"]
 FeePaymentKind = Literal["transfer", "collection", "compensation"]
 TariffMarket = Literal["futures", "forwards", "swaps", "auctions"]
@@ -2347,6 +2347,14 @@ class OpenInterest:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class Claim:
+    """Who has a key."""
+
+    shard: int
+    """The first shard that asked for it. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class AccountOpened:
     """A settlement account was opened."""
 
@@ -2586,6 +2594,62 @@ class LastSettlementDayBegan:
 
     month: str
     """Such as "2027-03". """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class DeadlineExtended:
+    """The operator put off a step of the settlement day, for all shards."""
+
+    date: dt.date
+    """The settlement day. """
+    step: DayStep
+    """The step. """
+    to: dt.datetime
+    """Its new time. """
+    reason: str
+    """Why. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LossReferred:
+    """A defaulter's own means were not enough, and the funds are on shard 0."""
+
+    default_id: int
+    """The default. """
+    member: str
+    """The defaulter. """
+    loss: Decimal
+    """In roubles. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LossShared:
+    """The funds have paid for a default on another shard."""
+
+    default_id: int
+    """The default. """
+    loss: Decimal
+    """What was asked for, in roubles. """
+    shares: Sequence[LossShare] = ()
+    """Who paid what. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LossRepaid:
+    """A defaulter on another shard has paid back to the funds."""
+
+    shares: Sequence[LossShare] = ()
+    """Who gets what. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LossShare:
+    """One fund's part in a loss."""
+
+    creditor: str
+    """The member whose contribution it is; empty for the clearing house's capital. """
+    amount: Decimal
+    """In roubles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4084,6 +4148,8 @@ class OrderBatch:
     """Makes a retry safe: the same id gets the first answer again. """
     commands: Sequence[OrderCommand] = ()
     """1 to 1,000 commands. """
+    through: int | None = None
+    """Set between shards: carry out only this many of the commands for now. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4154,6 +4220,8 @@ class Execution:
     """Or: an agreement that the member is party to. """
     annulled_agreement: Agreement | None = None
     """Or: such an agreement that has been annulled. """
+    shard: int | None = None
+    """Set where matching has shards. Each has its own sequence. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4216,6 +4284,8 @@ class PhaseChanged:
     """The trading day that is under way or comes next. """
     open: bool = False
     """Whether the timetable allows trading from now on. """
+    changed_at: dt.datetime | None = None
+    """When it moved on. With several shards the event itself comes a little later. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4230,6 +4300,8 @@ class PeriodEnded:
     """When it began. """
     tops: Sequence[TopOfBook] = ()
     """The best orders of every contract that trades on the day. """
+    ended_at: dt.datetime | None = None
+    """When it ended. With several shards the event itself comes a little later. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4254,6 +4326,8 @@ class ChecksClosed:
 
     through_check_id: int
     """This check and all earlier ones. """
+    shard: int | None = None
+    """The shard of matching that made them. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

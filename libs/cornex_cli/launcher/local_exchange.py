@@ -76,22 +76,23 @@ class LocalExchange:
         if not is_free(port):
             raise StartError(f"Port {port} is in use. Stop what is using it, or choose another with --port.")
         self.identity = self._identity()
-        ports = [port, *(free_port(port) for _ in range(1 + len(SERVICES)))]
+        nats_port = free_port(port)
         self.address = f"{LOOPBACK}:{port}"
         self.credentials = Credentials(
-            self.address, nats_url(ports[1], self.identity.nats_password), self.identity.passwords
+            self.address, nats_url(nats_port, self.identity.nats_password), self.identity.passwords
         )
         if self._options.processes:
-            self.addresses = {name: f"{LOOPBACK}:{at}" for name, at in zip(SERVICES, ports[2:], strict=True)}
+            units = read_settings(**self._settings()).shards.units(*SERVICES)
+            self.addresses = {name: f"{LOOPBACK}:{free_port(port)}" for name in units}
         values = self._settings()
         self.settings = read_settings(**values)
         self.folder.write_identity(self.identity)
         self.folder.write_credentials(self.credentials)
 
-        nats = start_nats(self.folder, ports[1], self.identity.nats_password)
+        nats = start_nats(self.folder, nats_port, self.identity.nats_password)
         self._children.append(nats)
         self._cleanup.push_async_callback(nats.stop)
-        await self._wait_for(nats, partial(is_listening, ports[1]))
+        await self._wait_for(nats, partial(is_listening, nats_port))
         await (self._start_processes(values) if self._options.processes else self._start_host(self.settings))
         self.identity.has_run = True
         self.folder.write_identity(self.identity)
@@ -140,7 +141,7 @@ class LocalExchange:
         }
 
     async def _start_host(self, settings: Settings) -> None:
-        self.host = Host(SERVICES, settings)
+        self.host = Host(settings.shards.units(*SERVICES), settings)
         self._cleanup.push_async_callback(self.host.stop)
         await self.host.start()
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from cornex import Client, models
+from cornex.catalogue import split_unit
 
 
 class FuturesSide(NamedTuple):
@@ -90,8 +91,8 @@ class Records:
         self.registered_documents = {each: auctions.download_contract(deal_id=each).content for each in registered}
 
     def _read_log(self, client: Client, status: models.ServiceStatus) -> Iterator[str]:
-        sequence = 0
-        while batches := getattr(client, status.service).read_events(after_sequence=sequence).batches:
+        sequence, (service, shard) = 0, split_unit(status.service)
+        while batches := getattr(client, service).read_events(after_sequence=sequence, shard=shard).batches:
             for batch in batches:
                 numbers = sorted(batch.first_sequence + offset for group in batch.groups for offset in group.offsets)
                 if numbers != list(range(sequence + 1, batch.last_sequence + 1)):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_DEPOSIT, ENTRY_KIND_WITHDRAWAL
-from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
+from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts, check_on_first_shard
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.collateral.withdrawals import Withdrawals
 from cornex_clearing.day.forwarding import Forwardings
@@ -33,6 +33,7 @@ class Warehouse:
 
     def register(self, tx: Transaction, request: api.RegisterSubAccountRequest) -> api.SubAccount:
         member, code = self._directory.member(request.member).code, check_code(request.code, "sub-account's code")
+        check_on_first_shard(self._directory, member, "only shard 0 keeps goods and clears forwards and swaps")
         delivery = check_code(request.delivery_sub_account or f"{code}.D", "delivery sub-account's code")
         if delivery == code:
             raise invalid("BAD_CODE", f"The delivery sub-account needs a code of its own, not {code!r}.")

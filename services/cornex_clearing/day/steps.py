@@ -33,7 +33,7 @@ class DaySteps:
         house.cover_check.run(tx)
         house.review(tx)
         house.margin_calls.mark_to_market(tx)
-        if (month := month_of(house.today())) != month_of(house.today.plus(1)):
+        if (month := month_of(house.today())) != month_of(house.today.plus(1)) and not house.accounts.shard:
             tx.emit(LastSettlementDayBegan(month=month))
 
     def close_out(self, tx: Transaction) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
-from cornex.api.clearing.v1.events_pb2 import SettlementDayChanged
+from cornex.api.clearing.v1.events_pb2 import DeadlineExtended, SettlementDayChanged
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.store import settlement_days
 from cornex_clearing.today import Today
@@ -37,8 +37,8 @@ class Timetable:
         row = tx.row(settlement_days.select().order_by(settlement_days.c.date.desc()).limit(1))
         self._day = api.SettlementDay.FromString(row.record) if row else None
 
-    def start(self, tx: Transaction) -> None:
-        if not self._day and self._accounts.by_code:
+    def start(self, tx: Transaction, for_other_shards: bool = False) -> None:
+        if not self._day and (self._accounts.by_code or for_other_shards):
             self._plan(tx, self._today(), from_now=True)
 
     def calendar_changed(self, tx: Transaction) -> None:
@@ -80,7 +80,13 @@ class Timetable:
             )
             raise against_rules("BAD_DEADLINE", message)
         self._save(tx, day)
+        tx.emit(DeadlineExtended(date=day.date, step=request.step, to=request.to, reason=reason))
         return day
+
+    def deadline_extended(self, tx: Transaction, event: DeadlineExtended, _: datetime) -> None:
+        """Each shard runs its own day, and follows the operator's decisions on shard 0."""
+        if self._day and self._day.date == event.date and not self._find(self._day, event.step).done:
+            self._save(tx, self._put_off(self._day, event.step, moment(event.to), event.reason))
 
     def run_step(self, steps: Steps, tx: Transaction, _: str) -> None:
         """Nobody can pay while clearing is down, so a step that an outage has delayed first gives time to do so.

@@ -99,6 +99,12 @@ class Balancing:
         order: api.ClosingOrder,
         request: api.EnterBalancingTradeRequest,
     ) -> tuple[Account, str, int]:
+        if self._directory.shards.clearing > 1 and request.counterparty not in self._accounts.by_code:
+            message = (
+                f"{request.counterparty!r} is no account on shard {self._accounts.shard} of clearing, where the "
+                "defaulter is. Name one that is, or let the other member place an order in the book."
+            )
+            raise against_rules("OTHER_SHARD", message)
         other, grid = (
             _another(default, self._accounts.find(caller, request.counterparty)),
             self._directory.contracts[order.asset].grid,

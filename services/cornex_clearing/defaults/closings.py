@@ -156,6 +156,8 @@ class Closings:
         """Whether any open order is on the other side."""
         buys = order.side == SIDE_BUY
         if not order.trade_account:
+            if self._directory.shards.clearing > 1:
+                return True  # The orders of other shards' members are not kept here.
             stakes = (account.stakes.get(order.asset) for account in self._accounts.by_code.values())
             return any(stake and (stake.open_sell if buys else stake.open_buy) for stake in stakes)
         due = order.asset, date.fromisoformat(order.settlement_date)

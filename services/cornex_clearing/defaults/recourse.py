@@ -1,18 +1,31 @@
 """What others have paid for a defaulter, and its repayment."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_RECOVERY
+from cornex.api.clearing.v1.events_pb2 import LossRepaid, LossShare
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.default_sums import pro_rata
 from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.ledger import CAPITAL, HOUSE, TRANSIT, Ledger, collateral, fund, of_member
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import recourse
+from cornex_core.exact import money_kopecks, money_text
 from cornex_runtime.transaction import Transaction
 
 HOUSE_CREDITOR = ""
+_WHY = "repayment of a default's loss"
+
+
+def share_messages(shares: Mapping[str, int]) -> list[LossShare]:
+    return [LossShare(creditor=creditor, amount=money_text(share)) for creditor, share in shares.items() if share]
+
+
+def read_shares(shares: Iterable[LossShare]) -> dict[str, int]:
+    return {share.creditor: money_kopecks(share.amount) for share in shares}
 
 
 def resource_of(creditor: str) -> tuple[Account, str]:
@@ -59,9 +72,18 @@ class Recourse:
                     continue
                 shares = pro_rata(amount, {name: owed for name, owed in self._owed[debtor.code].items() if name})
                 shares[HOUSE_CREDITOR] = amount - sum(shares.values())
-                why = "repayment of a default's loss"
-                self._ledger.post(tx, ENTRY_KIND_RECOVERY, payer, collateral(payer), TRANSIT, amount, why)
-                for creditor, share in sorted(shares.items()):
-                    whose, resource = resource_of(creditor)
-                    self._ledger.post(tx, ENTRY_KIND_RECOVERY, whose, TRANSIT, resource, share, why)
+                self._ledger.post(tx, ENTRY_KIND_RECOVERY, payer, collateral(payer), TRANSIT, amount, _WHY)
+                for creditor, share in shares.items():
                     self.add(tx, debtor, creditor, -share)
+                if self._accounts.shard:
+                    tx.emit(LossRepaid(shares=share_messages(shares)))
+                else:
+                    self._repay(tx, shares)
+
+    def loss_repaid(self, tx: Transaction, event: LossRepaid, _: datetime) -> None:
+        self._repay(tx, read_shares(event.shares))
+
+    def _repay(self, tx: Transaction, shares: Mapping[str, int]) -> None:
+        for creditor, share in sorted(shares.items()):
+            whose, resource = resource_of(creditor)
+            self._ledger.post(tx, ENTRY_KIND_RECOVERY, whose, TRANSIT, resource, share, _WHY)

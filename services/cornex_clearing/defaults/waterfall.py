@@ -1,24 +1,31 @@
 """Who bears a Debt that was not paid in the next day's pool (NCC 16.15). The order is Cornex's own."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_LOSS
+from cornex.api.clearing.v1.events_pb2 import LossReferred, LossShared
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.day.margin_calls import MarginCalls
 from cornex_clearing.defaults.liquidation import Liquidation
-from cornex_clearing.defaults.recourse import HOUSE_CREDITOR, Recourse, resource_of
+from cornex_clearing.defaults.recourse import HOUSE_CREDITOR, Recourse, read_shares, resource_of, share_messages
 from cornex_clearing.defaults.register import Defaults, note
 from cornex_clearing.domain.default_sums import pro_rata
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import CAPITAL, TRANSIT, Ledger, collateral, fund, of_member, stress
 from cornex_clearing.membership.members import Members
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.store import defaults
 from cornex_clearing.today import Today
+from cornex_core.exact import money_kopecks, money_text
 from cornex_runtime.transaction import Transaction
 
 _CLAUSE = "NCC 16.15"
+# A kind of fund, and what each creditor in it pays.
+Drawn = tuple[api.Measure.ValueType, dict[str, int]]
 
 
 @dataclass
@@ -64,18 +71,43 @@ class Waterfall:
         loss = max(0, min(unpaid, -self._valuation.single_limit(account)))
         if unpaid > loss:
             note(tx, default, api.MEASURE_DEBT, _CLAUSE, "It waits for the account's later claims.", unpaid - loss)
-        others = {
-            code: self._ledger.balance(fund(code)) for code in sorted(self._members.by_code) if code != default.member
-        }
+        if not self._accounts.shard:
+            self._cover(tx, default, loss, self._draw_on_funds(tx, default.member, loss))
+        elif loss:
+            tx.emit(LossReferred(default_id=default.default_id, member=default.member, loss=money_text(loss)))
+
+    def loss_referred(self, tx: Transaction, event: LossReferred, _: datetime) -> None:
+        """The funds are on shard 0. What they pay is in transit until the defaulter's shard has the answer."""
+        drawn = self._draw_on_funds(tx, event.member, money_kopecks(event.loss))
+        shares = [share for _, of_fund in drawn for share in share_messages(of_fund)]
+        tx.emit(LossShared(default_id=event.default_id, loss=event.loss, shares=shares))
+
+    def loss_shared(self, tx: Transaction, event: LossShared, _: datetime) -> None:
+        default = self._defaults.open.get(event.default_id) or tx.record(defaults, api.Default, event.default_id)
+        if default:
+            others = read_shares(event.shares)
+            capital = {HOUSE_CREDITOR: others.pop(HOUSE_CREDITOR, 0)}
+            drawn = (api.MEASURE_HOUSE_CAPITAL, capital), (api.MEASURE_OTHER_MEMBERS, others)
+            self._cover(tx, default, money_kopecks(event.loss), drawn)
+            self._defaults.save(tx, default)
+
+    def _draw_on_funds(self, tx: Transaction, defaulter: str, loss: int) -> Iterator[Drawn]:
+        others = {code: self._ledger.balance(fund(code)) for code in sorted(self._members.by_code) if code != defaulter}
         for measure, holdings in (
             (api.MEASURE_HOUSE_CAPITAL, {HOUSE_CREDITOR: self._ledger.balance(CAPITAL)}),
             (api.MEASURE_OTHER_MEMBERS, others),
         ):
             shares = pro_rata(loss, holdings)
             for creditor, share in shares.items():
+                self._ledger.post(tx, ENTRY_KIND_LOSS, *resource_of(creditor), TRANSIT, share, "another's default")
+            loss -= sum(shares.values())
+            yield measure, shares
+
+    def _cover(self, tx: Transaction, default: api.Default, loss: int, drawn: Iterable[Drawn]) -> None:
+        for measure, shares in drawn:
+            for creditor, share in shares.items():
                 if share:
-                    self._ledger.post(tx, ENTRY_KIND_LOSS, *resource_of(creditor), TRANSIT, share, "another's default")
-                    self._recourse.add(tx, account, creditor, share)
+                    self._recourse.add(tx, self._defaults.account_of(default), creditor, share)
             loss -= self._receive(tx, default, measure, sum(shares.values()), "To be repaid.")
         if loss:
             note(tx, default, api.MEASURE_UNCOVERED, _CLAUSE, "No fund has more. It stays Debt.", loss)

@@ -1,5 +1,6 @@
 """What open orders and reservations take from each limit, and the check of new orders against it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -7,6 +8,7 @@ from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import OrdersStopped
 from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged
 from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_FOK, ORDER_TYPE_IOC, Order
+from cornex.catalogue import unit_name
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import CheckedOrder, Verdict
@@ -19,6 +21,7 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import SIDES, WIRE_SIDES
 
 _WIRE_VERDICTS = {verdict: api.Verdict.Value(f"VERDICT_{verdict.name}") for verdict in Verdict}
+_LACK_OF_FUNDS = ("SINGLE_LIMIT", "NOT_ENOUGH_COLLATERAL")
 
 
 @dataclass
@@ -28,7 +31,7 @@ class PreTrade:
     _checks: OrderChecks
 
     def load(self, tx: Transaction) -> None:
-        self._closed_through: int = next((row.through_check_id for row in tx.rows(store.closed_checks.select())), 0)
+        self._closed_through = {row.shard: row.through_check_id for row in tx.rows(store.closed_checks.select())}
         self._orders = {
             row.order_id: self._hold(
                 row.account,
@@ -40,18 +43,24 @@ class PreTrade:
             for row in tx.rows(store.open_orders.select())
         }
         self._reservations = {
-            row.check_id: [self._checks.hold(check) for check in api.CheckOrdersRequest.FromString(row.record).orders]
+            (row.shard, row.check_id): [
+                self._checks.hold(check) for check in api.CheckOrdersRequest.FromString(row.record).orders
+            ]
             for row in tx.rows(store.reservations.select())
         }
 
-    def check(self, tx: Transaction, request: api.CheckOrdersRequest) -> api.CheckOrdersResponse | None:
+    def check(
+        self, tx: Transaction, request: api.CheckOrdersRequest, unheard: Sequence[str] | None
+    ) -> api.CheckOrdersResponse | None:
         """None, with nothing reserved, if an answer depends on events of matching that have not been applied yet.
 
-        An approval on old state is safe, because a fill or a cancel never uses more than was reserved.
+        An approval on old state is safe, because a fill or a cancel never uses more than was reserved. A refusal
+        also needs matching's other shards: `unheard` names those that did not answer, and is None until they are asked.
         """
-        if request.check_id <= self._closed_through or request.check_id in self._reservations:
+        key = request.shard, request.check_id
+        if request.check_id <= self._closed_through.get(request.shard, 0) or key in self._reservations:
             raise against_rules("CHECK_CLOSED", f"Check {request.check_id} has been made or closed already.")
-        up_to_date = tx.cursors.get("matching", 0) >= request.acknowledged_sequence
+        up_to_date = tx.cursors.get(unit_name("matching", request.shard), 0) >= request.acknowledged_sequence
         response, passed = api.CheckOrdersResponse(), api.CheckOrdersRequest()
         holds: list[Hold] = []
         for index, check in enumerate(request.orders):
@@ -59,30 +68,42 @@ class PreTrade:
             if hold:
                 holds.append(hold)
                 passed.orders.append(check)
-            if verdict is not Verdict.COVERED and not up_to_date:
+            lacks_funds = refusal is not None and refusal.reason in _LACK_OF_FUNDS
+            if (verdict is not Verdict.COVERED and not up_to_date) or (lacks_funds and unheard is None):
                 for each in holds:
                     each.release()
                 return None
+            if lacks_funds and unheard:
+                response.verdicts.append(api.VERDICT_UNDECIDED)
+                response.explanations[index] = (
+                    f"The limit of {check.account} depends on {unheard[0]}, which is unavailable."
+                )
+                continue
             response.verdicts.append(_WIRE_VERDICTS[verdict])
             if refusal:
                 response.explanations[index] = refusal.message
                 response.reasons[index], response.clauses[index] = refusal.reason, refusal.clause
         if holds:
-            self._reservations[request.check_id] = holds
-            tx.put(store.reservations, check_id=request.check_id, record=passed.SerializeToString())
+            self._reservations[key] = holds
+            tx.put(
+                store.reservations, shard=request.shard, check_id=request.check_id, record=passed.SerializeToString()
+            )
         return response
 
     def checks_closed(self, tx: Transaction, event: ChecksClosed, _: datetime) -> None:
         """The orders that matching did register came before this event, and now count in their own right."""
-        self._closed_through = max(self._closed_through, event.through_check_id)
-        tx.put(store.closed_checks, shard=0, through_check_id=self._closed_through)
-        for check_id in [check_id for check_id in self._reservations if check_id <= self._closed_through]:
-            for hold in self._reservations.pop(check_id):
+        shard = event.shard
+        through = self._closed_through[shard] = max(self._closed_through.get(shard, 0), event.through_check_id)
+        tx.put(store.closed_checks, shard=shard, through_check_id=through)
+        for key in [key for key in self._reservations if key[0] == shard and key[1] <= through]:
+            for hold in self._reservations.pop(key):
                 hold.release()
-            tx.delete(store.reservations, check_id)
+            tx.delete(store.reservations, *key)
 
     def order_changed(self, tx: Transaction, event: OrderChanged, _: datetime) -> None:
         order = event.order
+        if not self._accounts.are_here(order.member):
+            return
         if before := self._orders.pop(order.order_id, None):
             before.release()
         elif order.type in (ORDER_TYPE_IOC, ORDER_TYPE_FOK):

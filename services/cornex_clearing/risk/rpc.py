@@ -1,13 +1,20 @@
 """The part of ClearingService that is about obligations, the Single Limit and the day's deadlines."""
 
+import asyncio
+from functools import partial
+
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, CheckOrdersResponse
+from cornex.catalogue import unit_name
 from cornex_clearing import store
 from cornex_clearing.obligations import COLUMNS, obligation_message
 from cornex_clearing.rpc_base import ClearingRpcs
-from cornex_core.refusal import unknown
+from cornex_core.refusal import Refusal, unknown
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import matching, on_day
+
+# The whole round waits for it, with the orders of accounts that are nowhere near their limits.
+_OTHER_SHARD_SECONDS = 1.0
 
 
 class RiskRpcs(ClearingRpcs):
@@ -15,9 +22,22 @@ class RiskRpcs(ClearingRpcs):
         # Matching may have heard of a contract or a price first.
         consumers, pre_trade = self._runtime.consumers, self._house.pre_trade
         await consumers.catch_up({"registry": request.registry_sequence, "settlement": request.settlement_sequence})
-        while (response := await self._runtime.writer.run(lambda tx: pre_trade.check(tx, request))) is None:
-            await consumers.catch_up({"matching": request.acknowledged_sequence})
+        own = unit_name("matching", request.shard)
+        others = [unit for unit in consumers.shards_of("matching") if unit != own]
+        unheard: list[str] | None = None if others else []
+        while not (
+            response := await self._runtime.writer.run(partial(pre_trade.check, request=request, unheard=unheard))
+        ):
+            await consumers.catch_up({own: request.acknowledged_sequence})
+            unheard = [unit for unit in await asyncio.gather(*map(self._unless_heard, others)) if unit]
         return response
+
+    async def _unless_heard(self, unit: str) -> str:
+        try:
+            await self._runtime.consumers.catch_up_with_unit(unit, _OTHER_SHARD_SECONDS)
+        except Refusal:
+            return unit
+        return ""
 
     async def list_obligations(
         self, caller: Caller, request: api.ListObligationsRequest
@@ -54,7 +74,7 @@ class RiskRpcs(ClearingRpcs):
 
     async def extend_deadline(self, caller: Caller, request: api.ExtendDeadlineRequest) -> api.SettlementDay:
         return await self._write(
-            caller, request, api.SettlementDay, lambda tx: self._house.timetable.extend(tx, request)
+            caller, request, api.SettlementDay, lambda tx: self._house.timetable.extend(tx, request), reach=["clearing"]
         )
 
     async def list_margin_calls(

@@ -88,6 +88,8 @@ class _VerdictEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Verdict.Value
     """The order passes on the account as it stands, and only so."""
     VERDICT_REFUSED: _Verdict.ValueType  # 3
     """The order fails on the account as it stands."""
+    VERDICT_UNDECIDED: _Verdict.ValueType  # 4
+    """It would fail, but a shard of matching that cannot be reached may have freed the limit."""
 
 class Verdict(_Verdict, metaclass=_VerdictEnumTypeWrapper):
     """The answer for one order."""
@@ -99,6 +101,8 @@ VERDICT_PASSES_NOW: Verdict.ValueType  # 2
 """The order passes on the account as it stands, and only so."""
 VERDICT_REFUSED: Verdict.ValueType  # 3
 """The order fails on the account as it stands."""
+VERDICT_UNDECIDED: Verdict.ValueType  # 4
+"""It would fail, but a shard of matching that cannot be reached may have freed the limit."""
 Global___Verdict: _TypeAlias = Verdict  # noqa: Y015
 
 @_typing.final
@@ -920,6 +924,7 @@ class CheckOrdersRequest(_message.Message):
     REGISTRY_SEQUENCE_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
     SETTLEMENT_SEQUENCE_FIELD_NUMBER: _builtins.int
+    SHARD_FIELD_NUMBER: _builtins.int
     check_id: _builtins.int
     """Rises with each check. Its reservations last until a ChecksClosed event covers it."""
     acknowledged_sequence: _builtins.int
@@ -928,6 +933,8 @@ class CheckOrdersRequest(_message.Message):
     """The last event of the registry that matching has applied."""
     settlement_sequence: _builtins.int
     """The last event of settlement that matching has applied."""
+    shard: _builtins.int
+    """The shard of matching that asks."""
     @_builtins.property
     def orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderCheck]:
         """Checked in order, each with the earlier ones reserved."""
@@ -940,12 +947,15 @@ class CheckOrdersRequest(_message.Message):
         registry_sequence: _builtins.int = ...,
         orders: _abc.Iterable[Global___OrderCheck] | None = ...,
         settlement_sequence: _builtins.int = ...,
+        shard: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_shard", b"_shard", "shard", b"shard"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledged_sequence", b"acknowledged_sequence", "check_id", b"check_id", "orders", b"orders", "registry_sequence", b"registry_sequence", "settlement_sequence", b"settlement_sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_shard", b"_shard", "acknowledged_sequence", b"acknowledged_sequence", "check_id", b"check_id", "orders", b"orders", "registry_sequence", b"registry_sequence", "settlement_sequence", b"settlement_sequence", "shard", b"shard"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__shard: _TypeAlias = _typing.Literal["shard"]  # noqa: Y015
+    _WhichOneofArgType__shard: _TypeAlias = _typing.Literal["_shard", b"_shard"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shard) -> _WhichOneofReturnType__shard | None: ...
 
 Global___CheckOrdersRequest: _TypeAlias = CheckOrdersRequest  # noqa: Y015
 
@@ -1194,3 +1204,55 @@ class GetOpenInterestRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetOpenInterestRequest: _TypeAlias = GetOpenInterestRequest  # noqa: Y015
+
+@_typing.final
+class ClaimKeyRequest(_message.Message):
+    """The arguments of ClaimKey."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KIND_FIELD_NUMBER: _builtins.int
+    KEY_FIELD_NUMBER: _builtins.int
+    SHARD_FIELD_NUMBER: _builtins.int
+    kind: _builtins.str
+    """"account", or who issued the reference."""
+    key: _builtins.str
+    """The code or the reference."""
+    shard: _builtins.int
+    """The shard that asks."""
+    def __init__(
+        self,
+        *,
+        kind: _builtins.str = ...,
+        key: _builtins.str = ...,
+        shard: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "kind", b"kind", "shard", b"shard"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClaimKeyRequest: _TypeAlias = ClaimKeyRequest  # noqa: Y015
+
+@_typing.final
+class Claim(_message.Message):
+    """Who has a key."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SHARD_FIELD_NUMBER: _builtins.int
+    shard: _builtins.int
+    """The first shard that asked for it."""
+    def __init__(
+        self,
+        *,
+        shard: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["shard", b"shard"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Claim: _TypeAlias = Claim  # noqa: Y015

@@ -362,6 +362,11 @@ class ClearingServiceStub:
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.SyncRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ServiceStatus.FromString,
                 _registered_method=True)
+        self.ClaimKey = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ClaimKey',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.ClaimKeyRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Claim.FromString,
+                _registered_method=True)
 
 
 class ClearingServiceServicer:
@@ -816,6 +821,13 @@ class ClearingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ClaimKey(self, request, context):
+        """Asks shard 0 for an account's code or an outside reference, which must be unique over all shards.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ClearingServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -1138,6 +1150,11 @@ def add_ClearingServiceServicer_to_server(servicer, server):
                     servicer.Sync,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.SyncRequest.FromString,
                     response_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ServiceStatus.SerializeToString,
+            ),
+            'ClaimKey': grpc.unary_unary_rpc_method_handler(
+                    servicer.ClaimKey,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.ClaimKeyRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Claim.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -2869,6 +2886,33 @@ class ClearingService:
             '/cornex.api.clearing.v1.ClearingService/Sync',
             cornex_dot_api_dot_common_dot_v1_dot_common__pb2.SyncRequest.SerializeToString,
             cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ServiceStatus.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ClaimKey(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ClaimKey',
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.ClaimKeyRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Claim.FromString,
             options,
             channel_credentials,
             insecure,

@@ -168,6 +168,8 @@ class ClearingServiceStub:
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
     """Catches up with other services and reports progress."""
+    ClaimKey: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.ClaimKeyRequest, _clearing_pb2.Claim]
+    """Asks shard 0 for an account's code or an outside reference, which must be unique over all shards."""
 
 @_typing.type_check_only
 class ClearingServiceAsyncStub(ClearingServiceStub):
@@ -302,6 +304,8 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
+    ClaimKey: _aio.UnaryUnaryMultiCallable[_clearing_pb2.ClaimKeyRequest, _clearing_pb2.Claim]  # type: ignore[assignment]
+    """Asks shard 0 for an account's code or an outside reference, which must be unique over all shards."""
 
 class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
     """Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports."""
@@ -817,5 +821,13 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_common_pb2.ServiceStatus, _abc.Awaitable[_common_pb2.ServiceStatus]]:
         """Catches up with other services and reports progress."""
+
+    @_abc_1.abstractmethod
+    def ClaimKey(
+        self,
+        request: _clearing_pb2.ClaimKeyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_clearing_pb2.Claim, _abc.Awaitable[_clearing_pb2.Claim]]:
+        """Asks shard 0 for an account's code or an outside reference, which must be unique over all shards."""
 
 def add_ClearingServiceServicer_to_server(servicer: ClearingServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

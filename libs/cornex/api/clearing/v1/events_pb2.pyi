@@ -709,3 +709,151 @@ class LastSettlementDayBegan(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___LastSettlementDayBegan: _TypeAlias = LastSettlementDayBegan  # noqa: Y015
+
+@_typing.final
+class DeadlineExtended(_message.Message):
+    """The operator put off a step of the settlement day, for all shards."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    STEP_FIELD_NUMBER: _builtins.int
+    TO_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    date: _builtins.str
+    """The settlement day."""
+    step: _obligations_pb2.DayStep.ValueType
+    """The step."""
+    reason: _builtins.str
+    """Why."""
+    @_builtins.property
+    def to(self) -> _timestamp_pb2.Timestamp:
+        """Its new time."""
+
+    def __init__(
+        self,
+        *,
+        date: _builtins.str = ...,
+        step: _obligations_pb2.DayStep.ValueType = ...,
+        to: _timestamp_pb2.Timestamp | None = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["to", b"to"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "reason", b"reason", "step", b"step", "to", b"to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeadlineExtended: _TypeAlias = DeadlineExtended  # noqa: Y015
+
+@_typing.final
+class LossReferred(_message.Message):
+    """A defaulter's own means were not enough, and the funds are on shard 0."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEFAULT_ID_FIELD_NUMBER: _builtins.int
+    MEMBER_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    default_id: _builtins.int
+    """The default."""
+    member: _builtins.str
+    """The defaulter."""
+    loss: _builtins.str
+    """In roubles."""
+    def __init__(
+        self,
+        *,
+        default_id: _builtins.int = ...,
+        member: _builtins.str = ...,
+        loss: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["default_id", b"default_id", "loss", b"loss", "member", b"member"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LossReferred: _TypeAlias = LossReferred  # noqa: Y015
+
+@_typing.final
+class LossShared(_message.Message):
+    """The funds have paid for a default on another shard."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEFAULT_ID_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    default_id: _builtins.int
+    """The default."""
+    loss: _builtins.str
+    """What was asked for, in roubles."""
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___LossShare]:
+        """Who paid what."""
+
+    def __init__(
+        self,
+        *,
+        default_id: _builtins.int = ...,
+        loss: _builtins.str = ...,
+        shares: _abc.Iterable[Global___LossShare] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["default_id", b"default_id", "loss", b"loss", "shares", b"shares"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LossShared: _TypeAlias = LossShared  # noqa: Y015
+
+@_typing.final
+class LossRepaid(_message.Message):
+    """A defaulter on another shard has paid back to the funds."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SHARES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___LossShare]:
+        """Who gets what."""
+
+    def __init__(
+        self,
+        *,
+        shares: _abc.Iterable[Global___LossShare] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["shares", b"shares"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LossRepaid: _TypeAlias = LossRepaid  # noqa: Y015
+
+@_typing.final
+class LossShare(_message.Message):
+    """One fund's part in a loss."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CREDITOR_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    creditor: _builtins.str
+    """The member whose contribution it is; empty for the clearing house's capital."""
+    amount: _builtins.str
+    """In roubles."""
+    def __init__(
+        self,
+        *,
+        creditor: _builtins.str = ...,
+        amount: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "creditor", b"creditor"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LossShare: _TypeAlias = LossShare  # noqa: Y015

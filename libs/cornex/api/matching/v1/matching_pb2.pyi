@@ -285,8 +285,11 @@ class OrderBatch(_message.Message):
 
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     COMMANDS_FIELD_NUMBER: _builtins.int
+    THROUGH_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
+    through: _builtins.int
+    """Set between shards: carry out only this many of the commands for now."""
     @_builtins.property
     def commands(self) -> _containers.RepeatedCompositeFieldContainer[_order_book_pb2.OrderCommand]:
         """1 to 1,000 commands."""
@@ -296,12 +299,15 @@ class OrderBatch(_message.Message):
         *,
         request_id: _builtins.str = ...,
         commands: _abc.Iterable[_order_book_pb2.OrderCommand] | None = ...,
+        through: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_through", b"_through", "through", b"through"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["commands", b"commands", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_through", b"_through", "commands", b"commands", "request_id", b"request_id", "through", b"through"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__through: _TypeAlias = _typing.Literal["through"]  # noqa: Y015
+    _WhichOneofArgType__through: _TypeAlias = _typing.Literal["_through", b"_through"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__through) -> _WhichOneofReturnType__through | None: ...
 
 Global___OrderBatch: _TypeAlias = OrderBatch  # noqa: Y015
 
@@ -434,7 +440,7 @@ class ListTradesRequest(_message.Message):
     contract: _builtins.str
     """Only this contract's."""
     after_trade_id: _builtins.int
-    """Only later trades."""
+    """Only later trades. Where matching has shards, it needs a contract."""
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
@@ -608,16 +614,22 @@ class WatchExecutionsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     AFTER_SEQUENCE_FIELD_NUMBER: _builtins.int
+    AFTER_SEQUENCES_FIELD_NUMBER: _builtins.int
     after_sequence: _builtins.int
     """The last sequence already seen; by default start from the first."""
+    @_builtins.property
+    def after_sequences(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Instead, where matching has shards: the last sequence already seen from each, in order of shard."""
+
     def __init__(
         self,
         *,
         after_sequence: _builtins.int | None = ...,
+        after_sequences: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence", "after_sequences", b"after_sequences"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__after_sequence: _TypeAlias = _typing.Literal["after_sequence"]  # noqa: Y015
     _WhichOneofArgType__after_sequence: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence"]  # noqa: Y015
@@ -639,10 +651,13 @@ class Execution(_message.Message):
     AUCTION_ORDER_FIELD_NUMBER: _builtins.int
     AGREEMENT_FIELD_NUMBER: _builtins.int
     ANNULLED_AGREEMENT_FIELD_NUMBER: _builtins.int
+    SHARD_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Rises with each execution, with gaps. Resume from the last one seen."""
     change: Global___OrderChange.ValueType
     """What happened to an order in a book."""
+    shard: _builtins.int
+    """Set where matching has shards. Each has its own sequence."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When it happened."""
@@ -678,10 +693,11 @@ class Execution(_message.Message):
         auction_order: _mini_session_pb2.AuctionOrder | None = ...,
         agreement: _mini_session_pb2.Agreement | None = ...,
         annulled_agreement: _mini_session_pb2.Agreement | None = ...,
+        shard: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "_shard", b"_shard", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "shard", b"shard", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "sequence", b"sequence", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "_shard", b"_shard", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "sequence", b"sequence", "shard", b"shard", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__agreement: _TypeAlias = _typing.Literal["agreement"]  # noqa: Y015
     _WhichOneofArgType__agreement: _TypeAlias = _typing.Literal["_agreement", b"_agreement"]  # noqa: Y015
@@ -695,6 +711,8 @@ class Execution(_message.Message):
     _WhichOneofArgType__fill: _TypeAlias = _typing.Literal["_fill", b"_fill"]  # noqa: Y015
     _WhichOneofReturnType__order: _TypeAlias = _typing.Literal["order"]  # noqa: Y015
     _WhichOneofArgType__order: _TypeAlias = _typing.Literal["_order", b"_order"]  # noqa: Y015
+    _WhichOneofReturnType__shard: _TypeAlias = _typing.Literal["shard"]  # noqa: Y015
+    _WhichOneofArgType__shard: _TypeAlias = _typing.Literal["_shard", b"_shard"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__agreement) -> _WhichOneofReturnType__agreement | None: ...
     @_typing.overload
@@ -707,6 +725,8 @@ class Execution(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fill) -> _WhichOneofReturnType__fill | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__order) -> _WhichOneofReturnType__order | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shard) -> _WhichOneofReturnType__shard | None: ...
 
 Global___Execution: _TypeAlias = Execution  # noqa: Y015
 

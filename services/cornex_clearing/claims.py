@@ -1,0 +1,37 @@
+"""Keeps accounts' codes and outside references unique over all shards. Shard 0 gives each to the first that asks."""
+
+from sqlalchemy import Select, select
+
+from cornex.api.clearing.v1.clearing_pb2 import Claim, ClaimKeyRequest
+from cornex_clearing.store import accounts, claims, outside_references
+from cornex_core.refusal import Code, Refusal, taken
+from cornex_runtime.transaction import Transaction
+
+ACCOUNT = "account"
+
+
+def holder_of(kind: str, key: str) -> Select[int]:
+    return select(claims.c.shard).where(claims.c.kind == kind, claims.c.key == key)
+
+
+def claim(tx: Transaction, request: ClaimKeyRequest) -> Claim:
+    references = outside_references.c
+    own = (
+        accounts.select().where(accounts.c.account == request.key)
+        if request.kind == ACCOUNT
+        else outside_references.select().where(references.issuer == request.kind, references.reference == request.key)
+    )
+    if tx.row(own):
+        return Claim(shard=0)
+    if earlier := tx.row(holder_of(request.kind, request.key)):
+        return Claim(shard=earlier.shard)
+    tx.add(claims, kind=request.kind, key=request.key, shard=request.shard)
+    return Claim(shard=request.shard)
+
+
+def held_elsewhere(kind: str, key: str) -> Refusal:
+    if kind == ACCOUNT:
+        return taken("account", key)
+    return Refusal(
+        Code.ALREADY_EXISTS, "REFERENCE_USED", f"The {kind}'s reference {key!r} was used for another member."
+    )

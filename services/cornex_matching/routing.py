@@ -1,0 +1,93 @@
+"""Which shard of matching answers a call. A future's book is on one shard, and everything else is on shard 0."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import aclosing
+from typing import Any
+
+from cornex.api.matching.v1 import matching_pb2 as api
+from cornex.api.matching.v1.order_book_pb2 import OrderCommand
+from cornex.tasks import cancel_all
+from cornex_core.refusal import invalid
+from cornex_matching.routed_batches import route_batches
+from cornex_runtime.routing import Router, ShardCalls
+from cornex_runtime.runtime import Runtime
+
+_BY_CONTRACT = ("PlaceOrder", "GetBook", "WatchMarket", "CancelOrders", "ListOrders", "ListTrades")
+_BY_ORDER = ("ReplaceOrder", "CancelOrder")
+
+
+class MatchingRouter(Router):
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._directory = runtime.directory
+
+    async def shard_of(self, shards: ShardCalls, request: Any) -> int:
+        if shards.rpc.name in _BY_CONTRACT:
+            await self._learn_of({request.contract})
+            return self._directory.matching_shard(request.contract)
+        return shards.of_number(request.order_id) if shards.rpc.name in _BY_ORDER else 0
+
+    async def _learn_of(self, codes: set[str]) -> None:
+        """Another shard may have heard of a contract first, and taken an order that is now being sent again."""
+        if any(
+            code not in self._directory.contracts and code not in self._directory.cleared.contracts for code in codes
+        ):
+            await self._runtime.refresh_directory()
+
+    def submit_batches(
+        self, shards: ShardCalls, batches: AsyncIterator[api.OrderBatch]
+    ) -> AsyncIterator[api.BatchResult]:
+        def owner(command: OrderCommand) -> int:
+            if command.HasField("place"):
+                return self._directory.matching_shard(command.place.contract)
+            return shards.of_number(command.cancel or command.replace.order_id)
+
+        async def owners(batch: api.OrderBatch) -> list[int]:
+            await self._learn_of({command.place.contract for command in batch.commands if command.HasField("place")})
+            return [owner(command) for command in batch.commands]
+
+        return route_batches(shards, batches, owners)
+
+    async def cancel_orders(self, shards: ShardCalls, request: api.CancelOrdersRequest) -> Any:
+        if request.contract:
+            return await self.call(shards, request)
+        answers = await shards.call_all(request)
+        return api.CancelOrdersResponse(order_ids=[number for answer in answers for number in answer.order_ids])
+
+    async def list_orders(self, shards: ShardCalls, request: Any) -> Any:
+        return await (self.call(shards, request) if request.contract else shards.numbered_page(request))
+
+    async def list_offers(self, shards: ShardCalls, request: Any) -> Any:
+        return await shards.numbered_page(request)
+
+    async def list_trades(self, shards: ShardCalls, request: api.ListTradesRequest) -> Any:
+        if request.after_trade_id and not request.contract:
+            message = "Each shard of matching numbers its own trades, so after_trade_id needs a contract."
+            raise invalid("SHARD_NEEDED", message)
+        return await self.list_orders(shards, request)
+
+    async def watch_executions(self, shards: ShardCalls, request: api.WatchExecutionsRequest) -> AsyncIterator[Any]:
+        if request.after_sequence and not request.after_sequences:
+            message = "Each shard of matching has its own sequence; resume with after_sequences, one for each."
+            raise invalid("SHARD_NEEDED", message)
+        positions = dict(enumerate(request.after_sequences))
+        arrived: asyncio.Queue[api.Execution | Exception] = asyncio.Queue(1)
+
+        async def follow(shard: int) -> None:
+            try:
+                own = api.WatchExecutionsRequest(after_sequence=positions.get(shard))
+                async with aclosing(shards.stream(shard, own)) as executions:
+                    async for execution in executions:
+                        execution.shard = shard
+                        await arrived.put(execution)
+            except Exception as error:
+                await arrived.put(error)
+
+        following = [asyncio.create_task(follow(shard)) for shard in range(shards.count)]
+        try:
+            while not isinstance(execution := await arrived.get(), Exception):
+                yield execution
+            raise execution
+        finally:
+            await cancel_all(following)
