@@ -5,7 +5,7 @@ READY := .venv/.ready
 # Packages are installed uncompiled, to shorten the set-up, so Python must keep the bytecode of what it does import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run demo test pytest lint acceptance chaos bench generate migration format lock release-api
+.PHONY: run demo test pytest lint chart acceptance chaos bench generate migration format lock release-api
 
 run: $(READY)
 	@exec $(BIN)/cornex up $(ARGS)
@@ -14,7 +14,7 @@ demo: $(READY)
 	@$(BIN)/cornex demo $(ARGS)
 
 test: $(READY)
-	@$(MAKE) --no-print-directory -j 2 lint pytest
+	@$(MAKE) --no-print-directory -j 2 pytest lint chart
 
 # The tests start many processes, which need cached bytecode. They also wait a lot, so workers outnumber cores.
 pytest: $(READY)
@@ -29,6 +29,9 @@ lint: $(READY)
 	$(BIN)/buf lint
 	$(BIN)/buf breaking --against protos/released.binpb
 	$(BIN)/python scripts/generate.py --check
+
+chart: $(READY)
+	$(BIN)/python scripts/check_chart.py
 
 acceptance: $(READY)
 	@$(BIN)/python -m tests.acceptance "$(CASES)"

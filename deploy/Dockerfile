@@ -1,0 +1,25 @@
+# From the repository's root: docker build -f deploy/Dockerfile -t cornex:0.1.0 .
+FROM python:3.11-slim-bookworm AS build
+WORKDIR /source
+COPY requirements.lock ./
+RUN pip install --no-cache-dir --constraint requirements.lock hatchling
+COPY pyproject.toml README.md LICENSE ./
+COPY libs libs
+COPY services services
+# As a constraint, the lock file pins what Cornex needs and brings in none of the development tools.
+RUN pip wheel --no-cache-dir --no-deps --no-build-isolation --wheel-dir wheels . \
+    && python -m venv --without-pip /opt/cornex \
+    && pip --python /opt/cornex/bin/python install --no-cache-dir --constraint requirements.lock wheels/*.whl
+
+FROM python:3.11-slim-bookworm
+RUN useradd --uid 10001 --user-group --no-create-home --home-dir /tmp cornex
+COPY --from=build /opt/cornex /opt/cornex
+ENV PATH=/opt/cornex/bin:$PATH \
+    PYTHONUNBUFFERED=1 \
+    CORNEX_LISTEN=0.0.0.0:7410 \
+    CORNEX_ADMIN_LISTEN=0.0.0.0:7411
+USER 10001:10001
+WORKDIR /tmp
+EXPOSE 7410 7411
+ENTRYPOINT ["cornex"]
+CMD ["--help"]

@@ -1,0 +1,1 @@
+../helm/cornex/files/rules.yaml

@@ -1,0 +1,47 @@
+"""The Helm chart, rendered by Helm's own engine without a cluster."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import helm_python as helm
+import yaml
+
+ROOT = Path(__file__).resolve().parent.parent
+CHART = ROOT / "helm" / "cornex"
+RELEASE, NAMESPACE = "cornex", "exchange"
+
+Values = dict[str, Any]
+Manifest = dict[str, Any]
+
+
+class _Loader(yaml.CSafeLoader):
+    """PyYAML keeps the last of two equal keys, where Kubernetes refuses them."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        mapping = super().construct_mapping(node, deep)
+        if len(mapping) < len(node.value):
+            raise yaml.MarkedYAMLError(problem="a key is given twice", problem_mark=node.start_mark)
+        return mapping
+
+
+def layered(*layers: Path | Values) -> Values:
+    """Values files and values, each over those before it, as with several `--values`."""
+    values: Values = {}
+    for layer in layers:
+        for name, value in (helm.values_from_yaml(layer.read_text()) if isinstance(layer, Path) else layer).items():
+            both_maps = isinstance(value, dict) and isinstance(values.get(name), dict)
+            values[name] = layered(values[name], value) if both_maps else value
+    return values
+
+
+def render(values: Values, chart: Path = CHART, release: str = RELEASE) -> list[Manifest]:
+    """Raises HelmError if the values' schema or a template refuses."""
+    with helm.Chart.load(chart) as loaded:
+        loaded.validate_schema(values)
+        return manifests_in(loaded.render(values, name=release, namespace=NAMESPACE))
+
+
+def manifests_in(files: Mapping[str, str]) -> list[Manifest]:
+    texts = [text for name, text in sorted(files.items()) if name.endswith(".yaml")]
+    return [manifest for text in texts for manifest in yaml.load_all(text, _Loader) if manifest]
