@@ -37,7 +37,8 @@ acceptance: $(READY)
 	@$(BIN)/python -m tests.acceptance "$(CASES)"
 
 chaos: $(READY)
-	$(BIN)/pytest -q tests/chaos $(ARGS)
+	@$(BIN)/python -m compileall -q libs services
+	@exec $(BIN)/python -m tests.chaos --seed $(or $(SEED),1) --faults $(or $(FAULTS),20) $(ARGS)
 
 bench: $(READY)
 	@$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -13,6 +13,7 @@ from tests.chaos.scene import CONTRACTS, FUND, MILL
 from tests.chaos.traffic import in_thread
 
 _NATS_OUTAGE_SECONDS = 0.5
+_RUSH_AFTER_SECONDS = 0.05
 
 
 def _times_after_clearings():
@@ -39,6 +40,7 @@ class Saboteur:
         if fault.kind in ON_NATS:
             self._exchange.await_events_through_nats()
         pair = self._exchange.pair(fault.victim) if fault.kind in ON_REPLICAS else ()
+        self._traffic.rush(fault.delay_seconds + _RUSH_AFTER_SECONDS)
         clearing = fault.in_clearing and in_thread(lambda: self._operator.registry.advance_clock(to=next(self._times)))
         time.sleep(fault.delay_seconds)
         seconds = self._carry_out(fault, *pair)

@@ -52,6 +52,8 @@ def plan(seed, count, units):
     victims = {kind: _dealt(choose, trading, units) for kind in ON_REPLICAS}
     victims |= {kind: _dealt(choose, range(3)) for kind in (Kind.KILL_NATS_NODE, Kind.WIPE_NATS_NODE)}
     return [
-        Fault(kind, next(victims[kind]) if kind in victims else None, choose.uniform(0, 0.4), n % _CLEARING_EVERY == 4)
+        Fault(
+            kind, next(victims[kind]) if kind in victims else None, choose.uniform(0.05, 0.3), n % _CLEARING_EVERY == 4
+        )
         for n, kind in zip(range(count), _dealt(choose, list(Kind), _MORE), strict=False)
     ]

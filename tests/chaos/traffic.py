@@ -10,8 +10,9 @@ from cornex import models
 from tests.chaos.process import Stuck, wait_until
 from tests.chaos.scene import CONTRACTS, FUND, MILL, PRICE, TICK, TIGHT
 
-_MOST_TURNS = 100_000
+_MOST_TURNS = 1_000_000
 _MOST_RESTING = 12
+_RUSH_PAUSE_SECONDS = 0.005
 
 
 def in_thread(work, *arguments):
@@ -77,7 +78,7 @@ class Traffic:
         self._exchange, self._journal, self._seed, self._pause_seconds = exchange, journal, seed, pause_seconds
         self._clients = {member: exchange.client(member.lower()) for member in (MILL, FUND, TIGHT)}
         self._probes = count(1)
-        self._stopping = threading.Event()
+        self._stopping, self._rushing = threading.Event(), threading.Event()
         self._running = {}
         exchange.callback(self._stopping.set)
 
@@ -99,8 +100,14 @@ class Traffic:
     def stop(self):
         """Return once every call has its answer."""
         self._stopping.set()
+        self._rushing.set()
         wait_until(lambda: all(future.done() for future in self._running.values()), "the last answers")
         self.check()
+
+    def rush(self, seconds):
+        """Hardly pause for this long, so that a fault finds requests at every stage of their way."""
+        self._rushing.set()
+        threading.Timer(seconds, self._rushing.clear).start()
 
     def probe(self, matching_shard, clearing_shard):
         """Return once a new order that needs both these shards is acknowledged."""
@@ -112,7 +119,8 @@ class Traffic:
 
     def _turns(self, pauses=1):
         for turn in range(_MOST_TURNS):
-            if self._stopping.wait(self._pause_seconds * pauses * random.uniform(0.2, 1.8)):
+            self._rushing.wait(self._pause_seconds * pauses * random.uniform(0.2, 1.8))
+            if self._stopping.wait(_RUSH_PAUSE_SECONDS * pauses):
                 return
             yield turn
 
