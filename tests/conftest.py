@@ -109,6 +109,8 @@ def migrated_sqlite(tmp_path_factory):
         engine = open_engine(f"sqlite:///{folder}/{service}.db")
         migrate(engine, Path(import_module(f"cornex_{service}").__file__).parent / "migrations")
         engine.dispose()
+    for service in ("matching", "clearing"):
+        shutil.copy(folder / f"{service}.db", folder / f"{service}_1.db")
     return folder
 
 

@@ -139,9 +139,6 @@ def resume_after(request: Any, response: Any) -> None:
     """Make a stream that can resume do so after this response. The others start again with a snapshot."""
     if hasattr(request, "after_sequence"):
         request.after_sequence = response.sequence
-    if hasattr(request, "after_sequences"):
-        request.after_sequences.extend([0] * (response.shard + 1 - len(request.after_sequences)))
-        request.after_sequences[response.shard] = response.sequence
 
 
 def listed_items(response: Any) -> Any:

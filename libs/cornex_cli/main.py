@@ -102,6 +102,28 @@ def serve(
     serving.serve(names, read_settings(**{name: value for name, value in given.items() if value}), log_level)
 
 
+@app.command("check-restore")
+def check_restore_command(
+    database_url: Annotated[
+        str, typer.Option(envvar="CORNEX_DATABASE_URL", help="Like postgresql://host/cornex_{service}.")
+    ],
+) -> None:
+    """Check that restored databases fit together. Exits with 1 if one is behind the others."""
+    from cornex_runtime.restore_check import check_restore
+    from cornex_runtime.settings import Databases, read
+
+    standings = check_restore(read(Databases, database_url=database_url))
+    for each in standings:
+        verdict = "BEHIND" if each.faults else "ok"
+        print(f"{verdict:<7}{each.unit}: the log ends at {each.head}; last commit at {each.stands_at.isoformat()}")
+        for fault in each.faults:
+            print(f"       {fault}")
+    if any(each.faults for each in standings):
+        print("Do not start the services. Roll what is behind forward, or restore all to one earlier point.")
+        raise typer.Exit(1)
+    print("The databases fit together.")
+
+
 @app.command()
 def demo(
     name: Annotated[

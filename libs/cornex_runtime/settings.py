@@ -2,7 +2,7 @@
 
 from datetime import time
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -194,10 +194,17 @@ class Tls(BaseModel, extra="forbid"):
     server_name: str = Field(min_length=1)
 
 
-class Settings(BaseSettings):
+class Databases(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="CORNEX_", env_nested_delimiter="__", hide_input_in_errors=True)
 
     database_url: SecretStr
+    shards: Shards = Shards()
+
+    def database_url_of(self, unit: str) -> str:
+        return self.database_url.get_secret_value().replace("{service}", unit.replace("-", "_"))
+
+
+class Settings(Databases):
     nats_url: SecretStr
     signing_keys: list[SigningKey] = Field(min_length=1)
     operator_password: SecretStr | None = None
@@ -211,15 +218,11 @@ class Settings(BaseSettings):
     nats_password: SecretStr = SecretStr("")
     nats_authority: FilePath | None = None
     nats_replicas: int = Field(default=1, ge=1, le=5)
-    shards: Shards = Shards()
     clock: ClockKind = "real"
     clock_start: AwareDatetime | None = None
     venue: Venue = Venue()
     limits: Limits = Limits()
     smtp: Smtp | None = None
-
-    def database_url_of(self, unit: str) -> str:
-        return self.database_url.get_secret_value().replace("{service}", unit.replace("-", "_"))
 
 
 class StartError(ValueError):
@@ -230,10 +233,17 @@ class DatabaseDown(StartError):
     """A reason that may pass by itself."""
 
 
+S = TypeVar("S", bound=Databases)
+
+
 def read_settings(**values: Any) -> Settings:
+    return read(Settings, **values)
+
+
+def read(kind: type[S], **values: Any) -> S:
     """The given values, and the environment for the rest."""
     try:
-        return Settings(**values)
+        return kind(**values)
     except ValidationError as error:
         problems = [f"CORNEX_{'__'.join(map(str, each['loc'])).upper()}: {each['msg']}" for each in error.errors()]
         raise StartError(f"The settings are wrong. {'; '.join(problems)}.") from None

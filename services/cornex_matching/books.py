@@ -26,6 +26,7 @@ from cornex_matching.messages import (
     party_message,
     top_message,
 )
+from cornex_matching.trade_register import register
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES, timestamp
@@ -146,14 +147,8 @@ class Books:
         if isinstance(contract, CommodityContract):
             trade.trading_day = self._session.trading_day(self._tx.now).isoformat()
             trade.delivery.CopyFrom(self._session.delivery(contract, quantity, self._tx.now))
-        self._tx.add(
-            store.trades,
-            trade_id=trade.trade_id,
-            contract=trade.contract,
-            buyer=buy.account.member,
-            seller=sell.account.member,
-            record=trade.SerializeToString(),
-        )
+        if not self.shard:
+            register(self._tx, trade, trade.trade_id)
         # The trade comes first: clearing must have the position before the orders stop counting against the limit.
         self._tx.emit(TradeMade(trade=trade))
         fill = Fill(trade_id=trade.trade_id, price=trade.price, quantity=quantity)

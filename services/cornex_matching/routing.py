@@ -1,19 +1,15 @@
 """Which shard of matching answers a call. A future's book is on one shard, and everything else is on shard 0."""
 
-import asyncio
 from collections.abc import AsyncIterator
-from contextlib import aclosing
 from typing import Any
 
 from cornex.api.matching.v1 import matching_pb2 as api
 from cornex.api.matching.v1.order_book_pb2 import OrderCommand
-from cornex.tasks import cancel_all
-from cornex_core.refusal import invalid
 from cornex_matching.routed_batches import route_batches
 from cornex_runtime.routing import Router, ShardCalls
 from cornex_runtime.runtime import Runtime
 
-_BY_CONTRACT = ("PlaceOrder", "GetBook", "WatchMarket", "CancelOrders", "ListOrders", "ListTrades")
+_BY_CONTRACT = ("PlaceOrder", "GetBook", "WatchMarket", "CancelOrders", "ListOrders")
 _BY_ORDER = ("ReplaceOrder", "CancelOrder")
 
 
@@ -60,34 +56,3 @@ class MatchingRouter(Router):
 
     async def list_offers(self, shards: ShardCalls, request: Any) -> Any:
         return await shards.numbered_page(request)
-
-    async def list_trades(self, shards: ShardCalls, request: api.ListTradesRequest) -> Any:
-        if request.after_trade_id and not request.contract:
-            message = "Each shard of matching numbers its own trades, so after_trade_id needs a contract."
-            raise invalid("SHARD_NEEDED", message)
-        return await self.list_orders(shards, request)
-
-    async def watch_executions(self, shards: ShardCalls, request: api.WatchExecutionsRequest) -> AsyncIterator[Any]:
-        if request.after_sequence and not request.after_sequences:
-            message = "Each shard of matching has its own sequence; resume with after_sequences, one for each."
-            raise invalid("SHARD_NEEDED", message)
-        positions = dict(enumerate(request.after_sequences))
-        arrived: asyncio.Queue[api.Execution | Exception] = asyncio.Queue(1)
-
-        async def follow(shard: int) -> None:
-            try:
-                own = api.WatchExecutionsRequest(after_sequence=positions.get(shard))
-                async with aclosing(shards.stream(shard, own)) as executions:
-                    async for execution in executions:
-                        execution.shard = shard
-                        await arrived.put(execution)
-            except Exception as error:
-                await arrived.put(error)
-
-        following = [asyncio.create_task(follow(shard)) for shard in range(shards.count)]
-        try:
-            while not isinstance(execution := await arrived.get(), Exception):
-                yield execution
-            raise execution
-        finally:
-            await cancel_all(following)

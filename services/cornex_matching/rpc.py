@@ -30,6 +30,7 @@ from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
 from cornex_matching.store import halts, open_orders, trades
 from cornex_matching.streams import Streams
+from cornex_matching.trade_register import listed_after
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import either, matching
 from cornex_runtime.receipts import refusal_from
@@ -110,10 +111,11 @@ class MatchingRpcs:
         return ListHaltsResponse(halts=found, next_page_token=token)
 
     async def list_trades(self, caller: Caller, request: api.ListTradesRequest) -> api.ListTradesResponse:
+        await self._runtime.consumers.refresh("matching")
         conditions = [
             *either(trades.c.buyer, trades.c.seller, caller.scope(request.member)),
             *matching((trades.c.contract, request.contract)),
-            trades.c.trade_id > request.after_trade_id,
+            listed_after(request.after_trade_id),
         ]
         found, token = await self._runtime.reader.records(trades, Trade, conditions, request)
         return api.ListTradesResponse(trades=[hide_parties(trade, caller) for trade in found], next_page_token=token)
@@ -125,5 +127,4 @@ class MatchingRpcs:
         return self._streams.market(request.contract)
 
     def watch_executions(self, caller: Caller, request: api.WatchExecutionsRequest) -> AsyncIterator[api.Execution]:
-        after = request.after_sequences[0] if request.after_sequences else request.after_sequence
-        return self._streams.executions(caller.member, after)
+        return self._streams.executions(caller.member, request.after_sequence)

@@ -2,11 +2,25 @@
 
 from typing import Any
 
-from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    false,
+    text,
+)
 
 from cornex_runtime.database import Moment, Number
 
 metadata = MetaData()
+_IS_RELAYED = text("other_shards_id IS NOT NULL")
 
 accounts = Table(
     "accounts",
@@ -88,6 +102,7 @@ halts = Table(
     Column("record", LargeBinary, nullable=False),
 )
 
+# Another shard's trade takes one of shard 0's numbers as its place here.
 trades = Table(
     "trades",
     metadata,
@@ -96,6 +111,8 @@ trades = Table(
     Column("buyer", Text, nullable=False),
     Column("seller", Text, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    Column("other_shards_id", BigInteger),
+    Index("ix_trades_other_shards_id", "other_shards_id", sqlite_where=_IS_RELAYED, postgresql_where=_IS_RELAYED),
     Index("ix_trades_buyer", "buyer", "trade_id"),
     Index("ix_trades_seller", "seller", "trade_id"),
 )

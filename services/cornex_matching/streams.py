@@ -1,17 +1,21 @@
 """Streams to users. Each reads the committed log at its own pace, so no reader can hold up trading."""
 
 from collections.abc import AsyncIterator
+from datetime import datetime
 from typing import Any
 
 from google.protobuf.message import Message
 
 from cornex.api.matching.v1 import events_pb2 as events
 from cornex.api.matching.v1.matching_pb2 import Execution, MarketUpdate
+from cornex.catalogue import NUMBERS_PER_SHARD
 from cornex.events import unpack
 from cornex_matching.book_views import BookViews
 from cornex_matching.messages import hide_parties
 from cornex_runtime.endpoint import slow_reader
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import set_fields, timestamp
 
 # Market data this far behind is of no use, and a new snapshot is cheaper than catching up.
 MAX_MARKET_LAG_EVENTS = 200_000
@@ -22,7 +26,13 @@ def _names(*types: type[Message]) -> set[str]:
 
 
 _MARKET_EVENTS = _names(events.BookChanged, events.TradeMade)
-_MEMBER_EVENTS = _names(events.OrderChanged, events.AuctionOrderChanged, events.AgreementMade, events.AgreementAnnulled)
+_MEMBER_EVENTS = _names(
+    events.OrderChanged,
+    events.ExecutionRelayed,
+    events.AuctionOrderChanged,
+    events.AgreementMade,
+    events.AgreementAnnulled,
+)
 
 
 class Streams:
@@ -53,10 +63,19 @@ class Streams:
         async for batch in self._runtime.log.follow(after):
             for sequence, _, event in unpack(batch, _MEMBER_EVENTS, member.encode()):
                 if sequence > after and (parts := _own_parts(event, member)):
-                    yield Execution(sequence=sequence, time=batch.time, **parts)
+                    yield Execution(**{"time": batch.time, **parts, "sequence": sequence})
+
+
+def relay_execution(tx: Transaction, event: events.OrderChanged, at: datetime) -> None:
+    """On shard 0, for an order of another shard."""
+    shard = event.order.order_id // NUMBERS_PER_SHARD
+    execution = Execution(time=timestamp(at), shard=shard, **_own_parts(event, event.order.member))
+    tx.emit(events.ExecutionRelayed(execution=execution))
 
 
 def _own_parts(event: Any, member: str) -> dict[str, Any]:
+    if isinstance(event, events.ExecutionRelayed):
+        return set_fields(event.execution) if event.execution.order.member == member else {}
     if isinstance(event, events.AgreementMade | events.AgreementAnnulled):
         part = "agreement" if isinstance(event, events.AgreementMade) else "annulled_agreement"
         return {part: event.agreement} if member in (event.agreement.client, event.agreement.winner) else {}

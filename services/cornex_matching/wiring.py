@@ -1,5 +1,12 @@
 from cornex.api.clearing.v1 import events_pb2 as clearing
-from cornex.api.matching.v1.events_pb2 import HaltChanged, PeriodEnded, PhaseChanged, TradingMonthEnded
+from cornex.api.matching.v1.events_pb2 import (
+    HaltChanged,
+    OrderChanged,
+    PeriodEnded,
+    PhaseChanged,
+    TradeMade,
+    TradingMonthEnded,
+)
 from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, MonthEnded
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
 from cornex_matching import store
@@ -15,6 +22,8 @@ from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
 from cornex_matching.routing import MatchingRouter
 from cornex_matching.rpc import MatchingRpcs
+from cornex_matching.streams import relay_execution
+from cornex_matching.trade_register import made_on_another_shard
 from cornex_matching.trading_day import BACK_UP_TIMER, PHASE_TIMER, TradingDay
 from cornex_runtime.kept_prices import CommodityPrices
 from cornex_runtime.markers import Markers
@@ -62,5 +71,7 @@ def wire(runtime: Runtime, service: Service) -> None:
         markers.on_proposal(HaltChanged, halts.copy)
         service.on(HaltChanged, lambda tx, event, _: halts.copy(tx, event))
     else:
+        service.on(TradeMade, made_on_another_shard)
+        service.on(OrderChanged, relay_execution)
         wire_mini_sessions(runtime, service)
         wire_lot_sessions(runtime, service)

@@ -80,7 +80,9 @@ class FuturesPlayer(Player):
     def _outcome(self, result):
         trades = []
         if result.fills:
-            register = self.operator.matching.list_trades(after_trade_id=result.fills[0].trade_id - 1)
+            register = self.operator.matching.list_trades(
+                contract=result.order.contract, after_trade_id=result.fills[0].trade_id - 1
+            )
             for fill, trade in zip(result.fills, register, strict=True):
                 other = trade.seller if result.order.side == "buy" else trade.buyer
                 trades.append({"against": self._refs[other.order_id], "price": fill.price, "quantity": fill.quantity})

@@ -4221,7 +4221,7 @@ class Execution:
     annulled_agreement: Agreement | None = None
     """Or: such an agreement that has been annulled. """
     shard: int | None = None
-    """Set where matching has shards. Each has its own sequence. """
+    """The shard of matching that has the order, if not 0. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4508,6 +4508,14 @@ class LotDealDeleted:
 
     deal: LotDeal
     """The deal as it now is. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ExecutionRelayed:
+    """Shard 0 gives another shard's OrderChanged a place in its own log, so that a member has one stream of executions."""
+
+    execution: Execution
+    """The change, with no sequence yet. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

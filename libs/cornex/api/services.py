@@ -1717,14 +1717,12 @@ class SyncMatchingService:
             "cornex.api.matching.v1.MatchingService.WatchMarket", models.MarketUpdate, {"contract": contract}
         )
 
-    def watch_executions(
-        self, *, after_sequence: int | None = None, after_sequences: Sequence[int] = ()
-    ) -> Generator[models.Execution, None, None]:
+    def watch_executions(self, *, after_sequence: int | None = None) -> Generator[models.Execution, None, None]:
         """Streams all that happens to the member's own orders, from a sequence number on."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchExecutions",
             models.Execution,
-            {"after_sequence": after_sequence, "after_sequences": after_sequences},
+            {"after_sequence": after_sequence},
         )
 
     def place_auction_order(
@@ -4643,14 +4641,12 @@ class AsyncMatchingService:
             "cornex.api.matching.v1.MatchingService.WatchMarket", models.MarketUpdate, {"contract": contract}
         )
 
-    def watch_executions(
-        self, *, after_sequence: int | None = None, after_sequences: Sequence[int] = ()
-    ) -> AsyncGenerator[models.Execution, None]:
+    def watch_executions(self, *, after_sequence: int | None = None) -> AsyncGenerator[models.Execution, None]:
         """Streams all that happens to the member's own orders, from a sequence number on."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchExecutions",
             models.Execution,
-            {"after_sequence": after_sequence, "after_sequences": after_sequences},
+            {"after_sequence": after_sequence},
         )
 
     async def place_auction_order(

@@ -814,3 +814,27 @@ class LotDealDeleted(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___LotDealDeleted: _TypeAlias = LotDealDeleted  # noqa: Y015
+
+@_typing.final
+class ExecutionRelayed(_message.Message):
+    """Shard 0 gives another shard's OrderChanged a place in its own log, so that a member has one stream of executions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EXECUTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def execution(self) -> _matching_pb2.Execution:
+        """The change, with no sequence yet."""
+
+    def __init__(
+        self,
+        *,
+        execution: _matching_pb2.Execution | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["execution", b"execution"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["execution", b"execution"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExecutionRelayed: _TypeAlias = ExecutionRelayed  # noqa: Y015

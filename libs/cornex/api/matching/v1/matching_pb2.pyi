@@ -440,7 +440,7 @@ class ListTradesRequest(_message.Message):
     contract: _builtins.str
     """Only this contract's."""
     after_trade_id: _builtins.int
-    """Only later trades. Where matching has shards, it needs a contract."""
+    """Only the trades that are listed after this one."""
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
@@ -614,22 +614,16 @@ class WatchExecutionsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     AFTER_SEQUENCE_FIELD_NUMBER: _builtins.int
-    AFTER_SEQUENCES_FIELD_NUMBER: _builtins.int
     after_sequence: _builtins.int
     """The last sequence already seen; by default start from the first."""
-    @_builtins.property
-    def after_sequences(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Instead, where matching has shards: the last sequence already seen from each, in order of shard."""
-
     def __init__(
         self,
         *,
         after_sequence: _builtins.int | None = ...,
-        after_sequences: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence", "after_sequences", b"after_sequences"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__after_sequence: _TypeAlias = _typing.Literal["after_sequence"]  # noqa: Y015
     _WhichOneofArgType__after_sequence: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence"]  # noqa: Y015
@@ -657,7 +651,7 @@ class Execution(_message.Message):
     change: Global___OrderChange.ValueType
     """What happened to an order in a book."""
     shard: _builtins.int
-    """Set where matching has shards. Each has its own sequence."""
+    """The shard of matching that has the order, if not 0."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When it happened."""

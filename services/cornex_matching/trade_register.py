@@ -1,0 +1,36 @@
+"""The register of trades. Shard 0 keeps it for all shards, so that it has one order in which a reader can resume."""
+
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, func, select
+
+from cornex.api.matching.v1.events_pb2 import TradeMade
+from cornex.api.matching.v1.order_book_pb2 import Trade
+from cornex.catalogue import NUMBERS_PER_SHARD
+from cornex_matching.store import trades
+from cornex_runtime.transaction import Transaction
+
+
+def register(tx: Transaction, trade: Trade, place: int) -> None:
+    tx.add(
+        trades,
+        trade_id=place,
+        other_shards_id=None if place == trade.trade_id else trade.trade_id,
+        contract=trade.contract,
+        buyer=trade.buyer.member,
+        seller=trade.seller.member,
+        record=trade.SerializeToString(),
+    )
+
+
+def made_on_another_shard(tx: Transaction, event: TradeMade, _: datetime) -> None:
+    register(tx, event.trade, tx.next_number("trade"))
+
+
+def listed_after(trade_id: int) -> ColumnElement[bool]:
+    if trade_id < NUMBERS_PER_SHARD:
+        return trades.c.trade_id > trade_id
+    earlier = trades.alias()
+    of_its_shard = earlier.c.other_shards_id.between(trade_id - trade_id % NUMBERS_PER_SHARD, trade_id)
+    place = select(earlier.c.trade_id).where(of_its_shard).order_by(earlier.c.other_shards_id.desc()).limit(1)
+    return trades.c.trade_id > func.coalesce(place.scalar_subquery(), 0)
