@@ -13,6 +13,7 @@ from sqlalchemy import create_engine
 from sqlalchemy.util import LRUCache
 
 from cornex.catalogue import SERVICES
+from cornex_cli.main import collect_garbage_seldom
 from cornex_registry import logins
 from cornex_runtime import database
 from cornex_runtime.database import migrate, open_engine
@@ -36,6 +37,7 @@ def pytest_configure():
     if "TMPDIR" not in os.environ and os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 4 * 2**30:
         os.environ["TMPDIR"] = tempfile.tempdir = memory
     _keep_to_one_core()
+    collect_garbage_seldom()
 
 
 def _keep_to_one_core():

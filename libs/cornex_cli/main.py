@@ -1,5 +1,6 @@
 """The `cornex` command. The server's modules and the SDK's are slow to import, so each command imports its own."""
 
+import gc
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -179,6 +180,11 @@ def events(
         print_item(printer, event)
 
 
+def collect_garbage_seldom() -> None:
+    """Imports and commits make many objects and few cycles, and by default Python would walk them again and again."""
+    gc.set_threshold(50_000, 10, 10)
+
+
 def _explain(error: Exception) -> str:
     if not isinstance(error, CornexError):
         return str(error)
@@ -195,6 +201,7 @@ def _explain(error: Exception) -> str:
 
 
 def main() -> None:
+    collect_garbage_seldom()
     add_service_commands(app, called=sys.argv)
     try:
         app(prog_name="cornex")

@@ -14,7 +14,6 @@ from typing import TypeVar
 
 import structlog
 from sqlalchemy import BigInteger, Column, Connection, Engine, MetaData, Table, Text, inspect, text
-from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.exc import DBAPIError
 
 from cornex_runtime.database import APPLICATION, is_newer, open_engine, shown_url
@@ -28,6 +27,7 @@ _END_OTHER_SESSIONS = text(
     "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() "
     "AND usename = current_user AND application_name = :application AND pid <> pg_backend_pid()"
 )
+_FIRST_ROW = text("INSERT INTO lease VALUES (:unit, '', '', 0) ON CONFLICT DO NOTHING")
 
 # Replicas of different releases share it, so it is outside the migrations and must never change.
 lease = Table(
@@ -116,8 +116,7 @@ class Lease:
     def _look(self, connection: Connection) -> bool:
         if not self._has_row:
             lease.create(connection, checkfirst=True)
-            first = insert(lease).values(unit=self._unit, holder="", address="", beat=0)
-            connection.execute(first.on_conflict_do_nothing())
+            connection.execute(_FIRST_ROW, {"unit": self._unit})
             self._has_row = True
         asked_at = time.monotonic()
         rows = connection.execute(lease.select()).all()

@@ -137,3 +137,18 @@ def test_accounts_of_the_first_tables_get_their_kinds_and_charges_lose_their_tim
         owed = connection.execute(text("SELECT term, amount FROM owed_charges ORDER BY day")).all()
         assert [(term, int(amount)) for term, amount in owed] == [(3, 1), (1, 30), (2, 31)]
     engine.dispose()
+
+
+def test_reservations_and_the_open_day_from_before_shards_are_kept(tmp_path, database_url):
+    rows = [("reservations", None, {"check_id": 2**41, "record": b"held"})]
+    engine = upgraded_with(tmp_path, database_url, "clearing", rows, revision="003")
+    with engine.connect() as connection:
+        assert [(*row[:2], bytes(row[2])) for row in connection.execute(text("SELECT * FROM reservations"))] == [
+            (0, 2**41, b"held")
+        ]
+    engine.dispose()
+    phase = {"market": "futures", "starts_at": 1, "trading_day": date(2027, 3, 1), "open": True, "uncleared_period": ""}
+    engine = upgraded_with(tmp_path, database_url, "matching", [("phases", None, phase)], revision="005")
+    with engine.connect() as connection:
+        assert str(connection.scalar(text("SELECT announced_day FROM phases"))) == "2027-03-01"
+    engine.dispose()

@@ -227,7 +227,7 @@ def test_a_default_on_another_shard_is_closed_out_and_its_loss_is_borne_and_repa
     # Ten contracts lost 20,000 each, against collateral of 100,000.
     assert measures(list(bad.clearing.list_defaults())[-1]) == [("house_capital", 30_000), ("other_members", 70_000)]
     account = bad.clearing.get_account()
-    assert (account.positions, account.cash, account.owed_to_funds) == ([], 0, 100_000)
+    assert (account.positions, account.cash, account.owed_to_funds) == ((), 0, 100_000)
     assert other.standing().fund == FUND - 70_000
     grain.pay(80_000, account="BAD")
     market.restart()

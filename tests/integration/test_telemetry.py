@@ -5,7 +5,11 @@ import grpc
 from opentelemetry.proto.collector.metrics.v1 import metrics_service_pb2, metrics_service_pb2_grpc
 from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_service_pb2_grpc
 
+from cornex_matching.book_views import BookViews
+from cornex_runtime.database import open_engine, shown_url
+from cornex_runtime.reader import Reader
 from tests.command_line import Up
+from tests.market import BRENT, refused
 
 
 class Collector:
@@ -55,3 +59,21 @@ def test_one_trace_follows_an_order_through_the_services_and_logs_are_json_witho
     assert not [
         s for s in (identity["signing_key"], identity["nats_password"], *identity["passwords"].values()) if s in log
     ]
+
+
+def test_a_failure_is_logged_with_the_id_of_its_trace(sqlite_market, monkeypatch, caplog):
+    a, trace_id = sqlite_market.trader("A"), "4bf92f3577b34da6a3ce929d0e0e4736"
+    a.buy(99, 1)
+    a._transport._session.metadata += (("traceparent", f"00-{trace_id}-00f067aa0ba902b7-01"),)
+    monkeypatch.setattr(BookViews, "book", lambda *_: 1 / 0)
+    monkeypatch.setattr(Reader, "page", lambda *_: 1 / 0)
+    for failing in (lambda: a.matching.get_book(contract=BRENT), lambda: list(a.matching.list_orders())):
+        with refused("INTERNAL"):
+            failing()
+    logged = [(each.msg["event"], each.msg["trace_id"]) for each in caplog.records if each.levelname == "ERROR"]
+    assert logged == [("rolled back", trace_id), ("RPC failed", trace_id)]
+
+
+def test_an_error_about_a_database_shows_no_password():
+    engine = open_engine("postgresql://fees:one@127.0.0.1/fees?password=two")
+    assert shown_url(engine) == "postgresql+psycopg://fees:***@127.0.0.1/fees"

@@ -137,6 +137,7 @@ class LocalExchange:
             "clock_start": self.identity.first_time,
             "listen": self.address,
             "peers": self.addresses,
+            "advertise": "",
             **self._options.settings,
         }
 
