@@ -59,8 +59,8 @@ def chart_faults(chart: Path, values_file: Path) -> list[str]:
 
 
 def dockerfile_faults(path: Path) -> list[str]:
-    command = [Path(sys.executable).with_name("hadolint"), "--no-color", "--failure-threshold", "style", path]
-    done = subprocess.run(command, capture_output=True, text=True)
+    hadolint = Path(sys.executable).with_name("hadolint")
+    done = subprocess.run([hadolint, "--no-color", "--failure-threshold=style", path], capture_output=True, text=True)
     return [f"hadolint: {done.stdout}{done.stderr}".strip()] if done.returncode else []
 
 

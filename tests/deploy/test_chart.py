@@ -1,0 +1,180 @@
+"""What the chart renders. tests/deploy/test_installation.py runs it."""
+
+import json
+import re
+import threading
+from base64 import b64decode
+from datetime import time
+from decimal import Decimal
+from functools import cache
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import helm_python as helm
+import pytest
+from chart import CHART, NAMESPACE, RELEASE, layered, manifests_in
+from check_chart import manifest_faults
+
+from cornex.catalogue import DESCRIPTORS, SERVICES
+from cornex_runtime.settings import read_settings
+from tests.deploy.release import EVALUATION, OPTIONS, PRODUCTION, Release, containers_of, labels_of, name_of, pod_of
+
+cached = cache(Release)
+
+
+def test_the_other_options_give_valid_objects_under_the_longest_release_name():
+    release = Release(PRODUCTION, OPTIONS, release="a" * 53)
+    one_of_each_service = {(each["kind"], name_of(each).rstrip("-012")): each for each in release.manifests}
+    assert manifest_faults(list(one_of_each_service.values())) == []
+    names = [(each["kind"], name_of(each)) for each in release.manifests]
+    assert len(set(names)) == len(names)
+    assert max(len(name) for _, name in names) <= 63
+
+
+def test_the_services_read_the_values_as_they_were_meant(monkeypatch):
+    release = cached(PRODUCTION, OPTIONS)
+    own = {each["name"]: each.get("value", "secret") for each in containers_of(release.units["auctions"])[0]["env"]}
+    variables = release.get("ConfigMap", "cornex-settings")["data"] | own
+    files = dict.fromkeys(("CORNEX_TLS__CERTIFICATE", "CORNEX_TLS__KEY"), __file__)
+    for name, value in (variables | files | {"CORNEX_SIGNING_KEYS": json.dumps(["k" * 32])}).items():
+        monkeypatch.setenv(name, value)
+    settings = read_settings()
+
+    venue = settings.venue
+    assert (venue.name, venue.exchange_rate, venue.fine) == ('Биржа "Север"', Decimal("1e-7"), Decimal("2500.50"))
+    assert (venue.timetable.morning_open, venue.clearing.capital_alone) == (time(9), 2 * 10**9)
+    assert (settings.limits.calls_per_second, settings.lease_seconds) == (2_000_000, 1.5)
+    assert list(settings.shards.contracts.items()) == [("BR-*", 2), ("*", 1)]
+    assert set(settings.shards.units(*SERVICES)) == settings.peers.keys() == release.units.keys()
+    assert len(release.units) == 10
+    url = "postgresql://trial_matching_2@postgresql.example.com:6432/trial_matching_2"
+    assert (settings.database_url_of("matching-2"), variables["PGSSLMODE"]) == (url, "verify-full")
+    assert (settings.smtp.host, settings.smtp.password.get_secret_value()) == ("mail.example.com", "secret")
+
+
+def test_a_service_may_have_its_own_size():
+    release = cached(PRODUCTION, OPTIONS)
+    assert {unit for unit, each in release.units.items() if each["spec"]["replicas"] != 2} == {"fees"}
+    resources = {unit: containers_of(each)[0]["resources"] for unit, each in release.units.items()}
+    assert resources["fees"] == {"requests": resources["registry"]["requests"], "limits": {"memory": "3Gi"}}
+    assert resources["matching-2"] == resources["matching"] != resources["registry"]
+
+
+def test_selectors_take_one_shard_inside_and_all_shards_from_outside():
+    release = cached(PRODUCTION, OPTIONS)
+    for deployment in release.units.values():
+        service, budget = (release.get(kind, name_of(deployment)) for kind in ("Service", "PodDisruptionBudget"))
+        assert release.selected_by(service["spec"]["selector"]) == [deployment]
+        assert release.selected_by(budget["spec"]["selector"]["matchLabels"]) == [deployment]
+    routed = {}
+    for rule in release.get("GRPCRoute", "cornex-api")["spec"]["rules"]:
+        selector = release.get("Service", rule["backendRefs"][0]["name"])["spec"]["selector"]
+        units = [labels_of(each)["cornex/unit"] for each in release.selected_by(selector)]
+        routed[rule["matches"][0]["method"]["service"]] = units
+    assert routed == {
+        DESCRIPTORS[service].full_name: [unit for unit in release.units if unit.startswith(service)]
+        for service in SERVICES
+    }
+
+
+@pytest.mark.parametrize("values", [EVALUATION, PRODUCTION], ids=lambda path: path.stem)
+def test_every_pod_is_confined_and_every_unit_rolls_without_a_gap(values):
+    release = cached(values)
+    for workload in release.workloads:
+        pod = pod_of(workload)
+        assert (pod["automountServiceAccountToken"], pod["enableServiceLinks"]) == (False, False)
+        assert pod["securityContext"]["runAsNonRoot"]
+        for container in containers_of(workload):
+            assert container["securityContext"]["readOnlyRootFilesystem"]
+            assert container["securityContext"]["capabilities"] == {"drop": ["ALL"]}
+            assert container["resources"]["limits"]["memory"]
+    assert release.units.keys() == set(SERVICES)
+    for deployment in release.units.values():
+        assert deployment["spec"]["strategy"]["rollingUpdate"]["maxUnavailable"] == 0
+        delay = containers_of(deployment)[0]["lifecycle"]["preStop"]["sleep"]["seconds"]
+        assert pod_of(deployment)["terminationGracePeriodSeconds"] > delay + 10
+
+
+def test_a_change_of_settings_restarts_the_pods_that_read_them():
+    def restarted(changes):
+        before, after = cached(EVALUATION).workloads, Release(EVALUATION, changes).workloads
+        old = {name_of(each): each["spec"]["template"] for each in before}
+        new = {name_of(each): each["spec"]["template"] for each in after}
+        return {name.removeprefix("cornex-") for name in old if old[name]["metadata"] != new[name]["metadata"]}
+
+    assert restarted({}) == set()
+    assert restarted({"venue": {"fine": 1}}) == set(SERVICES)
+    assert restarted({"shards": {"clearing": 2}}) == {*SERVICES, "nats", "postgresql"}
+
+
+def test_production_makes_no_secret_and_a_pod_gets_only_its_own():
+    release = cached(PRODUCTION, OPTIONS)
+    assert release.all("Secret") == []
+    keys = {unit: {key for _, key in release.secret_keys(each)} for unit, each in release.units.items()}
+    assert keys["matching-1"] == {"SIGNING_KEYS", "NATS_PASSWORD_MATCHING", "DATABASE_PASSWORD_MATCHING_1"}
+    assert [unit for unit in keys if "OPERATOR_PASSWORD" in keys[unit]] == ["registry"]
+    assert [unit for unit in keys if "SMTP_PASSWORD" in keys[unit]] == ["auctions"]
+
+
+def test_evaluation_generates_every_password_afresh():
+    release = cached(EVALUATION)
+    first, second = (each.get("Secret", "cornex-secrets")["data"] for each in (release, Release(EVALUATION)))
+    assert release.secret_keys(*release.workloads) == {("cornex-secrets", key) for key in first}
+    assert len({*first.values(), *second.values()}) == 2 * len(first)
+    passwords = [b64decode(value).decode() for key, value in first.items() if "PASSWORD" in key]
+    assert all(re.fullmatch("[A-Za-z][A-Za-z0-9]{31}", each) for each in passwords)
+
+
+def test_an_upgrade_keeps_the_passwords_and_adds_those_of_new_shards():
+    installed = cached(EVALUATION).get("Secret", "cornex-secrets")
+    secrets = {"name": "secrets", "kind": "Secret", "namespaced": True}
+    answers = {
+        "/api/v1": {"kind": "APIResourceList", "groupVersion": "v1", "resources": [secrets]},
+        f"/api/v1/namespaces/{NAMESPACE}/secrets/cornex-secrets": installed,
+    }
+
+    class ApiServer(BaseHTTPRequestHandler):
+        def do_GET(self):
+            answer = answers.get(self.path.partition("?")[0])
+            self.send_response(200 if answer else 404)
+            self.send_header("Content-Type", "application/json")
+            self.end_headers()
+            self.wfile.write(json.dumps(answer).encode())
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), ApiServer) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        kubeconfig = {
+            "clusters": [{"name": "test", "cluster": {"server": f"http://127.0.0.1:{server.server_port}"}}],
+            "contexts": [{"name": "test", "context": {"cluster": "test"}}],
+            "current-context": "test",
+        }
+        try:
+            with helm.Config(kubeconfig_content=json.dumps(kubeconfig)) as cluster, helm.Chart.load(CHART) as chart:
+                values = layered(EVALUATION, {"shards": {"matching": 2}})
+                files = cluster.render(chart, values, name=RELEASE, namespace=NAMESPACE, is_upgrade=True)
+        finally:
+            server.shutdown()
+    (upgraded,) = [each["data"] for each in manifests_in(files) if each["kind"] == "Secret"]
+    assert upgraded.pop("DATABASE_PASSWORD_MATCHING_1")
+    assert upgraded == installed["data"]
+
+
+@pytest.mark.parametrize(
+    ("base", "changes", "complaint"),
+    [
+        ({}, {}, "secrets.existing or secrets.generate"),
+        (PRODUCTION, {"replica": 2}, "replica"),
+        (PRODUCTION, {"venue": {"timetable": {"morning_opens": "09:00"}}}, "morning_opens"),
+        (PRODUCTION, {"venue": {"exchange_rate": 0.5}}, "exchange_rate"),
+        (PRODUCTION, {"shards": {"matching": 17}}, "matching"),
+        (PRODUCTION, {"shards": {"members": [{"pattern": "F*", "shard": 1}]}}, "shards.clearing is 1"),
+        (PRODUCTION, {"nats": {"urls": ["tls://user:password@nats:4222"]}}, "urls"),
+        (PRODUCTION, {"nats": {"urls": ["nats://nats:4222"]}}, "does not require TLS"),
+        (PRODUCTION, {"tls": {"serverName": ""}}, "tls.serverName"),
+        (PRODUCTION, {"networkPolicy": {"clients": []}}, "shut the Gateway out"),
+        (PRODUCTION, {"postgresql": {"included": {"enabled": True}}}, "either postgresql.host"),
+        (EVALUATION, {"clock": {"kind": "simulated"}}, "clock.start"),
+    ],
+)
+def test_wrong_values_are_refused(base, changes, complaint):
+    with pytest.raises(helm.HelmError, match=complaint):
+        Release(base, changes)
