@@ -4,6 +4,8 @@ import json
 from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from itertools import pairwise
+from operator import itemgetter
 
 from cornex import models
 from cornex.api.common.v1.common_pb2 import EventBatch
@@ -164,14 +166,17 @@ def _commands(journal, stored):
 
 
 def _executions(journal, stored):
-    told = [(each.shard or 0, each.sequence, each.change, each.order, each.fill) for each in journal.watched]
-    own = [event for event in stored.changes if event.body.order.member == FUND]
-    yield from _unmatched(told, [(e.shard, e.sequence, e.body.change, e.body.order, e.body.fill) for e in own])
-    latest = defaultdict(int)
-    for shard, sequence, *_ in told:
-        if sequence < latest[shard]:
-            yield f"execution {sequence} of shard {shard} came after {latest[shard]}"
-        latest[shard] = sequence
+    """The stream has one rising sequence of its own, and within it each shard's changes in their order."""
+    told = [(each.shard or 0, each.change, each.order, each.fill) for each in journal.watched]
+    logged = [
+        (e.shard, e.body.change, e.body.order, e.body.fill) for e in stored.changes if e.body.order.member == FUND
+    ]
+    yield from (unmatched := list(_unmatched(told, logged)))
+    if not unmatched and sorted(told, key=itemgetter(0)) != logged:
+        yield "a shard's executions came in another order than its log has"
+    for earlier, later in pairwise(each.sequence for each in journal.watched):
+        if later <= earlier:
+            yield f"execution {later} came after {earlier}"
 
 
 def _reservations(stored):

@@ -3,6 +3,7 @@
 import json
 import re
 import secrets
+from collections import Counter
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
@@ -138,6 +139,12 @@ class Exchange(ExitStack):
         for replica in self.replicas:
             wait_until(replica.is_ready, f"{replica.name} to be ready", 2 * PATIENCE_SECONDS)
         self.operator = self.client("operator")
+        statuses = wait_until(self._sound_statuses, "every service to report no fault")
+        self._followers = Counter(source for status in statuses for source in status.cursors)
+
+    def _sound_statuses(self):
+        statuses = self.operator.registry.get_status().services
+        return not any(status.faults for status in statuses) and statuses
 
     async def _open_gateway(self):
         gateway = Gateway({service: self._target(self.layout.units_of(service)) for service in SERVICES}, watchful=True)
@@ -170,16 +177,11 @@ class Exchange(ExitStack):
 
     def await_events_through_nats(self):
         """Consumers fall back to polling and say nothing, so look in the streams. Orders must be flowing."""
-        statuses = wait_until(self._sound_statuses, "every service to report no fault")
-        for unit in (unit for service in (*_SHARDED, "fees") for unit in self.layout.units_of(service)):
-            # Only what is published from now on counts.
-            head = next(status.head for status in statuses if status.service == unit) + 1
-            followers = sum(unit in status.cursors for status in statuses)
-            self._await_stream(unit, head, followers)
-
-    def _sound_statuses(self):
-        statuses = self.operator.registry.get_status().services
-        return not any(status.faults for status in statuses) and statuses
+        units = [unit for service in (*_SHARDED, "fees") for unit in self.layout.units_of(service)]
+        # Only what is published from now on counts.
+        wanted = {unit: self.sql(unit, "SELECT coalesce(max(last_sequence), 0) + 1 FROM event_log") for unit in units}
+        for unit, [(head,)] in wanted.items():
+            self._await_stream(unit, head, self._followers[unit])
 
     def _await_stream(self, unit, head, followers):
         obstacle = None

@@ -16,15 +16,16 @@ _NATS_OUTAGE_SECONDS = 0.5
 _RUSH_AFTER_SECONDS = 0.05
 
 
-def _times_after_clearings():
-    """Each is one clearing later than the last, and the books are open."""
+def _clearings():
+    """When each clearing begins, and a time after it at which the books are open."""
     morning, days_off = START, holidays.country_holidays("RU")
     while True:
-        yield morning.replace(hour=14, minute=10)
+        yield morning.replace(hour=14), morning.replace(hour=14, minute=10)
+        evening = morning.replace(hour=18, minute=50)
         morning += timedelta(days=1)
         while not days_off.is_working_day(morning.date()):
             morning += timedelta(days=1)
-        yield morning
+        yield evening, morning
 
 
 class Saboteur:
@@ -33,25 +34,36 @@ class Saboteur:
     def __init__(self, exchange, postgres, traffic):
         self._exchange, self._postgres, self._traffic = exchange, postgres, traffic
         self._nats, self._operator = exchange.nats, exchange.operator
-        self._times = _times_after_clearings()
+        self._clearings = _clearings()
 
     def strike(self, fault):
         """Return the seconds until what the fault took away was back, if it took a leader or the database."""
         if fault.kind in ON_NATS:
             self._exchange.await_events_through_nats()
         pair = self._exchange.pair(fault.victim) if fault.kind in ON_REPLICAS else ()
-        self._traffic.rush(fault.delay_seconds + _RUSH_AFTER_SECONDS)
-        clearing = fault.in_clearing and in_thread(lambda: self._operator.registry.advance_clock(to=next(self._times)))
-        time.sleep(fault.delay_seconds)
+        clearing = self._begin_clearing() if fault.in_clearing else None
+        delay_seconds = fault.delay_seconds / 3 if clearing else fault.delay_seconds  # A clearing is soon over.
+        self._traffic.rush(delay_seconds + _RUSH_AFTER_SECONDS)
+        time.sleep(delay_seconds)
         seconds = self._carry_out(fault, *pair)
         if clearing:
-            wait_until(clearing.done, "the clearing to end")
+            with self._traffic.held():
+                wait_until(clearing.done, "the clearing to end")
             clearing.result()
         self._await_trading()
         self._traffic.check()
         for process in (*self._exchange.replicas, *self._nats.nodes, self._postgres.process):
             process.check_running()
         return seconds
+
+    def _begin_clearing(self):
+        """Return as the period ends, with the clock still on its way."""
+        registry, (begins_at, reopened_at) = self._operator.registry, next(self._clearings)
+        with self._traffic.held():
+            registry.advance_clock(to=begins_at - timedelta(seconds=1))
+        clearing = in_thread(lambda: registry.advance_clock(to=reopened_at))
+        wait_until(lambda: clearing.done() or registry.get_clock().now >= begins_at, "the period's end", pause=0.02)
+        return clearing
 
     def _carry_out(self, fault, leader=None, standby=None):
         seconds, struck_at = None, time.monotonic()

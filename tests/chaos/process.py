@@ -17,13 +17,14 @@ class Stuck(Exception):
     """Something that had to happen did not, so the run cannot go on."""
 
 
-def wait_until(probe, what, seconds=PATIENCE_SECONDS):
-    give_up_at, pause = time.monotonic() + seconds, 0.02
+def wait_until(probe, what, seconds=PATIENCE_SECONDS, pause=0.2):
+    """It looks quickly at first, and then after each `pause`."""
+    give_up_at, sleep = time.monotonic() + seconds, 0.02
     while not (result := probe()):
         if time.monotonic() > give_up_at:
             raise Stuck(f"Waited {seconds} seconds for {what}.")
-        time.sleep(pause)
-        pause = min(pause * 1.5, 0.2)
+        time.sleep(sleep)
+        sleep = min(sleep * 1.5, pause)
     return result
 
 

@@ -4,6 +4,7 @@ import random
 import threading
 from collections import deque
 from concurrent.futures import Future
+from contextlib import contextmanager
 from itertools import count
 
 from cornex import models
@@ -79,6 +80,8 @@ class Traffic:
         self._clients = {member: exchange.client(member.lower()) for member in (MILL, FUND, TIGHT)}
         self._probes = count(1)
         self._stopping, self._rushing = threading.Event(), threading.Event()
+        self._released = threading.Event()
+        self._released.set()
         self._running = {}
         exchange.callback(self._stopping.set)
 
@@ -109,6 +112,15 @@ class Traffic:
         self._rushing.set()
         threading.Timer(seconds, self._rushing.clear).start()
 
+    @contextmanager
+    def held(self):
+        """Send nothing new. Each step of the simulated clock waits for a lull, and is slow without one."""
+        self._released.clear()
+        try:
+            yield
+        finally:
+            self._released.set()
+
     def probe(self, matching_shard, clearing_shard):
         """Return once a new order that needs both these shards is acknowledged."""
         member, number = (MILL, FUND)[clearing_shard], next(self._probes)
@@ -120,6 +132,7 @@ class Traffic:
     def _turns(self, pauses=1):
         for turn in range(_MOST_TURNS):
             self._rushing.wait(self._pause_seconds * pauses * random.uniform(0.2, 1.8))
+            self._released.wait()
             if self._stopping.wait(_RUSH_PAUSE_SECONDS * pauses):
                 return
             yield turn
