@@ -3,7 +3,6 @@
 import asyncio
 from contextlib import contextmanager
 
-from cornex.catalogue import SERVICES
 from cornex_cli.launcher.background import run_in_background
 from cornex_core.refusal import unavailable
 from cornex_runtime import wall_clock
@@ -65,6 +64,6 @@ class RealClock:
     def wake(self, market, when):
         """Set the time, and have every service notice."""
         self.set(when)
-        for service in SERVICES:
+        for service in market.exchange.host.runtimes:
             run_in_background(market.runtime(service).writer.run(lambda _: None))
         market.settle()

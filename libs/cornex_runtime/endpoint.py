@@ -61,6 +61,12 @@ class Calls:
         if not self.stopping.done():
             self.stopping.set_result(None)
 
+    def break_streams(self) -> None:
+        """Those that are open end, and later ones may follow."""
+        if not self.stopping.done():
+            self.end_streams()
+            self.stopping = asyncio.get_running_loop().create_future()
+
     def abandon(self) -> None:
         self.end_streams()
         self.abandoned = True

@@ -134,7 +134,12 @@ class Replica:
                 self.runtime.ready = not self._draining
                 self._log.info("active", epoch=self.runtime.epoch)
             endings: list[asyncio.Future[Any]] = [keeping, failed]
-            await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
+            while not any(each.done() for each in endings):
+                await asyncio.wait(
+                    endings, timeout=self._settings.lease_seconds / 4, return_when=asyncio.FIRST_COMPLETED
+                )
+                if not lease.valid:  # Cut off from its database, it would never learn that another has taken over.
+                    self.calls.break_streams()
             if failed.done():
                 raise failed.result()
         finally:

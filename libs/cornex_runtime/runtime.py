@@ -23,7 +23,7 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.event_log import EventLog
 from cornex_runtime.lease import fence
 from cornex_runtime.metrics import Reading
-from cornex_runtime.peers import Peers
+from cornex_runtime.peers import Peers, out_of_reach
 from cornex_runtime.reader import Reader
 from cornex_runtime.receipts import Receipts
 from cornex_runtime.relay import Relay
@@ -115,6 +115,8 @@ class Runtime:
         self._tasks += [self._spawn(self.consumers.follow(source, bus)) for source in self.consumers.sources]
         self._tasks += [self._spawn(task()) for task in self.service.tasks]
         await self.refresh_directory()
+        if self.shard:
+            await self.consumers.refresh(self._service_name)  # And a halt.
         self.ready = True
 
     async def leave(self) -> None:
@@ -183,6 +185,13 @@ class Runtime:
         if reach:
             await self.reach(*reach)
         return result
+
+    async def reach_for_sure(self, units: Sequence[str], what: str) -> None:
+        """For a write that must not be acknowledged before these units act on it."""
+        head = self.log.head
+        for status in await self.peers.sync(units, SyncRequest(positions={self.name: head})):
+            if status.cursors.get(self.name, 0) < head:
+                raise out_of_reach(status.service, f"{what} is stored, but is not yet in force there")
 
     async def reach(self, *services: str) -> None:
         """Wait until these services have this one's events, so that the caller's next request finds its write there.

@@ -15,6 +15,10 @@ def holder_of(kind: str, key: str) -> Select[int]:
 
 
 def claim(tx: Transaction, request: ClaimKeyRequest) -> Claim:
+    """Each request has its own row, so one that is refused gives up nothing that another has used."""
+    if request.release:
+        tx.delete(claims, request.kind, request.key, request.request)
+        return Claim()
     references = outside_references.c
     own = (
         accounts.select().where(accounts.c.account == request.key)
@@ -23,9 +27,9 @@ def claim(tx: Transaction, request: ClaimKeyRequest) -> Claim:
     )
     if tx.row(own):
         return Claim(shard=0)
-    if earlier := tx.row(holder_of(request.kind, request.key)):
+    if (earlier := tx.row(holder_of(request.kind, request.key))) and earlier.shard != request.shard:
         return Claim(shard=earlier.shard)
-    tx.add(claims, kind=request.kind, key=request.key, shard=request.shard)
+    tx.put(claims, kind=request.kind, key=request.key, request=request.request, shard=request.shard)
     return Claim(shard=request.shard)
 
 

@@ -12,7 +12,14 @@ from cornex_runtime.runtime import Runtime
 from cornex_runtime.wire import changed, set_fields
 
 _NUMBERS = ("payment_id", "default_id", "decision_id", "report_id", "porting_id")
-_OF_GOODS = ("RegisterSubAccount", "ListSubAccounts", "ListTradeAccounts", "ListClearingMembers", "ListNetObligations")
+_OF_GOODS = (
+    "RegisterSubAccount",
+    "ListSubAccounts",
+    "ListTradeAccounts",
+    "ListClearingMembers",
+    "ListNetObligations",
+    "ListObligations",
+)
 _DIGITS = 80
 
 

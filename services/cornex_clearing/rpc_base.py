@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from hashlib import sha256
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
@@ -18,6 +19,7 @@ from cornex_runtime.access import Caller
 from cornex_runtime.reader import matching
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed
 
 M = TypeVar("M", bound=Message)
 T = TypeVar("T")
@@ -97,16 +99,23 @@ class ClearingRpcs:
     ) -> M:
         """For a write that uses up a key which no other shard may have."""
         runtime, holder = self._runtime, 0
-        if runtime.shard:
-            asking = ClaimKeyRequest(kind=kind, key=key(), shard=runtime.shard)
-            holder = (await runtime.peers.call("clearing", "ClaimKey", asking, Claim)).shard
 
         def write_if_own(tx: Transaction) -> M:
             if holder != runtime.shard or (runtime.shard_count > 1 and tx.row(holder_of(kind, key()))):
                 raise held_elsewhere(kind, key())
             return command(tx)
 
-        return await self._write(caller, request, answer, write_if_own, reach)
+        if not runtime.shard:
+            return await self._write(caller, request, answer, write_if_own, reach)
+        digest = sha256(caller.login.encode() + runtime.receipts.key(caller.login, request).digests[0]).digest()
+        asking = ClaimKeyRequest(kind=kind, key=key(), shard=runtime.shard, request=digest)
+        holder = (await runtime.peers.call("clearing", "ClaimKey", asking, Claim)).shard
+        try:
+            return await self._write(caller, request, answer, write_if_own, reach)
+        except Refusal as refusal:
+            if refusal.final and refusal.reason != "REQUEST_ID_TOO_OLD":  # Such a one may have succeeded long ago.
+                await runtime.peers.call("clearing", "ClaimKey", changed(asking, release=True), Claim)
+            raise
 
     async def _list(
         self, caller: Caller, request: Any, table: Table, kind: type[M], *conditions: ColumnElement[bool]

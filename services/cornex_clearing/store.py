@@ -133,7 +133,16 @@ claims = Table(
     metadata,
     Column("kind", Text, primary_key=True),
     Column("key", Text, primary_key=True),
+    Column("request", LargeBinary, primary_key=True),
     Column("shard", Integer, nullable=False),
+)
+
+# On the other shards: what the funds have been asked for, and have yet to answer.
+referred_losses = Table(
+    "referred_losses",
+    metadata,
+    Column("default_id", BigInteger, primary_key=True, autoincrement=False),
+    Column("account", Text, nullable=False),
 )
 
 closed_checks = Table(

@@ -21,6 +21,7 @@ from cornex.api.matching.v1.order_book_pb2 import (
     ResumeTradingRequest,
     Trade,
 )
+from cornex.catalogue import unit_name
 from cornex_matching.batch_stream import answer_batches
 from cornex_matching.book_views import BookViews
 from cornex_matching.domain.order import Account
@@ -99,7 +100,11 @@ class MatchingRpcs:
         return ListOffersResponse(offers=offers, next_page_token=token)
 
     async def halt_trading(self, caller: Caller, request: HaltTradingRequest) -> Halt:
-        return await self._runtime.write(caller, request, Halt, lambda tx: self._halts.halt(tx, request), ["matching"])
+        runtime = self._runtime
+        halt = await runtime.write(caller, request, Halt, lambda tx: self._halts.halt(tx, request))
+        covered = [runtime.directory.matching_shard(halt.contract)] if halt.contract else range(runtime.shard_count)
+        await runtime.reach_for_sure([unit_name("matching", shard) for shard in covered if shard], "the halt")
+        return halt
 
     async def resume_trading(self, caller: Caller, request: ResumeTradingRequest) -> Halt:
         return await self._runtime.write(

@@ -17,10 +17,11 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.kept_prices import ContractPrice, KeptPrices
 from cornex_runtime.markers import Markers
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import PERIODS, WIRE_PERIODS, changed, timestamp
+from cornex_runtime.wire import PERIODS, WIRE_PERIODS, changed, moment, timestamp
 
 PHASE_TIMER = "next_phase"
 BACK_UP_TIMER = "back_up"
+OPENING_TIMER = "late_opening"
 _MARKET = "futures"
 _ON_TIME = timedelta(minutes=1)
 
@@ -80,6 +81,9 @@ class TradingDay:
         raise against_rules("NOT_OPEN", why)
 
     def calendar_changed(self, tx: Transaction, _: CalendarChanged, __: datetime) -> None:
+        shard = self._books.shard
+        if shard and not any(each.shard == shard for each in self._directory.contracts.values()):
+            self._phase = None  # A new shard reads old calendars at today's time, and must not keep to one of them.
         if self._phase:
             self._set_timer(tx)
         else:
@@ -104,6 +108,8 @@ class TradingDay:
         elif phase.open and tx.was_down_at(tx.now, _ON_TIME):
             self._halts.begin_automatic(tx, "The exchange was down.")
             tx.timers.set(BACK_UP_TIMER, _MARKET, tx.actual_time)
+        if self._awaits_shards() and not self._books.shard:
+            tx.timers.set(OPENING_TIMER, _MARKET, tx.now + _ON_TIME)
         self._save(tx, phase)
         self._set_timer(tx)
 
@@ -114,9 +120,30 @@ class TradingDay:
 
     def phase_announced(self, tx: Transaction, event: PhaseChanged, _: datetime) -> None:
         """A day's first order must come after the event that opens it, which marketmakers starts measuring from."""
-        if event.open and self._phase:
+        if not self._phase:
+            return
+        was_waiting = self._awaits_shards()
+        if event.open:
             self._announced_day = date.fromisoformat(event.trading_day)
-            self._save(tx, self._phase)
+        if self._books.shard and moment(event.changed_at) >= self._phase.starts_at:
+            self._forget_unknown_period(tx)
+        self._save(tx, self._phase)
+        if was_waiting and not tx.timers.is_set(BACK_UP_TIMER, _MARKET):
+            self.back_up(tx, _MARKET)
+        if not self._awaits_shards():
+            tx.timers.cancel(OPENING_TIMER, _MARKET)
+
+    def _forget_unknown_period(self, tx: Transaction) -> None:
+        """Shard 0 has passed this point and asked for no such period, having met a new calendar first."""
+        if self._uncleared_period and tx.record(store.period_ends, PeriodEnded, self._uncleared_period):
+            tx.delete(store.period_ends, self._uncleared_period)
+            self._uncleared_period = ""
+
+    def _awaits_shards(self) -> bool:
+        return bool(self._phase and self._phase.open and self._phase.trading_day != self._announced_day)
+
+    def opening_is_late(self, tx: Transaction, _: str) -> None:
+        self._halts.begin_automatic(tx, "A shard of matching is down.")
 
     def own_tops(self, tx: Transaction, event: PeriodEnded) -> PeriodEnded:
         """This shard's part of the marker. It has ended no such period if it is newer, or met a new calendar first."""
@@ -129,12 +156,12 @@ class TradingDay:
         self._keep(tx, event.prices)
         if self._phase and self._uncleared_period == f"{event.trading_day} {PERIODS[event.period].value}":
             self._uncleared_period = ""
-            self._halts.end_automatic(tx)
+            self.back_up(tx, _MARKET)
             self._save(tx, self._phase)
 
     def back_up(self, tx: Transaction, _: str) -> None:
-        """The timers that an outage held up have all fired."""
-        if not self._uncleared_period:
+        """The timers that an outage held up have all fired, or something else that kept the books shut is over."""
+        if not self._uncleared_period and not self._awaits_shards():
             self._halts.end_automatic(tx)
 
     def price_applied(self, tx: Transaction, event: PriceApplied, _: datetime) -> None:

@@ -24,7 +24,7 @@ from cornex_matching.routing import MatchingRouter
 from cornex_matching.rpc import MatchingRpcs
 from cornex_matching.streams import relay_execution
 from cornex_matching.trade_register import made_on_another_shard
-from cornex_matching.trading_day import BACK_UP_TIMER, PHASE_TIMER, TradingDay
+from cornex_matching.trading_day import BACK_UP_TIMER, OPENING_TIMER, PHASE_TIMER, TradingDay
 from cornex_runtime.kept_prices import CommodityPrices
 from cornex_runtime.markers import Markers
 from cornex_runtime.runtime import Runtime
@@ -50,6 +50,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.queues["orders"] = gate.waiting
     service.timers[PHASE_TIMER] = day.enter_phase
     service.timers[BACK_UP_TIMER] = day.back_up
+    service.timers[OPENING_TIMER] = day.opening_is_late
     service.timers[LAPSE_TIMER] = books.end_commodity_day
     service.on(CalendarChanged, day.calendar_changed)
     service.on(PhaseChanged, day.phase_announced)

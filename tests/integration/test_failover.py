@@ -54,11 +54,15 @@ def test_a_leader_that_hangs_in_a_commit_is_fenced_and_comes_back_as_a_standby(m
 
         replicas.callback(thaw.set)
         old = first.replica.runtime
+        watching = replicas.client(first, "a", retry_seconds=0).matching.watch_market(contract=BRENT)
+        assert next(watching).snapshot
         frozen = threads.submit(run_in_background, old.writer.run(hang_with_locks))
         assert holding.wait(30)
         first.replica._lease._thread.submit(thaw.wait, 60)
         assert replicas.client(second, "a", timeout_seconds=1).buy(99, 1).order.open == 1
         assert first.probe("/ready") == 503
+        with refused("NOT_READY"):
+            next(watching)
         with refused("NOT_READY"):
             replicas.client(first, "a", retry_seconds=0).matching.get_book(contract=BRENT)
 

@@ -15,7 +15,7 @@ from cornex_cli.launcher.background import background_exchange
 from cornex_runtime.settings import StartError, read_settings
 from tests.grain import FUND, Grain, measures
 from tests.market import BRENT, contract_terms, day, eventually, moscow, refused
-from tests.outages import cut_off, move_alone, stop_alone
+from tests.outages import RealClock, cut_off, move_alone, stop_alone
 
 GOLD = "GOLD-6.27"
 SHARDS = {"matching": 2, "clearing": 2, "contracts": {"*": 1, "GOLD*": 0}, "members": {"B*": 1}}
@@ -190,6 +190,52 @@ def test_halts_prices_and_deadlines_reach_every_shard_before_they_are_answered(m
     assert b.clearing.get_settlement_day() == extended
 
 
+def test_a_halt_is_not_acknowledged_until_it_is_in_force_on_the_shard_that_it_covers(market):
+    b = market.trader("B")
+    operator = market.client("operator", market.exchange.credentials.password_of("operator"), retry_seconds=0)
+    stop_alone(market.exchange, "matching-1")
+    operator.matching.halt_trading(contract=GOLD, reason="Test")
+    with refused("MATCHING_UNAVAILABLE", "not yet in force"):
+        operator.matching.halt_trading(contract=BRENT, reason="Test", request_id="again")
+    market.restart()
+    with refused("TRADING_SUSPENDED"):
+        b.buy(100, 1)
+    assert market.operator.matching.halt_trading(contract=BRENT, reason="Test", request_id="again").halt_id == 2
+
+
+def test_a_shard_that_keeps_the_day_from_opening_causes_a_halt_until_it_is_back(market, monkeypatch):
+    a = market.trader("A")
+    market.at("19:00")
+    with cut_off(monkeypatch, "matching-1", "matching"):
+        move_alone(market, "matching", "19:05")
+        with refused("MATCHING_UNAVAILABLE", "every shard"):
+            market.client("a", retry_seconds=0).buy(100, 1, contract=GOLD)
+        move_alone(market, "matching", "20:00")
+    market.at("20:00")
+    (halt,) = a.matching.list_halts()
+    assert (halt.automatic, halt.started_at, halt.ended_at) == (True, moscow("19:06"), moscow("20:00"))
+    assert a.buy(100, 1).order.open == 1
+
+
+def test_a_shard_that_is_added_on_a_declared_holiday_trades_with_the_others_on_the_real_clock(new_market, monkeypatch):
+    clock = RealClock(monkeypatch)
+    market = new_market(clock="real")
+    a = market.trader("A")
+    market.operator.registry.set_calendar_day(date=day("03-02"), business_day=False, note="Test")
+    for when in ("14:00", "18:50", "03-02 12:00"):
+        clock.wake(market, when)
+    market.options = replace(market.options, settings={"shards": {"matching": 2}})
+    market.restart()
+    market.settle()
+    assert market.list_future(GOLD).matching_shard == 1
+    for when in ("03-02 19:05", "03-03 11:00"):
+        clock.wake(market, when)
+    assert a.buy(101, 1, contract=GOLD).order.open == 1
+    clock.wake(market, "03-03 14:00")
+    assert a.settlement.get_price(contract=GOLD).price == 101
+    market.assert_verifies()
+
+
 def test_codes_and_references_are_unique_over_the_shards_of_clearing_and_goods_stay_on_the_first(market):
     market.trader("A"), market.trader("B")
     house = market.operator.clearing
@@ -201,13 +247,18 @@ def test_codes_and_references_are_unique_over_the_shards_of_clearing_and_goods_s
         assert house.report_payment(reference=reference, amount=Decimal(5), account=first) == payment
         with refused("REFERENCE_USED"):
             house.report_payment(reference=reference, amount=Decimal(5), account=second)
+    with refused("BAD_PURPOSE"):
+        house.report_payment(reference="mistyped", amount=Decimal(5), account="B", member="A")
+    assert house.report_payment(reference="mistyped", amount=Decimal(5), account="A").amount == 5
     with refused("OTHER_SHARD", "only shard 0 keeps goods"):
         house.register_sub_account(code="B", member="B")
     with refused("OTHER_SHARD", "ported"):
         house.open_account(member="B", code="B-SEG", owner="FARM", kind="segregated")
 
 
-def test_a_default_on_another_shard_is_closed_out_and_its_loss_is_borne_and_repaid_through_the_funds(market):
+def test_a_default_on_another_shard_is_closed_out_and_its_loss_is_borne_and_repaid_through_the_funds(
+    market, monkeypatch
+):
     grain = Grain(market)
     other, bad = grain.firm("OTHER"), market.trader("BAD", 100_000)
     grain.pay(30_000, purpose="house_capital")
@@ -223,15 +274,21 @@ def test_a_default_on_another_shard_is_closed_out_and_its_loss_is_borne_and_repa
     with refused("OTHER_SHARD", "place an order in the book"):
         house.enter_balancing_trade(default_id=closing_out.default_id, counterparty="A", price=Decimal(80))
     a.buy(80, 2)
-    market.at("03-03 17:00")
+    market.at("03-03 16:59")
+    # The funds answer only after another pool, in which the same Debt is due again.
+    with cut_off(monkeypatch, "clearing", "clearing-1"):
+        move_alone(market, "clearing-1", "03-04 17:00")
+    market.at("03-04 17:00")
+    assert len(market.events("clearing-1", "LossReferred")) == 1
+    assert list(house.list_obligations(trade_account="OTHER")) == []
     # Ten contracts lost 20,000 each, against collateral of 100,000.
-    assert measures(list(bad.clearing.list_defaults())[-1]) == [("house_capital", 30_000), ("other_members", 70_000)]
+    assert measures(list(bad.clearing.list_defaults())[-2]) == [("house_capital", 30_000), ("other_members", 70_000)]
     account = bad.clearing.get_account()
     assert (account.positions, account.cash, account.owed_to_funds) == ((), 0, 100_000)
     assert other.standing().fund == FUND - 70_000
     grain.pay(80_000, account="BAD")
     market.restart()
-    market.at("03-04 17:00")
+    market.at("03-05 17:00")
     assert (other.standing().fund, grain.balance("house:capital")) == (FUND, 10_000)
 
 

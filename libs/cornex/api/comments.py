@@ -1422,6 +1422,8 @@ COMMENTS = {
     "cornex.api.clearing.v1.ClaimKeyRequest.kind": '"account", or who issued the reference.',
     "cornex.api.clearing.v1.ClaimKeyRequest.key": "The code or the reference.",
     "cornex.api.clearing.v1.ClaimKeyRequest.shard": "The shard that asks.",
+    "cornex.api.clearing.v1.ClaimKeyRequest.request": "A digest of the request that needs the key.",
+    "cornex.api.clearing.v1.ClaimKeyRequest.release": "That request was refused, so it needs the key no longer.",
     "cornex.api.clearing.v1.Claim": "Who has a key.",
     "cornex.api.clearing.v1.Claim.shard": "The first shard that asked for it.",
     "cornex.api.clearing.v1.ClearingService": "Accounts, collateral, the Single Limit, margin, delivery against payment, defaults and reports.",

@@ -18,7 +18,7 @@ from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import CAPITAL, TRANSIT, Ledger, collateral, fund, of_member, stress
 from cornex_clearing.membership.members import Members
 from cornex_clearing.risk.valuation import Valuation
-from cornex_clearing.store import defaults
+from cornex_clearing.store import defaults, referred_losses
 from cornex_clearing.today import Today
 from cornex_core.exact import money_kopecks, money_text
 from cornex_runtime.transaction import Transaction
@@ -73,7 +73,9 @@ class Waterfall:
             note(tx, default, api.MEASURE_DEBT, _CLAUSE, "It waits for the account's later claims.", unpaid - loss)
         if not self._accounts.shard:
             self._cover(tx, default, loss, self._draw_on_funds(tx, default.member, loss))
-        elif loss:
+        elif loss and not tx.row(referred_losses.select().where(referred_losses.c.account == account.code)):
+            # An unanswered referral covers the same Debt. What has come on top of it waits for the next pool.
+            tx.put(referred_losses, default_id=default.default_id, account=account.code)
             tx.emit(LossReferred(default_id=default.default_id, member=default.member, loss=money_text(loss)))
 
     def loss_referred(self, tx: Transaction, event: LossReferred, _: datetime) -> None:
@@ -85,6 +87,7 @@ class Waterfall:
     def loss_shared(self, tx: Transaction, event: LossShared, _: datetime) -> None:
         default = self._defaults.open.get(event.default_id) or tx.record(defaults, api.Default, event.default_id)
         if default:
+            tx.delete(referred_losses, default.default_id)
             others = read_shares(event.shares)
             capital = {HOUSE_CREDITOR: others.pop(HOUSE_CREDITOR, 0)}
             drawn = (api.MEASURE_HOUSE_CAPITAL, capital), (api.MEASURE_OTHER_MEMBERS, others)

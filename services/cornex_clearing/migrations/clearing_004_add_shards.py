@@ -22,6 +22,13 @@ def upgrade() -> None:
         "claims",
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("request", sa.LargeBinary(), nullable=False),
         sa.Column("shard", sa.Integer(), nullable=False),
-        sa.PrimaryKeyConstraint("kind", "key"),
+        sa.PrimaryKeyConstraint("kind", "key", "request"),
+    )
+    op.create_table(
+        "referred_losses",
+        sa.Column("default_id", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.Column("account", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("default_id"),
     )

@@ -1214,22 +1214,30 @@ class ClaimKeyRequest(_message.Message):
     KIND_FIELD_NUMBER: _builtins.int
     KEY_FIELD_NUMBER: _builtins.int
     SHARD_FIELD_NUMBER: _builtins.int
+    REQUEST_FIELD_NUMBER: _builtins.int
+    RELEASE_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
     """"account", or who issued the reference."""
     key: _builtins.str
     """The code or the reference."""
     shard: _builtins.int
     """The shard that asks."""
+    request: _builtins.bytes
+    """A digest of the request that needs the key."""
+    release: _builtins.bool
+    """That request was refused, so it needs the key no longer."""
     def __init__(
         self,
         *,
         kind: _builtins.str = ...,
         key: _builtins.str = ...,
         shard: _builtins.int = ...,
+        request: _builtins.bytes = ...,
+        release: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "kind", b"kind", "shard", b"shard"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "kind", b"kind", "release", b"release", "request", b"request", "shard", b"shard"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
