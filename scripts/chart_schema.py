@@ -77,7 +77,7 @@ def _alerts() -> list[str]:
 def _values() -> Schema:
     name, port, replicas, image = _empty_or(_HOST), _whole(1, 65535), _whole(1, 9), _like(r"\S+")
     resources = {"$ref": "#/definitions/resources"}
-    placements = _list(_all_of(pattern=_like(".+"), shard=_whole(0, MAX_SHARDS - 1)))
+    placements = {"type": "object", "additionalProperties": _whole(0, MAX_SHARDS - 1)}
     server = _all_of(enabled=_FLAG, image=image, storage=_like(_QUANTITY), storageClass=name, resources=resources)
     parent = _some_of(name=_like(_HOST), namespace=name, sectionName=name, port=port, group=_TEXT, kind=_TEXT)
     return _all_of(

@@ -16,13 +16,13 @@ resources:
 # `replicas` and `resources` for one service, in all its shards.
 services: {}
 
-# The counts can only rise. New futures and members are placed by the first entry that fits their code, such as
-# {pattern: "BR-*", shard: 1}. Other futures are spread evenly, and other members go to shard 0.
+# The counts can only rise. New futures and members are placed by the longest pattern that fits their code, such as
+# {"BR-*": 1}. Other futures are spread evenly, and other members go to shard 0.
 shards:
   matching: 1
   clearing: 1
-  contracts: []
-  members: []
+  contracts: {}
+  members: {}
 
 # The databases remember their clock. A simulated one needs a start, such as "2027-03-01T10:00:00+03:00".
 clock:

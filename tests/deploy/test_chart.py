@@ -43,7 +43,7 @@ def test_the_services_read_the_values_as_they_were_meant(monkeypatch):
     assert (venue.name, venue.exchange_rate, venue.fine) == ('Биржа "Север"', Decimal("1e-7"), Decimal("2500.50"))
     assert (venue.timetable.morning_open, venue.clearing.capital_alone) == (time(9), 2 * 10**9)
     assert (settings.limits.calls_per_second, settings.lease_seconds) == (2_000_000, 1.5)
-    assert list(settings.shards.contracts.items()) == [("BR-*", 2), ("*", 1)]
+    assert (settings.shards.contracts, settings.shards.members) == ({"BR-*": 2, "*": 1}, {"FUND": 1})
     assert set(settings.shards.units(*SERVICES)) == settings.peers.keys() == release.units.keys()
     assert len(release.units) == 10
     url = "postgresql://trial_matching_2@postgresql.example.com:6432/trial_matching_2"
@@ -166,7 +166,7 @@ def test_an_upgrade_keeps_the_passwords_and_adds_those_of_new_shards():
         (PRODUCTION, {"venue": {"timetable": {"morning_opens": "09:00"}}}, "morning_opens"),
         (PRODUCTION, {"venue": {"exchange_rate": 0.5}}, "exchange_rate"),
         (PRODUCTION, {"shards": {"matching": 17}}, "matching"),
-        (PRODUCTION, {"shards": {"members": [{"pattern": "F*", "shard": 1}]}}, "shards.clearing is 1"),
+        (PRODUCTION, {"shards": {"members": {"F*": 1}}}, "shards.clearing is 1"),
         (PRODUCTION, {"nats": {"urls": ["tls://user:password@nats:4222"]}}, "urls"),
         (PRODUCTION, {"nats": {"urls": ["nats://nats:4222"]}}, "does not require TLS"),
         (PRODUCTION, {"tls": {"serverName": ""}}, "tls.serverName"),

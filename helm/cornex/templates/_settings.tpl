@@ -10,8 +10,8 @@ CORNEX_PEERS: {{ toJson $peers | quote }}
 CORNEX_LEASE_SECONDS: {{ quote .Values.leaseSeconds }}
 CORNEX_SHARDS__MATCHING: {{ quote .Values.shards.matching }}
 CORNEX_SHARDS__CLEARING: {{ quote .Values.shards.clearing }}
-CORNEX_SHARDS__CONTRACTS: {{ include "cornex.placements" .Values.shards.contracts | quote }}
-CORNEX_SHARDS__MEMBERS: {{ include "cornex.placements" .Values.shards.members | quote }}
+CORNEX_SHARDS__CONTRACTS: {{ toJson .Values.shards.contracts | quote }}
+CORNEX_SHARDS__MEMBERS: {{ toJson .Values.shards.members | quote }}
 CORNEX_VENUE: {{ toJson .Values.venue | quote }}
 CORNEX_LIMITS: {{ toJson .Values.limits | quote }}
 CORNEX_CLOCK: {{ .Values.clock.kind }}
@@ -59,15 +59,6 @@ OTEL_EXPORTER_OTLP_ENDPOINT: {{ quote .endpoint }}
 OTEL_METRICS_EXPORTER: {{ ternary "otlp" "none" .metrics }}
 {{- end }}
 {{- end }}
-{{- end }}
-
-{{/* The first pattern that fits wins, and toJson would sort them. */}}
-{{- define "cornex.placements" -}}
-{{- $pairs := list }}
-{{- range . }}
-{{- $pairs = append $pairs (printf "%s:%d" (toJson .pattern) (int .shard)) }}
-{{- end }}
-{{- printf "{%s}" (join "," $pairs) }}
 {{- end }}
 
 {{/* The rest of a pod's environment, with only its own passwords. Takes the root and a unit. */}}

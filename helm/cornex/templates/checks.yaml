@@ -40,9 +40,9 @@
 {{- end }}
 {{- range $service, $placements := dict "matching" .shards.contracts "clearing" .shards.members }}
 {{- $count := get $.Values.shards $service | int }}
-{{- range $placements }}
-{{- if ge (int .shard) $count }}
-{{- fail (printf "%s is placed on shard %v, but shards.%s is %d, and shards count from 0." .pattern .shard $service $count) }}
+{{- range $pattern, $shard := $placements }}
+{{- if ge (int $shard) $count }}
+{{- fail (printf "%s is placed on shard %v, but shards.%s is %d, and shards count from 0." $pattern $shard $service $count) }}
 {{- end }}
 {{- end }}
 {{- end }}

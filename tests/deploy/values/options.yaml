@@ -8,11 +8,8 @@ services:
 shards:
   matching: 3
   clearing: 2
-  contracts:
-    - {pattern: "BR-*", shard: 2}
-    - {pattern: "*", shard: 1}
-  members:
-    - {pattern: FUND, shard: 1}
+  contracts: {"BR-*": 2, "*": 1}
+  members: {FUND: 1}
 venue:
   name: 'Биржа "Север"'
   exchange_rate: 0.0000001

@@ -2,8 +2,5 @@ replicas: 2
 shards:
   matching: 2
   clearing: 2
-  contracts:
-    - {pattern: "BR-*", shard: 1}
-    - {pattern: "*", shard: 0}
-  members:
-    - {pattern: FUND, shard: 1}
+  contracts: {"BR-*": 1}
+  members: {FUND: 1}
