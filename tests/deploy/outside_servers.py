@@ -28,7 +28,8 @@ def start_nats(stack, folder, urls, account, passwords, authority):
             "server_name": home.name,
             "listen": urlsplit(url).netloc,
             "jetstream": {"store_dir": str(home)},
-            "tls": {"cert_file": str(home / "server.crt"), "key_file": str(home / "server.key")},
+            "tls": {"cert_file": str(home / "server.crt"), "key_file": str(home / "server.key"), "timeout": 30},
+            "authorization": {"timeout": 30},
         }
         if len(urls) > 1:
             config["cluster"] = {"name": "nats", "listen": routes[number], "routes": [f"nats://{r}" for r in routes]}

@@ -117,7 +117,7 @@ def scrape(site):
 async def connected(site, user):
     errors = asyncio.Queue()
     url, options = site.nats_login(user)
-    connection = await nats.connect(url, error_cb=errors.put, allow_reconnect=False, **options)
+    connection = await nats.connect(url, error_cb=errors.put, allow_reconnect=False, connect_timeout=30, **options)
     try:
         yield connection, errors
     finally:
@@ -137,7 +137,7 @@ def events_flow_through_nats(site):
         async with connected(site, split_unit(unit)[0]) as (connection, _):
             try:
                 durable = f"{unit}_{shard}" if shard else unit
-                info = await connection.jetstream().consumer_info(stream_name(service), durable)
+                info = await connection.jetstream(timeout=20).consumer_info(stream_name(service), durable)
             except NotFoundError:
                 return False
         return not heads[source] or (info.delivered.consumer_seq > 0 and info.num_pending == 0)
@@ -152,13 +152,13 @@ def events_flow_through_nats(site):
 async def subscriber_reads_the_whole_log(site, unit, head):
     service, shard = split_unit(unit)
     async with connected(site, "subscriber") as (connection, _):
-        jetstream, batch = connection.jetstream(), EventBatch()
+        jetstream, batch = connection.jetstream(timeout=20), EventBatch()
         stream = await jetstream.stream_info(stream_name(service))
         assert stream.config.num_replicas == site.values["nats"]["streamReplicas"]
         subscription = await jetstream.pull_subscribe(subject(service, shard), stream=stream_name(service))
         while (seen := batch.last_sequence) < head:
-            (message,) = await subscription.fetch(1)
-            await message.ack_sync()
+            (message,) = await subscription.fetch(1, 20)
+            await message.ack_sync(20)
             batch = EventBatch.FromString(message.data)
             assert batch.first_sequence == seen + 1
 
