@@ -28,7 +28,7 @@ settings.load_profile("seeded")
 configure_logging("warning")
 
 LONG_TESTS = ("test_kills", "test_installed_demo", "test_launcher", "test_telemetry", "test_simulation", "test_cli")
-LONG_TESTS += ("[market-maker", "stopped_and_catch_up")
+LONG_TESTS += ("test_installation", "[market-maker", "stopped_and_catch_up")
 
 
 def pytest_configure():
