@@ -55,8 +55,8 @@ def test_a_fault_of_each_kind_loses_nothing_and_the_checker_notices_a_removed_tr
         assert_each_check_can_fail(run.journal, stored)
 
         trade_id = stored.trades[-1].trade_id
-        for unit in COMPACT.units_of("matching"):
-            run.exchange.sql(unit, f"DELETE FROM trades WHERE trade_id = {trade_id}")
+        removal = f"DELETE FROM trades WHERE coalesce(other_shards_id, trade_id) = {trade_id} RETURNING contract"
+        assert len(run.exchange.sql("matching", removal)) == 1
         findings = failed(run.findings())
         (lost,) = findings.pop("Acknowledged fills are stored once, and no others")
         assert lost.startswith(f"told 1, stored 0: trade {trade_id} ")
