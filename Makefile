@@ -63,6 +63,8 @@ release-api: $(READY)
 $(READY): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cornex needs Python 3.11 or later: set PYTHON=")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-deps --no-compile -r requirements.lock
+	@# Two at a time, since pip uses one core.
+	awk 'NR % 2' requirements.lock > .venv/odd.lock; awk 'NR % 2 == 0' requirements.lock > .venv/even.lock
+	printf '%s\n' .venv/odd.lock .venv/even.lock | xargs -P 2 -n 1 $(BIN)/pip install --quiet --no-deps --no-compile -r
 	$(BIN)/pip install --quiet --no-deps -e .
 	@touch $@

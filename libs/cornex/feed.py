@@ -24,7 +24,8 @@ IDLE_POLL_SECONDS = 2.0
 POLL_WITHOUT_NATS_SECONDS = 0.25
 _FETCH_LIMIT = 64
 _REDELIVERY_SECONDS = 5
-_NATS_ERRORS = (NatsError, OSError)  # A timeout is an OSError.
+# A timeout is an OSError, and uvloop raises RuntimeError on a write to a connection that has just been reset.
+NATS_ERRORS = (NatsError, OSError, RuntimeError)
 _log = logging.getLogger(__name__)
 
 
@@ -58,7 +59,7 @@ class Bus:
                     error_cb=self._note,
                     **self._options,
                 )
-            except _NATS_ERRORS as error:
+            except NATS_ERRORS as error:
                 await self._note(error)
                 await asyncio.sleep(1)
             else:
@@ -82,7 +83,7 @@ class Bus:
     async def close(self) -> None:
         if self._connecting:
             await cancel_all([self._connecting])
-            with suppress(*_NATS_ERRORS, AttributeError, RuntimeError):
+            with suppress(*NATS_ERRORS, AttributeError):
                 await asyncio.wait_for(self._nats.close(), 2)
 
 
@@ -132,7 +133,7 @@ class Feed:
         self._unacknowledged = [each for each in dealt_with if each[0].last_sequence > stored]
         done = [message for batch, message in dealt_with if batch.last_sequence <= stored]
         if done and self._bus.jetstream:
-            with suppress(*_NATS_ERRORS):
+            with suppress(*NATS_ERRORS):
                 for message in done:
                     await message.ack()
 
@@ -145,7 +146,7 @@ class Feed:
                 messages = await subscription.fetch(1, IDLE_POLL_SECONDS)
                 if waiting := messages[0].metadata.num_pending:
                     messages += await subscription.fetch(min(waiting, _FETCH_LIMIT), POLL_WITHOUT_NATS_SECONDS)
-        except _NATS_ERRORS:
+        except NATS_ERRORS:
             await self._drop_lost_subscription()
         if not messages:
             await asyncio.sleep(poll_at - time.monotonic())
@@ -177,7 +178,7 @@ class Feed:
         if self._subscription and self._bus.jetstream:
             try:
                 await self._subscription.consumer_info()
-            except _NATS_ERRORS:
-                with suppress(*_NATS_ERRORS):
+            except NATS_ERRORS:
+                with suppress(*NATS_ERRORS):
                     await self._subscription.unsubscribe()
                 self._subscription = None

@@ -51,8 +51,8 @@ class Host:
         if missing := [name for name in units if name not in names and name not in settings.peers]:
             raise StartError(f"CORNEX_PEERS gives no address for {', '.join(missing)}.")
         self._settings = settings
-        self._bus = open_bus(settings)
-        self.replicas = {name: Replica(name, settings, self._bus) for name in names}
+        self._bus: Bus | None = None
+        self.replicas = {name: Replica(name, settings) for name in names}
         self._shards: dict[str, dict[str, Replica]] = {}
         for name, replica in self.replicas.items():
             service, shard = split_unit(name)
@@ -75,6 +75,9 @@ class Host:
         # The port is taken first: a second copy started by mistake must fail before it fences the running writer.
         listen(self._server, self._settings.listen, self._settings.tls)
         self._open_admin_port()
+        self._bus = open_bus(self._settings)
+        for replica in self.replicas.values():
+            replica.bus = self._bus
         for service in self._shards:
             add_service(self._server, service, {rpc.name: self._handler(rpc) for rpc in rpcs_of(service)})
         await self._report_health()
@@ -83,11 +86,11 @@ class Host:
             await self._server.start()
             self._turns = [asyncio.create_task(each.take_turns(self._fail)) for each in self.replicas.values()]
         else:
-            await self._start_alone()
+            await self._start_alone(self._bus)
         await self._report_health()
         structlog.get_logger().info("serving", services=list(self.replicas), address=self._settings.listen)
 
-    async def _start_alone(self) -> None:
+    async def _start_alone(self, bus: Bus) -> None:
         runtimes = self.runtimes.values()
         for replica in self.replicas.values():
             await replica.runtime.open(self._fail)
@@ -99,7 +102,7 @@ class Host:
         await self._server.start()
         for runtime in runtimes:
             await runtime.begin()
-        await asyncio.gather(*(runtime.start(self._bus) for runtime in runtimes))
+        await asyncio.gather(*(runtime.start(bus) for runtime in runtimes))
 
     def _open_admin_port(self) -> None:
         if self._settings.admin_listen:
@@ -146,7 +149,8 @@ class Host:
         await asyncio.gather(*(replica.runtime.leave() for replica in replicas))
         await self._server.stop(1)
         await asyncio.gather(*(replica.close() for replica in replicas))
-        await self._bus.close()
+        if self._bus:
+            await self._bus.close()
         self._admin.close()
 
     def _fail(self, error: BaseException) -> None:

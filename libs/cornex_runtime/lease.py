@@ -9,12 +9,13 @@ import secrets
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 import structlog
 from sqlalchemy import BigInteger, Column, Connection, Engine, MetaData, Table, Text, inspect, text
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import DBAPIError, IntegrityError
 
 from cornex_runtime.database import APPLICATION, is_newer, open_engine, shown_url
 from cornex_runtime.settings import Settings, StartError
@@ -115,7 +116,8 @@ class Lease:
 
     def _look(self, connection: Connection) -> bool:
         if not self._has_row:
-            lease.create(connection, checkfirst=True)
+            with suppress(IntegrityError):  # Another replica has just made it.
+                lease.create(connection, checkfirst=True)
             connection.execute(_FIRST_ROW, {"unit": self._unit})
             self._has_row = True
         asked_at = time.monotonic()

@@ -3,14 +3,13 @@
 import asyncio
 
 import structlog
-from nats.errors import Error as NatsError
 from nats.errors import MaxPayloadError
 from nats.js import JetStreamContext
 from nats.js.errors import NotFoundError
 
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex.catalogue import split_unit
-from cornex.feed import Bus, stream_name, subject
+from cornex.feed import NATS_ERRORS, Bus, stream_name, subject
 from cornex_core.refusal import Refusal
 from cornex_runtime.committer import Committer
 from cornex_runtime.event_log import EventLog
@@ -44,7 +43,7 @@ class Relay:
                         await self._publish(jetstream, batch)
                         self._committer.published_sequence = batch.last_sequence
                         last_error = ""
-            except (NatsError, OSError, Refusal) as error:
+            except (*NATS_ERRORS, Refusal) as error:
                 if repr(error) != last_error:
                     last_error = repr(error)
                     self._logger.warning("cannot publish events", error=last_error)

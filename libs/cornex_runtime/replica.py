@@ -27,10 +27,10 @@ _OLD_CALLS_SECONDS = 30
 
 
 class Replica:
-    def __init__(self, name: str, settings: Settings, bus: Bus) -> None:
+    def __init__(self, name: str, settings: Settings) -> None:
         self.name = name
         self._settings = settings
-        self._bus = bus
+        self.bus: Bus | None = None
         self._log = structlog.get_logger(service=name)
         self._prepare()
         self._lease = Lease(name, settings, self.runtime.migrations) if settings.advertise else None
@@ -73,7 +73,7 @@ class Replica:
         runtime, active = self.runtime, self.is_active
         yield "active", active, {}
         yield "ready", self.is_ready, {}
-        yield "nats_connected", self._bus.is_connected, {}
+        yield "nats_connected", bool(self.bus and self.bus.is_connected), {}
         yield "database_failing", runtime.database_failing or bool(self._lease and self._lease.fault), {}
         if active and runtime.is_open:
             yield from runtime.readings()
@@ -130,7 +130,8 @@ class Replica:
             await self.runtime.open(lambda error: None if failed.done() else failed.set_result(error))
             if not keeping.done():
                 await self.runtime.begin()
-                await self.runtime.start(self._bus)
+                assert self.bus
+                await self.runtime.start(self.bus)
                 self.runtime.ready = not self._draining
                 self._log.info("active", epoch=self.runtime.epoch)
             endings: list[asyncio.Future[Any]] = [keeping, failed]

@@ -9,6 +9,7 @@ import grpc
 import nats
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
+from nats.js import JetStreamContext
 
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.catalogue import DESCRIPTORS
@@ -125,3 +126,22 @@ def test_a_service_that_cannot_follow_the_registry_takes_no_users_until_it_can(s
     handlers.pop()
     with refused("MEMBER_SUSPENDED"):
         sqlite_market.client("a").buy(99, 1)
+
+
+def test_a_write_to_a_nats_connection_that_has_just_been_reset_ends_no_service(quick_market, monkeypatch):
+    a, failed = quick_market.trader("A"), set()
+
+    def reset(name):
+        async def fail(*_, **__):
+            failed.add(name)
+            raise RuntimeError("unable to perform operation; the handler is closed")  # As uvloop does.
+
+        return fail
+
+    with monkeypatch.context() as patch:
+        patch.setattr(JetStreamContext, "publish", reset("relay"))
+        patch.setattr(JetStreamContext.PullSubscription, "fetch", reset("feed"))
+        a.buy(99, 1)
+        eventually(lambda: failed == {"relay", "feed"})
+        quick_market.settle()
+    assert not quick_market.exchange.host.failed.done()
