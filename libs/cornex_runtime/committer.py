@@ -15,6 +15,7 @@ from cornex_runtime.database import STORAGE_ERRORS, shown_url
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.transaction import Fenced, Transaction
+from cornex_runtime.wire import EPOCH
 
 DATABASE_FAULT = "the database does not answer, or cannot write"
 
@@ -82,6 +83,10 @@ class Committer:
             if state.clock != settings.clock:
                 raise StartError(f"This data was made on the {state.clock} clock; start with --clock {state.clock}.")
             return state.epoch, state.published_sequence
+
+    def go_on_without_outage(self) -> None:
+        """After a quick takeover, the timers that fell due in it are merely late."""
+        self._started_at = self._started_at and EPOCH
 
     def commit(self, jobs: Sequence[Job]) -> Commit:
         """Commit the jobs as one. If that fails, drop memory and let each job stand or fall alone."""

@@ -19,6 +19,7 @@ from cornex_core.refusal import Code, Refusal, invalid
 from cornex_core.text import check_text
 from cornex_runtime import metrics, telemetry
 from cornex_runtime.access import Caller
+from cornex_runtime.calls import Calls
 from cornex_runtime.committer import internal_error
 from cornex_runtime.peers import ROUTED_HEADER, out_of_reach
 from cornex_runtime.routing import ShardCalls
@@ -46,32 +47,6 @@ def _check_texts(message: Message) -> None:
                 check_text(item, field.name.replace("_", " "), MAX_TEXT_CHARACTERS)
             elif isinstance(item, Message):
                 _check_texts(item)
-
-
-class Calls:
-    """The calls in flight to one runtime, so that it can finish them when it stops, or else refuse them."""
-
-    def __init__(self) -> None:
-        self.in_flight = 0
-        self.tasks: set[asyncio.Task[Any] | None] = set()
-        self.abandoned = False
-        self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-
-    def end_streams(self) -> None:
-        if not self.stopping.done():
-            self.stopping.set_result(None)
-
-    def break_streams(self) -> None:
-        """Those that are open end, and later ones may follow."""
-        if not self.stopping.done():
-            self.end_streams()
-            self.stopping = asyncio.get_running_loop().create_future()
-
-    def abandon(self) -> None:
-        self.end_streams()
-        self.abandoned = True
-        for task in filter(None, self.tasks):
-            task.cancel()
 
 
 class Endpoint:

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from math import inf
 from pathlib import Path
 from typing import TypeVar
 
@@ -67,6 +68,8 @@ class Lease:
         self._has_row = False
         self._seen: tuple[int, float] | None = None
         self._valid_until = 0.0
+        # On the monotonic clock: the look before the latest renewal that was seen, so no later than that renewal.
+        self._looked_at = self.renewed_by_another_at = -inf
         self.active_address = ""
         self.has_answered = False
         self.fault = "the lease has not been read yet"
@@ -127,7 +130,10 @@ class Lease:
             raise StartError(f"The database {shown_url(self._engine)} belongs to {others[0]}, not to {self._unit}.")
         (row,), self.has_answered = rows, True
         if not self._seen or self._seen[0] != row.beat:
+            if self._seen and row.holder != self._holder:
+                self.renewed_by_another_at = self._looked_at
             self._seen = row.beat, time.monotonic()
+        self._looked_at = asked_at
         if row.holder not in ("", self._holder) and asked_at < self._seen[1] + self._seconds:
             self.active_address = row.address
             self._note("")

@@ -13,8 +13,9 @@ from cornex.feed import Bus
 from cornex.tasks import cancel_all
 from cornex_core.refusal import unavailable
 from cornex_runtime import metrics
+from cornex_runtime.calls import Calls
 from cornex_runtime.channels import open_channel
-from cornex_runtime.endpoint import Calls, Endpoint, abort
+from cornex_runtime.endpoint import Endpoint, abort
 from cornex_runtime.forwarding import pass_on
 from cornex_runtime.lease import Lease
 from cornex_runtime.runtime import Runtime
@@ -129,7 +130,7 @@ class Replica:
         try:
             await self.runtime.open(lambda error: None if failed.done() else failed.set_result(error))
             if not keeping.done():
-                await self.runtime.begin()
+                await self.runtime.begin(lease.renewed_by_another_at)
                 assert self.bus
                 await self.runtime.start(self.bus)
                 self.runtime.ready = not self._draining

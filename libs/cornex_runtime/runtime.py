@@ -1,9 +1,11 @@
 """One running unit: its database, writer, log, relay and consumers."""
 
 import asyncio
+import time
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import suppress
 from importlib import import_module
+from math import inf
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -91,8 +93,11 @@ class Runtime:
         failure = DatabaseDown if refusal.code is Code.UNAVAILABLE else StartError
         return failure(f"{self.name} cannot start: {refusal.message}")
 
-    async def begin(self) -> None:
-        """Start the writer, unless another service has seen more of this log than the database holds."""
+    async def begin(self, last_served_at: float = -inf) -> None:
+        """Start the writer, unless another service has seen more of this log than the database holds.
+
+        `last_served_at` is when another replica is known to have been the writer, on the monotonic clock.
+        """
         others = [unit for unit in self.settings.shards.units(*SERVICES) if unit != self.name]
         for status in await self.peers.sync(others, SyncRequest(), _ASK_AROUND_SECONDS):
             if (applied := status.cursors.get(self.name, 0)) > self.log.head:
@@ -100,6 +105,8 @@ class Runtime:
                     f"The log of {self.name} ends at event {self.log.head}, but {status.service} has applied it up to "
                     f"{applied}: its database was restored to an earlier point. Run `cornex check-restore`."
                 )
+        if time.monotonic() - last_served_at <= self.settings.limits.late_close_seconds:
+            self._committer.go_on_without_outage()
         self._writing = self._spawn(self.writer.serve())
         for starter in self.service.starters:
             try:

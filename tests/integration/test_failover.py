@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import timedelta
 
 import psycopg
 import pytest
@@ -11,7 +12,8 @@ from cornex_cli.launcher.background import run_in_background
 from cornex_cli.verify import verify
 from cornex_runtime import host, replica
 from cornex_runtime.settings import StartError
-from tests.market import BRENT, eventually, place, refused
+from tests.market import BRENT, eventually, moscow, place, refused
+from tests.outages import RealClock
 from tests.replicas import Pod, Replicas
 
 
@@ -114,6 +116,27 @@ def test_probes_tell_a_database_that_is_down_from_a_process_that_hangs(market, p
         monkeypatch.undo()
         monkeypatch.setattr(host, "HUNG_LOOP_SECONDS", 0.4)
         assert run_in_background(hang_the_loop())
+
+
+def test_a_quick_takeover_is_no_outage_to_the_rules_but_a_start_with_no_leader_is(
+    new_market, postgres_url, monkeypatch
+):
+    clock = RealClock(monkeypatch)
+    market = new_market(database_url=postgres_url, clock="real", settings={"limits": {"late_close_seconds": 100}})
+
+    def was_down(pod, when):
+        return run_in_background(
+            pod.replica.runtime.writer.run(lambda tx: tx.was_down_at(moscow(when), timedelta(hours=1)))
+        )
+
+    with Replicas(market, "clearing") as replicas:
+        first, second = replicas.pods
+        assert was_down(first, "09:59")
+        eventually(lambda: second.replica._lease.renewed_by_another_at > 0)
+        clock.set("10:01")
+        first.stop()
+        eventually(lambda: second.replica.runtime.ready)
+        assert not was_down(second, "10:00")
 
 
 def test_standbys_need_postgres(sqlite_market):
