@@ -178,6 +178,27 @@ def test_a_period_is_priced_only_once_every_shard_has_ended_it_and_from_its_book
     assert a.buy(100, 1, contract=GOLD).order.open == 1
 
 
+def test_a_marker_waits_for_the_last_of_three_shards(new_market, monkeypatch):
+    market = new_market(settings={"shards": {"matching": 3}})
+    market.settle()
+    with cut_off(monkeypatch, "matching-2", "matching"):
+        move_alone(market, "matching", "14:00")
+        market.catch_up("matching-1", "matching")
+        market.catch_up("matching", "matching")
+        assert {awaited for (awaited,) in market.sql("matching", "SELECT awaited FROM markers")} == {0b100}
+    market.at("14:00")
+    assert len(market.events("matching", "PeriodEnded")) == 1
+
+
+def test_a_client_cannot_claim_that_its_call_has_been_routed(market):
+    market.trader("B")
+    session = market.operator._transport._session
+    own_token = session.metadata[0][1].removeprefix("Bearer ")
+    session.metadata += (("cornex-shard", "0"), ("cornex-routed", own_token))
+    assert market.operator.clearing.open_account(member="B", code="B-2").code == "B-2"
+    assert market.sql("clearing", "SELECT * FROM accounts") == []
+
+
 def test_halts_prices_and_deadlines_reach_every_shard_before_they_are_answered(market):
     b, operator = market.trader("B"), market.operator
     halt = operator.matching.halt_trading(reason="Test")
@@ -234,6 +255,20 @@ def test_a_shard_that_is_added_on_a_declared_holiday_trades_with_the_others_on_t
     clock.wake(market, "03-03 14:00")
     assert a.settlement.get_price(contract=GOLD).price == 101
     market.assert_verifies()
+
+
+def test_a_shard_that_is_added_on_a_day_off_made_a_business_day_trades_at_once(new_market, monkeypatch):
+    clock = RealClock(monkeypatch, "03-05 18:00")
+    market = new_market(clock="real")
+    a = market.trader("A")
+    market.operator.registry.set_calendar_day(date=day("03-07"), business_day=True, note="Test")
+    for when in ("03-05 18:50", "03-07 11:00"):
+        clock.wake(market, when)
+    market.options = replace(market.options, settings={"shards": {"matching": 2}})
+    market.restart()
+    market.settle()
+    assert market.list_future(GOLD).matching_shard == 1
+    assert a.buy(100, 1, contract=GOLD).order.open == 1
 
 
 def test_codes_and_references_are_unique_over_the_shards_of_clearing_and_goods_stay_on_the_first(market):
