@@ -1,7 +1,8 @@
 """Any shard of a service takes a user's call, and has it answered by the shards that it concerns."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
+from abc import ABC, abstractmethod
+from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing
 from dataclasses import dataclass
 from typing import Any
@@ -97,26 +98,16 @@ class ShardCalls:
         return out_of_reach(unit_name(self.rpc.service, shard))
 
 
-class Router:
-    """A call goes to the shard that `shard_of` names, unless a method named after its RPC answers it."""
+class Router(ABC):
+    """A call goes to `route`, unless a method named after its RPC answers it."""
 
-    def answer(self, shards: ShardCalls, request: Any) -> Awaitable[Any] | AsyncIterator[Any]:
-        special: Callable[[ShardCalls, Any], Any] | None = getattr(self, snake_case(shards.rpc.name), None)
-        if special:
-            answering: Awaitable[Any] | AsyncIterator[Any] = special(shards, request)
-            return answering
-        return self._stream(shards, request) if shards.rpc.server_streaming else self.call(shards, request)
+    def answer(self, shards: ShardCalls, request: Any) -> Any:
+        """An awaitable, or for a stream an iterator."""
+        return getattr(self, snake_case(shards.rpc.name), self.route)(shards, request)
 
-    async def shard_of(self, shards: ShardCalls, request: Any) -> int:
-        raise NotImplementedError
-
-    async def call(self, shards: ShardCalls, request: Any) -> Any:
-        return await shards.call(await self.shard_of(shards, request), request)
+    @abstractmethod
+    async def route(self, shards: ShardCalls, request: Any) -> Any:
+        """For a unary call."""
 
     async def read_events(self, shards: ShardCalls, request: Any) -> Any:
         return await shards.call(check_shard(shards.rpc.service, request.shard, shards.count), request)
-
-    async def _stream(self, shards: ShardCalls, request: Any) -> AsyncIterator[Any]:
-        async with aclosing(shards.stream(await self.shard_of(shards, request), request)) as responses:
-            async for response in responses:
-                yield response

@@ -27,7 +27,7 @@ class ClearingRouter(Router):
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
 
-    async def call(self, shards: ShardCalls, request: Any) -> Any:
+    async def route(self, shards: ShardCalls, request: Any) -> Any:
         given = {name: value for name, value in set_fields(request).items() if value}
         if shards.caller.member:
             shard = self._runtime.directory.clearing_shard(shards.caller.member)

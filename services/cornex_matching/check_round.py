@@ -19,7 +19,7 @@ from cornex.api.matching.v1.order_book_pb2 import CommandOutcome, OrderCommand
 from cornex.catalogue import unit_name
 from cornex_core.refusal import Refusal, against_rules, unavailable
 from cornex_matching.books import Books
-from cornex_matching.order_desk import OTHER_SHARD, Action, OrderDesk
+from cornex_matching.order_desk import WRONG_SHARD, Action, OrderDesk
 from cornex_runtime import metrics
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
@@ -155,7 +155,7 @@ class CheckRound:
             except Refusal as refusal:
                 if submission.unary and not refusal.final:
                     return refusal
-                if not submission.unary and refusal.reason != OTHER_SHARD:
+                if not submission.unary and refusal.reason != WRONG_SHARD:
                     metrics.count_refusal(tx.unit, refusal)
                 result.outcomes.append(CommandOutcome(refusal=refusal_message(refusal)))
             else:

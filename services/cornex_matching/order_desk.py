@@ -25,7 +25,7 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES, parse_side
 
 MAX_REFERENCE_CHARACTERS = 64
-OTHER_SHARD = "WRONG_SHARD"
+WRONG_SHARD = "WRONG_SHARD"
 
 
 @dataclass(slots=True)
@@ -233,7 +233,7 @@ class OrderDesk:
     def _check_here(self, shard: int) -> None:
         """Each shard gets the whole of a batch that spans several, and leaves the others' commands to them."""
         if shard != self._books.shard:
-            raise unavailable(OTHER_SHARD, f"The book is on shard {shard}; retry shortly.")
+            raise unavailable(WRONG_SHARD, f"The book is on shard {shard}; retry shortly.")
 
     def _own_order(self, caller: Caller, order_id: int) -> Order:
         order = self._books.orders.get(order_id)

@@ -1,6 +1,7 @@
 """Which shard of matching answers a call. A future's book is on one shard, and everything else is on shard 0."""
 
 from collections.abc import AsyncIterator
+from contextlib import aclosing
 from typing import Any
 
 from cornex.api.matching.v1 import matching_pb2 as api
@@ -18,7 +19,20 @@ class MatchingRouter(Router):
         self._runtime = runtime
         self._directory = runtime.directory
 
-    async def shard_of(self, shards: ShardCalls, request: Any) -> int:
+    def answer(self, shards: ShardCalls, request: Any) -> Any:
+        if shards.rpc.arity == "unary_stream":
+            return self._watch(shards, request)
+        return super().answer(shards, request)
+
+    async def route(self, shards: ShardCalls, request: Any) -> Any:
+        return await shards.call(await self._shard_of(shards, request), request)
+
+    async def _watch(self, shards: ShardCalls, request: Any) -> AsyncIterator[Any]:
+        async with aclosing(shards.stream(await self._shard_of(shards, request), request)) as responses:
+            async for response in responses:
+                yield response
+
+    async def _shard_of(self, shards: ShardCalls, request: Any) -> int:
         if shards.rpc.name in _BY_CONTRACT:
             await self._learn_of({request.contract})
             return self._directory.matching_shard(request.contract)
@@ -47,12 +61,12 @@ class MatchingRouter(Router):
 
     async def cancel_orders(self, shards: ShardCalls, request: api.CancelOrdersRequest) -> Any:
         if request.contract:
-            return await self.call(shards, request)
+            return await self.route(shards, request)
         answers = await shards.call_all(request)
         return api.CancelOrdersResponse(order_ids=[number for answer in answers for number in answer.order_ids])
 
     async def list_orders(self, shards: ShardCalls, request: Any) -> Any:
-        return await (self.call(shards, request) if request.contract else shards.numbered_page(request))
+        return await (self.route(shards, request) if request.contract else shards.numbered_page(request))
 
     async def list_offers(self, shards: ShardCalls, request: Any) -> Any:
         return await shards.numbered_page(request)

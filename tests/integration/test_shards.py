@@ -77,6 +77,8 @@ def test_a_day_is_traded_cleared_and_listed_over_all_shards(market):
         a.clearing.get_account(account="B")
     with closing(operator.subscribe("matching", shard=1)) as events:
         assert next(each for each in events if each.type == "TradeMade").body.trade.contract == BRENT
+    with closing(a.matching.watch_market(contract=BRENT)) as updates:
+        assert [(level.price, level.quantity) for level in next(updates).bids] == [(102, 1)]
     with refused("BAD_SHARD", "matching has 2"):
         operator.matching.read_events(shard=2)
 
