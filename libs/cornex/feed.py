@@ -99,6 +99,12 @@ class Feed:
         self._held: list[tuple[EventBatch, Msg]] = []
         self._unacknowledged: list[tuple[EventBatch, Msg]] = []
         self._behind = True
+        self._left_in_nats = False
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether more is known to be waiting after the last batches."""
+        return self._behind or self._left_in_nats
 
     async def batches_after(self, sequence: int, stored: int | None = None) -> list[EventBatch]:
         """The next batches, or none after a short wait. Calling it says that all up to `sequence` is dealt with.
@@ -139,12 +145,14 @@ class Feed:
 
     async def _fetch(self) -> bool:
         messages: list[Msg] = []
+        self._left_in_nats = False
         poll_at = time.monotonic() + POLL_WITHOUT_NATS_SECONDS
         try:
             if subscription := await self._subscribe():
                 # Asking for many would wait for that many, so wait for one and then take what is behind it.
                 messages = await subscription.fetch(1, IDLE_POLL_SECONDS)
                 if waiting := messages[0].metadata.num_pending:
+                    self._left_in_nats = waiting > _FETCH_LIMIT
                     messages += await subscription.fetch(min(waiting, _FETCH_LIMIT), POLL_WITHOUT_NATS_SECONDS)
         except NATS_ERRORS:
             await self._drop_lost_subscription()

@@ -76,7 +76,8 @@ def decimal_text(value: Fraction, min_places: int = 0) -> str:
 
 
 def money_text(kopecks: int) -> str:
-    return scaled_text(kopecks, 2)
+    digits = str(abs(kopecks)).zfill(3)
+    return f"{'-' if kopecks < 0 else ''}{digits[:-2]}.{digits[-2:]}"
 
 
 def money_kopecks(text: str) -> int:

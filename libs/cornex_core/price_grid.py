@@ -6,7 +6,7 @@ from functools import lru_cache
 from cornex_core.exact import decimal_places, parse_decimal, rounded, scaled_text
 from cornex_core.refusal import against_rules, invalid
 
-_CACHED_PRICES = 1024
+_CACHED_PRICES = 4096
 
 
 class PriceGrid:

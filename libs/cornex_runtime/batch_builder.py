@@ -1,6 +1,7 @@
 """Gathers a commit's events into batches."""
 
 import secrets
+from collections import defaultdict
 from datetime import datetime
 
 from google.protobuf.message import Message
@@ -26,12 +27,12 @@ class BatchBuilder:
     def _begin(self) -> None:
         self._first_sequence = self.sequence + 1
         self._time: datetime | None = None
-        self._groups: dict[type[Message], tuple[list[int], list[bytes]]] = {}
+        self._groups: dict[type[Message], tuple[list[int], list[bytes]]] = defaultdict(lambda: ([], []))
         self._traces: list[TraceMark] = []
         self._traceparent = ""
         self._size_bytes = 0
 
-    def add(self, event: Message, time: datetime, traceparent: str) -> None:
+    def add(self, kind: type[Message], payload: bytes, time: datetime, traceparent: str) -> None:
         if time != self._time or self._size_bytes > MAX_BATCH_BYTES:
             self._finish()
             self._time = time
@@ -40,9 +41,8 @@ class BatchBuilder:
         if traceparent != self._traceparent:
             self._traceparent = traceparent
             self._traces.append(TraceMark(offset=offset, traceparent=traceparent))
-        payload = event.SerializeToString()
         self._size_bytes += len(payload)
-        offsets, payloads = self._groups.setdefault(type(event), ([], []))
+        offsets, payloads = self._groups[kind]
         offsets.append(offset)
         payloads.append(payload)
 

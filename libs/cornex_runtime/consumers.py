@@ -24,6 +24,7 @@ from cornex_runtime.writer import Writer
 
 _WAIT_FOR_NATS_SECONDS = 0.05
 _RETRY_SECONDS = 0.1
+REST_SECONDS = 0.1
 # Each try at an event that fails costs a reload of memory.
 STOPPED_RETRY_SECONDS = 30.0
 _PAST_THE_END = 2**63 - 1
@@ -45,6 +46,7 @@ class Consumers:
         self._passed: dict[str, int] = {}
         self._stamps: dict[str, int] = {}
         self._moved = {source: asyncio.Event() for source in self.sources}
+        self._wanted = {source: asyncio.Event() for source in self.sources}
 
     def cursor(self, source: str) -> int:
         """All effects of the events up to here are durable. The stored cursor may lag over events that have none."""
@@ -71,14 +73,24 @@ class Consumers:
                     self._applying_since.setdefault(source, time.monotonic())
                     await self._apply(source, batches)
                 self._applying_since.pop(source, None)
+                if batches and not feed.is_behind:
+                    await self._rest(source)
             except Refusal:
                 await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _rest(self, source: str) -> None:
+        """Let a steady flow gather, so that it shares fetches and commits. Whoever waits for it ends the rest."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(REST_SECONDS):
+                await self._wanted[source].wait()
+        self._wanted[source].clear()
 
     async def catch_up(self, positions: Mapping[str, int]) -> None:
         """Return once events up to these positions are applied. Sources that are not followed do not count."""
         for source, sequence in self._missing(positions):
             while (cursor := self.cursor(source)) < sequence:
                 self.check_running(source)
+                self._wanted[source].set()
                 if not await self._moves_by_itself(source, cursor):
                     page = await self._read(source, ReadEventsRequest(after_sequence=cursor))
                     if page.head < sequence:

@@ -6,13 +6,14 @@ the client's highest is known to be new without a query, and only the last WINDO
 
 import hmac
 import re
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, bindparam, func, select
 
 from cornex.api.common.v1 import common_pb2
 from cornex_core.refusal import Code, Refusal, against_rules, invalid
@@ -26,6 +27,7 @@ MAX_ID_CHARACTERS = 128
 _SEQUENCED = re.compile(r"(.+#)([1-9][0-9]{0,17})")
 _PRUNE_EVERY = 1000
 _CACHED_CLIENTS = 10_000
+_USED = select(*receipts.primary_key).where(*(each.in_(bindparam(each.name)) for each in receipts.primary_key))
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +39,10 @@ class RequestKey:
     client: str
     number: int
     digests: tuple[bytes, ...]
+
+    @property
+    def row_key(self) -> tuple[str, str, int]:
+        return self.login, self.client, self.number
 
     def of_client(self) -> tuple[ColumnElement[bool], ...]:
         return receipts.c.login == self.login, receipts.c.client == self.client
@@ -52,13 +58,33 @@ def refusal_from(message: common_pb2.Refusal) -> Refusal:
     return Refusal(Code[message.code], message.reason, message.message, message.clause)
 
 
+def _hasher(secret: str) -> Callable[[bytes], bytes]:
+    """`hmac.digest` would set the key up each time, and let another thread run meanwhile."""
+    keyed = hmac.new(secret.encode(), digestmod="sha256")
+
+    def digest(content: bytes) -> bytes:
+        hashed = keyed.copy()
+        hashed.update(content)
+        return hashed.digest()
+
+    return digest
+
+
+@cache
+def _has_secret(descriptor: Any) -> bool:
+    return any(field.GetOptions().debug_redact for field in descriptor.fields)
+
+
 class Receipts:
     def __init__(self, secrets: Sequence[str]) -> None:
-        self._secrets = [secret.encode() for secret in secrets]
+        self._keyed = [_hasher(secret) for secret in secrets]
+        self._plain = [_hasher("")]
         self._highest: OrderedDict[tuple[str, str], int] = OrderedDict()
+        self._unused: set[tuple[str, str, int]] = set()
 
     def load(self, _: Transaction) -> None:
         self._highest.clear()
+        self._unused.clear()
 
     def key(self, login: str, request: Any) -> RequestKey:
         request_id = check_text(request.request_id, "request id", MAX_ID_CHARACTERS)
@@ -66,8 +92,7 @@ class Receipts:
             raise invalid("NO_REQUEST_ID", "Every write needs a request_id, such as a UUID, so that a retry is safe.")
         content = request.DESCRIPTOR.full_name.encode() + request.SerializeToString(deterministic=True)
         # A plain hash of a request with a password in it would be a weak hash of the password.
-        has_secret = any(field.GetOptions().debug_redact for field in request.DESCRIPTOR.fields)
-        digests = tuple(hmac.digest(secret, content, "sha256") for secret in (self._secrets if has_secret else [b""]))
+        digests = tuple([digest(content) for digest in (self._keyed if _has_secret(request.DESCRIPTOR) else self._plain)])
         if sequenced := _SEQUENCED.fullmatch(request_id):
             return RequestKey(request_id, login, sequenced[1], int(sequenced[2]), digests)
         return RequestKey(request_id, login, request_id, 0, digests)
@@ -92,6 +117,21 @@ class Receipts:
         self.keep(tx, key, outcome)
         return outcome
 
+    def look_up(self, tx: Transaction, keys: Sequence[RequestKey]) -> None:
+        """Learn which of many ids are unused, so that `find` needs no query for those until the next call.
+
+        That takes one query for each login's plain ids, and one for each sequence whose numbers came out of order.
+        """
+        doubtful: dict[tuple[str, str], list[RequestKey]] = defaultdict(list)
+        for key in keys:
+            if not key.number or key.number <= self._highest_number(tx, key):
+                doubtful[key.login, key.client if key.number else ""].append(key)
+        unused = {key.row_key for key in keys}
+        for (login, _), alike in doubtful.items():
+            clients, numbers = list({key.client for key in alike}), list({key.number for key in alike})
+            unused -= set(map(tuple, tx.rows(_USED, {"login": [login], "client": clients, "number": numbers})))
+        self._unused = unused
+
     def find(self, tx: Transaction, key: RequestKey, answer: type[M]) -> M | Refusal | None:
         if key.number:
             highest = self._highest_number(tx, key)
@@ -103,6 +143,8 @@ class Receipts:
                     f"The request id {key.request_id!r} is {WINDOW:,} or more behind this client's latest, "
                     f"number {highest}; its answer is no longer kept.",
                 )
+        if key.row_key in self._unused:
+            return None
         row = tx.row(receipts.select().where(*key.of_client(), receipts.c.number == key.number))
         if not row:
             return None
@@ -117,6 +159,7 @@ class Receipts:
             if key.number > WINDOW and key.number // _PRUNE_EVERY > highest // _PRUNE_EVERY:
                 old = receipts.c.number.between(1, key.number - WINDOW)
                 tx.execute(receipts.delete().where(*key.of_client(), old))
+        self._unused.discard(key.row_key)
         stored = refusal_message(outcome) if isinstance(outcome, Refusal) else outcome
         tx.put(
             receipts,

@@ -1,13 +1,43 @@
 """Statements that are compiled once and then only given rows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import Connection, Dialect
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.dml import UpdateBase
 
-Parameters = list[tuple[str, Callable[[Any], Any] | None]]
+Rows = Sequence[Mapping[str, Any]]
+Bind = Callable[[Any], Any]
+# Few sizes, since SQLite prepares a statement for each.
+_ROWS_A_STATEMENT = 64, 8
+
+
+class Values:
+    """Picks some of each row's values, in the form that the database takes."""
+
+    def __init__(self, names: Sequence[str], binds: Sequence[Bind | None]) -> None:
+        self.names = names
+        self._pick = itemgetter(*names) if len(names) > 1 else lambda row: (row[names[0]],)
+        self._binds = [(place, bind) for place, bind in enumerate(binds) if bind]
+
+    def of(self, rows: Rows) -> list[tuple[Any, ...]]:
+        """The rows of a commit repeat their times, dates and flags, so each is converted once."""
+        if not self._binds:
+            return list(map(self._pick, rows))
+        if len(rows) == 1:
+            values = list(self._pick(rows[0]))
+            for place, bind in self._binds:
+                values[place] = bind(values[place])
+            return [tuple(values)]
+        columns: list[Any] = list(zip(*map(self._pick, rows), strict=True))
+        for place, bind in self._binds:
+            converted = {value: bind(value) for value in set(columns[place])}
+            columns[place] = map(converted.__getitem__, columns[place])
+        return list(zip(*columns, strict=True))
 
 
 class RowStatement:
@@ -18,25 +48,40 @@ class RowStatement:
 
     def __init__(self, statement: UpdateBase) -> None:
         self._statement = statement
-        self._compiled: dict[tuple[str, ...], tuple[str, Parameters]] = {}
+        self._compiled: dict[tuple[str, ...], tuple[str, Values]] = {}
 
-    def run(self, connection: Connection, rows: Sequence[Mapping[str, Any]]) -> int:
+    def run(self, connection: Connection, rows: Rows) -> int:
         """Return the number of rows changed."""
         dialect = connection.dialect
         key = dialect.name, *rows[0]
         if key not in self._compiled:
             self._compiled[key] = self._compile(dialect, list(rows[0]))
-        sql, parameters = self._compiled[key]
-        values: list[Any]
+        sql, values = self._compiled[key]
         if dialect.positional:
-            values = [tuple([bind(row[name]) if bind else row[name] for name, bind in parameters]) for row in rows]
-        else:
-            values = [{name: bind(row[name]) if bind else row[name] for name, bind in parameters} for row in rows]
-        return connection.exec_driver_sql(sql, values).rowcount
+            return sum(connection.exec_driver_sql(*each).rowcount for each in _together(sql, values.of(rows)))
+        named = [dict(zip(values.names, each, strict=True)) for each in values.of(rows)]
+        return connection.exec_driver_sql(sql, named).rowcount
 
-    def _compile(self, dialect: Dialect, columns: list[str]) -> tuple[str, Parameters]:
+    def _compile(self, dialect: Dialect, columns: list[str]) -> tuple[str, Values]:
         compiled = self._statement.compile(dialect=dialect, column_keys=columns, for_executemany=True)
         assert isinstance(compiled, SQLCompiler)
-        names = compiled.positiontup or compiled.bind_names.values()
-        types = [(name, compiled.binds[name].type.dialect_impl(dialect)) for name in names]
-        return compiled.string, [(name, kind.bind_processor(dialect)) for name, kind in types]
+        names = list(compiled.positiontup or compiled.bind_names.values())
+        binds = [compiled.binds[name].type.dialect_impl(dialect).bind_processor(dialect) for name in names]
+        return compiled.string, Values(names, binds)
+
+
+def _together(sql: str, rows: list[tuple[Any, ...]]) -> Iterator[tuple[str, list[tuple[Any, ...]]]]:
+    """SQLite's driver lets other threads run after each statement, so an insert takes many rows at a time."""
+    done = 0
+    for size in _ROWS_A_STATEMENT if sql.startswith("INSERT") else ():
+        if starts := range(done, len(rows) - size + 1, size):
+            yield _for_rows(sql, size), [tuple(chain.from_iterable(rows[first : first + size])) for first in starts]
+            done = starts[-1] + size
+    if done < len(rows):
+        yield sql, rows[done:]
+
+
+@cache
+def _for_rows(insert: str, size: int) -> str:
+    one_row = f"({', '.join('?' * insert.count('?'))})"
+    return insert.replace(one_row, ", ".join([one_row] * size))

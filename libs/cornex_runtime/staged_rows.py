@@ -1,15 +1,15 @@
 """Row changes that wait in memory and reach the database in bulk."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from importlib import import_module
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
-from sqlalchemy import ColumnElement, Connection, Executable, Row, Table, bindparam, select
+from sqlalchemy import ColumnElement, Connection, Executable, Row, Table, select
 
-from cornex_runtime.row_statement import RowStatement
+from cornex_runtime.table_changes import change_rows, delete, insert, upsert
 
 M = TypeVar("M", bound=Message)
 
@@ -20,20 +20,9 @@ def _key_names(table: Table) -> tuple[str, ...]:
 
 
 @cache
-def _insert(table: Table) -> RowStatement:
-    return RowStatement(table.insert())
-
-
-@cache
-def _upsert(table: Table, dialect: str) -> RowStatement:
-    insert = import_module(f"sqlalchemy.dialects.{dialect}").insert(table)
-    others = {column.name: insert.excluded[column.name] for column in table.columns if not column.primary_key}
-    return RowStatement(insert.on_conflict_do_update(index_elements=_key_names(table), set_=others))
-
-
-@cache
-def _delete(table: Table) -> RowStatement:
-    return RowStatement(table.delete().where(*(column == bindparam(column.name) for column in table.primary_key)))
+def _key_of(table: Table) -> Callable[[dict[str, Any]], Any]:
+    """A key of one column is that value, and any other is a tuple."""
+    return itemgetter(*_key_names(table))
 
 
 class StagedRows:
@@ -43,7 +32,7 @@ class StagedRows:
         self.connection = connection
         self.change_count = 0
         self._added: dict[Table, list[dict[str, Any]]] = defaultdict(list)
-        self._latest: dict[Table, dict[tuple[Any, ...], dict[str, Any] | None]] = defaultdict(dict)
+        self._latest: dict[Table, dict[Any, dict[str, Any] | None]] = defaultdict(dict)
 
     def add(self, table: Table, /, **row: Any) -> None:
         """Insert a whole row; a repeated key fails the commit."""
@@ -53,20 +42,20 @@ class StagedRows:
     def put(self, table: Table, /, **row: Any) -> None:
         """Insert or replace a whole row."""
         self.change_count += 1
-        self._latest[table][tuple([row[name] for name in _key_names(table)])] = row
+        self._latest[table][_key_of(table)(row)] = row
 
     def delete(self, table: Table, *key: Any) -> None:
         self.change_count += 1
-        self._latest[table][key] = None
+        self._latest[table][key if len(key) > 1 else key[0]] = None
 
     def execute(self, statement: Executable) -> None:
         self.flush()
         self.change_count += 1
         self.connection.execute(statement)
 
-    def rows(self, query: Executable) -> Sequence[Row[Any]]:
+    def rows(self, query: Executable, parameters: dict[str, Any] | None = None) -> Sequence[Row[Any]]:
         self.flush()
-        return self.connection.execute(query).all()
+        return self.connection.execute(query, parameters).all()
 
     def row(self, query: Executable) -> Row[Any] | None:
         return next(iter(self.rows(query)), None)
@@ -82,11 +71,13 @@ class StagedRows:
 
     def flush(self) -> None:
         for table, added in self._added.items():
-            _insert(table).run(self.connection, added)
+            change_rows(self.connection, insert, table, added)
         for table, latest in self._latest.items():
-            if kept := [row for row in latest.values() if row]:
-                _upsert(table, self.connection.dialect.name).run(self.connection, kept)
-            if gone := [dict(zip(_key_names(table), key, strict=True)) for key, row in latest.items() if not row]:
-                _delete(table).run(self.connection, gone)
+            if kept := list(filter(None, latest.values())):
+                change_rows(self.connection, upsert, table, kept)
+            if len(kept) < len(latest):
+                names, gone = _key_names(table), [key for key, row in latest.items() if not row]
+                keys = [dict(zip(names, key, strict=True)) if len(names) > 1 else {names[0]: key} for key in gone]
+                change_rows(self.connection, delete, table, keys)
         self._added.clear()
         self._latest.clear()

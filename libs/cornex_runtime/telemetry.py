@@ -18,6 +18,8 @@ _tracer = trace.get_tracer("cornex")
 
 def traceparent() -> str:
     """The current trace context in W3C form, or nothing."""
+    if trace.get_current_span() is trace.INVALID_SPAN:
+        return ""
     carrier: dict[str, str] = {}
     _propagator.inject(carrier)
     return carrier.get("traceparent", "")
@@ -36,7 +38,7 @@ def span(name: str, parent: str, kind: trace.SpanKind = trace.SpanKind.INTERNAL)
 
 
 def server_span(name: str, parent: str, may_start_trace: bool) -> AbstractContextManager[Any]:
-    if parent or not may_start_trace:
+    if parent or not may_start_trace or isinstance(trace.get_tracer_provider(), trace.ProxyTracerProvider):
         return span(name, parent, trace.SpanKind.SERVER)
     return _tracer.start_as_current_span(name, kind=trace.SpanKind.SERVER)
 

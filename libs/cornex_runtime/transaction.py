@@ -39,6 +39,7 @@ class Transaction(StagedRows):
         if state.epoch != epoch:
             raise Fenced
         self._epoch = epoch
+        self._committed_changes = self._idle_changes = 0
         self.now: datetime = state.now
         self._real_time = self._started_at = EPOCH
         self.traceparent = ""
@@ -60,9 +61,17 @@ class Transaction(StagedRows):
         """The number of the last event emitted."""
         return self._events.sequence
 
+    @property
+    def revision(self) -> tuple[object, int]:
+        """While it stays the same, nothing has changed in the service but the time and the cursors."""
+        return self, self.change_count - self._idle_changes
+
     def emit(self, event: Message) -> None:
+        self.emit_serialised(type(event), event.SerializeToString())
+
+    def emit_serialised(self, kind: type[Message], payload: bytes) -> None:
         self.change_count += 1
-        self._events.add(event, self.now, self.traceparent)
+        self._events.add(kind, payload, self.now, self.traceparent)
 
     def next_number(self, counter: str) -> int:
         self.change_count += 1
@@ -101,6 +110,7 @@ class Transaction(StagedRows):
         """Pass simulated time, which must be stored even if nothing else happens."""
         if to > self.now:
             self.change_count += 1
+            self._idle_changes += 1
             self.pass_time(to)
 
     def consumed(self, unit: str, batch: EventBatch) -> None:
@@ -110,11 +120,12 @@ class Transaction(StagedRows):
                 cause = self._causes[source] = max(sequence, self._causes.get(source, 0))
                 applied, stamp = self.cursors.get(source, 0), self.stamps.get(source, 0)
                 self.put(store.cursors, source=source, applied=applied, cause=cause, stamp=stamp)
+                self._idle_changes += 1
 
     def commit(self, published_sequence: int) -> list[EventBatch]:
         """Make all changes durable, if there are any, and return the new batches of the log."""
         batches = self._events.take()
-        if self.change_count:
+        if self.change_count > self._committed_changes:
             for batch in batches:
                 batch.causes.update(self._causes)
                 self.add(store.event_log, last_sequence=batch.last_sequence, batch=batch.SerializeToString())
@@ -125,6 +136,6 @@ class Transaction(StagedRows):
                 raise Fenced
             self.flush()
         self.connection.commit()
-        self.change_count = 0
+        self._committed_changes = self.change_count
         self._changed_counters.clear()
         return batches

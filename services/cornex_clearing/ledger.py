@@ -14,6 +14,7 @@ from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.store import balances, ledger_entries
 from cornex_core.commodities import RUB, is_currency, quantity_text
 from cornex_core.exact import money_text
+from cornex_runtime.serialised import nesting
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
@@ -28,6 +29,7 @@ CAPITAL = "house:capital"
 # Money only passes through these, so that no entry names two members.
 SETTLEMENT = "house:settlement"
 TRANSIT = "house:transit"
+_AS_ENTRY = {event: nesting(event, "entry") for event in (LedgerEntryPosted, AssetEntryPosted)}
 
 
 def collateral(account: Account) -> str:
@@ -148,7 +150,8 @@ class Ledger:
         }
         tx.add(ledger_entries, **row)
         entry = entry_message(row)
-        tx.emit(LedgerEntryPosted(entry=entry) if asset == RUB else AssetEntryPosted(entry=entry))
+        event = LedgerEntryPosted if asset == RUB else AssetEntryPosted
+        tx.emit_serialised(event, _AS_ENTRY[event](entry.SerializeToString()))
         return entry
 
     def pass_on(

@@ -49,6 +49,12 @@ def wire(runtime: Runtime, service: Service) -> None:
         house.pre_trade.reprice()
         house.review(tx)
 
+    def order_changed(tx: Transaction, event: OrderChanged, _: datetime) -> None:
+        order = event.order
+        house.pre_trade.order_changed(tx, order)
+        house.margin_calls.review_account(tx, order.account)
+        house.closings.order_changed(tx, order)
+
     def clear_futures(tx: Transaction, event: PricesFixed, _: datetime) -> None:
         """The period's trades led to its prices, so they are all in, and the books stay closed until this is done."""
         house.positions.apply(tx, event.prices)
@@ -64,9 +70,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.timers[DAY_TIMER] = partial(house.timetable.run_step, DaySteps(house).all)
     service.timers[CLOSING_TIMER] = house.closings.try_now
     service.on(TradeMade, house.trades.trade_made)
-    service.on(OrderChanged, house.pre_trade.order_changed)
-    service.on(OrderChanged, lambda tx, event, _: house.margin_calls.review_account(tx, event.order.account))
-    service.on(OrderChanged, house.closings.order_changed)
+    service.on(OrderChanged, order_changed)
     service.on(ChecksClosed, house.pre_trade.checks_closed)
     service.on(ChecksClosed, lambda tx, *_: house.margin_calls.review(tx))
     service.on(HaltChanged, house.halts.halt_changed)

@@ -10,30 +10,33 @@ from cornex.api.fees.v1 import fees_pb2 as api
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
 from cornex_core.exact import money_text
 from cornex_fees.store import charges
+from cornex_runtime.serialised import nesting
 from cornex_runtime.transaction import Transaction
 
 NO_INVOICE = 0
 NOT_INVOICED = charges.c.invoice_id.is_(None)
 _SMALL_DIGITS = 10
+_as_charge = nesting(ChargeRaised, "charge")
 
 
 def raise_charge(tx: Transaction, charge: api.Charge, kopecks: int, invoice_id: int | None = None) -> None:
     """Gives the charge its number and amount."""
     charge.charge_id = tx.next_number("charge")
     charge.amount = money_text(kopecks)
+    record = charge.SerializeToString()
     tx.add(
         charges,
         charge_id=charge.charge_id,
         member=charge.member,
         day=date.fromisoformat(charge.day),
         amount=kopecks,
-        record=charge.SerializeToString(),
+        record=record,
         kind=charge.kind,
         item=charge.note if charge.kind == api.CHARGE_KIND_MAKER_COMPENSATION else charge.contract,
         cleared=bool(charge.account),
         invoice_id=invoice_id if kopecks else NO_INVOICE,
     )
-    tx.emit(ChargeRaised(charge=charge))
+    tx.emit_serialised(ChargeRaised, _as_charge(record))
 
 
 def raise_sum(tx: Transaction, charge: api.Charge, kopecks: int) -> None:

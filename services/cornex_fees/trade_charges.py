@@ -49,6 +49,7 @@ class TradeCharges:
     def trade_made(self, tx: Transaction, event: TradeMade, at: datetime) -> None:
         trade = event.trade
         market, commodity, value = self._base(trade)
+        base = money_text(abs(value))
         for side, party in ((SIDE_BUY, trade.buyer), (SIDE_SELL, trade.seller)):
             active = side == trade.active_side
             part = tariffs_pb2.TARIFF_SIDE_ACTIVE if active else tariffs_pb2.TARIFF_SIDE_PASSIVE
@@ -57,7 +58,7 @@ class TradeCharges:
                     kind=kind,
                     member=party.member,
                     account=party.account,
-                    base=money_text(abs(value)),
+                    base=base,
                     rate=rate,
                     quantity=trade.quantity,
                     day=trade.trading_day,

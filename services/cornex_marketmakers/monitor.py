@@ -48,7 +48,7 @@ class Monitor:
 
     def order_changed(self, tx: Transaction, event: OrderChanged, at: datetime) -> None:
         order = event.order
-        if order.counterparty or not (duties := self._roster.by_place.get((order.account, order.contract))):
+        if not (duties := self._roster.by_place.get((order.account, order.contract))) or order.counterparty:
             return
         side, price = SIDES[order.side], duties[0].contract.grid.ticks(order.price)
         for duty in duties:

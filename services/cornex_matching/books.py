@@ -18,22 +18,27 @@ from cornex_matching.accounts import Accounts
 from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.order import CancelReason, Order
 from cornex_matching.domain.order_book import OrderBook
-from cornex_matching.messages import (
-    level_messages,
-    order_from_row,
-    order_message,
-    order_row,
-    party_message,
-    top_message,
-)
+from cornex_matching.messages import party_message, serialised_book_change, serialised_order, top_message
+from cornex_matching.order_rows import order_from_row, store_order
 from cornex_matching.trade_register import register
 from cornex_runtime.directory import Directory
+from cornex_runtime.serialised import nesting
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES, timestamp
 
+_CHANGES = {change: OrderChanged(change=change).SerializeToString() for change in api.OrderChange.values()}
+_as_order, _as_fill, _as_trade = (
+    nesting(OrderChanged, "order"),
+    nesting(OrderChanged, "fill"),
+    nesting(TradeMade, "trade"),
+)
+
 
 class Books:
-    """Books are changed only inside `changing`. It is every book's listener."""
+    """Books are changed only inside `changing`. It is every book's listener.
+
+    `fills` and `last_reported` are serialised. A change to an order always ends with a report of that order.
+    """
 
     def __init__(self, directory: Directory, accounts: Accounts, session: CommoditySession, shard: int) -> None:
         self.shard = shard
@@ -47,7 +52,8 @@ class Books:
         self.orders: dict[int, Order] = {}
         self.orders_of_account: dict[str, dict[int, Order]] = defaultdict(dict)
         self.changed_accounts: set[str] = set()
-        self.fills: list[Fill] = []
+        self.fills: list[bytes] = []
+        self.last_reported = b""
         self._books: dict[str, OrderBook] = defaultdict(lambda: OrderBook(self))
         self._changed: dict[int, Order] = {}
         self._unstored: set[int] = set()
@@ -101,14 +107,12 @@ class Books:
         yield
         for order in self._changed.values():
             if order.open:
-                self._tx.put(store.open_orders, **order_row(order))
+                store_order(self._tx, order)
             elif order.order_id not in self._unstored:
                 self._tx.delete(store.open_orders, order.order_id)
         for contract in sorted({order.contract for order in self._changed.values()}):
-            book, grid = self._books[contract], self._directory.instrument(contract).grid
-            bids, asks = level_messages(book.bids.take_changes(), grid), level_messages(book.asks.take_changes(), grid)
-            if bids or asks:
-                self._tx.emit(BookChanged(contract=contract, bids=bids, asks=asks))
+            if change := serialised_book_change(self._directory.instrument(contract), self._books[contract]):
+                self._tx.emit_serialised(BookChanged, change)
         self._changed.clear()
         self._unstored.clear()
 
@@ -150,20 +154,20 @@ class Books:
         if not self.shard:
             register(self._tx, trade, trade.trade_id)
         # The trade comes first: clearing must have the position before the orders stop counting against the limit.
-        self._tx.emit(TradeMade(trade=trade))
-        fill = Fill(trade_id=trade.trade_id, price=trade.price, quantity=quantity)
+        self._tx.emit_serialised(TradeMade, _as_trade(trade.SerializeToString()))
+        fill = Fill(trade_id=trade.trade_id, price=trade.price, quantity=quantity).SerializeToString()
         self.fills.append(fill)
         self._record(api.ORDER_CHANGE_FILLED, resting, fill)
         self._record(api.ORDER_CHANGE_FILLED, incoming, fill)
 
-    def _record(self, change: api.OrderChange.ValueType, order: Order, fill: Fill | None = None) -> None:
+    def _record(self, change: api.OrderChange.ValueType, order: Order, fill: bytes = b"") -> None:
         self._changed[order.order_id] = order
         self.changed_accounts.add(order.account.code)
         if not order.open:
             del self.orders[order.order_id]
             del self.orders_of_account[order.account.code][order.order_id]
-        message = order_message(order, self._directory.instrument(order.contract).grid)
-        self._tx.emit(OrderChanged(change=change, order=message, fill=fill))
+        report = self.last_reported = serialised_order(order, self._directory.instrument(order.contract).grid)
+        self._tx.emit_serialised(OrderChanged, _CHANGES[change] + _as_order(report) + (fill and _as_fill(fill)))
 
     def _index(self, order: Order) -> None:
         self.orders[order.order_id] = self.orders_of_account[order.account.code][order.order_id] = order

@@ -9,8 +9,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
-from itertools import islice
+from functools import cache, cached_property, partial
 
 from cornex.api.clearing.v1 import clearing_pb2 as clearing
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
@@ -19,13 +18,17 @@ from cornex.api.matching.v1.order_book_pb2 import CommandOutcome, OrderCommand
 from cornex.catalogue import unit_name
 from cornex_core.refusal import Refusal, against_rules, unavailable
 from cornex_matching.books import Books
-from cornex_matching.order_desk import WRONG_SHARD, Action, OrderDesk
+from cornex_matching.command_reader import WRONG_SHARD, Action, CommandReader
+from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import metrics
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
 from cornex_runtime.receipts import Receipts, RequestKey, refusal_message
+from cornex_runtime.serialised import nesting
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES
+
+_as_outcome, _as_result = nesting(BatchResult, "outcomes"), nesting(CommandOutcome, "result")
 
 
 @dataclass(eq=False)
@@ -56,18 +59,44 @@ class Check:
 
     unit: str
     request: clearing.CheckOrdersRequest
+    accounts: list[str] = field(default_factory=list)
     response: clearing.CheckOrdersResponse = field(default_factory=clearing.CheckOrdersResponse)
     failure: Refusal | None = None
     verdicts: list[clearing.Verdict.ValueType] = field(default_factory=list)
-    after_a_reservation: list[bool] = field(default_factory=list)
+
+    def add(self, action: Action) -> int:
+        """Returns its position."""
+        old = action.old
+        order = self.request.orders.add(
+            account=action.account.code,
+            contract=action.contract.code,
+            side=WIRE_SIDES[action.side],
+            price_ticks=action.price,
+            quantity=action.quantity - old.filled if old else action.quantity,
+            replaced_price_ticks=old.price if old else 0,
+            replaced_quantity=old.open if old else 0,
+        )
+        if action.tags:
+            order.trade_account, order.secured = action.tags.trade_account, action.tags.secured
+            order.replaced_order_id = old.order_id if old else 0
+        if action.swap:
+            order.swap, order.swap_ticks = action.swap.contract.code, action.swap.price
+        self.accounts.append(action.account.code)
+        return len(self.accounts) - 1
 
     def answered(self, response: clearing.CheckOrdersResponse) -> None:
-        self.response, self.verdicts = response, list(response.verdicts)
-        reserved: set[str] = set()
-        for order, verdict in zip(self.request.orders, self.verdicts, strict=True):
-            self.after_a_reservation.append(order.account in reserved)
-            if verdict in (clearing.VERDICT_COVERED, clearing.VERDICT_PASSES_NOW):
-                reserved.add(order.account)
+        self.response, self.verdicts = response, response.verdicts[:]
+
+    @cached_property
+    def first_reservations(self) -> dict[str, int]:
+        """The position of each account's first order that passed."""
+        passed = clearing.VERDICT_COVERED, clearing.VERDICT_PASSES_NOW
+        orders = reversed(list(enumerate(zip(self.accounts, self.verdicts, strict=True))))
+        return {account: position for position, (account, verdict) in orders if verdict in passed}
+
+
+# A command as it was read for the check, the check, and its position there.
+Planned = tuple[Action, Check, int]
 
 
 class CheckRound:
@@ -77,105 +106,123 @@ class CheckRound:
         self._desk = desk
         self._books = books
         self._receipts = receipts
-        self._clearing_shard = directory.clearing_shard
+        self._directory = directory
         self._turns = turns
-        self._checked: dict[tuple[Submission, int], int] = {}
+        self._planned: dict[Submission, dict[int, Planned]] = defaultdict(dict)
+        self._planned_at: object = None
         self._checks: dict[int, Check] = {}
         self._check_id = 0
 
     def plan(self, tx: Transaction, check_id: int) -> list[Check]:
-        self._checked.clear()
-        orders: dict[int, list[clearing.OrderCheck]] = defaultdict(list)
-        changed_orders: set[int] = set()
-        for turn in self._turns:
-            for submission, index in islice(self._commands_left(tx, turn), turn.stride):
+        self._planned.clear()
+        self._checks.clear()
+        self._receipts.look_up(tx, [submission.key for turn in self._turns for submission in turn.submissions])
+        reader, changed_orders = self._desk.reader(tx.now), set()
+        check_for = cache(partial(self._check_for, tx, check_id))
+        for submission, indexes in self._commands_left(tx):
+            planned = self._planned[submission]
+            for index in indexes:
                 try:
-                    action = self._desk.read(submission.caller, submission.commands[index], tx.now)
+                    action = reader.read(submission.caller, submission.commands[index])
                 except Refusal:
                     continue
                 # What looks like a reduction now is a move if an earlier command changes the same order.
                 if action.needs_check or (action.quantity and action.old and action.old.order_id in changed_orders):
-                    of_shard = orders[self._clearing_shard(action.account.member)]
-                    self._checked[submission, index] = len(of_shard)
-                    of_shard.append(_check(action))
+                    check = check_for(action.account.member)
+                    planned[index] = action, check, check.add(action)
                 if action.old:
                     changed_orders.add(action.old.order_id)
-        self._check_id = check_id if orders else 0
-        request = partial(
-            clearing.CheckOrdersRequest,
-            check_id=check_id,
-            shard=self._books.shard or None,
-            acknowledged_sequence=tx.sequence,
-            registry_sequence=tx.cursors.get("registry", 0),
-            settlement_sequence=tx.cursors.get("settlement", 0),
-        )
-        self._checks = {
-            shard: Check(unit_name("clearing", shard), request(orders=each)) for shard, each in orders.items()
-        }
+        self._check_id, self._planned_at = check_id if self._checks else 0, tx.revision
         return list(self._checks.values())
+
+    def _check_for(self, tx: Transaction, check_id: int, member: str) -> Check:
+        if (shard := self._directory.clearing_shard(member)) not in self._checks:
+            request = clearing.CheckOrdersRequest(
+                check_id=check_id,
+                shard=self._books.shard or None,
+                acknowledged_sequence=tx.sequence,
+                registry_sequence=tx.cursors.get("registry", 0),
+                settlement_sequence=tx.cursors.get("settlement", 0),
+            )
+            self._checks[shard] = Check(unit_name("clearing", shard), request)
+        return self._checks[shard]
 
     def carry_out(self, tx: Transaction) -> None:
         """Give each turn the answers to those of its submissions that are finished."""
-        own_traceparent = tx.traceparent
+        own_traceparent, reader, undisturbed = (
+            tx.traceparent,
+            self._desk.reader(tx.now),
+            tx.revision == self._planned_at,
+        )
         with self._books.changing():
             for turn in self._turns:
                 turn.answers, turn.commands_done = [], 0
                 for submission in turn.submissions:
                     tx.traceparent = submission.traceparent
-                    if (answer := self._carry_out_submission(tx, turn, submission)) is None:
+                    if (answer := self._carry_out_submission(tx, reader, undisturbed, turn, submission)) is None:
                         break
                     turn.answers.append(answer)
             tx.traceparent = own_traceparent
         if self._check_id:
             tx.emit(ChecksClosed(through_check_id=self._check_id, shard=self._books.shard or None))
 
-    def _commands_left(self, tx: Transaction, turn: Turn) -> Iterator[tuple[Submission, int]]:
-        for submission in turn.submissions:
-            if not isinstance(so_far := self._so_far(tx, submission), Refusal):
-                yield from ((submission, index) for index in range(len(so_far.outcomes), len(submission.commands)))
+    def _commands_left(self, tx: Transaction) -> Iterator[tuple[Submission, range]]:
+        for turn in self._turns:
+            room = turn.stride
+            for submission in turn.submissions:
+                if room and not isinstance(so_far := self._so_far(tx, submission), Refusal):
+                    indexes = range(len(so_far.outcomes), len(submission.commands))[:room]
+                    room -= len(indexes)
+                    yield submission, indexes
 
     def _so_far(self, tx: Transaction, submission: Submission) -> BatchResult | Refusal:
         earlier = self._receipts.find(tx, submission.key, BatchResult)
         return BatchResult(request_id=submission.key.request_id) if earlier is None else earlier
 
     def _carry_out_submission(
-        self, tx: Transaction, turn: Turn, submission: Submission
+        self, tx: Transaction, reader: CommandReader, undisturbed: bool, turn: Turn, submission: Submission
     ) -> BatchResult | Refusal | None:
+        """If nothing has disturbed the service since the plan, most commands need not be read again."""
         result = self._so_far(tx, submission)
         if isinstance(result, Refusal):
             return result
-        first = len(result.outcomes)
-        for index in range(first, len(submission.commands)):
+        outcomes, all_planned = [], self._planned[submission]
+        for index in range(len(result.outcomes), len(submission.commands)):
             try:
-                action = self._desk.read(submission.caller, submission.commands[index], tx.now)
+                if (planned := all_planned.get(index)) and undisturbed and planned[0].stands():
+                    action = planned[0]
+                else:
+                    action = reader.read(submission.caller, submission.commands[index])
                 if action.needs_check:
                     self._desk.check_against_book(action)
-                    if not self._passes(action, self._checked.get((submission, index))):
+                    if not self._passes(action, planned):
                         break
             except Refusal as refusal:
                 if submission.unary and not refusal.final:
                     return refusal
                 if not submission.unary and refusal.reason != WRONG_SHARD:
                     metrics.count_refusal(tx.unit, refusal)
-                result.outcomes.append(CommandOutcome(refusal=refusal_message(refusal)))
+                outcomes.append(CommandOutcome(refusal=refusal_message(refusal)).SerializeToString())
             else:
-                result.outcomes.add(result=self._desk.carry_out(tx, action))
-        if len(result.outcomes) > first:
-            turn.commands_done += len(result.outcomes) - first
+                outcomes.append(_as_result(self._desk.carry_out(tx, action)))
+        if outcomes:
+            turn.commands_done += len(outcomes)
+            result.MergeFromString(b"".join(map(_as_outcome, outcomes)))
             self._receipts.keep(tx, submission.key, result)
         return result if len(result.outcomes) >= len(submission.commands) else None
 
-    def _passes(self, action: Action, position: int | None) -> bool:
+    def _passes(self, action: Action, planned: Planned | None) -> bool:
         """False if the command must be checked afresh in the next round."""
-        check = self._checks.get(self._clearing_shard(action.account.member))
+        check = planned[1] if planned else self._checks.get(self._directory.clearing_shard(action.account.member))
         if check and check.failure:
             raise check.failure
-        if position is None or not check:
+        if not planned:
             return False
-        verdict = check.verdicts[position]
+        _, check, position = planned
+        verdict, account = check.verdicts[position], action.account.code
         if verdict == clearing.VERDICT_COVERED:
             return True
-        if check.after_a_reservation[position] or action.account.code in self._books.changed_accounts:
+        if check.first_reservations.get(account, position) < position or account in self._books.changed_accounts:
             return False
         if verdict == clearing.VERDICT_PASSES_NOW:
             return True
@@ -184,22 +231,3 @@ class CheckRound:
             raise unavailable("MATCHING_UNAVAILABLE", why.explanations[position])
         reason, clause = why.reasons.get(position, "SINGLE_LIMIT"), why.clauses.get(position, "NCC 11.5")
         raise against_rules(reason, why.explanations[position], clause)
-
-
-def _check(action: Action) -> clearing.OrderCheck:
-    old = action.old
-    check = clearing.OrderCheck(
-        account=action.account.code,
-        contract=action.contract.code,
-        side=WIRE_SIDES[action.side],
-        price_ticks=action.price,
-        quantity=action.quantity - (old.filled if old else 0),
-        replaced_price_ticks=old.price if old else 0,
-        replaced_quantity=old.open if old else 0,
-    )
-    if action.tags:
-        check.trade_account, check.secured = action.tags.trade_account, action.tags.secured
-        check.replaced_order_id = old.order_id if old else 0
-    if action.swap:
-        check.swap, check.swap_ticks = action.swap.contract.code, action.swap.price
-    return check

@@ -8,15 +8,17 @@ from math import ceil
 from cornex.api.clearing.v1.defaults_pb2 import ClosingOrder
 from cornex.api.clearing.v1.events_pb2 import ClosingOrdered
 from cornex.api.matching.v1.events_pb2 import ClosingTried
+from cornex.api.matching.v1.order_book_pb2 import OrderResult
 from cornex_core.commodities import CommodityContract, value_of
 from cornex_core.exact import money_kopecks
 from cornex_core.futures import MAX_ORDER_QUANTITY
 from cornex_core.side import Side
 from cornex_matching.accounts import Accounts
 from cornex_matching.books import Books
+from cornex_matching.command_reader import Action
 from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.order import Account, ClearingTags, OrderType
-from cornex_matching.order_desk import Action, OrderDesk
+from cornex_matching.order_desk import OrderDesk
 from cornex_matching.trading_day import TradingDay
 from cornex_runtime.directory import Directory, Instrument
 from cornex_runtime.markers import Markers
@@ -60,7 +62,7 @@ class ClosingOrders:
                         wanted -= raised
                     if lots and self._books[contract.code].can_fill(account.owner, side, price, 1):
                         action = Action(account, contract, side, OrderType.IOC, price, lots, tags=tags)
-                        left -= self._desk.carry_out(tx, action).order.filled
+                        left -= OrderResult.FromString(self._desk.carry_out(tx, action)).order.filled
         self._markers.emit(tx, ClosingTried(default_id=event.default_id))
 
     def _open_books(self, order: ClosingOrder, now: datetime) -> Iterator[tuple[Instrument, tuple[int, int]]]:

@@ -1,49 +1,79 @@
 """Orders, levels and trades as the API shows them."""
 
 from collections.abc import Iterable
+from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from cornex.api.matching.v1 import order_book_pb2 as api
-from cornex.api.matching.v1.events_pb2 import TopOfBook
+from cornex.api.matching.v1.events_pb2 import BookChanged, TopOfBook
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
-from cornex_matching.domain.order import Account, CancelReason, ClearingTags, Order, OrderType
+from cornex_matching.domain.order import CancelReason, ClearingTags, Order, OrderType
 from cornex_matching.domain.order_book import Level, OrderBook
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Instrument
+from cornex_runtime.serialised import nesting
 from cornex_runtime.wire import WIRE_SIDES, timestamp
 
 WIRE_TYPES = {kind: api.OrderType.Value(f"ORDER_TYPE_{kind.name}") for kind in OrderType}
 TYPES = {api.ORDER_TYPE_UNSPECIFIED: OrderType.DAY} | {number: kind for kind, number in WIRE_TYPES.items()}
-_NO_TAGS = ClearingTags()
+_CACHED_PARTS = 8192
+_as_bid, _as_ask = nesting(BookChanged, "bids"), nesting(BookChanged, "asks")
 _WIRE_REASONS = {reason: api.CancelReason.Value(f"CANCEL_REASON_{reason.name}") for reason in CancelReason}
 
 
 def order_message(order: Order, grid: PriceGrid) -> api.Order:
-    reason, open_quantity = order.cancel_reason, order.open
-    done = api.ORDER_STATUS_CANCELLED if reason else api.ORDER_STATUS_FILLED
-    message = api.Order(
+    return api.Order.FromString(serialised_order(order, grid))
+
+
+def serialised_order(order: Order, grid: PriceGrid) -> bytes:
+    """It is joined from parts, most of which the order has had before, or other orders have."""
+    order.serialised = order.serialised or _lasting_part(order)
+    return b"".join(
+        (
+            order.serialised,
+            api.Order(number=order.number).SerializeToString(),
+            _price_part(grid, order.price),
+            _quantities_part(order.quantity, order.filled, order.cancel_reason),
+            _time_part(order.placed_at),
+        )
+    )
+
+
+def _lasting_part(order: Order) -> bytes:
+    return api.Order(
         order_id=order.order_id,
-        number=order.number,
         member=order.account.member,
         account=order.account.code,
         contract=order.contract,
         side=WIRE_SIDES[order.side],
         type=WIRE_TYPES[order.type],
-        price=grid.text(order.price),
-        quantity=order.quantity,
-        filled=order.filled,
-        open=open_quantity,
-        status=api.ORDER_STATUS_OPEN if open_quantity else done,
-        cancel_reason=_WIRE_REASONS[reason] if reason else None,
         reference=order.reference,
-        placed_at=timestamp(order.placed_at),
-    )
-    if order.counterparty:
-        message.counterparty = order.counterparty
-    if order.tags:
-        message.MergeFrom(api.Order(**_tag_fields(order.tags, "combined")))
-    return message
+        counterparty=order.counterparty or None,
+        **_tag_fields(order.tags, "combined") if order.tags else {},
+    ).SerializeToString()
+
+
+@lru_cache(_CACHED_PARTS)
+def _price_part(grid: PriceGrid, price: int) -> bytes:
+    return api.Order(price=grid.text(price)).SerializeToString()
+
+
+@lru_cache(_CACHED_PARTS)
+def _quantities_part(quantity: int, filled: int, reason: CancelReason | None) -> bytes:
+    message = api.Order(quantity=quantity, filled=filled)
+    if reason:
+        message.status, message.cancel_reason = api.ORDER_STATUS_CANCELLED, _WIRE_REASONS[reason]
+    else:
+        message.open = quantity - filled
+        message.status = api.ORDER_STATUS_OPEN if message.open else api.ORDER_STATUS_FILLED
+    return message.SerializeToString()
+
+
+@lru_cache(_CACHED_PARTS)
+def _time_part(placed_at: datetime) -> bytes:
+    return api.Order(placed_at=timestamp(placed_at)).SerializeToString()
 
 
 def party_message(order: Order) -> api.TradeParty:
@@ -53,46 +83,6 @@ def party_message(order: Order) -> api.TradeParty:
 
 def _tag_fields(tags: ClearingTags, *leave_out: str) -> dict[str, Any]:
     return {name: value for name in tags.__slots__ if (value := getattr(tags, name)) and name not in leave_out}
-
-
-def order_row(order: Order) -> dict[str, Any]:
-    tags = order.tags or _NO_TAGS
-    return {
-        "order_id": order.order_id,
-        "number": order.number,
-        "member": order.account.member,
-        "account": order.account.code,
-        "contract": order.contract,
-        "side": int(order.side),
-        "type": str(order.type),
-        "price": order.price,
-        "quantity": order.quantity,
-        "filled": order.filled,
-        "reference": order.reference,
-        "placed_at": order.placed_at,
-        "trade_account": tags.trade_account,
-        "secured": tags.secured,
-        "forwarding": tags.forwarding,
-        "counterparty": order.counterparty,
-    }
-
-
-def order_from_row(row: Any, account: Account) -> Order:
-    return Order(
-        row.order_id,
-        row.number,
-        account,
-        row.contract,
-        Side(row.side),
-        OrderType(row.type),
-        row.price,
-        row.quantity,
-        row.placed_at,
-        row.reference,
-        row.filled,
-        tags=ClearingTags(row.trade_account, row.secured, row.forwarding) if row.trade_account else None,
-        counterparty=row.counterparty,
-    )
 
 
 def offer_message(row: Any, grid: PriceGrid) -> api.Offer:
@@ -124,6 +114,27 @@ def _best(level: Level | None, grid: PriceGrid) -> tuple[str | None, api.BestOrd
 
 def level_messages(levels: Iterable[tuple[int, int]], grid: PriceGrid) -> list[api.Level]:
     return [api.Level(price=grid.text(price), quantity=quantity) for price, quantity in levels]
+
+
+def serialised_book_change(contract: Instrument, book: OrderBook) -> bytes:
+    """A BookChanged with the levels that have changed since the last call, or nothing if none has."""
+    grid = contract.grid
+    levels = [
+        nest(_price_level_part(grid, price) + _quantity_level_part(quantity))
+        for side, nest in ((book.bids, _as_bid), (book.asks, _as_ask))
+        for price, quantity in side.take_changes()
+    ]
+    return b"".join([BookChanged(contract=contract.code).SerializeToString(), *levels]) if levels else b""
+
+
+@lru_cache(_CACHED_PARTS)
+def _price_level_part(grid: PriceGrid, price: int) -> bytes:
+    return api.Level(price=grid.text(price)).SerializeToString()
+
+
+@lru_cache(_CACHED_PARTS)
+def _quantity_level_part(quantity: int) -> bytes:
+    return api.Level(quantity=quantity).SerializeToString()
 
 
 def hide_parties(trade: api.Trade, caller: Caller | None) -> api.Trade:

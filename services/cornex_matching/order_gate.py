@@ -79,7 +79,7 @@ class OrderGate:
 
     def submit_batch(self, lane: Lane, caller: Caller, batch: OrderBatch) -> asyncio.Future[BatchResult]:
         check_count(len(batch.commands), "number of commands", 1, MAX_BATCH_COMMANDS, "BAD_BATCH_SIZE")
-        commands = batch.commands[: batch.through] if batch.through > 0 else batch.commands
+        commands = batch.commands[: batch.through] if batch.through > 0 else batch.commands[:]
         batch.ClearField("through")  # It is the same request, however much of it is asked for.
         submission = self._submission(caller, batch, commands, unary=False)
         self._enqueue(lane, submission)
@@ -90,7 +90,7 @@ class OrderGate:
     ) -> Submission:
         key = self._runtime.receipts.key(caller.login, request)
         answer = asyncio.get_running_loop().create_future()
-        return Submission(caller, key, list(commands), unary, telemetry.traceparent(), answer)
+        return Submission(caller, key, commands, unary, telemetry.traceparent(), answer)
 
     def _enqueue(self, lane: Lane, submission: Submission) -> None:
         if lane.failure:

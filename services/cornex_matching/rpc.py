@@ -26,9 +26,10 @@ from cornex_matching.batch_stream import answer_batches
 from cornex_matching.book_views import BookViews
 from cornex_matching.domain.order import Account
 from cornex_matching.halts import Halts
-from cornex_matching.messages import hide_parties, offer_message, order_from_row, order_message
+from cornex_matching.messages import hide_parties, offer_message, order_message
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
+from cornex_matching.order_rows import order_from_row
 from cornex_matching.store import halts, open_orders, trades
 from cornex_matching.streams import Streams
 from cornex_matching.trade_register import listed_after

@@ -1,4 +1,4 @@
-"""The baseline: parses each batch or bid and sends it back. Prints its port, and stops when its input closes."""
+"""The baseline: parses each batch, order or bid and sends it back. Prints its port, and stops when its input closes."""
 
 import asyncio
 import subprocess
@@ -9,7 +9,7 @@ import grpc
 import uvloop
 
 from cornex.api.matching.v1.lot_session_pb2 import BidOnLotRequest
-from cornex.api.matching.v1.matching_pb2 import OrderBatch
+from cornex.api.matching.v1.matching_pb2 import OrderBatch, PlaceOrderRequest
 
 
 async def echo(batches, context):
@@ -17,16 +17,19 @@ async def echo(batches, context):
         await context.write(batch)
 
 
-async def echo_bid(bid, _):
-    return bid
+async def echo_one(request, _):
+    return request
+
+
+def unary(kind):
+    return grpc.unary_unary_rpc_method_handler(echo_one, kind.FromString, kind.SerializeToString)
 
 
 async def serve():
     handlers = {
         "Echo": grpc.stream_stream_rpc_method_handler(echo, OrderBatch.FromString, OrderBatch.SerializeToString),
-        "EchoBid": grpc.unary_unary_rpc_method_handler(
-            echo_bid, BidOnLotRequest.FromString, BidOnLotRequest.SerializeToString
-        ),
+        "EchoBid": unary(BidOnLotRequest),
+        "EchoOrder": unary(PlaceOrderRequest),
     }
     server = grpc.aio.server(handlers=[grpc.method_handlers_generic_handler("bench.Echo", handlers)])
     port = server.add_insecure_port("127.0.0.1:0")

@@ -2,7 +2,6 @@
 
 import asyncio
 import random
-import statistics
 import sys
 import tempfile
 import time
@@ -24,6 +23,7 @@ from cornex_cli.verify import report_lines, verify
 from cornex_runtime import wall_clock
 from cornex_runtime.settings import LotRules
 from tests.benchmarks.echo_server import echo_server
+from tests.benchmarks.timing import milliseconds, paced, show
 from tests.command_line import Up
 from tests.lots import Lots, lot
 from tests.market import PASSWORD, Market, eventually
@@ -69,27 +69,12 @@ def open_session(up, operator):
     return tokens
 
 
-async def paced(send, count):
-    """Each call is timed from when it was due to be sent, so a stall counts against all the calls behind it."""
-    started_at, calls = time.perf_counter(), []
-
-    async def timed(number, due_at):
-        await send(number)
-        return time.perf_counter() - due_at
-
-    for number in range(count):
-        due_at = started_at + number / BIDS_PER_SECOND
-        await asyncio.sleep(due_at - time.perf_counter())
-        due_at = min(due_at, time.perf_counter())  # The loop's timers may fire a little early.
-        calls.append(asyncio.create_task(timed(number, due_at)))
-    return await asyncio.gather(*calls)
-
-
 async def echo_seconds(address):
     async with grpc.aio.insecure_channel(address) as channel:
         echo = channel.unary_unary("/bench.Echo/EchoBid", BidOnLotRequest.SerializeToString, BidOnLotRequest.FromString)
         await channel.channel_ready()
-        return await paced(lambda n: echo(BidOnLotRequest(request_id=f"bench#{n}", session_id=1, lot=n)), ECHO_BIDS)
+        bids = [BidOnLotRequest(request_id=f"bench#{n}", session_id=1, lot=n) for n in range(ECHO_BIDS)]
+        return await paced(echo, bids, BIDS_PER_SECOND)
 
 
 async def trade(address, nats_url, tokens):
@@ -123,7 +108,7 @@ async def trade(address, nats_url, tokens):
     watchers = [asyncio.create_task(watch(stream)) for stream in streams]
     try:
         await asyncio.sleep(5)  # Each watcher first gets all the lots.
-        seconds = await paced(bid, LOTS * BIDS_PER_LOT)
+        seconds = await paced(bid, range(LOTS * BIDS_PER_LOT), BIDS_PER_SECOND)
         await asyncio.wait_for(all_closed.wait(), WINDOW_SECONDS + 60)
         if ended := [watcher for watcher in watchers if watcher.done()]:
             raise RuntimeError(f"{len(ended)} watchers were cut off: {ended[0].exception()}")
@@ -132,11 +117,6 @@ async def trade(address, nats_url, tokens):
             watcher.cancel()
         await asyncio.gather(bus.close(), *(channel.close() for channel in channels))
     return seconds, lateness
-
-
-def milliseconds(seconds):
-    cuts = statistics.quantiles(seconds, n=100)
-    return {"p50": 1000 * cuts[49], "p99": 1000 * cuts[98], "max": 1000 * max(seconds)}
 
 
 def measure():
@@ -157,5 +137,5 @@ def measure():
     figures |= {"bid": milliseconds(bid_seconds), "window_lateness": milliseconds(lateness)}
     print(f"{LOTS:,} lots, {SELLERS + BUYERS} traders, {len(bid_seconds):,} bids, {BIDS_PER_SECOND} a second; verified")
     for name, each in figures.items():
-        print(f"{name.replace('_', ' '):<22}" + "".join(f"{key:>5} {value:>7.1f} ms" for key, value in each.items()))
+        show(f"Milliseconds, {name.replace('_', ' ')}", each, ".1f")
     return figures

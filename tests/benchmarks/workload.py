@@ -1,4 +1,4 @@
-"""A seeded stream of commands for one contract: 9% day orders, 3% IOC, 6% cancels and 82% replaces that move the price.
+"""Seeded commands for one contract: 9% day orders, 3% IOC, 6% cancels and 82% replaces that move the price.
 
 A shadow book follows the commands, so that each cancel and replace names an order that will be open. Like a real
 client, the workload names only orders whose batch has been answered, since it learns an order's id from the answer.
@@ -6,8 +6,9 @@ client, the workload names only orders whose batch has been answered, since it l
 
 import random
 from collections import deque
+from itertools import count
+from typing import NamedTuple
 
-from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.matching_pb2 import OrderBatch
 from cornex.session import BATCHES_IN_FLIGHT
 from cornex_core.exact import scaled_text
@@ -20,49 +21,81 @@ from tests.market import BRENT
 
 BATCH_SIZE = 100
 IN_FLIGHT_COMMANDS = (BATCHES_IN_FLIGHT + 1) * BATCH_SIZE
-RESTING_ORDERS = 1000
 MIDDLE_TICKS = 10_000
-CROSSING_SHARE = 0.02
+WIDTH_TICKS = 375
+# Of day orders and replaces, in a book under its size and over it. With the IOC orders, about 6% of commands trade.
+CROSSING_SHARES = 0.02, 0.04
+SIDES = tuple(Side)
 
 
-class Workload:
-    def __init__(self, accounts):
-        self._choose = random.Random(1)
-        self._accounts = [Account(code, "", code) for code in accounts]
+class Step(NamedTuple):
+    """`do` is an order's type, "cancel" or "replace"."""
+
+    do: str
+    order_id: int
+    account: Account
+    side: Side
+    price: int
+    quantity: int
+
+
+class Deaf:
+    """A book's listener that does nothing."""
+
+    def placed(self, order): ...
+    def replaced(self, order): ...
+    def reduced(self, order): ...
+    def cancelled(self, order): ...
+    def traded(self, incoming, resting, quantity): ...
+
+
+def account_codes(accounts):
+    return [f"A{number}" for number in range(accounts)]
+
+
+class Workload(Deaf):
+    def __init__(self, accounts=1000, resting=1000, seed=1):
+        self._choose = random.Random(seed)
+        self._accounts = [Account(code, "", code) for code in account_codes(accounts)]
+        self._wanted = resting
+        self.resting = 0
         self._book = OrderBook(self)
         self._orders = []
         self._unanswered = deque()
         self._commands = 0
-        self._number = 0
-        self._batch_number = 0
+        self._numbers = count(1)
+        self._batch_numbers = count(1)
 
-    def _ignore(self, *_):
-        """The shadow book changes the orders themselves, and that is all that is needed of it."""
+    def placed(self, order):
+        self.resting += 1
 
-    placed = replaced = reduced = traded = cancelled = _ignore
+    def cancelled(self, order):
+        self.resting -= 1
 
-    def opening_batches(self):
-        batches = self._batches([self._place(OrderType.DAY, crossing=False) for _ in range(RESTING_ORDERS)])
+    def traded(self, incoming, resting, quantity):
+        self.resting -= (not incoming.open) + (not resting.open)
+
+    def opening(self):
+        steps = [self._place(OrderType.DAY, crossing=False) for _ in range(self._wanted)]
         self._commands += IN_FLIGHT_COMMANDS
-        return batches
+        return steps
 
-    def batches(self, commands):
-        return self._batches([self._command() for _ in range(commands)])
+    def steps(self, commands):
+        return [self._step() for _ in range(commands)]
 
-    def _batches(self, commands):
+    def batches(self, steps):
         batches = []
-        for first in range(0, len(commands), BATCH_SIZE):
-            self._batch_number += 1
-            batches.append(
-                OrderBatch(request_id=f"bench#{self._batch_number}", commands=commands[first : first + BATCH_SIZE])
-            )
+        for first in range(0, len(steps), BATCH_SIZE):
+            batches.append(batch := OrderBatch(request_id=f"bench#{next(self._batch_numbers)}"))
+            for step in steps[first : first + BATCH_SIZE]:
+                _write(batch.commands.add(), step)
         return batches
 
-    def _command(self):
+    def _step(self):
         self._commands += 1
         while self._unanswered and self._unanswered[0][0] <= self._commands:
             self._orders.append(self._unanswered.popleft()[1])
-        draw, crossing = self._choose.random(), self._choose.random() < CROSSING_SHARE
+        draw, crossing = self._choose.random(), self._choose.random() < CROSSING_SHARES[self.resting > self._wanted]
         if draw < 0.09:
             return self._place(OrderType.DAY, crossing)
         if draw < 0.12:
@@ -70,13 +103,11 @@ class Workload:
         order = self._open_order()
         if draw < 0.18:
             self._book.cancel(order, CancelReason.REQUESTED)
-            return api.OrderCommand(cancel=order.order_id)
+            return Step("cancel", order.order_id, order.account, order.side, order.price, 0)
         while (price := self._price(order.side, crossing)) == order.price:
             crossing = False
-        self._number += 1
-        self._book.replace(order, price, order.quantity, self._number, None)
-        replacement = api.Replacement(order_id=order.order_id, price=scaled_text(price, 2), quantity=order.quantity)
-        return api.OrderCommand(replace=replacement)
+        self._book.replace(order, price, order.quantity, next(self._numbers), None)
+        return Step("replace", order.order_id, order.account, order.side, price, order.quantity)
 
     def _open_order(self):
         while not (order := self._orders[index := self._choose.randrange(len(self._orders))]).open:
@@ -84,25 +115,35 @@ class Workload:
             self._orders.pop()
         return order
 
+    def _best_against(self, side):
+        return (self._book.asks if side is Side.BUY else self._book.bids).best()
+
     def _price(self, side, crossing):
-        best = (self._book.asks if side is Side.BUY else self._book.bids).best()
+        """An order that crosses may be left standing on the other side of the middle, so others keep off the best."""
+        best = self._best_against(side)
         if crossing and best:
             return best.price
-        return MIDDLE_TICKS - side * self._choose.randint(1, 300)
+        price = MIDDLE_TICKS - side * self._choose.randint(1, WIDTH_TICKS)
+        return best.price - side if best and (price - best.price) * side >= 0 else price
 
     def _place(self, kind, crossing):
-        side, account = self._choose.choice(list(Side)), self._choose.choice(self._accounts)
-        price, quantity = self._price(side, crossing), self._choose.randint(1, 4 if kind is OrderType.IOC else 20)
-        self._number += 1
-        order = Order(self._number, self._number, account, BRENT, side, kind, price, quantity, None)
+        side, account = self._choose.choice(SIDES), self._choose.choice(self._accounts)
+        price, quantity = self._price(side, crossing), 1 if kind is OrderType.IOC else self._choose.randint(1, 20)
+        number = next(self._numbers)
+        order = Order(number, number, account, BRENT, side, kind, price, quantity, None)
         self._unanswered.append((self._commands + IN_FLIGHT_COMMANDS, order))
         self._book.place(order)
-        new = api.NewOrder(
-            contract=BRENT,
-            side=WIRE_SIDES[side],
-            price=scaled_text(price, 2),
-            quantity=quantity,
-            type=WIRE_TYPES[kind],
-            account=account.code,
-        )
-        return api.OrderCommand(place=new)
+        return Step(kind, number, account, side, price, quantity)
+
+
+def _write(command, step):
+    if step.do == "cancel":
+        command.cancel = step.order_id
+        return
+    terms = command.replace if step.do == "replace" else command.place
+    terms.price, terms.quantity = scaled_text(step.price, 2), step.quantity
+    if step.do == "replace":
+        terms.order_id = step.order_id
+    else:
+        terms.contract, terms.account = BRENT, step.account.code
+        terms.side, terms.type = WIRE_SIDES[step.side], WIRE_TYPES[step.do]

@@ -48,7 +48,7 @@ class MarginCalls:
             self._end_if_met(tx, call)
 
     def review_account(self, tx: Transaction, account: str) -> None:
-        if call := self._open.get((_LIMIT, account)):
+        if self._open and (call := self._open.get((_LIMIT, account))):
             self._end_if_met(tx, call)
 
     def pass_deadline(self, tx: Transaction) -> Iterator[tuple[Account, bool]]:

@@ -6,7 +6,8 @@ from datetime import date, datetime, timedelta
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import ClosingOrdered
 from cornex.api.common.v1.common_pb2 import SIDE_BUY
-from cornex.api.matching.v1.events_pb2 import ClosingTried, OrderChanged
+from cornex.api.matching.v1.events_pb2 import ClosingTried
+from cornex.api.matching.v1.order_book_pb2 import Order
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.defaults.closing_plans import ClosingPlans
 from cornex_clearing.defaults.decisions import Decisions
@@ -88,12 +89,12 @@ class Closings:
             self._try_after(tx, default, _FOLLOW_UP)
         self._wait_for_offers(tx, default)
 
-    def order_changed(self, tx: Transaction, event: OrderChanged, _: datetime) -> None:
-        if self._defaults.open and event.order.open:
-            contract = self._directory.cleared.contracts.get(event.order.contract)
-            asset = contract.goods if contract else event.order.contract
+    def order_changed(self, tx: Transaction, offer: Order) -> None:
+        if self._defaults.open and offer.open:
+            contract = self._directory.cleared.contracts.get(offer.contract)
+            asset = contract.goods if contract else offer.contract
             for default in self._waiting():
-                if any(order.asset == asset and order.side != event.order.side for order in default.orders):
+                if any(order.asset == asset and order.side != offer.side for order in default.orders):
                     self._try_after(tx, default, timedelta(minutes=self._rules.closing_minutes))
 
     def review(self, tx: Transaction) -> None:

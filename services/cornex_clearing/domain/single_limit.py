@@ -31,16 +31,20 @@ class Asset:
     def market_risk(self, size: int) -> int:
         """|P| x (MR1 x the part up to LK1 + MR2 x the part between LK1 and LK2 + MR3 x the rest), rounded up."""
         first_limit, second_limit = self.contract.concentration_limits
-        first, second = min(size, first_limit), min(size, second_limit)
+        first = size if size < first_limit else first_limit
+        second = size if size < second_limit else second_limit
         weighted = self._rates[0] * first + self._rates[1] * (second - first) + self._rates[2] * (size - second)
         return -(-self.risk_value * weighted // self._rate_denominator)
 
     def loss(self, side: Side, price: int) -> int:
         """What one contract traded at this price loses against the settlement price. A gain does not count."""
-        return max(0, (self.contract.value_kopecks(price) - self.value) * side)
+        if (price - self.price) * side <= 0:
+            return 0
+        return (self.contract.value_kopecks(price) - self.value) * side
 
 
-class Exposure(NamedTuple):
+@dataclass(slots=True)
+class Exposure:
     """What an order adds to a stake."""
 
     side: Side
@@ -48,7 +52,8 @@ class Exposure(NamedTuple):
     loss: int
 
 
-class CheckedOrder(NamedTuple):
+@dataclass(slots=True)
+class CheckedOrder:
     side: Side
     price: int
     quantity: int
@@ -79,7 +84,8 @@ class Stake:
     @property
     def size(self) -> int:
         """The larger position that the open orders of either side could leave."""
-        return max(abs(self.position + self.open_buy), abs(self.position - self.open_sell))
+        long, short = self.position + self.open_buy, self.open_sell - self.position
+        return long if long > short else short
 
     @property
     def market_risk(self) -> int:
@@ -87,7 +93,7 @@ class Stake:
 
     @property
     def worth(self) -> int:
-        return self.mark - self.market_risk - self.order_loss
+        return self.mark - self.asset.market_risk(self.size) - self.order_loss
 
     def worth_with(self, exposure: Exposure) -> int:
         self.add(exposure)
@@ -96,7 +102,7 @@ class Stake:
         return worth
 
     def add(self, exposure: Exposure, times: int = 1) -> None:
-        if exposure.side is Side.BUY:
+        if exposure.side > 0:
             self.open_buy += exposure.quantity * times
         else:
             self.open_sell += exposure.quantity * times
@@ -131,8 +137,8 @@ class Stake:
     def reservation(self, order: CheckedOrder) -> Exposure:
         """Enough for either order and any mix of them: the old one may yet trade, or the replace may fail."""
         loss = self.asset.loss(order.side, order.price)
-        kept = min(order.quantity, order.replaced_quantity)
-        dearer = max(0, loss - self.asset.loss(order.side, order.replaced_price)) if kept else 0
+        kept = order.quantity if order.quantity < order.replaced_quantity else order.replaced_quantity
+        dearer = max(0, loss - self.asset.loss(order.side, order.replaced_price)) if kept and loss else 0
         return Exposure(order.side, order.quantity - kept, loss * (order.quantity - kept) + dearer * kept)
 
 
@@ -185,7 +191,9 @@ class Account:
         return stake
 
     def single_limit(self, funds: int) -> int:
-        return funds + sum(stake.worth for stake in self.stakes.values())
+        for stake in self.stakes.values():
+            funds += stake.worth
+        return funds
 
     def decide(self, funds: int, stake: Stake, order: CheckedOrder) -> Decision:
         rest = funds + sum([other.worth for other in self.stakes.values() if other is not stake])

@@ -3,24 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from cornex_clearing.domain.single_limit import CheckedOrder, Exposure, Stake
+from cornex_clearing.domain.single_limit import CheckedOrder, Stake
 from cornex_clearing.domain.trade_account import Effect, TradeAccount
 
 
-@dataclass(slots=True)
 class FuturesHold:
-    stake: Stake
-    order: CheckedOrder
-    exposure: Exposure
+    __slots__ = ("exposure", "order", "stake")
 
-    def __post_init__(self) -> None:
-        self.stake.add(self.exposure)
+    def __init__(self, stake: Stake, order: CheckedOrder) -> None:
+        self.stake, self.order, self.exposure = stake, order, stake.reservation(order)
+        stake.add(self.exposure)
 
     def release(self) -> None:
-        self.stake.add(self.exposure, times=-1)
+        self.stake.add(self.exposure, -1)
 
     def reprice(self) -> None:
-        self.release()
+        self.stake.add(self.exposure, -1)
         self.exposure = self.stake.reservation(self.order)
         self.stake.add(self.exposure)
 

@@ -40,6 +40,19 @@ class OrderChecks:
     _deals: Deals
     _valuation: Valuation
 
+    def hold_if_covered(self, check: OrderCheck) -> Hold | None:
+        """The short way to the usual verdict on a future. Whatever it does not hold is left to `decide`."""
+        account = self._accounts.by_code[check.account]
+        if check.trade_account or account.closed or account.under_regime:
+            return None
+        contract = check.contract
+        stake = account.stakes.get(contract) or self._positions.stake(account.code, contract)
+        hold = FuturesHold(stake, _checked_order(check))
+        if account.single_limit(self._valuation.funds(account)) >= 0:
+            return hold
+        hold.release()
+        return None
+
     def decide(self, check: OrderCheck, replaced: Hold | None = None) -> Outcome:
         account = self._accounts.by_code[check.account]
         try:
@@ -52,7 +65,7 @@ class OrderChecks:
         decision = account.decide(self._valuation.funds(account), stake, order)
         if decision.verdict is Verdict.REFUSED:
             return Outcome(Verdict.REFUSED, refusal=_over_limit(account, decision.limit_without, decision.limit_with))
-        return Outcome(decision.verdict, FuturesHold(stake, order, decision.reservation))
+        return Outcome(decision.verdict, FuturesHold(stake, order))
 
     def check(self, check: OrderCheck) -> None:
         """Refuse as `decide` would, and hold nothing."""
@@ -68,8 +81,7 @@ class OrderChecks:
         return self.futures_hold(check.account, check.contract, _checked_order(check))
 
     def futures_hold(self, account: str, contract: str, order: CheckedOrder) -> FuturesHold:
-        stake = self._positions.stake(account, contract)
-        return FuturesHold(stake, order, stake.reservation(order))
+        return FuturesHold(self._positions.stake(account, contract), order)
 
     def check_allowed(self, check: OrderCheck) -> None:
         """Whether the account may trade this at all."""

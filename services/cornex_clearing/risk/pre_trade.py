@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import compress
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import OrdersStopped
-from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged
+from cornex.api.matching.v1.events_pb2 import ChecksClosed
 from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_FOK, ORDER_TYPE_IOC, Order
 from cornex.catalogue import unit_name
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import CheckedOrder, Verdict
-from cornex_clearing.risk.holds import Hold
+from cornex_clearing.risk.holds import FuturesHold, Hold
 from cornex_clearing.risk.order_checks import OrderChecks
 from cornex_core.refusal import Refusal, against_rules
 from cornex_core.side import Side
@@ -21,6 +22,7 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import SIDES, WIRE_SIDES
 
 _WIRE_VERDICTS = {verdict: api.Verdict.Value(f"VERDICT_{verdict.name}") for verdict in Verdict}
+_PASSED = api.VERDICT_COVERED, api.VERDICT_PASSES_NOW
 _LACK_OF_FUNDS = ("SINGLE_LIMIT", "NOT_ENOUGH_COLLATERAL")
 
 
@@ -61,30 +63,37 @@ class PreTrade:
         if request.check_id <= self._closed_through.get(request.shard, 0) or key in self._reservations:
             raise against_rules("CHECK_CLOSED", f"Check {request.check_id} has been made or closed already.")
         up_to_date = tx.cursors.get(unit_name("matching", request.shard), 0) >= request.acknowledged_sequence
-        response, passed = api.CheckOrdersResponse(), api.CheckOrdersRequest()
+        response, verdicts, orders = api.CheckOrdersResponse(), [], request.orders[:]
         holds: list[Hold] = []
-        for index, check in enumerate(request.orders):
+        for index, check in enumerate(orders):
+            if hold := self._checks.hold_if_covered(check):
+                holds.append(hold)
+                verdicts.append(api.VERDICT_COVERED)
+                continue
             verdict, hold, refusal = self._checks.decide(check, self._orders.get(check.replaced_order_id))
             if hold:
                 holds.append(hold)
-                passed.orders.append(check)
             lacks_funds = refusal is not None and refusal.reason in _LACK_OF_FUNDS
             if (verdict is not Verdict.COVERED and not up_to_date) or (lacks_funds and unheard is None):
                 for each in holds:
                     each.release()
                 return None
             if lacks_funds and unheard:
-                response.verdicts.append(api.VERDICT_UNDECIDED)
+                verdicts.append(api.VERDICT_UNDECIDED)
                 response.explanations[index] = (
                     f"The limit of {check.account} depends on {unheard[0]}, which is unavailable."
                 )
                 continue
-            response.verdicts.append(_WIRE_VERDICTS[verdict])
+            verdicts.append(_WIRE_VERDICTS[verdict])
             if refusal:
                 response.explanations[index] = refusal.message
                 response.reasons[index], response.clauses[index] = refusal.reason, refusal.clause
+        response.verdicts.extend(verdicts)
         if holds:
             self._reservations[key] = holds
+            passed = request
+            if len(holds) < len(orders):
+                passed = api.CheckOrdersRequest(orders=compress(orders, (each in _PASSED for each in verdicts)))
             tx.put(
                 store.reservations, shard=request.shard, check_id=request.check_id, record=passed.SerializeToString()
             )
@@ -100,28 +109,37 @@ class PreTrade:
                 hold.release()
             tx.delete(store.reservations, *key)
 
-    def order_changed(self, tx: Transaction, event: OrderChanged, _: datetime) -> None:
-        order = event.order
-        if not self._accounts.are_here(order.member):
+    def order_changed(self, tx: Transaction, order: Order) -> None:
+        order_id, quantity = order.order_id, order.open
+        hold = self._orders.get(order_id)
+        if not hold and (order.type in (ORDER_TYPE_IOC, ORDER_TYPE_FOK) or not self._accounts.are_here(order.member)):
+            return  # It never rests, and its reservation outlasts it; or it is another shard's.
+        if not quantity:
+            if hold:
+                self._orders.pop(order_id).release()
+            tx.delete(store.open_orders, order_id)
             return
-        if before := self._orders.pop(order.order_id, None):
-            before.release()
-        elif order.type in (ORDER_TYPE_IOC, ORDER_TYPE_FOK):
-            return  # It never rests, and its reservation outlasts it.
-        if not order.open:
-            tx.delete(store.open_orders, order.order_id)
-            return
-        side, price = SIDES[order.side], self._directory.instrument(order.contract).grid.ticks(order.price)
-        place = {"account": order.account, "contract": order.contract}
-        tags = {"trade_account": order.trade_account, "secured": order.secured}
-        terms = CheckedOrder(side, price, order.open)
-        self._orders[order.order_id] = self._hold(
-            order.account, order.contract, terms, order.trade_account, order.secured
-        )
+        account, contract, trade_account, secured = order.account, order.contract, order.trade_account, order.secured
+        terms = CheckedOrder(SIDES[order.side], self._directory.instrument(contract).grid.ticks(order.price), quantity)
+        if isinstance(hold, FuturesHold):
+            hold.order = terms
+            hold.reprice()
+        else:
+            if hold:
+                hold.release()
+            self._orders[order_id] = self._hold(account, contract, terms, trade_account, secured)
         tx.put(
-            store.open_orders, order_id=order.order_id, open=order.open, side=int(side), price=price, **place, **tags
+            store.open_orders,
+            order_id=order_id,
+            open=quantity,
+            side=int(terms.side),
+            price=terms.price,
+            account=account,
+            contract=contract,
+            trade_account=trade_account,
+            secured=secured,
         )
-        if not before:
+        if not hold:
             self._stop_if_overtaken(tx, order)
 
     def reprice(self) -> None:

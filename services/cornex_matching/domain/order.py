@@ -47,7 +47,10 @@ class ClearingTags:
 
 @dataclass(slots=True, eq=False)
 class Order:
-    """`quantity` is the total, filled part included. `number` is the place in time."""
+    """`quantity` is the total, filled part included. `number` is the place in time.
+
+    `serialised` is for whoever reports the order, to keep the part of its report that never changes.
+    """
 
     order_id: int
     number: int
@@ -63,6 +66,7 @@ class Order:
     cancel_reason: CancelReason | None = None
     tags: ClearingTags | None = None
     counterparty: str = ""
+    serialised: bytes = b""
 
     @property
     def open(self) -> int:

@@ -12,6 +12,9 @@ from cornex_core.side import Side
 from cornex_matching.domain.offers import Offers
 from cornex_matching.domain.order import RESTING_TYPES, CancelReason, Order, OrderType
 
+# Looking up an enum's member takes as long as a call.
+_FOK = OrderType.FOK
+
 
 class Listener(Protocol):
     """Told of each change once it is made."""
@@ -37,7 +40,7 @@ class BookSide:
         self._sign = int(side)
         self._ranks: list[int] = []
         self._levels: dict[int, Level] = {}
-        self._changed_prices: set[int] = set()
+        self._changed_ranks: set[int] = set()
 
     def __iter__(self) -> Iterator[Level]:
         """Best first."""
@@ -52,31 +55,31 @@ class BookSide:
             return self._levels[self._ranks[-1]]
         return None
 
-    def add(self, order: Order) -> None:
+    def add(self, order: Order, quantity: int) -> None:
         rank = order.price * self._sign
-        if not (level := self._levels.get(rank)):
+        if (level := self._levels.get(rank)) is None:
             level = self._levels[rank] = Level(order.price)
             insort(self._ranks, rank)
         level.orders[order.order_id] = order
-        level.quantity += order.open
-        self._changed_prices.add(order.price)
+        level.quantity += quantity
+        self._changed_ranks.add(rank)
 
     def take(self, order: Order, quantity: int) -> None:
         """Take quantity off a resting order's level, before the order itself is changed."""
         rank = order.price * self._sign
         level = self._levels[rank]
         level.quantity -= quantity
-        if quantity == order.open:
-            del level.orders[order.order_id]
-        if not level.orders:
+        if not level.quantity:
             del self._levels[rank]
             del self._ranks[bisect_left(self._ranks, rank)]
-        self._changed_prices.add(order.price)
+        elif quantity == order.quantity - order.filled:
+            del level.orders[order.order_id]
+        self._changed_ranks.add(rank)
 
     def take_changes(self) -> list[tuple[int, int]]:
         """The price and new quantity of each level that changed since the last call, best first."""
-        ranks = sorted((price * self._sign for price in self._changed_prices), reverse=True)
-        self._changed_prices.clear()
+        ranks = sorted(self._changed_ranks, reverse=True)
+        self._changed_ranks.clear()
         return [(rank * self._sign, self._levels[rank].quantity if rank in self._levels else 0) for rank in ranks]
 
 
@@ -111,7 +114,10 @@ class OrderBook:
 
     def restore(self, order: Order) -> None:
         """Put back a stored order. Orders must come in order of number."""
-        (self._offers if order.counterparty else self._own[order.side]).add(order)
+        if order.counterparty:
+            self._offers.add(order)
+        else:
+            self._own[order.side].add(order, order.open)
 
     def place(self, order: Order) -> None:
         self._listener.placed(order)
@@ -150,23 +156,26 @@ class OrderBook:
             self._listener.traded(order, offer, order.quantity)
 
     def _execute(self, order: Order) -> None:
-        if order.type is OrderType.FOK and not self.can_fill(order.account.owner, order.side, order.price, order.open):
+        left = order.quantity - order.filled
+        if order.type is _FOK and not self.can_fill(order.account.owner, order.side, order.price, left):
             self._drop(order, CancelReason.UNFILLED)
             return
         counter = self._counter[order.side]
-        while order.open and (level := counter.best_within(order.price)):
+        while level := counter.best_within(order.price):
             resting = next(iter(level.orders.values()))
             if resting.account.owner == order.account.owner:
                 self._drop(order, CancelReason.SELF_TRADE)
                 return
-            quantity = min(order.open, resting.open)
+            quantity = min(left, resting.open)
             counter.take(resting, quantity)
             resting.filled += quantity
             order.filled += quantity
             self._listener.traded(order, resting, quantity)
-        if order.open and order.type in RESTING_TYPES:
-            self._own[order.side].add(order)
-        elif order.open:
+            if not (left := left - quantity):
+                return
+        if order.type in RESTING_TYPES:
+            self._own[order.side].add(order, left)
+        else:
             self._drop(order, CancelReason.UNFILLED)
 
     def _drop(self, order: Order, reason: CancelReason) -> None:

@@ -1,0 +1,159 @@
+"""Order entry from end to end, beside a bare gRPC echo: on both databases, and at ten times the size."""
+
+import shutil
+import tempfile
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, nullcontext
+from functools import partial
+from pathlib import Path
+
+import grpc
+
+from cornex.api.matching.v1.matching_pb2 import OrderBatch
+from tests.benchmarks import unary
+from tests.benchmarks.echo_server import echo_server
+from tests.benchmarks.exchange import Exchange, verify_all
+from tests.benchmarks.subscribers import SUBSCRIBERS, subscribers
+from tests.benchmarks.timing import PATIENCE_SECONDS, in_turns, milliseconds, show
+from tests.benchmarks.workload import BATCH_SIZE, Workload
+from tests.command_line import Up
+from tests.market import BRENT
+from tests.postgres import empty_databases, postgres_server
+
+TURNS = 5
+FEWER_TURNS = 3
+PACED_SECONDS = 6
+# The echo is so quick that it needs more commands to be timed well.
+ECHO_REPEATS = 5
+
+
+def echo_rate(address, batches):
+    with grpc.insecure_channel(address) as channel:
+        echo = channel.stream_stream("/bench.Echo/Echo", OrderBatch.SerializeToString, OrderBatch.FromString)
+        grpc.channel_ready_future(channel).result(PATIENCE_SECONDS)
+        started_at = time.perf_counter()
+        commands = sum(len(batch.commands) for batch in echo(iter(batches), timeout=PATIENCE_SECONDS))
+        return commands / (time.perf_counter() - started_at)
+
+
+def stream_rate(exchange, commands, cpu_seconds=None):
+    batches = exchange.next_batches(commands)
+    with nullcontext() if cpu_seconds is None else exchange.counting_cpu(cpu_seconds):
+        return exchange.stream(batches)
+
+
+def streams(echo_address, sqlite, postgres, tenfold, commands):
+    workload, cpu_seconds = Workload(), Counter()
+    echoed = workload.batches(workload.opening() + workload.steps(commands)) * ECHO_REPEATS
+    rates = in_turns(
+        TURNS,
+        echo=partial(echo_rate, echo_address, echoed),
+        sqlite=partial(stream_rate, sqlite, commands, cpu_seconds),
+        postgres=partial(stream_rate, postgres, commands),
+        tenfold=partial(stream_rate, tenfold, commands),
+    )
+    show("Streamed commands a second", rates)
+    cpu = {name: 10**6 * seconds / (TURNS * commands) for name, seconds in cpu_seconds.most_common()}
+    show("CPU microseconds a command", cpu, ".1f")
+    return {
+        "stream_vs_echo": rates["sqlite"] / rates["echo"],
+        "postgres_vs_sqlite": rates["postgres"] / rates["sqlite"],
+        "tenfold_cost": rates["sqlite"] / rates["tenfold"],
+        "commands_per_second": rates,
+        "cpu_microseconds_a_command": cpu,
+    }
+
+
+def paced_stream(exchange, rate):
+    """Commands fall due evenly, and a batch goes when its last one is due. Each is timed from its own moment."""
+    batches, seconds = exchange.next_batches(int(rate * PACED_SECONDS)), []
+    started_at = time.perf_counter()
+
+    def when_due():
+        for number, batch in enumerate(batches, 1):
+            time.sleep(max(0, started_at + number * BATCH_SIZE / rate - time.perf_counter()))
+            yield batch
+
+    answers = [(result, time.perf_counter()) for result in exchange.submit(when_due())]
+    for number, (result, moment) in enumerate(answers):
+        first = number * BATCH_SIZE + 1
+        seconds += [moment - started_at - each / rate for each in range(first, first + len(result.outcomes))]
+    exchange.tally([result for result, _ in answers])
+    exchange.settle()
+    show("Milliseconds of a streamed command at half the top rate", figures := milliseconds(seconds), ".1f")
+    return {"stream_milliseconds_at_half_rate": figures}
+
+
+def with_subscribers(exchange, commands):
+    alone, watched = Counter(), Counter()
+
+    def watched_rate():
+        with subscribers(exchange.address, exchange.metadata, BRENT):
+            return stream_rate(exchange, commands, watched)
+
+    rates = in_turns(FEWER_TURNS, alone=partial(stream_rate, exchange, commands, alone), watched=watched_rate)
+    show(f"Streamed commands a second without and with {SUBSCRIBERS} subscribers", rates)
+    cpu = {
+        name: 10**6 * seconds["matching"] / (FEWER_TURNS * commands)
+        for name, seconds in (("alone", alone), ("watched", watched))
+    }
+    show("Matching's CPU microseconds a command", cpu, ".1f")
+    return {
+        "subscribers_cost": rates["alone"] / rates["watched"],
+        "subscribers": {"commands_per_second": rates, "matching_cpu_microseconds_a_command": cpu},
+    }
+
+
+def seconds_to_start(folder):
+    """All in one process: seven would each import their code, which would hide the time that the data takes."""
+    started_at = time.perf_counter()
+    with Up(folder):
+        return time.perf_counter() - started_at
+
+
+def restarts(base, tenfold):
+    seconds = in_turns(FEWER_TURNS, base=partial(seconds_to_start, base), tenfold=partial(seconds_to_start, tenfold))
+    show("Seconds to be ready", seconds, ".2f")
+    return {"tenfold_restart": seconds["tenfold"] / seconds["base"], "restart_seconds": seconds}
+
+
+def memory(early, late):
+    show("Megabytes with the base history", early)
+    show("Megabytes with ten times as much", late)
+    return {"memory_megabytes": {"base": early, "tenfold_history": late}}
+
+
+def measure(history):
+    """Each turn streams half as many commands as the base history has."""
+    commands = history // 2
+    with tempfile.TemporaryDirectory() as parent, ExitStack() as running:
+        folder, echo_address = Path(parent), running.enter_context(echo_server())
+        database_url = empty_databases(running.enter_context(postgres_server(fsync=True)))
+
+        def ready(name, history, **options):
+            exchange = running.enter_context(Exchange(folder / name, **options))
+            exchange.add_history(history)
+            return exchange
+
+        with ThreadPoolExecutor(1) as beside:
+            growing = beside.submit(ready, "tenfold", 10 * history, size=10_000)
+            postgres, sqlite = ready("postgres", history, database_url=database_url), ready("sqlite", history)
+            with sqlite.stopped():
+                shutil.copytree(sqlite.folder, folder / "base")
+            tenfold = growing.result()
+        sqlite.add_history(history + commands)
+        early = sqlite.megabytes()
+        figures = streams(echo_address, sqlite, postgres, tenfold, commands)
+        figures |= paced_stream(sqlite, figures["commands_per_second"]["sqlite"] / 2)
+        figures |= unary.measure(sqlite, echo_address, TURNS)
+        figures |= with_subscribers(sqlite, commands)
+        sqlite.add_history(10 * history)
+        figures |= memory(early, sqlite.megabytes())
+        verify_all(sqlite, postgres, tenfold)
+        for name, each in (("sqlite", sqlite), ("postgres", postgres), ("tenfold", tenfold)):
+            notes = f"{each.refused:,} refused, {each.trading / each.commands:.1%} traded"
+            print(f"{name}: {each.commands:,} commands, {notes}, {each.workload.resting:,} resting; verify clean")
+        running.close()
+        return figures | restarts(folder / "base", sqlite.folder)
