@@ -1,9 +1,10 @@
 """Applies other services' events: each once, in order, and after all that led to it."""
 
 import asyncio
+import math
 import time
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -25,6 +26,7 @@ from cornex_runtime.writer import Writer
 _WAIT_FOR_NATS_SECONDS = 0.05
 _RETRY_SECONDS = 0.1
 REST_SECONDS = 0.1
+_FRESH_PAUSE_SECONDS = 0.025
 # Each try at an event that fails costs a reload of memory.
 STOPPED_RETRY_SECONDS = 30.0
 _PAST_THE_END = 2**63 - 1
@@ -47,6 +49,9 @@ class Consumers:
         self._stamps: dict[str, int] = {}
         self._moved = {source: asyncio.Event() for source in self.sources}
         self._wanted = {source: asyncio.Event() for source in self.sources}
+        self._catching_up = 0
+        self._paused_at = -math.inf
+        self._mentions = service.mentions
 
     def cursor(self, source: str) -> int:
         """All effects of the events up to here are durable. The stored cursor may lag over events that have none."""
@@ -71,6 +76,8 @@ class Consumers:
             try:
                 if batches := await feed.batches_after(self.cursor(source), self._stored_cursor(source)):
                     self._applying_since.setdefault(source, time.monotonic())
+                    if _FRESH_PAUSE_SECONDS < time.monotonic() - self._paused_at < 2 * REST_SECONDS:
+                        await self._rest(source)
                     await self._apply(source, batches)
                 self._applying_since.pop(source, None)
                 if batches and not feed.is_behind:
@@ -78,24 +85,41 @@ class Consumers:
             except Refusal:
                 await asyncio.sleep(_RETRY_SECONDS)
 
+    def use_pause(self) -> None:
+        """Say that a caller is busy with a long answer, and will be back for the next.
+
+        Events are applied now, and later ones wait for the next pause, so that the caller does not queue behind them.
+        """
+        self._paused_at = time.monotonic()
+        for wanted in self._wanted.values():
+            wanted.set()
+
     async def _rest(self, source: str) -> None:
         """Let a steady flow gather, so that it shares fetches and commits. Whoever waits for it ends the rest."""
-        with suppress(TimeoutError):
-            async with asyncio.timeout(REST_SECONDS):
-                await self._wanted[source].wait()
-        self._wanted[source].clear()
+        if not self._catching_up:
+            self._wanted[source].clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(REST_SECONDS):
+                    await self._wanted[source].wait()
 
     async def catch_up(self, positions: Mapping[str, int]) -> None:
         """Return once events up to these positions are applied. Sources that are not followed do not count."""
-        for source, sequence in self._missing(positions):
-            while (cursor := self.cursor(source)) < sequence:
-                self.check_running(source)
-                self._wanted[source].set()
-                if not await self._moves_by_itself(source, cursor):
-                    page = await self._read(source, ReadEventsRequest(after_sequence=cursor))
-                    if page.head < sequence:
-                        raise unavailable("EVENTS_MISSING", f"The log of {source} ends before event {sequence}.")
-                    await self._apply(source, [batch for batch in page.batches if batch.first_sequence <= sequence])
+        self._catching_up += 1
+        try:
+            for source, sequence in self._missing(positions):
+                await self._catch_up(source, sequence)
+        finally:
+            self._catching_up -= 1
+
+    async def _catch_up(self, source: str, sequence: int) -> None:
+        while (cursor := self.cursor(source)) < sequence:
+            self.check_running(source)
+            self._wanted[source].set()
+            if not await self._moves_by_itself(source, cursor):
+                page = await self._read(source, ReadEventsRequest(after_sequence=cursor))
+                if page.head < sequence:
+                    raise unavailable("EVENTS_MISSING", f"The log of {source} ends before event {sequence}.")
+                await self._apply(source, [batch for batch in page.batches if batch.first_sequence <= sequence])
 
     async def catch_up_with(self, service: str) -> None:
         """Return once all that the service's shards have acknowledged is applied."""
@@ -214,12 +238,19 @@ class Consumers:
             if self._simulated_clock:
                 tx.move_clock(happened_at)
             tx.consumed(source, batch)
-            events = unpack(batch, self._handlers)
+            events = unpack(batch, self._handlers.keys() - self._of_no_concern(batch))
             for traceparent, first, end in _by_trace(batch, [sequence for sequence, _, _ in events]):
                 with telemetry.consumer_span(self._name, batch.source, traceparent) as tx.traceparent:
                     for _, event_type, event in events[first:end]:
                         for handler in self._handlers[event_type]:
                             handler(tx, event, happened_at)
+
+    def _of_no_concern(self, batch: EventBatch) -> Iterator[str]:
+        for group in batch.groups if self._mentions else ():
+            if codes := self._mentions.get(group.type):
+                content = group.SerializeToString()
+                if not any(code.encode() in content for code in codes()):
+                    yield group.type
 
 
 def _sources(unit: str, service: Service, shards: Shards) -> list[str]:

@@ -92,7 +92,9 @@ class Receipts:
             raise invalid("NO_REQUEST_ID", "Every write needs a request_id, such as a UUID, so that a retry is safe.")
         content = request.DESCRIPTOR.full_name.encode() + request.SerializeToString(deterministic=True)
         # A plain hash of a request with a password in it would be a weak hash of the password.
-        digests = tuple([digest(content) for digest in (self._keyed if _has_secret(request.DESCRIPTOR) else self._plain)])
+        digests = tuple(
+            [digest(content) for digest in (self._keyed if _has_secret(request.DESCRIPTOR) else self._plain)]
+        )
         if sequenced := _SEQUENCED.fullmatch(request_id):
             return RequestKey(request_id, login, sequenced[1], int(sequenced[2]), digests)
         return RequestKey(request_id, login, request_id, 0, digests)

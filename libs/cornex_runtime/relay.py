@@ -1,6 +1,8 @@
-"""Publishes a service's log to JetStream, in order and at least once."""
+"""Publishes a service's log to JetStream, at least once."""
 
 import asyncio
+import time
+from collections.abc import AsyncIterator
 
 import structlog
 from nats.errors import MaxPayloadError
@@ -19,6 +21,8 @@ STREAM_MAX_BYTES = 128 * 1024 * 1024
 # A body that fits NATS's limit only without its header would close the connection for good.
 _MAX_BODY_BYTES = 1000 * 1000
 _RETRY_SECONDS = 0.1
+QUICK_COMMITS = 16
+GATHER_SECONDS = 0.04
 
 
 class Relay:
@@ -37,17 +41,37 @@ class Relay:
             try:
                 if jetstream := self._bus.jetstream:
                     await self._ensure_stream(jetstream)
-                    async for batch in self._log.follow(self._committer.published_sequence):
+                    async for batches in self._gathered():
                         if not (jetstream := self._bus.jetstream):
                             break
-                        await self._publish(jetstream, batch)
-                        self._committer.published_sequence = batch.last_sequence
+                        await self._publish_all(jetstream, batches)
                         last_error = ""
             except (*NATS_ERRORS, Refusal) as error:
                 if repr(error) != last_error:
                     last_error = repr(error)
                     self._logger.warning("cannot publish events", error=last_error)
             await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _gathered(self) -> AsyncIterator[list[EventBatch]]:
+        """Batches go at once, except in a quick run of commits, where waking NATS for each would slow the next."""
+        quick_commits = 0
+        while True:
+            idle_from, published = time.monotonic(), self._committer.published_sequence
+            await self._log.grown_past(published)
+            quick_commits = quick_commits + 1 if time.monotonic() - idle_from < GATHER_SECONDS else 0
+            if quick_commits > QUICK_COMMITS:
+                head = self._log.head
+                await asyncio.sleep(GATHER_SECONDS)
+                if self._log.head == head:
+                    quick_commits = 0  # The next commit may be waiting for these very events.
+            yield await self._log.read(published)
+
+    async def _publish_all(self, jetstream: JetStreamContext, batches: list[EventBatch]) -> None:
+        outcomes = await asyncio.gather(*(self._publish(jetstream, each) for each in batches), return_exceptions=True)
+        for batch, failure in zip(batches, outcomes, strict=True):
+            if failure:
+                raise failure
+            self._committer.published_sequence = batch.last_sequence
 
     async def _ensure_stream(self, jetstream: JetStreamContext) -> None:
         name = stream_name(self._source)

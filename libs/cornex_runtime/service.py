@@ -1,7 +1,7 @@
 """What a service hands to the runtime."""
 
 from collections import defaultdict
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -36,7 +36,12 @@ class Service:
     first_shard_only: set[str] = field(default_factory=set)
     router: "Router | None" = None
     handlers: dict[str, list[EventHandler[Any]]] = field(default_factory=lambda: defaultdict(list))
+    mentions: dict[str, Callable[[], Iterable[str]]] = field(default_factory=dict)
 
     def on(self, event_type: type[E], handler: EventHandler[E]) -> None:
         """Apply each such event once. The handler also gets the time at which the event happened."""
         self.handlers[event_type.DESCRIPTOR.full_name].append(handler)
+
+    def only_mentioning(self, event_type: type[Message], codes: Callable[[], Iterable[str]]) -> None:
+        """Such an event has no effect unless it holds one of these codes, so it may be passed over unparsed."""
+        self.mentions[event_type.DESCRIPTOR.full_name] = codes

@@ -44,6 +44,11 @@ class StagedRows:
         self.change_count += 1
         self._latest[table][_key_of(table)(row)] = row
 
+    def put_row(self, table: Table, key: object, row: dict[str, Any]) -> None:
+        """The same, quicker, for a caller that has the row and its key. The row is read as it stands at the flush."""
+        self.change_count += 1
+        self._latest[table][key] = row
+
     def delete(self, table: Table, *key: Any) -> None:
         self.change_count += 1
         self._latest[table][key if len(key) > 1 else key[0]] = None

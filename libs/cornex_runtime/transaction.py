@@ -71,7 +71,7 @@ class Transaction(StagedRows):
 
     def emit_serialised(self, kind: type[Message], payload: bytes) -> None:
         self.change_count += 1
-        self._events.add(kind, payload, self.now, self.traceparent)
+        self._events.add((kind, payload, self.now, self.traceparent))
 
     def next_number(self, counter: str) -> int:
         self.change_count += 1

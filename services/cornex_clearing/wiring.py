@@ -52,7 +52,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     def order_changed(tx: Transaction, event: OrderChanged, _: datetime) -> None:
         order = event.order
         house.pre_trade.order_changed(tx, order)
-        house.margin_calls.review_account(tx, order.account)
+        house.margin_calls.order_changed(tx, order)
         house.closings.order_changed(tx, order)
 
     def clear_futures(tx: Transaction, event: PricesFixed, _: datetime) -> None:

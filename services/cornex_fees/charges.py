@@ -10,39 +10,14 @@ from cornex.api.fees.v1 import fees_pb2 as api
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
 from cornex_core.exact import money_text
 from cornex_fees.store import charges
-from cornex_runtime.serialised import nesting
+from cornex_runtime.serialised import Parts, counted, headers
 from cornex_runtime.transaction import Transaction
 
 NO_INVOICE = 0
 NOT_INVOICED = charges.c.invoice_id.is_(None)
 _SMALL_DIGITS = 10
-_as_charge = nesting(ChargeRaised, "charge")
-
-
-def raise_charge(tx: Transaction, charge: api.Charge, kopecks: int, invoice_id: int | None = None) -> None:
-    """Gives the charge its number and amount."""
-    charge.charge_id = tx.next_number("charge")
-    charge.amount = money_text(kopecks)
-    record = charge.SerializeToString()
-    tx.add(
-        charges,
-        charge_id=charge.charge_id,
-        member=charge.member,
-        day=date.fromisoformat(charge.day),
-        amount=kopecks,
-        record=record,
-        kind=charge.kind,
-        item=charge.note if charge.kind == api.CHARGE_KIND_MAKER_COMPENSATION else charge.contract,
-        cleared=bool(charge.account),
-        invoice_id=invoice_id if kopecks else NO_INVOICE,
-    )
-    tx.emit_serialised(ChargeRaised, _as_charge(record))
-
-
-def raise_sum(tx: Transaction, charge: api.Charge, kopecks: int) -> None:
-    """For a charge that is no rate times a base."""
-    charge.base, charge.rate, charge.quantity = money_text(kopecks), "1", 1
-    raise_charge(tx, charge, kopecks)
+_AS_CHARGE, _id_part = headers(ChargeRaised, "charge"), counted(api.Charge, "charge_id")
+_AMOUNTS: Parts[int] = Parts(lambda kopecks: api.Charge(amount=money_text(kopecks)).SerializeToString())
 
 
 class Alike(NamedTuple):
@@ -51,6 +26,42 @@ class Alike(NamedTuple):
     item: str
     day: date
     cleared: bool
+
+
+def raise_charge(tx: Transaction, charge: api.Charge, kopecks: int, invoice_id: int | None = None) -> None:
+    """Gives the charge its number and amount."""
+    charge.ClearField("charge_id")
+    charge.ClearField("amount")
+    item = charge.note if charge.kind == api.CHARGE_KIND_MAKER_COMPENSATION else charge.contract
+    alike = Alike(charge.member, charge.kind, item, date.fromisoformat(charge.day), bool(charge.account))
+    charge.charge_id = raise_serialised(tx, charge.SerializeToString(), alike, kopecks, invoice_id)
+    charge.amount = money_text(kopecks)
+
+
+def raise_serialised(tx: Transaction, terms: bytes, alike: Alike, kopecks: int, invoice_id: int | None = None) -> int:
+    """`terms` is a Charge without a number or an amount. Returns its number."""
+    charge_id = tx.next_number("charge")
+    record = _id_part(charge_id) + _AMOUNTS[kopecks] + terms
+    tx.add(
+        charges,
+        charge_id=charge_id,
+        member=alike.member,
+        day=alike.day,
+        amount=kopecks,
+        record=record,
+        kind=alike.kind,
+        item=alike.item,
+        cleared=alike.cleared,
+        invoice_id=invoice_id if kopecks else NO_INVOICE,
+    )
+    tx.emit_serialised(ChargeRaised, _AS_CHARGE[len(record)] + record)
+    return charge_id
+
+
+def raise_sum(tx: Transaction, charge: api.Charge, kopecks: int) -> None:
+    """For a charge that is no rate times a base."""
+    charge.base, charge.rate, charge.quantity = money_text(kopecks), "1", 1
+    raise_charge(tx, charge, kopecks)
 
 
 def add_up(tx: Transaction, *conditions: ColumnElement[bool]) -> tuple[Counter[Alike], Counter[Alike]]:

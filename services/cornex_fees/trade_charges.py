@@ -1,7 +1,7 @@
 """Charges for trades. A fee of zero is recorded too, so each trade has its charges."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from fractions import Fraction
 from functools import lru_cache
 
@@ -14,16 +14,23 @@ from cornex.api.settlement.v1.events_pb2 import PriceSet, PricesFixed
 from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_core.commodities import CommodityContract, value_of
 from cornex_core.exact import money_text, parse_kopecks
-from cornex_fees.charges import raise_charge
+from cornex_fees.charges import Alike, raise_serialised
 from cornex_fees.domain.fee_rules import trade_fee
 from cornex_fees.store import evening_prices
 from cornex_fees.tariff_rules import TRADE_RATES
 from cornex_fees.tariffs import Tariffs
 from cornex_runtime.directory import Directory
+from cornex_runtime.serialised import counted, parts
 from cornex_runtime.transaction import Transaction
 
 _KINDS = (api.CHARGE_KIND_EXCHANGE_FEE, api.CHARGE_KIND_CLEARING_FEE)
-_rate = lru_cache(1024)(Fraction)
+_trade_part, _BASES = counted(api.Charge, "trade_id"), parts(api.Charge, "contract", "day", "base", "quantity")
+_PAYERS, _RATES = parts(api.Charge, "member", "account"), parts(api.Charge, "kind", "rate", "active")
+
+
+@lru_cache(4096)
+def _fee(value: int, rate: str, quantity: int) -> int:
+    return trade_fee(value, Fraction(rate), quantity)
 
 
 class TradeCharges:
@@ -49,24 +56,15 @@ class TradeCharges:
     def trade_made(self, tx: Transaction, event: TradeMade, at: datetime) -> None:
         trade = event.trade
         market, commodity, value = self._base(trade)
-        base = money_text(abs(value))
+        contract, day, quantity, active_side = trade.contract, trade.trading_day, trade.quantity, trade.active_side
+        of_trade = _trade_part(trade.trade_id) + _BASES[contract, day, money_text(abs(value)), quantity]
         for side, party in ((SIDE_BUY, trade.buyer), (SIDE_SELL, trade.seller)):
-            active = side == trade.active_side
+            active, member, account = side == active_side, party.member, party.account
             part = tariffs_pb2.TARIFF_SIDE_ACTIVE if active else tariffs_pb2.TARIFF_SIDE_PASSIVE
             for kind, rate in zip(_KINDS, self._tariffs.rates(at, TRADE_RATES, market, commodity, part), strict=True):
-                charge = api.Charge(
-                    kind=kind,
-                    member=party.member,
-                    account=party.account,
-                    base=base,
-                    rate=rate,
-                    quantity=trade.quantity,
-                    day=trade.trading_day,
-                    trade_id=trade.trade_id,
-                    contract=trade.contract,
-                    active=active,
-                )
-                raise_charge(tx, charge, trade_fee(value, _rate(rate), trade.quantity))
+                terms = of_trade + _PAYERS[member, account] + _RATES[kind, rate, active]
+                alike = Alike(member, kind, contract, date.fromisoformat(day), bool(account))
+                raise_serialised(tx, terms, alike, _fee(value, rate, quantity))
 
     def _keep(self, tx: Transaction, prices: Iterable[SettlementPrice]) -> None:
         for each in prices:

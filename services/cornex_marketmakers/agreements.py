@@ -1,5 +1,6 @@
 """Putting a member under an obligation to quote."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -48,6 +49,10 @@ class Agreements:
 
     def load(self, tx: Transaction) -> None:
         self.all = {each.agreement_id: each for each in tx.records(agreements, api.MakerAgreement)}
+
+    def accounts(self) -> Iterator[str]:
+        """All that have ever been under an agreement."""
+        return (code for each in self.all.values() for code in each.accounts)
 
     def find(self, caller: Caller, agreement_id: int) -> api.MakerAgreement:
         agreement = self.all.get(agreement_id)

@@ -35,6 +35,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(PricesFixed, monitor.prices_fixed)
     service.on(PriceSet, monitor.price_set)
     service.on(OrderChanged, monitor.order_changed)
+    service.only_mentioning(OrderChanged, agreements.accounts)
     service.on(HaltChanged, monitor.halt_changed)
     service.on(PhaseChanged, monitor.phase_changed)
     service.on(TradeMade, fees.trade_made)

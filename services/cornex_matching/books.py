@@ -22,16 +22,13 @@ from cornex_matching.messages import party_message, serialised_book_change, seri
 from cornex_matching.order_rows import order_from_row, store_order
 from cornex_matching.trade_register import register
 from cornex_runtime.directory import Directory
-from cornex_runtime.serialised import nesting
+from cornex_runtime.serialised import headers, nesting
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import WIRE_SIDES, timestamp
 
 _CHANGES = {change: OrderChanged(change=change).SerializeToString() for change in api.OrderChange.values()}
-_as_order, _as_fill, _as_trade = (
-    nesting(OrderChanged, "order"),
-    nesting(OrderChanged, "fill"),
-    nesting(TradeMade, "trade"),
-)
+_AS_ORDER = headers(OrderChanged, "order")
+_as_fill, _as_trade = nesting(OrderChanged, "fill"), nesting(TradeMade, "trade")
 
 
 class Books:
@@ -135,10 +132,11 @@ class Books:
     def traded(self, incoming: Order, resting: Order, quantity: int) -> None:
         buy, sell = (incoming, resting) if incoming.side is Side.BUY else (resting, incoming)
         contract = self._directory.instrument(resting.contract)
+        trade_id, price = self._tx.next_number("trade"), contract.grid.text(resting.price)
         trade = Trade(
-            trade_id=self._tx.next_number("trade"),
+            trade_id=trade_id,
             contract=resting.contract,
-            price=contract.grid.text(resting.price),
+            price=price,
             quantity=quantity,
             active_side=WIRE_SIDES[incoming.side],
             trading_day=self.trading_day.isoformat(),
@@ -152,22 +150,22 @@ class Books:
             trade.trading_day = self._session.trading_day(self._tx.now).isoformat()
             trade.delivery.CopyFrom(self._session.delivery(contract, quantity, self._tx.now))
         if not self.shard:
-            register(self._tx, trade, trade.trade_id)
+            register(self._tx, trade, trade_id)
         # The trade comes first: clearing must have the position before the orders stop counting against the limit.
         self._tx.emit_serialised(TradeMade, _as_trade(trade.SerializeToString()))
-        fill = Fill(trade_id=trade.trade_id, price=trade.price, quantity=quantity).SerializeToString()
+        fill = Fill(trade_id=trade_id, price=price, quantity=quantity).SerializeToString()
         self.fills.append(fill)
-        self._record(api.ORDER_CHANGE_FILLED, resting, fill)
-        self._record(api.ORDER_CHANGE_FILLED, incoming, fill)
+        self._record(api.ORDER_CHANGE_FILLED, resting, _as_fill(fill))
+        self._record(api.ORDER_CHANGE_FILLED, incoming, _as_fill(fill))
 
     def _record(self, change: api.OrderChange.ValueType, order: Order, fill: bytes = b"") -> None:
         self._changed[order.order_id] = order
         self.changed_accounts.add(order.account.code)
-        if not order.open:
+        if order.cancel_reason or order.filled == order.quantity:
             del self.orders[order.order_id]
             del self.orders_of_account[order.account.code][order.order_id]
         report = self.last_reported = serialised_order(order, self._directory.instrument(order.contract).grid)
-        self._tx.emit_serialised(OrderChanged, _CHANGES[change] + _as_order(report) + (fill and _as_fill(fill)))
+        self._tx.emit_serialised(OrderChanged, b"".join((_CHANGES[change], _AS_ORDER[len(report)], report, fill)))
 
     def _index(self, order: Order) -> None:
         self.orders[order.order_id] = self.orders_of_account[order.account.code][order.order_id] = order

@@ -9,7 +9,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
+from functools import cache, partial
 
 from cornex.api.clearing.v1 import clearing_pb2 as clearing
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
@@ -18,17 +18,18 @@ from cornex.api.matching.v1.order_book_pb2 import CommandOutcome, OrderCommand
 from cornex.catalogue import unit_name
 from cornex_core.refusal import Refusal, against_rules, unavailable
 from cornex_matching.books import Books
+from cornex_matching.check import Check
 from cornex_matching.command_reader import WRONG_SHARD, Action, CommandReader
 from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import metrics
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
 from cornex_runtime.receipts import Receipts, RequestKey, refusal_message
-from cornex_runtime.serialised import nesting
+from cornex_runtime.serialised import headers
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import WIRE_SIDES
 
-_as_outcome, _as_result = nesting(BatchResult, "outcomes"), nesting(CommandOutcome, "result")
+_AS_RESULT = headers(BatchResult, "outcomes", "result")
+_COVERED = clearing.VERDICT_COVERED
 
 
 @dataclass(eq=False)
@@ -51,48 +52,6 @@ class Turn:
     stride: int = 1
     answers: list[BatchResult | Refusal] = field(default_factory=list)
     commands_done: int = 0
-
-
-@dataclass
-class Check:
-    """The round's orders for one shard of clearing, and what it says of them."""
-
-    unit: str
-    request: clearing.CheckOrdersRequest
-    accounts: list[str] = field(default_factory=list)
-    response: clearing.CheckOrdersResponse = field(default_factory=clearing.CheckOrdersResponse)
-    failure: Refusal | None = None
-    verdicts: list[clearing.Verdict.ValueType] = field(default_factory=list)
-
-    def add(self, action: Action) -> int:
-        """Returns its position."""
-        old = action.old
-        order = self.request.orders.add(
-            account=action.account.code,
-            contract=action.contract.code,
-            side=WIRE_SIDES[action.side],
-            price_ticks=action.price,
-            quantity=action.quantity - old.filled if old else action.quantity,
-            replaced_price_ticks=old.price if old else 0,
-            replaced_quantity=old.open if old else 0,
-        )
-        if action.tags:
-            order.trade_account, order.secured = action.tags.trade_account, action.tags.secured
-            order.replaced_order_id = old.order_id if old else 0
-        if action.swap:
-            order.swap, order.swap_ticks = action.swap.contract.code, action.swap.price
-        self.accounts.append(action.account.code)
-        return len(self.accounts) - 1
-
-    def answered(self, response: clearing.CheckOrdersResponse) -> None:
-        self.response, self.verdicts = response, response.verdicts[:]
-
-    @cached_property
-    def first_reservations(self) -> dict[str, int]:
-        """The position of each account's first order that passed."""
-        passed = clearing.VERDICT_COVERED, clearing.VERDICT_PASSES_NOW
-        orders = reversed(list(enumerate(zip(self.accounts, self.verdicts, strict=True))))
-        return {account: position for position, (account, verdict) in orders if verdict in passed}
 
 
 # A command as it was read for the check, the check, and its position there.
@@ -202,12 +161,14 @@ class CheckRound:
                     return refusal
                 if not submission.unary and refusal.reason != WRONG_SHARD:
                     metrics.count_refusal(tx.unit, refusal)
-                outcomes.append(CommandOutcome(refusal=refusal_message(refusal)).SerializeToString())
+                refused = BatchResult(outcomes=[CommandOutcome(refusal=refusal_message(refusal))])
+                outcomes.append(refused.SerializeToString())
             else:
-                outcomes.append(_as_result(self._desk.carry_out(tx, action)))
+                done = self._desk.carry_out(tx, action)
+                outcomes.append(_AS_RESULT[len(done)] + done)
         if outcomes:
             turn.commands_done += len(outcomes)
-            result.MergeFromString(b"".join(map(_as_outcome, outcomes)))
+            result.MergeFromString(b"".join(outcomes))
             self._receipts.keep(tx, submission.key, result)
         return result if len(result.outcomes) >= len(submission.commands) else None
 
@@ -220,7 +181,7 @@ class CheckRound:
             return False
         _, check, position = planned
         verdict, account = check.verdicts[position], action.account.code
-        if verdict == clearing.VERDICT_COVERED:
+        if verdict == _COVERED:
             return True
         if check.first_reservations.get(account, position) < position or account in self._books.changed_accounts:
             return False

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from functools import lru_cache
 from typing import Any
 
 from cornex.api.matching.v1 import order_book_pb2 as api
@@ -13,55 +12,16 @@ from cornex_matching.domain.order import CancelReason, ClearingTags, Order, Orde
 from cornex_matching.domain.order_book import Level, OrderBook
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Instrument
-from cornex_runtime.serialised import nesting
+from cornex_runtime.serialised import Parts, counted, headers, parts
 from cornex_runtime.wire import WIRE_SIDES, timestamp
 
 WIRE_TYPES = {kind: api.OrderType.Value(f"ORDER_TYPE_{kind.name}") for kind in OrderType}
 TYPES = {api.ORDER_TYPE_UNSPECIFIED: OrderType.DAY} | {number: kind for kind, number in WIRE_TYPES.items()}
-_CACHED_PARTS = 8192
-_as_bid, _as_ask = nesting(BookChanged, "bids"), nesting(BookChanged, "asks")
 _WIRE_REASONS = {reason: api.CancelReason.Value(f"CANCEL_REASON_{reason.name}") for reason in CancelReason}
 
 
-def order_message(order: Order, grid: PriceGrid) -> api.Order:
-    return api.Order.FromString(serialised_order(order, grid))
-
-
-def serialised_order(order: Order, grid: PriceGrid) -> bytes:
-    """It is joined from parts, most of which the order has had before, or other orders have."""
-    order.serialised = order.serialised or _lasting_part(order)
-    return b"".join(
-        (
-            order.serialised,
-            api.Order(number=order.number).SerializeToString(),
-            _price_part(grid, order.price),
-            _quantities_part(order.quantity, order.filled, order.cancel_reason),
-            _time_part(order.placed_at),
-        )
-    )
-
-
-def _lasting_part(order: Order) -> bytes:
-    return api.Order(
-        order_id=order.order_id,
-        member=order.account.member,
-        account=order.account.code,
-        contract=order.contract,
-        side=WIRE_SIDES[order.side],
-        type=WIRE_TYPES[order.type],
-        reference=order.reference,
-        counterparty=order.counterparty or None,
-        **_tag_fields(order.tags, "combined") if order.tags else {},
-    ).SerializeToString()
-
-
-@lru_cache(_CACHED_PARTS)
-def _price_part(grid: PriceGrid, price: int) -> bytes:
-    return api.Order(price=grid.text(price)).SerializeToString()
-
-
-@lru_cache(_CACHED_PARTS)
-def _quantities_part(quantity: int, filled: int, reason: CancelReason | None) -> bytes:
+def _quantities_part(state: tuple[int, int, CancelReason | None]) -> bytes:
+    quantity, filled, reason = state
     message = api.Order(quantity=quantity, filled=filled)
     if reason:
         message.status, message.cancel_reason = api.ORDER_STATUS_CANCELLED, _WIRE_REASONS[reason]
@@ -71,9 +31,42 @@ def _quantities_part(quantity: int, filled: int, reason: CancelReason | None) ->
     return message.SerializeToString()
 
 
-@lru_cache(_CACHED_PARTS)
-def _time_part(placed_at: datetime) -> bytes:
-    return api.Order(placed_at=timestamp(placed_at)).SerializeToString()
+_id_part, _number_part = counted(api.Order, "order_id"), counted(api.Order, "number")
+_OWNERS, _KINDS = parts(api.Order, "member", "account"), parts(api.Order, "contract", "side", "type")
+_PRICES, _QUANTITIES = parts(api.Order, "price"), Parts(_quantities_part)
+_TIMES: Parts[datetime] = Parts(lambda moment: api.Order(placed_at=timestamp(moment)).SerializeToString())
+_LEVEL_PRICES, _LEVEL_QUANTITIES = parts(api.Level, "price"), parts(api.Level, "quantity")
+_AS_BID, _AS_ASK = headers(BookChanged, "bids"), headers(BookChanged, "asks")
+
+
+def order_message(order: Order, grid: PriceGrid) -> api.Order:
+    return api.Order.FromString(serialised_order(order, grid))
+
+
+def serialised_order(order: Order, grid: PriceGrid) -> bytes:
+    """It is joined from parts, most of which the order has had before, or other orders have."""
+    if not order.serialised:
+        order.serialised = _lasting_part(order)
+    return b"".join(
+        (
+            order.serialised,
+            _number_part(order.number),
+            _PRICES[grid.text(order.price)],
+            _QUANTITIES[order.quantity, order.filled, order.cancel_reason],
+            _TIMES[order.placed_at],
+        )
+    )
+
+
+def _lasting_part(order: Order) -> bytes:
+    account = order.account
+    part = _id_part(order.order_id) + _OWNERS[account.member, account.code]
+    part += _KINDS[order.contract, WIRE_SIDES[order.side], WIRE_TYPES[order.type]]
+    if order.reference or order.counterparty or order.tags:
+        tags = _tag_fields(order.tags, "combined") if order.tags else {}
+        rare = api.Order(reference=order.reference, counterparty=order.counterparty or None, **tags)
+        part += rare.SerializeToString()
+    return part
 
 
 def party_message(order: Order) -> api.TradeParty:
@@ -118,23 +111,13 @@ def level_messages(levels: Iterable[tuple[int, int]], grid: PriceGrid) -> list[a
 
 def serialised_book_change(contract: Instrument, book: OrderBook) -> bytes:
     """A BookChanged with the levels that have changed since the last call, or nothing if none has."""
-    grid = contract.grid
-    levels = [
-        nest(_price_level_part(grid, price) + _quantity_level_part(quantity))
-        for side, nest in ((book.bids, _as_bid), (book.asks, _as_ask))
-        for price, quantity in side.take_changes()
-    ]
+    text = contract.grid.text
+    levels: list[bytes] = []
+    for side, header in ((book.bids, _AS_BID), (book.asks, _AS_ASK)):
+        for price, quantity in side.take_changes():
+            level = _LEVEL_PRICES[text(price)] + _LEVEL_QUANTITIES[quantity]
+            levels += header[len(level)], level
     return b"".join([BookChanged(contract=contract.code).SerializeToString(), *levels]) if levels else b""
-
-
-@lru_cache(_CACHED_PARTS)
-def _price_level_part(grid: PriceGrid, price: int) -> bytes:
-    return api.Level(price=grid.text(price)).SerializeToString()
-
-
-@lru_cache(_CACHED_PARTS)
-def _quantity_level_part(quantity: int) -> bytes:
-    return api.Level(quantity=quantity).SerializeToString()
 
 
 def hide_parties(trade: api.Trade, caller: Caller | None) -> api.Trade:

@@ -15,11 +15,11 @@ from cornex_matching.messages import serialised_order
 from cornex_matching.trading_day import TradingDay
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
-from cornex_runtime.serialised import nesting
+from cornex_runtime.serialised import headers, nesting
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import parse_side
 
-_as_order, _as_fill = nesting(api.OrderResult, "order"), nesting(api.OrderResult, "fills")
+_AS_ORDER, _as_fill = headers(api.OrderResult, "order"), nesting(api.OrderResult, "fills")
 _POST_ONLY = OrderType.POST_ONLY
 
 
@@ -55,7 +55,9 @@ class OrderDesk:
                 offer = f"{part.quantity:,} lots of {part.contract.code} at {part.contract.grid.text(part.price)}"
                 message = f"The book does not offer {offer} or less, so neither part of the Combined order is made."
                 raise against_rules("CANNOT_FILL", message)
-        open_orders = 0 if action.old else len(self._books.orders_of_account[action.account.code])
+        if action.old:
+            return
+        open_orders = len(self._books.orders_of_account[action.account.code])
         if open_orders >= self._max_open_orders and action.type in RESTING_TYPES:
             message = f"{action.account.code} has {open_orders:,} open orders, which is the most; cancel one first."
             raise against_rules("TOO_MANY_ORDERS", message)
@@ -78,8 +80,8 @@ class OrderDesk:
         elif action.quantity < order.quantity:
             book.reduce(order, action.quantity)
         else:
-            return _as_order(serialised_order(order, action.contract.grid))
-        result = _as_order(books.last_reported)
+            books.last_reported = serialised_order(order, action.contract.grid)
+        result = _AS_ORDER[len(books.last_reported)] + books.last_reported
         if books.fills:
             result += b"".join(map(_as_fill, books.fills))
         if action.swap:

@@ -16,7 +16,8 @@ from cornex.api.matching.v1.order_book_pb2 import OrderCommand
 from cornex_core.exact import check_count
 from cornex_core.refusal import Refusal
 from cornex_matching.books import Books
-from cornex_matching.check_round import Check, CheckRound, Submission, Turn
+from cornex_matching.check import Check
+from cornex_matching.check_round import CheckRound, Submission, Turn
 from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import telemetry
 from cornex_runtime.access import Caller
@@ -148,7 +149,7 @@ class OrderGate:
     async def _ask(self, check: Check) -> None:
         try:
             check.answered(
-                await self._runtime.peers.call(check.unit, "CheckOrders", check.request, CheckOrdersResponse)
+                await self._runtime.peers.call(check.unit, "CheckOrders", check.request(), CheckOrdersResponse)
             )
         except Refusal as failure:
             check.failure = failure

@@ -11,26 +11,23 @@ _NO_TAGS = ClearingTags()
 
 
 def store_order(tx: Transaction, order: Order) -> None:
-    tags = order.tags or _NO_TAGS
-    tx.put(
-        open_orders,
-        order_id=order.order_id,
-        number=order.number,
-        member=order.account.member,
-        account=order.account.code,
-        contract=order.contract,
-        side=int(order.side),
-        type=str(order.type),
-        price=order.price,
-        quantity=order.quantity,
-        filled=order.filled,
-        reference=order.reference,
-        placed_at=order.placed_at,
-        trade_account=tags.trade_account,
-        secured=tags.secured,
-        forwarding=tags.forwarding,
-        counterparty=order.counterparty,
-    )
+    account, tags = order.account, order.tags or _NO_TAGS
+    row = order.row = order.row or {
+        "order_id": order.order_id,
+        "member": account.member,
+        "account": account.code,
+        "contract": order.contract,
+        "side": int(order.side),
+        "type": str(order.type),
+        "reference": order.reference,
+        "trade_account": tags.trade_account,
+        "secured": tags.secured,
+        "forwarding": tags.forwarding,
+        "counterparty": order.counterparty,
+    }
+    row["number"], row["placed_at"] = order.number, order.placed_at
+    row["price"], row["quantity"], row["filled"] = order.price, order.quantity, order.filled
+    tx.put_row(open_orders, order.order_id, row)
 
 
 def order_from_row(row: Any, account: Account) -> Order:

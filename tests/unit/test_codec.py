@@ -55,7 +55,7 @@ def test_batches_keep_the_order_of_events_and_split_by_time_and_by_size():
     builder = BatchBuilder("matching", 10)
     events = [ChecksClosed(), BookChanged(contract="x" * (MAX_BATCH_BYTES + 1)), ChecksClosed(), BookChanged()]
     for event, when in zip(events, ["10:00", "10:00", "10:00", "10:01"], strict=True):
-        builder.add(event, moscow(when), "")
+        builder.add((type(event), event.SerializeToString(), moscow(when), ""))
     batches = builder.take()
     assert [(batch.first_sequence, batch.last_sequence) for batch in batches] == [(11, 12), (13, 13), (14, 14)]
     assert [event for batch in batches for _, _, event in unpack(batch)] == events

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import MarginCallChanged
 from cornex.api.clearing.v1.members_pb2 import CATEGORY_B
+from cornex.api.matching.v1.order_book_pb2 import Order
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.membership.members import Members
@@ -47,8 +48,8 @@ class MarginCalls:
         for call in list(self._open.values()):
             self._end_if_met(tx, call)
 
-    def review_account(self, tx: Transaction, account: str) -> None:
-        if self._open and (call := self._open.get((_LIMIT, account))):
+    def order_changed(self, tx: Transaction, order: Order) -> None:
+        if self._open and (call := self._open.get((_LIMIT, order.account))):
             self._end_if_met(tx, call)
 
     def pass_deadline(self, tx: Transaction) -> Iterator[tuple[Account, bool]]:

@@ -17,6 +17,11 @@ class FuturesHold:
     def release(self) -> None:
         self.stake.add(self.exposure, -1)
 
+    def change(self, price: int, quantity: int) -> None:
+        """For an open order."""
+        self.order.price, self.order.quantity = price, quantity
+        self.stake.change(self.exposure, quantity, self.stake.asset.loss(self.order.side, price) * quantity)
+
     def reprice(self) -> None:
         self.stake.add(self.exposure, -1)
         self.exposure = self.stake.reservation(self.order)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import compress
+from typing import Any
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import OrdersStopped
@@ -22,7 +23,9 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import SIDES, WIRE_SIDES
 
 _WIRE_VERDICTS = {verdict: api.Verdict.Value(f"VERDICT_{verdict.name}") for verdict in Verdict}
-_PASSED = api.VERDICT_COVERED, api.VERDICT_PASSES_NOW
+_COVERED = api.VERDICT_COVERED
+_PASSED = _COVERED, api.VERDICT_PASSES_NOW
+_NEVER_RESTING = ORDER_TYPE_IOC, ORDER_TYPE_FOK
 _LACK_OF_FUNDS = ("SINGLE_LIMIT", "NOT_ENOUGH_COLLATERAL")
 
 
@@ -34,16 +37,8 @@ class PreTrade:
 
     def load(self, tx: Transaction) -> None:
         self._closed_through = {row.shard: row.through_check_id for row in tx.rows(store.closed_checks.select())}
-        self._orders = {
-            row.order_id: self._hold(
-                row.account,
-                row.contract,
-                CheckedOrder(Side(row.side), row.price, row.open),
-                row.trade_account,
-                row.secured,
-            )
-            for row in tx.rows(store.open_orders.select())
-        }
+        self._rows = {row.order_id: row._asdict() for row in tx.rows(store.open_orders.select())}
+        self._orders = {order_id: self._hold(row) for order_id, row in self._rows.items()}
         self._reservations = {
             (row.shard, row.check_id): [
                 self._checks.hold(check) for check in api.CheckOrdersRequest.FromString(row.record).orders
@@ -68,7 +63,7 @@ class PreTrade:
         for index, check in enumerate(orders):
             if hold := self._checks.hold_if_covered(check):
                 holds.append(hold)
-                verdicts.append(api.VERDICT_COVERED)
+                verdicts.append(_COVERED)
                 continue
             verdict, hold, refusal = self._checks.decide(check, self._orders.get(check.replaced_order_id))
             if hold:
@@ -111,36 +106,40 @@ class PreTrade:
 
     def order_changed(self, tx: Transaction, order: Order) -> None:
         order_id, quantity = order.order_id, order.open
-        hold = self._orders.get(order_id)
-        if not hold and (order.type in (ORDER_TYPE_IOC, ORDER_TYPE_FOK) or not self._accounts.are_here(order.member)):
-            return  # It never rests, and its reservation outlasts it; or it is another shard's.
+        if not (hold := self._orders.get(order_id)):
+            # Any other never rests, and its reservation outlasts it; or it is another shard's.
+            if quantity and order.type not in _NEVER_RESTING and self._accounts.are_here(order.member):
+                self._add(tx, order)
+            return
         if not quantity:
-            if hold:
-                self._orders.pop(order_id).release()
+            self._orders.pop(order_id).release()
+            del self._rows[order_id]
             tx.delete(store.open_orders, order_id)
             return
-        account, contract, trade_account, secured = order.account, order.contract, order.trade_account, order.secured
-        terms = CheckedOrder(SIDES[order.side], self._directory.instrument(contract).grid.ticks(order.price), quantity)
+        row = self._rows[order_id]
+        row["price"], row["open"] = self._directory.instrument(row["contract"]).grid.ticks(order.price), quantity
+        tx.put_row(store.open_orders, order_id, row)
         if isinstance(hold, FuturesHold):
-            hold.order = terms
-            hold.reprice()
+            hold.change(row["price"], quantity)
         else:
-            if hold:
-                hold.release()
-            self._orders[order_id] = self._hold(account, contract, terms, trade_account, secured)
-        tx.put(
-            store.open_orders,
-            order_id=order_id,
-            open=quantity,
-            side=int(terms.side),
-            price=terms.price,
-            account=account,
-            contract=contract,
-            trade_account=trade_account,
-            secured=secured,
-        )
-        if not hold:
-            self._stop_if_overtaken(tx, order)
+            hold.release()
+            self._orders[order_id] = self._hold(row)
+
+    def _add(self, tx: Transaction, order: Order) -> None:
+        order_id, contract = order.order_id, self._directory.instrument(order.contract)
+        row = self._rows[order_id] = {
+            "order_id": order_id,
+            "account": order.account,
+            "contract": contract.code,
+            "side": int(SIDES[order.side]),
+            "price": contract.grid.ticks(order.price),
+            "open": order.open,
+            "trade_account": order.trade_account,
+            "secured": order.secured,
+        }
+        tx.put_row(store.open_orders, order_id, row)
+        self._orders[order_id] = self._hold(row)
+        self._stop_if_overtaken(tx, order)
 
     def reprice(self) -> None:
         """What an order takes depends on prices, rates and the calendar."""
@@ -148,17 +147,18 @@ class PreTrade:
             for hold in holds:
                 hold.reprice()
 
-    def _hold(self, account: str, contract: str, order: CheckedOrder, trade_account: str, secured: bool) -> Hold:
-        if not trade_account:
-            return self._checks.futures_hold(account, contract, order)
+    def _hold(self, row: dict[str, Any]) -> Hold:
+        account, contract, side = row["account"], row["contract"], Side(row["side"])
+        if not row["trade_account"]:
+            return self._checks.futures_hold(account, contract, CheckedOrder(side, row["price"], row["open"]))
         terms = api.OrderCheck(
             account=account,
             contract=contract,
-            side=WIRE_SIDES[order.side],
-            price_ticks=order.price,
-            quantity=order.quantity,
-            trade_account=trade_account,
-            secured=secured,
+            side=WIRE_SIDES[side],
+            price_ticks=row["price"],
+            quantity=row["open"],
+            trade_account=row["trade_account"],
+            secured=row["secured"],
         )
         return self._checks.hold(terms)
 

@@ -15,6 +15,7 @@ from cornex_runtime.reader import matching, on_day
 
 # The whole round waits for it, with the orders of accounts that are nowhere near their limits.
 _OTHER_SHARD_SECONDS = 1.0
+_LONG_ROUND_ORDERS = 200
 
 
 class RiskRpcs(ClearingRpcs):
@@ -30,6 +31,8 @@ class RiskRpcs(ClearingRpcs):
         ):
             await consumers.catch_up({own: request.acknowledged_sequence})
             unheard = [unit for unit in await asyncio.gather(*map(self._unless_heard, others)) if unit]
+        if len(request.orders) >= _LONG_ROUND_ORDERS:
+            consumers.use_pause()
         return response
 
     async def _unless_heard(self, unit: str) -> str:

@@ -49,7 +49,7 @@ class ClearingTags:
 class Order:
     """`quantity` is the total, filled part included. `number` is the place in time.
 
-    `serialised` is for whoever reports the order, to keep the part of its report that never changes.
+    `serialised` and `row` are for whoever reports and stores the order, to keep the parts that never change.
     """
 
     order_id: int
@@ -67,6 +67,7 @@ class Order:
     tags: ClearingTags | None = None
     counterparty: str = ""
     serialised: bytes = b""
+    row: dict[str, object] | None = None
 
     @property
     def open(self) -> int:

@@ -156,17 +156,16 @@ class OrderBook:
             self._listener.traded(order, offer, order.quantity)
 
     def _execute(self, order: Order) -> None:
-        left = order.quantity - order.filled
+        left, counter = order.quantity - order.filled, self._counter[order.side]
         if order.type is _FOK and not self.can_fill(order.account.owner, order.side, order.price, left):
             self._drop(order, CancelReason.UNFILLED)
             return
-        counter = self._counter[order.side]
         while level := counter.best_within(order.price):
             resting = next(iter(level.orders.values()))
             if resting.account.owner == order.account.owner:
                 self._drop(order, CancelReason.SELF_TRADE)
                 return
-            quantity = min(left, resting.open)
+            quantity = min(left, resting.quantity - resting.filled)
             counter.take(resting, quantity)
             resting.filled += quantity
             order.filled += quantity
