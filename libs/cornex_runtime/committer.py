@@ -161,6 +161,11 @@ class Committer:
     def loaded(self) -> bool:
         return self._transaction is not None
 
+    @property
+    def transaction(self) -> Transaction | None:
+        """Another thread may read it only while no commit is running."""
+        return self._transaction
+
     def close(self) -> None:
         """Roll back. The next commit loads memory from the database again."""
         if self._transaction:

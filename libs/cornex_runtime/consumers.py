@@ -26,6 +26,7 @@ from cornex_runtime.writer import Writer
 _WAIT_FOR_NATS_SECONDS = 0.05
 _RETRY_SECONDS = 0.1
 REST_SECONDS = 0.1
+LONGEST_REST_SECONDS = 0.5
 _FRESH_PAUSE_SECONDS = 0.025
 # Each try at an event that fails costs a reload of memory.
 STOPPED_RETRY_SECONDS = 30.0
@@ -52,6 +53,7 @@ class Consumers:
         self._catching_up = 0
         self._paused_at = -math.inf
         self._mentions = service.mentions
+        self._longest_rest = REST_SECONDS if service.on_order_path else LONGEST_REST_SECONDS
 
     def cursor(self, source: str) -> int:
         """All effects of the events up to here are durable. The stored cursor may lag over events that have none."""
@@ -70,18 +72,24 @@ class Consumers:
 
     async def follow(self, source: str, bus: Bus) -> None:
         feed = Feed(bus, source, partial(self._read_on, source), durable=self._name)
+        rest_seconds = REST_SECONDS / 8
         while True:
             if source in self.stopped:
                 await asyncio.sleep(STOPPED_RETRY_SECONDS)
             try:
-                if batches := await feed.batches_after(self.cursor(source), self._stored_cursor(source)):
-                    self._applying_since.setdefault(source, time.monotonic())
-                    if _FRESH_PAUSE_SECONDS < time.monotonic() - self._paused_at < 2 * REST_SECONDS:
-                        await self._rest(source)
+                asked_at = time.monotonic()
+                batches = await feed.batches_after(self.cursor(source), self._stored_cursor(source))
+                fetched_at = time.monotonic()
+                if batches:
+                    self._applying_since.setdefault(source, fetched_at)
+                    if _FRESH_PAUSE_SECONDS < fetched_at - self._paused_at < 2 * REST_SECONDS:
+                        await self._rest(source, REST_SECONDS)
                     await self._apply(source, batches)
                 self._applying_since.pop(source, None)
                 if batches and not feed.is_behind:
-                    await self._rest(source)
+                    steady = fetched_at - asked_at < REST_SECONDS
+                    rest_seconds = min(2 * rest_seconds, self._longest_rest) if steady else REST_SECONDS / 8
+                    await self._rest(source, rest_seconds)
             except Refusal:
                 await asyncio.sleep(_RETRY_SECONDS)
 
@@ -94,12 +102,12 @@ class Consumers:
         for wanted in self._wanted.values():
             wanted.set()
 
-    async def _rest(self, source: str) -> None:
+    async def _rest(self, source: str, seconds: float) -> None:
         """Let a steady flow gather, so that it shares fetches and commits. Whoever waits for it ends the rest."""
         if not self._catching_up:
             self._wanted[source].clear()
             with suppress(TimeoutError):
-                async with asyncio.timeout(REST_SECONDS):
+                async with asyncio.timeout(seconds):
                     await self._wanted[source].wait()
 
     async def catch_up(self, positions: Mapping[str, int]) -> None:

@@ -42,9 +42,10 @@ async def abort(context: Any, refusal: Refusal) -> None:
 def _check_texts(message: Message) -> None:
     """Done for every request, so that no service stores or looks up text that one of the databases would reject."""
     for field, value in message.ListFields():
-        for item in value if field.is_repeated else [value]:
+        for item in value if field.is_repeated else (value,):
             if isinstance(item, str):
-                check_text(item, field.name.replace("_", " "), MAX_TEXT_CHARACTERS)
+                if len(item) > MAX_TEXT_CHARACTERS or not item.isprintable():
+                    check_text(item, field.name.replace("_", " "), MAX_TEXT_CHARACTERS)
             elif isinstance(item, Message):
                 _check_texts(item)
 

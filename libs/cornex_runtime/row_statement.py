@@ -1,12 +1,13 @@
 """Statements that are compiled once and then only given rows."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import chain
 from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import Connection, Dialect
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.dml import UpdateBase
 
@@ -57,10 +58,24 @@ class RowStatement:
         if key not in self._compiled:
             self._compiled[key] = self._compile(dialect, list(rows[0]))
         sql, values = self._compiled[key]
-        if dialect.positional:
-            return sum(connection.exec_driver_sql(*each).rowcount for each in _together(sql, values.of(rows)))
-        named = [dict(zip(values.names, each, strict=True)) for each in values.of(rows)]
-        return connection.exec_driver_sql(sql, named).rowcount
+        if not connection.in_transaction():
+            connection.begin()
+        cursor, changed = connection.connection.cursor(), 0
+        try:
+            if dialect.positional:
+                runs: Iterable[tuple[str, Sequence[Any]]] = _together(sql, values.of(rows))
+            else:
+                runs = [(sql, [dict(zip(values.names, each, strict=True)) for each in values.of(rows)])]
+            for text, parameters in runs:
+                if len(parameters) > 1:
+                    cursor.executemany(text, parameters)
+                else:
+                    cursor.execute(text, parameters[0])
+                changed += cursor.rowcount
+        except dialect.loaded_dbapi.Error as error:
+            raise _as_sqlalchemy_would(connection, sql, error) from error
+        cursor.close()
+        return changed
 
     def _compile(self, dialect: Dialect, columns: list[str]) -> tuple[str, Values]:
         compiled = self._statement.compile(dialect=dialect, column_keys=columns, for_executemany=True)
@@ -70,10 +85,17 @@ class RowStatement:
         return compiled.string, Values(names, binds)
 
 
+def _as_sqlalchemy_would(connection: Connection, sql: str, error: Any) -> Exception:
+    dialect = connection.dialect
+    if dialect.is_disconnect(error, connection.connection, None):
+        connection.invalidate(error)
+    return DBAPIError.instance(sql, None, error, dialect.loaded_dbapi.Error, hide_parameters=True, dialect=dialect)
+
+
 def _together(sql: str, rows: list[tuple[Any, ...]]) -> Iterator[tuple[str, list[tuple[Any, ...]]]]:
     """SQLite's driver lets other threads run after each statement, so an insert takes many rows at a time."""
     done = 0
-    for size in _ROWS_A_STATEMENT if sql.startswith("INSERT") else ():
+    for size in _ROWS_A_STATEMENT if len(rows) > 1 and sql.startswith("INSERT") else ():
         if starts := range(done, len(rows) - size + 1, size):
             yield _for_rows(sql, size), [tuple(chain.from_iterable(rows[first : first + size])) for first in starts]
             done = starts[-1] + size

@@ -25,6 +25,7 @@ class Service:
     `loaders` read hot state from the database, at the start and after a failed commit.
     `starters` run once, in the writer, before the first request. `tasks` run until the service stops.
     `queues` give the lengths of its own queues. Of the services in `first_shard_only` it follows just shard 0.
+    One that is not `on_order_path` lets a steady flow of events gather for longer.
     """
 
     rpcs: list[object] = field(default_factory=list)
@@ -34,6 +35,7 @@ class Service:
     timers: dict[str, TimerHandler] = field(default_factory=dict)
     queues: dict[str, Callable[[], int]] = field(default_factory=dict)
     first_shard_only: set[str] = field(default_factory=set)
+    on_order_path: bool = False
     router: "Router | None" = None
     handlers: dict[str, list[EventHandler[Any]]] = field(default_factory=lambda: defaultdict(list))
     mentions: dict[str, Callable[[], Iterable[str]]] = field(default_factory=dict)

@@ -1,7 +1,8 @@
 """Row changes that wait in memory and reach the database in bulk."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -31,11 +32,16 @@ class StagedRows:
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
         self.change_count = 0
+        self._may_query = True
         self._added: dict[Table, list[dict[str, Any]]] = defaultdict(list)
         self._latest: dict[Table, dict[Any, dict[str, Any] | None]] = defaultdict(dict)
 
     def add(self, table: Table, /, **row: Any) -> None:
         """Insert a whole row; a repeated key fails the commit."""
+        self.change_count += 1
+        self._added[table].append(row)
+
+    def add_row(self, table: Table, row: dict[str, Any]) -> None:
         self.change_count += 1
         self._added[table].append(row)
 
@@ -59,8 +65,18 @@ class StagedRows:
         self.connection.execute(statement)
 
     def rows(self, query: Executable, parameters: dict[str, Any] | None = None) -> Sequence[Row[Any]]:
+        if not self._may_query:
+            raise BlockingIOError
         self.flush()
         return self.connection.execute(query, parameters).all()
+
+    @contextmanager
+    def without_queries(self) -> Iterator[None]:
+        self._may_query = False
+        try:
+            yield
+        finally:
+            self._may_query = True
 
     def row(self, query: Executable) -> Row[Any] | None:
         return next(iter(self.rows(query)), None)

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -89,6 +90,17 @@ class Writer:
         self._queue.append((Job(command, telemetry.traceparent()), future))
         self._wake.set()
         return await future
+
+    async def look(self, command: Callable[[Transaction], T]) -> T:
+        """For a command that changes nothing. If the writer is idle and it needs no query, it runs here and now.
+
+        It may then see a time that is old, and timers that are overdue. Its caller must limit itself to one at a time.
+        """
+        if self._idle and not self._wake.is_set() and (tx := self._committer.transaction):
+            # Whatever stops it here, the writer's thread deals with.
+            with suppress(Exception), tx.without_queries():
+                return command(tx)
+        return await self.run(command, bounded=False)
 
     def defer(self, command: Callable[[Transaction], None], at: datetime) -> bool:
         """Leave a command for the start of the next commit, which comes within DEFER_SECONDS, or return False.

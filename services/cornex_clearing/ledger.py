@@ -87,6 +87,7 @@ def entry_message(row: Any) -> LedgerEntry:
 
 class Ledger:
     def load(self, tx: Transaction) -> None:
+        self._names: dict[str, tuple[str, str]] = {}
         self._roubles: dict[str, int] = {}
         self._others: dict[str, dict[str, int]] = defaultdict(dict)
         for row in tx.rows(balances.select()):
@@ -105,6 +106,13 @@ class Ledger:
 
     def unpaid(self, account: Account) -> int:
         return -self.balance(charges(account))
+
+    def standing(self, account: Account) -> tuple[int, bool]:
+        """Its cash less what is unpaid, and whether its collateral has anything else. Every order asks for this."""
+        if not (names := self._names.get(account.code)):
+            names = self._names[account.code] = collateral(account), charges(account)
+        held, owed = names
+        return self._roubles.get(held, 0) + self._roubles.get(owed, 0), held in self._others
 
     @contextmanager
     def supposing(self, ledger_account: str, asset: str, change: int) -> Iterator[None]:
@@ -133,22 +141,25 @@ class Ledger:
             return LedgerEntry()
         if amount < 0:
             debit, credit, amount = credit, debit, -amount
-        for name, change in ((debit, -amount), (credit, amount)):
-            balance = self._change(name, asset, change)
-            tx.put(balances, ledger_account=full_name(name, asset), amount=balance, asset=asset)
+        debit_name, credit_name = full_name(debit, asset), full_name(credit, asset)
+        for name, balance in (
+            (debit_name, self._change(debit, asset, -amount)),
+            (credit_name, self._change(credit, asset, amount)),
+        ):
+            tx.put_row(balances, name, {"ledger_account": name, "amount": balance, "asset": asset})
         row = {
             "entry_id": tx.next_number("ledger_entry"),
             "time": tx.now,
             "kind": kind,
             "member": account.member,
             "account": account.code,
-            "debit": full_name(debit, asset),
-            "credit": full_name(credit, asset),
+            "debit": debit_name,
+            "credit": credit_name,
             "amount": amount,
             "reference": why,
             "asset": asset,
         }
-        tx.add(ledger_entries, **row)
+        tx.add_row(ledger_entries, row)
         entry = entry_message(row)
         event = LedgerEntryPosted if asset == RUB else AssetEntryPosted
         tx.emit_serialised(event, _AS_ENTRY[event](entry.SerializeToString()))

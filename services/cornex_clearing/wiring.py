@@ -65,6 +65,7 @@ def wire(runtime: Runtime, service: Service) -> None:
         house.positions.apply(tx, [event.price])
         markers.emit(tx, PriceApplied(price=ClearedPrice(contract=event.price.contract, price=event.price.price)))
 
+    service.on_order_path = True
     service.loaders.append(house.load)
     service.starters.append(house.timetable.start)
     service.timers[DAY_TIMER] = partial(house.timetable.run_step, DaySteps(house).all)

@@ -70,5 +70,5 @@ class BookViews:
 def _queue(level: Level, caller: Caller) -> list[api.QueuedOrder]:
     return [
         api.QueuedOrder(order_id=order.order_id if caller.sees(order.account.member) else None, open=order.open)
-        for order in level.orders.values()
+        for order in level
     ]

@@ -14,12 +14,12 @@ from functools import cache, partial
 from cornex.api.clearing.v1 import clearing_pb2 as clearing
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
 from cornex.api.matching.v1.matching_pb2 import BatchResult
-from cornex.api.matching.v1.order_book_pb2 import CommandOutcome, OrderCommand
+from cornex.api.matching.v1.order_book_pb2 import CommandOutcome
 from cornex.catalogue import unit_name
 from cornex_core.refusal import Refusal, against_rules, unavailable
 from cornex_matching.books import Books
 from cornex_matching.check import Check
-from cornex_matching.command_reader import WRONG_SHARD, Action, CommandReader
+from cornex_matching.command_reader import WRONG_SHARD, Action, Command, CommandReader
 from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import metrics
 from cornex_runtime.access import Caller
@@ -38,7 +38,7 @@ class Submission:
 
     caller: Caller
     key: RequestKey
-    commands: Sequence[OrderCommand]
+    commands: Sequence[Command]
     unary: bool
     traceparent: str
     answer: asyncio.Future[BatchResult]

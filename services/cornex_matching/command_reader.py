@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from cornex.api.matching.v1 import order_book_pb2 as api
+from cornex.api.matching.v1.matching_pb2 import PlaceOrderRequest
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_FUTURES
 from cornex_core.commodities import CommodityContract
 from cornex_core.exact import check_count
@@ -24,6 +25,10 @@ from cornex_runtime.wire import WIRE_SIDES, parse_side
 
 MAX_REFERENCE_CHARACTERS = 64
 WRONG_SHARD = "WRONG_SHARD"
+
+# A PlaceOrderRequest has a NewOrder's fields, and is read as it came.
+New = api.NewOrder | PlaceOrderRequest
+Command = api.OrderCommand | PlaceOrderRequest
 
 
 @dataclass(slots=True)
@@ -50,13 +55,11 @@ class Action:
         """Whether reading its command again would give the same, if only orders and the time have changed since."""
         if self.tags:
             return False  # A forward's hours follow the clock, and no timer.
-        old = self.old
-        return not old or (self.needs_check and _moves(old, self.price, self.quantity) and old.open > 0)
-
-
-def _moves(order: Order, price: int, quantity: int) -> bool:
-    """A cancel or a reduction is never refused. Anything else is checked as a new order."""
-    return quantity > order.filled and not order.keeps_place(price, quantity)
+        if (old := self.old) is None:
+            return True
+        if old.cancel_reason or old.filled >= old.quantity:
+            return False
+        return self.needs_check and self.quantity > old.filled and not old.keeps_place(self.price, self.quantity)
 
 
 class CommandReader:
@@ -79,23 +82,24 @@ class CommandReader:
         self._now = now
         self._open_to: dict[tuple[str, str], tuple[int, int]] = {}
 
-    def read(self, caller: Caller, command: api.OrderCommand) -> Action:
-        match command.WhichOneof("command"):
-            case "replace":
-                action = self._read_replacement(caller, command.replace)
-            case "place":
-                action = self._read_new(caller, command.place)
-            case "cancel":
-                action = self._cancel(self._own_order(caller, command.cancel))
-            case "combined":
-                action = self._read_combined(caller, command.combined)
-            case _:
-                raise invalid("EMPTY_COMMAND", "A command must be one of place, replace, cancel and combined.")
+    def read(self, caller: Caller, command: Command) -> Action:
+        if isinstance(command, PlaceOrderRequest):
+            action = self._read_new(caller, command)
+        elif (kind := command.WhichOneof("command")) == "replace":
+            action = self._read_replacement(caller, command.replace)
+        elif kind == "place":
+            action = self._read_new(caller, command.place)
+        elif kind == "cancel":
+            action = self._cancel(self._own_order(caller, command.cancel))
+        elif kind == "combined":
+            action = self._read_combined(caller, command.combined)
+        else:
+            raise invalid("EMPTY_COMMAND", "A command must be one of place, replace, cancel and combined.")
         if action.needs_check:
             self._check_as_new(action)
         return action
 
-    def _read_new(self, caller: Caller, new: api.NewOrder) -> Action:
+    def _read_new(self, caller: Caller, new: New) -> Action:
         contract = self._directory.instrument(new.contract)
         self._check_here(self._directory.matching_shard(contract.code))
         if new.type not in TYPES:
@@ -124,12 +128,12 @@ class CommandReader:
             counterparty=new.counterparty,
         )
 
-    def _check_counterparty(self, new: api.NewOrder) -> None:
+    def _check_counterparty(self, new: New) -> None:
         if not new.counterparty or new.type != api.ORDER_TYPE_NEGOTIATED:
             raise invalid("BAD_OPTION", "A negotiated order needs a counterparty, and no other type takes one.")
         self._directory.member(new.counterparty)
 
-    def _check_options(self, contract: CommodityContract, new: api.NewOrder) -> None:
+    def _check_options(self, contract: CommodityContract, new: New) -> None:
         contract.check_options(parse_side(new.side), new.secured, new.forwarding)
         if new.forwarding and not self._directory.cleared.terms[contract.commodity].forwarding_fee:
             raise against_rules("NO_FORWARDING", f"{contract.commodity} has no forwarding fee, so none is offered.")
@@ -169,7 +173,8 @@ class CommandReader:
         contract = self._directory.instrument(order.contract)
         price = contract.grid.ticks(replacement.price)
         action = Action(order.account, contract, order.side, order.type, price, quantity, order)
-        action.tags, action.needs_check = order.tags, _moves(order, price, quantity)
+        # A reduction, like a cancel, is never refused. Anything else is checked as a new order.
+        action.tags, action.needs_check = order.tags, not order.keeps_place(price, quantity)
         return action
 
     def _cancel(self, order: Order) -> Action:

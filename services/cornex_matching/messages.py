@@ -99,7 +99,7 @@ def top_message(contract: Instrument, book: OrderBook) -> TopOfBook:
 def _best(level: Level | None, grid: PriceGrid) -> tuple[str | None, api.BestOrder | None]:
     if not level:
         return None, None
-    first = next(iter(level.orders.values()))
+    first = level.first
     return grid.text(level.price), api.BestOrder(
         order_id=first.order_id, member=first.account.member, open=first.open, placed_at=timestamp(first.placed_at)
     )

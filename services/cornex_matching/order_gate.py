@@ -18,6 +18,7 @@ from cornex_core.refusal import Refusal
 from cornex_matching.books import Books
 from cornex_matching.check import Check
 from cornex_matching.check_round import CheckRound, Submission, Turn
+from cornex_matching.command_reader import Command
 from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import telemetry
 from cornex_runtime.access import Caller
@@ -67,9 +68,9 @@ class OrderGate:
     def waiting(self) -> int:
         return self._waiting_submissions[_EVERYONE]
 
-    async def submit_one(self, caller: Caller, request: Message, command: OrderCommand) -> BatchResult:
+    async def submit_one(self, caller: Caller, request: Message, command: Command) -> BatchResult:
         submission = self._submission(caller, request, [command], unary=True)
-        if command.HasField("cancel"):
+        if isinstance(command, OrderCommand) and command.HasField("cancel"):
             # A cancel needs no check, so it does not wait behind one, even when clearing hangs.
             turn = Turn([submission])
             await self._runtime.writer.run(self._new_round([turn]).carry_out)
@@ -86,9 +87,7 @@ class OrderGate:
         self._enqueue(lane, submission)
         return submission.answer
 
-    def _submission(
-        self, caller: Caller, request: Message, commands: Sequence[OrderCommand], unary: bool
-    ) -> Submission:
+    def _submission(self, caller: Caller, request: Message, commands: Sequence[Command], unary: bool) -> Submission:
         key = self._runtime.receipts.key(caller.login, request)
         answer = asyncio.get_running_loop().create_future()
         return Submission(caller, key, commands, unary, telemetry.traceparent(), answer)
@@ -142,7 +141,7 @@ class OrderGate:
     async def _run_round(self, check_id: int, turns: list[Turn]) -> None:
         this_round = self._new_round(turns)
         with telemetry.span("order round", turns[0].submissions[0].traceparent):
-            checks = await self._runtime.writer.run(partial(this_round.plan, check_id=check_id), bounded=False)
+            checks = await self._runtime.writer.look(partial(this_round.plan, check_id=check_id))
             await (self._ask(checks[0]) if len(checks) == 1 else asyncio.gather(*map(self._ask, checks)))
             await self._runtime.writer.run(this_round.carry_out, bounded=False)
 

@@ -14,7 +14,6 @@ from cornex.api.matching.v1.order_book_pb2 import (
     ListHaltsResponse,
     ListOffersRequest,
     ListOffersResponse,
-    NewOrder,
     OrderCommand,
     OrderResult,
     Replacement,
@@ -24,6 +23,7 @@ from cornex.api.matching.v1.order_book_pb2 import (
 from cornex.catalogue import unit_name
 from cornex_matching.batch_stream import answer_batches
 from cornex_matching.book_views import BookViews
+from cornex_matching.command_reader import Command
 from cornex_matching.domain.order import Account
 from cornex_matching.halts import Halts
 from cornex_matching.messages import hide_parties, offer_message, order_message
@@ -49,15 +49,14 @@ class MatchingRpcs:
         self._views = views
         self._streams = Streams(runtime, views)
 
-    async def _one_command(self, caller: Caller, request: Message, command: OrderCommand) -> OrderResult:
+    async def _one_command(self, caller: Caller, request: Message, command: Command) -> OrderResult:
         (outcome,) = (await self._gate.submit_one(caller, request, command)).outcomes
         if outcome.HasField("refusal"):
             raise refusal_from(outcome.refusal)
         return outcome.result
 
     async def place_order(self, caller: Caller, request: api.PlaceOrderRequest) -> OrderResult:
-        new = NewOrder(**set_fields(request, "request_id"))
-        return await self._one_command(caller, request, OrderCommand(place=new))
+        return await self._one_command(caller, request, request)
 
     async def place_combined_order(self, caller: Caller, request: api.PlaceCombinedOrderRequest) -> OrderResult:
         combined = CombinedOrder(**set_fields(request, "request_id"))

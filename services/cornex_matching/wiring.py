@@ -44,6 +44,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     gate = OrderGate(runtime, desk, books)
     closing_orders = ClosingOrders(directory, accounts, books, desk, day, session, markers)
 
+    service.on_order_path = True
     service.loaders += [accounts.load, prices.load, books.load, halts.load, day.load]
     service.starters.append(day.tell_day)
     service.tasks.append(gate.serve)

@@ -120,8 +120,6 @@ def test_the_book_agrees_with_a_naive_one_and_its_changes_rebuild_it(steps):
         assert [event for event in desk.events if event[0] == "traded"] == expected
         for side, half in ((BUY, desk.book.bids), (SELL, desk.book.asks)):
             queue = sorted((o for o in resting if o[2] is side), key=lambda o: -o[3] * o[2])
-            assert [(o.order_id, o.open) for level in half for o in level.orders.values()] == [
-                (o[0], o[4]) for o in queue
-            ]
+            assert [(o.order_id, o.open) for level in half for o in level] == [(o[0], o[4]) for o in queue]
             mirror[side] = {at: size for at, size in (mirror[side] | dict(half.take_changes())).items() if size}
             assert mirror[side] == {o[3]: sum(each[4] for each in queue if each[3] == o[3]) for o in queue}

@@ -11,7 +11,7 @@ from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.domain.commodity_limit import CommodityStake, Line, Term, currency_line
 from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.domain.trade_account import TradeAccount, cash_changes, free_from
-from cornex_clearing.ledger import Ledger, charges, collateral
+from cornex_clearing.ledger import Ledger, collateral
 from cornex_clearing.today import Today
 from cornex_core.commodities import RUB
 from cornex_core.exact import KOPECKS_PER_ROUBLE
@@ -33,9 +33,8 @@ class Valuation:
 
     def funds(self, account: Account) -> int:
         """All of the limit that does not come from futures."""
-        held = collateral(account)
-        funds = self._ledger.balance(held) + self._ledger.balance(charges(account))
-        if account.trade_accounts or self._ledger.other_assets(held):
+        funds, has_other_assets = self._ledger.standing(account)
+        if has_other_assets or account.trade_accounts:
             funds += sum(line.amount for line in self._commodity_market_lines(account))
         return funds
 

@@ -1,6 +1,6 @@
 """An order in a book. Prices are in ticks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum, auto
 
@@ -50,6 +50,7 @@ class Order:
     """`quantity` is the total, filled part included. `number` is the place in time.
 
     `serialised` and `row` are for whoever reports and stores the order, to keep the parts that never change.
+    `ahead` and `behind` are its neighbours at its price.
     """
 
     order_id: int
@@ -68,6 +69,8 @@ class Order:
     counterparty: str = ""
     serialised: bytes = b""
     row: dict[str, object] | None = None
+    ahead: "Order | None" = field(default=None, repr=False)
+    behind: "Order | None" = field(default=None, repr=False)
 
     @property
     def open(self) -> int:

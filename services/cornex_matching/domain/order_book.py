@@ -1,9 +1,7 @@
 """One contract's book: price, then time, with trades at the resting order's price."""
 
 from bisect import bisect_left, insort
-from collections import OrderedDict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import accumulate
 from typing import Protocol
@@ -26,11 +24,21 @@ class Listener(Protocol):
     def cancelled(self, order: Order) -> None: ...
 
 
-@dataclass(slots=True)
 class Level:
-    price: int
-    quantity: int = 0
-    orders: OrderedDict[int, Order] = field(default_factory=OrderedDict)
+    """The orders at one price, linked in order of time. It is never empty."""
+
+    __slots__ = ("first", "last", "price", "quantity")
+
+    def __init__(self, order: Order, quantity: int) -> None:
+        self.price = order.price
+        self.quantity = quantity
+        self.first = self.last = order
+
+    def __iter__(self) -> Iterator[Order]:
+        order: Order | None = self.first
+        while order:
+            yield order
+            order = order.behind
 
 
 class BookSide:
@@ -51,30 +59,44 @@ class BookSide:
 
     def best_within(self, limit_price: int) -> Level | None:
         """The best level, if a counter order with this limit would trade there."""
-        if self._ranks and self._ranks[-1] >= limit_price * self._sign:
-            return self._levels[self._ranks[-1]]
-        return None
+        ranks = self._ranks
+        return self._levels[ranks[-1]] if ranks and ranks[-1] >= limit_price * self._sign else None
 
     def add(self, order: Order, quantity: int) -> None:
         rank = order.price * self._sign
-        if (level := self._levels.get(rank)) is None:
-            level = self._levels[rank] = Level(order.price)
-            insort(self._ranks, rank)
-        level.orders[order.order_id] = order
-        level.quantity += quantity
         self._changed_ranks.add(rank)
+        if (level := self._levels.get(rank)) is None:
+            self._levels[rank] = Level(order, quantity)
+            insort(self._ranks, rank)
+        else:
+            order.ahead = level.last
+            level.last.behind = order
+            level.last = order
+            level.quantity += quantity
 
     def take(self, order: Order, quantity: int) -> None:
         """Take quantity off a resting order's level, before the order itself is changed."""
-        rank = order.price * self._sign
+        if quantity == order.quantity - order.filled:
+            self.remove(order)
+        else:
+            self._levels[rank := order.price * self._sign].quantity -= quantity
+            self._changed_ranks.add(rank)
+
+    def remove(self, order: Order) -> None:
+        rank, ahead, behind = order.price * self._sign, order.ahead, order.behind
+        self._changed_ranks.add(rank)
         level = self._levels[rank]
-        level.quantity -= quantity
-        if not level.quantity:
+        if ahead is not None and behind is not None:
+            ahead.behind, behind.ahead = behind, ahead
+        elif ahead is not None:
+            level.last, ahead.behind = ahead, None
+        elif behind is not None:
+            level.first, behind.ahead = behind, None
+        else:
             del self._levels[rank]
             del self._ranks[bisect_left(self._ranks, rank)]
-        elif quantity == order.quantity - order.filled:
-            del level.orders[order.order_id]
-        self._changed_ranks.add(rank)
+        level.quantity -= order.quantity - order.filled
+        order.ahead = order.behind = None
 
     def take_changes(self) -> list[tuple[int, int]]:
         """The price and new quantity of each level that changed since the last call, best first."""
@@ -102,7 +124,7 @@ class OrderBook:
         for level in self._counter[side]:
             if (level.price - price) * side > 0:
                 return
-            for resting in level.orders.values():
+            for resting in level:
                 if resting.account.owner == owner:
                     return
                 yield resting
@@ -128,7 +150,7 @@ class OrderBook:
 
     def replace(self, order: Order, price: int, quantity: int, number: int, at: datetime) -> None:
         """The order loses its place, and may trade as a new one would."""
-        self._own[order.side].take(order, order.open)
+        self._own[order.side].remove(order)
         order.price, order.quantity, order.number, order.placed_at = price, quantity, number, at
         self._listener.replaced(order)
         self._execute(order)
@@ -142,7 +164,7 @@ class OrderBook:
         if order.counterparty:
             self._offers.remove(order)
         else:
-            self._own[order.side].take(order, order.open)
+            self._own[order.side].remove(order)
         self._drop(order, reason)
 
     def _negotiate(self, order: Order) -> None:
@@ -161,7 +183,7 @@ class OrderBook:
             self._drop(order, CancelReason.UNFILLED)
             return
         while level := counter.best_within(order.price):
-            resting = next(iter(level.orders.values()))
+            resting = level.first
             if resting.account.owner == order.account.owner:
                 self._drop(order, CancelReason.SELF_TRADE)
                 return
