@@ -85,7 +85,7 @@ class RowStatement:
         return compiled.string, Values(names, binds)
 
 
-def _as_sqlalchemy_would(connection: Connection, sql: str, error: Any) -> Exception:
+def _as_sqlalchemy_would(connection: Connection, sql: str, error: Any) -> Any:
     dialect = connection.dialect
     if dialect.is_disconnect(error, connection.connection, None):
         connection.invalidate(error)

@@ -86,7 +86,11 @@ def _compile_for_json(
     row, types = func.jsonb_array_elements(array).column_valued("element"), [table.c[name].type for name in names]
     fields = [cast(row.op("->>")(literal_column(str(place))), kind) for place, kind in enumerate(types)]
     source = select(*(field.label(name) for name, field in zip(names, fields, strict=True)))
-    binds = [kind.bind_processor(dialect) if isinstance(kind, TypeDecorator) else None for kind in types]
+    # Without `dialect_impl`, a Numeric would go through a float.
+    binds = [
+        kind.dialect_impl(dialect).bind_processor(dialect) if isinstance(kind, TypeDecorator) else None
+        for kind in types
+    ]
     return RowStatement(make(table, dialect.name, source)), Values(names, binds)
 
 
