@@ -128,7 +128,7 @@ class MatchingRpcs:
     async def get_book(self, caller: Caller, request: api.GetBookRequest) -> Book:
         return await self._runtime.writer.run(lambda tx: self._views.book(tx, caller, request))
 
-    def watch_market(self, _: Caller, request: api.WatchMarketRequest) -> AsyncIterator[api.MarketUpdate]:
+    def watch_market(self, _: Caller, request: api.WatchMarketRequest) -> AsyncIterator[api.MarketUpdate | bytes]:
         return self._streams.market(request.contract)
 
     def watch_executions(self, caller: Caller, request: api.WatchExecutionsRequest) -> AsyncIterator[api.Execution]:

@@ -11,7 +11,7 @@ from cornex.api.matching.v1.matching_pb2 import Execution, MarketUpdate
 from cornex.catalogue import NUMBERS_PER_SHARD
 from cornex.events import unpack
 from cornex_matching.book_views import BookViews
-from cornex_matching.messages import hide_parties
+from cornex_matching.market_updates import MarketUpdates
 from cornex_runtime.endpoint import slow_reader
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.transaction import Transaction
@@ -25,7 +25,6 @@ def _names(*types: type[Message]) -> set[str]:
     return {kind.DESCRIPTOR.full_name for kind in types}
 
 
-_MARKET_EVENTS = _names(events.BookChanged, events.TradeMade)
 _MEMBER_EVENTS = _names(
     events.OrderChanged,
     events.ExecutionRelayed,
@@ -39,24 +38,21 @@ class Streams:
     def __init__(self, runtime: Runtime, views: BookViews) -> None:
         self._runtime = runtime
         self._views = views
+        self._updates = MarketUpdates()
 
-    async def market(self, contract: str) -> AsyncIterator[MarketUpdate]:
+    async def market(self, contract: str) -> AsyncIterator[MarketUpdate | bytes]:
         snapshot = await self._runtime.writer.run(lambda tx: self._views.snapshot(tx, contract))
         yield snapshot
-        trades = []
+        begun = b""
         async for batch in self._runtime.log.follow(snapshot.sequence):
             if self._runtime.log.head - batch.last_sequence > MAX_MARKET_LAG_EVENTS:
                 raise slow_reader(f"is more than {MAX_MARKET_LAG_EVENTS:,} events behind")
-            for sequence, _, event in unpack(batch, _MARKET_EVENTS, contract.encode()):
-                if sequence <= snapshot.sequence:
-                    continue
-                # A trade in the book always changes a level, so it goes out together with that change.
-                if isinstance(event, events.TradeMade):
-                    if event.trade.contract == contract and not event.trade.negotiated:
-                        trades.append(hide_parties(event.trade, None))
-                elif event.contract == contract:
-                    yield MarketUpdate(sequence=sequence, bids=event.bids, asks=event.asks, trades=trades)
-                    trades = []
+            for sequence, part, ends_update in self._updates.of(batch, contract):
+                if sequence > snapshot.sequence:
+                    begun += part
+                    if ends_update:
+                        yield begun
+                        begun = b""
 
     async def executions(self, member: str, after: int) -> AsyncIterator[Execution]:
         self._runtime.log.check_sequence(after)

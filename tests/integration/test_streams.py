@@ -60,6 +60,25 @@ def test_the_market_stream_is_a_snapshot_and_then_anonymous_updates(market):
     assert (again.snapshot, [levels(again.bids), levels(again.asks)]) == (True, market.book())
 
 
+def test_watchers_share_an_update_that_spans_batches_and_a_late_one_gets_none_of_it(quick_market):
+    a, b = quick_market.trader("A", 10**9), quick_market.trader("B", 10**9)
+    a.batch(*[place("sell", 100, 1)] * 500)
+    with (
+        closing(a.matching.watch_market(contract=BRENT)) as one,
+        closing(b.matching.watch_market(contract=BRENT)) as two,
+    ):
+        assert next(one) == next(two)
+        b.buy(100, 499)
+        sweep = next(one)
+        with closing(a.matching.watch_market(contract=BRENT)) as late:
+            assert levels(next(late).asks) == [("100.00", 1)]
+            b.buy(100, 1)
+            assert next(two) == sweep
+            assert next(one) == next(two) == (last := next(late))
+    assert [[trade.trade_id for trade in each.trades] for each in (sweep, last)] == [list(range(1, 500)), [500]]
+    assert {(trade.buyer, trade.seller) for trade in sweep.trades} == {(None, None)}
+
+
 def test_a_slow_reader_is_cut_off_and_trading_goes_on(new_market):
     market = new_market(settings={"limits": {"slow_reader_seconds": 0.5, "streams_per_login": 1}})
     a = market.trader("A", 10**11)
