@@ -1,6 +1,7 @@
 """One sender's stream of order batches."""
 
 import asyncio
+from collections import deque
 from collections.abc import AsyncIterator
 from typing import Any
 
@@ -12,6 +13,9 @@ from cornex_runtime.access import Caller
 from cornex_runtime.receipts import refusal_message
 from cornex_runtime.writer import resolve
 
+# With it, two streams of the longest batches stay within their login's share of the queue.
+MAX_COMMANDS_AHEAD = 8000
+
 
 async def answer_batches(
     gate: OrderGate, caller: Caller, batches: AsyncIterator[OrderBatch]
@@ -21,7 +25,8 @@ async def answer_batches(
     A passing failure ends the stream, after the answers before it, so that no batch overtakes one to be sent again.
     """
     pending: asyncio.Queue[tuple[str, asyncio.Future[BatchResult]] | None] = asyncio.Queue()
-    room = asyncio.Semaphore(BATCHES_IN_FLIGHT)
+    unanswered_sizes: deque[int] = deque()
+    answered = asyncio.Event()
 
     async def read_ahead() -> None:
         lane = Lane()
@@ -35,7 +40,10 @@ async def answer_batches(
                     answer = asyncio.get_running_loop().create_future()
                     resolve(answer, refusal)
                 pending.put_nowait((batch.request_id, answer))
-                await room.acquire()
+                unanswered_sizes.append(len(batch.commands))
+                while len(unanswered_sizes) > BATCHES_IN_FLIGHT or sum(unanswered_sizes) > MAX_COMMANDS_AHEAD:
+                    answered.clear()
+                    await answered.wait()
         finally:
             pending.put_nowait(None)
 
@@ -50,7 +58,8 @@ async def answer_batches(
                     raise
                 result = BatchResult(request_id=request_id, refusal=refusal_message(refusal))
             yield result
-            room.release()
+            unanswered_sizes.popleft()
+            answered.set()
         await reading
     finally:
         unwanted: list[asyncio.Future[Any]] = [reading]

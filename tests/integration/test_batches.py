@@ -1,13 +1,17 @@
 import asyncio
 import random
+import time
 from decimal import Decimal
 from itertools import islice
 
+import grpc
 import pytest
 
 from cornex import models
+from cornex.api.matching.v1.matching_pb2 import OrderBatch
+from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
 from cornex_cli.launcher.background import run_in_background
-from tests.market import BRENT, eventually, place, refused
+from tests.market import BRENT, PASSWORD, eventually, place, refused
 
 
 def reasons(result):
@@ -128,6 +132,10 @@ class WatchedChecks:
         await self.let_through.acquire()
         return await self._check(request)
 
+    async def let_all_through(self):
+        for _ in range(100):
+            self.let_through.release()
+
     async def until(self, checks, waiting):
         await asyncio.to_thread(eventually, lambda: (len(self.seen), len(self._gate._lanes)) == (checks, waiting))
 
@@ -190,3 +198,18 @@ def test_one_login_cannot_fill_the_order_queue(new_market, monkeypatch):
 
     assert run_in_background(flood()).order.open == 1
     assert market.book() == [[("99.00", 11)], []]
+
+
+@pytest.mark.parametrize(("size", "read_ahead"), [(1, 21), (1000, 9)])
+def test_a_stream_is_read_ahead_only_so_far(sqlite_market, monkeypatch, size, read_ahead):
+    token = sqlite_market.trader("A").registry.sign_in(login="a", password=PASSWORD).token
+    checks = WatchedChecks(sqlite_market, monkeypatch)
+    commands = [{"place": {"contract": BRENT, "side": "SIDE_BUY", "price": "99", "quantity": 1}}] + [{}] * (size - 1)
+    batches = (OrderBatch(request_id=f"c#{number}", commands=commands) for number in range(1, 31))
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
+        answers = MatchingServiceStub(channel).SubmitBatches(batches, metadata=[("authorization", f"Bearer {token}")])
+        eventually(lambda: checks._gate.waiting() >= read_ahead)
+        time.sleep(0.1)
+        assert checks._gate.waiting() == read_ahead
+        answers.cancel()
+    run_in_background(checks.let_all_through())

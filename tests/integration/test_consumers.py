@@ -11,11 +11,13 @@ from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 from nats.js import JetStreamContext
 
-from cornex.api.matching.v1.events_pb2 import TradeMade
+from cornex.api.common.v1.common_pb2 import EventBatch
+from cornex.api.matching.v1.events_pb2 import ChecksClosed, TradeMade
 from cornex.catalogue import DESCRIPTORS
 from cornex.feed import subject
 from cornex_cli.launcher.background import run_in_background
 from cornex_core.refusal import unavailable
+from cornex_runtime import consumers, relay
 from tests.market import BRENT, eventually, refused
 from tests.outages import cut_off
 
@@ -145,3 +147,37 @@ def test_a_write_to_a_nats_connection_that_has_just_been_reset_ends_no_service(q
         eventually(lambda: failed == {"relay", "feed"})
         quick_market.settle()
     assert not quick_market.exchange.host.failed.done()
+
+
+def test_a_resting_consumer_catches_up_as_soon_as_anyone_waits_for_it(new_market, monkeypatch):
+    monkeypatch.setattr(consumers, "REST_SECONDS", 800)
+    monkeypatch.setattr(consumers, "LONGEST_REST_SECONDS", 800)
+    market = new_market()
+    a, b = market.trader("A"), market.trader("B")
+    for trades in (1, 2, 3):
+        a.buy(100, 1)
+        b.sell(100, 1)
+        assert a.clearing.get_account().positions[0].quantity == trades
+    market.assert_verifies()
+
+
+def test_a_quick_run_of_commits_reaches_nats_whole_and_in_order(sqlite_market, monkeypatch):
+    monkeypatch.setattr(relay, "GATHER_SECONDS", 0.2)
+    writer = sqlite_market.runtime("matching").writer
+
+    def emit(tx):
+        tx.emit(ChecksClosed())
+        return tx.sequence
+
+    async def commit_and_listen():
+        connection = await nats.connect(sqlite_market.exchange.credentials.nats_url)
+        messages, heard = await connection.subscribe(subject("matching", 0)), []
+        await connection.flush()
+        emitted = [await writer.run(emit) for _ in range(4 * relay.QUICK_COMMITS)]
+        while emitted[-1] not in heard:
+            heard.append(EventBatch.FromString((await messages.next_msg(30)).data).last_sequence)
+        await connection.close()
+        return emitted, heard
+
+    emitted, heard = run_in_background(commit_and_listen())
+    assert heard[-len(emitted) :] == emitted

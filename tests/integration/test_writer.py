@@ -121,3 +121,22 @@ def test_a_read_only_postgres_is_waited_out_and_stops_no_consumer(new_market, po
     eventually(lambda: market.operator.registry.get_status().settled)
     with refused("MEMBER_SUSPENDED"):
         a.buy(99, 1)
+
+
+def test_a_look_runs_at_once_unless_it_needs_the_database_or_the_writer_is_busy(quick_market):
+    writer = quick_market.runtime("registry").writer
+
+    def where(_):
+        return threading.current_thread().name.startswith("registry-writer")
+
+    async def look():
+        await asyncio.to_thread(eventually, lambda: writer._idle)
+        idle = await writer.look(where)
+        with_query = await writer.look(lambda tx: tx.rows(store.counters.select()) is not None and where(tx))
+        writing = asyncio.create_task(writer.run(count("test")))
+        await asyncio.sleep(0)
+        busy = await writer.look(where)
+        await writing
+        return idle, with_query, busy
+
+    assert run_in_background(look()) == (False, True, True)

@@ -1,0 +1,87 @@
+"""What a round does once for all its commands changes no command's answer."""
+
+import asyncio
+from decimal import Decimal
+
+import pytest
+
+from cornex import models
+from cornex_cli.launcher.background import run_in_background
+from tests.integration.test_batches import WatchedChecks, reasons
+from tests.market import BRENT, place
+
+
+def move(order_id, price, quantity):
+    return models.OrderCommand(replace=models.Replacement(order_id=order_id, price=Decimal(price), quantity=quantity))
+
+
+def test_in_one_round_each_request_id_acts_once_whether_it_is_old_new_or_repeated(market, monkeypatch):
+    a = market.trader("A")
+    old = {name: a.buy(99, 1, request_id=name).order.order_id for name in ("old", "c#2", "c#9")}
+    checks = WatchedChecks(market, monkeypatch)
+    names = ["new", "old", "c#5", "c#2", "new", "c#10", "c#5", "d#2", "c#9", "c#10"]
+
+    async def send():
+        async with market.async_client("a") as client:
+
+            def buy(name):
+                order = {"contract": BRENT, "side": "buy", "price": Decimal(99), "quantity": 1}
+                return asyncio.create_task(client.matching.place_order(request_id=name, **order))
+
+            first = buy("first")
+            await checks.until(1, 0)
+            calls = [buy(name) for name in names]
+            await checks.until(1, len(names))
+            for _ in range(3):
+                checks.let_through.release()
+            return (await asyncio.gather(first, *calls))[1:]
+
+    answers = {(name, result.order.order_id) for name, result in zip(names, run_in_background(send()), strict=True)}
+    assert len(answers) == len(set(names))
+    assert answers >= set(old.items())
+    assert market.book() == [[("99.00", 8)], []]
+
+
+@pytest.mark.parametrize(
+    ("disturb", "expected"),
+    [
+        (
+            lambda operator, a: operator.matching.halt_trading(reason="A test"),
+            ["TRADING_SUSPENDED", "TRADING_SUSPENDED"],
+        ),
+        (lambda operator, a: a.matching.cancel_order(order_id=1), ["UNKNOWN_ORDER", None]),
+        (
+            lambda operator, a: operator.registry.suspend_member(member="A", reason="A test"),
+            ["UNKNOWN_ORDER", "MEMBER_SUSPENDED"],
+        ),
+    ],
+    ids=["halt", "cancel", "suspension"],
+)
+def test_what_happens_during_the_check_counts_against_the_commands_being_checked(
+    quick_market, monkeypatch, disturb, expected
+):
+    a = quick_market.trader("A")
+    a.buy(99, 1)
+    checks = WatchedChecks(quick_market, monkeypatch)
+
+    async def send():
+        answer = asyncio.create_task(asyncio.to_thread(a.batch, move(1, 98, 1), place("buy", 97, 1)))
+        await checks.until(1, 0)
+        await asyncio.to_thread(disturb, quick_market.operator, a)
+        checks.let_through.release()
+        return await answer
+
+    assert reasons(run_in_background(send())) == expected
+
+
+def test_a_move_is_read_again_after_earlier_commands_of_its_round_change_the_order(quick_market):
+    a = quick_market.trader("A")
+    quick_market.operator.clearing.open_account(member="A", code="other", owner="other")
+    quick_market.operator.clearing.deposit(account="other", amount=Decimal(10**6))
+    for price in (99, 98, 97):
+        a.buy(price, 5, account="A")
+    sale = place("sell", 98, 8, account="other")
+    result = a.batch(sale, move(1, 96, 5), move(2, 96, 3), move(3, 96, 5), move(3, 96, 4))
+    assert reasons(result) == [None, "UNKNOWN_ORDER", None, None, None]
+    filled, moved, reduced = (outcome.result.order for outcome in result.outcomes[2:])
+    assert (filled.status, filled.price, reduced.number, reduced.open) == ("cancelled", 98, moved.number, 4)

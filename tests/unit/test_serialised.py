@@ -1,0 +1,78 @@
+"""Messages that are joined from parts, or parsed in groups, equal those that are made and read one by one."""
+
+from datetime import UTC, datetime
+from fractions import Fraction
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cornex.api.matching.v1 import order_book_pb2 as api
+from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged
+from cornex.api.matching.v1.matching_pb2 import BatchResult
+from cornex.events import unpack
+from cornex_core.price_grid import PriceGrid
+from cornex_core.side import Side
+from cornex_matching.domain.order import Account, CancelReason, ClearingTags, Order, OrderType
+from cornex_matching.messages import order_message
+from cornex_runtime import batch_builder, serialised
+from cornex_runtime.batch_builder import BatchBuilder
+from cornex_runtime.serialised import counted, nesting, parts
+from cornex_runtime.wire import timestamp
+
+NOW = datetime(2027, 3, 1, 7, tzinfo=UTC)
+
+
+def test_a_counted_number_is_right_on_both_sides_of_every_byte():
+    part = counted(api.Order, "order_id")
+    for number in (2**bits + step for bits in range(63) for step in (-1, 0, 1)):
+        assert api.Order.FromString(part(number)) == api.Order(order_id=number)
+
+
+def test_a_nested_message_is_right_at_every_length_where_a_header_grows():
+    nested = nesting(BatchResult, "outcomes", "result", "order")
+    for length in (*range(140), *range(16_360, 16_390)):
+        order = api.Order(reference="x" * length)
+        expected = BatchResult(outcomes=[api.CommandOutcome(result=api.OrderResult(order=order))])
+        assert nested(order.SerializeToString()) == expected.SerializeToString()
+
+
+def test_parts_are_forgotten_when_there_are_too_many(monkeypatch):
+    monkeypatch.setattr(serialised, "MAX_PARTS", 10)
+    owners = parts(api.Order, "member", "account")
+    for number in range(25):
+        assert api.Order.FromString(owners["Ж", str(number)]) == api.Order(member="Ж", account=str(number))
+        assert len(owners) <= 10
+
+
+def test_an_orders_report_follows_each_change_and_keeps_nothing_of_the_last():
+    grid, later = PriceGrid(Fraction(1, 100)), NOW.replace(microsecond=5)
+    tags = ClearingTags("T1", secured=True, combined=True)
+    order = Order(300, 300, Account("A1", "A", "o"), "W", Side.SELL, OrderType.DAY, 9950, 5, NOW, "моё", tags=tags)
+    lasting = {"order_id": 300, "member": "A", "account": "A1", "contract": "W", "reference": "моё"}
+    lasting |= {"side": "SIDE_SELL", "type": "ORDER_TYPE_DAY", "trade_account": "T1", "secured": True}
+    assert order_message(order, grid) == api.Order(
+        **lasting, number=300, price="99.50", quantity=5, open=5, status="ORDER_STATUS_OPEN", placed_at=timestamp(NOW)
+    )
+    order.number, order.price, order.quantity, order.filled, order.placed_at = 7, -1, 9, 4, later
+    lasting |= {"number": 7, "price": "-0.01", "quantity": 9, "placed_at": timestamp(later)}
+    order.cancel_reason = CancelReason.REQUESTED
+    assert order_message(order, grid) == api.Order(
+        **lasting, filled=4, status="ORDER_STATUS_CANCELLED", cancel_reason="CANCEL_REASON_REQUESTED"
+    )
+    order.cancel_reason, order.filled = None, 9
+    assert order_message(order, grid) == api.Order(**lasting, filled=9, status="ORDER_STATUS_FILLED")
+
+
+@given(runs=st.lists(st.tuples(st.booleans(), st.integers(1, 40), st.integers(0, 1)), min_size=1, max_size=6))
+def test_events_come_out_of_their_batches_as_they_went_in(runs):
+    builder, emitted = BatchBuilder("matching", 10), []
+    for is_order, count, second in runs:
+        for number in range(len(emitted) + 11, len(emitted) + 11 + count):
+            order = api.Order(order_id=number, reference="x" * (batch_builder.MAX_BATCH_BYTES // 50))
+            event = OrderChanged(order=order) if is_order else ChecksClosed(through_check_id=number)
+            builder.add((type(event), event.SerializeToString(), NOW.replace(second=second), ""))
+            emitted.append((number, event.DESCRIPTOR.full_name, event, second))
+    batches = builder.take()
+    assert [(*each, batch.time.seconds % 60) for batch in batches for each in unpack(batch)] == emitted
+    assert [batch.previous_stamp for batch in batches[1:]] == [batch.stamp for batch in batches[:-1]]
+    assert max(batch.ByteSize() for batch in batches) < 1.1 * batch_builder.MAX_BATCH_BYTES
