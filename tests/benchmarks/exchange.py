@@ -29,7 +29,7 @@ class Exchange:
     def __init__(self, folder, size=1000, database_url=""):
         self.folder, self.accounts = folder, account_codes(size)
         self.workload = Workload(accounts=size, resting=size)
-        self.commands = self.trading = self.refused = 0
+        self.commands = self.trading = 0
         self.request_numbers = count(1)
         self._arguments = "--processes", "--clock", "simulated", "--no-sample", "--database-url", database_url
 
@@ -98,7 +98,7 @@ class Exchange:
         return submit(iter(batches), metadata=self.metadata, timeout=PATIENCE_SECONDS)
 
     def stream(self, batches):
-        """Commands a second. The clock stops when every consumer has caught up, and refused commands do not count."""
+        """Commands a second. The clock stops when every consumer has caught up."""
         started_at = time.perf_counter()
         results = list(self.submit(batches))
         self.settle()
@@ -106,11 +106,13 @@ class Exchange:
         return self.tally(results) / seconds
 
     def tally(self, results):
-        done = [outcome.result for result in results for outcome in result.outcomes if outcome.HasField("result")]
-        self.commands += len(done)
-        self.trading += sum(bool(result.fills) for result in done)
-        self.refused += sum(len(result.outcomes) for result in results) - len(done)
-        return len(done)
+        """A refusal means that the workload's book has parted from the exchange's, so no later figure would hold."""
+        outcomes = [outcome for result in results for outcome in result.outcomes]
+        if refused := [outcome for outcome in outcomes if not outcome.HasField("result")]:
+            sys.exit(f"{len(refused):,} commands were refused. The first: {refused[0]}")
+        self.commands += len(outcomes)
+        self.trading += sum(bool(outcome.result.fills) for outcome in outcomes)
+        return len(outcomes)
 
     def add_history(self, commands):
         """Until it has taken so many in all."""

@@ -119,10 +119,10 @@ def restarts(base, tenfold):
     return {"tenfold_restart": seconds["tenfold"] / seconds["base"], "restart_seconds": seconds}
 
 
-def memory(early, late):
-    show("Megabytes with the base history", early)
-    show("Megabytes with ten times as much", late)
-    return {"memory_megabytes": {"base": early, "tenfold_history": late}}
+def memory(megabytes):
+    for moment, figures in megabytes.items():
+        show(f"Megabytes, {moment.replace('_', ' ')}", figures)
+    return {"memory_megabytes": megabytes}
 
 
 def measure(history):
@@ -144,16 +144,18 @@ def measure(history):
                 shutil.copytree(sqlite.folder, folder / "base")
             tenfold = growing.result()
         sqlite.add_history(history + commands)
-        early = sqlite.megabytes()
+        megabytes = {"base": sqlite.megabytes()}
         figures = streams(echo_address, sqlite, postgres, tenfold, commands)
         figures |= paced_stream(sqlite, figures["commands_per_second"]["sqlite"] / 2)
-        figures |= unary.measure(sqlite, echo_address, TURNS)
-        figures |= with_subscribers(sqlite, commands)
         sqlite.add_history(10 * history)
-        figures |= memory(early, sqlite.megabytes())
+        megabytes["tenfold_history"] = sqlite.megabytes()
+        figures |= with_subscribers(sqlite, commands)
+        # Last, since unary orders take numbers that the workload counts on.
+        figures |= unary.measure(sqlite, echo_address, FEWER_TURNS)
+        figures |= memory(megabytes | {"after_subscribers_and_unary": sqlite.megabytes()})
         verify_all(sqlite, postgres, tenfold)
         for name, each in (("sqlite", sqlite), ("postgres", postgres), ("tenfold", tenfold)):
-            notes = f"{each.refused:,} refused, {each.trading / each.commands:.1%} traded"
-            print(f"{name}: {each.commands:,} commands, {notes}, {each.workload.resting:,} resting; verify clean")
+            notes = f"{each.trading / each.commands:.1%} traded, {each.workload.resting:,} resting"
+            print(f"{name}: {each.commands:,} commands, {notes}; verify clean")
         running.close()
         return figures | restarts(folder / "base", sqlite.folder)

@@ -25,6 +25,7 @@ MIDDLE_TICKS = 10_000
 WIDTH_TICKS = 375
 # Of day orders and replaces, in a book under its size and over it. With the IOC orders, about 6% of commands trade.
 CROSSING_SHARES = 0.02, 0.04
+LARGEST_QUANTITY = 100
 SIDES = tuple(Side)
 
 
@@ -128,7 +129,10 @@ class Workload(Deaf):
 
     def _place(self, kind, crossing):
         side, account = self._choose.choice(SIDES), self._choose.choice(self._accounts)
-        price, quantity = self._price(side, crossing), 1 if kind is OrderType.IOC else self._choose.randint(1, 20)
+        price, quantity = (
+            self._price(side, crossing),
+            1 if kind is OrderType.IOC else self._choose.randint(1, LARGEST_QUANTITY),
+        )
         number = next(self._numbers)
         order = Order(number, number, account, BRENT, side, kind, price, quantity, None)
         self._unanswered.append((self._commands + IN_FLIGHT_COMMANDS, order))
