@@ -47,7 +47,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--commands", type=int, default=40_000, help="in the base history of order entry")
     parser.add_argument(
-        "--contracts", type=int, default=10_000, help="in the smaller settlement day; a multiple of 1,000"
+        "--contracts", type=int, default=10_000, help="in the smaller settlement day; a multiple of 250, up to 25,000"
     )
     parser.add_argument("--only", choices=parts)
     arguments = parser.parse_args()

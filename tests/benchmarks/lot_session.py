@@ -5,6 +5,7 @@ import random
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from unittest.mock import patch
@@ -36,6 +37,7 @@ BIDS_PER_SECOND = 200
 WINDOW_SECONDS = 15
 ECHO_BIDS = 1000
 CHANNELS = 10
+SET_UP_THREADS = 4
 
 
 def file_a_week_ago(folder):
@@ -49,8 +51,8 @@ def file_a_week_ago(folder):
             lots.makler.auctions.schedule_lot_session(starts_at=now, bid_window_seconds=WINDOW_SECONDS)
             for number in range(SELLERS):
                 lots.firm(f"S{number}").file("sell", *[lot()] * (LOTS // SELLERS))
-            for number in range(BUYERS):
-                lots.firm(f"B{number}").file("buy")
+            with ThreadPoolExecutor(SET_UP_THREADS) as threads:
+                list(threads.map(lambda number: lots.firm(f"B{number}").file("buy"), range(BUYERS)))
         finally:
             market.stop()
 
@@ -58,11 +60,15 @@ def file_a_week_ago(folder):
 def open_session(up, operator):
     """Returns each trader's token, the buyers' first."""
     eventually(lambda: operator.registry.get_status().settled)
-    tokens = []
-    for login in [*(f"b{number}" for number in range(BUYERS)), *(f"s{number}" for number in range(SELLERS))]:
+
+    def register(login):
         with Client(up.credentials().address, login, PASSWORD) as trader:
             trader.matching.register_lot_trader(session_id=1)
-        tokens.append([("authorization", f"Bearer {operator.registry.sign_in(login=login, password=PASSWORD).token}")])
+        return [("authorization", f"Bearer {operator.registry.sign_in(login=login, password=PASSWORD).token}")]
+
+    logins = [*(f"b{number}" for number in range(BUYERS)), *(f"s{number}" for number in range(SELLERS))]
+    with ThreadPoolExecutor(SET_UP_THREADS) as threads:
+        tokens = list(threads.map(register, logins))
     operator.matching.start_lot_period(session_id=1, period="pre_auction", seconds=1)
     time.sleep(1)
     operator.matching.start_lot_period(session_id=1, period="auction", seconds=600)

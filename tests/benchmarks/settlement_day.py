@@ -16,6 +16,7 @@ from tests.market import Market, eventually
 MEMBERS = 100
 # So many members fail to deliver, and so many to pay.
 FAILING = 10
+PAIRS = 250
 PRICE = 15_000
 
 
@@ -24,8 +25,8 @@ def make_contracts(grain, contracts):
     choose = random.Random(contracts)
     firms = [grain.firm(f"M{number}", 10**9) for number in range(MEMBERS)]
     sold = Counter()
-    lots = contracts // 1000
-    for _ in range(1000):
+    lots = contracts // PAIRS
+    for _ in range(PAIRS):
         seller, buyer = choose.sample(firms, 2)
         sold[seller.code] += lots
         order = models.NewOrder(contract=T3, side="sell", price=Decimal(PRICE), quantity=1)
