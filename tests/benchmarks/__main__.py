@@ -2,17 +2,30 @@
 
 import argparse
 import json
+import multiprocessing
 import os
 import platform
 import time
+from collections import ChainMap
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from cornex_cli.main import collect_garbage_seldom
 from cornex_runtime.telemetry import configure_logging
-from tests.benchmarks import book_alone, lot_session, order_entry, settlement_day
+from tests.benchmarks import book_alone, cores, lot_session, order_entry, settlement_day
 
 AT_LEAST = {"stream_vs_echo": 0.05, "postgres_vs_sqlite": 0.7, "unary_vs_echo": 0.4, "book_vs_liquibook": 0.5}
 AT_MOST = {"latency_vs_echo": 8, "tenfold_cost": 1.3, "tenfold_restart": 1.5}
+
+
+def book(_):
+    with cores.alone():
+        return book_alone.measure()
+
+
+def orders(arguments):
+    return order_entry.measure(arguments.commands)
 
 
 def settlement(arguments):
@@ -37,15 +50,15 @@ def against_target(key, ratio):
     return ""
 
 
+def measure(part, arguments):
+    with cores.shared():
+        return part(arguments)
+
+
 def main():
-    parts = {
-        "orders": lambda arguments: order_entry.measure(arguments.commands),
-        "book": lambda _: book_alone.measure(),
-        "settlement": settlement,
-        "lots": lots,
-    }
+    parts = {part.__name__: part for part in (book, orders, settlement, lots)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commands", type=int, default=40_000, help="in the base history of order entry")
+    parser.add_argument("--commands", type=int, default=20_000, help="in each turn of streamed order entry")
     parser.add_argument(
         "--contracts", type=int, default=10_000, help="in the smaller settlement day; a multiple of 250, up to 25,000"
     )
@@ -53,12 +66,11 @@ def main():
     arguments = parser.parse_args()
     configure_logging("warning")
     collect_garbage_seldom()
-    print(f"{os.cpu_count()} cores; Python {platform.python_version()}")
-    figures = {}
-    for name in [arguments.only] if arguments.only else parts:
-        started_at = time.perf_counter()
-        figures |= parts[name](arguments)
-        print(f"The part {name!r} took {time.perf_counter() - started_at:.0f} seconds.\n", flush=True)
+    print(f"{os.cpu_count()} cores; Python {platform.python_version()}", flush=True)
+    chosen, started_at = [parts[arguments.only]] if arguments.only else parts.values(), time.perf_counter()
+    with ProcessPoolExecutor(len(chosen), multiprocessing.get_context("fork")) as processes:
+        figures = dict(ChainMap(*processes.map(partial(measure, arguments=arguments), chosen)))
+    print(f"It took {time.perf_counter() - started_at:.0f} seconds.\n")
     ratios = {key: value for key, value in figures.items() if isinstance(value, float)}
     for key, ratio in ratios.items():
         print(f"{key:<22}{ratio:>8.3f}{against_target(key, ratio)}")

@@ -23,6 +23,7 @@ from cornex_cli.launcher.background import run_in_background
 from cornex_cli.verify import report_lines, verify
 from cornex_runtime import wall_clock
 from cornex_runtime.settings import LotRules
+from tests.benchmarks import cores
 from tests.benchmarks.echo_server import echo_server
 from tests.benchmarks.timing import milliseconds, paced, show
 from tests.command_line import Up
@@ -57,7 +58,7 @@ def file_a_week_ago(folder):
             market.stop()
 
 
-def open_session(up, operator):
+def register_traders(up, operator):
     """Returns each trader's token, the buyers' first."""
     eventually(lambda: operator.registry.get_status().settled)
 
@@ -68,11 +69,13 @@ def open_session(up, operator):
 
     logins = [*(f"b{number}" for number in range(BUYERS)), *(f"s{number}" for number in range(SELLERS))]
     with ThreadPoolExecutor(SET_UP_THREADS) as threads:
-        tokens = list(threads.map(register, logins))
+        return list(threads.map(register, logins))
+
+
+def start_bidding(operator):
     operator.matching.start_lot_period(session_id=1, period="pre_auction", seconds=1)
     time.sleep(1)
     operator.matching.start_lot_period(session_id=1, period="auction", seconds=600)
-    return tokens
 
 
 async def echo_seconds(address):
@@ -126,13 +129,15 @@ async def trade(address, nats_url, tokens):
 
 
 def measure():
-    with echo_server() as address:
-        figures = {"echo": milliseconds(run_in_background(echo_seconds(address)))}
-    with tempfile.TemporaryDirectory() as parent:
+    with tempfile.TemporaryDirectory() as parent, echo_server() as echo_address:
         file_a_week_ago(folder := Path(parent) / "bench")
         with Up(folder, "--processes") as up, up.client("operator") as operator:
-            tokens, nats_url = open_session(up, operator), up.credentials().nats_url
-            bid_seconds, lateness = run_in_background(trade(up.processes()["matching"]["address"], nats_url, tokens))
+            tokens, nats_url = register_traders(up, operator), up.credentials().nats_url
+            with cores.alone():
+                figures = {"echo": milliseconds(run_in_background(echo_seconds(echo_address)))}
+                start_bidding(operator)
+                address = up.processes()["matching"]["address"]
+                bid_seconds, lateness = run_in_background(trade(address, nats_url, tokens))
             operator.matching.end_lot_session(session_id=1, reason="All is sold")
             eventually(lambda: operator.registry.get_status().settled, 120)
             prices = {deal.terms.price for deal in operator.matching.list_lot_deals()}

@@ -12,7 +12,7 @@ from pathlib import Path
 import grpc
 
 from cornex.api.matching.v1.matching_pb2 import OrderBatch
-from tests.benchmarks import unary
+from tests.benchmarks import cores, unary
 from tests.benchmarks.echo_server import echo_server
 from tests.benchmarks.exchange import Exchange, verify_all
 from tests.benchmarks.subscribers import SUBSCRIBERS, subscribers
@@ -125,9 +125,9 @@ def memory(megabytes):
     return {"memory_megabytes": megabytes}
 
 
-def measure(history):
-    """Each turn streams half as many commands as the base history has."""
-    commands = history // 2
+def measure(commands):
+    """The turns add to each history. Halfway through them, the large exchange has ten times the small one's."""
+    history, half_of_turns = 2 * commands, TURNS * commands // 2
     with tempfile.TemporaryDirectory() as parent, ExitStack() as running:
         folder, echo_address = Path(parent), running.enter_context(echo_server())
         database_url = empty_databases(running.enter_context(postgres_server(fsync=True)))
@@ -138,24 +138,25 @@ def measure(history):
             return exchange
 
         with ThreadPoolExecutor(1) as beside:
-            growing = beside.submit(ready, "tenfold", 10 * history, size=10_000)
+            growing = beside.submit(ready, "tenfold", 10 * (history + half_of_turns) - half_of_turns, size=10_000)
             postgres, sqlite = ready("postgres", history, database_url=database_url), ready("sqlite", history)
+            megabytes = {"base": sqlite.megabytes()}
             with sqlite.stopped():
                 shutil.copytree(sqlite.folder, folder / "base")
             tenfold = growing.result()
-        sqlite.add_history(history + commands)
-        megabytes = {"base": sqlite.megabytes()}
-        figures = streams(echo_address, sqlite, postgres, tenfold, commands)
-        figures |= paced_stream(sqlite, figures["commands_per_second"]["sqlite"] / 2)
-        sqlite.add_history(10 * history)
-        megabytes["tenfold_history"] = sqlite.megabytes()
-        figures |= with_subscribers(sqlite, commands)
-        # Last, since unary orders take numbers that the workload counts on.
-        figures |= unary.measure(sqlite, echo_address, FEWER_TURNS)
+        with cores.alone():
+            figures = streams(echo_address, sqlite, postgres, tenfold, commands)
+            figures |= paced_stream(sqlite, figures["commands_per_second"]["sqlite"] / 2)
+            sqlite.add_history(10 * history)
+            megabytes["tenfold_history"] = sqlite.megabytes()
+            figures |= with_subscribers(sqlite, commands)
+            # Last, since unary orders take numbers that the workload counts on.
+            figures |= unary.measure(sqlite, echo_address, FEWER_TURNS)
         figures |= memory(megabytes | {"after_subscribers_and_unary": sqlite.megabytes()})
         verify_all(sqlite, postgres, tenfold)
         for name, each in (("sqlite", sqlite), ("postgres", postgres), ("tenfold", tenfold)):
             notes = f"{each.trading / each.commands:.1%} traded, {each.workload.resting:,} resting"
             print(f"{name}: {each.commands:,} commands, {notes}; verify clean")
         running.close()
-        return figures | restarts(folder / "base", sqlite.folder)
+        with cores.alone():
+            return figures | restarts(folder / "base", sqlite.folder)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from cornex import models
 from cornex_cli.verify import report_lines, verify
+from tests.benchmarks import cores
 from tests.grain import T3, Grain
 from tests.market import Market, eventually
 
@@ -56,9 +57,10 @@ def seconds_for(contracts):
             grain.at("03-02 12:00")
             arrange_failures(grain)
             grain.at("03-04 09:00")
-            started_at = time.perf_counter()
-            grain.at("03-04 17:05")
-            seconds = time.perf_counter() - started_at
+            with cores.alone():
+                started_at = time.perf_counter()
+                grain.at("03-04 17:05")
+                seconds = time.perf_counter() - started_at
             failed = Counter(default.kind for default in grain.house.list_defaults() if default.date.day == 4)
             settled = market.sql("clearing", "SELECT count(*) FROM obligations WHERE status = 2 AND origin = 1")[0][0]
             if settled != 2 * contracts or not (report := verify(market.operator)).clean:
@@ -72,7 +74,7 @@ def seconds_for(contracts):
 
 def measure(smaller):
     times = {}
-    for contracts in (smaller, 10 * smaller):
+    for contracts in (10 * smaller, smaller):
         times[contracts], notes = seconds_for(contracts)
         print(f"{f'{contracts:,} contracts':<22}{times[contracts]:>10.2f} s a settlement day   ({notes})", flush=True)
     return times
