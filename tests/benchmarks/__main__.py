@@ -6,7 +6,6 @@ import multiprocessing
 import os
 import platform
 import time
-from collections import ChainMap
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -20,8 +19,7 @@ AT_MOST = {"latency_vs_echo": 8, "tenfold_cost": 1.3, "tenfold_restart": 1.5}
 
 
 def book(_):
-    with cores.alone():
-        return book_alone.measure()
+    return book_alone.measure()
 
 
 def orders(arguments):
@@ -50,15 +48,19 @@ def against_target(key, ratio):
     return ""
 
 
+# The parts of one stage share the machine as `cores` describes.
+STAGES = (book,), (lots,), (orders, settlement)
+
+
 def measure(part, arguments):
     with cores.shared():
         return part(arguments)
 
 
 def main():
-    parts = {part.__name__: part for part in (book, orders, settlement, lots)}
+    parts = {part.__name__: part for stage in STAGES for part in stage}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commands", type=int, default=20_000, help="in each turn of streamed order entry")
+    parser.add_argument("--commands", type=int, default=40_000, help="in each turn of streamed order entry")
     parser.add_argument(
         "--contracts", type=int, default=10_000, help="in the smaller settlement day; a multiple of 250, up to 25,000"
     )
@@ -67,9 +69,11 @@ def main():
     configure_logging("warning")
     collect_garbage_seldom()
     print(f"{os.cpu_count()} cores; Python {platform.python_version()}", flush=True)
-    chosen, started_at = [parts[arguments.only]] if arguments.only else parts.values(), time.perf_counter()
-    with ProcessPoolExecutor(len(chosen), multiprocessing.get_context("fork")) as processes:
-        figures = dict(ChainMap(*processes.map(partial(measure, arguments=arguments), chosen)))
+    figures, started_at = {}, time.perf_counter()
+    for stage in [[parts[arguments.only]]] if arguments.only else STAGES:
+        with ProcessPoolExecutor(len(stage), multiprocessing.get_context("fork")) as processes:
+            for measured in processes.map(partial(measure, arguments=arguments), stage):
+                figures |= measured
     print(f"It took {time.perf_counter() - started_at:.0f} seconds.\n")
     ratios = {key: value for key, value in figures.items() if isinstance(value, float)}
     for key, ratio in ratios.items():

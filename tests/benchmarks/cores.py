@@ -1,4 +1,4 @@
-"""The parts of the benchmark set up and verify side by side, but whatever is timed has the machine to itself.
+"""Parts of the benchmark can set up and verify side by side, but whatever is timed has the machine to itself.
 
 Each part is a process with a shared lock on this file, and makes it exclusive while it measures.
 """

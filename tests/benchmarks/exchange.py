@@ -4,7 +4,7 @@ import asyncio
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import count
 
 import grpc
@@ -31,6 +31,7 @@ class Exchange:
         self.workload = Workload(accounts=size, resting=size)
         self.commands = self.trading = 0
         self.request_numbers = count(1)
+        self._running = ExitStack()
         self._arguments = "--processes", "--clock", "simulated", "--no-sample", "--database-url", database_url
 
     def __enter__(self):
@@ -46,15 +47,14 @@ class Exchange:
         self.stop()
 
     def start(self):
-        self._up = Up(self.folder, *self._arguments, environment={"CORNEX_LIMITS__TOKEN_SECONDS": "3600"})
-        self.operator = self._up.client("operator")
+        enter, environment = self._running.enter_context, {"CORNEX_LIMITS__TOKEN_SECONDS": "3600"}
+        self._up = enter(Up(self.folder, *self._arguments, environment=environment))
+        self.operator = enter(self._up.client("operator"))
         self.address = self._up.processes()["matching"]["address"]
-        self._channel = grpc.insecure_channel(self.address)
+        self._channel = enter(grpc.insecure_channel(self.address))
 
     def stop(self):
-        self._channel.close()
-        self.operator.close()
-        self._up.__exit__()
+        self._running.close()
 
     @contextmanager
     def stopped(self):

@@ -23,7 +23,6 @@ from cornex_cli.launcher.background import run_in_background
 from cornex_cli.verify import report_lines, verify
 from cornex_runtime import wall_clock
 from cornex_runtime.settings import LotRules
-from tests.benchmarks import cores
 from tests.benchmarks.echo_server import echo_server
 from tests.benchmarks.timing import milliseconds, paced, show
 from tests.command_line import Up
@@ -129,15 +128,14 @@ async def trade(address, nats_url, tokens):
 
 
 def measure():
-    with tempfile.TemporaryDirectory() as parent, echo_server() as echo_address:
+    with echo_server() as address:
+        figures = {"echo": milliseconds(run_in_background(echo_seconds(address)))}
+    with tempfile.TemporaryDirectory() as parent:
         file_a_week_ago(folder := Path(parent) / "bench")
         with Up(folder, "--processes") as up, up.client("operator") as operator:
             tokens, nats_url = register_traders(up, operator), up.credentials().nats_url
-            with cores.alone():
-                figures = {"echo": milliseconds(run_in_background(echo_seconds(echo_address)))}
-                start_bidding(operator)
-                address = up.processes()["matching"]["address"]
-                bid_seconds, lateness = run_in_background(trade(address, nats_url, tokens))
+            start_bidding(operator)
+            bid_seconds, lateness = run_in_background(trade(up.processes()["matching"]["address"], nats_url, tokens))
             operator.matching.end_lot_session(session_id=1, reason="All is sold")
             eventually(lambda: operator.registry.get_status().settled, 120)
             prices = {deal.terms.price for deal in operator.matching.list_lot_deals()}

@@ -22,8 +22,8 @@ from tests.command_line import Up
 from tests.market import BRENT
 from tests.postgres import empty_databases, postgres_server
 
-TURNS = 5
-FEWER_TURNS = 3
+TURNS = 3
+WARM_UP_COMMANDS = 2000
 PACED_SECONDS = 6
 # The echo is so quick that it needs more commands to be timed well.
 ECHO_REPEATS = 5
@@ -93,10 +93,10 @@ def with_subscribers(exchange, commands):
         with subscribers(exchange.address, exchange.metadata, BRENT):
             return stream_rate(exchange, commands, watched)
 
-    rates = in_turns(FEWER_TURNS, alone=partial(stream_rate, exchange, commands, alone), watched=watched_rate)
+    rates = in_turns(TURNS, alone=partial(stream_rate, exchange, commands, alone), watched=watched_rate)
     show(f"Streamed commands a second without and with {SUBSCRIBERS} subscribers", rates)
     cpu = {
-        name: 10**6 * seconds["matching"] / (FEWER_TURNS * commands)
+        name: 10**6 * seconds["matching"] / (TURNS * commands)
         for name, seconds in (("alone", alone), ("watched", watched))
     }
     show("Matching's CPU microseconds a command", cpu, ".1f")
@@ -114,7 +114,7 @@ def seconds_to_start(folder):
 
 
 def restarts(base, tenfold):
-    seconds = in_turns(FEWER_TURNS, base=partial(seconds_to_start, base), tenfold=partial(seconds_to_start, tenfold))
+    seconds = in_turns(TURNS, base=partial(seconds_to_start, base), tenfold=partial(seconds_to_start, tenfold))
     show("Seconds to be ready", seconds, ".2f")
     return {"tenfold_restart": seconds["tenfold"] / seconds["base"], "restart_seconds": seconds}
 
@@ -125,9 +125,17 @@ def memory(megabytes):
     return {"memory_megabytes": megabytes}
 
 
+def check_and_close(*exchanges):
+    verify_all(*exchanges)
+    for each in exchanges:
+        notes = f"{each.trading / each.commands:.1%} traded, {each.workload.resting:,} resting"
+        print(f"{each.folder.name}: {each.commands:,} commands, {notes}; verify clean", flush=True)
+        each.stop()
+
+
 def measure(commands):
     """The turns add to each history. Halfway through them, the large exchange has ten times the small one's."""
-    history, half_of_turns = 2 * commands, TURNS * commands // 2
+    history, half_of_turns = commands // 2, TURNS * commands // 2
     with tempfile.TemporaryDirectory() as parent, ExitStack() as running:
         folder, echo_address = Path(parent), running.enter_context(echo_server())
         database_url = empty_databases(running.enter_context(postgres_server(fsync=True)))
@@ -143,20 +151,19 @@ def measure(commands):
             megabytes = {"base": sqlite.megabytes()}
             with sqlite.stopped():
                 shutil.copytree(sqlite.folder, folder / "base")
+            sqlite.add_history(history + WARM_UP_COMMANDS)
             tenfold = growing.result()
         with cores.alone():
             figures = streams(echo_address, sqlite, postgres, tenfold, commands)
+        check_and_close(postgres, tenfold)
+        with cores.alone():
             figures |= paced_stream(sqlite, figures["commands_per_second"]["sqlite"] / 2)
             sqlite.add_history(10 * history)
             megabytes["tenfold_history"] = sqlite.megabytes()
-            figures |= with_subscribers(sqlite, commands)
+            figures |= with_subscribers(sqlite, commands // 2)
             # Last, since unary orders take numbers that the workload counts on.
-            figures |= unary.measure(sqlite, echo_address, FEWER_TURNS)
+            figures |= unary.measure(sqlite, echo_address, TURNS)
         figures |= memory(megabytes | {"after_subscribers_and_unary": sqlite.megabytes()})
-        verify_all(sqlite, postgres, tenfold)
-        for name, each in (("sqlite", sqlite), ("postgres", postgres), ("tenfold", tenfold)):
-            notes = f"{each.trading / each.commands:.1%} traded, {each.workload.resting:,} resting"
-            print(f"{name}: {each.commands:,} commands, {notes}; verify clean")
-        running.close()
+        check_and_close(sqlite)
         with cores.alone():
             return figures | restarts(folder / "base", sqlite.folder)
