@@ -14,7 +14,7 @@ from sqlalchemy.sql.dml import UpdateBase
 Rows = Sequence[Mapping[str, Any]]
 Bind = Callable[[Any], Any]
 # Few sizes, since SQLite prepares a statement for each.
-_ROWS_A_STATEMENT = 64, 8
+_ROWS_A_STATEMENT = 64, 8, 1
 
 
 class Values:
@@ -25,20 +25,20 @@ class Values:
         self._pick = itemgetter(*names) if len(names) > 1 else lambda row: (row[names[0]],)
         self._binds = [(place, bind) for place, bind in enumerate(binds) if bind]
 
-    def of(self, rows: Rows) -> list[tuple[Any, ...]]:
-        """The rows of a commit repeat their times, dates and flags, so each is converted once."""
-        if not self._binds:
-            return list(map(self._pick, rows))
-        if len(rows) == 1:
-            values = list(self._pick(rows[0]))
-            for place, bind in self._binds:
-                values[place] = bind(values[place])
-            return [tuple(values)]
-        columns: list[Any] = list(zip(*map(self._pick, rows), strict=True))
+    def flat(self, rows: Rows) -> list[Any]:
+        """Row after row. The rows of a commit repeat their times, dates and flags, so each is converted once."""
+        values, width = list(chain.from_iterable(map(self._pick, rows))), len(self.names)
         for place, bind in self._binds:
-            converted = {value: bind(value) for value in set(columns[place])}
-            columns[place] = map(converted.__getitem__, columns[place])
-        return list(zip(*columns, strict=True))
+            if len(rows) == 1:
+                values[place] = bind(values[place])
+            else:
+                column = values[place::width]
+                converted = {value: bind(value) for value in set(column)}
+                values[place::width] = map(converted.__getitem__, column)
+        return values
+
+    def of(self, rows: Rows) -> list[tuple[Any, ...]]:
+        return list(zip(*[iter(self.flat(rows))] * len(self.names), strict=True))
 
 
 class RowStatement:
@@ -63,7 +63,7 @@ class RowStatement:
         cursor, changed = connection.connection.cursor(), 0
         try:
             if dialect.positional:
-                runs: Iterable[tuple[str, Sequence[Any]]] = _together(sql, values.of(rows))
+                runs: Iterable[tuple[str, Sequence[Any]]] = _together(sql, values.flat(rows), len(values.names))
             else:
                 runs = [(sql, [dict(zip(values.names, each, strict=True)) for each in values.of(rows)])]
             for text, parameters in runs:
@@ -92,15 +92,14 @@ def _as_sqlalchemy_would(connection: Connection, sql: str, error: Any) -> Any:
     return DBAPIError.instance(sql, None, error, dialect.loaded_dbapi.Error, hide_parameters=True, dialect=dialect)
 
 
-def _together(sql: str, rows: list[tuple[Any, ...]]) -> Iterator[tuple[str, list[tuple[Any, ...]]]]:
+def _together(sql: str, values: list[Any], width: int) -> Iterator[tuple[str, list[list[Any]]]]:
     """SQLite's driver lets other threads run after each statement, so an insert takes many rows at a time."""
     done = 0
-    for size in _ROWS_A_STATEMENT if len(rows) > 1 and sql.startswith("INSERT") else ():
-        if starts := range(done, len(rows) - size + 1, size):
-            yield _for_rows(sql, size), [tuple(chain.from_iterable(rows[first : first + size])) for first in starts]
-            done = starts[-1] + size
-    if done < len(rows):
-        yield sql, rows[done:]
+    for size in _ROWS_A_STATEMENT if len(values) > width and sql.startswith("INSERT") else (1,):
+        length = size * width
+        if starts := range(done, len(values) - length + 1, length):
+            yield _for_rows(sql, size), [values[first : first + length] for first in starts]
+            done = starts[-1] + length
 
 
 @cache

@@ -4,7 +4,7 @@ import asyncio
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from itertools import count
 
 import grpc
@@ -97,12 +97,13 @@ class Exchange:
         submit = rpc_of("matching", "SubmitBatches").stub(self._channel)
         return submit(iter(batches), metadata=self.metadata, timeout=PATIENCE_SECONDS)
 
-    def stream(self, batches):
+    def stream(self, batches, cpu_seconds=None):
         """Commands a second. The clock stops when every consumer has caught up."""
-        started_at = time.perf_counter()
-        results = list(self.submit(batches))
-        self.settle()
-        seconds = time.perf_counter() - started_at
+        with nullcontext() if cpu_seconds is None else self.counting_cpu(cpu_seconds):
+            started_at = time.perf_counter()
+            results = list(self.submit(batches))
+            self.settle()
+            seconds = time.perf_counter() - started_at
         return self.tally(results) / seconds
 
     def tally(self, results):

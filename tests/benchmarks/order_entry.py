@@ -5,7 +5,7 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -39,9 +39,7 @@ def echo_rate(address, batches):
 
 
 def stream_rate(exchange, commands, cpu_seconds=None):
-    batches = exchange.next_batches(commands)
-    with nullcontext() if cpu_seconds is None else exchange.counting_cpu(cpu_seconds):
-        return exchange.stream(batches)
+    return exchange.stream(exchange.next_batches(commands), cpu_seconds)
 
 
 def streams(echo_address, sqlite, postgres, tenfold, commands):

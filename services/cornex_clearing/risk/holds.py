@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from cornex.api.clearing.v1.clearing_pb2 import OrderCheck
 from cornex_clearing.domain.single_limit import CheckedOrder, Stake
 from cornex_clearing.domain.trade_account import Effect, TradeAccount
 
@@ -48,3 +49,21 @@ class CommodityHold:
 
 
 Hold = FuturesHold | CommodityHold
+
+
+@dataclass
+class Reservation:
+    """For the orders that passed one check. Most are moves that take nothing at today's prices, and need no hold yet."""
+
+    holds: list[Hold] = field(default_factory=list)
+    free_moves: list[OrderCheck] = field(default_factory=list)
+
+    def release(self) -> None:
+        for hold in self.holds:
+            hold.release()
+
+    def reprice(self, hold_for: Callable[[OrderCheck], Hold]) -> None:
+        for hold in self.holds:
+            hold.reprice()
+        self.holds += map(hold_for, self.free_moves)
+        self.free_moves.clear()

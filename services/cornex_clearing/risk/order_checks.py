@@ -13,7 +13,7 @@ from cornex_clearing.domain.single_limit import Account, CheckedOrder, Verdict, 
 from cornex_clearing.domain.trade_account import Effect, TradeAccount, order_effect
 from cornex_clearing.membership.members import Members
 from cornex_clearing.positions import Positions
-from cornex_clearing.risk.holds import CommodityHold, FuturesHold, Hold
+from cornex_clearing.risk.holds import CommodityHold, FuturesHold, Hold, Reservation
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import quantity_text
 from cornex_core.exact import money_text
@@ -40,18 +40,26 @@ class OrderChecks:
     _deals: Deals
     _valuation: Valuation
 
-    def hold_if_covered(self, check: OrderCheck) -> Hold | None:
-        """The short way to the usual verdict on a future. Whatever it does not hold is left to `decide`."""
+    def reserve_if_covered(self, check: OrderCheck, reservation: Reservation) -> bool:
+        """The short way to the usual verdict on a future. Whatever it does not reserve for is left to `decide`."""
         account = self._accounts.by_code[check.account]
         if check.trade_account or account.closed or account.under_regime:
-            return None
+            return False
         contract = check.contract
         stake = account.stakes.get(contract) or self._positions.stake(account.code, contract)
-        hold = FuturesHold(stake, _checked_order(check))
-        if account.single_limit(self._valuation.funds(account)) >= 0:
-            return hold
-        hold.release()
-        return None
+        is_free = check.quantity <= check.replaced_quantity and not stake.asset.loss(
+            SIDES[check.side], check.price_ticks
+        )
+        hold = None if is_free else FuturesHold(stake, _checked_order(check))
+        if account.single_limit(self._valuation.funds(account)) < 0:
+            if hold:
+                hold.release()
+            return False
+        if hold:
+            reservation.holds.append(hold)
+        else:
+            reservation.free_moves.append(check)
+        return True
 
     def decide(self, check: OrderCheck, replaced: Hold | None = None) -> Outcome:
         account = self._accounts.by_code[check.account]

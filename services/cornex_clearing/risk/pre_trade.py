@@ -14,7 +14,7 @@ from cornex.catalogue import unit_name
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import CheckedOrder, Verdict
-from cornex_clearing.risk.holds import FuturesHold, Hold
+from cornex_clearing.risk.holds import FuturesHold, Hold, Reservation
 from cornex_clearing.risk.order_checks import OrderChecks
 from cornex_core.refusal import Refusal, against_rules
 from cornex_core.side import Side
@@ -40,9 +40,9 @@ class PreTrade:
         self._rows = {row.order_id: row._asdict() for row in tx.rows(store.open_orders.select())}
         self._orders = {order_id: self._hold(row) for order_id, row in self._rows.items()}
         self._reservations = {
-            (row.shard, row.check_id): [
-                self._checks.hold(check) for check in api.CheckOrdersRequest.FromString(row.record).orders
-            ]
+            (row.shard, row.check_id): Reservation(
+                [self._checks.hold(check) for check in api.CheckOrdersRequest.FromString(row.record).orders]
+            )
             for row in tx.rows(store.reservations.select())
         }
 
@@ -59,19 +59,17 @@ class PreTrade:
             raise against_rules("CHECK_CLOSED", f"Check {request.check_id} has been made or closed already.")
         up_to_date = tx.cursors.get(unit_name("matching", request.shard), 0) >= request.acknowledged_sequence
         response, verdicts, orders = api.CheckOrdersResponse(), [], request.orders[:]
-        holds: list[Hold] = []
+        reservation = Reservation()
         for index, check in enumerate(orders):
-            if hold := self._checks.hold_if_covered(check):
-                holds.append(hold)
+            if self._checks.reserve_if_covered(check, reservation):
                 verdicts.append(_COVERED)
                 continue
             verdict, hold, refusal = self._checks.decide(check, self._orders.get(check.replaced_order_id))
             if hold:
-                holds.append(hold)
+                reservation.holds.append(hold)
             lacks_funds = refusal is not None and refusal.reason in _LACK_OF_FUNDS
             if (verdict is not Verdict.COVERED and not up_to_date) or (lacks_funds and unheard is None):
-                for each in holds:
-                    each.release()
+                reservation.release()
                 return None
             if lacks_funds and unheard:
                 verdicts.append(api.VERDICT_UNDECIDED)
@@ -84,10 +82,10 @@ class PreTrade:
                 response.explanations[index] = refusal.message
                 response.reasons[index], response.clauses[index] = refusal.reason, refusal.clause
         response.verdicts.extend(verdicts)
-        if holds:
-            self._reservations[key] = holds
+        if reserved := len(reservation.holds) + len(reservation.free_moves):
+            self._reservations[key] = reservation
             passed = request
-            if len(holds) < len(orders):
+            if reserved < len(orders):
                 passed = api.CheckOrdersRequest(orders=compress(orders, (each in _PASSED for each in verdicts)))
             tx.put(
                 store.reservations, shard=request.shard, check_id=request.check_id, record=passed.SerializeToString()
@@ -100,8 +98,7 @@ class PreTrade:
         through = self._closed_through[shard] = max(self._closed_through.get(shard, 0), event.through_check_id)
         tx.put(store.closed_checks, shard=shard, through_check_id=through)
         for key in [key for key in self._reservations if key[0] == shard and key[1] <= through]:
-            for hold in self._reservations.pop(key):
-                hold.release()
+            self._reservations.pop(key).release()
             tx.delete(store.reservations, *key)
 
     def order_changed(self, tx: Transaction, order: Order) -> None:
@@ -143,9 +140,10 @@ class PreTrade:
 
     def reprice(self) -> None:
         """What an order takes depends on prices, rates and the calendar."""
-        for holds in (self._orders.values(), *self._reservations.values()):
-            for hold in holds:
-                hold.reprice()
+        for hold in self._orders.values():
+            hold.reprice()
+        for reservation in self._reservations.values():
+            reservation.reprice(self._checks.hold)
 
     def _hold(self, row: dict[str, Any]) -> Hold:
         account, contract, side = row["account"], row["contract"], Side(row["side"])
