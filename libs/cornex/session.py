@@ -17,7 +17,7 @@ from cornex.errors import from_rpc_error
 
 SIGN_IN = rpc_of("registry", "SignIn")
 PAGE_SIZE = 1000
-BATCHES_IN_FLIGHT = 20
+BATCHES_IN_FLIGHT = 40
 _CHANNEL_OPTIONS = (
     ("grpc.keepalive_time_ms", 20_000),
     ("grpc.keepalive_timeout_ms", 10_000),

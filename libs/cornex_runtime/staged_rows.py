@@ -94,7 +94,8 @@ class StagedRows:
         for table, added in self._added.items():
             change_rows(self.connection, insert, table, added)
         for table, latest in self._latest.items():
-            if kept := list(filter(None, latest.values())):
+            # In order of key, a statement's rows share a few pages, and SQLite copies each page for each statement.
+            if kept := list(filter(None, map(latest.__getitem__, sorted(latest)))):
                 change_rows(self.connection, upsert, table, kept)
             if len(kept) < len(latest):
                 names, gone = _key_names(table), [key for key, row in latest.items() if not row]

@@ -44,13 +44,13 @@ class Lane:
 
     waiting: deque[Submission] = field(default_factory=deque)
     failure: Refusal | None = None
-    stride: int = MAX_BATCH_COMMANDS
+    stride: int = _ROUND_COMMANDS
 
-    def next_turn(self) -> Turn:
+    def next_turn(self, most: int) -> Turn:
         taken, commands = [], 0
         for submission in self.waiting:
             commands += len(submission.commands)
-            if commands > MAX_BATCH_COMMANDS:
+            if commands > most:
                 break
             taken.append(submission)
         return Turn(taken, min(self.stride, commands))
@@ -130,11 +130,12 @@ class OrderGate:
                 self._end_turns(turns)
 
     def _take_turns(self) -> dict[Lane, Turn]:
+        """A sender that is alone may fill the round."""
         turns: dict[Lane, Turn] = {}
-        commands = 0
+        commands, most = 0, _ROUND_COMMANDS if len(self._lanes) == 1 else MAX_BATCH_COMMANDS
         while self._lanes and commands < _ROUND_COMMANDS:
             lane = self._lanes.popleft()
-            turns[lane] = lane.next_turn()
+            turns[lane] = lane.next_turn(most)
             commands += turns[lane].stride
         return turns
 
@@ -160,7 +161,7 @@ class OrderGate:
             self._answer(lane, turn.answers)
             # A sender at the edge of its limit gets few commands through a round; checking many would be wasted.
             finished = len(turn.answers) == len(turn.submissions)
-            lane.stride = MAX_BATCH_COMMANDS if finished else max(_MIN_STRIDE, 2 * turn.commands_done)
+            lane.stride = _ROUND_COMMANDS if finished else max(_MIN_STRIDE, 2 * turn.commands_done)
             if not (turn.answers or turn.commands_done):
                 held_up.append(lane)
             elif lane.waiting:

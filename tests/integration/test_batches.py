@@ -200,12 +200,12 @@ def test_one_login_cannot_fill_the_order_queue(new_market, monkeypatch):
     assert market.book() == [[("99.00", 11)], []]
 
 
-@pytest.mark.parametrize(("size", "read_ahead"), [(1, 21), (1000, 9)])
+@pytest.mark.parametrize(("size", "read_ahead"), [(1, 41), (1000, 9)])
 def test_a_stream_is_read_ahead_only_so_far(sqlite_market, monkeypatch, size, read_ahead):
     token = sqlite_market.trader("A").registry.sign_in(login="a", password=PASSWORD).token
     checks = WatchedChecks(sqlite_market, monkeypatch)
     commands = [{"place": {"contract": BRENT, "side": "SIDE_BUY", "price": "99", "quantity": 1}}] + [{}] * (size - 1)
-    batches = (OrderBatch(request_id=f"c#{number}", commands=commands) for number in range(1, 31))
+    batches = (OrderBatch(request_id=f"c#{number}", commands=commands) for number in range(1, 51))
     with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
         answers = MatchingServiceStub(channel).SubmitBatches(batches, metadata=[("authorization", f"Bearer {token}")])
         eventually(lambda: checks._gate.waiting() >= read_ahead)
@@ -213,3 +213,27 @@ def test_a_stream_is_read_ahead_only_so_far(sqlite_market, monkeypatch, size, re
         assert checks._gate.waiting() == read_ahead
         answers.cancel()
     run_in_background(checks.let_all_through())
+
+
+@pytest.mark.parametrize(("senders", "turns"), [(1, [[1, 1]]), (2, [[1, 2], [1, 2]])])
+def test_a_sender_fills_a_round_only_when_it_is_alone(sqlite_market, monkeypatch, senders, turns):
+    token = sqlite_market.trader("A").registry.sign_in(login="a", password=PASSWORD).token
+    checks = WatchedChecks(sqlite_market, monkeypatch)
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
+
+        def send(quantity, count):
+            order = {"contract": BRENT, "side": "SIDE_BUY", "price": "99", "quantity": quantity}
+            batches = [
+                OrderBatch(request_id=f"c{quantity}#{number + 1}", commands=[{"place": order}] + [{}] * 999)
+                for number in range(count)
+            ]
+            waiting = checks._gate.waiting() + count
+            metadata = [("authorization", f"Bearer {token}")]
+            answers = MatchingServiceStub(channel).SubmitBatches(iter(batches), metadata=metadata)
+            eventually(lambda: checks._gate.waiting() == waiting)
+            return answers
+
+        streams = [send(9, 1), *(send(sender + 1, 2) for sender in range(senders))]
+        run_in_background(checks.let_all_through())
+        assert [len(list(answers)) for answers in streams] == [1] + [2] * senders
+    assert checks.seen == [[9], *turns]

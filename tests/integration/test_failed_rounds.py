@@ -1,5 +1,7 @@
 """What a round of order entry leaves behind when it fails midway."""
 
+from decimal import Decimal
+
 import pytest
 
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, OrderCheck
@@ -56,3 +58,20 @@ def test_a_batch_cut_short_between_two_rounds_goes_on_from_there_when_it_is_sent
         "SINGLE_LIMIT",
         2,
     ]
+
+
+def test_a_reserved_move_that_took_nothing_takes_its_loss_when_the_price_falls_below_it(quick_market):
+    market = quick_market
+    a = market.trader("A", 100_000)
+    a.buy(98, 1)
+    move = OrderCheck(account="A", contract=BRENT, side=SIDE_BUY, price_ticks=10_000, quantity=1)
+    move.replaced_price_ticks, move.replaced_quantity = 9_800, 1
+    request = CheckOrdersRequest(check_id=market.runtime("matching").epoch * 2**40 + 1000, orders=[move])
+    market.operator.registry.get_status()
+    run_in_background(market.runtime("matching").peers.neighbours["clearing", "CheckOrders"](request))
+    assert a.clearing.get_account().single_limit == 90_000
+    market.operator.settlement.set_price(contract=BRENT, price=Decimal(99), reason="A test")
+    market.operator.registry.get_status()
+    assert a.clearing.get_account().single_limit == 100_000 - 9_900 - 1_000
+    market.restart()
+    eventually(lambda: a.clearing.get_account().single_limit == 100_000 - 9_900)

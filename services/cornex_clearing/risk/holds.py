@@ -53,7 +53,7 @@ Hold = FuturesHold | CommodityHold
 
 @dataclass
 class Reservation:
-    """For the orders that passed one check. Most are moves that take nothing at today's prices, and need no hold yet."""
+    """For the orders that passed one check. Most are moves that take nothing at present prices, so have no hold."""
 
     holds: list[Hold] = field(default_factory=list)
     free_moves: list[OrderCheck] = field(default_factory=list)
