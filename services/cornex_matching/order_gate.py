@@ -53,7 +53,7 @@ class Lane:
             if commands > most:
                 break
             taken.append(submission)
-        return Turn(taken, min(self.stride, commands))
+        return Turn(taken, min(self.stride, commands, most))
 
 
 class OrderGate:

@@ -60,7 +60,7 @@ def measure(part, arguments):
 def main():
     parts = {part.__name__: part for stage in STAGES for part in stage}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commands", type=int, default=40_000, help="in each turn of streamed order entry")
+    parser.add_argument("--commands", type=int, default=30_000, help="in each turn of streamed order entry")
     parser.add_argument(
         "--contracts", type=int, default=10_000, help="in the smaller settlement day; a multiple of 250, up to 25,000"
     )

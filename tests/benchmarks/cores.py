@@ -5,6 +5,7 @@ Each part is a process with a shared lock on this file, and makes it exclusive w
 
 import fcntl
 import os
+import time
 from contextlib import contextmanager
 from functools import cache
 
@@ -29,4 +30,6 @@ def alone():
     try:
         yield
     finally:
+        fcntl.flock(_lock(), fcntl.LOCK_UN)
+        time.sleep(0.1)  # A part that waits to measure goes first, and then both can verify.
         fcntl.flock(_lock(), fcntl.LOCK_SH)

@@ -4,7 +4,6 @@ import shutil
 import tempfile
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -143,14 +142,12 @@ def measure(commands):
             exchange.add_history(history)
             return exchange
 
-        with ThreadPoolExecutor(1) as beside:
-            growing = beside.submit(ready, "tenfold", 10 * (history + half_of_turns) - half_of_turns, size=10_000)
-            postgres, sqlite = ready("postgres", history, database_url=database_url), ready("sqlite", history)
-            megabytes = {"base": sqlite.megabytes()}
-            with sqlite.stopped():
-                shutil.copytree(sqlite.folder, folder / "base")
-            sqlite.add_history(history + WARM_UP_COMMANDS)
-            tenfold = growing.result()
+        tenfold = ready("tenfold", 10 * (history + half_of_turns) - half_of_turns, size=10_000)
+        postgres, sqlite = ready("postgres", history, database_url=database_url), ready("sqlite", history)
+        megabytes = {"base": sqlite.megabytes()}
+        with sqlite.stopped():
+            shutil.copytree(sqlite.folder, folder / "base")
+        sqlite.add_history(history + WARM_UP_COMMANDS)
         with cores.alone():
             figures = streams(echo_address, sqlite, postgres, tenfold, commands)
         check_and_close(postgres, tenfold)
