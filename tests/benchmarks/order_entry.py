@@ -48,8 +48,8 @@ def streams(echo_address, sqlite, postgres, tenfold, commands):
         TURNS,
         echo=partial(echo_rate, echo_address, echoed),
         sqlite=partial(stream_rate, sqlite, commands, cpu_seconds),
-        postgres=partial(stream_rate, postgres, commands),
         tenfold=partial(stream_rate, tenfold, commands),
+        postgres=partial(stream_rate, postgres, commands),
     )
     show("Streamed commands a second", rates)
     cpu = {name: 10**6 * seconds / (TURNS * commands) for name, seconds in cpu_seconds.most_common()}
