@@ -129,10 +129,8 @@ class Workload(Deaf):
 
     def _place(self, kind, crossing):
         side, account = self._choose.choice(SIDES), self._choose.choice(self._accounts)
-        price, quantity = (
-            self._price(side, crossing),
-            1 if kind is OrderType.IOC else self._choose.randint(1, LARGEST_QUANTITY),
-        )
+        price = self._price(side, crossing)
+        quantity = 1 if kind is OrderType.IOC else self._choose.randint(1, LARGEST_QUANTITY)
         number = next(self._numbers)
         order = Order(number, number, account, BRENT, side, kind, price, quantity, None)
         self._unanswered.append((self._commands + IN_FLIGHT_COMMANDS, order))
