@@ -94,6 +94,19 @@ def connected(command: Callable[..., None]) -> Callable[..., None]:
     return with_parameters(run, [*own, *shared.values()])
 
 
+def connected_on_demand(command: Callable[..., None]) -> Callable[..., None]:
+    """For a command that may need no exchange. Its first parameters are a function that connects, and --json."""
+    shared = signature(_connect).parameters
+    own = list(signature(command).parameters.values())[2:]
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        options = {name: arguments.pop(name) for name in shared}
+        command(lambda: _connect(**options), options["as_json"], **arguments)
+
+    return with_parameters(run, [*own, *shared.values()])
+
+
 def with_parameters(function: Any, parameters: list[Parameter]) -> Callable[..., None]:
     """Typer makes its options from a function's signature and annotations."""
     parameters = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in parameters]

@@ -11,6 +11,7 @@ import typer
 from cornex import CornexError
 from cornex.credentials import DEFAULT_PATH
 from cornex_cli.connection import Connection, connected
+from cornex_cli.imports import imports
 from cornex_cli.keys import keys
 from cornex_cli.output import print_item, to_json
 from cornex_cli.rpc_commands import add_service_commands
@@ -31,6 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(keys, name="keys")
+app.add_typer(imports, name="import")
 
 
 def _aware_time(text: str) -> datetime:

@@ -2653,6 +2653,34 @@ class LossShare:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class ImportResult:
+    """What became of an import. If any row is refused, none takes effect."""
+
+    changed: int
+    """How many rows took effect, or in a dry run would have. It is 0 if any was refused. """
+    unchanged: int
+    """How many said what the exchange had already. It is 0 if any was refused. """
+    refusals: Sequence[RowRefusal] = ()
+    """One for each row that was refused, in the request's order. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RowRefusal:
+    """The first rule that a row breaks."""
+
+    row: int
+    """The row's own number, or if it has none its place in the request, from 1. """
+    field: str
+    """The row's field that is at fault. It is empty if no one field is. """
+    reason: str
+    """A stable reason code, such as "OFF_STEP". """
+    message: str
+    """The offending value and what would be accepted. """
+    clause: str
+    """The published clause, if the rule has one. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class BillingDetails:
     """What an invoice says of a party."""
 

@@ -1,0 +1,116 @@
+"""`cornex import`: a command for each kind of file, and one that saves a template."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+import typer
+
+from cornex_cli.connection import Connection, connected_on_demand
+from cornex_cli.output import Printer, save_file, to_json
+from cornex_files import KINDS, MAX_BYTES, Kind, Outcome, Problem, Reading, read_file, submit_blocking, template
+
+Language = Annotated[Literal["en", "ru"], typer.Option(help="The language of headings and of the reader's messages.")]
+# It matters only for a date that is written as a time in another zone.
+_ZONE_WITHOUT_EXCHANGE = ZoneInfo("Europe/Moscow")
+
+imports = typer.Typer(help="Import an XLSX, XLS or CSV file: all of its rows, or none.", no_args_is_help=True)
+
+
+def _import_command(kind: Kind) -> Callable[..., None]:
+    def command(
+        connect: Callable[[], Connection],
+        as_json: bool,
+        file: Annotated[typer.FileBinaryRead, typer.Argument(metavar="FILE", help='"-" is standard input.')],
+        dry_run: Annotated[
+            bool, typer.Option("--dry-run", help="Only print what was read. It needs no exchange.")
+        ] = False,
+        check: Annotated[
+            bool, typer.Option("--check", help="A dry run in which the exchange also checks every row.")
+        ] = False,
+        language: Language = "en",
+    ) -> None:
+        content = file.read(MAX_BYTES + 1)
+        zone, outcome = _ZONE_WITHOUT_EXCHANGE, None
+        if dry_run and not check:
+            reading = read_file(kind, content, zone, language)
+        else:
+            with connect().client as client:
+                zone = ZoneInfo(client.registry.get_clock().time_zone)
+                reading = read_file(kind, content, zone, language)
+                outcome = submit_blocking(client, reading, dry_run=check)
+        if as_json:
+            print(to_json(_report(reading, outcome, dry_run or check)))
+        else:
+            _print(Printer(zone), reading, outcome, dry_run or check)
+        raise typer.Exit(1 if (outcome or reading).problems else 0)
+
+    return command
+
+
+def _report(reading: Reading, outcome: Outcome | None, dry_run: bool) -> dict[str, Any]:
+    """A good row has no number here, so that every form of one file prints the same."""
+    return {
+        "kind": reading.kind.name,
+        "dry_run": dry_run,
+        "rows": [row.values for row in reading.rows],
+        **(asdict(outcome) if outcome else {"problems": reading.problems}),
+    }
+
+
+def _print(printer: Printer, reading: Reading, outcome: Outcome | None, dry_run: bool) -> None:
+    if problems := (outcome or reading).problems:
+        for problem in problems:
+            print(_line(problem), file=sys.stderr)
+        print(f"Errors: {len(problems):,}. Nothing was imported.", file=sys.stderr)
+        return
+    if dry_run and reading.rows:
+        used = [each for each in reading.kind.columns if any(each.name in row.values for row in reading.rows)]
+        printer.table(
+            ["#", *(column.heading(reading.language) for column in used)],
+            ([row.number, *(row.values.get(column.name) for column in used)] for row in reading.rows),
+        )
+    if not outcome:
+        printer.line(f"Rows read: {len(reading.rows):,}. To have the exchange check them too, use --check.")
+    elif not outcome.changed:
+        printer.line("Nothing changed: the exchange has all of this already.")
+    else:
+        done = "Would import" if dry_run else "Imported"
+        printer.line(f"{done}: {outcome.changed:,}. Already there: {outcome.unchanged:,}.")
+
+
+def _line(problem: Problem) -> str:
+    place = [f"row {problem.row}"] if problem.row else []
+    place += [f"column “{problem.column}”"] if problem.column else []
+    where = ", ".join(place) or "file"
+    return f"{where[0].upper()}{where[1:]}: {problem.reason}: {problem.message}"
+
+
+for _kind in KINDS.values():
+    imports.command(_kind.name, help=_kind.about, short_help=_kind.about)(connected_on_demand(_import_command(_kind)))
+
+
+@imports.command("template")
+def save_template(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")],
+    form: Annotated[
+        Literal["xlsx", "csv"] | None, typer.Option("--format", help="By default that of --output, or else xlsx.")
+    ] = None,
+    language: Language = "en",
+    output: Annotated[
+        Path, typer.Option(help='A file to write over, a folder, or "-". By default, a new file in this folder.')
+    ] = Path(),
+) -> None:
+    """Save an empty file to fill in."""
+    if kind not in KINDS:
+        raise ValueError(f"There is no kind {kind!r}; choose from {', '.join(KINDS)}.")
+    named = "" if output.is_dir() else output.suffix[1:].lower()
+    form = form or ("csv" if named == "csv" else "xlsx")
+    if named in ("xlsx", "xls", "csv") and named != form:
+        raise ValueError(f"The format is {form}, but the file would be named {output.name}.")
+    file = SimpleNamespace(name=f"{kind}.{form}", content=template(KINDS[kind], form, language))
+    save_file(Printer(_ZONE_WITHOUT_EXCHANGE), file, output)

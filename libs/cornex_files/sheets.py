@@ -1,0 +1,67 @@
+"""What every format is read into: the filled cells of the rows that have any."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+
+from cornex_core.import_limits import MAX_IMPORT_ROWS
+from cornex_files.problems import Unreadable
+
+# A Decimal is a workbook's own number, so unlike text it has no separators to interpret.
+Cell = str | bool | Decimal | date | datetime | time
+MAX_TITLE_ROWS = 50
+MAX_CELLS = 100
+# One more than a file may have, so that the reader can tell that it is too long.
+MAX_LINES = MAX_TITLE_ROWS + MAX_IMPORT_ROWS + 1
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+# How exports keep a spreadsheet from reading text as a number or a formula.
+_GUARDED = re.compile(r'="([^"]*)"|\'([=+@0-9-].*)')
+
+
+@dataclass(frozen=True)
+class Line:
+    """`cells` is by column, from 0. In a CSV of commas, `width` counts the empty cells too."""
+
+    number: int
+    cells: dict[int, Cell]
+    width: int = 0
+
+
+@dataclass(frozen=True)
+class Sheet:
+    lines: list[Line]
+    name: str = ""
+    separator: str = ""
+
+
+def line_of(number: int, cells: Iterable[tuple[int, Cell]], width: int = 0) -> Line:
+    filled: dict[int, Cell] = {}
+    for column, cell in _tidied(cells):
+        filled[column] = cell
+        if len(filled) > MAX_CELLS:
+            raise Unreadable("TOO_MANY_COLUMNS", number, most=MAX_CELLS)
+    return Line(number, filled, width)
+
+
+def _tidied(cells: Iterable[tuple[int, Cell]]) -> Iterator[tuple[int, Cell]]:
+    for column, cell in cells:
+        if cell and isinstance(cell, str):
+            cell = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
+            if guarded := _GUARDED.fullmatch(cell):
+                cell = guarded[2] or guarded[1]
+        if cell != "":
+            yield column, cell
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return format(cell, "f") if isinstance(cell, Decimal) else str(cell)
+
+
+def column_letters(column: int) -> str:
+    rest, letter = divmod(column, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + letter)
