@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run demo test pytest lint chart acceptance chaos bench generate migration format lock release-api
 
 run: $(READY)
-	@exec $(BIN)/cornex up $(ARGS)
+	@exec $(BIN)/cornex up --prefer-practice $(ARGS)
 
 demo: $(READY)
 	@$(BIN)/cornex demo $(ARGS)

@@ -67,7 +67,20 @@ def up(
     data: Annotated[Path, typer.Option(help="The folder for databases and credentials.")] = DEFAULT_PATH.parent,
     port: Annotated[int, typer.Option(min=0, max=65535, help="The gRPC port, on loopback; 0 takes any.")] = 7410,
     processes: Annotated[bool, typer.Option("--processes", help="Give each service its own process.")] = False,
-    clock: Clock = None,
+    clock: Annotated[
+        Literal["real", "simulated", "practice"] | None,
+        typer.Option(
+            envvar="CORNEX_CLOCK",
+            help="A simulated clock moves only by `registry advance-clock`. The practice clock keeps real pace, "
+            "and is always in trading hours. The data remembers its clock.",
+        ),
+    ] = None,
+    prefer_practice: Annotated[
+        bool,
+        typer.Option(
+            "--prefer-practice", help="Give a new folder the practice clock, unless --clock or --no-sample is given."
+        ),
+    ] = False,
     start: Annotated[
         datetime | None,
         typer.Option(parser=_aware_time, metavar="ISO-TIME", help="Where a new simulated clock starts."),
@@ -83,7 +96,9 @@ def up(
     from cornex_cli import serving
     from cornex_cli.launcher.local_exchange import Options
 
-    serving.up(Options(data, port, processes, clock, start, database_url, sample, log_level))
+    serving.up(
+        Options(data, port, processes, clock, start, database_url, sample, log_level, prefer_practice=prefer_practice)
+    )
 
 
 @app.command()

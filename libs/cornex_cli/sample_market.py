@@ -66,6 +66,10 @@ def contract_code(underlying: str, today: date) -> str:
     return f"{underlying}-{expiry.month}.{expiry:%y}"
 
 
+def listing_price(underlying: str) -> Decimal:
+    return Decimal(_COMMODITIES[underlying][3])
+
+
 async def load_sample_market(
     connect: Callable[[str], AsyncClient], passwords: Mapping[str, str], at: datetime, contribution: Decimal
 ) -> None:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import uvloop
 
 from cornex.credentials import DEFAULT_PATH
+from cornex.tasks import cancel_all
 from cornex_runtime import telemetry
 from cornex_runtime.host import Host
 from cornex_runtime.settings import Settings, StartError
@@ -57,7 +58,12 @@ def up(options: "Options") -> None:
     async def run() -> None:
         async with LocalExchange(options) as exchange:
             print(_welcome(exchange), flush=True)
-            await _until_failure(exchange.host)
+            endless = [_until_failure(exchange.host), *([exchange.keeper.run()] if exchange.keeper else [])]
+            tasks = [asyncio.create_task(each) for each in endless]
+            try:
+                await asyncio.gather(*tasks)
+            finally:
+                await cancel_all(tasks)
 
     telemetry.configure_logging(options.log_level)
     telemetry.configure_export("cornex", to_prometheus=bool(os.environ.get("CORNEX_ADMIN_LISTEN")))

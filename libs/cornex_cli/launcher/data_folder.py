@@ -7,10 +7,13 @@ import secrets
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from cornex.credentials import Credentials
-from cornex_runtime.settings import ClockKind, StartError
+from cornex_runtime.settings import StartError
+
+# On the practice clock the services run on the simulated one, and the launcher moves it.
+LocalClock = Literal["real", "simulated", "practice"]
 
 
 def new_secret() -> str:
@@ -21,13 +24,15 @@ def new_secret() -> str:
 class Identity:
     """Fixed when the folder is first used. An empty `database_url` means SQLite files in the folder."""
 
-    clock: ClockKind
+    clock: LocalClock
     first_time: str
     database_url: str
     sample_pending: bool
     has_run: bool = False
+    history_pending: bool = False
     signing_key: str = field(default_factory=lambda: secrets.token_hex(32))
     nats_password: str = field(default_factory=new_secret)
+    keeper_password: str = field(default_factory=new_secret)
     passwords: dict[str, str] = field(default_factory=dict)
 
     @property

@@ -7,7 +7,7 @@ import time
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -20,13 +20,17 @@ from cornex.catalogue import SERVICES
 from cornex.credentials import Credentials
 from cornex.tasks import cancel_all
 from cornex_cli.launcher.child import Child
-from cornex_cli.launcher.data_folder import DataFolder, Identity, new_secret
+from cornex_cli.launcher.data_folder import DataFolder, Identity, LocalClock, new_secret
 from cornex_cli.launcher.gateway import Gateway
 from cornex_cli.launcher.nats_server import nats_url, start_nats
 from cornex_cli.launcher.ports import LOOPBACK, free_port, is_free, is_listening
+from cornex_cli.practice.cast import Cast, unless_refused
+from cornex_cli.practice.history import BEGINS_AT, History
+from cornex_cli.practice.hours import Hours
+from cornex_cli.practice.keeper import Keeper
 from cornex_cli.sample_market import SAMPLE_LOGINS, load_sample_market
 from cornex_runtime.host import Host
-from cornex_runtime.settings import ClockKind, Settings, StartError, read_settings
+from cornex_runtime.settings import Settings, StartError, read_settings
 
 OPERATOR = "operator"
 # A Monday morning with the books open.
@@ -37,17 +41,21 @@ _SUPERVISE_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class Options:
-    """`clock`, `start`, `database_url` and `sample` count when the folder is new. Port 0 is any free port."""
+    """`clock`, `start`, `database_url` and `sample` count when the folder is new. Port 0 is any free port.
+
+    `prefer_practice` gives a new folder the practice clock, unless the other options ask for something else.
+    """
 
     data: Path
     port: int = 0
     processes: bool = False
-    clock: ClockKind | None = None
+    clock: LocalClock | None = None
     start: datetime | None = None
     database_url: str = ""
     sample: bool = True
     log_level: str = "warning"
     settings: Mapping[str, Any] = field(default_factory=dict)
+    prefer_practice: bool = False
 
 
 class LocalExchange:
@@ -56,6 +64,7 @@ class LocalExchange:
         self._cleanup = AsyncExitStack()
         self._children: list[Child] = []
         self.host: Host | None = None
+        self.keeper: Keeper | None = None
         self.addresses: dict[str, str] = {}
 
     async def __aenter__(self) -> Self:
@@ -103,6 +112,23 @@ class LocalExchange:
             await load_sample_market(self.client, self.identity.passwords, self.identity.began_at, contribution)
             self.identity.sample_pending = False
             self.folder.write_identity(self.identity)
+        if self.identity.clock == "practice":
+            await self._open_practice_market()
+
+    async def _open_practice_market(self) -> None:
+        identity, venue = self.identity, self.settings.venue
+        cast = Cast(self.address, identity.keeper_password, identity.passwords)
+        self._cleanup.push_async_callback(cast.close)
+        if identity.history_pending:
+            async with self.client(OPERATOR) as operator:
+                await cast.admit(operator, venue.clearing.fund_minimum)
+            await History(cast, Hours(venue)).play()
+            identity.history_pending = False
+            self.folder.write_identity(identity)
+        self.keeper = Keeper(cast, venue)
+        # If a person has disabled the keeper's login, the exchange must still start, for them to enable it.
+        with unless_refused():
+            await self.keeper.step(timedelta())
 
     def client(self, login: str) -> AsyncClient:
         return AsyncClient(self.address, login, self.credentials.password_of(login))
@@ -118,13 +144,22 @@ class LocalExchange:
             raise StartError(f"{self.folder.path} was made with another database; use another folder with --data.")
         if known:
             return known
-        clock = options.clock or "real"
-        if clock == "real" and options.start:
+        clock = options.clock or ("practice" if options.prefer_practice and options.sample else "real")
+        if clock != "simulated" and options.start:
             raise StartError("--start sets the simulated clock; add --clock simulated.")
-        began_at = datetime.now(UTC) if clock == "real" else options.start or DEFAULT_SIMULATED_START
+        if clock == "practice" and not options.sample:
+            raise StartError("The practice clock runs the sample market; leave out --no-sample.")
+        starts = {"real": datetime.now(UTC), "simulated": DEFAULT_SIMULATED_START, "practice": BEGINS_AT}
         logins = [OPERATOR, *(SAMPLE_LOGINS if options.sample else ())]
         passwords = {login: new_secret() for login in logins}
-        return Identity(clock, began_at.isoformat(), options.database_url, options.sample, passwords=passwords)
+        return Identity(
+            clock,
+            (options.start or starts[clock]).isoformat(),
+            options.database_url,
+            options.sample,
+            history_pending=clock == "practice",
+            passwords=passwords,
+        )
 
     def _settings(self) -> dict[str, Any]:
         return {
@@ -133,7 +168,7 @@ class LocalExchange:
             "nats_url": self.credentials.nats_url,
             "signing_keys": [self.identity.signing_key],
             "operator_password": self.identity.passwords[OPERATOR],
-            "clock": self.identity.clock,
+            "clock": "real" if self.identity.clock == "real" else "simulated",
             "clock_start": self.identity.first_time,
             "listen": self.address,
             "peers": self.addresses,
