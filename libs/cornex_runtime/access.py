@@ -11,7 +11,7 @@ from cornex.catalogue import Rpc
 from cornex_core.refusal import Code, Refusal, denied, unavailable
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Limits
-from cornex_runtime.tokens import Claims, Tokens, unauthenticated
+from cornex_runtime.tokens import VISITOR, Claims, Tokens, unauthenticated
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,8 @@ class Guard:
         if scheme.lower() != "bearer" or not token:
             raise unauthenticated("NO_TOKEN", 'Call SignIn, and send its token as "authorization: Bearer TOKEN".')
         claims = self._tokens.read(token)
-        caller = Caller(claims.subject, claims=claims) if claims.internal else await self._login_of(claims)
+        is_login = not claims.internal and claims.subject != VISITOR
+        caller = await self._login_of(claims) if is_login else Caller(claims.subject, claims=claims)
         self.check(rpc, caller)
         if not claims.internal:
             self.count_call(caller)
@@ -83,6 +84,10 @@ class Guard:
         assert claims
         if time.time() >= claims.expires_at:
             raise unauthenticated("TOKEN_EXPIRED", "The token has expired; sign in again.")
+        if claims.subject == VISITOR:
+            if rpc.is_write or not access.any_role:
+                raise denied("WRONG_ROLE", f"{rpc.name} is not open to a visitor; sign in.")
+            return
         if not claims.internal and self._directory.logins[caller.login].generation != claims.generation:
             raise unauthenticated("TOKEN_REVOKED", f"The login {caller.login!r} has changed; sign in again.")
         if not (access.internal if claims.internal else access.any_role or caller.role in access.roles):

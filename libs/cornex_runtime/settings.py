@@ -158,6 +158,7 @@ class Limits(BaseModel, extra="forbid"):
     slow_reader_seconds: PositiveFloat = 10
     late_close_seconds: PositiveFloat = 5
     token_seconds: PositiveInt = 900
+    renewal_seconds: PositiveInt = 16 * 3600
     failed_sign_ins: PositiveInt = 5
     lock_out_seconds: PositiveFloat = 900
 
@@ -208,6 +209,7 @@ class Settings(Databases):
     nats_url: SecretStr
     signing_keys: list[SigningKey] = Field(min_length=1)
     operator_password: SecretStr | None = None
+    visitor_key: SigningKey | None = None
     listen: str = "127.0.0.1:7410"
     peers: dict[str, str] = {}
     advertise: str = ""
@@ -233,7 +235,7 @@ class DatabaseDown(StartError):
     """A reason that may pass by itself."""
 
 
-S = TypeVar("S", bound=Databases)
+S = TypeVar("S", bound=BaseSettings)
 
 
 def read_settings(**values: Any) -> Settings:

@@ -9,6 +9,8 @@ import jwt
 from cornex_core.refusal import Code, Refusal
 from cornex_runtime.settings import Settings
 
+# No login can have this name.
+VISITOR = "(visitor)"
 _ALGORITHM = "HS256"
 _SERVICE_TOKEN_SECONDS = 600
 
@@ -19,12 +21,13 @@ def unauthenticated(reason: str, message: str) -> Refusal:
 
 @dataclass(frozen=True)
 class Claims:
-    """`subject` is a login, or a service's name if `internal`."""
+    """`subject` is a login, or a service's name if `internal`. Renewals may last until `renewable_until`."""
 
     subject: str
     generation: int
     expires_at: float
     internal: bool = False
+    renewable_until: float = 0
 
 
 class Tokens:
@@ -37,7 +40,7 @@ class Tokens:
 
     def sign(self, claims: Claims) -> str:
         payload = {"sub": claims.subject, "gen": claims.generation, "exp": claims.expires_at, "int": claims.internal}
-        return jwt.encode(payload, self._keys[0], _ALGORITHM)
+        return jwt.encode(payload | {"ren": claims.renewable_until}, self._keys[0], _ALGORITHM)
 
     def for_service(self, name: str) -> str:
         token, renew_at = self._service_tokens.get(name, ("", 0.0))
@@ -55,5 +58,5 @@ class Tokens:
                 )
             except jwt.InvalidTokenError:
                 continue
-            return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"])
+            return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"], payload.get("ren", 0))
         raise unauthenticated("TOKEN_INVALID", "The token was not signed by this exchange; sign in again.")

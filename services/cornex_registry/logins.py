@@ -1,6 +1,7 @@
 """Logins, passwords and sign-in."""
 
 import asyncio
+import math
 import secrets
 import time
 from collections.abc import Callable
@@ -21,7 +22,7 @@ from cornex_core.text import check_code
 from cornex_registry.announcer import Announcer
 from cornex_registry.store import passwords
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.tokens import Claims, unauthenticated
+from cornex_runtime.tokens import VISITOR, Claims, unauthenticated
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.writer import queue_full
 
@@ -61,11 +62,37 @@ class Logins:
     async def hash(self, password: str) -> str:
         return await self._off_the_loop(lambda: _hash(password))
 
-    async def sign_in(self, name: str, password: str) -> api.Token:
+    async def sign_in(self, name: str, password: str, renewable: bool) -> api.Token:
         login = await self.authenticate(name, password)
-        seconds = self._limits.token_seconds
-        token = self._runtime.tokens.sign(Claims(login.login, login.generation, time.time() + seconds))
-        return api.Token(token=token, expires_in_seconds=seconds, login=login)
+        return self._token(login, time.time() + self._limits.renewal_seconds if renewable else 0)
+
+    def sign_in_visitor(self, key: str) -> api.Token:
+        """Wrong keys lock nothing: a key is too long to guess, and a lock-out would close the public pages."""
+        expected = self._runtime.settings.visitor_key
+        if not expected or not secrets.compare_digest(key.encode(), expected.get_secret_value().encode()):
+            raise unauthenticated("WRONG_VISITOR_KEY", "The key is not the registry's CORNEX_VISITOR_KEY.")
+        return self._token(api.Login(login=VISITOR), 0)
+
+    def renew(self, claims: Claims) -> api.Token:
+        if claims.renewable_until <= time.time():
+            raise against_rules("NOT_RENEWABLE", "Only a token that SignIn gave as renewable can be renewed.")
+        login = self._directory.logins[claims.subject]
+        if login.generation != claims.generation:
+            raise unauthenticated("TOKEN_REVOKED", f"The login {login.login!r} has changed; sign in again.")
+        return self._token(login, claims.renewable_until)
+
+    def _token(self, login: api.Login, renewable_until: float) -> api.Token:
+        now = time.time()
+        expires_at = min(now + self._limits.token_seconds, renewable_until or math.inf)
+        token = self._runtime.tokens.sign(Claims(login.login, login.generation, expires_at, False, renewable_until))
+        return api.Token(token=token, expires_in_seconds=round(expires_at - now), login=login)
+
+    def sign_out(self, tx: Transaction, name: str) -> api.Login:
+        changed = api.Login()
+        changed.CopyFrom(self._directory.logins[name])
+        changed.generation += 1
+        self._announce(tx, LoginChanged(login=changed))
+        return changed
 
     async def authenticate(self, name: str, password: str) -> api.Login:
         rows = await self._runtime.reader.rows(passwords.select().where(passwords.c.login == name))

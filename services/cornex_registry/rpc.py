@@ -38,7 +38,18 @@ class RegistryRpcs(DirectoryRpcs):
         self._conductor = Conductor(runtime.peers, runtime.settings.shards)
 
     async def sign_in(self, _: Caller, request: api.SignInRequest) -> api.Token:
-        return await self._logins.sign_in(request.login, request.password)
+        return await self._logins.sign_in(request.login, request.password, request.renewable)
+
+    async def sign_in_visitor(self, _: Caller, request: api.SignInVisitorRequest) -> api.Token:
+        return self._logins.sign_in_visitor(request.key)
+
+    async def renew_token(self, caller: Caller, _: api.RenewTokenRequest) -> api.Token:
+        claims = caller.claims
+        assert claims
+        return await self._runtime.writer.run(lambda _: self._logins.renew(claims))
+
+    async def sign_out(self, caller: Caller, request: api.SignOutRequest) -> api.Login:
+        return await self._write(caller, request, api.Login, lambda tx, _: self._logins.sign_out(tx, caller.login))
 
     async def change_password(self, caller: Caller, request: api.ChangePasswordRequest) -> api.Login:
         new_hash = await self._logins.hash(request.new_password)

@@ -12,7 +12,7 @@ from cornex.catalogue import RPCS
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
 from cornex.signing import PrivateKey
-from cornex_runtime.tokens import Claims, Tokens
+from cornex_runtime.tokens import VISITOR, Claims, Tokens
 from tests.grain import FUND, S3, T0, T3, T5, WHEAT, Grain, trade
 from tests.lots import Lots, lot
 from tests.market import ALL_ADMISSIONS, BRENT, PASSWORD, auction_terms, held
@@ -24,7 +24,7 @@ WHO_MAY_CALL = {
         ListClearingTerms ListGoods ListCommodityContracts ListCurrencies ListVatRates ListCommodityPrices
         GetSettlementDay ListContractCycles ListHalts ListContractStandings ListOptionSeries ListOptionPrices
         ListProgrammes ListTariffs ListLotCommodities ListOfficialRates ListLotSessions ListPreliminaryLots
-        GetLotSession ListLots ListLotDeals WatchLotSession""",
+        GetLotSession ListLots ListLotDeals WatchLotSession RenewToken SignOut""",
     (*ROLES, "internal"): "GetOpenInterest",
     ("operator",): """CreateMember AdmitMember SuspendMember ResumeMember CreateLogin UpdateLogin ListLogins
         CreateCommodity CreateContract SetCalendarDay AdvanceClock GetStatus OpenAccount Deposit ListBalances SetTariff
@@ -67,7 +67,12 @@ WHO_MAY_CALL = {
     ("internal",): "Sync CheckOrders ClaimKey",
 }
 ALLOWED = {name: roles for roles, names in WHO_MAY_CALL.items() for name in names.split()}
-GUARDED = [rpc for rpc in RPCS.values() if rpc.name != "SignIn"]
+ALLOWED |= {
+    name: (*roles, "visitor")
+    for name, roles in ALLOWED.items()
+    if set(roles) >= set(ROLES) and name not in ("ChangePassword", "SignOut")
+}
+GUARDED = [rpc for rpc in RPCS.values() if rpc.name not in ("SignIn", "SignInVisitor")]
 SECRET = "VICTIM"
 
 
@@ -122,7 +127,8 @@ def test_no_rpc_answers_without_a_valid_token(sqlite_market, call):
 def test_each_rpc_answers_its_own_roles_and_no_other(sqlite_market, call):
     assert ALLOWED.keys() == {rpc.name for rpc in GUARDED}
     sqlite_market.trader("A", admissions=ALL_ADMISSIONS)
-    tokens = {"internal": Tokens(sqlite_market.exchange.settings).for_service("matching")}
+    signer = Tokens(sqlite_market.exchange.settings)
+    tokens = {"internal": signer.for_service("matching"), "visitor": signer.sign(Claims(VISITOR, 0, time.time() + 600))}
     for role in ROLES:
         sqlite_market.login(f"a-{role}", role, "A" if role in ("trader", "viewer") else None)
         tokens[role] = token_of(sqlite_market, f"a-{role}")
@@ -285,6 +291,7 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         return {rpc.name: ask("victim", rpc, {})[0] for rpc in reads}
 
     tokens = {login: token_of(sqlite_market, login) for login in ("spy", "victim")}
+    tokens["visitor"] = Tokens(sqlite_market.exchange.settings).sign(Claims(VISITOR, 0, time.time() + 600))
     for_members = [rpc for rpc in GUARDED if "trader" in ALLOWED[rpc.name]]
     before = victims_view()
     for rpc in for_members:
@@ -297,7 +304,7 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
                 assert error, rpc.path
                 assert error.code in ("PERMISSION_DENIED", "NOT_FOUND"), rpc.path
         if not rpc.is_write:
-            answers = ask("spy", rpc, {})[0] + ask("spy", rpc, victims_things)[0]
+            answers = b"".join(ask(who, rpc, asked)[0] for who in ("spy", "visitor") for asked in ({}, victims_things))
             assert SECRET.encode() not in answers, rpc.path
             # The walk would prove nothing if the victim had no such data.
             assert is_public or (b"." if "Preview" in rpc.name else SECRET.encode()) in before[rpc.name], rpc.path

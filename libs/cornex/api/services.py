@@ -2180,10 +2180,26 @@ class SyncRegistryService:
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
 
-    def sign_in(self, *, login: str, password: str) -> models.Token:
+    def sign_in(self, *, login: str, password: str, renewable: bool | None = None) -> models.Token:
         """Exchanges an identifier and password for a short-lived token."""
         return self._transport.call(
-            "cornex.api.registry.v1.RegistryService.SignIn", models.Token, {"login": login, "password": password}
+            "cornex.api.registry.v1.RegistryService.SignIn",
+            models.Token,
+            {"login": login, "password": password, "renewable": renewable},
+        )
+
+    def sign_in_visitor(self, *, key: str) -> models.Token:
+        """Exchanges the visitor key for a token that reads what is public, and nothing else. A website holds the key."""
+        return self._transport.call("cornex.api.registry.v1.RegistryService.SignInVisitor", models.Token, {"key": key})
+
+    def renew_token(self) -> models.Token:
+        """Exchanges a renewable token for a fresh one, so that its holder need not keep the password."""
+        return self._transport.call("cornex.api.registry.v1.RegistryService.RenewToken", models.Token, {})
+
+    def sign_out(self, *, request_id: str | None = None) -> models.Login:
+        """Ends all tokens of the caller's login."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SignOut", models.Login, {"request_id": request_id}
         )
 
     def change_password(self, *, request_id: str | None = None, old_password: str, new_password: str) -> models.Login:
@@ -5110,10 +5126,28 @@ class AsyncRegistryService:
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
 
-    async def sign_in(self, *, login: str, password: str) -> models.Token:
+    async def sign_in(self, *, login: str, password: str, renewable: bool | None = None) -> models.Token:
         """Exchanges an identifier and password for a short-lived token."""
         return await self._transport.call(
-            "cornex.api.registry.v1.RegistryService.SignIn", models.Token, {"login": login, "password": password}
+            "cornex.api.registry.v1.RegistryService.SignIn",
+            models.Token,
+            {"login": login, "password": password, "renewable": renewable},
+        )
+
+    async def sign_in_visitor(self, *, key: str) -> models.Token:
+        """Exchanges the visitor key for a token that reads what is public, and nothing else. A website holds the key."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SignInVisitor", models.Token, {"key": key}
+        )
+
+    async def renew_token(self) -> models.Token:
+        """Exchanges a renewable token for a fresh one, so that its holder need not keep the password."""
+        return await self._transport.call("cornex.api.registry.v1.RegistryService.RenewToken", models.Token, {})
+
+    async def sign_out(self, *, request_id: str | None = None) -> models.Login:
+        """Ends all tokens of the caller's login."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SignOut", models.Login, {"request_id": request_id}
         )
 
     async def change_password(

@@ -44,6 +44,21 @@ class RegistryServiceStub:
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignInRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.FromString,
                 _registered_method=True)
+        self.SignInVisitor = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SignInVisitor',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignInVisitorRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.FromString,
+                _registered_method=True)
+        self.RenewToken = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/RenewToken',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RenewTokenRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.FromString,
+                _registered_method=True)
+        self.SignOut = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SignOut',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignOutRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Login.FromString,
+                _registered_method=True)
         self.ChangePassword = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/ChangePassword',
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ChangePasswordRequest.SerializeToString,
@@ -287,6 +302,27 @@ class RegistryServiceServicer:
 
     def SignIn(self, request, context):
         """Exchanges an identifier and password for a short-lived token.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SignInVisitor(self, request, context):
+        """Exchanges the visitor key for a token that reads what is public, and nothing else. A website holds the key.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RenewToken(self, request, context):
+        """Exchanges a renewable token for a fresh one, so that its holder need not keep the password.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SignOut(self, request, context):
+        """Ends all tokens of the caller's login.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -629,6 +665,21 @@ def add_RegistryServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignInRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.SerializeToString,
             ),
+            'SignInVisitor': grpc.unary_unary_rpc_method_handler(
+                    servicer.SignInVisitor,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignInVisitorRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.SerializeToString,
+            ),
+            'RenewToken': grpc.unary_unary_rpc_method_handler(
+                    servicer.RenewToken,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RenewTokenRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.SerializeToString,
+            ),
+            'SignOut': grpc.unary_unary_rpc_method_handler(
+                    servicer.SignOut,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignOutRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Login.SerializeToString,
+            ),
             'ChangePassword': grpc.unary_unary_rpc_method_handler(
                     servicer.ChangePassword,
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ChangePasswordRequest.FromString,
@@ -893,6 +944,87 @@ class RegistryService:
             '/cornex.api.registry.v1.RegistryService/SignIn',
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignInRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SignInVisitor(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SignInVisitor',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignInVisitorRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RenewToken(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/RenewToken',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RenewTokenRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Token.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SignOut(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SignOut',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.SignOutRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Login.FromString,
             options,
             channel_credentials,
             insecure,

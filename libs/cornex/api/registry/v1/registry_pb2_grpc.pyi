@@ -39,6 +39,12 @@ class RegistryServiceStub:
     def __new__(cls, channel: _aio.Channel) -> RegistryServiceAsyncStub: ...
     SignIn: _grpc.UnaryUnaryMultiCallable[_registry_pb2.SignInRequest, _registry_pb2.Token]
     """Exchanges an identifier and password for a short-lived token."""
+    SignInVisitor: _grpc.UnaryUnaryMultiCallable[_registry_pb2.SignInVisitorRequest, _registry_pb2.Token]
+    """Exchanges the visitor key for a token that reads what is public, and nothing else. A website holds the key."""
+    RenewToken: _grpc.UnaryUnaryMultiCallable[_registry_pb2.RenewTokenRequest, _registry_pb2.Token]
+    """Exchanges a renewable token for a fresh one, so that its holder need not keep the password."""
+    SignOut: _grpc.UnaryUnaryMultiCallable[_registry_pb2.SignOutRequest, _registry_pb2.Login]
+    """Ends all tokens of the caller's login."""
     ChangePassword: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ChangePasswordRequest, _registry_pb2.Login]
     """Changes the caller's own password and ends its other tokens."""
     CreateMember: _grpc.UnaryUnaryMultiCallable[_registry_pb2.CreateMemberRequest, _registry_pb2.Member]
@@ -141,6 +147,12 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     SignIn: _aio.UnaryUnaryMultiCallable[_registry_pb2.SignInRequest, _registry_pb2.Token]  # type: ignore[assignment]
     """Exchanges an identifier and password for a short-lived token."""
+    SignInVisitor: _aio.UnaryUnaryMultiCallable[_registry_pb2.SignInVisitorRequest, _registry_pb2.Token]  # type: ignore[assignment]
+    """Exchanges the visitor key for a token that reads what is public, and nothing else. A website holds the key."""
+    RenewToken: _aio.UnaryUnaryMultiCallable[_registry_pb2.RenewTokenRequest, _registry_pb2.Token]  # type: ignore[assignment]
+    """Exchanges a renewable token for a fresh one, so that its holder need not keep the password."""
+    SignOut: _aio.UnaryUnaryMultiCallable[_registry_pb2.SignOutRequest, _registry_pb2.Login]  # type: ignore[assignment]
+    """Ends all tokens of the caller's login."""
     ChangePassword: _aio.UnaryUnaryMultiCallable[_registry_pb2.ChangePasswordRequest, _registry_pb2.Login]  # type: ignore[assignment]
     """Changes the caller's own password and ends its other tokens."""
     CreateMember: _aio.UnaryUnaryMultiCallable[_registry_pb2.CreateMemberRequest, _registry_pb2.Member]  # type: ignore[assignment]
@@ -246,6 +258,30 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_registry_pb2.Token, _abc.Awaitable[_registry_pb2.Token]]:
         """Exchanges an identifier and password for a short-lived token."""
+
+    @_abc_1.abstractmethod
+    def SignInVisitor(
+        self,
+        request: _registry_pb2.SignInVisitorRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.Token, _abc.Awaitable[_registry_pb2.Token]]:
+        """Exchanges the visitor key for a token that reads what is public, and nothing else. A website holds the key."""
+
+    @_abc_1.abstractmethod
+    def RenewToken(
+        self,
+        request: _registry_pb2.RenewTokenRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.Token, _abc.Awaitable[_registry_pb2.Token]]:
+        """Exchanges a renewable token for a fresh one, so that its holder need not keep the password."""
+
+    @_abc_1.abstractmethod
+    def SignOut(
+        self,
+        request: _registry_pb2.SignOutRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.Login, _abc.Awaitable[_registry_pb2.Login]]:
+        """Ends all tokens of the caller's login."""
 
     @_abc_1.abstractmethod
     def ChangePassword(
