@@ -33,6 +33,7 @@ class Directory:
         self.logins: dict[str, Login] = {}
         self.commodities: dict[str, Commodity] = {}
         self.contracts: dict[str, FuturesContract] = {}
+        self.written_contracts: dict[str, Contract] = {}
         self.cleared = CommodityDirectory(_save)
         self.lots = LotDirectory(venue, _save)
         self.calendar_days: dict[date, CalendarDay] = {}
@@ -45,7 +46,8 @@ class Directory:
         service.on(events.LoginChanged, self._login_changed)
         service.on(events.CommodityCreated, self._commodity_changed)
         service.on(events.CommodityChanged, self._commodity_changed)
-        service.on(events.ContractCreated, self._contract_created)
+        service.on(events.ContractCreated, self._contract_changed)
+        service.on(events.RiskParametersChanged, self._contract_changed)
         service.on(events.CalendarChanged, self._calendar_changed)
         service.on(events.CalendarYearConfirmed, self._year_confirmed)
         self.cleared.wire(service)
@@ -126,7 +128,8 @@ class Directory:
         self.members = records(Member)
         self.logins = records(Login)
         self.commodities = records(Commodity)
-        self.contracts = {code: futures_contract(contract) for code, contract in records(Contract).items()}
+        self.written_contracts = records(Contract)
+        self.contracts = {code: futures_contract(contract) for code, contract in self.written_contracts.items()}
         for code, member in self.members.items():
             self._check_placed(code, "clearing", member.clearing_shard)
         for code, contract in self.contracts.items():
@@ -156,8 +159,11 @@ class Directory:
         self.commodities[event.commodity.code] = event.commodity
         _save(tx, event.commodity.code, event.commodity)
 
-    def _contract_created(self, tx: Transaction, event: events.ContractCreated, _: datetime) -> None:
+    def _contract_changed(
+        self, tx: Transaction, event: events.ContractCreated | events.RiskParametersChanged, _: datetime
+    ) -> None:
         self._check_placed(event.contract.code, "matching", event.contract.matching_shard)
+        self.written_contracts[event.contract.code] = event.contract
         self.contracts[event.contract.code] = futures_contract(event.contract)
         _save(tx, event.contract.code, event.contract)
 

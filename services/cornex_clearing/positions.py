@@ -1,6 +1,7 @@
 """Positions, and the variation margin paid on them at each clearing and at expiry."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_VARIATION_MARGIN, VariationMargin
@@ -39,6 +40,11 @@ class Positions:
 
     def price_limits(self, contract: str) -> tuple[int, int]:
         return self._directory.contracts[contract].price_limits(self._asset(contract).price)
+
+    def risk_parameters_changed(self, code: str) -> None:
+        """A foreign tick value keeps the rate of its last clearing."""
+        if asset := self._assets.get(code):
+            asset.set_terms(replace(self._directory.contracts[code], rate=asset.contract.rate))
 
     def open_interest(self, contract: str) -> int:
         stakes = (account.stakes.get(contract) for account in self._accounts.by_code.values())

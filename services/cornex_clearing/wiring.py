@@ -21,6 +21,7 @@ from cornex.api.registry.v1.events_pb2 import (
     CurrencyChanged,
     MemberChanged,
     MonthEnded,
+    RiskParametersChanged,
     VatRateSet,
 )
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet, PriceSet, PricesFixed
@@ -85,8 +86,9 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(CommodityPriceSet, house.base_prices.before_price_set)
     service.on(CommodityPriceSet, house.prices.price_set)
     service.on(CalendarChanged, lambda tx, *_: house.timetable.calendar_changed(tx))
+    service.on(RiskParametersChanged, lambda _, event, __: house.positions.risk_parameters_changed(event.contract.code))
     prices = PricesFixed, PriceSet, CommodityPriceSet
-    for change in (*prices, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):
+    for change in (*prices, RiskParametersChanged, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):
         service.on(change, revalue)
     rpcs = AccountRpcs, MembershipRpcs, CashRpcs, GoodsRpcs, RiskRpcs, DefaultRpcs
     service.rpcs += [*(each(runtime, house) for each in rpcs), ReportRpcs(runtime)]

@@ -169,6 +169,9 @@ class TradingDay:
 
     def _keep(self, tx: Transaction, prices: Iterable[ContractPrice]) -> None:
         self._prices.keep(tx, prices)
+        self.forget_price_limits()
+
+    def forget_price_limits(self) -> None:
         self._price_limits.clear()
 
     def _end_period(self, tx: Transaction, phase: Phase, period: Period) -> None:

@@ -7,7 +7,7 @@ from cornex.api.matching.v1.events_pb2 import (
     TradeMade,
     TradingMonthEnded,
 )
-from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, MonthEnded
+from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, MonthEnded, RiskParametersChanged
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
 from cornex_matching import store
 from cornex_matching.accounts import Accounts
@@ -56,6 +56,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(CalendarChanged, day.calendar_changed)
     service.on(PhaseChanged, day.phase_announced)
     service.on(MonthEnded, lambda tx, event, _: markers.emit(tx, TradingMonthEnded(month=event.month)))
+    service.on(RiskParametersChanged, lambda *_: day.forget_price_limits())
     service.on(MemberChanged, books.member_changed)
     service.on(CommodityPriceSet, prices.price_set)
     service.on(clearing.AccountOpened, accounts.account_opened)

@@ -4,14 +4,16 @@ from datetime import date
 
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
+from cornex.api.registry.v1.risk_parameters_pb2 import SetRiskParametersRequest
 from cornex_core.commodities import RUB
+from cornex_core.exact import parse_decimal
 from cornex_core.refusal import against_rules, invalid, taken
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_terms
 from cornex_registry.placement import place_future
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed
+from cornex_runtime.wire import changed, futures_contract, set_fields
 
 _OPTIONAL = ("deviation_index", "tick_currency", "risk_floor", "price_method")
 
@@ -41,6 +43,19 @@ class Contracts:
         contract.listing_price = terms.grid.text(terms.listing_price)
         contract = changed(contract, matching_shard=place_future(self._directory, contract.code, trading_day))
         self._announce(tx, events.ContractCreated(contract=contract))
+        return contract
+
+    def set_risk_parameters(self, tx: Transaction, request: SetRiskParametersRequest) -> api.Contract:
+        listed = self._directory.contract(request.contract)
+        present = self._directory.written_contracts[listed.code]
+        contract = changed(present, **set_fields(request, "request_id", "contract"))
+        for name in ("deviation_index", "risk_floor"):
+            if request.HasField(name) and not parse_decimal(getattr(request, name) or "0", name.replace("_", " ")):
+                contract.ClearField(name)
+        check_terms(contract, listed.first_trading_day)
+        if futures_contract(contract) == listed:
+            return present
+        self._announce(tx, events.RiskParametersChanged(contract=contract))
         return contract
 
     def holder_of(self, code: str) -> str:

@@ -6,7 +6,6 @@ from datetime import date, datetime
 
 from cornex.api.registry.v1 import cycles_pb2 as api
 from cornex.api.registry.v1.events_pb2 import CalendarChanged, ContractCreated, ContractCycleSet
-from cornex.api.registry.v1.registry_pb2 import Contract
 from cornex_core.exact import check_count
 from cornex_core.futures import FuturesContract, by_expiry
 from cornex_core.months import first_day, month_of, next_month
@@ -16,7 +15,6 @@ from cornex_registry.announcer import Announcer
 from cornex_registry.contracts import Contracts
 from cornex_registry.placement import place_future
 from cornex_registry.store import contract_cycles
-from cornex_runtime import store
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
@@ -84,8 +82,7 @@ class Cycles:
                 yield code, expiry
 
     def _list(self, tx: Transaction, farthest: str, code: str, trading_day: date, expiry: date) -> None:
-        columns = store.directory.c
-        (terms,) = tx.records(store.directory, Contract, columns.kind == Contract.__name__, columns.key == farthest)
+        terms = self._directory.written_contracts[farthest]
         dates = {"first_trading_day": trading_day.isoformat(), "expiry": expiry.isoformat()}
         shard = place_future(self._directory, code, trading_day)
         contract = changed(terms, code=code, follows=farthest, matching_shard=shard, **dates)

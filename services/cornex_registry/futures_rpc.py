@@ -2,6 +2,7 @@
 
 from cornex.api.registry.v1 import cycles_pb2
 from cornex.api.registry.v1 import registry_pb2 as api
+from cornex.api.registry.v1.risk_parameters_pb2 import SetRiskParametersRequest
 from cornex_registry.contracts import Contracts
 from cornex_registry.cycles import Cycles
 from cornex_registry.directory_rpcs import DirectoryRpcs
@@ -18,6 +19,9 @@ class FuturesRpcs(DirectoryRpcs):
 
     async def create_contract(self, caller: Caller, request: api.CreateContractRequest) -> api.Contract:
         return await self._write(caller, request, api.Contract, self._contracts.create)
+
+    async def set_risk_parameters(self, caller: Caller, request: SetRiskParametersRequest) -> api.Contract:
+        return await self._write(caller, request, api.Contract, self._contracts.set_risk_parameters)
 
     async def list_contracts(self, _: Caller, request: api.ListContractsRequest) -> api.ListContractsResponse:
         contracts, token = await self._page(api.Contract, request)

@@ -34,7 +34,7 @@ WHO_MAY_CALL = {
         EnterBalancingTrade DecideOnDefault AcceptDocuments SetContractCycle HaltTrading ResumeTrading SetPrice
         SetFinalPrice SetMainContract SetPriceSource CreateOptionSeries UpdateOptionSeries SetProgramme
         EndMakerAgreement CloseMonth ListMonthClosings SetLotCommodity SetLotMember SetOfficialRate
-        RegisterSignatureKey""",
+        RegisterSignatureKey SetRiskParameters""",
     ("trader",): """SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder AmendProposal
         WithdrawProposal SelectAuthorizedClient RecallAuthorizedClient ApplyForAnnulment SetOpeningPrice
         PlaceCombinedOrder ConsentToPorting FileLots AmendFiledLot WithdrawFiledLots DrawUpContract

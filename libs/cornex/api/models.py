@@ -5265,6 +5265,14 @@ class SignatureKeyChanged:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class RiskParametersChanged:
+    """A future's risk parameters changed."""
+
+    contract: Contract
+    """Its terms as they now are. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class VolatilityCurve:
     """Volatility as A + B(1 - exp(-C y^2)) + D atan(E y)/E, where y is the strike's distance less S."""
 

@@ -2318,6 +2318,32 @@ class SyncRegistryService:
             {"request_id": request_id, "contract": contract},
         )
 
+    def set_risk_parameters(
+        self,
+        *,
+        request_id: str | None = None,
+        contract: str,
+        price_range: Decimal | None = None,
+        risk_rates: Sequence[Decimal] = (),
+        concentration_limits: Sequence[int] = (),
+        deviation_index: Decimal | None = None,
+        risk_floor: Decimal | None = None,
+    ) -> models.Contract:
+        """Changes a future's price range, risk rates or concentration limits. They count at once, in every Single Limit."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetRiskParameters",
+            models.Contract,
+            {
+                "request_id": request_id,
+                "contract": contract,
+                "price_range": price_range,
+                "risk_rates": risk_rates,
+                "concentration_limits": concentration_limits,
+                "deviation_index": deviation_index,
+                "risk_floor": risk_floor,
+            },
+        )
+
     def list_contracts(self) -> Iterator[models.Contract]:
         """Lists futures contracts."""
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListContracts", models.Contract, {})
@@ -5266,6 +5292,32 @@ class AsyncRegistryService:
             "cornex.api.registry.v1.RegistryService.CreateContract",
             models.Contract,
             {"request_id": request_id, "contract": contract},
+        )
+
+    async def set_risk_parameters(
+        self,
+        *,
+        request_id: str | None = None,
+        contract: str,
+        price_range: Decimal | None = None,
+        risk_rates: Sequence[Decimal] = (),
+        concentration_limits: Sequence[int] = (),
+        deviation_index: Decimal | None = None,
+        risk_floor: Decimal | None = None,
+    ) -> models.Contract:
+        """Changes a future's price range, risk rates or concentration limits. They count at once, in every Single Limit."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.SetRiskParameters",
+            models.Contract,
+            {
+                "request_id": request_id,
+                "contract": contract,
+                "price_range": price_range,
+                "risk_rates": risk_rates,
+                "concentration_limits": concentration_limits,
+                "deviation_index": deviation_index,
+                "risk_floor": risk_floor,
+            },
         )
 
     def list_contracts(self) -> AsyncIterator[models.Contract]:

@@ -17,11 +17,15 @@ class Asset:
     """A contract at its latest settlement price."""
 
     def __init__(self, contract: FuturesContract, price: int) -> None:
+        self.price = price
+        self.set_terms(contract)
+
+    def set_terms(self, contract: FuturesContract) -> None:
         self.contract = contract
         # Whole numbers over one denominator keep fractions off the order path.
         self._rate_denominator = lcm(*(rate.denominator for rate in contract.risk_rates))
         self._rates = [int(rate * self._rate_denominator) for rate in contract.risk_rates]
-        self.set_price(price)
+        self.set_price(self.price)
 
     def set_price(self, price: int) -> None:
         self.price = price

@@ -521,3 +521,27 @@ class SignatureKeyChanged(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SignatureKeyChanged: _TypeAlias = SignatureKeyChanged  # noqa: Y015
+
+@_typing.final
+class RiskParametersChanged(_message.Message):
+    """A future's risk parameters changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def contract(self) -> _registry_pb2.Contract:
+        """Its terms as they now are."""
+
+    def __init__(
+        self,
+        *,
+        contract: _registry_pb2.Contract | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RiskParametersChanged: _TypeAlias = RiskParametersChanged  # noqa: Y015

@@ -8,6 +8,7 @@ from cornex.api.registry.v1 import commodities_pb2 as cornex_dot_api_dot_registr
 from cornex.api.registry.v1 import cycles_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2
 from cornex.api.registry.v1 import lot_market_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2
 from cornex.api.registry.v1 import registry_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2
+from cornex.api.registry.v1 import risk_parameters_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_risk__parameters__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -117,6 +118,11 @@ class RegistryServiceStub:
         self.CreateContract = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/CreateContract',
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CreateContractRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Contract.FromString,
+                _registered_method=True)
+        self.SetRiskParameters = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/SetRiskParameters',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_risk__parameters__pb2.SetRiskParametersRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Contract.FromString,
                 _registered_method=True)
         self.ListContracts = channel.unary_unary(
@@ -407,6 +413,13 @@ class RegistryServiceServicer:
 
     def CreateContract(self, request, context):
         """Lists a futures contract for trading.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetRiskParameters(self, request, context):
+        """Changes a future's price range, risk rates or concentration limits. They count at once, in every Single Limit.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -738,6 +751,11 @@ def add_RegistryServiceServicer_to_server(servicer, server):
             'CreateContract': grpc.unary_unary_rpc_method_handler(
                     servicer.CreateContract,
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CreateContractRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Contract.SerializeToString,
+            ),
+            'SetRiskParameters': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetRiskParameters,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_risk__parameters__pb2.SetRiskParametersRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Contract.SerializeToString,
             ),
             'ListContracts': grpc.unary_unary_rpc_method_handler(
@@ -1348,6 +1366,33 @@ class RegistryService:
             target,
             '/cornex.api.registry.v1.RegistryService/CreateContract',
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.CreateContractRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Contract.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetRiskParameters(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/SetRiskParameters',
+            cornex_dot_api_dot_registry_dot_v1_dot_risk__parameters__pb2.SetRiskParametersRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Contract.FromString,
             options,
             channel_credentials,

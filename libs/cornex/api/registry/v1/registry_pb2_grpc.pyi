@@ -9,6 +9,7 @@ from cornex.api.registry.v1 import commodities_pb2 as _commodities_pb2
 from cornex.api.registry.v1 import cycles_pb2 as _cycles_pb2
 from cornex.api.registry.v1 import lot_market_pb2 as _lot_market_pb2
 from cornex.api.registry.v1 import registry_pb2 as _registry_pb2
+from cornex.api.registry.v1 import risk_parameters_pb2 as _risk_parameters_pb2
 from grpc import aio as _aio
 import abc as _abc_1
 import grpc as _grpc
@@ -69,6 +70,8 @@ class RegistryServiceStub:
     """Lists commodities."""
     CreateContract: _grpc.UnaryUnaryMultiCallable[_registry_pb2.CreateContractRequest, _registry_pb2.Contract]
     """Lists a futures contract for trading."""
+    SetRiskParameters: _grpc.UnaryUnaryMultiCallable[_risk_parameters_pb2.SetRiskParametersRequest, _registry_pb2.Contract]
+    """Changes a future's price range, risk rates or concentration limits. They count at once, in every Single Limit."""
     ListContracts: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ListContractsRequest, _registry_pb2.ListContractsResponse]
     """Lists futures contracts."""
     SetCalendarDay: _grpc.UnaryUnaryMultiCallable[_registry_pb2.SetCalendarDayRequest, _registry_pb2.CalendarDay]
@@ -177,6 +180,8 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     """Lists commodities."""
     CreateContract: _aio.UnaryUnaryMultiCallable[_registry_pb2.CreateContractRequest, _registry_pb2.Contract]  # type: ignore[assignment]
     """Lists a futures contract for trading."""
+    SetRiskParameters: _aio.UnaryUnaryMultiCallable[_risk_parameters_pb2.SetRiskParametersRequest, _registry_pb2.Contract]  # type: ignore[assignment]
+    """Changes a future's price range, risk rates or concentration limits. They count at once, in every Single Limit."""
     ListContracts: _aio.UnaryUnaryMultiCallable[_registry_pb2.ListContractsRequest, _registry_pb2.ListContractsResponse]  # type: ignore[assignment]
     """Lists futures contracts."""
     SetCalendarDay: _aio.UnaryUnaryMultiCallable[_registry_pb2.SetCalendarDayRequest, _registry_pb2.CalendarDay]  # type: ignore[assignment]
@@ -378,6 +383,14 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_registry_pb2.Contract, _abc.Awaitable[_registry_pb2.Contract]]:
         """Lists a futures contract for trading."""
+
+    @_abc_1.abstractmethod
+    def SetRiskParameters(
+        self,
+        request: _risk_parameters_pb2.SetRiskParametersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.Contract, _abc.Awaitable[_registry_pb2.Contract]]:
+        """Changes a future's price range, risk rates or concentration limits. They count at once, in every Single Limit."""
 
     @_abc_1.abstractmethod
     def ListContracts(
