@@ -1,5 +1,6 @@
 """Conversions between protobuf values and the rules' own types, for those that several services share."""
 
+from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -10,6 +11,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 
 from cornex.api.common.v1 import common_pb2
 from cornex.api.registry.v1.registry_pb2 import PRICE_METHOD_OPERATOR, Contract
+from cornex.catalogue import field_form
 from cornex.codec import enum_numbers
 from cornex_core.futures import FuturesContract
 from cornex_core.price_grid import PriceGrid
@@ -57,6 +59,19 @@ def set_fields(message: Message, *leave_out: str) -> dict[str, Any]:
 def changed(message: M, **changes: Any) -> M:
     """A copy with these fields replaced. None clears one."""
     return type(message)(**set_fields(message) | changes)
+
+
+def by_value(message: Message) -> str:
+    """Two checked messages say the same if this is equal: 0.10 is 0.1, and an empty field is one left out."""
+    parts = []
+    for field, value in message.ListFields():
+        plain = _PLAIN.get(field_form(field), repr)
+        if items := [plain(each) for each in (value if field.is_repeated else [value]) if each or field.is_repeated]:
+            parts.append(f"{field.number}={items}")
+    return " ".join(parts)
+
+
+_PLAIN: dict[str, Callable[[Any], str]] = {"decimal": lambda text: str(Fraction(text)), "message": by_value}
 
 
 def parse_side(number: Any) -> Side:

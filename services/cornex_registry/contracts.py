@@ -13,7 +13,7 @@ from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_term
 from cornex_registry.placement import place_future
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed, futures_contract, set_fields
+from cornex_runtime.wire import by_value, changed, set_fields
 
 _OPTIONAL = ("deviation_index", "tick_currency", "risk_floor", "price_method")
 
@@ -53,7 +53,7 @@ class Contracts:
             if request.HasField(name) and not parse_decimal(getattr(request, name) or "0", name.replace("_", " ")):
                 contract.ClearField(name)
         check_terms(contract, listed.first_trading_day)
-        if futures_contract(contract) == listed:
+        if by_value(contract) == by_value(present):
             return present
         self._announce(tx, events.RiskParametersChanged(contract=contract))
         return contract
