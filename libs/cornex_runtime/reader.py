@@ -34,6 +34,10 @@ def page_size(request: PageRequest) -> int:
     return check_count(request.page_size or DEFAULT_PAGE_SIZE, "page size", 1, MAX_PAGE_SIZE)
 
 
+def is_reversed(request: PageRequest) -> bool:
+    return getattr(request, "newest_first", False)
+
+
 def page_number(token: str) -> int:
     if not (token.isascii() and token.isdigit() and len(token) <= _MAX_TOKEN_DIGITS):
         raise invalid("BAD_PAGE_TOKEN", f"The page token {token!r} did not come from this list.")
@@ -84,11 +88,11 @@ class Reader:
     ) -> tuple[Sequence[Row[Any]], str]:
         """One page in order of a unique column, and the token of the next."""
         size, token = page_size(request), request.page_token
-        if token and isinstance(key.type, Text):
-            query = query.where(key > token)
-        elif token:
-            query = query.where(key > page_number(token))
-        return cut_page(await self.rows(query.order_by(key).limit(size + 1)), size, lambda row: row._mapping[key])
+        if token:
+            last = token if isinstance(key.type, Text) else page_number(token)
+            query = query.where(key < last if is_reversed(request) else key > last)
+        query = query.order_by(key.desc() if is_reversed(request) else key)
+        return cut_page(await self.rows(query.limit(size + 1)), size, lambda row: row._mapping[key])
 
     async def records(
         self, table: Table, kind: type[M], conditions: Sequence[ColumnElement[bool]], request: PageRequest

@@ -16,7 +16,7 @@ from cornex.session import listed_items
 from cornex_core.refusal import Code, Refusal, invalid
 from cornex_runtime.access import Caller
 from cornex_runtime.peers import Peers, out_of_reach
-from cornex_runtime.reader import page_number
+from cornex_runtime.reader import is_reversed, page_number
 
 
 def check_shard(service: str, shard: int, count: int) -> int:
@@ -78,14 +78,16 @@ class ShardCalls:
 
     async def numbered_page(self, request: Any) -> Any:
         """One page of a list in order of id. Each shard's ids follow those of the shard before."""
-        shard = self.of_number(page_number(request.page_token or "0"))
+        step, first = (-1, self.count - 1) if is_reversed(request) else (1, 0)
+        shard = self.of_number(page_number(request.page_token)) if request.page_token else first
         while True:
             page = await self.call(shard, request)
-            if page.next_page_token or (shard := shard + 1) == self.count:
+            if page.next_page_token or not 0 <= shard + step < self.count:
                 return page
             if listed_items(page):
-                page.next_page_token = str(shard * NUMBERS_PER_SHARD)
+                page.next_page_token = str(max(shard, shard + step) * NUMBERS_PER_SHARD)
                 return page
+            shard += step
 
     def _start(self, shard: int, request: Any, routed: bool) -> Any:
         unit = unit_name(self.rpc.service, shard)

@@ -52,7 +52,7 @@ def _wire_proposals(runtime: Runtime, service: Service) -> None:
     service.on(matching.MiniSessionChanged, outcomes.mini_session_changed)
     service.on(matching.OpeningPriceChanged, outcomes.opening_price_changed)
     service.on(matching.NoticePublished, outcomes.notice_published)
-    service.rpcs.append(ProposalRpcs(runtime, submission, amendments, authorizations))
+    service.rpcs.append(ProposalRpcs(runtime, checks, submission, amendments, authorizations))
 
 
 def _wire_results(runtime: Runtime, service: Service) -> None:

@@ -75,6 +75,7 @@ class Duty:
             record.settlement_price = self.contract.grid.text(intraday_price)
         record.seconds_present, record.halted_seconds = seconds_text(meter.present), seconds_text(meter.halted)
         record.percent = percent_text(percent_of(meter.present, self.time_due(meter)))
+        record.microseconds_by_minute[:] = meter.microseconds_by_minute
         record.measured_until.FromDatetime(meter.measured_until)
         record.complete = meter.complete
 

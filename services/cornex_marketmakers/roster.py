@@ -125,5 +125,7 @@ class Roster:
             present=read_seconds(record.seconds_present),
             halted=read_seconds(record.halted_seconds),
             allowed_spread=Fraction(record.allowed_spread) / tick if record.allowed_spread else None,
+            starts_at=starts_at,
+            microseconds_by_minute=tuple(record.microseconds_by_minute),
         )
         return Duty(presence_id, record, agreement, terms, contract, starts_at, meter, Quote(), is_out)

@@ -70,6 +70,9 @@ class Status:
             seconds_present=seconds_text(meter.present),
             percent=percent_text(percent_of(meter.present, duty.time_due(meter))),
             seconds_left=seconds_text(meter.ends_at - meter.measured_until),
+            starts_at=timestamp(meter.starts_at),
+            ends_at=timestamp(meter.ends_at),
+            microseconds_by_minute=meter.microseconds_by_minute,
         )
         if duty.terms:
             edition = self._programmes.on(duty.agreement.programme, date.fromisoformat(duty.record.trading_day))

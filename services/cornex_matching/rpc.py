@@ -32,7 +32,7 @@ from cornex_matching.order_gate import OrderGate
 from cornex_matching.order_rows import order_from_row
 from cornex_matching.store import halts, open_orders, trades
 from cornex_matching.streams import Streams
-from cornex_matching.trade_register import listed_after
+from cornex_matching.trade_register import listed_after, recent
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import either, matching
 from cornex_runtime.receipts import refusal_from
@@ -124,6 +124,12 @@ class MatchingRpcs:
         ]
         found, token = await self._runtime.reader.records(trades, Trade, conditions, request)
         return api.ListTradesResponse(trades=[hide_parties(trade, caller) for trade in found], next_page_token=token)
+
+    async def get_recent_trades(self, _: Caller, request: api.GetRecentTradesRequest) -> api.RecentTrades:
+        self._runtime.directory.instrument(request.contract)
+        await self._runtime.consumers.refresh("matching")
+        found = [Trade.FromString(row.record) for row in await self._runtime.reader.rows(recent(request.contract))]
+        return api.RecentTrades(trades=[hide_parties(trade, None) for trade in found if not trade.negotiated])
 
     async def get_book(self, caller: Caller, request: api.GetBookRequest) -> Book:
         return await self._runtime.writer.run(lambda tx: self._views.book(tx, caller, request))

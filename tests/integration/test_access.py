@@ -24,7 +24,7 @@ WHO_MAY_CALL = {
         ListClearingTerms ListGoods ListCommodityContracts ListCurrencies ListVatRates ListCommodityPrices
         GetSettlementDay ListContractCycles ListHalts ListContractStandings ListOptionSeries ListOptionPrices
         ListProgrammes ListTariffs ListLotCommodities ListOfficialRates ListLotSessions ListPreliminaryLots
-        GetLotSession ListLots ListLotDeals WatchLotSession RenewToken SignOut""",
+        GetLotSession ListLots ListLotDeals WatchLotSession RenewToken SignOut GetDeadlines GetRecentTrades""",
     (*ROLES, "internal"): "GetOpenInterest",
     ("operator",): """CreateMember AdmitMember SuspendMember ResumeMember CreateLogin UpdateLogin ListLogins
         CreateCommodity CreateContract SetCalendarDay AdvanceClock GetStatus OpenAccount Deposit ListBalances SetTariff

@@ -39,10 +39,10 @@ def told(result):
     return [each.refusal.reason if each.refusal else each.result.order.order_id for each in result.outcomes]
 
 
-def one_by_one(client, service, name):
+def one_by_one(client, service, name, **fields):
     """Every page of a list, with one item on each."""
     rpc, items = rpc_of(service, name), []
-    request = rpc.request_class(page_size=1)
+    request = rpc.request_class(page_size=1, **fields)
     while True:
         page = client._transport.send(rpc, request)
         assert len(listed_items(page)) <= 1
@@ -86,6 +86,9 @@ def test_a_day_is_traded_cleared_and_listed_over_all_shards(market):
     market.at("14:05")
     assert [a.settlement.get_price(contract=each).price for each in (BRENT, GOLD)] == [102, 99]
     assert [each.amount for each in b.clearing.list_variation_margins()] == [-4000, 2000]
+    margins = one_by_one(operator, "clearing", "ListVariationMargins")
+    assert [each.account for each in margins] == ["A", "A", "B", "B"]
+    assert one_by_one(operator, "clearing", "ListVariationMargins", newest_first=True) == margins[::-1]
     assert operator.clearing.get_account(account="B").cash == 10_000_000 - 2000
     balances = {each.ledger_account: each.amount for each in one_by_one(operator, "clearing", "ListBalances")}
     assert (balances["house:bank"], balances["house:variation_margin"]) == ("-40000000.00", "0.00")

@@ -1159,6 +1159,18 @@ class ListAnnulmentsResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class Deadlines:
+    """When a client's papers are due. The instant itself is in time."""
+
+    date: dt.date
+    """The auction's date. """
+    proposal_due_at: dt.datetime
+    """For a proposal, and for amending its basis, quality, times or dates (NAMEX 3.1.1). """
+    changes_due_at: dt.datetime
+    """For other amendments, and for a withdrawal. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class ProposalSubmitted:
     """A client proposed an auction."""
 
@@ -3156,6 +3168,8 @@ class Presence:
     """The same on its resting orders. """
     settlement_price: Decimal | None = None
     """The price that the allowed spread was worked out from. """
+    microseconds_by_minute: Sequence[int] = ()
+    """How long the quote counted in each minute of the quantum. Minutes after the last such time are left out. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3270,6 +3284,12 @@ class QuoteStatus:
     """Whether it would give an index of 1: 80% in Program 1. """
     misses_left: int | None = None
     """How many more misses the instrument may have this month. Below zero, the month is lost. """
+    starts_at: dt.datetime | None = None
+    """When the quantum begins. """
+    ends_at: dt.datetime | None = None
+    """When it ends. """
+    microseconds_by_minute: Sequence[int] = ()
+    """As in Presence. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4270,6 +4290,14 @@ class ListNoticesResponse:
     """In order of publication. """
     next_page_token: str
     """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RecentTrades:
+    """A book's tape."""
+
+    trades: Sequence[Trade] = ()
+    """Up to 50, newest first, from among the exchange's last 20,000 trades. Negotiated ones are left out. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -39,22 +39,35 @@ class SyncAuctionsService:
             },
         )
 
-    def list_proposals(self, *, client: str | None = None, proposal_id: int | None = None) -> Iterator[models.Proposal]:
+    def get_deadlines(self, *, date: dt.date | None = None) -> models.Deadlines:
+        """Tells when proposals, amendments and withdrawals are due for an auction date."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.GetDeadlines", models.Deadlines, {"date": date}
+        )
+
+    def list_proposals(
+        self, *, client: str | None = None, proposal_id: int | None = None, newest_first: bool | None = None
+    ) -> Iterator[models.Proposal]:
         """Lists proposals. A member sees only those that name it as a client."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListProposals",
             models.Proposal,
-            {"client": client, "proposal_id": proposal_id},
+            {"client": client, "proposal_id": proposal_id, "newest_first": newest_first},
         )
 
     def list_auctions(
-        self, *, date: dt.date | None = None, version: int | None = None, proposal_id: int | None = None
+        self,
+        *,
+        date: dt.date | None = None,
+        version: int | None = None,
+        proposal_id: int | None = None,
+        newest_first: bool | None = None,
     ) -> Iterator[models.Auction]:
         """Reads the Consolidated List, as it is now or in an earlier version."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListAuctions",
             models.Auction,
-            {"date": date, "version": version, "proposal_id": proposal_id},
+            {"date": date, "version": version, "proposal_id": proposal_id, "newest_first": newest_first},
         )
 
     def report_delivery(
@@ -72,10 +85,14 @@ class SyncAuctionsService:
             {"request_id": request_id, "agreement_id": agreement_id, "status": status, "reason": reason},
         )
 
-    def list_deliveries(self, *, member: str | None = None) -> Iterator[models.Delivery]:
+    def list_deliveries(
+        self, *, member: str | None = None, newest_first: bool | None = None
+    ) -> Iterator[models.Delivery]:
         """Lists the delivery state of agreements. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.auctions.v1.AuctionsService.ListDeliveries", models.Delivery, {"member": member}
+            "cornex.api.auctions.v1.AuctionsService.ListDeliveries",
+            models.Delivery,
+            {"member": member, "newest_first": newest_first},
         )
 
     def amend_proposal(
@@ -243,10 +260,14 @@ class SyncAuctionsService:
             {"request_id": request_id, "first_date": first_date, "last_date": last_date, "member": member},
         )
 
-    def list_extracts(self, *, member: str | None = None, date: dt.date | None = None) -> Iterator[models.Extract]:
+    def list_extracts(
+        self, *, member: str | None = None, date: dt.date | None = None, newest_first: bool | None = None
+    ) -> Iterator[models.Extract]:
         """Lists the extracts that were issued (NAMEX 4.5, 4.8). A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.auctions.v1.AuctionsService.ListExtracts", models.Extract, {"member": member, "date": date}
+            "cornex.api.auctions.v1.AuctionsService.ListExtracts",
+            models.Extract,
+            {"member": member, "date": date, "newest_first": newest_first},
         )
 
     def download_extract(self, *, extract_id: int, format: models.FileFormat | None = None) -> models.File:
@@ -322,13 +343,13 @@ class SyncAuctionsService:
         )
 
     def list_lot_sessions(
-        self, *, session_id: int | None = None, date: dt.date | None = None
+        self, *, session_id: int | None = None, date: dt.date | None = None, newest_first: bool | None = None
     ) -> Iterator[models.LotSession]:
         """Lists the schedule of lot sessions, with their deadlines."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListLotSessions",
             models.LotSession,
-            {"session_id": session_id, "date": date},
+            {"session_id": session_id, "date": date, "newest_first": newest_first},
         )
 
     def file_lots(
@@ -497,12 +518,13 @@ class SyncAuctionsService:
         session_id: int | None = None,
         member: str | None = None,
         status: models.LotContractStatus | None = None,
+        newest_first: bool | None = None,
     ) -> Iterator[models.LotContract]:
         """Lists contracts. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListLotContracts",
             models.LotContract,
-            {"session_id": session_id, "member": member, "status": status},
+            {"session_id": session_id, "member": member, "status": status, "newest_first": newest_first},
         )
 
     def download_contract(self, *, deal_id: int, paper: models.ContractPaper | None = None) -> models.File:
@@ -583,23 +605,23 @@ class SyncClearingService:
         )
 
     def list_variation_margins(
-        self, *, account: str | None = None, trading_day: dt.date | None = None
+        self, *, account: str | None = None, trading_day: dt.date | None = None, newest_first: bool | None = None
     ) -> Iterator[models.VariationMargin]:
         """Lists the variation margin of each clearing. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListVariationMargins",
             models.VariationMargin,
-            {"account": account, "trading_day": trading_day},
+            {"account": account, "trading_day": trading_day, "newest_first": newest_first},
         )
 
     def list_ledger_entries(
-        self, *, account: str | None = None, all_assets: bool | None = None
+        self, *, account: str | None = None, all_assets: bool | None = None, newest_first: bool | None = None
     ) -> Iterator[models.LedgerEntry]:
         """Lists movements of money. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListLedgerEntries",
             models.LedgerEntry,
-            {"account": account, "all_assets": all_assets},
+            {"account": account, "all_assets": all_assets, "newest_first": newest_first},
         )
 
     def list_balances(self, *, all_assets: bool | None = None) -> Iterator[models.Balance]:
@@ -1160,18 +1182,24 @@ class SyncClearingService:
             {"request_id": request_id, "step": step, "to": to, "reason": reason},
         )
 
-    def list_margin_calls(self, *, member: str | None = None, open: bool = False) -> Iterator[models.MarginCall]:
+    def list_margin_calls(
+        self, *, member: str | None = None, open: bool = False, newest_first: bool | None = None
+    ) -> Iterator[models.MarginCall]:
         """Lists margin calls. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListMarginCalls",
             models.MarginCall,
-            {"member": member, "open": open},
+            {"member": member, "open": open, "newest_first": newest_first},
         )
 
-    def list_defaults(self, *, member: str | None = None, open: bool = False) -> Iterator[models.Default]:
+    def list_defaults(
+        self, *, member: str | None = None, open: bool = False, newest_first: bool | None = None
+    ) -> Iterator[models.Default]:
         """Lists defaults, with all that was done about each. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListDefaults", models.Default, {"member": member, "open": open}
+            "cornex.api.clearing.v1.ClearingService.ListDefaults",
+            models.Default,
+            {"member": member, "open": open, "newest_first": newest_first},
         )
 
     def enter_balancing_trade(
@@ -1232,20 +1260,29 @@ class SyncClearingService:
             {"request_id": request_id, "decision_id": decision_id},
         )
 
-    def list_default_decisions(self, *, member: str | None = None) -> Iterator[models.DefaultDecision]:
+    def list_default_decisions(
+        self, *, member: str | None = None, newest_first: bool | None = None
+    ) -> Iterator[models.DefaultDecision]:
         """Lists notices of force majeure and the operator's decisions. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListDefaultDecisions", models.DefaultDecision, {"member": member}
+            "cornex.api.clearing.v1.ClearingService.ListDefaultDecisions",
+            models.DefaultDecision,
+            {"member": member, "newest_first": newest_first},
         )
 
     def list_reports(
-        self, *, member: str | None = None, date: dt.date | None = None, kind: models.ReportKind | None = None
+        self,
+        *,
+        member: str | None = None,
+        date: dt.date | None = None,
+        kind: models.ReportKind | None = None,
+        newest_first: bool | None = None,
     ) -> Iterator[models.ClearingReport]:
         """Lists clearing reports. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListReports",
             models.ClearingReport,
-            {"member": member, "date": date, "kind": kind},
+            {"member": member, "date": date, "kind": kind, "newest_first": newest_first},
         )
 
     def list_report_rows(self, *, report_id: int) -> Iterator[models.ReportRow]:
@@ -1385,12 +1422,20 @@ class SyncFeesService:
         kind: models.InvoiceKind | None = None,
         unpaid: bool | None = None,
         whole: bool | None = None,
+        newest_first: bool | None = None,
     ) -> Iterator[models.Invoice]:
         """Lists invoices and credit notes. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.fees.v1.FeesService.ListInvoices",
             models.Invoice,
-            {"member": member, "month": month, "kind": kind, "unpaid": unpaid, "whole": whole},
+            {
+                "member": member,
+                "month": month,
+                "kind": kind,
+                "unpaid": unpaid,
+                "whole": whole,
+                "newest_first": newest_first,
+            },
         )
 
     def get_invoice(self, *, invoice_id: int | None = None, number: str | None = None) -> models.Invoice:
@@ -1587,13 +1632,13 @@ class SyncMarketMakersService:
         )
 
     def list_maker_statements(
-        self, *, member: str | None = None, month: str | None = None
+        self, *, member: str | None = None, month: str | None = None, newest_first: bool | None = None
     ) -> Iterator[models.MakerStatement]:
         """Lists issued statements, without their lines. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.marketmakers.v1.MarketMakersService.ListMakerStatements",
             models.MakerStatement,
-            {"member": member, "month": month},
+            {"member": member, "month": month, "newest_first": newest_first},
         )
 
     def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
@@ -1694,13 +1739,18 @@ class SyncMatchingService:
         )
 
     def list_trades(
-        self, *, member: str | None = None, contract: str | None = None, after_trade_id: int | None = None
+        self,
+        *,
+        member: str | None = None,
+        contract: str | None = None,
+        after_trade_id: int | None = None,
+        newest_first: bool | None = None,
     ) -> Iterator[models.Trade]:
         """Lists trades in the books. A member sees only its own side of its own trades."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListTrades",
             models.Trade,
-            {"member": member, "contract": contract, "after_trade_id": after_trade_id},
+            {"member": member, "contract": contract, "after_trade_id": after_trade_id, "newest_first": newest_first},
         )
 
     def get_book(self, *, contract: str, depth: int | None = None, with_queues: bool = False) -> models.Book:
@@ -1709,6 +1759,12 @@ class SyncMatchingService:
             "cornex.api.matching.v1.MatchingService.GetBook",
             models.Book,
             {"contract": contract, "depth": depth, "with_queues": with_queues},
+        )
+
+    def get_recent_trades(self, *, contract: str) -> models.RecentTrades:
+        """Shows a book's latest trades, without their parties."""
+        return self._transport.call(
+            "cornex.api.matching.v1.MatchingService.GetRecentTrades", models.RecentTrades, {"contract": contract}
         )
 
     def watch_market(self, *, contract: str) -> Generator[models.MarketUpdate, None, None]:
@@ -1748,13 +1804,13 @@ class SyncMatchingService:
         )
 
     def list_agreements(
-        self, *, member: str | None = None, auction_id: int | None = None
+        self, *, member: str | None = None, auction_id: int | None = None, newest_first: bool | None = None
     ) -> Iterator[models.Agreement]:
         """Lists auction agreements. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListAgreements",
             models.Agreement,
-            {"member": member, "auction_id": auction_id},
+            {"member": member, "auction_id": auction_id, "newest_first": newest_first},
         )
 
     def set_opening_price(
@@ -1815,10 +1871,12 @@ class SyncMatchingService:
             {"request_id": request_id, "text": text},
         )
 
-    def list_notices(self, *, date: dt.date | None = None) -> Iterator[models.Notice]:
+    def list_notices(self, *, date: dt.date | None = None, newest_first: bool | None = None) -> Iterator[models.Notice]:
         """Lists the exchange's notices."""
         return self._transport.pages(
-            "cornex.api.matching.v1.MatchingService.ListNotices", models.Notice, {"date": date}
+            "cornex.api.matching.v1.MatchingService.ListNotices",
+            models.Notice,
+            {"date": date, "newest_first": newest_first},
         )
 
     def place_combined_order(
@@ -2147,12 +2205,14 @@ class SyncMatchingService:
             "cornex.api.matching.v1.MatchingService.ListLots", models.Lot, {"session_id": session_id, "lot": lot}
         )
 
-    def list_lot_deals(self, *, session_id: int | None = None, own: bool = False) -> Iterator[models.LotDeal]:
+    def list_lot_deals(
+        self, *, session_id: int | None = None, own: bool = False, newest_first: bool | None = None
+    ) -> Iterator[models.LotDeal]:
         """Lists the deals of lot sessions. Only the parties and the staff see who made one (BUCE 3.7.15)."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListLotDeals",
             models.LotDeal,
-            {"session_id": session_id, "own": own},
+            {"session_id": session_id, "own": own, "newest_first": newest_first},
         )
 
     def watch_lot_session(
@@ -2770,13 +2830,18 @@ class SyncSettlementService:
         )
 
     def list_prices(
-        self, *, contract: str | None = None, trading_day: dt.date | None = None, forwards: bool | None = None
+        self,
+        *,
+        contract: str | None = None,
+        trading_day: dt.date | None = None,
+        forwards: bool | None = None,
+        newest_first: bool | None = None,
     ) -> Iterator[models.SettlementPrice]:
         """Lists settlement prices."""
         return self._transport.pages(
             "cornex.api.settlement.v1.SettlementService.ListPrices",
             models.SettlementPrice,
-            {"contract": contract, "trading_day": trading_day, "forwards": forwards},
+            {"contract": contract, "trading_day": trading_day, "forwards": forwards, "newest_first": newest_first},
         )
 
     def set_commodity_price(
@@ -2977,24 +3042,35 @@ class AsyncAuctionsService:
             },
         )
 
+    async def get_deadlines(self, *, date: dt.date | None = None) -> models.Deadlines:
+        """Tells when proposals, amendments and withdrawals are due for an auction date."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.GetDeadlines", models.Deadlines, {"date": date}
+        )
+
     def list_proposals(
-        self, *, client: str | None = None, proposal_id: int | None = None
+        self, *, client: str | None = None, proposal_id: int | None = None, newest_first: bool | None = None
     ) -> AsyncIterator[models.Proposal]:
         """Lists proposals. A member sees only those that name it as a client."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListProposals",
             models.Proposal,
-            {"client": client, "proposal_id": proposal_id},
+            {"client": client, "proposal_id": proposal_id, "newest_first": newest_first},
         )
 
     def list_auctions(
-        self, *, date: dt.date | None = None, version: int | None = None, proposal_id: int | None = None
+        self,
+        *,
+        date: dt.date | None = None,
+        version: int | None = None,
+        proposal_id: int | None = None,
+        newest_first: bool | None = None,
     ) -> AsyncIterator[models.Auction]:
         """Reads the Consolidated List, as it is now or in an earlier version."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListAuctions",
             models.Auction,
-            {"date": date, "version": version, "proposal_id": proposal_id},
+            {"date": date, "version": version, "proposal_id": proposal_id, "newest_first": newest_first},
         )
 
     async def report_delivery(
@@ -3012,10 +3088,14 @@ class AsyncAuctionsService:
             {"request_id": request_id, "agreement_id": agreement_id, "status": status, "reason": reason},
         )
 
-    def list_deliveries(self, *, member: str | None = None) -> AsyncIterator[models.Delivery]:
+    def list_deliveries(
+        self, *, member: str | None = None, newest_first: bool | None = None
+    ) -> AsyncIterator[models.Delivery]:
         """Lists the delivery state of agreements. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.auctions.v1.AuctionsService.ListDeliveries", models.Delivery, {"member": member}
+            "cornex.api.auctions.v1.AuctionsService.ListDeliveries",
+            models.Delivery,
+            {"member": member, "newest_first": newest_first},
         )
 
     async def amend_proposal(
@@ -3183,10 +3263,14 @@ class AsyncAuctionsService:
             {"request_id": request_id, "first_date": first_date, "last_date": last_date, "member": member},
         )
 
-    def list_extracts(self, *, member: str | None = None, date: dt.date | None = None) -> AsyncIterator[models.Extract]:
+    def list_extracts(
+        self, *, member: str | None = None, date: dt.date | None = None, newest_first: bool | None = None
+    ) -> AsyncIterator[models.Extract]:
         """Lists the extracts that were issued (NAMEX 4.5, 4.8). A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.auctions.v1.AuctionsService.ListExtracts", models.Extract, {"member": member, "date": date}
+            "cornex.api.auctions.v1.AuctionsService.ListExtracts",
+            models.Extract,
+            {"member": member, "date": date, "newest_first": newest_first},
         )
 
     async def download_extract(self, *, extract_id: int, format: models.FileFormat | None = None) -> models.File:
@@ -3266,13 +3350,13 @@ class AsyncAuctionsService:
         )
 
     def list_lot_sessions(
-        self, *, session_id: int | None = None, date: dt.date | None = None
+        self, *, session_id: int | None = None, date: dt.date | None = None, newest_first: bool | None = None
     ) -> AsyncIterator[models.LotSession]:
         """Lists the schedule of lot sessions, with their deadlines."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListLotSessions",
             models.LotSession,
-            {"session_id": session_id, "date": date},
+            {"session_id": session_id, "date": date, "newest_first": newest_first},
         )
 
     async def file_lots(
@@ -3447,12 +3531,13 @@ class AsyncAuctionsService:
         session_id: int | None = None,
         member: str | None = None,
         status: models.LotContractStatus | None = None,
+        newest_first: bool | None = None,
     ) -> AsyncIterator[models.LotContract]:
         """Lists contracts. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListLotContracts",
             models.LotContract,
-            {"session_id": session_id, "member": member, "status": status},
+            {"session_id": session_id, "member": member, "status": status, "newest_first": newest_first},
         )
 
     async def download_contract(self, *, deal_id: int, paper: models.ContractPaper | None = None) -> models.File:
@@ -3535,23 +3620,23 @@ class AsyncClearingService:
         )
 
     def list_variation_margins(
-        self, *, account: str | None = None, trading_day: dt.date | None = None
+        self, *, account: str | None = None, trading_day: dt.date | None = None, newest_first: bool | None = None
     ) -> AsyncIterator[models.VariationMargin]:
         """Lists the variation margin of each clearing. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListVariationMargins",
             models.VariationMargin,
-            {"account": account, "trading_day": trading_day},
+            {"account": account, "trading_day": trading_day, "newest_first": newest_first},
         )
 
     def list_ledger_entries(
-        self, *, account: str | None = None, all_assets: bool | None = None
+        self, *, account: str | None = None, all_assets: bool | None = None, newest_first: bool | None = None
     ) -> AsyncIterator[models.LedgerEntry]:
         """Lists movements of money. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListLedgerEntries",
             models.LedgerEntry,
-            {"account": account, "all_assets": all_assets},
+            {"account": account, "all_assets": all_assets, "newest_first": newest_first},
         )
 
     def list_balances(self, *, all_assets: bool | None = None) -> AsyncIterator[models.Balance]:
@@ -4116,18 +4201,24 @@ class AsyncClearingService:
             {"request_id": request_id, "step": step, "to": to, "reason": reason},
         )
 
-    def list_margin_calls(self, *, member: str | None = None, open: bool = False) -> AsyncIterator[models.MarginCall]:
+    def list_margin_calls(
+        self, *, member: str | None = None, open: bool = False, newest_first: bool | None = None
+    ) -> AsyncIterator[models.MarginCall]:
         """Lists margin calls. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListMarginCalls",
             models.MarginCall,
-            {"member": member, "open": open},
+            {"member": member, "open": open, "newest_first": newest_first},
         )
 
-    def list_defaults(self, *, member: str | None = None, open: bool = False) -> AsyncIterator[models.Default]:
+    def list_defaults(
+        self, *, member: str | None = None, open: bool = False, newest_first: bool | None = None
+    ) -> AsyncIterator[models.Default]:
         """Lists defaults, with all that was done about each. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListDefaults", models.Default, {"member": member, "open": open}
+            "cornex.api.clearing.v1.ClearingService.ListDefaults",
+            models.Default,
+            {"member": member, "open": open, "newest_first": newest_first},
         )
 
     async def enter_balancing_trade(
@@ -4188,20 +4279,29 @@ class AsyncClearingService:
             {"request_id": request_id, "decision_id": decision_id},
         )
 
-    def list_default_decisions(self, *, member: str | None = None) -> AsyncIterator[models.DefaultDecision]:
+    def list_default_decisions(
+        self, *, member: str | None = None, newest_first: bool | None = None
+    ) -> AsyncIterator[models.DefaultDecision]:
         """Lists notices of force majeure and the operator's decisions. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListDefaultDecisions", models.DefaultDecision, {"member": member}
+            "cornex.api.clearing.v1.ClearingService.ListDefaultDecisions",
+            models.DefaultDecision,
+            {"member": member, "newest_first": newest_first},
         )
 
     def list_reports(
-        self, *, member: str | None = None, date: dt.date | None = None, kind: models.ReportKind | None = None
+        self,
+        *,
+        member: str | None = None,
+        date: dt.date | None = None,
+        kind: models.ReportKind | None = None,
+        newest_first: bool | None = None,
     ) -> AsyncIterator[models.ClearingReport]:
         """Lists clearing reports. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListReports",
             models.ClearingReport,
-            {"member": member, "date": date, "kind": kind},
+            {"member": member, "date": date, "kind": kind, "newest_first": newest_first},
         )
 
     def list_report_rows(self, *, report_id: int) -> AsyncIterator[models.ReportRow]:
@@ -4343,12 +4443,20 @@ class AsyncFeesService:
         kind: models.InvoiceKind | None = None,
         unpaid: bool | None = None,
         whole: bool | None = None,
+        newest_first: bool | None = None,
     ) -> AsyncIterator[models.Invoice]:
         """Lists invoices and credit notes. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.fees.v1.FeesService.ListInvoices",
             models.Invoice,
-            {"member": member, "month": month, "kind": kind, "unpaid": unpaid, "whole": whole},
+            {
+                "member": member,
+                "month": month,
+                "kind": kind,
+                "unpaid": unpaid,
+                "whole": whole,
+                "newest_first": newest_first,
+            },
         )
 
     async def get_invoice(self, *, invoice_id: int | None = None, number: str | None = None) -> models.Invoice:
@@ -4549,13 +4657,13 @@ class AsyncMarketMakersService:
         )
 
     def list_maker_statements(
-        self, *, member: str | None = None, month: str | None = None
+        self, *, member: str | None = None, month: str | None = None, newest_first: bool | None = None
     ) -> AsyncIterator[models.MakerStatement]:
         """Lists issued statements, without their lines. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.marketmakers.v1.MarketMakersService.ListMakerStatements",
             models.MakerStatement,
-            {"member": member, "month": month},
+            {"member": member, "month": month, "newest_first": newest_first},
         )
 
     async def read_events(
@@ -4660,13 +4768,18 @@ class AsyncMatchingService:
         )
 
     def list_trades(
-        self, *, member: str | None = None, contract: str | None = None, after_trade_id: int | None = None
+        self,
+        *,
+        member: str | None = None,
+        contract: str | None = None,
+        after_trade_id: int | None = None,
+        newest_first: bool | None = None,
     ) -> AsyncIterator[models.Trade]:
         """Lists trades in the books. A member sees only its own side of its own trades."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListTrades",
             models.Trade,
-            {"member": member, "contract": contract, "after_trade_id": after_trade_id},
+            {"member": member, "contract": contract, "after_trade_id": after_trade_id, "newest_first": newest_first},
         )
 
     async def get_book(self, *, contract: str, depth: int | None = None, with_queues: bool = False) -> models.Book:
@@ -4675,6 +4788,12 @@ class AsyncMatchingService:
             "cornex.api.matching.v1.MatchingService.GetBook",
             models.Book,
             {"contract": contract, "depth": depth, "with_queues": with_queues},
+        )
+
+    async def get_recent_trades(self, *, contract: str) -> models.RecentTrades:
+        """Shows a book's latest trades, without their parties."""
+        return await self._transport.call(
+            "cornex.api.matching.v1.MatchingService.GetRecentTrades", models.RecentTrades, {"contract": contract}
         )
 
     def watch_market(self, *, contract: str) -> AsyncGenerator[models.MarketUpdate, None]:
@@ -4714,13 +4833,13 @@ class AsyncMatchingService:
         )
 
     def list_agreements(
-        self, *, member: str | None = None, auction_id: int | None = None
+        self, *, member: str | None = None, auction_id: int | None = None, newest_first: bool | None = None
     ) -> AsyncIterator[models.Agreement]:
         """Lists auction agreements. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListAgreements",
             models.Agreement,
-            {"member": member, "auction_id": auction_id},
+            {"member": member, "auction_id": auction_id, "newest_first": newest_first},
         )
 
     async def set_opening_price(
@@ -4781,10 +4900,14 @@ class AsyncMatchingService:
             {"request_id": request_id, "text": text},
         )
 
-    def list_notices(self, *, date: dt.date | None = None) -> AsyncIterator[models.Notice]:
+    def list_notices(
+        self, *, date: dt.date | None = None, newest_first: bool | None = None
+    ) -> AsyncIterator[models.Notice]:
         """Lists the exchange's notices."""
         return self._transport.pages(
-            "cornex.api.matching.v1.MatchingService.ListNotices", models.Notice, {"date": date}
+            "cornex.api.matching.v1.MatchingService.ListNotices",
+            models.Notice,
+            {"date": date, "newest_first": newest_first},
         )
 
     async def place_combined_order(
@@ -5117,12 +5240,14 @@ class AsyncMatchingService:
             "cornex.api.matching.v1.MatchingService.ListLots", models.Lot, {"session_id": session_id, "lot": lot}
         )
 
-    def list_lot_deals(self, *, session_id: int | None = None, own: bool = False) -> AsyncIterator[models.LotDeal]:
+    def list_lot_deals(
+        self, *, session_id: int | None = None, own: bool = False, newest_first: bool | None = None
+    ) -> AsyncIterator[models.LotDeal]:
         """Lists the deals of lot sessions. Only the parties and the staff see who made one (BUCE 3.7.15)."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListLotDeals",
             models.LotDeal,
-            {"session_id": session_id, "own": own},
+            {"session_id": session_id, "own": own, "newest_first": newest_first},
         )
 
     def watch_lot_session(
@@ -5748,13 +5873,18 @@ class AsyncSettlementService:
         )
 
     def list_prices(
-        self, *, contract: str | None = None, trading_day: dt.date | None = None, forwards: bool | None = None
+        self,
+        *,
+        contract: str | None = None,
+        trading_day: dt.date | None = None,
+        forwards: bool | None = None,
+        newest_first: bool | None = None,
     ) -> AsyncIterator[models.SettlementPrice]:
         """Lists settlement prices."""
         return self._transport.pages(
             "cornex.api.settlement.v1.SettlementService.ListPrices",
             models.SettlementPrice,
-            {"contract": contract, "trading_day": trading_day, "forwards": forwards},
+            {"contract": contract, "trading_day": trading_day, "forwards": forwards, "newest_first": newest_first},
         )
 
     async def set_commodity_price(

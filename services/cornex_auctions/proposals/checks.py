@@ -19,7 +19,7 @@ from cornex_core.text import parse_date, required
 from cornex_runtime.auction_terms import shares_of
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
-from cornex_runtime.wire import changed, parse_moment, set_fields
+from cornex_runtime.wire import MICROSECOND, changed, parse_moment, set_fields, timestamp
 
 MAX_NOTICE = timedelta(days=366)
 MAX_DATES = 366
@@ -52,6 +52,16 @@ class Checks:
         self._venue = venue
         self.early = Deadline(venue.proposal_business_days, venue.proposal_deadline)
         self.late = Deadline(venue.late_business_days, venue.proposal_deadline)
+
+    def deadlines(self, now: datetime, date_text: str) -> api.Deadlines:
+        schedule = self._directory.schedule
+        first_in_time = schedule.calendar.shift(self.early.last_day_reached(schedule, now - MICROSECOND), 1)
+        day = parse_date(date_text, "date") if date_text else first_in_time
+        return api.Deadlines(
+            date=day.isoformat(),
+            proposal_due_at=timestamp(self.early.of(schedule, day)),
+            changes_due_at=timestamp(self.late.of(schedule, day)),
+        )
 
     def terms(self, terms: api.AuctionTerms, proposer: str) -> None:
         if terms.side not in (api.AUCTION_SIDE_SALE, api.AUCTION_SIDE_PURCHASE):

@@ -10,6 +10,7 @@ from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex_auctions import store
 from cornex_auctions.proposals.amendments import Amendments
 from cornex_auctions.proposals.authorizations import Authorizations
+from cornex_auctions.proposals.checks import Checks
 from cornex_auctions.proposals.list_versions import as_of_version
 from cornex_auctions.proposals.proposal_book import as_seen_by
 from cornex_auctions.proposals.submission import Submission
@@ -24,10 +25,16 @@ M = TypeVar("M", bound=Message)
 
 class ProposalRpcs:
     def __init__(
-        self, runtime: Runtime, submission: Submission, amendments: Amendments, authorizations: Authorizations
+        self,
+        runtime: Runtime,
+        checks: Checks,
+        submission: Submission,
+        amendments: Amendments,
+        authorizations: Authorizations,
     ) -> None:
         self._runtime = runtime
         self._reader = runtime.reader
+        self._checks = checks
         self._submission = submission
         self._amendments = amendments
         self._authorizations = authorizations
@@ -44,6 +51,9 @@ class ProposalRpcs:
         return await self._runtime.write(
             caller, request, api.Proposal, lambda tx: self._submission.submit(tx, caller.member, request)
         )
+
+    async def get_deadlines(self, _: Caller, request: api.GetDeadlinesRequest) -> api.Deadlines:
+        return await self._runtime.writer.run(lambda tx: self._checks.deadlines(tx.now, request.date))
 
     async def amend_proposal(self, caller: Caller, request: api.AmendProposalRequest) -> api.Proposal:
         return await self._write(caller, request, api.Proposal, self._amendments.amend)

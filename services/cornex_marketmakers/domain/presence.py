@@ -6,6 +6,8 @@ from fractions import Fraction
 
 from cornex_core.side import Side
 
+_MINUTE = timedelta(minutes=1)
+
 
 @dataclass(frozen=True)
 class Obligation:
@@ -57,6 +59,8 @@ class Meter:
     present: timedelta = timedelta()
     halted: timedelta = timedelta()
     allowed_spread: Fraction | None = None
+    starts_at: datetime = field(kw_only=True)
+    microseconds_by_minute: tuple[int, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -80,5 +84,15 @@ class Meter:
             self.halted += until - self.measured_until
         elif self.counts(quote, intraday_price):
             self.present += until - self.measured_until
+            self._add_to_minutes(self.measured_until - self.starts_at, until - self.starts_at)
         self.measured_until = until
         return True
+
+    def _add_to_minutes(self, since: timedelta, until: timedelta) -> None:
+        """Minutes, and not spans, so that a quote that flickers takes no more room."""
+        minutes = list(self.microseconds_by_minute)
+        minutes += [0] * (-(-until // _MINUTE) - len(minutes))
+        for number in range(since // _MINUTE, len(minutes)):
+            part = min(until, _MINUTE * (number + 1)) - max(since, _MINUTE * number)
+            minutes[number] += part // timedelta.resolution
+        self.microseconds_by_minute = tuple(minutes)

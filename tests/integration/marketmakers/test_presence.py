@@ -40,6 +40,8 @@ def test_presence_is_exact_for_each_quantum_and_survives_a_restart(market):
         (0, "0.21", "5400.000001", "50.00", True),
         (1, "0.2002", "3600", "100.00", True),
     ]
+    whole = 60_000_000
+    assert rows[0].microseconds_by_minute == (*[whole] * 60, 1, *[0] * 89, *[whole] * 30)
 
 
 def test_a_bad_agreement_is_refused_with_its_cause(sqlite_market):

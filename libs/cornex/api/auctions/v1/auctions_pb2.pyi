@@ -923,6 +923,7 @@ class ListProposalsRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     PROPOSAL_ID_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     client: _builtins.str
     """Only this member's."""
     page_size: _builtins.int
@@ -931,6 +932,8 @@ class ListProposalsRequest(_message.Message):
     """The previous page's next_page_token."""
     proposal_id: _builtins.int
     """Only this proposal."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
@@ -938,13 +941,16 @@ class ListProposalsRequest(_message.Message):
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
         proposal_id: _builtins.int | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "client", b"client", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "client", b"client", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "client", b"client", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "client", b"client", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
     _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -953,6 +959,8 @@ class ListProposalsRequest(_message.Message):
     _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__client) -> _WhichOneofReturnType__client | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -1001,6 +1009,7 @@ class ListAuctionsRequest(_message.Message):
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
     PROPOSAL_ID_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     """Only this trading day's."""
     page_size: _builtins.int
@@ -1011,6 +1020,8 @@ class ListAuctionsRequest(_message.Message):
     """The day's list as it was published in this version. It needs a date."""
     proposal_id: _builtins.int
     """Only this proposal's."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
@@ -1019,13 +1030,16 @@ class ListAuctionsRequest(_message.Message):
         page_token: _builtins.str | None = ...,
         version: _builtins.int | None = ...,
         proposal_id: _builtins.int | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "_version", b"_version", "date", b"date", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "_version", b"_version", "date", b"date", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "_version", b"_version", "date", b"date", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_proposal_id", b"_proposal_id", "_version", b"_version", "date", b"date", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "proposal_id", b"proposal_id", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
     _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -1036,6 +1050,8 @@ class ListAuctionsRequest(_message.Message):
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -1120,31 +1136,39 @@ class ListDeliveriesRequest(_message.Message):
     MEMBER_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """Only this member's."""
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
         member: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
     _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -1763,3 +1787,61 @@ class ListAnnulmentsResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListAnnulmentsResponse: _TypeAlias = ListAnnulmentsResponse  # noqa: Y015
+
+@_typing.final
+class GetDeadlinesRequest(_message.Message):
+    """The arguments of GetDeadlines."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    date: _builtins.str
+    """An auction's date. By default, the first business day for which a proposal is still in time."""
+    def __init__(
+        self,
+        *,
+        date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "date", b"date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "date", b"date"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
+    _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+
+Global___GetDeadlinesRequest: _TypeAlias = GetDeadlinesRequest  # noqa: Y015
+
+@_typing.final
+class Deadlines(_message.Message):
+    """When a client's papers are due. The instant itself is in time."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    PROPOSAL_DUE_AT_FIELD_NUMBER: _builtins.int
+    CHANGES_DUE_AT_FIELD_NUMBER: _builtins.int
+    date: _builtins.str
+    """The auction's date."""
+    @_builtins.property
+    def proposal_due_at(self) -> _timestamp_pb2.Timestamp:
+        """For a proposal, and for amending its basis, quality, times or dates (NAMEX 3.1.1)."""
+
+    @_builtins.property
+    def changes_due_at(self) -> _timestamp_pb2.Timestamp:
+        """For other amendments, and for a withdrawal."""
+
+    def __init__(
+        self,
+        *,
+        date: _builtins.str = ...,
+        proposal_due_at: _timestamp_pb2.Timestamp | None = ...,
+        changes_due_at: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["changes_due_at", b"changes_due_at", "proposal_due_at", b"proposal_due_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes_due_at", b"changes_due_at", "date", b"date", "proposal_due_at", b"proposal_due_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Deadlines: _TypeAlias = Deadlines  # noqa: Y015

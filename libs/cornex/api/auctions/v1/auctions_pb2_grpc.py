@@ -44,6 +44,11 @@ class AuctionsServiceStub:
                 request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.SubmitProposalRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.FromString,
                 _registered_method=True)
+        self.GetDeadlines = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/GetDeadlines',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.GetDeadlinesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Deadlines.FromString,
+                _registered_method=True)
         self.ListProposals = channel.unary_unary(
                 '/cornex.api.auctions.v1.AuctionsService/ListProposals',
                 request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListProposalsRequest.SerializeToString,
@@ -257,6 +262,13 @@ class AuctionsServiceServicer:
 
     def SubmitProposal(self, request, context):
         """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetDeadlines(self, request, context):
+        """Tells when proposals, amendments and withdrawals are due for an auction date.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -557,6 +569,11 @@ def add_AuctionsServiceServicer_to_server(servicer, server):
                     request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.SubmitProposalRequest.FromString,
                     response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.SerializeToString,
             ),
+            'GetDeadlines': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetDeadlines,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.GetDeadlinesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Deadlines.SerializeToString,
+            ),
             'ListProposals': grpc.unary_unary_rpc_method_handler(
                     servicer.ListProposals,
                     request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ListProposalsRequest.FromString,
@@ -791,6 +808,33 @@ class AuctionsService:
             '/cornex.api.auctions.v1.AuctionsService/SubmitProposal',
             cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.SubmitProposalRequest.SerializeToString,
             cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Proposal.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetDeadlines(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/GetDeadlines',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.GetDeadlinesRequest.SerializeToString,
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.Deadlines.FromString,
             options,
             channel_credentials,
             insecure,

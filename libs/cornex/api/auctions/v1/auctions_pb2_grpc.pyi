@@ -39,6 +39,8 @@ class AuctionsServiceStub:
     def __new__(cls, channel: _aio.Channel) -> AuctionsServiceAsyncStub: ...
     SubmitProposal: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.SubmitProposalRequest, _auctions_pb2.Proposal]
     """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1)."""
+    GetDeadlines: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.GetDeadlinesRequest, _auctions_pb2.Deadlines]
+    """Tells when proposals, amendments and withdrawals are due for an auction date."""
     ListProposals: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListProposalsRequest, _auctions_pb2.ListProposalsResponse]
     """Lists proposals. A member sees only those that name it as a client."""
     ListAuctions: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ListAuctionsRequest, _auctions_pb2.ListAuctionsResponse]
@@ -129,6 +131,8 @@ class AuctionsServiceAsyncStub(AuctionsServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     SubmitProposal: _aio.UnaryUnaryMultiCallable[_auctions_pb2.SubmitProposalRequest, _auctions_pb2.Proposal]  # type: ignore[assignment]
     """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1)."""
+    GetDeadlines: _aio.UnaryUnaryMultiCallable[_auctions_pb2.GetDeadlinesRequest, _auctions_pb2.Deadlines]  # type: ignore[assignment]
+    """Tells when proposals, amendments and withdrawals are due for an auction date."""
     ListProposals: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListProposalsRequest, _auctions_pb2.ListProposalsResponse]  # type: ignore[assignment]
     """Lists proposals. A member sees only those that name it as a client."""
     ListAuctions: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ListAuctionsRequest, _auctions_pb2.ListAuctionsResponse]  # type: ignore[assignment]
@@ -222,6 +226,14 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_auctions_pb2.Proposal, _abc.Awaitable[_auctions_pb2.Proposal]]:
         """Proposes one auction, several, or a series, by 15:00 on the fourth business day before the first (NAMEX 3.1.1)."""
+
+    @_abc_1.abstractmethod
+    def GetDeadlines(
+        self,
+        request: _auctions_pb2.GetDeadlinesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_auctions_pb2.Deadlines, _abc.Awaitable[_auctions_pb2.Deadlines]]:
+        """Tells when proposals, amendments and withdrawals are due for an auction date."""
 
     @_abc_1.abstractmethod
     def ListProposals(

@@ -700,6 +700,7 @@ class ListVariationMarginsRequest(_message.Message):
     TRADING_DAY_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """Only this account's."""
     trading_day: _builtins.str
@@ -708,6 +709,8 @@ class ListVariationMarginsRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
@@ -715,13 +718,16 @@ class ListVariationMarginsRequest(_message.Message):
         trading_day: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "account", b"account", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "account", b"account", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "account", b"account", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "account", b"account", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -730,6 +736,8 @@ class ListVariationMarginsRequest(_message.Message):
     _WhichOneofArgType__trading_day: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -777,6 +785,7 @@ class ListLedgerEntriesRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     ALL_ASSETS_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """Only this account's."""
     page_size: _builtins.int
@@ -785,6 +794,8 @@ class ListLedgerEntriesRequest(_message.Message):
     """The previous page's next_page_token."""
     all_assets: _builtins.bool
     """Whether to list foreign currency and goods too."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
@@ -792,15 +803,18 @@ class ListLedgerEntriesRequest(_message.Message):
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
         all_assets: _builtins.bool | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_all_assets", b"_all_assets", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "all_assets", b"all_assets", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_all_assets", b"_all_assets", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "all_assets", b"all_assets", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_all_assets", b"_all_assets", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "all_assets", b"all_assets", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_all_assets", b"_all_assets", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "all_assets", b"all_assets", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
     _WhichOneofReturnType__all_assets: _TypeAlias = _typing.Literal["all_assets"]  # noqa: Y015
     _WhichOneofArgType__all_assets: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -809,6 +823,8 @@ class ListLedgerEntriesRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__all_assets) -> _WhichOneofReturnType__all_assets | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload

@@ -478,6 +478,7 @@ class ListInvoicesRequest(_message.Message):
     WHOLE_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """Only this member's."""
     month: _builtins.str
@@ -492,6 +493,8 @@ class ListInvoicesRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
@@ -502,10 +505,11 @@ class ListInvoicesRequest(_message.Message):
         whole: _builtins.bool | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_kind", b"_kind", "_member", b"_member", "_month", b"_month", "_page_size", b"_page_size", "_page_token", b"_page_token", "_unpaid", b"_unpaid", "_whole", b"_whole", "kind", b"kind", "member", b"member", "month", b"month", "page_size", b"page_size", "page_token", b"page_token", "unpaid", b"unpaid", "whole", b"whole"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_kind", b"_kind", "_member", b"_member", "_month", b"_month", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_unpaid", b"_unpaid", "_whole", b"_whole", "kind", b"kind", "member", b"member", "month", b"month", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "unpaid", b"unpaid", "whole", b"whole"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_kind", b"_kind", "_member", b"_member", "_month", b"_month", "_page_size", b"_page_size", "_page_token", b"_page_token", "_unpaid", b"_unpaid", "_whole", b"_whole", "kind", b"kind", "member", b"member", "month", b"month", "page_size", b"page_size", "page_token", b"page_token", "unpaid", b"unpaid", "whole", b"whole"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_kind", b"_kind", "_member", b"_member", "_month", b"_month", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_unpaid", b"_unpaid", "_whole", b"_whole", "kind", b"kind", "member", b"member", "month", b"month", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "unpaid", b"unpaid", "whole", b"whole"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__kind: _TypeAlias = _typing.Literal["kind"]  # noqa: Y015
     _WhichOneofArgType__kind: _TypeAlias = _typing.Literal["_kind", b"_kind"]  # noqa: Y015
@@ -513,6 +517,8 @@ class ListInvoicesRequest(_message.Message):
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__month: _TypeAlias = _typing.Literal["month"]  # noqa: Y015
     _WhichOneofArgType__month: _TypeAlias = _typing.Literal["_month", b"_month"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -527,6 +533,8 @@ class ListInvoicesRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__month) -> _WhichOneofReturnType__month | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload

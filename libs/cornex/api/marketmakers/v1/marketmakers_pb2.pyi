@@ -211,6 +211,7 @@ class Presence(_message.Message):
     ACTIVE_FEES_FIELD_NUMBER: _builtins.int
     PASSIVE_FEES_FIELD_NUMBER: _builtins.int
     SETTLEMENT_PRICE_FIELD_NUMBER: _builtins.int
+    MICROSECONDS_BY_MINUTE_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """The agreement."""
     member: _builtins.str
@@ -245,6 +246,10 @@ class Presence(_message.Message):
     def measured_until(self) -> _timestamp_pb2.Timestamp:
         """The end of the part that has been measured."""
 
+    @_builtins.property
+    def microseconds_by_minute(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """How long the quote counted in each minute of the quantum. Minutes after the last such time are left out."""
+
     def __init__(
         self,
         *,
@@ -264,10 +269,11 @@ class Presence(_message.Message):
         active_fees: _builtins.str | None = ...,
         passive_fees: _builtins.str | None = ...,
         settlement_price: _builtins.str | None = ...,
+        microseconds_by_minute: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_active_fees", b"_active_fees", "_allowed_spread", b"_allowed_spread", "_group", b"_group", "_halted_seconds", b"_halted_seconds", "_passive_fees", b"_passive_fees", "_settlement_price", b"_settlement_price", "active_fees", b"active_fees", "allowed_spread", b"allowed_spread", "group", b"group", "halted_seconds", b"halted_seconds", "measured_until", b"measured_until", "passive_fees", b"passive_fees", "settlement_price", b"settlement_price"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_active_fees", b"_active_fees", "_allowed_spread", b"_allowed_spread", "_group", b"_group", "_halted_seconds", b"_halted_seconds", "_passive_fees", b"_passive_fees", "_settlement_price", b"_settlement_price", "active_fees", b"active_fees", "agreement_id", b"agreement_id", "allowed_spread", b"allowed_spread", "complete", b"complete", "contract", b"contract", "group", b"group", "halted_seconds", b"halted_seconds", "measured_until", b"measured_until", "member", b"member", "passive_fees", b"passive_fees", "percent", b"percent", "quantum", b"quantum", "quantum_seconds", b"quantum_seconds", "seconds_present", b"seconds_present", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_active_fees", b"_active_fees", "_allowed_spread", b"_allowed_spread", "_group", b"_group", "_halted_seconds", b"_halted_seconds", "_passive_fees", b"_passive_fees", "_settlement_price", b"_settlement_price", "active_fees", b"active_fees", "agreement_id", b"agreement_id", "allowed_spread", b"allowed_spread", "complete", b"complete", "contract", b"contract", "group", b"group", "halted_seconds", b"halted_seconds", "measured_until", b"measured_until", "member", b"member", "microseconds_by_minute", b"microseconds_by_minute", "passive_fees", b"passive_fees", "percent", b"percent", "quantum", b"quantum", "quantum_seconds", b"quantum_seconds", "seconds_present", b"seconds_present", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__active_fees: _TypeAlias = _typing.Literal["active_fees"]  # noqa: Y015
     _WhichOneofArgType__active_fees: _TypeAlias = _typing.Literal["_active_fees", b"_active_fees"]  # noqa: Y015
@@ -934,6 +940,7 @@ class ListMakerStatementsRequest(_message.Message):
     MONTH_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """Only this member's."""
     month: _builtins.str
@@ -942,6 +949,8 @@ class ListMakerStatementsRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
@@ -949,15 +958,18 @@ class ListMakerStatementsRequest(_message.Message):
         month: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_month", b"_month", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "month", b"month", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_month", b"_month", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "month", b"month", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_month", b"_month", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "month", b"month", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_month", b"_month", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "month", b"month", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__month: _TypeAlias = _typing.Literal["month"]  # noqa: Y015
     _WhichOneofArgType__month: _TypeAlias = _typing.Literal["_month", b"_month"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -966,6 +978,8 @@ class ListMakerStatementsRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__month) -> _WhichOneofReturnType__month | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -1021,6 +1035,9 @@ class QuoteStatus(_message.Message):
     CAN_REACH_MINIMUM_FIELD_NUMBER: _builtins.int
     CAN_REACH_FULL_FIELD_NUMBER: _builtins.int
     MISSES_LEFT_FIELD_NUMBER: _builtins.int
+    STARTS_AT_FIELD_NUMBER: _builtins.int
+    ENDS_AT_FIELD_NUMBER: _builtins.int
+    MICROSECONDS_BY_MINUTE_FIELD_NUMBER: _builtins.int
     group: _builtins.str
     """The group of accounts."""
     quantum: _builtins.int
@@ -1049,6 +1066,18 @@ class QuoteStatus(_message.Message):
     """Whether it would give an index of 1: 80% in Program 1."""
     misses_left: _builtins.int
     """How many more misses the instrument may have this month. Below zero, the month is lost."""
+    @_builtins.property
+    def starts_at(self) -> _timestamp_pb2.Timestamp:
+        """When the quantum begins."""
+
+    @_builtins.property
+    def ends_at(self) -> _timestamp_pb2.Timestamp:
+        """When it ends."""
+
+    @_builtins.property
+    def microseconds_by_minute(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """As in Presence."""
+
     def __init__(
         self,
         *,
@@ -1066,10 +1095,13 @@ class QuoteStatus(_message.Message):
         can_reach_minimum: _builtins.bool | None = ...,
         can_reach_full: _builtins.bool | None = ...,
         misses_left: _builtins.int | None = ...,
+        starts_at: _timestamp_pb2.Timestamp | None = ...,
+        ends_at: _timestamp_pb2.Timestamp | None = ...,
+        microseconds_by_minute: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask", b"_ask", "_bid", b"_bid", "_can_reach_full", b"_can_reach_full", "_can_reach_minimum", b"_can_reach_minimum", "_misses_left", b"_misses_left", "ask", b"ask", "bid", b"bid", "can_reach_full", b"can_reach_full", "can_reach_minimum", b"can_reach_minimum", "misses_left", b"misses_left"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask", b"_ask", "_bid", b"_bid", "_can_reach_full", b"_can_reach_full", "_can_reach_minimum", b"_can_reach_minimum", "_ends_at", b"_ends_at", "_misses_left", b"_misses_left", "_starts_at", b"_starts_at", "ask", b"ask", "bid", b"bid", "can_reach_full", b"can_reach_full", "can_reach_minimum", b"can_reach_minimum", "ends_at", b"ends_at", "misses_left", b"misses_left", "starts_at", b"starts_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask", b"_ask", "_bid", b"_bid", "_can_reach_full", b"_can_reach_full", "_can_reach_minimum", b"_can_reach_minimum", "_misses_left", b"_misses_left", "allowed_spread", b"allowed_spread", "ask", b"ask", "bid", b"bid", "can_reach_full", b"can_reach_full", "can_reach_minimum", b"can_reach_minimum", "contract", b"contract", "group", b"group", "misses_left", b"misses_left", "percent", b"percent", "quantum", b"quantum", "seconds_left", b"seconds_left", "seconds_present", b"seconds_present", "state", b"state", "why", b"why"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask", b"_ask", "_bid", b"_bid", "_can_reach_full", b"_can_reach_full", "_can_reach_minimum", b"_can_reach_minimum", "_ends_at", b"_ends_at", "_misses_left", b"_misses_left", "_starts_at", b"_starts_at", "allowed_spread", b"allowed_spread", "ask", b"ask", "bid", b"bid", "can_reach_full", b"can_reach_full", "can_reach_minimum", b"can_reach_minimum", "contract", b"contract", "ends_at", b"ends_at", "group", b"group", "microseconds_by_minute", b"microseconds_by_minute", "misses_left", b"misses_left", "percent", b"percent", "quantum", b"quantum", "seconds_left", b"seconds_left", "seconds_present", b"seconds_present", "starts_at", b"starts_at", "state", b"state", "why", b"why"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__ask: _TypeAlias = _typing.Literal["ask"]  # noqa: Y015
     _WhichOneofArgType__ask: _TypeAlias = _typing.Literal["_ask", b"_ask"]  # noqa: Y015
@@ -1079,8 +1111,12 @@ class QuoteStatus(_message.Message):
     _WhichOneofArgType__can_reach_full: _TypeAlias = _typing.Literal["_can_reach_full", b"_can_reach_full"]  # noqa: Y015
     _WhichOneofReturnType__can_reach_minimum: _TypeAlias = _typing.Literal["can_reach_minimum"]  # noqa: Y015
     _WhichOneofArgType__can_reach_minimum: _TypeAlias = _typing.Literal["_can_reach_minimum", b"_can_reach_minimum"]  # noqa: Y015
+    _WhichOneofReturnType__ends_at: _TypeAlias = _typing.Literal["ends_at"]  # noqa: Y015
+    _WhichOneofArgType__ends_at: _TypeAlias = _typing.Literal["_ends_at", b"_ends_at"]  # noqa: Y015
     _WhichOneofReturnType__misses_left: _TypeAlias = _typing.Literal["misses_left"]  # noqa: Y015
     _WhichOneofArgType__misses_left: _TypeAlias = _typing.Literal["_misses_left", b"_misses_left"]  # noqa: Y015
+    _WhichOneofReturnType__starts_at: _TypeAlias = _typing.Literal["starts_at"]  # noqa: Y015
+    _WhichOneofArgType__starts_at: _TypeAlias = _typing.Literal["_starts_at", b"_starts_at"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ask) -> _WhichOneofReturnType__ask | None: ...
     @_typing.overload
@@ -1090,7 +1126,11 @@ class QuoteStatus(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__can_reach_minimum) -> _WhichOneofReturnType__can_reach_minimum | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ends_at) -> _WhichOneofReturnType__ends_at | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__misses_left) -> _WhichOneofReturnType__misses_left | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__starts_at) -> _WhichOneofReturnType__starts_at | None: ...
 
 Global___QuoteStatus: _TypeAlias = QuoteStatus  # noqa: Y015
 

@@ -80,6 +80,11 @@ class MatchingServiceStub:
                 request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.GetBookRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Book.FromString,
                 _registered_method=True)
+        self.GetRecentTrades = channel.unary_unary(
+                '/cornex.api.matching.v1.MatchingService/GetRecentTrades',
+                request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.GetRecentTradesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.RecentTrades.FromString,
+                _registered_method=True)
         self.WatchMarket = channel.unary_stream(
                 '/cornex.api.matching.v1.MatchingService/WatchMarket',
                 request_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.WatchMarketRequest.SerializeToString,
@@ -347,6 +352,13 @@ class MatchingServiceServicer:
 
     def GetBook(self, request, context):
         """Reads a contract's anonymous book.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetRecentTrades(self, request, context):
+        """Shows a book's latest trades, without their parties.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -688,6 +700,11 @@ def add_MatchingServiceServicer_to_server(servicer, server):
                     servicer.GetBook,
                     request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.GetBookRequest.FromString,
                     response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Book.SerializeToString,
+            ),
+            'GetRecentTrades': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetRecentTrades,
+                    request_deserializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.GetRecentTradesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.RecentTrades.SerializeToString,
             ),
             'WatchMarket': grpc.unary_stream_rpc_method_handler(
                     servicer.WatchMarket,
@@ -1117,6 +1134,33 @@ class MatchingService:
             '/cornex.api.matching.v1.MatchingService/GetBook',
             cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.GetBookRequest.SerializeToString,
             cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2.Book.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetRecentTrades(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.matching.v1.MatchingService/GetRecentTrades',
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.GetRecentTradesRequest.SerializeToString,
+            cornex_dot_api_dot_matching_dot_v1_dot_matching__pb2.RecentTrades.FromString,
             options,
             channel_credentials,
             insecure,

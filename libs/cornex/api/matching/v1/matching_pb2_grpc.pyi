@@ -54,6 +54,8 @@ class MatchingServiceStub:
     """Lists trades in the books. A member sees only its own side of its own trades."""
     GetBook: _grpc.UnaryUnaryMultiCallable[_matching_pb2.GetBookRequest, _order_book_pb2.Book]
     """Reads a contract's anonymous book."""
+    GetRecentTrades: _grpc.UnaryUnaryMultiCallable[_matching_pb2.GetRecentTradesRequest, _matching_pb2.RecentTrades]
+    """Shows a book's latest trades, without their parties."""
     WatchMarket: _grpc.UnaryStreamMultiCallable[_matching_pb2.WatchMarketRequest, _matching_pb2.MarketUpdate]
     """Streams a contract's anonymous book and trades: a snapshot, then updates."""
     WatchExecutions: _grpc.UnaryStreamMultiCallable[_matching_pb2.WatchExecutionsRequest, _matching_pb2.Execution]
@@ -160,6 +162,8 @@ class MatchingServiceAsyncStub(MatchingServiceStub):
     """Lists trades in the books. A member sees only its own side of its own trades."""
     GetBook: _aio.UnaryUnaryMultiCallable[_matching_pb2.GetBookRequest, _order_book_pb2.Book]  # type: ignore[assignment]
     """Reads a contract's anonymous book."""
+    GetRecentTrades: _aio.UnaryUnaryMultiCallable[_matching_pb2.GetRecentTradesRequest, _matching_pb2.RecentTrades]  # type: ignore[assignment]
+    """Shows a book's latest trades, without their parties."""
     WatchMarket: _aio.UnaryStreamMultiCallable[_matching_pb2.WatchMarketRequest, _matching_pb2.MarketUpdate]  # type: ignore[assignment]
     """Streams a contract's anonymous book and trades: a snapshot, then updates."""
     WatchExecutions: _aio.UnaryStreamMultiCallable[_matching_pb2.WatchExecutionsRequest, _matching_pb2.Execution]  # type: ignore[assignment]
@@ -311,6 +315,14 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_order_book_pb2.Book, _abc.Awaitable[_order_book_pb2.Book]]:
         """Reads a contract's anonymous book."""
+
+    @_abc_1.abstractmethod
+    def GetRecentTrades(
+        self,
+        request: _matching_pb2.GetRecentTradesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_matching_pb2.RecentTrades, _abc.Awaitable[_matching_pb2.RecentTrades]]:
+        """Shows a book's latest trades, without their parties."""
 
     @_abc_1.abstractmethod
     def WatchMarket(

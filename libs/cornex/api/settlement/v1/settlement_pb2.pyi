@@ -274,6 +274,7 @@ class ListPricesRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     FORWARDS_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """Only this contract's."""
     trading_day: _builtins.str
@@ -284,6 +285,8 @@ class ListPricesRequest(_message.Message):
     """The previous page's next_page_token."""
     forwards: _builtins.bool
     """List forwards' prices, in place of futures'. A contract that is named needs no such flag."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
@@ -292,15 +295,18 @@ class ListPricesRequest(_message.Message):
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
         forwards: _builtins.bool | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_forwards", b"_forwards", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "forwards", b"forwards", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_forwards", b"_forwards", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "forwards", b"forwards", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_forwards", b"_forwards", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "forwards", b"forwards", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_forwards", b"_forwards", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "forwards", b"forwards", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
     _WhichOneofReturnType__forwards: _TypeAlias = _typing.Literal["forwards"]  # noqa: Y015
     _WhichOneofArgType__forwards: _TypeAlias = _typing.Literal["_forwards", b"_forwards"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -311,6 +317,8 @@ class ListPricesRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__forwards) -> _WhichOneofReturnType__forwards | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
