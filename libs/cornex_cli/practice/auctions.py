@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from cornex import models
-from cornex_cli.practice.cast import RIVAL, Cast, unless_refused
+from cornex_cli.practice.cast import REST_AFTER_REFUSAL, RIVAL, Cast, unless_refused
 from cornex_cli.practice.hours import Hours
 
 # The client, its side, the basis, the quality, the lots and the opening price. They take turns through the day.
@@ -38,6 +38,7 @@ class Auctions:
     def __init__(self, cast: Cast, hours: Hours) -> None:
         self._cast = cast
         self._hours = hours
+        self._resting_until: dict[int, datetime] = {}
 
     async def propose(self, first_day: date) -> None:
         """Each time of day has a series, which goes on by itself. One that a person has ended is proposed again."""
@@ -60,15 +61,18 @@ class Auctions:
 
     async def tend(self, now: datetime) -> None:
         """The rival asks for every lot at the opening price: one more bidder makes the quorum, and must beat it."""
-        rival = self._cast.rival
-        async for auction in rival.auctions.list_auctions(date=self._hours.date_of(now)):
-            if auction.status == "listed" and auction.terms.starts_at <= now:
+        async for auction in self._cast.rival.auctions.list_auctions(date=self._hours.date_of(now)):
+            is_due = auction.status == "listed" and auction.terms.starts_at <= now
+            if is_due and now >= self._resting_until.get(auction.auction_id, now):
+                self._resting_until[auction.auction_id] = now + REST_AFTER_REFUSAL
                 with unless_refused():
-                    session = await rival.matching.get_mini_session(auction_id=auction.auction_id)
-                    has_bid = any(each.member == RIVAL and each.status == "live" for each in session.orders)
-                    if session.status == "open" and not has_bid:
-                        await rival.matching.place_auction_order(
-                            auction_id=auction.auction_id,
-                            price=session.opening_price or session.terms.opening_price,
-                            lots=session.terms.lots,
-                        )
+                    await self._bid(auction.auction_id)
+                    del self._resting_until[auction.auction_id]
+
+    async def _bid(self, auction_id: int) -> None:
+        matching = self._cast.rival.matching
+        session = await matching.get_mini_session(auction_id=auction_id)
+        has_bid = any(each.member == RIVAL and each.status == "live" for each in session.orders)
+        if session.status == "open" and not has_bid:
+            price = session.opening_price or session.terms.opening_price
+            await matching.place_auction_order(auction_id=auction_id, price=price, lots=session.terms.lots)

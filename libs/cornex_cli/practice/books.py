@@ -4,17 +4,15 @@ import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 
 from cornex import AsyncClient, models
-from cornex_cli.practice.cast import Cast, note_refusal, unless_refused
+from cornex_cli.practice.cast import REST_AFTER_REFUSAL, Cast, note_refusal, unless_refused
 
 _REFERENCE = "keeper"
 _SIGNS: dict[models.Side, int] = {"buy": -1, "sell": 1}
 _FORWARDS = ("WHEAT-T0", "WHEAT-T1", "WHEAT-T2", "WHEAT-T3")
-# A refused order leaves events behind, and `cornex verify` needs a pause in those.
-_REST_AFTER_REFUSAL = timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ class Books:
             book = await trader.matching.get_book(contract=contract, depth=1)
             own = [each for each in orders if each.contract == contract]
             if book.open and not await submit(trader, requote(contract, ladder.around(book.settlement_price), own)):
-                self._resting_until[contract] = now + _REST_AFTER_REFUSAL
+                self._resting_until[contract] = now + REST_AFTER_REFUSAL
 
 
 def requote(

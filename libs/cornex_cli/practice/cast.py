@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import timedelta
 from decimal import Decimal
 
 import structlog
@@ -11,6 +12,8 @@ from cornex import AsyncClient, CornexError
 from cornex_cli.sample_market import GOODS
 
 RIVAL = "RIVAL"
+# A refused order leaves events behind, and `cornex verify` needs a pause in those.
+REST_AFTER_REFUSAL = timedelta(minutes=1)
 _KEEPER = "keeper"
 _ACTED_FOR = ("FARM", "GROWER", "MAKER", RIVAL)
 _OUTAGES = ("UNAVAILABLE", "DEADLINE_EXCEEDED")

@@ -58,6 +58,7 @@ class History:
         periods = [at for each in _DAYS for at in (hours.dawn(each), hours.pause(each)[1])]
         return [
             (BEGINS_AT, self._prepare),
+            (periods[-1], self._overreach),
             *((at, partial(self._trade, period)) for period, at in enumerate(periods)),
             (hours.dawn(_DAYS[-3]), partial(self._lots.file, day)),
             (hours.dawn(_DAYS[-3]), partial(self._lots.schedule, _FIRST_WEEK)),
@@ -137,6 +138,16 @@ class History:
             if each.place
         ]
         await submit(maker, refills, request_id=f"practice refills {period}")
+
+    async def _overreach(self) -> None:
+        """The bakery sells Brent and takes out all that it may. The last price goes against it: a margin call."""
+        operator, bakery = self._cast.operator, await self._cast.person("bakery")
+        if not bakery or (await bakery.clearing.get_account()).positions:
+            return
+        (best,) = (await bakery.matching.get_book(contract=self._futures["BR"], depth=1)).bids
+        await bakery.matching.place_order(contract=self._futures["BR"], side="sell", price=best.price, quantity=12)
+        await operator.registry.get_status()  # Clearing and fees catch up with the trade.
+        await bakery.clearing.request_return(account="BAKERY", all_available=True)
 
     async def _bid_at_auctions(self) -> None:
         bidders = [await self._person("mill"), await self._fund(), self._cast.rival]

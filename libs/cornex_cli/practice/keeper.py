@@ -1,7 +1,7 @@
 """Moves the practice clock along with real time, and keeps the sample firms trading."""
 
-import asyncio
 import time
+from asyncio import sleep
 from datetime import date, datetime, timedelta
 
 import structlog
@@ -42,17 +42,18 @@ class Keeper:
     async def run(self) -> None:
         counted_until, last_failure = time.monotonic(), ""
         while True:
-            await asyncio.sleep(counted_until + 1 - time.monotonic())
+            await sleep(counted_until + 1 - time.monotonic())
             seconds = max(1, int(time.monotonic() - counted_until))
             counted_until += seconds
             try:
                 await self.step(timedelta(seconds=min(seconds, _LONGEST_STEP_SECONDS)))
                 last_failure = ""
-            except CornexError as error:
-                if error.reason != last_failure:
-                    structlog.get_logger().warning("the practice clock waits", reason=error.reason, why=error.message)
-                last_failure = error.reason
-                await asyncio.sleep(_REST_AFTER_FAILURE_SECONDS)
+            except Exception as error:  # Whatever a person has done to the market, the exchange must outlive it.
+                if str(error) != last_failure:
+                    fault = None if isinstance(error, CornexError) else error
+                    structlog.get_logger().warning("the practice clock waits", why=str(error), exc_info=fault)
+                last_failure = str(error)
+                await sleep(_REST_AFTER_FAILURE_SECONDS)
 
     async def step(self, passed: timedelta) -> None:
         """Move the clock by so much, or over closed hours to the next opening, tending the market at each stop."""
