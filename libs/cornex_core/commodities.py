@@ -29,7 +29,7 @@ def is_currency(asset: str) -> bool:
 def parse_quantity(text: str, name: str = "quantity", least: str = "0.001", most: str = MAX_UNITS) -> int:
     thousandths = parse_between(text, name, least, most) * THOUSANDTHS
     if thousandths.denominator != 1:
-        raise invalid("BAD_QUANTITY", f"The {name} {text} has too many decimals; give at most three.")
+        raise invalid("BAD_QUANTITY", f"The {name} {text} has too many decimals; give at most three.", subject=name)
     return thousandths.numerator
 
 

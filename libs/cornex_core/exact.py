@@ -11,11 +11,12 @@ _DECIMAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,10})?")
 
 def parse_decimal(text: str, name: str) -> Fraction:
     if not text:
-        raise invalid("BAD_DECIMAL", f"The {name} is missing: an empty text is not a decimal like 68.40.")
+        raise invalid("BAD_DECIMAL", f"The {name} is missing: an empty text is not a decimal like 68.40.", subject=name)
     if not _DECIMAL.fullmatch(text):
         raise invalid(
             "BAD_DECIMAL",
             f"The {name} {text!r} is not a decimal like 68.40, with at most 18 digits before the point and 10 after.",
+            subject=name,
         )
     return Fraction(text)
 
@@ -23,20 +24,22 @@ def parse_decimal(text: str, name: str) -> Fraction:
 def parse_between(text: str, name: str, lowest: str, highest: str) -> Fraction:
     value = parse_decimal(text, name)
     if not Fraction(lowest) <= value <= Fraction(highest):
-        raise invalid("OUT_OF_BOUNDS", f"The {name} is {text}; it must be from {lowest} to {highest}.")
+        raise invalid("OUT_OF_BOUNDS", f"The {name} is {text}; it must be from {lowest} to {highest}.", subject=name)
     return value
 
 
 def check_count(count: int, name: str, lowest: int, highest: int, reason: str = "OUT_OF_BOUNDS") -> int:
     if not lowest <= count <= highest:
-        raise invalid(reason, f"The {name} is {count:,}; it must be from {lowest:,} to {highest:,}.")
+        raise invalid(reason, f"The {name} is {count:,}; it must be from {lowest:,} to {highest:,}.", subject=name)
     return count
 
 
 def parse_kopecks(text: str, name: str = "amount") -> int:
     kopecks = parse_decimal(text, name) * KOPECKS_PER_ROUBLE
     if kopecks.denominator != 1:
-        raise invalid("BAD_AMOUNT", f"The {name} {text} has a part of a kopeck; give at most two decimals.")
+        raise invalid(
+            "BAD_AMOUNT", f"The {name} {text} has a part of a kopeck; give at most two decimals.", subject=name
+        )
     return kopecks.numerator
 
 

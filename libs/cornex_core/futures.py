@@ -73,7 +73,9 @@ class FuturesContract:
     def check_bounds(self, price: int, name: str) -> int:
         if price != self.within_bounds(price):
             given, lowest, highest = map(self.grid.text, (price, self.min_price, self.max_price))
-            raise invalid("OUT_OF_BOUNDS", f"The {name} is {given}; it must be from {lowest} to {highest}.")
+            raise invalid(
+                "OUT_OF_BOUNDS", f"The {name} is {given}; it must be from {lowest} to {highest}.", subject=name
+            )
         return price
 
     def price_limits(self, settlement_price: int) -> tuple[int, int]:

@@ -17,7 +17,9 @@ def round_to(value: Fraction, places: int) -> Fraction:
 def parse_lot_price(text: str, name: str = "price") -> Fraction:
     price = parse_between(text, name, "0.0001", _MOST)
     if decimal_places(price) > PRICE_PLACES:
-        raise invalid("BAD_PRICE", f"The {name} {text} has too many decimals; give at most {PRICE_PLACES}.")
+        raise invalid(
+            "BAD_PRICE", f"The {name} {text} has too many decimals; give at most {PRICE_PLACES}.", subject=name
+        )
     return price
 
 

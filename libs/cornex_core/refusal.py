@@ -1,5 +1,7 @@
 """The one way to say no."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum, auto
 
 # A refusal quotes the offending value and travels in gRPC trailers, which hold about 8 KiB.
@@ -21,9 +23,12 @@ class Code(Enum):
 
 
 class Refusal(Exception):
-    """A stable reason code, a sentence with the offending value and what would be accepted, and the clause."""
+    """A stable reason code, a sentence with the offending value and what would be accepted, and the clause.
 
-    def __init__(self, code: Code, reason: str, message: str, clause: str = "") -> None:
+    `subject` names the value at fault where the reason does not, so that an import can point at a column.
+    """
+
+    def __init__(self, code: Code, reason: str, message: str, clause: str = "", subject: str = "") -> None:
         if len(message) > MAX_MESSAGE_CHARACTERS:
             half = MAX_MESSAGE_CHARACTERS // 2
             message = f"{message[:half]}...{message[-half:]}"
@@ -32,6 +37,7 @@ class Refusal(Exception):
         self.reason = reason
         self.message = message
         self.clause = clause
+        self.subject = subject
 
     def about(self, part: str) -> "Refusal":
         """The same, naming the part of a request that it is for."""
@@ -43,14 +49,24 @@ class Refusal(Exception):
         return self.code not in (Code.UNAVAILABLE, Code.RESOURCE_EXHAUSTED, Code.INTERNAL)
 
 
-def invalid(reason: str, message: str, clause: str = "") -> Refusal:
+@contextmanager
+def concerning(subject: str) -> Iterator[None]:
+    """Whatever is refused inside, this value is at fault."""
+    try:
+        yield
+    except Refusal as refusal:
+        refusal.subject = subject
+        raise
+
+
+def invalid(reason: str, message: str, clause: str = "", subject: str = "") -> Refusal:
     """The request is wrong whatever the state of the exchange."""
-    return Refusal(Code.INVALID_ARGUMENT, reason, message, clause)
+    return Refusal(Code.INVALID_ARGUMENT, reason, message, clause, subject)
 
 
-def against_rules(reason: str, message: str, clause: str = "") -> Refusal:
+def against_rules(reason: str, message: str, clause: str = "", subject: str = "") -> Refusal:
     """The request breaks a rule as things stand."""
-    return Refusal(Code.FAILED_PRECONDITION, reason, message, clause)
+    return Refusal(Code.FAILED_PRECONDITION, reason, message, clause, subject)
 
 
 def _reason(noun: str) -> str:

@@ -19,6 +19,7 @@ def check_code(code: str, name: str) -> str:
             "BAD_CODE",
             f"The {name} {code!r} must be 1 to 32 Latin letters, digits, dots, hyphens or underscores, "
             "starting with a letter or digit.",
+            subject=name,
         )
     return code
 
@@ -34,7 +35,7 @@ def check_text(text: str, name: str, max_characters: int) -> str:
 
 def required(text: str, name: str) -> str:
     if not text.strip():
-        raise invalid("MISSING_FIELD", f"The {name} is empty; give one.")
+        raise invalid("MISSING_FIELD", f"The {name} is empty; give one.", subject=name)
     return text
 
 
@@ -49,15 +50,14 @@ def parse_date(text: str, name: str) -> date:
     except ValueError:
         day = date.min
     if day.isoformat() != text or not FIRST_YEAR <= day.year <= LAST_YEAR:
-        raise invalid(
-            "BAD_DATE", f"The {name} {text!r} is not a date like 2027-03-01, from {FIRST_YEAR} to {LAST_YEAR}."
-        )
+        message = f"The {name} {text!r} is not a date like 2027-03-01, from {FIRST_YEAR} to {LAST_YEAR}."
+        raise invalid("BAD_DATE", message, subject=name)
     return day
 
 
 def parse_time_of_day(text: str, name: str) -> time:
     if not TIME_OF_DAY.fullmatch(text):
-        raise invalid("BAD_TIME", f"The {name} {text!r} is not a time of day like 12:05 or 12:05:30.")
+        raise invalid("BAD_TIME", f"The {name} {text!r} is not a time of day like 12:05 or 12:05:30.", subject=name)
     return time.fromisoformat(text)
 
 

@@ -144,7 +144,7 @@ _EXTRACTS = [
     Column("sub_account", "Субсчёт", Code(), True, english="Sub-account"),
     Column("goods", "Товар", Code(), True),
     Column("quantity", "Количество", Number(), True, ("Кол-во", "Qty", "Остаток")),
-    Column("reference", "Номер выписки", Text(), aliases=("Ref",)),
+    Column("reference", "Номер выписки", Text(), True, ("Ref",)),
 ]
 
 KINDS: Mapping[str, Kind] = {

@@ -1,6 +1,6 @@
 """Conversions between protobuf values and the rules' own types, for those that several services share."""
 
-from collections.abc import Callable
+import json
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -13,6 +13,7 @@ from cornex.api.common.v1 import common_pb2
 from cornex.api.registry.v1.registry_pb2 import PRICE_METHOD_OPERATOR, Contract
 from cornex.catalogue import field_form
 from cornex.codec import enum_numbers
+from cornex_core.exact import parse_decimal
 from cornex_core.futures import FuturesContract
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import invalid
@@ -62,16 +63,21 @@ def changed(message: M, **changes: Any) -> M:
 
 
 def by_value(message: Message) -> str:
-    """Two checked messages say the same if this is equal: 0.10 is 0.1, and an empty field is one left out."""
+    """Two messages say the same if this is equal: 0.10 is 0.1, and an empty field is one left out.
+
+    Digests of it are stored, so its form must not change.
+    """
     parts = []
     for field, value in message.ListFields():
-        plain = _PLAIN.get(field_form(field), repr)
-        if items := [plain(each) for each in (value if field.is_repeated else [value]) if each or field.is_repeated]:
-            parts.append(f"{field.number}={items}")
-    return " ".join(parts)
+        if value:
+            parts.append([field.number, *(_plain(field, each) for each in (value if field.is_repeated else [value]))])
+    return json.dumps(parts, ensure_ascii=False)
 
 
-_PLAIN: dict[str, Callable[[Any], str]] = {"decimal": lambda text: str(Fraction(text)), "message": by_value}
+def _plain(field: Any, value: Any) -> str:
+    if field.message_type:
+        return by_value(value)
+    return str(parse_decimal(value, field.name.replace("_", " ")) if field_form(field) == "decimal" else value)
 
 
 def parse_side(number: Any) -> Side:

@@ -129,6 +129,15 @@ filed_lots = _records(
     Column("preliminary", Boolean, nullable=False),
 )
 
+# What each imported row became: the key of a proposal or of a filed line.
+imported_rows = Table(
+    "imported_rows",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("digest", Text, primary_key=True),
+    Column("record_id", BigInteger, primary_key=True, autoincrement=False),
+)
+
 lot_contracts = _records(
     "lot_contracts",
     "deal_id",

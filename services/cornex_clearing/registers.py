@@ -31,25 +31,34 @@ def keep(tx: Transaction, table: Table, record: Any, **columns: Any) -> None:
 
 def once(tx: Transaction, issuer: str, request: Any, answer: type[M], command: Callable[[], M]) -> M:
     """An outside reference takes effect once, whoever sends it and under whatever request id."""
-    reference = plain_reference(request.reference)
-    content = {"call": request.DESCRIPTOR.name, **_by_value(request)}
-    table = outside_references
-    if row := tx.row(table.select().where(table.c.issuer == issuer, table.c.reference == reference)):
-        first = json.loads(row.content)
-        if others := sorted(name for name in first.keys() | content.keys() if first.get(name) != content.get(name)):
-            differing = "another call" if "call" in others else f"another {' and '.join(others).replace('_', ' ')}"
-            message = f"The {issuer}'s reference {request.reference!r} has taken effect already, with {differing}."
-            raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_USED", message)
-        return answer.FromString(row.answer)
+    if (earlier := first_answer(tx, issuer, request, answer)) is not None:
+        return earlier
     result = command()
     tx.add(
-        table,
+        outside_references,
         issuer=issuer,
-        reference=reference,
-        content=json.dumps(content).encode(),
+        reference=plain_reference(request.reference),
+        content=json.dumps(_content(request)).encode(),
         answer=result.SerializeToString(),
     )
     return result
+
+
+def first_answer(tx: Transaction, issuer: str, request: Any, answer: type[M]) -> M | None:
+    """None if the reference is new. One that took effect with other content is refused."""
+    reference, content, table = plain_reference(request.reference), _content(request), outside_references
+    if not (row := tx.row(table.select().where(table.c.issuer == issuer, table.c.reference == reference))):
+        return None
+    first = json.loads(row.content)
+    if others := sorted(name for name in first.keys() | content.keys() if first.get(name) != content.get(name)):
+        differing = "another call" if "call" in others else f"another {' and '.join(others).replace('_', ' ')}"
+        message = f"The {issuer}'s reference {request.reference!r} has taken effect already, with {differing}."
+        raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_USED", message)
+    return answer.FromString(row.answer)
+
+
+def _content(request: Message) -> dict[str, Any]:
+    return {"call": request.DESCRIPTOR.name, **_by_value(request)}
 
 
 def _by_value(message: Message) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from cornex.api.registry.v1 import commodities_pb2 as api
 from cornex_core.commodities import MAX_PRICE_ROUBLES, RATE_GRID, parse_quantity, quantity_text
 from cornex_core.exact import check_count, money_text, parse_between, parse_roubles
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal import against_rules, concerning, invalid
 from cornex_core.text import required
 from cornex_registry.domain.contract_terms import check_risk_rates
 from cornex_runtime.wire import changed, set_fields
@@ -51,8 +51,9 @@ def new_terms(present: api.ClearingTerms | None, request: api.SetClearingTermsRe
         kopecks = parse_roubles(getattr(terms, name), name.replace("_", " "), least, MAX_PRICE_ROUBLES)
         setattr(terms, name, money_text(kopecks))
     PriceGrid(Fraction(terms.tick)).ticks(terms.listing_price)
-    for rate in (terms.swap_rate, terms.swap_range):
-        RATE_GRID.ticks(rate)
+    for name in ("swap_rate", "swap_range"):
+        with concerning(name):
+            RATE_GRID.ticks(getattr(terms, name))
     for name in _FIXED if present else ():
         if getattr(terms, name) != getattr(present, name):
             hint = "; use SetCommodityPrice" if name == "listing_price" else ""
@@ -67,7 +68,7 @@ def check_vat_class(vat_class: Any) -> None:
 
 
 def _concentration_limits(written: Sequence[str]) -> list[str]:
-    limits = [parse_quantity(limit, "concentration limit", least="0") for limit in written]
+    limits = [parse_quantity(limit, f"concentration limit {at}", least="0") for at, limit in enumerate(written, 1)]
     if len(limits) != 2 or limits[0] > limits[1]:
         raise invalid("BAD_CONCENTRATION_LIMITS", f"The limits are {list(written)}; give two that do not fall.")
     return [quantity_text(limit) for limit in limits]

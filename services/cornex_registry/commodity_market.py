@@ -1,5 +1,7 @@
 """What the commodities market trades and takes as collateral: terms, goods, books, currencies and VAT."""
 
+from datetime import datetime
+
 from cornex.api.registry.v1 import commodities_pb2 as api
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex_core.commodities import RUB, is_currency
@@ -48,8 +50,16 @@ class CommodityMarket:
         return goods
 
     def create_contract(self, tx: Transaction, request: api.CreateCommodityContractRequest) -> api.CommodityContract:
+        contract = self.checked_contract(request, tx.now)
+        self._announce(tx, events.CommodityContractCreated(contract=contract))
+        return contract
+
+    def checked_contract(
+        self, request: api.CreateCommodityContractRequest, now: datetime, ahead: int = 0
+    ) -> api.CommodityContract:
+        """`ahead` is how many others are to be listed first."""
         schedule, listed = self._directory.schedule, self._cleared.contracts
-        today = schedule.date_of(tx.now)
+        today = schedule.date_of(now)
         if check_code(request.code, "contract code") in listed or request.code in self._directory.contracts:
             raise taken("contract", request.code)
         self._cleared.find_goods(request.goods)
@@ -63,13 +73,16 @@ class CommodityMarket:
             if not today <= day <= last or not schedule.calendar.is_business_day(day):
                 message = f"The settlement date is {day}; it must be a business day from {today} to {last}."
                 raise against_rules("BAD_DATES", message)
-        if sum((other.settlement_date or today) >= today for other in listed.values()) >= MAX_LIVE_CONTRACTS:
+        if ahead + sum((other.settlement_date or today) >= today for other in listed.values()) >= MAX_LIVE_CONTRACTS:
             raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} forwards and swaps may trade.")
-        contract = api.CommodityContract(**set_fields(request, "request_id"))
-        self._announce(tx, events.CommodityContractCreated(contract=contract))
-        return contract
+        return api.CommodityContract(**set_fields(request, "request_id"))
 
     def set_currency(self, tx: Transaction, request: api.SetCurrencyRequest) -> api.Currency:
+        currency = self.checked_currency(request)
+        self._announce(tx, events.CurrencyChanged(currency=currency))
+        return currency
+
+    def checked_currency(self, request: api.SetCurrencyRequest) -> api.Currency:
         if not is_currency(request.code) or request.code == RUB:
             raise invalid("BAD_CODE", f"The code {request.code!r} must be a foreign currency's three capitals.")
         present = self._cleared.currencies.get(request.code) or api.Currency(accepted=True)
@@ -78,7 +91,6 @@ class CommodityMarket:
             raise invalid("MISSING_FIELD", f"{request.code} needs a rate and a haircut.")
         parse_between(currency.rate, "rate", "0.000001", "1000000")
         parse_between(currency.haircut, "haircut", "0", "1")
-        self._announce(tx, events.CurrencyChanged(currency=currency))
         return currency
 
     def set_vat_rate(self, tx: Transaction, request: api.SetVatRateRequest) -> api.VatRate:

@@ -1,6 +1,6 @@
 """Futures contracts."""
 
-from datetime import date
+from datetime import date, datetime
 
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
@@ -24,28 +24,45 @@ class Contracts:
         self._announce = announce
 
     def create(self, tx: Transaction, request: api.CreateContractRequest) -> api.Contract:
-        trading_day = self._directory.schedule.phase_at(tx.now).trading_day
-        blank = {name: None for name in _OPTIONAL if not getattr(request.contract, name)}
-        contract = changed(request.contract, **blank, listing_rate=None, follows=None)
+        contract = self.checked(request.contract, tx.now)
+        self.check_room(tx.now)
+        return self.enter(tx, contract)
+
+    def checked(self, asked: api.Contract, now: datetime) -> api.Contract:
+        """A new contract as it would be listed, but for its shard."""
+        blank = {name: None for name in _OPTIONAL if not getattr(asked, name)}
+        contract = changed(asked, **blank, listing_rate=None, follows=None)
         if contract.tick_currency == RUB:
             contract.ClearField("tick_currency")
         if contract.tick_currency:
             contract.listing_rate = self._directory.cleared.currency(contract.tick_currency).rate
         if contract.price_method not in api.PriceMethod.values():
             raise invalid("BAD_METHOD", "The price method must be book or operator.")
-        terms = check_terms(contract, trading_day)
+        terms = check_terms(contract, self._trading_day(now))
         if noun := self.holder_of(terms.code):
             raise taken(noun, terms.code)
         self._directory.commodity(contract.underlying)
-        if not self.has_room(trading_day):
-            raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} contracts may be unexpired.")
         contract.first_trading_day = terms.first_trading_day.isoformat()
         contract.listing_price = terms.grid.text(terms.listing_price)
-        contract = changed(contract, matching_shard=place_future(self._directory, contract.code, trading_day))
+        return contract
+
+    def check_room(self, now: datetime, count: int = 1) -> None:
+        if not self.has_room(self._trading_day(now), count):
+            raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} contracts may be unexpired.")
+
+    def enter(self, tx: Transaction, contract: api.Contract) -> api.Contract:
+        shard = place_future(self._directory, contract.code, self._trading_day(tx.now))
+        contract = changed(contract, matching_shard=shard)
         self._announce(tx, events.ContractCreated(contract=contract))
         return contract
 
     def set_risk_parameters(self, tx: Transaction, request: SetRiskParametersRequest) -> api.Contract:
+        if contract := self.with_risk_parameters(request):
+            self._announce(tx, events.RiskParametersChanged(contract=contract))
+        return self._directory.written_contracts[request.contract]
+
+    def with_risk_parameters(self, request: SetRiskParametersRequest) -> api.Contract | None:
+        """None if the contract has them already."""
         listed = self._directory.contract(request.contract)
         present = self._directory.written_contracts[listed.code]
         contract = changed(present, **set_fields(request, "request_id", "contract"))
@@ -53,10 +70,7 @@ class Contracts:
             if request.HasField(name) and not parse_decimal(getattr(request, name) or "0", name.replace("_", " ")):
                 contract.ClearField(name)
         check_terms(contract, listed.first_trading_day)
-        if by_value(contract) == by_value(present):
-            return present
-        self._announce(tx, events.RiskParametersChanged(contract=contract))
-        return contract
+        return None if by_value(contract) == by_value(present) else contract
 
     def holder_of(self, code: str) -> str:
         """What has this code already, if anything does."""
@@ -64,5 +78,9 @@ class Contracts:
             return "contract"
         return "goods" if code in self._directory.cleared.goods else ""
 
-    def has_room(self, trading_day: date) -> bool:
-        return sum(other.expiry >= trading_day for other in self._directory.contracts.values()) < MAX_LIVE_CONTRACTS
+    def has_room(self, trading_day: date, count: int = 1) -> bool:
+        unexpired = sum(other.expiry >= trading_day for other in self._directory.contracts.values())
+        return unexpired + count <= MAX_LIVE_CONTRACTS
+
+    def _trading_day(self, now: datetime) -> date:
+        return self._directory.schedule.phase_at(now).trading_day

@@ -57,23 +57,32 @@ class LotMarket:
         return [entry for entry in by_currency.values() if entry.floor or entry.quotation]
 
     def set_member(self, tx: Transaction, request: api.SetLotMemberRequest) -> api.LotMember:
-        check_count(max(len(request.own_use), len(request.approvals)), "length of a list", 0, MAX_LISTED)
-        member = api.LotMember(
-            member=self._directory.member(request.member).code,
+        member = self.checked_member(request)
+        self._directory.member(member.member)
+        self._announce(tx, events.LotMemberChanged(member=member))
+        return member
+
+    def checked_member(self, request: api.SetLotMemberRequest) -> api.LotMember:
+        """The member need not be registered yet."""
+        check_count(len(request.own_use), "number of HS codes", 0, MAX_LISTED)
+        check_count(len(request.approvals), "number of approvals", 0, MAX_LISTED)
+        return api.LotMember(
+            member=request.member,
             country=check_country(request.country),
             own_use=sorted(set(map(_check_hs_code, request.own_use))),
             procurement_rules=request.procurement_rules,
             approvals=sorted({self._directory.commodity(code).code for code in request.approvals}),
         )
-        self._announce(tx, events.LotMemberChanged(member=member))
-        return member
 
     def set_rate(self, tx: Transaction, request: api.SetOfficialRateRequest) -> api.OfficialRate:
+        rate = self.checked_rate(request)
+        self._announce(tx, events.OfficialRateSet(rate=rate))
+        return rate
+
+    def checked_rate(self, request: api.SetOfficialRateRequest) -> api.OfficialRate:
         if not is_currency(request.currency) or request.currency == self._lots.rules.currency:
             raise invalid("BAD_CODE", f"The code {request.currency!r} must be a foreign currency's three capitals.")
         parse_date(request.date, "date")
         parse_between(request.rate, "rate", "0.000001", "1000000")
         units = check_count(request.units if request.HasField("units") else 1, "number of units", 1, 1_000_000)
-        rate = api.OfficialRate(currency=request.currency, date=request.date, rate=request.rate, units=units)
-        self._announce(tx, events.OfficialRateSet(rate=rate))
-        return rate
+        return api.OfficialRate(currency=request.currency, date=request.date, rate=request.rate, units=units)

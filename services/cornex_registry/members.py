@@ -20,7 +20,7 @@ from cornex_runtime.wire import changed, timestamp
 MAX_VIOLATIONS = 1000
 
 
-def _admissions(asked: Iterable[api.Admission.ValueType]) -> list[api.Admission.ValueType]:
+def check_admissions(asked: Iterable[api.Admission.ValueType]) -> list[api.Admission.ValueType]:
     if not set(asked) <= set(api.Admission.values()) - {api.ADMISSION_UNSPECIFIED}:
         raise invalid("BAD_ADMISSION", "An admission must be futures, auction_client, auction_participant or lots.")
     return sorted(set(asked))
@@ -37,20 +37,23 @@ class Members:
         self._fine = Fraction(venue.fine)
 
     def create(self, tx: Transaction, request: api.CreateMemberRequest) -> api.Member:
-        if check_code(request.code, "member code") in self._directory.members:
-            raise taken("member", request.code)
-        member = api.Member(
-            code=request.code,
-            name=required(request.name, "member's name"),
-            admissions=_admissions(request.admissions),
-            email=_email(request.email),
-            clearing_shard=place_member(self._directory, request.code),
-        )
+        member = self.checked(request)
         self._announce(tx, events.MemberChanged(member=member))
         return member
 
+    def checked(self, request: api.CreateMemberRequest) -> api.Member:
+        if check_code(request.code, "member code") in self._directory.members:
+            raise taken("member", request.code)
+        return api.Member(
+            code=request.code,
+            name=required(request.name, "member's name"),
+            admissions=check_admissions(request.admissions),
+            email=_email(request.email),
+            clearing_shard=place_member(self._directory, request.code),
+        )
+
     def admit(self, tx: Transaction, request: api.AdmitMemberRequest) -> api.Member:
-        return self._change(tx, request.member, admissions=_admissions(request.admissions), terminated=False)
+        return self._change(tx, request.member, admissions=check_admissions(request.admissions), terminated=False)
 
     def set_email(self, tx: Transaction, member: str, address: str) -> api.Member:
         return self._change(tx, required(member, "member"), email=_email(address))

@@ -6,6 +6,8 @@ from cornex_registry.commodity_rpc import CommodityRpcs
 from cornex_registry.contracts import Contracts
 from cornex_registry.cycles import ROLL_TIMER, Cycles
 from cornex_registry.futures_rpc import FuturesRpcs
+from cornex_registry.imports.base import Keepers
+from cornex_registry.imports.rpc import ImportRpcs
 from cornex_registry.logins import Logins
 from cornex_registry.lot_market import LotMarket
 from cornex_registry.lot_rpc import LotRpcs
@@ -27,11 +29,13 @@ def wire(runtime: Runtime, service: Service) -> None:
     specification = Specification(directory, announce, venue.specification_business_days)
     contracts = Contracts(directory, announce)
     cycles = Cycles(directory, announce, contracts)
+    commodities, lots = CommodityMarket(directory, announce), LotMarket(directory, announce)
     month_ends = MonthEnds(directory)
     service.starters += [calendar.seed_at_first_start, logins.create_first_operator, month_ends.plan]
     service.timers |= {SEED_TIMER: calendar.seed_next_year, MONTH_TIMER: month_ends.end, ROLL_TIMER: cycles.roll}
     service.on(CalendarChanged, cycles.calendar_changed)
     service.rpcs.append(RegistryRpcs(runtime, logins, members, specification, calendar))
     service.rpcs.append(FuturesRpcs(runtime, contracts, cycles))
-    service.rpcs.append(CommodityRpcs(runtime, CommodityMarket(directory, announce)))
-    service.rpcs.append(LotRpcs(runtime, LotMarket(directory, announce), SignatureKeys(directory, announce)))
+    service.rpcs.append(CommodityRpcs(runtime, commodities))
+    service.rpcs.append(LotRpcs(runtime, lots, SignatureKeys(directory, announce)))
+    service.rpcs.append(ImportRpcs(runtime, Keepers(directory, announce, members, contracts, commodities, lots)))

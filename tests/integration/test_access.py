@@ -34,11 +34,11 @@ WHO_MAY_CALL = {
         EnterBalancingTrade DecideOnDefault AcceptDocuments SetContractCycle HaltTrading ResumeTrading SetPrice
         SetFinalPrice SetMainContract SetPriceSource CreateOptionSeries UpdateOptionSeries SetProgramme
         EndMakerAgreement CloseMonth ListMonthClosings SetLotCommodity SetLotMember SetOfficialRate
-        RegisterSignatureKey SetRiskParameters""",
+        RegisterSignatureKey SetRiskParameters ImportMembers ImportInstruments ImportRiskParameters ImportFxRates""",
     ("trader",): """SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder AmendProposal
         WithdrawProposal SelectAuthorizedClient RecallAuthorizedClient ApplyForAnnulment SetOpeningPrice
         PlaceCombinedOrder ConsentToPorting FileLots AmendFiledLot WithdrawFiledLots DrawUpContract
-        DisagreeWithContract SignContract BidOnLot FileCounterBid AdjustLot AcceptLotCall""",
+        DisagreeWithContract SignContract BidOnLot FileCounterBid AdjustLot AcceptLotCall ImportProposals ImportLots""",
     ("operator", "makler"): """SuspendAuctions ResumeAuctions TerminateAuctions PublishNotice ScheduleLotSession
         CancelLotSession DeclineFiledLot RegisterContract RefuseContract RestateDeal StartLotPeriod SetLotPeriodLength
         SuspendLotSession ResumeLotSession EndLotSession CallLot EnterCards MoveLotPrice DivideLot CloseLot
@@ -58,7 +58,7 @@ WHO_MAY_CALL = {
     ("operator", "bank"): "ReportPayment ConfirmPayment ReportInvoicePayment",
     ("operator", "trader", "viewer", "bank"): "ListPayments",
     ("operator", "delivery_operator"): """RegisterSubAccount CloseSubAccount CreditGoods SubmitGoodsExtract
-        RequestWithdrawalConsent ReportExecution SeizeGoods EndSeizure LevyCharge""",
+        RequestWithdrawalConsent ReportExecution SeizeGoods EndSeizure LevyCharge ImportGoodsExtracts""",
     ("operator", "trader", "viewer", "delivery_operator"): "ListSubAccounts ListTransfers ListSeizures ListForwardings",
     ("operator", "makler", "trader", "viewer"): """ListProposals ListAgreements ListAuthorizations ListOrderRegister
         ListAgreementRegister ListFiledOrders ListLotMembers ListSignatureKeys ListFiledLots GetLotContract

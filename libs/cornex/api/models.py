@@ -169,10 +169,12 @@ CancelReason = Literal["requested", "unfilled", "self_trade", "day_ended", "not_
 OrderChange = Literal["placed", "replaced", "reduced", "filled", "cancelled"]
 VatClass = Literal["grain", "standard"]
 CalendarKind = Literal["main", "lots"]
+FxRateType = Literal["clearing", "official"]
 Admission = Literal["futures", "auction_client", "auction_participant", "lots"]
 SanctionKind = Literal["warning", "fine", "suspension", "termination"]
 CommodityKind = Literal["goods", "carbon_units", "quota_units"]
 PriceMethod = Literal["book", "operator"]
+InstrumentType = Literal["future", "forward", "swap"]
 OptionKind = Literal["call", "put"]
 OptionModel = Literal["black", "bachelier"]
 ContractStatus = Literal["listed", "trading", "expired", "settled"]
@@ -490,6 +492,54 @@ class LotDeal:
     """When the Makler deleted it (BUCE 3.7.17). """
     deletion_reason: str | None = None
     """Why. Only the parties and the staff see it. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LotRow:
+    """A lot or a preliminary bid in an import, with the terms of LotTerms."""
+
+    row: int | None = None
+    """Its number in the file, which a refusal repeats. """
+    session_id: int
+    """The session's number. """
+    side: Side
+    """Whether the member buys or sells. """
+    commodity: str
+    """The commodity's code. """
+    quantity: Decimal
+    """In the commodity's unit. """
+    price: Decimal
+    """For one unit. """
+    currency: str | None = None
+    """BYN by default. """
+    price_step: Decimal | None = None
+    """0.01 by default. """
+    delivery_basis: str | None = None
+    """Such as "Seller's warehouse". A lot needs it. """
+    delivery_time: str | None = None
+    """When the goods are delivered. """
+    payment_terms: str | None = None
+    """How and when they are paid for. A lot needs it. """
+    location: str | None = None
+    """Where the goods are. """
+    quality: str | None = None
+    """Their standard and characteristics. """
+    producer: str | None = None
+    """Who made them. """
+    origin_country: str | None = None
+    """Where they come from, such as "BY". """
+    conditions: str | None = None
+    """Supplementary conditions. """
+    vat_security: str | None = None
+    """The security for VAT that a resident seller asks for. """
+    may_lower: bool | None = None
+    """Whether the Makler may lower the price. """
+    lowest_price: Decimal | None = None
+    """How far it may be lowered. """
+    may_divide: bool | None = None
+    """Whether the Makler may divide the lot. """
+    valid_until: dt.date | None = None
+    """The last day to which a bid to buy is carried over. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -857,6 +907,34 @@ class ListLotContractsResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class ImportResult:
+    """What became of an import. If any row is refused, none takes effect."""
+
+    changed: int
+    """How many rows took effect, or in a dry run would have. It is 0 if any was refused. """
+    unchanged: int
+    """How many said what the exchange had already. It is 0 if any was refused. """
+    refusals: Sequence[RowRefusal] = ()
+    """One for each row that was refused, in the request's order. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RowRefusal:
+    """The first rule that a row breaks."""
+
+    row: int
+    """The row's own number, or if it has none its place in the request, from 1. """
+    field: str
+    """The row's field that is at fault. It is empty if no one field is. """
+    reason: str
+    """A stable reason code, such as "OFF_STEP". """
+    message: str
+    """The offending value and what would be accepted. """
+    clause: str
+    """The published clause, if the rule has one. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class AuctionTerms:
     """What is auctioned, and when."""
 
@@ -1168,6 +1246,62 @@ class Deadlines:
     """For a proposal, and for amending its basis, quality, times or dates (NAMEX 3.1.1). """
     changes_due_at: dt.datetime
     """For other amendments, and for a withdrawal. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ProposalRow:
+    """A proposal in an import, with the terms of AuctionTerms. Times of day are the venue's, such as "12:05"."""
+
+    row: int | None = None
+    """Its number in the file, which a refusal repeats. """
+    reference: str | None = None
+    """The client's own number for it, used once. A joint proposal needs one. """
+    side: AuctionSide
+    """Whether the client sells or buys. """
+    commodity: str
+    """The commodity's code. """
+    basis: str
+    """The place and terms of delivery. """
+    lots: int
+    """How many lots. """
+    lot_size: Decimal
+    """Units of the commodity in a lot. """
+    opening_price: Decimal
+    """The worst price that the client accepts, in roubles a unit. """
+    price_step: Decimal
+    """The price step, in roubles. """
+    date: dt.date
+    """The day of the first auction. """
+    start_time: str
+    """When orders are first taken. """
+    end_time: str
+    """When the mini session closes. """
+    quality: str | None = None
+    """Requirements beyond the Specification's. """
+    min_participants: int | None = None
+    """How many members must bid; 2 by default. """
+    more_dates: Sequence[dt.date] = ()
+    """Later dates on which the same auction is held. """
+    series: SeriesPricing | None = None
+    """Makes it a series. """
+    shares: Sequence[ClientShare] = ()
+    """Makes it a joint auction. """
+    prolongation_increment_minutes: int | None = None
+    """A better order this near the close moves the close by as much. """
+    prolongation_period_minutes: int | None = None
+    """The most that the close moves in all. """
+    improvement_start_time: str | None = None
+    """When the opening price first eases by itself. """
+    improvement_end_time: str | None = None
+    """When it stops easing. """
+    improvement_per_minute: Decimal | None = None
+    """How far it eases each minute, in roubles. """
+    document_number: str | None = None
+    """For carbon or quota units: the number of the proposer's document from the register. """
+    document_date: dt.date | None = None
+    """When that was issued. """
+    document_units: Decimal | None = None
+    """How many units it confirms. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1586,6 +1720,22 @@ class ListForwardingsResponse:
     """In order of number. """
     next_page_token: str
     """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GoodsExtractRow:
+    """A line of an extract in an import. A sub-account's lines state all that it holds: goods that are left out go to zero."""
+
+    row: int | None = None
+    """Its number in the file, which a refusal repeats. """
+    sub_account: str
+    """The sub-account. """
+    goods: str
+    """The goods' code. """
+    quantity: Decimal
+    """How much of them it holds. """
+    reference: str
+    """The delivery operator's reference for this sub-account's extract. It takes effect once. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2662,34 +2812,6 @@ class LossShare:
     """The member whose contribution it is; empty for the clearing house's capital. """
     amount: Decimal
     """In roubles. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class ImportResult:
-    """What became of an import. If any row is refused, none takes effect."""
-
-    changed: int
-    """How many rows took effect, or in a dry run would have. It is 0 if any was refused. """
-    unchanged: int
-    """How many said what the exchange had already. It is 0 if any was refused. """
-    refusals: Sequence[RowRefusal] = ()
-    """One for each row that was refused, in the request's order. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class RowRefusal:
-    """The first rule that a row breaks."""
-
-    row: int
-    """The row's own number, or if it has none its place in the request, from 1. """
-    field: str
-    """The row's field that is at fault. It is empty if no one field is. """
-    reason: str
-    """A stable reason code, such as "OFF_STEP". """
-    message: str
-    """The offending value and what would be accepted. """
-    clause: str
-    """The published clause, if the rule has one. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4875,6 +4997,64 @@ class ListSignatureKeysResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class FxRateRow:
+    """A currency's rate in an import."""
+
+    row: int | None = None
+    """Its number in the file, which a refusal repeats. """
+    type: FxRateType
+    """Whose rate it is. """
+    currency: str
+    """Three capital letters. """
+    rate: Decimal
+    """What the currency is worth. """
+    date: dt.date | None = None
+    """The day of an official rate. """
+    units: int | None = None
+    """How many units an official rate is for; 1 by default. """
+    haircut: Decimal | None = None
+    """For a clearing rate: from 0 to 1. Needed at first. """
+    accepted: bool | None = None
+    """For a clearing rate: whether more of the currency is taken as collateral. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RiskParametersRow:
+    """A future's or a commodity's risk parameters in an import. What is left out stays as it is."""
+
+    row: int | None = None
+    """Its number in the file, which a refusal repeats. """
+    contract: str | None = None
+    """A future's code. """
+    commodity: str | None = None
+    """Or: the code of a commodity that has clearing terms. """
+    price_range: Decimal | None = None
+    """How far an order may lie from the settlement price, as a fraction of it. """
+    risk_rate_1: Decimal | None = None
+    """The market risk rate up to the first limit. """
+    risk_rate_2: Decimal | None = None
+    """The rate between the limits. """
+    risk_rate_3: Decimal | None = None
+    """The rate above the second. """
+    concentration_limit_1: Decimal | None = None
+    """The size at which the risk rate first steps up. """
+    concentration_limit_2: Decimal | None = None
+    """The size at which it steps up again. """
+    deviation_index: Decimal | None = None
+    """For a future: caps a settlement price's move at this part of the price range. """
+    risk_floor: Decimal | None = None
+    """For a future: the least distance from zero that ranges and risks take its price to have. """
+    swap_rate: Decimal | None = None
+    """For a commodity: the middle of the swaps' price range. """
+    swap_range: Decimal | None = None
+    """For a commodity: how far a swap's rate may lie from it. """
+    forced_swap_rate: Decimal | None = None
+    """For a commodity: the annual rate of a forced swap. """
+    penalty_rate: Decimal | None = None
+    """For a commodity: R in the penalty for a failed delivery. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Member:
     """A firm that trades."""
 
@@ -5122,6 +5302,84 @@ class ListSanctionsResponse:
     """In order of number. """
     next_page_token: str
     """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MemberRow:
+    """A member in an import. Of one that exists, what is left out stays as it is."""
+
+    row: int | None = None
+    """Its number in the file, which a refusal repeats. """
+    code: str
+    """Its identifier. """
+    name: str
+    """Its legal name. That of a member that exists must match. """
+    admissions: Sequence[Admission] = ()
+    """All the markets that it may use. """
+    email: str | None = None
+    """Where its extracts are sent. """
+    country: str | None = None
+    """For lot auctions: where it is resident, such as "BY". """
+    own_use: Sequence[str] = ()
+    """For lot auctions: the HS codes of goods that it uses itself. """
+    procurement_rules: bool | None = None
+    """For lot auctions: whether it buys under the rules on procurement. """
+    approvals: Sequence[str] = ()
+    """For lot auctions: the commodities that it has approval to buy from other states. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class InstrumentRow:
+    """A future, as in Contract, or a forward or a swap, as in CommodityContract. One that is listed must match."""
+
+    row: int | None = None
+    """Its number in the file, which a refusal repeats. """
+    code: str
+    """Its identifier. """
+    type: InstrumentType
+    """What it is. """
+    underlying: str | None = None
+    """A future's commodity. """
+    expiry: dt.date | None = None
+    """A future's last trading day. """
+    tick: Decimal | None = None
+    """A future's price step. """
+    tick_value: Decimal | None = None
+    """What one tick is worth for one contract. """
+    tick_currency: str | None = None
+    """A foreign currency that the tick value is in. """
+    listing_price: Decimal | None = None
+    """A future's first settlement price. """
+    price_range: Decimal | None = None
+    """How far an order may lie from the settlement price, as a fraction of it. """
+    risk_rate_1: Decimal | None = None
+    """The market risk rate up to the first limit. """
+    risk_rate_2: Decimal | None = None
+    """The rate between the limits. """
+    risk_rate_3: Decimal | None = None
+    """The rate above the second. """
+    concentration_limit_1: int | None = None
+    """The size at which the risk rate first steps up. """
+    concentration_limit_2: int | None = None
+    """The size at which it steps up again. """
+    deviation_index: Decimal | None = None
+    """For a future: caps a settlement price's move at this part of the price range. """
+    risk_floor: Decimal | None = None
+    """For a future: the least distance from zero that ranges and risks take its price to have. """
+    first_trading_day: dt.date | None = None
+    """A future's first trading day; by default the current one. """
+    negative_prices: bool | None = None
+    """Whether a future's prices may be zero or less. """
+    price_method: PriceMethod | None = None
+    """How a future's settlement prices are fixed; from the book by default. """
+    goods: str | None = None
+    """What a forward or a swap delivers. """
+    settlement_date: dt.date | None = None
+    """When a forward, or a swap's first part, settles. """
+    settlement_days: int | None = None
+    """Or: how many settlement days after each trade. """
+    swap_days: int | None = None
+    """How many settlement days after its first part a swap's second settles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -533,6 +533,26 @@ class SyncAuctionsService:
             "cornex.api.auctions.v1.AuctionsService.DownloadContract", models.File, {"deal_id": deal_id, "paper": paper}
         )
 
+    def import_proposals(
+        self, *, request_id: str | None = None, rows: Sequence[models.ProposalRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.ImportProposals",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
+    def import_lots(
+        self, *, request_id: str | None = None, rows: Sequence[models.LotRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        return self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.ImportLots",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
     def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -1305,6 +1325,16 @@ class SyncClearingService:
         """Tells how many contracts of a future are held."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.GetOpenInterest", models.OpenInterest, {"contract": contract}
+        )
+
+    def import_goods_extracts(
+        self, *, request_id: str | None = None, rows: Sequence[models.GoodsExtractRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Takes extracts for several sub-accounts: all rows or none (NCC 19.2)."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ImportGoodsExtracts",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
         )
 
     def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
@@ -2808,6 +2838,50 @@ class SyncRegistryService:
             "cornex.api.registry.v1.RegistryService.ListSignatureKeys", models.SignatureKey, {"member": member}
         )
 
+    def import_members(
+        self, *, request_id: str | None = None, rows: Sequence[models.MemberRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Registers members, or changes their admissions and details: all rows or none."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImportMembers",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
+    def import_instruments(
+        self, *, request_id: str | None = None, rows: Sequence[models.InstrumentRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Lists futures, forwards and swaps: all rows or none."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImportInstruments",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
+    def import_risk_parameters(
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.RiskParametersRow] = (),
+        dry_run: bool | None = None,
+    ) -> models.ImportResult:
+        """Changes the risk parameters of futures and commodities: all rows or none."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImportRiskParameters",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
+    def import_fx_rates(
+        self, *, request_id: str | None = None, rows: Sequence[models.FxRateRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Sets clearing's currency rates and the National Bank's: all rows or none."""
+        return self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImportFxRates",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
     def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
@@ -3544,6 +3618,26 @@ class AsyncAuctionsService:
         """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
         return await self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.DownloadContract", models.File, {"deal_id": deal_id, "paper": paper}
+        )
+
+    async def import_proposals(
+        self, *, request_id: str | None = None, rows: Sequence[models.ProposalRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.ImportProposals",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
+    async def import_lots(
+        self, *, request_id: str | None = None, rows: Sequence[models.LotRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        return await self._transport.call(
+            "cornex.api.auctions.v1.AuctionsService.ImportLots",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
         )
 
     async def read_events(
@@ -4324,6 +4418,16 @@ class AsyncClearingService:
         """Tells how many contracts of a future are held."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.GetOpenInterest", models.OpenInterest, {"contract": contract}
+        )
+
+    async def import_goods_extracts(
+        self, *, request_id: str | None = None, rows: Sequence[models.GoodsExtractRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Takes extracts for several sub-accounts: all rows or none (NCC 19.2)."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.ImportGoodsExtracts",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
         )
 
     async def read_events(
@@ -5847,6 +5951,50 @@ class AsyncRegistryService:
         """Lists keys. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.registry.v1.RegistryService.ListSignatureKeys", models.SignatureKey, {"member": member}
+        )
+
+    async def import_members(
+        self, *, request_id: str | None = None, rows: Sequence[models.MemberRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Registers members, or changes their admissions and details: all rows or none."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImportMembers",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
+    async def import_instruments(
+        self, *, request_id: str | None = None, rows: Sequence[models.InstrumentRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Lists futures, forwards and swaps: all rows or none."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImportInstruments",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
+    async def import_risk_parameters(
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.RiskParametersRow] = (),
+        dry_run: bool | None = None,
+    ) -> models.ImportResult:
+        """Changes the risk parameters of futures and commodities: all rows or none."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImportRiskParameters",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+        )
+
+    async def import_fx_rates(
+        self, *, request_id: str | None = None, rows: Sequence[models.FxRateRow] = (), dry_run: bool | None = None
+    ) -> models.ImportResult:
+        """Sets clearing's currency rates and the National Bank's: all rows or none."""
+        return await self._transport.call(
+            "cornex.api.registry.v1.RegistryService.ImportFxRates",
+            models.ImportResult,
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
         )
 
     async def read_events(

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from cornex_core.auction_limits import MAX_AUCTION_PRICE_ROUBLES, MAX_LOTS, check_auction_price
 from cornex_core.exact import check_count, parse_between
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import invalid
+from cornex_core.refusal import concerning, invalid
 from cornex_core.timetable import Schedule
 
 MAX_CLIENTS = 50
@@ -21,7 +21,8 @@ def check_goods(lots: int, lot_size: str, opening_price: str, grid: PriceGrid) -
     """The opening price must be a multiple of the price step (NAMEX 1, Opening Price)."""
     check_count(lots, "number of lots", 1, MAX_LOTS, "BAD_QUANTITY")
     size = parse_between(lot_size, "lot size", "0.001", "1000000")
-    check_auction_price(grid.ticks(opening_price), grid, lots * size)
+    with concerning("opening price"):
+        check_auction_price(grid.ticks(opening_price), grid, lots * size)
 
 
 def check_shares(shares: Sequence[tuple[str, int]], proposer: str, lots: int) -> None:
@@ -45,7 +46,7 @@ def check_improvement_step(per_minute: str, grid: PriceGrid) -> None:
     amount = parse_between(per_minute, "improvement per minute", grid.text(1), str(MAX_AUCTION_PRICE_ROUBLES))
     if amount % grid.tick:
         message = f"The improvement per minute, {per_minute}, is not a multiple of the price step, {grid.text(1)}."
-        raise invalid("OFF_STEP", message, "NAMEX 1")
+        raise invalid("OFF_STEP", message, "NAMEX 1", "improvement per minute")
 
 
 def check_improvement_period(
@@ -57,4 +58,5 @@ def check_improvement_period(
             f"The price would improve from {schedule.text(period[0])} to {schedule.text(period[1])}; that must be a "
             f"period between {schedule.text(auction[0])} and {schedule.text(auction[1] + prolongation)}.",
             "NAMEX 3.1.4",
+            "improvement end time" if auction[0] <= period[0] else "improvement start time",
         )

@@ -1,5 +1,6 @@
 """Filing, amending and withdrawing bids for a lot session (BUCE 2.2 to 2.8)."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from google.protobuf.timestamp_pb2 import Timestamp
@@ -22,7 +23,7 @@ from cornex_runtime.wire import changed, enum_words, moment, parse_side, set_fie
 # The answer holds every line, and must fit one message.
 MAX_LINES = 500
 MAX_FILING_BYTES = 1024 * 1024
-_DEFAULT_STEP = "0.01"
+DEFAULT_STEP = "0.01"
 _LIVE = (api.FILED_LOT_STATUS_ACCEPTED, api.FILED_LOT_STATUS_WAITING)
 
 
@@ -34,6 +35,22 @@ class Filing:
     def file(self, tx: Transaction, member: str, request: api.FileLotsRequest) -> api.LotFiling:
         session = find_session(tx, request.session_id)
         self._checks.check_admitted(member)
+        draft = self.draft(tx, member, session, request)
+        count = check_count(len(request.lots), "number of lines", 1, MAX_LINES)
+        check_count(request.ByteSize(), "bid's size in bytes", 1, MAX_FILING_BYTES)
+        self.take_room(Room(tx, self._lots.rules, session.session_id), draft, count)
+        lines = []
+        for number, terms in enumerate(request.lots, 1):
+            try:
+                lines.append(self.checked(changed(draft, terms=terms), tx.now))
+            except Refusal as refusal:
+                raise refusal.about(f"Line {number}") from None
+        return enter_filing(tx, session, lines)
+
+    def draft(
+        self, tx: Transaction, member: str, session: api.LotSession, request: api.FileLotsRequest
+    ) -> api.FiledLot:
+        """What all lines of a bid share, if it comes in time."""
         parse_side(request.side)
         is_direct = session.direction == api.LOT_DIRECTION_DIRECT
         preliminary = (request.side == SIDE_SELL) != is_direct
@@ -41,36 +58,24 @@ class Filing:
             ("Preliminary bids", session.preliminary_deadline) if preliminary else ("Lots", session.lots_deadline)
         )
         self._check_in_time(tx, session, due, papers, "BUCE 2.4" if is_direct else "BUCE 2.4¹")
-        draft = api.FiledLot(
+        return api.FiledLot(
             member=member,
             side=request.side,
             preliminary=preliminary,
             filed_at=timestamp(tx.now),
             valid_until=_validity(session, request),
         )
-        self._check_room(tx, draft, request)
-        lines = []
-        for number, terms in enumerate(request.lots, 1):
-            try:
-                lines.append(self._checked(changed(draft, terms=terms), tx.now))
-            except Refusal as refusal:
-                raise refusal.about(f"Line {number}") from None
-        filing_id = tx.next_number("lot_filing")
-        filed = [add_line(tx, session, changed(line, filing_id=filing_id)) for line in lines]
-        save_session(tx, session)
-        return api.LotFiling(filing_id=filing_id, lots=filed)
 
-    def _check_room(self, tx: Transaction, draft: api.FiledLot, request: api.FileLotsRequest) -> None:
-        rules, count = self._lots.rules, check_count(len(request.lots), "number of lines", 1, MAX_LINES)
-        check_count(request.ByteSize(), "bid's size in bytes", 1, MAX_FILING_BYTES)
-        if not Room(tx, rules, request.session_id).take(draft, count):
+    def take_room(self, room: Room, line: api.FiledLot, count: int = 1) -> None:
+        if not room.take(line, count):
+            rules = self._lots.rules
             message = (
                 f"A session takes {rules.lots_per_session:,} lots, and {rules.lots_per_member:,} lines from one "
                 f"member, withdrawn ones included; {count:,} more do not fit."
             )
             raise against_rules("NO_CAPACITY", message)
 
-    def _checked(self, line: api.FiledLot, now: datetime, old_price: str = "") -> api.FiledLot:
+    def checked(self, line: api.FiledLot, now: datetime, old_price: str = "") -> api.FiledLot:
         """The line with its numbers in one form. The corridor is that of the day on which a price is given."""
         terms = api.LotTerms(**{name: value for name, value in set_fields(line.terms).items() if str(value).strip()})
         terms.quantity = decimal_text(parse_lot_quantity(terms.quantity))
@@ -87,7 +92,7 @@ class Filing:
             self._checks.check_seller(terms, now)
         else:
             self._checks.check_buyer(line.member, terms, now)
-        terms.price_step = sum_text(parse_lot_price(terms.price_step or _DEFAULT_STEP, "price step"))
+        terms.price_step = sum_text(parse_lot_price(terms.price_step or DEFAULT_STEP, "price step"))
         if not line.preliminary:
             required(terms.delivery_basis, "delivery basis")
             required(terms.payment_terms, "text of the payment terms")
@@ -104,7 +109,7 @@ class Filing:
         if not (changes := set_fields(request, "request_id", "session_id", "lot")):
             raise invalid("MISSING_FIELD", "Give at least one term to change.")
         return save_line(
-            tx, self._checked(changed(line, terms=changed(line.terms, **changes)), tx.now, line.terms.price)
+            tx, self.checked(changed(line, terms=changed(line.terms, **changes)), tx.now, line.terms.price)
         )
 
     def withdraw(self, tx: Transaction, member: str, request: api.WithdrawFiledLotsRequest) -> api.LotFiling:
@@ -135,6 +140,13 @@ class Filing:
             message = f"{what} for {session.date} were due by {self._lots.schedule.text(moment(due))}."
             raise against_rules("DEADLINE_MISSED", message, clause)
         check_in_filing(session)
+
+
+def enter_filing(tx: Transaction, session: api.LotSession, lines: Sequence[api.FiledLot]) -> api.LotFiling:
+    filing_id = tx.next_number("lot_filing")
+    filed = [add_line(tx, session, changed(line, filing_id=filing_id)) for line in lines]
+    save_session(tx, session)
+    return api.LotFiling(filing_id=filing_id, lots=filed)
 
 
 def _validity(session: api.LotSession, request: api.FileLotsRequest) -> str | None:

@@ -11,6 +11,7 @@ from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
 
 EXPIRY_TIMER = "expire_filed_lot"
+TAKEN_OUT = (api.FILED_LOT_STATUS_WITHDRAWN, api.FILED_LOT_STATUS_DECLINED)
 _ROWS_PER_SESSION = 10**9
 
 

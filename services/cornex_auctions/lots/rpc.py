@@ -1,17 +1,19 @@
 """The part of AuctionsService that comes before a lot session."""
 
 from cornex.api.auctions.v1 import lots_pb2 as api
+from cornex.api.common.v1.imports_pb2 import ImportResult
 from cornex_auctions.lots.filing import Filing
+from cornex_auctions.lots.lot_import import LotImport
+from cornex_auctions.lots.records import TAKEN_OUT
 from cornex_auctions.lots.schedule import LotSchedule
 from cornex_auctions.store import filed_lots, lot_sessions
 from cornex_core.refusal import against_rules, unknown
 from cornex_runtime.access import Caller
+from cornex_runtime.imports import run_import
 from cornex_runtime.lot_checks import without_leave
 from cornex_runtime.reader import Reader, matching, on_day
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.wire import moment
-
-_TAKEN_OUT = (api.FILED_LOT_STATUS_WITHDRAWN, api.FILED_LOT_STATUS_DECLINED)
 
 
 async def read_session(reader: Reader, session_id: int) -> api.LotSession:
@@ -51,6 +53,12 @@ class LotRpcs:
             caller, request, api.LotFiling, lambda tx: self._filing.file(tx, caller.member, request)
         )
 
+    async def import_lots(self, caller: Caller, request: api.ImportLotsRequest) -> ImportResult:
+        directory = self._runtime.directory
+        return await run_import(
+            self._runtime, caller, request, lambda tx: LotImport(tx, caller.member, directory, self._filing)
+        )
+
     async def amend_filed_lot(self, caller: Caller, request: api.AmendFiledLotRequest) -> api.FiledLot:
         return await self._runtime.write(
             caller, request, api.FiledLot, lambda tx: self._filing.amend(tx, caller.member, request)
@@ -82,7 +90,7 @@ class LotRpcs:
         if not session.list_published:
             appears = self._runtime.directory.lots.schedule.text(moment(session.list_at))
             raise against_rules("TOO_EARLY", f"The list for {session.date} appears at {appears}.", "BUCE 2.9")
-        listed = [columns.session_id == session.session_id, ~columns.preliminary, columns.status.not_in(_TAKEN_OUT)]
+        listed = [columns.session_id == session.session_id, ~columns.preliminary, columns.status.not_in(TAKEN_OUT)]
         found, token = await self._reader.records(filed_lots, api.FiledLot, listed, request)
         lots = [
             api.FiledLot(

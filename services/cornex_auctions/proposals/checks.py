@@ -10,7 +10,8 @@ from cornex.api.registry.v1 import registry_pb2
 from cornex_auctions.domain import terms as rules
 from cornex_auctions.domain.deadlines import Deadline
 from cornex_auctions.domain.unit_registers import check_covers, check_is_fresh
-from cornex_auctions.proposals.plan import Plan, in_specification
+from cornex_auctions.proposals.places import MAX_NOTICE, Places
+from cornex_auctions.proposals.plan import in_specification
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
 from cornex_core.auction_limits import check_auction_times
 from cornex_core.exact import check_count, parse_between
@@ -21,7 +22,6 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
 from cornex_runtime.wire import MICROSECOND, changed, parse_moment, set_fields, timestamp
 
-MAX_NOTICE = timedelta(days=366)
 MAX_DATES = 366
 PROLONGATION = ("prolongation_increment_minutes", "prolongation_period_minutes")
 IMPROVEMENT = ("improvement_starts_at", "improvement_ends_at", "improvement_per_minute")
@@ -33,7 +33,8 @@ def has_all_or_none(terms: api.AuctionTerms, names: Sequence[str]) -> bool:
     given = set_fields(terms)
     missing = [name for name in names if name not in given]
     if 0 < len(missing) < len(names):
-        raise invalid("MISSING_FIELD", f"Give {' and '.join(missing)} as well, or none of {', '.join(names)}.")
+        message = f"Give {' and '.join(missing)} as well, or none of {', '.join(names)}."
+        raise invalid("MISSING_FIELD", message, subject=missing[0])
     return not missing
 
 
@@ -115,20 +116,12 @@ class Checks:
             raise against_rules("NOT_IN_SPECIFICATION", message, "NAMEX 2.13")
 
     def capacity(self, proposal: api.Proposal, first: date) -> None:
-        """Proposals received earlier have taken their places in each day's session (NAMEX 3.1.6)."""
-        wanted = Plan(self._directory, proposal).planned(first, first + 2 * MAX_NOTICE)
-        others = [each for each in self._book.open() if each.proposal_id != proposal.proposal_id]
-        own = [each for each in others if each.client == proposal.client]
-        for rivals, most, whose in (
-            (others, self._venue.auctions_per_day, "a day can hold"),
-            (own, self._venue.auctions_per_client, "one client may hold on a day"),
-        ):
-            plans = (Plan(self._directory, each) for each in rivals if len(rivals) >= most)
-            taken = Counter(day for plan in plans for day in plan.planned(first, max(wanted, default=first)))
-            if full := [day for day in wanted if taken[day] >= most]:
-                raise against_rules(
-                    "NO_CAPACITY", f"{full[0]} has all the {most:,} auctions that {whose}.", "NAMEX 3.1.6"
-                )
+        self.places(proposal.client, first, but_for=proposal.proposal_id).take(proposal, first)
+
+    def places(self, client: str, since: date, but_for: int = 0) -> Places:
+        """For a client's auctions on or after a date."""
+        others = [each for each in self._book.open() if each.proposal_id != but_for]
+        return Places(self._directory, self._venue, others, client, since)
 
     def documents(
         self, now: datetime, proposal: api.Proposal, given: Sequence[api.RegisterDocument]

@@ -7,15 +7,18 @@ from google.protobuf.message import Message
 from sqlalchemy import or_, select
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
+from cornex.api.common.v1.imports_pb2 import ImportResult
 from cornex_auctions import store
 from cornex_auctions.proposals.amendments import Amendments
 from cornex_auctions.proposals.authorizations import Authorizations
 from cornex_auctions.proposals.checks import Checks
 from cornex_auctions.proposals.list_versions import as_of_version
 from cornex_auctions.proposals.proposal_book import as_seen_by
+from cornex_auctions.proposals.proposal_import import ProposalImport
 from cornex_auctions.proposals.submission import Submission
 from cornex_core.refusal import invalid, unknown
 from cornex_runtime.access import Caller
+from cornex_runtime.imports import run_import
 from cornex_runtime.reader import either, matching, on_day
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.transaction import Transaction
@@ -54,6 +57,12 @@ class ProposalRpcs:
 
     async def get_deadlines(self, _: Caller, request: api.GetDeadlinesRequest) -> api.Deadlines:
         return await self._runtime.writer.run(lambda tx: self._checks.deadlines(tx.now, request.date))
+
+    async def import_proposals(self, caller: Caller, request: api.ImportProposalsRequest) -> ImportResult:
+        directory = self._runtime.directory
+        return await run_import(
+            self._runtime, caller, request, lambda tx: ProposalImport(tx, caller.member, directory, self._submission)
+        )
 
     async def amend_proposal(self, caller: Caller, request: api.AmendProposalRequest) -> api.Proposal:
         return await self._write(caller, request, api.Proposal, self._amendments.amend)

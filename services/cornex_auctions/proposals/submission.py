@@ -1,5 +1,6 @@
 """Receiving a proposal, and the exchange's own reasons to end one."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
@@ -9,9 +10,10 @@ from cornex_auctions.domain.deadlines import check_by_end_of
 from cornex_auctions.proposals.authorizations import Authorizations
 from cornex_auctions.proposals.checks import Checks, parse_dates
 from cornex_auctions.proposals.consolidated_list import ConsolidatedList
+from cornex_auctions.proposals.places import Places
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
-from cornex_core.refusal import Code, Refusal, against_rules, invalid
+from cornex_core.refusal import Code, Refusal, against_rules, concerning, invalid
 from cornex_core.text import required
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
@@ -37,45 +39,66 @@ class Submission:
 
     def submit(self, tx: Transaction, client: str, request: api.SubmitProposalRequest) -> api.Proposal:
         self._directory.check_admitted(client, ADMISSION_AUCTION_CLIENT)
+        return self.accept(tx, [self.checked(tx, self.draft(tx, client, request), self.places(tx, client))])[0]
+
+    def places(self, tx: Transaction, client: str) -> Places:
+        return self._checks.places(client, self._directory.schedule.date_of(tx.now))
+
+    def draft(self, tx: Transaction, client: str, request: api.SubmitProposalRequest) -> api.Proposal:
+        """What is asked for, with the defaults filled in."""
+        with concerning("more dates"):
+            more_dates = parse_dates(request.more_dates)
         proposal = api.Proposal(
             client=client,
             terms=request.terms,
             submitted_at=timestamp(tx.now),
             status=api.PROPOSAL_STATUS_ACCEPTED,
             reference=request.reference or None,
-            more_dates=[day.isoformat() for day in parse_dates(request.more_dates)],
+            more_dates=[day.isoformat() for day in more_dates],
+            documents=request.documents,
         )
         terms = proposal.terms
         if not terms.HasField("min_participants"):
             terms.min_participants = self._min_participants
         if not terms.series:
             terms.ClearField("series")
-        self._checks.terms(terms, client)
+        return proposal
+
+    def checked(self, tx: Transaction, draft: api.Proposal, places: Places) -> api.Proposal:
+        """Changes nothing but the `places`."""
+        proposal, terms = changed(draft, documents=None), draft.terms
+        self._checks.terms(terms, proposal.client)
         self._check_reference(tx, proposal)
         first, *later = Plan(self._directory, proposal).stated_dates
-        if later and terms.series:
-            raise invalid("BAD_DATE", "A series is held on every business day, so it takes no further dates.")
-        if later and later[0] <= first:
-            raise invalid("BAD_DATE", f"The further date {later[0]} must come after the first auction's, {first}.")
+        with concerning("more dates"):
+            if later and terms.series:
+                raise invalid("BAD_DATE", "A series is held on every business day, so it takes no further dates.")
+            if later and later[0] <= first:
+                raise invalid("BAD_DATE", f"The further date {later[0]} must come after the first auction's, {first}.")
         for day in (first, *later):
-            self._checks.new_date(tx.now, day, terms)
+            with concerning("date" if day == first else "more dates"):
+                self._checks.new_date(tx.now, day, terms)
         for share in terms.shares:
             self._checks.is_client(share.client)
-        proposal.documents.extend(self._checks.documents(tx.now, proposal, request.documents))
+        proposal.documents.extend(self._checks.documents(tx.now, proposal, draft.documents))
         self._checks.units(proposal, terms)
-        self._checks.capacity(proposal, first)
-        awaited = self._authorizations.awaited_clients(tx, proposal)
-
-        proposal.proposal_id = tx.next_number("proposal")
-        if awaited:
+        if awaited := self._authorizations.awaited_clients(tx, proposal):
             proposal = changed(proposal, awaited_clients=awaited, status=api.PROPOSAL_STATUS_AWAITING_CLIENTS)
-            self._authorizations.set_deadline(tx, proposal)
-        return self._list.revise(tx, [proposal], "Auctions were listed")[0]
+        places.take(proposal, first)
+        return proposal
+
+    def accept(self, tx: Transaction, checked: Sequence[api.Proposal]) -> list[api.Proposal]:
+        proposals = [changed(each, proposal_id=tx.next_number("proposal")) for each in checked]
+        for proposal in proposals:
+            if proposal.awaited_clients:
+                self._authorizations.set_deadline(tx, proposal)
+        return self._list.revise(tx, proposals, "Auctions were listed")
 
     def _check_reference(self, tx: Transaction, proposal: api.Proposal) -> None:
         """The client numbers its own proposals (NAMEX 3.1.1)."""
         if proposal.terms.shares:
-            required(proposal.reference, "reference, by which the other clients select the Authorized Client,")
+            with concerning("reference"):
+                required(proposal.reference, "reference, by which the other clients select the Authorized Client,")
         if proposal.reference and (other := self._book.by_reference(tx, proposal.client, proposal.reference)):
             message = f"Proposal {other.proposal_id} has the reference {proposal.reference!r}; choose another."
             raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_EXISTS", message, "NAMEX 3.1.1")

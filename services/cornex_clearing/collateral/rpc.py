@@ -2,15 +2,18 @@
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.obligations_pb2 import DAY_STEP_RETURNS
+from cornex.api.common.v1.imports_pb2 import ImportResult
 from cornex_clearing import store
+from cornex_clearing.collateral.extract_import import ExtractImport
 from cornex_clearing.collateral.transfers import report_execution
+from cornex_clearing.collateral.warehouse import DELIVERY_OPERATOR
 from cornex_clearing.rpc_base import ClearingRpcs, scope
 from cornex_runtime.access import Caller
+from cornex_runtime.imports import run_import
 from cornex_runtime.reader import matching, page_of
 from cornex_runtime.transaction import Transaction
 
 _BANK = "bank"
-_OPERATOR = "delivery operator"
 
 
 class CashRpcs(ClearingRpcs):
@@ -80,12 +83,22 @@ class GoodsRpcs(ClearingRpcs):
 
     async def credit_goods(self, caller: Caller, request: api.CreditGoodsRequest) -> api.SubAccount:
         return await self._write_once(
-            _OPERATOR, caller, request, api.SubAccount, lambda tx: self._house.warehouse.credit(tx, request)
+            DELIVERY_OPERATOR, caller, request, api.SubAccount, lambda tx: self._house.warehouse.credit(tx, request)
         )
 
     async def submit_goods_extract(self, caller: Caller, request: api.SubmitGoodsExtractRequest) -> api.SubAccount:
         return await self._write_once(
-            _OPERATOR, caller, request, api.SubAccount, lambda tx: self._house.warehouse.take_extract(tx, request)
+            DELIVERY_OPERATOR,
+            caller,
+            request,
+            api.SubAccount,
+            lambda tx: self._house.warehouse.take_extract(tx, request),
+        )
+
+    async def import_goods_extracts(self, caller: Caller, request: api.ImportGoodsExtractsRequest) -> ImportResult:
+        directory = self._runtime.directory
+        return await run_import(
+            self._runtime, caller, request, lambda tx: ExtractImport(tx, directory, self._house, request.rows)
         )
 
     async def request_withdrawal_consent(
@@ -93,7 +106,7 @@ class GoodsRpcs(ClearingRpcs):
     ) -> api.SubAccount:
         await self._catch_up()
         return await self._write_once(
-            _OPERATOR, caller, request, api.SubAccount, lambda tx: self._house.warehouse.consent(tx, request)
+            DELIVERY_OPERATOR, caller, request, api.SubAccount, lambda tx: self._house.warehouse.consent(tx, request)
         )
 
     async def list_transfers(self, caller: Caller, request: api.ListTransfersRequest) -> api.ListTransfersResponse:
@@ -111,7 +124,7 @@ class GoodsRpcs(ClearingRpcs):
     async def seize_goods(self, caller: Caller, request: api.SeizeGoodsRequest) -> api.Seizure:
         await self._refresh()
         return await self._write_once(
-            _OPERATOR,
+            DELIVERY_OPERATOR,
             caller,
             request,
             api.Seizure,

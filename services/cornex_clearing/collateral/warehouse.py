@@ -18,6 +18,7 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
 
+DELIVERY_OPERATOR = "delivery operator"
 MAX_EXTRACT_LINES = 1000
 
 
@@ -69,6 +70,13 @@ class Warehouse:
 
     def take_extract(self, tx: Transaction, request: api.SubmitGoodsExtractRequest) -> api.SubAccount:
         """An extract is a fact, so it counts even where it leaves a contract without cover (19.2)."""
+        for goods, change in sorted(self.changes_by(request).items()):
+            kind = ENTRY_KIND_DEPOSIT if change > 0 else ENTRY_KIND_WITHDRAWAL
+            self._stock.change(tx, kind, request.sub_account, goods, change, f"extract {request.reference}")
+        return self._stock.view(request.sub_account)
+
+    def changes_by(self, request: api.SubmitGoodsExtractRequest) -> dict[str, int]:
+        """Checks an extract, and tells by how much it moves each of the goods."""
         sub_account = self._stock.find(request.sub_account)
         code = sub_account.code
         check_count(len(request.lines), "number of lines", 0, MAX_EXTRACT_LINES)
@@ -85,10 +93,7 @@ class Warehouse:
         }
         if any(change > 0 for change in changes.values()):
             self._check_may_grow(sub_account)
-        for goods, change in sorted(changes.items()):
-            kind = ENTRY_KIND_DEPOSIT if change > 0 else ENTRY_KIND_WITHDRAWAL
-            self._stock.change(tx, kind, code, goods, change, f"extract {request.reference}")
-        return self._stock.view(code)
+        return changes
 
     def consent(self, tx: Transaction, request: api.RequestWithdrawalConsentRequest) -> api.SubAccount:
         sub_account, goods = (

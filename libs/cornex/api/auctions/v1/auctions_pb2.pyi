@@ -1845,3 +1845,210 @@ class Deadlines(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Deadlines: _TypeAlias = Deadlines  # noqa: Y015
+
+@_typing.final
+class ProposalRow(_message.Message):
+    """A proposal in an import, with the terms of AuctionTerms. Times of day are the venue's, such as "12:05"."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROW_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    COMMODITY_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
+    LOTS_FIELD_NUMBER: _builtins.int
+    LOT_SIZE_FIELD_NUMBER: _builtins.int
+    OPENING_PRICE_FIELD_NUMBER: _builtins.int
+    PRICE_STEP_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    START_TIME_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    MIN_PARTICIPANTS_FIELD_NUMBER: _builtins.int
+    MORE_DATES_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    PROLONGATION_INCREMENT_MINUTES_FIELD_NUMBER: _builtins.int
+    PROLONGATION_PERIOD_MINUTES_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_START_TIME_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_END_TIME_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_PER_MINUTE_FIELD_NUMBER: _builtins.int
+    DOCUMENT_NUMBER_FIELD_NUMBER: _builtins.int
+    DOCUMENT_DATE_FIELD_NUMBER: _builtins.int
+    DOCUMENT_UNITS_FIELD_NUMBER: _builtins.int
+    row: _builtins.int
+    """Its number in the file, which a refusal repeats."""
+    reference: _builtins.str
+    """The client's own number for it, used once. A joint proposal needs one."""
+    side: Global___AuctionSide.ValueType
+    """Whether the client sells or buys."""
+    commodity: _builtins.str
+    """The commodity's code."""
+    basis: _builtins.str
+    """The place and terms of delivery."""
+    lots: _builtins.int
+    """How many lots."""
+    lot_size: _builtins.str
+    """Units of the commodity in a lot."""
+    opening_price: _builtins.str
+    """The worst price that the client accepts, in roubles a unit."""
+    price_step: _builtins.str
+    """The price step, in roubles."""
+    date: _builtins.str
+    """The day of the first auction."""
+    start_time: _builtins.str
+    """When orders are first taken."""
+    end_time: _builtins.str
+    """When the mini session closes."""
+    quality: _builtins.str
+    """Requirements beyond the Specification's."""
+    min_participants: _builtins.int
+    """How many members must bid; 2 by default."""
+    series: Global___SeriesPricing.ValueType
+    """Makes it a series."""
+    prolongation_increment_minutes: _builtins.int
+    """A better order this near the close moves the close by as much."""
+    prolongation_period_minutes: _builtins.int
+    """The most that the close moves in all."""
+    improvement_start_time: _builtins.str
+    """When the opening price first eases by itself."""
+    improvement_end_time: _builtins.str
+    """When it stops easing."""
+    improvement_per_minute: _builtins.str
+    """How far it eases each minute, in roubles."""
+    document_number: _builtins.str
+    """For carbon or quota units: the number of the proposer's document from the register."""
+    document_date: _builtins.str
+    """When that was issued."""
+    document_units: _builtins.str
+    """How many units it confirms."""
+    @_builtins.property
+    def more_dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Later dates on which the same auction is held."""
+
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___ClientShare]:
+        """Makes it a joint auction."""
+
+    def __init__(
+        self,
+        *,
+        row: _builtins.int | None = ...,
+        reference: _builtins.str | None = ...,
+        side: Global___AuctionSide.ValueType = ...,
+        commodity: _builtins.str = ...,
+        basis: _builtins.str = ...,
+        lots: _builtins.int = ...,
+        lot_size: _builtins.str = ...,
+        opening_price: _builtins.str = ...,
+        price_step: _builtins.str = ...,
+        date: _builtins.str = ...,
+        start_time: _builtins.str = ...,
+        end_time: _builtins.str = ...,
+        quality: _builtins.str | None = ...,
+        min_participants: _builtins.int | None = ...,
+        more_dates: _abc.Iterable[_builtins.str] | None = ...,
+        series: Global___SeriesPricing.ValueType | None = ...,
+        shares: _abc.Iterable[Global___ClientShare] | None = ...,
+        prolongation_increment_minutes: _builtins.int | None = ...,
+        prolongation_period_minutes: _builtins.int | None = ...,
+        improvement_start_time: _builtins.str | None = ...,
+        improvement_end_time: _builtins.str | None = ...,
+        improvement_per_minute: _builtins.str | None = ...,
+        document_number: _builtins.str | None = ...,
+        document_date: _builtins.str | None = ...,
+        document_units: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_document_date", b"_document_date", "_document_number", b"_document_number", "_document_units", b"_document_units", "_improvement_end_time", b"_improvement_end_time", "_improvement_per_minute", b"_improvement_per_minute", "_improvement_start_time", b"_improvement_start_time", "_min_participants", b"_min_participants", "_prolongation_increment_minutes", b"_prolongation_increment_minutes", "_prolongation_period_minutes", b"_prolongation_period_minutes", "_quality", b"_quality", "_reference", b"_reference", "_row", b"_row", "_series", b"_series", "document_date", b"document_date", "document_number", b"document_number", "document_units", b"document_units", "improvement_end_time", b"improvement_end_time", "improvement_per_minute", b"improvement_per_minute", "improvement_start_time", b"improvement_start_time", "min_participants", b"min_participants", "prolongation_increment_minutes", b"prolongation_increment_minutes", "prolongation_period_minutes", b"prolongation_period_minutes", "quality", b"quality", "reference", b"reference", "row", b"row", "series", b"series"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_document_date", b"_document_date", "_document_number", b"_document_number", "_document_units", b"_document_units", "_improvement_end_time", b"_improvement_end_time", "_improvement_per_minute", b"_improvement_per_minute", "_improvement_start_time", b"_improvement_start_time", "_min_participants", b"_min_participants", "_prolongation_increment_minutes", b"_prolongation_increment_minutes", "_prolongation_period_minutes", b"_prolongation_period_minutes", "_quality", b"_quality", "_reference", b"_reference", "_row", b"_row", "_series", b"_series", "basis", b"basis", "commodity", b"commodity", "date", b"date", "document_date", b"document_date", "document_number", b"document_number", "document_units", b"document_units", "end_time", b"end_time", "improvement_end_time", b"improvement_end_time", "improvement_per_minute", b"improvement_per_minute", "improvement_start_time", b"improvement_start_time", "lot_size", b"lot_size", "lots", b"lots", "min_participants", b"min_participants", "more_dates", b"more_dates", "opening_price", b"opening_price", "price_step", b"price_step", "prolongation_increment_minutes", b"prolongation_increment_minutes", "prolongation_period_minutes", b"prolongation_period_minutes", "quality", b"quality", "reference", b"reference", "row", b"row", "series", b"series", "shares", b"shares", "side", b"side", "start_time", b"start_time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__document_date: _TypeAlias = _typing.Literal["document_date"]  # noqa: Y015
+    _WhichOneofArgType__document_date: _TypeAlias = _typing.Literal["_document_date", b"_document_date"]  # noqa: Y015
+    _WhichOneofReturnType__document_number: _TypeAlias = _typing.Literal["document_number"]  # noqa: Y015
+    _WhichOneofArgType__document_number: _TypeAlias = _typing.Literal["_document_number", b"_document_number"]  # noqa: Y015
+    _WhichOneofReturnType__document_units: _TypeAlias = _typing.Literal["document_units"]  # noqa: Y015
+    _WhichOneofArgType__document_units: _TypeAlias = _typing.Literal["_document_units", b"_document_units"]  # noqa: Y015
+    _WhichOneofReturnType__improvement_end_time: _TypeAlias = _typing.Literal["improvement_end_time"]  # noqa: Y015
+    _WhichOneofArgType__improvement_end_time: _TypeAlias = _typing.Literal["_improvement_end_time", b"_improvement_end_time"]  # noqa: Y015
+    _WhichOneofReturnType__improvement_per_minute: _TypeAlias = _typing.Literal["improvement_per_minute"]  # noqa: Y015
+    _WhichOneofArgType__improvement_per_minute: _TypeAlias = _typing.Literal["_improvement_per_minute", b"_improvement_per_minute"]  # noqa: Y015
+    _WhichOneofReturnType__improvement_start_time: _TypeAlias = _typing.Literal["improvement_start_time"]  # noqa: Y015
+    _WhichOneofArgType__improvement_start_time: _TypeAlias = _typing.Literal["_improvement_start_time", b"_improvement_start_time"]  # noqa: Y015
+    _WhichOneofReturnType__min_participants: _TypeAlias = _typing.Literal["min_participants"]  # noqa: Y015
+    _WhichOneofArgType__min_participants: _TypeAlias = _typing.Literal["_min_participants", b"_min_participants"]  # noqa: Y015
+    _WhichOneofReturnType__prolongation_increment_minutes: _TypeAlias = _typing.Literal["prolongation_increment_minutes"]  # noqa: Y015
+    _WhichOneofArgType__prolongation_increment_minutes: _TypeAlias = _typing.Literal["_prolongation_increment_minutes", b"_prolongation_increment_minutes"]  # noqa: Y015
+    _WhichOneofReturnType__prolongation_period_minutes: _TypeAlias = _typing.Literal["prolongation_period_minutes"]  # noqa: Y015
+    _WhichOneofArgType__prolongation_period_minutes: _TypeAlias = _typing.Literal["_prolongation_period_minutes", b"_prolongation_period_minutes"]  # noqa: Y015
+    _WhichOneofReturnType__quality: _TypeAlias = _typing.Literal["quality"]  # noqa: Y015
+    _WhichOneofArgType__quality: _TypeAlias = _typing.Literal["_quality", b"_quality"]  # noqa: Y015
+    _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
+    _WhichOneofArgType__reference: _TypeAlias = _typing.Literal["_reference", b"_reference"]  # noqa: Y015
+    _WhichOneofReturnType__row: _TypeAlias = _typing.Literal["row"]  # noqa: Y015
+    _WhichOneofArgType__row: _TypeAlias = _typing.Literal["_row", b"_row"]  # noqa: Y015
+    _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+    _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__document_date) -> _WhichOneofReturnType__document_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__document_number) -> _WhichOneofReturnType__document_number | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__document_units) -> _WhichOneofReturnType__document_units | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_end_time) -> _WhichOneofReturnType__improvement_end_time | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_per_minute) -> _WhichOneofReturnType__improvement_per_minute | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__improvement_start_time) -> _WhichOneofReturnType__improvement_start_time | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_participants) -> _WhichOneofReturnType__min_participants | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prolongation_increment_minutes) -> _WhichOneofReturnType__prolongation_increment_minutes | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prolongation_period_minutes) -> _WhichOneofReturnType__prolongation_period_minutes | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quality) -> _WhichOneofReturnType__quality | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reference) -> _WhichOneofReturnType__reference | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__row) -> _WhichOneofReturnType__row | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+
+Global___ProposalRow: _TypeAlias = ProposalRow  # noqa: Y015
+
+@_typing.final
+class ImportProposalsRequest(_message.Message):
+    """The arguments of ImportProposals."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    DRY_RUN_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    dry_run: _builtins.bool
+    """Checks every row, and changes nothing."""
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___ProposalRow]:
+        """1 to 2,000. All take effect, or none."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        rows: _abc.Iterable[Global___ProposalRow] | None = ...,
+        dry_run: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
+    _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
+
+Global___ImportProposalsRequest: _TypeAlias = ImportProposalsRequest  # noqa: Y015

@@ -8,6 +8,7 @@ from cornex.api.auctions.v1 import lot_contracts_pb2 as cornex_dot_api_dot_aucti
 from cornex.api.auctions.v1 import lots_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2
 from cornex.api.auctions.v1 import registers_pb2 as cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
+from cornex.api.common.v1 import imports_pb2 as cornex_dot_api_dot_common_dot_v1_dot_imports__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -243,6 +244,16 @@ class AuctionsServiceStub:
                 '/cornex.api.auctions.v1.AuctionsService/DownloadContract',
                 request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DownloadContractRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+                _registered_method=True)
+        self.ImportProposals = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ImportProposals',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ImportProposalsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
+                _registered_method=True)
+        self.ImportLots = channel.unary_unary(
+                '/cornex.api.auctions.v1.AuctionsService/ImportLots',
+                request_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ImportLotsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
                 _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.auctions.v1.AuctionsService/ReadEvents',
@@ -547,6 +558,20 @@ class AuctionsServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ImportProposals(self, request, context):
+        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ImportLots(self, request, context):
+        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -768,6 +793,16 @@ def add_AuctionsServiceServicer_to_server(servicer, server):
                     servicer.DownloadContract,
                     request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DownloadContractRequest.FromString,
                     response_serializer=cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.SerializeToString,
+            ),
+            'ImportProposals': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportProposals,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ImportProposalsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.SerializeToString,
+            ),
+            'ImportLots': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportLots,
+                    request_deserializer=cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ImportLotsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -1888,6 +1923,60 @@ class AuctionsService:
             '/cornex.api.auctions.v1.AuctionsService/DownloadContract',
             cornex_dot_api_dot_auctions_dot_v1_dot_lot__contracts__pb2.DownloadContractRequest.SerializeToString,
             cornex_dot_api_dot_auctions_dot_v1_dot_registers__pb2.File.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportProposals(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ImportProposals',
+            cornex_dot_api_dot_auctions_dot_v1_dot_auctions__pb2.ImportProposalsRequest.SerializeToString,
+            cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportLots(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.auctions.v1.AuctionsService/ImportLots',
+            cornex_dot_api_dot_auctions_dot_v1_dot_lots__pb2.ImportLotsRequest.SerializeToString,
+            cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
             options,
             channel_credentials,
             insecure,

@@ -9,6 +9,7 @@ from cornex.api.auctions.v1 import lot_contracts_pb2 as _lot_contracts_pb2
 from cornex.api.auctions.v1 import lots_pb2 as _lots_pb2
 from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.common.v1 import imports_pb2 as _imports_pb2
 from grpc import aio as _aio
 import abc as _abc_1
 import grpc as _grpc
@@ -119,6 +120,10 @@ class AuctionsServiceStub:
     """Lists contracts. A member sees only its own."""
     DownloadContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.DownloadContractRequest, _registers_pb2.File]
     """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
+    ImportProposals: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ImportProposalsRequest, _imports_pb2.ImportResult]
+    """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+    ImportLots: _grpc.UnaryUnaryMultiCallable[_lots_pb2.ImportLotsRequest, _imports_pb2.ImportResult]
+    """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -211,6 +216,10 @@ class AuctionsServiceAsyncStub(AuctionsServiceStub):
     """Lists contracts. A member sees only its own."""
     DownloadContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.DownloadContractRequest, _registers_pb2.File]  # type: ignore[assignment]
     """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
+    ImportProposals: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ImportProposalsRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
+    """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+    ImportLots: _aio.UnaryUnaryMultiCallable[_lots_pb2.ImportLotsRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
+    """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -546,6 +555,22 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_registers_pb2.File, _abc.Awaitable[_registers_pb2.File]]:
         """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
+
+    @_abc_1.abstractmethod
+    def ImportProposals(
+        self,
+        request: _auctions_pb2.ImportProposalsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
+        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+
+    @_abc_1.abstractmethod
+    def ImportLots(
+        self,
+        request: _lots_pb2.ImportLotsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
+        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -1180,3 +1180,202 @@ class LotDeal(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seller_card) -> _WhichOneofReturnType__seller_card | None: ...
 
 Global___LotDeal: _TypeAlias = LotDeal  # noqa: Y015
+
+@_typing.final
+class LotRow(_message.Message):
+    """A lot or a preliminary bid in an import, with the terms of LotTerms."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROW_FIELD_NUMBER: _builtins.int
+    SESSION_ID_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    COMMODITY_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    CURRENCY_FIELD_NUMBER: _builtins.int
+    PRICE_STEP_FIELD_NUMBER: _builtins.int
+    DELIVERY_BASIS_FIELD_NUMBER: _builtins.int
+    DELIVERY_TIME_FIELD_NUMBER: _builtins.int
+    PAYMENT_TERMS_FIELD_NUMBER: _builtins.int
+    LOCATION_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    PRODUCER_FIELD_NUMBER: _builtins.int
+    ORIGIN_COUNTRY_FIELD_NUMBER: _builtins.int
+    CONDITIONS_FIELD_NUMBER: _builtins.int
+    VAT_SECURITY_FIELD_NUMBER: _builtins.int
+    MAY_LOWER_FIELD_NUMBER: _builtins.int
+    LOWEST_PRICE_FIELD_NUMBER: _builtins.int
+    MAY_DIVIDE_FIELD_NUMBER: _builtins.int
+    VALID_UNTIL_FIELD_NUMBER: _builtins.int
+    row: _builtins.int
+    """Its number in the file, which a refusal repeats."""
+    session_id: _builtins.int
+    """The session's number."""
+    side: _common_pb2.Side.ValueType
+    """Whether the member buys or sells."""
+    commodity: _builtins.str
+    """The commodity's code."""
+    quantity: _builtins.str
+    """In the commodity's unit."""
+    price: _builtins.str
+    """For one unit."""
+    currency: _builtins.str
+    """BYN by default."""
+    price_step: _builtins.str
+    """0.01 by default."""
+    delivery_basis: _builtins.str
+    """Such as "Seller's warehouse". A lot needs it."""
+    delivery_time: _builtins.str
+    """When the goods are delivered."""
+    payment_terms: _builtins.str
+    """How and when they are paid for. A lot needs it."""
+    location: _builtins.str
+    """Where the goods are."""
+    quality: _builtins.str
+    """Their standard and characteristics."""
+    producer: _builtins.str
+    """Who made them."""
+    origin_country: _builtins.str
+    """Where they come from, such as "BY"."""
+    conditions: _builtins.str
+    """Supplementary conditions."""
+    vat_security: _builtins.str
+    """The security for VAT that a resident seller asks for."""
+    may_lower: _builtins.bool
+    """Whether the Makler may lower the price."""
+    lowest_price: _builtins.str
+    """How far it may be lowered."""
+    may_divide: _builtins.bool
+    """Whether the Makler may divide the lot."""
+    valid_until: _builtins.str
+    """The last day to which a bid to buy is carried over."""
+    def __init__(
+        self,
+        *,
+        row: _builtins.int | None = ...,
+        session_id: _builtins.int = ...,
+        side: _common_pb2.Side.ValueType = ...,
+        commodity: _builtins.str = ...,
+        quantity: _builtins.str = ...,
+        price: _builtins.str = ...,
+        currency: _builtins.str | None = ...,
+        price_step: _builtins.str | None = ...,
+        delivery_basis: _builtins.str | None = ...,
+        delivery_time: _builtins.str | None = ...,
+        payment_terms: _builtins.str | None = ...,
+        location: _builtins.str | None = ...,
+        quality: _builtins.str | None = ...,
+        producer: _builtins.str | None = ...,
+        origin_country: _builtins.str | None = ...,
+        conditions: _builtins.str | None = ...,
+        vat_security: _builtins.str | None = ...,
+        may_lower: _builtins.bool | None = ...,
+        lowest_price: _builtins.str | None = ...,
+        may_divide: _builtins.bool | None = ...,
+        valid_until: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_conditions", b"_conditions", "_currency", b"_currency", "_delivery_basis", b"_delivery_basis", "_delivery_time", b"_delivery_time", "_location", b"_location", "_lowest_price", b"_lowest_price", "_may_divide", b"_may_divide", "_may_lower", b"_may_lower", "_origin_country", b"_origin_country", "_payment_terms", b"_payment_terms", "_price_step", b"_price_step", "_producer", b"_producer", "_quality", b"_quality", "_row", b"_row", "_valid_until", b"_valid_until", "_vat_security", b"_vat_security", "conditions", b"conditions", "currency", b"currency", "delivery_basis", b"delivery_basis", "delivery_time", b"delivery_time", "location", b"location", "lowest_price", b"lowest_price", "may_divide", b"may_divide", "may_lower", b"may_lower", "origin_country", b"origin_country", "payment_terms", b"payment_terms", "price_step", b"price_step", "producer", b"producer", "quality", b"quality", "row", b"row", "valid_until", b"valid_until", "vat_security", b"vat_security"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_conditions", b"_conditions", "_currency", b"_currency", "_delivery_basis", b"_delivery_basis", "_delivery_time", b"_delivery_time", "_location", b"_location", "_lowest_price", b"_lowest_price", "_may_divide", b"_may_divide", "_may_lower", b"_may_lower", "_origin_country", b"_origin_country", "_payment_terms", b"_payment_terms", "_price_step", b"_price_step", "_producer", b"_producer", "_quality", b"_quality", "_row", b"_row", "_valid_until", b"_valid_until", "_vat_security", b"_vat_security", "commodity", b"commodity", "conditions", b"conditions", "currency", b"currency", "delivery_basis", b"delivery_basis", "delivery_time", b"delivery_time", "location", b"location", "lowest_price", b"lowest_price", "may_divide", b"may_divide", "may_lower", b"may_lower", "origin_country", b"origin_country", "payment_terms", b"payment_terms", "price", b"price", "price_step", b"price_step", "producer", b"producer", "quality", b"quality", "quantity", b"quantity", "row", b"row", "session_id", b"session_id", "side", b"side", "valid_until", b"valid_until", "vat_security", b"vat_security"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__conditions: _TypeAlias = _typing.Literal["conditions"]  # noqa: Y015
+    _WhichOneofArgType__conditions: _TypeAlias = _typing.Literal["_conditions", b"_conditions"]  # noqa: Y015
+    _WhichOneofReturnType__currency: _TypeAlias = _typing.Literal["currency"]  # noqa: Y015
+    _WhichOneofArgType__currency: _TypeAlias = _typing.Literal["_currency", b"_currency"]  # noqa: Y015
+    _WhichOneofReturnType__delivery_basis: _TypeAlias = _typing.Literal["delivery_basis"]  # noqa: Y015
+    _WhichOneofArgType__delivery_basis: _TypeAlias = _typing.Literal["_delivery_basis", b"_delivery_basis"]  # noqa: Y015
+    _WhichOneofReturnType__delivery_time: _TypeAlias = _typing.Literal["delivery_time"]  # noqa: Y015
+    _WhichOneofArgType__delivery_time: _TypeAlias = _typing.Literal["_delivery_time", b"_delivery_time"]  # noqa: Y015
+    _WhichOneofReturnType__location: _TypeAlias = _typing.Literal["location"]  # noqa: Y015
+    _WhichOneofArgType__location: _TypeAlias = _typing.Literal["_location", b"_location"]  # noqa: Y015
+    _WhichOneofReturnType__lowest_price: _TypeAlias = _typing.Literal["lowest_price"]  # noqa: Y015
+    _WhichOneofArgType__lowest_price: _TypeAlias = _typing.Literal["_lowest_price", b"_lowest_price"]  # noqa: Y015
+    _WhichOneofReturnType__may_divide: _TypeAlias = _typing.Literal["may_divide"]  # noqa: Y015
+    _WhichOneofArgType__may_divide: _TypeAlias = _typing.Literal["_may_divide", b"_may_divide"]  # noqa: Y015
+    _WhichOneofReturnType__may_lower: _TypeAlias = _typing.Literal["may_lower"]  # noqa: Y015
+    _WhichOneofArgType__may_lower: _TypeAlias = _typing.Literal["_may_lower", b"_may_lower"]  # noqa: Y015
+    _WhichOneofReturnType__origin_country: _TypeAlias = _typing.Literal["origin_country"]  # noqa: Y015
+    _WhichOneofArgType__origin_country: _TypeAlias = _typing.Literal["_origin_country", b"_origin_country"]  # noqa: Y015
+    _WhichOneofReturnType__payment_terms: _TypeAlias = _typing.Literal["payment_terms"]  # noqa: Y015
+    _WhichOneofArgType__payment_terms: _TypeAlias = _typing.Literal["_payment_terms", b"_payment_terms"]  # noqa: Y015
+    _WhichOneofReturnType__price_step: _TypeAlias = _typing.Literal["price_step"]  # noqa: Y015
+    _WhichOneofArgType__price_step: _TypeAlias = _typing.Literal["_price_step", b"_price_step"]  # noqa: Y015
+    _WhichOneofReturnType__producer: _TypeAlias = _typing.Literal["producer"]  # noqa: Y015
+    _WhichOneofArgType__producer: _TypeAlias = _typing.Literal["_producer", b"_producer"]  # noqa: Y015
+    _WhichOneofReturnType__quality: _TypeAlias = _typing.Literal["quality"]  # noqa: Y015
+    _WhichOneofArgType__quality: _TypeAlias = _typing.Literal["_quality", b"_quality"]  # noqa: Y015
+    _WhichOneofReturnType__row: _TypeAlias = _typing.Literal["row"]  # noqa: Y015
+    _WhichOneofArgType__row: _TypeAlias = _typing.Literal["_row", b"_row"]  # noqa: Y015
+    _WhichOneofReturnType__valid_until: _TypeAlias = _typing.Literal["valid_until"]  # noqa: Y015
+    _WhichOneofArgType__valid_until: _TypeAlias = _typing.Literal["_valid_until", b"_valid_until"]  # noqa: Y015
+    _WhichOneofReturnType__vat_security: _TypeAlias = _typing.Literal["vat_security"]  # noqa: Y015
+    _WhichOneofArgType__vat_security: _TypeAlias = _typing.Literal["_vat_security", b"_vat_security"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__conditions) -> _WhichOneofReturnType__conditions | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__currency) -> _WhichOneofReturnType__currency | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery_basis) -> _WhichOneofReturnType__delivery_basis | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery_time) -> _WhichOneofReturnType__delivery_time | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__location) -> _WhichOneofReturnType__location | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lowest_price) -> _WhichOneofReturnType__lowest_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__may_divide) -> _WhichOneofReturnType__may_divide | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__may_lower) -> _WhichOneofReturnType__may_lower | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__origin_country) -> _WhichOneofReturnType__origin_country | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__payment_terms) -> _WhichOneofReturnType__payment_terms | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_step) -> _WhichOneofReturnType__price_step | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__producer) -> _WhichOneofReturnType__producer | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quality) -> _WhichOneofReturnType__quality | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__row) -> _WhichOneofReturnType__row | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__valid_until) -> _WhichOneofReturnType__valid_until | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__vat_security) -> _WhichOneofReturnType__vat_security | None: ...
+
+Global___LotRow: _TypeAlias = LotRow  # noqa: Y015
+
+@_typing.final
+class ImportLotsRequest(_message.Message):
+    """The arguments of ImportLots."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    DRY_RUN_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    dry_run: _builtins.bool
+    """Checks every row, and changes nothing."""
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___LotRow]:
+        """1 to 2,000. All take effect, or none."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        rows: _abc.Iterable[Global___LotRow] | None = ...,
+        dry_run: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
+    _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
+
+Global___ImportLotsRequest: _TypeAlias = ImportLotsRequest  # noqa: Y015

@@ -11,6 +11,7 @@ from cornex.api.clearing.v1 import members_pb2 as cornex_dot_api_dot_clearing_do
 from cornex.api.clearing.v1 import obligations_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_obligations__pb2
 from cornex.api.clearing.v1 import reports_pb2 as cornex_dot_api_dot_clearing_dot_v1_dot_reports__pb2
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
+from cornex.api.common.v1 import imports_pb2 as cornex_dot_api_dot_common_dot_v1_dot_imports__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -351,6 +352,11 @@ class ClearingServiceStub:
                 '/cornex.api.clearing.v1.ClearingService/GetOpenInterest',
                 request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetOpenInterestRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.OpenInterest.FromString,
+                _registered_method=True)
+        self.ImportGoodsExtracts = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/ImportGoodsExtracts',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ImportGoodsExtractsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
                 _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.clearing.v1.ClearingService/ReadEvents',
@@ -807,6 +813,13 @@ class ClearingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ImportGoodsExtracts(self, request, context):
+        """Takes extracts for several sub-accounts: all rows or none (NCC 19.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -1140,6 +1153,11 @@ def add_ClearingServiceServicer_to_server(servicer, server):
                     servicer.GetOpenInterest,
                     request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetOpenInterestRequest.FromString,
                     response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.OpenInterest.SerializeToString,
+            ),
+            'ImportGoodsExtracts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportGoodsExtracts,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ImportGoodsExtractsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -2832,6 +2850,33 @@ class ClearingService:
             '/cornex.api.clearing.v1.ClearingService/GetOpenInterest',
             cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetOpenInterestRequest.SerializeToString,
             cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.OpenInterest.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportGoodsExtracts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/ImportGoodsExtracts',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ImportGoodsExtractsRequest.SerializeToString,
+            cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
             options,
             channel_credentials,
             insecure,

@@ -12,6 +12,7 @@ from cornex.api.clearing.v1 import members_pb2 as _members_pb2
 from cornex.api.clearing.v1 import obligations_pb2 as _obligations_pb2
 from cornex.api.clearing.v1 import reports_pb2 as _reports_pb2
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.common.v1 import imports_pb2 as _imports_pb2
 from grpc import aio as _aio
 import abc as _abc_1
 import grpc as _grpc
@@ -164,6 +165,8 @@ class ClearingServiceStub:
     """Gives a report as an XLSX or CSV file."""
     GetOpenInterest: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.GetOpenInterestRequest, _clearing_pb2.OpenInterest]
     """Tells how many contracts of a future are held."""
+    ImportGoodsExtracts: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ImportGoodsExtractsRequest, _imports_pb2.ImportResult]
+    """Takes extracts for several sub-accounts: all rows or none (NCC 19.2)."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -300,6 +303,8 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     """Gives a report as an XLSX or CSV file."""
     GetOpenInterest: _aio.UnaryUnaryMultiCallable[_clearing_pb2.GetOpenInterestRequest, _clearing_pb2.OpenInterest]  # type: ignore[assignment]
     """Tells how many contracts of a future are held."""
+    ImportGoodsExtracts: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ImportGoodsExtractsRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
+    """Takes extracts for several sub-accounts: all rows or none (NCC 19.2)."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -805,6 +810,14 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_clearing_pb2.OpenInterest, _abc.Awaitable[_clearing_pb2.OpenInterest]]:
         """Tells how many contracts of a future are held."""
+
+    @_abc_1.abstractmethod
+    def ImportGoodsExtracts(
+        self,
+        request: _collateral_pb2.ImportGoodsExtractsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
+        """Takes extracts for several sub-accounts: all rows or none (NCC 19.2)."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

@@ -1709,3 +1709,77 @@ class ListForwardingsResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListForwardingsResponse: _TypeAlias = ListForwardingsResponse  # noqa: Y015
+
+@_typing.final
+class GoodsExtractRow(_message.Message):
+    """A line of an extract in an import. A sub-account's lines state all that it holds: goods that are left out go to zero."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROW_FIELD_NUMBER: _builtins.int
+    SUB_ACCOUNT_FIELD_NUMBER: _builtins.int
+    GOODS_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    row: _builtins.int
+    """Its number in the file, which a refusal repeats."""
+    sub_account: _builtins.str
+    """The sub-account."""
+    goods: _builtins.str
+    """The goods' code."""
+    quantity: _builtins.str
+    """How much of them it holds."""
+    reference: _builtins.str
+    """The delivery operator's reference for this sub-account's extract. It takes effect once."""
+    def __init__(
+        self,
+        *,
+        row: _builtins.int | None = ...,
+        sub_account: _builtins.str = ...,
+        goods: _builtins.str = ...,
+        quantity: _builtins.str = ...,
+        reference: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_row", b"_row", "row", b"row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_row", b"_row", "goods", b"goods", "quantity", b"quantity", "reference", b"reference", "row", b"row", "sub_account", b"sub_account"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__row: _TypeAlias = _typing.Literal["row"]  # noqa: Y015
+    _WhichOneofArgType__row: _TypeAlias = _typing.Literal["_row", b"_row"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__row) -> _WhichOneofReturnType__row | None: ...
+
+Global___GoodsExtractRow: _TypeAlias = GoodsExtractRow  # noqa: Y015
+
+@_typing.final
+class ImportGoodsExtractsRequest(_message.Message):
+    """The arguments of ImportGoodsExtracts."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    DRY_RUN_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    dry_run: _builtins.bool
+    """Checks every row, and changes nothing."""
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___GoodsExtractRow]:
+        """1 to 2,000. All take effect, or none."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        rows: _abc.Iterable[Global___GoodsExtractRow] | None = ...,
+        dry_run: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
+    _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
+
+Global___ImportGoodsExtractsRequest: _TypeAlias = ImportGoodsExtractsRequest  # noqa: Y015

@@ -111,6 +111,26 @@ PRICE_METHOD_OPERATOR: PriceMethod.ValueType  # 2
 """The price stays until the operator gives another."""
 Global___PriceMethod: _TypeAlias = PriceMethod  # noqa: Y015
 
+class _InstrumentType:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _InstrumentTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_InstrumentType.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    INSTRUMENT_TYPE_UNSPECIFIED: _InstrumentType.ValueType  # 0
+    INSTRUMENT_TYPE_FUTURE: _InstrumentType.ValueType  # 1
+    INSTRUMENT_TYPE_FORWARD: _InstrumentType.ValueType  # 2
+    INSTRUMENT_TYPE_SWAP: _InstrumentType.ValueType  # 3
+
+class InstrumentType(_InstrumentType, metaclass=_InstrumentTypeEnumTypeWrapper):
+    """What an imported instrument is."""
+
+INSTRUMENT_TYPE_UNSPECIFIED: InstrumentType.ValueType  # 0
+INSTRUMENT_TYPE_FUTURE: InstrumentType.ValueType  # 1
+INSTRUMENT_TYPE_FORWARD: InstrumentType.ValueType  # 2
+INSTRUMENT_TYPE_SWAP: InstrumentType.ValueType  # 3
+Global___InstrumentType: _TypeAlias = InstrumentType  # noqa: Y015
+
 @_typing.final
 class Member(_message.Message):
     """A firm that trades."""
@@ -1734,3 +1754,347 @@ class GetCalendarYearRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetCalendarYearRequest: _TypeAlias = GetCalendarYearRequest  # noqa: Y015
+
+@_typing.final
+class MemberRow(_message.Message):
+    """A member in an import. Of one that exists, what is left out stays as it is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROW_FIELD_NUMBER: _builtins.int
+    CODE_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    ADMISSIONS_FIELD_NUMBER: _builtins.int
+    EMAIL_FIELD_NUMBER: _builtins.int
+    COUNTRY_FIELD_NUMBER: _builtins.int
+    OWN_USE_FIELD_NUMBER: _builtins.int
+    PROCUREMENT_RULES_FIELD_NUMBER: _builtins.int
+    APPROVALS_FIELD_NUMBER: _builtins.int
+    row: _builtins.int
+    """Its number in the file, which a refusal repeats."""
+    code: _builtins.str
+    """Its identifier."""
+    name: _builtins.str
+    """Its legal name. That of a member that exists must match."""
+    email: _builtins.str
+    """Where its extracts are sent."""
+    country: _builtins.str
+    """For lot auctions: where it is resident, such as "BY"."""
+    procurement_rules: _builtins.bool
+    """For lot auctions: whether it buys under the rules on procurement."""
+    @_builtins.property
+    def admissions(self) -> _containers.RepeatedScalarFieldContainer[Global___Admission.ValueType]:
+        """All the markets that it may use."""
+
+    @_builtins.property
+    def own_use(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """For lot auctions: the HS codes of goods that it uses itself."""
+
+    @_builtins.property
+    def approvals(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """For lot auctions: the commodities that it has approval to buy from other states."""
+
+    def __init__(
+        self,
+        *,
+        row: _builtins.int | None = ...,
+        code: _builtins.str = ...,
+        name: _builtins.str = ...,
+        admissions: _abc.Iterable[Global___Admission.ValueType] | None = ...,
+        email: _builtins.str | None = ...,
+        country: _builtins.str | None = ...,
+        own_use: _abc.Iterable[_builtins.str] | None = ...,
+        procurement_rules: _builtins.bool | None = ...,
+        approvals: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_country", b"_country", "_email", b"_email", "_procurement_rules", b"_procurement_rules", "_row", b"_row", "country", b"country", "email", b"email", "procurement_rules", b"procurement_rules", "row", b"row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_country", b"_country", "_email", b"_email", "_procurement_rules", b"_procurement_rules", "_row", b"_row", "admissions", b"admissions", "approvals", b"approvals", "code", b"code", "country", b"country", "email", b"email", "name", b"name", "own_use", b"own_use", "procurement_rules", b"procurement_rules", "row", b"row"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__country: _TypeAlias = _typing.Literal["country"]  # noqa: Y015
+    _WhichOneofArgType__country: _TypeAlias = _typing.Literal["_country", b"_country"]  # noqa: Y015
+    _WhichOneofReturnType__email: _TypeAlias = _typing.Literal["email"]  # noqa: Y015
+    _WhichOneofArgType__email: _TypeAlias = _typing.Literal["_email", b"_email"]  # noqa: Y015
+    _WhichOneofReturnType__procurement_rules: _TypeAlias = _typing.Literal["procurement_rules"]  # noqa: Y015
+    _WhichOneofArgType__procurement_rules: _TypeAlias = _typing.Literal["_procurement_rules", b"_procurement_rules"]  # noqa: Y015
+    _WhichOneofReturnType__row: _TypeAlias = _typing.Literal["row"]  # noqa: Y015
+    _WhichOneofArgType__row: _TypeAlias = _typing.Literal["_row", b"_row"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__country) -> _WhichOneofReturnType__country | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__email) -> _WhichOneofReturnType__email | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__procurement_rules) -> _WhichOneofReturnType__procurement_rules | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__row) -> _WhichOneofReturnType__row | None: ...
+
+Global___MemberRow: _TypeAlias = MemberRow  # noqa: Y015
+
+@_typing.final
+class ImportMembersRequest(_message.Message):
+    """The arguments of ImportMembers."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    DRY_RUN_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    dry_run: _builtins.bool
+    """Checks every row, and changes nothing."""
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___MemberRow]:
+        """1 to 2,000. All take effect, or none."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        rows: _abc.Iterable[Global___MemberRow] | None = ...,
+        dry_run: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
+    _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
+
+Global___ImportMembersRequest: _TypeAlias = ImportMembersRequest  # noqa: Y015
+
+@_typing.final
+class InstrumentRow(_message.Message):
+    """A future, as in Contract, or a forward or a swap, as in CommodityContract. One that is listed must match."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROW_FIELD_NUMBER: _builtins.int
+    CODE_FIELD_NUMBER: _builtins.int
+    TYPE_FIELD_NUMBER: _builtins.int
+    UNDERLYING_FIELD_NUMBER: _builtins.int
+    EXPIRY_FIELD_NUMBER: _builtins.int
+    TICK_FIELD_NUMBER: _builtins.int
+    TICK_VALUE_FIELD_NUMBER: _builtins.int
+    TICK_CURRENCY_FIELD_NUMBER: _builtins.int
+    LISTING_PRICE_FIELD_NUMBER: _builtins.int
+    PRICE_RANGE_FIELD_NUMBER: _builtins.int
+    RISK_RATE_1_FIELD_NUMBER: _builtins.int
+    RISK_RATE_2_FIELD_NUMBER: _builtins.int
+    RISK_RATE_3_FIELD_NUMBER: _builtins.int
+    CONCENTRATION_LIMIT_1_FIELD_NUMBER: _builtins.int
+    CONCENTRATION_LIMIT_2_FIELD_NUMBER: _builtins.int
+    DEVIATION_INDEX_FIELD_NUMBER: _builtins.int
+    RISK_FLOOR_FIELD_NUMBER: _builtins.int
+    FIRST_TRADING_DAY_FIELD_NUMBER: _builtins.int
+    NEGATIVE_PRICES_FIELD_NUMBER: _builtins.int
+    PRICE_METHOD_FIELD_NUMBER: _builtins.int
+    GOODS_FIELD_NUMBER: _builtins.int
+    SETTLEMENT_DATE_FIELD_NUMBER: _builtins.int
+    SETTLEMENT_DAYS_FIELD_NUMBER: _builtins.int
+    SWAP_DAYS_FIELD_NUMBER: _builtins.int
+    row: _builtins.int
+    """Its number in the file, which a refusal repeats."""
+    code: _builtins.str
+    """Its identifier."""
+    type: Global___InstrumentType.ValueType
+    """What it is."""
+    underlying: _builtins.str
+    """A future's commodity."""
+    expiry: _builtins.str
+    """A future's last trading day."""
+    tick: _builtins.str
+    """A future's price step."""
+    tick_value: _builtins.str
+    """What one tick is worth for one contract."""
+    tick_currency: _builtins.str
+    """A foreign currency that the tick value is in."""
+    listing_price: _builtins.str
+    """A future's first settlement price."""
+    price_range: _builtins.str
+    """How far an order may lie from the settlement price, as a fraction of it."""
+    risk_rate_1: _builtins.str
+    """The market risk rate up to the first limit."""
+    risk_rate_2: _builtins.str
+    """The rate between the limits."""
+    risk_rate_3: _builtins.str
+    """The rate above the second."""
+    concentration_limit_1: _builtins.int
+    """The size at which the risk rate first steps up."""
+    concentration_limit_2: _builtins.int
+    """The size at which it steps up again."""
+    deviation_index: _builtins.str
+    """For a future: caps a settlement price's move at this part of the price range."""
+    risk_floor: _builtins.str
+    """For a future: the least distance from zero that ranges and risks take its price to have."""
+    first_trading_day: _builtins.str
+    """A future's first trading day; by default the current one."""
+    negative_prices: _builtins.bool
+    """Whether a future's prices may be zero or less."""
+    price_method: Global___PriceMethod.ValueType
+    """How a future's settlement prices are fixed; from the book by default."""
+    goods: _builtins.str
+    """What a forward or a swap delivers."""
+    settlement_date: _builtins.str
+    """When a forward, or a swap's first part, settles."""
+    settlement_days: _builtins.int
+    """Or: how many settlement days after each trade."""
+    swap_days: _builtins.int
+    """How many settlement days after its first part a swap's second settles."""
+    def __init__(
+        self,
+        *,
+        row: _builtins.int | None = ...,
+        code: _builtins.str = ...,
+        type: Global___InstrumentType.ValueType = ...,
+        underlying: _builtins.str | None = ...,
+        expiry: _builtins.str | None = ...,
+        tick: _builtins.str | None = ...,
+        tick_value: _builtins.str | None = ...,
+        tick_currency: _builtins.str | None = ...,
+        listing_price: _builtins.str | None = ...,
+        price_range: _builtins.str | None = ...,
+        risk_rate_1: _builtins.str | None = ...,
+        risk_rate_2: _builtins.str | None = ...,
+        risk_rate_3: _builtins.str | None = ...,
+        concentration_limit_1: _builtins.int | None = ...,
+        concentration_limit_2: _builtins.int | None = ...,
+        deviation_index: _builtins.str | None = ...,
+        risk_floor: _builtins.str | None = ...,
+        first_trading_day: _builtins.str | None = ...,
+        negative_prices: _builtins.bool | None = ...,
+        price_method: Global___PriceMethod.ValueType | None = ...,
+        goods: _builtins.str | None = ...,
+        settlement_date: _builtins.str | None = ...,
+        settlement_days: _builtins.int | None = ...,
+        swap_days: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_concentration_limit_1", b"_concentration_limit_1", "_concentration_limit_2", b"_concentration_limit_2", "_deviation_index", b"_deviation_index", "_expiry", b"_expiry", "_first_trading_day", b"_first_trading_day", "_goods", b"_goods", "_listing_price", b"_listing_price", "_negative_prices", b"_negative_prices", "_price_method", b"_price_method", "_price_range", b"_price_range", "_risk_floor", b"_risk_floor", "_risk_rate_1", b"_risk_rate_1", "_risk_rate_2", b"_risk_rate_2", "_risk_rate_3", b"_risk_rate_3", "_row", b"_row", "_settlement_date", b"_settlement_date", "_settlement_days", b"_settlement_days", "_swap_days", b"_swap_days", "_tick", b"_tick", "_tick_currency", b"_tick_currency", "_tick_value", b"_tick_value", "_underlying", b"_underlying", "concentration_limit_1", b"concentration_limit_1", "concentration_limit_2", b"concentration_limit_2", "deviation_index", b"deviation_index", "expiry", b"expiry", "first_trading_day", b"first_trading_day", "goods", b"goods", "listing_price", b"listing_price", "negative_prices", b"negative_prices", "price_method", b"price_method", "price_range", b"price_range", "risk_floor", b"risk_floor", "risk_rate_1", b"risk_rate_1", "risk_rate_2", b"risk_rate_2", "risk_rate_3", b"risk_rate_3", "row", b"row", "settlement_date", b"settlement_date", "settlement_days", b"settlement_days", "swap_days", b"swap_days", "tick", b"tick", "tick_currency", b"tick_currency", "tick_value", b"tick_value", "underlying", b"underlying"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_concentration_limit_1", b"_concentration_limit_1", "_concentration_limit_2", b"_concentration_limit_2", "_deviation_index", b"_deviation_index", "_expiry", b"_expiry", "_first_trading_day", b"_first_trading_day", "_goods", b"_goods", "_listing_price", b"_listing_price", "_negative_prices", b"_negative_prices", "_price_method", b"_price_method", "_price_range", b"_price_range", "_risk_floor", b"_risk_floor", "_risk_rate_1", b"_risk_rate_1", "_risk_rate_2", b"_risk_rate_2", "_risk_rate_3", b"_risk_rate_3", "_row", b"_row", "_settlement_date", b"_settlement_date", "_settlement_days", b"_settlement_days", "_swap_days", b"_swap_days", "_tick", b"_tick", "_tick_currency", b"_tick_currency", "_tick_value", b"_tick_value", "_underlying", b"_underlying", "code", b"code", "concentration_limit_1", b"concentration_limit_1", "concentration_limit_2", b"concentration_limit_2", "deviation_index", b"deviation_index", "expiry", b"expiry", "first_trading_day", b"first_trading_day", "goods", b"goods", "listing_price", b"listing_price", "negative_prices", b"negative_prices", "price_method", b"price_method", "price_range", b"price_range", "risk_floor", b"risk_floor", "risk_rate_1", b"risk_rate_1", "risk_rate_2", b"risk_rate_2", "risk_rate_3", b"risk_rate_3", "row", b"row", "settlement_date", b"settlement_date", "settlement_days", b"settlement_days", "swap_days", b"swap_days", "tick", b"tick", "tick_currency", b"tick_currency", "tick_value", b"tick_value", "type", b"type", "underlying", b"underlying"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__concentration_limit_1: _TypeAlias = _typing.Literal["concentration_limit_1"]  # noqa: Y015
+    _WhichOneofArgType__concentration_limit_1: _TypeAlias = _typing.Literal["_concentration_limit_1", b"_concentration_limit_1"]  # noqa: Y015
+    _WhichOneofReturnType__concentration_limit_2: _TypeAlias = _typing.Literal["concentration_limit_2"]  # noqa: Y015
+    _WhichOneofArgType__concentration_limit_2: _TypeAlias = _typing.Literal["_concentration_limit_2", b"_concentration_limit_2"]  # noqa: Y015
+    _WhichOneofReturnType__deviation_index: _TypeAlias = _typing.Literal["deviation_index"]  # noqa: Y015
+    _WhichOneofArgType__deviation_index: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index"]  # noqa: Y015
+    _WhichOneofReturnType__expiry: _TypeAlias = _typing.Literal["expiry"]  # noqa: Y015
+    _WhichOneofArgType__expiry: _TypeAlias = _typing.Literal["_expiry", b"_expiry"]  # noqa: Y015
+    _WhichOneofReturnType__first_trading_day: _TypeAlias = _typing.Literal["first_trading_day"]  # noqa: Y015
+    _WhichOneofArgType__first_trading_day: _TypeAlias = _typing.Literal["_first_trading_day", b"_first_trading_day"]  # noqa: Y015
+    _WhichOneofReturnType__goods: _TypeAlias = _typing.Literal["goods"]  # noqa: Y015
+    _WhichOneofArgType__goods: _TypeAlias = _typing.Literal["_goods", b"_goods"]  # noqa: Y015
+    _WhichOneofReturnType__listing_price: _TypeAlias = _typing.Literal["listing_price"]  # noqa: Y015
+    _WhichOneofArgType__listing_price: _TypeAlias = _typing.Literal["_listing_price", b"_listing_price"]  # noqa: Y015
+    _WhichOneofReturnType__negative_prices: _TypeAlias = _typing.Literal["negative_prices"]  # noqa: Y015
+    _WhichOneofArgType__negative_prices: _TypeAlias = _typing.Literal["_negative_prices", b"_negative_prices"]  # noqa: Y015
+    _WhichOneofReturnType__price_method: _TypeAlias = _typing.Literal["price_method"]  # noqa: Y015
+    _WhichOneofArgType__price_method: _TypeAlias = _typing.Literal["_price_method", b"_price_method"]  # noqa: Y015
+    _WhichOneofReturnType__price_range: _TypeAlias = _typing.Literal["price_range"]  # noqa: Y015
+    _WhichOneofArgType__price_range: _TypeAlias = _typing.Literal["_price_range", b"_price_range"]  # noqa: Y015
+    _WhichOneofReturnType__risk_floor: _TypeAlias = _typing.Literal["risk_floor"]  # noqa: Y015
+    _WhichOneofArgType__risk_floor: _TypeAlias = _typing.Literal["_risk_floor", b"_risk_floor"]  # noqa: Y015
+    _WhichOneofReturnType__risk_rate_1: _TypeAlias = _typing.Literal["risk_rate_1"]  # noqa: Y015
+    _WhichOneofArgType__risk_rate_1: _TypeAlias = _typing.Literal["_risk_rate_1", b"_risk_rate_1"]  # noqa: Y015
+    _WhichOneofReturnType__risk_rate_2: _TypeAlias = _typing.Literal["risk_rate_2"]  # noqa: Y015
+    _WhichOneofArgType__risk_rate_2: _TypeAlias = _typing.Literal["_risk_rate_2", b"_risk_rate_2"]  # noqa: Y015
+    _WhichOneofReturnType__risk_rate_3: _TypeAlias = _typing.Literal["risk_rate_3"]  # noqa: Y015
+    _WhichOneofArgType__risk_rate_3: _TypeAlias = _typing.Literal["_risk_rate_3", b"_risk_rate_3"]  # noqa: Y015
+    _WhichOneofReturnType__row: _TypeAlias = _typing.Literal["row"]  # noqa: Y015
+    _WhichOneofArgType__row: _TypeAlias = _typing.Literal["_row", b"_row"]  # noqa: Y015
+    _WhichOneofReturnType__settlement_date: _TypeAlias = _typing.Literal["settlement_date"]  # noqa: Y015
+    _WhichOneofArgType__settlement_date: _TypeAlias = _typing.Literal["_settlement_date", b"_settlement_date"]  # noqa: Y015
+    _WhichOneofReturnType__settlement_days: _TypeAlias = _typing.Literal["settlement_days"]  # noqa: Y015
+    _WhichOneofArgType__settlement_days: _TypeAlias = _typing.Literal["_settlement_days", b"_settlement_days"]  # noqa: Y015
+    _WhichOneofReturnType__swap_days: _TypeAlias = _typing.Literal["swap_days"]  # noqa: Y015
+    _WhichOneofArgType__swap_days: _TypeAlias = _typing.Literal["_swap_days", b"_swap_days"]  # noqa: Y015
+    _WhichOneofReturnType__tick: _TypeAlias = _typing.Literal["tick"]  # noqa: Y015
+    _WhichOneofArgType__tick: _TypeAlias = _typing.Literal["_tick", b"_tick"]  # noqa: Y015
+    _WhichOneofReturnType__tick_currency: _TypeAlias = _typing.Literal["tick_currency"]  # noqa: Y015
+    _WhichOneofArgType__tick_currency: _TypeAlias = _typing.Literal["_tick_currency", b"_tick_currency"]  # noqa: Y015
+    _WhichOneofReturnType__tick_value: _TypeAlias = _typing.Literal["tick_value"]  # noqa: Y015
+    _WhichOneofArgType__tick_value: _TypeAlias = _typing.Literal["_tick_value", b"_tick_value"]  # noqa: Y015
+    _WhichOneofReturnType__underlying: _TypeAlias = _typing.Literal["underlying"]  # noqa: Y015
+    _WhichOneofArgType__underlying: _TypeAlias = _typing.Literal["_underlying", b"_underlying"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__concentration_limit_1) -> _WhichOneofReturnType__concentration_limit_1 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__concentration_limit_2) -> _WhichOneofReturnType__concentration_limit_2 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deviation_index) -> _WhichOneofReturnType__deviation_index | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__expiry) -> _WhichOneofReturnType__expiry | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_trading_day) -> _WhichOneofReturnType__first_trading_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__goods) -> _WhichOneofReturnType__goods | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__listing_price) -> _WhichOneofReturnType__listing_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__negative_prices) -> _WhichOneofReturnType__negative_prices | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_method) -> _WhichOneofReturnType__price_method | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_range) -> _WhichOneofReturnType__price_range | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_floor) -> _WhichOneofReturnType__risk_floor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_rate_1) -> _WhichOneofReturnType__risk_rate_1 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_rate_2) -> _WhichOneofReturnType__risk_rate_2 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_rate_3) -> _WhichOneofReturnType__risk_rate_3 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__row) -> _WhichOneofReturnType__row | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__settlement_date) -> _WhichOneofReturnType__settlement_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__settlement_days) -> _WhichOneofReturnType__settlement_days | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__swap_days) -> _WhichOneofReturnType__swap_days | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tick) -> _WhichOneofReturnType__tick | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tick_currency) -> _WhichOneofReturnType__tick_currency | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tick_value) -> _WhichOneofReturnType__tick_value | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__underlying) -> _WhichOneofReturnType__underlying | None: ...
+
+Global___InstrumentRow: _TypeAlias = InstrumentRow  # noqa: Y015
+
+@_typing.final
+class ImportInstrumentsRequest(_message.Message):
+    """The arguments of ImportInstruments."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    DRY_RUN_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    dry_run: _builtins.bool
+    """Checks every row, and changes nothing."""
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___InstrumentRow]:
+        """1 to 2,000. All take effect, or none."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        rows: _abc.Iterable[Global___InstrumentRow] | None = ...,
+        dry_run: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
+    _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
+
+Global___ImportInstrumentsRequest: _TypeAlias = ImportInstrumentsRequest  # noqa: Y015

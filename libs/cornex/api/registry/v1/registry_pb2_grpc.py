@@ -4,8 +4,10 @@ import grpc
 import warnings
 
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
+from cornex.api.common.v1 import imports_pb2 as cornex_dot_api_dot_common_dot_v1_dot_imports__pb2
 from cornex.api.registry.v1 import commodities_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2
 from cornex.api.registry.v1 import cycles_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_cycles__pb2
+from cornex.api.registry.v1 import fx_rates_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_fx__rates__pb2
 from cornex.api.registry.v1 import lot_market_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2
 from cornex.api.registry.v1 import registry_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2
 from cornex.api.registry.v1 import risk_parameters_pb2 as cornex_dot_api_dot_registry_dot_v1_dot_risk__parameters__pb2
@@ -289,6 +291,26 @@ class RegistryServiceStub:
                 '/cornex.api.registry.v1.RegistryService/ListSignatureKeys',
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysResponse.FromString,
+                _registered_method=True)
+        self.ImportMembers = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ImportMembers',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImportMembersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
+                _registered_method=True)
+        self.ImportInstruments = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ImportInstruments',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImportInstrumentsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
+                _registered_method=True)
+        self.ImportRiskParameters = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ImportRiskParameters',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_risk__parameters__pb2.ImportRiskParametersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
+                _registered_method=True)
+        self.ImportFxRates = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ImportFxRates',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_fx__rates__pb2.ImportFxRatesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
                 _registered_method=True)
         self.ReadEvents = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/ReadEvents',
@@ -656,6 +678,34 @@ class RegistryServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ImportMembers(self, request, context):
+        """Registers members, or changes their admissions and details: all rows or none.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ImportInstruments(self, request, context):
+        """Lists futures, forwards and swaps: all rows or none.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ImportRiskParameters(self, request, context):
+        """Changes the risk parameters of futures and commodities: all rows or none.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ImportFxRates(self, request, context):
+        """Sets clearing's currency rates and the National Bank's: all rows or none.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ReadEvents(self, request, context):
         """Reads this service's event log.
         """
@@ -922,6 +972,26 @@ def add_RegistryServiceServicer_to_server(servicer, server):
                     servicer.ListSignatureKeys,
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysResponse.SerializeToString,
+            ),
+            'ImportMembers': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportMembers,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImportMembersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.SerializeToString,
+            ),
+            'ImportInstruments': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportInstruments,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImportInstrumentsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.SerializeToString,
+            ),
+            'ImportRiskParameters': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportRiskParameters,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_risk__parameters__pb2.ImportRiskParametersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.SerializeToString,
+            ),
+            'ImportFxRates': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportFxRates,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_fx__rates__pb2.ImportFxRatesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.SerializeToString,
             ),
             'ReadEvents': grpc.unary_unary_rpc_method_handler(
                     servicer.ReadEvents,
@@ -2285,6 +2355,114 @@ class RegistryService:
             '/cornex.api.registry.v1.RegistryService/ListSignatureKeys',
             cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_lot__market__pb2.ListSignatureKeysResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportMembers(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ImportMembers',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImportMembersRequest.SerializeToString,
+            cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportInstruments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ImportInstruments',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ImportInstrumentsRequest.SerializeToString,
+            cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportRiskParameters(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ImportRiskParameters',
+            cornex_dot_api_dot_registry_dot_v1_dot_risk__parameters__pb2.ImportRiskParametersRequest.SerializeToString,
+            cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportFxRates(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ImportFxRates',
+            cornex_dot_api_dot_registry_dot_v1_dot_fx__rates__pb2.ImportFxRatesRequest.SerializeToString,
+            cornex_dot_api_dot_common_dot_v1_dot_imports__pb2.ImportResult.FromString,
             options,
             channel_credentials,
             insecure,

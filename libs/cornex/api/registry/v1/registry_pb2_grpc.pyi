@@ -5,8 +5,10 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.common.v1 import imports_pb2 as _imports_pb2
 from cornex.api.registry.v1 import commodities_pb2 as _commodities_pb2
 from cornex.api.registry.v1 import cycles_pb2 as _cycles_pb2
+from cornex.api.registry.v1 import fx_rates_pb2 as _fx_rates_pb2
 from cornex.api.registry.v1 import lot_market_pb2 as _lot_market_pb2
 from cornex.api.registry.v1 import registry_pb2 as _registry_pb2
 from cornex.api.registry.v1 import risk_parameters_pb2 as _risk_parameters_pb2
@@ -138,6 +140,14 @@ class RegistryServiceStub:
     """Revokes a key for good. Its signatures on contracts that are not yet registered no longer count."""
     ListSignatureKeys: _grpc.UnaryUnaryMultiCallable[_lot_market_pb2.ListSignatureKeysRequest, _lot_market_pb2.ListSignatureKeysResponse]
     """Lists keys. A member sees only its own."""
+    ImportMembers: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ImportMembersRequest, _imports_pb2.ImportResult]
+    """Registers members, or changes their admissions and details: all rows or none."""
+    ImportInstruments: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ImportInstrumentsRequest, _imports_pb2.ImportResult]
+    """Lists futures, forwards and swaps: all rows or none."""
+    ImportRiskParameters: _grpc.UnaryUnaryMultiCallable[_risk_parameters_pb2.ImportRiskParametersRequest, _imports_pb2.ImportResult]
+    """Changes the risk parameters of futures and commodities: all rows or none."""
+    ImportFxRates: _grpc.UnaryUnaryMultiCallable[_fx_rates_pb2.ImportFxRatesRequest, _imports_pb2.ImportResult]
+    """Sets clearing's currency rates and the National Bank's: all rows or none."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -248,6 +258,14 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     """Revokes a key for good. Its signatures on contracts that are not yet registered no longer count."""
     ListSignatureKeys: _aio.UnaryUnaryMultiCallable[_lot_market_pb2.ListSignatureKeysRequest, _lot_market_pb2.ListSignatureKeysResponse]  # type: ignore[assignment]
     """Lists keys. A member sees only its own."""
+    ImportMembers: _aio.UnaryUnaryMultiCallable[_registry_pb2.ImportMembersRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
+    """Registers members, or changes their admissions and details: all rows or none."""
+    ImportInstruments: _aio.UnaryUnaryMultiCallable[_registry_pb2.ImportInstrumentsRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
+    """Lists futures, forwards and swaps: all rows or none."""
+    ImportRiskParameters: _aio.UnaryUnaryMultiCallable[_risk_parameters_pb2.ImportRiskParametersRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
+    """Changes the risk parameters of futures and commodities: all rows or none."""
+    ImportFxRates: _aio.UnaryUnaryMultiCallable[_fx_rates_pb2.ImportFxRatesRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
+    """Sets clearing's currency rates and the National Bank's: all rows or none."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -655,6 +673,38 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_lot_market_pb2.ListSignatureKeysResponse, _abc.Awaitable[_lot_market_pb2.ListSignatureKeysResponse]]:
         """Lists keys. A member sees only its own."""
+
+    @_abc_1.abstractmethod
+    def ImportMembers(
+        self,
+        request: _registry_pb2.ImportMembersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
+        """Registers members, or changes their admissions and details: all rows or none."""
+
+    @_abc_1.abstractmethod
+    def ImportInstruments(
+        self,
+        request: _registry_pb2.ImportInstrumentsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
+        """Lists futures, forwards and swaps: all rows or none."""
+
+    @_abc_1.abstractmethod
+    def ImportRiskParameters(
+        self,
+        request: _risk_parameters_pb2.ImportRiskParametersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
+        """Changes the risk parameters of futures and commodities: all rows or none."""
+
+    @_abc_1.abstractmethod
+    def ImportFxRates(
+        self,
+        request: _fx_rates_pb2.ImportFxRatesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
+        """Sets clearing's currency rates and the National Bank's: all rows or none."""
 
     @_abc_1.abstractmethod
     def ReadEvents(

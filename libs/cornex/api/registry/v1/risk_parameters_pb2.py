@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n,cornex/api/registry/v1/risk_parameters.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\"\x8e\x02\n\x18SetRiskParametersRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\t\x12\x1e\n\x0bprice_range\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x18\n\nrisk_rates\x18\x04 \x03(\tB\x04\xd0\xf3\x18\x01\x12\x1c\n\x14\x63oncentration_limits\x18\x05 \x03(\x03\x12\"\n\x0f\x64\x65viation_index\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x1d\n\nrisk_floor\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x42\x0e\n\x0c_price_rangeB\x12\n\x10_deviation_indexB\r\n\x0b_risk_floorb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n,cornex/api/registry/v1/risk_parameters.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\"\x8e\x02\n\x18SetRiskParametersRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\t\x12\x1e\n\x0bprice_range\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x18\n\nrisk_rates\x18\x04 \x03(\tB\x04\xd0\xf3\x18\x01\x12\x1c\n\x14\x63oncentration_limits\x18\x05 \x03(\x03\x12\"\n\x0f\x64\x65viation_index\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x1d\n\nrisk_floor\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x42\x0e\n\x0c_price_rangeB\x12\n\x10_deviation_indexB\r\n\x0b_risk_floor\"\xeb\x05\n\x11RiskParametersRow\x12\x10\n\x03row\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x15\n\x08\x63ontract\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\x16\n\tcommodity\x18\x03 \x01(\tH\x02\x88\x01\x01\x12\x1e\n\x0bprice_range\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x1e\n\x0brisk_rate_1\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x12\x1e\n\x0brisk_rate_2\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x12\x1e\n\x0brisk_rate_3\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12(\n\x15\x63oncentration_limit_1\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01H\x07\x88\x01\x01\x12(\n\x15\x63oncentration_limit_2\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x08\x88\x01\x01\x12\"\n\x0f\x64\x65viation_index\x18\n \x01(\tB\x04\xd0\xf3\x18\x01H\t\x88\x01\x01\x12\x1d\n\nrisk_floor\x18\x0b \x01(\tB\x04\xd0\xf3\x18\x01H\n\x88\x01\x01\x12\x1c\n\tswap_rate\x18\x0c \x01(\tB\x04\xd0\xf3\x18\x01H\x0b\x88\x01\x01\x12\x1d\n\nswap_range\x18\r \x01(\tB\x04\xd0\xf3\x18\x01H\x0c\x88\x01\x01\x12#\n\x10\x66orced_swap_rate\x18\x0e \x01(\tB\x04\xd0\xf3\x18\x01H\r\x88\x01\x01\x12\x1f\n\x0cpenalty_rate\x18\x0f \x01(\tB\x04\xd0\xf3\x18\x01H\x0e\x88\x01\x01\x42\x06\n\x04_rowB\x0b\n\t_contractB\x0c\n\n_commodityB\x0e\n\x0c_price_rangeB\x0e\n\x0c_risk_rate_1B\x0e\n\x0c_risk_rate_2B\x0e\n\x0c_risk_rate_3B\x18\n\x16_concentration_limit_1B\x18\n\x16_concentration_limit_2B\x12\n\x10_deviation_indexB\r\n\x0b_risk_floorB\x0c\n\n_swap_rateB\r\n\x0b_swap_rangeB\x13\n\x11_forced_swap_rateB\x0f\n\r_penalty_rate\"\x8c\x01\n\x1bImportRiskParametersRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x37\n\x04rows\x18\x02 \x03(\x0b\x32).cornex.api.registry.v1.RiskParametersRow\x12\x14\n\x07\x64ry_run\x18\x03 \x01(\x08H\x00\x88\x01\x01\x42\n\n\x08_dry_runb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,6 +40,34 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SETRISKPARAMETERSREQUEST'].fields_by_name['deviation_index']._serialized_options = b'\320\363\030\001'
   _globals['_SETRISKPARAMETERSREQUEST'].fields_by_name['risk_floor']._loaded_options = None
   _globals['_SETRISKPARAMETERSREQUEST'].fields_by_name['risk_floor']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['price_range']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['price_range']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['risk_rate_1']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['risk_rate_1']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['risk_rate_2']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['risk_rate_2']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['risk_rate_3']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['risk_rate_3']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['concentration_limit_1']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['concentration_limit_1']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['concentration_limit_2']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['concentration_limit_2']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['deviation_index']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['deviation_index']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['risk_floor']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['risk_floor']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['swap_rate']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['swap_rate']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['swap_range']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['swap_range']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['forced_swap_rate']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['forced_swap_rate']._serialized_options = b'\320\363\030\001'
+  _globals['_RISKPARAMETERSROW'].fields_by_name['penalty_rate']._loaded_options = None
+  _globals['_RISKPARAMETERSROW'].fields_by_name['penalty_rate']._serialized_options = b'\320\363\030\001'
   _globals['_SETRISKPARAMETERSREQUEST']._serialized_start=109
   _globals['_SETRISKPARAMETERSREQUEST']._serialized_end=379
+  _globals['_RISKPARAMETERSROW']._serialized_start=382
+  _globals['_RISKPARAMETERSROW']._serialized_end=1129
+  _globals['_IMPORTRISKPARAMETERSREQUEST']._serialized_start=1132
+  _globals['_IMPORTRISKPARAMETERSREQUEST']._serialized_end=1272
 # @@protoc_insertion_point(module_scope)

@@ -78,3 +78,174 @@ class SetRiskParametersRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_floor) -> _WhichOneofReturnType__risk_floor | None: ...
 
 Global___SetRiskParametersRequest: _TypeAlias = SetRiskParametersRequest  # noqa: Y015
+
+@_typing.final
+class RiskParametersRow(_message.Message):
+    """A future's or a commodity's risk parameters in an import. What is left out stays as it is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROW_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    COMMODITY_FIELD_NUMBER: _builtins.int
+    PRICE_RANGE_FIELD_NUMBER: _builtins.int
+    RISK_RATE_1_FIELD_NUMBER: _builtins.int
+    RISK_RATE_2_FIELD_NUMBER: _builtins.int
+    RISK_RATE_3_FIELD_NUMBER: _builtins.int
+    CONCENTRATION_LIMIT_1_FIELD_NUMBER: _builtins.int
+    CONCENTRATION_LIMIT_2_FIELD_NUMBER: _builtins.int
+    DEVIATION_INDEX_FIELD_NUMBER: _builtins.int
+    RISK_FLOOR_FIELD_NUMBER: _builtins.int
+    SWAP_RATE_FIELD_NUMBER: _builtins.int
+    SWAP_RANGE_FIELD_NUMBER: _builtins.int
+    FORCED_SWAP_RATE_FIELD_NUMBER: _builtins.int
+    PENALTY_RATE_FIELD_NUMBER: _builtins.int
+    row: _builtins.int
+    """Its number in the file, which a refusal repeats."""
+    contract: _builtins.str
+    """A future's code."""
+    commodity: _builtins.str
+    """Or: the code of a commodity that has clearing terms."""
+    price_range: _builtins.str
+    """How far an order may lie from the settlement price, as a fraction of it."""
+    risk_rate_1: _builtins.str
+    """The market risk rate up to the first limit."""
+    risk_rate_2: _builtins.str
+    """The rate between the limits."""
+    risk_rate_3: _builtins.str
+    """The rate above the second."""
+    concentration_limit_1: _builtins.str
+    """The size at which the risk rate first steps up."""
+    concentration_limit_2: _builtins.str
+    """The size at which it steps up again."""
+    deviation_index: _builtins.str
+    """For a future: caps a settlement price's move at this part of the price range."""
+    risk_floor: _builtins.str
+    """For a future: the least distance from zero that ranges and risks take its price to have."""
+    swap_rate: _builtins.str
+    """For a commodity: the middle of the swaps' price range."""
+    swap_range: _builtins.str
+    """For a commodity: how far a swap's rate may lie from it."""
+    forced_swap_rate: _builtins.str
+    """For a commodity: the annual rate of a forced swap."""
+    penalty_rate: _builtins.str
+    """For a commodity: R in the penalty for a failed delivery."""
+    def __init__(
+        self,
+        *,
+        row: _builtins.int | None = ...,
+        contract: _builtins.str | None = ...,
+        commodity: _builtins.str | None = ...,
+        price_range: _builtins.str | None = ...,
+        risk_rate_1: _builtins.str | None = ...,
+        risk_rate_2: _builtins.str | None = ...,
+        risk_rate_3: _builtins.str | None = ...,
+        concentration_limit_1: _builtins.str | None = ...,
+        concentration_limit_2: _builtins.str | None = ...,
+        deviation_index: _builtins.str | None = ...,
+        risk_floor: _builtins.str | None = ...,
+        swap_rate: _builtins.str | None = ...,
+        swap_range: _builtins.str | None = ...,
+        forced_swap_rate: _builtins.str | None = ...,
+        penalty_rate: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_commodity", b"_commodity", "_concentration_limit_1", b"_concentration_limit_1", "_concentration_limit_2", b"_concentration_limit_2", "_contract", b"_contract", "_deviation_index", b"_deviation_index", "_forced_swap_rate", b"_forced_swap_rate", "_penalty_rate", b"_penalty_rate", "_price_range", b"_price_range", "_risk_floor", b"_risk_floor", "_risk_rate_1", b"_risk_rate_1", "_risk_rate_2", b"_risk_rate_2", "_risk_rate_3", b"_risk_rate_3", "_row", b"_row", "_swap_range", b"_swap_range", "_swap_rate", b"_swap_rate", "commodity", b"commodity", "concentration_limit_1", b"concentration_limit_1", "concentration_limit_2", b"concentration_limit_2", "contract", b"contract", "deviation_index", b"deviation_index", "forced_swap_rate", b"forced_swap_rate", "penalty_rate", b"penalty_rate", "price_range", b"price_range", "risk_floor", b"risk_floor", "risk_rate_1", b"risk_rate_1", "risk_rate_2", b"risk_rate_2", "risk_rate_3", b"risk_rate_3", "row", b"row", "swap_range", b"swap_range", "swap_rate", b"swap_rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_commodity", b"_commodity", "_concentration_limit_1", b"_concentration_limit_1", "_concentration_limit_2", b"_concentration_limit_2", "_contract", b"_contract", "_deviation_index", b"_deviation_index", "_forced_swap_rate", b"_forced_swap_rate", "_penalty_rate", b"_penalty_rate", "_price_range", b"_price_range", "_risk_floor", b"_risk_floor", "_risk_rate_1", b"_risk_rate_1", "_risk_rate_2", b"_risk_rate_2", "_risk_rate_3", b"_risk_rate_3", "_row", b"_row", "_swap_range", b"_swap_range", "_swap_rate", b"_swap_rate", "commodity", b"commodity", "concentration_limit_1", b"concentration_limit_1", "concentration_limit_2", b"concentration_limit_2", "contract", b"contract", "deviation_index", b"deviation_index", "forced_swap_rate", b"forced_swap_rate", "penalty_rate", b"penalty_rate", "price_range", b"price_range", "risk_floor", b"risk_floor", "risk_rate_1", b"risk_rate_1", "risk_rate_2", b"risk_rate_2", "risk_rate_3", b"risk_rate_3", "row", b"row", "swap_range", b"swap_range", "swap_rate", b"swap_rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__commodity: _TypeAlias = _typing.Literal["commodity"]  # noqa: Y015
+    _WhichOneofArgType__commodity: _TypeAlias = _typing.Literal["_commodity", b"_commodity"]  # noqa: Y015
+    _WhichOneofReturnType__concentration_limit_1: _TypeAlias = _typing.Literal["concentration_limit_1"]  # noqa: Y015
+    _WhichOneofArgType__concentration_limit_1: _TypeAlias = _typing.Literal["_concentration_limit_1", b"_concentration_limit_1"]  # noqa: Y015
+    _WhichOneofReturnType__concentration_limit_2: _TypeAlias = _typing.Literal["concentration_limit_2"]  # noqa: Y015
+    _WhichOneofArgType__concentration_limit_2: _TypeAlias = _typing.Literal["_concentration_limit_2", b"_concentration_limit_2"]  # noqa: Y015
+    _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
+    _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
+    _WhichOneofReturnType__deviation_index: _TypeAlias = _typing.Literal["deviation_index"]  # noqa: Y015
+    _WhichOneofArgType__deviation_index: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index"]  # noqa: Y015
+    _WhichOneofReturnType__forced_swap_rate: _TypeAlias = _typing.Literal["forced_swap_rate"]  # noqa: Y015
+    _WhichOneofArgType__forced_swap_rate: _TypeAlias = _typing.Literal["_forced_swap_rate", b"_forced_swap_rate"]  # noqa: Y015
+    _WhichOneofReturnType__penalty_rate: _TypeAlias = _typing.Literal["penalty_rate"]  # noqa: Y015
+    _WhichOneofArgType__penalty_rate: _TypeAlias = _typing.Literal["_penalty_rate", b"_penalty_rate"]  # noqa: Y015
+    _WhichOneofReturnType__price_range: _TypeAlias = _typing.Literal["price_range"]  # noqa: Y015
+    _WhichOneofArgType__price_range: _TypeAlias = _typing.Literal["_price_range", b"_price_range"]  # noqa: Y015
+    _WhichOneofReturnType__risk_floor: _TypeAlias = _typing.Literal["risk_floor"]  # noqa: Y015
+    _WhichOneofArgType__risk_floor: _TypeAlias = _typing.Literal["_risk_floor", b"_risk_floor"]  # noqa: Y015
+    _WhichOneofReturnType__risk_rate_1: _TypeAlias = _typing.Literal["risk_rate_1"]  # noqa: Y015
+    _WhichOneofArgType__risk_rate_1: _TypeAlias = _typing.Literal["_risk_rate_1", b"_risk_rate_1"]  # noqa: Y015
+    _WhichOneofReturnType__risk_rate_2: _TypeAlias = _typing.Literal["risk_rate_2"]  # noqa: Y015
+    _WhichOneofArgType__risk_rate_2: _TypeAlias = _typing.Literal["_risk_rate_2", b"_risk_rate_2"]  # noqa: Y015
+    _WhichOneofReturnType__risk_rate_3: _TypeAlias = _typing.Literal["risk_rate_3"]  # noqa: Y015
+    _WhichOneofArgType__risk_rate_3: _TypeAlias = _typing.Literal["_risk_rate_3", b"_risk_rate_3"]  # noqa: Y015
+    _WhichOneofReturnType__row: _TypeAlias = _typing.Literal["row"]  # noqa: Y015
+    _WhichOneofArgType__row: _TypeAlias = _typing.Literal["_row", b"_row"]  # noqa: Y015
+    _WhichOneofReturnType__swap_range: _TypeAlias = _typing.Literal["swap_range"]  # noqa: Y015
+    _WhichOneofArgType__swap_range: _TypeAlias = _typing.Literal["_swap_range", b"_swap_range"]  # noqa: Y015
+    _WhichOneofReturnType__swap_rate: _TypeAlias = _typing.Literal["swap_rate"]  # noqa: Y015
+    _WhichOneofArgType__swap_rate: _TypeAlias = _typing.Literal["_swap_rate", b"_swap_rate"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__commodity) -> _WhichOneofReturnType__commodity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__concentration_limit_1) -> _WhichOneofReturnType__concentration_limit_1 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__concentration_limit_2) -> _WhichOneofReturnType__concentration_limit_2 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deviation_index) -> _WhichOneofReturnType__deviation_index | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forced_swap_rate) -> _WhichOneofReturnType__forced_swap_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__penalty_rate) -> _WhichOneofReturnType__penalty_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_range) -> _WhichOneofReturnType__price_range | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_floor) -> _WhichOneofReturnType__risk_floor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_rate_1) -> _WhichOneofReturnType__risk_rate_1 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_rate_2) -> _WhichOneofReturnType__risk_rate_2 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__risk_rate_3) -> _WhichOneofReturnType__risk_rate_3 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__row) -> _WhichOneofReturnType__row | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__swap_range) -> _WhichOneofReturnType__swap_range | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__swap_rate) -> _WhichOneofReturnType__swap_rate | None: ...
+
+Global___RiskParametersRow: _TypeAlias = RiskParametersRow  # noqa: Y015
+
+@_typing.final
+class ImportRiskParametersRequest(_message.Message):
+    """The arguments of ImportRiskParameters."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    DRY_RUN_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    dry_run: _builtins.bool
+    """Checks every row, and changes nothing."""
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___RiskParametersRow]:
+        """1 to 2,000. All take effect, or none."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        rows: _abc.Iterable[Global___RiskParametersRow] | None = ...,
+        dry_run: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
+    _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
+
+Global___ImportRiskParametersRequest: _TypeAlias = ImportRiskParametersRequest  # noqa: Y015

@@ -1,0 +1,89 @@
+"""The import of the delivery operator's extracts: one for each sub-account that its rows name."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import ClassVar
+
+from cornex.api.clearing.v1 import collateral_pb2 as api
+from cornex_clearing.claims import held_elsewhere, holder_of
+from cornex_clearing.collateral.warehouse import DELIVERY_OPERATOR
+from cornex_clearing.house import ClearingHouse
+from cornex_clearing.registers import first_answer, once
+from cornex_core.commodities import parse_quantity
+from cornex_core.refusal import Refusal, invalid
+from cornex_core.text import plain_reference
+from cornex_runtime.directory import Directory
+from cornex_runtime.imports import Codes, Import
+from cornex_runtime.transaction import Transaction
+
+
+class ExtractImport(Import[api.GoodsExtractRow]):
+    """An extract's reference takes effect once, so an old file cannot set back stocks that have moved since."""
+
+    FIELDS: ClassVar[Mapping[str, str]] = {
+        "number of lines": "sub_account",
+        "UNKNOWN_SUB_ACCOUNT": "sub_account",
+        "WRONG_SUB_ACCOUNT": "sub_account",
+        "TRANSFER_PENDING": "sub_account",
+        "UNKNOWN_GOODS": "goods",
+        "REFERENCE_USED": "reference",
+    }
+
+    def __init__(
+        self, tx: Transaction, directory: Directory, house: ClearingHouse, rows: Sequence[api.GoodsExtractRow]
+    ) -> None:
+        super().__init__(tx)
+        self._cleared = directory.cleared
+        self._house = house
+        self._sub_account_codes = Codes(house.stock.sub_accounts)
+        self._goods_codes = Codes(directory.cleared.goods)
+        self._lines: dict[str, dict[str, api.GoodsQuantity]] = defaultdict(dict)
+        for row in rows:
+            with suppress(Refusal):  # The row's own check reports it.
+                line = self._line(row)
+                self._lines[row.sub_account.upper()][line.goods] = line
+        self._references: dict[str, str] = {}
+        self._sub_accounts: dict[str, str] = {}
+        self._new: dict[str, api.SubmitGoodsExtractRequest] = {}
+
+    def check(self, row: api.GoodsExtractRow) -> bool:
+        """What is wrong with a whole extract is told at its first good row."""
+        code = self._sub_account_codes(row.sub_account, "sub_account")
+        if code not in self._house.stock.sub_accounts:
+            self._house.stock.find(code)
+        goods, reference = self._line(row).goods, plain_reference(row.reference)
+        self._check_first((code, goods), f"{goods} on {code}", "goods")
+        if (other := self._sub_accounts.setdefault(reference, code)) != code:
+            message = f"The extract of {other} has the reference {row.reference!r}; give each sub-account's its own."
+            raise invalid("REPEATED_REFERENCE", message, subject="reference")
+        if code not in self._references:
+            self._references[code] = row.reference
+            lines = self._lines[code.upper()].values()
+            self._note(api.SubmitGoodsExtractRequest(reference=row.reference, sub_account=code, lines=lines))
+        elif plain_reference(self._references[code]) != reference:
+            message = (
+                f"An earlier row gives {code} the reference {self._references[code]!r}; import one extract for it."
+            )
+            raise invalid("SEVERAL_EXTRACTS", message, subject="reference")
+        return code in self._new
+
+    def apply(self) -> None:
+        for extract in self._new.values():
+            take = partial(self._house.warehouse.take_extract, self._tx, extract)
+            once(self._tx, DELIVERY_OPERATOR, extract, api.SubAccount, take)
+        self._house.review(self._tx)
+
+    def _line(self, row: api.GoodsExtractRow) -> api.GoodsQuantity:
+        goods = self._cleared.find_goods(self._goods_codes(row.goods, "goods"))
+        parse_quantity(row.quantity, least="0")
+        return api.GoodsQuantity(goods=goods.code, quantity=row.quantity)
+
+    def _note(self, extract: api.SubmitGoodsExtractRequest) -> None:
+        reference = plain_reference(extract.reference)
+        if self._tx.row(holder_of(DELIVERY_OPERATOR, reference)):
+            raise held_elsewhere(DELIVERY_OPERATOR, reference)
+        if first_answer(self._tx, DELIVERY_OPERATOR, extract, api.SubAccount) is None:
+            self._house.warehouse.changes_by(extract)
+            self._new[extract.sub_account] = extract

@@ -1,0 +1,1 @@
+"""Imports of members, instruments, risk parameters and currency rates."""

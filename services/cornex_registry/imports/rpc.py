@@ -1,0 +1,38 @@
+"""The part of RegistryService that takes imports."""
+
+from typing import Any
+
+from cornex.api.common.v1.imports_pb2 import ImportResult
+from cornex.api.registry.v1.fx_rates_pb2 import ImportFxRatesRequest
+from cornex.api.registry.v1.registry_pb2 import ImportInstrumentsRequest, ImportMembersRequest
+from cornex.api.registry.v1.risk_parameters_pb2 import ImportRiskParametersRequest
+from cornex.catalogue import SERVICES
+from cornex_registry.imports.base import Keepers, RegistryImport
+from cornex_registry.imports.fx_rates import FxRateImport
+from cornex_registry.imports.instruments import InstrumentImport
+from cornex_registry.imports.members import MemberImport
+from cornex_registry.imports.risk_parameters import RiskParameterImport
+from cornex_runtime.access import Caller
+from cornex_runtime.imports import run_import
+from cornex_runtime.runtime import Runtime
+
+
+class ImportRpcs:
+    def __init__(self, runtime: Runtime, keepers: Keepers) -> None:
+        self._runtime = runtime
+        self._keepers = keepers
+
+    async def import_members(self, caller: Caller, request: ImportMembersRequest) -> ImportResult:
+        return await self._run(caller, request, MemberImport)
+
+    async def import_instruments(self, caller: Caller, request: ImportInstrumentsRequest) -> ImportResult:
+        return await self._run(caller, request, InstrumentImport)
+
+    async def import_risk_parameters(self, caller: Caller, request: ImportRiskParametersRequest) -> ImportResult:
+        return await self._run(caller, request, RiskParameterImport)
+
+    async def import_fx_rates(self, caller: Caller, request: ImportFxRatesRequest) -> ImportResult:
+        return await self._run(caller, request, FxRateImport)
+
+    async def _run(self, caller: Caller, request: Any, kind: type[RegistryImport[Any]]) -> ImportResult:
+        return await run_import(self._runtime, caller, request, lambda tx: kind(tx, self._keepers), reach=SERVICES)
