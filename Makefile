@@ -62,9 +62,10 @@ release-api: $(READY)
 
 $(READY): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cornex needs Python 3.11 or later: set PYTHON=")'
-	$(PYTHON) -m venv .venv
-	@# Two at a time, since pip uses one core.
-	awk 'NR % 2' requirements.lock > .venv/odd.lock; awk 'NR % 2 == 0' requirements.lock > .venv/even.lock
-	printf '%s\n' .venv/odd.lock .venv/even.lock | xargs -P 2 -n 1 $(BIN)/pip install --quiet --no-deps --no-compile -r
-	$(BIN)/pip install --quiet --no-deps -e .
+	$(BIN)/python -c 'import pip' 2>/dev/null || $(PYTHON) -m venv --clear .venv
+	@# uv is several times quicker than pip, but does not read pip's settings, such as a mirror.
+	! $(BIN)/pip config list | grep -qE '\.(index-url|no-index)=' \
+		&& $(BIN)/pip install --quiet --no-deps --no-compile $$(grep '^uv==' requirements.lock) \
+		&& $(BIN)/uv pip install --quiet --no-deps --python $(BIN)/python -r requirements.lock -e . \
+		|| $(BIN)/pip install --quiet --no-deps --no-compile -r requirements.lock -e .
 	@touch $@
