@@ -43,9 +43,14 @@ def models_module(schema: Schema) -> str:
         "from __future__ import annotations",
         "import datetime as dt",
         "from collections.abc import Mapping, Sequence",
-        "from dataclasses import dataclass",
         "from decimal import Decimal",
-        "from typing import Literal",
+        "from typing import TYPE_CHECKING, Literal",
+        "from cornex.deferred import DeferredDataclasses",
+        "_deferred = DeferredDataclasses(globals())",
+        "if TYPE_CHECKING:",
+        "    from dataclasses import dataclass",
+        "else:",
+        "    dataclass = _deferred.dataclass",
     ]
     for enum in schema.enums.values():
         values = [value.name.lower().removeprefix(f"{snake_case(enum.name)}_") for value in enum.value[1:]]
@@ -57,7 +62,7 @@ def models_module(schema: Schema) -> str:
         lines.append(f'    """{schema.comments[name]}"""')
         for field in message.field:
             lines += [f"    {declaration(schema, field)}", f'    """{schema.comments[f"{name}.{field.name}"]} """']
-    return "\n".join(lines)
+    return "\n".join([*lines, "_deferred.install()"])
 
 
 def method_source(schema: Schema, service: Service, method: MethodDescriptorProto, asynchronous: bool) -> list[str]:

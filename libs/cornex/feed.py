@@ -8,15 +8,19 @@ from contextlib import suppress
 from typing import Any
 
 from google.protobuf.message import DecodeError
-from nats.aio.client import Client as Nats
-from nats.aio.msg import Msg
-from nats.errors import Error as NatsError
-from nats.js import JetStreamContext
-from nats.js.api import AckPolicy, ConsumerConfig, DeliverPolicy
 
 from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
 from cornex.catalogue import split_unit
+from cornex.deferred import import_deferred
 from cornex.tasks import cancel_all
+
+# nats-py imports it for WebSocket URLs alone, and it takes three times as long as nats-py itself.
+with import_deferred("aiohttp"):
+    from nats.aio.client import Client as Nats
+    from nats.aio.msg import Msg
+    from nats.errors import Error as NatsError
+    from nats.js import JetStreamContext
+    from nats.js.api import AckPolicy, ConsumerConfig, DeliverPolicy
 
 ReadEvents = Callable[[ReadEventsRequest], Awaitable[ReadEventsResponse]]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from datetime import date, time, timedelta
+from functools import cache
 
 import holidays
 
@@ -22,17 +23,25 @@ SEED_TIMER = "seed_calendar"
 _YEARS_AHEAD = 3
 
 
-def _unusual_days(country: str, years: range, already_set: Container[date]) -> list[api.CalendarDay]:
+@cache
+def _public_exceptions(country: str, years: range) -> tuple[tuple[date, bool, str], ...]:
+    """Each weekday off and each working weekend day, with whether it is worked and why."""
     try:
         known = holidays.country_holidays(country, years=years, language="en_US")
     except NotImplementedError:
         raise invalid("BAD_COUNTRY", f"no holidays are known for the country {country!r}.") from None
-    return [
-        api.CalendarDay(
-            date=day.isoformat(), business_day=known.is_working_day(day), note=known.get(day, "Moved working day")
-        )
+    return tuple(
+        (day, not is_weekday(day), known.get(day, "Moved working day"))
         for day in dates_between(date(years[0], 1, 1), date(years[-1], 12, 31))
-        if known.is_working_day(day) != is_weekday(day) and day not in already_set
+        if known.is_working_day(day) != is_weekday(day)
+    )
+
+
+def _unusual_days(country: str, years: range, already_set: Container[date]) -> list[api.CalendarDay]:
+    return [
+        api.CalendarDay(date=day.isoformat(), business_day=is_worked, note=note)
+        for day, is_worked, note in _public_exceptions(country, years)
+        if day not in already_set
     ]
 
 

@@ -4,10 +4,15 @@
 from __future__ import annotations
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+from cornex.deferred import DeferredDataclasses
 
+_deferred = DeferredDataclasses(globals())
+if TYPE_CHECKING:
+    from dataclasses import dataclass
+else:
+    dataclass = _deferred.dataclass
 Side = Literal["buy", "sell"]
 Period = Literal["listing", "intraday", "evening", "interim", "final"]
 Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service", "bank"]
@@ -5854,3 +5859,6 @@ class OptionPricesFixed:
 
     prices: Sequence[OptionPrice] = ()
     """A call and a put for each strike. """
+
+
+_deferred.install()
