@@ -68,7 +68,7 @@ def _print(printer: Printer, reading: Reading, outcome: Outcome | None, dry_run:
             print(_line(problem), file=sys.stderr)
         print(f"Errors: {len(problems):,}. Nothing was imported.", file=sys.stderr)
         return
-    if dry_run and reading.rows:
+    if dry_run:
         used = [each for each in reading.kind.columns if any(each.name in row.values for row in reading.rows)]
         printer.table(
             ["#", *(column.heading(reading.language) for column in used)],

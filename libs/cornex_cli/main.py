@@ -1,6 +1,7 @@
 """The `cornex` command. The server's modules and the SDK's are slow to import, so each command imports its own."""
 
 import gc
+import io
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -218,6 +219,8 @@ def _explain(error: Exception) -> str:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding == "ascii":
+        sys.stdout.reconfigure(encoding="utf-8")  # Names may be Cyrillic, whatever the locale.
     collect_garbage_seldom()
     add_service_commands(app, called=sys.argv)
     try:

@@ -24,8 +24,10 @@ def read_csv(content: bytes, headings_in: Callable[[Line], int]) -> Sheet:
     if _BINARY.match(content):
         raise Unreadable("UNKNOWN_FORMAT")
     text = decoded(content).rstrip("\0\x1a")
-    if _END in text or _OTHER_FORMAT.match(text):
+    if _OTHER_FORMAT.match(text):
         raise Unreadable("UNKNOWN_FORMAT")
+    if _END in text:
+        raise Unreadable("ZERO_BYTE", text.count("\n", 0, text.index(_END)) + 1)
     if declared := _DECLARED.match(text):
         # Excel hides this line, so it has no number.
         separator, text = declared[1], text[declared.end() :]

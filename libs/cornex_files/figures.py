@@ -50,7 +50,8 @@ def read_number(cell: Cell, mark: str) -> tuple[Decimal, bool]:
         raise Unreadable("BAD_NUMBER", value=text_of(cell))
     if (either := _EITHER_WAY.fullmatch(cell.translate(_ALIKE))) and either[1] != mark:
         raise Unreadable("AMBIGUOUS_NUMBER", value=cell, whole=re.sub("[.,]", "", cell), fraction=f"{cell}0")
-    if found["power"] and int(found["power"][1:]) > 0:
+    # A spreadsheet writes 18250 as 1.83E+04.
+    if found["power"] and int(found["power"][1:]) > len(found["part"] or ""):
         raise Unreadable("LOST_DIGITS", value=cell)
     whole = re.sub("[^0-9]", "", found["whole"])
     value = Decimal(f"{found['sign']}0{whole}.{found['part'] or ''}{found['power'] or ''}")

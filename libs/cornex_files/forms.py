@@ -137,7 +137,7 @@ class Rate(Number):
 
     def _value(self, cell: Cell, habits: Habits) -> Decimal:
         value, is_percentage = read_number(cell, habits.decimal_mark)
-        if value > 1 and not is_percentage:
+        if value >= 1 and not is_percentage:
             raise Unreadable("AMBIGUOUS_RATE", value=text_of(cell), percent=plain(value), fraction=plain(value / 100))
         return value
 

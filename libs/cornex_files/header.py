@@ -11,7 +11,10 @@ from cornex_files.sheets import MAX_TITLE_ROWS, Line, Sheet, column_letters, tex
 _LEAST_HEADINGS = 2
 # A cover sheet has titles, and labels with their values. Anything wider may be rows that were meant to be imported.
 _WIDEST_NOTE = 2
-_ROW_COUNTERS = {spelling(each) for each in ("№", "#", "№ п/п", "п/п")}
+# Any other unknown heading may be a misspelt one, whose values would be lost in silence.
+_ROW_COUNTERS = ("№", "#", "№ п/п", "п/п", "No")
+_REMARKS = ("Remark", "Remarks", "Note", "Notes", "Comment", "Comments", "Примечание", "Примечания", "Комментарий")
+_PASSED_OVER = {spelling(each) for each in (*_ROW_COUNTERS, *_REMARKS)}
 
 
 @dataclass
@@ -65,7 +68,7 @@ def read_header(kind: Kind, line: Line, language: str) -> Header:
         if column:
             first, second = column_letters(places[column.name]), column_letters(place)
             note(Unreadable("REPEATED_COLUMN", first=first, second=second, name=column.heading(language)), written)
-        elif spelling(written) not in _ROW_COUNTERS:
+        elif spelling(written) not in _PASSED_OVER:
             note(Unreadable("UNKNOWN_COLUMN", names=_headings(kind.columns)), written)
     for column in kind.columns:
         if column.name not in places:

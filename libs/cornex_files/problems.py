@@ -46,6 +46,10 @@ _SENTENCES = {
         "The text's encoding is unknown, mixed or damaged; save the file as CSV UTF-8, or as XLSX.",
         "Кодировка текста неизвестна, смешана или повреждена; сохраните файл как CSV UTF-8 или XLSX.",
     ),
+    "ZERO_BYTE": (
+        "The row holds a zero byte, so the file is damaged or is not text; save it again as CSV or XLSX.",
+        "В строке есть нулевой байт: файл повреждён или не текстовый; сохраните его заново как CSV или XLSX.",
+    ),
     "UNCLOSED_QUOTE": (
         "A quotation mark opens a cell and is never closed; close it or take it out.",
         "Кавычка открывает ячейку и не закрыта; закройте или удалите её.",
@@ -145,14 +149,16 @@ _SENTENCES = {
         "«{value}» — не число вида 1234,5; укажите только цифры, без единиц измерения.",
     ),
     "AMBIGUOUS_NUMBER": (
-        "In “{value}” the mark may separate thousands or decimals; write {whole} or {fraction}.",
-        "В «{value}» знак может отделять и тысячи, и дробную часть; напишите {whole} или {fraction}.",
+        "In “{value}” the mark may separate thousands or decimals; write {whole} or {fraction}, "
+        "or save the file as XLSX.",
+        "В «{value}» знак может отделять и тысячи, и дробную часть; напишите {whole} или {fraction} "
+        "либо сохраните файл как XLSX.",
     ),
     "AMBIGUOUS_RATE": (
         "“{value}” may be a percentage or a fraction; write {percent}% or {fraction}, "
-        "or for more than 100% type it as text with the % sign.",
+        "or for 100% and more type it as text with the % sign.",
         "«{value}» может быть и процентом, и долей; напишите {percent}% или {fraction}, "
-        "а значение больше 100% введите текстом со знаком %.",
+        "а 100% и больше введите текстом со знаком %.",
     ),
     "LOST_DIGITS": (
         "The spreadsheet may have dropped digits of “{value}”; format the cell as text and type it in full.",

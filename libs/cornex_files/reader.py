@@ -83,6 +83,8 @@ class _Table:
             problems += found
             if values and not found and not self._header.problems:
                 rows.append(Row(line.number, values))
+        if not (rows or problems):
+            raise Unreadable("NO_ROWS")
         if sum(len(text.encode()) for row in rows for text in row.values.values()) > _MAX_TEXT_BYTES:
             raise Unreadable("TOO_MUCH_TEXT", most=_MAX_TEXT_BYTES // _MIB)
         if (rest := len(problems) - _MAX_PROBLEMS) > 0:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cornex_files.problems import Problem, Unreadable
+from cornex_files.problems import Problem
 from cornex_files.reader import Reading
 
 if TYPE_CHECKING:  # Slow to import, and reading a file needs neither.
@@ -24,18 +24,14 @@ class Outcome:
 async def submit(client: "AsyncServices", reading: Reading, *, dry_run: bool) -> Outcome:
     """Raises CornexError only if the caller may not import this kind, or the exchange cannot be reached."""
     if not reading.rows:
-        return _without_rows(reading)
+        return Outcome(0, 0, reading.problems)
     return _outcome(reading, await reading.kind.method(client)(**_arguments(reading, dry_run)))
 
 
 def submit_blocking(client: "SyncServices", reading: Reading, *, dry_run: bool) -> Outcome:
     if not reading.rows:
-        return _without_rows(reading)
+        return Outcome(0, 0, reading.problems)
     return _outcome(reading, reading.kind.method(client)(**_arguments(reading, dry_run)))
-
-
-def _without_rows(reading: Reading) -> Outcome:
-    return Outcome(0, 0, reading.problems or [Unreadable("NO_ROWS").problem(reading.language)])
 
 
 def _arguments(reading: Reading, dry_run: bool) -> dict[str, Any]:

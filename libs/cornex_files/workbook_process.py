@@ -119,8 +119,8 @@ def main() -> None:
         answer = json.dumps("WORKBOOK_TOO_LARGE")
     except PasswordError:
         answer = json.dumps("PASSWORD_PROTECTED")
-    except BaseException:  # A panic of the parser is not an Exception.
-        answer = json.dumps("DAMAGED_FILE")
+    except BaseException as error:  # A panic of the parser is not an Exception.
+        answer = json.dumps("WORKBOOK_TOO_LARGE" if "limit exceeded" in str(error) else "DAMAGED_FILE")
     sys.stdout.write(answer)
 
 

@@ -21,7 +21,7 @@ _MAX_COLUMN_PIXELS = 400
 def to_csv(headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
     """UTF-8 with a byte-order mark, without which Excel misreads Cyrillic. Times have no zone."""
     text = io.StringIO()
-    csv.writer(text).writerows([headers, *([_csv_text(cell) for cell in row] for row in rows)])
+    csv.writer(text).writerows([_csv_text(cell) for cell in row] for row in (headers, *rows))
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -29,7 +29,9 @@ def _csv_text(cell: Cell) -> str:
     if isinstance(cell, str):
         # An apostrophe keeps a spreadsheet from running text as a formula. Where the list separator is a semicolon,
         # as in Russia, a spreadsheet also starts a new cell after each of those.
-        pieces = (f"'{each}" if each.lstrip(' "').startswith(_FORMULA_STARTS) else each for each in cell.split(";"))
+        pieces = (
+            f"'{each}" if each.lstrip(' "\t\r\n').startswith(_FORMULA_STARTS) else each for each in cell.split(";")
+        )
         return ";".join(pieces)
     if isinstance(cell, datetime):
         return cell.replace(tzinfo=None).isoformat(" ", "microseconds")
@@ -49,7 +51,9 @@ def to_xlsx(
         book.set_properties({"title": title, "created": made_at.replace(tzinfo=None)})
         sheet = book.add_worksheet()
         style = cache(lambda pattern: book.add_format({"num_format": pattern}))
-        sheet.write_row(len(heading), 0, headers, book.add_format({"bold": True}))
+        bold = book.add_format({"bold": True})
+        for column, header in enumerate(headers):
+            sheet.write_string(len(heading), column, header, bold)
         for line, row in enumerate([*heading, (), *rows]):
             for column, cell in enumerate(row):
                 if isinstance(cell, date):

@@ -38,3 +38,11 @@ def test_in_an_xlsx_file_text_is_text_and_a_figure_too_long_for_a_spreadsheet_ke
     sheet = zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml")
     assert b"<f" not in sheet
     assert b"hyperlink" not in sheet
+
+
+def test_headers_and_headings_stay_text_too():
+    assert to_csv(["=1", "\t=2"], []) == "'=1,'\t=2\r\n".encode("utf-8-sig")
+    content = to_xlsx("=title", moscow("12:00"), ["=1", "{=2}"], [["<r>&</r>", "=3"]], heading=[["=4", "=5"]])
+    cells = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
+    assert cells == [["=4", "=5"], ["=1", "{=2}"], ["<r>&</r>", "=3"]]
+    assert b"<f" not in zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml")
