@@ -1,0 +1,50 @@
+"""What an action is: one RPC that pages may call, and the form for it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cornex.catalogue import Rpc, rpc_of, snake_case
+from cornex_workstation.inputs import Input
+from cornex_workstation.language import label_of
+from cornex_workstation.schema import fields_along, named_paths
+
+
+@dataclass(frozen=True)
+class Action:
+    """`about` lists the fields that say what is acted on: a page fills them in. `asks` lists the user's.
+
+    With a `warning` the user must confirm, unless `is_harmless` says that these arguments can be undone. `tells` lists
+    the fields of the answer that are shown, and `preview` is the address of a note that follows what is typed.
+    """
+
+    call: str
+    title: str
+    about: str = ""
+    asks: str = ""
+    hint: str = ""
+    warning: str = ""
+    is_harmless: Callable[[Mapping[str, Any]], bool] = lambda _: False
+    tells: str = ""
+    preview: str = ""
+
+    @property
+    def name(self) -> str:
+        return snake_case(self.rpc.name).replace("_", "-")
+
+    @cached_property
+    def rpc(self) -> Rpc:
+        return rpc_of(*self.call.split("."))
+
+    @cached_property
+    def subjects(self) -> list[Input]:
+        return self._inputs(self.about)
+
+    @cached_property
+    def inputs(self) -> list[Input]:
+        return self.subjects + self._inputs(self.asks)
+
+    def _inputs(self, spec: str) -> list[Input]:
+        request = self.rpc.request_class.DESCRIPTOR.name
+        return [Input(path, label or label_of(path), fields_along(request, path)) for path, label in named_paths(spec)]

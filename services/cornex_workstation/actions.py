@@ -1,0 +1,211 @@
+"""Every command that the pages can give. No other RPC can be called through the workstation."""
+
+from cornex_workstation.action import Action
+
+_LOT_TERMS = "quantity, price, delivery_basis, delivery_time, payment_terms, location"
+_UNCHANGED = "What is left empty stays as it is."
+_CANNOT_UNDO = "This cannot be undone."
+_BINDING = "This order cannot be withdrawn."
+_PROPOSAL = "proposal_id=Proposal"
+_AUCTION = "auction_id=Auction"
+_SESSION = "session_id=Session"
+_LOT = "session_id=Session, lot"
+_DEAL = "deal_id=Deal"
+_ORDER_TOLD = "order.order_id=Order, order.status, order.filled, order.open=Left"
+
+_AUCTIONS = (
+    Action(
+        "matching.PlaceAuctionOrder",
+        "Place an order",
+        f"{_AUCTION}, improves=Improves order",
+        "price, lots",
+        warning=_BINDING,
+        tells="order_id=Order, price, lots",
+    ),
+    Action("matching.SetOpeningPrice", "Change the opening price", _AUCTION, "price", warning=_CANNOT_UNDO),
+    Action(
+        "auctions.SubmitProposal",
+        "File a proposal",
+        asks="terms.side, terms.commodity, terms.basis, terms.quality, terms.lots, terms.lot_size, "
+        "terms.opening_price, terms.price_step, terms.starts_at, terms.ends_at, terms.min_participants=Least bidders, "
+        "reference, terms.prolongation_increment_minutes=Prolong by (min), "
+        "terms.prolongation_period_minutes=Prolong at most (min), terms.improvement_starts_at=Easing starts, "
+        "terms.improvement_ends_at=Easing ends, terms.improvement_per_minute=Easing a minute, terms.series, "
+        "more_dates, terms.shares=Joint clients, documents=Register documents",
+        hint="Put semicolons between a list's items. A joint client is CODE=lots, and a document is number=date=units.",
+        tells="proposal_id=Proposal, status, listing_at=Listed",
+        preview="/preview/deadline",
+    ),
+    Action(
+        "auctions.AmendProposal",
+        "Amend",
+        _PROPOSAL,
+        "from_date, opening_price, price_step, lots, lot_size, shares=Joint clients, min_participants=Least bidders, "
+        "prolongation, prolongation_increment_minutes=Prolong by (min), "
+        "prolongation_period_minutes=Prolong at most (min), improvement=Easing, improvement_start_time=Easing starts, "
+        "improvement_end_time=Easing ends, improvement_per_minute=Easing a minute, documents=Register documents, "
+        "basis, quality, start_time=Starts, end_time=Ends, series, dates",
+        hint=_UNCHANGED,
+    ),
+    Action("auctions.WithdrawProposal", "Withdraw", _PROPOSAL, "from_date", warning=_CANNOT_UNDO),
+    Action("auctions.DeclineProposal", "Decline", _PROPOSAL, "ground, reason", warning=_CANNOT_UNDO),
+    Action("auctions.SelectAuthorizedClient", "Join the auction", "authorized_client=Client, reference"),
+    Action(
+        "auctions.ReportDelivery", "Report delivery", "agreement_id=Agreement", "status, reason", warning=_CANNOT_UNDO
+    ),
+    Action(
+        "matching.SuspendAuctions",
+        "Suspend auctions",
+        asks="cause, reason, auction_ids=Auctions",
+        hint="With no auction named, it covers all of today's. Put semicolons between numbers.",
+        warning="An auction that is under way ends without a result.",
+    ),
+    Action(
+        "matching.ResumeAuctions",
+        "Resume auctions",
+        asks="resumes_at, auction_ids=Auctions",
+        hint="An auction that was interrupted is held again only if it is named.",
+    ),
+    Action(
+        "matching.TerminateAuctions", "Terminate auctions", asks="reason, auction_ids=Auctions", warning=_CANNOT_UNDO
+    ),
+    Action("matching.PublishNotice", "Publish a notice", asks="text"),
+)
+
+_LOTS = (
+    Action(
+        "auctions.ScheduleLotSession",
+        "Schedule a session",
+        asks="starts_at, form, direction, place, bid_window_seconds=Bid window (s)",
+        tells=_SESSION,
+    ),
+    Action("auctions.CancelLotSession", "Cancel the session", _SESSION, "reason", warning=_CANNOT_UNDO),
+    Action(
+        "auctions.FileLots",
+        "File a lot or a preliminary bid",
+        _SESSION,
+        "side, lots.commodity, lots.quantity, lots.price, lots.currency, lots.price_step, lots.delivery_basis, "
+        "lots.delivery_time, lots.payment_terms, lots.location, lots.quality, lots.producer, lots.origin_country, "
+        "lots.may_lower, lots.lowest_price, lots.may_divide, valid_until",
+    ),
+    Action("auctions.AmendFiledLot", "Amend", _LOT, f"{_LOT_TERMS}, price_step, quality", hint=_UNCHANGED),
+    Action("auctions.WithdrawFiledLots", "Withdraw", _LOT, warning=_CANNOT_UNDO),
+    Action("auctions.DeclineFiledLot", "Decline", _LOT, "reason"),
+    Action("matching.RegisterLotTrader", "Register", _SESSION, "login", tells="card"),
+    Action("matching.BidOnLot", "Bid", _LOT, "price", warning=_BINDING, tells="lot, terms.price, value"),
+    Action("matching.FileCounterBid", "Counter-bid", _LOT, _LOT_TERMS, hint=_UNCHANGED, warning=_BINDING),
+    Action("matching.AdjustLot", "Change terms", f"{_LOT}, counter_bid_id=Counter-bid", _LOT_TERMS, hint=_UNCHANGED),
+    Action("matching.AcceptLotCall", "Accept", f"{_LOT}, call", warning=_BINDING),
+    Action("matching.GiveLotLeave", "Seller's leave", _LOT, "may_lower, lowest_price, may_divide"),
+    Action("matching.StartLotPeriod", "Start a period", _SESSION, "period, seconds, prices_fixed"),
+    Action("matching.SetLotPeriodLength", "Change the length", _SESSION, "seconds"),
+    Action("matching.SuspendLotSession", "Suspend", _SESSION, "reason"),
+    Action("matching.ResumeLotSession", "Resume", _SESSION),
+    Action("matching.EndLotSession", "End the session", _SESSION, "reason", warning=_CANNOT_UNDO),
+    Action("matching.CallLot", "Call", _LOT, tells="lot, call.price"),
+    Action(
+        "matching.EnterCards", "Enter cards", f"{_LOT}, call", "cards", hint="In the order raised, with semicolons."
+    ),
+    Action("matching.MoveLotPrice", "Move the price", _LOT, "move, steps, amount", tells="call.price"),
+    Action("matching.DivideLot", "Divide", _LOT, "quantity"),
+    Action("matching.CloseLot", "Close the lot", _LOT, "card", tells="lot, status, best_price"),
+    Action("matching.DeleteLotDeal", "Delete", _DEAL, "reason", warning=_CANNOT_UNDO),
+)
+
+_SIGNING = "Download the document, and paste what `cornex keys sign --key KEY FILE` prints for it."
+_CONTRACTS = (
+    Action("auctions.DrawUpContract", "Draw up", _DEAL),
+    Action("auctions.DisagreeWithContract", "Disagree", _DEAL, "reason"),
+    Action("auctions.SignContract", "Sign", _DEAL, "signature", hint=_SIGNING),
+    Action("auctions.RegisterContract", "Register the contract", _DEAL, "signature", hint=_SIGNING),
+    Action("auctions.RefuseContract", "Refuse", _DEAL, "reason"),
+)
+
+_BOOKS = (
+    Action(
+        "matching.PlaceOrder",
+        "Place an order",
+        "contract",
+        "side, price, quantity, type, account, trade_account",
+        warning=_BINDING,
+        is_harmless=lambda order: order.get("type", "day") in ("day", "post_only"),
+        tells=_ORDER_TOLD,
+    ),
+    Action("matching.ReplaceOrder", "Change", "order_id=Order", "price, quantity", tells=_ORDER_TOLD),
+    Action("matching.CancelOrder", "Cancel", "order_id=Order", tells=_ORDER_TOLD),
+    Action("matching.CancelOrders", "Cancel all", "contract", tells="order_ids=Orders"),
+    Action(
+        "matching.HaltTrading", "Halt trading", asks="contract, reason", hint="With no contract, it halts all books."
+    ),
+    Action("matching.ResumeTrading", "Resume", "halt_id=Halt"),
+    Action(
+        "clearing.RequestReturn",
+        "Withdraw collateral",
+        "account",
+        "amount, currency, all_available",
+        warning=_CANNOT_UNDO,
+        tells="status, returned, reason",
+    ),
+)
+
+_MEMBERS = (
+    Action("registry.CreateMember", "Admit a new member", asks="code, name, email, admissions"),
+    Action("registry.AdmitMember", "Change admissions", "member", "admissions"),
+    Action("registry.SuspendMember", "Suspend", "member", "reason", warning="Its orders in the books are cancelled."),
+    Action("registry.ResumeMember", "Resume", "member"),
+    Action(
+        "registry.SetLotMember",
+        "Set residence",
+        "member",
+        "country, own_use=Own use (HS codes), approvals, procurement_rules",
+    ),
+    Action("registry.CreateLogin", "Create a login", asks="login, password, role, member"),
+    Action("registry.UpdateLogin", "Change", "login", "password=New password, disabled", hint=_UNCHANGED),
+    Action("registry.ChangePassword", "Change password", asks="old_password, new_password"),
+    Action("clearing.OpenAccount", "Open an account", asks="member, code, kind"),
+    Action("clearing.Deposit", "Deposit", "account", "amount, reference", warning=_CANNOT_UNDO),
+    Action(
+        "clearing.AdmitClearingMember",
+        "Admit to clearing",
+        asks="member, category, capital, guarantor_capital, professional, licensed",
+    ),
+)
+
+_FRACTIONS = "What is left empty stays as it is. Rates are fractions, and a list has semicolons: 0.1; 0.15; 0.2"
+_RISK = (
+    Action(
+        "registry.SetRiskParameters",
+        "Risk parameters",
+        "contract",
+        "price_range, risk_rates, concentration_limits, deviation_index, risk_floor",
+        hint=_FRACTIONS,
+    ),
+    Action(
+        "registry.SetClearingTerms",
+        "Risk parameters",
+        "commodity",
+        "price_range, risk_rates, concentration_limits, swap_rate, swap_range, forced_swap_rate, penalty_rate",
+        hint=_FRACTIONS,
+    ),
+    Action("registry.SetCurrency", "Set a rate", "code", "rate, haircut, accepted", hint=_FRACTIONS),
+    Action("registry.SetOfficialRate", "Enter an official rate", asks="currency, date, rate, units"),
+    Action("settlement.SetPrice", "Set the price", "contract", "price, reason, at_next_clearing", warning=_CANNOT_UNDO),
+    Action("settlement.SetFinalPrice", "Set the final price", "contract", "price, reason", warning=_CANNOT_UNDO),
+    Action("settlement.SetCommodityPrice", "Set the price", "commodity", "price, reason", warning=_CANNOT_UNDO),
+)
+
+_CLEARING = (
+    Action("clearing.ExtendDeadline", "Extend", "step", "to=Until, reason"),
+    Action(
+        "clearing.EnterBalancingTrade",
+        "Balancing trade",
+        "default_id=Default, asset",
+        "counterparty=Counterparty's account, price, quantity",
+        warning=_CANNOT_UNDO,
+    ),
+    Action("clearing.DecideOnDefault", "Decide", "account", "kind=Decision, reason", warning=_CANNOT_UNDO),
+    Action("clearing.AcceptDocuments", "Accept documents", "decision_id=Decision"),
+    Action("registry.AdvanceClock", "Advance the clock", asks="to=Until", warning=_CANNOT_UNDO),
+)
+
+ACTIONS = {each.name: each for each in (*_AUCTIONS, *_LOTS, *_CONTRACTS, *_BOOKS, *_MEMBERS, *_RISK, *_CLEARING)}

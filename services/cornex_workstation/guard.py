@@ -1,0 +1,136 @@
+"""What every request passes through: the session, the checks against forgery, failures, and the headers."""
+
+import secrets
+from collections.abc import Awaitable, Callable
+from urllib.parse import urlsplit
+
+import structlog
+from aiohttp import web
+
+from cornex import CornexError
+from cornex_workstation.exchange import OUTAGES, Exchange
+from cornex_workstation.language import LANGUAGES, Language
+from cornex_workstation.rendering import address, respond
+from cornex_workstation.sessions import LANGUAGE_COOKIE, Cookies, Session
+from cornex_workstation.visit import BadInput, Visit
+
+Handler = Callable[[Visit], Awaitable[web.StreamResponse]]
+MAX_FORM_BYTES = 64 * 1024
+_CSRF_HEADER = "X-CSRF-Token"
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Server": "Cornex",
+}
+_STATUSES = {
+    "UNAUTHENTICATED": 401,
+    "PERMISSION_DENIED": 403,
+    "NOT_FOUND": 404,
+    "RESOURCE_EXHAUSTED": 429,
+    "INTERNAL": 502,
+    "UNKNOWN": 502,
+    **dict.fromkeys(OUTAGES, 503),
+}
+
+
+async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(_HEADERS)
+    response.headers["Cache-Control"] = "no-cache" if request.path.startswith("/static/") else "no-store"
+
+
+def is_socket(request: web.Request) -> bool:
+    return request.headers.get("Upgrade", "").lower() == "websocket"
+
+
+def redirect(to: str) -> web.Response:
+    return web.Response(status=303, headers={"Location": to})
+
+
+def explain(visit: Visit, error: Exception) -> tuple[int, str]:
+    """The HTTP status for a failure, and what the user is told."""
+    _ = visit.language
+    if isinstance(error, BadInput):
+        return 400, str(error)
+    if isinstance(error, web.HTTPRequestEntityTooLarge):
+        return 413, _("The form is too large.")
+    if not isinstance(error, CornexError):
+        structlog.get_logger(service="workstation").error("page failed", path=visit.request.path, exc_info=error)
+        return 500, _("The workstation has failed. Its log has the cause.")
+    if error.code in OUTAGES and error.reason == error.code:  # gRPC's own words name addresses inside the exchange.
+        return 503, _("The exchange does not answer.")
+    return _STATUSES.get(error.code, 400), _.refusal(error)
+
+
+class Guard:
+    def __init__(self, exchange: Exchange, cookies: Cookies) -> None:
+        self._exchange = exchange
+        self._cookies = cookies
+
+    def around(self, handler: Handler) -> Callable[[web.Request], Awaitable[web.StreamResponse]]:
+        async def serve(request: web.Request) -> web.StreamResponse:
+            brought = self._cookies.read(request)
+            visit = Visit(request, self._exchange, brought or Session(csrf=""), _language_of(request))
+            before = visit.session
+            try:
+                await _check_not_forged(visit)
+                if visit.session.needs_renewal and not is_socket(request):
+                    await _renew(visit)
+                response = await handler(visit)
+            except Exception as error:
+                response = _failure(visit, error)
+            if visit.session != before and not response.prepared:
+                self._cookies.write(response, visit.session)
+            return response
+
+        return serve
+
+
+def _language_of(request: web.Request) -> Language:
+    accepted = (part.strip()[:2].lower() for part in request.headers.get("Accept-Language", "").split(","))
+    return Language(next(code for code in (request.cookies.get(LANGUAGE_COOKIE), *accepted, "en") if code in LANGUAGES))
+
+
+async def _check_not_forged(visit: Visit) -> None:
+    """Another site can make a browser post a form or open a socket, but cannot read the token or hide its origin."""
+    request = visit.request
+    if request.method != "POST" and not is_socket(request):
+        return
+    try:
+        is_ours = urlsplit(request.headers.get("Origin", f"//{request.host}")).netloc == request.host
+    except ValueError:
+        is_ours = False
+    if not is_ours:
+        raise CornexError("PERMISSION_DENIED", "FORGED_REQUEST", "The request came from another site.")
+    if request.method == "POST":
+        if not visit.session.csrf:
+            message = "The browser sent no session. It needs cookies, and HTTPS unless the address is localhost."
+            raise CornexError("PERMISSION_DENIED", "NO_COOKIE", message)
+        sent = request.headers.get(_CSRF_HEADER) or str((await visit.form()).get("csrf"))
+        if not (sent.isascii() and secrets.compare_digest(sent, visit.session.csrf)):
+            raise CornexError("PERMISSION_DENIED", "FORGED_REQUEST", "The form is of another session; reload the page.")
+
+
+async def _renew(visit: Visit) -> None:
+    """A token that is still good outlasts a registry that is down."""
+    try:
+        token = await visit.exchange.services(visit.session.token).registry.renew_token()
+    except CornexError as error:
+        if error.code == "UNAUTHENTICATED":
+            visit.session = Session(csrf=visit.session.csrf)
+    else:
+        visit.session = visit.session.with_token(token)
+
+
+def _failure(visit: Visit, error: Exception) -> web.Response:
+    request, (status, message) = visit.request, explain(visit, error)
+    if status == 401 and visit.session.token:
+        visit.session = Session(csrf=visit.session.csrf)
+    if _CSRF_HEADER in request.headers:
+        return web.Response(status=status, body=message.encode(errors="replace"), content_type="text/plain")
+    if status == 401:
+        return redirect(address("sign-in", next=request.rel_url if request.method == "GET" else ""))
+    return respond(visit, "failure.html", status, message=message, live=status == 503 and request.method == "GET")

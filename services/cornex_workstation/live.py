@@ -1,0 +1,127 @@
+"""Keeps an open page current. It opens a WebSocket at its own address, and is sent its main part whenever that changes.
+
+Nothing is sent as a difference, so a page that reconnects is whole again with the first message.
+"""
+
+import asyncio
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from aiohttp import WSCloseCode, web
+
+from cornex import CornexError
+from cornex.tasks import cancel_all
+from cornex_workstation.guard import explain
+from cornex_workstation.page import Page
+from cornex_workstation.settings import WorkstationSettings
+from cornex_workstation.visit import Visit
+
+_BEAT_SECONDS = 1
+_LEAST_PAUSE_SECONDS = 0.2
+_SLOW_READER_SECONDS = 10
+
+
+class LivePages:
+    def __init__(self, settings: WorkstationSettings) -> None:
+        self._settings = settings
+        self._open: Counter[str] = Counter()
+        self._sockets: set[web.WebSocketResponse] = set()
+
+    async def serve(self, page: Page, visit: Visit) -> web.WebSocketResponse:
+        socket, login, settings = (
+            web.WebSocketResponse(heartbeat=20, max_msg_size=64, timeout=1),
+            visit.session.login,
+            self._settings,
+        )
+        await socket.prepare(visit.request)
+        most = settings.workstation_pages_per_login if login else settings.workstation_visitors_pages
+        self._open[login] += 1
+        self._sockets.add(socket)
+        try:
+            if self._open[login] <= most:
+                await _LivePage(page, replace(visit, is_refresh=True), socket).run()
+            else:
+                with suppress(ConnectionError):
+                    await socket.send_json(
+                        {"trouble": visit.language("Too many pages are open: {most} at most.", most=most)}
+                    )
+        finally:
+            self._open[login] -= 1
+            self._sockets.discard(socket)
+            await socket.close()
+        return socket
+
+    async def close_all(self, _: web.Application) -> None:
+        await asyncio.gather(*(socket.close(code=WSCloseCode.GOING_AWAY) for socket in list(self._sockets)))
+
+
+class _LivePage:
+    def __init__(self, page: Page, visit: Visit, socket: web.WebSocketResponse) -> None:
+        self._page = page
+        self._visit = visit
+        self._socket = socket
+        self._woken = asyncio.Event()
+
+    async def run(self) -> None:
+        watches = self._page.watch and self._visit.session.token
+        jobs = [self._listen(), self._beat(), self._refresh(), self._keep_time(), *([self._watch()] if watches else [])]
+        tasks = [asyncio.create_task(job) for job in jobs]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            with suppress(ConnectionError, TimeoutError):
+                await asyncio.gather(*done)
+        finally:
+            await cancel_all(tasks)
+
+    async def _send(self, **message: Any) -> None:
+        async with asyncio.timeout(_SLOW_READER_SECONDS):
+            await self._socket.send_json(message)
+
+    async def _listen(self) -> None:
+        """The page says something after each of its user's commands."""
+        async for _ in self._socket:
+            self._woken.set()
+
+    async def _beat(self) -> None:
+        """Waits for nothing else, so that silence means a lost connection. Only an HTTP answer can renew the cookie."""
+        while True:
+            await asyncio.sleep(_BEAT_SECONDS)
+            await self._send(renew=self._visit.session.needs_renewal)
+
+    async def _keep_time(self) -> None:
+        visit = replace(self._visit)
+        while True:
+            with suppress(CornexError):
+                await visit.read_clock()
+                await self._send(now=visit.now.timestamp() * 1000, zone=visit.zone.key)
+            await asyncio.sleep(_BEAT_SECONDS)
+
+    async def _refresh(self) -> None:
+        shown = None
+        while True:
+            self._woken.clear()
+            try:
+                news, seconds = {"html": await self._page.html(self._visit)}, self._page.seconds
+            except Exception as error:
+                status, message = explain(self._visit, error)
+                if status == 401:
+                    await self._send(signed_out=True)
+                    return
+                news, seconds = {"trouble": message}, 1 if status == 503 else self._page.seconds
+            if news != shown:
+                await self._send(**(shown := news))
+            await asyncio.sleep(_LEAST_PAUSE_SECONDS)
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._woken.wait(), seconds - _LEAST_PAUSE_SECONDS)
+
+    async def _watch(self) -> None:
+        """A stream that breaks wakes the page too, which then finds out whether the exchange is gone."""
+        assert self._page.watch
+        while True:
+            with suppress(CornexError):
+                async for _ in self._page.watch(self._visit):
+                    self._woken.set()
+            self._woken.set()
+            await asyncio.sleep(self._page.seconds)

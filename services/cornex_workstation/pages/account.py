@@ -1,0 +1,30 @@
+"""A settlement account: its limit, positions, collateral and calls."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from cornex_workstation.navigation import ACCOUNT_READERS
+from cornex_workstation.page import Context, Page
+from cornex_workstation.visit import Visit, everything
+
+
+async def _account(visit: Visit) -> Context:
+    clearing, code = visit.api.clearing, visit.asked("account")
+    accounts = await everything(clearing.list_accounts()) if visit.session.member else []
+    if not (code := code or (accounts[0].code if accounts else "")):
+        return {"account": None}
+    account = await clearing.get_account(account=code)
+    read = await visit.load(
+        limit=clearing.get_single_limit(account=code),
+        calls=clearing.list_margin_calls(member=account.member, newest_first=True),
+        defaults=clearing.list_defaults(member=account.member, newest_first=True),
+        nets=clearing.list_net_obligations(account=code),
+        entries=clearing.list_ledger_entries(account=code, newest_first=True),
+    )
+    terms: dict[str, Decimal] = defaultdict(Decimal)
+    for line in read["limit"].lines:
+        terms[line.term] += line.amount
+    return read | {"account": account, "accounts": accounts, "terms": terms}
+
+
+PAGES = (Page("/account", "account.html", _account, ACCOUNT_READERS, seconds=2),)

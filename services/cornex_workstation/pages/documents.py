@@ -1,0 +1,30 @@
+"""Extracts, reports, exchange contracts and invoices."""
+
+from collections.abc import AsyncIterator, Callable
+
+from cornex_workstation.navigation import MEMBERS, STAFF
+from cornex_workstation.page import NUMBER, Context, Page
+from cornex_workstation.visit import Visit
+
+
+async def _documents(visit: Visit) -> Context:
+    api, member = visit.api, visit.asked("member") or None
+    readers: dict[str, Callable[[], AsyncIterator[object]]] = {
+        "extracts": lambda: api.auctions.list_extracts(member=member, date=visit.date(), newest_first=True),
+        "reports": lambda: api.clearing.list_reports(member=member, date=visit.date(), newest_first=True),
+        "contracts": lambda: api.auctions.list_lot_contracts(member=member, newest_first=True),
+        "invoices": lambda: api.fees.list_invoices(member=member, newest_first=True),
+    }
+    kinds = ["contracts"] if visit.session.role == "makler" else list(readers)
+    kind = visit.asked("kind") if visit.asked("kind") in kinds else kinds[0]
+    return {"kinds": kinds, "kind": kind} | await visit.load(rows=readers[kind]())
+
+
+async def _contract(visit: Visit) -> Context:
+    return await visit.load(contract=visit.api.auctions.get_lot_contract(deal_id=visit.number("deal_id")))
+
+
+PAGES = (
+    Page("/documents", "documents.html", _documents, (*MEMBERS, *STAFF), seconds=5),
+    Page(f"/documents/{{deal_id:{NUMBER}}}", "contract.html", _contract, (*MEMBERS, *STAFF)),
+)

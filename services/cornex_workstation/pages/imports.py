@@ -1,0 +1,63 @@
+"""Importing a file, through the reader that the CLI uses."""
+
+import asyncio
+from typing import Literal
+
+from aiohttp import web
+
+import cornex_files as files
+from cornex import CornexError
+from cornex_workstation.downloads import attachment
+from cornex_workstation.guard import MAX_FORM_BYTES
+from cornex_workstation.navigation import IMPORTERS
+from cornex_workstation.rendering import respond
+from cornex_workstation.visit import BadInput, Visit
+
+_MIB = 1024 * 1024
+_MOST_AT_ONCE = 4
+_SHOWN_ROWS = 200
+_uploading: set[object] = set()
+
+
+def _kind(visit: Visit) -> files.Kind:
+    if not (kind := files.KINDS.get(visit.asked("kind"))):
+        raise CornexError("NOT_FOUND", "UNKNOWN_PAGE", "There is no such page.")
+    visit.require(*kind.roles)
+    return kind
+
+
+async def show_form(visit: Visit) -> web.Response:
+    visit.require(*IMPORTERS)
+    await visit.read_clock()
+    kinds = [kind for kind in files.KINDS.values() if visit.session.role in kind.roles]
+    kind = _kind(visit) if visit.asked("kind") else kinds[0]
+    limits = {"most_bytes": files.MAX_BYTES, "most_mib": files.MAX_BYTES // _MIB, "most_rows": files.MAX_ROWS}
+    return respond(visit, "imports.html", live=False, kinds=kinds, kind=kind, **limits)
+
+
+async def download_template(visit: Visit) -> web.Response:
+    kind = _kind(visit)
+    form: Literal["xlsx", "csv"] = "xlsx" if visit.asked("form") == "xlsx" else "csv"
+    return attachment(f"{kind.name}.{form}", await asyncio.to_thread(files.template, kind, form, visit.language.code))
+
+
+async def upload(visit: Visit) -> web.Response:
+    """The body is the file itself."""
+    kind, dry_run, _ = _kind(visit), visit.asked("import") != "yes", visit.language
+    await visit.read_clock()
+    content = bytearray()
+    async for chunk in visit.request.content.iter_chunked(MAX_FORM_BYTES):
+        content += chunk
+        if len(content) > files.MAX_BYTES:
+            raise BadInput(_("A file may have {most} MiB at most.", most=files.MAX_BYTES // _MIB))
+    if len(_uploading) >= _MOST_AT_ONCE:
+        raise CornexError("RESOURCE_EXHAUSTED", "QUEUE_FULL", f"{_MOST_AT_ONCE} files are being read; try again.")
+    _uploading.add(ticket := object())
+    try:
+        reading = await asyncio.to_thread(files.read_file, kind, bytes(content), visit.zone, _.code)
+    finally:
+        _uploading.discard(ticket)
+    outcome = await files.submit(visit.api, reading, dry_run=dry_run)
+    columns = [column for column in kind.columns if any(column.name in row.values for row in reading.rows)]
+    shown = {"rows": reading.rows[:_SHOWN_ROWS], "count": len(reading.rows), "columns": columns}
+    return respond(visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, **shown)

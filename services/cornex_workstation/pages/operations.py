@@ -1,0 +1,59 @@
+"""The operator's pages: members, risk parameters and prices, and the clearing day."""
+
+from cornex_workstation.page import Context, Page
+from cornex_workstation.visit import Visit, everything
+
+_OPERATOR = ("operator",)
+
+
+async def _members(visit: Visit) -> Context:
+    registry, clearing = visit.api.registry, visit.api.clearing
+    residences = {each.member: each for each in await everything(registry.list_lot_members())}
+
+    def residence(member: str) -> Context:
+        """SetLotMember replaces all of these, so its form starts from them."""
+        if not (now := residences.get(member)):
+            return {}
+        rules = "yes" if now.procurement_rules else ""
+        return {"country": now.country, "own_use": now.own_use, "approvals": now.approvals, "procurement_rules": rules}
+
+    return {"residence": residence} | await visit.load(
+        members=registry.list_members(),
+        logins=registry.list_logins(),
+        accounts=clearing.list_accounts(),
+        clearing_members=clearing.list_clearing_members(),
+        makers=visit.api.marketmakers.list_maker_agreements(),
+    )
+
+
+async def _risk(visit: Visit) -> Context:
+    registry, settlement = visit.api.registry, visit.api.settlement
+    read = await visit.load(
+        contracts=everything(registry.list_contracts()),
+        standings=everything(settlement.list_contract_standings()),
+        terms=registry.list_clearing_terms(),
+        currencies=registry.list_currencies(),
+        halts=visit.api.matching.list_halts(open=True),
+    )
+    standings = [each for each in read["standings"] if each.status != "settled"]
+    unsettled = {each.contract for each in standings}
+    return read | {"standings": standings, "contracts": [each for each in read["contracts"] if each.code in unsettled]}
+
+
+async def _clearing(visit: Visit) -> Context:
+    clearing = visit.api.clearing
+    return await visit.load(
+        day=clearing.get_settlement_day(),
+        calls=clearing.list_margin_calls(newest_first=True),
+        open_defaults=everything(clearing.list_defaults(open=True)),
+        defaults=clearing.list_defaults(newest_first=True),
+        decisions=clearing.list_default_decisions(newest_first=True),
+        nets=clearing.list_net_obligations(),
+    )
+
+
+PAGES = (
+    Page("/members", "members.html", _members, _OPERATOR),
+    Page("/risk", "risk.html", _risk, _OPERATOR),
+    Page("/clearing", "clearing.html", _clearing, _OPERATOR),
+)

@@ -1,0 +1,48 @@
+"""An auction client's proposals and deliveries."""
+
+from aiohttp import web
+
+from cornex_workstation.actions import ACTIONS
+from cornex_workstation.commands import read_inputs
+from cornex_workstation.navigation import ACCOUNT_READERS, MEMBERS, STAFF
+from cornex_workstation.page import NUMBER, Context, Page
+from cornex_workstation.rendering import respond
+from cornex_workstation.visit import Visit
+
+
+async def _proposals(visit: Visit) -> Context:
+    auctions = visit.api.auctions
+    return await visit.load(
+        deadlines=auctions.get_deadlines(),
+        proposals=auctions.list_proposals(newest_first=True),
+        deliveries=auctions.list_deliveries(newest_first=True) if visit.session.role in ACCOUNT_READERS else None,
+    )
+
+
+async def _proposal(visit: Visit) -> Context:
+    """The deadlines shown are those of its first auction that can still be changed, or else of its last."""
+    auctions, number = visit.api.auctions, visit.number("proposal_id")
+    proposal = await anext(auctions.list_proposals(proposal_id=number))
+    read = await visit.load(auctions=auctions.list_auctions(proposal_id=number, newest_first=True))
+    days = {proposal.terms.starts_at.astimezone(visit.zone).date(), *proposal.more_dates}
+    days |= {each.date for each in read["auctions"]}
+    for day in sorted(each for each in days if each >= min(visit.today, max(days))):
+        deadlines = await auctions.get_deadlines(date=day)
+        if deadlines.changes_due_at >= visit.now:
+            break
+    return read | {"proposal": proposal, "deadlines": deadlines}
+
+
+async def deadline(visit: Visit) -> web.Response:
+    """For the date that the proposal's form has now."""
+    visit.require()
+    await visit.read_clock()
+    start = [each for each in ACTIONS["submit-proposal"].inputs if each.path == "terms.starts_at"]
+    (starts_at,) = read_inputs(visit, start, lambda path: visit.request.query.getall(path, [])).values()
+    return respond(visit, "deadline.html", deadlines=await visit.api.auctions.get_deadlines(date=starts_at.date()))
+
+
+PAGES = (
+    Page("/proposals", "proposals.html", _proposals, (*MEMBERS, *STAFF)),
+    Page(f"/proposals/{{proposal_id:{NUMBER}}}", "proposal.html", _proposal, (*MEMBERS, *STAFF)),
+)

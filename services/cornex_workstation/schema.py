@@ -1,0 +1,42 @@
+"""Finds the proto field behind a column or an input, so that pages need not say what type each has."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from cornex.catalogue import RPCS
+
+
+def _reachable(descriptor: Any, seen: set[str]) -> Iterator[Any]:
+    if descriptor.full_name not in seen:
+        seen.add(descriptor.full_name)
+        yield descriptor
+        for field in descriptor.fields:
+            if field.message_type:
+                yield from _reachable(field.message_type, seen)
+
+
+def _messages() -> dict[str, Any]:
+    seen: set[str] = set()
+    roots = (kind.DESCRIPTOR for rpc in RPCS.values() for kind in (rpc.request_class, rpc.response_class))
+    return {each.name: each for root in roots for each in _reachable(root, seen)}
+
+
+# By the name of the SDK's model.
+MESSAGES = _messages()
+
+
+@cache
+def fields_along(message: str, path: str) -> tuple[Any, ...]:
+    """For "terms.side", the descriptors of `terms` and of `side`."""
+    descriptor, fields = MESSAGES[message], []
+    for name in path.split("."):
+        fields.append(descriptor.fields_by_name[name])
+        descriptor = fields[-1].message_type
+    return tuple(fields)
+
+
+def named_paths(spec: str) -> list[tuple[str, str]]:
+    """ "lot=No., terms.price" lists two fields, and gives the first a heading of its own."""
+    parts = (part.strip().partition("=") for part in spec.split(",") if part.strip())
+    return [(path, heading) for path, _, heading in parts]

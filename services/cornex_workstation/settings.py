@@ -1,0 +1,32 @@
+"""The workstation's settings, read from CORNEX_* environment variables. docs/workstation.md describes each."""
+
+from typing import Self
+
+from pydantic import Field, PositiveInt, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from cornex.catalogue import SERVICES
+from cornex_runtime.settings import SigningKey, Tls
+
+
+class WorkstationSettings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="CORNEX_", env_nested_delimiter="__", hide_input_in_errors=True)
+
+    workstation_listen: str = Field(default="127.0.0.1:7480", pattern=r"^.+:[0-9]{1,5}$")
+    workstation_exchange: str = ""
+    workstation_keys: list[SigningKey] = Field(min_length=1)
+    workstation_pages_per_login: PositiveInt = 30
+    workstation_visitors_pages: PositiveInt = 200
+    visitor_key: SigningKey | None = None
+    peers: dict[str, str] = {}
+    tls: Tls | None = None
+    admin_listen: str = Field(default="", pattern=r"^(.+:[0-9]{1,5})?$")
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if missing := [service for service in SERVICES if not self.address_of(service)]:
+            raise ValueError(f"set CORNEX_WORKSTATION_EXCHANGE, or give CORNEX_PEERS for {', '.join(missing)}")
+        return self
+
+    def address_of(self, service: str) -> str:
+        return self.peers.get(service, self.workstation_exchange)

@@ -1,0 +1,26 @@
+export const words = document.body.dataset;
+
+export function toSignIn() {
+  location.assign(`/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
+}
+
+// Status 0 means that no answer came. A success is HTML that the server has escaped; a failure is plain text.
+export async function call(url, body, seconds = 70) {
+  const headers = { "X-CSRF-Token": document.querySelector("meta[name=csrf]").content };
+  try {
+    const signal = AbortSignal.timeout(seconds * 1000);
+    const response = await fetch(url, { method: body === undefined ? "GET" : "POST", headers, body, signal });
+    if (response.status === 401) toSignIn();
+    const text = await response.text();
+    const isProxys = !response.ok && !response.headers.get("Content-Type")?.startsWith("text/plain");
+    return { ok: response.ok, status: response.status, text: isProxys ? response.statusText : text };
+  } catch {
+    return { ok: false, status: 0, text: "" };
+  }
+}
+
+export function showAnswer(form, text) {
+  const place = form.querySelector(".answer");
+  place.textContent = text;
+  place.hidden = !text;
+}

@@ -1,0 +1,126 @@
+"""One request, or one refresh of a live page: who asks, in what language, and at what time of the exchange."""
+
+import asyncio
+from collections.abc import AsyncIterable, Awaitable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
+
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+from multidict import MultiDictProxy
+
+from cornex import CornexError
+from cornex.api.common.v1.options_pb2 import Role
+from cornex.api.services import AsyncServices
+from cornex.catalogue import Rpc
+from cornex.codec import enum_numbers
+from cornex_workstation.display import Display
+from cornex_workstation.exchange import Exchange
+from cornex_workstation.language import Language
+from cornex_workstation.sessions import Session
+from cornex_workstation.transport import Listing, Rows, TokenTransport
+
+T = TypeVar("T")
+
+
+class BadInput(ValueError):
+    """Its text is for the user, in the user's language."""
+
+
+async def everything(items: AsyncIterable[T]) -> list[T]:
+    """For lists that stay short, such as contracts. Others are shown by pages."""
+    return [item async for item in items]
+
+
+@dataclass
+class Visit:
+    """Whatever `session` is at the end of a request goes back into the cookie."""
+
+    request: web.Request
+    exchange: Exchange
+    session: Session
+    language: Language
+    now: datetime = datetime.fromtimestamp(0, UTC)  # noqa: RUF009
+    zone: ZoneInfo = ZoneInfo("UTC")  # noqa: RUF009
+    knows_time: bool = False
+    is_simulated: bool = False
+    is_refresh: bool = False
+
+    @property
+    def transport(self) -> TokenTransport:
+        if self.session.token:
+            return TokenTransport(self.exchange.channels, self.session.token, patient=self.request.method == "POST")
+        if not self.exchange.visitors:
+            raise CornexError("UNAUTHENTICATED", "NO_TOKEN", "Sign in.")
+        return self.exchange.visitors
+
+    @property
+    def api(self) -> AsyncServices:
+        return AsyncServices(self.transport)
+
+    @property
+    def today(self) -> date:
+        return self.now.astimezone(self.zone).date()
+
+    @property
+    def display(self) -> Display:
+        return Display(self.language, self.zone, self.today)
+
+    async def read_clock(self) -> None:
+        clock = await self.exchange.clock(self.api, self.session.token)
+        self.now, self.zone, self.is_simulated = clock.now, ZoneInfo(clock.time_zone), clock.simulated
+        self.knows_time = True
+
+    def require(self, *roles: str) -> None:
+        """Only spares the user a page that would be empty. What a login may do is for the exchange to decide."""
+        if not self.session.token:
+            raise CornexError("UNAUTHENTICATED", "NO_TOKEN", "Sign in.")
+        if roles and self.session.role not in roles:
+            raise CornexError("PERMISSION_DENIED", "WRONG_ROLE", "This page is for another role.")
+
+    def may(self, rpc: Rpc) -> bool:
+        role = enum_numbers(Role.DESCRIPTOR).get(self.session.role)
+        return bool(role) and (rpc.access.any_role or role in rpc.access.roles)
+
+    def asked(self, name: str) -> str:
+        """A part of the path, or of the query."""
+        return self.request.match_info.get(name) or self.request.query.get(name, "")
+
+    async def form(self) -> MultiDictProxy[Any]:
+        try:
+            return await self.request.post()
+        except (ValueError, LookupError, HttpProcessingError):
+            raise BadInput(self.language("The form cannot be read.")) from None
+
+    def number(self, name: str) -> int:
+        text = self.asked(name) or "0"
+        if not (text.isascii() and text.isdigit() and len(text) <= 18):
+            raise BadInput(self.language("{text} is not a whole number.", text=text[:40]))
+        return int(text)
+
+    def date(self, name: str = "date") -> date | None:
+        try:
+            day = date.fromisoformat(text) if (text := self.asked(name)) else None
+        except ValueError:
+            day = date.min
+        if day and not 2000 <= day.year < 2200:
+            raise BadInput(self.language("{text} is not a date of this century or the next.", text=text[:40]))
+        return day
+
+    async def load(self, **reads: Awaitable[Any] | AsyncIterable[Any] | None) -> dict[str, Any]:
+        """Make the reads side by side. Of a list, read the page that the address asks for."""
+
+        async def read(name: str, what: Any) -> Any:
+            if not isinstance(what, Listing):
+                return await what if what else None
+            rows: Rows[Any] = await what.page(self.asked(f"{name}.after"))
+            rows.name = name
+            return rows
+
+        answers = await asyncio.gather(*(read(*each) for each in reads.items()), return_exceptions=True)
+        for answer in answers:
+            if isinstance(answer, BaseException):
+                raise answer
+        return dict(zip(reads, answers, strict=True))
