@@ -27,7 +27,7 @@ class Up:
         self.errors = folder.with_suffix(".stderr")
         with self.errors.open("a") as errors:
             self.process = subprocess.Popen(
-                [*CORNEX, "up", "--data", folder, "--port", str(self.port), *arguments],
+                [*CORNEX, "up", "--data", folder, "--port", str(self.port), "--no-web", *arguments],
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 text=True,

@@ -67,6 +67,11 @@ def options(
 def up(
     data: Annotated[Path, typer.Option(help="The folder for databases and credentials.")] = DEFAULT_PATH.parent,
     port: Annotated[int, typer.Option(min=0, max=65535, help="The gRPC port, on loopback; 0 takes any.")] = 7410,
+    web: Annotated[bool, typer.Option(help="Serve the workstation's pages.")] = True,
+    web_port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help="Their port, on loopback; 0 takes any. By default 7480, if it is free."),
+    ] = None,
     processes: Annotated[bool, typer.Option("--processes", help="Give each service its own process.")] = False,
     clock: Annotated[
         Literal["real", "simulated", "practice"] | None,
@@ -93,19 +98,35 @@ def up(
     sample: Annotated[bool, typer.Option(help="Load a sample market into a new folder.")] = True,
     log_level: LogLevel = "warning",
 ) -> None:
-    """Run NATS and all services on this machine."""
+    """Run NATS, all services and the workstation on this machine."""
     from cornex_cli import serving
     from cornex_cli.launcher.local_exchange import Options
 
     serving.up(
-        Options(data, port, processes, clock, start, database_url, sample, log_level, prefer_practice=prefer_practice)
+        Options(
+            data,
+            port,
+            processes,
+            clock,
+            start,
+            database_url,
+            sample,
+            log_level,
+            prefer_practice=prefer_practice,
+            web=web,
+            web_port=web_port,
+        )
     )
 
 
 @app.command()
 def serve(
     names: Annotated[
-        list[str], typer.Argument(help="The services to run, such as: matching clearing; matching-1 is a further shard")
+        list[str],
+        typer.Argument(
+            help="The services to run, such as: matching clearing; matching-1 is a further shard. "
+            "The workstation runs alone."
+        ),
     ],
     listen: Annotated[str | None, typer.Option(help="HOST:PORT to serve on.")] = None,
     nats_url: Annotated[str | None, typer.Option(help="Like nats://host:4222.")] = None,
@@ -117,6 +138,11 @@ def serve(
     from cornex_cli import serving
     from cornex_runtime.settings import read_settings
 
+    if "workstation" in names:
+        if len(names) > 1 or nats_url or database_url:
+            raise ValueError("The workstation runs alone, with no NATS or database: `cornex serve workstation`.")
+        serving.serve_workstation(listen, log_level)
+        return
     given = {"listen": listen, "nats_url": nats_url, "database_url": database_url, "clock": clock}
     serving.serve(names, read_settings(**{name: value for name, value in given.items() if value}), log_level)
 

@@ -9,13 +9,14 @@ from collections.abc import Coroutine, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import structlog
 import uvloop
 
 from cornex.credentials import DEFAULT_PATH
 from cornex.tasks import cancel_all
 from cornex_runtime import telemetry
 from cornex_runtime.host import Host
-from cornex_runtime.settings import Settings, StartError
+from cornex_runtime.settings import Settings, StartError, read
 
 if TYPE_CHECKING:
     from cornex_cli.launcher.local_exchange import LocalExchange, Options
@@ -52,6 +53,24 @@ def serve(names: Sequence[str], settings: Settings, log_level: str) -> None:
     _run_until_signalled(run())
 
 
+def serve_workstation(listen: str | None, log_level: str) -> None:
+    from cornex_workstation.server import Workstation  # The other services do without a web server.
+    from cornex_workstation.settings import WorkstationSettings
+
+    workstation = Workstation(read(WorkstationSettings, **({"workstation_listen": listen} if listen else {})))
+
+    async def run() -> None:
+        try:
+            await workstation.start()
+            structlog.get_logger().info("serving", services=["workstation"], address=workstation.url)
+            await asyncio.Event().wait()
+        finally:
+            await workstation.stop()
+
+    telemetry.configure_logging(log_level)
+    _run_until_signalled(run())
+
+
 def up(options: "Options") -> None:
     from cornex_cli.launcher.local_exchange import LocalExchange  # It brings the SDK, which `serve` does without.
 
@@ -83,8 +102,19 @@ def _welcome(exchange: "LocalExchange") -> str:
         command += f" --credentials {path}"
     return (
         f"Cornex is up on the {identity.clock} clock. Ctrl-C stops it.\n"
+        f"{_invitation(exchange)}"
         f"  gRPC address  {exchange.address}\n"
         f"  Credentials   {path}\n"
         f"  Logins        {', '.join(identity.passwords)}\n"
         f"  Try           {command}"
     )
+
+
+def _invitation(exchange: "LocalExchange") -> str:
+    """Only a sample trader's password is printed, never the operator's."""
+    if not exchange.workstation_url:
+        return ""
+    login = "operator, with its password from the credentials file"
+    if password := exchange.identity.passwords.get("fund"):
+        login = f"fund, a sample trader, with the password {password}"
+    return f"  Workstation   {exchange.workstation_url}\n  Sign in as    {login}\n"

@@ -1,8 +1,10 @@
+import json
 import re
 import socket
 import stat
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import grpc
@@ -10,11 +12,23 @@ import pytest
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
+from cornex_cli.launcher import workstation
 from cornex_cli.launcher.ports import free_port
 from tests.command_line import Up, cornex, is_gone
-from tests.market import eventually, refused
+from tests.market import BRENT, PASSWORD, eventually, refused
+from tests.plain_browser import PlainBrowser
 
 SAMPLE_BRENT = "BR-6.27"
+FIRST_IDENTITY = [
+    "clock",
+    "first_time",
+    "database_url",
+    "sample_pending",
+    "has_run",
+    "signing_key",
+    "nats_password",
+    "passwords",
+]
 ROOT = Path(__file__).parents[2]
 
 
@@ -54,17 +68,40 @@ def test_a_folder_in_use_a_busy_port_and_wrong_settings_get_a_clear_message(tmp_
         return done.stderr
 
     nowhere = f"postgresql://user:secret@127.0.0.1:{free_port()}/{{service}}"
-    mistyped = cornex("up", "--data", tmp_path / "a", "--port", 0, "--no-sample", "--database-url", nowhere)
+    mistyped = cornex("up", "--data", tmp_path / "a", "--port", 0, "--no-web", "--no-sample", "--database-url", nowhere)
     assert "registry cannot open its database postgresql+psycopg://user:***@" in mistyped.stderr
     with Up(tmp_path / "a") as up:
         assert f"in use by another Cornex (process {up.process.pid})" in complaint("up", "--data", up.folder)
     with socket.create_server(("127.0.0.1", 0)) as other:
         port = other.getsockname()[1]
         assert f"Port {port} is in use" in complaint("up", "--data", tmp_path / "b", "--port", port)
+        assert "another with --web-port" in complaint("up", "--data", tmp_path / "b", "--port", 0, "--web-port", port)
     assert "made on the real clock" in complaint("up", "--data", up.folder, "--port", 0, "--clock", "simulated")
     assert "CORNEX_SIGNING_KEYS: Field required" in complaint("serve", "fees")
+    assert "The workstation runs alone" in complaint("serve", "fees", "workstation")
     monkeypatch.setenv("CORNEX_VENUE__TIME_ZONE", "Mars/Olympus")
     assert "CORNEX_VENUE__TIME_ZONE" in complaint("up", "--data", tmp_path / "b", "--port", 0)
+
+
+def test_a_folder_of_the_first_release_gets_a_workstation_whose_sessions_outlast_a_restart(sqlite_market, monkeypatch):
+    market = sqlite_market
+    assert market.exchange.workstation_url is None
+    market.trader("MILL")
+    market.options = replace(market.options, web=True, prefer_practice=True)
+    monkeypatch.setattr(workstation, "USUAL_PORT", usual := free_port())
+    with socket.create_server(("127.0.0.1", usual)), market.stopped():
+        path = market.options.data / "exchange.json"
+        identity = json.loads(path.read_text())
+        path.write_text(json.dumps({name: identity[name] for name in FIRST_IDENTITY}))
+    assert market.exchange.keeper is None
+    browser = PlainBrowser(market.exchange.workstation_url)
+    assert BRENT in browser.page("/prices")
+    browser.sign_in("mill", PASSWORD)
+
+    market.restart()
+    assert browser.url != market.exchange.workstation_url == f"http://127.0.0.1:{usual}"
+    browser.url = market.exchange.workstation_url
+    assert "MILL" in browser.page("/account")
 
 
 def test_the_examples_print_what_the_docs_say(tmp_path):

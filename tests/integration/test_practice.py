@@ -1,6 +1,7 @@
 """The practice market. Playing its history is the cost, so one test takes one market through all that may befall it."""
 
 import asyncio
+import re
 from contextlib import ExitStack
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -19,6 +20,7 @@ from cornex_cli.verify import verify
 from cornex_runtime.settings import StartError, Venue
 from tests.command_line import Up
 from tests.market import PASSWORD, Trader, day, eventually, moscow
+from tests.plain_browser import PlainBrowser
 
 BRENT = "BR-6.27"
 
@@ -181,24 +183,31 @@ def the_pause_and_the_night_take_no_time(practice):
     practice.assert_tradable()
     practice.jump(moscow("15:58:30"))
     assert [each.member for each in practice.operator.clearing.list_defaults()] == ["BAKERY"]
+    series = next(each for each in practice.farm.auctions.list_proposals() if each.reference)
+    practice.farm.auctions.withdraw_proposal(proposal_id=series.proposal_id, from_date=day("03-09"))
     practice.step(90)
     assert practice.now == moscow("03-02 10:00")
     practice.assert_tradable()
     assert practice.lot_sessions()["electronic"].period == "auction"
     assert len(list(practice.fund.auctions.list_lot_contracts())) == 2
+    assert list(practice.farm.auctions.list_proposals())[-1].terms.starts_at == moscow("03-10 10:00")
     with Trader(practice.exchange.address, "grower", PASSWORD) as grower:
         assert grower.registry.get_clock(), "The keeper's tries of the old password have locked the login."
 
 
 def a_restart_skips_a_night_and_a_holiday(folder):
     """By the command, whose keeper runs by itself."""
-    with Up(folder) as up, up.client("fund") as fund:
+    with Up(folder, "--web", "--web-port", "0") as up, up.client("fund") as fund:
         assert "on the practice clock" in up.welcome
         opening = moscow("03-04 10:00")
         assert opening < eventually(lambda: (now := fund.registry.get_clock().now) != opening and now)
         first = next(iter(fund.auctions.list_auctions(date=opening.date())))
         assert fund.session(first.auction_id).status == "open"
         assert fund.buy("70", 1, contract=BRENT).order.filled == 1
+        url, login, password = re.search(r"Workstation +(\S+)\n +Sign in as +(\w+), .* (\w+)\n", up.welcome).groups()
+        browser = PlainBrowser(url)
+        browser.sign_in(login, password)
+        assert BRENT in browser.page("/account")
     assert up.errors.read_text() == ""
 
 

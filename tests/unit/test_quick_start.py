@@ -18,8 +18,8 @@ def test_the_file_names_of_migrations_tell_the_newest_revision(package):
     assert [newest_revision(versions)] == ScriptDirectory.from_config(alembic_config(None, versions)).get_heads()
 
 
-def test_a_service_imports_neither_the_models_nor_alembic():
+def test_a_service_imports_neither_the_models_nor_alembic_nor_a_web_server():
     modules = ["cornex_cli.main", "cornex_cli.serving", *(f"cornex_{service}.wiring" for service in SERVICES)]
     script = f"import sys, {', '.join(modules)}; print(*sys.modules)"
     imported = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout.split()
-    assert not {"cornex.api.models", "alembic"} & set(imported)
+    assert not {"cornex.api.models", "alembic", "aiohttp"} & set(imported)

@@ -20,9 +20,16 @@ def new_secret() -> str:
     return secrets.token_hex(16)
 
 
+def _new_key() -> str:
+    return secrets.token_hex(32)
+
+
 @dataclass
 class Identity:
-    """Fixed when the folder is first used. An empty `database_url` means SQLite files in the folder."""
+    """Fixed when the folder is first used. An empty `database_url` means SQLite files in the folder.
+
+    A folder of an earlier release gets the secrets that it lacks as it is read.
+    """
 
     clock: LocalClock
     first_time: str
@@ -30,7 +37,9 @@ class Identity:
     sample_pending: bool
     has_run: bool = False
     history_pending: bool = False
-    signing_key: str = field(default_factory=lambda: secrets.token_hex(32))
+    signing_key: str = field(default_factory=_new_key)
+    workstation_key: str = field(default_factory=_new_key)
+    visitor_key: str = field(default_factory=_new_key)
     nats_password: str = field(default_factory=new_secret)
     keeper_password: str = field(default_factory=new_secret)
     passwords: dict[str, str] = field(default_factory=dict)

@@ -44,6 +44,7 @@ class Options:
     """`clock`, `start`, `database_url` and `sample` count when the folder is new. Port 0 is any free port.
 
     `prefer_practice` gives a new folder the practice clock, unless the other options ask for something else.
+    `web` starts the workstation, on `web_port`; without one, on the usual port if that is free and else on any.
     """
 
     data: Path
@@ -56,6 +57,8 @@ class Options:
     log_level: str = "warning"
     settings: Mapping[str, Any] = field(default_factory=dict)
     prefer_practice: bool = False
+    web: bool = False
+    web_port: int | None = None
 
 
 class LocalExchange:
@@ -65,6 +68,7 @@ class LocalExchange:
         self._children: list[Child] = []
         self.host: Host | None = None
         self.keeper: Keeper | None = None
+        self.workstation_url: str | None = None
         self.addresses: dict[str, str] = {}
 
     async def __aenter__(self) -> Self:
@@ -95,6 +99,8 @@ class LocalExchange:
             self.addresses = {name: f"{LOOPBACK}:{free_port(port)}" for name in units}
         values = self._settings()
         self.settings = read_settings(**values)
+        if self._options.web:
+            await self._start_workstation()  # It waits for no service, so a busy port is told at once.
         self.folder.write_identity(self.identity)
         self.folder.write_credentials(self.credentials)
 
@@ -114,6 +120,13 @@ class LocalExchange:
             self.folder.write_identity(self.identity)
         if self.identity.clock == "practice":
             await self._open_practice_market()
+
+    async def _start_workstation(self) -> None:
+        from cornex_cli.launcher.workstation import start_workstation  # Its web server is slow to import.
+
+        workstation = await start_workstation(self._options.web_port, self.identity.workstation_key, self.settings)
+        self._cleanup.push_async_callback(workstation.stop)
+        self.workstation_url = workstation.url
 
     async def _open_practice_market(self) -> None:
         identity, venue = self.identity, self.settings.venue
@@ -167,6 +180,7 @@ class LocalExchange:
             or f"sqlite:///{quote(str(self.folder.path))}/data/{{service}}.db",
             "nats_url": self.credentials.nats_url,
             "signing_keys": [self.identity.signing_key],
+            "visitor_key": self.identity.visitor_key,
             "operator_password": self.identity.passwords[OPERATOR],
             "clock": "real" if self.identity.clock == "real" else "simulated",
             "clock_start": self.identity.first_time,
