@@ -1,10 +1,23 @@
 # All services in one container, with NATS and PostgreSQL, on one machine: no standbys and no TLS.
-# The four secrets come from deploy/.env; docs/operations/install.md shows how to make it.
+# `--profile workstation` adds the web pages. The secrets come from deploy/.env: see docs/operations/install.md.
 name: cornex
+
+x-cornex: &cornex
+  image: cornex:0.1.0
+  healthcheck:
+    test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:7411/ready')"]
+    interval: 5s
+    start_period: 1m
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  stop_grace_period: 20s
+  restart: unless-stopped
 
 services:
   cornex:
-    image: cornex:0.1.0
+    <<: *cornex
     build:
       context: ..
       dockerfile: deploy/Dockerfile
@@ -17,22 +30,27 @@ services:
       CORNEX_NATS_PASSWORD: ${NATS_PASSWORD:?set it in deploy/.env}
       CORNEX_SIGNING_KEYS: '["${SIGNING_KEY:?set it in deploy/.env}"]'
       CORNEX_OPERATOR_PASSWORD: ${OPERATOR_PASSWORD:?set it in deploy/.env}
+      CORNEX_VISITOR_KEY: # With no value here, it is set only if deploy/.env has it.
     ports:
       - 127.0.0.1:7410:7410
       - 127.0.0.1:7411:7411
     depends_on:
       nats: {condition: service_started}
       postgresql: {condition: service_healthy}
-    healthcheck:
-      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:7411/ready')"]
-      interval: 5s
-      start_period: 1m
-    read_only: true
-    tmpfs: [/tmp]
-    cap_drop: [ALL]
-    security_opt: ["no-new-privileges:true"]
-    stop_grace_period: 20s
-    restart: unless-stopped
+
+  workstation:
+    <<: *cornex
+    profiles: [workstation]
+    pull_policy: never # The service above builds the image.
+    command: [serve, workstation]
+    environment:
+      CORNEX_WORKSTATION_EXCHANGE: cornex:7410
+      CORNEX_WORKSTATION_KEYS:
+      CORNEX_VISITOR_KEY:
+    ports:
+      - 127.0.0.1:7480:7480
+    depends_on:
+      cornex: {condition: service_started}
 
   nats:
     image: nats:2.15-alpine

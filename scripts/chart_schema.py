@@ -31,6 +31,11 @@ def _all_of(**properties: Schema) -> Schema:
     return _some_of(**properties) | {"required": list(properties)}
 
 
+def _perhaps(schema: Schema, **properties: Schema) -> Schema:
+    """For values that the first release lacked: `helm upgrade --reuse-values` does not add their defaults."""
+    return schema | {"properties": schema["properties"] | properties}
+
+
 def _list(item: Schema) -> Schema:
     return {"type": "array", "items": item, "uniqueItems": True}
 
@@ -80,7 +85,14 @@ def _values() -> Schema:
     placements = {"type": "object", "additionalProperties": _whole(0, MAX_SHARDS - 1)}
     server = _all_of(enabled=_FLAG, image=image, storage=_like(_QUANTITY), storageClass=name, resources=resources)
     parent = _some_of(name=_like(_HOST), namespace=name, sectionName=name, port=port, group=_TEXT, kind=_TEXT)
-    return _all_of(
+    workstation = _all_of(
+        enabled=_FLAG,
+        replicas=_whole(1, 99),
+        resources=resources,
+        secret=name,
+        ingress=_all_of(host=name, className=name, tlsSecret=name, annotations=_TEXT_MAP),
+    )
+    values = _all_of(
         image=_all_of(
             repository=image,
             tag=_TEXT,
@@ -132,8 +144,9 @@ def _values() -> Schema:
             rules=_all_of(enabled=_FLAG, without=_list(_choice(*_alerts())), labels=_TEXT_MAP),
             dashboard=_all_of(enabled=_FLAG, labels=_TEXT_MAP),
         ),
-        networkPolicy=_all_of(
-            enabled=_FLAG, clients=_OBJECTS, scrapers=_OBJECTS, subscribers=_OBJECTS, servers=_OBJECTS
+        networkPolicy=_perhaps(
+            _all_of(enabled=_FLAG, clients=_OBJECTS, scrapers=_OBJECTS, subscribers=_OBJECTS, servers=_OBJECTS),
+            webClients=_OBJECTS,
         ),
         pods=_all_of(
             antiAffinity=_choice("preferred", "required"),
@@ -145,6 +158,7 @@ def _values() -> Schema:
             extraEnv=_OBJECTS,
         ),
     )
+    return _perhaps(values, workstation=workstation)
 
 
 def schema_text() -> str:

@@ -10,6 +10,11 @@ postgresql:
   included: {enabled: true}
 gateway:
   included: {enabled: true}
+workstation:
+  enabled: true
+  replicas: 1
+  resources:
+    requests: {cpu: 50m, memory: 128Mi}
 monitoring:
   rules:
     without: [CornexNoStandby]

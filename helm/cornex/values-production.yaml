@@ -40,6 +40,13 @@ gateway:
     - {name: outside, namespace: gateway, sectionName: https}
   hostnames: [exchange.example.com]
 
+workstation:
+  enabled: true
+  secret: cornex-secrets
+  ingress:
+    host: trade.example.com
+    tlsSecret: cornex-workstation-tls
+
 monitoring:
   podMonitor: {enabled: true}
   rules: {enabled: true}
@@ -49,6 +56,9 @@ networkPolicy:
   clients:
     - namespaceSelector:
         matchLabels: {kubernetes.io/metadata.name: gateway}
+  webClients:
+    - namespaceSelector:
+        matchLabels: {kubernetes.io/metadata.name: ingress}
   scrapers:
     - namespaceSelector:
         matchLabels: {kubernetes.io/metadata.name: monitoring}

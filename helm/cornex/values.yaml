@@ -86,6 +86,21 @@ gateway:
       requests: {cpu: 10m, memory: 16Mi}
       limits: {memory: 128Mi}
 
+# The web pages. Both of the shipped values files turn them on.
+workstation:
+  enabled: false
+  replicas: 2 # All serve, and any of them can take any browser.
+  resources:
+    requests: {cpu: 100m, memory: 192Mi}
+    limits: {memory: 1Gi}
+  # A Secret with WORKSTATION_KEYS and VISITOR_KEY, which may be that of secrets.existing. Without one, the chart makes one.
+  secret: ""
+  ingress:
+    host: "" # Naming it makes the Ingress, for HTTPS.
+    className: ""
+    tlsSecret: "" # A kubernetes.io/tls Secret for the host. Without one, the controller's own certificate is used.
+    annotations: {}
+
 # Extracts are e-mailed if there is a host. With a username, the Secret needs SMTP_PASSWORD.
 smtp:
   host: ""
@@ -116,6 +131,7 @@ monitoring:
 networkPolicy:
   enabled: true
   clients: [] # May call gRPC: the Gateway's pods, above all.
+  webClients: [] # May reach the workstation: the ingress controller's pods.
   scrapers: [] # May read /metrics.
   subscribers: [] # May reach the included NATS.
   servers: [] # Where outside NATS, PostgreSQL, SMTP and OTLP are. If it is empty, only their ports are checked.

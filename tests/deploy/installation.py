@@ -62,15 +62,19 @@ class Installation:
         self.pods = []
 
     def _store_secrets(self):
-        if name := self.values["secrets"]["existing"]:
-            keys = [key for _, key in self.release.secret_keys(*self.release.workloads)]
-            data = {key: f"p{secrets.token_hex(24)}" for key in [*keys, "NATS_PASSWORD_SUBSCRIBER"]}
-            data["SIGNING_KEYS"] = json.dumps([data["SIGNING_KEYS"]])
-        else:
-            (made,) = self.release.all("Secret")
-            name, data = name_of(made), {key: b64decode(value).decode() for key, value in made["data"].items()}
-        self._stored["Secret", name] = data
-        return data
+        """Those that the chart makes, and those that it only names. Return the keys of all."""
+        stored = {
+            name_of(made): {key: b64decode(value).decode() for key, value in made["data"].items()}
+            for made in self.release.all("Secret")
+        }
+        named = {(name, key) for name, key in self.release.secret_keys(*self.release.workloads) if name not in stored}
+        if existing := self.values["secrets"]["existing"]:
+            named.add((existing, "NATS_PASSWORD_SUBSCRIBER"))
+        for name, key in named:
+            value = f"p{secrets.token_hex(24)}"
+            stored.setdefault(name, {})[key] = json.dumps([value]) if key.endswith("_KEYS") else value
+        self._stored |= {("Secret", name): data for name, data in stored.items()}
+        return {key: value for data in stored.values() for key, value in data.items()}
 
     def _store_certificates(self):
         for part in ("tls", "nats", "postgresql"):

@@ -28,7 +28,7 @@ class Pod:
         paths = {mount["mountPath"]: str(self._folder / mount["name"]) for mount in mounts}
         self._local_names = {"0.0.0.0": address, **hosts, **paths}
         self._write_volumes()
-        self._as_user = [] if self.unit else unprivileged(self._folder)
+        self._as_user = [] if self.container["name"] == "cornex" else unprivileged(self._folder)
         command = self._command(self.container, self.container["command"])
         self.process = Process(folder / f"{self._folder.name}.log", command, self._environment(self.container))
 
@@ -45,6 +45,8 @@ class Pod:
             for source in volume.get("projected", {}).get("sources", [volume]):
                 files = self._stored["ConfigMap", source["configMap"]["name"]] if "configMap" in source else {}
                 files = self._stored["Secret", source["secret"]["secretName"]] if "secret" in source else files
+                if items := source.get("secret", {}).get("items"):
+                    files = {each["path"]: files[each["key"]] for each in items}
                 for name, text in files.items():
                     (folder / name).write_text(text if text.startswith("-----BEGIN") else self._local(text))
 

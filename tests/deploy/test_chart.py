@@ -108,28 +108,33 @@ def test_a_change_of_settings_restarts_the_pods_that_read_them():
 
 def test_production_makes_no_secret_and_a_pod_gets_only_its_own():
     release = cached(PRODUCTION, OPTIONS)
-    assert release.all("Secret") == []
+    assert cached(PRODUCTION).all("Secret") == []
     keys = {unit: {key for _, key in release.secret_keys(each)} for unit, each in release.units.items()}
     assert keys["matching-1"] == {"SIGNING_KEYS", "NATS_PASSWORD_MATCHING", "DATABASE_PASSWORD_MATCHING_1"}
     assert [unit for unit in keys if "OPERATOR_PASSWORD" in keys[unit]] == ["registry"]
     assert [unit for unit in keys if "SMTP_PASSWORD" in keys[unit]] == ["auctions"]
 
 
+def generated(manifests):
+    secrets = [each for each in manifests if each["kind"] == "Secret"]
+    return {(name_of(each), key): value for each in secrets for key, value in each["data"].items()}
+
+
 def test_evaluation_generates_every_password_afresh():
     release = cached(EVALUATION)
-    first, second = (each.get("Secret", "cornex-secrets")["data"] for each in (release, Release(EVALUATION)))
-    assert release.secret_keys(*release.workloads) == {("cornex-secrets", key) for key in first}
+    first, second = (generated(each.manifests) for each in (release, Release(EVALUATION)))
+    assert release.secret_keys(*release.workloads) == first.keys()
     assert len({*first.values(), *second.values()}) == 2 * len(first)
-    passwords = [b64decode(value).decode() for key, value in first.items() if "PASSWORD" in key]
+    passwords = [b64decode(value).decode() for (_, key), value in first.items() if "PASSWORD" in key]
     assert all(re.fullmatch("[A-Za-z][A-Za-z0-9]{31}", each) for each in passwords)
 
 
 def test_an_upgrade_keeps_the_passwords_and_adds_those_of_new_shards():
-    installed = cached(EVALUATION).get("Secret", "cornex-secrets")
+    installed = cached(EVALUATION).all("Secret")
     secrets = {"name": "secrets", "kind": "Secret", "namespaced": True}
     answers = {
         "/api/v1": {"kind": "APIResourceList", "groupVersion": "v1", "resources": [secrets]},
-        f"/api/v1/namespaces/{NAMESPACE}/secrets/cornex-secrets": installed,
+        **{f"/api/v1/namespaces/{NAMESPACE}/secrets/{name_of(each)}": each for each in installed},
     }
 
     class ApiServer(BaseHTTPRequestHandler):
@@ -153,9 +158,9 @@ def test_an_upgrade_keeps_the_passwords_and_adds_those_of_new_shards():
                 files = cluster.render(chart, values, name=RELEASE, namespace=NAMESPACE, is_upgrade=True)
         finally:
             server.shutdown()
-    (upgraded,) = [each["data"] for each in manifests_in(files) if each["kind"] == "Secret"]
-    assert upgraded.pop("DATABASE_PASSWORD_MATCHING_1")
-    assert upgraded == installed["data"]
+    upgraded = generated(manifests_in(files))
+    assert upgraded.pop(("cornex-secrets", "DATABASE_PASSWORD_MATCHING_1"))
+    assert upgraded == generated(installed)
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,15 @@ from check_chart import main
 @pytest.fixture
 def chart(tmp_path):
     """With few templates and one values file, to be quick."""
-    left_out = shutil.ignore_patterns("values-evaluation.yaml", "units.yaml", "api.yaml", "included")
+    left_out = shutil.ignore_patterns(
+        "values-evaluation.yaml", "units.yaml", "workstation.yaml", "api.yaml", "included"
+    )
     return shutil.copytree(CHART, tmp_path / "cornex", ignore=left_out)
 
 
 def test_the_copy_passes_before_it_is_broken(chart, capsys):
     assert main(chart) == 0
-    assert "no schema for 2 more: PodMonitor, PrometheusRule" in capsys.readouterr().out
+    assert "no schema for 3 more: PodMonitor, PrometheusRule" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -8,16 +8,23 @@ from chart import CHART, ROOT
 
 from cornex.catalogue import SERVICES
 from cornex_runtime.settings import read_settings
+from cornex_workstation.settings import WorkstationSettings
 
 COMPOSE = (ROOT / "deploy" / "compose.yaml").read_text()
+
+
+def set_environment(monkeypatch, service, env_file):
+    """As Compose does: a variable with no value takes that of the file, if it has one."""
+    for name, value in service["environment"].items():
+        if value := value or env_file.get(name):
+            monkeypatch.setenv(name, value)
 
 
 def test_compose_has_no_default_secret_and_gives_the_services_all_they_need(monkeypatch):
     required = r"\$\{(\w+):\?[^}]*\}"
     assert "$" not in re.sub(required, "", COMPOSE)
     services = yaml.safe_load(re.sub(required, lambda found: found[1] * 3, COMPOSE))["services"]
-    for name, value in services["cornex"]["environment"].items():
-        monkeypatch.setenv(name, value)
+    set_environment(monkeypatch, services["cornex"], {})
     settings = read_settings()
 
     assert services["cornex"]["command"] == ["serve", *SERVICES]
@@ -28,6 +35,23 @@ def test_compose_has_no_default_secret_and_gives_the_services_all_they_need(monk
     given = [*passwords, *(each.get_secret_value() for each in (settings.operator_password, *settings.signing_keys))]
     assert set(given) == {name * 3 for name in re.findall(required, COMPOSE)}
     assert all(port.startswith("127.0.0.1:") for each in services.values() for port in each.get("ports", ()))
+
+
+def test_compose_starts_the_workstation_only_if_asked_and_gives_it_all_it_needs(monkeypatch):
+    services = yaml.safe_load(COMPOSE)["services"]
+    workstation = services["workstation"]
+    assert (workstation["profiles"], workstation["command"]) == (["workstation"], ["serve", "workstation"])
+    assert "$" not in str(workstation), "Compose would ask an older deploy/.env for it, whatever the profile."
+    image = dict(re.findall(r"(CORNEX_\w+)=(\S+)", (ROOT / "deploy" / "Dockerfile").read_text()))
+    set_environment(monkeypatch, {"environment": image}, {})
+    keys = {"CORNEX_WORKSTATION_KEYS": f'["{"w" * 32}"]', "CORNEX_VISITOR_KEY": "v" * 32}
+    set_environment(monkeypatch, workstation, keys)
+    settings = WorkstationSettings()
+
+    assert settings.visitor_key
+    assert services["cornex"]["environment"]["CORNEX_VISITOR_KEY"] is None
+    assert settings.address_of("fees") == image["CORNEX_LISTEN"].replace("0.0.0.0", "cornex")
+    assert [f"0.0.0.0:{each.rpartition(':')[2]}" for each in workstation["ports"]] == [settings.workstation_listen]
 
 
 def test_the_image_is_built_from_all_that_the_package_needs():

@@ -30,6 +30,7 @@ from tests.deploy.programs import located
 from tests.deploy.queries import Scrape, all_queries
 from tests.deploy.release import PRODUCTION, SMALL
 from tests.market import BRENT, PASSWORD, contract_terms, moscow
+from tests.plain_browser import PlainBrowser
 
 # On the real clock the books would be shut at night and at weekends.
 SCENE = {
@@ -57,6 +58,7 @@ def test_the_installed_chart_trades_and_keeps_services_apart(request, subtests):
         trade(mill, fund, total=6)
         settings_have_arrived(site, mill)
         for check in (
+            the_workstation_serves_visitors_and_members,
             events_flow_through_nats,
             nats_users_publish_only_their_own,
             roles_open_only_their_own_databases,
@@ -72,7 +74,7 @@ def probes_pass(site):
     for pod in site.pods:
         probes = [name for name in pod.container if name.endswith("Probe")]
         assert [name for name in probes if not pod.passes(name)] == []
-        assert len(probes) == 3 or not pod.unit
+        assert len(probes) == 3 or pod.container["name"] != "cornex"
 
 
 def set_scene(site):
@@ -104,6 +106,15 @@ def settings_have_arrived(site, trader):
     with pytest.raises(CornexError, match="TOO_MANY_ORDERS"):
         trader.matching.place_order(**low_bid)
     trader.matching.cancel_order(order_id=resting.order.order_id)
+
+
+def the_workstation_serves_visitors_and_members(site):
+    browser = PlainBrowser(f"http://{site.addresses['cornex-workstation']}:7480")
+    assert BRENT in browser.page("/prices")
+    browser.sign_in("mill", PASSWORD)
+    assert BRENT in browser.page("/account")
+    pod = next(pod for pod in site.pods if pod.labels["app.kubernetes.io/component"] == "workstation")
+    assert "process_resident_memory_bytes" in {each.name for each in pod.samples()}
 
 
 def scrape(site):
@@ -230,6 +241,6 @@ def verify_is_clean(site):
 def logs_hold_no_secret(site):
     logs = site.logs()
     assert all("serving" in logs[pod.process.name] for pod in site.pods_of(*site.release.units))
-    keys = dict(enumerate(json.loads(site.secrets["SIGNING_KEYS"])))
+    keys = {f"the first of {name}": json.loads(site.secrets[name])[0] for name in ("SIGNING_KEYS", "WORKSTATION_KEYS")}
     hidden = site.secrets | keys | {"a trader's password": PASSWORD, "a token": "eyJhbGci", "a key": "PRIVATE KEY"}
     assert [(log, name) for log, text in logs.items() for name, secret in hidden.items() if secret in text] == []

@@ -4,10 +4,11 @@ from itertools import product
 
 from tests.deploy.release import EVALUATION, OPTIONS, PRODUCTION, Release, labels_of, name_of
 
-PORTS = (587, 4222, 4317, 5432, 6432, 7410, 7411, 8222)
+PORTS = (587, 4222, 4317, 5432, 6432, 7410, 7411, 7480, 8222)
 # Each is known by the kind of peer that can select it.
 OUTSIDERS = {
     "gateway": ("namespaceSelector", {"kubernetes.io/metadata.name": "gateway"}),
+    "ingress": ("namespaceSelector", {"kubernetes.io/metadata.name": "ingress"}),
     "prometheus": ("namespaceSelector", {"kubernetes.io/metadata.name": "monitoring"}),
     "stranger": ("podSelector", {"app": "another in the same namespace"}),
     "servers": ("ipBlock", {"cidr": "192.0.2.0/24"}),
@@ -47,8 +48,9 @@ def open_paths(release):
 def test_production_opens_what_it_needs_and_no_more():
     release = Release(PRODUCTION, OPTIONS)
     assert open_paths(release) == {
-        *product([*release.units, "gateway"], release.units, [7410]),
-        *product(["prometheus"], release.units, [7411]),
+        *product([*release.units, "gateway", "workstation"], release.units, [7410]),
+        *product(["prometheus"], [*release.units, "workstation"], [7411]),
+        ("ingress", "workstation", 7480),
         *product(release.units, ["servers"], [4222, 4317, 6432]),
         ("auctions", "servers", 587),
     }
@@ -57,7 +59,7 @@ def test_production_opens_what_it_needs_and_no_more():
 def test_evaluation_is_shut_to_all_but_itself():
     release = Release(EVALUATION)
     assert open_paths(release) == {
-        *product([*release.units, "proxy"], release.units, [7410]),
+        *product([*release.units, "proxy", "workstation"], release.units, [7410]),
         *product(release.units, ["nats"], [4222]),
         *product(release.units, ["postgresql"], [5432]),
     }

@@ -13,7 +13,7 @@
 {{ include "cornex.name" (first .) }}-{{ last . }}.{{ (first .).Release.Namespace }}.svc
 {{- end }}
 
-{{/* Takes the root and a component: exchange, nats, postgresql or proxy. */}}
+{{/* Takes the root and a component: exchange, workstation, nats, postgresql or proxy. */}}
 {{- define "cornex.selector" -}}
 app.kubernetes.io/name: cornex
 app.kubernetes.io/instance: {{ (first .).Release.Name | quote }}

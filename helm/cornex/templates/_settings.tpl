@@ -75,6 +75,12 @@ OTEL_METRICS_EXPORTER: {{ ternary "otlp" "none" .metrics }}
 {{ include "cornex.fromSecret" (list $root "CORNEX_SIGNING_KEYS" "SIGNING_KEYS") }}
 {{- if eq $unit.service "registry" }}
 {{ include "cornex.fromSecret" (list $root "CORNEX_OPERATOR_PASSWORD" "OPERATOR_PASSWORD") }}
+{{- if include "cornex.hasWorkstation" $root }}
+{{- /* The exchange must not stop for want of what only its public pages need. */}}
+- name: CORNEX_VISITOR_KEY
+  valueFrom:
+    secretKeyRef: {name: {{ include "cornex.workstationSecret" $root | quote }}, key: VISITOR_KEY, optional: true}
+{{- end }}
 {{- end }}
 {{- if and (eq $unit.service "auctions") $root.Values.smtp.host }}
 {{- range $name, $value := $root.Values.smtp }}

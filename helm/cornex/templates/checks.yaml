@@ -32,6 +32,9 @@
 {{- if and .monitoring.podMonitor.enabled .networkPolicy.enabled (not .networkPolicy.scrapers) }}
 {{- fail "The network policy would shut Prometheus out: name its pods in networkPolicy.scrapers." }}
 {{- end }}
+{{- if and (include "cornex.hasWorkstation" $) .workstation.ingress.host .networkPolicy.enabled (not .networkPolicy.webClients) }}
+{{- fail "The network policy would shut the ingress controller out: name its pods in networkPolicy.webClients." }}
+{{- end }}
 {{- if ne (eq .clock.kind "real") (empty .clock.start) }}
 {{- fail "A simulated clock needs clock.start, and the real one takes none." }}
 {{- end }}

@@ -1,14 +1,17 @@
 {{- with .Values.monitoring.podMonitor }}
 {{- if .enabled }}
+{{- $monitor := . }}
+{{- range compact (list "exchange" (and (include "cornex.hasWorkstation" $) "workstation")) }}
 ---
 apiVersion: monitoring.coreos.com/v1
 kind: PodMonitor
-metadata: {{- include "cornex.metadata" (list $ "exchange" .labels) | nindent 2 }}
+metadata: {{- include "cornex.metadata" (list $ . $monitor.labels) | nindent 2 }}
 spec:
   selector:
-    matchLabels: {{- include "cornex.selector" (list $ "exchange") | nindent 6 }}
+    matchLabels: {{- include "cornex.selector" (list $ .) | nindent 6 }}
   podMetricsEndpoints:
-    - {port: admin, path: /metrics, interval: {{ .interval }}}
+    - {port: admin, path: /metrics, interval: {{ $monitor.interval }}}
+{{- end }}
 {{- end }}
 {{- end }}
 

@@ -30,6 +30,9 @@ spec:
         {{- if .Values.gateway.included.enabled }}
         - {{ include "cornex.peer" (list . "proxy") }}
         {{- end }}
+        {{- if include "cornex.hasWorkstation" . }}
+        - {{ include "cornex.peer" (list . "workstation") }}
+        {{- end }}
         {{- range $policy.clients }}
         - {{ toJson . }}
         {{- end }}
@@ -55,6 +58,31 @@ spec:
       to: {{ toJson . }}
       {{- end }}
     {{- end }}
+{{- if include "cornex.hasWorkstation" . }}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: {{- include "cornex.metadata" (list . "workstation") | nindent 2 }}
+spec:
+  podSelector:
+    matchLabels: {{- include "cornex.selector" (list . "workstation") | nindent 6 }}
+  policyTypes: [Ingress, Egress]
+  {{- if or $policy.webClients $policy.scrapers }}
+  ingress:
+    {{- with $policy.webClients }}
+    - ports: [{port: 7480}]
+      from: {{ toJson . }}
+    {{- end }}
+    {{- with $policy.scrapers }}
+    - ports: [{port: 7411}]
+      from: {{ toJson . }}
+    {{- end }}
+  {{- end }}
+  egress:
+    {{- include "cornex.toDns" . | nindent 4 }}
+    - ports: [{port: 7410}]
+      to: [{{ $exchange }}]
+{{- end }}
 {{- if .Values.smtp.host }}
 ---
 apiVersion: networking.k8s.io/v1

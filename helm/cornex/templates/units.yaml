@@ -2,105 +2,16 @@
 {{- $checksum := include "cornex.settings" . | sha256sum }}
 {{- range $unit := include "cornex.units" . | fromYamlArray }}
 {{- $own := get $.Values.services $unit.service | default dict }}
-{{- $replicas := $own.replicas | default $.Values.replicas | int }}
-{{- $selector := include "cornex.unitSelector" (list $ $unit) | fromYaml }}
-{{- $metadata := include "cornex.metadata" (list $ $unit.name $selector) }}
----
-apiVersion: apps/v1
-kind: Deployment
-metadata: {{- $metadata | nindent 2 }}
-spec:
-  replicas: {{ $replicas }}
-  selector:
-    matchLabels: {{- toYaml $selector | nindent 6 }}
-  # A new pod is ready as a standby, so an old one can then leave and hand it the lease.
-  strategy:
-    type: RollingUpdate
-    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
-  minReadySeconds: 5
-  template:
-    metadata:
-      labels: {{- toYaml $selector | nindent 8 }}
-      annotations: {{- merge (dict "checksum/settings" $checksum) $.Values.pods.annotations | toYaml | nindent 8 }}
-    spec:
-      {{- include "cornex.pod" (list $ 10001) | nindent 6 }}
-      terminationGracePeriodSeconds: {{ add $.Values.pods.stopDelaySeconds 20 }}
-      {{- /* Only pods of one revision repel each other, so a rollout needs no spare node. */}}
-      {{- $siblings := dict "labelSelector" (dict "matchLabels" $selector) "matchLabelKeys" (list "pod-template-hash") }}
-      {{- $apart := merge (dict "topologyKey" "kubernetes.io/hostname") $siblings }}
-      affinity:
-        podAntiAffinity:
-          {{- if eq $.Values.pods.antiAffinity "required" }}
-          requiredDuringSchedulingIgnoredDuringExecution: {{- list $apart | toYaml | nindent 12 }}
-          {{- else }}
-          preferredDuringSchedulingIgnoredDuringExecution:
-            - weight: 100
-              podAffinityTerm: {{- toYaml $apart | nindent 16 }}
-          {{- end }}
-      topologySpreadConstraints:
-        - topologyKey: topology.kubernetes.io/zone
-          maxSkew: 1
-          whenUnsatisfiable: ScheduleAnyway
-          {{- toYaml $siblings | nindent 10 }}
-      containers:
-        - name: cornex
-          image: {{ printf "%s:%s" $.Values.image.repository ($.Values.image.tag | default $.Chart.AppVersion) | quote }}
-          imagePullPolicy: {{ $.Values.image.pullPolicy }}
-          command: [cornex, serve, {{ $unit.name }}, --log-level, {{ $.Values.logLevel }}]
-          envFrom:
-            - configMapRef: {name: {{ include "cornex.name" $ }}-settings}
-          env: {{- include "cornex.unitSettings" (list $ $unit) | nindent 12 }}
-          ports:
-            - {name: grpc, containerPort: 7410}
-            - {name: admin, containerPort: 7411}
-          startupProbe:
-            httpGet: {path: /startup, port: admin}
-            periodSeconds: 2
-            timeoutSeconds: 2
-            failureThreshold: 150
-          readinessProbe:
-            httpGet: {path: /ready, port: admin}
-            periodSeconds: 2
-            timeoutSeconds: 2
-            failureThreshold: 2
-          livenessProbe:
-            httpGet: {path: /live, port: admin}
-            periodSeconds: 10
-            timeoutSeconds: 5
-            failureThreshold: 3
-          lifecycle:
-            preStop:
-              sleep: {seconds: {{ $.Values.pods.stopDelaySeconds }}}
-          resources: {{- mergeOverwrite (deepCopy $.Values.resources) ($own.resources | default dict) | toYaml | nindent 12 }}
-          {{- include "cornex.confined" $ | nindent 10 }}
-          volumeMounts:
-            - {name: tmp, mountPath: /tmp}
-            {{- range $certificates }}
-            - {name: {{ .name }}, mountPath: /etc/cornex/{{ .name }}, readOnly: true}
-            {{- end }}
-      volumes:
-        - name: tmp
-          emptyDir: {sizeLimit: 256Mi}
-        {{- range $certificates }}
-        - {{ toJson . }}
-        {{- end }}
----
-apiVersion: v1
-kind: Service
-metadata: {{- $metadata | nindent 2 }}
-spec:
-  selector: {{- toYaml $selector | nindent 4 }}
-  ports:
-    - {name: grpc, port: 7410, targetPort: grpc}
-{{- if gt $replicas 1 }}
----
-apiVersion: policy/v1
-kind: PodDisruptionBudget
-metadata: {{- $metadata | nindent 2 }}
-spec:
-  maxUnavailable: 1
-  unhealthyPodEvictionPolicy: AlwaysAllow
-  selector:
-    matchLabels: {{- toYaml $selector | nindent 6 }}
-{{- end }}
+{{ include "cornex.served" (dict
+  "root" $
+  "name" $unit.name
+  "selector" (include "cornex.unitSelector" (list $ $unit) | fromYaml)
+  "replicas" ($own.replicas | default $.Values.replicas | int)
+  "resources" (mergeOverwrite (deepCopy $.Values.resources) ($own.resources | default dict))
+  "port" (dict "name" "grpc" "number" 7410)
+  "settings" "settings"
+  "checksum" $checksum
+  "env" (include "cornex.unitSettings" (list $ $unit))
+  "certificates" $certificates
+) }}
 {{- end }}

@@ -20,6 +20,9 @@ limits: {calls_per_second: 2000000}
 tls: {authority: ""}
 nats: {authority: ""}
 postgresql: {authority: "", port: 6432, prefix: trial}
+workstation:
+  secret: ""
+  ingress: {className: outside, tlsSecret: "", annotations: {cert-manager.io/cluster-issuer: example}}
 smtp: {host: mail.example.com, sender: extracts@example.com, username: cornex}
 otlp: {endpoint: "http://collector.example.com:4317"}
 monitoring:
