@@ -19,6 +19,8 @@ test: $(READY)
 # The tests start many processes, which need cached bytecode. They also wait a lot, so workers outnumber cores.
 pytest: $(READY)
 	@$(BIN)/python -m compileall -q libs services
+	@# In a new checkout, each worker would otherwise compile all that the tests import.
+	@test -d tests/unit/__pycache__ || $(BIN)/pytest --collect-only -q >/dev/null || true
 	$(BIN)/pytest -n 4 --dist load --maxschedchunk 1 -q $(ARGS)
 
 lint: $(READY)

@@ -22,13 +22,14 @@ from tests.grain import Grain
 from tests.lots import NEW_YEAR, Lots
 from tests.market import Market, moscow
 from tests.postgres import postgres_server, rowless_databases
+from tests.throw_away import skip_orderly_stop_of_nats
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 configure_logging("warning")
 
 LONG_TESTS = ("test_kills", "test_installed_demo", "test_launcher", "test_telemetry", "test_simulation", "test_cli")
-LONG_TESTS += ("test_installation", "[market-maker", "stopped_and_catch_up")
+LONG_TESTS += ("test_installation", "[market-maker", "stopped_and_catch_up", "test_practice", "test_full_disk")
 
 
 def pytest_configure():
@@ -130,6 +131,8 @@ def new_market(tmp_path, migrated_sqlite):
 
     yield start
     for market in markets:
+        if hasattr(market, "exchange"):
+            skip_orderly_stop_of_nats(market.exchange)
         market.stop()
 
 

@@ -1,7 +1,7 @@
 """A throw-away PostgreSQL server."""
 
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psycopg
@@ -10,6 +10,8 @@ from cornex.catalogue import SERVICES
 from tests.chaos.postgres_process import Postgres
 
 _NEVER_CRASHED = {"fsync": "off", "full_page_writes": "off", "wal_level": "minimal", "max_wal_senders": 0}
+_CLEANER = "test set-up"
+_sessions = {}
 
 
 @contextmanager
@@ -22,6 +24,8 @@ def postgres_server(fsync):
             server.create(options=())
             yield server
         finally:
+            while _sessions:
+                _sessions.popitem()[1].close()
             server.crash()
 
 
@@ -42,11 +46,23 @@ def rowless_databases(server):
 
 def _databases(server, prefix, clearing_statements):
     """Emptying one is far quicker than making it."""
-    with psycopg.connect(server.get_uri(), autocommit=True) as admin:
-        admin.execute(f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname LIKE '{prefix}%'")
-        existing = {name for (name,) in admin.execute("SELECT datname FROM pg_database")}
-        for name in (f"{prefix}_{service}" for service in SERVICES):
-            admin.execute(f"ALTER DATABASE {name} RESET ALL" if name in existing else f"CREATE DATABASE {name}")
-            with psycopg.connect(server.get_uri(name), autocommit=True) as connection:
-                connection.execute(clearing_statements(connection))
+    admin = _session(server, "postgres")
+    admin.execute(
+        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname LIKE %s AND application_name <> %s",
+        [f"{prefix}%", _CLEANER],
+    )
+    existing = {name for (name,) in admin.execute("SELECT datname FROM pg_database")}
+    for name in (f"{prefix}_{service}" for service in SERVICES):
+        admin.execute(f"ALTER DATABASE {name} RESET ALL" if name in existing else f"CREATE DATABASE {name}")
+        session = _session(server, name)
+        session.execute(clearing_statements(session))
     return server.get_uri(f"{prefix}_{{service}}")
+
+
+def _session(server, database):
+    """Kept until a test ends it, since a new one spends far longer on reading the catalogue than on its deletions."""
+    uri = server.get_uri(database)
+    with suppress(KeyError, psycopg.OperationalError):
+        return _sessions[uri].execute("").connection
+    _sessions[uri] = psycopg.connect(uri, autocommit=True, application_name=_CLEANER, prepare_threshold=None)
+    return _sessions[uri]

@@ -10,6 +10,7 @@ from cornex_cli.launcher.background import background_exchange
 from cornex_cli.launcher.local_exchange import Options
 from cornex_cli.launcher.ports import free_port
 from cornex_cli.verify import verify
+from tests.throw_away import skip_orderly_stop_of_nats
 
 NO_SUCH_ORDER = 2**62
 
@@ -32,7 +33,8 @@ class Player:
             options = Options(
                 folder, free_port(), clock="simulated", start=start, database_url=database_url, sample=False
             )
-            yield cls(options, stack)
+            yield (player := cls(options, stack))
+            skip_orderly_stop_of_nats(player.exchange)
 
     def restart(self):
         self._running.close()
