@@ -95,7 +95,7 @@ _LOTS = (
     Action("matching.BidOnLot", "Bid", _LOT, "price", warning=_BINDING, tells="lot, terms.price, value"),
     Action("matching.FileCounterBid", "Counter-bid", _LOT, _LOT_TERMS, hint=_UNCHANGED, warning=_BINDING),
     Action("matching.AdjustLot", "Change terms", f"{_LOT}, counter_bid_id=Counter-bid", _LOT_TERMS, hint=_UNCHANGED),
-    Action("matching.AcceptLotCall", "Accept", f"{_LOT}, call", warning=_BINDING),
+    Action("matching.AcceptLotCall", "Accept", f"{_LOT}, call=Call no.", warning=_BINDING),
     Action("matching.GiveLotLeave", "Seller's leave", _LOT, "may_lower, lowest_price, may_divide"),
     Action("matching.StartLotPeriod", "Start a period", _SESSION, "period, seconds, prices_fixed"),
     Action("matching.SetLotPeriodLength", "Change the length", _SESSION, "seconds"),
@@ -104,7 +104,11 @@ _LOTS = (
     Action("matching.EndLotSession", "End the session", _SESSION, "reason", warning=_CANNOT_UNDO),
     Action("matching.CallLot", "Call", _LOT, tells="lot, call.price"),
     Action(
-        "matching.EnterCards", "Enter cards", f"{_LOT}, call", "cards", hint="In the order raised, with semicolons."
+        "matching.EnterCards",
+        "Enter cards",
+        f"{_LOT}, call=Call no.",
+        "cards",
+        hint="In the order raised, with semicolons.",
     ),
     Action("matching.MoveLotPrice", "Move the price", _LOT, "move, steps, amount", tells="call.price"),
     Action("matching.DivideLot", "Divide", _LOT, "quantity"),
@@ -149,7 +153,7 @@ _BOOKS = (
 )
 
 _MEMBERS = (
-    Action("registry.CreateMember", "Admit a new member", asks="code, name, email, admissions"),
+    Action("registry.CreateMember", "Admit a new member", asks="code, name, email=E-mail, admissions"),
     Action("registry.AdmitMember", "Change admissions", "member", "admissions"),
     Action("registry.SuspendMember", "Suspend", "member", "reason", warning="Its orders in the books are cancelled."),
     Action("registry.ResumeMember", "Resume", "member"),
@@ -189,7 +193,13 @@ _RISK = (
     ),
     Action("registry.SetCurrency", "Set a rate", "code", "rate, haircut, accepted", hint=_FRACTIONS),
     Action("registry.SetOfficialRate", "Enter an official rate", asks="currency, date, rate, units"),
-    Action("settlement.SetPrice", "Set the price", "contract", "price, reason, at_next_clearing", warning=_CANNOT_UNDO),
+    Action(
+        "settlement.SetPrice",
+        "Set the price",
+        "contract",
+        "price, reason, at_next_clearing=At the next clearing",
+        warning=_CANNOT_UNDO,
+    ),
     Action("settlement.SetFinalPrice", "Set the final price", "contract", "price, reason", warning=_CANNOT_UNDO),
     Action("settlement.SetCommodityPrice", "Set the price", "commodity", "price, reason", warning=_CANNOT_UNDO),
 )

@@ -14,6 +14,7 @@ from cornex_workstation.schema import fields_along, named_paths
 # Digits are grouped by a space in both languages, so that no reader takes a comma for the wrong sign.
 _GROUP = "\N{NO-BREAK SPACE}"
 _NUMBERED = ("_id", "_ids", "lot", "number", "card", "year")
+_UNBROKEN_CHARACTERS = 48
 _ALIGNED = ("decimal", "integer")
 
 
@@ -35,6 +36,13 @@ def places_of(value: object) -> int:
     return max(0, -int(value.as_tuple().exponent)) if isinstance(value, Decimal) else 0
 
 
+def _padding(value: object, places: int) -> str:
+    """Blanks, since zeros would claim a finer tick than a price has."""
+    if not isinstance(value, Decimal) or places_of(value) >= places:
+        return ""
+    return ("" if places_of(value) else "\N{PUNCTUATION SPACE}") + "\N{FIGURE SPACE}" * (places - places_of(value))
+
+
 def _value_at(model: Any, path: str) -> Any:
     for name in path.split("."):
         model = None if model is None else getattr(model, name)
@@ -47,11 +55,11 @@ class Display:
     zone: ZoneInfo
     today: date
 
-    def figure(self, value: Decimal | int | None, places: int = 0, signed: bool = False) -> str:
-        """Padded to `places`, and never rounded."""
+    def figure(self, value: Decimal | int | None, signed: bool = False) -> str:
+        """Never rounded."""
         if value is None:
             return ""
-        text = f"{Decimal(value):{'+' if signed and value else ''}z,.{max(places, places_of(value))}f}"
+        text = f"{Decimal(value):{'+' if signed and value else ''}z,f}"
         text = text.replace(",", _GROUP).replace("-", "\N{MINUS SIGN}")
         return text.replace(".", ",") if self.language.code == "ru" else text
 
@@ -68,7 +76,10 @@ class Display:
     def moment(self, value: datetime) -> str:
         return f"{self.day(value.astimezone(self.zone).date())} {self.time(value)}"
 
-    def text(self, field: Any, value: Any, places: int = 0) -> str:
+    def aligned(self, value: Decimal | int | None, places: int = 2) -> str:
+        return self.figure(value) + _padding(value, places)
+
+    def text(self, field: Any, value: Any) -> str:
         if value is None:
             return ""
         if isinstance(value, tuple | list):
@@ -83,11 +94,11 @@ class Display:
             case "time":
                 return self.moment(value)
             case "decimal" | "integer" if not field.name.endswith(_NUMBERED):
-                return self.figure(value, places)
+                return self.figure(value)
         return str(value)
 
     def columns(self, rows: Sequence[Any], spec: str) -> list[Column]:
-        """Figures in a column get the same number of decimals, and times lose their date if all are today's."""
+        """Decimal signs line up, times lose their date if all are today's, and a column of no words is left out."""
         columns = []
         for path, heading in named_paths(spec):
             field, values = fields_along(type(rows[0]).__name__, path)[-1], [_value_at(row, path) for row in rows]
@@ -96,8 +107,11 @@ class Display:
             if form == "time" and all(not each or each.astimezone(self.zone).date() == self.today for each in values):
                 cells = [Cell(self.time(each) if each else "", style) for each in values]
             else:
-                cells = [Cell(self.text(field, each, places), _style_of(style, each)) for each in values]
-            columns.append(Column(Cell(self.language(heading or label_of(path)), style), cells))
+                cells = [
+                    Cell(self.text(field, each) + _padding(each, places), _style_of(style, each)) for each in values
+                ]
+            if form in _ALIGNED or any(cell.text for cell in cells):
+                columns.append(Column(Cell(self.language(heading or label_of(path)), style), cells))
         return columns
 
     def facts(self, model: Any, spec: str) -> list[tuple[str, Cell]]:
@@ -108,4 +122,6 @@ class Display:
 def _style_of(style: str, value: Any) -> str:
     if style in ("enum", "bool") and isinstance(value, str | bool):
         return f"{style} is-{str(value).lower()}"
+    if isinstance(value, str | tuple) and len(str(value)) > _UNBROKEN_CHARACTERS:
+        return f"{style} long"
     return f"{style} negative" if isinstance(value, Decimal | int) and value < 0 else style

@@ -34,6 +34,15 @@ async def everything(items: AsyncIterable[T]) -> list[T]:
     return [item async for item in items]
 
 
+async def at_most(count: int, items: AsyncIterable[T]) -> list[T]:
+    found: list[T] = []
+    async for item in items:
+        found.append(item)
+        if len(found) == count:
+            break
+    return found
+
+
 @dataclass
 class Visit:
     """Whatever `session` is at the end of a request goes back into the cookie."""

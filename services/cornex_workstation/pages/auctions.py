@@ -3,12 +3,12 @@
 import asyncio
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 from cornex import models
 from cornex_workstation.page import NUMBER, Context, Page
-from cornex_workstation.visit import Visit, everything
+from cornex_workstation.visit import Visit, at_most, everything
 
 _CLOSED = ("accomplished", "not_accomplished")
 
@@ -85,8 +85,13 @@ class _Result:
         return (total / self.lots).quantize(Decimal("0.01"), ROUND_HALF_UP)
 
 
+async def _last_day_with_results(visit: Visit) -> date:
+    latest = await at_most(1000, visit.api.auctions.list_auctions(newest_first=True))
+    return max((each.date for each in latest if each.status in _CLOSED), default=visit.today)
+
+
 async def _results(visit: Visit) -> Context:
-    day, api = visit.date() or visit.today, visit.api
+    day, api = visit.date() or await _last_day_with_results(visit), visit.api
 
     async def result_of(auction: models.Auction) -> _Result:
         if auction.status != "accomplished":

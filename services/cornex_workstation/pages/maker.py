@@ -1,7 +1,7 @@
 """A market maker's day and month."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from itertools import groupby
 
 from cornex import models
@@ -44,7 +44,11 @@ async def _maker(visit: Visit) -> Context:
     agreements = await everything(makers.list_maker_agreements(member=visit.asked("member") or None))
     if not agreements:
         return {"agreement": None}
-    agreement = next((each for each in agreements if each.agreement_id == visit.number("agreement")), agreements[-1])
+    asked = visit.number("agreement")
+    agreement = max(
+        reversed(agreements),
+        key=lambda each: (each.agreement_id == asked, (each.last_day or date.max) >= visit.today, bool(each.programme)),
+    )
     number = agreement.agreement_id
     read = await visit.load(
         status=makers.get_maker_status(agreement_id=number),

@@ -16,6 +16,7 @@ function draw() {
     {
       width: place.clientWidth,
       height: 260,
+      padding: [12, 44, 0, 0],
       scales: { x: { time: false } },
       cursor: { y: false },
       axes: [
