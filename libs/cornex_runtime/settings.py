@@ -247,7 +247,10 @@ def read(kind: type[S], **values: Any) -> S:
     try:
         return kind(**values)
     except ValidationError as error:
-        problems = [f"CORNEX_{'__'.join(map(str, each['loc'])).upper()}: {each['msg']}" for each in error.errors()]
+        problems = [
+            f"CORNEX_{'__'.join(map(str, each['loc'])).upper()}: {each['msg']}" if each["loc"] else each["msg"]
+            for each in error.errors()
+        ]
         raise StartError(f"The settings are wrong. {'; '.join(problems)}.") from None
     except SettingsError as error:
         raise StartError(f"The settings are wrong: {error}; a list or a map is written as JSON.") from None
