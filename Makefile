@@ -5,7 +5,7 @@ READY := .venv/.ready
 # Packages are installed uncompiled, to shorten the set-up, so Python must keep the bytecode of what it does import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run demo test pytest lint chart acceptance chaos bench generate migration format lock release-api
+.PHONY: run demo test test-browser pytest lint chart acceptance chaos bench generate migration format lock release-api
 
 run: $(READY)
 	@exec $(BIN)/cornex up --prefer-practice $(ARGS)
@@ -22,6 +22,9 @@ pytest: $(READY)
 	@# In a new checkout, each worker would otherwise compile all that the tests import.
 	@test -d tests/unit/__pycache__ || $(BIN)/pytest --collect-only -q >/dev/null || true
 	$(BIN)/pytest -n 4 --dist load --maxschedchunk 1 -q $(ARGS)
+
+test-browser: $(READY)
+	$(BIN)/pytest -n 2 --dist load --maxschedchunk 1 -q tests/browser $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

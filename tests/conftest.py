@@ -137,6 +137,23 @@ def new_market(tmp_path, migrated_sqlite):
 
 
 @pytest.fixture
+def new_site(new_market):
+    """Makes an exchange with a workstation. `site.market` is the exchange."""
+    from tests.site import VISITOR_KEY, Site  # Few workers need the web server's imports.
+
+    sites = []
+
+    def start(workstation=None, settings=None, **options):
+        market = new_market(settings={"visitor_key": VISITOR_KEY, **(settings or {})}, **options)
+        sites.append(Site(market, **workstation or {}).start())
+        return sites[-1]
+
+    yield start
+    for site in sites:
+        site.stop()
+
+
+@pytest.fixture
 def market(new_market, database_url):
     """On each database in turn. Whatever the test did, the exchange must verify afterwards."""
     market = new_market(database_url=database_url)

@@ -10,7 +10,7 @@ from cornex.errors import from_rpc_error
 from cornex_runtime.tokens import Claims, Tokens
 from tests.market import PASSWORD, refused
 
-KEY = "a visitor's key, long enough for the purpose"
+KEY = "the key that a website holds, and nobody else"
 
 
 @pytest.fixture
