@@ -88,6 +88,6 @@ class User:
         form = {"Content-Type": "application/x-www-form-urlencoded", **(headers or {})}
         return self.request("POST", path, urlencode({"csrf": self.csrf, **fields}, doseq=True), form)
 
-    def command(self, name, **fields):
+    def command(self, name, /, **fields):
         """As a page's script sends it."""
         return self.post(f"/do/{name}", {"X-CSRF-Token": self.csrf}, **fields)

@@ -186,13 +186,16 @@ class Shards(BaseModel, extra="forbid"):
         return [unit_name(service, shard) for service in services for shard in range(self.count(service))]
 
 
-class Tls(BaseModel, extra="forbid"):
-    """All services' certificates hold `server_name`, which calls between them check whatever the address."""
+class Trust(BaseModel):
+    """All services' certificates hold `server_name`, which calls to them check whatever the address."""
 
-    certificate: FilePath
-    key: FilePath
     authority: FilePath | None = None
     server_name: str = Field(min_length=1)
+
+
+class Tls(Trust, extra="forbid"):
+    certificate: FilePath
+    key: FilePath
 
 
 class Databases(BaseSettings):

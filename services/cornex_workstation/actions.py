@@ -135,7 +135,13 @@ _BOOKS = (
         is_harmless=lambda order: order.get("type", "day") in ("day", "post_only"),
         tells=_ORDER_TOLD,
     ),
-    Action("matching.ReplaceOrder", "Change", "order_id=Order", "price, quantity", tells=_ORDER_TOLD),
+    Action(
+        "matching.ReplaceOrder",
+        "Change",
+        "order_id=Order",
+        "price, quantity=Quantity (filled part included)",
+        tells=_ORDER_TOLD,
+    ),
     Action("matching.CancelOrder", "Cancel", "order_id=Order", tells=_ORDER_TOLD),
     Action("matching.CancelOrders", "Cancel all", "contract", tells="order_ids=Orders"),
     Action(

@@ -1,6 +1,7 @@
 """What every request passes through: the session, the checks against forgery, failures, and the headers."""
 
 import secrets
+from collections import Counter
 from collections.abc import Awaitable, Callable
 from urllib.parse import urlsplit
 
@@ -16,6 +17,7 @@ from cornex_workstation.visit import BadInput, Visit
 
 Handler = Callable[[Visit], Awaitable[web.StreamResponse]]
 MAX_FORM_BYTES = 64 * 1024
+PAGE_ROUTE = "page"
 _CSRF_HEADER = "X-CSRF-Token"
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -43,7 +45,9 @@ async def add_headers(request: web.Request, response: web.StreamResponse) -> Non
 
 
 def is_socket(request: web.Request) -> bool:
-    return request.headers.get("Upgrade", "").lower() == "websocket"
+    """Only a page has a socket. Any other address treats the request as an ordinary one."""
+    is_page = (request.match_info.route.name or "").startswith(PAGE_ROUTE)
+    return is_page and request.headers.get("Upgrade", "").lower() == "websocket"
 
 
 def redirect(to: str) -> web.Response:
@@ -57,6 +61,8 @@ def explain(visit: Visit, error: Exception) -> tuple[int, str]:
         return 400, str(error)
     if isinstance(error, web.HTTPRequestEntityTooLarge):
         return 413, _("The form is too large.")
+    if isinstance(error, web.HTTPBadRequest | ConnectionError | TimeoutError):
+        return 400, _("The form cannot be read.")
     if not isinstance(error, CornexError):
         structlog.get_logger(service="workstation").error("page failed", path=visit.request.path, exc_info=error)
         return 500, _("The workstation has failed. Its log has the cause.")
@@ -66,7 +72,9 @@ def explain(visit: Visit, error: Exception) -> tuple[int, str]:
 
 
 class Guard:
-    def __init__(self, exchange: Exchange, cookies: Cookies) -> None:
+    def __init__(self, exchange: Exchange, cookies: Cookies, most_in_flight: int) -> None:
+        self._most_in_flight = most_in_flight
+        self._in_flight: Counter[str] = Counter()
         self._exchange = exchange
         self._cookies = cookies
 
@@ -76,10 +84,7 @@ class Guard:
             visit = Visit(request, self._exchange, brought or Session(csrf=""), _language_of(request))
             before = visit.session
             try:
-                await _check_not_forged(visit)
-                if visit.session.needs_renewal and not is_socket(request):
-                    await _renew(visit)
-                response = await handler(visit)
+                response = await self._admit(visit, handler)
             except Exception as error:
                 response = _failure(visit, error)
             if visit.session != before and not response.prepared:
@@ -87,6 +92,24 @@ class Guard:
             return response
 
         return serve
+
+    async def _admit(self, visit: Visit, handler: Handler) -> web.StreamResponse:
+        """All visitors count as one, and all who are signing in as another, so no crowd keeps a member out."""
+        if is_socket(visit.request):
+            await _check_not_forged(visit)
+            return await handler(visit)
+        who = visit.session.login or ("(signing in)" if visit.request.path == "/sign-in" else "")
+        if self._in_flight[who] >= self._most_in_flight:
+            message = f"{self._most_in_flight} requests are being answered; try again in a moment."
+            raise CornexError("RESOURCE_EXHAUSTED", "RATE_LIMITED", message)
+        self._in_flight[who] += 1
+        try:
+            await _check_not_forged(visit)
+            if visit.session.needs_renewal:
+                await _renew(visit)
+            return await handler(visit)
+        finally:
+            self._in_flight[who] -= 1
 
 
 def _language_of(request: web.Request) -> Language:

@@ -13,6 +13,7 @@ from aiohttp import WSCloseCode, web
 
 from cornex import CornexError
 from cornex.tasks import cancel_all
+from cornex_workstation.exchange import Recent
 from cornex_workstation.guard import explain
 from cornex_workstation.page import Page
 from cornex_workstation.settings import WorkstationSettings
@@ -28,6 +29,7 @@ class LivePages:
         self._settings = settings
         self._open: Counter[str] = Counter()
         self._sockets: set[web.WebSocketResponse] = set()
+        self._visitors_pages = Recent(_BEAT_SECONDS)
 
     async def serve(self, page: Page, visit: Visit) -> web.WebSocketResponse:
         socket, login, settings = (
@@ -41,7 +43,7 @@ class LivePages:
         self._sockets.add(socket)
         try:
             if self._open[login] <= most:
-                await _LivePage(page, replace(visit, is_refresh=True), socket).run()
+                await _LivePage(page, replace(visit, is_refresh=True), socket, self._visitors_pages).run()
             else:
                 with suppress(ConnectionError):
                     await socket.send_json(
@@ -58,7 +60,8 @@ class LivePages:
 
 
 class _LivePage:
-    def __init__(self, page: Page, visit: Visit, socket: web.WebSocketResponse) -> None:
+    def __init__(self, page: Page, visit: Visit, socket: web.WebSocketResponse, shared: Recent) -> None:
+        self._shared = shared
         self._page = page
         self._visit = visit
         self._socket = socket
@@ -98,12 +101,18 @@ class _LivePage:
                 await self._send(now=visit.now.timestamp() * 1000, zone=visit.zone.key)
             await asyncio.sleep(_BEAT_SECONDS)
 
+    async def _html(self) -> str:
+        visit = self._visit
+        if visit.session.token:
+            return await self._page.html(visit)
+        return await self._shared.get((visit.request.rel_url, visit.language), lambda: self._page.html(visit))
+
     async def _refresh(self) -> None:
         shown = None
         while True:
             self._woken.clear()
             try:
-                news, seconds = {"html": await self._page.html(self._visit)}, self._page.seconds
+                news, seconds = {"html": await self._html(), "login": self._visit.session.login}, self._page.seconds
             except Exception as error:
                 status, message = explain(self._visit, error)
                 if status == 401:

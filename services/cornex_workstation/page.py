@@ -9,7 +9,7 @@ from cornex_workstation.visit import Visit
 
 Context = dict[str, Any]
 Load = Callable[[Visit], Awaitable[Context]]
-NUMBER = "[0-9]{1,18}"
+NUMBER = "[1-9][0-9]{0,17}"
 
 
 @dataclass(frozen=True)

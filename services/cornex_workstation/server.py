@@ -13,7 +13,7 @@ from cornex_runtime.admin_server import AdminServer
 from cornex_runtime.settings import StartError
 from cornex_workstation import commands, downloads, sign_in
 from cornex_workstation.exchange import Exchange
-from cornex_workstation.guard import MAX_FORM_BYTES, Guard, Handler, add_headers, is_socket, redirect
+from cornex_workstation.guard import MAX_FORM_BYTES, PAGE_ROUTE, Guard, Handler, add_headers, is_socket, redirect
 from cornex_workstation.live import LivePages
 from cornex_workstation.page import NUMBER, Page
 from cornex_workstation.pages import PAGES, books, imports, proposals
@@ -41,7 +41,8 @@ async def _show(live: LivePages, page: Page, visit: Visit) -> web.StreamResponse
 
 
 def _application(settings: WorkstationSettings, exchange: Exchange) -> web.Application:
-    guard, live = Guard(exchange, Cookies(settings.workstation_keys)), LivePages(settings)
+    guard = Guard(exchange, Cookies(settings.workstation_keys), settings.workstation_requests_per_login)
+    live = LivePages(settings)
     routes: list[tuple[str, str, Handler]] = [
         ("GET", "/", _home),
         ("GET", "/sign-in", sign_in.show_form),
@@ -58,11 +59,12 @@ def _application(settings: WorkstationSettings, exchange: Exchange) -> web.Appli
         ("GET", "/imports", imports.show_form),
         ("POST", "/imports/{kind}", imports.upload),
         ("GET", "/imports/{kind}/template.{form:xlsx|csv}", imports.download_template),
-        *(("GET", page.path, partial(_show, live, page)) for page in PAGES),
         ("GET", "/{path:.*}", _no_page),
     ]
     application = web.Application(client_max_size=MAX_FORM_BYTES)
     application.router.add_static("/static", Path(__file__).with_name("static"))
+    for number, page in enumerate(PAGES):
+        application.router.add_get(page.path, guard.around(partial(_show, live, page)), name=f"{PAGE_ROUTE}{number}")
     application.add_routes(web.route(method, path, guard.around(handler)) for method, path, handler in routes)
     application.on_response_prepare.append(add_headers)
     application.on_shutdown.append(live.close_all)

@@ -1,4 +1,4 @@
-"""The workstation's settings, read from CORNEX_* environment variables. docs/workstation.md describes each."""
+"""The workstation's settings, read from CORNEX_* environment variables. docs/running.md describes each."""
 
 from typing import Self
 
@@ -6,7 +6,7 @@ from pydantic import Field, PositiveInt, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from cornex.catalogue import SERVICES
-from cornex_runtime.settings import SigningKey, Tls
+from cornex_runtime.settings import SigningKey, Trust
 
 
 class WorkstationSettings(BaseSettings):
@@ -15,11 +15,12 @@ class WorkstationSettings(BaseSettings):
     workstation_listen: str = Field(default="127.0.0.1:7480", pattern=r"^.+:[0-9]{1,5}$")
     workstation_exchange: str = ""
     workstation_keys: list[SigningKey] = Field(min_length=1)
+    workstation_requests_per_login: PositiveInt = 32
     workstation_pages_per_login: PositiveInt = 30
     workstation_visitors_pages: PositiveInt = 200
     visitor_key: SigningKey | None = None
     peers: dict[str, str] = {}
-    tls: Tls | None = None
+    tls: Trust | None = None
     admin_listen: str = Field(default="", pattern=r"^(.+:[0-9]{1,5})?$")
 
     @model_validator(mode="after")

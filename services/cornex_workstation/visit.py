@@ -23,6 +23,7 @@ from cornex_workstation.sessions import Session
 from cornex_workstation.transport import Listing, Rows, TokenTransport
 
 T = TypeVar("T")
+_FORM_SECONDS = 10
 
 
 class BadInput(ValueError):
@@ -99,7 +100,8 @@ class Visit:
 
     async def form(self) -> MultiDictProxy[Any]:
         try:
-            return await self.request.post()
+            async with asyncio.timeout(_FORM_SECONDS):
+                return await self.request.post()
         except (ValueError, LookupError, HttpProcessingError):
             raise BadInput(self.language("The form cannot be read.")) from None
 

@@ -77,6 +77,7 @@ def test_the_ticket_shows_the_effect_on_the_limit_and_a_lost_answer_never_double
 
     desk.command("Change", {"price": "99.5"})
     desk.sees("#depth", "99.50")
+    assert [(each.quantity, each.open) for each in trader.matching.list_orders()] == [(3, 1)]
     desk.command("Cancel")
     assert list(trader.matching.list_orders()) == []
     desk.page.keyboard.press("4")
@@ -85,7 +86,7 @@ def test_the_ticket_shows_the_effect_on_the_limit_and_a_lost_answer_never_double
 
 
 def test_a_lost_connection_is_shown_and_recovers_by_itself(new_site, new_desk):
-    site = new_site(settings={"limits": {"token_seconds": 600}})
+    site = new_site()
     site.market.trader("A")
     other = site.market.trader("B")
     desk = new_desk(site, "a", f"/books/{BRENT}")

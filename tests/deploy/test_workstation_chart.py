@@ -49,8 +49,7 @@ def test_production_gives_it_an_ingress_and_none_of_the_services_secrets():
     release = Release(PRODUCTION)
     deployment, ingress = (release.get(kind, "cornex-workstation") for kind in ("Deployment", "Ingress"))
     assert {key for _, key in release.secret_keys(deployment)} == {"WORKSTATION_KEYS", "VISITOR_KEY"}
-    (tls,) = [each["secret"] for each in pod_of(deployment)["volumes"] if "secret" in each]
-    assert [each["key"] for each in tls["items"]] == ["tls.crt"]
+    assert [each for each in pod_of(deployment)["volumes"] if "secret" in each] == []
     variables = {each["name"]: each for each in containers_of(release.units["registry"])[0]["env"]}
     assert variables["CORNEX_VISITOR_KEY"]["valueFrom"]["secretKeyRef"]["optional"]
 

@@ -2,7 +2,9 @@
 
 import asyncio
 import time
+from contextlib import closing
 from dataclasses import replace
+from http.client import HTTPConnection
 from types import SimpleNamespace
 
 import aiohttp
@@ -13,7 +15,7 @@ from pydantic import SecretStr
 from cornex_cli.launcher.background import run_in_background
 from cornex_files import MAX_BYTES
 from cornex_workstation.sessions import SESSION_COOKIE, Cookies
-from tests.market import BRENT, PASSWORD
+from tests.market import BRENT, PASSWORD, eventually
 from tests.site import COOKIE_KEY
 
 ORDER = {"contract": BRENT, "side": "buy", "price": "99", "quantity": "1"}
@@ -94,6 +96,19 @@ def test_a_session_outlives_a_restart_and_a_new_key_but_not_a_sign_out(new_site)
     for cookie in (user.cookies[SESSION_COOKIE], copied, copied[:-9], "ÿ"):
         user.cookies[SESSION_COOKIE] = cookie
         assert user.get("/account").headers["Location"] == "/sign-in?next=/account"
+
+
+def test_a_login_with_too_many_requests_is_refused_at_once_and_holds_up_no_other(new_site):
+    site = new_site(workstation={"workstation_requests_per_login": 1})
+    site.market.trader("A")
+    user, other = site.user("a"), site.user("operator")
+    with closing(HTTPConnection(site.address)) as slow:
+        slow.request(
+            "POST", "/imports/lots", b"a", {"Cookie": user.cookie, "X-CSRF-Token": user.csrf, "Content-Length": "2"}
+        )
+        assert user.get("/account").status == 429
+        assert [each.get("/notices").status for each in (other, site.user())] == [200, 200]
+    eventually(lambda: user.get("/account").status == 200)
 
 
 def test_without_the_visitors_key_every_page_asks_to_sign_in(new_site):

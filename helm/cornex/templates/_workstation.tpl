@@ -18,9 +18,6 @@ CORNEX_ADMIN_LISTEN: 0.0.0.0:7411
 CORNEX_PEERS: {{ toJson $peers | quote }}
 {{- with .Values.tls }}
 {{- if .secret }}
-CORNEX_TLS__CERTIFICATE: /etc/cornex/tls/tls.crt
-{{- /* The setting must name a file, but a client reads no key, so this pod is not given the services' one. */}}
-CORNEX_TLS__KEY: /etc/cornex/tls/tls.crt
 CORNEX_TLS__SERVER_NAME: {{ quote .serverName }}
 {{- end }}
 {{- if .authority }}
@@ -41,10 +38,6 @@ CORNEX_TLS__AUTHORITY: /etc/cornex/tls-authority/ca.crt
 {{- end }}
 
 {{- define "cornex.workstationCertificates" -}}
-{{- with .Values.tls.secret }}
-- name: tls
-  secret: {secretName: {{ quote . }}, items: [{key: tls.crt, path: tls.crt}]}
-{{- end }}
 {{- with .Values.tls.authority }}
 - name: tls-authority
   configMap: {name: {{ quote . }}}

@@ -16,6 +16,7 @@ from cornex_workstation.visit import BadInput, Visit
 _MIB = 1024 * 1024
 _MOST_AT_ONCE = 4
 _SHOWN_ROWS = 200
+_UPLOAD_SECONDS = 60
 _uploading: set[object] = set()
 
 
@@ -46,10 +47,11 @@ async def upload(visit: Visit) -> web.Response:
     kind, dry_run, _ = _kind(visit), visit.asked("import") != "yes", visit.language
     await visit.read_clock()
     content = bytearray()
-    async for chunk in visit.request.content.iter_chunked(MAX_FORM_BYTES):
-        content += chunk
-        if len(content) > files.MAX_BYTES:
-            raise BadInput(_("A file may have {most} MiB at most.", most=files.MAX_BYTES // _MIB))
+    async with asyncio.timeout(_UPLOAD_SECONDS):
+        async for chunk in visit.request.content.iter_chunked(MAX_FORM_BYTES):
+            content += chunk
+            if len(content) > files.MAX_BYTES:
+                raise BadInput(_("A file may have {most} MiB at most.", most=files.MAX_BYTES // _MIB))
     if len(_uploading) >= _MOST_AT_ONCE:
         raise CornexError("RESOURCE_EXHAUSTED", "QUEUE_FULL", f"{_MOST_AT_ONCE} files are being read; try again.")
     _uploading.add(ticket := object())

@@ -36,7 +36,7 @@ async def _session(visit: Visit) -> Context:
 async def _board(visit: Visit, number: int) -> Context:
     matching, is_known = visit.api.matching, visit.session.role in (*MEMBERS, *STAFF)
     floor = await matching.get_lot_session(session_id=number)
-    chosen = visit.number("lot")
+    chosen, has_queues = visit.number("lot"), is_known and floor.form == "electronic" and floor.status != "ended"
 
     async def lot(which: int) -> models.Lot:
         return await anext(matching.list_lots(session_id=number, lot=which))
@@ -47,7 +47,7 @@ async def _board(visit: Visit, number: int) -> Context:
         traders=matching.list_lot_traders(session_id=number) if is_known else None,
         called=lot(floor.called_lot) if floor.called_lot else None,
         chosen=lot(chosen) if chosen else None,
-        counter_bids=matching.list_counter_bids(session_id=number, lot=chosen) if chosen and is_known else None,
+        counter_bids=matching.list_counter_bids(session_id=number, lot=chosen) if chosen and has_queues else None,
     )
     return read | {
         "floor": floor,

@@ -2,10 +2,11 @@
 import { words } from "./http.js";
 
 const face = document.getElementById("clock");
-let told = Number(face?.dataset.now), zone = face?.dataset.zone, toldAt = 0, runs = false;
+let told = Number(face?.dataset.now), zone = face?.dataset.zone, toldAt = 0, runs = false, now = told;
 
-export function setTime(now, timeZone) {
-  [runs, told, zone, toldAt] = [now > told, now, timeZone, performance.now()];
+// A simulated clock may stand still, or jump.
+export function setTime(time, timeZone) {
+  [runs, told, zone, toldAt] = [time > told && time < told + 3000, time, timeZone, performance.now()];
   tick();
 }
 
@@ -22,7 +23,8 @@ function write(element, text) {
 
 export function tick() {
   if (!zone) return;
-  const now = told + (runs ? Math.min(performance.now() - toldAt, 1500) : 0);
+  const reckoned = told + (runs ? Math.min(performance.now() - toldAt, 1500) : 0);
+  if (!(reckoned < now && reckoned > now - 1500)) now = reckoned; // A late message must not turn the seconds back.
   const locale = document.documentElement.lang === "ru" ? "ru" : "sv"; // Swedish writes 2027-03-01 10:00:00.
   if (face) write(face, new Date(now).toLocaleString(locale, { timeZone: zone }).replace(",", ""));
   for (const each of document.querySelectorAll("[data-until]")) {

@@ -15,14 +15,15 @@ function toast(style, fill) {
   setTimeout(() => note.remove(), style === "good" && !note.querySelector(".warning") ? 5000 : 15000);
 }
 
-function confirmed(html) {
+function confirmed(html, context) {
   confirmation.innerHTML = html;
+  confirmation.querySelector(".context").textContent = context || document.querySelector("h1")?.textContent;
   confirmation.returnValue = "";
   confirmation.showModal();
   return new Promise((resolve) => (confirmation.onclose = () => resolve(confirmation.returnValue === "yes")));
 }
 
-async function send(path, values, form) {
+async function send(path, values, context, form) {
   if (isBusy) return;
   isBusy = true;
   try {
@@ -31,7 +32,7 @@ async function send(path, values, form) {
     if (form) showAnswer(form, "");
     let answer = await call(path, values);
     if (answer.status === NEEDS_CONFIRMATION) {
-      if (!(await confirmed(answer.text))) return;
+      if (!(await confirmed(answer.text, context))) return;
       values.set("confirmed", "yes");
       answer = await call(path, values);
     }
@@ -48,10 +49,11 @@ async function send(path, values, form) {
   }
 }
 
-async function openForm(url) {
+async function openForm(url, context) {
   const answer = await call(url);
   if (!answer.ok) return toast("bad", { textContent: answer.text || words.lost });
   formDialog.innerHTML = answer.text;
+  formDialog.querySelector("form").dataset.context = context ?? "";
   formDialog.showModal();
   formDialog.querySelector("input:not([readonly]), select, .primary").focus();
   document.dispatchEvent(new Event("refreshed"));
@@ -61,17 +63,17 @@ document.addEventListener("submit", (event) => {
   const form = event.target;
   if (!form.matches("[data-send]")) return;
   event.preventDefault();
-  send(form.getAttribute("action"), new URLSearchParams(new FormData(form)), form);
+  send(form.getAttribute("action"), new URLSearchParams(new FormData(form)), form.dataset.context, form);
 });
 
 document.addEventListener("click", (event) => {
   const button = event.target.closest("button");
   if (button && event.detail > 1) return event.preventDefault(); // A double click is one command.
-  const { dialog, command, close } = button?.dataset ?? {};
-  if (dialog) openForm(dialog);
+  const { dialog, command, close, context } = button?.dataset ?? {};
+  if (dialog) openForm(dialog, context);
   if (close !== undefined) formDialog.close();
   if (command) {
     const url = new URL(command, location);
-    send(url.pathname, url.searchParams);
+    send(url.pathname, url.searchParams, context);
   }
 });

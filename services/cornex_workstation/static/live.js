@@ -38,6 +38,7 @@ async function renew() {
 function receive({ data }) {
   const message = JSON.parse(data);
   expectNews();
+  if (message.html && message.login !== words.login) return location.reload(); // Another tab has signed in.
   if (message.now) setTime(message.now, message.zone);
   if (message.html) (failures = 0), show(message.html);
   if (message.trouble) showTrouble(message.trouble);
