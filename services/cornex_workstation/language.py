@@ -12,6 +12,7 @@ _ENGLISH_VALUES = {
     "ioc": "immediate or cancel",
     "fok": "fill or kill",
     "pre_auction": "pre-auction",
+    "handed_over": "trading",
     "vat": "VAT",
     "b": "B",
     "c": "C",

@@ -110,6 +110,7 @@ def test_a_lost_connection_is_shown_and_recovers_by_itself(new_site, new_desk):
 
     site.market.operator.registry.update_login(login="a", disabled=True)
     desk.page.wait_for_url("**/sign-in?**")
+    expect(desk.at(".who")).to_have_count(0)
     desk.look("sign-in")
 
 

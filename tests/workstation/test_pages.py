@@ -4,6 +4,7 @@ import html
 import re
 from urllib.parse import parse_qs, urlsplit
 
+from cornex_cli.launcher.ports import free_port
 from cornex_workstation.actions import ACTIONS
 from cornex_workstation.pages import PAGES
 from tests.integration.test_access import SECRET, give_the_victim_one_of_everything
@@ -72,6 +73,18 @@ def test_a_long_list_is_read_page_by_page_from_its_end(new_site):
     (more,) = (link for link in links_in(first) if "notices.after" in parse_qs(urlsplit(link).query))
     told = re.findall(r"News ([0-9]+)", first + user.get(more).text)
     assert told == [str(number) for number in range(52, 0, -1)]
+
+
+def test_a_book_opens_and_an_order_is_cancelled_while_clearing_is_down(new_site):
+    site = new_site(workstation={"peers": {"clearing": f"127.0.0.1:{free_port()}"}})
+    trader = site.market.trader("A")
+    trader.buy(99, 1)
+    user = site.user("a")
+    page = user.get(f"/books/{BRENT}").text
+    assert "Clearing does not answer." in page
+    assert "/do/cancel-order?order_id=1" in page
+    assert user.command("cancel-order", order_id=1, request_id="1").status == 200
+    assert list(trader.matching.list_orders()) == []
 
 
 def test_an_outage_is_told_in_plain_words_and_passes(new_site):

@@ -16,6 +16,7 @@ async def _account(visit: Visit) -> Context:
     account = await clearing.get_account(account=code)
     read = await visit.load(
         limit=clearing.get_single_limit(account=code),
+        day=clearing.get_settlement_day() if account.margin_call else None,
         calls=clearing.list_margin_calls(member=account.member, newest_first=True),
         defaults=clearing.list_defaults(member=account.member, newest_first=True),
         nets=clearing.list_net_obligations(account=code),

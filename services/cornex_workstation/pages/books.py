@@ -1,12 +1,15 @@
 """An order book, with its tape, its ticket and the member's orders in it."""
 
 from collections import Counter
+from collections.abc import Awaitable
 from decimal import Decimal
 
 from aiohttp import web
 
+from cornex import CornexError
 from cornex_workstation.actions import ACTIONS
 from cornex_workstation.commands import read_inputs
+from cornex_workstation.exchange import OUTAGES
 from cornex_workstation.guard import redirect
 from cornex_workstation.navigation import ACCOUNT_READERS
 from cornex_workstation.page import Context, Page
@@ -34,6 +37,16 @@ async def first_book(visit: Visit) -> web.Response:
     return respond(visit, "failure.html", message=visit.language("No contract is listed."), live=False)
 
 
+async def _unless_down(read: Awaitable[object]) -> object:
+    """Orders can be cancelled while any service but matching is down, so the page must open then too."""
+    try:
+        return await read
+    except CornexError as error:
+        if error.code not in OUTAGES:
+            raise
+        return None
+
+
 async def _book(visit: Visit) -> Context:
     api, contract, member = visit.api, visit.asked("contract"), visit.session.member
     is_first = not visit.is_refresh  # A refresh leaves the ticket and the choice of contract as they are.
@@ -43,9 +56,9 @@ async def _book(visit: Visit) -> Context:
         halts=everything(api.matching.list_halts(open=True)),
         orders=api.matching.list_orders(contract=contract),
         trades=api.matching.list_trades(contract=contract, newest_first=True) if member else None,
-        accounts=everything(api.clearing.list_accounts()) if member else None,
-        contracts=_contracts(visit) if is_first else None,
-        trade_accounts=everything(api.clearing.list_trade_accounts()) if member and is_first else None,
+        accounts=_unless_down(everything(api.clearing.list_accounts())) if member else None,
+        contracts=_unless_down(_contracts(visit)) if is_first else None,
+        trade_accounts=_unless_down(everything(api.clearing.list_trade_accounts())) if member and is_first else None,
     )
     own: Counter[tuple[str, Decimal]] = Counter()
     for order in read["orders"] if member else ():

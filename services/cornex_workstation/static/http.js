@@ -1,6 +1,6 @@
 export const words = document.body.dataset;
 
-export function toSignIn() {
+function toSignIn() {
   location.assign(`/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
 }
 

@@ -1,6 +1,6 @@
 // The page's socket. The server speaks every second, so silence is a lost connection too.
 import { setTime, tick } from "./clock.js";
-import { call, toSignIn, words } from "./http.js";
+import { call, words } from "./http.js";
 
 const SILENCE_MILLISECONDS = 3000;
 const main = document.getElementById("main"), banner = document.getElementById("trouble");
@@ -43,7 +43,7 @@ function receive({ data }) {
   if (message.html) (failures = 0), show(message.html);
   if (message.trouble) showTrouble(message.trouble);
   if (message.renew) renew();
-  if (message.signed_out) toSignIn();
+  if (message.signed_out) location.reload(); // The server then clears the cookie, and asks to sign in.
 }
 
 function expectNews() {
