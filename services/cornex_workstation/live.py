@@ -5,7 +5,7 @@ Nothing is sent as a difference, so a page that reconnects is whole again with t
 
 import asyncio
 from collections import Counter
-from contextlib import suppress
+from contextlib import aclosing, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,10 @@ from cornex_workstation.visit import Visit
 _BEAT_SECONDS = 1
 _LEAST_PAUSE_SECONDS = 0.2
 _SLOW_READER_SECONDS = 10
+# Each refresh is several reads, which share the services with orders.
+_WOKEN_REFRESHES_PER_SECOND = 40
+_MOST_NEWS_PER_REFRESH = 50
+_FLOOD_SECONDS = 5
 
 
 class LivePages:
@@ -29,26 +33,23 @@ class LivePages:
         self._settings = settings
         self._open: Counter[str] = Counter()
         self._sockets: set[web.WebSocketResponse] = set()
-        self._visitors_pages = Recent(_BEAT_SECONDS)
+        self.watching: set[object] = set()
+        self.visitors_pages = Recent(_BEAT_SECONDS)
 
     async def serve(self, page: Page, visit: Visit) -> web.WebSocketResponse:
-        socket, login, settings = (
-            web.WebSocketResponse(heartbeat=20, max_msg_size=64, timeout=1),
-            visit.session.login,
-            self._settings,
-        )
+        socket = web.WebSocketResponse(heartbeat=20, max_msg_size=64, timeout=1)
         await socket.prepare(visit.request)
+        login, settings = visit.session.login, self._settings
         most = settings.workstation_pages_per_login if login else settings.workstation_visitors_pages
         self._open[login] += 1
         self._sockets.add(socket)
         try:
             if self._open[login] <= most:
-                await _LivePage(page, replace(visit, is_refresh=True), socket, self._visitors_pages).run()
+                await _LivePage(self, page, replace(visit, is_refresh=True), socket).run()
             else:
+                trouble = visit.language("Too many pages are open: {most} at most.", most=most)
                 with suppress(ConnectionError):
-                    await socket.send_json(
-                        {"trouble": visit.language("Too many pages are open: {most} at most.", most=most)}
-                    )
+                    await socket.send_json({"trouble": trouble})
         finally:
             self._open[login] -= 1
             self._sockets.discard(socket)
@@ -60,22 +61,26 @@ class LivePages:
 
 
 class _LivePage:
-    def __init__(self, page: Page, visit: Visit, socket: web.WebSocketResponse, shared: Recent) -> None:
-        self._shared = shared
+    def __init__(self, all_pages: LivePages, page: Page, visit: Visit, socket: web.WebSocketResponse) -> None:
+        self._all = all_pages
         self._page = page
         self._visit = visit
         self._socket = socket
         self._woken = asyncio.Event()
+        self._news = 0
 
     async def run(self) -> None:
-        watches = self._page.watch and self._visit.session.token
-        jobs = [self._listen(), self._beat(), self._refresh(), self._keep_time(), *([self._watch()] if watches else [])]
+        jobs = [self._listen(), self._beat(), self._refresh(), self._keep_time()]
+        if self._page.watch and self._visit.session.token:
+            jobs.append(self._watch())
+            self._all.watching.add(self)
         tasks = [asyncio.create_task(job) for job in jobs]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             with suppress(ConnectionError, TimeoutError):
                 await asyncio.gather(*done)
         finally:
+            self._all.watching.discard(self)
             await cancel_all(tasks)
 
     async def _send(self, **message: Any) -> None:
@@ -102,35 +107,51 @@ class _LivePage:
             await asyncio.sleep(_BEAT_SECONDS)
 
     async def _html(self) -> str:
-        visit = self._visit
+        visit, page = self._visit, self._page
         if visit.session.token:
-            return await self._page.html(visit)
-        return await self._shared.get((visit.request.rel_url, visit.language), lambda: self._page.html(visit))
+            return await page.html(visit)
+        return await self._all.visitors_pages.get((visit.request.rel_url, visit.language), lambda: page.html(visit))
 
     async def _refresh(self) -> None:
         shown = None
         while True:
             self._woken.clear()
+            self._news = 0
             try:
-                news, seconds = {"html": await self._html(), "login": self._visit.session.login}, self._page.seconds
+                latest, seconds = {"html": await self._html(), "login": self._visit.session.login}, self._page.seconds
             except Exception as error:
                 status, message = explain(self._visit, error)
                 if status == 401:
                     await self._send(signed_out=True)
                     return
-                news, seconds = {"trouble": message}, 1 if status == 503 else self._page.seconds
-            if news != shown:
-                await self._send(**(shown := news))
-            await asyncio.sleep(_LEAST_PAUSE_SECONDS)
+                latest, seconds = {"trouble": message}, 1 if status == 503 else self._page.seconds
+            if latest != shown:
+                await self._send(**(shown := latest))
+            pause = min(seconds, max(_LEAST_PAUSE_SECONDS, len(self._all.watching) / _WOKEN_REFRESHES_PER_SECOND))
+            await asyncio.sleep(pause)
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._woken.wait(), seconds - _LEAST_PAUSE_SECONDS)
+                await asyncio.wait_for(self._woken.wait(), seconds - pause)
 
     async def _watch(self) -> None:
         """A stream that breaks wakes the page too, which then finds out whether the exchange is gone."""
-        assert self._page.watch
         while True:
             with suppress(CornexError):
-                async for _ in self._page.watch(self._visit):
-                    self._woken.set()
+                await self._follow_stream()
             self._woken.set()
             await asyncio.sleep(self._page.seconds)
+
+    async def _follow_stream(self) -> None:
+        """A market that never rests always has news, so for a while its stream is not worth reading."""
+        assert self._page.watch
+        while True:
+            async with aclosing(self._page.watch(self._visit)) as stream:
+                async for _ in stream:
+                    self._woken.set()
+                    self._news += 1
+                    if self._news > _MOST_NEWS_PER_REFRESH:
+                        break
+                else:
+                    return
+            for _ in range(int(_FLOOD_SECONDS / _LEAST_PAUSE_SECONDS)):
+                await asyncio.sleep(_LEAST_PAUSE_SECONDS)
+                self._woken.set()

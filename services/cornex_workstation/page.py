@@ -1,6 +1,6 @@
 """What a page is: an address, a template, and the reads that fill it."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncGenerator, Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +21,7 @@ class Page:
     load: Load
     roles: tuple[str, ...] | None = None
     seconds: float = 3
-    watch: Callable[[Visit], AsyncIterator[Any]] | None = None
+    watch: Callable[[Visit], AsyncGenerator[Any, None]] | None = None
 
     async def html(self, visit: Visit) -> str:
         if self.roles is not None:
