@@ -2,6 +2,7 @@ import gc
 import os
 import shutil
 import tempfile
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -38,6 +39,7 @@ def pytest_configure():
     if "TMPDIR" not in os.environ and os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 4 * 2**30:
         os.environ["TMPDIR"] = tempfile.tempdir = memory
     _keep_to_one_core()
+    _switch_threads_seldom()
     collect_garbage_seldom()
 
 
@@ -47,6 +49,12 @@ def _keep_to_one_core():
         cores, workers = sorted(os.sched_getaffinity(0)), int(os.environ["PYTEST_XDIST_WORKER_COUNT"])
         if workers >= len(cores):
             os.sched_setaffinity(0, {cores[int(worker.removeprefix("gw")) % len(cores)]})
+
+
+def _switch_threads_seldom():
+    """As a batch job, a thread that is woken waits for its waker to pause, which saves a third of the switches."""
+    with suppress(AttributeError, OSError):
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 def pytest_collection_modifyitems(items):
