@@ -17,6 +17,7 @@ class Action:
 
     With a `warning` the user must confirm, unless `is_harmless` says that these arguments can be undone. `tells` lists
     the fields of the answer that are shown, and `preview` is the address of a note that follows what is typed.
+    A command that ends the session has the address to go to as `then`.
     """
 
     call: str
@@ -28,6 +29,7 @@ class Action:
     is_harmless: Callable[[Mapping[str, Any]], bool] = lambda _: False
     tells: str = ""
     preview: str = ""
+    then: str = ""
 
     @property
     def name(self) -> str:

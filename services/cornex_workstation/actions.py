@@ -110,7 +110,13 @@ _LOTS = (
         "cards",
         hint="In the order raised, with semicolons.",
     ),
-    Action("matching.MoveLotPrice", "Move the price", _LOT, "move, steps, amount", tells="call.price"),
+    Action(
+        "matching.MoveLotPrice",
+        "Move the price",
+        _LOT,
+        "move, steps, amount=Or an amount for the whole lot",
+        tells="call.price",
+    ),
     Action("matching.DivideLot", "Divide", _LOT, "quantity"),
     Action("matching.CloseLot", "Close the lot", _LOT, "card", tells="lot, status, best_price"),
     Action("matching.DeleteLotDeal", "Delete", _DEAL, "reason", warning=_CANNOT_UNDO),
@@ -153,6 +159,7 @@ _BOOKS = (
         "Withdraw collateral",
         "account",
         "amount, currency, all_available",
+        hint="What cannot be returned now waits for the day's returns, and is then paid or annulled.",
         warning=_CANNOT_UNDO,
         tells="status, returned, reason",
     ),
@@ -171,13 +178,31 @@ _MEMBERS = (
     ),
     Action("registry.CreateLogin", "Create a login", asks="login, password, role, member"),
     Action("registry.UpdateLogin", "Change", "login", "password=New password, disabled", hint=_UNCHANGED),
-    Action("registry.ChangePassword", "Change password", asks="old_password, new_password"),
+    Action(
+        "registry.ChangePassword", "Change password", asks="old_password, new_password", then="/sign-in?changed=yes"
+    ),
     Action("clearing.OpenAccount", "Open an account", asks="member, code, kind"),
     Action("clearing.Deposit", "Deposit", "account", "amount, reference", warning=_CANNOT_UNDO),
+    Action("clearing.RegisterSubAccount", "Register a sub-account", asks="member, code, for_client"),
+    Action("clearing.OpenTradeAccount", "Open a Trade Account", asks="code, account, sub_account=Sub-account"),
+    Action(
+        "clearing.ReportPayment",
+        "Enter a payment",
+        asks="purpose, member, account, amount, currency, reference",
+        hint="Collateral names an account, and a contribution a member.",
+        warning=_CANNOT_UNDO,
+    ),
+    Action(
+        "registry.RegisterSignatureKey",
+        "Register a key",
+        asks="public_key, member, login",
+        hint="Paste what `cornex keys new FILE` prints. Name a member, or a Makler's login.",
+    ),
     Action(
         "clearing.AdmitClearingMember",
         "Admit to clearing",
         asks="member, category, capital, guarantor_capital, professional, licensed",
+        hint="It needs an account, a sub-account and a Trade Account first, and in category B its fund contribution.",
     ),
 )
 
@@ -220,6 +245,7 @@ _CLEARING = (
         warning=_CANNOT_UNDO,
     ),
     Action("clearing.DecideOnDefault", "Decide", "account", "kind=Decision, reason", warning=_CANNOT_UNDO),
+    Action("clearing.DeclareForceMajeure", "Declare force majeure", "account", "reason", warning=_CANNOT_UNDO),
     Action("clearing.AcceptDocuments", "Accept documents", "decision_id=Decision"),
     Action("registry.AdvanceClock", "Advance the clock", asks="to=Until", warning=_CANNOT_UNDO),
 )

@@ -10,9 +10,11 @@ from cornex_workstation.action import Action
 from cornex_workstation.actions import ACTIONS
 from cornex_workstation.inputs import Input
 from cornex_workstation.rendering import respond
+from cornex_workstation.sessions import Session
 from cornex_workstation.visit import Visit, everything
 
-NEEDS_CONFIRMATION = 202
+# Besides these, 200 brings what was done, and a failure its cause.
+GO_ELSEWHERE, NEEDS_CONFIRMATION = 201, 202
 
 
 def _action(visit: Visit) -> Action:
@@ -56,8 +58,11 @@ async def submit(visit: Visit) -> web.Response:
     if action.warning and not action.is_harmless(values) and form.get("confirmed") != "yes":
         facts = [(each.label, visit.display.text(each.field, value)) for each, value in given if not each.is_secret]
         return respond(visit, "confirmation.html", NEEDS_CONFIRMATION, action=action, facts=facts)
-    arguments: dict[str, Any] = {"request_id": str(form.get("request_id", ""))}
+    arguments: dict[str, Any] = {"request_id": str(form.get("request_id", ""))} if action.rpc.is_write else {}
     for each, value in given:
         each.put(arguments, value)
     answer: object = await visit.transport.call(action.rpc.full_name, object, arguments)
+    if action.then:
+        visit.session = Session()
+        return web.Response(status=GO_ELSEWHERE, text=action.then)
     return respond(visit, "done.html", action=action, answer=answer, warnings=getattr(answer, "warnings", ()))

@@ -28,6 +28,8 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Server": "Cornex",
 }
+# These are about a password that was typed, and leave the session as it is.
+_PASSWORD_REASONS = ("WRONG_PASSWORD", "LOGIN_LOCKED")
 _STATUSES = {
     "UNAUTHENTICATED": 401,
     "PERMISSION_DENIED": 403,
@@ -68,7 +70,7 @@ def explain(visit: Visit, error: Exception) -> tuple[int, str]:
         return 500, _("The workstation has failed. Its log has the cause.")
     if error.code in OUTAGES and error.reason == error.code:  # gRPC's own words name addresses inside the exchange.
         return 503, _("The exchange does not answer.")
-    return _STATUSES.get(error.code, 400), _.refusal(error)
+    return 400 if error.reason in _PASSWORD_REASONS else _STATUSES.get(error.code, 400), _.refusal(error)
 
 
 class Guard:

@@ -75,8 +75,8 @@ def _value(field: Any, text: str, display: Display) -> Any:
         return text == "yes"
     if form == "message":
         fields, parts = field.message_type.fields, text.split("=")
-        if len(parts) > len(fields):
-            raise BadInput(_("{text} has too many parts.", text=text[:40]))
+        if len(parts) > len(fields) or not all(part.strip() for part in parts):
+            raise BadInput(_("{text} has an empty part, or too many.", text=text[:40]))
         return {each.name: _value(each, part.strip(), display) for each, part in zip(fields, parts, strict=False)}
     if form not in ("date", "time"):
         return text

@@ -56,7 +56,6 @@ def _application(settings: WorkstationSettings, exchange: Exchange) -> web.Appli
         ("GET", "/books", books.first_book),
         ("GET", "/preview/order", books.preview),
         ("GET", "/preview/deadline", proposals.deadline),
-        ("GET", "/imports", imports.show_form),
         ("POST", "/imports/{kind}", imports.upload),
         ("GET", "/imports/{kind}/template.{form:xlsx|csv}", imports.download_template),
         ("GET", "/{path:.*}", _no_page),

@@ -59,6 +59,8 @@ def test_the_operator_sets_risk_and_prices_halts_a_book_and_handles_a_default(ne
     desk.look("default")
     desk.command("Balancing trade", {"counterparty": "BUYER", "price": "200000"}, desk.at("#default-1"), confirm=True)
     assert "balancing_trade" in str(measures(seller.defaults()[0]))
+    desk.row("#defaults", "delivery").get_by_role("link").click()
+    desk.sees("#default-1", "balancing trade")
     desk.command(
         "Extend", {"to": "2027-03-02T17:02", "reason": "The bank is late"}, desk.row("#steps", "17:00:00").first
     )

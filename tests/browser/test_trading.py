@@ -24,6 +24,7 @@ def test_two_traders_bid_against_each_other_and_see_it_live(new_site, new_desk):
     alpha.sees("#standing", "You are winning. Lots: 10 of 10.")
 
     beta.sees("#orders", "18 400")
+    expect(beta.at("#ticket [name=price]")).to_have_value("18410")
     for key in ("t", *"18450", "Tab", *"10", "Enter"):
         beta.page.keyboard.press(key)
     beta.confirm()

@@ -895,6 +895,7 @@ COMMENTS = {
     "cornex.api.clearing.v1.ListReturnsRequest.member": "Only this member's.",
     "cornex.api.clearing.v1.ListReturnsRequest.page_size": "At most 1,000; 100 by default.",
     "cornex.api.clearing.v1.ListReturnsRequest.page_token": "The previous page's next_page_token.",
+    "cornex.api.clearing.v1.ListReturnsRequest.newest_first": "Reverses the order.",
     "cornex.api.clearing.v1.ListReturnsResponse": "One page of a list.",
     "cornex.api.clearing.v1.ListReturnsResponse.returns": "In order of number.",
     "cornex.api.clearing.v1.ListReturnsResponse.next_page_token": "Empty on the last page.",

@@ -903,10 +903,14 @@ class SyncClearingService:
             },
         )
 
-    def list_returns(self, *, member: str | None = None) -> Iterator[models.CollateralReturn]:
+    def list_returns(
+        self, *, member: str | None = None, newest_first: bool | None = None
+    ) -> Iterator[models.CollateralReturn]:
         """Lists requests for cash. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListReturns", models.CollateralReturn, {"member": member}
+            "cornex.api.clearing.v1.ClearingService.ListReturns",
+            models.CollateralReturn,
+            {"member": member, "newest_first": newest_first},
         )
 
     def set_standing_instruction(
@@ -3994,10 +3998,14 @@ class AsyncClearingService:
             },
         )
 
-    def list_returns(self, *, member: str | None = None) -> AsyncIterator[models.CollateralReturn]:
+    def list_returns(
+        self, *, member: str | None = None, newest_first: bool | None = None
+    ) -> AsyncIterator[models.CollateralReturn]:
         """Lists requests for cash. A member sees only its own."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListReturns", models.CollateralReturn, {"member": member}
+            "cornex.api.clearing.v1.ClearingService.ListReturns",
+            models.CollateralReturn,
+            {"member": member, "newest_first": newest_first},
         )
 
     async def set_standing_instruction(

@@ -19,6 +19,7 @@ async def _account(visit: Visit) -> Context:
         day=clearing.get_settlement_day() if account.margin_call else None,
         calls=clearing.list_margin_calls(member=account.member, newest_first=True),
         defaults=clearing.list_defaults(member=account.member, newest_first=True),
+        returns=clearing.list_returns(member=account.member, newest_first=True),
         nets=clearing.list_net_obligations(account=code),
         entries=clearing.list_ledger_entries(account=code, newest_first=True),
     )

@@ -10,6 +10,7 @@ from cornex import CornexError
 from cornex_workstation.downloads import attachment
 from cornex_workstation.guard import MAX_FORM_BYTES
 from cornex_workstation.navigation import IMPORTERS
+from cornex_workstation.page import Context, Page
 from cornex_workstation.rendering import respond
 from cornex_workstation.visit import BadInput, Visit
 
@@ -27,13 +28,11 @@ def _kind(visit: Visit) -> files.Kind:
     return kind
 
 
-async def show_form(visit: Visit) -> web.Response:
-    visit.require(*IMPORTERS)
-    await visit.read_clock()
+async def _form(visit: Visit) -> Context:
     kinds = [kind for kind in files.KINDS.values() if visit.session.role in kind.roles]
     kind = _kind(visit) if visit.asked("kind") else kinds[0]
     limits = {"most_bytes": files.MAX_BYTES, "most_mib": files.MAX_BYTES // _MIB, "most_rows": files.MAX_ROWS}
-    return respond(visit, "imports.html", live=False, kinds=kinds, kind=kind, **limits)
+    return {"kinds": kinds, "kind": kind, **limits}
 
 
 async def download_template(visit: Visit) -> web.Response:
@@ -63,3 +62,6 @@ async def upload(visit: Visit) -> web.Response:
     columns = [column for column in kind.columns if any(column.name in row.values for row in reading.rows)]
     shown = {"rows": reading.rows[:_SHOWN_ROWS], "count": len(reading.rows), "columns": columns}
     return respond(visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, **shown)
+
+
+PAGES = (Page("/imports", "imports.html", _form, IMPORTERS, seconds=10),)

@@ -6,7 +6,7 @@ from functools import partial
 from cornex import CornexError, models
 from cornex_workstation.navigation import MEMBERS, STAFF
 from cornex_workstation.page import NUMBER, Context, Page
-from cornex_workstation.visit import Visit
+from cornex_workstation.visit import Visit, everything
 
 _LEAST_STEP = Decimal("0.01")
 _PERIOD_AFTER = {None: "pre_auction", "pre_auction": "auction", "auction": "adjustment", "adjustment": "final"}
@@ -51,10 +51,19 @@ async def _board(visit: Visit, number: int) -> Context:
     )
     return read | {
         "floor": floor,
+        "has_accepted": await _has_accepted(visit, read["called"]),
         "is_registered": any(each.login == visit.session.login for each in read["traders"] or ()),
         "next_period": _PERIOD_AFTER.get(floor.period, "auction"),
         "leading_price": partial(_leading_price, floor),
     }
+
+
+async def _has_accepted(visit: Visit, lot: models.Lot | None) -> bool:
+    """The board does not say who has accepted, but the member's own part of the register does."""
+    if not (lot and lot.call and lot.call.acceptances and visit.session.member):
+        return False
+    orders = await everything(visit.api.auctions.list_order_register(lot_session_id=lot.session_id))
+    return any((each.lot, each.value, each.status) == (lot.lot, lot.call.value, "live") for each in orders)
 
 
 def _leading_price(floor: models.LiveLotSession, lot: models.Lot) -> Decimal:

@@ -21,6 +21,7 @@ async def _members(visit: Visit) -> Context:
         members=registry.list_members(),
         logins=registry.list_logins(),
         accounts=clearing.list_accounts(),
+        trade_accounts=clearing.list_trade_accounts(),
         clearing_members=clearing.list_clearing_members(),
         makers=visit.api.marketmakers.list_maker_agreements(),
     )

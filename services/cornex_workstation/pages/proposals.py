@@ -20,7 +20,7 @@ async def _proposals(visit: Visit) -> Context:
 
 
 async def _proposal(visit: Visit) -> Context:
-    """The deadlines shown are those of its first auction that can still be changed, or else of its last."""
+    """The deadlines and terms shown are those of its first auction that can still be changed, or else of its last."""
     auctions, number = visit.api.auctions, visit.number("proposal_id")
     proposal = await anext(auctions.list_proposals(proposal_id=number))
     read = await visit.load(auctions=auctions.list_auctions(proposal_id=number, newest_first=True))
@@ -30,7 +30,17 @@ async def _proposal(visit: Visit) -> Context:
         deadlines = await auctions.get_deadlines(date=day)
         if deadlines.changes_due_at >= visit.now:
             break
-    return read | {"proposal": proposal, "deadlines": deadlines}
+    in_force = [each for each in proposal.later_terms if each.starts_at.astimezone(visit.zone).date() <= day]
+    has_auctions_left = bool(
+        proposal.ended_from and day < proposal.ended_from and deadlines.changes_due_at >= visit.now
+    )
+    return read | {
+        "proposal": proposal,
+        "deadlines": deadlines,
+        "terms": in_force[-1] if in_force else proposal.terms,
+        "later_terms": proposal.later_terms[len(in_force) :],
+        "is_open": has_auctions_left or proposal.status in ("accepted", "awaiting_clients"),
+    }
 
 
 async def deadline(visit: Visit) -> web.Response:

@@ -2,11 +2,11 @@
 import { call, showAnswer, words } from "./http.js";
 import { refresh } from "./live.js";
 
-const NEEDS_CONFIRMATION = 202;
+const GO_ELSEWHERE = 201, NEEDS_CONFIRMATION = 202, BOUNCE_MILLISECONDS = 700;
 const formDialog = document.getElementById("form"), confirmation = document.getElementById("confirmation");
 // A command that got no answer keeps its id, so that sending it again cannot make it count twice.
 const unanswered = new Map();
-let isBusy = false;
+let isBusy = false, lastDone = { key: "", at: 0 };
 
 function toast(style, fill) {
   const note = Object.assign(document.createElement("div"), { className: `banner ${style}` }, fill);
@@ -24,10 +24,11 @@ function confirmed(html, context) {
 }
 
 async function send(path, values, context, form) {
-  if (isBusy) return;
+  const key = `${path}?${values}`;
+  // A second press of Enter may come after the first one's answer.
+  if (isBusy || (form && key === lastDone.key && performance.now() < lastDone.at + BOUNCE_MILLISECONDS)) return;
   isBusy = true;
   try {
-    const key = `${path}?${values}`;
     values.set("request_id", unanswered.get(key) ?? crypto.randomUUID());
     if (form) showAnswer(form, "");
     let answer = await call(path, values);
@@ -36,6 +37,8 @@ async function send(path, values, context, form) {
       values.set("confirmed", "yes");
       answer = await call(path, values);
     }
+    if (answer.status === GO_ELSEWHERE) return location.assign(answer.text);
+    if (answer.ok && !values.has("confirmed") && !formDialog.open) lastDone = { key, at: performance.now() };
     const isUnknown = answer.status === 0 || answer.status >= 500;
     if (isUnknown) unanswered.set(key, values.get("request_id"));
     else unanswered.delete(key);

@@ -12,10 +12,15 @@ function showTrouble(text) {
   document.body.dataset.state = text ? "stale" : "live";
 }
 
-// What a person may be typing into is marked data-keep, and is left as it is.
+// What a person may be typing into is marked data-keep, and is left as it is. An input with data-follows in it takes
+// the page's new value until the person touches it.
 function beforeNodeMorphed(old, fresh) {
   if (!old.hasAttribute?.("data-keep")) return true;
   if (old.dataset.points) old.dataset.points = fresh.dataset.points;
+  for (const input of old.querySelectorAll("[data-follows]")) {
+    const value = fresh.querySelector(`[name="${input.name}"]`)?.getAttribute("value");
+    if (value && input.value === input.defaultValue && input !== document.activeElement) input.value = input.defaultValue = value;
+  }
   return false;
 }
 

@@ -1,0 +1,90 @@
+"""Chains of commands, as the pages' scripts send them, and what the pages show afterwards."""
+
+import re
+from itertools import count
+
+from cornex.signing import PrivateKey
+from tests.grain import FUND, S3, T3, Grain
+from tests.lots import NEW_YEAR, Lots, lot
+from tests.market import PASSWORD, day
+
+_numbers = count()
+
+
+def do(user, name, /, **fields):
+    answer = user.command(name, request_id=f"test {next(_numbers)}", confirmed="yes", **fields)
+    assert answer.status == 200, answer.text
+    return answer
+
+
+def words(user, path, section):
+    part = re.search(rf'id="{section}".*?</(?:section|p)>', user.get(path).text, re.DOTALL)
+    return " ".join(re.sub(r"<.*?>", " ", part[0].partition(">")[2]).split())
+
+
+def test_a_member_is_taken_from_nothing_to_a_forward_and_a_withdrawal_by_the_pages_alone(new_site):
+    site = new_site()
+    Grain(site.market).firm("SELLER", 10**6, 100).sell(15_000, 1)
+    operator = site.user("operator")
+    offered = operator.get("/members").text
+    for name, fields in (
+        ("create-member", {"code": "NEW", "name": "A new firm", "admissions": ["futures", "lots"]}),
+        ("create-login", {"login": "new", "password": PASSWORD, "role": "trader", "member": "NEW"}),
+        ("open-account", {"member": "NEW", "code": "NEW"}),
+        ("report-payment", {"account": "NEW", "amount": "1 000 000", "reference": "1"}),
+        ("report-payment", {"purpose": "default_fund", "member": "NEW", "amount": FUND, "reference": "2"}),
+        ("register-sub-account", {"member": "NEW", "code": "NEW"}),
+        ("open-trade-account", {"code": "NEW", "account": "NEW", "sub_account": "NEW"}),
+        ("admit-clearing-member", {"member": "NEW", "category": "b", "capital": "0", "professional": "yes"}),
+        ("register-signature-key", {"member": "NEW", "public_key": PrivateKey().public_key}),
+    ):
+        assert f'"/do/{name}"' in offered
+        do(operator, name, **fields)
+
+    user = site.user("new")
+    assert (
+        "Filled: 1"
+        in do(user, "place-order", contract=T3, side="buy", price="15000", quantity=1, trade_account="NEW").text
+    )
+    assert "Its buyer sells the goods on 2027-03-04" in words(user, f"/books/{S3}", "swap")
+    do(user, "request-return", account="NEW", amount="99 000 000")
+    assert "99 000 000.00 0.00 waiting" in words(user, "/account", "returns")
+    do(user, "declare-force-majeure", account="NEW", reason="A flood")
+    do(operator, "accept-documents", decision_id=1)
+    assert "documents accepted" in words(operator, "/clearing", "decisions")
+
+    wrong = user.command(
+        "change-password", request_id="a", old_password="a wrong guess", new_password="a new long password"
+    )
+    assert (wrong.status, user.get("/account").status) == (400, 200)
+    right = user.command("change-password", request_id="b", old_password=PASSWORD, new_password="a new long password")
+    assert "The password is changed." in user.get(right.text).text
+
+
+def test_a_series_shows_the_terms_of_its_next_auction_and_stays_open_until_its_last(new_site):
+    site = new_site()
+    (client,) = site.market.bidders("CLIENT")
+    client.propose(series="best_price")
+    client.auctions.amend_proposal(proposal_id=1, from_date=day("03-22"), opening_price="13000")
+    client.auctions.withdraw_proposal(proposal_id=1, from_date=day("03-29"))
+    user = site.user("client")
+    assert "Opening price 18 400" in words(user, "/proposals/1", "terms")
+    assert "2027-03-22 12:00:00 EXW 10 27.5 13 000" in words(user, "/proposals/1", "later")
+    assert "/do/withdraw-proposal" in user.get("/proposals/1").text
+    do(user, "withdraw-proposal", proposal_id=1)
+    assert "/do/withdraw-proposal" not in user.get("/proposals/1").text
+
+
+def test_a_call_is_accepted_at_a_stated_price_and_the_board_says_so(new_site):
+    site = new_site(start=NEW_YEAR)
+    lots = Lots(site.market)
+    seller, *buyers = lots.firms("SELLER", "ONE", "TWO")
+    lots.set_scene(seller, buyers, [lot()], form="mixed")
+    lots.makler.floor.call_lot()
+    one, two = site.user("one"), site.user("two")
+    assert "Price 100.00, value 2\xa0050.00" in one.get("/lots/1").text
+    do(one, "accept-lot-call", session_id=1, lot=1, call=1)
+    assert ["you have accepted" in each.get("/lots/1").text for each in (one, two)] == [True, False]
+    do(two, "accept-lot-call", session_id=1, lot=1, call=1)
+    lots.makler.floor.move_lot_price(lot=1, move="up")
+    assert "Accept 102.00" in one.get("/lots/1").text
