@@ -46,10 +46,13 @@ async def add_headers(request: web.Request, response: web.StreamResponse) -> Non
     response.headers["Cache-Control"] = "no-cache" if request.path.startswith("/static/") else "no-store"
 
 
+def _is_page(request: web.Request) -> bool:
+    return (request.match_info.route.name or "").startswith(PAGE_ROUTE)
+
+
 def is_socket(request: web.Request) -> bool:
     """Only a page has a socket. Any other address treats the request as an ordinary one."""
-    is_page = (request.match_info.route.name or "").startswith(PAGE_ROUTE)
-    return is_page and request.headers.get("Upgrade", "").lower() == "websocket"
+    return _is_page(request) and request.headers.get("Upgrade", "").lower() == "websocket"
 
 
 def redirect(to: str) -> web.Response:
@@ -158,4 +161,4 @@ def _failure(visit: Visit, error: Exception) -> web.Response:
         return web.Response(status=status, body=message.encode(errors="replace"), content_type="text/plain")
     if status == 401:
         return redirect(address("sign-in", next=request.rel_url if request.method == "GET" else ""))
-    return respond(visit, "failure.html", status, message=message, live=status == 503 and request.method == "GET")
+    return respond(visit, "failure.html", status, message=message, live=status == 503 and _is_page(request))

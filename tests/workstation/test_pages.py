@@ -95,4 +95,5 @@ def test_an_outage_is_told_in_plain_words_and_passes(new_site):
         down = user.get(f"/books/{BRENT}")
         assert (down.status, "The exchange does not answer." in down.text) == (503, True)
         assert site.market.exchange.address not in down.text
+        assert [" data-live>" in each.text for each in (down, user.get("/files/extract/1"))] == [True, False]
     eventually(lambda: user.get(f"/books/{BRENT}").status == 200)
