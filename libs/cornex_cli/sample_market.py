@@ -61,6 +61,18 @@ def _expiry(today: date) -> date:
     return date(year, month + 1, 18)
 
 
+def sample_lot(commodity: str, quantity: str, price: int, step: int, currency: str = "BYN") -> models.LotTerms:
+    return models.LotTerms(
+        commodity=commodity,
+        quantity=Decimal(quantity),
+        price=Decimal(price),
+        price_step=Decimal(step),
+        currency=currency,
+        delivery_basis="Seller's warehouse",
+        payment_terms="In advance",
+    )
+
+
 def contract_code(underlying: str, today: date) -> str:
     expiry = _expiry(today)
     return f"{underlying}-{expiry.month}.{expiry:%y}"

@@ -7,26 +7,15 @@ from cornex import CornexError, models
 from cornex.signing import PrivateKey
 from cornex_cli.demos.story import DAY, Story, at
 from cornex_cli.output import save_file
+from cornex_cli.sample_market import sample_lot
 
 _EVE = DAY - timedelta(days=1)
 _SESSION = 1
 
 
-def _lot(commodity: str, quantity: str, price: str, step: str, currency: str = "BYN") -> models.LotTerms:
-    return models.LotTerms(
-        commodity=commodity,
-        quantity=Decimal(quantity),
-        price=Decimal(price),
-        price_step=Decimal(step),
-        currency=currency,
-        delivery_basis="Seller's warehouse",
-        payment_terms="In advance",
-    )
-
-
 _LOTS = {
-    "farm": [_lot("BUTTER", "20.5", "19800", "50"), _lot("BUTTER", "40", "20400", "50")],
-    "grower": [_lot("HIDES", "18.25", "1240", "10", "USD")],
+    "farm": [sample_lot("BUTTER", "20.5", 19_800, 50), sample_lot("BUTTER", "40", 20_400, 50)],
+    "grower": [sample_lot("HIDES", "18.25", 1_240, 10, "USD")],
 }
 _WANTED = {"mill": ["BUTTER", "HIDES"], "bakery": ["BUTTER"], "fund": ["BUTTER", "HIDES"]}
 
@@ -50,7 +39,7 @@ class LotSession(Story):
         self._scene("14:00", "Sellers file their lots, and buyers their preliminary bids", _EVE)
         registry.set_official_rate(currency="USD", date=DAY, rate=Decimal("2.9634"))
         try:
-            too_dear = [_lot("BUTTER", "20.5", "23000", "50")]
+            too_dear = [sample_lot("BUTTER", "20.5", 23_000, 50)]
             self._clients["farm"].auctions.file_lots(session_id=_SESSION, side="sell", lots=too_dear)
         except CornexError as refusal:
             self._say(f"FARM is refused ({refusal.clause}): {refusal.message}")

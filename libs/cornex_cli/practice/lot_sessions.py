@@ -3,35 +3,26 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, datetime, timedelta
-from decimal import Decimal
 
 from cornex import AsyncClient, models
 from cornex_cli.practice.cast import RIVAL, Cast, unless_refused
 from cornex_cli.practice.hours import Hours
-
-
-def _lot(commodity: str, quantity: str, price: int, step: int, currency: str = "BYN") -> models.LotTerms:
-    return models.LotTerms(
-        commodity=commodity,
-        quantity=Decimal(quantity),
-        price=Decimal(price),
-        price_step=Decimal(step),
-        currency=currency,
-        delivery_basis="Seller's warehouse",
-        payment_terms="In advance",
-    )
-
+from cornex_cli.sample_market import sample_lot
 
 _LOTS = {
     "FARM": [
-        _lot("BUTTER", "20.5", 19_800, 50),
-        _lot("BUTTER", "40", 19_650, 50),
-        _lot("BUTTER", "7.2", 20_100, 50),
-        _lot("HIDES", "12", 3_700, 20),
+        sample_lot("BUTTER", "20.5", 19_800, 50),
+        sample_lot("BUTTER", "40", 19_650, 50),
+        sample_lot("BUTTER", "7.2", 20_100, 50),
+        sample_lot("HIDES", "12", 3_700, 20),
     ],
-    "GROWER": [_lot("HIDES", "18.25", 3_650, 20), _lot("HIDES", "30", 3_580, 20), _lot("BUTTER", "15", 19_900, 50)],
+    "GROWER": [
+        sample_lot("HIDES", "18.25", 3_650, 20),
+        sample_lot("HIDES", "30", 3_580, 20),
+        sample_lot("BUTTER", "15", 19_900, 50),
+    ],
 }
-_WANTED = [_lot("BUTTER", "20", 19_500, 50), _lot("HIDES", "15", 3_500, 20)]
+_WANTED = [sample_lot("BUTTER", "20", 19_500, 50), sample_lot("HIDES", "15", 3_500, 20)]
 _BUYERS = ("mill", "bakery", "fund")
 # What follows each period, and for how many minutes.
 _NEXT: dict[models.LotPeriod, tuple[models.LotPeriod, int]] = {
