@@ -69,7 +69,7 @@ def _print(printer: Printer, reading: Reading, outcome: Outcome | None, dry_run:
         print(f"Errors: {len(problems):,}. Nothing was imported.", file=sys.stderr)
         return
     if dry_run:
-        used = [each for each in reading.kind.columns if any(each.name in row.values for row in reading.rows)]
+        used = reading.filled_columns()
         printer.table(
             ["#", *(column.heading(reading.language) for column in used)],
             ([row.number, *(row.values.get(column.name) for column in used)] for row in reading.rows),

@@ -42,6 +42,9 @@ class Reading:
     problems: Sequence[Problem] = ()
     headings: Mapping[str, str] = field(default_factory=dict)
 
+    def filled_columns(self) -> list[Column]:
+        return [each for each in self.kind.columns if any(each.name in row.values for row in self.rows)]
+
 
 def read_file(kind: Kind, content: bytes, zone: ZoneInfo, language: str = "en") -> Reading:
     """Blocks. What is wrong with the file is in the answer, and is never raised."""

@@ -1,17 +1,17 @@
 """Shows an action's form, and carries out one that was sent."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from aiohttp import web
+from multidict import MultiMapping
 
-from cornex import CornexError
 from cornex_workstation.action import Action
 from cornex_workstation.actions import ACTIONS
 from cornex_workstation.inputs import Input
 from cornex_workstation.rendering import respond
 from cornex_workstation.sessions import Session
-from cornex_workstation.visit import Visit, everything
+from cornex_workstation.visit import Visit, everything, no_such_page
 
 # Besides these, 200 brings what was done, and a failure its cause.
 GO_ELSEWHERE, NEEDS_CONFIRMATION = 201, 202
@@ -19,21 +19,21 @@ GO_ELSEWHERE, NEEDS_CONFIRMATION = 201, 202
 
 def _action(visit: Visit) -> Action:
     if not (action := ACTIONS.get(visit.asked("action"))):
-        raise CornexError("NOT_FOUND", "UNKNOWN_PAGE", "There is no such page.")
+        raise no_such_page()
     visit.require()
     return action
 
 
-def read_inputs(visit: Visit, inputs: Iterable[Input], texts_of: Callable[[str], list[Any]]) -> dict[str, Any]:
+def read_inputs(visit: Visit, inputs: Iterable[Input], typed: MultiMapping[Any]) -> dict[str, Any]:
     """The values that were given, by path."""
-    values = {each.path: each.read([*map(str, texts_of(each.path))], visit.display) for each in inputs}
+    values = {each.path: each.read([*map(str, typed.getall(each.path, []))], visit.display) for each in inputs}
     return {path: value for path, value in values.items() if value is not None}
 
 
 async def _choices(visit: Visit, name: str) -> list[str]:
     """The codes that an input of this name can take, if there is a list of them."""
     registry = visit.api.registry
-    if name in ("commodity", "underlying"):
+    if name == "commodity":
         return [each.code for each in await everything(registry.list_commodities())]
     if name == "member" and visit.session.role == "operator":
         return [each.code for each in await everything(registry.list_members())]
@@ -53,7 +53,7 @@ async def submit(visit: Visit) -> web.Response:
     """The page sends one request id with every try of a command, so a lost answer cannot make it count twice."""
     action, form = _action(visit), await visit.form()
     await visit.read_clock()
-    values = read_inputs(visit, action.inputs, lambda path: form.getall(path, []))
+    values = read_inputs(visit, action.inputs, form)
     given = [(each, values[each.path]) for each in action.inputs if each.path in values]
     if action.warning and not action.is_harmless(values) and form.get("confirmed") != "yes":
         facts = [(each.label, visit.display.text(each.field, value)) for each, value in given if not each.is_secret]

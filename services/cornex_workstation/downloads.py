@@ -5,10 +5,10 @@ from urllib.parse import quote
 
 from aiohttp import web
 
-from cornex import CornexError, models
+from cornex import models
 from cornex.catalogue import rpc_of
 from cornex_workstation.transport import TokenTransport
-from cornex_workstation.visit import Visit
+from cornex_workstation.visit import Visit, no_such_page
 
 # The RPC, its field for the number in the path, and the fields that the query may give.
 _KINDS = {
@@ -30,7 +30,7 @@ def attachment(name: str, content: bytes) -> web.Response:
 
 async def download(visit: Visit) -> web.Response:
     if visit.asked("kind") not in _KINDS:
-        raise CornexError("NOT_FOUND", "UNKNOWN_PAGE", "There is no such page.")
+        raise no_such_page()
     visit.require()
     rpc, number, options = _KINDS[visit.asked("kind")]
     arguments: dict[str, Any] = {name: visit.asked(name) or None for name in options}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 MEMBERS = ("trader", "viewer")
 STAFF = ("operator", "makler")
+PARTICIPANTS = (*MEMBERS, *STAFF)
 ACCOUNT_READERS = (*MEMBERS, "operator")
 IMPORTERS = ("trader", "operator", "delivery_operator")
 
@@ -22,8 +23,8 @@ MENU = (
     Entry("Lots", "/lots"),
     Entry("Books", "/books", ACCOUNT_READERS),
     Entry("Account", "/account", MEMBERS),
-    Entry("Proposals", "/proposals", (*MEMBERS, *STAFF)),
-    Entry("Documents", "/documents", (*MEMBERS, *STAFF)),
+    Entry("Proposals", "/proposals", PARTICIPANTS),
+    Entry("Documents", "/documents", PARTICIPANTS),
     Entry("Making", "/maker", MEMBERS),
     Entry("Members", "/members", ("operator",)),
     Entry("Risk", "/risk", ("operator",)),

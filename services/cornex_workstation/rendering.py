@@ -56,7 +56,10 @@ def render(visit: Visit, template: str, **context: Any) -> str:
     )
 
 
-def respond(visit: Visit, template: str, status: int = 200, **context: Any) -> web.Response:
+def html_response(html: str, status: int = 200) -> web.Response:
     # A query string can bring text that is not Unicode.
-    body = render(visit, template, **context).encode(errors="replace")
-    return web.Response(body=body, status=status, content_type="text/html", charset="utf-8")
+    return web.Response(body=html.encode(errors="replace"), status=status, content_type="text/html", charset="utf-8")
+
+
+def respond(visit: Visit, template: str, status: int = 200, **context: Any) -> web.Response:
+    return html_response(render(visit, template, **context), status)

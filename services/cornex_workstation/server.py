@@ -8,7 +8,6 @@ from pathlib import Path
 
 from aiohttp import web
 
-from cornex import CornexError
 from cornex_runtime.admin_server import AdminServer
 from cornex_runtime.settings import StartError
 from cornex_workstation import commands, downloads, sign_in
@@ -17,9 +16,10 @@ from cornex_workstation.guard import MAX_FORM_BYTES, PAGE_ROUTE, Guard, Handler,
 from cornex_workstation.live import LivePages
 from cornex_workstation.page import NUMBER, Page
 from cornex_workstation.pages import PAGES, books, imports, proposals
+from cornex_workstation.rendering import html_response
 from cornex_workstation.sessions import Cookies
 from cornex_workstation.settings import WorkstationSettings
-from cornex_workstation.visit import Visit
+from cornex_workstation.visit import Visit, no_such_page
 
 _GRACE_SECONDS = 5
 
@@ -29,15 +29,13 @@ async def _home(_: Visit) -> web.Response:
 
 
 async def _no_page(_: Visit) -> web.Response:
-    raise CornexError("NOT_FOUND", "UNKNOWN_PAGE", "There is no such page.")
+    raise no_such_page()
 
 
 async def _show(live: LivePages, page: Page, visit: Visit) -> web.StreamResponse:
     if is_socket(visit.request):
         return await live.serve(page, visit)
-    return web.Response(
-        body=(await page.html(visit)).encode(errors="replace"), content_type="text/html", charset="utf-8"
-    )
+    return html_response(await page.html(visit))
 
 
 def _application(settings: WorkstationSettings, exchange: Exchange) -> web.Application:

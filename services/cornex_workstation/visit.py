@@ -30,6 +30,14 @@ class BadInput(ValueError):
     """Its text is for the user, in the user's language."""
 
 
+def no_such_page() -> CornexError:
+    return CornexError("NOT_FOUND", "UNKNOWN_PAGE", "There is no such page.")
+
+
+def _not_signed_in() -> CornexError:
+    return CornexError("UNAUTHENTICATED", "NO_TOKEN", "Sign in.")
+
+
 async def everything(items: AsyncIterable[T]) -> list[T]:
     """For lists that stay short, such as contracts. Others are shown by pages."""
     return [item async for item in items]
@@ -63,7 +71,7 @@ class Visit:
         if self.session.token:
             return TokenTransport(self.exchange.channels, self.session.token, patient=self.request.method == "POST")
         if not self.exchange.visitors:
-            raise CornexError("UNAUTHENTICATED", "NO_TOKEN", "Sign in.")
+            raise _not_signed_in()
         return self.exchange.visitors
 
     @property
@@ -86,7 +94,7 @@ class Visit:
     def require(self, *roles: str) -> None:
         """Only spares the user a page that would be empty. What a login may do is for the exchange to decide."""
         if not self.session.token:
-            raise CornexError("UNAUTHENTICATED", "NO_TOKEN", "Sign in.")
+            raise _not_signed_in()
         if roles and self.session.role not in roles:
             raise CornexError("PERMISSION_DENIED", "WRONG_ROLE", "This page is for another role.")
 

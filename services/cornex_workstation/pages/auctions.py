@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 from cornex import models
+from cornex_workstation.navigation import PARTICIPANTS
 from cornex_workstation.page import NUMBER, Context, Page
 from cornex_workstation.visit import Visit, at_most, everything
 
@@ -51,12 +52,7 @@ async def _room(visit: Visit) -> Context:
     terms, member, places = session.terms, visit.session.member, list(_places(session))
     opening = session.opening_price or terms.opening_price
     step = terms.price_step if terms.side == "sale" else -terms.price_step
-    has_agreements = session.status == "accomplished" and visit.session.role in (
-        "trader",
-        "viewer",
-        "operator",
-        "makler",
-    )
+    has_agreements = session.status == "accomplished" and visit.session.role in PARTICIPANTS
     read = await visit.load(
         agreements=visit.api.matching.list_agreements(auction_id=session.auction_id) if has_agreements else None
     )

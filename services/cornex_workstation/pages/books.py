@@ -76,7 +76,7 @@ async def preview(visit: Visit) -> web.Response:
     """What the ticket's order would do to the Single Limit."""
     visit.require()
     inputs = [each for each in ACTIONS["place-order"].inputs if each.path != "type"]
-    order = read_inputs(visit, inputs, lambda path: visit.request.query.getall(path, []))
+    order = read_inputs(visit, inputs, visit.request.query)
     return respond(visit, "order_preview.html", preview=await visit.api.clearing.preview_order(**order))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable
 
-from cornex_workstation.navigation import MEMBERS, STAFF
+from cornex_workstation.navigation import PARTICIPANTS
 from cornex_workstation.page import NUMBER, Context, Page
 from cornex_workstation.visit import Visit
 
@@ -25,6 +25,6 @@ async def _contract(visit: Visit) -> Context:
 
 
 PAGES = (
-    Page("/documents", "documents.html", _documents, (*MEMBERS, *STAFF), seconds=5),
-    Page(f"/documents/{{deal_id:{NUMBER}}}", "contract.html", _contract, (*MEMBERS, *STAFF)),
+    Page("/documents", "documents.html", _documents, PARTICIPANTS, seconds=5),
+    Page(f"/documents/{{deal_id:{NUMBER}}}", "contract.html", _contract, PARTICIPANTS),
 )

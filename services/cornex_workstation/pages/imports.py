@@ -12,7 +12,7 @@ from cornex_workstation.guard import MAX_FORM_BYTES
 from cornex_workstation.navigation import IMPORTERS
 from cornex_workstation.page import Context, Page
 from cornex_workstation.rendering import respond
-from cornex_workstation.visit import BadInput, Visit
+from cornex_workstation.visit import BadInput, Visit, no_such_page
 
 _MIB = 1024 * 1024
 _MOST_AT_ONCE = 4
@@ -23,7 +23,7 @@ _uploading: set[object] = set()
 
 def _kind(visit: Visit) -> files.Kind:
     if not (kind := files.KINDS.get(visit.asked("kind"))):
-        raise CornexError("NOT_FOUND", "UNKNOWN_PAGE", "There is no such page.")
+        raise no_such_page()
     visit.require(*kind.roles)
     return kind
 
@@ -59,8 +59,7 @@ async def upload(visit: Visit) -> web.Response:
     finally:
         _uploading.discard(ticket)
     outcome = await files.submit(visit.api, reading, dry_run=dry_run)
-    columns = [column for column in kind.columns if any(column.name in row.values for row in reading.rows)]
-    shown = {"rows": reading.rows[:_SHOWN_ROWS], "count": len(reading.rows), "columns": columns}
+    shown = {"rows": reading.rows[:_SHOWN_ROWS], "count": len(reading.rows), "columns": reading.filled_columns()}
     return respond(visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, **shown)
 
 

@@ -3,12 +3,11 @@
 from decimal import Decimal
 from functools import partial
 
-from cornex import CornexError, models
-from cornex_workstation.navigation import MEMBERS, STAFF
+from cornex import models
+from cornex_workstation.navigation import PARTICIPANTS
 from cornex_workstation.page import NUMBER, Context, Page
-from cornex_workstation.visit import Visit, everything
+from cornex_workstation.visit import Visit, everything, no_such_page
 
-_LEAST_STEP = Decimal("0.01")
 _PERIOD_AFTER = {None: "pre_auction", "pre_auction": "auction", "auction": "adjustment", "adjustment": "final"}
 
 
@@ -20,11 +19,11 @@ async def _session(visit: Visit) -> Context:
     number, auctions = visit.number("session_id"), visit.api.auctions
     session = await anext(auctions.list_lot_sessions(session_id=number), None)
     if not session:
-        raise CornexError("NOT_FOUND", "UNKNOWN_PAGE", "There is no such page.")
+        raise no_such_page()
     if session.status in ("handed_over", "held"):
         return {"session": session, **await _board(visit, number)}
     is_known, is_published = (
-        visit.session.role in (*MEMBERS, *STAFF),
+        visit.session.role in PARTICIPANTS,
         session.status == "filing" and session.list_published,
     )
     return {"session": session, "floor": None} | await visit.load(
@@ -34,7 +33,7 @@ async def _session(visit: Visit) -> Context:
 
 
 async def _board(visit: Visit, number: int) -> Context:
-    matching, is_known = visit.api.matching, visit.session.role in (*MEMBERS, *STAFF)
+    matching, is_known = visit.api.matching, visit.session.role in PARTICIPANTS
     floor = await matching.get_lot_session(session_id=number)
     chosen, has_queues = visit.number("lot"), is_known and floor.form == "electronic" and floor.status != "ended"
 
@@ -70,7 +69,8 @@ def _leading_price(floor: models.LiveLotSession, lot: models.Lot) -> Decimal:
     """The page names the price, so that what the trader confirms is what is bid."""
     if lot.best_price is None:
         return lot.terms.price
-    step = lot.terms.price_step or _LEAST_STEP
+    step = lot.terms.price_step
+    assert step  # Filing gives every lot one.
     return lot.best_price + (step if floor.direction == "direct" else -step)
 
 

@@ -4,7 +4,7 @@ from aiohttp import web
 
 from cornex_workstation.actions import ACTIONS
 from cornex_workstation.commands import read_inputs
-from cornex_workstation.navigation import ACCOUNT_READERS, MEMBERS, STAFF
+from cornex_workstation.navigation import ACCOUNT_READERS, PARTICIPANTS
 from cornex_workstation.page import NUMBER, Context, Page
 from cornex_workstation.rendering import respond
 from cornex_workstation.visit import Visit
@@ -48,11 +48,11 @@ async def deadline(visit: Visit) -> web.Response:
     visit.require()
     await visit.read_clock()
     start = [each for each in ACTIONS["submit-proposal"].inputs if each.path == "terms.starts_at"]
-    (starts_at,) = read_inputs(visit, start, lambda path: visit.request.query.getall(path, [])).values()
+    (starts_at,) = read_inputs(visit, start, visit.request.query).values()
     return respond(visit, "deadline.html", deadlines=await visit.api.auctions.get_deadlines(date=starts_at.date()))
 
 
 PAGES = (
-    Page("/proposals", "proposals.html", _proposals, (*MEMBERS, *STAFF)),
-    Page(f"/proposals/{{proposal_id:{NUMBER}}}", "proposal.html", _proposal, (*MEMBERS, *STAFF)),
+    Page("/proposals", "proposals.html", _proposals, PARTICIPANTS),
+    Page(f"/proposals/{{proposal_id:{NUMBER}}}", "proposal.html", _proposal, PARTICIPANTS),
 )
