@@ -8,7 +8,7 @@ from cornex_core.commodities import CommodityContract
 from cornex_core.exact import check_count
 from cornex_matching.books import Books
 from cornex_matching.commodity_session import CommoditySession
-from cornex_matching.domain.order_book import BookSide, Level
+from cornex_matching.domain.book_side import BookSide, Level
 from cornex_matching.messages import level_messages
 from cornex_matching.trading_day import TradingDay
 from cornex_runtime.access import Caller

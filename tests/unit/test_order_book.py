@@ -2,6 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cornex_core.side import Side
+from cornex_matching.domain.book_side import SPARE_LEVELS
 from cornex_matching.domain.order import Account, CancelReason, Order, OrderType
 from cornex_matching.domain.order_book import OrderBook
 
@@ -123,3 +124,15 @@ def test_the_book_agrees_with_a_naive_one_and_its_changes_rebuild_it(steps):
             assert [(o.order_id, o.open) for level in half for o in level] == [(o[0], o[4]) for o in queue]
             mirror[side] = {at: size for at, size in (mirror[side] | dict(half.take_changes())).items() if size}
             assert mirror[side] == {o[3]: sum(each[4] for each in queue if each[3] == o[3]) for o in queue}
+
+
+def test_an_order_that_wanders_behind_the_best_leaves_no_trail_of_levels():
+    desk = Desk()
+    best, wanderer, last = (desk.place("a", SELL, price, 1) for price in (1, 2, 10**6))
+    for price in range(3, 5 * SPARE_LEVELS):
+        desk.book.replace(wanderer, price, 1, 0, None)
+    assert len(desk.book.asks._levels) < 2 * SPARE_LEVELS
+    assert [list(level) for level in desk.book.asks] == [[best], [wanderer], [last]]
+    desk.place("b", BUY, 10**6, 3)
+    assert desk.events[1:] == [("traded", each.order_id, each.price, 1) for each in (best, wanderer, last)]
+    assert desk.book.asks.best() is None

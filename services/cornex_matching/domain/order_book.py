@@ -1,12 +1,12 @@
 """One contract's book: price, then time, with trades at the resting order's price."""
 
-from bisect import bisect_left, insort
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import accumulate
 from typing import Protocol
 
 from cornex_core.side import Side
+from cornex_matching.domain.book_side import BookSide, Level
 from cornex_matching.domain.offers import Offers
 from cornex_matching.domain.order import RESTING_TYPES, CancelReason, Order, OrderType
 
@@ -22,87 +22,6 @@ class Listener(Protocol):
     def reduced(self, order: Order) -> None: ...
     def traded(self, incoming: Order, resting: Order, quantity: int) -> None: ...
     def cancelled(self, order: Order) -> None: ...
-
-
-class Level:
-    """The orders at one price, linked in order of time. It is never empty."""
-
-    __slots__ = ("first", "last", "price", "quantity")
-
-    def __init__(self, order: Order, quantity: int) -> None:
-        self.price = order.price
-        self.quantity = quantity
-        self.first = self.last = order
-
-    def __iter__(self) -> Iterator[Order]:
-        order: Order | None = self.first
-        while order:
-            yield order
-            order = order.behind
-
-
-class BookSide:
-    """Levels are ranked by price x side, so the best is last on both sides."""
-
-    def __init__(self, side: Side) -> None:
-        self._sign = int(side)
-        self._ranks: list[int] = []
-        self._levels: dict[int, Level] = {}
-        self._changed_ranks: set[int] = set()
-
-    def __iter__(self) -> Iterator[Level]:
-        """Best first."""
-        return (self._levels[rank] for rank in reversed(self._ranks))
-
-    def best(self) -> Level | None:
-        return self._levels[self._ranks[-1]] if self._ranks else None
-
-    def best_within(self, limit_price: int) -> Level | None:
-        """The best level, if a counter order with this limit would trade there."""
-        ranks = self._ranks
-        return self._levels[ranks[-1]] if ranks and ranks[-1] >= limit_price * self._sign else None
-
-    def add(self, order: Order, quantity: int) -> None:
-        rank = order.price * self._sign
-        self._changed_ranks.add(rank)
-        if (level := self._levels.get(rank)) is None:
-            self._levels[rank] = Level(order, quantity)
-            insort(self._ranks, rank)
-        else:
-            order.ahead = level.last
-            level.last.behind = order
-            level.last = order
-            level.quantity += quantity
-
-    def take(self, order: Order, quantity: int) -> None:
-        """Take quantity off a resting order's level, before the order itself is changed."""
-        if quantity == order.quantity - order.filled:
-            self.remove(order)
-        else:
-            self._levels[rank := order.price * self._sign].quantity -= quantity
-            self._changed_ranks.add(rank)
-
-    def remove(self, order: Order) -> None:
-        rank, ahead, behind = order.price * self._sign, order.ahead, order.behind
-        self._changed_ranks.add(rank)
-        level = self._levels[rank]
-        if ahead is not None and behind is not None:
-            ahead.behind, behind.ahead = behind, ahead
-        elif ahead is not None:
-            level.last, ahead.behind = ahead, None
-        elif behind is not None:
-            level.first, behind.ahead = behind, None
-        else:
-            del self._levels[rank]
-            del self._ranks[bisect_left(self._ranks, rank)]
-        level.quantity -= order.quantity - order.filled
-        order.ahead = order.behind = None
-
-    def take_changes(self) -> list[tuple[int, int]]:
-        """The price and new quantity of each level that changed since the last call, best first."""
-        ranks = sorted(self._changed_ranks, reverse=True)
-        self._changed_ranks.clear()
-        return [(rank * self._sign, self._levels[rank].quantity if rank in self._levels else 0) for rank in ranks]
 
 
 class OrderBook:
@@ -150,10 +69,15 @@ class OrderBook:
 
     def replace(self, order: Order, price: int, quantity: int, number: int, at: datetime) -> None:
         """The order loses its place, and may trade as a new one would."""
-        self._own[order.side].remove(order)
-        order.price, order.quantity, order.number, order.placed_at = price, quantity, number, at
+        own = self._own[order.side]
+        own.remove(order)
+        order.price, order.quantity = price, quantity
+        order.number, order.placed_at = number, at
         self._listener.replaced(order)
-        self._execute(order)
+        if self._counter[order.side].best_within(price):
+            self._execute(order)
+        else:
+            own.add(order, quantity - order.filled)
 
     def reduce(self, order: Order, quantity: int) -> None:
         self._own[order.side].take(order, order.quantity - quantity)
