@@ -1,13 +1,14 @@
-"""Inserts, replaces and deletes of many rows at a time.
+"""Inserts, replaces, updates and deletes of many rows at a time.
 
 PostgreSQL's driver and server spend more on a statement than on its row, so there many rows go as one JSON array.
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache
 from importlib import import_module
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import (
@@ -67,6 +68,20 @@ def change_rows(connection: Connection, make: Maker, table: Table, rows: Rows) -
     statement, values = _from_json[make, table, names]
     for first in range(0, len(rows), _MAX_JSON_ROWS):
         statement.run(connection, [{"rows": _to_json(values.of(rows[first : first + _MAX_JSON_ROWS]))}])
+
+
+def update_integers(connection: Connection, table: Table, names: Sequence[str], rows: list[tuple[int, ...]]) -> None:
+    """Each row has the values of the named columns, of which the first is the table's key."""
+    quote = connection.dialect.identifier_preparer.quote
+    target, (key, *columns) = quote(table.name), map(quote, names)
+    if connection.dialect.name == "sqlite":
+        changes, key_last = ", ".join(f"{each} = ?" for each in columns), itemgetter(*range(1, len(names)), 0)
+        connection.exec_driver_sql(f"UPDATE {target} SET {changes} WHERE {key} = ?", list(map(key_last, rows)))
+        return
+    changes, arrays = ", ".join(f"{each} = given.{each}" for each in columns), ", ".join(["%s::bigint[]"] * len(names))
+    given = f"unnest({arrays}) AS given({key}, {', '.join(columns)})"
+    values = tuple(f"{{{_to_json(column)[1:-1]}}}" for column in zip(*rows, strict=True))
+    connection.exec_driver_sql(f"UPDATE {target} SET {changes} FROM {given} WHERE {target}.{key} = given.{key}", values)
 
 
 @cache

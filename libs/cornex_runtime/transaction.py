@@ -44,6 +44,7 @@ class Transaction(StagedRows):
         self._real_time = self._started_at = EPOCH
         self.traceparent = ""
         self.timers = Timers(self)
+        self.before_commit: list[Callable[[], None]] = []
         positions = self.rows(store.cursors.select())
         self.cursors: dict[str, int] = {row.source: row.applied for row in positions}
         self._causes: dict[str, int] = {row.source: row.cause for row in positions}
@@ -124,6 +125,8 @@ class Transaction(StagedRows):
 
     def commit(self, published_sequence: int) -> list[EventBatch]:
         """Make all changes durable, if there are any, and return the new batches of the log."""
+        for stage in self.before_commit:
+            stage()
         batches = self._events.take()
         if self.change_count > self._committed_changes:
             for batch in batches:

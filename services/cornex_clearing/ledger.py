@@ -87,7 +87,7 @@ def entry_message(row: Any) -> LedgerEntry:
 
 class Ledger:
     def load(self, tx: Transaction) -> None:
-        self._names: dict[str, tuple[str, str]] = {}
+        self._standings: dict[str, tuple[int, bool]] = {}
         self._roubles: dict[str, int] = {}
         self._others: dict[str, dict[str, int]] = defaultdict(dict)
         for row in tx.rows(balances.select()):
@@ -109,10 +109,10 @@ class Ledger:
 
     def standing(self, account: Account) -> tuple[int, bool]:
         """Its cash less what is unpaid, and whether its collateral has anything else. Every order asks for this."""
-        if not (names := self._names.get(account.code)):
-            names = self._names[account.code] = collateral(account), charges(account)
-        held, owed = names
-        return self._roubles.get(held, 0) + self._roubles.get(owed, 0), held in self._others
+        if not (standing := self._standings.get(account.code)):
+            standing = self.cash(account) - self.unpaid(account), collateral(account) in self._others
+            self._standings[account.code] = standing
+        return standing
 
     @contextmanager
     def supposing(self, ledger_account: str, asset: str, change: int) -> Iterator[None]:
@@ -180,6 +180,7 @@ class Ledger:
         self.post(tx, kind, payee[0], TRANSIT, payee[1], amount, why, asset)
 
     def _change(self, name: str, asset: str, change: int) -> int:
+        self._standings.pop(name.partition(":")[2], None)
         held, key = (self._roubles, name) if asset == RUB else (self._others[name], asset)
         held[key] = held.get(key, 0) + change
         return held[key]

@@ -4,6 +4,7 @@ from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeB
 from sqlalchemy.schema import SchemaItem
 
 from cornex_runtime.database import Kopecks, Moment, Number
+from cornex_runtime.journal import journal_table
 
 metadata = MetaData()
 
@@ -117,6 +118,7 @@ open_orders = Table(
     Column("trade_account", Text, nullable=False, server_default=""),
     Column("secured", Boolean, nullable=False, server_default=false()),
 )
+open_orders_journal = journal_table(open_orders)
 
 # One row for each check that matching has not closed: a CheckOrdersRequest with only the orders that passed.
 reservations = Table(

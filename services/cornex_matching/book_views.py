@@ -1,22 +1,27 @@
-"""The anonymous book."""
+"""The anonymous book, and a member's own orders in it."""
 
+from collections.abc import Iterable
 from itertools import islice
+from operator import attrgetter
 
 from cornex.api.matching.v1 import order_book_pb2 as api
-from cornex.api.matching.v1.matching_pb2 import GetBookRequest, MarketUpdate
+from cornex.api.matching.v1.matching_pb2 import GetBookRequest, ListOrdersRequest, ListOrdersResponse, MarketUpdate
 from cornex_core.commodities import CommodityContract
 from cornex_core.exact import check_count
 from cornex_matching.books import Books
 from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.book_side import BookSide, Level
-from cornex_matching.messages import level_messages
+from cornex_matching.domain.order import Order
+from cornex_matching.messages import level_messages, order_message
 from cornex_matching.trading_day import TradingDay
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
+from cornex_runtime.reader import cut_page, page_number, page_size
 from cornex_runtime.transaction import Transaction
 
 DEFAULT_DEPTH = 20
 MAX_DEPTH = 10_000
+_ID = attrgetter("order_id")
 
 
 class BookViews:
@@ -65,6 +70,17 @@ class BookViews:
         grid, book = self._directory.instrument(code).grid, self._books[code]
         bids, asks = (level_messages(((at.price, at.quantity) for at in side), grid) for side in (book.bids, book.asks))
         return MarketUpdate(sequence=tx.sequence, snapshot=True, bids=bids, asks=asks)
+
+    def orders(self, caller: Caller, request: ListOrdersRequest) -> ListOrdersResponse:
+        member, contract, size = caller.scope(request.member), request.contract, page_size(request)
+        last = page_number(request.page_token) if request.page_token else 0
+        among: Iterable[Order] = self._books.orders.values()
+        if member:
+            among = sorted(self._books.orders_of_member(member), key=_ID)
+        wanted = (order for order in among if order.order_id > last and contract in ("", order.contract))
+        page, token = cut_page(list(islice(wanted, size + 1)), size, _ID)
+        orders = [order_message(order, self._directory.instrument(order.contract).grid) for order in page]
+        return ListOrdersResponse(orders=orders, next_page_token=token)
 
 
 def _queue(level: Level, caller: Caller) -> list[api.QueuedOrder]:

@@ -13,13 +13,12 @@ from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_FUTURES
 from cornex_core.commodities import CommodityContract
 from cornex_core.side import Side
-from cornex_matching import store
 from cornex_matching.accounts import Accounts
 from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.order import CancelReason, Order
 from cornex_matching.domain.order_book import OrderBook
 from cornex_matching.messages import party_message, serialised_book_change, serialised_order, top_message
-from cornex_matching.order_rows import order_from_row, store_order
+from cornex_matching.order_rows import OrderRows
 from cornex_matching.trade_register import register
 from cornex_runtime.directory import Directory
 from cornex_runtime.serialised import headers, nesting
@@ -34,7 +33,8 @@ _as_fill, _as_trade = nesting(OrderChanged, "fill"), nesting(TradeMade, "trade")
 class Books:
     """Books are changed only inside `changing`. It is every book's listener.
 
-    `fills` and `last_reported` are serialised. A change to an order always ends with a report of that order.
+    `orders` is in order of id. `fills` and `last_reported` are serialised. A change to an order always ends with a
+    report of that order.
     """
 
     def __init__(self, directory: Directory, accounts: Accounts, session: CommoditySession, shard: int) -> None:
@@ -54,9 +54,10 @@ class Books:
         self._books: dict[str, OrderBook] = defaultdict(lambda: OrderBook(self))
         self._changed: dict[int, Order] = {}
         self._unstored: set[int] = set()
-        for row in tx.rows(store.open_orders.select().order_by(store.open_orders.c.number)):
-            order = order_from_row(row, self._accounts.by_code[row.account])
+        self._rows = OrderRows(tx)
+        for order in self._rows.load(self._accounts.by_code):
             self._index(order)
+        for order in sorted(self.orders.values(), key=lambda order: order.number):
             self._books[order.contract].restore(order)
         for book in self._books.values():
             book.bids.take_changes()
@@ -103,10 +104,10 @@ class Books:
         self.changed_accounts.clear()
         yield
         for order in self._changed.values():
-            if order.open:
-                store_order(self._tx, order)
-            elif order.order_id not in self._unstored:
-                self._tx.delete(store.open_orders, order.order_id)
+            if order.order_id not in self._unstored:
+                self._rows.change(order)
+            elif order.open:
+                self._rows.add(order)
         for contract in sorted({order.contract for order in self._changed.values()}):
             if change := serialised_book_change(self._directory.instrument(contract), self._books[contract]):
                 self._tx.emit_serialised(BookChanged, change)

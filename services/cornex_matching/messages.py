@@ -8,8 +8,8 @@ from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.events_pb2 import BookChanged, TopOfBook
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
-from cornex_matching.domain.order import CancelReason, ClearingTags, Order, OrderType
 from cornex_matching.domain.book_side import Level
+from cornex_matching.domain.order import CancelReason, ClearingTags, Order, OrderType
 from cornex_matching.domain.order_book import OrderBook
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Instrument

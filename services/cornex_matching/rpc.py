@@ -24,12 +24,10 @@ from cornex.catalogue import unit_name
 from cornex_matching.batch_stream import answer_batches
 from cornex_matching.book_views import BookViews
 from cornex_matching.command_reader import Command
-from cornex_matching.domain.order import Account
 from cornex_matching.halts import Halts
-from cornex_matching.messages import hide_parties, offer_message, order_message
+from cornex_matching.messages import hide_parties, offer_message
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.order_gate import OrderGate
-from cornex_matching.order_rows import order_from_row
 from cornex_matching.store import halts, open_orders, trades
 from cornex_matching.streams import Streams
 from cornex_matching.trade_register import listed_after, recent
@@ -78,19 +76,7 @@ class MatchingRpcs:
         return answer_batches(self._gate, caller, batches)
 
     async def list_orders(self, caller: Caller, request: api.ListOrdersRequest) -> api.ListOrdersResponse:
-        columns = open_orders.c
-        conditions = matching((columns.member, caller.scope(request.member)), (columns.contract, request.contract))
-        rows, token = await self._runtime.reader.page(
-            open_orders.select().where(*conditions), columns.order_id, request
-        )
-        instrument = self._runtime.directory.instrument
-        orders = [
-            order_message(
-                order_from_row(row, Account(row.account, row.member, owner="")), instrument(row.contract).grid
-            )
-            for row in rows
-        ]
-        return api.ListOrdersResponse(orders=orders, next_page_token=token)
+        return await self._runtime.writer.run(lambda _: self._views.orders(caller, request))
 
     async def list_offers(self, caller: Caller, request: ListOffersRequest) -> ListOffersResponse:
         columns = open_orders.c

@@ -18,6 +18,7 @@ from sqlalchemy import (
 )
 
 from cornex_runtime.database import Moment, Number
+from cornex_runtime.journal import journal_table
 
 metadata = MetaData()
 _IS_RELAYED = text("other_shards_id IS NOT NULL")
@@ -77,6 +78,7 @@ open_orders = Table(
     Column("forwarding", Boolean, nullable=False, server_default=false()),
     Column("counterparty", Text, nullable=False, server_default=""),
 )
+open_orders_journal = journal_table(open_orders)
 
 # Those that are open.
 trade_accounts = Table(

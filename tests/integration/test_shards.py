@@ -60,7 +60,7 @@ def test_a_day_is_traded_cleared_and_listed_over_all_shards(market):
         b.sell(100, 2, contract=contract)
         a.order("buy" if price > 100 else "sell", price, 1, contract=contract)
         market.settle()
-    assert [market.sql(unit, "SELECT contract FROM open_orders") for unit in ("matching", "matching-1")] == [
+    assert [market.sql(unit, "SELECT DISTINCT contract FROM open_orders") for unit in ("matching", "matching-1")] == [
         [(GOLD,)],
         [(BRENT,)],
     ]

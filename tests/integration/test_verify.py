@@ -7,7 +7,7 @@ from tests.market import ALL_ADMISSIONS, BRENT, auction_terms, moscow
 
 # Each damage is done on top of those before it, and must add a difference to its check.
 DAMAGE = [
-    ("clearing", "UPDATE open_orders SET open = open + 1", "Limits hold"),
+    ("clearing", "DELETE FROM open_orders_journal", "Limits hold"),
     ("clearing", "UPDATE positions SET mark = mark + 1 WHERE account = 'A'", "Variation margin"),
     ("clearing", "UPDATE positions SET quantity = quantity + 1 WHERE account = 'A'", "Positions follow"),
     ("clearing", "UPDATE balances SET amount = amount + 1 WHERE ledger_account = 'collateral:A'", "The ledger"),

@@ -112,13 +112,6 @@ class Stake:
             self.open_sell += exposure.quantity * times
         self.order_loss += exposure.loss * times
 
-    def change(self, added: Exposure, quantity: int, loss: int) -> None:
-        """Most changes are moves that keep the quantity and lose nothing at either price."""
-        if quantity != added.quantity or loss != added.loss:
-            self.add(added, -1)
-            added.quantity, added.loss = quantity, loss
-            self.add(added)
-
     def trade(self, side: Side, price: int, quantity: int) -> None:
         self.position += side * quantity
         self.mark += side * quantity * (self.asset.value - self.asset.contract.value_kopecks(price))

@@ -4,8 +4,34 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from cornex.api.clearing.v1.clearing_pb2 import OrderCheck
-from cornex_clearing.domain.single_limit import CheckedOrder, Stake
+from cornex_clearing.domain.single_limit import CheckedOrder, Exposure, Stake
 from cornex_clearing.domain.trade_account import Effect, TradeAccount
+from cornex_core.side import Side
+
+
+class FuturesOrder(Exposure):
+    """An open order. A move reads this one object alone, since in a large book each is a miss of the CPU's cache."""
+
+    __slots__ = ("asset", "price", "stake")
+
+    def __init__(self, stake: Stake, side: Side, price: int, quantity: int) -> None:
+        super().__init__(side, quantity=0, loss=0)
+        self.stake, self.asset = stake, stake.asset
+        self.change(price, quantity)
+
+    def release(self) -> None:
+        self.stake.add(self, -1)
+
+    def change(self, price: int, quantity: int) -> None:
+        """Most changes are moves that keep the quantity and lose nothing at either price."""
+        self.price, loss = price, self.asset.loss(self.side, price) * quantity
+        if quantity != self.quantity or loss != self.loss:
+            self.stake.add(self, -1)
+            self.quantity, self.loss = quantity, loss
+            self.stake.add(self)
+
+    def reprice(self) -> None:
+        self.change(self.price, self.quantity)
 
 
 class FuturesHold:
@@ -17,11 +43,6 @@ class FuturesHold:
 
     def release(self) -> None:
         self.stake.add(self.exposure, -1)
-
-    def change(self, price: int, quantity: int) -> None:
-        """For an open order."""
-        self.order.price, self.order.quantity = price, quantity
-        self.stake.change(self.exposure, quantity, self.stake.asset.loss(self.order.side, price) * quantity)
 
     def reprice(self) -> None:
         self.stake.add(self.exposure, -1)
@@ -48,7 +69,7 @@ class CommodityHold:
         self.trade_account.add_order(self.effect)
 
 
-Hold = FuturesHold | CommodityHold
+Hold = FuturesOrder | FuturesHold | CommodityHold
 
 
 @dataclass

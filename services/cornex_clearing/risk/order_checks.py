@@ -13,7 +13,7 @@ from cornex_clearing.domain.single_limit import Account, CheckedOrder, Verdict, 
 from cornex_clearing.domain.trade_account import Effect, TradeAccount, order_effect
 from cornex_clearing.membership.members import Members
 from cornex_clearing.positions import Positions
-from cornex_clearing.risk.holds import CommodityHold, FuturesHold, Hold, Reservation
+from cornex_clearing.risk.holds import CommodityHold, FuturesHold, FuturesOrder, Hold, Reservation
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import quantity_text
 from cornex_core.exact import money_text
@@ -86,10 +86,10 @@ class OrderChecks:
     def hold(self, check: OrderCheck) -> Hold:
         if check.trade_account:
             return CommodityHold(self._accounts.trade_accounts[check.trade_account], partial(self._effect, check))
-        return self.futures_hold(check.account, check.contract, _checked_order(check))
+        return FuturesHold(self._positions.stake(check.account, check.contract), _checked_order(check))
 
-    def futures_hold(self, account: str, contract: str, order: CheckedOrder) -> FuturesHold:
-        return FuturesHold(self._positions.stake(account, contract), order)
+    def futures_order(self, account: str, contract: str, side: Side, price: int, quantity: int) -> FuturesOrder:
+        return FuturesOrder(self._positions.stake(account, contract), side, price, quantity)
 
     def check_allowed(self, check: OrderCheck) -> None:
         """Whether the account may trade this at all."""

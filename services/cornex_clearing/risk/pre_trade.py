@@ -13,12 +13,13 @@ from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_FOK, ORDER_TYPE_IOC
 from cornex.catalogue import unit_name
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
-from cornex_clearing.domain.single_limit import CheckedOrder, Verdict
-from cornex_clearing.risk.holds import FuturesHold, Hold, Reservation
+from cornex_clearing.domain.single_limit import Verdict
+from cornex_clearing.risk.holds import FuturesOrder, Hold, Reservation
 from cornex_clearing.risk.order_checks import OrderChecks
 from cornex_core.refusal import Refusal, against_rules
 from cornex_core.side import Side
 from cornex_runtime.directory import Directory
+from cornex_runtime.journal import Journal
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import SIDES, WIRE_SIDES
 
@@ -37,8 +38,8 @@ class PreTrade:
 
     def load(self, tx: Transaction) -> None:
         self._closed_through = {row.shard: row.through_check_id for row in tx.rows(store.closed_checks.select())}
-        self._rows = {row.order_id: row._asdict() for row in tx.rows(store.open_orders.select())}
-        self._orders = {order_id: self._hold(row) for order_id, row in self._rows.items()}
+        self._journal = Journal(tx, store.open_orders, store.open_orders_journal, ("price", "open"))
+        self._orders = {row["order_id"]: self._hold(row) for row in self._journal.rows()}
         self._reservations = {
             (row.shard, row.check_id): Reservation(
                 [self._checks.hold(check) for check in api.CheckOrdersRequest.FromString(row.record).orders]
@@ -110,22 +111,24 @@ class PreTrade:
             return
         if not quantity:
             self._orders.pop(order_id).release()
-            del self._rows[order_id]
-            tx.delete(store.open_orders, order_id)
-            return
-        row = self._rows[order_id]
-        row["price"], row["open"] = self._directory.instrument(row["contract"]).grid.ticks(order.price), quantity
-        tx.put_row(store.open_orders, order_id, row)
-        if isinstance(hold, FuturesHold):
-            hold.change(row["price"], quantity)
+            self._journal.delete(order_id)
+        elif isinstance(hold, FuturesOrder):
+            hold.change(price := hold.asset.contract.grid.ticks(order.price), quantity)
+            self._journal.change(order_id, price, quantity)
         else:
             hold.release()
-            self._orders[order_id] = self._hold(row)
+            self._orders[order_id] = self._hold(row := self._row(order))
+            self._journal.change(order_id, row["price"], quantity)
 
     def _add(self, tx: Transaction, order: Order) -> None:
-        order_id, contract = order.order_id, self._directory.instrument(order.contract)
-        row = self._rows[order_id] = {
-            "order_id": order_id,
+        tx.add_row(store.open_orders, row := self._row(order))
+        self._orders[order.order_id] = self._hold(row)
+        self._stop_if_overtaken(tx, order)
+
+    def _row(self, order: Order) -> dict[str, Any]:
+        contract = self._directory.instrument(order.contract)
+        return {
+            "order_id": order.order_id,
             "account": order.account,
             "contract": contract.code,
             "side": int(SIDES[order.side]),
@@ -134,9 +137,6 @@ class PreTrade:
             "trade_account": order.trade_account,
             "secured": order.secured,
         }
-        tx.put_row(store.open_orders, order_id, row)
-        self._orders[order_id] = self._hold(row)
-        self._stop_if_overtaken(tx, order)
 
     def reprice(self) -> None:
         """What an order takes depends on prices, rates and the calendar."""
@@ -148,7 +148,7 @@ class PreTrade:
     def _hold(self, row: dict[str, Any]) -> Hold:
         account, contract, side = row["account"], row["contract"], Side(row["side"])
         if not row["trade_account"]:
-            return self._checks.futures_hold(account, contract, CheckedOrder(side, row["price"], row["open"]))
+            return self._checks.futures_order(account, contract, side, row["price"], row["open"])
         terms = api.OrderCheck(
             account=account,
             contract=contract,

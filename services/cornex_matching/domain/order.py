@@ -49,7 +49,7 @@ class ClearingTags:
 class Order:
     """`quantity` is the total, filled part included. `number` is the place in time.
 
-    `serialised` and `row` are for whoever reports and stores the order, to keep the parts that never change.
+    `serialised` is for whoever reports the order, to keep the parts that never change.
     `ahead` and `behind` are its neighbours at its price.
     """
 
@@ -68,7 +68,6 @@ class Order:
     tags: ClearingTags | None = None
     counterparty: str = ""
     serialised: bytes = b""
-    row: dict[str, object] | None = None
     ahead: "Order | None" = field(default=None, repr=False)
     behind: "Order | None" = field(default=None, repr=False)
 

@@ -1,0 +1,83 @@
+"""For a table whose rows change far more often than they are read: a commit stores its changes as one record."""
+
+import struct
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import BigInteger, Column, LargeBinary, Table, select, type_coerce
+
+from cornex_runtime.database import Number
+from cornex_runtime.table_changes import change_rows, delete, update_integers
+from cornex_runtime.transaction import Transaction
+
+# It bounds what a start reads, and how long one commit may spend on rows.
+FOLD_CHANGES = 25_000
+FOLD_RECORDS = 2500
+
+
+def journal_table(table: Table) -> Table:
+    key = Column("record_id", Number, primary_key=True, autoincrement=False)
+    return Table(f"{table.name}_journal", table.metadata, key, Column("record", LargeBinary, nullable=False))
+
+
+class Journal:
+    """Rows are inserted into the table itself. Only with the journal's changes are they current, so read them here.
+
+    A change is a row's key and its `columns`, as little-endian 64-bit integers; a negative key deletes the row.
+    Keys are never used again. A journal that has grown long is folded into the table, and starts empty.
+    """
+
+    def __init__(self, tx: Transaction, table: Table, journal: Table, columns: Sequence[str]) -> None:
+        self._tx, self._table, self._journal = tx, table, journal
+        (self._key,) = table.primary_key.columns.keys()
+        self._names = self._key, *columns
+        self._format = struct.Struct(f"<{len(self._names)}q")
+        self._nothing = (0,) * len(columns)
+        self._records = [row.record for row in tx.rows(journal.select().order_by(journal.c.record_id))]
+        self._size_bytes = sum(map(len, self._records))
+        self._staged: list[bytes] = []
+        tx.before_commit.append(self._store)
+
+    def change(self, key: int, *values: int) -> None:
+        self._tx.change_count += 1
+        self._staged.append(self._format.pack(key, *values))
+
+    def delete(self, key: int) -> None:
+        self.change(-key, *self._nothing)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """For a loader, in order of key. The journal's columns are plain integers, whatever their type."""
+        columns = (
+            type_coerce(each, BigInteger).label(each.name) if each.name in self._names else each
+            for each in self._table.columns
+        )
+        rows, latest = self._tx.rows(select(*columns).order_by(self._table.c[self._key])), self._latest()
+        return [
+            row._asdict() | dict(zip(self._names, latest.get(key, ()), strict=False))
+            for row in rows
+            if -(key := getattr(row, self._key)) not in latest
+        ]
+
+    def _latest(self) -> dict[int, tuple[int, ...]]:
+        return {change[0]: change for change in self._format.iter_unpack(b"".join(self._records))}
+
+    def _store(self) -> None:
+        if not self._staged:
+            return
+        self._records.append(record := b"".join(self._staged))
+        self._staged.clear()
+        self._size_bytes += len(record)
+        if self._size_bytes < FOLD_CHANGES * self._format.size and len(self._records) < FOLD_RECORDS:
+            self._tx.add(self._journal, record_id=len(self._records), record=record)
+        else:
+            self._fold()
+
+    def _fold(self) -> None:
+        self._tx.execute(self._journal.delete())
+        latest = self._latest()
+        keys = sorted(latest)
+        if kept := [latest[key] for key in keys if key > 0 and -key not in latest]:
+            update_integers(self._tx.connection, self._table, self._names, kept)
+        if gone := [{self._key: -key} for key in keys if key < 0]:
+            change_rows(self._tx.connection, delete, self._table, gone)
+        self._records, self._size_bytes = [], 0

@@ -1,0 +1,78 @@
+"""Open orders come back from a restart as they were, wherever their journal was last folded."""
+
+import random
+from decimal import Decimal
+
+from cornex import models, sync_transport
+from cornex_runtime import journal
+from tests.integration.test_order_rounds import move
+from tests.market import BRENT, place
+
+
+def state(market, traders):
+    limits = [trader.clearing.get_single_limit().lines for trader in traders]
+    book = market.operator.matching.get_book(contract=BRENT, with_queues=True)
+    return list(market.operator.matching.list_orders()), book, limits
+
+
+def command(choose, own_orders):
+    price, quantity, draw = choose.randint(98, 102), choose.randint(1, 4), choose.random()
+    if draw < 0.4 or not own_orders:
+        return place(choose.choice(["buy", "sell"]), price, quantity)
+    order_id = choose.choice(own_orders).order_id
+    return models.OrderCommand(cancel=order_id) if draw < 0.55 else move(order_id, price, quantity)
+
+
+def stored(market, query):
+    return [market.sql(service, query)[0][0] for service in ("matching", "clearing")]
+
+
+def test_orders_their_places_and_the_limits_survive_restarts_between_folds(market, monkeypatch):
+    monkeypatch.setattr(journal, "FOLD_CHANGES", 70)
+    choose, traders, lengths = random.Random(1), [market.trader(code) for code in "AB"], []
+    for number in range(1, 7):
+        for trader, side, price in zip(traders, ("buy", "sell"), (97, 103), strict=True):
+            trader.batch(*[place(side, price, 2)] * 10)
+            own_orders = list(trader.matching.list_orders())
+            trader.batch(*(command(choose, own_orders) for _ in range(30)))
+        traders[0].matching.cancel_order(order_id=traders[0].buy(96, 1).order.order_id)
+        before = state(market, traders)
+        lengths.append(stored(market, "SELECT coalesce(sum(length(record)), 0) FROM open_orders_journal"))
+        if number % 3 == 0:
+            market.restart()
+            assert state(market, traders) == before
+    for sizes, change_bytes in zip(zip(*lengths, strict=True), (48, 24), strict=True):
+        assert 0 < max(sizes) < 70 * change_bytes
+        assert list(sizes) != sorted(sizes), "it was never folded"
+
+
+def test_many_short_records_are_folded_too_and_leave_the_tables_current(market, monkeypatch):
+    monkeypatch.setattr(journal, "FOLD_RECORDS", 3)
+    a = market.trader("A")
+    kept, gone = (a.buy(99, 1).order.order_id for _ in range(2))
+    for change in (move(kept, 98, 2), models.OrderCommand(cancel=gone), move(kept, 97, 3)):
+        a.batch(change)
+        market.settle()
+    assert stored(market, "SELECT count(*) FROM open_orders_journal") == [0, 0]
+    assert market.sql("matching", "SELECT order_id, price, quantity FROM open_orders") == [(kept, 9700, 3)]
+    assert market.sql("clearing", "SELECT order_id, price, open FROM open_orders") == [(kept, 9700, 3)]
+
+
+def test_pages_of_orders_stay_in_order_of_id_after_moves_and_a_restart(quick_market, monkeypatch):
+    monkeypatch.setattr(sync_transport, "PAGE_SIZE", 2)
+    a, b = (quick_market.trader(code) for code in "AB")
+    quick_market.list_future("OTHER")
+    quick_market.operator.clearing.open_account(member="A", code="second", owner="second")
+    quick_market.operator.clearing.deposit(account="second", amount=Decimal(10**6))
+    for trader, account, contract in [(a, "second", BRENT), (b, "B", BRENT), (a, "A", "OTHER"), (a, "A", BRENT)] * 2:
+        trader.buy(99, 1, account=account, contract=contract)
+    a.batch(move(1, 98, 1), models.OrderCommand(cancel=4))
+    quick_market.restart()
+
+    def ids(client, **filters):
+        return [order.order_id for order in client.matching.list_orders(**filters)]
+
+    assert ids(quick_market.operator) == [1, 2, 3, 5, 6, 7, 8]
+    assert ids(quick_market.operator, member="B") == ids(b) == [2, 6]
+    assert ids(a) == [1, 3, 5, 7, 8]
+    assert ids(a, contract=BRENT) == [1, 5, 8]
