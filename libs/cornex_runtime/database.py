@@ -33,6 +33,10 @@ STORAGE_ERRORS = (OperationalError, InterfaceError, InternalError)
 APPLICATION = "cornex"
 # A server that has vanished without closing its connections is given up within seconds.
 _PATIENCE = {"connect_timeout": 5, "keepalives_idle": 5, "keepalives_interval": 2, "tcp_user_timeout": 10_000}
+# With many accounts a commit changes hundreds of pages, and the next one much the same pages. SQLite's own 2 MB and
+# 1,000 pages would read them again, and copy them from the WAL, after every few commits.
+_SQLITE_CACHE_KIB = 8192
+_SQLITE_CHECKPOINT_PAGES = 4000
 RUNTIME_MIGRATIONS = Path(__file__).parent / "migrations"
 # SQLite keeps a table in order of its key, with no second index, only if the key is declared INTEGER.
 Number = BigInteger().with_variant(Integer(), "sqlite")
@@ -80,13 +84,15 @@ def open_engine(url_text: str, application: str = APPLICATION) -> Engine:
     except (ArgumentError, ValueError):
         url = None
     if url and url.get_backend_name() in ("postgresql", "postgres"):
-        return create_engine(
+        engine = create_engine(
             url.set(drivername="postgresql+psycopg"),
             connect_args={"application_name": application, **_PATIENCE},
             pool_size=3,
             pool_pre_ping=True,
             hide_parameters=True,
         )
+        event.listen(engine, "connect", _compress_quickly)
+        return engine
     if not url or url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise StartError("The database URL must be like sqlite:///data/{service}.db or postgresql://host/{service}.")
     engine = create_engine(url, hide_parameters=True)
@@ -96,6 +102,8 @@ def open_engine(url_text: str, application: str = APPLICATION) -> Engine:
         connection.isolation_level = None  # The driver's own BEGIN comes too late to cover reads and DDL.
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
+        connection.execute(f"PRAGMA cache_size = -{_SQLITE_CACHE_KIB}")
+        connection.execute(f"PRAGMA wal_autocheckpoint = {_SQLITE_CHECKPOINT_PAGES}")
 
     def begin(dbapi_connection: Any) -> None:
         dbapi_connection.execute("BEGIN")
@@ -103,6 +111,15 @@ def open_engine(url_text: str, application: str = APPLICATION) -> Engine:
     # A listener for "begin" would make every statement take SQLAlchemy's slower way, past all its events.
     engine.dialect.do_begin = begin  # type: ignore[method-assign]
     return engine
+
+
+def _compress_quickly(connection: Any, _: object) -> None:
+    """PostgreSQL's own method would take a third of its time. Nothing changes if it lacks LZ4, or one was chosen."""
+    connection.execute(
+        "SELECT set_config(name, 'lz4', false) FROM pg_settings "
+        "WHERE name = 'default_toast_compression' AND source = 'default' AND 'lz4' = ANY(enumvals)"
+    )
+    connection.commit()
 
 
 def _version_table(versions: Path) -> str:

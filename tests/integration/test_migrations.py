@@ -2,6 +2,7 @@ from datetime import date
 from importlib import import_module
 from pathlib import Path
 
+import psycopg
 import pytest
 from alembic import command
 from alembic.autogenerate import compare_metadata
@@ -49,6 +50,22 @@ def test_a_database_of_another_service_is_refused(tmp_path):
 def test_sqlite_syncs_every_commit(tmp_path):
     with open_engine(f"sqlite:///{tmp_path}/one.db").connect() as connection:
         assert connection.scalar(text("PRAGMA synchronous")) == 2
+
+
+def test_postgres_compresses_with_lz4_unless_its_administrator_has_chosen(postgres, postgres_url):
+    def setting():
+        engine = open_engine(postgres_url.format(service="fees"))
+        with engine.connect() as connection:
+            found = connection.execute(text("SELECT setting, enumvals FROM pg_settings WHERE name ~ 'toast_compr'"))
+            method, offered = found.one()
+        engine.dispose()
+        return method, offered
+
+    method, offered = setting()
+    assert method == ("lz4" if "lz4" in offered else "pglz")
+    with psycopg.connect(postgres.get_uri(), autocommit=True) as admin:
+        admin.execute("ALTER DATABASE test_fees SET default_toast_compression = pglz")
+    assert setting()[0] == "pglz"
 
 
 def upgraded_with(tmp_path, database_url, service, rows, revision="001"):
