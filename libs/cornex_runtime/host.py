@@ -5,6 +5,7 @@ import ssl
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import grpc
@@ -15,8 +16,10 @@ from grpc_health.v1.health_pb2 import HealthCheckResponse
 from cornex.catalogue import DESCRIPTORS, SERVICES, Rpc, rpcs_of, split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
+from cornex_runtime.answered_lines import AnsweredLines
 from cornex_runtime.endpoint import abort
 from cornex_runtime.grpc_server import add_service, listen, new_server
+from cornex_runtime.line import repeated_by
 from cornex_runtime.peers import SHARD_HEADER, out_of_reach
 from cornex_runtime.replica import Replica
 from cornex_runtime.runtime import Runtime
@@ -60,6 +63,7 @@ class Host:
         self.failed: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         self._health = health.aio.HealthServicer()
         self._server = new_server(self._shards, self._health)
+        self._lines = AnsweredLines()
         self._reported: dict[str, bool] = {}
         self._loop_ran_at = time.monotonic()
         self._admin = ExitStack()
@@ -124,16 +128,17 @@ class Host:
     def _handler(self, rpc: Rpc) -> Any:
         """Requests arrive as bytes, so that nothing is parsed for a caller without a token."""
         shards = self._shards[rpc.service]
-        first = next(iter(shards.values()))
+        first, repeated = next(iter(shards.values())), repeated_by(rpc)
 
         async def handle(request: Any, context: Any) -> Any:
             metadata = dict(context.invocation_metadata())
             if not (replica := shards.get(metadata[SHARD_HEADER]) if SHARD_HEADER in metadata else first):
                 await abort(context, out_of_reach(rpc.service, "the shard that was asked for is not at this address"))
             assert replica
-            return await replica.serve(rpc, request, context, metadata)
+            return await replica.serve(repeated or rpc, request, context, metadata)
 
-        return getattr(grpc, f"{rpc.arity}_rpc_method_handler")(handle, response_serializer=_serialised)
+        handler = partial(self._lines.serve, handle) if repeated else handle
+        return getattr(grpc, f"{rpc.arity}_rpc_method_handler")(handler, response_serializer=_serialised)
 
     async def stop(self) -> None:
         """Refuse new calls and end streams; let calls in flight finish, with their peers still there; then close."""
@@ -147,6 +152,7 @@ class Host:
             await asyncio.sleep(0.01)
         await cancel_all(self._turns)
         await asyncio.gather(*(replica.runtime.leave() for replica in replicas))
+        self._lines.close()
         await self._server.stop(1)
         await asyncio.gather(*(replica.close() for replica in replicas))
         if self._bus:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable
+from functools import partial
 from typing import Any, TypeVar
 
 import grpc
@@ -13,6 +14,7 @@ from cornex.errors import from_rpc_error
 from cornex_core.refusal import Refusal, unavailable
 from cornex_runtime import telemetry
 from cornex_runtime.channels import open_channel
+from cornex_runtime.line import PREFIX, Line
 from cornex_runtime.settings import Settings
 from cornex_runtime.tokens import Tokens
 
@@ -36,6 +38,7 @@ class Peers:
         self.neighbours: dict[tuple[str, str], Callable[[Any], Awaitable[Any]]] = {}
         self._channels: dict[str, grpc.aio.Channel] = {}
         self._stubs: dict[tuple[str, str], Any] = {}
+        self._lines: dict[tuple[str, str], Line] = {}
 
     async def call(
         self, unit: str, method: str, request: Message, answer: type[M], timeout: float = DEFAULT_TIMEOUT_SECONDS
@@ -57,6 +60,23 @@ class Peers:
         except TimeoutError:
             cause = "it does not answer"
         raise out_of_reach(unit, cause)
+
+    async def call_again(self, unit: str, method: str, request: Message, answer: type[M]) -> M:
+        """For an RPC that has a line, and that is safe to send twice.
+
+        If the line fails, or the peer is of a release without it, a plain call gives the answer or the cause. A traced
+        call is always plain, since its trace goes in its headers.
+        """
+        if (unit, method) in self.neighbours or telemetry.traceparent():
+            return await self.call(unit, method, request, answer)
+        if not (line := self._lines.get((unit, method))):
+            line = self._lines[unit, method] = Line(partial(self.start, unit, PREFIX + method, None))
+        try:
+            async with asyncio.timeout(DEFAULT_TIMEOUT_SECONDS):
+                response: M | None = await line.call(request, self._authorization())
+                return await self.call(unit, method, request, answer) if response is None else response
+        except TimeoutError:
+            raise out_of_reach(unit, "it does not answer") from None
 
     def start(
         self,

@@ -18,6 +18,7 @@ from cornex_runtime.channels import open_channel
 from cornex_runtime.endpoint import Endpoint, abort
 from cornex_runtime.forwarding import pass_on
 from cornex_runtime.lease import Lease
+from cornex_runtime.line import repeated_by
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.settings import DatabaseDown, Settings
 from cornex_runtime.transaction import Fenced
@@ -44,7 +45,7 @@ class Replica:
         """A standby has its code imported and wired, so a takeover only has to load the open state."""
         self.runtime, self.calls = Runtime(self.name, self._settings), Calls()
         rpcs = rpcs_of(split_unit(self.name)[0])
-        self.endpoints = {rpc: Endpoint(rpc, self.runtime, self.calls) for rpc in rpcs}
+        self.endpoints = {rpc: Endpoint(rpc, self.runtime, self.calls) for rpc in rpcs if not repeated_by(rpc)}
 
     @property
     def is_active(self) -> bool:

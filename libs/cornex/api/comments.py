@@ -1534,6 +1534,7 @@ COMMENTS = {
     "cornex.api.clearing.v1.ClearingService.ListLedgerEntries": "Lists movements of money. A member sees only its own.",
     "cornex.api.clearing.v1.ClearingService.ListBalances": "Lists the balance of every ledger account, the clearing house's too.",
     "cornex.api.clearing.v1.ClearingService.CheckOrders": "Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone.",
+    "cornex.api.clearing.v1.ClearingService.RepeatCheckOrders": "Answers each message as a call of CheckOrders, at less cost. A refusal ends the stream. For matching alone.",
     "cornex.api.clearing.v1.ClearingService.SetVatExemption": "Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11).",
     "cornex.api.clearing.v1.ClearingService.AdmitClearingMember": "Admits a member to the clearing of forwards and swaps (NCC 5).",
     "cornex.api.clearing.v1.ClearingService.UpdateClearingMember": "Changes a clearing member's category, status, capital or requirements (NCC 9).",

@@ -88,6 +88,11 @@ class ClearingServiceStub:
                 request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.FromString,
                 _registered_method=True)
+        self.RepeatCheckOrders = channel.stream_stream(
+                '/cornex.api.clearing.v1.ClearingService/RepeatCheckOrders',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.FromString,
+                _registered_method=True)
         self.SetVatExemption = channel.unary_unary(
                 '/cornex.api.clearing.v1.ClearingService/SetVatExemption',
                 request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.SetVatExemptionRequest.SerializeToString,
@@ -437,6 +442,13 @@ class ClearingServiceServicer:
 
     def CheckOrders(self, request, context):
         """Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RepeatCheckOrders(self, request_iterator, context):
+        """Answers each message as a call of CheckOrders, at less cost. A refusal ends the stream. For matching alone.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -886,6 +898,11 @@ def add_ClearingServiceServicer_to_server(servicer, server):
             ),
             'CheckOrders': grpc.unary_unary_rpc_method_handler(
                     servicer.CheckOrders,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.SerializeToString,
+            ),
+            'RepeatCheckOrders': grpc.stream_stream_rpc_method_handler(
+                    servicer.RepeatCheckOrders,
                     request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.FromString,
                     response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.SerializeToString,
             ),
@@ -1417,6 +1434,33 @@ class ClearingService:
             request,
             target,
             '/cornex.api.clearing.v1.ClearingService/CheckOrders',
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RepeatCheckOrders(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/RepeatCheckOrders',
             cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersRequest.SerializeToString,
             cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.CheckOrdersResponse.FromString,
             options,

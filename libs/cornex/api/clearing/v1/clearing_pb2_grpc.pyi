@@ -59,6 +59,8 @@ class ClearingServiceStub:
     """Lists the balance of every ledger account, the clearing house's too."""
     CheckOrders: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.CheckOrdersRequest, _clearing_pb2.CheckOrdersResponse]
     """Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone."""
+    RepeatCheckOrders: _grpc.StreamStreamMultiCallable[_clearing_pb2.CheckOrdersRequest, _clearing_pb2.CheckOrdersResponse]
+    """Answers each message as a call of CheckOrders, at less cost. A refusal ends the stream. For matching alone."""
     SetVatExemption: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.SetVatExemptionRequest, _clearing_pb2.Account]
     """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
     AdmitClearingMember: _grpc.UnaryUnaryMultiCallable[_members_pb2.AdmitClearingMemberRequest, _members_pb2.ClearingMember]
@@ -197,6 +199,8 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     """Lists the balance of every ledger account, the clearing house's too."""
     CheckOrders: _aio.UnaryUnaryMultiCallable[_clearing_pb2.CheckOrdersRequest, _clearing_pb2.CheckOrdersResponse]  # type: ignore[assignment]
     """Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone."""
+    RepeatCheckOrders: _aio.StreamStreamMultiCallable[_clearing_pb2.CheckOrdersRequest, _clearing_pb2.CheckOrdersResponse]  # type: ignore[assignment]
+    """Answers each message as a call of CheckOrders, at less cost. A refusal ends the stream. For matching alone."""
     SetVatExemption: _aio.UnaryUnaryMultiCallable[_clearing_pb2.SetVatExemptionRequest, _clearing_pb2.Account]  # type: ignore[assignment]
     """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
     AdmitClearingMember: _aio.UnaryUnaryMultiCallable[_members_pb2.AdmitClearingMemberRequest, _members_pb2.ClearingMember]  # type: ignore[assignment]
@@ -386,6 +390,14 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_clearing_pb2.CheckOrdersResponse, _abc.Awaitable[_clearing_pb2.CheckOrdersResponse]]:
         """Checks a batch of orders for cover and against the Single Limit, and reserves both (NCC 11). For matching alone."""
+
+    @_abc_1.abstractmethod
+    def RepeatCheckOrders(
+        self,
+        request_iterator: _MaybeAsyncIterator[_clearing_pb2.CheckOrdersRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_clearing_pb2.CheckOrdersResponse], _abc.AsyncIterator[_clearing_pb2.CheckOrdersResponse]]:
+        """Answers each message as a call of CheckOrders, at less cost. A refusal ends the stream. For matching alone."""
 
     @_abc_1.abstractmethod
     def SetVatExemption(
