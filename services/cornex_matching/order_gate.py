@@ -1,7 +1,7 @@
 """The one way in for commands to the books. All that is waiting shares one pre-trade check and one commit."""
 
 import asyncio
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -19,6 +19,7 @@ from cornex_matching.books import Books
 from cornex_matching.check import Check
 from cornex_matching.check_round import CheckRound, Submission, Turn
 from cornex_matching.command_reader import Command
+from cornex_matching.crowd import CROWD, let_in
 from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import telemetry
 from cornex_runtime.access import Caller
@@ -61,8 +62,8 @@ class OrderGate:
         self._runtime = runtime
         self._new_round = partial(CheckRound, desk, books, runtime.receipts, runtime.directory)
         self._lanes: deque[Lane] = deque()
-        self._waiting_submissions: Counter[str] = Counter()
-        self._waiting_commands: Counter[str] = Counter()
+        self._waiting_submissions: dict[str, int] = defaultdict(int)
+        self._waiting_commands: dict[str, int] = defaultdict(int)
         self._work = asyncio.Event()
 
     def waiting(self) -> int:
@@ -128,6 +129,8 @@ class OrderGate:
                 await self._close_checks(check_id)
             else:
                 self._end_turns(turns)
+            if len(turns) >= CROWD:
+                await let_in(lambda: self._waiting_commands[_EVERYONE])
 
     def _take_turns(self) -> dict[Lane, Turn]:
         """A sender that is alone may fill the round."""
@@ -149,7 +152,7 @@ class OrderGate:
     async def _ask(self, check: Check) -> None:
         try:
             check.answered(
-                await self._runtime.peers.call(check.unit, "CheckOrders", check.request(), CheckOrdersResponse)
+                await self._runtime.peers.call_again(check.unit, "CheckOrders", check.request(), CheckOrdersResponse)
             )
         except Refusal as failure:
             check.failure = failure

@@ -1,0 +1,25 @@
+"""With many unary calls in flight, most of them wait inside gRPC, which hands them over one at a time.
+
+A round costs as much as several orders. So after a crowded round, those at the door are let in before the next.
+"""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+# Senders in one round.
+CROWD = 8
+ENOUGH_COMMANDS = 48
+LONGEST_SECONDS = 0.025
+_PAUSE_SECONDS = 0.002
+_BUSY_SHARE = 0.5
+
+
+async def let_in(waiting: Callable[[], int]) -> None:
+    """Wait only while the event loop stays busy, since a round would then take its time from other calls."""
+    began_at, cpu_seconds = time.monotonic(), time.thread_time()
+    while waiting() < ENOUGH_COMMANDS:
+        await asyncio.sleep(_PAUSE_SECONDS)
+        seconds = time.monotonic() - began_at
+        if seconds > LONGEST_SECONDS or time.thread_time() - cpu_seconds < _BUSY_SHARE * seconds:
+            return
