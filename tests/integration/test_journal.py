@@ -1,12 +1,13 @@
 """Open orders come back from a restart as they were, wherever their journal was last folded."""
 
 import random
+import struct
 from decimal import Decimal
 
 from cornex import models, sync_transport
 from cornex_runtime import journal
 from tests.integration.test_order_rounds import move
-from tests.market import BRENT, place
+from tests.market import BRENT, moscow, place
 
 
 def state(market, traders):
@@ -56,6 +57,35 @@ def test_many_short_records_are_folded_too_and_leave_the_tables_current(market, 
     assert stored(market, "SELECT count(*) FROM open_orders_journal") == [0, 0]
     assert market.sql("matching", "SELECT order_id, price, quantity FROM open_orders") == [(kept, 9700, 3)]
     assert market.sql("clearing", "SELECT order_id, price, open FROM open_orders") == [(kept, 9700, 3)]
+
+
+def test_orders_stored_before_there_was_a_journal_open_whole_and_go_on(market, monkeypatch):
+    a, b = market.trader("A"), market.trader("B")
+    with monkeypatch.context() as patch:
+        patch.setattr(journal, "FOLD_RECORDS", 1)
+        a.batch(place("buy", 98, 5), place("buy", 99, 3))
+        a.batch(move(1, 99, 5))
+        b.sell(99, 1)
+        before = state(market, [a, b])
+    with market.stopped():
+        for service, revision in (("matching", "matching_007"), ("clearing", "clearing_004")):
+            market.sql(service, "DROP TABLE open_orders_journal")
+            market.sql(service, f"UPDATE service_version SET version_num = '{revision}'")
+    assert state(market, [a, b]) == before
+    b.sell(99, 3)
+    market.restart()
+    assert [(order.order_id, order.open) for order in a.matching.list_orders()] == [(1, 4)]
+
+
+def test_stored_records_keep_their_form(quick_market):
+    a = quick_market.trader("A")
+    a.batch(place("buy", 98, 5), place("buy", 99, 3))
+    a.batch(move(1, 97, 4), models.OrderCommand(cancel=2))
+    quick_market.settle()
+    in_matching, in_clearing = stored(quick_market, "SELECT record FROM open_orders_journal")
+    placed_at = int(moscow("03-01 10:00").timestamp()) * 10**6
+    assert list(struct.iter_unpack("<6q", in_matching)) == [(1, 3, 9700, 4, 0, placed_at), (-2, 0, 0, 0, 0, 0)]
+    assert list(struct.iter_unpack("<3q", in_clearing)) == [(1, 9700, 4), (-2, 0, 0)]
 
 
 def test_pages_of_orders_stay_in_order_of_id_after_moves_and_a_restart(quick_market, monkeypatch):
