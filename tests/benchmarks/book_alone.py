@@ -13,7 +13,7 @@ from tests.benchmarks.workload import Deaf, Workload
 from tests.market import BRENT
 
 COMMANDS = 100_000
-TURNS = 5
+TURNS = 9
 # The quicker of the binding's two books. The other keeps levels as ours does, but fails on a replace that trades.
 TheirBook = liquibook.liquibook_book_OrderBook
 
