@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cornex.api.common.v1.options_pb2 import ROLE_MAKLER, ROLE_OPERATOR, ROLE_UNSPECIFIED, Role
 from cornex.catalogue import Rpc
@@ -14,8 +14,7 @@ from cornex_runtime.settings import Limits
 from cornex_runtime.tokens import VISITOR, Claims, Tokens, unauthenticated
 
 
-@dataclass(frozen=True)
-class Caller:
+class Caller(NamedTuple):
     """`member` is empty for staff and services, and `claims` is None for a caller without a token."""
 
     login: str = ""
@@ -62,20 +61,25 @@ class Guard:
         if scheme.lower() != "bearer" or not token:
             raise unauthenticated("NO_TOKEN", 'Call SignIn, and send its token as "authorization: Bearer TOKEN".')
         claims = self._tokens.read(token)
-        is_login = not claims.internal and claims.subject != VISITOR
-        caller = await self._login_of(claims) if is_login else Caller(claims.subject, claims=claims)
+        if not claims.internal and claims.subject != VISITOR:
+            caller = self._known_login(claims) or await self._new_login(claims)
+        else:
+            caller = Caller(claims.subject, claims=claims)
         self.check(rpc, caller)
         if not claims.internal:
             self.count_call(caller)
         return caller
 
-    async def _login_of(self, claims: Claims) -> Caller:
-        for refresh in (False, True):
-            if refresh:
-                await self._refresh_directory()
-            login = self._directory.logins.get(claims.subject)
-            if login and login.generation >= claims.generation:
-                return Caller(login.login, login.role, login.member, claims)
+    def _known_login(self, claims: Claims) -> Caller | None:
+        login = self._directory.logins.get(claims.subject)
+        if login and login.generation >= claims.generation:
+            return Caller(login.login, login.role, login.member, claims)
+        return None
+
+    async def _new_login(self, claims: Claims) -> Caller:
+        await self._refresh_directory()
+        if caller := self._known_login(claims):
+            return caller
         raise unavailable("REGISTRY_UNAVAILABLE", f"The login {claims.subject!r} has not reached this service yet.")
 
     def check(self, rpc: Rpc, caller: Caller) -> None:

@@ -1,6 +1,6 @@
 """Gathers a commit's events into batches."""
 
-import secrets
+import random
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
@@ -26,6 +26,7 @@ class BatchBuilder:
         self._source, self._shard = split_unit(unit)
         self._taken_sequence = sequence
         self._stamp = stamp
+        self._random = random.Random()  # Seeded by the system at each load, so a restored log gets other stamps.
         self._events: list[Emitted] = []
         self.add = self._events.append
 
@@ -58,7 +59,7 @@ class BatchBuilder:
             yield self._batch(count, batch_time, groups, traces)
 
     def _batch(self, count: int, time: datetime, groups: Groups, traces: list[TraceMark]) -> EventBatch:
-        previous, self._stamp = self._stamp, secrets.randbits(62) + 1
+        previous, self._stamp = self._stamp, self._random.getrandbits(62) + 1
         batch = EventBatch(
             source=self._source,
             shard=self._shard,

@@ -8,9 +8,8 @@ import hmac
 import re
 from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, bindparam, func, select
@@ -30,8 +29,7 @@ _CACHED_CLIENTS = 10_000
 _USED = select(*receipts.primary_key).where(*(each.in_(bindparam(each.name)) for each in receipts.primary_key))
 
 
-@dataclass(frozen=True, slots=True)
-class RequestKey:
+class RequestKey(NamedTuple):
     """`number` is 0 for an id outside any sequence. The first digest is stored; any of them may have been."""
 
     request_id: str
@@ -71,14 +69,15 @@ def _hasher(secret: str) -> Callable[[bytes], bytes]:
 
 
 @cache
-def _has_secret(descriptor: Any) -> bool:
-    return any(field.GetOptions().debug_redact for field in descriptor.fields)
+def _name_and_secrecy(kind: Any) -> tuple[bytes, bool]:
+    descriptor = kind.DESCRIPTOR
+    return descriptor.full_name.encode(), any(field.GetOptions().debug_redact for field in descriptor.fields)
 
 
 class Receipts:
     def __init__(self, secrets: Sequence[str]) -> None:
         self._keyed = [_hasher(secret) for secret in secrets]
-        self._plain = [_hasher("")]
+        self._plain = _hasher("")
         self._highest: OrderedDict[tuple[str, str], int] = OrderedDict()
         self._unused: set[tuple[str, str, int]] = set()
 
@@ -90,11 +89,10 @@ class Receipts:
         request_id = check_text(request.request_id, "request id", MAX_ID_CHARACTERS)
         if not request_id:
             raise invalid("NO_REQUEST_ID", "Every write needs a request_id, such as a UUID, so that a retry is safe.")
-        content = request.DESCRIPTOR.full_name.encode() + request.SerializeToString(deterministic=True)
+        name, has_secret = _name_and_secrecy(request.__class__)
+        content = name + request.SerializeToString(deterministic=True)
         # A plain hash of a request with a password in it would be a weak hash of the password.
-        digests = tuple(
-            [digest(content) for digest in (self._keyed if _has_secret(request.DESCRIPTOR) else self._plain)]
-        )
+        digests = tuple(digest(content) for digest in self._keyed) if has_secret else (self._plain(content),)
         if sequenced := _SEQUENCED.fullmatch(request_id):
             return RequestKey(request_id, login, sequenced[1], int(sequenced[2]), digests)
         return RequestKey(request_id, login, request_id, 0, digests)
@@ -161,17 +159,17 @@ class Receipts:
             if key.number > WINDOW and key.number // _PRUNE_EVERY > highest // _PRUNE_EVERY:
                 old = receipts.c.number.between(1, key.number - WINDOW)
                 tx.execute(receipts.delete().where(*key.of_client(), old))
-        self._unused.discard(key.row_key)
+        self._unused.discard(row_key := key.row_key)
         stored = refusal_message(outcome) if isinstance(outcome, Refusal) else outcome
-        tx.put(
-            receipts,
-            login=key.login,
-            client=key.client,
-            number=key.number,
-            digest=key.digests[0],
-            refused=isinstance(outcome, Refusal),
-            answer=stored.SerializeToString(),
-        )
+        row = {
+            "login": key.login,
+            "client": key.client,
+            "number": key.number,
+            "digest": key.digests[0],
+            "refused": stored is not outcome,
+            "answer": stored.SerializeToString(),
+        }
+        tx.put_row(receipts, row_key, row)
 
     def _highest_number(self, tx: Transaction, key: RequestKey) -> int:
         client = key.login, key.client

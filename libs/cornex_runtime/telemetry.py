@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache
 from typing import Any
 
 import structlog
@@ -14,6 +15,7 @@ from structlog.typing import EventDict
 
 _propagator = TraceContextTextMapPropagator()
 _tracer = trace.get_tracer("cornex")
+_NO_SPAN = nullcontext()
 
 
 def traceparent() -> str:
@@ -33,14 +35,22 @@ def trace_id_of(parent: str) -> dict[str, str]:
 def span(name: str, parent: str, kind: trace.SpanKind = trace.SpanKind.INTERNAL) -> AbstractContextManager[Any]:
     """Continue the trace that `parent` names, if it names one."""
     if not parent:
-        return nullcontext()
+        return _NO_SPAN
     return _tracer.start_as_current_span(name, _propagator.extract({"traceparent": parent}), kind)
 
 
+@cache
+def _exports_traces() -> bool:
+    """That is settled before the first call is served, and OpenTelemetry would read the environment each time."""
+    return not isinstance(trace.get_tracer_provider(), trace.ProxyTracerProvider)
+
+
 def server_span(name: str, parent: str, may_start_trace: bool) -> AbstractContextManager[Any]:
-    if parent or not may_start_trace or isinstance(trace.get_tracer_provider(), trace.ProxyTracerProvider):
+    if parent:
         return span(name, parent, trace.SpanKind.SERVER)
-    return _tracer.start_as_current_span(name, kind=trace.SpanKind.SERVER)
+    if may_start_trace and _exports_traces():
+        return _tracer.start_as_current_span(name, kind=trace.SpanKind.SERVER)
+    return _NO_SPAN
 
 
 @contextmanager

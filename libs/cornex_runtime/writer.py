@@ -3,15 +3,16 @@
 import asyncio
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from typing import Any, TypeVar
 
 from cornex_core.refusal import Code, Refusal, unavailable
 from cornex_runtime import metrics, telemetry, wall_clock
 from cornex_runtime.committer import Committer, Job
 from cornex_runtime.event_log import EventLog
+from cornex_runtime.own_thread import OwnThread
 from cornex_runtime.settings import Settings
 from cornex_runtime.transaction import Transaction
 
@@ -51,7 +52,6 @@ class Writer:
         self._log = log
         self._real_clock = settings.clock == "real"
         self._queue_size = settings.limits.queue_size
-        self._thread = ThreadPoolExecutor(1, f"{name}-writer")
         self._queue: list[tuple[Job, asyncio.Future[Any]]] = []
         self._wake = asyncio.Event()
         self._stopping = False
@@ -119,14 +119,14 @@ class Writer:
         return True
 
     async def serve(self) -> None:
-        loop = asyncio.get_running_loop()
+        thread = OwnThread(f"{self._name}-writer")
         waiting: list[tuple[Job, asyncio.Future[Any]]] = []
         try:
             while self._queue or not self._stopping:
                 await self._wait_for_work()
                 waiting, self._queue = self._queue, []
                 self._commit_began_at = time.monotonic()
-                commit = await loop.run_in_executor(self._thread, self._committer.commit, [job for job, _ in waiting])
+                commit = await thread.run(partial(self._committer.commit, [job for job, _ in waiting]))
                 self.progress = self._committer.progress
                 self._log.extend(commit.batches, self.progress.head)
                 if waiting:
@@ -139,8 +139,9 @@ class Writer:
             self._stopping = True
             for _, future in waiting + self._queue:
                 resolve(future, stopping())
-            await loop.run_in_executor(self._thread, self._committer.close)
-            self._thread.shutdown()
+            closed = thread.run(self._committer.close)
+            thread.close()
+            await closed
 
     async def _wait_for_work(self) -> None:
         if self._queue:
