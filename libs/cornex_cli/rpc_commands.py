@@ -18,7 +18,7 @@ from cornex_cli.output import print_item, save_file, to_json
 
 _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
 # `cornex events` reads the log, and only services call the others.
-_NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders", "ClaimKey")
+_NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey")
 _PAIR = r'([^=,]+)=("[^"]*"(?=,|$)|[^,]*)'
 # gRPC itself would refuse a request of 4 MiB, without telling why.
 _MAX_FILE_BYTES = 4_000_000
