@@ -6,8 +6,11 @@ from typing import Any
 
 import grpc
 
+from cornex_core.refusal import invalid
 from cornex_runtime.endpoint import abort
 from cornex_runtime.writer import stopping
+
+FIRST_CALL_SECONDS = 5.0
 
 
 class AnsweredLines:
@@ -16,12 +19,19 @@ class AnsweredLines:
         self._closed = False
 
     async def serve(self, answer: Callable[[bytes, Any], Awaitable[Any]], _: object, context: Any) -> None:
-        while (request := await self._next(context)) is not grpc.aio.EOF:
+        try:
+            # Until its first call is admitted, anybody could be holding it.
+            async with asyncio.timeout(FIRST_CALL_SECONDS):
+                request = await self._next(context)
+        except TimeoutError:
+            await abort(context, invalid("BAD_MESSAGE", f"No request came within {FIRST_CALL_SECONDS:g} seconds."))
+        while request is not grpc.aio.EOF:
             response = await answer(request, context)
             try:
                 await context.write(response)
             except (grpc.aio.BaseError, grpc.aio.InternalError):
                 return  # The caller has gone.
+            request = await self._next(context)
 
     async def _next(self, context: Any) -> Any:
         self._idle.add(task := asyncio.current_task())

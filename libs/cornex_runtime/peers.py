@@ -62,9 +62,9 @@ class Peers:
         raise out_of_reach(unit, cause)
 
     async def call_again(self, unit: str, method: str, request: Message, answer: type[M]) -> M:
-        """For an RPC that has a line, and that is safe to send twice.
+        """For an RPC that has a line, and that refuses a repeat rather than act twice.
 
-        If the line fails, or the peer is of a release without it, a plain call gives the answer or the cause. A traced
+        If the line fails, or the peer is of a release without it, the request is sent again as a plain call. A traced
         call is always plain, since its trace goes in its headers.
         """
         if (unit, method) in self.neighbours or telemetry.traceparent():

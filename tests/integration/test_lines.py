@@ -12,7 +12,7 @@ from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest
 from cornex.catalogue import rpc_of, rpcs_of
 from cornex.errors import from_rpc_error
 from cornex_cli.launcher.background import run_in_background
-from cornex_runtime import access, host, peers, tokens
+from cornex_runtime import access, answered_lines, host, peers
 from cornex_runtime.tokens import Claims, Tokens
 from tests.market import refused
 from tests.replicas import Replicas
@@ -37,7 +37,7 @@ def started(market, monkeypatch):
     return names
 
 
-def test_one_line_serves_until_its_token_is_renewed_and_another_after_a_takeover(market, started, monkeypatch):
+def test_one_line_serves_until_its_token_is_renewed_and_another_after_a_takeover(market, started):
     a = market.trader("A", 50_000)
     with Replicas(market, "clearing") as replicas:
         a.buy(99, 1), a.buy(98, 1)
@@ -45,7 +45,6 @@ def test_one_line_serves_until_its_token_is_renewed_and_another_after_a_takeover
             a.buy(99, 100)
         assert started == ["RepeatCheckOrders"]
 
-        monkeypatch.setattr(tokens, "_SERVICE_TOKEN_SECONDS", 599)
         market.runtime("matching").tokens._service_tokens.clear()
         a.buy(97, 1)
         assert started == ["RepeatCheckOrders"] * 2
@@ -100,3 +99,12 @@ def test_a_line_through_a_standby_ends_with_its_token_or_its_server(market, monk
         with pytest.raises(grpc.RpcError) as caught:
             next(answers)
     assert from_rpc_error(caught.value).reason == ending
+
+
+def test_a_line_that_stays_silent_is_closed(sqlite_market, monkeypatch):
+    monkeypatch.setattr(answered_lines, "FIRST_CALL_SECONDS", 0.05)
+    requests = SimpleQueue()
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel, pytest.raises(grpc.RpcError) as caught:
+        next(rpc_of("clearing", "RepeatCheckOrders").stub(channel)(iter(requests.get, None), timeout=60))
+    requests.put(None)
+    assert from_rpc_error(caught.value).reason == "BAD_MESSAGE"
