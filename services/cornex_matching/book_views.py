@@ -1,6 +1,6 @@
 """The anonymous book, and a member's own orders in it."""
 
-from collections.abc import Iterable
+from heapq import nsmallest
 from itertools import islice
 from operator import attrgetter
 
@@ -11,7 +11,6 @@ from cornex_core.exact import check_count
 from cornex_matching.books import Books
 from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.book_side import BookSide, Level
-from cornex_matching.domain.order import Order
 from cornex_matching.messages import level_messages, order_message
 from cornex_matching.trading_day import TradingDay
 from cornex_runtime.access import Caller
@@ -74,11 +73,10 @@ class BookViews:
     def orders(self, caller: Caller, request: ListOrdersRequest) -> ListOrdersResponse:
         member, contract, size = caller.scope(request.member), request.contract, page_size(request)
         last = page_number(request.page_token) if request.page_token else 0
-        among: Iterable[Order] = self._books.orders.values()
-        if member:
-            among = sorted(self._books.orders_of_member(member), key=_ID)
+        among = self._books.orders_of_member(member) if member else self._books.orders.values()
         wanted = (order for order in among if order.order_id > last and contract in ("", order.contract))
-        page, token = cut_page(list(islice(wanted, size + 1)), size, _ID)
+        first = nsmallest(size + 1, wanted, key=_ID) if member else list(islice(wanted, size + 1))
+        page, token = cut_page(first, size, _ID)
         orders = [order_message(order, self._directory.instrument(order.contract).grid) for order in page]
         return ListOrdersResponse(orders=orders, next_page_token=token)
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from cornex import models, sync_transport
 from cornex_runtime import journal
+from tests.grain import S0, T2
 from tests.integration.test_order_rounds import move
 from tests.market import BRENT, moscow, place
 
@@ -45,6 +46,19 @@ def test_orders_their_places_and_the_limits_survive_restarts_between_folds(marke
     for sizes, change_bytes in zip(zip(*lengths, strict=True), (48, 24), strict=True):
         assert 0 < max(sizes) < 70 * change_bytes
         assert list(sizes) != sorted(sizes), "it was never folded"
+
+
+def test_a_secured_forward_and_a_swap_survive_restarts_after_moves_and_after_they_lapse(grain):
+    farm, mill, market = grain.firm("FARM", 10**7, 200), grain.firm("MILL", 10**7, 50), grain.market
+    forward, swap = farm.sell(15_000, 5, contract=T2, secured=True).order, farm.sell("0.1", 3, contract=S0).order
+    mill.buy(15_000, 2, contract=T2)
+    farm.batch(move(forward.order_id, 15_100, 6), move(swap.order_id, "0.12", 2))
+    for when, still_open in (("03-01 11:00", [4, 2]), ("03-02 10:00", [])):
+        market.at(when)
+        before = state(market, [farm])
+        assert [order.open for order in before[0]] == still_open
+        market.restart()
+        assert state(market, [farm]) == before
 
 
 def test_many_short_records_are_folded_too_and_leave_the_tables_current(market, monkeypatch):

@@ -67,7 +67,7 @@ def test_a_failure_is_logged_with_the_id_of_its_trace(sqlite_market, monkeypatch
     a._transport._session.metadata += (("traceparent", f"00-{trace_id}-00f067aa0ba902b7-01"),)
     monkeypatch.setattr(BookViews, "book", lambda *_: 1 / 0)
     monkeypatch.setattr(Reader, "page", lambda *_: 1 / 0)
-    for failing in (lambda: a.matching.get_book(contract=BRENT), lambda: list(a.matching.list_orders())):
+    for failing in (lambda: a.matching.get_book(contract=BRENT), lambda: list(a.matching.list_offers())):
         with refused("INTERNAL"):
             failing()
     logged = [(each.msg["event"], each.msg["trace_id"]) for each in caplog.records if each.levelname == "ERROR"]
