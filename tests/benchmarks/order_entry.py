@@ -21,7 +21,10 @@ from tests.command_line import Up
 from tests.market import BRENT
 from tests.postgres import empty_databases, postgres_server
 
-TURNS = 3
+# A virtual machine's speed can change by a quarter between turns, so the closer ratios need many.
+TURNS = 7
+SUBSCRIBER_TURNS = 3
+UNARY_TURNS = 3
 WARM_UP_COMMANDS = 2000
 PACED_SECONDS = 6
 # The echo is so quick that it needs more commands to be timed well.
@@ -90,10 +93,10 @@ def with_subscribers(exchange, commands):
         with subscribers(exchange.address, exchange.metadata, BRENT):
             return stream_rate(exchange, commands, watched)
 
-    rates = in_turns(TURNS, alone=partial(stream_rate, exchange, commands, alone), watched=watched_rate)
+    rates = in_turns(SUBSCRIBER_TURNS, alone=partial(stream_rate, exchange, commands, alone), watched=watched_rate)
     show(f"Streamed commands a second without and with {SUBSCRIBERS} subscribers", rates)
     cpu = {
-        name: 10**6 * seconds["matching"] / (TURNS * commands)
+        name: 10**6 * seconds["matching"] / (SUBSCRIBER_TURNS * commands)
         for name, seconds in (("alone", alone), ("watched", watched))
     }
     show("Matching's CPU microseconds a command", cpu, ".1f")
@@ -153,11 +156,10 @@ def measure(commands):
         check_and_close(postgres, tenfold)
         with cores.alone():
             figures |= paced_stream(sqlite, figures["commands_per_second"]["sqlite"] / 2)
-            sqlite.add_history(10 * history)
             megabytes["tenfold_history"] = sqlite.megabytes()
             figures |= with_subscribers(sqlite, commands // 2)
             # Last, since unary orders take numbers that the workload counts on.
-            figures |= unary.measure(sqlite, echo_address, TURNS)
+            figures |= unary.measure(sqlite, echo_address, UNARY_TURNS)
         figures |= memory(megabytes | {"after_subscribers_and_unary": sqlite.megabytes()})
         check_and_close(sqlite)
         with cores.alone():
