@@ -23,7 +23,7 @@ from sqlalchemy.exc import ArgumentError, InterfaceError, InternalError, Operati
 from sqlalchemy.types import TypeEngine
 
 from cornex_runtime.settings import StartError
-from cornex_runtime.wire import EPOCH, MICROSECOND
+from cornex_runtime.wire import from_microseconds, to_microseconds
 
 if TYPE_CHECKING:
     from alembic.config import Config
@@ -51,10 +51,10 @@ class Moment(TypeDecorator[datetime]):
     cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> int | None:
-        return None if value is None else (value - EPOCH) // MICROSECOND
+        return None if value is None else to_microseconds(value)
 
     def process_result_value(self, value: int | None, dialect: Dialect) -> datetime | None:
-        return None if value is None else EPOCH + value * MICROSECOND
+        return None if value is None else from_microseconds(value)
 
 
 class Kopecks(TypeDecorator[int]):

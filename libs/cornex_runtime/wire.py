@@ -43,6 +43,15 @@ def moment(stamp: Timestamp) -> datetime:
     return stamp.ToDatetime(UTC)
 
 
+def to_microseconds(moment: datetime) -> int:
+    """As databases hold a time."""
+    return (moment - EPOCH) // MICROSECOND
+
+
+def from_microseconds(microseconds: int) -> datetime:
+    return EPOCH + microseconds * MICROSECOND
+
+
 def parse_moment(stamp: Timestamp, name: str) -> datetime:
     try:
         parsed = moment(stamp)

@@ -8,12 +8,12 @@ from cornex_matching.domain.order import Account, ClearingTags, Order, OrderType
 from cornex_matching.store import open_orders, open_orders_journal
 from cornex_runtime.journal import Journal
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import EPOCH, MICROSECOND
+from cornex_runtime.wire import from_microseconds, to_microseconds
 
 _NO_TAGS = ClearingTags()
 # Stored records have them in this order.
 _MOVING_COLUMNS = "number", "price", "quantity", "filled", "placed_at"
-_microseconds = lru_cache(256)(lambda moment: (moment - EPOCH) // MICROSECOND)
+_microseconds = lru_cache(256)(to_microseconds)
 
 
 class OrderRows:
@@ -36,7 +36,7 @@ class OrderRows:
                 OrderType(row["type"]),
                 row["price"],
                 row["quantity"],
-                EPOCH + row["placed_at"] * MICROSECOND,
+                from_microseconds(row["placed_at"]),
                 row["reference"],
                 row["filled"],
                 tags=ClearingTags(*tags) if row["trade_account"] else None,
