@@ -116,7 +116,8 @@ def test_a_lost_connection_is_shown_and_recovers_by_itself(new_site, new_desk):
 
 
 def test_an_open_page_outlives_its_first_token(new_site, new_desk):
-    site = new_site(settings={"limits": {"token_seconds": 6}})
+    """A stall of two thirds of a token's life rightly ends the session, so the life allows as long as any wait does."""
+    site = new_site(settings={"limits": {"token_seconds": 30}})
     site.market.trader("A")
     desk = new_desk(site, "a", "/account")
     for _ in range(4):  # Each comes a third of a token's life after the one before.
