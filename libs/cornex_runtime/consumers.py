@@ -194,7 +194,7 @@ class Consumers:
         if not batches:
             return
         try:
-            if not self._pass_over(source, batches):
+            if not await self._pass_over(source, batches):
                 await self._writer.run(partial(self._handle, batches=batches), bounded=False)
         except Refusal as refusal:
             if refusal.code is Code.UNAVAILABLE:
@@ -211,15 +211,16 @@ class Consumers:
         self._moved[source].set()
         self._moved[source] = asyncio.Event()
 
-    def _pass_over(self, source: str, batches: list[EventBatch]) -> bool:
+    async def _pass_over(self, source: str, batches: list[EventBatch]) -> bool:
         """Batches with no event to handle need no commit of their own: after a crash they are passed over again."""
+        if any(group.type in self._handlers for batch in batches for group in batch.groups):
+            return False
+        await self._writer.commit_ended()
         cursor, stamp = self.cursor(source), self._stamps.get(source)
         for batch in batches:
             if (unit_name(batch.source, batch.shard), batch.first_sequence) != (source, cursor + 1):
                 return False
             if batch.previous_stamp != stamp or _newer_type(batch):
-                return False
-            if any(group.type in self._handlers for group in batch.groups):
                 return False
             cursor, stamp = batch.last_sequence, batch.stamp
         latest = max(moment(batch.time) for batch in batches)

@@ -54,6 +54,7 @@ class Writer:
         self._queue_size = settings.limits.queue_size
         self._queue: list[tuple[Job, asyncio.Future[Any]]] = []
         self._wake = asyncio.Event()
+        self._between_commits = asyncio.Event()
         self._stopping = False
         self._idle = False
         self._alarm: asyncio.TimerHandle | None = None
@@ -102,6 +103,11 @@ class Writer:
                 return command(tx)
         return await self.run(command, bounded=False)
 
+    async def commit_ended(self) -> None:
+        """Wait for the present commit, if there is one. It returns ahead of that commit's callers."""
+        if self._commit_began_at is not None:
+            await self._between_commits.wait()
+
     def defer(self, command: Callable[[Transaction], None], at: datetime) -> bool:
         """Leave a command for the start of the next commit, which comes within DEFER_SECONDS, or return False.
 
@@ -126,6 +132,7 @@ class Writer:
                 await self._wait_for_work()
                 waiting, self._queue = self._queue, []
                 self._commit_began_at = time.monotonic()
+                self._between_commits.clear()
                 commit = await thread.run(partial(self._committer.commit, [job for job, _ in waiting]))
                 self.progress = self._committer.progress
                 self._log.extend(commit.batches, self.progress.head)
@@ -133,10 +140,12 @@ class Writer:
                     metrics.commit_size.record(len(waiting), {"service": self._name, "unit": self._name})
                     metrics.commit_seconds.record(self.busy_seconds, {"unit": self._name})
                 self._commit_began_at = None
+                self._between_commits.set()
                 for (_, future), outcome in zip(waiting, commit.outcomes, strict=True):
                     resolve(future, outcome)
         finally:
             self._stopping = True
+            self._between_commits.set()
             for _, future in waiting + self._queue:
                 resolve(future, stopping())
             closed = thread.run(self._committer.close)
