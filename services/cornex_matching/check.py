@@ -14,25 +14,32 @@ _AS_ORDER = headers(clearing.CheckOrdersRequest, "orders")
 _ACCOUNTS, _TERMS = parts(OrderCheck, "account"), parts(OrderCheck, "contract", "side", "price_ticks")
 _OLD_PRICES, _QUANTITIES = parts(OrderCheck, "replaced_price_ticks"), parts(OrderCheck, "quantity", "replaced_quantity")
 
+# A price and a total quantity.
+Terms = tuple[int, int]
+
 
 @dataclass
 class Check:
-    """`heading` is the request without its orders."""
+    """`heading` is the request without its orders. At the `supposed` positions, the replaced terms may never hold."""
 
     unit: str
     heading: clearing.CheckOrdersRequest
     response: clearing.CheckOrdersResponse = field(default_factory=clearing.CheckOrdersResponse)
     failure: Refusal | None = None
     verdicts: list[clearing.Verdict.ValueType] = field(default_factory=list)
+    supposed: set[int] = field(default_factory=set)
     _accounts: list[str] = field(default_factory=list)
     _orders: list[bytes] = field(default_factory=list)
 
-    def add(self, action: Action) -> int:
-        """Returns its position."""
-        old, account = action.old, action.account.code
+    def add(self, action: Action, replaced: Terms | None) -> int:
+        """Returns its position. `replaced` stands for the old order's own terms."""
+        old, account, position = action.old, action.account.code, len(self._accounts)
         order = _ACCOUNTS[account] + _TERMS[action.contract.code, WIRE_SIDES[action.side], action.price]
         if old:
-            order += _OLD_PRICES[old.price] + _QUANTITIES[action.quantity - old.filled, old.quantity - old.filled]
+            price, quantity = replaced or (old.price, old.quantity)
+            order += _OLD_PRICES[price] + _QUANTITIES[action.quantity - old.filled, quantity - old.filled]
+            if replaced:
+                self.supposed.add(position)
         else:
             order += _QUANTITIES[action.quantity, 0]
         if action.tags:
@@ -45,7 +52,7 @@ class Check:
             ).SerializeToString()
         self._orders += _AS_ORDER[len(order)], order
         self._accounts.append(account)
-        return len(self._accounts) - 1
+        return position
 
     def request(self) -> clearing.CheckOrdersRequest:
         return clearing.CheckOrdersRequest.FromString(b"".join([self.heading.SerializeToString(), *self._orders]))

@@ -3,6 +3,9 @@
 A batch gets the answers that its commands would get one at a time. Most verdicts are COVERED, which holds whatever
 else happens in the round. The other two are exact only for the account as it stood, so if an earlier command of the
 round has touched that account, the command and all after it from the same sender wait for the next round.
+
+Clearing may apply a round's events a few at a time, and check other orders in between. So a further change to an order
+is reserved against the lightest terms that the order can have had by then, not against those it began the round with.
 """
 
 import asyncio
@@ -18,8 +21,9 @@ from cornex.api.matching.v1.order_book_pb2 import CommandOutcome
 from cornex.catalogue import unit_name
 from cornex_core.refusal import Refusal, against_rules, unavailable
 from cornex_matching.books import Books
-from cornex_matching.check import Check
+from cornex_matching.check import Check, Terms
 from cornex_matching.command_reader import WRONG_SHARD, Action, Command, CommandReader
+from cornex_matching.domain.order import Order
 from cornex_matching.order_desk import OrderDesk
 from cornex_runtime import metrics
 from cornex_runtime.access import Caller
@@ -68,29 +72,33 @@ class CheckRound:
         self._directory = directory
         self._turns = turns
         self._planned: dict[Submission, dict[int, Planned]] = defaultdict(dict)
+        self._read_until: dict[Submission, int] = {}
         self._planned_at: object = None
         self._checks: dict[int, Check] = {}
         self._check_id = 0
 
     def plan(self, tx: Transaction, check_id: int) -> list[Check]:
         self._planned.clear()
+        self._read_until.clear()
         self._checks.clear()
         self._receipts.look_up(tx, [submission.key for turn in self._turns for submission in turn.submissions])
-        reader, changed_orders = self._desk.reader(tx.now), set()
-        check_for = cache(partial(self._check_for, tx, check_id))
+        reader, check_for = self._desk.reader(tx.now), cache(partial(self._check_for, tx, check_id))
+        lightest: dict[Order | None, Terms] = {}
         for submission, indexes in self._commands_left(tx):
-            planned = self._planned[submission]
+            planned, self._read_until[submission] = self._planned[submission], indexes.stop
             for index in indexes:
                 try:
                     action = reader.read(submission.caller, submission.commands[index])
                 except Refusal:
                     continue
+                if not action.quantity:
+                    continue
                 # What looks like a reduction now is a move if an earlier command changes the same order.
-                if action.needs_check or (action.quantity and action.old and action.old.order_id in changed_orders):
+                if (replaced := lightest.get(old := action.old)) or action.needs_check:
                     check = check_for(action.account.member)
-                    planned[index] = action, check, check.add(action)
-                if action.old:
-                    changed_orders.add(action.old.order_id)
+                    planned[index] = action, check, check.add(action, replaced)
+                if old:
+                    lightest[old] = action.lighter_of(replaced or (old.price, old.quantity))
         self._check_id, self._planned_at = check_id if self._checks else 0, tx.revision
         return list(self._checks.values())
 
@@ -156,6 +164,8 @@ class CheckRound:
                     self._desk.check_against_book(action)
                     if not self._passes(action, planned):
                         break
+                elif action.quantity and index >= self._read_until.get(submission, 0):
+                    break  # Another sender's change to this order may be reserved against the unreduced quantity.
             except Refusal as refusal:
                 if submission.unary and not refusal.final:
                     return refusal
@@ -183,6 +193,8 @@ class CheckRound:
         verdict, account = check.verdicts[position], action.account.code
         if verdict == _COVERED:
             return True
+        if position in check.supposed:
+            return False
         if check.first_reservations.get(account, position) < position or account in self._books.changed_accounts:
             return False
         if verdict == clearing.VERDICT_PASSES_NOW:

@@ -51,6 +51,14 @@ class Action:
     counterparty: str = ""
     needs_check: bool = True
 
+    def lighter_of(self, terms: tuple[int, int]) -> tuple[int, int]:
+        """A price and a quantity that take no more of a limit than these do, or than its own."""
+        price, quantity = terms
+        return (
+            price if (self.price - price) * self.side > 0 else self.price,
+            quantity if quantity < self.quantity else self.quantity,
+        )
+
     def stands(self) -> bool:
         """Whether reading its command again would give the same, if only orders and the time have changed since."""
         if self.tags:

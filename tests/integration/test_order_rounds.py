@@ -1,14 +1,19 @@
 """What a round does once for all its commands changes no command's answer."""
 
 import asyncio
+import threading
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
 from cornex import models
+from cornex_clearing.risk.pre_trade import PreTrade
 from cornex_cli.launcher.background import run_in_background
+from cornex_matching.order_gate import Lane
+from cornex_runtime import batch_builder
 from tests.integration.test_batches import WatchedChecks, reasons
-from tests.market import BRENT, place
+from tests.market import BRENT, eventually, place, refused
 
 
 def move(order_id, price, quantity):
@@ -85,3 +90,65 @@ def test_a_move_is_read_again_after_earlier_commands_of_its_round_change_the_ord
     assert reasons(result) == [None, "UNKNOWN_ORDER", None, None, None]
     filled, moved, reduced = (outcome.result.order for outcome in result.outcomes[2:])
     assert (filled.status, filled.price, reduced.number, reduced.open) == ("cancelled", 98, moved.number, 4)
+
+
+@pytest.mark.parametrize(
+    ("side", "price", "quantity", "lighter"),
+    [("buy", 100, 2, (100, 1)), ("buy", 110, 1, (100, 1)), ("sell", 90, 1, (100, 1))],
+    ids=["fewer", "lower bid", "higher offer"],
+)
+def test_an_order_that_is_eased_and_put_back_frees_nothing_while_clearing_has_half_the_round(
+    quick_market, monkeypatch, side, price, quantity, lighter
+):
+    a = quick_market.trader("A", 30_000)
+    a.order(side, price, quantity)
+    assert a.clearing.get_account().single_limit == 10_000
+    consumers, half_applied, checked = quick_market.runtime("clearing").consumers, threading.Event(), threading.Event()
+    commit, check = consumers._commit, PreTrade.check
+
+    async def stop_after_the_first_event(source, batches):
+        if source == "matching" and batches:
+            if not half_applied.is_set():
+                await commit(source, batches[:1])
+                half_applied.set()
+            await asyncio.to_thread(checked.wait, 30)
+        await commit(source, batches)
+
+    def check_and_go_on(*arguments, **named):
+        checked.set()
+        return check(*arguments, **named)
+
+    monkeypatch.setattr(batch_builder, "MAX_BATCH_BYTES", 0)
+    monkeypatch.setattr(consumers, "_commit", stop_after_the_first_event)
+    assert reasons(a.batch(move(1, *lighter), move(1, price, quantity))) == [None, None]
+    eventually(half_applied.is_set)
+    monkeypatch.setattr(PreTrade, "check", check_and_go_on)
+    with refused("SINGLE_LIMIT"):
+        a.order(side, 100, 2)
+
+
+def test_a_refused_change_does_not_count_against_the_next_change_of_that_order(quick_market):
+    a = quick_market.trader("A", 20_000)
+    a.buy(110, 1)
+    assert reasons(a.batch(move(1, 100, 9), move(1, 109, 1))) == ["SINGLE_LIMIT", None]
+
+
+def test_a_reduction_past_its_senders_stride_waits_for_a_move_that_was_checked_without_it(quick_market, monkeypatch):
+    a = quick_market.trader("A")
+    a.buy(99, 5)
+    checks, next_turn = WatchedChecks(quick_market, monkeypatch), Lane.next_turn
+    monkeypatch.setattr(Lane, "next_turn", lambda lane, most: replace(next_turn(lane, most), stride=1))
+
+    async def send():
+        calls = []
+        for waiting, commands in enumerate(
+            [[place("buy", 90, 1)], [place("buy", 90, 2), move(1, 99, 3)], [move(1, 98, 5)]]
+        ):
+            calls.append(asyncio.create_task(asyncio.to_thread(a.batch, *commands)))
+            await checks.until(1, waiting)
+        await checks.let_all_through()
+        await asyncio.gather(*calls)
+
+    run_in_background(send())
+    assert checks.seen == [[1], [2, 5], [3]]
+    assert quick_market.book()[0] == [("99.00", 3), ("90.00", 3)]
