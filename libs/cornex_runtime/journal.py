@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Sequence
+from itertools import starmap
 from typing import Any
 
 from sqlalchemy import BigInteger, Column, LargeBinary, Table, select, type_coerce
@@ -33,14 +34,17 @@ class Journal:
         self._names = self._key, *columns
         self._format = struct.Struct(f"<{len(self._names)}q")
         self._nothing = (0,) * len(columns)
-        self._records = [row.record for row in tx.rows(journal.select().order_by(journal.c.record_id))]
-        self._size_bytes = sum(map(len, self._records))
-        self._staged: list[bytes] = []
+        records = [row.record for row in tx.rows(journal.select().order_by(journal.c.record_id))]
+        changes = list(self._format.iter_unpack(b"".join(records)))
+        self._records, self._changes = len(records), len(changes)
+        self._latest = {change[0]: change for change in changes}
+        self._staged: dict[int, tuple[int, ...]] = {}
         tx.before_commit.append(self._store)
 
-    def change(self, key: int, *values: int) -> None:
+    def change(self, *key_and_values: int) -> None:
+        """Only a row's last change in a commit is stored."""
         self._tx.change_count += 1
-        self._staged.append(self._format.pack(key, *values))
+        self._staged[key_and_values[0]] = key_and_values
 
     def delete(self, key: int) -> None:
         self.change(-key, *self._nothing)
@@ -51,33 +55,32 @@ class Journal:
             type_coerce(each, BigInteger).label(each.name) if each.name in self._names else each
             for each in self._table.columns
         )
-        rows, latest = self._tx.rows(select(*columns).order_by(self._table.c[self._key])), self._latest()
+        rows, latest = self._tx.rows(select(*columns).order_by(self._table.c[self._key])), self._latest
         return [
             row._asdict() | dict(zip(self._names, latest.get(key, ()), strict=False))
             for row in rows
             if -(key := getattr(row, self._key)) not in latest
         ]
 
-    def _latest(self) -> dict[int, tuple[int, ...]]:
-        return {change[0]: change for change in self._format.iter_unpack(b"".join(self._records))}
-
     def _store(self) -> None:
         if not self._staged:
             return
-        self._records.append(record := b"".join(self._staged))
-        self._staged.clear()
-        self._size_bytes += len(record)
-        if self._size_bytes < FOLD_CHANGES * self._format.size and len(self._records) < FOLD_RECORDS:
-            self._tx.add(self._journal, record_id=len(self._records), record=record)
+        self._latest |= self._staged
+        self._records += 1
+        self._changes += len(self._staged)
+        if self._changes < FOLD_CHANGES and self._records < FOLD_RECORDS:
+            record = b"".join(starmap(self._format.pack, self._staged.values()))
+            self._tx.add(self._journal, record_id=self._records, record=record)
         else:
             self._fold()
+        self._staged.clear()
 
     def _fold(self) -> None:
         self._tx.execute(self._journal.delete())
-        latest = self._latest()
+        latest = self._latest
         keys = sorted(latest)
         if kept := [latest[key] for key in keys if key > 0 and -key not in latest]:
             update_integers(self._tx.connection, self._table, self._names, kept)
         if gone := [{self._key: -key} for key in keys if key < 0]:
             change_rows(self._tx.connection, delete, self._table, gone)
-        self._records, self._size_bytes = [], 0
+        self._latest, self._records, self._changes = {}, 0, 0
