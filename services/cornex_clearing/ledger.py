@@ -6,6 +6,7 @@ An asset is roubles, a foreign currency or goods. A balance in anything but roub
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from cornex.api.clearing.v1.clearing_pb2 import EntryKind, LedgerEntry
@@ -14,7 +15,7 @@ from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.store import balances, ledger_entries
 from cornex_core.commodities import RUB, is_currency, quantity_text
 from cornex_core.exact import money_text
-from cornex_runtime.serialised import nesting
+from cornex_runtime.serialised import Parts, counted, headers, nesting, parts
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
@@ -71,18 +72,32 @@ def asset_text(asset: str, amount: int) -> str:
 
 
 def entry_message(row: Any) -> LedgerEntry:
-    return LedgerEntry(
-        entry_id=row["entry_id"],
-        time=timestamp(row["time"]),
-        kind=row["kind"],
-        account=row["account"],
-        debit=row["debit"],
-        credit=row["credit"],
-        amount=asset_text(row["asset"], row["amount"]),
-        reference=row["reference"],
-        asset=None if row["asset"] == RUB else row["asset"],
-        member=row["member"] or None,
+    return LedgerEntry.FromString(_serialised_entry(row))
+
+
+def _serialised_entry(row: Any) -> bytes:
+    asset, reference = row["asset"], row["reference"].encode()
+    owner = row["account"], row["member"] or None
+    return b"".join(
+        (
+            _id_part(row["entry_id"]),
+            _TIMES[row["time"]],
+            _SIDES[row["kind"], *owner, row["debit"], row["credit"]],
+            _AMOUNTS[asset, row["amount"]],
+            _AS_REFERENCE[len(reference)],
+            reference,
+        )
     )
+
+
+def _amount_part(key: tuple[str, int]) -> bytes:
+    asset, amount = key
+    return LedgerEntry(amount=asset_text(asset, amount), asset=None if asset == RUB else asset).SerializeToString()
+
+
+_id_part, _AS_REFERENCE = counted(LedgerEntry, "entry_id"), headers(LedgerEntry, "reference")
+_SIDES, _AMOUNTS = parts(LedgerEntry, "kind", "account", "member", "debit", "credit"), Parts(_amount_part)
+_TIMES: Parts[datetime] = Parts(lambda moment: LedgerEntry(time=timestamp(moment)).SerializeToString())
 
 
 class Ledger:
@@ -135,10 +150,10 @@ class Ledger:
         amount: int,
         why: str,
         asset: str = RUB,
-    ) -> LedgerEntry:
-        """A negative amount goes the other way, and nothing is posted for zero."""
+    ) -> bytes:
+        """A negative amount goes the other way, and nothing is posted for zero. Returns a serialised LedgerEntry."""
         if not amount:
-            return LedgerEntry()
+            return b""
         if amount < 0:
             debit, credit, amount = credit, debit, -amount
         debit_name, credit_name = full_name(debit, asset), full_name(credit, asset)
@@ -160,9 +175,9 @@ class Ledger:
             "asset": asset,
         }
         tx.add_row(ledger_entries, row)
-        entry = entry_message(row)
+        entry = _serialised_entry(row)
         event = LedgerEntryPosted if asset == RUB else AssetEntryPosted
-        tx.emit_serialised(event, _AS_ENTRY[event](entry.SerializeToString()))
+        tx.emit_serialised(event, _AS_ENTRY[event](entry))
         return entry
 
     def pass_on(

@@ -49,7 +49,8 @@ class Payments:
     def deposit(self, tx: Transaction, caller: Caller, request: DepositRequest) -> LedgerEntry:
         account = check_open(self._accounts.find(caller, request.account))
         amount = self._check_room(RUB, request.amount)
-        return self._ledger.post(tx, ENTRY_KIND_DEPOSIT, account, BANK, collateral(account), amount, request.reference)
+        entry = self._ledger.post(tx, ENTRY_KIND_DEPOSIT, account, BANK, collateral(account), amount, request.reference)
+        return LedgerEntry.FromString(entry)
 
     def receive(self, tx: Transaction, caller: Caller, request: api.ReportPaymentRequest) -> api.Payment:
         purpose, currency = request.purpose or api.PAYMENT_PURPOSE_COLLATERAL, request.currency or RUB
@@ -74,7 +75,9 @@ class Payments:
         """The money leaves the ledger now, so that it cannot be used again while the bank pays it."""
         source = _ledger_account(purpose, account)
         entry = self._ledger.post(tx, ENTRY_KIND_WITHDRAWAL, account, source, BANK, amount, why, currency)
-        return _record(tx, api.PAYMENT_STATUS_ORDERED, purpose, account, currency, amount), entry
+        return _record(tx, api.PAYMENT_STATUS_ORDERED, purpose, account, currency, amount), LedgerEntry.FromString(
+            entry
+        )
 
     def confirm(self, tx: Transaction, request: api.ConfirmPaymentRequest) -> api.Payment:
         if not (payment := tx.record(payments, api.Payment, request.payment_id)):
