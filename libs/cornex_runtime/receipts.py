@@ -153,7 +153,7 @@ class Receipts:
             return Refusal(Code.ALREADY_EXISTS, "REQUEST_ID_REUSED", message)
         return refusal_from(common_pb2.Refusal.FromString(row.answer)) if row.refused else answer.FromString(row.answer)
 
-    def keep(self, tx: Transaction, key: RequestKey, outcome: Message | Refusal) -> None:
+    def keep(self, tx: Transaction, key: RequestKey, outcome: Message | bytes | Refusal) -> None:
         if key.number and key.number > (highest := self._highest_number(tx, key)):
             self._highest[key.login, key.client] = key.number
             if key.number > WINDOW and key.number // _PRUNE_EVERY > highest // _PRUNE_EVERY:
@@ -167,7 +167,7 @@ class Receipts:
             "number": key.number,
             "digest": key.digests[0],
             "refused": stored is not outcome,
-            "answer": stored.SerializeToString(),
+            "answer": stored if isinstance(stored, bytes) else stored.SerializeToString(),
         }
         tx.put_row(receipts, row_key, row)
 

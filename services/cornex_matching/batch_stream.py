@@ -17,14 +17,12 @@ from cornex_runtime.writer import resolve
 MAX_COMMANDS_AHEAD = 8000
 
 
-async def answer_batches(
-    gate: OrderGate, caller: Caller, batches: AsyncIterator[OrderBatch]
-) -> AsyncIterator[BatchResult]:
-    """Read a few batches ahead, so that they share a round, and answer in order.
+async def answer_batches(gate: OrderGate, caller: Caller, batches: AsyncIterator[OrderBatch]) -> AsyncIterator[bytes]:
+    """Read a few batches ahead, so that they share a round, and answer in order with serialised BatchResults.
 
     A passing failure ends the stream, after the answers before it, so that no batch overtakes one to be sent again.
     """
-    pending: asyncio.Queue[tuple[str, asyncio.Future[BatchResult]] | None] = asyncio.Queue()
+    pending: asyncio.Queue[tuple[str, asyncio.Future[bytes]] | None] = asyncio.Queue()
     unanswered_sizes: deque[int] = deque()
     answered = asyncio.Event()
 
@@ -56,7 +54,7 @@ async def answer_batches(
             except Refusal as refusal:
                 if not refusal.final:
                     raise
-                result = BatchResult(request_id=request_id, refusal=refusal_message(refusal))
+                result = BatchResult(request_id=request_id, refusal=refusal_message(refusal)).SerializeToString()
             yield result
             unanswered_sizes.popleft()
             answered.set()

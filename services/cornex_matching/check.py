@@ -6,6 +6,7 @@ from functools import cached_property
 from cornex.api.clearing.v1 import clearing_pb2 as clearing
 from cornex.api.clearing.v1.clearing_pb2 import OrderCheck
 from cornex_core.refusal import Refusal
+from cornex_core.side import Side
 from cornex_matching.command_reader import Action
 from cornex_runtime.serialised import headers, parts
 from cornex_runtime.wire import WIRE_SIDES
@@ -13,9 +14,8 @@ from cornex_runtime.wire import WIRE_SIDES
 _AS_ORDER = headers(clearing.CheckOrdersRequest, "orders")
 _ACCOUNTS, _TERMS = parts(OrderCheck, "account"), parts(OrderCheck, "contract", "side", "price_ticks")
 _OLD_PRICES, _QUANTITIES = parts(OrderCheck, "replaced_price_ticks"), parts(OrderCheck, "quantity", "replaced_quantity")
-
-# A price and a total quantity.
-Terms = tuple[int, int]
+# An order at such a price loses nothing, whatever the settlement price.
+_LOSSLESS_PRICES = {Side.BUY: -(2**62), Side.SELL: 2**62}
 
 
 @dataclass
@@ -31,15 +31,16 @@ class Check:
     _accounts: list[str] = field(default_factory=list)
     _orders: list[bytes] = field(default_factory=list)
 
-    def add(self, action: Action, replaced: Terms | None) -> int:
-        """Returns its position. `replaced` stands for the old order's own terms."""
+    def add(self, action: Action, least_quantity: int) -> int:
+        """Returns its position. `least_quantity` is given if earlier commands may have changed the old order."""
         old, account, position = action.old, action.account.code, len(self._accounts)
         order = _ACCOUNTS[account] + _TERMS[action.contract.code, WIRE_SIDES[action.side], action.price]
         if old:
-            price, quantity = replaced or (old.price, old.quantity)
-            order += _OLD_PRICES[price] + _QUANTITIES[action.quantity - old.filled, quantity - old.filled]
-            if replaced:
+            price, quantity = old.price, old.quantity
+            if least_quantity:
+                price, quantity = _LOSSLESS_PRICES[action.side], least_quantity
                 self.supposed.add(position)
+            order += _OLD_PRICES[price] + _QUANTITIES[action.quantity - old.filled, quantity - old.filled]
         else:
             order += _QUANTITIES[action.quantity, 0]
         if action.tags:

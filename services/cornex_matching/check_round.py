@@ -5,7 +5,7 @@ else happens in the round. The other two are exact only for the account as it st
 round has touched that account, the command and all after it from the same sender wait for the next round.
 
 Clearing may apply a round's events a few at a time, and check other orders in between. So a further change to an order
-is reserved against the lightest terms that the order can have had by then, not against those it began the round with.
+is reserved as if the order had come down to its least quantity of the round, at a price that loses nothing.
 """
 
 import asyncio
@@ -21,7 +21,7 @@ from cornex.api.matching.v1.order_book_pb2 import CommandOutcome
 from cornex.catalogue import unit_name
 from cornex_core.refusal import Refusal, against_rules, unavailable
 from cornex_matching.books import Books
-from cornex_matching.check import Check, Terms
+from cornex_matching.check import Check
 from cornex_matching.command_reader import WRONG_SHARD, Action, Command, CommandReader
 from cornex_matching.domain.order import Order
 from cornex_matching.order_desk import OrderDesk
@@ -38,14 +38,17 @@ _COVERED = clearing.VERDICT_COVERED
 
 @dataclass(eq=False)
 class Submission:
-    """Commands under one request id. How far they have got is in the receipt, so a retry continues after a crash."""
+    """Commands under one request id. How far they have got is in the receipt, so a retry continues after a crash.
+
+    Its answer is a serialised BatchResult.
+    """
 
     caller: Caller
     key: RequestKey
     commands: Sequence[Command]
     unary: bool
     traceparent: str
-    answer: asyncio.Future[BatchResult]
+    answer: asyncio.Future[bytes]
 
 
 @dataclass
@@ -54,7 +57,7 @@ class Turn:
 
     submissions: list[Submission]
     stride: int = 1
-    answers: list[BatchResult | Refusal] = field(default_factory=list)
+    answers: list[bytes | Refusal] = field(default_factory=list)
     commands_done: int = 0
 
 
@@ -83,7 +86,7 @@ class CheckRound:
         self._checks.clear()
         self._receipts.look_up(tx, [submission.key for turn in self._turns for submission in turn.submissions])
         reader, check_for = self._desk.reader(tx.now), cache(partial(self._check_for, tx, check_id))
-        lightest: dict[Order | None, Terms] = {}
+        least_quantities: dict[Order | None, int] = {}
         for submission, indexes in self._commands_left(tx):
             planned, self._read_until[submission] = self._planned[submission], indexes.stop
             for index in indexes:
@@ -94,11 +97,11 @@ class CheckRound:
                 if not action.quantity:
                     continue
                 # What looks like a reduction now is a move if an earlier command changes the same order.
-                if (replaced := lightest.get(old := action.old)) or action.needs_check:
+                if (least := least_quantities.get(old := action.old, 0)) or action.needs_check:
                     check = check_for(action.account.member)
-                    planned[index] = action, check, check.add(action, replaced)
+                    planned[index] = action, check, check.add(action, least)
                 if old:
-                    lightest[old] = action.lighter_of(replaced or (old.price, old.quantity))
+                    least_quantities[old] = min(least or old.quantity, action.quantity)
         self._check_id, self._planned_at = check_id if self._checks else 0, tx.revision
         return list(self._checks.values())
 
@@ -148,13 +151,13 @@ class CheckRound:
 
     def _carry_out_submission(
         self, tx: Transaction, reader: CommandReader, undisturbed: bool, turn: Turn, submission: Submission
-    ) -> BatchResult | Refusal | None:
+    ) -> bytes | Refusal | None:
         """If nothing has disturbed the service since the plan, most commands need not be read again."""
-        result = self._so_far(tx, submission)
-        if isinstance(result, Refusal):
-            return result
+        so_far = self._so_far(tx, submission)
+        if isinstance(so_far, Refusal):
+            return so_far
         outcomes, all_planned = [], self._planned[submission]
-        for index in range(len(result.outcomes), len(submission.commands)):
+        for index in (left := range(len(so_far.outcomes), len(submission.commands))):
             try:
                 if (planned := all_planned.get(index)) and undisturbed and planned[0].stands():
                     action = planned[0]
@@ -176,11 +179,11 @@ class CheckRound:
             else:
                 done = self._desk.carry_out(tx, action)
                 outcomes.append(_AS_RESULT[len(done)] + done)
+        result = b"".join([so_far.SerializeToString(), *outcomes])
         if outcomes:
             turn.commands_done += len(outcomes)
-            result.MergeFromString(b"".join(outcomes))
             self._receipts.keep(tx, submission.key, result)
-        return result if len(result.outcomes) >= len(submission.commands) else None
+        return result if len(outcomes) == len(left) else None
 
     def _passes(self, action: Action, planned: Planned | None) -> bool:
         """False if the command must be checked afresh in the next round."""

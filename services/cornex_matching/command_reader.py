@@ -51,14 +51,6 @@ class Action:
     counterparty: str = ""
     needs_check: bool = True
 
-    def lighter_of(self, terms: tuple[int, int]) -> tuple[int, int]:
-        """A price and a quantity that take no more of a limit than these do, or than its own."""
-        price, quantity = terms
-        return (
-            price if (self.price - price) * self.side > 0 else self.price,
-            quantity if quantity < self.quantity else self.quantity,
-        )
-
     def stands(self) -> bool:
         """Whether reading its command again would give the same, if only orders and the time have changed since."""
         if self.tags:
@@ -91,7 +83,7 @@ class CommandReader:
         self._open_to: dict[tuple[str, str], tuple[int, int]] = {}
 
     def read(self, caller: Caller, command: Command) -> Action:
-        if isinstance(command, PlaceOrderRequest):
+        if type(command) is PlaceOrderRequest:
             action = self._read_new(caller, command)
         elif (kind := command.WhichOneof("command")) == "replace":
             action = self._read_replacement(caller, command.replace)

@@ -78,9 +78,9 @@ class OrderGate:
             resolve(submission.answer, turn.answers[0])
         else:
             self._enqueue(Lane(), submission)
-        return await submission.answer
+        return BatchResult.FromString(await submission.answer)
 
-    def submit_batch(self, lane: Lane, caller: Caller, batch: OrderBatch) -> asyncio.Future[BatchResult]:
+    def submit_batch(self, lane: Lane, caller: Caller, batch: OrderBatch) -> asyncio.Future[bytes]:
         check_count(len(batch.commands), "number of commands", 1, MAX_BATCH_COMMANDS, "BAD_BATCH_SIZE")
         commands = batch.commands[: batch.through] if batch.through > 0 else batch.commands[:]
         batch.ClearField("through")  # It is the same request, however much of it is asked for.
@@ -171,7 +171,7 @@ class OrderGate:
                 self._lanes.append(lane)
         self._lanes.extendleft(reversed(held_up))
 
-    def _answer(self, lane: Lane, answers: Sequence[BatchResult | Refusal]) -> None:
+    def _answer(self, lane: Lane, answers: Sequence[bytes | Refusal]) -> None:
         for answer in answers:
             submission = lane.waiting.popleft()
             self._count(submission, -1)

@@ -40,7 +40,7 @@ class _Inbox:
 
 async def route_batches(
     shards: ShardCalls, batches: AsyncIterator[OrderBatch], owners_of: Owners
-) -> AsyncIterator[BatchResult]:
+) -> AsyncIterator[BatchResult | bytes]:
     inbox = _Inbox(batches, owners_of)
     await inbox.take_next()
     while inbox.batch:
@@ -60,7 +60,8 @@ async def _run_by_run(shards: ShardCalls, batch: OrderBatch, owners: list[int]) 
     outcomes: list[CommandOutcome] = []
     for shard, run in groupby(owners):
         first, through = len(outcomes), len(outcomes) + len(list(run))
-        (result,) = [each async for each in shards.stream(shard, _alone(changed(batch, through=through)))]
+        (answer,) = [each async for each in shards.stream(shard, _alone(changed(batch, through=through)))]
+        result = BatchResult.FromString(answer) if shard == shards.own else answer
         if not result.HasField("refusal"):
             outcomes += result.outcomes[first:through]
             # A shard that has just heard of a contract may have carried out a command that was put to shard 0.

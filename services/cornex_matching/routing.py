@@ -47,7 +47,7 @@ class MatchingRouter(Router):
 
     def submit_batches(
         self, shards: ShardCalls, batches: AsyncIterator[api.OrderBatch]
-    ) -> AsyncIterator[api.BatchResult]:
+    ) -> AsyncIterator[api.BatchResult | bytes]:
         def owner(command: OrderCommand) -> int:
             if command.HasField("place"):
                 return self._directory.matching_shard(command.place.contract)

@@ -72,7 +72,7 @@ class MatchingRpcs:
             caller, request, api.CancelOrdersResponse, lambda _: self._desk.cancel_many(caller, request)
         )
 
-    def submit_batches(self, caller: Caller, batches: AsyncIterator[api.OrderBatch]) -> AsyncIterator[api.BatchResult]:
+    def submit_batches(self, caller: Caller, batches: AsyncIterator[api.OrderBatch]) -> AsyncIterator[bytes]:
         return answer_batches(self._gate, caller, batches)
 
     async def list_orders(self, caller: Caller, request: api.ListOrdersRequest) -> api.ListOrdersResponse:

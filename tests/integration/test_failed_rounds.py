@@ -6,6 +6,7 @@ import pytest
 
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, OrderCheck
 from cornex.api.common.v1.common_pb2 import SIDE_BUY
+from cornex.api.matching.v1.matching_pb2 import BatchResult
 from cornex_cli.launcher.background import run_in_background
 from tests.market import BRENT, eventually, place, refused
 
@@ -44,7 +45,7 @@ def test_a_batch_cut_short_between_two_rounds_goes_on_from_there_when_it_is_sent
     keep = receipts.keep
 
     def keep_only_the_first_round(tx, key, result):
-        if len(result.outcomes) > 1:
+        if len(BatchResult.FromString(result).outcomes) > 1:
             raise RuntimeError("down")
         keep(tx, key, result)
 

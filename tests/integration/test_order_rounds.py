@@ -152,3 +152,13 @@ def test_a_reduction_past_its_senders_stride_waits_for_a_move_that_was_checked_w
     run_in_background(send())
     assert checks.seen == [[1], [2, 5], [3]]
     assert quick_market.book()[0] == [("99.00", 3), ("90.00", 3)]
+
+
+def test_under_a_negative_limit_only_moves_that_lower_it_are_refused(quick_market):
+    a = quick_market.trader("A", 30_000)
+    a.buy(100, 3)
+    quick_market.operator.settlement.set_price(contract=BRENT, price=Decimal(95), reason="A test")
+    quick_market.settle()
+    assert a.clearing.get_account().single_limit == 30_000 - 28_500 - 15_000
+    moves = move(1, 101, 3), move(1, 94, 3), move(1, 96, 3), move(1, 93, 3), move(1, 93, 4), move(1, 93, 2)
+    assert reasons(a.batch(*moves)) == ["SINGLE_LIMIT", None, "SINGLE_LIMIT", None, "SINGLE_LIMIT", None]

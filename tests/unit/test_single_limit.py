@@ -73,3 +73,24 @@ def test_variation_margin_sums_to_zero_at_every_clearing(trades, currency):
                 stake.revalue(old_value)
             assert sum(stake.take_variation_margin() for stake in stakes) == 0
         assert sum(stake.mark for stake in stakes) == 0
+
+
+@given(
+    st.sampled_from(Side),
+    st.lists(st.integers(0, 40), min_size=4, max_size=4),
+    st.integers(-40, 40),
+    PRICES,
+    st.integers(0, 40),
+    st.integers(-(10**9), 10**8),
+)
+def test_a_move_with_no_more_quantity_to_a_price_that_loses_nothing_passes_at_any_limit(
+    side, quantities, position, old_price, ticks_of_gain, funds
+):
+    other_buys, other_sells, kept, dropped = quantities
+    account = Account("a", "a", "a")
+    stake = account.stakes[ASSET.contract.code] = Stake(ASSET, position, 0, other_buys, other_sells)
+    stake.add(stake.reservation(CheckedOrder(side, old_price, 1 + kept + dropped)))
+    move = CheckedOrder(side, ASSET.price - side * ticks_of_gain, 1 + kept, old_price, 1 + kept + dropped)
+    decision = account.decide(funds, stake, move)
+    assert decision.verdict is not Verdict.REFUSED
+    assert (decision.reservation.quantity, decision.reservation.loss) == (0, 0)

@@ -41,24 +41,23 @@ class OrderChecks:
     _valuation: Valuation
 
     def reserve_if_covered(self, check: OrderCheck, reservation: Reservation) -> bool:
-        """The short way to the usual verdict on a future. Whatever it does not reserve for is left to `decide`."""
+        """The short way to the usual verdict on a future. Whatever it does not reserve for is left to `decide`.
+
+        A move with no more quantity, to a price that loses nothing, cannot lower the limit, so it passes at any limit.
+        """
         account = self._accounts.by_code[check.account]
         if check.trade_account or account.closed or account.under_regime:
             return False
         contract = check.contract
         stake = account.stakes.get(contract) or self._positions.stake(account.code, contract)
-        is_free = check.quantity <= check.replaced_quantity and not stake.asset.loss(
-            SIDES[check.side], check.price_ticks
-        )
-        hold = None if is_free else FuturesHold(stake, _checked_order(check))
-        if account.single_limit(self._valuation.funds(account)) < 0:
-            if hold:
-                hold.release()
-            return False
-        if hold:
-            reservation.holds.append(hold)
-        else:
+        if check.quantity <= check.replaced_quantity and not stake.asset.loss(SIDES[check.side], check.price_ticks):
             reservation.free_moves.append(check)
+            return True
+        hold = FuturesHold(stake, _checked_order(check))
+        if self._valuation.single_limit(account) < 0:
+            hold.release()
+            return False
+        reservation.holds.append(hold)
         return True
 
     def decide(self, check: OrderCheck, replaced: Hold | None = None) -> Outcome:

@@ -83,7 +83,7 @@ class _VerdictEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Verdict.Value
     DESCRIPTOR: _descriptor.EnumDescriptor
     VERDICT_UNSPECIFIED: _Verdict.ValueType  # 0
     VERDICT_COVERED: _Verdict.ValueType  # 1
-    """The limit covers the order whatever becomes of the account's other orders."""
+    """It passes whatever becomes of the account's other orders: the limit covers it, or it takes nothing."""
     VERDICT_PASSES_NOW: _Verdict.ValueType  # 2
     """The order passes on the account as it stands, and only so."""
     VERDICT_REFUSED: _Verdict.ValueType  # 3
@@ -96,7 +96,7 @@ class Verdict(_Verdict, metaclass=_VerdictEnumTypeWrapper):
 
 VERDICT_UNSPECIFIED: Verdict.ValueType  # 0
 VERDICT_COVERED: Verdict.ValueType  # 1
-"""The limit covers the order whatever becomes of the account's other orders."""
+"""It passes whatever becomes of the account's other orders: the limit covers it, or it takes nothing."""
 VERDICT_PASSES_NOW: Verdict.ValueType  # 2
 """The order passes on the account as it stands, and only so."""
 VERDICT_REFUSED: Verdict.ValueType  # 3
