@@ -14,6 +14,8 @@ from cornex_runtime.transaction import Transaction
 # It bounds what a start reads, and how long one commit may spend on rows.
 FOLD_CHANGES = 25_000
 FOLD_RECORDS = 2500
+# A fold costs by the rows that it updates, so one that updated many is followed by a longer journal.
+FOLD_CHANGES_A_ROW = 8
 
 
 def journal_table(table: Table) -> Table:
@@ -37,6 +39,7 @@ class Journal:
         records = [row.record for row in tx.rows(journal.select().order_by(journal.c.record_id))]
         changes = list(self._format.iter_unpack(b"".join(records)))
         self._records, self._changes = len(records), len(changes)
+        self._fold_at_changes = 0
         self._latest = {change[0]: change for change in changes}
         self._staged: dict[int, tuple[int, ...]] = {}
         tx.before_commit.append(self._store)
@@ -68,7 +71,7 @@ class Journal:
         self._latest |= self._staged
         self._records += 1
         self._changes += len(self._staged)
-        if self._changes < FOLD_CHANGES and self._records < FOLD_RECORDS:
+        if self._changes < max(FOLD_CHANGES, self._fold_at_changes) and self._records < FOLD_RECORDS:
             record = b"".join(starmap(self._format.pack, self._staged.values()))
             self._tx.add(self._journal, record_id=self._records, record=record)
         else:
@@ -83,4 +86,5 @@ class Journal:
             update_integers(self._tx.connection, self._table, self._names, kept)
         if gone := [{self._key: -key} for key in keys if key < 0]:
             change_rows(self._tx.connection, delete, self._table, gone)
+        self._fold_at_changes = FOLD_CHANGES_A_ROW * len(kept)
         self._latest, self._records, self._changes = {}, 0, 0

@@ -31,6 +31,7 @@ def stored(market, query):
 
 def test_orders_their_places_and_the_limits_survive_restarts_between_folds(market, monkeypatch):
     monkeypatch.setattr(journal, "FOLD_CHANGES", 70)
+    monkeypatch.setattr(journal, "FOLD_CHANGES_A_ROW", 0)
     choose, traders, lengths = random.Random(1), [market.trader(code) for code in "AB"], []
     for number in range(1, 7):
         for trader, side, price in zip(traders, ("buy", "sell"), (97, 103), strict=True):
@@ -71,6 +72,17 @@ def test_many_short_records_are_folded_too_and_leave_the_tables_current(market, 
     assert stored(market, "SELECT count(*) FROM open_orders_journal") == [0, 0]
     assert market.sql("matching", "SELECT order_id, price, quantity FROM open_orders") == [(kept, 9700, 3)]
     assert market.sql("clearing", "SELECT order_id, price, open FROM open_orders") == [(kept, 9700, 3)]
+
+
+def test_a_journal_has_each_orders_last_move_of_a_commit_and_grows_longer_in_a_larger_book(quick_market, monkeypatch):
+    monkeypatch.setattr(journal, "FOLD_CHANGES", 10)
+    a, changes = quick_market.trader("A"), []
+    a.batch(*[place("buy", 99, 1)] * 10)
+    for price in range(90, 99):
+        a.batch(*(move(order_id, each, 1) for each in (100, price) for order_id in range(1, 11)))
+        changes.append(stored(quick_market, "SELECT coalesce(sum(length(record)), 0) FROM open_orders_journal")[0] / 48)
+    assert changes == [0, 10, 20, 30, 40, 50, 60, 70, 0]
+    assert quick_market.sql("matching", "SELECT DISTINCT price FROM open_orders") == [(9800,)]
 
 
 def test_orders_stored_before_there_was_a_journal_open_whole_and_go_on(market, monkeypatch):

@@ -1,5 +1,8 @@
 """Events that a service has no handler for cost it no commit, and nothing is lost by that."""
 
+import asyncio
+import threading
+
 import pytest
 
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
@@ -52,3 +55,21 @@ def test_an_event_that_brings_a_timer_due_is_committed_at_once(quick_market, mon
     run_in_background(settlement.writer.run(lambda tx: tx.timers.set("test", "", moscow("10:15"))))
     sequence = pass_an_event(quick_market, "10:30")
     assert (stored_cursor(quick_market), fired) == (sequence, [moscow("10:15")])
+
+
+def test_an_event_that_comes_during_a_commit_is_passed_after_it_and_gets_none_of_its_own(quick_market, monkeypatch):
+    monkeypatch.setattr(writer, "DEFER_SECONDS", 30)
+    settlement, matching = quick_market.runtime("settlement"), quick_market.runtime("matching")
+    pass_an_event(quick_market, "10:30")
+
+    async def pass_one_meanwhile():
+        may_end = threading.Event()
+        long_commit = asyncio.create_task(settlement.writer.run(lambda _: may_end.wait(30)))
+        sequence = await matching.writer.run(lambda tx: (tx.emit(ChecksClosed()), tx.sequence)[1])
+        await asyncio.to_thread(eventually, lambda: settlement.consumers.lag_seconds("matching") > 0.05)
+        may_end.set()
+        await long_commit
+        await asyncio.to_thread(eventually, lambda: settlement.consumers.cursor("matching") == sequence)
+        return sequence
+
+    assert run_in_background(pass_one_meanwhile()) > stored_cursor(quick_market)
