@@ -6,10 +6,12 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry
 from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged
 from cornex.api.matching.v1.matching_pb2 import BatchResult
 from cornex.events import unpack
+from cornex_clearing.ledger import entry_message
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
 from cornex_matching.domain.order import Account, CancelReason, ClearingTags, Order, OrderType
@@ -61,6 +63,14 @@ def test_an_orders_report_follows_each_change_and_keeps_nothing_of_the_last():
     )
     order.cancel_reason, order.filled = None, 9
     assert order_message(order, grid) == api.Order(**lasting, filled=9, status="ORDER_STATUS_FILLED")
+
+
+def test_a_ledger_entry_names_an_asset_and_a_member_only_if_it_has_them():
+    same = {"entry_id": 300, "kind": 1, "account": "A1", "debit": "house:bank", "credit": "collateral:A1"}
+    row = same | {"time": NOW, "member": "", "amount": 1505, "reference": "", "asset": "RUB"}
+    assert entry_message(row) == LedgerEntry(**same, time=timestamp(NOW), amount="15.05")
+    more = {"member": "A", "reference": "счёт " * 40, "asset": "USD"}
+    assert entry_message(row | more) == LedgerEntry(**same, **more, time=timestamp(NOW), amount="15.05")
 
 
 @given(runs=st.lists(st.tuples(st.booleans(), st.integers(1, 40), st.integers(0, 1)), min_size=1, max_size=6))

@@ -75,9 +75,8 @@ class Payments:
         """The money leaves the ledger now, so that it cannot be used again while the bank pays it."""
         source = _ledger_account(purpose, account)
         entry = self._ledger.post(tx, ENTRY_KIND_WITHDRAWAL, account, source, BANK, amount, why, currency)
-        return _record(tx, api.PAYMENT_STATUS_ORDERED, purpose, account, currency, amount), LedgerEntry.FromString(
-            entry
-        )
+        payment = _record(tx, api.PAYMENT_STATUS_ORDERED, purpose, account, currency, amount)
+        return payment, LedgerEntry.FromString(entry)
 
     def confirm(self, tx: Transaction, request: api.ConfirmPaymentRequest) -> api.Payment:
         if not (payment := tx.record(payments, api.Payment, request.payment_id)):
