@@ -1,3 +1,7 @@
+from contextlib import suppress
+
+import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from tests.market import BRENT
@@ -126,3 +130,15 @@ def test_an_open_page_outlives_its_first_token(new_site, new_desk):
         assert renewal.value.status == 204
     site.market.operator.clearing.deposit(account="A", amount=5)
     desk.sees("#limit", "10 000 005.00")
+
+
+def test_a_button_pressed_as_soon_as_it_shows_works_though_the_scripts_come_late(new_site, new_desk):
+    desk, held = new_desk(new_site(), "operator", "/risk"), []
+    desk.page.route("**/commands.js", lambda script: held.append(script))
+    with desk.page.expect_request("**/commands.js"):
+        desk.page.goto("/risk", wait_until="commit")
+    with suppress(PlaywrightTimeout):
+        desk.at("main").get_by_role("button", name="Halt trading").click(timeout=2000)
+        pytest.fail("The button took a click that no script could hear.")
+    held[0].continue_()
+    desk.command("Halt trading", {"contract": BRENT, "reason": "A check"})
