@@ -4,9 +4,12 @@ Protobuf defines the joining of two serialised messages as their merging, so onl
 """
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
+
+from cornex_runtime.wire import timestamp
 
 K = TypeVar("K")
 _VARINT = 0
@@ -32,6 +35,11 @@ def parts(kind: type[Message], *fields: str) -> Parts[Any]:
     if len(fields) == 1:
         return Parts(lambda value: kind(**{fields[0]: value}).SerializeToString())
     return Parts(lambda values: kind(**dict(zip(fields, values, strict=True))).SerializeToString())
+
+
+def times(kind: type[Message], field: str) -> Parts[datetime]:
+    """The same for a time."""
+    return Parts(lambda moment: kind(**{field: timestamp(moment)}).SerializeToString())
 
 
 def counted(kind: type[Message], field: str) -> Callable[[int], bytes]:

@@ -6,7 +6,6 @@ An asset is roubles, a foreign currency or goods. A balance in anything but roub
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import datetime
 from typing import Any
 
 from cornex.api.clearing.v1.clearing_pb2 import EntryKind, LedgerEntry
@@ -15,9 +14,8 @@ from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.store import balances, ledger_entries
 from cornex_core.commodities import RUB, is_currency, quantity_text
 from cornex_core.exact import money_text
-from cornex_runtime.serialised import Parts, counted, headers, nesting, parts
+from cornex_runtime.serialised import Parts, counted, headers, nesting, parts, times
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import timestamp
 
 BANK = "house:bank"
 WAREHOUSE = "house:warehouse"
@@ -97,7 +95,7 @@ def _amount_part(key: tuple[str, int]) -> bytes:
 
 _id_part, _AS_REFERENCE = counted(LedgerEntry, "entry_id"), headers(LedgerEntry, "reference")
 _SIDES, _AMOUNTS = parts(LedgerEntry, "kind", "account", "member", "debit", "credit"), Parts(_amount_part)
-_TIMES: Parts[datetime] = Parts(lambda moment: LedgerEntry(time=timestamp(moment)).SerializeToString())
+_TIMES = times(LedgerEntry, "time")
 
 
 class Ledger:
@@ -123,7 +121,7 @@ class Ledger:
         return -self.balance(charges(account))
 
     def standing(self, account: Account) -> tuple[int, bool]:
-        """Its cash less what is unpaid, and whether its collateral has anything else. Every order asks for this."""
+        """Its cash less what is unpaid, and whether its collateral has anything else. Each limit starts here."""
         if not (standing := self._standings.get(account.code)):
             standing = self.cash(account) - self.unpaid(account), collateral(account) in self._others
             self._standings[account.code] = standing

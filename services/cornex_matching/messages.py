@@ -1,7 +1,6 @@
 """Orders, levels and trades as the API shows them."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from typing import Any
 
 from cornex.api.matching.v1 import order_book_pb2 as api
@@ -13,7 +12,7 @@ from cornex_matching.domain.order import CancelReason, ClearingTags, Order, Orde
 from cornex_matching.domain.order_book import OrderBook
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Instrument
-from cornex_runtime.serialised import Parts, counted, headers, parts
+from cornex_runtime.serialised import Parts, counted, headers, parts, times
 from cornex_runtime.wire import WIRE_SIDES, timestamp
 
 WIRE_TYPES = {kind: api.OrderType.Value(f"ORDER_TYPE_{kind.name}") for kind in OrderType}
@@ -35,7 +34,7 @@ def _quantities_part(state: tuple[int, int, CancelReason | None]) -> bytes:
 _id_part, _number_part = counted(api.Order, "order_id"), counted(api.Order, "number")
 _OWNERS, _KINDS = parts(api.Order, "member", "account"), parts(api.Order, "contract", "side", "type")
 _PRICES, _QUANTITIES = parts(api.Order, "price"), Parts(_quantities_part)
-_TIMES: Parts[datetime] = Parts(lambda moment: api.Order(placed_at=timestamp(moment)).SerializeToString())
+_TIMES = times(api.Order, "placed_at")
 _LEVEL_PRICES, _LEVEL_QUANTITIES = parts(api.Level, "price"), parts(api.Level, "quantity")
 _AS_BID, _AS_ASK = headers(BookChanged, "bids"), headers(BookChanged, "asks")
 
