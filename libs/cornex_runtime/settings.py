@@ -53,6 +53,9 @@ class ClearingRules(BaseModel, extra="forbid"):
     fund_minimum: Roubles = Decimal(10**6)
     capital_alone: Annotated[Decimal, Field(ge=0, decimal_places=2)] = Decimal(10**9)
     capital_with_letter: Annotated[Decimal, Field(ge=0, decimal_places=2)] = Decimal(10**8)
+    # One credit of money, or of goods, that is worth more roubles than this must be confirmed.
+    usual_deposit: Annotated[Decimal, Field(ge=0, decimal_places=2)] = Decimal(10**9)
+    usual_goods_credit: Annotated[Decimal, Field(ge=0, decimal_places=2)] = Decimal(10**9)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
