@@ -1,13 +1,14 @@
 """Signatures on exchange contracts: Ed25519 over the 32 bytes of a document's SHA-256 hash."""
 
 import hashlib
-import os
 from pathlib import Path
 from typing import Self
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from cornex.whole_files import write_whole
 
 
 def digest_of(document: bytes) -> str:
@@ -54,8 +55,7 @@ class PrivateKey:
         """Write a new file that only its owner can read. One that exists is never replaced."""
         lock = serialization.BestAvailableEncryption(password.encode()) if password else serialization.NoEncryption()
         pem = self._key.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, lock)
-        with open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(pem)
+        write_whole(Path(path), pem, mode=0o600)
 
     def sign(self, document: bytes) -> str:
         return self._key.sign(hashlib.sha256(document).digest()).hex()

@@ -11,7 +11,8 @@ from zoneinfo import ZoneInfo
 import typer
 
 from cornex_cli.connection import Connection, connected_on_demand
-from cornex_cli.output import Printer, save_file, to_json
+from cornex_cli.output import Printer, to_json
+from cornex_cli.saving import Output, Overwrite, save_file
 from cornex_files import KINDS, MAX_BYTES, Kind, Outcome, Problem, Reading, read_file, submit_blocking, template
 
 Language = Annotated[Literal["en", "ru"], typer.Option(help="The language of headings and of the reader's messages.")]
@@ -101,9 +102,8 @@ def save_template(
         Literal["xlsx", "csv"] | None, typer.Option("--format", help="By default that of --output, or else xlsx.")
     ] = None,
     language: Language = "en",
-    output: Annotated[
-        Path, typer.Option(help='A file to write over, a folder, or "-". By default, a new file in this folder.')
-    ] = Path(),
+    output: Output = Path(),
+    overwrite: Overwrite = False,
 ) -> None:
     """Save an empty file to fill in."""
     if kind not in KINDS:
@@ -113,4 +113,4 @@ def save_template(
     if named in ("xlsx", "xls", "csv") and named != form:
         raise ValueError(f"The format is {form}, but the file would be named {output.name}.")
     file = SimpleNamespace(name=f"{kind}.{form}", content=template(KINDS[kind], form, language))
-    save_file(Printer(_ZONE_WITHOUT_EXCHANGE), file, output)
+    save_file(Printer(_ZONE_WITHOUT_EXCHANGE), file, output, overwrite=overwrite)

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import date, datetime, tzinfo
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from rich import box
@@ -126,22 +125,6 @@ def print_item(printer: Printer | None, model: Any) -> None:
         printer.item(model)
     else:
         print(to_json(model, indent=None), flush=True)
-
-
-def save_file(printer: Printer | None, file: Any, target: Path) -> None:
-    """A name that the user did not choose never replaces a file, and never leads out of the folder."""
-    if str(target) == "-":
-        sys.stdout.buffer.write(file.content)
-        return
-    path, mode = (target / Path(file.name).name, "xb") if target.is_dir() else (target, "wb")
-    try:
-        with path.open(mode) as opened:
-            opened.write(file.content)
-    except FileExistsError:
-        raise ValueError(f"{path} exists; to replace it, add --output {path}") from None
-    except OSError as error:
-        raise ValueError(f"Cannot write {path}: {error.strerror}.") from None
-    print(f"Saved {path}" if printer else to_json({"path": str(path), "bytes": len(file.content)}))
 
 
 def _is_table(value: Any) -> bool:

@@ -14,7 +14,8 @@ from cornex.api.comments import COMMENTS
 from cornex.catalogue import DESCRIPTORS, Rpc, field_form, rpcs_of, snake_case
 from cornex.codec import encode, enum_numbers
 from cornex_cli.connection import Connection, connected, with_parameters
-from cornex_cli.output import print_item, save_file, to_json
+from cornex_cli.output import print_item, to_json
+from cornex_cli.saving import Output, Overwrite, save_file
 
 _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
 # `cornex events` reads the log, and only services call the others.
@@ -26,10 +27,10 @@ _COLUMNS_HELP = "Show only these columns of the table, such as: auction_id,statu
 _COLUMNS = Parameter(
     "columns", Parameter.KEYWORD_ONLY, default="", annotation=Annotated[str, typer.Option(help=_COLUMNS_HELP)]
 )
-_OUTPUT_HELP = 'A file to write over, a folder, or "-" for standard output. By default, a new file in this folder.'
-_OUTPUT = Parameter(
-    "output", Parameter.KEYWORD_ONLY, default=Path(), annotation=Annotated[Path, typer.Option(help=_OUTPUT_HELP)]
-)
+_SAVING = [
+    Parameter("output", Parameter.KEYWORD_ONLY, default=Path(), annotation=Output),
+    Parameter("overwrite", Parameter.KEYWORD_ONLY, default=False, annotation=Overwrite),
+]
 
 
 def add_service_commands(app: typer.Typer, called: Container[str]) -> None:
@@ -117,7 +118,7 @@ def _method(connection: Connection, rpc: Rpc) -> Any:
 def _request_command(rpc: Rpc) -> Callable[..., None]:
     leaves = list(_leaves(rpc.request_class.DESCRIPTOR))
     gives_file = rpc.response_class.DESCRIPTOR.name == "File"
-    extras = [_OUTPUT] if gives_file else [_COLUMNS] if rpc.name.startswith("List") else []
+    extras = _SAVING if gives_file else [_COLUMNS] if rpc.name.startswith("List") else []
 
     def command(connection: Connection, **options: Any) -> None:
         if gives_file and "format" in options:
@@ -133,7 +134,7 @@ def _request_command(rpc: Rpc) -> Callable[..., None]:
         printer = connection.printer()
         answer = _method(connection, rpc)(**arguments)
         if gives_file:
-            save_file(printer, answer, options["output"])
+            save_file(printer, answer, options["output"], overwrite=options["overwrite"])
         elif rpc.server_streaming:
             for item in answer:
                 print_item(printer, item)

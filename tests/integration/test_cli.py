@@ -128,6 +128,9 @@ def test_a_joint_auction_is_proposed_and_its_extract_saved_from_the_command_line
     assert ((tmp_path / "agreements-A-2027-03-05.csv").read_bytes(), content.count(b"\n")) == (content, 3)
     cli("auctions download-extract --extract-id 2 --output named.csv", login="a", cwd=tmp_path)
     assert (tmp_path / "named.csv").read_bytes() == content
+    (key := tmp_path / "key.pem").write_text("a private key")
+    assert (cli(download, "--output", key, login="a").returncode, key.read_text()) == (1, "a private key")
+    assert (cli(download, "--output", key, "--overwrite", login="a").returncode, key.read_bytes()) == (0, content)
     listed = cli("auctions list-auctions --columns auction_id,status").stdout.replace("─", "")
     assert listed.split() == ["auction_id", "status", "1", "accomplished", "2", "listed"]
 

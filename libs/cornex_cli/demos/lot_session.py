@@ -6,8 +6,8 @@ from decimal import Decimal
 from cornex import CornexError, models
 from cornex.signing import PrivateKey
 from cornex_cli.demos.story import DAY, Story, at
-from cornex_cli.output import save_file
 from cornex_cli.sample_market import sample_lot
+from cornex_cli.saving import save_under_a_free_name
 
 _EVE = DAY - timedelta(days=1)
 _SESSION = 1
@@ -147,4 +147,4 @@ class LotSession(Story):
         self._out.table(["time", "step", "by"], [[step.time, step.action, step.member] for step in contract.steps])
         self._files.mkdir(parents=True, exist_ok=True)
         for file in (document, buyer.download_contract(deal_id=deal_id, paper="receipt")):
-            save_file(self._out, file, self._files / file.name)
+            save_under_a_free_name(self._out, file, self._files)

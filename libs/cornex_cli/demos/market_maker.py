@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from cornex import models
 from cornex_cli.demos.story import Story, at
-from cornex_cli.output import save_file
+from cornex_cli.saving import save_under_a_free_name
 
 _FIRST_DAY, _LAST_DAY = date(2027, 3, 1), date(2027, 3, 31)
 _GAS_EXPIRY = date(2027, 3, 26)
@@ -158,4 +158,4 @@ class MarketMaker(Story):
                 f"Cannot make the folder {self._files}: {error.strerror}. Choose one with --output."
             ) from None
         for file in files:
-            save_file(self._out, file, self._files / file.name)
+            save_under_a_free_name(self._out, file, self._files)
