@@ -87,7 +87,9 @@ class Agreements:
         """A last day before the first calls off an agreement that has not begun."""
         agreement, calendar = self.find(caller, request.agreement_id), self._directory.schedule.calendar
         opened = calendar.shift(self._days.unopened(tx, "", "day"), -1)
-        last_day = parse_date(request.last_day, "last day") if request.last_day else opened
+        if not request.last_day:
+            raise invalid("MISSING_FIELD", f"Give the last day; {opened} ends the agreement as soon as can be.")
+        last_day = parse_date(request.last_day, "last day")
         if agreement.last_day and agreement.last_day < opened.isoformat():
             raise against_rules("BAD_DATES", f"Agreement {agreement.agreement_id} ended on {agreement.last_day}.")
         if last_day < opened:

@@ -165,7 +165,8 @@ class CommandReader:
 
     def _read_replacement(self, caller: Caller, replacement: api.Replacement) -> Action:
         order = self._own_order(caller, replacement.order_id)
-        quantity = check_count(replacement.quantity, "quantity", 0, MAX_ORDER_QUANTITY, "BAD_QUANTITY")
+        # A quantity that is left out arrives as 0, which must not cancel the order.
+        quantity = check_count(replacement.quantity, "quantity", 1, MAX_ORDER_QUANTITY, "BAD_QUANTITY")
         if quantity <= order.filled:
             return self._cancel(order)
         if order.counterparty:

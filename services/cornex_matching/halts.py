@@ -2,7 +2,7 @@
 
 from cornex.api.matching.v1.events_pb2 import HaltChanged
 from cornex.api.matching.v1.order_book_pb2 import Halt, HaltTradingRequest, ResumeTradingRequest
-from cornex_core.refusal import against_rules, unknown
+from cornex_core.refusal import against_rules, invalid, unknown
 from cornex_core.text import required
 from cornex_matching.store import halts
 from cornex_runtime.directory import Directory
@@ -27,7 +27,9 @@ class Halts:
         return self._open.get(contract) or self._open.get("")
 
     def halt(self, tx: Transaction, request: HaltTradingRequest) -> Halt:
-        contract = self._directory.contract(request.contract).code if request.contract else ""
+        if bool(request.contract) == request.all_books:
+            raise invalid("MISSING_FIELD", "Give either the contract to halt, or all_books to halt every future.")
+        contract = "" if request.all_books else self._directory.contract(request.contract).code
         reason = required(request.reason, "reason")
         if other := self._open.get(contract):
             raise against_rules("ALREADY_HALTED", f"Halt {other.halt_id} covers {contract or 'all futures'} already.")

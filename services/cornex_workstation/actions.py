@@ -56,8 +56,8 @@ _AUCTIONS = (
     Action(
         "matching.SuspendAuctions",
         "Suspend auctions",
-        asks="cause, reason, auction_ids=Auctions",
-        hint="With no auction named, it covers all of today's. Put semicolons between numbers.",
+        asks="cause, reason, auction_ids=Auctions, all_auctions",
+        hint="Put semicolons between numbers.",
         warning="An auction that is under way ends without a result.",
     ),
     Action(
@@ -67,7 +67,10 @@ _AUCTIONS = (
         hint="An auction that was interrupted is held again only if it is named.",
     ),
     Action(
-        "matching.TerminateAuctions", "Terminate auctions", asks="reason, auction_ids=Auctions", warning=_CANNOT_UNDO
+        "matching.TerminateAuctions",
+        "Terminate auctions",
+        asks="reason, auction_ids=Auctions, all_auctions",
+        warning=_CANNOT_UNDO,
     ),
     Action("matching.PublishNotice", "Publish a notice", asks="text"),
 )
@@ -96,7 +99,9 @@ _LOTS = (
     Action("matching.FileCounterBid", "Counter-bid", _LOT, _LOT_TERMS, hint=_UNCHANGED, warning=_BINDING),
     Action("matching.AdjustLot", "Change terms", f"{_LOT}, counter_bid_id=Counter-bid", _LOT_TERMS, hint=_UNCHANGED),
     Action("matching.AcceptLotCall", "Accept", f"{_LOT}, call=Call no.", warning=_BINDING),
-    Action("matching.GiveLotLeave", "Seller's leave", _LOT, "may_lower, lowest_price, may_divide"),
+    Action(
+        "matching.GiveLotLeave", "Seller's leave", f"{_LOT}, clear=Take back", "may_lower, lowest_price, may_divide"
+    ),
     Action("matching.StartLotPeriod", "Start a period", _SESSION, "period, seconds, prices_fixed"),
     Action("matching.SetLotPeriodLength", "Change the length", _SESSION, "seconds"),
     Action("matching.SuspendLotSession", "Suspend", _SESSION, "reason"),
@@ -124,7 +129,7 @@ _LOTS = (
 
 _SIGNING = "Download the document, and paste what `cornex keys sign --key KEY FILE` prints for it."
 _CONTRACTS = (
-    Action("auctions.DrawUpContract", "Draw up", _DEAL),
+    Action("auctions.DrawUpContract", "Draw up", f"{_DEAL}, standard_form"),
     Action("auctions.DisagreeWithContract", "Disagree", _DEAL, "reason"),
     Action("auctions.SignContract", "Sign", _DEAL, "signature", hint=_SIGNING),
     Action("auctions.RegisterContract", "Register the contract", _DEAL, "signature", hint=_SIGNING),
@@ -150,9 +155,7 @@ _BOOKS = (
     ),
     Action("matching.CancelOrder", "Cancel", "order_id=Order", tells=_ORDER_TOLD),
     Action("matching.CancelOrders", "Cancel all", "contract", tells="order_ids=Orders"),
-    Action(
-        "matching.HaltTrading", "Halt trading", asks="contract, reason", hint="With no contract, it halts all books."
-    ),
+    Action("matching.HaltTrading", "Halt trading", asks="contract, all_books, reason"),
     Action("matching.ResumeTrading", "Resume", "halt_id=Halt"),
     Action(
         "clearing.RequestReturn",

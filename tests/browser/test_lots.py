@@ -53,7 +53,7 @@ def test_a_makler_runs_an_electronic_session_with_a_counter_bid(new_site, new_de
 
     lots.give_keys(seller, buyer)
     owner.page.goto("/documents/1")
-    owner.command("Draw up")
+    owner.command("Draw up in the standard form")
     with owner.page.expect_download() as download:
         owner.at("main").get_by_role("link", name="Document").click()
     owner.command("Sign", {"signature": seller.key.sign(download.value.path().read_bytes())})

@@ -74,7 +74,9 @@ def test_a_makler_suspends_and_resumes_an_auction(new_site, new_desk):
     client.propose()
     site.market.at("03-05 11:50")
     desk = new_desk(site, "makler", "/auctions")
-    desk.command("Suspend auctions", {"cause": "technical_failure", "reason": "A cable"}, confirm=True)
+    desk.command(
+        "Suspend auctions", {"cause": "technical_failure", "reason": "A cable", "all_auctions": "yes"}, confirm=True
+    )
     desk.sees("#coming", "suspended")
     desk.command("Resume auctions", {})
     desk.sees("#coming", "12:07:00")

@@ -51,7 +51,7 @@ def test_in_one_round_each_request_id_acts_once_whether_it_is_old_new_or_repeate
     ("disturb", "expected"),
     [
         (
-            lambda operator, a: operator.matching.halt_trading(reason="A test"),
+            lambda operator, a: operator.matching.halt_trading(all_books=True, reason="A test"),
             ["TRADING_SUSPENDED", "TRADING_SUSPENDED"],
         ),
         (lambda operator, a: a.matching.cancel_order(order_id=1), ["UNKNOWN_ORDER", None]),

@@ -32,6 +32,7 @@ def test_a_refused_replace_leaves_the_order_and_the_limit_as_they_were(market):
         ("SINGLE_LIMIT", "99.00", 6),
         ("WOULD_CROSS", "100.00", 5),
         ("OFF_STEP", "99.001", 1),
+        ("BAD_QUANTITY", "99.00", 0),  # So arrives one that was left out.
     ):
         with refused(reason):
             a.matching.replace_order(order_id=order.order_id, price=Decimal(price), quantity=quantity)

@@ -164,7 +164,7 @@ def the_keeper_gives_way_to_staff(practice):
     for member in ("MAKER", RIVAL):
         registry.resume_member(member=member)
 
-    halt = matching.halt_trading(reason="To see what happens")
+    halt = matching.halt_trading(all_books=True, reason="To see what happens")
     session_id = practice.lot_sessions()["electronic"].session_id
     practice.makler.matching.suspend_lot_session(session_id=session_id, reason="To see what happens")
     registry.update_login(login="grower", password=PASSWORD)

@@ -206,7 +206,7 @@ def test_a_client_cannot_claim_that_its_call_has_been_routed(market):
 
 def test_halts_prices_and_deadlines_reach_every_shard_before_they_are_answered(market):
     b, operator = market.trader("B"), market.operator
-    halt = operator.matching.halt_trading(reason="Test")
+    halt = operator.matching.halt_trading(all_books=True, reason="Test")
     with refused("TRADING_SUSPENDED"):
         b.buy(100, 1)
     operator.matching.resume_trading(halt_id=halt.halt_id)

@@ -4154,7 +4154,7 @@ class Replacement:
     price: Decimal
     """The new price. """
     quantity: int
-    """The new total, filled part included. At or below the filled part, the order is cancelled. """
+    """The new total, filled part included: at least 1. At or below the filled part, the order is cancelled. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -457,13 +457,18 @@ class SyncAuctionsService:
         )
 
     def draw_up_contract(
-        self, *, request_id: str | None = None, deal_id: int, conditions: models.File | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        deal_id: int,
+        conditions: models.File | None = None,
+        standard_form: bool | None = None,
     ) -> models.LotContract:
         """Draws up a deal's contract in the standard or a free form. It replaces any draft, and its signature (BUCE 4.2)."""
         return self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.DrawUpContract",
             models.LotContract,
-            {"request_id": request_id, "deal_id": deal_id, "conditions": conditions},
+            {"request_id": request_id, "deal_id": deal_id, "conditions": conditions, "standard_form": standard_form},
         )
 
     def disagree_with_contract(self, *, request_id: str | None = None, deal_id: int, reason: str) -> models.LotContract:
@@ -1424,6 +1429,7 @@ class SyncFeesService:
         bank: str | None = None,
         bank_account: str | None = None,
         vat_exempt: bool | None = None,
+        exchange: bool | None = None,
     ) -> models.BillingDetails:
         """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
         return self._transport.call(
@@ -1439,13 +1445,16 @@ class SyncFeesService:
                 "bank": bank,
                 "bank_account": bank_account,
                 "vat_exempt": vat_exempt,
+                "exchange": exchange,
             },
         )
 
-    def get_billing_details(self, *, member: str | None = None) -> models.BillingDetails:
+    def get_billing_details(self, *, member: str | None = None, exchange: bool | None = None) -> models.BillingDetails:
         """Reads what invoices say of a member or of the exchange."""
         return self._transport.call(
-            "cornex.api.fees.v1.FeesService.GetBillingDetails", models.BillingDetails, {"member": member}
+            "cornex.api.fees.v1.FeesService.GetBillingDetails",
+            models.BillingDetails,
+            {"member": member, "exchange": exchange},
         )
 
     def list_invoices(
@@ -1864,12 +1873,19 @@ class SyncMatchingService:
         cause: models.SuspensionCause,
         reason: str,
         auction_ids: Sequence[int] = (),
+        all_auctions: bool | None = None,
     ) -> models.Notice:
         """Suspends all or some of today's auctions. Those under way are not accomplished (NAMEX 6.1)."""
         return self._transport.call(
             "cornex.api.matching.v1.MatchingService.SuspendAuctions",
             models.Notice,
-            {"request_id": request_id, "cause": cause, "reason": reason, "auction_ids": auction_ids},
+            {
+                "request_id": request_id,
+                "cause": cause,
+                "reason": reason,
+                "auction_ids": auction_ids,
+                "all_auctions": all_auctions,
+            },
         )
 
     def resume_auctions(
@@ -1888,13 +1904,18 @@ class SyncMatchingService:
         )
 
     def terminate_auctions(
-        self, *, request_id: str | None = None, reason: str, auction_ids: Sequence[int] = ()
+        self,
+        *,
+        request_id: str | None = None,
+        reason: str,
+        auction_ids: Sequence[int] = (),
+        all_auctions: bool | None = None,
     ) -> models.Notice:
         """Gives up suspended auctions for the day (NAMEX 6.6)."""
         return self._transport.call(
             "cornex.api.matching.v1.MatchingService.TerminateAuctions",
             models.Notice,
-            {"request_id": request_id, "reason": reason, "auction_ids": auction_ids},
+            {"request_id": request_id, "reason": reason, "auction_ids": auction_ids, "all_auctions": all_auctions},
         )
 
     def publish_notice(self, *, request_id: str | None = None, text: str) -> models.Notice:
@@ -1949,12 +1970,14 @@ class SyncMatchingService:
             "cornex.api.matching.v1.MatchingService.ListOffers", models.Offer, {"member": member}
         )
 
-    def halt_trading(self, *, request_id: str | None = None, reason: str, contract: str | None = None) -> models.Halt:
+    def halt_trading(
+        self, *, request_id: str | None = None, reason: str, contract: str | None = None, all_books: bool | None = None
+    ) -> models.Halt:
         """Stops trading in one future, or in all."""
         return self._transport.call(
             "cornex.api.matching.v1.MatchingService.HaltTrading",
             models.Halt,
-            {"request_id": request_id, "reason": reason, "contract": contract},
+            {"request_id": request_id, "reason": reason, "contract": contract, "all_books": all_books},
         )
 
     def resume_trading(self, *, request_id: str | None = None, halt_id: int) -> models.Halt:
@@ -2068,7 +2091,7 @@ class SyncMatchingService:
         payment_terms: str | None = None,
         location: str | None = None,
     ) -> models.LotBid:
-        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal, whose other terms stay (BUCE 3.7.10)."""
         return self._transport.call(
             "cornex.api.matching.v1.MatchingService.FileCounterBid",
             models.LotBid,
@@ -2204,6 +2227,7 @@ class SyncMatchingService:
         may_lower: bool = False,
         lowest_price: Decimal | None = None,
         may_divide: bool = False,
+        clear: Sequence[str] = (),
     ) -> models.Lot:
         """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""
         return self._transport.call(
@@ -2216,6 +2240,7 @@ class SyncMatchingService:
                 "may_lower": may_lower,
                 "lowest_price": lowest_price,
                 "may_divide": may_divide,
+                "clear": clear,
             },
         )
 
@@ -3544,13 +3569,18 @@ class AsyncAuctionsService:
         )
 
     async def draw_up_contract(
-        self, *, request_id: str | None = None, deal_id: int, conditions: models.File | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        deal_id: int,
+        conditions: models.File | None = None,
+        standard_form: bool | None = None,
     ) -> models.LotContract:
         """Draws up a deal's contract in the standard or a free form. It replaces any draft, and its signature (BUCE 4.2)."""
         return await self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.DrawUpContract",
             models.LotContract,
-            {"request_id": request_id, "deal_id": deal_id, "conditions": conditions},
+            {"request_id": request_id, "deal_id": deal_id, "conditions": conditions, "standard_form": standard_form},
         )
 
     async def disagree_with_contract(
@@ -4523,6 +4553,7 @@ class AsyncFeesService:
         bank: str | None = None,
         bank_account: str | None = None,
         vat_exempt: bool | None = None,
+        exchange: bool | None = None,
     ) -> models.BillingDetails:
         """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
         return await self._transport.call(
@@ -4538,13 +4569,18 @@ class AsyncFeesService:
                 "bank": bank,
                 "bank_account": bank_account,
                 "vat_exempt": vat_exempt,
+                "exchange": exchange,
             },
         )
 
-    async def get_billing_details(self, *, member: str | None = None) -> models.BillingDetails:
+    async def get_billing_details(
+        self, *, member: str | None = None, exchange: bool | None = None
+    ) -> models.BillingDetails:
         """Reads what invoices say of a member or of the exchange."""
         return await self._transport.call(
-            "cornex.api.fees.v1.FeesService.GetBillingDetails", models.BillingDetails, {"member": member}
+            "cornex.api.fees.v1.FeesService.GetBillingDetails",
+            models.BillingDetails,
+            {"member": member, "exchange": exchange},
         )
 
     def list_invoices(
@@ -4971,12 +5007,19 @@ class AsyncMatchingService:
         cause: models.SuspensionCause,
         reason: str,
         auction_ids: Sequence[int] = (),
+        all_auctions: bool | None = None,
     ) -> models.Notice:
         """Suspends all or some of today's auctions. Those under way are not accomplished (NAMEX 6.1)."""
         return await self._transport.call(
             "cornex.api.matching.v1.MatchingService.SuspendAuctions",
             models.Notice,
-            {"request_id": request_id, "cause": cause, "reason": reason, "auction_ids": auction_ids},
+            {
+                "request_id": request_id,
+                "cause": cause,
+                "reason": reason,
+                "auction_ids": auction_ids,
+                "all_auctions": all_auctions,
+            },
         )
 
     async def resume_auctions(
@@ -4995,13 +5038,18 @@ class AsyncMatchingService:
         )
 
     async def terminate_auctions(
-        self, *, request_id: str | None = None, reason: str, auction_ids: Sequence[int] = ()
+        self,
+        *,
+        request_id: str | None = None,
+        reason: str,
+        auction_ids: Sequence[int] = (),
+        all_auctions: bool | None = None,
     ) -> models.Notice:
         """Gives up suspended auctions for the day (NAMEX 6.6)."""
         return await self._transport.call(
             "cornex.api.matching.v1.MatchingService.TerminateAuctions",
             models.Notice,
-            {"request_id": request_id, "reason": reason, "auction_ids": auction_ids},
+            {"request_id": request_id, "reason": reason, "auction_ids": auction_ids, "all_auctions": all_auctions},
         )
 
     async def publish_notice(self, *, request_id: str | None = None, text: str) -> models.Notice:
@@ -5059,13 +5107,13 @@ class AsyncMatchingService:
         )
 
     async def halt_trading(
-        self, *, request_id: str | None = None, reason: str, contract: str | None = None
+        self, *, request_id: str | None = None, reason: str, contract: str | None = None, all_books: bool | None = None
     ) -> models.Halt:
         """Stops trading in one future, or in all."""
         return await self._transport.call(
             "cornex.api.matching.v1.MatchingService.HaltTrading",
             models.Halt,
-            {"request_id": request_id, "reason": reason, "contract": contract},
+            {"request_id": request_id, "reason": reason, "contract": contract, "all_books": all_books},
         )
 
     async def resume_trading(self, *, request_id: str | None = None, halt_id: int) -> models.Halt:
@@ -5179,7 +5227,7 @@ class AsyncMatchingService:
         payment_terms: str | None = None,
         location: str | None = None,
     ) -> models.LotBid:
-        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal, whose other terms stay (BUCE 3.7.10)."""
         return await self._transport.call(
             "cornex.api.matching.v1.MatchingService.FileCounterBid",
             models.LotBid,
@@ -5317,6 +5365,7 @@ class AsyncMatchingService:
         may_lower: bool = False,
         lowest_price: Decimal | None = None,
         may_divide: bool = False,
+        clear: Sequence[str] = (),
     ) -> models.Lot:
         """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""
         return await self._transport.call(
@@ -5329,6 +5378,7 @@ class AsyncMatchingService:
                 "may_lower": may_lower,
                 "lowest_price": lowest_price,
                 "may_divide": may_divide,
+                "clear": clear,
             },
         )
 

@@ -45,6 +45,7 @@ class MarketMaker(Story):
             month = replace(terms[code[:2]], code=code, expiry=expiry, tick_value=Decimal("0.10"), tick_currency="USD")
             self._operator.registry.create_contract(contract=month)
         self._operator.fees.set_billing_details(
+            exchange=True,
             name="ПАО «Вымышленная биржа»",
             postal_address="000000, г. Примерск, ул. Небывалая, д. 1",
             tax_id="0000000001",

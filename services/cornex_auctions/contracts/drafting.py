@@ -49,6 +49,14 @@ class Drafting:
         contract = find_contract(tx, caller, request.deal_id)
         check_status(self._lots.schedule, contract, *UNSIGNED)
         conditions = request.conditions if request.HasField("conditions") else None
+        if conditions and request.standard_form:
+            raise invalid("BAD_OPTION", "Give either a free form's conditions or standard_form, not both.")
+        if contract.conditions_digest and not (conditions or request.standard_form):
+            message = (
+                f"Draft {contract.draft} of contract {contract.deal_id} is a free form; give its conditions, or "
+                "standard_form to replace it and any signature on it."
+            )
+            raise invalid("MISSING_FIELD", message, "BUCE 4.2")
         if conditions:
             _check_conditions(conditions)
             if contract.standard_only:

@@ -25,7 +25,7 @@ class Parties:
 
     def set(self, tx: Transaction, member: str, request: SetBillingDetailsRequest) -> BillingDetails:
         """An empty text takes a detail away."""
-        given = {name: value or None for name, value in set_fields(request, "request_id", "member").items()}
+        given = {name: value or None for name, value in set_fields(request, "request_id", "member", "exchange").items()}
         details = changed(self.of(tx, member), **given)
         required(details.name, "name")
         tx.put(billing_details, member=member, record=details.SerializeToString())

@@ -11,7 +11,7 @@ from cornex_core.months import parse_month
 from cornex_core.refusal import denied, invalid, unknown
 from cornex_fees.billing.closing import Closing
 from cornex_fees.billing.files import FORMATS, invoice_file
-from cornex_fees.billing.parties import Parties
+from cornex_fees.billing.parties import EXCHANGE, Parties
 from cornex_fees.billing.payments import balance_of, report_transfer
 from cornex_fees.billing.register import invoice_from
 from cornex_fees.store import closings, invoices, payments
@@ -24,6 +24,12 @@ from cornex_runtime.transaction import Transaction
 _WHOLE = invoices.c.whole.label("record")
 
 
+def _party(caller: Caller, request: api.SetBillingDetailsRequest | api.GetBillingDetailsRequest) -> str:
+    if request.exchange and request.member:
+        raise invalid("BAD_OPTION", "Give either a member or exchange, not both.")
+    return EXCHANGE if request.exchange else caller.scope(request.member)
+
+
 @dataclass
 class BillingRpcs:
     _runtime: Runtime
@@ -31,7 +37,11 @@ class BillingRpcs:
     _closing: Closing
 
     async def set_billing_details(self, caller: Caller, request: api.SetBillingDetailsRequest) -> api.BillingDetails:
-        member = caller.scope(request.member)
+        member = _party(caller, request)
+        if member == EXCHANGE and not request.exchange:
+            raise invalid("MISSING_FIELD", "Name the member, or give exchange to set the exchange's own details.")
+        if request.exchange and not caller.is_staff:
+            raise denied("NOT_ALLOWED", "Only the operator sets the exchange's own details.")
         if request.HasField("vat_exempt") and not caller.is_staff:
             raise denied("NOT_ALLOWED", "Only the operator records an exemption from VAT.")
         await self._runtime.consumers.refresh_all()
@@ -40,7 +50,7 @@ class BillingRpcs:
         )
 
     async def get_billing_details(self, caller: Caller, request: api.GetBillingDetailsRequest) -> api.BillingDetails:
-        member = caller.scope(request.member)
+        member = _party(caller, request)
         return await self._runtime.writer.run(lambda tx: self._parties.of(tx, member))
 
     async def list_invoices(self, caller: Caller, request: api.ListInvoicesRequest) -> api.ListInvoicesResponse:

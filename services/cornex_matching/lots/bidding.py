@@ -10,7 +10,7 @@ from cornex_core.refusal import against_rules, invalid
 from cornex_matching.domain.lot_bidding import Ladder
 from cornex_matching.lots.bidders import Bidders, place_bid
 from cornex_matching.lots.floor import Floors, not_open
-from cornex_matching.lots.term_changes import terms_after
+from cornex_matching.lots.term_changes import asked_changes, terms_after
 from cornex_matching.lots.views import LOTS_PER_UPDATE, bid_view
 from cornex_matching.lots.windows import Windows
 from cornex_runtime.access import Caller
@@ -63,13 +63,14 @@ class Bidding:
         if lot.status != api.LOT_STATUS_OPEN:
             raise not_open(lot)
         self._bidders.check_may_bid(floor, lot, trader)
-        if (terms := terms_after(lot, request)) == lot.terms:
+        earlier = next((bid for bid in floor.bids(lot.lot) if bid.member == trader.member), None)
+        terms = terms_after(lot, request, so_far=earlier.terms if earlier else None)
+        if terms == lot.terms or not asked_changes(request):
             raise invalid("MISSING_FIELD", "A counter-bid changes at least one term; to take the lot as it is, bid.")
         self._bidders.checked_terms(floor, lot, trader.member, terms, tx.now)
 
-        for earlier in floor.bids(lot.lot):
-            if earlier.member == trader.member:
-                floor.end_bid(tx, earlier, "The member filed another counter-bid")
+        if earlier:
+            floor.end_bid(tx, earlier, "The member filed another counter-bid")
         bid = place_bid(tx, floor, lot, trader, without_leave(terms), api.LOT_BID_KIND_COUNTER)
         floor.change_lot(tx, lot, counter_bids=len(floor.bids(lot.lot)))
         return bid

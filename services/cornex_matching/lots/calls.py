@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_MIXED, LOT_SESSION_FORM_VOCAL
+from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_MIXED, LOT_SESSION_FORM_VOCAL, LotTerms
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.exact import KOPECKS_PER_ROUBLE, check_count, parse_roubles
 from cornex_core.lot_numbers import parse_lot_price, sum_text
@@ -20,6 +20,7 @@ from cornex_runtime.wire import changed
 
 CALLED_FORMS = (LOT_SESSION_FORM_MIXED, LOT_SESSION_FORM_VOCAL)
 MAX_STEPS = 1_000_000
+_LEAVE = ("may_lower", "lowest_price", "may_divide")
 _SIGNS = {api.PRICE_MOVE_UP: 1, api.PRICE_MOVE_DOWN: -1}
 
 
@@ -102,14 +103,26 @@ class Calls:
             self._bidders.registered(floor, caller.login)
         if lot.status in (api.LOT_STATUS_SOLD, api.LOT_STATUS_REMOVED):
             raise not_open(lot)
-        terms = changed(
-            lot.terms,
-            may_lower=request.may_lower,
-            lowest_price=request.lowest_price or None,
-            may_divide=request.may_divide,
-        )
-        check_leave(terms)
-        return lot_view(caller, floor.change_lot(tx, lot, caller.login, terms=terms))
+        return lot_view(caller, floor.change_lot(tx, lot, caller.login, terms=_with_leave(lot, request)))
+
+
+def _with_leave(lot: api.Lot, request: api.GiveLotLeaveRequest) -> LotTerms:
+    """A flag that is left out looks the same as one that is false, so neither may keep or end leave in silence."""
+    given = {name: value for name in _LEAVE if (value := getattr(request, name))}
+    for name in request.clear:
+        if name not in _LEAVE or name in given:
+            raise invalid(
+                "BAD_LEAVE", f"{name!r} cannot be cleared; name one of {', '.join(_LEAVE)} that is not given."
+            )
+    if not (given or request.clear):
+        raise invalid("MISSING_FIELD", f"Give one of {', '.join(_LEAVE)}, or name in clear what is taken back.")
+    for name in ("may_lower", "may_divide"):
+        if getattr(lot.terms, name) and name not in (*given, *request.clear):
+            raise invalid("MISSING_FIELD", f"Lot {lot.lot} has {name}; give it again, or name it in clear.")
+    cleared = [*request.clear, "lowest_price"] if "may_lower" in request.clear else request.clear
+    terms = changed(lot.terms, **dict.fromkeys(cleared) | given)
+    check_leave(terms)
+    return terms
 
 
 def _moved(lot: api.Lot, request: api.MoveLotPriceRequest) -> Ask:

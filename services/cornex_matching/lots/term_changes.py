@@ -19,8 +19,9 @@ def asked_changes(source: Any) -> dict[str, str]:
     return {name: value for name, value in set_fields(source).items() if name in ("quantity", "price", *_TEXTS)}
 
 
-def terms_after(lot: Lot, source: Any, least_quantity: str = "0.001") -> LotTerms:
-    changes = asked_changes(source)
+def terms_after(lot: Lot, source: Any, least_quantity: str = "0.001", so_far: LotTerms | None = None) -> LotTerms:
+    """A term that is left out stays as it is in `so_far`, a member's earlier counter-bid, or else in the lot."""
+    changes = (asked_changes(so_far) if so_far else {}) | asked_changes(source)
     for name in changes.keys() & _TEXTS:
         required(changes[name], name.replace("_", " "))
     if "price" in changes:

@@ -34,6 +34,13 @@ def _ids(sessions: Sequence[Session]) -> list[int]:
     return [session.record.auction_id for session in sessions]
 
 
+def _named_or_all(request: matching_pb2.SuspendAuctionsRequest | matching_pb2.TerminateAuctionsRequest) -> list[int]:
+    """Neither can be undone, so a forgotten number must not stand for all auctions."""
+    if bool(request.auction_ids) == request.all_auctions:
+        raise invalid("MISSING_FIELD", "Give either the auction_ids, or all_auctions for all of today's.")
+    return list(request.auction_ids)
+
+
 class Suspensions:
     def __init__(
         self, directory: Directory, sessions: Sessions, scheduling: Scheduling, closing: Closing, warning_minutes: int
@@ -49,7 +56,7 @@ class Suspensions:
         if request.cause not in (api.SUSPENSION_CAUSE_TECHNICAL_FAILURE, api.SUSPENSION_CAUSE_EXCHANGE_DECISION):
             raise invalid("BAD_CAUSE", "The cause must be technical_failure or exchange_decision.")
         reason = required(request.reason, "reason")
-        sessions = self._choose(tx, request.auction_ids, _is_due_to_trade, "NOT_OPEN", "open or still to open")
+        sessions = self._choose(tx, _named_or_all(request), _is_due_to_trade, "NOT_OPEN", "open or still to open")
         for session in sessions:
             if session.record.status == api.MINI_SESSION_STATUS_OPEN:
                 self._closing.fail(tx, session, api.FAILURE_REASON_SUSPENDED)
@@ -57,7 +64,7 @@ class Suspensions:
                 self._closing.await_resumption(tx, session)
                 self._sessions.set_status(tx, session, api.MINI_SESSION_STATUS_SUSPENDED)
         notice = api.Notice(kind=api.NOTICE_KIND_SUSPENSION, text=reason, cause=request.cause)
-        return self._publish(tx, notice, sessions, full=not request.auction_ids)
+        return self._publish(tx, notice, sessions, full=request.all_auctions)
 
     def resume(self, tx: Transaction, request: matching_pb2.ResumeAuctionsRequest) -> api.Notice:
         """Only the day's own auctions can be in the new timetable (NAMEX 6.5)."""
@@ -107,7 +114,7 @@ class Suspensions:
         return api.Slot(auction_id=auction_id, starts_at=timestamp(starts_at), ends_at=timestamp(ends_at))
 
     def terminate(self, tx: Transaction, request: matching_pb2.TerminateAuctionsRequest) -> api.Notice:
-        reason, sessions = required(request.reason, "reason"), self._halted(tx, request.auction_ids)
+        reason, sessions = required(request.reason, "reason"), self._halted(tx, _named_or_all(request))
         for session in sessions:
             self._give_up(tx, session)
         goes_on = any(_is_due_to_trade(each) or _is_halted(each) for each in self._todays(tx))

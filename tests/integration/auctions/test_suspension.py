@@ -15,7 +15,10 @@ def test_a_full_suspension_fails_the_open_session_and_the_rest_resume_on_a_new_t
         client.propose(min_participants=1, **times)
     market.at("03-05 12:10")
     a.bid(18900, 10)
-    notice = makler.suspend_auctions(cause="technical_failure", reason="A switch failed")
+    for unclear in ({}, {"auction_ids": [1], "all_auctions": True}):
+        with refused("MISSING_FIELD", "all_auctions"):
+            makler.suspend_auctions(cause="technical_failure", reason="A switch failed", **unclear)
+    notice = makler.suspend_auctions(cause="technical_failure", reason="A switch failed", all_auctions=True)
     assert (notice.full, notice.auction_ids) == (True, (1, 2, 3))
     assert [each.status for each in a.auctions.list_auctions()] == [
         "not_accomplished",
@@ -71,9 +74,11 @@ def test_a_partial_suspension_spares_the_others_and_ends_with_termination_or_wit
     client.propose(series="best_price", **held("03-05", "14:00", "14:10"))
     market.at("03-05 12:10")
     with refused("NOT_SUSPENDED"):
-        staff.terminate_auctions(reason="Too soon")
+        staff.terminate_auctions(reason="Too soon", all_auctions=True)
     assert not staff.suspend_auctions(cause="exchange_decision", reason="Enquiry", auction_ids=[1, 3, 4]).full
     a.bid(18400, 1, auction_id=2)
+    with refused("MISSING_FIELD", "all_auctions"):
+        staff.terminate_auctions(reason="The number is forgotten")
     assert not staff.terminate_auctions(reason="The enquiry goes on", auction_ids=[1, 3]).full
     with refused("NOT_SUSPENDED", "Auction 1"):
         staff.resume_auctions(resumes_at=moscow("03-05 15:00"), auction_ids=[1])

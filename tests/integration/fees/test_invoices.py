@@ -28,7 +28,15 @@ def test_a_months_invoice_has_its_parties_and_the_vat_of_each_date_and_never_cha
     a.fees.set_billing_details(bank="")
     with refused("NOT_ALLOWED"):
         a.fees.set_billing_details(vat_exempt=True)
-    fees.set_billing_details(postal_address="г. Примерск")
+    fees.set_billing_details(exchange=True, postal_address="г. Примерск")
+    for reason, asker, whose in (
+        ("MISSING_FIELD", fees, {}),
+        ("BAD_OPTION", fees, {"member": "A", "exchange": True}),
+        ("NOT_ALLOWED", a.fees, {"exchange": True}),
+    ):
+        with refused(reason):
+            asker.set_billing_details(postal_address="A slip", **whose)
+    assert a.fees.get_billing_details(exchange=True).postal_address == "г. Примерск"
     market.operator.registry.set_vat_rate(vat_class="standard", effective_date=day("03-31"), rate=Decimal("0.25"))
     market.operator.registry.impose_sanction(member="A", kind="fine", reason="Shouting")
     fees.set_tariff(exchange_rate=Decimal("0.00122"), clearing_rate=Decimal(0))

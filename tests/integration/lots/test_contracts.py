@@ -112,7 +112,7 @@ def test_a_contract_altered_after_signing_is_refused(postgres_lots):
     overwrite(lots.market, "contract_papers", "conditions", b"Other terms")
     with refused("CONTRACT_ALTERED", "The conditions are not those"):
         register(lots)
-    signed_by_both(seller, buyer)
+    signed_by_both(seller, buyer, standard_form=True)
     document = buyer.auctions.download_contract(deal_id=1).content
     overwrite(lots.market, "contract_papers", "document", document.replace(b"Ownership and risk", b"No risk"))
     with refused("CONTRACT_ALTERED", "not the one that S signed"):
@@ -141,6 +141,8 @@ def test_a_free_form_gives_way_to_the_standard_one_on_disagreement(lots):
             )
     seller.auctions.draw_up_contract(deal_id=1, conditions=FREE_FORM)
     seller.sign()
+    with refused("MISSING_FIELD", "standard_form"):
+        buyer.auctions.draw_up_contract(deal_id=1)
     assert buyer.auctions.download_contract(deal_id=1, paper="conditions") == models.File(
         name="contract-1-draft-1-conditions.pdf", media_type="application/pdf", content=FREE_FORM.content
     )
@@ -172,6 +174,9 @@ def test_an_export_keeps_its_currency_carries_the_security_for_vat_and_may_try_a
         assert buyer.auctions.draw_up_contract(deal_id=1, conditions=FREE_FORM).form == "free"
     with refused("TOO_MANY_CHANGES"):
         buyer.auctions.draw_up_contract(deal_id=1, conditions=FREE_FORM)
+    with refused("BAD_OPTION"):
+        buyer.auctions.draw_up_contract(deal_id=1, conditions=FREE_FORM, standard_form=True)
+    assert buyer.auctions.draw_up_contract(deal_id=1, standard_form=True).form == "standard"
     lots.schedule("01-13 11:00")
     with refused("NOT_ALLOWED", "resident seller"):
         buyer.file("sell", lot(vat_security="Cash"), session_id=2)

@@ -17,9 +17,10 @@ def test_a_counter_bid_is_adopted_and_the_lot_is_then_sold(postgres_lots):
     lots.set_scene(seller, [a, b, c], [lot(location="Pinsk")])
     lots.start_auction()
     wishes = {"delivery_basis": "Free receiving station", "delivery_time": "May", "payment_terms": "In 30 days"}
-    a.floor.file_counter_bid(lot=1, price=Decimal(90))
+    a.floor.file_counter_bid(lot=1, price=Decimal(90), quantity=Decimal("8.25"))
     b.floor.file_counter_bid(lot=1, price=Decimal(93))
-    a.floor.file_counter_bid(lot=1, price=Decimal("95.5"), quantity=Decimal("8.25"), location="Lida", **wishes)
+    again = a.floor.file_counter_bid(lot=1, price=Decimal("95.5"), location="Lida", **wishes)
+    assert again.terms.quantity == Decimal("8.25")
     c.floor.file_counter_bid(lot=1, price=Decimal(93))
     with refused("QUANTITY_INCREASED", "has 20.5"):
         c.floor.file_counter_bid(lot=1, quantity=Decimal(21))

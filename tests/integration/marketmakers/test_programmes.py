@@ -137,7 +137,9 @@ def test_a_second_programme_is_only_data_and_an_edition_holds_from_its_date(quic
     assert statement.compensation == 1000
     market.at("03-04 15:00")
     assert [each.since for each in market.events("marketmakers", "MakerFellOut")][-1] == moscow("03-04 15:00")
-    assert makers.end_maker_agreement(agreement_id=1).last_day == day("03-04")
+    with refused("MISSING_FIELD", "2027-03-04 ends the agreement"):
+        makers.end_maker_agreement(agreement_id=1)
+    assert makers.end_maker_agreement(agreement_id=1, last_day=day("03-04")).last_day == day("03-04")
     market.at("03-05 07:00")
     statement = maker.marketmakers.get_maker_statement(agreement_id=1)
     assert (statement.groups[0].served, statement.compensation, status(maker)) == (False, 0, ())

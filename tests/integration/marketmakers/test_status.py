@@ -50,6 +50,9 @@ def test_time_under_a_halt_is_left_out_of_the_quantum(market):
     market.at("03-02 07:00")
     quote(maker)
     market.at("03-02 08:00")
+    for unclear in ({}, {"contract": BRENT, "all_books": True}):
+        with refused("MISSING_FIELD", "all_books"):
+            matching.halt_trading(reason="A fault in the feed", **unclear)
     halt = matching.halt_trading(contract=BRENT, reason="A fault in the feed")
     with refused("ALREADY_HALTED"):
         matching.halt_trading(contract=BRENT, reason="Again")
@@ -63,7 +66,7 @@ def test_time_under_a_halt_is_left_out_of_the_quantum(market):
     with refused("UNKNOWN_HALT"):
         matching.resume_trading(halt_id=halt.halt_id)
     market.at("03-02 12:00")
-    matching.halt_trading(reason="All of tomorrow morning")
+    matching.halt_trading(all_books=True, reason="All of tomorrow morning")
     market.at("03-03 10:00")
     statement = maker.marketmakers.get_maker_statement(agreement_id=1)
     assert [(line.seconds_due, str(line.percent), line.missed) for line in statement.lines] == [(5400, "66.66", False)]

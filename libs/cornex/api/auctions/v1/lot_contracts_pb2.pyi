@@ -473,13 +473,16 @@ class DrawUpContractRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     DEAL_ID_FIELD_NUMBER: _builtins.int
     CONDITIONS_FIELD_NUMBER: _builtins.int
+    STANDARD_FORM_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     deal_id: _builtins.int
     """The deal's number."""
+    standard_form: _builtins.bool
+    """Or: the standard form. It is the default, unless the present draft is a free form."""
     @_builtins.property
     def conditions(self) -> _registers_pb2.File:
-        """For a free form, the file with its conditions: PDF, DOCX, DOC, ODT, RTF or TXT, of up to 1 MiB. By default the standard form is used."""
+        """For a free form, the file with its conditions: PDF, DOCX, DOC, ODT, RTF or TXT, of up to 1 MiB."""
 
     def __init__(
         self,
@@ -487,14 +490,20 @@ class DrawUpContractRequest(_message.Message):
         request_id: _builtins.str = ...,
         deal_id: _builtins.int = ...,
         conditions: _registers_pb2.File | None = ...,
+        standard_form: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_conditions", b"_conditions", "conditions", b"conditions"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_conditions", b"_conditions", "_standard_form", b"_standard_form", "conditions", b"conditions", "standard_form", b"standard_form"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_conditions", b"_conditions", "conditions", b"conditions", "deal_id", b"deal_id", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_conditions", b"_conditions", "_standard_form", b"_standard_form", "conditions", b"conditions", "deal_id", b"deal_id", "request_id", b"request_id", "standard_form", b"standard_form"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__conditions: _TypeAlias = _typing.Literal["conditions"]  # noqa: Y015
     _WhichOneofArgType__conditions: _TypeAlias = _typing.Literal["_conditions", b"_conditions"]  # noqa: Y015
+    _WhichOneofReturnType__standard_form: _TypeAlias = _typing.Literal["standard_form"]  # noqa: Y015
+    _WhichOneofArgType__standard_form: _TypeAlias = _typing.Literal["_standard_form", b"_standard_form"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__conditions) -> _WhichOneofReturnType__conditions | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__standard_form) -> _WhichOneofReturnType__standard_form | None: ...
 
 Global___DrawUpContractRequest: _TypeAlias = DrawUpContractRequest  # noqa: Y015
 

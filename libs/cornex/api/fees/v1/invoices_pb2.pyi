@@ -177,10 +177,11 @@ class SetBillingDetailsRequest(_message.Message):
     BANK_FIELD_NUMBER: _builtins.int
     BANK_ACCOUNT_FIELD_NUMBER: _builtins.int
     VAT_EXEMPT_FIELD_NUMBER: _builtins.int
+    EXCHANGE_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     member: _builtins.str
-    """The member. An operator that names none sets the exchange's."""
+    """The member; by default the caller's. The operator names one, or gives `exchange`."""
     name: _builtins.str
     """Its legal name."""
     postal_address: _builtins.str
@@ -195,6 +196,8 @@ class SetBillingDetailsRequest(_message.Message):
     """Its account there."""
     vat_exempt: _builtins.bool
     """Whether its services bear no VAT; only the operator sets this. For goods, the settlement account's exemption counts."""
+    exchange: _builtins.bool
+    """For the operator: set the exchange's own details."""
     def __init__(
         self,
         *,
@@ -207,15 +210,18 @@ class SetBillingDetailsRequest(_message.Message):
         bank: _builtins.str | None = ...,
         bank_account: _builtins.str | None = ...,
         vat_exempt: _builtins.bool | None = ...,
+        exchange: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bank", b"_bank", "_bank_account", b"_bank_account", "_member", b"_member", "_name", b"_name", "_postal_address", b"_postal_address", "_tax_code", b"_tax_code", "_tax_id", b"_tax_id", "_vat_exempt", b"_vat_exempt", "bank", b"bank", "bank_account", b"bank_account", "member", b"member", "name", b"name", "postal_address", b"postal_address", "tax_code", b"tax_code", "tax_id", b"tax_id", "vat_exempt", b"vat_exempt"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bank", b"_bank", "_bank_account", b"_bank_account", "_exchange", b"_exchange", "_member", b"_member", "_name", b"_name", "_postal_address", b"_postal_address", "_tax_code", b"_tax_code", "_tax_id", b"_tax_id", "_vat_exempt", b"_vat_exempt", "bank", b"bank", "bank_account", b"bank_account", "exchange", b"exchange", "member", b"member", "name", b"name", "postal_address", b"postal_address", "tax_code", b"tax_code", "tax_id", b"tax_id", "vat_exempt", b"vat_exempt"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bank", b"_bank", "_bank_account", b"_bank_account", "_member", b"_member", "_name", b"_name", "_postal_address", b"_postal_address", "_tax_code", b"_tax_code", "_tax_id", b"_tax_id", "_vat_exempt", b"_vat_exempt", "bank", b"bank", "bank_account", b"bank_account", "member", b"member", "name", b"name", "postal_address", b"postal_address", "request_id", b"request_id", "tax_code", b"tax_code", "tax_id", b"tax_id", "vat_exempt", b"vat_exempt"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bank", b"_bank", "_bank_account", b"_bank_account", "_exchange", b"_exchange", "_member", b"_member", "_name", b"_name", "_postal_address", b"_postal_address", "_tax_code", b"_tax_code", "_tax_id", b"_tax_id", "_vat_exempt", b"_vat_exempt", "bank", b"bank", "bank_account", b"bank_account", "exchange", b"exchange", "member", b"member", "name", b"name", "postal_address", b"postal_address", "request_id", b"request_id", "tax_code", b"tax_code", "tax_id", b"tax_id", "vat_exempt", b"vat_exempt"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bank: _TypeAlias = _typing.Literal["bank"]  # noqa: Y015
     _WhichOneofArgType__bank: _TypeAlias = _typing.Literal["_bank", b"_bank"]  # noqa: Y015
     _WhichOneofReturnType__bank_account: _TypeAlias = _typing.Literal["bank_account"]  # noqa: Y015
     _WhichOneofArgType__bank_account: _TypeAlias = _typing.Literal["_bank_account", b"_bank_account"]  # noqa: Y015
+    _WhichOneofReturnType__exchange: _TypeAlias = _typing.Literal["exchange"]  # noqa: Y015
+    _WhichOneofArgType__exchange: _TypeAlias = _typing.Literal["_exchange", b"_exchange"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
@@ -232,6 +238,8 @@ class SetBillingDetailsRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bank) -> _WhichOneofReturnType__bank | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bank_account) -> _WhichOneofReturnType__bank_account | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__exchange) -> _WhichOneofReturnType__exchange | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload
@@ -254,19 +262,28 @@ class GetBillingDetailsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     MEMBER_FIELD_NUMBER: _builtins.int
+    EXCHANGE_FIELD_NUMBER: _builtins.int
     member: _builtins.str
-    """The member. An operator that names none reads the exchange's."""
+    """The member; by default the caller's. The operator has none, and so reads the exchange's."""
+    exchange: _builtins.bool
+    """Or: the exchange's own details, which every invoice shows."""
     def __init__(
         self,
         *,
         member: _builtins.str | None = ...,
+        exchange: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "member", b"member"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_exchange", b"_exchange", "_member", b"_member", "exchange", b"exchange", "member", b"member"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "member", b"member"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_exchange", b"_exchange", "_member", b"_member", "exchange", b"exchange", "member", b"member"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__exchange: _TypeAlias = _typing.Literal["exchange"]  # noqa: Y015
+    _WhichOneofArgType__exchange: _TypeAlias = _typing.Literal["_exchange", b"_exchange"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__exchange) -> _WhichOneofReturnType__exchange | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
 
 Global___GetBillingDetailsRequest: _TypeAlias = GetBillingDetailsRequest  # noqa: Y015

@@ -825,7 +825,7 @@ class EndMakerAgreementRequest(_message.Message):
     agreement_id: _builtins.int
     """The agreement."""
     last_day: _builtins.str
-    """By default the last trading day that has opened."""
+    """It must be given, and may not be before the last trading day that has opened."""
     def __init__(
         self,
         *,

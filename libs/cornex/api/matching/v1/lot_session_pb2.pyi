@@ -1398,6 +1398,7 @@ class GiveLotLeaveRequest(_message.Message):
     MAY_LOWER_FIELD_NUMBER: _builtins.int
     LOWEST_PRICE_FIELD_NUMBER: _builtins.int
     MAY_DIVIDE_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     session_id: _builtins.int
@@ -1405,11 +1406,15 @@ class GiveLotLeaveRequest(_message.Message):
     lot: _builtins.int
     """The lot's number."""
     may_lower: _builtins.bool
-    """Whether the Makler may lower the price. All earlier leave is replaced."""
+    """Lets the Makler lower the price. Leave that stands must be given again, or named in `clear`."""
     lowest_price: _builtins.str
-    """How far."""
+    """How far. If it is left out, it stays as it is."""
     may_divide: _builtins.bool
-    """Whether the Makler may divide the lot."""
+    """Lets the Makler divide the lot. Leave that stands must be given again, or named in `clear`."""
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What is taken back: may_lower, whose lowest price goes with it, lowest_price or may_divide."""
+
     def __init__(
         self,
         *,
@@ -1419,10 +1424,11 @@ class GiveLotLeaveRequest(_message.Message):
         may_lower: _builtins.bool = ...,
         lowest_price: _builtins.str | None = ...,
         may_divide: _builtins.bool = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_lowest_price", b"_lowest_price", "lowest_price", b"lowest_price"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lowest_price", b"_lowest_price", "lot", b"lot", "lowest_price", b"lowest_price", "may_divide", b"may_divide", "may_lower", b"may_lower", "request_id", b"request_id", "session_id", b"session_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lowest_price", b"_lowest_price", "clear", b"clear", "lot", b"lot", "lowest_price", b"lowest_price", "may_divide", b"may_divide", "may_lower", b"may_lower", "request_id", b"request_id", "session_id", b"session_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__lowest_price: _TypeAlias = _typing.Literal["lowest_price"]  # noqa: Y015
     _WhichOneofArgType__lowest_price: _TypeAlias = _typing.Literal["_lowest_price", b"_lowest_price"]  # noqa: Y015

@@ -157,7 +157,7 @@ class ReplaceOrderRequest(_message.Message):
     price: _builtins.str
     """The new price."""
     quantity: _builtins.int
-    """The new total, filled part included. At or below the filled part, the order is cancelled."""
+    """The new total, filled part included: at least 1. At or below the filled part, the order is cancelled."""
     def __init__(
         self,
         *,
@@ -919,15 +919,18 @@ class SuspendAuctionsRequest(_message.Message):
     CAUSE_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    ALL_AUCTIONS_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     cause: _mini_session_pb2.SuspensionCause.ValueType
     """What brought it about."""
     reason: _builtins.str
     """What members are told."""
+    all_auctions: _builtins.bool
+    """Or: all of today's that have not closed."""
     @_builtins.property
     def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Only these auctions. By default, all of today's that have not closed."""
+        """The auctions."""
 
     def __init__(
         self,
@@ -936,12 +939,15 @@ class SuspendAuctionsRequest(_message.Message):
         cause: _mini_session_pb2.SuspensionCause.ValueType = ...,
         reason: _builtins.str = ...,
         auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+        all_auctions: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_all_auctions", b"_all_auctions", "all_auctions", b"all_auctions"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_ids", b"auction_ids", "cause", b"cause", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_all_auctions", b"_all_auctions", "all_auctions", b"all_auctions", "auction_ids", b"auction_ids", "cause", b"cause", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__all_auctions: _TypeAlias = _typing.Literal["all_auctions"]  # noqa: Y015
+    _WhichOneofArgType__all_auctions: _TypeAlias = _typing.Literal["_all_auctions", b"_all_auctions"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__all_auctions) -> _WhichOneofReturnType__all_auctions | None: ...
 
 Global___SuspendAuctionsRequest: _TypeAlias = SuspendAuctionsRequest  # noqa: Y015
 
@@ -994,13 +1000,16 @@ class TerminateAuctionsRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    ALL_AUCTIONS_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     reason: _builtins.str
     """What members are told."""
+    all_auctions: _builtins.bool
+    """Or: all of today's that were suspended or interrupted."""
     @_builtins.property
     def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Only these auctions. By default, all of today's that were suspended or interrupted."""
+        """The auctions."""
 
     def __init__(
         self,
@@ -1008,12 +1017,15 @@ class TerminateAuctionsRequest(_message.Message):
         request_id: _builtins.str = ...,
         reason: _builtins.str = ...,
         auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+        all_auctions: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_all_auctions", b"_all_auctions", "all_auctions", b"all_auctions"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_ids", b"auction_ids", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_all_auctions", b"_all_auctions", "all_auctions", b"all_auctions", "auction_ids", b"auction_ids", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__all_auctions: _TypeAlias = _typing.Literal["all_auctions"]  # noqa: Y015
+    _WhichOneofArgType__all_auctions: _TypeAlias = _typing.Literal["_all_auctions", b"_all_auctions"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__all_auctions) -> _WhichOneofReturnType__all_auctions | None: ...
 
 Global___TerminateAuctionsRequest: _TypeAlias = TerminateAuctionsRequest  # noqa: Y015
 

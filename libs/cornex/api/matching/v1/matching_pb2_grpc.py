@@ -540,7 +540,7 @@ class MatchingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def FileCounterBid(self, request, context):
-        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10).
+        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal, whose other terms stay (BUCE 3.7.10).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -107,7 +107,7 @@ class MatchingServiceStub:
     BidOnLot: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.BidOnLotRequest, _lot_session_pb2.LotBid]
     """Bids for a lot on its owner's terms, and restarts its window (BUCE 3.7.7 to 3.7.9)."""
     FileCounterBid: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.FileCounterBidRequest, _lot_session_pb2.LotBid]
-    """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+    """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal, whose other terms stay (BUCE 3.7.10)."""
     ListCounterBids: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.ListCounterBidsRequest, _lot_session_pb2.ListCounterBidsResponse]
     """Lists a lot's queue of counter-bids. Its owner sees all, without names; another member sees its own."""
     AdjustLot: _grpc.UnaryUnaryMultiCallable[_lot_session_pb2.AdjustLotRequest, _lot_session_pb2.LotAdjustment]
@@ -215,7 +215,7 @@ class MatchingServiceAsyncStub(MatchingServiceStub):
     BidOnLot: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.BidOnLotRequest, _lot_session_pb2.LotBid]  # type: ignore[assignment]
     """Bids for a lot on its owner's terms, and restarts its window (BUCE 3.7.7 to 3.7.9)."""
     FileCounterBid: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.FileCounterBidRequest, _lot_session_pb2.LotBid]  # type: ignore[assignment]
-    """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+    """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal, whose other terms stay (BUCE 3.7.10)."""
     ListCounterBids: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.ListCounterBidsRequest, _lot_session_pb2.ListCounterBidsResponse]  # type: ignore[assignment]
     """Lists a lot's queue of counter-bids. Its owner sees all, without names; another member sees its own."""
     AdjustLot: _aio.UnaryUnaryMultiCallable[_lot_session_pb2.AdjustLotRequest, _lot_session_pb2.LotAdjustment]  # type: ignore[assignment]
@@ -530,7 +530,7 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _lot_session_pb2.FileCounterBidRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_lot_session_pb2.LotBid, _abc.Awaitable[_lot_session_pb2.LotBid]]:
-        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal (BUCE 3.7.10)."""
+        """Proposes other terms for a lot that has no bid, in place of the member's earlier proposal, whose other terms stay (BUCE 3.7.10)."""
 
     @_abc_1.abstractmethod
     def ListCounterBids(

@@ -625,7 +625,7 @@ class Replacement(_message.Message):
     price: _builtins.str
     """The new price."""
     quantity: _builtins.int
-    """The new total, filled part included. At or below the filled part, the order is cancelled."""
+    """The new total, filled part included: at least 1. At or below the filled part, the order is cancelled."""
     def __init__(
         self,
         *,
@@ -1048,25 +1048,34 @@ class HaltTradingRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     CONTRACT_FIELD_NUMBER: _builtins.int
+    ALL_BOOKS_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     reason: _builtins.str
     """Why. Every login can read it."""
     contract: _builtins.str
-    """The future; all by default."""
+    """The future."""
+    all_books: _builtins.bool
+    """Or: all futures."""
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         reason: _builtins.str = ...,
         contract: _builtins.str | None = ...,
+        all_books: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "contract", b"contract"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_all_books", b"_all_books", "_contract", b"_contract", "all_books", b"all_books", "contract", b"contract"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "contract", b"contract", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_all_books", b"_all_books", "_contract", b"_contract", "all_books", b"all_books", "contract", b"contract", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__all_books: _TypeAlias = _typing.Literal["all_books"]  # noqa: Y015
+    _WhichOneofArgType__all_books: _TypeAlias = _typing.Literal["_all_books", b"_all_books"]  # noqa: Y015
     _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__all_books) -> _WhichOneofReturnType__all_books | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
 
 Global___HaltTradingRequest: _TypeAlias = HaltTradingRequest  # noqa: Y015
