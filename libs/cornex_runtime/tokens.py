@@ -12,6 +12,7 @@ from cornex_runtime.settings import Settings
 # No login can have this name.
 VISITOR = "(visitor)"
 _ALGORITHM = "HS256"
+_CLAIMS = ["sub", "gen", "exp", "int", "ren"]
 _SERVICE_TOKEN_SECONDS = 600
 
 
@@ -53,10 +54,8 @@ class Tokens:
         """Checks the signature only: the result is cached, so expiry is checked at each use."""
         for key in self._keys:
             try:
-                payload = jwt.decode(
-                    token, key, [_ALGORITHM], options={"verify_exp": False, "require": ["sub", "gen", "exp", "int"]}
-                )
+                payload = jwt.decode(token, key, [_ALGORITHM], options={"verify_exp": False, "require": _CLAIMS})
             except jwt.InvalidTokenError:
                 continue
-            return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"], payload.get("ren", 0))
+            return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"], payload["ren"])
         raise unauthenticated("TOKEN_INVALID", "The token was not signed by this exchange; sign in again.")
