@@ -15,6 +15,7 @@ from cornex.catalogue import rpc_of, unit_name
 from cornex.credentials import Credentials
 from cornex.events import Event, follow
 from cornex.feed import Bus
+from cornex.plaintext import check_plain_grpc, check_plain_nats
 from cornex.session import Session
 from cornex.sync_transport import SyncTransport
 
@@ -36,12 +37,19 @@ class _Connection(Generic[Transport]):
         nats_url: str | None = None,
         tls: grpc.ChannelCredentials | None = None,
         nats_tls: ssl.SSLContext | None = None,
+        allow_plaintext: bool = False,
     ) -> None:
         """Nothing is sent before the first call, which signs in.
 
         `timeout_seconds` bounds one try. A call that fails for a passing reason is tried again, under the same
         request id, for `retry_seconds`. `addresses` gives named services an address of their own.
+
+        Any address but loopback needs TLS, for gRPC and for NATS, unless `allow_plaintext` is set.
         """
+        if not (tls or allow_plaintext):
+            check_plain_grpc(address, *(addresses or {}).values())
+        if nats_url and not (nats_tls or allow_plaintext):
+            check_plain_nats(nats_url)
         self._connect_bus = partial(Bus, nats_url, tls=nats_tls)
         session = Session(address, login, password, addresses or {}, timeout_seconds, retry_seconds, tls)
         super().__init__(type(self)._connect(session))  # type: ignore[call-arg]  # the services class comes next

@@ -14,6 +14,7 @@ from cornex.api.registry.v1.registry_pb2 import SignInRequest, Token
 from cornex.catalogue import Rpc, rpc_of
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
+from cornex.plaintext import is_loopback
 
 SIGN_IN = rpc_of("registry", "SignIn")
 PAGE_SIZE = 1000
@@ -37,7 +38,7 @@ _PASSING_REASONS = ("QUEUE_FULL", "RATE_LIMITED", "SLOW_READER", "TOKEN_EXPIRED"
 
 def channel_options(address: str) -> tuple[tuple[str, int], ...]:
     """A proxy that the environment names cannot reach this machine's loopback."""
-    return DIRECT_CHANNEL_OPTIONS if address.startswith(("127.", "localhost:", "[::1]:")) else _CHANNEL_OPTIONS
+    return DIRECT_CHANNEL_OPTIONS if is_loopback(address) else _CHANNEL_OPTIONS
 
 
 @dataclass

@@ -11,6 +11,10 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from cornex.whole_files import write_whole
 
 
+class PasswordNeeded(ValueError):
+    """The key's file is encrypted, and no password was given."""
+
+
 def digest_of(document: bytes) -> str:
     return hashlib.sha256(document).hexdigest()
 
@@ -41,7 +45,7 @@ class PrivateKey:
         pem = Path(path).read_bytes()
         is_locked = b"ENCRYPTED PRIVATE KEY" in pem
         if is_locked and not password:
-            raise ValueError(f"The key in {path} needs its password; the CLI takes it from CORNEX_KEY_PASSWORD.")
+            raise PasswordNeeded(f"The key in {path} needs its password; the CLI takes it from CORNEX_KEY_PASSWORD.")
         try:
             key = serialization.load_pem_private_key(pem, password.encode() if is_locked else None)
         except (ValueError, TypeError, UnsupportedAlgorithm):

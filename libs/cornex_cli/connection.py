@@ -4,8 +4,8 @@ import os
 import ssl
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import wraps
+from dataclasses import dataclass, field
+from functools import partial, wraps
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,6 +15,7 @@ import grpc
 import typer
 
 from cornex.credentials import DEFAULT_PATH, Credentials
+from cornex.plaintext import PlaintextRefused, check_plain_grpc, check_plain_nats
 from cornex_cli.output import Printer
 
 if TYPE_CHECKING:
@@ -25,8 +26,13 @@ _RETRY_SECONDS = 3
 
 @dataclass(frozen=True)
 class Connection:
+    """`exchange` tells one exchange from another: it is the address, or the path of the credentials file."""
+
     client: "Client"
     as_json: bool
+    exchange: str
+    login: str
+    password: str = field(repr=False)
 
     def printer(self) -> Printer | None:
         """None for JSON. It asks the exchange for its zone, so get it before a call that may end the session."""
@@ -34,7 +40,14 @@ class Connection:
 
 
 def _connect(
-    as_login: Annotated[str, typer.Option("--as", envvar="CORNEX_LOGIN", help="The login to act as.")] = "operator",
+    follows_events: bool,
+    typer_context: typer.Context,
+    as_login: Annotated[
+        str | None,
+        typer.Option(
+            "--as", envvar="CORNEX_LOGIN", help="The login to act as. By default the credentials file's operator."
+        ),
+    ] = None,
     credentials: Annotated[
         Path, typer.Option(envvar="CORNEX_CREDENTIALS", help="The file that `cornex up` wrote.")
     ] = DEFAULT_PATH,
@@ -42,7 +55,7 @@ def _connect(
         str | None,
         typer.Option(
             envvar="CORNEX_ADDRESS",
-            help="HOST:PORT of another exchange. The password is CORNEX_PASSWORD, or is asked for.",
+            help="HOST:PORT of another exchange. It needs --as; the password is CORNEX_PASSWORD, or is asked for.",
         ),
     ] = None,
     tls: Annotated[bool, typer.Option("--tls", envvar="CORNEX_USE_TLS", help="Connect with TLS.")] = False,
@@ -52,23 +65,62 @@ def _connect(
             envvar="CORNEX_AUTHORITY", exists=True, dir_okay=False, help="Use TLS, and trust this PEM certificate."
         ),
     ] = None,
+    allow_plaintext: Annotated[
+        bool,
+        typer.Option(
+            "--allow-plaintext",
+            envvar="CORNEX_ALLOW_PLAINTEXT",
+            help="Go without TLS to another machine, on a network that you trust.",
+        ),
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> Connection:
     from cornex import Client  # Slow to import, and `cornex serve` needs none.
 
-    password, nats_url = os.environ.get("CORNEX_PASSWORD"), os.environ.get("CORNEX_NATS_URL")
-    hint = ""
-    if not address:
-        found = Credentials.read(credentials)
-        address, nats_url = found.address, found.nats_url
-        password = password or found.passwords.get(as_login)
-        hint = f" The credentials file has {', '.join(found.passwords)}."
-    if not password and not sys.stdin.isatty():
-        raise ValueError(f"No password is known for the login {as_login!r}; set CORNEX_PASSWORD.{hint}")
-    password = password or typer.prompt(f"Password for {as_login}", hide_input=True, err=True)
+    if address and is_typed(typer_context, "credentials") and not is_typed(typer_context, "address"):
+        raise ValueError(f"--credentials names one exchange, and CORNEX_ADDRESS another, {address}; drop one of them.")
+    found = None if address else Credentials.read(credentials)
+    target, known = (found.address, found.passwords) if found else (address or "", {})
+    nats_url = (found.nats_url if found else os.environ.get("CORNEX_NATS_URL")) if follows_events else None
     secure = _tls_options(authority, nats_url) if tls or authority else {}
-    client = Client(address, as_login, password, retry_seconds=_RETRY_SECONDS, nats_url=nats_url, **secure)
-    return Connection(client, as_json)
+    if not allow_plaintext:
+        _refuse_plaintext([] if secure else [target], nats_url)
+    password = os.environ.get("CORNEX_PASSWORD")
+    login = as_login or _default_login(found, password)
+    password = password or known.get(login)
+    if not password and not sys.stdin.isatty():
+        hint = f" The credentials file has {', '.join(known)}." if found else ""
+        raise ValueError(f"No password is known for the login {login!r}; set CORNEX_PASSWORD.{hint}")
+    password = password or typer.prompt(f"Password for {login}", hide_input=True, err=True)
+    options = {"nats_url": nats_url, "allow_plaintext": allow_plaintext, **secure}
+    client = Client(target, login, password, retry_seconds=_RETRY_SECONDS, **options)
+    return Connection(client, as_json, address or str(credentials.resolve()), login, password)
+
+
+def is_typed(context: typer.Context, parameter: str) -> bool:
+    """Whether its value is from the command line, and not from a variable or its default."""
+    source = context.get_parameter_source(parameter)
+    return bool(source and source.name == "COMMANDLINE")
+
+
+def _default_login(found: Credentials | None, password: str | None) -> str:
+    """The operator, but only with the file's own password: a few tries of a trader's would lock the operator out."""
+    if not found:
+        raise ValueError("With --address, name the login: add --as LOGIN, or set CORNEX_LOGIN.")
+    if password and password != found.passwords.get("operator"):
+        raise ValueError("CORNEX_PASSWORD is set, so say whose it is: add --as LOGIN, or set CORNEX_LOGIN.")
+    return "operator"
+
+
+def _refuse_plaintext(plain_targets: list[str], nats_url: str | None) -> None:
+    """The SDK would refuse too, but only after the password has been asked for, and in its own terms."""
+    try:
+        check_plain_grpc(*plain_targets)
+        if nats_url:
+            check_plain_nats(nats_url)
+    except PlaintextRefused as refusal:
+        cure = "Start its URL with tls://" if refusal.is_nats else "Add --tls or --authority"
+        raise ValueError(f"{refusal.risk} {cure}, or on a network that you trust add --allow-plaintext.") from None
 
 
 def _tls_options(authority: Path | None, nats_url: str | None) -> dict[str, Any]:
@@ -80,31 +132,36 @@ def _tls_options(authority: Path | None, nats_url: str | None) -> dict[str, Any]
     return {"tls": credentials, "nats_tls": context if (nats_url or "").startswith("tls:") else None}
 
 
-def connected(command: Callable[..., None]) -> Callable[..., None]:
+_OPTIONS = dict(list(signature(_connect).parameters.items())[1:])
+
+
+def connected(command: Callable[..., None], *, follows_events: bool = False) -> Callable[..., None]:
     """Give a command the connection options, in place of its first parameter."""
-    shared = signature(_connect).parameters
     own = list(signature(command).parameters.values())[1:]
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        connection = _connect(**{name: arguments.pop(name) for name in shared})
+        connection = _connect(follows_events, **{name: arguments.pop(name) for name in _OPTIONS})
         with connection.client:
             command(connection, **arguments)
 
-    return with_parameters(run, [*own, *shared.values()])
+    return with_parameters(run, [*own, *_OPTIONS.values()])
+
+
+# For a command that subscribes. No other uses NATS, so no other is refused for the sake of its URL.
+connected_to_events = partial(connected, follows_events=True)
 
 
 def connected_on_demand(command: Callable[..., None]) -> Callable[..., None]:
     """For a command that may need no exchange. Its first parameters are a function that connects, and --json."""
-    shared = signature(_connect).parameters
     own = list(signature(command).parameters.values())[2:]
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        options = {name: arguments.pop(name) for name in shared}
-        command(lambda: _connect(**options), options["as_json"], **arguments)
+        options = {name: arguments.pop(name) for name in _OPTIONS}
+        command(lambda: _connect(False, **options), options["as_json"], **arguments)
 
-    return with_parameters(run, [*own, *shared.values()])
+    return with_parameters(run, [*own, *_OPTIONS.values()])
 
 
 def with_parameters(function: Any, parameters: list[Parameter]) -> Callable[..., None]:

@@ -11,10 +11,11 @@ import typer
 
 from cornex import CornexError
 from cornex.credentials import DEFAULT_PATH
-from cornex_cli.connection import Connection, connected
+from cornex_cli.connection import Connection, connected, connected_to_events
 from cornex_cli.imports import imports
 from cornex_cli.keys import keys
 from cornex_cli.output import print_item, to_json
+from cornex_cli.passwords import without_password
 from cornex_cli.rpc_commands import add_service_commands
 
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], typer.Option(help="The least level that is logged.")]
@@ -93,7 +94,11 @@ def up(
     ] = None,
     database_url: Annotated[
         str,
-        typer.Option(envvar="CORNEX_DATABASE_URL", help="Like postgresql://host/cornex_{service}; SQLite by default."),
+        typer.Option(
+            envvar="CORNEX_DATABASE_URL",
+            callback=without_password,
+            help="Like postgresql://host/cornex_{service}; SQLite by default.",
+        ),
     ] = "",
     sample: Annotated[bool, typer.Option(help="Load a sample market into a new folder.")] = True,
     log_level: LogLevel = "warning",
@@ -129,8 +134,10 @@ def serve(
         ),
     ],
     listen: Annotated[str | None, typer.Option(help="HOST:PORT to serve on.")] = None,
-    nats_url: Annotated[str | None, typer.Option(help="Like nats://host:4222.")] = None,
-    database_url: Annotated[str | None, typer.Option(help="Like postgresql://host/cornex_{service}.")] = None,
+    nats_url: Annotated[str | None, typer.Option(callback=without_password, help="Like nats://host:4222.")] = None,
+    database_url: Annotated[
+        str | None, typer.Option(callback=without_password, help="Like postgresql://host/cornex_{service}.")
+    ] = None,
     clock: Clock = None,
     log_level: LogLevel = "info",
 ) -> None:
@@ -150,7 +157,10 @@ def serve(
 @app.command("check-restore")
 def check_restore_command(
     database_url: Annotated[
-        str, typer.Option(envvar="CORNEX_DATABASE_URL", help="Like postgresql://host/cornex_{service}.")
+        str,
+        typer.Option(
+            envvar="CORNEX_DATABASE_URL", callback=without_password, help="Like postgresql://host/cornex_{service}."
+        ),
     ],
 ) -> None:
     """Check that restored databases fit together. Exits with 1 if one is behind the others."""
@@ -211,7 +221,7 @@ def verify_command(connection: Connection) -> None:
 
 
 @app.command()
-@connected
+@connected_to_events
 def events(
     connection: Connection,
     source: Annotated[str, typer.Argument(help="The service whose events to print.")],
@@ -239,9 +249,7 @@ def _explain(error: Exception) -> str:
         text += " Choose a login with --as."
     if error.reason == "WRONG_PASSWORD":
         text += " CORNEX_PASSWORD, if set, overrides the credentials file, which does not follow changes of password."
-    if error.request_id and error.code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
-        text += f"\nTo try again without acting twice, add --request-id '{error.request_id}'."
-    return text
+    return "\n".join([text, *getattr(error, "__notes__", ())])
 
 
 def main() -> None:

@@ -1,9 +1,7 @@
 """A command for each RPC, such as `cornex matching place-order`, made from the protos."""
 
-import json
 import re
 from collections.abc import Callable, Container, Iterator
-from decimal import Decimal
 from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any, get_args
@@ -12,9 +10,12 @@ import typer
 
 from cornex.api.comments import COMMENTS
 from cornex.catalogue import DESCRIPTORS, Rpc, field_form, rpcs_of, snake_case
-from cornex.codec import encode, enum_numbers
+from cornex.codec import enum_numbers
+from cornex_cli.batch_files import submit_batches
 from cornex_cli.connection import Connection, connected, with_parameters
 from cornex_cli.output import print_item, to_json
+from cornex_cli.passwords import SOURCES, field_key, secret_for
+from cornex_cli.repeats import write_once
 from cornex_cli.saving import Output, Overwrite, save_file
 
 _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
@@ -39,14 +40,19 @@ def add_service_commands(app: typer.Typer, called: Container[str]) -> None:
         group = typer.Typer(help=COMMENTS[descriptor.full_name], no_args_is_help=True)
         for rpc in rpcs_of(service) if service in called else ():
             if rpc.name not in _NOT_COMMANDS:
-                command = _batches_command(rpc) if rpc.client_streaming else _request_command(rpc)
+                command = submit_batches if rpc.client_streaming else _request_command(rpc)
                 name, about = snake_case(rpc.name).replace("_", "-"), COMMENTS[rpc.full_name]
-                group.command(name, help=about, short_help=about)(connected(command))
+                sources = [SOURCES[field_key(each)] for each in rpc.request_class.DESCRIPTOR.fields if _is_secret(each)]
+                group.command(name, help=" ".join([about, *sources]), short_help=about)(connected(command))
         app.add_typer(group, name=service, short_help=COMMENTS[descriptor.full_name])
 
 
 def _is_file(field: Any) -> bool:
     return bool(field.message_type and field.message_type.name == "File")
+
+
+def _is_secret(field: Any) -> bool:
+    return bool(field.GetOptions().debug_redact)
 
 
 def _leaves(message: Any, parent: str = "") -> Iterator[tuple[str, Any]]:
@@ -66,8 +72,8 @@ def _option(field: Any) -> Parameter:
         kind, option = bool | None, typer.Option(f"--{flag}/--no-{flag}", help=help_text)
     elif _is_file(field):
         kind, option = Path | None, typer.Option(f"--{flag}", help=help_text, exists=True, dir_okay=False)
-    elif field.GetOptions().debug_redact and not field.has_presence:
-        option = typer.Option(f"--{flag}", help=help_text, prompt=True, hide_input=True)
+    elif _is_secret(field):
+        kind, option = bool | None, typer.Option(f"--set-{flag}", help=help_text)
     else:
         metavar = "|".join(enum_numbers(field.enum_type)) if form == "enum" else _METAVARS.get(form, "KEY=VALUE,...")
         if form == "message":
@@ -111,10 +117,6 @@ def _file_format(asked: str | None, output: Path) -> str | None:
     return named
 
 
-def _method(connection: Connection, rpc: Rpc) -> Any:
-    return getattr(getattr(connection.client, rpc.service), snake_case(rpc.name))
-
-
 def _request_command(rpc: Rpc) -> Callable[..., None]:
     leaves = list(_leaves(rpc.request_class.DESCRIPTOR))
     gives_file = rpc.response_class.DESCRIPTOR.name == "File"
@@ -125,14 +127,17 @@ def _request_command(rpc: Rpc) -> Callable[..., None]:
             options["format"] = _file_format(options["format"], options["output"])
         arguments: dict[str, Any] = {}
         for parent, field in leaves:
-            value = options[field.name]
-            if value and _is_file(field):
+            value = options.get(field.name)
+            if _is_secret(field):
+                value = secret_for(field, connection, options) if value or not field.has_presence else None
+            elif value and _is_file(field):
                 value = _read_file(value)
             elif value and field_form(field) == "message":
                 value = [_pairs(each) for each in value]
             (arguments.setdefault(parent, {}) if parent else arguments)[field.name] = value
         printer = connection.printer()
-        answer = _method(connection, rpc)(**arguments)
+        send = getattr(getattr(connection.client, rpc.service), snake_case(rpc.name))
+        answer = write_once(connection, rpc, send, arguments) if rpc.is_write else send(**arguments)
         if gives_file:
             save_file(printer, answer, options["output"], overwrite=options["overwrite"])
         elif rpc.server_streaming:
@@ -146,40 +151,6 @@ def _request_command(rpc: Rpc) -> Callable[..., None]:
             printer.model(answer)
 
     first = Parameter("connection", Parameter.KEYWORD_ONLY)
-    return with_parameters(command, [first, *(_option(field) for _, field in leaves), *extras])
-
-
-def _batches_command(rpc: Rpc) -> Callable[..., None]:
-    def command(
-        connection: Connection,
-        file: Annotated[
-            typer.FileBinaryRead,
-            typer.Argument(
-                metavar="FILE", help='One batch a line, as JSON: {"commands": [{"cancel": 7}]}. "-" is standard input.'
-            ),
-        ],
-    ) -> None:
-        printer, any_refused = connection.printer(), False
-        for result in _method(connection, rpc)(_read_batches(rpc, file.read())):
-            print_item(printer, result)
-            any_refused |= any(part.refusal for part in (result, *result.outcomes))
-        raise typer.Exit(1 if any_refused else 0)
-
-    return command
-
-
-def _read_batches(rpc: Rpc, content: bytes) -> list[Any]:
-    """The whole file is checked before anything is sent."""
-    try:
-        lines = content.decode(json.detect_encoding(content)).split("\n")
-    except UnicodeDecodeError:
-        raise ValueError("The file is not in UTF-8 or UTF-16; save it as UTF-8.") from None
-    batches = []
-    for number, line in enumerate(lines, 1):
-        if line.strip():
-            try:
-                batches.append(json.loads(line, parse_float=Decimal))
-                encode(rpc.request_class, batches[-1])
-            except (ValueError, TypeError) as error:
-                raise ValueError(f"Line {number} is not a batch: {error}") from None
-    return batches
+    # A secret has no option, but one that may be left out has a flag that asks for it.
+    own = [_option(field) for _, field in leaves if field.has_presence or not _is_secret(field)]
+    return with_parameters(command, [first, *own, *extras])

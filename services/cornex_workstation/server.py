@@ -1,6 +1,7 @@
 """The workstation's HTTP server, and all its addresses."""
 
 import asyncio
+import ssl
 import threading
 from contextlib import AsyncExitStack
 from functools import partial
@@ -18,7 +19,7 @@ from cornex_workstation.page import NUMBER, Page
 from cornex_workstation.pages import PAGES, books, imports, proposals
 from cornex_workstation.rendering import html_response
 from cornex_workstation.sessions import Cookies
-from cornex_workstation.settings import WorkstationSettings
+from cornex_workstation.settings import Https, WorkstationSettings
 from cornex_workstation.visit import Visit, no_such_page
 
 _GRACE_SECONDS = 5
@@ -68,6 +69,17 @@ def _application(settings: WorkstationSettings, exchange: Exchange) -> web.Appli
     return application
 
 
+def _server_context(https: Https) -> ssl.SSLContext:
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(https.certificate, https.key)
+    except OSError as error:
+        raise StartError(
+            f"{https.certificate} and {https.key} are not a PEM certificate and its key: {error}"
+        ) from None
+    return context
+
+
 class Workstation:
     """It is ready whether or not the exchange is, so that users are told of an outage in its pages."""
 
@@ -86,6 +98,7 @@ class Workstation:
 
     async def _start(self) -> None:
         settings, self._loop = self._settings, asyncio.get_running_loop()
+        context = _server_context(settings.workstation_tls) if settings.workstation_tls else None
         if settings.admin_listen:
             probes = dict.fromkeys(("/startup", "/ready"), lambda: self._is_serving) | {"/live": self._loop_runs}
             self._cleanup.callback(AdminServer(settings.admin_listen, probes).close)
@@ -96,10 +109,10 @@ class Workstation:
         self._cleanup.push_async_callback(runner.cleanup)
         host, _, port = settings.workstation_listen.rpartition(":")
         try:
-            await web.TCPSite(runner, host.strip("[]"), int(port)).start()
+            await web.TCPSite(runner, host.strip("[]"), int(port), ssl_context=context).start()
         except (OSError, OverflowError) as error:
             raise StartError(f"Cannot listen on {settings.workstation_listen} for the workstation: {error}") from None
-        self.url, self._is_serving = f"http://{host}:{runner.addresses[0][1]}", True
+        self.url, self._is_serving = f"{'https' if context else 'http'}://{host}:{runner.addresses[0][1]}", True
 
     def _loop_runs(self) -> bool:
         """Asked on another thread."""

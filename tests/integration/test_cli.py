@@ -11,6 +11,8 @@ from tests.command_line import CORNEX, cornex
 from tests.grain import T3, WHEAT, Grain
 from tests.market import BRENT, PASSWORD, moscow
 
+pytestmark = pytest.mark.usefixtures("own_state_folder")
+
 
 @pytest.fixture
 def cli(sqlite_market, monkeypatch):
@@ -32,11 +34,12 @@ def test_every_rpc_for_users_has_a_command():
     assert missing == {"ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey"}
 
 
-def test_a_market_is_set_up_and_traded_from_the_command_line(cli):
+def test_a_market_is_set_up_and_traded_from_the_command_line(cli, monkeypatch):
+    monkeypatch.setenv("CORNEX_NEW_PASSWORD", PASSWORD)
     name = "[bold]Ромашка[/bold] :smile:"
     for line, *more in (
         ("registry create-member --code A --admissions futures --admissions auction-client --name", name),
-        ("registry create-login --login a --role trader --member A --password", PASSWORD),
+        ("registry create-login --login a --role trader --member A",),
         ("clearing open-account --member A --code A",),
         ("clearing deposit --account A --amount 1000000.50",),
         (
@@ -61,7 +64,7 @@ def test_a_market_is_set_up_and_traded_from_the_command_line(cli):
     assert json.loads(cli("clearing list-accounts --json").stdout)[0]["single_limit"] == "999955.50"
     verified = cli("verify")
     assert (verified.returncode, verified.stdout.splitlines()[-1]) == (0, "verify: clean")
-    assert cli("registry update-login --login operator --password", PASSWORD).returncode == 0
+    assert cli("registry update-login --login operator --set-password").returncode == 0
 
 
 def test_a_failure_is_one_clear_line_and_a_non_zero_exit(cli, sqlite_market):
