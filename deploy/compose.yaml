@@ -45,6 +45,7 @@ services:
     command: [serve, workstation]
     environment:
       CORNEX_WORKSTATION_EXCHANGE: cornex:7410
+      CORNEX_ALLOW_PLAINTEXT: "true" # Compose's network does not leave this machine.
       CORNEX_WORKSTATION_KEYS:
       CORNEX_VISITOR_KEY:
     ports:

@@ -31,11 +31,6 @@ def _all_of(**properties: Schema) -> Schema:
     return _some_of(**properties) | {"required": list(properties)}
 
 
-def _perhaps(schema: Schema, **properties: Schema) -> Schema:
-    """For values that the first release lacked: `helm upgrade --reuse-values` does not add their defaults."""
-    return schema | {"properties": schema["properties"] | properties}
-
-
 def _list(item: Schema) -> Schema:
     return {"type": "array", "items": item, "uniqueItems": True}
 
@@ -90,9 +85,10 @@ def _values() -> Schema:
         replicas=_whole(1, 99),
         resources=resources,
         secret=name,
+        tlsSecret=name,
         ingress=_all_of(host=name, className=name, tlsSecret=name, annotations=_TEXT_MAP),
     )
-    values = _all_of(
+    return _all_of(
         image=_all_of(
             repository=image,
             tag=_TEXT,
@@ -111,6 +107,7 @@ def _values() -> Schema:
         venue=_settings(Venue),
         limits=_settings(Limits),
         secrets=_all_of(existing=name, generate=_FLAG),
+        allowPlaintext=_FLAG,
         tls=_all_of(secret=name, serverName=name, authority=name),
         nats=_all_of(
             urls=_list(_like(f"(nats|tls)://{_HOST}:[0-9]+")),
@@ -131,6 +128,7 @@ def _values() -> Schema:
             hostnames=_list(_like(rf"(\*\.)?{_HOST}")),
             included=_all_of(enabled=_FLAG, image=image, resources=resources),
         ),
+        workstation=workstation,
         smtp=_all_of(
             host=name,
             port=port,
@@ -144,9 +142,13 @@ def _values() -> Schema:
             rules=_all_of(enabled=_FLAG, without=_list(_choice(*_alerts())), labels=_TEXT_MAP),
             dashboard=_all_of(enabled=_FLAG, labels=_TEXT_MAP),
         ),
-        networkPolicy=_perhaps(
-            _all_of(enabled=_FLAG, clients=_OBJECTS, scrapers=_OBJECTS, subscribers=_OBJECTS, servers=_OBJECTS),
+        networkPolicy=_all_of(
+            enabled=_FLAG,
+            clients=_OBJECTS,
             webClients=_OBJECTS,
+            scrapers=_OBJECTS,
+            subscribers=_OBJECTS,
+            servers=_OBJECTS,
         ),
         pods=_all_of(
             antiAffinity=_choice("preferred", "required"),
@@ -158,7 +160,6 @@ def _values() -> Schema:
             extraEnv=_OBJECTS,
         ),
     )
-    return _perhaps(values, workstation=workstation)
 
 
 def schema_text() -> str:

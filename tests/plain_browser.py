@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass
-from http.client import HTTPConnection, HTTPMessage
+from functools import partial
+from http.client import HTTPConnection, HTTPMessage, HTTPSConnection
 from urllib.parse import urlencode, urlsplit
 
 
@@ -20,8 +21,9 @@ class Answer:
 class PlainBrowser:
     """Keeps its cookies and its CSRF token, and follows no redirect."""
 
-    def __init__(self, url, language="en"):
+    def __init__(self, url, language="en", tls=None):
         self.url, self._language = url, language
+        self._connect = partial(HTTPSConnection, context=tls) if tls else HTTPConnection
         self.cookies, self.csrf = {}, ""
 
     @property
@@ -29,7 +31,7 @@ class PlainBrowser:
         return "; ".join(f"{name}={value}" for name, value in self.cookies.items())
 
     def request(self, method, path, body=None, headers=None):
-        connection = HTTPConnection(urlsplit(self.url).netloc, timeout=60)
+        connection = self._connect(urlsplit(self.url).netloc, timeout=60)
         connection.request(
             method, path, body, {"Cookie": self.cookie, "Accept-Language": self._language, **(headers or {})}
         )

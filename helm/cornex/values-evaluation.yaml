@@ -1,4 +1,5 @@
 # A whole exchange on a small cluster, with no TLS and no backups. Add `--set replicas=2` to try failover.
+allowPlaintext: true
 replicas: 1
 resources:
   requests: {cpu: 50m, memory: 160Mi}

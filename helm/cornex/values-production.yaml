@@ -43,6 +43,7 @@ gateway:
 workstation:
   enabled: true
   secret: cornex-secrets
+  tlsSecret: cornex-workstation-tls
   ingress:
     host: trade.example.com
     tlsSecret: cornex-workstation-tls

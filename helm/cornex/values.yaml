@@ -33,10 +33,13 @@ clock:
 venue: {}
 limits: {}
 
-# One Secret holds all keys and passwords. Either name your own, or let the chart make one.
+# One Secret holds all keys and passwords. Either name your own, and the chart makes none, or let the chart make them.
 secrets:
   existing: ""
   generate: false
+
+# Every link that leaves a pod needs TLS, unless this is set: for evaluation, or where a mesh encrypts the network.
+allowPlaintext: false
 
 # For gRPC. An authority is the name of a ConfigMap with the key ca.crt; without one, the system's are trusted.
 tls:
@@ -93,8 +96,9 @@ workstation:
   resources:
     requests: {cpu: 100m, memory: 192Mi}
     limits: {memory: 1Gi}
-  # A Secret with WORKSTATION_KEYS and VISITOR_KEY, which may be that of secrets.existing. Without one, the chart makes one.
+  # A Secret with WORKSTATION_KEYS and VISITOR_KEY. By default that of secrets.existing, or with secrets.generate a new one.
   secret: ""
+  tlsSecret: "" # A kubernetes.io/tls Secret with which the pods serve HTTPS. It may be that of the Ingress.
   ingress:
     host: "" # Naming it makes the Ingress, for HTTPS.
     className: ""
@@ -110,7 +114,7 @@ smtp:
   username: ""
 
 otlp:
-  endpoint: "" # Such as http://collector.monitoring.svc:4317.
+  endpoint: "" # Such as https://collector.monitoring.svc:4317.
   metrics: false # Traces always go; metrics are also on each pod's /metrics.
 
 # For the Prometheus Operator, and for Grafana's sidecar. `labels` are those that they select by.

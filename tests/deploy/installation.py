@@ -20,6 +20,7 @@ from tests.deploy.gateway import Gateway
 from tests.deploy.outside_servers import OutsidePostgres, start_nats
 from tests.deploy.pod import Pod
 from tests.deploy.release import Release, labels_of, name_of
+from tests.plain_browser import PlainBrowser
 
 
 @contextmanager
@@ -55,7 +56,7 @@ class Installation:
         self._free_addresses = (f"{network}.{number}" for number in range(1, 255))
         self.addresses = {name_of(each): next(self._free_addresses) for each in self.release.all("Service")}
         # Each has its own, so that a pod which is given the wrong one fails.
-        self._authorities = {part: trustme.CA() for part in ("tls", "nats", "postgresql", "gateway")}
+        self._authorities = {part: trustme.CA() for part in ("tls", "nats", "postgresql", "gateway", "workstation")}
         self._stored = {("ConfigMap", name_of(each)): each["data"] for each in self.release.all("ConfigMap")}
         self.secrets = self._store_secrets()
         self._store_certificates()
@@ -80,10 +81,14 @@ class Installation:
         for part in ("tls", "nats", "postgresql"):
             if name := self.values[part]["authority"]:
                 self._stored["ConfigMap", name] = {"ca.crt": self._authorities[part].cert_pem.bytes().decode()}
-        if name := self.values["tls"]["secret"]:
-            issued = self._authorities["tls"].issue_cert(self.values["tls"]["serverName"])
-            files = {"tls.crt": issued.cert_chain_pems[0], "tls.key": issued.private_key_pem}
-            self._stored["Secret", name] = {file: blob.bytes().decode() for file, blob in files.items()}
+        for part, name, host in (
+            ("tls", self.values["tls"]["secret"], self.values["tls"]["serverName"]),
+            ("workstation", self.values["workstation"]["tlsSecret"], self.addresses.get("cornex-workstation")),
+        ):
+            if name:
+                issued = self._authorities[part].issue_cert(host)
+                files = {"tls.crt": issued.cert_chain_pems[0], "tls.key": issued.private_key_pem}
+                self._stored["Secret", name] = {file: blob.bytes().decode() for file, blob in files.items()}
 
     def start(self):
         self._start_outside_servers()
@@ -147,6 +152,14 @@ class Installation:
     def client(self, login, password):
         tls = self.authority_file and grpc.ssl_channel_credentials(self.authority_file.read_bytes())
         return self._stack.enter_context(Client(self.address, login, password, tls=tls))
+
+    def browser(self):
+        """In the ingress controller's place."""
+        address = f"{self.addresses['cornex-workstation']}:7480"
+        if not self.values["workstation"]["tlsSecret"]:
+            return PlainBrowser(f"http://{address}")
+        pem = self._authorities["workstation"].cert_pem.bytes().decode()
+        return PlainBrowser(f"https://{address}", tls=ssl.create_default_context(cadata=pem))
 
     def nats_login(self, user):
         """The URL, and the options of nats-py's `connect`."""

@@ -183,3 +183,42 @@ def test_an_upgrade_keeps_the_passwords_and_adds_those_of_new_shards():
 def test_wrong_values_are_refused(base, changes, complaint):
     with pytest.raises(helm.HelmError, match=complaint):
         Release(base, changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "link"),
+    [
+        ({"tls": {"secret": "", "serverName": "", "authority": ""}}, "gRPC"),
+        ({"nats": {"urls": ["tls://a:4222", "nats://127.0.0.1.example.com:4222"], "authority": ""}}, "nats://127"),
+        ({"nats": {"urls": [], "authority": "", "streamReplicas": 1, "included": {"enabled": True}}}, "included NATS"),
+        ({"postgresql": {"sslMode": "disable"}}, "postgresql.sslMode"),
+        ({"postgresql": {"host": "", "authority": "", "included": {"enabled": True}}}, "included PostgreSQL"),
+        ({"smtp": {"host": "mail", "sender": "a@example.com", "security": "none"}}, "smtp.security"),
+        ({"otlp": {"endpoint": "http://collector:4317"}}, "otlp.endpoint"),
+        ({"workstation": {"tlsSecret": ""}}, "workstation.tlsSecret"),
+    ],
+)
+def test_a_link_without_tls_is_refused_unless_plain_text_is_allowed(changes, link):
+    with pytest.raises(helm.HelmError, match=f"no TLS: [^;]*{link}[^;]* set allowPlaintext"):
+        Release(PRODUCTION, changes)
+    assert Release(PRODUCTION, changes, {"allowPlaintext": True}).units.keys() == set(SERVICES)
+
+
+def test_a_link_to_a_sidecar_needs_no_tls():
+    sidecars = {
+        "nats": {"urls": ["nats://127.0.0.1:4222"], "authority": ""},
+        "postgresql": {"host": "localhost", "sslMode": "disable"},
+        "otlp": {"endpoint": "http://localhost:4317"},
+    }
+    settings = Release(PRODUCTION, sidecars).get("ConfigMap", "cornex-settings")["data"]
+    assert (settings["CORNEX_NATS_URL"], settings["PGSSLMODE"]) == ("nats://127.0.0.1:4222", "disable")
+
+
+def test_only_allowed_plain_text_reaches_the_workstation_and_no_secret_reaches_a_command_line():
+    for values, allowed in ((EVALUATION, "true"), (PRODUCTION, None)):
+        release = cached(values)
+        assert release.get("ConfigMap", "cornex-workstation")["data"].get("CORNEX_ALLOW_PLAINTEXT") == allowed
+        for container in (each for workload in release.workloads for each in containers_of(workload)):
+            secret = [each["name"] for each in container.get("env", ()) if "secretKeyRef" in each.get("valueFrom", {})]
+            words = " ".join([*container["command"], *container.get("args", ())])
+            assert [name for name in secret if name in words] == []

@@ -41,7 +41,7 @@ def test_compose_starts_the_workstation_only_if_asked_and_gives_it_all_it_needs(
     services = yaml.safe_load(COMPOSE)["services"]
     workstation = services["workstation"]
     assert (workstation["profiles"], workstation["command"]) == (["workstation"], ["serve", "workstation"])
-    assert "$" not in str(workstation), "Compose would ask an older deploy/.env for it, whatever the profile."
+    assert "$" not in str(workstation), "Compose would demand it even without the profile."
     image = dict(re.findall(r"(CORNEX_\w+)=(\S+)", (ROOT / "deploy" / "Dockerfile").read_text()))
     set_environment(monkeypatch, {"environment": image}, {})
     keys = {"CORNEX_WORKSTATION_KEYS": f'["{"w" * 32}"]', "CORNEX_VISITOR_KEY": "v" * 32}

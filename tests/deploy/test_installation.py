@@ -30,7 +30,6 @@ from tests.deploy.programs import located
 from tests.deploy.queries import Scrape, all_queries
 from tests.deploy.release import PRODUCTION, SMALL
 from tests.market import BRENT, PASSWORD, contract_terms, moscow
-from tests.plain_browser import PlainBrowser
 
 # On the real clock the books would be shut at night and at weekends.
 SCENE = {
@@ -109,7 +108,7 @@ def settings_have_arrived(site, trader):
 
 
 def the_workstation_serves_visitors_and_members(site):
-    browser = PlainBrowser(f"http://{site.addresses['cornex-workstation']}:7480")
+    browser = site.browser()
     assert BRENT in browser.page("/prices")
     browser.sign_in("mill", PASSWORD)
     assert BRENT in browser.page("/account")
@@ -231,7 +230,7 @@ def metrics_bear_out_the_queries_and_the_docs(site):
 
 def verify_is_clean(site):
     trust = ["--authority", site.authority_file] if site.authority_file else []
-    command = located(["cornex", "verify", "--json", "--address", site.address, *trust])
+    command = located(["cornex", "verify", "--json", "--as", "operator", "--address", site.address, *trust])
     environment = os.environ | {"CORNEX_PASSWORD": site.secrets["OPERATOR_PASSWORD"]}
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stderr) == (0, ""), done.stdout

@@ -1,22 +1,14 @@
 """What the chart renders for the workstation. tests/deploy/test_installation.py runs it."""
 
 import json
-import shutil
-from base64 import b64decode
 
 import helm_python as helm
 import pytest
-import yaml
-from chart import CHART, NAMESPACE, layered, render
+from chart import CHART, NAMESPACE, layered
 
-from tests.deploy.release import EVALUATION, PRODUCTION, Release, containers_of, name_of, pod_of
+from tests.deploy.release import EVALUATION, PRODUCTION, Release, containers_of, pod_of
 
-
-def of_the_first_release(path):
-    values = layered(path)
-    del values["workstation"]
-    values.get("networkPolicy", {}).pop("webClients", None)
-    return values
+OFF = {"workstation": {"enabled": False}}
 
 
 def notes(*layers):
@@ -24,32 +16,29 @@ def notes(*layers):
         return chart.render(layered(*layers), name="cornex", namespace=NAMESPACE)["cornex/templates/NOTES.txt"]
 
 
-def test_values_of_the_first_release_get_no_workstation_and_need_no_new_key(tmp_path):
-    values = of_the_first_release(PRODUCTION)
-    manifests = render(values)
+def test_turned_off_it_leaves_no_object_and_needs_no_key():
+    manifests = Release(PRODUCTION, OFF).manifests
     assert [word for word in ("workstation", "visitor") if word in json.dumps(manifests).lower()] == []
-    # With `--reuse-values`, the defaults too are those of the installed chart.
-    chart = shutil.copytree(CHART, tmp_path / "cornex")
-    (chart / "values.yaml").write_text(yaml.safe_dump(of_the_first_release(CHART / "values.yaml")))
-    assert render(values, chart) == manifests
 
 
-def test_it_is_turned_on_beside_an_existing_secret_that_lacks_its_keys():
-    before = Release(of_the_first_release(PRODUCTION))
-    after = Release(of_the_first_release(PRODUCTION), {"workstation": {"enabled": True}})
-    (made,) = after.all("Secret")
-    added = after.secret_keys(*after.workloads) - before.secret_keys(*before.workloads)
-    assert added == {(name_of(made), "WORKSTATION_KEYS"), (name_of(made), "VISITOR_KEY")}
-    (cookie_key,) = json.loads(b64decode(made["data"]["WORKSTATION_KEYS"]))
-    assert min(len(cookie_key), len(b64decode(made["data"]["VISITOR_KEY"]))) >= 32
-    assert after.all("Ingress") == []
+def test_with_an_existing_secret_its_keys_come_from_there_and_nothing_is_generated():
+    values = PRODUCTION, {"workstation": {"secret": ""}}
+    release = Release(*values)
+    assert (release.all("Secret"), release.manifests) == ([], Release(*values).manifests)
+    assert {name for name, _ in release.secret_keys(*release.workloads)} == {"cornex-secrets"}
+    own = Release(PRODUCTION, {"workstation": {"secret": "pages"}})
+    assert {key for name, key in own.secret_keys(*own.workloads) if name == "pages"} == {
+        "WORKSTATION_KEYS",
+        "VISITOR_KEY",
+    }
 
 
 def test_production_gives_it_an_ingress_and_none_of_the_services_secrets():
     release = Release(PRODUCTION)
     deployment, ingress = (release.get(kind, "cornex-workstation") for kind in ("Deployment", "Ingress"))
     assert {key for _, key in release.secret_keys(deployment)} == {"WORKSTATION_KEYS", "VISITOR_KEY"}
-    assert [each for each in pod_of(deployment)["volumes"] if "secret" in each] == []
+    mounted = [each["secret"]["secretName"] for each in pod_of(deployment)["volumes"] if "secret" in each]
+    assert mounted == ["cornex-workstation-tls"]
     variables = {each["name"]: each for each in containers_of(release.units["registry"])[0]["env"]}
     assert variables["CORNEX_VISITOR_KEY"]["valueFrom"]["secretKeyRef"]["optional"]
 
@@ -57,7 +46,8 @@ def test_production_gives_it_an_ingress_and_none_of_the_services_secrets():
     assert ingress["spec"]["tls"] == [{"hosts": [rule["host"]], "secretName": "cornex-workstation-tls"}]
     (backend,) = [each["backend"]["service"] for each in rule["http"]["paths"]]
     service = release.get("Service", backend["name"])["spec"]
-    assert [each["name"] for each in service["ports"]] == [backend["port"]["name"]]
+    assert [(each["name"], each["appProtocol"]) for each in service["ports"]] == [(backend["port"]["name"], "https")]
+    assert ingress["metadata"]["annotations"] == {"nginx.ingress.kubernetes.io/backend-protocol": "HTTPS"}
     monitor = release.get("PodMonitor", "cornex-workstation")["spec"]["selector"]["matchLabels"]
     assert release.selected_by(service["selector"]) == release.selected_by(monitor) == [deployment]
 
@@ -65,7 +55,7 @@ def test_production_gives_it_an_ingress_and_none_of_the_services_secrets():
 def test_the_notes_say_where_it_is():
     assert "https://trade.example.com" in notes(PRODUCTION)
     assert "port-forward service/cornex-workstation 7480" in notes(EVALUATION)
-    assert "set workstation.enabled" in notes(of_the_first_release(EVALUATION))
+    assert "set workstation.enabled" in notes(EVALUATION, OFF)
 
 
 def test_a_policy_that_would_shut_the_ingress_out_is_refused():

@@ -1,6 +1,7 @@
 {{/*
 The Deployment, Service and disruption budget of one `cornex serve NAME`. Takes a dictionary: root, name, selector,
-replicas, resources, port (name and number), settings (the ending of a ConfigMap's name), checksum, env and certificates.
+replicas, resources, port (name, number and perhaps appProtocol), settings (the ending of a ConfigMap's name), checksum, env
+and certificates.
 */}}
 {{- define "cornex.served" -}}
 {{- $root := .root }}
@@ -92,7 +93,12 @@ metadata: {{- $metadata | nindent 2 }}
 spec:
   selector: {{- toYaml $selector | nindent 4 }}
   ports:
-    - {name: {{ .port.name }}, port: {{ .port.number }}, targetPort: {{ .port.name }}}
+    - name: {{ .port.name }}
+      port: {{ .port.number }}
+      targetPort: {{ .port.name }}
+      {{- with .port.appProtocol }}
+      appProtocol: {{ . }}
+      {{- end }}
 {{- if gt .replicas 1 }}
 ---
 apiVersion: policy/v1

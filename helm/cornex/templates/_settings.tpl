@@ -75,7 +75,7 @@ OTEL_METRICS_EXPORTER: {{ ternary "otlp" "none" .metrics }}
 {{ include "cornex.fromSecret" (list $root "CORNEX_SIGNING_KEYS" "SIGNING_KEYS") }}
 {{- if eq $unit.service "registry" }}
 {{ include "cornex.fromSecret" (list $root "CORNEX_OPERATOR_PASSWORD" "OPERATOR_PASSWORD") }}
-{{- if include "cornex.hasWorkstation" $root }}
+{{- if $root.Values.workstation.enabled }}
 {{- /* The exchange must not stop for want of what only its public pages need. */}}
 - name: CORNEX_VISITOR_KEY
   valueFrom:

@@ -1,10 +1,9 @@
-{{/* Not empty if there is a workstation. After `--reuse-values`, the values may not have the section at all. */}}
-{{- define "cornex.hasWorkstation" -}}
-{{ if (.Values.workstation).enabled }}true{{ end }}
+{{- define "cornex.workstationSecret" -}}
+{{ .Values.workstation.secret | default .Values.secrets.existing | default (printf "%s-workstation" (include "cornex.name" .)) }}
 {{- end }}
 
-{{- define "cornex.workstationSecret" -}}
-{{ .Values.workstation.secret | default (printf "%s-workstation" (include "cornex.name" .)) }}
+{{- define "cornex.workstationScheme" -}}
+{{ if .Values.workstation.tlsSecret }}https{{ else }}http{{ end }}
 {{- end }}
 
 {{/* The workstation calls the services as any client does. */}}
@@ -16,6 +15,13 @@
 CORNEX_WORKSTATION_LISTEN: 0.0.0.0:7480
 CORNEX_ADMIN_LISTEN: 0.0.0.0:7411
 CORNEX_PEERS: {{ toJson $peers | quote }}
+{{- if .Values.allowPlaintext }}
+CORNEX_ALLOW_PLAINTEXT: "true"
+{{- end }}
+{{- if .Values.workstation.tlsSecret }}
+CORNEX_WORKSTATION_TLS__CERTIFICATE: /etc/cornex/workstation-tls/tls.crt
+CORNEX_WORKSTATION_TLS__KEY: /etc/cornex/workstation-tls/tls.key
+{{- end }}
 {{- with .Values.tls }}
 {{- if .secret }}
 CORNEX_TLS__SERVER_NAME: {{ quote .serverName }}
@@ -38,6 +44,10 @@ CORNEX_TLS__AUTHORITY: /etc/cornex/tls-authority/ca.crt
 {{- end }}
 
 {{- define "cornex.workstationCertificates" -}}
+{{- with .Values.workstation.tlsSecret }}
+- name: workstation-tls
+  secret: {secretName: {{ quote . }}, defaultMode: 288} # 0440
+{{- end }}
 {{- with .Values.tls.authority }}
 - name: tls-authority
   configMap: {name: {{ quote . }}}

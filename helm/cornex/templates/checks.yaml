@@ -32,7 +32,7 @@
 {{- if and .monitoring.podMonitor.enabled .networkPolicy.enabled (not .networkPolicy.scrapers) }}
 {{- fail "The network policy would shut Prometheus out: name its pods in networkPolicy.scrapers." }}
 {{- end }}
-{{- if and (include "cornex.hasWorkstation" $) .workstation.ingress.host .networkPolicy.enabled (not .networkPolicy.webClients) }}
+{{- if and .workstation.enabled .workstation.ingress.host .networkPolicy.enabled (not .networkPolicy.webClients) }}
 {{- fail "The network policy would shut the ingress controller out: name its pods in networkPolicy.webClients." }}
 {{- end }}
 {{- if ne (eq .clock.kind "real") (empty .clock.start) }}
@@ -40,6 +40,11 @@
 {{- end }}
 {{- if and .smtp.host (not .smtp.sender) }}
 {{- fail "smtp.host needs smtp.sender." }}
+{{- end }}
+{{- with include "cornex.plainLinks" $ | fromYamlArray }}
+{{- if not $.Values.allowPlaintext }}
+{{- fail (printf "These links would have no TLS: %s. On a network that you trust, set allowPlaintext instead." (join "; " .)) }}
+{{- end }}
 {{- end }}
 {{- range $service, $placements := dict "matching" .shards.contracts "clearing" .shards.members }}
 {{- $count := get $.Values.shards $service | int }}

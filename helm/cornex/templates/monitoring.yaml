@@ -1,7 +1,7 @@
 {{- with .Values.monitoring.podMonitor }}
 {{- if .enabled }}
 {{- $monitor := . }}
-{{- range compact (list "exchange" (and (include "cornex.hasWorkstation" $) "workstation")) }}
+{{- range compact (list "exchange" (and $.Values.workstation.enabled "workstation")) }}
 ---
 apiVersion: monitoring.coreos.com/v1
 kind: PodMonitor

@@ -30,7 +30,7 @@ spec:
         {{- if .Values.gateway.included.enabled }}
         - {{ include "cornex.peer" (list . "proxy") }}
         {{- end }}
-        {{- if include "cornex.hasWorkstation" . }}
+        {{- if .Values.workstation.enabled }}
         - {{ include "cornex.peer" (list . "workstation") }}
         {{- end }}
         {{- range $policy.clients }}
@@ -58,7 +58,7 @@ spec:
       to: {{ toJson . }}
       {{- end }}
     {{- end }}
-{{- if include "cornex.hasWorkstation" . }}
+{{- if .Values.workstation.enabled }}
 ---
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy

@@ -1,5 +1,6 @@
-{{- if include "cornex.hasWorkstation" . }}
+{{- if .Values.workstation.enabled }}
 {{- $own := .Values.workstation }}
+{{- $scheme := include "cornex.workstationScheme" . }}
 {{- $selector := include "cornex.selector" (list . "workstation") | fromYaml }}
 {{- $metadata := include "cornex.metadata" (list . "workstation" $selector) }}
 apiVersion: v1
@@ -12,13 +13,13 @@ data: {{- include "cornex.workstationSettings" . | nindent 2 }}
   "selector" $selector
   "replicas" (int $own.replicas)
   "resources" $own.resources
-  "port" (dict "name" "http" "number" 7480)
+  "port" (dict "name" $scheme "number" 7480 "appProtocol" $scheme)
   "settings" "workstation"
   "checksum" (include "cornex.workstationSettings" . | sha256sum)
   "env" (include "cornex.workstationEnv" . | trim)
   "certificates" (include "cornex.workstationCertificates" . | fromYamlArray)
 ) }}
-{{- if not $own.secret }}
+{{- if and .Values.secrets.generate (not $own.secret) }}
 {{- $fresh := dict "WORKSTATION_KEYS" (randAlphaNum 64 | list | toJson | b64enc) "VISITOR_KEY" (randAlphaNum 64 | b64enc) }}
 {{- $kept := (lookup "v1" "Secret" .Release.Namespace (include "cornex.workstationSecret" .)).data | default dict }}
 ---
@@ -33,7 +34,9 @@ data: {{- merge $kept $fresh | toYaml | nindent 2 }}
 apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata: {{- $metadata | nindent 2 }}
-  {{- with .annotations }}
+  {{- /* ingress-nginx does not read a Service's appProtocol. */}}
+  {{- $backend := ternary (dict "nginx.ingress.kubernetes.io/backend-protocol" "HTTPS") dict (eq $scheme "https") }}
+  {{- with merge dict .annotations $backend }}
   annotations: {{- toYaml . | nindent 4 }}
   {{- end }}
 spec:
@@ -55,7 +58,7 @@ spec:
             backend:
               service:
                 name: {{ include "cornex.name" $ }}-workstation
-                port: {name: http}
+                port: {name: {{ $scheme }}}
 {{- end }}
 {{- end }}
 {{- end }}

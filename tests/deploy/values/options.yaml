@@ -24,7 +24,7 @@ workstation:
   secret: ""
   ingress: {className: outside, tlsSecret: "", annotations: {cert-manager.io/cluster-issuer: example}}
 smtp: {host: mail.example.com, sender: extracts@example.com, username: cornex}
-otlp: {endpoint: "http://collector.example.com:4317"}
+otlp: {endpoint: "https://collector.example.com:4317"}
 monitoring:
   rules: {without: [CornexNoStandby], labels: {release: prometheus}}
 networkPolicy:
