@@ -55,8 +55,14 @@ services:
 
   nats:
     image: nats:2.15-alpine
-    command: [--jetstream, --store_dir, /data, --user, cornex, --pass, "${NATS_PASSWORD:?set it in deploy/.env}"]
-    volumes: ["nats:/data"]
+    command: [--config, /etc/nats/cornex.conf]
+    # NATS parses these values, and without the inner quotes would read one that starts with a digit as a number.
+    environment:
+      NATS_PASSWORD: '"${NATS_PASSWORD:?set it in deploy/.env}"'
+      NATS_PASSWORD_SUBSCRIBER: '"${NATS_PASSWORD_SUBSCRIBER:?set it in deploy/.env}"'
+    volumes:
+      - nats:/data
+      - ./compose-nats.conf:/etc/nats/cornex.conf:ro
     restart: unless-stopped
 
   postgresql:
