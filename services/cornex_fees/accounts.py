@@ -14,10 +14,7 @@ class Accounts:
         self.main_of: dict[str, str] = {row.member: row.account for row in rows if row.main}
 
     def account_opened(self, tx: Transaction, event: AccountOpened, _: datetime) -> None:
-        """An event that is older than its `main` field leaves that to be inferred: it is the first own account."""
-        is_first_own = event.owner == event.member and event.member not in self.main_of
-        main = event.main if event.HasField("main") else is_first_own
         self.member_of[event.account] = event.member
-        if main:
+        if event.main:
             self.main_of[event.member] = event.account
-        tx.add(accounts, account=event.account, member=event.member, main=main)
+        tx.add(accounts, account=event.account, member=event.member, main=event.main)

@@ -27,11 +27,6 @@ class MemberCharges:
         for member in sorted(self._directory.members):
             self._subscribe(tx, member, at)
 
-    def charge_first_year(self, tx: Transaction) -> None:
-        """For members that are older than the subscriptions table."""
-        if not tx.row(subscriptions.select().limit(1)):
-            self.year_began(tx, YearBegan(), tx.now)
-
     def _subscribe(self, tx: Transaction, member: str, at: datetime) -> None:
         """Due once for each calendar year in which the member may take part in auctions (NAMEX 1, Subscription Fee)."""
         day, tariff = self._directory.schedule.date_of(at), self._tariffs.at(at)

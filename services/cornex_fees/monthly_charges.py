@@ -39,11 +39,9 @@ class MonthlyCharges:
         self._payers = {row.member: Payer(**row._asdict()) for row in tx.rows(clearing_members.select())}
 
     def clearing_member_changed(self, tx: Transaction, event: ClearingMemberChanged, at: datetime) -> None:
-        """An event that is older than its `suspended` field leaves that to the registry's present word."""
         code, month = event.member.member, month_of(self._directory.schedule.date_of(at))
-        payer, member = self._payers.setdefault(code, Payer(code)), self._directory.members[code]
-        suspended = event.suspended if event.HasField("suspended") else member.suspended or member.terminated
-        if event.member.status == CLEARING_STATUS_ADMITTED and not suspended:
+        payer = self._payers.setdefault(code, Payer(code))
+        if event.member.status == CLEARING_STATUS_ADMITTED and not event.suspended:
             payer.admitted = True
         else:
             self._charge(tx, payer, month, at)

@@ -53,7 +53,7 @@ def _wire_charges(runtime: Runtime, service: Service, invoices: ServiceInvoices)
     cleared = ClearedCharges(directory, accounts)
 
     service.loaders += [tariffs.load, accounts.load, trades.load, monthly.load]
-    service.starters += [tariffs.store_first, members.charge_first_year]
+    service.starters.append(tariffs.store_first)
     service.on(PricesFixed, trades.prices_fixed)
     service.on(PriceSet, trades.price_set)
     service.on(TradeMade, trades.trade_made)

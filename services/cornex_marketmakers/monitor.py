@@ -68,8 +68,8 @@ class Monitor:
         self._halts.halt_changed(tx, event, at)
         self._catch_up(tx, at)
 
-    def phase_changed(self, tx: Transaction, event: PhaseChanged, at: datetime) -> None:
-        at = moment(event.changed_at) if event.HasField("changed_at") else at
+    def phase_changed(self, tx: Transaction, event: PhaseChanged, _: datetime) -> None:
+        at = moment(event.changed_at)
         day, schedule = date.fromisoformat(event.trading_day), self._directory.schedule
         self._catch_up(tx, at)
         if self._days.note(tx, day, event.open):

@@ -479,8 +479,6 @@ class LotDeal:
     """What was agreed, with the final quantity and price. """
     value: Decimal
     """The total cost, to two decimals. """
-    priced_whole: bool = False
-    """Whether the cost was changed by an amount for the whole lot, so that the price is rounded from it. """
     seller: str | None = None
     """Only the parties and the staff see it. """
     buyer: str | None = None

@@ -4,11 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from cornex import Client, models
 from cornex.catalogue import split_unit
+
+Row = TypeVar("Row", models.RegisteredOrder, models.RegisteredAgreement)
 
 
 class FuturesSide(NamedTuple):
@@ -17,6 +19,12 @@ class FuturesSide(NamedTuple):
     price: Decimal
     gained: int
     made_at: datetime
+
+
+def _apart(register: Iterable[Row]) -> tuple[list[Row], list[Row]]:
+    """The rows of mini sessions, and those of lot sessions."""
+    rows = list(register)
+    return [row for row in rows if not row.lot_session_id], [row for row in rows if row.lot_session_id]
 
 
 class Records:
@@ -35,8 +43,8 @@ class Records:
         self.deliveries = list(client.auctions.list_deliveries())
         self.auctions = list(client.auctions.list_auctions())
         self.sessions = [client.matching.get_mini_session(auction_id=each.auction_id) for each in self.auctions]
-        self.order_register = list(client.auctions.list_order_register())
-        self.agreement_register = list(client.auctions.list_agreement_register())
+        self.order_register, self.lot_bid_rows = _apart(client.auctions.list_order_register())
+        self.agreement_register, self.lot_deal_rows = _apart(client.auctions.list_agreement_register())
         self.sanctions = list(client.registry.list_sanctions())
         self.accounts = list(client.clearing.list_accounts())
         self.entries = list(client.clearing.list_ledger_entries(all_assets=True))
@@ -85,8 +93,6 @@ class Records:
         self.lot_contracts = list(auctions.list_lot_contracts())
         held = [each.session_id for each in auctions.list_lot_sessions() if each.status in ("handed_over", "held")]
         self.lots_on_board = [lot for each in held for lot in matching.list_lots(session_id=each)]
-        self.lot_bid_rows = [row for each in held for row in auctions.list_order_register(lot_session_id=each)]
-        self.lot_deal_rows = [row for each in held for row in auctions.list_agreement_register(lot_session_id=each)]
         registered = (each.deal_id for each in self.lot_contracts if each.status == "registered")
         self.registered_documents = {each: auctions.download_contract(deal_id=each).content for each in registered}
 

@@ -132,6 +132,8 @@ class ResultRpcs:
         """A member is told only of its own orders and agreements (NAMEX 4.2)."""
         if request.lot_session_id:
             await read_session(self._runtime.reader, request.lot_session_id)
-        filters = (table.c.member, caller.scope(request.member)), (table.c.auction_id, request.auction_id)
-        of_kind = table.c.lot_session_id == (request.lot_session_id or None)
-        return [*matching(*filters), *on_day(table.c.date, request.date), of_kind]
+        return on_day(table.c.date, request.date) + matching(
+            (table.c.member, caller.scope(request.member)),
+            (table.c.auction_id, request.auction_id),
+            (table.c.lot_session_id, request.lot_session_id),
+        )

@@ -1,7 +1,5 @@
 """Making the deals of lot sessions, and deleting unlawful ones."""
 
-from fractions import Fraction
-
 from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_ELECTRONIC, LotDeal
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex.api.matching.v1.events_pb2 import LotDealDeleted, LotDealMade
@@ -24,7 +22,6 @@ def make_deal(tx: Transaction, floor: Floor, lot: api.Lot, bid: api.LotBid) -> a
         filed_lot=lot.filed_lot,
         terms=bid.terms,
         value=bid.value,
-        priced_whole=bool(Fraction(bid.call.amount or 0)),
         seller=seller,
         buyer=buyer,
         bid_id=bid.bid_id,

@@ -89,12 +89,3 @@ def test_a_suspended_clients_auctions_are_not_accomplished_and_a_terminated_ones
     market.operator.registry.impose_sanction(member="C", kind="termination", reason="No papers")
     assert (client.proposal().status, client.proposal().ended_from) == ("cancelled", day("03-10"))
     assert list(a.matching.list_agreements()) == []
-
-
-def test_members_older_than_subscriptions_are_charged_once_at_the_first_start(sqlite_market):
-    sqlite_market.bidders("A")
-    with sqlite_market.stopped():
-        for table in ("subscriptions", "charges"):
-            sqlite_market.sql("fees", f"DELETE FROM {table}")
-    sqlite_market.restart()
-    assert [(each.member, each.year) for each in sqlite_market.operator.fees.list_charges()] == [("A", 2027)]

@@ -379,7 +379,10 @@ def test_bids_and_deals_enter_the_registers_apart_from_a_mini_session_of_the_sam
     ]
     with refused("UNKNOWN_LOT_SESSION"):
         list(b.auctions.list_order_register(lot_session_id=2))
-    assert [row.auction_id for row in a.auctions.list_agreement_register()] == [1]
+    for register in (a.auctions.list_order_register, a.auctions.list_agreement_register):
+        assert [(row.auction_id, row.lot_session_id) for row in register()] == [(0, 1), (1, None)]
+        assert [row.auction_id for row in register(auction_id=1)] == [1]
+        assert [row.lot_session_id for row in register(lot_session_id=1)] == [1]
     extracts = list(a.auctions.list_extracts())
     assert [(each.kind, each.lot_session_id, each.edition, each.rows) for each in extracts] == [
         ("orders", 1, 1, 1),

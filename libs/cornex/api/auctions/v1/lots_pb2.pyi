@@ -1082,7 +1082,6 @@ class LotDeal(_message.Message):
     FILED_LOT_FIELD_NUMBER: _builtins.int
     TERMS_FIELD_NUMBER: _builtins.int
     VALUE_FIELD_NUMBER: _builtins.int
-    PRICED_WHOLE_FIELD_NUMBER: _builtins.int
     SELLER_FIELD_NUMBER: _builtins.int
     BUYER_FIELD_NUMBER: _builtins.int
     SELLER_CARD_FIELD_NUMBER: _builtins.int
@@ -1101,8 +1100,6 @@ class LotDeal(_message.Message):
     """The filed line that the lot is, or was split from."""
     value: _builtins.str
     """The total cost, to two decimals."""
-    priced_whole: _builtins.bool
-    """Whether the cost was changed by an amount for the whole lot, so that the price is rounded from it."""
     seller: _builtins.str
     """Only the parties and the staff see it."""
     buyer: _builtins.str
@@ -1136,7 +1133,6 @@ class LotDeal(_message.Message):
         filed_lot: _builtins.int = ...,
         terms: Global___LotTerms | None = ...,
         value: _builtins.str = ...,
-        priced_whole: _builtins.bool = ...,
         seller: _builtins.str | None = ...,
         buyer: _builtins.str | None = ...,
         seller_card: _builtins.int | None = ...,
@@ -1148,7 +1144,7 @@ class LotDeal(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bid_id", b"_bid_id", "_buyer", b"_buyer", "_buyer_card", b"_buyer_card", "_deleted_at", b"_deleted_at", "_deletion_reason", b"_deletion_reason", "_seller", b"_seller", "_seller_card", b"_seller_card", "bid_id", b"bid_id", "buyer", b"buyer", "buyer_card", b"buyer_card", "deleted_at", b"deleted_at", "deletion_reason", b"deletion_reason", "made_at", b"made_at", "seller", b"seller", "seller_card", b"seller_card", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bid_id", b"_bid_id", "_buyer", b"_buyer", "_buyer_card", b"_buyer_card", "_deleted_at", b"_deleted_at", "_deletion_reason", b"_deletion_reason", "_seller", b"_seller", "_seller_card", b"_seller_card", "bid_id", b"bid_id", "buyer", b"buyer", "buyer_card", b"buyer_card", "deal_id", b"deal_id", "deleted_at", b"deleted_at", "deletion_reason", b"deletion_reason", "filed_lot", b"filed_lot", "lot", b"lot", "made_at", b"made_at", "priced_whole", b"priced_whole", "seller", b"seller", "seller_card", b"seller_card", "session_id", b"session_id", "terms", b"terms", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bid_id", b"_bid_id", "_buyer", b"_buyer", "_buyer_card", b"_buyer_card", "_deleted_at", b"_deleted_at", "_deletion_reason", b"_deletion_reason", "_seller", b"_seller", "_seller_card", b"_seller_card", "bid_id", b"bid_id", "buyer", b"buyer", "buyer_card", b"buyer_card", "deal_id", b"deal_id", "deleted_at", b"deleted_at", "deletion_reason", b"deletion_reason", "filed_lot", b"filed_lot", "lot", b"lot", "made_at", b"made_at", "seller", b"seller", "seller_card", b"seller_card", "session_id", b"session_id", "terms", b"terms", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bid_id: _TypeAlias = _typing.Literal["bid_id"]  # noqa: Y015
     _WhichOneofArgType__bid_id: _TypeAlias = _typing.Literal["_bid_id", b"_bid_id"]  # noqa: Y015

@@ -664,7 +664,7 @@ class ListOrderRegisterRequest(_message.Message):
     page_token: _builtins.str
     """The previous page's next_page_token."""
     lot_session_id: _builtins.int
-    """This lot session's rows, in place of the mini sessions'."""
+    """Only this lot session's."""
     def __init__(
         self,
         *,
@@ -757,7 +757,7 @@ class ListAgreementRegisterRequest(_message.Message):
     page_token: _builtins.str
     """The previous page's next_page_token."""
     lot_session_id: _builtins.int
-    """This lot session's rows, in place of the mini sessions'."""
+    """Only this lot session's."""
     def __init__(
         self,
         *,
