@@ -9,9 +9,7 @@ from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
 from cornex.api.marketmakers.v1.events_pb2 import MakerAgreementCreated, MakerAgreementEnded
 from cornex_core.exact import check_count
 from cornex_core.refusal import Code, Refusal, against_rules, invalid, unknown
-from cornex_core.text import check_code, parse_date
-from cornex_marketmakers.domain.quanta import check_quanta
-from cornex_marketmakers.programme_terms import MAX_OBLIGATIONS, check_quote_terms
+from cornex_core.text import check_code, parse_date, required
 from cornex_marketmakers.programmes import Programmes
 from cornex_marketmakers.store import accounts, agreements
 from cornex_marketmakers.trading_days import TradingDays
@@ -54,6 +52,10 @@ class Agreements:
         """All that have ever been under an agreement."""
         return (code for each in self.all.values() for code in each.accounts)
 
+    def programmes_seen_by(self, caller: Caller) -> frozenset[str]:
+        own = {each.programme for each in self.all.values() if caller.sees(each.member, each.client)}
+        return self._programmes.codes(with_private=caller.is_staff) | own
+
     def find(self, caller: Caller, agreement_id: int) -> api.MakerAgreement:
         agreement = self.all.get(agreement_id)
         if not agreement or not caller.sees(agreement.member, agreement.client):
@@ -63,7 +65,7 @@ class Agreements:
     def create(self, tx: Transaction, request: api.CreateMakerAgreementRequest) -> api.MakerAgreement:
         self._directory.member(request.member)
         first_day = self._days.unopened(tx, request.first_day, "first day")
-        self._check_terms(request, first_day)
+        self._programmes.on(required(request.programme, "programme"), first_day)
         if request.last_day and parse_date(request.last_day, "last day") < first_day:
             raise invalid("BAD_DATES", f"The last day, {request.last_day}, is before the first, {first_day}.")
         agreement = api.MakerAgreement(
@@ -71,9 +73,7 @@ class Agreements:
             accounts=_accounts(tx, request),
             first_day=first_day.isoformat(),
             last_day=request.last_day or None,
-            quanta=request.quanta,
-            obligations=request.obligations,
-            programme=request.programme or None,
+            programme=request.programme,
             groups=request.groups,
             client=request.client or None,
         )
@@ -100,25 +100,9 @@ class Agreements:
         tx.emit(MakerAgreementEnded(agreement=ended))
         return ended
 
-    def _check_terms(self, request: api.CreateMakerAgreementRequest, first_day: date) -> None:
-        if request.programme:
-            if request.quanta or request.obligations:
-                raise invalid("BAD_OPTION", "A programme gives the quanta and obligations; leave them out.")
-            self._programmes.on(request.programme, first_day)
-            return
-        if not (request.quanta or request.obligations):
-            raise invalid("OUT_OF_BOUNDS", "Give a programme, or else quanta and obligations.")
-        check_quanta([(quantum.start, quantum.end) for quantum in request.quanta], self._directory.schedule.timetable)
-        check_count(len(request.obligations), "number of obligations", 1, MAX_OBLIGATIONS)
-        if len({obligation.contract for obligation in request.obligations}) < len(request.obligations):
-            raise invalid("REPEATED_CONTRACT", "Give each contract one obligation.")
-        for obligation in request.obligations:
-            self._directory.contract(obligation.contract)
-            check_quote_terms(obligation)
-
     def _check_paid_once(self, new: api.MakerAgreement) -> None:
         """Formula 2 and the misses are for a whole month, so two agreements may not share one."""
-        if not (new.programme and in_force(new, new.first_day, _NO_END)):
+        if not in_force(new, new.first_day, _NO_END):
             return
         months = f"{new.first_day[:7]}-01", f"{(new.last_day or _NO_END)[:7]}-31"
         for other in self.all.values():
@@ -147,7 +131,7 @@ def _accounts(tx: Transaction, request: api.CreateMakerAgreementRequest) -> list
     )
     if not named:
         whose = request.client or request.member
-        named = sorted(code for code, owner in owners.items() if _is_default(owner, request))
+        named = sorted(code for code, owner in owners.items() if (owner or request.member) == whose)
         if not named:
             of = f" for {whose}" if owners else ""
             raise against_rules("NO_ACCOUNT", f"{request.member} has no settlement account{of}; open one first.")
@@ -155,10 +139,4 @@ def _accounts(tx: Transaction, request: api.CreateMakerAgreementRequest) -> list
         raise Refusal(Code.NOT_FOUND, "UNKNOWN_ACCOUNT", f"{request.member} has no account {min(strangers)!r}.")
     if request.client and (others := [code for code in named if owners[code] not in (None, request.client)]):
         raise against_rules("WRONG_ACCOUNT", f"{others[0]} belongs to {owners[others[0]]}, not to {request.client}.")
-    return list(dict.fromkeys(named)) if request.programme else sorted(set(named))
-
-
-def _is_default(owner: str | None, request: api.CreateMakerAgreementRequest) -> bool:
-    if request.client:
-        return owner == request.client
-    return not request.programme or owner in (None, request.member)
+    return list(dict.fromkeys(named))

@@ -22,7 +22,7 @@ def seconds_text(span: timedelta) -> str:
 
 
 def read_seconds(text: str) -> timedelta:
-    return int(Fraction(text or 0) * _MICROSECONDS) * MICROSECOND
+    return int(Fraction(text) * _MICROSECONDS) * MICROSECOND
 
 
 def percent_of(part: timedelta, whole: timedelta) -> Fraction:
@@ -36,12 +36,10 @@ def percent_text(percent: Fraction) -> str:
 
 @dataclass(eq=False)
 class Duty:
-    """`terms` is None under an agreement with no programme."""
-
     presence_id: int
     record: Presence
     agreement: MakerAgreement
-    terms: ProgrammeObligation | None
+    terms: ProgrammeObligation
     contract: FuturesContract
     starts_at: datetime
     meter: Meter
@@ -90,7 +88,7 @@ class Duty:
             record=record.SerializeToString(),
             agreement_id=record.agreement_id,
             client=self.agreement.client,
-            terms=self.terms.SerializeToString() if self.terms else None,
+            terms=self.terms.SerializeToString(),
             is_out=self.is_out,
-            missed=bool(record.complete and self.terms and not self.can_reach(self.terms.min_percent, self.meter)),
+            missed=record.complete and not self.can_reach(self.terms.min_percent, self.meter),
         )

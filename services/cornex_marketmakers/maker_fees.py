@@ -39,7 +39,7 @@ class MakerFees:
         trade = event.trade
         for party in () if trade.negotiated else (trade.buyer, trade.seller):
             for duty in self._roster.by_place.get((party.account, trade.contract), ()):
-                if duty.terms and duty.covers(at) and not party.default_id:
+                if duty.covers(at) and not party.default_id:
                     self._await(tx, (trade.trade_id, party.account), duty, _CHARGES_A_SIDE)
 
     def charge_raised(self, tx: Transaction, event: ChargeRaised, _: datetime) -> None:

@@ -1,9 +1,9 @@
-"""What a programme's terms, and the obligations of an agreement without one, must satisfy."""
+"""What a programme's terms must satisfy."""
 
 import re
 from collections.abc import Sequence
 
-from cornex.api.marketmakers.v1.marketmakers_pb2 import Obligation, Programme
+from cornex.api.marketmakers.v1.marketmakers_pb2 import Programme
 from cornex.api.marketmakers.v1.programmes_pb2 import ProgrammeObligation
 from cornex_core.exact import check_count, money_text, parse_between, parse_roubles
 from cornex_core.refusal import invalid
@@ -13,12 +13,6 @@ from cornex_marketmakers.domain.quanta import check_quanta
 
 MAX_OBLIGATIONS = 100
 _MOST = "1000000000"
-
-
-def check_quote_terms(obligation: Obligation | ProgrammeObligation) -> None:
-    parse_between(obligation.spread_rate, "spread rate", "0", "1")
-    parse_between(obligation.spread_floor, "spread floor", "0", _MOST)
-    check_count(obligation.size, "size", 1, int(_MOST))
 
 
 def expiry_months(obligation: ProgrammeObligation) -> frozenset[int]:
@@ -44,17 +38,25 @@ def check_programme(programme: Programme, timetable: Timetable) -> None:
     parse_between(programme.passive_share, "passive share", "0", "1")
     programme.s1 = money_text(parse_roubles(programme.s1, "sum s1", "0", _MOST))
     programme.s2 = money_text(parse_roubles(programme.s2, "sum s2", programme.s1, _MOST))
-    places = [(o.underlying, o.month, quantum) for o in programme.obligations for quantum in quanta_of(programme, o)]
+    places = [
+        (o.underlying, o.contract, o.month, quantum)
+        for o in programme.obligations
+        for quantum in quanta_of(programme, o)
+    ]
     check_count(len(places), "number of obligations over all quanta", 1, MAX_OBLIGATIONS)
     if len(set(places)) < len(places):
         raise invalid("REPEATED_CONTRACT", "Give each month of an instrument one obligation in a quantum.")
-    cycles: dict[str, frozenset[int]] = {}
+    cycles: dict[str, frozenset[int] | None] = {}
     for obligation in programme.obligations:
-        check_quote_terms(obligation)
+        parse_between(obligation.spread_rate, "spread rate", "0", "1")
+        parse_between(obligation.spread_floor, "spread floor", "0", _MOST)
+        check_count(obligation.size, "size", 1, int(_MOST))
         check_count(obligation.month, "month's number", 1, 100)
         check_count(obligation.quantum, "quantum's number", 0, len(programme.quanta) - 1)
         parse_between(obligation.min_percent, "minimum percent", "0", programme.full_percent)
-        if cycles.setdefault(obligation.underlying, expiry_months(obligation)) != expiry_months(obligation):
-            raise invalid(
-                "BAD_MONTH", f"The obligations in {obligation.underlying} must all have the same expiry months."
-            )
+        if obligation.contract and (obligation.month != 1 or obligation.expiry_months):
+            raise invalid("BAD_MONTH", f"The obligation in {obligation.contract} takes month 1, and no expiry months.")
+        cycle = None if obligation.contract else expiry_months(obligation)
+        if cycles.setdefault(obligation.underlying, cycle) != cycle:
+            rule = "must all have the same expiry months, or all name their contracts"
+            raise invalid("BAD_MONTH", f"The obligations in {obligation.underlying} {rule}.")

@@ -15,7 +15,7 @@ from cornex.api.registry.v1.events_pb2 import ContractCreated
 from cornex_core.futures import by_expiry
 from cornex_core.side import Side
 from cornex_marketmakers import store
-from cornex_marketmakers.agreements import ONLY_GROUP, Agreements, groups_of, in_force
+from cornex_marketmakers.agreements import Agreements, groups_of, in_force
 from cornex_marketmakers.domain.presence import Meter, Obligation, Quote
 from cornex_marketmakers.duty import Duty, read_seconds, seconds_text
 from cornex_marketmakers.programme_terms import expiry_months, quanta_of
@@ -53,7 +53,7 @@ class Roster:
         self._take([duty for each in agreements for duty in self._new_duties(tx, each, day, unlisted)])
 
     def read(self, row: Any) -> Duty:
-        terms = ProgrammeObligation.FromString(row.terms) if row.terms else None
+        terms = ProgrammeObligation.FromString(row.terms)
         return self._duty(row.presence_id, api.Presence.FromString(row.record), terms, row.is_out)
 
     def _take(self, duties: list[Duty]) -> None:
@@ -82,8 +82,8 @@ class Roster:
                     measured_until=timestamp(starts_at),
                     group=group,
                     halted_seconds="0",
-                    active_fees="0.00" if terms else None,
-                    passive_fees="0.00" if terms else None,
+                    active_fees="0.00",
+                    passive_fees="0.00",
                 )
                 duty = self._duty(tx.next_number("presence"), record, terms)
                 duty.save(tx)
@@ -91,35 +91,28 @@ class Roster:
 
     def _obliged(
         self, agreement: api.MakerAgreement, day: date, unlisted: set[str]
-    ) -> Iterator[tuple[str, int, ProgrammeObligation | None]]:
+    ) -> Iterator[tuple[str, int, ProgrammeObligation]]:
         """A month that is not listed is not asked for."""
-        contracts = self._directory.contracts
-        for named in agreement.obligations:
-            if contracts[named.contract].trades_on(day):
-                yield from ((named.contract, quantum, None) for quantum in range(len(agreement.quanta)))
-        if not agreement.programme:
-            return
-        programme = self._programmes.on(agreement.programme, day)
+        contracts, programme = self._directory.contracts, self._programmes.on(agreement.programme, day)
         trading = [each for each in contracts.values() if each.trades_on(day) and each.code not in unlisted]
         for terms in programme.obligations:
             counted = expiry_months(terms)
             months = [each for each in by_expiry(trading, terms.underlying) if each.expiry.month in counted]
+            if terms.contract:
+                months = [each for each in months if each.code == terms.contract]
             for contract in months[terms.month - 1 : terms.month]:
                 yield from ((contract.code, quantum, terms) for quantum in quanta_of(programme, terms))
 
     def _times(self, agreement: api.MakerAgreement, day: date, number: int) -> Sequence[datetime]:
-        quantum = (self._programmes.on(agreement.programme, day) if agreement.programme else agreement).quanta[number]
+        quantum = self._programmes.on(agreement.programme, day).quanta[number]
         return [self._directory.schedule.at(day, time.fromisoformat(each)) for each in (quantum.start, quantum.end)]
 
-    def _duty(
-        self, presence_id: int, record: api.Presence, terms: ProgrammeObligation | None, is_out: bool = False
-    ) -> Duty:
+    def _duty(self, presence_id: int, record: api.Presence, terms: ProgrammeObligation, is_out: bool = False) -> Duty:
         agreement, contract = self._agreements.all[record.agreement_id], self._directory.contracts[record.contract]
         starts_at, ends_at = self._times(agreement, date.fromisoformat(record.trading_day), record.quantum)
-        asked = terms or next(each for each in agreement.obligations if each.contract == contract.code)
-        record.group, tick = record.group or ONLY_GROUP, contract.grid.tick
+        tick = contract.grid.tick
         meter = Meter(
-            Obligation(Fraction(asked.spread_rate), Fraction(asked.spread_floor) / tick, asked.size),
+            Obligation(Fraction(terms.spread_rate), Fraction(terms.spread_floor) / tick, terms.size),
             ends_at,
             measured_until=moment(record.measured_until),
             present=read_seconds(record.seconds_present),

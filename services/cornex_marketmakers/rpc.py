@@ -7,6 +7,7 @@ from datetime import datetime
 from cornex.api.auctions.v1.registers_pb2 import File
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
 from cornex_core.months import parse_month
+from cornex_core.refusal import unknown
 from cornex_marketmakers.agreements import Agreements
 from cornex_marketmakers.programmes import Programmes
 from cornex_marketmakers.statement_file import statement_file
@@ -33,10 +34,11 @@ class MarketMakersRpcs:
         await self._runtime.consumers.refresh("matching")
         return await self._runtime.write(caller, request, api.Programme, lambda tx: self._programmes.set(tx, request))
 
-    async def list_programmes(self, _: Caller, request: api.ListProgrammesRequest) -> api.ListProgrammesResponse:
-        if request.programme:
-            await self._runtime.writer.run(lambda _: self._programmes.check_exists(request.programme))
-        conditions = matching((programmes.c.programme, request.programme))
+    async def list_programmes(self, caller: Caller, request: api.ListProgrammesRequest) -> api.ListProgrammesResponse:
+        seen = await self._runtime.writer.run(lambda _: self._agreements.programmes_seen_by(caller))
+        if request.programme and request.programme not in seen:
+            raise unknown("programme", request.programme)
+        conditions = [programmes.c.programme.in_([request.programme] if request.programme else seen)]
         found, token = await self._runtime.reader.records(programmes, api.Programme, conditions, request)
         return api.ListProgrammesResponse(programmes=found, next_page_token=token)
 

@@ -53,10 +53,6 @@ class Statements:
             tx.emit(MakerMonthEnded(month=month))
 
     def read(self, tx: Transaction, agreement: api.MakerAgreement, asked: str) -> api.MakerStatement:
-        if not agreement.programme:
-            raise against_rules(
-                "NO_PROGRAMME", f"Agreement {agreement.agreement_id} has no programme, so earns nothing."
-            )
         latest = min(str(self._days.opened or agreement.first_day), agreement.last_day or str(date.max))
         latest_month = month_of(date.fromisoformat(max(latest, agreement.first_day)))
         month = parse_month(asked) if asked else latest_month
@@ -120,7 +116,7 @@ class Statements:
 
 
 def _has_statement(agreement: api.MakerAgreement, month: str) -> bool:
-    return bool(agreement.programme) and in_force(agreement, str(first_day(month)), str(last_day(month)))
+    return in_force(agreement, str(first_day(month)), str(last_day(month)))
 
 
 def _result(

@@ -33,7 +33,7 @@ class Status:
             [d for d in self._roster.duties if d.record.agreement_id == agreement.agreement_id],
         )
         lines = [self._line(tx, duty) for duty in duties]
-        if day and duties and agreement.programme:
+        if day and duties:
             self._add_misses(tx, agreement, day, list(zip(duties, lines, strict=True)))
         return api.MakerStatus(
             agreement_id=agreement.agreement_id,
@@ -58,7 +58,8 @@ class Status:
         else:
             state = api.QUOTE_STATE_IN if meter.counts(duty.quote, price) else api.QUOTE_STATE_OUT
         bid, ask = (duty.quote.price_at_depth(side, meter.obligation.size) for side in (Side.BUY, Side.SELL))
-        line = api.QuoteStatus(
+        edition = self._programmes.on(duty.agreement.programme, date.fromisoformat(duty.record.trading_day))
+        return api.QuoteStatus(
             group=duty.record.group,
             quantum=duty.record.quantum,
             contract=duty.contract.code,
@@ -73,12 +74,9 @@ class Status:
             starts_at=timestamp(meter.starts_at),
             ends_at=timestamp(meter.ends_at),
             microseconds_by_minute=meter.microseconds_by_minute,
+            can_reach_minimum=duty.can_reach(duty.terms.min_percent, meter),
+            can_reach_full=duty.can_reach(edition.full_percent, meter),
         )
-        if duty.terms:
-            edition = self._programmes.on(duty.agreement.programme, date.fromisoformat(duty.record.trading_day))
-            line.can_reach_minimum = duty.can_reach(duty.terms.min_percent, meter)
-            line.can_reach_full = duty.can_reach(edition.full_percent, meter)
-        return line
 
     def _add_misses(
         self, tx: Transaction, agreement: api.MakerAgreement, day: date, today: list[tuple[Duty, api.QuoteStatus]]

@@ -24,13 +24,14 @@ agreements = Table(
     Column("client", Text, nullable=False, server_default=""),
 )
 
-# The key is the programme's code, a space, and the effective date.
+# The key is the programme's code, a space, and the effective date. `inherited` has terms' names, with spaces between.
 programmes = Table(
     "programmes",
     metadata,
     Column("edition", Text, primary_key=True),
     Column("programme", Text, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    Column("inherited", Text, nullable=False, server_default=""),
 )
 
 listings = Table(
@@ -74,7 +75,7 @@ maker_orders = Table(
     Column("open", BigInteger, nullable=False),
 )
 
-# `terms` is the ProgrammeObligation, under a programme. `is_out` is what the last event about the row said.
+# `terms` is the ProgrammeObligation. `is_out` is what the last event about the row said.
 presence = Table(
     "presence",
     metadata,

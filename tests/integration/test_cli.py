@@ -48,9 +48,10 @@ def test_a_market_is_set_up_and_traded_from_the_command_line(cli, monkeypatch):
             "--risk-rates 0.3 --concentration-limits 10 --concentration-limits 20",
         ),
         (
-            "marketmakers create-maker-agreement --member A --quanta start=07:00,end=10:00 "
-            "--obligations contract=X,spread_rate=0.01,spread_floor=1,size=5",
+            "marketmakers set-programme --code P --based-on PROGRAM-1 --quanta start=07:00,end=10:00 "
+            "--obligations underlying=BR,month=1,spread_rate=0.01,spread_floor=1,size=5,min_percent=60",
         ),
+        ("marketmakers create-maker-agreement --member A --programme P",),
     ):
         done = cli(line, *more)
         assert (done.returncode, done.stderr) == (0, ""), line

@@ -3205,6 +3205,8 @@ class ProgrammeObligation:
     """The calendar months whose expiries count, such as "3 6 9 12"; all by default. """
     quantum: int | None = None
     """The one quantum that it holds in; all by default. """
+    contract: str | None = None
+    """In place of `expiry_months`: the one contract that counts, as month 1. The obligation ends with it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3219,7 +3221,7 @@ class Quantum:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Obligation:
-    """How one contract must be quoted."""
+    """How an agreement that had no programme stored an obligation. Only their migration reads it."""
 
     contract: str
     """The contract's code. """
@@ -3245,10 +3247,6 @@ class MakerAgreement:
     """The first trading day. """
     last_day: dt.date | None = None
     """The last trading day, if it has one. """
-    quanta: Sequence[Quantum] = ()
-    """Without a programme: when to quote. They are numbered from 0. """
-    obligations: Sequence[Obligation] = ()
-    """Without a programme: what to quote. """
     programme: str | None = None
     """The programme, which gives its quanta, obligations and compensation. """
     groups: Sequence[GroupAccount] = ()
@@ -3345,6 +3343,8 @@ class Programme:
     """Formula 2: the roubles paid at an index of 0. """
     s2: Decimal
     """Formula 2: the roubles paid at an index of 1. """
+    private: bool | None = None
+    """Whether only the staff, and the parties to agreements under the programme, see it. One such edition hides them all. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -1550,8 +1550,6 @@ class SyncMarketMakersService:
         accounts: Sequence[str] = (),
         first_day: dt.date | None = None,
         last_day: dt.date | None = None,
-        quanta: Sequence[models.Quantum] = (),
-        obligations: Sequence[models.Obligation] = (),
         programme: str | None = None,
         groups: Sequence[models.GroupAccount] = (),
         client: str | None = None,
@@ -1566,8 +1564,6 @@ class SyncMarketMakersService:
                 "accounts": accounts,
                 "first_day": first_day,
                 "last_day": last_day,
-                "quanta": quanta,
-                "obligations": obligations,
                 "programme": programme,
                 "groups": groups,
                 "client": client,
@@ -1609,8 +1605,9 @@ class SyncMarketMakersService:
         passive_share: Decimal | None = None,
         s1: Decimal | None = None,
         s2: Decimal | None = None,
+        private: bool | None = None,
     ) -> models.Programme:
-        """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+        """Makes a programme, or a new edition of one. A term that is left out stays as it is, and follows later changes to the editions before."""
         return self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.SetProgramme",
             models.Programme,
@@ -1629,11 +1626,12 @@ class SyncMarketMakersService:
                 "passive_share": passive_share,
                 "s1": s1,
                 "s2": s2,
+                "private": private,
             },
         )
 
     def list_programmes(self, *, programme: str | None = None) -> Iterator[models.Programme]:
-        """Lists every edition of every programme."""
+        """Lists every edition of every programme, but for other members' private ones."""
         return self._transport.pages(
             "cornex.api.marketmakers.v1.MarketMakersService.ListProgrammes", models.Programme, {"programme": programme}
         )
@@ -4680,8 +4678,6 @@ class AsyncMarketMakersService:
         accounts: Sequence[str] = (),
         first_day: dt.date | None = None,
         last_day: dt.date | None = None,
-        quanta: Sequence[models.Quantum] = (),
-        obligations: Sequence[models.Obligation] = (),
         programme: str | None = None,
         groups: Sequence[models.GroupAccount] = (),
         client: str | None = None,
@@ -4696,8 +4692,6 @@ class AsyncMarketMakersService:
                 "accounts": accounts,
                 "first_day": first_day,
                 "last_day": last_day,
-                "quanta": quanta,
-                "obligations": obligations,
                 "programme": programme,
                 "groups": groups,
                 "client": client,
@@ -4739,8 +4733,9 @@ class AsyncMarketMakersService:
         passive_share: Decimal | None = None,
         s1: Decimal | None = None,
         s2: Decimal | None = None,
+        private: bool | None = None,
     ) -> models.Programme:
-        """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+        """Makes a programme, or a new edition of one. A term that is left out stays as it is, and follows later changes to the editions before."""
         return await self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.SetProgramme",
             models.Programme,
@@ -4759,11 +4754,12 @@ class AsyncMarketMakersService:
                 "passive_share": passive_share,
                 "s1": s1,
                 "s2": s2,
+                "private": private,
             },
         )
 
     def list_programmes(self, *, programme: str | None = None) -> AsyncIterator[models.Programme]:
-        """Lists every edition of every programme."""
+        """Lists every edition of every programme, but for other members' private ones."""
         return self._transport.pages(
             "cornex.api.marketmakers.v1.MarketMakersService.ListProgrammes", models.Programme, {"programme": programme}
         )

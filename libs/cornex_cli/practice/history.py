@@ -96,23 +96,36 @@ class History:
         """Program 1 holds before the opening, in hours that the clock skips; this agreement is one to watch live."""
         hours, day = self._hours, OPENING_DAY
         pause, resumption = hours.pause(day)
-        await self._cast.operator.marketmakers.create_maker_agreement(
-            request_id="practice agreement",
-            member="MAKER",
-            first_day=day,
+        makers = self._cast.operator.marketmakers
+        await makers.set_programme(
+            request_id="practice programme",
+            code="BY-DAY",
+            based_on="PROGRAM-1",
+            name="The practice day, unpaid",
+            effective_date=day,
+            active_share=Decimal(0),
+            passive_share=Decimal(0),
+            s1=Decimal(0),
+            s2=Decimal(0),
             quanta=[
                 models.Quantum(start=f"{start:%H:%M}", end=f"{end:%H:%M}")
                 for start, end in ((hours.opening(day), pause), (resumption, hours.close(day)))
             ],
             obligations=[
-                models.Obligation(
+                models.ProgrammeObligation(
+                    underlying=underlying,
                     contract=contract,
+                    month=1,
+                    min_percent=Decimal(0),
                     spread_rate=Decimal("0.005"),
                     spread_floor=2 * LADDERS[underlying].half_spread,
                     size=LADDERS[underlying].sizes[0],
                 )
                 for underlying, contract in self._futures.items()
             ],
+        )
+        await makers.create_maker_agreement(
+            request_id="practice agreement", member="MAKER", programme="BY-DAY", first_day=day
         )
 
     async def _trade(self, period: int) -> None:

@@ -45,14 +45,12 @@ async def _maker(visit: Visit) -> Context:
     if not agreements:
         return {"agreement": None}
     asked = visit.number("agreement")
-    agreement = max(
-        reversed(agreements),
-        key=lambda each: (each.agreement_id == asked, (each.last_day or date.max) >= visit.today, bool(each.programme)),
-    )
+    running = [each for each in agreements if (each.last_day or date.max) >= visit.today]
+    agreement = next((each for each in agreements if each.agreement_id == asked), (running or agreements[-1:])[0])
     number = agreement.agreement_id
     read = await visit.load(
         status=makers.get_maker_status(agreement_id=number),
-        statement=makers.get_maker_statement(agreement_id=number) if agreement.programme else None,
+        statement=makers.get_maker_statement(agreement_id=number),
         statements=makers.list_maker_statements(member=visit.asked("member") or None, newest_first=True),
     )
     return read | {"agreement": agreement, "agreements": agreements, "timeline": timeline}

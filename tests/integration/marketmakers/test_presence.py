@@ -2,20 +2,16 @@ from datetime import date
 from decimal import Decimal
 
 from cornex import models
-from tests.market import BRENT, refused
+from tests.integration.marketmakers.programmes import agree, programme
+from tests.market import refused
 
 MORNING = models.Quantum(start="07:00", end="10:00")
-OBLIGATION = models.Obligation(contract=BRENT, spread_rate=Decimal("0.002"), spread_floor=Decimal("0.03"), size=10)
-
-
-def agree(market, **changes):
-    terms = {"member": "MM", "quanta": [MORNING], "obligations": [OBLIGATION]}
-    return market.operator.marketmakers.create_maker_agreement(**terms | changes)
 
 
 def test_presence_is_exact_for_each_quantum_and_survives_a_restart(market):
     maker, other = market.trader("MM"), market.trader("A")
-    agreement = agree(market, quanta=[MORNING, models.Quantum(start="15:00", end="16:00")])
+    programme(market, quanta=[MORNING, models.Quantum(start="15:00", end="16:00")])
+    agreement = agree(market)
     assert agreement.first_day == date(2027, 3, 2)
     other.buy(105, 1)
     market.at("14:00")  # The intraday price is now 105, so the allowed spread is 0.21. The evening's is 100.
@@ -47,14 +43,12 @@ def test_presence_is_exact_for_each_quantum_and_survives_a_restart(market):
 def test_a_bad_agreement_is_refused_with_its_cause(sqlite_market):
     sqlite_market.trader("MM")
     sqlite_market.trader("A")
+    programme(sqlite_market)
     for reason, change in (
         ("DAY_HAS_BEGUN", {"first_day": date(2027, 3, 1)}),
         ("BAD_DATES", {"last_day": date(2027, 3, 1)}),
         ("UNKNOWN_ACCOUNT", {"accounts": ["A"]}),
-        ("BAD_QUANTUM", {"quanta": [MORNING, MORNING]}),
-        ("BAD_QUANTUM", {"quanta": [models.Quantum(start="7am", end="10:00")]}),
-        ("REPEATED_CONTRACT", {"obligations": [OBLIGATION, OBLIGATION]}),
-        ("OUT_OF_BOUNDS", {"obligations": []}),
+        ("MISSING_FIELD", {"programme": None}),
     ):
         with refused(reason):
             agree(sqlite_market, **change)

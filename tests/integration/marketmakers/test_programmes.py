@@ -2,11 +2,16 @@ import io
 from decimal import Decimal
 
 from python_calamine import CalamineWorkbook
+from sqlalchemy import text
 
 from cornex import models
+from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
+from cornex_marketmakers import store
+from cornex_runtime.database import open_engine
+from cornex_runtime.wire import changed
 from tests.integration.auctions.played import csv_rows
 from tests.integration.marketmakers.programmes import agree, obligation, programme, quote, status
-from tests.market import day, moscow, refused
+from tests.market import BRENT, day, moscow, refused
 from tests.outages import stop_alone
 
 
@@ -145,6 +150,74 @@ def test_a_second_programme_is_only_data_and_an_edition_holds_from_its_date(quic
     assert (statement.groups[0].served, statement.compensation, status(maker)) == (False, 0, ())
 
 
+def test_an_announced_edition_keeps_what_it_stated_and_follows_changes_to_the_rest(sqlite_market):
+    market, makers = sqlite_market, sqlite_market.operator.marketmakers
+    programme(market)
+    makers.set_programme(code="SMALL", effective_date=day("04-01"), s2=Decimal(300_000))
+    makers.set_programme(code="SMALL", effective_date=day("04-01"), max_misses=10)
+    makers.set_programme(code="SMALL", effective_date=day("05-04"), name="From May")
+    market.restart()
+    makers.set_programme(code="SMALL", effective_date=day("03-15"), s1=Decimal(50_000), max_misses=3)
+    terms = [(100_000, 200_000, 10), (50_000, 200_000, 3), (50_000, 300_000, 10), (50_000, 300_000, 10)]
+    assert [(each.s1, each.s2, each.max_misses) for each in makers.list_programmes(programme="SMALL")] == terms
+    with refused("OUT_OF_BOUNDS", "In the edition of 2027-04-01"):
+        makers.set_programme(code="SMALL", effective_date=day("03-15"), s1=Decimal(400_000), s2=Decimal(800_000))
+    assert [(each.s1, each.s2, each.max_misses) for each in makers.list_programmes(programme="SMALL")] == terms
+
+
+def test_an_agreement_stored_with_no_programme_goes_on_under_a_private_one_that_pays_nothing(new_market, database_url):
+    market = new_market(database_url=database_url, start=moscow("03-29 10:00"))
+    maker, other, makers = market.trader("MM"), market.trader("A"), market.operator.marketmakers
+    market.list_future("NEARER")
+    programme(market, obligations=[obligation(contract=BRENT)])
+    programme(market, code="AGREEMENT-1")
+    agree(market)
+    market.at("03-30 07:00")
+    quote(maker)
+    market.at("03-31 07:00")
+    quote(maker)
+    market.at("03-31 08:00")
+    with market.stopped():
+        store_with_no_programme(market)
+    market.at("03-31 09:00")
+    maker.matching.cancel_orders()
+    market.at("04-01 00:00")
+
+    (agreement,) = maker.marketmakers.list_maker_agreements()
+    assert (agreement.programme, agreement.accounts, agreement.first_day) == ("AGREEMENT-1_", ("MM",), day("03-30"))
+    statement = maker.marketmakers.get_maker_statement(agreement_id=1, month="2027-03")
+    assert [(line.contract, line.allowed_spread, line.seconds_present) for line in statement.lines] == [
+        (BRENT, Decimal("0.2"), 10_800),
+        (BRENT, Decimal("0.2"), 7200),
+    ]
+    assert (statement.issued_at, statement.compensation) == (moscow("04-01 00:00"), 0)
+    for reader, private in ((makers, True), (maker.marketmakers, True), (other.marketmakers, False)):
+        assert ("AGREEMENT-1_" in [each.code for each in reader.list_programmes()]) == private
+    with refused("UNKNOWN_PROGRAMME"):
+        list(other.marketmakers.list_programmes(programme="AGREEMENT-1_"))
+    market.assert_verifies()
+
+
+def store_with_no_programme(market):
+    """Turn agreement 1 and its presence into what the release stored. The first day's row is of a yet older form."""
+    agreement = api.MakerAgreement(agreement_id=1, member="MM", accounts=["MM"], first_day="2027-03-30")
+    morning = api.Quantum(start="07:00", end="10:00").SerializeToString()
+    named = api.Obligation(contract=BRENT, spread_rate="0.002", spread_floor="0", size=10).SerializeToString()
+    own_terms = b"".join(bytes([number << 3 | 2, len(part)]) + part for number, part in ((6, morning), (7, named)))
+    engine = open_engine(market.exchange.settings.database_url_of("marketmakers"))
+    with engine.begin() as connection:
+        connection.execute(store.agreements.update().values(record=agreement.SerializeToString() + own_terms))
+        for row in connection.execute(store.presence.select()).all():
+            record, columns = changed(api.Presence.FromString(row.record), active_fees=None, passive_fees=None), {}
+            if row.complete:
+                record, columns = changed(record, group=None, halted_seconds=None), {"agreement_id": None}
+            update = store.presence.update().where(store.presence.c.presence_id == row.presence_id)
+            connection.execute(update.values(record=record.SerializeToString(), terms=None, **columns))
+        connection.execute(text("ALTER TABLE programmes DROP COLUMN inherited"))
+        connection.execute(text("UPDATE service_version SET version_num = 'marketmakers_002'"))
+    engine.dispose()
+
+
 def test_a_service_that_is_behind_does_not_ask_for_a_contract_listed_after_the_day_opened(quick_market):
     market = quick_market
     maker = market.trader("MM")
@@ -164,6 +237,7 @@ def test_a_service_that_is_behind_does_not_ask_for_a_contract_listed_after_the_d
 def test_a_bad_programme_or_agreement_is_refused_with_its_cause(sqlite_market):
     market = sqlite_market
     market.trader("MM")
+    market.operator.registry.create_commodity(code="GOLD", name="Gold", unit="oz")
     for reason, change in (
         ("MISSING_FIELD", {"based_on": None}),
         ("UNKNOWN_PROGRAMME", {"based_on": "NONE"}),
@@ -175,6 +249,12 @@ def test_a_bad_programme_or_agreement_is_refused_with_its_cause(sqlite_market):
         ("OUT_OF_BOUNDS", {"obligations": [obligation(quantum=1)]}),
         ("OUT_OF_BOUNDS", {"full_percent": Decimal(59)}),
         ("OUT_OF_BOUNDS", {"s2": Decimal(1)}),
+        ("BAD_QUANTUM", {"quanta": [models.Quantum(start="07:00", end="10:00")] * 2}),
+        ("BAD_QUANTUM", {"quanta": [models.Quantum(start="7am", end="10:00")]}),
+        ("UNKNOWN_CONTRACT", {"obligations": [obligation(contract="NONE")]}),
+        ("BAD_OPTION", {"obligations": [obligation(contract=BRENT, underlying="GOLD")]}),
+        ("BAD_MONTH", {"obligations": [obligation(contract=BRENT, month=2)]}),
+        ("BAD_MONTH", {"obligations": [obligation(contract=BRENT), obligation()]}),
     ):
         with refused(reason):
             programme(market, **change)
@@ -186,7 +266,6 @@ def test_a_bad_programme_or_agreement_is_refused_with_its_cause(sqlite_market):
         ("TOO_EARLY", {"programme": "SMALL"}),
         ("ACCOUNT_IN_USE", {}),
         ("BAD_OPTION", {"groups": twice}),
-        ("BAD_OPTION", {"quanta": [models.Quantum(start="07:00", end="10:00")]}),
         ("NO_ACCOUNT", {"client": "FUND"}),
         ("WRONG_ACCOUNT", {"client": "FUND", "accounts": ["MM"]}),
     ):

@@ -80,7 +80,7 @@ Global___Quantum: _TypeAlias = Quantum  # noqa: Y015
 
 @_typing.final
 class Obligation(_message.Message):
-    """How one contract must be quoted."""
+    """How an agreement that had no programme stored an obligation. Only their migration reads it."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -123,8 +123,6 @@ class MakerAgreement(_message.Message):
     ACCOUNTS_FIELD_NUMBER: _builtins.int
     FIRST_DAY_FIELD_NUMBER: _builtins.int
     LAST_DAY_FIELD_NUMBER: _builtins.int
-    QUANTA_FIELD_NUMBER: _builtins.int
-    OBLIGATIONS_FIELD_NUMBER: _builtins.int
     PROGRAMME_FIELD_NUMBER: _builtins.int
     GROUPS_FIELD_NUMBER: _builtins.int
     CLIENT_FIELD_NUMBER: _builtins.int
@@ -145,14 +143,6 @@ class MakerAgreement(_message.Message):
         """The accounts whose orders count."""
 
     @_builtins.property
-    def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
-        """Without a programme: when to quote. They are numbered from 0."""
-
-    @_builtins.property
-    def obligations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Obligation]:
-        """Without a programme: what to quote."""
-
-    @_builtins.property
     def groups(self) -> _containers.RepeatedCompositeFieldContainer[Global___GroupAccount]:
         """Its groups. With none, all its accounts are the one group "main"."""
 
@@ -164,15 +154,13 @@ class MakerAgreement(_message.Message):
         accounts: _abc.Iterable[_builtins.str] | None = ...,
         first_day: _builtins.str = ...,
         last_day: _builtins.str | None = ...,
-        quanta: _abc.Iterable[Global___Quantum] | None = ...,
-        obligations: _abc.Iterable[Global___Obligation] | None = ...,
         programme: _builtins.str | None = ...,
         groups: _abc.Iterable[Global___GroupAccount] | None = ...,
         client: _builtins.str | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_last_day", b"_last_day", "_programme", b"_programme", "client", b"client", "last_day", b"last_day", "programme", b"programme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_last_day", b"_last_day", "_programme", b"_programme", "accounts", b"accounts", "agreement_id", b"agreement_id", "client", b"client", "first_day", b"first_day", "groups", b"groups", "last_day", b"last_day", "member", b"member", "obligations", b"obligations", "programme", b"programme", "quanta", b"quanta"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_last_day", b"_last_day", "_programme", b"_programme", "accounts", b"accounts", "agreement_id", b"agreement_id", "client", b"client", "first_day", b"first_day", "groups", b"groups", "last_day", b"last_day", "member", b"member", "programme", b"programme"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
     _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
@@ -313,8 +301,6 @@ class CreateMakerAgreementRequest(_message.Message):
     ACCOUNTS_FIELD_NUMBER: _builtins.int
     FIRST_DAY_FIELD_NUMBER: _builtins.int
     LAST_DAY_FIELD_NUMBER: _builtins.int
-    QUANTA_FIELD_NUMBER: _builtins.int
-    OBLIGATIONS_FIELD_NUMBER: _builtins.int
     PROGRAMME_FIELD_NUMBER: _builtins.int
     GROUPS_FIELD_NUMBER: _builtins.int
     CLIENT_FIELD_NUMBER: _builtins.int
@@ -327,20 +313,12 @@ class CreateMakerAgreementRequest(_message.Message):
     last_day: _builtins.str
     """The last trading day."""
     programme: _builtins.str
-    """The programme, in place of quanta and obligations. Without one, presence is measured and nothing is paid."""
+    """The programme, which must be given."""
     client: _builtins.str
     """Makes it trilateral: the code of the client that owns all its accounts."""
     @_builtins.property
     def accounts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The accounts whose orders count together; by default the client's, or else the member's own (without a programme, all of them)."""
-
-    @_builtins.property
-    def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
-        """Without a programme: 1 to 10 quanta, in order, between the morning's opening and the evening clearing."""
-
-    @_builtins.property
-    def obligations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Obligation]:
-        """Without a programme: 1 to 100 contracts."""
+        """The accounts whose orders count together; by default the client's, or else the member's own."""
 
     @_builtins.property
     def groups(self) -> _containers.RepeatedCompositeFieldContainer[Global___GroupAccount]:
@@ -354,15 +332,13 @@ class CreateMakerAgreementRequest(_message.Message):
         accounts: _abc.Iterable[_builtins.str] | None = ...,
         first_day: _builtins.str | None = ...,
         last_day: _builtins.str | None = ...,
-        quanta: _abc.Iterable[Global___Quantum] | None = ...,
-        obligations: _abc.Iterable[Global___Obligation] | None = ...,
         programme: _builtins.str | None = ...,
         groups: _abc.Iterable[Global___GroupAccount] | None = ...,
         client: _builtins.str | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_first_day", b"_first_day", "_last_day", b"_last_day", "_programme", b"_programme", "client", b"client", "first_day", b"first_day", "last_day", b"last_day", "programme", b"programme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_first_day", b"_first_day", "_last_day", b"_last_day", "_programme", b"_programme", "accounts", b"accounts", "client", b"client", "first_day", b"first_day", "groups", b"groups", "last_day", b"last_day", "member", b"member", "obligations", b"obligations", "programme", b"programme", "quanta", b"quanta", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_first_day", b"_first_day", "_last_day", b"_last_day", "_programme", b"_programme", "accounts", b"accounts", "client", b"client", "first_day", b"first_day", "groups", b"groups", "last_day", b"last_day", "member", b"member", "programme", b"programme", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
     _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
@@ -547,6 +523,7 @@ class Programme(_message.Message):
     PASSIVE_SHARE_FIELD_NUMBER: _builtins.int
     S1_FIELD_NUMBER: _builtins.int
     S2_FIELD_NUMBER: _builtins.int
+    PRIVATE_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier, such as "PROGRAM-1"."""
     effective_date: _builtins.str
@@ -567,6 +544,8 @@ class Programme(_message.Message):
     """Formula 2: the roubles paid at an index of 0."""
     s2: _builtins.str
     """Formula 2: the roubles paid at an index of 1."""
+    private: _builtins.bool
+    """Whether only the staff, and the parties to agreements under the programme, see it. One such edition hides them all."""
     @_builtins.property
     def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
         """1 to 10 quanta, in order, between the morning's opening and the evening clearing. They are numbered from 0."""
@@ -590,12 +569,15 @@ class Programme(_message.Message):
         passive_share: _builtins.str = ...,
         s1: _builtins.str = ...,
         s2: _builtins.str = ...,
+        private: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_private", b"_private", "private", b"private"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["active_share", b"active_share", "code", b"code", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "obligations", b"obligations", "passive_share", b"passive_share", "quanta", b"quanta", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_private", b"_private", "active_share", b"active_share", "code", b"code", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "obligations", b"obligations", "passive_share", b"passive_share", "private", b"private", "quanta", b"quanta", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__private: _TypeAlias = _typing.Literal["private"]  # noqa: Y015
+    _WhichOneofArgType__private: _TypeAlias = _typing.Literal["_private", b"_private"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__private) -> _WhichOneofReturnType__private | None: ...
 
 Global___Programme: _TypeAlias = Programme  # noqa: Y015
 
@@ -619,6 +601,7 @@ class SetProgrammeRequest(_message.Message):
     PASSIVE_SHARE_FIELD_NUMBER: _builtins.int
     S1_FIELD_NUMBER: _builtins.int
     S2_FIELD_NUMBER: _builtins.int
+    PRIVATE_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     code: _builtins.str
@@ -643,6 +626,8 @@ class SetProgrammeRequest(_message.Message):
     """Formula 2: the roubles paid at an index of 0."""
     s2: _builtins.str
     """Formula 2: the roubles paid at an index of 1."""
+    private: _builtins.bool
+    """Show it only to the staff, and to the parties to agreements under it."""
     @_builtins.property
     def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
         """1 to 10 quanta, in order, between the morning's opening and the evening clearing. They are numbered from 0."""
@@ -668,10 +653,11 @@ class SetProgrammeRequest(_message.Message):
         passive_share: _builtins.str | None = ...,
         s1: _builtins.str | None = ...,
         s2: _builtins.str | None = ...,
+        private: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "passive_share", b"passive_share", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_private", b"_private", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "passive_share", b"passive_share", "private", b"private", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "code", b"code", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "obligations", b"obligations", "passive_share", b"passive_share", "quanta", b"quanta", "request_id", b"request_id", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_private", b"_private", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "code", b"code", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "obligations", b"obligations", "passive_share", b"passive_share", "private", b"private", "quanta", b"quanta", "request_id", b"request_id", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__active_share: _TypeAlias = _typing.Literal["active_share"]  # noqa: Y015
     _WhichOneofArgType__active_share: _TypeAlias = _typing.Literal["_active_share", b"_active_share"]  # noqa: Y015
@@ -689,6 +675,8 @@ class SetProgrammeRequest(_message.Message):
     _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
     _WhichOneofReturnType__passive_share: _TypeAlias = _typing.Literal["passive_share"]  # noqa: Y015
     _WhichOneofArgType__passive_share: _TypeAlias = _typing.Literal["_passive_share", b"_passive_share"]  # noqa: Y015
+    _WhichOneofReturnType__private: _TypeAlias = _typing.Literal["private"]  # noqa: Y015
+    _WhichOneofArgType__private: _TypeAlias = _typing.Literal["_private", b"_private"]  # noqa: Y015
     _WhichOneofReturnType__s1: _TypeAlias = _typing.Literal["s1"]  # noqa: Y015
     _WhichOneofArgType__s1: _TypeAlias = _typing.Literal["_s1", b"_s1"]  # noqa: Y015
     _WhichOneofReturnType__s2: _TypeAlias = _typing.Literal["s2"]  # noqa: Y015
@@ -709,6 +697,8 @@ class SetProgrammeRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__passive_share) -> _WhichOneofReturnType__passive_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__private) -> _WhichOneofReturnType__private | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__s1) -> _WhichOneofReturnType__s1 | None: ...
     @_typing.overload

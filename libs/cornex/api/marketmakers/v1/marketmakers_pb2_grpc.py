@@ -125,14 +125,14 @@ class MarketMakersServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def SetProgramme(self, request, context):
-        """Makes a programme, or a new edition of one. A term that is left out stays as it is.
+        """Makes a programme, or a new edition of one. A term that is left out stays as it is, and follows later changes to the editions before.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListProgrammes(self, request, context):
-        """Lists every edition of every programme.
+        """Lists every edition of every programme, but for other members' private ones.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

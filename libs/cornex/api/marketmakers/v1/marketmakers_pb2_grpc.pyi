@@ -42,9 +42,9 @@ class MarketMakersServiceStub:
     ListPresence: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.ListPresenceRequest, _marketmakers_pb2.ListPresenceResponse]
     """Lists quote presence by day, quantum and contract. A member sees only its own."""
     SetProgramme: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.SetProgrammeRequest, _marketmakers_pb2.Programme]
-    """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+    """Makes a programme, or a new edition of one. A term that is left out stays as it is, and follows later changes to the editions before."""
     ListProgrammes: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.ListProgrammesRequest, _marketmakers_pb2.ListProgrammesResponse]
-    """Lists every edition of every programme."""
+    """Lists every edition of every programme, but for other members' private ones."""
     EndMakerAgreement: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.EndMakerAgreementRequest, _marketmakers_pb2.MakerAgreement]
     """Sets or moves the last trading day of an agreement that has not ended."""
     GetMakerStatus: _grpc.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatusRequest, _marketmakers_pb2.MakerStatus]
@@ -72,9 +72,9 @@ class MarketMakersServiceAsyncStub(MarketMakersServiceStub):
     ListPresence: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.ListPresenceRequest, _marketmakers_pb2.ListPresenceResponse]  # type: ignore[assignment]
     """Lists quote presence by day, quantum and contract. A member sees only its own."""
     SetProgramme: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.SetProgrammeRequest, _marketmakers_pb2.Programme]  # type: ignore[assignment]
-    """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+    """Makes a programme, or a new edition of one. A term that is left out stays as it is, and follows later changes to the editions before."""
     ListProgrammes: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.ListProgrammesRequest, _marketmakers_pb2.ListProgrammesResponse]  # type: ignore[assignment]
-    """Lists every edition of every programme."""
+    """Lists every edition of every programme, but for other members' private ones."""
     EndMakerAgreement: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.EndMakerAgreementRequest, _marketmakers_pb2.MakerAgreement]  # type: ignore[assignment]
     """Sets or moves the last trading day of an agreement that has not ended."""
     GetMakerStatus: _aio.UnaryUnaryMultiCallable[_marketmakers_pb2.GetMakerStatusRequest, _marketmakers_pb2.MakerStatus]  # type: ignore[assignment]
@@ -123,7 +123,7 @@ class MarketMakersServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _marketmakers_pb2.SetProgrammeRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_marketmakers_pb2.Programme, _abc.Awaitable[_marketmakers_pb2.Programme]]:
-        """Makes a programme, or a new edition of one. A term that is left out stays as it is."""
+        """Makes a programme, or a new edition of one. A term that is left out stays as it is, and follows later changes to the editions before."""
 
     @_abc_1.abstractmethod
     def ListProgrammes(
@@ -131,7 +131,7 @@ class MarketMakersServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _marketmakers_pb2.ListProgrammesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_marketmakers_pb2.ListProgrammesResponse, _abc.Awaitable[_marketmakers_pb2.ListProgrammesResponse]]:
-        """Lists every edition of every programme."""
+        """Lists every edition of every programme, but for other members' private ones."""
 
     @_abc_1.abstractmethod
     def EndMakerAgreement(

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n+cornex/api/marketmakers/v1/programmes.proto\x12\x1a\x63ornex.api.marketmakers.v1\x1a\"cornex/api/common/v1/options.proto\"\xe8\x01\n\x13ProgrammeObligation\x12\x12\n\nunderlying\x18\x01 \x01(\t\x12\r\n\x05month\x18\x02 \x01(\x05\x12\x19\n\x0bspread_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1a\n\x0cspread_floor\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0c\n\x04size\x18\x05 \x01(\x03\x12\x19\n\x0bmin_percent\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1a\n\rexpiry_months\x18\x07 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07quantum\x18\x08 \x01(\x05H\x01\x88\x01\x01\x42\x10\n\x0e_expiry_monthsB\n\n\x08_quantumb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n+cornex/api/marketmakers/v1/programmes.proto\x12\x1a\x63ornex.api.marketmakers.v1\x1a\"cornex/api/common/v1/options.proto\"\x8c\x02\n\x13ProgrammeObligation\x12\x12\n\nunderlying\x18\x01 \x01(\t\x12\r\n\x05month\x18\x02 \x01(\x05\x12\x19\n\x0bspread_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1a\n\x0cspread_floor\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0c\n\x04size\x18\x05 \x01(\x03\x12\x19\n\x0bmin_percent\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1a\n\rexpiry_months\x18\x07 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07quantum\x18\x08 \x01(\x05H\x01\x88\x01\x01\x12\x15\n\x08\x63ontract\x18\t \x01(\tH\x02\x88\x01\x01\x42\x10\n\x0e_expiry_monthsB\n\n\x08_quantumB\x0b\n\t_contractb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,5 +39,5 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PROGRAMMEOBLIGATION'].fields_by_name['min_percent']._loaded_options = None
   _globals['_PROGRAMMEOBLIGATION'].fields_by_name['min_percent']._serialized_options = b'\320\363\030\001'
   _globals['_PROGRAMMEOBLIGATION']._serialized_start=112
-  _globals['_PROGRAMMEOBLIGATION']._serialized_end=344
+  _globals['_PROGRAMMEOBLIGATION']._serialized_end=380
 # @@protoc_insertion_point(module_scope)

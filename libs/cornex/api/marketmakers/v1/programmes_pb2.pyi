@@ -30,6 +30,7 @@ class ProgrammeObligation(_message.Message):
     MIN_PERCENT_FIELD_NUMBER: _builtins.int
     EXPIRY_MONTHS_FIELD_NUMBER: _builtins.int
     QUANTUM_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
     underlying: _builtins.str
     """The instrument: a commodity's code."""
     month: _builtins.int
@@ -46,6 +47,8 @@ class ProgrammeObligation(_message.Message):
     """The calendar months whose expiries count, such as "3 6 9 12"; all by default."""
     quantum: _builtins.int
     """The one quantum that it holds in; all by default."""
+    contract: _builtins.str
+    """In place of `expiry_months`: the one contract that counts, as month 1. The obligation ends with it."""
     def __init__(
         self,
         *,
@@ -57,15 +60,20 @@ class ProgrammeObligation(_message.Message):
         min_percent: _builtins.str = ...,
         expiry_months: _builtins.str | None = ...,
         quantum: _builtins.int | None = ...,
+        contract: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_expiry_months", b"_expiry_months", "_quantum", b"_quantum", "expiry_months", b"expiry_months", "quantum", b"quantum"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_expiry_months", b"_expiry_months", "_quantum", b"_quantum", "contract", b"contract", "expiry_months", b"expiry_months", "quantum", b"quantum"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_expiry_months", b"_expiry_months", "_quantum", b"_quantum", "expiry_months", b"expiry_months", "min_percent", b"min_percent", "month", b"month", "quantum", b"quantum", "size", b"size", "spread_floor", b"spread_floor", "spread_rate", b"spread_rate", "underlying", b"underlying"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_expiry_months", b"_expiry_months", "_quantum", b"_quantum", "contract", b"contract", "expiry_months", b"expiry_months", "min_percent", b"min_percent", "month", b"month", "quantum", b"quantum", "size", b"size", "spread_floor", b"spread_floor", "spread_rate", b"spread_rate", "underlying", b"underlying"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
+    _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
     _WhichOneofReturnType__expiry_months: _TypeAlias = _typing.Literal["expiry_months"]  # noqa: Y015
     _WhichOneofArgType__expiry_months: _TypeAlias = _typing.Literal["_expiry_months", b"_expiry_months"]  # noqa: Y015
     _WhichOneofReturnType__quantum: _TypeAlias = _typing.Literal["quantum"]  # noqa: Y015
     _WhichOneofArgType__quantum: _TypeAlias = _typing.Literal["_quantum", b"_quantum"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__expiry_months) -> _WhichOneofReturnType__expiry_months | None: ...
     @_typing.overload
