@@ -1,6 +1,5 @@
 """A gRPC server with the options, health and reflection that every Cornex port has."""
 
-import ssl
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +8,7 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from cornex.catalogue import DESCRIPTORS
+from cornex_runtime.certificates import Certificate, CertificateFiles
 from cornex_runtime.settings import StartError, Tls
 
 MAX_REQUEST_BYTES = 4 * 1024 * 1024
@@ -48,9 +48,18 @@ def listen(server: grpc.aio.Server, address: str, tls: Tls | None = None) -> Non
 
 
 def _credentials(tls: Tls) -> grpc.ServerCredentials:
-    try:
-        # gRPC would report a bad pair as a port that cannot be bound.
-        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(tls.certificate, tls.key, password="")
-    except OSError as error:
-        raise StartError(f"{tls.certificate} and {tls.key} are not a PEM certificate and its key: {error}") from None
-    return grpc.ssl_server_credentials([(tls.key.read_bytes(), tls.certificate.read_bytes())])
+    files = CertificateFiles(tls.certificate, tls.key)  # gRPC would report a bad pair as a port that cannot be bound.
+    served = files.current()
+
+    def renewed() -> grpc.ServerCertificateConfiguration | None:
+        nonlocal served
+        if (current := files.current()) is served:
+            return None  # gRPC keeps the one that it has. Its type stubs do not know that.
+        served = current
+        return _configuration(served)
+
+    return grpc.dynamic_ssl_server_credentials(_configuration(served), renewed)  # type: ignore[arg-type]
+
+
+def _configuration(certificate: Certificate) -> grpc.ServerCertificateConfiguration:
+    return grpc.ssl_server_certificate_configuration([(certificate.key, certificate.chain)])

@@ -10,6 +10,7 @@ from pathlib import Path
 from aiohttp import web
 
 from cornex_runtime.admin_server import AdminServer
+from cornex_runtime.certificates import CertificateFiles
 from cornex_runtime.settings import StartError
 from cornex_workstation import commands, downloads, sign_in
 from cornex_workstation.exchange import Exchange
@@ -70,13 +71,13 @@ def _application(settings: WorkstationSettings, exchange: Exchange) -> web.Appli
 
 
 def _server_context(https: Https) -> ssl.SSLContext:
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    try:
-        context.load_cert_chain(https.certificate, https.key)
-    except OSError as error:
-        raise StartError(
-            f"{https.certificate} and {https.key} are not a PEM certificate and its key: {error}"
-        ) from None
+    files = CertificateFiles(https.certificate, https.key)
+
+    def use_current(connection: ssl.SSLSocket | ssl.SSLObject, *_: object) -> None:
+        connection.context = files.current().context
+
+    context = files.current().context
+    context.sni_callback = use_current  # It is called at each handshake, with a server's name or without.
     return context
 
 

@@ -11,7 +11,7 @@ from cornex_runtime.settings import SigningKey, Trust
 
 
 class Https(BaseModel, extra="forbid"):
-    """PEM files for the pages' own port, read at start."""
+    """PEM files for the pages' own port."""
 
     certificate: FilePath
     key: FilePath
