@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 
+import nats
 import pytest
 from sqlalchemy import text
 
@@ -211,6 +212,12 @@ class Market:
 
     def runtime(self, service):
         return self.exchange.host.runtimes[service]
+
+    async def services_nats(self):
+        """A connection with all the rights that the services have."""
+        settings = self.exchange.settings
+        password = settings.nats_password.get_secret_value()
+        return await nats.connect(settings.nats_url.get_secret_value(), user=settings.nats_user, password=password)
 
     def catch_up(self, service, source):
         run_in_background(self.runtime(service).consumers.catch_up_with(source))

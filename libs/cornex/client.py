@@ -13,7 +13,7 @@ from cornex.api.services import AsyncServices, SyncServices
 from cornex.async_transport import AsyncTransport
 from cornex.catalogue import rpc_of, unit_name
 from cornex.credentials import Credentials
-from cornex.events import Event, follow
+from cornex.events import Event, follow, start_of
 from cornex.feed import Bus
 from cornex.plaintext import check_plain_grpc, check_plain_nats
 from cornex.session import Session
@@ -64,12 +64,17 @@ class _Connection(Generic[Transport]):
 class Client(_Connection[SyncTransport], SyncServices):
     _connect = SyncTransport
 
-    def subscribe(self, source: str, after_sequence: int = 0, shard: int = 0) -> Generator[Event, None, None]:
-        """Yield one shard's events in order, each once, for ever. Needs the service or the operator role."""
+    def subscribe(
+        self, source: str, after_sequence: int = 0, shard: int = 0, *, after_cursor: str | None = None
+    ) -> Generator[Event, None, None]:
+        """Yield one shard's events in order, each once, for ever. Needs the service or the operator role.
+
+        Resume with the last event's `cursor`. If a restore has lost that event, LOG_RESTORED is raised.
+        """
         rpc = rpc_of(source, "ReadEvents")
         events = follow(
             unit_name(source, shard),
-            after_sequence,
+            start_of(after_sequence, after_cursor),
             self._connect_bus,
             lambda request: asyncio.to_thread(self._transport.send, rpc, request),
         )
@@ -94,12 +99,17 @@ class Client(_Connection[SyncTransport], SyncServices):
 class AsyncClient(_Connection[AsyncTransport], AsyncServices):
     _connect = AsyncTransport
 
-    def subscribe(self, source: str, after_sequence: int = 0, shard: int = 0) -> AsyncGenerator[Event, None]:
-        """Yield one shard's events in order, each once, for ever. Needs the service or the operator role."""
+    def subscribe(
+        self, source: str, after_sequence: int = 0, shard: int = 0, *, after_cursor: str | None = None
+    ) -> AsyncGenerator[Event, None]:
+        """Yield one shard's events in order, each once, for ever. Needs the service or the operator role.
+
+        Resume with the last event's `cursor`. If a restore has lost that event, LOG_RESTORED is raised.
+        """
         rpc = rpc_of(source, "ReadEvents")
         return follow(
             unit_name(source, shard),
-            after_sequence,
+            start_of(after_sequence, after_cursor),
             self._connect_bus,
             lambda request: self._transport.send(rpc, request),
         )

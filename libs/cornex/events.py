@@ -1,5 +1,6 @@
 """Reading events out of batches."""
 
+import asyncio
 from collections.abc import AsyncGenerator, Callable, Container
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -11,16 +12,23 @@ from google.protobuf import descriptor_pool
 from google.protobuf.descriptor_pb2 import DescriptorProto, FieldDescriptorProto, FileDescriptorProto
 from google.protobuf.message_factory import GetMessageClass
 
-from cornex.api.common.v1.common_pb2 import EventBatch, EventGroup
+from cornex.api.common.v1.common_pb2 import EventBatch, EventGroup, ReadEventsRequest
+from cornex.catalogue import split_unit
 from cornex.codec import decode
-from cornex.feed import Bus, Feed, ReadEvents
+from cornex.cursors import cursor_of, parse_cursor
+from cornex.feed import Bus, Doorbell, ReadEvents
 
 _PARSED_TOGETHER = 16
+# After a read that found nothing, so that noise in NATS cannot become a flood of calls.
+_FALSE_ALARM_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
 class Event:
-    """`body` is a model such as `models.TradeMade`, or None for a type that is newer than this SDK."""
+    """`body` is a model such as `models.TradeMade`, or None for a type that is newer than this SDK.
+
+    `cursor` is the place to resume from. Unlike `sequence`, it is never used again after a restore.
+    """
 
     source: str
     shard: int
@@ -28,6 +36,7 @@ class Event:
     time: datetime
     type: str
     body: Any
+    cursor: str
 
 
 @cache
@@ -89,21 +98,44 @@ def events_of(batch: EventBatch) -> list[Event]:
     time = batch.time.ToDatetime(UTC)
     return [
         Event(
-            batch.source, batch.shard, sequence, time, name.rpartition(".")[2], None if body is None else decode(body)
+            batch.source,
+            batch.shard,
+            sequence,
+            time,
+            name.rpartition(".")[2],
+            None if body is None else decode(body),
+            cursor_of(sequence, batch.stamp),
         )
         for sequence, name, body in unpack(batch)
     ]
 
 
-async def follow(unit: str, after: int, connect: Callable[[], Bus], read: ReadEvents) -> AsyncGenerator[Event, None]:
+def start_of(after_sequence: int, after_cursor: str | None) -> str:
+    """A subscriber's first cursor, which is a bare sequence if it has stored no more."""
+    if not after_cursor:
+        return str(max(after_sequence, 0))
+    if after_sequence not in (0, sequence := parse_cursor(after_cursor)[0]):
+        raise ValueError(f"The cursor is at event {sequence}, not {after_sequence}; give it alone.")
+    return after_cursor
+
+
+async def follow(unit: str, cursor: str, connect: Callable[[], Bus], read: ReadEvents) -> AsyncGenerator[Event, None]:
+    """Every event comes from the producer, which checks the cursor at each read. NATS only says when to ask."""
+    after, shard = parse_cursor(cursor)[0], split_unit(unit)[1]
     bus = connect()
-    feed = Feed(bus, unit, read)
+    doorbell = Doorbell(bus, unit)
     try:
         while True:
-            for batch in await feed.batches_after(after):
+            page = await read(ReadEventsRequest(after_sequence=after, after_cursor=cursor, shard=shard))
+            cursor = page.after_cursor or cursor
+            for batch in page.batches:
                 for event in events_of(batch):
                     if event.sequence > after:
-                        after = event.sequence
+                        after, cursor = event.sequence, event.cursor
                         yield event
+            if not page.batches:
+                await asyncio.sleep(_FALSE_ALARM_SECONDS)
+            if after >= page.head:
+                await doorbell.wait()
     finally:
         await bus.close()

@@ -139,7 +139,7 @@ class Retries:
 def resume_after(request: Any, response: Any) -> None:
     """Make a stream that can resume do so after this response. The others start again with a snapshot."""
     if hasattr(request, "after_sequence"):
-        request.after_sequence = response.sequence
+        request.after_sequence, request.after_cursor = response.sequence, response.cursor
 
 
 def listed_items(response: Any) -> Any:

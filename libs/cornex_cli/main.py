@@ -226,11 +226,11 @@ def events(
     connection: Connection,
     source: Annotated[str, typer.Argument(help="The service whose events to print.")],
     shard: Annotated[int, typer.Option(min=0, help="Which of its shards.")] = 0,
-    after: Annotated[int, typer.Option(min=0, help="The last sequence already seen.")] = 0,
+    after: Annotated[str, typer.Option(help="The cursor of the last event already seen, or its sequence.")] = "0",
 ) -> None:
     """Print a service's events as they happen."""
     printer = connection.printer()
-    for event in connection.client.subscribe(source, after, shard):
+    for event in connection.client.subscribe(source, shard=shard, after_cursor=after):
         print_item(printer, event)
 
 

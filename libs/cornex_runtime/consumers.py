@@ -13,10 +13,12 @@ import structlog
 from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
 from cornex.catalogue import SERVICES, service_of, split_unit, unit_name
 from cornex.events import message_class, unpack
-from cornex.feed import Bus, Feed
+from cornex.feed import Bus
 from cornex_core.refusal import Code, Refusal, against_rules, unavailable
 from cornex_runtime import telemetry
+from cornex_runtime.feed import Feed
 from cornex_runtime.peers import DEFAULT_TIMEOUT_SECONDS, Peers
+from cornex_runtime.seals import Seals
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Settings, Shards
 from cornex_runtime.transaction import Transaction
@@ -44,6 +46,7 @@ class Consumers:
         self._peers = peers
         self._simulated_clock = settings.clock == "simulated"
         self.sources = _sources(name, service, settings.shards)
+        self._seals = {source: Seals(source, settings) for source in self.sources}
         self._applying_since: dict[str, float] = {}
         self.stopped: dict[str, str] = {}
         self._passed: dict[str, int] = {}
@@ -71,7 +74,7 @@ class Consumers:
         return [source for source in self.sources if split_unit(source)[0] == service]
 
     async def follow(self, source: str, bus: Bus) -> None:
-        feed = Feed(bus, source, partial(self._read_on, source), durable=self._name)
+        feed = Feed(bus, source, self._name, partial(self._read_on, source), self._seals[source])
         rest_seconds = REST_SECONDS / 8
         while True:
             if source in self.stopped:

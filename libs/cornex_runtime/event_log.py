@@ -8,9 +8,9 @@ from itertools import islice, takewhile
 from sqlalchemy import select
 
 from cornex.api.common.v1.common_pb2 import EventBatch
-from cornex_core.refusal import invalid
 from cornex_runtime import store
 from cornex_runtime.reader import Reader
+from cornex_runtime.seals import new_term
 
 _RECENT_BATCHES = 128
 _PAGE_BATCHES = 100
@@ -18,8 +18,11 @@ _PAGE_BYTES = 1024 * 1024
 
 
 class EventLog:
+    """It lasts for one `term` of the unit's writer, in which the log only grows."""
+
     def __init__(self, reader: Reader, head: int) -> None:
-        self.head = head
+        self.head = self.head_at_start = head
+        self.term = new_term()
         self._reader = reader
         self._recent: deque[EventBatch] = deque(maxlen=_RECENT_BATCHES)
         self._grown = asyncio.Event()
@@ -36,10 +39,16 @@ class EventLog:
         self._grown.set()
         self._grown = asyncio.Event()
 
-    def check_sequence(self, sequence: int) -> None:
-        """For the place that a user's stream asks to resume from."""
-        if not 0 <= sequence <= self.head:
-            raise invalid("BAD_SEQUENCE", f"The sequence is {sequence}; it must be from 0 to {self.head}.")
+    async def batch_holding(self, sequence: int) -> EventBatch | None:
+        if not 0 < sequence <= self.head:
+            return None
+        if self._recent and self._recent[0].first_sequence <= sequence:
+            return next(batch for batch in reversed(self._recent) if batch.first_sequence <= sequence)
+        last = store.event_log.c.last_sequence
+        (row,) = await self._reader.rows(
+            select(store.event_log.c.batch).where(last >= sequence).order_by(last).limit(1)
+        )
+        return EventBatch.FromString(row.batch)
 
     async def read(self, after: int) -> list[EventBatch]:
         if after >= self.head:

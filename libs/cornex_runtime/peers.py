@@ -64,8 +64,8 @@ class Peers:
     async def call_again(self, unit: str, method: str, request: Message, answer: type[M]) -> M:
         """For an RPC that has a line, and that refuses a repeat rather than act twice.
 
-        If the line fails, or the peer is of a release without it, the request is sent again as a plain call. A traced
-        call is always plain, since its trace goes in its headers.
+        If the line fails, the request is sent again as a plain call. A traced call is always plain, since its trace
+        goes in its headers.
         """
         if (unit, method) in self.neighbours or telemetry.traceparent():
             return await self.call(unit, method, request, answer)

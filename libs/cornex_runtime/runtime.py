@@ -29,6 +29,7 @@ from cornex_runtime.peers import Peers, out_of_reach
 from cornex_runtime.reader import Reader
 from cornex_runtime.receipts import Receipts
 from cornex_runtime.relay import Relay
+from cornex_runtime.resumption import Resumption
 from cornex_runtime.routing import check_shard
 from cornex_runtime.service import Service
 from cornex_runtime.settings import DatabaseDown, Settings, StartError
@@ -73,6 +74,7 @@ class Runtime:
         self._committer = await asyncio.to_thread(self._open_database)
         self.epoch = self._committer.epoch
         self.log = EventLog(self.reader, self._committer.progress.head)
+        self.resumption = Resumption(self.name, self.log, self.reader)
         self.writer = Writer(self.name, self._committer, self.log, self.settings)
         self.consumers = Consumers(self.name, self.service, self.writer, self.peers, self.settings)
         self.is_open = True
@@ -117,7 +119,7 @@ class Runtime:
 
     async def start(self, bus: Bus) -> None:
         """Join the other services. Users wait until a suspension made in this service's absence has reached it."""
-        relay = Relay(self.name, self.log, bus, self._committer, self.settings.nats_replicas)
+        relay = Relay(self.name, self.log, bus, self._committer, self.writer, self.settings)
         self._tasks.append(self._spawn(relay.serve()))
         self._tasks += [self._spawn(self.consumers.follow(source, bus)) for source in self.consumers.sources]
         self._tasks += [self._spawn(task()) for task in self.service.tasks]
@@ -220,8 +222,12 @@ class Runtime:
 
     async def read_events(self, _: Caller, request: ReadEventsRequest) -> ReadEventsResponse:
         check_shard(self._service_name, request.shard, self.shard_count)
-        batches = await self.log.read(max(request.after_sequence, 0))
-        return ReadEventsResponse(batches=batches, head=self.log.head)
+        after, cursor = max(request.after_sequence, 0), None
+        if request.after_cursor:
+            after = await self.resumption.checked_sequence(request)
+            cursor = await self.resumption.cursor_at(after)
+        batches = await self.log.read(after)
+        return ReadEventsResponse(batches=batches, head=self.log.head, term=self.log.term, after_cursor=cursor)
 
     async def sync(self, _: Caller, request: SyncRequest) -> ServiceStatus:
         if not self.has_begun and (request.positions or request.HasField("time")):

@@ -23,6 +23,22 @@ event_log = Table(
     Column("batch", LargeBinary, nullable=False),
 )
 
+# Sequences that NATS showed to have been used before a restore, for events that the log no longer has.
+lost_events = Table(
+    "lost_events",
+    metadata,
+    Column("first_sequence", BigInteger, nullable=False),
+    Column("last_sequence", BigInteger, primary_key=True, autoincrement=False),
+)
+
+# What a start is checked against; see `ownership`. Each value is JSON.
+remembered = Table(
+    "remembered",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+)
+
 # `applied` is this service's cursor. `cause` also counts events that reached it only through other services.
 cursors = Table(
     "cursors",

@@ -124,4 +124,4 @@ class MatchingRpcs:
         return self._streams.market(request.contract)
 
     def watch_executions(self, caller: Caller, request: api.WatchExecutionsRequest) -> AsyncIterator[api.Execution]:
-        return self._streams.executions(caller.member, request.after_sequence)
+        return self._streams.executions(caller.member, request)

@@ -7,8 +7,9 @@ from typing import Any
 from google.protobuf.message import Message
 
 from cornex.api.matching.v1 import events_pb2 as events
-from cornex.api.matching.v1.matching_pb2 import Execution, MarketUpdate
+from cornex.api.matching.v1.matching_pb2 import Execution, MarketUpdate, WatchExecutionsRequest
 from cornex.catalogue import NUMBERS_PER_SHARD
+from cornex.cursors import cursor_of
 from cornex.events import unpack
 from cornex_matching.book_views import BookViews
 from cornex_matching.market_updates import MarketUpdates
@@ -54,12 +55,13 @@ class Streams:
                         yield begun
                         begun = b""
 
-    async def executions(self, member: str, after: int) -> AsyncIterator[Execution]:
-        self._runtime.log.check_sequence(after)
+    async def executions(self, member: str, request: WatchExecutionsRequest) -> AsyncIterator[Execution]:
+        after = await self._runtime.resumption.checked_sequence(request)
         async for batch in self._runtime.log.follow(after):
             for sequence, _, event in unpack(batch, _MEMBER_EVENTS, member.encode()):
                 if sequence > after and (parts := _own_parts(event, member)):
-                    yield Execution(**{"time": batch.time, **parts, "sequence": sequence})
+                    place = {"sequence": sequence, "cursor": cursor_of(sequence, batch.stamp)}
+                    yield Execution(**{"time": batch.time, **parts, **place})
 
 
 def relay_execution(tx: Transaction, event: events.OrderChanged, at: datetime) -> None:

@@ -20,9 +20,9 @@ from chart import ROOT
 from nats.js.errors import NotFoundError
 
 from cornex import CornexError
-from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsResponse
+from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex.catalogue import SERVICES, split_unit
-from cornex.feed import Bus, Feed, stream_name, subject
+from cornex.feed import Bus, Doorbell, stream_name, subject
 from tests.chaos.process import wait_until
 from tests.deploy.installation import installed
 from tests.deploy.pod import samples_in
@@ -172,16 +172,13 @@ async def subscriber_reads_the_whole_log(site, unit, head):
             batch = EventBatch.FromString(message.data)
             assert batch.first_sequence == seen + 1
 
-    async def producer_has_nothing(_):
-        return ReadEventsResponse()
-
     url, options = site.nats_login("subscriber")
     bus = Bus(url, **options)
     try:
-        feed = Feed(bus, unit, producer_has_nothing)
-        while not (batches := await feed.batches_after(batch.first_sequence - 1)):
-            pass
-        assert batches == [batch]
+        while not bus.connection:  # noqa: ASYNC110
+            await asyncio.sleep(0.02)
+        await Doorbell(bus, unit).wait()
+        assert bus.connection.last_error is None
     finally:
         await bus.close()
 

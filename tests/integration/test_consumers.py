@@ -1,5 +1,6 @@
 """Events take effect once, in order, and after their causes."""
 
+import asyncio
 import os
 import signal
 from contextlib import ExitStack
@@ -14,10 +15,11 @@ from nats.js import JetStreamContext
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex.api.matching.v1.events_pb2 import ChecksClosed, TradeMade
 from cornex.catalogue import DESCRIPTORS
-from cornex.feed import subject
+from cornex.feed import stream_name, subject
 from cornex_cli.launcher.background import run_in_background
 from cornex_core.refusal import unavailable
 from cornex_runtime import consumers, relay
+from cornex_runtime.seals import SEAL_HEADER, Seals
 from tests.market import BRENT, eventually, refused
 from tests.outages import cut_off
 
@@ -35,9 +37,15 @@ def test_events_arrive_through_nats_and_a_repeat_or_rubbish_there_changes_nothin
         return market.sql("clearing", "SELECT count(*) FROM ledger_entries WHERE reference LIKE 'charge%'")[0][0]
 
     async def publish_everything_again():
-        connection = await nats.connect(market.exchange.credentials.nats_url)
-        for (batch,) in [*reversed(market.sql("matching", "SELECT batch FROM event_log")), (b"\xff rubbish",)]:
-            await connection.jetstream().publish(subject("matching", 0), batch)
+        connection = await market.services_nats()
+        jetstream, name = connection.jetstream(), stream_name("matching")
+        # Or NATS itself would drop the repeats.
+        await jetstream.update_stream((await jetstream.stream_info(name)).config, duplicate_window=0.1)
+        await asyncio.sleep(0.3)
+        seals, term = Seals("matching", market.exchange.settings), market.runtime("matching").log.term
+        for (batch,) in reversed(market.sql("matching", "SELECT batch FROM event_log")):
+            await jetstream.publish(subject("matching", 0), batch, headers={SEAL_HEADER: seals.seal(term, batch)})
+        await jetstream.publish(subject("matching", 0), b"\xff rubbish")
         await connection.close()
 
     async def out_of_reach(*_):

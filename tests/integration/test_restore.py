@@ -2,18 +2,25 @@
 
 import asyncio
 import shutil
+from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 
 import pytest
+from nats.js import JetStreamContext
+from nats.js.errors import NotFoundError
 from typer.testing import CliRunner
 
+from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
+from cornex.feed import stream_name, subject
 from cornex_cli.launcher.background import background_exchange, run_in_background
 from cornex_cli.main import app
 from cornex_runtime import consumers
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.settings import StartError
 from tests.market import PASSWORD, eventually, refused
+from tests.outages import stop_alone
 
 
 class Backup:
@@ -61,10 +68,104 @@ def test_a_service_that_is_behind_does_not_start_until_all_are_restored_to_one_p
             ):
                 pass
         backup.restore("*")
-        shutil.rmtree(quick_market.options.data / "nats")
         assert backup.check() == (0, [])
     backup.trade()
     assert backup.a.clearing.get_account().positions[0].quantity == 2
+
+
+def trades_until(client, count, **place):
+    with closing(client.subscribe("matching", **place)) as events:
+        return list(islice((each for each in events if each.type == "TradeMade"), count))
+
+
+def test_readers_are_told_of_a_restore_however_far_the_log_has_grown_again(quick_market):
+    market, backup = quick_market, Backup(quick_market)
+    kept, lost = trades_until(market.operator, 2)
+    with closing(backup.a.matching.watch_executions()) as stream:
+        executions = list(islice(stream, 4))
+    following = market.operator.subscribe("matching", lost.sequence - 1)
+    watching = backup.a.matching.watch_executions(after_sequence=executions[2].sequence)
+    assert (next(following), next(watching)) == (lost, executions[3])
+    with market.stopped():
+        backup.restore("*")
+        shutil.rmtree(market.options.data / "nats")
+    with refused("LOG_RESTORED", f"before event {lost.sequence}"):
+        trades_until(market.operator, 1, after_sequence=lost.sequence)
+
+    for _ in range(2):
+        backup.trade()
+    with refused("LOG_RESTORED", f"its event {lost.sequence} is not the one"):
+        trades_until(market.operator, 1, after_cursor=lost.cursor)
+    with refused("LOG_RESTORED"):
+        next(backup.a.matching.watch_executions(after_cursor=executions[3].cursor))
+    for stream in (following, watching):
+        with refused("LOG_RESTORED"):
+            list(islice(stream, 20))
+
+    for place in ({"after_cursor": kept.cursor}, {"after_sequence": kept.sequence}):
+        assert [each.body.trade.trade_id for each in trades_until(market.operator, 2, **place)] == [2, 3]
+    with closing(backup.a.matching.watch_executions(after_cursor=executions[1].cursor)) as stream:
+        assert next(stream).change == "placed"
+    with refused("BAD_CURSOR", "'yesterday'"):
+        market.operator.matching.read_events(after_cursor="yesterday")
+    with refused("BAD_CURSOR", "give it alone"):
+        next(backup.a.matching.watch_executions(after_sequence=1, after_cursor=kept.cursor))
+
+
+def test_a_lost_history_in_nats_is_dropped_and_its_bare_sequences_are_refused(quick_market):
+    market, backup = quick_market, Backup(quick_market)
+    kept, lost = trades_until(market.operator, 2)
+
+    async def published():
+        connection = await market.services_nats()
+        try:
+            message = await connection.jetstream().get_last_msg(stream_name("matching"), subject("matching", 0))
+            return EventBatch.FromString(message.data).last_sequence
+        except NotFoundError:
+            return 0
+        finally:
+            await connection.close()
+
+    eventually(lambda: run_in_background(published()) >= lost.sequence)
+    with market.stopped():
+        backup.restore("*")
+    head = market.runtime("matching").log.head_at_start
+    eventually(lambda: run_in_background(published()) < lost.sequence)
+    assert backup.a.clearing.get_account().positions[0].quantity == 1
+
+    backup.trade()
+    market.restart()
+    with refused("LOG_RESTORED", f"Undo what you took from it after event {head},"):
+        trades_until(market.operator, 1, after_sequence=lost.sequence)
+    (again,) = trades_until(market.operator, 1, after_sequence=head)
+    assert market.operator.matching.read_events(after_cursor=again.cursor).after_cursor == again.cursor
+    assert trades_until(market.operator, 1, after_cursor=kept.cursor) == [again]
+
+
+def test_a_service_that_was_behind_takes_no_lost_event_from_a_stream_that_cannot_be_emptied(quick_market, monkeypatch):
+    market = quick_market
+    with market.stopped():
+        copy = shutil.copytree(market.options.data / "data", market.options.data / "backup")
+    stop_alone(market.exchange, "clearing")
+    market.operator.registry.create_member(code="LOST", name="Lost in the restore")
+    eventually(lambda: not {name: value for name, value, _ in market.runtime("registry").readings()}["relay_backlog"])
+
+    async def forbidden(*_, **__):
+        raise TimeoutError
+
+    async def clearing_has_read_all():
+        connection = await market.services_nats()
+        info = await connection.jetstream().consumer_info(stream_name("registry"), "clearing")
+        await connection.close()
+        return not info.num_pending
+
+    monkeypatch.setattr(JetStreamContext, "purge_stream", forbidden)
+    with market.stopped():
+        shutil.rmtree(market.options.data / "data")
+        copy.rename(market.options.data / "data")
+    eventually(lambda: run_in_background(clearing_has_read_all()))
+    assert market.trader("A").buy(99, 1).order.open == 1
+    assert "LOST" not in market.runtime("clearing").directory.members
 
 
 def test_a_service_that_has_published_nothing_since_its_backup_just_catches_up(quick_market):

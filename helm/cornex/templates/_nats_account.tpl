@@ -14,7 +14,7 @@ CORNEX: {
         subscribe: ["_INBOX_cornex-{{ $service }}.>"]
         publish: [
           "cornex.events.{{ $service }}.*"
-          {{- range list "INFO" "CREATE" "UPDATE" }}
+          {{- range list "INFO" "CREATE" "UPDATE" "MSG.GET" "PURGE" }}
           "$JS.API.STREAM.{{ . }}.CORNEX_{{ upper $service }}"
           {{- end }}
           {{- range $unit := $units }}
@@ -38,12 +38,12 @@ CORNEX: {
         subscribe: ["_INBOX.>", "cornex.events.>"]
         publish: {
           allow: [
-            "$JS.API.STREAM.INFO.*"
-            {{ include "cornex.consumerSubjects" "*.*" }}
+            "$JS.API.INFO", "$JS.API.STREAM.NAMES", "$JS.API.STREAM.INFO.*"
+            {{ include "cornex.subscriberSubjects" "*.*" }}
           ]
           deny: [
             {{- range uniq $durables }}
-            {{ include "cornex.consumerSubjects" (printf "*.%s" .) }}
+            {{ include "cornex.subscriberSubjects" (printf "*.%s" .) }}
             {{- end }}
           ]
         }
@@ -56,4 +56,9 @@ CORNEX: {
 {{/* What a pull consumer sends. Takes STREAM.CONSUMER. The server has two forms of subject for acknowledgements. */}}
 {{- define "cornex.consumerSubjects" -}}
 "$JS.API.CONSUMER.INFO.{{ . }}", "$JS.API.CONSUMER.CREATE.{{ . }}.>", "$JS.API.CONSUMER.MSG.NEXT.{{ . }}", "$JS.ACK.{{ . }}.>", "$JS.ACK.*.*.{{ . }}.>"
+{{- end }}
+
+{{/* A subscriber may also make a consumer with no filter, and delete its own. */}}
+{{- define "cornex.subscriberSubjects" -}}
+{{ include "cornex.consumerSubjects" . }}, "$JS.API.CONSUMER.CREATE.{{ . }}", "$JS.API.CONSUMER.DELETE.{{ . }}"
 {{- end }}

@@ -255,6 +255,10 @@ class ReadEventsResponse:
     """At most 100 batches and about 1 MiB, in order. """
     head: int
     """The last sequence in the log. """
+    term: str | None = None
+    """Names the present term of the log's writer. The id of each message that it publishes to NATS starts with this. """
+    after_cursor: str | None = None
+    """The request's cursor, with its stamp even if it was a bare sequence. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -271,6 +275,8 @@ class ServiceStatus:
     """When its next stored timer is due. """
     faults: Sequence[str] = ()
     """What needs an operator, such as a stopped consumer. Empty when all is well. """
+    venue: Mapping[str, str]
+    """The venue settings that its database remembers, by the names of their variables. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3772,11 +3778,13 @@ class LotUpdate:
     """What has changed in a lot session."""
 
     sequence: int
-    """Resume from the last one seen. """
+    """That of the last change to a lot so far. """
     session: LiveLotSession
     """The session as it now is. """
     lots: Sequence[Lot] = ()
     """Up to 250 lots as they now are. """
+    cursor: str | None = None
+    """Resume from the last one seen. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4378,7 +4386,7 @@ class Execution:
     """Something that happened to one of the member's orders."""
 
     sequence: int
-    """Rises with each execution, with gaps. Resume from the last one seen. """
+    """Rises with each execution, with gaps. """
     time: dt.datetime
     """When it happened. """
     change: OrderChange | None = None
@@ -4395,6 +4403,8 @@ class Execution:
     """Or: such an agreement that has been annulled. """
     shard: int | None = None
     """The shard of matching that has the order, if not 0. """
+    cursor: str | None = None
+    """Resume from the last one seen. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -558,12 +558,14 @@ class SyncAuctionsService:
             {"request_id": request_id, "rows": rows, "dry_run": dry_run},
         )
 
-    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
+    def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -1346,12 +1348,14 @@ class SyncClearingService:
             {"request_id": request_id, "rows": rows, "dry_run": dry_run},
         )
 
-    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
+    def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -1527,12 +1531,14 @@ class SyncFeesService:
         """Lists the months that have ended."""
         return self._transport.pages("cornex.api.fees.v1.FeesService.ListMonthClosings", models.MonthClosing, {})
 
-    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
+    def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.fees.v1.FeesService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -1682,12 +1688,14 @@ class SyncMarketMakersService:
             {"member": member, "month": month, "newest_first": newest_first},
         )
 
-    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
+    def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -1814,12 +1822,14 @@ class SyncMatchingService:
             "cornex.api.matching.v1.MatchingService.WatchMarket", models.MarketUpdate, {"contract": contract}
         )
 
-    def watch_executions(self, *, after_sequence: int | None = None) -> Generator[models.Execution, None, None]:
+    def watch_executions(
+        self, *, after_sequence: int | None = None, after_cursor: str | None = None
+    ) -> Generator[models.Execution, None, None]:
         """Streams all that happens to the member's own orders, from a sequence number on."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchExecutions",
             models.Execution,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "after_cursor": after_cursor},
         )
 
     def place_auction_order(
@@ -2273,21 +2283,23 @@ class SyncMatchingService:
         )
 
     def watch_lot_session(
-        self, *, session_id: int, after_sequence: int | None = None
+        self, *, session_id: int, after_sequence: int | None = None, after_cursor: str | None = None
     ) -> Generator[models.LotUpdate, None, None]:
         """Sends a session's lots, and then those that change, until it ends."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchLotSession",
             models.LotUpdate,
-            {"session_id": session_id, "after_sequence": after_sequence},
+            {"session_id": session_id, "after_sequence": after_sequence, "after_cursor": after_cursor},
         )
 
-    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
+    def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.matching.v1.MatchingService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -2909,12 +2921,14 @@ class SyncRegistryService:
             {"request_id": request_id, "rows": rows, "dry_run": dry_run},
         )
 
-    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
+    def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -3094,12 +3108,14 @@ class SyncSettlementService:
             {"series": series, "trading_day": trading_day, "history": history},
         )
 
-    def read_events(self, *, after_sequence: int | None = None, shard: int | None = None) -> models.ReadEventsResponse:
+    def read_events(
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
+    ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return self._transport.call(
             "cornex.api.settlement.v1.SettlementService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -3673,13 +3689,13 @@ class AsyncAuctionsService:
         )
 
     async def read_events(
-        self, *, after_sequence: int | None = None, shard: int | None = None
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
     ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -4467,13 +4483,13 @@ class AsyncClearingService:
         )
 
     async def read_events(
-        self, *, after_sequence: int | None = None, shard: int | None = None
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
     ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -4654,13 +4670,13 @@ class AsyncFeesService:
         return self._transport.pages("cornex.api.fees.v1.FeesService.ListMonthClosings", models.MonthClosing, {})
 
     async def read_events(
-        self, *, after_sequence: int | None = None, shard: int | None = None
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
     ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.fees.v1.FeesService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -4811,13 +4827,13 @@ class AsyncMarketMakersService:
         )
 
     async def read_events(
-        self, *, after_sequence: int | None = None, shard: int | None = None
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
     ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.marketmakers.v1.MarketMakersService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -4946,12 +4962,14 @@ class AsyncMatchingService:
             "cornex.api.matching.v1.MatchingService.WatchMarket", models.MarketUpdate, {"contract": contract}
         )
 
-    def watch_executions(self, *, after_sequence: int | None = None) -> AsyncGenerator[models.Execution, None]:
+    def watch_executions(
+        self, *, after_sequence: int | None = None, after_cursor: str | None = None
+    ) -> AsyncGenerator[models.Execution, None]:
         """Streams all that happens to the member's own orders, from a sequence number on."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchExecutions",
             models.Execution,
-            {"after_sequence": after_sequence},
+            {"after_sequence": after_sequence, "after_cursor": after_cursor},
         )
 
     async def place_auction_order(
@@ -5409,23 +5427,23 @@ class AsyncMatchingService:
         )
 
     def watch_lot_session(
-        self, *, session_id: int, after_sequence: int | None = None
+        self, *, session_id: int, after_sequence: int | None = None, after_cursor: str | None = None
     ) -> AsyncGenerator[models.LotUpdate, None]:
         """Sends a session's lots, and then those that change, until it ends."""
         return self._transport.watch(
             "cornex.api.matching.v1.MatchingService.WatchLotSession",
             models.LotUpdate,
-            {"session_id": session_id, "after_sequence": after_sequence},
+            {"session_id": session_id, "after_sequence": after_sequence, "after_cursor": after_cursor},
         )
 
     async def read_events(
-        self, *, after_sequence: int | None = None, shard: int | None = None
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
     ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.matching.v1.MatchingService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -6052,13 +6070,13 @@ class AsyncRegistryService:
         )
 
     async def read_events(
-        self, *, after_sequence: int | None = None, shard: int | None = None
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
     ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 
@@ -6239,13 +6257,13 @@ class AsyncSettlementService:
         )
 
     async def read_events(
-        self, *, after_sequence: int | None = None, shard: int | None = None
+        self, *, after_sequence: int | None = None, shard: int | None = None, after_cursor: str | None = None
     ) -> models.ReadEventsResponse:
         """Reads this service's event log."""
         return await self._transport.call(
             "cornex.api.settlement.v1.SettlementService.ReadEvents",
             models.ReadEventsResponse,
-            {"after_sequence": after_sequence, "shard": shard},
+            {"after_sequence": after_sequence, "shard": shard, "after_cursor": after_cursor},
         )
 
 

@@ -28,7 +28,7 @@ def _new_key() -> str:
 class Identity:
     """Fixed when the folder is first used. An empty `database_url` means SQLite files in the folder.
 
-    A folder of an earlier release gets the secrets that it lacks as it is read.
+    `nats_password` is the subscribers'. The services get a new one at each start.
     """
 
     clock: LocalClock
@@ -58,7 +58,7 @@ class DataFolder:
         self._identity_path = self.path / "exchange.json"
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            (self.path / "data").mkdir(mode=0o700, exist_ok=True)
+            self.private_folder("data")
             self._lock = (self.path / "lock").open("a+")
         except OSError as error:
             raise StartError(f"Cannot use {self.path} as a data folder: {error.strerror}.") from None
@@ -73,6 +73,12 @@ class DataFolder:
             ) from None
         self._lock.truncate(0)
         print(os.getpid(), file=self._lock, flush=True)
+
+    def private_folder(self, name: str) -> Path:
+        """Closed to others even if it was there already, as after a restore."""
+        (folder := self.path / name).mkdir(mode=0o700, exist_ok=True)
+        folder.chmod(0o700)
+        return folder
 
     def release(self) -> None:
         self._lock.close()

@@ -22,7 +22,7 @@ from cornex.tasks import cancel_all
 from cornex_cli.launcher.child import Child
 from cornex_cli.launcher.data_folder import DataFolder, Identity, LocalClock, new_secret
 from cornex_cli.launcher.gateway import Gateway
-from cornex_cli.launcher.nats_server import nats_url, start_nats
+from cornex_cli.launcher.nats_server import SERVICES_USER, start_nats, subscriber_url
 from cornex_cli.launcher.ports import LOOPBACK, free_port, is_free, is_listening
 from cornex_cli.practice.cast import Cast, unless_refused
 from cornex_cli.practice.history import BEGINS_AT, History
@@ -92,19 +92,21 @@ class LocalExchange:
         nats_port = free_port(port)
         self.address = f"{LOOPBACK}:{port}"
         self.credentials = Credentials(
-            self.address, nats_url(nats_port, self.identity.nats_password), self.identity.passwords
+            self.address, subscriber_url(nats_port, self.identity.nats_password), self.identity.passwords
         )
+        values = self._settings(nats_port)
+        units = read_settings(**values).shards.units(*SERVICES)
         if self._options.processes:
-            units = read_settings(**self._settings()).shards.units(*SERVICES)
             self.addresses = {name: f"{LOOPBACK}:{free_port(port)}" for name in units}
-        values = self._settings()
+        # Every unit is named, or an exported CORNEX_PEERS would send its calls to another exchange.
+        values["peers"] = self.addresses or dict.fromkeys(units, self.address)
         self.settings = read_settings(**values)
         if self._options.web:
             await self._start_workstation()  # It waits for no service, so a busy port is told at once.
         self.folder.write_identity(self.identity)
         self.folder.write_credentials(self.credentials)
 
-        nats = start_nats(self.folder, nats_port, self.identity.nats_password)
+        nats = start_nats(self.folder, nats_port, self.settings, self.identity.nats_password)
         self._children.append(nats)
         self._cleanup.push_async_callback(nats.stop)
         await self._wait_for(nats, partial(is_listening, nats_port))
@@ -174,18 +176,19 @@ class LocalExchange:
             passwords=passwords,
         )
 
-    def _settings(self) -> dict[str, Any]:
+    def _settings(self, nats_port: int) -> dict[str, Any]:
         return {
             "database_url": self.identity.database_url
             or f"sqlite:///{quote(str(self.folder.path))}/data/{{service}}.db",
-            "nats_url": self.credentials.nats_url,
+            "nats_url": f"nats://{LOOPBACK}:{nats_port}",
+            "nats_user": SERVICES_USER,
+            "nats_password": new_secret(),
             "signing_keys": [self.identity.signing_key],
             "visitor_key": self.identity.visitor_key,
             "operator_password": self.identity.passwords[OPERATOR],
             "clock": "real" if self.identity.clock == "real" else "simulated",
             "clock_start": self.identity.first_time,
             "listen": self.address,
-            "peers": self.addresses,
             "advertise": "",
             **self._options.settings,
         }

@@ -63,13 +63,14 @@ class BoardRpcs:
     async def watch_lot_session(
         self, caller: Caller, request: api.WatchLotSessionRequest
     ) -> AsyncIterator[api.LotUpdate]:
-        after, log, session = request.after_sequence, self._runtime.log, None
-        log.check_sequence(after)
+        log, resumption, session = self._runtime.log, self._runtime.resumption, None
+        after = await resumption.checked_sequence(request)
         while True:
             read = partial(update_after, floors=self._floors, caller=caller, session_id=request.session_id, after=after)
             head = log.head
             update = await self._runtime.writer.run(read)
             if update.lots or update.session != session:
+                update.cursor = await resumption.cursor_at(update.sequence)
                 yield update
             after, session = update.sequence, update.session
             if len(update.lots) == LOTS_PER_UPDATE:

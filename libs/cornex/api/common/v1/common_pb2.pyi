@@ -263,24 +263,32 @@ class ReadEventsRequest(_message.Message):
 
     AFTER_SEQUENCE_FIELD_NUMBER: _builtins.int
     SHARD_FIELD_NUMBER: _builtins.int
+    AFTER_CURSOR_FIELD_NUMBER: _builtins.int
     after_sequence: _builtins.int
     """Start with the batch that holds the event after this one."""
     shard: _builtins.int
     """Whose log, in a service that has shards; 0 by default."""
+    after_cursor: _builtins.str
+    """In place of the sequence, "SEQUENCE:STAMP" of the last event seen. A log that has lost it gives LOG_RESTORED."""
     def __init__(
         self,
         *,
         after_sequence: _builtins.int | None = ...,
         shard: _builtins.int | None = ...,
+        after_cursor: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "_shard", b"_shard", "after_sequence", b"after_sequence", "shard", b"shard"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor", "_after_sequence", b"_after_sequence", "_shard", b"_shard", "after_cursor", b"after_cursor", "after_sequence", b"after_sequence", "shard", b"shard"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "_shard", b"_shard", "after_sequence", b"after_sequence", "shard", b"shard"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor", "_after_sequence", b"_after_sequence", "_shard", b"_shard", "after_cursor", b"after_cursor", "after_sequence", b"after_sequence", "shard", b"shard"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after_cursor: _TypeAlias = _typing.Literal["after_cursor"]  # noqa: Y015
+    _WhichOneofArgType__after_cursor: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor"]  # noqa: Y015
     _WhichOneofReturnType__after_sequence: _TypeAlias = _typing.Literal["after_sequence"]  # noqa: Y015
     _WhichOneofArgType__after_sequence: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence"]  # noqa: Y015
     _WhichOneofReturnType__shard: _TypeAlias = _typing.Literal["shard"]  # noqa: Y015
     _WhichOneofArgType__shard: _TypeAlias = _typing.Literal["_shard", b"_shard"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after_cursor) -> _WhichOneofReturnType__after_cursor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__after_sequence) -> _WhichOneofReturnType__after_sequence | None: ...
     @_typing.overload
@@ -296,8 +304,14 @@ class ReadEventsResponse(_message.Message):
 
     BATCHES_FIELD_NUMBER: _builtins.int
     HEAD_FIELD_NUMBER: _builtins.int
+    TERM_FIELD_NUMBER: _builtins.int
+    AFTER_CURSOR_FIELD_NUMBER: _builtins.int
     head: _builtins.int
     """The last sequence in the log."""
+    term: _builtins.str
+    """Names the present term of the log's writer. The id of each message that it publishes to NATS starts with this."""
+    after_cursor: _builtins.str
+    """The request's cursor, with its stamp even if it was a bare sequence."""
     @_builtins.property
     def batches(self) -> _containers.RepeatedCompositeFieldContainer[Global___EventBatch]:
         """At most 100 batches and about 1 MiB, in order."""
@@ -307,12 +321,21 @@ class ReadEventsResponse(_message.Message):
         *,
         batches: _abc.Iterable[Global___EventBatch] | None = ...,
         head: _builtins.int = ...,
+        term: _builtins.str | None = ...,
+        after_cursor: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor", "_term", b"_term", "after_cursor", b"after_cursor", "term", b"term"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "head", b"head"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor", "_term", b"_term", "after_cursor", b"after_cursor", "batches", b"batches", "head", b"head", "term", b"term"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__after_cursor: _TypeAlias = _typing.Literal["after_cursor"]  # noqa: Y015
+    _WhichOneofArgType__after_cursor: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor"]  # noqa: Y015
+    _WhichOneofReturnType__term: _TypeAlias = _typing.Literal["term"]  # noqa: Y015
+    _WhichOneofArgType__term: _TypeAlias = _typing.Literal["_term", b"_term"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after_cursor) -> _WhichOneofReturnType__after_cursor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__term) -> _WhichOneofReturnType__term | None: ...
 
 Global___ReadEventsResponse: _TypeAlias = ReadEventsResponse  # noqa: Y015
 
@@ -394,11 +417,32 @@ class ServiceStatus(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class VenueEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     SERVICE_FIELD_NUMBER: _builtins.int
     HEAD_FIELD_NUMBER: _builtins.int
     CURSORS_FIELD_NUMBER: _builtins.int
     NEXT_TIMER_FIELD_NUMBER: _builtins.int
     FAULTS_FIELD_NUMBER: _builtins.int
+    VENUE_FIELD_NUMBER: _builtins.int
     service: _builtins.str
     """The service's name, or for a shard after the first such as "matching-1"."""
     head: _builtins.int
@@ -415,6 +459,10 @@ class ServiceStatus(_message.Message):
     def faults(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What needs an operator, such as a stopped consumer. Empty when all is well."""
 
+    @_builtins.property
+    def venue(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """The venue settings that its database remembers, by the names of their variables."""
+
     def __init__(
         self,
         *,
@@ -423,10 +471,11 @@ class ServiceStatus(_message.Message):
         cursors: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         next_timer: _timestamp_pb2.Timestamp | None = ...,
         faults: _abc.Iterable[_builtins.str] | None = ...,
+        venue: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "next_timer", b"next_timer"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "cursors", b"cursors", "faults", b"faults", "head", b"head", "next_timer", b"next_timer", "service", b"service"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "cursors", b"cursors", "faults", b"faults", "head", b"head", "next_timer", b"next_timer", "service", b"service", "venue", b"venue"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__next_timer: _TypeAlias = _typing.Literal["next_timer"]  # noqa: Y015
     _WhichOneofArgType__next_timer: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer"]  # noqa: Y015

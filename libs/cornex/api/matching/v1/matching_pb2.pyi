@@ -622,19 +622,28 @@ class WatchExecutionsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     AFTER_SEQUENCE_FIELD_NUMBER: _builtins.int
+    AFTER_CURSOR_FIELD_NUMBER: _builtins.int
     after_sequence: _builtins.int
     """The last sequence already seen; by default start from the first."""
+    after_cursor: _builtins.str
+    """In its place, the last cursor already seen. If a restore has lost that execution, the answer is LOG_RESTORED."""
     def __init__(
         self,
         *,
         after_sequence: _builtins.int | None = ...,
+        after_cursor: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor", "_after_sequence", b"_after_sequence", "after_cursor", b"after_cursor", "after_sequence", b"after_sequence"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor", "_after_sequence", b"_after_sequence", "after_cursor", b"after_cursor", "after_sequence", b"after_sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after_cursor: _TypeAlias = _typing.Literal["after_cursor"]  # noqa: Y015
+    _WhichOneofArgType__after_cursor: _TypeAlias = _typing.Literal["_after_cursor", b"_after_cursor"]  # noqa: Y015
     _WhichOneofReturnType__after_sequence: _TypeAlias = _typing.Literal["after_sequence"]  # noqa: Y015
     _WhichOneofArgType__after_sequence: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after_cursor) -> _WhichOneofReturnType__after_cursor | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__after_sequence) -> _WhichOneofReturnType__after_sequence | None: ...
 
 Global___WatchExecutionsRequest: _TypeAlias = WatchExecutionsRequest  # noqa: Y015
@@ -654,12 +663,15 @@ class Execution(_message.Message):
     AGREEMENT_FIELD_NUMBER: _builtins.int
     ANNULLED_AGREEMENT_FIELD_NUMBER: _builtins.int
     SHARD_FIELD_NUMBER: _builtins.int
+    CURSOR_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
-    """Rises with each execution, with gaps. Resume from the last one seen."""
+    """Rises with each execution, with gaps."""
     change: Global___OrderChange.ValueType
     """What happened to an order in a book."""
     shard: _builtins.int
     """The shard of matching that has the order, if not 0."""
+    cursor: _builtins.str
+    """Resume from the last one seen."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When it happened."""
@@ -696,10 +708,11 @@ class Execution(_message.Message):
         agreement: _mini_session_pb2.Agreement | None = ...,
         annulled_agreement: _mini_session_pb2.Agreement | None = ...,
         shard: _builtins.int | None = ...,
+        cursor: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "_shard", b"_shard", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "shard", b"shard", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_cursor", b"_cursor", "_fill", b"_fill", "_order", b"_order", "_shard", b"_shard", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "cursor", b"cursor", "fill", b"fill", "order", b"order", "shard", b"shard", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_fill", b"_fill", "_order", b"_order", "_shard", b"_shard", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "fill", b"fill", "order", b"order", "sequence", b"sequence", "shard", b"shard", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_agreement", b"_agreement", "_annulled_agreement", b"_annulled_agreement", "_auction_order", b"_auction_order", "_change", b"_change", "_cursor", b"_cursor", "_fill", b"_fill", "_order", b"_order", "_shard", b"_shard", "agreement", b"agreement", "annulled_agreement", b"annulled_agreement", "auction_order", b"auction_order", "change", b"change", "cursor", b"cursor", "fill", b"fill", "order", b"order", "sequence", b"sequence", "shard", b"shard", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__agreement: _TypeAlias = _typing.Literal["agreement"]  # noqa: Y015
     _WhichOneofArgType__agreement: _TypeAlias = _typing.Literal["_agreement", b"_agreement"]  # noqa: Y015
@@ -709,6 +722,8 @@ class Execution(_message.Message):
     _WhichOneofArgType__auction_order: _TypeAlias = _typing.Literal["_auction_order", b"_auction_order"]  # noqa: Y015
     _WhichOneofReturnType__change: _TypeAlias = _typing.Literal["change"]  # noqa: Y015
     _WhichOneofArgType__change: _TypeAlias = _typing.Literal["_change", b"_change"]  # noqa: Y015
+    _WhichOneofReturnType__cursor: _TypeAlias = _typing.Literal["cursor"]  # noqa: Y015
+    _WhichOneofArgType__cursor: _TypeAlias = _typing.Literal["_cursor", b"_cursor"]  # noqa: Y015
     _WhichOneofReturnType__fill: _TypeAlias = _typing.Literal["fill"]  # noqa: Y015
     _WhichOneofArgType__fill: _TypeAlias = _typing.Literal["_fill", b"_fill"]  # noqa: Y015
     _WhichOneofReturnType__order: _TypeAlias = _typing.Literal["order"]  # noqa: Y015
@@ -723,6 +738,8 @@ class Execution(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_order) -> _WhichOneofReturnType__auction_order | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__change) -> _WhichOneofReturnType__change | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cursor) -> _WhichOneofReturnType__cursor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fill) -> _WhichOneofReturnType__fill | None: ...
     @_typing.overload
