@@ -17,7 +17,8 @@ class Action:
 
     With a `warning` the user must confirm, unless `is_harmless` says that these arguments can be undone. `tells` lists
     the fields of the answer that are shown, and `preview` is the address of a note that follows what is typed.
-    A command that ends the session has the address to go to as `then`.
+    A command that ends the session has the address to go to as `then`. One that only takes risk away `is_urgent`, and
+    can be given while another has no answer.
     """
 
     call: str
@@ -30,6 +31,7 @@ class Action:
     tells: str = ""
     preview: str = ""
     then: str = ""
+    is_urgent: bool = False
 
     @property
     def name(self) -> str:
@@ -38,6 +40,11 @@ class Action:
     @cached_property
     def rpc(self) -> Rpc:
         return rpc_of(*self.call.split("."))
+
+    @property
+    def checks_values(self) -> bool:
+        """Whether the exchange refuses an unusual value until it is confirmed."""
+        return "confirmed" in self.rpc.request_class.DESCRIPTOR.fields_by_name
 
     @cached_property
     def subjects(self) -> list[Input]:

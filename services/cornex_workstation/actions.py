@@ -59,18 +59,22 @@ _AUCTIONS = (
         asks="cause, reason, auction_ids=Auctions, all_auctions",
         hint="Put semicolons between numbers.",
         warning="An auction that is under way ends without a result.",
+        tells="auction_ids=Auctions",
+        is_urgent=True,
     ),
     Action(
         "matching.ResumeAuctions",
         "Resume auctions",
         asks="resumes_at, auction_ids=Auctions",
         hint="An auction that was interrupted is held again only if it is named.",
+        tells="auction_ids=Auctions",
     ),
     Action(
         "matching.TerminateAuctions",
         "Terminate auctions",
         asks="reason, auction_ids=Auctions, all_auctions",
         warning=_CANNOT_UNDO,
+        tells="auction_ids=Auctions",
     ),
     Action("matching.PublishNotice", "Publish a notice", asks="text"),
 )
@@ -104,7 +108,7 @@ _LOTS = (
     ),
     Action("matching.StartLotPeriod", "Start a period", _SESSION, "period, seconds, prices_fixed"),
     Action("matching.SetLotPeriodLength", "Change the length", _SESSION, "seconds"),
-    Action("matching.SuspendLotSession", "Suspend", _SESSION, "reason"),
+    Action("matching.SuspendLotSession", "Suspend", _SESSION, "reason", is_urgent=True),
     Action("matching.ResumeLotSession", "Resume", _SESSION),
     Action("matching.EndLotSession", "End the session", _SESSION, "reason", warning=_CANNOT_UNDO),
     Action("matching.CallLot", "Call", _LOT, tells="lot, call.price"),
@@ -131,7 +135,7 @@ _SIGNING = "Download the document, and paste what `cornex keys sign --key KEY FI
 _CONTRACTS = (
     Action("auctions.DrawUpContract", "Draw up", f"{_DEAL}, standard_form"),
     Action("auctions.DisagreeWithContract", "Disagree", _DEAL, "reason"),
-    Action("auctions.SignContract", "Sign", _DEAL, "signature", hint=_SIGNING),
+    Action("auctions.SignContract", "Sign", _DEAL, "signature", hint=_SIGNING, tells="status"),
     Action("auctions.RegisterContract", "Register the contract", _DEAL, "signature", hint=_SIGNING),
     Action("auctions.RefuseContract", "Refuse", _DEAL, "reason"),
 )
@@ -153,17 +157,32 @@ _BOOKS = (
         "price, quantity=Quantity (filled part included)",
         tells=_ORDER_TOLD,
     ),
-    Action("matching.CancelOrder", "Cancel", "order_id=Order", tells=_ORDER_TOLD),
-    Action("matching.CancelOrders", "Cancel all", "contract", tells="order_ids=Orders"),
-    Action("matching.HaltTrading", "Halt trading", asks="contract, all_books, reason"),
+    Action("matching.CancelOrder", "Cancel", "order_id=Order", tells=_ORDER_TOLD, is_urgent=True),
+    Action("matching.CancelOrders", "Cancel all", "contract", tells="order_ids=Orders", is_urgent=True),
+    Action(
+        "matching.HaltTrading",
+        "Halt trading",
+        asks="contract, all_books, reason",
+        warning="This halts every book.",
+        is_harmless=lambda halt: "all_books" not in halt,
+        is_urgent=True,
+    ),
     Action("matching.ResumeTrading", "Resume", "halt_id=Halt"),
     Action(
-        "clearing.RequestReturn",
+        "clearing.Withdraw",
         "Withdraw collateral",
         "account",
-        "amount, currency, all_available",
-        hint="What cannot be returned now waits for the day's returns, and is then paid or annulled.",
+        "amount",
+        hint="In roubles. It is paid at once, or refused.",
         warning=_CANNOT_UNDO,
+        tells="amount",
+    ),
+    Action(
+        "clearing.RequestReturn",
+        "Request a return that may wait",
+        "account",
+        "amount, currency, all_available",
+        warning="What cannot be returned now waits for the day's returns, and is then paid or annulled.",
         tells="status, returned, reason",
     ),
 )
@@ -171,7 +190,14 @@ _BOOKS = (
 _MEMBERS = (
     Action("registry.CreateMember", "Admit a new member", asks="code, name, email=E-mail, admissions"),
     Action("registry.AdmitMember", "Change admissions", "member", "admissions"),
-    Action("registry.SuspendMember", "Suspend", "member", "reason", warning="Its orders in the books are cancelled."),
+    Action(
+        "registry.SuspendMember",
+        "Suspend",
+        "member",
+        "reason",
+        warning="Its orders in the books are cancelled.",
+        is_urgent=True,
+    ),
     Action("registry.ResumeMember", "Resume", "member"),
     Action(
         "registry.SetLotMember",
@@ -180,12 +206,14 @@ _MEMBERS = (
         "country, own_use=Own use (HS codes), approvals, procurement_rules",
     ),
     Action("registry.CreateLogin", "Create a login", asks="login, password, role, member"),
-    Action("registry.UpdateLogin", "Change", "login", "password=New password, disabled", hint=_UNCHANGED),
+    Action(
+        "registry.UpdateLogin", "Change", "login", "password=New password, disabled", hint=_UNCHANGED, is_urgent=True
+    ),
     Action(
         "registry.ChangePassword", "Change password", asks="old_password, new_password", then="/sign-in?changed=yes"
     ),
     Action("clearing.OpenAccount", "Open an account", asks="member, code, kind"),
-    Action("clearing.Deposit", "Deposit", "account", "amount, reference", warning=_CANNOT_UNDO),
+    Action("clearing.Deposit", "Deposit", "account", "amount, reference", warning=_CANNOT_UNDO, tells="amount, time"),
     Action("clearing.RegisterSubAccount", "Register a sub-account", asks="member, code, for_client"),
     Action("clearing.OpenTradeAccount", "Open a Trade Account", asks="code, account, sub_account=Sub-account"),
     Action(
@@ -194,6 +222,7 @@ _MEMBERS = (
         asks="purpose, member, account, amount, currency, reference",
         hint="Collateral names an account, and a contribution a member.",
         warning=_CANNOT_UNDO,
+        tells="amount, currency, made_at=Time",
     ),
     Action(
         "registry.RegisterSignatureKey",

@@ -1,20 +1,25 @@
 """Shows an action's form, and carries out one that was sent."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from aiohttp import web
 from multidict import MultiMapping
 
+from cornex import CornexError
 from cornex_workstation.action import Action
 from cornex_workstation.actions import ACTIONS
+from cornex_workstation.guard import explain, plain_failure
 from cornex_workstation.inputs import Input
+from cornex_workstation.language import LANGUAGES, Language
+from cornex_workstation.outcomes import outcome_of
 from cornex_workstation.rendering import respond
 from cornex_workstation.sessions import Session
 from cornex_workstation.visit import Visit, everything, no_such_page
 
-# Besides these, 200 brings what was done, and a failure its cause.
-GO_ELSEWHERE, NEEDS_CONFIRMATION = 201, 202
+NEEDS_CONFIRMATION = "NEEDS_CONFIRMATION"
+_FINAL_CODES = ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND", "ALREADY_EXISTS", "PERMISSION_DENIED")
 
 
 def _action(visit: Visit) -> Action:
@@ -25,8 +30,11 @@ def _action(visit: Visit) -> Action:
 
 
 def read_inputs(visit: Visit, inputs: Iterable[Input], typed: MultiMapping[Any]) -> dict[str, Any]:
-    """The values that were given, by path."""
-    values = {each.path: each.read([*map(str, typed.getall(each.path, []))], visit.display) for each in inputs}
+    """The values that were given, by path. A comma is read as its writer meant it, whatever the language is by now."""
+    display = visit.display
+    if (code := typed.get("typed_in")) in LANGUAGES:
+        display = replace(display, language=Language(code))
+    values = {each.path: each.read([*map(str, typed.getall(each.path, []))], display) for each in inputs}
     return {path: value for path, value in values.items() if value is not None}
 
 
@@ -50,19 +58,49 @@ async def show_form(visit: Visit) -> web.Response:
 
 
 async def submit(visit: Visit) -> web.Response:
-    """The page sends one request id with every try of a command, so a lost answer cannot make it count twice."""
+    """The page sends one request id with every try of a command, so a lost answer cannot make it count twice.
+
+    `confirmed` answers the action's own warning. Only `unusual` answers the exchange's refusal of an unusual value.
+    """
     action, form = _action(visit), await visit.form()
     await visit.read_clock()
     values = read_inputs(visit, action.inputs, form)
-    given = [(each, values[each.path]) for each in action.inputs if each.path in values]
     if action.warning and not action.is_harmless(values) and form.get("confirmed") != "yes":
-        facts = [(each.label, visit.display.text(each.field, value)) for each, value in given if not each.is_secret]
-        return respond(visit, "confirmation.html", NEEDS_CONFIRMATION, action=action, facts=facts)
-    arguments: dict[str, Any] = {"request_id": str(form.get("request_id", ""))} if action.rpc.is_write else {}
-    for each, value in given:
-        each.put(arguments, value)
-    answer: object = await visit.transport.call(action.rpc.full_name, object, arguments)
+        return with_outcome("ask", _question(visit, action, values, 202))
+    arguments: dict[str, Any] = {"request_id": str(form.get("request_id", ""))}
+    for each in action.inputs:
+        if each.path in values:
+            each.put(arguments, values[each.path])
+    if action.checks_values and form.get("unusual") == "yes":
+        arguments["confirmed"] = True
+    try:
+        answer: object = await visit.transport.call(action.rpc.full_name, object, arguments)
+    except CornexError as error:
+        if action.checks_values and error.reason == NEEDS_CONFIRMATION:
+            return with_outcome("unusual", _question(visit, action, values, 409, visit.language.refusal(error)))
+        return refused(visit, error)
     if action.then:
         visit.session = Session()
-        return web.Response(status=GO_ELSEWHERE, text=action.then)
-    return respond(visit, "done.html", action=action, answer=answer, warnings=getattr(answer, "warnings", ()))
+        return with_outcome("elsewhere", web.Response(status=201, text=action.then))
+    outcome = outcome_of(visit, values, answer)
+    return with_outcome(outcome.extent, respond(visit, "done.html", action=action, answer=answer, outcome=outcome))
+
+
+def with_outcome(outcome: str, response: web.Response) -> web.Response:
+    """Without this header, the page's script takes its command to be still unanswered."""
+    response.headers["Cornex-Outcome"] = outcome
+    return response
+
+
+def refused(visit: Visit, error: CornexError) -> web.Response:
+    """Raises a failure that leaves it open whether the command was carried out."""
+    if error.code not in _FINAL_CODES:
+        raise error
+    status, message = explain(visit, error)
+    return with_outcome("refused", plain_failure(status, message))
+
+
+def _question(visit: Visit, action: Action, values: dict[str, Any], status: int, refusal: str = "") -> web.Response:
+    shown = [each for each in action.inputs if each.path in values and not each.is_secret]
+    facts = [(each.label, visit.display.text(each.field, values[each.path])) for each in shown]
+    return respond(visit, "confirmation.html", status, action=action, facts=facts, refusal=refusal)

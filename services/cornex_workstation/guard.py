@@ -59,6 +59,11 @@ def redirect(to: str) -> web.Response:
     return web.Response(status=303, headers={"Location": to})
 
 
+def plain_failure(status: int, message: str) -> web.Response:
+    """For a page's script."""
+    return web.Response(status=status, body=message.encode(errors="replace"), content_type="text/plain")
+
+
 def explain(visit: Visit, error: Exception) -> tuple[int, str]:
     """The HTTP status for a failure, and what the user is told."""
     _ = visit.language
@@ -158,7 +163,7 @@ def _failure(visit: Visit, error: Exception) -> web.Response:
     if status == 401 and visit.session.token:
         visit.session = Session(csrf=visit.session.csrf)
     if _CSRF_HEADER in request.headers:
-        return web.Response(status=status, body=message.encode(errors="replace"), content_type="text/plain")
+        return plain_failure(status, message)
     if status == 401:
         return redirect(address("sign-in", next=request.rel_url if request.method == "GET" else ""))
     return respond(visit, "failure.html", status, message=message, live=status == 503 and _is_page(request))

@@ -25,11 +25,18 @@ class Desk:
     def __init__(self, chromium, site, language):
         self._site, self.faults = site, []
         self.context = chromium.new_context(base_url=site.url, locale=language, viewport={"width": 1366, "height": 768})
+        self.page = None
+        self.new_tab()
+
+    def new_tab(self):
+        """In place of the one that was open."""
+        if self.page:
+            self.page.close()
         self.page = page = self.context.new_page()
         page.on("pageerror", self.faults.append)
         page.on("dialog", lambda alert: (self.faults.append(alert.message), alert.dismiss()))
         page.on("console", lambda line: "Content Security Policy" in line.text and self.faults.append(line.text))
-        page.on("request", lambda request: request.url.startswith(site.url) or self.faults.append(request.url))
+        page.on("request", lambda request: request.url.startswith(self._site.url) or self.faults.append(request.url))
 
     def sign_in(self, login, path):
         self.page.goto(f"/sign-in?next={path}")
@@ -80,6 +87,25 @@ class Desk:
         expect(told).to_have_count(1)
         assert "good" in told.get_attribute("class"), told.inner_text()
         told.dispatch_event("click")
+
+    def told(self, tone, text):
+        note = self.at("#toasts > *")
+        expect(note).to_contain_text(text)
+        expect(note).to_have_class(f"banner {tone}")
+        note.dispatch_event("click")
+
+    def lose_answer(self, address, containing=""):
+        """The next such command reaches the exchange, and its answer is lost."""
+        lost = []
+
+        def lose(route):
+            request = route.request
+            if lost or request.method != "POST" or containing not in f"{request.url} {request.post_data_buffer}":
+                return route.fallback()
+            lost.append(route.fetch())
+            return route.abort()
+
+        self.page.route(address, lose)
 
     def look(self, name):
         if folder := os.environ.get("SCREENSHOTS"):

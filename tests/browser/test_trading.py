@@ -90,6 +90,22 @@ def test_the_ticket_shows_the_effect_on_the_limit_and_a_lost_answer_never_double
     expect(desk.row("#positions", BRENT)).to_be_visible()
 
 
+def test_only_what_was_done_whole_is_told_in_green(new_site, new_desk):
+    site = new_site()
+    site.market.trader("A")
+    other = site.market.trader("B")
+    desk = new_desk(site, "a", f"/books/{BRENT}")
+    desk.page.select_option("#ticket [name=type]", "ioc")
+    desk.page.fill("#ticket [name=quantity]", "3")
+    for tone, text in (("bad", "nothing was filled"), ("warn", "only 2 filled")):
+        desk.press("Place an order")
+        desk.confirm()
+        desk.told(tone, text)
+        other.sell(100, 2)
+    other.sell(100, 1)
+    desk.command("Place an order", confirm=True)
+
+
 def test_a_lost_connection_is_shown_and_recovers_by_itself(new_site, new_desk):
     site = new_site()
     site.market.trader("A")

@@ -4,9 +4,10 @@ import re
 from itertools import count
 
 from cornex.signing import PrivateKey
+from cornex_cli.launcher.ports import free_port
 from tests.grain import FUND, S3, T3, Grain
 from tests.lots import NEW_YEAR, Lots, lot
-from tests.market import PASSWORD, day
+from tests.market import BRENT, PASSWORD, day, eventually
 
 _numbers = count()
 
@@ -88,3 +89,63 @@ def test_a_call_is_accepted_at_a_stated_price_and_the_board_says_so(new_site):
     do(two, "accept-lot-call", session_id=1, lot=1, call=1)
     lots.makler.floor.move_lot_price(lot=1, move="up")
     assert "Accept 102.00" in one.get("/lots/1").text
+
+
+def told(answer):
+    return answer.headers["Cornex-Outcome"], re.sub(r"<.*?>", "", answer.text).split(".")[0].partition(": ")[2]
+
+
+def test_an_answer_that_is_not_plain_success_says_what_happened(new_site):
+    site = new_site()
+    trader, other = site.market.trader("A"), site.market.trader("B")
+    user, operator = site.user("a"), site.user("operator")
+
+    def buy(quantity, type, who=user):
+        return told(do(who, "place-order", contract=BRENT, side="buy", price="100", quantity=quantity, type=type))
+
+    thin, own = "the book had too little at this price", "it would have traded with your own order"
+    assert buy(1, "ioc") == ("nothing", f"nothing was filled, and the order is cancelled: {thin}")
+    other.sell(100, 2)
+    assert buy(3, "fok") == ("nothing", f"nothing was filled, and the order is cancelled: {thin}")
+    assert buy(3, "ioc") == ("partly", f"only 2 filled, and the rest is cancelled: {thin}")
+    other.sell(100, 1)
+    resting = trader.sell(100, 5).order.order_id
+    assert buy(3, "day") == ("partly", f"only 1 filled, and the rest is cancelled: {own}")
+    assert buy(3, "day") == ("nothing", f"nothing was filled, and the order is cancelled: {own}")
+    assert buy(3, "ioc", site.user("a", "ru"))[1].startswith("ничего не исполнено")
+    assert buy(2, "fok", site.user("b")) == ("done", "done")
+    cut = told(do(user, "replace-order", order_id=resting, price="100", quantity=2))
+    assert cut == ("partly", "only 2 filled, and the rest is cancelled: the new quantity is no more than was filled")
+    assert told(do(user, "cancel-order", order_id=trader.buy(99, 1).order.order_id)) == ("done", "done")
+    assert told(do(user, "cancel-orders", contract=BRENT)) == ("nothing", "there was no open order")
+
+    later = told(do(operator, "set-price", contract=BRENT, price="101", reason="News", at_next_clearing="yes"))
+    assert later == ("partly", "the price stays as it is until the next clearing")
+    payment = {"account": "A", "amount": "5", "reference": "17"}
+    assert told(do(operator, "report-payment", **payment)) == ("done", "done")
+    site.market.at("11:00")
+    eventually(lambda: "11:00:00" in operator.page("/notices"))
+    extent, text = told(do(operator, "report-payment", **payment))
+    assert (extent, text.endswith("and is not credited again")) == ("partly", True)
+
+    assert operator.command("halt-trading", request_id="a", reason="A check").status == 400
+    assert (
+        "This halts every book." in operator.command("halt-trading", request_id="b", reason="-", all_books="yes").text
+    )
+    assert list(trader.matching.list_halts(open=True)) == []
+
+
+def test_only_a_refusal_by_the_exchange_answers_a_command(new_site):
+    site = new_site(workstation={"peers": {"clearing": f"127.0.0.1:{free_port()}"}})
+    site.market.trader("A")
+    user = site.user("a")
+    answers = [
+        user.command("cancel-order", request_id="1", order_id=7),
+        user.command("withdraw", request_id="2", account="A", amount="1", confirmed="yes"),
+        user.post("/do/cancel-order", {"X-CSRF-Token": "an earlier session's"}, request_id="1", order_id=7),
+    ]
+    assert [(each.status, each.headers["Cornex-Outcome"]) for each in answers] == [
+        (404, "refused"),
+        (503, None),
+        (403, None),
+    ]

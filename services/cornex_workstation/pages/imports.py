@@ -7,6 +7,7 @@ from aiohttp import web
 
 import cornex_files as files
 from cornex import CornexError
+from cornex_workstation.commands import refused, with_outcome
 from cornex_workstation.downloads import attachment
 from cornex_workstation.guard import MAX_FORM_BYTES
 from cornex_workstation.navigation import IMPORTERS
@@ -58,9 +59,13 @@ async def upload(visit: Visit) -> web.Response:
         reading = await asyncio.to_thread(files.read_file, kind, bytes(content), visit.zone, _.code)
     finally:
         _uploading.discard(ticket)
-    outcome = await files.submit(visit.api, reading, dry_run=dry_run)
+    try:
+        outcome = await files.submit(visit.api, reading, dry_run=dry_run)
+    except CornexError as error:
+        return refused(visit, error)
     shown = {"rows": reading.rows[:_SHOWN_ROWS], "count": len(reading.rows), "columns": reading.filled_columns()}
-    return respond(visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, **shown)
+    response = respond(visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, **shown)
+    return with_outcome("done" if outcome.changed and not dry_run else "nothing", response)
 
 
 PAGES = (Page("/imports", "imports.html", _form, IMPORTERS, seconds=10),)

@@ -4,7 +4,7 @@ import { call, words } from "./http.js";
 
 const SILENCE_MILLISECONDS = 3000;
 const main = document.getElementById("main"), banner = document.getElementById("trouble");
-let socket, silence, retry, failures = 0, isRenewing = false;
+let socket, silence, retry, failures = 0, isRenewing = false, latest;
 
 function showTrouble(text) {
   banner.textContent = text;
@@ -13,23 +13,29 @@ function showTrouble(text) {
 }
 
 // What a person may be typing into is marked data-keep, and is left as it is. An input with data-follows in it takes
-// the page's new value until the person touches it.
+// the page's new value until the person touches it. What has given a command is frozen until the answer.
 function beforeNodeMorphed(old, fresh) {
+  if (old.hasAttribute?.("data-frozen")) return false;
   if (!old.hasAttribute?.("data-keep")) return true;
   if (old.dataset.points) old.dataset.points = fresh.dataset.points;
-  for (const input of old.querySelectorAll("[data-follows]")) {
+  for (const input of old.querySelectorAll("[data-follows]:not([readonly])")) {
     const value = fresh.querySelector(`[name="${input.name}"]`)?.getAttribute("value");
     if (value && input.value === input.defaultValue && input !== document.activeElement) input.value = input.defaultValue = value;
   }
   return false;
 }
 
-function show(html) {
-  if (main.querySelector(".narrow")) return location.reload(); // It was the page that tells of an outage.
-  Idiomorph.morph(main, html, { morphStyle: "innerHTML", callbacks: { beforeNodeMorphed } });
-  showTrouble("");
+function merge() {
+  Idiomorph.morph(main, latest, { morphStyle: "innerHTML", callbacks: { beforeNodeMorphed } });
   tick();
   document.dispatchEvent(new Event("refreshed"));
+}
+
+function show(html) {
+  if (main.querySelector(".narrow")) return location.reload(); // It was the page that tells of an outage.
+  latest = html;
+  showTrouble("");
+  merge();
 }
 
 // The socket has the cookie that it was opened with, so a new token needs a new socket.
@@ -77,7 +83,9 @@ function connect() {
   silence = setTimeout(lost, SILENCE_MILLISECONDS * 3);
 }
 
+// What was frozen catches up at once, since the server sends nothing until the page changes again.
 export function refresh() {
+  if (latest) merge();
   if (socket?.readyState === WebSocket.OPEN) socket.send("");
 }
 

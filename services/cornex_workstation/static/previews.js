@@ -7,7 +7,7 @@ const asking = new WeakSet();
 const query = (form) => String(new URLSearchParams(new FormData(form)));
 
 async function update(form) {
-  if (asking.has(form) || !form.checkVisibility()) return;
+  if (asking.has(form) || form.hasAttribute("data-frozen") || !form.checkVisibility()) return;
   asking.add(form);
   const asked = query(form), place = form.querySelector(".preview");
   const answer = await call(`${form.dataset.preview}?${asked}`, undefined, 10);
@@ -25,7 +25,7 @@ document.addEventListener("refreshed", updateAll);
 // A price in the depth fills the ticket, on the side that would trade with it.
 document.addEventListener("click", (event) => {
   const level = event.target.closest("[data-price]"), ticket = document.querySelector("#ticket form");
-  if (!level || !ticket) return;
+  if (!level || !ticket || ticket.hasAttribute("data-frozen")) return;
   ticket.elements.price.value = level.dataset.price;
   ticket.elements.side.value = level.dataset.side;
   ticket.elements.quantity.select();

@@ -1,21 +1,43 @@
 // The import page. The file stays chosen after a dry run, so one more click imports it.
-import { call, showAnswer, words } from "./http.js";
+import { give } from "./commands.js";
+import { showFailure } from "./dialogs.js";
+import { call, words } from "./http.js";
+import { freeze } from "./unanswered.js";
 
-document.addEventListener("submit", async (event) => {
-  const form = event.target, outcome = document.getElementById("outcome");
-  if (!form.matches("[data-upload]")) return;
+const form = document.querySelector("form[data-upload]"), outcome = document.getElementById("outcome");
+// The content that the outcome on the page is about.
+let shown;
+
+function importFile(file, flags) {
+  outcome.replaceChildren();
+  give(form, () => ({ path: form.getAttribute("action"), values: "import=yes", file, flags }));
+}
+
+async function tryFile(file) {
+  const answer = await call(form.getAttribute("action"), file);
+  if (answer.ok) outcome.innerHTML = answer.text;
+  else showFailure(form, answer.text || words.lost);
+}
+
+async function submit(event) {
   event.preventDefault();
+  const isDryRun = event.submitter.value !== "yes";
+  if (form.hasAttribute("data-frozen")) return isDryRun ? showFailure(form, words.earlier) : importFile(shown, {});
   const [file] = form.elements.file.files;
   outcome.replaceChildren();
-  if (file.size > form.dataset.mostBytes) return showAnswer(form, form.dataset.tooLarge);
-  showAnswer(form, "");
+  if (file.size > form.dataset.mostBytes) return showFailure(form, form.dataset.tooLarge);
+  showFailure(form, "");
+  freeze(form, true);
   // A browser will not read a file that was saved again after it was chosen.
-  const content = await file.arrayBuffer().catch(() => null);
-  if (!content) return form.reset(), showAnswer(form, form.dataset.changed);
-  form.ariaBusy = form.inert = true;
-  const answer = await call(`${form.getAttribute("action")}?import=${event.submitter.value}`, content);
-  form.ariaBusy = form.inert = false;
-  event.submitter.focus();
-  if (answer.ok) outcome.innerHTML = answer.text;
-  else showAnswer(form, answer.text || words.unknown);
+  shown = await file.arrayBuffer().catch(() => null);
+  if (shown && isDryRun) await tryFile(shown);
+  freeze(form, false);
+  if (!shown) form.reset(), showFailure(form, form.dataset.changed);
+  else if (!isDryRun) importFile(shown, {});
+}
+
+form?.addEventListener("submit", submit);
+form?.addEventListener("change", () => outcome.replaceChildren());
+outcome?.addEventListener("click", (event) => {
+  if (event.target.matches("[data-unusual]") && event.detail < 2) importFile(shown, { unusual: "yes" });
 });
