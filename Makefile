@@ -5,7 +5,7 @@ READY := .venv/.ready
 # Packages are installed uncompiled, to shorten the set-up, so Python must keep the bytecode of what it does import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run demo test test-browser pytest lint chart acceptance chaos bench generate migration format lock release-api
+.PHONY: run demo test test-all test-browser test-release pytest lint chart acceptance chaos bench generate migration format lock release-api
 
 run: $(READY)
 	@exec $(BIN)/cornex up --prefer-practice $(ARGS)
@@ -16,6 +16,10 @@ demo: $(READY)
 test: $(READY)
 	@$(MAKE) --no-print-directory -j 2 pytest lint chart
 
+# With -k, one suite's failure does not hide another's.
+test-all: $(READY)
+	@$(MAKE) --no-print-directory -k test test-browser test-release
+
 # The tests start many processes, which need cached bytecode. They also wait a lot, so workers outnumber cores.
 pytest: $(READY)
 	@$(BIN)/python -m compileall -q libs services
@@ -25,6 +29,11 @@ pytest: $(READY)
 
 test-browser: $(READY)
 	$(BIN)/pytest -n 2 --dist load --maxschedchunk 1 -q tests/browser $(ARGS)
+
+# The first test also installs the released commit, which may have to download its packages.
+test-release: $(READY)
+	@$(BIN)/python -m compileall -q libs services
+	$(BIN)/pytest -n 3 --dist load --maxschedchunk 1 --timeout 1200 -q tests/release $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
