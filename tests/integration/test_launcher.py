@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import socket
 import stat
@@ -68,7 +69,8 @@ def test_a_folder_in_use_a_busy_port_and_wrong_settings_get_a_clear_message(tmp_
         return done.stderr
 
     nowhere = f"postgresql://user:secret@127.0.0.1:{free_port()}/{{service}}"
-    mistyped = cornex("up", "--data", tmp_path / "a", "--port", 0, "--no-web", "--no-sample", "--database-url", nowhere)
+    exported = os.environ | {"CORNEX_DATABASE_URL": nowhere}
+    mistyped = cornex("up", "--data", tmp_path / "a", "--port", 0, "--no-web", "--no-sample", env=exported)
     assert "registry cannot open its database postgresql+psycopg://user:***@" in mistyped.stderr
     with Up(tmp_path / "a") as up:
         assert f"in use by another Cornex (process {up.process.pid})" in complaint("up", "--data", up.folder)
