@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -12,6 +13,7 @@ import typer
 from cornex import CornexError
 from cornex.credentials import DEFAULT_PATH
 from cornex_cli.connection import Connection, connected, connected_to_events
+from cornex_cli.environment import check_environment
 from cornex_cli.imports import imports
 from cornex_cli.keys import keys
 from cornex_cli.output import print_item, to_json
@@ -24,6 +26,12 @@ Clock = Annotated[
     typer.Option(
         envvar="CORNEX_CLOCK",
         help="A simulated clock moves only by `registry advance-clock`. The data remembers its clock.",
+    ),
+]
+DatabaseUrl = Annotated[
+    str,
+    typer.Option(
+        envvar="CORNEX_DATABASE_URL", callback=without_password, help="Like postgresql://host/cornex_{service}."
     ),
 ]
 
@@ -62,6 +70,7 @@ def options(
     ] = False,
 ) -> None:
     """Cornex, a commodity exchange and clearing house."""
+    check_environment(os.environ)
 
 
 @app.command()
@@ -155,14 +164,7 @@ def serve(
 
 
 @app.command("check-restore")
-def check_restore_command(
-    database_url: Annotated[
-        str,
-        typer.Option(
-            envvar="CORNEX_DATABASE_URL", callback=without_password, help="Like postgresql://host/cornex_{service}."
-        ),
-    ],
-) -> None:
+def check_restore_command(database_url: DatabaseUrl) -> None:
     """Check that restored databases fit together. Exits with 1 if one is behind the others."""
     from cornex_runtime.restore_check import check_restore
     from cornex_runtime.settings import Databases, read
@@ -177,6 +179,19 @@ def check_restore_command(
         print("Do not start the services. Roll what is behind forward, or restore all to one earlier point.")
         raise typer.Exit(1)
     print("The databases fit together.")
+
+
+@app.command()
+def forget(
+    subject: Annotated[Literal["signing-keys", "venue"], typer.Argument(help="What the databases are to forget.")],
+    database_url: DatabaseUrl,
+) -> None:
+    """Let a stopped exchange's databases take other signing keys, or another zone or country, at the next start."""
+    from cornex_runtime.forgetting import forget_everywhere
+    from cornex_runtime.settings import Databases, read
+
+    units = forget_everywhere(read(Databases, database_url=database_url), subject)
+    print(f"Forgotten by {', '.join(units)}. They will remember what the next start gives them.")
 
 
 @app.command()

@@ -15,7 +15,8 @@ import uvloop
 from cornex.credentials import DEFAULT_PATH
 from cornex.tasks import cancel_all
 from cornex_runtime import telemetry
-from cornex_runtime.host import Host
+from cornex_runtime.host import Host, check_units
+from cornex_runtime.ownership import recall
 from cornex_runtime.settings import Settings, StartError, read
 
 if TYPE_CHECKING:
@@ -41,7 +42,9 @@ async def _until_failure(host: Host | None) -> None:
 
 def serve(names: Sequence[str], settings: Settings, log_level: str) -> None:
     async def run() -> None:
-        host = Host(names, settings)
+        check_units(names, settings)
+        # A replica with a lease waits for its database, and recalls as it takes over.
+        host = Host(names, settings if settings.advertise else await asyncio.to_thread(recall, names, settings))
         try:
             await host.start()
             await _until_failure(host)

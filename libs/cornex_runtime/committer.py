@@ -11,7 +11,8 @@ from sqlalchemy import Engine
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex_core.refusal import Code, Refusal, unavailable
 from cornex_runtime import store, telemetry, wall_clock
-from cornex_runtime.database import STORAGE_ERRORS, shown_url
+from cornex_runtime.database import STORAGE_ERRORS
+from cornex_runtime.ownership import check_owner, remember_keys
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.transaction import Fenced, Transaction
@@ -71,18 +72,15 @@ class Committer:
         table = store.writer_state
         with self._engine.begin() as connection:
             state = connection.execute(table.update().values(epoch=table.c.epoch + 1).returning(table)).first()
-            if not state:
-                now = self._started_at or settings.clock_start
-                if not now:
-                    raise StartError("Set CORNEX_CLOCK_START to the time at which the simulated clock begins.")
+            if state:
+                check_owner(connection, name, settings)  # Another exchange may have begun on it a moment ago.
+            elif now := self._started_at or settings.clock_start:
                 first = {"service": name, "epoch": 1, "clock": settings.clock, "now": now, "published_sequence": 0}
                 connection.execute(table.insert(), first)
-                return 1, 0
-            if state.service != name:
-                raise StartError(f"The database {shown_url(self._engine)} belongs to {state.service}, not to {name}.")
-            if state.clock != settings.clock:
-                raise StartError(f"This data was made on the {state.clock} clock; start with --clock {state.clock}.")
-            return state.epoch, state.published_sequence
+            else:
+                raise StartError("Set CORNEX_CLOCK_START to the time at which the simulated clock begins.")
+            remember_keys(connection, settings)
+            return (state.epoch, state.published_sequence) if state else (1, 0)
 
     def go_on_without_outage(self) -> None:
         """After a quick takeover, the timers that fell due in it are merely late."""

@@ -1,6 +1,7 @@
 """Engines for SQLite and PostgreSQL that behave alike, and migrations."""
 
 import threading
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -97,6 +98,13 @@ def open_engine(url_text: str, application: str = APPLICATION) -> Engine:
         raise StartError("The database URL must be like sqlite:///data/{service}.db or postgresql://host/{service}.")
     engine = create_engine(url, hide_parameters=True)
 
+    @event.listens_for(engine, "do_connect")
+    def create_private(*_: object) -> None:
+        """SQLite gives the WAL the permissions of this file. One that exists is not opened: closing drops its locks."""
+        if "uri" not in url.query:
+            with suppress(OSError):
+                Path(str(url.database)).touch(0o600, exist_ok=False)
+
     @event.listens_for(engine, "connect")
     def make_durable(connection: Any, _: object) -> None:
         connection.isolation_level = None  # The driver's own BEGIN comes too late to cover reads and DDL.
@@ -111,6 +119,15 @@ def open_engine(url_text: str, application: str = APPLICATION) -> Engine:
     # A listener for "begin" would make every statement take SQLAlchemy's slower way, past all its events.
     engine.dialect.do_begin = begin  # type: ignore[method-assign]
     return engine
+
+
+def keep_private(connection: Connection) -> None:
+    """Close a SQLite database's files to all but their owner, as a copy or a restore may have left them open."""
+    if connection.dialect.name == "sqlite":
+        name = connection.exec_driver_sql("PRAGMA database_list").all()[0].file
+        for path in (Path(name + ending) for ending in ("", "-wal", "-shm")):
+            with suppress(FileNotFoundError, PermissionError):  # Another user's file is that user's to protect.
+                path.chmod(path.stat().st_mode & 0o700)
 
 
 def _compress_quickly(connection: Any, _: object) -> None:

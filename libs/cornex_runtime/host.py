@@ -42,17 +42,22 @@ def open_bus(settings: Settings) -> Bus:
     return Bus(settings.nats_url.get_secret_value(), user=user, password=password, inbox_prefix=inbox, tls=tls)
 
 
+def check_units(names: Sequence[str], settings: Settings) -> None:
+    """Whether one process can run these units under these settings."""
+    units = settings.shards.units(*SERVICES)
+    if strangers := [name for name in names if name not in units]:
+        raise StartError(f"There is no service {strangers[0]!r}; choose from {', '.join(units)}.")
+    if len({settings.database_url_of(name) for name in names}) < len(names):
+        raise StartError("Each service needs its own database: put {service} in the database URL.")
+    if missing := [name for name in units if name not in names and name not in settings.peers]:
+        raise StartError(f"CORNEX_PEERS gives no address for {', '.join(missing)}.")
+
+
 class Host:
     """`failed` is resolved, with the cause, if the process can no longer do its work and should exit."""
 
     def __init__(self, names: Sequence[str], settings: Settings) -> None:
-        units = settings.shards.units(*SERVICES)
-        if strangers := [name for name in names if name not in units]:
-            raise StartError(f"There is no service {strangers[0]!r}; choose from {', '.join(units)}.")
-        if len({settings.database_url_of(name) for name in names}) < len(names):
-            raise StartError("Each service needs its own database: put {service} in the database URL.")
-        if missing := [name for name in units if name not in names and name not in settings.peers]:
-            raise StartError(f"CORNEX_PEERS gives no address for {', '.join(missing)}.")
+        check_units(names, settings)
         self._settings = settings
         self._bus: Bus | None = None
         self.replicas = {name: Replica(name, settings) for name in names}

@@ -19,6 +19,8 @@ from sqlalchemy import BigInteger, Column, Connection, Engine, MetaData, Table, 
 from sqlalchemy.exc import DBAPIError, IntegrityError
 
 from cornex_runtime.database import APPLICATION, is_newer, open_engine, shown_url
+from cornex_runtime.ownership import check_owner
+from cornex_runtime.remembered_venue import recalled
 from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.store import writer_state
 
@@ -59,6 +61,7 @@ class Lease:
         if self._engine.dialect.name != "postgresql":
             raise StartError("CORNEX_ADVERTISE turns on standbys, which need PostgreSQL.")
         self._unit = unit
+        self._settings = settings
         self._migrations = migrations
         self._address = settings.advertise
         self._seconds = settings.lease_seconds
@@ -119,6 +122,9 @@ class Lease:
 
     def _look(self, connection: Connection) -> bool:
         if not self._has_row:
+            # A replica that could never lead fails now, and not once the others have made way for it.
+            owner = check_owner(connection, self._unit, self._settings)
+            recalled(self._settings.venue, owner.venue, self._unit)
             with suppress(IntegrityError):  # Another replica has just made it.
                 lease.create(connection, checkfirst=True)
             connection.execute(_FIRST_ROW, {"unit": self._unit})

@@ -19,6 +19,8 @@ from cornex_runtime.endpoint import Endpoint, abort
 from cornex_runtime.forwarding import pass_on
 from cornex_runtime.lease import Lease
 from cornex_runtime.line import repeated_by
+from cornex_runtime.ownership import recall
+from cornex_runtime.remembered_venue import to_remember
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.settings import DatabaseDown, Settings
 from cornex_runtime.transaction import Fenced
@@ -34,16 +36,16 @@ class Replica:
         self._settings = settings
         self.bus: Bus | None = None
         self._log = structlog.get_logger(service=name)
-        self._prepare()
+        self._prepare(settings)
         self._lease = Lease(name, settings, self.runtime.migrations) if settings.advertise else None
         self._channel: tuple[str, grpc.aio.Channel] | None = None
         self._closing: set[asyncio.Task[None]] = set()
         self._in_term = self._draining = False
         metrics.gauged.add(self)
 
-    def _prepare(self) -> None:
+    def _prepare(self, settings: Settings) -> None:
         """A standby has its code imported and wired, so a takeover only has to load the open state."""
-        self.runtime, self.calls = Runtime(self.name, self._settings), Calls()
+        self.runtime, self.calls = Runtime(self.name, settings), Calls()
         rpcs = rpcs_of(split_unit(self.name)[0])
         self.endpoints = {rpc: Endpoint(rpc, self.runtime, self.calls) for rpc in rpcs if not repeated_by(rpc)}
 
@@ -118,7 +120,7 @@ class Replica:
                 self.calls.abandon()
                 await self.runtime.leave()
                 await self.runtime.close()
-                self._prepare()
+                self._prepare(self.runtime.settings)
                 await self._lease.release()
                 self._in_term = False
                 await asyncio.sleep(self._settings.lease_seconds / 4)  # Another replica may fare better.
@@ -129,6 +131,7 @@ class Replica:
         failed: asyncio.Future[BaseException] = asyncio.get_running_loop().create_future()
         keeping = asyncio.create_task(lease.keep())
         try:
+            await self._recall_venue()
             await self.runtime.open(lambda error: None if failed.done() else failed.set_result(error))
             if not keeping.done():
                 await self.runtime.begin(lease.renewed_by_another_at)
@@ -147,6 +150,13 @@ class Replica:
                 raise failed.result()
         finally:
             await cancel_all([keeping])
+
+    async def _recall_venue(self) -> None:
+        """At each takeover, since another replica may have been started with other settings meanwhile."""
+        settings = await asyncio.to_thread(recall, [self.name], self._settings)
+        if to_remember(settings.venue) != to_remember(self.runtime.settings.venue):
+            await self.runtime.close()
+            self._prepare(settings)
 
     def drain(self) -> None:
         """Refuse users' new calls, and end their streams."""

@@ -28,9 +28,9 @@ class Standing:
 
 
 def check_restore(settings: Databases) -> list[Standing]:
-    """It changes nothing, and reads the databases of any release."""
+    """It changes nothing, and reads databases that are not yet migrated too."""
     with ExitStack() as stack:
-        databases = {unit: _connect(stack, settings, unit) for unit in settings.shards.units(*SERVICES)}
+        databases = {unit: connect_to_own(stack, settings, unit) for unit in settings.shards.units(*SERVICES)}
         # Cursors are read before logs, so that services which are running cannot look ahead of each other.
         known = {
             unit: each.execute(text(f"SELECT * FROM {cursors.name}")).mappings().all()
@@ -46,8 +46,8 @@ def check_restore(settings: Databases) -> list[Standing]:
         return standings
 
 
-def _connect(stack: ExitStack, settings: Databases, unit: str) -> Connection:
-    engine = open_engine(settings.database_url_of(unit), "cornex check-restore")
+def connect_to_own(stack: ExitStack, settings: Databases, unit: str) -> Connection:
+    engine = open_engine(settings.database_url_of(unit), "cornex administrator")
     stack.callback(engine.dispose)
     if engine.dialect.name == "sqlite" and not Path(engine.url.database or "").exists():
         raise StartError(f"There is no database of {unit} at {engine.url.database}.")

@@ -1,16 +1,17 @@
 """One running unit: its database, writer, log, relay and consumers."""
 
 import asyncio
+import json
 import time
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from math import inf
 from pathlib import Path
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
-from sqlalchemy.exc import DBAPIError
 
 from cornex.api.common.v1.common_pb2 import ReadEventsRequest, ReadEventsResponse, ServiceStatus, SyncRequest
 from cornex.catalogue import SERVICES, split_unit
@@ -20,15 +21,17 @@ from cornex_core.refusal import Code, Refusal, against_rules
 from cornex_runtime.access import Caller, Guard
 from cornex_runtime.committer import DATABASE_FAULT, Committer
 from cornex_runtime.consumers import Consumers
-from cornex_runtime.database import STORAGE_ERRORS, migrate, open_engine, shown_url
+from cornex_runtime.database import keep_private, migrate, open_engine
 from cornex_runtime.directory import Directory
 from cornex_runtime.event_log import EventLog
 from cornex_runtime.lease import fence
 from cornex_runtime.metrics import Reading
+from cornex_runtime.ownership import check_owner, opening, remember_venue
 from cornex_runtime.peers import Peers, out_of_reach
 from cornex_runtime.reader import Reader
 from cornex_runtime.receipts import Receipts
 from cornex_runtime.relay import Relay
+from cornex_runtime.remembered_venue import Values, check_agrees, to_remember
 from cornex_runtime.resumption import Resumption
 from cornex_runtime.routing import check_shard
 from cornex_runtime.service import Service
@@ -64,6 +67,7 @@ class Runtime:
         wiring = import_module(f"cornex_{self._service_name}.wiring")
         wiring.wire(self, self.service)
         self.migrations = Path(str(wiring.__file__)).parent / "migrations"
+        self._remembered_venue: Values = {}
         self._writing: asyncio.Task[None] | None = None
         self._tasks: list[asyncio.Task[None]] = []
         self._on_failure: Callable[[BaseException], None] = lambda _: None
@@ -81,13 +85,16 @@ class Runtime:
 
     def _open_database(self) -> Committer:
         try:
-            if self.settings.advertise:
-                fence(self._engine)
-            migrate(self._engine, self.migrations)
-            return Committer(self.name, self._engine, self.settings, self.service)
-        except DBAPIError as error:
-            failure = DatabaseDown if isinstance(error, STORAGE_ERRORS) else StartError
-            raise failure(f"{self.name} cannot open its database {shown_url(self._engine)}: {error.orig}") from None
+            with opening(self.name, self._engine):
+                with self._engine.connect() as connection:
+                    self._remembered_venue = check_owner(connection, self.name, self.settings).venue
+                    keep_private(connection)
+                if self._remembered_venue:
+                    check_agrees(self.settings.venue, self._remembered_venue, self.name)
+                if self.settings.advertise:
+                    fence(self._engine)
+                migrate(self._engine, self.migrations)
+                return Committer(self.name, self._engine, self.settings, self.service)
         except Refusal as refusal:
             raise self._cannot_start(refusal) from None
 
@@ -101,7 +108,11 @@ class Runtime:
         `last_served_at` is when another replica is known to have been the writer, on the monotonic clock.
         """
         others = [unit for unit in self.settings.shards.units(*SERVICES) if unit != self.name]
-        for status in await self.peers.sync(others, SyncRequest(), _ASK_AROUND_SECONDS):
+        for status in await self.peers.sync(
+            others, SyncRequest(tell_venue=not self._remembered_venue), _ASK_AROUND_SECONDS
+        ):
+            if status.venue:
+                check_agrees(self.settings.venue, json.loads(status.venue), status.service)
             if (applied := status.cursors.get(self.name, 0)) > self.log.head:
                 raise StartError(
                     f"The log of {self.name} ends at event {self.log.head}, but {status.service} has applied it up to "
@@ -110,12 +121,15 @@ class Runtime:
         if time.monotonic() - last_served_at <= self.settings.limits.late_close_seconds:
             self._committer.go_on_without_outage()
         self._writing = self._spawn(self.writer.serve())
-        for starter in self.service.starters:
-            try:
+        venue = to_remember(self.settings.venue)
+        try:
+            for starter in self.service.starters:
                 await self.writer.run(starter)
-            except Refusal as refusal:
-                raise self._cannot_start(refusal) from None
-        self.has_begun = True
+            if venue != self._remembered_venue:  # Last, so that a venue which a starter refuses is not remembered.
+                await self.writer.run(partial(remember_venue, values=venue))
+        except Refusal as refusal:
+            raise self._cannot_start(refusal) from None
+        self._remembered_venue, self.has_begun = venue, True
 
     async def start(self, bus: Bus) -> None:
         """Join the other services. Users wait until a suspension made in this service's absence has reached it."""
@@ -244,6 +258,7 @@ class Runtime:
             cursors={source: self.consumers.cursor(source) for source in self.consumers.sources},
             next_timer=timestamp(progress.next_timer) if progress.next_timer else None,
             faults=self.faults if self.has_begun else [f"{self.name} is starting"],
+            venue=json.dumps(self._remembered_venue) if request.tell_venue else None,
         )
 
     def check_clock_is_simulated(self) -> None:

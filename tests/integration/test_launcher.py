@@ -1,4 +1,3 @@
-import json
 import os
 import re
 import socket
@@ -20,16 +19,6 @@ from tests.market import BRENT, PASSWORD, eventually, refused
 from tests.plain_browser import PlainBrowser
 
 SAMPLE_BRENT = "BR-6.27"
-FIRST_IDENTITY = [
-    "clock",
-    "first_time",
-    "database_url",
-    "sample_pending",
-    "has_run",
-    "signing_key",
-    "nats_password",
-    "passwords",
-]
 ROOT = Path(__file__).parents[2]
 
 
@@ -85,16 +74,14 @@ def test_a_folder_in_use_a_busy_port_and_wrong_settings_get_a_clear_message(tmp_
     assert "CORNEX_VENUE__TIME_ZONE" in complaint("up", "--data", tmp_path / "b", "--port", 0)
 
 
-def test_a_folder_of_the_first_release_gets_a_workstation_whose_sessions_outlast_a_restart(sqlite_market, monkeypatch):
+def test_a_used_folder_gets_a_workstation_whose_sessions_outlast_a_restart(sqlite_market, monkeypatch):
     market = sqlite_market
     assert market.exchange.workstation_url is None
     market.trader("MILL")
     market.options = replace(market.options, web=True, prefer_practice=True)
     monkeypatch.setattr(workstation, "USUAL_PORT", usual := free_port())
-    with socket.create_server(("127.0.0.1", usual)), market.stopped():
-        path = market.options.data / "exchange.json"
-        identity = json.loads(path.read_text())
-        path.write_text(json.dumps({name: identity[name] for name in FIRST_IDENTITY}))
+    with socket.create_server(("127.0.0.1", usual)):
+        market.restart()
     assert market.exchange.keeper is None
     browser = PlainBrowser(market.exchange.workstation_url)
     assert BRENT in browser.page("/prices")

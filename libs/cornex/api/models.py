@@ -275,8 +275,8 @@ class ServiceStatus:
     """When its next stored timer is due. """
     faults: Sequence[str] = ()
     """What needs an operator, such as a stopped consumer. Empty when all is well. """
-    venue: Mapping[str, str]
-    """The venue settings that its database remembers, by the names of their variables. """
+    venue: str | None = None
+    """Only for a unit that asks as it starts: the venue settings that this one's database remembers, as JSON. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

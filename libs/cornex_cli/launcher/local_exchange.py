@@ -29,7 +29,8 @@ from cornex_cli.practice.history import BEGINS_AT, History
 from cornex_cli.practice.hours import Hours
 from cornex_cli.practice.keeper import Keeper
 from cornex_cli.sample_market import SAMPLE_LOGINS, load_sample_market
-from cornex_runtime.host import Host
+from cornex_runtime.host import Host, check_units
+from cornex_runtime.ownership import recall
 from cornex_runtime.settings import Settings, StartError, read_settings
 
 OPERATOR = "operator"
@@ -100,7 +101,8 @@ class LocalExchange:
             self.addresses = {name: f"{LOOPBACK}:{free_port(port)}" for name in units}
         # Every unit is named, or an exported CORNEX_PEERS would send its calls to another exchange.
         values["peers"] = self.addresses or dict.fromkeys(units, self.address)
-        self.settings = read_settings(**values)
+        self.settings = await asyncio.to_thread(self._recall, units, read_settings(**values))
+        values["venue"] = self.settings.venue.model_dump(mode="json", exclude_unset=True)
         if self._options.web:
             await self._start_workstation()  # It waits for no service, so a busy port is told at once.
         self.folder.write_identity(self.identity)
@@ -122,6 +124,11 @@ class LocalExchange:
             self.folder.write_identity(self.identity)
         if self.identity.clock == "practice":
             await self._open_practice_market()
+
+    def _recall(self, units: list[str], settings: Settings) -> Settings:
+        """Databases outside the folder may be a live exchange's, even if they are too old to remember whose."""
+        check_units(units, settings)
+        return recall(units, settings, new_exchange=bool(self.identity.database_url) and not self.identity.has_run)
 
     async def _start_workstation(self) -> None:
         from cornex_cli.launcher.workstation import start_workstation  # Its web server is slow to import.

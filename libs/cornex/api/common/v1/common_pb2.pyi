@@ -367,6 +367,9 @@ class SyncRequest(_message.Message):
 
     POSITIONS_FIELD_NUMBER: _builtins.int
     TIME_FIELD_NUMBER: _builtins.int
+    TELL_VENUE_FIELD_NUMBER: _builtins.int
+    tell_venue: _builtins.bool
+    """Give `venue` in the answer."""
     @_builtins.property
     def positions(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
         """Apply each named service's events up to this sequence first."""
@@ -380,13 +383,19 @@ class SyncRequest(_message.Message):
         *,
         positions: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         time: _timestamp_pb2.Timestamp | None = ...,
+        tell_venue: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_time", b"_time", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tell_venue", b"_tell_venue", "_time", b"_time", "tell_venue", b"tell_venue", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time", b"_time", "positions", b"positions", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tell_venue", b"_tell_venue", "_time", b"_time", "positions", b"positions", "tell_venue", b"tell_venue", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__tell_venue: _TypeAlias = _typing.Literal["tell_venue"]  # noqa: Y015
+    _WhichOneofArgType__tell_venue: _TypeAlias = _typing.Literal["_tell_venue", b"_tell_venue"]  # noqa: Y015
     _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
     _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tell_venue) -> _WhichOneofReturnType__tell_venue | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
 
 Global___SyncRequest: _TypeAlias = SyncRequest  # noqa: Y015
@@ -417,26 +426,6 @@ class ServiceStatus(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-    @_typing.final
-    class VenueEntry(_message.Message):
-        DESCRIPTOR: _descriptor.Descriptor
-
-        KEY_FIELD_NUMBER: _builtins.int
-        VALUE_FIELD_NUMBER: _builtins.int
-        key: _builtins.str
-        value: _builtins.str
-        def __init__(
-            self,
-            *,
-            key: _builtins.str = ...,
-            value: _builtins.str = ...,
-        ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
-        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        def WhichOneof(self, oneof_group: _Never) -> None: ...
-
     SERVICE_FIELD_NUMBER: _builtins.int
     HEAD_FIELD_NUMBER: _builtins.int
     CURSORS_FIELD_NUMBER: _builtins.int
@@ -447,6 +436,8 @@ class ServiceStatus(_message.Message):
     """The service's name, or for a shard after the first such as "matching-1"."""
     head: _builtins.int
     """The last sequence in its own log."""
+    venue: _builtins.str
+    """Only for a unit that asks as it starts: the venue settings that this one's database remembers, as JSON."""
     @_builtins.property
     def cursors(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
         """The last sequence it has applied from each service it follows."""
@@ -459,10 +450,6 @@ class ServiceStatus(_message.Message):
     def faults(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What needs an operator, such as a stopped consumer. Empty when all is well."""
 
-    @_builtins.property
-    def venue(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """The venue settings that its database remembers, by the names of their variables."""
-
     def __init__(
         self,
         *,
@@ -471,15 +458,20 @@ class ServiceStatus(_message.Message):
         cursors: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         next_timer: _timestamp_pb2.Timestamp | None = ...,
         faults: _abc.Iterable[_builtins.str] | None = ...,
-        venue: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        venue: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "next_timer", b"next_timer"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "_venue", b"_venue", "next_timer", b"next_timer", "venue", b"venue"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "cursors", b"cursors", "faults", b"faults", "head", b"head", "next_timer", b"next_timer", "service", b"service", "venue", b"venue"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "_venue", b"_venue", "cursors", b"cursors", "faults", b"faults", "head", b"head", "next_timer", b"next_timer", "service", b"service", "venue", b"venue"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__next_timer: _TypeAlias = _typing.Literal["next_timer"]  # noqa: Y015
     _WhichOneofArgType__next_timer: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer"]  # noqa: Y015
+    _WhichOneofReturnType__venue: _TypeAlias = _typing.Literal["venue"]  # noqa: Y015
+    _WhichOneofArgType__venue: _TypeAlias = _typing.Literal["_venue", b"_venue"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__next_timer) -> _WhichOneofReturnType__next_timer | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__venue) -> _WhichOneofReturnType__venue | None: ...
 
 Global___ServiceStatus: _TypeAlias = ServiceStatus  # noqa: Y015
 

@@ -1,0 +1,27 @@
+"""`cornex forget`: the deliberate way to give an exchange's databases other keys, or another zone or country."""
+
+from contextlib import ExitStack
+
+from sqlalchemy import inspect
+from sqlalchemy.exc import DBAPIError
+
+from cornex.catalogue import SERVICES
+from cornex_runtime.ownership import Subject, forget
+from cornex_runtime.restore_check import connect_to_own
+from cornex_runtime.settings import Databases, StartError
+from cornex_runtime.store import remembered
+
+
+def forget_everywhere(settings: Databases, subject: Subject) -> list[str]:
+    """Nothing is committed until every database has taken the change. Returns the units."""
+    with ExitStack() as stack:
+        databases = {unit: connect_to_own(stack, settings, unit) for unit in settings.shards.units(*SERVICES)}
+        try:
+            for connection in databases.values():
+                if inspect(connection).has_table(remembered.name):
+                    forget(connection, subject)
+            for connection in databases.values():
+                connection.commit()
+        except DBAPIError as error:
+            raise StartError(f"A database cannot be changed: {error.orig}") from None
+        return list(databases)
