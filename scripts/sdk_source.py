@@ -32,7 +32,7 @@ def declaration(schema: Schema, field: Field, prefix: str = "") -> str:
     kind = item_type(field, prefix)
     if field.label == Field.LABEL_REPEATED:
         return f"{field.name}: Sequence[{kind}] = ()"
-    if field.HasField("oneof_index") or field.name == "request_id":
+    if field.HasField("oneof_index") or field.name == "request_id" or option(field.options, "clearable"):
         return f"{field.name}: {kind} | None = None"
     return f"{field.name}: {kind}" + (" = False" if kind == "bool" else "")
 

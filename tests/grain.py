@@ -131,7 +131,9 @@ class Grain:
             self.house.report_execution(instruction_id=number)
 
     def price(self, roubles):
-        self.operator.settlement.set_commodity_price(commodity="WHEAT", price=Decimal(roubles), reason="A test")
+        self.operator.settlement.set_commodity_price(
+            commodity="WHEAT", price=Decimal(roubles), reason="A test", confirmed=True
+        )
 
     def dollars(self, account, amount):
         """At 80 roubles, of which 72 count."""
@@ -139,7 +141,7 @@ class Grain:
         self.pay(amount, account=account, currency="USD")
 
     def balance(self, name):
-        return {each.ledger_account: each.amount for each in self.house.list_balances(all_assets=True)}.get(name, 0)
+        return {each.ledger_account: each.amount for each in self.house.list_balances()}.get(name, 0)
 
 
 def trade(buyer, seller, lots, contract=T3, price=15_000, **more):

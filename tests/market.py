@@ -175,7 +175,7 @@ class Market:
         self.operator.registry.create_member(code=member, name=f"Test firm {member}", admissions=admissions)
         self.operator.clearing.open_account(member=member, code=member)
         if roubles:
-            self.operator.clearing.deposit(account=member, amount=Decimal(roubles))
+            self.operator.clearing.deposit(account=member, amount=Decimal(roubles), confirmed=True)
         return self.login(member.lower(), "trader", member, **options)
 
     def bidders(self, *members):

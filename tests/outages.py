@@ -7,6 +7,7 @@ from cornex_cli.launcher.background import run_in_background
 from cornex_core.refusal import unavailable
 from cornex_runtime import wall_clock
 from cornex_runtime.consumers import Consumers
+from cornex_runtime.peers import Peers, out_of_reach
 from cornex_runtime.runtime import Runtime
 from tests.market import moscow
 
@@ -67,3 +68,18 @@ class RealClock:
         for service in market.exchange.host.runtimes:
             run_in_background(market.runtime(service).writer.run(lambda _: None))
         market.settle()
+
+
+@contextmanager
+def unreachable(monkeypatch, method):
+    """No service gets an answer to this call of another."""
+    call = Peers.call
+
+    async def call_others(self, unit, name, *rest, **options):
+        if name == method:
+            raise out_of_reach(unit)
+        return await call(self, unit, name, *rest, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Peers, "call", call_others)
+        yield

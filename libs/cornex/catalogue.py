@@ -34,6 +34,11 @@ def service_of(full_name: str) -> str:
     return full_name.split(".")[2]
 
 
+def is_clearable(field: Any) -> bool:
+    """Whether a request empties the field by naming it in its `clear`."""
+    return bool(field.GetOptions().Extensions[options_pb2.clearable])
+
+
 def field_form(field: FieldDescriptor) -> str:
     """One of "decimal", "date", "time", "enum", "message", "bool", "text" and "integer"."""
     options: Any = field.GetOptions()

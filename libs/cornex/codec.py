@@ -10,7 +10,7 @@ from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor
 
-from cornex.catalogue import field_form, snake_case
+from cornex.catalogue import field_form, is_clearable, snake_case
 
 Convert = Callable[[Any], Any]
 _BOOLEANS = {"true": True, "false": False, "yes": True, "no": False}
@@ -57,6 +57,9 @@ def _encode_fields(descriptor: Any, values: Any) -> dict[str, Any]:
     for alternatives in _alternatives(descriptor):
         if len(given := alternatives & encoded.keys()) > 1:
             raise ValueError(f"give only one of {' and '.join(sorted(given))}")
+    for name in _clearable_scalars(descriptor):
+        if name in encoded and not encoded[name] and name not in encoded.setdefault("clear", []):
+            encoded["clear"].append(name)
     return encoded
 
 
@@ -144,6 +147,12 @@ def _reader(field: FieldDescriptor) -> Convert:
 def _alternatives(descriptor: Any) -> list[set[str]]:
     """Protobuf would keep the last of a oneof's fields and drop the others in silence."""
     return [{field.name for field in oneof.fields} for oneof in descriptor.oneofs if len(oneof.fields) > 1]
+
+
+@cache
+def _clearable_scalars(descriptor: Any) -> list[str]:
+    """False, 0 or "" for one of these is meant, so the request says so. An empty list is too often an accident."""
+    return [field.name for field in descriptor.fields if is_clearable(field) and not field.is_repeated]
 
 
 @cache

@@ -33,6 +33,9 @@ def _import_command(kind: Kind) -> Callable[..., None]:
         check: Annotated[
             bool, typer.Option("--check", help="A dry run in which the exchange also checks every row.")
         ] = False,
+        confirmed: Annotated[
+            bool, typer.Option("--confirmed", help="Accept rows refused as unusual.", hidden=not kind.confirmable)
+        ] = False,
         language: Language = "en",
     ) -> None:
         content = file.read(MAX_BYTES + 1)
@@ -43,7 +46,7 @@ def _import_command(kind: Kind) -> Callable[..., None]:
             with connect().client as client:
                 zone = ZoneInfo(client.registry.get_clock().time_zone)
                 reading = read_file(kind, content, zone, language)
-                outcome = submit_blocking(client, reading, dry_run=check)
+                outcome = submit_blocking(client, reading, dry_run=check, confirmed=confirmed)
         if as_json:
             print(to_json(_report(reading, outcome, dry_run or check)))
         else:

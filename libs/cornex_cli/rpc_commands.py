@@ -9,7 +9,7 @@ from typing import Annotated, Any, get_args
 import typer
 
 from cornex.api.comments import COMMENTS
-from cornex.catalogue import DESCRIPTORS, Rpc, field_form, rpcs_of, snake_case
+from cornex.catalogue import DESCRIPTORS, Rpc, field_form, is_clearable, rpcs_of, snake_case
 from cornex.codec import enum_numbers
 from cornex_cli.batch_files import submit_batches
 from cornex_cli.connection import Connection, connected, with_parameters
@@ -20,7 +20,7 @@ from cornex_cli.saving import Output, Overwrite, save_file
 
 _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
 # `cornex events` reads the log, and only services call the others.
-_NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey")
+_NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey", "GetExposures")
 _PAIR = r'([^=,]+)=("[^"]*"(?=,|$)|[^,]*)'
 # gRPC itself would refuse a request of 4 MiB, without telling why.
 _MAX_FILE_BYTES = 4_000_000
@@ -81,7 +81,7 @@ def _option(field: Any) -> Parameter:
         if field.is_repeated:
             kind, help_text = list[str] | None, f"{help_text} Repeat the option for each."
         option = typer.Option(f"--{flag}", help=help_text, metavar=metavar)
-    marked_optional = field.containing_oneof is not None
+    marked_optional = field.containing_oneof is not None or is_clearable(field)
     optional = marked_optional or field.is_repeated or form == "bool" or field.name == "request_id"
     default = None if optional else Parameter.empty
     return Parameter(field.name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option])

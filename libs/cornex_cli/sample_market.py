@@ -52,7 +52,8 @@ _COMMODITIES = {
 _COUNTRIES = {"FARM": "BY", "GROWER": "BY", "MILL": "BY", "BAKERY": "BY", "FUND": "KZ"}
 # Code: name, HS code and VAT rate.
 _LOT_COMMODITIES = {"BUTTER": ("Butter, 82.5%", "040510", "0.1"), "HIDES": ("Raw cattle hides", "410150", "0.2")}
-_TEN_CENTS_IN_ROUBLES = Decimal("7.70611")
+DOLLAR_RATE = Decimal("77.0611")
+_TEN_CENTS_IN_ROUBLES = DOLLAR_RATE / 10
 
 
 def _expiry(today: date) -> date:
@@ -142,7 +143,9 @@ async def _admit_firms(operator: AsyncClient, passwords: Mapping[str, str]) -> N
         if roubles or code in _CLEARING_MEMBERS:
             await clearing.open_account(request_id=f"sample account {code}", member=code, code=code)
         if roubles:
-            await clearing.deposit(request_id=f"sample deposit {code}", account=code, amount=Decimal(roubles))
+            await clearing.deposit(
+                request_id=f"sample deposit {code}", account=code, amount=Decimal(roubles), confirmed=True
+            )
 
 
 async def _list_wheat(operator: AsyncClient) -> None:
@@ -167,7 +170,7 @@ async def _list_wheat(operator: AsyncClient) -> None:
         await registry.create_commodity_contract(
             request_id=f"sample contract {code}", code=code, goods=GOODS, settlement_days=days, swap_days=swap_days
         )
-    await registry.set_currency(request_id="sample USD", code="USD", rate=Decimal("77.0611"), haircut=Decimal("0.1"))
+    await registry.set_currency(request_id="sample USD", code="USD", rate=DOLLAR_RATE, haircut=Decimal("0.1"))
 
 
 async def _admit_to_clearing(operator: AsyncClient, contribution: Decimal) -> None:
@@ -179,14 +182,22 @@ async def _admit_to_clearing(operator: AsyncClient, contribution: Decimal) -> No
         )
         if category == "b" and contribution:
             await clearing.report_payment(
-                reference=f"sample fund {code}", purpose="default_fund", member=code, amount=contribution
+                reference=f"sample fund {code}",
+                purpose="default_fund",
+                member=code,
+                amount=contribution,
+                confirmed=True,
             )
         await clearing.admit_clearing_member(
             request_id=f"sample admission {code}", member=code, category=category, capital=Decimal(0), professional=True
         )
         if tonnes:
             await clearing.credit_goods(
-                reference=f"sample goods {code}", sub_account=code, goods=GOODS, quantity=Decimal(tonnes)
+                reference=f"sample goods {code}",
+                sub_account=code,
+                goods=GOODS,
+                quantity=Decimal(tonnes),
+                confirmed=True,
             )
 
 

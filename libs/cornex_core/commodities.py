@@ -74,10 +74,10 @@ class CommodityTerms:
         return int(self.grid.tick * KOPECKS_PER_ROUBLE)
 
     def price_limits(self, settlement_price: int) -> tuple[int, int]:
-        """A forward's lowest and highest price, in ticks: SP +/- range x SP."""
+        """A forward's lowest and highest price, in ticks: SP +/- range x SP, and at least a tick each way."""
         middle = settlement_price // self.tick
-        width = int(self.price_range * middle)
-        return middle - width, middle + width
+        width = max(1, int(self.price_range * middle))
+        return max(1, middle - width), middle + width
 
     def rate_limits(self) -> tuple[int, int]:
         """A swap's lowest and highest rate, in ticks."""

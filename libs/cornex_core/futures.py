@@ -79,8 +79,8 @@ class FuturesContract:
         return price
 
     def price_limits(self, settlement_price: int) -> tuple[int, int]:
-        """The lowest and highest price of a new order: SP +/- range x |SP|."""
-        width = int(self.price_range * self.risk_price(settlement_price))
+        """The lowest and highest price of a new order: SP +/- range x |SP|, and at least a tick each way."""
+        width = max(1, int(self.price_range * self.risk_price(settlement_price)))
         return max(settlement_price - width, self.min_price), min(settlement_price + width, self.max_price)
 
     def trades_on(self, trading_day: date) -> bool:

@@ -26,13 +26,14 @@ class Column:
 
 @dataclass(frozen=True)
 class Kind:
-    """`method` finds the import's RPC in a client, blocking or not."""
+    """`method` finds the import's RPC in a client, blocking or not. A `confirmable` one refuses unusual values."""
 
     name: str
     about: str
     roles: tuple[str, ...]
     method: Callable[[Any], Callable[..., Any]]
     columns: Sequence[Column]
+    confirmable: bool = False
 
     @cached_property
     def _by_spelling(self) -> dict[str, Column]:

@@ -184,6 +184,7 @@ KINDS: Mapping[str, Kind] = {
             ("operator",),
             lambda client: client.registry.import_risk_parameters,
             _RISK_PARAMETERS,
+            confirmable=True,
         ),
         Kind(
             "fx-rates",
@@ -191,6 +192,7 @@ KINDS: Mapping[str, Kind] = {
             ("operator",),
             lambda client: client.registry.import_fx_rates,
             _FX_RATES,
+            confirmable=True,
         ),
         Kind(
             "warehouse-extracts",
@@ -198,6 +200,7 @@ KINDS: Mapping[str, Kind] = {
             ("operator", "delivery_operator"),
             lambda client: client.clearing.import_goods_extracts,
             _EXTRACTS,
+            confirmable=True,
         ),
     )
 }

@@ -21,27 +21,28 @@ class Outcome:
     problems: Sequence[Problem]
 
 
-async def submit(client: "AsyncServices", reading: Reading, *, dry_run: bool) -> Outcome:
+async def submit(client: "AsyncServices", reading: Reading, *, dry_run: bool, confirmed: bool = False) -> Outcome:
     """Raises CornexError only if the caller may not import this kind, or the exchange cannot be reached."""
     if not reading.rows:
         return Outcome(0, 0, reading.problems)
-    return _outcome(reading, await reading.kind.method(client)(**_arguments(reading, dry_run)))
+    return _outcome(reading, await reading.kind.method(client)(**_arguments(reading, dry_run, confirmed)))
 
 
-def submit_blocking(client: "SyncServices", reading: Reading, *, dry_run: bool) -> Outcome:
+def submit_blocking(client: "SyncServices", reading: Reading, *, dry_run: bool, confirmed: bool = False) -> Outcome:
     if not reading.rows:
         return Outcome(0, 0, reading.problems)
-    return _outcome(reading, reading.kind.method(client)(**_arguments(reading, dry_run)))
+    return _outcome(reading, reading.kind.method(client)(**_arguments(reading, dry_run, confirmed)))
 
 
-def _arguments(reading: Reading, dry_run: bool) -> dict[str, Any]:
+def _arguments(reading: Reading, dry_run: bool, confirmed: bool) -> dict[str, Any]:
     """The good rows of a bad file are still checked, so that one try shows all that there is to mend."""
     forms = {column.name: column.form for column in reading.kind.columns}
     rows = [
         {"row": row.number, **{name: forms[name].argument(text) for name, text in row.values.items()}}
         for row in reading.rows
     ]
-    return {"rows": rows, "dry_run": dry_run or bool(reading.problems)}
+    confirmation = {"confirmed": True} if confirmed and reading.kind.confirmable else {}
+    return {"rows": rows, "dry_run": dry_run or bool(reading.problems), **confirmation}
 
 
 def _outcome(reading: Reading, result: "ImportResult") -> Outcome:

@@ -189,6 +189,8 @@ class Runtime:
         for queue, waiting in {"writer": lambda: self.writer.waiting, **self.service.queues}.items():
             yield "queue_depth", waiting(), {"queue": queue}
             yield "queue_capacity", self.settings.limits.queue_size, {"queue": queue}
+        for gauge, read in self.service.gauges.items():
+            yield gauge, read(), {}
         for source in self.consumers.sources:
             yield "consumer_position", self.consumers.cursor(source), {"source": source}
             yield "consumer_lag_seconds", self.consumers.lag_seconds(source), {"source": source}

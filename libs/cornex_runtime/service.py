@@ -24,7 +24,8 @@ class Service:
     One of the `rpcs` has a method for each RPC, named in snake case, that takes the caller and the request.
     `loaders` read hot state from the database, at the start and after a failed commit.
     `starters` run once, in the writer, before the first request. `tasks` run until the service stops.
-    `queues` give the lengths of its own queues. Of the services in `first_shard_only` it follows just shard 0.
+    `queues` give the lengths of its own queues, and `gauges` its own metrics.
+    Of the services in `first_shard_only` it follows just shard 0.
     One that is not `on_order_path` lets a steady flow of events gather for longer.
     """
 
@@ -34,6 +35,7 @@ class Service:
     tasks: list[Callable[[], Coroutine[Any, Any, None]]] = field(default_factory=list)
     timers: dict[str, TimerHandler] = field(default_factory=dict)
     queues: dict[str, Callable[[], int]] = field(default_factory=dict)
+    gauges: dict[str, Callable[[], int]] = field(default_factory=dict)
     first_shard_only: set[str] = field(default_factory=set)
     on_order_path: bool = False
     router: "Router | None" = None

@@ -14,6 +14,7 @@ from cornex_core.refusal import against_rules, invalid, taken, unknown
 from cornex_core.text import check_code, required
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
+from cornex_runtime.stated_fields import check_stated
 from cornex_runtime.transaction import Transaction
 
 HOUSE_SUB_ACCOUNT = "HOUSE"
@@ -135,6 +136,7 @@ class Accounts:
     def set_vat_exemption(self, tx: Transaction, caller: Caller, request: SetVatExemptionRequest) -> Account:
         """Open orders were checked on the old terms, so they are cancelled."""
         account = self.find(caller, request.account)
+        check_stated(request, "exempt", "Say whether the owner sells without VAT; to end the exemption, clear it.")
         if account.vat_exempt != request.exempt:
             account.vat_exempt = request.exempt
             self.save(tx, account)

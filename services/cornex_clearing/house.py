@@ -27,6 +27,7 @@ from cornex_clearing.defaults.liquidation import Liquidation
 from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.defaults.waterfall import Waterfall
+from cornex_clearing.late_rates import LateRates
 from cornex_clearing.ledger import Ledger
 from cornex_clearing.membership.members import Members
 from cornex_clearing.membership.porting import Portings
@@ -58,7 +59,8 @@ class ClearingHouse:
         self.halts = KeptHalts(open_halts)
         ledger = self.ledger = Ledger()
         accounts = self.accounts = Accounts(directory, shard)
-        positions = self.positions = Positions(directory, accounts, ledger)
+        self.late_rates = LateRates(directory, accounts, ledger)
+        positions = self.positions = Positions(directory, accounts, ledger, self.late_rates)
         members = self.members = Members(directory, rules, accounts, ledger)
         stock = self.stock = Stock(directory, today, accounts, members, ledger)
         self.trade_accounts = TradeAccounts(accounts, members, stock, ledger)
@@ -68,14 +70,16 @@ class ClearingHouse:
         self.order_checks = OrderChecks(directory, accounts, members, positions, deals, valuation)
         self.pre_trade = PreTrade(directory, accounts, self.order_checks)
         self.charges = Charges(directory, today, accounts, members, stock, ledger)
-        self.payments = Payments(directory, accounts, ledger)
+        self.timetable = Timetable(directory, venue, today, accounts)
+        self.payments = Payments(directory, rules, accounts, ledger)
         self.recourse = Recourse(accounts, ledger, valuation)
         self.withdrawals = Withdrawals(directory, today, accounts, ledger, stock, valuation, self.recourse)
-        self.returns = Returns(directory, accounts, members, ledger, self.withdrawals, self.payments)
+        self.returns = Returns(directory, accounts, members, ledger, self.timetable, self.withdrawals, self.payments)
         self.forwardings = Forwardings(directory, rules, today, accounts, ledger, stock, obligations, self.withdrawals)
-        self.warehouse = Warehouse(directory, today, accounts, stock, valuation, self.withdrawals, self.forwardings)
+        self.warehouse = Warehouse(
+            directory, rules, today, prices, accounts, stock, valuation, self.withdrawals, self.forwardings
+        )
         self.seizures = Seizures(directory, today, accounts, stock)
-        self.timetable = Timetable(directory, venue, today, accounts)
         self.margin_calls = MarginCalls(accounts, members, valuation)
         self.pool = Pool(directory, today, accounts, ledger, obligations)
         defaults = self.defaults = Defaults(rules, today, accounts, self.charges)
@@ -164,7 +168,16 @@ class ClearingHouse:
         self.reports = Reports(today, accounts, obligations, self.summaries)
         self.statements = Statements(accounts, ledger, valuation, self.returns, self.margin_calls, self.recourse)
         self.previews = Previews(
-            directory, today, prices, accounts, ledger, positions, valuation, self.order_checks, self.withdrawals
+            directory,
+            today,
+            prices,
+            accounts,
+            ledger,
+            positions,
+            valuation,
+            self.order_checks,
+            self.withdrawals,
+            self.returns,
         )
 
     def load(self, tx: Transaction) -> None:

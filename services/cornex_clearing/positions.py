@@ -2,27 +2,29 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
 
-from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_VARIATION_MARGIN, VariationMargin
-from cornex.api.common.v1.common_pb2 import PERIOD_FINAL, PERIOD_INTERIM, PERIOD_LISTING, Period
+from cornex.api.clearing.v1.clearing_pb2 import VariationMargin
+from cornex.api.common.v1.common_pb2 import PERIOD_FINAL, PERIOD_INTERIM, PERIOD_LISTING
 from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_clearing import store
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import Account, Asset, Stake
-from cornex_clearing.ledger import VARIATION_MARGIN, Ledger, collateral
+from cornex_clearing.late_rates import LateRates
+from cornex_clearing.ledger import Ledger
+from cornex_clearing.variation_margins import pay_margin
 from cornex_core.exact import money_text
 from cornex_core.side import Side
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import enum_words, timestamp
+from cornex_runtime.wire import timestamp
 
 
 class Positions:
-    def __init__(self, directory: Directory, accounts: Accounts, ledger: Ledger) -> None:
+    def __init__(self, directory: Directory, accounts: Accounts, ledger: Ledger, late_rates: LateRates) -> None:
         self._directory = directory
         self._accounts = accounts
         self._ledger = ledger
+        self._late_rates = late_rates
 
     def load(self, tx: Transaction) -> None:
         self._assets = {
@@ -96,11 +98,7 @@ class Positions:
         return old_value
 
     def _pay(self, tx: Transaction, account: Account, stake: Stake, price: SettlementPrice) -> None:
-        amount = stake.take_variation_margin()
-        if not (amount or stake.position):
-            return
-        why = f"{price.contract} {price.trading_day} {enum_words(Period.DESCRIPTOR, price.period)}"
-        self._ledger.post(tx, ENTRY_KIND_VARIATION_MARGIN, account, VARIATION_MARGIN, collateral(account), amount, why)
+        bases, amount = dict(stake.bases), stake.take_variation_margin()
         margin = VariationMargin(
             account=account.code,
             contract=price.contract,
@@ -110,16 +108,12 @@ class Positions:
             settlement_price=price.price,
             amount=money_text(amount),
             rate=price.rate or None,
+            rate_date=price.rate_date or None,
             paid_at=timestamp(tx.now),
         )
-        tx.add(
-            store.variation_margins,
-            margin_id=tx.next_number("variation_margin"),
-            member=account.member,
-            account=account.code,
-            trading_day=date.fromisoformat(price.trading_day),
-            record=margin.SerializeToString(),
-        )
+        self._late_rates.note(tx, margin, bases)
+        if amount or stake.position:
+            pay_margin(tx, self._ledger, account, margin)
 
     def _asset(self, code: str) -> Asset:
         if code not in self._assets:

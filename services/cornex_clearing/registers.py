@@ -14,6 +14,7 @@ from cornex_core.commodities import RUB
 from cornex_core.exact import parse_decimal
 from cornex_core.refusal import Code, Refusal
 from cornex_core.text import plain_reference
+from cornex_runtime.stated_fields import HANDLING
 from cornex_runtime.transaction import Transaction
 
 M = TypeVar("M", bound=Message)
@@ -65,9 +66,11 @@ def _by_value(message: Message) -> dict[str, Any]:
     """100 and 100.00 are the same amount, and a default that is spelled out is no difference."""
     values: dict[str, Any] = {}
     for field, value in message.ListFields():
+        if field.name in (*HANDLING, "reference"):
+            continue
         if field.is_repeated:
             values[field.name] = sorted(json.dumps(_by_value(line)) for line in value)
-        elif value and field.name not in ("request_id", "reference") and value != _DEFAULTS.get(field.name):
+        elif value and value != _DEFAULTS.get(field.name):
             is_decimal = field_form(field) == "decimal"
             values[field.name] = str(parse_decimal(value, field.name.replace("_", " "))) if is_decimal else value
     return values

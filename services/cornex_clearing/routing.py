@@ -11,7 +11,7 @@ from cornex_runtime.routing import Router, ShardCalls
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.wire import changed, set_fields
 
-_NUMBERS = ("payment_id", "default_id", "decision_id", "report_id", "porting_id")
+_NUMBERS = ("payment_id", "default_id", "decision_id", "report_id", "porting_id", "return_id")
 _OF_GOODS = (
     "RegisterSubAccount",
     "ListSubAccounts",

@@ -10,6 +10,7 @@ from cornex_clearing.ledger import asset_text, entry_message
 from cornex_clearing.rpc_base import ClearingRpcs
 from cornex_clearing.store import balances, ledger_entries, variation_margins
 from cornex_core.commodities import RUB
+from cornex_core.refusal import unknown
 from cornex_core.text import check_code
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import matching, on_day, page_of
@@ -49,17 +50,6 @@ class AccountRpcs(ClearingRpcs):
             reach=["matching"],
         )
 
-    async def deposit(self, caller: Caller, request: api.DepositRequest) -> api.LedgerEntry:
-        return await self._write(
-            caller, request, api.LedgerEntry, lambda tx: self._house.payments.deposit(tx, caller, request)
-        )
-
-    async def withdraw(self, caller: Caller, request: api.WithdrawRequest) -> api.LedgerEntry:
-        await self._catch_up()
-        return await self._write(
-            caller, request, api.LedgerEntry, lambda tx: self._house.returns.withdraw(tx, caller, request)
-        )
-
     async def get_account(self, caller: Caller, request: api.GetAccountRequest) -> api.Account:
         return await self._read(
             lambda _: self._house.statements.account(self._house.accounts.find(caller, request.account))
@@ -93,14 +83,14 @@ class AccountRpcs(ClearingRpcs):
         self, caller: Caller, request: api.ListLedgerEntriesRequest
     ) -> api.ListLedgerEntriesResponse:
         conditions = await self._rows_of(ledger_entries, caller, request.account)
-        query = ledger_entries.select().where(*conditions, *_assets(ledger_entries, request.all_assets))
+        query = ledger_entries.select().where(*conditions, *self._of_asset(ledger_entries, request.asset))
         rows, token = await self._runtime.reader.page(query, ledger_entries.c.entry_id, request)
         return api.ListLedgerEntriesResponse(
             entries=[entry_message(row._mapping) for row in rows], next_page_token=token
         )
 
     async def list_balances(self, _: Caller, request: api.ListBalancesRequest) -> api.ListBalancesResponse:
-        query = balances.select().where(*_assets(balances, request.all_assets))
+        query = balances.select().where(*self._of_asset(balances, request.asset))
         rows, token = await self._runtime.reader.page(query, balances.c.ledger_account, request)
         found = [
             api.Balance(
@@ -112,6 +102,8 @@ class AccountRpcs(ClearingRpcs):
         ]
         return api.ListBalancesResponse(balances=found, next_page_token=token)
 
-
-def _assets(table: Table, all_assets: bool) -> list[ColumnElement[bool]]:
-    return [] if all_assets else [table.c.asset == RUB]
+    def _of_asset(self, table: Table, asset: str) -> list[ColumnElement[bool]]:
+        cleared = self._runtime.directory.cleared
+        if asset and asset not in (RUB, *cleared.currencies, *cleared.goods):
+            raise unknown("asset", asset)
+        return matching((table.c.asset, asset))

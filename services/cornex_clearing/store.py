@@ -164,6 +164,18 @@ variation_margins = Table(
     Column("record", LargeBinary, nullable=False),
 )
 
+# Margin that was paid at another day's currency rate. `record` is a VariationMargin with all that has been paid for
+# it so far, and `bases` a JSON list of [price, quantity]: the position, split by the price that it stood at.
+provisional_margins = Table(
+    "provisional_margins",
+    metadata,
+    Column("provisional_id", Number, primary_key=True, autoincrement=False),
+    Column("currency", Text, nullable=False),
+    Column("trading_day", Date, nullable=False, index=True),
+    Column("bases", Text, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+)
+
 clearing_members = Table(
     "clearing_members",
     metadata,

@@ -24,7 +24,7 @@ from cornex.api.registry.v1.events_pb2 import (
     RiskParametersChanged,
     VatRateSet,
 )
-from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet, PriceSet, PricesFixed
+from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet, LateRateApplied, PriceSet, PricesFixed
 from cornex_clearing.collateral.rpc import CashRpcs, GoodsRpcs
 from cornex_clearing.day.steps import DaySteps
 from cornex_clearing.day.timetable import DAY_TIMER
@@ -80,6 +80,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(ClosingTried, house.closings.closing_tried)
     service.on(MemberChanged, house.members.member_changed)
     service.on(ChargeRaised, house.charges.charge_raised)
+    service.on(LateRateApplied, house.late_rates.rate_applied)
     service.on(PricesFixed, clear_futures)
     service.on(PriceSet, apply_price)
     service.on(MonthEnded, lambda tx, event, _: markers.emit(tx, ClearingMonthEnded(month=event.month)))

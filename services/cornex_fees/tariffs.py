@@ -12,8 +12,10 @@ from cornex_core.exact import money_kopecks, money_text, parse_between, parse_ro
 from cornex_core.refusal import against_rules, invalid
 from cornex_fees.store import tariffs
 from cornex_fees.tariff_rules import AUCTION_RATES, MAX_RATE, TRADE_RATES, check_rules, rate_for
+from cornex_fees.unusual_tariffs import check_usual_tariff
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
+from cornex_runtime.stated_fields import stated_fields
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import EPOCH, changed, parse_moment, set_fields, timestamp
 
@@ -76,6 +78,8 @@ class Tariffs:
             earlier = changed(before.change, rules=None, groups=None) if request.clear_rules else before.change
             change = changed(earlier, **set_fields(request))
         made = [_dated(at, self._changed(before.tariff, request), change if at > tx.now else None)]
+        if not request.confirmed:
+            check_usual_tariff([each.tariff for each in self.dated[place::-1]], made[0].tariff)
         for later in self.dated[place + 1 :]:
             made.append(_dated(later.effective_at, self._changed(made[-1].tariff, later.change), later.change))
         self._store(tx, made)
@@ -84,7 +88,7 @@ class Tariffs:
         return made[0].tariff
 
     def _changed(self, tariff: Tariff, request: SetTariffRequest | None) -> Tariff:
-        given = set_fields(request or SetTariffRequest(), "request_id", "effective_at", "clear_rules")
+        given = stated_fields(request or SetTariffRequest(), "effective_at", "clear_rules")
         for name in given.keys() & _RATES:
             parse_between(given[name], name.replace("_", " "), "0", MAX_RATE)
         for name in given.keys() & self._amounts.keys():

@@ -17,7 +17,9 @@ from cornex_registry.announcer import Announcer
 from cornex_runtime.directory import Directory
 from cornex_runtime.reader import cut_page, page_size
 from cornex_runtime.settings import Venue
+from cornex_runtime.stated_fields import check_stated, stated_fields
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed
 
 SEED_TIMER = "seed_calendar"
 _YEARS_AHEAD = 3
@@ -60,30 +62,21 @@ class CalendarKeeper:
         self._break_days = venue.break_days
 
     def seed_at_first_start(self, tx: Transaction) -> None:
-        """Data of a release without lot auctions gets their calendar now."""
-        year = self._directory.schedule.date_of(tx.now).year
-        years = range(year - 1, year + _YEARS_AHEAD + 1)
         if not tx.sequence:
-            self._seed(tx, years)
-        if not self._lots.calendar_days:
-            self._seed_lots(tx, years)
+            year = self._directory.schedule.date_of(tx.now).year
+            self._seed(tx, range(year - 1, year + _YEARS_AHEAD + 1))
 
     def seed_next_year(self, tx: Transaction, year: str) -> None:
         """Runs as each year begins."""
         tx.emit(YearBegan(year=int(year) - _YEARS_AHEAD))
-        years = range(int(year), int(year) + 1)
-        self._seed(tx, years)
-        if self._lots.calendar_days:
-            self._seed_lots(tx, years)
+        self._seed(tx, range(int(year), int(year) + 1))
 
     def _seed(self, tx: Transaction, years: range) -> None:
         self._announce(tx, CalendarChanged(days=_unusual_days(self._country, years, self._directory.calendar_days)))
+        lot_days = _unusual_days(self._lots.rules.country, years, self._lots.calendar_days)
+        self._announce(tx, LotCalendarChanged(days=lot_days))
         new_year = date(years.stop - _YEARS_AHEAD, 1, 1)
         tx.timers.set(SEED_TIMER, str(years.stop), self._directory.schedule.at(new_year, time.min))
-
-    def _seed_lots(self, tx: Transaction, years: range) -> None:
-        days = _unusual_days(self._lots.rules.country, years, self._lots.calendar_days)
-        self._announce(tx, LotCalendarChanged(days=days))
 
     def set_day(self, tx: Transaction, request: api.SetCalendarDayRequest) -> api.CalendarDay:
         for_lots = _is_for_lots(request.calendar)
@@ -96,7 +89,9 @@ class CalendarKeeper:
                 f"{request.date} is not after the current trading day, {trading_day}; only later dates can change."
             )
             raise against_rules("DAY_HAS_BEGUN", message)
-        day = api.CalendarDay(date=request.date, business_day=request.business_day, note=request.note)
+        check_stated(request, "business_day", "Say whether the exchange works; to make a day off, clear it.")
+        present = (self._lots if for_lots else self._directory).calendar_days.get(changing) or api.CalendarDay()
+        day = changed(present, **stated_fields(request, "calendar"))
         if for_lots:
             self._announce(tx, LotCalendarChanged(days=[day]))
             return day

@@ -11,7 +11,8 @@ from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import against_rules, concerning, invalid
 from cornex_core.text import required
 from cornex_registry.domain.contract_terms import check_risk_rates
-from cornex_runtime.wire import changed, set_fields
+from cornex_runtime.stated_fields import stated_fields
+from cornex_runtime.wire import changed
 
 MAX_TERM_RATES = 20
 _DEFAULTS = api.ClearingTerms(
@@ -37,7 +38,7 @@ _RATE_BOUNDS = {
 
 
 def new_terms(present: api.ClearingTerms | None, request: api.SetClearingTermsRequest) -> api.ClearingTerms:
-    terms = changed(present or _DEFAULTS, **set_fields(request, "request_id"))
+    terms = changed(present or _DEFAULTS, **stated_fields(request))
     if missing := [name.replace("_", " ") for name in _NEEDED if not getattr(terms, name)]:
         raise invalid("MISSING_FIELD", f"The terms of {terms.commodity} need: {', '.join(missing)}.")
     check_vat_class(terms.vat_class)

@@ -1,19 +1,23 @@
-"""What the commodities market trades and takes as collateral: terms, goods, books, currencies and VAT."""
+"""What the commodities market trades: terms, goods, books and VAT."""
 
 from datetime import datetime
 
 from cornex.api.registry.v1 import commodities_pb2 as api
 from cornex.api.registry.v1 import events_pb2 as events
-from cornex_core.commodities import RUB, is_currency
-from cornex_core.exact import check_count, parse_between
+from cornex_core.commodities import is_currency
+from cornex_core.exact import check_count, decimal_text, parse_between
 from cornex_core.refusal import Code, Refusal, against_rules, invalid, taken
 from cornex_core.text import check_code, parse_date
+from cornex_core.unusual import PARAMETER_BOUND, effect_on_a_million, needs_confirmation
 from cornex_registry.announcer import Announcer
 from cornex_registry.clearing_terms import check_vat_class, new_terms
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS
+from cornex_registry.unusual_risk import check_usual_for_commodity
 from cornex_runtime.commodity_directory import vat_key
 from cornex_runtime.directory import Directory
+from cornex_runtime.exposures import Exposures
 from cornex_runtime.reader import cut_page, page_size
+from cornex_runtime.stated_fields import stated_fields
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, set_fields
 
@@ -26,9 +30,14 @@ class CommodityMarket:
         self._cleared = directory.cleared
         self._announce = announce
 
-    def set_terms(self, tx: Transaction, request: api.SetClearingTermsRequest) -> api.ClearingTerms:
+    def set_terms(
+        self, tx: Transaction, request: api.SetClearingTermsRequest, exposures: Exposures
+    ) -> api.ClearingTerms:
         self._directory.commodity(request.commodity)
-        terms = new_terms(self._cleared.written_terms.get(request.commodity), request)
+        present = self._cleared.written_terms.get(request.commodity)
+        terms = new_terms(present, request)
+        if present and not request.confirmed:
+            check_usual_for_commodity(present, terms, exposures)
         self._announce(tx, events.ClearingTermsChanged(terms=terms))
         return terms
 
@@ -77,29 +86,19 @@ class CommodityMarket:
             raise against_rules("TOO_MANY_CONTRACTS", f"At most {MAX_LIVE_CONTRACTS:,} forwards and swaps may trade.")
         return api.CommodityContract(**set_fields(request, "request_id"))
 
-    def set_currency(self, tx: Transaction, request: api.SetCurrencyRequest) -> api.Currency:
-        currency = self.checked_currency(request)
-        self._announce(tx, events.CurrencyChanged(currency=currency))
-        return currency
-
-    def checked_currency(self, request: api.SetCurrencyRequest) -> api.Currency:
-        if not is_currency(request.code) or request.code == RUB:
-            raise invalid("BAD_CODE", f"The code {request.code!r} must be a foreign currency's three capitals.")
-        present = self._cleared.currencies.get(request.code) or api.Currency(accepted=True)
-        currency = changed(present, **set_fields(request, "request_id"))
-        if not (currency.rate and currency.haircut):
-            raise invalid("MISSING_FIELD", f"{request.code} needs a rate and a haircut.")
-        parse_between(currency.rate, "rate", "0.000001", "1000000")
-        parse_between(currency.haircut, "haircut", "0", "1")
-        return currency
-
     def set_vat_rate(self, tx: Transaction, request: api.SetVatRateRequest) -> api.VatRate:
         check_vat_class(request.vat_class)
-        parse_between(request.rate, "rate", "0", "1")
-        today = self._directory.schedule.date_of(tx.now)
-        if parse_date(request.effective_date, "effective date") <= today:
+        new = parse_between(request.rate, "rate", "0", "1")
+        today, day = self._directory.schedule.date_of(tx.now), parse_date(request.effective_date, "effective date")
+        if day <= today:
             raise against_rules("DAY_HAS_BEGUN", f"{request.effective_date} is not after today, {today}.")
-        rate = api.VatRate(**set_fields(request, "request_id"))
+        old = self._cleared.class_rate(request.vat_class, day)
+        if PARAMETER_BOUND.is_passed(old, new) and not request.confirmed:
+            raise needs_confirmation(
+                f"The VAT rate would go from {decimal_text(old)} to {request.rate}, {PARAMETER_BOUND.words}",
+                effect_on_a_million("VAT", old, new),
+            )
+        rate = api.VatRate(**stated_fields(request))
         self._announce(tx, events.VatRateSet(rate=rate))
         return rate
 

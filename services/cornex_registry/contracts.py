@@ -1,19 +1,24 @@
 """Futures contracts."""
 
 from datetime import date, datetime
+from math import ceil
 
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.risk_parameters_pb2 import SetRiskParametersRequest
 from cornex_core.commodities import RUB
 from cornex_core.exact import parse_decimal
+from cornex_core.futures import FuturesContract
 from cornex_core.refusal import against_rules, invalid, taken
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_terms
 from cornex_registry.placement import place_future
+from cornex_registry.unusual_risk import check_usual_for_future
 from cornex_runtime.directory import Directory
+from cornex_runtime.exposures import Exposures
+from cornex_runtime.stated_fields import stated_fields
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import by_value, changed, set_fields
+from cornex_runtime.wire import by_value, changed
 
 _OPTIONAL = ("deviation_index", "tick_currency", "risk_floor", "price_method")
 
@@ -44,7 +49,7 @@ class Contracts:
         self._directory.commodity(contract.underlying)
         contract.first_trading_day = terms.first_trading_day.isoformat()
         contract.listing_price = terms.grid.text(terms.listing_price)
-        return contract
+        return _with_floor_of(terms, contract)
 
     def check_room(self, now: datetime, count: int = 1) -> None:
         if not self.has_room(self._trading_day(now), count):
@@ -56,21 +61,34 @@ class Contracts:
         self._announce(tx, events.ContractCreated(contract=contract))
         return contract
 
-    def set_risk_parameters(self, tx: Transaction, request: SetRiskParametersRequest) -> api.Contract:
-        if contract := self.with_risk_parameters(request):
+    def set_risk_parameters(
+        self, tx: Transaction, request: SetRiskParametersRequest, exposures: Exposures
+    ) -> api.Contract:
+        if contract := self.with_risk_parameters(request, exposures):
             self._announce(tx, events.RiskParametersChanged(contract=contract))
         return self._directory.written_contracts[request.contract]
 
-    def with_risk_parameters(self, request: SetRiskParametersRequest) -> api.Contract | None:
+    def with_risk_parameters(self, request: SetRiskParametersRequest, exposures: Exposures) -> api.Contract | None:
         """None if the contract has them already."""
         listed = self._directory.contract(request.contract)
         present = self._directory.written_contracts[listed.code]
-        contract = changed(present, **set_fields(request, "request_id", "contract"))
+        contract = changed(present, **stated_fields(request, "contract"))
         for name in ("deviation_index", "risk_floor"):
             if request.HasField(name) and not parse_decimal(getattr(request, name) or "0", name.replace("_", " ")):
                 contract.ClearField(name)
-        check_terms(contract, listed.first_trading_day)
+        contract = _with_floor_of(check_terms(contract, listed.first_trading_day), contract)
+        if not request.confirmed:
+            check_usual_for_future(present, contract, exposures)
         return None if by_value(contract) == by_value(present) else contract
+
+    def give_missing_floors(self, tx: Transaction) -> None:
+        """A stored contract that may go negative and has no risk floor gets one, in every service."""
+        for code, listed in sorted(self._directory.contracts.items()):
+            if listed.negative_prices and not listed.risk_floor:
+                # One that was listed at zero gets the least price at which its range is a whole tick.
+                floor = listed.grid.text(abs(listed.listing_price) or ceil(1 / listed.price_range))
+                contract = changed(self._directory.written_contracts[code], risk_floor=floor)
+                self._announce(tx, events.RiskParametersChanged(contract=contract))
 
     def holder_of(self, code: str) -> str:
         """What has this code already, if anything does."""
@@ -84,3 +102,8 @@ class Contracts:
 
     def _trading_day(self, now: datetime) -> date:
         return self._directory.schedule.phase_at(now).trading_day
+
+
+def _with_floor_of(terms: FuturesContract, contract: api.Contract) -> api.Contract:
+    """A default floor is written out, so that everyone reads the one that counts."""
+    return changed(contract, risk_floor=terms.grid.text(terms.risk_floor)) if terms.negative_prices else contract

@@ -16,6 +16,7 @@ from cornex_registry.contracts import Contracts
 from cornex_registry.placement import place_future
 from cornex_registry.store import contract_cycles
 from cornex_runtime.directory import Directory
+from cornex_runtime.stated_fields import check_stated, stated_fields
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
 
@@ -32,11 +33,14 @@ class Cycles:
     def set(self, tx: Transaction, request: api.SetContractCycleRequest) -> api.ContractCycle:
         underlying = self._directory.commodity(request.underlying).code
         check_code(f"{underlying}-12.99", "code of a new month")
+        if not (present := tx.record(contract_cycles, api.ContractCycle, underlying)):
+            check_stated(request, "listed", "Say how many unexpired contracts there are to be.")
+        asked = changed(present or api.ContractCycle(), **stated_fields(request))
         cycle = api.ContractCycle(
             underlying=underlying,
-            months=sorted({check_count(month, "month", 1, 12) for month in request.months} or range(1, 13)),
-            expiry_day=check_count(request.expiry_day, "expiry day", 1, 28),
-            listed=check_count(request.listed, "number of listed contracts", 0, MAX_LISTED),
+            months=sorted({check_count(month, "month", 1, 12) for month in asked.months} or range(1, 13)),
+            expiry_day=check_count(asked.expiry_day, "expiry day", 1, 28),
+            listed=check_count(asked.listed, "number of listed contracts", 0, MAX_LISTED),
         )
         if not self._months(underlying):
             message = f"{underlying} has no future whose terms new months could take; first use CreateContract."

@@ -7,6 +7,7 @@ from google.protobuf.message import Message
 
 from cornex.catalogue import SERVICES
 from cornex_runtime.access import Caller
+from cornex_runtime.exposures import Exposures, ask_exposures
 from cornex_runtime.reader import PageRequest, matching
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.store import directory
@@ -30,6 +31,13 @@ class DirectoryRpcs:
             lambda tx: command(tx, request),
             reach=[service for service in SERVICES if service != self._runtime.name],
         )
+
+    async def _write_unless_unusual(
+        self, caller: Caller, request: Any, answer: type[M], command: Callable[[Transaction, Any, Exposures], M]
+    ) -> M:
+        """For a command that refuses an unusual value, and says what that would do to members' holdings."""
+        exposures = await ask_exposures(self._runtime, request.confirmed)
+        return await self._write(caller, request, answer, lambda tx, _: command(tx, request, exposures))
 
     async def _page(self, kind: type[M], request: PageRequest, key: str = "") -> tuple[list[M], str]:
         conditions = matching((directory.c.kind, kind.__name__), (directory.c.key, key))

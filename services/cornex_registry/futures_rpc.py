@@ -21,7 +21,7 @@ class FuturesRpcs(DirectoryRpcs):
         return await self._write(caller, request, api.Contract, self._contracts.create)
 
     async def set_risk_parameters(self, caller: Caller, request: SetRiskParametersRequest) -> api.Contract:
-        return await self._write(caller, request, api.Contract, self._contracts.set_risk_parameters)
+        return await self._write_unless_unusual(caller, request, api.Contract, self._contracts.set_risk_parameters)
 
     async def list_contracts(self, _: Caller, request: api.ListContractsRequest) -> api.ListContractsResponse:
         contracts, token = await self._page(api.Contract, request)

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterable
+from fractions import Fraction
 
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import lot_market_pb2 as api
 from cornex_core.commodities import is_currency
-from cornex_core.exact import check_count, parse_between
-from cornex_core.lot_numbers import parse_lot_price
+from cornex_core.exact import check_count, decimal_text, parse_between, parse_decimal
+from cornex_core.lot_numbers import parse_lot_price, round_to, sum_text
 from cornex_core.refusal import invalid
-from cornex_core.text import check_country, parse_date
+from cornex_core.text import check_country, parse_date, required
+from cornex_core.unusual import CURRENCY_BOUND, PARAMETER_BOUND, needs_confirmation
 from cornex_registry.announcer import Announcer
 from cornex_runtime.directory import Directory
+from cornex_runtime.lot_directory import rate_key, unit_rate
+from cornex_runtime.stated_fields import stated_fields
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, set_fields
 
@@ -36,7 +40,7 @@ class LotMarket:
             corridor="0.1", duty_rate="0", duty_amount="0", duty_currency=self._lots.rules.currency
         )
         limits = self._merged(present.limits, request.limits)
-        commodity = changed(present, **set_fields(request, "request_id") | {"limits": limits})
+        commodity = changed(present, **stated_fields(request) | {"limits": limits})
         if not (commodity.hs_code and commodity.vat_rate):
             raise invalid("MISSING_FIELD", f"{code} needs an HS code and a VAT rate.")
         _check_hs_code(commodity.hs_code)
@@ -45,15 +49,23 @@ class LotMarket:
         parse_between(commodity.duty_rate, "duty rate", "0", "1")
         parse_between(commodity.duty_amount, "duty amount", "0", "1000000000")
         self._lots.check_listed(commodity.duty_currency)
+        if not request.confirmed:
+            _check_usual_commodity(present, commodity)
         self._announce(tx, events.LotCommodityChanged(commodity=commodity))
         return commodity
 
     def _merged(self, present: Iterable[api.PriceLimits], asked: Iterable[api.PriceLimits]) -> list[api.PriceLimits]:
+        by_currency = {entry.currency: entry for entry in present}
         for entry in asked:
             self._lots.check_listed(entry.currency)
-            for name, price in set_fields(entry, "currency").items():
-                parse_lot_price(price, name)
-        by_currency = {entry.currency: entry for entry in (*present, *asked)}
+            if not (prices := set_fields(entry, "currency")):
+                raise invalid("MISSING_FIELD", f"Give a floor or a quotation in {entry.currency}; 0 removes one.")
+            for name, price in prices.items():
+                if parse_decimal(price, name):
+                    parse_lot_price(price, name)
+                else:
+                    prices[name] = None
+            by_currency[entry.currency] = changed(by_currency.get(entry.currency, entry), **prices)
         return [entry for entry in by_currency.values() if entry.floor or entry.quotation]
 
     def set_member(self, tx: Transaction, request: api.SetLotMemberRequest) -> api.LotMember:
@@ -64,14 +76,15 @@ class LotMarket:
 
     def checked_member(self, request: api.SetLotMemberRequest) -> api.LotMember:
         """The member need not be registered yet."""
-        check_count(len(request.own_use), "number of HS codes", 0, MAX_LISTED)
-        check_count(len(request.approvals), "number of approvals", 0, MAX_LISTED)
+        asked = changed(self._lots.members.get(request.member) or api.LotMember(), **stated_fields(request))
+        check_count(len(asked.own_use), "number of HS codes", 0, MAX_LISTED)
+        check_count(len(asked.approvals), "number of approvals", 0, MAX_LISTED)
         return api.LotMember(
-            member=request.member,
-            country=check_country(request.country),
-            own_use=sorted(set(map(_check_hs_code, request.own_use))),
-            procurement_rules=request.procurement_rules,
-            approvals=sorted({self._directory.commodity(code).code for code in request.approvals}),
+            member=asked.member,
+            country=check_country(required(asked.country, "country")),
+            own_use=sorted(set(map(_check_hs_code, asked.own_use))),
+            procurement_rules=asked.procurement_rules,
+            approvals=sorted({self._directory.commodity(code).code for code in asked.approvals}),
         )
 
     def set_rate(self, tx: Transaction, request: api.SetOfficialRateRequest) -> api.OfficialRate:
@@ -82,7 +95,42 @@ class LotMarket:
     def checked_rate(self, request: api.SetOfficialRateRequest) -> api.OfficialRate:
         if not is_currency(request.currency) or request.currency == self._lots.rules.currency:
             raise invalid("BAD_CODE", f"The code {request.currency!r} must be a foreign currency's three capitals.")
-        parse_date(request.date, "date")
+        day = parse_date(request.date, "date")
         parse_between(request.rate, "rate", "0.000001", "1000000")
-        units = check_count(request.units if request.HasField("units") else 1, "number of units", 1, 1_000_000)
-        return api.OfficialRate(currency=request.currency, date=request.date, rate=request.rate, units=units)
+        corrected = self._lots.rates.get(rate_key(request.currency, day)) or api.OfficialRate(units=1)
+        rate = changed(corrected, **stated_fields(request))
+        check_count(rate.units, "number of units", 1, 1_000_000)
+        if not request.confirmed and any(each.currency == rate.currency for each in self._lots.rates.values()):
+            self._check_usual_rate(rate, self._lots.latest_rate(rate.currency, day))
+        return rate
+
+    def _check_usual_rate(self, rate: api.OfficialRate, old: Fraction) -> None:
+        if CURRENCY_BOUND.is_passed(old, new := unit_rate(rate)):
+            was = decimal_text(round_to(old * rate.units, 6))
+            cost, old_cost = (sum_text(round_to(each * 10**6, 2)) for each in (new, old))
+            raise needs_confirmation(
+                f"The rate for {rate.units} {rate.currency} would go from {was} to {rate.rate}, {CURRENCY_BOUND.words}",
+                f"A lot of 1,000,000 {rate.currency} would be {cost} {self._lots.rules.currency}, not {old_cost}",
+                subject="rate",
+            )
+
+
+def _check_usual_commodity(present: api.LotCommodity, new: api.LotCommodity) -> None:
+    def figures(commodity: api.LotCommodity) -> dict[str, str]:
+        prices = {
+            f"{name} in {entry.currency}": price
+            for entry in commodity.limits
+            for name, price in set_fields(entry, "currency").items()
+        }
+        return {"VAT rate": commodity.vat_rate or "0", **prices}
+
+    old = figures(present)
+    if far := [
+        f"{name} from {old[name]} to {value}"
+        for name, value in figures(new).items()
+        if PARAMETER_BOUND.is_passed(Fraction(old.get(name, 0)), Fraction(value))
+    ]:
+        raise needs_confirmation(
+            f"{new.commodity} would change by {PARAMETER_BOUND.words}: {', '.join(far)}",
+            "No money moves now, but its lots would be priced and taxed by that",
+        )

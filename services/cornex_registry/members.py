@@ -14,6 +14,7 @@ from cornex_registry.placement import place_member
 from cornex_registry.store import sanctions
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
+from cornex_runtime.stated_fields import check_stated
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
@@ -53,10 +54,12 @@ class Members:
         )
 
     def admit(self, tx: Transaction, request: api.AdmitMemberRequest) -> api.Member:
+        check_stated(request, "admissions", "Give all the member's markets; to take them all away, clear it.")
         return self._change(tx, request.member, admissions=check_admissions(request.admissions), terminated=False)
 
-    def set_email(self, tx: Transaction, member: str, address: str) -> api.Member:
-        return self._change(tx, required(member, "member"), email=_email(address))
+    def set_email(self, tx: Transaction, member: str, request: api.SetMemberEmailRequest) -> api.Member:
+        check_stated(request, "email", "Give an address; to stop the e-mails, clear it.")
+        return self._change(tx, required(member, "member"), email=_email(request.email))
 
     def suspend(self, tx: Transaction, request: api.SuspendMemberRequest) -> api.Member:
         kind = api.SANCTION_KIND_SUSPENSION

@@ -98,7 +98,7 @@ class RegistryRpcs(DirectoryRpcs):
     async def set_member_email(self, caller: Caller, request: api.SetMemberEmailRequest) -> api.Member:
         member = caller.scope(request.member)
         return await self._write(
-            caller, request, api.Member, lambda tx, _: self._members.set_email(tx, member, request.email)
+            caller, request, api.Member, lambda tx, _: self._members.set_email(tx, member, request)
         )
 
     async def impose_sanction(self, caller: Caller, request: api.ImposeSanctionRequest) -> api.Sanction:

@@ -29,3 +29,12 @@ contract_cycles = Table(
     Column("underlying", Text, primary_key=True),
     Column("record", LargeBinary, nullable=False),
 )
+
+# The clearing house's rate for each day. `key` is the currency and the date.
+currency_rates = Table(
+    "currency_rates",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("currency", Text, nullable=False),
+    Column("record", LargeBinary, nullable=False),
+)

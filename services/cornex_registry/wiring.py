@@ -4,6 +4,7 @@ from cornex_registry.calendar_keeper import SEED_TIMER, CalendarKeeper
 from cornex_registry.commodity_market import CommodityMarket
 from cornex_registry.commodity_rpc import CommodityRpcs
 from cornex_registry.contracts import Contracts
+from cornex_registry.currencies import RATE_TIMER, Currencies
 from cornex_registry.cycles import ROLL_TIMER, Cycles
 from cornex_registry.futures_rpc import FuturesRpcs
 from cornex_registry.imports.base import Keepers
@@ -30,12 +31,17 @@ def wire(runtime: Runtime, service: Service) -> None:
     contracts = Contracts(directory, announce)
     cycles = Cycles(directory, announce, contracts)
     commodities, lots = CommodityMarket(directory, announce), LotMarket(directory, announce)
+    currencies = Currencies(directory, announce)
     month_ends = MonthEnds(directory)
     service.starters += [calendar.seed_at_first_start, logins.create_first_operator, month_ends.plan]
+    service.starters.append(contracts.give_missing_floors)
     service.timers |= {SEED_TIMER: calendar.seed_next_year, MONTH_TIMER: month_ends.end, ROLL_TIMER: cycles.roll}
+    service.timers[RATE_TIMER] = currencies.day_began
     service.on(CalendarChanged, cycles.calendar_changed)
     service.rpcs.append(RegistryRpcs(runtime, logins, members, specification, calendar))
     service.rpcs.append(FuturesRpcs(runtime, contracts, cycles))
-    service.rpcs.append(CommodityRpcs(runtime, commodities))
+    service.rpcs.append(CommodityRpcs(runtime, commodities, currencies))
     service.rpcs.append(LotRpcs(runtime, lots, SignatureKeys(directory, announce)))
-    service.rpcs.append(ImportRpcs(runtime, Keepers(directory, announce, members, contracts, commodities, lots)))
+    service.rpcs.append(
+        ImportRpcs(runtime, Keepers(directory, announce, members, contracts, commodities, currencies, lots))
+    )

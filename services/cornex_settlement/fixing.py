@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any
 
 from cornex.api.common.v1.common_pb2 import PERIOD_EVENING, Period
-from cornex.api.matching.v1.events_pb2 import ForwardsClosed, PeriodEnded, TopOfBook, TradeMade
+from cornex.api.matching.v1.events_pb2 import ForwardsClosed, PeriodEnded, TopOfBook
 from cornex.api.settlement.v1.events_pb2 import ForwardPricesFixed, PricesFixed
 from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_core.futures import FuturesContract
@@ -14,11 +14,12 @@ from cornex_runtime.directory import Directory, Instrument
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import EPOCH, PERIODS, moment, timestamp
 from cornex_settlement.commodity_prices import CommodityPriceSetter
+from cornex_settlement.currency_rates import CurrencyRates
 from cornex_settlement.domain.futures_price import Inputs, corridor, max_move, settlement_price
-from cornex_settlement.history import History, set_rate
+from cornex_settlement.history import History
+from cornex_settlement.last_trades import LastTrades
 from cornex_settlement.options import Options
 from cornex_settlement.standings import Standings
-from cornex_settlement.store import last_trades
 
 
 @dataclass(frozen=True)
@@ -36,24 +37,13 @@ class PriceFixer:
     _standings: Standings
     _commodities: CommodityPriceSetter
     _options: Options
-
-    def trade_made(self, tx: Transaction, event: TradeMade, at: datetime) -> None:
-        """Only anonymous trades count, and a swap's price is a rate."""
-        trade = event.trade
-        if trade.negotiated or trade.delivery.second_date:
-            return
-        tx.put(
-            last_trades,
-            contract=trade.contract,
-            trade_id=trade.trade_id,
-            price=self._directory.instrument(trade.contract).grid.ticks(trade.price),
-            trading_day=date.fromisoformat(trade.trading_day),
-            made_at=at,
-        )
+    _trades: LastTrades
+    _rates: CurrencyRates
 
     def period_ended(self, tx: Transaction, event: PeriodEnded, at: datetime) -> None:
         ended_at = moment(event.ended_at) if event.HasField("ended_at") else at
         marker = Marker(event.trading_day, event.period, moment(event.started_at), ended_at)
+        self._rates.apply_late_rates(tx, event.trading_day, event.period, ended_at)
         fixed = self._fix_all(tx, marker, sorted(event.tops, key=lambda top: top.contract))
         tx.emit(PricesFixed(trading_day=event.trading_day, period=event.period, prices=fixed))
         self._options.fix(tx, fixed)
@@ -67,8 +57,8 @@ class PriceFixer:
                 self._commodities.follow(tx, price)
 
     def _fix_all(self, tx: Transaction, marker: Marker, tops: Sequence[TopOfBook]) -> list[SettlementPrice]:
-        of_the_day = last_trades.select().where(last_trades.c.trading_day == date.fromisoformat(marker.trading_day))
-        trades = {row.contract: row for row in tx.rows(of_the_day)}
+        trades = self._trades.of_day(tx, date.fromisoformat(marker.trading_day))
+        overruled: set[str] = set()
         fixed: dict[str, SettlementPrice] = {}
         # Main contracts come first, because their prices bound those of the others.
         for top in sorted(tops, key=lambda top: bool(self._standings.of(top.contract).main)):
@@ -77,13 +67,19 @@ class PriceFixer:
             if given := standing.next_price:
                 price.book_price = price.price
                 price.MergeFrom(given)
+                overruled.add(contract.code)
             elif isinstance(contract, FuturesContract) and contract.priced_by_operator:
                 price.book_price, price.price, price.clause = price.price, price.previous_price, "2"
             elif standing.main in fixed and standing.corridor is not None:
                 _hold_in_corridor(price, contract, fixed[standing.main], standing.corridor)
+                # A month that the operator's price has drawn along must not drift back to its own older trade.
+                if standing.main in overruled and price.clause == "10":
+                    overruled.add(contract.code)
             if isinstance(contract, FuturesContract):
-                set_rate(price, contract, self._history.rate_before(tx, contract, marker.ended_at))
-            self._history.record(tx, price, stands_for_evening=bool(given))
+                self._rates.set_for_clearing(tx, price, contract, marker.ended_at)
+            self._history.record(tx, price, stands_for_evening=contract.code in overruled)
+            if contract.code in overruled:
+                self._trades.overrule(tx, contract.code, marker.ended_at)
             if given:
                 self._standings.save(tx, replace(standing, next_price=None))
         return [fixed[top.contract] for top in tops]

@@ -1,5 +1,6 @@
 """The prices of a future that do not come from its book: its first, the operator's, and its final one."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
@@ -8,14 +9,19 @@ from cornex.api.matching.v1.events_pb2 import TradingDayReached
 from cornex.api.registry.v1.events_pb2 import ContractCreated
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex.api.settlement.v1.events_pb2 import PriceSet
+from cornex_core.exact import money_text
 from cornex_core.futures import FuturesContract
 from cornex_core.refusal import against_rules
 from cornex_core.text import required
+from cornex_core.unusual import needs_confirmation, unusual_price
 from cornex_runtime.directory import Directory
+from cornex_runtime.exposures import Exposures
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import MICROSECOND, changed, timestamp
 from cornex_settlement import store
-from cornex_settlement.history import History, set_rate
+from cornex_settlement.currency_rates import CurrencyRates, set_rate
+from cornex_settlement.history import History
+from cornex_settlement.last_trades import LastTrades
 from cornex_settlement.main_contracts import MainContracts
 from cornex_settlement.standings import Instructions, Standings
 
@@ -26,6 +32,8 @@ class GivenPrices:
     _history: History
     _standings: Standings
     _main_contracts: MainContracts
+    _trades: LastTrades
+    _rates: CurrencyRates
 
     def load(self, tx: Transaction) -> None:
         self._trading_day: date = next((row.day for row in tx.rows(store.trading_day.select())), date.min)
@@ -45,34 +53,63 @@ class GivenPrices:
         before = self._directory.contracts[contract.follows]
         price = _first_price(contract, self._history.previous(tx, before).latest, at)
         price.reason = f"The latest price of {before.code}."
-        self._publish(tx, price, self._history.rate_in_use(tx, before))
+        set_rate(price, contract, *self._history.rate_in_use(tx, before))
+        self._publish(tx, price)
         self._main_contracts.inherit(tx, contract, before.code)
 
     def set_price(
-        self, tx: Transaction, login: str, request: api.SetPriceRequest, open_interest: int
+        self, tx: Transaction, login: str, request: api.SetPriceRequest, open_interest: int, exposures: Exposures
     ) -> api.ContractStanding:
         """Clause 6 covers a contract that nobody holds. For any other, the operator's price is Cornex's own rule."""
         contract, price = self._read(login, request, "operator" if open_interest else "6")
         standing = self._standings.of(contract.code)
         if request.at_next_clearing:
             self._standings.find_unexpired(tx, contract.code)
+        moved = [price, *self._secondaries_moved(tx, contract, price)]
+        if not request.confirmed:
+            self._check_usual(tx, moved, exposures)
+        if request.at_next_clearing:
             return self._standings.save(tx, replace(standing, next_price=price))
-        move = contract.grid.ticks(price.price) - self._history.previous(tx, contract).latest
-        self._set_now(tx, price)
-        # Otherwise the next clearing would take the move for a change in their spread, and hold them back.
-        for secondary in self._main_contracts.secondaries(contract.code, self._standings.trading_day(tx)):
-            month = self._directory.contracts[secondary.contract]
-            moved = month.grid.text(month.within_bounds(self._history.previous(tx, month).latest + move))
-            self._set_now(
-                tx, changed(price, contract=month.code, price=moved, clause="10", main_contract=contract.code)
-            )
+        for each in moved:
+            self._set_now(tx, each)
         return self._standings.save(tx, replace(standing, next_price=None))
 
-    def set_final_price(self, tx: Transaction, login: str, request: api.SetFinalPriceRequest) -> api.ContractStanding:
+    def _secondaries_moved(
+        self, tx: Transaction, main: FuturesContract, price: api.SettlementPrice
+    ) -> Iterator[api.SettlementPrice]:
+        """Otherwise the next clearing would take the move for a change in their spread, and hold them back."""
+        move = main.grid.ticks(price.price) - self._history.previous(tx, main).latest
+        for secondary in self._main_contracts.secondaries(main.code, self._standings.trading_day(tx)):
+            month = self._directory.contracts[secondary.contract]
+            moved = month.grid.text(month.within_bounds(self._history.previous(tx, month).latest + move))
+            yield changed(price, contract=month.code, price=moved, clause="10", main_contract=main.code)
+
+    def _check_usual(self, tx: Transaction, prices: Sequence[api.SettlementPrice], exposures: Exposures) -> None:
+        """The first price is the operator's, and the others move with it. A month that has none yet has no range."""
+        contract = self._directory.contracts[prices[0].contract]
+        old, new = self._history.previous(tx, contract).latest, contract.grid.ticks(prices[0].price)
+        change = unusual_price(contract.code, contract.grid, old, new, contract.price_limits(old))
+        if not (change and self._history.has_price(contract.code)):
+            return
+        held = margin = 0
+        for price in prices:
+            month = self._directory.contracts[price.contract]
+            value = month.at_rate(self._history.rate_in_use(tx, month)[0]).value_kopecks
+            longs = int(exposures.futures[month.code].quantity) // 2
+            move = value(month.grid.ticks(price.price)) - value(self._history.previous(tx, month).latest)
+            held, margin = held + longs, margin + longs * abs(move)
+        effect = f"On {held:,} open contracts, {money_text(margin)} of variation margin would move"
+        raise needs_confirmation(change, exposures.effect(effect))
+
+    def set_final_price(
+        self, tx: Transaction, login: str, request: api.SetFinalPriceRequest, exposures: Exposures
+    ) -> api.ContractStanding:
         contract, price = self._read(login, request, "final")
         last_day = self._directory.schedule.calendar.on_or_before(contract.expiry)
         if self._standings.trading_day(tx) < last_day:
             raise against_rules("TOO_EARLY", f"{contract.code} trades until {last_day}; give its final price then.")
+        if not request.confirmed:
+            self._check_usual(tx, [price], exposures)
         standing = replace(self._standings.of(contract.code), final_price=price)
         if contract.expiry < self._trading_day:
             return self._settle(tx, standing, tx.now, rate_before=tx.now + MICROSECOND)
@@ -99,7 +136,9 @@ class GivenPrices:
         contract, day = self._directory.contracts[price.contract], self._standings.trading_day(tx).isoformat()
         given = changed(price, trading_day=day, period=PERIOD_INTERIM, fixed_at=timestamp(tx.now))
         given.previous_price = contract.grid.text(self._history.previous(tx, contract).latest)
-        self._publish(tx, given, self._history.rate_in_use(tx, contract))
+        set_rate(given, contract, *self._history.rate_in_use(tx, contract))
+        self._trades.overrule(tx, contract.code, tx.now)
+        self._publish(tx, given)
 
     def _read(
         self, login: str, request: api.SetPriceRequest | api.SetFinalPriceRequest, clause: str
@@ -126,11 +165,11 @@ class GivenPrices:
             fixed_at=timestamp(at),
             previous_price=contract.grid.text(self._history.previous(tx, contract).latest),
         )
-        self._publish(tx, price, self._history.rate_before(tx, contract, rate_before))
+        self._rates.set_for_clearing(tx, price, contract, rate_before)
+        self._publish(tx, price)
         return self._standings.save(tx, replace(standing, next_price=None, settled=True))
 
-    def _publish(self, tx: Transaction, price: api.SettlementPrice, rate: str | None) -> None:
-        set_rate(price, self._directory.contracts[price.contract], rate)
+    def _publish(self, tx: Transaction, price: api.SettlementPrice) -> None:
         self._history.record(tx, price)
         tx.emit(PriceSet(price=price))
 

@@ -1,20 +1,19 @@
 """The register of prices, and the previous prices that the next ones start from."""
 
-from datetime import date, datetime
-from fractions import Fraction
+from collections.abc import Iterable
+from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select
+from sqlalchemy import Select, func, select
 
 from cornex.api.common.v1.common_pb2 import PERIOD_INTRADAY
-from cornex.api.registry.v1.events_pb2 import CurrencyChanged
 from cornex.api.settlement.v1.settlement_pb2 import CommodityPrice, SettlementPrice
 from cornex_core.commodities import CommodityContract
 from cornex_core.exact import decimal_text
 from cornex_core.futures import FuturesContract
 from cornex_runtime.directory import Directory, Instrument
 from cornex_runtime.transaction import Transaction
-from cornex_settlement.store import commodity_prices, currency_rates, previous_prices, prices
+from cornex_settlement.store import commodity_prices, previous_prices, prices
 
 
 class Previous(NamedTuple):
@@ -67,30 +66,20 @@ class History:
             record=price.SerializeToString(),
         )
 
-    def currency_changed(self, tx: Transaction, event: CurrencyChanged, at: datetime) -> None:
-        tx.put(currency_rates, currency=event.currency.code, set_at=at, rate=event.currency.rate)
-
-    def rate_before(self, tx: Transaction, contract: FuturesContract, moment: datetime) -> str | None:
-        """By the times of the events, so that a clearing which is fixed late still gets the rate of its day."""
+    def rate_in_use(self, tx: Transaction, contract: FuturesContract) -> tuple[str, str]:
+        """The rate of the contract's latest price, and its date. Both are empty for a tick value in roubles."""
         if not contract.tick_currency:
-            return None
-        columns = currency_rates.c
-        query = currency_rates.select().where(columns.currency == contract.tick_currency, columns.set_at < moment)
-        row = tx.row(query.order_by(columns.set_at.desc()).limit(1))
-        return str(row.rate) if row else decimal_text(contract.rate)
+            return "", ""
+        if not (row := tx.row(latest_price(contract.code))):
+            return decimal_text(contract.rate), ""
+        latest = SettlementPrice.FromString(row.record)
+        return latest.rate, latest.rate_date
 
-    def rate_in_use(self, tx: Transaction, contract: FuturesContract) -> str | None:
-        """That of the contract's latest price."""
-        if not contract.tick_currency:
-            return None
-        row = tx.row(latest_price(contract.code))
-        return SettlementPrice.FromString(row.record).rate if row else decimal_text(contract.rate)
+    def in_order_of_listing(self, tx: Transaction, contracts: Iterable[str]) -> list[str]:
+        columns = prices.c
+        query = select(columns.contract).where(columns.contract.in_(contracts)).group_by(columns.contract)
+        return [row.contract for row in tx.rows(query.order_by(func.min(columns.price_id)))]
 
 
 def latest_price(contract: str) -> Select[Any]:
     return prices.select().where(prices.c.contract == contract).order_by(prices.c.price_id.desc()).limit(1)
-
-
-def set_rate(price: SettlementPrice, contract: FuturesContract, rate: str | None) -> None:
-    if rate:
-        price.rate, price.tick_value = rate, decimal_text(contract.tick_value * Fraction(rate))

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from cornex.api.settlement.v1 import settlement_pb2 as api
-from cornex_core.commodities import CommodityContract
 from cornex_core.futures import MAX_PRICE_TICKS, FuturesContract
 from cornex_core.refusal import against_rules, invalid
 from cornex_runtime.directory import Directory
+from cornex_runtime.stated_fields import stated_fields
 from cornex_runtime.transaction import Transaction
-from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.standings import Instructions, Standings, commodity_of
 
 _CLAUSE = "MOEX settlement prices 10"
@@ -19,42 +18,34 @@ _CLAUSE = "MOEX settlement prices 10"
 class MainContracts:
     _directory: Directory
     _standings: Standings
-    _commodities: CommodityPriceSetter
 
     def set_main(self, tx: Transaction, request: api.SetMainContractRequest) -> api.ContractStanding:
         contract = self._standings.find_unexpired(tx, request.contract)
         standing = self._standings.of(contract.code)
-        if bool(request.main_contract) != bool(request.corridor):
-            raise invalid("MISSING_FIELD", "Give a main contract and a corridor together, or neither.")
-        if not request.main_contract:
+        stated = stated_fields(request, "contract")
+        if stated == {"main_contract": None}:
             return self._standings.save(tx, replace(standing, main="", corridor=None))
-        main = self._standings.find_unexpired(tx, request.main_contract)
+        kept = contract.grid.text(standing.corridor) if standing.main and standing.corridor is not None else ""
+        main_code, corridor = stated.get("main_contract", standing.main), stated.get("corridor", kept)
+        if not (stated and main_code and corridor):
+            message = "Give a main contract and a corridor; to make the contract main again, clear main_contract."
+            raise invalid("MISSING_FIELD", message)
+        main = self._standings.find_unexpired(tx, main_code)
         kinds = {(type(each), commodity_of(each), each.grid.tick) for each in (contract, main)}
         if len(kinds) > 1 or main.code == contract.code:
             message = (
                 f"The main contract is {main.code}; it must be another of {contract.code}'s kind, commodity and tick."
             )
             raise invalid("BAD_CONTRACT", message, _CLAUSE)
-        if not 0 <= (width := contract.grid.ticks(request.corridor)) <= MAX_PRICE_TICKS:
+        if not 0 <= (width := contract.grid.ticks(corridor)) <= MAX_PRICE_TICKS:
             highest = contract.grid.text(MAX_PRICE_TICKS)
-            raise invalid("OUT_OF_BOUNDS", f"The corridor is {request.corridor}; it must be from 0 to {highest}.")
+            raise invalid("OUT_OF_BOUNDS", f"The corridor is {corridor}; it must be from 0 to {highest}.")
         if above := self._standings.of(main.code).main:
             raise against_rules("NOT_MAIN", f"{main.code} is secondary to {above}; name a main contract.", _CLAUSE)
         if followers := self.secondaries(contract.code, self._standings.trading_day(tx)):
             message = f"{contract.code} is the main contract of {followers[0].contract}; first give that another."
             raise against_rules("NOT_MAIN", message, _CLAUSE)
         return self._standings.save(tx, replace(standing, main=main.code, corridor=width))
-
-    def set_source(self, tx: Transaction, request: api.SetPriceSourceRequest) -> api.ContractStanding:
-        forward = self._standings.find_unexpired(tx, request.contract)
-        if not isinstance(forward, CommodityContract):
-            raise invalid("BAD_CONTRACT", f"{forward.code} is a future; a commodity's price comes from a forward.")
-        if not request.stop:
-            self._commodities.align(tx, forward)
-            for other in list(self._standings.all.values()):
-                if other.price_source and commodity_of(self._directory.instrument(other.contract)) == forward.commodity:
-                    self._standings.save(tx, replace(other, price_source=False))
-        return self._standings.save(tx, replace(self._standings.of(forward.code), price_source=not request.stop))
 
     def inherit(self, tx: Transaction, contract: FuturesContract, predecessor: str) -> None:
         """A month that a cycle lists is secondary if the one before it is, or was."""

@@ -8,6 +8,7 @@ from cornex.api.clearing.v1.clearing_pb2 import GetOpenInterestRequest, OpenInte
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex_core.refusal import invalid, unknown
 from cornex_runtime.access import Caller
+from cornex_runtime.exposures import ask_exposures
 from cornex_runtime.reader import matching, on_day, page_of
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.transaction import Transaction
@@ -15,8 +16,9 @@ from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.given_prices import GivenPrices
 from cornex_settlement.history import latest_price
 from cornex_settlement.main_contracts import MainContracts
+from cornex_settlement.price_sources import PriceSources
 from cornex_settlement.standings import Standings, commodity_of
-from cornex_settlement.store import commodity_prices, prices
+from cornex_settlement.store import commodity_prices, missing_rates, prices
 
 
 @dataclass
@@ -26,6 +28,7 @@ class SettlementRpcs:
     _main_contracts: MainContracts
     _given: GivenPrices
     _commodities: CommodityPriceSetter
+    _sources: PriceSources
 
     async def get_price(self, caller: Caller, request: api.GetPriceRequest) -> api.SettlementPrice:
         if not (rows := await self._runtime.reader.rows(latest_price(request.contract))):
@@ -33,8 +36,7 @@ class SettlementRpcs:
         return _as_seen_by(caller, api.SettlementPrice.FromString(rows[0].record))
 
     async def list_prices(self, caller: Caller, request: api.ListPricesRequest) -> api.ListPricesResponse:
-        which = prices.c.contract == request.contract if request.contract else prices.c.forward == request.forwards
-        conditions = [which, *on_day(prices.c.trading_day, request.trading_day)]
+        conditions = matching((prices.c.contract, request.contract)) + on_day(prices.c.trading_day, request.trading_day)
         found, token = await self._runtime.reader.records(prices, api.SettlementPrice, conditions, request)
         return api.ListPricesResponse(prices=[_as_seen_by(caller, price) for price in found], next_page_token=token)
 
@@ -46,16 +48,22 @@ class SettlementRpcs:
         held = 0
         for unit in self._runtime.settings.shards.units("clearing"):
             held += (await self._runtime.peers.call(unit, "GetOpenInterest", asked, OpenInterest)).contracts
-        return await self._write(caller, request, lambda tx: self._given.set_price(tx, caller.login, request, held))
+        exposures = await ask_exposures(self._runtime, request.confirmed)
+        return await self._write(
+            caller, request, lambda tx: self._given.set_price(tx, caller.login, request, held, exposures)
+        )
 
     async def set_final_price(self, caller: Caller, request: api.SetFinalPriceRequest) -> api.ContractStanding:
-        return await self._write(caller, request, lambda tx: self._given.set_final_price(tx, caller.login, request))
+        exposures = await ask_exposures(self._runtime, request.confirmed)
+        return await self._write(
+            caller, request, lambda tx: self._given.set_final_price(tx, caller.login, request, exposures)
+        )
 
     async def set_main_contract(self, caller: Caller, request: api.SetMainContractRequest) -> api.ContractStanding:
         return await self._write(caller, request, lambda tx: self._main_contracts.set_main(tx, request))
 
     async def set_price_source(self, caller: Caller, request: api.SetPriceSourceRequest) -> api.ContractStanding:
-        return await self._write(caller, request, lambda tx: self._main_contracts.set_source(tx, request))
+        return await self._write(caller, request, lambda tx: self._sources.set(tx, request))
 
     async def _write(
         self, caller: Caller, request: Any, command: Callable[[Transaction], api.ContractStanding]
@@ -88,12 +96,13 @@ class SettlementRpcs:
         return await self._runtime.writer.run(page)
 
     async def set_commodity_price(self, caller: Caller, request: api.SetCommodityPriceRequest) -> api.CommodityPrice:
+        exposures = await ask_exposures(self._runtime, request.confirmed)
         await self._runtime.consumers.refresh("matching")
         return await self._runtime.write(
             caller,
             request,
             api.CommodityPrice,
-            lambda tx: self._commodities.set(tx, caller.login, request),
+            lambda tx: self._commodities.set(tx, caller.login, request, exposures),
             reach=["clearing", "matching"],
         )
 
@@ -105,6 +114,11 @@ class SettlementRpcs:
         conditions = matching((commodity_prices.c.commodity, request.commodity))
         found, token = await self._runtime.reader.records(commodity_prices, api.CommodityPrice, conditions, request)
         return api.ListCommodityPricesResponse(prices=found, next_page_token=token)
+
+    async def list_missing_rates(self, _: Caller, request: api.ListMissingRatesRequest) -> api.ListMissingRatesResponse:
+        conditions = matching((missing_rates.c.open, request.open))
+        found, token = await self._runtime.reader.records(missing_rates, api.MissingRate, conditions, request)
+        return api.ListMissingRatesResponse(rates=found, next_page_token=token)
 
 
 def _as_seen_by(caller: Caller, price: api.SettlementPrice) -> api.SettlementPrice:

@@ -18,7 +18,10 @@ _PRICES = ("next_price", "final_price")
 
 @dataclass
 class Instructions:
-    """A contract that the roll made main keeps its `corridor`, for the months that are listed after it."""
+    """A contract that the roll made main keeps its `corridor`, for the months that are listed after it.
+
+    `source_stopped` marks the forward at which the operator stopped its commodity from following any.
+    """
 
     contract: str
     main: str = ""
@@ -27,6 +30,7 @@ class Instructions:
     next_price: api.SettlementPrice | None = None
     final_price: api.SettlementPrice | None = None
     settled: bool = False
+    source_stopped: bool = False
 
 
 def commodity_of(contract: Instrument) -> str:

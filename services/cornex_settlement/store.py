@@ -35,6 +35,14 @@ last_trades = Table(
     Column("made_at", Moment, nullable=False),
 )
 
+# When the operator's price of a contract last took effect. No trade made before then counts for a later price.
+operator_prices = Table(
+    "operator_prices",
+    metadata,
+    Column("contract", Text, primary_key=True),
+    Column("set_at", Moment, nullable=False),
+)
+
 commodity_prices = Table(
     "commodity_prices",
     metadata,
@@ -54,6 +62,7 @@ instructions = Table(
     Column("next_price", LargeBinary),
     Column("final_price", LargeBinary),
     Column("settled", Boolean, nullable=False),
+    Column("source_stopped", Boolean, nullable=False, server_default=false()),
 )
 
 # One row: the futures' trading day, as matching last told it.
@@ -64,12 +73,24 @@ trading_day = Table(
     Column("day", Date, nullable=False),
 )
 
-currency_rates = Table(
-    "currency_rates",
+# Every rate that was entered, numbered from 1. One without a `day` holds for the trading day of its entry.
+dated_rates = Table(
+    "dated_rates",
     metadata,
-    Column("currency", Text, primary_key=True),
-    Column("set_at", Moment, primary_key=True, autoincrement=False),
+    Column("rate_id", Number, primary_key=True, autoincrement=False),
+    Column("currency", Text, nullable=False),
+    Column("day", Date),
+    Column("set_at", Moment, nullable=False),
     Column("rate", Text, nullable=False),
+)
+
+# `key` is the currency and the date. A row is `open` until that day's rate is entered.
+missing_rates = Table(
+    "missing_rates",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("open", Boolean, nullable=False),
+    Column("record", LargeBinary, nullable=False),
 )
 
 # The series' latest prices are those from `latest_from` on.

@@ -30,16 +30,20 @@ class FuturesPlayer(Player):
         self._contracts = list(terms["contracts"])
         for code, contract in terms["contracts"].items():
             negative = {"negative_prices": Decimal(contract["listing_price"]) <= 0}
+            if not Decimal(contract["listing_price"]):
+                negative["risk_floor"] = contract["tick"]
             registry.create_contract(
                 contract=models.Contract(code=code, first_trading_day=min(days), **negative | contract)
             )
         rates = terms.get("fee_rates", {})
-        self.operator.fees.set_tariff(exchange_rate=rates.get("exchange", 0), clearing_rate=rates.get("clearing", 0))
+        self.operator.fees.set_tariff(
+            exchange_rate=rates.get("exchange", 0), clearing_rate=rates.get("clearing", 0), confirmed=True
+        )
         for member, collateral in terms["members"].items():
             self._register(member, ["futures"])
             clearing.open_account(member=member, code=member)
             if Decimal(collateral):
-                clearing.deposit(account=member, amount=collateral)
+                clearing.deposit(account=member, amount=collateral, confirmed=True)
 
     def _set_calendar(self, trading_days):
         """The day under way cannot change, and the eve has the first evening session. Other days need not be played."""

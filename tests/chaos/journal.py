@@ -55,7 +55,9 @@ class Journal:
         self.mass_cancelled.extend(client.matching.cancel_orders(member=member).order_ids)
 
     def deposit(self, operator, account, roubles, request_id=None):
-        self.deposits.append(operator.clearing.deposit(account=account, amount=Decimal(roubles), request_id=request_id))
+        self.deposits.append(
+            operator.clearing.deposit(account=account, amount=Decimal(roubles), request_id=request_id, confirmed=True)
+        )
 
 
 def _unary(matching, command, request_id):

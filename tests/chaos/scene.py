@@ -14,7 +14,7 @@ TIGHT_ROUBLES, TIGHT_CONTRACTS = 65_000, 6
 
 
 def set_scene(operator, journal):
-    operator.fees.set_tariff(exchange_rate=Decimal("0.000001"), clearing_rate=Decimal("0.000001"))
+    operator.fees.set_tariff(exchange_rate=Decimal("0.000001"), clearing_rate=Decimal("0.000001"), confirmed=True)
     for code in CONTRACTS:
         underlying = code.partition("-")[0]
         operator.registry.create_commodity(code=underlying, name=underlying.title(), unit="unit")

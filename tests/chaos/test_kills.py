@@ -88,7 +88,7 @@ def orders_flowing(up):
             stack.enter_context(up.client(n, retry_seconds=120)) for n in ("operator", "mill", "fund")
         )
         for account in ("MILL", "FUND"):
-            operator.clearing.deposit(account=account, amount=Decimal(10**10))
+            operator.clearing.deposit(account=account, amount=Decimal(10**10), confirmed=True)
         flows = [Flow(mill, streamed=False), Flow(fund, streamed=True)]
         with ThreadPoolExecutor() as threads:
             running = [threads.submit(flow.run) for flow in flows]

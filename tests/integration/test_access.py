@@ -24,7 +24,8 @@ WHO_MAY_CALL = {
         ListClearingTerms ListGoods ListCommodityContracts ListCurrencies ListVatRates ListCommodityPrices
         GetSettlementDay ListContractCycles ListHalts ListContractStandings ListOptionSeries ListOptionPrices
         ListProgrammes ListTariffs ListLotCommodities ListOfficialRates ListLotSessions ListPreliminaryLots
-        GetLotSession ListLots ListLotDeals WatchLotSession RenewToken SignOut GetDeadlines GetRecentTrades""",
+        GetLotSession ListLots ListLotDeals WatchLotSession RenewToken SignOut GetDeadlines GetRecentTrades
+        ListCurrencyRates ListMissingRates""",
     (*ROLES, "internal"): "GetOpenInterest",
     ("operator",): """CreateMember AdmitMember SuspendMember ResumeMember CreateLogin UpdateLogin ListLogins
         CreateCommodity CreateContract SetCalendarDay AdvanceClock GetStatus OpenAccount Deposit ListBalances SetTariff
@@ -46,7 +47,8 @@ WHO_MAY_CALL = {
     ("operator", "makler", "trader"): "RegisterLotTrader GiveLotLeave",
     ("operator", "trader"): """ReportDelivery CancelOrder CancelOrders Withdraw SetMemberEmail RequestOrderReport
         SendExtract DeclareAffiliates OpenTradeAccount UpdateTradeAccount CloseTradeAccount RequestReturn
-        SetStandingInstruction ReturnContribution DeclareForceMajeure SetBillingDetails RevokeSignatureKey""",
+        SetStandingInstruction ReturnContribution DeclareForceMajeure SetBillingDetails RevokeSignatureKey
+        CancelReturn""",
     ("trader", "viewer"): "WatchExecutions",
     ("operator", "trader", "viewer"): """ListMembers ListDeliveries ListOrders ListTrades GetAccount ListAccounts
         ListVariationMargins ListLedgerEntries ListCharges ListMakerAgreements ListPresence ListSanctions ListExtracts
@@ -64,7 +66,7 @@ WHO_MAY_CALL = {
         ListAgreementRegister ListFiledOrders ListLotMembers ListSignatureKeys ListFiledLots GetLotContract
         ListLotContracts DownloadContract ListLotTraders ListCounterBids""",
     ("operator", "service", "internal"): "ReadEvents",
-    ("internal",): "Sync CheckOrders RepeatCheckOrders ClaimKey",
+    ("internal",): "Sync CheckOrders RepeatCheckOrders ClaimKey GetExposures",
 }
 ALLOWED = {name: roles for roles, names in WHO_MAY_CALL.items() for name in names.split()}
 ALLOWED |= {

@@ -56,7 +56,7 @@ def test_fees_follow_the_last_evening_price_and_the_tariff_at_the_time_of_the_tr
         a.buy(110, 1)
 
     trade()
-    market.operator.fees.set_tariff(exchange_rate=Decimal("0.001"))
+    market.operator.fees.set_tariff(exchange_rate=Decimal("0.001"), confirmed=True)
     market.at("14:05")
     trade()
     market.at("19:05")

@@ -31,7 +31,7 @@ def test_every_rpc_for_users_has_a_command():
     add_service_commands(app := typer.Typer(), called=SERVICES)
     groups = typer.main.get_command(app).commands
     missing = {r.name for r in RPCS.values() if snake_case(r.name).replace("_", "-") not in groups[r.service].commands}
-    assert missing == {"ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey"}
+    assert missing == {"ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey", "GetExposures"}
 
 
 def test_a_market_is_set_up_and_traded_from_the_command_line(cli, monkeypatch):
@@ -100,7 +100,7 @@ def test_a_file_of_batches_is_checked_whole_before_any_is_sent(cli, sqlite_marke
 
 def test_events_are_printed_as_they_happen(cli, sqlite_market):
     with subprocess.Popen([*CORNEX, "events", "fees", "--json"], stdout=subprocess.PIPE) as process:
-        sqlite_market.operator.fees.set_tariff(exchange_rate=Decimal("0.00000001"))
+        sqlite_market.operator.fees.set_tariff(exchange_rate=Decimal("0.00000001"), confirmed=True)
         event = json.loads(process.stdout.readline())
         process.terminate()
     assert (event["type"], event["body"]["tariff"]["exchange_rate"]) == ("TariffChanged", "0.00000001")

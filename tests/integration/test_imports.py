@@ -139,7 +139,7 @@ def import_risk_parameters(market, a):
     b.sell(100, 1)
     a.buy(100, 1, contract=BRENT)
     desk = Desk(market.operator, "risk-parameters", "Contract,Commodity,Risk rate 1,Concentration limit 1,Swap rate")
-    good = [f"{BRENT},,15%,,", ",WHEAT,25%,500.5,"]
+    good = [f"{BRENT},,15%,,", ",WHEAT,25%,5000.5,"]
     bad = {
         "NONE,,15%,,": ("Contract", "UNKNOWN_CONTRACT"),
         ",BR,15%,,": ("Commodity", "NOT_CLEARED"),
@@ -150,7 +150,7 @@ def import_risk_parameters(market, a):
     desk.takes_all_or_nothing(market, "registry", good, bad)
     assert [each.clearing.get_account().positions[0].market_risk for each in (a, b)] == [15_000, 15_000]
     (terms,) = market.operator.registry.list_clearing_terms()
-    assert (terms.risk_rates[:2], terms.concentration_limits) == ((0.25, Decimal("0.3")), (500.5, 20_000))
+    assert (terms.risk_rates[:2], terms.concentration_limits) == ((0.25, Decimal("0.3")), (5000.5, 20_000))
     return desk, good
 
 
@@ -161,7 +161,7 @@ def import_extracts(market, grain, a):
     grain.house.credit_goods(reference="Receipt 1", sub_account="A", goods=SOUTHERN, quantity=Decimal(5))
     elevator = market.login("elevator", "delivery_operator")
     desk = Desk(elevator, "warehouse-extracts", "Sub-account,Goods,Quantity,Reference")
-    good = [f"A,{WHEAT},1 250.5,E1", f"S1,{WHEAT},40,E2", f"S1,{SOUTHERN},7,E2"]
+    good = [f"A,{WHEAT},1 250.5,E1", f"S1,{WHEAT},40,E2", f"S1,{SOUTHERN},7,E2", f"A,{SOUTHERN},0,E1"]
     bad = {
         f"NONE,{WHEAT},1,E3": ("Sub-account", "UNKNOWN_SUB_ACCOUNT"),
         f"A.D,{WHEAT},1,E4": ("Sub-account", "WRONG_SUB_ACCOUNT"),
@@ -175,7 +175,7 @@ def import_extracts(market, grain, a):
     desk.takes_all_or_nothing(market, "clearing", good, bad)
     assert [a.holds(), a.holds(goods=SOUTHERN), a.holds("S1", SOUTHERN)] == [(1250.5, 0), (0, 0), (7, 0)]
     assert desk(f"A,{WHEAT},900,E7") == (1, 0)
-    assert desk(*good) == (0, 3)
+    assert desk(*good) == (0, 4)
     assert a.holds() == (900, 0)
     return desk, good
 

@@ -19,7 +19,7 @@ def test_new_risk_parameters_count_at_once_in_the_limit_and_the_range_and_outlas
     assert a.clearing.get_account().single_limit == 60_000
 
     contract = registry.set_risk_parameters(
-        contract=BRENT, price_range=Decimal("0.05"), risk_rates=DOUBLED, concentration_limits=[3, 10]
+        contract=BRENT, price_range=Decimal("0.05"), risk_rates=DOUBLED, concentration_limits=[3, 10], confirmed=True
     )
     assert list(registry.list_contracts()) == [contract]
     for _ in range(2):

@@ -210,7 +210,7 @@ def test_halts_prices_and_deadlines_reach_every_shard_before_they_are_answered(m
     with refused("TRADING_SUSPENDED"):
         b.buy(100, 1)
     operator.matching.resume_trading(halt_id=halt.halt_id)
-    operator.settlement.set_price(contract=BRENT, price=Decimal(200), reason="Test")
+    operator.settlement.set_price(contract=BRENT, price=Decimal(200), reason="Test", confirmed=True)
     assert b.buy(200, 1).order.open == 1
     extended = operator.clearing.extend_deadline(step="margin_calls", to=moscow("15:50"), reason="Test")
     assert b.clearing.get_settlement_day() == extended
@@ -306,7 +306,7 @@ def test_a_default_on_another_shard_is_closed_out_and_its_loss_is_borne_and_repa
     a.sell(100, 10)
     bad.buy(100, 10)
     market.at("19:00")
-    market.operator.settlement.set_price(contract=BRENT, price=Decimal(80), reason="A crash")
+    market.operator.settlement.set_price(contract=BRENT, price=Decimal(80), reason="A crash", confirmed=True)
     market.at("03-02 14:05")
     a.buy(80, 8)
     market.at("03-02 15:05")

@@ -85,7 +85,7 @@ def test_each_check_of_the_commodities_market_finds_its_kind_of_damage(sqlite_ma
 
 def test_each_check_of_invoices_finds_its_kind_of_damage(new_market):
     grain = Grain(market := new_market(start=moscow("03-30 10:00")))
-    market.operator.fees.set_tariff(exchange_rate=Decimal("0.001"))
+    market.operator.fees.set_tariff(exchange_rate=Decimal("0.001"), confirmed=True)
     maker, farm = grain.firm("MM", 10**7), grain.firm("FARM", 0, 10, vat_exempt=True)
     programme(market)
     agree(market)

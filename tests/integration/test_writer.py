@@ -82,7 +82,7 @@ def test_a_second_writer_on_a_database_fences_the_first(new_market, database_url
     run_in_background(take_over())
     with refused("NOT_READY"):
         operator = market.client("operator", market.exchange.credentials.password_of("operator"), retry_seconds=0)
-        operator.fees.set_tariff(exchange_rate=Decimal("0.01"))
+        operator.fees.set_tariff(exchange_rate=Decimal("0.01"), confirmed=True)
     assert "taken over" in eventually(
         lambda: market.exchange.host.failed.done() and market.exchange.host.failed.result()
     )

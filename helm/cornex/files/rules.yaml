@@ -133,3 +133,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Timers of {{ $labels.unit }} have fired more than 5 seconds late."
+
+  - name: cornex-prices
+    rules:
+      - alert: CornexCurrencyRateMissing
+        expr: max by (namespace, unit) (cornex_missing_rates) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Futures were cleared without that day's currency rate on {{ $value }} days."

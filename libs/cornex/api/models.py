@@ -61,7 +61,7 @@ DeclineGround = Literal["capacity", "non_business_day"]
 AnnulmentStatus = Literal["pending", "granted", "rejected"]
 PaymentPurpose = Literal["collateral", "default_fund", "stress_collateral", "house_capital", "vat"]
 PaymentStatus = Literal["received", "ordered", "paid", "rejected"]
-ReturnStatus = Literal["waiting", "executed", "annulled"]
+ReturnStatus = Literal["waiting", "executed", "annulled", "cancelled"]
 InstructionKind = Literal["none", "net_claim", "all_available"]
 SubAccountKind = Literal["own", "client", "delivery", "house"]
 LevyKind = Literal[
@@ -1733,7 +1733,7 @@ class ListForwardingsResponse:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class GoodsExtractRow:
-    """A line of an extract in an import. A sub-account's lines state all that it holds: goods that are left out go to zero."""
+    """A line of an extract in an import. A sub-account's lines state all that it holds. Give 0 for goods that have gone."""
 
     row: int | None = None
     """Its number in the file, which a refusal repeats. """
@@ -2421,6 +2421,10 @@ class VariationMargin:
     """The rate that a foreign tick value was taken at. """
     paid_at: dt.datetime | None = None
     """When it was paid. """
+    rate_date: dt.date | None = None
+    """The day that the rate was given for. """
+    corrected_period: Period | None = None
+    """Set on the difference that a late rate makes to a clearing of that day: that clearing's period. The position and the price are then that clearing's. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2515,6 +2519,30 @@ class OpenInterest:
     """The contract's code. """
     contracts: int
     """The sum of all long positions. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Exposures:
+    """What members' accounts hold, long and short alike."""
+
+    futures: Sequence[Exposure] = ()
+    """For each future, in contracts. It is valued as for market risk. """
+    commodities: Sequence[Exposure] = ()
+    """For each commodity: goods and net claims, in units. """
+    currencies: Sequence[Exposure] = ()
+    """For each foreign currency: collateral. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Exposure:
+    """The sum of all accounts' holdings of one asset, each without its sign."""
+
+    asset: str
+    """Its code. """
+    quantity: Decimal
+    """How much. """
+    value: Decimal
+    """What that is worth, in roubles. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4797,6 +4825,20 @@ class Currency:
     """The part of its value that does not count in the Single Limit. """
     accepted: bool = False
     """Whether more of it is taken as collateral. """
+    date: dt.date | None = None
+    """The day that the rate was given for, if that is known. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CurrencyRate:
+    """The clearing house's rate of a currency for one day."""
+
+    currency: str
+    """Such as "USD". """
+    date: dt.date
+    """The day that it holds for. """
+    rate: Decimal
+    """In roubles for one unit. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4847,6 +4889,16 @@ class ListCurrenciesResponse:
 
     currencies: Sequence[Currency] = ()
     """In order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListCurrencyRatesResponse:
+    """One page of a list."""
+
+    rates: Sequence[CurrencyRate] = ()
+    """In order of currency and date. Of several rates for a day, it has the last. """
     next_page_token: str
     """Empty on the last page. """
 
@@ -5022,7 +5074,7 @@ class FxRateRow:
     rate: Decimal
     """What the currency is worth. """
     date: dt.date | None = None
-    """The day of an official rate. """
+    """The day that it holds for. For a clearing rate, by default the current trading day. """
     units: int | None = None
     """How many units an official rate is for; 1 by default. """
     haircut: Decimal | None = None
@@ -5214,7 +5266,7 @@ class Contract:
     listing_rate: Decimal | None = None
     """Set by the registry: that currency's rate at the listing, which holds until the first clearing. """
     risk_floor: Decimal | None = None
-    """The price range, the cap and market risk take the settlement price to be at least this far from zero. """
+    """The price range, the cap and market risk take the settlement price to be at least this far from zero. With negative prices it is above zero: by default the listing price without its sign. """
     price_method: PriceMethod | None = None
     """How its settlement prices are fixed; from the book by default. """
     follows: str | None = None
@@ -5572,6 +5624,14 @@ class RiskParametersChanged:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class CurrencyRateSet:
+    """The clearing house's rate for a day was entered. CurrencyChanged tells when it becomes the present one."""
+
+    rate: CurrencyRate
+    """The rate. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class VolatilityCurve:
     """Volatility as A + B(1 - exp(-C y^2)) + D atan(E y)/E, where y is the strike's distance less S."""
 
@@ -5733,6 +5793,8 @@ class SettlementPrice:
     """For a foreign tick value: the currency's rate from this price on. """
     tick_value: Decimal | None = None
     """That tick value in roubles. """
+    rate_date: dt.date | None = None
+    """The day that the rate was given for. At a clearing, an earlier day than its own means that the rate was missing. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -5808,6 +5870,34 @@ class ListContractStandingsResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class MissingRate:
+    """A day on which a clearing had no rate of a currency, and took an earlier day's."""
+
+    currency: str
+    """Such as "USD". """
+    date: dt.date
+    """The day. """
+    taken_rate: Decimal
+    """The rate that was taken in its place. """
+    taken_date: dt.date
+    """The day that this was given for. """
+    entered_rate: Decimal | None = None
+    """The day's own rate, once it has been entered. """
+    paid_rate: Decimal | None = None
+    """The day's own rate, once a clearing has paid the difference that it makes. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListMissingRatesResponse:
+    """One page of a list."""
+
+    rates: Sequence[MissingRate] = ()
+    """In order of currency and date. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class PricesFixed:
     """A settlement period's prices were fixed."""
 
@@ -5867,6 +5957,26 @@ class OptionPricesFixed:
 
     prices: Sequence[OptionPrice] = ()
     """A call and a put for each strike. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RateMissed:
+    """A clearing had no rate of a currency for its day. It is told once for each currency and day."""
+
+    rate: MissingRate
+    """What was taken in its place. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LateRateApplied:
+    """A missing rate has been entered, and this clearing pays the difference in variation margin that it makes."""
+
+    rate: MissingRate
+    """The day, and its own rate. """
+    trading_day: dt.date
+    """The trading day of the clearing that pays. """
+    period: Period
+    """Intraday or evening. """
 
 
 _deferred.install()

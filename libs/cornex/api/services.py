@@ -600,19 +600,31 @@ class SyncClearingService:
         )
 
     def deposit(
-        self, *, request_id: str | None = None, account: str, amount: Decimal, reference: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        account: str,
+        amount: Decimal,
+        reference: str | None = None,
+        confirmed: bool | None = None,
     ) -> models.LedgerEntry:
-        """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
+        """Credits roubles as collateral, as ReportPayment does, but needs no reference."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.Deposit",
             models.LedgerEntry,
-            {"request_id": request_id, "account": account, "amount": amount, "reference": reference},
+            {
+                "request_id": request_id,
+                "account": account,
+                "amount": amount,
+                "reference": reference,
+                "confirmed": confirmed,
+            },
         )
 
     def withdraw(
         self, *, request_id: str | None = None, account: str, amount: Decimal, reference: str | None = None
     ) -> models.LedgerEntry:
-        """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
+        """Returns roubles as RequestReturn does, and in the same hours, but refuses a sum that would have to wait (NCC 13.4)."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.Withdraw",
             models.LedgerEntry,
@@ -642,27 +654,29 @@ class SyncClearingService:
         )
 
     def list_ledger_entries(
-        self, *, account: str | None = None, all_assets: bool | None = None, newest_first: bool | None = None
+        self, *, account: str | None = None, newest_first: bool | None = None, asset: str | None = None
     ) -> Iterator[models.LedgerEntry]:
-        """Lists movements of money. A member sees only its own."""
+        """Lists movements of money and goods. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListLedgerEntries",
             models.LedgerEntry,
-            {"account": account, "all_assets": all_assets, "newest_first": newest_first},
+            {"account": account, "newest_first": newest_first, "asset": asset},
         )
 
-    def list_balances(self, *, all_assets: bool | None = None) -> Iterator[models.Balance]:
+    def list_balances(self, *, asset: str | None = None) -> Iterator[models.Balance]:
         """Lists the balance of every ledger account, the clearing house's too."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListBalances", models.Balance, {"all_assets": all_assets}
+            "cornex.api.clearing.v1.ClearingService.ListBalances", models.Balance, {"asset": asset}
         )
 
-    def set_vat_exemption(self, *, request_id: str | None = None, account: str, exempt: bool = False) -> models.Account:
+    def set_vat_exemption(
+        self, *, request_id: str | None = None, account: str, exempt: bool | None = None, clear: Sequence[str] = ()
+    ) -> models.Account:
         """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.SetVatExemption",
             models.Account,
-            {"request_id": request_id, "account": account, "exempt": exempt},
+            {"request_id": request_id, "account": account, "exempt": exempt, "clear": clear},
         )
 
     def admit_clearing_member(
@@ -736,13 +750,18 @@ class SyncClearingService:
         )
 
     def declare_affiliates(
-        self, *, request_id: str | None = None, bases: Sequence[str] = (), member: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        bases: Sequence[str] = (),
+        member: str | None = None,
+        clear: Sequence[str] = (),
     ) -> models.ClearingMember:
         """Replaces the list of a member's affiliated bases (NCC 5.7, 10.8)."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.DeclareAffiliates",
             models.ClearingMember,
-            {"request_id": request_id, "bases": bases, "member": member},
+            {"request_id": request_id, "bases": bases, "member": member, "clear": clear},
         )
 
     def restrict_basis(
@@ -852,6 +871,7 @@ class SyncClearingService:
         currency: str | None = None,
         purpose: models.PaymentPurpose | None = None,
         member: str | None = None,
+        confirmed: bool | None = None,
     ) -> models.Payment:
         """Credits money that has arrived, once for each bank reference."""
         return self._transport.call(
@@ -865,6 +885,7 @@ class SyncClearingService:
                 "currency": currency,
                 "purpose": purpose,
                 "member": member,
+                "confirmed": confirmed,
             },
         )
 
@@ -908,6 +929,14 @@ class SyncClearingService:
                 "keep": keep,
                 "currency": currency,
             },
+        )
+
+    def cancel_return(self, *, request_id: str | None = None, return_id: int) -> models.CollateralReturn:
+        """Cancels a request for cash that waits."""
+        return self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.CancelReturn",
+            models.CollateralReturn,
+            {"request_id": request_id, "return_id": return_id},
         )
 
     def list_returns(
@@ -996,7 +1025,14 @@ class SyncClearingService:
         )
 
     def credit_goods(
-        self, *, request_id: str | None = None, reference: str, sub_account: str, goods: str, quantity: Decimal
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        sub_account: str,
+        goods: str,
+        quantity: Decimal,
+        confirmed: bool | None = None,
     ) -> models.SubAccount:
         """Reports goods that have been put on a trading sub-account (NCC 12.4)."""
         return self._transport.call(
@@ -1008,6 +1044,7 @@ class SyncClearingService:
                 "sub_account": sub_account,
                 "goods": goods,
                 "quantity": quantity,
+                "confirmed": confirmed,
             },
         )
 
@@ -1018,12 +1055,21 @@ class SyncClearingService:
         reference: str,
         sub_account: str,
         lines: Sequence[models.GoodsQuantity] = (),
+        clear: Sequence[str] = (),
+        confirmed: bool | None = None,
     ) -> models.SubAccount:
         """Sets all that a sub-account holds (NCC 19.2)."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.SubmitGoodsExtract",
             models.SubAccount,
-            {"request_id": request_id, "reference": reference, "sub_account": sub_account, "lines": lines},
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "sub_account": sub_account,
+                "lines": lines,
+                "clear": clear,
+                "confirmed": confirmed,
+            },
         )
 
     def request_withdrawal_consent(
@@ -1339,13 +1385,18 @@ class SyncClearingService:
         )
 
     def import_goods_extracts(
-        self, *, request_id: str | None = None, rows: Sequence[models.GoodsExtractRow] = (), dry_run: bool | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.GoodsExtractRow] = (),
+        dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
         """Takes extracts for several sub-accounts: all rows or none (NCC 19.2)."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.ImportGoodsExtracts",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     def read_events(
@@ -1385,6 +1436,7 @@ class SyncFeesService:
         groups: Sequence[models.GroupCommodity] = (),
         clear_rules: bool | None = None,
         effective_at: dt.datetime | None = None,
+        confirmed: bool | None = None,
     ) -> models.Tariff:
         """Changes rates from now on, or from a later time. Past charges stay as they are."""
         return self._transport.call(
@@ -1404,6 +1456,7 @@ class SyncFeesService:
                 "groups": groups,
                 "clear_rules": clear_rules,
                 "effective_at": effective_at,
+                "confirmed": confirmed,
             },
         )
 
@@ -2356,13 +2409,18 @@ class SyncRegistryService:
         )
 
     def admit_member(
-        self, *, request_id: str | None = None, member: str, admissions: Sequence[models.Admission] = ()
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        admissions: Sequence[models.Admission] = (),
+        clear: Sequence[str] = (),
     ) -> models.Member:
         """Replaces the list of markets that a member is admitted to."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.AdmitMember",
             models.Member,
-            {"request_id": request_id, "member": member, "admissions": admissions},
+            {"request_id": request_id, "member": member, "admissions": admissions, "clear": clear},
         )
 
     def suspend_member(self, *, request_id: str | None = None, member: str, reason: str) -> models.Member:
@@ -2457,6 +2515,7 @@ class SyncRegistryService:
         concentration_limits: Sequence[int] = (),
         deviation_index: Decimal | None = None,
         risk_floor: Decimal | None = None,
+        confirmed: bool | None = None,
     ) -> models.Contract:
         """Changes a future's price range, risk rates or concentration limits. They count at once, in every Single Limit."""
         return self._transport.call(
@@ -2470,6 +2529,7 @@ class SyncRegistryService:
                 "concentration_limits": concentration_limits,
                 "deviation_index": deviation_index,
                 "risk_floor": risk_floor,
+                "confirmed": confirmed,
             },
         )
 
@@ -2482,15 +2542,23 @@ class SyncRegistryService:
         *,
         request_id: str | None = None,
         date: dt.date,
-        business_day: bool = False,
+        business_day: bool | None = None,
         note: str | None = None,
         calendar: models.CalendarKind | None = None,
+        clear: Sequence[str] = (),
     ) -> models.CalendarDay:
         """Makes a future date a business day or a day off."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetCalendarDay",
             models.CalendarDay,
-            {"request_id": request_id, "date": date, "business_day": business_day, "note": note, "calendar": calendar},
+            {
+                "request_id": request_id,
+                "date": date,
+                "business_day": business_day,
+                "note": note,
+                "calendar": calendar,
+                "clear": clear,
+            },
         )
 
     def list_calendar_days(
@@ -2522,13 +2590,18 @@ class SyncRegistryService:
         return self._transport.call("cornex.api.registry.v1.RegistryService.GetStatus", models.ExchangeStatus, {})
 
     def set_member_email(
-        self, *, request_id: str | None = None, email: str, member: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        email: str | None = None,
+        member: str | None = None,
+        clear: Sequence[str] = (),
     ) -> models.Member:
         """Sets the address that a member's extracts are sent to (NAMEX 8.6)."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetMemberEmail",
             models.Member,
-            {"request_id": request_id, "email": email, "member": member},
+            {"request_id": request_id, "email": email, "member": member, "clear": clear},
         )
 
     def impose_sanction(
@@ -2620,6 +2693,7 @@ class SyncRegistryService:
         penalty_rate: Decimal | None = None,
         forwarding_fee: Decimal | None = None,
         forwarding_penalty_rate: Decimal | None = None,
+        confirmed: bool | None = None,
     ) -> models.ClearingTerms:
         """Admits a commodity to forwards and swaps, or changes its risk parameters."""
         return self._transport.call(
@@ -2642,6 +2716,7 @@ class SyncRegistryService:
                 "penalty_rate": penalty_rate,
                 "forwarding_fee": forwarding_fee,
                 "forwarding_penalty_rate": forwarding_penalty_rate,
+                "confirmed": confirmed,
             },
         )
 
@@ -2715,26 +2790,54 @@ class SyncRegistryService:
         rate: Decimal | None = None,
         haircut: Decimal | None = None,
         accepted: bool | None = None,
+        date: dt.date | None = None,
+        confirmed: bool | None = None,
     ) -> models.Currency:
-        """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+        """Sets a foreign currency's rate for a day, its haircut, and whether it is accepted as collateral (NCC 12.2)."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetCurrency",
             models.Currency,
-            {"request_id": request_id, "code": code, "rate": rate, "haircut": haircut, "accepted": accepted},
+            {
+                "request_id": request_id,
+                "code": code,
+                "rate": rate,
+                "haircut": haircut,
+                "accepted": accepted,
+                "date": date,
+                "confirmed": confirmed,
+            },
         )
 
     def list_currencies(self) -> Iterator[models.Currency]:
         """Lists foreign currencies."""
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListCurrencies", models.Currency, {})
 
+    def list_currency_rates(self, *, currency: str | None = None) -> Iterator[models.CurrencyRate]:
+        """Lists the clearing house's currency rates, day by day."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListCurrencyRates", models.CurrencyRate, {"currency": currency}
+        )
+
     def set_vat_rate(
-        self, *, request_id: str | None = None, vat_class: models.VatClass, effective_date: dt.date, rate: Decimal
+        self,
+        *,
+        request_id: str | None = None,
+        vat_class: models.VatClass,
+        effective_date: dt.date,
+        rate: Decimal,
+        confirmed: bool | None = None,
     ) -> models.VatRate:
         """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetVatRate",
             models.VatRate,
-            {"request_id": request_id, "vat_class": vat_class, "effective_date": effective_date, "rate": rate},
+            {
+                "request_id": request_id,
+                "vat_class": vat_class,
+                "effective_date": effective_date,
+                "rate": rate,
+                "confirmed": confirmed,
+            },
         )
 
     def list_vat_rates(self) -> Iterator[models.VatRate]:
@@ -2748,7 +2851,8 @@ class SyncRegistryService:
         underlying: str,
         months: Sequence[int] = (),
         expiry_day: int,
-        listed: int,
+        listed: int | None = None,
+        clear: Sequence[str] = (),
     ) -> models.ContractCycle:
         """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
         return self._transport.call(
@@ -2760,6 +2864,7 @@ class SyncRegistryService:
                 "months": months,
                 "expiry_day": expiry_day,
                 "listed": listed,
+                "clear": clear,
             },
         )
 
@@ -2783,6 +2888,7 @@ class SyncRegistryService:
         duty_rate: Decimal | None = None,
         duty_amount: Decimal | None = None,
         duty_currency: str | None = None,
+        confirmed: bool | None = None,
     ) -> models.LotCommodity:
         """Admits a commodity to lot auctions, or changes its floor, quotation, taxes or restrictions."""
         return self._transport.call(
@@ -2800,6 +2906,7 @@ class SyncRegistryService:
                 "duty_rate": duty_rate,
                 "duty_amount": duty_amount,
                 "duty_currency": duty_currency,
+                "confirmed": confirmed,
             },
         )
 
@@ -2816,8 +2923,9 @@ class SyncRegistryService:
         member: str,
         country: str,
         own_use: Sequence[str] = (),
-        procurement_rules: bool = False,
+        procurement_rules: bool | None = None,
         approvals: Sequence[str] = (),
+        clear: Sequence[str] = (),
     ) -> models.LotMember:
         """Records a member's residence, and what it may buy at lot auctions (BUCE 2.16, 2.18)."""
         return self._transport.call(
@@ -2830,6 +2938,7 @@ class SyncRegistryService:
                 "own_use": own_use,
                 "procurement_rules": procurement_rules,
                 "approvals": approvals,
+                "clear": clear,
             },
         )
 
@@ -2838,13 +2947,27 @@ class SyncRegistryService:
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListLotMembers", models.LotMember, {})
 
     def set_official_rate(
-        self, *, request_id: str | None = None, currency: str, date: dt.date, rate: Decimal, units: int | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        currency: str,
+        date: dt.date,
+        rate: Decimal,
+        units: int | None = None,
+        confirmed: bool | None = None,
     ) -> models.OfficialRate:
         """Enters the National Bank's rate for a day. Lots may be priced in any currency that has a rate."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetOfficialRate",
             models.OfficialRate,
-            {"request_id": request_id, "currency": currency, "date": date, "rate": rate, "units": units},
+            {
+                "request_id": request_id,
+                "currency": currency,
+                "date": date,
+                "rate": rate,
+                "units": units,
+                "confirmed": confirmed,
+            },
         )
 
     def list_official_rates(self, *, currency: str | None = None) -> Iterator[models.OfficialRate]:
@@ -2903,22 +3026,28 @@ class SyncRegistryService:
         request_id: str | None = None,
         rows: Sequence[models.RiskParametersRow] = (),
         dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
         """Changes the risk parameters of futures and commodities: all rows or none."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.ImportRiskParameters",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     def import_fx_rates(
-        self, *, request_id: str | None = None, rows: Sequence[models.FxRateRow] = (), dry_run: bool | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.FxRateRow] = (),
+        dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
         """Sets clearing's currency rates and the National Bank's: all rows or none."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.ImportFxRates",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     def read_events(
@@ -2945,28 +3074,35 @@ class SyncSettlementService:
         )
 
     def list_prices(
-        self,
-        *,
-        contract: str | None = None,
-        trading_day: dt.date | None = None,
-        forwards: bool | None = None,
-        newest_first: bool | None = None,
+        self, *, contract: str | None = None, trading_day: dt.date | None = None, newest_first: bool | None = None
     ) -> Iterator[models.SettlementPrice]:
-        """Lists settlement prices."""
+        """Lists the settlement prices of futures and forwards."""
         return self._transport.pages(
             "cornex.api.settlement.v1.SettlementService.ListPrices",
             models.SettlementPrice,
-            {"contract": contract, "trading_day": trading_day, "forwards": forwards, "newest_first": newest_first},
+            {"contract": contract, "trading_day": trading_day, "newest_first": newest_first},
         )
 
     def set_commodity_price(
-        self, *, request_id: str | None = None, commodity: str, price: Decimal, reason: str
+        self,
+        *,
+        request_id: str | None = None,
+        commodity: str,
+        price: Decimal,
+        reason: str,
+        confirmed: bool | None = None,
     ) -> models.CommodityPrice:
         """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
         return self._transport.call(
             "cornex.api.settlement.v1.SettlementService.SetCommodityPrice",
             models.CommodityPrice,
-            {"request_id": request_id, "commodity": commodity, "price": price, "reason": reason},
+            {
+                "request_id": request_id,
+                "commodity": commodity,
+                "price": price,
+                "reason": reason,
+                "confirmed": confirmed,
+            },
         )
 
     def list_commodity_prices(self, *, commodity: str | None = None) -> Iterator[models.CommodityPrice]:
@@ -2985,6 +3121,7 @@ class SyncSettlementService:
         price: Decimal,
         reason: str,
         at_next_clearing: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ContractStanding:
         """Sets a future's settlement price, with a reason. Limits and the price range follow it at once."""
         return self._transport.call(
@@ -2996,17 +3133,24 @@ class SyncSettlementService:
                 "price": price,
                 "reason": reason,
                 "at_next_clearing": at_next_clearing,
+                "confirmed": confirmed,
             },
         )
 
     def set_final_price(
-        self, *, request_id: str | None = None, contract: str, price: Decimal, reason: str
+        self,
+        *,
+        request_id: str | None = None,
+        contract: str,
+        price: Decimal,
+        reason: str,
+        confirmed: bool | None = None,
     ) -> models.ContractStanding:
         """Gives the price that a future is settled at in cash, once its last trading day has ended."""
         return self._transport.call(
             "cornex.api.settlement.v1.SettlementService.SetFinalPrice",
             models.ContractStanding,
-            {"request_id": request_id, "contract": contract, "price": price, "reason": reason},
+            {"request_id": request_id, "contract": contract, "price": price, "reason": reason, "confirmed": confirmed},
         )
 
     def set_main_contract(
@@ -3016,18 +3160,25 @@ class SyncSettlementService:
         contract: str,
         main_contract: str | None = None,
         corridor: Decimal | None = None,
+        clear: Sequence[str] = (),
     ) -> models.ContractStanding:
         """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
         return self._transport.call(
             "cornex.api.settlement.v1.SettlementService.SetMainContract",
             models.ContractStanding,
-            {"request_id": request_id, "contract": contract, "main_contract": main_contract, "corridor": corridor},
+            {
+                "request_id": request_id,
+                "contract": contract,
+                "main_contract": main_contract,
+                "corridor": corridor,
+                "clear": clear,
+            },
         )
 
     def set_price_source(
         self, *, request_id: str | None = None, contract: str, stop: bool | None = None
     ) -> models.ContractStanding:
-        """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+        """Names the forward whose settlement price is that of its commodity. By default it is the first one listed."""
         return self._transport.call(
             "cornex.api.settlement.v1.SettlementService.SetPriceSource",
             models.ContractStanding,
@@ -3042,6 +3193,12 @@ class SyncSettlementService:
             "cornex.api.settlement.v1.SettlementService.ListContractStandings",
             models.ContractStanding,
             {"commodity": commodity, "status": status},
+        )
+
+    def list_missing_rates(self, *, open: bool | None = None) -> Iterator[models.MissingRate]:
+        """Lists the days on which futures were cleared without that day's currency rate, and what has been done about each."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListMissingRates", models.MissingRate, {"open": open}
         )
 
     def create_option_series(
@@ -3730,19 +3887,31 @@ class AsyncClearingService:
         )
 
     async def deposit(
-        self, *, request_id: str | None = None, account: str, amount: Decimal, reference: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        account: str,
+        amount: Decimal,
+        reference: str | None = None,
+        confirmed: bool | None = None,
     ) -> models.LedgerEntry:
-        """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
+        """Credits roubles as collateral, as ReportPayment does, but needs no reference."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.Deposit",
             models.LedgerEntry,
-            {"request_id": request_id, "account": account, "amount": amount, "reference": reference},
+            {
+                "request_id": request_id,
+                "account": account,
+                "amount": amount,
+                "reference": reference,
+                "confirmed": confirmed,
+            },
         )
 
     async def withdraw(
         self, *, request_id: str | None = None, account: str, amount: Decimal, reference: str | None = None
     ) -> models.LedgerEntry:
-        """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
+        """Returns roubles as RequestReturn does, and in the same hours, but refuses a sum that would have to wait (NCC 13.4)."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.Withdraw",
             models.LedgerEntry,
@@ -3772,29 +3941,29 @@ class AsyncClearingService:
         )
 
     def list_ledger_entries(
-        self, *, account: str | None = None, all_assets: bool | None = None, newest_first: bool | None = None
+        self, *, account: str | None = None, newest_first: bool | None = None, asset: str | None = None
     ) -> AsyncIterator[models.LedgerEntry]:
-        """Lists movements of money. A member sees only its own."""
+        """Lists movements of money and goods. A member sees only its own."""
         return self._transport.pages(
             "cornex.api.clearing.v1.ClearingService.ListLedgerEntries",
             models.LedgerEntry,
-            {"account": account, "all_assets": all_assets, "newest_first": newest_first},
+            {"account": account, "newest_first": newest_first, "asset": asset},
         )
 
-    def list_balances(self, *, all_assets: bool | None = None) -> AsyncIterator[models.Balance]:
+    def list_balances(self, *, asset: str | None = None) -> AsyncIterator[models.Balance]:
         """Lists the balance of every ledger account, the clearing house's too."""
         return self._transport.pages(
-            "cornex.api.clearing.v1.ClearingService.ListBalances", models.Balance, {"all_assets": all_assets}
+            "cornex.api.clearing.v1.ClearingService.ListBalances", models.Balance, {"asset": asset}
         )
 
     async def set_vat_exemption(
-        self, *, request_id: str | None = None, account: str, exempt: bool = False
+        self, *, request_id: str | None = None, account: str, exempt: bool | None = None, clear: Sequence[str] = ()
     ) -> models.Account:
         """Says whether an account's owner sells without VAT, in contracts made from now on (NCC 11.11)."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.SetVatExemption",
             models.Account,
-            {"request_id": request_id, "account": account, "exempt": exempt},
+            {"request_id": request_id, "account": account, "exempt": exempt, "clear": clear},
         )
 
     async def admit_clearing_member(
@@ -3868,13 +4037,18 @@ class AsyncClearingService:
         )
 
     async def declare_affiliates(
-        self, *, request_id: str | None = None, bases: Sequence[str] = (), member: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        bases: Sequence[str] = (),
+        member: str | None = None,
+        clear: Sequence[str] = (),
     ) -> models.ClearingMember:
         """Replaces the list of a member's affiliated bases (NCC 5.7, 10.8)."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.DeclareAffiliates",
             models.ClearingMember,
-            {"request_id": request_id, "bases": bases, "member": member},
+            {"request_id": request_id, "bases": bases, "member": member, "clear": clear},
         )
 
     async def restrict_basis(
@@ -3984,6 +4158,7 @@ class AsyncClearingService:
         currency: str | None = None,
         purpose: models.PaymentPurpose | None = None,
         member: str | None = None,
+        confirmed: bool | None = None,
     ) -> models.Payment:
         """Credits money that has arrived, once for each bank reference."""
         return await self._transport.call(
@@ -3997,6 +4172,7 @@ class AsyncClearingService:
                 "currency": currency,
                 "purpose": purpose,
                 "member": member,
+                "confirmed": confirmed,
             },
         )
 
@@ -4040,6 +4216,14 @@ class AsyncClearingService:
                 "keep": keep,
                 "currency": currency,
             },
+        )
+
+    async def cancel_return(self, *, request_id: str | None = None, return_id: int) -> models.CollateralReturn:
+        """Cancels a request for cash that waits."""
+        return await self._transport.call(
+            "cornex.api.clearing.v1.ClearingService.CancelReturn",
+            models.CollateralReturn,
+            {"request_id": request_id, "return_id": return_id},
         )
 
     def list_returns(
@@ -4128,7 +4312,14 @@ class AsyncClearingService:
         )
 
     async def credit_goods(
-        self, *, request_id: str | None = None, reference: str, sub_account: str, goods: str, quantity: Decimal
+        self,
+        *,
+        request_id: str | None = None,
+        reference: str,
+        sub_account: str,
+        goods: str,
+        quantity: Decimal,
+        confirmed: bool | None = None,
     ) -> models.SubAccount:
         """Reports goods that have been put on a trading sub-account (NCC 12.4)."""
         return await self._transport.call(
@@ -4140,6 +4331,7 @@ class AsyncClearingService:
                 "sub_account": sub_account,
                 "goods": goods,
                 "quantity": quantity,
+                "confirmed": confirmed,
             },
         )
 
@@ -4150,12 +4342,21 @@ class AsyncClearingService:
         reference: str,
         sub_account: str,
         lines: Sequence[models.GoodsQuantity] = (),
+        clear: Sequence[str] = (),
+        confirmed: bool | None = None,
     ) -> models.SubAccount:
         """Sets all that a sub-account holds (NCC 19.2)."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.SubmitGoodsExtract",
             models.SubAccount,
-            {"request_id": request_id, "reference": reference, "sub_account": sub_account, "lines": lines},
+            {
+                "request_id": request_id,
+                "reference": reference,
+                "sub_account": sub_account,
+                "lines": lines,
+                "clear": clear,
+                "confirmed": confirmed,
+            },
         )
 
     async def request_withdrawal_consent(
@@ -4473,13 +4674,18 @@ class AsyncClearingService:
         )
 
     async def import_goods_extracts(
-        self, *, request_id: str | None = None, rows: Sequence[models.GoodsExtractRow] = (), dry_run: bool | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.GoodsExtractRow] = (),
+        dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
         """Takes extracts for several sub-accounts: all rows or none (NCC 19.2)."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.ImportGoodsExtracts",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     async def read_events(
@@ -4519,6 +4725,7 @@ class AsyncFeesService:
         groups: Sequence[models.GroupCommodity] = (),
         clear_rules: bool | None = None,
         effective_at: dt.datetime | None = None,
+        confirmed: bool | None = None,
     ) -> models.Tariff:
         """Changes rates from now on, or from a later time. Past charges stay as they are."""
         return await self._transport.call(
@@ -4538,6 +4745,7 @@ class AsyncFeesService:
                 "groups": groups,
                 "clear_rules": clear_rules,
                 "effective_at": effective_at,
+                "confirmed": confirmed,
             },
         )
 
@@ -5504,13 +5712,18 @@ class AsyncRegistryService:
         )
 
     async def admit_member(
-        self, *, request_id: str | None = None, member: str, admissions: Sequence[models.Admission] = ()
+        self,
+        *,
+        request_id: str | None = None,
+        member: str,
+        admissions: Sequence[models.Admission] = (),
+        clear: Sequence[str] = (),
     ) -> models.Member:
         """Replaces the list of markets that a member is admitted to."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.AdmitMember",
             models.Member,
-            {"request_id": request_id, "member": member, "admissions": admissions},
+            {"request_id": request_id, "member": member, "admissions": admissions, "clear": clear},
         )
 
     async def suspend_member(self, *, request_id: str | None = None, member: str, reason: str) -> models.Member:
@@ -5605,6 +5818,7 @@ class AsyncRegistryService:
         concentration_limits: Sequence[int] = (),
         deviation_index: Decimal | None = None,
         risk_floor: Decimal | None = None,
+        confirmed: bool | None = None,
     ) -> models.Contract:
         """Changes a future's price range, risk rates or concentration limits. They count at once, in every Single Limit."""
         return await self._transport.call(
@@ -5618,6 +5832,7 @@ class AsyncRegistryService:
                 "concentration_limits": concentration_limits,
                 "deviation_index": deviation_index,
                 "risk_floor": risk_floor,
+                "confirmed": confirmed,
             },
         )
 
@@ -5630,15 +5845,23 @@ class AsyncRegistryService:
         *,
         request_id: str | None = None,
         date: dt.date,
-        business_day: bool = False,
+        business_day: bool | None = None,
         note: str | None = None,
         calendar: models.CalendarKind | None = None,
+        clear: Sequence[str] = (),
     ) -> models.CalendarDay:
         """Makes a future date a business day or a day off."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetCalendarDay",
             models.CalendarDay,
-            {"request_id": request_id, "date": date, "business_day": business_day, "note": note, "calendar": calendar},
+            {
+                "request_id": request_id,
+                "date": date,
+                "business_day": business_day,
+                "note": note,
+                "calendar": calendar,
+                "clear": clear,
+            },
         )
 
     def list_calendar_days(
@@ -5670,13 +5893,18 @@ class AsyncRegistryService:
         return await self._transport.call("cornex.api.registry.v1.RegistryService.GetStatus", models.ExchangeStatus, {})
 
     async def set_member_email(
-        self, *, request_id: str | None = None, email: str, member: str | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        email: str | None = None,
+        member: str | None = None,
+        clear: Sequence[str] = (),
     ) -> models.Member:
         """Sets the address that a member's extracts are sent to (NAMEX 8.6)."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetMemberEmail",
             models.Member,
-            {"request_id": request_id, "email": email, "member": member},
+            {"request_id": request_id, "email": email, "member": member, "clear": clear},
         )
 
     async def impose_sanction(
@@ -5768,6 +5996,7 @@ class AsyncRegistryService:
         penalty_rate: Decimal | None = None,
         forwarding_fee: Decimal | None = None,
         forwarding_penalty_rate: Decimal | None = None,
+        confirmed: bool | None = None,
     ) -> models.ClearingTerms:
         """Admits a commodity to forwards and swaps, or changes its risk parameters."""
         return await self._transport.call(
@@ -5790,6 +6019,7 @@ class AsyncRegistryService:
                 "penalty_rate": penalty_rate,
                 "forwarding_fee": forwarding_fee,
                 "forwarding_penalty_rate": forwarding_penalty_rate,
+                "confirmed": confirmed,
             },
         )
 
@@ -5863,26 +6093,54 @@ class AsyncRegistryService:
         rate: Decimal | None = None,
         haircut: Decimal | None = None,
         accepted: bool | None = None,
+        date: dt.date | None = None,
+        confirmed: bool | None = None,
     ) -> models.Currency:
-        """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+        """Sets a foreign currency's rate for a day, its haircut, and whether it is accepted as collateral (NCC 12.2)."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetCurrency",
             models.Currency,
-            {"request_id": request_id, "code": code, "rate": rate, "haircut": haircut, "accepted": accepted},
+            {
+                "request_id": request_id,
+                "code": code,
+                "rate": rate,
+                "haircut": haircut,
+                "accepted": accepted,
+                "date": date,
+                "confirmed": confirmed,
+            },
         )
 
     def list_currencies(self) -> AsyncIterator[models.Currency]:
         """Lists foreign currencies."""
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListCurrencies", models.Currency, {})
 
+    def list_currency_rates(self, *, currency: str | None = None) -> AsyncIterator[models.CurrencyRate]:
+        """Lists the clearing house's currency rates, day by day."""
+        return self._transport.pages(
+            "cornex.api.registry.v1.RegistryService.ListCurrencyRates", models.CurrencyRate, {"currency": currency}
+        )
+
     async def set_vat_rate(
-        self, *, request_id: str | None = None, vat_class: models.VatClass, effective_date: dt.date, rate: Decimal
+        self,
+        *,
+        request_id: str | None = None,
+        vat_class: models.VatClass,
+        effective_date: dt.date,
+        rate: Decimal,
+        confirmed: bool | None = None,
     ) -> models.VatRate:
         """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetVatRate",
             models.VatRate,
-            {"request_id": request_id, "vat_class": vat_class, "effective_date": effective_date, "rate": rate},
+            {
+                "request_id": request_id,
+                "vat_class": vat_class,
+                "effective_date": effective_date,
+                "rate": rate,
+                "confirmed": confirmed,
+            },
         )
 
     def list_vat_rates(self) -> AsyncIterator[models.VatRate]:
@@ -5896,7 +6154,8 @@ class AsyncRegistryService:
         underlying: str,
         months: Sequence[int] = (),
         expiry_day: int,
-        listed: int,
+        listed: int | None = None,
+        clear: Sequence[str] = (),
     ) -> models.ContractCycle:
         """Keeps a commodity's futures listed: as one month expires, the next is listed on the terms of the farthest."""
         return await self._transport.call(
@@ -5908,6 +6167,7 @@ class AsyncRegistryService:
                 "months": months,
                 "expiry_day": expiry_day,
                 "listed": listed,
+                "clear": clear,
             },
         )
 
@@ -5931,6 +6191,7 @@ class AsyncRegistryService:
         duty_rate: Decimal | None = None,
         duty_amount: Decimal | None = None,
         duty_currency: str | None = None,
+        confirmed: bool | None = None,
     ) -> models.LotCommodity:
         """Admits a commodity to lot auctions, or changes its floor, quotation, taxes or restrictions."""
         return await self._transport.call(
@@ -5948,6 +6209,7 @@ class AsyncRegistryService:
                 "duty_rate": duty_rate,
                 "duty_amount": duty_amount,
                 "duty_currency": duty_currency,
+                "confirmed": confirmed,
             },
         )
 
@@ -5964,8 +6226,9 @@ class AsyncRegistryService:
         member: str,
         country: str,
         own_use: Sequence[str] = (),
-        procurement_rules: bool = False,
+        procurement_rules: bool | None = None,
         approvals: Sequence[str] = (),
+        clear: Sequence[str] = (),
     ) -> models.LotMember:
         """Records a member's residence, and what it may buy at lot auctions (BUCE 2.16, 2.18)."""
         return await self._transport.call(
@@ -5978,6 +6241,7 @@ class AsyncRegistryService:
                 "own_use": own_use,
                 "procurement_rules": procurement_rules,
                 "approvals": approvals,
+                "clear": clear,
             },
         )
 
@@ -5986,13 +6250,27 @@ class AsyncRegistryService:
         return self._transport.pages("cornex.api.registry.v1.RegistryService.ListLotMembers", models.LotMember, {})
 
     async def set_official_rate(
-        self, *, request_id: str | None = None, currency: str, date: dt.date, rate: Decimal, units: int | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        currency: str,
+        date: dt.date,
+        rate: Decimal,
+        units: int | None = None,
+        confirmed: bool | None = None,
     ) -> models.OfficialRate:
         """Enters the National Bank's rate for a day. Lots may be priced in any currency that has a rate."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.SetOfficialRate",
             models.OfficialRate,
-            {"request_id": request_id, "currency": currency, "date": date, "rate": rate, "units": units},
+            {
+                "request_id": request_id,
+                "currency": currency,
+                "date": date,
+                "rate": rate,
+                "units": units,
+                "confirmed": confirmed,
+            },
         )
 
     def list_official_rates(self, *, currency: str | None = None) -> AsyncIterator[models.OfficialRate]:
@@ -6051,22 +6329,28 @@ class AsyncRegistryService:
         request_id: str | None = None,
         rows: Sequence[models.RiskParametersRow] = (),
         dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
         """Changes the risk parameters of futures and commodities: all rows or none."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.ImportRiskParameters",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     async def import_fx_rates(
-        self, *, request_id: str | None = None, rows: Sequence[models.FxRateRow] = (), dry_run: bool | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.FxRateRow] = (),
+        dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
         """Sets clearing's currency rates and the National Bank's: all rows or none."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.ImportFxRates",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     async def read_events(
@@ -6093,28 +6377,35 @@ class AsyncSettlementService:
         )
 
     def list_prices(
-        self,
-        *,
-        contract: str | None = None,
-        trading_day: dt.date | None = None,
-        forwards: bool | None = None,
-        newest_first: bool | None = None,
+        self, *, contract: str | None = None, trading_day: dt.date | None = None, newest_first: bool | None = None
     ) -> AsyncIterator[models.SettlementPrice]:
-        """Lists settlement prices."""
+        """Lists the settlement prices of futures and forwards."""
         return self._transport.pages(
             "cornex.api.settlement.v1.SettlementService.ListPrices",
             models.SettlementPrice,
-            {"contract": contract, "trading_day": trading_day, "forwards": forwards, "newest_first": newest_first},
+            {"contract": contract, "trading_day": trading_day, "newest_first": newest_first},
         )
 
     async def set_commodity_price(
-        self, *, request_id: str | None = None, commodity: str, price: Decimal, reason: str
+        self,
+        *,
+        request_id: str | None = None,
+        commodity: str,
+        price: Decimal,
+        reason: str,
+        confirmed: bool | None = None,
     ) -> models.CommodityPrice:
         """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
         return await self._transport.call(
             "cornex.api.settlement.v1.SettlementService.SetCommodityPrice",
             models.CommodityPrice,
-            {"request_id": request_id, "commodity": commodity, "price": price, "reason": reason},
+            {
+                "request_id": request_id,
+                "commodity": commodity,
+                "price": price,
+                "reason": reason,
+                "confirmed": confirmed,
+            },
         )
 
     def list_commodity_prices(self, *, commodity: str | None = None) -> AsyncIterator[models.CommodityPrice]:
@@ -6133,6 +6424,7 @@ class AsyncSettlementService:
         price: Decimal,
         reason: str,
         at_next_clearing: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ContractStanding:
         """Sets a future's settlement price, with a reason. Limits and the price range follow it at once."""
         return await self._transport.call(
@@ -6144,17 +6436,24 @@ class AsyncSettlementService:
                 "price": price,
                 "reason": reason,
                 "at_next_clearing": at_next_clearing,
+                "confirmed": confirmed,
             },
         )
 
     async def set_final_price(
-        self, *, request_id: str | None = None, contract: str, price: Decimal, reason: str
+        self,
+        *,
+        request_id: str | None = None,
+        contract: str,
+        price: Decimal,
+        reason: str,
+        confirmed: bool | None = None,
     ) -> models.ContractStanding:
         """Gives the price that a future is settled at in cash, once its last trading day has ended."""
         return await self._transport.call(
             "cornex.api.settlement.v1.SettlementService.SetFinalPrice",
             models.ContractStanding,
-            {"request_id": request_id, "contract": contract, "price": price, "reason": reason},
+            {"request_id": request_id, "contract": contract, "price": price, "reason": reason, "confirmed": confirmed},
         )
 
     async def set_main_contract(
@@ -6164,18 +6463,25 @@ class AsyncSettlementService:
         contract: str,
         main_contract: str | None = None,
         corridor: Decimal | None = None,
+        clear: Sequence[str] = (),
     ) -> models.ContractStanding:
         """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
         return await self._transport.call(
             "cornex.api.settlement.v1.SettlementService.SetMainContract",
             models.ContractStanding,
-            {"request_id": request_id, "contract": contract, "main_contract": main_contract, "corridor": corridor},
+            {
+                "request_id": request_id,
+                "contract": contract,
+                "main_contract": main_contract,
+                "corridor": corridor,
+                "clear": clear,
+            },
         )
 
     async def set_price_source(
         self, *, request_id: str | None = None, contract: str, stop: bool | None = None
     ) -> models.ContractStanding:
-        """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+        """Names the forward whose settlement price is that of its commodity. By default it is the first one listed."""
         return await self._transport.call(
             "cornex.api.settlement.v1.SettlementService.SetPriceSource",
             models.ContractStanding,
@@ -6190,6 +6496,12 @@ class AsyncSettlementService:
             "cornex.api.settlement.v1.SettlementService.ListContractStandings",
             models.ContractStanding,
             {"commodity": commodity, "status": status},
+        )
+
+    def list_missing_rates(self, *, open: bool | None = None) -> AsyncIterator[models.MissingRate]:
+        """Lists the days on which futures were cleared without that day's currency rate, and what has been done about each."""
+        return self._transport.pages(
+            "cornex.api.settlement.v1.SettlementService.ListMissingRates", models.MissingRate, {"open": open}
         )
 
     async def create_option_series(

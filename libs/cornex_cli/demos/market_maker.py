@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from cornex import models
 from cornex_cli.demos.story import Story, at
+from cornex_cli.sample_market import DOLLAR_RATE
 from cornex_cli.saving import save_under_a_free_name
 
 _FIRST_DAY, _LAST_DAY = date(2027, 3, 1), date(2027, 3, 31)
@@ -62,6 +63,7 @@ class MarketMaker(Story):
 
     def _trade(self, day: date) -> None:
         self._operator.registry.advance_clock(to=at("07:00", day))
+        self._operator.registry.set_currency(code="USD", rate=DOLLAR_RATE, date=day)
         prices = {each.contract: each for each in self._maker.settlement.list_contract_standings(status="trading")}
         obliged = [each.contract for each in self._maker.marketmakers.get_maker_status(agreement_id=1).obligations]
         sides: dict[models.Side, int] = {"buy": -1, "sell": 1}

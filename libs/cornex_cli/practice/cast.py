@@ -88,18 +88,20 @@ class Cast:
         )
         await registry.set_lot_member(request_id="practice residence", member=RIVAL, country="BY")
         await clearing.open_account(request_id="practice account", member=RIVAL, code=RIVAL)
-        await clearing.deposit(request_id="practice deposit", account=RIVAL, amount=Decimal(500_000_000))
+        await clearing.deposit(
+            request_id="practice deposit", account=RIVAL, amount=Decimal(500_000_000), confirmed=True
+        )
         await clearing.register_sub_account(request_id="practice sub-account", code=RIVAL, member=RIVAL)
         await clearing.open_trade_account(
             request_id="practice trade account", code=RIVAL, account=RIVAL, sub_account=RIVAL
         )
         if contribution:
             await clearing.report_payment(
-                reference="practice fund", purpose="default_fund", member=RIVAL, amount=contribution
+                reference="practice fund", purpose="default_fund", member=RIVAL, amount=contribution, confirmed=True
             )
         await clearing.admit_clearing_member(
             request_id="practice admission", member=RIVAL, category="b", capital=Decimal(0), professional=True
         )
         await clearing.credit_goods(
-            reference="practice goods", sub_account=RIVAL, goods=GOODS, quantity=Decimal(50_000)
+            reference="practice goods", sub_account=RIVAL, goods=GOODS, quantity=Decimal(50_000), confirmed=True
         )

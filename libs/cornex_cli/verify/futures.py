@@ -40,7 +40,10 @@ def variation_margin(records: Records) -> Iterator[str]:
         for each in records.price_history.get(code, ()):
             cleared_at = paid_at.get((code, each.trading_day, each.period)) or each.fixed_at
             if each.period == "final" or (each.period in ("intraday", "evening") and cleared_at > side.made_at):
-                total += records.value(code, each.price, each.rate) - records.value(code, price, each.rate)
+                rate = each.rate
+                if each.rate_date and each.rate_date < each.trading_day:
+                    rate = records.late_rates.get((records.contracts[code].tick_currency or "", each.trading_day), rate)
+                total += records.value(code, each.price, rate) - records.value(code, price, rate)
                 price = each.price
         return total + records.value(code, records.prices[code]) - records.value(code, price)
 

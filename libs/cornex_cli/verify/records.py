@@ -37,6 +37,8 @@ class Records:
         self.prices = {code: latest.price for code, latest in self.latest.items()}
         in_currency = (code for code, contract in self.contracts.items() if contract.tick_currency)
         self.price_history = {code: list(client.settlement.list_prices(contract=code)) for code in in_currency}
+        missing = client.settlement.list_missing_rates()
+        self.late_rates = {(each.currency, each.date): each.paid_rate for each in missing if each.paid_rate}
         self.trades = list(client.matching.list_trades())
         self.orders = list(client.matching.list_orders())
         self.agreements = list(client.matching.list_agreements())
@@ -47,8 +49,8 @@ class Records:
         self.agreement_register, self.lot_deal_rows = _apart(client.auctions.list_agreement_register())
         self.sanctions = list(client.registry.list_sanctions())
         self.accounts = list(client.clearing.list_accounts())
-        self.entries = list(client.clearing.list_ledger_entries(all_assets=True))
-        balances = list(client.clearing.list_balances(all_assets=True))
+        self.entries = list(client.clearing.list_ledger_entries())
+        balances = list(client.clearing.list_balances())
         self.balances = {each.ledger_account: each.amount for each in balances}
         self.asset_totals = totals((each.asset or "RUB", each.amount) for each in balances)
         self.margins = list(client.clearing.list_variation_margins())

@@ -1,7 +1,7 @@
 """The import of the delivery operator's extracts: one for each sub-account that its rows name."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from typing import ClassVar
@@ -32,15 +32,16 @@ class ExtractImport(Import[api.GoodsExtractRow]):
     }
 
     def __init__(
-        self, tx: Transaction, directory: Directory, house: ClearingHouse, rows: Sequence[api.GoodsExtractRow]
+        self, tx: Transaction, directory: Directory, house: ClearingHouse, request: api.ImportGoodsExtractsRequest
     ) -> None:
         super().__init__(tx)
         self._cleared = directory.cleared
         self._house = house
+        self._confirmed = request.confirmed
         self._sub_account_codes = Codes(house.stock.sub_accounts)
         self._goods_codes = Codes(directory.cleared.goods)
         self._lines: dict[str, dict[str, api.GoodsQuantity]] = defaultdict(dict)
-        for row in rows:
+        for row in request.rows:
             with suppress(Refusal):  # The row's own check reports it.
                 line = self._line(row)
                 self._lines[row.sub_account.upper()][line.goods] = line
@@ -61,7 +62,11 @@ class ExtractImport(Import[api.GoodsExtractRow]):
         if code not in self._references:
             self._references[code] = row.reference
             lines = self._lines[code.upper()].values()
-            self._note(api.SubmitGoodsExtractRequest(reference=row.reference, sub_account=code, lines=lines))
+            self._note(
+                api.SubmitGoodsExtractRequest(
+                    reference=row.reference, sub_account=code, lines=lines, confirmed=self._confirmed
+                )
+            )
         elif plain_reference(self._references[code]) != reference:
             message = (
                 f"An earlier row gives {code} the reference {self._references[code]!r}; import one extract for it."

@@ -1,21 +1,25 @@
 """Cash from and to the bank (NCC 12.1, 12.2, 13.1)."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
-from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_DEPOSIT, ENTRY_KIND_WITHDRAWAL, DepositRequest, LedgerEntry
+from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_DEPOSIT, ENTRY_KIND_WITHDRAWAL, LedgerEntry
 from cornex.api.clearing.v1.events_pb2 import PaymentChanged
+from cornex.api.common.v1.options_pb2 import ROLE_BANK
 from cornex_clearing.accounts import Accounts, check_open
 from cornex_clearing.domain.single_limit import Account
-from cornex_clearing.ledger import BANK, CAPITAL, HOUSE, VAT, Ledger, collateral, fund, of_member, stress
+from cornex_clearing.ledger import BANK, CAPITAL, HOUSE, VAT, Ledger, collateral, entry_message, fund, of_member, stress
 from cornex_clearing.registers import keep
-from cornex_clearing.store import payments
+from cornex_clearing.store import ledger_entries, payments
 from cornex_core.commodities import RUB
-from cornex_core.exact import money_kopecks, money_text, parse_kopecks
+from cornex_core.exact import KOPECKS_PER_ROUBLE, money_kopecks, money_text, parse_kopecks, rounded
 from cornex_core.refusal import against_rules, invalid, unknown
 from cornex_core.text import required
+from cornex_core.unusual import needs_confirmation
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
+from cornex_runtime.settings import ClearingRules
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
@@ -43,14 +47,9 @@ def _ledger_account(purpose: api.PaymentPurpose.ValueType, account: Account) -> 
 @dataclass
 class Payments:
     _directory: Directory
+    _rules: ClearingRules
     _accounts: Accounts
     _ledger: Ledger
-
-    def deposit(self, tx: Transaction, caller: Caller, request: DepositRequest) -> LedgerEntry:
-        account = check_open(self._accounts.find(caller, request.account))
-        amount = self._check_room(RUB, request.amount)
-        entry = self._ledger.post(tx, ENTRY_KIND_DEPOSIT, account, BANK, collateral(account), amount, request.reference)
-        return LedgerEntry.FromString(entry)
 
     def receive(self, tx: Transaction, caller: Caller, request: api.ReportPaymentRequest) -> api.Payment:
         purpose, currency = request.purpose or api.PAYMENT_PURPOSE_COLLATERAL, request.currency or RUB
@@ -60,6 +59,8 @@ class Payments:
             message = f"{currency} is not accepted for this; pay in roubles."
             raise against_rules("CURRENCY_NOT_ACCEPTED", message, "NCC 12.2")
         amount, target = self._check_room(currency, request.amount), _ledger_account(purpose, account)
+        if not request.confirmed:
+            self._check_usual(target, currency, amount, for_bank=caller.role == ROLE_BANK)
         self._ledger.post(tx, ENTRY_KIND_DEPOSIT, account, BANK, target, amount, request.reference, currency)
         return _record(tx, api.PAYMENT_STATUS_RECEIVED, purpose, account, currency, amount, request.reference)
 
@@ -117,12 +118,32 @@ class Payments:
             raise invalid("BAD_PURPOSE", message)
         return account
 
+    def _check_usual(self, target: str, currency: str, amount: int, for_bank: bool) -> None:
+        """The bank may not read what a member has, so it is told only the amount."""
+        rate = 1 if currency == RUB else Fraction(self._directory.cleared.currency(currency).rate)
+        bound = self._rules.usual_deposit
+        if (kopecks := rounded(Fraction(amount * rate))) > bound * KOPECKS_PER_ROUBLE:
+            held = self._ledger.balance(target, currency)
+            change = f"go from {money_text(held)} to {money_text(held + amount)}"
+            raise needs_confirmation(
+                f"{target} would {f'rise by {money_text(amount)}' if for_bank else change} {currency}",
+                f"That credits {money_text(kopecks)} roubles, above the venue's bound of {bound:.2f}",
+            )
+
     def _check_room(self, currency: str, text: str) -> int:
         amount, room = parse_amount(text), MAX_COLLATERAL_KOPECKS + self._ledger.balance(BANK, currency)
         if amount > room:
             message = f"The amount is {text}; the clearing house can hold only {money_text(room)} more."
             raise against_rules("OUT_OF_BOUNDS", message)
         return amount
+
+
+def credit_of(tx: Transaction, payment: api.Payment) -> LedgerEntry:
+    """The ledger's entry for collateral that was received. Of several with its reference, it is the last."""
+    columns = ledger_entries.c
+    alike = columns.member == payment.member, columns.account == payment.account, columns.kind == ENTRY_KIND_DEPOSIT
+    query = ledger_entries.select().where(*alike, columns.asset == RUB, columns.reference == payment.reference)
+    return entry_message(tx.rows(query.order_by(columns.entry_id.desc()).limit(1))[0]._mapping)
 
 
 def _record(

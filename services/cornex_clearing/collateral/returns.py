@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry, WithdrawRequest
 from cornex.api.clearing.v1.members_pb2 import CATEGORY_B, CLEARING_STATUS_TERMINATED
+from cornex.api.clearing.v1.obligations_pb2 import DAY_STEP_RETURNS
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.payments import CONTRIBUTIONS, Payments, parse_amount
 from cornex_clearing.collateral.withdrawals import Withdrawals
+from cornex_clearing.day.timetable import Timetable
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import Ledger, fund, of_member, stress
 from cornex_clearing.membership.members import Members
@@ -17,12 +19,12 @@ from cornex_clearing.registers import keep
 from cornex_clearing.store import returns, standing_instructions
 from cornex_core.commodities import RUB
 from cornex_core.exact import money_kopecks, money_text, parse_roubles
-from cornex_core.refusal import Refusal, against_rules, invalid
+from cornex_core.refusal import Refusal, against_rules, invalid, unknown
 from cornex_core.text import required
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import timestamp
+from cornex_runtime.wire import enum_words, timestamp
 
 MAX_WAITING_RETURNS = 100
 _MAX_KEEP = "1000000000000000"
@@ -34,6 +36,7 @@ class Returns:
     _accounts: Accounts
     _members: Members
     _ledger: Ledger
+    _timetable: Timetable
     _withdrawals: Withdrawals
     _payments: Payments
 
@@ -46,13 +49,20 @@ class Returns:
         return [each for _, each in sorted(self._standing.get(account.code, {}).items())]
 
     def withdraw(self, tx: Transaction, caller: Caller, request: WithdrawRequest) -> LedgerEntry:
+        """A request that is refused where it would have to wait."""
         account, amount = self._own_account(caller, request.account), parse_amount(request.amount)
-        self._withdrawals.check_cash(account, RUB, amount)
-        return self._payments.order(tx, api.PAYMENT_PURPOSE_COLLATERAL, account, RUB, amount, request.reference)[1]
+        self.check_at_once(account, RUB, amount)
+        return self._execute(tx, _new_return(tx, account, RUB, amount, _keep("")), amount, request.reference)
+
+    def check_at_once(self, account: Account, currency: str, amount: int) -> None:
+        """Whether a return that is asked for now would be paid now."""
+        self._check_hours()
+        self._check_payable(account, currency, amount)
 
     def request(self, tx: Transaction, caller: Caller, request: api.RequestReturnRequest) -> api.CollateralReturn:
         """A sum that cannot go now waits (13.2.1). A request for all, when nothing can go, is annulled (13.2.2)."""
         account, currency = self._own_account(caller, request.account), request.currency or RUB
+        self._check_hours()
         self._withdrawals.check_known(currency)
         if request.HasField("amount") == request.all_available or (request.keep and not request.all_available):
             raise invalid("BAD_AMOUNT", "Give either an amount, or all_available with what to keep.")
@@ -73,8 +83,9 @@ class Returns:
             raise invalid("BAD_KIND", "The kind must be none, net_claim or all_available.")
         if request.kind == api.INSTRUCTION_KIND_NET_CLAIM and currency != RUB:
             raise invalid("BAD_KIND", f"Contracts settle in roubles, so there is never a net claim in {currency}.")
+        present = self._standing[account.code].get(currency) or api.StandingInstruction()
         record = api.StandingInstruction(
-            account=account.code, currency=currency, kind=request.kind, keep=_keep(request.keep)
+            account=account.code, currency=currency, kind=request.kind, keep=_keep(request.keep or present.keep)
         )
         if request.kind == api.INSTRUCTION_KIND_NONE:
             self._standing[account.code].pop(currency, None)
@@ -141,20 +152,41 @@ class Returns:
         if or_all and amount > self._withdrawals.most_cash(account, record.currency):
             amount = self._all_available(record)
         try:
-            self._directory.check_active(account.member)
-            if amount <= 0:
-                raise against_rules("NOT_ENOUGH_COLLATERAL", f"{account.code} has no {record.currency} available.")
-            self._withdrawals.check_cash(account, record.currency, amount)
+            self._check_payable(account, record.currency, amount)
         except Refusal as refusal:
             record.status = api.RETURN_STATUS_WAITING if may_wait and record.amount else api.RETURN_STATUS_ANNULLED
             record.reason = refusal.message
+            keep(tx, returns, record, open=record.status == api.RETURN_STATUS_WAITING)
         else:
-            record.status, record.returned, record.reason = api.RETURN_STATUS_EXECUTED, money_text(amount), ""
-        keep(tx, returns, record, open=record.status == api.RETURN_STATUS_WAITING)
-        if record.status == api.RETURN_STATUS_EXECUTED:
-            why = f"return {record.return_id}"
-            self._payments.order(tx, api.PAYMENT_PURPOSE_COLLATERAL, account, record.currency, amount, why)
+            self._execute(tx, record, amount)
         return record
+
+    def _check_hours(self) -> None:
+        self._timetable.check_ahead(DAY_STEP_RETURNS, "A return is asked for", "NCC Supplement 2.1")
+
+    def _check_payable(self, account: Account, currency: str, amount: int) -> None:
+        self._directory.check_active(account.member)
+        if amount <= 0:
+            raise against_rules("NOT_ENOUGH_COLLATERAL", f"{account.code} has no {currency} available.")
+        self._withdrawals.check_cash(account, currency, amount)
+
+    def _execute(self, tx: Transaction, record: api.CollateralReturn, amount: int, why: str = "") -> LedgerEntry:
+        record.status, record.returned, record.reason = api.RETURN_STATUS_EXECUTED, money_text(amount), ""
+        keep(tx, returns, record, open=False)
+        account, why = self._accounts.by_code[record.account], why or f"return {record.return_id}"
+        return self._payments.order(tx, api.PAYMENT_PURPOSE_COLLATERAL, account, record.currency, amount, why)[1]
+
+
+def cancel_return(tx: Transaction, caller: Caller, return_id: int) -> api.CollateralReturn:
+    record = tx.record(returns, api.CollateralReturn, return_id)
+    if not record or not caller.sees(record.member):
+        raise unknown("return", return_id)
+    if record.status not in (api.RETURN_STATUS_WAITING, api.RETURN_STATUS_CANCELLED):
+        status = enum_words(api.ReturnStatus.DESCRIPTOR, record.status)
+        raise against_rules("NOT_WAITING", f"Return {return_id} was {status}; only one that waits can be cancelled.")
+    record.status, record.reason = api.RETURN_STATUS_CANCELLED, ""
+    keep(tx, returns, record, open=False)
+    return record
 
 
 def _keep(text: str) -> str:

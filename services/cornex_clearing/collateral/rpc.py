@@ -1,17 +1,24 @@
 """The parts of ClearingService that the bank, the delivery operator and members use for collateral."""
 
+from functools import partial
+
 from cornex.api.clearing.v1 import collateral_pb2 as api
-from cornex.api.clearing.v1.obligations_pb2 import DAY_STEP_RETURNS
+from cornex.api.clearing.v1.clearing_pb2 import DepositRequest, LedgerEntry, WithdrawRequest
 from cornex.api.common.v1.imports_pb2 import ImportResult
 from cornex_clearing import store
 from cornex_clearing.collateral.extract_import import ExtractImport
+from cornex_clearing.collateral.payments import credit_of
+from cornex_clearing.collateral.returns import cancel_return
 from cornex_clearing.collateral.transfers import report_execution
 from cornex_clearing.collateral.warehouse import DELIVERY_OPERATOR
+from cornex_clearing.registers import once
 from cornex_clearing.rpc_base import ClearingRpcs, scope
+from cornex_core.text import plain_reference
 from cornex_runtime.access import Caller
 from cornex_runtime.imports import run_import
 from cornex_runtime.reader import matching, page_of
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import set_fields
 
 _BANK = "bank"
 
@@ -21,6 +28,19 @@ class CashRpcs(ClearingRpcs):
         return await self._write_once(
             _BANK, caller, request, api.Payment, lambda tx: self._house.payments.receive(tx, caller, request)
         )
+
+    async def deposit(self, caller: Caller, request: DepositRequest) -> LedgerEntry:
+        """It is ReportPayment under another name, so a reference is credited once by either."""
+        payments, payment = self._house.payments, api.ReportPaymentRequest(**set_fields(request))
+
+        def credit(tx: Transaction) -> LedgerEntry:
+            receive = partial(payments.receive, tx, caller, payment)
+            return credit_of(tx, once(tx, _BANK, payment, api.Payment, receive) if request.reference else receive())
+
+        if not request.reference:
+            return await self._write(caller, request, LedgerEntry, credit)
+        reference = partial(plain_reference, request.reference)
+        return await self._write_claiming(_BANK, reference, caller, request, LedgerEntry, credit, reach=())
 
     async def confirm_payment(self, caller: Caller, request: api.ConfirmPaymentRequest) -> api.Payment:
         return await self._write_once(
@@ -34,13 +54,21 @@ class CashRpcs(ClearingRpcs):
         return api.ListPaymentsResponse(payments=found, next_page_token=token)
 
     async def request_return(self, caller: Caller, request: api.RequestReturnRequest) -> api.CollateralReturn:
-        def ask(tx: Transaction) -> api.CollateralReturn:
-            self._house.accounts.find(caller, request.account)
-            self._house.timetable.check_ahead(DAY_STEP_RETURNS, "A return is asked for", "NCC Supplement 2.1")
-            return self._house.returns.request(tx, caller, request)
-
         await self._catch_up()
-        return await self._write(caller, request, api.CollateralReturn, ask)
+        return await self._write(
+            caller, request, api.CollateralReturn, lambda tx: self._house.returns.request(tx, caller, request)
+        )
+
+    async def withdraw(self, caller: Caller, request: WithdrawRequest) -> LedgerEntry:
+        await self._catch_up()
+        return await self._write(
+            caller, request, LedgerEntry, lambda tx: self._house.returns.withdraw(tx, caller, request)
+        )
+
+    async def cancel_return(self, caller: Caller, request: api.CancelReturnRequest) -> api.CollateralReturn:
+        return await self._write(
+            caller, request, api.CollateralReturn, lambda tx: cancel_return(tx, caller, request.return_id)
+        )
 
     async def list_returns(self, caller: Caller, request: api.ListReturnsRequest) -> api.ListReturnsResponse:
         found, token = await self._list(caller, request, store.returns, api.CollateralReturn)
@@ -98,7 +126,7 @@ class GoodsRpcs(ClearingRpcs):
     async def import_goods_extracts(self, caller: Caller, request: api.ImportGoodsExtractsRequest) -> ImportResult:
         directory = self._runtime.directory
         return await run_import(
-            self._runtime, caller, request, lambda tx: ExtractImport(tx, directory, self._house, request.rows)
+            self._runtime, caller, request, lambda tx: ExtractImport(tx, directory, self._house, request)
         )
 
     async def request_withdrawal_consent(

@@ -1,5 +1,6 @@
 """What the delivery operator tells and asks the clearing house (NCC 12.4, 13.6, 19)."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
@@ -10,11 +11,15 @@ from cornex_clearing.collateral.withdrawals import Withdrawals
 from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
-from cornex_core.commodities import parse_quantity, quantity_text
-from cornex_core.exact import check_count
+from cornex_core.commodities import parse_quantity, quantity_text, value_of
+from cornex_core.exact import KOPECKS_PER_ROUBLE, check_count, money_text
 from cornex_core.refusal import against_rules, invalid, taken
 from cornex_core.text import check_code, required
+from cornex_core.unusual import needs_confirmation
 from cornex_runtime.directory import Directory
+from cornex_runtime.kept_prices import CommodityPrices
+from cornex_runtime.settings import ClearingRules
+from cornex_runtime.stated_fields import check_stated
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
 
@@ -25,7 +30,9 @@ MAX_EXTRACT_LINES = 1000
 @dataclass
 class Warehouse:
     _directory: Directory
+    _rules: ClearingRules
     _today: Today
+    _prices: CommodityPrices
     _accounts: Accounts
     _stock: Stock
     _valuation: Valuation
@@ -65,6 +72,8 @@ class Warehouse:
         sub_account, goods = self._stock.find(request.sub_account), self._directory.cleared.find_goods(request.goods)
         quantity = parse_quantity(request.quantity)
         self._check_may_grow(sub_account)
+        if not request.confirmed:
+            self._check_usual(sub_account.code, {goods.code: quantity})
         self._stock.change(tx, ENTRY_KIND_DEPOSIT, sub_account.code, goods.code, quantity, request.reference)
         return self._stock.view(sub_account.code)
 
@@ -79,6 +88,7 @@ class Warehouse:
         """Checks an extract, and tells by how much it moves each of the goods."""
         sub_account = self._stock.find(request.sub_account)
         code = sub_account.code
+        check_stated(request, "lines", f"State all that {code} holds; if that is nothing, clear it.")
         check_count(len(request.lines), "number of lines", 0, MAX_EXTRACT_LINES)
         stated: dict[str, int] = {}
         for line in request.lines:
@@ -93,7 +103,30 @@ class Warehouse:
         }
         if any(change > 0 for change in changes.values()):
             self._check_may_grow(sub_account)
+        if request.lines and not request.confirmed:
+            self._check_usual(code, changes, left_out=changes.keys() - stated.keys())
         return changes
+
+    def _check_usual(self, code: str, changes: Mapping[str, int], left_out: Collection[str] = ()) -> None:
+        """Goods worth more than the venue's bound may be a slip, and so may an extract's silence about some."""
+        cleared, bound = self._directory.cleared, self._rules.usual_goods_credit
+        values = {each: value_of(by, self._prices.of(cleared.goods[each].commodity)) for each, by in changes.items()}
+        added = [goods for goods, change in changes.items() if change > 0]
+        named, effects = [], []
+        if (credit := sum(values[goods] for goods in added)) > bound * KOPECKS_PER_ROUBLE:
+            named += added
+            effects.append(f"That credits goods worth {money_text(credit)}, above the venue's bound of {bound:.2f}")
+        if left_out:
+            named += left_out
+            lost = money_text(-sum(values[goods] for goods in left_out))
+            effects.append(f"The extract has no line for {', '.join(sorted(left_out))}, worth {lost}")
+        if named:
+            held = {goods: self._stock.booked(code, goods) for goods in sorted(named)}
+            moves = (
+                f"{each} from {quantity_text(old)} to {quantity_text(old + changes[each])}"
+                for each, old in held.items()
+            )
+            raise needs_confirmation(f"{code} would change {', '.join(moves)}", ". ".join(effects), subject="quantity")
 
     def consent(self, tx: Transaction, request: api.RequestWithdrawalConsentRequest) -> api.SubAccount:
         sub_account, goods = (

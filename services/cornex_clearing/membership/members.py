@@ -17,6 +17,7 @@ from cornex_core.refusal import against_rules, invalid, unknown
 from cornex_core.text import check_code, required
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import ClearingRules
+from cornex_runtime.stated_fields import check_stated
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, set_fields
 
@@ -117,6 +118,7 @@ class Members:
     ) -> api.ClearingMember:
         """A member cannot lift a restriction by leaving its basis out."""
         member = self.find(required(code, "member"))
+        check_stated(request, "bases", "Give all the affiliated bases; to declare that there are none, clear it.")
         bases = _bases([*request.bases, *member.barred_bases, *member.excluded_bases])
         return self._save(tx, changed(member, affiliated_bases=bases))
 

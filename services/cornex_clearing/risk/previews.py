@@ -8,6 +8,7 @@ from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import OrderCheck
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.payments import parse_amount
+from cornex_clearing.collateral.returns import Returns
 from cornex_clearing.collateral.withdrawals import Withdrawals
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import Ledger, collateral, goods_on
@@ -38,6 +39,7 @@ class Previews:
     _valuation: Valuation
     _checks: OrderChecks
     _withdrawals: Withdrawals
+    _returns: Returns
 
     def single_limit(self, account: Account) -> api.SingleLimit:
         lines = [line for line in self._valuation.lines(account) if line.amount]
@@ -80,7 +82,7 @@ class Previews:
             account, amount = self._accounts.find(caller, request.account), parse_amount(request.amount)
             place = collateral(account)
             self._withdrawals.check_known(asset)
-            refusal = _refusal_of(lambda: self._withdrawals.check_cash(account, asset, amount))
+            refusal = _refusal_of(lambda: self._returns.check_at_once(account, asset, amount))
         else:
             self._directory.cleared.find_goods(asset)
             trade_account = self._accounts.find_trade_account(caller, request.trade_account, request.account)

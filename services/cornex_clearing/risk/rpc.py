@@ -4,10 +4,11 @@ import asyncio
 from functools import partial
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
-from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, CheckOrdersResponse
+from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, CheckOrdersResponse, Exposures, GetExposuresRequest
 from cornex.catalogue import unit_name
 from cornex_clearing import store
 from cornex_clearing.obligations import COLUMNS, obligation_message
+from cornex_clearing.risk.exposures import exposures_of
 from cornex_clearing.rpc_base import ClearingRpcs
 from cornex_core.refusal import Refusal, unknown
 from cornex_runtime.access import Caller
@@ -64,6 +65,13 @@ class RiskRpcs(ClearingRpcs):
     async def get_single_limit(self, caller: Caller, request: api.GetSingleLimitRequest) -> api.SingleLimit:
         return await self._read(
             lambda _: self._house.previews.single_limit(self._house.accounts.find(caller, request.account))
+        )
+
+    async def get_exposures(self, _: Caller, __: GetExposuresRequest) -> Exposures:
+        house, directory = self._house, self._runtime.directory
+        await self._runtime.consumers.refresh("matching")
+        return await self._runtime.writer.run(
+            lambda _: exposures_of(house.accounts.in_order(), directory, house.prices, house.ledger, house.valuation)
         )
 
     async def preview_order(self, caller: Caller, request: api.PreviewOrderRequest) -> api.LimitPreview:

@@ -43,6 +43,8 @@ def check_terms(terms: WrittenTerms, trading_day: date) -> FuturesContract:
         listing_price = grid.ticks(terms.listing_price)
     with concerning("risk floor"):
         risk_floor = grid.ticks(terms.risk_floor or "0")
+    if terms.negative_prices and not risk_floor:
+        risk_floor = _default_risk_floor(listing_price)
     contract = FuturesContract(
         code=check_code(terms.code, "contract code"),
         grid=grid,
@@ -73,6 +75,14 @@ def check_terms(terms: WrittenTerms, trading_day: date) -> FuturesContract:
         message = f"The risk floor is {terms.risk_floor}; it must be from 0 to {grid.text(contract.max_price)}."
         raise invalid("OUT_OF_BOUNDS", message, subject="risk floor")
     return contract
+
+
+def _default_risk_floor(listing_price: int) -> int:
+    """Without a floor, a price near zero would need no margin and could not move."""
+    if not listing_price:
+        message = "A contract listed at zero needs a risk floor above zero: the least price that margin is taken on."
+        raise invalid("MISSING_FIELD", message, subject="risk floor")
+    return abs(listing_price)
 
 
 def check_risk_rates(written: Sequence[str]) -> tuple[Fraction, ...]:

@@ -7,9 +7,11 @@ from google.protobuf.message import Message
 from cornex_registry.announcer import Announcer
 from cornex_registry.commodity_market import CommodityMarket
 from cornex_registry.contracts import Contracts
+from cornex_registry.currencies import Currencies
 from cornex_registry.lot_market import LotMarket
 from cornex_registry.members import Members
 from cornex_runtime.directory import Directory
+from cornex_runtime.exposures import Exposures
 from cornex_runtime.imports import Codes, Import, Row
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import by_value
@@ -27,6 +29,7 @@ class Keepers:
     members: Members
     contracts: Contracts
     commodities: CommodityMarket
+    currencies: Currencies
     lots: LotMarket
 
 
@@ -47,3 +50,12 @@ class RegistryImport(Import[Row]):
     def apply(self) -> None:
         for event in self._events:
             self._keepers.announce(self._tx, event)
+
+
+class ValueImport(RegistryImport[Row]):
+    """An import that changes figures, and refuses a row with an unusual one unless it is `confirmed`."""
+
+    def __init__(self, tx: Transaction, keepers: Keepers, exposures: Exposures, confirmed: bool) -> None:
+        super().__init__(tx, keepers)
+        self._exposures = exposures
+        self._confirmed = confirmed

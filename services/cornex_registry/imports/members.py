@@ -8,11 +8,11 @@ from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.events_pb2 import LotMemberChanged, MemberChanged
 from cornex.api.registry.v1.lot_market_pb2 import LotMember, SetLotMemberRequest
 from cornex_core.refusal import Code, Refusal, against_rules
-from cornex_core.text import check_email, required
+from cornex_core.text import check_email
 from cornex_registry.imports.base import RegistryImport
 from cornex_registry.members import check_admissions
 from cornex_runtime.imports import Codes, filled
-from cornex_runtime.wire import changed, set_fields
+from cornex_runtime.wire import changed
 
 
 class MemberImport(RegistryImport[api.MemberRow]):
@@ -50,10 +50,8 @@ class MemberImport(RegistryImport[api.MemberRow]):
             return None
         if row.approvals:
             given["approvals"] = [self._commodity_codes(each, "approvals") for each in row.approvals]
-        present = self._directory.lots.members.get(code) or LotMember(member=code)
-        asked = SetLotMemberRequest(**set_fields(present) | given)
-        required(asked.country, "country")
-        return self._keepers.lots.checked_member(asked)
+        cleared = ["procurement_rules"] if given.get("procurement_rules") is False else []
+        return self._keepers.lots.checked_member(SetLotMemberRequest(member=code, **given, clear=cleared))
 
 
 def _amended(present: api.Member, row: api.MemberRow) -> api.Member:

@@ -11,14 +11,15 @@ from cornex_core.exact import parse_between
 from cornex_core.refusal import invalid
 from cornex_registry.clearing_terms import new_terms
 from cornex_registry.domain.contract_terms import MAX_CONCENTRATION_LIMIT
-from cornex_registry.imports.base import CONCENTRATION_LIMITS, RISK_RATES, RegistryImport
+from cornex_registry.imports.base import CONCENTRATION_LIMITS, RISK_RATES, ValueImport
+from cornex_registry.unusual_risk import check_usual_for_commodity
 from cornex_runtime.imports import Codes, check_fields, filled
 
 _OF_A_FUTURE = ("deviation_index", "risk_floor")
 _OF_A_COMMODITY = ("swap_rate", "swap_range", "forced_swap_rate", "penalty_rate")
 
 
-class RiskParameterImport(RegistryImport[RiskParametersRow]):
+class RiskParameterImport(ValueImport[RiskParametersRow]):
     FIELDS: ClassVar[Mapping[str, str]] = {
         "UNKNOWN_CONTRACT": "contract",
         "NOT_CLEARED": "commodity",
@@ -45,8 +46,9 @@ class RiskParameterImport(RegistryImport[RiskParametersRow]):
             contract=code,
             risk_rates=_by_level(row, RISK_RATES, present.risk_rates),
             concentration_limits=map(_contracts, limits, CONCENTRATION_LIMITS),
+            confirmed=self._confirmed,
         )
-        contract = self._keepers.contracts.with_risk_parameters(asked) or present
+        contract = self._keepers.contracts.with_risk_parameters(asked, self._exposures) or present
         return self._note(RiskParametersChanged(contract=contract), contract, present)
 
     def _check_commodity(self, row: RiskParametersRow) -> bool:
@@ -61,6 +63,8 @@ class RiskParameterImport(RegistryImport[RiskParametersRow]):
             concentration_limits=_by_level(row, CONCENTRATION_LIMITS, present.concentration_limits),
         )
         terms = new_terms(present, asked)
+        if not self._confirmed:
+            check_usual_for_commodity(present, terms, self._exposures)
         return self._note(ClearingTermsChanged(terms=terms), terms, present)
 
 

@@ -1,5 +1,7 @@
 """The part of RegistryService that takes imports."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from cornex.api.common.v1.imports_pb2 import ImportResult
@@ -7,14 +9,16 @@ from cornex.api.registry.v1.fx_rates_pb2 import ImportFxRatesRequest
 from cornex.api.registry.v1.registry_pb2 import ImportInstrumentsRequest, ImportMembersRequest
 from cornex.api.registry.v1.risk_parameters_pb2 import ImportRiskParametersRequest
 from cornex.catalogue import SERVICES
-from cornex_registry.imports.base import Keepers, RegistryImport
+from cornex_registry.imports.base import Keepers, RegistryImport, ValueImport
 from cornex_registry.imports.fx_rates import FxRateImport
 from cornex_registry.imports.instruments import InstrumentImport
 from cornex_registry.imports.members import MemberImport
 from cornex_registry.imports.risk_parameters import RiskParameterImport
 from cornex_runtime.access import Caller
+from cornex_runtime.exposures import ask_exposures
 from cornex_runtime.imports import run_import
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.transaction import Transaction
 
 
 class ImportRpcs:
@@ -29,10 +33,16 @@ class ImportRpcs:
         return await self._run(caller, request, InstrumentImport)
 
     async def import_risk_parameters(self, caller: Caller, request: ImportRiskParametersRequest) -> ImportResult:
-        return await self._run(caller, request, RiskParameterImport)
+        return await self._run_unless_unusual(caller, request, RiskParameterImport)
 
     async def import_fx_rates(self, caller: Caller, request: ImportFxRatesRequest) -> ImportResult:
-        return await self._run(caller, request, FxRateImport)
+        return await self._run_unless_unusual(caller, request, FxRateImport)
 
-    async def _run(self, caller: Caller, request: Any, kind: type[RegistryImport[Any]]) -> ImportResult:
+    async def _run_unless_unusual(self, caller: Caller, request: Any, kind: type[ValueImport[Any]]) -> ImportResult:
+        exposures = await ask_exposures(self._runtime, request.confirmed)
+        return await self._run(caller, request, partial(kind, exposures=exposures, confirmed=request.confirmed))
+
+    async def _run(
+        self, caller: Caller, request: Any, kind: Callable[[Transaction, Keepers], RegistryImport[Any]]
+    ) -> ImportResult:
         return await run_import(self._runtime, caller, request, lambda tx: kind(tx, self._keepers), reach=SERVICES)

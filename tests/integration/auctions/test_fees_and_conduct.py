@@ -6,7 +6,7 @@ from tests.market import ALL_ADMISSIONS, day, moscow, refused
 
 def test_the_variable_fee_is_the_one_in_the_register_whatever_the_tariff_becomes(quick_market):
     client, _, b = play_auction(quick_market)
-    quick_market.operator.fees.set_tariff(auction_winner_rate=Decimal("0.05"))
+    quick_market.operator.fees.set_tariff(auction_winner_rate=Decimal("0.05"), confirmed=True)
     client.auctions.report_delivery(agreement_id=1, status="delivered")
     (row,), (charge,) = b.auctions.list_agreement_register(), b.fees.list_charges(day=day("03-05"))
     assert row.fee == charge.amount == Decimal("3551.63")

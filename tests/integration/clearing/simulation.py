@@ -30,7 +30,7 @@ class Simulation:
         self.choose, self.market = random.Random(seed), market
         self.grain = grain = Grain(market, interest_rates=[{"from_days": 0, "rate": "0.11"}], lot=Decimal("7.5"))
         self.house, registry = grain.house, grain.operator.registry
-        grain.operator.fees.set_tariff(exchange_rate=Decimal("0.0002"))
+        grain.operator.fees.set_tariff(exchange_rate=Decimal("0.0002"), confirmed=True)
         grain.southern_wheat()
         registry.create_commodity_contract(code="SOUTH-T3", goods=SOUTHERN, settlement_days=3)
         grain.pay(200_000, purpose="house_capital")

@@ -115,10 +115,10 @@ def test_the_delivery_operator_credits_states_and_withdraws_goods(postgres_grain
     grain.pay(165_000, account="FARM")
     grain.at("17:00")
     with refused("TRANSFER_PENDING"):
-        keeper.submit_goods_extract(reference="Extract 2", sub_account="FARM")
+        keeper.submit_goods_extract(reference="Extract 2", sub_account="FARM", clear=["lines"])
     keeper.report_execution(instruction_id=next(keeper.list_transfers(pending=True)).instruction_id)
     assert farm.holds() == (Decimal("13.75"), 0)
-    assert keeper.submit_goods_extract(reference="Extract 2", sub_account="FARM").holdings == ()
+    assert keeper.submit_goods_extract(reference="Extract 2", sub_account="FARM", clear=["lines"]).holdings == ()
 
 
 def test_seized_goods_meet_obligations_until_the_next_day_and_no_later(grain):

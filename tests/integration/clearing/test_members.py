@@ -85,7 +85,7 @@ def test_goods_at_an_affiliated_basis_can_be_barred_or_excluded_from_collateral(
     grain.house.restrict_basis(member="FARM", basis="NORTH", barred=True)
     with refused("BASIS_BARRED"):
         farm.buy(15_000, 1)
-    assert farm.clearing.declare_affiliates(bases=[]).affiliated_bases == ("NORTH",)
+    assert farm.clearing.declare_affiliates(clear=["bases"]).affiliated_bases == ("NORTH",)
 
 
 def test_a_trade_account_joins_accounts_of_one_type_and_closes_only_when_empty(grain):

@@ -22,7 +22,7 @@ def two_defaults(market):
         house.list_defaults(),
         house.list_transfers(),
         house.list_reports(),
-        house.list_ledger_entries(all_assets=True),
+        house.list_ledger_entries(),
     )
     return [list(each) for each in lists]
 

@@ -182,7 +182,7 @@ def test_an_exempt_seller_gets_no_vat_and_the_house_owes_it_to_the_budget(grain)
 def test_the_single_limit_is_told_line_by_line_and_previews_change_nothing(grain):
     rates = [models.TermRate(from_days=0, rate=Decimal("0.073")), models.TermRate(from_days=5, rate=Decimal("0.146"))]
     grain.operator.registry.set_clearing_terms(
-        commodity="WHEAT", interest_rates=rates, concentration_limits=[Decimal(100), Decimal(120)]
+        commodity="WHEAT", interest_rates=rates, concentration_limits=[Decimal(100), Decimal(120)], confirmed=True
     )
     firm, other = grain.firm("A", 1_000_000, 50), grain.firm("B", 10**7)
     grain.dollars("A", 1000)

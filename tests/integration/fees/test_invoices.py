@@ -39,7 +39,7 @@ def test_a_months_invoice_has_its_parties_and_the_vat_of_each_date_and_never_cha
     assert a.fees.get_billing_details(exchange=True).postal_address == "г. Примерск"
     market.operator.registry.set_vat_rate(vat_class="standard", effective_date=day("03-31"), rate=Decimal("0.25"))
     market.operator.registry.impose_sanction(member="A", kind="fine", reason="Shouting")
-    fees.set_tariff(exchange_rate=Decimal("0.00122"), clearing_rate=Decimal(0))
+    fees.set_tariff(exchange_rate=Decimal("0.00122"), clearing_rate=Decimal(0), confirmed=True)
     for when in ("03-30 10:00", "03-30 11:00", "03-31 10:00", "03-31 20:00"):  # The last is April's trading day.
         market.at(when)
         a.buy(100, 1)

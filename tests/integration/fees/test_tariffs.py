@@ -66,7 +66,9 @@ def test_a_tariff_holds_from_its_time_and_alters_no_past_charge(market):
 
 def test_auction_rates_can_differ_by_commodity_and_a_bad_tariff_is_refused_whole(quick_market):
     fees = quick_market.operator.fees
-    tariff = fees.set_tariff(rules=[rule(market="auctions", group="BR", auction_winner_rate=Decimal("0.01"))])
+    tariff = fees.set_tariff(
+        rules=[rule(market="auctions", group="BR", auction_winner_rate=Decimal("0.01"))], confirmed=True
+    )
     for reason, change in (
         ("BAD_DATES", {"effective_at": moscow("09:59")}),
         ("BAD_RULE", {"rules": [rule("0.01", group="NONE")]}),

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tests.market import day
+from tests.market import day, refused
 from tests.outages import cut_off, move_alone
 
 
@@ -33,15 +33,15 @@ def test_a_dollar_tick_value_is_reset_at_each_clearing_and_values_old_prices_too
     market.at("14:00")
     set_rate(market, 100)
     price = a.settlement.get_price(contract="OIL")
-    assert (price.price, price.rate, price.tick_value) == (102, 90, 9)
-    assert a.clearing.get_account().positions[0].market_risk == 3 * 102 * 900 * Decimal("0.1")
+    assert (price.price, price.rate, price.tick_value) == (103, 90, 9)
+    assert a.clearing.get_account().positions[0].market_risk == 3 * 103 * 900 * Decimal("0.1")
     market.at("15:00")
     trade("sell", 104, 3)
     market.restart()
     market.at("19:05")
     assert [(each.amount, each.rate) for each in a.clearing.list_variation_margins()] == [
-        (2 * 900, 90),
-        (6 * 1000, 100),
+        (5 * 900, 90),
+        (3 * 1000, 100),
     ]
     market.restart()
     trade("buy", 104, 1)
@@ -63,3 +63,61 @@ def test_a_clearing_that_is_fixed_late_still_takes_the_rate_of_its_time(quick_ma
         quick_market.catch_up("settlement", "registry")
     quick_market.at("14:01")
     assert a.settlement.get_price(contract="OIL").rate == 85
+
+
+def test_a_clearing_without_its_days_rate_says_so_and_the_next_pays_the_difference_once_it_is_entered(market):
+    a, trade = scene(market)
+    registry, settlement = market.operator.registry, market.operator.settlement
+
+    def missing():
+        return [
+            (each.date, each.taken_date, each.entered_rate, each.paid_rate) for each in settlement.list_missing_rates()
+        ]
+
+    def margins():
+        paid = (each for each in a.clearing.list_variation_margins() if each.amount)
+        return [
+            (each.trading_day.day, each.amount, each.rate, each.rate_date.day, each.corrected_period) for each in paid
+        ]
+
+    market.at("03-02 10:00")
+    trade("buy", 100, 2)
+    trade("buy", 103, 1)
+    market.at("03-02 14:01")
+    assert a.settlement.get_price(contract="OIL").rate_date == day("03-01")
+    assert missing() == [(day("03-02"), day("03-01"), None, None)]
+    assert ("missing_rates", 1, {}) in market.runtime("settlement").readings()
+    market.at("03-03 10:00")
+    assert len(market.events("settlement", "RateMissed")) == 1
+    registry.set_currency(code="USD", rate=95)
+    assert registry.set_currency(code="USD", rate=91, date=day("03-02")).rate == 95
+    assert list(settlement.list_missing_rates(open=True)) == []
+    market.restart()
+    market.assert_verifies()
+    market.at("03-03 14:01")
+    assert margins() == [(2, 6 * 800, 80, 1, None), (3, 6 * 110, 91, 2, "intraday")]
+    market.assert_verifies()
+
+    registry.set_currency(code="USD", rate=90, date=day("03-02"))
+    market.at("03-03 19:00")
+    assert margins()[2:] == [(3, -6 * 10, 90, 2, "intraday")]
+    assert missing() == [(day("03-02"), day("03-01"), 90, 90)]
+    assert ("missing_rates", 0, {}) in market.runtime("settlement").readings()
+
+
+def test_a_rate_for_a_later_day_waits_for_that_day(quick_market):
+    a, _ = scene(quick_market)
+    registry = quick_market.operator.registry
+    assert registry.set_currency(code="USD", rate=85, date=day("03-02")).rate == 80
+    with refused("BAD_DATES", "2027-04-01 or earlier"):
+        registry.set_currency(code="USD", rate=85, date=day("04-02"))
+    with refused("BAD_DATES", "the first rate"):
+        registry.set_currency(code="CNY", rate=10, haircut=0, date=day("03-02"))
+    quick_market.at("19:00")
+    assert a.settlement.get_price(contract="OIL").rate == 80
+    quick_market.restart()
+    quick_market.at("03-02 14:01")
+    assert a.settlement.get_price(contract="OIL").rate == 85
+    assert [(each.rate, each.date) for each in a.registry.list_currencies()] == [(85, day("03-02"))]
+    assert [(each.rate, each.date.day) for each in a.registry.list_currency_rates(currency="USD")] == [(80, 1), (85, 2)]
+    assert list(a.settlement.list_missing_rates()) == []

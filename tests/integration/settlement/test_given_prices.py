@@ -19,7 +19,7 @@ def latest(client, contract=BRENT):
 def test_the_operators_price_counts_at_once_or_at_the_next_clearing(market):
     a, b = market.trader("A"), market.trader("B")
     market.without_fees()
-    set_price(market, 120)
+    set_price(market, 120, confirmed=True)
     assert latest(a) == ("120.00", "6")
     a.buy(130, 2)
     b.sell(130, 2)
@@ -35,10 +35,10 @@ def test_the_operators_price_counts_at_once_or_at_the_next_clearing(market):
     market.restart()
     market.at("14:00")
     fixed = market.operator.settlement.get_price(contract=BRENT)
-    assert (fixed.price, fixed.book_price, fixed.clause, fixed.set_by) == (128, 130, "operator", "operator")
+    assert (fixed.price, fixed.book_price, fixed.clause, fixed.set_by) == (128, 125, "operator", "operator")
     assert a.clearing.get_account().cash == 9_996_000
     market.at("18:50")
-    assert latest(a) == ("130.00", "8.1.1")
+    assert latest(a) == ("128.00", "8.2.3")
 
 
 def test_a_price_names_the_trade_and_the_orders_that_decided_it_and_keeps_the_book_anonymous(quick_market):
@@ -88,7 +88,9 @@ def test_a_future_is_settled_at_its_final_price_whether_that_comes_before_its_en
     market.without_fees()
 
     def final(contract, price):
-        return market.operator.settlement.set_final_price(contract=contract, price=Decimal(price), reason="The index")
+        return market.operator.settlement.set_final_price(
+            contract=contract, price=Decimal(price), reason="The index", confirmed=True
+        )
 
     for code in "XY":
         a.buy(100, 3, contract=code)

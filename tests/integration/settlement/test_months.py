@@ -70,7 +70,7 @@ def test_a_new_month_does_not_trade_before_its_price_and_the_roll_follows_the_ca
     market, registry = quick_market, quick_market.operator.registry
     gas_cycle(market, "03-02")
     a = market.trader("A")
-    market.operator.settlement.set_price(contract="NG-3.27", price=Decimal(150), reason="News")
+    market.operator.settlement.set_price(contract="NG-3.27", price=Decimal(150), reason="News", confirmed=True)
     assert (months(market)["NG-4.27"][2], a.settlement.get_price(contract="NG-4.27").clause) == (150, "10")
     registry.set_calendar_day(date=day("03-02"), business_day=False)
     market.at("19:05")
@@ -101,7 +101,7 @@ def test_a_bad_main_contract_or_cycle_is_refused_with_its_cause(sqlite_market):
     ):
         with refused(reason):
             tie(market, *terms)
-    assert tie(market, "X", None, None).main_contract is None
+    assert tie(market, "X", "", None).main_contract is None
     with refused("BAD_CONTRACT"):
         market.operator.settlement.set_price_source(contract=BRENT)
     registry.create_commodity(code="NG", name="Gas", unit="MMBtu")
@@ -125,9 +125,9 @@ def test_forwards_are_priced_from_their_own_books_and_one_gives_the_price_that_c
     assert mill.buy(16_000, 1, type="negotiated", counterparty="FARM").order.filled == 1
     grain.market.restart()
     grain.at("16:00")
-    fixed = {each.contract: (each.price, each.clause) for each in settlement.list_prices(forwards=True)}
+    fixed = {each.contract: (each.price, each.clause) for each in settlement.list_prices()}
     assert [fixed[code] for code in (T0, T1, T3)] == [(15_000, "8.2.3"), (14_251, "8.2.2"), (15_400, "9.1")]
-    assert {each.contract for each in settlement.list_prices()} == {BRENT}
+    assert BRENT in fixed
     assert [(each.price, each.contract) for each in settlement.list_commodity_prices()] == [(15_400, T3)]
     marks = [line for line in mill.clearing.get_single_limit().lines if line.term == "mark"]
     assert [(line.price, line.amount) for line in marks] == [(15_400, 30 * 15_400)]

@@ -424,6 +424,8 @@ class VariationMargin(_message.Message):
     AMOUNT_FIELD_NUMBER: _builtins.int
     RATE_FIELD_NUMBER: _builtins.int
     PAID_AT_FIELD_NUMBER: _builtins.int
+    RATE_DATE_FIELD_NUMBER: _builtins.int
+    CORRECTED_PERIOD_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """The settlement account."""
     contract: _builtins.str
@@ -440,6 +442,10 @@ class VariationMargin(_message.Message):
     """In roubles; below zero when paid by the account."""
     rate: _builtins.str
     """The rate that a foreign tick value was taken at."""
+    rate_date: _builtins.str
+    """The day that the rate was given for."""
+    corrected_period: _common_pb2.Period.ValueType
+    """Set on the difference that a late rate makes to a clearing of that day: that clearing's period. The position and the price are then that clearing's."""
     @_builtins.property
     def paid_at(self) -> _timestamp_pb2.Timestamp:
         """When it was paid."""
@@ -456,19 +462,29 @@ class VariationMargin(_message.Message):
         amount: _builtins.str = ...,
         rate: _builtins.str | None = ...,
         paid_at: _timestamp_pb2.Timestamp | None = ...,
+        rate_date: _builtins.str | None = ...,
+        corrected_period: _common_pb2.Period.ValueType | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_paid_at", b"_paid_at", "_rate", b"_rate", "paid_at", b"paid_at", "rate", b"rate"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_corrected_period", b"_corrected_period", "_paid_at", b"_paid_at", "_rate", b"_rate", "_rate_date", b"_rate_date", "corrected_period", b"corrected_period", "paid_at", b"paid_at", "rate", b"rate", "rate_date", b"rate_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_paid_at", b"_paid_at", "_rate", b"_rate", "account", b"account", "amount", b"amount", "contract", b"contract", "paid_at", b"paid_at", "period", b"period", "position", b"position", "rate", b"rate", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_corrected_period", b"_corrected_period", "_paid_at", b"_paid_at", "_rate", b"_rate", "_rate_date", b"_rate_date", "account", b"account", "amount", b"amount", "contract", b"contract", "corrected_period", b"corrected_period", "paid_at", b"paid_at", "period", b"period", "position", b"position", "rate", b"rate", "rate_date", b"rate_date", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__corrected_period: _TypeAlias = _typing.Literal["corrected_period"]  # noqa: Y015
+    _WhichOneofArgType__corrected_period: _TypeAlias = _typing.Literal["_corrected_period", b"_corrected_period"]  # noqa: Y015
     _WhichOneofReturnType__paid_at: _TypeAlias = _typing.Literal["paid_at"]  # noqa: Y015
     _WhichOneofArgType__paid_at: _TypeAlias = _typing.Literal["_paid_at", b"_paid_at"]  # noqa: Y015
     _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
     _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
+    _WhichOneofReturnType__rate_date: _TypeAlias = _typing.Literal["rate_date"]  # noqa: Y015
+    _WhichOneofArgType__rate_date: _TypeAlias = _typing.Literal["_rate_date", b"_rate_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corrected_period) -> _WhichOneofReturnType__corrected_period | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__paid_at) -> _WhichOneofReturnType__paid_at | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__rate) -> _WhichOneofReturnType__rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_date) -> _WhichOneofReturnType__rate_date | None: ...
 
 Global___VariationMargin: _TypeAlias = VariationMargin  # noqa: Y015
 
@@ -535,6 +551,7 @@ class DepositRequest(_message.Message):
     ACCOUNT_FIELD_NUMBER: _builtins.int
     AMOUNT_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     account: _builtins.str
@@ -542,7 +559,9 @@ class DepositRequest(_message.Message):
     amount: _builtins.str
     """In roubles, to the kopeck."""
     reference: _builtins.str
-    """What it is for."""
+    """The bank's reference. It is credited once, whether by Deposit or by ReportPayment."""
+    confirmed: _builtins.bool
+    """Accept an amount above the venue's bound. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -550,13 +569,19 @@ class DepositRequest(_message.Message):
         account: _builtins.str = ...,
         amount: _builtins.str = ...,
         reference: _builtins.str | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_reference", b"_reference", "reference", b"reference"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_reference", b"_reference", "confirmed", b"confirmed", "reference", b"reference"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_reference", b"_reference", "account", b"account", "amount", b"amount", "reference", b"reference", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_reference", b"_reference", "account", b"account", "amount", b"amount", "confirmed", b"confirmed", "reference", b"reference", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__reference: _TypeAlias = _typing.Literal["reference"]  # noqa: Y015
     _WhichOneofArgType__reference: _TypeAlias = _typing.Literal["_reference", b"_reference"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reference) -> _WhichOneofReturnType__reference | None: ...
 
 Global___DepositRequest: _TypeAlias = DepositRequest  # noqa: Y015
@@ -784,35 +809,35 @@ class ListLedgerEntriesRequest(_message.Message):
     ACCOUNT_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
-    ALL_ASSETS_FIELD_NUMBER: _builtins.int
     NEWEST_FIRST_FIELD_NUMBER: _builtins.int
+    ASSET_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """Only this account's."""
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
-    all_assets: _builtins.bool
-    """Whether to list foreign currency and goods too."""
     newest_first: _builtins.bool
     """Reverses the order."""
+    asset: _builtins.str
+    """Only this currency's, such as RUB, or these goods'."""
     def __init__(
         self,
         *,
         account: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
-        all_assets: _builtins.bool | None = ...,
         newest_first: _builtins.bool | None = ...,
+        asset: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_all_assets", b"_all_assets", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "all_assets", b"all_assets", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_asset", b"_asset", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "asset", b"asset", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_all_assets", b"_all_assets", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "all_assets", b"all_assets", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_asset", b"_asset", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "account", b"account", "asset", b"asset", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
-    _WhichOneofReturnType__all_assets: _TypeAlias = _typing.Literal["all_assets"]  # noqa: Y015
-    _WhichOneofArgType__all_assets: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets"]  # noqa: Y015
+    _WhichOneofReturnType__asset: _TypeAlias = _typing.Literal["asset"]  # noqa: Y015
+    _WhichOneofArgType__asset: _TypeAlias = _typing.Literal["_asset", b"_asset"]  # noqa: Y015
     _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
     _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
@@ -822,7 +847,7 @@ class ListLedgerEntriesRequest(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__all_assets) -> _WhichOneofReturnType__all_assets | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__asset) -> _WhichOneofReturnType__asset | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
@@ -868,32 +893,32 @@ class ListBalancesRequest(_message.Message):
 
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
-    ALL_ASSETS_FIELD_NUMBER: _builtins.int
+    ASSET_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
-    all_assets: _builtins.bool
-    """Whether to list foreign currency and goods too."""
+    asset: _builtins.str
+    """Only this currency's, such as RUB, or these goods'."""
     def __init__(
         self,
         *,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
-        all_assets: _builtins.bool | None = ...,
+        asset: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets", "_page_size", b"_page_size", "_page_token", b"_page_token", "all_assets", b"all_assets", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_asset", b"_asset", "_page_size", b"_page_size", "_page_token", b"_page_token", "asset", b"asset", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets", "_page_size", b"_page_size", "_page_token", b"_page_token", "all_assets", b"all_assets", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_asset", b"_asset", "_page_size", b"_page_size", "_page_token", b"_page_token", "asset", b"asset", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__all_assets: _TypeAlias = _typing.Literal["all_assets"]  # noqa: Y015
-    _WhichOneofArgType__all_assets: _TypeAlias = _typing.Literal["_all_assets", b"_all_assets"]  # noqa: Y015
+    _WhichOneofReturnType__asset: _TypeAlias = _typing.Literal["asset"]  # noqa: Y015
+    _WhichOneofArgType__asset: _TypeAlias = _typing.Literal["_asset", b"_asset"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
     _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__all_assets) -> _WhichOneofReturnType__all_assets | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__asset) -> _WhichOneofReturnType__asset | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
@@ -1152,22 +1177,28 @@ class SetVatExemptionRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     ACCOUNT_FIELD_NUMBER: _builtins.int
     EXEMPT_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     account: _builtins.str
     """The account's code."""
     exempt: _builtins.bool
-    """Whether its owner sells without VAT."""
+    """Whether its owner sells without VAT. It must be stated."""
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: exempt, to end the exemption."""
+
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         account: _builtins.str = ...,
         exempt: _builtins.bool = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "exempt", b"exempt", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "clear", b"clear", "exempt", b"exempt", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1220,6 +1251,89 @@ class GetOpenInterestRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetOpenInterestRequest: _TypeAlias = GetOpenInterestRequest  # noqa: Y015
+
+@_typing.final
+class GetExposuresRequest(_message.Message):
+    """The arguments of GetExposures."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetExposuresRequest: _TypeAlias = GetExposuresRequest  # noqa: Y015
+
+@_typing.final
+class Exposures(_message.Message):
+    """What members' accounts hold, long and short alike."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FUTURES_FIELD_NUMBER: _builtins.int
+    COMMODITIES_FIELD_NUMBER: _builtins.int
+    CURRENCIES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def futures(self) -> _containers.RepeatedCompositeFieldContainer[Global___Exposure]:
+        """For each future, in contracts. It is valued as for market risk."""
+
+    @_builtins.property
+    def commodities(self) -> _containers.RepeatedCompositeFieldContainer[Global___Exposure]:
+        """For each commodity: goods and net claims, in units."""
+
+    @_builtins.property
+    def currencies(self) -> _containers.RepeatedCompositeFieldContainer[Global___Exposure]:
+        """For each foreign currency: collateral."""
+
+    def __init__(
+        self,
+        *,
+        futures: _abc.Iterable[Global___Exposure] | None = ...,
+        commodities: _abc.Iterable[Global___Exposure] | None = ...,
+        currencies: _abc.Iterable[Global___Exposure] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["commodities", b"commodities", "currencies", b"currencies", "futures", b"futures"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Exposures: _TypeAlias = Exposures  # noqa: Y015
+
+@_typing.final
+class Exposure(_message.Message):
+    """The sum of all accounts' holdings of one asset, each without its sign."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ASSET_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    asset: _builtins.str
+    """Its code."""
+    quantity: _builtins.str
+    """How much."""
+    value: _builtins.str
+    """What that is worth, in roubles."""
+    def __init__(
+        self,
+        *,
+        asset: _builtins.str = ...,
+        quantity: _builtins.str = ...,
+        value: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["asset", b"asset", "quantity", b"quantity", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Exposure: _TypeAlias = Exposure  # noqa: Y015
 
 @_typing.final
 class ClaimKeyRequest(_message.Message):

@@ -178,6 +178,11 @@ class ClearingServiceStub:
                 request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestReturnRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.FromString,
                 _registered_method=True)
+        self.CancelReturn = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/CancelReturn',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CancelReturnRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.FromString,
+                _registered_method=True)
         self.ListReturns = channel.unary_unary(
                 '/cornex.api.clearing.v1.ClearingService/ListReturns',
                 request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.ListReturnsRequest.SerializeToString,
@@ -373,6 +378,11 @@ class ClearingServiceStub:
                 request_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.SyncRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ServiceStatus.FromString,
                 _registered_method=True)
+        self.GetExposures = channel.unary_unary(
+                '/cornex.api.clearing.v1.ClearingService/GetExposures',
+                request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetExposuresRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Exposures.FromString,
+                _registered_method=True)
         self.ClaimKey = channel.unary_unary(
                 '/cornex.api.clearing.v1.ClearingService/ClaimKey',
                 request_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.ClaimKeyRequest.SerializeToString,
@@ -392,14 +402,14 @@ class ClearingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def Deposit(self, request, context):
-        """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment.
+        """Credits roubles as collateral, as ReportPayment does, but needs no reference.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Withdraw(self, request, context):
-        """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait.
+        """Returns roubles as RequestReturn does, and in the same hours, but refuses a sum that would have to wait (NCC 13.4).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -427,7 +437,7 @@ class ClearingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListLedgerEntries(self, request, context):
-        """Lists movements of money. A member sees only its own.
+        """Lists movements of money and goods. A member sees only its own.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -568,6 +578,13 @@ class ClearingServiceServicer:
 
     def RequestReturn(self, request, context):
         """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelReturn(self, request, context):
+        """Cancels a request for cash that waits.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -846,6 +863,13 @@ class ClearingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetExposures(self, request, context):
+        """Tells how much this shard's members hold, so that a refusal can say what an unusual value would cost.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ClaimKey(self, request, context):
         """Asks shard 0 for an account's code or an outside reference, which must be unique over all shards.
         """
@@ -989,6 +1013,11 @@ def add_ClearingServiceServicer_to_server(servicer, server):
             'RequestReturn': grpc.unary_unary_rpc_method_handler(
                     servicer.RequestReturn,
                     request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestReturnRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.SerializeToString,
+            ),
+            'CancelReturn': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelReturn,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CancelReturnRequest.FromString,
                     response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.SerializeToString,
             ),
             'ListReturns': grpc.unary_unary_rpc_method_handler(
@@ -1185,6 +1214,11 @@ def add_ClearingServiceServicer_to_server(servicer, server):
                     servicer.Sync,
                     request_deserializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.SyncRequest.FromString,
                     response_serializer=cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ServiceStatus.SerializeToString,
+            ),
+            'GetExposures': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetExposures,
+                    request_deserializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetExposuresRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Exposures.SerializeToString,
             ),
             'ClaimKey': grpc.unary_unary_rpc_method_handler(
                     servicer.ClaimKey,
@@ -1921,6 +1955,33 @@ class ClearingService:
             target,
             '/cornex.api.clearing.v1.ClearingService/RequestReturn',
             cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.RequestReturnRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CancelReturn(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/CancelReturn',
+            cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CancelReturnRequest.SerializeToString,
             cornex_dot_api_dot_clearing_dot_v1_dot_collateral__pb2.CollateralReturn.FromString,
             options,
             channel_credentials,
@@ -2975,6 +3036,33 @@ class ClearingService:
             '/cornex.api.clearing.v1.ClearingService/Sync',
             cornex_dot_api_dot_common_dot_v1_dot_common__pb2.SyncRequest.SerializeToString,
             cornex_dot_api_dot_common_dot_v1_dot_common__pb2.ServiceStatus.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetExposures(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.clearing.v1.ClearingService/GetExposures',
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.GetExposuresRequest.SerializeToString,
+            cornex_dot_api_dot_clearing_dot_v1_dot_clearing__pb2.Exposures.FromString,
             options,
             channel_credentials,
             insecure,

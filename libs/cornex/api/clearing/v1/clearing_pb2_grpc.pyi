@@ -44,9 +44,9 @@ class ClearingServiceStub:
     OpenAccount: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.OpenAccountRequest, _clearing_pb2.Account]
     """Opens a settlement account for a member."""
     Deposit: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.DepositRequest, _clearing_pb2.LedgerEntry]
-    """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
+    """Credits roubles as collateral, as ReportPayment does, but needs no reference."""
     Withdraw: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.WithdrawRequest, _clearing_pb2.LedgerEntry]
-    """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
+    """Returns roubles as RequestReturn does, and in the same hours, but refuses a sum that would have to wait (NCC 13.4)."""
     GetAccount: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.GetAccountRequest, _clearing_pb2.Account]
     """Reads an account with its positions and Single Limit."""
     ListAccounts: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.ListAccountsRequest, _clearing_pb2.ListAccountsResponse]
@@ -54,7 +54,7 @@ class ClearingServiceStub:
     ListVariationMargins: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.ListVariationMarginsRequest, _clearing_pb2.ListVariationMarginsResponse]
     """Lists the variation margin of each clearing. A member sees only its own."""
     ListLedgerEntries: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.ListLedgerEntriesRequest, _clearing_pb2.ListLedgerEntriesResponse]
-    """Lists movements of money. A member sees only its own."""
+    """Lists movements of money and goods. A member sees only its own."""
     ListBalances: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.ListBalancesRequest, _clearing_pb2.ListBalancesResponse]
     """Lists the balance of every ledger account, the clearing house's too."""
     CheckOrders: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.CheckOrdersRequest, _clearing_pb2.CheckOrdersResponse]
@@ -95,6 +95,8 @@ class ClearingServiceStub:
     """Lists money in and out. A member sees only its own."""
     RequestReturn: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.RequestReturnRequest, _collateral_pb2.CollateralReturn]
     """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2)."""
+    CancelReturn: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.CancelReturnRequest, _collateral_pb2.CollateralReturn]
+    """Cancels a request for cash that waits."""
     ListReturns: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.ListReturnsRequest, _collateral_pb2.ListReturnsResponse]
     """Lists requests for cash. A member sees only its own."""
     SetStandingInstruction: _grpc.UnaryUnaryMultiCallable[_collateral_pb2.SetStandingInstructionRequest, _collateral_pb2.StandingInstruction]
@@ -173,6 +175,8 @@ class ClearingServiceStub:
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
     """Catches up with other services and reports progress."""
+    GetExposures: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.GetExposuresRequest, _clearing_pb2.Exposures]
+    """Tells how much this shard's members hold, so that a refusal can say what an unusual value would cost."""
     ClaimKey: _grpc.UnaryUnaryMultiCallable[_clearing_pb2.ClaimKeyRequest, _clearing_pb2.Claim]
     """Asks shard 0 for an account's code or an outside reference, which must be unique over all shards."""
 
@@ -184,9 +188,9 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     OpenAccount: _aio.UnaryUnaryMultiCallable[_clearing_pb2.OpenAccountRequest, _clearing_pb2.Account]  # type: ignore[assignment]
     """Opens a settlement account for a member."""
     Deposit: _aio.UnaryUnaryMultiCallable[_clearing_pb2.DepositRequest, _clearing_pb2.LedgerEntry]  # type: ignore[assignment]
-    """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
+    """Credits roubles as collateral, as ReportPayment does, but needs no reference."""
     Withdraw: _aio.UnaryUnaryMultiCallable[_clearing_pb2.WithdrawRequest, _clearing_pb2.LedgerEntry]  # type: ignore[assignment]
-    """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
+    """Returns roubles as RequestReturn does, and in the same hours, but refuses a sum that would have to wait (NCC 13.4)."""
     GetAccount: _aio.UnaryUnaryMultiCallable[_clearing_pb2.GetAccountRequest, _clearing_pb2.Account]  # type: ignore[assignment]
     """Reads an account with its positions and Single Limit."""
     ListAccounts: _aio.UnaryUnaryMultiCallable[_clearing_pb2.ListAccountsRequest, _clearing_pb2.ListAccountsResponse]  # type: ignore[assignment]
@@ -194,7 +198,7 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     ListVariationMargins: _aio.UnaryUnaryMultiCallable[_clearing_pb2.ListVariationMarginsRequest, _clearing_pb2.ListVariationMarginsResponse]  # type: ignore[assignment]
     """Lists the variation margin of each clearing. A member sees only its own."""
     ListLedgerEntries: _aio.UnaryUnaryMultiCallable[_clearing_pb2.ListLedgerEntriesRequest, _clearing_pb2.ListLedgerEntriesResponse]  # type: ignore[assignment]
-    """Lists movements of money. A member sees only its own."""
+    """Lists movements of money and goods. A member sees only its own."""
     ListBalances: _aio.UnaryUnaryMultiCallable[_clearing_pb2.ListBalancesRequest, _clearing_pb2.ListBalancesResponse]  # type: ignore[assignment]
     """Lists the balance of every ledger account, the clearing house's too."""
     CheckOrders: _aio.UnaryUnaryMultiCallable[_clearing_pb2.CheckOrdersRequest, _clearing_pb2.CheckOrdersResponse]  # type: ignore[assignment]
@@ -235,6 +239,8 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     """Lists money in and out. A member sees only its own."""
     RequestReturn: _aio.UnaryUnaryMultiCallable[_collateral_pb2.RequestReturnRequest, _collateral_pb2.CollateralReturn]  # type: ignore[assignment]
     """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2)."""
+    CancelReturn: _aio.UnaryUnaryMultiCallable[_collateral_pb2.CancelReturnRequest, _collateral_pb2.CollateralReturn]  # type: ignore[assignment]
+    """Cancels a request for cash that waits."""
     ListReturns: _aio.UnaryUnaryMultiCallable[_collateral_pb2.ListReturnsRequest, _collateral_pb2.ListReturnsResponse]  # type: ignore[assignment]
     """Lists requests for cash. A member sees only its own."""
     SetStandingInstruction: _aio.UnaryUnaryMultiCallable[_collateral_pb2.SetStandingInstructionRequest, _collateral_pb2.StandingInstruction]  # type: ignore[assignment]
@@ -313,6 +319,8 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
     """Catches up with other services and reports progress."""
+    GetExposures: _aio.UnaryUnaryMultiCallable[_clearing_pb2.GetExposuresRequest, _clearing_pb2.Exposures]  # type: ignore[assignment]
+    """Tells how much this shard's members hold, so that a refusal can say what an unusual value would cost."""
     ClaimKey: _aio.UnaryUnaryMultiCallable[_clearing_pb2.ClaimKeyRequest, _clearing_pb2.Claim]  # type: ignore[assignment]
     """Asks shard 0 for an account's code or an outside reference, which must be unique over all shards."""
 
@@ -333,7 +341,7 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _clearing_pb2.DepositRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_clearing_pb2.LedgerEntry, _abc.Awaitable[_clearing_pb2.LedgerEntry]]:
-        """Credits roubles as collateral on the operator's word. Money from the bank comes by ReportPayment."""
+        """Credits roubles as collateral, as ReportPayment does, but needs no reference."""
 
     @_abc_1.abstractmethod
     def Withdraw(
@@ -341,7 +349,7 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _clearing_pb2.WithdrawRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_clearing_pb2.LedgerEntry, _abc.Awaitable[_clearing_pb2.LedgerEntry]]:
-        """Returns roubles at once, or is refused (NCC 13.4). RequestReturn can wait."""
+        """Returns roubles as RequestReturn does, and in the same hours, but refuses a sum that would have to wait (NCC 13.4)."""
 
     @_abc_1.abstractmethod
     def GetAccount(
@@ -373,7 +381,7 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _clearing_pb2.ListLedgerEntriesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_clearing_pb2.ListLedgerEntriesResponse, _abc.Awaitable[_clearing_pb2.ListLedgerEntriesResponse]]:
-        """Lists movements of money. A member sees only its own."""
+        """Lists movements of money and goods. A member sees only its own."""
 
     @_abc_1.abstractmethod
     def ListBalances(
@@ -534,6 +542,14 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_collateral_pb2.CollateralReturn, _abc.Awaitable[_collateral_pb2.CollateralReturn]]:
         """Asks for cash back. A sum that cannot go now is tried again at the day's returns (NCC 13.2)."""
+
+    @_abc_1.abstractmethod
+    def CancelReturn(
+        self,
+        request: _collateral_pb2.CancelReturnRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_collateral_pb2.CollateralReturn, _abc.Awaitable[_collateral_pb2.CollateralReturn]]:
+        """Cancels a request for cash that waits."""
 
     @_abc_1.abstractmethod
     def ListReturns(
@@ -846,6 +862,14 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_common_pb2.ServiceStatus, _abc.Awaitable[_common_pb2.ServiceStatus]]:
         """Catches up with other services and reports progress."""
+
+    @_abc_1.abstractmethod
+    def GetExposures(
+        self,
+        request: _clearing_pb2.GetExposuresRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_clearing_pb2.Exposures, _abc.Awaitable[_clearing_pb2.Exposures]]:
+        """Tells how much this shard's members hold, so that a refusal can say what an unusual value would cost."""
 
     @_abc_1.abstractmethod
     def ClaimKey(

@@ -76,6 +76,7 @@ class _ReturnStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReturnSt
     RETURN_STATUS_WAITING: _ReturnStatus.ValueType  # 1
     RETURN_STATUS_EXECUTED: _ReturnStatus.ValueType  # 2
     RETURN_STATUS_ANNULLED: _ReturnStatus.ValueType  # 3
+    RETURN_STATUS_CANCELLED: _ReturnStatus.ValueType  # 4
 
 class ReturnStatus(_ReturnStatus, metaclass=_ReturnStatusEnumTypeWrapper):
     """How a request to return collateral stands."""
@@ -84,6 +85,7 @@ RETURN_STATUS_UNSPECIFIED: ReturnStatus.ValueType  # 0
 RETURN_STATUS_WAITING: ReturnStatus.ValueType  # 1
 RETURN_STATUS_EXECUTED: ReturnStatus.ValueType  # 2
 RETURN_STATUS_ANNULLED: ReturnStatus.ValueType  # 3
+RETURN_STATUS_CANCELLED: ReturnStatus.ValueType  # 4
 Global___ReturnStatus: _TypeAlias = ReturnStatus  # noqa: Y015
 
 class _InstructionKind:
@@ -683,6 +685,7 @@ class ReportPaymentRequest(_message.Message):
     CURRENCY_FIELD_NUMBER: _builtins.int
     PURPOSE_FIELD_NUMBER: _builtins.int
     MEMBER_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     reference: _builtins.str
@@ -697,6 +700,8 @@ class ReportPaymentRequest(_message.Message):
     """Collateral by default. VAT is only ever paid out."""
     member: _builtins.str
     """The member, for the default fund or stress collateral."""
+    confirmed: _builtins.bool
+    """Accept an amount above the venue's bound. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -707,13 +712,16 @@ class ReportPaymentRequest(_message.Message):
         currency: _builtins.str | None = ...,
         purpose: Global___PaymentPurpose.ValueType | None = ...,
         member: _builtins.str | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_currency", b"_currency", "_member", b"_member", "_purpose", b"_purpose", "account", b"account", "currency", b"currency", "member", b"member", "purpose", b"purpose"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_confirmed", b"_confirmed", "_currency", b"_currency", "_member", b"_member", "_purpose", b"_purpose", "account", b"account", "confirmed", b"confirmed", "currency", b"currency", "member", b"member", "purpose", b"purpose"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_currency", b"_currency", "_member", b"_member", "_purpose", b"_purpose", "account", b"account", "amount", b"amount", "currency", b"currency", "member", b"member", "purpose", b"purpose", "reference", b"reference", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_confirmed", b"_confirmed", "_currency", b"_currency", "_member", b"_member", "_purpose", b"_purpose", "account", b"account", "amount", b"amount", "confirmed", b"confirmed", "currency", b"currency", "member", b"member", "purpose", b"purpose", "reference", b"reference", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__currency: _TypeAlias = _typing.Literal["currency"]  # noqa: Y015
     _WhichOneofArgType__currency: _TypeAlias = _typing.Literal["_currency", b"_currency"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
@@ -722,6 +730,8 @@ class ReportPaymentRequest(_message.Message):
     _WhichOneofArgType__purpose: _TypeAlias = _typing.Literal["_purpose", b"_purpose"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__currency) -> _WhichOneofReturnType__currency | None: ...
     @_typing.overload
@@ -900,6 +910,32 @@ class RequestReturnRequest(_message.Message):
 Global___RequestReturnRequest: _TypeAlias = RequestReturnRequest  # noqa: Y015
 
 @_typing.final
+class CancelReturnRequest(_message.Message):
+    """The arguments of CancelReturn."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    RETURN_ID_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    return_id: _builtins.int
+    """A request that waits."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        return_id: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["request_id", b"request_id", "return_id", b"return_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CancelReturnRequest: _TypeAlias = CancelReturnRequest  # noqa: Y015
+
+@_typing.final
 class ListReturnsRequest(_message.Message):
     """The arguments of ListReturns."""
 
@@ -996,7 +1032,7 @@ class SetStandingInstructionRequest(_message.Message):
     currency: _builtins.str
     """RUB by default."""
     keep: _builtins.str
-    """What a return of all that is available leaves on the account."""
+    """What a return of all that is available leaves on the account. Left out, it stays as it is; at first 0."""
     def __init__(
         self,
         *,
@@ -1233,6 +1269,7 @@ class CreditGoodsRequest(_message.Message):
     SUB_ACCOUNT_FIELD_NUMBER: _builtins.int
     GOODS_FIELD_NUMBER: _builtins.int
     QUANTITY_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     reference: _builtins.str
@@ -1243,6 +1280,8 @@ class CreditGoodsRequest(_message.Message):
     """The goods' code."""
     quantity: _builtins.str
     """In units, to three decimals."""
+    confirmed: _builtins.bool
+    """Accept goods worth more than the venue's bound. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -1251,12 +1290,15 @@ class CreditGoodsRequest(_message.Message):
         sub_account: _builtins.str = ...,
         goods: _builtins.str = ...,
         quantity: _builtins.str = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "confirmed", b"confirmed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["goods", b"goods", "quantity", b"quantity", "reference", b"reference", "request_id", b"request_id", "sub_account", b"sub_account"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "confirmed", b"confirmed", "goods", b"goods", "quantity", b"quantity", "reference", b"reference", "request_id", b"request_id", "sub_account", b"sub_account"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
 
 Global___CreditGoodsRequest: _TypeAlias = CreditGoodsRequest  # noqa: Y015
 
@@ -1270,15 +1312,23 @@ class SubmitGoodsExtractRequest(_message.Message):
     REFERENCE_FIELD_NUMBER: _builtins.int
     SUB_ACCOUNT_FIELD_NUMBER: _builtins.int
     LINES_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     reference: _builtins.str
     """The delivery operator's reference. It takes effect once."""
     sub_account: _builtins.str
     """The sub-account."""
+    confirmed: _builtins.bool
+    """Accept an extract that adds goods worth more than the venue's bound, or that leaves out goods, which then go to zero. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___GoodsQuantity]:
-        """All that it holds, up to 1,000 lines. Goods that are left out go to zero."""
+        """All that it holds, up to 1,000 lines. Give 0 for goods that have gone."""
+
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: lines, to state that it holds nothing."""
 
     def __init__(
         self,
@@ -1287,12 +1337,16 @@ class SubmitGoodsExtractRequest(_message.Message):
         reference: _builtins.str = ...,
         sub_account: _builtins.str = ...,
         lines: _abc.Iterable[Global___GoodsQuantity] | None = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "confirmed", b"confirmed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["lines", b"lines", "reference", b"reference", "request_id", b"request_id", "sub_account", b"sub_account"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "clear", b"clear", "confirmed", b"confirmed", "lines", b"lines", "reference", b"reference", "request_id", b"request_id", "sub_account", b"sub_account"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
 
 Global___SubmitGoodsExtractRequest: _TypeAlias = SubmitGoodsExtractRequest  # noqa: Y015
 
@@ -1720,7 +1774,7 @@ Global___ListForwardingsResponse: _TypeAlias = ListForwardingsResponse  # noqa: 
 
 @_typing.final
 class GoodsExtractRow(_message.Message):
-    """A line of an extract in an import. A sub-account's lines state all that it holds: goods that are left out go to zero."""
+    """A line of an extract in an import. A sub-account's lines state all that it holds. Give 0 for goods that have gone."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -1767,10 +1821,13 @@ class ImportGoodsExtractsRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     ROWS_FIELD_NUMBER: _builtins.int
     DRY_RUN_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     dry_run: _builtins.bool
     """Checks every row, and changes nothing."""
+    confirmed: _builtins.bool
+    """Accept an extract that adds goods worth more than the venue's bound, or that leaves out goods, which then go to zero. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___GoodsExtractRow]:
         """1 to 2,000. All take effect, or none."""
@@ -1781,13 +1838,19 @@ class ImportGoodsExtractsRequest(_message.Message):
         request_id: _builtins.str = ...,
         rows: _abc.Iterable[Global___GoodsExtractRow] | None = ...,
         dry_run: _builtins.bool | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "confirmed", b"confirmed", "dry_run", b"dry_run"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "confirmed", b"confirmed", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
     _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
 
 Global___ImportGoodsExtractsRequest: _TypeAlias = ImportGoodsExtractsRequest  # noqa: Y015

@@ -492,6 +492,7 @@ class DeclareAffiliatesRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     BASES_FIELD_NUMBER: _builtins.int
     MEMBER_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     member: _builtins.str
@@ -500,16 +501,21 @@ class DeclareAffiliatesRequest(_message.Message):
     def bases(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """All the bases that the member or its clients are affiliated with."""
 
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: bases, to declare that there are none."""
+
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         bases: _abc.Iterable[_builtins.str] | None = ...,
         member: _builtins.str | None = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "member", b"member"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "bases", b"bases", "member", b"member", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "bases", b"bases", "clear", b"clear", "member", b"member", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015

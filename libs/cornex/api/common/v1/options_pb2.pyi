@@ -102,9 +102,14 @@ Global___Access: _TypeAlias = Access  # noqa: Y015
 ACCESS_FIELD_NUMBER: _builtins.int
 DECIMAL_FIELD_NUMBER: _builtins.int
 DATE_FIELD_NUMBER: _builtins.int
+CLEARABLE_FIELD_NUMBER: _builtins.int
 access: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.MethodOptions, Global___Access]
 """Who may call the RPC."""
 decimal: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.FieldOptions, _builtins.bool]
 """The string is an exact decimal such as "-68.40". In a request it has at most 18 digits before the point and 10 after."""
 date: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.FieldOptions, _builtins.bool]
 """The string is a date in the venue's time zone, such as "2027-03-01"."""
+clearable: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.FieldOptions, _builtins.bool]
+"""To make the field empty, false or zero, name it in the request's `clear`. The wire does not tell such a value from
+a field that is left out, which never empties anything. The SDK and the CLI do this for false, 0 and "".
+"""

@@ -341,6 +341,7 @@ class SetTariffRequest(_message.Message):
     GROUPS_FIELD_NUMBER: _builtins.int
     CLEAR_RULES_FIELD_NUMBER: _builtins.int
     EFFECTIVE_AT_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     exchange_rate: _builtins.str
@@ -361,6 +362,8 @@ class SetTariffRequest(_message.Message):
     """In roubles a month."""
     clear_rules: _builtins.bool
     """Remove all rules and groups, but for those given here."""
+    confirmed: _builtins.bool
+    """Accept a rate or a fee far from the present one. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def rules(self) -> _containers.RepeatedCompositeFieldContainer[_tariffs_pb2.TariffRule]:
         """Up to 200. They replace all the rules."""
@@ -389,10 +392,11 @@ class SetTariffRequest(_message.Message):
         groups: _abc.Iterable[_tariffs_pb2.GroupCommodity] | None = ...,
         clear_rules: _builtins.bool | None = ...,
         effective_at: _timestamp_pb2.Timestamp | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clear_rules", b"_clear_rules", "_clearing_rate", b"_clearing_rate", "_delivery_operator_fee", b"_delivery_operator_fee", "_effective_at", b"_effective_at", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "_technical_centre_fee", b"_technical_centre_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clear_rules", b"clear_rules", "clearing_rate", b"clearing_rate", "delivery_operator_fee", b"delivery_operator_fee", "effective_at", b"effective_at", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee", "technical_centre_fee", b"technical_centre_fee"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clear_rules", b"_clear_rules", "_clearing_rate", b"_clearing_rate", "_confirmed", b"_confirmed", "_delivery_operator_fee", b"_delivery_operator_fee", "_effective_at", b"_effective_at", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "_technical_centre_fee", b"_technical_centre_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clear_rules", b"clear_rules", "clearing_rate", b"clearing_rate", "confirmed", b"confirmed", "delivery_operator_fee", b"delivery_operator_fee", "effective_at", b"effective_at", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "subscription_fee", b"subscription_fee", "technical_centre_fee", b"technical_centre_fee"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clear_rules", b"_clear_rules", "_clearing_rate", b"_clearing_rate", "_delivery_operator_fee", b"_delivery_operator_fee", "_effective_at", b"_effective_at", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "_technical_centre_fee", b"_technical_centre_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clear_rules", b"clear_rules", "clearing_rate", b"clearing_rate", "delivery_operator_fee", b"delivery_operator_fee", "effective_at", b"effective_at", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "groups", b"groups", "request_id", b"request_id", "rules", b"rules", "subscription_fee", b"subscription_fee", "technical_centre_fee", b"technical_centre_fee"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate", "_auction_winner_rate", b"_auction_winner_rate", "_clear_rules", b"_clear_rules", "_clearing_rate", b"_clearing_rate", "_confirmed", b"_confirmed", "_delivery_operator_fee", b"_delivery_operator_fee", "_effective_at", b"_effective_at", "_exchange_rate", b"_exchange_rate", "_fixed_fee", b"_fixed_fee", "_subscription_fee", b"_subscription_fee", "_technical_centre_fee", b"_technical_centre_fee", "auction_client_rate", b"auction_client_rate", "auction_winner_rate", b"auction_winner_rate", "clear_rules", b"clear_rules", "clearing_rate", b"clearing_rate", "confirmed", b"confirmed", "delivery_operator_fee", b"delivery_operator_fee", "effective_at", b"effective_at", "exchange_rate", b"exchange_rate", "fixed_fee", b"fixed_fee", "groups", b"groups", "request_id", b"request_id", "rules", b"rules", "subscription_fee", b"subscription_fee", "technical_centre_fee", b"technical_centre_fee"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__auction_client_rate: _TypeAlias = _typing.Literal["auction_client_rate"]  # noqa: Y015
     _WhichOneofArgType__auction_client_rate: _TypeAlias = _typing.Literal["_auction_client_rate", b"_auction_client_rate"]  # noqa: Y015
@@ -402,6 +406,8 @@ class SetTariffRequest(_message.Message):
     _WhichOneofArgType__clear_rules: _TypeAlias = _typing.Literal["_clear_rules", b"_clear_rules"]  # noqa: Y015
     _WhichOneofReturnType__clearing_rate: _TypeAlias = _typing.Literal["clearing_rate"]  # noqa: Y015
     _WhichOneofArgType__clearing_rate: _TypeAlias = _typing.Literal["_clearing_rate", b"_clearing_rate"]  # noqa: Y015
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__delivery_operator_fee: _TypeAlias = _typing.Literal["delivery_operator_fee"]  # noqa: Y015
     _WhichOneofArgType__delivery_operator_fee: _TypeAlias = _typing.Literal["_delivery_operator_fee", b"_delivery_operator_fee"]  # noqa: Y015
     _WhichOneofReturnType__effective_at: _TypeAlias = _typing.Literal["effective_at"]  # noqa: Y015
@@ -422,6 +428,8 @@ class SetTariffRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__clear_rules) -> _WhichOneofReturnType__clear_rules | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__clearing_rate) -> _WhichOneofReturnType__clearing_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery_operator_fee) -> _WhichOneofReturnType__delivery_operator_fee | None: ...
     @_typing.overload

@@ -240,6 +240,7 @@ class Currency(_message.Message):
     RATE_FIELD_NUMBER: _builtins.int
     HAIRCUT_FIELD_NUMBER: _builtins.int
     ACCEPTED_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Such as "USD"."""
     rate: _builtins.str
@@ -248,6 +249,8 @@ class Currency(_message.Message):
     """The part of its value that does not count in the Single Limit."""
     accepted: _builtins.bool
     """Whether more of it is taken as collateral."""
+    date: _builtins.str
+    """The day that the rate was given for, if that is known."""
     def __init__(
         self,
         *,
@@ -255,14 +258,47 @@ class Currency(_message.Message):
         rate: _builtins.str = ...,
         haircut: _builtins.str = ...,
         accepted: _builtins.bool = ...,
+        date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "date", b"date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "accepted", b"accepted", "code", b"code", "date", b"date", "haircut", b"haircut", "rate", b"rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
+    _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+
+Global___Currency: _TypeAlias = Currency  # noqa: Y015
+
+@_typing.final
+class CurrencyRate(_message.Message):
+    """The clearing house's rate of a currency for one day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CURRENCY_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    currency: _builtins.str
+    """Such as "USD"."""
+    date: _builtins.str
+    """The day that it holds for."""
+    rate: _builtins.str
+    """In roubles for one unit."""
+    def __init__(
+        self,
+        *,
+        currency: _builtins.str = ...,
+        date: _builtins.str = ...,
+        rate: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "code", b"code", "haircut", b"haircut", "rate", b"rate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["currency", b"currency", "date", b"date", "rate", b"rate"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Currency: _TypeAlias = Currency  # noqa: Y015
+Global___CurrencyRate: _TypeAlias = CurrencyRate  # noqa: Y015
 
 @_typing.final
 class VatRate(_message.Message):
@@ -316,6 +352,7 @@ class SetClearingTermsRequest(_message.Message):
     PENALTY_RATE_FIELD_NUMBER: _builtins.int
     FORWARDING_FEE_FIELD_NUMBER: _builtins.int
     FORWARDING_PENALTY_RATE_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     commodity: _builtins.str
@@ -342,6 +379,8 @@ class SetClearingTermsRequest(_message.Message):
     """In roubles for a unit. By default forwarding is not offered."""
     forwarding_penalty_rate: _builtins.str
     """For each calendar day that a forwarding fee is late; 0.001 by default."""
+    confirmed: _builtins.bool
+    """Accept a value far from the present one. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def risk_rates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Three market risk rates that do not fall. Needed at first."""
@@ -373,11 +412,14 @@ class SetClearingTermsRequest(_message.Message):
         penalty_rate: _builtins.str | None = ...,
         forwarding_fee: _builtins.str | None = ...,
         forwarding_penalty_rate: _builtins.str | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_forced_swap_rate", b"_forced_swap_rate", "_forwarding_fee", b"_forwarding_fee", "_forwarding_penalty_rate", b"_forwarding_penalty_rate", "_listing_price", b"_listing_price", "_lot", b"_lot", "_penalty_rate", b"_penalty_rate", "_price_range", b"_price_range", "_swap_range", b"_swap_range", "_swap_rate", b"_swap_rate", "_tick", b"_tick", "_vat_class", b"_vat_class", "forced_swap_rate", b"forced_swap_rate", "forwarding_fee", b"forwarding_fee", "forwarding_penalty_rate", b"forwarding_penalty_rate", "listing_price", b"listing_price", "lot", b"lot", "penalty_rate", b"penalty_rate", "price_range", b"price_range", "swap_range", b"swap_range", "swap_rate", b"swap_rate", "tick", b"tick", "vat_class", b"vat_class"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_forced_swap_rate", b"_forced_swap_rate", "_forwarding_fee", b"_forwarding_fee", "_forwarding_penalty_rate", b"_forwarding_penalty_rate", "_listing_price", b"_listing_price", "_lot", b"_lot", "_penalty_rate", b"_penalty_rate", "_price_range", b"_price_range", "_swap_range", b"_swap_range", "_swap_rate", b"_swap_rate", "_tick", b"_tick", "_vat_class", b"_vat_class", "confirmed", b"confirmed", "forced_swap_rate", b"forced_swap_rate", "forwarding_fee", b"forwarding_fee", "forwarding_penalty_rate", b"forwarding_penalty_rate", "listing_price", b"listing_price", "lot", b"lot", "penalty_rate", b"penalty_rate", "price_range", b"price_range", "swap_range", b"swap_range", "swap_rate", b"swap_rate", "tick", b"tick", "vat_class", b"vat_class"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_forced_swap_rate", b"_forced_swap_rate", "_forwarding_fee", b"_forwarding_fee", "_forwarding_penalty_rate", b"_forwarding_penalty_rate", "_listing_price", b"_listing_price", "_lot", b"_lot", "_penalty_rate", b"_penalty_rate", "_price_range", b"_price_range", "_swap_range", b"_swap_range", "_swap_rate", b"_swap_rate", "_tick", b"_tick", "_vat_class", b"_vat_class", "commodity", b"commodity", "concentration_limits", b"concentration_limits", "forced_swap_rate", b"forced_swap_rate", "forwarding_fee", b"forwarding_fee", "forwarding_penalty_rate", b"forwarding_penalty_rate", "interest_rates", b"interest_rates", "listing_price", b"listing_price", "lot", b"lot", "penalty_rate", b"penalty_rate", "price_range", b"price_range", "request_id", b"request_id", "risk_rates", b"risk_rates", "swap_range", b"swap_range", "swap_rate", b"swap_rate", "tick", b"tick", "vat_class", b"vat_class"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_forced_swap_rate", b"_forced_swap_rate", "_forwarding_fee", b"_forwarding_fee", "_forwarding_penalty_rate", b"_forwarding_penalty_rate", "_listing_price", b"_listing_price", "_lot", b"_lot", "_penalty_rate", b"_penalty_rate", "_price_range", b"_price_range", "_swap_range", b"_swap_range", "_swap_rate", b"_swap_rate", "_tick", b"_tick", "_vat_class", b"_vat_class", "commodity", b"commodity", "concentration_limits", b"concentration_limits", "confirmed", b"confirmed", "forced_swap_rate", b"forced_swap_rate", "forwarding_fee", b"forwarding_fee", "forwarding_penalty_rate", b"forwarding_penalty_rate", "interest_rates", b"interest_rates", "listing_price", b"listing_price", "lot", b"lot", "penalty_rate", b"penalty_rate", "price_range", b"price_range", "request_id", b"request_id", "risk_rates", b"risk_rates", "swap_range", b"swap_range", "swap_rate", b"swap_rate", "tick", b"tick", "vat_class", b"vat_class"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__forced_swap_rate: _TypeAlias = _typing.Literal["forced_swap_rate"]  # noqa: Y015
     _WhichOneofArgType__forced_swap_rate: _TypeAlias = _typing.Literal["_forced_swap_rate", b"_forced_swap_rate"]  # noqa: Y015
     _WhichOneofReturnType__forwarding_fee: _TypeAlias = _typing.Literal["forwarding_fee"]  # noqa: Y015
@@ -400,6 +442,8 @@ class SetClearingTermsRequest(_message.Message):
     _WhichOneofArgType__tick: _TypeAlias = _typing.Literal["_tick", b"_tick"]  # noqa: Y015
     _WhichOneofReturnType__vat_class: _TypeAlias = _typing.Literal["vat_class"]  # noqa: Y015
     _WhichOneofArgType__vat_class: _TypeAlias = _typing.Literal["_vat_class", b"_vat_class"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__forced_swap_rate) -> _WhichOneofReturnType__forced_swap_rate | None: ...
     @_typing.overload
@@ -712,6 +756,8 @@ class SetCurrencyRequest(_message.Message):
     RATE_FIELD_NUMBER: _builtins.int
     HAIRCUT_FIELD_NUMBER: _builtins.int
     ACCEPTED_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     code: _builtins.str
@@ -722,6 +768,10 @@ class SetCurrencyRequest(_message.Message):
     """From 0 to 1. Needed at first."""
     accepted: _builtins.bool
     """Whether more of it is taken as collateral; by default it is."""
+    date: _builtins.str
+    """The day that the rate holds for, up to 31 days ahead; by default the current trading day."""
+    confirmed: _builtins.bool
+    """Accept a rate or a haircut far from the present one. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -730,19 +780,29 @@ class SetCurrencyRequest(_message.Message):
         rate: _builtins.str | None = ...,
         haircut: _builtins.str | None = ...,
         accepted: _builtins.bool | None = ...,
+        date: _builtins.str | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_accepted", b"_accepted", "_haircut", b"_haircut", "_rate", b"_rate", "accepted", b"accepted", "haircut", b"haircut", "rate", b"rate"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_accepted", b"_accepted", "_confirmed", b"_confirmed", "_date", b"_date", "_haircut", b"_haircut", "_rate", b"_rate", "accepted", b"accepted", "confirmed", b"confirmed", "date", b"date", "haircut", b"haircut", "rate", b"rate"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accepted", b"_accepted", "_haircut", b"_haircut", "_rate", b"_rate", "accepted", b"accepted", "code", b"code", "haircut", b"haircut", "rate", b"rate", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_accepted", b"_accepted", "_confirmed", b"_confirmed", "_date", b"_date", "_haircut", b"_haircut", "_rate", b"_rate", "accepted", b"accepted", "code", b"code", "confirmed", b"confirmed", "date", b"date", "haircut", b"haircut", "rate", b"rate", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__accepted: _TypeAlias = _typing.Literal["accepted"]  # noqa: Y015
     _WhichOneofArgType__accepted: _TypeAlias = _typing.Literal["_accepted", b"_accepted"]  # noqa: Y015
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
+    _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
+    _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
     _WhichOneofReturnType__haircut: _TypeAlias = _typing.Literal["haircut"]  # noqa: Y015
     _WhichOneofArgType__haircut: _TypeAlias = _typing.Literal["_haircut", b"_haircut"]  # noqa: Y015
     _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
     _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__accepted) -> _WhichOneofReturnType__accepted | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__haircut) -> _WhichOneofReturnType__haircut | None: ...
     @_typing.overload
@@ -812,6 +872,75 @@ class ListCurrenciesResponse(_message.Message):
 Global___ListCurrenciesResponse: _TypeAlias = ListCurrenciesResponse  # noqa: Y015
 
 @_typing.final
+class ListCurrencyRatesRequest(_message.Message):
+    """The arguments of ListCurrencyRates."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CURRENCY_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    currency: _builtins.str
+    """Only this currency's."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        currency: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_currency", b"_currency", "_page_size", b"_page_size", "_page_token", b"_page_token", "currency", b"currency", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_currency", b"_currency", "_page_size", b"_page_size", "_page_token", b"_page_token", "currency", b"currency", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__currency: _TypeAlias = _typing.Literal["currency"]  # noqa: Y015
+    _WhichOneofArgType__currency: _TypeAlias = _typing.Literal["_currency", b"_currency"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__currency) -> _WhichOneofReturnType__currency | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListCurrencyRatesRequest: _TypeAlias = ListCurrencyRatesRequest  # noqa: Y015
+
+@_typing.final
+class ListCurrencyRatesResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def rates(self) -> _containers.RepeatedCompositeFieldContainer[Global___CurrencyRate]:
+        """In order of currency and date. Of several rates for a day, it has the last."""
+
+    def __init__(
+        self,
+        *,
+        rates: _abc.Iterable[Global___CurrencyRate] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "rates", b"rates"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListCurrencyRatesResponse: _TypeAlias = ListCurrencyRatesResponse  # noqa: Y015
+
+@_typing.final
 class SetVatRateRequest(_message.Message):
     """The arguments of SetVatRate."""
 
@@ -821,6 +950,7 @@ class SetVatRateRequest(_message.Message):
     VAT_CLASS_FIELD_NUMBER: _builtins.int
     EFFECTIVE_DATE_FIELD_NUMBER: _builtins.int
     RATE_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     vat_class: Global___VatClass.ValueType
@@ -829,6 +959,8 @@ class SetVatRateRequest(_message.Message):
     """A date after today."""
     rate: _builtins.str
     """From 0 to 1."""
+    confirmed: _builtins.bool
+    """Accept a rate far from the one before it. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -836,12 +968,15 @@ class SetVatRateRequest(_message.Message):
         vat_class: Global___VatClass.ValueType = ...,
         effective_date: _builtins.str = ...,
         rate: _builtins.str = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "confirmed", b"confirmed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["effective_date", b"effective_date", "rate", b"rate", "request_id", b"request_id", "vat_class", b"vat_class"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "confirmed", b"confirmed", "effective_date", b"effective_date", "rate", b"rate", "request_id", b"request_id", "vat_class", b"vat_class"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
 
 Global___SetVatRateRequest: _TypeAlias = SetVatRateRequest  # noqa: Y015
 

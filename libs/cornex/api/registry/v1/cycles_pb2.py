@@ -22,21 +22,26 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/registry/v1/cycles.proto\x12\x16\x63ornex.api.registry.v1\"W\n\rContractCycle\x12\x12\n\nunderlying\x18\x01 \x01(\t\x12\x0e\n\x06months\x18\x02 \x03(\x05\x12\x12\n\nexpiry_day\x18\x03 \x01(\x05\x12\x0e\n\x06listed\x18\x04 \x01(\x05\"u\n\x17SetContractCycleRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x12\n\nunderlying\x18\x02 \x01(\t\x12\x0e\n\x06months\x18\x03 \x03(\x05\x12\x12\n\nexpiry_day\x18\x04 \x01(\x05\x12\x0e\n\x06listed\x18\x05 \x01(\x05\"i\n\x19ListContractCyclesRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"l\n\x1aListContractCyclesResponse\x12\x35\n\x06\x63ycles\x18\x01 \x03(\x0b\x32%.cornex.api.registry.v1.ContractCycle\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/registry/v1/cycles.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\"W\n\rContractCycle\x12\x12\n\nunderlying\x18\x01 \x01(\t\x12\x0e\n\x06months\x18\x02 \x03(\x05\x12\x12\n\nexpiry_day\x18\x03 \x01(\x05\x12\x0e\n\x06listed\x18\x04 \x01(\x05\"\x90\x01\n\x17SetContractCycleRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x12\n\nunderlying\x18\x02 \x01(\t\x12\x14\n\x06months\x18\x03 \x03(\x05\x42\x04\xe0\xf3\x18\x01\x12\x12\n\nexpiry_day\x18\x04 \x01(\x05\x12\x14\n\x06listed\x18\x05 \x01(\x05\x42\x04\xe0\xf3\x18\x01\x12\r\n\x05\x63lear\x18\x06 \x03(\t\"i\n\x19ListContractCyclesRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"l\n\x1aListContractCyclesResponse\x12\x35\n\x06\x63ycles\x18\x01 \x03(\x0b\x32%.cornex.api.registry.v1.ContractCycle\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.registry.v1.cycles_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_CONTRACTCYCLE']._serialized_start=63
-  _globals['_CONTRACTCYCLE']._serialized_end=150
-  _globals['_SETCONTRACTCYCLEREQUEST']._serialized_start=152
-  _globals['_SETCONTRACTCYCLEREQUEST']._serialized_end=269
-  _globals['_LISTCONTRACTCYCLESREQUEST']._serialized_start=271
-  _globals['_LISTCONTRACTCYCLESREQUEST']._serialized_end=376
-  _globals['_LISTCONTRACTCYCLESRESPONSE']._serialized_start=378
-  _globals['_LISTCONTRACTCYCLESRESPONSE']._serialized_end=486
+  _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['months']._loaded_options = None
+  _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['months']._serialized_options = b'\340\363\030\001'
+  _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['listed']._loaded_options = None
+  _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['listed']._serialized_options = b'\340\363\030\001'
+  _globals['_CONTRACTCYCLE']._serialized_start=99
+  _globals['_CONTRACTCYCLE']._serialized_end=186
+  _globals['_SETCONTRACTCYCLEREQUEST']._serialized_start=189
+  _globals['_SETCONTRACTCYCLEREQUEST']._serialized_end=333
+  _globals['_LISTCONTRACTCYCLESREQUEST']._serialized_start=335
+  _globals['_LISTCONTRACTCYCLESREQUEST']._serialized_end=440
+  _globals['_LISTCONTRACTCYCLESRESPONSE']._serialized_start=442
+  _globals['_LISTCONTRACTCYCLESRESPONSE']._serialized_end=550
 # @@protoc_insertion_point(module_scope)

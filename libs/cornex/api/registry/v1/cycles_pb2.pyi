@@ -65,6 +65,7 @@ class SetContractCycleRequest(_message.Message):
     MONTHS_FIELD_NUMBER: _builtins.int
     EXPIRY_DAY_FIELD_NUMBER: _builtins.int
     LISTED_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     underlying: _builtins.str
@@ -72,10 +73,14 @@ class SetContractCycleRequest(_message.Message):
     expiry_day: _builtins.int
     """From 1 to 28. If it is a day off, the business day before it."""
     listed: _builtins.int
-    """How many unexpired contracts there are to be, up to 24. At 0 no more are listed."""
+    """How many unexpired contracts there are to be, up to 24. Needed at first. At 0 no more are listed."""
     @_builtins.property
     def months(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """The calendar months that contracts expire in, from 1 to 12; all by default."""
+        """The calendar months that contracts expire in, from 1 to 12. At first all by default; later they stay as they are."""
+
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: months, to use all twelve; listed, to list no more."""
 
     def __init__(
         self,
@@ -85,10 +90,11 @@ class SetContractCycleRequest(_message.Message):
         months: _abc.Iterable[_builtins.int] | None = ...,
         expiry_day: _builtins.int = ...,
         listed: _builtins.int = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["expiry_day", b"expiry_day", "listed", b"listed", "months", b"months", "request_id", b"request_id", "underlying", b"underlying"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["clear", b"clear", "expiry_day", b"expiry_day", "listed", b"listed", "months", b"months", "request_id", b"request_id", "underlying", b"underlying"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

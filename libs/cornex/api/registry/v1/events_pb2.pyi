@@ -545,3 +545,27 @@ class RiskParametersChanged(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RiskParametersChanged: _TypeAlias = RiskParametersChanged  # noqa: Y015
+
+@_typing.final
+class CurrencyRateSet(_message.Message):
+    """The clearing house's rate for a day was entered. CurrencyChanged tells when it becomes the present one."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rate(self) -> _commodities_pb2.CurrencyRate:
+        """The rate."""
+
+    def __init__(
+        self,
+        *,
+        rate: _commodities_pb2.CurrencyRate | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CurrencyRateSet: _TypeAlias = CurrencyRateSet  # noqa: Y015

@@ -64,7 +64,7 @@ class FxRateRow(_message.Message):
     rate: _builtins.str
     """What the currency is worth."""
     date: _builtins.str
-    """The day of an official rate."""
+    """The day that it holds for. For a clearing rate, by default the current trading day."""
     units: _builtins.int
     """How many units an official rate is for; 1 by default."""
     haircut: _builtins.str
@@ -119,10 +119,13 @@ class ImportFxRatesRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     ROWS_FIELD_NUMBER: _builtins.int
     DRY_RUN_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     dry_run: _builtins.bool
     """Checks every row, and changes nothing."""
+    confirmed: _builtins.bool
+    """Accept values far from the present ones. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___FxRateRow]:
         """1 to 2,000. All take effect, or none."""
@@ -133,13 +136,19 @@ class ImportFxRatesRequest(_message.Message):
         request_id: _builtins.str = ...,
         rows: _abc.Iterable[Global___FxRateRow] | None = ...,
         dry_run: _builtins.bool | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "confirmed", b"confirmed", "dry_run", b"dry_run"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "confirmed", b"confirmed", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
     _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
 
 Global___ImportFxRatesRequest: _TypeAlias = ImportFxRatesRequest  # noqa: Y015

@@ -26,7 +26,7 @@ from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'cornex/api/registry/v1/lot_market.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x87\x02\n\x0cLotCommodity\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x0f\n\x07hs_code\x18\x02 \x01(\t\x12\x16\n\x08vat_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x16\n\x08\x63orridor\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x33\n\x06limits\x18\x05 \x03(\x0b\x32#.cornex.api.registry.v1.PriceLimits\x12\x13\n\x0borigin_rule\x18\x06 \x01(\x08\x12\x0e\n\x06\x62\x61nned\x18\x07 \x01(\x08\x12\x17\n\tduty_rate\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x19\n\x0b\x64uty_amount\x18\t \x01(\tB\x04\xd0\xf3\x18\x01\x12\x15\n\rduty_currency\x18\n \x01(\t\"o\n\x0bPriceLimits\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x18\n\x05\x66loor\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x1c\n\tquotation\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x42\x08\n\x06_floorB\x0c\n\n_quotation\"k\n\tLotMember\x12\x0e\n\x06member\x18\x01 \x01(\t\x12\x0f\n\x07\x63ountry\x18\x02 \x01(\t\x12\x0f\n\x07own_use\x18\x03 \x03(\t\x12\x19\n\x11procurement_rules\x18\x04 \x01(\x08\x12\x11\n\tapprovals\x18\x05 \x03(\t\"W\n\x0cOfficialRate\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x12\n\x04rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\r\n\x05units\x18\x04 \x01(\x05\"\xd7\x01\n\x0cSignatureKey\x12\x12\n\npublic_key\x18\x01 \x01(\t\x12\x13\n\x06member\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05login\x18\x03 \x01(\tH\x01\x88\x01\x01\x12\x31\n\rregistered_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x33\n\nrevoked_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x02\x88\x01\x01\x42\t\n\x07_memberB\x08\n\x06_loginB\r\n\x0b_revoked_at\"\xbe\x03\n\x16SetLotCommodityRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x11\n\tcommodity\x18\x02 \x01(\t\x12\x14\n\x07hs_code\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x1b\n\x08vat_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x1b\n\x08\x63orridor\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12\x33\n\x06limits\x18\x06 \x03(\x0b\x32#.cornex.api.registry.v1.PriceLimits\x12\x18\n\x0borigin_rule\x18\x07 \x01(\x08H\x03\x88\x01\x01\x12\x13\n\x06\x62\x61nned\x18\x08 \x01(\x08H\x04\x88\x01\x01\x12\x1c\n\tduty_rate\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x12\x1e\n\x0b\x64uty_amount\x18\n \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12\x1a\n\rduty_currency\x18\x0b \x01(\tH\x07\x88\x01\x01\x42\n\n\x08_hs_codeB\x0b\n\t_vat_rateB\x0b\n\t_corridorB\x0e\n\x0c_origin_ruleB\t\n\x07_bannedB\x0c\n\n_duty_rateB\x0e\n\x0c_duty_amountB\x10\n\x0e_duty_currency\"i\n\x19ListLotCommoditiesRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"p\n\x1aListLotCommoditiesResponse\x12\x39\n\x0b\x63ommodities\x18\x01 \x03(\x0b\x32$.cornex.api.registry.v1.LotCommodity\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x89\x01\n\x13SetLotMemberRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\x0f\n\x07\x63ountry\x18\x03 \x01(\t\x12\x0f\n\x07own_use\x18\x04 \x03(\t\x12\x19\n\x11procurement_rules\x18\x05 \x01(\x08\x12\x11\n\tapprovals\x18\x06 \x03(\t\"e\n\x15ListLotMembersRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"e\n\x16ListLotMembersResponse\x12\x32\n\x07members\x18\x01 \x03(\x0b\x32!.cornex.api.registry.v1.LotMember\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x84\x01\n\x16SetOfficialRateRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x12\n\x04rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x05units\x18\x05 \x01(\x05H\x00\x88\x01\x01\x42\x08\n\x06_units\"\x8c\x01\n\x18ListOfficialRatesRequest\x12\x15\n\x08\x63urrency\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\x0b\n\t_currencyB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"i\n\x19ListOfficialRatesResponse\x12\x33\n\x05rates\x18\x01 \x03(\x0b\x32$.cornex.api.registry.v1.OfficialRate\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x83\x01\n\x1bRegisterSignatureKeyRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\t\x12\x13\n\x06member\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05login\x18\x04 \x01(\tH\x01\x88\x01\x01\x42\t\n\x07_memberB\x08\n\x06_login\"C\n\x19RevokeSignatureKeyRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\t\"\x88\x01\n\x18ListSignatureKeysRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\t\n\x07_memberB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"h\n\x19ListSignatureKeysResponse\x12\x32\n\x04keys\x18\x01 \x03(\x0b\x32$.cornex.api.registry.v1.SignatureKey\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*]\n\x0c\x43\x61lendarKind\x12\x1d\n\x19\x43\x41LENDAR_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12\x43\x41LENDAR_KIND_MAIN\x10\x01\x12\x16\n\x12\x43\x41LENDAR_KIND_LOTS\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'cornex/api/registry/v1/lot_market.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x87\x02\n\x0cLotCommodity\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x0f\n\x07hs_code\x18\x02 \x01(\t\x12\x16\n\x08vat_rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x16\n\x08\x63orridor\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x33\n\x06limits\x18\x05 \x03(\x0b\x32#.cornex.api.registry.v1.PriceLimits\x12\x13\n\x0borigin_rule\x18\x06 \x01(\x08\x12\x0e\n\x06\x62\x61nned\x18\x07 \x01(\x08\x12\x17\n\tduty_rate\x18\x08 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x19\n\x0b\x64uty_amount\x18\t \x01(\tB\x04\xd0\xf3\x18\x01\x12\x15\n\rduty_currency\x18\n \x01(\t\"o\n\x0bPriceLimits\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x18\n\x05\x66loor\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x1c\n\tquotation\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x42\x08\n\x06_floorB\x0c\n\n_quotation\"k\n\tLotMember\x12\x0e\n\x06member\x18\x01 \x01(\t\x12\x0f\n\x07\x63ountry\x18\x02 \x01(\t\x12\x0f\n\x07own_use\x18\x03 \x03(\t\x12\x19\n\x11procurement_rules\x18\x04 \x01(\x08\x12\x11\n\tapprovals\x18\x05 \x03(\t\"W\n\x0cOfficialRate\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x12\n\x04rate\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\r\n\x05units\x18\x04 \x01(\x05\"\xd7\x01\n\x0cSignatureKey\x12\x12\n\npublic_key\x18\x01 \x01(\t\x12\x13\n\x06member\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05login\x18\x03 \x01(\tH\x01\x88\x01\x01\x12\x31\n\rregistered_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x33\n\nrevoked_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x02\x88\x01\x01\x42\t\n\x07_memberB\x08\n\x06_loginB\r\n\x0b_revoked_at\"\xe4\x03\n\x16SetLotCommodityRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x11\n\tcommodity\x18\x02 \x01(\t\x12\x14\n\x07hs_code\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x1b\n\x08vat_rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x1b\n\x08\x63orridor\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12\x33\n\x06limits\x18\x06 \x03(\x0b\x32#.cornex.api.registry.v1.PriceLimits\x12\x18\n\x0borigin_rule\x18\x07 \x01(\x08H\x03\x88\x01\x01\x12\x13\n\x06\x62\x61nned\x18\x08 \x01(\x08H\x04\x88\x01\x01\x12\x1c\n\tduty_rate\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x12\x1e\n\x0b\x64uty_amount\x18\n \x01(\tB\x04\xd0\xf3\x18\x01H\x06\x88\x01\x01\x12\x1a\n\rduty_currency\x18\x0b \x01(\tH\x07\x88\x01\x01\x12\x16\n\tconfirmed\x18\x0c \x01(\x08H\x08\x88\x01\x01\x42\n\n\x08_hs_codeB\x0b\n\t_vat_rateB\x0b\n\t_corridorB\x0e\n\x0c_origin_ruleB\t\n\x07_bannedB\x0c\n\n_duty_rateB\x0e\n\x0c_duty_amountB\x10\n\x0e_duty_currencyB\x0c\n\n_confirmed\"i\n\x19ListLotCommoditiesRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"p\n\x1aListLotCommoditiesResponse\x12\x39\n\x0b\x63ommodities\x18\x01 \x03(\x0b\x32$.cornex.api.registry.v1.LotCommodity\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xaa\x01\n\x13SetLotMemberRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\x0f\n\x07\x63ountry\x18\x03 \x01(\t\x12\x15\n\x07own_use\x18\x04 \x03(\tB\x04\xe0\xf3\x18\x01\x12\x1f\n\x11procurement_rules\x18\x05 \x01(\x08\x42\x04\xe0\xf3\x18\x01\x12\x17\n\tapprovals\x18\x06 \x03(\tB\x04\xe0\xf3\x18\x01\x12\r\n\x05\x63lear\x18\x07 \x03(\t\"e\n\x15ListLotMembersRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"e\n\x16ListLotMembersResponse\x12\x32\n\x07members\x18\x01 \x03(\x0b\x32!.cornex.api.registry.v1.LotMember\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xaa\x01\n\x16SetOfficialRateRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x12\n\x04rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x05units\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12\x16\n\tconfirmed\x18\x06 \x01(\x08H\x01\x88\x01\x01\x42\x08\n\x06_unitsB\x0c\n\n_confirmed\"\x8c\x01\n\x18ListOfficialRatesRequest\x12\x15\n\x08\x63urrency\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\x0b\n\t_currencyB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"i\n\x19ListOfficialRatesResponse\x12\x33\n\x05rates\x18\x01 \x03(\x0b\x32$.cornex.api.registry.v1.OfficialRate\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x83\x01\n\x1bRegisterSignatureKeyRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\t\x12\x13\n\x06member\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05login\x18\x04 \x01(\tH\x01\x88\x01\x01\x42\t\n\x07_memberB\x08\n\x06_login\"C\n\x19RevokeSignatureKeyRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\t\"\x88\x01\n\x18ListSignatureKeysRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\t\n\x07_memberB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"h\n\x19ListSignatureKeysResponse\x12\x32\n\x04keys\x18\x01 \x03(\x0b\x32$.cornex.api.registry.v1.SignatureKey\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*]\n\x0c\x43\x61lendarKind\x12\x1d\n\x19\x43\x41LENDAR_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12\x43\x41LENDAR_KIND_MAIN\x10\x01\x12\x16\n\x12\x43\x41LENDAR_KIND_LOTS\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -57,12 +57,18 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SETLOTCOMMODITYREQUEST'].fields_by_name['duty_rate']._serialized_options = b'\320\363\030\001'
   _globals['_SETLOTCOMMODITYREQUEST'].fields_by_name['duty_amount']._loaded_options = None
   _globals['_SETLOTCOMMODITYREQUEST'].fields_by_name['duty_amount']._serialized_options = b'\320\363\030\001'
+  _globals['_SETLOTMEMBERREQUEST'].fields_by_name['own_use']._loaded_options = None
+  _globals['_SETLOTMEMBERREQUEST'].fields_by_name['own_use']._serialized_options = b'\340\363\030\001'
+  _globals['_SETLOTMEMBERREQUEST'].fields_by_name['procurement_rules']._loaded_options = None
+  _globals['_SETLOTMEMBERREQUEST'].fields_by_name['procurement_rules']._serialized_options = b'\340\363\030\001'
+  _globals['_SETLOTMEMBERREQUEST'].fields_by_name['approvals']._loaded_options = None
+  _globals['_SETLOTMEMBERREQUEST'].fields_by_name['approvals']._serialized_options = b'\340\363\030\001'
   _globals['_SETOFFICIALRATEREQUEST'].fields_by_name['date']._loaded_options = None
   _globals['_SETOFFICIALRATEREQUEST'].fields_by_name['date']._serialized_options = b'\330\363\030\001'
   _globals['_SETOFFICIALRATEREQUEST'].fields_by_name['rate']._loaded_options = None
   _globals['_SETOFFICIALRATEREQUEST'].fields_by_name['rate']._serialized_options = b'\320\363\030\001'
-  _globals['_CALENDARKIND']._serialized_start=2780
-  _globals['_CALENDARKIND']._serialized_end=2873
+  _globals['_CALENDARKIND']._serialized_start=2889
+  _globals['_CALENDARKIND']._serialized_end=2982
   _globals['_LOTCOMMODITY']._serialized_start=137
   _globals['_LOTCOMMODITY']._serialized_end=400
   _globals['_PRICELIMITS']._serialized_start=402
@@ -74,29 +80,29 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SIGNATUREKEY']._serialized_start=714
   _globals['_SIGNATUREKEY']._serialized_end=929
   _globals['_SETLOTCOMMODITYREQUEST']._serialized_start=932
-  _globals['_SETLOTCOMMODITYREQUEST']._serialized_end=1378
-  _globals['_LISTLOTCOMMODITIESREQUEST']._serialized_start=1380
-  _globals['_LISTLOTCOMMODITIESREQUEST']._serialized_end=1485
-  _globals['_LISTLOTCOMMODITIESRESPONSE']._serialized_start=1487
-  _globals['_LISTLOTCOMMODITIESRESPONSE']._serialized_end=1599
-  _globals['_SETLOTMEMBERREQUEST']._serialized_start=1602
-  _globals['_SETLOTMEMBERREQUEST']._serialized_end=1739
-  _globals['_LISTLOTMEMBERSREQUEST']._serialized_start=1741
-  _globals['_LISTLOTMEMBERSREQUEST']._serialized_end=1842
-  _globals['_LISTLOTMEMBERSRESPONSE']._serialized_start=1844
-  _globals['_LISTLOTMEMBERSRESPONSE']._serialized_end=1945
-  _globals['_SETOFFICIALRATEREQUEST']._serialized_start=1948
-  _globals['_SETOFFICIALRATEREQUEST']._serialized_end=2080
-  _globals['_LISTOFFICIALRATESREQUEST']._serialized_start=2083
-  _globals['_LISTOFFICIALRATESREQUEST']._serialized_end=2223
-  _globals['_LISTOFFICIALRATESRESPONSE']._serialized_start=2225
-  _globals['_LISTOFFICIALRATESRESPONSE']._serialized_end=2330
-  _globals['_REGISTERSIGNATUREKEYREQUEST']._serialized_start=2333
-  _globals['_REGISTERSIGNATUREKEYREQUEST']._serialized_end=2464
-  _globals['_REVOKESIGNATUREKEYREQUEST']._serialized_start=2466
-  _globals['_REVOKESIGNATUREKEYREQUEST']._serialized_end=2533
-  _globals['_LISTSIGNATUREKEYSREQUEST']._serialized_start=2536
-  _globals['_LISTSIGNATUREKEYSREQUEST']._serialized_end=2672
-  _globals['_LISTSIGNATUREKEYSRESPONSE']._serialized_start=2674
-  _globals['_LISTSIGNATUREKEYSRESPONSE']._serialized_end=2778
+  _globals['_SETLOTCOMMODITYREQUEST']._serialized_end=1416
+  _globals['_LISTLOTCOMMODITIESREQUEST']._serialized_start=1418
+  _globals['_LISTLOTCOMMODITIESREQUEST']._serialized_end=1523
+  _globals['_LISTLOTCOMMODITIESRESPONSE']._serialized_start=1525
+  _globals['_LISTLOTCOMMODITIESRESPONSE']._serialized_end=1637
+  _globals['_SETLOTMEMBERREQUEST']._serialized_start=1640
+  _globals['_SETLOTMEMBERREQUEST']._serialized_end=1810
+  _globals['_LISTLOTMEMBERSREQUEST']._serialized_start=1812
+  _globals['_LISTLOTMEMBERSREQUEST']._serialized_end=1913
+  _globals['_LISTLOTMEMBERSRESPONSE']._serialized_start=1915
+  _globals['_LISTLOTMEMBERSRESPONSE']._serialized_end=2016
+  _globals['_SETOFFICIALRATEREQUEST']._serialized_start=2019
+  _globals['_SETOFFICIALRATEREQUEST']._serialized_end=2189
+  _globals['_LISTOFFICIALRATESREQUEST']._serialized_start=2192
+  _globals['_LISTOFFICIALRATESREQUEST']._serialized_end=2332
+  _globals['_LISTOFFICIALRATESRESPONSE']._serialized_start=2334
+  _globals['_LISTOFFICIALRATESRESPONSE']._serialized_end=2439
+  _globals['_REGISTERSIGNATUREKEYREQUEST']._serialized_start=2442
+  _globals['_REGISTERSIGNATUREKEYREQUEST']._serialized_end=2573
+  _globals['_REVOKESIGNATUREKEYREQUEST']._serialized_start=2575
+  _globals['_REVOKESIGNATUREKEYREQUEST']._serialized_end=2642
+  _globals['_LISTSIGNATUREKEYSREQUEST']._serialized_start=2645
+  _globals['_LISTSIGNATUREKEYSREQUEST']._serialized_end=2781
+  _globals['_LISTSIGNATUREKEYSRESPONSE']._serialized_start=2783
+  _globals['_LISTSIGNATUREKEYSRESPONSE']._serialized_end=2887
 # @@protoc_insertion_point(module_scope)

@@ -283,6 +283,7 @@ class SetLotCommodityRequest(_message.Message):
     DUTY_RATE_FIELD_NUMBER: _builtins.int
     DUTY_AMOUNT_FIELD_NUMBER: _builtins.int
     DUTY_CURRENCY_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     commodity: _builtins.str
@@ -303,9 +304,11 @@ class SetLotCommodityRequest(_message.Message):
     """The export duty for each unit; 0 by default."""
     duty_currency: _builtins.str
     """The currency of that amount; BYN by default."""
+    confirmed: _builtins.bool
+    """Accept a VAT rate, floor or quotation far from the present one. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___PriceLimits]:
-        """Each replaces the entry in its currency. One with neither floor nor quotation removes it."""
+        """Each changes the floor or the quotation in its currency. 0 removes one."""
 
     def __init__(
         self,
@@ -321,13 +324,16 @@ class SetLotCommodityRequest(_message.Message):
         duty_rate: _builtins.str | None = ...,
         duty_amount: _builtins.str | None = ...,
         duty_currency: _builtins.str | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_banned", b"_banned", "_corridor", b"_corridor", "_duty_amount", b"_duty_amount", "_duty_currency", b"_duty_currency", "_duty_rate", b"_duty_rate", "_hs_code", b"_hs_code", "_origin_rule", b"_origin_rule", "_vat_rate", b"_vat_rate", "banned", b"banned", "corridor", b"corridor", "duty_amount", b"duty_amount", "duty_currency", b"duty_currency", "duty_rate", b"duty_rate", "hs_code", b"hs_code", "origin_rule", b"origin_rule", "vat_rate", b"vat_rate"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_banned", b"_banned", "_confirmed", b"_confirmed", "_corridor", b"_corridor", "_duty_amount", b"_duty_amount", "_duty_currency", b"_duty_currency", "_duty_rate", b"_duty_rate", "_hs_code", b"_hs_code", "_origin_rule", b"_origin_rule", "_vat_rate", b"_vat_rate", "banned", b"banned", "confirmed", b"confirmed", "corridor", b"corridor", "duty_amount", b"duty_amount", "duty_currency", b"duty_currency", "duty_rate", b"duty_rate", "hs_code", b"hs_code", "origin_rule", b"origin_rule", "vat_rate", b"vat_rate"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_banned", b"_banned", "_corridor", b"_corridor", "_duty_amount", b"_duty_amount", "_duty_currency", b"_duty_currency", "_duty_rate", b"_duty_rate", "_hs_code", b"_hs_code", "_origin_rule", b"_origin_rule", "_vat_rate", b"_vat_rate", "banned", b"banned", "commodity", b"commodity", "corridor", b"corridor", "duty_amount", b"duty_amount", "duty_currency", b"duty_currency", "duty_rate", b"duty_rate", "hs_code", b"hs_code", "limits", b"limits", "origin_rule", b"origin_rule", "request_id", b"request_id", "vat_rate", b"vat_rate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_banned", b"_banned", "_confirmed", b"_confirmed", "_corridor", b"_corridor", "_duty_amount", b"_duty_amount", "_duty_currency", b"_duty_currency", "_duty_rate", b"_duty_rate", "_hs_code", b"_hs_code", "_origin_rule", b"_origin_rule", "_vat_rate", b"_vat_rate", "banned", b"banned", "commodity", b"commodity", "confirmed", b"confirmed", "corridor", b"corridor", "duty_amount", b"duty_amount", "duty_currency", b"duty_currency", "duty_rate", b"duty_rate", "hs_code", b"hs_code", "limits", b"limits", "origin_rule", b"origin_rule", "request_id", b"request_id", "vat_rate", b"vat_rate"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__banned: _TypeAlias = _typing.Literal["banned"]  # noqa: Y015
     _WhichOneofArgType__banned: _TypeAlias = _typing.Literal["_banned", b"_banned"]  # noqa: Y015
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__corridor: _TypeAlias = _typing.Literal["corridor"]  # noqa: Y015
     _WhichOneofArgType__corridor: _TypeAlias = _typing.Literal["_corridor", b"_corridor"]  # noqa: Y015
     _WhichOneofReturnType__duty_amount: _TypeAlias = _typing.Literal["duty_amount"]  # noqa: Y015
@@ -344,6 +350,8 @@ class SetLotCommodityRequest(_message.Message):
     _WhichOneofArgType__vat_rate: _TypeAlias = _typing.Literal["_vat_rate", b"_vat_rate"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__banned) -> _WhichOneofReturnType__banned | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor) -> _WhichOneofReturnType__corridor | None: ...
     @_typing.overload
@@ -434,10 +442,11 @@ class SetLotMemberRequest(_message.Message):
     OWN_USE_FIELD_NUMBER: _builtins.int
     PROCUREMENT_RULES_FIELD_NUMBER: _builtins.int
     APPROVALS_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     member: _builtins.str
-    """The member's code. All its earlier details are replaced."""
+    """The member's code. A field that is left out stays as it is."""
     country: _builtins.str
     """Where it is resident: two capitals, such as "BY"."""
     procurement_rules: _builtins.bool
@@ -450,6 +459,10 @@ class SetLotMemberRequest(_message.Message):
     def approvals(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Up to 100 commodities that it has approval to buy from other states."""
 
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: own_use, procurement_rules or approvals."""
+
     def __init__(
         self,
         *,
@@ -459,10 +472,11 @@ class SetLotMemberRequest(_message.Message):
         own_use: _abc.Iterable[_builtins.str] | None = ...,
         procurement_rules: _builtins.bool = ...,
         approvals: _abc.Iterable[_builtins.str] | None = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["approvals", b"approvals", "country", b"country", "member", b"member", "own_use", b"own_use", "procurement_rules", b"procurement_rules", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["approvals", b"approvals", "clear", b"clear", "country", b"country", "member", b"member", "own_use", b"own_use", "procurement_rules", b"procurement_rules", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -540,6 +554,7 @@ class SetOfficialRateRequest(_message.Message):
     DATE_FIELD_NUMBER: _builtins.int
     RATE_FIELD_NUMBER: _builtins.int
     UNITS_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     currency: _builtins.str
@@ -549,7 +564,9 @@ class SetOfficialRateRequest(_message.Message):
     rate: _builtins.str
     """In Belarusian roubles, for so many units."""
     units: _builtins.int
-    """How many units the rate is for; 1 by default."""
+    """How many units the rate is for; by default as in the rate that it corrects, or else 1."""
+    confirmed: _builtins.bool
+    """Accept a rate far from the nearest day's. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -558,13 +575,19 @@ class SetOfficialRateRequest(_message.Message):
         date: _builtins.str = ...,
         rate: _builtins.str = ...,
         units: _builtins.int | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_units", b"_units", "units", b"units"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_units", b"_units", "confirmed", b"confirmed", "units", b"units"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_units", b"_units", "currency", b"currency", "date", b"date", "rate", b"rate", "request_id", b"request_id", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_units", b"_units", "confirmed", b"confirmed", "currency", b"currency", "date", b"date", "rate", b"rate", "request_id", b"request_id", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__units: _TypeAlias = _typing.Literal["units"]  # noqa: Y015
     _WhichOneofArgType__units: _TypeAlias = _typing.Literal["_units", b"_units"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__units) -> _WhichOneofReturnType__units | None: ...
 
 Global___SetOfficialRateRequest: _TypeAlias = SetOfficialRateRequest  # noqa: Y015

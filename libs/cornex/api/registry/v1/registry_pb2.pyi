@@ -483,7 +483,7 @@ class Contract(_message.Message):
     listing_rate: _builtins.str
     """Set by the registry: that currency's rate at the listing, which holds until the first clearing."""
     risk_floor: _builtins.str
-    """The price range, the cap and market risk take the settlement price to be at least this far from zero."""
+    """The price range, the cap and market risk take the settlement price to be at least this far from zero. With negative prices it is above zero: by default the listing price without its sign."""
     price_method: Global___PriceMethod.ValueType
     """How its settlement prices are fixed; from the book by default."""
     follows: _builtins.str
@@ -823,6 +823,7 @@ class AdmitMemberRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     MEMBER_FIELD_NUMBER: _builtins.int
     ADMISSIONS_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     member: _builtins.str
@@ -831,16 +832,21 @@ class AdmitMemberRequest(_message.Message):
     def admissions(self) -> _containers.RepeatedScalarFieldContainer[Global___Admission.ValueType]:
         """All the markets it may use from now on."""
 
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: admissions, to take every market away."""
+
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         member: _builtins.str = ...,
         admissions: _abc.Iterable[Global___Admission.ValueType] | None = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["admissions", b"admissions", "member", b"member", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["admissions", b"admissions", "clear", b"clear", "member", b"member", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1323,16 +1329,21 @@ class SetCalendarDayRequest(_message.Message):
     BUSINESS_DAY_FIELD_NUMBER: _builtins.int
     NOTE_FIELD_NUMBER: _builtins.int
     CALENDAR_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     date: _builtins.str
     """A date after the current trading day."""
     business_day: _builtins.bool
-    """Whether the exchange works. Left out, it makes a day off, which cancels that day's auctions of series."""
+    """Whether the exchange works. It must be stated. A day off cancels that day's auctions of series."""
     note: _builtins.str
-    """Why."""
+    """Why. Left out, the day keeps its note."""
     calendar: _lot_market_pb2.CalendarKind.ValueType
     """The main one by default."""
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: business_day, to make a day off."""
+
     def __init__(
         self,
         *,
@@ -1341,10 +1352,11 @@ class SetCalendarDayRequest(_message.Message):
         business_day: _builtins.bool = ...,
         note: _builtins.str | None = ...,
         calendar: _lot_market_pb2.CalendarKind.ValueType | None = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_note", b"_note", "calendar", b"calendar", "note", b"note"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_note", b"_note", "business_day", b"business_day", "calendar", b"calendar", "date", b"date", "note", b"note", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_note", b"_note", "business_day", b"business_day", "calendar", b"calendar", "clear", b"clear", "date", b"date", "note", b"note", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
     _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
@@ -1511,22 +1523,28 @@ class SetMemberEmailRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     EMAIL_FIELD_NUMBER: _builtins.int
     MEMBER_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     email: _builtins.str
-    """An address such as desk@example.com. An empty one stops the e-mails."""
+    """An address such as desk@example.com."""
     member: _builtins.str
     """The member's code. The operator must name one."""
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: email, to stop the e-mails."""
+
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         email: _builtins.str = ...,
         member: _builtins.str | None = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "member", b"member"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "email", b"email", "member", b"member", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "clear", b"clear", "email", b"email", "member", b"member", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015

@@ -227,6 +227,11 @@ class RegistryServiceStub:
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesResponse.FromString,
                 _registered_method=True)
+        self.ListCurrencyRates = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/ListCurrencyRates',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrencyRatesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrencyRatesResponse.FromString,
+                _registered_method=True)
         self.SetVatRate = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/SetVatRate',
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.SetVatRateRequest.SerializeToString,
@@ -574,7 +579,7 @@ class RegistryServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def SetCurrency(self, request, context):
-        """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2).
+        """Sets a foreign currency's rate for a day, its haircut, and whether it is accepted as collateral (NCC 12.2).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -582,6 +587,13 @@ class RegistryServiceServicer:
 
     def ListCurrencies(self, request, context):
         """Lists foreign currencies.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCurrencyRates(self, request, context):
+        """Lists the clearing house's currency rates, day by day.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -907,6 +919,11 @@ def add_RegistryServiceServicer_to_server(servicer, server):
                     servicer.ListCurrencies,
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesResponse.SerializeToString,
+            ),
+            'ListCurrencyRates': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCurrencyRates,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrencyRatesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrencyRatesResponse.SerializeToString,
             ),
             'SetVatRate': grpc.unary_unary_rpc_method_handler(
                     servicer.SetVatRate,
@@ -2004,6 +2021,33 @@ class RegistryService:
             '/cornex.api.registry.v1.RegistryService/ListCurrencies',
             cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrenciesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCurrencyRates(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/ListCurrencyRates',
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrencyRatesRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_commodities__pb2.ListCurrencyRatesResponse.FromString,
             options,
             channel_credentials,
             insecure,

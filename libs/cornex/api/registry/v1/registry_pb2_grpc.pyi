@@ -111,9 +111,11 @@ class RegistryServiceStub:
     ListCommodityContracts: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListCommodityContractsRequest, _commodities_pb2.ListCommodityContractsResponse]
     """Lists forwards and swaps."""
     SetCurrency: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.SetCurrencyRequest, _commodities_pb2.Currency]
-    """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+    """Sets a foreign currency's rate for a day, its haircut, and whether it is accepted as collateral (NCC 12.2)."""
     ListCurrencies: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListCurrenciesRequest, _commodities_pb2.ListCurrenciesResponse]
     """Lists foreign currencies."""
+    ListCurrencyRates: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListCurrencyRatesRequest, _commodities_pb2.ListCurrencyRatesResponse]
+    """Lists the clearing house's currency rates, day by day."""
     SetVatRate: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.SetVatRateRequest, _commodities_pb2.VatRate]
     """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
     ListVatRates: _grpc.UnaryUnaryMultiCallable[_commodities_pb2.ListVatRatesRequest, _commodities_pb2.ListVatRatesResponse]
@@ -229,9 +231,11 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     ListCommodityContracts: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListCommodityContractsRequest, _commodities_pb2.ListCommodityContractsResponse]  # type: ignore[assignment]
     """Lists forwards and swaps."""
     SetCurrency: _aio.UnaryUnaryMultiCallable[_commodities_pb2.SetCurrencyRequest, _commodities_pb2.Currency]  # type: ignore[assignment]
-    """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+    """Sets a foreign currency's rate for a day, its haircut, and whether it is accepted as collateral (NCC 12.2)."""
     ListCurrencies: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListCurrenciesRequest, _commodities_pb2.ListCurrenciesResponse]  # type: ignore[assignment]
     """Lists foreign currencies."""
+    ListCurrencyRates: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListCurrencyRatesRequest, _commodities_pb2.ListCurrencyRatesResponse]  # type: ignore[assignment]
+    """Lists the clearing house's currency rates, day by day."""
     SetVatRate: _aio.UnaryUnaryMultiCallable[_commodities_pb2.SetVatRateRequest, _commodities_pb2.VatRate]  # type: ignore[assignment]
     """Sets a VAT rate from a later date on. Contracts already made keep their VAT."""
     ListVatRates: _aio.UnaryUnaryMultiCallable[_commodities_pb2.ListVatRatesRequest, _commodities_pb2.ListVatRatesResponse]  # type: ignore[assignment]
@@ -560,7 +564,7 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _commodities_pb2.SetCurrencyRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_commodities_pb2.Currency, _abc.Awaitable[_commodities_pb2.Currency]]:
-        """Sets a foreign currency's rate and haircut, and whether it is accepted as collateral (NCC 12.2)."""
+        """Sets a foreign currency's rate for a day, its haircut, and whether it is accepted as collateral (NCC 12.2)."""
 
     @_abc_1.abstractmethod
     def ListCurrencies(
@@ -569,6 +573,14 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_commodities_pb2.ListCurrenciesResponse, _abc.Awaitable[_commodities_pb2.ListCurrenciesResponse]]:
         """Lists foreign currencies."""
+
+    @_abc_1.abstractmethod
+    def ListCurrencyRates(
+        self,
+        request: _commodities_pb2.ListCurrencyRatesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_commodities_pb2.ListCurrencyRatesResponse, _abc.Awaitable[_commodities_pb2.ListCurrencyRatesResponse]]:
+        """Lists the clearing house's currency rates, day by day."""
 
     @_abc_1.abstractmethod
     def SetVatRate(

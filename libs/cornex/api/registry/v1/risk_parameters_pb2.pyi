@@ -31,6 +31,7 @@ class SetRiskParametersRequest(_message.Message):
     CONCENTRATION_LIMITS_FIELD_NUMBER: _builtins.int
     DEVIATION_INDEX_FIELD_NUMBER: _builtins.int
     RISK_FLOOR_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     contract: _builtins.str
@@ -40,7 +41,9 @@ class SetRiskParametersRequest(_message.Message):
     deviation_index: _builtins.str
     """Caps a settlement price's move at this part of the price range. 0 removes the cap."""
     risk_floor: _builtins.str
-    """The price range, the cap and market risk take the settlement price to be at least this far from zero."""
+    """The price range, the cap and market risk take the settlement price to be at least this far from zero. 0 brings back the default."""
+    confirmed: _builtins.bool
+    """Accept a value far from the present one. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def risk_rates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Three market risk rates, as fractions: up to the first limit, between the limits, and above."""
@@ -59,17 +62,22 @@ class SetRiskParametersRequest(_message.Message):
         concentration_limits: _abc.Iterable[_builtins.int] | None = ...,
         deviation_index: _builtins.str | None = ...,
         risk_floor: _builtins.str | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_price_range", b"_price_range", "_risk_floor", b"_risk_floor", "deviation_index", b"deviation_index", "price_range", b"price_range", "risk_floor", b"risk_floor"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_deviation_index", b"_deviation_index", "_price_range", b"_price_range", "_risk_floor", b"_risk_floor", "confirmed", b"confirmed", "deviation_index", b"deviation_index", "price_range", b"price_range", "risk_floor", b"risk_floor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index", "_price_range", b"_price_range", "_risk_floor", b"_risk_floor", "concentration_limits", b"concentration_limits", "contract", b"contract", "deviation_index", b"deviation_index", "price_range", b"price_range", "request_id", b"request_id", "risk_floor", b"risk_floor", "risk_rates", b"risk_rates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_deviation_index", b"_deviation_index", "_price_range", b"_price_range", "_risk_floor", b"_risk_floor", "concentration_limits", b"concentration_limits", "confirmed", b"confirmed", "contract", b"contract", "deviation_index", b"deviation_index", "price_range", b"price_range", "request_id", b"request_id", "risk_floor", b"risk_floor", "risk_rates", b"risk_rates"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__deviation_index: _TypeAlias = _typing.Literal["deviation_index"]  # noqa: Y015
     _WhichOneofArgType__deviation_index: _TypeAlias = _typing.Literal["_deviation_index", b"_deviation_index"]  # noqa: Y015
     _WhichOneofReturnType__price_range: _TypeAlias = _typing.Literal["price_range"]  # noqa: Y015
     _WhichOneofArgType__price_range: _TypeAlias = _typing.Literal["_price_range", b"_price_range"]  # noqa: Y015
     _WhichOneofReturnType__risk_floor: _TypeAlias = _typing.Literal["risk_floor"]  # noqa: Y015
     _WhichOneofArgType__risk_floor: _TypeAlias = _typing.Literal["_risk_floor", b"_risk_floor"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__deviation_index) -> _WhichOneofReturnType__deviation_index | None: ...
     @_typing.overload
@@ -225,10 +233,13 @@ class ImportRiskParametersRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     ROWS_FIELD_NUMBER: _builtins.int
     DRY_RUN_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     dry_run: _builtins.bool
     """Checks every row, and changes nothing."""
+    confirmed: _builtins.bool
+    """Accept values far from the present ones. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___RiskParametersRow]:
         """1 to 2,000. All take effect, or none."""
@@ -239,13 +250,19 @@ class ImportRiskParametersRequest(_message.Message):
         request_id: _builtins.str = ...,
         rows: _abc.Iterable[Global___RiskParametersRow] | None = ...,
         dry_run: _builtins.bool | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "confirmed", b"confirmed", "dry_run", b"dry_run"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "confirmed", b"confirmed", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
     _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
 
 Global___ImportRiskParametersRequest: _TypeAlias = ImportRiskParametersRequest  # noqa: Y015

@@ -28,7 +28,7 @@ from cornex.api.settlement.v1 import options_pb2 as cornex_dot_api_dot_settlemen
 from cornex.api.settlement.v1 import settlement_pb2 as cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%cornex/api/settlement/v1/events.proto\x12\x18\x63ornex.api.settlement.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a&cornex/api/settlement/v1/options.proto\x1a)cornex/api/settlement/v1/settlement.proto\"\x91\x01\n\x0bPricesFixed\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x39\n\x06prices\x18\x03 \x03(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\"L\n\x11\x43ommodityPriceSet\x12\x37\n\x05price\x18\x01 \x01(\x0b\x32(.cornex.api.settlement.v1.CommodityPrice\"D\n\x08PriceSet\x12\x38\n\x05price\x18\x01 \x01(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\"j\n\x12\x46orwardPricesFixed\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x39\n\x06prices\x18\x02 \x03(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\"W\n\x17\x43ontractStandingChanged\x12<\n\x08standing\x18\x01 \x01(\x0b\x32*.cornex.api.settlement.v1.ContractStanding\"M\n\x13OptionSeriesChanged\x12\x36\n\x06series\x18\x01 \x01(\x0b\x32&.cornex.api.settlement.v1.OptionSeries\"J\n\x11OptionPricesFixed\x12\x35\n\x06prices\x18\x01 \x03(\x0b\x32%.cornex.api.settlement.v1.OptionPriceb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%cornex/api/settlement/v1/events.proto\x12\x18\x63ornex.api.settlement.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a&cornex/api/settlement/v1/options.proto\x1a)cornex/api/settlement/v1/settlement.proto\"\x91\x01\n\x0bPricesFixed\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x39\n\x06prices\x18\x03 \x03(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\"L\n\x11\x43ommodityPriceSet\x12\x37\n\x05price\x18\x01 \x01(\x0b\x32(.cornex.api.settlement.v1.CommodityPrice\"D\n\x08PriceSet\x12\x38\n\x05price\x18\x01 \x01(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\"j\n\x12\x46orwardPricesFixed\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x39\n\x06prices\x18\x02 \x03(\x0b\x32).cornex.api.settlement.v1.SettlementPrice\"W\n\x17\x43ontractStandingChanged\x12<\n\x08standing\x18\x01 \x01(\x0b\x32*.cornex.api.settlement.v1.ContractStanding\"M\n\x13OptionSeriesChanged\x12\x36\n\x06series\x18\x01 \x01(\x0b\x32&.cornex.api.settlement.v1.OptionSeries\"J\n\x11OptionPricesFixed\x12\x35\n\x06prices\x18\x01 \x03(\x0b\x32%.cornex.api.settlement.v1.OptionPrice\"A\n\nRateMissed\x12\x33\n\x04rate\x18\x01 \x01(\x0b\x32%.cornex.api.settlement.v1.MissingRate\"\x8f\x01\n\x0fLateRateApplied\x12\x33\n\x04rate\x18\x01 \x01(\x0b\x32%.cornex.api.settlement.v1.MissingRate\x12\x19\n\x0btrading_day\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x03 \x01(\x0e\x32\x1c.cornex.api.common.v1.Periodb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,6 +39,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PRICESFIXED'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
   _globals['_FORWARDPRICESFIXED'].fields_by_name['trading_day']._loaded_options = None
   _globals['_FORWARDPRICESFIXED'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
+  _globals['_LATERATEAPPLIED'].fields_by_name['trading_day']._loaded_options = None
+  _globals['_LATERATEAPPLIED'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
   _globals['_PRICESFIXED']._serialized_start=222
   _globals['_PRICESFIXED']._serialized_end=367
   _globals['_COMMODITYPRICESET']._serialized_start=369
@@ -53,4 +55,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OPTIONSERIESCHANGED']._serialized_end=791
   _globals['_OPTIONPRICESFIXED']._serialized_start=793
   _globals['_OPTIONPRICESFIXED']._serialized_end=867
+  _globals['_RATEMISSED']._serialized_start=869
+  _globals['_RATEMISSED']._serialized_end=934
+  _globals['_LATERATEAPPLIED']._serialized_start=937
+  _globals['_LATERATEAPPLIED']._serialized_end=1080
 # @@protoc_insertion_point(module_scope)

@@ -200,3 +200,59 @@ class OptionPricesFixed(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___OptionPricesFixed: _TypeAlias = OptionPricesFixed  # noqa: Y015
+
+@_typing.final
+class RateMissed(_message.Message):
+    """A clearing had no rate of a currency for its day. It is told once for each currency and day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rate(self) -> _settlement_pb2.MissingRate:
+        """What was taken in its place."""
+
+    def __init__(
+        self,
+        *,
+        rate: _settlement_pb2.MissingRate | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RateMissed: _TypeAlias = RateMissed  # noqa: Y015
+
+@_typing.final
+class LateRateApplied(_message.Message):
+    """A missing rate has been entered, and this clearing pays the difference in variation margin that it makes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATE_FIELD_NUMBER: _builtins.int
+    TRADING_DAY_FIELD_NUMBER: _builtins.int
+    PERIOD_FIELD_NUMBER: _builtins.int
+    trading_day: _builtins.str
+    """The trading day of the clearing that pays."""
+    period: _common_pb2.Period.ValueType
+    """Intraday or evening."""
+    @_builtins.property
+    def rate(self) -> _settlement_pb2.MissingRate:
+        """The day, and its own rate."""
+
+    def __init__(
+        self,
+        *,
+        rate: _settlement_pb2.MissingRate | None = ...,
+        trading_day: _builtins.str = ...,
+        period: _common_pb2.Period.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rate", b"rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["period", b"period", "rate", b"rate", "trading_day", b"trading_day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LateRateApplied: _TypeAlias = LateRateApplied  # noqa: Y015

@@ -78,6 +78,7 @@ class SettlementPrice(_message.Message):
     SET_BY_FIELD_NUMBER: _builtins.int
     RATE_FIELD_NUMBER: _builtins.int
     TICK_VALUE_FIELD_NUMBER: _builtins.int
+    RATE_DATE_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The contract's code."""
     trading_day: _builtins.str
@@ -118,6 +119,8 @@ class SettlementPrice(_message.Message):
     """For a foreign tick value: the currency's rate from this price on."""
     tick_value: _builtins.str
     """That tick value in roubles."""
+    rate_date: _builtins.str
+    """The day that the rate was given for. At a clearing, an earlier day than its own means that the rate was missing."""
     @_builtins.property
     def fixed_at(self) -> _timestamp_pb2.Timestamp:
         """The end of its period, or when it was listed or set."""
@@ -161,10 +164,11 @@ class SettlementPrice(_message.Message):
         set_by: _builtins.str | None = ...,
         rate: _builtins.str | None = ...,
         tick_value: _builtins.str | None = ...,
+        rate_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "rate", b"rate", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_rate_date", b"_rate_date", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "rate", b"rate", "rate_date", b"rate_date", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "clause", b"clause", "contract", b"contract", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "period", b"period", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "price", b"price", "rate", b"rate", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_rate_date", b"_rate_date", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "clause", b"clause", "contract", b"contract", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "period", b"period", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "price", b"price", "rate", b"rate", "rate_date", b"rate_date", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__ask_order: _TypeAlias = _typing.Literal["ask_order"]  # noqa: Y015
     _WhichOneofArgType__ask_order: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order"]  # noqa: Y015
@@ -196,6 +200,8 @@ class SettlementPrice(_message.Message):
     _WhichOneofArgType__previous_price: _TypeAlias = _typing.Literal["_previous_price", b"_previous_price"]  # noqa: Y015
     _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
     _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
+    _WhichOneofReturnType__rate_date: _TypeAlias = _typing.Literal["rate_date"]  # noqa: Y015
+    _WhichOneofArgType__rate_date: _TypeAlias = _typing.Literal["_rate_date", b"_rate_date"]  # noqa: Y015
     _WhichOneofReturnType__reason: _TypeAlias = _typing.Literal["reason"]  # noqa: Y015
     _WhichOneofArgType__reason: _TypeAlias = _typing.Literal["_reason", b"_reason"]  # noqa: Y015
     _WhichOneofReturnType__set_by: _TypeAlias = _typing.Literal["set_by"]  # noqa: Y015
@@ -232,6 +238,8 @@ class SettlementPrice(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__previous_price) -> _WhichOneofReturnType__previous_price | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__rate) -> _WhichOneofReturnType__rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_date) -> _WhichOneofReturnType__rate_date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reason) -> _WhichOneofReturnType__reason | None: ...
     @_typing.overload
@@ -273,7 +281,6 @@ class ListPricesRequest(_message.Message):
     TRADING_DAY_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
-    FORWARDS_FIELD_NUMBER: _builtins.int
     NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """Only this contract's."""
@@ -283,8 +290,6 @@ class ListPricesRequest(_message.Message):
     """At most 1,000; 100 by default."""
     page_token: _builtins.str
     """The previous page's next_page_token."""
-    forwards: _builtins.bool
-    """List forwards' prices, in place of futures'. A contract that is named needs no such flag."""
     newest_first: _builtins.bool
     """Reverses the order."""
     def __init__(
@@ -294,17 +299,14 @@ class ListPricesRequest(_message.Message):
         trading_day: _builtins.str | None = ...,
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
-        forwards: _builtins.bool | None = ...,
         newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_forwards", b"_forwards", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "forwards", b"forwards", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_forwards", b"_forwards", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "forwards", b"forwards", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "_trading_day", b"_trading_day", "contract", b"contract", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
-    _WhichOneofReturnType__forwards: _TypeAlias = _typing.Literal["forwards"]  # noqa: Y015
-    _WhichOneofArgType__forwards: _TypeAlias = _typing.Literal["_forwards", b"_forwards"]  # noqa: Y015
     _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
     _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
@@ -315,8 +317,6 @@ class ListPricesRequest(_message.Message):
     _WhichOneofArgType__trading_day: _TypeAlias = _typing.Literal["_trading_day", b"_trading_day"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwards) -> _WhichOneofReturnType__forwards | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
@@ -408,6 +408,7 @@ class SetCommodityPriceRequest(_message.Message):
     COMMODITY_FIELD_NUMBER: _builtins.int
     PRICE_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     commodity: _builtins.str
@@ -416,6 +417,8 @@ class SetCommodityPriceRequest(_message.Message):
     """In roubles for a unit, without VAT, on the tick."""
     reason: _builtins.str
     """Why."""
+    confirmed: _builtins.bool
+    """Accept a price outside the price range. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -423,12 +426,15 @@ class SetCommodityPriceRequest(_message.Message):
         commodity: _builtins.str = ...,
         price: _builtins.str = ...,
         reason: _builtins.str = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "confirmed", b"confirmed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["commodity", b"commodity", "price", b"price", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "commodity", b"commodity", "confirmed", b"confirmed", "price", b"price", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
 
 Global___SetCommodityPriceRequest: _TypeAlias = SetCommodityPriceRequest  # noqa: Y015
 
@@ -512,6 +518,7 @@ class SetPriceRequest(_message.Message):
     PRICE_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     AT_NEXT_CLEARING_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     contract: _builtins.str
@@ -522,6 +529,8 @@ class SetPriceRequest(_message.Message):
     """Why. Every login can read it."""
     at_next_clearing: _builtins.bool
     """Hold it until the next clearing, and use it there in place of the book's price."""
+    confirmed: _builtins.bool
+    """Accept a price outside the price range. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -530,14 +539,20 @@ class SetPriceRequest(_message.Message):
         price: _builtins.str = ...,
         reason: _builtins.str = ...,
         at_next_clearing: _builtins.bool | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_at_next_clearing", b"_at_next_clearing", "at_next_clearing", b"at_next_clearing"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_at_next_clearing", b"_at_next_clearing", "_confirmed", b"_confirmed", "at_next_clearing", b"at_next_clearing", "confirmed", b"confirmed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_at_next_clearing", b"_at_next_clearing", "at_next_clearing", b"at_next_clearing", "contract", b"contract", "price", b"price", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_at_next_clearing", b"_at_next_clearing", "_confirmed", b"_confirmed", "at_next_clearing", b"at_next_clearing", "confirmed", b"confirmed", "contract", b"contract", "price", b"price", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__at_next_clearing: _TypeAlias = _typing.Literal["at_next_clearing"]  # noqa: Y015
     _WhichOneofArgType__at_next_clearing: _TypeAlias = _typing.Literal["_at_next_clearing", b"_at_next_clearing"]  # noqa: Y015
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__at_next_clearing) -> _WhichOneofReturnType__at_next_clearing | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
 
 Global___SetPriceRequest: _TypeAlias = SetPriceRequest  # noqa: Y015
 
@@ -551,6 +566,7 @@ class SetFinalPriceRequest(_message.Message):
     CONTRACT_FIELD_NUMBER: _builtins.int
     PRICE_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     contract: _builtins.str
@@ -559,6 +575,8 @@ class SetFinalPriceRequest(_message.Message):
     """On the tick. It can be corrected until it is used."""
     reason: _builtins.str
     """Where it comes from. Every login can read it."""
+    confirmed: _builtins.bool
+    """Accept a price outside the price range. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -566,12 +584,15 @@ class SetFinalPriceRequest(_message.Message):
         contract: _builtins.str = ...,
         price: _builtins.str = ...,
         reason: _builtins.str = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "confirmed", b"confirmed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract", "price", b"price", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "confirmed", b"confirmed", "contract", b"contract", "price", b"price", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
 
 Global___SetFinalPriceRequest: _TypeAlias = SetFinalPriceRequest  # noqa: Y015
 
@@ -585,14 +606,19 @@ class SetMainContractRequest(_message.Message):
     CONTRACT_FIELD_NUMBER: _builtins.int
     MAIN_CONTRACT_FIELD_NUMBER: _builtins.int
     CORRIDOR_FIELD_NUMBER: _builtins.int
+    CLEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     contract: _builtins.str
     """A future or a forward."""
     main_contract: _builtins.str
-    """A main contract of the same kind, commodity and tick. Left out, the contract is main again."""
+    """A main contract of the same kind, commodity and tick. A field that is left out stays as it is."""
     corridor: _builtins.str
     """How far the price may lie from the main one's plus their previous spread, as a price difference."""
+    @_builtins.property
+    def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Fields to empty: main_contract, to make the contract main again."""
+
     def __init__(
         self,
         *,
@@ -600,10 +626,11 @@ class SetMainContractRequest(_message.Message):
         contract: _builtins.str = ...,
         main_contract: _builtins.str | None = ...,
         corridor: _builtins.str | None = ...,
+        clear: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_corridor", b"_corridor", "_main_contract", b"_main_contract", "corridor", b"corridor", "main_contract", b"main_contract"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_corridor", b"_corridor", "_main_contract", b"_main_contract", "contract", b"contract", "corridor", b"corridor", "main_contract", b"main_contract", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_corridor", b"_corridor", "_main_contract", b"_main_contract", "clear", b"clear", "contract", b"contract", "corridor", b"corridor", "main_contract", b"main_contract", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__corridor: _TypeAlias = _typing.Literal["corridor"]  # noqa: Y015
     _WhichOneofArgType__corridor: _TypeAlias = _typing.Literal["_corridor", b"_corridor"]  # noqa: Y015
@@ -630,7 +657,7 @@ class SetPriceSourceRequest(_message.Message):
     contract: _builtins.str
     """A forward. It takes the place of the commodity's earlier source."""
     stop: _builtins.bool
-    """End this, so that only the operator sets the commodity's price."""
+    """Follow neither this forward nor any other of its commodity, so that only the operator sets the commodity's price."""
     def __init__(
         self,
         *,
@@ -801,3 +828,121 @@ class ListContractStandingsResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListContractStandingsResponse: _TypeAlias = ListContractStandingsResponse  # noqa: Y015
+
+@_typing.final
+class MissingRate(_message.Message):
+    """A day on which a clearing had no rate of a currency, and took an earlier day's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CURRENCY_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    TAKEN_RATE_FIELD_NUMBER: _builtins.int
+    TAKEN_DATE_FIELD_NUMBER: _builtins.int
+    ENTERED_RATE_FIELD_NUMBER: _builtins.int
+    PAID_RATE_FIELD_NUMBER: _builtins.int
+    currency: _builtins.str
+    """Such as "USD"."""
+    date: _builtins.str
+    """The day."""
+    taken_rate: _builtins.str
+    """The rate that was taken in its place."""
+    taken_date: _builtins.str
+    """The day that this was given for."""
+    entered_rate: _builtins.str
+    """The day's own rate, once it has been entered."""
+    paid_rate: _builtins.str
+    """The day's own rate, once a clearing has paid the difference that it makes."""
+    def __init__(
+        self,
+        *,
+        currency: _builtins.str = ...,
+        date: _builtins.str = ...,
+        taken_rate: _builtins.str = ...,
+        taken_date: _builtins.str = ...,
+        entered_rate: _builtins.str | None = ...,
+        paid_rate: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_entered_rate", b"_entered_rate", "_paid_rate", b"_paid_rate", "entered_rate", b"entered_rate", "paid_rate", b"paid_rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_entered_rate", b"_entered_rate", "_paid_rate", b"_paid_rate", "currency", b"currency", "date", b"date", "entered_rate", b"entered_rate", "paid_rate", b"paid_rate", "taken_date", b"taken_date", "taken_rate", b"taken_rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__entered_rate: _TypeAlias = _typing.Literal["entered_rate"]  # noqa: Y015
+    _WhichOneofArgType__entered_rate: _TypeAlias = _typing.Literal["_entered_rate", b"_entered_rate"]  # noqa: Y015
+    _WhichOneofReturnType__paid_rate: _TypeAlias = _typing.Literal["paid_rate"]  # noqa: Y015
+    _WhichOneofArgType__paid_rate: _TypeAlias = _typing.Literal["_paid_rate", b"_paid_rate"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__entered_rate) -> _WhichOneofReturnType__entered_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__paid_rate) -> _WhichOneofReturnType__paid_rate | None: ...
+
+Global___MissingRate: _TypeAlias = MissingRate  # noqa: Y015
+
+@_typing.final
+class ListMissingRatesRequest(_message.Message):
+    """The arguments of ListMissingRates."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPEN_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    open: _builtins.bool
+    """Only those that have yet to be entered."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        open: _builtins.bool | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_open", b"_open", "_page_size", b"_page_size", "_page_token", b"_page_token", "open", b"open", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_open", b"_open", "_page_size", b"_page_size", "_page_token", b"_page_token", "open", b"open", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__open: _TypeAlias = _typing.Literal["open"]  # noqa: Y015
+    _WhichOneofArgType__open: _TypeAlias = _typing.Literal["_open", b"_open"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__open) -> _WhichOneofReturnType__open | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListMissingRatesRequest: _TypeAlias = ListMissingRatesRequest  # noqa: Y015
+
+@_typing.final
+class ListMissingRatesResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def rates(self) -> _containers.RepeatedCompositeFieldContainer[Global___MissingRate]:
+        """In order of currency and date."""
+
+    def __init__(
+        self,
+        *,
+        rates: _abc.Iterable[Global___MissingRate] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "rates", b"rates"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMissingRatesResponse: _TypeAlias = ListMissingRatesResponse  # noqa: Y015

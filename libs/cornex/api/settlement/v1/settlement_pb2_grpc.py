@@ -82,6 +82,11 @@ class SettlementServiceStub:
                 request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsResponse.FromString,
                 _registered_method=True)
+        self.ListMissingRates = channel.unary_unary(
+                '/cornex.api.settlement.v1.SettlementService/ListMissingRates',
+                request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListMissingRatesRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListMissingRatesResponse.FromString,
+                _registered_method=True)
         self.CreateOptionSeries = channel.unary_unary(
                 '/cornex.api.settlement.v1.SettlementService/CreateOptionSeries',
                 request_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_options__pb2.CreateOptionSeriesRequest.SerializeToString,
@@ -126,7 +131,7 @@ class SettlementServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListPrices(self, request, context):
-        """Lists settlement prices.
+        """Lists the settlement prices of futures and forwards.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -168,7 +173,7 @@ class SettlementServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def SetPriceSource(self, request, context):
-        """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at.
+        """Names the forward whose settlement price is that of its commodity. By default it is the first one listed.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -176,6 +181,13 @@ class SettlementServiceServicer:
 
     def ListContractStandings(self, request, context):
         """Lists futures and forwards: months, main and secondary ones, and those that await a final price.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMissingRates(self, request, context):
+        """Lists the days on which futures were cleared without that day's currency rate, and what has been done about each.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -270,6 +282,11 @@ def add_SettlementServiceServicer_to_server(servicer, server):
                     servicer.ListContractStandings,
                     request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsRequest.FromString,
                     response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsResponse.SerializeToString,
+            ),
+            'ListMissingRates': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMissingRates,
+                    request_deserializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListMissingRatesRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListMissingRatesResponse.SerializeToString,
             ),
             'CreateOptionSeries': grpc.unary_unary_rpc_method_handler(
                     servicer.CreateOptionSeries,
@@ -546,6 +563,33 @@ class SettlementService:
             '/cornex.api.settlement.v1.SettlementService/ListContractStandings',
             cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsRequest.SerializeToString,
             cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListContractStandingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMissingRates(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.settlement.v1.SettlementService/ListMissingRates',
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListMissingRatesRequest.SerializeToString,
+            cornex_dot_api_dot_settlement_dot_v1_dot_settlement__pb2.ListMissingRatesResponse.FromString,
             options,
             channel_credentials,
             insecure,

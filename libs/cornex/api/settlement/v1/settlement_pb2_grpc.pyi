@@ -38,7 +38,7 @@ class SettlementServiceStub:
     GetPrice: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.GetPriceRequest, _settlement_pb2.SettlementPrice]
     """Reads a contract's latest settlement price."""
     ListPrices: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.ListPricesRequest, _settlement_pb2.ListPricesResponse]
-    """Lists settlement prices."""
+    """Lists the settlement prices of futures and forwards."""
     SetCommodityPrice: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.SetCommodityPriceRequest, _settlement_pb2.CommodityPrice]
     """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
     ListCommodityPrices: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.ListCommodityPricesRequest, _settlement_pb2.ListCommodityPricesResponse]
@@ -50,9 +50,11 @@ class SettlementServiceStub:
     SetMainContract: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.SetMainContractRequest, _settlement_pb2.ContractStanding]
     """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
     SetPriceSource: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.SetPriceSourceRequest, _settlement_pb2.ContractStanding]
-    """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+    """Names the forward whose settlement price is that of its commodity. By default it is the first one listed."""
     ListContractStandings: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.ListContractStandingsRequest, _settlement_pb2.ListContractStandingsResponse]
     """Lists futures and forwards: months, main and secondary ones, and those that await a final price."""
+    ListMissingRates: _grpc.UnaryUnaryMultiCallable[_settlement_pb2.ListMissingRatesRequest, _settlement_pb2.ListMissingRatesResponse]
+    """Lists the days on which futures were cleared without that day's currency rate, and what has been done about each."""
     CreateOptionSeries: _grpc.UnaryUnaryMultiCallable[_options_pb2.CreateOptionSeriesRequest, _options_pb2.OptionSeries]
     """Lists a series of options on a future, to be priced at each clearing. They do not trade yet."""
     UpdateOptionSeries: _grpc.UnaryUnaryMultiCallable[_options_pb2.UpdateOptionSeriesRequest, _options_pb2.OptionSeries]
@@ -74,7 +76,7 @@ class SettlementServiceAsyncStub(SettlementServiceStub):
     GetPrice: _aio.UnaryUnaryMultiCallable[_settlement_pb2.GetPriceRequest, _settlement_pb2.SettlementPrice]  # type: ignore[assignment]
     """Reads a contract's latest settlement price."""
     ListPrices: _aio.UnaryUnaryMultiCallable[_settlement_pb2.ListPricesRequest, _settlement_pb2.ListPricesResponse]  # type: ignore[assignment]
-    """Lists settlement prices."""
+    """Lists the settlement prices of futures and forwards."""
     SetCommodityPrice: _aio.UnaryUnaryMultiCallable[_settlement_pb2.SetCommodityPriceRequest, _settlement_pb2.CommodityPrice]  # type: ignore[assignment]
     """Sets a commodity's settlement price. Limits and price ranges follow it at once."""
     ListCommodityPrices: _aio.UnaryUnaryMultiCallable[_settlement_pb2.ListCommodityPricesRequest, _settlement_pb2.ListCommodityPricesResponse]  # type: ignore[assignment]
@@ -86,9 +88,11 @@ class SettlementServiceAsyncStub(SettlementServiceStub):
     SetMainContract: _aio.UnaryUnaryMultiCallable[_settlement_pb2.SetMainContractRequest, _settlement_pb2.ContractStanding]  # type: ignore[assignment]
     """Makes a contract secondary to a main one, or main again (MOEX settlement prices 10)."""
     SetPriceSource: _aio.UnaryUnaryMultiCallable[_settlement_pb2.SetPriceSourceRequest, _settlement_pb2.ContractStanding]  # type: ignore[assignment]
-    """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+    """Names the forward whose settlement price is that of its commodity. By default it is the first one listed."""
     ListContractStandings: _aio.UnaryUnaryMultiCallable[_settlement_pb2.ListContractStandingsRequest, _settlement_pb2.ListContractStandingsResponse]  # type: ignore[assignment]
     """Lists futures and forwards: months, main and secondary ones, and those that await a final price."""
+    ListMissingRates: _aio.UnaryUnaryMultiCallable[_settlement_pb2.ListMissingRatesRequest, _settlement_pb2.ListMissingRatesResponse]  # type: ignore[assignment]
+    """Lists the days on which futures were cleared without that day's currency rate, and what has been done about each."""
     CreateOptionSeries: _aio.UnaryUnaryMultiCallable[_options_pb2.CreateOptionSeriesRequest, _options_pb2.OptionSeries]  # type: ignore[assignment]
     """Lists a series of options on a future, to be priced at each clearing. They do not trade yet."""
     UpdateOptionSeries: _aio.UnaryUnaryMultiCallable[_options_pb2.UpdateOptionSeriesRequest, _options_pb2.OptionSeries]  # type: ignore[assignment]
@@ -119,7 +123,7 @@ class SettlementServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _settlement_pb2.ListPricesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_settlement_pb2.ListPricesResponse, _abc.Awaitable[_settlement_pb2.ListPricesResponse]]:
-        """Lists settlement prices."""
+        """Lists the settlement prices of futures and forwards."""
 
     @_abc_1.abstractmethod
     def SetCommodityPrice(
@@ -167,7 +171,7 @@ class SettlementServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _settlement_pb2.SetPriceSourceRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_settlement_pb2.ContractStanding, _abc.Awaitable[_settlement_pb2.ContractStanding]]:
-        """Makes a forward's settlement price that of its commodity, which forwards and swaps are cleared at."""
+        """Names the forward whose settlement price is that of its commodity. By default it is the first one listed."""
 
     @_abc_1.abstractmethod
     def ListContractStandings(
@@ -176,6 +180,14 @@ class SettlementServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_settlement_pb2.ListContractStandingsResponse, _abc.Awaitable[_settlement_pb2.ListContractStandingsResponse]]:
         """Lists futures and forwards: months, main and secondary ones, and those that await a final price."""
+
+    @_abc_1.abstractmethod
+    def ListMissingRates(
+        self,
+        request: _settlement_pb2.ListMissingRatesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_settlement_pb2.ListMissingRatesResponse, _abc.Awaitable[_settlement_pb2.ListMissingRatesResponse]]:
+        """Lists the days on which futures were cleared without that day's currency rate, and what has been done about each."""
 
     @_abc_1.abstractmethod
     def CreateOptionSeries(

@@ -1,0 +1,49 @@
+"""Rates and fees that are far from those before them. Zero never is: it waives a fee, and is no misplaced point."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from cornex.api.fees.v1.fees_pb2 import Tariff
+from cornex.api.fees.v1.tariffs_pb2 import TariffRule
+from cornex_core.exact import money_kopecks, money_text
+from cornex_core.unusual import PARAMETER_BOUND, effect_on_a_million, needs_confirmation
+from cornex_fees.tariff_rules import AUCTION_RATES, TRADE_RATES, rate_for
+from cornex_runtime.wire import set_fields
+
+_RATES = (*TRADE_RATES, *AUCTION_RATES)
+
+
+def check_usual_tariff(earlier: Sequence[Tariff], new: Tariff) -> None:
+    """`earlier` has the latest first. A fee that was waived is compared with what it was before that."""
+    far = [
+        (name, old, value)
+        for name, olds, value in _figures(earlier, new)
+        if (old := next((each for each in olds if Fraction(each)), ""))
+        and Fraction(value)
+        and PARAMETER_BOUND.is_passed(Fraction(old), Fraction(value))
+    ]
+    if not far:
+        return
+    moves = ", ".join(f"{name.replace('_', ' ')} from {old} to {value}" for name, old, value in far)
+    name, old, value = far[0]
+    if name in _RATES:
+        effect = effect_on_a_million("fee", Fraction(old), Fraction(value))
+    else:
+        difference = money_kopecks(value) - money_kopecks(old)
+        effect = f"Each member would pay {money_text(abs(difference))} {'more' if difference > 0 else 'less'} each time"
+    raise needs_confirmation(f"The tariff would change by {PARAMETER_BOUND.words}: {moves}", effect)
+
+
+def _figures(earlier: Sequence[Tariff], new: Tariff) -> Iterator[tuple[str, list[str], str]]:
+    """Each figure that is new: its name, what the same trades or members paid before, and its value."""
+    for name, value in set_fields(new, "rules", "groups", "effective_at").items():
+        yield name, [getattr(tariff, name) for tariff in earlier], value
+    for rule in (each for each in new.rules if each not in earlier[0].rules):
+        for name, value in set_fields(rule, "market", "group", "side").items():
+            yield name, [_rate_in(tariff, rule, name) for tariff in earlier], value
+
+
+def _rate_in(tariff: Tariff, rule: TariffRule, name: str) -> str:
+    """Where an older rule waived the fee, the tariff's general rate is the measure."""
+    rate = rate_for(tariff, name, rule.market, rule.group, rule.side)
+    return rate if Fraction(rate) else str(getattr(tariff, name))

@@ -1,0 +1,62 @@
+"""Which forward a commodity's price follows: the first listed, until the operator names another or stops that."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+from cornex.api.registry.v1.events_pb2 import CommodityContractCreated
+from cornex.api.settlement.v1 import settlement_pb2 as api
+from cornex_core.commodities import CommodityContract
+from cornex_core.refusal import invalid
+from cornex_runtime.directory import Directory
+from cornex_runtime.transaction import Transaction
+from cornex_settlement.commodity_prices import CommodityPriceSetter
+from cornex_settlement.history import History
+from cornex_settlement.standings import Standings
+
+
+@dataclass
+class PriceSources:
+    _directory: Directory
+    _history: History
+    _standings: Standings
+    _commodities: CommodityPriceSetter
+
+    def set(self, tx: Transaction, request: api.SetPriceSourceRequest) -> api.ContractStanding:
+        forward = self._standings.find_unexpired(tx, request.contract)
+        if not isinstance(forward, CommodityContract):
+            raise invalid("BAD_CONTRACT", f"{forward.code} is a future; a commodity's price comes from a forward.")
+        if not request.stop:
+            self._commodities.align(tx, forward)
+        return self._name(tx, forward, stop=request.stop)
+
+    def contract_created(self, tx: Transaction, event: CommodityContractCreated, at: datetime) -> None:
+        commodity = self._directory.cleared.contracts[event.contract.code].commodity
+        self._fill(tx, commodity, self._directory.schedule.date_of(at))
+
+    def roll(self, tx: Transaction, day: date) -> None:
+        for commodity in sorted(self._directory.cleared.terms):
+            self._fill(tx, commodity, day)
+
+    def _fill(self, tx: Transaction, commodity: str, day: date) -> None:
+        """If the commodity has no source, or one that has expired, the first listed of those that trade is it."""
+        forwards = self._forwards(commodity)
+        standings = [self._standings.of(code) for code in forwards]
+        source = next((each.contract for each in standings if each.price_source), None)
+        trading = [code for code, each in forwards.items() if not self._standings.has_expired(each, day)]
+        if source in trading or (not source and any(each.source_stopped for each in standings)):
+            return
+        for code in self._history.in_order_of_listing(tx, trading)[:1]:
+            if source:
+                self._commodities.align(tx, forwards[code])
+            self._name(tx, forwards[code])
+
+    def _name(self, tx: Transaction, forward: CommodityContract, stop: bool = False) -> api.ContractStanding:
+        for code in self._forwards(forward.commodity):
+            if code != forward.code and (other := self._standings.of(code)).price_source:
+                self._standings.save(tx, replace(other, price_source=False))
+        standing = replace(self._standings.of(forward.code), price_source=not stop, source_stopped=stop)
+        return self._standings.save(tx, standing)
+
+    def _forwards(self, commodity: str) -> dict[str, CommodityContract]:
+        contracts = self._directory.cleared.contracts.items()
+        return {code: each for code, each in contracts if each.commodity == commodity and not each.is_swap}

@@ -1,0 +1,55 @@
+"""Deposit and Withdraw have the guards of ReportPayment and RequestReturn."""
+
+from tests.market import refused
+
+
+def test_a_reference_is_credited_once_whether_by_deposit_or_by_the_bank(postgres_grain):
+    a, house = postgres_grain.firm("A"), postgres_grain.house
+    house.report_payment(reference="P 1", account="A", amount=100)
+    first = house.deposit(reference="P 2", account="A", amount=20)
+    postgres_grain.market.restart()
+    assert house.deposit(reference="p1", account="A", amount=100).reference == "P 1"
+    assert house.deposit(reference="P 2", account="A", amount="20.00") == first
+    assert house.report_payment(reference="P 2", account="A", amount=20).amount == 20
+    with refused("REFERENCE_USED", "another amount"):
+        house.deposit(reference="P 1", account="A", amount=1000)
+    assert house.deposit(account="A", amount=3).entry_id < house.deposit(account="A", amount=3).entry_id
+    assert a.own().cash == 126
+
+    postgres_grain.dollars("A", 7)
+    assert [each.asset for each in a.clearing.list_ledger_entries(account="A")] == [None] * 4 + ["USD"]
+    assert [each.amount for each in house.list_balances(asset="USD")] == [7, -7]
+    assert len(list(a.clearing.list_ledger_entries(account="A", asset="RUB"))) == 4
+
+
+def test_withdraw_keeps_the_hours_of_returns_and_never_waits(grain):
+    a = grain.firm("A", 1000)
+    with refused("NOT_ENOUGH_COLLATERAL"):
+        a.clearing.withdraw(account="A", amount=1001)
+    assert a.clearing.withdraw(account="A", amount=100, reference="Rent").reference == "Rent"
+    grain.operator.registry.suspend_member(member="A", reason="A test")
+    with refused("MEMBER_SUSPENDED"):
+        grain.house.withdraw(account="A", amount=1)
+    grain.operator.registry.resume_member(member="A")
+    for when in ("17:05", "23:00", "03-06 12:00"):
+        grain.at(when)
+        assert a.clearing.preview_withdrawal(amount=1).refusal.reason == "DEADLINE_MISSED"
+        with refused("DEADLINE_MISSED", "17:05"):
+            a.clearing.withdraw(account="A", amount=1)
+    assert [(each.status, each.returned) for each in a.clearing.list_returns()] == [("executed", 100)]
+    assert a.own().cash == 900
+
+
+def test_a_return_that_waits_can_be_cancelled_by_its_owner_alone(grain):
+    a, b = grain.firm("A", 1000), grain.firm("B")
+    paid, waiting = (a.clearing.request_return(amount=amount).return_id for amount in (100, 5000))
+    with refused("UNKNOWN_RETURN"):
+        b.clearing.cancel_return(return_id=waiting)
+    with refused("NOT_WAITING", "was executed"):
+        a.clearing.cancel_return(return_id=paid)
+    assert a.clearing.cancel_return(return_id=waiting) == grain.house.cancel_return(return_id=waiting)
+    grain.pay(5000, account="A")
+    grain.market.restart()
+    grain.at("17:06")
+    assert [each.status for each in a.clearing.list_returns()] == ["executed", "cancelled"]
+    assert a.own().cash == 5900
