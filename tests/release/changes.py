@@ -23,6 +23,14 @@ class ChangedValue:
     holds: Callable
 
 
+@dataclass(frozen=True)
+class OutdatedCommand:
+    """A command of the released CLI that must be run from the present one."""
+
+    changelog: str
+    command: str
+
+
 def becomes(value):
     return lambda _, now: now == value
 
@@ -64,6 +72,10 @@ UPGRADE_STEPS = {
             'echo "NATS_PASSWORD_SUBSCRIBER=$(openssl rand -hex 24)" >> deploy/.env\ndocker compose',
         ),
     ],
+}
+
+OUTDATED_COMMANDS = {
+    "03942fe": [OutdatedCommand("Upgrade the CLI", "cornex verify")],
 }
 
 # The paths are those that programs/reads.py prints.

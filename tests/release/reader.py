@@ -9,7 +9,7 @@ import subprocess
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tests.release.changes import UPGRADE_STEPS
+from tests.release.changes import OUTDATED_COMMANDS, UPGRADE_STEPS
 from tests.release.examples import examples_in
 from tests.release.released_examples import PLANS
 from tests.release.releases import RELEASES
@@ -26,8 +26,10 @@ class Reader:
         up_to_this = RELEASES[: RELEASES.index(release.commit) + 1]
         self.plan = next(PLANS[commit] for commit in reversed(up_to_this) if commit in PLANS)
 
-    def must_change(self, place):
-        return any(step.place == place for step in self.steps)
+    def needs_present_client(self, name):
+        """An upgrade step may use what only the present client has."""
+        outdated = {each.command for each in OUTDATED_COMMANDS.get(self.release.commit, [])}
+        return name in outdated | {step.place for step in self.steps}
 
     def text(self, place):
         """An example or a file of the release, after its upgrade steps."""

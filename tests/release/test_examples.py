@@ -42,12 +42,12 @@ def test_the_examples_run_against_the_present_server(reader, walk, client, tmp_p
                 PRESENT.run(*shell(step.command), cwd=tmp_path)
             else:
                 follow(reader, step if isinstance(step, Run) else Run(step), code, exchange)
-        assert "verify: clean" in code.run("cornex", "verify", cwd=tmp_path)
+        verifier = PRESENT if reader.needs_present_client("cornex verify") else code
+        assert "verify: clean" in verifier.run("cornex", "verify", cwd=tmp_path)
 
 
 def follow(reader, step, code, exchange):
-    if reader.must_change(step.name):
-        code = PRESENT  # An upgrade step may use what only the present client has.
+    code = PRESENT if reader.needs_present_client(step.name) else code
     example, text, variables = reader.examples[step.name], reader.text(step.name), {}
     if example.language == "file":
         (exchange.folder / step.name).write_text(text)

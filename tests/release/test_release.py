@@ -4,13 +4,13 @@ import subprocess
 
 import pytest
 
-from tests.release.changes import CHANGED_READS, CHANGED_RETRIES, UPGRADE_STEPS, ChangedValue
+from tests.release.changes import CHANGED_READS, CHANGED_RETRIES, OUTDATED_COMMANDS, UPGRADE_STEPS, ChangedValue
 from tests.release.differences import assert_same
 from tests.release.releases import PRESENT, ROOT, Code, NotInHistory, archive
 
 
 def test_the_changelog_tells_of_every_exception():
-    kinds = UPGRADE_STEPS, CHANGED_READS, CHANGED_RETRIES
+    kinds = UPGRADE_STEPS, OUTDATED_COMMANDS, CHANGED_READS, CHANGED_RETRIES
     changes = [change for kind in kinds for listed in kind.values() for change in listed]
     changelog = " ".join(path.read_text().split()) if (path := ROOT / "CHANGELOG.md").exists() else ""
     assert sorted({change.changelog for change in changes if change.changelog not in changelog}) == []
