@@ -21,11 +21,15 @@ class Outcome:
     problems: Sequence[Problem]
 
 
-async def submit(client: "AsyncServices", reading: Reading, *, dry_run: bool, confirmed: bool = False) -> Outcome:
+async def submit(
+    client: "AsyncServices", reading: Reading, *, dry_run: bool, confirmed: bool = False, request_id: str | None = None
+) -> Outcome:
     """Raises CornexError only if the caller may not import this kind, or the exchange cannot be reached."""
     if not reading.rows:
         return Outcome(0, 0, reading.problems)
-    return _outcome(reading, await reading.kind.method(client)(**_arguments(reading, dry_run, confirmed)))
+    return _outcome(
+        reading, await reading.kind.method(client)(**_arguments(reading, dry_run, confirmed), request_id=request_id)
+    )
 
 
 def submit_blocking(client: "SyncServices", reading: Reading, *, dry_run: bool, confirmed: bool = False) -> Outcome:

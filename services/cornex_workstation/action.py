@@ -18,7 +18,8 @@ class Action:
     With a `warning` the user must confirm, unless `is_harmless` says that these arguments can be undone. `tells` lists
     the fields of the answer that are shown, and `preview` is the address of a note that follows what is typed.
     A command that ends the session has the address to go to as `then`. One that only takes risk away `is_urgent`, and
-    can be given while another has no answer.
+    can be given while another has no answer. One that `amends` a record needs something to change, and `empties`
+    lists the inputs that the user may ask to have emptied: leaving one blank never does that.
     """
 
     call: str
@@ -32,6 +33,8 @@ class Action:
     preview: str = ""
     then: str = ""
     is_urgent: bool = False
+    amends: bool = False
+    empties: str = ""
 
     @property
     def name(self) -> str:
@@ -56,4 +59,8 @@ class Action:
 
     def _inputs(self, spec: str) -> list[Input]:
         request = self.rpc.request_class.DESCRIPTOR.name
-        return [Input(path, label or label_of(path), fields_along(request, path)) for path, label in named_paths(spec)]
+        emptiable = dict(named_paths(self.empties))
+        return [
+            Input(path, label or label_of(path), fields_along(request, path), path in emptiable)
+            for path, label in named_paths(spec)
+        ]

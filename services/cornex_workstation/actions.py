@@ -10,6 +10,7 @@ _PROPOSAL = "proposal_id=Proposal"
 _AUCTION = "auction_id=Auction"
 _SESSION = "session_id=Session"
 _LOT = "session_id=Session, lot"
+_LEAVE = "may_lower, lowest_price, may_divide"
 _DEAL = "deal_id=Deal"
 _ORDER_TOLD = "order.order_id=Order, order.status, order.filled, order.open=Left"
 
@@ -46,6 +47,7 @@ _AUCTIONS = (
         "improvement_end_time=Easing ends, improvement_per_minute=Easing a minute, documents=Register documents, "
         "basis, quality, start_time=Starts, end_time=Ends, series, dates",
         hint=_UNCHANGED,
+        amends=True,
     ),
     Action("auctions.WithdrawProposal", "Withdraw", _PROPOSAL, "from_date", warning=_CANNOT_UNDO),
     Action("auctions.DeclineProposal", "Decline", _PROPOSAL, "ground, reason", warning=_CANNOT_UNDO),
@@ -95,7 +97,7 @@ _LOTS = (
         "lots.delivery_time, lots.payment_terms, lots.location, lots.quality, lots.producer, lots.origin_country, "
         "lots.may_lower, lots.lowest_price, lots.may_divide, valid_until",
     ),
-    Action("auctions.AmendFiledLot", "Amend", _LOT, f"{_LOT_TERMS}, price_step, quality", hint=_UNCHANGED),
+    Action("auctions.AmendFiledLot", "Amend", _LOT, f"{_LOT_TERMS}, price_step, quality", hint=_UNCHANGED, amends=True),
     Action("auctions.WithdrawFiledLots", "Withdraw", _LOT, warning=_CANNOT_UNDO),
     Action("auctions.DeclineFiledLot", "Decline", _LOT, "reason"),
     Action("matching.RegisterLotTrader", "Register", _SESSION, "login", tells="card"),
@@ -104,7 +106,13 @@ _LOTS = (
     Action("matching.AdjustLot", "Change terms", f"{_LOT}, counter_bid_id=Counter-bid", _LOT_TERMS, hint=_UNCHANGED),
     Action("matching.AcceptLotCall", "Accept", f"{_LOT}, call=Call no.", warning=_BINDING),
     Action(
-        "matching.GiveLotLeave", "Seller's leave", f"{_LOT}, clear=Take back", "may_lower, lowest_price, may_divide"
+        "matching.GiveLotLeave",
+        "Seller's leave",
+        _LOT,
+        _LEAVE,
+        hint=_UNCHANGED,
+        empties=_LEAVE,
+        tells="terms.may_lower, terms.lowest_price, terms.may_divide",
     ),
     Action("matching.StartLotPeriod", "Start a period", _SESSION, "period, seconds, prices_fixed"),
     Action("matching.SetLotPeriodLength", "Change the length", _SESSION, "seconds"),
@@ -185,11 +193,15 @@ _BOOKS = (
         warning="What cannot be returned now waits for the day's returns, and is then paid or annulled.",
         tells="status, returned, reason",
     ),
+    Action("clearing.CancelReturn", "Cancel the request", "return_id=No.", is_urgent=True),
 )
 
+_RESIDENCE = "country, own_use=Own use (HS codes), approvals, procurement_rules"
 _MEMBERS = (
     Action("registry.CreateMember", "Admit a new member", asks="code, name, email=E-mail, admissions"),
-    Action("registry.AdmitMember", "Change admissions", "member", "admissions"),
+    Action(
+        "registry.AdmitMember", "Change admissions", "member", "admissions", empties="admissions", tells="admissions"
+    ),
     Action(
         "registry.SuspendMember",
         "Suspend",
@@ -203,11 +215,20 @@ _MEMBERS = (
         "registry.SetLotMember",
         "Set residence",
         "member",
-        "country, own_use=Own use (HS codes), approvals, procurement_rules",
+        _RESIDENCE,
+        hint=_UNCHANGED,
+        empties="own_use, approvals, procurement_rules",
+        tells=_RESIDENCE,
     ),
     Action("registry.CreateLogin", "Create a login", asks="login, password, role, member"),
     Action(
-        "registry.UpdateLogin", "Change", "login", "password=New password, disabled", hint=_UNCHANGED, is_urgent=True
+        "registry.UpdateLogin",
+        "Change",
+        "login",
+        "password=New password, disabled",
+        hint=_UNCHANGED,
+        amends=True,
+        is_urgent=True,
     ),
     Action(
         "registry.ChangePassword", "Change password", asks="old_password, new_password", then="/sign-in?changed=yes"
@@ -246,6 +267,7 @@ _RISK = (
         "contract",
         "price_range, risk_rates, concentration_limits, deviation_index, risk_floor",
         hint=_FRACTIONS,
+        amends=True,
     ),
     Action(
         "registry.SetClearingTerms",
@@ -253,8 +275,9 @@ _RISK = (
         "commodity",
         "price_range, risk_rates, concentration_limits, swap_rate, swap_range, forced_swap_rate, penalty_rate",
         hint=_FRACTIONS,
+        amends=True,
     ),
-    Action("registry.SetCurrency", "Set a rate", "code", "rate, haircut, accepted", hint=_FRACTIONS),
+    Action("registry.SetCurrency", "Set a rate", "code", "rate, date, haircut, accepted", hint=_FRACTIONS, amends=True),
     Action("registry.SetOfficialRate", "Enter an official rate", asks="currency, date, rate, units"),
     Action(
         "settlement.SetPrice",

@@ -16,7 +16,7 @@ from cornex_workstation.language import LANGUAGES, Language
 from cornex_workstation.outcomes import outcome_of
 from cornex_workstation.rendering import respond
 from cornex_workstation.sessions import Session
-from cornex_workstation.visit import Visit, everything, no_such_page
+from cornex_workstation.visit import BadInput, Visit, everything, no_such_page
 
 NEEDS_CONFIRMATION = "NEEDS_CONFIRMATION"
 _FINAL_CODES = ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND", "ALREADY_EXISTS", "PERMISSION_DENIED")
@@ -65,12 +65,17 @@ async def submit(visit: Visit) -> web.Response:
     action, form = _action(visit), await visit.form()
     await visit.read_clock()
     values = read_inputs(visit, action.inputs, form)
+    emptied = _emptied(visit, action, values, form)
+    if action.amends and not emptied and values.keys() <= {each.path for each in action.subjects}:
+        raise BadInput(visit.language("Fill in what is to change."))
     if action.warning and not action.is_harmless(values) and form.get("confirmed") != "yes":
         return with_outcome("ask", _question(visit, action, values, 202))
     arguments: dict[str, Any] = {"request_id": str(form.get("request_id", ""))}
     for each in action.inputs:
         if each.path in values:
             each.put(arguments, values[each.path])
+    if emptied:
+        arguments["clear"] = emptied
     if action.checks_values and form.get("unusual") == "yes":
         arguments["confirmed"] = True
     try:
@@ -84,6 +89,19 @@ async def submit(visit: Visit) -> web.Response:
         return with_outcome("elsewhere", web.Response(status=201, text=action.then))
     outcome = outcome_of(visit, values, answer)
     return with_outcome(outcome.extent, respond(visit, "done.html", action=action, answer=answer, outcome=outcome))
+
+
+def _emptied(visit: Visit, action: Action, values: dict[str, Any], form: MultiMapping[Any]) -> list[str]:
+    """Those whose box was ticked, and flags that were set to "no"."""
+    ticked = [each for each in action.inputs if each.is_emptiable and each.path in form.getall("clear", [])]
+    for each in ticked:
+        if each.path in values:
+            raise BadInput(
+                visit.language("{name}: give a value or tick “none”, not both.", name=visit.language(each.label))
+            )
+    return [
+        each.path for each in action.inputs if each in ticked or (each.is_emptiable and values.get(each.path) is False)
+    ]
 
 
 def with_outcome(outcome: str, response: web.Response) -> web.Response:

@@ -24,6 +24,7 @@ class Input:
     path: str
     label: str
     fields: Sequence[Any]
+    is_emptiable: bool = False
 
     @property
     def field(self) -> Any:
@@ -36,6 +37,11 @@ class Input:
     @property
     def is_required(self) -> bool:
         return not (self.field.containing_oneof or self.field.is_repeated or self.form == "bool")
+
+    @property
+    def is_tick_box(self) -> bool:
+        """A stored flag gets a choice of yes, no and blank, since a box cannot tell "no" from "leave it"."""
+        return self.form == "bool" and not (self.field.containing_oneof or self.is_emptiable)
 
     @property
     def is_secret(self) -> bool:
@@ -72,6 +78,8 @@ def _value(field: Any, text: str, display: Display) -> Any:
     if form in _FIGURES:
         return _figure(form, text, display)
     if form == "bool":
+        if text not in ("yes", "no"):
+            raise BadInput(_("{text} is neither yes nor no.", text=text[:40]))
         return text == "yes"
     if form == "message":
         fields, parts = field.message_type.fields, text.split("=")

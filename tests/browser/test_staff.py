@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from tests.grain import Grain, measures, trade
 from tests.market import BRENT, PASSWORD
+from tests.workstation.test_missing_rates import hold_a_dollar_future
 
 MARKUP = '<img src=x onerror=alert(1)><b>Acme</b> & "Sons" {{7*7}}'
 
@@ -65,6 +66,26 @@ def test_the_operator_sets_risk_and_prices_halts_a_book_and_handles_a_default(ne
         "Extend", {"to": "2027-03-02T17:02", "reason": "The bank is late"}, desk.row("#steps", "17:00:00").first
     )
     desk.sees("#steps", "The bank is late")
+
+
+def test_the_operator_enters_a_missing_rate_from_its_alert_and_empties_admissions_on_purpose(new_site, new_desk):
+    site = new_site()
+    trader = hold_a_dollar_future(site.market)
+    desk = new_desk(site, "operator", "/members")
+    site.market.at("03-02 14:05")
+    desk.sees("#alerts", "The USD rate for 2027-03-02 is missing.")
+    desk.look("missing-rate")
+    desk.command("Enter the rate", {"rate": "81"})
+    expect(desk.at("#alerts p")).to_have_count(0)
+    assert [each.entered_rate for each in trader.settlement.list_missing_rates()] == [81]
+
+    desk.press("Change admissions", desk.row("#members", "Test firm B"))
+    desk.at("#form [value=futures]").uncheck()
+    desk.fill({"clear": "admissions"})
+    desk.look("admissions")
+    desk.at("#form .primary").click()
+    desk.done()
+    assert [each.admissions for each in site.market.operator.registry.list_members() if each.code == "B"] == [()]
 
 
 def test_a_makler_suspends_and_resumes_an_auction(new_site, new_desk):

@@ -3,8 +3,10 @@
 import re
 from itertools import count
 
+from cornex.catalogue import is_clearable
 from cornex.signing import PrivateKey
 from cornex_cli.launcher.ports import free_port
+from cornex_workstation.actions import ACTIONS
 from tests.grain import FUND, S3, T3, Grain
 from tests.lots import NEW_YEAR, Lots, lot
 from tests.market import BRENT, PASSWORD, day, eventually
@@ -149,3 +151,82 @@ def test_only_a_refusal_by_the_exchange_answers_a_command(new_site):
         (503, None),
         (403, None),
     ]
+
+
+def test_a_withdrawal_waits_only_by_choice_and_can_then_be_cancelled(new_site):
+    site = new_site()
+    trader = site.market.trader("A", roubles=100)
+    site.market.operator.registry.set_currency(code="USD", rate="80", haircut="0")
+    site.market.operator.clearing.report_payment(account="A", amount="1", currency="USD", reference="1")
+    site.market.login("viewer", "viewer", "A")
+    user = site.user("a")
+    assert user.command("withdraw", request_id="a", confirmed="yes", account="A", amount="101").status == 400
+    assert list(trader.clearing.list_returns()) == []
+    assert "waits for the day" in user.command("request-return", request_id="b", account="A", amount="101").text
+    waits = told(do(user, "request-return", account="A", amount="101"))
+    assert waits == ("partly", "nothing is paid yet, and the request waits")
+    assert ["/do/cancel-return?return_id=1" in each.page("/account") for each in (user, site.user("viewer"))] == [
+        True,
+        False,
+    ]
+    assert told(do(user, "cancel-return", return_id=1)) == ("done", "done")
+    assert "/do/cancel-return" not in user.page("/account")
+    assert told(do(user, "withdraw", account="A", amount="100")) == ("done", "done")
+    annulled = told(do(user, "request-return", account="A", all_available="yes"))
+    assert annulled == ("nothing", "nothing was paid, and the request is annulled")
+    assert [each.status for each in trader.clearing.list_returns()] == ["cancelled", "executed", "annulled"]
+    assert "1.00 USD" in words(user, "/account", "entries")
+
+
+def test_confirming_a_command_does_not_confirm_an_unusual_value(new_site):
+    site = new_site()
+    trader, operator = site.market.trader("A", roubles=100), site.user("operator", "ru")
+    huge = {"account": "A", "amount": "900 000 000 000", "confirmed": "yes"}
+    refusal = operator.command("deposit", request_id="a", **huge)
+    assert (refusal.status, refusal.headers["Cornex-Outcome"]) == (409, "unusual")
+    assert re.search("Необычное значение.*100.00 to 900000000100.00", refusal.text)
+    assert trader.clearing.get_account().cash == 100
+    assert operator.command("deposit", request_id="b", unusual="yes", **huge).status == 200
+    assert trader.clearing.get_account().cash == 900_000_000_100
+    assert [name for name, action in ACTIONS.items() if "confirmed" in (each.path for each in action.inputs)] == []
+
+
+def test_a_blank_field_keeps_its_value_and_emptying_is_asked_for(new_site):
+    site = new_site()
+    registry, operator = site.market.operator.registry, site.user("operator")
+    registry.create_member(code="A", name="A firm", admissions=["lots"])
+    registry.set_lot_member(member="A", country="BY", own_use=["0405"], procurement_rules=True)
+
+    def after(**fields):
+        blank = {"own_use": "", "approvals": "", "procurement_rules": ""}
+        do(operator, "set-lot-member", member="A", country="RU", **blank | fields)
+        (now,) = registry.list_lot_members()
+        return now.country, now.own_use, now.procurement_rules
+
+    assert after() == ("RU", ("0405",), True)
+    assert after(procurement_rules="no") == ("RU", ("0405",), False)
+    assert after(clear="own_use") == ("RU", (), False)
+    for fields in ({}, {"admissions": "futures", "clear": "admissions"}):
+        assert operator.command("admit-member", request_id=str(fields), member="A", **fields).status == 400
+    assert [each.admissions for each in registry.list_members()] == [("lots",)]
+    blank = operator.command("set-risk-parameters", request_id="a", contract=BRENT, price_range="", risk_rates=" ; ")
+    assert (blank.status, blank.text) == (400, "Fill in what is to change.")
+
+    inputs = [each for action in ACTIONS.values() for each in action.inputs]
+    assert [each.path for each in inputs if is_clearable(each.field) and not each.is_emptiable] == []
+
+
+def test_a_seller_takes_back_one_leave_and_keeps_the_other(new_site):
+    site = new_site(start=NEW_YEAR)
+    lots = Lots(site.market)
+    seller, *buyers = lots.firms("SELLER", "ONE")
+    lots.set_scene(seller, buyers, [lot(may_lower=True, lowest_price="90", may_divide=True)], form="mixed")
+    lots.makler.floor.call_lot()
+    leave = do(
+        site.user("seller"), "give-lot-leave", session_id=1, lot=1, may_lower="yes", lowest_price="", may_divide="no"
+    )
+    assert "May lower: yes · Lowest price: 90" in leave.text
+    (now,) = seller.matching.list_lots(session_id=1)
+    assert (now.terms.may_lower, now.terms.lowest_price, bool(now.terms.may_divide)) == (True, 90, False)
+    closed = do(site.user("makler"), "close-lot", session_id=1, lot=1)
+    assert told(closed) == ("partly", "the lot is not sold")

@@ -21,6 +21,7 @@ async def _account(visit: Visit) -> Context:
         defaults=clearing.list_defaults(member=account.member, newest_first=True),
         returns=clearing.list_returns(member=account.member, newest_first=True),
         nets=clearing.list_net_obligations(account=code),
+        margins=clearing.list_variation_margins(account=code, newest_first=True),
         entries=clearing.list_ledger_entries(account=code, newest_first=True),
     )
     terms: dict[str, Decimal] = defaultdict(Decimal)

@@ -7,7 +7,7 @@ from aiohttp import web
 
 import cornex_files as files
 from cornex import CornexError
-from cornex_workstation.commands import refused, with_outcome
+from cornex_workstation.commands import NEEDS_CONFIRMATION, refused, with_outcome
 from cornex_workstation.downloads import attachment
 from cornex_workstation.guard import MAX_FORM_BYTES
 from cornex_workstation.navigation import IMPORTERS
@@ -60,11 +60,20 @@ async def upload(visit: Visit) -> web.Response:
     finally:
         _uploading.discard(ticket)
     try:
-        outcome = await files.submit(visit.api, reading, dry_run=dry_run)
+        outcome = await files.submit(
+            visit.api,
+            reading,
+            dry_run=dry_run,
+            confirmed=visit.asked("unusual") == "yes",
+            request_id=visit.asked("request_id") or None,
+        )
     except CornexError as error:
         return refused(visit, error)
     shown = {"rows": reading.rows[:_SHOWN_ROWS], "count": len(reading.rows), "columns": reading.filled_columns()}
-    response = respond(visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, **shown)
+    is_unusual = {each.reason for each in outcome.problems} == {NEEDS_CONFIRMATION}
+    response = respond(
+        visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, is_unusual=is_unusual, **shown
+    )
     return with_outcome("done" if outcome.changed and not dry_run else "nothing", response)
 
 

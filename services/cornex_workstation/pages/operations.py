@@ -11,10 +11,10 @@ async def _members(visit: Visit) -> Context:
     residences = {each.member: each for each in await everything(registry.list_lot_members())}
 
     def residence(member: str) -> Context:
-        """SetLotMember replaces all of these, so its form starts from them."""
+        """Its form starts from the present values."""
         if not (now := residences.get(member)):
             return {}
-        rules = "yes" if now.procurement_rules else ""
+        rules = "yes" if now.procurement_rules else "no"
         return {"country": now.country, "own_use": now.own_use, "approvals": now.approvals, "procurement_rules": rules}
 
     return {"residence": residence} | await visit.load(
