@@ -169,3 +169,38 @@ def test_reservations_and_the_open_day_from_before_shards_are_kept(tmp_path, dat
     with engine.connect() as connection:
         assert str(connection.scalar(text("SELECT announced_day FROM phases"))) == "2027-03-01"
     engine.dispose()
+
+
+def test_a_reference_that_an_unguarded_deposit_credited_counts_as_used(tmp_path, database_url):
+    entry = {"time": 1, "kind": 1, "member": "A", "account": "A", "debit": "house:bank", "credit": "collateral:A"}
+    rows = [
+        ("ledger_entries", None, entry | {"entry_id": number, "amount": 5, "reference": reference})
+        for number, reference in enumerate(["Top Up", "top up", "", "P-1"], 1)
+    ]
+    rows += [("outside_references", None, {"issuer": "bank", "reference": "p-1", "content": b"{}", "answer": b"kept"})]
+    engine = upgraded_with(tmp_path, database_url, "clearing", rows, revision="005")
+    with engine.connect() as connection:
+        used = connection.execute(text("SELECT issuer, reference, answer FROM outside_references ORDER BY 2"))
+        assert [(*row[:2], bytes(row[2])) for row in used] == [("bank", "p-1", b"kept"), ("bank", "topup", b"")]
+    engine.dispose()
+
+
+def test_undated_rates_keep_their_order_and_a_stopped_price_source_stays_stopped(tmp_path, database_url):
+    rows = [("currency_rates", None, {"currency": "USD", "set_at": at, "rate": str(at)}) for at in (90, 80)]
+    standings = {"STOPPED": {}, "SOURCE": {"price_source": True}, "TIED": {"main": "X", "corridor": 1}, "FUTURE": {}}
+    for number, (code, standing) in enumerate(standings.items()):
+        plain = {"contract": code, "main": "", "price_source": False, "settled": False}
+        price = {
+            "price_id": number,
+            "contract": code,
+            "trading_day": date.max,
+            "record": b"",
+            "forward": code != "FUTURE",
+        }
+        rows += [("instructions", None, plain | standing), ("prices", None, price)]
+    engine = upgraded_with(tmp_path, database_url, "settlement", rows, revision="003")
+    with engine.connect() as connection:
+        rates = connection.execute(text("SELECT rate_id, day, rate FROM dated_rates ORDER BY 1")).all()
+        assert rates == [(1, None, "80"), (2, None, "90")]
+        assert connection.scalars(text("SELECT contract FROM instructions WHERE source_stopped")).all() == ["STOPPED"]
+    engine.dispose()

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from tests.grain import Grain
 from tests.market import day, refused
 from tests.outages import cut_off, move_alone
 
@@ -121,3 +122,32 @@ def test_a_rate_for_a_later_day_waits_for_that_day(quick_market):
     assert [(each.rate, each.date) for each in a.registry.list_currencies()] == [(85, day("03-02"))]
     assert [(each.rate, each.date.day) for each in a.registry.list_currency_rates(currency="USD")] == [(80, 1), (85, 2)]
     assert list(a.settlement.list_missing_rates()) == []
+
+
+def test_a_late_rate_reaches_a_settled_future_and_a_ported_client_on_every_shard(new_market):
+    market = new_market(settings={"shards": {"matching": 2, "clearing": 2, "members": {"B": 1}}})
+    grain, operator = Grain(market), market.operator
+    set_rate(market, 80)
+    market.list_future("OIL", expiry="03-02", tick_value=Decimal("0.1"), tick_currency="USD")
+    old, new, b = grain.firm("OLD"), grain.firm("NEW"), market.trader("B")
+    grain.account("OLD", "CLIENT", 10**6, kind="segregated", owner="CLIENT")
+    grain.account("NEW", "HEIR", kind="segregated", owner="CLIENT")
+    market.at("03-02 10:00")
+    old.buy(100, 2, contract="OIL", account="CLIENT")
+    b.sell(100, 2, contract="OIL")
+    operator.settlement.set_final_price(contract="OIL", price=105, reason="The index")
+    market.at("03-03 10:00")
+    porting = new.clearing.consent_to_porting(account="HEIR", trade_account="HEIR")
+    operator.clearing.port_client(porting_id=porting.porting_id, account="CLIENT")
+    assert new.own("HEIR").cash == 10**6 + 10 * 800
+    operator.registry.set_currency(code="USD", rate=85, date=day("03-02"))
+    market.at("03-03 14:01")
+    assert (new.own("HEIR").cash, b.clearing.get_account().cash) == (10**6 + 10 * 850, 10**7 - 10 * 850)
+
+    operator.clearing.deposit(account="B", amount=1, reference="P-1")
+    assert operator.clearing.report_payment(account="B", amount=1, reference="P-1").account == "B"
+    with refused("REFERENCE_USED"):
+        operator.clearing.deposit(account="OLD", amount=1, reference="P-1")
+    waiting = b.clearing.request_return(amount=10**8).return_id
+    assert operator.clearing.cancel_return(return_id=waiting).status == "cancelled"
+    market.assert_verifies()
