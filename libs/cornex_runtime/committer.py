@@ -15,7 +15,7 @@ from cornex_runtime.database import STORAGE_ERRORS
 from cornex_runtime.ownership import check_owner, remember_keys
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Settings, StartError
-from cornex_runtime.transaction import Fenced, Transaction
+from cornex_runtime.transaction import Fenced, Transaction, WentBack
 from cornex_runtime.wire import EPOCH
 
 DATABASE_FAULT = "the database does not answer, or cannot write"
@@ -62,6 +62,7 @@ class Committer:
         self._log = structlog.get_logger(service=name)
         self._transaction: Transaction | None = None
         self.fault = ""
+        self.progress = Progress(0, {}, None)
         # Run at the start of each commit until one succeeds. Others add to it only while no commit is running.
         self.deferred: list[Callable[[Transaction], None]] = []
         self.epoch, self.published_sequence = self._take_over(name, settings)
@@ -142,6 +143,7 @@ class Committer:
             connection = self._engine.connect()
             try:
                 tx = Transaction(connection, self.epoch, self._service.timers)
+                self._check_nothing_is_lost(tx)
                 for load in self._service.loaders:
                     load(tx)
                 connection.rollback()
@@ -150,6 +152,12 @@ class Committer:
                 raise
             self._transaction = tx
         return self._transaction
+
+    def _check_nothing_is_lost(self, tx: Transaction) -> None:
+        """This term has told others of what is gone, so only a new one, with the checks of a start, may go on."""
+        cursors = self.progress.cursors.items()
+        if tx.sequence < self.progress.head or any(tx.cursors.get(source, 0) < applied for source, applied in cursors):
+            raise WentBack(f"The database of {tx.unit} has gone back to an earlier point. Run `cornex check-restore`.")
 
     def _note_progress(self, tx: Transaction) -> None:
         self.fault = ""

@@ -5,9 +5,8 @@ from contextlib import ExitStack
 from sqlalchemy import inspect
 from sqlalchemy.exc import DBAPIError
 
-from cornex.catalogue import SERVICES
 from cornex_runtime.ownership import Subject, forget
-from cornex_runtime.restore_check import connect_to_own
+from cornex_runtime.restore_check import connect_to_all
 from cornex_runtime.settings import Databases, StartError
 from cornex_runtime.store import remembered
 
@@ -15,7 +14,7 @@ from cornex_runtime.store import remembered
 def forget_everywhere(settings: Databases, subject: Subject) -> list[str]:
     """Nothing is committed until every database has taken the change. Returns the units."""
     with ExitStack() as stack:
-        databases = {unit: connect_to_own(stack, settings, unit) for unit in settings.shards.units(*SERVICES)}
+        databases = connect_to_all(stack, settings)
         try:
             for connection in databases.values():
                 if inspect(connection).has_table(remembered.name):

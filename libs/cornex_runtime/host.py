@@ -166,7 +166,7 @@ class Host:
 
     def _fail(self, error: BaseException) -> None:
         if isinstance(error, Fenced):
-            cause = "Another process has taken over this service's database."
+            cause = str(error) or "Another process has taken over this service's database."
         elif isinstance(error, StartError):
             cause = str(error)
         else:

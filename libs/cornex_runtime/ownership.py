@@ -24,15 +24,17 @@ Subject = Literal["signing-keys", "venue"]
 
 @dataclass(frozen=True)
 class Owner:
-    """What a database says of itself. It may have had a writer, and yet remember nothing."""
+    """What a database remembers."""
 
-    has_had_writer: bool = False
     fingerprints: list[str] = field(default_factory=list)
     venue: remembered_venue.Values = field(default_factory=dict)
 
 
-def check_owner(connection: Connection, unit: str, settings: Settings) -> Owner:
-    """Raise StartError unless the database is unused or this unit's own. It changes nothing."""
+def check_owner(connection: Connection, unit: str, settings: Settings, *, new_exchange: bool = False) -> Owner:
+    """Raise StartError unless the database is unused or this unit's own. It changes nothing.
+
+    A used one that remembers no keys is taken on trust, except by a `new_exchange`, whose own would remember them.
+    """
     tables, database = set(inspect(connection).get_table_names()), f"The database {shown_url(connection.engine)}"
     if writer_state.name not in tables:
         if strangers := sorted(tables - {"lease"}):
@@ -44,11 +46,15 @@ def check_owner(connection: Connection, unit: str, settings: Settings) -> Owner:
         raise StartError(f"{database} belongs to {state.service}, not to {unit}.")
     rows = connection.execute(remembered.select()).all() if remembered.name in tables else []
     stored = {row.name: json.loads(row.value) for row in rows}
-    owner = Owner(True, stored.get("signing-keys", []), stored.get("venue", {}))
+    owner = Owner(stored.get("signing-keys", []), stored.get("venue", {}))
     if owner.fingerprints and set(owner.fingerprints).isdisjoint(_fingerprints(settings)):
         raise StartError(
             f"{database} belongs to another exchange, which has other signing keys. Check CORNEX_DATABASE_URL. "
             "If it is this exchange's and the keys are lost, stop it and run `cornex forget signing-keys`."
+        )
+    if new_exchange and not owner.fingerprints:
+        raise StartError(
+            f"{database} belongs to another exchange, and a new one needs empty databases. Check CORNEX_DATABASE_URL."
         )
     if state.clock != settings.clock:
         raise StartError(f"This data was made on the {state.clock} clock; start with --clock {state.clock}.")
@@ -56,23 +62,15 @@ def check_owner(connection: Connection, unit: str, settings: Settings) -> Owner:
 
 
 def recall(units: Iterable[str], settings: Settings, *, new_exchange: bool = False) -> Settings:
-    """Check all these databases before any is touched, and complete the venue settings from them.
-
-    A `new_exchange` also refuses a used database that remembers no keys, since its own would remember them.
-    """
+    """Check all these databases before any is touched, and complete the venue settings from them."""
     venue = settings.venue
     for unit in units:
         engine = open_engine(settings.database_url_of(unit))
         try:
             with opening(unit, engine), engine.connect() as connection:
-                owner = check_owner(connection, unit, settings)
+                owner = check_owner(connection, unit, settings, new_exchange=new_exchange)
         finally:
             engine.dispose()
-        if new_exchange and owner.has_had_writer and not owner.fingerprints:
-            raise StartError(
-                f"The database {shown_url(engine)} belongs to another exchange, and a new one needs empty databases. "
-                "Check CORNEX_DATABASE_URL."
-            )
         venue = remembered_venue.recalled(venue, owner.venue, unit)
     return settings.model_copy(update={"venue": venue})
 

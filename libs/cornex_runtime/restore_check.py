@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from sqlalchemy import Connection, inspect, select, text
+from sqlalchemy import Connection, inspect, select
 from sqlalchemy.exc import DBAPIError
 
 from cornex.api.common.v1.common_pb2 import EventBatch
-from cornex.catalogue import SERVICES
+from cornex.catalogue import SERVICES, split_unit
 from cornex_runtime.database import open_engine, shown_url
 from cornex_runtime.settings import Databases, StartError
 from cornex_runtime.store import cursors, event_log, writer_state
@@ -28,14 +28,11 @@ class Standing:
 
 
 def check_restore(settings: Databases) -> list[Standing]:
-    """It changes nothing, and reads databases that are not yet migrated too."""
+    """It changes nothing."""
     with ExitStack() as stack:
-        databases = {unit: connect_to_own(stack, settings, unit) for unit in settings.shards.units(*SERVICES)}
+        databases = connect_to_all(stack, settings)
         # Cursors are read before logs, so that services which are running cannot look ahead of each other.
-        known = {
-            unit: each.execute(text(f"SELECT * FROM {cursors.name}")).mappings().all()
-            for unit, each in databases.items()
-        }
+        known = {unit: each.execute(cursors.select()).mappings().all() for unit, each in databases.items()}
         standings = []
         for unit, connection in databases.items():
             connection.rollback()
@@ -46,7 +43,16 @@ def check_restore(settings: Databases) -> list[Standing]:
         return standings
 
 
-def connect_to_own(stack: ExitStack, settings: Databases, unit: str) -> Connection:
+def connect_to_all(stack: ExitStack, settings: Databases) -> dict[str, Connection]:
+    """Unless a service's number of shards is set, all that its shard 0 has followed are included."""
+    databases = {unit: _connect(stack, settings, unit) for unit in settings.shards.units(*SERVICES)}
+    for service in sorted(set(SERVICES) - settings.shards.model_fields_set):
+        followed = databases[service].scalars(select(cursors.c.source).order_by(cursors.c.source)).all()
+        databases |= {unit: _connect(stack, settings, unit) for unit in followed if split_unit(unit)[0] == service}
+    return databases
+
+
+def _connect(stack: ExitStack, settings: Databases, unit: str) -> Connection:
     engine = open_engine(settings.database_url_of(unit), "cornex administrator")
     stack.callback(engine.dispose)
     if engine.dialect.name == "sqlite" and not Path(engine.url.database or "").exists():
@@ -64,7 +70,7 @@ def connect_to_own(stack: ExitStack, settings: Databases, unit: str) -> Connecti
 def _faults(producer: Connection, head: int, consumer: str, cursor: dict[str, int]) -> Iterator[str]:
     if cursor["cause"] > head:
         yield f"{consumer} has the effects of its events up to {cursor['cause']}"
-    elif stamp := cursor.get("stamp"):
+    elif stamp := cursor["stamp"]:
         stored = producer.scalar(select(event_log.c.batch).where(event_log.c.last_sequence == cursor["applied"]))
         if EventBatch.FromString(stored or b"").stamp != stamp:
             yield f"{consumer} has applied another event {cursor['applied']} than this log holds"

@@ -24,6 +24,10 @@ class Fenced(Exception):
     """Another process has become this database's writer."""
 
 
+class WentBack(Fenced):
+    """The database has lost commits under its running writer, as when a lagging replica is promoted."""
+
+
 def last_batch(connection: Connection) -> EventBatch:
     """An empty one if the log has none."""
     newest = select(store.event_log.c.batch).order_by(store.event_log.c.last_sequence.desc()).limit(1)

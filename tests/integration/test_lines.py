@@ -55,7 +55,7 @@ def test_one_line_serves_until_its_token_is_renewed_and_another_after_a_takeover
         assert replicas.client(replicas.pods[1], "a").clearing.get_account().positions[0].open_buy == 5
 
 
-def test_a_clearing_of_the_release_without_lines_gets_single_calls(market, started, monkeypatch):
+def test_a_line_that_cannot_be_opened_gives_way_to_single_calls(market, started, monkeypatch):
     a = market.trader("A", retry_seconds=0)
     monkeypatch.setattr(host, "rpcs_of", lambda service: [rpc for rpc in rpcs_of(service) if "Repeat" not in rpc.name])
     with Replicas(market, "clearing", count=1):

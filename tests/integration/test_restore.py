@@ -9,6 +9,7 @@ from itertools import islice
 import pytest
 from nats.js import JetStreamContext
 from nats.js.errors import NotFoundError
+from sqlalchemy.exc import OperationalError
 from typer.testing import CliRunner
 
 from cornex.api.common.v1.common_pb2 import EventBatch
@@ -16,6 +17,7 @@ from cornex.api.matching.v1.events_pb2 import ChecksClosed
 from cornex.feed import stream_name, subject
 from cornex_cli.launcher.background import background_exchange, run_in_background
 from cornex_cli.main import app
+from cornex_core.refusal import Refusal
 from cornex_runtime import consumers
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.settings import StartError
@@ -166,6 +168,37 @@ def test_a_service_that_was_behind_takes_no_lost_event_from_a_stream_that_cannot
     eventually(lambda: run_in_background(clearing_has_read_all()))
     assert market.trader("A").buy(99, 1).order.open == 1
     assert "LOST" not in market.runtime("clearing").directory.members
+
+
+@pytest.mark.parametrize(
+    "loss", ["DELETE FROM event_log WHERE last_sequence > 1", "UPDATE cursors SET applied = applied - 1"]
+)
+def test_a_writer_whose_database_goes_back_under_it_stops(sqlite_market, loss):
+    market = sqlite_market
+    market.trader("A").buy(99, 1)
+    market.settle()
+    writer, failed = market.runtime("matching").writer, market.exchange.host.failed
+
+    def lose_commits_and_the_connection(tx):
+        tx.connection.exec_driver_sql(loss)
+        tx.connection.commit()
+        raise OperationalError("COMMIT", None, ConnectionResetError())
+
+    run_in_background(writer.run(lambda _: None))
+    with pytest.raises(Refusal):
+        run_in_background(writer.run(lose_commits_and_the_connection))
+    eventually(failed.done)
+    assert "matching has gone back to an earlier point" in failed.result()
+
+
+def test_the_check_finds_a_shard_that_is_behind_without_being_told_of_shards(new_market):
+    market = new_market(settings={"shards": {"matching": 2, "contracts": {"BR*": 1}}})
+    backup = Backup(market)
+    with market.stopped():
+        assert backup.check() == (0, [])
+        backup.restore("matching_1")
+        assert backup.check() == (1, ["matching-1:"])
+        backup.restore("*")
 
 
 def test_a_service_that_has_published_nothing_since_its_backup_just_catches_up(quick_market):
