@@ -156,6 +156,7 @@ KINDS: Mapping[str, Kind] = {
             ("trader",),
             lambda client: client.auctions.import_proposals,
             _PROPOSALS,
+            confirmable=True,
         ),
         Kind(
             "lots",
@@ -163,6 +164,7 @@ KINDS: Mapping[str, Kind] = {
             ("trader",),
             lambda client: client.auctions.import_lots,
             _LOTS,
+            confirmable=True,
         ),
         Kind(
             "members",

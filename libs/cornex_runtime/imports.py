@@ -27,6 +27,9 @@ class Import(ABC, Generic[Row]):
         self._number = 0
         self._first_rows: dict[Hashable, int] = {}
 
+    def survey(self, rows: Sequence[Row]) -> None:
+        """For an import that judges a row by the others too: it sees them all, before any is checked."""
+
     @abstractmethod
     def check(self, row: Row) -> bool:
         """Note what the row calls for, and tell whether that is anything. It changes nothing."""
@@ -37,6 +40,7 @@ class Import(ABC, Generic[Row]):
 
     def run(self, rows: Sequence[Any], dry_run: bool) -> ImportResult:
         check_count(len(rows), "number of rows", 1, MAX_IMPORT_ROWS)
+        self.survey(rows)
         changed, refusals = 0, []
         for place, row in enumerate(rows, 1):
             self._number = row.row or place

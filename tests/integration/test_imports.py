@@ -33,8 +33,8 @@ class Desk:
     def reading(self, *rows):
         return read_file(KINDS[self._kind], "\n".join([self._header, *rows]).encode(), MOSCOW)
 
-    def __call__(self, *rows, dry_run=False):
-        outcome = submit_blocking(self._client, self.reading(*rows), dry_run=dry_run)
+    def __call__(self, *rows, dry_run=False, confirmed=False):
+        outcome = submit_blocking(self._client, self.reading(*rows), dry_run=dry_run, confirmed=confirmed)
         self.messages = [each.message for each in outcome.problems]
         problems = [(each.row, each.column, each.reason) for each in outcome.problems]
         return problems or (outcome.changed, outcome.unchanged)
@@ -267,6 +267,53 @@ def import_lots(market):
     with refused("NOT_ADMITTED"):
         Desk(market.client("a"), "lots", "Session,Side,Commodity,Quantity,Price")("1,buy,BUTTER,5,14000")
     return desk, good
+
+
+def corrects_without_doubling(desk, row, amend, records):
+    """`row` takes a price and a day of April. `amend` gives the first record a price, and `records` counts them."""
+    doubtful = [(2, "", "NEEDS_CONFIRMATION")]
+    assert desk(row(100), row(300)) == (2, 0)
+    for corrected in ([row(110)], [row(110), row(300)], [row(100, day=14), row(300)]):
+        assert desk(*corrected) == desk(*corrected, dry_run=True) == doubtful
+        assert "at 100" in desk.messages[0]
+        assert "amend or withdraw it first" in desk.messages[0]
+    amend(110)
+    assert desk(row(110), row(300)) == desk(row(100), row(300)) == (0, 2)
+    assert records() == 2
+
+    # These are plainly new: a row beside all the earlier ones, and the same terms in another day's file.
+    assert desk(row(200), row(110), row(300)) == (1, 2)
+    assert desk(row(110, day=14)) == (1, 0)
+    assert desk(row(400)) == doubtful
+    assert desk(row(400), confirmed=True) == (1, 0)
+    assert desk(row(400), confirmed=True) == desk(row(400)) == (0, 1)
+    assert records() == 5
+
+
+def test_a_corrected_row_makes_no_second_auction_or_lot_unless_that_is_confirmed(new_market, database_url):
+    market = new_market(start=NEW_YEAR, database_url=database_url)
+    (client,), lots = market.bidders("A"), Lots(market)
+    desk = Desk(client, "proposals", "Side,Commodity,Basis,Lots,Lot size,Price,Step,Date,Start,End,Reference")
+
+    def proposal(price, day=15, reference=""):
+        return f"sale,BR,EXW,10,27.5,{price},10,{day}.04.2027,12:00,12:20,{reference}"
+
+    corrects_without_doubling(
+        desk,
+        proposal,
+        lambda price: client.auctions.amend_proposal(proposal_id=1, opening_price=Decimal(price)),
+        lambda: len(list(client.auctions.list_proposals())),
+    )
+    assert desk(proposal(500, reference="Its own")) == (1, 0)
+
+    seller = lots.firm("SELLER")
+    sessions = {day: lots.schedule(f"04-{day} 11:00").session_id for day in (15, 14)}
+    corrects_without_doubling(
+        Desk(seller, "lots", "Session,Side,Commodity,Quantity,Price,Delivery basis,Payment terms"),
+        lambda price, day=15: f"{sessions[day]},sell,BUTTER,20.5,{price},EXW,In advance",
+        lambda price: seller.desk.amend_filed_lot(lot=1, price=Decimal(price)),
+        lambda: len(seller.lines()),
+    )
 
 
 def test_a_members_rows_go_in_once_whatever_is_amended_withdrawn_or_restarted(new_market, postgres_url):

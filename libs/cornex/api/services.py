@@ -539,23 +539,33 @@ class SyncAuctionsService:
         )
 
     def import_proposals(
-        self, *, request_id: str | None = None, rows: Sequence[models.ProposalRow] = (), dry_run: bool | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.ProposalRow] = (),
+        dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
-        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
         return self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.ImportProposals",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     def import_lots(
-        self, *, request_id: str | None = None, rows: Sequence[models.LotRow] = (), dry_run: bool | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.LotRow] = (),
+        dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
-        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
         return self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.ImportLots",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     def read_events(
@@ -3826,23 +3836,33 @@ class AsyncAuctionsService:
         )
 
     async def import_proposals(
-        self, *, request_id: str | None = None, rows: Sequence[models.ProposalRow] = (), dry_run: bool | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.ProposalRow] = (),
+        dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
-        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
         return await self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.ImportProposals",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     async def import_lots(
-        self, *, request_id: str | None = None, rows: Sequence[models.LotRow] = (), dry_run: bool | None = None
+        self,
+        *,
+        request_id: str | None = None,
+        rows: Sequence[models.LotRow] = (),
+        dry_run: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.ImportResult:
-        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
         return await self._transport.call(
             "cornex.api.auctions.v1.AuctionsService.ImportLots",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run},
+            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
         )
 
     async def read_events(

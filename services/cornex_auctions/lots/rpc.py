@@ -56,7 +56,10 @@ class LotRpcs:
     async def import_lots(self, caller: Caller, request: api.ImportLotsRequest) -> ImportResult:
         directory = self._runtime.directory
         return await run_import(
-            self._runtime, caller, request, lambda tx: LotImport(tx, caller.member, directory, self._filing)
+            self._runtime,
+            caller,
+            request,
+            lambda tx: LotImport(tx, caller.member, directory, self._filing, request.confirmed),
         )
 
     async def amend_filed_lot(self, caller: Caller, request: api.AmendFiledLotRequest) -> api.FiledLot:

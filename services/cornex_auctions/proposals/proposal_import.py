@@ -1,6 +1,8 @@
 """The import of a client's proposals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 from typing import ClassVar
 
 from google.protobuf.timestamp_pb2 import Timestamp
@@ -8,11 +10,12 @@ from sqlalchemy import select
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT
-from cornex_auctions.imported_rows import ImportedRows, digest_of
+from cornex_auctions.imported_rows import ImportedRows, Likeness, RecordKind, digest_of
 from cornex_auctions.proposals.submission import Submission
 from cornex_auctions.store import proposals
 from cornex_core.refusal import Code, Refusal
 from cornex_core.text import parse_date, parse_time_of_day
+from cornex_core.unusual import needs_confirmation
 from cornex_runtime.directory import Directory
 from cornex_runtime.imports import Codes, Import, filled
 from cornex_runtime.transaction import Transaction
@@ -59,7 +62,9 @@ class ProposalImport(Import[api.ProposalRow]):
         "NOT_ENOUGH_UNITS": "document_units",
     }
 
-    def __init__(self, tx: Transaction, client: str, directory: Directory, submission: Submission) -> None:
+    def __init__(
+        self, tx: Transaction, client: str, directory: Directory, submission: Submission, confirmed: bool
+    ) -> None:
         super().__init__(tx)
         directory.check_admitted(client, ADMISSION_AUCTION_CLIENT)
         self._client = client
@@ -70,15 +75,25 @@ class ProposalImport(Import[api.ProposalRow]):
         # Only clients, so that no answer tells which other members exist.
         clients = (code for code, each in directory.members.items() if ADMISSION_AUCTION_CLIENT in each.admissions)
         self._client_codes = Codes(clients)
-        self._imported = ImportedRows(tx, client, proposals, api.Proposal, self._stands)
+        self._confirmed = confirmed
+        kind = RecordKind(proposals, api.Proposal, self._stands, proposals.c.open, self._likeness)
+        self._imported = ImportedRows(tx, client, kind)
         own = select(proposals.c.reference, proposals.c.proposal_id).where(proposals.c.client == client)
         self._references = {row.reference.casefold(): row.proposal_id for row in tx.rows(own) if row.reference}
         self._new: list[tuple[str, api.Proposal]] = []
 
+    def survey(self, rows: Sequence[api.ProposalRow]) -> None:
+        digests = []
+        for row in rows:
+            with suppress(Refusal):  # The check reports it.
+                digests.append(_digest(self._draft(row)))
+        references = {row.reference.casefold() for row in rows} & self._references.keys()
+        self._imported.compare(digests, named=[self._references[each] for each in references])
+
     def check(self, row: api.ProposalRow) -> bool:
         if reference := row.reference.casefold():
             self._check_first(reference, f"the reference {row.reference!r}", "reference")
-        draft = self._submission.draft(self._tx, self._client, self._request(row))
+        draft = self._draft(row)
         digest = _digest(draft)
         if self._imported.match(digest):
             return False
@@ -86,12 +101,25 @@ class ProposalImport(Import[api.ProposalRow]):
             self._check_same(self._references[reference], digest)
             return False
         self._new.append((digest, self._submission.checked(self._tx, draft, self._places)))
+        if not (reference or self._confirmed) and (earlier := self._imported.corrected_by(self._likeness(draft))):
+            raise self._doubled(earlier)
         return True
+
+    def _doubled(self, earlier: api.Proposal) -> Refusal:
+        terms, day = earlier.terms, self._first_date(earlier)
+        return needs_confirmation(
+            f"Proposal {earlier.proposal_id}, of {terms.lots} lots of {terms.commodity} at {terms.opening_price} on "
+            f"{day}, came from a row like this one, which the file no longer has",
+            "To correct it, amend or withdraw it first; as it is, this row would make a second auction",
+        )
 
     def apply(self) -> None:
         accepted = self._submission.accept(self._tx, [proposal for _, proposal in self._new])
         for (digest, _), proposal in zip(self._new, accepted, strict=True):
             self._imported.add(digest, proposal.proposal_id)
+
+    def _draft(self, row: api.ProposalRow) -> api.Proposal:
+        return self._submission.draft(self._tx, self._client, self._request(row))
 
     def _request(self, row: api.ProposalRow) -> api.SubmitProposalRequest:
         day = parse_date(row.date, "date")
@@ -116,8 +144,15 @@ class ProposalImport(Import[api.ProposalRow]):
 
     def _stands(self, proposal: api.Proposal) -> bool:
         """One that was ended from a later date keeps its first auctions, which must not be proposed twice."""
-        first_date = self._schedule.date_of(moment(proposal.terms.starts_at))
-        return proposal.status not in _ENDED or proposal.ended_from > first_date.isoformat()
+        return proposal.status not in _ENDED or proposal.ended_from > self._first_date(proposal).isoformat()
+
+    def _first_date(self, proposal: api.Proposal) -> date:
+        return self._schedule.date_of(moment(proposal.terms.starts_at))
+
+    def _likeness(self, proposal: api.Proposal) -> Likeness:
+        terms = proposal.terms
+        rest = changed(terms, side=None, commodity=None, **dict.fromkeys(_TIMES))
+        return Likeness(_digest(proposal), (terms.side, terms.commodity, self._first_date(proposal)), digest_of(rest))
 
     def _check_same(self, proposal_id: int, digest: str) -> None:
         """A reference is used once (NAMEX 3.1.1), so the row must be the proposal that has it."""

@@ -61,7 +61,10 @@ class ProposalRpcs:
     async def import_proposals(self, caller: Caller, request: api.ImportProposalsRequest) -> ImportResult:
         directory = self._runtime.directory
         return await run_import(
-            self._runtime, caller, request, lambda tx: ProposalImport(tx, caller.member, directory, self._submission)
+            self._runtime,
+            caller,
+            request,
+            lambda tx: ProposalImport(tx, caller.member, directory, self._submission, request.confirmed),
         )
 
     async def amend_proposal(self, caller: Caller, request: api.AmendProposalRequest) -> api.Proposal:

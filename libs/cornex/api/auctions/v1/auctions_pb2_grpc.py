@@ -559,14 +559,14 @@ class AuctionsServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ImportProposals(self, request, context):
-        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing.
+        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ImportLots(self, request, context):
-        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing.
+        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -121,9 +121,9 @@ class AuctionsServiceStub:
     DownloadContract: _grpc.UnaryUnaryMultiCallable[_lot_contracts_pb2.DownloadContractRequest, _registers_pb2.File]
     """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
     ImportProposals: _grpc.UnaryUnaryMultiCallable[_auctions_pb2.ImportProposalsRequest, _imports_pb2.ImportResult]
-    """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+    """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
     ImportLots: _grpc.UnaryUnaryMultiCallable[_lots_pb2.ImportLotsRequest, _imports_pb2.ImportResult]
-    """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
+    """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
     ReadEvents: _grpc.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]
     """Reads this service's event log."""
     Sync: _grpc.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]
@@ -217,9 +217,9 @@ class AuctionsServiceAsyncStub(AuctionsServiceStub):
     DownloadContract: _aio.UnaryUnaryMultiCallable[_lot_contracts_pb2.DownloadContractRequest, _registers_pb2.File]  # type: ignore[assignment]
     """Gives a contract's document, its free form's conditions, or the receipt of its registration."""
     ImportProposals: _aio.UnaryUnaryMultiCallable[_auctions_pb2.ImportProposalsRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
-    """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+    """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
     ImportLots: _aio.UnaryUnaryMultiCallable[_lots_pb2.ImportLotsRequest, _imports_pb2.ImportResult]  # type: ignore[assignment]
-    """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
+    """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
     ReadEvents: _aio.UnaryUnaryMultiCallable[_common_pb2.ReadEventsRequest, _common_pb2.ReadEventsResponse]  # type: ignore[assignment]
     """Reads this service's event log."""
     Sync: _aio.UnaryUnaryMultiCallable[_common_pb2.SyncRequest, _common_pb2.ServiceStatus]  # type: ignore[assignment]
@@ -562,7 +562,7 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _auctions_pb2.ImportProposalsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
-        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        """Submits proposals: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
 
     @_abc_1.abstractmethod
     def ImportLots(
@@ -570,7 +570,7 @@ class AuctionsServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _lots_pb2.ImportLotsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_imports_pb2.ImportResult, _abc.Awaitable[_imports_pb2.ImportResult]]:
-        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing."""
+        """Files lots and preliminary bids: all rows or none. A row that was imported before, and still stands, changes nothing, and one that looks like its correction is refused."""
 
     @_abc_1.abstractmethod
     def ReadEvents(
