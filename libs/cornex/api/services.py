@@ -2295,9 +2295,9 @@ class SyncMatchingService:
         request_id: str | None = None,
         session_id: int,
         lot: int,
-        may_lower: bool = False,
+        may_lower: bool | None = None,
         lowest_price: Decimal | None = None,
-        may_divide: bool = False,
+        may_divide: bool | None = None,
         clear: Sequence[str] = (),
     ) -> models.Lot:
         """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""
@@ -5604,9 +5604,9 @@ class AsyncMatchingService:
         request_id: str | None = None,
         session_id: int,
         lot: int,
-        may_lower: bool = False,
+        may_lower: bool | None = None,
         lowest_price: Decimal | None = None,
-        may_divide: bool = False,
+        may_divide: bool | None = None,
         clear: Sequence[str] = (),
     ) -> models.Lot:
         """Lets the Makler lower a lot's price or divide it. In a vocal session the Makler may enter the seller's word."""

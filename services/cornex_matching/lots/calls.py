@@ -15,12 +15,12 @@ from cornex_matching.lots.term_changes import terms_after
 from cornex_matching.lots.views import lot_view
 from cornex_runtime.access import Caller
 from cornex_runtime.lot_checks import LotChecks, check_leave
+from cornex_runtime.stated_fields import stated_fields
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
 
 CALLED_FORMS = (LOT_SESSION_FORM_MIXED, LOT_SESSION_FORM_VOCAL)
 MAX_STEPS = 1_000_000
-_LEAVE = ("may_lower", "lowest_price", "may_divide")
 _SIGNS = {api.PRICE_MOVE_UP: 1, api.PRICE_MOVE_DOWN: -1}
 
 
@@ -107,20 +107,11 @@ class Calls:
 
 
 def _with_leave(lot: api.Lot, request: api.GiveLotLeaveRequest) -> LotTerms:
-    """A flag that is left out looks the same as one that is false, so neither may keep or end leave in silence."""
-    given = {name: value for name in _LEAVE if (value := getattr(request, name))}
-    for name in request.clear:
-        if name not in _LEAVE or name in given:
-            raise invalid(
-                "BAD_LEAVE", f"{name!r} cannot be cleared; name one of {', '.join(_LEAVE)} that is not given."
-            )
-    if not (given or request.clear):
-        raise invalid("MISSING_FIELD", f"Give one of {', '.join(_LEAVE)}, or name in clear what is taken back.")
-    for name in ("may_lower", "may_divide"):
-        if getattr(lot.terms, name) and name not in (*given, *request.clear):
-            raise invalid("MISSING_FIELD", f"Lot {lot.lot} has {name}; give it again, or name it in clear.")
-    cleared = [*request.clear, "lowest_price"] if "may_lower" in request.clear else request.clear
-    terms = changed(lot.terms, **dict.fromkeys(cleared) | given)
+    if not (stated := stated_fields(request, "session_id", "lot")):
+        raise invalid("MISSING_FIELD", "Give may_lower, lowest_price or may_divide, or name one of them in clear.")
+    if "may_lower" in stated and not request.may_lower:
+        stated.setdefault("lowest_price", None)
+    terms = changed(lot.terms, **stated)
     check_leave(terms)
     return terms
 

@@ -154,16 +154,15 @@ def test_a_lot_is_divided_with_its_sellers_leave_and_the_rest_comes_next(lots):
     with refused("NOT_OWNER"):
         buyer.floor.give_lot_leave(lot=1, may_divide=True)
     for reason, mentioning, leave in (
-        ("MISSING_FIELD", "Give one of", {}),
-        ("MISSING_FIELD", "has may_lower", {"may_divide": True}),
-        ("BAD_LEAVE", "'price'", {"clear": ["price"]}),
-        ("BAD_LEAVE", "'may_lower'", {"may_lower": True, "clear": ["may_lower"]}),
+        ("MISSING_FIELD", "Give may_lower", {}),
+        ("BAD_CLEAR", "'price'", {"clear": ["price"]}),
+        ("BAD_CLEAR", "may_lower", {"may_lower": True, "clear": ["may_lower"]}),
     ):
         with refused(reason, mentioning):
             seller.floor.give_lot_leave(lot=1, **leave)
-    seller.floor.give_lot_leave(lot=1, may_lower=True, lowest_price=Decimal(90))
-    assert seller.floor.give_lot_leave(lot=1, may_lower=True, may_divide=True).terms.lowest_price == 90
-    terms = seller.floor.give_lot_leave(lot=1, may_divide=True, clear=["may_lower"]).terms
+    seller.floor.give_lot_leave(lot=1, lowest_price=Decimal(90))
+    assert seller.floor.give_lot_leave(lot=1, may_divide=True).terms.lowest_price == 90
+    terms = seller.floor.give_lot_leave(lot=1, may_lower=False).terms
     assert (terms.may_lower, terms.lowest_price, terms.may_divide) == (None, None, True)
     for quantity, reason in (("20.5", "OUT_OF_BOUNDS"), ("0", "OUT_OF_BOUNDS"), ("21", "QUANTITY_INCREASED")):
         with refused(reason):

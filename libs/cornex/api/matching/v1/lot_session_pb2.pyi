@@ -1412,11 +1412,11 @@ class GiveLotLeaveRequest(_message.Message):
     lot: _builtins.int
     """The lot's number."""
     may_lower: _builtins.bool
-    """Lets the Makler lower the price. Leave that stands must be given again, or named in `clear`."""
+    """Whether the Makler may lower the price. Leave that is left out stays as it is."""
     lowest_price: _builtins.str
-    """How far. If it is left out, it stays as it is."""
+    """How far."""
     may_divide: _builtins.bool
-    """Lets the Makler divide the lot. Leave that stands must be given again, or named in `clear`."""
+    """Whether the Makler may divide the lot."""
     @_builtins.property
     def clear(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What is taken back: may_lower, whose lowest price goes with it, lowest_price or may_divide."""
