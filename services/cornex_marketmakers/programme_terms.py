@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from cornex.api.marketmakers.v1.marketmakers_pb2 import Programme
 from cornex.api.marketmakers.v1.programmes_pb2 import ProgrammeObligation
-from cornex_core.exact import check_count, money_text, parse_between, parse_roubles
+from cornex_core.exact import check_count, money_kopecks, money_text, parse_between, parse_roubles
 from cornex_core.refusal import invalid
 from cornex_core.text import required
 from cornex_core.timetable import Timetable
+from cornex_core.unusual import needs_confirmation
 from cornex_marketmakers.domain.quanta import check_quanta
 
 MAX_OBLIGATIONS = 100
@@ -25,6 +26,15 @@ def expiry_months(obligation: ProgrammeObligation) -> frozenset[int]:
 
 def quanta_of(programme: Programme, obligation: ProgrammeObligation) -> Sequence[int]:
     return [obligation.quantum] if obligation.HasField("quantum") else range(len(programme.quanta))
+
+
+def check_misses_earn_nothing(programme: Programme) -> None:
+    """A miss has the index -1, for which formula 2 gives 2 x s1 - s2. Raising s1 alone easily makes that a payment."""
+    if (earned := 2 * money_kopecks(programme.s1) - money_kopecks(programme.s2)) > 0:
+        raise needs_confirmation(
+            f"From {programme.effective_date} s2 would be {programme.s2}, less than twice s1, which is {programme.s1}",
+            f"A quantum in which the maker never quotes would count for {money_text(earned)} in formula 2",
+        )
 
 
 def check_programme(programme: Programme, timetable: Timetable) -> None:

@@ -10,10 +10,11 @@ from cornex.api.marketmakers.v1.marketmakers_pb2 import Programme, SetProgrammeR
 from cornex.api.marketmakers.v1.programmes_pb2 import ProgrammeObligation
 from cornex_core.refusal import Refusal, against_rules, invalid, unknown
 from cornex_core.text import check_code
-from cornex_marketmakers.programme_terms import check_programme
+from cornex_marketmakers.programme_terms import check_misses_earn_nothing, check_programme
 from cornex_marketmakers.store import programmes
 from cornex_marketmakers.trading_days import TradingDays
 from cornex_runtime.directory import Directory
+from cornex_runtime.stated_fields import stated_fields
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, set_fields
 
@@ -65,15 +66,19 @@ class Programmes:
         for since, later in sorted(self._editions.get(first.code, {}).items()):
             if since > first.effective_date:
                 made.append(self._following(made[-1].programme, later))
+        stored = self._editions.get(first.code, {})
+        made = [each for each in made if each != stored.get(each.programme.effective_date)]
+        if (request.s1 or request.s2) and not request.confirmed:
+            for edition in made:
+                check_misses_earn_nothing(edition.programme)
         for edition in made:
-            if edition != self._editions.get(first.code, {}).get(edition.programme.effective_date):
-                self._store(tx, edition)
+            self._store(tx, edition)
         return first
 
     def _edition(self, tx: Transaction, request: SetProgrammeRequest) -> Edition:
         code = check_code(request.code, "programme's code")
         day = self._days.unopened(tx, request.effective_date, "effective date")
-        given = set_fields(request, "request_id", "based_on") | {"effective_date": day.isoformat()}
+        given = stated_fields(request, "based_on") | {"effective_date": day.isoformat()}
         if request.based_on:
             return Edition(changed(self.on(request.based_on, day), **given))
         if code in self._editions:

@@ -2041,6 +2041,7 @@ COMMENTS = {
     "cornex.api.marketmakers.v1.SetProgrammeRequest.s1": "Formula 2: the roubles paid at an index of 0.",
     "cornex.api.marketmakers.v1.SetProgrammeRequest.s2": "Formula 2: the roubles paid at an index of 1.",
     "cornex.api.marketmakers.v1.SetProgrammeRequest.private": "Show it only to the staff, and to the parties to agreements under it.",
+    "cornex.api.marketmakers.v1.SetProgrammeRequest.confirmed": "Accepts an s2 below twice s1, with which a missed quantum still earns under formula 2.",
     "cornex.api.marketmakers.v1.ListProgrammesRequest": "The arguments of ListProgrammes.",
     "cornex.api.marketmakers.v1.ListProgrammesRequest.programme": "Only this programme's.",
     "cornex.api.marketmakers.v1.ListProgrammesRequest.page_size": "At most 1,000; 100 by default.",

@@ -1675,6 +1675,7 @@ class SyncMarketMakersService:
         s1: Decimal | None = None,
         s2: Decimal | None = None,
         private: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.Programme:
         """Makes a programme, or a new edition of one. A term that is left out stays as it is, and follows later changes to the editions before."""
         return self._transport.call(
@@ -1696,6 +1697,7 @@ class SyncMarketMakersService:
                 "s1": s1,
                 "s2": s2,
                 "private": private,
+                "confirmed": confirmed,
             },
         )
 
@@ -4978,6 +4980,7 @@ class AsyncMarketMakersService:
         s1: Decimal | None = None,
         s2: Decimal | None = None,
         private: bool | None = None,
+        confirmed: bool | None = None,
     ) -> models.Programme:
         """Makes a programme, or a new edition of one. A term that is left out stays as it is, and follows later changes to the editions before."""
         return await self._transport.call(
@@ -4999,6 +5002,7 @@ class AsyncMarketMakersService:
                 "s1": s1,
                 "s2": s2,
                 "private": private,
+                "confirmed": confirmed,
             },
         )
 

@@ -249,6 +249,7 @@ def test_a_bad_programme_or_agreement_is_refused_with_its_cause(sqlite_market):
         ("OUT_OF_BOUNDS", {"obligations": [obligation(quantum=1)]}),
         ("OUT_OF_BOUNDS", {"full_percent": Decimal(59)}),
         ("OUT_OF_BOUNDS", {"s2": Decimal(1)}),
+        ("NEEDS_CONFIRMATION", {"s1": Decimal(150_000)}),
         ("BAD_QUANTUM", {"quanta": [models.Quantum(start="07:00", end="10:00")] * 2}),
         ("BAD_QUANTUM", {"quanta": [models.Quantum(start="7am", end="10:00")]}),
         ("UNKNOWN_CONTRACT", {"obligations": [obligation(contract="NONE")]}),
@@ -259,7 +260,7 @@ def test_a_bad_programme_or_agreement_is_refused_with_its_cause(sqlite_market):
         with refused(reason):
             programme(market, **change)
     assert [each.code for each in market.operator.marketmakers.list_programmes()] == ["PROGRAM-1"]
-    programme(market, effective_date=day("03-03"))
+    programme(market, effective_date=day("03-03"), s1=Decimal(150_000), confirmed=True)
     agree(market, programme="PROGRAM-1")
     twice = [models.GroupAccount(group=group, account="MM") for group in "ab"]
     for reason, change in (

@@ -602,6 +602,7 @@ class SetProgrammeRequest(_message.Message):
     S1_FIELD_NUMBER: _builtins.int
     S2_FIELD_NUMBER: _builtins.int
     PRIVATE_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     code: _builtins.str
@@ -628,6 +629,8 @@ class SetProgrammeRequest(_message.Message):
     """Formula 2: the roubles paid at an index of 1."""
     private: _builtins.bool
     """Show it only to the staff, and to the parties to agreements under it."""
+    confirmed: _builtins.bool
+    """Accepts an s2 below twice s1, with which a missed quantum still earns under formula 2."""
     @_builtins.property
     def quanta(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantum]:
         """1 to 10 quanta, in order, between the morning's opening and the evening clearing. They are numbered from 0."""
@@ -654,15 +657,18 @@ class SetProgrammeRequest(_message.Message):
         s1: _builtins.str | None = ...,
         s2: _builtins.str | None = ...,
         private: _builtins.bool | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_private", b"_private", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "passive_share", b"passive_share", "private", b"private", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_confirmed", b"_confirmed", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_private", b"_private", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "confirmed", b"confirmed", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "passive_share", b"passive_share", "private", b"private", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_private", b"_private", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "code", b"code", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "obligations", b"obligations", "passive_share", b"passive_share", "private", b"private", "quanta", b"quanta", "request_id", b"request_id", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_active_share", b"_active_share", "_based_on", b"_based_on", "_confirmed", b"_confirmed", "_effective_date", b"_effective_date", "_full_percent", b"_full_percent", "_index_power", b"_index_power", "_max_misses", b"_max_misses", "_name", b"_name", "_passive_share", b"_passive_share", "_private", b"_private", "_s1", b"_s1", "_s2", b"_s2", "active_share", b"active_share", "based_on", b"based_on", "code", b"code", "confirmed", b"confirmed", "effective_date", b"effective_date", "full_percent", b"full_percent", "index_power", b"index_power", "max_misses", b"max_misses", "name", b"name", "obligations", b"obligations", "passive_share", b"passive_share", "private", b"private", "quanta", b"quanta", "request_id", b"request_id", "s1", b"s1", "s2", b"s2"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__active_share: _TypeAlias = _typing.Literal["active_share"]  # noqa: Y015
     _WhichOneofArgType__active_share: _TypeAlias = _typing.Literal["_active_share", b"_active_share"]  # noqa: Y015
     _WhichOneofReturnType__based_on: _TypeAlias = _typing.Literal["based_on"]  # noqa: Y015
     _WhichOneofArgType__based_on: _TypeAlias = _typing.Literal["_based_on", b"_based_on"]  # noqa: Y015
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__effective_date: _TypeAlias = _typing.Literal["effective_date"]  # noqa: Y015
     _WhichOneofArgType__effective_date: _TypeAlias = _typing.Literal["_effective_date", b"_effective_date"]  # noqa: Y015
     _WhichOneofReturnType__full_percent: _TypeAlias = _typing.Literal["full_percent"]  # noqa: Y015
@@ -685,6 +691,8 @@ class SetProgrammeRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__active_share) -> _WhichOneofReturnType__active_share | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__based_on) -> _WhichOneofReturnType__based_on | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__effective_date) -> _WhichOneofReturnType__effective_date | None: ...
     @_typing.overload
