@@ -31,7 +31,7 @@ configure_logging("warning")
 
 LONG_TESTS = ("test_kills", "test_installed_demo", "test_launcher", "test_telemetry", "test_simulation", "test_cli")
 LONG_TESTS += ("test_installation", "[market-maker", "stopped_and_catch_up", "test_practice", "test_full_disk")
-LONG_TESTS += ("separate_processes",)
+LONG_TESTS += ("separate_processes", "test_every_write")
 
 
 def pytest_configure():
