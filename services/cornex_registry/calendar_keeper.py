@@ -1,10 +1,7 @@
 """The editable calendars, each seeded with its country's public holidays."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from datetime import date, time, timedelta
-from functools import cache
-
-import holidays
 
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.events_pb2 import CalendarChanged, CalendarYearConfirmed, LotCalendarChanged, YearBegan
@@ -14,6 +11,7 @@ from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid
 from cornex_core.text import FIRST_YEAR, LAST_YEAR, parse_date
 from cornex_registry.announcer import Announcer
+from cornex_registry.domain.public_holidays import UnusualDay, days_off_in_lieu, unusual_days
 from cornex_runtime.directory import Directory
 from cornex_runtime.reader import cut_page, page_size
 from cornex_runtime.settings import Venue
@@ -25,24 +23,10 @@ SEED_TIMER = "seed_calendar"
 _YEARS_AHEAD = 3
 
 
-@cache
-def _public_exceptions(country: str, years: range) -> tuple[tuple[date, bool, str], ...]:
-    """Each weekday off and each working weekend day, with whether it is worked and why."""
-    try:
-        known = holidays.country_holidays(country, years=years, language="en_US")
-    except NotImplementedError:
-        raise invalid("BAD_COUNTRY", f"no holidays are known for the country {country!r}.") from None
-    return tuple(
-        (day, not is_weekday(day), known.get(day, "Moved working day"))
-        for day in dates_between(date(years[0], 1, 1), date(years[-1], 12, 31))
-        if known.is_working_day(day) != is_weekday(day)
-    )
-
-
-def _unusual_days(country: str, years: range, already_set: Container[date]) -> list[api.CalendarDay]:
+def _not_yet_set(days: Iterable[UnusualDay], already_set: Container[date]) -> list[api.CalendarDay]:
     return [
         api.CalendarDay(date=day.isoformat(), business_day=is_worked, note=note)
-        for day, is_worked, note in _public_exceptions(country, years)
+        for day, is_worked, note in days
         if day not in already_set
     ]
 
@@ -66,14 +50,24 @@ class CalendarKeeper:
             year = self._directory.schedule.date_of(tx.now).year
             self._seed(tx, range(year - 1, year + _YEARS_AHEAD + 1))
 
+    def add_days_off_in_lieu(self, tx: Transaction) -> None:
+        """A stored calendar may lack them. A year that has begun or been confirmed is left as it is."""
+        this_year = self._directory.schedule.date_of(tx.now).year
+        days = days_off_in_lieu(self._country, range(this_year + 1, this_year + _YEARS_AHEAD + 1))
+        unconfirmed = (each for each in days if not self._directory.year(each.day.year).confirmed)
+        if missing := _not_yet_set(unconfirmed, self._directory.calendar_days):
+            self._announce(tx, CalendarChanged(days=missing))
+
     def seed_next_year(self, tx: Transaction, year: str) -> None:
         """Runs as each year begins."""
         tx.emit(YearBegan(year=int(year) - _YEARS_AHEAD))
         self._seed(tx, range(int(year), int(year) + 1))
 
     def _seed(self, tx: Transaction, years: range) -> None:
-        self._announce(tx, CalendarChanged(days=_unusual_days(self._country, years, self._directory.calendar_days)))
-        lot_days = _unusual_days(self._lots.rules.country, years, self._lots.calendar_days)
+        self._announce(
+            tx, CalendarChanged(days=_not_yet_set(unusual_days(self._country, years), self._directory.calendar_days))
+        )
+        lot_days = _not_yet_set(unusual_days(self._lots.rules.country, years), self._lots.calendar_days)
         self._announce(tx, LotCalendarChanged(days=lot_days))
         new_year = date(years.stop - _YEARS_AHEAD, 1, 1)
         tx.timers.set(SEED_TIMER, str(years.stop), self._directory.schedule.at(new_year, time.min))
