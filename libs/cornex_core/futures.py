@@ -54,6 +54,14 @@ class FuturesContract:
         per_tick = self.kopecks_per_tick
         return divide_rounded(price * per_tick.numerator, per_tick.denominator)
 
+    def value_at(self, price: str) -> int:
+        """V(p) in kopecks of a written price, which may lie between ticks, as a final one does."""
+        return rounded(Fraction(price) / self.grid.tick * self.kopecks_per_tick)
+
+    def nearest_ticks(self, price: str) -> int:
+        """A final price is an outside index. Books and ranges take it as the nearest price that they can have."""
+        return self.within_bounds(rounded(Fraction(price) / self.grid.tick))
+
     @cached_property
     def max_price(self) -> int:
         """The bound on any price, in ticks, and on the value of one contract."""

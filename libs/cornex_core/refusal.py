@@ -1,6 +1,6 @@
 """The one way to say no."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
 
@@ -81,6 +81,13 @@ def unknown(noun: str, key: object, state: str = "") -> Refusal:
 
 def taken(noun: str, key: str) -> Refusal:
     return Refusal(Code.ALREADY_EXISTS, f"{_reason(noun)}_EXISTS", f"The {noun} {key!r} exists; choose another code.")
+
+
+def check_free(noun: str, code: str, in_use: Iterable[str]) -> None:
+    """Two codes that differ only in letter case would be taken for each other, by people and by imports."""
+    wanted = code.upper()
+    if twins := [each for each in in_use if each.upper() == wanted]:
+        raise taken(noun, code if code in twins else twins[0])
 
 
 def denied(reason: str, message: str, clause: str = "") -> Refusal:

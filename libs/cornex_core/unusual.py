@@ -31,12 +31,12 @@ def needs_confirmation(change: str, effect: str, subject: str = "") -> Refusal:
     return against_rules("NEEDS_CONFIRMATION", message, subject=subject)
 
 
-def unusual_price(code: str, grid: PriceGrid, old: int, new: int, limits: tuple[int, int]) -> str:
-    """The change in words, if the new price lies outside the price range, and otherwise nothing. All are in ticks."""
-    if limits[0] <= new <= limits[1]:
+def unusual_price(code: str, grid: PriceGrid, old: int, new: str, limits: tuple[int, int]) -> str:
+    """The change in words if the new price lies outside the range, or else nothing. The others are in ticks."""
+    if limits[0] <= Fraction(new) / grid.tick <= limits[1]:
         return ""
-    was, becomes, lowest, highest = map(grid.text, (old, new, *limits))
-    return f"The price of {code} would go from {was} to {becomes}, outside its range of {lowest} to {highest}"
+    was, lowest, highest = map(grid.text, (old, *limits))
+    return f"The price of {code} would go from {was} to {new}, outside its range of {lowest} to {highest}"
 
 
 def effect_on_a_million(what: str, old_rate: Fraction, new_rate: Fraction) -> str:

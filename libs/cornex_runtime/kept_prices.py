@@ -36,7 +36,7 @@ class KeptPrices:
 
     def keep(self, tx: Transaction, prices: Iterable[ContractPrice]) -> None:
         for each in prices:
-            ticks = self._ticks[each.contract] = self._directory.contracts[each.contract].grid.ticks(each.price)
+            ticks = self._ticks[each.contract] = self._directory.contracts[each.contract].nearest_ticks(each.price)
             tx.put(self._table, contract=each.contract, price=ticks)
 
 

@@ -10,7 +10,7 @@ from cornex_clearing import store
 from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_core.accounts import no_trade_account, only_account
-from cornex_core.refusal import against_rules, invalid, taken, unknown
+from cornex_core.refusal import against_rules, check_free, invalid, unknown
 from cornex_core.text import check_code, required
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
@@ -115,8 +115,7 @@ class Accounts:
 
     def open(self, tx: Transaction, request: OpenAccountRequest) -> Account:
         member = self._directory.member(request.member).code
-        if check_code(request.code, "account code") in self.by_code:
-            raise taken("account", request.code)
+        check_free("account", check_code(request.code, "account code"), self.by_code)
         owner = check_code(request.owner or member, "owner's code")
         if request.kind not in api.AccountKind.values():
             raise invalid("BAD_KIND", "The kind must be own, client or segregated.")

@@ -44,7 +44,7 @@ class LateRates:
         for row in tx.rows(provisional_margins.select().where(*of_day).order_by(columns.provisional_id)):
             paid = VariationMargin.FromString(row.record)
             contract = self._directory.contracts[paid.contract].at_rate(rate)
-            value = contract.value_kopecks(contract.grid.ticks(paid.settlement_price))
+            value = contract.value_at(paid.settlement_price)
             due = sum(held * (value - contract.value_kopecks(price)) for price, held in json.loads(row.bases))
             if not (difference := due - money_kopecks(paid.amount)):
                 continue

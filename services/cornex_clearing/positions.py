@@ -93,7 +93,8 @@ class Positions:
         """Returns what the contract was worth before."""
         asset = self._asset(price.contract)
         old_value, asset.contract = asset.value, asset.contract.at_rate(price.rate)
-        asset.set_price(asset.contract.grid.ticks(price.price))
+        asset.set_price(asset.contract.nearest_ticks(price.price))
+        asset.value = asset.contract.value_at(price.price)  # Only a final price differs, and it ends all positions.
         tx.put(store.settlement_prices, contract=price.contract, price=asset.price, rate=price.rate or None)
         return old_value
 

@@ -6,7 +6,7 @@ from cornex.api.registry.v1 import commodities_pb2 as api
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex_core.commodities import is_currency
 from cornex_core.exact import check_count, decimal_text, parse_between
-from cornex_core.refusal import Code, Refusal, against_rules, invalid, taken
+from cornex_core.refusal import Code, Refusal, against_rules, check_free, invalid
 from cornex_core.text import check_code, parse_date
 from cornex_core.unusual import PARAMETER_BOUND, effect_on_a_million, needs_confirmation
 from cornex_registry.announcer import Announcer
@@ -44,12 +44,11 @@ class CommodityMarket:
     def create_goods(self, tx: Transaction, request: api.CreateGoodsRequest) -> api.Goods:
         if is_currency(check_code(request.code, "goods' code")):
             raise invalid("BAD_CODE", f"The code {request.code!r} is three capitals, as a currency's; choose another.")
-        if request.code in self._cleared.goods or request.code in self._directory.contracts:
-            raise taken("goods" if request.code in self._cleared.goods else "contract", request.code)
+        check_free("goods", request.code, self._cleared.goods)
+        check_free("contract", request.code, self._directory.contracts)
         self._cleared.terms_of(self._directory.commodity(request.commodity).code)
         check_code(request.basis, "basis")
-        if request.code in self._directory.commodities and request.code != request.commodity:
-            raise taken("commodity", request.code)
+        check_free("commodity", request.code, self._directory.commodities.keys() - {request.commodity})
         goods = api.Goods(**set_fields(request, "request_id"))
         for other in self._cleared.goods.values():
             if changed(other, code=goods.code) == goods:
@@ -69,8 +68,7 @@ class CommodityMarket:
         """`ahead` is how many others are to be listed first."""
         schedule, listed = self._directory.schedule, self._cleared.contracts
         today = schedule.date_of(now)
-        if check_code(request.code, "contract code") in listed or request.code in self._directory.contracts:
-            raise taken("contract", request.code)
+        check_free("contract", check_code(request.code, "contract code"), [*listed, *self._directory.contracts])
         self._cleared.find_goods(request.goods)
         if request.HasField("settlement_date") == request.HasField("settlement_days"):
             raise invalid("BAD_DATES", "Give either a settlement date or a number of settlement days.")

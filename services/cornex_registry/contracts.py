@@ -9,7 +9,7 @@ from cornex.api.registry.v1.risk_parameters_pb2 import SetRiskParametersRequest
 from cornex_core.commodities import RUB
 from cornex_core.exact import parse_decimal
 from cornex_core.futures import FuturesContract
-from cornex_core.refusal import against_rules, invalid, taken
+from cornex_core.refusal import against_rules, check_free, invalid
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_terms
 from cornex_registry.placement import place_future
@@ -44,8 +44,7 @@ class Contracts:
         if contract.price_method not in api.PriceMethod.values():
             raise invalid("BAD_METHOD", "The price method must be book or operator.")
         terms = check_terms(contract, self._trading_day(now))
-        if noun := self.holder_of(terms.code):
-            raise taken(noun, terms.code)
+        self.check_code_is_free(terms.code)
         self._directory.commodity(contract.underlying)
         contract.first_trading_day = terms.first_trading_day.isoformat()
         contract.listing_price = terms.grid.text(terms.listing_price)
@@ -90,11 +89,9 @@ class Contracts:
                 contract = changed(self._directory.written_contracts[code], risk_floor=floor)
                 self._announce(tx, events.RiskParametersChanged(contract=contract))
 
-    def holder_of(self, code: str) -> str:
-        """What has this code already, if anything does."""
-        if code in self._directory.contracts or code in self._directory.cleared.contracts:
-            return "contract"
-        return "goods" if code in self._directory.cleared.goods else ""
+    def check_code_is_free(self, code: str) -> None:
+        check_free("contract", code, [*self._directory.contracts, *self._directory.cleared.contracts])
+        check_free("goods", code, self._directory.cleared.goods)
 
     def has_room(self, trading_day: date, count: int = 1) -> bool:
         unexpired = sum(other.expiry >= trading_day for other in self._directory.contracts.values())

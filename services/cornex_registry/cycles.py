@@ -9,7 +9,7 @@ from cornex.api.registry.v1.events_pb2 import CalendarChanged, ContractCreated, 
 from cornex_core.exact import check_count
 from cornex_core.futures import FuturesContract, by_expiry
 from cornex_core.months import first_day, month_of, next_month
-from cornex_core.refusal import against_rules
+from cornex_core.refusal import Refusal, against_rules
 from cornex_core.text import LAST_YEAR, check_code
 from cornex_registry.announcer import Announcer
 from cornex_registry.contracts import Contracts
@@ -82,7 +82,11 @@ class Cycles:
             calendar = self._directory.schedule.calendar
             # A programme finds a contract by the month of its expiry, so that must not slip into the month before.
             expiry = max(calendar.on_or_before(day), calendar.on_or_after(start))
-            if start.month in cycle.months and expiry >= trading_day and not self._contracts.holder_of(code):
+            if start.month in cycle.months and expiry >= trading_day:
+                try:
+                    self._contracts.check_code_is_free(code)
+                except Refusal:
+                    continue
                 yield code, expiry
 
     def _list(self, tx: Transaction, farthest: str, code: str, trading_day: date, expiry: date) -> None:

@@ -17,7 +17,7 @@ from cornex.api.common.v1.options_pb2 import ROLE_OPERATOR, ROLE_TRADER, ROLE_VI
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.events_pb2 import LoginChanged
 from cornex_core.exact import check_count
-from cornex_core.refusal import Refusal, against_rules, invalid, taken, unknown
+from cornex_core.refusal import Refusal, against_rules, check_free, invalid, unknown
 from cornex_core.text import check_code
 from cornex_registry.announcer import Announcer
 from cornex_registry.store import passwords
@@ -130,8 +130,7 @@ class Logins:
         return unauthenticated("LOGIN_DISABLED", f"The login {name} is disabled.") if login.disabled else login
 
     def create(self, tx: Transaction, request: api.CreateLoginRequest, password_hash: str) -> api.Login:
-        if check_code(request.login, "login") in self._directory.logins:
-            raise taken("login", request.login)
+        check_free("login", check_code(request.login, "login"), self._directory.logins)
         if not request.role or request.role not in Role.values():
             roles = "operator, makler, trader, viewer, delivery_operator, bank or service"
             raise invalid("BAD_ROLE", f"The role must be {roles}.")

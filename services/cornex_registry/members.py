@@ -7,7 +7,7 @@ from typing import Any
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex_core.exact import check_count, decimal_text
-from cornex_core.refusal import against_rules, invalid, taken
+from cornex_core.refusal import against_rules, check_free, invalid
 from cornex_core.text import check_code, check_email, required
 from cornex_registry.announcer import Announcer
 from cornex_registry.placement import place_member
@@ -43,8 +43,7 @@ class Members:
         return member
 
     def checked(self, request: api.CreateMemberRequest) -> api.Member:
-        if check_code(request.code, "member code") in self._directory.members:
-            raise taken("member", request.code)
+        check_free("member", check_code(request.code, "member code"), self._directory.members)
         return api.Member(
             code=request.code,
             name=required(request.name, "member's name"),

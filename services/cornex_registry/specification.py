@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex_core.refusal import against_rules, invalid, taken
+from cornex_core.refusal import against_rules, check_free, invalid
 from cornex_core.text import check_code, parse_date, required
 from cornex_registry.announcer import Announcer
 from cornex_runtime.directory import Directory
@@ -22,8 +22,7 @@ class Specification:
         self._notice_business_days = notice_business_days
 
     def create_commodity(self, tx: Transaction, request: api.CreateCommodityRequest) -> api.Commodity:
-        if check_code(request.code, "commodity code") in self._directory.commodities:
-            raise taken("commodity", request.code)
+        check_free("commodity", check_code(request.code, "commodity code"), self._directory.commodities)
         if request.kind not in api.CommodityKind.values():
             raise invalid("BAD_KIND", "The kind must be goods, carbon_units or quota_units.")
         entry = api.SpecificationEntry(

@@ -59,7 +59,9 @@ class CommodityPriceSetter:
 
     def _check_usual(self, tx: Transaction, terms: CommodityTerms, price: str, exposures: Exposures) -> None:
         old, new = (terms.grid.ticks(each) for each in (self._history.commodity_price(tx, terms.commodity), price))
-        if change := unusual_price(terms.commodity, terms.grid, old, new, terms.price_limits(old * terms.tick)):
+        if change := unusual_price(
+            terms.commodity, terms.grid, old, terms.grid.text(new), terms.price_limits(old * terms.tick)
+        ):
             move = roubles_text(exposures.commodities[terms.commodity].quantity * (new - old) * terms.grid.tick)
             raise needs_confirmation(
                 change, exposures.effect(f"Members' goods and contracts would be revalued by {move}")

@@ -9,7 +9,7 @@ from cornex.api.matching.v1.events_pb2 import TradingDayReached
 from cornex.api.registry.v1.events_pb2 import ContractCreated
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex.api.settlement.v1.events_pb2 import PriceSet
-from cornex_core.exact import money_text
+from cornex_core.exact import decimal_places, decimal_text, money_text, parse_between
 from cornex_core.futures import FuturesContract
 from cornex_core.refusal import against_rules
 from cornex_core.text import required
@@ -87,16 +87,16 @@ class GivenPrices:
     def _check_usual(self, tx: Transaction, prices: Sequence[api.SettlementPrice], exposures: Exposures) -> None:
         """The first price is the operator's, and the others move with it. A month that has none yet has no range."""
         contract = self._directory.contracts[prices[0].contract]
-        old, new = self._history.previous(tx, contract).latest, contract.grid.ticks(prices[0].price)
+        old, new = self._history.previous(tx, contract).latest, prices[0].price
         change = unusual_price(contract.code, contract.grid, old, new, contract.price_limits(old))
         if not (change and self._history.has_price(contract.code)):
             return
         held = margin = 0
         for price in prices:
             month = self._directory.contracts[price.contract]
-            value = month.at_rate(self._history.rate_in_use(tx, month)[0]).value_kopecks
+            valued = month.at_rate(self._history.rate_in_use(tx, month)[0])
             longs = int(exposures.futures[month.code].quantity) // 2
-            move = value(month.grid.ticks(price.price)) - value(self._history.previous(tx, month).latest)
+            move = valued.value_at(price.price) - valued.value_kopecks(self._history.previous(tx, month).latest)
             held, margin = held + longs, margin + longs * abs(move)
         effect = f"On {held:,} open contracts, {money_text(margin)} of variation margin would move"
         raise needs_confirmation(change, exposures.effect(effect))
@@ -144,7 +144,10 @@ class GivenPrices:
         self, login: str, request: api.SetPriceRequest | api.SetFinalPriceRequest, clause: str
     ) -> tuple[FuturesContract, api.SettlementPrice]:
         contract = self._directory.contract(request.contract)
-        text = contract.grid.text(contract.check_bounds(contract.grid.ticks(request.price), "price"))
+        if isinstance(request, api.SetFinalPriceRequest):
+            text = _index_text(contract, request.price)
+        else:
+            text = contract.grid.text(contract.check_bounds(contract.grid.ticks(request.price), "price"))
         reason = required(request.reason, "reason")
         if (standing := self._standings.of(contract.code)).settled and standing.final_price:
             message = f"{contract.code} has been settled at {standing.final_price.price}."
@@ -172,6 +175,12 @@ class GivenPrices:
     def _publish(self, tx: Transaction, price: api.SettlementPrice) -> None:
         self._history.record(tx, price)
         tx.emit(PriceSet(price=price))
+
+
+def _index_text(contract: FuturesContract, written: str) -> str:
+    """A final price is an outside index, so it need not be on the tick or above zero."""
+    most = contract.grid.text(contract.max_price)
+    return decimal_text(parse_between(written, "price", f"-{most}", most), decimal_places(contract.grid.tick))
 
 
 def _first_price(contract: FuturesContract, ticks: int, at: datetime) -> api.SettlementPrice:

@@ -52,7 +52,8 @@ class History:
     def record(self, tx: Transaction, price: SettlementPrice, stands_for_evening: bool = False) -> None:
         """An intraday price leaves the previous evening's as it is (8.2), unless it stands for that too."""
         contract = self._directory.instrument(price.contract)
-        ticks = evening = contract.grid.ticks(price.price)
+        read = contract.nearest_ticks if isinstance(contract, FuturesContract) else contract.grid.ticks
+        ticks = evening = read(price.price)
         if price.period == PERIOD_INTRADAY and not stands_for_evening:
             evening = self.previous(tx, contract).evening
         self._previous[contract.code] = Previous(ticks, evening)

@@ -13,7 +13,7 @@ from cornex.api.settlement.v1.events_pb2 import OptionPricesFixed, OptionSeriesC
 from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_core.exact import decimal_text
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import against_rules, taken, unknown
+from cornex_core.refusal import against_rules, check_free, unknown
 from cornex_core.text import check_code, parse_date
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
@@ -34,8 +34,8 @@ class Options:
 
     def create(self, tx: Transaction, request: api.CreateOptionSeriesRequest) -> api.OptionSeries:
         future, schedule = self._directory.contract(request.future), self._directory.schedule
-        if tx.record(option_series, api.OptionSeries, check_code(request.code, "series' code")):
-            raise taken("series", request.code)
+        in_use = (row.code for row in tx.rows(select(_SERIES.code)))
+        check_free("series", check_code(request.code, "series' code"), in_use)
         first, expiry = max(self._trading_day(tx), future.first_trading_day), parse_date(request.expiry, "expiry")
         if not first <= expiry <= future.expiry or not schedule.calendar.is_business_day(expiry):
             message = f"The expiry is {expiry}; it must be a business day from {first} to {future.expiry}."
@@ -100,7 +100,8 @@ class Options:
     ) -> int:
         """Returns the number of the first price that it stored."""
         schedule, grid, surface = self._directory.schedule, PriceGrid(Fraction(series.tick)), _surface(series)
-        expires_at = schedule.at(date.fromisoformat(series.expiry), schedule.timetable.evening_end)
+        last_day = schedule.calendar.on_or_before(date.fromisoformat(series.expiry))  # It may have become a day off.
+        expires_at = schedule.at(last_day, schedule.timetable.evening_end)
         seconds_left = max(0, (expires_at - moment(future.fixed_at)) // timedelta(seconds=1))
         model, prices = Model.BLACK if series.model == api.OPTION_MODEL_BLACK else Model.BACHELIER, []
         for text in strikes:

@@ -105,4 +105,6 @@ class Standings:
             view.next_price = standing.next_price.price
         if standing.final_price and (for_staff or standing.settled):
             view.final_price = standing.final_price.price
+        if standing.settled:
+            view.price = view.final_price
         return view

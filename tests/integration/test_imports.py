@@ -59,8 +59,7 @@ class Desk:
 def import_members(market):
     registry = market.operator.registry
     registry.create_member(code="old", name="Old Firm", admissions=["futures"], email="desk@old.example.com")
-    for code in ("Twin", "twin", "GONE"):
-        registry.create_member(code=code, name="Test firm")
+    registry.create_member(code="GONE", name="Test firm")
     registry.impose_sanction(member="GONE", kind="termination", reason="A test")
     desk = Desk(market.operator, "members", "Code,Name,Admissions,E-mail,Country,Own use,Approvals")
     good = ["BETA,Beta Mills,lots; futures,,BY,040510,wheat", "OLD,Old Firm,lots,,KZ,,"]
@@ -68,7 +67,6 @@ def import_members(market):
         "beta,Beta Mills,,,,,": ("Code", "REPEATED_ROW"),
         "A,Another Firm,,,,,": ("Name", "MEMBER_EXISTS"),
         "GONE,Test firm,futures,,,,": ("Admissions", "MEMBER_TERMINATED"),
-        "TWIN,Test firm,,,,,": ("Code", "AMBIGUOUS_CODE"),
         "C,Firm C,,,,040510,": ("Country", "MISSING_FIELD"),
         "D,Firm D,,,BY,,RYE": ("Approvals", "UNKNOWN_COMMODITY"),
         "E,Firm E,,no address,,,": ("E-mail", "BAD_EMAIL"),

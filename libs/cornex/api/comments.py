@@ -3633,7 +3633,7 @@ COMMENTS = {
     "cornex.api.settlement.v1.SetFinalPriceRequest": "The arguments of SetFinalPrice.",
     "cornex.api.settlement.v1.SetFinalPriceRequest.request_id": "Makes a retry safe: the same id gets the first answer again.",
     "cornex.api.settlement.v1.SetFinalPriceRequest.contract": "A future that is in or past its last trading day.",
-    "cornex.api.settlement.v1.SetFinalPriceRequest.price": "On the tick. It can be corrected until it is used.",
+    "cornex.api.settlement.v1.SetFinalPriceRequest.price": "It need not be on the tick or above zero. It can be corrected until it is used.",
     "cornex.api.settlement.v1.SetFinalPriceRequest.reason": "Where it comes from. Every login can read it.",
     "cornex.api.settlement.v1.SetFinalPriceRequest.confirmed": "Accept a price outside the price range. Otherwise that is refused with NEEDS_CONFIRMATION.",
     "cornex.api.settlement.v1.SetMainContractRequest": "The arguments of SetMainContract.",

@@ -62,7 +62,9 @@ def variation_margin(records: Records) -> Iterator[str]:
 
 
 def prices(records: Records) -> Iterator[str]:
-    in_books = {code: book.settlement_price for code, book in records.books.items()}
-    yield from compare("in settlement", records.prices, "in matching", in_books)
+    # A final price may lie between ticks or below zero, where the closed book cannot show it.
+    unsettled = {code: latest.price for code, latest in records.latest.items() if latest.period != "final"}
+    in_books = {code: records.books[code].settlement_price for code in unsettled}
+    yield from compare("in settlement", unsettled, "in matching", in_books)
     in_accounts = {position.contract: position.settlement_price for _, position in records.positions}
     yield from compare("in settlement", records.prices, "in clearing", records.prices | in_accounts)

@@ -13,7 +13,7 @@ from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_core.commodities import parse_quantity, quantity_text, value_of
 from cornex_core.exact import KOPECKS_PER_ROUBLE, check_count, money_text
-from cornex_core.refusal import against_rules, invalid, taken
+from cornex_core.refusal import against_rules, check_free, invalid
 from cornex_core.text import check_code, required
 from cornex_core.unusual import needs_confirmation
 from cornex_runtime.directory import Directory
@@ -43,11 +43,10 @@ class Warehouse:
         member, code = self._directory.member(request.member).code, check_code(request.code, "sub-account's code")
         check_on_first_shard(self._directory, member, "only shard 0 keeps goods and clears forwards and swaps")
         delivery = check_code(request.delivery_sub_account or f"{code}.D", "delivery sub-account's code")
-        if delivery == code:
+        if delivery.upper() == code.upper():
             raise invalid("BAD_CODE", f"The delivery sub-account needs a code of its own, not {code!r}.")
         for each in (code, delivery):
-            if each in self._stock.sub_accounts:
-                raise taken("sub-account", each)
+            check_free("sub-account", each, self._stock.sub_accounts)
         kind = api.SUB_ACCOUNT_KIND_CLIENT if request.for_client else api.SUB_ACCOUNT_KIND_OWN
         self._stock.save(tx, api.SubAccount(code=code, member=member, kind=kind, delivery_sub_account=delivery))
         self._stock.save(tx, api.SubAccount(code=delivery, member=member, kind=api.SUB_ACCOUNT_KIND_DELIVERY))

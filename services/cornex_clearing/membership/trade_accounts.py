@@ -11,7 +11,7 @@ from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import Ledger
 from cornex_clearing.membership.members import Members
 from cornex_core.exact import money_text
-from cornex_core.refusal import against_rules, denied, taken, unknown
+from cornex_core.refusal import against_rules, check_free, denied, unknown
 from cornex_core.text import check_code
 from cornex_runtime.access import Caller
 from cornex_runtime.transaction import Transaction
@@ -31,8 +31,7 @@ class TradeAccounts:
         sub_account = self._stock.sub_accounts.get(sub_account_code)
         if not sub_account or sub_account.closed or sub_account.member != account.member:
             raise unknown("sub-account", sub_account_code, "open")
-        if check_code(code, "Trade Account's code") in self._accounts.trade_accounts:
-            raise taken("Trade Account", code)
+        check_free("Trade Account", check_code(code, "Trade Account's code"), self._accounts.trade_accounts)
         is_own = account.kind is Kind.OWN
         if sub_account.kind != (SUB_ACCOUNT_KIND_OWN if is_own else SUB_ACCOUNT_KIND_CLIENT):
             whose = "the member's own" if is_own else "a client's"

@@ -160,3 +160,23 @@ def test_a_close_out_does_not_wait_for_a_future_that_cannot_trade(quick_market, 
         [(BRENT, 2), ("X", 6)],
         3800,
     )
+
+
+def test_a_final_price_may_lie_between_ticks_or_below_zero(market):
+    terms = {"tick": Decimal(10), "listing_price": Decimal(15_000)}
+    market.operator.registry.set_currency(code="USD", rate=80, haircut=0)
+    market.list_future("GRAIN", "03-01", **terms)
+    market.list_future("POWER", "03-01", **terms, tick_value=Decimal("0.1"), tick_currency="USD")
+    a, b, settlement = market.trader("A"), market.trader("B"), market.operator.settlement
+    for code in ("GRAIN", "POWER"):
+        a.buy(15_000, 100, contract=code)
+        b.sell(15_000, 100, contract=code)
+    settlement.set_final_price(contract="GRAIN", price=15_124, reason="The index")
+    market.at("19:05")
+    with refused("NEEDS_CONFIRMATION", "from 15000 to -0.37"):
+        settlement.set_final_price(contract="POWER", price="-0.37", reason="The index")
+    standing = settlement.set_final_price(contract="POWER", price="-0.37", reason="The index", confirmed=True)
+    market.restart()
+    paid = {each.contract: each.amount for each in a.clearing.list_variation_margins() if each.period == "final"}
+    assert paid == {"GRAIN": 12_400, "POWER": 100 * (Decimal("-0.30") - 12_000)}
+    assert (latest(a, "GRAIN"), standing.price) == (("15124", "final"), Decimal("-0.37"))

@@ -83,3 +83,11 @@ def test_options_on_a_price_that_may_be_negative_use_bachelier_and_bad_terms_are
         with refused(reason):
             list_series(market, **{"code": "NEW"} | change)
     assert [each.code for each in market.operator.settlement.list_option_series()] == ["BR-W"]
+
+
+def test_a_series_whose_last_day_becomes_a_day_off_expires_on_the_day_before(sqlite_market):
+    list_series(sqlite_market)
+    sqlite_market.operator.registry.set_calendar_day(date=day("03-02"), business_day=False)
+    sqlite_market.at("19:05")
+    last = prices(sqlite_market.operator)
+    assert [(last["put", strike].price, last["put", strike].seconds_left) for strike in (100, 105)] == [(0, 0), (5, 0)]

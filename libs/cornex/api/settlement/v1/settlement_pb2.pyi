@@ -572,7 +572,7 @@ class SetFinalPriceRequest(_message.Message):
     contract: _builtins.str
     """A future that is in or past its last trading day."""
     price: _builtins.str
-    """On the tick. It can be corrected until it is used."""
+    """It need not be on the tick or above zero. It can be corrected until it is used."""
     reason: _builtins.str
     """Where it comes from. Every login can read it."""
     confirmed: _builtins.bool
