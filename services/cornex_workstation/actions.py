@@ -103,7 +103,15 @@ _LOTS = (
     Action("matching.RegisterLotTrader", "Register", _SESSION, "login", tells="card"),
     Action("matching.BidOnLot", "Bid", _LOT, "price", warning=_BINDING, tells="lot, terms.price, value"),
     Action("matching.FileCounterBid", "Counter-bid", _LOT, _LOT_TERMS, hint=_UNCHANGED, warning=_BINDING),
-    Action("matching.AdjustLot", "Change terms", f"{_LOT}, counter_bid_id=Counter-bid", _LOT_TERMS, hint=_UNCHANGED),
+    Action(
+        "matching.AdjustLot",
+        "Change terms",
+        f"{_LOT}, counter_bid_id=Counter-bid",
+        _LOT_TERMS,
+        hint=_UNCHANGED,
+        warning=_CANNOT_UNDO,
+        is_harmless=lambda change: "counter_bid_id" not in change,
+    ),
     Action("matching.AcceptLotCall", "Accept", f"{_LOT}, call=Call no.", warning=_BINDING),
     Action(
         "matching.GiveLotLeave",
@@ -301,7 +309,7 @@ _CLEARING = (
     ),
     Action("clearing.DecideOnDefault", "Decide", "account", "kind=Decision, reason", warning=_CANNOT_UNDO),
     Action("clearing.DeclareForceMajeure", "Declare force majeure", "account", "reason", warning=_CANNOT_UNDO),
-    Action("clearing.AcceptDocuments", "Accept documents", "decision_id=Decision"),
+    Action("clearing.AcceptDocuments", "Accept documents", "decision_id=Decision", warning=_CANNOT_UNDO),
     Action("registry.AdvanceClock", "Advance the clock", asks="to=Until", warning=_CANNOT_UNDO),
 )
 

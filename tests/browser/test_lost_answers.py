@@ -78,6 +78,23 @@ def test_an_unanswered_order_outlasts_its_tab_its_language_and_its_session(new_s
     assert [(each.order_id, str(each.price)) for each in trader.matching.list_orders()] == [(3, "99.50")]
 
 
+def test_two_tabs_that_send_one_unanswered_order_again_place_it_once(new_site, new_desk):
+    site = new_site()
+    trader = site.market.trader("A")
+    desk = new_desk(site, "a", f"/books/{BRENT}")
+    other = desk.context.new_page()
+    other.goto(f"/books/{BRENT}")
+    desk.lose_answer("**/do/place-order")
+    desk.press("Place an order")
+    desk.sees("#ticket .answer", "No answer came.")
+    expect(other.locator("#unanswered")).to_contain_text("Buy · Price: 100.00 · Quantity: 1")
+    other.get_by_role("button", name="Place an order").dblclick()
+    expect(other.locator("#toasts .good")).to_contain_text("Order: 1")
+    desk.press("Place an order")
+    desk.told("good", "Order: 1")
+    assert [each.order_id for each in trader.matching.list_orders()] == [1]
+
+
 def test_a_deposit_is_made_once_through_a_reload_and_an_unanswered_command_can_be_given_up(new_site, new_desk):
     site = new_site()
     trader = site.market.trader("A", roubles=100)

@@ -38,7 +38,7 @@ def test_a_makler_runs_an_electronic_session_with_a_counter_bid(new_site, new_de
     makler.command("Start a period", {"seconds": "60"})
     owner = new_desk(site, "seller", "/lots/1?lot=2")
     owner.look("counter-bids")
-    owner.command("Adopt")
+    owner.command("Adopt", confirm=True)
     makler.sees(".period", "adjustment")
     lots.at("01-06 11:07")
     makler.command("Start a period", {"seconds": "60"})

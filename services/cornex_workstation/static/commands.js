@@ -67,7 +67,7 @@ export function give(source, read) {
   if (earlier) return sendAgain(earlier);
   if (source.hasAttribute("data-frozen")) return;
   const given = read(), same = !given.file && unanswered().find((each) => keyOf(each) === keyOf(given));
-  if (same) return sendAgain(same);
+  if (same) return sendAgain(same.source?.isConnected ? same : Object.assign(same, { source }));
   // A second press of Enter may come after the first one's answer.
   if (keyOf(given) === lastDone.key && performance.now() < lastDone.at + BOUNCE_MILLISECONDS) return;
   if (mustWait(source)) return showFailure(source, words.earlier);
