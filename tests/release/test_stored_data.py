@@ -9,8 +9,8 @@ from itertools import islice
 import psycopg
 import pytest
 
-from cornex import Client, models
-from tests.market import PASSWORD, day, moscow
+from cornex import models
+from tests.market import PASSWORD, Trader, day, moscow, refused
 from tests.postgres import empty_databases
 from tests.release.changes import CHANGED_READS, CHANGED_RETRIES
 from tests.release.differences import assert_same
@@ -86,7 +86,8 @@ class People:
     def __init__(self, exchange, cleanup):
         for login in ("operator", "makler", "bank", "farm", "mill", "bakery", "fund", "maker"):
             setattr(self, login, cleanup.enter_context(exchange.client(login)))
-        self.long = cleanup.enter_context(Client(f"127.0.0.1:{exchange.port}", "long", PASSWORD))
+        for login in ("long", "short"):
+            setattr(self, login, cleanup.enter_context(Trader(f"127.0.0.1:{exchange.port}", login, PASSWORD)))
 
     def at(self, when):
         self.operator.registry.advance_clock(to=moscow(when))
@@ -114,8 +115,8 @@ def assert_unfinished(reads):
     assert column("clearing.list_defaults()", "open") == [True, True]
     assert {"sale", "purchase", "services"} <= set(column("fees.list_invoices()", "kind"))
     assert column("marketmakers.list_maker_agreements()", "programme") == ["PROGRAM-1", None]
-    refused = [read for read, answer in reads.items() if read.startswith("operator") and isinstance(answer, str)]
-    assert refused == ["operator: marketmakers.get_maker_statement(agreement_id=2)"]
+    refusals = [read for read, answer in reads.items() if read.startswith("operator") and isinstance(answer, str)]
+    assert refusals == ["operator: marketmakers.get_maker_statement(agreement_id=2)"]
 
 
 def journal_records(exchange, url, service):
@@ -129,12 +130,17 @@ def journal_records(exchange, url, service):
 
 def repeats_double_nothing(people):
     """With the present SDK: by request id, by a bank's or the operator's reference, and by an imported row."""
-    fund, farm, cash = people.fund, people.farm, people.cash("MILL")
+    fund, farm, cash = people.fund, people.farm, [people.cash("MILL"), people.cash("FUND")]
     again = fund.sell("69.00", 5, contract=BRENT, reference="untouched", request_id="scene-fund#4")
     assert [each.order_id for each in fund.matching.list_orders() if each.side == "sell"] == [again.order.order_id]
 
     people.bank.clearing.report_payment(reference="Payment 1", account="MILL", amount=Decimal(3_500_000))
-    assert people.cash("MILL") == cash
+    people.operator.clearing.deposit(reference="Payment 1", account="MILL", amount=Decimal(3_500_000))
+    for credit in (people.operator.clearing.deposit, people.bank.clearing.report_payment):
+        for reference, account, amount in (("Correction 1", "MILL", "1000.01"), ("Correction 2", "FUND", "500")):
+            with refused("REFERENCE_USED"):  # The release kept no answer under a Deposit's reference.
+                credit(reference=reference, account=account, amount=Decimal(amount))
+    assert [people.cash("MILL"), people.cash("FUND")] == cash
 
     row = {"side": "sale", "commodity": "WHEAT", "basis": "EXW", "lots": 10, "lot_size": "27.5", "date": "2027-04-08"}
     row |= {"row": 2, "opening_price": 18_400, "price_step": 10, "start_time": "12:00", "end_time": "12:20"}
@@ -192,10 +198,17 @@ def a_clearing_runs(people):
     people.operator.registry.set_currency(code="USD", rate=Decimal(80))
     people.mill.sell("69.50", 1, contract="BR-9.27")
     people.maker.buy("69.50", 1, contract="BR-9.27")
+    people.long.sell("-0.01", 1, contract="NG-12.27")
+    people.short.buy("-0.01", 1, contract="NG-12.27")
     people.at("04-01 14:05")
     assert people.operator.settlement.get_price(contract="BR-9.27").price == Decimal("69.50")
-    margins = people.fund.clearing.list_variation_margins(trading_day=day("04-01"))
-    assert [each.amount for each in margins if each.contract == "BR-9.27"][-1] == 7 * 50 * 8
+
+    def paid(trader, contract):
+        margins = trader.clearing.list_variation_margins(trading_day=day("04-01"))
+        return sum(each.amount for each in margins if each.contract == contract)
+
+    assert paid(people.fund, "BR-9.27") == 7 * 50 * 8  # Contracts, ticks, and roubles a tick.
+    assert paid(people.long, "NG-12.27") == 5 * -1 * 10
 
 
 def the_maker_is_still_measured(people):
@@ -205,9 +218,13 @@ def the_maker_is_still_measured(people):
 
 
 def the_forwards_settle(people):
-    people.at("04-14 10:00")
+    """SUGAR was stored with no source of prices, and now follows its forward."""
+    people.fund.buy(51_500, 1, contract="SUGAR-T9")
+    people.at("04-15 10:00")
     house = people.operator.clearing
     assert list(house.list_obligations(status="open")) == []
     assert list(house.list_defaults(open=True)) == []
     held = {each.asset: each.amount for each in house.get_account(account="FUND").commodities}
-    assert held == {"WHEAT": 50, "SUGAR": 40}
+    assert held == {"WHEAT": 50, "SUGAR": 60}
+    *_, sugar = people.operator.settlement.list_commodity_prices(commodity="SUGAR")
+    assert sugar.price == 51_500
