@@ -57,6 +57,9 @@ UPGRADE_STEPS = {
             "--all-auctions", "docs/auctions.md: Suspension", "suspend-auctions", "suspend-auctions --all-auctions"
         ),
         UpgradeStep("--exchange", "docs/billing.md: Invoices", "details --name", "details --exchange --name"),
+        UpgradeStep(
+            "tariff far from the present one", "docs/billing.md: Tariffs", "-fee 12000", "-fee 12000 --confirmed"
+        ),
         UpgradeStep("--as operator", "docs/operations/install.md: Evaluation", "--address", "--as operator --address"),
         UpgradeStep(
             "allowPlaintext: true",
@@ -88,24 +91,36 @@ _FLOORED = r"(account=(LONG|SHORT)\)|list_accounts\(\)/[37])"
 CHANGED_READS = {
     "03942fe": [
         # NG-9.27 gets its listing price as its floor. NG-12.27, listed at 0, gets the least whose range holds a tick.
-        ChangedValue("risk floor", r"list_contracts\(\)/5/risk_floor$", becomes("3.20")),
-        ChangedValue("risk floor", r"list_contracts\(\)/3/risk_floor$", becomes("0.12")),
-        ChangedValue("risk floor", r"NG-9.27.*/(lowest|highest)_price$", moves({"0.91": "0.72", "1.09": "1.28"})),
-        ChangedValue("risk floor", r"NG-12.27.*/lowest_price$", becomes("-0.01")),
-        ChangedValue("risk floor", r"NG-12.27.*/highest_price$", becomes("0.01")),
+        ChangedValue("Stored contracts get theirs", r"list_contracts\(\)/5/risk_floor$", becomes("3.20")),
+        ChangedValue("Stored contracts get theirs", r"list_contracts\(\)/3/risk_floor$", becomes("0.12")),
+        ChangedValue(
+            "Stored contracts get theirs", r"NG-9.27.*/(lowest|highest)_price$", moves({"0.91": "0.72", "1.09": "1.28"})
+        ),
+        ChangedValue("Stored contracts get theirs", r"NG-12.27.*/lowest_price$", becomes("-0.01")),
+        ChangedValue("Stored contracts get theirs", r"NG-12.27.*/highest_price$", becomes("0.01")),
         # Their holders' risk is 18% of 20 contracts worth 3,200 at the floor, and of 5 worth 120: 8,028 more in all.
         ChangedValue(
-            "risk floor", rf"{_FLOORED}/positions/./market_risk$", moves({"3600.00": "11520.00", "0.00": "108.00"})
+            "Stored contracts get theirs",
+            rf"{_FLOORED}/positions/./market_risk$",
+            moves({"3600.00": "11520.00", "0.00": "108.00"}),
         ),
-        ChangedValue("risk floor", rf"{_FLOORED}/single_limit$", lambda was, now: Decimal(was) - Decimal(now) == 8028),
         ChangedValue(
-            "risk floor",
+            "Stored contracts get theirs",
+            rf"{_FLOORED}/single_limit$",
+            lambda was, now: Decimal(was) - Decimal(now) == 8028,
+        ),
+        ChangedValue(
+            "Stored contracts get theirs",
             rf"{_FLOORED}/lines$",
             lambda was, now: [line["amount"] for line in now] == [was[0]["amount"], "-108.00", "-11520.00"],
         ),
-        ChangedValue("set-price-source", r"list_contract_standings\(\)/7/price_source$", becomes(True)),
         ChangedValue(
-            "lot_session_id", r"list_(order|agreement)_register\(\)$", gains_rows(lambda row: row["lot_session_id"])
+            "Stored commodities with no source", r"list_contract_standings\(\)/7/price_source$", becomes(True)
+        ),
+        ChangedValue(
+            "give lot sessions' rows too",
+            r"list_(order|agreement)_register\(\)$",
+            gains_rows(lambda row: row["lot_session_id"]),
         ),
         ChangedValue("AGREEMENT-N", r"list_maker_agreements\(\)/1/programme$", becomes("AGREEMENT-2")),
         ChangedValue("AGREEMENT-N", r"list_maker_agreements\(\)/1/(quanta|obligations)$", becomes([])),
