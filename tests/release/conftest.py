@@ -20,6 +20,12 @@ def reader(release):
     return Reader(release)
 
 
+@pytest.fixture(autouse=True)
+def own_state_folder(tmp_path, monkeypatch):
+    """The CLI keeps notes of unanswered writes, which do not belong in the home of whoever runs the tests."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+
+
 @pytest.fixture
 def cleanup():
     with ExitStack() as stack:
