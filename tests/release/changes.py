@@ -146,7 +146,6 @@ CHANGED_READS = {
 # The paths are those that programs/scene.py prints, when it sends each write again after the upgrade.
 CHANGED_RETRIES = {
     "03942fe": [
-        ChangedValue("--exchange", r"^/fees.set_billing_details ", becomes("refused: MISSING_FIELD")),
         ChangedValue("AGREEMENT-N", r"^/marketmakers.create_maker_agreement ", becomes("refused: REQUEST_ID_REUSED")),
     ],
 }

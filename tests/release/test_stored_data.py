@@ -146,6 +146,8 @@ def repeats_double_nothing(people):
     row |= {"row": 2, "opening_price": 18_400, "price_step": 10, "start_time": "12:00", "end_time": "12:20"}
     imported = farm.auctions.import_proposals(rows=[row])
     assert (imported.changed, imported.unchanged, len(list(farm.auctions.list_proposals()))) == (0, 1, 3)
+    (corrected,) = farm.auctions.import_proposals(rows=[row | {"opening_price": 18_500}]).refusals
+    assert (corrected.reason, len(list(farm.auctions.list_proposals()))) == ("NEEDS_CONFIRMATION", 3)
 
 
 def resting_orders_fill_in_their_turn(people, cursor):

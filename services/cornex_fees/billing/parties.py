@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cornex.api.fees.v1.invoices_pb2 import BillingDetails, SetBillingDetailsRequest
+from cornex_core.refusal import invalid
 from cornex_core.text import required
 from cornex_fees.store import billing_details
 from cornex_runtime.directory import Directory
@@ -25,6 +26,8 @@ class Parties:
 
     def set(self, tx: Transaction, member: str, request: SetBillingDetailsRequest) -> BillingDetails:
         """An empty text takes a detail away."""
+        if member == EXCHANGE and not request.exchange:
+            raise invalid("MISSING_FIELD", "Name the member, or give exchange to set the exchange's own details.")
         given = {name: value or None for name, value in set_fields(request, "request_id", "member", "exchange").items()}
         details = changed(self.of(tx, member), **given)
         required(details.name, "name")

@@ -38,8 +38,6 @@ class BillingRpcs:
 
     async def set_billing_details(self, caller: Caller, request: api.SetBillingDetailsRequest) -> api.BillingDetails:
         member = _party(caller, request)
-        if member == EXCHANGE and not request.exchange:
-            raise invalid("MISSING_FIELD", "Name the member, or give exchange to set the exchange's own details.")
         if request.exchange and not caller.is_staff:
             raise denied("NOT_ALLOWED", "Only the operator sets the exchange's own details.")
         if request.HasField("vat_exempt") and not caller.is_staff:
