@@ -1598,7 +1598,7 @@ class Seizure:
     member: str
     """The member's code. """
     sub_account: str
-    """The trading sub-account. """
+    """The trading or delivery sub-account. """
     goods: str
     """The goods' code. """
     quantity: Decimal

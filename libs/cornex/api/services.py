@@ -799,7 +799,7 @@ class SyncClearingService:
     def open_trade_account(
         self, *, request_id: str | None = None, code: str, account: str, sub_account: str
     ) -> models.TradeAccount:
-        """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+        """Joins a settlement account and a trading sub-account (NCC 7.5). Only the operator gives a Segregated Client a further one (8.3)."""
         return self._transport.call(
             "cornex.api.clearing.v1.ClearingService.OpenTradeAccount",
             models.TradeAccount,
@@ -4098,7 +4098,7 @@ class AsyncClearingService:
     async def open_trade_account(
         self, *, request_id: str | None = None, code: str, account: str, sub_account: str
     ) -> models.TradeAccount:
-        """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+        """Joins a settlement account and a trading sub-account (NCC 7.5). Only the operator gives a Segregated Client a further one (8.3)."""
         return await self._transport.call(
             "cornex.api.clearing.v1.ClearingService.OpenTradeAccount",
             models.TradeAccount,

@@ -137,7 +137,7 @@ class Returns:
     def _own_account(self, caller: Caller, code: str) -> Account:
         account = self._accounts.find(caller, code)
         if caller.member:
-            self._directory.check_active(caller.member)
+            self._withdrawals.check_not_frozen(account)
         return account
 
     def _all_available(self, record: api.CollateralReturn) -> int:
@@ -165,7 +165,7 @@ class Returns:
         self._timetable.check_ahead(DAY_STEP_RETURNS, "A return is asked for", "NCC Supplement 2.1")
 
     def _check_payable(self, account: Account, currency: str, amount: int) -> None:
-        self._directory.check_active(account.member)
+        self._withdrawals.check_not_frozen(account)
         if amount <= 0:
             raise against_rules("NOT_ENOUGH_COLLATERAL", f"{account.code} has no {currency} available.")
         self._withdrawals.check_cash(account, currency, amount)

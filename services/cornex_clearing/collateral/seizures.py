@@ -24,10 +24,10 @@ class Seizures:
     _stock: Stock
 
     def seize(self, tx: Transaction, request: api.SeizeGoodsRequest) -> api.Seizure:
-        """Open orders counted on the goods, so they are cancelled."""
+        """On a trading or a delivery sub-account (3.2). Open orders that counted on the goods are cancelled."""
         sub_account = self._stock.find(request.sub_account)
-        if not sub_account.delivery_sub_account:
-            raise invalid("WRONG_SUB_ACCOUNT", f"{sub_account.code} is not a member's trading sub-account.")
+        if not sub_account.member:
+            raise invalid("WRONG_SUB_ACCOUNT", f"{sub_account.code} is not a member's sub-account.")
         seizure = api.Seizure(
             member=sub_account.member,
             sub_account=sub_account.code,
@@ -37,7 +37,8 @@ class Seizures:
             usable_until=self._today.plus(1).isoformat(),
         )
         if trade_account := self._accounts.on_sub_account.get(sub_account.code):
-            stop_orders(tx, trade_account)
+            if request.suspend or trade_account.sub_account == sub_account.code:
+                stop_orders(tx, trade_account)
             if request.suspend:
                 trade_account.suspension_reason = f"Its goods are seized under {request.reference}."
                 self._accounts.save_trade_account(tx, trade_account)

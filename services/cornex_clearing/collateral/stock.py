@@ -10,6 +10,7 @@ from cornex.api.clearing.v1.clearing_pb2 import EntryKind
 from cornex_clearing import store
 from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
 from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import WAREHOUSE, Ledger, goods_on, of_member
 from cornex_clearing.membership.members import Members
 from cornex_clearing.today import Today
@@ -97,7 +98,7 @@ class Stock:
         final = sum(read_quantity(each.remaining) for each in seizures.values() if each.remaining)
         recent = [each for each in seizures.values() if not each.remaining]
         held, needed = self.held(sub_account, goods), 0
-        if recent and (trade_account := self._accounts.on_sub_account.get(sub_account)):
+        if recent and (trade_account := self._pledged_to(sub_account)):
             last_day = max(self._today(), *(date.fromisoformat(each.usable_until) for each in recent))
             needed = trade_account.most_needed(goods, self._today(), last_day)
         unneeded = max(0, held - final - needed)
@@ -117,8 +118,7 @@ class Stock:
         return 0 if self._directory.cleared.goods[goods].basis in excluded else self.deliverable(sub_account, goods)
 
     def view(self, code: str) -> api.SubAccount:
-        trade_account = self._accounts.on_sub_account.get(code)
-        is_pledged = trade_account is not None and trade_account.sub_account == code
+        is_pledged = self._pledged_to(code) is not None
         holdings = [
             api.Holding(
                 goods=goods,
@@ -131,6 +131,11 @@ class Stock:
             for goods in self.goods(code)
         ]
         return changed(self.sub_accounts[code], holdings=holdings)
+
+    def _pledged_to(self, sub_account: str) -> TradeAccount | None:
+        """The Trade Account whose obligations the goods meet. Those on a delivery sub-account meet none."""
+        trade_account = self._accounts.on_sub_account.get(sub_account)
+        return trade_account if trade_account and trade_account.sub_account == sub_account else None
 
     def _index(self, sub_account: api.SubAccount) -> None:
         self.sub_accounts[sub_account.code] = sub_account

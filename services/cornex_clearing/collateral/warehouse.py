@@ -135,8 +135,7 @@ class Warehouse:
         code, quantity = sub_account.code, parse_quantity(request.quantity)
         trade_account = self._accounts.on_sub_account.get(code)
         if trade_account and trade_account.sub_account == code:
-            self._directory.check_active(sub_account.member)
-            self._withdrawals.check_goods(trade_account, goods, quantity)
+            self._withdrawals.check_goods_return(trade_account, goods, quantity)
         elif quantity > (most := self._free_outside_collateral(tx, code, goods)):
             message = (
                 f"The quantity is {request.quantity}; {code} has {quantity_text(max(0, most))} of {goods} that is "

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cornex_clearing.accounts import Accounts, check_open, check_outside_regime
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.defaults.recourse import Recourse
-from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import Ledger, collateral, goods_on
 from cornex_clearing.risk.valuation import Valuation
@@ -29,6 +29,11 @@ class Withdrawals:
 
     def check_known(self, currency: str) -> str:
         return currency if currency == RUB else self._directory.cleared.currency(currency).code
+
+    def check_not_frozen(self, account: Account) -> None:
+        """A member's suspension freezes its own accounts. Its clients have only the conditions of 13.4 and 13.6."""
+        if account.kind is Kind.OWN:
+            self._directory.check_active(account.member)
 
     def check_unrestricted(self, account: Account) -> None:
         check_outside_regime(check_open(account))
@@ -67,6 +72,11 @@ class Withdrawals:
             f"as its cash is {money_text(held)} and its Single Limit {money_text(limit)}.{needed}"
         )
         raise against_rules("SINGLE_LIMIT" if by_limit else "NOT_ENOUGH_COLLATERAL", message, "NCC 13.4")
+
+    def check_goods_return(self, trade_account: TradeAccount, goods: str, quantity: int) -> None:
+        """Whether goods may be taken off the trading sub-account now."""
+        self.check_not_frozen(self._accounts.by_code[trade_account.account])
+        self.check_goods(trade_account, goods, quantity)
 
     def check_goods(self, trade_account: TradeAccount, goods: str, quantity: int, on_the_way: bool = False) -> None:
         """`on_the_way` lets goods count that an instruction has yet to bring."""

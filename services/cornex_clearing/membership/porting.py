@@ -81,7 +81,7 @@ class Portings:
                 "MATCHING_UNAVAILABLE", f"The orders of {source.code} are being cancelled; retry shortly."
             )
         if porting.sub_account:
-            self._trade_accounts.open(tx, porting.trade_account, target, porting.sub_account)
+            self._trade_accounts.open(tx, porting.trade_account, target, porting.sub_account, named_by_member=True)
         why, instruction = f"porting {porting.porting_id}", Instruction(tx, self._stock)
         for trade_account in list(source.trade_accounts):
             self._move(tx, trade_account, self._accounts.trade_accounts[porting.trade_account], instruction, why)
@@ -116,9 +116,8 @@ class Portings:
     def _check_place(self, caller: Caller, porting: api.Porting) -> None:
         self._members.check_admitted(porting.member)
         if porting.sub_account:
-            self._trade_accounts.check_new(
-                porting.trade_account, self._accounts.by_code[porting.account], porting.sub_account
-            )
+            account = self._accounts.by_code[porting.account]
+            self._trade_accounts.check_new(porting.trade_account, account, porting.sub_account, named_by_member=True)
         else:
             self._accounts.find_trade_account(caller, porting.trade_account, porting.account)
 
@@ -139,7 +138,7 @@ class Portings:
         check_outside_regime(target)
         if any(stake.position for stake in source.stakes.values()):
             self._directory.check_admitted(target.member, ADMISSION_FUTURES)
-        places = [each.sub_account for each in source.trade_accounts]
+        places = [code for each in source.trade_accounts for code in (each.sub_account, each.delivery_sub_account)]
         ordered = tx.records(payments, Payment, payments.c.status == PAYMENT_STATUS_ORDERED)
         bases = {self._directory.cleared.goods[goods].basis for each in source.trade_accounts for goods, _ in each.nets}
         barred = set(self._members.get(target.member).barred_bases)

@@ -54,7 +54,9 @@ class MembershipRpcs(ClearingRpcs):
     async def open_trade_account(self, caller: Caller, request: api.OpenTradeAccountRequest) -> api.TradeAccount:
         def open_it(tx: Transaction) -> api.TradeAccount:
             account = self._house.accounts.find(caller, request.account)
-            return self._house.trade_accounts.open(tx, request.code, account, request.sub_account)
+            return self._house.trade_accounts.open(
+                tx, request.code, account, request.sub_account, named_by_member=bool(caller.member)
+            )
 
         return await self._write(caller, request, api.TradeAccount, open_it, reach=["matching"])
 

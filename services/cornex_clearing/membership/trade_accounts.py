@@ -25,7 +25,7 @@ class TradeAccounts:
     _stock: Stock
     _ledger: Ledger
 
-    def check_new(self, code: str, account: Account, sub_account_code: str) -> SubAccount:
+    def check_new(self, code: str, account: Account, sub_account_code: str, *, named_by_member: bool) -> SubAccount:
         """A sub-account is part of one Trade Account, whose settlement account is of the same type."""
         check_open(account)
         sub_account = self._stock.sub_accounts.get(sub_account_code)
@@ -43,10 +43,26 @@ class TradeAccounts:
             if closed.sub_account == sub_account.code and self._accounts.by_code[closed.account].owner != account.owner:
                 message = f"{sub_account.code} was opened for another client than {account.code}'s."
                 raise against_rules("WRONG_SUB_ACCOUNT", message, "NCC 8.1")
+        if named_by_member and account.kind is Kind.SEGREGATED:
+            self._check_is_the_clients(account, sub_account.code)
         return sub_account
 
-    def open(self, tx: Transaction, code: str, account: Account, sub_account_code: str) -> api.TradeAccount:
-        sub_account = self.check_new(code, account, sub_account_code)
+    def _check_is_the_clients(self, account: Account, sub_account: str) -> None:
+        """Closed Trade Accounts count, or a member could close the client's and name the account again."""
+        registered = {
+            each.sub_account for each in self._accounts.trade_accounts.values() if each.account == account.code
+        }
+        if registered and sub_account not in registered:
+            message = (
+                f"{account.code} is a Segregated Client's, registered with {', '.join(sorted(registered))}. "
+                "Only the operator registers another Trade Account for that client."
+            )
+            raise against_rules("WRONG_ACCOUNT", message, "NCC 8.3")
+
+    def open(
+        self, tx: Transaction, code: str, account: Account, sub_account_code: str, *, named_by_member: bool
+    ) -> api.TradeAccount:
+        sub_account = self.check_new(code, account, sub_account_code, named_by_member=named_by_member)
         opened = TradeAccount(code, account.member, account.code, sub_account.code, sub_account.delivery_sub_account)
         return self._accounts.save_trade_account(tx, opened)
 

@@ -88,7 +88,7 @@ class Previews:
             trade_account = self._accounts.find_trade_account(caller, request.trade_account, request.account)
             account, amount = self._accounts.by_code[trade_account.account], parse_quantity(request.amount, "amount")
             place = goods_on(trade_account.sub_account)
-            refusal = _refusal_of(lambda: self._withdrawals.check_goods(trade_account, asset, amount))
+            refusal = _refusal_of(lambda: self._withdrawals.check_goods_return(trade_account, asset, amount))
         before = self.single_limit(account)
         with self._ledger.supposing(place, asset, -amount):
             return _preview(before, self.single_limit(account), refusal)

@@ -1,5 +1,6 @@
 """Deposit and Withdraw have the guards of ReportPayment and RequestReturn."""
 
+from tests.grain import WHEAT
 from tests.market import refused
 
 
@@ -53,3 +54,27 @@ def test_a_return_that_waits_can_be_cancelled_by_its_owner_alone(grain):
     grain.at("17:06")
     assert [each.status for each in a.clearing.list_returns()] == ["executed", "cancelled"]
     assert a.own().cash == 5900
+
+
+def test_a_members_suspension_freezes_its_own_accounts_and_no_clients(grain):
+    firm = grain.firm("A", 1000, 10)
+    grain.account("A", "SEG", 1000, 10, kind="segregated", owner="FARM")
+    grain.account("A", "CLIENTS", 1000, kind="client")
+    firm.clearing.set_standing_instruction(account="A", kind="all_available")
+    grain.operator.registry.impose_sanction(member="A", kind="suspension", reason="It passed on auction data")
+    asks = (
+        lambda code: firm.clearing.withdraw(account=code, amount=100),
+        lambda code: firm.clearing.request_return(account=code, amount=100),
+        lambda code: firm.clearing.set_standing_instruction(account=code, kind="all_available", keep=50),
+        lambda code: grain.take_out(code, 4),
+    )
+    for ask in asks:
+        ask("SEG")
+        with refused("MEMBER_SUSPENDED"):
+            ask("A")
+    for asset in ("RUB", WHEAT):
+        own, clients = (firm.clearing.preview_withdrawal(account=code, asset=asset, amount=1) for code in ("A", "SEG"))
+        assert (own.refusal.reason, clients.passes) == ("MEMBER_SUSPENDED", True)
+    firm.clearing.withdraw(account="CLIENTS", amount=1000)
+    grain.at("17:05")
+    assert [(firm.own(code).cash, firm.holds(code)) for code in ("A", "SEG")] == [(1000, (10, 0)), (50, (6, 0))]

@@ -241,3 +241,33 @@ def test_forwarding_waits_for_a_swap_and_ends_if_the_goods_may_not_leave(grain):
     assert [(each.status, each.due_date) for each in mill.clearing.list_forwardings()] == [("pending", day("03-10"))]
     grain.at("03-10 17:00")
     assert (forwarding(mill), mill.holds("MILL.D"), mill.own().cash) == (("paid", 0), (0, 100), 250_000)
+
+
+def test_goods_seized_on_the_delivery_sub_account_stay_there(grain):
+    farm, paid, unpaid = grain.firm("FARM", 0, 200), grain.firm("A", 3_000_000), grain.firm("B", 1_650_000)
+    for buyer in (paid, unpaid):
+        trade(buyer, farm, 10, T0, forwarding=True)
+    grain.at("17:00")
+    grain.execute()
+    grain.at("03-02 10:00")
+    grain.credit("A", 100)
+    trade(farm, paid, 1, T0)
+    paid.sell(15_000, 1)
+    writs = [
+        grain.house.seize_goods(reference=f"Writ {code}", sub_account=code, goods=WHEAT, quantity=Decimal(tonnes))
+        for code, tonnes in (("A.D", 95), ("B.D", 70))
+    ]
+    with refused("WRONG_SUB_ACCOUNT"):
+        grain.house.seize_goods(reference="Writ 3", sub_account="HOUSE", goods=WHEAT, quantity=Decimal(1))
+    grain.pay(165_000, account="FARM")
+    grain.market.restart()
+    with refused("NOT_ENOUGH_GOODS", "has 5.000"):
+        grain.take_out("A.D", 6)
+    grain.take_out("A.D", 5)
+    assert len(list(paid.matching.list_orders())) == 1
+    grain.at("03-09 17:00")
+    grain.execute()
+    assert (forwarding(unpaid), unpaid.holds(), unpaid.holds("B.D")) == (("terminated", 0), (30, 0), (70, 0))
+    assert [each.remaining for each in grain.house.list_seizures()] == [95, 70]
+    grain.house.end_seizure(seizure_id=writs[0].seizure_id, enforced=True)
+    assert paid.holds("A.D") == (0, 0)

@@ -176,3 +176,20 @@ def test_a_segregated_client_is_ported_with_all_that_it_has(postgres_grain):
     grain.at("03-04 17:00")
     grain.execute()
     assert (new.holds("NEW-F"), old.holds("SEG"), mill.holds(goods=WHEAT)) == ((60, 0), (0, 0), (40, 0))
+
+
+def test_a_member_cannot_name_a_segregated_clients_account_for_another_trade_account(grain):
+    firm, house = grain.firm("A"), grain.house
+    house.open_account(member="A", code="SEG", kind="segregated", owner="FARM")
+    for code in ("FARMS", "ELSEWHERE"):
+        house.register_sub_account(code=code, member="A", for_client=True)
+    firm.clearing.open_trade_account(code="FIRST", account="SEG", sub_account="FARMS")
+    with refused("WRONG_ACCOUNT", "registered with FARMS"):
+        firm.clearing.consent_to_porting(account="SEG", sub_account="ELSEWHERE")
+    with refused("WRONG_ACCOUNT", "registered with FARMS"):
+        firm.clearing.open_trade_account(code="OTHER", account="SEG", sub_account="ELSEWHERE")
+    firm.clearing.close_trade_account(trade_account="FIRST")
+    with refused("WRONG_ACCOUNT", "registered with FARMS"):
+        firm.clearing.open_trade_account(code="OTHER", account="SEG", sub_account="ELSEWHERE")
+    firm.clearing.open_trade_account(code="AGAIN", account="SEG", sub_account="FARMS")
+    assert house.open_trade_account(code="SECOND", account="SEG", sub_account="ELSEWHERE").account == "SEG"

@@ -507,7 +507,7 @@ class ClearingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def OpenTradeAccount(self, request, context):
-        """Joins a settlement account and a trading sub-account (NCC 7.5).
+        """Joins a settlement account and a trading sub-account (NCC 7.5). Only the operator gives a Segregated Client a further one (8.3).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -74,7 +74,7 @@ class ClearingServiceStub:
     ListClearingMembers: _grpc.UnaryUnaryMultiCallable[_members_pb2.ListClearingMembersRequest, _members_pb2.ListClearingMembersResponse]
     """Lists clearing members. A member sees only itself."""
     OpenTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.OpenTradeAccountRequest, _members_pb2.TradeAccount]
-    """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+    """Joins a settlement account and a trading sub-account (NCC 7.5). Only the operator gives a Segregated Client a further one (8.3)."""
     UpdateTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.UpdateTradeAccountRequest, _members_pb2.TradeAccount]
     """Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders."""
     CloseTradeAccount: _grpc.UnaryUnaryMultiCallable[_members_pb2.CloseTradeAccountRequest, _members_pb2.TradeAccount]
@@ -218,7 +218,7 @@ class ClearingServiceAsyncStub(ClearingServiceStub):
     ListClearingMembers: _aio.UnaryUnaryMultiCallable[_members_pb2.ListClearingMembersRequest, _members_pb2.ListClearingMembersResponse]  # type: ignore[assignment]
     """Lists clearing members. A member sees only itself."""
     OpenTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.OpenTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
-    """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+    """Joins a settlement account and a trading sub-account (NCC 7.5). Only the operator gives a Segregated Client a further one (8.3)."""
     UpdateTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.UpdateTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
     """Sets a Trade Account's prohibitions, or suspends it. A change cancels its orders."""
     CloseTradeAccount: _aio.UnaryUnaryMultiCallable[_members_pb2.CloseTradeAccountRequest, _members_pb2.TradeAccount]  # type: ignore[assignment]
@@ -461,7 +461,7 @@ class ClearingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _members_pb2.OpenTradeAccountRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_members_pb2.TradeAccount, _abc.Awaitable[_members_pb2.TradeAccount]]:
-        """Joins a settlement account and a trading sub-account (NCC 7.5)."""
+        """Joins a settlement account and a trading sub-account (NCC 7.5). Only the operator gives a Segregated Client a further one (8.3)."""
 
     @_abc_1.abstractmethod
     def UpdateTradeAccount(

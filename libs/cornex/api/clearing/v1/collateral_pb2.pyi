@@ -528,7 +528,7 @@ class Seizure(_message.Message):
     member: _builtins.str
     """The member's code."""
     sub_account: _builtins.str
-    """The trading sub-account."""
+    """The trading or delivery sub-account."""
     goods: _builtins.str
     """The goods' code."""
     quantity: _builtins.str
@@ -1530,7 +1530,7 @@ class SeizeGoodsRequest(_message.Message):
     reference: _builtins.str
     """The document. It takes effect once."""
     sub_account: _builtins.str
-    """The trading sub-account."""
+    """A member's trading or delivery sub-account."""
     goods: _builtins.str
     """The goods' code."""
     quantity: _builtins.str
