@@ -24,6 +24,9 @@ class Timers:
     def is_set(self, kind: str, key: str) -> bool:
         return (kind, key) in self._due_at
 
+    def is_due_by(self, kind: str, key: str, moment: datetime) -> bool:
+        return self.is_set(kind, key) and self._due_at[kind, key] <= moment
+
     def cancel(self, kind: str, key: str) -> None:
         if self._due_at.pop((kind, key), None):
             self._rows.delete(store.timers, kind, key)

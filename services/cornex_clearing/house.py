@@ -84,11 +84,13 @@ class ClearingHouse:
         self.pool = Pool(directory, today, accounts, ledger, obligations)
         defaults = self.defaults = Defaults(rules, today, accounts, self.charges)
         self.decisions = Decisions(rules, today, accounts, members, self.charges)
-        self.acceleration = Acceleration(today, accounts, deals, obligations, valuation, members, self.forwardings)
         self.closing_plans = ClosingPlans(
-            directory, today, accounts, prices, ledger, stock, deals, valuation, self.pool, self.halts
+            directory, today, accounts, prices, ledger, stock, deals, valuation, self.pool, self.halts, defaults
         )
         self.closings = Closings(directory, rules, accounts, valuation, defaults, self.decisions, self.closing_plans)
+        self.acceleration = Acceleration(
+            today, accounts, deals, obligations, valuation, members, self.forwardings, self.closings
+        )
         self.balancing = Balancing(
             directory,
             accounts,

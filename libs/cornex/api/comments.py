@@ -1098,7 +1098,7 @@ COMMENTS = {
     "cornex.api.clearing.v1.DecideOnDefaultRequest": "The arguments of DecideOnDefault.",
     "cornex.api.clearing.v1.DecideOnDefaultRequest.request_id": "Makes a retry safe: the same id gets the first answer again.",
     "cornex.api.clearing.v1.DecideOnDefaultRequest.account": "The settlement account.",
-    "cornex.api.clearing.v1.DecideOnDefaultRequest.kind": "force_majeure: the member's notice, given by other means. no_fault: today's forced swap is free (NCC 17.8). late_credit: a failed forced swap may be followed by another (17.4). no_contracts: no swap or closing trade is made today (16.16). acceleration: all contracts fall due today (17.9).",
+    "cornex.api.clearing.v1.DecideOnDefaultRequest.kind": "force_majeure: the member's notice, given by other means. no_fault: today's forced swap is free (NCC 17.8). late_credit: a failed forced swap may be followed by another (17.4). no_contracts: no swap or closing trade is made today (16.16). acceleration: all forwards and swaps fall due today, and all futures are closed (17.9).",
     "cornex.api.clearing.v1.DecideOnDefaultRequest.reason": "Why, and for no_contracts how matters are to be settled.",
     "cornex.api.clearing.v1.AcceptDocumentsRequest": "The arguments of AcceptDocuments.",
     "cornex.api.clearing.v1.AcceptDocumentsRequest.request_id": "Makes a retry safe: the same id gets the first answer again.",

@@ -68,7 +68,7 @@ LevyKind = Literal[
     "delivery_operator_fee", "delivery_operator_monthly_fee", "technical_centre_fee", "delivery_operator_fine"
 ]
 ForwardingStatus = Literal["pending", "unpaid", "paid", "terminated"]
-DefaultKind = Literal["margin_call", "delivery", "payment"]
+DefaultKind = Literal["margin_call", "delivery", "payment", "acceleration"]
 Measure = Literal[
     "regime_set",
     "closing_trade",

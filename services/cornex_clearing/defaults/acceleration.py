@@ -1,4 +1,4 @@
-"""All of an account's contracts fall due today (NCC 17.9)."""
+"""All of an account's forwards and swaps fall due today, and its futures are closed (NCC 17.9)."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_ACCELERATION
 from cornex_clearing.accounts import Accounts, stop_orders
 from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.deals import Deals
+from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.domain.legs import Cover, Leg
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.domain.trade_account import TradeAccount
@@ -30,9 +31,11 @@ class Acceleration:
     _valuation: Valuation
     _members: Members
     _forwardings: Forwardings
+    _closings: Closings
 
     def check(self, account: Account) -> None:
-        if not (self._members.get(account.member).suspension_expected or self._members.is_suspended(account.member)):
+        member = self._members.get(account.member)
+        if not (member.insolvent or member.suspension_expected or self._members.is_suspended(account.member)):
             message = (
                 f"{account.member} is neither suspended nor expected to be; record that with UpdateClearingMember."
             )
@@ -53,6 +56,7 @@ class Acceleration:
                 bought[leg.goods] += max(0, leg.quantity)
             for goods, quantity in sorted(bought.items()):
                 self._buy_back(tx, trade_account, goods, quantity)
+        self._closings.close_futures(tx, account)
 
     def _buy_back(self, tx: Transaction, trade_account: TradeAccount, goods: str, bought: int) -> None:
         """Goods that reach the clearing house only later are settled in cash, at the settlement price."""

@@ -80,7 +80,7 @@ class Balancing:
             raise unknown("default", request.default_id, "closing")
         if default.default_id in self._defaults.with_matching:
             raise unavailable("MATCHING_UNAVAILABLE", "The default's closing orders are with matching; retry shortly.")
-        barred = self._decisions.bars_contracts(tx, self._defaults.account_of(default))
+        barred = self._decisions.bars_closing(tx, default)
         orders = [] if barred else self._plans.orders(default)
         if not orders:
             raise against_rules("NOTHING_TO_CLOSE", f"Default {default.default_id} has nothing left to close.")

@@ -12,6 +12,7 @@ from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.day.pool import Pool
 from cornex_clearing.deals import Deals
+from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.domain.commodity_limit import market_risk
 from cornex_clearing.domain.single_limit import Account, Stake
 from cornex_clearing.domain.trade_account import TradeAccount
@@ -42,12 +43,15 @@ class ClosingPlans:
     _valuation: Valuation
     _pool: Pool
     _halts: KeptHalts
+    _defaults: Defaults
 
     def orders(self, default: api.Default) -> list[api.ClosingOrder]:
         """Empty once the default is cured, or nothing is left to trade."""
         account = self._accounts.by_code[default.account]
         if default.kind == api.DEFAULT_KIND_MARGIN_CALL:
             return self.close_out(account)
+        if default.kind == api.DEFAULT_KIND_ACCELERATION:
+            return [order for order, _ in _all_futures(account)]
         if default.kind == api.DEFAULT_KIND_PAYMENT:
             return self.sales(account) if self.money_wanted(default) > 0 else []
         trade_account, due = (
@@ -78,6 +82,9 @@ class ClosingPlans:
         """The riskiest assets first, and no more than would bring the limit to zero at settlement prices."""
         orders = []
         with ExitStack() as supposed:
+            if self._defaults.of(account, api.DEFAULT_KIND_ACCELERATION):  # That closes the futures.
+                for order, closing in _all_futures(account):
+                    supposed.enter_context(closing(order.quantity))
             for order, closing in self._candidates(account):
                 if self._valuation.single_limit(account) >= 0:
                     break
@@ -101,9 +108,7 @@ class ClosingPlans:
             if not of_future:
                 yield from self._commodity_candidates(account, asset)
             elif (stake := account.stakes[asset]).position:
-                side = Side.SELL if stake.position > 0 else Side.BUY
-                order = api.ClosingOrder(asset=asset, side=WIRE_SIDES[side], quantity=abs(stake.position))
-                yield order, partial(_supposing_future, stake, side)
+                yield _future_candidate(stake)
 
     def _can_trade(self, stake: Stake) -> bool:
         contract = stake.asset.contract
@@ -157,6 +162,16 @@ def _order(trade_account: TradeAccount, goods: str, side: Side, lots: int, day: 
         trade_account=trade_account.code,
         settlement_date=day.isoformat(),
     )
+
+
+def _all_futures(account: Account) -> list[Candidate]:
+    return [_future_candidate(stake) for _, stake in sorted(account.stakes.items()) if stake.position]
+
+
+def _future_candidate(stake: Stake) -> Candidate:
+    side = Side.SELL if stake.position > 0 else Side.BUY
+    order = api.ClosingOrder(asset=stake.asset.contract.code, side=WIRE_SIDES[side], quantity=abs(stake.position))
+    return order, partial(_supposing_future, stake, side)
 
 
 @contextmanager

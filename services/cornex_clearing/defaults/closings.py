@@ -1,5 +1,6 @@
 """Sends a default's closing orders to the books until it is cured, and then lifts the Settlement Regime."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -28,6 +29,7 @@ _CLAUSES = {
     api.DEFAULT_KIND_MARGIN_CALL: "NCC Supplement 1.2",
     api.DEFAULT_KIND_DELIVERY: "NCC 16.1",
     api.DEFAULT_KIND_PAYMENT: "NCC 17.3",
+    api.DEFAULT_KIND_ACCELERATION: "NCC 17.9",
 }
 
 
@@ -56,6 +58,18 @@ class Closings:
             default = self._defaults.found(tx, account, api.DEFAULT_KIND_MARGIN_CALL, shortfall=shortfall)
             self._defaults.set_regime(tx, default, _CLAUSES[default.kind])
             self._send(tx, default, [])
+
+    def close_futures(self, tx: Transaction, account: Account) -> None:
+        """All of them. The first set of orders is empty, so that the next counts what a close-out has just traded."""
+        has_futures = any(not stake.is_empty for stake in account.stakes.values())
+        if has_futures and not self._defaults.of(account, api.DEFAULT_KIND_ACCELERATION):
+            default = self._defaults.found(tx, account, api.DEFAULT_KIND_ACCELERATION)
+            self._defaults.set_regime(tx, default, _CLAUSES[default.kind])
+            self._send(tx, default, [])
+
+    def begin_if_possible(self, tx: Transaction, default: api.Default) -> None:
+        if not self._decisions.bars_closing(tx, default) and self._plans.orders(default):
+            self.begin(tx, default)
 
     def begin(self, tx: Transaction, default: api.Default) -> None:
         self._defaults.set_regime(tx, default, _CLAUSES[default.kind])
@@ -86,7 +100,7 @@ class Closings:
             return
         self._defaults.save(tx, default)
         if tried != [order.SerializeToString() for order in orders]:
-            self._try_after(tx, default, _FOLLOW_UP)
+            self._try_after(tx, default, orders, _FOLLOW_UP)
         self._wait_for_offers(tx, default)
 
     def order_changed(self, tx: Transaction, offer: Order) -> None:
@@ -94,8 +108,8 @@ class Closings:
             contract = self._directory.cleared.contracts.get(offer.contract)
             asset = contract.goods if contract else offer.contract
             for default in self._waiting():
-                if any(order.asset == asset and order.side != offer.side for order in default.orders):
-                    self._try_after(tx, default, timedelta(minutes=self._rules.closing_minutes))
+                met = (order for order in default.orders if order.asset == asset and order.side != offer.side)
+                self._try_after(tx, default, met, timedelta(minutes=self._rules.closing_minutes))
 
     def review(self, tx: Transaction) -> None:
         """A member that has put things right does not wait for the next try."""
@@ -105,7 +119,7 @@ class Closings:
 
     def refresh(self, tx: Transaction, default: api.Default) -> list[api.ClosingOrder]:
         """Bring the default's orders up to date. With none left, its closing ends."""
-        if self._decisions.bars_contracts(tx, self._defaults.account_of(default)):
+        if self._decisions.bars_closing(tx, default):
             self.end(tx, default, "No contract may be made with this member.")
             return []
         orders = [api.ClosingOrder.FromString(order.SerializeToString()) for order in self._plans.orders(default)]
@@ -150,8 +164,8 @@ class Closings:
         ]
 
     def _wait_for_offers(self, tx: Transaction, default: api.Default) -> None:
-        if not tx.timers.is_set(CLOSING_TIMER, str(default.default_id)) and any(map(self._may_trade, default.orders)):
-            self._try_after(tx, default, timedelta(minutes=self._rules.closing_minutes))
+        offered = filter(self._may_trade, default.orders)
+        self._try_after(tx, default, offered, timedelta(minutes=self._rules.closing_minutes))
 
     def _may_trade(self, order: api.ClosingOrder) -> bool:
         """Whether any open order is on the other side."""
@@ -165,16 +179,30 @@ class Closings:
         offers = (each.orders.get(due) for each in self._accounts.trade_accounts.values())
         return any(offer and (offer.sell if buys else offer.buy) for offer in offers)
 
-    def _try_after(self, tx: Transaction, default: api.Default, wait: timedelta) -> None:
-        """Within the books' hours: a wait that would pass the close is cut short."""
-        if tx.timers.is_set(CLOSING_TIMER, str(default.default_id)):
-            return
-        schedule, now = self._directory.schedule, tx.actual_time
-        today = schedule.date_of(now)
-        is_over = now >= schedule.at(today, self._rules.books_close) - _FOLLOW_UP
+    def _try_after(
+        self, tx: Transaction, default: api.Default, orders: Iterable[api.ClosingOrder], wait: timedelta
+    ) -> None:
+        """Within the hours of the orders' books: a wait that would pass the close is cut short."""
+        now, timer = tx.actual_time, (CLOSING_TIMER, str(default.default_id))
+        for order in () if tx.timers.is_due_by(*timer, now + wait) else orders:
+            hours = self._forwards_hours if order.trade_account else self._futures_hours
+            opens_at, closes_at = hours(now + _FOLLOW_UP)
+            due_at = min(max(now, opens_at) + wait, closes_at - _FOLLOW_UP)
+            if not tx.timers.is_due_by(*timer, due_at):
+                tx.timers.set(*timer, due_at)
+
+    def _forwards_hours(self, moment: datetime) -> tuple[datetime, datetime]:
+        """The opening and the close of the first session that ends after the moment."""
+        schedule, today = self._directory.schedule, self._directory.schedule.date_of(moment)
+        is_over = moment >= schedule.at(today, self._rules.books_close)
         day = schedule.calendar.on_or_after(today + timedelta(days=is_over))
-        opens_at, last = (
-            schedule.at(day, self._rules.books_open),
-            schedule.at(day, self._rules.books_close) - _FOLLOW_UP,
-        )
-        tx.timers.set(CLOSING_TIMER, str(default.default_id), min(max(now, opens_at) + wait, last))
+        return schedule.at(day, self._rules.books_open), schedule.at(day, self._rules.books_close)
+
+    def _futures_hours(self, moment: datetime) -> tuple[datetime, datetime]:
+        schedule = self._directory.schedule
+        phase = schedule.phase_at(moment)
+        opens_at = phase.starts_at if phase.open else schedule.next_opening(moment)
+        following = schedule.phase_after(opens_at)
+        while following.open:
+            following = schedule.phase_after(following.starts_at)
+        return opens_at, following.starts_at

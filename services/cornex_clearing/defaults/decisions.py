@@ -35,10 +35,13 @@ class Decisions:
         return {each.kind: each for each in made if each.account == account.code}
 
     def bars_contracts(self, tx: Transaction, account: Account) -> bool:
-        """No forced contract is made with a bank that has lost its licence (16.2.1, 17.1.1), or if so decided."""
-        return self._members.get(account.member).insolvent or api.DECISION_KIND_NO_CONTRACTS in self.of_today(
-            tx, account
-        )
+        """Whether the operator has decided that no contract is forced today (16.16)."""
+        return api.DECISION_KIND_NO_CONTRACTS in self.of_today(tx, account)
+
+    def bars_closing(self, tx: Transaction, default: api.Default) -> bool:
+        """No goods are bought in for an insolvent member (16.2.1). Its positions and goods are still sold."""
+        barred = default.kind == api.DEFAULT_KIND_DELIVERY and self._members.get(default.member).insolvent
+        return barred or self.bars_contracts(tx, self._accounts.by_code[default.account])
 
     def excuses_second_failure(self, tx: Transaction, account: Account) -> bool:
         """A member's own word is not enough for that (17.4)."""

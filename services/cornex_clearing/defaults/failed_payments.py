@@ -93,8 +93,13 @@ class FailedPayments:
                 self._defaults.penalise(
                     tx, default, obligation, Fraction(self._rules.penalty_rate), money_text(obligation)
                 )
-                self._closings.begin(tx, default)
-            elif not self._decisions.bars_contracts(tx, account):
+                if not default.closing:
+                    self._closings.begin(tx, default)
+            elif self._members.get(member).insolvent:
+                # It gets no swap (17.1.1), so its goods are offered at once. Insolvency is no ground for a fine (17.3).
+                if not has_taken(default, api.MEASURE_REGIME_SET):
+                    self._closings.begin_if_possible(tx, default)
+            elif not (default.closing or self._decisions.bars_contracts(tx, account)):
                 missing -= self._force_swaps(tx, default, account, missing)
         return Unpaid(default, max(0, missing), max(0, min(missing, debt)))
 

@@ -161,7 +161,7 @@ def test_the_second_part_of_a_swap_needs_its_goods_only_on_the_day(grain):
     ]
 
 
-def test_no_closing_trade_is_made_with_an_insolvent_member_and_its_penalty_is_not_collected(grain):
+def test_nothing_is_bought_in_for_an_insolvent_member_and_its_penalty_is_not_collected(grain):
     (short, buyer), other = short_sale(grain), grain.firm("OTHER", tonnes=500)
     grain.house.update_clearing_member(member="SHORT", insolvent=True, reason="Licence revoked")
     grain.at("03-02 10:00")

@@ -195,3 +195,14 @@ def test_another_members_failure_does_not_end_a_forced_swap(grain):
     grain.at("03-04 17:00")
     # The forward was at the settlement price, so it costs nothing. The swap's 50 t would have cost 50 x 30.82.
     assert (short.defaults()[0].compensation, late.holds()) == (0, (0, 100))
+
+
+def test_an_insolvent_buyer_gets_no_swap_and_its_goods_are_sold(grain):
+    (late, _), bidder = purchase(grain), grain.firm("BIDDER", 5_000_000)
+    grain.house.update_clearing_member(member="LATE", insolvent=True, reason="Bankruptcy")
+    grain.at("03-02 10:00")
+    assert measures(late.defaults()[0]) == ["regime_set", ("debt", 950_000)]
+    bidder.buy(15_000, 10)
+    grain.at("03-05 17:00")
+    # 950,000 takes 6 lots at 165,000.
+    assert (late.own().cash, late.holds(), bidder.holds(), late.standing().fund) == (40_000, (0, 40), (0, 60), FUND)

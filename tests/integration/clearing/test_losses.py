@@ -118,7 +118,6 @@ def test_futures_are_closed_out_in_the_book_and_by_a_balancing_trade(quick_marke
 def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(postgres_grain):
     grain = postgres_grain
     bad, big, small = grain.firm("BAD", 100_000, 10), grain.firm("BIG"), grain.firm("SMALL")
-    grain.house.update_clearing_member(member="BAD", insolvent=True, reason="Bankruptcy")
     grain.account("BAD", "BAD-2", 200_000, 20)
     grain.dollars("BAD-2", 1000)
     grain.account("BAD", "CLIENTS", 5_000_000, 100, kind="client")
@@ -129,6 +128,8 @@ def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(postgres_gr
     grain.fine("BAD", 2_535_000)
     grain.at("03-02 17:00")
     assert bad.own().debt == 2_435_000
+    grain.at("03-03 09:00")
+    grain.house.decide_on_default(account="BAD", kind="no_contracts", reason="It will never repay a swap")
     grain.at("03-03 17:00")
     # Goods go at 13,500: 10 t are 135,000. The other own account has 200,000, USD 1,000 and 20 t: 550,000.
     # After 50,000 of stress collateral, 1,000,000 of contribution and 300,000 of capital, 400,000 is left.
@@ -235,3 +236,48 @@ def test_debt_that_arises_after_the_mornings_was_paid_waits_for_the_next_pool(gr
     trade(third, other, 1, BRENT, price=95)
     grain.at("03-03 17:00")
     assert (firm.own().debt, firm.standing().fund) == (45_000, FUND)
+
+
+def long_in_brent(grain):
+    """A has 10 contracts at 95 and 50,000, and is called for 45,000 on Wednesday 03-03."""
+    a, b, c = grain.firm("A", 100_000), grain.firm("B", 10**7), grain.firm("C", 10**7)
+    trade(a, b, 10, BRENT, price=100)
+    grain.at("03-02 11:00")
+    trade(c, b, 1, BRENT, price=95)
+    grain.house.update_clearing_member(member="A", insolvent=True, reason="Bankruptcy")
+    grain.at("03-03 14:30")
+    return a, b
+
+
+def held(firm):
+    return sum(each.quantity for each in firm.own().positions)
+
+
+def test_an_insolvent_member_is_closed_out_whenever_the_futures_trade(grain):
+    a, b = long_in_brent(grain)
+    b.buy(95, 1, contract=BRENT)
+    grain.at("03-03 15:00")
+    assert held(a) == 9
+    grain.house.enter_balancing_trade(default_id=1, counterparty="B", price=Decimal(95), quantity=1)
+    for offered, tried, left in (("16:30", "16:45", 7), ("18:40", "18:49", 6), ("23:00", "23:15", 5)):
+        grain.at(f"03-03 {offered}")
+        b.buy(95, 1, contract=BRENT)
+        assert held(a) == left + 1
+        grain.at(f"03-03 {tried}")
+        assert held(a) == left
+    assert (a.own().single_limit, a.own().settlement_regime) == (2500, False)
+
+
+def test_acceleration_closes_every_future_once_even_during_a_close_out(grain):
+    a, b = long_in_brent(grain)
+    grain.at("03-03 15:00")
+    b.buy(95, 7, contract=BRENT)
+    grain.house.decide_on_default(account="A", kind="acceleration", reason="Bankruptcy")
+    grain.market.restart()
+    grain.at("03-03 15:30")
+    called, ended = a.defaults()
+    assert (called.open, ended.kind, [each.quantity for each in ended.orders]) == (False, "acceleration", [3])
+    assert (held(a), a.own().settlement_regime) == (3, True)
+    b.buy(95, 20, contract=BRENT)
+    grain.at("03-03 16:00")
+    assert (a.own().positions, a.own().settlement_regime, a.defaults()[1].open) == ((), False, False)

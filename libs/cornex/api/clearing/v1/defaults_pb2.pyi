@@ -31,14 +31,16 @@ class _DefaultKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DefaultKi
     DEFAULT_KIND_MARGIN_CALL: _DefaultKind.ValueType  # 1
     DEFAULT_KIND_DELIVERY: _DefaultKind.ValueType  # 2
     DEFAULT_KIND_PAYMENT: _DefaultKind.ValueType  # 3
+    DEFAULT_KIND_ACCELERATION: _DefaultKind.ValueType  # 4
 
 class DefaultKind(_DefaultKind, metaclass=_DefaultKindEnumTypeWrapper):
-    """What a member failed to do."""
+    """What a member failed to do. Acceleration is the closing of all its futures, on the operator's decision (NCC 17.9)."""
 
 DEFAULT_KIND_UNSPECIFIED: DefaultKind.ValueType  # 0
 DEFAULT_KIND_MARGIN_CALL: DefaultKind.ValueType  # 1
 DEFAULT_KIND_DELIVERY: DefaultKind.ValueType  # 2
 DEFAULT_KIND_PAYMENT: DefaultKind.ValueType  # 3
+DEFAULT_KIND_ACCELERATION: DefaultKind.ValueType  # 4
 Global___DefaultKind: _TypeAlias = DefaultKind  # noqa: Y015
 
 class _Measure:
@@ -688,7 +690,7 @@ class DecideOnDefaultRequest(_message.Message):
     account: _builtins.str
     """The settlement account."""
     kind: Global___DecisionKind.ValueType
-    """force_majeure: the member's notice, given by other means. no_fault: today's forced swap is free (NCC 17.8). late_credit: a failed forced swap may be followed by another (17.4). no_contracts: no swap or closing trade is made today (16.16). acceleration: all contracts fall due today (17.9)."""
+    """force_majeure: the member's notice, given by other means. no_fault: today's forced swap is free (NCC 17.8). late_credit: a failed forced swap may be followed by another (17.4). no_contracts: no swap or closing trade is made today (16.16). acceleration: all forwards and swaps fall due today, and all futures are closed (17.9)."""
     reason: _builtins.str
     """Why, and for no_contracts how matters are to be settled."""
     def __init__(
