@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import contextmanager
+from datetime import timedelta
 
 from cornex_cli.launcher.background import run_in_background
 from cornex_core.refusal import unavailable
@@ -68,6 +69,13 @@ class RealClock:
         for service in market.exchange.host.runtimes:
             run_in_background(market.runtime(service).writer.run(lambda _: None))
         market.settle()
+
+    def run(self, market, when):
+        """Let the time pass with matching at work. To an open mini session, a jump is an outage."""
+        while (step := self._now + timedelta(seconds=5)) < moscow(when):
+            self._now = step
+            run_in_background(market.runtime("matching").writer.run(lambda _: None))
+        self.wake(market, when)
 
 
 @contextmanager

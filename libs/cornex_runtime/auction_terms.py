@@ -12,7 +12,7 @@ _TIMES = ("starts_at", "ends_at", "improvement_starts_at", "improvement_ends_at"
 FAILURES = {
     sessions.FAILURE_REASON_TOO_FEW_BIDDERS: "Too few members bid",
     sessions.FAILURE_REASON_SUSPENDED: "Trading was suspended",
-    sessions.FAILURE_REASON_SYSTEM_DOWN: "The trading system was down at the close",
+    sessions.FAILURE_REASON_SYSTEM_DOWN: "The trading system was down during the session",
     sessions.FAILURE_REASON_TRADING_TERMINATED: "Trading was terminated for the day",
     sessions.FAILURE_REASON_CLIENT_NOT_ADMITTED: "A client is not admitted to trading",
     sessions.FAILURE_REASON_TERMS_CHANGED: "The auction had opened on outdated terms",

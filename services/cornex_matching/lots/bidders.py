@@ -48,14 +48,14 @@ class Bidders:
         """The terms of the deal that would follow. A seller that bids brings the origin of goods that it has filed."""
         terms = without_leave(terms)
         if floor.bidders_side is Side.BUY:
-            self._check_deal(member, terms, now)
+            self._check_deal(member, terms, lot.terms.price, now)
             return terms
         refusals = []
         for filed in floor.preliminary[member, terms.commodity]:
             if offered := _with_origin(terms, filed):
                 try:
                     self._checks.check_seller(offered, now)
-                    self._check_deal(lot.owner, offered, now)
+                    self._check_deal(lot.owner, offered, offered.price, now)
                 except Refusal as refusal:
                     refusals.append(refusal)
                 else:
@@ -63,15 +63,17 @@ class Bidders:
         message = f"Lot {lot.lot} asks for another origin or producer than any that {member} has filed."
         raise refusals[0] if refusals else against_rules("ORIGIN_DIFFERS", message, "BUCE 2.18")
 
-    def _check_deal(self, buyer: str, terms: LotTerms, now: datetime) -> None:
+    def _check_deal(self, buyer: str, terms: LotTerms, sellers_price: str, now: datetime) -> None:
+        """The seller's own price decides whether a sale is large, as it did when the origin was asked (BUCE 2.18)."""
         self._checks.check_not_banned(terms)
         self._checks.check_floor(terms, Fraction(terms.price), now)
-        self._checks.check_buyer(buyer, terms, now)
+        self._checks.check_buyer(buyer, changed(terms, price=sellers_price), now)
 
     def may_still_deal(self, lot: api.Lot, bid: api.LotBid, now: datetime) -> bool:
         """The registry's data may have changed since the bid was made."""
+        buyer, sellers_terms = (bid.member, lot.terms) if bid.side == SIDE_BUY else (lot.owner, bid.terms)
         try:
-            self._check_deal(bid.member if bid.side == SIDE_BUY else lot.owner, bid.terms, now)
+            self._check_deal(buyer, bid.terms, sellers_terms.price, now)
         except Refusal:
             return False
         return self._checks.is_admitted(lot.owner) and self._checks.is_admitted(bid.member)

@@ -8,6 +8,7 @@ from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT, ADMISS
 from cornex_core.refusal import Refusal, against_rules
 from cornex_matching.domain.mini_session import IMPROVEMENT_INTERVAL, Bid
 from cornex_matching.mini_sessions.closing import Closing
+from cornex_matching.mini_sessions.outages import Outages
 from cornex_matching.mini_sessions.sessions import CLOSE_TIMER, IMPROVE_TIMER, Session, Sessions, save_order
 from cornex_runtime.access import Caller
 from cornex_runtime.auction_terms import FAILURES
@@ -18,18 +19,23 @@ from cornex_runtime.wire import changed, timestamp
 
 
 class Bidding:
-    def __init__(self, directory: Directory, sessions: Sessions, closing: Closing) -> None:
+    def __init__(self, directory: Directory, sessions: Sessions, closing: Closing, outages: Outages) -> None:
         self._directory = directory
         self._sessions = sessions
         self._closing = closing
+        self._outages = outages
 
     def open(self, tx: Transaction, auction_id: str) -> None:
         session = self._sessions.running[int(auction_id)]
-        # After an outage the registry's news is still to be read. The close checks the clients again.
+        if self._outages.was_down_since(tx, session.rules.starts_at):
+            self._closing.fail_for_outage(tx, [session], since=session.rules.starts_at)
+            return
+        # After a restart the registry's news is still to be read. The close checks the clients again.
         if not (self._closing.was_down_at(tx, tx.now) or self._closing.clients_are_admitted(session)):
             self._closing.fail(tx, session, api.FAILURE_REASON_CLIENT_NOT_ADMITTED)
             return
         self._sessions.set_status(tx, session, api.MINI_SESSION_STATUS_OPEN)
+        self._outages.watch(tx)
         tx.timers.set(CLOSE_TIMER, auction_id, session.rules.closes_at)
         if session.rules.improvement:
             tx.timers.set(IMPROVE_TIMER, auction_id, session.rules.improvement.starts_at)

@@ -1,5 +1,6 @@
 """The ways in which a mini session ends."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from cornex.api.matching.v1 import mini_session_pb2 as api
@@ -14,6 +15,7 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 
 _INTERRUPTIONS = (api.FAILURE_REASON_SUSPENDED, api.FAILURE_REASON_SYSTEM_DOWN)
+_BY_THE_CLOSE = (api.FAILURE_REASON_TOO_FEW_BIDDERS, api.FAILURE_REASON_SYSTEM_DOWN)
 
 
 class Closing:
@@ -30,14 +32,7 @@ class Closing:
         """If members could not bid up to the close, trading was suspended in fact (NAMEX 6.1, 6.3)."""
         session = self._sessions.running[int(auction_id)]
         if self.was_down_at(tx, session.rules.closes_at):
-            self.fail(tx, session, api.FAILURE_REASON_SYSTEM_DOWN)
-            notice = api.Notice(
-                kind=api.NOTICE_KIND_SUSPENSION,
-                cause=api.SUSPENSION_CAUSE_TECHNICAL_FAILURE,
-                text=f"The trading system was down at the close of auction {int(auction_id)}; it is not accomplished.",
-                auction_ids=[int(auction_id)],
-            )
-            publish(tx, self._directory.schedule, notice)
+            self.fail_for_outage(tx, [session], since=session.rules.closes_at)
         elif not self.clients_are_admitted(session):
             self.fail(tx, session, api.FAILURE_REASON_CLIENT_NOT_ADMITTED)
         elif not session.rules.has_quorum():
@@ -63,9 +58,25 @@ class Closing:
         _annul_orders(tx, session, FAILURES[reason])
         session.record.failure = reason
         session.record.may_be_held_again = reason in _INTERRUPTIONS
-        if reason not in (api.FAILURE_REASON_TOO_FEW_BIDDERS, api.FAILURE_REASON_SYSTEM_DOWN):
-            session.set_close(tx.now)
+        session.set_close(min(tx.now, session.rules.closes_at) if reason in _BY_THE_CLOSE else tx.now)
         self._end(tx, session, api.MINI_SESSION_STATUS_NOT_ACCOMPLISHED)
+
+    def fail_for_outage(self, tx: Transaction, sessions: Sequence[Session], since: datetime) -> None:
+        """Members are told as soon as matching is back (NAMEX 6.4, 6.8)."""
+        for session in sessions:
+            self.fail(tx, session, api.FAILURE_REASON_SYSTEM_DOWN)
+        schedule, numbers = self._directory.schedule, [session.record.auction_id for session in sessions]
+        which = f"Auction {numbers[0]} is" if len(numbers) == 1 else f"Auctions {', '.join(map(str, numbers))} are"
+        notice = api.Notice(
+            kind=api.NOTICE_KIND_SUSPENSION,
+            cause=api.SUSPENSION_CAUSE_TECHNICAL_FAILURE,
+            text=(
+                f"The trading system was down from {schedule.text(since)} to {schedule.text(tx.actual_time)}. "
+                f"{which} not accomplished."
+            ),
+            auction_ids=numbers,
+        )
+        publish(tx, schedule, notice)
 
     def _end(self, tx: Transaction, session: Session, status: api.MiniSessionStatus.ValueType) -> None:
         session.cancel_timers(tx)

@@ -4,6 +4,7 @@ from cornex_matching.mini_sessions.agreements import annul_agreement
 from cornex_matching.mini_sessions.bidding import Bidding
 from cornex_matching.mini_sessions.closing import Closing
 from cornex_matching.mini_sessions.list_changes import ListChanges
+from cornex_matching.mini_sessions.outages import PULSE_TIMER, Outages
 from cornex_matching.mini_sessions.rpc import MiniSessionRpcs
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import CLOSE_TIMER, IMPROVE_TIMER, LAPSE_TIMER, OPEN_TIMER, Sessions
@@ -17,15 +18,18 @@ def wire_mini_sessions(runtime: Runtime, service: Service) -> None:
     sessions = Sessions()
     scheduling = Scheduling(directory, sessions)
     closing = Closing(directory, sessions, scheduling, settings.limits.late_close_seconds)
-    bidding = Bidding(directory, sessions, closing)
+    outages = Outages(sessions, closing, settings.limits.late_close_seconds, settings.clock == "real")
+    bidding = Bidding(directory, sessions, closing, outages)
     suspensions = Suspensions(directory, sessions, scheduling, closing, settings.venue.resumption_minutes)
 
     service.loaders.append(sessions.load)
+    service.starters.append(outages.watch)
     service.timers |= {
         OPEN_TIMER: bidding.open,
         IMPROVE_TIMER: bidding.improve_opening_price,
         CLOSE_TIMER: closing.close,
         LAPSE_TIMER: suspensions.lapse,
+        PULSE_TIMER: outages.pulse,
     }
     service.on(AuctionListed, scheduling.auction_listed)
     service.on(AuctionChanged, ListChanges(directory, sessions, scheduling, closing).auction_changed)

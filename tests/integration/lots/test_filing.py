@@ -279,6 +279,47 @@ def test_a_large_lot_tells_its_origin_and_a_bound_buyer_needs_approval(lots):
     assert school.floor.bid_on_lot(lot=1).terms.producer == "Example Dairy"
 
 
+def test_the_sellers_own_price_makes_a_sale_large_whatever_the_buyers_bid(lots):
+    lots.registry.set_lot_commodity(commodity="BUTTER", origin_rule=True)
+    seller, school = lots.firm("S"), lots.firm("SCHOOL", procurement_rules=True)
+    imported = {"quantity": "900", "origin_country": "NZ", "producer": "Example Dairy"}
+    lots.set_scene(seller, [school], [lot(**imported), lot(**imported), lot(**imported, price="102")])
+    lots.start_auction()
+    school.floor.bid_on_lot(lot=1, price=Decimal(110))
+    wish = school.floor.file_counter_bid(lot=2, price=Decimal(110), delivery_time="May")
+    with refused("APPROVAL_NEEDED"):
+        school.floor.file_counter_bid(lot=3, price=Decimal(90))
+    school.floor.file_counter_bid(lot=3, quantity=Decimal(800))
+    lots.period("adjustment", "11:06")
+    assert lots.deals() == [(1, "S", "SCHOOL", "900", "110.00", "99000.00")]
+
+    seller.floor.adjust_lot(lot=2, counter_bid_id=wish.bid_id)  # The price is now the seller's own.
+    seller.floor.adjust_lot(lot=3, price=Decimal(100))
+    lots.period("final", "11:11")
+    with refused("APPROVAL_NEEDED"):
+        school.floor.bid_on_lot(lot=2)
+    assert school.floor.bid_on_lot(lot=3, price=Decimal(104)).status == "live"
+
+
+def test_the_maklers_calls_make_a_sale_neither_large_nor_small(lots):
+    lots.registry.set_lot_commodity(commodity="BUTTER", origin_rule=True)
+    seller, school, other = lots.firm("S"), lots.firm("SCHOOL", procurement_rules=True), lots.firm("B")
+    imported = {"quantity": "900", "origin_country": "NZ", "producer": "Example Dairy", "may_lower": True}
+    lots.set_scene(seller, [school, other], [lot(**imported), lot(**imported, price="102")], form="mixed")
+    makler = lots.makler.floor
+    makler.call_lot()
+    for buyer in (other, school):
+        buyer.floor.accept_lot_call(lot=1, call=1)
+    makler.move_lot_price(lot=1, move="up")
+    school.floor.accept_lot_call(lot=1, call=2)
+    makler.close_lot(lot=1)
+    assert lots.deals() == [(1, "S", "SCHOOL", "900", "102.00", "91800.00")]
+    makler.call_lot()
+    makler.move_lot_price(lot=2, move="down", steps=5)
+    with refused("APPROVAL_NEEDED"):
+        school.floor.accept_lot_call(lot=2, call=2)
+
+
 def test_in_a_reverse_session_a_deal_has_the_origin_that_its_seller_filed(lots):
     lots.registry.set_lot_commodity(commodity="BUTTER", origin_rule=True)
     school, importer, mixed = lots.firm("SCHOOL", procurement_rules=True), *lots.firms("I", "M")
@@ -293,6 +334,7 @@ def test_in_a_reverse_session_a_deal_has_the_origin_that_its_seller_filed(lots):
         with refused(reason):
             importer.floor.bid_on_lot(lot=number)
     assert [mixed.floor.bid_on_lot(lot=number).terms.origin_country for number in (1, 2)] == ["KZ", "BY"]
+    assert importer.floor.bid_on_lot(lot=1, price=Decimal(44)).terms.origin_country == "NZ", "88,000 is not large"
 
 
 def test_banned_goods_and_suspended_members_do_not_reach_the_session(lots):
