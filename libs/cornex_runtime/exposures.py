@@ -26,6 +26,7 @@ class Exposures:
         self.futures = _totals(each for shard in shards for each in shard.futures)
         self.commodities = _totals(each for shard in shards for each in shard.commodities)
         self.currencies = _totals(each for shard in shards for each in shard.currencies)
+        self.provisional_margins = _totals(each for shard in shards for each in shard.provisional_margins)
 
     def effect(self, sentence: str) -> str:
         """The sentence about a sum that was worked out from these, or else one that says why there is no sum."""

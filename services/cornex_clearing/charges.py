@@ -19,12 +19,14 @@ from cornex_clearing.ledger import FEES, LEVIES, OWN_FUNDS, Ledger, charges, col
 from cornex_clearing.membership.members import Members
 from cornex_clearing.store import owed_charges
 from cornex_clearing.today import Today
-from cornex_core.exact import money_kopecks, money_text
+from cornex_core.exact import KOPECKS_PER_ROUBLE, money_kopecks, money_text
 from cornex_core.months import last_day, month_of
 from cornex_core.refusal import against_rules, denied, invalid
 from cornex_core.text import required
+from cornex_core.unusual import needs_confirmation
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
+from cornex_runtime.settings import ClearingRules
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import enum_words
 
@@ -47,6 +49,7 @@ Due = tuple[Term, date]
 @dataclass
 class Charges:
     _directory: Directory
+    _rules: ClearingRules
     _today: Today
     _accounts: Accounts
     _members: Members
@@ -99,6 +102,9 @@ class Charges:
             account := self._stock.account_of(self._stock.find(required(request.sub_account, "sub-account")).code)
         ).code:
             raise against_rules("NO_ACCOUNT", f"{request.sub_account} is part of no Trade Account.", "NCC 21.5")
+        if amount > (bound := self._rules.usual_deposit) * KOPECKS_PER_ROUBLE and not request.confirmed:
+            effect = f"That is above the venue's bound of {bound:.2f}, and a levy cannot be taken back"
+            raise needs_confirmation(f"{account.code} would be charged {money_text(amount)}", effect)
         why = f"{enum_words(api.LevyKind.DESCRIPTOR, request.kind)}: {request.reference}"
         self._ledger.post(tx, ledger_api.ENTRY_KIND_LEVY, account, charges(account), LEVIES, amount, why)
         self._owe(tx, (term, day), account, amount)

@@ -166,6 +166,7 @@ variation_margins = Table(
 
 # Margin that was paid at another day's currency rate. `record` is a VariationMargin with all that has been paid for
 # it so far, and `bases` a JSON list of [price, quantity]: the position, split by the price that it stood at.
+# `entered_rate` is the day's own, from its entry until the difference is paid.
 provisional_margins = Table(
     "provisional_margins",
     metadata,
@@ -173,6 +174,7 @@ provisional_margins = Table(
     Column("currency", Text, nullable=False),
     Column("trading_day", Date, nullable=False, index=True),
     Column("bases", Text, nullable=False),
+    Column("entered_rate", Text),
     Column("record", LargeBinary, nullable=False),
 )
 

@@ -19,6 +19,7 @@ from cornex.api.registry.v1.events_pb2 import (
     CalendarChanged,
     ClearingTermsChanged,
     CurrencyChanged,
+    CurrencyRateSet,
     MemberChanged,
     MonthEnded,
     RiskParametersChanged,
@@ -80,6 +81,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(ClosingTried, house.closings.closing_tried)
     service.on(MemberChanged, house.members.member_changed)
     service.on(ChargeRaised, house.charges.charge_raised)
+    service.on(CurrencyRateSet, house.late_rates.rate_entered)
     service.on(LateRateApplied, house.late_rates.rate_applied)
     service.on(PricesFixed, clear_futures)
     service.on(PriceSet, apply_price)

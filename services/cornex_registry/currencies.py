@@ -1,12 +1,14 @@
 """Foreign currencies: the clearing house's rate for each day, and the one that values collateral now."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
+from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex.api.registry.v1 import commodities_pb2 as api
 from cornex.api.registry.v1.events_pb2 import CurrencyChanged, CurrencyRateSet
+from cornex.events import unpack
 from cornex_core.commodities import RUB, is_currency
 from cornex_core.exact import parse_between
 from cornex_core.refusal import against_rules, invalid
@@ -18,8 +20,9 @@ from cornex_runtime.directory import Directory
 from cornex_runtime.exposures import Exposures, roubles_text
 from cornex_runtime.lot_directory import rate_key
 from cornex_runtime.stated_fields import stated_fields
+from cornex_runtime.store import event_log
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import by_value, changed
+from cornex_runtime.wire import by_value, changed, moment
 
 RATE_TIMER = "currency_rate"
 MAX_NOTICE = timedelta(days=31)
@@ -77,6 +80,9 @@ class Currencies:
             move = roubles_text(held * (Fraction(rate) / Fraction(present.rate) - 1))
             far["rate"] = f"its rate from {present.rate} to {rate}, {CURRENCY_BOUND.words}"
             effects.append(f"Members' collateral and futures in it, worth {roubles_text(held)}, would change by {move}")
+            if change.rate and (late := exposures.provisional_margins[rate_key(code, change.rate.date)]).quantity:
+                again = roubles_text(late.quantity * Fraction(rate) - late.value)
+                effects.append(f"That day's variation margin would be paid again, with {again} of differences")
         if PARAMETER_BOUND.is_passed(Fraction(present.haircut), Fraction(haircut)):
             move = roubles_text(collateral * (Fraction(haircut) - Fraction(present.haircut)))
             far["haircut"] = f"its haircut from {present.haircut} to {haircut}, {PARAMETER_BOUND.words}"
@@ -91,19 +97,40 @@ class Currencies:
 
     def enter(self, tx: Transaction, change: CurrencyChange) -> None:
         if rate := change.rate:
-            key, day = rate_key(rate.currency, rate.date), date.fromisoformat(rate.date)
-            tx.put(currency_rates, key=key, currency=rate.currency, record=rate.SerializeToString())
+            key, day = _keep(tx, rate), date.fromisoformat(rate.date)
             tx.emit(CurrencyRateSet(rate=rate))
             if day > self._trading_day(tx.now):
-                tx.timers.set(RATE_TIMER, key, self._directory.schedule.at(day, time.min))
+                schedule = self._directory.schedule
+                eve = schedule.calendar.shift(schedule.calendar.on_or_after(day), -1)
+                tx.timers.set(RATE_TIMER, key, schedule.at(eve, schedule.timetable.evening_end))
         self._announce(tx, CurrencyChanged(currency=change.currency))
 
     def day_began(self, tx: Transaction, key: str) -> None:
-        """A rate that was entered ahead comes into force."""
+        """A rate that was entered ahead comes into force with its trading day."""
         rate = tx.record(currency_rates, api.CurrencyRate, key)
         assert rate
         if (present := self._directory.cleared.currencies[rate.currency]).date < rate.date:
             self._announce(tx, CurrencyChanged(currency=changed(present, rate=rate.rate, date=rate.date)))
 
+    def date_stored_rates(self, tx: Transaction) -> None:
+        """A rate that was stored without a date holds for the trading day of its entry, which the log tells."""
+        currencies = self._directory.cleared.currencies
+        if not (dates := {code: "" for code, currency in currencies.items() if not currency.date}):
+            return
+        for row in tx.rows(event_log.select().order_by(event_log.c.last_sequence)):
+            batch = EventBatch.FromString(row.batch)
+            for _, _, event in unpack(batch, {CurrencyChanged.DESCRIPTOR.full_name}):
+                if (code := event.currency.code) in dates:
+                    dates[code] = self._trading_day(moment(batch.time)).isoformat()
+                    _keep(tx, api.CurrencyRate(currency=code, date=dates[code], rate=event.currency.rate))
+        for code, day in sorted(dates.items()):
+            self._announce(tx, CurrencyChanged(currency=changed(currencies[code], date=day)))
+
     def _trading_day(self, now: datetime) -> date:
         return self._directory.schedule.phase_at(now).trading_day
+
+
+def _keep(tx: Transaction, rate: api.CurrencyRate) -> str:
+    key = rate_key(rate.currency, rate.date)
+    tx.put(currency_rates, key=key, currency=rate.currency, record=rate.SerializeToString())
+    return key

@@ -122,7 +122,8 @@ def _check_usual_commodity(present: api.LotCommodity, new: api.LotCommodity) -> 
             for entry in commodity.limits
             for name, price in set_fields(entry, "currency").items()
         }
-        return {"VAT rate": commodity.vat_rate or "0", **prices}
+        duties = {"duty rate": commodity.duty_rate, "duty amount": commodity.duty_amount}
+        return {"VAT rate": commodity.vat_rate or "0", **duties, **prices}
 
     old = figures(present)
     if far := [

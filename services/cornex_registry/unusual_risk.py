@@ -19,6 +19,13 @@ class Change(NamedTuple):
     old: str
     new: str
     roubles: Fraction
+    is_share: bool = False
+
+    @property
+    def is_unusual(self) -> bool:
+        """A share that rises from zero has nothing to be compared with, but above 1 it is likely a percentage."""
+        old, new = Fraction(self.old), Fraction(self.new)
+        return PARAMETER_BOUND.is_passed(old, new) or (self.is_share and not old and new > 1)
 
 
 def check_usual_for_future(present: Contract, new: Contract, exposures: Exposures) -> None:
@@ -28,10 +35,12 @@ def check_usual_for_future(present: Contract, new: Contract, exposures: Exposure
     if present.deviation_index and new.deviation_index:
         range_value = held.value * Fraction(new.price_range)
         changes.append(_change("deviation index", present.deviation_index, new.deviation_index, range_value))
-    if present.risk_floor and new.risk_floor:
+    # A first floor is measured by the listing price, below which it changes little.
+    old_floor = present.risk_floor or min(present.listing_price, new.risk_floor or "0", key=Fraction)
+    if new.risk_floor:
         point_value = Fraction(new.tick_value) * Fraction(new.listing_rate or 1) / Fraction(new.tick)
         margin_a_point = held.quantity * point_value * Fraction(new.risk_rates[0])
-        changes.append(_change("risk floor", present.risk_floor, new.risk_floor, margin_a_point))
+        changes.append(_change("risk floor", old_floor, new.risk_floor, margin_a_point))
     _check(new.code, changes, held, exposures)
 
 
@@ -39,10 +48,12 @@ def check_usual_for_commodity(present: ClearingTerms, new: ClearingTerms, exposu
     held = exposures.commodities[new.commodity]
     changes = [*_common_changes(present, new, held)]
     for name in _COMMODITY_RATES:
-        changes.append(_change(name.replace("_", " "), getattr(present, name), getattr(new, name), held.value))
+        changes.append(
+            _change(name.replace("_", " "), getattr(present, name), getattr(new, name), held.value, is_share=True)
+        )
     for days in sorted({each.from_days for each in (*present.interest_rates, *new.interest_rates)}):
         rates = _interest_rate(present, days), _interest_rate(new, days)
-        changes.append(_change(f"interest rate after {days} days", *rates, held.value))
+        changes.append(_change(f"interest rate after {days} days", *rates, held.value, is_share=True))
     if Fraction(new.forwarding_fee):  # At zero forwarding is not offered.
         changes.append(_change("forwarding fee", present.forwarding_fee, new.forwarding_fee, held.quantity))
     _check(new.commodity, changes, held, exposures)
@@ -61,8 +72,8 @@ def _common_changes(
         yield Change(f"concentration limit {level}", old, asked, step * held.value)
 
 
-def _change(name: str, old: str, new: str, roubles_a_unit: Fraction) -> Change:
-    return Change(name, old, new, abs(Fraction(new) - Fraction(old)) * roubles_a_unit)
+def _change(name: str, old: str, new: str, roubles_a_unit: Fraction, is_share: bool = False) -> Change:
+    return Change(name, old, new, abs(Fraction(new) - Fraction(old)) * roubles_a_unit, is_share)
 
 
 def _interest_rate(terms: ClearingTerms, days: int) -> str:
@@ -71,7 +82,7 @@ def _interest_rate(terms: ClearingTerms, days: int) -> str:
 
 def _check(code: str, changes: Iterable[Change], held: Exposure, exposures: Exposures) -> None:
     """One confirmation accepts them all, so the refusal names them all."""
-    if far := [each for each in changes if PARAMETER_BOUND.is_passed(Fraction(each.old), Fraction(each.new))]:
+    if far := [each for each in changes if each.is_unusual]:
         moves = ", ".join(f"{each.name} from {each.old} to {each.new}" for each in far)
         at_stake = roubles_text(max(each.roubles for each in far))
         raise needs_confirmation(

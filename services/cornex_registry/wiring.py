@@ -34,7 +34,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     currencies = Currencies(directory, announce)
     month_ends = MonthEnds(directory)
     service.starters += [calendar.seed_at_first_start, logins.create_first_operator, month_ends.plan]
-    service.starters += [calendar.add_days_off_in_lieu, contracts.give_missing_floors]
+    service.starters += [calendar.add_days_off_in_lieu, contracts.give_missing_floors, currencies.date_stored_rates]
     service.timers |= {SEED_TIMER: calendar.seed_next_year, MONTH_TIMER: month_ends.end, ROLL_TIMER: cycles.roll}
     service.timers[RATE_TIMER] = currencies.day_began
     service.on(CalendarChanged, cycles.calendar_changed)

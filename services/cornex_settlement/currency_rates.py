@@ -44,8 +44,7 @@ class CurrencyRates:
 
     def currency_changed(self, tx: Transaction, event: CurrencyChanged, at: datetime) -> None:
         """The registry's log may hold rates that have no date. Each holds for the trading day of its entry."""
-        currency, rates = event.currency, self._rates[event.currency.code]
-        if not currency.date and not (rates and rates[-1].rate == currency.rate):
+        if not (currency := event.currency).date:
             self._add(tx, currency.code, DatedRate(self._trading_day(at), at, currency.rate))
 
     def set_for_clearing(

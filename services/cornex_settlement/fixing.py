@@ -12,7 +12,7 @@ from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_core.futures import FuturesContract
 from cornex_runtime.directory import Directory, Instrument
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import EPOCH, PERIODS, moment, timestamp
+from cornex_runtime.wire import EPOCH, PERIODS, changed, moment, timestamp
 from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.currency_rates import CurrencyRates
 from cornex_settlement.domain.futures_price import Inputs, corridor, max_move, settlement_price
@@ -84,10 +84,24 @@ class PriceFixer:
                 self._standings.save(tx, replace(standing, next_price=None))
         return [fixed[top.contract] for top in tops]
 
+    def _without_overruled_orders(self, top: TopOfBook, contract: Instrument, previous: int) -> TopOfBook:
+        """An order that the operator's price has left outside the range would only bring the old price back."""
+        if isinstance(contract, FuturesContract):
+            lowest, highest = contract.price_limits(previous)
+        else:
+            terms = self._directory.cleared.terms[contract.commodity]
+            lowest, highest = terms.price_limits(previous * terms.tick)
+        for price, order in (("best_bid", "bid_order"), ("best_ask", "ask_order")):
+            is_outside = getattr(top, price) and not lowest <= contract.grid.ticks(getattr(top, price)) <= highest
+            if is_outside and self._trades.is_overruled(contract.code, moment(getattr(top, order).placed_at)):
+                top = changed(top, **{price: None, order: None})
+        return top
+
     def _by_the_book(
         self, tx: Transaction, marker: Marker, contract: Instrument, top: TopOfBook, trade: Any
     ) -> SettlementPrice:
         grid, previous = contract.grid, self._history.previous(tx, contract)
+        top = self._without_overruled_orders(top, contract, previous.latest)
         inputs = Inputs(
             period=PERIODS[marker.period],
             previous=previous.latest,

@@ -34,6 +34,10 @@ class LastTrades:
     def of_day(self, tx: Transaction, day: date) -> dict[str, Any]:
         return {row.contract: row for row in tx.rows(last_trades.select().where(last_trades.c.trading_day == day))}
 
+    def is_overruled(self, contract: str, moment: datetime) -> bool:
+        """Whether the operator has given the contract a price since then."""
+        return contract in self._overruled_at and moment <= self._overruled_at[contract]
+
     def overrule(self, tx: Transaction, contract: str, at: datetime) -> None:
         """Trades made before the operator's price count for no later one, even if they reach this service after it."""
         self._overruled_at[contract] = at

@@ -60,9 +60,7 @@ class MainContracts:
             expired = self._standings.has_expired(self._directory.instrument(code), day)
             if expired and (secondaries := self.secondaries(code, day)):
                 heir, *others = secondaries
-                if (old := self._standings.of(code)).price_source:
-                    self._standings.save(tx, replace(old, price_source=False))
-                self._standings.save(tx, replace(heir, main="", price_source=heir.price_source or old.price_source))
+                self._standings.save(tx, replace(heir, main=""))
                 for other in others:
                     self._standings.save(tx, replace(other, main=heir.contract))
 

@@ -6,11 +6,12 @@ from datetime import date, datetime
 from cornex.api.registry.v1.events_pb2 import CommodityContractCreated
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex_core.commodities import CommodityContract
-from cornex_core.refusal import invalid
+from cornex_core.refusal import against_rules, invalid
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.history import History
+from cornex_settlement.main_contracts import MainContracts
 from cornex_settlement.standings import Standings
 
 
@@ -20,6 +21,7 @@ class PriceSources:
     _history: History
     _standings: Standings
     _commodities: CommodityPriceSetter
+    _main_contracts: MainContracts
 
     def set(self, tx: Transaction, request: api.SetPriceSourceRequest) -> api.ContractStanding:
         forward = self._standings.find_unexpired(tx, request.contract)
@@ -27,6 +29,9 @@ class PriceSources:
             raise invalid("BAD_CONTRACT", f"{forward.code} is a future; a commodity's price comes from a forward.")
         if not request.stop:
             self._commodities.align(tx, forward)
+        elif (source := self._source(forward.commodity)) not in (None, forward.code):
+            message = f"{forward.commodity} follows {source}, not {forward.code}; name that one to stop it."
+            raise against_rules("NOT_THE_SOURCE", message)
         return self._name(tx, forward, stop=request.stop)
 
     def contract_created(self, tx: Transaction, event: CommodityContractCreated, at: datetime) -> None:
@@ -38,22 +43,22 @@ class PriceSources:
             self._fill(tx, commodity, day)
 
     def _fill(self, tx: Transaction, commodity: str, day: date) -> None:
-        """If the commodity has no source, or one that has expired, the first listed of those that trade is it."""
-        forwards = self._forwards(commodity)
-        standings = [self._standings.of(code) for code in forwards]
-        source = next((each.contract for each in standings if each.price_source), None)
+        """A source that has expired is followed by its nearest secondary, or else by the first listed that trades."""
+        forwards, source = self._forwards(commodity), self._source(commodity)
         trading = [code for code, each in forwards.items() if not self._standings.has_expired(each, day)]
-        if source in trading or (not source and any(each.source_stopped for each in standings)):
+        if source in trading or (not source and any(self._standings.of(code).source_stopped for code in forwards)):
             return
-        for code in self._history.in_order_of_listing(tx, trading)[:1]:
-            if source:
-                self._commodities.align(tx, forwards[code])
-            self._name(tx, forwards[code])
+        secondaries = [each.contract for each in self._main_contracts.secondaries(source, day)] if source else []
+        if heirs := secondaries or self._history.in_order_of_listing(tx, trading):
+            self._commodities.align(tx, forwards[heirs[0]])
+            self._name(tx, forwards[heirs[0]])
+
+    def _source(self, commodity: str) -> str | None:
+        return next((code for code in self._forwards(commodity) if self._standings.of(code).price_source), None)
 
     def _name(self, tx: Transaction, forward: CommodityContract, stop: bool = False) -> api.ContractStanding:
-        for code in self._forwards(forward.commodity):
-            if code != forward.code and (other := self._standings.of(code)).price_source:
-                self._standings.save(tx, replace(other, price_source=False))
+        if (source := self._source(forward.commodity)) and source != forward.code:
+            self._standings.save(tx, replace(self._standings.of(source), price_source=False))
         standing = replace(self._standings.of(forward.code), price_source=not stop, source_stopped=stop)
         return self._standings.save(tx, standing)
 

@@ -29,8 +29,8 @@ def wire(runtime: Runtime, service: Service) -> None:
     standings = Standings(directory, history)
     trades, rates = LastTrades(directory), CurrencyRates(directory)
     commodities = CommodityPriceSetter(directory, history, trades)
-    sources = PriceSources(directory, history, standings, commodities)
     main_contracts = MainContracts(directory, standings)
+    sources = PriceSources(directory, history, standings, commodities, main_contracts)
     given = GivenPrices(directory, history, standings, main_contracts, trades, rates)
     options = Options(directory, history)
     fixer = PriceFixer(directory, history, standings, commodities, options, trades, rates)
@@ -45,8 +45,9 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(TradeMade, trades.trade_made)
     service.on(PeriodEnded, fixer.period_ended)
     service.on(ForwardsClosed, fixer.forwards_closed)
-    service.on(TradingDayReached, given.trading_day_reached)
+    # A source's heir is found among its secondaries, before the roll makes one of them main.
     service.on(TradingDayReached, lambda tx, event, _: sources.roll(tx, date.fromisoformat(event.trading_day)))
+    service.on(TradingDayReached, given.trading_day_reached)
     service.rpcs += [
         SettlementRpcs(runtime, standings, main_contracts, given, commodities, sources),
         OptionRpcs(runtime, options),

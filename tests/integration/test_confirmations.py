@@ -52,6 +52,9 @@ def test_risk_parameters_far_from_the_present_ones_need_confirming_by_call_and_b
         registry.set_risk_parameters(
             contract=BRENT, risk_rates=["0.01", "0.2", "0.3"], concentration_limits=[1000, 20_000]
         )
+    with unusual("risk floor from 100.00 to 10000"):
+        registry.set_risk_parameters(contract=BRENT, risk_floor=10_000)
+    assert registry.set_risk_parameters(contract=BRENT, risk_floor=1).risk_floor == 1
     with unreachable(monkeypatch, "GetExposures"):
         with unusual("from 0.1 to 9", "Clearing cannot be reached"):
             registry.set_risk_parameters(contract=BRENT, price_range=9)
@@ -72,6 +75,8 @@ def test_a_commoditys_price_terms_and_taxes_and_a_currencys_rate_need_confirming
         settlement.set_commodity_price(commodity="WHEAT", price=150_000, reason="A slip")
     with unusual("penalty rate from 0.25 to 2.5", "hold 1500000.00"):
         registry.set_clearing_terms(commodity="WHEAT", penalty_rate="2.5")
+    with unusual("interest rate after 0 days from 0 to 9"):
+        registry.set_clearing_terms(commodity="WHEAT", interest_rates=[{"from_days": 0, "rate": 9}])
     with unusual("from 0.1 to 0.01", "10000.00 in place of 100000.00"):
         registry.set_vat_rate(vat_class="grain", effective_date=day("04-01"), rate="0.01")
     with unusual("rate from 80 to 800", "worth 80000.00", "by 720000.00"):
@@ -136,6 +141,8 @@ def test_money_and_goods_above_the_venues_bounds_need_confirming_and_are_then_cr
     assert bank.report_payment(**payment, confirmed=True) == bank.report_payment(**payment)
     assert a.own().cash == 5_000_000
 
+    with unusual("A would be charged 2000001.00"):
+        grain.fine("A", 2_000_001)
     with unusual("from 100.000 to 201.000", "worth 1515000.00", "bound of 1500000.00"):
         grain.credit("A", 101)
     with unusual("from 100.000 to 1000.000"):

@@ -11,10 +11,13 @@ from sqlalchemy import MetaData, Table, text
 
 from cornex.api.auctions.v1.auctions_pb2 import Auction, Proposal, Publication
 from cornex.api.fees.v1.fees_pb2 import Charge
+from cornex.api.settlement.v1.events_pb2 import ContractStandingChanged
 from cornex.catalogue import SERVICES
 from cornex_runtime import store as runtime_store
+from cornex_runtime.batch_builder import BatchBuilder
 from cornex_runtime.database import RUNTIME_MIGRATIONS, alembic_config, migrate, open_engine
 from cornex_runtime.settings import StartError
+from tests.market import moscow
 from tests.postgres import empty_databases
 
 
@@ -187,17 +190,14 @@ def test_a_reference_that_an_unguarded_deposit_credited_counts_as_used(tmp_path,
 
 def test_undated_rates_keep_their_order_and_a_stopped_price_source_stays_stopped(tmp_path, database_url):
     rows = [("currency_rates", None, {"currency": "USD", "set_at": at, "rate": str(at)}) for at in (90, 80)]
-    standings = {"STOPPED": {}, "SOURCE": {"price_source": True}, "TIED": {"main": "X", "corridor": 1}, "FUTURE": {}}
-    for number, (code, standing) in enumerate(standings.items()):
-        plain = {"contract": code, "main": "", "price_source": False, "settled": False}
-        price = {
-            "price_id": number,
-            "contract": code,
-            "trading_day": date.max,
-            "record": b"",
-            "forward": code != "FUTURE",
-        }
-        rows += [("instructions", None, plain | standing), ("prices", None, price)]
+    log = BatchBuilder("settlement", 0, 0)
+    for code in ("STOPPED", "SOURCE", "UNTIED"):
+        rows += [
+            ("instructions", None, {"contract": code, "main": "", "price_source": code == "SOURCE", "settled": False})
+        ]
+        event = ContractStandingChanged(standing={"contract": code, "price_source": code != "UNTIED"})
+        log.add((type(event), event.SerializeToString(), moscow("10:00"), ""))
+    rows += [("event_log", None, {"last_sequence": 3, "batch": each.SerializeToString()}) for each in log.take()]
     engine = upgraded_with(tmp_path, database_url, "settlement", rows, revision="003")
     with engine.connect() as connection:
         rates = connection.execute(text("SELECT rate_id, day, rate FROM dated_rates ORDER BY 1")).all()

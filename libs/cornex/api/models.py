@@ -2531,6 +2531,8 @@ class Exposures:
     """For each commodity: goods and net claims, in units. """
     currencies: Sequence[Exposure] = ()
     """For each foreign currency: collateral. """
+    provisional_margins: Sequence[Exposure] = ()
+    """For each currency and day that lacked its rate, as "USD 2027-03-02": the variation margin paid, in that currency. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4826,7 +4828,7 @@ class Currency:
     accepted: bool = False
     """Whether more of it is taken as collateral. """
     date: dt.date | None = None
-    """The day that the rate was given for, if that is known. """
+    """The day that the rate was given for. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

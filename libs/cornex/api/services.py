@@ -1161,6 +1161,7 @@ class SyncClearingService:
         amount: Decimal,
         sub_account: str | None = None,
         member: str | None = None,
+        confirmed: bool | None = None,
     ) -> models.Levy:
         """Has a fee or fine of the delivery operator or the technical centre collected (NCC 21)."""
         return self._transport.call(
@@ -1173,6 +1174,7 @@ class SyncClearingService:
                 "amount": amount,
                 "sub_account": sub_account,
                 "member": member,
+                "confirmed": confirmed,
             },
         )
 
@@ -4462,6 +4464,7 @@ class AsyncClearingService:
         amount: Decimal,
         sub_account: str | None = None,
         member: str | None = None,
+        confirmed: bool | None = None,
     ) -> models.Levy:
         """Has a fee or fine of the delivery operator or the technical centre collected (NCC 21)."""
         return await self._transport.call(
@@ -4474,6 +4477,7 @@ class AsyncClearingService:
                 "amount": amount,
                 "sub_account": sub_account,
                 "member": member,
+                "confirmed": confirmed,
             },
         )
 

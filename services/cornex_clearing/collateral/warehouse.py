@@ -110,11 +110,11 @@ class Warehouse:
         """Goods worth more than the venue's bound may be a slip, and so may an extract's silence about some."""
         cleared, bound = self._directory.cleared, self._rules.usual_goods_credit
         values = {each: value_of(by, self._prices.of(cleared.goods[each].commodity)) for each, by in changes.items()}
-        added = [goods for goods, change in changes.items() if change > 0]
+        stated = [goods for goods, change in changes.items() if change and goods not in left_out]
         named, effects = [], []
-        if (credit := sum(values[goods] for goods in added)) > bound * KOPECKS_PER_ROUBLE:
-            named += added
-            effects.append(f"That credits goods worth {money_text(credit)}, above the venue's bound of {bound:.2f}")
+        if (moved := sum(abs(values[goods]) for goods in stated)) > bound * KOPECKS_PER_ROUBLE:
+            named += stated
+            effects.append(f"That moves goods worth {money_text(moved)}, above the venue's bound of {bound:.2f}")
         if left_out:
             named += left_out
             lost = money_text(-sum(values[goods] for goods in left_out))

@@ -106,4 +106,8 @@ class Withdrawals:
 
 
 def _kept(floor: int) -> str:
-    return f" It must keep {money_text(floor)} for what the member's other accounts lack." if floor else ""
+    return (
+        f" It must keep {money_text(floor)} for what the member's other accounts lack, or a late rate costs."
+        if floor
+        else ""
+    )

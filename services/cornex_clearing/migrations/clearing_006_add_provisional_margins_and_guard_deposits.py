@@ -16,6 +16,7 @@ def upgrade() -> None:
         sa.Column("currency", sa.Text(), nullable=False),
         sa.Column("trading_day", sa.Date(), nullable=False),
         sa.Column("bases", sa.Text(), nullable=False),
+        sa.Column("entered_rate", sa.Text(), nullable=True),
         sa.Column("record", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("provisional_id"),
     )

@@ -13,6 +13,7 @@ from cornex_clearing.rpc_base import ClearingRpcs
 from cornex_core.refusal import Refusal, unknown
 from cornex_runtime.access import Caller
 from cornex_runtime.reader import matching, on_day
+from cornex_runtime.transaction import Transaction
 
 # The whole round waits for it, with the orders of accounts that are nowhere near their limits.
 _OTHER_SHARD_SECONDS = 1.0
@@ -70,9 +71,13 @@ class RiskRpcs(ClearingRpcs):
     async def get_exposures(self, _: Caller, __: GetExposuresRequest) -> Exposures:
         house, directory = self._house, self._runtime.directory
         await self._runtime.consumers.refresh("matching")
-        return await self._runtime.writer.run(
-            lambda _: exposures_of(house.accounts.in_order(), directory, house.prices, house.ledger, house.valuation)
-        )
+
+        def read(tx: Transaction) -> Exposures:
+            held = exposures_of(house.accounts.in_order(), directory, house.prices, house.ledger, house.valuation)
+            held.provisional_margins.extend(house.late_rates.exposures(tx))
+            return held
+
+        return await self._runtime.writer.run(read)
 
     async def preview_order(self, caller: Caller, request: api.PreviewOrderRequest) -> api.LimitPreview:
         return await self._read(lambda _: self._house.previews.order(caller, request))

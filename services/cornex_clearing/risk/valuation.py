@@ -11,6 +11,7 @@ from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.domain.commodity_limit import CommodityStake, Line, Term, currency_line
 from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.domain.trade_account import TradeAccount, cash_changes, free_from
+from cornex_clearing.late_rates import LateRates
 from cornex_clearing.ledger import Ledger, collateral
 from cornex_clearing.today import Today
 from cornex_core.commodities import RUB
@@ -27,6 +28,7 @@ class Valuation:
     _accounts: Accounts
     _ledger: Ledger
     _stock: Stock
+    _late_rates: LateRates
 
     def single_limit(self, account: Account) -> int:
         return account.single_limit(self.funds(account))
@@ -80,9 +82,12 @@ class Valuation:
         return max(0, -self._ledger.cash(account), -self.single_limit(account))
 
     def held_back(self, account: Account) -> int:
-        """An own account would bear the losses of its member's other accounts (NCC 16.15), so it keeps enough."""
+        """An own account would bear the losses of its member's other accounts (NCC 16.15), so it keeps enough.
+
+        Any account keeps what a late currency rate will cost it at the next clearing.
+        """
         others = self._accounts.by_member[account.member] if account.kind is Kind.OWN else ()
-        return sum(self.deficit(other) for other in others if other is not account)
+        return self._late_rates.owed_by(account) + sum(self.deficit(other) for other in others if other is not account)
 
     def spare_roubles(self, account: Account) -> int:
         """What can leave now, and leave the Single Limit at zero or more (NCC 13.4)."""

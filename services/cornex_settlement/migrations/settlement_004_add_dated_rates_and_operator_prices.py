@@ -3,6 +3,9 @@
 import sqlalchemy as sa
 from alembic import op
 
+from cornex.api.common.v1.common_pb2 import EventBatch
+from cornex.events import unpack
+
 revision = "settlement_004"
 down_revision = "settlement_003"
 
@@ -37,8 +40,16 @@ def upgrade() -> None:
     op.drop_table("currency_rates")
     with op.batch_alter_table("instructions", schema=None) as batch_op:
         batch_op.add_column(sa.Column("source_stopped", sa.Boolean(), server_default=sa.false(), nullable=False))
-    # A forward whose row says nothing else has it because the operator stopped following it.
-    op.execute(
-        "UPDATE instructions SET source_stopped = true WHERE NOT price_source AND main = '' AND corridor IS NULL "
-        "AND contract IN (SELECT contract FROM prices WHERE forward)"
+    _mark_former_sources()
+
+
+def _mark_former_sources() -> None:
+    """A commodity with a former source and no present one was stopped. Only the log tells of former ones."""
+    connection, changes = op.get_bind(), {"cornex.api.settlement.v1.ContractStandingChanged"}
+    batches = (
+        EventBatch.FromString(bytes(each)) for each in connection.scalars(sa.text("SELECT batch FROM event_log"))
     )
+    standings = (event.standing for batch in batches for _, _, event in unpack(batch, changes))
+    mark = sa.text("UPDATE instructions SET source_stopped = true WHERE contract = :contract AND NOT price_source")
+    for contract in {each.contract for each in standings if each.price_source}:
+        connection.execute(mark, {"contract": contract})

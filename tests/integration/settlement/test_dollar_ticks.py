@@ -151,3 +151,23 @@ def test_a_late_rate_reaches_a_settled_future_and_a_ported_client_on_every_shard
     waiting = b.clearing.request_return(amount=10**8).return_id
     assert operator.clearing.cancel_return(return_id=waiting).status == "cancelled"
     market.assert_verifies()
+
+
+def test_what_a_late_rate_will_cost_is_told_before_it_is_confirmed_and_cannot_be_withdrawn_after(quick_market):
+    a, trade = scene(quick_market)
+    registry = quick_market.operator.registry
+    quick_market.without_fees()
+    quick_market.at("03-02 10:00")
+    trade("buy", 105, 10)
+    trade("sell", 100, 10)
+    quick_market.at("03-02 14:06")
+    with refused("NEEDS_CONFIRMATION", f"with {2 * 500 * 720}.00 of differences"):
+        registry.set_currency(code="USD", rate=800)
+    registry.set_currency(code="USD", rate=90)
+    quick_market.restart()
+    assert a.clearing.request_return(all_available=True).returned == 10**7 - 500 * 90
+    quick_market.at("03-02 19:00")
+    assert a.clearing.get_account().cash == 0
+    quick_market.at("03-03 10:00")
+    quick_market.operator.clearing.deposit(account="A", amount=1)
+    a.clearing.withdraw(account="A", amount=1)

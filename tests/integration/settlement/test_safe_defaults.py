@@ -37,6 +37,15 @@ def test_no_trade_from_before_the_operators_price_brings_the_old_price_back(quic
     assert prices()[0] == 52
 
 
+def test_orders_that_the_operators_price_leaves_outside_the_range_set_no_price(quick_market):
+    a = quick_market.trader("A")
+    a.buy(99, 1)
+    a.sell(101, 1)
+    quick_market.operator.settlement.set_price(contract=BRENT, price=50, reason="A crash", confirmed=True)
+    quick_market.at("19:05")
+    assert [each.price for each in a.settlement.list_prices(contract=BRENT)] == [100, 50, 50, 50]
+
+
 def test_an_older_trade_that_reaches_settlement_after_the_operators_price_does_not_count(quick_market, monkeypatch):
     a, b = quick_market.trader("A"), quick_market.trader("B")
     runtime = quick_market.runtime("settlement")
@@ -91,6 +100,8 @@ def test_a_commodity_follows_its_first_forward_until_the_operator_overrules_or_s
     grain.at("03-03 10:00")
     assert commodity_price(grain) == 12_000
 
+    with refused("NOT_THE_SOURCE", T0):
+        settlement.set_price_source(contract=T3, stop=True)
     settlement.set_price_source(contract=T0, stop=True)
     grain.operator.registry.create_commodity_contract(code="LATER", goods=WHEAT, settlement_days=4)
     trade(buyer, seller, 1, T0, 12_500)
@@ -99,14 +110,17 @@ def test_a_commodity_follows_its_first_forward_until_the_operator_overrules_or_s
     assert (commodity_price(grain), sources(grain)) == (12_000, [])
 
 
-def test_when_the_source_ends_the_first_listed_of_the_others_takes_over_at_the_commoditys_price(grain):
-    buyer, seller = grain.firm("A", 10**7), grain.firm("B", 10**7, tonnes=100)
+@pytest.mark.parametrize("heir", [T0, T3])
+def test_when_the_source_ends_its_secondary_or_the_first_listed_takes_over_at_the_commoditys_price(grain, heir):
+    buyer, seller, settlement = grain.firm("A", 10**7), grain.firm("B", 10**7, tonnes=100), grain.operator.settlement
     grain.operator.registry.create_commodity_contract(code="DATED", goods=WHEAT, settlement_date=day("03-01"))
     grain.operator.registry.create_commodity_contract(code="A-LATER-ONE", goods=WHEAT, settlement_days=4)
-    grain.operator.settlement.set_price_source(contract="DATED")
+    settlement.set_price_source(contract="DATED")
+    if heir == T3:
+        settlement.set_main_contract(contract=T3, main_contract="DATED", corridor=5000)
     trade(buyer, seller, 1, "DATED", 14_000)
     grain.at("03-02 10:00")
-    assert sources(grain) == [T0]
-    buyer.buy(13_000, 1, contract=T0)
+    assert sources(grain) == [heir]
+    buyer.buy(13_000, 1, contract=heir)
     grain.at("03-03 10:00")
     assert commodity_price(grain) == 14_000

@@ -1278,6 +1278,7 @@ class Exposures(_message.Message):
     FUTURES_FIELD_NUMBER: _builtins.int
     COMMODITIES_FIELD_NUMBER: _builtins.int
     CURRENCIES_FIELD_NUMBER: _builtins.int
+    PROVISIONAL_MARGINS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def futures(self) -> _containers.RepeatedCompositeFieldContainer[Global___Exposure]:
         """For each future, in contracts. It is valued as for market risk."""
@@ -1290,16 +1291,21 @@ class Exposures(_message.Message):
     def currencies(self) -> _containers.RepeatedCompositeFieldContainer[Global___Exposure]:
         """For each foreign currency: collateral."""
 
+    @_builtins.property
+    def provisional_margins(self) -> _containers.RepeatedCompositeFieldContainer[Global___Exposure]:
+        """For each currency and day that lacked its rate, as "USD 2027-03-02": the variation margin paid, in that currency."""
+
     def __init__(
         self,
         *,
         futures: _abc.Iterable[Global___Exposure] | None = ...,
         commodities: _abc.Iterable[Global___Exposure] | None = ...,
         currencies: _abc.Iterable[Global___Exposure] | None = ...,
+        provisional_margins: _abc.Iterable[Global___Exposure] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["commodities", b"commodities", "currencies", b"currencies", "futures", b"futures"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["commodities", b"commodities", "currencies", b"currencies", "futures", b"futures", "provisional_margins", b"provisional_margins"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

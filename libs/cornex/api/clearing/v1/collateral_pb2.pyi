@@ -1321,7 +1321,7 @@ class SubmitGoodsExtractRequest(_message.Message):
     sub_account: _builtins.str
     """The sub-account."""
     confirmed: _builtins.bool
-    """Accept an extract that adds goods worth more than the venue's bound, or that leaves out goods, which then go to zero. Otherwise that is refused with NEEDS_CONFIRMATION."""
+    """Accept an extract that adds or takes goods worth more than the venue's bound, or that leaves out goods, which then go to zero. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___GoodsQuantity]:
         """All that it holds, up to 1,000 lines. Give 0 for goods that have gone."""
@@ -1666,6 +1666,7 @@ class LevyChargeRequest(_message.Message):
     AMOUNT_FIELD_NUMBER: _builtins.int
     SUB_ACCOUNT_FIELD_NUMBER: _builtins.int
     MEMBER_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     reference: _builtins.str
@@ -1678,6 +1679,8 @@ class LevyChargeRequest(_message.Message):
     """For a daily fee or a fine: the sub-account that it concerns."""
     member: _builtins.str
     """For a monthly fee: the member. It is for the current month."""
+    confirmed: _builtins.bool
+    """Accept an amount above the venue's bound on a deposit. Otherwise that is refused with NEEDS_CONFIRMATION."""
     def __init__(
         self,
         *,
@@ -1687,15 +1690,20 @@ class LevyChargeRequest(_message.Message):
         amount: _builtins.str = ...,
         sub_account: _builtins.str | None = ...,
         member: _builtins.str | None = ...,
+        confirmed: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_sub_account", b"_sub_account", "member", b"member", "sub_account", b"sub_account"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_member", b"_member", "_sub_account", b"_sub_account", "confirmed", b"confirmed", "member", b"member", "sub_account", b"sub_account"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_sub_account", b"_sub_account", "amount", b"amount", "kind", b"kind", "member", b"member", "reference", b"reference", "request_id", b"request_id", "sub_account", b"sub_account"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_member", b"_member", "_sub_account", b"_sub_account", "amount", b"amount", "confirmed", b"confirmed", "kind", b"kind", "member", b"member", "reference", b"reference", "request_id", b"request_id", "sub_account", b"sub_account"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
+    _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__sub_account: _TypeAlias = _typing.Literal["sub_account"]  # noqa: Y015
     _WhichOneofArgType__sub_account: _TypeAlias = _typing.Literal["_sub_account", b"_sub_account"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload
@@ -1827,7 +1835,7 @@ class ImportGoodsExtractsRequest(_message.Message):
     dry_run: _builtins.bool
     """Checks every row, and changes nothing."""
     confirmed: _builtins.bool
-    """Accept an extract that adds goods worth more than the venue's bound, or that leaves out goods, which then go to zero. Otherwise that is refused with NEEDS_CONFIRMATION."""
+    """Accept an extract that adds or takes goods worth more than the venue's bound, or that leaves out goods, which then go to zero. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___GoodsExtractRow]:
         """1 to 2,000. All take effect, or none."""

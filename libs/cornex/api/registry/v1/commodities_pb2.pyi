@@ -250,7 +250,7 @@ class Currency(_message.Message):
     accepted: _builtins.bool
     """Whether more of it is taken as collateral."""
     date: _builtins.str
-    """The day that the rate was given for, if that is known."""
+    """The day that the rate was given for."""
     def __init__(
         self,
         *,

@@ -305,7 +305,7 @@ class SetLotCommodityRequest(_message.Message):
     duty_currency: _builtins.str
     """The currency of that amount; BYN by default."""
     confirmed: _builtins.bool
-    """Accept a VAT rate, floor or quotation far from the present one. Otherwise that is refused with NEEDS_CONFIRMATION."""
+    """Accept a VAT rate, duty, floor or quotation far from the present one. Otherwise that is refused with NEEDS_CONFIRMATION."""
     @_builtins.property
     def limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___PriceLimits]:
         """Each changes the floor or the quotation in its currency. 0 removes one."""

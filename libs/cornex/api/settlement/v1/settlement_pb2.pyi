@@ -657,7 +657,7 @@ class SetPriceSourceRequest(_message.Message):
     contract: _builtins.str
     """A forward. It takes the place of the commodity's earlier source."""
     stop: _builtins.bool
-    """Follow neither this forward nor any other of its commodity, so that only the operator sets the commodity's price."""
+    """Stop following this forward, and take no other in its place, so that only the operator sets the commodity's price."""
     def __init__(
         self,
         *,
