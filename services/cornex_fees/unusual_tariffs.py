@@ -37,7 +37,9 @@ def check_usual_tariff(earlier: Sequence[Tariff], new: Tariff) -> None:
 def _figures(earlier: Sequence[Tariff], new: Tariff) -> Iterator[tuple[str, list[str], str]]:
     """Each figure that is new: its name, what the same trades or members paid before, and its value."""
     for name, value in set_fields(new, "rules", "groups", "effective_at").items():
-        yield name, [getattr(tariff, name) for tariff in earlier], value
+        # A subscription that only covers the fixed fee is the least that there can be: the venue has yet to choose one.
+        chosen = (each for each in earlier if name != "subscription_fee" or each.subscription_fee != each.fixed_fee)
+        yield name, [getattr(tariff, name) for tariff in chosen], value
     for rule in (each for each in new.rules if each not in earlier[0].rules):
         for name, value in set_fields(rule, "market", "group", "side").items():
             yield name, [_rate_in(tariff, rule, name) for tariff in earlier], value

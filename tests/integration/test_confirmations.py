@@ -114,10 +114,12 @@ def test_a_tariff_far_from_the_last_that_was_charged_needs_confirming_but_a_waiv
         fees.set_tariff(exchange_rate="0.00253")
     with unusual("clearing rate from 0.0000187 to 0.00187"):
         fees.set_tariff(rules=[{"market": "swaps", "clearing_rate": "0.00187"}])
-    fees.set_tariff(exchange_rate=0, technical_centre_fee=5000)
+    fees.set_tariff(exchange_rate=0, technical_centre_fee=5000, subscription_fee=12_000)
     quick_market.at("10:01")
     with unusual("from 0.0000253 to 0.00253"):
         fees.set_tariff(exchange_rate="0.00253")
+    with unusual("subscription fee from 12000.00 to 120000.00"):
+        fees.set_tariff(subscription_fee=120_000)
     with unusual("from 5000.00 to 500000.00", "495000.00 more"):
         fees.set_tariff(technical_centre_fee=500_000)
     assert fees.set_tariff(exchange_rate="0.00253", confirmed=True).exchange_rate == Decimal("0.00253")
