@@ -11,6 +11,9 @@ _CODE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,31}")
 EMAIL_PATTERN = r"[A-Za-z0-9_+'-]+(\.[A-Za-z0-9_+'-]+)*@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+"
 TIME_OF_DAY = re.compile(r"([01][0-9]|2[0-3])(:[0-5][0-9]){1,2}")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_SEPARATOR = re.compile(r"[\u2028\u2029]")
+# These change the order or the form in which the text around them is shown. The joiners U+200C and U+200D do not.
+_DIRECTION_CONTROL = re.compile(r"[\u061c\u200e\u200f\u202a-\u202e\u2066-\u206f\ufff9-\ufffb]")
 
 
 def check_code(code: str, name: str) -> str:
@@ -24,12 +27,28 @@ def check_code(code: str, name: str) -> str:
     return code
 
 
+def control_in(text: str) -> str:
+    """The first character that would break the line or change how it reads, as "U+2028"; or an empty text."""
+    if text.isprintable():
+        return ""
+    found = _CONTROL.search(text) or _SEPARATOR.search(text) or _DIRECTION_CONTROL.search(text)
+    return f"U+{ord(found[0]):04X}" if found else ""
+
+
+def plain(text: str) -> str:
+    """For documents and pages, since stored text may be older than the check for separators and direction controls."""
+    return text if text.isprintable() else _DIRECTION_CONTROL.sub("", _SEPARATOR.sub(" ", text))
+
+
 def check_text(text: str, name: str, max_characters: int) -> str:
-    """The message never quotes the text, which may be a password."""
+    """The message never quotes the text, which may be a password. One is never shown, so it may read in any way."""
     if len(text) > max_characters:
         raise invalid("BAD_TEXT", f"The {name} has {len(text):,} characters; at most {max_characters:,} are accepted.")
     if _CONTROL.search(text):
         raise invalid("BAD_TEXT", f"The {name} holds a control character; give one line of plain text.")
+    if not name.endswith("password") and (control := control_in(text)):
+        message = f"The {name} holds {control}, an unseen line break or direction control; retype it as plain text."
+        raise invalid("BAD_TEXT", message)
     return text
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-from cornex_core.text import EMAIL_PATTERN
+from cornex_core.text import EMAIL_PATTERN, control_in
 from cornex_files.dates import read_date, read_time
 from cornex_files.figures import plain, read_number
 from cornex_files.problems import Unreadable
@@ -47,7 +47,7 @@ class Form(ABC):
 class Text(Form):
     def read(self, cell: Cell, habits: Habits) -> str:
         text = text_of(cell)
-        if len(text) > MAX_TEXT_CHARACTERS or re.search(r"[\x00-\x1f\x7f-\x9f]", text):
+        if len(text) > MAX_TEXT_CHARACTERS or control_in(text):
             raise Unreadable("BAD_TEXT", most=MAX_TEXT_CHARACTERS)
         if "\ufffd" in text or "???" in text:
             raise Unreadable("LOST_LETTERS", value=text)

@@ -16,7 +16,8 @@ MAX_TITLE_ROWS = 50
 MAX_CELLS = 100
 # One more than a file may have, so that the reader can tell that it is too long.
 MAX_LINES = MAX_TITLE_ROWS + MAX_IMPORT_ROWS + 1
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+# Left by copying. Arabic and Indic scripts keep their joiners, and an override stays, so that its text is refused.
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202c\u2060\ufeff]|(?<![\u0600-\u0dff])[\u200c\u200d]")
 # How exports keep a spreadsheet from reading text as a number or a formula.
 _GUARDED = re.compile(r'="([^"]*)"|\'([=+@0-9-].*)')
 

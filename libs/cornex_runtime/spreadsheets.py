@@ -9,6 +9,8 @@ from functools import cache
 
 import xlsxwriter
 
+from cornex_core.text import plain
+
 Cell = str | int | Decimal | date | datetime | None
 CSV_TYPE = "text/csv"
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -30,7 +32,8 @@ def _csv_text(cell: Cell) -> str:
         # An apostrophe keeps a spreadsheet from running text as a formula. Where the list separator is a semicolon,
         # as in Russia, a spreadsheet also starts a new cell after each of those.
         pieces = (
-            f"'{each}" if each.lstrip(' "\t\r\n').startswith(_FORMULA_STARTS) else each for each in cell.split(";")
+            f"'{each}" if each.lstrip(' "\t\r\n').startswith(_FORMULA_STARTS) else each
+            for each in plain(cell).split(";")
         )
         return ";".join(pieces)
     if isinstance(cell, datetime):
@@ -62,7 +65,7 @@ def to_xlsx(
                 elif isinstance(cell, int | Decimal) and len(Decimal(cell).as_tuple().digits) <= _EXACT_DIGITS:
                     sheet.write_number(line, column, float(cell), style(_number_pattern(cell)))
                 elif cell is not None:
-                    sheet.write_string(line, column, cell if isinstance(cell, str) else _csv_text(cell))
+                    sheet.write_string(line, column, plain(cell) if isinstance(cell, str) else _csv_text(cell))
         if not heading:
             sheet.freeze_panes(1, 0)
         sheet.autofit(_MAX_COLUMN_PIXELS)

@@ -7,6 +7,7 @@ from typing import Any
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex_core.exact import check_count, decimal_text
+from cornex_core.letters import check_printable
 from cornex_core.refusal import against_rules, check_free, invalid
 from cornex_core.text import check_code, check_email, required
 from cornex_registry.announcer import Announcer
@@ -46,7 +47,7 @@ class Members:
         check_free("member", check_code(request.code, "member code"), self._directory.members)
         return api.Member(
             code=request.code,
-            name=required(request.name, "member's name"),
+            name=check_printable(required(request.name, "member's name"), "member's name"),
             admissions=check_admissions(request.admissions),
             email=_email(request.email),
             clearing_shard=place_member(self._directory, request.code),

@@ -7,6 +7,7 @@ from aiohttp import web
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from yarl import URL
 
+from cornex_core.text import plain
 from cornex_workstation.actions import ACTIONS
 from cornex_workstation.navigation import menu_of
 from cornex_workstation.visit import Visit
@@ -40,7 +41,7 @@ def render(visit: Visit, template: str, **context: Any) -> str:
         url = visit.request.rel_url
         return str(url.with_query(_query({**url.query, **changes})))
 
-    return _TEMPLATES.get_template(template).render(
+    html = _TEMPLATES.get_template(template).render(
         layout="refresh.html" if visit.is_refresh else "layout.html",
         visit=visit,
         me=visit.session,
@@ -54,6 +55,7 @@ def render(visit: Visit, template: str, **context: Any) -> str:
         one_day=timedelta(days=1),
         **context,
     )
+    return plain(html)
 
 
 def html_response(html: str, status: int = 200) -> web.Response:

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex_core.exact import decimal_text
+from cornex_core.text import plain
 from cornex_runtime.directory import Directory
 from cornex_runtime.wire import moment
 
@@ -18,13 +19,13 @@ _STANDARD_CONDITIONS = (
 
 
 def _facts(facts: Iterable[tuple[str, str]]) -> str:
-    return "".join(f"{label + ':':<26}{value}\n" for label, value in facts if value)
+    return "".join(f"{label + ':':<26}{plain(value)}\n" for label, value in facts if value)
 
 
 class Documents:
     def __init__(self, directory: Directory, exchange: str) -> None:
         self._lots = directory.lots
-        self._exchange = exchange
+        self._exchange = plain(exchange)
 
     def deal_part(self, contract: api.LotContract) -> str:
         """Every form starts with this. Registration compares it, so a new layout would void all unregistered drafts."""

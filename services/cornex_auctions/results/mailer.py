@@ -5,6 +5,7 @@ import smtplib
 import ssl
 from collections.abc import Sequence
 from contextlib import closing, suppress
+from email import policy
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 
@@ -23,6 +24,8 @@ _TIMEOUT_SECONDS = 10
 _MAX_ERROR_CHARACTERS = 200
 _FIRST_PERMANENT_CODE = 500
 _TOO_LARGE_CODE = 552
+# Every server takes this, whether or not it offers 8BITMIME.
+_SEVEN_BIT = policy.SMTP.clone(cte_type="7bit")
 
 
 class Mailer:
@@ -83,7 +86,7 @@ class Mailer:
         await self._runtime.writer.run(note, bounded=False)
 
     def _message(self, extract: api.Extract, address: str, files: Sequence[api.File]) -> EmailMessage:
-        exchange, message = self._runtime.settings.venue.name, EmailMessage()
+        exchange, message = self._runtime.settings.venue.name, EmailMessage(_SEVEN_BIT)
         message["From"] = self._smtp.sender
         message["To"] = address
         message["Subject"] = title_of(extract)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cornex.api.fees.v1.invoices_pb2 import BillingDetails, SetBillingDetailsRequest
+from cornex_core.letters import check_printable
 from cornex_core.refusal import invalid
 from cornex_core.text import required
 from cornex_fees.store import billing_details
@@ -29,6 +30,9 @@ class Parties:
         if member == EXCHANGE and not request.exchange:
             raise invalid("MISSING_FIELD", "Name the member, or give exchange to set the exchange's own details.")
         given = {name: value or None for name, value in set_fields(request, "request_id", "member", "exchange").items()}
+        for name, value in given.items():
+            if isinstance(value, str):
+                check_printable(value, name.replace("_", " "))
         details = changed(self.of(tx, member), **given)
         required(details.name, "name")
         tx.put(billing_details, member=member, record=details.SerializeToString())

@@ -1,50 +1,44 @@
-"""An invoice as a PDF. PT Sans is embedded, because the fonts that every reader has lack Cyrillic."""
+"""An invoice as a PDF. Its fonts are embedded, because those that every reader has lack Cyrillic."""
 
 import io
 import threading
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cache
-from importlib.resources import files
 from typing import Any
-from xml.sax.saxutils import escape
 
 from reportlab.lib import colors
+from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
-from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, LongTable, Paragraph, SimpleDocTemplate, Spacer, Table
 
+from cornex_core.text import plain
+from cornex_fees.billing.fonts import BOLD, REGULAR, is_regular, markup, register
 from cornex_fees.billing.layout import Layout
 from cornex_runtime.spreadsheets import Cell
 
-_REGULAR, _BOLD = "PT_Sans-Web-Regular", "PT_Sans-Web-Bold"
 _SIZE = 9.5
 _MARGIN = 16 * mm
 _PADDING = 6
 _LABEL_WIDTH = 34 * mm
 _LEAST_DESCRIPTION_WIDTH = 45 * mm
-_TEXT = ParagraphStyle("text", fontName=_REGULAR, fontSize=_SIZE, leading=12)
-_TITLE = ParagraphStyle("title", fontName=_BOLD, fontSize=17, leading=22)
+_TEXT = ParagraphStyle("text", fontName=REGULAR, fontSize=_SIZE, leading=12)
+_RIGHT = ParagraphStyle("right", _TEXT, alignment=TA_RIGHT)
+_TITLE = ParagraphStyle("title", fontName=BOLD, fontSize=17, leading=22)
 _GREY = colors.Color(0.4, 0.4, 0.4)
 _RULE = colors.Color(0.8, 0.8, 0.8)
-_PLAIN: list[Any] = [("FONT", (0, 0), (-1, -1), _REGULAR, _SIZE, 12), ("VALIGN", (0, 0), (-1, -1), "TOP")]
+_PLAIN: list[Any] = [("FONT", (0, 0), (-1, -1), REGULAR, _SIZE, 12), ("VALIGN", (0, 0), (-1, -1), "TOP")]
 # All documents read one font object, which keeps its place in the font's file.
 _fonts_lock = threading.Lock()
-
-
-@cache
-def _register_fonts() -> None:
-    for name in (_REGULAR, _BOLD):
-        registerFont(TTFont(name, io.BytesIO((files("fontpkg_pt_sans") / "files" / f"{name}.ttf").read_bytes())))
 
 
 def to_pdf(layout: Layout) -> bytes:
     """The same layout gives the same bytes. Figures are never cut or folded: very long ones turn the page sideways."""
     with _fonts_lock:
-        _register_fonts()
+        register(REGULAR)
+        register(BOLD)
         cells: list[Sequence[Cell]] = [layout.headers, *layout.lines, layout.totals]
         rows = [[_text(cell) for cell in row] for row in cells]
         widths = [_widest(column) for column in list(zip(*rows, strict=True))[1:]]
@@ -56,7 +50,7 @@ def to_pdf(layout: Layout) -> bytes:
         )
 
         def number_page(canvas: Any, _: Any) -> None:
-            canvas.setFont(_REGULAR, 8)
+            canvas.setFont(REGULAR, 8)
             canvas.setFillColor(_GREY)
             canvas.drawRightString(page[0] - _MARGIN, 10 * mm, f"{layout.title}, page {canvas.getPageNumber()}")
 
@@ -102,7 +96,7 @@ def _lines(rows: list[list[str]], widths: list[float]) -> Flowable:
         ("LINEBELOW", (0, 0), (-1, 0), 0.8, colors.black),
         ("LINEABOVE", (0, -1), (-1, -1), 0.8, colors.black),
     ]
-    cells: list[list[Any]] = [headers, *([_wrapped(first), *rest] for first, *rest in lines), totals]
+    cells: list[list[Any]] = [headers, *([_wrapped(first), *map(_cell, rest)] for first, *rest in lines), totals]
     return LongTable(cells, widths, style=style, repeatRows=1, splitInRow=1)
 
 
@@ -118,16 +112,20 @@ def _terms(layout: Layout, width: float) -> list[Flowable]:
 
 
 def _bold_row(row: int) -> list[Any]:
-    return [("FONT", (0, row), (-1, row), _BOLD, _SIZE, 12)]
+    return [("FONT", (0, row), (-1, row), BOLD, _SIZE, 12)]
 
 
 def _widest(texts: Sequence[str]) -> float:
-    return float(max(stringWidth(text, _BOLD, _SIZE) for text in texts)) + 2 * _PADDING
+    return float(max(stringWidth(text, BOLD, _SIZE) for text in texts)) + 2 * _PADDING
 
 
 def _wrapped(text: str, style: ParagraphStyle = _TEXT) -> Paragraph:
-    """A paragraph reads markup, and can load pictures by it."""
-    return Paragraph(escape(text), style)
+    return Paragraph(markup(plain(text)), style)
+
+
+def _cell(text: str) -> str | Paragraph:
+    """Only a paragraph can change its font, as a unit's name may need to."""
+    return text if is_regular(text) else _wrapped(text, _RIGHT)
 
 
 def _text(cell: Cell) -> str:

@@ -13,6 +13,8 @@ from cornex_runtime.settings import Smtp
 from tests.integration.auctions.played import play_auction
 from tests.market import day, eventually, refused
 
+CYRILLIC = {"venue": {"name": "Вымышленная биржа"}}
+
 
 class Mailbox:
     def __init__(self):
@@ -24,6 +26,7 @@ class Mailbox:
         return self.replies.get(address, "250 OK")
 
     async def handle_DATA(self, _server, _session, envelope):
+        assert envelope.content.isascii(), "Raw 8-bit, which a server need not take"
         self.messages.append((envelope.rcpt_tos, email.message_from_bytes(envelope.content, policy=policy.default)))
         return "250 OK"
 
@@ -96,7 +99,7 @@ def test_mail_goes_only_to_a_server_with_a_trusted_certificate(new_market, secur
         logins.append(tuple(arguments[-1]))
         return AuthResult(success=True)
 
-    market = new_market(settings=smtp(port, security=security, username="cornex", password="a secret"))
+    market = new_market(settings=smtp(port, security=security, username="cornex", password="a secret") | CYRILLIC)
     market.operator.registry.create_member(code="A", name="A", email="a@example.com")
     tls = {"tls_context": context} if security == "starttls" else {"ssl_context": context, "auth_require_tls": False}
     with mail_server(mailbox, port, authenticator=authenticate, **tls):

@@ -232,3 +232,17 @@ def test_charges_that_add_up_beyond_64_bits_are_summed_exactly(market):
             reference=str(number), kind="technical_centre_fee", member="A", amount=Decimal(10**15)
         )
     assert [each.not_invoiced for each in a.fees.list_fee_balances()] == [Decimal("100000000000000000.01")]
+
+
+def test_a_name_is_printed_whole_or_refused_when_it_is_given(late_march):
+    market, fees = late_march, late_march.operator.fees
+    (a,) = market.bidders("A")
+    with refused("UNPRINTABLE_TEXT", "U+4E2D"):
+        market.operator.registry.create_member(code="B", name="中粮")
+    with refused("UNPRINTABLE_TEXT", "The bank holds"):
+        a.fees.set_billing_details(name="Kept out", bank="بنك")
+    texts = {"name": "«Արարատ» ՍՊԸ", "postal_address": "Gəncə, Việt Hưng", "bank": "საქართველოს ბანკი"}
+    fees.set_billing_details(member="A", **texts)
+    market.at("04-01 00:00")
+    printed = pdf_text(a.fees.download_invoice(invoice_id=1))
+    assert [each for each in texts.values() if each not in printed] == []
