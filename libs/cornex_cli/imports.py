@@ -3,6 +3,8 @@
 import sys
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
+from inspect import Parameter, signature
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Annotated, Any, Literal
@@ -10,14 +12,21 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from cornex_cli.connection import Connection, connected_on_demand
+from cornex_cli.connection import Connection, connected_on_demand, with_parameters
 from cornex_cli.output import Printer, to_json
 from cornex_cli.saving import Output, Overwrite, save_file
-from cornex_files import KINDS, MAX_BYTES, Kind, Outcome, Problem, Reading, read_file, submit_blocking, template
+from cornex_core.code_pages import DEFAULT_CODE_PAGE
+from cornex_files import KINDS, MAX_BYTES, Column, Kind, Outcome, Problem, Reading, read_file, submit_blocking, template
+from cornex_files.forms import Choice
 
 Language = Annotated[Literal["en", "ru"], typer.Option(help="The language of headings and of the reader's messages.")]
 # It matters only for a date that is written as a time in another zone.
 _ZONE_WITHOUT_EXCHANGE = ZoneInfo("Europe/Moscow")
+_ENCODING_HELP = (
+    "The code page of a file that is not in Unicode, such as windows-1252. "
+    f"By default the venue's, or with --dry-run {DEFAULT_CODE_PAGE}."
+)
+_CURRENCY_HELP = "Take only this currency, even if it is new to the exchange. Repeat it for several."
 
 imports = typer.Typer(help="Import an XLSX, XLS or CSV file: all of its rows, or none.", no_args_is_help=True)
 
@@ -37,27 +46,43 @@ def _import_command(kind: Kind) -> Callable[..., None]:
             bool, typer.Option("--confirmed", help="Accept rows refused as unusual.", hidden=not kind.confirmable)
         ] = False,
         language: Language = "en",
+        encoding: Annotated[str | None, typer.Option(metavar="NAME", help=_ENCODING_HELP)] = None,
+        currency: Annotated[list[str] | None, typer.Option(metavar="CODE", help=_CURRENCY_HELP)] = None,
+        **given: str | None,
     ) -> None:
-        content = file.read(MAX_BYTES + 1)
+        read = partial(
+            read_file, kind, file.read(MAX_BYTES + 1), encoding=encoding, given=given, currencies=currency or ()
+        )
         zone, outcome = _ZONE_WITHOUT_EXCHANGE, None
         if dry_run and not check:
-            reading = read_file(kind, content, zone, language)
+            reading = read(zone, language)
         else:
             with connect().client as client:
-                zone = ZoneInfo(client.registry.get_clock().time_zone)
-                reading = read_file(kind, content, zone, language)
+                clock = client.registry.get_clock()
+                zone = ZoneInfo(clock.time_zone)
+                reading = read(zone, language, code_page=clock.code_page)
                 outcome = submit_blocking(client, reading, dry_run=check, confirmed=confirmed)
+        if reading.encoding and (dry_run or check):
+            print(f"Encoding: {reading.encoding}", file=sys.stderr if as_json else sys.stdout)
         if as_json:
             print(to_json(_report(reading, outcome, dry_run or check)))
         else:
             _print(Printer(zone), reading, outcome, dry_run or check)
         raise typer.Exit(1 if (outcome or reading).problems else 0)
 
-    return command
+    *own, currencies, _ = signature(command).parameters.values()
+    options = [_option_for(column) for column in kind.options]
+    return with_parameters(command, [*own, *([currencies] if kind.bank_tables else []), *options])
+
+
+def _option_for(column: Column) -> Parameter:
+    choices = f": {' or '.join(column.form.names('en'))}" if isinstance(column.form, Choice) else ""
+    option = typer.Option(help=f"The column {column.heading('en')}, for all rows{choices}.")
+    return Parameter(column.name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[str | None, option])
 
 
 def _report(reading: Reading, outcome: Outcome | None, dry_run: bool) -> dict[str, Any]:
-    """A good row has no number here, so that every form of one file prints the same."""
+    """Neither a good row's number nor the encoding is here, so that every form of one file prints the same."""
     return {
         "kind": reading.kind.name,
         "dry_run": dry_run,
@@ -85,6 +110,8 @@ def _print(printer: Printer, reading: Reading, outcome: Outcome | None, dry_run:
     else:
         done = "Would import" if dry_run else "Imported"
         printer.line(f"{done}: {outcome.changed:,}. Already there: {outcome.unchanged:,}.")
+    if outcome and outcome.passed_over:
+        printer.line(f"Passed over, as the exchange does not use them: {', '.join(outcome.passed_over)}.")
 
 
 def _line(problem: Problem) -> str:

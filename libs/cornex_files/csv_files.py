@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
+from charset_normalizer import from_bytes
+
+from cornex_core.code_pages import encoding_named
 from cornex_files.problems import Unreadable
 from cornex_files.sheets import MAX_LINES, MAX_TITLE_ROWS, Line, Sheet, line_of
-from cornex_files.text_encodings import decoded
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'\ufeff?"?sep=([^\w\s"]|\t)"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
@@ -18,12 +20,16 @@ _BINARY = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8|%PDF|\x1f\x8b|Rar!|7z\xbc\xaf"
 _SAMPLE_CHARACTERS = 64 * 1024
 # It comes back as a row of its own unless an open quotation mark swallows it. A file with this character is refused.
 _END = "\0"
+_UNICODE = ("utf_8", "utf_16", "utf_16_le", "utf_16_be")
+# The library's own bound is for prose. A short table of codes and signs is odder, and would be refused.
+_ODDEST_TEXT = 0.5
 
 
-def read_csv(content: bytes, headings_in: Callable[[Line], int]) -> Sheet:
+def read_csv(content: bytes, code_page: str, headings_in: Callable[[Line], int]) -> Sheet:
     if _BINARY.match(content):
         raise Unreadable("UNKNOWN_FORMAT")
-    text = decoded(content).rstrip("\0\x1a")
+    text, encoding = _decoded(content, code_page)
+    text = text.rstrip("\0\x1a")
     if _OTHER_FORMAT.match(text):
         raise Unreadable("UNKNOWN_FORMAT")
     if _END in text:
@@ -33,7 +39,17 @@ def read_csv(content: bytes, headings_in: Callable[[Line], int]) -> Sheet:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda each: _most_headings(text[:_SAMPLE_CHARACTERS], each, headings_in))
-    return Sheet(list(islice(_lines(text, separator), MAX_LINES)), separator=separator)
+    return Sheet(list(islice(_lines(text, separator), MAX_LINES)), separator=separator, encoding=encoding)
+
+
+def _decoded(content: bytes, code_page: str) -> tuple[str, str]:
+    """The text and its encoding."""
+    fitting = from_bytes(content, threshold=_ODDEST_TEXT, cp_isolation=[*_UNICODE, code_page])
+    if not fitting:
+        raise Unreadable("BAD_ENCODING", name=code_page)
+    # Of those that fit, UTF-8 comes first and UTF-16 last: the library's ranking garbles short texts, such as m³.
+    match = min(fitting, key=lambda each: (each.encoding != "utf_8", each.encoding in _UNICODE))
+    return str(match), encoding_named(match.encoding)
 
 
 def _most_headings(text: str, separator: str, headings_in: Callable[[Line], int]) -> int:

@@ -10,7 +10,8 @@ from cornex_core.text import FIRST_YEAR, LAST_YEAR
 from cornex_files.problems import Unreadable
 from cornex_files.sheets import Cell, text_of
 
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
+# A date cell that has lost its format, or has been given a number's.
+_SERIAL = re.compile("([0-9]{2})[ ,]?([0-9]{3})(?:[.,]([0-9]+))?")
 _SECONDS_PER_DAY = 86_400
 _ENGLISH = "january february march april may june july august september october november december"
 _RUSSIAN = "января февраля марта апреля мая июня июля августа сентября октября ноября декабря"
@@ -28,10 +29,20 @@ _NAMED = [re.compile("[-., /]+".join(parts)) for parts in ((_DAY, _MONTH, _YEAR)
 _TIME = re.compile(r"([0-9]{1,2})(?:[:.-]([0-9]{2})(?::([0-9]{2})(?:\.0+)?)?)? ?(?:([ap])\.?m\.?)?")
 
 
-def read_date(cell: Cell, zone: ZoneInfo) -> date:
-    day = None
+def serial_date(cell: Cell, epoch: date) -> tuple[date, bool] | None:
+    """The day that a bare number stands for in a spreadsheet, and whether it has a time too."""
+    if not (found := _SERIAL.fullmatch(text_of(cell))):
+        return None
+    day = epoch + timedelta(days=int(found[1] + found[2]))
+    return (day, bool((found[3] or "").strip("0"))) if FIRST_YEAR <= day.year <= LAST_YEAR else None
+
+
+def read_date(cell: Cell, zone: ZoneInfo, epoch: date) -> date:
+    day, has_time = serial_date(cell, epoch) or (None, False)
+    if has_time:
+        raise Unreadable("TIME_IN_DATE", value=text_of(cell))
     with suppress(ValueError, ArithmeticError):
-        day = _date(cell, zone)
+        day = day or _date(cell, zone)
     if not day or not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise Unreadable("BAD_DATE", value=text_of(cell))
     return day
@@ -58,8 +69,6 @@ def _date(cell: Cell, zone: ZoneInfo) -> date | None:
 def _written_date(text: str) -> date | None:
     if found := _YEAR_FIRST.fullmatch(text):
         return date(*(int(part) for part in found.groups() if part))
-    if re.fullmatch("[0-9]{5}(?:[.,]0+)?", text):  # A date cell that has lost its format.
-        return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
     if found := _YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), found[4]
         orders = [(_year(year), second, first)]

@@ -40,11 +40,20 @@ def decimal_mark(sheet: Sheet, figures: Iterable[Cell]) -> str:
     return str(marks.pop()) if len(marks) == 1 else ""
 
 
+def check_digits(cell: Cell) -> None:
+    """A spreadsheet keeps 15 digits of a long number, and saves it in CSV as 1.23457E+17."""
+    if isinstance(cell, Decimal):
+        is_cut = not cell.is_finite() or cell.adjusted() >= _SPREADSHEET_DIGITS
+    else:
+        is_cut = bool(re.fullmatch(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2}", text_of(cell)))
+    if is_cut:
+        raise Unreadable("LOST_DIGITS", value=cell)
+
+
 def read_number(cell: Cell, mark: str) -> tuple[Decimal, bool]:
     """The value, and whether it was written as a percentage."""
     if isinstance(cell, Decimal):
-        if not cell.is_finite() or cell.adjusted() >= _SPREADSHEET_DIGITS:
-            raise Unreadable("LOST_DIGITS", value=cell)
+        check_digits(cell)
         return _without_noise(cell, cell), False
     if not isinstance(cell, str) or not (found := _parts(cell)):
         raise Unreadable("BAD_NUMBER", value=text_of(cell))

@@ -4,14 +4,15 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from cornex_core.text import EMAIL_PATTERN, control_in
-from cornex_files.dates import read_date, read_time
-from cornex_files.figures import plain, read_number
+from cornex_files.dates import read_date, read_time, serial_date
+from cornex_files.figures import check_digits, plain, read_number
 from cornex_files.problems import Unreadable
 from cornex_files.sheets import Cell, text_of
 
@@ -32,6 +33,7 @@ class Habits:
 
     zone: ZoneInfo
     decimal_mark: str
+    epoch: date
 
 
 class Form(ABC):
@@ -46,6 +48,7 @@ class Form(ABC):
 
 class Text(Form):
     def read(self, cell: Cell, habits: Habits) -> str:
+        check_digits(cell)
         text = text_of(cell)
         if len(text) > MAX_TEXT_CHARACTERS or control_in(text):
             raise Unreadable("BAD_TEXT", most=MAX_TEXT_CHARACTERS)
@@ -54,13 +57,24 @@ class Text(Form):
         return text
 
 
+class TextOfTerms(Text):
+    """Words that go into a contract. A bare number there may be a date, and may as well be a sum or a standard."""
+
+    def read(self, cell: Cell, habits: Habits) -> str:
+        if serial := serial_date(cell, habits.epoch):
+            raise Unreadable("DATE_OR_NUMBER", value=text_of(cell), day=serial[0])
+        return super().read(cell, habits)
+
+
 class TextOrDate(Text):
     """A spreadsheet turns a text that is only a date into a date cell, and both must read alike."""
 
     def read(self, cell: Cell, habits: Habits) -> str:
-        if not text_of(cell).isdigit() and len(text_of(cell)) <= MAX_TEXT_CHARACTERS:
+        if serial_date(cell, habits.epoch):
+            return Date().read(cell, habits)
+        if not text_of(cell).isdigit():
             with suppress(Unreadable):
-                return read_date(cell, habits.zone).isoformat()
+                return Date().read(cell, habits)
         return super().read(cell, habits)
 
 
@@ -126,7 +140,7 @@ class Whole(Number):
 
     def _value(self, cell: Cell, habits: Habits) -> Decimal:
         # Whatever the file's decimal mark, a count written as 1,000 is as likely to be a thousand.
-        value = super()._value(cell, Habits(habits.zone, ""))
+        value = super()._value(cell, replace(habits, decimal_mark=""))
         if value != value.to_integral_value():
             raise Unreadable("NOT_WHOLE", value=text_of(cell))
         return value
@@ -146,7 +160,7 @@ class Date(Form):
     def read(self, cell: Cell, habits: Habits) -> str:
         if len(text_of(cell)) > MAX_TEXT_CHARACTERS:
             raise Unreadable("BAD_DATE", value=cell)
-        return read_date(cell, habits.zone).isoformat()
+        return read_date(cell, habits.zone, habits.epoch).isoformat()
 
 
 class Time(Form):

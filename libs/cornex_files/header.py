@@ -1,9 +1,9 @@
 """Finds the table in a file, and what its columns are."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from cornex_files.columns import Column, Kind
+from cornex_files.columns import BankTable, Column, Kind
 from cornex_files.forms import spelling
 from cornex_files.problems import Problem, Unreadable, shortened
 from cornex_files.sheets import MAX_TITLE_ROWS, Line, Sheet, column_letters, text_of
@@ -15,13 +15,21 @@ _WIDEST_NOTE = 2
 _ROW_COUNTERS = ("№", "#", "№ п/п", "п/п", "No")
 _REMARKS = ("Remark", "Remarks", "Note", "Notes", "Comment", "Comments", "Примечание", "Примечания", "Комментарий")
 _PASSED_OVER = {spelling(each) for each in (*_ROW_COUNTERS, *_REMARKS)}
+# A bank's table is for a day that need not be today, and for as many units as the bank chooses.
+_NEEDED_OF_A_BANK = ("date", "units")
 
 
 @dataclass
 class Header:
-    """`columns` is by place in the sheet, and `written` by column name. Cells under `passed_over` are not read."""
+    """`columns` is by place in the sheet, and `written` by column name. Cells under `passed_over` are not read.
+
+    `needed` names the columns that each row must fill, and `defaults` has the values of those that it leaves empty.
+    """
 
     line: Line
+    bank_table: BankTable | None
+    defaults: dict[str, str]
+    needed: set[str] = field(default_factory=set)
     columns: dict[int, Column] = field(default_factory=dict)
     written: dict[str, str] = field(default_factory=dict)
     passed_over: set[int] = field(default_factory=set)
@@ -52,15 +60,18 @@ def _headings(columns: Iterable[Column]) -> tuple[str, ...]:
     return tuple("; ".join(column.heading(language) for column in columns) for language in ("en", "ru"))
 
 
-def read_header(kind: Kind, line: Line, language: str) -> Header:
-    header = Header(line)
+def read_header(kind: Kind, line: Line, given: Mapping[str, str], language: str) -> Header:
+    bank = kind.bank_table_headed(line)
+    header = Header(line, bank, ({"type": bank.type} if bank else {}) | dict(given))
+    passed_over = _PASSED_OVER | {spelling(each) for each in (bank.passed_over if bank else ())}
     places: dict[str, int] = {}
 
     def note(cause: Unreadable, heading: str) -> None:
         header.problems.append(cause.problem(language, line.number, heading))
 
     for place, cell in line.cells.items():
-        written, column = shortened(text_of(cell)), kind.column_headed(cell)
+        written = shortened(text_of(cell))
+        column = None if spelling(written) in passed_over else kind.column_headed(cell)
         if column and column.name not in places:
             header.columns[place], header.written[column.name], places[column.name] = column, written, place
             continue
@@ -68,11 +79,14 @@ def read_header(kind: Kind, line: Line, language: str) -> Header:
         if column:
             first, second = column_letters(places[column.name]), column_letters(place)
             note(Unreadable("REPEATED_COLUMN", first=first, second=second, name=column.heading(language)), written)
-        elif spelling(written) not in _PASSED_OVER:
+        elif spelling(written) not in passed_over:
             note(Unreadable("UNKNOWN_COLUMN", names=_headings(kind.columns)), written)
     for column in kind.columns:
+        if (column.required or (bank and column.name in _NEEDED_OF_A_BANK)) and column.name not in header.defaults:
+            header.needed.add(column.name)
         if column.name not in places:
             header.written[column.name] = column.heading(language)
-            if column.required:
-                note(Unreadable("MISSING_COLUMN"), column.heading(language))
+            if column.name in header.needed:
+                reason = "MISSING_OPTION" if column.has_option else "MISSING_COLUMN"
+                note(Unreadable(reason, name=column.name), column.heading(language))
     return header

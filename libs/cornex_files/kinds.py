@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from cornex_files.columns import Column, Kind
+from cornex_files.columns import BankTable, Column, Kind
 from cornex_files.forms import (
     YES_OR_NO,
     Choice,
@@ -15,6 +15,7 @@ from cornex_files.forms import (
     Rate,
     Share,
     Text,
+    TextOfTerms,
     TextOrDate,
     Time,
     Whole,
@@ -50,7 +51,7 @@ _PROPOSALS = [
     Column("reference", "Номер заявки", Text(), aliases=("Ref",)),
     Column("side", "Направление", Choice({"sale": _SELLING, "purchase": _BUYING}), True, ("Сторона",)),
     Column("commodity", "Товар", Code(), True),
-    Column("basis", "Базис", Text(), True, ("Базис поставки", "Delivery basis")),
+    Column("basis", "Базис", TextOfTerms(), True, ("Базис поставки", "Delivery basis")),
     Column("lots", "Количество лотов", Whole(), True, ("Лоты", "Лотов")),
     Column("lot_size", "Размер лота", Number(), True),
     Column("opening_price", "Стартовая цена", _ROUBLES, True, ("Начальная цена", "Цена", "Price")),
@@ -58,7 +59,7 @@ _PROPOSALS = [
     Column("date", "Дата", Date(), True, ("Дата аукциона", "Auction date")),
     Column("start_time", "Начало", Time(), True, ("Время начала", "Start")),
     Column("end_time", "Окончание", Time(), True, ("Время окончания", "Конец", "End")),
-    Column("quality", "Качество", Text()),
+    Column("quality", "Качество", TextOfTerms()),
     Column("min_participants", "Минимум участников", Whole()),
     Column("more_dates", "Другие даты", ListOf(Date())),
     Column("series", "Серия", _SERIES),
@@ -80,15 +81,15 @@ _LOTS = [
     Column("price", "Цена", Number(), True),
     Column("currency", "Валюта", _CURRENCY),
     Column("price_step", "Шаг цены", Number(), aliases=("Шаг", "Step")),
-    Column("delivery_basis", "Базис поставки", Text(), aliases=("Базис", "Basis")),
+    Column("delivery_basis", "Базис поставки", TextOfTerms(), aliases=("Базис", "Basis")),
     Column("delivery_time", "Срок поставки", TextOrDate()),
-    Column("payment_terms", "Условия оплаты", Text()),
-    Column("location", "Местонахождение", Text()),
-    Column("quality", "Качество", Text()),
-    Column("producer", "Производитель", Text()),
+    Column("payment_terms", "Условия оплаты", TextOfTerms()),
+    Column("location", "Местонахождение", TextOfTerms()),
+    Column("quality", "Качество", TextOfTerms()),
+    Column("producer", "Производитель", TextOfTerms()),
     Column("origin_country", "Страна происхождения", _COUNTRY),
-    Column("conditions", "Дополнительные условия", Text()),
-    Column("vat_security", "Обеспечение НДС", Text(), english="VAT security"),
+    Column("conditions", "Дополнительные условия", TextOfTerms()),
+    Column("vat_security", "Обеспечение НДС", TextOfTerms(), english="VAT security"),
     Column("may_lower", "Можно снижать цену", YES_OR_NO),
     Column("lowest_price", "Минимальная цена", Number()),
     Column("may_divide", "Можно делить", YES_OR_NO),
@@ -131,14 +132,20 @@ _RISK_PARAMETERS = [
     Column("forced_swap_rate", "Ставка принудительного свопа", Rate()),
     Column("penalty_rate", "Ставка штрафа", Rate()),
 ]
+_RATE_TYPE = Choice({"clearing": ("клиринговый", "клиринг"), "official": ("официальный",)})
+# The Bank of Russia's, which has the currency's name under Валюта, and the National Bank of Belarus's.
+_BANK_TABLES = [
+    BankTable("Букв. код", ("Цифр. код", "Валюта"), "RUB", "clearing"),
+    BankTable("Cur_Abbreviation", ("Cur_ID", "Cur_Name"), "BYN", "official"),
+]
 _FX_RATES = [
-    Column("type", "Тип", Choice({"clearing": ("клиринговый", "клиринг"), "official": ("официальный",)}), True),
-    Column("currency", "Валюта", _CURRENCY, True),
-    Column("rate", "Курс", Number(), True),
-    Column("date", "Дата", Date()),
-    Column("units", "Единиц валюты", Whole(), aliases=("Номинал",)),
-    Column("haircut", "Дисконт", Rate()),
-    Column("accepted", "Принимается", YES_OR_NO),
+    Column("type", "Тип", _RATE_TYPE, True, has_option=True),
+    Column("currency", "Валюта", _CURRENCY, True, tuple(each.heading for each in _BANK_TABLES)),
+    Column("rate", "Курс", Number(), True, ("Cur_OfficialRate",)),
+    Column("date", "Дата", Date(), has_option=True),
+    Column("units", "Единиц валюты", Whole(), aliases=("Номинал", "Единиц", "Cur_Scale")),
+    Column("haircut", "Дисконт", Rate(), has_option=True),
+    Column("accepted", "Принимается", YES_OR_NO, has_option=True),
 ]
 _EXTRACTS = [
     Column("sub_account", "Субсчёт", Code(), True, english="Sub-account"),
@@ -195,6 +202,7 @@ KINDS: Mapping[str, Kind] = {
             lambda client: client.registry.import_fx_rates,
             _FX_RATES,
             confirmable=True,
+            bank_tables=_BANK_TABLES,
         ),
         Kind(
             "warehouse-extracts",

@@ -25,9 +25,9 @@ _SENTENCES = {
         "Не показано ошибок: {count}; исправьте перечисленные и повторите.",
     ),
     "WORKBOOK_TOO_LARGE": (
-        "The workbook is too large to open: it unpacks to a huge size, or has a cell far from its table. "
+        "The workbook is too large to open: it unpacks to a huge size, or has too many cells. "
         "Copy the table alone into a new workbook.",
-        "Книга слишком велика: она распаковывается в огромный объём или содержит ячейку далеко от таблицы. "
+        "Книга слишком велика: она распаковывается в огромный объём или содержит слишком много ячеек. "
         "Скопируйте одну таблицу в новую книгу.",
     ),
     "DAMAGED_FILE": (
@@ -43,8 +43,22 @@ _SENTENCES = {
         "Файл не в формате XLSX, XLS или CSV, как бы он ни назывался; откройте его и сохраните в одном из них.",
     ),
     "BAD_ENCODING": (
-        "The text's encoding is unknown, mixed or damaged; save the file as CSV UTF-8, or as XLSX.",
-        "Кодировка текста неизвестна, смешана или повреждена; сохраните файл как CSV UTF-8 или XLSX.",
+        "The text is not in UTF-8, UTF-16 or {name}; name its encoding (--encoding), "
+        "or save the file as CSV UTF-8 or XLSX.",
+        "Текст не в кодировке UTF-8, UTF-16 или {name}; укажите его кодировку (--encoding) "
+        "либо сохраните файл как CSV UTF-8 или XLSX.",
+    ),
+    "DOUBTFUL_ENCODING": (
+        "The workbook says that its text is in {stated}, as programs also do that write {usual}; "
+        "name the right encoding (--encoding), or save the file as XLSX.",
+        "В книге указана кодировка {stated}, но её указывают и программы, которые пишут в {usual}; "
+        "укажите верную кодировку (--encoding) либо сохраните файл как XLSX.",
+    ),
+    "UNSAFE_FORMAT": (
+        "The file is {name}, in which Cornex cannot tell a failed formula from an empty cell; "
+        "save it as an ordinary XLSX workbook, or as CSV.",
+        "Файл в формате {name}, в котором Cornex не отличает ошибку формулы от пустой ячейки; "
+        "сохраните его как обычную книгу XLSX или как CSV.",
     ),
     "ZERO_BYTE": (
         "The row holds a zero byte, so the file is damaged or is not text; save it again as CSV or XLSX.",
@@ -80,6 +94,18 @@ _SENTENCES = {
         "Столбцы {first} и {second} оба означают «{name}»; оставьте один.",
     ),
     "MISSING_COLUMN": ("This column is needed; add it.", "Этот столбец обязателен; добавьте его."),
+    "MISSING_OPTION": (
+        "The file has no such column; add it, or give one value for all rows (--{name}).",
+        "В файле нет этого столбца; добавьте его или укажите одно значение для всех строк (--{name}).",
+    ),
+    "AGAINST_OPTION": (
+        "The cell says “{value}”, but “{given}” was given for all rows (--{name}); drop one of them.",
+        "В ячейке «{value}», а для всех строк указано «{given}» (--{name}); уберите одно из двух.",
+    ),
+    "CURRENCY_NOT_IN_FILE": (
+        "The file has no row for {value}; check the currencies that you named.",
+        "В файле нет строки для {value}; проверьте указанные валюты.",
+    ),
     "NO_HEADING": (
         "“{value}” stands in a column with no heading. Give it one, or in a CSV put a cell that holds "
         "the separator in quotation marks.",
@@ -110,6 +136,16 @@ _SENTENCES = {
     "FORMULA_NOT_CALCULATED": (
         "The cell's formula has no saved result; open the file in a spreadsheet and save it again.",
         "У формулы в ячейке нет сохранённого результата; откройте файл в редакторе таблиц и сохраните заново.",
+    ),
+    "FORMULA_WITHOUT_VALUE": (
+        "The cell holds an empty text, which in XLS may be a formula with no saved result; "
+        "open the file in a spreadsheet and save it as XLSX.",
+        "В ячейке пустой текст, а в XLS так же выглядит формула без сохранённого результата; "
+        "откройте файл в редакторе таблиц и сохраните как XLSX.",
+    ),
+    "DATE_OR_NUMBER": (
+        "“{value}” may be a date that has lost its format; write {day}, or add a word that says what the number is.",
+        "«{value}» может быть датой, потерявшей формат; напишите {day} или добавьте слово, поясняющее число.",
     ),
     "LOST_LETTERS": (
         "“{value}” lost its letters when the file was saved; type it again, and save as CSV UTF-8 or XLSX.",
@@ -205,15 +241,15 @@ class Unreadable(Exception):
     def __init__(self, reason: str, row: int | None = None, **values: object) -> None:
         super().__init__(reason)
         self.reason = reason
-        self._row = row
-        self._values = values
+        self.row = row
+        self.values = values
 
     def problem(self, language: str, row: int | None = None, column: str = "") -> Problem:
         side = int(language == "ru")
-        values = {name: each[side] if isinstance(each, tuple) else each for name, each in self._values.items()}
+        values = {name: each[side] if isinstance(each, tuple) else each for name, each in self.values.items()}
         if "value" in values:
             values["value"] = shortened(str(values["value"]))
-        return Problem(row or self._row, column, self.reason, _SENTENCES[self.reason][side].format(**values))
+        return Problem(row or self.row, column, self.reason, _SENTENCES[self.reason][side].format(**values))
 
 
 def shortened(text: str) -> str:

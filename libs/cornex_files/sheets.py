@@ -10,8 +10,26 @@ from decimal import Decimal
 from cornex_core.import_limits import MAX_IMPORT_ROWS
 from cornex_files.problems import Unreadable
 
+
+class Percentage(Decimal):
+    """A workbook's number that is shown as a percentage. The value is the fraction."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A workbook's cell that has no value, and must not pass for an empty one."""
+
+    shown: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
 # A Decimal is a workbook's own number, so unlike text it has no separators to interpret.
-Cell = str | bool | Decimal | date | datetime | time
+Cell = str | bool | Decimal | date | datetime | time | Failure
+# A formula with no saved result; and one in XLS, where that looks the same as an empty text.
+NO_RESULT, EMPTY_RESULT = Failure("=…"), Failure('=""')
+SPREADSHEET_EPOCH = date(1899, 12, 30)
 MAX_TITLE_ROWS = 50
 MAX_CELLS = 100
 # One more than a file may have, so that the reader can tell that it is too long.
@@ -33,9 +51,13 @@ class Line:
 
 @dataclass(frozen=True)
 class Sheet:
+    """Dates' serial numbers count from the `epoch`. A format whose text is always Unicode has no `encoding`."""
+
     lines: list[Line]
     name: str = ""
     separator: str = ""
+    epoch: date = SPREADSHEET_EPOCH
+    encoding: str = ""
 
 
 def line_of(number: int, cells: Iterable[tuple[int, Cell]], width: int = 0) -> Line:
@@ -60,6 +82,8 @@ def _tidied(cells: Iterable[tuple[int, Cell]]) -> Iterator[tuple[int, Cell]]:
 def text_of(cell: Cell) -> str:
     if isinstance(cell, bool):
         return str(cell).upper()
+    if isinstance(cell, Percentage):
+        return f"{cell.scaleb(2):f}%"
     return format(cell, "f") if isinstance(cell, Decimal) else str(cell)
 
 

@@ -14,11 +14,15 @@ if TYPE_CHECKING:  # Slow to import, and reading a file needs neither.
 
 @dataclass(frozen=True)
 class Outcome:
-    """With any problem nothing was imported, and both counts are 0. A dry run counts what an import would do."""
+    """With any problem nothing was imported, and both counts are 0. A dry run counts what an import would do.
+
+    `passed_over` has the currencies of a bank's table that the exchange does not use.
+    """
 
     changed: int
     unchanged: int
     problems: Sequence[Problem]
+    passed_over: Sequence[str] = ()
 
 
 async def submit(
@@ -46,13 +50,13 @@ def _arguments(reading: Reading, dry_run: bool, confirmed: bool) -> dict[str, An
         for row in reading.rows
     ]
     confirmation = {"confirmed": True} if confirmed and reading.kind.confirmable else {}
-    return {"rows": rows, "dry_run": dry_run or bool(reading.problems), **confirmation}
+    return {"rows": rows, "dry_run": dry_run or bool(reading.problems), **confirmation, **reading.arguments}
 
 
 def _outcome(reading: Reading, result: "ImportResult") -> Outcome:
     refused = [
         Problem(
-            each.row,
+            each.row or None,
             reading.headings.get(each.field, each.field),
             each.reason,
             f"{each.message} ({each.clause})" if each.clause else each.message,
@@ -61,4 +65,4 @@ def _outcome(reading: Reading, result: "ImportResult") -> Outcome:
     ]
     if problems := sorted([*reading.problems, *refused], key=lambda each: (each.row is None, each.row)):
         return Outcome(0, 0, problems)
-    return Outcome(result.changed, result.unchanged, [])
+    return Outcome(result.changed, result.unchanged, [], result.passed_over)

@@ -1,7 +1,6 @@
 """Reads XLSX and XLS in a process of its own.
 
-The parser is native code that sets aside memory for a sheet's whole rectangle, and aborts if it cannot have it.
-A small file can ask for terabytes, so the parser must not run inside a server.
+A small file can make a parser take gigabytes, or minutes, so the parser must not run inside a server.
 """
 
 import json
@@ -10,25 +9,23 @@ import sys
 from collections.abc import Callable
 from datetime import date, datetime, time
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from cornex_files.problems import Unreadable
-from cornex_files.sheets import MAX_CELLS, MAX_LINES, Cell, Sheet, line_of
+from cornex_files.sheets import Cell, Failure, Line, Percentage, Sheet
 
-_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_PARSER = Path(__file__).with_name("workbook_process.py")
+# XLSX, XLS, and the bare XLS of Excel 2, 3, 4 and 95, which accounting programs write.
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06", b"\x09\x04\x06", b"\x09\x08")
 _PATIENCE_SECONDS = 30
-_CELLS: dict[str, Callable[[Any], Cell]] = {
+_CELLS: dict[str, Callable[[str], Cell]] = {
     "str": str,
     "bool": lambda text: text == "True",
-    "int": Decimal,
-    # A spreadsheet shows 15 digits. The rest is the noise of binary fractions.
-    "float": lambda text: Decimal(format(float(text), ".15g")),
+    "Decimal": Decimal,
+    "Percentage": Percentage,
     "date": date.fromisoformat,
     "datetime": datetime.fromisoformat,
     "time": time.fromisoformat,
-    "timedelta": str,
+    "Failure": Failure,
 }
 
 
@@ -36,10 +33,10 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(_SIGNATURES)
 
 
-def read_workbook(content: bytes) -> list[Sheet]:
+def read_workbook(content: bytes, code_page: str, encoding: str) -> list[Sheet]:
     """The sheets that are not hidden."""
-    # -P keeps this folder's modules from shadowing the standard library's.
-    command = [sys.executable, "-P", str(_PARSER), str(MAX_LINES), str(MAX_CELLS + 1)]
+    # -P keeps the current folder's modules from shadowing the libraries'.
+    command = [sys.executable, "-P", "-m", "cornex_files.workbook_process", code_page, encoding]
     try:
         parsed = subprocess.run(command, input=content, capture_output=True, timeout=_PATIENCE_SECONDS)
     except subprocess.TimeoutExpired:
@@ -49,11 +46,11 @@ def read_workbook(content: bytes) -> list[Sheet]:
     if parsed.returncode:
         raise RuntimeError(f"The parser of workbooks cannot run: {parsed.stderr.decode(errors='replace')}")
     answer = json.loads(parsed.stdout)
-    if isinstance(answer, str):
-        raise Unreadable(answer)
-    return [_sheet(name, rows) for name, rows in answer]
+    if isinstance(answer, dict):
+        raise Unreadable(**answer)
+    return [_sheet(*each) for each in answer]
 
 
-def _sheet(name: str, rows: list[Any]) -> Sheet:
-    lines = (line_of(row, ((at, _CELLS[kind](text)) for at, kind, text in cells)) for row, cells in rows)
-    return Sheet([line for line in lines if line.cells], name)
+def _sheet(name: str, epoch: str, encoding: str, rows: list[Any]) -> Sheet:
+    lines = [Line(row, {at: _CELLS[kind](text) for at, kind, text in cells}) for row, cells in rows]
+    return Sheet(lines, name, epoch=date.fromisoformat(epoch), encoding=encoding)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic import (
+    AfterValidator,
     AwareDatetime,
     BaseModel,
     Field,
@@ -20,6 +21,7 @@ from pydantic import (
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from cornex.catalogue import unit_name
+from cornex_core.code_pages import DEFAULT_CODE_PAGE, code_page_named
 from cornex_core.text import EMAIL_PATTERN
 from cornex_core.timetable import Timetable
 
@@ -105,6 +107,7 @@ class Venue(BaseModel, extra="forbid"):
     name: str = Field(default="Cornex", min_length=1, max_length=200)
     time_zone: ZoneInfo = ZoneInfo("Europe/Moscow")
     country: str = "RU"
+    code_page: Annotated[str, AfterValidator(code_page_named)] = DEFAULT_CODE_PAGE
     timetable: Timetable = Timetable()
     clearing: ClearingRules = ClearingRules()
     lots: LotRules = LotRules()

@@ -158,4 +158,5 @@ class RegistryRpcs(DirectoryRpcs):
 
     def _clock(self, now: Any) -> api.Clock:
         settings = self._runtime.settings
-        return api.Clock(now=now, simulated=settings.clock == "simulated", time_zone=settings.venue.time_zone.key)
+        zone, code_page = settings.venue.time_zone.key, settings.venue.code_page
+        return api.Clock(now=now, simulated=settings.clock == "simulated", time_zone=zone, code_page=code_page)

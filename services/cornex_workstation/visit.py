@@ -62,6 +62,7 @@ class Visit:
     language: Language
     now: datetime = datetime.fromtimestamp(0, UTC)  # noqa: RUF009
     zone: ZoneInfo = ZoneInfo("UTC")  # noqa: RUF009
+    code_page: str | None = None
     knows_time: bool = False
     is_simulated: bool = False
     is_refresh: bool = False
@@ -89,7 +90,7 @@ class Visit:
     async def read_clock(self) -> None:
         clock = await self.exchange.clock(self.api, self.session.token)
         self.now, self.zone, self.is_simulated = clock.now, ZoneInfo(clock.time_zone), clock.simulated
-        self.knows_time = True
+        self.code_page, self.knows_time = clock.code_page, True
 
     def require(self, *roles: str) -> None:
         """Only spares the user a page that would be empty. What a login may do is for the exchange to decide."""

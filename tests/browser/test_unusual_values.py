@@ -65,3 +65,15 @@ def test_unusual_rows_are_imported_only_from_the_file_that_was_shown(new_site, n
     desk.press("Импортировать")
     desk.sees("#outcome .good", "Принято строк: 1.")
     assert [each.rate for each in registry.list_currencies()] == [Decimal(160)]
+
+    table = "Цифр. код;Букв. код;Единиц;Валюта;Курс\n392;JPY;100;Иен;51,2345\n978;EUR;1;Евро;90,1\n".encode("cp866")
+    desk.page.set_input_files("[name=file]", {"name": "b.csv", "mimeType": "text/csv", "buffer": table})
+    desk.page.select_option("[name=encoding]", "cp866")
+    for name, text in {"date": "01.03.2027", "currencies": "JPY", "haircut": "15%"}.items():
+        desk.page.fill(f"#file [name={name}]", text)
+    desk.press("Проверить")
+    desk.sees("#outcome p.hint", "Кодировка: cp866")
+    desk.look("bank-table")
+    desk.press("Импортировать")
+    desk.sees("#outcome .good", "Принято строк: 1.")
+    assert [each.rate for each in registry.list_currencies()] == [Decimal("0.512345"), Decimal(160)]

@@ -89,7 +89,7 @@ def import_fx_rates(market):
     bad = {
         "clearing,USD,78,,,": ("Currency", "REPEATED_ROW"),
         "clearing,CNY,10.5,,,": ("Haircut", "MISSING_FIELD"),
-        "clearing,JPY,51.2,,100,0.1": ("Units", "UNUSED_FIELD"),
+        "clearing,JPY,51.2,,3,0.1": ("Units", "INEXACT_RATE"),
         "official,EUR,3.4,,,": ("Date", "MISSING_FIELD"),
         "official,EUR,0,16.03.2027,,": ("Rate", "OUT_OF_BOUNDS"),
         "official,BYN,1,16.03.2027,,": ("Currency", "BAD_CODE"),

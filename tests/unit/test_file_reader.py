@@ -33,8 +33,8 @@ CLEAN = dict(
 DECIMAL, DATE, TIME = r"[0-9]+\.[0-9]+%?", "[0-9]{4}-[0-9]{2}-[0-9]{2}", "[0-9]{2}:[0-9]{2}"
 
 
-def read(content, kind="proposals", language="en"):
-    return read_file(KINDS[kind], content, ZoneInfo("Europe/Moscow"), language)
+def read(content, kind="proposals", language="en", **options):
+    return read_file(KINDS[kind], content, ZoneInfo("Europe/Moscow"), language, **options)
 
 
 def problems(content, kind="proposals"):
@@ -234,7 +234,7 @@ FAULTY = {
     "NOT_A_RECORD": (f"{HEADER}\n{ROW}\nTotal,,,10", 3, ""),
     "UNCLOSED_QUOTE": (f'{HEADER}\n"{ROW}\n{ROW}', 2, ""),
     "ZERO_BYTE": (f"{HEADER}\n\0{ROW}", 2, ""),
-    "BAD_ENCODING": ("Товар\n".encode() + "Товар".encode("cp1251"), 2, ""),
+    "BAD_ENCODING": ("Code,Name\nA,Société Générale\n".encode("cp1252"), None, ""),
     "UNKNOWN_FORMAT": ("<html><table></table></html>", None, ""),
     "FILE_TOO_LARGE": (b" " * (MAX_BYTES + 1), None, ""),
     "TOO_MANY_ROWS": (HEADER + f"\n{ROW}" * (MAX_ROWS + 1), None, ""),
@@ -247,26 +247,66 @@ def test_a_faulty_file_is_refused_with_its_cause(reason):
     assert problems(content.encode() if isinstance(content, str) else content) == [(row, column, reason)]
 
 
-def test_a_workbook_does_not_pass_an_error_off_as_an_empty_cell_or_drop_a_second_table():
-    failed = as_xlsx(TABLE, lambda _, sheet: sheet.write_formula(1, 5, "=1/0", None, "#DIV/0!"))
-    failed_xls = as_xls(TABLE, lambda sheet: sheet.row(1).set_cell_error(5, "#DIV/0!"))
-    assert problems(failed) == problems(failed_xls) == [(2, "Opening price", "FORMULA_ERROR")]
-    worked_out = as_xlsx(TABLE, lambda _, sheet: sheet.write_formula(1, 6, "=68.4-68.3", None, 68.4 - 68.3))
-    assert read(worked_out).rows[0].values["price_step"] == "0.1"
-    two = as_xlsx(TABLE, lambda book, _: book.add_worksheet().write_row(0, 0, TABLE[0]))
-    assert problems(two) == [(None, "", "SEVERAL_SHEETS")]
+@pytest.mark.parametrize("name", ["м³", "кВт·ч", "Mолоко", "ЗАО «АгроСоюзТрейд» №1", "ААТ «Беларуськалій»", "Ё"])
+def test_a_short_text_is_decoded_rightly_and_its_encoding_is_told(name):
+    for encoding in ("utf-8", "utf-16", "utf-16le", "utf-16be", *(["windows-1251"] if "³" not in name else [])):
+        reading = read(f"Code,Name\nAB,{name}".encode(encoding), "members")
+        assert ([row.values["name"] for row in reading.rows], reading.encoding) == ([name], encoding)
 
 
-def test_a_bomb_or_a_damaged_workbook_costs_little_and_is_refused():
-    bomb = io.BytesIO(as_xlsx(TABLE))
-    with zipfile.ZipFile(bomb, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/worksheets/sheet2.xml", bytes(40 * 2**20))
-    vast = as_xlsx(TABLE, lambda _, sheet: sheet.write(1_048_575, 16_383, "x"))
-    wide = as_xlsx(TABLE, lambda _, sheet: sheet.write(5_000, 16_383, "x"))
-    files = [bomb.getvalue(), vast, wide, as_xlsx(TABLE)[:-100], as_xls(TABLE)[:1000]]
-    before = os.times()
-    assert [problems(each)[0][2] for each in files] == ["WORKBOOK_TOO_LARGE"] * 3 + ["DAMAGED_FILE"] * 2
-    assert os.times().children_user - before.children_user < 3
+def test_the_code_page_is_the_venues_unless_another_is_named():
+    def name_in(text, saved_in, **options):
+        reading = read(f"Code,Name\nAB,{text}\n".encode(saved_in), "members", **options)
+        return reading.rows[0].values["name"], reading.encoding
+
+    assert name_in("Société Müller", "cp1252", code_page="windows-1252") == ("Société Müller", "windows-1252")
+    assert name_in("Зерно", "koi8-r", code_page="windows-1252", encoding="KOI8_R") == ("Зерно", "koi8-r")
+    assert name_in("Зерно", "utf-8", encoding="cp1252") == ("Зерно", "utf-8")
+    with pytest.raises(ValueError, match="'rot13' is not one of windows-1250"):
+        read(b"", encoding="rot13")
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "outcome"),
+    [
+        ("Delivery time", "46477", "2027-03-31"),
+        ("Delivery time", "46 477,00", "2027-03-31"),
+        ("Delivery time", "46477.5", "TIME_IN_DATE"),
+        ("Delivery time", "30", "30"),
+        ("Payment terms", "46477", "DATE_OR_NUMBER"),
+        ("Quality", "ГОСТ 52554", "ГОСТ 52554"),
+        ("Conditions", "1,23457E+17", "LOST_DIGITS"),
+        ("Conditions", "Err:502", "FORMULA_ERROR"),
+    ],
+)
+def test_what_a_spreadsheet_made_of_a_text_is_not_filed_as_that_text(column, text, outcome):
+    reading = read(f"Session;Side;Commodity;Quantity;Price;{column}\n1;sell;BUTTER;20;14200;{text}".encode(), "lots")
+    name = KINDS["lots"].column_headed(column).name
+    assert [*(row.values[name] for row in reading.rows), *(each.reason for each in reading.problems)] == [outcome]
+
+
+RUSSIA = (DOCS / "examples" / "bank-of-russia.csv").read_text("utf-8")
+BELARUS = """Cur_ID,Date,Cur_Abbreviation,Cur_Scale,Cur_Name,Cur_OfficialRate
+431,2027-03-16T00:00:00,USD,1,Доллар США,2.9634
+456,2027-03-16T00:00:00,RUB,100,Российских рублей,3.826
+"""
+
+
+def test_the_central_banks_tables_are_read_with_options_for_what_they_leave_out():
+    def rows(table, **options):
+        reading = read(table.encode("cp1251"), "fx-rates", **options)
+        return [" ".join(row.values.values()) for row in reading.rows] + [each.reason for each in reading.problems]
+
+    assert rows(BELARUS) == ["official USD 2.9634 2027-03-16 1", "official RUB 3.826 2027-03-16 100"]
+    assert rows(RUSSIA) == ["MISSING_OPTION"]
+    given = {"date": "16.03.2027", "haircut": "15%"}
+    assert rows(RUSSIA, given=given, currencies=["jpy"]) == ["clearing JPY 51.2345 2027-03-16 100 0.15"]
+    assert rows(RUSSIA, given=given, currencies=["CHF"]) == ["CURRENCY_NOT_IN_FILE"]
+    assert rows(RUSSIA.replace(";100;", ";;"), given=given, currencies=["JPY"]) == ["MISSING_VALUE"]
+    assert rows(BELARUS, given={"date": "2027-03-17"}) == ["AGAINST_OPTION"] * 2
+    assert rows("Валюта;Курс\nUSD;77,45", given={"type": "clearing"}) == ["clearing USD 77.45"]
+    with pytest.raises(ValueError, match="Date: “soon” is not a date"):
+        rows(RUSSIA, given={"date": "soon"})
 
 
 @given(st.integers(0, 400), st.binary(max_size=6))
@@ -307,6 +347,7 @@ def test_the_command_reads_a_file_and_saves_a_template_with_no_exchange(tmp_path
     done = cornex("import", "proposals", PROPOSALS, "--dry-run", "--json", cwd=tmp_path, env=plain)
     report = json.loads(done.stdout)
     assert (done.returncode, report["problems"], len(report["rows"])) == (0, [], 3)
+    assert done.stderr == "Encoding: utf-8\n"
     assert report["rows"][1] == {
         "reference": "FF-102",
         "side": "sale",

@@ -925,6 +925,8 @@ class ImportResult:
     """How many said what the exchange had already. It is 0 if any was refused. """
     refusals: Sequence[RowRefusal] = ()
     """One for each row that was refused, in the request's order. """
+    passed_over: Sequence[str] = ()
+    """The currencies whose rows ImportFxRates passed over, under `only_in_use`. They count as neither changed nor unchanged. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -932,7 +934,7 @@ class RowRefusal:
     """The first rule that a row breaks."""
 
     row: int
-    """The row's own number, or if it has none its place in the request, from 1. """
+    """The row's own number, or if it has none its place in the request, from 1. It is 0 if no one row is at fault. """
     field: str
     """The row's field that is at fault. It is empty if no one field is. """
     reason: str
@@ -5078,7 +5080,7 @@ class FxRateRow:
     date: dt.date | None = None
     """The day that it holds for. For a clearing rate, by default the current trading day. """
     units: int | None = None
-    """How many units an official rate is for; 1 by default. """
+    """How many units the rate is for; 1 by default. A clearing rate is stored for one unit, and must divide exactly. """
     haircut: Decimal | None = None
     """For a clearing rate: from 0 to 1. Needed at first. """
     accepted: bool | None = None
@@ -5299,6 +5301,8 @@ class Clock:
     """Whether AdvanceClock moves it. """
     time_zone: str
     """The venue's zone, such as "Europe/Moscow". """
+    code_page: str | None = None
+    """The venue's code page for imported files that are not in Unicode, such as "windows-1251". """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -3056,12 +3056,21 @@ class SyncRegistryService:
         rows: Sequence[models.FxRateRow] = (),
         dry_run: bool | None = None,
         confirmed: bool | None = None,
+        quoted_in: str | None = None,
+        only_in_use: bool | None = None,
     ) -> models.ImportResult:
         """Sets clearing's currency rates and the National Bank's: all rows or none."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.ImportFxRates",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
+            {
+                "request_id": request_id,
+                "rows": rows,
+                "dry_run": dry_run,
+                "confirmed": confirmed,
+                "quoted_in": quoted_in,
+                "only_in_use": only_in_use,
+            },
         )
 
     def read_events(
@@ -6373,12 +6382,21 @@ class AsyncRegistryService:
         rows: Sequence[models.FxRateRow] = (),
         dry_run: bool | None = None,
         confirmed: bool | None = None,
+        quoted_in: str | None = None,
+        only_in_use: bool | None = None,
     ) -> models.ImportResult:
         """Sets clearing's currency rates and the National Bank's: all rows or none."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.ImportFxRates",
             models.ImportResult,
-            {"request_id": request_id, "rows": rows, "dry_run": dry_run, "confirmed": confirmed},
+            {
+                "request_id": request_id,
+                "rows": rows,
+                "dry_run": dry_run,
+                "confirmed": confirmed,
+                "quoted_in": quoted_in,
+                "only_in_use": only_in_use,
+            },
         )
 
     async def read_events(

@@ -36,9 +36,12 @@ class ImportRpcs:
         return await self._run_unless_unusual(caller, request, RiskParameterImport)
 
     async def import_fx_rates(self, caller: Caller, request: ImportFxRatesRequest) -> ImportResult:
-        return await self._run_unless_unusual(caller, request, FxRateImport)
+        kind = partial(FxRateImport, quoted_in=request.quoted_in, only_in_use=request.only_in_use)
+        return await self._run_unless_unusual(caller, request, kind)
 
-    async def _run_unless_unusual(self, caller: Caller, request: Any, kind: type[ValueImport[Any]]) -> ImportResult:
+    async def _run_unless_unusual(
+        self, caller: Caller, request: Any, kind: Callable[..., ValueImport[Any]]
+    ) -> ImportResult:
         exposures = await ask_exposures(self._runtime, request.confirmed)
         return await self._run(caller, request, partial(kind, exposures=exposures, confirmed=request.confirmed))
 

@@ -7,6 +7,8 @@ from aiohttp import web
 
 import cornex_files as files
 from cornex import CornexError
+from cornex_core.code_pages import CODE_PAGES
+from cornex_files.forms import Choice
 from cornex_workstation.commands import NEEDS_CONFIRMATION, refused, with_outcome
 from cornex_workstation.downloads import attachment
 from cornex_workstation.guard import MAX_FORM_BYTES
@@ -33,7 +35,28 @@ async def _form(visit: Visit) -> Context:
     kinds = [kind for kind in files.KINDS.values() if visit.session.role in kind.roles]
     kind = _kind(visit) if visit.asked("kind") else kinds[0]
     limits = {"most_bytes": files.MAX_BYTES, "most_mib": files.MAX_BYTES // _MIB, "most_rows": files.MAX_ROWS}
-    return {"kinds": kinds, "kind": kind, **limits}
+    choices = {
+        each.name: each.form.names(visit.language.code) for each in kind.options if isinstance(each.form, Choice)
+    }
+    options = {"code_pages": CODE_PAGES, "code_page": visit.code_page, "choices": choices}
+    return {"kinds": kinds, "kind": kind, **limits, **options}
+
+
+async def _read(visit: Visit, kind: files.Kind, content: bytes) -> files.Reading:
+    try:
+        return await asyncio.to_thread(
+            files.read_file,
+            kind,
+            content,
+            visit.zone,
+            visit.language.code,
+            code_page=visit.code_page,
+            encoding=visit.asked("encoding"),
+            given={each.name: visit.asked(each.name) for each in kind.options},
+            currencies=[visit.asked("currencies")],
+        )
+    except ValueError as error:
+        raise BadInput(str(error)) from None
 
 
 async def download_template(visit: Visit) -> web.Response:
@@ -56,7 +79,7 @@ async def upload(visit: Visit) -> web.Response:
         raise CornexError("RESOURCE_EXHAUSTED", "QUEUE_FULL", f"{_MOST_AT_ONCE} files are being read; try again.")
     _uploading.add(ticket := object())
     try:
-        reading = await asyncio.to_thread(files.read_file, kind, bytes(content), visit.zone, _.code)
+        reading = await _read(visit, kind, bytes(content))
     finally:
         _uploading.discard(ticket)
     try:
@@ -70,6 +93,7 @@ async def upload(visit: Visit) -> web.Response:
     except CornexError as error:
         return refused(visit, error)
     shown = {"rows": reading.rows[:_SHOWN_ROWS], "count": len(reading.rows), "columns": reading.filled_columns()}
+    shown["encoding"] = reading.encoding
     is_unusual = {each.reason for each in outcome.problems} == {NEEDS_CONFIRMATION}
     response = respond(
         visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, is_unusual=is_unusual, **shown

@@ -5,16 +5,16 @@ import { call, words } from "./http.js";
 import { freeze } from "./unanswered.js";
 
 const form = document.querySelector("form[data-upload]"), outcome = document.getElementById("outcome");
-// The content that the outcome on the page is about.
-let shown;
+// The content and the options that the outcome on the page is about.
+let shown, options;
 
 function importFile(file, flags) {
   outcome.replaceChildren();
-  give(form, () => ({ path: form.getAttribute("action"), values: "import=yes", file, flags }));
+  give(form, () => ({ path: form.getAttribute("action"), values: `import=yes&${options}`, file, flags }));
 }
 
 async function tryFile(file) {
-  const answer = await call(form.getAttribute("action"), file);
+  const answer = await call(`${form.getAttribute("action")}?${options}`, file);
   if (answer.ok) outcome.innerHTML = answer.text;
   else showFailure(form, answer.text || words.lost);
 }
@@ -27,6 +27,7 @@ async function submit(event) {
   outcome.replaceChildren();
   if (file.size > form.dataset.mostBytes) return showFailure(form, form.dataset.tooLarge);
   showFailure(form, "");
+  options = new URLSearchParams([...new FormData(form)].filter(([name, value]) => name !== "file" && value));
   freeze(form, true);
   // A browser will not read a file that was saved again after it was chosen.
   shown = await file.arrayBuffer().catch(() => null);
@@ -37,7 +38,7 @@ async function submit(event) {
 }
 
 form?.addEventListener("submit", submit);
-form?.addEventListener("change", () => outcome.replaceChildren());
+for (const edit of ["input", "change"]) form?.addEventListener(edit, () => outcome.replaceChildren());
 outcome?.addEventListener("click", (event) => {
   if (event.target.matches("[data-unusual]") && event.detail < 2) importFile(shown, { unusual: "yes" });
 });

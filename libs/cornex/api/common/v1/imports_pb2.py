@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"cornex/api/common/v1/imports.proto\x12\x14\x63ornex.api.common.v1\"f\n\x0cImportResult\x12\x0f\n\x07\x63hanged\x18\x01 \x01(\x05\x12\x11\n\tunchanged\x18\x02 \x01(\x05\x12\x32\n\x08refusals\x18\x03 \x03(\x0b\x32 .cornex.api.common.v1.RowRefusal\"Y\n\nRowRefusal\x12\x0b\n\x03row\x18\x01 \x01(\x05\x12\r\n\x05\x66ield\x18\x02 \x01(\t\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\x0e\n\x06\x63lause\x18\x05 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"cornex/api/common/v1/imports.proto\x12\x14\x63ornex.api.common.v1\"{\n\x0cImportResult\x12\x0f\n\x07\x63hanged\x18\x01 \x01(\x05\x12\x11\n\tunchanged\x18\x02 \x01(\x05\x12\x32\n\x08refusals\x18\x03 \x03(\x0b\x32 .cornex.api.common.v1.RowRefusal\x12\x13\n\x0bpassed_over\x18\x04 \x03(\t\"Y\n\nRowRefusal\x12\x0b\n\x03row\x18\x01 \x01(\x05\x12\r\n\x05\x66ield\x18\x02 \x01(\t\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\x0e\n\x06\x63lause\x18\x05 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,7 +32,7 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.common.v1.import
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_IMPORTRESULT']._serialized_start=60
-  _globals['_IMPORTRESULT']._serialized_end=162
-  _globals['_ROWREFUSAL']._serialized_start=164
-  _globals['_ROWREFUSAL']._serialized_end=253
+  _globals['_IMPORTRESULT']._serialized_end=183
+  _globals['_ROWREFUSAL']._serialized_start=185
+  _globals['_ROWREFUSAL']._serialized_end=274
 # @@protoc_insertion_point(module_scope)

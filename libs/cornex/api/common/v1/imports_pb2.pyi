@@ -27,6 +27,7 @@ class ImportResult(_message.Message):
     CHANGED_FIELD_NUMBER: _builtins.int
     UNCHANGED_FIELD_NUMBER: _builtins.int
     REFUSALS_FIELD_NUMBER: _builtins.int
+    PASSED_OVER_FIELD_NUMBER: _builtins.int
     changed: _builtins.int
     """How many rows took effect, or in a dry run would have. It is 0 if any was refused."""
     unchanged: _builtins.int
@@ -35,16 +36,21 @@ class ImportResult(_message.Message):
     def refusals(self) -> _containers.RepeatedCompositeFieldContainer[Global___RowRefusal]:
         """One for each row that was refused, in the request's order."""
 
+    @_builtins.property
+    def passed_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The currencies whose rows ImportFxRates passed over, under `only_in_use`. They count as neither changed nor unchanged."""
+
     def __init__(
         self,
         *,
         changed: _builtins.int = ...,
         unchanged: _builtins.int = ...,
         refusals: _abc.Iterable[Global___RowRefusal] | None = ...,
+        passed_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed", b"changed", "refusals", b"refusals", "unchanged", b"unchanged"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed", b"changed", "passed_over", b"passed_over", "refusals", b"refusals", "unchanged", b"unchanged"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -62,7 +68,7 @@ class RowRefusal(_message.Message):
     MESSAGE_FIELD_NUMBER: _builtins.int
     CLAUSE_FIELD_NUMBER: _builtins.int
     row: _builtins.int
-    """The row's own number, or if it has none its place in the request, from 1."""
+    """The row's own number, or if it has none its place in the request, from 1. It is 0 if no one row is at fault."""
     field: _builtins.str
     """The row's field that is at fault. It is empty if no one field is."""
     reason: _builtins.str

@@ -66,7 +66,7 @@ class FxRateRow(_message.Message):
     date: _builtins.str
     """The day that it holds for. For a clearing rate, by default the current trading day."""
     units: _builtins.int
-    """How many units an official rate is for; 1 by default."""
+    """How many units the rate is for; 1 by default. A clearing rate is stored for one unit, and must divide exactly."""
     haircut: _builtins.str
     """For a clearing rate: from 0 to 1. Needed at first."""
     accepted: _builtins.bool
@@ -120,12 +120,18 @@ class ImportFxRatesRequest(_message.Message):
     ROWS_FIELD_NUMBER: _builtins.int
     DRY_RUN_FIELD_NUMBER: _builtins.int
     CONFIRMED_FIELD_NUMBER: _builtins.int
+    QUOTED_IN_FIELD_NUMBER: _builtins.int
+    ONLY_IN_USE_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first answer again."""
     dry_run: _builtins.bool
     """Checks every row, and changes nothing."""
     confirmed: _builtins.bool
     """Accept values far from the present ones. Otherwise that is refused with NEEDS_CONFIRMATION."""
+    quoted_in: _builtins.str
+    """The currency that all the rates are in. A row is refused if rates of its type are in another."""
+    only_in_use: _builtins.bool
+    """Pass over each currency that has no rate of its row's type yet, instead of taking it up."""
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___FxRateRow]:
         """1 to 2,000. All take effect, or none."""
@@ -137,18 +143,28 @@ class ImportFxRatesRequest(_message.Message):
         rows: _abc.Iterable[Global___FxRateRow] | None = ...,
         dry_run: _builtins.bool | None = ...,
         confirmed: _builtins.bool | None = ...,
+        quoted_in: _builtins.str | None = ...,
+        only_in_use: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "confirmed", b"confirmed", "dry_run", b"dry_run"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "_only_in_use", b"_only_in_use", "_quoted_in", b"_quoted_in", "confirmed", b"confirmed", "dry_run", b"dry_run", "only_in_use", b"only_in_use", "quoted_in", b"quoted_in"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "confirmed", b"confirmed", "dry_run", b"dry_run", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed", "_dry_run", b"_dry_run", "_only_in_use", b"_only_in_use", "_quoted_in", b"_quoted_in", "confirmed", b"confirmed", "dry_run", b"dry_run", "only_in_use", b"only_in_use", "quoted_in", b"quoted_in", "request_id", b"request_id", "rows", b"rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__confirmed: _TypeAlias = _typing.Literal["confirmed"]  # noqa: Y015
     _WhichOneofArgType__confirmed: _TypeAlias = _typing.Literal["_confirmed", b"_confirmed"]  # noqa: Y015
     _WhichOneofReturnType__dry_run: _TypeAlias = _typing.Literal["dry_run"]  # noqa: Y015
     _WhichOneofArgType__dry_run: _TypeAlias = _typing.Literal["_dry_run", b"_dry_run"]  # noqa: Y015
+    _WhichOneofReturnType__only_in_use: _TypeAlias = _typing.Literal["only_in_use"]  # noqa: Y015
+    _WhichOneofArgType__only_in_use: _TypeAlias = _typing.Literal["_only_in_use", b"_only_in_use"]  # noqa: Y015
+    _WhichOneofReturnType__quoted_in: _TypeAlias = _typing.Literal["quoted_in"]  # noqa: Y015
+    _WhichOneofArgType__quoted_in: _TypeAlias = _typing.Literal["_quoted_in", b"_quoted_in"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed) -> _WhichOneofReturnType__confirmed | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_run) -> _WhichOneofReturnType__dry_run | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__only_in_use) -> _WhichOneofReturnType__only_in_use | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quoted_in) -> _WhichOneofReturnType__quoted_in | None: ...
 
 Global___ImportFxRatesRequest: _TypeAlias = ImportFxRatesRequest  # noqa: Y015

@@ -598,10 +598,13 @@ class Clock(_message.Message):
     NOW_FIELD_NUMBER: _builtins.int
     SIMULATED_FIELD_NUMBER: _builtins.int
     TIME_ZONE_FIELD_NUMBER: _builtins.int
+    CODE_PAGE_FIELD_NUMBER: _builtins.int
     simulated: _builtins.bool
     """Whether AdvanceClock moves it."""
     time_zone: _builtins.str
     """The venue's zone, such as "Europe/Moscow"."""
+    code_page: _builtins.str
+    """The venue's code page for imported files that are not in Unicode, such as "windows-1251"."""
     @_builtins.property
     def now(self) -> _timestamp_pb2.Timestamp:
         """The time."""
@@ -612,12 +615,15 @@ class Clock(_message.Message):
         now: _timestamp_pb2.Timestamp | None = ...,
         simulated: _builtins.bool = ...,
         time_zone: _builtins.str = ...,
+        code_page: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["now", b"now"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_code_page", b"_code_page", "code_page", b"code_page", "now", b"now"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["now", b"now", "simulated", b"simulated", "time_zone", b"time_zone"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_code_page", b"_code_page", "code_page", b"code_page", "now", b"now", "simulated", b"simulated", "time_zone", b"time_zone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__code_page: _TypeAlias = _typing.Literal["code_page"]  # noqa: Y015
+    _WhichOneofArgType__code_page: _TypeAlias = _typing.Literal["_code_page", b"_code_page"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__code_page) -> _WhichOneofReturnType__code_page | None: ...
 
 Global___Clock: _TypeAlias = Clock  # noqa: Y015
 
