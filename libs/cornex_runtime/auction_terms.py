@@ -9,6 +9,7 @@ from cornex_core.price_grid import PriceGrid
 from cornex_runtime.wire import changed, moment, set_fields, timestamp
 
 _TIMES = ("starts_at", "ends_at", "improvement_starts_at", "improvement_ends_at")
+AGREEMENT_ANNULLED = "An agreement was annulled"
 FAILURES = {
     sessions.FAILURE_REASON_TOO_FEW_BIDDERS: "Too few members bid",
     sessions.FAILURE_REASON_SUSPENDED: "Trading was suspended",

@@ -68,6 +68,7 @@ def _wire_results(runtime: Runtime, service: Service) -> None:
     service.on(matching.AuctionOrderRefused, registers.order_refused)
     service.on(matching.AgreementMade, registers.agreement_made)
     service.on(matching.AgreementMade, await_delivery)
+    service.on(matching.AgreementAnnulled, registers.agreement_annulled)
     service.on(matching.MiniSessionChanged, extracts.mini_session_changed)
     service.on(matching.LotBidChanged, lot_registers.bid_changed)
     service.on(matching.LotDealMade, lot_registers.deal_made)

@@ -10,7 +10,9 @@ from alembic.migration import MigrationContext
 from sqlalchemy import MetaData, Table, text
 
 from cornex.api.auctions.v1.auctions_pb2 import Auction, Proposal, Publication
+from cornex.api.auctions.v1.registers_pb2 import RegisteredAgreement, RegisteredOrder
 from cornex.api.fees.v1.fees_pb2 import Charge
+from cornex.api.matching.v1.mini_session_pb2 import Agreement, AuctionOrder
 from cornex.api.settlement.v1.events_pb2 import ContractStandingChanged
 from cornex.catalogue import SERVICES
 from cornex_runtime import store as runtime_store
@@ -83,6 +85,50 @@ def upgraded_with(tmp_path, database_url, service, rows, revision="001"):
             connection.execute(insert, row | {"record": record.SerializeToString()} if record else row)
     migrate(engine, versions)
     return engine
+
+
+def records_of(engine, table, kind):
+    with engine.connect() as connection:
+        found = [
+            kind.FromString(bytes(row.record)) for row in connection.execute(text(f"SELECT * FROM {table} ORDER BY 1"))
+        ]
+    engine.dispose()
+    return found
+
+
+def test_stored_annulments_no_longer_fill_their_orders(tmp_path, database_url):
+    annulled = {"annulled_at": {"seconds": 9}}
+    order = AuctionOrder(order_id=1, lots=10, filled_lots=10, status="AUCTION_ORDER_STATUS_EXECUTED")
+    rows = [("auction_orders", order, {"order_id": 1, "auction_id": 1})]
+    for number, agreement in enumerate([Agreement(order_id=1, lots=6), Agreement(order_id=1, lots=4, **annulled)], 1):
+        rows.append(("agreements", agreement, {"agreement_id": number, "auction_id": 1, "client": "C", "winner": "A"}))
+    (order,) = records_of(
+        upgraded_with(tmp_path, database_url, "matching", rows, "008"), "auction_orders", AuctionOrder
+    )
+    assert (order.filled_lots, order.status) == (6, AuctionOrder(status="AUCTION_ORDER_STATUS_PARTLY_EXECUTED").status)
+
+    found_by = {"member": "A", "date": date.max, "auction_id": 1}
+    rows = [
+        (
+            "order_register",
+            RegisteredOrder(order_id=number, quantity=size, balance="0"),
+            found_by | {"order_id": number},
+        )
+        for number, size in enumerate(["10", "4", "2.5"], 1)
+    ]
+    parts = [(1, 1, "4", None), (1, 2, "4", None), (2, 3, "2.5", 1), (2, 3, "2.5", 1)]
+    for row_id, (number, order_id, size, session) in enumerate(parts, 1):
+        row = RegisteredAgreement(
+            agreement_id=number, order_id=order_id, quantity=size, lot_session_id=session, **annulled
+        )
+        rows.append(("agreement_register", row, found_by | {"row_id": row_id}))
+    orders = records_of(
+        upgraded_with(tmp_path, database_url, "auctions", rows, "004"), "order_register", RegisteredOrder
+    )
+    assert [(each.balance, each.status) for each in orders] == [
+        (balance, RegisteredOrder(status=f"REGISTERED_ORDER_STATUS_{status}").status)
+        for balance, status in (("4", "PARTLY_EXECUTED"), ("4", "ANNULLED"), ("2.5", "ANNULLED"))
+    ]
 
 
 def test_entries_of_the_first_tables_become_version_one_of_their_list(tmp_path, database_url):

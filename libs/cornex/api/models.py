@@ -1117,6 +1117,8 @@ class Auction:
     """Why it was cancelled, or not accomplished. """
     client_price: Decimal | None = None
     """The opening price that a Client's Transaction has set in place of the listed one. """
+    final_opening_price: Decimal | None = None
+    """The opening price at the close, after automatic improvement and the client's changes. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3916,7 +3918,7 @@ class AuctionOrder:
     lots: int
     """How many lots. """
     filled_lots: int
-    """How many it won. """
+    """How many it won, less those of annulled agreements. """
     status: AuctionOrderStatus
     """How it stands. """
     improves: int | None = None

@@ -10,8 +10,12 @@ def outcomes(records: Records) -> Iterator[str]:
     listed = {("auction", each.auction_id): each.status for each in records.auctions}
     held = {("auction", each.auction_id): as_listed.get(each.status, each.status) for each in records.sessions}
     yield from compare("in the List", listed, "in matching", held)
+    final = {("auction", each.auction_id): each.final_opening_price for each in records.auctions}
+    for session in records.sessions:
+        if (price := final["auction", session.auction_id]) and price != session.opening_price:
+            yield f"auction {session.auction_id}: it opened at {session.opening_price}, but at {price} in the List"
     filled = {("order", order.order_id): order.filled_lots for each in records.sessions for order in each.orders}
-    agreed = totals((("order", each.order_id), each.lots) for each in records.agreements)
+    agreed = totals((("order", each.order_id), each.lots) for each in records.agreements if not each.annulled_at)
     yield from compare("lots filled", filled, "in agreements", agreed)
     dealt = totals(((each.auction_id, each.client), each.lots) for each in records.agreements)
     for session in records.sessions:
@@ -37,6 +41,7 @@ def registers(records: Records) -> Iterator[str]:
     agreed = totals(
         (("order", order_id), each.quantity)
         for each in registered
+        if not each.annulled_at
         for order_id in (each.order_id, each.client_order_id)
     )
     executed = {("order", row.order_id): row.quantity - row.balance for row in records.order_register}

@@ -39,7 +39,7 @@ def registers(records: Records) -> Iterator[str]:
     }
     rows = {("deal", row.agreement_id, row.member): (str(row.value), row.annulled_at) for row in records.lot_deal_rows}
     yield from compare("in matching", made, "in the register", rows)
-    won = {("bid", deal.bid_id): deal.terms.quantity for deal in records.lot_deals}
+    won = {("bid", deal.bid_id): deal.terms.quantity for deal in records.lot_deals if not deal.deleted_at}
     executed = {("bid", row.order_id): row.quantity - row.balance for row in records.lot_bid_rows}
     yield from compare("dealt", won, "executed in the register", executed)
 

@@ -41,12 +41,14 @@ class Outcomes:
         # Matching may have said this before it heard of the cancellation. Only agreements are beyond recall.
         if auction.status == api.AUCTION_STATUS_CANCELLED and status != api.AUCTION_STATUS_ACCOMPLISHED:
             return
-        auction = changed(auction, client_price=session.client_price or None)
+        is_over = status in (api.AUCTION_STATUS_ACCOMPLISHED, api.AUCTION_STATUS_NOT_ACCOMPLISHED)
+        final_price = session.opening_price if is_over else ""
+        auction = changed(auction, client_price=session.client_price or None, final_opening_price=final_price or None)
         if status != auction.status:
             closed_at = None if status == api.AUCTION_STATUS_LISTED else timestamp(at)
             auction = changed(auction, status=status, closed_at=closed_at, status_reason=FAILURES.get(session.failure))
         save_entry(tx, auction)
-        if status in (api.AUCTION_STATUS_ACCOMPLISHED, api.AUCTION_STATUS_NOT_ACCOMPLISHED):
+        if is_over:
             self._closed(tx, auction, event)
 
     def _closed(self, tx: Transaction, auction: api.Auction, event: MiniSessionChanged) -> None:

@@ -7,7 +7,15 @@ from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex.api.common.v1.common_pb2 import SIDE_SELL
 from cornex.api.matching.v1 import lot_session_pb2
 from cornex.api.matching.v1.events_pb2 import LotBidChanged, LotDealDeleted, LotDealMade
-from cornex_auctions.results.registers import FROM_ORDER, OPPOSITE, amend_agreement, row_ids, save_agreement, save_order
+from cornex_auctions.results.registers import (
+    FROM_ORDER,
+    OPPOSITE,
+    amend_agreement,
+    annul_order,
+    row_ids,
+    save_agreement,
+    save_order,
+)
 from cornex_auctions.store import order_register
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
@@ -83,6 +91,8 @@ class LotRegisters:
         for row_id, row in zip(row_ids(deal.deal_id), (owners, winners), strict=True):
             save_agreement(tx, row_id, row)
 
-    def deal_deleted(self, tx: Transaction, event: LotDealDeleted, _: datetime) -> None:
+    def deal_deleted(self, tx: Transaction, event: LotDealDeleted, at: datetime) -> None:
         annulled = {"annulled_at": event.deal.deleted_at}
         amend_agreement(tx, event.deal.deal_id, annulled, annulled)
+        day = self._directory.lots.schedule.date_of(moment(event.deal.made_at))
+        annul_order(tx, day, event.deal.bid_id, "The deal was deleted", at)

@@ -8,12 +8,12 @@ from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex.api.auctions.v1.auctions_pb2 import AUCTION_SIDE_SALE, Auction
 from cornex.api.fees.v1.events_pb2 import AuctionFeesFixed
 from cornex.api.matching.v1 import mini_session_pb2
-from cornex.api.matching.v1.events_pb2 import AgreementMade, AuctionOrderChanged, AuctionOrderRefused
+from cornex.api.matching.v1.events_pb2 import AgreementAnnulled, AgreementMade, AuctionOrderChanged, AuctionOrderRefused
 from cornex_auctions.proposals.list_versions import entry
 from cornex_auctions.results.extracts import review_extracts
 from cornex_auctions.store import agreement_register, filed_orders, order_register
 from cornex_core.exact import decimal_text
-from cornex_runtime.auction_terms import shares_of
+from cornex_runtime.auction_terms import AGREEMENT_ANNULLED, shares_of
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, moment, timestamp
@@ -133,6 +133,12 @@ class Registers:
             )
             save_agreement(tx, row_id, row)
 
+    def agreement_annulled(self, tx: Transaction, event: AgreementAnnulled, at: datetime) -> None:
+        """Matching has told of the winner's order. The Client's Order exists only here."""
+        day = entry(tx, event.agreement.auction_id).date
+        annul_order(tx, date.fromisoformat(day), event.agreement.client_order_id, AGREEMENT_ANNULLED, at)
+        review_extracts(tx, day)
+
     def fees_fixed(self, tx: Transaction, event: AuctionFeesFixed, _: datetime) -> None:
         amend_agreement(tx, event.agreement_id, {"fee": event.client_fee}, {"fee": event.winner_fee})
 
@@ -159,6 +165,13 @@ def amend_agreement(tx: Transaction, agreement_id: int, clients: dict[str, Any],
         if row := tx.record(agreement_register, api.RegisteredAgreement, row_id):
             save_agreement(tx, row_id, changed(row, **changes))
             review_extracts(tx, row.date)
+
+
+def annul_order(tx: Transaction, day: date, order_id: int, reason: str, at: datetime) -> None:
+    """For an order that one agreement had filled whole."""
+    if row := tx.record(order_register, api.RegisteredOrder, order_id):
+        undone = {"status": api.REGISTERED_ORDER_STATUS_ANNULLED, "balance": row.quantity, "annulment_reason": reason}
+        save_order(tx, day, changed(row, ended_at=timestamp(at), **undone))
 
 
 def row_ids(agreement_id: int) -> tuple[int, int]:

@@ -6,11 +6,16 @@ from fractions import Fraction
 from cornex.api.auctions.v1.auctions_pb2 import ANNULMENT_STATUS_GRANTED
 from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged
 from cornex.api.matching.v1.events_pb2 import AgreementAnnulled, AgreementMade
-from cornex.api.matching.v1.mini_session_pb2 import Agreement
+from cornex.api.matching.v1.mini_session_pb2 import (
+    AUCTION_ORDER_STATUS_ANNULLED,
+    AUCTION_ORDER_STATUS_PARTLY_EXECUTED,
+    Agreement,
+)
 from cornex_core.exact import decimal_text
 from cornex_matching.domain.joint_allocation import Allocation
-from cornex_matching.mini_sessions.sessions import Session
+from cornex_matching.mini_sessions.sessions import Session, Sessions, save_order
 from cornex_matching.store import agreements
+from cornex_runtime.auction_terms import AGREEMENT_ANNULLED
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
@@ -38,12 +43,18 @@ def make_agreement(tx: Transaction, session: Session, allocation: Allocation) ->
     tx.emit(AgreementMade(agreement=agreement))
 
 
-def annul_agreement(tx: Transaction, event: AnnulmentChanged, _: datetime) -> None:
+def annul_agreement(sessions: Sessions, tx: Transaction, event: AnnulmentChanged, _: datetime) -> None:
+    """It was never concluded (NAMEX 3.6.11), so its lots no longer count as filled."""
     annulment = event.annulment
     if annulment.status == ANNULMENT_STATUS_GRANTED:
         (agreement,) = tx.records(agreements, Agreement, agreements.c.agreement_id == annulment.agreement_id)
         agreement.annulled_at.CopyFrom(annulment.decided_at)
         _save(tx, agreement)
+        order = sessions.find(tx, agreement.auction_id).orders[agreement.order_id]
+        order.filled_lots -= agreement.lots
+        order.annulment_reason = AGREEMENT_ANNULLED
+        status = AUCTION_ORDER_STATUS_PARTLY_EXECUTED if order.filled_lots else AUCTION_ORDER_STATUS_ANNULLED
+        save_order(tx, order, status)
         tx.emit(AgreementAnnulled(agreement=agreement))
 
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, AuctionChanged, AuctionListed
 from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex_matching.mini_sessions.agreements import annul_agreement
@@ -33,6 +35,6 @@ def wire_mini_sessions(runtime: Runtime, service: Service) -> None:
     }
     service.on(AuctionListed, scheduling.auction_listed)
     service.on(AuctionChanged, ListChanges(directory, sessions, scheduling, closing).auction_changed)
-    service.on(AnnulmentChanged, annul_agreement)
+    service.on(AnnulmentChanged, partial(annul_agreement, sessions))
     service.on(MemberChanged, closing.member_changed)
     service.rpcs.append(MiniSessionRpcs(runtime, sessions, bidding, suspensions))

@@ -62,13 +62,17 @@ async def _room(visit: Visit) -> Context:
         "mine": [place for place in places if member and place.order.member == member],
         "is_client": member in (session.client, *(share.client for share in terms.shares)),
         "opening": opening,
+        "best": next((each for each in session.orders if each.filled_lots or session.status != "accomplished"), None),
         "leading_price": session.orders[0].price + step if session.orders else opening,
     }
 
 
 @dataclass(frozen=True)
 class _Result:
+    """An order's filled lots leave out those of annulled agreements."""
+
     auction: models.Auction
+    opening_price: Decimal
     winners: list[models.AuctionOrder]
 
     @property
@@ -90,20 +94,22 @@ async def _results(visit: Visit) -> Context:
     day, api = visit.date() or await _last_day_with_results(visit), visit.api
 
     async def result_of(auction: models.Auction) -> _Result:
-        if auction.status != "accomplished":
-            return _Result(auction, [])
         session = await api.matching.get_mini_session(auction_id=auction.auction_id)
-        return _Result(auction, [order for order in session.orders if order.filled_lots])
+        opening_price = session.opening_price or session.terms.opening_price
+        return _Result(auction, opening_price, [order for order in session.orders if order.filled_lots])
 
     read = await visit.load(
         listed=everything(api.auctions.list_auctions(date=day, newest_first=True)),
         sessions=everything(api.auctions.list_lot_sessions(date=day)),
     )
     held = [each.session_id for each in read["sessions"] if each.status == "held"]
+    deals = await visit.load(**{str(each): api.matching.list_lot_deals(session_id=each) for each in held})
+    for page in deals.values():
+        page[:] = [deal for deal in page if not deal.deleted_at]  # In place, since it also knows the next page.
     return {
         "day": day,
         "results": await asyncio.gather(*(result_of(each) for each in read["listed"] if each.status in _CLOSED)),
-        "deals": await visit.load(**{str(each): api.matching.list_lot_deals(session_id=each) for each in held}),
+        "deals": deals,
     }
 
 

@@ -110,6 +110,9 @@ def test_the_close_and_the_opening_price_move_by_themselves_and_survive_a_restar
     assert (a.session().status, a.session().opening_price) == ("open", 18340)
     market.at("03-05 12:23")
     assert (a.session().status, a.session().closes_at) == ("accomplished", moscow("03-05 12:23"))
+    assert [(each.terms.opening_price, each.final_opening_price) for each in a.auctions.list_auctions()] == [
+        (18400, 18340)
+    ]
 
 
 def test_the_client_sets_any_opening_price_before_the_start_and_only_an_easier_one_after_it(quick_market):

@@ -236,6 +236,9 @@ def test_the_makler_deletes_an_unlawful_deal_and_the_lot_is_sold_again(postgres_
     lots.finish()
 
     assert lots.deals() == [(1, "S", "B", "20.5", "100.00", "2050.00")]
+    assert [(row.status, row.balance, row.annulment_reason) for row in a.auctions.list_order_register()] == [
+        ("annulled", Decimal("20.5"), "The deal was deleted")
+    ]
     assert (a.contract().status, a.lines()) == ("void", [(1, 2, "waiting")])
     with refused("OUT_OF_ORDER", "is void"):
         a.auctions.draw_up_contract(deal_id=1)

@@ -614,6 +614,7 @@ class Auction(_message.Message):
     CLOSED_AT_FIELD_NUMBER: _builtins.int
     STATUS_REASON_FIELD_NUMBER: _builtins.int
     CLIENT_PRICE_FIELD_NUMBER: _builtins.int
+    FINAL_OPENING_PRICE_FIELD_NUMBER: _builtins.int
     auction_id: _builtins.int
     """Its number, which is also its mini session's."""
     date: _builtins.str
@@ -634,6 +635,8 @@ class Auction(_message.Message):
     """Why it was cancelled, or not accomplished."""
     client_price: _builtins.str
     """The opening price that a Client's Transaction has set in place of the listed one."""
+    final_opening_price: _builtins.str
+    """The opening price at the close, after automatic improvement and the client's changes."""
     @_builtins.property
     def terms(self) -> Global___AuctionTerms:
         """Its terms."""
@@ -662,15 +665,18 @@ class Auction(_message.Message):
         closed_at: _timestamp_pb2.Timestamp | None = ...,
         status_reason: _builtins.str | None = ...,
         client_price: _builtins.str | None = ...,
+        final_opening_price: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_reason", b"_status_reason", "_version", b"_version", "client_price", b"client_price", "closed_at", b"closed_at", "listed_at", b"listed_at", "proposal_id", b"proposal_id", "series_since", b"series_since", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_final_opening_price", b"_final_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_reason", b"_status_reason", "_version", b"_version", "client_price", b"client_price", "closed_at", b"closed_at", "final_opening_price", b"final_opening_price", "listed_at", b"listed_at", "proposal_id", b"proposal_id", "series_since", b"series_since", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_reason", b"_status_reason", "_version", b"_version", "auction_id", b"auction_id", "client", b"client", "client_price", b"client_price", "closed_at", b"closed_at", "date", b"date", "listed_at", b"listed_at", "price_is_provisional", b"price_is_provisional", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_final_opening_price", b"_final_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_reason", b"_status_reason", "_version", b"_version", "auction_id", b"auction_id", "client", b"client", "client_price", b"client_price", "closed_at", b"closed_at", "date", b"date", "final_opening_price", b"final_opening_price", "listed_at", b"listed_at", "price_is_provisional", b"price_is_provisional", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__client_price: _TypeAlias = _typing.Literal["client_price"]  # noqa: Y015
     _WhichOneofArgType__client_price: _TypeAlias = _typing.Literal["_client_price", b"_client_price"]  # noqa: Y015
     _WhichOneofReturnType__closed_at: _TypeAlias = _typing.Literal["closed_at"]  # noqa: Y015
     _WhichOneofArgType__closed_at: _TypeAlias = _typing.Literal["_closed_at", b"_closed_at"]  # noqa: Y015
+    _WhichOneofReturnType__final_opening_price: _TypeAlias = _typing.Literal["final_opening_price"]  # noqa: Y015
+    _WhichOneofArgType__final_opening_price: _TypeAlias = _typing.Literal["_final_opening_price", b"_final_opening_price"]  # noqa: Y015
     _WhichOneofReturnType__proposal_id: _TypeAlias = _typing.Literal["proposal_id"]  # noqa: Y015
     _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
     _WhichOneofReturnType__series_since: _TypeAlias = _typing.Literal["series_since"]  # noqa: Y015
@@ -683,6 +689,8 @@ class Auction(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__client_price) -> _WhichOneofReturnType__client_price | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__closed_at) -> _WhichOneofReturnType__closed_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__final_opening_price) -> _WhichOneofReturnType__final_opening_price | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__proposal_id) -> _WhichOneofReturnType__proposal_id | None: ...
     @_typing.overload

@@ -264,7 +264,7 @@ class AuctionOrder(_message.Message):
     lots: _builtins.int
     """How many lots."""
     filled_lots: _builtins.int
-    """How many it won."""
+    """How many it won, less those of annulled agreements."""
     status: Global___AuctionOrderStatus.ValueType
     """How it stands."""
     improves: _builtins.int
