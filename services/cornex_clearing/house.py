@@ -8,6 +8,7 @@ from cornex_clearing.collateral.seizures import Seizures
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.collateral.warehouse import Warehouse
 from cornex_clearing.collateral.withdrawals import Withdrawals
+from cornex_clearing.collateral.withholding import Withholding
 from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.day.margin_calls import MarginCalls
 from cornex_clearing.day.pool import Pool
@@ -73,6 +74,7 @@ class ClearingHouse:
         self.timetable = Timetable(directory, venue, today, accounts)
         self.payments = Payments(directory, rules, accounts, ledger)
         self.recourse = Recourse(accounts, ledger, valuation)
+        self.withholding = Withholding(accounts, ledger, stock, self.recourse)
         self.withdrawals = Withdrawals(directory, today, accounts, ledger, stock, valuation, self.recourse)
         self.returns = Returns(directory, accounts, members, ledger, self.timetable, self.withdrawals, self.payments)
         self.forwardings = Forwardings(directory, rules, today, accounts, ledger, stock, obligations, self.withdrawals)
@@ -81,8 +83,8 @@ class ClearingHouse:
         )
         self.seizures = Seizures(directory, today, accounts, stock)
         self.margin_calls = MarginCalls(accounts, members, valuation)
-        self.pool = Pool(directory, today, accounts, ledger, obligations)
-        defaults = self.defaults = Defaults(rules, today, accounts, self.charges)
+        self.pool = Pool(directory, today, accounts, ledger, stock, obligations)
+        defaults = self.defaults = Defaults(rules, today, accounts, ledger, self.charges, self.recourse)
         self.decisions = Decisions(rules, today, accounts, members, self.charges)
         self.closing_plans = ClosingPlans(
             directory, today, accounts, prices, ledger, stock, deals, valuation, self.pool, self.halts, defaults
@@ -168,7 +170,7 @@ class ClearingHouse:
         )
         self.summaries = Summaries(accounts, ledger, stock, valuation, self.pool)
         self.reports = Reports(today, accounts, obligations, self.summaries)
-        self.statements = Statements(accounts, ledger, valuation, self.returns, self.margin_calls, self.recourse)
+        self.statements = Statements(accounts, ledger, stock, valuation, self.returns, self.margin_calls, self.recourse)
         self.previews = Previews(
             directory,
             today,
@@ -189,8 +191,10 @@ class ClearingHouse:
                 part.load(tx)
 
     def review(self, tx: Transaction) -> None:
-        """After anything that may have met a margin call or cured a default."""
+        """After anything that may have met a margin call, paid a Debt or cured a default."""
         self.pool.note_repayments(tx)
+        self.withholding.release_paid(tx)
+        self.defaults.review(tx)
         self.margin_calls.review(tx)
         self.members.restore(tx, self.today())
         self.closings.review(tx)

@@ -53,6 +53,11 @@ def goods_on(sub_account: str) -> str:
     return f"goods:{sub_account}"
 
 
+def withheld_for(sub_account: str) -> str:
+    """Goods that the clearing house keeps until they are paid for. Its own is below zero by them all."""
+    return f"withheld:{sub_account}"
+
+
 def of_member(member: str) -> Account:
     """For an entry that concerns a member and none of its accounts."""
     return Account("", member, member)

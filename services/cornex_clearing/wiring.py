@@ -14,6 +14,7 @@ from cornex.api.clearing.v1.events_pb2 import (
     PriceApplied,
 )
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
+from cornex.api.fees.v1.fees_pb2 import CHARGE_KIND_MAKER_COMPENSATION
 from cornex.api.matching.v1.events_pb2 import ChecksClosed, ClosingTried, HaltChanged, OrderChanged, TradeMade
 from cornex.api.registry.v1.events_pb2 import (
     CalendarChanged,
@@ -54,8 +55,15 @@ def wire(runtime: Runtime, service: Service) -> None:
     def order_changed(tx: Transaction, event: OrderChanged, _: datetime) -> None:
         order = event.order
         house.pre_trade.order_changed(tx, order)
-        house.margin_calls.order_changed(tx, order)
+        house.margin_calls.account_changed(tx, order.account)
         house.closings.order_changed(tx, order)
+
+    def charge_raised(tx: Transaction, event: ChargeRaised, at: datetime) -> None:
+        house.charges.charge_raised(tx, event, at)
+        if event.charge.kind == CHARGE_KIND_MAKER_COMPENSATION:
+            house.review(tx)
+        else:
+            house.margin_calls.account_changed(tx, event.charge.account)
 
     def clear_futures(tx: Transaction, event: PricesFixed, _: datetime) -> None:
         """The period's trades led to its prices, so they are all in, and the books stay closed until this is done."""
@@ -69,7 +77,7 @@ def wire(runtime: Runtime, service: Service) -> None:
 
     service.on_order_path = True
     service.loaders.append(house.load)
-    service.starters.append(house.timetable.start)
+    service.starters += [house.timetable.start, house.defaults.review]
     service.timers[DAY_TIMER] = partial(house.timetable.run_step, DaySteps(house).all)
     service.timers[CLOSING_TIMER] = house.closings.try_now
     service.on(TradeMade, house.trades.trade_made)
@@ -80,9 +88,10 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(HaltChanged, lambda tx, *_: house.closings.review(tx))
     service.on(ClosingTried, house.closings.closing_tried)
     service.on(MemberChanged, house.members.member_changed)
-    service.on(ChargeRaised, house.charges.charge_raised)
     service.on(CurrencyRateSet, house.late_rates.rate_entered)
+    service.on(ChargeRaised, charge_raised)
     service.on(LateRateApplied, house.late_rates.rate_applied)
+    service.on(LateRateApplied, lambda tx, *_: house.review(tx))
     service.on(PricesFixed, clear_futures)
     service.on(PriceSet, apply_price)
     service.on(MonthEnded, lambda tx, event, _: markers.emit(tx, ClearingMonthEnded(month=event.month)))

@@ -11,6 +11,7 @@ from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, Mo
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
 from cornex_matching import store
 from cornex_matching.accounts import Accounts
+from cornex_matching.balancing_trades import BalancingTrades
 from cornex_matching.book_views import BookViews
 from cornex_matching.books import Books
 from cornex_matching.closing_orders import ClosingOrders
@@ -75,6 +76,7 @@ def wire(runtime: Runtime, service: Service) -> None:
         service.on(HaltChanged, lambda tx, event, _: halts.copy(tx, event))
     else:
         service.on(TradeMade, made_on_another_shard)
+        service.on(clearing.BalancingTradeMade, BalancingTrades(directory, accounts).trade_made)
         service.on(OrderChanged, relay_execution)
         wire_mini_sessions(runtime, service)
         wire_lot_sessions(runtime, service)

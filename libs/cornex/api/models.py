@@ -132,6 +132,7 @@ EntryKind = Literal[
     "recovery",
     "porting",
     "maker_compensation",
+    "withholding",
 ]
 Verdict = Literal["covered", "passes_now", "refused", "undecided"]
 InvoiceKind = Literal["services", "credit_note", "maker_services", "sale", "purchase"]
@@ -1555,6 +1556,8 @@ class Holding:
     """What is seized, and not needed for obligations that may still use it. """
     collateral: Decimal
     """What counts as collateral. """
+    withheld: Decimal | None = None
+    """What is bought and kept on HOUSE until it is paid for (NCC 15.5). On HOUSE, below zero by all that it keeps so. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1766,7 +1769,7 @@ class Default:
     date: dt.date
     """The day that it was found. """
     open: bool = False
-    """Whether more is to come. """
+    """Whether it is unsettled: more is to be done, its Debt is unpaid, or the funds are still to be repaid. """
     closing: bool = False
     """Whether it keeps the account under the Settlement Regime until closing trades are made. """
     trade_account: str | None = None
@@ -1787,6 +1790,10 @@ class Default:
     """What is still to be closed. """
     measures: Sequence[MeasureTaken] = ()
     """What was done, in order. After 200, closing trades are left out. """
+    to_repay: Decimal | None = None
+    """What the clearing house's capital and other members bore of it, and have not got back. The earliest is repaid first. """
+    awaits_payment: bool | None = None
+    """Set while it is open only because money is owed. A Debt that is still unpaid at the next pool passes to a new default. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2170,13 +2177,15 @@ class MarginCall:
     kind: CallKind
     """What is short. """
     amount: Decimal
-    """What was short when it was raised, in roubles. """
+    """What is still short, in roubles. Once it has ended, what was short when it was raised. """
     raised_at: dt.datetime
     """When it was raised. It is due at that day's margin_calls step. """
     ended_at: dt.datetime | None = None
     """When nothing was short any more. """
     missed: bool = False
     """Whether it was still open at its deadline. """
+    first_amount: Decimal | None = None
+    """What was short when it was raised. Not set if that is the amount. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2331,6 +2340,8 @@ class Account:
     """Its collateral in commodities, by main characteristics. """
     standing_instructions: Sequence[StandingInstruction] = ()
     """Its standing instructions. """
+    withheld_goods: Sequence[AssetAmount] = ()
+    """The goods that the clearing house keeps until it has paid for them (NCC 15.5). They count in its commodities. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2707,6 +2718,12 @@ class BalancingTradeMade:
 
     trade: BalancingTrade
     """The trade, with both parties. """
+    defaulters_side: Side | None = None
+    """The defaulter's side. """
+    buyer_trade_account: str | None = None
+    """For goods: the buyer's Trade Account. """
+    seller_trade_account: str | None = None
+    """For goods: the seller's Trade Account. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4063,7 +4080,7 @@ class Fill:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Trade:
-    """A trade in a book."""
+    """A trade in a book, or a balancing trade."""
 
     trade_id: int
     """Its number. """
@@ -4087,6 +4104,8 @@ class Trade:
     """Set for a forward or a swap. """
     negotiated: bool | None = None
     """Whether it was agreed outside the book. Such a trade counts for no price and no market maker. """
+    balancing_id: int | None = None
+    """Set if the operator entered it to close a default. It is negotiated, has no orders, and pays no fee. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -1862,7 +1862,7 @@ class SyncMatchingService:
         after_trade_id: int | None = None,
         newest_first: bool | None = None,
     ) -> Iterator[models.Trade]:
-        """Lists trades in the books. A member sees only its own side of its own trades."""
+        """Lists trades in the books, and balancing trades. A member sees only its own side of its own trades."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListTrades",
             models.Trade,
@@ -5180,7 +5180,7 @@ class AsyncMatchingService:
         after_trade_id: int | None = None,
         newest_first: bool | None = None,
     ) -> AsyncIterator[models.Trade]:
-        """Lists trades in the books. A member sees only its own side of its own trades."""
+        """Lists trades in the books, and balancing trades. A member sees only its own side of its own trades."""
         return self._transport.pages(
             "cornex.api.matching.v1.MatchingService.ListTrades",
             models.Trade,

@@ -38,6 +38,10 @@ def obligations(records: Records) -> Iterator[str]:
         for each in first.values()
     )
     yield from compare("by matching's trades", traded, "in clearing", accepted)
+    entered = {each.balancing_id: (each.price, each.quantity) for each in records.balancing_trades}
+    for listed in records.listed_balancing_trades:
+        if entered.pop(listed.balancing_id or 0, None) != (listed.price, listed.quantity):
+            yield f"trade {listed.trade_id} is not balancing trade {listed.balancing_id} as clearing has it"
     still_open = [each for each in records.obligations if each.status == "open"]
     due = totals(((each.account, "RUB", each.settlement_date), each.amount) for each in still_open)
     due |= totals(((each.trade_account, each.goods, each.settlement_date), each.quantity) for each in still_open)
@@ -84,10 +88,18 @@ def settlement(records: Records) -> Iterator[str]:
         for line in records.transfers
         for sub_account, sign in ((line.from_sub_account, -1), (line.to_sub_account, 1))
     ]
+    changes = [(place, change, line.reason) for place, change, line in moves] + [
+        (tuple(name.split(":")[1:]), sign * entry.amount, entry.reference)
+        for entry in records.entries
+        if entry.kind == "withholding"
+        for name, sign in ((entry.debit, -1), (entry.credit, 1))
+    ]
     of_pools = totals(
-        (place, change) for place, change, line in moves if line.reason.startswith("pool") and place[0] != "HOUSE"
+        (place, change) for place, change, why in changes if why.startswith("pool") and place[0] != "HOUSE"
     )
-    yield from compare("settled", due, "instructed", of_pools)
+    yield from compare("settled", due, "instructed or withheld", of_pools)
+    released = totals((place, change) for place, change, why in changes if why.startswith("released"))
+    yield from compare("instructed less what was released", released, "if the two agreed", {})
     executed = totals((f"goods:{place[0]}:{place[1]}", change) for place, change, line in moves if line.executed_at)
     posted = totals(
         move

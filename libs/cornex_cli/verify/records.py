@@ -39,7 +39,9 @@ class Records:
         self.price_history = {code: list(client.settlement.list_prices(contract=code)) for code in in_currency}
         missing = client.settlement.list_missing_rates()
         self.late_rates = {(each.currency, each.date): each.paid_rate for each in missing if each.paid_rate}
-        self.trades = list(client.matching.list_trades())
+        listed = list(client.matching.list_trades())
+        self.trades = [each for each in listed if not each.balancing_id]
+        self.listed_balancing_trades = [each for each in listed if each.balancing_id]
         self.orders = list(client.matching.list_orders())
         self.agreements = list(client.matching.list_agreements())
         self.deliveries = list(client.auctions.list_deliveries())

@@ -71,7 +71,8 @@ def _commodities(records: Records) -> Iterator[tuple[str, Decimal]]:
         for held in () if each.closed else records.sub_accounts[each.sub_account].holdings:
             if not (member and records.goods[held.goods].basis in member.excluded_bases):
                 booked = records.balances.get(f"goods:{each.sub_account}:{held.goods}", 0)
-                stakes[each.account, held.commodity].position += booked + held.in_transit - held.seized
+                withheld = records.balances.get(f"withheld:{each.sub_account}:{held.goods}", 0)
+                stakes[each.account, held.commodity].position += booked + held.in_transit + withheld - held.seized
     for owed in records.obligations:
         if owed.status == "open" and owed.member:
             stake = stakes[owed.account, records.goods[owed.goods].commodity]

@@ -1,4 +1,4 @@
-"""The goods on each sub-account: what the delivery operator holds, what is on its way, and what is seized."""
+"""The goods on each sub-account: what the delivery operator holds, what is on its way, seized or withheld."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -6,12 +6,12 @@ from datetime import date
 from itertools import accumulate
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
-from cornex.api.clearing.v1.clearing_pb2 import EntryKind
+from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_WITHHOLDING, EntryKind
 from cornex_clearing import store
 from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.domain.trade_account import TradeAccount
-from cornex_clearing.ledger import WAREHOUSE, Ledger, goods_on, of_member
+from cornex_clearing.ledger import WAREHOUSE, Ledger, goods_on, of_member, withheld_for
 from cornex_clearing.membership.members import Members
 from cornex_clearing.today import Today
 from cornex_core.commodities import quantity_text, read_quantity
@@ -79,10 +79,22 @@ class Stock:
             tx, kind, self.account_of(sub_account), WAREHOUSE, goods_on(sub_account), quantity, why, goods
         )
 
+    def withhold(self, tx: Transaction, sub_account: str, goods: str, quantity: int, why: str) -> None:
+        """Goods on the clearing house's sub-account are set aside for a buyer; below zero, they no longer are."""
+        ends = withheld_for(HOUSE_SUB_ACCOUNT), withheld_for(sub_account)
+        self._ledger.post(tx, ENTRY_KIND_WITHHOLDING, self.account_of(sub_account), *ends, quantity, why, goods)
+
+    def withheld(self, sub_account: str, goods: str) -> int:
+        return self._ledger.balance(withheld_for(sub_account), goods)
+
+    def all_withheld(self, sub_account: str) -> dict[str, int]:
+        return {goods: kept for goods, kept in self._ledger.other_assets(withheld_for(sub_account)).items() if kept}
+
     def goods(self, sub_account: str) -> list[str]:
-        """Those that are there or on their way."""
+        """Those that are there, on their way or withheld."""
         named = self._ledger.other_assets(goods_on(sub_account)).keys() | self.in_transit[sub_account].keys()
-        return sorted(each for each in named if self.booked(sub_account, each) or self.held(sub_account, each))
+        there = {each for each in named if self.booked(sub_account, each) or self.held(sub_account, each)}
+        return sorted(there.union(self.all_withheld(sub_account)))
 
     def booked(self, sub_account: str, goods: str) -> int:
         return self._ledger.balance(goods_on(sub_account), goods)
@@ -100,7 +112,9 @@ class Stock:
         held, needed = self.held(sub_account, goods), 0
         if recent and (trade_account := self._pledged_to(sub_account)):
             last_day = max(self._today(), *(date.fromisoformat(each.usable_until) for each in recent))
-            needed = trade_account.most_needed(goods, self._today(), last_day)
+            needed = max(
+                0, trade_account.most_needed(goods, self._today(), last_day) - self.withheld(sub_account, goods)
+            )
         unneeded = max(0, held - final - needed)
         return min(held, final + min(sum(read_quantity(each.quantity) for each in recent), unneeded))
 
@@ -110,7 +124,8 @@ class Stock:
         return min(accumulate(changes, initial=self.booked(sub_account, goods))) - self.seized(sub_account, goods)
 
     def deliverable(self, sub_account: str, goods: str) -> int:
-        return self.held(sub_account, goods) - self.seized(sub_account, goods)
+        """Withheld goods meet their buyer's obligations, since what they bring goes towards its Debt."""
+        return self.held(sub_account, goods) - self.seized(sub_account, goods) + self.withheld(sub_account, goods)
 
     def collateral(self, sub_account: str, goods: str) -> int:
         """Goods at an affiliated basis may be excluded (NCC 10.8.1)."""
@@ -126,6 +141,7 @@ class Stock:
                 quantity=quantity_text(self.booked(code, goods)),
                 in_transit=quantity_text(self.in_transit[code][goods]),
                 seized=quantity_text(self.seized(code, goods)),
+                withheld=quantity_text(self.withheld(code, goods)),
                 collateral=quantity_text(self.collateral(code, goods) if is_pledged else 0),
             )
             for goods in self.goods(code)

@@ -31,6 +31,13 @@ class Instruction:
     _stock: Stock
     _number: int = 0
 
+    def collect(self, source: str, goods: str, quantity: int, reason: str) -> None:
+        """The clearing house takes a member's goods: first those that it withholds, which need not move."""
+        kept = min(quantity, self._stock.withheld(source, goods))
+        self._stock.withhold(self._tx, source, goods, -kept, reason)
+        if quantity > kept:
+            self.move(source, HOUSE_SUB_ACCOUNT, goods, quantity - kept, reason)
+
     def move(self, source: str, target: str, goods: str, quantity: int, reason: str) -> None:
         self._number = self._number or self._tx.next_number("instruction")
         transfer = api.Transfer(

@@ -97,9 +97,8 @@ class Warehouse:
         if self._stock.pending_transfers[code]:
             message = f"{code} is in an instruction that the extract may or may not show; first report its execution."
             raise against_rules("TRANSFER_PENDING", message, "NCC 19.7")
-        changes = {
-            each: stated.get(each, 0) - self._stock.booked(code, each) for each in [*stated, *self._stock.goods(code)]
-        }
+        there = [each for each in self._stock.goods(code) if self._stock.booked(code, each)]
+        changes = {each: stated.get(each, 0) - self._stock.booked(code, each) for each in [*stated, *there]}
         if any(change > 0 for change in changes.values()):
             self._check_may_grow(sub_account)
         if request.lines and not request.confirmed:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import MarginCallChanged
 from cornex.api.clearing.v1.members_pb2 import CATEGORY_B
-from cornex.api.matching.v1.order_book_pb2 import Order
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.membership.members import Members
@@ -46,11 +45,11 @@ class MarginCalls:
     def review(self, tx: Transaction) -> None:
         """A call ends once nothing is short, whether money, goods, a trade or a price made it up (14.2.1)."""
         for call in list(self._open.values()):
-            self._end_if_met(tx, call)
+            self._restate(tx, call)
 
-    def order_changed(self, tx: Transaction, order: Order) -> None:
-        if self._open and (call := self._open.get((_LIMIT, order.account))):
-            self._end_if_met(tx, call)
+    def account_changed(self, tx: Transaction, account: str) -> None:
+        if self._open and (call := self._open.get((_LIMIT, account))):
+            self._restate(tx, call)
 
     def pass_deadline(self, tx: Transaction) -> Iterator[tuple[Account, bool]]:
         """Yields each account to close out, and whether its call has only now been missed."""
@@ -76,11 +75,17 @@ class MarginCalls:
             self._open[_key(call)] = call
             self._save(tx, call)
 
-    def _end_if_met(self, tx: Transaction, call: api.MarginCall) -> None:
-        if self._short(call) <= 0:
+    def _restate(self, tx: Transaction, call: api.MarginCall) -> None:
+        short, first = self._short(call), call.first_amount or call.amount
+        if money_text(short) == call.amount:
+            return
+        call.amount, call.first_amount = money_text(short) if short > 0 else first, first
+        if call.amount == first:
+            call.ClearField("first_amount")
+        if short <= 0:
             call.ended_at.FromDatetime(tx.now)
             del self._open[_key(call)]
-            self._save(tx, call)
+        self._save(tx, call)
 
     def _save(self, tx: Transaction, call: api.MarginCall) -> None:
         keep(tx, margin_calls, call, open=not call.HasField("ended_at"))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_SETTLEMENT, ENTRY_KIND_VAT
 from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
+from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.day.deliveries import announce_deliveries
 from cornex_clearing.domain.single_limit import Account
@@ -24,6 +25,7 @@ class Pool:
     _today: Today
     _accounts: Accounts
     _ledger: Ledger
+    _stock: Stock
     _obligations: Obligations
 
     def load(self, tx: Transaction) -> None:
@@ -71,7 +73,7 @@ class Pool:
     def settle(self, tx: Transaction, instruction: Instruction) -> dict[str, int]:
         """Pay each net sum and instruct each net delivery, in one commit. Returns each account's Total Net Claim.
 
-        What an account cannot pay becomes its Debt (16.12), and its goods cannot leave until that is paid (15.5).
+        What an account cannot pay becomes its Debt (16.12), and the goods that it was to get are withheld (15.5).
         """
         today, why = self._today(), f"pool of {self._today()}"
         totals, vat = {}, 0
@@ -90,8 +92,13 @@ class Pool:
             if quantity and trade_account is not self._accounts.house
         )
         for is_claim, sub_account, goods, quantity in deliveries:
-            ends = (HOUSE_SUB_ACCOUNT, sub_account) if is_claim else (sub_account, HOUSE_SUB_ACCOUNT)
-            instruction.move(*ends, goods, abs(quantity), why)
+            account = self._stock.account_of(sub_account)
+            if not is_claim:
+                instruction.collect(sub_account, goods, -quantity, why)
+            elif totals[account.code] < 0 and self._ledger.cash(account) < 0:
+                self._stock.withhold(tx, sub_account, goods, quantity, why)
+            else:
+                instruction.move(HOUSE_SUB_ACCOUNT, sub_account, goods, quantity, why)
         if totals:
             announce_deliveries(tx, self._directory.cleared, self._accounts, today)
         self._obligations.settle(tx, today)

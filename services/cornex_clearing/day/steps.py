@@ -21,7 +21,7 @@ class DaySteps:
             api.DAY_STEP_EARLY_PAYMENT: house.failed_payments.check_early,
             api.DAY_STEP_POOL: house.reports.issue_pool,
             api.DAY_STEP_PAYMENT: self.deliver_against_payment,
-            api.DAY_STEP_CHARGES: house.charges.collect_due,
+            api.DAY_STEP_CHARGES: self.collect_charges,
             api.DAY_STEP_RETURNS: self.end_the_day,
         }
 
@@ -52,10 +52,15 @@ class DaySteps:
         totals = house.pool.settle(tx, instruction)
         self._record_debts(tx, unpaid, instruction)
         house.recourse.recover(tx)
+        house.withholding.release_paid(tx, instruction)
         house.seizures.state_what_remains(tx)
         house.forwardings.collect(tx, instruction)
         house.review(tx)
         house.returns.return_net_claims(tx, totals)
+
+    def collect_charges(self, tx: Transaction) -> None:
+        self._house.charges.collect_due(tx)
+        self._house.review(tx)
 
     def end_the_day(self, tx: Transaction) -> None:
         self._house.returns.run_the_days_returns(tx)
@@ -71,5 +76,5 @@ class DaySteps:
                 losses.append((default, house.waterfall.use_own_means(tx, default, overdue, instruction)))
         for default, loss in losses:
             house.waterfall.share_out(tx, default, loss)
-        for default in (each.default for each in unpaid if each.default.open):
+        for default in (each.default for each in unpaid if each.default.default_id in house.defaults.open):
             (house.defaults.save if default.closing else house.defaults.close)(tx, default)

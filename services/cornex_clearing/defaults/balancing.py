@@ -67,7 +67,11 @@ class Balancing:
         tx.add(
             balancing_trades, balancing_id=trade.balancing_id, buyer=buyer.member, seller=seller.member, record=record
         )
-        tx.emit(BalancingTradeMade(trade=trade))
+        event = BalancingTradeMade(trade=trade, defaulters_side=order.side)
+        if order.trade_account:
+            places = order.trade_account, self._accounts.find_trade_account(caller, request.counterparty).code
+            event.buyer_trade_account, event.seller_trade_account = places if side is Side.BUY else places[::-1]
+        tx.emit(event)
         detail = f"{'Bought' if side is Side.BUY else 'Sold'} {lots:,} x {order.asset} at {price}"
         self._closings.traded(tx, default.default_id, api.MEASURE_BALANCING_TRADE, lots, detail)
         return trade

@@ -6,7 +6,6 @@ from math import ceil
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_CURRENCY_SALE, ENTRY_KIND_GOODS_SALE
-from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT
 from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.deals import Deals
 from cornex_clearing.defaults.register import note
@@ -54,7 +53,7 @@ class Liquidation:
             price = terms.price_limits(self._deals.price_of(goods))[0] * terms.tick
             if (quantity := min(free, ceil(Fraction((wanted - raised) * THOUSANDTHS, price)))) > 0:
                 roubles = value_of(quantity, price)
-                instruction.move(trade_account.sub_account, HOUSE_SUB_ACCOUNT, goods, quantity, why)
+                instruction.collect(trade_account.sub_account, goods, quantity, why)
                 self._ledger.post(tx, ENTRY_KIND_GOODS_SALE, account, OWN_FUNDS, collateral(account), roubles, why)
                 detail = f"{quantity_text(quantity)} of {goods} on {trade_account.code} at {money_text(price)}"
                 note(tx, default, api.MEASURE_GOODS_TAKEN, "NCC 16.15", detail, roubles)

@@ -46,12 +46,14 @@ class Recourse:
     def owed_by(self, account: Account) -> int:
         return sum(self._owed.get(account.code, {}).values())
 
+    def debtors(self) -> list[Account]:
+        return [self._accounts.by_code[code] for code in sorted(self._owed)]
+
     def charged_on(self, account: Account) -> int:
         """An own account answers for all of its member's accounts. A client's answers only for itself."""
         if account.kind is not Kind.OWN:
             return self.owed_by(account)
-        debtors = (self._accounts.by_code[code] for code in self._owed)
-        return sum(self.owed_by(each) for each in debtors if each.member == account.member)
+        return sum(self.owed_by(each) for each in self.debtors() if each.member == account.member)
 
     def add(self, tx: Transaction, account: Account, creditor: str, amount: int) -> None:
         owed = self._owed[account.code]
@@ -66,7 +68,7 @@ class Recourse:
 
     def recover(self, tx: Transaction) -> None:
         """From the roubles that the defaulter has free: the other members first, since they paid last."""
-        for debtor in [self._accounts.by_code[code] for code in sorted(self._owed)]:
+        for debtor in self.debtors():
             for payer in [debtor, *(each for each in self._accounts.own_accounts(debtor.member) if each is not debtor)]:
                 if not (amount := min(self.owed_by(debtor), self._valuation.spare_roubles(payer))):
                     continue

@@ -8,8 +8,10 @@ from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import DefaultChanged, OrdersStopped
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.charges import Charges
+from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.domain.default_sums import penalty
 from cornex_clearing.domain.single_limit import Account
+from cornex_clearing.ledger import Ledger
 from cornex_clearing.registers import keep
 from cornex_clearing.store import defaults
 from cornex_clearing.today import Today
@@ -41,18 +43,29 @@ def note(
 
 @dataclass
 class Defaults:
-    """Whoever changes a default saves it."""
+    """Whoever changes a default saves it.
+
+    `open` has those that may bring more measures, and `_unpaid` every failed payment that is not settled yet.
+    """
 
     _rules: ClearingRules
     _today: Today
     _accounts: Accounts
+    _ledger: Ledger
     _charges: Charges
+    _recourse: Recourse
 
     def load(self, tx: Transaction) -> None:
         self.open: dict[int, api.Default] = {}
         self.with_matching: set[int] = set()
-        for row in tx.rows(defaults.select().where(defaults.c.open).order_by(defaults.c.default_id)):
-            default = self.open[row.default_id] = api.Default.FromString(row.record)
+        self._unpaid: dict[int, api.Default] = {}
+        of_debtors = defaults.c.member.in_([each.member for each in self._recourse.debtors()])
+        for row in tx.rows(defaults.select().where(defaults.c.open | of_debtors).order_by(defaults.c.default_id)):
+            default = api.Default.FromString(row.record)
+            if default.open and not default.awaits_payment:
+                self.open[row.default_id] = default
+            if default.kind == api.DEFAULT_KIND_PAYMENT and (default.open or _borne_by_funds(default)):
+                self._unpaid[row.default_id] = default
             self.account_of(default).under_regime |= default.closing
             if row.with_matching:
                 self.with_matching.add(row.default_id)
@@ -101,10 +114,46 @@ class Defaults:
         note(tx, default, api.MEASURE_PENALTY, "NCC 16.7", detail, amount)
 
     def close(self, tx: Transaction, default: api.Default) -> None:
+        """No more measures follow. A failed payment still reads as open while money is owed for it."""
         default.open = False
         del self.open[default.default_id]
         self.save(tx, default)
 
     def save(self, tx: Transaction, default: api.Default) -> None:
+        if default.kind == api.DEFAULT_KIND_PAYMENT:
+            self._unpaid[default.default_id] = default
+            self._restate(tx, self.account_of(default), default)
+        else:
+            self._store(tx, default)
+
+    def review(self, tx: Transaction) -> None:
+        for code in sorted({each.account for each in self._unpaid.values()}):
+            self._restate(tx, self._accounts.by_code[code])
+
+    def _restate(self, tx: Transaction, account: Account, edited: api.Default | None = None) -> None:
+        """What the funds are still owed falls on the latest defaults, and the Debt on the very latest."""
+        owed, has_debt = self._recourse.owed_by(account), self._ledger.cash(account) < 0
+        for number in sorted((key for key, each in self._unpaid.items() if each.account == account.code), reverse=True):
+            default = self._unpaid[number]
+            before, to_repay = default.SerializeToString(), min(owed, _borne_by_funds(default))
+            default.ClearField("to_repay")
+            default.ClearField("awaits_payment")
+            if to_repay:
+                default.to_repay = money_text(to_repay)
+            if number not in self.open and (to_repay or has_debt):
+                default.awaits_payment = True
+            default.open = number in self.open or default.awaits_payment
+            owed, has_debt = owed - to_repay, False
+            if not default.open:
+                del self._unpaid[number]
+            if default is edited or default.SerializeToString() != before:
+                self._store(tx, default)
+
+    def _store(self, tx: Transaction, default: api.Default) -> None:
         keep(tx, defaults, default, open=default.open, with_matching=default.default_id in self.with_matching)
         tx.emit(DefaultChanged(record=default))
+
+
+def _borne_by_funds(default: api.Default) -> int:
+    funds = api.MEASURE_HOUSE_CAPITAL, api.MEASURE_OTHER_MEMBERS
+    return sum(money_kopecks(each.amount) for each in default.measures if each.measure in funds)

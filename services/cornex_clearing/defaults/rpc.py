@@ -22,7 +22,11 @@ class DefaultRpcs(ClearingRpcs):
     ) -> api.BalancingTrade:
         await self._catch_up()
         return await self._write(
-            caller, request, api.BalancingTrade, lambda tx: self._house.balancing.enter(tx, caller, request)
+            caller,
+            request,
+            api.BalancingTrade,
+            lambda tx: self._house.balancing.enter(tx, caller, request),
+            ["matching"],
         )
 
     async def list_balancing_trades(

@@ -151,6 +151,7 @@ class Portings:
             (f"{target.member} is barred from the basis of one of its contracts", bases & barred),
             ("its roubles do not cover its Debt and charges", self._ledger.cash(source) < self._ledger.unpaid(source)),
             ("its Single Limit is negative", not _has_orders(source) and self._valuation.single_limit(source) < 0),
+            ("some of its goods are withheld", any(map(self._stock.all_withheld, places))),
             (
                 "some of its goods are seized",
                 any(of_goods and at[0] in places for at, of_goods in self._stock.seizures.items()),

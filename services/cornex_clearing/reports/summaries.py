@@ -10,7 +10,7 @@ from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.day.pool import Pool
 from cornex_clearing.domain.single_limit import Account
-from cornex_clearing.ledger import Ledger, asset_text, collateral, full_name, fund, goods_on, stress
+from cornex_clearing.ledger import Ledger, asset_text, collateral, full_name, fund, goods_on, stress, withheld_for
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import RUB, quantity_text
 from cornex_core.exact import money_text
@@ -58,6 +58,8 @@ class Summaries:
             place: dict[str, Any] = {"account": self._stock.account_of(code).code, "sub_account": code}
             for goods in sorted(self._ledger.other_assets(goods_on(code))):
                 yield from self._balance(turnover, goods_on(code), goods, item="goods", **place)
+            for goods in sorted(self._ledger.other_assets(withheld_for(code))):
+                yield from self._balance(turnover, withheld_for(code), goods, item="goods withheld", **place)
             for goods, quantity in sorted(self._stock.in_transit[code].items()):
                 if quantity:
                     yield ReportRow(item="goods in transit", asset=goods, closing=quantity_text(quantity), **place)

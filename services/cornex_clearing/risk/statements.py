@@ -1,5 +1,6 @@
 """How an account stands, as the API shows it (NCC 22.1)."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from cornex.api.clearing.v1 import obligations_pb2 as limits
 from cornex.api.clearing.v1.members_pb2 import AccountKind
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.returns import Returns
+from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.day.margin_calls import MarginCalls
 from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.domain.single_limit import Account, Stake
@@ -24,6 +26,7 @@ from cornex_runtime.reader import page_of
 class Statements:
     _accounts: Accounts
     _ledger: Ledger
+    _stock: Stock
     _valuation: Valuation
     _returns: Returns
     _margin_calls: MarginCalls
@@ -33,6 +36,9 @@ class Statements:
         cash, limit = self._ledger.cash(account), self._valuation.single_limit(account)
         currencies = sorted(self._ledger.other_assets(collateral(account)).items())
         stakes = sorted(self._valuation.commodity_stakes(account).items())
+        withheld: Counter[str] = Counter()
+        for trade_account in account.trade_accounts:
+            withheld.update(self._stock.all_withheld(trade_account.sub_account))
         return api.Account(
             code=account.code,
             member=account.member,
@@ -54,6 +60,9 @@ class Statements:
                 api.AssetAmount(asset=code, amount=quantity_text(each.collateral))
                 for code, each in stakes
                 if each.collateral
+            ],
+            withheld_goods=[
+                api.AssetAmount(asset=code, amount=quantity_text(kept)) for code, kept in sorted(withheld.items())
             ],
             standing_instructions=self._returns.instructions_of(account),
         )

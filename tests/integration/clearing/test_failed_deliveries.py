@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tests.grain import S0, T1, T2, WHEAT, measures, trade
+from tests.grain import S0, T1, T2, T5, WHEAT, measures, trade
 from tests.market import day, refused
 
 # 500 t x 15,000 x 1 x 0.25 / 365 = 5,136.986...
@@ -63,9 +63,17 @@ def test_where_the_book_is_too_thin_the_operator_enters_the_balancing_trade(grai
     with refused("NOT_ENOUGH_GOODS", "100.000 short"):
         balance(15_500)
     grain.credit("OTHER", 100)
+    grain.operator.fees.set_tariff(exchange_rate=Decimal("0.0001"), clearing_rate=Decimal("0.0001"), confirmed=True)
     balance(15_500)
+    listed = list(other.matching.list_trades(contract=T2))[-1]
+    assert (listed.balancing_id, listed.delivery.quantity, listed.seller.trade_account) == (1, 400, "OTHER")
+    assert (listed.price, listed.buyer, other.own().unpaid_charges) == (15_500, None, 0)
+    assert short.own().unpaid_charges == PENALTY
+    # The tariff is in force: a trade in the book pays 15.00 twice.
+    trade(other, short, 1, T5)
+    assert other.own().unpaid_charges == 30
     # 400 t x 15,500 x 1.1 = 6,820,000, at the same price for both.
-    assert (short.owed()[-1], other.owed()[-1]) == ((4, 400, -6_820_000), (4, -400, 6_820_000))
+    assert (short.owed()[-2], other.owed()[-2]) == ((4, 400, -6_820_000), (4, -400, 6_820_000))
     assert not short.own().settlement_regime
     assert [(each.buyer_account, each.seller_account) for each in other.clearing.list_balancing_trades()] == [
         ("", "OTHER")

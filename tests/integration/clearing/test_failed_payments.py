@@ -15,6 +15,10 @@ def purchase(grain, roubles=700_000):
     return late, seller
 
 
+def withheld(firm):
+    return sum(each.amount for each in firm.own().withheld_goods)
+
+
 # 1,650,000 - 700,000 = 950,000 is missing. A lot brings 165,000, so 6 lots are swapped, for 990,000. They come back
 # at 15,000 x (1 + 0.25 x 3 / 365) = 15,030.82: 60 t x 15,030.82 = 901,849.20, and 90,184.92 of VAT.
 SECOND_PART = Decimal("992034.12")
@@ -74,13 +78,13 @@ def test_if_the_swap_fails_too_the_member_is_fined_and_its_goods_are_sold(postgr
 
     grain.at("03-05 17:00")
     grain.execute()
-    assert (late.own().debt, late.holds()) == (Decimal("952034.12"), (100, 0))
+    assert (late.own().debt, late.holds(), withheld(late)) == (Decimal("952034.12"), (40, 0), 60)
     assert late.own().unpaid_charges == PENALTY
     with refused("DEBT_UNPAID"):
         grain.take_out("LATE", 1)
     grain.at("03-10 17:00")
     # 974,600 - 952,034.12 - 679.48, and no fund was touched while the sale's money was on its way.
-    assert (late.own().cash, late.holds(), len(late.defaults())) == (Decimal("21886.40"), (100, -60), 2)
+    assert (late.own().cash, late.holds(), len(late.defaults())) == (Decimal("21886.40"), (40, 0), 2)
     assert late.standing().fund == FUND
 
 
@@ -154,6 +158,44 @@ def test_the_operator_may_decide_that_no_contract_is_forced(grain):
     grain.pay(950_000, account="LATE")
     grain.at("03-02 17:00")
     assert (late.own().cash, len(late.defaults())) == (0, 1)
+
+
+def test_unpaid_goods_stay_with_the_house_until_they_are_paid_for(postgres_grain):
+    grain = postgres_grain
+    late, seller = purchase(grain)
+    limit = late.own().single_limit
+    grain.house.decide_on_default(account="LATE", kind="no_contracts", reason="It pays tomorrow morning")
+    grain.at("17:05")
+    grain.execute()
+    grain.market.restart()
+    assert (seller.own().cash, late.holds(), withheld(late), late.own().single_limit) == (1_650_000, (0, 0), 100, limit)
+    assert [(each.open, each.awaits_payment) for each in late.defaults()] == [(True, True)]
+    (report,) = late.clearing.list_reports(kind="collateral")
+    rows = late.clearing.list_report_rows(report_id=report.report_id)
+    assert [row.closing for row in rows if row.item == "goods withheld"] == [100]
+    with refused("NOT_ENOUGH_GOODS"):
+        grain.take_out("HOUSE", 1)
+    with refused("DEBT_UNPAID"):
+        grain.take_out("LATE", 1)
+    grain.pay(Decimal("949999.99"), account="LATE")
+    grain.market.assert_verifies()
+    assert withheld(late) == 100
+    grain.pay(Decimal("0.01"), account="LATE")
+    assert (late.holds(), withheld(late), late.defaults()[0].open) == ((0, 100), 0, False)
+    grain.execute()
+    grain.take_out("LATE", 100)
+
+
+def test_no_writ_takes_unpaid_goods_from_under_the_debt(grain):
+    late, seller = purchase(grain)
+    grain.house.update_clearing_member(member="LATE", insolvent=True, reason="Bankruptcy")
+    grain.at("17:00")
+    grain.execute()
+    grain.house.seize_goods(reference="Writ 1", sub_account="LATE", goods=WHEAT, quantity=Decimal(100))
+    grain.at("03-04 17:00")
+    # Nobody bids. 950,000 takes 70.371 t at 13,500, and the rest is released.
+    assert measures(late.defaults()[0])[-1] == ("goods_taken", Decimal("950008.50"))
+    assert (late.holds(), late.standing().fund, seller.standing().fund) == ((0, Decimal("29.629")), FUND, FUND)
 
 
 def test_all_contracts_of_a_member_about_to_be_suspended_can_be_made_due_today(postgres_grain):

@@ -27,11 +27,14 @@ def test_a_margin_call_arises_in_the_morning_and_ends_once_the_limit_is_not_nega
     assert (call.kind, call.amount, call.raised_at) == ("single_limit", 30_000, moscow("03-02 10:00"))
     grain.pay(18_800, account="LONG")
     grain.market.restart()
-    assert long.own().margin_call == 11_200
+    (call,) = long.clearing.list_margin_calls(open=True)
+    assert (long.own().margin_call, call.amount, call.first_amount) == (11_200, 11_200, 30_000)
     grain.at("03-02 14:59")
     # A tonne of goods adds 14,000 less 20% of risk.
     grain.credit("LONG", 1)
-    assert [each.ended_at for each in long.clearing.list_margin_calls()] == [moscow("03-02 14:59")]
+    assert [(each.amount, each.ended_at) for each in long.clearing.list_margin_calls()] == [
+        (30_000, moscow("03-02 14:59"))
+    ]
     grain.at("03-02 15:00")
     assert (long.defaults(), long.own().margin_call) == ([], 0)
 
@@ -113,6 +116,10 @@ def test_futures_are_closed_out_in_the_book_and_by_a_balancing_trade(quick_marke
     market.operator.clearing.enter_balancing_trade(default_id=1, counterparty="B", price=Decimal(95))
     account = a.clearing.get_account()
     assert (account.positions[0].quantity, account.single_limit, account.settlement_regime) == (5, 2500, False)
+    bought, sold = (list(each.matching.list_trades(contract=BRENT))[-1] for each in (b, a))
+    assert (bought.balancing_id, bought.price, bought.quantity, bought.seller) == (1, 95, 3, None)
+    assert (bought.buyer.account, bought.buyer.default_id, sold.seller.default_id) == ("B", None, 1)
+    assert [each.quantity for each in b.matching.get_recent_trades(contract=BRENT).trades] == [2, 10]
 
 
 def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(postgres_grain):
@@ -147,6 +154,7 @@ def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(postgres_gr
     assert (big.standing().fund, small.standing().fund) == (2_700_000, 900_000)
     assert [(bad.own(code).cash, bad.holds(code)) for code in ("CLIENTS", "SEG")] == [(5_000_000, (100, 0))] * 2
     assert (bad.own().cash, bad.own().owed_to_funds, bad.standing().category) == (0, 700_000, "c")
+    assert [each.to_repay for each in grain.house.list_defaults(open=True)] == [700_000]
     assert "BAD" not in repr(list(big.clearing.list_ledger_entries()))
 
     grain.pay(500_000, account="BAD-2")
@@ -159,6 +167,10 @@ def test_a_loss_falls_on_each_resource_in_turn_and_never_on_a_client(postgres_gr
     grain.at("03-04 17:00")
     assert (small.standing().category, big.standing().category) == ("c", "b")
     assert (big.standing().fund, small.standing().fund, grain.balance("house:capital")) == (3_000_000, FUND, 100_000)
+    assert [each.to_repay for each in grain.house.list_defaults(open=True)] == [200_000]
+    grain.pay(200_000, account="BAD")
+    grain.at("03-05 17:00")
+    assert {(each.open, each.to_repay) for each in bad.defaults()} == {(False, None)}
 
 
 def test_a_segregated_clients_own_loss_falls_on_its_member_and_what_no_fund_covers_stays_debt(grain):

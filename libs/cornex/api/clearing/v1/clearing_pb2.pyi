@@ -49,6 +49,7 @@ class _EntryKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_EntryKind.V
     ENTRY_KIND_RECOVERY: _EntryKind.ValueType  # 17
     ENTRY_KIND_PORTING: _EntryKind.ValueType  # 18
     ENTRY_KIND_MAKER_COMPENSATION: _EntryKind.ValueType  # 19
+    ENTRY_KIND_WITHHOLDING: _EntryKind.ValueType  # 20
 
 class EntryKind(_EntryKind, metaclass=_EntryKindEnumTypeWrapper):
     """Why money moved."""
@@ -73,6 +74,7 @@ ENTRY_KIND_LOSS: EntryKind.ValueType  # 16
 ENTRY_KIND_RECOVERY: EntryKind.ValueType  # 17
 ENTRY_KIND_PORTING: EntryKind.ValueType  # 18
 ENTRY_KIND_MAKER_COMPENSATION: EntryKind.ValueType  # 19
+ENTRY_KIND_WITHHOLDING: EntryKind.ValueType  # 20
 Global___EntryKind: _TypeAlias = EntryKind  # noqa: Y015
 
 class _Verdict:
@@ -129,6 +131,7 @@ class Account(_message.Message):
     CURRENCIES_FIELD_NUMBER: _builtins.int
     COMMODITIES_FIELD_NUMBER: _builtins.int
     STANDING_INSTRUCTIONS_FIELD_NUMBER: _builtins.int
+    WITHHELD_GOODS_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier."""
     member: _builtins.str
@@ -173,6 +176,10 @@ class Account(_message.Message):
     def standing_instructions(self) -> _containers.RepeatedCompositeFieldContainer[_collateral_pb2.StandingInstruction]:
         """Its standing instructions."""
 
+    @_builtins.property
+    def withheld_goods(self) -> _containers.RepeatedCompositeFieldContainer[Global___AssetAmount]:
+        """The goods that the clearing house keeps until it has paid for them (NCC 15.5). They count in its commodities."""
+
     def __init__(
         self,
         *,
@@ -194,10 +201,11 @@ class Account(_message.Message):
         currencies: _abc.Iterable[Global___AssetAmount] | None = ...,
         commodities: _abc.Iterable[Global___AssetAmount] | None = ...,
         standing_instructions: _abc.Iterable[_collateral_pb2.StandingInstruction] | None = ...,
+        withheld_goods: _abc.Iterable[Global___AssetAmount] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_closed", b"_closed", "_debt", b"_debt", "_kind", b"_kind", "_main", b"_main", "_margin_call", b"_margin_call", "_owed_to_funds", b"_owed_to_funds", "_settlement_regime", b"_settlement_regime", "_vat_exempt", b"_vat_exempt", "closed", b"closed", "debt", b"debt", "kind", b"kind", "main", b"main", "margin_call", b"margin_call", "owed_to_funds", b"owed_to_funds", "settlement_regime", b"settlement_regime", "vat_exempt", b"vat_exempt"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_closed", b"_closed", "_debt", b"_debt", "_kind", b"_kind", "_main", b"_main", "_margin_call", b"_margin_call", "_owed_to_funds", b"_owed_to_funds", "_settlement_regime", b"_settlement_regime", "_vat_exempt", b"_vat_exempt", "cash", b"cash", "closed", b"closed", "code", b"code", "commodities", b"commodities", "currencies", b"currencies", "debt", b"debt", "kind", b"kind", "main", b"main", "margin_call", b"margin_call", "member", b"member", "owed_to_funds", b"owed_to_funds", "owner", b"owner", "positions", b"positions", "settlement_regime", b"settlement_regime", "single_limit", b"single_limit", "standing_instructions", b"standing_instructions", "unpaid_charges", b"unpaid_charges", "vat_exempt", b"vat_exempt"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_closed", b"_closed", "_debt", b"_debt", "_kind", b"_kind", "_main", b"_main", "_margin_call", b"_margin_call", "_owed_to_funds", b"_owed_to_funds", "_settlement_regime", b"_settlement_regime", "_vat_exempt", b"_vat_exempt", "cash", b"cash", "closed", b"closed", "code", b"code", "commodities", b"commodities", "currencies", b"currencies", "debt", b"debt", "kind", b"kind", "main", b"main", "margin_call", b"margin_call", "member", b"member", "owed_to_funds", b"owed_to_funds", "owner", b"owner", "positions", b"positions", "settlement_regime", b"settlement_regime", "single_limit", b"single_limit", "standing_instructions", b"standing_instructions", "unpaid_charges", b"unpaid_charges", "vat_exempt", b"vat_exempt", "withheld_goods", b"withheld_goods"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__closed: _TypeAlias = _typing.Literal["closed"]  # noqa: Y015
     _WhichOneofArgType__closed: _TypeAlias = _typing.Literal["_closed", b"_closed"]  # noqa: Y015

@@ -388,6 +388,7 @@ class Holding(_message.Message):
     IN_TRANSIT_FIELD_NUMBER: _builtins.int
     SEIZED_FIELD_NUMBER: _builtins.int
     COLLATERAL_FIELD_NUMBER: _builtins.int
+    WITHHELD_FIELD_NUMBER: _builtins.int
     goods: _builtins.str
     """The goods' code."""
     commodity: _builtins.str
@@ -400,6 +401,8 @@ class Holding(_message.Message):
     """What is seized, and not needed for obligations that may still use it."""
     collateral: _builtins.str
     """What counts as collateral."""
+    withheld: _builtins.str
+    """What is bought and kept on HOUSE until it is paid for (NCC 15.5). On HOUSE, below zero by all that it keeps so."""
     def __init__(
         self,
         *,
@@ -409,12 +412,15 @@ class Holding(_message.Message):
         in_transit: _builtins.str = ...,
         seized: _builtins.str = ...,
         collateral: _builtins.str = ...,
+        withheld: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_withheld", b"_withheld", "withheld", b"withheld"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["collateral", b"collateral", "commodity", b"commodity", "goods", b"goods", "in_transit", b"in_transit", "quantity", b"quantity", "seized", b"seized"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_withheld", b"_withheld", "collateral", b"collateral", "commodity", b"commodity", "goods", b"goods", "in_transit", b"in_transit", "quantity", b"quantity", "seized", b"seized", "withheld", b"withheld"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__withheld: _TypeAlias = _typing.Literal["withheld"]  # noqa: Y015
+    _WhichOneofArgType__withheld: _TypeAlias = _typing.Literal["_withheld", b"_withheld"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__withheld) -> _WhichOneofReturnType__withheld | None: ...
 
 Global___Holding: _TypeAlias = Holding  # noqa: Y015
 

@@ -139,6 +139,8 @@ class Default(_message.Message):
     COMPENSATION_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
     MEASURES_FIELD_NUMBER: _builtins.int
+    TO_REPAY_FIELD_NUMBER: _builtins.int
+    AWAITS_PAYMENT_FIELD_NUMBER: _builtins.int
     default_id: _builtins.int
     """Its number."""
     member: _builtins.str
@@ -150,7 +152,7 @@ class Default(_message.Message):
     date: _builtins.str
     """The day that it was found."""
     open: _builtins.bool
-    """Whether more is to come."""
+    """Whether it is unsettled: more is to be done, its Debt is unpaid, or the funds are still to be repaid."""
     closing: _builtins.bool
     """Whether it keeps the account under the Settlement Regime until closing trades are made."""
     trade_account: _builtins.str
@@ -167,6 +169,10 @@ class Default(_message.Message):
     """The penalty (NCC 16.7)."""
     compensation: _builtins.str
     """What buyers were paid in place of goods (NCC 16.9)."""
+    to_repay: _builtins.str
+    """What the clearing house's capital and other members bore of it, and have not got back. The earliest is repaid first."""
+    awaits_payment: _builtins.bool
+    """Set while it is open only because money is owed. A Debt that is still unpaid at the next pool passes to a new default."""
     @_builtins.property
     def orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___ClosingOrder]:
         """What is still to be closed."""
@@ -194,11 +200,15 @@ class Default(_message.Message):
         compensation: _builtins.str = ...,
         orders: _abc.Iterable[Global___ClosingOrder] | None = ...,
         measures: _abc.Iterable[Global___MeasureTaken] | None = ...,
+        to_repay: _builtins.str | None = ...,
+        awaits_payment: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_goods", b"_goods", "_quantity", b"_quantity", "_settlement_date", b"_settlement_date", "_shortfall", b"_shortfall", "_trade_account", b"_trade_account", "goods", b"goods", "quantity", b"quantity", "settlement_date", b"settlement_date", "shortfall", b"shortfall", "trade_account", b"trade_account"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_awaits_payment", b"_awaits_payment", "_goods", b"_goods", "_quantity", b"_quantity", "_settlement_date", b"_settlement_date", "_shortfall", b"_shortfall", "_to_repay", b"_to_repay", "_trade_account", b"_trade_account", "awaits_payment", b"awaits_payment", "goods", b"goods", "quantity", b"quantity", "settlement_date", b"settlement_date", "shortfall", b"shortfall", "to_repay", b"to_repay", "trade_account", b"trade_account"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_goods", b"_goods", "_quantity", b"_quantity", "_settlement_date", b"_settlement_date", "_shortfall", b"_shortfall", "_trade_account", b"_trade_account", "account", b"account", "closing", b"closing", "compensation", b"compensation", "date", b"date", "default_id", b"default_id", "goods", b"goods", "kind", b"kind", "measures", b"measures", "member", b"member", "open", b"open", "orders", b"orders", "penalty", b"penalty", "quantity", b"quantity", "settlement_date", b"settlement_date", "shortfall", b"shortfall", "trade_account", b"trade_account"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_awaits_payment", b"_awaits_payment", "_goods", b"_goods", "_quantity", b"_quantity", "_settlement_date", b"_settlement_date", "_shortfall", b"_shortfall", "_to_repay", b"_to_repay", "_trade_account", b"_trade_account", "account", b"account", "awaits_payment", b"awaits_payment", "closing", b"closing", "compensation", b"compensation", "date", b"date", "default_id", b"default_id", "goods", b"goods", "kind", b"kind", "measures", b"measures", "member", b"member", "open", b"open", "orders", b"orders", "penalty", b"penalty", "quantity", b"quantity", "settlement_date", b"settlement_date", "shortfall", b"shortfall", "to_repay", b"to_repay", "trade_account", b"trade_account"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__awaits_payment: _TypeAlias = _typing.Literal["awaits_payment"]  # noqa: Y015
+    _WhichOneofArgType__awaits_payment: _TypeAlias = _typing.Literal["_awaits_payment", b"_awaits_payment"]  # noqa: Y015
     _WhichOneofReturnType__goods: _TypeAlias = _typing.Literal["goods"]  # noqa: Y015
     _WhichOneofArgType__goods: _TypeAlias = _typing.Literal["_goods", b"_goods"]  # noqa: Y015
     _WhichOneofReturnType__quantity: _TypeAlias = _typing.Literal["quantity"]  # noqa: Y015
@@ -207,8 +217,12 @@ class Default(_message.Message):
     _WhichOneofArgType__settlement_date: _TypeAlias = _typing.Literal["_settlement_date", b"_settlement_date"]  # noqa: Y015
     _WhichOneofReturnType__shortfall: _TypeAlias = _typing.Literal["shortfall"]  # noqa: Y015
     _WhichOneofArgType__shortfall: _TypeAlias = _typing.Literal["_shortfall", b"_shortfall"]  # noqa: Y015
+    _WhichOneofReturnType__to_repay: _TypeAlias = _typing.Literal["to_repay"]  # noqa: Y015
+    _WhichOneofArgType__to_repay: _TypeAlias = _typing.Literal["_to_repay", b"_to_repay"]  # noqa: Y015
     _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
     _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__awaits_payment) -> _WhichOneofReturnType__awaits_payment | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__goods) -> _WhichOneofReturnType__goods | None: ...
     @_typing.overload
@@ -217,6 +231,8 @@ class Default(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__settlement_date) -> _WhichOneofReturnType__settlement_date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__shortfall) -> _WhichOneofReturnType__shortfall | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__to_repay) -> _WhichOneofReturnType__to_repay | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
 

@@ -33,7 +33,7 @@ from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/clearing/v1/events.proto\x12\x16\x63ornex.api.clearing.v1\x1a%cornex/api/clearing/v1/clearing.proto\x1a\'cornex/api/clearing/v1/collateral.proto\x1a%cornex/api/clearing/v1/defaults.proto\x1a$cornex/api/clearing/v1/members.proto\x1a(cornex/api/clearing/v1/obligations.proto\x1a$cornex/api/clearing/v1/reports.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"[\n\rAccountOpened\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05owner\x18\x03 \x01(\t\x12\x11\n\x04main\x18\x04 \x01(\x08H\x00\x88\x01\x01\x42\x07\n\x05_main\"G\n\x11LedgerEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"\x92\x01\n\x11\x43learingCompleted\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x34\n\x06prices\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"5\n\x0c\x43learedPrice\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\"F\n\x10\x41ssetEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"u\n\x15\x43learingMemberChanged\x12\x36\n\x06member\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingMember\x12\x16\n\tsuspended\x18\x02 \x01(\x08H\x00\x88\x01\x01\x42\x0c\n\n_suspended\"R\n\x13TradeAccountChanged\x12;\n\rtrade_account\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.TradeAccount\"@\n\x0c\x43lientPorted\x12\x30\n\x07porting\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Porting\"B\n\x0ePaymentChanged\x12\x30\n\x07payment\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Payment\"H\n\x12TransferInstructed\x12\x32\n\x08transfer\x18\x01 \x01(\x0b\x32 .cornex.api.clearing.v1.Transfer\"B\n\x0eSeizureChanged\x12\x30\n\x07seizure\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Seizure\":\n\x0c\x43hargeLevied\x12*\n\x04levy\x18\x01 \x01(\x0b\x32\x1c.cornex.api.clearing.v1.Levy\"K\n\x11\x46orwardingChanged\x12\x36\n\nforwarding\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.Forwarding\"J\n\x14SettlementDayChanged\x12\x32\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32%.cornex.api.clearing.v1.SettlementDay\"E\n\x11MarginCallChanged\x12\x30\n\x04\x63\x61ll\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.MarginCall\"A\n\x0e\x44\x65\x66\x61ultChanged\x12/\n\x06record\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Default\"K\n\x12\x42\x61lancingTradeMade\x12\x35\n\x05trade\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.BalancingTrade\"F\n\x0cReportIssued\x12\x36\n\x06report\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingReport\"N\n\rOrdersStopped\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x10\n\x0e_trade_account\"\xc1\x01\n\x0e\x43losingOrdered\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x34\n\x06orders\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClosingOrder\x12\x19\n\x06\x61mount\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12.\n\nexpires_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_amount\"C\n\x0cPriceApplied\x12\x33\n\x05price\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"\xa5\x01\n\x0eGoodsDelivered\x12\x0e\n\x06member\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01\x12(\n\x04side\x18\x04 \x01(\x0e\x32\x1a.cornex.api.common.v1.Side\x12\x34\n\x05lines\x18\x05 \x03(\x0b\x32%.cornex.api.clearing.v1.DeliveredLine\"\x9d\x01\n\rDeliveredLine\x12\r\n\x05goods\x18\x01 \x01(\t\x12\x16\n\x08quantity\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05value\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x11\n\x03vat\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1b\n\x08vat_rate\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x42\x0b\n\t_vat_rate\"#\n\x12\x43learingMonthEnded\x12\r\n\x05month\x18\x01 \x01(\t\"\'\n\x16LastSettlementDayBegan\x12\r\n\x05month\x18\x01 \x01(\t\"\x8d\x01\n\x10\x44\x65\x61\x64lineExtended\x12\x12\n\x04\x64\x61te\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12-\n\x04step\x18\x02 \x01(\x0e\x32\x1f.cornex.api.clearing.v1.DayStep\x12&\n\x02to\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06reason\x18\x04 \x01(\t\"F\n\x0cLossReferred\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\x12\n\x04loss\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\"g\n\nLossShared\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x12\n\x04loss\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x31\n\x06shares\x18\x03 \x03(\x0b\x32!.cornex.api.clearing.v1.LossShare\"?\n\nLossRepaid\x12\x31\n\x06shares\x18\x01 \x03(\x0b\x32!.cornex.api.clearing.v1.LossShare\"3\n\tLossShare\x12\x10\n\x08\x63reditor\x18\x01 \x01(\t\x12\x14\n\x06\x61mount\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/clearing/v1/events.proto\x12\x16\x63ornex.api.clearing.v1\x1a%cornex/api/clearing/v1/clearing.proto\x1a\'cornex/api/clearing/v1/collateral.proto\x1a%cornex/api/clearing/v1/defaults.proto\x1a$cornex/api/clearing/v1/members.proto\x1a(cornex/api/clearing/v1/obligations.proto\x1a$cornex/api/clearing/v1/reports.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"[\n\rAccountOpened\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05owner\x18\x03 \x01(\t\x12\x11\n\x04main\x18\x04 \x01(\x08H\x00\x88\x01\x01\x42\x07\n\x05_main\"G\n\x11LedgerEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"\x92\x01\n\x11\x43learingCompleted\x12\x19\n\x0btrading_day\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x02 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x34\n\x06prices\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"5\n\x0c\x43learedPrice\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12\x13\n\x05price\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\"F\n\x10\x41ssetEntryPosted\x12\x32\n\x05\x65ntry\x18\x01 \x01(\x0b\x32#.cornex.api.clearing.v1.LedgerEntry\"u\n\x15\x43learingMemberChanged\x12\x36\n\x06member\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingMember\x12\x16\n\tsuspended\x18\x02 \x01(\x08H\x00\x88\x01\x01\x42\x0c\n\n_suspended\"R\n\x13TradeAccountChanged\x12;\n\rtrade_account\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.TradeAccount\"@\n\x0c\x43lientPorted\x12\x30\n\x07porting\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Porting\"B\n\x0ePaymentChanged\x12\x30\n\x07payment\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Payment\"H\n\x12TransferInstructed\x12\x32\n\x08transfer\x18\x01 \x01(\x0b\x32 .cornex.api.clearing.v1.Transfer\"B\n\x0eSeizureChanged\x12\x30\n\x07seizure\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Seizure\":\n\x0c\x43hargeLevied\x12*\n\x04levy\x18\x01 \x01(\x0b\x32\x1c.cornex.api.clearing.v1.Levy\"K\n\x11\x46orwardingChanged\x12\x36\n\nforwarding\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.Forwarding\"J\n\x14SettlementDayChanged\x12\x32\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32%.cornex.api.clearing.v1.SettlementDay\"E\n\x11MarginCallChanged\x12\x30\n\x04\x63\x61ll\x18\x01 \x01(\x0b\x32\".cornex.api.clearing.v1.MarginCall\"A\n\x0e\x44\x65\x66\x61ultChanged\x12/\n\x06record\x18\x01 \x01(\x0b\x32\x1f.cornex.api.clearing.v1.Default\"\x8f\x02\n\x12\x42\x61lancingTradeMade\x12\x35\n\x05trade\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.BalancingTrade\x12\x38\n\x0f\x64\x65\x66\x61ulters_side\x18\x02 \x01(\x0e\x32\x1a.cornex.api.common.v1.SideH\x00\x88\x01\x01\x12 \n\x13\x62uyer_trade_account\x18\x03 \x01(\tH\x01\x88\x01\x01\x12!\n\x14seller_trade_account\x18\x04 \x01(\tH\x02\x88\x01\x01\x42\x12\n\x10_defaulters_sideB\x16\n\x14_buyer_trade_accountB\x17\n\x15_seller_trade_account\"F\n\x0cReportIssued\x12\x36\n\x06report\x18\x01 \x01(\x0b\x32&.cornex.api.clearing.v1.ClearingReport\"N\n\rOrdersStopped\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x10\n\x0e_trade_account\"\xc1\x01\n\x0e\x43losingOrdered\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x34\n\x06orders\x18\x03 \x03(\x0b\x32$.cornex.api.clearing.v1.ClosingOrder\x12\x19\n\x06\x61mount\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12.\n\nexpires_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_amount\"C\n\x0cPriceApplied\x12\x33\n\x05price\x18\x01 \x01(\x0b\x32$.cornex.api.clearing.v1.ClearedPrice\"\xa5\x01\n\x0eGoodsDelivered\x12\x0e\n\x06member\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01\x12(\n\x04side\x18\x04 \x01(\x0e\x32\x1a.cornex.api.common.v1.Side\x12\x34\n\x05lines\x18\x05 \x03(\x0b\x32%.cornex.api.clearing.v1.DeliveredLine\"\x9d\x01\n\rDeliveredLine\x12\r\n\x05goods\x18\x01 \x01(\t\x12\x16\n\x08quantity\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05value\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x11\n\x03vat\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x1b\n\x08vat_rate\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x42\x0b\n\t_vat_rate\"#\n\x12\x43learingMonthEnded\x12\r\n\x05month\x18\x01 \x01(\t\"\'\n\x16LastSettlementDayBegan\x12\r\n\x05month\x18\x01 \x01(\t\"\x8d\x01\n\x10\x44\x65\x61\x64lineExtended\x12\x12\n\x04\x64\x61te\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12-\n\x04step\x18\x02 \x01(\x0e\x32\x1f.cornex.api.clearing.v1.DayStep\x12&\n\x02to\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06reason\x18\x04 \x01(\t\"F\n\x0cLossReferred\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\x12\n\x04loss\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\"g\n\nLossShared\x12\x12\n\ndefault_id\x18\x01 \x01(\x03\x12\x12\n\x04loss\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x31\n\x06shares\x18\x03 \x03(\x0b\x32!.cornex.api.clearing.v1.LossShare\"?\n\nLossRepaid\x12\x31\n\x06shares\x18\x01 \x03(\x0b\x32!.cornex.api.clearing.v1.LossShare\"3\n\tLossShare\x12\x10\n\x08\x63reditor\x18\x01 \x01(\t\x12\x14\n\x06\x61mount\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -98,32 +98,32 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_MARGINCALLCHANGED']._serialized_end=1607
   _globals['_DEFAULTCHANGED']._serialized_start=1609
   _globals['_DEFAULTCHANGED']._serialized_end=1674
-  _globals['_BALANCINGTRADEMADE']._serialized_start=1676
-  _globals['_BALANCINGTRADEMADE']._serialized_end=1751
-  _globals['_REPORTISSUED']._serialized_start=1753
-  _globals['_REPORTISSUED']._serialized_end=1823
-  _globals['_ORDERSSTOPPED']._serialized_start=1825
-  _globals['_ORDERSSTOPPED']._serialized_end=1903
-  _globals['_CLOSINGORDERED']._serialized_start=1906
-  _globals['_CLOSINGORDERED']._serialized_end=2099
-  _globals['_PRICEAPPLIED']._serialized_start=2101
-  _globals['_PRICEAPPLIED']._serialized_end=2168
-  _globals['_GOODSDELIVERED']._serialized_start=2171
-  _globals['_GOODSDELIVERED']._serialized_end=2336
-  _globals['_DELIVEREDLINE']._serialized_start=2339
-  _globals['_DELIVEREDLINE']._serialized_end=2496
-  _globals['_CLEARINGMONTHENDED']._serialized_start=2498
-  _globals['_CLEARINGMONTHENDED']._serialized_end=2533
-  _globals['_LASTSETTLEMENTDAYBEGAN']._serialized_start=2535
-  _globals['_LASTSETTLEMENTDAYBEGAN']._serialized_end=2574
-  _globals['_DEADLINEEXTENDED']._serialized_start=2577
-  _globals['_DEADLINEEXTENDED']._serialized_end=2718
-  _globals['_LOSSREFERRED']._serialized_start=2720
-  _globals['_LOSSREFERRED']._serialized_end=2790
-  _globals['_LOSSSHARED']._serialized_start=2792
-  _globals['_LOSSSHARED']._serialized_end=2895
-  _globals['_LOSSREPAID']._serialized_start=2897
-  _globals['_LOSSREPAID']._serialized_end=2960
-  _globals['_LOSSSHARE']._serialized_start=2962
-  _globals['_LOSSSHARE']._serialized_end=3013
+  _globals['_BALANCINGTRADEMADE']._serialized_start=1677
+  _globals['_BALANCINGTRADEMADE']._serialized_end=1948
+  _globals['_REPORTISSUED']._serialized_start=1950
+  _globals['_REPORTISSUED']._serialized_end=2020
+  _globals['_ORDERSSTOPPED']._serialized_start=2022
+  _globals['_ORDERSSTOPPED']._serialized_end=2100
+  _globals['_CLOSINGORDERED']._serialized_start=2103
+  _globals['_CLOSINGORDERED']._serialized_end=2296
+  _globals['_PRICEAPPLIED']._serialized_start=2298
+  _globals['_PRICEAPPLIED']._serialized_end=2365
+  _globals['_GOODSDELIVERED']._serialized_start=2368
+  _globals['_GOODSDELIVERED']._serialized_end=2533
+  _globals['_DELIVEREDLINE']._serialized_start=2536
+  _globals['_DELIVEREDLINE']._serialized_end=2693
+  _globals['_CLEARINGMONTHENDED']._serialized_start=2695
+  _globals['_CLEARINGMONTHENDED']._serialized_end=2730
+  _globals['_LASTSETTLEMENTDAYBEGAN']._serialized_start=2732
+  _globals['_LASTSETTLEMENTDAYBEGAN']._serialized_end=2771
+  _globals['_DEADLINEEXTENDED']._serialized_start=2774
+  _globals['_DEADLINEEXTENDED']._serialized_end=2915
+  _globals['_LOSSREFERRED']._serialized_start=2917
+  _globals['_LOSSREFERRED']._serialized_end=2987
+  _globals['_LOSSSHARED']._serialized_start=2989
+  _globals['_LOSSSHARED']._serialized_end=3092
+  _globals['_LOSSREPAID']._serialized_start=3094
+  _globals['_LOSSREPAID']._serialized_end=3157
+  _globals['_LOSSSHARE']._serialized_start=3159
+  _globals['_LOSSSHARE']._serialized_end=3210
 # @@protoc_insertion_point(module_scope)

@@ -445,6 +445,15 @@ class BalancingTradeMade(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     TRADE_FIELD_NUMBER: _builtins.int
+    DEFAULTERS_SIDE_FIELD_NUMBER: _builtins.int
+    BUYER_TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    SELLER_TRADE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    defaulters_side: _common_pb2.Side.ValueType
+    """The defaulter's side."""
+    buyer_trade_account: _builtins.str
+    """For goods: the buyer's Trade Account."""
+    seller_trade_account: _builtins.str
+    """For goods: the seller's Trade Account."""
     @_builtins.property
     def trade(self) -> _defaults_pb2.BalancingTrade:
         """The trade, with both parties."""
@@ -453,12 +462,26 @@ class BalancingTradeMade(_message.Message):
         self,
         *,
         trade: _defaults_pb2.BalancingTrade | None = ...,
+        defaulters_side: _common_pb2.Side.ValueType | None = ...,
+        buyer_trade_account: _builtins.str | None = ...,
+        seller_trade_account: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["trade", b"trade"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_buyer_trade_account", b"_buyer_trade_account", "_defaulters_side", b"_defaulters_side", "_seller_trade_account", b"_seller_trade_account", "buyer_trade_account", b"buyer_trade_account", "defaulters_side", b"defaulters_side", "seller_trade_account", b"seller_trade_account", "trade", b"trade"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["trade", b"trade"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_buyer_trade_account", b"_buyer_trade_account", "_defaulters_side", b"_defaulters_side", "_seller_trade_account", b"_seller_trade_account", "buyer_trade_account", b"buyer_trade_account", "defaulters_side", b"defaulters_side", "seller_trade_account", b"seller_trade_account", "trade", b"trade"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__buyer_trade_account: _TypeAlias = _typing.Literal["buyer_trade_account"]  # noqa: Y015
+    _WhichOneofArgType__buyer_trade_account: _TypeAlias = _typing.Literal["_buyer_trade_account", b"_buyer_trade_account"]  # noqa: Y015
+    _WhichOneofReturnType__defaulters_side: _TypeAlias = _typing.Literal["defaulters_side"]  # noqa: Y015
+    _WhichOneofArgType__defaulters_side: _TypeAlias = _typing.Literal["_defaulters_side", b"_defaulters_side"]  # noqa: Y015
+    _WhichOneofReturnType__seller_trade_account: _TypeAlias = _typing.Literal["seller_trade_account"]  # noqa: Y015
+    _WhichOneofArgType__seller_trade_account: _TypeAlias = _typing.Literal["_seller_trade_account", b"_seller_trade_account"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__buyer_trade_account) -> _WhichOneofReturnType__buyer_trade_account | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__defaulters_side) -> _WhichOneofReturnType__defaulters_side | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seller_trade_account) -> _WhichOneofReturnType__seller_trade_account | None: ...
 
 Global___BalancingTradeMade: _TypeAlias = BalancingTradeMade  # noqa: Y015
 

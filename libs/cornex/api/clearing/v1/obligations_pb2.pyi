@@ -529,6 +529,7 @@ class MarginCall(_message.Message):
     RAISED_AT_FIELD_NUMBER: _builtins.int
     ENDED_AT_FIELD_NUMBER: _builtins.int
     MISSED_FIELD_NUMBER: _builtins.int
+    FIRST_AMOUNT_FIELD_NUMBER: _builtins.int
     call_id: _builtins.int
     """Its number."""
     member: _builtins.str
@@ -538,9 +539,11 @@ class MarginCall(_message.Message):
     kind: Global___CallKind.ValueType
     """What is short."""
     amount: _builtins.str
-    """What was short when it was raised, in roubles."""
+    """What is still short, in roubles. Once it has ended, what was short when it was raised."""
     missed: _builtins.bool
     """Whether it was still open at its deadline."""
+    first_amount: _builtins.str
+    """What was short when it was raised. Not set if that is the amount."""
     @_builtins.property
     def raised_at(self) -> _timestamp_pb2.Timestamp:
         """When it was raised. It is due at that day's margin_calls step."""
@@ -560,14 +563,20 @@ class MarginCall(_message.Message):
         raised_at: _timestamp_pb2.Timestamp | None = ...,
         ended_at: _timestamp_pb2.Timestamp | None = ...,
         missed: _builtins.bool = ...,
+        first_amount: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_ended_at", b"_ended_at", "ended_at", b"ended_at", "raised_at", b"raised_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ended_at", b"_ended_at", "_first_amount", b"_first_amount", "ended_at", b"ended_at", "first_amount", b"first_amount", "raised_at", b"raised_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ended_at", b"_ended_at", "account", b"account", "amount", b"amount", "call_id", b"call_id", "ended_at", b"ended_at", "kind", b"kind", "member", b"member", "missed", b"missed", "raised_at", b"raised_at"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ended_at", b"_ended_at", "_first_amount", b"_first_amount", "account", b"account", "amount", b"amount", "call_id", b"call_id", "ended_at", b"ended_at", "first_amount", b"first_amount", "kind", b"kind", "member", b"member", "missed", b"missed", "raised_at", b"raised_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__ended_at: _TypeAlias = _typing.Literal["ended_at"]  # noqa: Y015
     _WhichOneofArgType__ended_at: _TypeAlias = _typing.Literal["_ended_at", b"_ended_at"]  # noqa: Y015
+    _WhichOneofReturnType__first_amount: _TypeAlias = _typing.Literal["first_amount"]  # noqa: Y015
+    _WhichOneofArgType__first_amount: _TypeAlias = _typing.Literal["_first_amount", b"_first_amount"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ended_at) -> _WhichOneofReturnType__ended_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_amount) -> _WhichOneofReturnType__first_amount | None: ...
 
 Global___MarginCall: _TypeAlias = MarginCall  # noqa: Y015
 

@@ -344,7 +344,7 @@ class MatchingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListTrades(self, request, context):
-        """Lists trades in the books. A member sees only its own side of its own trades.
+        """Lists trades in the books, and balancing trades. A member sees only its own side of its own trades.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -51,7 +51,7 @@ class MatchingServiceStub:
     ListOrders: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ListOrdersRequest, _matching_pb2.ListOrdersResponse]
     """Lists open orders in the books. A member sees only its own."""
     ListTrades: _grpc.UnaryUnaryMultiCallable[_matching_pb2.ListTradesRequest, _matching_pb2.ListTradesResponse]
-    """Lists trades in the books. A member sees only its own side of its own trades."""
+    """Lists trades in the books, and balancing trades. A member sees only its own side of its own trades."""
     GetBook: _grpc.UnaryUnaryMultiCallable[_matching_pb2.GetBookRequest, _order_book_pb2.Book]
     """Reads a contract's anonymous book."""
     GetRecentTrades: _grpc.UnaryUnaryMultiCallable[_matching_pb2.GetRecentTradesRequest, _matching_pb2.RecentTrades]
@@ -159,7 +159,7 @@ class MatchingServiceAsyncStub(MatchingServiceStub):
     ListOrders: _aio.UnaryUnaryMultiCallable[_matching_pb2.ListOrdersRequest, _matching_pb2.ListOrdersResponse]  # type: ignore[assignment]
     """Lists open orders in the books. A member sees only its own."""
     ListTrades: _aio.UnaryUnaryMultiCallable[_matching_pb2.ListTradesRequest, _matching_pb2.ListTradesResponse]  # type: ignore[assignment]
-    """Lists trades in the books. A member sees only its own side of its own trades."""
+    """Lists trades in the books, and balancing trades. A member sees only its own side of its own trades."""
     GetBook: _aio.UnaryUnaryMultiCallable[_matching_pb2.GetBookRequest, _order_book_pb2.Book]  # type: ignore[assignment]
     """Reads a contract's anonymous book."""
     GetRecentTrades: _aio.UnaryUnaryMultiCallable[_matching_pb2.GetRecentTradesRequest, _matching_pb2.RecentTrades]  # type: ignore[assignment]
@@ -306,7 +306,7 @@ class MatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _matching_pb2.ListTradesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_matching_pb2.ListTradesResponse, _abc.Awaitable[_matching_pb2.ListTradesResponse]]:
-        """Lists trades in the books. A member sees only its own side of its own trades."""
+        """Lists trades in the books, and balancing trades. A member sees only its own side of its own trades."""
 
     @_abc_1.abstractmethod
     def GetBook(

@@ -248,7 +248,7 @@ Global___Fill: _TypeAlias = Fill  # noqa: Y015
 
 @_typing.final
 class Trade(_message.Message):
-    """A trade in a book."""
+    """A trade in a book, or a balancing trade."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -263,6 +263,7 @@ class Trade(_message.Message):
     SELLER_FIELD_NUMBER: _builtins.int
     DELIVERY_FIELD_NUMBER: _builtins.int
     NEGOTIATED_FIELD_NUMBER: _builtins.int
+    BALANCING_ID_FIELD_NUMBER: _builtins.int
     trade_id: _builtins.int
     """Its number."""
     contract: _builtins.str
@@ -277,6 +278,8 @@ class Trade(_message.Message):
     """The trading day it belongs to."""
     negotiated: _builtins.bool
     """Whether it was agreed outside the book. Such a trade counts for no price and no market maker."""
+    balancing_id: _builtins.int
+    """Set if the operator entered it to close a default. It is negotiated, has no orders, and pays no fee."""
     @_builtins.property
     def made_at(self) -> _timestamp_pb2.Timestamp:
         """When it was made."""
@@ -307,11 +310,14 @@ class Trade(_message.Message):
         seller: Global___TradeParty | None = ...,
         delivery: Global___DeliveryTerms | None = ...,
         negotiated: _builtins.bool | None = ...,
+        balancing_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_delivery", b"_delivery", "_negotiated", b"_negotiated", "_seller", b"_seller", "buyer", b"buyer", "delivery", b"delivery", "made_at", b"made_at", "negotiated", b"negotiated", "seller", b"seller"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_balancing_id", b"_balancing_id", "_buyer", b"_buyer", "_delivery", b"_delivery", "_negotiated", b"_negotiated", "_seller", b"_seller", "balancing_id", b"balancing_id", "buyer", b"buyer", "delivery", b"delivery", "made_at", b"made_at", "negotiated", b"negotiated", "seller", b"seller"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_buyer", b"_buyer", "_delivery", b"_delivery", "_negotiated", b"_negotiated", "_seller", b"_seller", "active_side", b"active_side", "buyer", b"buyer", "contract", b"contract", "delivery", b"delivery", "made_at", b"made_at", "negotiated", b"negotiated", "price", b"price", "quantity", b"quantity", "seller", b"seller", "trade_id", b"trade_id", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balancing_id", b"_balancing_id", "_buyer", b"_buyer", "_delivery", b"_delivery", "_negotiated", b"_negotiated", "_seller", b"_seller", "active_side", b"active_side", "balancing_id", b"balancing_id", "buyer", b"buyer", "contract", b"contract", "delivery", b"delivery", "made_at", b"made_at", "negotiated", b"negotiated", "price", b"price", "quantity", b"quantity", "seller", b"seller", "trade_id", b"trade_id", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__balancing_id: _TypeAlias = _typing.Literal["balancing_id"]  # noqa: Y015
+    _WhichOneofArgType__balancing_id: _TypeAlias = _typing.Literal["_balancing_id", b"_balancing_id"]  # noqa: Y015
     _WhichOneofReturnType__buyer: _TypeAlias = _typing.Literal["buyer"]  # noqa: Y015
     _WhichOneofArgType__buyer: _TypeAlias = _typing.Literal["_buyer", b"_buyer"]  # noqa: Y015
     _WhichOneofReturnType__delivery: _TypeAlias = _typing.Literal["delivery"]  # noqa: Y015
@@ -320,6 +326,8 @@ class Trade(_message.Message):
     _WhichOneofArgType__negotiated: _TypeAlias = _typing.Literal["_negotiated", b"_negotiated"]  # noqa: Y015
     _WhichOneofReturnType__seller: _TypeAlias = _typing.Literal["seller"]  # noqa: Y015
     _WhichOneofArgType__seller: _TypeAlias = _typing.Literal["_seller", b"_seller"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__balancing_id) -> _WhichOneofReturnType__balancing_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__buyer) -> _WhichOneofReturnType__buyer | None: ...
     @_typing.overload
