@@ -41,6 +41,16 @@ joint_clients = Table(
     Column("proposal_id", BigInteger, primary_key=True, autoincrement=False),
 )
 
+# Each agreement that stands and was made under a register extract.
+unit_sales = Table(
+    "unit_sales",
+    metadata,
+    Column("agreement_id", Number, primary_key=True, autoincrement=False),
+    _found_by("extract", Text),
+    Column("date", Date, nullable=False),
+    Column("units", Text, nullable=False),
+)
+
 authorizations = _records(
     "authorizations",
     "authorization_id",

@@ -11,6 +11,7 @@ from cornex_auctions.proposals.outcomes import Outcomes
 from cornex_auctions.proposals.proposal_book import ProposalBook
 from cornex_auctions.proposals.rpc import ProposalRpcs
 from cornex_auctions.proposals.submission import Submission
+from cornex_auctions.proposals.unit_sales import UnitSales
 from cornex_auctions.results.annulments import Annulments
 from cornex_auctions.results.deliveries import await_delivery
 from cornex_auctions.results.extract_files import ExtractFiles
@@ -42,13 +43,17 @@ def _wire_proposals(runtime: Runtime, service: Service) -> None:
     submission = Submission(directory, book, checks, consolidated_list, authorizations, venue.min_participants)
     amendments = Amendments(directory, book, checks, consolidated_list)
     outcomes = Outcomes(directory, book, consolidated_list)
+    unit_sales = UnitSales(book, consolidated_list)
 
     service.loaders.append(book.load)
+    service.starters.append(unit_sales.recount_all)
     service.timers |= {LISTING_TIMER: consolidated_list.list_due, SELECTION_TIMER: authorizations.decline_if_awaited}
     service.on(registry.CalendarChanged, consolidated_list.calendar_changed)
     service.on(registry.CalendarYearConfirmed, consolidated_list.calendar_changed)
     service.on(registry.CommodityChanged, consolidated_list.commodity_changed)
     service.on(registry.MemberChanged, submission.member_changed)
+    service.on(matching.AgreementMade, unit_sales.agreement_made)
+    service.on(matching.AgreementAnnulled, unit_sales.agreement_annulled)
     service.on(matching.MiniSessionChanged, outcomes.mini_session_changed)
     service.on(matching.OpeningPriceChanged, outcomes.opening_price_changed)
     service.on(matching.NoticePublished, outcomes.notice_published)

@@ -154,6 +154,22 @@ series_results = Table(
     Column("record", LargeBinary, nullable=False),
 )
 
+# The proposals that sell under register extracts, and each agreement that stands and was made under one.
+unit_proposals = Table(
+    "unit_proposals",
+    metadata,
+    Column("proposal_id", Number, primary_key=True, autoincrement=False),
+    Column("record", LargeBinary, nullable=False),
+)
+
+unit_sales = Table(
+    "unit_sales",
+    metadata,
+    Column("agreement_id", Number, primary_key=True, autoincrement=False),
+    Column("extract", Text, nullable=False, index=True),
+    Column("units", Text, nullable=False),
+)
+
 notices = Table(
     "notices",
     metadata,

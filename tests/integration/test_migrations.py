@@ -131,6 +131,23 @@ def test_stored_annulments_no_longer_fill_their_orders(tmp_path, database_url):
     ]
 
 
+def test_stored_sales_count_against_the_extract_that_they_were_made_under(tmp_path, database_url):
+    extract = {"client": "C", "number": "R 17", "issued_on": "2027-03-09", "units": "600"}
+    terms = {"side": "AUCTION_SIDE_SALE", "commodity": "CU"}
+    proposal = Proposal(terms=terms, documents=[extract], auction_ids=[1, 2])
+    rows = [("proposals", proposal, {"proposal_id": 1, "client": "C"})]
+    sales = [(1, "C", "2027-03-05"), (2, "C", "2027-03-09"), (2, "A", "2027-03-09"), (3, "C", "2027-03-09")]
+    for row_id, (number, member, day) in enumerate(sales, 1):
+        row = RegisteredAgreement(agreement_id=number, member=member, date=day, quantity="60")
+        found_by = {"row_id": row_id, "member": member, "date": date.max, "auction_id": number}
+        rows.append(("agreement_register", row, found_by))
+    engine = upgraded_with(tmp_path, database_url, "auctions", rows, "004")
+    with engine.connect() as connection:
+        counted = connection.execute(text('SELECT agreement_id, "extract", units FROM unit_sales')).all()
+    assert counted == [(2, "C CU r17", "60")]
+    engine.dispose()
+
+
 def test_entries_of_the_first_tables_become_version_one_of_their_list(tmp_path, database_url):
     rows = [("proposals", Proposal(auction_ids=[n + 10]), {"proposal_id": n, "client": "C"}) for n in (1, 2)]
     rows += [("auctions", Auction(date="2027-03-05"), {"auction_id": n, "date": date(2027, 3, 5)}) for n in (11, 12)]

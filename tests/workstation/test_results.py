@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from tests.integration.auctions.test_unit_extracts import extract, sell, with_units
 from tests.lots import NEW_YEAR, Lots, lot
 from tests.market import moscow
 
@@ -49,3 +50,13 @@ def test_results_leave_out_a_deleted_deal(new_site):
     lots.makler.matching.delete_lot_deal(deal_id=1, reason="The parties are affiliates")
     lots.finish()
     assert [row[:2] for row in rows(site.user().get("/results?date=2027-01-06"))] == [["2", "2"]]
+
+
+def test_a_proposals_page_shows_what_is_sold_under_its_extract(new_site):
+    site = new_site()
+    client, a = with_units(site.market).bidders(*"CA")
+    sell(client, extract(400))
+    site.market.at("03-05 12:00")
+    a.bid(18400, 2)
+    site.market.at("03-05 12:20")
+    assert ["C", "R-17", "400", "55sold"] in rows(site.user("c").get("/proposals/1"))

@@ -165,7 +165,13 @@ PriceMove = Literal["up", "down"]
 MiniSessionStatus = Literal["scheduled", "open", "accomplished", "not_accomplished", "suspended", "cancelled"]
 AuctionOrderStatus = Literal["live", "improved", "executed", "partly_executed", "annulled"]
 FailureReason = Literal[
-    "too_few_bidders", "suspended", "system_down", "trading_terminated", "client_not_admitted", "terms_changed"
+    "too_few_bidders",
+    "suspended",
+    "system_down",
+    "trading_terminated",
+    "client_not_admitted",
+    "terms_changed",
+    "not_enough_units",
 ]
 NoticeKind = Literal["suspension", "resumption", "termination", "information"]
 SuspensionCause = Literal["technical_failure", "exchange_decision"]
@@ -1003,7 +1009,7 @@ class RegisterDocument:
     """A seller's extract from the register of carbon or quota units, or a buyer's certificate of its account there."""
 
     number: str
-    """The document's number. """
+    """The document's number. All that a client sells of a commodity under one number counts against that extract. """
     issued_on: dt.date
     """At most five days before it is submitted. """
     units: Decimal | None = None
@@ -1054,6 +1060,20 @@ class Proposal:
     """The result of a series' latest auction. """
     warnings: Sequence[str] = ()
     """What the client should know about its dates, such as a year that is not confirmed. """
+    units_sold: Sequence[UnitsSold] = ()
+    """For each extract in documents. A client other than the proposer sees only its own. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class UnitsSold:
+    """What has been sold under a register extract, in all proposals that name it."""
+
+    client: str
+    """Whose extract it is. """
+    units: Decimal
+    """The units of the agreements that stand. """
+    last_date: dt.date | None = None
+    """The date of the latest of them. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1366,6 +1386,8 @@ class AuctionChanged:
     """The entry as it now is. """
     opening_price_restated: bool = False
     """Whether the client gave an opening price, which overrides its earlier Client's Transaction. """
+    with_notice: bool = False
+    """Whether the exchange cancelled it, for a cause that members get a notice of. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3909,7 +3931,7 @@ class MiniSession:
     client_price: Decimal | None = None
     """The opening price that the latest Client's Transaction set. """
     failure: FailureReason | None = None
-    """Why it was not accomplished. """
+    """Why it was not accomplished, or was cancelled at its start. """
     attempt: int | None = None
     """1, or more when the auction is held again after a suspension. """
     may_be_held_again: bool = False

@@ -14,10 +14,11 @@ def check_is_fresh(client: str, issued_on: date, today: date, most_days: int, cl
         raise against_rules("DOCUMENT_OUT_OF_DATE", message, clause)
 
 
-def check_covers(client: str, confirmed_units: Fraction, offered_units: Fraction) -> None:
-    if confirmed_units < offered_units:
+def check_covers(client: str, confirmed: Fraction, sold: Fraction, offered: Fraction, when: str = "") -> None:
+    if offered > confirmed - sold:
+        used = f", of which {decimal_text(sold)} are sold" if sold else ""
         message = (
-            f"{client} puts up {decimal_text(offered_units)} units, "
-            f"but its register extract confirms {decimal_text(confirmed_units)}."
+            f"{client} puts up {decimal_text(offered)} units{when}, "
+            f"but its register extract confirms {decimal_text(confirmed)}{used}."
         )
         raise against_rules("NOT_ENOUGH_UNITS", message, "NAMEX 3.1.1")

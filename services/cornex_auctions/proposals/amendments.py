@@ -12,6 +12,7 @@ from cornex_auctions.proposals.consolidated_list import ConsolidatedList
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
 from cornex_auctions.proposals.standing import dates_text
+from cornex_auctions.proposals.unit_sales import with_units_sold
 from cornex_core.auction_limits import MAX_LOTS
 from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid
@@ -84,7 +85,8 @@ class Amendments:
             kept = [each for each in proposal.series_restarts if in_force <= each < day.isoformat()]
             amended.series_restarts[:] = [*kept, day.isoformat()]
         amended = changed(amended, documents=self._checks.documents(tx.now, proposal, request.documents))
-        amended = self._with_changes(amended, day, today, given)
+        amended = self._with_changes(with_units_sold(tx, amended), day, today, given)
+        self._checks.units_at_one_time(amended, day)
         for new_date in new_dates:
             self._checks.new_date(tx.now, new_date, proposal.terms)
         if new_dates:
@@ -154,7 +156,8 @@ class Amendments:
         next_auction = plan.next_date(today + ONE_DAY) or day
         superseded = sum(plan.date_of(each) <= next_auction for each in periods[1:])
         for terms in periods[superseded:]:
-            self._checks.units(proposal, terms)
+            if "documents" in given or plan.date_of(terms) >= day:
+                self._checks.units(proposal, terms)
         if len(pending) > MAX_PENDING_AMENDMENTS:
             message = f"Amendments are waiting for {MAX_PENDING_AMENDMENTS} different dates, which is the most."
             raise against_rules("TOO_MANY_CHANGES", message)

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
-from fractions import Fraction
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.registry.v1 import registry_pb2
@@ -11,20 +10,22 @@ from cornex_auctions.domain import terms as rules
 from cornex_auctions.domain.deadlines import Deadline
 from cornex_auctions.domain.unit_registers import check_covers, check_is_fresh
 from cornex_auctions.proposals.places import MAX_NOTICE, Places
-from cornex_auctions.proposals.plan import in_specification
+from cornex_auctions.proposals.plan import Plan, in_specification
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
 from cornex_core.auction_limits import check_auction_times
 from cornex_core.exact import check_count, parse_between
 from cornex_core.refusal import against_rules, invalid
 from cornex_core.text import parse_date, required
-from cornex_runtime.auction_terms import shares_of
+from cornex_runtime.auction_terms import extracts_of, units_offered
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
-from cornex_runtime.wire import MICROSECOND, changed, parse_moment, set_fields, timestamp
+from cornex_runtime.wire import MICROSECOND, changed, moment, parse_moment, set_fields, timestamp
 
 MAX_DATES = 366
 PROLONGATION = ("prolongation_increment_minutes", "prolongation_period_minutes")
 IMPROVEMENT = ("improvement_starts_at", "improvement_ends_at", "improvement_per_minute")
+# A series has no end. Beyond this, auctions that share an extract are checked only as they open.
+_SHARED_EXTRACT_REACH = timedelta(days=31)
 _UNITS = (registry_pb2.COMMODITY_KIND_CARBON_UNITS, registry_pb2.COMMODITY_KIND_QUOTA_UNITS)
 
 
@@ -152,8 +153,32 @@ class Checks:
         return list(documents.values())
 
     def units(self, proposal: api.Proposal, terms: api.AuctionTerms) -> None:
-        if proposal.documents and terms.side == api.AUCTION_SIDE_SALE:
-            shares = shares_of(terms, proposal.client)
-            for document in proposal.documents:
-                offered = shares[document.client] * Fraction(terms.lot_size)
-                check_covers(document.client, Fraction(document.units), offered)
+        """Each auction must be covered by what is left. Units that one leaves unsold can be offered in the next."""
+        for client, extract in extracts_of(proposal).items():
+            check_covers(client, extract.units, extract.sold, units_offered(terms, proposal.client, client))
+
+    def units_at_one_time(self, proposal: api.Proposal, first: date) -> None:
+        """Auctions that run at the same time may all sell out, so an extract that they share must cover their sum."""
+        plan = Plan(self._directory, proposal)
+        for client, extract in extracts_of(proposal).items():
+            if not (sharing := self._sharing(extract.key, but_for=proposal.proposal_id)):
+                continue
+            for day in plan.dates(first, first + _SHARED_EXTRACT_REACH):
+                terms = plan.terms_on(day)
+                beside = {
+                    other.proposal_id: units_offered(its_terms, other.client, client)
+                    for other, its_plan in sharing
+                    if its_plan.dates(day, day) and _overlap(terms, its_terms := its_plan.terms_on(day))
+                }
+                if beside:
+                    offered = units_offered(terms, proposal.client, client) + sum(beside.values())
+                    when = f" on {day}, with those of proposal {', '.join(map(str, beside))} at the same time"
+                    check_covers(client, extract.units, extract.sold, offered, when)
+
+    def _sharing(self, extract_key: str, but_for: int) -> list[tuple[api.Proposal, Plan]]:
+        others = (each for each in self._book.open_under(extract_key) if each.proposal_id != but_for)
+        return [(each, Plan(self._directory, each)) for each in others]
+
+
+def _overlap(one: api.AuctionTerms, other: api.AuctionTerms) -> bool:
+    return moment(one.starts_at) < moment(other.ends_at) and moment(other.starts_at) < moment(one.ends_at)

@@ -65,10 +65,12 @@ class ConsolidatedList:
         reason: str,
         as_of: datetime | None = None,
         price_restated_from: date = date.max,
+        with_notice: bool = False,
     ) -> list[api.Proposal]:
         """Store these proposals, and publish a version of each day's list that they change.
 
         `as_of` is when the cause happened. If an outage has held it up, it can still cancel today's auctions.
+        `with_notice` has members told of each auction that is cancelled.
         """
         schedule, revised = self._directory.schedule, []
         differences: dict[str, list[api.Auction]] = defaultdict(list)
@@ -91,7 +93,8 @@ class ConsolidatedList:
             restated = day >= price_restated_from.isoformat()
             for before, entry in zip(entries, publish_version(tx, entries, reason), strict=True):
                 if before.version:
-                    tx.emit(AuctionChanged(auction=entry, opening_price_restated=restated))
+                    told = with_notice and entry.status == api.AUCTION_STATUS_CANCELLED
+                    tx.emit(AuctionChanged(auction=entry, opening_price_restated=restated, with_notice=told))
                 else:
                     tx.emit(AuctionListed(auction=entry))
         if self._book.open():

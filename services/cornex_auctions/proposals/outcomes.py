@@ -48,7 +48,7 @@ class Outcomes:
             closed_at = None if status == api.AUCTION_STATUS_LISTED else timestamp(at)
             auction = changed(auction, status=status, closed_at=closed_at, status_reason=FAILURES.get(session.failure))
         save_entry(tx, auction)
-        if is_over:
+        if is_over or session.failure:
             self._closed(tx, auction, event)
 
     def _closed(self, tx: Transaction, auction: api.Auction, event: MiniSessionChanged) -> None:

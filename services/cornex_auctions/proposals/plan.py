@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from cornex.api.auctions.v1.auctions_pb2 import AuctionTerms, Proposal
 from cornex.api.registry.v1.registry_pb2 import Commodity
 from cornex_core.business_calendar import dates_between
-from cornex_runtime.auction_terms import moved
+from cornex_runtime.auction_terms import extracts_of, moved, units_offered
 from cornex_runtime.directory import Directory
 from cornex_runtime.wire import moment
 
@@ -55,7 +55,18 @@ class Plan:
             return "in the yearly break (NAMEX 2.10.2)"
         if not in_specification(self._directory.commodities[self._proposal.terms.commodity], day):
             return f"while {self._proposal.terms.commodity} is out of the Specification (NAMEX 2.13.4)"
+        if self._lacks_units(day):
+            return "once too few units are left under a register extract (NAMEX 3.1.1)"
         return ""
+
+    def _lacks_units(self, day: date) -> bool:
+        """A sale bars only later dates. The sessions of its own day are matching's to check."""
+        proposal, extracts = self._proposal, extracts_of(self._proposal)
+        return any(
+            units_offered(self.terms_on(day), proposal.client, sold.client) > extract.units - extract.sold
+            for sold in proposal.units_sold
+            if "" < sold.last_date < day.isoformat() and (extract := extracts[sold.client])
+        )
 
     def terms_on(self, day: date) -> AuctionTerms:
         return self.moved_to([terms for terms in self.periods if self.date_of(terms) <= day][-1], day)

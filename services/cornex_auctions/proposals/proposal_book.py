@@ -5,7 +5,7 @@ from cornex.api.auctions.v1.events_pb2 import ProposalChanged, ProposalSubmitted
 from cornex_auctions.store import joint_clients, proposals
 from cornex_core.refusal import denied, unknown
 from cornex_runtime.access import Caller
-from cornex_runtime.auction_terms import shares_of
+from cornex_runtime.auction_terms import extracts_of, shares_of
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed
 
@@ -17,7 +17,9 @@ def clients_of(proposal: Proposal) -> list[str]:
 def as_seen_by(caller: Caller, proposal: Proposal) -> Proposal:
     """What a client holds in a register of units is not for the others, except the one that filed its document."""
     return changed(
-        proposal, documents=[each for each in proposal.documents if caller.sees(proposal.client, each.client)]
+        proposal,
+        documents=[each for each in proposal.documents if caller.sees(proposal.client, each.client)],
+        units_sold=[each for each in proposal.units_sold if caller.sees(proposal.client, each.client)],
     )
 
 
@@ -29,6 +31,10 @@ class ProposalBook:
 
     def open(self) -> list[Proposal]:
         return list(self._open.values())
+
+    def open_under(self, extract_key: str) -> list[Proposal]:
+        """Those that sell under this register extract."""
+        return [each for each in self.open() if any(its.key == extract_key for its in extracts_of(each).values())]
 
     def find(self, tx: Transaction, proposal_id: int) -> Proposal:
         if proposal := self._open.get(proposal_id) or tx.record(proposals, Proposal, proposal_id):

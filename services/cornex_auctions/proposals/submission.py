@@ -13,6 +13,7 @@ from cornex_auctions.proposals.consolidated_list import ConsolidatedList
 from cornex_auctions.proposals.places import Places
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
+from cornex_auctions.proposals.unit_sales import with_units_sold
 from cornex_core.refusal import Code, Refusal, against_rules, concerning, invalid
 from cornex_core.text import required
 from cornex_runtime.directory import Directory
@@ -81,7 +82,9 @@ class Submission:
         for share in terms.shares:
             self._checks.is_client(share.client)
         proposal.documents.extend(self._checks.documents(tx.now, proposal, draft.documents))
+        proposal = with_units_sold(tx, proposal)
         self._checks.units(proposal, terms)
+        self._checks.units_at_one_time(proposal, first)
         if awaited := self._authorizations.awaited_clients(tx, proposal):
             proposal = changed(proposal, awaited_clients=awaited, status=api.PROPOSAL_STATUS_AWAITING_CLIENTS)
         places.take(proposal, first)

@@ -14,6 +14,7 @@ from cornex.api.matching.v1.mini_session_pb2 import (
 from cornex_core.exact import decimal_text
 from cornex_matching.domain.joint_allocation import Allocation
 from cornex_matching.mini_sessions.sessions import Session, Sessions, save_order
+from cornex_matching.mini_sessions.unit_cover import count_sale, forget_sale
 from cornex_matching.store import agreements
 from cornex_runtime.auction_terms import AGREEMENT_ANNULLED
 from cornex_runtime.transaction import Transaction
@@ -40,6 +41,7 @@ def make_agreement(tx: Transaction, session: Session, allocation: Allocation) ->
         made_at=timestamp(tx.now),
     )
     _save(tx, agreement)
+    count_sale(tx, session, agreement)
     tx.emit(AgreementMade(agreement=agreement))
 
 
@@ -50,6 +52,7 @@ def annul_agreement(sessions: Sessions, tx: Transaction, event: AnnulmentChanged
         (agreement,) = tx.records(agreements, Agreement, agreements.c.agreement_id == annulment.agreement_id)
         agreement.annulled_at.CopyFrom(annulment.decided_at)
         _save(tx, agreement)
+        forget_sale(tx, agreement)
         order = sessions.find(tx, agreement.auction_id).orders[agreement.order_id]
         order.filled_lots -= agreement.lots
         order.annulment_reason = AGREEMENT_ANNULLED

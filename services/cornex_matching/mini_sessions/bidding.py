@@ -10,8 +10,9 @@ from cornex_matching.domain.mini_session import IMPROVEMENT_INTERVAL, Bid
 from cornex_matching.mini_sessions.closing import Closing
 from cornex_matching.mini_sessions.outages import Outages
 from cornex_matching.mini_sessions.sessions import CLOSE_TIMER, IMPROVE_TIMER, Session, Sessions, save_order
+from cornex_matching.mini_sessions.unit_cover import is_covered
 from cornex_runtime.access import Caller
-from cornex_runtime.auction_terms import FAILURES
+from cornex_runtime.auction_terms import FAILURES, NOT_ENOUGH_UNITS
 from cornex_runtime.directory import Directory
 from cornex_runtime.receipts import refusal_message
 from cornex_runtime.transaction import Transaction
@@ -33,6 +34,10 @@ class Bidding:
         # After a restart the registry's news is still to be read. The close checks the clients again.
         if not (self._closing.was_down_at(tx, tx.now) or self._closing.clients_are_admitted(session)):
             self._closing.fail(tx, session, api.FAILURE_REASON_CLIENT_NOT_ADMITTED)
+            return
+        if not is_covered(tx, self._sessions, session):
+            self._closing.cancel(tx, session, api.FAILURE_REASON_NOT_ENOUGH_UNITS)
+            self._closing.tell_of_cancellation(tx, session, NOT_ENOUGH_UNITS)
             return
         self._sessions.set_status(tx, session, api.MINI_SESSION_STATUS_OPEN)
         self._outages.watch(tx)

@@ -13,6 +13,7 @@ from cornex_matching.notices import publish
 from cornex_runtime.auction_terms import FAILURES
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed
 
 _INTERRUPTIONS = (api.FAILURE_REASON_SUSPENDED, api.FAILURE_REASON_SYSTEM_DOWN)
 _BY_THE_CLOSE = (api.FAILURE_REASON_TOO_FEW_BIDDERS, api.FAILURE_REASON_SYSTEM_DOWN)
@@ -91,12 +92,16 @@ class Closing:
         schedule = self._directory.schedule
         session.set_only_timer(tx, LAPSE_TIMER, schedule.end_of(schedule.date_of(session.rules.starts_at)))
 
-    def cancel(self, tx: Transaction, session: Session) -> None:
+    def cancel(self, tx: Transaction, session: Session, reason: api.FailureReason.ValueType | None = None) -> None:
         _annul_orders(tx, session, "The auction was cancelled")
         session.cancel_timers(tx)
-        session.record.ClearField("failure")
-        session.record.may_be_held_again = False
+        session.record = changed(session.record, failure=reason, may_be_held_again=False)
         self._sessions.set_status(tx, session, api.MINI_SESSION_STATUS_CANCELLED)
+
+    def tell_of_cancellation(self, tx: Transaction, session: Session, why: str) -> None:
+        schedule, number = self._directory.schedule, session.record.auction_id
+        text = f"Auction {number} of {schedule.date_of(session.rules.starts_at)} is cancelled. {why}."
+        publish(tx, schedule, api.Notice(kind=api.NOTICE_KIND_INFORMATION, text=text, auction_ids=[number]))
 
     def clients_are_admitted(self, session: Session) -> bool:
         return all(self._directory.is_admitted(client, ADMISSION_AUCTION_CLIENT) for client in session.rules.shares)

@@ -29,7 +29,7 @@ class ListChanges:
         # An amended opening price is the client's later word.
         client_price = None if event.opening_price_restated else old.client_price or None
         record = changed(old, series_since=listed.series_since or None, client_price=client_price)
-        if not cancelled and terms == old.terms and record == old:
+        if old.status == api.MINI_SESSION_STATUS_CANCELLED or (not cancelled and terms == old.terms and record == old):
             return
         if old.status == api.MINI_SESSION_STATUS_ACCOMPLISHED:
             text = (
@@ -41,6 +41,8 @@ class ListChanges:
             return
         if cancelled:
             self._closing.cancel(tx, session)
+            if event.with_notice:
+                self._closing.tell_of_cancellation(tx, session, listed.status_reason)
             return
         is_open = old.status == api.MINI_SESSION_STATUS_OPEN
         if old.status in WAITING:

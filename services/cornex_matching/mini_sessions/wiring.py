@@ -1,6 +1,12 @@
 from functools import partial
 
-from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, AuctionChanged, AuctionListed
+from cornex.api.auctions.v1.events_pb2 import (
+    AnnulmentChanged,
+    AuctionChanged,
+    AuctionListed,
+    ProposalChanged,
+    ProposalSubmitted,
+)
 from cornex.api.registry.v1.events_pb2 import MemberChanged
 from cornex_matching.mini_sessions.agreements import annul_agreement
 from cornex_matching.mini_sessions.bidding import Bidding
@@ -11,6 +17,7 @@ from cornex_matching.mini_sessions.rpc import MiniSessionRpcs
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import CLOSE_TIMER, IMPROVE_TIMER, LAPSE_TIMER, OPEN_TIMER, Sessions
 from cornex_matching.mini_sessions.suspensions import Suspensions
+from cornex_matching.mini_sessions.unit_cover import proposal_changed
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
@@ -33,6 +40,8 @@ def wire_mini_sessions(runtime: Runtime, service: Service) -> None:
         LAPSE_TIMER: suspensions.lapse,
         PULSE_TIMER: outages.pulse,
     }
+    service.on(ProposalSubmitted, proposal_changed)
+    service.on(ProposalChanged, proposal_changed)
     service.on(AuctionListed, scheduling.auction_listed)
     service.on(AuctionChanged, ListChanges(directory, sessions, scheduling, closing).auction_changed)
     service.on(AnnulmentChanged, partial(annul_agreement, sessions))

@@ -10,7 +10,7 @@ from tests.market import auction_terms, day, held, moscow, refused, shares
 
 
 def extract(issued_on, units, client=None):
-    return models.RegisterDocument(number="R-1", issued_on=day(issued_on), units=units, client=client)
+    return models.RegisterDocument(number=f"R-{units}", issued_on=day(issued_on), units=units, client=client)
 
 
 def entries(client, **filters):

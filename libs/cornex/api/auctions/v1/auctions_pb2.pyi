@@ -336,7 +336,7 @@ class RegisterDocument(_message.Message):
     UNITS_FIELD_NUMBER: _builtins.int
     CLIENT_FIELD_NUMBER: _builtins.int
     number: _builtins.str
-    """The document's number."""
+    """The document's number. All that a client sells of a commodity under one number counts against that extract."""
     issued_on: _builtins.str
     """At most five days before it is submitted."""
     units: _builtins.str
@@ -391,6 +391,7 @@ class Proposal(_message.Message):
     SERIES_RESTARTS_FIELD_NUMBER: _builtins.int
     SERIES_RESULT_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    UNITS_SOLD_FIELD_NUMBER: _builtins.int
     proposal_id: _builtins.int
     """Its number."""
     client: _builtins.str
@@ -453,6 +454,10 @@ class Proposal(_message.Message):
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What the client should know about its dates, such as a year that is not confirmed."""
 
+    @_builtins.property
+    def units_sold(self) -> _containers.RepeatedCompositeFieldContainer[Global___UnitsSold]:
+        """For each extract in documents. A client other than the proposer sees only its own."""
+
     def __init__(
         self,
         *,
@@ -475,10 +480,11 @@ class Proposal(_message.Message):
         series_restarts: _abc.Iterable[_builtins.str] | None = ...,
         series_result: Global___SeriesResult | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        units_sold: _abc.Iterable[Global___UnitsSold] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "dates_amended_at", b"dates_amended_at", "ended_from", b"ended_from", "listing_at", b"listing_at", "reference", b"reference", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "auction_ids", b"auction_ids", "awaited_clients", b"awaited_clients", "client", b"client", "dates_amended_at", b"dates_amended_at", "documents", b"documents", "ended_from", b"ended_from", "later_terms", b"later_terms", "listing_at", b"listing_at", "more_dates", b"more_dates", "proposal_id", b"proposal_id", "reference", b"reference", "series_restarts", b"series_restarts", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "auction_ids", b"auction_ids", "awaited_clients", b"awaited_clients", "client", b"client", "dates_amended_at", b"dates_amended_at", "documents", b"documents", "ended_from", b"ended_from", "later_terms", b"later_terms", "listing_at", b"listing_at", "more_dates", b"more_dates", "proposal_id", b"proposal_id", "reference", b"reference", "series_restarts", b"series_restarts", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms", "units_sold", b"units_sold", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__amended_from: _TypeAlias = _typing.Literal["amended_from"]  # noqa: Y015
     _WhichOneofArgType__amended_from: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from"]  # noqa: Y015
@@ -510,6 +516,38 @@ class Proposal(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
 
 Global___Proposal: _TypeAlias = Proposal  # noqa: Y015
+
+@_typing.final
+class UnitsSold(_message.Message):
+    """What has been sold under a register extract, in all proposals that name it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CLIENT_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    LAST_DATE_FIELD_NUMBER: _builtins.int
+    client: _builtins.str
+    """Whose extract it is."""
+    units: _builtins.str
+    """The units of the agreements that stand."""
+    last_date: _builtins.str
+    """The date of the latest of them."""
+    def __init__(
+        self,
+        *,
+        client: _builtins.str = ...,
+        units: _builtins.str = ...,
+        last_date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_last_date", b"_last_date", "last_date", b"last_date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_last_date", b"_last_date", "client", b"client", "last_date", b"last_date", "units", b"units"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__last_date: _TypeAlias = _typing.Literal["last_date"]  # noqa: Y015
+    _WhichOneofArgType__last_date: _TypeAlias = _typing.Literal["_last_date", b"_last_date"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_date) -> _WhichOneofReturnType__last_date | None: ...
+
+Global___UnitsSold: _TypeAlias = UnitsSold  # noqa: Y015
 
 @_typing.final
 class SeriesResult(_message.Message):

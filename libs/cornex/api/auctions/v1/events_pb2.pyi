@@ -148,8 +148,11 @@ class AuctionChanged(_message.Message):
 
     AUCTION_FIELD_NUMBER: _builtins.int
     OPENING_PRICE_RESTATED_FIELD_NUMBER: _builtins.int
+    WITH_NOTICE_FIELD_NUMBER: _builtins.int
     opening_price_restated: _builtins.bool
     """Whether the client gave an opening price, which overrides its earlier Client's Transaction."""
+    with_notice: _builtins.bool
+    """Whether the exchange cancelled it, for a cause that members get a notice of."""
     @_builtins.property
     def auction(self) -> _auctions_pb2.Auction:
         """The entry as it now is."""
@@ -159,10 +162,11 @@ class AuctionChanged(_message.Message):
         *,
         auction: _auctions_pb2.Auction | None = ...,
         opening_price_restated: _builtins.bool = ...,
+        with_notice: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "opening_price_restated", b"opening_price_restated"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "opening_price_restated", b"opening_price_restated", "with_notice", b"with_notice"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

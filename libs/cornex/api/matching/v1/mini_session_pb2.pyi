@@ -84,6 +84,7 @@ class _FailureReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Failure
     FAILURE_REASON_TRADING_TERMINATED: _FailureReason.ValueType  # 4
     FAILURE_REASON_CLIENT_NOT_ADMITTED: _FailureReason.ValueType  # 5
     FAILURE_REASON_TERMS_CHANGED: _FailureReason.ValueType  # 6
+    FAILURE_REASON_NOT_ENOUGH_UNITS: _FailureReason.ValueType  # 7
 
 class FailureReason(_FailureReason, metaclass=_FailureReasonEnumTypeWrapper):
     """Why a mini session was not accomplished."""
@@ -95,6 +96,7 @@ FAILURE_REASON_SYSTEM_DOWN: FailureReason.ValueType  # 3
 FAILURE_REASON_TRADING_TERMINATED: FailureReason.ValueType  # 4
 FAILURE_REASON_CLIENT_NOT_ADMITTED: FailureReason.ValueType  # 5
 FAILURE_REASON_TERMS_CHANGED: FailureReason.ValueType  # 6
+FAILURE_REASON_NOT_ENOUGH_UNITS: FailureReason.ValueType  # 7
 Global___FailureReason: _TypeAlias = FailureReason  # noqa: Y015
 
 class _NoticeKind:
@@ -167,7 +169,7 @@ class MiniSession(_message.Message):
     client_price: _builtins.str
     """The opening price that the latest Client's Transaction set."""
     failure: Global___FailureReason.ValueType
-    """Why it was not accomplished."""
+    """Why it was not accomplished, or was cancelled at its start."""
     attempt: _builtins.int
     """1, or more when the auction is held again after a suspension."""
     may_be_held_again: _builtins.bool
