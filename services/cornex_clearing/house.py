@@ -54,7 +54,7 @@ from cornex_runtime.transaction import Transaction
 
 class ClearingHouse:
     def __init__(self, directory: Directory, venue: Venue, shard: int) -> None:
-        rules = venue.clearing
+        self._directory, rules = directory, venue.clearing
         today = self.today = Today(directory)
         prices = self.prices = CommodityPrices(commodity_prices, directory)
         self.halts = KeptHalts(open_halts)
@@ -189,6 +189,14 @@ class ClearingHouse:
         for part in vars(self).values():
             if hasattr(part, "load"):
                 part.load(tx)
+
+    def follow_calendar(self, tx: Transaction) -> None:
+        """Moves each stored date that the calendar has outdated. Other deadlines are counted when needed."""
+        calendar, today = self._directory.schedule.calendar, self.today()
+        self.forwardings.follow_contracts(tx, self.obligations.follow_calendar(tx, calendar, today))
+        self.defaults.follow_calendar(tx, calendar)
+        self.seizures.follow_calendar(tx)
+        self.members.follow_calendar(tx, today)
 
     def review(self, tx: Transaction) -> None:
         """After anything that may have met a margin call, paid a Debt or cured a default."""

@@ -77,7 +77,7 @@ def wire(runtime: Runtime, service: Service) -> None:
 
     service.on_order_path = True
     service.loaders.append(house.load)
-    service.starters += [house.timetable.start, house.defaults.review]
+    service.starters += [house.timetable.start, house.follow_calendar, house.defaults.review]
     service.timers[DAY_TIMER] = partial(house.timetable.run_step, DaySteps(house).all)
     service.timers[CLOSING_TIMER] = house.closings.try_now
     service.on(TradeMade, house.trades.trade_made)
@@ -98,6 +98,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(CommodityPriceSet, house.base_prices.before_price_set)
     service.on(CommodityPriceSet, house.prices.price_set)
     service.on(CalendarChanged, lambda tx, *_: house.timetable.calendar_changed(tx))
+    service.on(CalendarChanged, lambda tx, *_: house.follow_calendar(tx))
     service.on(RiskParametersChanged, lambda _, event, __: house.positions.risk_parameters_changed(event.contract.code))
     prices = PricesFixed, PriceSet, CommodityPriceSet
     for change in (*prices, RiskParametersChanged, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):

@@ -44,6 +44,14 @@ class Seizures:
                 self._accounts.save_trade_account(tx, trade_account)
         return self._save(tx, seizure)
 
+    def follow_calendar(self, tx: Transaction) -> None:
+        """A last day that is still to come is the next settlement day, whichever that is now."""
+        today, next_day = self._today().isoformat(), self._today.plus(1).isoformat()
+        for seizure in [each for of_goods in self._stock.seizures.values() for each in of_goods.values()]:
+            if today < seizure.usable_until != next_day:
+                seizure.usable_until = next_day
+                self._save(tx, seizure)
+
     def state_what_remains(self, tx: Transaction) -> None:
         """After the last settlement that may use the goods (20.2). Earlier seizures are served first."""
         for (sub_account, goods), of_goods in sorted(self._stock.seizures.items()):

@@ -1,5 +1,6 @@
 """The transport forwarding fee, and the goods that wait for it (NCC 18.2.1, 18.2.2, 21.10 to 21.14)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -29,6 +30,7 @@ from cornex_runtime.settings import ClearingRules
 from cornex_runtime.transaction import Transaction
 
 _OPEN = (api.FORWARDING_STATUS_PENDING, api.FORWARDING_STATUS_UNPAID)
+_SWAP = "a swap's second part"
 
 
 @dataclass
@@ -96,6 +98,28 @@ class Forwardings:
     def end_pending(self, tx: Transaction, trade_account: TradeAccount, reason: str) -> None:
         for record in self._pending(tx, trade_account.member, trade_account.code):
             _terminate(tx, record, reason)
+
+    def follow_contracts(self, tx: Transaction, moves: Sequence[tuple[Any, date]]) -> None:
+        """A fee is due with the purchase that brings its goods: the forward, or the swap that it waits for."""
+        new_dates = {
+            (
+                row.trade_account,
+                row.goods,
+                row.settlement_date.isoformat(),
+                _SWAP if row.part == Part.SECOND else row.trade_id,
+            ): day
+            for row, day in moves
+        }
+        for record in tx.records(forwardings, api.Forwarding, forwardings.c.open) if moves else ():
+            brought_by = (
+                record.trade_account,
+                record.goods,
+                record.due_date,
+                _SWAP if record.reason else record.trade_id,
+            )
+            if record.status == api.FORWARDING_STATUS_PENDING and (day := new_dates.get(brought_by)):
+                record.due_date = day.isoformat()
+                _save(tx, record)
 
     def wait_for_swaps(self, tx: Transaction) -> None:
         """Goods that go straight into a swap are forwarded when it returns them. Call it before the pool is settled."""

@@ -63,6 +63,7 @@ class DaySteps:
         self._house.review(tx)
 
     def end_the_day(self, tx: Transaction) -> None:
+        self._house.follow_calendar(tx)  # Matching may have made a trade just before it heard of a day off.
         self._house.returns.run_the_days_returns(tx)
         self._house.reports.issue_daily(tx)
 

@@ -1,6 +1,7 @@
 """The record of each default, its Settlement Regime and its penalty."""
 
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,7 @@ from cornex_clearing.ledger import Ledger
 from cornex_clearing.registers import keep
 from cornex_clearing.store import defaults
 from cornex_clearing.today import Today
+from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.exact import decimal_text, money_kopecks, money_text
 from cornex_runtime.settings import ClearingRules
 from cornex_runtime.transaction import Transaction
@@ -112,6 +114,16 @@ class Defaults:
         default.penalty = money_text(money_kopecks(default.penalty) + amount)
         detail = f"{on} x {decimal_text(ratio)} x {decimal_text(rate)} / 365"
         note(tx, default, api.MEASURE_PENALTY, "NCC 16.7", detail, amount)
+
+    def follow_calendar(self, tx: Transaction, calendar: BusinessCalendar) -> None:
+        """A failed sale whose date has become a day off is bought in for its new date."""
+        for default in [each for each in self.open.values() if each.settlement_date >= self._today().isoformat()]:
+            day = calendar.on_or_after(date.fromisoformat(default.settlement_date)).isoformat()
+            if day != default.settlement_date:
+                default.settlement_date = day
+                for order in default.orders:
+                    order.settlement_date = day
+                self.save(tx, default)
 
     def close(self, tx: Transaction, default: api.Default) -> None:
         """No more measures follow. A failed payment still reads as open while money is owed for it."""

@@ -150,6 +150,12 @@ class Members:
                 reason = "Its contributions were made up in time."
                 self._save(tx, changed(member, category=api.CATEGORY_B, reason=reason, restore_by=None))
 
+    def follow_calendar(self, tx: Transaction, today: date) -> None:
+        """A time to make up a contribution that has yet to come is the next settlement day, whichever that is now."""
+        next_day = self._directory.schedule.calendar.shift(today, 1).isoformat()
+        for member in [each for each in self.by_code.values() if today.isoformat() < each.restore_by != next_day]:
+            self._save(tx, changed(member, restore_by=next_day))
+
     def _checked(self, member: api.ClearingMember) -> api.ClearingMember:
         if member.category not in (api.CATEGORY_B, api.CATEGORY_C):
             raise invalid("BAD_CATEGORY", "The category must be b or c.")

@@ -89,6 +89,12 @@ def test_only_a_contribution_beyond_the_requirement_is_returned(grain):
         firm.clearing.return_contribution(purpose="default_fund", amount=Decimal(301))
     firm.clearing.return_contribution(purpose="default_fund", amount=Decimal(300))
     assert firm.standing().fund == FUND
+    grain.pay(500, purpose="stress_collateral", member="A")
+    grain.house.update_clearing_member(member="A", stress_required=Decimal(400), reason="A stress test")
+    with refused("CONTRIBUTION_NEEDED", "100.00"):
+        firm.clearing.return_contribution(purpose="stress_collateral", amount=Decimal(101))
+    firm.clearing.return_contribution(purpose="stress_collateral", amount=Decimal(100))
+    assert firm.standing().stress == 400
 
 
 def test_the_delivery_operator_credits_states_and_withdraws_goods(postgres_grain):
@@ -133,6 +139,9 @@ def test_seized_goods_meet_obligations_until_the_next_day_and_no_later(grain):
         farm.buy(15_000, 1)
     with refused("NOT_ENOUGH_GOODS"):
         grain.take_out("FARM", 1)
+    grain.house.update_trade_account(trade_account="FARM", suspension_reason="")
+    with refused("NOT_ENOUGH_GOODS"):
+        farm.sell(15_000, 1, contract=T0)
     with refused("TOO_EARLY"):
         grain.house.end_seizure(seizure_id=1, enforced=True)
     grain.market.restart()

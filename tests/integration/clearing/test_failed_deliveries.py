@@ -9,10 +9,10 @@ from tests.market import day, refused
 PENALTY = Decimal("5136.99")
 
 
-def short_sale(grain, tonnes=0):
+def short_sale(grain, tonnes=0, **purchase):
     """SHORT sells 500 t that it does not have to BUYER, for 7,500,000 and 750,000 of VAT."""
     short, buyer = grain.firm("SHORT", 2_000_000, tonnes), grain.firm("BUYER", 9_000_000)
-    trade(buyer, short, 50)
+    trade(buyer, short, 50, **purchase)
     return short, buyer
 
 
@@ -84,7 +84,7 @@ def test_where_the_book_is_too_thin_the_operator_enters_the_balancing_trade(grai
 
 def test_goods_that_never_come_are_made_up_to_the_buyer_in_money(postgres_grain):
     grain = postgres_grain
-    short, buyer = short_sale(grain)
+    short, buyer = short_sale(grain, forwarding=True)
     grain.at("03-04 16:30")
     grain.price(15_400)
     grain.at("03-04 17:00")
@@ -95,6 +95,7 @@ def test_goods_that_never_come_are_made_up_to_the_buyer_in_money(postgres_grain)
     assert (buyer.own().cash, buyer.holds(), buyer.owed()) == (9_200_000, (0, 0), [])
     assert short.own().cash == 2_000_000 - PENALTY - 200_000
     assert (grain.balance("house:own_funds"), grain.balance("house:vat")) == (PENALTY, 0)
+    assert [each.status for each in buyer.clearing.list_forwardings()] == ["terminated"]
     # The reports on the pool are issued again, now with nothing to pay.
     totals = [
         list(buyer.clearing.list_report_rows(report_id=report.report_id))[-1].amount

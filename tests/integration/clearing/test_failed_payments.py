@@ -6,7 +6,7 @@ A forced swap's second part is due on Thursday 03-04. Monday 03-08 is a holiday.
 from decimal import Decimal
 
 from tests.grain import FUND, T0, T3, T5, WHEAT, measures, trade
-from tests.market import day, refused
+from tests.market import day, moscow, refused
 
 
 def purchase(grain, roubles=700_000):
@@ -47,6 +47,10 @@ def test_what_is_still_missing_is_lent_by_a_three_day_swap(postgres_grain):
     assert (default.shortfall, measures(default), default.open) == (950_000, [("forced_swap", 990_000)], False)
     assert (late.own().cash, late.holds(), late.owed()) == (40_000, (0, 40), [(4, 60, -SECOND_PART)])
     assert (seller.own().cash, seller.holds()) == (1_650_000, (100, -100))
+    assert [each.issued_at for each in late.clearing.list_reports(kind="net_cash")] == [
+        moscow("16:05"),
+        moscow("17:00"),
+    ]
     exposure = [(net.asset, net.net) for net in grain.house.list_net_obligations() if not net.account]
     assert exposure == [("RUB", Decimal("901849.20")), (WHEAT, -60)]
     grain.execute()
@@ -104,7 +108,12 @@ def test_goods_that_nobody_buys_are_taken_at_the_bottom_of_the_range(grain):
 def test_a_suspended_member_gets_no_swap_and_its_goods_are_sold_the_next_morning(grain):
     (late, _), bidder = purchase(grain), grain.firm("BIDDER", 5_000_000)
     grain.house.update_clearing_member(member="LATE", suspension_expected=True, reason="Its licence is in doubt")
+    suspended = grain.firm("SUSPENDED", 700_000)
+    grain.credit("BIDDER", 100)
+    trade(suspended, bidder, 10, T0)
+    grain.house.update_clearing_member(member="SUSPENDED", status="suspended", reason="It broke the rules")
     grain.at("17:00")
+    assert measures(suspended.defaults()[0]) == measures(late.defaults()[0])
     # 1,650,000 x 0.25 / 365 = 1,130.14.
     assert measures(late.defaults()[0]) == [("penalty", Decimal("1130.14")), "regime_set", ("debt", 950_000)]
     grain.at("03-02 10:00")
@@ -147,6 +156,18 @@ def test_a_late_credit_earns_a_second_swap_and_no_fault_makes_it_free(grain):
     grain.at("03-04 17:00")
     # 952,034.12 takes 6 lots again, now to be bought back at 15,000.
     assert (measures(late.defaults()[-1]), late.owed()) == ([("forced_swap", 990_000)], [(10, 60, -990_000)])
+
+
+def test_force_majeure_earns_a_second_swap_only_with_its_documents(grain):
+    (late, seller), proven = purchase(grain), grain.firm("PROVEN", 700_000)
+    grain.credit("SELLER", 100)
+    trade(proven, seller, 10, T0)
+    grain.at("03-04 12:00")
+    notices = [each.clearing.declare_force_majeure(reason="A fire in the office") for each in (late, proven)]
+    grain.house.accept_documents(decision_id=notices[1].decision_id)
+    grain.at("03-04 17:00")
+    assert measures(late.defaults()[-1])[:2] == [("penalty", PENALTY), "regime_set"]
+    assert measures(proven.defaults()[-1]) == [("forced_swap", 990_000)]
 
 
 def test_the_operator_may_decide_that_no_contract_is_forced(grain):

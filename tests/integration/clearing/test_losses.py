@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tests.grain import FUND, SOUTHERN, T1, T2, T3, T5, measures, trade
+from tests.grain import FUND, SOUTHERN, T1, T2, T3, T5, WHEAT, measures, trade
 from tests.market import BRENT, day, moscow, refused
 
 
@@ -293,3 +293,17 @@ def test_acceleration_closes_every_future_once_even_during_a_close_out(grain):
     b.buy(95, 20, contract=BRENT)
     grain.at("03-03 16:00")
     assert (a.own().positions, a.own().settlement_regime, a.defaults()[1].open) == ((), False, False)
+
+
+def test_a_close_out_begins_with_the_greatest_risk_and_a_price_can_end_the_call(grain):
+    a, other = grain.firm("A", 100_000), grain.firm("OTHER", 10**7, 100)
+    trade(a, other, 1, T5)
+    trade(a, other, 4, BRENT, price=100)
+    grain.fine("A", 65_000)
+    grain.at("03-02 15:00")
+    # 50,000 is short. Brent's risk is 40,000, and the wheat's 30,000.
+    assert [(each.asset, each.quantity) for each in a.defaults()[0].orders] == [(BRENT, 4), (WHEAT, 1)]
+    grain.price(21_249)
+    assert [each.amount for each in a.clearing.list_margin_calls(open=True)] == [8]
+    grain.price(21_250)
+    assert (list(a.clearing.list_margin_calls(open=True)), a.own().settlement_regime) == ([], False)

@@ -15,6 +15,12 @@ def test_admission_needs_a_trade_account_capital_and_for_category_b_a_contributi
     grain.account("A", "CLIENT", kind="client")
     with refused("NO_ACCOUNT", "an own account"):
         admit(10**9)
+    with refused("NO_ACCOUNT", "an own account"):
+        grain.house.open_account(member="A", code="SEG", kind="segregated", owner="FARM")
+    grain.house.close_trade_account(trade_account="CLIENT")
+    grain.house.open_account(member="A", code="CASH")
+    with refused("NO_ACCOUNT", "a Trade Account"):
+        admit(10**9)
     grain.account("A", "A", 10**6)
     trader = grain.market.login("a", "trader", "A")
     with refused("NOT_A_CLEARING_MEMBER"):
@@ -32,6 +38,10 @@ def test_admission_needs_a_trade_account_capital_and_for_category_b_a_contributi
         trader.sell("0.1", 1, contract=S0, account="A")
     with refused("ALREADY_ADMITTED"):
         admit(10**9)
+    with refused("WRONG_ROLE"):
+        trader.clearing.update_clearing_member(member="A", category="c", reason="It would rather")
+    for category in ("c", "b"):
+        assert grain.house.update_clearing_member(member="A", category=category, reason="Agreed").category == category
     poorer = grain.house.update_clearing_member(member="A", capital=Decimal(10**8 - 1), reason="Its yearly accounts")
     assert poorer.category == "c"
 
@@ -86,6 +96,12 @@ def test_goods_at_an_affiliated_basis_can_be_barred_or_excluded_from_collateral(
     with refused("BASIS_BARRED"):
         farm.buy(15_000, 1)
     assert farm.clearing.declare_affiliates(clear=["bases"]).affiliated_bases == ("NORTH",)
+    grain.house.restrict_basis(member="FARM", basis="NORTH", barred=False, excluded=False)
+    mill = grain.firm("MILL", 10**6)
+    trade(mill, farm, 1, T0)
+    grain.house.restrict_basis(member="FARM", basis="NORTH", excluded=True)
+    grain.at("17:00")
+    assert (mill.holds(), farm.defaults()) == ((0, 10), [])
 
 
 def test_a_trade_account_joins_accounts_of_one_type_and_closes_only_when_empty(grain):
@@ -121,9 +137,14 @@ def test_a_trade_account_joins_accounts_of_one_type_and_closes_only_when_empty(g
     grain.take_out("OWN-2", 10)
     with refused("SUB_ACCOUNT_IN_USE"):
         house.close_sub_account(sub_account="OWN-2")
+    grain.fine("A", 835_005)
+    cannot_close("owes 835005.00")
+    grain.at("03-02 17:00")
+    cannot_close("owes 5.00")
+    grain.pay(10**6, account="A")
     assert firm.clearing.close_trade_account(trade_account="A2").closed
     assert house.close_sub_account(sub_account="OWN-2").closed
-    grain.at("03-02 10:00")
+    grain.at("03-03 10:00")
     with refused("UNKNOWN_TRADE_ACCOUNT"):
         firm.buy(15_000, 1, trade_account="A2")
     firm.buy(15_000, 1)
@@ -193,3 +214,29 @@ def test_a_member_cannot_name_a_segregated_clients_account_for_another_trade_acc
         firm.clearing.open_trade_account(code="OTHER", account="SEG", sub_account="ELSEWHERE")
     firm.clearing.open_trade_account(code="AGAIN", account="SEG", sub_account="FARMS")
     assert house.open_trade_account(code="SECOND", account="SEG", sub_account="ELSEWHERE").account == "SEG"
+
+
+def test_a_client_that_is_short_or_under_a_writ_is_not_ported_and_its_charges_are_collected_first(grain):
+    old, new = grain.firm("OLD"), grain.firm("NEW", 10**7, 100)
+    grain.account("OLD", "SEG", 45_000, kind="segregated", owner="FARM")
+    grain.account("NEW", "NEW-F", kind="segregated", owner="FARM")
+    new.clearing.consent_to_porting(account="NEW-F", trade_account="NEW-F")
+
+    def is_refused(because):
+        with refused("CANNOT_PORT", because):
+            grain.house.port_client(porting_id=1, account="SEG")
+
+    old.buy(15_000, 1, account="SEG")
+    new.sell(15_000, 1)
+    grain.fine("SEG", 100)
+    is_refused("Single Limit is negative")
+    grain.fine("SEG", 45_000)
+    is_refused("do not cover its Debt and charges")
+    grain.at("03-02 15:00")
+    is_refused("an open default")
+    grain.pay(50_000, account="SEG")
+    writ = grain.house.seize_goods(reference="Writ", sub_account="SEG.D", goods=WHEAT, quantity=Decimal(1))
+    is_refused("seized")
+    grain.house.end_seizure(seizure_id=writ.seizure_id)
+    grain.house.port_client(porting_id=1, account="SEG")
+    assert (new.own("NEW-F").cash, new.own("NEW-F").unpaid_charges) == (49_900, 0)

@@ -41,6 +41,8 @@ def test_each_report_is_issued_on_time_and_stays_as_it_was(postgres_grain):
         (kind, moscow("17:05")) for kind in daily
     ]
 
+    assert list(mill.clearing.list_reports(kind="obligations", date=day("03-02"))) == []
+
     assert rows(mill, "clearing", "trade_id", "quantity", "amount", "vat") == [(1, 40, -660_000, -60_000)]
     assert rows(mill, "net_cash", "item", "amount") == [
         ("contracts", -660_000),
@@ -88,3 +90,4 @@ def test_a_report_is_a_file_in_which_text_stays_text(grain, monkeypatch):
         download(part=3)
     for each in mill.clearing.list_reports():
         assert mill.clearing.download_report(report_id=each.report_id).content.startswith(b"PK")
+        assert mill.clearing.download_report(report_id=each.report_id, format="csv").content.count(b"\n") > 1

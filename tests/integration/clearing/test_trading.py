@@ -96,11 +96,24 @@ def test_a_secured_purchase_needs_roubles_with_vat(grain):
         big.buy(14_000, 3, contract=T0)
     with refused("WRONG_CATEGORY"):
         small.clearing.update_trade_account(trade_account="SMALL", short_sales_prohibited=True)
+    grain.fine("SMALL", 1)
+    with refused("NOT_ENOUGH_COLLATERAL", "1.00 short"):
+        small.buy(15_000, 1, contract=T0)
+    with refused("NOT_ENOUGH_COLLATERAL", "at most 164999.00"):
+        small.clearing.withdraw(account="SMALL", amount=Decimal(165_000))
+    # Today's obligation holds cash back, although it is only partly secured.
+    rich = grain.firm("RICH", 200_000, 100)
+    trade(rich, big, 1, T0)
+    with refused("NOT_ENOUGH_COLLATERAL", "at most 35000.00"):
+        rich.clearing.withdraw(account="RICH", amount=Decimal(35_001))
 
 
 def test_orders_keep_to_the_price_range_the_hours_and_the_single_limit(grain):
     firm = grain.firm("A", 90_000)
-    for contract, price, limits in ((T3, 16_501, "13500 to 16500"), (S0, "0.3001", "0.0000 to 0.3000")):
+    for contract, price, limits in (
+        *((each, 16_501, "13500 to 16500") for each in (T0, T3)),
+        *((each, "0.3001", "0.0000 to 0.3000") for each in (S0, S3)),
+    ):
         with refused("OUTSIDE_PRICE_RANGE", limits):
             firm.buy(price, 1, contract=contract)
     # A lot takes 15,000 of VAT and 30,000 of market risk.
@@ -152,6 +165,10 @@ def test_a_combined_order_makes_both_contracts_or_neither(postgres_grain):
     with refused("OUTSIDE_PRICE_RANGE"):
         combined(5, rate=Decimal("0.4"))
     assert mill.owed() == []
+    # A lot needs (100 of difference + 49.32 of interest) x 10 t x 1.1.
+    poor = grain.firm("POOR", 1642, 100, category="c")
+    with refused("NOT_ENOUGH_COLLATERAL", "0.52 short"):
+        poor.matching.place_combined_order(forward=T3, price=Decimal(15_100), swap=S3, rate=Decimal("0.2"), quantity=1)
     # Secured in cash, it could not buy 60 t outright. Now it covers only the difference and the interest.
     result = combined(6)
     assert (result.order.filled, result.swap_order.filled, result.swap_fills[0].price) == (6, 6, Decimal("0.146"))
@@ -257,13 +274,41 @@ def test_bad_reference_data_is_refused_with_its_cause(grain):
             call(**arguments)
 
 
-def test_a_contract_whose_date_becomes_a_day_off_settles_on_the_next_settlement_day(grain):
-    mill, farm = grain.firm("MILL", 2_000_000), grain.firm("FARM", 0, 100)
-    trade(mill, farm, 10, T2)
-    grain.at("03-02 18:00")
-    grain.operator.registry.set_calendar_day(date=day("03-03"), business_day=False)
-    assert mill.clearing.get_settlement_day().date == day("03-04")
-    grain.at("03-04 16:59")
-    assert mill.own().cash == 2_000_000
-    grain.at("03-04 17:00")
-    assert (mill.own().cash, mill.holds()) == (350_000, (0, 100))
+def test_the_limit_rounds_against_the_member_and_counts_only_what_is_its_collateral(grain):
+    registry = grain.operator.registry
+    firm, other = grain.firm("A", 1_000_000, Decimal("10.001")), grain.firm("B", 10**7, 100)
+
+    def lines(*terms):
+        found = firm.clearing.get_single_limit().lines
+        return [line.amount for line in found if line.term in terms]
+
+    grain.price(15_001)
+    grain.dollars("A", Decimal("0.01"))
+    registry.set_currency(code="USD", rate=Decimal("80.99"))
+    # 0.01 x 80.99 x 0.9 = 0.7289; 10.001 t x 15,001 = 150,025.001, and a fifth of it 30,005.0002.
+    assert lines("foreign_currency", "mark", "market_risk") == [
+        Decimal(each) for each in ("0.72", "150025", "-30005.01")
+    ]
+    grain.price(15_000)
+    start = firm.own().single_limit
+    swap = firm.buy(0, 1, contract=S0).order
+    assert firm.own().single_limit == start
+    firm.matching.cancel_order(order_id=swap.order_id)
+
+    grain.operator.fees.set_tariff(exchange_rate=Decimal("0.0001"))
+    firm.buy(15_000, 1, contract=T0, forwarding=True)
+    assert firm.own().single_limit == start - 15_000 - 30_000
+    other.sell(15_000, 1, contract=T0)
+    assert (lines("unpaid_charges"), firm.own().single_limit) == ([-15], start - 15_000 - 30_000 - 15)
+    before = other.own().single_limit
+    trade(firm, other, 1, T1)
+    assert other.own().single_limit == before + 15_000 + 30_000 - 15
+
+    grain.at("17:00")
+    # The forwarded 10 t count no more, and the 10 t that B is to give up no longer count for it.
+    assert lines("mark") == [300_015]
+    assert [each.amount for each in other.own().commodities] == [90]
+    grain.at("03-02 17:00")
+    assert [each.amount for each in firm.own().commodities] == [Decimal("20.001")]
+    grain.house.seize_goods(reference="Writ", sub_account="A", goods=WHEAT, quantity=Decimal(15))
+    assert lines("mark") == [75_015]

@@ -83,7 +83,7 @@ class _ObligationStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Obli
     OBLIGATION_STATUS_MOVED: _ObligationStatus.ValueType  # 3
 
 class ObligationStatus(_ObligationStatus, metaclass=_ObligationStatusEnumTypeWrapper):
-    """Moved means that another obligation took its place, by porting or acceleration."""
+    """Moved means that another obligation took its place, by porting, acceleration or a change in the calendar."""
 
 OBLIGATION_STATUS_UNSPECIFIED: ObligationStatus.ValueType  # 0
 OBLIGATION_STATUS_OPEN: ObligationStatus.ValueType  # 1
