@@ -20,6 +20,7 @@ from cornex_runtime.transaction import Transaction
 
 # Every day that was set is kept in one record.
 _CALENDAR_KEY = "all"
+BECAME_DAY_OFF = "Its day has become a day off"
 
 
 def rate_key(currency: str, day: date | str) -> str:

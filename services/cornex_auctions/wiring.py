@@ -45,7 +45,7 @@ def _wire_proposals(runtime: Runtime, service: Service) -> None:
     outcomes = Outcomes(directory, book, consolidated_list)
     unit_sales = UnitSales(book, consolidated_list)
 
-    service.loaders.append(book.load)
+    service.loaders += [book.load, consolidated_list.load]
     service.starters.append(unit_sales.recount_all)
     service.timers |= {LISTING_TIMER: consolidated_list.list_due, SELECTION_TIMER: authorizations.decline_if_awaited}
     service.on(registry.CalendarChanged, consolidated_list.calendar_changed)
@@ -79,6 +79,7 @@ def _wire_results(runtime: Runtime, service: Service) -> None:
     service.on(matching.LotDealMade, lot_registers.deal_made)
     service.on(matching.LotDealDeleted, lot_registers.deal_deleted)
     service.on(matching.LotSessionEnded, extracts.lot_session_ended)
+    service.on(registry.CalendarChanged, annulments.calendar_changed)
     service.on(AuctionFeesFixed, registers.fees_fixed)
     service.on(registry.MonthEnded, lambda tx, event, _: tx.emit(AuctionMonthEnded(month=event.month)))
     if settings.smtp:

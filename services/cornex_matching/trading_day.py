@@ -84,9 +84,9 @@ class TradingDay:
         shard = self._books.shard
         if shard and not any(each.shard == shard for each in self._directory.contracts.values()):
             self._phase = None  # A new shard reads old calendars at today's time, and must not keep to one of them.
-        if self._phase:
+        if self._phase and self._phase.trading_day == self._directory.schedule.phase_at(tx.now).trading_day:
             self._set_timer(tx)
-        else:
+        else:  # After an outage, an edit can arrive when the old calendar has already begun another day.
             self.enter_phase(tx, _MARKET)
 
     def enter_phase(self, tx: Transaction, _: str) -> None:

@@ -1062,6 +1062,8 @@ class Proposal:
     """What the client should know about its dates, such as a year that is not confirmed. """
     units_sold: Sequence[UnitsSold] = ()
     """For each extract in documents. A client other than the proposer sees only its own. """
+    lost_dates: Sequence[dt.date] = ()
+    """Its dates that have become days off since it asked for them. No auction is held on those. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1436,6 +1438,8 @@ class LotSessionAnnounced:
 
     session: LotSession
     """The session as it now is. """
+    filing_ends_earlier: bool = False
+    """Whether the news is that filing ends earlier than was announced. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

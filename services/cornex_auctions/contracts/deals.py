@@ -4,17 +4,26 @@ from datetime import date, datetime, timedelta
 
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex.api.matching.v1.events_pb2 import LotDealDeleted, LotDealMade, LotSessionEnded
-from cornex.api.registry.v1.events_pb2 import OfficialRateSet
+from cornex.api.registry.v1.events_pb2 import LotCalendarChanged, OfficialRateSet
 from cornex_auctions.contracts.particulars import Particulars
-from cornex_auctions.contracts.records import UNSIGNED, allow_time_to_sign, check_status, find_contract, take_step
+from cornex_auctions.contracts.records import (
+    UNSIGNED,
+    allow_time_to_sign,
+    check_status,
+    find_contract,
+    save_contract,
+    set_time_to_register,
+    take_step,
+)
 from cornex_auctions.store import contract_papers, lot_contracts
 from cornex_core.refusal import Refusal
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed
+from cornex_runtime.wire import changed, moment
 
 _DRAFT_FIELDS = ("form", "drawn_up_by", "digest", "conditions_name", "conditions_digest", "signatures", "register_by")
+_FRESH_STARTS = (api.CONTRACT_ACTION_OPENED, api.CONTRACT_ACTION_RESTATED, api.CONTRACT_ACTION_REFUSED)
 
 
 class Deals:
@@ -54,6 +63,19 @@ class Deals:
         waiting = lot_contracts.c.status == api.LOT_CONTRACT_STATUS_AWAITING_CONVERSION
         for contract in tx.records(lot_contracts, api.LotContract, waiting):
             self._try_to_convert(tx, contract)
+
+    def calendar_changed(self, tx: Transaction, _: LotCalendarChanged, __: datetime) -> None:
+        """The exchange's own deadline moves both ways. The parties never lose time that they were given."""
+        running = lot_contracts.c.status.in_([*UNSIGNED, api.LOT_CONTRACT_STATUS_AWAITING_REGISTRATION])
+        for old in tx.records(lot_contracts, api.LotContract, running):
+            contract = changed(old)
+            if contract.status in UNSIGNED:
+                started_at = max(moment(step.time) for step in contract.steps if step.action in _FRESH_STARTS)
+                allow_time_to_sign(self._lots.schedule, contract, started_at)
+            else:
+                set_time_to_register(self._lots.schedule, contract, self._lots.rules.registration_business_days)
+            if contract != old:
+                save_contract(tx, contract)
 
     def _try_to_convert(self, tx: Transaction, contract: api.LotContract) -> None:
         if not self._particulars.needs_conversion(contract.particulars):

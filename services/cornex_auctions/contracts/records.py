@@ -59,6 +59,12 @@ def allow_time_to_sign(schedule: Schedule, contract: api.LotContract, now: datet
     contract.sign_by.FromDatetime(max(moment(contract.sign_by), least))
 
 
+def set_time_to_register(schedule: Schedule, contract: api.LotContract, business_days: int) -> None:
+    """It runs from the second signature (BUCE 4.4)."""
+    signed_on = schedule.date_of(moment(contract.signatures[-1].signed_at))
+    contract.register_by.FromDatetime(schedule.end_of(schedule.calendar.shift(signed_on, business_days)))
+
+
 def take_step(
     tx: Transaction, contract: api.LotContract, action: api.ContractAction.ValueType, member: str = "", note: str = ""
 ) -> api.LotContract:
@@ -66,6 +72,10 @@ def take_step(
     contract.steps.add(
         time=timestamp(tx.now), action=action, member=member or None, draft=contract.draft, note=note or None
     )
+    return save_contract(tx, contract)
+
+
+def save_contract(tx: Transaction, contract: api.LotContract) -> api.LotContract:
     deal, key = contract.deal, str(contract.deal_id)
     found_by = {"session_id": deal.session_id, "seller": deal.seller, "buyer": deal.buyer, "status": contract.status}
     tx.put(lot_contracts, deal_id=contract.deal_id, record=contract.SerializeToString(), **found_by)

@@ -5,7 +5,14 @@ import re
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex.signing import digest_of, is_signed_by
 from cornex_auctions.contracts.documents import Documents
-from cornex_auctions.contracts.records import allow_time_to_sign, check_status, find_contract, papers_of, take_step
+from cornex_auctions.contracts.records import (
+    allow_time_to_sign,
+    check_status,
+    find_contract,
+    papers_of,
+    set_time_to_register,
+    take_step,
+)
 from cornex_core.refusal import Refusal, against_rules, invalid
 from cornex_core.text import required
 from cornex_runtime.access import Caller
@@ -27,8 +34,7 @@ class Registration:
             raise against_rules("ALREADY_SIGNED", f"{caller.member} has signed draft {contract.draft} already.")
         contract.signatures.append(self._signature(tx, caller, contract, request.signature))
         if len(contract.signatures) == 2:
-            last_day = schedule.calendar.shift(schedule.date_of(tx.now), self._lots.rules.registration_business_days)
-            contract.register_by.FromDatetime(schedule.end_of(last_day))
+            set_time_to_register(schedule, contract, self._lots.rules.registration_business_days)
             contract.status = api.LOT_CONTRACT_STATUS_AWAITING_REGISTRATION
         return take_step(tx, contract, api.CONTRACT_ACTION_SIGNED, caller.member)
 

@@ -15,6 +15,7 @@ from cornex_core.refusal import Refusal, against_rules, invalid
 from cornex_core.text import required
 from cornex_runtime.directory import Directory
 from cornex_runtime.lot_checks import LotChecks
+from cornex_runtime.lot_directory import BECAME_DAY_OFF
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import MICROSECOND, changed, enum_words, moment, parse_moment, timestamp
 
@@ -103,9 +104,8 @@ class LotSchedule:
         def at(deadline: Deadline) -> datetime:
             return min(deadline.of(schedule, day), latest)
 
-        # Members rely on a deadline that was announced, so it only ever moves later.
         named = {"lots_deadline": due.lots, "preliminary_deadline": due.preliminary, "changes_deadline": due.changes}
-        times = {name: max(at(deadline), moment(getattr(session, name))) for name, deadline in named.items()}
+        times = {name: self._moved(tx, moment(getattr(session, name)), at(each)) for name, each in named.items()}
         list_at = session.list_at if session.list_published else timestamp(at(due.listing))
         session = changed(session, list_at=list_at, **{name: timestamp(time) for name, time in times.items()})
         # A deadline's own instant is in time.
@@ -115,11 +115,24 @@ class LotSchedule:
         save_session(tx, session)
         return session
 
+    def _moved(self, tx: Transaction, announced: datetime, due: datetime) -> datetime:
+        """Members rely on an announced deadline. It moves earlier only to leave a day off, and never to today."""
+        schedule = self._lots.schedule
+        on_day_off = not schedule.calendar.is_business_day(schedule.date_of(announced))
+        return due if on_day_off and schedule.date_of(due) > schedule.date_of(tx.now) else max(announced, due)
+
     def _plan_again(self, tx: Transaction, session: api.LotSession, previous_date: str) -> None:
         if (planned := self._plan(tx, changed(session, previous_date=previous_date or None))) != session:
             tx.emit(events.LotSessionChanged(session=planned))
+            if moment(planned.lots_deadline) < moment(session.lots_deadline):
+                tx.emit(events.LotSessionAnnounced(session=planned, filing_ends_earlier=True))
 
     def calendar_changed(self, tx: Transaction, _: LotCalendarChanged, __: datetime) -> None:
+        """Another date would need its own notice (BUCE 2.10), so a session that loses its day is cancelled."""
+        for session in sessions_in_filing(tx):
+            if not self._lots.schedule.calendar.is_business_day(date.fromisoformat(session.date)):
+                # Read again, since bids of the session before may have been carried into it.
+                self._cancel(tx, find_session(tx, session.session_id), BECAME_DAY_OFF)
         for session in sessions_in_filing(tx):
             self._plan_again(tx, session, session.previous_date)
 
@@ -128,6 +141,9 @@ class LotSchedule:
         if session.status == api.LOT_SESSION_STATUS_HANDED_OVER:
             raise against_rules("NOT_OPEN", f"Matching has lot session {session.session_id}; use EndLotSession.")
         check_in_filing(session)
+        return self._cancel(tx, session, reason)
+
+    def _cancel(self, tx: Transaction, session: api.LotSession, reason: str) -> api.LotSession:
         session = changed(session, status=api.LOT_SESSION_STATUS_CANCELLED, status_reason=reason)
         save_session(tx, session)
         for kind in (HAND_OVER_TIMER, LIST_TIMER):

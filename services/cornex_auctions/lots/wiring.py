@@ -40,5 +40,6 @@ def wire_contracts(runtime: Runtime, service: Service) -> None:
     service.on(LotDealMade, deals.deal_made)
     service.on(LotDealDeleted, deals.deal_deleted)
     service.on(LotSessionEnded, deals.session_ended)
+    service.on(LotCalendarChanged, deals.calendar_changed)
     service.on(OfficialRateSet, deals.rate_set)
     service.rpcs.append(ContractRpcs(runtime, deals, drafting, Registration(directory, documents), documents))

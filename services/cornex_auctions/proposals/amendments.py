@@ -140,7 +140,9 @@ class Amendments:
             *(each for each in plan.periods if plan.date_of(each) > max(day, first)),
         ]
         more_dates = [each.isoformat() for each in dates[1:]]
-        return changed(proposal, terms=periods[0], later_terms=periods[1:], more_dates=more_dates), first
+        lost = [each for each in proposal.lost_dates if not new_dates or each < day.isoformat()]
+        amended = changed(proposal, terms=periods[0], later_terms=periods[1:], more_dates=more_dates, lost_dates=lost)
+        return amended, first
 
     def _with_changes(self, proposal: api.Proposal, day: date, today: date, given: dict[str, Any]) -> api.Proposal:
         plan, periods = Plan(self._directory, proposal), []

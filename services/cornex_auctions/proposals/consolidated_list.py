@@ -32,12 +32,27 @@ class ConsolidatedList:
         self._book = book
         self._listing = Deadline(venue.listing_business_days, venue.listing_time)
 
+    def load(self, _: Transaction) -> None:
+        self._known_calendar = self._directory.schedule.calendar
+
     def list_due(self, tx: Transaction, _: str) -> None:
         """A day's list appears three business days ahead (NAMEX 3.2.2)."""
         self.revise(tx, self._book.open(), "Auctions were listed")
 
     def calendar_changed(self, tx: Transaction, _: object, at: datetime) -> None:
-        self.revise(tx, self._book.open(), "The calendar changed", as_of=at)
+        proposals = [changed(each, lost_dates=self._lost_dates(each)) for each in self._book.open()]
+        self._known_calendar = self._directory.schedule.calendar
+        self.revise(tx, proposals, "The calendar changed", as_of=at, with_notice=True)
+
+    def _lost_dates(self, proposal: api.Proposal) -> list[str]:
+        """A client may ask for a day off (NAMEX 2.10.1). One that asked for a business day did not."""
+        plan, calendar = Plan(self._directory, proposal), self._directory.schedule.calendar
+        return [
+            day.isoformat()
+            for day in plan.stated_dates
+            if not (plan.is_series or calendar.is_business_day(day))
+            and (self._known_calendar.is_business_day(day) or day.isoformat() in proposal.lost_dates)
+        ]
 
     def commodity_changed(self, tx: Transaction, event: CommodityChanged, at: datetime) -> None:
         affected = [each for each in self._book.open() if each.terms.commodity == event.commodity.code]

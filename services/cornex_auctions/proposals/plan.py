@@ -55,6 +55,8 @@ class Plan:
             return "in the yearly break (NAMEX 2.10.2)"
         if not in_specification(self._directory.commodities[self._proposal.terms.commodity], day):
             return f"while {self._proposal.terms.commodity} is out of the Specification (NAMEX 2.13.4)"
+        if day.isoformat() in self._proposal.lost_dates:
+            return "on a date that has become a day off"
         if self._lacks_units(day):
             return "once too few units are left under a register extract (NAMEX 3.1.1)"
         return ""

@@ -1,9 +1,10 @@
 """Recognising an agreement that came of a technical failure as not concluded (NAMEX 3.6.11)."""
 
-from datetime import date
+from datetime import date, datetime
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged
+from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_auctions.domain.deadlines import check_by_end_of
 from cornex_auctions.proposals.list_versions import entry
 from cornex_auctions.results.deliveries import find_delivery, save_delivery
@@ -14,7 +15,7 @@ from cornex_core.text import required
 from cornex_runtime.access import Caller
 from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed, timestamp
+from cornex_runtime.wire import changed, moment, timestamp
 
 
 class Annulments:
@@ -39,10 +40,20 @@ class Annulments:
             counterparty=delivery.winner if caller.member == delivery.client else delivery.client,
             reason=reason,
             applied_at=timestamp(tx.now),
-            decide_by=schedule.calendar.shift(schedule.date_of(tx.now), self._business_days).isoformat(),
+            decide_by=self._decide_by(tx.now),
             status=api.ANNULMENT_STATUS_PENDING,
         )
         return _save(tx, annulment)
+
+    def _decide_by(self, applied_at: datetime) -> str:
+        schedule = self._directory.schedule
+        return schedule.calendar.shift(schedule.date_of(applied_at), self._business_days).isoformat()
+
+    def calendar_changed(self, tx: Transaction, _: CalendarChanged, __: datetime) -> None:
+        for annulment in tx.records(annulments, api.Annulment):
+            last_day = self._decide_by(moment(annulment.applied_at))
+            if annulment.status == api.ANNULMENT_STATUS_PENDING and last_day != annulment.decide_by:
+                _save(tx, changed(annulment, decide_by=last_day))
 
     def decide(self, tx: Transaction, caller: Caller, request: api.DecideAnnulmentRequest) -> api.Annulment:
         """A late decision is marked, not refused: the parties would otherwise never get one."""

@@ -33,10 +33,17 @@ class Arrivals:
         form = enum_words(lots_pb2.LotSessionForm.DESCRIPTOR, session.form)
         direction = enum_words(lots_pb2.LotDirection.DESCRIPTOR, session.direction)
         starts_at = self._directory.lots.schedule.text(moment(session.starts_at))
-        news = f"is cancelled: {session.status_reason}" if session.status_reason else f"is held at: {session.place}"
-        text = f"Lot session {session.session_id} ({form}, {direction}) of {starts_at} {news}"
+        text = f"Lot session {session.session_id} ({form}, {direction}) of {starts_at} {self._news(event)}"
         notice = Notice(kind=NOTICE_KIND_INFORMATION, text=text, lot_session_id=session.session_id)
         publish(tx, self._directory.schedule, notice)
+
+    def _news(self, event: LotSessionAnnounced) -> str:
+        session = event.session
+        if event.filing_ends_earlier:
+            deadlines = session.lots_deadline, session.preliminary_deadline, session.changes_deadline
+            lots, bids, changes = (self._directory.lots.schedule.text(moment(each)) for each in deadlines)
+            return f"now takes lots until {lots}, preliminary bids until {bids} and changes until {changes}"
+        return f"is cancelled: {session.status_reason}" if session.status_reason else f"is held at: {session.place}"
 
     def lot_handed_over(self, tx: Transaction, event: LotHandedOver, _: datetime) -> None:
         line = event.lot

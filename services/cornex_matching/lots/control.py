@@ -1,12 +1,14 @@
 """The Makler's control of a lot session: its opening, periods, suspension and end."""
 
 import math
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 
+from cornex.api.auctions.v1.events_pb2 import LotSessionHandedOver
 from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_ELECTRONIC
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex.api.matching.v1 import mini_session_pb2 as notices
 from cornex.api.matching.v1.events_pb2 import LotSessionEnded
+from cornex.api.registry.v1.events_pb2 import LotCalendarChanged
 from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid
 from cornex_core.text import required
@@ -14,6 +16,7 @@ from cornex_matching.lots.floor import Floor, Floors
 from cornex_matching.lots.windows import Windows
 from cornex_matching.notices import publish
 from cornex_runtime.directory import Directory
+from cornex_runtime.lot_directory import BECAME_DAY_OFF
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import enum_words, moment, timestamp
 
@@ -160,6 +163,13 @@ class Control:
             tx.timers.set(DAY_END_TIMER, session_id, schedule.end_of(schedule.date_of(tx.now)))
         else:
             self._end(tx, floor, "" if self._has_run_its_course(tx, floor) else "Its day ended")
+
+    def end_on_days_off(self, tx: Transaction, _: LotCalendarChanged | LotSessionHandedOver, __: datetime) -> None:
+        """Matching has a session from the evening before, when its day can still be made a day off."""
+        for floor in list(self._floors.live.values()):
+            is_waiting = floor.record.status == api.LIVE_LOT_SESSION_STATUS_REGISTRATION
+            if is_waiting and not self._lots.schedule.calendar.is_business_day(date.fromisoformat(floor.record.date)):
+                self._end(tx, floor, BECAME_DAY_OFF)
 
     def _end(self, tx: Transaction, floor: Floor, reason: str) -> api.LiveLotSession:
         for lot in floor.lots_that_are(*_UNDECIDED):

@@ -1,4 +1,5 @@
 from cornex.api.auctions.v1.events_pb2 import LotHandedOver, LotSessionAnnounced, LotSessionHandedOver
+from cornex.api.registry.v1.events_pb2 import LotCalendarChanged
 from cornex_matching.lots.adjustments import Adjustments
 from cornex_matching.lots.arrivals import Arrivals
 from cornex_matching.lots.bidders import Bidders
@@ -31,5 +32,7 @@ def wire_lot_sessions(runtime: Runtime, service: Service) -> None:
     service.on(LotSessionAnnounced, arrivals.session_announced)
     service.on(LotHandedOver, arrivals.lot_handed_over)
     service.on(LotSessionHandedOver, arrivals.session_handed_over)
+    service.on(LotSessionHandedOver, control.end_on_days_off)
+    service.on(LotCalendarChanged, control.end_on_days_off)
     service.rpcs.append(LotRpcs(runtime, floors, arrivals, control, bidding, adjustments, hammer, calls))
     service.rpcs.append(BoardRpcs(runtime, floors, bidding))

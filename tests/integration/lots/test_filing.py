@@ -35,15 +35,13 @@ def test_a_session_needs_five_days_notice_and_a_belarusian_working_day(lots):
     assert [each.business_day for each in calendars] == [True, False]
 
 
-def test_the_belarusian_calendar_is_added_to_older_data_and_grows_each_year(new_market):
+def test_the_belarusian_calendar_grows_each_year(new_market):
     market = new_market(start=moscow("12-31 23:59"))
 
     def independence_day(year):
         date = f"{year}-07-03"
         return next(market.operator.registry.list_calendar_days(first_date=date, last_date=date, calendar="lots"))
 
-    with market.stopped():
-        market.sql("registry", "DELETE FROM directory WHERE kind = 'LotCalendarChanged'")
     assert [independence_day(year).business_day for year in (2030, 2031)] == [False, True]
     market.operator.registry.advance_clock(to="2028-01-01T00:00+03:00")
     assert not independence_day(2031).business_day

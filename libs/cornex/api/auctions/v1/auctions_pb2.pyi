@@ -392,6 +392,7 @@ class Proposal(_message.Message):
     SERIES_RESULT_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     UNITS_SOLD_FIELD_NUMBER: _builtins.int
+    LOST_DATES_FIELD_NUMBER: _builtins.int
     proposal_id: _builtins.int
     """Its number."""
     client: _builtins.str
@@ -458,6 +459,10 @@ class Proposal(_message.Message):
     def units_sold(self) -> _containers.RepeatedCompositeFieldContainer[Global___UnitsSold]:
         """For each extract in documents. A client other than the proposer sees only its own."""
 
+    @_builtins.property
+    def lost_dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Its dates that have become days off since it asked for them. No auction is held on those."""
+
     def __init__(
         self,
         *,
@@ -481,10 +486,11 @@ class Proposal(_message.Message):
         series_result: Global___SeriesResult | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         units_sold: _abc.Iterable[Global___UnitsSold] | None = ...,
+        lost_dates: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "dates_amended_at", b"dates_amended_at", "ended_from", b"ended_from", "listing_at", b"listing_at", "reference", b"reference", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "auction_ids", b"auction_ids", "awaited_clients", b"awaited_clients", "client", b"client", "dates_amended_at", b"dates_amended_at", "documents", b"documents", "ended_from", b"ended_from", "later_terms", b"later_terms", "listing_at", b"listing_at", "more_dates", b"more_dates", "proposal_id", b"proposal_id", "reference", b"reference", "series_restarts", b"series_restarts", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms", "units_sold", b"units_sold", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "auction_ids", b"auction_ids", "awaited_clients", b"awaited_clients", "client", b"client", "dates_amended_at", b"dates_amended_at", "documents", b"documents", "ended_from", b"ended_from", "later_terms", b"later_terms", "listing_at", b"listing_at", "lost_dates", b"lost_dates", "more_dates", b"more_dates", "proposal_id", b"proposal_id", "reference", b"reference", "series_restarts", b"series_restarts", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms", "units_sold", b"units_sold", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__amended_from: _TypeAlias = _typing.Literal["amended_from"]  # noqa: Y015
     _WhichOneofArgType__amended_from: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from"]  # noqa: Y015

@@ -297,6 +297,9 @@ class LotSessionAnnounced(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     SESSION_FIELD_NUMBER: _builtins.int
+    FILING_ENDS_EARLIER_FIELD_NUMBER: _builtins.int
+    filing_ends_earlier: _builtins.bool
+    """Whether the news is that filing ends earlier than was announced."""
     @_builtins.property
     def session(self) -> _lots_pb2.LotSession:
         """The session as it now is."""
@@ -305,10 +308,11 @@ class LotSessionAnnounced(_message.Message):
         self,
         *,
         session: _lots_pb2.LotSession | None = ...,
+        filing_ends_earlier: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["session", b"session"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filing_ends_earlier", b"filing_ends_earlier", "session", b"session"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
