@@ -1708,7 +1708,7 @@ COMMENTS = {
     "cornex.api.clearing.v1.DeliveredLine.quantity": "In units.",
     "cornex.api.clearing.v1.DeliveredLine.price": "In roubles for a unit, without VAT.",
     "cornex.api.clearing.v1.DeliveredLine.value": "In roubles, without VAT: the sum over its contracts.",
-    "cornex.api.clearing.v1.DeliveredLine.vat": "In roubles: the sum over its contracts.",
+    "cornex.api.clearing.v1.DeliveredLine.vat": "In roubles: the value times the rate, rounded once.",
     "cornex.api.clearing.v1.DeliveredLine.vat_rate": "Not set for a seller that is exempt.",
     "cornex.api.clearing.v1.ClearingMonthEnded": "Every levy, penalty and delivery of a calendar month has been published.",
     "cornex.api.clearing.v1.ClearingMonthEnded.month": 'Such as "2027-03".',

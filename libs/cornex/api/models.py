@@ -2823,7 +2823,7 @@ class DeliveredLine:
     value: Decimal
     """In roubles, without VAT: the sum over its contracts. """
     vat: Decimal
-    """In roubles: the sum over its contracts. """
+    """In roubles: the value times the rate, rounded once. """
     vat_rate: Decimal | None = None
     """Not set for a seller that is exempt. """
 

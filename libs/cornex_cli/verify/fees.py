@@ -100,11 +100,28 @@ def goods_invoices(records: Records) -> Iterator[str]:
     pooled = totals(
         (each.time.astimezone(records.zone).date(), each.amount if each.credit == "house:vat" else -each.amount)
         for each in records.entries
-        if each.kind == "vat" and "house:settlement" in (each.debit, each.credit)
+        if each.kind == "vat" and {each.debit, each.credit} == {"house:settlement", "house:vat"}
     )
     first = records.first_events.get("GoodsDelivered")
     since = {day: vat for day, vat in pooled.items() if first and day >= first.astimezone(records.zone).date()}
-    return compare("of VAT on invoices", stated, "in the pool", since)
+    yield from compare("of VAT on invoices", stated, "in the pool", since)
+    yield from _vat_by_line(records)
+
+
+def _vat_by_line(records: Records) -> Iterator[str]:
+    """From the first pool that rounded VAT by line, since an earlier invoice may have the sum over its contracts."""
+    roundings = (
+        each.time
+        for each in records.entries
+        if each.kind == "vat" and "house:settlement" in (each.debit, each.credit)
+        if "house:vat" not in (each.debit, each.credit)
+    )
+    first = min(roundings, default=None)
+    for each in records.invoices:
+        if first and each.kind in _FOR_GOODS and each.date >= first.astimezone(records.zone).date():
+            for line in each.lines:
+                if line.vat != (due := to_kopeck(line.net * (line.vat_rate or 0))):
+                    yield f"{each.number}: {line.vat} of VAT on {line.net}, but {due} by its rate"
 
 
 def compensation(records: Records) -> Iterator[str]:

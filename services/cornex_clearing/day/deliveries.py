@@ -23,8 +23,11 @@ _EXEMPT = Fraction(-1)
 Item = tuple[str, int, Fraction]
 
 
-def announce_deliveries(tx: Transaction, cleared: CommodityDirectory, accounts: Accounts, today: date) -> None:
-    """Call it just before the pool is settled. A termination is taken off the line of what it undoes."""
+def announce_deliveries(tx: Transaction, cleared: CommodityDirectory, accounts: Accounts, today: date) -> Counter[str]:
+    """Call it just before the pool is settled. A termination is taken off the line of what it undoes.
+
+    A line's VAT is rounded once, and each contract's was rounded by itself. Returns what that gives each account.
+    """
     alike = [COLUMNS[name] for name in ("member", "account", "goods", "price", "quantity", "vat", "origin")]
     due = IS_OPEN, COLUMNS.settlement_date <= today, COLUMNS.member != ""
     sums: dict[tuple[str, str, Side], dict[Item, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
@@ -40,7 +43,12 @@ def announce_deliveries(tx: Transaction, cleared: CommodityDirectory, accounts: 
         sums[row.member, row.account, side][row.goods, row.price, rate].update(
             quantity=size * times, value=value * times, vat=vat * times
         )
+    roundings: Counter[str] = Counter()
     for (member, account, side), items in sorted(sums.items()):
+        for (_, _, rate), totals in items.items():
+            by_line = 0 if rate == _EXEMPT else rounded(totals["value"] * rate)
+            roundings[account] += (totals["vat"] - by_line) * side
+            totals["vat"] = by_line
         lines = [_line(item, totals) for item, totals in sorted(items.items()) if any(totals.values())]
         for first in range(0, len(lines), LINES_AN_EVENT):
             these = lines[first : first + LINES_AN_EVENT]
@@ -49,6 +57,7 @@ def announce_deliveries(tx: Transaction, cleared: CommodityDirectory, accounts: 
                     member=member, account=account, date=today.isoformat(), side=WIRE_SIDES[side], lines=these
                 )
             )
+    return roundings
 
 
 def _rate_made_at(cleared: CommodityDirectory, todays: Fraction, value: int, vat: int) -> Fraction:

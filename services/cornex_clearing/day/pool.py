@@ -84,7 +84,10 @@ class Pool:
                 self._ledger.post(tx, ENTRY_KIND_SETTLEMENT, account, SETTLEMENT, collateral(account), amount, why)
         own = sum(net.amount for net in self.due_nets([self._accounts.house]))
         self._ledger.post(tx, ENTRY_KIND_SETTLEMENT, HOUSE, SETTLEMENT, OWN_FUNDS, own, why)
-        self._ledger.post(tx, ENTRY_KIND_VAT, HOUSE, SETTLEMENT, VAT, vat, why)
+        roundings = announce_deliveries(tx, self._directory.cleared, self._accounts, today) if totals else {}
+        for code, rounding in roundings.items():
+            totals[code] += self._round_vat(tx, self._accounts.by_code[code], rounding, why)
+        self._ledger.post(tx, ENTRY_KIND_VAT, HOUSE, SETTLEMENT, VAT, vat - sum(roundings.values()), why)
         deliveries = sorted(
             (quantity > 0, trade_account.sub_account, goods, quantity)
             for trade_account in self._accounts.trade_accounts.values()
@@ -99,7 +102,15 @@ class Pool:
                 self._stock.withhold(tx, sub_account, goods, quantity, why)
             else:
                 instruction.move(HOUSE_SUB_ACCOUNT, sub_account, goods, quantity, why)
-        if totals:
-            announce_deliveries(tx, self._directory.cleared, self._accounts, today)
         self._obligations.settle(tx, today)
         return totals
+
+    def _round_vat(self, tx: Transaction, account: Account, rounding: int, pool: str) -> int:
+        """Make the account's VAT that of its invoices, and return what it got.
+
+        No report has asked for these kopecks, so they never become Debt: the house pays what the account lacks.
+        """
+        got, why = max(rounding, -max(0, self._ledger.cash(account))), f"{pool}: VAT as rounded on the invoices"
+        self._ledger.post(tx, ENTRY_KIND_VAT, account, SETTLEMENT, collateral(account), got, why)
+        self._ledger.post(tx, ENTRY_KIND_VAT, HOUSE, SETTLEMENT, OWN_FUNDS, rounding - got, why)
+        return got

@@ -246,3 +246,22 @@ def test_a_name_is_printed_whole_or_refused_when_it_is_given(late_march):
     market.at("04-01 00:00")
     printed = pdf_text(a.fees.download_invoice(invoice_id=1))
     assert [each for each in texts.values() if each not in printed] == []
+
+
+def test_a_lines_vat_is_rounded_once_and_the_pool_pays_what_the_invoices_say(quick_market):
+    grain = Grain(quick_market, lot=Decimal(1), tick=Decimal("0.01"), listing_price=Decimal(5000), vat_class="standard")
+    mill, farm = grain.firm("MILL", 10**6), grain.firm("FARM", 10**6, 50)
+    exact = grain.firm("EXACT", Decimal("61000.20"))  # Ten contracts of 5,000.02, each with 1,100.00 of VAT.
+    for buyer, price, trades in ((mill, "5000.25", 40), (exact, "5000.02", 10)):
+        farm.sell(price, trades, contract=T0)
+        for _ in range(trades):
+            buyer.buy(price, 1, contract=T0)
+    grain.at("17:30")
+    (sale,), (purchase,), (small,) = (list(each.fees.list_invoices(whole=True)) for each in (farm, mill, exact))
+    assert [(each.net, each.vat) for each in sale.lines] == [
+        (Decimal("50000.20"), Decimal("11000.04")),
+        (200_010, Decimal("44002.20")),
+    ]
+    assert (purchase.vat, small.vat) == (Decimal("44002.20"), Decimal("11000.04"))
+    assert [each.own().cash for each in (farm, mill, exact)] == [10**6 + sale.total, 10**6 - purchase.total, 0]
+    assert (grain.balance("house:vat"), exact.defaults()) == (0, [])

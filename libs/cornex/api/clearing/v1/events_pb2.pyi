@@ -666,7 +666,7 @@ class DeliveredLine(_message.Message):
     value: _builtins.str
     """In roubles, without VAT: the sum over its contracts."""
     vat: _builtins.str
-    """In roubles: the sum over its contracts."""
+    """In roubles: the value times the rate, rounded once."""
     vat_rate: _builtins.str
     """Not set for a seller that is exempt."""
     def __init__(
