@@ -91,6 +91,7 @@ async def load_sample_market(
     async with connect("operator") as operator:
         await _list_contracts(operator, at.date())
         await _admit_firms(operator, passwords)
+        await _set_billing_details(operator)
         await _list_wheat(operator)
         await _admit_to_clearing(operator, contribution)
         await _admit_to_lot_auctions(operator, at.date())
@@ -146,6 +147,18 @@ async def _admit_firms(operator: AsyncClient, passwords: Mapping[str, str]) -> N
             await clearing.deposit(
                 request_id=f"sample deposit {code}", account=code, amount=Decimal(roubles), confirmed=True
             )
+
+
+async def _set_billing_details(operator: AsyncClient) -> None:
+    """Made up: no real tax number starts with 00."""
+    for number, member in enumerate((None, *FIRMS), 1):
+        await operator.fees.set_billing_details(
+            request_id=f"sample details {number}",
+            member=member,
+            exchange=not member,
+            tax_id=f"{number:010}",
+            bank_account=f"00000810{number:012}",
+        )
 
 
 async def _list_wheat(operator: AsyncClient) -> None:

@@ -33,6 +33,7 @@ _GAUGES = {
     "consumer_position": "The last sequence applied",
     "consumer_lag_seconds": "How long the consumer has been at the same events",
     "consumer_stopped": "1 if the consumer cannot apply its next event",
+    "missing_billing_details": "Parties that can get an invoice and lack a detail for it",
     "missing_rates": "Days on which a clearing lacked a currency rate that has still not been entered",
 }
 Reading = tuple[str, float, dict[str, str]]

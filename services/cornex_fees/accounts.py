@@ -11,10 +11,12 @@ class Accounts:
     def load(self, tx: Transaction) -> None:
         rows = tx.rows(accounts.select())
         self.member_of: dict[str, str] = {row.account: row.member for row in rows}
+        self.members: set[str] = set(self.member_of.values())
         self.main_of: dict[str, str] = {row.member: row.account for row in rows if row.main}
 
     def account_opened(self, tx: Transaction, event: AccountOpened, _: datetime) -> None:
         self.member_of[event.account] = event.member
+        self.members.add(event.member)
         if event.main:
             self.main_of[event.member] = event.account
         tx.add(accounts, account=event.account, member=event.member, main=event.main)

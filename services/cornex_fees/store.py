@@ -84,7 +84,15 @@ billing_details = Table(
     Column("record", LargeBinary, nullable=False),
 )
 
-# `record` has no parties or lines, and `whole` has. Only `outstanding` ever changes.
+# Parties that lack a detail, as staff were last told.
+missing_details = Table(
+    "missing_details",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("record", LargeBinary, nullable=False),
+)
+
+# Each invoice's latest revision. `record` has no parties or lines, and `whole` has.
 invoices = Table(
     "invoices",
     metadata,
@@ -97,6 +105,15 @@ invoices = Table(
     Column("record", LargeBinary, nullable=False),
     Column("whole", LargeBinary, nullable=False),
     Index("ix_invoices_member", "member", "kind"),
+)
+
+# The revisions that a later one has replaced. Revision 0 is the invoice as first issued.
+superseded_invoices = Table(
+    "superseded_invoices",
+    metadata,
+    Column("invoice_id", Number, primary_key=True, autoincrement=False),
+    Column("revision", Integer, primary_key=True, autoincrement=False),
+    Column("whole", LargeBinary, nullable=False),
 )
 
 # `bank_reference` is that of a transfer, in its plain form.

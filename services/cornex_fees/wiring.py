@@ -2,14 +2,16 @@ from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, AuctionMonthEnde
 from cornex.api.clearing.v1 import events_pb2 as clearing
 from cornex.api.marketmakers.v1.events_pb2 import MakerMonthEnded, MakerStatementIssued
 from cornex.api.matching.v1.events_pb2 import AgreementMade, TradeMade, TradingMonthEnded
-from cornex.api.registry.v1.events_pb2 import MemberChanged, MonthEnded, SanctionImposed, YearBegan
+from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, MonthEnded, SanctionImposed, YearBegan
 from cornex.api.settlement.v1.events_pb2 import PriceSet, PricesFixed
 from cornex_fees.accounts import Accounts
 from cornex_fees.auction_charges import AuctionCharges
 from cornex_fees.billing.closing import Closing
 from cornex_fees.billing.goods_invoices import GoodsInvoices
+from cornex_fees.billing.missing_details import MissingDetails
 from cornex_fees.billing.parties import Parties
 from cornex_fees.billing.register import Register
+from cornex_fees.billing.revisions import Revisions
 from cornex_fees.billing.rpc import BillingRpcs
 from cornex_fees.billing.service_invoices import ServiceInvoices
 from cornex_fees.cleared_charges import ClearedCharges
@@ -29,23 +31,39 @@ def wire(runtime: Runtime, service: Service) -> None:
     register = Register(directory, parties, venue.invoice_business_days)
     invoices = ServiceInvoices(directory, register)
     closing = Closing(directory, invoices)
+    accounts = Accounts()
+    missing = MissingDetails(directory, accounts, parties)
+    revisions = Revisions(directory, parties)
 
     # Handlers run in this order, and a month's last charges must be raised before it closes.
-    _wire_charges(runtime, service, invoices)
-    service.loaders.append(closing.load)
+    _wire_charges(runtime, service, accounts, invoices)
+    service.loaders += [closing.load, missing.load, revisions.load]
+    service.on(CalendarChanged, revisions.calendar_changed)
     service.on(clearing.GoodsDelivered, GoodsInvoices(directory, register).goods_delivered)
     service.on(MonthEnded, closing.month_ended)
     service.on(TradingMonthEnded, lambda tx, event, _: closing.finished(tx, "matching", event.month))
     service.on(AuctionMonthEnded, lambda tx, event, _: closing.finished(tx, "auctions", event.month))
     service.on(clearing.ClearingMonthEnded, lambda tx, event, _: closing.finished(tx, "clearing", event.month))
     service.on(MakerMonthEnded, lambda tx, event, _: closing.finished(tx, "marketmakers", event.month))
-    service.rpcs.append(BillingRpcs(runtime, parties, closing))
+    _wire_missing_details(service, missing)
+    service.rpcs.append(BillingRpcs(runtime, parties, missing, revisions, closing))
 
 
-def _wire_charges(runtime: Runtime, service: Service, invoices: ServiceInvoices) -> None:
+def _wire_missing_details(service: Service, missing: MissingDetails) -> None:
+    """After each event that can give a member its first charge, or invoice its last."""
+    service.starters.append(missing.review_all)
+    service.gauges["missing_billing_details"] = missing.count
+    service.on(MemberChanged, lambda tx, event, _: missing.review(tx, event.member.code))
+    service.on(SanctionImposed, lambda tx, event, _: missing.review(tx, event.sanction.member))
+    service.on(clearing.AccountOpened, lambda tx, event, _: missing.review(tx, event.member))
+    service.on(DeliveryReported, lambda tx, event, _: missing.review(tx, event.delivery.winner, event.delivery.client))
+    for mark in (MonthEnded, TradingMonthEnded, AuctionMonthEnded, clearing.ClearingMonthEnded, MakerMonthEnded):
+        service.on(mark, lambda tx, *_: missing.review_all(tx))
+
+
+def _wire_charges(runtime: Runtime, service: Service, accounts: Accounts, invoices: ServiceInvoices) -> None:
     directory = runtime.directory
     tariffs = Tariffs(directory, runtime.settings.venue)
-    accounts = Accounts()
     trades = TradeCharges(directory, tariffs)
     auctions = AuctionCharges(directory, tariffs, invoices)
     members = MemberCharges(directory, tariffs)

@@ -267,6 +267,26 @@ _MEMBERS = (
     ),
 )
 
+_BILLING = (
+    Action(
+        "fees.SetBillingDetails",
+        "Set billing details",
+        "member, exchange=The exchange's own",
+        "name, postal_address, tax_id=INN, tax_code=KPP, bank, bank_account",
+        hint=_UNCHANGED,
+        amends=True,
+    ),
+    Action(
+        "fees.ReviseInvoice",
+        "Revise",
+        "number=No.",
+        "reason, party=Only this party",
+        hint="The new revision takes the parties' present billing details. The sums stay as they are.",
+        warning=_CANNOT_UNDO,
+        tells="number=No., revision",
+    ),
+)
+
 _FRACTIONS = "What is left empty stays as it is. Rates are fractions, and a list has semicolons: 0.1; 0.15; 0.2"
 _RISK = (
     Action(
@@ -313,4 +333,6 @@ _CLEARING = (
     Action("registry.AdvanceClock", "Advance the clock", asks="to=Until", warning=_CANNOT_UNDO),
 )
 
-ACTIONS = {each.name: each for each in (*_AUCTIONS, *_LOTS, *_CONTRACTS, *_BOOKS, *_MEMBERS, *_RISK, *_CLEARING)}
+ACTIONS = {
+    each.name: each for each in (*_AUCTIONS, *_LOTS, *_CONTRACTS, *_BOOKS, *_MEMBERS, *_BILLING, *_RISK, *_CLEARING)
+}

@@ -15,7 +15,7 @@ _KINDS = {
     "extract": (rpc_of("auctions", "DownloadExtract"), "extract_id", ("format",)),
     "contract": (rpc_of("auctions", "DownloadContract"), "deal_id", ("paper",)),
     "report": (rpc_of("clearing", "DownloadReport"), "report_id", ("format", "part")),
-    "invoice": (rpc_of("fees", "DownloadInvoice"), "invoice_id", ("format",)),
+    "invoice": (rpc_of("fees", "DownloadInvoice"), "invoice_id", ("format", "revision")),
     "statement": (rpc_of("marketmakers", "DownloadMakerStatement"), "agreement_id", ("format", "month")),
 }
 

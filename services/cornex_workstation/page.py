@@ -1,16 +1,17 @@
 """What a page is: an address, a template, and the reads that fill it."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Awaitable, Callable
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
-from cornex import CornexError, models
+from cornex import CornexError
 from cornex_workstation.navigation import STAFF
 from cornex_workstation.rendering import render
 from cornex_workstation.visit import Visit, everything
 
+Alert = TypeVar("Alert")
 Context = dict[str, Any]
 Load = Callable[[Visit], Awaitable[Context]]
 NUMBER = "[1-9][0-9]{0,17}"
@@ -32,14 +33,19 @@ class Page:
         if self.roles is not None:
             visit.require(*self.roles)
         await visit.read_clock()
-        read = await visit.load(page=self.load(visit), missing_rates=_missing_rates(visit))
-        return render(visit, self.template, live=True, missing_rates=read["missing_rates"], **read["page"])
+        read = await visit.load(
+            page=self.load(visit),
+            missing_rates=_alerts(visit, lambda: visit.api.settlement.list_missing_rates(open=True)),
+            missing_details=_alerts(visit, visit.api.fees.list_missing_billing_details),
+        )
+        page = read.pop("page")
+        return render(visit, self.template, live=True, **read, **page)
 
 
-async def _missing_rates(visit: Visit) -> list[models.MissingRate]:
-    """Staff are alerted on every page, and no page fails for want of the settlement service."""
+async def _alerts(visit: Visit, read: Callable[[], AsyncIterator[Alert]]) -> list[Alert]:
+    """Staff are alerted on every page, and no page fails for want of the service that knows."""
     if visit.session.role in STAFF:
         with suppress(CornexError, TimeoutError):
             async with asyncio.timeout(_ALERT_SECONDS):
-                return await everything(visit.api.settlement.list_missing_rates(open=True))
+                return await everything(read())
     return []

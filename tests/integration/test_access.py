@@ -34,7 +34,7 @@ WHO_MAY_CALL = {
         SetVatExemption AdmitClearingMember UpdateClearingMember RestrictBasis PortClient RemitVat ExtendDeadline
         EnterBalancingTrade DecideOnDefault AcceptDocuments SetContractCycle HaltTrading ResumeTrading SetPrice
         SetFinalPrice SetMainContract SetPriceSource CreateOptionSeries UpdateOptionSeries SetProgramme
-        EndMakerAgreement CloseMonth ListMonthClosings SetLotCommodity SetLotMember SetOfficialRate
+        EndMakerAgreement ReviseInvoice CloseMonth ListMonthClosings SetLotCommodity SetLotMember SetOfficialRate
         RegisterSignatureKey SetRiskParameters ImportMembers ImportInstruments ImportRiskParameters ImportFxRates""",
     ("trader",): """SubmitProposal PlaceOrder ReplaceOrder SubmitBatches PlaceAuctionOrder AmendProposal
         WithdrawProposal SelectAuthorizedClient RecallAuthorizedClient ApplyForAnnulment SetOpeningPrice
@@ -62,7 +62,8 @@ WHO_MAY_CALL = {
     ("operator", "delivery_operator"): """RegisterSubAccount CloseSubAccount CreditGoods SubmitGoodsExtract
         RequestWithdrawalConsent ReportExecution SeizeGoods EndSeizure LevyCharge ImportGoodsExtracts""",
     ("operator", "trader", "viewer", "delivery_operator"): "ListSubAccounts ListTransfers ListSeizures ListForwardings",
-    ("operator", "makler", "trader", "viewer"): """ListProposals ListAgreements ListAuthorizations ListOrderRegister
+    ("operator", "makler", "trader", "viewer"): """ListMissingBillingDetails
+        ListProposals ListAgreements ListAuthorizations ListOrderRegister
         ListAgreementRegister ListFiledOrders ListLotMembers ListSignatureKeys ListFiledLots GetLotContract
         ListLotContracts DownloadContract ListLotTraders ListCounterBids""",
     ("operator", "service", "internal"): "ReadEvents",

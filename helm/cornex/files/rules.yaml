@@ -141,3 +141,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Futures were cleared without that day's currency rate on {{ $value }} days."
+
+  - name: cornex-billing
+    rules:
+      - alert: CornexBillingDetailsMissing
+        expr: max by (namespace, unit) (cornex_missing_billing_details) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "The invoices of {{ $value }} parties would lack a tax number, a bank account or a printable name."

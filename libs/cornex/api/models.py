@@ -135,7 +135,9 @@ EntryKind = Literal[
     "withholding",
 ]
 Verdict = Literal["covered", "passes_now", "refused", "undecided"]
+BillingDetail = Literal["printable_name", "tax_id", "bank_account"]
 InvoiceKind = Literal["services", "credit_note", "maker_services", "sale", "purchase"]
+InvoiceParty = Literal["seller", "buyer"]
 FeePaymentKind = Literal["transfer", "collection", "compensation"]
 TariffMarket = Literal["futures", "forwards", "swaps", "auctions"]
 TariffSide = Literal["active", "passive"]
@@ -2923,6 +2925,28 @@ class BillingDetails:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class MissingBillingDetails:
+    """What a party's next invoice would lack."""
+
+    member: str | None = None
+    """The member's code. Not set for the exchange. """
+    name: str
+    """Its name. """
+    missing: Sequence[BillingDetail] = ()
+    """What it lacks. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListMissingBillingDetailsResponse:
+    """One page of a list."""
+
+    parties: Sequence[MissingBillingDetails] = ()
+    """The exchange, and then members in order of code. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class InvoiceLine:
     """One line of an invoice. Sums are in roubles."""
 
@@ -2948,7 +2972,7 @@ class InvoiceLine:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Invoice:
-    """An invoice or a credit note. Once issued, only `outstanding` changes. Sums are in roubles."""
+    """An invoice or a credit note. Once a revision is issued, only its `outstanding` changes. Sums are in roubles."""
 
     invoice_id: int
     """Its identifier. """
@@ -2988,6 +3012,12 @@ class Invoice:
     """Who pays. """
     lines: Sequence[InvoiceLine] = ()
     """What is supplied. """
+    revision: int | None = None
+    """The revision's number, from 1. Not set on the invoice as first issued. """
+    revision_date: dt.date | None = None
+    """When this revision was issued. """
+    revision_reason: str | None = None
+    """Why. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3250,6 +3280,22 @@ class InvoiceIssued:
 
     invoice: Invoice
     """The invoice, without its parties and lines. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class InvoiceRevised:
+    """An invoice got a new revision, which corrects its parties' details or its due date."""
+
+    invoice: Invoice
+    """The new revision, without its parties and lines. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class BillingDetailsMissed:
+    """A party that can get an invoice lacks a detail for it. It is sent again if what it lacks changes."""
+
+    party: MissingBillingDetails
+    """The party. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -1526,6 +1526,28 @@ class SyncFeesService:
             {"member": member, "exchange": exchange},
         )
 
+    def list_missing_billing_details(self, *, member: str | None = None) -> Iterator[models.MissingBillingDetails]:
+        """Lists the parties that can get an invoice and lack a detail for it. A member sees only itself."""
+        return self._transport.pages(
+            "cornex.api.fees.v1.FeesService.ListMissingBillingDetails", models.MissingBillingDetails, {"member": member}
+        )
+
+    def revise_invoice(
+        self,
+        *,
+        request_id: str | None = None,
+        invoice_id: int | None = None,
+        number: str | None = None,
+        reason: str,
+        party: models.InvoiceParty | None = None,
+    ) -> models.Invoice:
+        """Issues an invoice's next revision, with its parties' present details. If it has those already, nothing changes."""
+        return self._transport.call(
+            "cornex.api.fees.v1.FeesService.ReviseInvoice",
+            models.Invoice,
+            {"request_id": request_id, "invoice_id": invoice_id, "number": number, "reason": reason, "party": party},
+        )
+
     def list_invoices(
         self,
         *,
@@ -1550,20 +1572,29 @@ class SyncFeesService:
             },
         )
 
-    def get_invoice(self, *, invoice_id: int | None = None, number: str | None = None) -> models.Invoice:
+    def get_invoice(
+        self, *, invoice_id: int | None = None, number: str | None = None, revision: int | None = None
+    ) -> models.Invoice:
         """Reads an invoice whole."""
         return self._transport.call(
-            "cornex.api.fees.v1.FeesService.GetInvoice", models.Invoice, {"invoice_id": invoice_id, "number": number}
+            "cornex.api.fees.v1.FeesService.GetInvoice",
+            models.Invoice,
+            {"invoice_id": invoice_id, "number": number, "revision": revision},
         )
 
     def download_invoice(
-        self, *, invoice_id: int | None = None, format: models.FileFormat | None = None, number: str | None = None
+        self,
+        *,
+        invoice_id: int | None = None,
+        format: models.FileFormat | None = None,
+        number: str | None = None,
+        revision: int | None = None,
     ) -> models.File:
         """Gives an invoice as a file."""
         return self._transport.call(
             "cornex.api.fees.v1.FeesService.DownloadInvoice",
             models.File,
-            {"invoice_id": invoice_id, "format": format, "number": number},
+            {"invoice_id": invoice_id, "format": format, "number": number, "revision": revision},
         )
 
     def report_invoice_payment(
@@ -4840,6 +4871,28 @@ class AsyncFeesService:
             {"member": member, "exchange": exchange},
         )
 
+    def list_missing_billing_details(self, *, member: str | None = None) -> AsyncIterator[models.MissingBillingDetails]:
+        """Lists the parties that can get an invoice and lack a detail for it. A member sees only itself."""
+        return self._transport.pages(
+            "cornex.api.fees.v1.FeesService.ListMissingBillingDetails", models.MissingBillingDetails, {"member": member}
+        )
+
+    async def revise_invoice(
+        self,
+        *,
+        request_id: str | None = None,
+        invoice_id: int | None = None,
+        number: str | None = None,
+        reason: str,
+        party: models.InvoiceParty | None = None,
+    ) -> models.Invoice:
+        """Issues an invoice's next revision, with its parties' present details. If it has those already, nothing changes."""
+        return await self._transport.call(
+            "cornex.api.fees.v1.FeesService.ReviseInvoice",
+            models.Invoice,
+            {"request_id": request_id, "invoice_id": invoice_id, "number": number, "reason": reason, "party": party},
+        )
+
     def list_invoices(
         self,
         *,
@@ -4864,20 +4917,29 @@ class AsyncFeesService:
             },
         )
 
-    async def get_invoice(self, *, invoice_id: int | None = None, number: str | None = None) -> models.Invoice:
+    async def get_invoice(
+        self, *, invoice_id: int | None = None, number: str | None = None, revision: int | None = None
+    ) -> models.Invoice:
         """Reads an invoice whole."""
         return await self._transport.call(
-            "cornex.api.fees.v1.FeesService.GetInvoice", models.Invoice, {"invoice_id": invoice_id, "number": number}
+            "cornex.api.fees.v1.FeesService.GetInvoice",
+            models.Invoice,
+            {"invoice_id": invoice_id, "number": number, "revision": revision},
         )
 
     async def download_invoice(
-        self, *, invoice_id: int | None = None, format: models.FileFormat | None = None, number: str | None = None
+        self,
+        *,
+        invoice_id: int | None = None,
+        format: models.FileFormat | None = None,
+        number: str | None = None,
+        revision: int | None = None,
     ) -> models.File:
         """Gives an invoice as a file."""
         return await self._transport.call(
             "cornex.api.fees.v1.FeesService.DownloadInvoice",
             models.File,
-            {"invoice_id": invoice_id, "format": format, "number": number},
+            {"invoice_id": invoice_id, "format": format, "number": number, "revision": revision},
         )
 
     async def report_invoice_payment(

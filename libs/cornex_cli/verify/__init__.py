@@ -50,6 +50,7 @@ _CHECKS: dict[str, Callable[[Records], Iterator[str]]] = {
     "Charges and their payments equal clearing's postings": fees.postings,
     "Charges equal the invoices' lines": fees.invoice_lines,
     "Invoices add up, and their numbers have no gaps": fees.invoices,
+    "A revision changes only an invoice's parties' details or due date": fees.revisions,
     "VAT invoices equal the VAT in each day's pool": fees.goods_invoices,
     "Market makers' compensation follows from their statements": fees.compensation,
     "Obligations follow from the trades in forwards and swaps": commodities.obligations,

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import asdict
 from decimal import Decimal
 
 from cornex import models
@@ -85,11 +86,26 @@ def invoices(records: Records) -> Iterator[str]:
         sums = [sum(getattr(line, name) for line in each.lines) for name in ("net", "vat", "total")]
         if sums != [each.net, each.vat, each.total] or each.net + each.vat != each.total:
             yield f"{each.number}: its lines do not add up to its totals"
+        for line in each.lines if each.kind in ("services", "maker_services") else ():
+            if line.vat != (due := to_kopeck(line.total * (line.vat_rate or 0) / (1 + (line.vat_rate or 0)))):
+                yield f"{each.number}: {line.vat} of VAT in {line.total}, but {due} by its rate"
         if each.outstanding != (left := max(0, each.by_transfer) + changes.get(each.number, 0)):
             yield f"{each.number}: {each.outstanding} outstanding, but {left} by its payments and credit notes"
     yield from (
         f"the series {name} has a gap" for name, used in numbers.items() if used != list(range(1, len(used) + 1))
     )
+
+
+def revisions(records: Records) -> Iterator[str]:
+    def fixed_part(invoice: models.Invoice) -> tuple[object, ...]:
+        parties = [party and (party.member, bool(party.vat_exempt)) for party in (invoice.seller, invoice.buyer)]
+        revisable = ("seller", "buyer", "due_date", "revision", "revision_date", "revision_reason")
+        return parties, {name: value for name, value in asdict(invoice).items() if name not in revisable}
+
+    for latest in records.invoices:
+        for number, earlier in enumerate(records.earlier_revisions.get(latest.invoice_id, ())):
+            if (earlier.revision or 0) != number or fixed_part(earlier) != fixed_part(latest):
+                yield f"{latest.number}: revision {number} differs from the latest in more than details and due date"
 
 
 def goods_invoices(records: Records) -> Iterator[str]:

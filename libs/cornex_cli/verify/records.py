@@ -58,6 +58,13 @@ class Records:
         self.margins = list(client.clearing.list_variation_margins())
         self.charges = list(client.fees.list_charges())
         self.invoices = list(client.fees.list_invoices(whole=True))
+        self.earlier_revisions = {
+            each.invoice_id: [
+                client.fees.get_invoice(invoice_id=each.invoice_id, revision=number) for number in range(each.revision)
+            ]
+            for each in self.invoices
+            if each.revision
+        }
         self.fee_payments = list(client.fees.list_fee_payments())
         self.closings = list(client.fees.list_month_closings())
         self.statements = list(client.marketmakers.list_maker_statements())

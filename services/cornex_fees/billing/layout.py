@@ -42,6 +42,8 @@ def lay_out(invoice: api.Invoice) -> Layout:
     for_goods = bool(invoice.account)
     facts = {
         "Date": invoice.date,
+        "Revision": f"{invoice.revision}, of {invoice.revision_date}" if invoice.revision else "",
+        "Revised because": invoice.revision_reason,
         "Services of": invoice.month and f"{date.fromisoformat(invoice.date):%B %Y}",
         "Corrects": invoice.corrects,
         "Settlement account": invoice.account,

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+from sqlalchemy import ColumnElement
+
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex.api.fees.v1.events_pb2 import InvoiceIssued
 from cornex_core.exact import money_kopecks, money_text
+from cornex_core.refusal import invalid
 from cornex_fees.billing.parties import EXCHANGE, Parties
 from cornex_fees.store import invoices
 from cornex_runtime.directory import Directory
+from cornex_runtime.reader import matching
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
@@ -27,6 +31,18 @@ def invoice_from(row: Any) -> api.Invoice:
     invoice = api.Invoice.FromString(row.record)
     invoice.outstanding = money_text(row.outstanding)
     return invoice
+
+
+def summary_of(invoice: api.Invoice) -> api.Invoice:
+    return changed(invoice, seller=None, buyer=None, lines=None)
+
+
+def named_in(
+    request: api.GetInvoiceRequest | api.DownloadInvoiceRequest | api.ReviseInvoiceRequest,
+) -> list[ColumnElement[bool]]:
+    if not (named := matching((invoices.c.invoice_id, request.invoice_id), (invoices.c.number, request.number))):
+        raise invalid("MISSING_FIELD", "Give the invoice's id or its number.")
+    return named
 
 
 def lower_outstanding(tx: Transaction, row: Any, kopecks: int) -> None:
@@ -59,7 +75,7 @@ class Register:
         if by_transfer > 0:
             schedule = self._directory.schedule
             invoice.due_date = schedule.calendar.shift(schedule.date_of(tx.now), self._days_to_pay).isoformat()
-        summary = changed(invoice, seller=None, buyer=None, lines=None)
+        summary = summary_of(invoice)
         tx.add(
             invoices,
             **{name: getattr(invoice, name) for name in ("invoice_id", "number", "member", "kind")},

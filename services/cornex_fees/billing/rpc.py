@@ -8,18 +8,21 @@ from sqlalchemy import select
 from cornex.api.auctions.v1.registers_pb2 import File
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex_core.months import parse_month
-from cornex_core.refusal import denied, invalid, unknown
+from cornex_core.refusal import Code, Refusal, denied, invalid, unknown
 from cornex_fees.billing.closing import Closing
 from cornex_fees.billing.files import FORMATS, invoice_file
+from cornex_fees.billing.missing_details import MissingDetails
 from cornex_fees.billing.parties import EXCHANGE, Parties
 from cornex_fees.billing.payments import balance_of, report_transfer
-from cornex_fees.billing.register import invoice_from
-from cornex_fees.store import closings, invoices, payments
+from cornex_fees.billing.register import invoice_from, named_in
+from cornex_fees.billing.revisions import Revisions
+from cornex_fees.store import closings, invoices, payments, superseded_invoices
 from cornex_runtime.access import Caller
 from cornex_runtime.message_files import check_format
 from cornex_runtime.reader import matching, page_of
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.transaction import Transaction
+from cornex_runtime.wire import changed
 
 _WHOLE = invoices.c.whole.label("record")
 
@@ -34,6 +37,8 @@ def _party(caller: Caller, request: api.SetBillingDetailsRequest | api.GetBillin
 class BillingRpcs:
     _runtime: Runtime
     _parties: Parties
+    _missing: MissingDetails
+    _revisions: Revisions
     _closing: Closing
 
     async def set_billing_details(self, caller: Caller, request: api.SetBillingDetailsRequest) -> api.BillingDetails:
@@ -43,9 +48,27 @@ class BillingRpcs:
         if request.HasField("vat_exempt") and not caller.is_staff:
             raise denied("NOT_ALLOWED", "Only the operator records an exemption from VAT.")
         await self._runtime.consumers.refresh_all()
-        return await self._runtime.write(
-            caller, request, api.BillingDetails, lambda tx: self._parties.set(tx, member, request)
-        )
+
+        def set_details(tx: Transaction) -> api.BillingDetails:
+            details = self._parties.set(tx, member, request)
+            self._missing.review(tx, member)
+            return details
+
+        return await self._runtime.write(caller, request, api.BillingDetails, set_details)
+
+    async def list_missing_billing_details(
+        self, caller: Caller, request: api.ListMissingBillingDetailsRequest
+    ) -> api.ListMissingBillingDetailsResponse:
+        member = caller.scope(request.member)
+        await self._runtime.consumers.refresh_all()
+
+        def page(_: Transaction) -> api.ListMissingBillingDetailsResponse:
+            # An empty token ends a list, so the exchange needs a key. This one sorts before every code.
+            lacking = {code or "-": each for code, each in self._missing.by_party.items() if member in ("", code)}
+            parties, token = page_of(lacking, request, lacking.__getitem__)
+            return api.ListMissingBillingDetailsResponse(parties=parties, next_page_token=token)
+
+        return await self._runtime.writer.run(page)
 
     async def get_billing_details(self, caller: Caller, request: api.GetBillingDetailsRequest) -> api.BillingDetails:
         member = _party(caller, request)
@@ -68,12 +91,25 @@ class BillingRpcs:
     async def get_invoice(
         self, caller: Caller, request: api.GetInvoiceRequest | api.DownloadInvoiceRequest
     ) -> api.Invoice:
-        if not (named := matching((invoices.c.invoice_id, request.invoice_id), (invoices.c.number, request.number))):
-            raise invalid("MISSING_FIELD", "Give the invoice's id or its number.")
-        rows = await self._runtime.reader.rows(select(invoices.c.member, invoices.c.outstanding, _WHOLE).where(*named))
+        reader, named = self._runtime.reader, named_in(request)
+        await self._runtime.consumers.refresh_all()
+        rows = await reader.rows(select(invoices.c.member, invoices.c.outstanding, _WHOLE).where(*named))
         if not rows or not caller.sees(rows[0].member):
             raise unknown("invoice", request.number or request.invoice_id)
-        return invoice_from(rows[0])
+        latest, columns = invoice_from(rows[0]), superseded_invoices.c
+        if not request.HasField("revision") or request.revision == latest.revision:
+            return latest
+        asked = columns.invoice_id == latest.invoice_id, columns.revision == request.revision
+        if not (earlier := await reader.rows(select(columns.whole).where(*asked))):
+            message = f"{latest.number} has no revision {request.revision}; its latest is {latest.revision}."
+            raise Refusal(Code.NOT_FOUND, "UNKNOWN_REVISION", message)
+        return changed(api.Invoice.FromString(earlier[0].whole), outstanding=latest.outstanding)
+
+    async def revise_invoice(self, caller: Caller, request: api.ReviseInvoiceRequest) -> api.Invoice:
+        await self._runtime.consumers.refresh_all()
+        return await self._runtime.write(
+            caller, request, api.Invoice, lambda tx: self._revisions.correct_parties(tx, request)
+        )
 
     async def download_invoice(self, caller: Caller, request: api.DownloadInvoiceRequest) -> File:
         invoice = await self.get_invoice(caller, request)

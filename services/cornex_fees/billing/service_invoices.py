@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
+from sqlalchemy import select
+
 from cornex.api.fees.v1 import fees_pb2 as kinds
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex.api.registry.v1.commodities_pb2 import VAT_CLASS_STANDARD
-from cornex_core.exact import decimal_text, money_text
+from cornex_core.exact import decimal_text, money_kopecks, money_text
 from cornex_core.months import last_day
 from cornex_fees.billing.register import Register, lower_outstanding
 from cornex_fees.charges import NO_INVOICE, NOT_INVOICED, Alike, add_up, raise_charge
@@ -75,8 +77,10 @@ class ServiceInvoices:
             (invoiced,) = tx.rows(invoices.select().where(invoices.c.invoice_id == row.invoice_id))
             note = self._register.draft(tx, api.INVOICE_KIND_CREDIT_NOTE, row.member, day.isoformat())
             note.corrects = invoiced.number
-            rate = self._vat_rate(api.Invoice.FromString(invoiced.whole), row.kind, row.day)
-            note.lines.append(_line(row.kind, f"annulled agreement {charge.agreement_id}", rate, -row.amount, 1))
+            invoice = api.Invoice.FromString(invoiced.whole)
+            rate = self._vat_rate(invoice, row.kind, row.day)
+            line = _line(row.kind, f"annulled agreement {charge.agreement_id}", rate, -row.amount, 1)
+            note.lines.append(_leaving_the_rest_right(tx, invoice, line))
             covered_by = self._register.issue(tx, note, -row.amount)
             lower_outstanding(tx, invoiced, row.amount)
         else:
@@ -95,6 +99,20 @@ class ServiceInvoices:
         if kind in _SANCTIONS or invoice.seller.vat_exempt:
             return None
         return self._directory.cleared.class_rate(VAT_CLASS_STANDARD, day)
+
+
+def _leaving_the_rest_right(tx: Transaction, invoice: api.Invoice, credit: api.InvoiceLine) -> api.InvoiceLine:
+    """A credit takes back as much VAT as leaves the right VAT on the rest of the line that it corrects."""
+    notes = invoices.c.member == invoice.member, invoices.c.kind == api.INVOICE_KIND_CREDIT_NOTE
+    earlier = (api.Invoice.FromString(row.whole) for row in tx.rows(select(invoices.c.whole).where(*notes)))
+    papers = invoice, *(note for note in earlier if note.corrects == invoice.number)
+    alike = [
+        line for each in papers for line in each.lines if (line.code, line.vat_rate) == (credit.code, credit.vat_rate)
+    ]
+    total = money_kopecks(credit.total)
+    left = sum(money_kopecks(line.total) for line in alike) + total
+    vat = vat_within(left, Fraction(credit.vat_rate or 0)) - sum(money_kopecks(line.vat) for line in alike)
+    return changed(credit, net=money_text(total - vat), vat=money_text(vat))
 
 
 def _line(

@@ -17,7 +17,11 @@ async def _documents(visit: Visit) -> Context:
     }
     kinds = ["contracts"] if visit.session.role == "makler" else list(readers)
     kind = visit.asked("kind") if visit.asked("kind") in kinds else kinds[0]
-    return {"kinds": kinds, "kind": kind} | await visit.load(rows=readers[kind]())
+    reads: Context = {"rows": readers[kind]()}
+    if kind == "invoices":
+        reads["details"] = api.fees.get_billing_details(member=member)
+        reads["lacking"] = api.fees.list_missing_billing_details(member=member)
+    return {"kinds": kinds, "kind": kind} | await visit.load(**reads)
 
 
 async def _contract(visit: Visit) -> Context:

@@ -265,3 +265,27 @@ def test_a_lines_vat_is_rounded_once_and_the_pool_pays_what_the_invoices_say(qui
     assert (purchase.vat, small.vat) == (Decimal("44002.20"), Decimal("11000.04"))
     assert [each.own().cash for each in (farm, mill, exact)] == [10**6 + sale.total, 10**6 - purchase.total, 0]
     assert (grain.balance("house:vat"), exact.defaults()) == (0, [])
+
+
+def test_credit_notes_for_a_whole_line_take_back_exactly_its_vat(new_market):
+    market = new_market(start=moscow("03-25 10:00"))
+    client, a, b = market.bidders(*"CAB")
+    market.operator.fees.set_tariff(auction_client_rate=Decimal("0.00000054"))
+    client.propose(**held("03-31"))
+    market.at("03-31 12:00")
+    for bidder in (a, b):
+        bidder.bid(20_000, 2)
+    market.at("03-31 13:00")
+    for agreement_id in (1, 2):
+        client.auctions.report_delivery(agreement_id=agreement_id, status="delivered")
+    market.at("04-01 10:00")
+    for agreement_id in (1, 2):
+        number = client.auctions.apply_for_annulment(agreement_id=agreement_id, reason="A fault").annulment_id
+        market.operator.auctions.decide_annulment(annulment_id=number, status="granted", reason="The logs")
+    papers = client.fees.list_invoices(whole=True)
+    assert [(line.total, line.vat) for each in papers for line in each.lines if line.code == "auction_client_fee"] == [
+        (Decimal("1.18"), Decimal("0.21")),
+        (Decimal("-0.59"), Decimal("-0.10")),
+        (Decimal("-0.59"), Decimal("-0.11")),
+    ]
+    market.assert_verifies()

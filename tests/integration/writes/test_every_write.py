@@ -314,6 +314,7 @@ def invoices(walk, market):
     number = next(market.operator.fees.list_invoices(member="A", unpaid=True)).number
     owed = "Invoices.outstanding FeeBalances"
     walk(OPERATOR, "ReportInvoicePayment", owed, reference="A transfer", invoice=number, amount=1)
+    walk(OPERATOR, "ReviseInvoice", refused="MISSING_FIELD", reason="No invoice is named")
 
 
 def electronic_session(walk, lots, a, b):

@@ -27,7 +27,7 @@ from cornex.api.fees.v1 import fees_pb2 as cornex_dot_api_dot_fees_dot_v1_dot_fe
 from cornex.api.fees.v1 import invoices_pb2 as cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x63ornex/api/fees/v1/events.proto\x12\x12\x63ornex.api.fees.v1\x1a\"cornex/api/common/v1/options.proto\x1a\x1d\x63ornex/api/fees/v1/fees.proto\x1a!cornex/api/fees/v1/invoices.proto\":\n\x0c\x43hargeRaised\x12*\n\x06\x63harge\x18\x01 \x01(\x0b\x32\x1a.cornex.api.fees.v1.Charge\";\n\rTariffChanged\x12*\n\x06tariff\x18\x01 \x01(\x0b\x32\x1a.cornex.api.fees.v1.Tariff\"\\\n\x10\x41uctionFeesFixed\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x18\n\nwinner_fee\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\nclient_fee\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\"=\n\rInvoiceIssued\x12,\n\x07invoice\x18\x01 \x01(\x0b\x32\x1b.cornex.api.fees.v1.Invoice\"E\n\x12\x46\x65\x65PaymentRecorded\x12/\n\x07payment\x18\x01 \x01(\x0b\x32\x1e.cornex.api.fees.v1.FeePayment\"@\n\x0bMonthClosed\x12\x31\n\x07\x63losing\x18\x01 \x01(\x0b\x32 .cornex.api.fees.v1.MonthClosingb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x63ornex/api/fees/v1/events.proto\x12\x12\x63ornex.api.fees.v1\x1a\"cornex/api/common/v1/options.proto\x1a\x1d\x63ornex/api/fees/v1/fees.proto\x1a!cornex/api/fees/v1/invoices.proto\":\n\x0c\x43hargeRaised\x12*\n\x06\x63harge\x18\x01 \x01(\x0b\x32\x1a.cornex.api.fees.v1.Charge\";\n\rTariffChanged\x12*\n\x06tariff\x18\x01 \x01(\x0b\x32\x1a.cornex.api.fees.v1.Tariff\"\\\n\x10\x41uctionFeesFixed\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x18\n\nwinner_fee\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\nclient_fee\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\"=\n\rInvoiceIssued\x12,\n\x07invoice\x18\x01 \x01(\x0b\x32\x1b.cornex.api.fees.v1.Invoice\">\n\x0eInvoiceRevised\x12,\n\x07invoice\x18\x01 \x01(\x0b\x32\x1b.cornex.api.fees.v1.Invoice\"P\n\x14\x42illingDetailsMissed\x12\x38\n\x05party\x18\x01 \x01(\x0b\x32).cornex.api.fees.v1.MissingBillingDetails\"E\n\x12\x46\x65\x65PaymentRecorded\x12/\n\x07payment\x18\x01 \x01(\x0b\x32\x1e.cornex.api.fees.v1.FeePayment\"@\n\x0bMonthClosed\x12\x31\n\x07\x63losing\x18\x01 \x01(\x0b\x32 .cornex.api.fees.v1.MonthClosingb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,8 +46,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_AUCTIONFEESFIXED']._serialized_end=370
   _globals['_INVOICEISSUED']._serialized_start=372
   _globals['_INVOICEISSUED']._serialized_end=433
-  _globals['_FEEPAYMENTRECORDED']._serialized_start=435
-  _globals['_FEEPAYMENTRECORDED']._serialized_end=504
-  _globals['_MONTHCLOSED']._serialized_start=506
-  _globals['_MONTHCLOSED']._serialized_end=570
+  _globals['_INVOICEREVISED']._serialized_start=435
+  _globals['_INVOICEREVISED']._serialized_end=497
+  _globals['_BILLINGDETAILSMISSED']._serialized_start=499
+  _globals['_BILLINGDETAILSMISSED']._serialized_end=579
+  _globals['_FEEPAYMENTRECORDED']._serialized_start=581
+  _globals['_FEEPAYMENTRECORDED']._serialized_end=650
+  _globals['_MONTHCLOSED']._serialized_start=652
+  _globals['_MONTHCLOSED']._serialized_end=716
 # @@protoc_insertion_point(module_scope)

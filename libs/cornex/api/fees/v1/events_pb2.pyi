@@ -121,6 +121,54 @@ class InvoiceIssued(_message.Message):
 Global___InvoiceIssued: _TypeAlias = InvoiceIssued  # noqa: Y015
 
 @_typing.final
+class InvoiceRevised(_message.Message):
+    """An invoice got a new revision, which corrects its parties' details or its due date."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INVOICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def invoice(self) -> _invoices_pb2.Invoice:
+        """The new revision, without its parties and lines."""
+
+    def __init__(
+        self,
+        *,
+        invoice: _invoices_pb2.Invoice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["invoice", b"invoice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["invoice", b"invoice"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___InvoiceRevised: _TypeAlias = InvoiceRevised  # noqa: Y015
+
+@_typing.final
+class BillingDetailsMissed(_message.Message):
+    """A party that can get an invoice lacks a detail for it. It is sent again if what it lacks changes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARTY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def party(self) -> _invoices_pb2.MissingBillingDetails:
+        """The party."""
+
+    def __init__(
+        self,
+        *,
+        party: _invoices_pb2.MissingBillingDetails | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["party", b"party"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["party", b"party"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BillingDetailsMissed: _TypeAlias = BillingDetailsMissed  # noqa: Y015
+
+@_typing.final
 class FeePaymentRecorded(_message.Message):
     """Money settled charges."""
 

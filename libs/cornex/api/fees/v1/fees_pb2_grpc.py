@@ -68,6 +68,16 @@ class FeesServiceStub:
                 request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetBillingDetailsRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.FromString,
                 _registered_method=True)
+        self.ListMissingBillingDetails = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/ListMissingBillingDetails',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMissingBillingDetailsRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMissingBillingDetailsResponse.FromString,
+                _registered_method=True)
+        self.ReviseInvoice = channel.unary_unary(
+                '/cornex.api.fees.v1.FeesService/ReviseInvoice',
+                request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ReviseInvoiceRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.Invoice.FromString,
+                _registered_method=True)
         self.ListInvoices = channel.unary_unary(
                 '/cornex.api.fees.v1.FeesService/ListInvoices',
                 request_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListInvoicesRequest.SerializeToString,
@@ -161,6 +171,20 @@ class FeesServiceServicer:
 
     def GetBillingDetails(self, request, context):
         """Reads what invoices say of a member or of the exchange.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMissingBillingDetails(self, request, context):
+        """Lists the parties that can get an invoice and lack a detail for it. A member sees only itself.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReviseInvoice(self, request, context):
+        """Issues an invoice's next revision, with its parties' present details. If it has those already, nothing changes.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -268,6 +292,16 @@ def add_FeesServiceServicer_to_server(servicer, server):
                     servicer.GetBillingDetails,
                     request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetBillingDetailsRequest.FromString,
                     response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.SerializeToString,
+            ),
+            'ListMissingBillingDetails': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMissingBillingDetails,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMissingBillingDetailsRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMissingBillingDetailsResponse.SerializeToString,
+            ),
+            'ReviseInvoice': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReviseInvoice,
+                    request_deserializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ReviseInvoiceRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.Invoice.SerializeToString,
             ),
             'ListInvoices': grpc.unary_unary_rpc_method_handler(
                     servicer.ListInvoices,
@@ -483,6 +517,60 @@ class FeesService:
             '/cornex.api.fees.v1.FeesService/GetBillingDetails',
             cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.GetBillingDetailsRequest.SerializeToString,
             cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.BillingDetails.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMissingBillingDetails(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/ListMissingBillingDetails',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMissingBillingDetailsRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ListMissingBillingDetailsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReviseInvoice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.fees.v1.FeesService/ReviseInvoice',
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.ReviseInvoiceRequest.SerializeToString,
+            cornex_dot_api_dot_fees_dot_v1_dot_invoices__pb2.Invoice.FromString,
             options,
             channel_credentials,
             insecure,

@@ -48,6 +48,10 @@ class FeesServiceStub:
     """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
     GetBillingDetails: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.GetBillingDetailsRequest, _invoices_pb2.BillingDetails]
     """Reads what invoices say of a member or of the exchange."""
+    ListMissingBillingDetails: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.ListMissingBillingDetailsRequest, _invoices_pb2.ListMissingBillingDetailsResponse]
+    """Lists the parties that can get an invoice and lack a detail for it. A member sees only itself."""
+    ReviseInvoice: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.ReviseInvoiceRequest, _invoices_pb2.Invoice]
+    """Issues an invoice's next revision, with its parties' present details. If it has those already, nothing changes."""
     ListInvoices: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.ListInvoicesRequest, _invoices_pb2.ListInvoicesResponse]
     """Lists invoices and credit notes. A member sees only its own."""
     GetInvoice: _grpc.UnaryUnaryMultiCallable[_invoices_pb2.GetInvoiceRequest, _invoices_pb2.Invoice]
@@ -86,6 +90,10 @@ class FeesServiceAsyncStub(FeesServiceStub):
     """Sets what later invoices say of a member or of the exchange. A field that is left out stays as it is."""
     GetBillingDetails: _aio.UnaryUnaryMultiCallable[_invoices_pb2.GetBillingDetailsRequest, _invoices_pb2.BillingDetails]  # type: ignore[assignment]
     """Reads what invoices say of a member or of the exchange."""
+    ListMissingBillingDetails: _aio.UnaryUnaryMultiCallable[_invoices_pb2.ListMissingBillingDetailsRequest, _invoices_pb2.ListMissingBillingDetailsResponse]  # type: ignore[assignment]
+    """Lists the parties that can get an invoice and lack a detail for it. A member sees only itself."""
+    ReviseInvoice: _aio.UnaryUnaryMultiCallable[_invoices_pb2.ReviseInvoiceRequest, _invoices_pb2.Invoice]  # type: ignore[assignment]
+    """Issues an invoice's next revision, with its parties' present details. If it has those already, nothing changes."""
     ListInvoices: _aio.UnaryUnaryMultiCallable[_invoices_pb2.ListInvoicesRequest, _invoices_pb2.ListInvoicesResponse]  # type: ignore[assignment]
     """Lists invoices and credit notes. A member sees only its own."""
     GetInvoice: _aio.UnaryUnaryMultiCallable[_invoices_pb2.GetInvoiceRequest, _invoices_pb2.Invoice]  # type: ignore[assignment]
@@ -157,6 +165,22 @@ class FeesServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_invoices_pb2.BillingDetails, _abc.Awaitable[_invoices_pb2.BillingDetails]]:
         """Reads what invoices say of a member or of the exchange."""
+
+    @_abc_1.abstractmethod
+    def ListMissingBillingDetails(
+        self,
+        request: _invoices_pb2.ListMissingBillingDetailsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.ListMissingBillingDetailsResponse, _abc.Awaitable[_invoices_pb2.ListMissingBillingDetailsResponse]]:
+        """Lists the parties that can get an invoice and lack a detail for it. A member sees only itself."""
+
+    @_abc_1.abstractmethod
+    def ReviseInvoice(
+        self,
+        request: _invoices_pb2.ReviseInvoiceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_invoices_pb2.Invoice, _abc.Awaitable[_invoices_pb2.Invoice]]:
+        """Issues an invoice's next revision, with its parties' present details. If it has those already, nothing changes."""
 
     @_abc_1.abstractmethod
     def ListInvoices(

@@ -21,6 +21,28 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _BillingDetail:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BillingDetailEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_BillingDetail.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BILLING_DETAIL_UNSPECIFIED: _BillingDetail.ValueType  # 0
+    BILLING_DETAIL_PRINTABLE_NAME: _BillingDetail.ValueType  # 1
+    """A name in letters that the PDF has."""
+    BILLING_DETAIL_TAX_ID: _BillingDetail.ValueType  # 2
+    BILLING_DETAIL_BANK_ACCOUNT: _BillingDetail.ValueType  # 3
+
+class BillingDetail(_BillingDetail, metaclass=_BillingDetailEnumTypeWrapper):
+    """A detail that an invoice needs of each party."""
+
+BILLING_DETAIL_UNSPECIFIED: BillingDetail.ValueType  # 0
+BILLING_DETAIL_PRINTABLE_NAME: BillingDetail.ValueType  # 1
+"""A name in letters that the PDF has."""
+BILLING_DETAIL_TAX_ID: BillingDetail.ValueType  # 2
+BILLING_DETAIL_BANK_ACCOUNT: BillingDetail.ValueType  # 3
+Global___BillingDetail: _TypeAlias = BillingDetail  # noqa: Y015
+
 class _InvoiceKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -54,6 +76,24 @@ INVOICE_KIND_SALE: InvoiceKind.ValueType  # 4
 INVOICE_KIND_PURCHASE: InvoiceKind.ValueType  # 5
 """The clearing house's VAT invoice to a buyer."""
 Global___InvoiceKind: _TypeAlias = InvoiceKind  # noqa: Y015
+
+class _InvoiceParty:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _InvoicePartyEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_InvoiceParty.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    INVOICE_PARTY_UNSPECIFIED: _InvoiceParty.ValueType  # 0
+    INVOICE_PARTY_SELLER: _InvoiceParty.ValueType  # 1
+    INVOICE_PARTY_BUYER: _InvoiceParty.ValueType  # 2
+
+class InvoiceParty(_InvoiceParty, metaclass=_InvoicePartyEnumTypeWrapper):
+    """One of an invoice's two parties."""
+
+INVOICE_PARTY_UNSPECIFIED: InvoiceParty.ValueType  # 0
+INVOICE_PARTY_SELLER: InvoiceParty.ValueType  # 1
+INVOICE_PARTY_BUYER: InvoiceParty.ValueType  # 2
+Global___InvoiceParty: _TypeAlias = InvoiceParty  # noqa: Y015
 
 class _FeePaymentKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -289,6 +329,109 @@ class GetBillingDetailsRequest(_message.Message):
 Global___GetBillingDetailsRequest: _TypeAlias = GetBillingDetailsRequest  # noqa: Y015
 
 @_typing.final
+class MissingBillingDetails(_message.Message):
+    """What a party's next invoice would lack."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    MISSING_FIELD_NUMBER: _builtins.int
+    member: _builtins.str
+    """The member's code. Not set for the exchange."""
+    name: _builtins.str
+    """Its name."""
+    @_builtins.property
+    def missing(self) -> _containers.RepeatedScalarFieldContainer[Global___BillingDetail.ValueType]:
+        """What it lacks."""
+
+    def __init__(
+        self,
+        *,
+        member: _builtins.str | None = ...,
+        name: _builtins.str = ...,
+        missing: _abc.Iterable[Global___BillingDetail.ValueType] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "member", b"member"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "member", b"member", "missing", b"missing", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+
+Global___MissingBillingDetails: _TypeAlias = MissingBillingDetails  # noqa: Y015
+
+@_typing.final
+class ListMissingBillingDetailsRequest(_message.Message):
+    """The arguments of ListMissingBillingDetails."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEMBER_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    member: _builtins.str
+    """Only this member."""
+    page_size: _builtins.int
+    """At most 1,000; 100 by default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        member: _builtins.str | None = ...,
+        page_size: _builtins.int | None = ...,
+        page_token: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+    _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
+    _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
+    _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
+    _WhichOneofArgType__page_token: _TypeAlias = _typing.Literal["_page_token", b"_page_token"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__page_token) -> _WhichOneofReturnType__page_token | None: ...
+
+Global___ListMissingBillingDetailsRequest: _TypeAlias = ListMissingBillingDetailsRequest  # noqa: Y015
+
+@_typing.final
+class ListMissingBillingDetailsResponse(_message.Message):
+    """One page of a list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARTIES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def parties(self) -> _containers.RepeatedCompositeFieldContainer[Global___MissingBillingDetails]:
+        """The exchange, and then members in order of code."""
+
+    def __init__(
+        self,
+        *,
+        parties: _abc.Iterable[Global___MissingBillingDetails] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "parties", b"parties"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMissingBillingDetailsResponse: _TypeAlias = ListMissingBillingDetailsResponse  # noqa: Y015
+
+@_typing.final
 class InvoiceLine(_message.Message):
     """One line of an invoice. Sums are in roubles."""
 
@@ -359,7 +502,7 @@ Global___InvoiceLine: _TypeAlias = InvoiceLine  # noqa: Y015
 
 @_typing.final
 class Invoice(_message.Message):
-    """An invoice or a credit note. Once issued, only `outstanding` changes. Sums are in roubles."""
+    """An invoice or a credit note. Once a revision is issued, only its `outstanding` changes. Sums are in roubles."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -382,6 +525,9 @@ class Invoice(_message.Message):
     SELLER_FIELD_NUMBER: _builtins.int
     BUYER_FIELD_NUMBER: _builtins.int
     LINES_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    REVISION_DATE_FIELD_NUMBER: _builtins.int
+    REVISION_REASON_FIELD_NUMBER: _builtins.int
     invoice_id: _builtins.int
     """Its identifier."""
     number: _builtins.str
@@ -412,6 +558,12 @@ class Invoice(_message.Message):
     """When that part is due."""
     outstanding: _builtins.str
     """What is left of that part, after payments and credit notes. Below zero it is to be refunded."""
+    revision: _builtins.int
+    """The revision's number, from 1. Not set on the invoice as first issued."""
+    revision_date: _builtins.str
+    """When this revision was issued."""
+    revision_reason: _builtins.str
+    """Why."""
     @_builtins.property
     def issued_at(self) -> _timestamp_pb2.Timestamp:
         """When it was drawn up."""
@@ -450,10 +602,13 @@ class Invoice(_message.Message):
         seller: Global___BillingDetails | None = ...,
         buyer: Global___BillingDetails | None = ...,
         lines: _abc.Iterable[Global___InvoiceLine] | None = ...,
+        revision: _builtins.int | None = ...,
+        revision_date: _builtins.str | None = ...,
+        revision_reason: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_buyer", b"_buyer", "_corrects", b"_corrects", "_due_date", b"_due_date", "_month", b"_month", "_seller", b"_seller", "account", b"account", "buyer", b"buyer", "corrects", b"corrects", "due_date", b"due_date", "issued_at", b"issued_at", "month", b"month", "seller", b"seller"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_buyer", b"_buyer", "_corrects", b"_corrects", "_due_date", b"_due_date", "_month", b"_month", "_revision", b"_revision", "_revision_date", b"_revision_date", "_revision_reason", b"_revision_reason", "_seller", b"_seller", "account", b"account", "buyer", b"buyer", "corrects", b"corrects", "due_date", b"due_date", "issued_at", b"issued_at", "month", b"month", "revision", b"revision", "revision_date", b"revision_date", "revision_reason", b"revision_reason", "seller", b"seller"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_buyer", b"_buyer", "_corrects", b"_corrects", "_due_date", b"_due_date", "_month", b"_month", "_seller", b"_seller", "account", b"account", "buyer", b"buyer", "by_transfer", b"by_transfer", "corrects", b"corrects", "date", b"date", "due_date", b"due_date", "invoice_id", b"invoice_id", "issued_at", b"issued_at", "kind", b"kind", "lines", b"lines", "member", b"member", "month", b"month", "net", b"net", "number", b"number", "outstanding", b"outstanding", "seller", b"seller", "through_clearing", b"through_clearing", "total", b"total", "vat", b"vat"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_buyer", b"_buyer", "_corrects", b"_corrects", "_due_date", b"_due_date", "_month", b"_month", "_revision", b"_revision", "_revision_date", b"_revision_date", "_revision_reason", b"_revision_reason", "_seller", b"_seller", "account", b"account", "buyer", b"buyer", "by_transfer", b"by_transfer", "corrects", b"corrects", "date", b"date", "due_date", b"due_date", "invoice_id", b"invoice_id", "issued_at", b"issued_at", "kind", b"kind", "lines", b"lines", "member", b"member", "month", b"month", "net", b"net", "number", b"number", "outstanding", b"outstanding", "revision", b"revision", "revision_date", b"revision_date", "revision_reason", b"revision_reason", "seller", b"seller", "through_clearing", b"through_clearing", "total", b"total", "vat", b"vat"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
@@ -465,6 +620,12 @@ class Invoice(_message.Message):
     _WhichOneofArgType__due_date: _TypeAlias = _typing.Literal["_due_date", b"_due_date"]  # noqa: Y015
     _WhichOneofReturnType__month: _TypeAlias = _typing.Literal["month"]  # noqa: Y015
     _WhichOneofArgType__month: _TypeAlias = _typing.Literal["_month", b"_month"]  # noqa: Y015
+    _WhichOneofReturnType__revision: _TypeAlias = _typing.Literal["revision"]  # noqa: Y015
+    _WhichOneofArgType__revision: _TypeAlias = _typing.Literal["_revision", b"_revision"]  # noqa: Y015
+    _WhichOneofReturnType__revision_date: _TypeAlias = _typing.Literal["revision_date"]  # noqa: Y015
+    _WhichOneofArgType__revision_date: _TypeAlias = _typing.Literal["_revision_date", b"_revision_date"]  # noqa: Y015
+    _WhichOneofReturnType__revision_reason: _TypeAlias = _typing.Literal["revision_reason"]  # noqa: Y015
+    _WhichOneofArgType__revision_reason: _TypeAlias = _typing.Literal["_revision_reason", b"_revision_reason"]  # noqa: Y015
     _WhichOneofReturnType__seller: _TypeAlias = _typing.Literal["seller"]  # noqa: Y015
     _WhichOneofArgType__seller: _TypeAlias = _typing.Literal["_seller", b"_seller"]  # noqa: Y015
     @_typing.overload
@@ -478,9 +639,64 @@ class Invoice(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__month) -> _WhichOneofReturnType__month | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__revision) -> _WhichOneofReturnType__revision | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__revision_date) -> _WhichOneofReturnType__revision_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__revision_reason) -> _WhichOneofReturnType__revision_reason | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seller) -> _WhichOneofReturnType__seller | None: ...
 
 Global___Invoice: _TypeAlias = Invoice  # noqa: Y015
+
+@_typing.final
+class ReviseInvoiceRequest(_message.Message):
+    """The arguments of ReviseInvoice."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    INVOICE_ID_FIELD_NUMBER: _builtins.int
+    NUMBER_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    PARTY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    invoice_id: _builtins.int
+    """The invoice's identifier."""
+    number: _builtins.str
+    """Or its number, such as "INV-2027-000001"."""
+    reason: _builtins.str
+    """Why. The revision states it."""
+    party: Global___InvoiceParty.ValueType
+    """Correct only this party's details; by default both."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        invoice_id: _builtins.int | None = ...,
+        number: _builtins.str | None = ...,
+        reason: _builtins.str = ...,
+        party: Global___InvoiceParty.ValueType | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id", "_number", b"_number", "_party", b"_party", "invoice_id", b"invoice_id", "number", b"number", "party", b"party"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id", "_number", b"_number", "_party", b"_party", "invoice_id", b"invoice_id", "number", b"number", "party", b"party", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__invoice_id: _TypeAlias = _typing.Literal["invoice_id"]  # noqa: Y015
+    _WhichOneofArgType__invoice_id: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id"]  # noqa: Y015
+    _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
+    _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+    _WhichOneofReturnType__party: _TypeAlias = _typing.Literal["party"]  # noqa: Y015
+    _WhichOneofArgType__party: _TypeAlias = _typing.Literal["_party", b"_party"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__invoice_id) -> _WhichOneofReturnType__invoice_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__party) -> _WhichOneofReturnType__party | None: ...
+
+Global___ReviseInvoiceRequest: _TypeAlias = ReviseInvoiceRequest  # noqa: Y015
 
 @_typing.final
 class ListInvoicesRequest(_message.Message):
@@ -599,28 +815,36 @@ class GetInvoiceRequest(_message.Message):
 
     INVOICE_ID_FIELD_NUMBER: _builtins.int
     NUMBER_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     invoice_id: _builtins.int
     """The invoice's identifier."""
     number: _builtins.str
     """Or its number, such as "INV-2027-000001"."""
+    revision: _builtins.int
+    """An earlier revision, 0 being the invoice as first issued; by default the latest."""
     def __init__(
         self,
         *,
         invoice_id: _builtins.int | None = ...,
         number: _builtins.str | None = ...,
+        revision: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id", "_number", b"_number", "invoice_id", b"invoice_id", "number", b"number"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id", "_number", b"_number", "_revision", b"_revision", "invoice_id", b"invoice_id", "number", b"number", "revision", b"revision"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id", "_number", b"_number", "invoice_id", b"invoice_id", "number", b"number"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id", "_number", b"_number", "_revision", b"_revision", "invoice_id", b"invoice_id", "number", b"number", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__invoice_id: _TypeAlias = _typing.Literal["invoice_id"]  # noqa: Y015
     _WhichOneofArgType__invoice_id: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id"]  # noqa: Y015
     _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
     _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+    _WhichOneofReturnType__revision: _TypeAlias = _typing.Literal["revision"]  # noqa: Y015
+    _WhichOneofArgType__revision: _TypeAlias = _typing.Literal["_revision", b"_revision"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__invoice_id) -> _WhichOneofReturnType__invoice_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__revision) -> _WhichOneofReturnType__revision | None: ...
 
 Global___GetInvoiceRequest: _TypeAlias = GetInvoiceRequest  # noqa: Y015
 
@@ -633,22 +857,26 @@ class DownloadInvoiceRequest(_message.Message):
     INVOICE_ID_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
     NUMBER_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     invoice_id: _builtins.int
     """The invoice's identifier."""
     format: _registers_pb2.FileFormat.ValueType
     """PDF by default, or XLSX."""
     number: _builtins.str
     """Or its number, such as "INV-2027-000001"."""
+    revision: _builtins.int
+    """An earlier revision, 0 being the invoice as first issued; by default the latest."""
     def __init__(
         self,
         *,
         invoice_id: _builtins.int | None = ...,
         format: _registers_pb2.FileFormat.ValueType | None = ...,
         number: _builtins.str | None = ...,
+        revision: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_invoice_id", b"_invoice_id", "_number", b"_number", "format", b"format", "invoice_id", b"invoice_id", "number", b"number"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_invoice_id", b"_invoice_id", "_number", b"_number", "_revision", b"_revision", "format", b"format", "invoice_id", b"invoice_id", "number", b"number", "revision", b"revision"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_invoice_id", b"_invoice_id", "_number", b"_number", "format", b"format", "invoice_id", b"invoice_id", "number", b"number"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_format", b"_format", "_invoice_id", b"_invoice_id", "_number", b"_number", "_revision", b"_revision", "format", b"format", "invoice_id", b"invoice_id", "number", b"number", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__format: _TypeAlias = _typing.Literal["format"]  # noqa: Y015
     _WhichOneofArgType__format: _TypeAlias = _typing.Literal["_format", b"_format"]  # noqa: Y015
@@ -656,12 +884,16 @@ class DownloadInvoiceRequest(_message.Message):
     _WhichOneofArgType__invoice_id: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id"]  # noqa: Y015
     _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
     _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+    _WhichOneofReturnType__revision: _TypeAlias = _typing.Literal["revision"]  # noqa: Y015
+    _WhichOneofArgType__revision: _TypeAlias = _typing.Literal["_revision", b"_revision"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__format) -> _WhichOneofReturnType__format | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__invoice_id) -> _WhichOneofReturnType__invoice_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__revision) -> _WhichOneofReturnType__revision | None: ...
 
 Global___DownloadInvoiceRequest: _TypeAlias = DownloadInvoiceRequest  # noqa: Y015
 
