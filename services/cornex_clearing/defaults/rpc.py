@@ -67,7 +67,11 @@ class DefaultRpcs(ClearingRpcs):
             return decision
 
         await self._refresh()
-        return await self._write(caller, request, api.DefaultDecision, decide, reach=["matching"])
+        decision = await self._write(caller, request, api.DefaultDecision, decide, reach=["matching"])
+        if accelerates:  # Its orders are cancelled by now. The answer waits for the first try to close its futures.
+            await self._refresh()
+            await self._runtime.reach("matching")
+        return decision
 
     async def accept_documents(self, caller: Caller, request: api.AcceptDocumentsRequest) -> api.DefaultDecision:
         return await self._write(

@@ -285,6 +285,7 @@ def test_acceleration_closes_every_future_once_even_during_a_close_out(grain):
     grain.at("03-03 15:00")
     b.buy(95, 7, contract=BRENT)
     grain.house.decide_on_default(account="A", kind="acceleration", reason="Bankruptcy")
+    assert held(a) == 3
     grain.market.restart()
     grain.at("03-03 15:30")
     called, ended = a.defaults()
