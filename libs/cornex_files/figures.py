@@ -28,16 +28,20 @@ def _parts(text: str) -> re.Match[str] | None:
 
 
 def decimal_mark(sheet: Sheet, figures: Iterable[Cell]) -> str:
-    """The one that all the file's plain cases use, if they agree. It decides cases such as 3,215."""
-    marks = set()
+    """The one that all the file's plain cases use, if they agree. It decides cases such as 3,215.
+
+    A percentage is often typed as text, in another habit than the file's, so it counts only where nothing else does.
+    """
+    in_numbers: set[str] = set()
+    in_percentages: set[str] = set()
     for cell in figures:
-        if isinstance(cell, str) and not _EITHER_WAY.fullmatch(cell) and (found := _parts(cell)):
-            marks.add(found["mark"] or {".": ",", ",": "."}.get(found["group"]))
-    marks.discard(None)
-    if not marks:
+        found = _parts(cell) if isinstance(cell, str) and not _EITHER_WAY.fullmatch(cell) else None
+        if found and (mark := found["mark"] or {".": ",", ",": "."}.get(found["group"])):
+            (in_percentages if found["percent"] else in_numbers).add(mark)
+    if not (marks := in_numbers or in_percentages):
         # A spreadsheet separates with semicolons where its decimal mark is the comma, and 18.400 may be thousands.
         return "" if sheet.separator == ";" else "."
-    return str(marks.pop()) if len(marks) == 1 else ""
+    return marks.pop() if len(marks) == 1 else ""
 
 
 def check_digits(cell: Cell) -> None:
@@ -48,6 +52,10 @@ def check_digits(cell: Cell) -> None:
         is_cut = bool(re.fullmatch(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2}", text_of(cell)))
     if is_cut:
         raise Unreadable("LOST_DIGITS", value=cell)
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, Decimal) or (isinstance(cell, str) and _parts(cell) is not None)
 
 
 def read_number(cell: Cell, mark: str) -> tuple[Decimal, bool]:

@@ -80,7 +80,7 @@ class TextOrDate(Text):
 
 @dataclass(frozen=True)
 class Code(Form):
-    pattern: str = "[A-Z0-9][A-Z0-9._-]{0,31}"
+    pattern: str = "[A-Z0-9][A-Z0-9._-]{0,31}(?<![.])"
     reason: str = "BAD_CODE"
 
     def read(self, cell: Cell, habits: Habits) -> str:

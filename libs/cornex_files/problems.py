@@ -128,6 +128,10 @@ _SENTENCES = {
         "В строке, которая начинается с «{value}», нет большинства обязательных значений. "
         "Заполните её или удалите, если это итог или примечание.",
     ),
+    "TOTAL_ROW": (
+        "The row that starts with “{value}” is a total; delete it.",
+        "Строка, которая начинается с «{value}», — итоговая; удалите её.",
+    ),
     "MISSING_VALUE": ("The cell is empty; fill it in.", "Ячейка пуста; заполните её."),
     "FORMULA_ERROR": (
         "The cell holds the error {value}; mend its formula, or type the value.",
@@ -156,8 +160,10 @@ _SENTENCES = {
         "Текст должен быть не длиннее {most} знаков и без управляющих символов; сократите или введите его заново.",
     ),
     "BAD_CODE": (
-        "“{value}” is not a code: 1 to 32 Latin letters, digits, dots, hyphens or underscores, typed as text.",
-        "«{value}» — не код: нужно от 1 до 32 латинских букв, цифр, точек, дефисов или подчёркиваний, текстом.",
+        "“{value}” is not a code: 1 to 32 Latin letters, digits, dots, hyphens or underscores, typed as text, "
+        "with no dot at the end.",
+        "«{value}» — не код: нужно от 1 до 32 латинских букв, цифр, точек, дефисов или подчёркиваний, текстом, "
+        "без точки в конце.",
     ),
     "BAD_CURRENCY": (
         "“{value}” is not a currency's three Latin letters, such as USD.",

@@ -9,8 +9,8 @@ from cornex_core.code_pages import DEFAULT_CODE_PAGE, encoding_named
 from cornex_core.import_limits import MAX_FILE_BYTES, MAX_IMPORT_ROWS
 from cornex_files.columns import Column, Kind
 from cornex_files.csv_files import read_csv
-from cornex_files.figures import decimal_mark
-from cornex_files.forms import Habits, Number, Whole
+from cornex_files.figures import decimal_mark, is_number
+from cornex_files.forms import Habits, Number, Whole, spelling
 from cornex_files.header import Header, find_table, read_header
 from cornex_files.options import Options, read_options
 from cornex_files.problems import Problem, Unreadable
@@ -21,6 +21,7 @@ _MIB = 2**20
 # A request holds 4 MiB, and Cyrillic text doubles on its way from Windows-1251 to UTF-8.
 _MAX_TEXT_BYTES = 3 * _MIB
 _MAX_PROBLEMS = MAX_IMPORT_ROWS
+_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "итог", "итого", "общийитог", "всего")
 _DASHES = ("-", "–", "—")
 # As Excel and LibreOffice save an error in CSV, or paste it as a value.
 _FORMULA_ERROR = re.compile(r"#(?:N/A|Н/Д|[A-ZА-Я/0_]{3,12}[!?]|#{2,})|(?:Err|Ошибка): ?5[0-9]{2}", re.IGNORECASE)
@@ -171,8 +172,11 @@ class _Table:
         for place in sorted(cells.keys() - header.columns.keys()):
             yield Unreadable("NO_HEADING", value=text_of(cells[place])), column_letters(place)
         required = [place for place, column in header.columns.items() if column.name in header.needed]
+        first, *rest = cells.values()
         if 2 * sum(place not in cells for place in required) > len(required):
-            yield Unreadable("NOT_A_RECORD", value=text_of(next(iter(cells.values())))), ""
+            yield Unreadable("NOT_A_RECORD", value=text_of(first)), ""
+        if spelling(text_of(first)) in _TOTALS and all(map(is_number, rest)):
+            yield Unreadable("TOTAL_ROW", value=first), ""
 
     def _may_be_split(self, place: int) -> bool:
         return not isinstance(self._header.columns[place].form, Whole)

@@ -202,6 +202,7 @@ def test_a_cell_is_read_exactly(column, text, value):
         ("Start time", "25:00", "BAD_TIME", "25:00"),
         ("Side", "swap", "BAD_CHOICE", "sale, purchase"),
         ("Commodity", "WНЕАТ", "BAD_CODE", "Latin"),
+        ("Commodity", "WHEAT.", "BAD_CODE", "no dot at the end"),
         ("Basis", "??????? ????", "LOST_LETTERS", "CSV UTF-8"),
         ("Basis", "", "MISSING_VALUE", "empty"),
     ],
@@ -218,6 +219,17 @@ def test_a_bad_or_ambiguous_cell_is_named_by_row_column_and_cause(column, text, 
 def test_a_rate_that_may_be_a_percentage_is_not_guessed(rate):
     content = f"Contract,Price range\nBR,{rate}".encode()
     assert problems(content, "risk-parameters") == [(2, "Price range", "AMBIGUOUS_RATE")]
+
+
+def test_a_total_is_refused_even_where_it_fills_all_that_is_needed():
+    assert problems(b"Contract,Price range\nBR,0.1\nTotal,0.1", "risk-parameters") == [(3, "", "TOTAL_ROW")]
+    assert problems(b"Code,Name\nTOTAL,Total Grain\nTotal,1", "members") == [(3, "", "TOTAL_ROW")]
+
+
+def test_a_percentage_shows_the_decimal_mark_only_where_no_other_number_does():
+    for index, rate in (("0,5", "12.5%"), ("1", "12,5%")):
+        content = f"Contract;Price range;Deviation index;Risk floor\nBR;{rate};{index};3,215".encode()
+        assert read(content, "risk-parameters").rows[0].values["risk_floor"] == "3.215"
 
 
 ROW = ",".join(CLEAN.values())

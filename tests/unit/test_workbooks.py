@@ -202,6 +202,18 @@ def test_a_format_that_cannot_be_read_safely_is_refused_by_name():
         )
 
 
+def test_a_workbook_with_a_password_is_refused_as_such():
+    xls = io.BytesIO()
+    XlsDoc().save(xls, record(0x809, struct.pack("<8H", 0x600, 5, 0, 0, 0, 0, 0, 0)) + record(0x2F, bytes(6)))
+    # An encrypted XLSX is in the same container as an XLS, under another name.
+    plain, encrypted = (
+        name.encode("utf-16le").ljust(64, b"\0") + bytes([2 * len(name) + 2])
+        for name in ("Workbook", "EncryptedPackage")
+    )
+    for content in (xls.getvalue(), xls.getvalue().replace(plain, encrypted)):
+        assert problems(content) == [(None, "", "PASSWORD_PROTECTED")]
+
+
 def test_a_second_table_is_not_dropped():
     two = as_xlsx(TABLE, lambda book, _: book.add_worksheet().write_row(0, 0, TABLE[0]))
     assert problems(two) == [(None, "", "SEVERAL_SHEETS")]
