@@ -101,7 +101,7 @@ class Agreements:
         return ended
 
     def _check_paid_once(self, new: api.MakerAgreement) -> None:
-        """Formula 2 and the misses are for a whole month, so two agreements may not share one."""
+        """The misses are for a whole month, so two agreements may not share one."""
         if not in_force(new, new.first_day, _NO_END):
             return
         months = f"{new.first_day[:7]}-01", f"{(new.last_day or _NO_END)[:7]}-31"

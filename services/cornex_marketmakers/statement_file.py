@@ -28,7 +28,7 @@ def statement_file(statement: MakerStatement, form: FileFormat.ValueType, zone: 
 
 
 def _heading(statement: MakerStatement, zone: ZoneInfo) -> Iterator[list[Cell]]:
-    for name in ("member", "client", "agreement_id", "month", "compensation"):
+    for name in ("member", "client", "agreement_id", "month", "trading_days", "days_covered", "compensation"):
         if (cell := cell_of(statement, name, zone)) is not None:
             yield [*_headers([name]), cell]
     for part, names in _SUMMARIES.items():

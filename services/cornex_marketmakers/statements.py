@@ -9,6 +9,7 @@ from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
 from cornex.api.marketmakers.v1.events_pb2 import MakerMonthEnded, MakerStatementIssued
 from cornex.api.marketmakers.v1.programmes_pb2 import ProgrammeObligation
 from cornex.api.registry.v1.events_pb2 import MonthEnded
+from cornex_core.business_calendar import dates_between
 from cornex_core.exact import KOPECKS_PER_ROUBLE, money_kopecks, money_text, rounded, scaled_text
 from cornex_core.months import first_day, last_day, month_of, parse_month
 from cornex_core.refusal import Code, Refusal, against_rules
@@ -19,6 +20,7 @@ from cornex_marketmakers.maker_fees import MakerFees
 from cornex_marketmakers.programmes import Programmes
 from cornex_marketmakers.store import ended_months, presence, statements
 from cornex_marketmakers.trading_days import TradingDays
+from cornex_runtime.directory import Directory
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
@@ -30,6 +32,7 @@ def rows_of_month(agreement_id: int, month: str) -> Any:
 
 @dataclass
 class Statements:
+    _directory: Directory
     _days: TradingDays
     _programmes: Programmes
     _agreements: Agreements
@@ -82,6 +85,9 @@ class Statements:
         statement = api.MakerStatement(
             agreement_id=agreement.agreement_id, member=agreement.member, client=agreement.client or None, month=month
         )
+        calendar = self._directory.schedule.calendar
+        days = [str(day) for day in dates_between(first_day(month), last_day(month)) if calendar.is_business_day(day)]
+        statement.trading_days, statement.days_covered = len(days), sum(in_force(agreement, day, day) for day in days)
         groups = groups_of(agreement)
         results: dict[str, list[Result]] = {group: [] for group in groups}
         for row in tx.rows(rows_of_month(agreement.agreement_id, month).where(presence.c.complete)):
@@ -97,7 +103,7 @@ class Statements:
                     statement.editions.append(edition)
         allowed, total = statement.editions[-1].max_misses if statement.editions else 0, 0
         for group, accounts in groups.items():
-            earned = month_of_results(results[group], allowed)
+            earned = month_of_results(results[group], allowed, Fraction(statement.days_covered, len(days) or 1))
             total += earned.formula_1 + earned.formula_2
             statement.groups.add(
                 group=group,

@@ -24,7 +24,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     roster = Roster(directory, days, programmes, agreements)
     monitor = Monitor(directory, days, roster)
     fees = MakerFees(roster)
-    statements = Statements(days, programmes, agreements, fees)
+    statements = Statements(directory, days, programmes, agreements, fees)
     status = Status(days, programmes, roster, monitor)
 
     service.loaders += [part.load for part in (days, programmes, agreements, roster, monitor, fees, statements)]

@@ -3635,7 +3635,7 @@ class GroupCompensation:
     formula_1: Decimal
     """In roubles. """
     formula_2: Decimal
-    """In roubles. """
+    """In roubles: the mean of its lines' terms, times the part of the month that the agreement covers. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3662,6 +3662,10 @@ class MakerStatement:
     """In order of day. """
     editions: Sequence[Programme] = ()
     """The editions of the programme that were used, with the formulas' constants. """
+    trading_days: int | None = None
+    """How many trading days the month has. """
+    days_covered: int | None = None
+    """How many of them the agreement covers. Formula 2 is paid in that proportion. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -68,13 +68,16 @@ class Month:
     formula_2: int
 
 
-def month_of_results(results: Sequence[Result], max_misses: int) -> Month:
-    """One miss too many in one instrument, and nothing is paid for any."""
+def month_of_results(results: Sequence[Result], max_misses: int, part_of_month: Fraction = Fraction(1)) -> Month:
+    """One miss too many in one instrument, and nothing is paid for any.
+
+    Formula 2 is a mean, and so a whole month's pay. An agreement earns the part of the month that it covers.
+    """
     missed = count_misses((each.underlying, each.quantum, each.day) for each in results if each.missed)
     misses = {key: missed[key] for key in sorted({(each.underlying, each.quantum) for each in results})}
     served = all(count <= max_misses for count in misses.values())
     if not (served and results):
         return Month(misses, served, 0, 0)
     first = sum((each.formula_1 for each in results), Fraction(0))
-    second = sum((each.formula_2 for each in results), Fraction(0)) / len(results)
+    second = sum((each.formula_2 for each in results), Fraction(0)) / len(results) * part_of_month
     return Month(misses, served, rounded(first), rounded(second))

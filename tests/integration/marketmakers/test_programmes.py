@@ -74,24 +74,26 @@ def test_each_group_of_a_trilateral_agreement_is_measured_and_paid_by_itself(lat
     first, second = statement.lines
     assert (first.percent, first.index, second.percent, second.index) == (70, Decimal("0.03125"), 0, -1)
     assert (first.active_fees, first.passive_fees) == (Decimal("8.80"), Decimal("17.60"))
-    # (0.88 + 8.80) x 1.03125 = 9.9825
+    # (0.88 + 8.80) x 1.03125 = 9.9825, and 103,125 for one trading day of 22
     assert [(g.account, g.formula_1, g.formula_2) for g in statement.groups] == [
-        ("C2", Decimal("9.98"), 103_125),
+        ("C2", Decimal("9.98"), Decimal("4687.50")),
         ("C3", 0, 0),
     ]
     paid = [each for each in maker.clearing.list_ledger_entries() if each.kind == "maker_compensation"]
     assert [(each.credit, each.amount) for each in paid] == [
         ("collateral:C2", Decimal("9.98")),
-        ("collateral:C2", 103_125),
+        ("collateral:C2", Decimal("4687.50")),
     ]
     (invoice,) = maker.fees.list_invoices(kind="maker_services", whole=True)
     assert (invoice.number, invoice.seller.member, invoice.total) == ("MM-MM-2027-000001", "MM", statement.compensation)
+    assert invoice.vat == Decimal("847.09")
+    assert [(each.group, each.misses) for each in statement.misses] == [("a", 0), ("b", 1)]
     assert [each.month for each in client.marketmakers.list_maker_statements()] == ["2027-03"]
     rows = csv_rows(maker.marketmakers.download_maker_statement(agreement_id=1, month="2027-03", format="csv").content)
     assert [(row["Missed"], row["Formula 2"]) for row in rows] == [("no", "103125.000000"), ("yes", "0.000000")]
     sheet = io.BytesIO(maker.marketmakers.download_maker_statement(agreement_id=1, month="2027-03").content)
     cells = [row[:6] for row in CalamineWorkbook.from_filelike(sheet).get_sheet_by_index(0).to_python()]
-    assert all(row in cells for row in (["Compensation", 103134.98, *[""] * 4], ["a", "C2", "yes", 1, 9.98, 103125]))
+    assert all(row in cells for row in (["Compensation", 4697.48, *[""] * 4], ["a", "C2", "yes", 1, 9.98, 4687.5]))
 
 
 def test_a_makers_own_compensation_goes_to_no_client_and_is_paid_once_a_month(new_market):
@@ -111,7 +113,10 @@ def test_a_makers_own_compensation_goes_to_no_client_and_is_paid_once_a_month(ne
     market.at("03-31 07:00")
     quote(maker, account="MM")
     market.at("04-01 00:00")
-    assert [(each.code, each.cash) for each in maker.clearing.list_accounts()] == [("ACME", 0), ("MM", 10_200_000)]
+    assert [(each.code, each.cash) for each in maker.clearing.list_accounts()] == [
+        ("ACME", 0),
+        ("MM", Decimal("10009090.91")),
+    ]
     market.assert_verifies()
 
 
@@ -139,7 +144,7 @@ def test_a_second_programme_is_only_data_and_an_edition_holds_from_its_date(quic
     market.at("03-03 18:50")
     statement = maker.marketmakers.get_maker_statement(agreement_id=1)
     assert ([line.formula_2 for line in statement.lines], len(statement.editions)) == ([500, 1500], 2)
-    assert statement.compensation == 1000
+    assert statement.compensation == Decimal("954.55")  # For 21 trading days of 22.
     market.at("03-04 15:00")
     assert [each.since for each in market.events("marketmakers", "MakerFellOut")][-1] == moscow("03-04 15:00")
     with refused("MISSING_FIELD", "2027-03-04 ends the agreement"):
@@ -148,6 +153,63 @@ def test_a_second_programme_is_only_data_and_an_edition_holds_from_its_date(quic
     market.at("03-05 07:00")
     statement = maker.marketmakers.get_maker_statement(agreement_id=1)
     assert (statement.groups[0].served, statement.compensation, status(maker)) == (False, 0, ())
+
+
+def test_formula_2_is_for_the_trading_days_covered_as_the_calendar_has_them(new_market):
+    market = new_market(start=moscow("03-25 10:00"))
+    maker = market.trader("MM")
+    programme(market)
+    agree(market, first_day=day("03-26"), last_day=day("03-31"))
+
+    def days():
+        statement = maker.marketmakers.get_maker_statement(agreement_id=1)
+        return statement.days_covered, statement.trading_days
+
+    assert days() == (4, 22)
+    for when, works in (("03-26", False), ("03-27", True), ("03-30", False), ("03-31", False)):
+        market.operator.registry.set_calendar_day(date=day(when), business_day=works)
+    assert days() == (2, 20)
+    for when in ("03-27", "03-29"):
+        market.at(f"{when} 07:00")
+        quote(maker)
+    market.at("04-01 00:00")
+    statement = maker.marketmakers.get_maker_statement(agreement_id=1)
+    assert [line.trading_day for line in statement.lines] == [day("03-27"), day("03-29")]
+    assert (statement.issued_at, statement.compensation) == (moscow("04-01 00:00"), 20_000)
+    market.assert_verifies()
+
+
+def test_the_months_last_edition_gives_the_misses_allowed(quick_market):
+    market, makers = quick_market, quick_market.operator.marketmakers
+    market.trader("MM")
+    programme(market, max_misses=0)
+    makers.set_programme(code="SMALL", effective_date=day("03-03"), max_misses=5)
+    makers.set_programme(code="SMALL", effective_date=day("03-04"), max_misses=2)
+    agree(market)
+    seen = []
+    for when in ("03-02", "03-03", "03-04"):
+        market.at(f"{when} 10:00")
+        statement = makers.get_maker_statement(agreement_id=1)
+        seen.append((statement.misses[0].misses, statement.misses[0].allowed, statement.groups[0].served))
+    assert seen == [(1, 0, False), (2, 5, True), (3, 2, False)]
+
+
+def test_a_defaulters_closing_trades_earn_it_nothing(quick_market):
+    market = quick_market
+    maker, other = market.trader("MM", 100_100), market.trader("B")
+    programme(market, quanta=[models.Quantum(start="14:05", end="18:50")])
+    agree(market)
+    other.sell(100, 10)
+    maker.buy(100, 10)
+    other.sell(95, 1)
+    market.at("03-02 14:05")
+    other.buy(95, 3)  # Its own offer has lapsed. The margin call is missed, and closing takes this bid.
+    market.at("03-02 18:50")
+    closing = [each for each in maker.matching.list_trades() if each.seller and each.seller.default_id]
+    charged = [each.amount for each in maker.fees.list_charges() if each.trade_id == closing[0].trade_id]
+    assert (closing[0].quantity, len(charged), all(charged)) == (3, 2, True)
+    (row,) = maker.marketmakers.list_presence()
+    assert (row.complete, row.active_fees, row.passive_fees) == (True, 0, 0)
 
 
 def test_an_announced_edition_keeps_what_it_stated_and_follows_changes_to_the_rest(sqlite_market):

@@ -1334,7 +1334,7 @@ class GroupCompensation(_message.Message):
     formula_1: _builtins.str
     """In roubles."""
     formula_2: _builtins.str
-    """In roubles."""
+    """In roubles: the mean of its lines' terms, times the part of the month that the agreement covers."""
     def __init__(
         self,
         *,
@@ -1369,6 +1369,8 @@ class MakerStatement(_message.Message):
     MISSES_FIELD_NUMBER: _builtins.int
     LINES_FIELD_NUMBER: _builtins.int
     EDITIONS_FIELD_NUMBER: _builtins.int
+    TRADING_DAYS_FIELD_NUMBER: _builtins.int
+    DAYS_COVERED_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """The agreement."""
     member: _builtins.str
@@ -1379,6 +1381,10 @@ class MakerStatement(_message.Message):
     """Such as "2027-03"."""
     compensation: _builtins.str
     """Both formulas over all groups, in roubles."""
+    trading_days: _builtins.int
+    """How many trading days the month has."""
+    days_covered: _builtins.int
+    """How many of them the agreement covers. Formula 2 is paid in that proportion."""
     @_builtins.property
     def issued_at(self) -> _timestamp_pb2.Timestamp:
         """Not set until the month is closed; it then never changes."""
@@ -1412,18 +1418,28 @@ class MakerStatement(_message.Message):
         misses: _abc.Iterable[Global___MissCount] | None = ...,
         lines: _abc.Iterable[Global___MakerStatementLine] | None = ...,
         editions: _abc.Iterable[Global___Programme] | None = ...,
+        trading_days: _builtins.int | None = ...,
+        days_covered: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_issued_at", b"_issued_at", "client", b"client", "issued_at", b"issued_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_days_covered", b"_days_covered", "_issued_at", b"_issued_at", "_trading_days", b"_trading_days", "client", b"client", "days_covered", b"days_covered", "issued_at", b"issued_at", "trading_days", b"trading_days"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_issued_at", b"_issued_at", "agreement_id", b"agreement_id", "client", b"client", "compensation", b"compensation", "editions", b"editions", "groups", b"groups", "issued_at", b"issued_at", "lines", b"lines", "member", b"member", "misses", b"misses", "month", b"month"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client", b"_client", "_days_covered", b"_days_covered", "_issued_at", b"_issued_at", "_trading_days", b"_trading_days", "agreement_id", b"agreement_id", "client", b"client", "compensation", b"compensation", "days_covered", b"days_covered", "editions", b"editions", "groups", b"groups", "issued_at", b"issued_at", "lines", b"lines", "member", b"member", "misses", b"misses", "month", b"month", "trading_days", b"trading_days"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__client: _TypeAlias = _typing.Literal["client"]  # noqa: Y015
     _WhichOneofArgType__client: _TypeAlias = _typing.Literal["_client", b"_client"]  # noqa: Y015
+    _WhichOneofReturnType__days_covered: _TypeAlias = _typing.Literal["days_covered"]  # noqa: Y015
+    _WhichOneofArgType__days_covered: _TypeAlias = _typing.Literal["_days_covered", b"_days_covered"]  # noqa: Y015
     _WhichOneofReturnType__issued_at: _TypeAlias = _typing.Literal["issued_at"]  # noqa: Y015
     _WhichOneofArgType__issued_at: _TypeAlias = _typing.Literal["_issued_at", b"_issued_at"]  # noqa: Y015
+    _WhichOneofReturnType__trading_days: _TypeAlias = _typing.Literal["trading_days"]  # noqa: Y015
+    _WhichOneofArgType__trading_days: _TypeAlias = _typing.Literal["_trading_days", b"_trading_days"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__client) -> _WhichOneofReturnType__client | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__days_covered) -> _WhichOneofReturnType__days_covered | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__issued_at) -> _WhichOneofReturnType__issued_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trading_days) -> _WhichOneofReturnType__trading_days | None: ...
 
 Global___MakerStatement: _TypeAlias = MakerStatement  # noqa: Y015
