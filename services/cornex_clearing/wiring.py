@@ -78,7 +78,8 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on_order_path = True
     service.loaders.append(house.load)
     service.starters += [house.timetable.start, house.follow_calendar, house.defaults.review]
-    service.timers[DAY_TIMER] = partial(house.timetable.run_step, DaySteps(house).all)
+    steps = DaySteps(house)
+    service.timers[DAY_TIMER] = partial(house.timetable.run_step, steps.all)
     service.timers[CLOSING_TIMER] = house.closings.try_now
     service.on(TradeMade, house.trades.trade_made)
     service.on(OrderChanged, order_changed)
@@ -98,6 +99,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on(CommodityPriceSet, house.base_prices.before_price_set)
     service.on(CommodityPriceSet, house.prices.price_set)
     service.on(CalendarChanged, lambda tx, *_: house.timetable.calendar_changed(tx))
+    service.on(CalendarChanged, steps.calendar_changed)
     service.on(CalendarChanged, lambda tx, *_: house.follow_calendar(tx))
     service.on(RiskParametersChanged, lambda _, event, __: house.positions.risk_parameters_changed(event.contract.code))
     prices = PricesFixed, PriceSet, CommodityPriceSet

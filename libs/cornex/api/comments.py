@@ -1712,7 +1712,7 @@ COMMENTS = {
     "cornex.api.clearing.v1.DeliveredLine.vat_rate": "Not set for a seller that is exempt.",
     "cornex.api.clearing.v1.ClearingMonthEnded": "Every levy, penalty and delivery of a calendar month has been published.",
     "cornex.api.clearing.v1.ClearingMonthEnded.month": 'Such as "2027-03".',
-    "cornex.api.clearing.v1.LastSettlementDayBegan": "The last settlement day of a month began, on which monthly fees are worked out.",
+    "cornex.api.clearing.v1.LastSettlementDayBegan": "The last settlement day of a month began, on which monthly fees are worked out. A change of the calendar can repeat it.",
     "cornex.api.clearing.v1.LastSettlementDayBegan.month": 'Such as "2027-03".',
     "cornex.api.clearing.v1.DeadlineExtended": "The operator put off a step of the settlement day, for all shards.",
     "cornex.api.clearing.v1.DeadlineExtended.date": "The settlement day.",

@@ -2840,7 +2840,7 @@ class ClearingMonthEnded:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class LastSettlementDayBegan:
-    """The last settlement day of a month began, on which monthly fees are worked out."""
+    """The last settlement day of a month began, on which monthly fees are worked out. A change of the calendar can repeat it."""
 
     month: str
     """Such as "2027-03". """

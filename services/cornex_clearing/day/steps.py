@@ -1,14 +1,17 @@
 """What each step of the settlement day does, in order (NCC 14, 15, Supplement 1)."""
 
+from datetime import datetime
+
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.defaults_pb2 import MEASURE_DEBT
 from cornex.api.clearing.v1.events_pb2 import LastSettlementDayBegan
+from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.day.timetable import Steps
 from cornex_clearing.defaults.failed_payments import Unpaid
 from cornex_clearing.defaults.register import has_taken, note
 from cornex_clearing.house import ClearingHouse
-from cornex_core.months import month_of
+from cornex_core.months import last_day, month_of
 from cornex_runtime.transaction import Transaction
 
 
@@ -33,6 +36,16 @@ class DaySteps:
         house.cover_check.run(tx)
         house.review(tx)
         house.margin_calls.mark_to_market(tx)
+        self._tell_last_day(tx)
+
+    def calendar_changed(self, tx: Transaction, event: CalendarChanged, _: datetime) -> None:
+        """If the rest of the month is made days off, its last settlement day has begun already."""
+        today = self._house.today()
+        if any(today.isoformat() < each.date <= last_day(month_of(today)).isoformat() for each in event.days):
+            self._tell_last_day(tx)
+
+    def _tell_last_day(self, tx: Transaction) -> None:
+        house = self._house
         if (month := month_of(house.today())) != month_of(house.today.plus(1)) and not house.accounts.shard:
             tx.emit(LastSettlementDayBegan(month=month))
 

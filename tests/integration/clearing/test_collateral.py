@@ -234,6 +234,8 @@ def test_forwarded_goods_wait_five_settlement_days_for_their_fee(postgres_grain)
     assert (forwarding(late), late.own().cash) == (("paid", 800), 0)
     grain.execute()
     assert (forwarding(never), never.own().cash, never.holds()) == (("terminated", 0), 99_999, (100, 0))
+    charged = [[each.amount for each in firm.fees.list_charges() if each.amount] for firm in (prompt, late, never)]
+    assert charged == [[100_000], [100_000, 800], []]
 
 
 def test_forwarding_waits_for_a_swap_and_ends_if_the_goods_may_not_leave(grain):

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pypdfium2
 from python_calamine import CalamineWorkbook
 
-from tests.grain import T0, T1, Grain, trade
+from tests.grain import S0, T0, T1, Grain, trade
 from tests.market import ALL_ADMISSIONS, BRENT, day, held, moscow, refused
-from tests.outages import stop_alone
+from tests.outages import move_alone, stop_alone
 
 
 def lines(invoice):
@@ -125,10 +125,12 @@ def test_an_annulled_agreement_gives_a_credit_note_if_it_was_invoiced(new_market
     assert [each.total for each in b.fees.list_invoices()] == [300]
     (invoice,) = a.fees.list_invoices(whole=True)
     fees.report_invoice_payment(reference="paid", invoice=invoice.number, amount=Decimal(1400))
+    market.operator.registry.set_vat_rate(vat_class="standard", effective_date=day("04-02"), rate=Decimal("0.25"))
+    market.at("04-02 10:00")
     annul(a, 1)
     unchanged, note = a.fees.list_invoices(whole=True)
     assert unchanged == replace(invoice, outstanding=-1100)
-    assert (note.number, note.corrects, note.date) == ("CN-2027-000001", invoice.number, day("04-01"))
+    assert (note.number, note.corrects, note.date) == ("CN-2027-000001", invoice.number, day("04-02"))
     assert lines(note) == [("Auction fee, as winner: annulled agreement 1", Decimal("0.22"), Decimal("-198.36"), -1100)]
     assert f"Credited to {invoice.number} -1,100.00" in pdf_text(a.fees.download_invoice(invoice_id=note.invoice_id))
     with refused("NOT_OUTSTANDING"):
@@ -141,6 +143,15 @@ def test_an_annulled_agreement_gives_a_credit_note_if_it_was_invoiced(new_market
         ("C", 300, 300),
     ]
     market.assert_verifies()
+
+
+def test_a_month_waits_for_each_of_four_services(new_market):
+    market, awaited = new_market(start=moscow("03-31 20:00")), ("auctions", "clearing", "marketmakers", "matching")
+    market.settle()
+    for service in awaited:
+        stop_alone(market.exchange, service)
+    move_alone(market, "registry", "04-01 00:00")
+    assert market.operator.fees.close_month(month="2027-03").waiting_for == awaited
 
 
 def test_a_month_closes_once_and_only_when_all_its_inputs_have_caught_up(late_march):
@@ -224,6 +235,22 @@ def test_a_vat_invoice_has_its_contracts_own_rate_and_every_kopeck_of_the_pool(g
     assert [(each.vat_rate, each.vat) for each in last.lines] == [(Decimal("0.15"), 22_500)]
 
 
+def test_each_account_has_its_own_vat_invoices_and_both_parts_of_a_swap_are_sales(grain):
+    mill, farm = grain.firm("MILL", 10**7), grain.firm("FARM", 10**6, 10)
+    grain.account("FARM", "SECOND", 0, 10)
+    trade(farm, mill, 1, S0, "0.15", trade_account="FARM")
+    farm.sell(15_000, 1, contract=T0, trade_account="SECOND")
+    mill.buy(15_000, 1, contract=T0)
+    grain.at("17:00")
+    grain.execute()
+    grain.at("03-04 17:00")
+    assert [(each.account, each.date, each.vat) for each in grain.operator.fees.list_invoices(kind="sale")] == [
+        ("FARM", day("03-01"), 15_000),
+        ("SECOND", day("03-01"), 15_000),
+        ("MILL", day("03-04"), Decimal("15018.49")),
+    ]
+
+
 def test_charges_that_add_up_beyond_64_bits_are_summed_exactly(market):
     a = market.trader("A")
     market.operator.clearing.levy_charge(reference="0", kind="technical_centre_fee", member="A", amount=Decimal("0.01"))
@@ -289,3 +316,11 @@ def test_credit_notes_for_a_whole_line_take_back_exactly_its_vat(new_market):
         (Decimal("-0.59"), Decimal("-0.11")),
     ]
     market.assert_verifies()
+
+
+def test_the_services_of_an_exempt_party_bear_no_vat(new_market):
+    market = new_market(start=moscow("03-31 20:00"))
+    (a,) = market.bidders("A")
+    market.operator.fees.set_billing_details(exchange=True, vat_exempt=True)
+    market.at("04-01 00:00")
+    assert lines(a.fees.get_invoice(invoice_id=1)) == [("Yearly subscription", None, 0, 300)]

@@ -5,7 +5,7 @@ from decimal import Decimal
 from cornex import models
 from tests.grain import S0, T3, Grain, trade
 from tests.integration.auctions.played import play_auction
-from tests.market import BRENT, moscow, refused
+from tests.market import BRENT, day, moscow, refused
 from tests.outages import stop_alone
 
 
@@ -108,6 +108,28 @@ def test_monthly_fees_fall_on_the_last_settlement_day_or_on_a_suspension(late_ma
         [1005],
         [1000],
     ]
+
+
+def test_monthly_fees_follow_the_calendar_and_a_termination(new_market):
+    grain = Grain(new_market(start=moscow("03-26 12:00")))
+    registry = grain.operator.registry
+    grain.operator.fees.set_tariff(technical_centre_fee=Decimal(700))
+    stays, ends = grain.firm("STAYS", 10_000), grain.firm("ENDS", 10_000)
+    registry.impose_sanction(member="ENDS", kind="termination", reason="It asked")
+
+    def charged(firm):
+        return [(each.day, each.amount) for each in firm.fees.list_charges()]
+
+    for when in ("03-31", "03-30", "03-29"):
+        assert (charged(stays), charged(ends)) == ([], [(day("03-26"), 700)])
+        registry.set_calendar_day(date=day(when), business_day=False)
+        grain.market.settle()
+    assert charged(stays) == [(day("03-26"), 700)]
+    registry.set_calendar_day(date=day("03-27"), business_day=True)
+    grain.at("03-27 18:00")
+    assert (stays.own().cash, stays.own().single_limit, ends.own().cash) == (10_000, 9300, 9300)
+    grain.at("04-01 17:00")
+    assert (charged(stays), stays.own().cash) == ([(day("03-26"), 700)], 9300)
 
 
 def test_monthly_fees_are_the_same_when_fees_reads_a_later_suspension_first(new_market):

@@ -713,7 +713,7 @@ Global___ClearingMonthEnded: _TypeAlias = ClearingMonthEnded  # noqa: Y015
 
 @_typing.final
 class LastSettlementDayBegan(_message.Message):
-    """The last settlement day of a month began, on which monthly fees are worked out."""
+    """The last settlement day of a month began, on which monthly fees are worked out. A change of the calendar can repeat it."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
