@@ -70,9 +70,9 @@ class RealClock:
             run_in_background(market.runtime(service).writer.run(lambda _: None))
         market.settle()
 
-    def run(self, market, when):
-        """Let the time pass with matching at work. To an open mini session, a jump is an outage."""
-        while (step := self._now + timedelta(seconds=5)) < moscow(when):
+    def run(self, market, when, step_seconds=5):
+        """Let the time pass with matching at work. To an open mini session or book, a jump is an outage."""
+        while (step := self._now + timedelta(seconds=step_seconds)) < moscow(when):
             self._now = step
             run_in_background(market.runtime("matching").writer.run(lambda _: None))
         self.wake(market, when)

@@ -22,14 +22,17 @@ from cornex_runtime.wire import PERIODS, WIRE_PERIODS, changed, moment, timestam
 PHASE_TIMER = "next_phase"
 BACK_UP_TIMER = "back_up"
 OPENING_TIMER = "late_opening"
+PULSE_TIMER = "open_books_pulse"
 _MARKET = "futures"
 _ON_TIME = timedelta(minutes=1)
+_PULSE = timedelta(seconds=10)
 
 
 class TradingDay:
     """There is no phase until the calendar arrives, which is the registry's first event."""
 
-    def __init__(self, directory: Directory, books: Books, halts: Halts, markers: Markers) -> None:
+    def __init__(self, directory: Directory, books: Books, halts: Halts, markers: Markers, real_clock: bool) -> None:
+        self._real_clock = real_clock
         self._markers = markers
         self._directory = directory
         self._books = books
@@ -105,13 +108,29 @@ class TradingDay:
         )
         if phase.open and self._uncleared_period:
             self._halts.begin_automatic(tx, f"The {self._uncleared_period} clearing is not complete.")
-        elif phase.open and tx.was_down_at(tx.now, _ON_TIME):
-            self._halts.begin_automatic(tx, "The exchange was down.")
-            tx.timers.set(BACK_UP_TIMER, _MARKET, tx.actual_time)
+        elif phase.open:
+            self._halt_if_down(tx)
         if self._awaits_shards() and not self._books.shard:
             tx.timers.set(OPENING_TIMER, _MARKET, tx.now + _ON_TIME)
         self._save(tx, phase)
         self._set_timer(tx)
+        self.watch_for_outages(tx)
+
+    def watch_for_outages(self, tx: Transaction) -> None:
+        """While the books are open a stored timer keeps firing, so the one that is late tells when an outage began."""
+        is_watched = self._real_clock and not self._books.shard and self._phase and self._phase.open
+        if is_watched and not tx.timers.is_set(PULSE_TIMER, _MARKET):
+            tx.timers.set(PULSE_TIMER, _MARKET, tx.actual_time + _PULSE)
+
+    def pulse(self, tx: Transaction, _: str) -> None:
+        if self._phase and self._phase.open:
+            self._halt_if_down(tx)
+        self.watch_for_outages(tx)
+
+    def _halt_if_down(self, tx: Transaction) -> None:
+        if tx.was_down_at(tx.now, _ON_TIME):
+            self._halts.begin_automatic(tx, "The exchange was down.")
+            tx.timers.set(BACK_UP_TIMER, _MARKET, tx.actual_time)
 
     def tell_day(self, tx: Transaction) -> None:
         """Also at each start, for a follower that is newer than the last change of day."""

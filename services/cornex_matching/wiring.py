@@ -25,7 +25,7 @@ from cornex_matching.routing import MatchingRouter
 from cornex_matching.rpc import MatchingRpcs
 from cornex_matching.streams import relay_execution
 from cornex_matching.trade_register import made_on_another_shard
-from cornex_matching.trading_day import BACK_UP_TIMER, OPENING_TIMER, PHASE_TIMER, TradingDay
+from cornex_matching.trading_day import BACK_UP_TIMER, OPENING_TIMER, PHASE_TIMER, PULSE_TIMER, TradingDay
 from cornex_runtime.kept_prices import CommodityPrices
 from cornex_runtime.markers import Markers
 from cornex_runtime.runtime import Runtime
@@ -40,17 +40,18 @@ def wire(runtime: Runtime, service: Service) -> None:
     markers = Markers(runtime.name, runtime.settings.shards, service)
     books = Books(directory, accounts, session, runtime.shard)
     halts = Halts(directory, markers, runtime.shard)
-    day = TradingDay(directory, books, halts, markers)
+    day = TradingDay(directory, books, halts, markers, runtime.settings.clock == "real")
     desk = OrderDesk(directory, accounts, books, day, session, runtime.settings.limits.open_orders_per_account)
     gate = OrderGate(runtime, desk, books)
     closing_orders = ClosingOrders(directory, accounts, books, desk, day, session, markers)
 
     service.on_order_path = True
     service.loaders += [accounts.load, prices.load, books.load, halts.load, day.load]
-    service.starters.append(day.tell_day)
+    service.starters += [day.tell_day, day.watch_for_outages]
     service.tasks.append(gate.serve)
     service.queues["orders"] = gate.waiting
     service.timers[PHASE_TIMER] = day.enter_phase
+    service.timers[PULSE_TIMER] = day.pulse
     service.timers[BACK_UP_TIMER] = day.back_up
     service.timers[OPENING_TIMER] = day.opening_is_late
     service.timers[LAPSE_TIMER] = books.end_commodity_day

@@ -27,7 +27,7 @@ def test_a_negotiated_trade_is_cleared_and_charged_but_moves_no_price(market):
 
     market.restart()
     assert negotiate(b, "sell", 108, 5, "A").order.filled == 5
-    assert [each.negotiated for each in a.matching.list_trades()] == [True, True]
+    assert [(each.negotiated, each.active_side) for each in a.matching.list_trades()] == [(True, "sell")] * 2
     assert sum(each.amount for each in a.fees.list_charges()) == 11 * Decimal("4.40")
     market.at("18:50")
     assert [(each.price, each.last_trade_id) for each in a.settlement.list_prices()] == [(100, None)] * 3

@@ -1,7 +1,8 @@
 from datetime import date
 from decimal import Decimal
 
-from tests.market import BRENT, contract_terms, refused
+from tests.market import BRENT, contract_terms, moscow, refused
+from tests.outages import RealClock
 
 
 def test_orders_trade_rest_and_keep_their_priority_across_a_restart(market):
@@ -22,6 +23,74 @@ def test_orders_trade_rest_and_keep_their_priority_across_a_restart(market):
     (left,) = a.matching.list_orders()
     assert (left.order_id, left.filled, left.open, left.reference) == (moved.order_id, 1, 4, "моя заявка")
     assert market.book() == [[], [("100.01", 4)]]
+
+
+def test_each_type_deals_in_its_own_way_with_what_does_not_trade_at_once(quick_market):
+    a, b = quick_market.trader("A"), quick_market.trader("B")
+
+    def buy(kind, quantity):
+        b.matching.cancel_orders()
+        b.sell(100, 2)
+        order = a.buy(100, quantity, type=kind).order
+        return order.filled, order.open
+
+    assert [buy("ioc", 3), buy("fok", 3), buy("fok", 2), buy("day", 3)] == [(2, 0), (0, 0), (2, 0), (2, 1)]
+    with refused("WOULD_CROSS"):
+        b.sell(100, 1, type="post_only")
+    b.sell(101, 1, type="post_only")
+    assert quick_market.book() == [[("100.00", 1)], [("101.00", 1)]]
+
+
+def test_an_order_outside_a_new_range_stays_and_can_be_reduced_or_cancelled_while_the_books_are_closed(quick_market):
+    market = quick_market
+    a, b = market.trader("A"), market.trader("B")
+    order, other = a.buy(91, 5).order, a.buy(90, 1).order
+    b.sell(91, 2)
+    market.operator.settlement.set_price(contract=BRENT, price=Decimal(105), reason="A test")
+    with refused("OUTSIDE_PRICE_RANGE", "from 94.50 to 115.50"):
+        a.buy(91, 1)
+    market.at("14:00")
+
+    def replace(quantity):
+        return a.matching.replace_order(order_id=order.order_id, price=order.price, quantity=quantity).order
+
+    assert (replace(4).number, market.book()) == (order.number, [[("91.00", 2), ("90.00", 1)], []])
+    assert (replace(2).status, market.book()) == ("cancelled", [[("90.00", 1)], []])
+    a.matching.cancel_order(order_id=other.order_id)
+    assert market.book() == [[], []]
+
+
+def test_a_halt_stops_new_orders_and_lets_resting_ones_and_clearings_be(quick_market):
+    market, staff = quick_market, quick_market.operator.matching
+    market.list_future("X")
+    a = market.trader("A")
+    order = a.buy(99, 5).order
+    staff.halt_trading(contract=BRENT, reason="A fault")
+    a.buy(99, 1, contract="X")
+    everywhere = staff.halt_trading(all_books=True, reason="Another")
+    for contract in (BRENT, "X"):
+        with refused("TRADING_SUSPENDED"):
+            a.buy(99, 1, contract=contract)
+    a.matching.replace_order(order_id=order.order_id, price=order.price, quantity=3)
+    market.at("14:05")
+    assert a.settlement.get_price(contract=BRENT).period == "intraday"
+    staff.resume_trading(halt_id=everywhere.halt_id)
+    assert (a.buy(99, 1, contract="X").order.open, market.book()) == (1, [[("99.00", 3)], []])
+
+
+def test_an_outage_while_the_books_are_open_is_recorded_as_a_halt(new_market, monkeypatch):
+    clock = RealClock(monkeypatch, "11:00")
+    market = new_market(clock="real")
+    a = market.trader("A")
+    clock.run(market, "11:01")
+    with market.stopped():
+        clock.set("12:30")
+    assert a.buy(99, 1).order.open == 1
+    clock.wake(market, "12:35")  # The process stood still.
+    assert [(each.automatic, each.started_at, each.ended_at) for each in a.matching.list_halts()] == [
+        (True, moscow("11:01:10"), moscow("12:30")),
+        (True, moscow("12:30:10"), moscow("12:35")),
+    ]
 
 
 def test_a_refused_replace_leaves_the_order_and_the_limit_as_they_were(market):
@@ -70,9 +139,11 @@ def test_the_timetable_opens_and_closes_the_books_and_day_orders_lapse(market):
         a.buy(99, 1)
     assert a.matching.replace_order(order_id=order.order_id, price=order.price, quantity=3).order.number == order.number
     market.at("18:49:59")
-    assert market.book() == [[("99.00", 3)], []]
+    a.buy(101, 1)
+    assert market.book() == [[("101.00", 1), ("99.00", 3)], []]
+    market.at("18:50")
+    assert (market.book(), a.settlement.get_price(contract=BRENT).price) == ([[], []], 101)
     market.at("19:05")
-    assert market.book() == [[], []]
     a.buy(99, 1)
     market.at("03-02 07:00")
     assert market.book() == [[("99.00", 1)], []]
@@ -102,6 +173,7 @@ def test_a_bad_order_is_refused_with_its_cause_and_changes_nothing(new_market):
         ("UNKNOWN_CONTRACT", "'NOPE'", {"contract": "NOPE"}),
         ("BAD_QUANTITY", "from 1 to 1,000,000", {"quantity": 0}),
         ("BAD_QUANTITY", "9,223,372,036,854,775,807", {"quantity": 2**63 - 1}),
+        ("OFF_STEP", "", {"price": "99.001"}),
         ("BAD_DECIMAL", "'NaN'", {"price": "NaN"}),
         ("OUTSIDE_PRICE_RANGE", "from 90.00 to 110.00", {"price": "110.01"}),
         ("OUTSIDE_PRICE_RANGE", "", {"price": "9" * 18}),

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from contextlib import closing
+from contextlib import ExitStack, closing
 from decimal import Decimal
 from itertools import islice
 
@@ -10,7 +10,7 @@ import psycopg
 import pytest
 
 from cornex import models
-from tests.market import PASSWORD, Trader, day, moscow, refused
+from tests.market import PASSWORD, Trader, day, held, moscow, refused
 from tests.postgres import empty_databases
 from tests.release.changes import CHANGED_READS, CHANGED_RETRIES
 from tests.release.differences import assert_same
@@ -77,6 +77,32 @@ def test_the_practice_market_of_make_run_goes_on(release, tmp_path):
         assert_same(was, json.loads(PRESENT.run(*history, cwd=tmp_path))[: len(was)])
         best = fund.matching.get_book(contract=BRENT).asks[0]
         assert fund.buy(best.price, 1, contract=BRENT).order.filled == 1
+        assert_verifies(exchange)
+
+
+def test_sales_and_annulments_that_the_release_stored_count_against_a_register_extract(release, tmp_path):
+    """The extract is for 330 units, and each of three dates offers 275."""
+    exchange = Up(tmp_path, "--clock", "simulated", "--start", START)
+    extract = models.RegisterDocument(number="R-17", issued_on=day("03-24"), units=Decimal(330))
+    terms = {"commodity": "CARBON", "min_participants": 1, **held("03-30")}
+    with exchange.running(release), ExitStack() as clients:
+        operator, farm, mill = (clients.enter_context(exchange.client(each)) for each in ("operator", "farm", "mill"))
+        farm.propose(documents=[extract], more_dates=[day("03-31"), day("04-01")], **terms)
+        operator.registry.advance_clock(to=moscow("03-30 12:00"))
+        for price, lots in ((18_410, 6), (18_400, 2)):
+            mill.bid(price, lots)
+        operator.registry.advance_clock(to=moscow("03-30 12:20"))
+        mill.auctions.apply_for_annulment(agreement_id=1, reason="The screen froze")
+        operator.auctions.decide_annulment(annulment_id=1, status="granted", reason="See the logs")
+        operator.registry.advance_clock(to=moscow("03-31 12:00"))
+        mill.bid(18_400, 1, auction_id=2)
+
+    with exchange.running(PRESENT), exchange.client("operator") as operator:
+        operator.registry.advance_clock(to=moscow("03-31 12:00"))
+        assert [each.units for each in operator.proposal().units_sold] == [55]
+        assert [each.filled_lots for each in operator.session().orders] == [0, 2]
+        operator.registry.advance_clock(to=moscow("04-01 12:00"))
+        assert [each.status for each in operator.auctions.list_auctions()] == ["accomplished"] * 2 + ["cancelled"]
         assert_verifies(exchange)
 
 

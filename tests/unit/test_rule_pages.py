@@ -23,7 +23,7 @@ def faults(page):
 
 def test_every_test_that_a_rule_page_names_exists():
     pages = {path.name: path.read_text() for path in (ROOT / "docs" / "rules").glob("*.md")}
-    assert all("| Test |" in pages[name] for name in pages.keys() - {"order-books.md"})
+    assert all("| Test |" in page for page in pages.values())
     assert {name: found for name, page in pages.items() if (found := faults(page))} == {}
 
 

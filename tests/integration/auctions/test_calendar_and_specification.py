@@ -63,8 +63,9 @@ def test_the_specification_changes_on_three_business_days_notice(quick_market):
         client.propose(commodity="RYE")
     client.propose(commodity="RYE", series="best_price", **held("03-09"))
     quick_market.at("03-05 10:00")
-    with refused("DEADLINE_MISSED"):
-        registry.change_specification(commodity="RYE", excluded=True, effective_date=day("03-10"))
+    for change in ({"excluded": True}, {"quality": "Class 2"}):
+        with refused("DEADLINE_MISSED"):
+            registry.change_specification(commodity="RYE", effective_date=day("03-10"), **change)
     with refused("BAD_DATE", "366 days"):
         registry.change_specification(commodity="RYE", quality="Class 2", effective_date=date(2072, 4, 1))
     registry.change_specification(commodity="RYE", quality="Class 2", effective_date=day("04-01"))

@@ -57,8 +57,9 @@ def test_a_member_is_warned_fined_suspended_and_terminated(market):
     assert (charge.kind, charge.amount, charge.quantity, charge.sanction_id) == ("fine", 6000, 2, fine.sanction_id)
     a.bid(18400, 1)
     sanction("suspension")
-    with refused("MEMBER_SUSPENDED", "Passed on market data"):
-        a.bid(18400, 1)
+    for attempt in (lambda: a.bid(18400, 1), lambda: a.buy(100, 1)):
+        with refused("MEMBER_SUSPENDED", "Passed on market data"):
+            attempt()
     registry.resume_member(member="A")
     a.buy(100, 1)
     sanction("termination")

@@ -62,6 +62,7 @@ def test_a_joint_proposal_is_declined_at_three_o_clock_if_a_selection_is_missing
         client.propose(reference="K", **shares(C=1, D=1), **held("03-12"))
     select(second, "K")
     assert client.propose(reference="K", **shares(C=1, D=1), **held("03-12")).status == "accepted"
+    assert client.auctions.withdraw_proposal(proposal_id=3).status == "withdrawn"
     market.at("03-05 12:00")
     assert list(client.auctions.list_auctions()) == []
 

@@ -23,10 +23,15 @@ def test_an_auction_runs_from_proposal_to_fee_through_restarts(market, side, bet
         client.bid(18400, 1)
     with refused("WORSE_THAN_OPENING"):
         a.bid(18400 - better, 1)
+    with refused("OFF_STEP"):
+        a.bid(18405, 1)
+    with refused("NOT_ADMITTED"):
+        market.trader("F", roubles=0).bid(18400, 1)
     first = a.bid(18400, 6)
     b.bid(18400 + better, 7)
     b.bid(18400, 1)
     market.restart()
+    market.at("03-05 12:19:59.9")
     a.bid(18400 + better, 6, improves=first.order_id)
     market.at("03-05 12:20")
     with refused("NOT_OPEN"):
@@ -51,7 +56,7 @@ def test_an_auction_runs_from_proposal_to_fee_through_restarts(market, side, bet
     with refused("NOT_THE_CLIENT"):
         b.auctions.report_delivery(agreement_id=1, status="delivered")
     client.auctions.report_delivery(agreement_id=1, status="delivered")
-    client.auctions.report_delivery(agreement_id=2, status="not_delivered", reason="No wagons")
+    market.operator.auctions.report_delivery(agreement_id=2, status="not_delivered", reason="No wagons")
     with refused("ALREADY_REPORTED"):
         client.auctions.report_delivery(agreement_id=2, status="delivered")
     winner_fee = {"sale": "3543.93", "purchase": "3540.08"}[side]
@@ -73,7 +78,8 @@ def test_without_a_quorum_no_agreement_is_made_and_only_the_client_sees_who_bid(
     a.bid(18400, 6)
     assert [(order.member, order.lots) for order in next(watched).orders] == [(None, 6)]
     a.bid(18410, 4)
-    assert [order.member for order in client.matching.get_mini_session(auction_id=1).orders] == ["A", "A"]
+    for viewer in (client, a, market.operator):
+        assert [order.member for order in viewer.session().orders] == ["A", "A"]
     market.at("03-05 12:20")
     assert list(watched)[-1].status == "not_accomplished"
     assert list(market.operator.matching.list_agreements()) == []

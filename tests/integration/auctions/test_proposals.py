@@ -54,7 +54,7 @@ def test_a_full_day_takes_no_more_proposals_and_the_operator_may_decline_for_cap
     market.at("03-02 10:00")
     declined = market.operator.auctions.decline_proposal(proposal_id=2, ground="capacity", reason="One Makler is ill")
     assert (declined.status, declined.status_reason) == ("declined", "No capacity (NAMEX 3.1.6): One Makler is ill")
-    assert entries(client) == [("03-05", "cancelled"), ("03-05", "listed")]
+    assert (declined.ended_from, entries(client)) == (day("03-03"), [("03-05", "cancelled"), ("03-05", "listed")])
     client.propose(**held("04-01"))
     market.assert_verifies()
 
@@ -77,6 +77,10 @@ def test_an_auction_on_a_day_off_may_be_declined_until_the_end_of_the_next_day(q
     market.at("03-03 00:00")
     with refused("DEADLINE_MISSED", "due by 2027-03-02 23:59:59 MSK"):
         decline(2)
+    client.propose(**held("03-19"))
+    market.at("03-05 10:00")
+    client.auctions.amend_proposal(proposal_id=4, dates=[day("03-20")])
+    assert decline(4).status == "declined", "the time runs from the receipt of the dates"
     market.at("03-06 12:00")
     assert [client.session(each.auction_id).status for each in client.auctions.list_auctions(date=day("03-06"))] == [
         "open"
@@ -84,6 +88,7 @@ def test_an_auction_on_a_day_off_may_be_declined_until_the_end_of_the_next_day(q
 
 
 def test_one_client_cannot_take_all_of_a_day(new_market):
+    assert (Venue().auctions_per_day, Venue().auctions_per_client) == (200, 100)
     client, other = new_market(settings={"venue": Venue(auctions_per_client=1)}).bidders(*"CD")
     client.propose(series="best_price")
     with refused("NO_CAPACITY", "one client may hold"):

@@ -14,6 +14,8 @@ def test_the_registers_have_every_field_and_refused_orders_are_kept_apart(market
     market.restart()
     with refused("NOT_OPEN"):
         a.matching.place_auction_order(auction_id=1, price="=1,5", lots=1)
+    with refused("WRONG_ROLE"):  # It never reaches the market, so it is not filed.
+        market.login("onlooker", "viewer", "A").bid(18400, 1)
 
     auction = {"exchange": "Cornex", "auction_id": 1, "mini_session": "1", "auction_type": "sale"}
     own = {"member": "A", "member_name": "Test firm A", "member_id": "a", "direction": "purchase", "order_id": 4}

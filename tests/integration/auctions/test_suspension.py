@@ -86,7 +86,7 @@ def test_a_partial_suspension_spares_the_others_and_ends_with_termination_or_wit
     market.at("03-05 19:44:59")
     assert list(a.auctions.list_extracts()) == []
     market.at("03-05 20:00")
-    assert len(list(a.auctions.list_extracts())) == 2
+    assert [each.issued_at for each in a.auctions.list_extracts()] == [moscow("03-05 19:45")] * 2
     market.at("03-09 14:00")
     assert [(each.status, each.failure) for each in map(a.session, range(1, 6))] == [
         ("not_accomplished", "suspended"),

@@ -79,6 +79,8 @@ def test_a_contract_is_signed_by_both_and_registered_with_a_receipt_that_proves_
     assert register(lots).status == "registered"
     with refused("OUT_OF_ORDER", "is registered"):
         seller.auctions.draw_up_contract(deal_id=1, conditions=FREE_FORM)
+    with refused("OUT_OF_ORDER", "is registered"):
+        lots.makler.auctions.restate_deal(deal_id=1)
 
     document = seller.auctions.download_contract(deal_id=1).content
     for part in ("ГОСТ 32261 <b>", "20.5 t", "2050.00 BYN", "10%, 186.36 BYN", "Test firm S (S)", "Standard form"):
@@ -133,7 +135,7 @@ def test_a_contract_altered_after_signing_is_refused(postgres_lots):
 
 def test_a_free_form_gives_way_to_the_standard_one_on_disagreement(lots):
     seller, buyer = lots.firms("S", "B")
-    deal(lots, seller, buyer, lot(), lot())
+    deal(lots, seller, buyer, lot(vat_security="A bank guarantee"), lot())
     for name, content, reason in (("a.exe", b"x", "BAD_FORMAT"), ("a.txt", b"x" * (2**20 + 1), "OUT_OF_BOUNDS")):
         with refused(reason):
             seller.auctions.draw_up_contract(
@@ -151,6 +153,7 @@ def test_a_free_form_gives_way_to_the_standard_one_on_disagreement(lots):
     contract = buyer.auctions.disagree_with_contract(deal_id=1, reason="Clause 4 is unfair")
     assert (contract.form, contract.signatures, contract.conditions_name) == ("standard", (), None)
     assert steps(seller.contract()) == [("drawn_up", "S"), ("signed", "S"), ("disagreed", "B"), ("drawn_up", None)]
+    assert b"guarantee" not in buyer.auctions.download_contract(deal_id=1).content, "the buyer is a resident"
     with refused("STANDARD_FORM_ONLY"):
         buyer.auctions.draw_up_contract(deal_id=1, conditions=FREE_FORM)
 
@@ -274,19 +277,21 @@ def test_a_contract_waits_for_its_days_rate_and_a_corrected_rate_voids_its_draft
     assert "no official rate of USD for 2027-01-06" in buyer.contract().steps[-1].note
     with refused("OUT_OF_ORDER", "is awaiting conversion. There is no official rate of USD"):
         seller.auctions.draw_up_contract(deal_id=1)
-    lots.rate("USD", "2")
+    lots.rate("USD", "2", confirmed=True)
     assert "the price would be -220.00" in buyer.contract(2).steps[-1].note
     assert sums(signed_by_both(seller, buyer))[1] == "220.00"
     assert lots.makler.auctions.restate_deal(deal_id=1).status == "awaiting_registration"
 
-    lots.rate("USD", "3")
+    lots.rate("USD", "3", confirmed=True)
+    lots.at("01-11 12:00")
     restated = lots.makler.auctions.restate_deal(deal_id=1)
+    assert restated.sign_by == moscow("01-13 00:00")
     assert (restated.status, restated.signatures, sums(restated)[1]) == ("awaiting_draft", (), "330.00")
     with refused("TOO_EARLY", "no draft"):
         buyer.signature()
     with refused("CANNOT_CONVERT"):
         lots.makler.auctions.restate_deal(deal_id=2)
-    lots.registry.set_lot_commodity(commodity="HIDES", duty_amount=Decimal(40))
+    lots.registry.set_lot_commodity(commodity="HIDES", duty_amount=Decimal(40), confirmed=True)
     assert sums(lots.makler.auctions.restate_deal(deal_id=2))[1] == "286.00"
 
 

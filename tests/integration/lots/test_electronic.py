@@ -89,6 +89,8 @@ def test_traders_register_first_and_an_absent_owners_lots_are_removed(lots):
     for stranger in (late, colleague):
         with refused("NOT_REGISTERED"):
             stranger.floor.bid_on_lot(lot=1)
+    with refused("OWN_LOT"):
+        seller.floor.bid_on_lot(lot=1)
     with refused("NOT_OPEN", "removed"):
         buyer.floor.bid_on_lot(lot=2)
     assert [each.login for each in colleague.floor.list_lot_traders()] == ["b"]
@@ -155,6 +157,13 @@ def test_in_the_pre_auction_period_only_the_price_changes(lots):
     adjusted = seller.floor.adjust_lot(lot=1, price=Decimal("95.01"))
     assert (adjusted.lot.terms.price, adjusted.rest) == (Decimal("95.01"), None)
 
+    lots.period("auction", "11:05")
+    lots.period("adjustment", "11:10")
+    assert seller.floor.adjust_lot(lot=1, quantity=Decimal(0)).rest.terms.quantity == Decimal("20.5")
+    lots.period("final", "11:15")
+    with refused("NOT_OPEN", "is empty"):
+        buyer.floor.bid_on_lot(lot=1)
+
 
 def test_sellers_bid_down_in_a_reverse_session_as_far_as_the_floor(lots):
     lots.registry.set_lot_commodity(commodity="BUTTER", limits=[models.PriceLimits(currency="BYN", floor="94")])
@@ -174,6 +183,8 @@ def test_sellers_bid_down_in_a_reverse_session_as_far_as_the_floor(lots):
 
     assert [each.floor.bid_on_lot(lot=1).terms.price for each in (a, b)] == [100, 98]
     assert (buyer.lot(1).counter_bids, list(buyer.floor.list_counter_bids(lot=1))) == (0, [])
+    with refused("LOT_HAS_BID"):
+        a.floor.file_counter_bid(lot=1, price=Decimal(105))
     for price, reason, mentioning in [
         ("98", "NOT_BETTER", "96.00 or less"),
         ("95", "OFF_STEP", "the nearest are 94.00 and 96.00"),
@@ -319,6 +330,7 @@ def test_on_the_real_clock_an_outage_gives_each_running_window_a_fresh_start(new
         clock.set("01-06 11:02:49")
 
     assert [each.window_ends_at for each in b.floor.list_lots()] == [moscow("01-06 11:03:49")] * 2
+    assert b.floor.get_lot_session().period_ends_at == moscow("01-06 11:06")
     lots.at("01-06 11:03:48")
     b.floor.bid_on_lot(lot=1)
     lots.at("01-06 11:03:49")

@@ -241,14 +241,17 @@ def test_grain_and_meal_are_sold_only_for_the_buyers_own_use(lots):
     seller.file("sell", lot("WHEAT"))
     with refused("OWN_USE_ONLY", "100199"):
         dealer.file("buy", lot("WHEAT"))
-    dealer.file("buy", lot("BUTTER"))
+    lots.commodity("MEAL")
+    with refused("OWN_USE_ONLY", "2304000001"):
+        mill.file("buy", lot("MEAL"))
+    dealer.file("buy", lot("BUTTER"), lot("MEAL"))
     mill.file("buy", lot("WHEAT"))
     lots.gather(seller, dealer, mill)
     lots.start_auction()
     with refused("NO_PRELIMINARY_BID", "WHEAT"):
         dealer.floor.bid_on_lot(lot=1)
     mill.floor.bid_on_lot(lot=1)
-    lots.registry.set_lot_member(member="MILL", country="BY")
+    lots.registry.set_lot_member(member="MILL", country="BY", clear=["own_use"])
     with refused("OWN_USE_ONLY"):
         mill.floor.bid_on_lot(lot=1, price=Decimal(102))
     lots.at("01-06 11:02")
@@ -343,8 +346,9 @@ def test_banned_goods_and_suspended_members_do_not_reach_the_session(lots):
     other.file("sell")
     lots.registry.set_lot_commodity(commodity="HIDES", banned=True)
     lots.registry.suspend_member(member="T", reason="Unpaid dues")
-    with refused("BANNED_GOODS", "HIDES"):
-        seller.file("sell", lot("HIDES"))
+    for side in ("sell", "buy"):
+        with refused("BANNED_GOODS", "HIDES"):
+            seller.file(side, lot("HIDES"))
     with refused("MEMBER_SUSPENDED"):
         other.file("sell")
     lots.at("01-05 18:00")

@@ -86,6 +86,9 @@ def test_several_takers_raise_the_price_and_the_last_one_left_buys(lots):
     assert makler.call_lot().lot == 2
     assert makler.close_lot(lot=2).status == "unsold"
     assert asked(makler.call_lot(lot=2)) == (2, "100.00", "2050.00", False)
+    a.floor.accept_lot_call(lot=2, call=2)
+    lots.at("01-07 00:00")
+    assert (makler.get_lot_session().status, a.lot(2).status, len(lots.deals())) == ("ended", "unsold", 1)
 
 
 def test_when_nobody_follows_a_rise_the_price_comes_back_and_the_first_to_accept_wins(lots):
@@ -147,6 +150,7 @@ def test_a_lot_is_divided_with_its_sellers_leave_and_the_rest_comes_next(lots):
     makler = lots.makler.floor
     makler.call_lot()
     makler.move_lot_price(lot=1, move="down")
+    makler.move_lot_price(lot=1, move="down", amount=Decimal(41))
     with refused("NO_LEAVE", "divide"):
         makler.divide_lot(lot=1, quantity=Decimal(5))
     with refused("WRONG_FORM"):
@@ -168,8 +172,8 @@ def test_a_lot_is_divided_with_its_sellers_leave_and_the_rest_comes_next(lots):
         with refused(reason):
             makler.divide_lot(lot=1, quantity=Decimal(quantity))
     divided = makler.divide_lot(lot=1, quantity=Decimal("5.25"))
-    assert asked(divided.lot) == (3, "98.00", "514.50", True)
-    buyer.floor.accept_lot_call(lot=1, call=3)
+    assert asked(divided.lot) == (4, "98.00", "514.50", True)
+    buyer.floor.accept_lot_call(lot=1, call=4)
 
     rest = makler.call_lot()
     assert (rest.lot, asked(rest)) == (divided.rest.lot, (1, "100.00", "1525.00", False))

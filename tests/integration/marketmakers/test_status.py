@@ -102,5 +102,5 @@ def test_a_morning_on_which_the_exchange_was_down_is_halted(new_market, monkeypa
     with market.stopped():
         clock.set("03-02 09:00")
     quote(maker)
-    clock.wake(market, "03-02 10:00")
+    clock.run(market, "03-02 10:00", step_seconds=60)
     assert [(each.halted_seconds, each.percent) for each in maker.marketmakers.list_presence()] == [(7200, 100)]
