@@ -132,6 +132,7 @@ def test_orders_keep_to_the_price_range_the_hours_and_the_single_limit(grain):
     assert (list(firm.matching.list_orders()), firm.own().single_limit) == ([], 90_000)
     with refused("NOT_OPEN", "2027-03-02 10:00"):
         firm.buy(15_000, 1)
+    assert firm.clearing.preview_order(contract=T3, side="buy", price=Decimal(15_000), quantity=1).passes
 
 
 def test_a_swap_sells_at_the_settlement_price_and_buys_back_at_its_rate(grain):
