@@ -50,7 +50,8 @@ class PriceSources:
             return
         secondaries = [each.contract for each in self._main_contracts.secondaries(source, day)] if source else []
         if heirs := secondaries or self._history.in_order_of_listing(tx, trading):
-            self._commodities.align(tx, forwards[heirs[0]])
+            if source:  # A commodity that has followed none has the older price of the two, so the forward's stands.
+                self._commodities.align(tx, forwards[heirs[0]])
             self._name(tx, forwards[heirs[0]])
 
     def _source(self, commodity: str) -> str | None:

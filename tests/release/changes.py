@@ -57,9 +57,6 @@ UPGRADE_STEPS = {
             "--all-auctions", "docs/auctions.md: Suspension", "suspend-auctions", "suspend-auctions --all-auctions"
         ),
         UpgradeStep("--exchange", "docs/billing.md: Invoices", "details --name", "details --exchange --name"),
-        UpgradeStep(
-            "tariff far from the present one", "docs/billing.md: Tariffs", "-fee 12000", "-fee 12000 --confirmed"
-        ),
         UpgradeStep("--as operator", "docs/operations/install.md: Evaluation", "--address", "--as operator --address"),
         UpgradeStep(
             "allowPlaintext: true",
@@ -90,15 +87,6 @@ _FLOORED = r"(account=(LONG|SHORT)\)|list_accounts\(\)/[37])"
 # The paths are those that programs/reads.py prints.
 CHANGED_READS = {
     "03942fe": [
-        # SUGAR-T9 becomes its commodity's source, and a new source starts from the commodity's price.
-        ChangedValue(
-            "Stored commodities with no source", r"list_contract_standings\(\)/7/price$", moves({"51000": "50000"})
-        ),
-        ChangedValue(
-            "Stored commodities with no source",
-            r"list_prices\(contract=SUGAR-T9\)$",
-            lambda was, now: now[:-1] == was and now[-1]["price"] == "50000",
-        ),
         # NG-9.27 gets its listing price as its floor. NG-12.27, listed at 0, gets the least whose range holds a tick.
         ChangedValue("Stored contracts get theirs", r"list_contracts\(\)/5/risk_floor$", becomes("3.20")),
         ChangedValue("Stored contracts get theirs", r"list_contracts\(\)/3/risk_floor$", becomes("0.12")),
