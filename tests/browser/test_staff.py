@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.grain import Grain, measures, trade
-from tests.market import BRENT, PASSWORD
+from tests.market import BRENT, PASSWORD, moscow
 from tests.workstation.test_missing_rates import hold_a_dollar_future
 
 MARKUP = '<img src=x onerror=alert(1)><b>Acme</b> & "Sons" {{7*7}}'
@@ -76,7 +76,7 @@ def test_the_operator_enters_a_missing_rate_from_its_alert_and_empties_admission
     desk.sees("#alerts", "The USD rate for 2027-03-02 is missing.")
     desk.look("missing-rate")
     desk.command("Enter the rate", {"rate": "81"})
-    expect(desk.at("#alerts p")).to_have_count(0)
+    expect(desk.at("#alerts p").filter(has_text="USD")).to_have_count(0)
     assert [each.entered_rate for each in trader.settlement.list_missing_rates()] == [81]
 
     desk.press("Change admissions", desk.row("#members", "Test firm B"))
@@ -123,3 +123,21 @@ def test_a_maker_sees_its_presence_misses_and_pay(new_site, new_desk):
     desk.sees(".misses", "9")
     desk.sees(".compensation", "0.00")
     desk.look("maker")
+
+
+def test_the_operator_enters_missing_billing_details_and_revises_an_invoice(new_site, new_desk):
+    site = new_site(start=moscow("03-31 20:00"))
+    site.market.bidders("A")
+    site.market.at("04-01 00:00")
+    desk = new_desk(site, "operator", "/documents?kind=invoices")
+    desk.sees("#billing-alert", "Cornex, A")
+    desk.look("billing-details")
+    details = {"tax_id": "0000000001", "bank_account": "00000810000000000001"}
+    desk.command("Set billing details", details, desk.at("#billing"))
+    desk.command("Set billing details", details, desk.row("#lacking", "Test firm A"))
+    expect(desk.at("#billing-alert")).to_have_count(0)
+    desk.command("Revise", {"reason": "No INN"}, confirm=True)
+    desk.sees("#documents", "as first issued")
+    desk.look("revised-invoice")
+    invoice = site.market.operator.fees.get_invoice(invoice_id=1)
+    assert (invoice.revision, invoice.seller.tax_id, invoice.buyer.tax_id) == (1, "0000000001", "0000000001")

@@ -33,6 +33,7 @@ COMMODITY_DAMAGE = [
 ]
 
 BILLING_DAMAGE = [
+    ("fees", "UPDATE superseded_invoices SET whole = (SELECT whole FROM invoices WHERE invoice_id = 2)", "A revision"),
     ("fees", "DELETE FROM payments WHERE payment_id = 1", "Charges and their payments"),
     ("clearing", "UPDATE ledger_entries SET amount = amount || '0' WHERE kind = 4", "Charges and their payments"),
     ("fees", "UPDATE charges SET invoice_id = NULL WHERE charge_id = 1", "Charges equal the invoices"),
@@ -93,4 +94,6 @@ def test_each_check_of_invoices_finds_its_kind_of_damage(new_market):
     market.at("03-31 07:00")
     quote(maker, contract=BRENT)
     market.at("04-01 00:00")
+    market.operator.fees.set_billing_details(exchange=True, tax_id="0000000001")
+    market.operator.fees.revise_invoice(invoice_id=1, reason="No INN")
     assert_each_is_found(market, BILLING_DAMAGE)
