@@ -505,7 +505,7 @@ COMMENTS = {
     "cornex.api.auctions.v1.Proposal.series_restarts": "Dates on which a series takes an amended opening price, and not the previous auction's result.",
     "cornex.api.auctions.v1.Proposal.series_result": "The result of a series' latest auction.",
     "cornex.api.auctions.v1.Proposal.warnings": "What the client should know about its dates, such as a year that is not confirmed.",
-    "cornex.api.auctions.v1.Proposal.units_sold": "For each extract in documents. A client other than the proposer sees only its own.",
+    "cornex.api.auctions.v1.Proposal.units_sold": "For each extract in documents. A client sees only its own.",
     "cornex.api.auctions.v1.Proposal.lost_dates": "Its dates that have become days off since it asked for them. No auction is held on those.",
     "cornex.api.auctions.v1.UnitsSold": "What has been sold under a register extract, in all proposals that name it.",
     "cornex.api.auctions.v1.UnitsSold.client": "Whose extract it is.",

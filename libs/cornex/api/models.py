@@ -1063,7 +1063,7 @@ class Proposal:
     warnings: Sequence[str] = ()
     """What the client should know about its dates, such as a year that is not confirmed. """
     units_sold: Sequence[UnitsSold] = ()
-    """For each extract in documents. A client other than the proposer sees only its own. """
+    """For each extract in documents. A client sees only its own. """
     lost_dates: Sequence[dt.date] = ()
     """Its dates that have become days off since it asked for them. No auction is held on those. """
 

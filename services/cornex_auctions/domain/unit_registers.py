@@ -14,9 +14,12 @@ def check_is_fresh(client: str, issued_on: date, today: date, most_days: int, cl
         raise against_rules("DOCUMENT_OUT_OF_DATE", message, clause)
 
 
-def check_covers(client: str, confirmed: Fraction, sold: Fraction, offered: Fraction, when: str = "") -> None:
+def check_covers(
+    client: str, confirmed: Fraction, sold: Fraction, offered: Fraction, told_to: str, when: str = ""
+) -> None:
     if offered > confirmed - sold:
-        used = f", of which {decimal_text(sold)} are sold" if sold else ""
+        # A joint proposer is not told how much another client has sold.
+        used = f", of which {decimal_text(sold) if told_to == client else 'some'} are sold" if sold else ""
         message = (
             f"{client} puts up {decimal_text(offered)} units{when}, "
             f"but its register extract confirms {decimal_text(confirmed)}{used}."

@@ -155,7 +155,9 @@ class Checks:
     def units(self, proposal: api.Proposal, terms: api.AuctionTerms) -> None:
         """Each auction must be covered by what is left. Units that one leaves unsold can be offered in the next."""
         for client, extract in extracts_of(proposal).items():
-            check_covers(client, extract.units, extract.sold, units_offered(terms, proposal.client, client))
+            check_covers(
+                client, extract.units, extract.sold, units_offered(terms, proposal.client, client), proposal.client
+            )
 
     def units_at_one_time(self, proposal: api.Proposal, first: date) -> None:
         """Auctions that run at the same time may all sell out, so an extract that they share must cover their sum."""
@@ -173,7 +175,7 @@ class Checks:
                 if beside:
                     offered = units_offered(terms, proposal.client, client) + sum(beside.values())
                     when = f" on {day}, with those of proposal {', '.join(map(str, beside))} at the same time"
-                    check_covers(client, extract.units, extract.sold, offered, when)
+                    check_covers(client, extract.units, extract.sold, offered, proposal.client, when)
 
     def _sharing(self, extract_key: str, but_for: int) -> list[tuple[api.Proposal, Plan]]:
         others = (each for each in self._book.open_under(extract_key) if each.proposal_id != but_for)

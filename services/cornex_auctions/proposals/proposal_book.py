@@ -15,11 +15,14 @@ def clients_of(proposal: Proposal) -> list[str]:
 
 
 def as_seen_by(caller: Caller, proposal: Proposal) -> Proposal:
-    """What a client holds in a register of units is not for the others, except the one that filed its document."""
+    """What a client holds in a register of units is not for the others, except the one that filed its document.
+
+    What it has sold under that document, maybe through other proposals, is for itself alone.
+    """
     return changed(
         proposal,
         documents=[each for each in proposal.documents if caller.sees(proposal.client, each.client)],
-        units_sold=[each for each in proposal.units_sold if caller.sees(proposal.client, each.client)],
+        units_sold=[each for each in proposal.units_sold if caller.sees(each.client)],
     )
 
 

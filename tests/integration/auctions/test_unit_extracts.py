@@ -114,7 +114,7 @@ def test_proposals_that_name_one_extract_share_its_units(units):
     assert sorted(each.auction_ids for each in a.matching.list_notices()) == [(2,), (4,)]
     assert [[(each.client, each.units) for each in member.proposal(4).units_sold] for member in (client, second)] == [
         [("C", 275)],
-        [("C", 275), ("D", 0)],
+        [("D", 0)],
     ]
 
 

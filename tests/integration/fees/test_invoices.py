@@ -256,7 +256,7 @@ def test_charges_that_add_up_beyond_64_bits_are_summed_exactly(market):
     market.operator.clearing.levy_charge(reference="0", kind="technical_centre_fee", member="A", amount=Decimal("0.01"))
     for number in range(1, 101):
         market.operator.clearing.levy_charge(
-            reference=str(number), kind="technical_centre_fee", member="A", amount=Decimal(10**15)
+            reference=str(number), kind="technical_centre_fee", member="A", amount=Decimal(10**15), confirmed=True
         )
     assert [each.not_invoiced for each in a.fees.list_fee_balances()] == [Decimal("100000000000000000.01")]
 

@@ -457,7 +457,7 @@ class Proposal(_message.Message):
 
     @_builtins.property
     def units_sold(self) -> _containers.RepeatedCompositeFieldContainer[Global___UnitsSold]:
-        """For each extract in documents. A client other than the proposer sees only its own."""
+        """For each extract in documents. A client sees only its own."""
 
     @_builtins.property
     def lost_dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
