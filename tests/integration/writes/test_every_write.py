@@ -343,7 +343,8 @@ def electronic_session(walk, lots, a, b):
     walk("makler", "ResumeLotSession", f"{state}* LotSession.suspended_at Lots.sequence", **session)
     lots.at("04-01 11:03")
     unsold = "Lots.status Lots.sequence Lots.best_price Lots.leader Lots.deal_id LotContracts.status"
-    walk("makler", "DeleteLotDeal", unsold, deal_id=1, reason="A test")
+    unfilled = "OrderRegister.status OrderRegister.balance OrderRegister.ended_at"
+    walk("makler", "DeleteLotDeal", f"{unsold} {unfilled}", deal_id=1, reason="A test")
     lots.makler.floor.end_lot_session(reason="Nothing is left")
 
 
