@@ -212,6 +212,8 @@ def _count(trade_account: TradeAccount, leg: Leg, origin: int) -> None:
     net = trade_account.add_leg(leg)
     if origin == api.ORIGIN_CLOSING_SALE:
         net.closing_proceeds += leg.amount
+    elif origin == api.ORIGIN_CLOSING:
+        net.closed_out += max(0, -leg.quantity)
 
 
 def _in_batches(numbers: Sequence[int]) -> Iterator[ColumnElement[bool]]:

@@ -82,8 +82,8 @@ class Balancing:
         default = self._defaults.open.get(request.default_id)
         if not default or not default.closing:
             raise unknown("default", request.default_id, "closing")
-        if default.default_id in self._defaults.with_matching:
-            raise unavailable("MATCHING_UNAVAILABLE", "The default's closing orders are with matching; retry shortly.")
+        if self._defaults.awaits_matching(self._defaults.account_of(default)):
+            raise unavailable("MATCHING_UNAVAILABLE", "The account's closing orders are with matching; retry shortly.")
         barred = self._decisions.bars_closing(tx, default)
         orders = [] if barred else self._plans.orders(default)
         if not orders:

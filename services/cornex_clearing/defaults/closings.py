@@ -35,7 +35,7 @@ _CLAUSES = {
 
 @dataclass
 class Closings:
-    """One set of orders is with matching at a time, so that nothing is closed twice.
+    """One set of an account's orders is with matching at a time, so that nothing is closed twice.
 
     What a thin book leaves is tried again some minutes after an order appears, so that others can offer better.
     """
@@ -77,8 +77,9 @@ class Closings:
 
     def try_now(self, tx: Transaction, default_id: str) -> None:
         default = self._defaults.open[int(default_id)]
+        self._defaults.next_in_turn.discard(default.default_id)
         if orders := self.refresh(tx, default):
-            self._send(tx, default, orders)
+            self._send_in_turn(tx, default, orders)
 
     def traded(self, tx: Transaction, default_id: int, measure: api.Measure.ValueType, lots: int, detail: str) -> None:
         if default := self._defaults.open.get(default_id):
@@ -92,16 +93,22 @@ class Closings:
             return
         default = self._defaults.open[event.default_id]
         self._defaults.with_matching.remove(default.default_id)
+        self._follow_up(tx, default)
+        for other in self._defaults.of(self._defaults.account_of(default)):
+            if other.default_id in self._defaults.next_in_turn:
+                self.try_now(tx, str(other.default_id))
+
+    def _follow_up(self, tx: Transaction, default: api.Default) -> None:
         tried = [order.SerializeToString() for order in default.orders]
-        if not (orders := self.refresh(tx, default)):
-            return
-        if not tried:
-            self._send(tx, default, orders)
-            return
-        self._defaults.save(tx, default)
-        if tried != [order.SerializeToString() for order in orders]:
-            self._try_after(tx, default, orders, _FOLLOW_UP)
-        self._wait_for_offers(tx, default)
+        orders = self.refresh(tx, default)
+        if default.closing:
+            self._defaults.save(tx, default)
+        if orders and not tried:
+            self._send_in_turn(tx, default, orders)
+        elif orders:
+            if tried != [order.SerializeToString() for order in orders]:
+                self._try_after(tx, default, orders, _FOLLOW_UP)
+            self._wait_for_offers(tx, default)
 
     def order_changed(self, tx: Transaction, offer: Order) -> None:
         if self._defaults.open and offer.open:
@@ -142,6 +149,16 @@ class Closings:
     def stop(self, tx: Transaction, default: api.Default, why: str) -> None:
         tx.timers.cancel(CLOSING_TIMER, str(default.default_id))
         self._defaults.lift_regime(tx, default, why)
+
+    def _send_in_turn(self, tx: Transaction, default: api.Default, orders: list[api.ClosingOrder]) -> None:
+        """A default that must wait is planned again once matching answers, or by its timer after a restart."""
+        if self._defaults.awaits_matching(self._defaults.account_of(default)):
+            self._defaults.next_in_turn.add(default.default_id)
+            self._defaults.save(tx, default)
+            self._try_after(tx, default, orders, _FOLLOW_UP)
+        else:
+            tx.timers.cancel(CLOSING_TIMER, str(default.default_id))
+            self._send(tx, default, orders)
 
     def _send(self, tx: Transaction, default: api.Default, orders: list[api.ClosingOrder]) -> None:
         is_sale = default.kind == api.DEFAULT_KIND_PAYMENT

@@ -60,6 +60,7 @@ class Defaults:
     def load(self, tx: Transaction) -> None:
         self.open: dict[int, api.Default] = {}
         self.with_matching: set[int] = set()
+        self.next_in_turn: set[int] = set()
         self._unpaid: dict[int, api.Default] = {}
         of_debtors = defaults.c.member.in_([each.member for each in self._recourse.debtors()])
         for row in tx.rows(defaults.select().where(defaults.c.open | of_debtors).order_by(defaults.c.default_id)):
@@ -77,6 +78,9 @@ class Defaults:
 
     def of(self, account: Account, kind: int | None = None) -> list[api.Default]:
         return [each for each in self.open.values() if each.account == account.code and kind in (None, each.kind)]
+
+    def awaits_matching(self, account: Account) -> bool:
+        return any(each.default_id in self.with_matching for each in self.of(account))
 
     def found(
         self, tx: Transaction, account: Account, kind: api.DefaultKind.ValueType, **particulars: Any
@@ -104,6 +108,7 @@ class Defaults:
         account, default.closing = self.account_of(default), False
         del default.orders[:]
         self.with_matching.discard(default.default_id)
+        self.next_in_turn.discard(default.default_id)
         account.under_regime = any(each.closing for each in self.of(account))
         note(tx, default, api.MEASURE_REGIME_LIFTED, "NCC 16.4", why)
 

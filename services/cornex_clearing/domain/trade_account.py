@@ -15,7 +15,10 @@ Due = tuple[str, date]
 
 @dataclass(slots=True)
 class Net:
-    """`covered` counts in the free goods now, and `unchecked` will from the early check on."""
+    """`covered` counts in the free goods now, and `unchecked` will from the early check on.
+
+    `closed_out` is what closing trades have sold.
+    """
 
     quantity: int = 0
     amount: int = 0
@@ -24,6 +27,7 @@ class Net:
     unchecked: int = 0
     secured_cash: int = 0
     closing_proceeds: int = 0
+    closed_out: int = 0
 
     def add(self, leg: Leg, times: int = 1) -> None:
         quantity, amount = leg.quantity * times, leg.amount * times
@@ -151,6 +155,11 @@ class TradeAccount:
             if each == goods:
                 changes[day] += ordered.goods_cover
         return changes
+
+    def unchecked_close_outs(self, goods: str, today: date) -> Counter[date]:
+        """What closing trades have sold that is not in the cover yet, less the purchases that they offset."""
+        later = ((day, net) for (each, day), net in self.nets.items() if each == goods and day > today)
+        return Counter({day: min(net.closed_out, max(0, -net.unchecked)) for day, net in later})
 
     def _covered(self, goods: str, today: date, checked_through: date) -> Counter[date]:
         """All that is due today counts."""

@@ -110,10 +110,13 @@ class Valuation:
         return free_from(day, self._stock.collateral(trade_account.sub_account, goods), changes)
 
     def spare_goods(self, account: Account, day: date) -> Iterator[tuple[TradeAccount, str, int]]:
-        """All that the account has free on `day`, in order of Trade Account and goods."""
+        """All that the account has free on `day` and no close-out has sold, in order of Trade Account and goods."""
+        today = self._today()
         for trade_account in account.trade_accounts:
             for goods in sorted({*self._stock.goods(trade_account.sub_account), *trade_account.due_by(day)}):
-                if (free := self.free_goods(trade_account, goods, day)) > 0:
+                changes = trade_account.goods_changes(goods, today)
+                changes.subtract(trade_account.unchecked_close_outs(goods, today))
+                if (free := free_from(day, self._stock.deliverable(trade_account.sub_account, goods), changes)) > 0:
                     yield trade_account, goods, free
 
     def _commodity_market_lines(self, account: Account) -> Iterator[Line]:

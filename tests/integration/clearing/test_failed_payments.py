@@ -5,6 +5,8 @@ A forced swap's second part is due on Thursday 03-04. Monday 03-08 is a holiday.
 
 from decimal import Decimal
 
+import pytest
+
 from tests.grain import FUND, T0, T3, T5, WHEAT, measures, trade
 from tests.market import day, moscow, refused
 
@@ -269,3 +271,20 @@ def test_an_insolvent_buyer_gets_no_swap_and_its_goods_are_sold(grain):
     grain.at("03-05 17:00")
     # 950,000 takes 6 lots at 165,000.
     assert (late.own().cash, late.holds(), bidder.holds(), late.standing().fund) == (40_000, (0, 40), (0, 60), FUND)
+
+
+@pytest.mark.parametrize("bid_at", ["14:50", "15:05"], ids=["the close-out sells first", "both at one instant"])
+def test_two_defaults_of_one_account_sell_no_goods_twice(grain, bid_at):
+    (late, _), bidder = purchase(grain, roubles=450_000), grain.firm("BIDDER", 10**7)
+    grain.house.update_clearing_member(member="LATE", insolvent=True, reason="Bankruptcy")
+    grain.at("17:30")
+    grain.price(13_000)
+    grain.at(f"03-02 {bid_at}")
+    bidder.buy(13_000, 30)
+    grain.at("03-02 15:25")
+    assert [each.kind for each in late.defaults()] == ["payment", "margin_call"]
+    sold = -sum(quantity for _, quantity, _ in late.owed())
+    # The Debt of 1,200,000 takes 9 lots at 143,000, and there are only 10.
+    assert 90 <= sold <= 100
+    grain.at("03-05 17:30")
+    assert (bidder.holds(), [each for each in late.defaults() if each.kind == "delivery"]) == ((0, sold), [])
