@@ -83,7 +83,7 @@ class ClearingHouse:
         )
         self.seizures = Seizures(directory, today, accounts, stock)
         self.margin_calls = MarginCalls(accounts, members, valuation)
-        self.pool = Pool(directory, today, accounts, ledger, stock, obligations)
+        self.pool = Pool(directory, today, accounts, ledger, stock, obligations, valuation)
         defaults = self.defaults = Defaults(rules, today, accounts, ledger, self.charges, self.recourse)
         self.decisions = Decisions(rules, today, accounts, members, self.charges)
         self.closing_plans = ClosingPlans(

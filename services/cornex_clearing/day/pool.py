@@ -11,6 +11,7 @@ from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.domain.trade_account import Net, TradeAccount
 from cornex_clearing.ledger import HOUSE, OWN_FUNDS, SETTLEMENT, VAT, Ledger, collateral
 from cornex_clearing.obligations import Obligations
+from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import morning_debts
 from cornex_clearing.today import Today
 from cornex_runtime.directory import Directory
@@ -27,6 +28,7 @@ class Pool:
     _ledger: Ledger
     _stock: Stock
     _obligations: Obligations
+    _valuation: Valuation
 
     def load(self, tx: Transaction) -> None:
         self._morning_debts: dict[str, int] = {row.account: row.amount for row in tx.rows(morning_debts.select())}
@@ -86,7 +88,8 @@ class Pool:
         self._ledger.post(tx, ENTRY_KIND_SETTLEMENT, HOUSE, SETTLEMENT, OWN_FUNDS, own, why)
         roundings = announce_deliveries(tx, self._directory.cleared, self._accounts, today) if totals else {}
         for code, rounding in roundings.items():
-            totals[code] += self._round_vat(tx, self._accounts.by_code[code], rounding, why)
+            if rounding > 0:  # It may pay the last kopecks for the goods.
+                totals[code] += self._round_vat(tx, self._accounts.by_code[code], rounding, why)
         self._ledger.post(tx, ENTRY_KIND_VAT, HOUSE, SETTLEMENT, VAT, vat - sum(roundings.values()), why)
         deliveries = sorted(
             (quantity > 0, trade_account.sub_account, goods, quantity)
@@ -103,14 +106,17 @@ class Pool:
             else:
                 instruction.move(HOUSE_SUB_ACCOUNT, sub_account, goods, quantity, why)
         self._obligations.settle(tx, today)
+        for code, rounding in roundings.items():
+            if rounding < 0:  # Only now is it known what is spare.
+                totals[code] += self._round_vat(tx, self._accounts.by_code[code], rounding, why)
         return totals
 
     def _round_vat(self, tx: Transaction, account: Account, rounding: int, pool: str) -> int:
         """Make the account's VAT that of its invoices, and return what it got.
 
-        No report has asked for these kopecks, so they never become Debt: the house pays what the account lacks.
+        No report has asked for these kopecks, so they come only from what is spare, and the house pays the rest.
         """
-        got, why = max(rounding, -max(0, self._ledger.cash(account))), f"{pool}: VAT as rounded on the invoices"
+        got, why = max(rounding, -self._valuation.spare_roubles(account)), f"{pool}: VAT as rounded on the invoices"
         self._ledger.post(tx, ENTRY_KIND_VAT, account, SETTLEMENT, collateral(account), got, why)
         self._ledger.post(tx, ENTRY_KIND_VAT, HOUSE, SETTLEMENT, OWN_FUNDS, rounding - got, why)
         return got

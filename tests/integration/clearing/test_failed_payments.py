@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.grain import FUND, T0, T3, T5, WHEAT, measures, trade
+from tests.grain import FUND, T0, T1, T3, T5, WHEAT, Grain, measures, trade
 from tests.market import day, moscow, refused
 
 
@@ -288,3 +288,19 @@ def test_two_defaults_of_one_account_sell_no_goods_twice(grain, bid_at):
     assert 90 <= sold <= 100
     grain.at("03-05 17:30")
     assert (bidder.holds(), [each for each in late.defaults() if each.kind == "delivery"]) == ((0, sold), [])
+
+
+def test_rounding_the_vat_takes_no_cash_that_secures_a_later_contract(quick_market):
+    terms = {"lot": Decimal(1), "tick": Decimal("0.01"), "listing_price": Decimal(5000), "vat_class": "standard"}
+    grain = Grain(quick_market, **terms)
+    farm, exact = grain.firm("FARM", 10**6, 50), grain.firm("EXACT", Decimal("67100.20"), category="c")
+    # Each contract's VAT is 1,100.00, and the invoice's 11,000.04. Tomorrow's contract takes the other 6,100.
+    farm.sell("5000.02", 10, contract=T0)
+    for _ in range(10):
+        exact.buy("5000.02", 1, contract=T0)
+    trade(exact, farm, 1, T1, price=5000)
+    grain.at("17:30")
+    assert (exact.own().cash, grain.balance("house:own_funds")) == (6100, Decimal("-0.04"))
+    grain.at("03-02 17:30")
+    assert (exact.own().cash, exact.defaults(), exact.holds()) == (0, [], (0, 11))
+    quick_market.assert_verifies()
