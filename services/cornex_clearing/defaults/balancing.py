@@ -84,8 +84,10 @@ class Balancing:
             raise unknown("default", request.default_id, "closing")
         if self._defaults.awaits_matching(self._defaults.account_of(default)):
             raise unavailable("MATCHING_UNAVAILABLE", "The account's closing orders are with matching; retry shortly.")
-        barred = self._decisions.bars_closing(tx, default)
-        orders = [] if barred else self._plans.orders(default)
+        if self._decisions.bars_contracts(tx, self._defaults.account_of(default)):
+            message = f"The operator has decided that no contract is forced on {default.account} today."
+            raise against_rules("NOTHING_TO_CLOSE", message, "NCC 16.16")
+        orders = [] if self._decisions.bars_buy_in(default) else self._plans.orders(default)
         if not orders:
             raise against_rules("NOTHING_TO_CLOSE", f"Default {default.default_id} has nothing left to close.")
         if not (fitting := [order for order in orders if request.asset in ("", order.asset)]):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import ClosingOrdered
@@ -68,7 +68,7 @@ class Closings:
             self._send(tx, default, [])
 
     def begin_if_possible(self, tx: Transaction, default: api.Default) -> None:
-        if not self._decisions.bars_closing(tx, default) and self._plans.orders(default):
+        if self._plans.orders(default):
             self.begin(tx, default)
 
     def begin(self, tx: Transaction, default: api.Default) -> None:
@@ -125,8 +125,13 @@ class Closings:
                 self._wait_for_offers(tx, default)
 
     def refresh(self, tx: Transaction, default: api.Default) -> list[api.ClosingOrder]:
-        """Bring the default's orders up to date. With none left, its closing ends."""
-        if self._decisions.bars_closing(tx, default):
+        """Bring the default's orders up to date. With none left, its closing ends.
+
+        On a day without forced contracts it pauses, and none is returned. A close-out ends instead, because the next
+        day's deadline for margin calls begins it again.
+        """
+        paused = self._decisions.bars_contracts(tx, self._defaults.account_of(default))
+        if self._decisions.bars_buy_in(default) or (paused and default.kind == api.DEFAULT_KIND_MARGIN_CALL):
             self.end(tx, default, "No contract may be made with this member.")
             return []
         orders = [api.ClosingOrder.FromString(order.SerializeToString()) for order in self._plans.orders(default)]
@@ -136,7 +141,9 @@ class Closings:
             del default.orders[:]
             default.orders.extend(orders)
             self._defaults.save(tx, default)
-        return orders
+        if paused:
+            self._try_tomorrow(tx, default, orders)
+        return [] if paused else orders
 
     def end(self, tx: Transaction, default: api.Default, why: str) -> None:
         """A failed payment that is still not made up stays open for the day's settlement."""
@@ -196,11 +203,21 @@ class Closings:
         offers = (each.orders.get(due) for each in self._accounts.trade_accounts.values())
         return any(offer and (offer.sell if buys else offer.buy) for offer in offers)
 
+    def _try_tomorrow(self, tx: Transaction, default: api.Default, orders: list[api.ClosingOrder]) -> None:
+        schedule = self._directory.schedule
+        midnight = schedule.at(schedule.date_of(tx.actual_time) + timedelta(days=1), time.min)
+        self._try_after(tx, default, orders, timedelta(minutes=self._rules.closing_minutes), midnight)
+
     def _try_after(
-        self, tx: Transaction, default: api.Default, orders: Iterable[api.ClosingOrder], wait: timedelta
+        self,
+        tx: Transaction,
+        default: api.Default,
+        orders: Iterable[api.ClosingOrder],
+        wait: timedelta,
+        start: datetime | None = None,
     ) -> None:
         """Within the hours of the orders' books: a wait that would pass the close is cut short."""
-        now, timer = tx.actual_time, (CLOSING_TIMER, str(default.default_id))
+        now, timer = start or tx.actual_time, (CLOSING_TIMER, str(default.default_id))
         for order in () if tx.timers.is_due_by(*timer, now + wait) else orders:
             hours = self._forwards_hours if order.trade_account else self._futures_hours
             opens_at, closes_at = hours(now + _FOLLOW_UP)

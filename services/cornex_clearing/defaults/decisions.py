@@ -38,10 +38,9 @@ class Decisions:
         """Whether the operator has decided that no contract is forced today (16.16)."""
         return api.DECISION_KIND_NO_CONTRACTS in self.of_today(tx, account)
 
-    def bars_closing(self, tx: Transaction, default: api.Default) -> bool:
+    def bars_buy_in(self, default: api.Default) -> bool:
         """No goods are bought in for an insolvent member (16.2.1). Its positions and goods are still sold."""
-        barred = default.kind == api.DEFAULT_KIND_DELIVERY and self._members.get(default.member).insolvent
-        return barred or self.bars_contracts(tx, self._accounts.by_code[default.account])
+        return default.kind == api.DEFAULT_KIND_DELIVERY and self._members.get(default.member).insolvent
 
     def excuses_second_failure(self, tx: Transaction, account: Account) -> bool:
         """A member's own word is not enough for that (17.4)."""

@@ -73,7 +73,8 @@ class FailedPayments:
         """Just before the pool is settled. Each default that it returns is still to be saved."""
         for default in list(self._defaults.open.values()):
             has_lapsed = default.date <= self._today.plus(-SALE_SETTLEMENT_DAYS).isoformat()
-            if default.kind == api.DEFAULT_KIND_PAYMENT and default.closing and has_lapsed:
+            is_over = default.kind == api.DEFAULT_KIND_PAYMENT and default.closing and has_lapsed
+            if is_over and not self._decisions.bars_contracts(tx, self._defaults.account_of(default)):
                 self._closings.stop(tx, default, f"Nobody bought the goods in {SALE_SETTLEMENT_DAYS} settlement days.")
         again = {each.code for each in self.repaying_a_swap(tx) if not self._decisions.excuses_second_failure(tx, each)}
         return [unpaid for each in self._accounts.in_order() if (unpaid := self._act(tx, each, each.code in again))]

@@ -193,3 +193,16 @@ def test_a_buyer_that_has_sold_the_goods_on_is_the_last_to_lose_them(grain):
     # Only the 40 t that came are forwarded, at 1,000 a tonne.
     assert [(each.quantity, each.fee) for each in keeper.clearing.list_forwardings()] == [(40, 40_000)]
     assert (keeper.holds(), keeper.holds("KEEPER.D")) == ((100, 0), (0, 40))
+
+
+def test_a_day_without_forced_contracts_only_pauses_a_buy_in(grain):
+    short, buyer, other = grain.firm("SHORT", 2_000_000), grain.firm("BUYER", 10**7), grain.firm("OTHER", 0, 200)
+    trade(buyer, short, 10)
+    grain.at("03-02 10:00")
+    grain.house.decide_on_default(account="SHORT", kind="no_contracts", reason="Its goods are on their way")
+    other.sell(15_000, 10, contract=T2)
+    grain.at("03-03 10:00")
+    assert (len(short.owed()), short.own().settlement_regime) == (1, True)
+    other.sell(15_000, 10, contract=T1)
+    grain.at("03-03 10:15")
+    assert measures(short.defaults()[0])[-2:] == ["closing_trade", "regime_lifted"]

@@ -304,3 +304,20 @@ def test_rounding_the_vat_takes_no_cash_that_secures_a_later_contract(quick_mark
     grain.at("03-02 17:30")
     assert (exact.own().cash, exact.defaults(), exact.holds()) == (0, [], (0, 11))
     quick_market.assert_verifies()
+
+
+def test_a_day_without_forced_contracts_only_pauses_the_sale_of_an_insolvent_buyers_goods(grain):
+    (late, _), bidder = purchase(grain), grain.firm("BIDDER", 5_000_000)
+    grain.house.update_clearing_member(member="LATE", insolvent=True, reason="Bankruptcy")
+    # From the day of the default to the last day for a sale.
+    for date in ("03-01", "03-02", "03-03", "03-04"):
+        grain.at(f"{date} 12:00")
+        grain.house.decide_on_default(account="LATE", kind="no_contracts", reason="Not today")
+        bidder.buy(15_000, 10)
+    with refused("NOTHING_TO_CLOSE", "no contract is forced"):
+        grain.house.enter_balancing_trade(default_id=1, counterparty="BIDDER", price=Decimal(15_000))
+    grain.at("03-05 10:00")
+    assert (measures(late.defaults()[0]), withheld(late), late.owed()) == (["regime_set", ("debt", 950_000)], 100, [])
+    bidder.buy(15_000, 10)
+    grain.at("03-05 10:15")
+    assert (late.owed(), late.own().settlement_regime) == ([(11, -60, 990_000)], False)

@@ -308,3 +308,18 @@ def test_a_close_out_begins_with_the_greatest_risk_and_a_price_can_end_the_call(
     assert [each.amount for each in a.clearing.list_margin_calls(open=True)] == [8]
     grain.price(21_250)
     assert (list(a.clearing.list_margin_calls(open=True)), a.own().settlement_regime) == ([], False)
+
+
+def test_a_day_without_forced_contracts_only_pauses_an_acceleration(grain):
+    a, b = long_in_brent(grain)
+    grain.pay(100_000, account="A")
+    grain.house.decide_on_default(account="A", kind="acceleration", reason="Bankruptcy")
+    grain.house.decide_on_default(account="A", kind="no_contracts", reason="Not today")
+    b.buy(95, 4, contract=BRENT)
+    grain.at("03-03 18:00")
+    assert (held(a), a.own().settlement_regime) == (10, True)
+    grain.market.restart()
+    grain.at("03-04 11:00")
+    b.buy(95, 20, contract=BRENT)
+    grain.at("03-04 11:30")
+    assert (held(a), a.own().settlement_regime, a.defaults()[-1].open) == (0, False, False)
