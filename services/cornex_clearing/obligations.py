@@ -1,17 +1,16 @@
 """The register of obligations under forwards and swaps (NCC 4.2, 11.10)."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, func, select
+from sqlalchemy import ColumnElement, Row, select
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.legs import Cover, Leg, Part
-from cornex_clearing.domain.trade_account import Due, TradeAccount
+from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.store import obligations
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.commodities import quantity_text
@@ -148,21 +147,17 @@ class Obligations:
         return rows
 
     def follow_calendar(self, tx: Transaction, calendar: BusinessCalendar, today: date) -> list[tuple[Row[Any], date]]:
-        """Each obligation is due on the first settlement day from its agreed date. Returns old rows and new dates."""
+        """What is due on a day off moves to the next settlement day. Returns the old rows and their new dates.
+
+        Nothing ever moves back, because its parties may have relied on the later date.
+        """
         due_dates = {day for each in self._accounts.trade_accounts.values() for _, day in each.nets if day >= today}
-        days_off = {day for day in due_dates if not calendar.is_business_day(day)}
-        new_dates = self._dates_to_return_to(tx, calendar, today)
-        days = days_off | {was for was, _ in new_dates.values()}
-        rows = self.open_rows(tx, COLUMNS.settlement_date.in_(days)) if days else ()
-        for trade_account in self._accounts.trade_accounts.values() if days else ():
-            trade_account.nets = {due: net for due, net in trade_account.nets.items() if due[1] not in days}
-        moves = []
-        for row in rows:
-            _, day = new_dates.get(row.obligation_id) or (None, calendar.on_or_after(row.settlement_date))
-            if day == row.settlement_date:
-                _count(self._accounts.trade_accounts[row.trade_account], leg_of(row), row.origin)
-            else:
-                moves.append((row, day))
+        if not (days_off := {day for day in due_dates if not calendar.is_business_day(day)}):
+            return []
+        rows = self.open_rows(tx, COLUMNS.settlement_date.in_(days_off))
+        moves = [(row, calendar.on_or_after(row.settlement_date)) for row in rows]
+        for trade_account in self._accounts.trade_accounts.values():
+            trade_account.nets = {due: net for due, net in trade_account.nets.items() if due[1] not in days_off}
         for these in _in_batches([row.obligation_id for row, _ in moves]):
             self._end(tx, api.OBLIGATION_STATUS_MOVED, these)
         for row, day in moves:
@@ -170,34 +165,6 @@ class Obligations:
             trade_account = self._accounts.trade_accounts[row.trade_account]
             self.accept(tx, trade_account, [replace(leg, settles_on=day)], source, failed=row.failed)
         return moves
-
-    def _dates_to_return_to(
-        self, tx: Transaction, calendar: BusinessCalendar, today: date
-    ) -> dict[int, tuple[date, date]]:
-        """For obligations that left a day off which is one no more: their present and their earlier date.
-
-        They stay if a contract in the same goods has been made for the present date since, or one has failed its
-        check, because a purchase that covers them would then come too late.
-        """
-        part = COLUMNS.contract_id, COLUMNS.part
-        moved = COLUMNS.status == api.OBLIGATION_STATUS_MOVED, COLUMNS.settlement_date > today
-        first_dates = tx.rows(
-            select(*part, func.min(COLUMNS.settlement_date).label("day")).where(*moved).group_by(*part)
-        )
-        agreed = {(row.contract_id, row.part): calendar.on_or_after(row.day) for row in first_dates}
-        rows = self.open_rows(tx, COLUMNS.settlement_date > min(agreed.values())) if agreed else ()
-        new_dates: dict[int, tuple[date, date]] = {}
-        returning: dict[Due, list[int]] = defaultdict(list)
-        relied_on = {(row.goods, row.settlement_date) for row in rows if row.failed}
-        for row in rows:
-            due, day = (row.goods, row.settlement_date), agreed.get((row.contract_id, row.part), date.max)
-            if day < row.settlement_date:
-                new_dates[row.obligation_id] = row.settlement_date, day
-                returning[due].append(row.obligation_id)
-            elif due in returning:
-                relied_on.add(due)
-        staying = {number for due in relied_on for number in returning[due]}
-        return {number: dates for number, dates in new_dates.items() if number not in staying}
 
     def point_in_time(self, tx: Transaction) -> int:
         """A number above that of every obligation so far, and below that of any later ending."""

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tests.grain import S0, T1, T2, T3, T5, WHEAT, measures, trade
+from tests.grain import S0, T1, T2, T3, WHEAT, measures, trade
 from tests.market import day
 
 
@@ -42,25 +42,17 @@ def test_all_that_was_due_on_a_new_day_off_moves_to_the_next_settlement_day(post
     ]
 
 
-def test_a_day_off_that_is_taken_back_gets_its_contracts_back_unless_others_rely_on_them(grain):
-    mill, farm = grain.firm("MILL", 10**7), grain.firm("FARM", 0, 100)
-    trade(mill, farm, 1, T2, forwarding=True)
-    trade(mill, farm, 2, T3)
-    trade(mill, farm, 3, T5)
-
-    def due():
-        return sorted(each[:2] for each in mill.owed()), next(mill.clearing.list_forwardings()).due_date.day
-
-    for date in ("03-03", "03-04"):
-        set_day(grain, date, False)
-    assert due() == ([(5, 10), (5, 20), (9, 30)], 5)
-    for date in ("03-04", "03-03", "03-06"):
-        set_day(grain, date, True)
-    assert due() == ([(3, 10), (4, 20), (9, 30)], 3)
-    set_day(grain, "03-03", False)
-    trade(mill, farm, 4, T2)
-    set_day(grain, "03-03", True)
-    assert due() == ([(4, 10), (4, 20), (4, 40), (9, 30)], 4)
+def test_a_day_off_that_is_taken_back_brings_no_contract_forward(grain):
+    mill, farm, other = grain.firm("MILL", 10**7), grain.firm("FARM", 10**6, 10), grain.firm("OTHER", 0, 10)
+    trade(mill, farm, 1, T1, forwarding=True)
+    trade(farm, other, 1, T2)
+    set_day(grain, "03-02", False)
+    # The sale now nets with the purchase, so the goods in store are free.
+    grain.take_out("FARM", 10)
+    set_day(grain, "03-02", True)
+    assert (mill.owed(), next(mill.clearing.list_forwardings()).due_date) == ([(3, 10, -165_000)], day("03-03"))
+    grain.at("03-03 17:30")
+    assert (farm.defaults(), mill.holds("MILL.D")) == ([], (0, 10))
 
 
 def test_deadlines_of_one_settlement_day_follow_the_calendar_both_ways(grain):
