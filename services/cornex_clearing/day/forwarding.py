@@ -156,7 +156,10 @@ class Forwardings:
                 )
                 _save(tx, record)
             if not self._pay(tx, record, trade_account) and record.due_date <= self._grace_began():
-                if back := min(quantity, self._stock.deliverable(record.delivery_sub_account, record.goods)):
+                back = min(quantity, self._stock.deliverable(record.delivery_sub_account, record.goods))
+                if back < quantity and self._stock.seized(record.delivery_sub_account, record.goods):
+                    continue  # It stays unpaid, or the goods could leave without their fee once the writ is lifted.
+                if back:
                     instruction.move(places[1], places[0], record.goods, back, f"{why} was not paid")
                 _terminate(tx, record, f"The fee was not paid within {self._rules.forwarding_days} settlement days.")
 

@@ -278,7 +278,13 @@ def test_goods_seized_on_the_delivery_sub_account_stay_there(grain):
     assert len(list(paid.matching.list_orders())) == 1
     grain.at("03-09 17:00")
     grain.execute()
-    assert (forwarding(unpaid), unpaid.holds(), unpaid.holds("B.D")) == (("terminated", 0), (30, 0), (70, 0))
+    assert (forwarding(unpaid), unpaid.holds(), unpaid.holds("B.D")) == (("unpaid", 0), (0, 0), (100, 0))
     assert [each.remaining for each in grain.house.list_seizures()] == [95, 70]
     grain.house.end_seizure(seizure_id=writs[0].seizure_id, enforced=True)
     assert paid.holds("A.D") == (0, 0)
+    grain.house.end_seizure(seizure_id=writs[1].seizure_id)
+    with refused("NOT_ENOUGH_GOODS", "forwarding fee"):
+        grain.take_out("B.D", 1)
+    grain.at("03-10 17:00")
+    grain.execute()
+    assert (forwarding(unpaid), unpaid.holds(), unpaid.holds("B.D")) == (("terminated", 0), (100, 0), (0, 0))
