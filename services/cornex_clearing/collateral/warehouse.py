@@ -132,6 +132,7 @@ class Warehouse:
             self._directory.cleared.find_goods(request.goods).code,
         )
         code, quantity = sub_account.code, parse_quantity(request.quantity)
+        self._check_not_frozen(sub_account)
         trade_account = self._accounts.on_sub_account.get(code)
         if trade_account and trade_account.sub_account == code:
             self._withdrawals.check_goods_return(trade_account, goods, quantity)
@@ -143,6 +144,12 @@ class Warehouse:
             raise against_rules("NOT_ENOUGH_GOODS", message, "NCC 19.4")
         self._stock.change(tx, ENTRY_KIND_WITHDRAWAL, code, goods, -quantity, request.reference)
         return self._stock.view(code)
+
+    def _check_not_frozen(self, sub_account: api.SubAccount) -> None:
+        """A member's suspension freezes its own sub-accounts and their delivery ones, in a Trade Account or not."""
+        for each in (self._stock.sub_accounts[code] for code in self._stock.of_member(sub_account.member)):
+            if each.kind == api.SUB_ACCOUNT_KIND_OWN and sub_account.code in (each.code, each.delivery_sub_account):
+                self._directory.check_active(each.member)
 
     def _free_outside_collateral(self, tx: Transaction, code: str, goods: str) -> int:
         there = self._stock.removable(code, goods)

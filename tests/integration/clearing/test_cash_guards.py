@@ -1,6 +1,6 @@
 """Deposit and Withdraw have the guards of ReportPayment and RequestReturn."""
 
-from tests.grain import WHEAT
+from tests.grain import T0, WHEAT, trade
 from tests.market import refused
 
 
@@ -78,3 +78,21 @@ def test_a_members_suspension_freezes_its_own_accounts_and_no_clients(grain):
     firm.clearing.withdraw(account="CLIENTS", amount=1000)
     grain.at("17:05")
     assert [(firm.own(code).cash, firm.holds(code)) for code in ("A", "SEG")] == [(1000, (10, 0)), (50, (6, 0))]
+
+
+def test_a_suspension_freezes_own_goods_that_are_no_collateral_too(grain):
+    firm, farm = grain.firm("A", 200_000), grain.firm("FARM", 0, 20)
+    grain.account("A", "CLIENTS", 200_000, kind="client")
+    for account in ("A", "CLIENTS"):
+        trade(firm, farm, 1, T0, account=account, forwarding=True)
+    grain.house.register_sub_account(code="LOOSE", member="A")
+    grain.credit("LOOSE", 10)
+    grain.at("17:00")
+    grain.execute()
+    grain.take_out("A.D", 1)
+    grain.operator.registry.impose_sanction(member="A", kind="suspension", reason="It passed on auction data")
+    for code in ("A.D", "LOOSE"):
+        with refused("MEMBER_SUSPENDED"):
+            grain.take_out(code, 1)
+    grain.take_out("CLIENTS.D", 10)
+    assert (firm.holds("A.D"), firm.holds("CLIENTS.D")) == ((9, 0), (0, 0))
