@@ -205,7 +205,7 @@ class Closings:
 
     def _try_tomorrow(self, tx: Transaction, default: api.Default, orders: list[api.ClosingOrder]) -> None:
         schedule = self._directory.schedule
-        midnight = schedule.at(schedule.date_of(tx.actual_time) + timedelta(days=1), time.min)
+        midnight = schedule.at(schedule.date_of(tx.now) + timedelta(days=1), time.min)
         self._try_after(tx, default, orders, timedelta(minutes=self._rules.closing_minutes), midnight)
 
     def _try_after(
@@ -217,7 +217,7 @@ class Closings:
         start: datetime | None = None,
     ) -> None:
         """Within the hours of the orders' books: a wait that would pass the close is cut short."""
-        now, timer = start or tx.actual_time, (CLOSING_TIMER, str(default.default_id))
+        now, timer = max(start or tx.actual_time, tx.actual_time), (CLOSING_TIMER, str(default.default_id))
         for order in () if tx.timers.is_due_by(*timer, now + wait) else orders:
             hours = self._forwards_hours if order.trade_account else self._futures_hours
             opens_at, closes_at = hours(now + _FOLLOW_UP)
