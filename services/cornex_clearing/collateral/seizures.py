@@ -1,6 +1,7 @@
 """Seizure or arrest of goods (NCC 20)."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_WITHDRAWAL
@@ -45,11 +46,12 @@ class Seizures:
         return self._save(tx, seizure)
 
     def follow_calendar(self, tx: Transaction) -> None:
-        """A last day that is still to come is the next settlement day, whichever that is now."""
-        today, next_day = self._today().isoformat(), self._today.plus(1).isoformat()
+        """A last day to come moves like the contracts that the goods may meet: off a day off, and never back."""
+        today, calendar = self._today().isoformat(), self._directory.schedule.calendar
         for seizure in [each for of_goods in self._stock.seizures.values() for each in of_goods.values()]:
-            if today < seizure.usable_until != next_day:
-                seizure.usable_until = next_day
+            last_day = calendar.on_or_after(date.fromisoformat(seizure.usable_until)).isoformat()
+            if today < seizure.usable_until < last_day:
+                seizure.usable_until = last_day
                 self._save(tx, seizure)
 
     def state_what_remains(self, tx: Transaction) -> None:

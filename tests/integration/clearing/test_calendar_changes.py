@@ -20,7 +20,7 @@ def test_all_that_was_due_on_a_new_day_off_moves_to_the_next_settlement_day(post
     trade(mill, farm, 1, T3)
     set_day(grain, "03-04", False)
     # The swap keeps its three days of interest: 10 t x 15,022.50 x 1.1.
-    assert farm.owed() == [(5, -10, 165_000), (5, -20, 330_000), (5, 10, Decimal("-165247.50"))]
+    assert sorted(farm.owed()) == [(5, -20, 330_000), (5, -10, 165_000), (5, 10, Decimal("-165247.50"))]
     nets = [(each.settlement_date, each.net) for each in farm.clearing.list_net_obligations()]
     assert nets == [(day("03-05"), Decimal("329752.50")), (day("03-05"), -20)]
     assert [each.due_date for each in mill.clearing.list_forwardings()] == [day("03-05")]
@@ -66,22 +66,23 @@ def test_deadlines_of_one_settlement_day_follow_the_calendar_both_ways(grain):
     grain.at("03-03 17:30")
 
     def last_days():
-        days = next(farm.clearing.list_seizures()).usable_until, used.standing().restore_by
-        return {*days, farm.clearing.get_settlement_day().date}
+        return {used.standing().restore_by, farm.clearing.get_settlement_day().date}
 
     for date in ("03-04", "03-05", "03-10"):
         set_day(grain, date, False)
     assert last_days() == {day("03-09")}
     set_day(grain, "03-06", True)
-    assert last_days() == {day("03-06")}
+    assert (last_days(), next(farm.clearing.list_seizures()).usable_until) == ({day("03-06")}, day("03-09"))
     assert next(farm.clearing.list_default_decisions()).documents_due == day("03-10")
     grain.at("03-06 12:00")
     grain.pay(250_000, purpose="default_fund", member="USED")
     assert (used.standing().category, farm.own().cash) == ("b", 1000)
     grain.at("03-06 17:05")
-    # The seized goods still meet the sale, and the fine is collected.
+    assert (farm.own().cash, farm.owed()) == (900, [(9, -10, 165_000)])
+    grain.at("03-09 17:05")
+    # The sale has kept its later date, and the seized goods still meet it.
     assert (farm.defaults(), farm.own().cash, mill.holds()) == ([], 165_900, (0, 10))
-    assert {each.date.day for each in farm.clearing.list_reports()} == {1, 2, 3, 6}
+    assert {each.date.day for each in farm.clearing.list_reports()} == {1, 2, 3, 6, 9}
 
 
 def test_a_start_mends_a_stored_contract_on_a_day_off_and_a_stored_default_that_hides_its_loss(grain, monkeypatch):
