@@ -46,6 +46,7 @@ def test_a_day_off_that_is_taken_back_brings_no_contract_forward(grain):
     mill, farm, other = grain.firm("MILL", 10**7), grain.firm("FARM", 10**6, 10), grain.firm("OTHER", 0, 10)
     trade(mill, farm, 1, T1, forwarding=True)
     trade(farm, other, 1, T2)
+    assert farm.owed() == [(2, -10, 165_000), (3, 10, -165_000)]
     set_day(grain, "03-02", False)
     # The sale now nets with the purchase, so the goods in store are free.
     grain.take_out("FARM", 10)
