@@ -21,8 +21,9 @@ _SAMPLE_CHARACTERS = 64 * 1024
 # It comes back as a row of its own unless an open quotation mark swallows it. A file with this character is refused.
 _END = "\0"
 _UNICODE = ("utf_8", "utf_16", "utf_16_le", "utf_16_be")
-# The library's own bound is for prose. A short table of codes and signs is odder, and would be refused.
-_ODDEST_TEXT = 0.5
+# The library's own bound is for prose. A short table of codes and signs is far odder, and its true encoding must not
+# be ruled out for that. This one still rules out UTF-16 taken for a one-byte encoding.
+_ODDEST_TEXT = 2
 
 
 def read_csv(content: bytes, code_page: str, headings_in: Callable[[Line], int]) -> Sheet:

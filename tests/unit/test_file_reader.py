@@ -246,7 +246,7 @@ FAULTY = {
     "NOT_A_RECORD": (f"{HEADER}\n{ROW}\nTotal,,,10", 3, ""),
     "UNCLOSED_QUOTE": (f'{HEADER}\n"{ROW}\n{ROW}', 2, ""),
     "ZERO_BYTE": (f"{HEADER}\n\0{ROW}", 2, ""),
-    "BAD_ENCODING": ("Code,Name\nA,Société Générale\n".encode("cp1252"), None, ""),
+    "BAD_ENCODING": ("Code,Name\nA,Шалфей\n".encode("cp866"), None, ""),
     "UNKNOWN_FORMAT": ("<html><table></table></html>", None, ""),
     "FILE_TOO_LARGE": (b" " * (MAX_BYTES + 1), None, ""),
     "TOO_MANY_ROWS": (HEADER + f"\n{ROW}" * (MAX_ROWS + 1), None, ""),
@@ -264,6 +264,12 @@ def test_a_short_text_is_decoded_rightly_and_its_encoding_is_told(name):
     for encoding in ("utf-8", "utf-16", "utf-16le", "utf-16be", *(["windows-1251"] if "³" not in name else [])):
         reading = read(f"Code,Name\nAB,{name}".encode(encoding), "members")
         assert ([row.values["name"] for row in reading.rows], reading.encoding) == ([name], encoding)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+def test_a_text_that_is_mostly_signs_is_not_taken_for_the_code_page(encoding):
+    content = "Code,Name\nA,№5 ±½".encode(encoding)
+    assert read(content, "members").rows[0].values["name"] == "№5 ±½"
 
 
 def test_the_code_page_is_the_venues_unless_another_is_named():
