@@ -36,6 +36,13 @@ class _Line:
     def digest(self) -> str:
         return digest(self.message.SerializeToString(deterministic=True))
 
+    def commands(self, only_done: bool = False) -> set[str]:
+        """The digests of the commands that an edited copy of the file would double. A cancel doubles nothing."""
+        commands = [] if self.message.request_id else list(self.message.commands)
+        if only_done:
+            commands = [each for each, outcome in zip(commands, self.result.outcomes, strict=False) if outcome.result]
+        return {digest(each.SerializeToString(deterministic=True)) for each in commands if not each.cancel}
+
     def held_up(self) -> list[int]:
         """The places of the commands that were refused only because a service was down."""
         if self.message.request_id:
@@ -80,11 +87,14 @@ def submit_batches(
             elif not earlier and not any(line.result for line in lines):
                 note.remove()
             raise
+        any_refused = any(part.refusal for line in lines for part in (line.result, *line.result.outcomes))
         if _left_to_do(lines):
             tell(f"Some commands met an outage. {_RUN_AGAIN}")
         else:
             note.remove()
-    any_refused = any(part.refusal for line in lines for part in (line.result, *line.result.outcomes))
+            # Its sender is likely to mend the refused commands and run the whole file again.
+            if any_refused and (done := {each for line in lines for each in line.commands(only_done=True)}):
+                notes.add(_TOPIC, name=name, commands=sorted(done), partly_refused=True)
     raise typer.Exit(1 if any_refused else 0)
 
 
@@ -106,21 +116,30 @@ def _read_lines(content: bytes) -> list[_Line]:
 
 
 def _note_of(notes: SentNotes, name: str, lines: list[_Line], *, anew: bool) -> Note:
-    """An edited copy of an unfinished file has other request ids, and would double what the two share."""
-    digests = {line.digest for line in lines if not line.message.request_id}
+    """An edited copy of an unfinished or partly refused file has new ids, and would double what the two share."""
+    digests = {each for line in lines for each in line.commands()}
     unfinished = list(notes.unanswered(_TOPIC))
     if own := next((note for note in unfinished if note.facts["name"] == name), None):
         return own
     for note in unfinished:
-        if shared := digests.intersection(note.facts["batches"]):
+        if shared := digests.intersection(note.facts["commands"]):
             if not anew:
-                raise ValueError(
-                    f"This file shares {len(shared):,} of its batches with one that was cut short on "
-                    f"{note.facts['sent_at']}, and they may have been carried out. Finish that file with its own "
-                    "command, unchanged; or see `list-orders`, and send this one with --anew and a label."
-                )
+                raise ValueError(f"This file shares {len(shared):,} of its commands with {_advice_on(note)}")
             note.remove()
-    return notes.add(_TOPIC, name=name, batches=sorted(digests))
+    return notes.add(_TOPIC, name=name, commands=sorted(digests))
+
+
+def _advice_on(note: Note) -> str:
+    sent_at = note.facts["sent_at"]
+    if note.facts.get("partly_refused"):
+        return (
+            f"one that was partly refused on {sent_at}, and they were carried out then. Send only the commands that "
+            "were refused; or, to carry these out again, add --anew and a label."
+        )
+    return (
+        f"one that was cut short on {sent_at}, and they may have been carried out. Finish that file with its own "
+        "command, unchanged; or see `list-orders`, and send this one with --anew and a label."
+    )
 
 
 def _send(connection: Connection, lines: list[_Line], earlier_runs: int, show: Callable[[Any], None]) -> None:

@@ -150,15 +150,19 @@ async def _admit_firms(operator: AsyncClient, passwords: Mapping[str, str]) -> N
 
 
 async def _set_billing_details(operator: AsyncClient) -> None:
-    """Made up: no real tax number starts with 00."""
     for number, member in enumerate((None, *FIRMS), 1):
-        await operator.fees.set_billing_details(
-            request_id=f"sample details {number}",
-            member=member,
-            exchange=not member,
-            tax_id=f"{number:010}",
-            bank_account=f"00000810{number:012}",
-        )
+        await make_up_billing_details(operator, member, number)
+
+
+async def make_up_billing_details(operator: AsyncClient, member: str | None, number: int) -> None:
+    """Those of a member, or with none the exchange's. No real tax number starts with 00."""
+    await operator.fees.set_billing_details(
+        request_id=f"sample details {number}",
+        member=member,
+        exchange=not member,
+        tax_id=f"{number:010}",
+        bank_account=f"00000810{number:012}",
+    )
 
 
 async def _list_wheat(operator: AsyncClient) -> None:

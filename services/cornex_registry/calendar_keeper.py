@@ -83,7 +83,9 @@ class CalendarKeeper:
                 f"{request.date} is not after the current trading day, {trading_day}; only later dates can change."
             )
             raise against_rules("DAY_HAS_BEGUN", message)
-        check_stated(request, "business_day", "Say whether the exchange works; to make a day off, clear it.")
+        check_stated(
+            request, "business_day", "Say whether the exchange works; to make a day off, clear it (--no-business-day)."
+        )
         present = (self._lots if for_lots else self._directory).calendar_days.get(changing) or api.CalendarDay()
         day = changed(present, **stated_fields(request, "calendar"))
         if for_lots:

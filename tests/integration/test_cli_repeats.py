@@ -61,6 +61,12 @@ def test_a_file_is_carried_out_once_until_it_is_asked_for_anew(quick_market, rel
     assert (submit(file[1:]).stderr, bids(quick_market)) == ("", {99: 2, 98: 6})
 
 
+def test_a_mended_file_does_not_double_what_its_first_version_carried_out(quick_market, relay, submit):
+    assert submit([[buy(99), buy("98.001")]]).returncode == 1
+    assert "partly refused" in submit([[buy(99), buy(98)]]).stderr
+    assert (submit([[buy(98)]]).returncode, bids(quick_market)) == (0, {99: 1, 98: 1})
+
+
 def test_a_file_run_again_does_just_what_an_outage_of_clearing_held_up(sqlite_market, submit, monkeypatch):
     trader = sqlite_market.trader("A")
     moved, reduced = (trader.buy(price, 5).order.order_id for price in (91, 92))

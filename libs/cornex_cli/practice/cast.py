@@ -9,7 +9,7 @@ from decimal import Decimal
 import structlog
 
 from cornex import AsyncClient, CornexError
-from cornex_cli.sample_market import GOODS
+from cornex_cli.sample_market import GOODS, make_up_billing_details
 
 RIVAL = "RIVAL"
 # A refused order leaves events behind, and `cornex verify` needs a pause in those.
@@ -87,6 +87,7 @@ class Cast:
             ),
         )
         await registry.set_lot_member(request_id="practice residence", member=RIVAL, country="BY")
+        await make_up_billing_details(operator, RIVAL, 100)
         await clearing.open_account(request_id="practice account", member=RIVAL, code=RIVAL)
         await clearing.deposit(
             request_id="practice deposit", account=RIVAL, amount=Decimal(500_000_000), confirmed=True

@@ -92,6 +92,7 @@ class Valuation:
     def spare_roubles(self, account: Account) -> int:
         """What can leave now, and leave the Single Limit at zero or more (NCC 13.4)."""
         free = min(self._ledger.cash(account), self.free_cash(account, self._today()))
+        free -= self._late_rates.owed_by(account)  # It is taken in cash, whatever else holds the limit up.
         return max(0, min(free, self.single_limit(account) - self.held_back(account)))
 
     def cover(self, trade_account: TradeAccount, goods: str, day: date) -> int:

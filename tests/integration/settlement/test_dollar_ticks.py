@@ -157,6 +157,7 @@ def test_what_a_late_rate_will_cost_is_told_before_it_is_confirmed_and_cannot_be
     a, trade = scene(quick_market)
     registry = quick_market.operator.registry
     quick_market.without_fees()
+    quick_market.operator.clearing.report_payment(reference="P-1", account="A", currency="USD", amount=1000)
     quick_market.at("03-02 10:00")
     trade("buy", 105, 10)
     trade("sell", 100, 10)
