@@ -62,8 +62,10 @@ def _import_command(kind: Kind) -> Callable[..., None]:
                 zone = ZoneInfo(clock.time_zone)
                 reading = read(zone, language, code_page=clock.code_page)
                 outcome = submit_blocking(client, reading, dry_run=check, confirmed=confirmed)
-        if reading.encoding and (dry_run or check or not reading.encoding.startswith("utf")):
+        if reading.encoding and (dry_run or check):
             print(f"Encoding: {reading.encoding}", file=sys.stderr if as_json else sys.stdout)
+        elif reading.encoding and not reading.encoding.startswith("utf"):
+            print(f"Encoding: {reading.encoding}", file=sys.stderr)
         if as_json:
             print(to_json(_report(reading, outcome, dry_run or check)))
         else:

@@ -93,9 +93,11 @@ def test_orders_stored_before_there_was_a_journal_open_whole_and_go_on(market, m
         a.batch(move(1, 99, 5))
         b.sell(99, 1)
         before = state(market, [a, b])
+    later_tables = {"matching": ["unit_proposals", "unit_sales"], "clearing": ["provisional_margins"]}
     with market.stopped():
         for service, revision in (("matching", "matching_007"), ("clearing", "clearing_004")):
-            market.sql(service, "DROP TABLE open_orders_journal")
+            for table in ("open_orders_journal", *later_tables[service]):
+                market.sql(service, f"DROP TABLE {table}")
             market.sql(service, f"UPDATE service_version SET version_num = '{revision}'")
     assert state(market, [a, b]) == before
     b.sell(99, 3)

@@ -166,12 +166,13 @@ def test_entries_of_the_first_tables_become_version_one_of_their_list(tmp_path, 
 
 
 def test_older_rows_of_the_registers_belong_to_no_lot_session(tmp_path, database_url):
-    row = {"member": "A", "date": date(2027, 3, 5), "auction_id": 1, "record": b"kept"}
+    record = RegisteredAgreement(member="A").SerializeToString()
+    row = {"member": "A", "date": date(2027, 3, 5), "auction_id": 1, "record": record}
     rows = [("order_register", None, row | {"order_id": 1}), ("agreement_register", None, row | {"row_id": 1})]
     engine = upgraded_with(tmp_path, database_url, "auctions", rows, revision="002")
     with engine.connect() as connection:
         for table, _, _ in rows:
-            assert bytes(connection.scalar(text(f"SELECT record FROM {table} WHERE lot_session_id IS NULL"))) == b"kept"
+            assert bytes(connection.scalar(text(f"SELECT record FROM {table} WHERE lot_session_id IS NULL"))) == record
     engine.dispose()
 
 

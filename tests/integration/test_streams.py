@@ -116,16 +116,17 @@ def test_a_subscriber_gets_past_and_new_events_in_order_each_once(market):
     system = market.login("system", "service")
     market.trader("A", 7)
     with closing(system.subscribe("clearing")) as events:
-        seen = list(islice(events, 3))
+        seen = list(islice(events, 4))
         market.operator.clearing.deposit(account="A", amount=Decimal("0.01"))
         seen.append(next(events))
     assert [(e.source, e.sequence, e.type) for e in seen] == [
         ("clearing", 1, "AccountOpened"),
         ("clearing", 2, "SettlementDayChanged"),
         ("clearing", 3, "LedgerEntryPosted"),
-        ("clearing", 4, "LedgerEntryPosted"),
+        ("clearing", 4, "PaymentChanged"),
+        ("clearing", 5, "LedgerEntryPosted"),
     ]
-    assert seen[3].body.entry.amount == Decimal("0.01")
+    assert seen[4].body.entry.amount == Decimal("0.01")
 
     async def resume():
         async with market.async_client("system") as client:
