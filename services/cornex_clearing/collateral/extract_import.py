@@ -1,7 +1,7 @@
 """The import of the delivery operator's extracts: one for each sub-account that its rows name."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import ClassVar
@@ -31,23 +31,23 @@ class ExtractImport(Import[api.GoodsExtractRow]):
         "REFERENCE_USED": "reference",
     }
 
-    def __init__(
-        self, tx: Transaction, directory: Directory, house: ClearingHouse, request: api.ImportGoodsExtractsRequest
-    ) -> None:
+    def __init__(self, tx: Transaction, directory: Directory, house: ClearingHouse, confirmed: bool) -> None:
         super().__init__(tx)
         self._cleared = directory.cleared
         self._house = house
-        self._confirmed = request.confirmed
+        self._confirmed = confirmed
         self._sub_account_codes = Codes(house.stock.sub_accounts)
         self._goods_codes = Codes(directory.cleared.goods)
         self._lines: dict[str, dict[str, api.GoodsQuantity]] = defaultdict(dict)
-        for row in request.rows:
-            with suppress(Refusal):  # The row's own check reports it.
-                line = self._line(row)
-                self._lines[row.sub_account.upper()][line.goods] = line
         self._references: dict[str, str] = {}
         self._sub_accounts: dict[str, str] = {}
         self._new: dict[str, api.SubmitGoodsExtractRequest] = {}
+
+    def survey(self, rows: Sequence[api.GoodsExtractRow]) -> None:
+        for row in rows:
+            with suppress(Refusal):  # The row's own check reports it.
+                line = self._line(row)
+                self._lines[row.sub_account.upper()][line.goods] = line
 
     def check(self, row: api.GoodsExtractRow) -> bool:
         """What is wrong with a whole extract is told at its first good row."""

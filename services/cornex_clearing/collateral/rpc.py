@@ -126,7 +126,7 @@ class GoodsRpcs(ClearingRpcs):
     async def import_goods_extracts(self, caller: Caller, request: api.ImportGoodsExtractsRequest) -> ImportResult:
         directory = self._runtime.directory
         return await run_import(
-            self._runtime, caller, request, lambda tx: ExtractImport(tx, directory, self._house, request)
+            self._runtime, caller, request, lambda tx: ExtractImport(tx, directory, self._house, request.confirmed)
         )
 
     async def request_withdrawal_consent(
