@@ -10,6 +10,7 @@ from cornex_runtime.wire import set_fields
 
 TRADE_RATES = ("exchange_rate", "clearing_rate")
 AUCTION_RATES = ("auction_winner_rate", "auction_client_rate")
+RATES = (*TRADE_RATES, *AUCTION_RATES)
 MAX_RATE = "0.1"
 MAX_RULES = 200
 MAX_GROUPED = 1000

@@ -11,7 +11,7 @@ from cornex.api.fees.v1.fees_pb2 import SetTariffRequest, Tariff
 from cornex_core.exact import money_kopecks, money_text, parse_between, parse_roubles
 from cornex_core.refusal import against_rules, invalid
 from cornex_fees.store import tariffs
-from cornex_fees.tariff_rules import AUCTION_RATES, MAX_RATE, TRADE_RATES, check_rules, rate_for
+from cornex_fees.tariff_rules import MAX_RATE, RATES, check_rules, rate_for
 from cornex_fees.unusual_tariffs import check_usual_tariff
 from cornex_runtime.directory import Directory
 from cornex_runtime.settings import Venue
@@ -19,7 +19,6 @@ from cornex_runtime.stated_fields import stated_fields
 from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import EPOCH, changed, parse_moment, set_fields, timestamp
 
-_RATES = (*TRADE_RATES, *AUCTION_RATES)
 _YEARLY = ("subscription_fee", "fixed_fee")
 _MONTHLY = ("technical_centre_fee", "delivery_operator_fee")
 _MAX_ROUBLES = "1000000000"
@@ -42,7 +41,7 @@ class Tariffs:
         self._amounts = {name: format(getattr(venue, name), ".2f") for name in _YEARLY} | dict.fromkeys(
             _MONTHLY, "0.00"
         )
-        self._first = changed(Tariff(), **self._amounts, **{name: format(getattr(venue, name), "f") for name in _RATES})
+        self._first = changed(Tariff(), **self._amounts, **{name: format(getattr(venue, name), "f") for name in RATES})
         self._rates = cache(self._look_up)
 
     def load(self, tx: Transaction) -> None:
@@ -89,7 +88,7 @@ class Tariffs:
 
     def _changed(self, tariff: Tariff, request: SetTariffRequest | None) -> Tariff:
         given = stated_fields(request or SetTariffRequest(), "effective_at", "clear_rules")
-        for name in given.keys() & _RATES:
+        for name in given.keys() & RATES:
             parse_between(given[name], name.replace("_", " "), "0", MAX_RATE)
         for name in given.keys() & self._amounts.keys():
             given[name] = money_text(parse_roubles(given[name], name.replace("_", " "), "0", _MAX_ROUBLES))

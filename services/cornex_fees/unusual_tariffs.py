@@ -7,10 +7,8 @@ from cornex.api.fees.v1.fees_pb2 import Tariff
 from cornex.api.fees.v1.tariffs_pb2 import TariffRule
 from cornex_core.exact import money_kopecks, money_text
 from cornex_core.unusual import PARAMETER_BOUND, effect_on_a_million, needs_confirmation
-from cornex_fees.tariff_rules import AUCTION_RATES, TRADE_RATES, rate_for
+from cornex_fees.tariff_rules import RATES, rate_for
 from cornex_runtime.wire import set_fields
-
-_RATES = (*TRADE_RATES, *AUCTION_RATES)
 
 
 def check_usual_tariff(earlier: Sequence[Tariff], new: Tariff) -> None:
@@ -26,7 +24,7 @@ def check_usual_tariff(earlier: Sequence[Tariff], new: Tariff) -> None:
         return
     moves = ", ".join(f"{name.replace('_', ' ')} from {old} to {value}" for name, old, value in far)
     name, old, value = far[0]
-    if name in _RATES:
+    if name in RATES:
         effect = effect_on_a_million("fee", Fraction(old), Fraction(value))
     else:
         difference = money_kopecks(value) - money_kopecks(old)
@@ -35,7 +33,7 @@ def check_usual_tariff(earlier: Sequence[Tariff], new: Tariff) -> None:
 
 
 def _figures(earlier: Sequence[Tariff], new: Tariff) -> Iterator[tuple[str, list[str], str]]:
-    """Each figure that is new: its name, what the same trades or members paid before, and its value."""
+    """Each general figure, and each rate of a new rule: its name, what the same payers paid before, and its value."""
     for name, value in set_fields(new, "rules", "groups", "effective_at").items():
         # A subscription that only covers the fixed fee is the least that there can be: the venue has yet to choose one.
         chosen = (each for each in earlier if name != "subscription_fee" or each.subscription_fee != each.fixed_fee)
