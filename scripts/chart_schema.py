@@ -9,7 +9,8 @@ from pydantic import BaseModel
 
 from cornex.catalogue import SERVICES
 from cornex_core.text import EMAIL_PATTERN
-from cornex_runtime.settings import MAX_SHARDS, Limits, Venue
+from cornex_core.venue import Venue
+from cornex_runtime.settings import MAX_SHARDS, Limits
 
 Schema = dict[str, Any]
 

@@ -13,7 +13,7 @@ from typing import Any
 from alembic import command
 from sqlalchemy import create_engine, inspect
 
-from cornex_runtime.database import RUNTIME_MIGRATIONS, Kopecks, Moment, alembic_config
+from cornex_runtime.storage.database import RUNTIME_MIGRATIONS, Kopecks, Moment, alembic_config
 
 
 def render_item(kind: str, item: Any, _: Any) -> str | bool:

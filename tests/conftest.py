@@ -16,9 +16,9 @@ from sqlalchemy.util import LRUCache
 from cornex.catalogue import SERVICES
 from cornex_cli.main import collect_garbage_seldom
 from cornex_registry import logins
-from cornex_runtime import database
-from cornex_runtime.database import migrate, open_engine
-from cornex_runtime.telemetry import configure_logging
+from cornex_runtime.storage import database
+from cornex_runtime.storage.database import migrate, open_engine
+from cornex_runtime.telemetry.tracing import configure_logging
 from tests.grain import Grain
 from tests.lots import NEW_YEAR, Lots
 from tests.market import Market, moscow

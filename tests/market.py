@@ -16,7 +16,7 @@ from cornex_cli.launcher.background import background_exchange, run_in_backgroun
 from cornex_cli.launcher.local_exchange import Options
 from cornex_cli.launcher.ports import free_port
 from cornex_cli.verify import verify
-from cornex_runtime.database import open_engine
+from cornex_runtime.storage.database import open_engine
 
 BRENT = "BR-4.27"
 PASSWORD = "a long test password"

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from cornex_cli.launcher.background import run_in_background
-from cornex_core.refusal import unavailable
-from cornex_runtime import wall_clock
-from cornex_runtime.consumers import Consumers
-from cornex_runtime.peers import Peers, out_of_reach
+from cornex_core.refusal_text import unavailable
+from cornex_runtime.commit import wall_clock
+from cornex_runtime.events.consumers import Consumers
+from cornex_runtime.peers.peers import Peers, out_of_reach
 from cornex_runtime.runtime import Runtime
 from tests.market import moscow
 

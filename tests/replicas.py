@@ -7,7 +7,7 @@ from urllib.request import ProxyHandler, build_opener
 from cornex.catalogue import SERVICES
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.launcher.ports import free_port
-from cornex_runtime.host import Host
+from cornex_runtime.cluster.host import Host
 from tests.market import eventually
 from tests.outages import stop_alone
 

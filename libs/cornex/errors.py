@@ -1,5 +1,6 @@
 """What a failed call raises."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from google.rpc import error_details_pb2, status_pb2
@@ -11,16 +12,26 @@ class CornexError(Exception):
     """A refusal, or a failure to reach the exchange.
 
     `code` is the gRPC status name, `reason` the stable reason code, and `clause` the published rule, if any.
+    `values` has what the message was made from, by name, such as the `lowest` and `highest` price.
     After UNAVAILABLE or DEADLINE_EXCEEDED a write may or may not have taken effect: repeat it with `request_id`.
     """
 
-    def __init__(self, code: str, reason: str, message: str, clause: str = "", request_id: str = "") -> None:
-        super().__init__(code, reason, message, clause, request_id)
+    def __init__(
+        self,
+        code: str,
+        reason: str,
+        message: str,
+        clause: str = "",
+        request_id: str = "",
+        values: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(code, reason, message, clause, request_id, values)
         self.code = code
         self.reason = reason
         self.message = message
         self.clause = clause
         self.request_id = request_id
+        self.values = dict(values or {})
 
     def __str__(self) -> str:
         return f"{self.reason}: {self.message}" + (f" ({self.clause})" if self.clause else "")
@@ -33,4 +44,5 @@ def from_rpc_error(error: Any, request_id: str = "") -> CornexError:
         if key == STATUS_DETAILS:
             for detail in status_pb2.Status.FromString(value).details:
                 detail.Unpack(info)
-    return CornexError(code, info.reason, error.details() or code, info.metadata.get("clause", ""), request_id)
+    values = dict(info.metadata)
+    return CornexError(code, info.reason, error.details() or code, values.pop("clause", ""), request_id, values)

@@ -166,7 +166,7 @@ def serve(
 @app.command("check-restore")
 def check_restore_command(database_url: DatabaseUrl) -> None:
     """Check that restored databases fit together. Exits with 1 if one is behind the others."""
-    from cornex_runtime.restore_check import check_restore
+    from cornex_runtime.cluster.restore_check import check_restore
     from cornex_runtime.settings import Databases, read
 
     standings = check_restore(read(Databases, database_url=database_url))
@@ -187,7 +187,7 @@ def forget(
     database_url: DatabaseUrl,
 ) -> None:
     """Let a stopped exchange's databases take other signing keys, or another zone or country, at the next start."""
-    from cornex_runtime.forgetting import forget_everywhere
+    from cornex_runtime.cluster.forgetting import forget_everywhere
     from cornex_runtime.settings import Databases, read
 
     units = forget_everywhere(read(Databases, database_url=database_url), subject)
@@ -211,7 +211,7 @@ def demo(
     from cornex_cli.demos.market_maker import MarketMaker
     from cornex_cli.demos.story import Story, play
     from cornex_cli.demos.trading_day import TradingDay
-    from cornex_runtime.telemetry import configure_logging
+    from cornex_runtime.telemetry.tracing import configure_logging
 
     configure_logging("error")
     stories: dict[str, type[Story]] = {

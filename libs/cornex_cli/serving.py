@@ -14,10 +14,10 @@ import uvloop
 
 from cornex.credentials import DEFAULT_PATH
 from cornex.tasks import cancel_all
-from cornex_runtime import telemetry
-from cornex_runtime.host import Host, check_units
-from cornex_runtime.ownership import recall
+from cornex_runtime.cluster.host import Host, check_units
 from cornex_runtime.settings import Settings, StartError, read
+from cornex_runtime.storage.ownership import recall
+from cornex_runtime.telemetry import tracing
 
 if TYPE_CHECKING:
     from cornex_cli.launcher.local_exchange import LocalExchange, Options
@@ -51,8 +51,8 @@ def serve(names: Sequence[str], settings: Settings, log_level: str) -> None:
         finally:
             await host.stop()
 
-    telemetry.configure_logging(log_level)
-    telemetry.configure_export(f"cornex-{'-'.join(names)}", to_prometheus=bool(settings.admin_listen))
+    tracing.configure_logging(log_level)
+    tracing.configure_export(f"cornex-{'-'.join(names)}", to_prometheus=bool(settings.admin_listen))
     _run_until_signalled(run())
 
 
@@ -70,7 +70,7 @@ def serve_workstation(listen: str | None, log_level: str) -> None:
         finally:
             await workstation.stop()
 
-    telemetry.configure_logging(log_level)
+    tracing.configure_logging(log_level)
     _run_until_signalled(run())
 
 
@@ -87,8 +87,8 @@ def up(options: "Options") -> None:
             finally:
                 await cancel_all(tasks)
 
-    telemetry.configure_logging(options.log_level)
-    telemetry.configure_export("cornex", to_prometheus=bool(os.environ.get("CORNEX_ADMIN_LISTEN")))
+    tracing.configure_logging(options.log_level)
+    tracing.configure_export("cornex", to_prometheus=bool(os.environ.get("CORNEX_ADMIN_LISTEN")))
     _run_until_signalled(run())
     print("Cornex has stopped.")
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from cornex_core.refusal import Code, Refusal, against_rules, invalid
+from cornex_core.refusal import Code, Refusal
+from cornex_core.refusal_text import against_rules, invalid, worded
 
 T = TypeVar("T")
 
@@ -18,4 +19,4 @@ def only_account(holder: str, accounts: Sequence[T], noun: str = "settlement acc
 
 def no_trade_account(holder: str, code: str) -> Refusal:
     """`holder` is the member, or the settlement account if one was named."""
-    return Refusal(Code.NOT_FOUND, "UNKNOWN_TRADE_ACCOUNT", f"{holder} has no open Trade Account {code!r}.")
+    return worded(Code.NOT_FOUND, "UNKNOWN_TRADE_ACCOUNT", f"{holder} has no open Trade Account {code!r}.")

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_core.timetable import Schedule
 
 MAX_LOTS = 1_000_000

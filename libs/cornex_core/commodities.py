@@ -3,11 +3,15 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import ClassVar
 
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.exact import KOPECKS_PER_ROUBLE, divide_rounded, parse_between, rounded, scaled_text
+from cornex_core.explanation import Term
+from cornex_core.instrument import Instrument, Market
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import against_rules, invalid
 from cornex_core.side import Side
@@ -29,7 +33,7 @@ def is_currency(asset: str) -> bool:
 def parse_quantity(text: str, name: str = "quantity", least: str = "0.001", most: str = MAX_UNITS) -> int:
     thousandths = parse_between(text, name, least, most) * THOUSANDTHS
     if thousandths.denominator != 1:
-        raise invalid("BAD_QUANTITY", f"The {name} {text} has too many decimals; give at most three.", subject=name)
+        raise invalid("BAD_QUANTITY.too_fine", subject=name, name=Term(name), given=Decimal(text))
     return thousandths.numerator
 
 
@@ -89,9 +93,10 @@ class CommodityTerms:
 
 
 @dataclass(frozen=True)
-class CommodityContract:
+class CommodityContract(Instrument):
     """An order book. A swap's side is that of its second part, and its price is an annual rate."""
 
+    market: ClassVar[Market] = Market.COMMODITIES
     code: str
     goods: str
     commodity: str
@@ -100,6 +105,11 @@ class CommodityContract:
     settlement_date: date | None
     settlement_days: int
     swap_days: int
+    shard: int = 0
+
+    @property
+    def price_group(self) -> str:
+        return self.commodity
 
     @property
     def is_swap(self) -> bool:
@@ -113,20 +123,26 @@ class CommodityContract:
     def trades_on(self, day: date, calendar: BusinessCalendar) -> bool:
         return not self.settlement_date or day <= calendar.on_or_after(self.settlement_date)
 
+    def ends_on(self, day: date, calendar: BusinessCalendar) -> date:
+        return self.dates(day, calendar)[0]
+
+    def within_bounds(self, price: int) -> int:
+        return price if self.is_swap else max(1, price)
+
     def price_limits(self, terms: CommodityTerms, settlement_price: int) -> tuple[int, int]:
         return terms.rate_limits() if self.is_swap else terms.price_limits(settlement_price)
 
     def check_options(self, side: Side, secured: bool, forwarding: bool) -> None:
         if secured and (self.is_swap or side is Side.BUY):
-            raise invalid("BAD_OPTION", "Only a forward sale can ask to be secured.", "NCC 2.2.5")
+            raise invalid("BAD_OPTION.secured", "NCC 2.2.5")
         if forwarding and (self.is_swap or side is Side.SELL):
-            raise invalid("BAD_OPTION", "Only a forward purchase can ask for forwarding.", "NCC 21.3")
+            raise invalid("BAD_OPTION.forwarding", "NCC 21.3")
 
     def check_financed_by(self, swap: "CommodityContract", day: date, calendar: BusinessCalendar) -> None:
         """A Combined order is a forward, and a swap on its goods that starts on its settlement date."""
         if self.is_swap or not swap.is_swap or swap.goods != self.goods:
-            message = f"A Combined order needs a forward and a swap on the same goods, not {self.code} and {swap.code}."
-            raise invalid("BAD_COMBINATION", message, "NCC 11.4")
+            raise invalid("BAD_COMBINATION.goods", "NCC 11.4", forward=self.code, swap=swap.code)
         if (settles := self.dates(day, calendar)[0]) != (starts := swap.dates(day, calendar)[0]):
-            message = f"{self.code} settles on {settles}, but {swap.code} starts on {starts}; they must be the same."
-            raise against_rules("BAD_COMBINATION", message, "NCC 11.4")
+            raise against_rules(
+                "BAD_COMBINATION.dates", "NCC 11.4", forward=self.code, settles=settles, swap=swap.code, starts=starts
+            )

@@ -1,9 +1,11 @@
 """Exact numbers: fractions for rates, integer kopecks for money, and one decimal form for both."""
 
 import re
+from decimal import Decimal
 from fractions import Fraction
 
-from cornex_core.refusal import invalid
+from cornex_core.explanation import Explanation, Term
+from cornex_core.refusal import Code, Refusal, invalid
 
 KOPECKS_PER_ROUBLE = 100
 _DECIMAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,10})?")
@@ -11,35 +13,34 @@ _DECIMAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,10})?")
 
 def parse_decimal(text: str, name: str) -> Fraction:
     if not text:
-        raise invalid("BAD_DECIMAL", f"The {name} is missing: an empty text is not a decimal like 68.40.", subject=name)
+        raise invalid("BAD_DECIMAL.missing", subject=name, name=Term(name))
     if not _DECIMAL.fullmatch(text):
-        raise invalid(
-            "BAD_DECIMAL",
-            f"The {name} {text!r} is not a decimal like 68.40, with at most 18 digits before the point and 10 after.",
-            subject=name,
-        )
+        raise invalid("BAD_DECIMAL", subject=name, name=Term(name), given=text)
     return Fraction(text)
 
 
 def parse_between(text: str, name: str, lowest: str, highest: str) -> Fraction:
     value = parse_decimal(text, name)
     if not Fraction(lowest) <= value <= Fraction(highest):
-        raise invalid("OUT_OF_BOUNDS", f"The {name} is {text}; it must be from {lowest} to {highest}.", subject=name)
+        raise out_of_bounds(name, Decimal(text), Decimal(lowest), Decimal(highest))
     return value
+
+
+def out_of_bounds(name: str, given: Decimal, lowest: Decimal, highest: Decimal) -> Refusal:
+    return invalid("OUT_OF_BOUNDS", subject=name, name=Term(name), given=given, lowest=lowest, highest=highest)
 
 
 def check_count(count: int, name: str, lowest: int, highest: int, reason: str = "OUT_OF_BOUNDS") -> int:
     if not lowest <= count <= highest:
-        raise invalid(reason, f"The {name} is {count:,}; it must be from {lowest:,} to {highest:,}.", subject=name)
+        explanation = Explanation("OUT_OF_BOUNDS.count", name=Term(name), given=count, lowest=lowest, highest=highest)
+        raise Refusal(Code.INVALID_ARGUMENT, explanation, subject=name, reason=reason)
     return count
 
 
 def parse_kopecks(text: str, name: str = "amount") -> int:
     kopecks = parse_decimal(text, name) * KOPECKS_PER_ROUBLE
     if kopecks.denominator != 1:
-        raise invalid(
-            "BAD_AMOUNT", f"The {name} {text} has a part of a kopeck; give at most two decimals.", subject=name
-        )
+        raise invalid("BAD_AMOUNT.too_fine", subject=name, name=Term(name), given=Decimal(text))
     return kopecks.numerator
 
 

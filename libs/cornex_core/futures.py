@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
+from typing import ClassVar
 
-from cornex_core.exact import KOPECKS_PER_ROUBLE, divide_rounded, rounded
+from cornex_core.business_calendar import BusinessCalendar
+from cornex_core.exact import KOPECKS_PER_ROUBLE, divide_rounded, out_of_bounds, rounded
+from cornex_core.instrument import Instrument, Market
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import invalid
 
 MAX_ORDER_QUANTITY = 1_000_000
 MAX_PRICE_TICKS = 10**12
@@ -17,9 +19,10 @@ _POINT_VALUE_SCALE = 10**5
 
 
 @dataclass(frozen=True)
-class FuturesContract:
+class FuturesContract(Instrument):
     """Prices are in ticks. The tick value is in roubles, or else in `tick_currency`, which is worth `rate` of them."""
 
+    market: ClassVar[Market] = Market.FUTURES
     code: str
     grid: PriceGrid
     tick_value: Fraction
@@ -80,10 +83,7 @@ class FuturesContract:
 
     def check_bounds(self, price: int, name: str) -> int:
         if price != self.within_bounds(price):
-            given, lowest, highest = map(self.grid.text, (price, self.min_price, self.max_price))
-            raise invalid(
-                "OUT_OF_BOUNDS", f"The {name} is {given}; it must be from {lowest} to {highest}.", subject=name
-            )
+            raise out_of_bounds(name, *map(self.grid.decimal, (price, self.min_price, self.max_price)))
         return price
 
     def price_limits(self, settlement_price: int) -> tuple[int, int]:
@@ -91,8 +91,16 @@ class FuturesContract:
         width = max(1, int(self.price_range * self.risk_price(settlement_price)))
         return max(settlement_price - width, self.min_price), min(settlement_price + width, self.max_price)
 
-    def trades_on(self, trading_day: date) -> bool:
-        return self.first_trading_day <= trading_day <= self.expiry
+    @property
+    def price_group(self) -> str:
+        return self.underlying
+
+    def trades_on(self, day: date, calendar: BusinessCalendar | None = None) -> bool:
+        """The registry keeps a future's dates on business days, so no calendar is needed."""
+        return self.first_trading_day <= day <= self.expiry
+
+    def ends_on(self, day: date, calendar: BusinessCalendar) -> date:
+        return self.expiry
 
 
 def by_expiry(contracts: Iterable[FuturesContract], underlying: str) -> list[FuturesContract]:

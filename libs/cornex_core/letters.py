@@ -2,7 +2,7 @@
 
 import re
 
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 
 # Scripts that are written from right to left, or whose letters must be joined, are not among them.
 _UNPRINTABLE = re.compile(

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from cornex_core.commodities import THOUSANDTHS, parse_quantity
 from cornex_core.exact import decimal_places, decimal_text, parse_between, rounded
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 
 PRICE_PLACES = 4
 _MOST = "1000000000"

@@ -4,7 +4,7 @@ import re
 from calendar import monthrange
 from datetime import date, timedelta
 
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 
 
 def parse_month(text: str) -> str:

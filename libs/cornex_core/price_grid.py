@@ -1,5 +1,6 @@
 """Prices as whole numbers of ticks."""
 
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
@@ -20,25 +21,25 @@ class PriceGrid:
         self.ticks = lru_cache(_CACHED_PRICES)(self._ticks)
         self.text = lru_cache(_CACHED_PRICES)(self._text)
 
+    def decimal(self, ticks: int) -> Decimal:
+        """A price as a value of an explanation."""
+        return Decimal(self._text(ticks))
+
     def nearest_positive(self, price: str) -> str:
         return self.text(max(1, rounded(Fraction(price) / self.tick)))
 
     def check_inside(self, ticks: int, limits: tuple[int, int]) -> int:
         lowest, highest = limits
         if not lowest <= ticks <= highest:
-            message = f"The price is {self.text(ticks)}; it must be from {self.text(lowest)} to {self.text(highest)}."
-            raise against_rules("OUTSIDE_PRICE_RANGE", message, "NCC 11.3.1")
+            price, low, high = map(self.decimal, (ticks, lowest, highest))
+            raise against_rules("OUTSIDE_PRICE_RANGE", "NCC 11.3.1", price=price, lowest=low, highest=high)
         return ticks
 
     def _ticks(self, price: str) -> int:
         ticks, remainder = divmod(parse_decimal(price, "price"), self.tick)
         if remainder:
-            raise invalid(
-                "OFF_STEP",
-                f"The price {price} is not a multiple of {self._text(1)}; "
-                f"the nearest are {self._text(ticks)} and {self._text(ticks + 1)}.",
-                self._clause,
-            )
+            tick, below, above = map(self.decimal, (1, ticks, ticks + 1))
+            raise invalid("OFF_STEP", self._clause, price=Decimal(price), tick=tick, below=below, above=above)
         return ticks
 
     def _text(self, ticks: int) -> str:

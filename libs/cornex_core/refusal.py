@@ -1,11 +1,16 @@
-"""The one way to say no."""
+"""The one way to say no.
+
+    raise against_rules("OUTSIDE_PRICE_RANGE", "NCC 11.3.1", price=price, lowest=lowest, highest=highest)
+
+The first argument is the key of a sentence in `cornex_sentences`. Up to its first dot it is also the stable reason that
+programs see, so "BAD_OPTION.secured" and "BAD_OPTION.forwarding" are two ways to explain one reason.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
 
-# A refusal quotes the offending value and travels in gRPC trailers, which hold about 8 KiB.
-MAX_MESSAGE_CHARACTERS = 500
+from cornex_core.explanation import Explanation, Term, Value
 
 
 class Code(Enum):
@@ -23,30 +28,36 @@ class Code(Enum):
 
 
 class Refusal(Exception):
-    """A stable reason code, a sentence with the offending value and what would be accepted, and the clause.
+    """A stable reason, the offending value and what would be accepted, and the published clause.
 
     `subject` names the value at fault where the reason does not, so that an import can point at a column.
     """
 
-    def __init__(self, code: Code, reason: str, message: str, clause: str = "", subject: str = "") -> None:
-        if len(message) > MAX_MESSAGE_CHARACTERS:
-            half = MAX_MESSAGE_CHARACTERS // 2
-            message = f"{message[:half]}...{message[-half:]}"
-        super().__init__(message)
+    def __init__(
+        self, code: Code, explanation: Explanation, clause: str = "", subject: str = "", reason: str = ""
+    ) -> None:
+        super().__init__(explanation)
         self.code = code
-        self.reason = reason
-        self.message = message
+        self.explanation = explanation
+        self.reason = reason or explanation.key.partition(".")[0]
         self.clause = clause
         self.subject = subject
 
-    def about(self, part: str) -> "Refusal":
+    def about(self, part: Value) -> "Refusal":
         """The same, naming the part of a request that it is for."""
-        return Refusal(self.code, self.reason, f"{part}: {self.message}", self.clause)
+        explanation = Explanation("part.refused", part=part, cause=self.explanation)
+        return Refusal(self.code, explanation, self.clause, reason=self.reason)
 
     @property
     def final(self) -> bool:
         """Whether it is the answer to the request, as against a reason to ask again."""
         return self.code not in (Code.UNAVAILABLE, Code.RESOURCE_EXHAUSTED, Code.INTERNAL)
+
+    @property
+    def message(self) -> str:  # TRANSITIONAL: call cornex_sentences.sentence(refusal), at the edge.
+        from importlib import import_module
+
+        return str(import_module("cornex_sentences").sentence(self))
 
 
 @contextmanager
@@ -59,28 +70,58 @@ def concerning(subject: str) -> Iterator[None]:
         raise
 
 
-def invalid(reason: str, message: str, clause: str = "", subject: str = "") -> Refusal:
+def invalid(key: str, clause: str = "", /, *, subject: str = "", **values: Value) -> Refusal:
     """The request is wrong whatever the state of the exchange."""
-    return Refusal(Code.INVALID_ARGUMENT, reason, message, clause, subject)
+    return Refusal(Code.INVALID_ARGUMENT, Explanation(key, **values), clause, subject)
 
 
-def against_rules(reason: str, message: str, clause: str = "", subject: str = "") -> Refusal:
+def against_rules(key: str, clause: str = "", /, *, subject: str = "", **values: Value) -> Refusal:
     """The request breaks a rule as things stand."""
-    return Refusal(Code.FAILED_PRECONDITION, reason, message, clause, subject)
+    return Refusal(Code.FAILED_PRECONDITION, Explanation(key, **values), clause, subject)
+
+
+def denied(key: str, clause: str = "", /, **values: Value) -> Refusal:
+    """The caller, or its member, may not do this."""
+    return Refusal(Code.PERMISSION_DENIED, Explanation(key, **values), clause)
+
+
+def not_found(key: str, /, **values: Value) -> Refusal:
+    """For where `unknown` says too little."""
+    return Refusal(Code.NOT_FOUND, Explanation(key, **values))
+
+
+def already_exists(key: str, /, *, subject: str = "", **values: Value) -> Refusal:
+    """For where `taken` says too little."""
+    return Refusal(Code.ALREADY_EXISTS, Explanation(key, **values), subject=subject)
+
+
+def unauthenticated(key: str, /, **values: Value) -> Refusal:
+    return Refusal(Code.UNAUTHENTICATED, Explanation(key, **values))
+
+
+def exhausted(key: str, /, **values: Value) -> Refusal:
+    """A limit on rate or size is reached; the same request may pass later."""
+    return Refusal(Code.RESOURCE_EXHAUSTED, Explanation(key, **values))
+
+
+def unavailable(key: str, /, **values: Value) -> Refusal:
+    """A part of the exchange is out of reach; the same request may pass later."""
+    return Refusal(Code.UNAVAILABLE, Explanation(key, **values))
 
 
 def _reason(noun: str) -> str:
     return noun.upper().replace(" ", "_").replace("-", "_")
 
 
-def unknown(noun: str, key: object, state: str = "") -> Refusal:
+def unknown(noun: str, key: str | int, state: str = "") -> Refusal:
     """Also the answer for what belongs to another member, so that its existence stays private."""
-    described = f"{state} {noun}".strip()
-    return Refusal(Code.NOT_FOUND, f"UNKNOWN_{_reason(noun)}", f"There is no {described} {key!r}.")
+    explanation = Explanation("UNKNOWN_*", kind=Term(f"{state} {noun}".strip()), key=key)
+    return Refusal(Code.NOT_FOUND, explanation, reason=f"UNKNOWN_{_reason(noun)}")
 
 
 def taken(noun: str, key: str) -> Refusal:
-    return Refusal(Code.ALREADY_EXISTS, f"{_reason(noun)}_EXISTS", f"The {noun} {key!r} exists; choose another code.")
+    explanation = Explanation("*_EXISTS", kind=Term(noun), key=key)
+    return Refusal(Code.ALREADY_EXISTS, explanation, reason=f"{_reason(noun)}_EXISTS")
 
 
 def check_free(noun: str, code: str, in_use: Iterable[str]) -> None:
@@ -88,11 +129,3 @@ def check_free(noun: str, code: str, in_use: Iterable[str]) -> None:
     wanted = code.upper()
     if twins := [each for each in in_use if each.upper() == wanted]:
         raise taken(noun, code if code in twins else twins[0])
-
-
-def denied(reason: str, message: str, clause: str = "") -> Refusal:
-    return Refusal(Code.PERMISSION_DENIED, reason, message, clause)
-
-
-def unavailable(reason: str, message: str) -> Refusal:
-    return Refusal(Code.UNAVAILABLE, reason, message)

@@ -3,6 +3,7 @@
 import re
 from datetime import date, time
 
+from cornex_core.explanation import Term
 from cornex_core.refusal import invalid
 
 FIRST_YEAR = 2000
@@ -18,12 +19,7 @@ _DIRECTION_CONTROL = re.compile(r"[\u061c\u200e\u200f\u202a-\u202e\u2066-\u206f\
 
 def check_code(code: str, name: str) -> str:
     if not _CODE.fullmatch(code):
-        raise invalid(
-            "BAD_CODE",
-            f"The {name} {code!r} must be 1 to 32 Latin letters, digits, dots, hyphens or underscores, "
-            "starting with a letter or digit.",
-            subject=name,
-        )
+        raise invalid("BAD_CODE", subject=name, name=Term(name), given=code)
     return code
 
 
@@ -43,18 +39,17 @@ def plain(text: str) -> str:
 def check_text(text: str, name: str, max_characters: int) -> str:
     """The message never quotes the text, which may be a password. One is never shown, so it may read in any way."""
     if len(text) > max_characters:
-        raise invalid("BAD_TEXT", f"The {name} has {len(text):,} characters; at most {max_characters:,} are accepted.")
+        raise invalid("BAD_TEXT.too_long", name=Term(name), characters=len(text), most=max_characters)
     if _CONTROL.search(text):
-        raise invalid("BAD_TEXT", f"The {name} holds a control character; give one line of plain text.")
+        raise invalid("BAD_TEXT.control", name=Term(name))
     if not name.endswith("password") and (control := control_in(text)):
-        message = f"The {name} holds {control}, an unseen line break or direction control; retype it as plain text."
-        raise invalid("BAD_TEXT", message)
+        raise invalid("BAD_TEXT.unseen", name=Term(name), character=control)
     return text
 
 
 def required(text: str, name: str) -> str:
     if not text.strip():
-        raise invalid("MISSING_FIELD", f"The {name} is empty; give one.", subject=name)
+        raise invalid("MISSING_FIELD", subject=name, name=Term(name))
     return text
 
 
@@ -69,24 +64,23 @@ def parse_date(text: str, name: str) -> date:
     except ValueError:
         day = date.min
     if day.isoformat() != text or not FIRST_YEAR <= day.year <= LAST_YEAR:
-        message = f"The {name} {text!r} is not a date like 2027-03-01, from {FIRST_YEAR} to {LAST_YEAR}."
-        raise invalid("BAD_DATE", message, subject=name)
+        raise invalid("BAD_DATE", subject=name, name=Term(name), given=text, first_year=FIRST_YEAR, last_year=LAST_YEAR)
     return day
 
 
 def parse_time_of_day(text: str, name: str) -> time:
     if not TIME_OF_DAY.fullmatch(text):
-        raise invalid("BAD_TIME", f"The {name} {text!r} is not a time of day like 12:05 or 12:05:30.", subject=name)
+        raise invalid("BAD_TIME.of_day", subject=name, name=Term(name), given=text)
     return time.fromisoformat(text)
 
 
 def check_email(address: str) -> str:
     if not re.fullmatch(EMAIL_PATTERN, address):
-        raise invalid("BAD_EMAIL", f"{address!r} is not one e-mail address in Latin letters, like desk@example.com.")
+        raise invalid("BAD_EMAIL", given=address)
     return address
 
 
 def check_country(code: str) -> str:
     if not re.fullmatch("[A-Z]{2}", code):
-        raise invalid("BAD_COUNTRY", f"The country {code!r} must be two Latin capitals, such as BY.")
+        raise invalid("BAD_COUNTRY", given=code)
     return code

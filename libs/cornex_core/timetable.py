@@ -60,6 +60,14 @@ class Schedule:
         """The midnight after the day."""
         return self.at(day + timedelta(days=1), time.min)
 
+    def local(self, moment: datetime) -> datetime:
+        """A moment as a value of an explanation, which tells it in the zone that it carries."""
+        return moment.astimezone(self.zone)
+
+    def last_second(self, day: date) -> datetime:
+        """How a deadline that is a whole day is told."""
+        return self.local(self.end_of(day) - timedelta(seconds=1))
+
     def text(self, moment: datetime) -> str:
         return moment.astimezone(self.zone).strftime("%Y-%m-%d %H:%M:%S %Z")
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from cornex_core.exact import KOPECKS_PER_ROUBLE, money_text, rounded
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import Refusal, against_rules
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules
 
 
 class Bound(NamedTuple):

@@ -5,6 +5,7 @@ import json
 import time
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from importlib import import_module
 from math import inf
@@ -14,32 +15,36 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 
 from cornex.api.common.v1.common_pb2 import ReadEventsRequest, ReadEventsResponse, ServiceStatus, SyncRequest
-from cornex.catalogue import SERVICES, split_unit
+from cornex.catalogue import SERVICES, rpc_of, split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
-from cornex_core.refusal import Code, Refusal, against_rules
-from cornex_runtime.access import Caller, Guard
-from cornex_runtime.committer import DATABASE_FAULT, Committer
-from cornex_runtime.consumers import Consumers
-from cornex_runtime.database import keep_private, migrate, open_engine
-from cornex_runtime.directory import Directory
-from cornex_runtime.event_log import EventLog
-from cornex_runtime.lease import fence
-from cornex_runtime.metrics import Reading
-from cornex_runtime.ownership import check_owner, opening, remember_venue
-from cornex_runtime.peers import Peers, out_of_reach
-from cornex_runtime.reader import Reader
-from cornex_runtime.receipts import Receipts
-from cornex_runtime.relay import Relay
-from cornex_runtime.remembered_venue import Values, check_agrees, to_remember
-from cornex_runtime.resumption import Resumption
-from cornex_runtime.routing import check_shard
-from cornex_runtime.service import Service
+from cornex_core.refusal import Code, Refusal
+from cornex_core.refusal_text import against_rules
+from cornex_reference.directory import Directory
+from cornex_runtime.cluster.lease import fence
+from cornex_runtime.commit import wall_clock
+from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.committer import DATABASE_FAULT, Committer
+from cornex_runtime.commit.event_log import EventLog
+from cornex_runtime.commit.receipts import Receipts
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.commit.writer import Writer, stopping
+from cornex_runtime.events.consumers import Consumers
+from cornex_runtime.events.relay import Relay
+from cornex_runtime.events.resumption import Resumption
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.identity.tokens import Tokens
+from cornex_runtime.peers.peers import Peers, out_of_reach
+from cornex_runtime.rpc.access import Guard
+from cornex_runtime.rpc.routing import check_shard
+from cornex_runtime.service import Service, Write
 from cornex_runtime.settings import DatabaseDown, Settings, StartError
-from cornex_runtime.tokens import Tokens
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.database import keep_private, migrate, open_engine
+from cornex_runtime.storage.ownership import check_owner, opening, remember_venue
+from cornex_runtime.storage.reader import Reader
+from cornex_runtime.storage.remembered_venue import Values, check_agrees, to_remember
+from cornex_runtime.telemetry.metrics import Reading
 from cornex_runtime.wire import moment, timestamp
-from cornex_runtime.writer import Writer, stopping
 
 M = TypeVar("M", bound=Message)
 # A takeover waits this long for a peer that hangs.
@@ -63,6 +68,8 @@ class Runtime:
         self._engine = open_engine(settings.database_url_of(name))
         self.reader = Reader(name, self._engine)
         self.service = Service(loaders=[self.receipts.load])
+        self.service.call(ReadEventsRequest, self.read_events)
+        self.service.call(SyncRequest, self.sync)
         self.directory.wire(self.service)
         wiring = import_module(f"cornex_{self._service_name}.wiring")
         wiring.wire(self, self.service)
@@ -196,7 +203,40 @@ class Runtime:
             yield "consumer_lag_seconds", self.consumers.lag_seconds(source), {"source": source}
             yield "consumer_stopped", source in self.consumers.stopped, {"source": source}
 
-    async def write(
+    async def execute(self, command: Command[Any], write: Write[Any, Any]) -> Any:
+        """Carry a command out once for its request id. Answer when it is durable, and has gone as far as it must."""
+        key = None
+        if not (write.is_dry_run and write.is_dry_run(command.request)):
+            key = self.receipts.key(command.actor.login, command.request)
+        prepared = await write.prepare(command) if write.prepare else None
+        answer_type = rpc_of(self._service_name, command.name).response_class
+
+        def apply(tx: Transaction) -> Any:
+            return write.apply(tx, command, prepared)
+
+        if not key:
+            return await self.writer.run(apply)
+        try:
+            answer = await self.writer.run(lambda tx: self.receipts.once(tx, key, answer_type, apply))
+        except Refusal as refusal:
+            if write.on_refusal:
+                await write.on_refusal(command, refusal)
+            raise
+        if write.reach:
+            await self.reach(*write.reach)
+        if write.after:
+            await write.after(command, answer)
+        return answer
+
+    async def read_time(self) -> datetime:
+        """The exchange's time, for a read of a read model. It waits for the writer only if a timer is overdue."""
+        progress = self.writer.progress
+        now = max(progress.now, wall_clock.now()) if self.settings.clock == "real" else progress.now
+        if progress.next_timer and progress.next_timer <= now:
+            return await self.writer.run(lambda tx: tx.now)
+        return now
+
+    async def write(  # TRANSITIONAL: register the command with Service.write.
         self,
         caller: Caller,
         request: Message,

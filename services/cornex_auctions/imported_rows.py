@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, Table, bindparam, select
 
 from cornex_auctions.store import imported_rows
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import by_value
 
 M = TypeVar("M", bound=Message)

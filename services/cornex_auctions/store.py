@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, text, true
 
-from cornex_runtime.database import Moment, Number
+from cornex_runtime.storage.database import Moment, Number
 
 metadata = MetaData()
 

@@ -10,12 +10,13 @@ from cornex_clearing import store
 from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_core.accounts import no_trade_account, only_account
-from cornex_core.refusal import against_rules, check_free, invalid, unknown
+from cornex_core.refusal import check_free, unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import check_code, required
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.stated_fields import check_stated
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.stated_fields import check_stated
 
 HOUSE_SUB_ACCOUNT = "HOUSE"
 _TRADE_ACCOUNT_FIELDS = tuple(api.TradeAccount.DESCRIPTOR.fields_by_name)

@@ -21,13 +21,13 @@ from cornex_clearing.store import owed_charges
 from cornex_clearing.today import Today
 from cornex_core.exact import KOPECKS_PER_ROUBLE, money_kopecks, money_text
 from cornex_core.months import last_day, month_of
-from cornex_core.refusal import against_rules, denied, invalid
+from cornex_core.refusal_text import against_rules, denied, invalid
 from cornex_core.text import required
 from cornex_core.unusual import needs_confirmation
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import enum_words
 
 _MONTHLY = (api.LEVY_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, api.LEVY_KIND_TECHNICAL_CENTRE_FEE)

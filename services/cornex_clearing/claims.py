@@ -5,7 +5,8 @@ from sqlalchemy import Select, select
 from cornex.api.clearing.v1.clearing_pb2 import Claim, ClaimKeyRequest
 from cornex_clearing.store import accounts, claims, outside_references
 from cornex_core.refusal import Code, Refusal, taken
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal_text import worded
+from cornex_runtime.commit.transaction import Transaction
 
 ACCOUNT = "account"
 
@@ -36,6 +37,4 @@ def claim(tx: Transaction, request: ClaimKeyRequest) -> Claim:
 def held_elsewhere(kind: str, key: str) -> Refusal:
     if kind == ACCOUNT:
         return taken("account", key)
-    return Refusal(
-        Code.ALREADY_EXISTS, "REFERENCE_USED", f"The {kind}'s reference {key!r} was used for another member."
-    )
+    return worded(Code.ALREADY_EXISTS, "REFERENCE_USED", f"The {kind}'s reference {key!r} was used for another member.")

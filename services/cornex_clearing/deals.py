@@ -13,9 +13,9 @@ from cornex_clearing.membership.members import Members
 from cornex_clearing.today import Today
 from cornex_core.commodities import RATE_GRID, CommodityContract, second_price
 from cornex_core.side import Side
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import CommodityPrices
-from cornex_runtime.settings import ClearingRules
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_reference.kept_prices import CommodityPrices
 
 
 @dataclass

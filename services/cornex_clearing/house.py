@@ -45,11 +45,11 @@ from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import commodity_prices, open_halts
 from cornex_clearing.today import Today
 from cornex_clearing.trades import Trades
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_halts import KeptHalts
-from cornex_runtime.kept_prices import CommodityPrices
-from cornex_runtime.settings import Venue
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import Venue
+from cornex_reference.directory import Directory
+from cornex_reference.kept_halts import KeptHalts
+from cornex_reference.kept_prices import CommodityPrices
+from cornex_runtime.commit.transaction import Transaction
 
 
 class ClearingHouse:

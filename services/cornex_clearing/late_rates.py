@@ -20,9 +20,9 @@ from cornex_clearing.ledger import Ledger
 from cornex_clearing.store import portings, provisional_margins
 from cornex_clearing.variation_margins import pay_margin
 from cornex_core.exact import money_kopecks, money_text, rounded
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_directory import rate_key
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_reference.lot_directory import rate_key
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 

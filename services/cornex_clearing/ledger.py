@@ -14,8 +14,8 @@ from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.store import balances, ledger_entries
 from cornex_core.commodities import RUB, is_currency, quantity_text
 from cornex_core.exact import money_text
-from cornex_runtime.serialised import Parts, counted, headers, nesting, parts, times
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.serialised import Parts, counted, headers, nesting, parts, times
+from cornex_runtime.commit.transaction import Transaction
 
 BANK = "house:bank"
 WAREHOUSE = "house:warehouse"

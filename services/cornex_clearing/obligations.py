@@ -16,7 +16,7 @@ from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.commodities import quantity_text
 from cornex_core.exact import money_text
 from cornex_core.side import Side
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 COLUMNS = obligations.c

@@ -14,8 +14,8 @@ from cornex_clearing.ledger import Ledger
 from cornex_clearing.variation_margins import pay_margin
 from cornex_core.exact import money_text
 from cornex_core.side import Side
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 

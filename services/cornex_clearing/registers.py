@@ -12,10 +12,11 @@ from cornex.catalogue import field_form
 from cornex_clearing.store import outside_references
 from cornex_core.commodities import RUB
 from cornex_core.exact import parse_decimal
-from cornex_core.refusal import Code, Refusal
+from cornex_core.refusal import Code
+from cornex_core.refusal_text import worded
 from cornex_core.text import plain_reference
-from cornex_runtime.stated_fields import HANDLING
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import HANDLING
 
 M = TypeVar("M", bound=Message)
 _DEFAULTS = {"currency": RUB, "purpose": PAYMENT_PURPOSE_COLLATERAL}
@@ -54,7 +55,7 @@ def first_answer(tx: Transaction, issuer: str, request: Any, answer: type[M]) ->
     if others := sorted(name for name in first.keys() | content.keys() if first.get(name) != content.get(name)):
         differing = "another call" if "call" in others else f"another {' and '.join(others).replace('_', ' ')}"
         message = f"The {issuer}'s reference {request.reference!r} has taken effect already, with {differing}."
-        raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_USED", message)
+        raise worded(Code.ALREADY_EXISTS, "REFERENCE_USED", message)
     return answer.FromString(row.answer)
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex_clearing.claims import ACCOUNT, holder_of
-from cornex_runtime.reader import MAX_PAGE_SIZE, page_of
-from cornex_runtime.routing import Router, ShardCalls
+from cornex_runtime.rpc.routing import Router, ShardCalls
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import MAX_PAGE_SIZE, page_of
 from cornex_runtime.wire import changed, set_fields
 
 _NUMBERS = ("payment_id", "default_id", "decision_id", "report_id", "porting_id", "return_id")
@@ -25,7 +25,10 @@ _DIGITS = 80
 
 class ClearingRouter(Router):
     def __init__(self, runtime: Runtime) -> None:
+        super().__init__()
         self._runtime = runtime
+        self.register("GetOpenInterest", self.get_open_interest)
+        self.register("ListBalances", self.list_balances)
 
     async def route(self, shards: ShardCalls, request: Any) -> Any:
         given = {name: value for name, value in set_fields(request).items() if value}

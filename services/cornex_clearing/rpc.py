@@ -12,9 +12,9 @@ from cornex_clearing.store import balances, ledger_entries, variation_margins
 from cornex_core.commodities import RUB
 from cornex_core.refusal import unknown
 from cornex_core.text import check_code
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching, on_day, page_of
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.storage.reader import matching, on_day, page_of
 
 
 class AccountRpcs(ClearingRpcs):

@@ -13,12 +13,13 @@ from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
 from cornex_clearing.claims import held_elsewhere, holder_of
 from cornex_clearing.house import ClearingHouse
 from cornex_clearing.registers import once
-from cornex_core.refusal import Refusal, unavailable
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import unavailable
 from cornex_core.text import plain_reference
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import matching
 from cornex_runtime.wire import changed
 
 M = TypeVar("M", bound=Message)

@@ -3,8 +3,8 @@
 from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
 from sqlalchemy.schema import SchemaItem
 
-from cornex_runtime.database import Kopecks, Moment, Number
-from cornex_runtime.journal import journal_table
+from cornex_runtime.commit.journal import journal_table
+from cornex_runtime.storage.database import Kopecks, Moment, Number
 
 metadata = MetaData()
 

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 class Today:

@@ -17,7 +17,7 @@ from cornex_clearing.positions import Positions
 from cornex_core.commodities import read_quantity
 from cornex_core.exact import money_kopecks, parse_kopecks
 from cornex_core.side import Side
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 
 @dataclass

@@ -8,7 +8,7 @@ from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import VARIATION_MARGIN, Ledger, collateral
 from cornex_clearing.store import variation_margins
 from cornex_core.exact import money_kopecks
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import enum_words
 
 

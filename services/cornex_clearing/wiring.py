@@ -38,10 +38,10 @@ from cornex_clearing.reports.rpc import ReportRpcs
 from cornex_clearing.risk.rpc import RiskRpcs
 from cornex_clearing.routing import ClearingRouter
 from cornex_clearing.rpc import AccountRpcs
-from cornex_runtime.markers import Markers
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.events.markers import Markers
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
-from cornex_runtime.transaction import Transaction
 
 
 def wire(runtime: Runtime, service: Service) -> None:

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from cornex.api.clearing.v1.events_pb2 import AccountOpened
 from cornex_fees.store import accounts
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 
 class Accounts:

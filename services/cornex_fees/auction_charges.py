@@ -16,8 +16,8 @@ from cornex_fees.domain.fee_rules import auction_fee
 from cornex_fees.store import agreement_fees
 from cornex_fees.tariff_rules import AUCTION_RATES
 from cornex_fees.tariffs import Tariffs
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 class AuctionCharges:

@@ -10,8 +10,8 @@ from cornex.api.fees.v1 import fees_pb2 as api
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
 from cornex_core.exact import money_text
 from cornex_fees.store import charges
-from cornex_runtime.serialised import Parts, counted, headers
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.serialised import Parts, counted, headers
+from cornex_runtime.commit.transaction import Transaction
 
 NO_INVOICE = 0
 NOT_INVOICED = charges.c.invoice_id.is_(None)

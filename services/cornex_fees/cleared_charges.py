@@ -12,8 +12,8 @@ from cornex_core.exact import money_kopecks, money_text
 from cornex_fees.accounts import Accounts
 from cornex_fees.billing.payments import record_payment
 from cornex_fees.charges import raise_sum
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 _LEVIES = {
     levies.LEVY_KIND_DELIVERY_OPERATOR_FEE: api.CHARGE_KIND_DELIVERY_OPERATOR_FEE,

@@ -7,7 +7,7 @@ from cornex.api.marketmakers.v1.events_pb2 import MakerStatementIssued
 from cornex_core.exact import money_kopecks
 from cornex_core.months import last_day
 from cornex_fees.charges import raise_sum
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 
 def statement_issued(tx: Transaction, event: MakerStatementIssued, _: datetime) -> None:

@@ -9,8 +9,8 @@ from cornex_core.exact import money_kopecks, money_text
 from cornex_fees.charges import raise_charge
 from cornex_fees.store import subscriptions
 from cornex_fees.tariffs import Tariffs
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 _AUCTION_ADMISSIONS = (registry_pb2.ADMISSION_AUCTION_CLIENT, registry_pb2.ADMISSION_AUCTION_PARTICIPANT)
 

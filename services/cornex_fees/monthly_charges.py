@@ -12,8 +12,8 @@ from cornex_fees.accounts import Accounts
 from cornex_fees.charges import raise_sum
 from cornex_fees.store import clearing_members
 from cornex_fees.tariffs import Tariffs
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import MICROSECOND
 
 

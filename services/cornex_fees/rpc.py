@@ -6,9 +6,9 @@ from cornex.api.fees.v1 import fees_pb2 as api
 from cornex_core.refusal import unknown
 from cornex_fees.store import charges, invoices
 from cornex_fees.tariffs import Tariffs
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import cut_page, matching, on_day, page_number, page_size
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import cut_page, matching, on_day, page_number, page_size
 
 # A tariff with all its rules and groups takes up to about 100 KB.
 _TARIFFS_A_PAGE = 20

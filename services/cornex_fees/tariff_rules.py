@@ -3,9 +3,9 @@
 from cornex.api.fees.v1 import tariffs_pb2 as api
 from cornex.api.fees.v1.fees_pb2 import Tariff
 from cornex_core.exact import check_count, parse_between
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_core.text import check_code
-from cornex_runtime.directory import Directory
+from cornex_reference.directory import Directory
 from cornex_runtime.wire import set_fields
 
 TRADE_RATES = ("exchange_rate", "clearing_rate")

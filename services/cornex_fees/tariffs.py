@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 from cornex.api.fees.v1.events_pb2 import TariffChanged
 from cornex.api.fees.v1.fees_pb2 import SetTariffRequest, Tariff
 from cornex_core.exact import money_kopecks, money_text, parse_between, parse_roubles
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_core.venue import Venue
 from cornex_fees.store import tariffs
 from cornex_fees.tariff_rules import MAX_RATE, RATES, check_rules, rate_for
 from cornex_fees.unusual_tariffs import check_usual_tariff
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import Venue
-from cornex_runtime.stated_fields import stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import stated_fields
 from cornex_runtime.wire import EPOCH, changed, parse_moment, set_fields, timestamp
 
 _YEARLY = ("subscription_fee", "fixed_fee")

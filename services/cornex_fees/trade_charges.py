@@ -19,9 +19,9 @@ from cornex_fees.domain.fee_rules import trade_fee
 from cornex_fees.store import evening_prices
 from cornex_fees.tariff_rules import TRADE_RATES
 from cornex_fees.tariffs import Tariffs
-from cornex_runtime.directory import Directory
-from cornex_runtime.serialised import counted, parts
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.serialised import counted, parts
+from cornex_runtime.commit.transaction import Transaction
 
 _KINDS = (api.CHARGE_KIND_EXCHANGE_FEE, api.CHARGE_KIND_CLEARING_FEE)
 _trade_part, _BASES = counted(api.Charge, "trade_id"), parts(api.Charge, "contract", "day", "base", "quantity")

@@ -8,14 +8,15 @@ from cornex.api.clearing.v1.events_pb2 import AccountOpened
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
 from cornex.api.marketmakers.v1.events_pb2 import MakerAgreementCreated, MakerAgreementEnded
 from cornex_core.exact import check_count
-from cornex_core.refusal import Code, Refusal, against_rules, invalid, unknown
+from cornex_core.refusal import Code, unknown
+from cornex_core.refusal_text import against_rules, invalid, worded
 from cornex_core.text import check_code, parse_date, required
 from cornex_marketmakers.programmes import Programmes
 from cornex_marketmakers.store import accounts, agreements
 from cornex_marketmakers.trading_days import TradingDays
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed
 
 MAX_GROUPS = 5
@@ -136,7 +137,7 @@ def _accounts(tx: Transaction, request: api.CreateMakerAgreementRequest) -> list
             of = f" for {whose}" if owners else ""
             raise against_rules("NO_ACCOUNT", f"{request.member} has no settlement account{of}; open one first.")
     if strangers := set(named) - owners.keys():
-        raise Refusal(Code.NOT_FOUND, "UNKNOWN_ACCOUNT", f"{request.member} has no account {min(strangers)!r}.")
+        raise worded(Code.NOT_FOUND, "UNKNOWN_ACCOUNT", f"{request.member} has no account {min(strangers)!r}.")
     if request.client and (others := [code for code in named if owners[code] not in (None, request.client)]):
         raise against_rules("WRONG_ACCOUNT", f"{others[0]} belongs to {owners[others[0]]}, not to {request.client}.")
     return list(dict.fromkeys(named))

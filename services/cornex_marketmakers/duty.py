@@ -11,7 +11,7 @@ from cornex_core.futures import FuturesContract
 from cornex_core.side import Side
 from cornex_marketmakers import store
 from cornex_marketmakers.domain.presence import Meter, Quote
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import MICROSECOND
 
 _MICROSECONDS = 10**6

@@ -11,7 +11,7 @@ from cornex_core.exact import money_kopecks, money_text
 from cornex_marketmakers.duty import Duty
 from cornex_marketmakers.roster import Roster
 from cornex_marketmakers.store import presence, uncharged_trades
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 # The exchange's and the clearing house's. Fees raises both for every side of every trade, even if they are zero.
 _CHARGES_A_SIDE = 2

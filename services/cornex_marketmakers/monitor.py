@@ -11,11 +11,12 @@ from cornex_marketmakers import store
 from cornex_marketmakers.duty import Duty
 from cornex_marketmakers.roster import Roster
 from cornex_marketmakers.trading_days import TradingDays
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_halts import KeptHalts
-from cornex_runtime.kept_prices import KeptPrices
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import SIDES, moment, timestamp
+from cornex_reference.conversions import SIDES
+from cornex_reference.directory import Directory
+from cornex_reference.kept_halts import KeptHalts
+from cornex_reference.kept_prices import KeptPrices
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.wire import moment, timestamp
 
 QUANTUM_TIMER = "quantum_begins"
 _ON_TIME = timedelta(seconds=5)

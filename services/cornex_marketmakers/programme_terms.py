@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from cornex.api.marketmakers.v1.marketmakers_pb2 import Programme
 from cornex.api.marketmakers.v1.programmes_pb2 import ProgrammeObligation
 from cornex_core.exact import check_count, money_kopecks, money_text, parse_between, parse_roubles
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_core.text import required
 from cornex_core.timetable import Timetable
 from cornex_core.unusual import needs_confirmation

@@ -8,14 +8,15 @@ from typing import NamedTuple
 from cornex.api.marketmakers.v1.events_pb2 import ProgrammeSet
 from cornex.api.marketmakers.v1.marketmakers_pb2 import Programme, SetProgrammeRequest
 from cornex.api.marketmakers.v1.programmes_pb2 import ProgrammeObligation
-from cornex_core.refusal import Refusal, against_rules, invalid, unknown
+from cornex_core.refusal import Refusal, unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import check_code
 from cornex_marketmakers.programme_terms import check_misses_earn_nothing, check_programme
 from cornex_marketmakers.store import programmes
 from cornex_marketmakers.trading_days import TradingDays
-from cornex_runtime.directory import Directory
-from cornex_runtime.stated_fields import stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import stated_fields
 from cornex_runtime.wire import changed, set_fields
 
 # What an edition states, or else takes from the one before it.

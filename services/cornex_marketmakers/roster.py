@@ -21,8 +21,8 @@ from cornex_marketmakers.duty import Duty, read_seconds, seconds_text
 from cornex_marketmakers.programme_terms import expiry_months, quanta_of
 from cornex_marketmakers.programmes import Programmes
 from cornex_marketmakers.trading_days import TradingDays
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import moment, timestamp
 
 

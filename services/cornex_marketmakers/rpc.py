@@ -8,16 +8,16 @@ from cornex.api.auctions.v1.registers_pb2 import File
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
 from cornex_core.months import parse_month
 from cornex_core.refusal import unknown
+from cornex_downloads.message_files import check_format
 from cornex_marketmakers.agreements import Agreements
 from cornex_marketmakers.programmes import Programmes
 from cornex_marketmakers.statement_file import statement_file
 from cornex_marketmakers.statements import Statements
 from cornex_marketmakers.status import Status
 from cornex_marketmakers.store import agreements, presence, programmes, statements
-from cornex_runtime.access import Caller
-from cornex_runtime.message_files import check_format
-from cornex_runtime.reader import either, matching, on_day
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import either, matching, on_day
 
 
 @dataclass

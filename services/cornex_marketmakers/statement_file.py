@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 from cornex.api.auctions.v1.registers_pb2 import File, FileFormat
 from cornex.api.marketmakers.v1.marketmakers_pb2 import MakerStatement, MakerStatementLine
-from cornex_runtime.message_files import cell_of, table_file
-from cornex_runtime.spreadsheets import Cell
+from cornex_downloads.message_files import cell_of, table_file
+from cornex_downloads.spreadsheets import Cell
 from cornex_runtime.wire import moment
 
 _COLUMNS = list(MakerStatementLine.DESCRIPTOR.fields_by_name)

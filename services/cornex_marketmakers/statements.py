@@ -12,7 +12,8 @@ from cornex.api.registry.v1.events_pb2 import MonthEnded
 from cornex_core.business_calendar import dates_between
 from cornex_core.exact import KOPECKS_PER_ROUBLE, money_kopecks, money_text, rounded, scaled_text
 from cornex_core.months import first_day, last_day, month_of, parse_month
-from cornex_core.refusal import Code, Refusal, against_rules
+from cornex_core.refusal import Code
+from cornex_core.refusal_text import against_rules, worded
 from cornex_marketmakers.agreements import Agreements, groups_of, in_force
 from cornex_marketmakers.domain.compensation import Constants, Result, month_of_results
 from cornex_marketmakers.duty import percent_of, percent_text, read_seconds, seconds_text
@@ -20,8 +21,8 @@ from cornex_marketmakers.maker_fees import MakerFees
 from cornex_marketmakers.programmes import Programmes
 from cornex_marketmakers.store import ended_months, presence, statements
 from cornex_marketmakers.trading_days import TradingDays
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 
@@ -61,7 +62,7 @@ class Statements:
         month = parse_month(asked) if asked else latest_month
         if not _has_statement(agreement, month):
             message = f"Agreement {agreement.agreement_id} has no day in {month}."
-            raise Refusal(Code.NOT_FOUND, "UNKNOWN_STATEMENT", message)
+            raise worded(Code.NOT_FOUND, "UNKNOWN_STATEMENT", message)
         if month > latest_month:
             raise against_rules("TOO_EARLY", f"No trading day of {month} has opened yet.")
         issued = statements.c.agreement_id == agreement.agreement_id, statements.c.month == month

@@ -16,7 +16,7 @@ from cornex_marketmakers.roster import Roster
 from cornex_marketmakers.statements import rows_of_month
 from cornex_marketmakers.store import presence
 from cornex_marketmakers.trading_days import TradingDays
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 

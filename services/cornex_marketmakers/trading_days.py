@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from cornex_core.refusal import against_rules
+from cornex_core.refusal_text import against_rules
 from cornex_core.text import parse_date
 from cornex_marketmakers.store import opened_day
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 class TradingDays:

@@ -8,7 +8,7 @@ from cornex_core.accounts import no_trade_account, only_account
 from cornex_core.refusal import unknown
 from cornex_matching import store
 from cornex_matching.domain.order import Account
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 
 class Accounts:

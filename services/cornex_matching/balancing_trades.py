@@ -9,8 +9,8 @@ from cornex.api.matching.v1.order_book_pb2 import DeliveryTerms, Trade, TradePar
 from cornex_core.commodities import quantity_text
 from cornex_matching.accounts import Accounts
 from cornex_matching.trade_register import register
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import moment
 
 

@@ -9,9 +9,9 @@ from cornex.api.matching.v1.matching_pb2 import BatchResult, OrderBatch
 from cornex.session import BATCHES_IN_FLIGHT
 from cornex_core.refusal import Refusal
 from cornex_matching.order_gate import Lane, OrderGate
-from cornex_runtime.access import Caller
-from cornex_runtime.receipts import refusal_message
-from cornex_runtime.writer import resolve
+from cornex_runtime.commit.writer import resolve
+from cornex_runtime.explanations import refusal_message
+from cornex_runtime.identity.caller import Caller
 
 # With it, two streams of the longest batches stay within their login's share of the queue.
 MAX_COMMANDS_AHEAD = 8000

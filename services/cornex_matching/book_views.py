@@ -13,10 +13,10 @@ from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.book_side import BookSide, Level
 from cornex_matching.messages import level_messages, order_message
 from cornex_matching.trading_day import TradingDay
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.reader import cut_page, page_number, page_size
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.storage.reader import cut_page, page_number, page_size
 
 DEFAULT_DEPTH = 20
 MAX_DEPTH = 10_000

@@ -20,10 +20,11 @@ from cornex_matching.domain.order_book import OrderBook
 from cornex_matching.messages import party_message, serialised_book_change, serialised_order, top_message
 from cornex_matching.order_rows import OrderRows
 from cornex_matching.trade_register import register
-from cornex_runtime.directory import Directory
-from cornex_runtime.serialised import headers, nesting
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import WIRE_SIDES, timestamp
+from cornex_reference.conversions import WIRE_SIDES
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.serialised import headers, nesting
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.wire import timestamp
 
 _CHANGES = {change: OrderChanged(change=change).SerializeToString() for change in api.OrderChange.values()}
 _AS_ORDER = headers(OrderChanged, "order")

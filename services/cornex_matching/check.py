@@ -8,8 +8,8 @@ from cornex.api.clearing.v1.clearing_pb2 import OrderCheck
 from cornex_core.refusal import Refusal
 from cornex_core.side import Side
 from cornex_matching.command_reader import Action
-from cornex_runtime.serialised import headers, parts
-from cornex_runtime.wire import WIRE_SIDES
+from cornex_reference.conversions import WIRE_SIDES
+from cornex_runtime.commit.serialised import headers, parts
 
 _AS_ORDER = headers(clearing.CheckOrdersRequest, "orders")
 _ACCOUNTS, _TERMS = parts(OrderCheck, "account"), parts(OrderCheck, "contract", "side", "price_ticks")

@@ -19,18 +19,20 @@ from cornex.api.matching.v1.events_pb2 import ChecksClosed
 from cornex.api.matching.v1.matching_pb2 import BatchResult
 from cornex.api.matching.v1.order_book_pb2 import CommandOutcome
 from cornex.catalogue import unit_name
-from cornex_core.refusal import Refusal, against_rules, unavailable
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules, unavailable
 from cornex_matching.books import Books
 from cornex_matching.check import Check
 from cornex_matching.command_reader import WRONG_SHARD, Action, Command, CommandReader
 from cornex_matching.domain.order import Order
 from cornex_matching.order_desk import OrderDesk
-from cornex_runtime import metrics
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.receipts import Receipts, RequestKey, refusal_message
-from cornex_runtime.serialised import headers
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.receipts import Receipts, RequestKey
+from cornex_runtime.commit.serialised import headers
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.explanations import refusal_message
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.telemetry import metrics
 
 _AS_RESULT = headers(BatchResult, "outcomes", "result")
 _COVERED = clearing.VERDICT_COVERED

@@ -20,10 +20,11 @@ from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.order import Account, ClearingTags, OrderType
 from cornex_matching.order_desk import OrderDesk
 from cornex_matching.trading_day import TradingDay
-from cornex_runtime.directory import Directory, Instrument
-from cornex_runtime.markers import Markers
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import SIDES, moment
+from cornex_reference.conversions import SIDES
+from cornex_reference.directory import Directory, Instrument
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.events.markers import Markers
+from cornex_runtime.wire import moment
 
 
 class ClosingOrders:

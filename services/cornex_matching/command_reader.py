@@ -9,7 +9,8 @@ from cornex.api.registry.v1.registry_pb2 import ADMISSION_FUTURES
 from cornex_core.commodities import CommodityContract
 from cornex_core.exact import check_count
 from cornex_core.futures import MAX_ORDER_QUANTITY
-from cornex_core.refusal import against_rules, invalid, unavailable, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid, unavailable
 from cornex_core.side import Side
 from cornex_core.text import check_text
 from cornex_matching.accounts import Accounts
@@ -18,10 +19,10 @@ from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.order import Account, ClearingTags, Order, OrderType
 from cornex_matching.messages import TYPES
 from cornex_matching.trading_day import TradingDay
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory, Instrument
-from cornex_runtime.routing import shard_of_number
-from cornex_runtime.wire import WIRE_SIDES, parse_side
+from cornex_reference.conversions import WIRE_SIDES, parse_side
+from cornex_reference.directory import Directory, Instrument
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.routing import shard_of_number
 
 MAX_REFERENCE_CHARACTERS = 64
 WRONG_SHARD = "WRONG_SHARD"

@@ -5,11 +5,11 @@ from datetime import date, datetime, timedelta
 from cornex.api.matching.v1.order_book_pb2 import DeliveryTerms
 from cornex_core.commodities import RATE_GRID, CommodityContract, quantity_text
 from cornex_core.exact import money_text
-from cornex_core.refusal import against_rules
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import CommodityPrices
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal_text import against_rules
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_reference.kept_prices import CommodityPrices
+from cornex_runtime.commit.transaction import Transaction
 
 LAPSE_TIMER = "commodity_books_close"
 

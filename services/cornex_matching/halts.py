@@ -2,12 +2,13 @@
 
 from cornex.api.matching.v1.events_pb2 import HaltChanged
 from cornex.api.matching.v1.order_book_pb2 import Halt, HaltTradingRequest, ResumeTradingRequest
-from cornex_core.refusal import against_rules, invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
 from cornex_matching.store import halts
-from cornex_runtime.directory import Directory
-from cornex_runtime.markers import Markers
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.events.markers import Markers
 from cornex_runtime.wire import changed, timestamp
 
 

@@ -10,10 +10,11 @@ from cornex_core.side import Side
 from cornex_matching.domain.book_side import Level
 from cornex_matching.domain.order import CancelReason, ClearingTags, Order, OrderType
 from cornex_matching.domain.order_book import OrderBook
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Instrument
-from cornex_runtime.serialised import Parts, counted, headers, parts, times
-from cornex_runtime.wire import WIRE_SIDES, timestamp
+from cornex_reference.conversions import WIRE_SIDES
+from cornex_reference.directory import Instrument
+from cornex_runtime.commit.serialised import Parts, counted, headers, parts, times
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.wire import timestamp
 
 WIRE_TYPES = {kind: api.OrderType.Value(f"ORDER_TYPE_{kind.name}") for kind in OrderType}
 TYPES = {api.ORDER_TYPE_UNSPECIFIED: OrderType.DAY} | {number: kind for kind, number in WIRE_TYPES.items()}

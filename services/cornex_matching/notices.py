@@ -4,7 +4,7 @@ from cornex.api.matching.v1.events_pb2 import NoticePublished
 from cornex.api.matching.v1.mini_session_pb2 import Notice
 from cornex_core.timetable import Schedule
 from cornex_matching.store import notices
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.matching_pb2 import CancelOrdersRequest, CancelOrdersResponse
-from cornex_core.refusal import against_rules
+from cornex_core.refusal_text import against_rules
 from cornex_core.text import required
 from cornex_matching.accounts import Accounts
 from cornex_matching.books import Books
@@ -13,11 +13,11 @@ from cornex_matching.commodity_session import CommoditySession
 from cornex_matching.domain.order import RESTING_TYPES, CancelReason, Order, OrderType
 from cornex_matching.messages import serialised_order
 from cornex_matching.trading_day import TradingDay
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.serialised import headers, nesting
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import parse_side
+from cornex_reference.conversions import parse_side
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.serialised import headers, nesting
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 
 _AS_ORDER, _as_fill = headers(api.OrderResult, "order"), nesting(api.OrderResult, "fills")
 _POST_ONLY = OrderType.POST_ONLY

@@ -21,11 +21,11 @@ from cornex_matching.check_round import CheckRound, Submission, Turn
 from cornex_matching.command_reader import Command
 from cornex_matching.crowd import CROWD, let_in
 from cornex_matching.order_desk import OrderDesk
-from cornex_runtime import telemetry
-from cornex_runtime.access import Caller
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.commit.writer import queue_full, resolve
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.writer import queue_full, resolve
+from cornex_runtime.telemetry import tracing
 
 MAX_BATCH_COMMANDS = 1000
 MAX_WAITING_COMMANDS = 100_000
@@ -91,7 +91,7 @@ class OrderGate:
     def _submission(self, caller: Caller, request: Message, commands: Sequence[Command], unary: bool) -> Submission:
         key = self._runtime.receipts.key(caller.login, request)
         answer = asyncio.get_running_loop().create_future()
-        return Submission(caller, key, commands, unary, telemetry.traceparent(), answer)
+        return Submission(caller, key, commands, unary, tracing.traceparent(), answer)
 
     def _enqueue(self, lane: Lane, submission: Submission) -> None:
         if lane.failure:
@@ -144,7 +144,7 @@ class OrderGate:
 
     async def _run_round(self, check_id: int, turns: list[Turn]) -> None:
         this_round = self._new_round(turns)
-        with telemetry.span("order round", turns[0].submissions[0].traceparent):
+        with tracing.span("order round", turns[0].submissions[0].traceparent):
             checks = await self._runtime.writer.look(partial(this_round.plan, check_id=check_id))
             await (self._ask(checks[0]) if len(checks) == 1 else asyncio.gather(*map(self._ask, checks)))
             await self._runtime.writer.run(this_round.carry_out, bounded=False)

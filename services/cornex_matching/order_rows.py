@@ -6,8 +6,8 @@ from functools import lru_cache
 from cornex_core.side import Side
 from cornex_matching.domain.order import Account, ClearingTags, Order, OrderType
 from cornex_matching.store import open_orders, open_orders_journal
-from cornex_runtime.journal import Journal
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.journal import Journal
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import from_microseconds, to_microseconds
 
 _NO_TAGS = ClearingTags()

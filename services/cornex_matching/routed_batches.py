@@ -7,7 +7,7 @@ from itertools import groupby
 from cornex.api.matching.v1.matching_pb2 import BatchResult, OrderBatch
 from cornex.api.matching.v1.order_book_pb2 import CommandOutcome
 from cornex_core.refusal import Refusal
-from cornex_runtime.routing import ShardCalls
+from cornex_runtime.rpc.routing import ShardCalls
 from cornex_runtime.wire import changed
 
 Owners = Callable[[OrderBatch], Awaitable[list[int]]]

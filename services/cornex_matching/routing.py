@@ -7,7 +7,7 @@ from typing import Any
 from cornex.api.matching.v1 import matching_pb2 as api
 from cornex.api.matching.v1.order_book_pb2 import OrderCommand
 from cornex_matching.routed_batches import route_batches
-from cornex_runtime.routing import Router, ShardCalls
+from cornex_runtime.rpc.routing import Router, ShardCalls
 from cornex_runtime.runtime import Runtime
 
 _BY_CONTRACT = ("PlaceOrder", "GetBook", "WatchMarket", "CancelOrders", "ListOrders")
@@ -16,7 +16,12 @@ _BY_ORDER = ("ReplaceOrder", "CancelOrder")
 
 class MatchingRouter(Router):
     def __init__(self, runtime: Runtime) -> None:
+        super().__init__()
         self._runtime = runtime
+        self.register("SubmitBatches", self.submit_batches)
+        self.register("CancelOrders", self.cancel_orders)
+        self.register("ListOrders", self.list_orders)
+        self.register("ListOffers", self.list_offers)
         self._directory = runtime.directory
 
     def answer(self, shards: ShardCalls, request: Any) -> Any:

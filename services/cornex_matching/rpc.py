@@ -31,10 +31,10 @@ from cornex_matching.order_gate import OrderGate
 from cornex_matching.store import halts, open_orders, trades
 from cornex_matching.streams import Streams
 from cornex_matching.trade_register import listed_after, recent
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import either, matching
-from cornex_runtime.receipts import refusal_from
+from cornex_runtime.explanations import refusal_from
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import either, matching
 from cornex_runtime.wire import set_fields
 
 

@@ -17,8 +17,8 @@ from sqlalchemy import (
     text,
 )
 
-from cornex_runtime.database import Moment, Number
-from cornex_runtime.journal import journal_table
+from cornex_runtime.commit.journal import journal_table
+from cornex_runtime.storage.database import Moment, Number
 
 metadata = MetaData()
 _IS_RELAYED = text("other_shards_id IS NOT NULL")

@@ -13,9 +13,9 @@ from cornex.cursors import cursor_of
 from cornex.events import unpack
 from cornex_matching.book_views import BookViews
 from cornex_matching.market_updates import MarketUpdates
-from cornex_runtime.endpoint import slow_reader
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.server.endpoint import slow_reader
 from cornex_runtime.wire import set_fields, timestamp
 
 # Market data this far behind is of no use, and a new snapshot is cheaper than catching up.

@@ -9,7 +9,7 @@ from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade
 from cornex.catalogue import NUMBERS_PER_SHARD
 from cornex_matching.store import trades
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 _RECENT_TRADES = 50
 _RECENT_AMONG = 20_000

@@ -7,17 +7,18 @@ from cornex.api.clearing.v1.events_pb2 import ClearingCompleted, PriceApplied
 from cornex.api.matching.v1.events_pb2 import PeriodEnded, PhaseChanged, TopOfBook, TradingDayReached
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_core.futures import FuturesContract
-from cornex_core.refusal import against_rules, unavailable
+from cornex_core.refusal_text import against_rules, unavailable
 from cornex_core.timetable import Period, Phase
 from cornex_matching import store
 from cornex_matching.books import Books
 from cornex_matching.halts import Halts
 from cornex_matching.messages import top_message
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import ContractPrice, KeptPrices
-from cornex_runtime.markers import Markers
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import PERIODS, WIRE_PERIODS, changed, moment, timestamp
+from cornex_reference.conversions import PERIODS, WIRE_PERIODS
+from cornex_reference.directory import Directory
+from cornex_reference.kept_prices import ContractPrice, KeptPrices
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.events.markers import Markers
+from cornex_runtime.wire import changed, moment, timestamp
 
 PHASE_TIMER = "next_phase"
 BACK_UP_TIMER = "back_up"

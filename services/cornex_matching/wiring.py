@@ -26,8 +26,8 @@ from cornex_matching.rpc import MatchingRpcs
 from cornex_matching.streams import relay_execution
 from cornex_matching.trade_register import made_on_another_shard
 from cornex_matching.trading_day import BACK_UP_TIMER, OPENING_TIMER, PHASE_TIMER, PULSE_TIMER, TradingDay
-from cornex_runtime.kept_prices import CommodityPrices
-from cornex_runtime.markers import Markers
+from cornex_reference.kept_prices import CommodityPrices
+from cornex_runtime.events.markers import Markers
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 

@@ -2,8 +2,8 @@
 
 from google.protobuf.message import Message
 
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
-from cornex_runtime.transaction import Transaction
 
 
 class Announcer:

@@ -8,15 +8,15 @@ from cornex.api.registry.v1.events_pb2 import CalendarChanged, CalendarYearConfi
 from cornex.api.registry.v1.lot_market_pb2 import CALENDAR_KIND_LOTS, CalendarKind
 from cornex_core.business_calendar import dates_between, is_weekday
 from cornex_core.exact import check_count
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import FIRST_YEAR, LAST_YEAR, parse_date
+from cornex_core.venue import Venue
+from cornex_reference.directory import Directory
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.public_holidays import UnusualDay, days_off_in_lieu, unusual_days
-from cornex_runtime.directory import Directory
-from cornex_runtime.reader import cut_page, page_size
-from cornex_runtime.settings import Venue
-from cornex_runtime.stated_fields import check_stated, stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import check_stated, stated_fields
+from cornex_runtime.storage.reader import cut_page, page_size
 from cornex_runtime.wire import changed
 
 SEED_TIMER = "seed_calendar"

@@ -8,10 +8,11 @@ from cornex.api.registry.v1 import commodities_pb2 as api
 from cornex_core.commodities import MAX_PRICE_ROUBLES, RATE_GRID, parse_quantity, quantity_text
 from cornex_core.exact import check_count, money_text, parse_between, parse_roubles
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import against_rules, concerning, invalid
+from cornex_core.refusal import concerning
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
 from cornex_registry.domain.contract_terms import check_risk_rates
-from cornex_runtime.stated_fields import stated_fields
+from cornex_runtime.rpc.stated_fields import stated_fields
 from cornex_runtime.wire import changed
 
 MAX_TERM_RATES = 20

@@ -6,19 +6,20 @@ from cornex.api.registry.v1 import commodities_pb2 as api
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex_core.commodities import is_currency
 from cornex_core.exact import check_count, decimal_text, parse_between
-from cornex_core.refusal import Code, Refusal, against_rules, check_free, invalid
+from cornex_core.refusal import Code, check_free
+from cornex_core.refusal_text import against_rules, invalid, worded
 from cornex_core.text import check_code, parse_date
 from cornex_core.unusual import PARAMETER_BOUND, effect_on_a_million, needs_confirmation
+from cornex_reference.commodity_directory import vat_key
+from cornex_reference.directory import Directory
+from cornex_reference.exposures import Exposures
 from cornex_registry.announcer import Announcer
 from cornex_registry.clearing_terms import check_vat_class, new_terms
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS
 from cornex_registry.unusual_risk import check_usual_for_commodity
-from cornex_runtime.commodity_directory import vat_key
-from cornex_runtime.directory import Directory
-from cornex_runtime.exposures import Exposures
-from cornex_runtime.reader import cut_page, page_size
-from cornex_runtime.stated_fields import stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import stated_fields
+from cornex_runtime.storage.reader import cut_page, page_size
 from cornex_runtime.wire import changed, set_fields
 
 MAX_SETTLEMENT_DAYS = 250
@@ -53,7 +54,7 @@ class CommodityMarket:
         for other in self._cleared.goods.values():
             if changed(other, code=goods.code) == goods:
                 message = f"{other.code} has the same commodity, basis and characteristics; use it."
-                raise Refusal(Code.ALREADY_EXISTS, "GOODS_EXISTS", message)
+                raise worded(Code.ALREADY_EXISTS, "GOODS_EXISTS", message)
         self._announce(tx, events.GoodsCreated(goods=goods))
         return goods
 

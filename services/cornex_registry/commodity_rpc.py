@@ -5,9 +5,9 @@ from cornex_registry.commodity_market import CommodityMarket
 from cornex_registry.currencies import Currencies
 from cornex_registry.directory_rpcs import DirectoryRpcs
 from cornex_registry.store import currency_rates
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import matching
 
 
 class CommodityRpcs(DirectoryRpcs):

@@ -7,8 +7,8 @@ from datetime import datetime
 from cornex.api.common.v1.common_pb2 import SyncRequest
 from cornex.api.registry.v1.registry_pb2 import ExchangeStatus
 from cornex.catalogue import SERVICES
-from cornex_core.refusal import invalid, unavailable
-from cornex_runtime.peers import Peers
+from cornex_core.refusal_text import invalid, unavailable
+from cornex_runtime.peers.peers import Peers
 from cornex_runtime.settings import Shards
 from cornex_runtime.wire import moment, timestamp
 

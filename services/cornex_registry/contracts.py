@@ -9,15 +9,16 @@ from cornex.api.registry.v1.risk_parameters_pb2 import SetRiskParametersRequest
 from cornex_core.commodities import RUB
 from cornex_core.exact import parse_decimal
 from cornex_core.futures import FuturesContract
-from cornex_core.refusal import against_rules, check_free, invalid
+from cornex_core.refusal import check_free
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_reference.directory import Directory
+from cornex_reference.exposures import Exposures
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_terms
 from cornex_registry.placement import place_future
 from cornex_registry.unusual_risk import check_usual_for_future
-from cornex_runtime.directory import Directory
-from cornex_runtime.exposures import Exposures
-from cornex_runtime.stated_fields import stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import stated_fields
 from cornex_runtime.wire import by_value, changed
 
 _OPTIONAL = ("deviation_index", "tick_currency", "risk_floor", "price_method")

@@ -11,17 +11,17 @@ from cornex.api.registry.v1.events_pb2 import CurrencyChanged, CurrencyRateSet
 from cornex.events import unpack
 from cornex_core.commodities import RUB, is_currency
 from cornex_core.exact import parse_between
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import parse_date
 from cornex_core.unusual import CURRENCY_BOUND, PARAMETER_BOUND, needs_confirmation
+from cornex_reference.directory import Directory
+from cornex_reference.exposures import Exposures, roubles_text
+from cornex_reference.lot_directory import rate_key
 from cornex_registry.announcer import Announcer
 from cornex_registry.store import currency_rates
-from cornex_runtime.directory import Directory
-from cornex_runtime.exposures import Exposures, roubles_text
-from cornex_runtime.lot_directory import rate_key
-from cornex_runtime.stated_fields import stated_fields
-from cornex_runtime.store import event_log
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import stated_fields
+from cornex_runtime.storage.store import event_log
 from cornex_runtime.wire import by_value, changed, moment
 
 RATE_TIMER = "currency_rate"

@@ -9,15 +9,16 @@ from cornex.api.registry.v1.events_pb2 import CalendarChanged, ContractCreated, 
 from cornex_core.exact import check_count
 from cornex_core.futures import FuturesContract, by_expiry
 from cornex_core.months import first_day, month_of, next_month
-from cornex_core.refusal import Refusal, against_rules
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules
 from cornex_core.text import LAST_YEAR, check_code
+from cornex_reference.directory import Directory
 from cornex_registry.announcer import Announcer
 from cornex_registry.contracts import Contracts
 from cornex_registry.placement import place_future
 from cornex_registry.store import contract_cycles
-from cornex_runtime.directory import Directory
-from cornex_runtime.stated_fields import check_stated, stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import check_stated, stated_fields
 from cornex_runtime.wire import changed
 
 ROLL_TIMER = "roll"

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 
 from cornex.catalogue import SERVICES
-from cornex_runtime.access import Caller
-from cornex_runtime.exposures import Exposures, ask_exposures
-from cornex_runtime.reader import PageRequest, matching
+from cornex_reference.exposures import Exposures, ask_exposures
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.store import directory
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import PageRequest, matching
+from cornex_runtime.storage.store import directory
 
 M = TypeVar("M", bound=Message)
 

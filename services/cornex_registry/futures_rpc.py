@@ -7,7 +7,7 @@ from cornex_registry.contracts import Contracts
 from cornex_registry.cycles import Cycles
 from cornex_registry.directory_rpcs import DirectoryRpcs
 from cornex_registry.store import contract_cycles
-from cornex_runtime.access import Caller
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 
 

@@ -17,14 +17,15 @@ from cornex.api.common.v1.options_pb2 import ROLE_OPERATOR, ROLE_TRADER, ROLE_VI
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.events_pb2 import LoginChanged
 from cornex_core.exact import check_count
-from cornex_core.refusal import Refusal, against_rules, check_free, invalid, unknown
+from cornex_core.refusal import Refusal, check_free, unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import check_code
 from cornex_registry.announcer import Announcer
 from cornex_registry.store import passwords
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.commit.writer import queue_full
+from cornex_runtime.identity.tokens import VISITOR, Claims, unauthenticated
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.tokens import VISITOR, Claims, unauthenticated
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.writer import queue_full
 
 T = TypeVar("T")
 FIRST_OPERATOR = "operator"

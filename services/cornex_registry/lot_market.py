@@ -9,14 +9,14 @@ from cornex.api.registry.v1 import lot_market_pb2 as api
 from cornex_core.commodities import is_currency
 from cornex_core.exact import check_count, decimal_text, parse_between, parse_decimal
 from cornex_core.lot_numbers import parse_lot_price, round_to, sum_text
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_core.text import check_country, parse_date, required
 from cornex_core.unusual import CURRENCY_BOUND, PARAMETER_BOUND, needs_confirmation
+from cornex_reference.directory import Directory
+from cornex_reference.lot_directory import rate_key, unit_rate
 from cornex_registry.announcer import Announcer
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_directory import rate_key, unit_rate
-from cornex_runtime.stated_fields import stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import stated_fields
 from cornex_runtime.wire import changed, set_fields
 
 MAX_LISTED = 100

@@ -4,10 +4,10 @@ from cornex.api.registry.v1 import lot_market_pb2 as api
 from cornex_registry.directory_rpcs import DirectoryRpcs
 from cornex_registry.lot_market import LotMarket
 from cornex_registry.signature_keys import SignatureKeys
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import page_of
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import page_of
 
 
 class LotRpcs(DirectoryRpcs):

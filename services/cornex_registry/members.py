@@ -8,15 +8,16 @@ from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex_core.exact import check_count, decimal_text
 from cornex_core.letters import check_printable
-from cornex_core.refusal import against_rules, check_free, invalid
+from cornex_core.refusal import check_free
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import check_code, check_email, required
+from cornex_core.venue import Venue
+from cornex_reference.directory import Directory
 from cornex_registry.announcer import Announcer
 from cornex_registry.placement import place_member
 from cornex_registry.store import sanctions
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import Venue
-from cornex_runtime.stated_fields import check_stated
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import check_stated
 from cornex_runtime.wire import changed, timestamp
 
 MAX_VIOLATIONS = 1000

@@ -2,8 +2,8 @@
 
 from cornex.api.registry.v1.events_pb2 import MonthEnded
 from cornex_core.months import last_day, month_of
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 MONTH_TIMER = "month_end"
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from fnmatch import fnmatchcase
 
-from cornex_runtime.directory import Directory
+from cornex_reference.directory import Directory
 
 
 def _by_pattern(code: str, patterns: Mapping[str, int]) -> int | None:

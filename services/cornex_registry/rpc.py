@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex_core.refusal import against_rules
+from cornex_core.refusal_text import against_rules
 from cornex_registry.calendar_keeper import CalendarKeeper
 from cornex_registry.conductor import Conductor, check_may_lag
 from cornex_registry.directory_rpcs import DirectoryRpcs
@@ -12,10 +12,10 @@ from cornex_registry.logins import Logins
 from cornex_registry.members import Members
 from cornex_registry.specification import Specification
 from cornex_registry.store import sanctions
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import matching
 from cornex_runtime.wire import moment, parse_moment, timestamp
 
 MAX_ADVANCE = timedelta(days=366)

@@ -5,11 +5,12 @@ import re
 from cornex.api.common.v1.options_pb2 import ROLE_MAKLER, ROLE_OPERATOR
 from cornex.api.registry.v1 import lot_market_pb2 as api
 from cornex.api.registry.v1.events_pb2 import SignatureKeyChanged
-from cornex_core.refusal import Code, Refusal, against_rules, invalid, unknown
+from cornex_core.refusal import Code, unknown
+from cornex_core.refusal_text import against_rules, invalid, worded
+from cornex_reference.directory import Directory
 from cornex_registry.announcer import Announcer
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed, timestamp
 
 MAX_LIVE_KEYS = 20
@@ -35,7 +36,7 @@ class SignatureKeys:
 
     def register(self, tx: Transaction, request: api.RegisterSignatureKeyRequest) -> api.SignatureKey:
         if (public_key := _parse_key(request.public_key)) in self._lots.keys:
-            raise Refusal(Code.ALREADY_EXISTS, "KEY_EXISTS", "That key is or was registered; make a new one.")
+            raise worded(Code.ALREADY_EXISTS, "KEY_EXISTS", "That key is or was registered; make a new one.")
         if bool(request.member) == bool(request.login):
             raise invalid("MISSING_FIELD", "Give either a member, or the login of an operator or a Makler.")
         if request.member:

@@ -4,11 +4,12 @@ from datetime import date, timedelta
 
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex_core.refusal import against_rules, check_free, invalid
+from cornex_core.refusal import check_free
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import check_code, parse_date, required
+from cornex_reference.directory import Directory
 from cornex_registry.announcer import Announcer
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, set_fields, timestamp
 
 MAX_ENTRIES = 1000

@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Column, LargeBinary, MetaData, Table, Text
 
-from cornex_runtime.database import Moment, Number
+from cornex_runtime.storage.database import Moment, Number
 
 metadata = MetaData()
 

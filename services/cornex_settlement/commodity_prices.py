@@ -11,9 +11,9 @@ from cornex_core.commodities import MAX_PRICE_ROUBLES, CommodityContract, Commod
 from cornex_core.exact import money_text, parse_kopecks, parse_roubles
 from cornex_core.text import required
 from cornex_core.unusual import needs_confirmation, unusual_price
-from cornex_runtime.directory import Directory
-from cornex_runtime.exposures import Exposures, roubles_text
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_reference.exposures import Exposures, roubles_text
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 from cornex_settlement.history import History
 from cornex_settlement.last_trades import LastTrades

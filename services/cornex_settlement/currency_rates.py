@@ -12,9 +12,9 @@ from cornex.api.settlement.v1.events_pb2 import LateRateApplied, RateMissed
 from cornex.api.settlement.v1.settlement_pb2 import MissingRate, SettlementPrice
 from cornex_core.exact import decimal_text
 from cornex_core.futures import FuturesContract
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_directory import rate_key
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_reference.lot_directory import rate_key
+from cornex_runtime.commit.transaction import Transaction
 from cornex_settlement.domain.dated_rates import DatedRate, rate_for
 from cornex_settlement.store import dated_rates, missing_rates
 

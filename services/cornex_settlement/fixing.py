@@ -10,9 +10,10 @@ from cornex.api.matching.v1.events_pb2 import ForwardsClosed, PeriodEnded, TopOf
 from cornex.api.settlement.v1.events_pb2 import ForwardPricesFixed, PricesFixed
 from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_core.futures import FuturesContract
-from cornex_runtime.directory import Directory, Instrument
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import EPOCH, PERIODS, changed, moment, timestamp
+from cornex_reference.conversions import PERIODS
+from cornex_reference.directory import Directory, Instrument
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.wire import EPOCH, changed, moment, timestamp
 from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.currency_rates import CurrencyRates
 from cornex_settlement.domain.futures_price import Inputs, corridor, max_move, settlement_price

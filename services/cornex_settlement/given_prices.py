@@ -11,12 +11,12 @@ from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex.api.settlement.v1.events_pb2 import PriceSet
 from cornex_core.exact import decimal_places, decimal_text, money_text, parse_between
 from cornex_core.futures import FuturesContract
-from cornex_core.refusal import against_rules
+from cornex_core.refusal_text import against_rules
 from cornex_core.text import required
 from cornex_core.unusual import needs_confirmation, unusual_price
-from cornex_runtime.directory import Directory
-from cornex_runtime.exposures import Exposures
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_reference.exposures import Exposures
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import MICROSECOND, changed, timestamp
 from cornex_settlement import store
 from cornex_settlement.currency_rates import CurrencyRates, set_rate

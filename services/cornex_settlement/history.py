@@ -11,8 +11,8 @@ from cornex.api.settlement.v1.settlement_pb2 import CommodityPrice, SettlementPr
 from cornex_core.commodities import CommodityContract
 from cornex_core.exact import decimal_text
 from cornex_core.futures import FuturesContract
-from cornex_runtime.directory import Directory, Instrument
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory, Instrument
+from cornex_runtime.commit.transaction import Transaction
 from cornex_settlement.store import commodity_prices, previous_prices, prices
 
 

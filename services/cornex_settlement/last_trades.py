@@ -4,8 +4,8 @@ from datetime import date, datetime
 from typing import Any
 
 from cornex.api.matching.v1.events_pb2 import TradeMade
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_settlement.store import last_trades, operator_prices
 
 

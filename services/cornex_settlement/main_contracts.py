@@ -5,10 +5,10 @@ from datetime import date
 
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex_core.futures import MAX_PRICE_TICKS, FuturesContract
-from cornex_core.refusal import against_rules, invalid
-from cornex_runtime.directory import Directory
-from cornex_runtime.stated_fields import stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import stated_fields
 from cornex_settlement.standings import Instructions, Standings, commodity_of
 
 _CLAUSE = "MOEX settlement prices 10"

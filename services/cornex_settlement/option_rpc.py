@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from cornex.api.settlement.v1 import options_pb2 as api
 from cornex_core.refusal import unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching, on_day
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import matching, on_day
 from cornex_settlement.options import Options
 from cornex_settlement.store import option_prices, option_series
 

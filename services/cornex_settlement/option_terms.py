@@ -7,7 +7,7 @@ from cornex.api.settlement.v1 import options_pb2 as api
 from cornex_core.exact import check_count, decimal_text, parse_between, parse_decimal
 from cornex_core.futures import FuturesContract
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_runtime.wire import set_fields
 
 MAX_STRIKES = 200

@@ -13,10 +13,11 @@ from cornex.api.settlement.v1.events_pb2 import OptionPricesFixed, OptionSeriesC
 from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_core.exact import decimal_text
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import against_rules, check_free, unknown
+from cornex_core.refusal import check_free, unknown
+from cornex_core.refusal_text import against_rules
 from cornex_core.text import check_code, parse_date
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import moment, set_fields, timestamp
 from cornex_settlement import option_terms
 from cornex_settlement.domain.option_price import Curve, Model, Strike, Table, option_price, volatility

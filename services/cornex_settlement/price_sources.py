@@ -6,9 +6,9 @@ from datetime import date, datetime
 from cornex.api.registry.v1.events_pb2 import CommodityContractCreated
 from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex_core.commodities import CommodityContract
-from cornex_core.refusal import against_rules, invalid
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.history import History
 from cornex_settlement.main_contracts import MainContracts

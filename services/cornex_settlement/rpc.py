@@ -6,12 +6,13 @@ from typing import Any
 
 from cornex.api.clearing.v1.clearing_pb2 import GetOpenInterestRequest, OpenInterest
 from cornex.api.settlement.v1 import settlement_pb2 as api
-from cornex_core.refusal import invalid, unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.exposures import ask_exposures
-from cornex_runtime.reader import matching, on_day, page_of
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import invalid
+from cornex_reference.exposures import ask_exposures
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import matching, on_day, page_of
 from cornex_settlement.commodity_prices import CommodityPriceSetter
 from cornex_settlement.given_prices import GivenPrices
 from cornex_settlement.history import latest_price

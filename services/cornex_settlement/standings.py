@@ -7,9 +7,9 @@ from cornex.api.settlement.v1 import settlement_pb2 as api
 from cornex.api.settlement.v1.events_pb2 import ContractStandingChanged
 from cornex_core.commodities import CommodityContract
 from cornex_core.futures import FuturesContract, by_expiry
-from cornex_core.refusal import against_rules, invalid
-from cornex_runtime.directory import Directory, Instrument
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_reference.directory import Directory, Instrument
+from cornex_runtime.commit.transaction import Transaction
 from cornex_settlement.history import History
 from cornex_settlement.store import instructions
 

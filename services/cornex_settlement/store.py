@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, false
 
-from cornex_runtime.database import Moment, Number
+from cornex_runtime.storage.database import Moment, Number
 
 metadata = MetaData()
 

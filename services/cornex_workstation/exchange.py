@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from cornex import CornexError, models
 from cornex.api.services import AsyncServices
 from cornex.catalogue import SERVICES, Rpc
-from cornex_runtime.channels import open_channel
+from cornex_runtime.peers.channels import open_channel
 from cornex_workstation.settings import WorkstationSettings
 from cornex_workstation.transport import TokenTransport
 

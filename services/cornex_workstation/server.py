@@ -9,8 +9,8 @@ from pathlib import Path
 
 from aiohttp import web
 
-from cornex_runtime.admin_server import AdminServer
-from cornex_runtime.certificates import CertificateFiles
+from cornex_runtime.cluster.admin_server import AdminServer
+from cornex_runtime.server.certificates import CertificateFiles
 from cornex_runtime.settings import StartError
 from cornex_workstation import commands, downloads, sign_in
 from cornex_workstation.exchange import Exchange

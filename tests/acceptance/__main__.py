@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from cornex_runtime.telemetry import configure_logging
+from cornex_runtime.telemetry.tracing import configure_logging
 from tests.acceptance.harness import run_folder
 
 configure_logging("error")

@@ -14,7 +14,7 @@ from argon2 import PasswordHasher
 
 from cornex_cli.main import collect_garbage_seldom
 from cornex_registry import logins
-from cornex_runtime.telemetry import configure_logging
+from cornex_runtime.telemetry.tracing import configure_logging
 from tests.benchmarks import book_alone, cores, lot_session, order_entry, settlement_day
 
 AT_LEAST = {"stream_vs_echo": 0.05, "postgres_vs_sqlite": 0.7, "unary_vs_echo": 0.4, "book_vs_liquibook": 0.5}

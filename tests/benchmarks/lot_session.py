@@ -21,8 +21,8 @@ from cornex.catalogue import rpc_of
 from cornex.events import unpack
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.verify import report_lines, verify
-from cornex_runtime import wall_clock
-from cornex_runtime.settings import LotRules
+from cornex_core.venue import LotRules
+from cornex_runtime.commit import wall_clock
 from tests.benchmarks.echo_server import echo_server
 from tests.benchmarks.timing import milliseconds, paced, show
 from tests.command_line import Up

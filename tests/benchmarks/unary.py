@@ -12,7 +12,7 @@ from cornex.api.matching.v1.matching_pb2 import PlaceOrderRequest
 from cornex.catalogue import rpc_of
 from cornex_cli.launcher.background import run_in_background
 from cornex_core.exact import scaled_text
-from cornex_runtime.wire import WIRE_SIDES
+from cornex_reference.conversions import WIRE_SIDES
 from tests.benchmarks.exchange import UNARY_CONTRACT
 from tests.benchmarks.timing import in_flight, in_turns, milliseconds, paced, show
 from tests.benchmarks.workload import MIDDLE_TICKS, SIDES, WIDTH_TICKS

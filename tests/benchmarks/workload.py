@@ -16,7 +16,7 @@ from cornex_core.side import Side
 from cornex_matching.domain.order import Account, CancelReason, Order, OrderType
 from cornex_matching.domain.order_book import OrderBook
 from cornex_matching.messages import WIRE_TYPES
-from cornex_runtime.wire import WIRE_SIDES
+from cornex_reference.conversions import WIRE_SIDES
 from tests.market import BRENT
 
 BATCH_SIZE = 100

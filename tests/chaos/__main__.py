@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from shutil import rmtree
 
-from cornex_runtime.telemetry import configure_logging
+from cornex_runtime.telemetry.tracing import configure_logging
 from tests.chaos import report
 from tests.chaos.exchange import FULL
 from tests.chaos.plan import plan

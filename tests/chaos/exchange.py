@@ -16,7 +16,7 @@ from cornex.credentials import Credentials
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.launcher.gateway import Gateway
 from cornex_cli.launcher.ports import LOOPBACK, free_port
-from cornex_runtime.database import open_engine
+from cornex_runtime.storage.database import open_engine
 from tests.chaos.process import PATIENCE_SECONDS, Process, wait_until
 from tests.command_line import CORNEX
 from tests.market import PASSWORD, moscow

@@ -40,8 +40,9 @@ SCENE = {
 # Only the real clock makes a timer late, so the runtime's instrument is given a reading by itself.
 LATE_TIMER = """
 from prometheus_client import generate_latest
-from cornex_runtime import metrics, telemetry
-telemetry.configure_export("cornex", to_prometheus=True)
+from cornex_runtime.telemetry import metrics
+from cornex_runtime.telemetry import tracing
+tracing.configure_export("cornex", to_prometheus=True)
 metrics.timer_lateness.record(1, {"unit": "matching"})
 print(generate_latest().decode())
 """

@@ -12,7 +12,7 @@ from cornex.catalogue import RPCS
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
 from cornex.signing import PrivateKey
-from cornex_runtime.tokens import VISITOR, Claims, Tokens
+from cornex_runtime.identity.tokens import VISITOR, Claims, Tokens
 from tests.grain import FUND, S3, T0, T3, T5, WHEAT, Grain, trade
 from tests.lots import Lots, lot
 from tests.market import ALL_ADMISSIONS, BRENT, PASSWORD, auction_terms, held

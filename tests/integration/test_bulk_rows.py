@@ -6,8 +6,8 @@ import pytest
 from sqlalchemy import BigInteger, Boolean, Column, Date, LargeBinary, MetaData, Table, Text
 from sqlalchemy.exc import IntegrityError
 
-from cornex_runtime.database import Kopecks, Moment, open_engine
-from cornex_runtime.staged_rows import StagedRows
+from cornex_runtime.storage.database import Kopecks, Moment, open_engine
+from cornex_runtime.storage.staged_rows import StagedRows
 
 things = Table(
     "things",

@@ -9,7 +9,7 @@ from grpc_health.v1.health import aio
 
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.launcher.ports import LOOPBACK, free_port
-from cornex_runtime.grpc_server import listen, new_server
+from cornex_runtime.server.grpc_server import listen, new_server
 from cornex_runtime.settings import StartError, Tls
 from cornex_workstation.server import Workstation
 from cornex_workstation.settings import WorkstationSettings

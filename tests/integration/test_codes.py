@@ -1,11 +1,9 @@
 """A code names one thing, whatever its letter case."""
 
-import pytest
-
-from cornex_core.refusal import Refusal
-from cornex_runtime.imports import Codes
+from cornex_runtime.rpc.imports import Codes
 from tests.grain import T0, WHEAT
 from tests.market import BRENT, PASSWORD, refused
+from tests.refusals import rule_refuses
 
 
 def test_no_code_may_differ_from_another_of_its_kind_only_in_letter_case(grain):
@@ -30,5 +28,5 @@ def test_no_code_may_differ_from_another_of_its_kind_only_in_letter_case(grain):
 def test_an_import_does_not_guess_between_stored_codes_that_differ_only_in_case():
     codes = Codes(["Twin", "twin", "Alone"])
     assert codes("ALONE", "code") == "Alone"
-    with pytest.raises(Refusal, match="Twin and twin differ only in letter case"):
+    with rule_refuses("Twin and twin differ only in letter case"):
         codes("TWIN", "code")

@@ -17,9 +17,9 @@ from cornex.api.matching.v1.events_pb2 import ChecksClosed, TradeMade
 from cornex.catalogue import DESCRIPTORS
 from cornex.feed import stream_name, subject
 from cornex_cli.launcher.background import run_in_background
-from cornex_core.refusal import unavailable
-from cornex_runtime import consumers, relay
-from cornex_runtime.seals import SEAL_HEADER, Seals
+from cornex_core.refusal_text import unavailable
+from cornex_runtime.events import consumers, relay
+from cornex_runtime.events.seals import SEAL_HEADER, Seals
 from tests.market import BRENT, eventually, refused
 from tests.outages import cut_off
 
@@ -126,7 +126,7 @@ def test_the_books_stay_closed_until_clearing_has_the_prices(sqlite_market):
 
 
 def test_a_service_that_cannot_follow_the_registry_takes_no_users_until_it_can(sqlite_market, monkeypatch):
-    monkeypatch.setattr("cornex_runtime.consumers.STOPPED_RETRY_SECONDS", 0.1)
+    monkeypatch.setattr("cornex_runtime.events.consumers.STOPPED_RETRY_SECONDS", 0.1)
     a = sqlite_market.trader("A", retry_seconds=0)
     handlers = sqlite_market.runtime("matching").service.handlers["cornex.api.registry.v1.MemberChanged"]
     handlers.append(lambda *_: 1 / 0)

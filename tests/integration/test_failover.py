@@ -10,7 +10,7 @@ import pytest
 
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.verify import verify
-from cornex_runtime import host, replica
+from cornex_runtime.cluster import host, replica
 from cornex_runtime.settings import StartError
 from tests.market import BRENT, eventually, moscow, place, refused
 from tests.outages import RealClock

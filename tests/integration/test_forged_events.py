@@ -9,8 +9,8 @@ from cornex.api.common.v1.common_pb2 import EventBatch, EventGroup
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.feed import stream_name, subject
 from cornex_cli.launcher.background import run_in_background
-from cornex_runtime import feed
-from cornex_runtime.seals import SEAL_HEADER, Seals
+from cornex_runtime.events import feed
+from cornex_runtime.events.seals import SEAL_HEADER, Seals
 from tests.market import eventually
 
 MATCHING, STREAM = subject("matching", 0), stream_name("matching")
@@ -74,7 +74,7 @@ def test_a_flow_of_true_but_old_batches_does_not_hide_one_that_nats_has_lost(qui
     old = market.sql("matching", "SELECT batch FROM event_log")[0].batch
     monkeypatch.setattr(feed, "IDLE_POLL_SECONDS", 0.5)
     monkeypatch.setattr(Seals, "term_of", lambda *_: market.runtime("matching").log.term)
-    monkeypatch.setattr("cornex_runtime.relay.Relay._publish", lambda *_: asyncio.sleep(0))
+    monkeypatch.setattr("cornex_runtime.events.relay.Relay._publish", lambda *_: asyncio.sleep(0))
     connection = run_in_background(market.services_nats())
 
     def repeat_and_look():

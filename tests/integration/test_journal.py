@@ -5,7 +5,7 @@ import struct
 from decimal import Decimal
 
 from cornex import models, sync_transport
-from cornex_runtime import journal
+from cornex_runtime.commit import journal
 from tests.grain import S0, T2
 from tests.integration.test_order_rounds import move
 from tests.market import BRENT, moscow, place

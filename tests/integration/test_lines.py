@@ -12,8 +12,11 @@ from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest
 from cornex.catalogue import rpc_of, rpcs_of
 from cornex.errors import from_rpc_error
 from cornex_cli.launcher.background import run_in_background
-from cornex_runtime import access, answered_lines, host, peers
-from cornex_runtime.tokens import Claims, Tokens
+from cornex_runtime.cluster import host
+from cornex_runtime.identity.tokens import Claims, Tokens
+from cornex_runtime.peers import peers
+from cornex_runtime.rpc import access
+from cornex_runtime.server import answered_lines
 from tests.market import refused
 from tests.replicas import Replicas
 

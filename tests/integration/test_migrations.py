@@ -15,10 +15,10 @@ from cornex.api.fees.v1.fees_pb2 import Charge
 from cornex.api.matching.v1.mini_session_pb2 import Agreement, AuctionOrder
 from cornex.api.settlement.v1.events_pb2 import ContractStandingChanged
 from cornex.catalogue import SERVICES
-from cornex_runtime import store as runtime_store
-from cornex_runtime.batch_builder import BatchBuilder
-from cornex_runtime.database import RUNTIME_MIGRATIONS, alembic_config, migrate, open_engine
+from cornex_runtime.commit.batch_builder import BatchBuilder
 from cornex_runtime.settings import StartError
+from cornex_runtime.storage import store as runtime_store
+from cornex_runtime.storage.database import RUNTIME_MIGRATIONS, alembic_config, migrate, open_engine
 from tests.market import moscow
 from tests.postgres import empty_databases
 

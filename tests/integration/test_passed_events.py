@@ -8,7 +8,7 @@ import pytest
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
 from cornex_cli.launcher.background import run_in_background
 from cornex_core.refusal import Refusal
-from cornex_runtime import writer
+from cornex_runtime.commit import writer
 from tests.market import eventually, moscow
 
 

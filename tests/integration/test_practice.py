@@ -17,7 +17,8 @@ from cornex_cli.practice.cast import RIVAL, Cast
 from cornex_cli.practice.history import History
 from cornex_cli.practice.keeper import Keeper
 from cornex_cli.verify import verify
-from cornex_runtime.settings import StartError, Venue
+from cornex_core.venue import Venue
+from cornex_runtime.settings import StartError
 from tests.command_line import Up
 from tests.market import PASSWORD, Trader, day, eventually, moscow
 from tests.plain_browser import PlainBrowser

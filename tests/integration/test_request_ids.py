@@ -1,6 +1,6 @@
 from decimal import Decimal
 
-from cornex_runtime.receipts import WINDOW
+from cornex_runtime.commit.receipts import WINDOW
 from tests.market import place, refused
 
 

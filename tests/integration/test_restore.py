@@ -18,7 +18,7 @@ from cornex.feed import stream_name, subject
 from cornex_cli.launcher.background import background_exchange, run_in_background
 from cornex_cli.main import app
 from cornex_core.refusal import Refusal
-from cornex_runtime import consumers
+from cornex_runtime.events import consumers
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.settings import StartError
 from tests.market import PASSWORD, eventually, refused

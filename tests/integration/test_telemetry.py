@@ -6,8 +6,8 @@ from opentelemetry.proto.collector.metrics.v1 import metrics_service_pb2, metric
 from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_service_pb2_grpc
 
 from cornex_matching.book_views import BookViews
-from cornex_runtime.database import open_engine, shown_url
-from cornex_runtime.reader import Reader
+from cornex_runtime.storage.database import open_engine, shown_url
+from cornex_runtime.storage.reader import Reader
 from tests.command_line import Up
 from tests.market import BRENT, refused
 

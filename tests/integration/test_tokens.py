@@ -7,7 +7,7 @@ import pytest
 
 from cornex.catalogue import rpc_of
 from cornex.errors import from_rpc_error
-from cornex_runtime.tokens import Claims, Tokens
+from cornex_runtime.identity.tokens import Claims, Tokens
 from tests.market import PASSWORD, refused
 
 KEY = "the key that a website holds, and nobody else"

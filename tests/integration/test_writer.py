@@ -8,9 +8,9 @@ import psycopg
 from sqlalchemy import make_url
 
 from cornex_cli.launcher.background import run_in_background
-from cornex_core.refusal import against_rules
-from cornex_runtime import store
+from cornex_core.refusal_text import against_rules
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage import store
 from tests.market import eventually, refused
 
 

@@ -10,7 +10,7 @@ from cornex.api.matching.v1.matching_pb2 import GetBookRequest
 from cornex.api.matching.v1.order_book_pb2 import OrderCommand
 from cornex.codec import decode, encode
 from cornex.events import events_of, unpack
-from cornex_runtime.batch_builder import MAX_BATCH_BYTES, BatchBuilder
+from cornex_runtime.commit.batch_builder import MAX_BATCH_BYTES, BatchBuilder
 from tests.market import auction_terms, moscow
 
 

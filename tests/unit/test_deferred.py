@@ -31,7 +31,7 @@ assert dataclasses.is_dataclass(Invoice) and OrderBatch is batch_class and typin
 def test_aiohttp_is_imported_only_when_nats_wants_websockets():
     run("""
 import sys
-import cornex.client, cornex_runtime.host
+import cornex.client, cornex_runtime.cluster.host
 from nats.aio import transport
 
 assert "aiohttp" not in sys.modules

@@ -7,20 +7,20 @@ from hypothesis import strategies as st
 
 from cornex_core.exact import decimal_text, divide_rounded, money_kopecks, money_text, parse_decimal, parse_kopecks
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import Refusal
 from cornex_fees.domain.fee_rules import auction_fee, trade_fee
+from tests.refusals import rule_refuses
 from tests.unit.contracts import brent
 
 
 @pytest.mark.parametrize("text", ["", "1e3", "NaN", "1,5", " 1", "1.", ".5", "1/2", "1_0", "١٢", "1\n", "9" * 19])
 def test_only_plain_decimals_are_read(text):
-    with pytest.raises(Refusal, match="not a decimal"):
+    with rule_refuses("not a decimal"):
         parse_decimal(text, "price")
 
 
 def test_a_part_of_a_kopeck_is_refused_and_not_rounded():
     assert parse_kopecks("10.500") == 1050
-    with pytest.raises(Refusal, match="part of a kopeck"):
+    with rule_refuses("part of a kopeck"):
         parse_kopecks("10.505")
 
 
@@ -41,7 +41,7 @@ def test_a_fraction_is_written_with_all_its_decimals():
 def test_a_price_off_the_grid_is_refused_with_its_neighbours():
     grid = PriceGrid(Fraction("0.05"))
     assert (grid.ticks("-0.10"), grid.text(-1)) == (-2, "-0.05")
-    with pytest.raises(Refusal, match=r"899\.80 and 899\.85"):
+    with rule_refuses(r"899\.80 and 899\.85"):
         grid.ticks("899.81")
 
 

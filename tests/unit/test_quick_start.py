@@ -9,7 +9,7 @@ import pytest
 from alembic.script import ScriptDirectory
 
 from cornex.catalogue import SERVICES
-from cornex_runtime.database import alembic_config, newest_revision
+from cornex_runtime.storage.database import alembic_config, newest_revision
 
 
 @pytest.mark.parametrize("package", ["runtime", *SERVICES])

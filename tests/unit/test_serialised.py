@@ -16,9 +16,9 @@ from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
 from cornex_matching.domain.order import Account, CancelReason, ClearingTags, Order, OrderType
 from cornex_matching.messages import order_message
-from cornex_runtime import batch_builder, serialised
-from cornex_runtime.batch_builder import BatchBuilder
-from cornex_runtime.serialised import counted, nesting, parts
+from cornex_runtime.commit import batch_builder, serialised
+from cornex_runtime.commit.batch_builder import BatchBuilder
+from cornex_runtime.commit.serialised import counted, nesting, parts
 from cornex_runtime.wire import timestamp
 
 NOW = datetime(2027, 3, 1, 7, tzinfo=UTC)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from python_calamine import CalamineWorkbook
 
-from cornex_runtime.spreadsheets import to_csv, to_xlsx
+from cornex_downloads.spreadsheets import to_csv, to_xlsx
 from tests.market import moscow
 
 FORMULAS = ["=1+1", "+7", "-7", "@SUM(A1)", " =1", "a;=1+1", "{=1+1}", "http://example.com", 'ООО "Ромашка", Тверь']

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from cornex_auctions.domain.deadlines import Deadline
 from cornex_core.business_calendar import BusinessCalendar
-from cornex_core.refusal import Refusal
 from cornex_core.timetable import Period, Schedule, Timetable
 from tests.market import moscow
+from tests.refusals import rule_refuses
 
 CALENDAR = BusinessCalendar({date(2027, 3, 8): False, date(2027, 2, 20): True})
 SCHEDULE = Schedule(Timetable(), CALENDAR, ZoneInfo("Europe/Moscow"))
@@ -45,7 +45,7 @@ def test_a_timetable_out_of_order_is_refused():
 def test_a_proposal_is_due_on_the_fourth_business_day_and_holidays_do_not_count():
     deadline = Deadline(4, time(15))
     deadline.check(SCHEDULE, moscow("03-04 15:00"), date(2027, 3, 11), "Proposals", "")
-    with pytest.raises(Refusal, match="due by 2027-03-04 15:00:00 MSK"):
+    with rule_refuses("due by 2027-03-04 15:00:00 MSK"):
         deadline.check(SCHEDULE, moscow("03-04 15:00:01"), date(2027, 3, 11), "Proposals", "")
 
 

@@ -15,7 +15,16 @@ from cornex_workstation.navigation import MENU
 from cornex_workstation.schema import MESSAGES, named_paths
 
 SOURCE = Path(cornex_workstation.__file__).parent
-NEVER_SHOWN = {"CalendarKind", "OptionKind", "OptionModel", "TariffMarket", "TariffSide", "ChargeKind", "LevyKind"}
+NEVER_SHOWN = {
+    "CalendarKind",
+    "OptionKind",
+    "OptionModel",
+    "TariffMarket",
+    "TariffSide",
+    "ChargeKind",
+    "LevyKind",
+    "ValueKind",
+}
 
 
 def headings(spec):

@@ -15,6 +15,20 @@ else:
     dataclass = _deferred.dataclass
 Side = Literal["buy", "sell"]
 Period = Literal["listing", "intraday", "evening", "interim", "final"]
+ValueKind = Literal[
+    "text",
+    "integer",
+    "decimal",
+    "money",
+    "quantity",
+    "term",
+    "moment",
+    "date",
+    "time_of_day",
+    "explanation",
+    "list",
+    "nothing",
+]
 Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service", "bank"]
 LotSessionForm = Literal["electronic", "mixed", "vocal"]
 LotDirection = Literal["direct", "reverse"]
@@ -206,6 +220,32 @@ class Refusal:
     """The offending value and what would be accepted. """
     clause: str
     """The published clause, if the rule has one. """
+    explanation: Explanation | None = None
+    """What the message was made from. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Explanation:
+    """Why something was refused or done, as values that a program can read, and that can be told in any language."""
+
+    key: str
+    """Names the sentence, such as "OUTSIDE_PRICE_RANGE". """
+    values: Sequence[ExplanationValue] = ()
+    """What fills its gaps. The parts of a list or of another explanation follow it, as "roles.0" or "cause.price". """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ExplanationValue:
+    """One value of an explanation."""
+
+    name: str
+    """Its name, such as "lowest". """
+    kind: ValueKind
+    """What it is. """
+    text: str
+    """A decimal with a point, a date or time in ISO 8601, a code, or the key of another explanation. """
+    unit: str | None = None
+    """The currency of a sum that is not in the clearing currency, or the time zone in which a moment is told. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

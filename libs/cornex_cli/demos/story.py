@@ -14,7 +14,7 @@ from cornex_cli.launcher.background import background_exchange
 from cornex_cli.launcher.local_exchange import Options
 from cornex_cli.output import Printer
 from cornex_cli.verify import report_lines, verify
-from cornex_runtime.settings import Venue
+from cornex_core.venue import Venue
 
 DAY = date(2027, 3, 16)
 ZONE = ZoneInfo("Europe/Moscow")

@@ -9,9 +9,9 @@ from grpc_health.v1 import health_pb2_grpc
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 
 from cornex.catalogue import DESCRIPTORS, Rpc, rpcs_of, split_unit
-from cornex_runtime.channels import open_channel
-from cornex_runtime.forwarding import pass_on
-from cornex_runtime.grpc_server import add_service, listen, new_server
+from cornex_runtime.peers.channels import open_channel
+from cornex_runtime.server.forwarding import pass_on
+from cornex_runtime.server.grpc_server import add_service, listen, new_server
 
 
 class Gateway(health_pb2_grpc.HealthServicer):

@@ -29,9 +29,9 @@ from cornex_cli.practice.history import BEGINS_AT, History
 from cornex_cli.practice.hours import Hours
 from cornex_cli.practice.keeper import Keeper
 from cornex_cli.sample_market import SAMPLE_LOGINS, load_sample_market
-from cornex_runtime.host import Host, check_units
-from cornex_runtime.ownership import recall
+from cornex_runtime.cluster.host import Host, check_units
 from cornex_runtime.settings import Settings, StartError, read_settings
+from cornex_runtime.storage.ownership import recall
 
 OPERATOR = "operator"
 # A Monday morning with the books open.

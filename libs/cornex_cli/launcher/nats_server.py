@@ -9,7 +9,7 @@ from cornex.catalogue import SERVICES
 from cornex_cli.launcher.child import Child
 from cornex_cli.launcher.data_folder import DataFolder
 from cornex_cli.launcher.ports import LOOPBACK
-from cornex_runtime.feed import durable_name
+from cornex_runtime.events.feed import durable_name
 from cornex_runtime.settings import Settings, StartError
 
 SERVICES_USER = "cornex-services"

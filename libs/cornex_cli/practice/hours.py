@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
-from cornex_runtime.settings import Venue
+from cornex_core.venue import Venue
 
 # Each auction opens while the one before has three minutes left.
 _AUCTION_LENGTH = timedelta(minutes=11)

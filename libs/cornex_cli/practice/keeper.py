@@ -12,7 +12,7 @@ from cornex_cli.practice.books import Books
 from cornex_cli.practice.cast import Cast, unless_refused
 from cornex_cli.practice.hours import Hours
 from cornex_cli.practice.lot_sessions import LotSessions
-from cornex_runtime.settings import Venue
+from cornex_core.venue import Venue
 
 # After a longer stall the clock loses time, rather than close an auction that nobody could bid in.
 _LONGEST_STEP_SECONDS = 5

@@ -17,9 +17,9 @@ from cornex_auctions.contracts.records import (
 )
 from cornex_auctions.store import contract_papers, lot_contracts
 from cornex_core.refusal import Refusal
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed, moment
 
 _DRAFT_FIELDS = ("form", "drawn_up_by", "digest", "conditions_name", "conditions_digest", "signatures", "register_by")

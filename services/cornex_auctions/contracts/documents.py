@@ -6,7 +6,7 @@ from fractions import Fraction
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex_core.exact import decimal_text
 from cornex_core.text import plain
-from cornex_runtime.directory import Directory
+from cornex_reference.directory import Directory
 from cornex_runtime.wire import moment
 
 _STANDARD_CONDITIONS = (

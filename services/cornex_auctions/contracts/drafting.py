@@ -10,11 +10,11 @@ from cornex_auctions.contracts.particulars import Particulars
 from cornex_auctions.contracts.records import UNSIGNED, check_status, find_contract, take_step
 from cornex_auctions.store import contract_papers
 from cornex_core.exact import check_count
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed
 
 MAX_CONDITIONS_BYTES = 1024 * 1024

@@ -8,9 +8,9 @@ from cornex.api.auctions.v1.lots_pb2 import LotDeal
 from cornex.api.registry.v1.lot_market_pb2 import OfficialRate
 from cornex_auctions.domain.conversion import Restatement, vat_within
 from cornex_core.lot_numbers import PRICE_PLACES, round_to, sum_text
-from cornex_core.refusal import against_rules
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_directory import rate_key, unit_rate
+from cornex_core.refusal_text import against_rules
+from cornex_reference.directory import Directory
+from cornex_reference.lot_directory import rate_key, unit_rate
 from cornex_runtime.wire import changed, moment
 
 

@@ -5,10 +5,11 @@ from datetime import datetime
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import LotContractChanged
 from cornex_auctions.store import contract_papers, lot_contracts
-from cornex_core.refusal import against_rules, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules
 from cornex_core.timetable import Schedule
-from cornex_runtime.access import Caller
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import enum_words, moment, timestamp
 
 DUE_TIMER = "lot_contract_due"

@@ -13,11 +13,12 @@ from cornex_auctions.contracts.records import (
     set_time_to_register,
     take_step,
 )
-from cornex_core.refusal import Refusal, against_rules, invalid
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import timestamp
 
 

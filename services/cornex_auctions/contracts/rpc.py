@@ -13,11 +13,12 @@ from cornex_auctions.contracts.records import find_contract, papers_of
 from cornex_auctions.contracts.registration import Registration
 from cornex_auctions.lots.rpc import read_session
 from cornex_auctions.store import lot_contracts
-from cornex_core.refusal import Refusal, against_rules, invalid
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import either, matching
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import either, matching
 
 _TEXT = "text/plain; charset=utf-8"
 

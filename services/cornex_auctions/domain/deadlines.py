@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from cornex_core.refusal import against_rules
+from cornex_core.refusal_text import against_rules
 from cornex_core.timetable import Schedule
 
 

@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 from cornex_core.auction_limits import MAX_AUCTION_PRICE_ROUBLES, MAX_LOTS, check_auction_price
 from cornex_core.exact import check_count, parse_between
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import concerning, invalid
+from cornex_core.refusal import concerning
+from cornex_core.refusal_text import invalid
 from cornex_core.timetable import Schedule
 
 MAX_CLIENTS = 50

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from fractions import Fraction
 
 from cornex_core.exact import decimal_text
-from cornex_core.refusal import against_rules
+from cornex_core.refusal_text import against_rules
 
 
 def check_is_fresh(client: str, issued_on: date, today: date, most_days: int, clause: str) -> None:

@@ -13,12 +13,14 @@ from cornex_auctions.lots.schedule import check_in_filing
 from cornex_auctions.store import filed_lots
 from cornex_core.exact import check_count, decimal_text
 from cornex_core.lot_numbers import parse_lot_price, parse_lot_quantity, sum_text
-from cornex_core.refusal import Refusal, against_rules, invalid, unknown
+from cornex_core.refusal import Refusal, unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import check_country, parse_date, required
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_checks import LotChecks, check_leave
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import changed, enum_words, moment, parse_side, set_fields, timestamp
+from cornex_reference.conversions import parse_side
+from cornex_reference.directory import Directory
+from cornex_reference.lot_checks import LotChecks, check_leave
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.wire import changed, enum_words, moment, set_fields, timestamp
 
 # The answer holds every line, and must fit one message.
 MAX_LINES = 500

@@ -14,10 +14,10 @@ from cornex_auctions.lots.room import Room
 from cornex_auctions.store import filed_lots
 from cornex_core.refusal import Refusal
 from cornex_core.unusual import needs_confirmation
-from cornex_runtime.directory import Directory
-from cornex_runtime.imports import Codes, Import, filled
-from cornex_runtime.lot_checks import LotChecks
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_reference.lot_checks import LotChecks
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.imports import Codes, Import, filled
 from cornex_runtime.wire import changed
 
 

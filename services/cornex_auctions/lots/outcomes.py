@@ -15,8 +15,8 @@ from cornex_auctions.lots import records
 from cornex_auctions.lots.room import Room
 from cornex_auctions.store import filed_lots, lot_contracts
 from cornex_core.exact import decimal_text
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed
 
 _EXPIRED = "Its validity has ended"

@@ -7,7 +7,7 @@ from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import FiledLotChanged
 from cornex_auctions.store import filed_lots, lot_sessions
 from cornex_core.refusal import unknown
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed
 
 EXPIRY_TIMER = "expire_filed_lot"

@@ -6,8 +6,8 @@ from sqlalchemy import func, select
 
 from cornex.api.auctions.v1.lots_pb2 import FILED_LOT_STATUS_ACCEPTED, FiledLot
 from cornex_auctions.store import filed_lots
-from cornex_runtime.settings import LotRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import LotRules
+from cornex_runtime.commit.transaction import Transaction
 
 
 class Room:

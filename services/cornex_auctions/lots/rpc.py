@@ -7,12 +7,13 @@ from cornex_auctions.lots.lot_import import LotImport
 from cornex_auctions.lots.records import TAKEN_OUT
 from cornex_auctions.lots.schedule import LotSchedule
 from cornex_auctions.store import filed_lots, lot_sessions
-from cornex_core.refusal import against_rules, unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.imports import run_import
-from cornex_runtime.lot_checks import without_leave
-from cornex_runtime.reader import Reader, matching, on_day
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules
+from cornex_reference.lot_checks import without_leave
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.imports import run_import
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import Reader, matching, on_day
 from cornex_runtime.wire import moment
 
 

@@ -11,12 +11,13 @@ from cornex_auctions.lots.outcomes import LotOutcomes
 from cornex_auctions.lots.records import accepted_lines, find_session, save_line, save_session, sessions_in_filing
 from cornex_auctions.store import lot_sessions
 from cornex_core.exact import check_count
-from cornex_core.refusal import Refusal, against_rules, invalid
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_checks import LotChecks
-from cornex_runtime.lot_directory import BECAME_DAY_OFF
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_reference.lot_checks import LotChecks
+from cornex_reference.lot_directory import BECAME_DAY_OFF
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import MICROSECOND, changed, enum_words, moment, parse_moment, timestamp
 
 HAND_OVER_TIMER = "hand_over_lot_session"

@@ -12,7 +12,7 @@ from cornex_auctions.lots.outcomes import LotOutcomes
 from cornex_auctions.lots.records import EXPIRY_TIMER
 from cornex_auctions.lots.rpc import LotRpcs
 from cornex_auctions.lots.schedule import HAND_OVER_TIMER, LIST_TIMER, LotSchedule
-from cornex_runtime.lot_checks import LotChecks
+from cornex_reference.lot_checks import LotChecks
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 

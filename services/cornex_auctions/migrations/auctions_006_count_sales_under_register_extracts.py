@@ -7,7 +7,7 @@ from alembic import op
 
 from cornex.api.auctions.v1.auctions_pb2 import Proposal
 from cornex.api.auctions.v1.registers_pb2 import RegisteredAgreement
-from cornex_runtime.auction_terms import extracts_of
+from cornex_reference.auction_terms import extracts_of
 
 revision = "auctions_006"
 down_revision = "auctions_005"

@@ -15,10 +15,10 @@ from cornex_auctions.proposals.standing import dates_text
 from cornex_auctions.proposals.unit_sales import with_units_sold
 from cornex_core.auction_limits import MAX_LOTS
 from cornex_core.exact import check_count
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import parse_date, parse_time_of_day
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, set_fields, timestamp
 
 MAX_PENDING_AMENDMENTS = 20

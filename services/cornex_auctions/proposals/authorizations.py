@@ -10,10 +10,11 @@ from cornex_auctions.proposals.consolidated_list import ConsolidatedList
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
 from cornex_auctions.store import authorizations
-from cornex_core.refusal import Code, Refusal, against_rules, invalid
+from cornex_core.refusal import Code
+from cornex_core.refusal_text import against_rules, invalid, worded
 from cornex_core.text import required
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import MICROSECOND, changed, moment, timestamp
 
 SELECTION_TIMER = "await_joint_clients"
@@ -93,7 +94,7 @@ class Authorizations:
         chosen, reference = request.authorized_client, request.reference
         if not (authorization := _in_force(tx, chosen, reference).get(client)):
             message = f"{client} has not selected {chosen!r} for the reference {reference!r}."
-            raise Refusal(Code.NOT_FOUND, "UNKNOWN_AUTHORIZATION", message)
+            raise worded(Code.NOT_FOUND, "UNKNOWN_AUTHORIZATION", message)
         tomorrow = self._directory.schedule.date_of(tx.now) + ONE_DAY
         proposal = self._joint_proposal(tx, client, chosen, reference)
         if proposal and Plan(self._directory, proposal).next_date(tomorrow):

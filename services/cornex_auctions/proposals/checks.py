@@ -14,11 +14,11 @@ from cornex_auctions.proposals.plan import Plan, in_specification
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
 from cornex_core.auction_limits import check_auction_times
 from cornex_core.exact import check_count, parse_between
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import parse_date, required
-from cornex_runtime.auction_terms import extracts_of, units_offered
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import Venue
+from cornex_core.venue import Venue
+from cornex_reference.auction_terms import extracts_of, units_offered
+from cornex_reference.directory import Directory
 from cornex_runtime.wire import MICROSECOND, changed, moment, parse_moment, set_fields, timestamp
 
 MAX_DATES = 366

@@ -17,10 +17,10 @@ from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook
 from cornex_auctions.proposals.standing import update_standing
 from cornex_auctions.store import auctions
-from cornex_runtime.auction_terms import priced_by_series
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import Venue
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import Venue
+from cornex_reference.auction_terms import priced_by_series
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 LISTING_TIMER = "list_auction"

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, func, select
 from cornex.api.auctions.v1.auctions_pb2 import Auction, Publication
 from cornex.api.auctions.v1.events_pb2 import ListPublished
 from cornex_auctions.store import auction_versions, auctions, publications
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 

@@ -9,9 +9,9 @@ from cornex_auctions.proposals.consolidated_list import ConsolidatedList
 from cornex_auctions.proposals.list_versions import entry, publish_version, save_entry
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook
-from cornex_runtime.auction_terms import FAILURES, in_slot
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import FAILURES, in_slot
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 _STATUSES = {

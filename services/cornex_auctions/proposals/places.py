@@ -6,9 +6,9 @@ from datetime import date, timedelta
 
 from cornex.api.auctions.v1.auctions_pb2 import Proposal
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
-from cornex_core.refusal import against_rules
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import Venue
+from cornex_core.refusal_text import against_rules
+from cornex_core.venue import Venue
+from cornex_reference.directory import Directory
 
 MAX_NOTICE = timedelta(days=366)
 

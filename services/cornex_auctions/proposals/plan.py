@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from cornex.api.auctions.v1.auctions_pb2 import AuctionTerms, Proposal
 from cornex.api.registry.v1.registry_pb2 import Commodity
 from cornex_core.business_calendar import dates_between
-from cornex_runtime.auction_terms import extracts_of, moved, units_offered
-from cornex_runtime.directory import Directory
+from cornex_reference.auction_terms import extracts_of, moved, units_offered
+from cornex_reference.directory import Directory
 from cornex_runtime.wire import moment
 
 ONE_DAY = timedelta(days=1)

@@ -3,10 +3,11 @@
 from cornex.api.auctions.v1.auctions_pb2 import PROPOSAL_STATUS_ACCEPTED, Proposal
 from cornex.api.auctions.v1.events_pb2 import ProposalChanged, ProposalSubmitted
 from cornex_auctions.store import joint_clients, proposals
-from cornex_core.refusal import denied, unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.auction_terms import extracts_of, shares_of
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import denied
+from cornex_reference.auction_terms import extracts_of, shares_of
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed
 
 

@@ -14,11 +14,12 @@ from cornex_auctions.imported_rows import ImportedRows, Likeness, RecordKind, di
 from cornex_auctions.proposals.submission import Submission
 from cornex_auctions.store import proposals
 from cornex_core.refusal import Code, Refusal
+from cornex_core.refusal_text import worded
 from cornex_core.text import parse_date, parse_time_of_day
 from cornex_core.unusual import needs_confirmation
-from cornex_runtime.directory import Directory
-from cornex_runtime.imports import Codes, Import, filled
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.imports import Codes, Import, filled
 from cornex_runtime.wire import changed, enum_words, moment, timestamp
 
 _ENDED = (
@@ -166,7 +167,7 @@ class ProposalImport(Import[api.ProposalRow]):
         else:
             return
         message = f"Proposal {proposal_id} has the reference {other.reference!r} and {rest}."
-        raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_EXISTS", message, "NAMEX 3.1.1")
+        raise worded(Code.ALREADY_EXISTS, "REFERENCE_EXISTS", message, "NAMEX 3.1.1")
 
 
 def _digest(proposal: api.Proposal) -> str:

@@ -16,12 +16,13 @@ from cornex_auctions.proposals.list_versions import as_of_version
 from cornex_auctions.proposals.proposal_book import as_seen_by
 from cornex_auctions.proposals.proposal_import import ProposalImport
 from cornex_auctions.proposals.submission import Submission
-from cornex_core.refusal import invalid, unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.imports import run_import
-from cornex_runtime.reader import either, matching, on_day
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import invalid
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.imports import run_import
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import either, matching, on_day
 
 M = TypeVar("M", bound=Message)
 

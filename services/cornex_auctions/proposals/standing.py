@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex_auctions.proposals.plan import Plan
-from cornex_runtime.directory import Directory
+from cornex_reference.directory import Directory
 
 # A series has no end, so it is warned about what lies this far ahead.
 _SERIES_WARNING = timedelta(days=31)

@@ -14,10 +14,11 @@ from cornex_auctions.proposals.places import Places
 from cornex_auctions.proposals.plan import ONE_DAY, Plan
 from cornex_auctions.proposals.proposal_book import ProposalBook, clients_of
 from cornex_auctions.proposals.unit_sales import with_units_sold
-from cornex_core.refusal import Code, Refusal, against_rules, concerning, invalid
+from cornex_core.refusal import Code, concerning
+from cornex_core.refusal_text import against_rules, invalid, worded
 from cornex_core.text import required
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, moment, timestamp
 
 
@@ -104,7 +105,7 @@ class Submission:
                 required(proposal.reference, "reference, by which the other clients select the Authorized Client,")
         if proposal.reference and (other := self._book.by_reference(tx, proposal.client, proposal.reference)):
             message = f"Proposal {other.proposal_id} has the reference {proposal.reference!r}; choose another."
-            raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_EXISTS", message, "NAMEX 3.1.1")
+            raise worded(Code.ALREADY_EXISTS, "REFERENCE_EXISTS", message, "NAMEX 3.1.1")
 
     def decline(self, tx: Transaction, request: api.DeclineProposalRequest) -> api.Proposal:
         proposal, schedule = self._book.find(tx, request.proposal_id), self._directory.schedule

@@ -11,8 +11,8 @@ from cornex_auctions.proposals.list_versions import entry
 from cornex_auctions.proposals.proposal_book import ProposalBook
 from cornex_auctions.store import unit_sales
 from cornex_core.exact import decimal_text
-from cornex_runtime.auction_terms import NOT_ENOUGH_UNITS, extracts_of
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import NOT_ENOUGH_UNITS, extracts_of
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed
 
 

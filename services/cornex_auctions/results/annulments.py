@@ -10,11 +10,12 @@ from cornex_auctions.proposals.list_versions import entry
 from cornex_auctions.results.deliveries import find_delivery, save_delivery
 from cornex_auctions.results.registers import amend_agreement
 from cornex_auctions.store import annulments
-from cornex_core.refusal import against_rules, invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed, moment, timestamp
 
 

@@ -6,10 +6,11 @@ from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import DeliveryReported
 from cornex.api.matching.v1.events_pb2 import AgreementMade
 from cornex_auctions.store import deliveries
-from cornex_core.refusal import against_rules, denied, invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, denied, invalid
 from cornex_core.text import required
-from cornex_runtime.access import Caller
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 
 
 def await_delivery(tx: Transaction, event: AgreementMade, _: datetime) -> None:

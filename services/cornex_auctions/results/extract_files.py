@@ -10,10 +10,10 @@ from sqlalchemy import select
 from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex_auctions.results.extracts import stored_rows
 from cornex_auctions.store import extract_rows
-from cornex_runtime.message_files import cell_of, table_file
-from cornex_runtime.reader import Reader
-from cornex_runtime.settings import Venue
-from cornex_runtime.spreadsheets import Cell
+from cornex_core.venue import Venue
+from cornex_downloads.message_files import cell_of, table_file
+from cornex_downloads.spreadsheets import Cell
+from cornex_runtime.storage.reader import Reader
 from cornex_runtime.wire import moment
 
 # Each column's heading, and the field of the row that it shows or how it is worked out.

@@ -12,12 +12,13 @@ from cornex.api.auctions.v1.events_pb2 import ExtractEmailChanged, ExtractIssued
 from cornex.api.matching.v1.events_pb2 import LotSessionEnded, MiniSessionChanged
 from cornex_auctions import store
 from cornex_auctions.proposals.list_versions import entry
-from cornex_core.refusal import against_rules, unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.auction_terms import shares_of
-from cornex_runtime.directory import Directory
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules
+from cornex_reference.auction_terms import shares_of
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.settings import Settings
-from cornex_runtime.transaction import Transaction
 from cornex_runtime.wire import changed, moment, timestamp
 
 EXTRACTS_TIMER = "review_extracts"

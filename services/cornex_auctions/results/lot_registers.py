@@ -17,8 +17,8 @@ from cornex_auctions.results.registers import (
     save_order,
 )
 from cornex_auctions.store import order_register
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, enum_words, moment, timestamp
 
 _STATUSES = {

@@ -16,9 +16,9 @@ from cornex_auctions.results.extract_files import ExtractFiles, title_of
 from cornex_auctions.results.extracts import note_email
 from cornex_auctions.store import extracts
 from cornex_core.refusal import Refusal
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.settings import Smtp
-from cornex_runtime.transaction import Transaction
 
 _TIMEOUT_SECONDS = 10
 _MAX_ERROR_CHARACTERS = 200

@@ -7,10 +7,10 @@ from sqlalchemy import ColumnElement, func, select
 from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex_auctions import store
 from cornex_auctions.results.extracts import Extracts
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import parse_date, required
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 MAX_REPORT_ROWS = 100_000
 MAX_REPORT_FILES_PER_DAY = 50

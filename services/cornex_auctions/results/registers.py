@@ -13,9 +13,9 @@ from cornex_auctions.proposals.list_versions import entry
 from cornex_auctions.results.extracts import review_extracts
 from cornex_auctions.store import agreement_register, filed_orders, order_register
 from cornex_core.exact import decimal_text
-from cornex_runtime.auction_terms import AGREEMENT_ANNULLED, shares_of
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import AGREEMENT_ANNULLED, shares_of
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, moment, timestamp
 
 _STATUSES = {

@@ -16,10 +16,10 @@ from cornex_auctions.results.extract_files import ExtractFiles
 from cornex_auctions.results.extracts import Extracts
 from cornex_auctions.results.order_reports import OrderReports, filed_between
 from cornex_core.refusal import unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.message_files import check_format
-from cornex_runtime.reader import PageRequest, either, matching, on_day
+from cornex_downloads.message_files import check_format
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import PageRequest, either, matching, on_day
 
 M = TypeVar("M", bound=Message)
 

@@ -12,11 +12,12 @@ from cornex_clearing.collateral.warehouse import DELIVERY_OPERATOR
 from cornex_clearing.house import ClearingHouse
 from cornex_clearing.registers import first_answer, once
 from cornex_core.commodities import parse_quantity
-from cornex_core.refusal import Refusal, invalid
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import invalid
 from cornex_core.text import plain_reference
-from cornex_runtime.directory import Directory
-from cornex_runtime.imports import Codes, Import
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.imports import Codes, Import
 
 
 class ExtractImport(Import[api.GoodsExtractRow]):

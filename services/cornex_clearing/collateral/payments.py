@@ -14,13 +14,14 @@ from cornex_clearing.registers import keep
 from cornex_clearing.store import ledger_entries, payments
 from cornex_core.commodities import RUB
 from cornex_core.exact import KOPECKS_PER_ROUBLE, money_kopecks, money_text, parse_kopecks, rounded
-from cornex_core.refusal import against_rules, invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
 from cornex_core.unusual import needs_confirmation
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import timestamp
 
 # All that is held in one currency. It stops a mistyped amount, and keeps every position inside a 64-bit column.

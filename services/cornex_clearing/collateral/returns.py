@@ -19,11 +19,12 @@ from cornex_clearing.registers import keep
 from cornex_clearing.store import returns, standing_instructions
 from cornex_core.commodities import RUB
 from cornex_core.exact import money_kopecks, money_text, parse_roubles
-from cornex_core.refusal import Refusal, against_rules, invalid, unknown
+from cornex_core.refusal import Refusal, unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import enum_words, timestamp
 
 MAX_WAITING_RETURNS = 100

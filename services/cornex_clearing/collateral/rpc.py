@@ -14,10 +14,10 @@ from cornex_clearing.collateral.warehouse import DELIVERY_OPERATOR
 from cornex_clearing.registers import once
 from cornex_clearing.rpc_base import ClearingRpcs, scope
 from cornex_core.text import plain_reference
-from cornex_runtime.access import Caller
-from cornex_runtime.imports import run_import
-from cornex_runtime.reader import matching, page_of
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.imports import run_import
+from cornex_runtime.storage.reader import matching, page_of
 from cornex_runtime.wire import set_fields
 
 _BANK = "bank"

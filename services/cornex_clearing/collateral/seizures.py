@@ -12,9 +12,10 @@ from cornex_clearing.registers import keep
 from cornex_clearing.store import seizures
 from cornex_clearing.today import Today
 from cornex_core.commodities import parse_quantity, quantity_text, read_quantity
-from cornex_core.refusal import against_rules, invalid, unknown
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 @dataclass

@@ -16,8 +16,8 @@ from cornex_clearing.membership.members import Members
 from cornex_clearing.today import Today
 from cornex_core.commodities import quantity_text, read_quantity
 from cornex_core.refusal import unknown
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed
 
 

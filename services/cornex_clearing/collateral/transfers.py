@@ -13,8 +13,9 @@ from cornex_clearing.ledger import Ledger, goods_on
 from cornex_clearing.registers import keep
 from cornex_clearing.store import transfers
 from cornex_core.commodities import quantity_text, read_quantity
-from cornex_core.refusal import against_rules, unknown
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 

@@ -13,14 +13,15 @@ from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_core.commodities import parse_quantity, quantity_text, value_of
 from cornex_core.exact import KOPECKS_PER_ROUBLE, check_count, money_text
-from cornex_core.refusal import against_rules, check_free, invalid
+from cornex_core.refusal import check_free
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import check_code, required
 from cornex_core.unusual import needs_confirmation
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import CommodityPrices
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.stated_fields import check_stated
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_reference.kept_prices import CommodityPrices
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import check_stated
 from cornex_runtime.wire import changed
 
 DELIVERY_OPERATOR = "delivery operator"

@@ -13,8 +13,8 @@ from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_core.commodities import RUB, quantity_text
 from cornex_core.exact import money_text
-from cornex_core.refusal import against_rules
-from cornex_runtime.directory import Directory
+from cornex_core.refusal_text import against_rules
+from cornex_reference.directory import Directory
 
 
 @dataclass

@@ -7,7 +7,7 @@ from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.ledger import Ledger
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 _WHY = "released on payment"
 

@@ -13,9 +13,9 @@ from cornex_clearing.obligations import COLUMNS, IS_OPEN
 from cornex_core.commodities import quantity_text, value_of
 from cornex_core.exact import decimal_text, money_text, rounded
 from cornex_core.side import Side
-from cornex_runtime.commodity_directory import CommodityDirectory
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import WIRE_SIDES
+from cornex_reference.commodity_directory import CommodityDirectory
+from cornex_reference.conversions import WIRE_SIDES
+from cornex_runtime.commit.transaction import Transaction
 
 LINES_AN_EVENT = 500
 _EXEMPT = Fraction(-1)

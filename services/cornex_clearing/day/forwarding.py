@@ -25,9 +25,9 @@ from cornex_core.commodities import quantity_text, read_quantity, value_of
 from cornex_core.exact import divide_rounded, money_kopecks, money_text, rounded
 from cornex_core.refusal import Refusal
 from cornex_core.side import Side
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 _OPEN = (api.FORWARDING_STATUS_PENDING, api.FORWARDING_STATUS_UNPAID)
 _SWAP = "a swap's second part"

@@ -13,7 +13,7 @@ from cornex_clearing.registers import keep
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import margin_calls
 from cornex_core.exact import money_text
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import enum_words, timestamp
 
 _LIMIT = api.CALL_KIND_SINGLE_LIMIT

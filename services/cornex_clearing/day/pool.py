@@ -14,8 +14,8 @@ from cornex_clearing.obligations import Obligations
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import morning_debts
 from cornex_clearing.today import Today
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 @dataclass

@@ -12,7 +12,7 @@ from cornex_clearing.defaults.failed_payments import Unpaid
 from cornex_clearing.defaults.register import has_taken, note
 from cornex_clearing.house import ClearingHouse
 from cornex_core.months import last_day, month_of
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 
 class DaySteps:

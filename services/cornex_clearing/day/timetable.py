@@ -12,11 +12,12 @@ from cornex.api.clearing.v1.events_pb2 import DeadlineExtended, SettlementDayCha
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.store import settlement_days
 from cornex_clearing.today import Today
-from cornex_core.refusal import against_rules, invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import parse_date, required
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import Venue
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import Venue
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import enum_words, moment, parse_moment, timestamp
 
 DAY_TIMER = "clearing_day"

@@ -15,9 +15,9 @@ from cornex_clearing.membership.members import Members
 from cornex_clearing.obligations import Obligations, Source, leg_of
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
-from cornex_core.refusal import against_rules
+from cornex_core.refusal_text import against_rules
 from cornex_core.side import Side
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 
 @dataclass

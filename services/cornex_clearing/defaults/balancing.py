@@ -23,12 +23,14 @@ from cornex_clearing.risk.order_checks import OrderChecks
 from cornex_clearing.store import balancing_trades
 from cornex_core.commodities import value_of
 from cornex_core.exact import check_count
-from cornex_core.refusal import against_rules, invalid, unavailable, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid, unavailable
 from cornex_core.side import Side
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import SIDES, WIRE_SIDES, timestamp
+from cornex_reference.conversions import SIDES, WIRE_SIDES
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.wire import timestamp
 
 
 @dataclass

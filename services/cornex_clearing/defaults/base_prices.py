@@ -6,10 +6,10 @@ from datetime import datetime
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
 from cornex_clearing.store import prices_at_the_close
 from cornex_clearing.today import Today
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import CommodityPrices
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_reference.kept_prices import CommodityPrices
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import moment
 
 

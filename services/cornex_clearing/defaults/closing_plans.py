@@ -21,10 +21,10 @@ from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_core.exact import decimal_text
 from cornex_core.side import Side
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_halts import KeptHalts
-from cornex_runtime.kept_prices import CommodityPrices
-from cornex_runtime.wire import WIRE_SIDES
+from cornex_reference.conversions import WIRE_SIDES
+from cornex_reference.directory import Directory
+from cornex_reference.kept_halts import KeptHalts
+from cornex_reference.kept_prices import CommodityPrices
 
 SALE_SETTLEMENT_DAYS = 3
 # An order for all of a position, and the way to see the account with so many of its lots closed.

@@ -16,9 +16,9 @@ from cornex_clearing.defaults.register import Defaults, note
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.exact import money_text
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 CLOSING_TIMER = "closing"

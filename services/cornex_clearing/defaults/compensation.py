@@ -17,7 +17,7 @@ from cornex_clearing.obligations import COLUMNS, Obligations
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_core.side import Side
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 
 class Compensated(NamedTuple):

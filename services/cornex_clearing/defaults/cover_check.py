@@ -20,9 +20,9 @@ from cornex_clearing.obligations import COLUMNS, Obligations, leg_of
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_core.side import Side
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 @dataclass

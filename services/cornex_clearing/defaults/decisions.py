@@ -14,10 +14,11 @@ from cornex_clearing.store import decisions
 from cornex_clearing.today import Today
 from cornex_core.commodities import DAYS_A_YEAR
 from cornex_core.exact import KOPECKS_PER_ROUBLE, decimal_text, money_text, rounded
-from cornex_core.refusal import against_rules, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules
 from cornex_core.text import required
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_runtime.commit.transaction import Transaction
 
 
 @dataclass

@@ -28,9 +28,9 @@ from cornex_clearing.today import Today
 from cornex_core.commodities import quantity_text
 from cornex_core.exact import decimal_text, money_text
 from cornex_core.side import Side
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 class Unpaid(NamedTuple):

@@ -15,8 +15,8 @@ from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.today import Today
 from cornex_core.commodities import THOUSANDTHS, quantity_text, value_of
 from cornex_core.exact import money_text, rounded
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 @dataclass

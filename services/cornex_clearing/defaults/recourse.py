@@ -14,7 +14,7 @@ from cornex_clearing.ledger import CAPITAL, HOUSE, TRANSIT, Ledger, collateral, 
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import recourse
 from cornex_core.exact import money_kopecks, money_text
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 HOUSE_CREDITOR = ""
 _WHY = "repayment of a default's loss"

@@ -18,8 +18,8 @@ from cornex_clearing.store import defaults
 from cornex_clearing.today import Today
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.exact import decimal_text, money_kopecks, money_text
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 MAX_MEASURES = 200

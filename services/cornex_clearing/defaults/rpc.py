@@ -4,10 +4,10 @@ from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.obligations_pb2 import DAY_STEP_PAYMENT, DAY_STEP_POOL
 from cornex_clearing import store
 from cornex_clearing.rpc_base import ClearingRpcs
-from cornex_core.refusal import invalid
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import either, matching
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal_text import invalid
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.storage.reader import either, matching
 
 
 class DefaultRpcs(ClearingRpcs):

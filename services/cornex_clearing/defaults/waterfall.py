@@ -21,7 +21,7 @@ from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import defaults, referred_losses
 from cornex_clearing.today import Today
 from cornex_core.exact import money_kopecks, money_text
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 _CLAUSE = "NCC 16.15"
 # A kind of fund, and what each creditor in it pays.

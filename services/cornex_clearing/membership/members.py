@@ -13,12 +13,13 @@ from cornex_clearing.accounts import Accounts, stop_orders
 from cornex_clearing.ledger import Ledger, fund, stress
 from cornex_clearing.store import clearing_members
 from cornex_core.exact import check_count, money_kopecks, money_text, parse_roubles
-from cornex_core.refusal import against_rules, invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import check_code, required
-from cornex_runtime.directory import Directory
-from cornex_runtime.settings import ClearingRules
-from cornex_runtime.stated_fields import check_stated
-from cornex_runtime.transaction import Transaction
+from cornex_core.venue import ClearingRules
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.stated_fields import check_stated
 from cornex_runtime.wire import changed, set_fields
 
 MAX_BASES = 1000

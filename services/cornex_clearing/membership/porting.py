@@ -25,10 +25,11 @@ from cornex_clearing.registers import keep
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import payments, portings
 from cornex_core.commodities import RUB
-from cornex_core.refusal import against_rules, invalid, unavailable, unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, invalid, unavailable
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import timestamp
 
 

@@ -8,9 +8,9 @@ from cornex.api.clearing.v1 import members_pb2 as api
 from cornex_clearing import store
 from cornex_clearing.rpc_base import ClearingRpcs, M
 from cornex_core.refusal import Refusal
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import page_of
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.storage.reader import page_of
 
 
 class MembershipRpcs(ClearingRpcs):

@@ -11,10 +11,11 @@ from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import Ledger
 from cornex_clearing.membership.members import Members
 from cornex_core.exact import money_text
-from cornex_core.refusal import against_rules, check_free, denied, unknown
+from cornex_core.refusal import check_free, unknown
+from cornex_core.refusal_text import against_rules, denied
 from cornex_core.text import check_code
-from cornex_runtime.access import Caller
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import set_fields
 
 

@@ -17,7 +17,7 @@ from cornex_clearing.reports.rows import selection
 from cornex_clearing.reports.summaries import Summaries, Turnover
 from cornex_clearing.store import ledger_entries, obligations, reports
 from cornex_clearing.today import Today
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 # It keeps a file under gRPC's 4 MiB.

@@ -10,10 +10,10 @@ from cornex_clearing.reports.rows import row_from, selection
 from cornex_clearing.store import reports
 from cornex_core.exact import check_count
 from cornex_core.refusal import unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.message_files import cell_of, check_format, table_file
-from cornex_runtime.reader import matching, on_day, page_number, page_size
+from cornex_downloads.message_files import cell_of, check_format, table_file
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import matching, on_day, page_number, page_size
 from cornex_runtime.wire import enum_words, moment
 
 _OBLIGATIONS = "number trade_id time account trade_account item note asset settlement_date quantity price amount vat"

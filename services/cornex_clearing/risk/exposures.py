@@ -10,8 +10,8 @@ from cornex_clearing.ledger import Ledger, collateral
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import quantity_text, value_of
 from cornex_core.exact import money_text, rounded
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import CommodityPrices
+from cornex_reference.directory import Directory
+from cornex_reference.kept_prices import CommodityPrices
 
 
 def exposures_of(

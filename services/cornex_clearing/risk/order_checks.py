@@ -17,10 +17,11 @@ from cornex_clearing.risk.holds import CommodityHold, FuturesHold, FuturesOrder,
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import quantity_text
 from cornex_core.exact import money_text
-from cornex_core.refusal import Refusal, against_rules
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules
 from cornex_core.side import Side
-from cornex_runtime.directory import Directory
-from cornex_runtime.wire import SIDES
+from cornex_reference.conversions import SIDES
+from cornex_reference.directory import Directory
 
 
 class Outcome(NamedTuple):

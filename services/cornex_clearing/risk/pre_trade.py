@@ -16,12 +16,13 @@ from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import Verdict
 from cornex_clearing.risk.holds import FuturesOrder, Hold, Reservation
 from cornex_clearing.risk.order_checks import OrderChecks
-from cornex_core.refusal import Refusal, against_rules
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules
 from cornex_core.side import Side
-from cornex_runtime.directory import Directory
-from cornex_runtime.journal import Journal
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import SIDES, WIRE_SIDES
+from cornex_reference.conversions import SIDES, WIRE_SIDES
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.journal import Journal
+from cornex_runtime.commit.transaction import Transaction
 
 _WIRE_VERDICTS = {verdict: api.Verdict.Value(f"VERDICT_{verdict.name}") for verdict in Verdict}
 _COVERED = api.VERDICT_COVERED

@@ -19,13 +19,14 @@ from cornex_clearing.today import Today
 from cornex_core.commodities import RUB, CommodityContract, is_currency, parse_quantity
 from cornex_core.exact import check_count, decimal_text, money_text
 from cornex_core.futures import MAX_ORDER_QUANTITY, MAX_PRICE_TICKS
-from cornex_core.refusal import Refusal, against_rules, invalid
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.side import Side
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory, Instrument
-from cornex_runtime.kept_prices import CommodityPrices
-from cornex_runtime.receipts import refusal_message
-from cornex_runtime.wire import parse_side
+from cornex_reference.conversions import parse_side
+from cornex_reference.directory import Directory, Instrument
+from cornex_reference.kept_prices import CommodityPrices
+from cornex_runtime.explanations import refusal_message
+from cornex_runtime.identity.caller import Caller
 
 
 @dataclass

@@ -11,9 +11,9 @@ from cornex_clearing.obligations import COLUMNS, obligation_message
 from cornex_clearing.risk.exposures import exposures_of
 from cornex_clearing.rpc_base import ClearingRpcs
 from cornex_core.refusal import Refusal, unknown
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import matching, on_day
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.storage.reader import matching, on_day
 
 # The whole round waits for it, with the orders of accounts that are nowhere near their limits.
 _OTHER_SHARD_SECONDS = 1.0

@@ -18,8 +18,8 @@ from cornex_clearing.ledger import Ledger, collateral
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import RUB, quantity_text
 from cornex_core.exact import money_text
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import page_of
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.storage.reader import page_of
 
 
 @dataclass

@@ -16,8 +16,8 @@ from cornex_clearing.ledger import Ledger, collateral
 from cornex_clearing.today import Today
 from cornex_core.commodities import RUB
 from cornex_core.exact import KOPECKS_PER_ROUBLE
-from cornex_runtime.directory import Directory
-from cornex_runtime.kept_prices import CommodityPrices
+from cornex_reference.directory import Directory
+from cornex_reference.kept_prices import CommodityPrices
 
 
 @dataclass

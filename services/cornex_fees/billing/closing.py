@@ -9,11 +9,12 @@ from cornex.api.fees.v1.events_pb2 import MonthClosed
 from cornex.api.fees.v1.invoices_pb2 import MonthClosing
 from cornex.api.registry.v1.events_pb2 import MonthEnded
 from cornex_core.months import month_of, parse_month
-from cornex_core.refusal import Code, Refusal, against_rules
+from cornex_core.refusal import Code
+from cornex_core.refusal_text import against_rules, worded
 from cornex_fees.billing.service_invoices import ServiceInvoices
 from cornex_fees.store import charges, closings, finished_months
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 _AWAITED = ("auctions", "clearing", "marketmakers", "matching")
@@ -43,7 +44,7 @@ class Closing:
         if month >= month_of(self._directory.schedule.date_of(tx.now)):
             raise against_rules("TOO_EARLY", f"{month} has not ended; it closes by itself when it has.")
         message = f"There is no closing of {month}: it ended before this exchange began to issue invoices."
-        raise Refusal(Code.NOT_FOUND, "UNKNOWN_CLOSING", message)
+        raise worded(Code.NOT_FOUND, "UNKNOWN_CLOSING", message)
 
     def _review(self, tx: Transaction, closing: MonthClosing) -> None:
         """The invoices and the mark that the month is closed are one commit."""

@@ -2,8 +2,8 @@
 
 from cornex.api.auctions.v1.registers_pb2 import FILE_FORMAT_PDF, FILE_FORMAT_XLSX, File, FileFormat
 from cornex.api.fees.v1.invoices_pb2 import Invoice
+from cornex_downloads.spreadsheets import XLSX_TYPE, Cell, to_xlsx
 from cornex_fees.billing.layout import lay_out
-from cornex_runtime.spreadsheets import XLSX_TYPE, Cell, to_xlsx
 from cornex_runtime.wire import moment
 
 FORMATS = (FILE_FORMAT_PDF, FILE_FORMAT_XLSX)

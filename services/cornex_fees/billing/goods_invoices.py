@@ -8,8 +8,8 @@ from cornex.api.common.v1.common_pb2 import SIDE_SELL
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex_core.exact import money_kopecks, money_text
 from cornex_fees.billing.register import Register
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 
 @dataclass

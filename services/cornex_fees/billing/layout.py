@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from cornex.api.fees.v1 import invoices_pb2 as api
-from cornex_runtime.spreadsheets import Cell
+from cornex_downloads.spreadsheets import Cell
 
 _TITLES = {
     api.INVOICE_KIND_SERVICES: "Invoice",

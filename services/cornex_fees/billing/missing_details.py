@@ -12,8 +12,8 @@ from cornex_fees.accounts import Accounts
 from cornex_fees.billing.parties import EXCHANGE, Parties
 from cornex_fees.charges import NOT_INVOICED
 from cornex_fees.store import charges, missing_details
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 
 _SUBSCRIBING = {ADMISSION_AUCTION_CLIENT, ADMISSION_AUCTION_PARTICIPANT}
 

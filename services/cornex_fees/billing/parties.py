@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from cornex.api.fees.v1.invoices_pb2 import BillingDetails, SetBillingDetailsRequest
 from cornex_core.letters import check_printable
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_core.text import required
 from cornex_fees.store import billing_details
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, set_fields
 
 EXCHANGE = ""

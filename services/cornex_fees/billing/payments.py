@@ -8,12 +8,13 @@ from sqlalchemy import select
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex.api.fees.v1.events_pb2 import FeePaymentRecorded
 from cornex_core.exact import money_kopecks, money_text, parse_kopecks
-from cornex_core.refusal import Code, Refusal, against_rules, unknown
+from cornex_core.refusal import Code, unknown
+from cornex_core.refusal_text import against_rules, worded
 from cornex_core.text import plain_reference
 from cornex_fees.billing.register import invoice_from, lower_outstanding
 from cornex_fees.charges import NOT_INVOICED, add_up
 from cornex_fees.store import charges, invoices, payments
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 # What an invoice's total does to the member's debt. Goods are paid for in the pool, and are no charges.
@@ -48,7 +49,7 @@ def report_transfer(tx: Transaction, request: api.ReportInvoicePaymentRequest) -
     for first in tx.records(payments, api.FeePayment, payments.c.bank_reference == reference):
         if (first.invoice, first.amount) != (number, money_text(kopecks)):
             message = f"The bank's reference {request.reference!r} has paid {first.amount} of {first.invoice} already."
-            raise Refusal(Code.ALREADY_EXISTS, "REFERENCE_USED", message)
+            raise worded(Code.ALREADY_EXISTS, "REFERENCE_USED", message)
         return first
     transfers = tx.records(
         payments, api.FeePayment, payments.c.member == row.member, payments.c.bank_reference.is_not(None)

@@ -15,9 +15,9 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, LongTable, Paragraph, SimpleDocTemplate, Spacer, Table
 
 from cornex_core.text import plain
+from cornex_downloads.spreadsheets import Cell
 from cornex_fees.billing.fonts import BOLD, REGULAR, is_regular, markup, register
 from cornex_fees.billing.layout import Layout
-from cornex_runtime.spreadsheets import Cell
 
 _SIZE = 9.5
 _MARGIN = 16 * mm

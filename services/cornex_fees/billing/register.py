@@ -8,12 +8,12 @@ from sqlalchemy import ColumnElement
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex.api.fees.v1.events_pb2 import InvoiceIssued
 from cornex_core.exact import money_kopecks, money_text
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_fees.billing.parties import EXCHANGE, Parties
 from cornex_fees.store import invoices
-from cornex_runtime.directory import Directory
-from cornex_runtime.reader import matching
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.storage.reader import matching
 from cornex_runtime.wire import changed, timestamp
 
 # A member numbers its own invoices, so each has its own series.

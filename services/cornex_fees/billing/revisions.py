@@ -9,13 +9,14 @@ from cornex.api.fees.v1.events_pb2 import InvoiceRevised
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_core.business_calendar import dates_between
 from cornex_core.exact import money_text
-from cornex_core.refusal import invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import invalid
 from cornex_core.text import required
 from cornex_fees.billing.parties import Parties
 from cornex_fees.billing.register import named_in, summary_of
 from cornex_fees.store import invoices, superseded_invoices
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, moment
 
 _SIDES = {

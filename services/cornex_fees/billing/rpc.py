@@ -8,7 +8,9 @@ from sqlalchemy import select
 from cornex.api.auctions.v1.registers_pb2 import File
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex_core.months import parse_month
-from cornex_core.refusal import Code, Refusal, denied, invalid, unknown
+from cornex_core.refusal import Code, unknown
+from cornex_core.refusal_text import denied, invalid, worded
+from cornex_downloads.message_files import check_format
 from cornex_fees.billing.closing import Closing
 from cornex_fees.billing.files import FORMATS, invoice_file
 from cornex_fees.billing.missing_details import MissingDetails
@@ -17,11 +19,10 @@ from cornex_fees.billing.payments import balance_of, report_transfer
 from cornex_fees.billing.register import invoice_from, named_in
 from cornex_fees.billing.revisions import Revisions
 from cornex_fees.store import closings, invoices, payments, superseded_invoices
-from cornex_runtime.access import Caller
-from cornex_runtime.message_files import check_format
-from cornex_runtime.reader import matching, page_of
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import matching, page_of
 from cornex_runtime.wire import changed
 
 _WHOLE = invoices.c.whole.label("record")
@@ -102,7 +103,7 @@ class BillingRpcs:
         asked = columns.invoice_id == latest.invoice_id, columns.revision == request.revision
         if not (earlier := await reader.rows(select(columns.whole).where(*asked))):
             message = f"{latest.number} has no revision {request.revision}; its latest is {latest.revision}."
-            raise Refusal(Code.NOT_FOUND, "UNKNOWN_REVISION", message)
+            raise worded(Code.NOT_FOUND, "UNKNOWN_REVISION", message)
         return changed(api.Invoice.FromString(earlier[0].whole), outstanding=latest.outstanding)
 
     async def revise_invoice(self, caller: Caller, request: api.ReviseInvoiceRequest) -> api.Invoice:

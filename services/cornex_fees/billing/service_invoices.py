@@ -16,8 +16,8 @@ from cornex_fees.billing.register import Register, lower_outstanding
 from cornex_fees.charges import NO_INVOICE, NOT_INVOICED, Alike, add_up, raise_charge
 from cornex_fees.domain.fee_rules import vat_within
 from cornex_fees.store import charges, invoices
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, enum_words
 
 _TITLES = {

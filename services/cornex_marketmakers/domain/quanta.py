@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import time
 
 from cornex_core.exact import check_count
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_core.text import TIME_OF_DAY
 from cornex_core.timetable import Timetable
 

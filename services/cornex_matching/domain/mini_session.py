@@ -9,7 +9,8 @@ from fractions import Fraction
 from cornex_core.auction_limits import MAX_LOTS, check_auction_price
 from cornex_core.exact import check_count
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import against_rules, denied, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, denied
 from cornex_core.side import Side
 from cornex_core.timetable import Schedule
 from cornex_matching.domain.joint_allocation import Allocation, BestOrder, allocate

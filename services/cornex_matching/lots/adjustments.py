@@ -5,15 +5,16 @@ from fractions import Fraction
 from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_ELECTRONIC, LotTerms
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.exact import decimal_text
-from cornex_core.refusal import against_rules, denied, invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, denied, invalid
 from cornex_core.side import Side
+from cornex_core.venue import LotRules
 from cornex_matching.lots.bidders import Bidders
 from cornex_matching.lots.floor import Floor, Floors, not_open
 from cornex_matching.lots.term_changes import asked_changes, terms_after
-from cornex_runtime.access import Caller
-from cornex_runtime.lot_checks import LotChecks
-from cornex_runtime.settings import LotRules
-from cornex_runtime.transaction import Transaction
+from cornex_reference.lot_checks import LotChecks
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed
 
 

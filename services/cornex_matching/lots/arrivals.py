@@ -8,16 +8,17 @@ from cornex.api.common.v1.options_pb2 import ROLE_TRADER
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex.api.matching.v1.events_pb2 import LotTraderRegistered
 from cornex.api.matching.v1.mini_session_pb2 import NOTICE_KIND_INFORMATION, Notice
-from cornex_core.refusal import against_rules, denied, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules, denied
 from cornex_core.text import required
 from cornex_matching import store
 from cornex_matching.lots.control import DAY_END_TIMER
 from cornex_matching.lots.floor import Floor, Floors, save_lot
 from cornex_matching.notices import publish
-from cornex_runtime.access import Caller
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_checks import LotChecks
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_reference.lot_checks import LotChecks
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import enum_words, moment, timestamp
 
 

@@ -7,13 +7,15 @@ from cornex.api.auctions.v1.lots_pb2 import LotTerms
 from cornex.api.common.v1.common_pb2 import SIDE_BUY
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.lot_numbers import cost_of, sum_text
-from cornex_core.refusal import Refusal, against_rules
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules
 from cornex_core.side import Side
 from cornex_matching.lots.floor import Floor
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_checks import LotChecks, without_leave
-from cornex_runtime.transaction import Transaction
-from cornex_runtime.wire import WIRE_SIDES, changed, timestamp
+from cornex_reference.conversions import WIRE_SIDES
+from cornex_reference.directory import Directory
+from cornex_reference.lot_checks import LotChecks, without_leave
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.wire import changed, timestamp
 
 NO_LONGER_ALLOWED = "A party, the goods or the price were no longer admitted"
 

@@ -6,17 +6,17 @@ from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_ELECTRONIC
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.exact import parse_decimal
 from cornex_core.lot_numbers import parse_lot_price, sum_text
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_matching.domain.lot_bidding import Ladder
 from cornex_matching.lots.bidders import Bidders, place_bid
 from cornex_matching.lots.floor import Floors, not_open
 from cornex_matching.lots.term_changes import asked_changes, terms_after
 from cornex_matching.lots.views import LOTS_PER_UPDATE, bid_view
 from cornex_matching.lots.windows import Windows
-from cornex_runtime.access import Caller
-from cornex_runtime.lot_checks import without_leave
-from cornex_runtime.reader import cut_page, page_number, page_size
-from cornex_runtime.transaction import Transaction
+from cornex_reference.lot_checks import without_leave
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.storage.reader import cut_page, page_number, page_size
 from cornex_runtime.wire import changed
 
 

@@ -6,14 +6,15 @@ from functools import partial
 
 from cornex.api.auctions.v1.lots_pb2 import LotDeal
 from cornex.api.matching.v1 import lot_session_pb2 as api
-from cornex_core.refusal import invalid, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import invalid
 from cornex_matching.lots.bidding import Bidding
 from cornex_matching.lots.floor import Floors
 from cornex_matching.lots.views import LOTS_PER_UPDATE, deal_view, lot_view, update_after
 from cornex_matching.store import lot_deals, lot_traders, lots
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import either, matching
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import either, matching
 
 # Changes within this time reach a watcher as one update, so that many watchers cost the bidders little.
 UPDATE_SECONDS = 0.25

@@ -6,17 +6,17 @@ from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_MIXED, LOT_SESSION_
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.exact import KOPECKS_PER_ROUBLE, check_count, parse_roubles
 from cornex_core.lot_numbers import parse_lot_price, sum_text
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_matching.domain.lot_call import Ask
 from cornex_matching.lots.adjustments import Adjustments, check_owner
 from cornex_matching.lots.bidders import Bidders
 from cornex_matching.lots.floor import Floor, Floors, not_open
 from cornex_matching.lots.term_changes import terms_after
 from cornex_matching.lots.views import lot_view
-from cornex_runtime.access import Caller
-from cornex_runtime.lot_checks import LotChecks, check_leave
-from cornex_runtime.stated_fields import stated_fields
-from cornex_runtime.transaction import Transaction
+from cornex_reference.lot_checks import LotChecks, check_leave
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.stated_fields import stated_fields
 from cornex_runtime.wire import changed
 
 CALLED_FORMS = (LOT_SESSION_FORM_MIXED, LOT_SESSION_FORM_VOCAL)

@@ -10,14 +10,14 @@ from cornex.api.matching.v1 import mini_session_pb2 as notices
 from cornex.api.matching.v1.events_pb2 import LotSessionEnded
 from cornex.api.registry.v1.events_pb2 import LotCalendarChanged
 from cornex_core.exact import check_count
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
 from cornex_matching.lots.floor import Floor, Floors
 from cornex_matching.lots.windows import Windows
 from cornex_matching.notices import publish
-from cornex_runtime.directory import Directory
-from cornex_runtime.lot_directory import BECAME_DAY_OFF
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_reference.lot_directory import BECAME_DAY_OFF
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import enum_words, moment, timestamp
 
 DAY_END_TIMER = "end_lot_session"

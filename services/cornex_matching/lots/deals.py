@@ -3,12 +3,13 @@
 from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_ELECTRONIC, LotDeal
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex.api.matching.v1.events_pb2 import LotDealDeleted, LotDealMade
-from cornex_core.refusal import against_rules, unknown
+from cornex_core.refusal import unknown
+from cornex_core.refusal_text import against_rules
 from cornex_core.side import Side
 from cornex_core.text import required
 from cornex_matching.lots.floor import Floor, Floors
 from cornex_matching.store import lot_deals
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
 
 

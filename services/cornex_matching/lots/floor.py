@@ -7,10 +7,11 @@ from typing import Any
 from cornex.api.auctions.v1 import lots_pb2
 from cornex.api.matching.v1 import events_pb2 as events
 from cornex.api.matching.v1 import lot_session_pb2 as api
-from cornex_core.refusal import Code, Refusal, against_rules, unknown
+from cornex_core.refusal import Code, Refusal, unknown
+from cornex_core.refusal_text import against_rules, worded
 from cornex_core.side import Side
 from cornex_matching import store
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, enum_words, moment
 
 
@@ -143,7 +144,7 @@ class Floors:
         if record := tx.record(store.lot_sessions, api.LiveLotSession, session_id):
             return record
         message = f"Matching has no lot session {session_id}; it gets each one when filing for it ends."
-        raise Refusal(Code.NOT_FOUND, "UNKNOWN_LOT_SESSION", message)
+        raise worded(Code.NOT_FOUND, "UNKNOWN_LOT_SESSION", message)
 
     def trading(self, tx: Transaction, session_id: int, *forms: lots_pb2.LotSessionForm.ValueType) -> Floor:
         floor = self.find(tx, session_id)

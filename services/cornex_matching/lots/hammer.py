@@ -7,7 +7,8 @@ from fractions import Fraction
 from cornex.api.auctions.v1.lots_pb2 import LOT_SESSION_FORM_MIXED, LOT_SESSION_FORM_VOCAL, LotTerms
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.exact import check_count
-from cornex_core.refusal import Refusal, against_rules, unknown
+from cornex_core.refusal import Refusal, unknown
+from cornex_core.refusal_text import against_rules
 from cornex_matching.domain.lot_call import Ask
 from cornex_matching.lots.bidders import NO_LONGER_ALLOWED, Bidders, place_bid
 from cornex_matching.lots.calls import CALLED_FORMS, called_lot, next_call
@@ -15,8 +16,8 @@ from cornex_matching.lots.control import Control
 from cornex_matching.lots.deals import make_deal
 from cornex_matching.lots.floor import Floor, Floors, not_open
 from cornex_matching.lots.views import lot_view
-from cornex_runtime.access import Caller
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed
 
 MAX_CARDS = 1000

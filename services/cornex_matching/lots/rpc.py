@@ -12,7 +12,7 @@ from cornex_matching.lots.control import Control
 from cornex_matching.lots.deals import delete_deal
 from cornex_matching.lots.floor import Floors
 from cornex_matching.lots.hammer import Hammer
-from cornex_runtime.access import Caller
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 
 

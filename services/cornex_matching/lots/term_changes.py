@@ -7,7 +7,7 @@ from cornex.api.auctions.v1.lots_pb2 import LotTerms
 from cornex.api.matching.v1.lot_session_pb2 import Lot
 from cornex_core.exact import decimal_text
 from cornex_core.lot_numbers import parse_lot_price, parse_lot_quantity, sum_text
-from cornex_core.refusal import against_rules
+from cornex_core.refusal_text import against_rules
 from cornex_core.text import required
 from cornex_runtime.wire import changed, set_fields
 

@@ -6,9 +6,9 @@ from cornex.api.auctions.v1.lots_pb2 import LotDeal
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_matching.lots.floor import Floor, Floors
 from cornex_matching.store import lots
-from cornex_runtime.access import Caller
-from cornex_runtime.lot_checks import without_leave
-from cornex_runtime.transaction import Transaction
+from cornex_reference.lot_checks import without_leave
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed
 
 # So many fit one message, even with the longest texts.

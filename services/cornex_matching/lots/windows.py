@@ -7,7 +7,7 @@ from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_matching.lots.bidders import NO_LONGER_ALLOWED, Bidders
 from cornex_matching.lots.deals import make_deal
 from cornex_matching.lots.floor import Floor, Floors
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import moment, timestamp
 
 WINDOW_TIMER = "close_lot_window"

@@ -11,7 +11,7 @@ from cornex_matching.lots.floor import Floors
 from cornex_matching.lots.hammer import Hammer
 from cornex_matching.lots.rpc import LotRpcs
 from cornex_matching.lots.windows import WINDOW_TIMER, Windows
-from cornex_runtime.lot_checks import LotChecks
+from cornex_reference.lot_checks import LotChecks
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 

@@ -16,8 +16,8 @@ from cornex_matching.domain.joint_allocation import Allocation
 from cornex_matching.mini_sessions.sessions import Session, Sessions, save_order
 from cornex_matching.mini_sessions.unit_cover import count_sale, forget_sale
 from cornex_matching.store import agreements
-from cornex_runtime.auction_terms import AGREEMENT_ANNULLED
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import AGREEMENT_ANNULLED
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
 

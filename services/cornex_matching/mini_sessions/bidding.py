@@ -5,17 +5,18 @@ from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex.api.matching.v1.events_pb2 import AuctionOrderRefused, MiniSessionProlonged, OpeningPriceChanged
 from cornex.api.matching.v1.matching_pb2 import PlaceAuctionOrderRequest, SetOpeningPriceRequest
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT, ADMISSION_AUCTION_PARTICIPANT
-from cornex_core.refusal import Refusal, against_rules
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules
 from cornex_matching.domain.mini_session import IMPROVEMENT_INTERVAL, Bid
 from cornex_matching.mini_sessions.closing import Closing
 from cornex_matching.mini_sessions.outages import Outages
 from cornex_matching.mini_sessions.sessions import CLOSE_TIMER, IMPROVE_TIMER, Session, Sessions, save_order
 from cornex_matching.mini_sessions.unit_cover import is_covered
-from cornex_runtime.access import Caller
-from cornex_runtime.auction_terms import FAILURES, NOT_ENOUGH_UNITS
-from cornex_runtime.directory import Directory
-from cornex_runtime.receipts import refusal_message
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import FAILURES, NOT_ENOUGH_UNITS
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.explanations import refusal_message
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed, timestamp
 
 

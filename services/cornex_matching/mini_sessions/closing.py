@@ -10,9 +10,9 @@ from cornex_matching.mini_sessions.agreements import make_agreement
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import LAPSE_TIMER, Session, Sessions, save_order
 from cornex_matching.notices import publish
-from cornex_runtime.auction_terms import FAILURES
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import FAILURES
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed
 
 _INTERRUPTIONS = (api.FAILURE_REASON_SUSPENDED, api.FAILURE_REASON_SYSTEM_DOWN)

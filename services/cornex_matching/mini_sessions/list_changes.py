@@ -9,8 +9,8 @@ from cornex_matching.mini_sessions.closing import Closing
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import WAITING, Sessions
 from cornex_matching.notices import publish
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, moment
 
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from cornex.api.matching.v1.mini_session_pb2 import MINI_SESSION_STATUS_OPEN
 from cornex_matching.mini_sessions.closing import Closing
 from cornex_matching.mini_sessions.sessions import Session, Sessions
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
 
 PULSE_TIMER = "mini_sessions_pulse"
 _PULSE = timedelta(seconds=1)

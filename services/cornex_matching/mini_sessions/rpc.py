@@ -11,10 +11,10 @@ from cornex_matching.mini_sessions.bidding import Bidding
 from cornex_matching.mini_sessions.sessions import CLOSED, Sessions
 from cornex_matching.mini_sessions.suspensions import Suspensions
 from cornex_matching.store import agreements, notices
-from cornex_runtime.access import Caller
-from cornex_runtime.reader import either, matching, on_day
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.storage.reader import either, matching, on_day
 
 _CHANGES = {
     kind.DESCRIPTOR.full_name

@@ -9,9 +9,9 @@ from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex_core.exact import decimal_text
 from cornex_matching.mini_sessions.sessions import OPEN_TIMER, WAITING, Session, Sessions
 from cornex_matching.store import series_results
-from cornex_runtime.auction_terms import priced_by_series
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import priced_by_series
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, moment
 
 # Enough that rounding an average to these decimals, and then to any price step, is the same as rounding it once.

@@ -12,9 +12,9 @@ from cornex_core.refusal import unknown
 from cornex_core.side import Side
 from cornex_matching import store
 from cornex_matching.domain.mini_session import Bid, Improvement, MiniSession, Prolongation
-from cornex_runtime.access import Caller
-from cornex_runtime.auction_terms import shares_of
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import shares_of
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import changed, moment, timestamp
 
 OPEN_TIMER = "open_mini_session"

@@ -6,15 +6,15 @@ from datetime import datetime, timedelta
 from cornex.api.matching.v1 import matching_pb2
 from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex_core.auction_limits import check_auction_times
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import required
 from cornex_matching.mini_sessions.closing import Closing
 from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import Session, Sessions
 from cornex_matching.notices import publish
-from cornex_runtime.auction_terms import in_slot
-from cornex_runtime.directory import Directory
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import in_slot
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, moment, parse_moment, timestamp
 
 

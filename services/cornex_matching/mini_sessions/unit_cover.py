@@ -15,8 +15,8 @@ from cornex.api.auctions.v1.events_pb2 import ProposalChanged, ProposalSubmitted
 from cornex.api.matching.v1.mini_session_pb2 import MINI_SESSION_STATUS_OPEN, Agreement
 from cornex_matching.mini_sessions.sessions import Session, Sessions
 from cornex_matching.store import unit_proposals, unit_sales
-from cornex_runtime.auction_terms import Extract, extracts_of
-from cornex_runtime.transaction import Transaction
+from cornex_reference.auction_terms import Extract, extracts_of
+from cornex_runtime.commit.transaction import Transaction
 
 
 def proposal_changed(tx: Transaction, event: ProposalSubmitted | ProposalChanged, _: datetime) -> None:

@@ -8,7 +8,8 @@ from typing import Protocol
 from cornex_core.exact import check_count, parse_between
 from cornex_core.futures import FuturesContract
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import concerning, invalid
+from cornex_core.refusal import concerning
+from cornex_core.refusal_text import invalid
 from cornex_core.text import check_code, parse_date
 
 MAX_LIVE_CONTRACTS = 2000

@@ -9,7 +9,7 @@ import holidays
 from holidays.countries.russia import RussiaStaticHolidays
 
 from cornex_core.business_calendar import dates_between, is_weekday
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 
 
 class UnusualDay(NamedTuple):

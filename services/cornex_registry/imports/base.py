@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 from google.protobuf.message import Message
 
+from cornex_reference.directory import Directory
+from cornex_reference.exposures import Exposures
 from cornex_registry.announcer import Announcer
 from cornex_registry.commodity_market import CommodityMarket
 from cornex_registry.contracts import Contracts
 from cornex_registry.currencies import Currencies
 from cornex_registry.lot_market import LotMarket
 from cornex_registry.members import Members
-from cornex_runtime.directory import Directory
-from cornex_runtime.exposures import Exposures
-from cornex_runtime.imports import Codes, Import, Row
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.imports import Codes, Import, Row
 from cornex_runtime.wire import by_value
 
 RISK_RATES = ("risk_rate_1", "risk_rate_2", "risk_rate_3")

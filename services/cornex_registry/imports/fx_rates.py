@@ -10,13 +10,13 @@ from cornex.api.registry.v1.fx_rates_pb2 import FX_RATE_TYPE_CLEARING, FX_RATE_T
 from cornex.api.registry.v1.lot_market_pb2 import SetOfficialRateRequest
 from cornex_core.commodities import RUB
 from cornex_core.exact import check_count, decimal_text, parse_decimal
-from cornex_core.refusal import against_rules, invalid
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_reference.exposures import Exposures
+from cornex_reference.lot_directory import rate_key
 from cornex_registry.currencies import CurrencyChange
 from cornex_registry.imports.base import Keepers, ValueImport
-from cornex_runtime.exposures import Exposures
-from cornex_runtime.imports import check_fields, filled
-from cornex_runtime.lot_directory import rate_key
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.imports import check_fields, filled
 from cornex_runtime.wire import by_value
 
 _RATE_DECIMALS = 10

@@ -9,10 +9,11 @@ from cornex.api.registry.v1.events_pb2 import CommodityContractCreated
 from cornex.catalogue import field_form
 from cornex_core.commodities import RUB
 from cornex_core.exact import parse_decimal
-from cornex_core.refusal import Code, Refusal, invalid
+from cornex_core.refusal import Code
+from cornex_core.refusal_text import invalid, worded
 from cornex_registry.imports.base import CONCENTRATION_LIMITS, RISK_RATES, Keepers, RegistryImport
-from cornex_runtime.imports import Codes, check_fields, filled
-from cornex_runtime.transaction import Transaction
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.imports import Codes, check_fields, filled
 from cornex_runtime.wire import changed, enum_words, set_fields
 
 _NEEDED = ("underlying", "expiry", "tick", "tick_value", "listing_price", "price_range")
@@ -110,4 +111,4 @@ def _check_same(row: api.InstrumentRow, listed: Mapping[str, Any]) -> None:
         shown = enum_words(field.enum_type, present) if field.enum_type else present
         term = f"no {words}" if present is None else f"the {words} {shown}"
         message = f"{row.code} is listed with {term}. Only a future's risk parameters change, by their own import."
-        raise Refusal(Code.ALREADY_EXISTS, "CONTRACT_EXISTS", message, subject=name)
+        raise worded(Code.ALREADY_EXISTS, "CONTRACT_EXISTS", message, subject=name)

@@ -7,11 +7,12 @@ from typing import ClassVar
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.events_pb2 import LotMemberChanged, MemberChanged
 from cornex.api.registry.v1.lot_market_pb2 import LotMember, SetLotMemberRequest
-from cornex_core.refusal import Code, Refusal, against_rules
+from cornex_core.refusal import Code
+from cornex_core.refusal_text import against_rules, worded
 from cornex_core.text import check_email
 from cornex_registry.imports.base import RegistryImport
 from cornex_registry.members import check_admissions
-from cornex_runtime.imports import Codes, filled
+from cornex_runtime.rpc.imports import Codes, filled
 from cornex_runtime.wire import changed
 
 
@@ -58,7 +59,7 @@ def _amended(present: api.Member, row: api.MemberRow) -> api.Member:
     """Another name shows a code that was taken by mistake, and an old file must not undo a sanction."""
     if row.name.casefold().split() != present.name.casefold().split():
         message = f"{present.code} is the code of {present.name!r}; give that name, or another code."
-        raise Refusal(Code.ALREADY_EXISTS, "MEMBER_EXISTS", message, subject="name")
+        raise worded(Code.ALREADY_EXISTS, "MEMBER_EXISTS", message, subject="name")
     if row.admissions and present.terminated:
         message = f"The admission of {present.code} was terminated; only AdmitMember admits it anew."
         raise against_rules("MEMBER_TERMINATED", message, "NAMEX 2.16", "admissions")

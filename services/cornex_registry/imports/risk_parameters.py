@@ -8,12 +8,12 @@ from cornex.api.registry.v1.commodities_pb2 import SetClearingTermsRequest
 from cornex.api.registry.v1.events_pb2 import ClearingTermsChanged, RiskParametersChanged
 from cornex.api.registry.v1.risk_parameters_pb2 import RiskParametersRow, SetRiskParametersRequest
 from cornex_core.exact import parse_between
-from cornex_core.refusal import invalid
+from cornex_core.refusal_text import invalid
 from cornex_registry.clearing_terms import new_terms
 from cornex_registry.domain.contract_terms import MAX_CONCENTRATION_LIMIT
 from cornex_registry.imports.base import CONCENTRATION_LIMITS, RISK_RATES, ValueImport
 from cornex_registry.unusual_risk import check_usual_for_commodity
-from cornex_runtime.imports import Codes, check_fields, filled
+from cornex_runtime.rpc.imports import Codes, check_fields, filled
 
 _OF_A_FUTURE = ("deviation_index", "risk_floor")
 _OF_A_COMMODITY = ("swap_rate", "swap_range", "forced_swap_rate", "penalty_rate")

@@ -9,16 +9,16 @@ from cornex.api.registry.v1.fx_rates_pb2 import ImportFxRatesRequest
 from cornex.api.registry.v1.registry_pb2 import ImportInstrumentsRequest, ImportMembersRequest
 from cornex.api.registry.v1.risk_parameters_pb2 import ImportRiskParametersRequest
 from cornex.catalogue import SERVICES
+from cornex_reference.exposures import ask_exposures
 from cornex_registry.imports.base import Keepers, RegistryImport, ValueImport
 from cornex_registry.imports.fx_rates import FxRateImport
 from cornex_registry.imports.instruments import InstrumentImport
 from cornex_registry.imports.members import MemberImport
 from cornex_registry.imports.risk_parameters import RiskParameterImport
-from cornex_runtime.access import Caller
-from cornex_runtime.exposures import ask_exposures
-from cornex_runtime.imports import run_import
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.imports import run_import
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.transaction import Transaction
 
 
 class ImportRpcs:

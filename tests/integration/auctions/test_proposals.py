@@ -5,7 +5,7 @@ import pytest
 from cornex import models
 from cornex.catalogue import rpc_of
 from cornex.codec import encode
-from cornex_runtime.settings import Venue
+from cornex_core.venue import Venue
 from tests.market import auction_terms, day, held, moscow, refused, shares
 
 

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from cornex import models
 from cornex_auctions.results import extracts, order_reports
-from cornex_runtime import reader
+from cornex_runtime.storage import reader
 from tests.integration.auctions.played import downloaded, play_auction
 from tests.market import day, moscow, refused
 

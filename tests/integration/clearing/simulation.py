@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 
 from cornex import CornexError
 from cornex_cli.verify import verify
-from cornex_runtime.telemetry import configure_logging
+from cornex_runtime.telemetry.tracing import configure_logging
 from tests.grain import FORWARDS, S0, S3, SOUTHERN, SWAPS, T3, WHEAT, Grain
 from tests.market import BRENT, Market
 

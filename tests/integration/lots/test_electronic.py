@@ -5,7 +5,7 @@ import io
 from decimal import Decimal
 
 from cornex import models
-from cornex_runtime.settings import LotRules, Venue
+from cornex_core.venue import LotRules, Venue
 from tests.lots import NEW_YEAR, Lots, LotTrader, lot
 from tests.market import held, moscow, refused
 from tests.outages import RealClock

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from cornex import models
-from cornex_runtime.settings import LotRules, Venue
+from cornex_core.venue import LotRules, Venue
 from tests.lots import NEW_YEAR, Lots, lot
 from tests.market import day, moscow, refused
 

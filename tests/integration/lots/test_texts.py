@@ -1,6 +1,6 @@
 """No text of a user adds a line to a document, or changes how the text around it reads."""
 
-from cornex_runtime import endpoint
+from cornex_runtime.server import endpoint
 from tests.integration.lots.test_contracts import deal, register, signed_by_both
 from tests.integration.test_imports import Desk
 from tests.lots import lot

@@ -7,7 +7,7 @@ from sqlalchemy import text
 from cornex import models
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
 from cornex_marketmakers import store
-from cornex_runtime.database import open_engine
+from cornex_runtime.storage.database import open_engine
 from cornex_runtime.wire import changed
 from tests.integration.auctions.played import csv_rows
 from tests.integration.marketmakers.programmes import agree, obligation, programme, quote, status

@@ -10,7 +10,7 @@ import grpc
 from cornex.catalogue import RPCS, field_form, is_clearable
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
-from cornex_runtime.tokens import Claims, Tokens
+from cornex_runtime.identity.tokens import Claims, Tokens
 from cornex_runtime.wire import enum_words
 
 BY_NAME = {rpc.name: rpc for rpc in RPCS.values()}

@@ -68,6 +68,54 @@ PERIOD_FINAL: Period.ValueType  # 5
 """The price that an expired future was settled at."""
 Global___Period: _TypeAlias = Period  # noqa: Y015
 
+class _ValueKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ValueKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ValueKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    VALUE_KIND_UNSPECIFIED: _ValueKind.ValueType  # 0
+    VALUE_KIND_TEXT: _ValueKind.ValueType  # 1
+    """A code, or a user's text."""
+    VALUE_KIND_INTEGER: _ValueKind.ValueType  # 2
+    VALUE_KIND_DECIMAL: _ValueKind.ValueType  # 3
+    """A price or a rate."""
+    VALUE_KIND_MONEY: _ValueKind.ValueType  # 4
+    VALUE_KIND_QUANTITY: _ValueKind.ValueType  # 5
+    """An amount of goods."""
+    VALUE_KIND_TERM: _ValueKind.ValueType  # 6
+    """A word of the exchange's own vocabulary, in English, such as a field's name."""
+    VALUE_KIND_MOMENT: _ValueKind.ValueType  # 7
+    VALUE_KIND_DATE: _ValueKind.ValueType  # 8
+    VALUE_KIND_TIME_OF_DAY: _ValueKind.ValueType  # 9
+    VALUE_KIND_EXPLANATION: _ValueKind.ValueType  # 10
+    VALUE_KIND_LIST: _ValueKind.ValueType  # 11
+    VALUE_KIND_NOTHING: _ValueKind.ValueType  # 12
+    """A part of the sentence that does not apply."""
+
+class ValueKind(_ValueKind, metaclass=_ValueKindEnumTypeWrapper):
+    """The type of a value of an explanation."""
+
+VALUE_KIND_UNSPECIFIED: ValueKind.ValueType  # 0
+VALUE_KIND_TEXT: ValueKind.ValueType  # 1
+"""A code, or a user's text."""
+VALUE_KIND_INTEGER: ValueKind.ValueType  # 2
+VALUE_KIND_DECIMAL: ValueKind.ValueType  # 3
+"""A price or a rate."""
+VALUE_KIND_MONEY: ValueKind.ValueType  # 4
+VALUE_KIND_QUANTITY: ValueKind.ValueType  # 5
+"""An amount of goods."""
+VALUE_KIND_TERM: ValueKind.ValueType  # 6
+"""A word of the exchange's own vocabulary, in English, such as a field's name."""
+VALUE_KIND_MOMENT: ValueKind.ValueType  # 7
+VALUE_KIND_DATE: ValueKind.ValueType  # 8
+VALUE_KIND_TIME_OF_DAY: ValueKind.ValueType  # 9
+VALUE_KIND_EXPLANATION: ValueKind.ValueType  # 10
+VALUE_KIND_LIST: ValueKind.ValueType  # 11
+VALUE_KIND_NOTHING: ValueKind.ValueType  # 12
+"""A part of the sentence that does not apply."""
+Global___ValueKind: _TypeAlias = ValueKind  # noqa: Y015
+
 @_typing.final
 class Refusal(_message.Message):
     """A broken rule, where one answer holds many outcomes. A whole call that fails has the same parts in its status."""
@@ -78,6 +126,7 @@ class Refusal(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
     CLAUSE_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """The name of the gRPC status code, such as "FAILED_PRECONDITION"."""
     reason: _builtins.str
@@ -86,6 +135,10 @@ class Refusal(_message.Message):
     """The offending value and what would be accepted."""
     clause: _builtins.str
     """The published clause, if the rule has one."""
+    @_builtins.property
+    def explanation(self) -> Global___Explanation:
+        """What the message was made from."""
+
     def __init__(
         self,
         *,
@@ -93,14 +146,81 @@ class Refusal(_message.Message):
         reason: _builtins.str = ...,
         message: _builtins.str = ...,
         clause: _builtins.str = ...,
+        explanation: Global___Explanation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "explanation", b"explanation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "clause", b"clause", "code", b"code", "explanation", b"explanation", "message", b"message", "reason", b"reason"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
+
+Global___Refusal: _TypeAlias = Refusal  # noqa: Y015
+
+@_typing.final
+class Explanation(_message.Message):
+    """Why something was refused or done, as values that a program can read, and that can be told in any language."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KEY_FIELD_NUMBER: _builtins.int
+    VALUES_FIELD_NUMBER: _builtins.int
+    key: _builtins.str
+    """Names the sentence, such as "OUTSIDE_PRICE_RANGE"."""
+    @_builtins.property
+    def values(self) -> _containers.RepeatedCompositeFieldContainer[Global___ExplanationValue]:
+        """What fills its gaps. The parts of a list or of another explanation follow it, as "roles.0" or "cause.price"."""
+
+    def __init__(
+        self,
+        *,
+        key: _builtins.str = ...,
+        values: _abc.Iterable[Global___ExplanationValue] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["clause", b"clause", "code", b"code", "message", b"message", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "values", b"values"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Refusal: _TypeAlias = Refusal  # noqa: Y015
+Global___Explanation: _TypeAlias = Explanation  # noqa: Y015
+
+@_typing.final
+class ExplanationValue(_message.Message):
+    """One value of an explanation."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its name, such as "lowest"."""
+    kind: Global___ValueKind.ValueType
+    """What it is."""
+    text: _builtins.str
+    """A decimal with a point, a date or time in ISO 8601, a code, or the key of another explanation."""
+    unit: _builtins.str
+    """The currency of a sum that is not in the clearing currency, or the time zone in which a moment is told."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        kind: Global___ValueKind.ValueType = ...,
+        text: _builtins.str = ...,
+        unit: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_unit", b"_unit", "unit", b"unit"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_unit", b"_unit", "kind", b"kind", "name", b"name", "text", b"text", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__unit: _TypeAlias = _typing.Literal["unit"]  # noqa: Y015
+    _WhichOneofArgType__unit: _TypeAlias = _typing.Literal["_unit", b"_unit"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__unit) -> _WhichOneofReturnType__unit | None: ...
+
+Global___ExplanationValue: _TypeAlias = ExplanationValue  # noqa: Y015
 
 @_typing.final
 class EventBatch(_message.Message):

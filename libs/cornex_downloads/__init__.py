@@ -1,0 +1,1 @@
+"""Tables as CSV and XLSX files for users to download."""

@@ -1,0 +1,175 @@
+"""One unit in one process. With a lease it is active or a standby, in turn; without one it is always active."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+
+import grpc
+import structlog
+
+from cornex.catalogue import Rpc, rpcs_of, split_unit
+from cornex.feed import Bus
+from cornex.tasks import cancel_all
+from cornex_core.refusal_text import unavailable
+from cornex_runtime.cluster.lease import Lease
+from cornex_runtime.commit.transaction import Fenced
+from cornex_runtime.peers.channels import open_channel
+from cornex_runtime.peers.line import repeated_by
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.server.calls import Calls
+from cornex_runtime.server.endpoint import Endpoint
+from cornex_runtime.server.forwarding import pass_on
+from cornex_runtime.server.statuses import abort
+from cornex_runtime.settings import DatabaseDown, Settings
+from cornex_runtime.storage.ownership import recall
+from cornex_runtime.storage.remembered_venue import to_remember
+from cornex_runtime.telemetry import metrics
+
+_FROM_STANDBY = "cornex-standby"
+_STUCK_COMMIT_SECONDS = 300
+_OLD_CALLS_SECONDS = 30
+
+
+class Replica:
+    def __init__(self, name: str, settings: Settings) -> None:
+        self.name = name
+        self._settings = settings
+        self.bus: Bus | None = None
+        self._log = structlog.get_logger(service=name)
+        self._prepare(settings)
+        self._lease = Lease(name, settings, self.runtime.migrations) if settings.advertise else None
+        self._channel: tuple[str, grpc.aio.Channel] | None = None
+        self._closing: set[asyncio.Task[None]] = set()
+        self._in_term = self._draining = False
+        metrics.gauged.add(self)
+
+    def _prepare(self, settings: Settings) -> None:
+        """A standby has its code imported and wired, so a takeover only has to load the open state."""
+        self.runtime, self.calls = Runtime(self.name, settings), Calls()
+        rpcs = rpcs_of(split_unit(self.name)[0])
+        self.endpoints = {rpc: Endpoint(rpc, self.runtime, self.calls) for rpc in rpcs if not repeated_by(rpc)}
+
+    @property
+    def is_active(self) -> bool:
+        """A leader that was frozen answers nothing from its old memory, not even a read."""
+        return self.runtime.is_open and not self.calls.abandoned and (not self._lease or self._lease.valid)
+
+    @property
+    def has_started(self) -> bool:
+        return self._lease.has_answered if self._lease else self.runtime.ready
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether a call that is sent here gets its answer. A standby is ready, so that it never holds up a rollout."""
+        if self._lease and not self._in_term:
+            return bool(self._lease.active_address) and not self._lease.fault and not self._draining
+        return self.is_active and self.runtime.ready
+
+    @property
+    def is_well(self) -> bool:
+        return self.is_ready and not (self.is_active and self.runtime.faults)
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.runtime.is_open and self.runtime.writer.busy_seconds > _STUCK_COMMIT_SECONDS
+
+    def readings(self) -> Iterator[metrics.Reading]:
+        runtime, active = self.runtime, self.is_active
+        yield "active", active, {}
+        yield "ready", self.is_ready, {}
+        yield "nats_connected", bool(self.bus and self.bus.is_connected), {}
+        yield "database_failing", runtime.database_failing or bool(self._lease and self._lease.fault), {}
+        if active and runtime.is_open:
+            yield from runtime.readings()
+
+    async def serve(self, rpc: Rpc, request: Any, context: Any, metadata: dict[str, str]) -> Any:
+        if self.is_active:
+            return await self.endpoints[rpc].serve(request, context, metadata)
+        address = self._lease.active_address if self._lease else ""
+        if address and _FROM_STANDBY not in metadata and not self._draining:
+            return await pass_on(self._channel_to(address), rpc, request, context, [(_FROM_STANDBY, "1")])
+        refusal = unavailable("NOT_READY", f"No replica of {self.name} is active just now; retry shortly.")
+        metrics.count_refusal(self.name, refusal)
+        return await abort(context, refusal)
+
+    def _channel_to(self, address: str) -> grpc.aio.Channel:
+        if not self._channel or self._channel[0] != address:
+            self._drop_channel()
+            self._channel = address, open_channel(address, self._settings.tls, watchful=True)
+        return self._channel[1]
+
+    def _drop_channel(self, grace_seconds: float | None = _OLD_CALLS_SECONDS) -> None:
+        if self._channel:
+            self._closing.add(task := asyncio.create_task(self._channel[1].close(grace_seconds)))
+            task.add_done_callback(self._closing.discard)
+            self._channel = None
+
+    async def take_turns(self, on_failure: Callable[[BaseException], None]) -> None:
+        """Stand by, lead, and stand by again, until it is cancelled."""
+        assert self._lease
+        try:
+            while not self._draining:
+                await self._lease.acquire()
+                self._in_term = True
+                self._drop_channel()
+                try:
+                    await self._lead(self._lease)
+                except (Fenced, DatabaseDown) as error:
+                    self._log.warning("cannot go on as the writer", error=str(error) or "fenced")
+                self._log.warning("standing by")
+                self.calls.abandon()
+                await self.runtime.leave()
+                await self.runtime.close()
+                self._prepare(self.runtime.settings)
+                await self._lease.release()
+                self._in_term = False
+                await asyncio.sleep(self._settings.lease_seconds / 4)  # Another replica may fare better.
+        except Exception as error:
+            on_failure(error)
+
+    async def _lead(self, lease: Lease) -> None:
+        failed: asyncio.Future[BaseException] = asyncio.get_running_loop().create_future()
+        keeping = asyncio.create_task(lease.keep())
+        try:
+            await self._recall_venue()
+            await self.runtime.open(lambda error: None if failed.done() else failed.set_result(error))
+            if not keeping.done():
+                await self.runtime.begin(lease.renewed_by_another_at)
+                assert self.bus
+                await self.runtime.start(self.bus)
+                self.runtime.ready = not self._draining
+                self._log.info("active", epoch=self.runtime.epoch)
+            endings: list[asyncio.Future[Any]] = [keeping, failed]
+            while not any(each.done() for each in endings):
+                await asyncio.wait(
+                    endings, timeout=self._settings.lease_seconds / 4, return_when=asyncio.FIRST_COMPLETED
+                )
+                if not lease.valid:  # Cut off from its database, it would never learn that another has taken over.
+                    self.calls.break_streams()
+            if failed.done():
+                raise failed.result()
+        finally:
+            await cancel_all([keeping])
+
+    async def _recall_venue(self) -> None:
+        """At each takeover, since another replica may have been started with other settings meanwhile."""
+        settings = await asyncio.to_thread(recall, [self.name], self._settings)
+        if to_remember(settings.venue) != to_remember(self.runtime.settings.venue):
+            await self.runtime.close()
+            self._prepare(settings)
+
+    def drain(self) -> None:
+        """Refuse users' new calls, and end their streams."""
+        self._draining, self.runtime.ready = True, False
+        self.calls.end_streams()
+
+    async def close(self) -> None:
+        await self.runtime.close()
+        self._drop_channel(None)
+        await cancel_all(self._closing)
+        if self._lease:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._lease.release(), self._settings.lease_seconds)
+            self._lease.close()
+        metrics.gauged.discard(self)

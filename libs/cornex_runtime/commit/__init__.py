@@ -1,0 +1,1 @@
+"""The single writer: it runs commands, and commits their rows, events, request ids and timers together."""

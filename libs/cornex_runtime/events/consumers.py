@@ -1,0 +1,288 @@
+"""Applies other services' events: each once, in order, and after all that led to it."""
+
+import asyncio
+import math
+import time
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+
+import structlog
+
+from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
+from cornex.catalogue import SERVICES, service_of, split_unit, unit_name
+from cornex.events import message_class, unpack
+from cornex.feed import Bus
+from cornex_core.refusal import Code, Refusal
+from cornex_core.refusal_text import against_rules, unavailable
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.commit.writer import Writer
+from cornex_runtime.events.feed import Feed
+from cornex_runtime.events.seals import Seals
+from cornex_runtime.peers.peers import DEFAULT_TIMEOUT_SECONDS, Peers
+from cornex_runtime.service import Service
+from cornex_runtime.settings import Settings, Shards
+from cornex_runtime.telemetry import tracing
+from cornex_runtime.wire import moment
+
+_WAIT_FOR_NATS_SECONDS = 0.05
+_RETRY_SECONDS = 0.1
+REST_SECONDS = 0.1
+LONGEST_REST_SECONDS = 0.5
+_FRESH_PAUSE_SECONDS = 0.025
+# Each try at an event that fails costs a reload of memory.
+STOPPED_RETRY_SECONDS = 30.0
+_PAST_THE_END = 2**63 - 1
+_RESTORED = "its database was restored to an earlier point"
+
+
+class Consumers:
+    """A source is a unit: a service, or one shard of it."""
+
+    def __init__(self, name: str, service: Service, writer: Writer, peers: Peers, settings: Settings) -> None:
+        self._name = name
+        self._handlers = service.handlers
+        self._writer = writer
+        self._peers = peers
+        self._simulated_clock = settings.clock == "simulated"
+        self.sources = _sources(name, service, settings.shards)
+        self._seals = {source: Seals(source, settings) for source in self.sources}
+        self._applying_since: dict[str, float] = {}
+        self.stopped: dict[str, str] = {}
+        self._passed: dict[str, int] = {}
+        self._stamps: dict[str, int] = {}
+        self._moved = {source: asyncio.Event() for source in self.sources}
+        self._wanted = {source: asyncio.Event() for source in self.sources}
+        self._catching_up = 0
+        self._paused_at = -math.inf
+        self._mentions = service.mentions
+        self._longest_rest = REST_SECONDS if service.on_order_path else LONGEST_REST_SECONDS
+
+    def cursor(self, source: str) -> int:
+        """All effects of the events up to here are durable. The stored cursor may lag over events that have none."""
+        return max(self._stored_cursor(source), self._passed.get(source, 0))
+
+    def _stored_cursor(self, source: str) -> int:
+        return self._writer.progress.cursors.get(source, 0)
+
+    def lag_seconds(self, source: str) -> float:
+        now = time.monotonic()
+        return now - self._applying_since.get(source, now)
+
+    def shards_of(self, service: str) -> list[str]:
+        """Those that this unit follows."""
+        return [source for source in self.sources if split_unit(source)[0] == service]
+
+    async def follow(self, source: str, bus: Bus) -> None:
+        feed = Feed(bus, source, self._name, partial(self._read_on, source), self._seals[source])
+        rest_seconds = REST_SECONDS / 8
+        while True:
+            if source in self.stopped:
+                await asyncio.sleep(STOPPED_RETRY_SECONDS)
+            try:
+                asked_at = time.monotonic()
+                batches = await feed.batches_after(self.cursor(source), self._stored_cursor(source))
+                fetched_at = time.monotonic()
+                if batches:
+                    self._applying_since.setdefault(source, fetched_at)
+                    if _FRESH_PAUSE_SECONDS < fetched_at - self._paused_at < 2 * REST_SECONDS:
+                        await self._rest(source, REST_SECONDS)
+                    await self._apply(source, batches)
+                self._applying_since.pop(source, None)
+                if batches and not feed.is_behind:
+                    steady = fetched_at - asked_at < REST_SECONDS
+                    rest_seconds = min(2 * rest_seconds, self._longest_rest) if steady else REST_SECONDS / 8
+                    await self._rest(source, rest_seconds)
+            except Refusal:
+                await asyncio.sleep(_RETRY_SECONDS)
+
+    def use_pause(self) -> None:
+        """Say that a caller is busy with a long answer, and will be back for the next.
+
+        Events are applied now, and later ones wait for the next pause, so that the caller does not queue behind them.
+        """
+        self._paused_at = time.monotonic()
+        for wanted in self._wanted.values():
+            wanted.set()
+
+    async def _rest(self, source: str, seconds: float) -> None:
+        """Let a steady flow gather, so that it shares fetches and commits. Whoever waits for it ends the rest."""
+        if not self._catching_up:
+            self._wanted[source].clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(seconds):
+                    await self._wanted[source].wait()
+
+    async def catch_up(self, positions: Mapping[str, int]) -> None:
+        """Return once events up to these positions are applied. Sources that are not followed do not count."""
+        self._catching_up += 1
+        try:
+            for source, sequence in self._missing(positions):
+                await self._catch_up(source, sequence)
+        finally:
+            self._catching_up -= 1
+
+    async def _catch_up(self, source: str, sequence: int) -> None:
+        while (cursor := self.cursor(source)) < sequence:
+            self.check_running(source)
+            self._wanted[source].set()
+            if not await self._moves_by_itself(source, cursor):
+                page = await self._read(source, ReadEventsRequest(after_sequence=cursor))
+                if page.head < sequence:
+                    raise unavailable("EVENTS_MISSING", f"The log of {source} ends before event {sequence}.")
+                await self._apply(source, [batch for batch in page.batches if batch.first_sequence <= sequence])
+
+    async def catch_up_with(self, service: str) -> None:
+        """Return once all that the service's shards have acknowledged is applied."""
+        for source in self.shards_of(service):
+            await self.catch_up_with_unit(source)
+
+    async def catch_up_with_unit(self, source: str, timeout: float = DEFAULT_TIMEOUT_SECONDS) -> None:
+        page = await self._read(source, ReadEventsRequest(after_sequence=_PAST_THE_END), timeout)
+        await self.catch_up({source: page.head})
+
+    async def refresh(self, *services: str) -> None:
+        """Catch up with those shards of these services that can be reached."""
+        for source in (source for service in services for source in self.shards_of(service)):
+            with suppress(Refusal):
+                await self.catch_up_with_unit(source)
+
+    async def refresh_all(self) -> None:
+        await self.refresh(*sorted(SERVICES))
+
+    def _missing(self, positions: Mapping[str, int]) -> list[tuple[str, int]]:
+        return [
+            (source, positions[source]) for source in self.sources if self.cursor(source) < positions.get(source, 0)
+        ]
+
+    async def _moves_by_itself(self, source: str, cursor: int) -> bool:
+        try:
+            async with asyncio.timeout(_WAIT_FOR_NATS_SECONDS):
+                while self.cursor(source) == cursor:
+                    await self._moved[source].wait()
+        except TimeoutError:
+            return False
+        return True
+
+    async def _read(
+        self, source: str, request: ReadEventsRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> ReadEventsResponse:
+        return await self._peers.call(source, "ReadEvents", request, ReadEventsResponse, timeout)
+
+    async def _read_on(self, source: str, request: ReadEventsRequest) -> ReadEventsResponse:
+        page = await self._read(source, request)
+        if page.head < request.after_sequence:
+            self._stop(source, f"its log ends at {page.head}, before event {request.after_sequence}: {_RESTORED}")
+        if page.head == request.after_sequence:
+            self.stopped.pop(source, None)
+        return page
+
+    def _stop(self, source: str, why: str) -> None:
+        self.stopped[source] = f"the consumer of {source} has stopped: {why}"
+        structlog.get_logger(service=self._name).critical(self.stopped[source])
+        self.check_running(source)
+
+    async def _apply(self, source: str, batches: Sequence[EventBatch]) -> None:
+        """A batch's causes were all committed before it, so waiting for them cannot go round in a circle."""
+        ready: list[EventBatch] = []
+        for batch in batches:
+            if self._missing(batch.causes):
+                await self._commit(source, ready)
+                ready = []
+                await self.catch_up(batch.causes)
+            ready.append(batch)
+        await self._commit(source, ready)
+
+    async def _commit(self, source: str, batches: list[EventBatch]) -> None:
+        if not batches:
+            return
+        try:
+            if not await self._pass_over(source, batches):
+                await self._writer.run(partial(self._handle, batches=batches), bounded=False)
+        except Refusal as refusal:
+            if refusal.code is Code.UNAVAILABLE:
+                raise
+            if len(batches) > 1:
+                for batch in batches:
+                    await self._commit(source, [batch])
+                return
+            span = f"{batches[0].first_sequence} to {batches[0].last_sequence}"
+            cause = "" if refusal.code is Code.INTERNAL else f": {refusal.message.rstrip('.')}"
+            self._stop(source, f"events {span} cannot be applied{cause}")
+        self._stamps[source] = batches[-1].stamp
+        self.stopped.pop(source, None)
+        self._moved[source].set()
+        self._moved[source] = asyncio.Event()
+
+    async def _pass_over(self, source: str, batches: list[EventBatch]) -> bool:
+        """Batches with no event to handle need no commit of their own: after a crash they are passed over again."""
+        if any(group.type in self._handlers for batch in batches for group in batch.groups):
+            return False
+        await self._writer.commit_ended()
+        cursor, stamp = self.cursor(source), self._stamps.get(source)
+        for batch in batches:
+            if (unit_name(batch.source, batch.shard), batch.first_sequence) != (source, cursor + 1):
+                return False
+            if batch.previous_stamp != stamp or _newer_type(batch):
+                return False
+            cursor, stamp = batch.last_sequence, batch.stamp
+        latest = max(moment(batch.time) for batch in batches)
+        if not self._writer.defer(partial(self._handle, batches=batches), latest):
+            return False
+        self._passed[source] = cursor
+        return True
+
+    def check_running(self, source: str) -> None:
+        if source in self.stopped:
+            raise unavailable("CONSUMER_STOPPED", f"In {self._name}, {self.stopped[source]}.")
+
+    def _handle(self, tx: Transaction, batches: list[EventBatch]) -> None:
+        for batch in batches:
+            source = unit_name(batch.source, batch.shard)
+            cursor, stamp = tx.cursors.get(source, 0), tx.stamps.get(source)
+            if batch.last_sequence <= cursor:
+                continue
+            if batch.first_sequence != cursor + 1 or (stamp and stamp != batch.previous_stamp):
+                raise against_rules("LOG_DIVERGED", f"they do not follow the event {cursor} applied here: {_RESTORED}")
+            if name := _newer_type(batch):
+                raise against_rules("NEWER_EVENT", f"{name} is of a newer release; upgrade this service")
+            happened_at = moment(batch.time)
+            if self._simulated_clock:
+                tx.move_clock(happened_at)
+            tx.consumed(source, batch)
+            events = unpack(batch, self._handlers.keys() - self._of_no_concern(batch))
+            for traceparent, first, end in _by_trace(batch, [sequence for sequence, _, _ in events]):
+                with tracing.consumer_span(self._name, batch.source, traceparent) as tx.traceparent:
+                    for _, event_type, event in events[first:end]:
+                        for handler in self._handlers[event_type]:
+                            handler(tx, event, happened_at)
+
+    def _of_no_concern(self, batch: EventBatch) -> Iterator[str]:
+        for group in batch.groups if self._mentions else ():
+            if codes := self._mentions.get(group.type):
+                content = group.SerializeToString()
+                if not any(code.encode() in content for code in codes()):
+                    yield group.type
+
+
+def _sources(unit: str, service: Service, shards: Shards) -> list[str]:
+    """Of its own service, shard 0 follows all the others, and they follow shard 0."""
+    own, shard = split_unit(unit)
+    followed = sorted({service_of(event_type) for event_type in service.handlers} & set(SERVICES) | {own})
+    first_only = service.first_shard_only | ({own} if shard else set())
+    units = (each for name in followed for each in ([name] if name in first_only else shards.units(name)))
+    return [each for each in units if each != unit]
+
+
+def _newer_type(batch: EventBatch) -> str:
+    """This release cannot tell whether the next one needs such an event, so it must not be passed over."""
+    return next((group.type for group in batch.groups if not message_class(group.type)), "")
+
+
+def _by_trace(batch: EventBatch, sequences: list[int]) -> list[tuple[str, int, int]]:
+    """Cut a list of sequences into runs that share a trace context."""
+    parents = ["", *(mark.traceparent for mark in batch.traces)]
+    cuts = [0, *(bisect_right(sequences, batch.first_sequence + mark.offset - 1) for mark in batch.traces)]
+    runs = zip(parents, cuts, [*cuts[1:], len(sequences)], strict=True)
+    return [(parent, first, end) for parent, first, end in runs if first < end]

@@ -1,0 +1,71 @@
+"""Checks that the place which a user reads on from is in this log, and not in a history that a restore has lost."""
+
+from typing import Protocol
+
+from sqlalchemy import func, select
+
+from cornex.cursors import cursor_of, parse_cursor
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_runtime.commit.event_log import EventLog
+from cornex_runtime.storage.reader import Reader
+from cornex_runtime.storage.store import lost_events
+
+
+class ResumingRequest(Protocol):
+    after_sequence: int
+    after_cursor: str
+
+
+class Resumption:
+    def __init__(self, unit: str, log: EventLog, reader: Reader) -> None:
+        self._unit = unit
+        self._log = log
+        self._reader = reader
+
+    async def cursor_at(self, sequence: int) -> str:
+        return cursor_of(sequence, await self._stamp_at(sequence))
+
+    async def checked_sequence(self, request: ResumingRequest) -> int:
+        """The sequence to go on after."""
+        (sequence, stamp), head = _place(request), self._log.head
+        if not request.after_cursor and not 0 <= sequence <= head:
+            raise invalid("BAD_SEQUENCE", f"The sequence is {sequence}; it must be from 0 to {head}.")
+        if sequence > head:
+            raise await self._restored(sequence, f"it ends at event {head}, before event {sequence}")
+        if stamp is None and await self._first_lost(sequence):
+            raise await self._restored(sequence, f"it has used the sequence {sequence} twice, and no cursor says which")
+        if stamp is not None and stamp != await self._stamp_at(sequence):
+            raise await self._restored(sequence, f"its event {sequence} is not the one that the cursor names")
+        return sequence
+
+    async def _stamp_at(self, sequence: int) -> int:
+        batch = await self._log.batch_holding(sequence)
+        return batch.stamp if batch else 0
+
+    async def _first_lost(self, sequence: int) -> int | None:
+        """Where the loss begins, if an event with this sequence is known to have been lost."""
+        first, last = lost_events.c.first_sequence, lost_events.c.last_sequence
+        ((found,),) = await self._reader.rows(select(func.min(first)).where(first <= sequence, last >= sequence))
+        return int(found) if found else None
+
+    async def _restored(self, sequence: int, sign: str) -> Refusal:
+        first = await self._first_lost(sequence)
+        kept = f"event {first - 1}" if first else "the last event that was restored"
+        return against_rules(
+            "LOG_RESTORED",
+            f"The log of {self._unit} was restored to an earlier point, or is not the one that you read: {sign}. "
+            f"Undo what you took from it after {kept}, and go on from there.",
+        )
+
+
+def _place(request: ResumingRequest) -> tuple[int, int | None]:
+    if not request.after_cursor:
+        return request.after_sequence, None
+    try:
+        sequence, stamp = parse_cursor(request.after_cursor)
+    except ValueError as error:
+        raise invalid("BAD_CURSOR", str(error)) from None
+    if request.after_sequence not in (0, sequence):
+        raise invalid("BAD_CURSOR", f"The cursor is at event {sequence}, not {request.after_sequence}; give it alone.")
+    return sequence, stamp

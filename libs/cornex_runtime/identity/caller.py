@@ -1,0 +1,32 @@
+"""Who makes a call."""
+
+from typing import NamedTuple
+
+from cornex.api.common.v1.options_pb2 import ROLE_MAKLER, ROLE_OPERATOR, ROLE_UNSPECIFIED, Role
+from cornex_core.refusal import denied
+from cornex_runtime.identity.tokens import Claims
+
+
+class Caller(NamedTuple):
+    """`member` is empty for staff and services, and `claims` is None for a caller without a token."""
+
+    login: str = ""
+    role: Role.ValueType = ROLE_UNSPECIFIED
+    member: str = ""
+    claims: Claims | None = None
+
+    @property
+    def is_staff(self) -> bool:
+        return self.role in (ROLE_OPERATOR, ROLE_MAKLER)
+
+    def sees(self, *members: str) -> bool:
+        """Whether the caller may see what is private to these members."""
+        return self.is_staff or (bool(self.member) and self.member in members)
+
+    def scope(self, asked_member: str) -> str:
+        """The member whose rows a request covers. Only for staff may it be empty, which means all."""
+        if self.is_staff:
+            return asked_member
+        if not self.sees(asked_member or self.member):
+            raise denied("OTHER_MEMBER", login=self.login, member=self.member, asked=asked_member)
+        return self.member

@@ -1,0 +1,62 @@
+"""Signed tokens, which each service verifies by itself. They expire in real time, whatever the exchange's clock."""
+
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+
+import jwt
+
+from cornex_core.refusal import Code, Refusal
+from cornex_core.refusal_text import worded
+from cornex_runtime.settings import Settings
+
+# No login can have this name.
+VISITOR = "(visitor)"
+_ALGORITHM = "HS256"
+_CLAIMS = ["sub", "gen", "exp", "int", "ren"]
+_SERVICE_TOKEN_SECONDS = 600
+
+
+def unauthenticated(reason: str, message: str) -> Refusal:
+    return worded(Code.UNAUTHENTICATED, reason, message)
+
+
+@dataclass(frozen=True)
+class Claims:
+    """`subject` is a login, or a service's name if `internal`. Renewals may last until `renewable_until`."""
+
+    subject: str
+    generation: int
+    expires_at: float
+    internal: bool = False
+    renewable_until: float = 0
+
+
+class Tokens:
+    """The first key signs. Any of the keys verifies, so that one can be retired."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._keys = [key.get_secret_value() for key in settings.signing_keys]
+        self._service_tokens: dict[str, tuple[str, float]] = {}
+        self.read = lru_cache(4096)(self._read)
+
+    def sign(self, claims: Claims) -> str:
+        payload = {"sub": claims.subject, "gen": claims.generation, "exp": claims.expires_at, "int": claims.internal}
+        return jwt.encode(payload | {"ren": claims.renewable_until}, self._keys[0], _ALGORITHM)
+
+    def for_service(self, name: str) -> str:
+        token, renew_at = self._service_tokens.get(name, ("", 0.0))
+        if (now := time.time()) >= renew_at:
+            token = self.sign(Claims(name, 0, now + _SERVICE_TOKEN_SECONDS, internal=True))
+            self._service_tokens[name] = token, now + _SERVICE_TOKEN_SECONDS / 2
+        return token
+
+    def _read(self, token: str) -> Claims:
+        """Checks the signature only: the result is cached, so expiry is checked at each use."""
+        for key in self._keys:
+            try:
+                payload = jwt.decode(token, key, [_ALGORITHM], options={"verify_exp": False, "require": _CLAIMS})
+            except jwt.InvalidTokenError:
+                continue
+            return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"], payload["ren"])
+        raise unauthenticated("TOKEN_INVALID", "The token was not signed by this exchange; sign in again.")

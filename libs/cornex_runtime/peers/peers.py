@@ -1,0 +1,127 @@
+"""Calls to other services."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable
+from functools import partial
+from typing import Any, TypeVar
+
+import grpc
+from google.protobuf.message import Message
+
+from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
+from cornex.catalogue import rpc_of, split_unit
+from cornex.errors import from_rpc_error
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import unavailable
+from cornex_runtime.identity.tokens import Tokens
+from cornex_runtime.peers.channels import open_channel
+from cornex_runtime.peers.line import PREFIX, Line
+from cornex_runtime.settings import Settings
+from cornex_runtime.telemetry import tracing
+
+M = TypeVar("M", bound=Message)
+DEFAULT_TIMEOUT_SECONDS = 3.0
+SHARD_HEADER = "cornex-shard"
+ROUTED_HEADER = "cornex-routed"
+
+
+def out_of_reach(unit: str, cause: str = "it cannot be reached") -> Refusal:
+    return unavailable(f"{split_unit(unit)[0].upper()}_UNAVAILABLE", f"{unit} is unavailable: {cause.rstrip('.')}.")
+
+
+class Peers:
+    """Units in this process are `neighbours`, and are called directly. The others are called by gRPC."""
+
+    def __init__(self, name: str, settings: Settings, tokens: Tokens) -> None:
+        self._name = name
+        self._settings = settings
+        self._tokens = tokens
+        self.neighbours: dict[tuple[str, str], Callable[[Any], Awaitable[Any]]] = {}
+        self._channels: dict[str, grpc.aio.Channel] = {}
+        self._stubs: dict[tuple[str, str], Any] = {}
+        self._lines: dict[tuple[str, str], Line] = {}
+
+    async def call(
+        self, unit: str, method: str, request: Message, answer: type[M], timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> M:
+        """Whatever goes wrong in the peer, to this service's own callers it is unavailable."""
+        response: M
+        try:
+            if handle := self.neighbours.get((unit, method)):
+                async with asyncio.timeout(timeout):
+                    response = await handle(request)
+            else:
+                response = await self.start(unit, method, request, self._authorization(), timeout=timeout)
+            return response
+        except grpc.RpcError as error:
+            failure = from_rpc_error(error)
+            cause = "it cannot be reached" if failure.reason == failure.code else failure.message
+        except Refusal as refusal:
+            cause = refusal.message
+        except TimeoutError:
+            cause = "it does not answer"
+        raise out_of_reach(unit, cause)
+
+    async def call_again(self, unit: str, method: str, request: Message, answer: type[M]) -> M:
+        """For an RPC that has a line, and that refuses a repeat rather than act twice.
+
+        If the line fails, the request is sent again as a plain call. A traced call is always plain, since its trace
+        goes in its headers.
+        """
+        if (unit, method) in self.neighbours or tracing.traceparent():
+            return await self.call(unit, method, request, answer)
+        if not (line := self._lines.get((unit, method))):
+            line = self._lines[unit, method] = Line(partial(self.start, unit, PREFIX + method, None))
+        try:
+            async with asyncio.timeout(DEFAULT_TIMEOUT_SECONDS):
+                response: M | None = await line.call(request, self._authorization())
+                return await self.call(unit, method, request, answer) if response is None else response
+        except TimeoutError:
+            raise out_of_reach(unit, "it does not answer") from None
+
+    def start(
+        self,
+        unit: str,
+        method: str,
+        request: Any,
+        authorization: str,
+        routed: bool = False,
+        timeout: float | None = None,
+    ) -> Any:
+        """Begin a gRPC call. One that is `routed` is for that shard alone, which this service's token attests."""
+        metadata = [("authorization", authorization), (SHARD_HEADER, str(split_unit(unit)[1]))]
+        if routed:
+            metadata.append((ROUTED_HEADER, self._tokens.for_service(self._name)))
+        if traceparent := tracing.traceparent():
+            metadata.append(("traceparent", traceparent))
+        return self._stub(unit, method)(request, metadata=metadata, timeout=timeout)
+
+    def _authorization(self) -> str:
+        return f"Bearer {self._tokens.for_service(self._name)}"
+
+    async def sync(
+        self, units: Iterable[str], request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> list[ServiceStatus]:
+        return await asyncio.gather(*(self.sync_one(unit, request, timeout) for unit in units))
+
+    async def sync_one(
+        self, unit: str, request: SyncRequest, timeout: float = DEFAULT_TIMEOUT_SECONDS
+    ) -> ServiceStatus:
+        """Ask a unit to catch up. One that does not answer is reported with that as its fault."""
+        try:
+            return await self.call(unit, "Sync", request, ServiceStatus, timeout)
+        except Refusal as refusal:
+            return ServiceStatus(service=unit, faults=[refusal.message])
+
+    def _stub(self, unit: str, method: str) -> Any:
+        if (unit, method) not in self._stubs:
+            settings = self._settings
+            address = settings.peers.get(unit, settings.listen)
+            if address not in self._channels:
+                self._channels[address] = open_channel(address, settings.tls, watchful=bool(settings.advertise))
+            self._stubs[unit, method] = rpc_of(split_unit(unit)[0], method).stub(self._channels[address])
+        return self._stubs[unit, method]
+
+    async def close(self) -> None:
+        for channel in self._channels.values():
+            await channel.close()

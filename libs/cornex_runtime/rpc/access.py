@@ -1,0 +1,97 @@
+"""Who is calling, and whether they may. The rule for each RPC is an option in its proto; without one, nobody may."""
+
+import time
+from collections import Counter
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+
+from cornex.api.common.v1.options_pb2 import Role
+from cornex.catalogue import Rpc
+from cornex_core.refusal import Code
+from cornex_core.refusal_text import denied, unavailable, worded
+from cornex_reference.directory import Directory
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.identity.tokens import VISITOR, Claims, Tokens, unauthenticated
+from cornex_runtime.settings import Limits
+
+
+def _role_name(role: Role.ValueType) -> str:
+    return Role.Name(role).removeprefix("ROLE_").lower()
+
+
+class Guard:
+    def __init__(
+        self, tokens: Tokens, directory: Directory, limits: Limits, refresh_directory: Callable[[], Awaitable[None]]
+    ) -> None:
+        self._tokens = tokens
+        self._directory = directory
+        self._limits = limits
+        self._refresh_directory = refresh_directory
+        self._allowances: dict[str, tuple[float, float]] = {}
+        self._open_streams: Counter[str] = Counter()
+
+    async def admit(self, rpc: Rpc, authorization: str) -> Caller:
+        if rpc.access.without_token:
+            return Caller()
+        scheme, _, token = authorization.partition(" ")
+        if scheme.lower() != "bearer" or not token:
+            raise unauthenticated("NO_TOKEN", 'Call SignIn, and send its token as "authorization: Bearer TOKEN".')
+        claims = self._tokens.read(token)
+        if not claims.internal and claims.subject != VISITOR:
+            caller = self._known_login(claims) or await self._new_login(claims)
+        else:
+            caller = Caller(claims.subject, claims=claims)
+        self.check(rpc, caller)
+        if not claims.internal:
+            self.count_call(caller)
+        return caller
+
+    def _known_login(self, claims: Claims) -> Caller | None:
+        login = self._directory.logins.get(claims.subject)
+        if login and login.generation >= claims.generation:
+            return Caller(login.login, login.role, login.member, claims)
+        return None
+
+    async def _new_login(self, claims: Claims) -> Caller:
+        await self._refresh_directory()
+        if caller := self._known_login(claims):
+            return caller
+        raise unavailable("REGISTRY_UNAVAILABLE", f"The login {claims.subject!r} has not reached this service yet.")
+
+    def check(self, rpc: Rpc, caller: Caller) -> None:
+        """A stream repeats this for each message, so that expiry and revocation reach it too."""
+        claims, access = caller.claims, rpc.access
+        assert claims
+        if time.time() >= claims.expires_at:
+            raise unauthenticated("TOKEN_EXPIRED", "The token has expired; sign in again.")
+        if claims.subject == VISITOR:
+            if rpc.is_write or not access.any_role:
+                raise denied("WRONG_ROLE", f"{rpc.name} is not open to a visitor; sign in.")
+            return
+        if not claims.internal and self._directory.logins[caller.login].generation != claims.generation:
+            raise unauthenticated("TOKEN_REVOKED", f"The login {caller.login!r} has changed; sign in again.")
+        if not (access.internal if claims.internal else access.any_role or caller.role in access.roles):
+            roles = " or ".join(map(_role_name, access.roles))
+            needs = f"needs the role {roles}" if roles else "is not open to this caller"
+            raise denied("WRONG_ROLE", f"{rpc.name} {needs}; {caller.login} has the role {_role_name(caller.role)}.")
+
+    def count_call(self, caller: Caller) -> None:
+        """A token bucket that holds one second of calls."""
+        rate, now = self._limits.calls_per_second, time.monotonic()
+        left, counted_at = self._allowances.get(caller.login, (rate, now))
+        left = min(rate, left + (now - counted_at) * rate)
+        if left < 1:
+            message = f"{caller.login} may make {rate:,} calls a second to one service; slow down."
+            raise worded(Code.RESOURCE_EXHAUSTED, "RATE_LIMITED", message)
+        self._allowances[caller.login] = left - 1, now
+
+    @contextmanager
+    def stream(self, caller: Caller) -> Iterator[None]:
+        if self._open_streams[caller.login] >= self._limits.streams_per_login:
+            message = f"{caller.login} has {self._limits.streams_per_login:,} open streams; close one first."
+            raise worded(Code.RESOURCE_EXHAUSTED, "TOO_MANY_STREAMS", message)
+        self._open_streams[caller.login] += 1
+        try:
+            yield
+        finally:
+            self._open_streams[caller.login] -= 1

@@ -1,0 +1,138 @@
+"""An import is one command: it checks every row, and only then, if none is refused, changes anything."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any, ClassVar, Generic, TypeVar
+
+from google.protobuf.message import Message
+
+from cornex.api.common.v1.imports_pb2 import ImportResult, RowRefusal
+from cornex_core.exact import check_count
+from cornex_core.import_limits import MAX_IMPORT_ROWS
+from cornex_core.refusal import Refusal
+from cornex_core.refusal_text import against_rules, invalid
+from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.service import Service, Write
+from cornex_runtime.wire import set_fields
+
+Row = TypeVar("Row")
+
+
+class Import(ABC, Generic[Row]):
+    """Serves one run. `FIELDS` has the field at fault by a refusal's subject or reason, where those do not name it."""
+
+    FIELDS: ClassVar[Mapping[str, str]] = {}
+
+    def __init__(self, tx: Transaction) -> None:
+        self._tx = tx
+        self._number = 0
+        self._first_rows: dict[Hashable, int] = {}
+
+    def survey(self, rows: Sequence[Row]) -> None:
+        """For an import that judges a row by the others too: it sees them all, before any is checked."""
+
+    @abstractmethod
+    def check(self, row: Row) -> bool:
+        """Note what the row calls for, and tell whether that is anything. It changes nothing."""
+
+    @abstractmethod
+    def apply(self) -> None:
+        """Carry out what was noted."""
+
+    def run(self, rows: Sequence[Any], dry_run: bool) -> ImportResult:
+        check_count(len(rows), "number of rows", 1, MAX_IMPORT_ROWS)
+        self.survey(rows)
+        changed, refusals = 0, []
+        for place, row in enumerate(rows, 1):
+            self._number = row.row or place
+            try:
+                changed += self.check(row)
+            except Refusal as refusal:
+                if not refusal.final:
+                    raise
+                refusals.append(self._row_refusal(row, refusal))
+        if refusals:
+            return ImportResult(refusals=refusals)
+        if changed and not dry_run:
+            self.apply()
+        return ImportResult(changed=changed, unchanged=len(rows) - changed)
+
+    def _check_first(self, key: Hashable, what: str, field: str) -> None:
+        """Two rows about one thing may disagree, and neither should win in silence."""
+        if key in self._first_rows:
+            raise invalid("REPEATED_ROW", f"Row {self._first_rows[key]} has {what} too; keep one.", subject=field)
+        self._first_rows[key] = self._number
+
+    def _row_refusal(self, row: Any, refusal: Refusal) -> RowRefusal:
+        names = self.FIELDS.get(refusal.subject, refusal.subject.replace(" ", "_")), self.FIELDS.get(refusal.reason, "")
+        field = next((name for name in names if name in row.DESCRIPTOR.fields_by_name), "")
+        return RowRefusal(
+            row=self._number, field=field, reason=refusal.reason, message=refusal.message, clause=refusal.clause
+        )
+
+
+def register_import(
+    service: Service,
+    request_type: type[Message],
+    start: Callable[[Transaction, Caller], Import[Any]],
+    reach: Sequence[str] = (),
+) -> None:
+    """Serve the RPC that takes this request. `start` makes the import for one run."""
+
+    def apply(tx: Transaction, command: Command[Any], _: None) -> ImportResult:
+        return start(tx, command.actor).run(command.request.rows, command.request.dry_run)
+
+    service.prepared_write(request_type, Write(apply, reach=reach, is_dry_run=attrgetter("dry_run")))
+
+
+async def run_import(  # TRANSITIONAL: use register_import.
+    runtime: Runtime,
+    caller: Caller,
+    request: Any,
+    start: Callable[[Transaction], Import[Any]],
+    reach: Sequence[str] = (),
+) -> ImportResult:
+    """A dry run stores nothing, not even its request id."""
+
+    def command(tx: Transaction) -> ImportResult:
+        return start(tx).run(request.rows, request.dry_run)
+
+    if request.dry_run:
+        return await runtime.writer.run(command)
+    return await runtime.write(caller, request, ImportResult, command, reach)
+
+
+def filled(row: Any, *names: str) -> dict[str, Any]:
+    """Those of these fields that the row gives."""
+    return {name: value for name, value in set_fields(row).items() if name in names and value != ""}
+
+
+def check_fields(row: Any, what: str, needed: Iterable[str], unused: Iterable[str]) -> None:
+    """For a file whose rows are of several types. A value that would be passed over is a mistake."""
+    for name in filled(row, *unused):
+        raise invalid("UNUSED_FIELD", f"{what} has no {name.replace('_', ' ')}; leave it empty.", subject=name)
+    for name in needed:
+        if not filled(row, name):
+            raise invalid("MISSING_FIELD", f"{what} needs its {name.replace('_', ' ')}; give it.", subject=name)
+
+
+class Codes:
+    """Finds the exchange's own spelling of a code, since a file may have it in any letter case."""
+
+    def __init__(self, known: Iterable[str]) -> None:
+        self._spellings: dict[str, list[str]] = defaultdict(list)
+        for code in known:
+            self._spellings[code.upper()].append(code)
+
+    def __call__(self, code: str, field: str) -> str:
+        """An unknown code comes back as it is."""
+        found = self._spellings.get(code.upper(), [code])
+        if len(found) > 1:
+            message = f"{' and '.join(sorted(found))} differ only in letter case, so an import cannot tell them apart."
+            raise against_rules("AMBIGUOUS_CODE", message, subject=field)
+        return found[0]

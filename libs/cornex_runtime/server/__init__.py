@@ -1,0 +1,1 @@
+"""The gRPC server: it admits each call, finds its handler, and turns refusals into statuses."""

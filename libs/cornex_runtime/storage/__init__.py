@@ -1,0 +1,1 @@
+"""The database: engines, the tables that every service has, migrations, bulk writes and paged reads."""
