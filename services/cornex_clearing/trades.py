@@ -9,11 +9,11 @@ from cornex.api.clearing.v1.defaults_pb2 import MEASURE_CLOSING_TRADE
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade, TradeParty
 from cornex_clearing.accounts import Accounts
-from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.deals import Deals
 from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.obligations import Obligations, Source
 from cornex_clearing.positions import Positions
+from cornex_clearing.settlement_day.forwarding import Forwardings
 from cornex_core.commodities import read_quantity
 from cornex_core.exact import money_kopecks, parse_kopecks
 from cornex_core.side import Side

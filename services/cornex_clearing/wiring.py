@@ -27,17 +27,12 @@ from cornex.api.registry.v1.events_pb2 import (
     VatRateSet,
 )
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet, LateRateApplied, PriceSet, PricesFixed
-from cornex_clearing.collateral.rpc import CashRpcs, GoodsRpcs
-from cornex_clearing.day.steps import DaySteps
-from cornex_clearing.day.timetable import DAY_TIMER
 from cornex_clearing.defaults.closings import CLOSING_TIMER
-from cornex_clearing.defaults.rpc import DefaultRpcs
 from cornex_clearing.house import ClearingHouse
-from cornex_clearing.membership.rpc import MembershipRpcs
-from cornex_clearing.reports.rpc import ReportRpcs
-from cornex_clearing.risk.rpc import RiskRpcs
 from cornex_clearing.routing import ClearingRouter
-from cornex_clearing.rpc import AccountRpcs
+from cornex_clearing.settlement_day.steps import DaySteps
+from cornex_clearing.settlement_day.timetable import DAY_TIMER
+from cornex_reference.wiring import wire_directory
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.events.markers import Markers
 from cornex_runtime.runtime import Runtime
@@ -45,7 +40,7 @@ from cornex_runtime.service import Service
 
 
 def wire(runtime: Runtime, service: Service) -> None:
-    house = ClearingHouse(runtime.directory, runtime.settings.venue, runtime.shard)
+    house = ClearingHouse(service, wire_directory(runtime, service), runtime.settings.venue, runtime.shard)
     markers = Markers(runtime.name, runtime.settings.shards, service)
 
     def revalue(tx: Transaction, _: Message, __: datetime) -> None:
@@ -76,7 +71,6 @@ def wire(runtime: Runtime, service: Service) -> None:
         markers.emit(tx, PriceApplied(price=ClearedPrice(contract=event.price.contract, price=event.price.price)))
 
     service.on_order_path = True
-    service.loaders.append(house.load)
     service.starters += [house.timetable.start, house.follow_calendar, house.defaults.review]
     steps = DaySteps(house)
     service.timers[DAY_TIMER] = partial(house.timetable.run_step, steps.all)
@@ -105,8 +99,9 @@ def wire(runtime: Runtime, service: Service) -> None:
     prices = PricesFixed, PriceSet, CommodityPriceSet
     for change in (*prices, RiskParametersChanged, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):
         service.on(change, revalue)
-    rpcs = AccountRpcs, MembershipRpcs, CashRpcs, GoodsRpcs, RiskRpcs, DefaultRpcs
-    service.rpcs += [*(each(runtime, house) for each in rpcs), ReportRpcs(runtime)]
+    house.register_risk(runtime)
+    house.register_money(runtime)
+    house.register_defaults(runtime)
     if runtime.shard_count > 1:
         _wire_shards(runtime, service, house)
 

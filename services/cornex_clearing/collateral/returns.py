@@ -11,11 +11,11 @@ from cornex.api.clearing.v1.obligations_pb2 import DAY_STEP_RETURNS
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.payments import CONTRIBUTIONS, Payments, parse_amount
 from cornex_clearing.collateral.withdrawals import Withdrawals
-from cornex_clearing.day.timetable import Timetable
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import Ledger, fund, of_member, stress
 from cornex_clearing.membership.members import Members
 from cornex_clearing.registers import keep
+from cornex_clearing.settlement_day.timetable import Timetable
 from cornex_clearing.store import returns, standing_instructions
 from cornex_core.commodities import RUB
 from cornex_core.exact import money_kopecks, money_text, parse_roubles

@@ -8,8 +8,8 @@ from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_DEPOSIT, ENTRY_KIND_W
 from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts, check_on_first_shard
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.collateral.withdrawals import Withdrawals
-from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.forwarding import Forwardings
 from cornex_clearing.today import Today
 from cornex_core.commodities import parse_quantity, quantity_text, value_of
 from cornex_core.exact import KOPECKS_PER_ROUBLE, check_count, money_text

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_ACCELERATION
 from cornex_clearing.accounts import Accounts, stop_orders
-from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.deals import Deals
 from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.domain.legs import Cover, Leg
@@ -14,6 +13,7 @@ from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.membership.members import Members
 from cornex_clearing.obligations import Obligations, Source, leg_of
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.forwarding import Forwardings
 from cornex_clearing.today import Today
 from cornex_core.refusal_text import against_rules
 from cornex_core.side import Side

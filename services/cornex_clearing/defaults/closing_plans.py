@@ -10,7 +10,6 @@ from functools import partial
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.stock import Stock
-from cornex_clearing.day.pool import Pool
 from cornex_clearing.deals import Deals
 from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.domain.commodity_limit import market_risk
@@ -18,6 +17,7 @@ from cornex_clearing.domain.single_limit import Account, Stake
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import Ledger
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.pool import Pool
 from cornex_clearing.today import Today
 from cornex_core.exact import decimal_text
 from cornex_core.side import Side

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_COMPENSATION
 from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_FORCED_SWAP, ORIGIN_TERMINATION
 from cornex_clearing.accounts import Accounts
-from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.deals import Deals
 from cornex_clearing.domain.default_sums import compensation
 from cornex_clearing.ledger import OWN_FUNDS, Ledger, collateral
 from cornex_clearing.obligations import COLUMNS, Obligations
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.forwarding import Forwardings
 from cornex_clearing.today import Today
 from cornex_core.side import Side
 from cornex_runtime.commit.transaction import Transaction

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.obligations_pb2 import ORIGIN_FORCED_SWAP
 from cornex_clearing.accounts import Accounts
-from cornex_clearing.day.pool import Pool
 from cornex_clearing.deals import Deals
 from cornex_clearing.defaults.base_prices import BasePrices
 from cornex_clearing.defaults.closing_plans import SALE_SETTLEMENT_DAYS
@@ -24,6 +23,7 @@ from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.membership.members import Members
 from cornex_clearing.obligations import COLUMNS, Obligations, Source
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.pool import Pool
 from cornex_clearing.today import Today
 from cornex_core.commodities import quantity_text
 from cornex_core.exact import decimal_text, money_text

@@ -9,7 +9,6 @@ from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_LOSS
 from cornex.api.clearing.v1.events_pb2 import LossReferred, LossShared
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.transfers import Instruction
-from cornex_clearing.day.margin_calls import MarginCalls
 from cornex_clearing.defaults.liquidation import Liquidation
 from cornex_clearing.defaults.recourse import HOUSE_CREDITOR, Recourse, read_shares, resource_of, share_messages
 from cornex_clearing.defaults.register import Defaults, note
@@ -18,6 +17,7 @@ from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import CAPITAL, TRANSIT, Ledger, collateral, fund, of_member, stress
 from cornex_clearing.membership.members import Members
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.margin_calls import MarginCalls
 from cornex_clearing.store import defaults, referred_losses
 from cornex_clearing.today import Today
 from cornex_core.exact import money_kopecks, money_text

@@ -11,7 +11,6 @@ from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts, check_open, ch
 from cornex_clearing.charges import Charges
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.collateral.transfers import Instruction
-from cornex_clearing.day.forwarding import Forwardings
 from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.domain.single_limit import Account, Kind
@@ -23,6 +22,7 @@ from cornex_clearing.obligations import Obligations, Source, leg_of
 from cornex_clearing.positions import Positions
 from cornex_clearing.registers import keep
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.forwarding import Forwardings
 from cornex_clearing.store import payments, portings
 from cornex_core.commodities import RUB
 from cornex_core.refusal import unknown

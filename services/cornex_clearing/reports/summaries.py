@@ -8,10 +8,10 @@ from typing import Any
 from cornex.api.clearing.v1.reports_pb2 import ReportRow
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.stock import Stock
-from cornex_clearing.day.pool import Pool
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import Ledger, asset_text, collateral, full_name, fund, goods_on, stress, withheld_for
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.pool import Pool
 from cornex_core.commodities import RUB, quantity_text
 from cornex_core.exact import money_text
 

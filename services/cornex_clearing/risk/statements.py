@@ -10,12 +10,12 @@ from cornex.api.clearing.v1.members_pb2 import AccountKind
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.returns import Returns
 from cornex_clearing.collateral.stock import Stock
-from cornex_clearing.day.margin_calls import MarginCalls
 from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.domain.single_limit import Account, Stake
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import Ledger, collateral
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.margin_calls import MarginCalls
 from cornex_core.commodities import RUB, quantity_text
 from cornex_core.exact import money_text
 from cornex_runtime.identity.caller import Caller

@@ -3,7 +3,7 @@
 import asyncio
 from decimal import Decimal
 
-from cornex_clearing.day.timetable import Timetable
+from cornex_clearing.settlement_day.timetable import Timetable
 from tests.grain import T0, T1, T2, T3, Grain, measures, trade
 from tests.market import day, moscow, refused
 from tests.outages import RealClock, cut_off, move_alone

@@ -7,10 +7,10 @@ from cornex.api.clearing.v1.defaults_pb2 import MEASURE_DEBT
 from cornex.api.clearing.v1.events_pb2 import LastSettlementDayBegan
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
 from cornex_clearing.collateral.transfers import Instruction
-from cornex_clearing.day.timetable import Steps
 from cornex_clearing.defaults.failed_payments import Unpaid
 from cornex_clearing.defaults.register import has_taken, note
 from cornex_clearing.house import ClearingHouse
+from cornex_clearing.settlement_day.timetable import Steps
 from cornex_core.months import last_day, month_of
 from cornex_runtime.commit.transaction import Transaction
 

@@ -6,12 +6,12 @@ from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_SETTLEMENT, ENTRY_KIN
 from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.collateral.transfers import Instruction
-from cornex_clearing.day.deliveries import announce_deliveries
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.domain.trade_account import Net, TradeAccount
 from cornex_clearing.ledger import HOUSE, OWN_FUNDS, SETTLEMENT, VAT, Ledger, collateral
 from cornex_clearing.obligations import Obligations
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.settlement_day.deliveries import announce_deliveries
 from cornex_clearing.store import morning_debts
 from cornex_clearing.today import Today
 from cornex_reference.directory import Directory
