@@ -11,13 +11,15 @@ from cornex_matching.lots.floor import Floors
 from cornex_matching.lots.hammer import Hammer
 from cornex_matching.lots.rpc import LotRpcs
 from cornex_matching.lots.windows import WINDOW_TIMER, Windows
+from cornex_reference.directory import Directory
 from cornex_reference.lot_checks import LotChecks
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
-def wire_lot_sessions(runtime: Runtime, service: Service) -> None:
-    directory, settings = runtime.directory, runtime.settings
+def wire_lot_sessions(runtime: Runtime, service: Service, directory: Directory | None = None) -> None:
+    directory = directory or runtime.directory  # TRANSITIONAL: the caller will always give it.
+    settings = runtime.settings
     floors, checks = Floors(), LotChecks(directory)
     arrivals, bidders = Arrivals(directory, floors, checks), Bidders(directory, checks)
     windows = Windows(floors, bidders, settings.limits.late_close_seconds)

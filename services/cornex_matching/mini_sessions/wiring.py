@@ -18,12 +18,14 @@ from cornex_matching.mini_sessions.scheduling import Scheduling
 from cornex_matching.mini_sessions.sessions import CLOSE_TIMER, IMPROVE_TIMER, LAPSE_TIMER, OPEN_TIMER, Sessions
 from cornex_matching.mini_sessions.suspensions import Suspensions
 from cornex_matching.mini_sessions.unit_cover import proposal_changed
+from cornex_reference.directory import Directory
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
-def wire_mini_sessions(runtime: Runtime, service: Service) -> None:
-    directory, settings = runtime.directory, runtime.settings
+def wire_mini_sessions(runtime: Runtime, service: Service, directory: Directory | None = None) -> None:
+    directory = directory or runtime.directory  # TRANSITIONAL: the caller will always give it.
+    settings = runtime.settings
     sessions = Sessions()
     scheduling = Scheduling(directory, sessions)
     closing = Closing(directory, sessions, scheduling, settings.limits.late_close_seconds)
