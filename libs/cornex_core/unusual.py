@@ -1,19 +1,24 @@
 """When a value is more likely a slip than meant. It is then refused, until it is sent again with `confirmed`."""
 
+from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
 from cornex_core.exact import KOPECKS_PER_ROUBLE, money_text, rounded
+from cornex_core.explanation import Explanation, Money, Quoted, Value
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import Refusal
-from cornex_core.refusal_text import against_rules
+from cornex_core.refusal import Refusal, against_rules
+
+_A_MILLION = 10**6
 
 
 class Bound(NamedTuple):
     """How many times larger or smaller a value may become before it is unusual, and how a refusal says that."""
 
     factor: Fraction
-    words: str
+    explanation: Explanation
+    words: str  # TRANSITIONAL: use `explanation`.
 
     def is_passed(self, old: Fraction, new: Fraction) -> bool:
         """Zero gives nothing to compare with, so a value after it counts as a first one, which is never unusual."""
@@ -21,26 +26,61 @@ class Bound(NamedTuple):
 
 
 # A misplaced decimal point makes a factor of ten, and a percentage typed for a fraction one of a hundred.
-PARAMETER_BOUND = Bound(Fraction(5), "a factor of five or more")
+PARAMETER_BOUND = Bound(Fraction(5), Explanation("unusual.fivefold"), "a factor of five or more")
 # Currencies move far less from day to day, so here a wrong digit or the wrong currency shows too.
-CURRENCY_BOUND = Bound(Fraction(5, 4), "a factor of 1.25 or more")
+CURRENCY_BOUND = Bound(Fraction(5, 4), Explanation("unusual.by_a_quarter"), "a factor of 1.25 or more")
 
 
-def needs_confirmation(change: str, effect: str, subject: str = "") -> Refusal:
-    """`change` gives the old value and the new one, and `effect` the money that would move."""
-    message = f"{change}. {effect}. If that is meant, send it again with confirmed."
-    return against_rules("NEEDS_CONFIRMATION", message, subject=subject)
+def needs_confirmation(change: Explanation | str, effect: Explanation | str, subject: str = "") -> Refusal:
+    """`change` gives the old value and the new one, and `effect` the money that would move. Neither has a full stop."""
+    # TRANSITIONAL: `str` goes from both arguments.
+    change, effect = (Quoted(each) if isinstance(each, str) else each for each in (change, effect))
+    return against_rules("NEEDS_CONFIRMATION", subject=subject, change=change, effect=effect)
 
 
-def unusual_price(code: str, grid: PriceGrid, old: int, new: str, limits: tuple[int, int]) -> str:
-    """The change in words if the new price lies outside the range, or else nothing. The others are in ticks."""
+def move(name: Value, old: Value, new: Value) -> Explanation:
+    """One figure of a change, as in "haircut from 0.1 to 0.9"."""
+    return Explanation("unusual.move", name=name, old=old, new=new)
+
+
+def far_moves(what: Value, moves: tuple[Explanation, ...]) -> Explanation:
+    """The change of something with several parameters, of which these `moves` have passed `PARAMETER_BOUND`."""
+    return Explanation("unusual.far_moves", what=what, bound=PARAMETER_BOUND.explanation, moves=moves)
+
+
+def all_effects(first: Explanation, *others: Explanation) -> Explanation:
+    """Several effects of one change, each a sentence."""
+    return reduce(lambda before, after: Explanation("unusual.effects", first=before, second=after), others, first)
+
+
+def price_outside_range(
+    code: str, grid: PriceGrid, old: int, new: Decimal, limits: tuple[int, int]
+) -> Explanation | None:
+    """The change, if the new price lies outside the range. The old price and the limits are in ticks."""
+    if limits[0] <= Fraction(new) / grid.tick <= limits[1]:
+        return None
+    was, lowest, highest = map(grid.decimal, (old, *limits))
+    return Explanation("unusual.price", code=code, old=was, new=new, lowest=lowest, highest=highest)
+
+
+def at_stake(roubles: Fraction) -> Money:
+    """The size of a sum that turns on a change, to the nearest kopeck, whichever way it moves."""
+    return Money(rounded(abs(roubles) * KOPECKS_PER_ROUBLE))
+
+
+def effect_per_million(what: Value, old_rate: Fraction, new_rate: Fraction) -> Explanation:
+    """The effect of a rate, such as a fee's, that applies to trades which have yet to be made."""
+    old, new = (at_stake(rate * _A_MILLION) for rate in (old_rate, new_rate))
+    return Explanation("unusual.per_million", what=what, old=old, new=new)
+
+
+def unusual_price(code: str, grid: PriceGrid, old: int, new: str, limits: tuple[int, int]) -> str:  # TRANSITIONAL
     if limits[0] <= Fraction(new) / grid.tick <= limits[1]:
         return ""
     was, lowest, highest = map(grid.text, (old, *limits))
     return f"The price of {code} would go from {was} to {new}, outside its range of {lowest} to {highest}"
 
 
-def effect_on_a_million(what: str, old_rate: Fraction, new_rate: Fraction) -> str:
-    """For a rate that applies to trades which have yet to be made."""
-    old, new = (money_text(rounded(rate * 10**6 * KOPECKS_PER_ROUBLE)) for rate in (old_rate, new_rate))
+def effect_on_a_million(what: str, old_rate: Fraction, new_rate: Fraction) -> str:  # TRANSITIONAL
+    old, new = (money_text(at_stake(rate * _A_MILLION).minor_units) for rate in (old_rate, new_rate))
     return f"On each 1,000,000 traded, the {what} would be {new} in place of {old}"
