@@ -7,10 +7,9 @@ import yaml
 from chart import CHART
 from pydantic import BaseModel
 
-from cornex.catalogue import SERVICES
 from cornex_core.text import EMAIL_PATTERN
 from cornex_core.venue import Venue
-from cornex_runtime.settings import MAX_SHARDS, Limits
+from cornex_runtime.settings import MAX_SHARDS, STANDARD_SERVICES, Limits
 
 Schema = dict[str, Any]
 
@@ -100,7 +99,7 @@ def _values() -> Schema:
         leaseSeconds={"type": "number", "minimum": 0.2, "maximum": 60},
         logLevel=_choice("debug", "info", "warning", "error"),
         resources=resources,
-        services=_some_of(**dict.fromkeys(SERVICES, _some_of(replicas=replicas, resources=resources))),
+        services=_some_of(**dict.fromkeys(STANDARD_SERVICES, _some_of(replicas=replicas, resources=resources))),
         shards=_all_of(
             matching=_whole(1, MAX_SHARDS), clearing=_whole(1, MAX_SHARDS), contracts=placements, members=placements
         ),

@@ -13,9 +13,9 @@ from hypothesis import settings
 from sqlalchemy import create_engine
 from sqlalchemy.util import LRUCache
 
-from cornex.catalogue import SERVICES
 from cornex_cli.main import collect_garbage_seldom
 from cornex_registry import logins
+from cornex_runtime.settings import STANDARD_SERVICES
 from cornex_runtime.storage import database
 from cornex_runtime.storage.database import migrate, open_engine
 from cornex_runtime.telemetry.tracing import configure_logging
@@ -117,7 +117,7 @@ def database_url(request):
 def migrated_sqlite(tmp_path_factory):
     """Copying empty databases is far quicker than migrating them for each test."""
     folder = tmp_path_factory.mktemp("migrated")
-    for service in SERVICES:
+    for service in STANDARD_SERVICES:
         engine = open_engine(f"sqlite:///{folder}/{service}.db")
         migrate(engine, Path(import_module(f"cornex_{service}").__file__).parent / "migrations")
         engine.dispose()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psycopg
 
-from cornex.catalogue import SERVICES
+from cornex_runtime.settings import STANDARD_SERVICES
 from tests.chaos.postgres_process import Postgres
 
 _NEVER_CRASHED = {"fsync": "off", "full_page_writes": "off", "wal_level": "minimal", "max_wal_senders": 0}
@@ -52,7 +52,7 @@ def _databases(server, prefix, clearing_statements):
         [f"{prefix}%", _CLEANER],
     )
     existing = {name for (name,) in admin.execute("SELECT datname FROM pg_database")}
-    for name in (f"{prefix}_{service}" for service in SERVICES):
+    for name in (f"{prefix}_{service}" for service in STANDARD_SERVICES):
         admin.execute(f"ALTER DATABASE {name} RESET ALL" if name in existing else f"CREATE DATABASE {name}")
         session = _session(server, name)
         session.execute(clearing_statements(session))

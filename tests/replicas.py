@@ -4,10 +4,10 @@ from contextlib import ExitStack
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
-from cornex.catalogue import SERVICES
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.launcher.ports import free_port
 from cornex_runtime.cluster.host import Host
+from cornex_runtime.settings import STANDARD_SERVICES
 from tests.market import eventually
 from tests.outages import stop_alone
 
@@ -46,7 +46,7 @@ class Replicas(ExitStack):
         super().__init__()
         stop_alone(market.exchange, service)
         settings = market.exchange.settings
-        peers = dict.fromkeys(SERVICES, market.exchange.address)
+        peers = dict.fromkeys(STANDARD_SERVICES, market.exchange.address)
         self.pods = [Pod(service, settings, peers=peers) for _ in range(count)]
         settings.peers[service] = "ipv4:" + ",".join(pod.address for pod in self.pods)
         for runtime in market.exchange.host.runtimes.values():

@@ -3,14 +3,16 @@
 import re
 from dataclasses import dataclass
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor, MethodDescriptor, ServiceDescriptor
 from google.protobuf.message_factory import GetMessageClass
 
+from cornex import api
 from cornex.api.common.v1 import options_pb2
 
-SERVICES = ("registry", "auctions", "matching", "clearing", "settlement", "fees", "marketmakers")
+SERVICES = ("registry", "auctions", "matching", "clearing", "settlement", "fees", "marketmakers")  # TRANSITIONAL
 # The numbers that shard N gives to orders, trades and other records start after N times this.
 NUMBERS_PER_SHARD = 10**13
 
@@ -92,20 +94,28 @@ def _describe(method: MethodDescriptor) -> Rpc:
     )
 
 
-def _load(service: str) -> ServiceDescriptor:
-    import_module(f"cornex.api.{service}.v1.events_pb2")
-    module = import_module(f"cornex.api.{service}.v1.{service}_pb2")
-    descriptor: ServiceDescriptor = next(iter(module.DESCRIPTOR.services_by_name.values()))
-    return descriptor
+DESCRIPTORS: dict[str, ServiceDescriptor] = {}
+RPCS: dict[str, Rpc] = {}
 
 
-DESCRIPTORS = {service: _load(service) for service in SERVICES}
-RPCS = {method.full_name: _describe(method) for service in DESCRIPTORS.values() for method in service.methods}
+def load_api(service: str) -> None:
+    """Learn a service's RPCs and events from the modules that its protos gave."""
+    if service not in DESCRIPTORS:
+        import_module(f"cornex.api.{service}.v1.events_pb2")
+        module = import_module(f"cornex.api.{service}.v1.{service}_pb2")
+        (DESCRIPTORS[service],) = module.DESCRIPTOR.services_by_name.values()
+        RPCS.update({method.full_name: _describe(method) for method in DESCRIPTORS[service].methods})
+
+
+# The SDK can call every service that has protos. Which of them an exchange runs is a setting of that exchange.
+for _package in iter_modules(api.__path__):
+    if _package.ispkg and _package.name != "common":
+        load_api(_package.name)
 
 
 def rpc_of(service: str, name: str) -> Rpc:
     if service not in DESCRIPTORS:
-        raise ValueError(f"There is no service {service!r}; choose from {', '.join(SERVICES)}.")
+        raise ValueError(f"There is no service {service!r}; choose from {', '.join(DESCRIPTORS)}.")
     return RPCS[f"{DESCRIPTORS[service].full_name}.{name}"]
 
 

@@ -12,8 +12,11 @@ from cornex.api.registry.v1 import events_pb2 as events
 from cornex_core.commodities import RATE_GRID, CommodityContract, CommodityTerms, read_quantity
 from cornex_core.exact import money_kopecks
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal import Code, unknown
-from cornex_core.refusal_text import against_rules, worded
+from cornex_core.refusal import (
+    against_rules,
+    not_found,
+    unknown,
+)
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
 
@@ -50,13 +53,12 @@ class CommodityDirectory:
 
     def terms_of(self, commodity: str) -> CommodityTerms:
         if commodity not in self.terms:
-            raise against_rules("NOT_CLEARED", f"{commodity!r} has no clearing terms; the operator can set them.")
+            raise against_rules("NOT_CLEARED", commodity=commodity)
         return self.terms[commodity]
 
     def find_goods(self, code: str) -> api.Goods:
         if code not in self.goods:
-            hint = " That is a commodity; ListGoods has its goods." if code in self.terms else ""
-            raise worded(Code.NOT_FOUND, "UNKNOWN_GOODS", f"No goods have the code {code!r}.{hint}")
+            raise not_found("UNKNOWN_GOODS.commodity" if code in self.terms else "UNKNOWN_GOODS", given=code)
         return self.goods[code]
 
     def goods_terms(self, goods: str) -> CommodityTerms:

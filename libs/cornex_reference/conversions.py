@@ -8,7 +8,9 @@ from cornex.api.common.v1 import common_pb2
 from cornex.api.registry.v1.registry_pb2 import PRICE_METHOD_OPERATOR, Contract
 from cornex_core.futures import FuturesContract
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal_text import invalid
+from cornex_core.refusal import (
+    invalid,
+)
 from cornex_core.side import Side
 from cornex_core.timetable import Period
 
@@ -20,7 +22,7 @@ WIRE_PERIODS = {period: number for number, period in PERIODS.items()}
 
 def parse_side(number: Any) -> Side:
     if number not in SIDES:
-        raise invalid("BAD_SIDE", "The side must be buy or sell.")
+        raise invalid("BAD_SIDE")
     return SIDES[number]
 
 

@@ -1,5 +1,6 @@
 """Each service's own copy of the registry's data, kept by the registry's events."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any
 
@@ -11,8 +12,11 @@ from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.commodities import CommodityContract
 from cornex_core.futures import FuturesContract
 from cornex_core.instrument import Market
-from cornex_core.refusal import unknown
-from cornex_core.refusal_text import against_rules, denied
+from cornex_core.refusal import (
+    against_rules,
+    denied,
+    unknown,
+)
 from cornex_core.timetable import Schedule
 from cornex_core.trading_hours import CommodityHours, FuturesHours, TradingHours
 from cornex_core.venue import Venue
@@ -20,6 +24,8 @@ from cornex_reference.commodity_directory import CommodityDirectory
 from cornex_reference.conversions import futures_contract
 from cornex_reference.lot_directory import LotDirectory
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.known_logins import KnownLogins
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Shards
 from cornex_runtime.storage import store
@@ -30,11 +36,11 @@ Instrument = FuturesContract | CommodityContract  # TRANSITIONAL: use cornex_cor
 class Directory:
     """Only the writer changes it, and it replaces records whole, so any thread may look one up."""
 
-    def __init__(self, venue: Venue, shards: Shards) -> None:
+    def __init__(self, venue: Venue, shards: Shards, logins: KnownLogins) -> None:
+        self._logins = logins
         self._venue = venue
         self.shards = shards
         self.members: dict[str, Member] = {}
-        self.logins: dict[str, Login] = {}
         self.commodities: dict[str, Commodity] = {}
         self.contracts: dict[str, FuturesContract] = {}
         self.written_contracts: dict[str, Contract] = {}
@@ -47,15 +53,19 @@ class Directory:
     def wire(self, service: Service) -> None:
         service.loaders.append(self._load)
         service.on(events.MemberChanged, self._member_changed)
-        service.on(events.LoginChanged, self._login_changed)
         service.on(events.CommodityCreated, self._commodity_changed)
         service.on(events.CommodityChanged, self._commodity_changed)
         service.on(events.ContractCreated, self._contract_changed)
         service.on(events.RiskParametersChanged, self._contract_changed)
         service.on(events.CalendarChanged, self._calendar_changed)
         service.on(events.CalendarYearConfirmed, self._year_confirmed)
+        service.list_checks.append(self._check_filters)
         self.cleared.wire(service)
         self.lots.wire(service)
+
+    @property
+    def logins(self) -> Mapping[str, Login]:
+        return self._logins.by_name
 
     def member(self, code: str) -> Member:
         if code not in self.members:
@@ -92,8 +102,8 @@ class Directory:
     def _check_placed(self, code: str, service: str, shard: int) -> None:
         """A service that did not follow that shard would miss its trades."""
         if shard >= self.shards.count(service):
-            message = f"{code} is on shard {shard} of {service}; set CORNEX_SHARDS__{service.upper()} above that."
-            raise against_rules("UNKNOWN_SHARD", message)
+            setting = f"CORNEX_SHARDS__{service.upper()}"
+            raise against_rules("UNKNOWN_SHARD", code=code, shard=shard, service=service, setting=setting)
 
     def year(self, year: int) -> CalendarYear:
         """Until a year is confirmed, its break is its first days off in a row (NAMEX 2.10.2)."""
@@ -116,18 +126,26 @@ class Directory:
     def check_active(self, code: str) -> None:
         member = self.member(code)
         if member.suspended:
-            raise denied("MEMBER_SUSPENDED", f"{code} is suspended: {member.suspension_reason}", "NAMEX 2.16")
+            raise denied("MEMBER_SUSPENDED", "NAMEX 2.16", member=code, why=member.suspension_reason)
 
     def check_may_trade(self, code: str) -> None:
         self.check_active(code)
         if self.members[code].terminated:
-            raise denied("MEMBER_TERMINATED", f"The admission of {code} has been terminated.", "NAMEX 2.16")
+            raise denied("MEMBER_TERMINATED", "NAMEX 2.16", member=code)
 
     def check_admitted(self, code: str, admission: Admission.ValueType) -> None:
         self.check_may_trade(code)
         if admission not in self.members[code].admissions:
             name = Admission.Name(admission).removeprefix("ADMISSION_").lower()
-            raise denied("NOT_ADMITTED", f"{code} lacks the admission {name!r}; the operator can grant it.")
+            raise denied("NOT_ADMITTED.lacks", member=code, admission=name)
+
+    def _check_filters(self, caller: Caller, request: Message) -> None:
+        """A mistyped filter must not look like an empty list. Only staff may learn which members exist."""
+        for field, value in request.ListFields():
+            if value and field.name == "contract":
+                self.instrument(value)
+            elif value and field.name in ("member", "client") and caller.is_staff:
+                self.member(value)
 
     def _load(self, tx: Transaction) -> None:
         rows = tx.rows(store.directory.select())
@@ -136,7 +154,6 @@ class Directory:
             return {row.key: kind.FromString(row.record) for row in rows if row.kind == kind.__name__}
 
         self.members = records(Member)
-        self.logins = records(Login)
         self.commodities = records(Commodity)
         self.written_contracts = records(Contract)
         self.contracts = {code: futures_contract(contract) for code, contract in self.written_contracts.items()}
@@ -158,10 +175,6 @@ class Directory:
         self._check_placed(event.member.code, "clearing", event.member.clearing_shard)
         self.members[event.member.code] = event.member
         _save(tx, event.member.code, event.member)
-
-    def _login_changed(self, tx: Transaction, event: events.LoginChanged, _: datetime) -> None:
-        self.logins[event.login.login] = event.login
-        _save(tx, event.login.login, event.login)
 
     def _commodity_changed(
         self, tx: Transaction, event: events.CommodityCreated | events.CommodityChanged, _: datetime

@@ -15,13 +15,16 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 
 from cornex.api.common.v1.common_pb2 import ReadEventsRequest, ReadEventsResponse, ServiceStatus, SyncRequest
-from cornex.catalogue import SERVICES, rpc_of, split_unit
+from cornex.catalogue import rpc_of, split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import against_rules
+from cornex_core.explanation import Explanation, Value
+from cornex_core.refusal import (
+    Code,
+    Refusal,
+    against_rules,
+)
 from cornex_reference.directory import Directory
-from cornex_runtime.cluster.lease import fence
 from cornex_runtime.commit import wall_clock
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.committer import DATABASE_FAULT, Committer
@@ -36,15 +39,17 @@ from cornex_runtime.identity.caller import Caller
 from cornex_runtime.identity.tokens import Tokens
 from cornex_runtime.peers.peers import Peers, out_of_reach
 from cornex_runtime.rpc.access import Guard
+from cornex_runtime.rpc.known_logins import KnownLogins
 from cornex_runtime.rpc.routing import check_shard
 from cornex_runtime.service import Service, Write
 from cornex_runtime.settings import DatabaseDown, Settings, StartError
 from cornex_runtime.storage.database import keep_private, migrate, open_engine
-from cornex_runtime.storage.ownership import check_owner, opening, remember_venue
+from cornex_runtime.storage.ownership import check_owner, fence, opening, remember_venue
 from cornex_runtime.storage.reader import Reader
 from cornex_runtime.storage.remembered_venue import Values, check_agrees, to_remember
 from cornex_runtime.telemetry.metrics import Reading
 from cornex_runtime.wire import moment, timestamp
+from cornex_sentences import sentence
 
 M = TypeVar("M", bound=Message)
 # A takeover waits this long for a peer that hangs.
@@ -61,8 +66,6 @@ class Runtime:
         self.shard_count = settings.shards.count(self._service_name)
         self.is_open = self.has_begun = self.ready = False
         self.tokens = Tokens(settings)
-        self.directory = Directory(settings.venue, settings.shards)
-        self.guard = Guard(self.tokens, self.directory, settings.limits, self.refresh_directory)
         self.peers = Peers(name, settings, self.tokens)
         self.receipts = Receipts([key.get_secret_value() for key in settings.signing_keys])
         self._engine = open_engine(settings.database_url_of(name))
@@ -70,6 +73,9 @@ class Runtime:
         self.service = Service(loaders=[self.receipts.load])
         self.service.call(ReadEventsRequest, self.read_events)
         self.service.call(SyncRequest, self.sync)
+        self.logins = KnownLogins(self.service)
+        self.guard = Guard(self.tokens, self.logins, settings.limits, self.refresh_directory)
+        self.directory = Directory(settings.venue, settings.shards, self.logins)  # TRANSITIONAL
         self.directory.wire(self.service)
         wiring = import_module(f"cornex_{self._service_name}.wiring")
         wiring.wire(self, self.service)
@@ -107,14 +113,14 @@ class Runtime:
 
     def _cannot_start(self, refusal: Refusal) -> StartError:
         failure = DatabaseDown if refusal.code is Code.UNAVAILABLE else StartError
-        return failure(f"{self.name} cannot start: {refusal.message}")
+        return failure(f"{self.name} cannot start: {sentence(refusal)}")
 
     async def begin(self, last_served_at: float = -inf) -> None:
         """Start the writer, unless another service has seen more of this log than the database holds.
 
         `last_served_at` is when another replica is known to have been the writer, on the monotonic clock.
         """
-        others = [unit for unit in self.settings.shards.units(*SERVICES) if unit != self.name]
+        others = [unit for unit in self.settings.units if unit != self.name]
         for status in await self.peers.sync(
             others, SyncRequest(tell_venue=not self._remembered_venue), _ASK_AROUND_SECONDS
         ):
@@ -251,12 +257,12 @@ class Runtime:
             await self.reach(*reach)
         return result
 
-    async def reach_for_sure(self, units: Sequence[str], what: str) -> None:
+    async def reach_for_sure(self, units: Sequence[str], what: Value) -> None:
         """For a write that must not be acknowledged before these units act on it."""
         head = self.log.head
         for status in await self.peers.sync(units, SyncRequest(positions={self.name: head})):
             if status.cursors.get(self.name, 0) < head:
-                raise out_of_reach(status.service, f"{what} is stored, but is not yet in force there")
+                raise out_of_reach(status.service, Explanation("peer.not_in_force", what=what))
 
     async def reach(self, *services: str) -> None:
         """Wait until these services have this one's events, so that the caller's next request finds its write there.
@@ -305,5 +311,4 @@ class Runtime:
 
     def check_clock_is_simulated(self) -> None:
         if self.settings.clock != "simulated":
-            message = "This exchange runs on the real clock; only one made with --clock simulated can be moved."
-            raise against_rules("CLOCK_IS_REAL", message)
+            raise against_rules("CLOCK_IS_REAL")

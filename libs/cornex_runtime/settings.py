@@ -12,6 +12,7 @@ from pydantic import (
     PositiveInt,
     SecretStr,
     ValidationError,
+    field_validator,
     model_validator,
 )
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
@@ -21,7 +22,10 @@ from cornex_core.text import EMAIL_PATTERN
 from cornex_core.venue import Venue
 
 MAX_SHARDS = 16
+# These follow each other's events, so an exchange runs them all.
+STANDARD_SERVICES = ("registry", "auctions", "matching", "clearing", "settlement", "fees", "marketmakers")
 ClockKind = Literal["real", "simulated"]
+ServiceName = Annotated[str, Field(pattern="^[a-z][a-z0-9]{0,31}$")]
 SigningKey = Annotated[SecretStr, Field(min_length=32)]
 
 
@@ -89,7 +93,21 @@ class Databases(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="CORNEX_", env_nested_delimiter="__", hide_input_in_errors=True)
 
     database_url: SecretStr
+    services: tuple[ServiceName, ...] = STANDARD_SERVICES
     shards: Shards = Shards()
+
+    @field_validator("services")
+    @classmethod
+    def _check_services(cls, services: tuple[str, ...]) -> tuple[str, ...]:
+        """The standard ones come first, whatever the order given, since units start in this order."""
+        if missing := [each for each in STANDARD_SERVICES if each not in services]:
+            raise ValueError(f"it must also list {', '.join(missing)}")
+        return tuple(dict.fromkeys((*STANDARD_SERVICES, *services)))
+
+    @property
+    def units(self) -> list[str]:
+        """Each shard of each service that the exchange runs."""
+        return self.shards.units(*self.services)
 
     def database_url_of(self, unit: str) -> str:
         return self.database_url.get_secret_value().replace("{service}", unit.replace("-", "_"))

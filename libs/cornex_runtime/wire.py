@@ -11,7 +11,10 @@ from google.protobuf.timestamp_pb2 import Timestamp
 from cornex.catalogue import field_form
 from cornex.codec import enum_numbers
 from cornex_core.exact import parse_decimal
-from cornex_core.refusal_text import invalid
+from cornex_core.explanation import Term
+from cornex_core.refusal import (
+    invalid,
+)
 from cornex_core.text import FIRST_YEAR, LAST_YEAR
 
 M = TypeVar("M", bound=Message)
@@ -46,7 +49,7 @@ def parse_moment(stamp: Timestamp, name: str) -> datetime:
     except (ValueError, OverflowError):
         parsed = EPOCH
     if not FIRST_YEAR <= parsed.year <= LAST_YEAR:
-        raise invalid("BAD_TIME", f"The {name} is missing, or is not in the years {FIRST_YEAR} to {LAST_YEAR}.")
+        raise invalid("BAD_TIME.moment", name=Term(name), first_year=FIRST_YEAR, last_year=LAST_YEAR)
     return parsed
 
 

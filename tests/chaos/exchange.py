@@ -11,11 +11,11 @@ from http.client import HTTPConnection, HTTPException
 from sqlalchemy import text
 
 from cornex import Client
-from cornex.catalogue import SERVICES
 from cornex.credentials import Credentials
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.launcher.gateway import Gateway
 from cornex_cli.launcher.ports import LOOPBACK, free_port
+from cornex_runtime.settings import STANDARD_SERVICES
 from cornex_runtime.storage.database import open_engine
 from tests.chaos.process import PATIENCE_SECONDS, Process, wait_until
 from tests.command_line import CORNEX
@@ -24,7 +24,7 @@ from tests.market import PASSWORD, moscow
 LEASE_SECONDS = 2
 START = moscow("10:00")
 _SHARDED = ("matching", "clearing")
-_OTHERS = tuple(service for service in SERVICES if service not in _SHARDED)
+_OTHERS = tuple(service for service in STANDARD_SERVICES if service not in _SHARDED)
 
 
 def service_of(unit):
@@ -61,7 +61,7 @@ class Layout:
 FULL = Layout(paired=tuple((unit,) for unit in ("matching", "matching-1", "clearing", "clearing-1", *_OTHERS)))
 # Few processes, but a call from one shard of a service to the other still crosses between them.
 COMPACT = Layout(paired=(("matching", "clearing-1"), ("matching-1", "clearing")), single=(_OTHERS,))
-ONE_PROCESS = Layout(single=(tuple(SERVICES),))
+ONE_PROCESS = Layout(single=(tuple(STANDARD_SERVICES),))
 
 
 class Replica(Process):
@@ -147,7 +147,9 @@ class Exchange(ExitStack):
         return not any(status.faults for status in statuses) and statuses
 
     async def _open_gateway(self):
-        gateway = Gateway({service: self._target(self.layout.units_of(service)) for service in SERVICES}, watchful=True)
+        gateway = Gateway(
+            {service: self._target(self.layout.units_of(service)) for service in STANDARD_SERVICES}, watchful=True
+        )
         await gateway.start(self.address)
         return gateway
 

@@ -14,7 +14,7 @@ from decimal import Decimal
 from itertools import takewhile
 
 from cornex import models
-from cornex.catalogue import SERVICES
+from cornex_runtime.settings import STANDARD_SERVICES
 from tests.command_line import Up, cornex, is_gone
 from tests.market import eventually, refused
 
@@ -138,7 +138,7 @@ def test_killing_any_one_process_loses_and_repeats_nothing(tmp_path, database_ur
         up.client("operator") as operator,
     ):
         # The other services store their events and cursors by the same code as these three.
-        for name in ("matching", "clearing", "fees") if database_url else ("nats", *SERVICES):
+        for name in ("matching", "clearing", "fees") if database_url else ("nats", *STANDARD_SERVICES):
             kill_and_await_restart(up, name, operator)
             more_orders()
 

@@ -14,8 +14,8 @@ import pytest
 from chart import CHART, NAMESPACE, RELEASE, layered, manifests_in
 from check_chart import manifest_faults
 
-from cornex.catalogue import DESCRIPTORS, SERVICES
-from cornex_runtime.settings import read_settings
+from cornex.catalogue import DESCRIPTORS
+from cornex_runtime.settings import STANDARD_SERVICES, read_settings
 from tests.deploy.release import EVALUATION, OPTIONS, PRODUCTION, Release, containers_of, labels_of, name_of, pod_of
 
 cached = cache(Release)
@@ -44,7 +44,7 @@ def test_the_services_read_the_values_as_they_were_meant(monkeypatch):
     assert (venue.timetable.morning_open, venue.clearing.capital_alone) == (time(9), 2 * 10**9)
     assert (settings.limits.calls_per_second, settings.lease_seconds) == (2_000_000, 1.5)
     assert (settings.shards.contracts, settings.shards.members) == ({"BR-*": 2, "*": 1}, {"FUND": 1})
-    assert set(settings.shards.units(*SERVICES)) == settings.peers.keys() == release.units.keys()
+    assert set(settings.shards.units(*STANDARD_SERVICES)) == settings.peers.keys() == release.units.keys()
     assert len(release.units) == 10
     url = "postgresql://trial_matching_2@postgresql.example.com:6432/trial_matching_2"
     assert (settings.database_url_of("matching-2"), variables["PGSSLMODE"]) == (url, "verify-full")
@@ -72,7 +72,7 @@ def test_selectors_take_one_shard_inside_and_all_shards_from_outside():
         routed[rule["matches"][0]["method"]["service"]] = units
     assert routed == {
         DESCRIPTORS[service].full_name: [unit for unit in release.units if unit.startswith(service)]
-        for service in SERVICES
+        for service in STANDARD_SERVICES
     }
 
 
@@ -87,7 +87,7 @@ def test_every_pod_is_confined_and_every_unit_rolls_without_a_gap(values):
             assert container["securityContext"]["readOnlyRootFilesystem"]
             assert container["securityContext"]["capabilities"] == {"drop": ["ALL"]}
             assert container["resources"]["limits"]["memory"]
-    assert release.units.keys() == set(SERVICES)
+    assert release.units.keys() == set(STANDARD_SERVICES)
     for deployment in release.units.values():
         assert deployment["spec"]["strategy"]["rollingUpdate"]["maxUnavailable"] == 0
         delay = containers_of(deployment)[0]["lifecycle"]["preStop"]["sleep"]["seconds"]
@@ -102,8 +102,8 @@ def test_a_change_of_settings_restarts_the_pods_that_read_them():
         return {name.removeprefix("cornex-") for name in old if old[name]["metadata"] != new[name]["metadata"]}
 
     assert restarted({}) == set()
-    assert restarted({"venue": {"fine": 1}}) == set(SERVICES)
-    assert restarted({"shards": {"clearing": 2}}) == {*SERVICES, "nats", "postgresql"}
+    assert restarted({"venue": {"fine": 1}}) == set(STANDARD_SERVICES)
+    assert restarted({"shards": {"clearing": 2}}) == {*STANDARD_SERVICES, "nats", "postgresql"}
 
 
 def test_production_makes_no_secret_and_a_pod_gets_only_its_own():
@@ -201,7 +201,7 @@ def test_wrong_values_are_refused(base, changes, complaint):
 def test_a_link_without_tls_is_refused_unless_plain_text_is_allowed(changes, link):
     with pytest.raises(helm.HelmError, match=f"no TLS: [^;]*{link}[^;]* set allowPlaintext"):
         Release(PRODUCTION, changes)
-    assert Release(PRODUCTION, changes, {"allowPlaintext": True}).units.keys() == set(SERVICES)
+    assert Release(PRODUCTION, changes, {"allowPlaintext": True}).units.keys() == set(STANDARD_SERVICES)
 
 
 def test_a_link_to_a_sidecar_needs_no_tls():

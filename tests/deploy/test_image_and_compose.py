@@ -9,10 +9,9 @@ import nats
 import yaml
 from chart import CHART, ROOT
 
-from cornex.catalogue import SERVICES
 from cornex.feed import stream_name, subject
 from cornex_cli.launcher.ports import LOOPBACK, free_port
-from cornex_runtime.settings import read_settings
+from cornex_runtime.settings import STANDARD_SERVICES, read_settings
 from cornex_workstation.settings import WorkstationSettings
 from tests.chaos.process import Process, wait_until
 from tests.deploy.programs import located
@@ -34,9 +33,9 @@ def test_compose_has_no_default_secret_and_gives_the_services_all_they_need(monk
     set_environment(monkeypatch, services["cornex"], {})
     settings = read_settings()
 
-    assert services["cornex"]["command"] == ["serve", *SERVICES]
+    assert services["cornex"]["command"] == ["serve", *STANDARD_SERVICES]
     made = re.findall(r"CREATE DATABASE (\w+);", (ROOT / "deploy" / "compose-databases.sql").read_text())
-    assert made == [settings.database_url_of(service).rpartition("/")[2] for service in SERVICES]
+    assert made == [settings.database_url_of(service).rpartition("/")[2] for service in STANDARD_SERVICES]
     passwords = [services["cornex"]["environment"]["PGPASSWORD"], settings.nats_password.get_secret_value()]
     of_nats = {name: json.loads(value) for name, value in services["nats"]["environment"].items()}
     assert passwords == [services["postgresql"]["environment"]["POSTGRES_PASSWORD"], of_nats["NATS_PASSWORD"]]
@@ -88,8 +87,12 @@ def test_a_subscriber_of_compose_reads_events_and_publishes_none(tmp_path):
             (message,) = await (await subscriber.jetstream().pull_subscribe(events, stream=stream)).fetch(1, 20)
             await message.ack_sync(20)
             assert message.data == b"a trade"
-            taken = [f"$JS.API.CONSUMER.{call}.{stream}.{each}" for each in SERVICES for call in ("MSG.NEXT", "DELETE")]
-            for name in (*(subject(each, 0) for each in SERVICES), f"$JS.API.STREAM.PURGE.{stream}", *taken):
+            taken = [
+                f"$JS.API.CONSUMER.{call}.{stream}.{each}"
+                for each in STANDARD_SERVICES
+                for call in ("MSG.NEXT", "DELETE")
+            ]
+            for name in (*(subject(each, 0) for each in STANDARD_SERVICES), f"$JS.API.STREAM.PURGE.{stream}", *taken):
                 await subscriber.publish(name, b"")
                 assert f'violation for publish to "{name.lower()}"' in str(await asyncio.wait_for(errors.get(), 20))
             assert (await own.jetstream().stream_info(stream)).state.messages == 1

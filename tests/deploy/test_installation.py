@@ -21,8 +21,9 @@ from nats.js.errors import NotFoundError
 
 from cornex import CornexError
 from cornex.api.common.v1.common_pb2 import EventBatch
-from cornex.catalogue import SERVICES, split_unit
+from cornex.catalogue import split_unit
 from cornex.feed import Bus, Doorbell, stream_name, subject
+from cornex_runtime.settings import STANDARD_SERVICES
 from tests.chaos.process import wait_until
 from tests.deploy.installation import installed
 from tests.deploy.pod import samples_in
@@ -195,10 +196,10 @@ def nats_users_publish_only_their_own(site):
             return "nobody.may" not in first
 
     async def check():
-        for user in (*SERVICES, "subscriber"):
+        for user in (*STANDARD_SERVICES, "subscriber"):
             # No consumer reads shard 99.
-            allowed = [each for each in SERVICES if not await is_refused(user, subject(each, 99))]
-            assert allowed == ([user] if user in SERVICES else [])
+            allowed = [each for each in STANDARD_SERVICES if not await is_refused(user, subject(each, 99))]
+            assert allowed == ([user] if user in STANDARD_SERVICES else [])
         for user in ("fees", "subscriber"):
             assert await is_refused(user, "$JS.API.STREAM.PURGE.CORNEX_MATCHING")
             assert await is_refused(user, "$JS.API.CONSUMER.MSG.NEXT.CORNEX_MATCHING.clearing")

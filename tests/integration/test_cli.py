@@ -5,8 +5,9 @@ from decimal import Decimal
 import pytest
 import typer.main
 
-from cornex.catalogue import RPCS, SERVICES, snake_case
+from cornex.catalogue import RPCS, snake_case
 from cornex_cli.rpc_commands import _pairs, add_service_commands
+from cornex_runtime.settings import STANDARD_SERVICES
 from tests.command_line import CORNEX, cornex
 from tests.grain import T3, WHEAT, Grain
 from tests.market import BRENT, PASSWORD, moscow
@@ -28,7 +29,7 @@ def cli(sqlite_market, monkeypatch):
 
 
 def test_every_rpc_for_users_has_a_command():
-    add_service_commands(app := typer.Typer(), called=SERVICES)
+    add_service_commands(app := typer.Typer(), called=STANDARD_SERVICES)
     groups = typer.main.get_command(app).commands
     missing = {r.name for r in RPCS.values() if snake_case(r.name).replace("_", "-") not in groups[r.service].commands}
     assert missing == {"ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey", "GetExposures"}

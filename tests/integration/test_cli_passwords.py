@@ -5,16 +5,16 @@ import json
 import typer.main
 
 from cornex import Client
-from cornex.catalogue import SERVICES
 from cornex_cli.keys import keys
 from cornex_cli.rpc_commands import add_service_commands
+from cornex_runtime.settings import STANDARD_SERVICES
 from tests.market import PASSWORD
 
 KEY = "the key that a website holds, and nobody else"
 
 
 def test_no_option_takes_a_password_or_a_url_that_holds_one(run_cli, tmp_path):
-    add_service_commands(app := typer.Typer(), called=SERVICES)
+    add_service_commands(app := typer.Typer(), called=STANDARD_SERVICES)
     app.add_typer(keys, name="keys")
     commands = [each for group in typer.main.get_command(app).commands.values() for each in group.commands.values()]
     named = [(each.name, option) for each in commands for option in each.params if "password" in option.name]

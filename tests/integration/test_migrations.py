@@ -14,9 +14,8 @@ from cornex.api.auctions.v1.registers_pb2 import RegisteredAgreement, Registered
 from cornex.api.fees.v1.fees_pb2 import Charge
 from cornex.api.matching.v1.mini_session_pb2 import Agreement, AuctionOrder
 from cornex.api.settlement.v1.events_pb2 import ContractStandingChanged
-from cornex.catalogue import SERVICES
 from cornex_runtime.commit.batch_builder import BatchBuilder
-from cornex_runtime.settings import StartError
+from cornex_runtime.settings import STANDARD_SERVICES, StartError
 from cornex_runtime.storage import store as runtime_store
 from cornex_runtime.storage.database import RUNTIME_MIGRATIONS, alembic_config, migrate, open_engine
 from tests.market import moscow
@@ -37,7 +36,7 @@ def migrated(url, service):
 
 
 def test_the_migrations_build_exactly_the_tables_that_the_code_uses(tmp_path, database_url):
-    for service in SERVICES:
+    for service in STANDARD_SERVICES:
         engine, store = migrated(database_url or f"sqlite:///{tmp_path}/{{service}}.db", service)
         with engine.connect() as connection:
             options = {"include_name": lambda name, *_: name not in ("runtime_version", "service_version")}

@@ -10,11 +10,10 @@ import psutil
 import pytest
 from typer.testing import CliRunner
 
-from cornex.catalogue import SERVICES
 from cornex_cli.launcher.background import background_exchange
 from cornex_cli.launcher.local_exchange import Options
 from cornex_cli.main import app
-from cornex_runtime.settings import StartError, read_settings
+from cornex_runtime.settings import STANDARD_SERVICES, StartError, read_settings
 from tests.command_line import Up
 from tests.market import eventually
 from tests.outages import stop_alone
@@ -30,7 +29,7 @@ def refusal_of(options):
 
 
 def failure_of_replica(market, unit, settings):
-    pod = Pod(unit, settings, peers=dict.fromkeys(SERVICES, market.exchange.address)).start()
+    pod = Pod(unit, settings, peers=dict.fromkeys(STANDARD_SERVICES, market.exchange.address)).start()
     try:
         eventually(pod.host.failed.done)
     finally:
@@ -43,7 +42,7 @@ def changed(market, **values):
 
 
 def epochs(market):
-    return [market.sql(service, "SELECT epoch FROM writer_state") for service in SERVICES]
+    return [market.sql(service, "SELECT epoch FROM writer_state") for service in STANDARD_SERVICES]
 
 
 def forget(market, subject):
@@ -135,7 +134,7 @@ def test_separate_processes_recall_the_zone_keep_their_files_private_and_show_no
 
     def open_to_others():
         paths = [*tmp_path.glob("*.db*"), folder / "nats", folder / "nats.conf"]
-        assert len(paths) > len(SERVICES)
+        assert len(paths) > len(STANDARD_SERVICES)
         return [path.name for path in paths if stat.S_IMODE(path.stat().st_mode) & 0o077]
 
     with background_exchange(Options(folder, database_url=url, sample=False, settings={"venue": MINSK})):

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from cornex.catalogue import SERVICES
+from cornex_runtime.settings import STANDARD_SERVICES
 
 _HEADING_OR_BLOCK = re.compile(r"^#+ (?P<heading>[^\n]+)|^ *```(?P<language>\w*)\n(?P<text>.*?)^ *```", re.M | re.S)
-_INLINE_CALL = re.compile(rf"`(cornex (?:{'|'.join(SERVICES)}|events) [^`]+)`")
+_INLINE_CALL = re.compile(rf"`(cornex (?:{'|'.join(STANDARD_SERVICES)}|events) [^`]+)`")
 
 
 @dataclass(frozen=True)

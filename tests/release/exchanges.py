@@ -8,9 +8,9 @@ from pathlib import Path
 
 import psutil
 
-from cornex.catalogue import SERVICES
 from cornex_cli.launcher.ports import LOOPBACK, free_port, is_free
 from cornex_cli.sample_market import SAMPLE_LOGINS
+from cornex_runtime.settings import STANDARD_SERVICES
 from tests.chaos.process import Process, wait_until
 from tests.command_line import is_gone
 from tests.market import Trader
@@ -87,7 +87,7 @@ class Served(Exchange):
     def _start(self, code):
         command = nats_command(code, self._nats_port, self.data / "nats")
         self._launch("nats", command, lambda _: not is_free(self._nats_port))
-        command = [code.bin / "cornex", "serve", *SERVICES]
+        command = [code.bin / "cornex", "serve", *STANDARD_SERVICES]
         self._launch("serve", command, lambda log: '"serving"' in log, self._variables)
 
 

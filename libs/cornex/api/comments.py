@@ -467,6 +467,7 @@ COMMENTS = {
     "cornex.api.common.v1.RowRefusal.reason": 'A stable reason code, such as "OFF_STEP".',
     "cornex.api.common.v1.RowRefusal.message": "The offending value and what would be accepted.",
     "cornex.api.common.v1.RowRefusal.clause": "The published clause, if the rule has one.",
+    "cornex.api.common.v1.RowRefusal.explanation": "What the message was made from.",
     "cornex.api.auctions.v1.AuctionTerms": "What is auctioned, and when.",
     "cornex.api.auctions.v1.AuctionTerms.side": "Whether the client sells or buys.",
     "cornex.api.auctions.v1.AuctionTerms.commodity": "The commodity's code.",

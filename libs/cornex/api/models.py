@@ -992,6 +992,8 @@ class RowRefusal:
     """The offending value and what would be accepted. """
     clause: str
     """The published clause, if the rule has one. """
+    explanation: Explanation | None = None
+    """What the message was made from. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -16,7 +16,6 @@ from urllib.parse import quote
 import structlog
 
 from cornex import AsyncClient
-from cornex.catalogue import SERVICES
 from cornex.credentials import Credentials
 from cornex.tasks import cancel_all
 from cornex_cli.launcher.child import Child
@@ -96,7 +95,7 @@ class LocalExchange:
             self.address, subscriber_url(nats_port, self.identity.nats_password), self.identity.passwords
         )
         values = self._settings(nats_port)
-        units = read_settings(**values).shards.units(*SERVICES)
+        units = read_settings(**values).units
         if self._options.processes:
             self.addresses = {name: f"{LOOPBACK}:{free_port(port)}" for name in units}
         # Every unit is named, or an exported CORNEX_PEERS would send its calls to another exchange.
@@ -201,7 +200,7 @@ class LocalExchange:
         }
 
     async def _start_host(self, settings: Settings) -> None:
-        self.host = Host(settings.shards.units(*SERVICES), settings)
+        self.host = Host(settings.units, settings)
         self._cleanup.push_async_callback(self.host.stop)
         await self.host.start()
 

@@ -5,7 +5,6 @@ from importlib.metadata import files
 from pathlib import Path
 from typing import Any
 
-from cornex.catalogue import SERVICES
 from cornex_cli.launcher.child import Child
 from cornex_cli.launcher.data_folder import DataFolder
 from cornex_cli.launcher.ports import LOOPBACK
@@ -23,7 +22,7 @@ def subscriber_url(port: int, password: str) -> str:
 
 def start_nats(folder: DataFolder, port: int, settings: Settings, subscriber_password: str) -> Child:
     """Events hold members' private data, so even on loopback the server asks for a password."""
-    rights = _subscriber_rights(settings.shards.units(*SERVICES))
+    rights = _subscriber_rights(settings.units)
     users = [
         {"user": SERVICES_USER, "password": settings.nats_password.get_secret_value()},
         {"user": _SUBSCRIBER, "password": subscriber_password, "permissions": rights},

@@ -13,9 +13,10 @@ import structlog
 from grpc_health.v1 import health
 from grpc_health.v1.health_pb2 import HealthCheckResponse
 
-from cornex.catalogue import DESCRIPTORS, SERVICES, Rpc, rpcs_of, split_unit
+from cornex.catalogue import DESCRIPTORS, Rpc, load_api, rpcs_of, split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
+from cornex_core.explanation import Explanation
 from cornex_runtime.cluster.replica import Replica
 from cornex_runtime.commit.transaction import Fenced
 from cornex_runtime.peers.line import repeated_by
@@ -44,7 +45,12 @@ def open_bus(settings: Settings) -> Bus:
 
 def check_units(names: Sequence[str], settings: Settings) -> None:
     """Whether one process can run these units under these settings."""
-    units = settings.shards.units(*SERVICES)
+    for service in settings.services:
+        try:
+            load_api(service)
+        except ModuleNotFoundError:
+            raise StartError(f"CORNEX_SERVICES names {service!r}, but no such service is installed.") from None
+    units = settings.units
     if strangers := [name for name in names if name not in units]:
         raise StartError(f"There is no service {strangers[0]!r}; choose from {', '.join(units)}.")
     if len({settings.database_url_of(name) for name in names}) < len(names):
@@ -138,7 +144,7 @@ class Host:
         async def handle(request: Any, context: Any) -> Any:
             metadata = dict(context.invocation_metadata())
             if not (replica := shards.get(metadata[SHARD_HEADER]) if SHARD_HEADER in metadata else first):
-                await abort(context, out_of_reach(rpc.service, "the shard that was asked for is not at this address"))
+                await abort(context, out_of_reach(rpc.service, Explanation("peer.other_shard")))
             assert replica
             return await replica.serve(repeated or rpc, request, context, metadata)
 

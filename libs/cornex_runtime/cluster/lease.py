@@ -15,22 +15,17 @@ from pathlib import Path
 from typing import TypeVar
 
 import structlog
-from sqlalchemy import BigInteger, Column, Connection, Engine, MetaData, Table, Text, inspect, text
+from sqlalchemy import BigInteger, Column, Connection, MetaData, Table, Text, text
 from sqlalchemy.exc import DBAPIError, IntegrityError
 
 from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.storage.database import APPLICATION, is_newer, open_engine, shown_url
 from cornex_runtime.storage.ownership import check_owner
 from cornex_runtime.storage.remembered_venue import recalled
-from cornex_runtime.storage.store import writer_state
 
 T = TypeVar("T")
 _LOOKS_PER_LEASE = 10
 _RENEWALS_PER_LEASE = 5
-_END_OTHER_SESSIONS = text(
-    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() "
-    "AND usename = current_user AND application_name = :application AND pid <> pg_backend_pid()"
-)
 _FIRST_ROW = text("INSERT INTO lease VALUES (:unit, '', '', 0) ON CONFLICT DO NOTHING")
 
 # Replicas of different releases share it, so it is outside the migrations and must never change.
@@ -42,15 +37,6 @@ lease = Table(
     Column("address", Text, nullable=False),
     Column("beat", BigInteger, nullable=False),
 )
-
-
-def fence(engine: Engine) -> None:
-    """Shut the earlier writer out before its tables change. If it is frozen, its sessions may also hold locks."""
-    with engine.begin() as connection:
-        connection.execute(text("SET LOCAL lock_timeout = '2s'"))
-        connection.execute(_END_OTHER_SESSIONS, {"application": APPLICATION})
-        if inspect(connection).has_table(writer_state.name):
-            connection.execute(writer_state.update().values(epoch=writer_state.c.epoch + 1))
 
 
 class Lease:

@@ -11,7 +11,9 @@ import structlog
 from cornex.catalogue import Rpc, rpcs_of, split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
-from cornex_core.refusal_text import unavailable
+from cornex_core.refusal import (
+    unavailable,
+)
 from cornex_runtime.cluster.lease import Lease
 from cornex_runtime.commit.transaction import Fenced
 from cornex_runtime.peers.channels import open_channel
@@ -89,7 +91,7 @@ class Replica:
         address = self._lease.active_address if self._lease else ""
         if address and _FROM_STANDBY not in metadata and not self._draining:
             return await pass_on(self._channel_to(address), rpc, request, context, [(_FROM_STANDBY, "1")])
-        refusal = unavailable("NOT_READY", f"No replica of {self.name} is active just now; retry shortly.")
+        refusal = unavailable("NOT_READY.no_replica", unit=self.name)
         metrics.count_refusal(self.name, refusal)
         return await abort(context, refusal)
 

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, inspect, select
 from sqlalchemy.exc import DBAPIError
 
 from cornex.api.common.v1.common_pb2 import EventBatch
-from cornex.catalogue import SERVICES, split_unit
+from cornex.catalogue import split_unit
 from cornex_runtime.commit.transaction import last_batch
 from cornex_runtime.settings import Databases, StartError
 from cornex_runtime.storage.database import open_engine, shown_url
@@ -45,8 +45,8 @@ def check_restore(settings: Databases) -> list[Standing]:
 
 def connect_to_all(stack: ExitStack, settings: Databases) -> dict[str, Connection]:
     """Unless a service's number of shards is set, all that its shard 0 has followed are included."""
-    databases = {unit: _connect(stack, settings, unit) for unit in settings.shards.units(*SERVICES)}
-    for service in sorted(set(SERVICES) - settings.shards.model_fields_set):
+    databases = {unit: _connect(stack, settings, unit) for unit in settings.units}
+    for service in sorted(set(settings.services) - settings.shards.model_fields_set):
         followed = databases[service].scalars(select(cursors.c.source).order_by(cursors.c.source)).all()
         databases |= {unit: _connect(stack, settings, unit) for unit in followed if split_unit(unit)[0] == service}
     return databases

@@ -10,14 +10,17 @@ import structlog
 from sqlalchemy import Engine
 
 from cornex.api.common.v1.common_pb2 import EventBatch
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import unavailable, worded
+from cornex_core.explanation import Explanation
+from cornex_core.refusal import (
+    Code,
+    Refusal,
+)
 from cornex_runtime.commit import wall_clock
 from cornex_runtime.commit.memory import Memory
 from cornex_runtime.commit.transaction import Fenced, Transaction, WentBack
 from cornex_runtime.settings import Settings, StartError
 from cornex_runtime.storage import store
-from cornex_runtime.storage.database import STORAGE_ERRORS
+from cornex_runtime.storage.database import STORAGE_ERRORS, database_unavailable
 from cornex_runtime.storage.ownership import check_owner, remember_keys
 from cornex_runtime.telemetry import tracing
 from cornex_runtime.wire import EPOCH
@@ -50,14 +53,8 @@ class Commit:
     publications: list[Callable[[], None]] = field(default_factory=list)
 
 
-def database_unavailable() -> Refusal:
-    return unavailable(
-        "DATABASE_UNAVAILABLE", "The database does not answer, or cannot write; retry with the same request id."
-    )
-
-
 def internal_error() -> Refusal:
-    return worded(Code.INTERNAL, "INTERNAL", "The service failed on this request; its log has the cause.")
+    return Refusal(Code.INTERNAL, Explanation("INTERNAL"))
 
 
 class Committer:

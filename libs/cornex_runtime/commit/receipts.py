@@ -15,8 +15,12 @@ from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, bindparam, func, select
 
 from cornex.api.common.v1 import common_pb2
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import against_rules, invalid, worded
+from cornex_core.refusal import (
+    Refusal,
+    against_rules,
+    already_exists,
+    invalid,
+)
 from cornex_core.text import check_text
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.explanations import refusal_from, refusal_message
@@ -80,7 +84,7 @@ class Receipts:
     def key(self, login: str, request: Any) -> RequestKey:
         request_id = check_text(request.request_id, "request id", MAX_ID_CHARACTERS)
         if not request_id:
-            raise invalid("NO_REQUEST_ID", "Every write needs a request_id, such as a UUID, so that a retry is safe.")
+            raise invalid("NO_REQUEST_ID")
         name, has_secret = _name_and_secrecy(request.__class__)
         content = name + request.SerializeToString(deterministic=True)
         # A plain hash of a request with a password in it would be a weak hash of the password.
@@ -130,19 +134,14 @@ class Receipts:
             if key.number > highest:
                 return None
             if key.number <= highest - WINDOW:
-                return against_rules(
-                    "REQUEST_ID_TOO_OLD",
-                    f"The request id {key.request_id!r} is {WINDOW:,} or more behind this client's latest, "
-                    f"number {highest}; its answer is no longer kept.",
-                )
+                return against_rules("REQUEST_ID_TOO_OLD", request_id=key.request_id, window=WINDOW, latest=highest)
         if key.row_key in self._unused:
             return None
         row = tx.row(receipts.select().where(*key.of_client(), receipts.c.number == key.number))
         if not row:
             return None
         if row.digest not in key.digests:
-            message = f"The request id {key.request_id!r} was used for a different request; use a new id."
-            return worded(Code.ALREADY_EXISTS, "REQUEST_ID_REUSED", message)
+            return already_exists("REQUEST_ID_REUSED", request_id=key.request_id)
         return refusal_from(common_pb2.Refusal.FromString(row.answer)) if row.refused else answer.FromString(row.answer)
 
     def keep(self, tx: Transaction, key: RequestKey, outcome: Message | bytes | Refusal) -> None:

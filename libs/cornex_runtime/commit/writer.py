@@ -8,8 +8,11 @@ from datetime import datetime
 from functools import partial
 from typing import Any, TypeVar
 
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import unavailable, worded
+from cornex_core.refusal import (
+    Refusal,
+    exhausted,
+    unavailable,
+)
 from cornex_runtime.commit import wall_clock
 from cornex_runtime.commit.committer import Committer, Job
 from cornex_runtime.commit.event_log import EventLog
@@ -28,11 +31,11 @@ _MAX_DEFERRED = 32
 
 
 def queue_full(size: int) -> Refusal:
-    return worded(Code.RESOURCE_EXHAUSTED, "QUEUE_FULL", f"{size:,} requests are waiting already; retry shortly.")
+    return exhausted("QUEUE_FULL", waiting=size)
 
 
 def stopping() -> Refusal:
-    return unavailable("NOT_READY", "The service is starting or stopping; retry shortly.")
+    return unavailable("NOT_READY")
 
 
 def resolve(future: asyncio.Future[Any], outcome: Any) -> None:

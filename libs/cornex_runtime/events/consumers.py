@@ -11,20 +11,25 @@ from functools import partial
 import structlog
 
 from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
-from cornex.catalogue import SERVICES, service_of, split_unit, unit_name
+from cornex.catalogue import service_of, split_unit, unit_name
 from cornex.events import message_class, unpack
 from cornex.feed import Bus
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import against_rules, unavailable
+from cornex_core.refusal import (
+    Code,
+    Refusal,
+    against_rules,
+    unavailable,
+)
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.commit.writer import Writer
 from cornex_runtime.events.feed import Feed
 from cornex_runtime.events.seals import Seals
 from cornex_runtime.peers.peers import DEFAULT_TIMEOUT_SECONDS, Peers
 from cornex_runtime.service import Service
-from cornex_runtime.settings import Settings, Shards
+from cornex_runtime.settings import Settings
 from cornex_runtime.telemetry import tracing
 from cornex_runtime.wire import moment
+from cornex_sentences import sentence
 
 _WAIT_FOR_NATS_SECONDS = 0.05
 _RETRY_SECONDS = 0.1
@@ -46,7 +51,7 @@ class Consumers:
         self._writer = writer
         self._peers = peers
         self._simulated_clock = settings.clock == "simulated"
-        self.sources = _sources(name, service, settings.shards)
+        self.sources = _sources(name, service, settings)
         self._seals = {source: Seals(source, settings) for source in self.sources}
         self._applying_since: dict[str, float] = {}
         self.stopped: dict[str, str] = {}
@@ -130,7 +135,7 @@ class Consumers:
             if not await self._moves_by_itself(source, cursor):
                 page = await self._read(source, ReadEventsRequest(after_sequence=cursor))
                 if page.head < sequence:
-                    raise unavailable("EVENTS_MISSING", f"The log of {source} ends before event {sequence}.")
+                    raise unavailable("EVENTS_MISSING", source=source, sequence=sequence)
                 await self._apply(source, [batch for batch in page.batches if batch.first_sequence <= sequence])
 
     async def catch_up_with(self, service: str) -> None:
@@ -149,7 +154,7 @@ class Consumers:
                 await self.catch_up_with_unit(source)
 
     async def refresh_all(self) -> None:
-        await self.refresh(*sorted(SERVICES))
+        await self.refresh(*sorted({split_unit(source)[0] for source in self.sources}))
 
     def _missing(self, positions: Mapping[str, int]) -> list[tuple[str, int]]:
         return [
@@ -208,7 +213,7 @@ class Consumers:
                     await self._commit(source, [batch])
                 return
             span = f"{batches[0].first_sequence} to {batches[0].last_sequence}"
-            cause = "" if refusal.code is Code.INTERNAL else f": {refusal.message.rstrip('.')}"
+            cause = "" if refusal.code is Code.INTERNAL else f": {sentence(refusal).rstrip('.')}"
             self._stop(source, f"events {span} cannot be applied{cause}")
         self._stamps[source] = batches[-1].stamp
         self.stopped.pop(source, None)
@@ -235,7 +240,7 @@ class Consumers:
 
     def check_running(self, source: str) -> None:
         if source in self.stopped:
-            raise unavailable("CONSUMER_STOPPED", f"In {self._name}, {self.stopped[source]}.")
+            raise unavailable("CONSUMER_STOPPED", unit=self._name, fault=self.stopped[source])
 
     def _handle(self, tx: Transaction, batches: list[EventBatch]) -> None:
         for batch in batches:
@@ -244,9 +249,9 @@ class Consumers:
             if batch.last_sequence <= cursor:
                 continue
             if batch.first_sequence != cursor + 1 or (stamp and stamp != batch.previous_stamp):
-                raise against_rules("LOG_DIVERGED", f"they do not follow the event {cursor} applied here: {_RESTORED}")
+                raise against_rules("LOG_DIVERGED", applied=cursor)
             if name := _newer_type(batch):
-                raise against_rules("NEWER_EVENT", f"{name} is of a newer release; upgrade this service")
+                raise against_rules("NEWER_EVENT", event_type=name)
             happened_at = moment(batch.time)
             if self._simulated_clock:
                 tx.move_clock(happened_at)
@@ -266,12 +271,12 @@ class Consumers:
                     yield group.type
 
 
-def _sources(unit: str, service: Service, shards: Shards) -> list[str]:
+def _sources(unit: str, service: Service, settings: Settings) -> list[str]:
     """Of its own service, shard 0 follows all the others, and they follow shard 0."""
     own, shard = split_unit(unit)
-    followed = sorted({service_of(event_type) for event_type in service.handlers} & set(SERVICES) | {own})
+    followed = sorted({service_of(event_type) for event_type in service.handlers} & set(settings.services) | {own})
     first_only = service.first_shard_only | ({own} if shard else set())
-    units = (each for name in followed for each in ([name] if name in first_only else shards.units(name)))
+    units = (each for name in followed for each in ([name] if name in first_only else settings.shards.units(name)))
     return [each for each in units if each != unit]
 
 

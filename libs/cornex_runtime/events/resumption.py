@@ -5,8 +5,12 @@ from typing import Protocol
 from sqlalchemy import func, select
 
 from cornex.cursors import cursor_of, parse_cursor
-from cornex_core.refusal import Refusal
-from cornex_core.refusal_text import against_rules, invalid
+from cornex_core.explanation import Explanation
+from cornex_core.refusal import (
+    Refusal,
+    against_rules,
+    invalid,
+)
 from cornex_runtime.commit.event_log import EventLog
 from cornex_runtime.storage.reader import Reader
 from cornex_runtime.storage.store import lost_events
@@ -30,13 +34,13 @@ class Resumption:
         """The sequence to go on after."""
         (sequence, stamp), head = _place(request), self._log.head
         if not request.after_cursor and not 0 <= sequence <= head:
-            raise invalid("BAD_SEQUENCE", f"The sequence is {sequence}; it must be from 0 to {head}.")
+            raise invalid("BAD_SEQUENCE", sequence=sequence, head=head)
         if sequence > head:
-            raise await self._restored(sequence, f"it ends at event {head}, before event {sequence}")
+            raise await self._restored(sequence, Explanation("restore_sign.log_ends", head=head, sequence=sequence))
         if stamp is None and await self._first_lost(sequence):
-            raise await self._restored(sequence, f"it has used the sequence {sequence} twice, and no cursor says which")
+            raise await self._restored(sequence, Explanation("restore_sign.used_twice", sequence=sequence))
         if stamp is not None and stamp != await self._stamp_at(sequence):
-            raise await self._restored(sequence, f"its event {sequence} is not the one that the cursor names")
+            raise await self._restored(sequence, Explanation("restore_sign.other_event", sequence=sequence))
         return sequence
 
     async def _stamp_at(self, sequence: int) -> int:
@@ -49,14 +53,10 @@ class Resumption:
         ((found,),) = await self._reader.rows(select(func.min(first)).where(first <= sequence, last >= sequence))
         return int(found) if found else None
 
-    async def _restored(self, sequence: int, sign: str) -> Refusal:
-        first = await self._first_lost(sequence)
-        kept = f"event {first - 1}" if first else "the last event that was restored"
-        return against_rules(
-            "LOG_RESTORED",
-            f"The log of {self._unit} was restored to an earlier point, or is not the one that you read: {sign}. "
-            f"Undo what you took from it after {kept}, and go on from there.",
-        )
+    async def _restored(self, sequence: int, sign: Explanation) -> Refusal:
+        if first := await self._first_lost(sequence):
+            return against_rules("LOG_RESTORED", unit=self._unit, sign=sign, last_kept=first - 1)
+        return against_rules("LOG_RESTORED.place_unknown", unit=self._unit, sign=sign)
 
 
 def _place(request: ResumingRequest) -> tuple[int, int | None]:
@@ -64,8 +64,8 @@ def _place(request: ResumingRequest) -> tuple[int, int | None]:
         return request.after_sequence, None
     try:
         sequence, stamp = parse_cursor(request.after_cursor)
-    except ValueError as error:
-        raise invalid("BAD_CURSOR", str(error)) from None
+    except ValueError:
+        raise invalid("BAD_CURSOR", given=request.after_cursor) from None
     if request.after_sequence not in (0, sequence):
-        raise invalid("BAD_CURSOR", f"The cursor is at event {sequence}, not {request.after_sequence}; give it alone.")
+        raise invalid("BAD_CURSOR.other_sequence", cursor_sequence=sequence, sequence=request.after_sequence)
     return sequence, stamp

@@ -6,8 +6,11 @@ from functools import lru_cache
 
 import jwt
 
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import worded
+from cornex_core.explanation import Explanation, Quoted
+from cornex_core.refusal import (
+    Code,
+    Refusal,
+)
 from cornex_runtime.settings import Settings
 
 # No login can have this name.
@@ -17,8 +20,8 @@ _CLAIMS = ["sub", "gen", "exp", "int", "ren"]
 _SERVICE_TOKEN_SECONDS = 600
 
 
-def unauthenticated(reason: str, message: str) -> Refusal:
-    return worded(Code.UNAUTHENTICATED, reason, message)
+def unauthenticated(reason: str, message: str) -> Refusal:  # TRANSITIONAL: use cornex_core.refusal.
+    return Refusal(Code.UNAUTHENTICATED, Quoted(message), reason=reason)
 
 
 @dataclass(frozen=True)
@@ -59,4 +62,4 @@ class Tokens:
             except jwt.InvalidTokenError:
                 continue
             return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"], payload["ren"])
-        raise unauthenticated("TOKEN_INVALID", "The token was not signed by this exchange; sign in again.")
+        raise Refusal(Code.UNAUTHENTICATED, Explanation("TOKEN_INVALID"))

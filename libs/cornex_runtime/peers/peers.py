@@ -11,13 +11,17 @@ from google.protobuf.message import Message
 from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
 from cornex.catalogue import rpc_of, split_unit
 from cornex.errors import from_rpc_error
-from cornex_core.refusal import Refusal
-from cornex_core.refusal_text import unavailable
+from cornex_core.explanation import Explanation, Quoted
+from cornex_core.refusal import (
+    Code,
+    Refusal,
+)
 from cornex_runtime.identity.tokens import Tokens
 from cornex_runtime.peers.channels import open_channel
 from cornex_runtime.peers.line import PREFIX, Line
 from cornex_runtime.settings import Settings
 from cornex_runtime.telemetry import tracing
+from cornex_sentences import sentence
 
 M = TypeVar("M", bound=Message)
 DEFAULT_TIMEOUT_SECONDS = 3.0
@@ -25,8 +29,20 @@ SHARD_HEADER = "cornex-shard"
 ROUTED_HEADER = "cornex-routed"
 
 
-def out_of_reach(unit: str, cause: str = "it cannot be reached") -> Refusal:
-    return unavailable(f"{split_unit(unit)[0].upper()}_UNAVAILABLE", f"{unit} is unavailable: {cause.rstrip('.')}.")
+_UNREACHABLE = Explanation("peer.unreachable")
+_SILENT = Explanation("peer.silent")
+
+
+def out_of_reach(unit: str, cause: Explanation = _UNREACHABLE) -> Refusal:
+    return _unavailable(unit, Explanation("*_UNAVAILABLE", unit=unit, cause=cause))
+
+
+def _refused_by(unit: str, refusal: Explanation) -> Refusal:
+    return _unavailable(unit, Explanation("*_UNAVAILABLE.refused", unit=unit, cause=refusal))
+
+
+def _unavailable(unit: str, explanation: Explanation) -> Refusal:
+    return Refusal(Code.UNAVAILABLE, explanation, reason=f"{split_unit(unit)[0].upper()}_UNAVAILABLE")
 
 
 class Peers:
@@ -55,12 +71,13 @@ class Peers:
             return response
         except grpc.RpcError as error:
             failure = from_rpc_error(error)
-            cause = "it cannot be reached" if failure.reason == failure.code else failure.message
+            if failure.reason == failure.code:
+                raise out_of_reach(unit) from None
+            raise _refused_by(unit, Quoted(failure.message)) from None
         except Refusal as refusal:
-            cause = refusal.message
+            raise _refused_by(unit, refusal.explanation) from None
         except TimeoutError:
-            cause = "it does not answer"
-        raise out_of_reach(unit, cause)
+            raise out_of_reach(unit, _SILENT) from None
 
     async def call_again(self, unit: str, method: str, request: Message, answer: type[M]) -> M:
         """For an RPC that has a line, and that refuses a repeat rather than act twice.
@@ -77,7 +94,7 @@ class Peers:
                 response: M | None = await line.call(request, self._authorization())
                 return await self.call(unit, method, request, answer) if response is None else response
         except TimeoutError:
-            raise out_of_reach(unit, "it does not answer") from None
+            raise out_of_reach(unit, _SILENT) from None
 
     def start(
         self,
@@ -111,7 +128,7 @@ class Peers:
         try:
             return await self.call(unit, "Sync", request, ServiceStatus, timeout)
         except Refusal as refusal:
-            return ServiceStatus(service=unit, faults=[refusal.message])
+            return ServiceStatus(service=unit, faults=[sentence(refusal)])
 
     def _stub(self, unit: str, method: str) -> Any:
         if (unit, method) not in self._stubs:

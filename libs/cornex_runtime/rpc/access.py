@@ -7,11 +7,15 @@ from contextlib import contextmanager
 
 from cornex.api.common.v1.options_pb2 import Role
 from cornex.catalogue import Rpc
-from cornex_core.refusal import Code
-from cornex_core.refusal_text import denied, unavailable, worded
-from cornex_reference.directory import Directory
+from cornex_core.refusal import (
+    denied,
+    exhausted,
+    unauthenticated,
+    unavailable,
+)
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.identity.tokens import VISITOR, Claims, Tokens, unauthenticated
+from cornex_runtime.identity.tokens import VISITOR, Claims, Tokens
+from cornex_runtime.rpc.known_logins import KnownLogins
 from cornex_runtime.settings import Limits
 
 
@@ -21,10 +25,10 @@ def _role_name(role: Role.ValueType) -> str:
 
 class Guard:
     def __init__(
-        self, tokens: Tokens, directory: Directory, limits: Limits, refresh_directory: Callable[[], Awaitable[None]]
+        self, tokens: Tokens, logins: KnownLogins, limits: Limits, refresh_directory: Callable[[], Awaitable[None]]
     ) -> None:
         self._tokens = tokens
-        self._directory = directory
+        self._logins = logins
         self._limits = limits
         self._refresh_directory = refresh_directory
         self._allowances: dict[str, tuple[float, float]] = {}
@@ -35,7 +39,7 @@ class Guard:
             return Caller()
         scheme, _, token = authorization.partition(" ")
         if scheme.lower() != "bearer" or not token:
-            raise unauthenticated("NO_TOKEN", 'Call SignIn, and send its token as "authorization: Bearer TOKEN".')
+            raise unauthenticated("NO_TOKEN")
         claims = self._tokens.read(token)
         if not claims.internal and claims.subject != VISITOR:
             caller = self._known_login(claims) or await self._new_login(claims)
@@ -47,7 +51,7 @@ class Guard:
         return caller
 
     def _known_login(self, claims: Claims) -> Caller | None:
-        login = self._directory.logins.get(claims.subject)
+        login = self._logins.by_name.get(claims.subject)
         if login and login.generation >= claims.generation:
             return Caller(login.login, login.role, login.member, claims)
         return None
@@ -56,24 +60,29 @@ class Guard:
         await self._refresh_directory()
         if caller := self._known_login(claims):
             return caller
-        raise unavailable("REGISTRY_UNAVAILABLE", f"The login {claims.subject!r} has not reached this service yet.")
+        raise unavailable("REGISTRY_UNAVAILABLE.new_login", login=claims.subject)
 
     def check(self, rpc: Rpc, caller: Caller) -> None:
         """A stream repeats this for each message, so that expiry and revocation reach it too."""
         claims, access = caller.claims, rpc.access
         assert claims
         if time.time() >= claims.expires_at:
-            raise unauthenticated("TOKEN_EXPIRED", "The token has expired; sign in again.")
+            raise unauthenticated("TOKEN_EXPIRED")
         if claims.subject == VISITOR:
             if rpc.is_write or not access.any_role:
-                raise denied("WRONG_ROLE", f"{rpc.name} is not open to a visitor; sign in.")
+                raise denied("WRONG_ROLE.visitor", rpc=rpc.name)
             return
-        if not claims.internal and self._directory.logins[caller.login].generation != claims.generation:
-            raise unauthenticated("TOKEN_REVOKED", f"The login {caller.login!r} has changed; sign in again.")
+        if not claims.internal and self._logins.by_name[caller.login].generation != claims.generation:
+            raise unauthenticated("TOKEN_REVOKED", login=caller.login)
         if not (access.internal if claims.internal else access.any_role or caller.role in access.roles):
-            roles = " or ".join(map(_role_name, access.roles))
-            needs = f"needs the role {roles}" if roles else "is not open to this caller"
-            raise denied("WRONG_ROLE", f"{rpc.name} {needs}; {caller.login} has the role {_role_name(caller.role)}.")
+            roles, role = tuple(map(_role_name, access.roles)), _role_name(caller.role)
+            raise denied(
+                "WRONG_ROLE.needs" if roles else "WRONG_ROLE.closed",
+                rpc=rpc.name,
+                roles=roles,
+                login=caller.login,
+                role=role,
+            )
 
     def count_call(self, caller: Caller) -> None:
         """A token bucket that holds one second of calls."""
@@ -81,15 +90,13 @@ class Guard:
         left, counted_at = self._allowances.get(caller.login, (rate, now))
         left = min(rate, left + (now - counted_at) * rate)
         if left < 1:
-            message = f"{caller.login} may make {rate:,} calls a second to one service; slow down."
-            raise worded(Code.RESOURCE_EXHAUSTED, "RATE_LIMITED", message)
+            raise exhausted("RATE_LIMITED", login=caller.login, calls_per_second=rate)
         self._allowances[caller.login] = left - 1, now
 
     @contextmanager
     def stream(self, caller: Caller) -> Iterator[None]:
         if self._open_streams[caller.login] >= self._limits.streams_per_login:
-            message = f"{caller.login} has {self._limits.streams_per_login:,} open streams; close one first."
-            raise worded(Code.RESOURCE_EXHAUSTED, "TOO_MANY_STREAMS", message)
+            raise exhausted("TOO_MANY_STREAMS", login=caller.login, most=self._limits.streams_per_login)
         self._open_streams[caller.login] += 1
         try:
             yield

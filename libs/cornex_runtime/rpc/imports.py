@@ -10,11 +10,16 @@ from google.protobuf.message import Message
 
 from cornex.api.common.v1.imports_pb2 import ImportResult, RowRefusal
 from cornex_core.exact import check_count
+from cornex_core.explanation import Term, Value
 from cornex_core.import_limits import MAX_IMPORT_ROWS
-from cornex_core.refusal import Refusal
-from cornex_core.refusal_text import against_rules, invalid
+from cornex_core.refusal import (
+    Refusal,
+    against_rules,
+    invalid,
+)
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.explanations import refusal_message
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service, Write
@@ -62,17 +67,23 @@ class Import(ABC, Generic[Row]):
             self.apply()
         return ImportResult(changed=changed, unchanged=len(rows) - changed)
 
-    def _check_first(self, key: Hashable, what: str, field: str) -> None:
+    def _check_first(self, key: Hashable, what: Value, field: str) -> None:
         """Two rows about one thing may disagree, and neither should win in silence."""
         if key in self._first_rows:
-            raise invalid("REPEATED_ROW", f"Row {self._first_rows[key]} has {what} too; keep one.", subject=field)
+            raise invalid("REPEATED_ROW", subject=field, first_row=self._first_rows[key], what=what)
         self._first_rows[key] = self._number
 
     def _row_refusal(self, row: Any, refusal: Refusal) -> RowRefusal:
         names = self.FIELDS.get(refusal.subject, refusal.subject.replace(" ", "_")), self.FIELDS.get(refusal.reason, "")
         field = next((name for name in names if name in row.DESCRIPTOR.fields_by_name), "")
+        told = refusal_message(refusal)
         return RowRefusal(
-            row=self._number, field=field, reason=refusal.reason, message=refusal.message, clause=refusal.clause
+            row=self._number,
+            field=field,
+            reason=told.reason,
+            message=told.message,
+            clause=told.clause,
+            explanation=told.explanation,
         )
 
 
@@ -112,13 +123,13 @@ def filled(row: Any, *names: str) -> dict[str, Any]:
     return {name: value for name, value in set_fields(row).items() if name in names and value != ""}
 
 
-def check_fields(row: Any, what: str, needed: Iterable[str], unused: Iterable[str]) -> None:
+def check_fields(row: Any, row_type: Value, needed: Iterable[str], unused: Iterable[str]) -> None:
     """For a file whose rows are of several types. A value that would be passed over is a mistake."""
     for name in filled(row, *unused):
-        raise invalid("UNUSED_FIELD", f"{what} has no {name.replace('_', ' ')}; leave it empty.", subject=name)
+        raise invalid("UNUSED_FIELD", subject=name, row_type=row_type, name=Term(name.replace("_", " ")))
     for name in needed:
         if not filled(row, name):
-            raise invalid("MISSING_FIELD", f"{what} needs its {name.replace('_', ' ')}; give it.", subject=name)
+            raise invalid("MISSING_FIELD.of_row", subject=name, row_type=row_type, name=Term(name.replace("_", " ")))
 
 
 class Codes:
@@ -133,6 +144,5 @@ class Codes:
         """An unknown code comes back as it is."""
         found = self._spellings.get(code.upper(), [code])
         if len(found) > 1:
-            message = f"{' and '.join(sorted(found))} differ only in letter case, so an import cannot tell them apart."
-            raise against_rules("AMBIGUOUS_CODE", message, subject=field)
+            raise against_rules("AMBIGUOUS_CODE", subject=field, codes=tuple(sorted(found)))
         return found[0]

@@ -14,8 +14,11 @@ from cornex.catalogue import NUMBERS_PER_SHARD, Rpc, unit_name
 from cornex.errors import from_rpc_error
 from cornex.session import listed_items
 from cornex_core.explanation import Quoted
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import invalid
+from cornex_core.refusal import (
+    Code,
+    Refusal,
+    invalid,
+)
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.peers.peers import Peers, out_of_reach
 from cornex_runtime.storage.reader import is_reversed, page_number
@@ -23,7 +26,7 @@ from cornex_runtime.storage.reader import is_reversed, page_number
 
 def check_shard(service: str, shard: int, count: int) -> int:
     if not 0 <= shard < count:
-        raise invalid("BAD_SHARD", f"The shard is {shard}; {service} has {count}, numbered from 0.")
+        raise invalid("BAD_SHARD", shard=shard, service=service, count=count)
     return shard
 
 

@@ -7,7 +7,10 @@ the option `clearable`, and is emptied by naming it in the request's `clear`.
 from typing import Any
 
 from cornex.catalogue import is_clearable
-from cornex_core.refusal_text import invalid
+from cornex_core.explanation import Value
+from cornex_core.refusal import (
+    invalid,
+)
 from cornex_runtime.wire import set_fields
 
 # These tell how to handle the request, and are no part of any record.
@@ -21,14 +24,14 @@ def stated_fields(request: Any, *leave_out: str) -> dict[str, Any]:
     for written in getattr(request, "clear", ()):
         name = written.replace("-", "_")
         if name not in clearable:
-            raise invalid("BAD_CLEAR", f"{written!r} cannot be cleared; choose from: {', '.join(clearable)}.")
+            raise invalid("BAD_CLEAR", given=written, clearable=tuple(clearable))
         if stated.get(name):
-            raise invalid("BAD_CLEAR", f"The request both gives and clears {name}; do one of the two.")
+            raise invalid("BAD_CLEAR.given_too", name=name)
         stated[name] = None
     return stated
 
 
-def check_stated(request: Any, name: str, advice: str) -> None:
+def check_stated(request: Any, name: str, advice: Value) -> None:
     """For a field without which the request says nothing. `advice` tells how to give it, and how to empty it."""
     if name not in stated_fields(request):
-        raise invalid("MISSING_FIELD", f"The request has no {name}. {advice}", subject=name)
+        raise invalid("MISSING_FIELD.unstated", subject=name, name=name, advice=advice)

@@ -2,11 +2,14 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from decimal import Decimal
 from typing import Any
 
 import grpc
 
-from cornex_core.refusal_text import invalid
+from cornex_core.refusal import (
+    invalid,
+)
 from cornex_runtime.commit.writer import stopping
 from cornex_runtime.server.statuses import abort
 
@@ -24,7 +27,7 @@ class AnsweredLines:
             async with asyncio.timeout(FIRST_CALL_SECONDS):
                 request = await self._next(context)
         except TimeoutError:
-            await abort(context, invalid("BAD_MESSAGE", f"No request came within {FIRST_CALL_SECONDS:g} seconds."))
+            await abort(context, invalid("BAD_MESSAGE.late", seconds=Decimal(f"{FIRST_CALL_SECONDS:g}")))
         while request is not grpc.aio.EOF:
             response = await answer(request, context)
             try:

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import aclosing
+from decimal import Decimal
 from typing import Any
 
 import grpc
@@ -12,8 +13,12 @@ from google.protobuf.message import DecodeError, Message
 
 from cornex.catalogue import Rpc, snake_case
 from cornex.tasks import cancel_all
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import invalid, worded
+from cornex_core.explanation import Explanation, Value
+from cornex_core.refusal import (
+    Refusal,
+    exhausted,
+    invalid,
+)
 from cornex_core.text import check_text
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.committer import internal_error
@@ -63,7 +68,7 @@ class Endpoint:
         raise LookupError(f"The wiring of {rpc.service} registers no handler for {rpc.name}.")
 
     def _refuse(self, *_: object) -> None:
-        raise out_of_reach(self._runtime.name, f"{self._rpc.name} is for shard 0")
+        raise out_of_reach(self._runtime.name, Explanation("peer.first_shard_only", rpc=self._rpc.name))
 
     async def call_from_neighbour(self, request: Message) -> Any:
         return await self._handle(Caller(), request)
@@ -92,7 +97,7 @@ class Endpoint:
         try:
             request = self._rpc.request_class.FromString(body)
         except DecodeError:
-            raise invalid("BAD_MESSAGE", f"The request is not a {self._rpc.request_class.__name__}.") from None
+            raise invalid("BAD_MESSAGE", expected=self._rpc.request_class.__name__) from None
         request.DiscardUnknownFields()  # They would pass every check, and be stored and shown to others.
         return request
 
@@ -101,16 +106,9 @@ class Endpoint:
         if not (caller.claims and caller.claims.internal):
             _check_texts(request)
         if self._rpc.name.startswith("List"):
-            self._check_filters(caller, request)
+            for check in self._runtime.service.list_checks:
+                check(caller, request)
         return request
-
-    def _check_filters(self, caller: Caller, request: Message) -> None:
-        """A mistyped filter must not look like an empty list. Only staff may learn which members exist."""
-        for field, value in request.ListFields():
-            if value and field.name == "contract":
-                self._runtime.directory.instrument(value)
-            elif value and field.name in ("member", "client") and caller.is_staff:
-                self._runtime.directory.member(value)
 
     def _as_refusal(self, error: Exception) -> Refusal:
         if not isinstance(error, Refusal):
@@ -170,7 +168,8 @@ class Endpoint:
                         async with asyncio.timeout(patience_seconds):
                             await context.write(response)
                     except TimeoutError:
-                        raise slow_reader(f"read nothing for {patience_seconds:g} seconds") from None
+                        seconds = Decimal(f"{patience_seconds:g}")
+                        raise slow_reader(Explanation("reader.idle", seconds=seconds)) from None
                     except (grpc.aio.BaseError, grpc.aio.InternalError):
                         return  # The reader has gone.
 
@@ -182,5 +181,5 @@ class Endpoint:
             yield self._parse(body)
 
 
-def slow_reader(what: str) -> Refusal:
-    return worded(Code.RESOURCE_EXHAUSTED, "SLOW_READER", f"The stream was cut off: its reader {what}. Open it again.")
+def slow_reader(cause: Value) -> Refusal:
+    return exhausted("SLOW_READER", cause=cause)

@@ -23,6 +23,7 @@ from sqlalchemy import (
 from sqlalchemy.exc import ArgumentError, InterfaceError, InternalError, OperationalError
 from sqlalchemy.types import TypeEngine
 
+from cornex_core.refusal import Refusal, unavailable
 from cornex_runtime.settings import StartError
 from cornex_runtime.wire import from_microseconds, to_microseconds
 
@@ -72,6 +73,10 @@ class Kopecks(TypeDecorator[int]):
 
     def process_result_value(self, value: Any, dialect: Dialect) -> int | None:
         return None if value is None else int(value)
+
+
+def database_unavailable() -> Refusal:
+    return unavailable("DATABASE_UNAVAILABLE")
 
 
 def shown_url(engine: Engine) -> str:

@@ -10,15 +10,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
-from sqlalchemy import Connection, Engine, inspect, select
+from sqlalchemy import Connection, Engine, inspect, select, text
 from sqlalchemy.exc import DBAPIError
 
-from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.settings import DatabaseDown, Settings, StartError
 from cornex_runtime.storage import remembered_venue
-from cornex_runtime.storage.database import STORAGE_ERRORS, open_engine, shown_url
+from cornex_runtime.storage.database import APPLICATION, STORAGE_ERRORS, open_engine, shown_url
+from cornex_runtime.storage.staged_rows import StagedRows
 from cornex_runtime.storage.store import remembered, writer_state
 
+_END_OTHER_SESSIONS = text(
+    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() "
+    "AND usename = current_user AND application_name = :application AND pid <> pg_backend_pid()"
+)
 Subject = Literal["signing-keys", "venue"]
 
 
@@ -85,12 +89,21 @@ def opening(unit: str, engine: Engine) -> Iterator[None]:
         raise failure(f"{unit} cannot open its database {shown_url(engine)}: {error.orig}") from None
 
 
+def fence(engine: Engine) -> None:
+    """Shut the earlier writer out before its tables change. If it is frozen, its sessions may also hold locks."""
+    with engine.begin() as connection:
+        connection.execute(text("SET LOCAL lock_timeout = '2s'"))
+        connection.execute(_END_OTHER_SESSIONS, {"application": APPLICATION})
+        if inspect(connection).has_table(writer_state.name):
+            connection.execute(writer_state.update().values(epoch=writer_state.c.epoch + 1))
+
+
 def remember_keys(connection: Connection, settings: Settings) -> None:
     forget(connection, "signing-keys")
     connection.execute(remembered.insert(), {"name": "signing-keys", "value": json.dumps(_fingerprints(settings))})
 
 
-def remember_venue(tx: Transaction, values: remembered_venue.Values) -> None:
+def remember_venue(tx: StagedRows, values: remembered_venue.Values) -> None:
     tx.put(remembered, name="venue", value=json.dumps(values))
 
 

@@ -11,10 +11,11 @@ from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, Engine, Executable, Row, Select, Table, Text, or_, select
 
 from cornex_core.exact import check_count
-from cornex_core.refusal_text import invalid
+from cornex_core.refusal import (
+    invalid,
+)
 from cornex_core.text import parse_date
-from cornex_runtime.commit.committer import database_unavailable
-from cornex_runtime.storage.database import STORAGE_ERRORS
+from cornex_runtime.storage.database import STORAGE_ERRORS, database_unavailable
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Message)
@@ -40,7 +41,7 @@ def is_reversed(request: PageRequest) -> bool:
 
 def page_number(token: str) -> int:
     if not (token.isascii() and token.isdigit() and len(token) <= _MAX_TOKEN_DIGITS):
-        raise invalid("BAD_PAGE_TOKEN", f"The page token {token!r} did not come from this list.")
+        raise invalid("BAD_PAGE_TOKEN", given=token)
     return int(token)
 
 

@@ -9,7 +9,7 @@ from itertools import islice
 from as_json import print_json
 
 from cornex import Client, CornexError
-from cornex.catalogue import RPCS, SERVICES, snake_case
+from cornex.catalogue import DESCRIPTORS, RPCS, snake_case
 
 operator, mill = Client.local("operator"), Client.local("mill")
 
@@ -75,7 +75,7 @@ for rpc in RPCS.values():
             for login, client in (("operator", operator), ("mill", mill)):
                 said = ", ".join(f"{name}={value}" for name, value in arguments.items())
                 answers[f"{login}: {rpc.service}.{method}({said})"] = answer(client, rpc.service, method, arguments)
-for service in SERVICES:
+for service in sorted(DESCRIPTORS):
     head = getattr(operator, service).read_events().head
     events = islice(operator.subscribe(service), head)
     answers[f"events of {service}"] = {event.sequence: {"time": event.time, "body": event.body} for event in events}

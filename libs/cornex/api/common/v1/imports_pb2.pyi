@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.common.v1 import common_pb2 as _common_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -67,6 +68,7 @@ class RowRefusal(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
     CLAUSE_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     row: _builtins.int
     """The row's own number, or if it has none its place in the request, from 1. It is 0 if no one row is at fault."""
     field: _builtins.str
@@ -77,6 +79,10 @@ class RowRefusal(_message.Message):
     """The offending value and what would be accepted."""
     clause: _builtins.str
     """The published clause, if the rule has one."""
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """What the message was made from."""
+
     def __init__(
         self,
         *,
@@ -85,11 +91,14 @@ class RowRefusal(_message.Message):
         reason: _builtins.str = ...,
         message: _builtins.str = ...,
         clause: _builtins.str = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "explanation", b"explanation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["clause", b"clause", "field", b"field", "message", b"message", "reason", b"reason", "row", b"row"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "clause", b"clause", "explanation", b"explanation", "field", b"field", "message", b"message", "reason", b"reason", "row", b"row"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
 
 Global___RowRefusal: _TypeAlias = RowRefusal  # noqa: Y015
