@@ -3,8 +3,9 @@
 from datetime import datetime, timedelta
 from fractions import Fraction
 
+from cornex_core.explanation import Explanation, Term
 from cornex_core.price_grid import PriceGrid
-from cornex_core.refusal_text import invalid
+from cornex_core.refusal import invalid
 from cornex_core.timetable import Schedule
 
 MAX_LOTS = 1_000_000
@@ -16,16 +17,17 @@ def check_auction_price(price: int, grid: PriceGrid, quantity: Fraction) -> None
     """`price` is in steps, and `quantity` is the whole auction's, in units of the commodity."""
     highest = min(MAX_AUCTION_VALUE_ROUBLES // (quantity * grid.tick), MAX_AUCTION_PRICE_ROUBLES // grid.tick)
     if not 1 <= price <= highest:
-        message = f"The price is {grid.text(price)}; it must be from {grid.text(1)} to {grid.text(highest)}."
-        raise invalid("OUT_OF_BOUNDS", message)
+        given, lowest, highest_price = map(grid.decimal, (price, 1, highest))
+        raise invalid("OUT_OF_BOUNDS", name=Term("price"), given=given, lowest=lowest, highest=highest_price)
 
 
 def check_auction_times(schedule: Schedule, starts_at: datetime, ends_at: datetime, prolongation: timedelta) -> None:
     """An auction belongs to one trading day, however far it is prolonged."""
     if ends_at <= starts_at or schedule.date_of(ends_at + prolongation) != schedule.date_of(starts_at):
-        longest = f", or to {schedule.text(ends_at + prolongation)} if prolonged" if prolongation else ""
+        latest = Explanation("auction_times.if_prolonged", latest_close=schedule.local(ends_at + prolongation))
         raise invalid(
-            "BAD_TIMES",
-            f"The auction would run from {schedule.text(starts_at)} to {schedule.text(ends_at)}{longest}; "
-            "it must end after it starts, on the same date.",
+            "BAD_TIMES.auction_day",
+            starts_at=schedule.local(starts_at),
+            ends_at=schedule.local(ends_at),
+            if_prolonged=latest if prolongation else None,
         )

@@ -1,7 +1,6 @@
 """The part of the registry's data that lot auctions need."""
 
-from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
@@ -11,17 +10,19 @@ from google.protobuf.message import Message
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import lot_market_pb2 as api
 from cornex.api.registry.v1.registry_pb2 import CalendarDay
+from cornex_core import lot_market
 from cornex_core.business_calendar import BusinessCalendar
-from cornex_core.refusal import Code
-from cornex_core.refusal_text import against_rules, worded
+from cornex_core.lot_market import LotGoods, LotMarket, LotParticipant
+from cornex_core.official_rates import OfficialRates
 from cornex_core.timetable import Schedule
 from cornex_core.venue import Venue
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
+from cornex_sentences import sentence
 
 # Every day that was set is kept in one record.
 _CALENDAR_KEY = "all"
-BECAME_DAY_OFF = "Its day has become a day off"
+BECAME_DAY_OFF = sentence(lot_market.BECAME_DAY_OFF)  # TRANSITIONAL: use the explanation.
 
 
 def rate_key(currency: str, day: date | str) -> str:
@@ -32,7 +33,31 @@ def unit_rate(rate: api.OfficialRate) -> Fraction:
     return Fraction(rate.rate) / rate.units
 
 
+def _goods(record: api.LotCommodity) -> LotGoods:
+    return LotGoods(
+        hs_code=record.hs_code,
+        corridor=Fraction(record.corridor),
+        floors={each.currency: Fraction(each.floor) for each in record.limits if each.floor},
+        quotations={each.currency: Fraction(each.quotation) for each in record.limits if each.quotation},
+        origin_rule=record.origin_rule,
+        banned=record.banned,
+    )
+
+
+def _participant(record: api.LotMember) -> LotParticipant:
+    return LotParticipant(record.country, tuple(record.own_use), record.procurement_rules, frozenset(record.approvals))
+
+
+def _official_rates(home_currency: str, records: Iterable[api.OfficialRate]) -> OfficialRates:
+    history: dict[str, list[tuple[date, Fraction]]] = {}
+    for record in sorted(records, key=lambda record: record.date):
+        history.setdefault(record.currency, []).append((date.fromisoformat(record.date), unit_rate(record)))
+    return OfficialRates(home_currency, history)
+
+
 class LotDirectory:
+    """Holds the records as the registry published them, and gives the rules their typed form through `market`."""
+
     def __init__(self, venue: Venue, save: Callable[[Transaction, str, Message], None]) -> None:
         self.rules = venue.lots
         self._timetable = venue.timetable
@@ -51,34 +76,24 @@ class LotDirectory:
         self.members: dict[str, api.LotMember] = records(api.LotMember)
         self.keys: dict[str, api.SignatureKey] = records(api.SignatureKey)
         self.rates: dict[str, api.OfficialRate] = records(api.OfficialRate)
-        self._rate_keys = sorted(self.rates)
+        self._goods = {code: _goods(record) for code, record in self.commodities.items()}
+        self._participants = {code: _participant(record) for code, record in self.members.items()}
+        self.official_rates = _official_rates(self.rules.currency, self.rates.values())
         self.calendar_days: dict[date, CalendarDay] = {}
         self._set_days(records(events.LotCalendarChanged).get(_CALENDAR_KEY) or events.LotCalendarChanged())
 
-    def commodity(self, code: str) -> api.LotCommodity:
-        if code not in self.commodities:
-            message = f"{code!r} is not a commodity of lot auctions; ListLotCommodities has those that are."
-            raise against_rules("NOT_A_LOT_COMMODITY", message)
-        return self.commodities[code]
+    def market(self, now: datetime) -> LotMarket:
+        """By the data as it stands now, so the result is not to be kept."""
+        return LotMarket(self.rules, self._goods, self._participants, self.official_rates, self.schedule.date_of(now))
 
-    def is_resident(self, member: str) -> bool:
+    def is_resident(self, member: str) -> bool:  # TRANSITIONAL: use market(now).
         return self.members[member].country == self.rules.country
 
-    def check_listed(self, currency: str) -> None:
-        """Any rate lists a currency, whatever its day."""
-        self.latest_rate(currency, date.max)
+    def check_listed(self, currency: str) -> None:  # TRANSITIONAL: use official_rates.
+        self.official_rates.check_listed(currency)
 
-    def latest_rate(self, currency: str, day: date) -> Fraction:
-        """The rate of that day or the last before it, or else the first that there is."""
-        if currency == self.rules.currency:
-            return Fraction(1)
-        after = bisect_right(self._rate_keys, rate_key(currency, day))
-        for key in self._rate_keys[max(after - 1, 0) : after + 1]:
-            if self.rates[key].currency == currency:
-                return unit_rate(self.rates[key])
-        listed = ", ".join([self.rules.currency, *sorted({rate.currency for rate in self.rates.values()})])
-        message = f"The currency {currency!r} is not listed; those with an official rate are {listed}."
-        raise worded(Code.NOT_FOUND, "UNKNOWN_CURRENCY", message)
+    def latest_rate(self, currency: str, day: date) -> Fraction:  # TRANSITIONAL: use official_rates.
+        return self.official_rates.latest(currency, day)
 
     def live_keys(self, member: str = "", login: str = "") -> list[str]:
         own = (key for key in self.keys.values() if (key.member, key.login) == (member, login))
@@ -95,16 +110,19 @@ class LotDirectory:
 
     def _commodity_changed(self, tx: Transaction, event: events.LotCommodityChanged, _: datetime) -> None:
         self.commodities[event.commodity.commodity] = event.commodity
+        self._goods[event.commodity.commodity] = _goods(event.commodity)
         self._save(tx, event.commodity.commodity, event.commodity)
 
     def _member_changed(self, tx: Transaction, event: events.LotMemberChanged, _: datetime) -> None:
         self.members[event.member.member] = event.member
+        self._participants[event.member.member] = _participant(event.member)
         self._save(tx, event.member.member, event.member)
 
     def _rate_set(self, tx: Transaction, event: events.OfficialRateSet, _: datetime) -> None:
         key = rate_key(event.rate.currency, event.rate.date)
         self.rates[key] = event.rate
-        self._rate_keys = sorted(self.rates)
+        day = date.fromisoformat(event.rate.date)
+        self.official_rates = self.official_rates.with_rate(event.rate.currency, day, unit_rate(event.rate))
         self._save(tx, key, event.rate)
 
     def _key_changed(self, tx: Transaction, event: events.SignatureKeyChanged, _: datetime) -> None:

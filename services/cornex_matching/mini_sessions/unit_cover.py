@@ -13,9 +13,10 @@ from sqlalchemy import select
 from cornex.api.auctions.v1.auctions_pb2 import Proposal
 from cornex.api.auctions.v1.events_pb2 import ProposalChanged, ProposalSubmitted
 from cornex.api.matching.v1.mini_session_pb2 import MINI_SESSION_STATUS_OPEN, Agreement
+from cornex_core.auction_terms import Extract
 from cornex_matching.mini_sessions.sessions import Session, Sessions
 from cornex_matching.store import unit_proposals, unit_sales
-from cornex_reference.auction_terms import Extract, extracts_of
+from cornex_reference.auction_terms import extracts_of
 from cornex_runtime.commit.transaction import Transaction
 
 
