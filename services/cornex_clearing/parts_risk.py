@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, cast
 
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.deals import Deals
+from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.late_rates import LateRates
 from cornex_clearing.positions import Positions
 from cornex_clearing.risk.order_checks import OrderChecks
@@ -34,6 +35,10 @@ class RiskParts:
 
         house = self._house
         house.service.rpcs += [AccountRpcs(runtime, house), RiskRpcs(runtime, house)]
+
+    @cached_property
+    def changed_accounts(self) -> ChangedAccounts:
+        return ChangedAccounts()
 
     @cached_property
     def today(self) -> Today:

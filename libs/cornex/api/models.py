@@ -107,6 +107,9 @@ DecisionKind = Literal["force_majeure", "no_fault", "late_credit", "no_contracts
 Category = Literal["b", "c"]
 ClearingStatus = Literal["admitted", "suspended", "terminated"]
 AccountKind = Literal["own", "client", "segregated"]
+OrderType = Literal["day", "ioc", "fok", "post_only", "negotiated"]
+OrderStatus = Literal["open", "filled", "cancelled"]
+CancelReason = Literal["requested", "unfilled", "self_trade", "day_ended", "not_admitted", "clearing_house"]
 ContractPart = Literal["forward", "first", "second"]
 Origin = Literal[
     "order", "combined_order", "closing", "closing_sale", "balancing", "forced_swap", "termination", "acceleration"
@@ -149,6 +152,7 @@ EntryKind = Literal[
     "withholding",
 ]
 Verdict = Literal["covered", "passes_now", "refused", "undecided"]
+Immediacy = Literal["ioc", "fok"]
 BillingDetail = Literal["printable_name", "tax_id", "bank_account"]
 InvoiceKind = Literal["services", "credit_note", "maker_services", "sale", "purchase"]
 InvoiceParty = Literal["seller", "buyer"]
@@ -191,9 +195,6 @@ FailureReason = Literal[
 ]
 NoticeKind = Literal["suspension", "resumption", "termination", "information"]
 SuspensionCause = Literal["technical_failure", "exchange_decision"]
-OrderType = Literal["day", "ioc", "fok", "post_only", "negotiated"]
-OrderStatus = Literal["open", "filled", "cancelled"]
-CancelReason = Literal["requested", "unfilled", "self_trade", "day_ended", "not_admitted", "clearing_house"]
 OrderChange = Literal["placed", "replaced", "reduced", "filled", "cancelled"]
 VatClass = Literal["grain", "standard"]
 CalendarKind = Literal["main", "lots"]
@@ -2103,6 +2104,352 @@ class ListPortingsResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class Order:
+    """An order in a book: for a future, a forward or a swap."""
+
+    order_id: int
+    """Its identifier, which stays the same through every replace. """
+    number: int
+    """Its place in time. A replace that loses priority gets a new number. """
+    member: str
+    """Whose it is. """
+    account: str
+    """The settlement account. """
+    contract: str
+    """The contract's code. """
+    side: Side
+    """Buy or sell. """
+    type: OrderType
+    """How it trades. """
+    price: Decimal
+    """Its limit price. """
+    quantity: int
+    """Its total quantity, filled part included. """
+    filled: int
+    """How much has traded. """
+    open: int
+    """How much can still trade. """
+    status: OrderStatus
+    """Whether it can still trade. """
+    cancel_reason: CancelReason | None = None
+    """Why it was cancelled. """
+    reference: str
+    """The member's own tag. """
+    placed_at: dt.datetime
+    """When it got its number. """
+    trade_account: str | None = None
+    """For a forward or a swap: the Trade Account. """
+    secured: bool | None = None
+    """Whether the seller asked for a secured forward. """
+    forwarding: bool | None = None
+    """Whether the buyer asked for transport forwarding. """
+    default_id: int | None = None
+    """Set on a closing order, which the clearing house places for a defaulter. """
+    counterparty: str | None = None
+    """The member that a negotiated order is addressed to. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Fill:
+    """One order's part in a trade."""
+
+    trade_id: int
+    """The trade's number. """
+    price: Decimal
+    """The resting order's price. """
+    quantity: int
+    """In contracts. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Trade:
+    """A trade in a book, or a balancing trade."""
+
+    trade_id: int
+    """Its number. """
+    contract: str
+    """The contract's code. """
+    price: Decimal
+    """The resting order's price. """
+    quantity: int
+    """In contracts. """
+    active_side: Side
+    """The side of the incoming order. """
+    trading_day: dt.date
+    """The trading day it belongs to. """
+    made_at: dt.datetime
+    """When it was made. """
+    buyer: TradeParty | None = None
+    """Shown only to the buyer and the operator. """
+    seller: TradeParty | None = None
+    """Shown only to the seller and the operator. """
+    delivery: DeliveryTerms | None = None
+    """Set for a forward or a swap. """
+    negotiated: bool | None = None
+    """Whether it was agreed outside the book. Such a trade counts for no price and no market maker. """
+    balancing_id: int | None = None
+    """Set if the operator entered it to close a default. It is negotiated, has no orders, and pays no fee. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TradeParty:
+    """One side of a trade."""
+
+    member: str
+    """The member's code. """
+    account: str
+    """The settlement account. """
+    order_id: int
+    """The order. """
+    trade_account: str | None = None
+    """For a forward or a swap: the Trade Account. """
+    secured: bool | None = None
+    """Whether the seller asked for a secured forward. """
+    forwarding: bool | None = None
+    """Whether the buyer asked for transport forwarding. """
+    combined: bool | None = None
+    """Whether the order was part of a Combined order. """
+    default_id: int | None = None
+    """Set if it was a closing order. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Level:
+    """All orders at one price."""
+
+    price: Decimal
+    """The price. """
+    quantity: int
+    """Their open quantity. In an update, 0 removes the level. """
+    queue: Sequence[QueuedOrder] = ()
+    """The orders, first in time first, if asked for. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class QueuedOrder:
+    """An order's place in a level."""
+
+    order_id: int | None = None
+    """Shown only to its owner and the operator. """
+    open: int
+    """Its open quantity. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Book:
+    """The anonymous book of one contract."""
+
+    contract: str
+    """The contract's code. """
+    open: bool = False
+    """Whether new orders are taken now. """
+    trading_day: dt.date
+    """The trading day that is under way or comes next. """
+    settlement_price: Decimal
+    """The latest settlement price. For a swap, the middle of its range. """
+    lowest_price: Decimal
+    """The lowest price that a new order may have. """
+    highest_price: Decimal
+    """The highest price that a new order may have. """
+    bids: Sequence[Level] = ()
+    """Best first. """
+    asks: Sequence[Level] = ()
+    """Best first. """
+    delivery: DeliveryTerms | None = None
+    """For a forward or a swap: what one lot traded today delivers. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class NewOrder:
+    """Places an order."""
+
+    contract: str
+    """The contract's code. """
+    side: Side
+    """Buy or sell. """
+    price: Decimal
+    """The limit price: on the tick and inside the price range. A swap's is an annual rate, such as 0.1525. """
+    quantity: int
+    """1 to 1,000,000 contracts or lots. """
+    type: OrderType | None = None
+    """A day order by default. """
+    account: str | None = None
+    """Needed only if the member has several. """
+    reference: str | None = None
+    """The member's own tag, up to 64 characters. """
+    trade_account: str | None = None
+    """For a forward or a swap. Needed only if the member, or the named account, has several. """
+    secured: bool | None = None
+    """For a forward sale: have it secured in goods, however far off it is (NCC 2.2.5). """
+    forwarding: bool | None = None
+    """For a forward purchase: have the goods forwarded, for a fee (NCC 21.3). """
+    counterparty: str | None = None
+    """For a negotiated order: the member that it is addressed to. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Replacement:
+    """Changes an order's price and quantity."""
+
+    order_id: int
+    """The order. """
+    price: Decimal
+    """The new price. """
+    quantity: int
+    """The new total, filled part included: at least 1. At or below the filled part, the order is cancelled. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OrderCommand:
+    """One step of a batch."""
+
+    place: NewOrder | None = None
+    """Place an order. """
+    replace: Replacement | None = None
+    """Replace an order. """
+    cancel: int | None = None
+    """Cancel the order with this id. """
+    combined: CombinedOrder | None = None
+    """Place a Combined order. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OrderResult:
+    """What one command did."""
+
+    order: Order
+    """The order afterwards. """
+    fills: Sequence[Fill] = ()
+    """Its trades, in order. """
+    swap_order: Order | None = None
+    """The swap of a Combined order, whose forward is `order`. """
+    swap_fills: Sequence[Fill] = ()
+    """That swap's trades. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CommandOutcome:
+    """The answer to one command of a batch."""
+
+    result: OrderResult | None = None
+    """The command was carried out. """
+    refusal: Refusal | None = None
+    """The command changed nothing. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class DeliveryTerms:
+    """What a forward or a swap delivers. A swap's buyer sells the goods first, and buys them back at its rate."""
+
+    goods: str
+    """The goods' code. """
+    quantity: Decimal
+    """In units. """
+    settlement_date: dt.date
+    """When a forward, or a swap's first part, settles. """
+    second_date: dt.date | None = None
+    """When a swap's second part settles. """
+    base_price: Decimal | None = None
+    """The price of a swap's first part: the commodity's settlement price. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CombinedOrder:
+    """Buys a forward, and a swap that finances it. Both trade at once and in full, or the order is refused."""
+
+    forward: str
+    """The forward's code. """
+    price: Decimal
+    """The highest price to pay for it. """
+    swap: str
+    """The code of a swap on the same goods that starts on the forward's settlement date. """
+    rate: Decimal
+    """The highest annual rate to pay for it. """
+    quantity: int
+    """1 to 1,000,000 lots. """
+    trade_account: str | None = None
+    """Needed only if the member has several. """
+    forwarding: bool | None = None
+    """Have the goods forwarded once the swap has returned them. """
+    reference: str | None = None
+    """The member's own tag, up to 64 characters. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Offer:
+    """An open negotiated order, as the member that it is addressed to sees it."""
+
+    order_id: int
+    """The order. """
+    member: str
+    """Who offers. """
+    counterparty: str
+    """To whom. """
+    contract: str
+    """The contract's code. """
+    side: Side
+    """The offerer's side. Take the other to accept. """
+    price: Decimal
+    """The price. """
+    quantity: int
+    """In contracts or lots. """
+    placed_at: dt.datetime
+    """When it was made. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListOffersResponse:
+    """One page of a list."""
+
+    offers: Sequence[Offer] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Halt:
+    """A stop to trading in futures. Cancels still work, and market makers' time does not run."""
+
+    halt_id: int
+    """Its number. """
+    contract: str | None = None
+    """The one future that it covers; otherwise all. """
+    reason: str
+    """Why. """
+    started_at: dt.datetime
+    """When it began. """
+    ended_at: dt.datetime | None = None
+    """When it ended. """
+    automatic: bool = False
+    """Whether it began by itself, because the books could not open on time. It ends by itself too. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ListHaltsResponse:
+    """One page of a list."""
+
+    halts: Sequence[Halt] = ()
+    """Oldest first. """
+    next_page_token: str
+    """Empty on the last page. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class BestOrder:
+    """The first order at the best price of one side."""
+
+    order_id: int | None = None
+    """Shown only to its owner and the operator. """
+    member: str | None = None
+    """Shown only to its owner and the operator. """
+    open: int
+    """Its open quantity. """
+    placed_at: dt.datetime
+    """When it took its place. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class ContractObligation:
     """One side of a forward or of a swap's part. A claim is above zero, and an obligation below."""
 
@@ -2208,6 +2555,8 @@ class LimitPreview:
     """The Single Limit with it. """
     lines: Sequence[LimitLine] = ()
     """The lines of the limit with it. """
+    after_fill: Decimal | None = None
+    """For an order: the Single Limit once it has filled whole, at its price or at the settlement price if that is worse. VAT to be received is left out. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2416,7 +2765,7 @@ class Account:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Position:
-    """An account's stake in one contract. Amounts are in roubles."""
+    """An account's position and open orders in one contract. Amounts are in roubles."""
 
     contract: str
     """The contract's code. """
@@ -2580,6 +2929,8 @@ class OrderCheck:
     """For a Combined order: the swap's code. """
     swap_ticks: int
     """That swap's rate, in ticks. """
+    immediacy: Immediacy | None = None
+    """Set for an order that never rests. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2594,6 +2945,8 @@ class CheckOrdersResponse:
     """For each index, the reason code, if it is not SINGLE_LIMIT. """
     clauses: Mapping[int, str]
     """For each such index, the clause. """
+    refusals: Mapping[int, Refusal]
+    """For each refused or undecided order's index, the whole refusal, with its typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4136,352 +4489,6 @@ class Notice:
     """The auctions' times from then on. """
     lot_session_id: int | None = None
     """The lot session that it is about. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Order:
-    """An order in a book: for a future, a forward or a swap."""
-
-    order_id: int
-    """Its identifier, which stays the same through every replace. """
-    number: int
-    """Its place in time. A replace that loses priority gets a new number. """
-    member: str
-    """Whose it is. """
-    account: str
-    """The settlement account. """
-    contract: str
-    """The contract's code. """
-    side: Side
-    """Buy or sell. """
-    type: OrderType
-    """How it trades. """
-    price: Decimal
-    """Its limit price. """
-    quantity: int
-    """Its total quantity, filled part included. """
-    filled: int
-    """How much has traded. """
-    open: int
-    """How much can still trade. """
-    status: OrderStatus
-    """Whether it can still trade. """
-    cancel_reason: CancelReason | None = None
-    """Why it was cancelled. """
-    reference: str
-    """The member's own tag. """
-    placed_at: dt.datetime
-    """When it got its number. """
-    trade_account: str | None = None
-    """For a forward or a swap: the Trade Account. """
-    secured: bool | None = None
-    """Whether the seller asked for a secured forward. """
-    forwarding: bool | None = None
-    """Whether the buyer asked for transport forwarding. """
-    default_id: int | None = None
-    """Set on a closing order, which the clearing house places for a defaulter. """
-    counterparty: str | None = None
-    """The member that a negotiated order is addressed to. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Fill:
-    """One order's part in a trade."""
-
-    trade_id: int
-    """The trade's number. """
-    price: Decimal
-    """The resting order's price. """
-    quantity: int
-    """In contracts. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Trade:
-    """A trade in a book, or a balancing trade."""
-
-    trade_id: int
-    """Its number. """
-    contract: str
-    """The contract's code. """
-    price: Decimal
-    """The resting order's price. """
-    quantity: int
-    """In contracts. """
-    active_side: Side
-    """The side of the incoming order. """
-    trading_day: dt.date
-    """The trading day it belongs to. """
-    made_at: dt.datetime
-    """When it was made. """
-    buyer: TradeParty | None = None
-    """Shown only to the buyer and the operator. """
-    seller: TradeParty | None = None
-    """Shown only to the seller and the operator. """
-    delivery: DeliveryTerms | None = None
-    """Set for a forward or a swap. """
-    negotiated: bool | None = None
-    """Whether it was agreed outside the book. Such a trade counts for no price and no market maker. """
-    balancing_id: int | None = None
-    """Set if the operator entered it to close a default. It is negotiated, has no orders, and pays no fee. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class TradeParty:
-    """One side of a trade."""
-
-    member: str
-    """The member's code. """
-    account: str
-    """The settlement account. """
-    order_id: int
-    """The order. """
-    trade_account: str | None = None
-    """For a forward or a swap: the Trade Account. """
-    secured: bool | None = None
-    """Whether the seller asked for a secured forward. """
-    forwarding: bool | None = None
-    """Whether the buyer asked for transport forwarding. """
-    combined: bool | None = None
-    """Whether the order was part of a Combined order. """
-    default_id: int | None = None
-    """Set if it was a closing order. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Level:
-    """All orders at one price."""
-
-    price: Decimal
-    """The price. """
-    quantity: int
-    """Their open quantity. In an update, 0 removes the level. """
-    queue: Sequence[QueuedOrder] = ()
-    """The orders, first in time first, if asked for. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class QueuedOrder:
-    """An order's place in a level."""
-
-    order_id: int | None = None
-    """Shown only to its owner and the operator. """
-    open: int
-    """Its open quantity. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Book:
-    """The anonymous book of one contract."""
-
-    contract: str
-    """The contract's code. """
-    open: bool = False
-    """Whether new orders are taken now. """
-    trading_day: dt.date
-    """The trading day that is under way or comes next. """
-    settlement_price: Decimal
-    """The latest settlement price. For a swap, the middle of its range. """
-    lowest_price: Decimal
-    """The lowest price that a new order may have. """
-    highest_price: Decimal
-    """The highest price that a new order may have. """
-    bids: Sequence[Level] = ()
-    """Best first. """
-    asks: Sequence[Level] = ()
-    """Best first. """
-    delivery: DeliveryTerms | None = None
-    """For a forward or a swap: what one lot traded today delivers. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class NewOrder:
-    """Places an order."""
-
-    contract: str
-    """The contract's code. """
-    side: Side
-    """Buy or sell. """
-    price: Decimal
-    """The limit price: on the tick and inside the price range. A swap's is an annual rate, such as 0.1525. """
-    quantity: int
-    """1 to 1,000,000 contracts or lots. """
-    type: OrderType | None = None
-    """A day order by default. """
-    account: str | None = None
-    """Needed only if the member has several. """
-    reference: str | None = None
-    """The member's own tag, up to 64 characters. """
-    trade_account: str | None = None
-    """For a forward or a swap. Needed only if the member, or the named account, has several. """
-    secured: bool | None = None
-    """For a forward sale: have it secured in goods, however far off it is (NCC 2.2.5). """
-    forwarding: bool | None = None
-    """For a forward purchase: have the goods forwarded, for a fee (NCC 21.3). """
-    counterparty: str | None = None
-    """For a negotiated order: the member that it is addressed to. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Replacement:
-    """Changes an order's price and quantity."""
-
-    order_id: int
-    """The order. """
-    price: Decimal
-    """The new price. """
-    quantity: int
-    """The new total, filled part included: at least 1. At or below the filled part, the order is cancelled. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class OrderCommand:
-    """One step of a batch."""
-
-    place: NewOrder | None = None
-    """Place an order. """
-    replace: Replacement | None = None
-    """Replace an order. """
-    cancel: int | None = None
-    """Cancel the order with this id. """
-    combined: CombinedOrder | None = None
-    """Place a Combined order. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class OrderResult:
-    """What one command did."""
-
-    order: Order
-    """The order afterwards. """
-    fills: Sequence[Fill] = ()
-    """Its trades, in order. """
-    swap_order: Order | None = None
-    """The swap of a Combined order, whose forward is `order`. """
-    swap_fills: Sequence[Fill] = ()
-    """That swap's trades. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class CommandOutcome:
-    """The answer to one command of a batch."""
-
-    result: OrderResult | None = None
-    """The command was carried out. """
-    refusal: Refusal | None = None
-    """The command changed nothing. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class DeliveryTerms:
-    """What a forward or a swap delivers. A swap's buyer sells the goods first, and buys them back at its rate."""
-
-    goods: str
-    """The goods' code. """
-    quantity: Decimal
-    """In units. """
-    settlement_date: dt.date
-    """When a forward, or a swap's first part, settles. """
-    second_date: dt.date | None = None
-    """When a swap's second part settles. """
-    base_price: Decimal | None = None
-    """The price of a swap's first part: the commodity's settlement price. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class CombinedOrder:
-    """Buys a forward, and a swap that finances it. Both trade at once and in full, or the order is refused."""
-
-    forward: str
-    """The forward's code. """
-    price: Decimal
-    """The highest price to pay for it. """
-    swap: str
-    """The code of a swap on the same goods that starts on the forward's settlement date. """
-    rate: Decimal
-    """The highest annual rate to pay for it. """
-    quantity: int
-    """1 to 1,000,000 lots. """
-    trade_account: str | None = None
-    """Needed only if the member has several. """
-    forwarding: bool | None = None
-    """Have the goods forwarded once the swap has returned them. """
-    reference: str | None = None
-    """The member's own tag, up to 64 characters. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Offer:
-    """An open negotiated order, as the member that it is addressed to sees it."""
-
-    order_id: int
-    """The order. """
-    member: str
-    """Who offers. """
-    counterparty: str
-    """To whom. """
-    contract: str
-    """The contract's code. """
-    side: Side
-    """The offerer's side. Take the other to accept. """
-    price: Decimal
-    """The price. """
-    quantity: int
-    """In contracts or lots. """
-    placed_at: dt.datetime
-    """When it was made. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class ListOffersResponse:
-    """One page of a list."""
-
-    offers: Sequence[Offer] = ()
-    """Oldest first. """
-    next_page_token: str
-    """Empty on the last page. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Halt:
-    """A stop to trading in futures. Cancels still work, and market makers' time does not run."""
-
-    halt_id: int
-    """Its number. """
-    contract: str | None = None
-    """The one future that it covers; otherwise all. """
-    reason: str
-    """Why. """
-    started_at: dt.datetime
-    """When it began. """
-    ended_at: dt.datetime | None = None
-    """When it ended. """
-    automatic: bool = False
-    """Whether it began by itself, because the books could not open on time. It ends by itself too. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class ListHaltsResponse:
-    """One page of a list."""
-
-    halts: Sequence[Halt] = ()
-    """Oldest first. """
-    next_page_token: str
-    """Empty on the last page. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class BestOrder:
-    """The first order at the best price of one side."""
-
-    order_id: int | None = None
-    """Shown only to its owner and the operator. """
-    member: str | None = None
-    """Shown only to its owner and the operator. """
-    open: int
-    """Its open quantity. """
-    placed_at: dt.datetime
-    """When it took its place. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -1227,6 +1227,7 @@ class SyncClearingService:
         secured: bool | None = None,
         swap: str | None = None,
         rate: Decimal | None = None,
+        type: models.OrderType | None = None,
     ) -> models.LimitPreview:
         """Tells what an order would do to the Single Limit, and whether clearing would pass it."""
         return self._transport.call(
@@ -1242,6 +1243,7 @@ class SyncClearingService:
                 "secured": secured,
                 "swap": swap,
                 "rate": rate,
+                "type": type,
             },
         )
 
@@ -4570,6 +4572,7 @@ class AsyncClearingService:
         secured: bool | None = None,
         swap: str | None = None,
         rate: Decimal | None = None,
+        type: models.OrderType | None = None,
     ) -> models.LimitPreview:
         """Tells what an order would do to the Single Limit, and whether clearing would pass it."""
         return await self._transport.call(
@@ -4585,6 +4588,7 @@ class AsyncClearingService:
                 "secured": secured,
                 "swap": swap,
                 "rate": rate,
+                "type": type,
             },
         )
 

@@ -16,13 +16,14 @@ from cornex_clearing.accounts import Accounts
 from cornex_clearing.domain.single_limit import Verdict
 from cornex_clearing.risk.holds import FuturesOrder, Hold, Reservation
 from cornex_clearing.risk.order_checks import OrderChecks
-from cornex_core.refusal import Refusal
+from cornex_core.refusal import Refusal, unavailable
 from cornex_core.refusal_text import against_rules
 from cornex_core.side import Side
 from cornex_reference.conversions import SIDES, WIRE_SIDES
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.journal import Journal
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.explanations import refusal_message
 
 _WIRE_VERDICTS = {verdict: api.Verdict.Value(f"VERDICT_{verdict.name}") for verdict in Verdict}
 _COVERED = api.VERDICT_COVERED
@@ -75,12 +76,11 @@ class PreTrade:
                 return None
             if lacks_funds and unheard:
                 verdicts.append(api.VERDICT_UNDECIDED)
-                response.explanations[index] = (
-                    f"The limit of {check.account} depends on {unheard[0]}, which is unavailable."
-                )
-                continue
-            verdicts.append(_WIRE_VERDICTS[verdict])
+                refusal = unavailable("MATCHING_UNAVAILABLE.limit", account=check.account, shard=unheard[0])
+            else:
+                verdicts.append(_WIRE_VERDICTS[verdict])
             if refusal:
+                response.refusals[index].CopyFrom(refusal_message(refusal))
                 response.explanations[index] = refusal.message
                 response.reasons[index], response.clauses[index] = refusal.reason, refusal.clause
         response.verdicts.extend(verdicts)

@@ -107,6 +107,30 @@ VERDICT_UNDECIDED: Verdict.ValueType  # 4
 """It would fail, but a shard of matching that cannot be reached may have freed the limit."""
 Global___Verdict: _TypeAlias = Verdict  # noqa: Y015
 
+class _Immediacy:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ImmediacyEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Immediacy.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    IMMEDIACY_UNSPECIFIED: _Immediacy.ValueType  # 0
+    """It may rest or wait."""
+    IMMEDIACY_IOC: _Immediacy.ValueType  # 1
+    """Any part of it may trade, and the rest is cancelled."""
+    IMMEDIACY_FOK: _Immediacy.ValueType  # 2
+    """All of it trades, or none."""
+
+class Immediacy(_Immediacy, metaclass=_ImmediacyEnumTypeWrapper):
+    """Whether an order is over as soon as it has entered. Only such a one is also tested as if it had filled (NCC 11.5)."""
+
+IMMEDIACY_UNSPECIFIED: Immediacy.ValueType  # 0
+"""It may rest or wait."""
+IMMEDIACY_IOC: Immediacy.ValueType  # 1
+"""Any part of it may trade, and the rest is cancelled."""
+IMMEDIACY_FOK: Immediacy.ValueType  # 2
+"""All of it trades, or none."""
+Global___Immediacy: _TypeAlias = Immediacy  # noqa: Y015
+
 @_typing.final
 class Account(_message.Message):
     """A settlement account. Amounts are in roubles."""
@@ -244,7 +268,7 @@ Global___Account: _TypeAlias = Account  # noqa: Y015
 
 @_typing.final
 class Position(_message.Message):
-    """An account's stake in one contract. Amounts are in roubles."""
+    """An account's position and open orders in one contract. Amounts are in roubles."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -1026,6 +1050,7 @@ class OrderCheck(_message.Message):
     REPLACED_ORDER_ID_FIELD_NUMBER: _builtins.int
     SWAP_FIELD_NUMBER: _builtins.int
     SWAP_TICKS_FIELD_NUMBER: _builtins.int
+    IMMEDIACY_FIELD_NUMBER: _builtins.int
     account: _builtins.str
     """The settlement account."""
     contract: _builtins.str
@@ -1050,6 +1075,8 @@ class OrderCheck(_message.Message):
     """For a Combined order: the swap's code."""
     swap_ticks: _builtins.int
     """That swap's rate, in ticks."""
+    immediacy: Global___Immediacy.ValueType
+    """Set for an order that never rests."""
     def __init__(
         self,
         *,
@@ -1065,12 +1092,15 @@ class OrderCheck(_message.Message):
         replaced_order_id: _builtins.int = ...,
         swap: _builtins.str = ...,
         swap_ticks: _builtins.int = ...,
+        immediacy: Global___Immediacy.ValueType | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_immediacy", b"_immediacy", "immediacy", b"immediacy"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "contract", b"contract", "price_ticks", b"price_ticks", "quantity", b"quantity", "replaced_order_id", b"replaced_order_id", "replaced_price_ticks", b"replaced_price_ticks", "replaced_quantity", b"replaced_quantity", "secured", b"secured", "side", b"side", "swap", b"swap", "swap_ticks", b"swap_ticks", "trade_account", b"trade_account"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_immediacy", b"_immediacy", "account", b"account", "contract", b"contract", "immediacy", b"immediacy", "price_ticks", b"price_ticks", "quantity", b"quantity", "replaced_order_id", b"replaced_order_id", "replaced_price_ticks", b"replaced_price_ticks", "replaced_quantity", b"replaced_quantity", "secured", b"secured", "side", b"side", "swap", b"swap", "swap_ticks", b"swap_ticks", "trade_account", b"trade_account"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__immediacy: _TypeAlias = _typing.Literal["immediacy"]  # noqa: Y015
+    _WhichOneofArgType__immediacy: _TypeAlias = _typing.Literal["_immediacy", b"_immediacy"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__immediacy) -> _WhichOneofReturnType__immediacy | None: ...
 
 Global___OrderCheck: _TypeAlias = OrderCheck  # noqa: Y015
 
@@ -1140,10 +1170,32 @@ class CheckOrdersResponse(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class RefusalsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.int
+        @_builtins.property
+        def value(self) -> _common_pb2.Refusal: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.int = ...,
+            value: _common_pb2.Refusal | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     VERDICTS_FIELD_NUMBER: _builtins.int
     EXPLANATIONS_FIELD_NUMBER: _builtins.int
     REASONS_FIELD_NUMBER: _builtins.int
     CLAUSES_FIELD_NUMBER: _builtins.int
+    REFUSALS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def verdicts(self) -> _containers.RepeatedScalarFieldContainer[Global___Verdict.ValueType]:
         """One for each order."""
@@ -1160,6 +1212,10 @@ class CheckOrdersResponse(_message.Message):
     def clauses(self) -> _containers.ScalarMap[_builtins.int, _builtins.str]:
         """For each such index, the clause."""
 
+    @_builtins.property
+    def refusals(self) -> _containers.MessageMap[_builtins.int, _common_pb2.Refusal]:
+        """For each refused or undecided order's index, the whole refusal, with its typed values."""
+
     def __init__(
         self,
         *,
@@ -1167,10 +1223,11 @@ class CheckOrdersResponse(_message.Message):
         explanations: _abc.Mapping[_builtins.int, _builtins.str] | None = ...,
         reasons: _abc.Mapping[_builtins.int, _builtins.str] | None = ...,
         clauses: _abc.Mapping[_builtins.int, _builtins.str] | None = ...,
+        refusals: _abc.Mapping[_builtins.int, _common_pb2.Refusal] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["clauses", b"clauses", "explanations", b"explanations", "reasons", b"reasons", "verdicts", b"verdicts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["clauses", b"clauses", "explanations", b"explanations", "reasons", b"reasons", "refusals", b"refusals", "verdicts", b"verdicts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

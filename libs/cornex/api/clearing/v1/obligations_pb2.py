@@ -24,10 +24,11 @@ _sym_db = _symbol_database.Default()
 
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
+from cornex.api.matching.v1 import order_book_pb2 as cornex_dot_api_dot_matching_dot_v1_dot_order__book__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n(cornex/api/clearing/v1/obligations.proto\x12\x16\x63ornex.api.clearing.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xc6\x04\n\x12\x43ontractObligation\x12\x15\n\robligation_id\x18\x01 \x01(\x03\x12\x13\n\x0b\x63ontract_id\x18\x02 \x01(\x03\x12\x15\n\x08trade_id\x18\x03 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\ndefault_id\x18\x04 \x01(\x03H\x01\x88\x01\x01\x12\x0e\n\x06member\x18\x05 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x06 \x01(\t\x12\x15\n\rtrade_account\x18\x07 \x01(\t\x12\r\n\x05goods\x18\x08 \x01(\t\x12\x32\n\x04part\x18\t \x01(\x0e\x32$.cornex.api.clearing.v1.ContractPart\x12.\n\x06origin\x18\n \x01(\x0e\x32\x1e.cornex.api.clearing.v1.Origin\x12\x1d\n\x0fsettlement_date\x18\x0b \x01(\tB\x04\xd8\xf3\x18\x01\x12\x16\n\x08quantity\x18\x0c \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05price\x18\r \x01(\tB\x04\xd0\xf3\x18\x01\x12\x14\n\x06\x61mount\x18\x0e \x01(\tB\x04\xd0\xf3\x18\x01\x12\x11\n\x03vat\x18\x0f \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\x10secured_in_goods\x18\x10 \x01(\x08\x12\x17\n\x0fsecured_in_cash\x18\x11 \x01(\x08\x12\x38\n\x06status\x18\x12 \x01(\x0e\x32(.cornex.api.clearing.v1.ObligationStatus\x12+\n\x07made_at\x18\x13 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x0b\n\t_trade_idB\r\n\x0b_default_id\"\x8f\x01\n\rNetObligation\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\r\n\x05\x61sset\x18\x03 \x01(\t\x12\x1d\n\x0fsettlement_date\x18\x04 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x11\n\x03net\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x42\x10\n\x0e_trade_account\"\x89\x02\n\tLimitLine\x12/\n\x04term\x18\x01 \x01(\x0e\x32!.cornex.api.clearing.v1.LimitTerm\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\"\n\x0fsettlement_date\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01H\x00\x88\x01\x01\x12\x1b\n\x08quantity\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x18\n\x05price\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12\x17\n\x04rate\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x14\n\x06\x61mount\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01\x42\x12\n\x10_settlement_dateB\x0b\n\t_quantityB\x08\n\x06_priceB\x07\n\x05_rate\"l\n\x0bSingleLimit\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\x0csingle_limit\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x30\n\x05lines\x18\x03 \x03(\x0b\x32!.cornex.api.clearing.v1.LimitLine\"\xbc\x01\n\x0cLimitPreview\x12\x0e\n\x06passes\x18\x01 \x01(\x08\x12\x33\n\x07refusal\x18\x02 \x01(\x0b\x32\x1d.cornex.api.common.v1.RefusalH\x00\x88\x01\x01\x12\x14\n\x06\x62\x65\x66ore\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05\x61\x66ter\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x30\n\x05lines\x18\x05 \x03(\x0b\x32!.cornex.api.clearing.v1.LimitLineB\n\n\x08_refusal\"T\n\rSettlementDay\x12\x12\n\x04\x64\x61te\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12/\n\x05steps\x18\x02 \x03(\x0b\x32 .cornex.api.clearing.v1.StepTime\"\x83\x01\n\x08StepTime\x12-\n\x04step\x18\x01 \x01(\x0e\x32\x1f.cornex.api.clearing.v1.DayStep\x12*\n\x06\x64ue_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04\x64one\x18\x03 \x01(\x08\x12\x0e\n\x06reason\x18\x04 \x01(\t\"\xb5\x02\n\nMarginCall\x12\x0f\n\x07\x63\x61ll_id\x18\x01 \x01(\x03\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x03 \x01(\t\x12.\n\x04kind\x18\x04 \x01(\x0e\x32 .cornex.api.clearing.v1.CallKind\x12\x14\n\x06\x61mount\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12-\n\traised_at\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\x08\x65nded_at\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x12\x0e\n\x06missed\x18\x08 \x01(\x08\x12\x1f\n\x0c\x66irst_amount\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x42\x0b\n\t_ended_atB\x0f\n\r_first_amount\"\xb6\x02\n\x16ListObligationsRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\"\n\x0fsettlement_date\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01H\x02\x88\x01\x01\x12=\n\x06status\x18\x04 \x01(\x0e\x32(.cornex.api.clearing.v1.ObligationStatusH\x03\x88\x01\x01\x12\x16\n\tpage_size\x18\x05 \x01(\x05H\x04\x88\x01\x01\x12\x17\n\npage_token\x18\x06 \x01(\tH\x05\x88\x01\x01\x42\t\n\x07_memberB\x10\n\x0e_trade_accountB\x12\n\x10_settlement_dateB\t\n\x07_statusB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"s\n\x17ListObligationsResponse\x12?\n\x0bobligations\x18\x01 \x03(\x0b\x32*.cornex.api.clearing.v1.ContractObligation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xab\x01\n\x19ListNetObligationsRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x12\x14\n\x07\x61\x63\x63ount\x18\x04 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_memberB\x0c\n\n_page_sizeB\r\n\x0b_page_tokenB\n\n\x08_account\"j\n\x1aListNetObligationsResponse\x12\x33\n\x04nets\x18\x01 \x03(\x0b\x32%.cornex.api.clearing.v1.NetObligation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"9\n\x15GetSingleLimitRequest\x12\x14\n\x07\x61\x63\x63ount\x18\x01 \x01(\tH\x00\x88\x01\x01\x42\n\n\x08_account\"\xa8\x02\n\x13PreviewOrderRequest\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12(\n\x04side\x18\x02 \x01(\x0e\x32\x1a.cornex.api.common.v1.Side\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x10\n\x08quantity\x18\x04 \x01(\x03\x12\x14\n\x07\x61\x63\x63ount\x18\x05 \x01(\tH\x00\x88\x01\x01\x12\x1a\n\rtrade_account\x18\x06 \x01(\tH\x01\x88\x01\x01\x12\x14\n\x07secured\x18\x07 \x01(\x08H\x02\x88\x01\x01\x12\x11\n\x04swap\x18\x08 \x01(\tH\x03\x88\x01\x01\x12\x17\n\x04rate\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x42\n\n\x08_accountB\x10\n\x0e_trade_accountB\n\n\x08_securedB\x07\n\x05_swapB\x07\n\x05_rate\"\x9e\x01\n\x18PreviewWithdrawalRequest\x12\x14\n\x06\x61mount\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x05\x61sset\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07\x61\x63\x63ount\x18\x03 \x01(\tH\x01\x88\x01\x01\x12\x1a\n\rtrade_account\x18\x04 \x01(\tH\x02\x88\x01\x01\x42\x08\n\x06_assetB\n\n\x08_accountB\x10\n\x0e_trade_account\";\n\x17GetSettlementDayRequest\x12\x17\n\x04\x64\x61te\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01H\x00\x88\x01\x01\x42\x07\n\x05_date\"\x92\x01\n\x15\x45xtendDeadlineRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12-\n\x04step\x18\x02 \x01(\x0e\x32\x1f.cornex.api.clearing.v1.DayStep\x12&\n\x02to\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06reason\x18\x04 \x01(\t\"\xc0\x01\n\x16ListMarginCallsRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x0c\n\x04open\x18\x02 \x01(\x08\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x02\x88\x01\x01\x12\x19\n\x0cnewest_first\x18\x05 \x01(\x08H\x03\x88\x01\x01\x42\t\n\x07_memberB\x0c\n\n_page_sizeB\r\n\x0b_page_tokenB\x0f\n\r_newest_first\"e\n\x17ListMarginCallsResponse\x12\x31\n\x05\x63\x61lls\x18\x01 \x03(\x0b\x32\".cornex.api.clearing.v1.MarginCall\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*{\n\x0c\x43ontractPart\x12\x1d\n\x19\x43ONTRACT_PART_UNSPECIFIED\x10\x00\x12\x19\n\x15\x43ONTRACT_PART_FORWARD\x10\x01\x12\x17\n\x13\x43ONTRACT_PART_FIRST\x10\x02\x12\x18\n\x14\x43ONTRACT_PART_SECOND\x10\x03*\xd9\x01\n\x06Origin\x12\x16\n\x12ORIGIN_UNSPECIFIED\x10\x00\x12\x10\n\x0cORIGIN_ORDER\x10\x01\x12\x19\n\x15ORIGIN_COMBINED_ORDER\x10\x02\x12\x12\n\x0eORIGIN_CLOSING\x10\x03\x12\x17\n\x13ORIGIN_CLOSING_SALE\x10\x04\x12\x14\n\x10ORIGIN_BALANCING\x10\x05\x12\x16\n\x12ORIGIN_FORCED_SWAP\x10\x06\x12\x16\n\x12ORIGIN_TERMINATION\x10\x07\x12\x17\n\x13ORIGIN_ACCELERATION\x10\x08*\x8d\x01\n\x10ObligationStatus\x12!\n\x1dOBLIGATION_STATUS_UNSPECIFIED\x10\x00\x12\x1a\n\x16OBLIGATION_STATUS_OPEN\x10\x01\x12\x1d\n\x19OBLIGATION_STATUS_SETTLED\x10\x02\x12\x1b\n\x17OBLIGATION_STATUS_MOVED\x10\x03*\xa6\x02\n\tLimitTerm\x12\x1a\n\x16LIMIT_TERM_UNSPECIFIED\x10\x00\x12 \n\x1cLIMIT_TERM_ROUBLE_COLLATERAL\x10\x01\x12\x13\n\x0fLIMIT_TERM_DEBT\x10\x02\x12\x1f\n\x1bLIMIT_TERM_FOREIGN_CURRENCY\x10\x03\x12\x17\n\x13LIMIT_TERM_NET_CASH\x10\x04\x12\x1d\n\x19LIMIT_TERM_UNPAID_CHARGES\x10\x05\x12\x13\n\x0fLIMIT_TERM_MARK\x10\x06\x12\x1a\n\x16LIMIT_TERM_MARKET_RISK\x10\x07\x12\x19\n\x15LIMIT_TERM_ORDER_LOSS\x10\x08\x12!\n\x1dLIMIT_TERM_INTEREST_RATE_RISK\x10\t*\xcc\x01\n\x07\x44\x61yStep\x12\x18\n\x14\x44\x41Y_STEP_UNSPECIFIED\x10\x00\x12\x1b\n\x17\x44\x41Y_STEP_MARK_TO_MARKET\x10\x01\x12\x19\n\x15\x44\x41Y_STEP_MARGIN_CALLS\x10\x02\x12\x1a\n\x16\x44\x41Y_STEP_EARLY_PAYMENT\x10\x03\x12\x11\n\rDAY_STEP_POOL\x10\x04\x12\x14\n\x10\x44\x41Y_STEP_PAYMENT\x10\x05\x12\x14\n\x10\x44\x41Y_STEP_CHARGES\x10\x06\x12\x14\n\x10\x44\x41Y_STEP_RETURNS\x10\x07*~\n\x08\x43\x61llKind\x12\x19\n\x15\x43\x41LL_KIND_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x43\x41LL_KIND_SINGLE_LIMIT\x10\x01\x12\x1a\n\x16\x43\x41LL_KIND_DEFAULT_FUND\x10\x02\x12\x1f\n\x1b\x43\x41LL_KIND_STRESS_COLLATERAL\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n(cornex/api/clearing/v1/obligations.proto\x12\x16\x63ornex.api.clearing.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\'cornex/api/matching/v1/order_book.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xc6\x04\n\x12\x43ontractObligation\x12\x15\n\robligation_id\x18\x01 \x01(\x03\x12\x13\n\x0b\x63ontract_id\x18\x02 \x01(\x03\x12\x15\n\x08trade_id\x18\x03 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\ndefault_id\x18\x04 \x01(\x03H\x01\x88\x01\x01\x12\x0e\n\x06member\x18\x05 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x06 \x01(\t\x12\x15\n\rtrade_account\x18\x07 \x01(\t\x12\r\n\x05goods\x18\x08 \x01(\t\x12\x32\n\x04part\x18\t \x01(\x0e\x32$.cornex.api.clearing.v1.ContractPart\x12.\n\x06origin\x18\n \x01(\x0e\x32\x1e.cornex.api.clearing.v1.Origin\x12\x1d\n\x0fsettlement_date\x18\x0b \x01(\tB\x04\xd8\xf3\x18\x01\x12\x16\n\x08quantity\x18\x0c \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05price\x18\r \x01(\tB\x04\xd0\xf3\x18\x01\x12\x14\n\x06\x61mount\x18\x0e \x01(\tB\x04\xd0\xf3\x18\x01\x12\x11\n\x03vat\x18\x0f \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\x10secured_in_goods\x18\x10 \x01(\x08\x12\x17\n\x0fsecured_in_cash\x18\x11 \x01(\x08\x12\x38\n\x06status\x18\x12 \x01(\x0e\x32(.cornex.api.clearing.v1.ObligationStatus\x12+\n\x07made_at\x18\x13 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x0b\n\t_trade_idB\r\n\x0b_default_id\"\x8f\x01\n\rNetObligation\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\r\n\x05\x61sset\x18\x03 \x01(\t\x12\x1d\n\x0fsettlement_date\x18\x04 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x11\n\x03net\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x42\x10\n\x0e_trade_account\"\x89\x02\n\tLimitLine\x12/\n\x04term\x18\x01 \x01(\x0e\x32!.cornex.api.clearing.v1.LimitTerm\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\"\n\x0fsettlement_date\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01H\x00\x88\x01\x01\x12\x1b\n\x08quantity\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x18\n\x05price\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12\x17\n\x04rate\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x14\n\x06\x61mount\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01\x42\x12\n\x10_settlement_dateB\x0b\n\t_quantityB\x08\n\x06_priceB\x07\n\x05_rate\"l\n\x0bSingleLimit\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x1a\n\x0csingle_limit\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x30\n\x05lines\x18\x03 \x03(\x0b\x32!.cornex.api.clearing.v1.LimitLine\"\xea\x01\n\x0cLimitPreview\x12\x0e\n\x06passes\x18\x01 \x01(\x08\x12\x33\n\x07refusal\x18\x02 \x01(\x0b\x32\x1d.cornex.api.common.v1.RefusalH\x00\x88\x01\x01\x12\x14\n\x06\x62\x65\x66ore\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05\x61\x66ter\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x30\n\x05lines\x18\x05 \x03(\x0b\x32!.cornex.api.clearing.v1.LimitLine\x12\x1d\n\nafter_fill\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x42\n\n\x08_refusalB\r\n\x0b_after_fill\"T\n\rSettlementDay\x12\x12\n\x04\x64\x61te\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01\x12/\n\x05steps\x18\x02 \x03(\x0b\x32 .cornex.api.clearing.v1.StepTime\"\x83\x01\n\x08StepTime\x12-\n\x04step\x18\x01 \x01(\x0e\x32\x1f.cornex.api.clearing.v1.DayStep\x12*\n\x06\x64ue_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04\x64one\x18\x03 \x01(\x08\x12\x0e\n\x06reason\x18\x04 \x01(\t\"\xb5\x02\n\nMarginCall\x12\x0f\n\x07\x63\x61ll_id\x18\x01 \x01(\x03\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x03 \x01(\t\x12.\n\x04kind\x18\x04 \x01(\x0e\x32 .cornex.api.clearing.v1.CallKind\x12\x14\n\x06\x61mount\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01\x12-\n\traised_at\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\x08\x65nded_at\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x12\x0e\n\x06missed\x18\x08 \x01(\x08\x12\x1f\n\x0c\x66irst_amount\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x42\x0b\n\t_ended_atB\x0f\n\r_first_amount\"\xb6\x02\n\x16ListObligationsRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x1a\n\rtrade_account\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\"\n\x0fsettlement_date\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01H\x02\x88\x01\x01\x12=\n\x06status\x18\x04 \x01(\x0e\x32(.cornex.api.clearing.v1.ObligationStatusH\x03\x88\x01\x01\x12\x16\n\tpage_size\x18\x05 \x01(\x05H\x04\x88\x01\x01\x12\x17\n\npage_token\x18\x06 \x01(\tH\x05\x88\x01\x01\x42\t\n\x07_memberB\x10\n\x0e_trade_accountB\x12\n\x10_settlement_dateB\t\n\x07_statusB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"s\n\x17ListObligationsResponse\x12?\n\x0bobligations\x18\x01 \x03(\x0b\x32*.cornex.api.clearing.v1.ContractObligation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xab\x01\n\x19ListNetObligationsRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x12\x14\n\x07\x61\x63\x63ount\x18\x04 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_memberB\x0c\n\n_page_sizeB\r\n\x0b_page_tokenB\n\n\x08_account\"j\n\x1aListNetObligationsResponse\x12\x33\n\x04nets\x18\x01 \x03(\x0b\x32%.cornex.api.clearing.v1.NetObligation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"9\n\x15GetSingleLimitRequest\x12\x14\n\x07\x61\x63\x63ount\x18\x01 \x01(\tH\x00\x88\x01\x01\x42\n\n\x08_account\"\xe7\x02\n\x13PreviewOrderRequest\x12\x10\n\x08\x63ontract\x18\x01 \x01(\t\x12(\n\x04side\x18\x02 \x01(\x0e\x32\x1a.cornex.api.common.v1.Side\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x10\n\x08quantity\x18\x04 \x01(\x03\x12\x14\n\x07\x61\x63\x63ount\x18\x05 \x01(\tH\x00\x88\x01\x01\x12\x1a\n\rtrade_account\x18\x06 \x01(\tH\x01\x88\x01\x01\x12\x14\n\x07secured\x18\x07 \x01(\x08H\x02\x88\x01\x01\x12\x11\n\x04swap\x18\x08 \x01(\tH\x03\x88\x01\x01\x12\x17\n\x04rate\x18\t \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x12\x34\n\x04type\x18\n \x01(\x0e\x32!.cornex.api.matching.v1.OrderTypeH\x05\x88\x01\x01\x42\n\n\x08_accountB\x10\n\x0e_trade_accountB\n\n\x08_securedB\x07\n\x05_swapB\x07\n\x05_rateB\x07\n\x05_type\"\x9e\x01\n\x18PreviewWithdrawalRequest\x12\x14\n\x06\x61mount\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x12\n\x05\x61sset\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07\x61\x63\x63ount\x18\x03 \x01(\tH\x01\x88\x01\x01\x12\x1a\n\rtrade_account\x18\x04 \x01(\tH\x02\x88\x01\x01\x42\x08\n\x06_assetB\n\n\x08_accountB\x10\n\x0e_trade_account\";\n\x17GetSettlementDayRequest\x12\x17\n\x04\x64\x61te\x18\x01 \x01(\tB\x04\xd8\xf3\x18\x01H\x00\x88\x01\x01\x42\x07\n\x05_date\"\x92\x01\n\x15\x45xtendDeadlineRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12-\n\x04step\x18\x02 \x01(\x0e\x32\x1f.cornex.api.clearing.v1.DayStep\x12&\n\x02to\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06reason\x18\x04 \x01(\t\"\xc0\x01\n\x16ListMarginCallsRequest\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x0c\n\x04open\x18\x02 \x01(\x08\x12\x16\n\tpage_size\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x04 \x01(\tH\x02\x88\x01\x01\x12\x19\n\x0cnewest_first\x18\x05 \x01(\x08H\x03\x88\x01\x01\x42\t\n\x07_memberB\x0c\n\n_page_sizeB\r\n\x0b_page_tokenB\x0f\n\r_newest_first\"e\n\x17ListMarginCallsResponse\x12\x31\n\x05\x63\x61lls\x18\x01 \x03(\x0b\x32\".cornex.api.clearing.v1.MarginCall\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*{\n\x0c\x43ontractPart\x12\x1d\n\x19\x43ONTRACT_PART_UNSPECIFIED\x10\x00\x12\x19\n\x15\x43ONTRACT_PART_FORWARD\x10\x01\x12\x17\n\x13\x43ONTRACT_PART_FIRST\x10\x02\x12\x18\n\x14\x43ONTRACT_PART_SECOND\x10\x03*\xd9\x01\n\x06Origin\x12\x16\n\x12ORIGIN_UNSPECIFIED\x10\x00\x12\x10\n\x0cORIGIN_ORDER\x10\x01\x12\x19\n\x15ORIGIN_COMBINED_ORDER\x10\x02\x12\x12\n\x0eORIGIN_CLOSING\x10\x03\x12\x17\n\x13ORIGIN_CLOSING_SALE\x10\x04\x12\x14\n\x10ORIGIN_BALANCING\x10\x05\x12\x16\n\x12ORIGIN_FORCED_SWAP\x10\x06\x12\x16\n\x12ORIGIN_TERMINATION\x10\x07\x12\x17\n\x13ORIGIN_ACCELERATION\x10\x08*\x8d\x01\n\x10ObligationStatus\x12!\n\x1dOBLIGATION_STATUS_UNSPECIFIED\x10\x00\x12\x1a\n\x16OBLIGATION_STATUS_OPEN\x10\x01\x12\x1d\n\x19OBLIGATION_STATUS_SETTLED\x10\x02\x12\x1b\n\x17OBLIGATION_STATUS_MOVED\x10\x03*\xa6\x02\n\tLimitTerm\x12\x1a\n\x16LIMIT_TERM_UNSPECIFIED\x10\x00\x12 \n\x1cLIMIT_TERM_ROUBLE_COLLATERAL\x10\x01\x12\x13\n\x0fLIMIT_TERM_DEBT\x10\x02\x12\x1f\n\x1bLIMIT_TERM_FOREIGN_CURRENCY\x10\x03\x12\x17\n\x13LIMIT_TERM_NET_CASH\x10\x04\x12\x1d\n\x19LIMIT_TERM_UNPAID_CHARGES\x10\x05\x12\x13\n\x0fLIMIT_TERM_MARK\x10\x06\x12\x1a\n\x16LIMIT_TERM_MARKET_RISK\x10\x07\x12\x19\n\x15LIMIT_TERM_ORDER_LOSS\x10\x08\x12!\n\x1dLIMIT_TERM_INTEREST_RATE_RISK\x10\t*\xcc\x01\n\x07\x44\x61yStep\x12\x18\n\x14\x44\x41Y_STEP_UNSPECIFIED\x10\x00\x12\x1b\n\x17\x44\x41Y_STEP_MARK_TO_MARKET\x10\x01\x12\x19\n\x15\x44\x41Y_STEP_MARGIN_CALLS\x10\x02\x12\x1a\n\x16\x44\x41Y_STEP_EARLY_PAYMENT\x10\x03\x12\x11\n\rDAY_STEP_POOL\x10\x04\x12\x14\n\x10\x44\x41Y_STEP_PAYMENT\x10\x05\x12\x14\n\x10\x44\x41Y_STEP_CHARGES\x10\x06\x12\x14\n\x10\x44\x41Y_STEP_RETURNS\x10\x07*~\n\x08\x43\x61llKind\x12\x19\n\x15\x43\x41LL_KIND_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x43\x41LL_KIND_SINGLE_LIMIT\x10\x01\x12\x1a\n\x16\x43\x41LL_KIND_DEFAULT_FUND\x10\x02\x12\x1f\n\x1b\x43\x41LL_KIND_STRESS_COLLATERAL\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -64,6 +65,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LIMITPREVIEW'].fields_by_name['before']._serialized_options = b'\320\363\030\001'
   _globals['_LIMITPREVIEW'].fields_by_name['after']._loaded_options = None
   _globals['_LIMITPREVIEW'].fields_by_name['after']._serialized_options = b'\320\363\030\001'
+  _globals['_LIMITPREVIEW'].fields_by_name['after_fill']._loaded_options = None
+  _globals['_LIMITPREVIEW'].fields_by_name['after_fill']._serialized_options = b'\320\363\030\001'
   _globals['_SETTLEMENTDAY'].fields_by_name['date']._loaded_options = None
   _globals['_SETTLEMENTDAY'].fields_by_name['date']._serialized_options = b'\330\363\030\001'
   _globals['_MARGINCALL'].fields_by_name['amount']._loaded_options = None
@@ -80,54 +83,54 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PREVIEWWITHDRAWALREQUEST'].fields_by_name['amount']._serialized_options = b'\320\363\030\001'
   _globals['_GETSETTLEMENTDAYREQUEST'].fields_by_name['date']._loaded_options = None
   _globals['_GETSETTLEMENTDAYREQUEST'].fields_by_name['date']._serialized_options = b'\330\363\030\001'
-  _globals['_CONTRACTPART']._serialized_start=3743
-  _globals['_CONTRACTPART']._serialized_end=3866
-  _globals['_ORIGIN']._serialized_start=3869
-  _globals['_ORIGIN']._serialized_end=4086
-  _globals['_OBLIGATIONSTATUS']._serialized_start=4089
-  _globals['_OBLIGATIONSTATUS']._serialized_end=4230
-  _globals['_LIMITTERM']._serialized_start=4233
-  _globals['_LIMITTERM']._serialized_end=4527
-  _globals['_DAYSTEP']._serialized_start=4530
-  _globals['_DAYSTEP']._serialized_end=4734
-  _globals['_CALLKIND']._serialized_start=4736
-  _globals['_CALLKIND']._serialized_end=4862
-  _globals['_CONTRACTOBLIGATION']._serialized_start=173
-  _globals['_CONTRACTOBLIGATION']._serialized_end=755
-  _globals['_NETOBLIGATION']._serialized_start=758
-  _globals['_NETOBLIGATION']._serialized_end=901
-  _globals['_LIMITLINE']._serialized_start=904
-  _globals['_LIMITLINE']._serialized_end=1169
-  _globals['_SINGLELIMIT']._serialized_start=1171
-  _globals['_SINGLELIMIT']._serialized_end=1279
-  _globals['_LIMITPREVIEW']._serialized_start=1282
-  _globals['_LIMITPREVIEW']._serialized_end=1470
-  _globals['_SETTLEMENTDAY']._serialized_start=1472
-  _globals['_SETTLEMENTDAY']._serialized_end=1556
-  _globals['_STEPTIME']._serialized_start=1559
-  _globals['_STEPTIME']._serialized_end=1690
-  _globals['_MARGINCALL']._serialized_start=1693
-  _globals['_MARGINCALL']._serialized_end=2002
-  _globals['_LISTOBLIGATIONSREQUEST']._serialized_start=2005
-  _globals['_LISTOBLIGATIONSREQUEST']._serialized_end=2315
-  _globals['_LISTOBLIGATIONSRESPONSE']._serialized_start=2317
-  _globals['_LISTOBLIGATIONSRESPONSE']._serialized_end=2432
-  _globals['_LISTNETOBLIGATIONSREQUEST']._serialized_start=2435
-  _globals['_LISTNETOBLIGATIONSREQUEST']._serialized_end=2606
-  _globals['_LISTNETOBLIGATIONSRESPONSE']._serialized_start=2608
-  _globals['_LISTNETOBLIGATIONSRESPONSE']._serialized_end=2714
-  _globals['_GETSINGLELIMITREQUEST']._serialized_start=2716
-  _globals['_GETSINGLELIMITREQUEST']._serialized_end=2773
-  _globals['_PREVIEWORDERREQUEST']._serialized_start=2776
-  _globals['_PREVIEWORDERREQUEST']._serialized_end=3072
-  _globals['_PREVIEWWITHDRAWALREQUEST']._serialized_start=3075
-  _globals['_PREVIEWWITHDRAWALREQUEST']._serialized_end=3233
-  _globals['_GETSETTLEMENTDAYREQUEST']._serialized_start=3235
-  _globals['_GETSETTLEMENTDAYREQUEST']._serialized_end=3294
-  _globals['_EXTENDDEADLINEREQUEST']._serialized_start=3297
-  _globals['_EXTENDDEADLINEREQUEST']._serialized_end=3443
-  _globals['_LISTMARGINCALLSREQUEST']._serialized_start=3446
-  _globals['_LISTMARGINCALLSREQUEST']._serialized_end=3638
-  _globals['_LISTMARGINCALLSRESPONSE']._serialized_start=3640
-  _globals['_LISTMARGINCALLSRESPONSE']._serialized_end=3741
+  _globals['_CONTRACTPART']._serialized_start=3893
+  _globals['_CONTRACTPART']._serialized_end=4016
+  _globals['_ORIGIN']._serialized_start=4019
+  _globals['_ORIGIN']._serialized_end=4236
+  _globals['_OBLIGATIONSTATUS']._serialized_start=4239
+  _globals['_OBLIGATIONSTATUS']._serialized_end=4380
+  _globals['_LIMITTERM']._serialized_start=4383
+  _globals['_LIMITTERM']._serialized_end=4677
+  _globals['_DAYSTEP']._serialized_start=4680
+  _globals['_DAYSTEP']._serialized_end=4884
+  _globals['_CALLKIND']._serialized_start=4886
+  _globals['_CALLKIND']._serialized_end=5012
+  _globals['_CONTRACTOBLIGATION']._serialized_start=214
+  _globals['_CONTRACTOBLIGATION']._serialized_end=796
+  _globals['_NETOBLIGATION']._serialized_start=799
+  _globals['_NETOBLIGATION']._serialized_end=942
+  _globals['_LIMITLINE']._serialized_start=945
+  _globals['_LIMITLINE']._serialized_end=1210
+  _globals['_SINGLELIMIT']._serialized_start=1212
+  _globals['_SINGLELIMIT']._serialized_end=1320
+  _globals['_LIMITPREVIEW']._serialized_start=1323
+  _globals['_LIMITPREVIEW']._serialized_end=1557
+  _globals['_SETTLEMENTDAY']._serialized_start=1559
+  _globals['_SETTLEMENTDAY']._serialized_end=1643
+  _globals['_STEPTIME']._serialized_start=1646
+  _globals['_STEPTIME']._serialized_end=1777
+  _globals['_MARGINCALL']._serialized_start=1780
+  _globals['_MARGINCALL']._serialized_end=2089
+  _globals['_LISTOBLIGATIONSREQUEST']._serialized_start=2092
+  _globals['_LISTOBLIGATIONSREQUEST']._serialized_end=2402
+  _globals['_LISTOBLIGATIONSRESPONSE']._serialized_start=2404
+  _globals['_LISTOBLIGATIONSRESPONSE']._serialized_end=2519
+  _globals['_LISTNETOBLIGATIONSREQUEST']._serialized_start=2522
+  _globals['_LISTNETOBLIGATIONSREQUEST']._serialized_end=2693
+  _globals['_LISTNETOBLIGATIONSRESPONSE']._serialized_start=2695
+  _globals['_LISTNETOBLIGATIONSRESPONSE']._serialized_end=2801
+  _globals['_GETSINGLELIMITREQUEST']._serialized_start=2803
+  _globals['_GETSINGLELIMITREQUEST']._serialized_end=2860
+  _globals['_PREVIEWORDERREQUEST']._serialized_start=2863
+  _globals['_PREVIEWORDERREQUEST']._serialized_end=3222
+  _globals['_PREVIEWWITHDRAWALREQUEST']._serialized_start=3225
+  _globals['_PREVIEWWITHDRAWALREQUEST']._serialized_end=3383
+  _globals['_GETSETTLEMENTDAYREQUEST']._serialized_start=3385
+  _globals['_GETSETTLEMENTDAYREQUEST']._serialized_end=3444
+  _globals['_EXTENDDEADLINEREQUEST']._serialized_start=3447
+  _globals['_EXTENDDEADLINEREQUEST']._serialized_end=3593
+  _globals['_LISTMARGINCALLSREQUEST']._serialized_start=3596
+  _globals['_LISTMARGINCALLSREQUEST']._serialized_end=3788
+  _globals['_LISTMARGINCALLSRESPONSE']._serialized_start=3790
+  _globals['_LISTMARGINCALLSRESPONSE']._serialized_end=3891
 # @@protoc_insertion_point(module_scope)

@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.common.v1 import common_pb2 as _common_pb2
+from cornex.api.matching.v1 import order_book_pb2 as _order_book_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -418,12 +419,15 @@ class LimitPreview(_message.Message):
     BEFORE_FIELD_NUMBER: _builtins.int
     AFTER_FIELD_NUMBER: _builtins.int
     LINES_FIELD_NUMBER: _builtins.int
+    AFTER_FILL_FIELD_NUMBER: _builtins.int
     passes: _builtins.bool
     """Whether the clearing house would allow it now."""
     before: _builtins.str
     """The Single Limit as it stands."""
     after: _builtins.str
     """The Single Limit with it."""
+    after_fill: _builtins.str
+    """For an order: the Single Limit once it has filled whole, at its price or at the settlement price if that is worse. VAT to be received is left out."""
     @_builtins.property
     def refusal(self) -> _common_pb2.Refusal:
         """Why not."""
@@ -440,13 +444,19 @@ class LimitPreview(_message.Message):
         before: _builtins.str = ...,
         after: _builtins.str = ...,
         lines: _abc.Iterable[Global___LimitLine] | None = ...,
+        after_fill: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_refusal", b"_refusal", "refusal", b"refusal"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_fill", b"_after_fill", "_refusal", b"_refusal", "after_fill", b"after_fill", "refusal", b"refusal"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_refusal", b"_refusal", "after", b"after", "before", b"before", "lines", b"lines", "passes", b"passes", "refusal", b"refusal"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_fill", b"_after_fill", "_refusal", b"_refusal", "after", b"after", "after_fill", b"after_fill", "before", b"before", "lines", b"lines", "passes", b"passes", "refusal", b"refusal"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after_fill: _TypeAlias = _typing.Literal["after_fill"]  # noqa: Y015
+    _WhichOneofArgType__after_fill: _TypeAlias = _typing.Literal["_after_fill", b"_after_fill"]  # noqa: Y015
     _WhichOneofReturnType__refusal: _TypeAlias = _typing.Literal["refusal"]  # noqa: Y015
     _WhichOneofArgType__refusal: _TypeAlias = _typing.Literal["_refusal", b"_refusal"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after_fill) -> _WhichOneofReturnType__after_fill | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__refusal) -> _WhichOneofReturnType__refusal | None: ...
 
 Global___LimitPreview: _TypeAlias = LimitPreview  # noqa: Y015
@@ -789,6 +799,7 @@ class PreviewOrderRequest(_message.Message):
     SECURED_FIELD_NUMBER: _builtins.int
     SWAP_FIELD_NUMBER: _builtins.int
     RATE_FIELD_NUMBER: _builtins.int
+    TYPE_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The code of a future, a forward or a swap."""
     side: _common_pb2.Side.ValueType
@@ -807,6 +818,8 @@ class PreviewOrderRequest(_message.Message):
     """Makes a forward purchase a Combined order with this swap."""
     rate: _builtins.str
     """That swap's annual rate."""
+    type: _order_book_pb2.OrderType.ValueType
+    """Day by default. An IOC or FOK order may also pass by the limit that it would leave once filled."""
     def __init__(
         self,
         *,
@@ -819,10 +832,11 @@ class PreviewOrderRequest(_message.Message):
         secured: _builtins.bool | None = ...,
         swap: _builtins.str | None = ...,
         rate: _builtins.str | None = ...,
+        type: _order_book_pb2.OrderType.ValueType | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_rate", b"_rate", "_secured", b"_secured", "_swap", b"_swap", "_trade_account", b"_trade_account", "account", b"account", "rate", b"rate", "secured", b"secured", "swap", b"swap", "trade_account", b"trade_account"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_rate", b"_rate", "_secured", b"_secured", "_swap", b"_swap", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "rate", b"rate", "secured", b"secured", "swap", b"swap", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_rate", b"_rate", "_secured", b"_secured", "_swap", b"_swap", "_trade_account", b"_trade_account", "account", b"account", "contract", b"contract", "price", b"price", "quantity", b"quantity", "rate", b"rate", "secured", b"secured", "side", b"side", "swap", b"swap", "trade_account", b"trade_account"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_rate", b"_rate", "_secured", b"_secured", "_swap", b"_swap", "_trade_account", b"_trade_account", "_type", b"_type", "account", b"account", "contract", b"contract", "price", b"price", "quantity", b"quantity", "rate", b"rate", "secured", b"secured", "side", b"side", "swap", b"swap", "trade_account", b"trade_account", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
@@ -834,6 +848,8 @@ class PreviewOrderRequest(_message.Message):
     _WhichOneofArgType__swap: _TypeAlias = _typing.Literal["_swap", b"_swap"]  # noqa: Y015
     _WhichOneofReturnType__trade_account: _TypeAlias = _typing.Literal["trade_account"]  # noqa: Y015
     _WhichOneofArgType__trade_account: _TypeAlias = _typing.Literal["_trade_account", b"_trade_account"]  # noqa: Y015
+    _WhichOneofReturnType__type: _TypeAlias = _typing.Literal["type"]  # noqa: Y015
+    _WhichOneofArgType__type: _TypeAlias = _typing.Literal["_type", b"_type"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__account) -> _WhichOneofReturnType__account | None: ...
     @_typing.overload
@@ -844,6 +860,8 @@ class PreviewOrderRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__swap) -> _WhichOneofReturnType__swap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_account) -> _WhichOneofReturnType__trade_account | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__type) -> _WhichOneofReturnType__type | None: ...
 
 Global___PreviewOrderRequest: _TypeAlias = PreviewOrderRequest  # noqa: Y015
 

@@ -1,0 +1,26 @@
+"""Which accounts the present commit has changed, so that it publishes only those to the read model."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True)
+class ChangedAccounts:
+    """Whoever changes something that an account's statement or previews show adds a code to one of these sets.
+
+    A code too many does no harm. The empty code is the clearing house's own account.
+    """
+
+    # Accounts whose roubles, currencies or unpaid charges have changed.
+    cash: set[str] = field(default_factory=set)
+    # Accounts whose futures have changed.
+    futures: set[str] = field(default_factory=set)
+    # Accounts in which anything else has changed.
+    accounts: set[str] = field(default_factory=set)
+    # Sub-accounts whose goods have changed.
+    sub_accounts: set[str] = field(default_factory=set)
+    # Members for all of whose accounts something has changed.
+    members: set[str] = field(default_factory=set)
+
+    def clear(self) -> None:
+        for codes in (self.cash, self.futures, self.accounts, self.sub_accounts, self.members):
+            codes.clear()
