@@ -1,40 +1,8 @@
-"""Keeps accounts' codes and outside references unique over all shards. Shard 0 gives each to the first that asks."""
+"""TRANSITIONAL: use `shards.claims`."""
 
-from sqlalchemy import Select, select
+from cornex_clearing.shards.claims import KeyKind
+from cornex_clearing.shards.claims import claim as claim
+from cornex_clearing.shards.claims import held_elsewhere as held_elsewhere
+from cornex_clearing.shards.claims import holder_of as holder_of
 
-from cornex.api.clearing.v1.clearing_pb2 import Claim, ClaimKeyRequest
-from cornex_clearing.store import accounts, claims, outside_references
-from cornex_core.refusal import Code, Refusal, taken
-from cornex_core.refusal_text import worded
-from cornex_runtime.commit.transaction import Transaction
-
-ACCOUNT = "account"
-
-
-def holder_of(kind: str, key: str) -> Select[int]:
-    return select(claims.c.shard).where(claims.c.kind == kind, claims.c.key == key)
-
-
-def claim(tx: Transaction, request: ClaimKeyRequest) -> Claim:
-    """Each request has its own row, so one that is refused gives up nothing that another has used."""
-    if request.release:
-        tx.delete(claims, request.kind, request.key, request.request)
-        return Claim()
-    references = outside_references.c
-    own = (
-        accounts.select().where(accounts.c.account == request.key)
-        if request.kind == ACCOUNT
-        else outside_references.select().where(references.issuer == request.kind, references.reference == request.key)
-    )
-    if tx.row(own):
-        return Claim(shard=0)
-    if (earlier := tx.row(holder_of(request.kind, request.key))) and earlier.shard != request.shard:
-        return Claim(shard=earlier.shard)
-    tx.put(claims, kind=request.kind, key=request.key, request=request.request, shard=request.shard)
-    return Claim(shard=request.shard)
-
-
-def held_elsewhere(kind: str, key: str) -> Refusal:
-    if kind == ACCOUNT:
-        return taken("account", key)
-    return worded(Code.ALREADY_EXISTS, "REFERENCE_USED", f"The {kind}'s reference {key!r} was used for another member.")
+ACCOUNT = KeyKind.ACCOUNT.value

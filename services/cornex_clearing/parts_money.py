@@ -12,6 +12,7 @@ from cornex_clearing.collateral.warehouse import Warehouse
 from cornex_clearing.collateral.withdrawals import Withdrawals
 from cornex_clearing.collateral.withholding import Withholding
 from cornex_clearing.ledger import Ledger
+from cornex_clearing.ledger.journal import load_balances
 from cornex_clearing.membership.members import Members
 from cornex_clearing.membership.porting import Portings
 from cornex_clearing.membership.trade_accounts import TradeAccounts
@@ -45,7 +46,7 @@ class MoneyParts:
     @cached_property
     def ledger(self) -> Ledger:
         house = self._house
-        return house.loaded(Ledger())
+        return Ledger(house.service.keep(load_balances))
 
     @cached_property
     def members(self) -> Members:

@@ -5,7 +5,7 @@ from decimal import Decimal, localcontext
 from typing import Any
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
-from cornex_clearing.claims import ACCOUNT, holder_of
+from cornex_clearing.shards.claims import KeyKind, holder_of
 from cornex_runtime.rpc.routing import Router, ShardCalls
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.storage.reader import MAX_PAGE_SIZE, page_of
@@ -39,7 +39,7 @@ class ClearingRouter(Router):
         elif "account" in given and shards.own:
             return await shards.call(0, request, routed=False)  # It knows where every account is.
         elif "account" in given:
-            holders = await self._runtime.reader.rows(holder_of(ACCOUNT, request.account))
+            holders = await self._runtime.reader.rows(holder_of(KeyKind.ACCOUNT, request.account))
             shard = holders[0].shard if holders and holders[0].shard < shards.count else 0
         elif shards.rpc.name in _OF_GOODS:
             shard = 0

@@ -1,4 +1,4 @@
-"""What the parts of ClearingService share: ways to catch up, write and list."""
+"""TRANSITIONAL: use `calls.desk.Desk`."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -13,8 +13,7 @@ from cornex.api.common.v1.common_pb2 import ServiceStatus, SyncRequest
 from cornex_clearing.claims import held_elsewhere, holder_of
 from cornex_clearing.house import ClearingHouse
 from cornex_clearing.registers import once
-from cornex_core.refusal import Refusal
-from cornex_core.refusal_text import unavailable
+from cornex_core.refusal import Refusal, unavailable
 from cornex_core.text import plain_reference
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
@@ -43,7 +42,7 @@ class ClearingRpcs:
         trades = SyncRequest(positions={unit: consumers.cursor(unit) for unit in consumers.shards_of("matching")})
         fees = await self._runtime.peers.call("fees", "Sync", trades, ServiceStatus)
         if any(fees.cursors.get(unit, 0) < position for unit, position in trades.positions.items()):
-            raise unavailable("FEES_UNAVAILABLE", "fees has not charged the latest trades yet.")
+            raise unavailable("FEES_UNAVAILABLE.behind")
         await consumers.catch_up({"fees": fees.head})
 
     async def _refresh(self) -> None:

@@ -1,9 +1,12 @@
 """Money is in kopecks, and goods are in thousandths of a unit. An order's price and a future's are in ticks."""
 
+from typing import Any
+
 from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
 from sqlalchemy.schema import SchemaItem
 
 from cornex_runtime.commit.journal import journal_table
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.storage.database import Kopecks, Moment, Number
 
 metadata = MetaData()
@@ -321,3 +324,12 @@ reports = _register(
     Column("last_entry", BigInteger, nullable=False, index=True),
     Column("summary", LargeBinary, nullable=False),
 )
+
+
+def put_record(tx: Transaction, register: Table, record: Any, **columns: Any) -> None:
+    """Store a message in its register, and number it if it is new."""
+    (key,) = register.primary_key
+    if not getattr(record, key.name):
+        setattr(record, key.name, tx.next_number(key.name))
+    columns |= {key.name: getattr(record, key.name), "member": record.member}
+    tx.put(register, record=record.SerializeToString(), **columns)

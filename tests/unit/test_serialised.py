@@ -11,7 +11,7 @@ from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged
 from cornex.api.matching.v1.matching_pb2 import BatchResult
 from cornex.events import unpack
-from cornex_clearing.ledger import entry_message
+from cornex_clearing.ledger.entries import entry_message
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
 from cornex_matching.domain.order import Account, CancelReason, ClearingTags, Order, OrderType

@@ -1,0 +1,1 @@
+"""What every feature serves its RPCs through: catching up first, reviewing afterwards, and listing records."""

@@ -1,0 +1,70 @@
+"""Enters the rules' postings: each changes the balances, and becomes a numbered row and an event."""
+
+from collections.abc import Callable
+
+from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry
+from cornex.api.clearing.v1.events_pb2 import AssetEntryPosted, LedgerEntryPosted
+from cornex_clearing import store
+from cornex_clearing.domain.ledger import Balances, Posting
+from cornex_clearing.ledger.entries import serialised_entry
+from cornex_clearing.ledger.names import ledger_account_named, name_of
+from cornex_core.commodities import RUB
+from cornex_runtime.commit.memory import Kept
+from cornex_runtime.commit.serialised import nesting
+from cornex_runtime.commit.transaction import Transaction
+from cornex_sentences import sentence
+
+_AS_EVENT = {event: nesting(event, "entry") for event in (LedgerEntryPosted, AssetEntryPosted)}
+
+
+def load_balances(tx: Transaction) -> Balances:
+    return Balances((ledger_account_named(row.ledger_account), row.amount) for row in tx.rows(store.balances.select()))
+
+
+class Ledger:
+    """The only way to change a balance. Each of `watchers` is told of every posting that is entered."""
+
+    def __init__(self, kept: Kept[Balances]) -> None:
+        self._kept = kept
+        self.watchers: list[Callable[[Posting], None]] = []
+
+    @property
+    def balances(self) -> Balances:
+        return self._kept.state
+
+    def enter(self, tx: Transaction, *postings: Posting) -> None:
+        """Those of no amount are passed over."""
+        for each in postings:
+            if each.amount:
+                self._enter(tx, each)
+
+    def enter_and_show(self, tx: Transaction, posted: Posting) -> LedgerEntry:
+        """For a command whose answer is the entry."""
+        return LedgerEntry.FromString(self._enter(tx, posted))
+
+    def _enter(self, tx: Transaction, posted: Posting) -> bytes:
+        """An entry is a document, so its reference is worded as it is made, and never changes."""
+        kind, member, account, debit, credit, amount, reference = posted
+        debit_name, credit_name, asset = name_of(debit), name_of(credit), debit.asset
+        debited, credited = self._kept.state.apply(posted)
+        tx.put_row(store.balances, debit_name, {"ledger_account": debit_name, "amount": debited, "asset": asset})
+        tx.put_row(store.balances, credit_name, {"ledger_account": credit_name, "amount": credited, "asset": asset})
+        row = {
+            "entry_id": tx.next_number("ledger_entry"),
+            "time": tx.now,
+            "kind": int(kind),
+            "member": member,
+            "account": account,
+            "debit": debit_name,
+            "credit": credit_name,
+            "amount": amount,
+            "reference": reference if isinstance(reference, str) else sentence(reference),
+            "asset": asset,
+        }
+        tx.add_row(store.ledger_entries, row)
+        entry = serialised_entry(row)
+        event = LedgerEntryPosted if asset == RUB else AssetEntryPosted
+        tx.emit_serialised(event, _AS_EVENT[event](entry))
+        for watcher in self.watchers:
+            watcher(posted)
+        return entry

@@ -1,0 +1,1 @@
+"""What keeps the shards of clearing consistent with each other."""
