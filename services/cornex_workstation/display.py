@@ -8,8 +8,8 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from cornex.catalogue import field_form
-from cornex_workstation.language import Language, label_of
-from cornex_workstation.schema import fields_along, named_paths
+from cornex_workstation.language import Language
+from cornex_workstation.schema import Field, fields_along
 
 # Digits are grouped by a space in both languages, so that no reader takes a comma for the wrong sign.
 _GROUP = "\N{NO-BREAK SPACE}"
@@ -97,10 +97,11 @@ class Display:
                 return self.figure(value)
         return str(value)
 
-    def columns(self, rows: Sequence[Any], spec: str) -> list[Column]:
+    def columns(self, rows: Sequence[Any], fields: Sequence[Field]) -> list[Column]:
         """Decimal signs line up, times lose their date if all are today's, and a column of no words is left out."""
         columns = []
-        for path, heading in named_paths(spec):
+        for shown in fields:
+            path = shown.path
             field, values = fields_along(type(rows[0]).__name__, path)[-1], [_value_at(row, path) for row in rows]
             form, places = field_form(field), max(map(places_of, values))
             style = "figure" if form in _ALIGNED else form
@@ -111,12 +112,12 @@ class Display:
                     Cell(self.text(field, each) + _padding(each, places), _style_of(style, each)) for each in values
                 ]
             if form in _ALIGNED or any(cell.text for cell in cells):
-                columns.append(Column(Cell(self.language(heading or label_of(path)), style), cells))
+                columns.append(Column(Cell(self.language(shown.heading), style), cells))
         return columns
 
-    def facts(self, model: Any, spec: str) -> list[tuple[str, Cell]]:
+    def facts(self, model: Any, fields: Sequence[Field]) -> list[tuple[str, Cell]]:
         """One model's fields with their headings. Those with nothing to say are left out."""
-        return [(each.heading.text, each.cells[0]) for each in self.columns([model], spec) if each.cells[0].text]
+        return [(each.heading.text, each.cells[0]) for each in self.columns([model], fields) if each.cells[0].text]
 
 
 def _style_of(style: str, value: Any) -> str:

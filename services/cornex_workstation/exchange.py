@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from cornex import CornexError, models
 from cornex.api.services import AsyncServices
-from cornex.catalogue import SERVICES, Rpc
+from cornex.catalogue import Rpc
 from cornex_runtime.peers.channels import open_channel
 from cornex_workstation.settings import WorkstationSettings
 from cornex_workstation.transport import TokenTransport
@@ -42,8 +42,10 @@ class Recent:
 class Exchange:
     def __init__(self, settings: WorkstationSettings) -> None:
         self._settings = settings
-        by_address = {each: open_channel(each, settings.tls) for each in set(map(settings.address_of, SERVICES))}
-        self.channels = {service: by_address[settings.address_of(service)] for service in SERVICES}
+        by_address = {
+            each: open_channel(each, settings.tls) for each in set(map(settings.address_of, settings.services))
+        }
+        self.channels = {service: by_address[settings.address_of(service)] for service in settings.services}
         self.visitors = _VisitorsTransport(self) if settings.visitor_key else None
         self._recent = Recent(_CLOCK_SECONDS)
         self._last_clock: tuple[models.Clock, float] | None = None

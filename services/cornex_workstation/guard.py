@@ -12,7 +12,7 @@ from cornex import CornexError
 from cornex_workstation.exchange import OUTAGES, Exchange
 from cornex_workstation.language import LANGUAGES, Language
 from cornex_workstation.rendering import address, respond
-from cornex_workstation.sessions import LANGUAGE_COOKIE, Cookies, Session
+from cornex_workstation.sessions import LANGUAGE_COOKIE, BrowserSession, Cookies
 from cornex_workstation.visit import BadInput, Visit
 
 Handler = Callable[[Visit], Awaitable[web.StreamResponse]]
@@ -91,7 +91,7 @@ class Guard:
     def around(self, handler: Handler) -> Callable[[web.Request], Awaitable[web.StreamResponse]]:
         async def serve(request: web.Request) -> web.StreamResponse:
             brought = self._cookies.read(request)
-            visit = Visit(request, self._exchange, brought or Session(csrf=""), _language_of(request))
+            visit = Visit(request, self._exchange, brought or BrowserSession(csrf=""), _language_of(request))
             before = visit.session
             try:
                 response = await self._admit(visit, handler)
@@ -153,7 +153,7 @@ async def _renew(visit: Visit) -> None:
         token = await visit.exchange.services(visit.session.token).registry.renew_token()
     except CornexError as error:
         if error.code == "UNAUTHENTICATED":
-            visit.session = Session(csrf=visit.session.csrf)
+            visit.session = BrowserSession(csrf=visit.session.csrf)
     else:
         visit.session = visit.session.with_token(token)
 
@@ -161,7 +161,7 @@ async def _renew(visit: Visit) -> None:
 def _failure(visit: Visit, error: Exception) -> web.Response:
     request, (status, message) = visit.request, explain(visit, error)
     if status == 401 and visit.session.token:
-        visit.session = Session(csrf=visit.session.csrf)
+        visit.session = BrowserSession(csrf=visit.session.csrf)
     if _CSRF_HEADER in request.headers:
         return plain_failure(status, message)
     if status == 401:

@@ -8,8 +8,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from yarl import URL
 
 from cornex_core.text import plain
-from cornex_workstation.actions import ACTIONS
+from cornex_workstation.forms import FORMS
 from cornex_workstation.navigation import menu_of
+from cornex_workstation.schema import columns_named
 from cornex_workstation.visit import Visit
 
 _TEMPLATES = Environment(
@@ -48,8 +49,9 @@ def render(visit: Visit, template: str, **context: Any) -> str:
         menu=menu_of(visit.session.role),
         _=visit.language,
         show=visit.display,
-        may=lambda name: visit.may(ACTIONS[name].rpc),
-        actions=ACTIONS,
+        may=lambda name: visit.may(FORMS[name].rpc),
+        forms=FORMS,
+        columns_named=columns_named,
         address=address,
         here=here,
         one_day=timedelta(days=1),

@@ -1,10 +1,27 @@
 """Finds the proto field behind a column or an input, so that pages need not say what type each has."""
 
 from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from typing import Any
 
 from cornex.catalogue import RPCS
+from cornex_workstation.language import label_of
+
+
+@dataclass(frozen=True)
+class Field:
+    """A field of a message, by a path such as "terms.side", as a form or a table shows it."""
+
+    path: str
+    label: str = ""
+    _: KW_ONLY
+    # Its form offers to empty it. Leaving an input blank never does that.
+    can_be_emptied: bool = False
+
+    @property
+    def heading(self) -> str:
+        return self.label or label_of(self.path)
 
 
 def _reachable(descriptor: Any, seen: set[str]) -> Iterator[Any]:
@@ -36,7 +53,7 @@ def fields_along(message: str, path: str) -> tuple[Any, ...]:
     return tuple(fields)
 
 
-def named_paths(spec: str) -> list[tuple[str, str]]:
-    """ "lot=No., terms.price" lists two fields, and gives the first a heading of its own."""
-    parts = (part.strip().partition("=") for part in spec.split(",") if part.strip())
-    return [(path, heading) for path, _, heading in parts]
+def columns_named(names: str) -> list[Field]:
+    """How a template lists a table's columns: "lot=No., terms.price" is two, and the first has a label of its own."""
+    parts = (part.strip().partition("=") for part in names.split(",") if part.strip())
+    return [Field(path, label) for path, _, label in parts]

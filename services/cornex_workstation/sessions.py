@@ -21,7 +21,7 @@ LANGUAGE_COOKIE = "__Host-cornex-language"
 
 
 @dataclass(frozen=True)
-class Session:
+class BrowserSession:
     """Before sign-in it has only `csrf`."""
 
     csrf: str = field(default_factory=secrets.token_urlsafe)
@@ -54,12 +54,12 @@ class Cookies:
         digests = (hashlib.sha256(key.get_secret_value().encode()).digest() for key in keys)
         self._cipher = MultiFernet(Fernet(base64.urlsafe_b64encode(digest)) for digest in digests)
 
-    def read(self, request: web.Request) -> Session | None:
+    def read(self, request: web.Request) -> BrowserSession | None:
         try:
-            return Session(**json.loads(self._cipher.decrypt(request.cookies.get(SESSION_COOKIE, ""))))
+            return BrowserSession(**json.loads(self._cipher.decrypt(request.cookies.get(SESSION_COOKIE, ""))))
         except (InvalidToken, ValueError, TypeError):
             return None
 
-    def write(self, response: web.StreamResponse, session: Session) -> None:
+    def write(self, response: web.StreamResponse, session: BrowserSession) -> None:
         plain = json.dumps(asdict(session), ensure_ascii=False).encode()
         set_cookie(response, SESSION_COOKIE, self._cipher.encrypt(plain).decode())

@@ -5,9 +5,8 @@ from typing import Self
 from pydantic import BaseModel, Field, FilePath, PositiveInt, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from cornex.catalogue import SERVICES
 from cornex.plaintext import PlaintextRefused, check_plain_grpc
-from cornex_runtime.settings import SigningKey, Trust
+from cornex_runtime.settings import STANDARD_SERVICES, ServiceName, SigningKey, Trust
 
 
 class Https(BaseModel, extra="forbid"):
@@ -28,6 +27,7 @@ class WorkstationSettings(BaseSettings):
     workstation_pages_per_login: PositiveInt = 30
     workstation_visitors_pages: PositiveInt = 200
     visitor_key: SigningKey | None = None
+    services: tuple[ServiceName, ...] = STANDARD_SERVICES
     peers: dict[str, str] = {}
     tls: Trust | None = None
     allow_plaintext: bool = False
@@ -35,11 +35,11 @@ class WorkstationSettings(BaseSettings):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if missing := [service for service in SERVICES if not self.address_of(service)]:
+        if missing := [service for service in self.services if not self.address_of(service)]:
             raise ValueError(f"set CORNEX_WORKSTATION_EXCHANGE, or give CORNEX_PEERS for {', '.join(missing)}")
         if not (self.tls or self.allow_plaintext):
             try:
-                check_plain_grpc(*map(self.address_of, SERVICES))
+                check_plain_grpc(*map(self.address_of, self.services))
             except PlaintextRefused as refusal:
                 cure = "Set CORNEX_TLS__SERVER_NAME, or on a network that you trust CORNEX_ALLOW_PLAINTEXT=true"
                 raise ValueError(f"{refusal.risk} {cure}") from None

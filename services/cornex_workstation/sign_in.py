@@ -9,7 +9,7 @@ from aiohttp import web
 from cornex import CornexError
 from cornex_workstation.guard import explain, redirect
 from cornex_workstation.rendering import respond
-from cornex_workstation.sessions import LANGUAGE_COOKIE, Session, set_cookie
+from cornex_workstation.sessions import LANGUAGE_COOKIE, BrowserSession, set_cookie
 from cornex_workstation.visit import Visit
 
 _YEAR_SECONDS = 366 * 24 * 3600
@@ -23,7 +23,7 @@ def _next(visit: Visit) -> str:
 
 async def show_form(visit: Visit) -> web.Response:
     if not visit.session.csrf:
-        visit.session = Session()
+        visit.session = BrowserSession()
     return respond(visit, "sign_in.html", live=False, message="", login="")
 
 
@@ -32,7 +32,7 @@ async def sign_in(visit: Visit) -> web.Response:
     login, password = str(form.get("login", "")).strip(), str(form.get("password", ""))
     try:
         registry = visit.exchange.services(patient=True).registry
-        session = Session().with_token(await registry.sign_in(login=login, password=password, renewable=True))
+        session = BrowserSession().with_token(await registry.sign_in(login=login, password=password, renewable=True))
         if session.member:
             member = await anext(visit.exchange.services(session.token).registry.list_members())
             session = replace(session, member_name=member.name)
@@ -47,7 +47,7 @@ async def sign_out(visit: Visit) -> web.Response:
     """The cookie goes even if the exchange cannot be told. The token then lapses by itself."""
     with suppress(CornexError):
         await visit.exchange.services(visit.session.token).registry.sign_out()
-    visit.session = Session()
+    visit.session = BrowserSession()
     return redirect("/sign-in")
 
 

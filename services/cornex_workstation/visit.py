@@ -19,7 +19,7 @@ from cornex.codec import enum_numbers
 from cornex_workstation.display import Display
 from cornex_workstation.exchange import Exchange
 from cornex_workstation.language import Language
-from cornex_workstation.sessions import Session
+from cornex_workstation.sessions import BrowserSession
 from cornex_workstation.transport import Listing, Rows, TokenTransport
 
 T = TypeVar("T")
@@ -58,7 +58,7 @@ class Visit:
 
     request: web.Request
     exchange: Exchange
-    session: Session
+    session: BrowserSession
     language: Language
     now: datetime = datetime.fromtimestamp(0, UTC)  # noqa: RUF009
     zone: ZoneInfo = ZoneInfo("UTC")  # noqa: RUF009

@@ -6,7 +6,7 @@ from itertools import count
 from cornex.catalogue import is_clearable
 from cornex.signing import PrivateKey
 from cornex_cli.launcher.ports import free_port
-from cornex_workstation.actions import ACTIONS
+from cornex_workstation.forms import FORMS
 from tests.grain import FUND, S3, T3, Grain
 from tests.lots import NEW_YEAR, Lots, lot
 from tests.market import BRENT, PASSWORD, day, eventually
@@ -188,7 +188,7 @@ def test_confirming_a_command_does_not_confirm_an_unusual_value(new_site):
     assert trader.clearing.get_account().cash == 100
     assert operator.command("deposit", request_id="b", unusual="yes", **huge).status == 200
     assert trader.clearing.get_account().cash == 900_000_000_100
-    assert [name for name, action in ACTIONS.items() if "confirmed" in (each.path for each in action.inputs)] == []
+    assert [name for name, form in FORMS.items() if "confirmed" in (each.path for each in form.inputs)] == []
 
 
 def test_a_blank_field_keeps_its_value_and_emptying_is_asked_for(new_site):
@@ -212,7 +212,7 @@ def test_a_blank_field_keeps_its_value_and_emptying_is_asked_for(new_site):
     blank = operator.command("set-risk-parameters", request_id="a", contract=BRENT, price_range="", risk_rates=" ; ")
     assert (blank.status, blank.text) == (400, "Fill in what is to change.")
 
-    inputs = [each for action in ACTIONS.values() for each in action.inputs]
+    inputs = [each for form in FORMS.values() for each in form.inputs]
     assert [each.path for each in inputs if is_clearable(each.field) and not each.is_emptiable] == []
 
 

@@ -6,14 +6,14 @@ from zoneinfo import ZoneInfo
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cornex_workstation.actions import ACTIONS
 from cornex_workstation.display import Display
+from cornex_workstation.forms import FORMS
 from cornex_workstation.language import Language
 from cornex_workstation.pages.maker import timeline
 from tests.market import day, moscow
 
 DISPLAYS = [Display(Language(code), ZoneInfo("Europe/Moscow"), day("03-01")) for code in ("en", "ru")]
-INPUTS = {each.path: each for each in ACTIONS["submit-proposal"].inputs}
+INPUTS = {each.path: each for each in FORMS["submit-proposal"].inputs}
 
 
 def test_figures_are_grouped_by_spaces_and_never_rounded():

@@ -5,7 +5,7 @@ import re
 from urllib.parse import parse_qs, urlsplit
 
 from cornex_cli.launcher.ports import free_port
-from cornex_workstation.actions import ACTIONS
+from cornex_workstation.forms import FORMS
 from cornex_workstation.pages import PAGES
 from tests.integration.test_access import SECRET, give_the_victim_one_of_everything
 from tests.market import BRENT, eventually
@@ -60,7 +60,7 @@ def test_every_page_opens_for_those_it_is_offered_to_and_shows_nothing_of_anothe
         assert spy.get(path).status == 404, path
 
     operator = site.user("operator", "ru")
-    for name in ACTIONS:
+    for name in FORMS:
         assert operator.get(f"/do/{name}").status == 200, name
 
 

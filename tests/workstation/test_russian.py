@@ -9,10 +9,10 @@ from jinja2 import Environment, nodes
 import cornex_workstation
 from cornex.codec import enum_numbers
 from cornex_files import KINDS
-from cornex_workstation.actions import ACTIONS
-from cornex_workstation.language import RUSSIAN, label_of
+from cornex_workstation.forms import FORMS
+from cornex_workstation.language import RUSSIAN
 from cornex_workstation.navigation import MENU
-from cornex_workstation.schema import MESSAGES, named_paths
+from cornex_workstation.schema import MESSAGES, columns_named
 
 SOURCE = Path(cornex_workstation.__file__).parent
 NEVER_SHOWN = {
@@ -28,7 +28,7 @@ NEVER_SHOWN = {
 
 
 def headings(spec):
-    return {heading or label_of(path) for path, heading in named_paths(spec)}
+    return {field.heading for field in columns_named(spec)}
 
 
 def constants(node):
@@ -37,9 +37,9 @@ def constants(node):
 
 def texts():
     found = {entry.title for entry in MENU}
-    for action in ACTIONS.values():
-        found |= {action.title, action.hint, action.warning, *(each.label for each in action.inputs)}
-        found |= headings(action.tells)
+    for form in FORMS.values():
+        found |= {form.title, form.hint, form.warning, *(each.label for each in form.inputs)}
+        found |= {field.heading for field in form.tells}
     for path in SOURCE.glob("templates/*.html"):
         for call in Environment().parse(path.read_text()).find_all(nodes.Call):
             name = getattr(call.node, "name", None) or getattr(call.node, "attr", None)

@@ -7,9 +7,9 @@ from decimal import Decimal
 from aiohttp import web
 
 from cornex import CornexError
-from cornex_workstation.actions import ACTIONS
 from cornex_workstation.commands import read_inputs
 from cornex_workstation.exchange import OUTAGES
+from cornex_workstation.forms import FORMS
 from cornex_workstation.guard import redirect
 from cornex_workstation.navigation import ACCOUNT_READERS
 from cornex_workstation.page import Context, Page
@@ -75,7 +75,7 @@ async def _book(visit: Visit) -> Context:
 async def preview(visit: Visit) -> web.Response:
     """What the ticket's order would do to the Single Limit."""
     visit.require()
-    inputs = [each for each in ACTIONS["place-order"].inputs if each.path != "type"]
+    inputs = [each for each in FORMS["place-order"].inputs if each.path != "type"]
     order = read_inputs(visit, inputs, visit.request.query)
     return respond(visit, "order_preview.html", preview=await visit.api.clearing.preview_order(**order))
 

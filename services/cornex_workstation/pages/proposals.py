@@ -2,8 +2,8 @@
 
 from aiohttp import web
 
-from cornex_workstation.actions import ACTIONS
 from cornex_workstation.commands import read_inputs
+from cornex_workstation.forms import FORMS
 from cornex_workstation.navigation import ACCOUNT_READERS, PARTICIPANTS
 from cornex_workstation.page import NUMBER, Context, Page
 from cornex_workstation.rendering import respond
@@ -47,7 +47,7 @@ async def deadline(visit: Visit) -> web.Response:
     """For the date that the proposal's form has now."""
     visit.require()
     await visit.read_clock()
-    start = [each for each in ACTIONS["submit-proposal"].inputs if each.path == "terms.starts_at"]
+    start = [each for each in FORMS["submit-proposal"].inputs if each.path == "terms.starts_at"]
     (starts_at,) = read_inputs(visit, start, visit.request.query).values()
     return respond(visit, "deadline.html", deadlines=await visit.api.auctions.get_deadlines(date=starts_at.date()))
 

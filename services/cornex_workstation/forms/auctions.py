@@ -1,0 +1,138 @@
+"""Proposals, auction orders, deliveries and suspensions."""
+
+from cornex.api.auctions.v1 import auctions_pb2
+from cornex.api.matching.v1 import matching_pb2
+from cornex_workstation.forms.form import BINDING, CANNOT_UNDO, ORDER, UNCHANGED, CommandForm
+from cornex_workstation.schema import Field
+
+_PROPOSAL = Field("proposal_id", "Proposal")
+_AUCTION = Field("auction_id", "Auction")
+_AUCTIONS = Field("auction_ids", "Auctions")
+
+FORMS = (
+    CommandForm(
+        matching_pb2.PlaceAuctionOrderRequest,
+        "Place an order",
+        about=[_AUCTION, Field("improves", "Improves order")],
+        asks=[Field("price"), Field("lots")],
+        warning=BINDING,
+        tells=[ORDER, Field("price"), Field("lots")],
+    ),
+    CommandForm(
+        matching_pb2.SetOpeningPriceRequest,
+        "Change the opening price",
+        about=[_AUCTION],
+        asks=[Field("price")],
+        warning=CANNOT_UNDO,
+    ),
+    CommandForm(
+        auctions_pb2.SubmitProposalRequest,
+        "File a proposal",
+        asks=[
+            Field("terms.side"),
+            Field("terms.commodity"),
+            Field("terms.basis"),
+            Field("terms.quality"),
+            Field("terms.lots"),
+            Field("terms.lot_size"),
+            Field("terms.opening_price"),
+            Field("terms.price_step"),
+            Field("terms.starts_at"),
+            Field("terms.ends_at"),
+            Field("terms.min_participants", "Least bidders"),
+            Field("reference"),
+            Field("terms.prolongation_increment_minutes", "Prolong by (min)"),
+            Field("terms.prolongation_period_minutes", "Prolong at most (min)"),
+            Field("terms.improvement_starts_at", "Easing starts"),
+            Field("terms.improvement_ends_at", "Easing ends"),
+            Field("terms.improvement_per_minute", "Easing a minute"),
+            Field("terms.series"),
+            Field("more_dates"),
+            Field("terms.shares", "Joint clients"),
+            Field("documents", "Register documents"),
+        ],
+        hint="Put semicolons between a list's items. A joint client is CODE=lots, and a document is number=date=units.",
+        tells=[_PROPOSAL, Field("status"), Field("listing_at", "Listed")],
+        preview="/preview/deadline",
+    ),
+    CommandForm(
+        auctions_pb2.AmendProposalRequest,
+        "Amend",
+        about=[_PROPOSAL],
+        asks=[
+            Field("from_date"),
+            Field("opening_price"),
+            Field("price_step"),
+            Field("lots"),
+            Field("lot_size"),
+            Field("shares", "Joint clients"),
+            Field("min_participants", "Least bidders"),
+            Field("prolongation"),
+            Field("prolongation_increment_minutes", "Prolong by (min)"),
+            Field("prolongation_period_minutes", "Prolong at most (min)"),
+            Field("improvement", "Easing"),
+            Field("improvement_start_time", "Easing starts"),
+            Field("improvement_end_time", "Easing ends"),
+            Field("improvement_per_minute", "Easing a minute"),
+            Field("documents", "Register documents"),
+            Field("basis"),
+            Field("quality"),
+            Field("start_time", "Starts"),
+            Field("end_time", "Ends"),
+            Field("series"),
+            Field("dates"),
+        ],
+        hint=UNCHANGED,
+        amends=True,
+    ),
+    CommandForm(
+        auctions_pb2.WithdrawProposalRequest,
+        "Withdraw",
+        about=[_PROPOSAL],
+        asks=[Field("from_date")],
+        warning=CANNOT_UNDO,
+    ),
+    CommandForm(
+        auctions_pb2.DeclineProposalRequest,
+        "Decline",
+        about=[_PROPOSAL],
+        asks=[Field("ground"), Field("reason")],
+        warning=CANNOT_UNDO,
+    ),
+    CommandForm(
+        auctions_pb2.SelectAuthorizedClientRequest,
+        "Join the auction",
+        about=[Field("authorized_client", "Client"), Field("reference")],
+    ),
+    CommandForm(
+        auctions_pb2.ReportDeliveryRequest,
+        "Report delivery",
+        about=[Field("agreement_id", "Agreement")],
+        asks=[Field("status"), Field("reason")],
+        warning=CANNOT_UNDO,
+    ),
+    CommandForm(
+        matching_pb2.SuspendAuctionsRequest,
+        "Suspend auctions",
+        asks=[Field("cause"), Field("reason"), _AUCTIONS, Field("all_auctions")],
+        hint="Put semicolons between numbers.",
+        warning="An auction that is under way ends without a result.",
+        tells=[_AUCTIONS],
+        is_urgent=True,
+    ),
+    CommandForm(
+        matching_pb2.ResumeAuctionsRequest,
+        "Resume auctions",
+        asks=[Field("resumes_at"), _AUCTIONS],
+        hint="An auction that was interrupted is held again only if it is named.",
+        tells=[_AUCTIONS],
+    ),
+    CommandForm(
+        matching_pb2.TerminateAuctionsRequest,
+        "Terminate auctions",
+        asks=[Field("reason"), _AUCTIONS, Field("all_auctions")],
+        warning=CANNOT_UNDO,
+        tells=[_AUCTIONS],
+    ),
+    CommandForm(matching_pb2.PublishNoticeRequest, "Publish a notice", asks=[Field("text")]),
+)
