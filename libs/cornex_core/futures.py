@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar
@@ -42,7 +43,7 @@ class FuturesContract(Instrument):
     follows: str = ""
     shard: int = 0
 
-    def at_rate(self, rate: str | None) -> "FuturesContract":
+    def at_rate(self, rate: Decimal | str | None) -> "FuturesContract":
         """For values only: the bounds on prices stay those of the listing."""
         return replace(self, rate=Fraction(rate)) if rate else self
 
@@ -57,11 +58,11 @@ class FuturesContract(Instrument):
         per_tick = self.kopecks_per_tick
         return divide_rounded(price * per_tick.numerator, per_tick.denominator)
 
-    def value_at(self, price: str) -> int:
+    def value_at(self, price: Decimal | str) -> int:
         """V(p) in kopecks of a written price, which may lie between ticks, as a final one does."""
         return rounded(Fraction(price) / self.grid.tick * self.kopecks_per_tick)
 
-    def nearest_ticks(self, price: str) -> int:
+    def nearest_ticks(self, price: Decimal | str) -> int:
         """A final price is an outside index. Books and ranges take it as the nearest price that they can have."""
         return self.within_bounds(rounded(Fraction(price) / self.grid.tick))
 

@@ -10,6 +10,7 @@ from cornex_core.explanation import Explanation, Money, Quoted, Value
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import Refusal, against_rules
 
+NEEDS_CONFIRMATION = "NEEDS_CONFIRMATION"
 _A_MILLION = 10**6
 
 
@@ -72,13 +73,6 @@ def effect_per_million(what: Value, old_rate: Fraction, new_rate: Fraction) -> E
     """The effect of a rate, such as a fee's, that applies to trades which have yet to be made."""
     old, new = (at_stake(rate * _A_MILLION) for rate in (old_rate, new_rate))
     return Explanation("unusual.per_million", what=what, old=old, new=new)
-
-
-def unusual_price(code: str, grid: PriceGrid, old: int, new: str, limits: tuple[int, int]) -> str:  # TRANSITIONAL
-    if limits[0] <= Fraction(new) / grid.tick <= limits[1]:
-        return ""
-    was, lowest, highest = map(grid.text, (old, *limits))
-    return f"The price of {code} would go from {was} to {new}, outside its range of {lowest} to {highest}"
 
 
 def effect_on_a_million(what: str, old_rate: Fraction, new_rate: Fraction) -> str:  # TRANSITIONAL

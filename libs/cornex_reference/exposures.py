@@ -1,56 +1,59 @@
-"""What members hold, as clearing tells it, so that the refusal of an unusual value can say what it would cost."""
+"""Asks clearing what members hold, so that the refusal of an unusual value can say what it would cost."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Protocol, TypeVar
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
-from cornex_core.exact import KOPECKS_PER_ROUBLE, money_text, rounded
+from cornex_core.exposures import UNKNOWN_EXPOSURES, Exposure, ExposureByAsset, Exposures
 from cornex_core.refusal import Refusal
+from cornex_core.unusual import NEEDS_CONFIRMATION
+from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.runtime import Runtime
 
 
-class Exposure(NamedTuple):
-    """All accounts' holdings of an asset, long and short alike, and their value in roubles."""
+class Confirmable(Protocol):
+    """A request that can say that its unusual value is meant."""
 
-    quantity: Fraction = Fraction(0)
-    value: Fraction = Fraction(0)
-
-
-class Exposures:
-    """Each kind of asset by its code. Without an answer from clearing they are all empty, and not `known`."""
-
-    def __init__(self, shards: list[api.Exposures]) -> None:
-        self.known = bool(shards)
-        self.futures = _totals(each for shard in shards for each in shard.futures)
-        self.commodities = _totals(each for shard in shards for each in shard.commodities)
-        self.currencies = _totals(each for shard in shards for each in shard.currencies)
-        self.provisional_margins = _totals(each for shard in shards for each in shard.provisional_margins)
-
-    def effect(self, sentence: str) -> str:
-        """The sentence about a sum that was worked out from these, or else one that says why there is no sum."""
-        return sentence if self.known else "Clearing cannot be reached to tell how much money that would move"
+    confirmed: bool
 
 
-def roubles_text(roubles: Fraction) -> str:
-    return money_text(rounded(abs(roubles) * KOPECKS_PER_ROUBLE))
+R = TypeVar("R", bound=Confirmable)
 
 
-async def ask_exposures(runtime: Runtime, confirmed: bool) -> Exposures:
-    """A confirmed value is not refused, so it needs none. Nor does any value wait for clearing to come back."""
-    units = () if confirmed else runtime.settings.shards.units("clearing")
+async def exposures_if_unusual(
+    runtime: Runtime, command: Command[R], check: Callable[[Transaction, Command[R], Exposures], object]
+) -> Exposures:
+    """The exposures for a write whose `check` changes nothing, and refuses a value that needs confirmation.
+
+    Clearing adds up all its accounts to answer, so the check is tried first, and a usual value costs clearing nothing.
+    """
+    if not command.request.confirmed:
+        try:
+            await runtime.writer.run(lambda tx: check(tx, command, UNKNOWN_EXPOSURES))
+        except Refusal as refusal:
+            if refusal.reason == NEEDS_CONFIRMATION:
+                return await ask_exposures(runtime)
+    return UNKNOWN_EXPOSURES
+
+
+async def ask_exposures(runtime: Runtime) -> Exposures:
+    """No value waits for clearing to come back."""
+    request, units = api.GetExposuresRequest(), runtime.settings.shards.units("clearing")
     try:
-        return Exposures(
-            [await runtime.peers.call(unit, "GetExposures", api.GetExposuresRequest(), api.Exposures) for unit in units]
-        )
+        shards = [await runtime.peers.call(unit, "GetExposures", request, api.Exposures) for unit in units]
     except Refusal:
-        return Exposures([])
+        return UNKNOWN_EXPOSURES
+    return Exposures(
+        futures=_totals(each for shard in shards for each in shard.futures),
+        commodities=_totals(each for shard in shards for each in shard.commodities),
+        currencies=_totals(each for shard in shards for each in shard.currencies),
+        provisional_margins=_totals(each for shard in shards for each in shard.provisional_margins),
+    )
 
 
-def _totals(parts: Iterable[api.Exposure]) -> dict[str, Exposure]:
-    totals: dict[str, Exposure] = defaultdict(Exposure)
-    for part in parts:
-        quantity, value = totals[part.asset]
-        totals[part.asset] = Exposure(quantity + Fraction(part.quantity), value + Fraction(part.value))
-    return totals
+def _totals(parts: Iterable[api.Exposure]) -> ExposureByAsset:
+    return ExposureByAsset.total_of(
+        (part.asset, Exposure(Fraction(part.quantity), Fraction(part.value))) for part in parts
+    )

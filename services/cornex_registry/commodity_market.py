@@ -12,7 +12,7 @@ from cornex_core.text import check_code, parse_date
 from cornex_core.unusual import PARAMETER_BOUND, effect_on_a_million, needs_confirmation
 from cornex_reference.commodity_directory import vat_key
 from cornex_reference.directory import Directory
-from cornex_reference.exposures import Exposures
+from cornex_reference.old_exposures import Exposures
 from cornex_registry.announcer import Announcer
 from cornex_registry.clearing_terms import check_vat_class, new_terms
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS

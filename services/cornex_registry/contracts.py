@@ -12,7 +12,7 @@ from cornex_core.futures import FuturesContract
 from cornex_core.refusal import check_free
 from cornex_core.refusal_text import against_rules, invalid
 from cornex_reference.directory import Directory
-from cornex_reference.exposures import Exposures
+from cornex_reference.old_exposures import Exposures
 from cornex_registry.announcer import Announcer
 from cornex_registry.domain.contract_terms import MAX_LIVE_CONTRACTS, check_terms
 from cornex_registry.placement import place_future

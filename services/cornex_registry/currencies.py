@@ -15,8 +15,8 @@ from cornex_core.refusal_text import against_rules, invalid
 from cornex_core.text import parse_date
 from cornex_core.unusual import CURRENCY_BOUND, PARAMETER_BOUND, needs_confirmation
 from cornex_reference.directory import Directory
-from cornex_reference.exposures import Exposures, roubles_text
 from cornex_reference.lot_directory import rate_key
+from cornex_reference.old_exposures import Exposures, roubles_text
 from cornex_registry.announcer import Announcer
 from cornex_registry.store import currency_rates
 from cornex_runtime.commit.transaction import Transaction

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 
 from cornex.catalogue import SERVICES
-from cornex_reference.exposures import Exposures, ask_exposures
+from cornex_reference.old_exposures import Exposures, ask_exposures
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime

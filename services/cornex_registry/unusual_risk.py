@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cornex.api.registry.v1.commodities_pb2 import ClearingTerms
 from cornex.api.registry.v1.registry_pb2 import Contract
 from cornex_core.unusual import PARAMETER_BOUND, needs_confirmation
-from cornex_reference.exposures import Exposure, Exposures, roubles_text
+from cornex_reference.old_exposures import Exposure, Exposures, roubles_text
 
 _COMMODITY_RATES = ("swap_rate", "swap_range", "forced_swap_rate", "penalty_rate", "forwarding_penalty_rate")
 

@@ -1,12 +1,23 @@
-from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cornex_core.unusual import CURRENCY_BOUND, PARAMETER_BOUND
-from cornex_settlement.domain.dated_rates import DatedRate, rate_for
+from cornex_core.explanation import Money, Term
+from cornex_core.exposures import UNKNOWN_EXPOSURES, Exposure, ExposureByAsset, Exposures
+from cornex_core.unusual import (
+    CURRENCY_BOUND,
+    PARAMETER_BOUND,
+    all_effects,
+    at_stake,
+    effect_per_million,
+    far_moves,
+    move,
+    needs_confirmation,
+)
+from cornex_sentences import sentence
 from tests.unit.contracts import brent
 
 
@@ -36,9 +47,23 @@ def test_a_price_can_always_move_a_tick_each_way(price, basis_points):
     assert lowest < price < highest
 
 
-def test_a_clearing_takes_its_own_days_last_rate_and_never_a_later_days_or_one_entered_after_it():
-    noon, monday = datetime(2027, 3, 1, 12, tzinfo=UTC), date(2027, 3, 1)
-    entries = [(0, -3, "80"), (0, -2, "81"), (1, -2, "90"), (-5, -1, "70"), (0, 0, "99")]
-    rates = [DatedRate(monday + timedelta(days), noon + timedelta(hours=hours), rate) for days, hours, rate in entries]
-    assert [rate_for(rates, monday + timedelta(days), noon).rate for days in (-1, 0, 1, 2)] == ["70", "81", "90", "90"]
-    assert rate_for(rates, monday - timedelta(6), noon) is None
+def test_a_request_for_confirmation_tells_each_move_and_each_effect():
+    change = far_moves("BR", (move(Term("haircut"), Decimal("0.10"), Decimal("0.9")), move(Term("limit"), 10, 50)))
+    fee = effect_per_million(Term("fee"), Fraction("0.0000253"), Fraction("0.000253"))
+    assert sentence(
+        needs_confirmation(change, all_effects(Exposures().effect(fee), UNKNOWN_EXPOSURES.effect(fee)))
+    ) == (
+        "BR would change by a factor of five or more: haircut from 0.10 to 0.9, limit from 10 to 50. "
+        "On each 1,000,000 traded, the fee would be 253.00 in place of 25.30. "
+        "Clearing cannot be reached to tell how much money that would move. "
+        "If that is meant, send it again with confirmed."
+    )
+
+
+def test_a_sum_at_stake_has_no_sign_and_is_rounded_to_the_kopeck():
+    assert at_stake(Fraction("-1.005")) == Money(101)
+
+
+def test_the_shards_exposures_add_up_and_an_asset_that_nobody_holds_has_none():
+    totals = ExposureByAsset.total_of([("BR", Exposure(2, 100)), ("BR", Exposure(3, 150))])
+    assert (totals["BR"], totals["WHEAT"]) == (Exposure(5, 250), Exposure(0, 0))

@@ -5947,6 +5947,8 @@ class SettlementPrice:
     """That tick value in roubles. """
     rate_date: dt.date | None = None
     """The day that the rate was given for. At a clearing, an earlier day than its own means that the rate was missing. """
+    explanation: Explanation | None = None
+    """The reason as a key with typed values, if the exchange gave it and not the operator. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -5973,6 +5975,8 @@ class CommodityPrice:
     """When. """
     contract: str | None = None
     """The forward whose settlement price it is, unless the operator set it. """
+    explanation: Explanation | None = None
+    """The reason as a key with typed values, unless the operator set the price. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

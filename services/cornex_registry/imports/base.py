@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from google.protobuf.message import Message
 
 from cornex_reference.directory import Directory
-from cornex_reference.exposures import Exposures
+from cornex_reference.old_exposures import Exposures
 from cornex_registry.announcer import Announcer
 from cornex_registry.commodity_market import CommodityMarket
 from cornex_registry.contracts import Contracts

@@ -11,8 +11,8 @@ from cornex.api.registry.v1.lot_market_pb2 import SetOfficialRateRequest
 from cornex_core.commodities import RUB
 from cornex_core.exact import check_count, decimal_text, parse_decimal
 from cornex_core.refusal_text import against_rules, invalid
-from cornex_reference.exposures import Exposures
 from cornex_reference.lot_directory import rate_key
+from cornex_reference.old_exposures import Exposures
 from cornex_registry.currencies import CurrencyChange
 from cornex_registry.imports.base import Keepers, ValueImport
 from cornex_runtime.commit.transaction import Transaction

@@ -9,7 +9,7 @@ from cornex.api.registry.v1.fx_rates_pb2 import ImportFxRatesRequest
 from cornex.api.registry.v1.registry_pb2 import ImportInstrumentsRequest, ImportMembersRequest
 from cornex.api.registry.v1.risk_parameters_pb2 import ImportRiskParametersRequest
 from cornex.catalogue import SERVICES
-from cornex_reference.exposures import ask_exposures
+from cornex_reference.old_exposures import ask_exposures
 from cornex_registry.imports.base import Keepers, RegistryImport, ValueImport
 from cornex_registry.imports.fx_rates import FxRateImport
 from cornex_registry.imports.instruments import InstrumentImport

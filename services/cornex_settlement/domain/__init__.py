@@ -1,1 +1,1 @@
-"""Rules, with no I/O."""
+"""The method of settlement prices, and the state that it works on. Clauses are those of the MOEX methodology."""

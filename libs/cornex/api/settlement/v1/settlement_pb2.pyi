@@ -79,6 +79,7 @@ class SettlementPrice(_message.Message):
     RATE_FIELD_NUMBER: _builtins.int
     TICK_VALUE_FIELD_NUMBER: _builtins.int
     RATE_DATE_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The contract's code."""
     trading_day: _builtins.str
@@ -137,6 +138,10 @@ class SettlementPrice(_message.Message):
     def ask_order(self) -> _order_book_pb2.BestOrder:
         """The order at the best ask."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The reason as a key with typed values, if the exchange gave it and not the operator."""
+
     def __init__(
         self,
         *,
@@ -165,10 +170,11 @@ class SettlementPrice(_message.Message):
         rate: _builtins.str | None = ...,
         tick_value: _builtins.str | None = ...,
         rate_date: _builtins.str | None = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_rate_date", b"_rate_date", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "rate", b"rate", "rate_date", b"rate_date", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_explanation", b"_explanation", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_rate_date", b"_rate_date", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "explanation", b"explanation", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "rate", b"rate", "rate_date", b"rate_date", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_rate_date", b"_rate_date", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "clause", b"clause", "contract", b"contract", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "period", b"period", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "price", b"price", "rate", b"rate", "rate_date", b"rate_date", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order", "_best_ask", b"_best_ask", "_best_bid", b"_best_bid", "_bid_order", b"_bid_order", "_book_price", b"_book_price", "_corridor_high", b"_corridor_high", "_corridor_low", b"_corridor_low", "_explanation", b"_explanation", "_last_trade_at", b"_last_trade_at", "_last_trade_id", b"_last_trade_id", "_last_trade_price", b"_last_trade_price", "_main_contract", b"_main_contract", "_max_move", b"_max_move", "_previous_evening_price", b"_previous_evening_price", "_previous_price", b"_previous_price", "_rate", b"_rate", "_rate_date", b"_rate_date", "_reason", b"_reason", "_set_by", b"_set_by", "_tick_value", b"_tick_value", "ask_order", b"ask_order", "best_ask", b"best_ask", "best_bid", b"best_bid", "bid_order", b"bid_order", "book_price", b"book_price", "clause", b"clause", "contract", b"contract", "corridor_high", b"corridor_high", "corridor_low", b"corridor_low", "explanation", b"explanation", "fixed_at", b"fixed_at", "last_trade_at", b"last_trade_at", "last_trade_id", b"last_trade_id", "last_trade_price", b"last_trade_price", "main_contract", b"main_contract", "max_move", b"max_move", "period", b"period", "previous_evening_price", b"previous_evening_price", "previous_price", b"previous_price", "price", b"price", "rate", b"rate", "rate_date", b"rate_date", "reason", b"reason", "set_by", b"set_by", "tick_value", b"tick_value", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__ask_order: _TypeAlias = _typing.Literal["ask_order"]  # noqa: Y015
     _WhichOneofArgType__ask_order: _TypeAlias = _typing.Literal["_ask_order", b"_ask_order"]  # noqa: Y015
@@ -184,6 +190,8 @@ class SettlementPrice(_message.Message):
     _WhichOneofArgType__corridor_high: _TypeAlias = _typing.Literal["_corridor_high", b"_corridor_high"]  # noqa: Y015
     _WhichOneofReturnType__corridor_low: _TypeAlias = _typing.Literal["corridor_low"]  # noqa: Y015
     _WhichOneofArgType__corridor_low: _TypeAlias = _typing.Literal["_corridor_low", b"_corridor_low"]  # noqa: Y015
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
     _WhichOneofReturnType__last_trade_at: _TypeAlias = _typing.Literal["last_trade_at"]  # noqa: Y015
     _WhichOneofArgType__last_trade_at: _TypeAlias = _typing.Literal["_last_trade_at", b"_last_trade_at"]  # noqa: Y015
     _WhichOneofReturnType__last_trade_id: _TypeAlias = _typing.Literal["last_trade_id"]  # noqa: Y015
@@ -222,6 +230,8 @@ class SettlementPrice(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor_high) -> _WhichOneofReturnType__corridor_high | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor_low) -> _WhichOneofReturnType__corridor_low | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__last_trade_at) -> _WhichOneofReturnType__last_trade_at | None: ...
     @_typing.overload
@@ -367,6 +377,7 @@ class CommodityPrice(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     SET_AT_FIELD_NUMBER: _builtins.int
     CONTRACT_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     commodity: _builtins.str
     """The commodity's code."""
     price: _builtins.str
@@ -379,6 +390,10 @@ class CommodityPrice(_message.Message):
     def set_at(self) -> _timestamp_pb2.Timestamp:
         """When."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The reason as a key with typed values, unless the operator set the price."""
+
     def __init__(
         self,
         *,
@@ -387,14 +402,20 @@ class CommodityPrice(_message.Message):
         reason: _builtins.str = ...,
         set_at: _timestamp_pb2.Timestamp | None = ...,
         contract: _builtins.str | None = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "contract", b"contract", "set_at", b"set_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_explanation", b"_explanation", "contract", b"contract", "explanation", b"explanation", "set_at", b"set_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "commodity", b"commodity", "contract", b"contract", "price", b"price", "reason", b"reason", "set_at", b"set_at"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contract", b"_contract", "_explanation", b"_explanation", "commodity", b"commodity", "contract", b"contract", "explanation", b"explanation", "price", b"price", "reason", b"reason", "set_at", b"set_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__contract: _TypeAlias = _typing.Literal["contract"]  # noqa: Y015
     _WhichOneofArgType__contract: _TypeAlias = _typing.Literal["_contract", b"_contract"]  # noqa: Y015
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contract) -> _WhichOneofReturnType__contract | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
 
 Global___CommodityPrice: _TypeAlias = CommodityPrice  # noqa: Y015
 

@@ -5,7 +5,15 @@ from math import atan, exp, log, sqrt
 import pytest
 import QuantLib as ql
 
-from cornex_settlement.domain.option_price import SECONDS_A_YEAR, Curve, Model, Strike, Table, option_price, volatility
+from cornex_settlement.domain.options.formula import (
+    SECONDS_A_YEAR,
+    Curve,
+    Model,
+    Strike,
+    Table,
+    option_price,
+    volatility,
+)
 
 DAY = 24 * 60 * 60
 # At expiry, a second before, at the intraday clearing of expiry day, and up to five years ahead.

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from cornex_core.timetable import Period
-from cornex_settlement.domain.futures_price import Inputs, max_move, settlement_price
+from cornex_settlement.domain.book_price import Inputs, max_move, settlement_price
 from tests.unit.contracts import brent
 
 INTRADAY = {"period": Period.INTRADAY, "previous": 100, "previous_evening": 100}

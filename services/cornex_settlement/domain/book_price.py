@@ -1,4 +1,4 @@
-"""The settlement price of a future or a forward, by clauses 7 to 10 of the MOEX methodology. Prices are in ticks."""
+"""The price that its order book gives a future or a forward (clauses 7 to 10). Prices are in ticks."""
 
 from dataclasses import dataclass
 

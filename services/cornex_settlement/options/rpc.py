@@ -1,39 +1,36 @@
 """The part of SettlementService that is about options."""
 
-from dataclasses import dataclass
-
 from cornex.api.settlement.v1 import options_pb2 as api
 from cornex_core.refusal import unknown
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.service import Service, Write
 from cornex_runtime.storage.reader import matching, on_day
-from cornex_settlement.options import Options
+from cornex_settlement.options.keeper import OptionKeeper
 from cornex_settlement.store import option_prices, option_series
 
 
-@dataclass
 class OptionRpcs:
-    _runtime: Runtime
-    _options: Options
+    def __init__(self, runtime: Runtime, options: OptionKeeper) -> None:
+        self._runtime = runtime
+        self._options = options
 
-    async def create_option_series(self, caller: Caller, request: api.CreateOptionSeriesRequest) -> api.OptionSeries:
+    def serve(self, service: Service) -> None:
+        service.prepared_write(api.CreateOptionSeriesRequest, Write(self._options.create, self._fix_ended_periods))
+        service.prepared_write(api.UpdateOptionSeriesRequest, Write(self._options.update, self._fix_ended_periods))
+        service.call(api.ListOptionSeriesRequest, self.list_series)
+        service.call(api.ListOptionPricesRequest, self.list_prices)
+
+    async def _fix_ended_periods(self, _: object) -> None:
+        """A new series or volatility must not count for a period that has ended."""
         await self._runtime.consumers.refresh("matching")
-        return await self._runtime.write(
-            caller, request, api.OptionSeries, lambda tx: self._options.create(tx, request)
-        )
 
-    async def update_option_series(self, caller: Caller, request: api.UpdateOptionSeriesRequest) -> api.OptionSeries:
-        await self._runtime.consumers.refresh("matching")
-        return await self._runtime.write(
-            caller, request, api.OptionSeries, lambda tx: self._options.update(tx, request)
-        )
-
-    async def list_option_series(self, _: Caller, request: api.ListOptionSeriesRequest) -> api.ListOptionSeriesResponse:
+    async def list_series(self, _: Caller, request: api.ListOptionSeriesRequest) -> api.ListOptionSeriesResponse:
         conditions = matching((option_series.c.future, request.contract))
         found, token = await self._runtime.reader.records(option_series, api.OptionSeries, conditions, request)
         return api.ListOptionSeriesResponse(series=found, next_page_token=token)
 
-    async def list_option_prices(self, _: Caller, request: api.ListOptionPricesRequest) -> api.ListOptionPricesResponse:
+    async def list_prices(self, _: Caller, request: api.ListOptionPricesRequest) -> api.ListOptionPricesResponse:
         reader, columns = self._runtime.reader, option_prices.c
         if not (series := await reader.rows(option_series.select().where(option_series.c.code == request.series))):
             raise unknown("series", request.series)

@@ -1,0 +1,1 @@
+"""Series of options, and their theoretical prices."""

@@ -1,0 +1,1 @@
+"""Stores, publishes and serves series of options and their prices."""

@@ -1,0 +1,1 @@
+"""Stores, publishes and serves the prices of futures, forwards and commodities."""

@@ -1,0 +1,1 @@
+"""Stores and serves the currency rates that clearings take, and those that they missed."""
