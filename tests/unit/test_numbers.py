@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from cornex_core.exact import decimal_text, divide_rounded, money_kopecks, money_text, parse_decimal, parse_kopecks
 from cornex_core.price_grid import PriceGrid
-from cornex_fees.domain.fee_rules import auction_fee, trade_fee
 from tests.refusals import rule_refuses
 from tests.unit.contracts import brent
 
@@ -54,16 +53,3 @@ def test_the_price_range_lies_around_negative_prices_too():
     assert brent().price_limits(6840) == (6225, 7455)
     assert brent(negative_prices=True).price_limits(-1000) == (-1090, -910)
     assert brent(price_range=Fraction(2)).price_limits(100) == (1, 300)
-
-
-@pytest.mark.parametrize(
-    ("value", "rate", "kopecks"),
-    [(5_270_979, "0.0000253", 133 * 7), (-5_270_979, "0.0000187", 99 * 7), (100, "0.0000253", 7), (100, "0", 0)],
-)
-def test_a_futures_fee_is_rounded_for_each_contract_and_is_at_least_a_kopeck(value, rate, kopecks):
-    assert trade_fee(value, Fraction(rate), 7) == kopecks
-
-
-def test_an_auction_fee_is_rounded_once_for_the_agreement():
-    assert auction_fee(Fraction("1523775"), Fraction("0.001")) == 152378
-    assert auction_fee(Fraction("1799.10"), Fraction("0.000001")) == 0

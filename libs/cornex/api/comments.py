@@ -2087,6 +2087,7 @@ COMMENTS = {
     "cornex.api.fees.v1.Charge.from_clearing": "Whether clearing raised it and has posted it already.",
     "cornex.api.fees.v1.Charge.invoice_id": "The invoice or credit note that it is on. Set only in ListCharges.",
     "cornex.api.fees.v1.Charge.client": "For a trilateral agreement's compensation: the client whose account is paid.",
+    "cornex.api.fees.v1.Charge.note_explanation": "For a compensation: its note as a key with typed values.",
     "cornex.api.fees.v1.GetTariffRequest": "The arguments of GetTariff.",
     "cornex.api.fees.v1.SetTariffRequest": "The arguments of SetTariff.",
     "cornex.api.fees.v1.SetTariffRequest.request_id": "Makes a retry safe: the same id gets the first answer again.",

@@ -3619,6 +3619,8 @@ class Charge:
     """The invoice or credit note that it is on. Set only in ListCharges. """
     client: str | None = None
     """For a trilateral agreement's compensation: the client whose account is paid. """
+    note_explanation: Explanation | None = None
+    """For a compensation: its note as a key with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -1,1 +1,1 @@
-"""Rules, with no I/O."""
+"""The rules of fees and invoices, and the records that they work on. Money is in kopecks, and includes any VAT."""

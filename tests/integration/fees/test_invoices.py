@@ -294,6 +294,44 @@ def test_a_lines_vat_is_rounded_once_and_the_pool_pays_what_the_invoices_say(qui
     assert (grain.balance("house:vat"), exact.defaults()) == (0, [])
 
 
+def test_with_two_shards_a_lines_vat_is_rounded_once_and_the_difference_is_paid_once(new_market):
+    """Both shards of clearing go through the day and its pool, though only the first has goods."""
+    market = new_market(settings={"shards": {"matching": 2, "clearing": 2, "members": {"FUND": 1}}})
+    grain = Grain(market, lot=Decimal(1), tick=Decimal("0.01"), listing_price=Decimal(5000), vat_class="standard")
+    farm, mill, near = grain.firm("FARM", 10**6, 60), grain.firm("MILL", 10**6), grain.firm("NEAR", 10**6)
+    exact = grain.firm("EXACT", Decimal("61000.20"))
+    fund = market.trader("FUND")
+    assert [each.code for each in grain.operator.registry.list_members() if each.clearing_shard] == ["FUND"]
+    # By itself, a contract at 5,000.25 has 1,100.06 of VAT, and one at 5,000.02 has 1,100.00.
+    for buyer, price, trades in ((mill, "5000.25", 7), (near, "5000.25", 5), (exact, "5000.02", 10)):
+        farm.sell(price, trades, contract=T0)
+        for _ in range(trades):
+            buyer.buy(price, 1, contract=T0)
+    grain.at("17:30")
+    (sale,), *purchases = (list(each.fees.list_invoices(whole=True)) for each in (farm, mill, near, exact))
+    assert [(each.net, each.vat) for each in sale.lines] == [
+        (Decimal("50000.20"), Decimal("11000.04")),
+        (60_003, Decimal("13200.66")),
+    ]
+    assert [each.vat for (each,) in purchases] == [Decimal("7700.39"), Decimal("5500.28"), Decimal("11000.04")]
+    assert [each.own().cash for each in (farm, mill, near, exact)] == [
+        10**6 + sale.total,
+        10**6 - purchases[0][0].total,
+        10**6 - purchases[1][0].total,
+        0,
+    ]
+    # The two buyers' lines round up a kopeck more than the seller's one, and the house owes that to the budget.
+    assert (grain.balance("house:vat"), grain.balance("house:settlement")) == (Decimal("0.01"), 0)
+    roundings = [each for each in grain.house.list_ledger_entries() if each.kind == "vat" and each.account]
+    assert sorted((each.debit, each.credit, each.amount) for each in roundings) == [
+        ("collateral:FARM", "house:settlement", Decimal("0.02")),
+        ("house:settlement", "collateral:MILL", Decimal("0.03")),
+        ("house:settlement", "collateral:NEAR", Decimal("0.02")),
+    ]
+    assert (exact.defaults(), list(fund.fees.list_invoices())) == ([], [])
+    market.assert_verifies()
+
+
 def test_credit_notes_for_a_whole_line_take_back_exactly_its_vat(new_market):
     market = new_market(start=moscow("03-25 10:00"))
     client, a, b = market.bidders(*"CAB")

@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.common.v1 import common_pb2 as _common_pb2
 from cornex.api.fees.v1 import tariffs_pb2 as _tariffs_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -179,6 +180,7 @@ class Charge(_message.Message):
     FROM_CLEARING_FIELD_NUMBER: _builtins.int
     INVOICE_ID_FIELD_NUMBER: _builtins.int
     CLIENT_FIELD_NUMBER: _builtins.int
+    NOTE_EXPLANATION_FIELD_NUMBER: _builtins.int
     charge_id: _builtins.int
     """Its number."""
     kind: Global___ChargeKind.ValueType
@@ -221,6 +223,10 @@ class Charge(_message.Message):
     """The invoice or credit note that it is on. Set only in ListCharges."""
     client: _builtins.str
     """For a trilateral agreement's compensation: the client whose account is paid."""
+    @_builtins.property
+    def note_explanation(self) -> _common_pb2.Explanation:
+        """For a compensation: its note as a key with typed values."""
+
     def __init__(
         self,
         *,
@@ -245,10 +251,11 @@ class Charge(_message.Message):
         from_clearing: _builtins.bool | None = ...,
         invoice_id: _builtins.int | None = ...,
         client: _builtins.str | None = ...,
+        note_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_client", b"_client", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "client", b"client", "contract", b"contract", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "note", b"note", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_client", b"_client", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_note_explanation", b"_note_explanation", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "client", b"client", "contract", b"contract", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "note", b"note", "note_explanation", b"note_explanation", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_client", b"_client", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "amount", b"amount", "base", b"base", "charge_id", b"charge_id", "client", b"client", "contract", b"contract", "day", b"day", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "kind", b"kind", "member", b"member", "note", b"note", "quantity", b"quantity", "rate", b"rate", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_account", b"_account", "_active", b"_active", "_agreement_id", b"_agreement_id", "_client", b"_client", "_contract", b"_contract", "_fixed_fee", b"_fixed_fee", "_from_clearing", b"_from_clearing", "_invoice_id", b"_invoice_id", "_note", b"_note", "_note_explanation", b"_note_explanation", "_reverses", b"_reverses", "_sanction_id", b"_sanction_id", "_trade_id", b"_trade_id", "_year", b"_year", "account", b"account", "active", b"active", "agreement_id", b"agreement_id", "amount", b"amount", "base", b"base", "charge_id", b"charge_id", "client", b"client", "contract", b"contract", "day", b"day", "fixed_fee", b"fixed_fee", "from_clearing", b"from_clearing", "invoice_id", b"invoice_id", "kind", b"kind", "member", b"member", "note", b"note", "note_explanation", b"note_explanation", "quantity", b"quantity", "rate", b"rate", "reverses", b"reverses", "sanction_id", b"sanction_id", "trade_id", b"trade_id", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__account: _TypeAlias = _typing.Literal["account"]  # noqa: Y015
     _WhichOneofArgType__account: _TypeAlias = _typing.Literal["_account", b"_account"]  # noqa: Y015
@@ -268,6 +275,8 @@ class Charge(_message.Message):
     _WhichOneofArgType__invoice_id: _TypeAlias = _typing.Literal["_invoice_id", b"_invoice_id"]  # noqa: Y015
     _WhichOneofReturnType__note: _TypeAlias = _typing.Literal["note"]  # noqa: Y015
     _WhichOneofArgType__note: _TypeAlias = _typing.Literal["_note", b"_note"]  # noqa: Y015
+    _WhichOneofReturnType__note_explanation: _TypeAlias = _typing.Literal["note_explanation"]  # noqa: Y015
+    _WhichOneofArgType__note_explanation: _TypeAlias = _typing.Literal["_note_explanation", b"_note_explanation"]  # noqa: Y015
     _WhichOneofReturnType__reverses: _TypeAlias = _typing.Literal["reverses"]  # noqa: Y015
     _WhichOneofArgType__reverses: _TypeAlias = _typing.Literal["_reverses", b"_reverses"]  # noqa: Y015
     _WhichOneofReturnType__sanction_id: _TypeAlias = _typing.Literal["sanction_id"]  # noqa: Y015
@@ -294,6 +303,8 @@ class Charge(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__invoice_id) -> _WhichOneofReturnType__invoice_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__note) -> _WhichOneofReturnType__note | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__note_explanation) -> _WhichOneofReturnType__note_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reverses) -> _WhichOneofReturnType__reverses | None: ...
     @_typing.overload

@@ -1,1 +1,0 @@
-"""Invoices, payments and the month's closing."""

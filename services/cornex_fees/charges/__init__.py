@@ -1,0 +1,1 @@
+"""Raises charges from the other services' events, and keeps their register."""

@@ -1,0 +1,33 @@
+"""Reads of charges."""
+
+from sqlalchemy import select
+
+from cornex.api.fees.v1 import fees_pb2 as api
+from cornex_core.refusal import unknown
+from cornex_fees.charges.records import with_note_told
+from cornex_fees.store import charges, invoices
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import matching, on_day
+
+
+class ChargeRpcs:
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+
+    async def list_charges(self, caller: Caller, request: api.ListChargesRequest) -> api.ListChargesResponse:
+        reader, columns, member = self._runtime.reader, charges.c, caller.scope(request.member)
+        conditions = matching((columns.member, member), (columns.invoice_id, request.invoice_id))
+        conditions += on_day(columns.day, request.day)
+        if request.invoice_id:
+            named = matching((invoices.c.invoice_id, request.invoice_id), (invoices.c.member, member))
+            if not await reader.rows(select(invoices.c.invoice_id).where(*named)):
+                raise unknown("invoice", request.invoice_id)
+        await self._runtime.consumers.refresh_all()
+        query = select(columns.charge_id, columns.invoice_id, columns.record).where(*conditions)
+        rows, token = await reader.page_of_records(query, columns.charge_id, request)
+        found = [with_note_told(api.Charge.FromString(row.record)) for row in rows]
+        for charge, row in zip(found, rows, strict=True):
+            if row.invoice_id:
+                charge.invoice_id = row.invoice_id
+        return api.ListChargesResponse(charges=found, next_page_token=token)

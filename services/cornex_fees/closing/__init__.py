@@ -1,0 +1,1 @@
+"""Closes each month, by issuing its invoices once all of its charges have come."""

@@ -1,0 +1,1 @@
+"""What a member is charged for, and how much."""

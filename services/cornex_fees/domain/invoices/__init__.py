@@ -1,0 +1,1 @@
+"""Invoices for services and for goods, credit notes, and revisions."""

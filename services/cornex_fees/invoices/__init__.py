@@ -1,0 +1,1 @@
+"""Issues, stores and revises invoices, and serves their RPCs."""

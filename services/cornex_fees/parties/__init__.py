@@ -1,0 +1,1 @@
+"""Keeps the parties' billing details, and tells staff of those that are missing."""

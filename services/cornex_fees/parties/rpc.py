@@ -1,0 +1,62 @@
+"""The RPCs about billing details."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from cornex.api.fees.v1 import invoices_pb2 as api
+from cornex_core.refusal import invalid
+from cornex_fees.domain.parties import EXCHANGE
+from cornex_fees.parties.missing_details import MissingDetails
+from cornex_fees.parties.records import details_change, party_message
+from cornex_fees.parties.register import PartyRegister
+from cornex_fees.store import billing_details, missing_details
+from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.storage.reader import matching, page_of
+
+# An empty token ends a list, so the exchange needs a key there. This one sorts before every code.
+_EXCHANGE_KEY = "-"
+
+
+def _party_named(caller: Caller, request: api.SetBillingDetailsRequest | api.GetBillingDetailsRequest) -> str:
+    if request.exchange and request.member:
+        raise invalid("BAD_OPTION.member_or_exchange")
+    return EXCHANGE if request.exchange else caller.scope(request.member)
+
+
+@dataclass
+class PartyRpcs:
+    _runtime: Runtime
+    _parties: PartyRegister
+    _missing: MissingDetails
+
+    def set_details(
+        self, tx: Transaction, command: Command[api.SetBillingDetailsRequest], _: None
+    ) -> api.BillingDetails:
+        request, member = command.request, _party_named(command.actor, command.request)
+        if member == EXCHANGE and not request.exchange:
+            raise invalid("MISSING_FIELD.billing_party")
+        party = self._parties.find(tx, member).changed(details_change(request), by_staff=command.actor.is_staff)
+        self._parties.save(tx, party)
+        self._missing.review(tx, member)
+        return party_message(party)
+
+    async def get_details(self, caller: Caller, request: api.GetBillingDetailsRequest) -> api.BillingDetails:
+        member = _party_named(caller, request)
+        query = select(billing_details.c.record).where(billing_details.c.member == member)
+        rows = await self._runtime.reader.rows(query)
+        stored = api.BillingDetails.FromString(rows[0].record) if rows else None
+        return party_message(self._parties.completed(member, stored))
+
+    async def list_missing_details(
+        self, caller: Caller, request: api.ListMissingBillingDetailsRequest
+    ) -> api.ListMissingBillingDetailsResponse:
+        conditions = matching((missing_details.c.member, caller.scope(request.member)))
+        await self._runtime.consumers.refresh_all()
+        rows = await self._runtime.reader.rows(missing_details.select().where(*conditions))
+        records = {row.member or _EXCHANGE_KEY: row.record for row in rows}
+        parties, token = page_of(records, request, lambda key: api.MissingBillingDetails.FromString(records[key]))
+        return api.ListMissingBillingDetailsResponse(parties=parties, next_page_token=token)

@@ -1,0 +1,1 @@
+"""Stores the tariffs, and serves their RPCs."""
