@@ -50,14 +50,16 @@ class Deals:
         secured: bool = False,
         combined: bool = False,
     ) -> list[Leg]:
-        party = Party(
+        far_off = instalments[0].settles_on >= self._today.plus(self._rules.partly_secured_days)
+        return legs_of(Deal(goods, side, quantity, instalments, far_off, secured, combined), self.party(trade_account))
+
+    def party(self, trade_account: TradeAccount) -> Party:
+        return Party(
             self._members.get(trade_account.member).category == CATEGORY_B,
             trade_account.short_sales_prohibited,
             trade_account.uncovered_purchases_prohibited,
             self._accounts.by_code[trade_account.account].vat_exempt,
         )
-        far_off = instalments[0].settles_on >= self._today.plus(self._rules.partly_secured_days)
-        return legs_of(Deal(goods, side, quantity, instalments, far_off, secured, combined), party)
 
     def instalments(self, contract: CommodityContract, ticks: int) -> list[Instalment]:
         """What an order would come to if it traded now, at its own price."""

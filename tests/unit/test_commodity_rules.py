@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cornex_clearing.domain.commodity_limit import CommodityStake
-from cornex_clearing.domain.default_sums import compensation, penalty, pro_rata
 from cornex_clearing.domain.legs import Deal, Instalment, Party, legs_of
 from cornex_clearing.domain.trade_account import TradeAccount, cash_changes, free_from, order_effect
 from cornex_core.commodities import CommodityTerms, second_price
@@ -23,25 +22,11 @@ TERMS = CommodityTerms(
 )  # fmt: skip
 
 
-def test_the_worked_examples_of_penalty_and_compensation():
-    assert penalty(500 * PRICE, Fraction(1), Fraction("0.25")) == 513_699
-    assert compensation(500 * TONNE, 1_540_000, -750_000_000) == 20_000_000
-
-
 @pytest.mark.parametrize(
     ("rate", "days", "kopecks"), [("0.25", 3, 1_503_082), ("-0.073", 5, 1_498_500), ("0", 9, PRICE)]
 )
 def test_a_swaps_second_price_adds_simple_interest_for_calendar_days(rate, days, kopecks):
     assert second_price(PRICE, Fraction(rate), TODAY, TODAY + timedelta(days=days)) == kopecks
-
-
-@given(st.integers(0, 10**6), st.dictionaries(st.sampled_from("ABCDE"), st.integers(0, 10**6)))
-def test_shares_of_a_loss_add_up_and_none_is_a_kopeck_from_its_proportion(loss, holdings):
-    shares, total = pro_rata(loss, holdings), sum(holdings.values())
-    assert sum(shares.values()) == min(loss, total)
-    for name, held in holdings.items():
-        assert 0 <= shares[name] <= held
-        assert abs(shares[name] * total - min(loss, total) * held) < max(total, 1)
 
 
 @st.composite

@@ -1881,6 +1881,8 @@ class MeasureTaken:
     """The particulars. """
     clause: str
     """The clause of the rules. """
+    explanation: Explanation | None = None
+    """The particulars as typed values. Not set on a measure that was stored only as text. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2581,6 +2583,8 @@ class StepTime:
     """Whether it is over. """
     reason: str
     """Why it was put off. """
+    explanation: Explanation | None = None
+    """The same as typed values, unless the reason is in the operator's words or was stored only as text. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

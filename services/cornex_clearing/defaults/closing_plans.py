@@ -3,32 +3,31 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from fractions import Fraction
 from functools import partial
 
-from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.deals import Deals
 from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.domain.commodity_limit import market_risk
+from cornex_clearing.domain.defaults.closing import SALE_SETTLEMENT_DAYS
+from cornex_clearing.domain.defaults.default import ClosingOrder, Default, DefaultKind, Delivery
 from cornex_clearing.domain.single_limit import Account, Stake
 from cornex_clearing.domain.trade_account import TradeAccount
-from cornex_clearing.ledger import Ledger
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.settlement_day.pool import Pool
 from cornex_clearing.today import Today
-from cornex_core.exact import decimal_text
 from cornex_core.side import Side
-from cornex_reference.conversions import WIRE_SIDES
 from cornex_reference.directory import Directory
 from cornex_reference.kept_halts import KeptHalts
 from cornex_reference.kept_prices import CommodityPrices
+from cornex_runtime.commit.transaction import Transaction
 
-SALE_SETTLEMENT_DAYS = 3
 # An order for all of a position, and the way to see the account with so many of its lots closed.
-Candidate = tuple[api.ClosingOrder, Callable[[int], AbstractContextManager[None]]]
+Candidate = tuple[ClosingOrder, Callable[[int], AbstractContextManager[None]]]
 
 
 @dataclass
@@ -37,7 +36,6 @@ class ClosingPlans:
     _today: Today
     _accounts: Accounts
     _prices: CommodityPrices
-    _ledger: Ledger
     _stock: Stock
     _deals: Deals
     _valuation: Valuation
@@ -45,54 +43,52 @@ class ClosingPlans:
     _halts: KeptHalts
     _defaults: Defaults
 
-    def orders(self, default: api.Default) -> list[api.ClosingOrder]:
+    def orders(self, tx: Transaction, default: Default) -> tuple[ClosingOrder, ...]:
         """Empty once the default is cured, or nothing is left to trade."""
         account = self._accounts.by_code[default.account]
-        if default.kind == api.DEFAULT_KIND_MARGIN_CALL:
-            return self.close_out(account)
-        if default.kind == api.DEFAULT_KIND_ACCELERATION:
-            return [order for order, _ in _all_futures(account)]
-        if default.kind == api.DEFAULT_KIND_PAYMENT:
-            return self.sales(account) if self.money_wanted(default) > 0 else []
-        trade_account, due = (
-            self._accounts.trade_accounts[default.trade_account],
-            date.fromisoformat(default.settlement_date),
-        )
-        is_short = self._valuation.cover(trade_account, default.goods, due) < 0
-        return [order for order in default.orders if order.quantity > 0 and is_short]
+        if default.kind is DefaultKind.MARGIN_CALL:
+            return self.close_out(tx, account)
+        if default.kind is DefaultKind.ACCELERATION:
+            return tuple(order for order, _ in _all_futures(account))
+        if not default.sale:
+            return self.sales(account) if self.to_raise(default) > 0 else ()
+        trade_account = self._accounts.trade_accounts[default.sale.delivery.trade_account]
+        is_short = self._valuation.cover(trade_account, default.sale.goods, default.sale.delivery.settles_on) < 0
+        return tuple(order for order in default.orders if order.lots > 0 and is_short)
 
-    def money_wanted(self, default: api.Default) -> int:
-        """All Debt counts here, so that the sum stays the same when the shortfall has become Debt."""
-        account = self._accounts.by_code[default.account]
-        return -(
-            self._ledger.cash(account) + self._pool.under_contracts(account) + self._pool.closing_proceeds(account)
-        )
+    def to_raise(self, default: Default) -> int:
+        return self._pool.position(self._accounts.by_code[default.account]).to_raise
 
-    def sales(self, account: Account) -> list[api.ClosingOrder]:
+    def shortfall(self, account: Account) -> int:
+        return -self._valuation.single_limit(account)
+
+    def has_futures(self, account: Account) -> bool:
+        return any(not stake.is_empty for stake in account.stakes.values())
+
+    def sales(self, account: Account) -> tuple[ClosingOrder, ...]:
         """Whole lots of the goods that the account has, for the third settlement day (17.5.2, 17.5.5)."""
         cleared, day, orders = self._directory.cleared, self._today.plus(SALE_SETTLEMENT_DAYS), []
         for trade_account, goods, free in self._valuation.spare_goods(account, day):
             if lots := free // cleared.goods_terms(goods).lot:
-                order = _order(trade_account, goods, Side.SELL, lots, day)
-                order.vat_rate = "0" if account.vat_exempt else decimal_text(cleared.vat_rate(goods, day))
-                orders.append(order)
-        return orders
+                vat_rate = Fraction(0) if account.vat_exempt else cleared.vat_rate(goods, day)
+                orders.append(replace(_order(trade_account, goods, Side.SELL, lots, day), vat_rate=vat_rate))
+        return tuple(orders)
 
-    def close_out(self, account: Account) -> list[api.ClosingOrder]:
+    def close_out(self, tx: Transaction, account: Account) -> tuple[ClosingOrder, ...]:
         """The riskiest assets first, and no more than would bring the limit to zero at settlement prices."""
         orders = []
         with ExitStack() as supposed:
-            if self._defaults.of(account, api.DEFAULT_KIND_ACCELERATION):  # That closes the futures.
+            if self._defaults.of(account, DefaultKind.ACCELERATION):  # That closes the futures.
                 for order, closing in _all_futures(account):
-                    supposed.enter_context(closing(order.quantity))
+                    supposed.enter_context(closing(order.lots))
             for order, closing in self._candidates(account):
                 if self._valuation.single_limit(account) >= 0:
                     break
                 cures = partial(self._cures, account, closing)
-                order.quantity = bisect_left(range(order.quantity), True, lo=1, key=cures)
-                supposed.enter_context(closing(order.quantity))
-                orders.append(order)
-        return orders
+                lots = bisect_left(range(order.lots), True, lo=1, key=cures)
+                supposed.enter_context(closing(lots))
+                orders.append(replace(order, lots=lots))
+        return tuple(orders)
 
     def _cures(self, account: Account, closing: Callable[[int], AbstractContextManager[None]], lots: int) -> bool:
         with closing(lots):
@@ -150,18 +146,8 @@ class ClosingPlans:
         return trade_account.supposing_leg(leg)
 
 
-def purchase(trade_account: TradeAccount, goods: str, lots: int, day: date) -> api.ClosingOrder:
-    return _order(trade_account, goods, Side.BUY, lots, day)
-
-
-def _order(trade_account: TradeAccount, goods: str, side: Side, lots: int, day: date) -> api.ClosingOrder:
-    return api.ClosingOrder(
-        asset=goods,
-        side=WIRE_SIDES[side],
-        quantity=lots,
-        trade_account=trade_account.code,
-        settlement_date=day.isoformat(),
-    )
+def _order(trade_account: TradeAccount, goods: str, side: Side, lots: int, day: date) -> ClosingOrder:
+    return ClosingOrder(goods, side, lots, Delivery(trade_account.code, day))
 
 
 def _all_futures(account: Account) -> list[Candidate]:
@@ -170,7 +156,7 @@ def _all_futures(account: Account) -> list[Candidate]:
 
 def _future_candidate(stake: Stake) -> Candidate:
     side = Side.SELL if stake.position > 0 else Side.BUY
-    order = api.ClosingOrder(asset=stake.asset.contract.code, side=WIRE_SIDES[side], quantity=abs(stake.position))
+    order = ClosingOrder(stake.asset.contract.code, side, abs(stake.position))
     return order, partial(_supposing_future, stake, side)
 
 

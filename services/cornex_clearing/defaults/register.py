@@ -1,176 +1,120 @@
-"""The record of each default, its Settlement Regime and its penalty."""
+"""Stores and publishes defaults, and keeps each account's Settlement Regime in step with them."""
 
 from dataclasses import dataclass
-from datetime import date
-from fractions import Fraction
-from typing import Any
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import DefaultChanged, OrdersStopped
 from cornex_clearing.accounts import Accounts
-from cornex_clearing.charges import Charges
+from cornex_clearing.defaults.records import default_from, published_default, stored_default
 from cornex_clearing.defaults.recourse import Recourse
-from cornex_clearing.domain.default_sums import penalty
+from cornex_clearing.domain.changed_accounts import ChangedAccounts
+from cornex_clearing.domain.defaults.default import Default, DefaultKind, FailedSale
+from cornex_clearing.domain.defaults.register import Register
+from cornex_clearing.domain.ledger import Concerned
 from cornex_clearing.domain.single_limit import Account
-from cornex_clearing.ledger import Ledger
-from cornex_clearing.registers import keep
-from cornex_clearing.store import defaults
+from cornex_clearing.ledger.journal import Ledger
+from cornex_clearing.store import defaults, put_record
 from cornex_clearing.today import Today
 from cornex_core.business_calendar import BusinessCalendar
-from cornex_core.exact import decimal_text, money_kopecks, money_text
-from cornex_core.venue import ClearingRules
+from cornex_core.explanation import Explanation
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.wire import timestamp
-
-MAX_MEASURES = 200
-_TRADES = (api.MEASURE_CLOSING_TRADE, api.MEASURE_BALANCING_TRADE)
 
 
-def has_taken(default: api.Default, measure: int) -> bool:
-    return any(each.measure == measure for each in default.measures)
-
-
-def note(
-    tx: Transaction,
-    default: api.Default,
-    measure: api.Measure.ValueType,
-    clause: str,
-    detail: str,
-    amount: int | None = None,
-) -> None:
-    if measure not in _TRADES or len(default.measures) < MAX_MEASURES:
-        roubles = None if amount is None else money_text(amount)
-        default.measures.add(time=timestamp(tx.now), measure=measure, amount=roubles, detail=detail, clause=clause)
+def load_register(accounts: Accounts, recourse: Recourse, tx: Transaction) -> Register:
+    """A debtor's closed defaults are read too, since one may have been stored as closed while the funds are owed."""
+    of_debtors = defaults.c.member.in_([each.member for each in recourse.debtors()])
+    rows = tx.rows(defaults.select().where(defaults.c.open | of_debtors).order_by(defaults.c.default_id))
+    register = Register(default_from(api.Default.FromString(row.record), row.with_matching) for row in rows)
+    for default in register.active.values():
+        accounts.by_code[default.account].under_regime |= default.closing
+    return register
 
 
 @dataclass
 class Defaults:
-    """Whoever changes a default saves it.
+    """Whoever changes a default saves it."""
 
-    `open` has those that may bring more measures, and `_unpaid` every failed payment that is not settled yet.
-    """
-
-    _rules: ClearingRules
     _today: Today
     _accounts: Accounts
     _ledger: Ledger
-    _charges: Charges
     _recourse: Recourse
+    _changed: ChangedAccounts
+    _kept: Kept[Register]
 
-    def load(self, tx: Transaction) -> None:
-        self.open: dict[int, api.Default] = {}
-        self.with_matching: set[int] = set()
-        self.next_in_turn: set[int] = set()
-        self._unpaid: dict[int, api.Default] = {}
-        of_debtors = defaults.c.member.in_([each.member for each in self._recourse.debtors()])
-        for row in tx.rows(defaults.select().where(defaults.c.open | of_debtors).order_by(defaults.c.default_id)):
-            default = api.Default.FromString(row.record)
-            if default.open and not default.awaits_payment:
-                self.open[row.default_id] = default
-            if default.kind == api.DEFAULT_KIND_PAYMENT and (default.open or _borne_by_funds(default)):
-                self._unpaid[row.default_id] = default
-            self.account_of(default).under_regime |= default.closing
-            if row.with_matching:
-                self.with_matching.add(row.default_id)
+    @property
+    def register(self) -> Register:
+        return self._kept.state
 
-    def account_of(self, default: api.Default) -> Account:
+    def account_of(self, default: Default) -> Account:
         return self._accounts.by_code[default.account]
 
-    def of(self, account: Account, kind: int | None = None) -> list[api.Default]:
-        return [each for each in self.open.values() if each.account == account.code and kind in (None, each.kind)]
+    def of(self, account: Account, kind: DefaultKind | None = None) -> list[Default]:
+        """The account's active defaults."""
+        return self.register.of(account.code, kind)
 
-    def awaits_matching(self, account: Account) -> bool:
-        return any(each.default_id in self.with_matching for each in self.of(account))
+    def find(self, tx: Transaction, default_id: int) -> Default | None:
+        """Active or not."""
+        if default := self.register.active.get(default_id):
+            return default
+        record = tx.record(defaults, api.Default, default_id)
+        return default_from(record) if record else None
 
-    def found(
-        self, tx: Transaction, account: Account, kind: api.DefaultKind.ValueType, **particulars: Any
-    ) -> api.Default:
-        default = api.Default(
-            default_id=tx.next_number("default_id"),
-            member=account.member,
-            account=account.code,
-            kind=kind,
-            date=self._today().isoformat(),
-            open=True,
-            penalty=money_text(0),
-            compensation=money_text(0),
-            **particulars,
-        )
-        self.open[default.default_id] = default
+    def declare(
+        self,
+        tx: Transaction,
+        account: Concerned,
+        kind: DefaultKind,
+        shortfall: int | None = None,
+        sale: FailedSale | None = None,
+    ) -> Default:
+        """A new default. It is published when it is first saved."""
+        number = tx.next_number("default_id")
+        default = Default(number, account.member, account.code, kind, self._today(), shortfall, sale)
+        self.register.activate(default)
         return default
 
-    def set_regime(self, tx: Transaction, default: api.Default, clause: str) -> None:
-        default.closing = self.account_of(default).under_regime = True
-        note(tx, default, api.MEASURE_REGIME_SET, clause, "Orders are cancelled; new ones and withdrawals are refused.")
+    def set_regime(self, tx: Transaction, default: Default) -> None:
+        default.set_regime(tx.now)
+        self._restate_regime(default)
         tx.emit(OrdersStopped(account=default.account))
 
-    def lift_regime(self, tx: Transaction, default: api.Default, why: str) -> None:
-        account, default.closing = self.account_of(default), False
-        del default.orders[:]
-        self.with_matching.discard(default.default_id)
-        self.next_in_turn.discard(default.default_id)
-        account.under_regime = any(each.closing for each in self.of(account))
-        note(tx, default, api.MEASURE_REGIME_LIFTED, "NCC 16.4", why)
-
-    def penalise(self, tx: Transaction, default: api.Default, value: int | Fraction, rate: Fraction, on: str) -> None:
-        ratio = Fraction(self._rules.penalty_ratio)
-        amount = penalty(value, ratio, rate)
-        self._charges.penalise(tx, self.account_of(default), amount, f"penalty for default {default.default_id}")
-        default.penalty = money_text(money_kopecks(default.penalty) + amount)
-        detail = f"{on} x {decimal_text(ratio)} x {decimal_text(rate)} / 365"
-        note(tx, default, api.MEASURE_PENALTY, "NCC 16.7", detail, amount)
+    def lift_regime(self, tx: Transaction, default: Default, why: Explanation) -> None:
+        default.lift_regime(tx.now, why)
+        self._restate_regime(default)
 
     def follow_calendar(self, tx: Transaction, calendar: BusinessCalendar) -> None:
-        """A failed sale whose date has become a day off is bought in for its new date."""
-        for default in [each for each in self.open.values() if each.settlement_date >= self._today().isoformat()]:
-            day = calendar.on_or_after(date.fromisoformat(default.settlement_date)).isoformat()
-            if day != default.settlement_date:
-                default.settlement_date = day
-                for order in default.orders:
-                    order.settlement_date = day
+        for default in self.register.active.values():
+            if default.follow_calendar(calendar, self._today()):
                 self.save(tx, default)
 
-    def close(self, tx: Transaction, default: api.Default) -> None:
+    def close(self, tx: Transaction, default: Default) -> None:
         """No more measures follow. A failed payment still reads as open while money is owed for it."""
-        default.open = False
-        del self.open[default.default_id]
+        self.register.close(default)
         self.save(tx, default)
 
-    def save(self, tx: Transaction, default: api.Default) -> None:
-        if default.kind == api.DEFAULT_KIND_PAYMENT:
-            self._unpaid[default.default_id] = default
-            self._restate(tx, self.account_of(default), default)
+    def save(self, tx: Transaction, default: Default) -> None:
+        if default.kind is DefaultKind.PAYMENT:
+            self.register.track_payment(default)
+            self.review_account(tx, self.account_of(default), edited=default)
         else:
             self._store(tx, default)
 
     def review(self, tx: Transaction) -> None:
-        for code in sorted({each.account for each in self._unpaid.values()}):
-            self._restate(tx, self._accounts.by_code[code])
+        for code in sorted(self.register.unpaid):
+            self.review_account(tx, self._accounts.by_code[code])
 
-    def _restate(self, tx: Transaction, account: Account, edited: api.Default | None = None) -> None:
-        """What the funds are still owed falls on the latest defaults, and the Debt on the very latest."""
-        owed, has_debt = self._recourse.owed_by(account), self._ledger.cash(account) < 0
-        for number in sorted((key for key, each in self._unpaid.items() if each.account == account.code), reverse=True):
-            default = self._unpaid[number]
-            before, to_repay = default.SerializeToString(), min(owed, _borne_by_funds(default))
-            default.ClearField("to_repay")
-            default.ClearField("awaits_payment")
-            if to_repay:
-                default.to_repay = money_text(to_repay)
-            if number not in self.open and (to_repay or has_debt):
-                default.awaits_payment = True
-            default.open = number in self.open or default.awaits_payment
-            owed, has_debt = owed - to_repay, False
-            if not default.open:
-                del self._unpaid[number]
-            if default is edited or default.SerializeToString() != before:
+    def review_account(self, tx: Transaction, account: Account, edited: Default | None = None) -> None:
+        """Bring its failed payments up to date with what it now owes."""
+        owed, has_debt = self._recourse.owed_by(account), self._ledger.balances.debt(account) > 0
+        for default, has_changed in self.register.restate(account.code, owed, has_debt):
+            if has_changed or default is edited:
                 self._store(tx, default)
 
-    def _store(self, tx: Transaction, default: api.Default) -> None:
-        keep(tx, defaults, default, open=default.open, with_matching=default.default_id in self.with_matching)
-        tx.emit(DefaultChanged(record=default))
+    def _restate_regime(self, default: Default) -> None:
+        self.account_of(default).under_regime = self.register.holds_regime(default.account)
+        self._changed.accounts.add(default.account)
 
-
-def _borne_by_funds(default: api.Default) -> int:
-    funds = api.MEASURE_HOUSE_CAPITAL, api.MEASURE_OTHER_MEMBERS
-    return sum(money_kopecks(each.amount) for each in default.measures if each.measure in funds)
+    def _store(self, tx: Transaction, default: Default) -> None:
+        put_record(tx, defaults, stored_default(default), open=default.open, with_matching=default.with_matching)
+        tx.emit(DefaultChanged(record=published_default(default)))

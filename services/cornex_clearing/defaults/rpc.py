@@ -1,85 +1,68 @@
-"""The part of ClearingService that is about defaults."""
+"""The calls about defaults. Each list is answered from committed rows."""
+
+from sqlalchemy import select
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
-from cornex.api.clearing.v1.obligations_pb2 import DAY_STEP_PAYMENT, DAY_STEP_POOL
 from cornex_clearing import store
-from cornex_clearing.rpc_base import ClearingRpcs
-from cornex_core.refusal_text import invalid
-from cornex_runtime.commit.transaction import Transaction
+from cornex_clearing.calls.desk import CatchUp, Desk
+from cornex_clearing.defaults.balancing import Balancing
+from cornex_clearing.defaults.deciding import Deciding
+from cornex_clearing.defaults.decisions import Decisions
+from cornex_clearing.defaults.records import worded_default
+from cornex_runtime.commit.command import Command
 from cornex_runtime.identity.caller import Caller
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import either, matching
 
 
-class DefaultRpcs(ClearingRpcs):
-    async def list_defaults(self, caller: Caller, request: api.ListDefaultsRequest) -> api.ListDefaultsResponse:
-        found, token = await self._list(
-            caller, request, store.defaults, api.Default, *matching((store.defaults.c.open, request.open))
-        )
-        return api.ListDefaultsResponse(defaults=found, next_page_token=token)
+class DefaultRpcs:
+    def __init__(self, runtime: Runtime, desk: Desk) -> None:
+        self._runtime = runtime
+        self._desk = desk
 
-    async def enter_balancing_trade(
-        self, caller: Caller, request: api.EnterBalancingTradeRequest
-    ) -> api.BalancingTrade:
-        await self._catch_up()
-        return await self._write(
-            caller,
-            request,
-            api.BalancingTrade,
-            lambda tx: self._house.balancing.enter(tx, caller, request),
-            ["matching"],
+    def register(self, service: Service, balancing: Balancing, deciding: Deciding, decisions: Decisions) -> None:
+        desk = self._desk
+        desk.write(api.EnterBalancingTradeRequest, balancing.enter, catch_up=CatchUp.REQUIRED, reach=["matching"])
+        desk.write(api.DeclareForceMajeureRequest, deciding.declare_force_majeure)
+        desk.write(
+            api.DecideOnDefaultRequest,
+            deciding.decide,
+            catch_up=CatchUp.IF_POSSIBLE,
+            reach=["matching"],
+            after=self._await_first_closing,
         )
+        desk.write(api.AcceptDocumentsRequest, decisions.accept_documents)
+        service.call(api.ListDefaultsRequest, self.list_defaults)
+        service.call(api.ListBalancingTradesRequest, self.list_balancing_trades)
+        service.call(api.ListDefaultDecisionsRequest, self.list_default_decisions)
+
+    async def _await_first_closing(self, command: Command[api.DecideOnDefaultRequest], _: object) -> None:
+        """An accelerated account's orders are cancelled by now. The answer waits for a try to close its futures."""
+        if command.request.kind == api.DECISION_KIND_ACCELERATION:
+            await self._desk.refresh()
+            await self._runtime.reach("matching")
+
+    async def list_defaults(self, caller: Caller, request: api.ListDefaultsRequest) -> api.ListDefaultsResponse:
+        only_open = matching((store.defaults.c.open, request.open))
+        found, token = await self._desk.records(caller, request, store.defaults, api.Default, *only_open)
+        return api.ListDefaultsResponse(defaults=map(worded_default, found), next_page_token=token)
 
     async def list_balancing_trades(
         self, caller: Caller, request: api.ListBalancingTradesRequest
     ) -> api.ListBalancingTradesResponse:
-        table, member = store.balancing_trades, caller.scope(request.member)
-        conditions = either(table.c.buyer, table.c.seller, member)
-        found, token = await self._runtime.reader.records(table, api.BalancingTrade, conditions, request)
-        if caller.member:
-            own = await self._runtime.writer.run(lambda _: {each.code for each in self._house.accounts.of(member)})
-            for trade in found:
-                trade.ClearField("seller_account" if trade.buyer_account in own else "buyer_account")
-        return api.ListBalancingTradesResponse(trades=found, next_page_token=token)
-
-    async def declare_force_majeure(
-        self, caller: Caller, request: api.DeclareForceMajeureRequest
-    ) -> api.DefaultDecision:
-        def declare(tx: Transaction) -> api.DefaultDecision:
-            account = self._house.accounts.find(caller, request.account)
-            self._house.timetable.check_ahead(DAY_STEP_PAYMENT, "Force majeure is declared", "NCC 17.7")
-            return self._house.decisions.make(tx, account, api.DECISION_KIND_FORCE_MAJEURE, request.reason)
-
-        return await self._write(caller, request, api.DefaultDecision, declare)
-
-    async def decide_on_default(self, caller: Caller, request: api.DecideOnDefaultRequest) -> api.DefaultDecision:
-        house, accelerates = self._house, request.kind == api.DECISION_KIND_ACCELERATION
-
-        def decide(tx: Transaction) -> api.DefaultDecision:
-            account = house.accounts.find(caller, request.account)
-            if not request.kind or request.kind not in api.DecisionKind.values():
-                raise invalid("BAD_KIND", "The kind must be no_fault, late_credit, no_contracts or acceleration.")
-            house.timetable.check_ahead(DAY_STEP_POOL if accelerates else DAY_STEP_PAYMENT, "This is decided", "NCC 17")
-            if accelerates:
-                house.acceleration.check(account)
-            decision = house.decisions.make(tx, account, request.kind, request.reason)
-            if accelerates:
-                house.acceleration.accelerate(tx, account)
-            return decision
-
-        await self._refresh()
-        decision = await self._write(caller, request, api.DefaultDecision, decide, reach=["matching"])
-        if accelerates:  # Its orders are cancelled by now. The answer waits for the first try to close its futures.
-            await self._refresh()
-            await self._runtime.reach("matching")
-        return decision
-
-    async def accept_documents(self, caller: Caller, request: api.AcceptDocumentsRequest) -> api.DefaultDecision:
-        return await self._write(
-            caller, request, api.DefaultDecision, lambda tx: self._house.decisions.accept_documents(tx, request)
-        )
+        """A member never learns who was on the other side."""
+        columns, member = store.balancing_trades.c, caller.scope(request.member)
+        query = select(columns.balancing_id, columns.buyer, columns.record)
+        query = query.where(*either(columns.buyer, columns.seller, member))
+        rows, token = await self._runtime.reader.page_of_records(query, columns.balancing_id, request)
+        trades = [api.BalancingTrade.FromString(row.record) for row in rows]
+        for row, trade in zip(rows, trades, strict=True) if caller.member else ():
+            trade.ClearField("seller_account" if row.buyer == member else "buyer_account")
+        return api.ListBalancingTradesResponse(trades=trades, next_page_token=token)
 
     async def list_default_decisions(
         self, caller: Caller, request: api.ListDefaultDecisionsRequest
     ) -> api.ListDefaultDecisionsResponse:
-        found, token = await self._list(caller, request, store.decisions, api.DefaultDecision)
+        found, token = await self._desk.records(caller, request, store.decisions, api.DefaultDecision)
         return api.ListDefaultDecisionsResponse(decisions=found, next_page_token=token)

@@ -1,4 +1,4 @@
-"""The part of ClearingService that is about obligations, the Single Limit and the day's deadlines."""
+"""The part of ClearingService that is about net obligations and the Single Limit."""
 
 import asyncio
 from functools import partial
@@ -6,14 +6,11 @@ from functools import partial
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, CheckOrdersResponse, Exposures, GetExposuresRequest
 from cornex.catalogue import unit_name
-from cornex_clearing import store
-from cornex_clearing.obligations import COLUMNS, obligation_message
 from cornex_clearing.risk.exposures import exposures_of
 from cornex_clearing.rpc_base import ClearingRpcs
-from cornex_core.refusal import Refusal, unknown
+from cornex_core.refusal import Refusal
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.storage.reader import matching, on_day
 
 # The whole round waits for it, with the orders of accounts that are nowhere near their limits.
 _OTHER_SHARD_SECONDS = 1.0
@@ -44,20 +41,6 @@ class RiskRpcs(ClearingRpcs):
             return unit
         return ""
 
-    async def list_obligations(
-        self, caller: Caller, request: api.ListObligationsRequest
-    ) -> api.ListObligationsResponse:
-        member = caller.scope(request.member)
-        named = await self._read(lambda _: self._house.accounts.trade_accounts.get(request.trade_account))
-        if request.trade_account and not (named and caller.sees(named.member)):
-            raise unknown("Trade Account", request.trade_account)
-        conditions = matching(
-            (COLUMNS.member, member), (COLUMNS.trade_account, request.trade_account), (COLUMNS.status, request.status)
-        )
-        query = store.obligations.select().where(*conditions, *on_day(COLUMNS.settlement_date, request.settlement_date))
-        rows, token = await self._runtime.reader.page(query, COLUMNS.obligation_id, request)
-        return api.ListObligationsResponse(obligations=map(obligation_message, rows), next_page_token=token)
-
     async def list_net_obligations(
         self, caller: Caller, request: api.ListNetObligationsRequest
     ) -> api.ListNetObligationsResponse:
@@ -84,19 +67,3 @@ class RiskRpcs(ClearingRpcs):
 
     async def preview_withdrawal(self, caller: Caller, request: api.PreviewWithdrawalRequest) -> api.LimitPreview:
         return await self._read(lambda _: self._house.previews.withdrawal(caller, request))
-
-    async def get_settlement_day(self, _: Caller, request: api.GetSettlementDayRequest) -> api.SettlementDay:
-        return await self._runtime.writer.run(lambda tx: self._house.timetable.read(tx, request))
-
-    async def extend_deadline(self, caller: Caller, request: api.ExtendDeadlineRequest) -> api.SettlementDay:
-        return await self._write(
-            caller, request, api.SettlementDay, lambda tx: self._house.timetable.extend(tx, request), reach=["clearing"]
-        )
-
-    async def list_margin_calls(
-        self, caller: Caller, request: api.ListMarginCallsRequest
-    ) -> api.ListMarginCallsResponse:
-        found, token = await self._list(
-            caller, request, store.margin_calls, api.MarginCall, *matching((store.margin_calls.c.open, request.open))
-        )
-        return api.ListMarginCallsResponse(calls=found, next_page_token=token)

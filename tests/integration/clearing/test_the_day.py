@@ -34,12 +34,12 @@ def test_a_step_that_is_cut_short_runs_again_to_the_same_end(new_market, postgre
 
     def fail_once(self, tx, settlement_day):
         """By now the step has done all its work."""
-        point = settlement_day.date, sum(step.done for step in settlement_day.steps)
+        point = settlement_day.on.isoformat(), sum(step.done for step in settlement_day.steps)
         if point[1] > 1 and point not in cut_short and point[0] in ("2027-03-01", "2027-03-04"):
             cut_short.add(point)
             tx.flush()
             raise OSError("The power is cut.")
-        save(self, tx, settlement_day)
+        return save(self, tx, settlement_day)
 
     monkeypatch.setattr(Timetable, "_save", fail_once)
     market = new_market(database_url=postgres_url)

@@ -249,6 +249,7 @@ class MeasureTaken(_message.Message):
     AMOUNT_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
     CLAUSE_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     measure: Global___Measure.ValueType
     """What."""
     amount: _builtins.str
@@ -261,6 +262,10 @@ class MeasureTaken(_message.Message):
     def time(self) -> _timestamp_pb2.Timestamp:
         """When."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The particulars as typed values. Not set on a measure that was stored only as text."""
+
     def __init__(
         self,
         *,
@@ -269,14 +274,20 @@ class MeasureTaken(_message.Message):
         amount: _builtins.str | None = ...,
         detail: _builtins.str = ...,
         clause: _builtins.str = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "amount", b"amount", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_explanation", b"_explanation", "amount", b"amount", "explanation", b"explanation", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "amount", b"amount", "clause", b"clause", "detail", b"detail", "measure", b"measure", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_explanation", b"_explanation", "amount", b"amount", "clause", b"clause", "detail", b"detail", "explanation", b"explanation", "measure", b"measure", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
     _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
 
 Global___MeasureTaken: _TypeAlias = MeasureTaken  # noqa: Y015
 

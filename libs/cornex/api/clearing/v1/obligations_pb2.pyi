@@ -499,6 +499,7 @@ class StepTime(_message.Message):
     DUE_AT_FIELD_NUMBER: _builtins.int
     DONE_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     step: Global___DayStep.ValueType
     """The step."""
     done: _builtins.bool
@@ -509,6 +510,10 @@ class StepTime(_message.Message):
     def due_at(self) -> _timestamp_pb2.Timestamp:
         """When it is due."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The same as typed values, unless the reason is in the operator's words or was stored only as text."""
+
     def __init__(
         self,
         *,
@@ -516,12 +521,15 @@ class StepTime(_message.Message):
         due_at: _timestamp_pb2.Timestamp | None = ...,
         done: _builtins.bool = ...,
         reason: _builtins.str = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["due_at", b"due_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "due_at", b"due_at", "explanation", b"explanation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["done", b"done", "due_at", b"due_at", "reason", b"reason", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "done", b"done", "due_at", b"due_at", "explanation", b"explanation", "reason", b"reason", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
 
 Global___StepTime: _TypeAlias = StepTime  # noqa: Y015
 

@@ -1,0 +1,65 @@
+"""The calls about the settlement day, margin calls and obligations. Each read is answered from committed rows."""
+
+from sqlalchemy import select
+
+from cornex.api.clearing.v1 import obligations_pb2 as api
+from cornex_clearing import store
+from cornex_clearing.calls.desk import Desk
+from cornex_clearing.obligations import COLUMNS, obligation_message
+from cornex_clearing.settlement_day.records import worded_day
+from cornex_clearing.settlement_day.timetable import LATEST_DAY, Timetable
+from cornex_core.refusal import unknown
+from cornex_core.text import parse_date
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.service import Service
+from cornex_runtime.storage.reader import matching, on_day
+
+
+class SettlementDayRpcs:
+    def __init__(self, runtime: Runtime, desk: Desk) -> None:
+        self._runtime = runtime
+        self._desk = desk
+
+    def register(self, service: Service, timetable: Timetable) -> None:
+        self._desk.write(api.ExtendDeadlineRequest, timetable.extend, reach=["clearing"])
+        service.call(api.GetSettlementDayRequest, self.get_settlement_day)
+        service.call(api.ListMarginCallsRequest, self.list_margin_calls)
+        service.call(api.ListObligationsRequest, self.list_obligations)
+
+    async def get_settlement_day(self, _: Caller, request: api.GetSettlementDayRequest) -> api.SettlementDay:
+        query = LATEST_DAY
+        if request.date:
+            query = query.where(store.settlement_days.c.date == parse_date(request.date, "date"))
+        await self._runtime.read_time()  # A step that is overdue runs first.
+        if not (rows := await self._runtime.reader.rows(query)):
+            raise unknown("settlement day", request.date or "yet")
+        return worded_day(api.SettlementDay.FromString(rows[0].record))
+
+    async def list_margin_calls(
+        self, caller: Caller, request: api.ListMarginCallsRequest
+    ) -> api.ListMarginCallsResponse:
+        only_open = matching((store.margin_calls.c.open, request.open))
+        found, token = await self._desk.records(caller, request, store.margin_calls, api.MarginCall, *only_open)
+        return api.ListMarginCallsResponse(calls=found, next_page_token=token)
+
+    async def list_obligations(
+        self, caller: Caller, request: api.ListObligationsRequest
+    ) -> api.ListObligationsResponse:
+        member = caller.scope(request.member)
+        await self._desk.refresh()
+        await self._runtime.read_time()
+        if request.trade_account:
+            await self._check_sees(caller, request.trade_account)
+        conditions = matching(
+            (COLUMNS.member, member), (COLUMNS.trade_account, request.trade_account), (COLUMNS.status, request.status)
+        )
+        query = store.obligations.select().where(*conditions, *on_day(COLUMNS.settlement_date, request.settlement_date))
+        rows, token = await self._runtime.reader.page(query, COLUMNS.obligation_id, request)
+        return api.ListObligationsResponse(obligations=map(obligation_message, rows), next_page_token=token)
+
+    async def _check_sees(self, caller: Caller, trade_account: str) -> None:
+        columns = store.trade_accounts.c
+        owners = await self._runtime.reader.rows(select(columns.member).where(columns.trade_account == trade_account))
+        if not (owners and caller.sees(owners[0].member)):
+            raise unknown("Trade Account", trade_account)
