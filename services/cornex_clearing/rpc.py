@@ -6,6 +6,7 @@ from sqlalchemy import ColumnElement, Table
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex_clearing.claims import ACCOUNT, claim
+from cornex_clearing.domain.positions import open_interest
 from cornex_clearing.ledger import asset_text, entry_message
 from cornex_clearing.rpc_base import ClearingRpcs
 from cornex_clearing.store import balances, ledger_entries, variation_margins
@@ -68,7 +69,7 @@ class AccountRpcs(ClearingRpcs):
     async def get_open_interest(self, _: Caller, request: api.GetOpenInterestRequest) -> api.OpenInterest:
         code = self._runtime.directory.contract(request.contract).code
         await self._runtime.consumers.refresh("matching")
-        held = await self._runtime.writer.run(lambda _: self._house.positions.open_interest(code))
+        held = await self._runtime.writer.run(lambda _: open_interest(self._house.accounts.by_code.values(), code))
         return api.OpenInterest(contract=code, contracts=held)
 
     async def list_variation_margins(

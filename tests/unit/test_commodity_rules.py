@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cornex_clearing.domain.commodity_limit import CommodityStake
 from cornex_clearing.domain.legs import Deal, Instalment, Party, legs_of
+from cornex_clearing.domain.limit.commodities import CommodityHolding, PricedCommodity
 from cornex_clearing.domain.trade_account import TradeAccount, cash_changes, free_from, order_effect
 from cornex_core.commodities import CommodityTerms, second_price
 from cornex_core.price_grid import PriceGrid
@@ -40,15 +40,15 @@ def deals(draw):
 
 def standing(account):
     """The limit, and the goods and the cash that are free on each date after today."""
-    stake, cash = CommodityStake(collateral=10 * TONNE), sum(net.amount for net in account.nets.values())
+    holding, cash = CommodityHolding(collateral=10 * TONNE), sum(net.amount for net in account.nets.values())
     for (_, day), net in account.nets.items():
-        stake.nets[day] += net.quantity
+        holding.nets[day] += net.quantity
     for (_, day), ordered in account.orders.items():
-        stake.add_orders(day, ordered)
+        holding.add_orders(day, ordered)
     before = TODAY - timedelta(days=1)
     changes = [account.goods_changes("W", before), cash_changes([account], before)]
     free = [free_from(TODAY + timedelta(days=days), 0, each) for each in changes for days in range(6)]
-    return [cash + sum(line.amount for line in stake.lines(TERMS, PRICE, TODAY)), *free]
+    return [cash + sum(line.amount for line in holding.lines(PricedCommodity(TERMS, PRICE), TODAY)), *free]
 
 
 @given(st.lists(st.tuples(deals(), st.sampled_from(["fill", "half", "cancel"])), max_size=6), st.builds(Party))

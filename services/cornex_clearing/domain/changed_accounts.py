@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from cornex_clearing.domain.limit.futures_holdings import HoldingChanges
+
 
 @dataclass(slots=True)
 class ChangedAccounts:
@@ -12,8 +14,8 @@ class ChangedAccounts:
 
     # Accounts whose roubles, currencies or unpaid charges have changed.
     cash: set[str] = field(default_factory=set)
-    # Accounts whose futures have changed.
-    futures: set[str] = field(default_factory=set)
+    # The holdings of futures that have changed, which note themselves.
+    futures: HoldingChanges = field(default_factory=dict)
     # Accounts in which anything else has changed.
     accounts: set[str] = field(default_factory=set)
     # Sub-accounts whose goods have changed.

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -54,6 +54,11 @@ class Ordered(NamedTuple):
 Effect = dict[Due, Ordered]
 
 
+def gain_against(legs: Sequence[Leg], settlement_price: int) -> int:
+    """What the legs bring, VAT included, with their goods valued at the settlement price."""
+    return sum(leg.amount for leg in legs) + value_of(sum(leg.quantity for leg in legs), settlement_price)
+
+
 def order_effect(legs: Sequence[Leg], settlement_price: int) -> Effect:
     """An order's parts arise together (NCC 11.5), but it may never trade, so what it would bring covers nothing."""
     nets = {day: Net() for day in sorted({leg.settles_on for leg in legs})}
@@ -63,7 +68,7 @@ def order_effect(legs: Sequence[Leg], settlement_price: int) -> Effect:
         # A Combined order that is secured in cash covers its swap's interest too (11.4.2).
         nets[legs[2].settles_on].secured_cash += legs[1].amount + legs[2].amount
     quantity = sum(leg.quantity for leg in legs)
-    gain = sum(leg.amount for leg in legs) + value_of(quantity, settlement_price)
+    gain = gain_against(legs, settlement_price)
     whole = {"buy": max(quantity, 0), "sell": max(-quantity, 0), "loss": max(-gain, 0)}
     goods, cash = _shortfalls(net.covered for net in nets.values()), _shortfalls(n.secured_cash for n in nets.values())
     effect = {}
@@ -93,6 +98,11 @@ def free_from(day: date, at_hand: int, changes: Mapping[date, int]) -> int:
 
 @dataclass(eq=False)
 class TradeAccount:
+    """Joins a settlement account to a trading sub-account, for forwards and swaps (NCC 7.5).
+
+    `nets` has its contracts and `orders` its open orders, by goods and settlement date.
+    """
+
     code: str
     member: str
     account: str
@@ -116,16 +126,24 @@ class TradeAccount:
             if any(after := Ordered(*(a + b * times for a, b in zip(before, change, strict=True)))):
                 self.orders[due] = after
 
-    @contextmanager
-    def supposing_order(self, effect: Effect, times: int = 1) -> Iterator[None]:
-        self.add_order(effect, times)
-        try:
-            yield
-        finally:
-            self.add_order(effect, -times)
+    def copy(self) -> "TradeAccount":
+        return replace(self, nets={due: replace(net) for due, net in self.nets.items()}, orders=dict(self.orders))
+
+    def with_order(self, effect: Effect, times: int = 1) -> "TradeAccount":
+        """As it would be, for a what-if."""
+        imagined = replace(self, orders=dict(self.orders))
+        imagined.add_order(effect, times)
+        return imagined
+
+    def with_legs(self, legs: Iterable[Leg], times: int = 1) -> "TradeAccount":
+        """As it would be, for a what-if."""
+        imagined = self.copy()
+        for leg in legs:
+            imagined.add_leg(leg, times)
+        return imagined
 
     @contextmanager
-    def supposing_leg(self, leg: Leg) -> Iterator[None]:
+    def supposing_leg(self, leg: Leg) -> Iterator[None]:  # TRANSITIONAL: use with_legs, or Portfolio.after.
         is_new = (leg.goods, leg.settles_on) not in self.nets
         self.add_leg(leg)
         try:
@@ -168,6 +186,15 @@ class TradeAccount:
             if each == goods:
                 changes[day] = net.quantity if day <= today else net.covered + net.unchecked * (day <= checked_through)
         return changes
+
+
+def net_cash(trade_accounts: Iterable[TradeAccount]) -> Counter[date]:
+    """The net claim to roubles on each date, VAT included."""
+    by_date: Counter[date] = Counter()
+    for trade_account in trade_accounts:
+        for (_, day), net in trade_account.nets.items():
+            by_date[day] += net.amount
+    return by_date
 
 
 def cash_changes(trade_accounts: Iterable[TradeAccount], today: date) -> Counter[date]:

@@ -40,9 +40,9 @@ def _futures(accounts: Iterable[Account]) -> Iterator[Exposure]:
     contracts: Counter[str] = Counter()
     kopecks: Counter[str] = Counter()
     for account in accounts:
-        for code, stake in account.stakes.items():
+        for code, stake in account.futures.all().items():
             contracts[code] += abs(stake.position)
-            kopecks[code] += abs(stake.position) * stake.asset.risk_value
+            kopecks[code] += abs(stake.position) * stake.future.risk_value
     return (
         Exposure(asset=code, quantity=str(held), value=money_text(kopecks[code])) for code, held in contracts.items()
     )

@@ -10,6 +10,7 @@ from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.payments import parse_amount
 from cornex_clearing.collateral.returns import Returns
 from cornex_clearing.collateral.withdrawals import Withdrawals
+from cornex_clearing.domain.limit.changes import Change
 from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger import Ledger, collateral, goods_on
 from cornex_clearing.positions import Positions
@@ -42,8 +43,8 @@ class Previews:
     _withdrawals: Withdrawals
     _returns: Returns
 
-    def single_limit(self, account: Account) -> api.SingleLimit:
-        lines = [line for line in self._valuation.lines(account) if line.amount]
+    def single_limit(self, account: Account, *changes: Change) -> api.SingleLimit:
+        lines = self._valuation.portfolio(account).after(*changes).lines()
         messages = [
             api.LimitLine(
                 term=api.LimitTerm.Value(f"LIMIT_TERM_{line.term.name}"),
@@ -68,14 +69,10 @@ class Previews:
                 if code:
                     contract = self._directory.instrument(code)
                     contract.grid.check_inside(ticks, self._price_limits(contract))
-            self._checks.check(check)
+            self._checks.judge(check, self._checks.read(check))
 
         before, refusal = self.single_limit(account), _refusal_of(try_it)
-        hold = self._checks.hold(check)
-        try:
-            return _preview(before, self.single_limit(account), refusal)
-        finally:
-            hold.release()
+        return _preview(before, self.single_limit(account, *self._checks.read(check).opened()), refusal)
 
     def withdrawal(self, caller: Caller, request: api.PreviewWithdrawalRequest) -> api.LimitPreview:
         asset = request.asset or RUB

@@ -6,9 +6,14 @@ from functools import partial
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, CheckOrdersResponse, Exposures, GetExposuresRequest
 from cornex.catalogue import unit_name
+from cornex_clearing import store
+from cornex_clearing.domain.late_rates import paid_provisionally
+from cornex_clearing.positions.late_rates import provisional_margin_from
 from cornex_clearing.risk.exposures import exposures_of
 from cornex_clearing.rpc_base import ClearingRpcs
+from cornex_core.exact import money_text
 from cornex_core.refusal import Refusal
+from cornex_reference.lot_directory import rate_key
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
 
@@ -57,7 +62,10 @@ class RiskRpcs(ClearingRpcs):
 
         def read(tx: Transaction) -> Exposures:
             held = exposures_of(house.accounts.in_order(), directory, house.prices, house.ledger, house.valuation)
-            held.provisional_margins.extend(house.late_rates.exposures(tx))
+            margins = (provisional_margin_from(row, directory) for row in tx.rows(store.provisional_margins.select()))
+            for (currency, day), (cents, kopecks) in paid_provisionally(margins).items():
+                key = rate_key(currency, day)
+                held.provisional_margins.add(asset=key, quantity=money_text(cents), value=money_text(kopecks))
             return held
 
         return await self._runtime.writer.run(read)

@@ -11,7 +11,8 @@ from cornex_clearing.accounts import Accounts
 from cornex_clearing.collateral.returns import Returns
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.defaults.recourse import Recourse
-from cornex_clearing.domain.single_limit import Account, Stake
+from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.limit.holding import Holding
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger import Ledger, collateral
 from cornex_clearing.risk.valuation import Valuation
@@ -46,7 +47,7 @@ class Statements:
             cash=money_text(cash),
             unpaid_charges=money_text(self._ledger.unpaid(account)),
             single_limit=money_text(limit),
-            positions=[_position(stake) for _, stake in sorted(account.stakes.items()) if not stake.is_empty],
+            positions=[_position(stake) for stake in account.futures.all().values()],
             kind=AccountKind.ValueType(account.kind),
             main=account.main,
             vat_exempt=account.vat_exempt,
@@ -100,13 +101,13 @@ class Statements:
                 )
 
 
-def _position(stake: Stake) -> api.Position:
+def _position(stake: Holding) -> api.Position:
     return api.Position(
-        contract=stake.asset.contract.code,
+        contract=stake.future.contract.code,
         quantity=stake.position,
         open_buy=stake.open_buy,
         open_sell=stake.open_sell,
-        settlement_price=stake.asset.contract.grid.text(stake.asset.price),
+        settlement_price=stake.future.contract.grid.text(stake.future.price),
         mark=money_text(stake.mark),
         market_risk=money_text(stake.market_risk),
         order_loss=money_text(stake.order_loss),

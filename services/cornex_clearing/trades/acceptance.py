@@ -8,11 +8,11 @@ from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.defaults_pb2 import MEASURE_CLOSING_TRADE
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade, TradeParty
-from cornex_clearing.accounts import Accounts
-from cornex_clearing.deals import Deals
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.obligations import Obligations, Source
-from cornex_clearing.positions import Positions
+from cornex_clearing.positions.register import Positions
+from cornex_clearing.risk.deals import Deals
 from cornex_clearing.settlement_day.forwarding import Forwardings
 from cornex_core.commodities import read_quantity
 from cornex_core.exact import money_kopecks, parse_kopecks
@@ -22,7 +22,7 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Trades:
-    _accounts: Accounts
+    _accounts: AccountRegister
     _positions: Positions
     _deals: Deals
     _obligations: Obligations
@@ -48,9 +48,9 @@ class Trades:
         goods, quantity, first = terms.goods, read_quantity(terms.quantity), date.fromisoformat(terms.settlement_date)
         if terms.second_date:
             dates = first, date.fromisoformat(terms.second_date)
-            instalments = self._deals.swap(goods, dates, money_kopecks(terms.base_price), Fraction(trade.price))
+            instalments = self._deals.day().swap(goods, dates, money_kopecks(terms.base_price), Fraction(trade.price))
         else:
-            instalments = self._deals.forward(goods, first, parse_kopecks(trade.price))
+            instalments = self._deals.day().forward(goods, first, parse_kopecks(trade.price))
         for side, party in ((Side.BUY, trade.buyer), (Side.SELL, trade.seller)):
             trade_account = self._accounts.trade_accounts[party.trade_account]
             legs = self._deals.legs(

@@ -1,0 +1,77 @@
+"""A settlement account: the unit that has cash, futures and a Single Limit (NCC 7, 8)."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from cornex_clearing.domain.limit.futures_holdings import FuturesHoldings
+from cornex_clearing.domain.limit.holding import PricedFuture
+from cornex_clearing.domain.trade_account import TradeAccount
+from cornex_core.refusal import against_rules
+
+
+class AccountKind(IntEnum):
+    """Whose assets an account holds."""
+
+    OWN = 1
+    CLIENT = 2
+    SEGREGATED = 3
+
+
+@dataclass(slots=True)
+class Account:
+    """`owner` is the beneficial owner. A member's `main` account is its first own one, and pays its monthly fees.
+
+    An account is `closed` once its client has been ported, and `under_regime` while a default of its is closed out.
+    `trade_accounts` has the open ones, in order of code.
+    """
+
+    code: str
+    member: str
+    owner: str
+    kind: AccountKind = AccountKind.OWN
+    main: bool = False
+    vat_exempt: bool = False
+    closed: bool = False
+    under_regime: bool = False
+    futures: FuturesHoldings = field(default_factory=FuturesHoldings, compare=False)
+    trade_accounts: list[TradeAccount] = field(default_factory=list)
+
+    @property
+    def has_contracts(self) -> bool:
+        in_futures = any(holding.position for holding in self.futures.all().values())
+        return in_futures or any(each.nets for each in self.trade_accounts)
+
+    @property
+    def has_orders(self) -> bool:
+        in_futures = any(holding.open_buy or holding.open_sell for holding in self.futures.all().values())
+        return in_futures or any(each.orders for each in self.trade_accounts)
+
+    @property
+    def stakes(self) -> dict[str, "Stake"]:  # TRANSITIONAL: use `futures`.
+        return {code: Stake(self.futures, each.future) for code, each in self.futures.all().items()}
+
+
+class Stake:  # TRANSITIONAL: use Holding, and Portfolio.after for what-ifs.
+    def __init__(self, futures: FuturesHoldings, future: PricedFuture) -> None:
+        self._futures, self.asset, held = futures, future, futures.of(future)
+        self.open_buy, self.open_sell = held.open_buy, held.open_sell
+        self.is_empty, self.market_risk = held.is_empty, held.market_risk
+
+    @property
+    def position(self) -> int:
+        return self._futures.of(self.asset).position
+
+    @position.setter
+    def position(self, position: int) -> None:
+        self._futures.put(self._futures.of(self.asset)._replace(position=position))
+
+
+def check_open(account: Account) -> Account:
+    if account.closed:
+        raise against_rules("ACCOUNT_CLOSED.ported", "NCC 23.3", account=account.code)
+    return account
+
+
+def check_outside_regime(account: Account) -> None:
+    if account.under_regime:
+        raise against_rules("SETTLEMENT_REGIME", "NCC 16.1", account=account.code)

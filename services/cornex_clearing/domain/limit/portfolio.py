@@ -1,0 +1,218 @@
+"""All that counts in an account's Single Limit, and the one way to ask what a change would do to it.
+
+Single Limit = rouble collateral - Debt + foreign currency x rate x (1 - haircut)
+             + net cash claims over all dates - unpaid charges
+             + sum over assets of (mark - market risk - order loss - interest-rate risk)
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.limit.changes import (
+    CashChange,
+    Change,
+    CommodityFill,
+    CommodityOrders,
+    FuturesFill,
+    FuturesOrders,
+    GoodsChange,
+)
+from cornex_clearing.domain.limit.commodities import CommodityHolding, CommodityMarket
+from cornex_clearing.domain.limit.futures_holdings import futures_lines
+from cornex_clearing.domain.limit.holding import Holding, PricedFuture
+from cornex_clearing.domain.limit.lines import LimitTerm, Line
+from cornex_clearing.domain.trade_account import TradeAccount, cash_changes, free_from, net_cash
+from cornex_core.commodities import RUB
+
+
+class GoodsAtHand(NamedTuple):
+    """Goods that can meet a Trade Account's obligations. Those at an excluded basis are no collateral (NCC 10.8.1)."""
+
+    quantity: int = 0
+    is_collateral: bool = True
+
+    @property
+    def collateral(self) -> int:
+        return self.quantity if self.is_collateral else 0
+
+
+class KeptBack(NamedTuple):
+    """What must stay in an account although its own limit would let it go.
+
+    `late_rates` is what a late currency rate will cost it at the next clearing. `other_accounts` is what the member's
+    other accounts lack, which an own account would have to bear (NCC 16.15).
+    """
+
+    late_rates: int = 0
+    other_accounts: int = 0
+
+    @property
+    def total(self) -> int:
+        return self.late_rates + self.other_accounts
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """An account as it stands, or as it would stand. It changes nothing, and is good until the account next changes.
+
+    Money is in kopecks: `cash` is rouble collateral less Debt, and `unpaid` is charges not yet collected.
+    `goods` is by Trade Account and goods. What is imagined takes the place of the account's own, by its code.
+    """
+
+    account: Account
+    today: date
+    market: CommodityMarket = field(default_factory=CommodityMarket)
+    cash: int = 0
+    unpaid: int = 0
+    currencies: Mapping[str, int] = field(default_factory=dict)
+    goods: Mapping[tuple[str, str], GoodsAtHand] = field(default_factory=dict)
+    _imagined_holdings: Mapping[str, Holding] = field(default_factory=dict)
+    _imagined_trade_accounts: Mapping[str, TradeAccount] = field(default_factory=dict)
+
+    @property
+    def limit(self) -> int:
+        futures = self.account.futures.value_with(self._imagined_holdings)
+        return self.funds + futures.gain - futures.market_risk
+
+    def limit_with(self, *changes: Change) -> int:
+        return self.after(*changes).limit
+
+    def after(self, *changes: Change) -> "Portfolio":
+        portfolio = self
+        for change in changes:
+            portfolio = portfolio._with(change)
+        return portfolio
+
+    @property
+    def funds(self) -> int:
+        """All of the limit that does not come from futures."""
+        return self.cash - self.unpaid + sum(line.amount for line in self._commodity_market_lines)
+
+    @property
+    def limit_before_market_risk(self) -> int:
+        """What the account would be worth if all its positions were closed at settlement prices."""
+        risks = (line.amount for line in self._commodity_market_lines if line.term is LimitTerm.MARKET_RISK)
+        return self.funds - sum(risks) + self.account.futures.value_with(self._imagined_holdings).gain
+
+    @property
+    def deficit(self) -> int:
+        """Its Debt, or what its limit is below zero, whichever is more."""
+        return max(0, -self.cash, -self.limit)
+
+    def lines(self) -> list[Line]:
+        """The terms of the limit that are not zero."""
+        cash = Line(LimitTerm.ROUBLE_COLLATERAL if self.cash > 0 else LimitTerm.DEBT, RUB, self.cash)
+        unpaid = Line(LimitTerm.UNPAID_CHARGES, RUB, -self.unpaid)
+        lines = cash, unpaid, *self._commodity_market_lines, *futures_lines(self.holdings().values())
+        return [line for line in lines if line.amount]
+
+    def holding(self, future: PricedFuture) -> Holding:
+        return self._imagined_holdings.get(future.code) or self.account.futures.of(future)
+
+    def holdings(self) -> dict[str, Holding]:
+        """Its futures, in order of contract."""
+        return dict(sorted({**self.account.futures.all(), **self._imagined_holdings}.items()))
+
+    @property
+    def trade_accounts(self) -> list[TradeAccount]:
+        return [self._imagined_trade_accounts.get(each.code, each) for each in self.account.trade_accounts]
+
+    def trade_account(self, code: str) -> TradeAccount:
+        return next(each for each in self.trade_accounts if each.code == code)
+
+    def commodity_holdings(self) -> dict[str, CommodityHolding]:
+        listed = self.market.goods
+        holdings: dict[str, CommodityHolding] = defaultdict(CommodityHolding)
+        for (_, goods), at_hand in self.goods.items():
+            holdings[listed[goods].commodity].collateral += at_hand.collateral
+        for trade_account in self.trade_accounts:
+            for (goods, day), net in trade_account.nets.items():
+                holdings[listed[goods].commodity].nets[day] += net.quantity
+            for (goods, day), ordered in trade_account.orders.items():
+                holdings[listed[goods].commodity].add_orders(day, ordered)
+        return holdings
+
+    def free_cash(self, day: date) -> int:
+        """The roubles that can meet a new secured obligation on `day` (NCC 11.2.3)."""
+        return free_from(day, self.cash - self.unpaid, cash_changes(self.trade_accounts, self.today))
+
+    def spare_roubles(self, kept_back: KeptBack) -> int:
+        """What can leave now, and leave the limit at zero or more (NCC 13.4).
+
+        A late rate's cost is taken in cash, whatever else holds the limit up.
+        """
+        free = min(self.cash, self.free_cash(self.today)) - kept_back.late_rates
+        return max(0, min(free, self.limit - kept_back.total))
+
+    def collateral(self, trade_account: str, goods: str) -> int:
+        return self._at_hand(trade_account, goods).collateral
+
+    def cover(self, trade_account: str, goods: str, day: date) -> int:
+        """The goods that can meet a new secured obligation on `day` (NCC 11.1.3)."""
+        changes = self.trade_account(trade_account).goods_changes(goods, self.today)
+        return free_from(day, self.collateral(trade_account, goods), changes)
+
+    def free_goods(self, trade_account: str, goods: str, day: date) -> int:
+        """The same, with goods that are excluded from collateral: they can still be taken away, or sold for a debt."""
+        changes = self.trade_account(trade_account).goods_changes(goods, self.today)
+        return free_from(day, self._at_hand(trade_account, goods).quantity, changes)
+
+    def unpromised(self, trade_account: str, goods: str, day: date) -> int:
+        """The goods that can go on `day` and leave no contract short, secured or not."""
+        nets = self.trade_account(trade_account).nets
+        changes = {on: net.quantity for (each, on), net in nets.items() if each == goods}
+        return free_from(day, self.collateral(trade_account, goods), changes)
+
+    def spare_goods(self, day: date) -> Iterator[tuple[TradeAccount, str, int]]:
+        """All that the account has free on `day` and no close-out has sold, in order of Trade Account and goods."""
+        for trade_account in self.trade_accounts:
+            stored = (goods for code, goods in self.goods if code == trade_account.code)
+            for goods in sorted({*stored, *trade_account.due_by(day)}):
+                changes: Counter[date] = trade_account.goods_changes(goods, self.today)
+                changes.subtract(trade_account.unchecked_close_outs(goods, self.today))
+                if (free := free_from(day, self._at_hand(trade_account.code, goods).quantity, changes)) > 0:
+                    yield trade_account, goods, free
+
+    def _at_hand(self, trade_account: str, goods: str) -> GoodsAtHand:
+        return self.goods.get((trade_account, goods), GoodsAtHand())
+
+    @cached_property
+    def _commodity_market_lines(self) -> list[Line]:
+        lines = [self.market.currencies[code].line(cents) for code, cents in sorted(self.currencies.items())]
+        if self.account.trade_accounts:
+            for day, amount in sorted(net_cash(self.trade_accounts).items()):
+                lines.append(Line(LimitTerm.NET_CASH, RUB, amount, day=day))
+            for commodity, holding in sorted(self.commodity_holdings().items()):
+                lines += holding.lines(self.market.commodities[commodity], self.today)
+        return lines
+
+    def _with(self, change: Change) -> "Portfolio":
+        match change:
+            case CashChange(amount, currency) if currency == RUB:
+                return replace(self, cash=self.cash + amount)
+            case CashChange(amount, currency):
+                held = self.currencies.get(currency, 0) + amount
+                return replace(self, currencies={**self.currencies, currency: held})
+            case GoodsChange(code, goods, quantity):
+                before, is_collateral = self._at_hand(code, goods)
+                return replace(self, goods={**self.goods, (code, goods): GoodsAtHand(before + quantity, is_collateral)})
+            case FuturesOrders(future, side, quantity, loss):
+                return self._with_holding(self.holding(future).with_orders(side, quantity, loss))
+            case FuturesFill(future, side, price, quantity):
+                return self._with_holding(self.holding(future).with_trade(side, price, quantity))
+            case CommodityOrders(code, effect, times):
+                return self._with_trade_account(self.trade_account(code).with_order(effect, times))
+            case CommodityFill(code, legs):
+                return self._with_trade_account(self.trade_account(code).with_legs(legs))
+        raise TypeError(change)
+
+    def _with_holding(self, holding: Holding) -> "Portfolio":
+        return replace(self, _imagined_holdings={**self._imagined_holdings, holding.future.code: holding})
+
+    def _with_trade_account(self, imagined: TradeAccount) -> "Portfolio":
+        return replace(self, _imagined_trade_accounts={**self._imagined_trade_accounts, imagined.code: imagined})

@@ -1,0 +1,53 @@
+"""Gives the rules for forwards and swaps today's terms and each Trade Account's standing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+
+from cornex.api.clearing.v1.members_pb2 import CATEGORY_B
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.deals import DealingDay
+from cornex_clearing.domain.legs import Instalment, Leg, Party
+from cornex_clearing.domain.trade_account import TradeAccount
+from cornex_clearing.membership.members import Members
+from cornex_core.side import Side
+
+
+@dataclass
+class Deals:
+    day: Callable[[], DealingDay]
+    _accounts: AccountRegister
+    _members: Members
+
+    def party(self, trade_account: TradeAccount) -> Party:
+        return Party(
+            self._members.get(trade_account.member).category == CATEGORY_B,
+            trade_account.short_sales_prohibited,
+            trade_account.uncovered_purchases_prohibited,
+            self._accounts.by_code[trade_account.account].vat_exempt,
+        )
+
+    def legs(
+        self,
+        trade_account: TradeAccount,
+        goods: str,
+        side: Side,
+        quantity: int,
+        instalments: Sequence[Instalment],
+        *,
+        secured: bool = False,
+        combined: bool = False,
+    ) -> list[Leg]:
+        party = self.party(trade_account)
+        return self.day().legs(party, goods, side, quantity, instalments, secured=secured, combined=combined)
+
+    # TRANSITIONAL: all below. Ask `day()`.
+    def price_of(self, goods: str) -> int:
+        return self.day().price_of(goods)
+
+    def forward(self, goods: str, day: date, price: int) -> list[Instalment]:
+        return self.day().forward(goods, day, price)
+
+    def swap(self, goods: str, dates: Sequence[date], base_price: int, rate: Fraction) -> list[Instalment]:
+        return self.day().swap(goods, dates, base_price, rate)

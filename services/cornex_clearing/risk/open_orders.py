@@ -1,0 +1,130 @@
+"""Follows matching's open orders, each of which holds a part of its account's limit."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from cornex.api.clearing.v1.events_pb2 import OrdersStopped
+from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_FOK, ORDER_TYPE_IOC, Order
+from cornex_clearing import store
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.changed_accounts import ChangedAccounts
+from cornex_clearing.domain.limit.holds import CommodityHold, OpenFuturesOrder
+from cornex_clearing.domain.limit.orders import CommodityOrderTerms
+from cornex_clearing.domain.trade_account import Effect
+from cornex_clearing.positions.register import Positions
+from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_core.refusal import Refusal
+from cornex_core.side import Side
+from cornex_reference.conversions import SIDES
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.journal import Journal
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.service import Service
+
+_NEVER_RESTING = ORDER_TYPE_IOC, ORDER_TYPE_FOK
+
+
+class _OpenCommodityOrder(NamedTuple):
+    terms: CommodityOrderTerms
+    hold: CommodityHold
+
+
+@dataclass(slots=True)
+class _Orders:
+    """By their numbers."""
+
+    journal: Journal
+    futures: dict[int, OpenFuturesOrder] = field(default_factory=dict)
+    commodities: dict[int, _OpenCommodityOrder] = field(default_factory=dict)
+
+
+class OpenOrders:
+    def __init__(
+        self,
+        service: Service,
+        directory: Directory,
+        accounts: AccountRegister,
+        positions: Positions,
+        checks: OrderChecks,
+        changed: ChangedAccounts,
+    ) -> None:
+        self._directory, self._accounts, self._positions = directory, accounts, positions
+        self._checks, self._changed = checks, changed
+        self._kept = service.keep(self._load)
+
+    def effect_of(self, order_id: int) -> Effect:
+        """Empty unless it is an open order in a forward or a swap."""
+        order = self._kept.state.commodities.get(order_id)
+        return order.hold.effect if order else {}
+
+    def order_changed(self, tx: Transaction, order: Order) -> None:
+        orders, order_id, quantity = self._kept.state, order.order_id, order.open
+        if held := orders.futures.get(order_id):
+            if quantity:
+                held.change(price := held.future.contract.grid.ticks(order.price), quantity)
+                orders.journal.change(order_id, price, quantity)
+            else:
+                orders.futures.pop(order_id).release()
+                orders.journal.delete(order_id)
+        elif order_id in orders.commodities:
+            self._commodity_order_changed(orders, order)
+        # IOC and FOK orders never rest, so their reservations last until the round ends.
+        elif quantity and order.type not in _NEVER_RESTING and self._accounts.are_here(order.member):
+            tx.add_row(store.open_orders, row := self._row(order))
+            self._hold(orders, row)
+            self._stop_if_overtaken(tx, row)
+
+    def reprice(self) -> None:
+        """What an order takes depends on prices, rates and the calendar."""
+        for order in self._kept.state.futures.values():
+            order.reprice()
+        for terms, hold in self._kept.state.commodities.values():
+            hold.change(self._checks.commodity_order(terms).effect)
+
+    def _load(self, tx: Transaction) -> _Orders:
+        orders = _Orders(Journal(tx, store.open_orders, store.open_orders_journal, ("price", "open")))
+        for row in orders.journal.rows():
+            self._hold(orders, row)
+        return orders
+
+    def _commodity_order_changed(self, orders: _Orders, order: Order) -> None:
+        orders.commodities.pop(order.order_id).hold.release()
+        if order.open:
+            self._hold(orders, row := self._row(order))
+            orders.journal.change(order.order_id, row["price"], order.open)
+        else:
+            orders.journal.delete(order.order_id)
+
+    def _row(self, order: Order) -> dict[str, Any]:
+        contract = self._directory.instrument(order.contract)
+        return {
+            "order_id": order.order_id,
+            "account": order.account,
+            "contract": contract.code,
+            "side": int(SIDES[order.side]),
+            "price": contract.grid.ticks(order.price),
+            "open": order.open,
+            "trade_account": order.trade_account,
+            "secured": order.secured,
+        }
+
+    def _hold(self, orders: _Orders, row: dict[str, Any]) -> None:
+        side, price, quantity = Side.BUY if row["side"] > 0 else Side.SELL, row["price"], row["open"]
+        if code := row["trade_account"]:
+            contract = self._directory.cleared.contracts[row["contract"]]
+            terms = CommodityOrderTerms(code, contract, side, price, quantity, row["secured"])
+            effect = self._checks.commodity_order(terms).effect
+            hold = CommodityHold(self._accounts.trade_accounts[code], effect, self._changed.accounts.add)
+            orders.commodities[row["order_id"]] = _OpenCommodityOrder(terms, hold)
+        else:
+            holdings, future = self._accounts.by_code[row["account"]].futures, self._positions.future(row["contract"])
+            orders.futures[row["order_id"]] = OpenFuturesOrder(holdings, future, side, price, quantity)
+
+    def _stop_if_overtaken(self, tx: Transaction, row: dict[str, Any]) -> None:
+        """An order that passed just before a restriction can reach the book just after the others were cancelled."""
+        account, order = self._accounts.by_code[row["account"]], self._kept.state.commodities.get(row["order_id"])
+        if order or account.under_regime or account.closed:
+            try:
+                self._checks.check_allowed(account, order.terms if order else None)
+            except Refusal:
+                tx.emit(OrdersStopped(account=account.code, trade_account=row["trade_account"] or None))

@@ -1,0 +1,85 @@
+"""What orders that have passed a check hold of their limits, until matching closes that check."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest
+from cornex_clearing import store
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.changed_accounts import ChangedAccounts
+from cornex_clearing.domain.limit.holds import CommodityHold, Hold, reserve
+from cornex_clearing.domain.limit.orders import CommodityOrder, FuturesOrder
+from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_core.refusal import against_rules
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.service import Service
+
+
+class _Reservation(NamedTuple):
+    """`record` is the check as stored, with only the orders that passed. Most are moves, which need no hold."""
+
+    record: bytes
+    holds: list[Hold]
+
+
+@dataclass(slots=True)
+class _Checks:
+    """By shard of matching: the last check that it has closed, and its open ones by their numbers."""
+
+    closed_through: dict[int, int]
+    open: dict[tuple[int, int], _Reservation]
+
+
+class Reservations:
+    def __init__(
+        self, service: Service, accounts: AccountRegister, checks: OrderChecks, changed: ChangedAccounts
+    ) -> None:
+        self._accounts, self._checks, self._changed = accounts, checks, changed
+        self._kept = service.keep(self._load)
+
+    def check_is_new(self, shard: int, check_id: int) -> None:
+        checks = self._kept.state
+        if check_id <= checks.closed_through.get(shard, 0) or (shard, check_id) in checks.open:
+            raise against_rules("CHECK_CLOSED", check_id=check_id)
+
+    def hold(self, account: Account, order: FuturesOrder | CommodityOrder) -> Hold:
+        if isinstance(order, FuturesOrder):
+            return reserve(account.futures, order)
+        trade_account = self._accounts.trade_accounts[order.terms.trade_account]
+        return CommodityHold(trade_account, order.effect, self._changed.accounts.add)
+
+    def keep(self, tx: Transaction, shard: int, check_id: int, passed: CheckOrdersRequest, holds: list[Hold]) -> None:
+        record = passed.SerializeToString()
+        self._kept.state.open[shard, check_id] = _Reservation(record, holds)
+        tx.put(store.reservations, shard=shard, check_id=check_id, record=record)
+
+    def close(self, tx: Transaction, shard: int, through_check_id: int) -> None:
+        checks = self._kept.state
+        through = checks.closed_through[shard] = max(checks.closed_through.get(shard, 0), through_check_id)
+        tx.put(store.closed_checks, shard=shard, through_check_id=through)
+        for key in [key for key in checks.open if key[0] == shard and key[1] <= through]:
+            release(checks.open.pop(key).holds)
+            tx.delete(store.reservations, *key)
+
+    def reprice(self) -> None:
+        """At new prices even a move may need a hold."""
+        checks = self._kept.state
+        for key, (record, holds) in checks.open.items():
+            release(holds)
+            checks.open[key] = self._reserve(record)
+
+    def _load(self, tx: Transaction) -> _Checks:
+        return _Checks(
+            {row.shard: row.through_check_id for row in tx.rows(store.closed_checks.select())},
+            {(row.shard, row.check_id): self._reserve(row.record) for row in tx.rows(store.reservations.select())},
+        )
+
+    def _reserve(self, record: bytes) -> _Reservation:
+        accounts, orders = self._accounts.by_code, CheckOrdersRequest.FromString(record).orders
+        return _Reservation(record, [self.hold(accounts[each.account], self._checks.read(each)) for each in orders])
+
+
+def release(holds: list[Hold]) -> None:
+    for hold in holds:
+        hold.release()

@@ -1,0 +1,1 @@
+"""Takes the books' trades into clearing."""
