@@ -2,10 +2,13 @@ PYTHON ?= python3
 CASES ?= tests/acceptance/cases
 BIN := .venv/bin
 READY := .venv/.ready
+TEMPLATES := services/cornex_workstation/templates
+STYLES := $(wildcard services/cornex_workstation/static/*.css)
+FORMAT_CSS := $(BIN)/css-beautify --indent-size=2 --end-with-newline --space-around-combinator
 # Packages are installed uncompiled, to shorten the set-up, so Python must keep the bytecode of what it does import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run demo test test-all test-browser test-release pytest lint chart acceptance chaos bench generate migration format lock release-api
+.PHONY: run demo test test-all test-slow test-browser test-release pytest lint chart acceptance chaos bench generate migration format lock release-api
 
 run: $(READY)
 	@exec $(BIN)/cornex up --prefer-practice $(ARGS)
@@ -18,14 +21,18 @@ test: $(READY)
 
 # With -k, one suite's failure does not hide another's.
 test-all: $(READY)
-	@$(MAKE) --no-print-directory -k test test-browser test-release
+	@$(MAKE) --no-print-directory -k test test-slow test-browser test-release
 
 # The tests start many processes, which need cached bytecode. They also wait a lot, so workers outnumber cores.
 pytest: $(READY)
 	@$(BIN)/python -m compileall -q libs services
 	@# In a new checkout, each worker would otherwise compile all that the tests import.
 	@test -d tests/unit/__pycache__ || $(BIN)/pytest --collect-only -q >/dev/null || true
-	$(BIN)/pytest -n 4 --dist load --maxschedchunk 1 -q $(ARGS)
+	$(BIN)/pytest -n 4 --dist load --maxschedchunk 1 -q -m "not slow" $(ARGS)
+
+test-slow: $(READY)
+	@$(BIN)/python -m compileall -q libs services
+	$(BIN)/pytest -n 4 --dist load --maxschedchunk 1 -q -m slow $(ARGS)
 
 test-browser: $(READY)
 	$(BIN)/pytest -n 2 --dist load --maxschedchunk 1 -q tests/browser $(ARGS)
@@ -38,6 +45,8 @@ test-release: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --check --quiet $(TEMPLATES)
+	for each in $(STYLES); do $(FORMAT_CSS) $$each | diff $$each - || exit; done
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
@@ -66,6 +75,9 @@ migration: $(READY)
 format: $(READY)
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format --quiet .
+	@# djLint's status is 1 when it has changed a file.
+	$(BIN)/djlint --reformat --quiet $(TEMPLATES) || true
+	$(FORMAT_CSS) --replace $(STYLES) >/dev/null
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \

@@ -29,9 +29,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 configure_logging("warning")
 
-LONG_TESTS = ("test_kills", "test_installed_demo", "test_launcher", "test_telemetry", "test_simulation", "test_cli")
-LONG_TESTS += ("test_installation", "[market-maker", "stopped_and_catch_up", "test_practice", "test_full_disk")
-LONG_TESTS += ("separate_processes", "test_every_write")
+# They start many processes or play many days.
+SLOW_TESTS = ("tests/chaos/", "test_installation", "test_installed_demo", "test_launcher", "test_practice")
+SLOW_TESTS += ("test_simulation", "test_telemetry", "stopped_and_catch_up", "separate_processes")
+LONG_TESTS = ("test_kills", "test_cli", "[market-maker", "test_every_write")
 
 
 def pytest_configure():
@@ -58,8 +59,12 @@ def _switch_threads_seldom():
         os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Long tests are spread over the first half, so that none ends the run alone and few start processes at once."""
+    for item in items:
+        if any(name in item.nodeid for name in SLOW_TESTS):
+            item.add_marker(pytest.mark.slow)
     long = [item for item in items if any(name in item.nodeid for name in LONG_TESTS)]
     places = {item: number * len(items) / len(long) / 2 for number, item in enumerate(long)}
     places = {item: number for number, item in enumerate(items)} | places

@@ -1,4 +1,8 @@
-"""Start-up work that waits until its result is wanted, which in most processes is never."""
+"""Start-up work that waits until its result is wanted, which in most processes is never.
+
+Each of the two would otherwise about double the time that `import cornex.client` takes. `importlib.util.LazyLoader`
+cannot stand in for `import_deferred`, since a plain `import` statement already makes it load the module.
+"""
 
 import re
 import sys

@@ -109,6 +109,9 @@ class Records:
 
     def _read_log(self, client: Client, status: models.ServiceStatus) -> Iterator[str]:
         sequence, (service, shard) = 0, split_unit(status.service)
+        if service not in vars(client):
+            yield f"{status.service}: this `cornex` does not know that service, so its log is unchecked; upgrade it"
+            return
         while batches := getattr(client, service).read_events(after_sequence=sequence, shard=shard).batches:
             for batch in batches:
                 numbers = sorted(batch.first_sequence + offset for group in batch.groups for offset in group.offsets)

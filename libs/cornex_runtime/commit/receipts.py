@@ -6,11 +6,12 @@ the client's highest is known to be new without a query, and only the last WINDO
 
 import hmac
 import re
-from collections import OrderedDict, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
+from cachetools import LRUCache
 from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, bindparam, func, select
 
@@ -74,7 +75,7 @@ class Receipts:
     def __init__(self, secrets: Sequence[str]) -> None:
         self._keyed = [_hasher(secret) for secret in secrets]
         self._plain = _hasher("")
-        self._highest: OrderedDict[tuple[str, str], int] = OrderedDict()
+        self._highest: LRUCache[tuple[str, str], int] = LRUCache(_CACHED_CLIENTS)
         self._unused: set[tuple[str, str, int]] = set()
 
     def load(self, _: Transaction) -> None:
@@ -165,8 +166,5 @@ class Receipts:
     def _highest_number(self, tx: Transaction, key: RequestKey) -> int:
         client = key.login, key.client
         if client not in self._highest:
-            if len(self._highest) >= _CACHED_CLIENTS:
-                self._highest.popitem(last=False)
             self._highest[client] = tx.rows(select(func.max(receipts.c.number)).where(*key.of_client()))[0][0] or 0
-        self._highest.move_to_end(client)
         return self._highest[client]

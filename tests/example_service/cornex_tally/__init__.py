@@ -1,0 +1,1 @@
+"""The smallest whole service. docs/development.md walks through it."""
