@@ -4119,6 +4119,8 @@ class MakerFellOut:
     """The moment of the change. """
     why: str
     """The quote, in words. """
+    why_explanation: Explanation | None = None
+    """The same as a key with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4139,6 +4141,8 @@ class MakerCameBack:
     """The moment of the change. """
     why: str
     """The quote, in words. """
+    why_explanation: Explanation | None = None
+    """The same as a key with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -1,4 +1,4 @@
-"""The index, misses and both formulas (MOEX Program 1, 2.3 and 3.1). Money is in kopecks, and exact until the end."""
+"""The index, misses and both formulas (MOEX Program 1, 2.3 and 3.1). Money is exact until each formula's total."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -7,77 +7,70 @@ from fractions import Fraction
 from functools import cached_property
 
 from cornex_core.exact import rounded
+from cornex_marketmakers.domain.duties import Duty, Miss
+from cornex_marketmakers.domain.programme import Programme
+
+# A commodity's code and a quantum's number, for which misses are counted.
+MissKey = tuple[str, int]
 
 
 @dataclass(frozen=True)
-class Constants:
-    full_percent: Fraction
-    index_power: int
-    active_share: Fraction
-    passive_share: Fraction
-    s1: int
-    s2: int
+class Line:
+    """What one duty that is over adds to each formula, by its own day's edition of the programme."""
 
-
-@dataclass(frozen=True)
-class Result:
-    """One contract month in one quantum of one day."""
-
-    day: str
-    quantum: int
-    underlying: str
-    percent: Fraction
-    min_percent: Fraction
-    active_fees: int
-    passive_fees: int
-    constants: Constants
-
-    @property
-    def missed(self) -> bool:
-        return self.percent < self.min_percent
+    duty: Duty
+    programme: Programme
 
     @cached_property
     def index(self) -> Fraction:
-        full = self.constants.full_percent
-        if self.percent >= full:
+        percent, full = self.duty.meter.percent, Fraction(self.programme.full_percent)
+        least = Fraction(self.duty.assignment.obligation.min_percent)
+        if percent >= full:
             return Fraction(1)
-        if self.missed:
+        if percent < least:
             return Fraction(-1)
-        return ((self.percent - self.min_percent) / (full - self.min_percent)) ** self.constants.index_power
+        return ((percent - least) / (full - least)) ** self.programme.index_power
 
     @property
     def formula_1(self) -> Fraction:
-        shares = self.constants.active_share * self.active_fees + self.constants.passive_share * self.passive_fees
-        return shares * (self.index + 1)
+        active = Fraction(self.programme.active_share) * self.duty.active_fees
+        passive = Fraction(self.programme.passive_share) * self.duty.passive_fees
+        return (active + passive) * (self.index + 1)
 
     @property
     def formula_2(self) -> Fraction:
-        return max(Fraction(0), self.index * (self.constants.s2 - self.constants.s1) + self.constants.s1)
+        return max(Fraction(0), self.index * (self.programme.s2 - self.programme.s1) + self.programme.s1)
 
 
-def count_misses(missed: Iterable[tuple[str, int, str]]) -> Counter[tuple[str, int]]:
-    """From the instrument, quantum and day of each result below its minimum. Several months make one miss."""
-    return Counter((underlying, quantum) for underlying, quantum, _ in set(missed))
+def count_misses(misses: Iterable[Miss], group: str) -> Counter[MissKey]:
+    """The days on which any of a commodity's months was below its minimum."""
+    return Counter((each.underlying, each.quantum) for each in set(misses) if each.group == group)
 
 
 @dataclass(frozen=True)
-class Month:
-    misses: dict[tuple[str, int], int]
+class GroupEarnings:
+    """One group's month. It has not `served` if it had too many misses."""
+
+    group: str
+    line_count: int
+    misses: dict[MissKey, int]
     served: bool
-    formula_1: int
-    formula_2: int
+    formula_1: int = 0
+    formula_2: int = 0
 
 
-def month_of_results(results: Sequence[Result], max_misses: int, part_of_month: Fraction = Fraction(1)) -> Month:
-    """One miss too many in one instrument, and nothing is paid for any.
+def group_earnings(group: str, lines: Sequence[Line], max_misses: int, part_of_month: Fraction) -> GroupEarnings:
+    """One miss too many in one commodity, and nothing is paid for any.
 
-    Formula 2 is a mean, and so a whole month's pay. An agreement earns the part of the month that it covers.
+    Formula 2 is a mean, and so a whole month's pay. An agreement earns the part of the month that it covers (ours).
     """
-    missed = count_misses((each.underlying, each.quantum, each.day) for each in results if each.missed)
-    misses = {key: missed[key] for key in sorted({(each.underlying, each.quantum) for each in results})}
+    own = [line for line in lines if line.duty.assignment.group == group]
+    missed = count_misses((line.duty.assignment.as_miss for line in own if line.duty.is_missed), group)
+    keys = {(line.duty.assignment.obligation.underlying, line.duty.assignment.quantum) for line in own}
+    misses = {key: missed[key] for key in sorted(keys)}
     served = all(count <= max_misses for count in misses.values())
-    if not (served and results):
-        return Month(misses, served, 0, 0)
-    first = sum((each.formula_1 for each in results), Fraction(0))
-    second = sum((each.formula_2 for each in results), Fraction(0)) / len(results) * part_of_month
-    return Month(misses, served, rounded(first), rounded(second))
+    if not (served and own):
+        return GroupEarnings(group, len(own), misses, served)
+    first = sum((line.formula_1 for line in own), Fraction(0))
+    second = sum((line.formula_2 for line in own), Fraction(0)) / len(own) * part_of_month
+    return GroupEarnings(group, len(own), misses, served, rounded(first), rounded(second))

@@ -1,16 +1,27 @@
-"""Whether, and for how long, a maker quotes within its spread (MOEX Program 1, 2.1). Prices are in ticks."""
+"""Whether, and for how long, a maker quotes within its spread (MOEX Program 1, 2.1)."""
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from cornex_core.side import Side
 
 _MINUTE = timedelta(minutes=1)
 
 
+class Conditions(NamedTuple):
+    """How one contract's market stands: its last intraday settlement price, and whether trading is halted."""
+
+    settlement_price: int
+    is_halted: bool = False
+
+
 @dataclass(frozen=True)
-class Obligation:
+class QuoteLimits:
+    """An obligation's widest spread and least size, for one contract."""
+
     spread_rate: Fraction
     spread_floor_ticks: Fraction
     size: int
@@ -20,28 +31,38 @@ class Obligation:
         return max(self.spread_rate * abs(settlement_price), self.spread_floor_ticks)
 
 
+class ShownOrder(NamedTuple):
+    """A maker's order in a book, and the quantity that the book shows of it."""
+
+    order_id: int
+    side: Side
+    price: int
+    quantity: int
+
+
 @dataclass
 class Quote:
-    """A maker's own open orders in one contract: side, price and open quantity by order id."""
+    """A group's own orders in one contract, by their ids."""
 
-    orders: dict[int, tuple[Side, int, int]] = field(default_factory=dict)
+    orders: dict[int, ShownOrder] = field(default_factory=dict)
 
-    def set(self, order_id: int, side: Side, price: int, open_quantity: int) -> None:
-        if open_quantity:
-            self.orders[order_id] = side, price, open_quantity
+    def note(self, order: ShownOrder) -> None:
+        """One that shows nothing has left the book."""
+        if order.quantity:
+            self.orders[order.order_id] = order
         else:
-            self.orders.pop(order_id, None)
+            self.orders.pop(order.order_id, None)
 
     def spread(self, size: int) -> int | None:
         bid, ask = self.price_at_depth(Side.BUY, size), self.price_at_depth(Side.SELL, size)
         return None if bid is None or ask is None else ask - bid
 
     def quantity(self, side: Side) -> int:
-        return sum(quantity for order_side, _, quantity in self.orders.values() if order_side is side)
+        return sum(each.quantity for each in self.orders.values() if each.side is side)
 
     def price_at_depth(self, side: Side, size: int) -> int | None:
         """The price at which the orders at that price or better first add up to the size."""
-        own = [(price, quantity) for order_side, price, quantity in self.orders.values() if order_side is side]
+        own = [(each.price, each.quantity) for each in self.orders.values() if each.side is side]
         for price, quantity in sorted(own, reverse=side is Side.BUY):
             size -= quantity
             if size <= 0:
@@ -51,42 +72,72 @@ class Quote:
 
 @dataclass
 class Meter:
-    """Measures one quantum. It is told the time before each change of the quote, so nothing is sampled."""
+    """Measures one quantum. It is told the time before each change of the quote, so nothing is sampled.
 
-    obligation: Obligation
+    `fixed_spread` is the allowed one, which `fixed_price` gave as measuring began.
+    """
+
+    limits: QuoteLimits
+    starts_at: datetime
     ends_at: datetime
     measured_until: datetime
     present: timedelta = timedelta()
     halted: timedelta = timedelta()
-    allowed_spread: Fraction | None = None
-    starts_at: datetime = field(kw_only=True)
+    fixed_spread: Fraction | None = None
+    fixed_price: int | None = None
     microseconds_by_minute: tuple[int, ...] = ()
 
     @property
-    def complete(self) -> bool:
+    def is_complete(self) -> bool:
         return self.measured_until == self.ends_at
 
-    def allowed(self, intraday_price: int) -> Fraction:
+    @property
+    def time_due(self) -> timedelta:
+        """Time under a halt is left out of the quantum (ours)."""
+        return self.ends_at - self.starts_at - self.halted
+
+    @property
+    def time_left(self) -> timedelta:
+        return self.ends_at - self.measured_until
+
+    @property
+    def percent(self) -> Fraction:
+        """The presence so far, as a part of all the time that is due."""
+        return self._as_percent(self.present)
+
+    def covers(self, moment: datetime) -> bool:
+        return self.starts_at <= moment < self.ends_at
+
+    def can_reach(self, percent: Decimal) -> bool:
+        """By quoting for all that remains. Nothing is asked of a quantum that is halted throughout."""
+        return not self.time_due or self._as_percent(self.present + self.time_left) >= Fraction(percent)
+
+    def allowed_spread(self, settlement_price: int) -> Fraction:
         """It follows the price until measuring begins."""
-        return self.obligation.allowed_spread(intraday_price) if self.allowed_spread is None else self.allowed_spread
+        return self.limits.allowed_spread(settlement_price) if self.fixed_spread is None else self.fixed_spread
 
-    def counts(self, quote: Quote, intraday_price: int) -> bool:
-        spread = quote.spread(self.obligation.size)
-        return spread is not None and spread <= self.allowed(intraday_price)
+    def counts(self, quote: Quote, settlement_price: int) -> bool:
+        spread = quote.spread(self.limits.size)
+        return spread is not None and spread <= self.allowed_spread(settlement_price)
 
-    def measure(self, until: datetime, quote: Quote, intraday_price: int, is_halted: bool = False) -> bool:
+    def measure(self, until: datetime, quote: Quote, conditions: Conditions) -> bool:
         """Account for the time up to `until`, in which the quote stood as it is. Return whether there was any."""
-        until = min(until, self.ends_at)
+        until, price = min(until, self.ends_at), conditions.settlement_price
         if until <= self.measured_until:
             return False
-        self.allowed_spread = self.allowed(intraday_price)
-        if is_halted:
+        if self.fixed_spread is None:
+            self.fixed_spread, self.fixed_price = self.limits.allowed_spread(price), price
+        if conditions.is_halted:
             self.halted += until - self.measured_until
-        elif self.counts(quote, intraday_price):
+        elif self.counts(quote, price):
             self.present += until - self.measured_until
             self._add_to_minutes(self.measured_until - self.starts_at, until - self.starts_at)
         self.measured_until = until
         return True
+
+    def _as_percent(self, span: timedelta) -> Fraction:
+        due = self.time_due // timedelta.resolution
+        return Fraction(span // timedelta.resolution * 100, due) if due else Fraction(0)
 
     def _add_to_minutes(self, since: timedelta, until: timedelta) -> None:
         """Minutes, and not spans, so that a quote that flickers takes no more room."""

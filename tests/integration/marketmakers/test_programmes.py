@@ -179,21 +179,6 @@ def test_formula_2_is_for_the_trading_days_covered_as_the_calendar_has_them(new_
     market.assert_verifies()
 
 
-def test_the_months_last_edition_gives_the_misses_allowed(quick_market):
-    market, makers = quick_market, quick_market.operator.marketmakers
-    market.trader("MM")
-    programme(market, max_misses=0)
-    makers.set_programme(code="SMALL", effective_date=day("03-03"), max_misses=5)
-    makers.set_programme(code="SMALL", effective_date=day("03-04"), max_misses=2)
-    agree(market)
-    seen = []
-    for when in ("03-02", "03-03", "03-04"):
-        market.at(f"{when} 10:00")
-        statement = makers.get_maker_statement(agreement_id=1)
-        seen.append((statement.misses[0].misses, statement.misses[0].allowed, statement.groups[0].served))
-    assert seen == [(1, 0, False), (2, 5, True), (3, 2, False)]
-
-
 def test_a_defaulters_closing_trades_earn_it_nothing(quick_market):
     market = quick_market
     maker, other = market.trader("MM", 100_100), market.trader("B")

@@ -22,31 +22,32 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as cornex_dot_api_dot_marketmakers_dot_v1_dot_marketmakers__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'cornex/api/marketmakers/v1/events.proto\x12\x1a\x63ornex.api.marketmakers.v1\x1a-cornex/api/marketmakers/v1/marketmakers.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"V\n\x15MakerAgreementCreated\x12=\n\tagreement\x18\x01 \x01(\x0b\x32*.cornex.api.marketmakers.v1.MakerAgreement\"J\n\x10PresenceMeasured\x12\x36\n\x08presence\x18\x01 \x01(\x0b\x32$.cornex.api.marketmakers.v1.Presence\"H\n\x0cProgrammeSet\x12\x38\n\tprogramme\x18\x01 \x01(\x0b\x32%.cornex.api.marketmakers.v1.Programme\"T\n\x13MakerAgreementEnded\x12=\n\tagreement\x18\x01 \x01(\x0b\x32*.cornex.api.marketmakers.v1.MakerAgreement\"\x9e\x01\n\x0cMakerFellOut\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05group\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\t\x12\x0f\n\x07quantum\x18\x05 \x01(\x05\x12)\n\x05since\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0b\n\x03why\x18\x07 \x01(\t\"\x9f\x01\n\rMakerCameBack\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05group\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\t\x12\x0f\n\x07quantum\x18\x05 \x01(\x05\x12)\n\x05since\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0b\n\x03why\x18\x07 \x01(\t\"U\n\x14MakerStatementIssued\x12=\n\tstatement\x18\x01 \x01(\x0b\x32*.cornex.api.marketmakers.v1.MakerStatement\" \n\x0fMakerMonthEnded\x12\r\n\x05month\x18\x01 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'cornex/api/marketmakers/v1/events.proto\x12\x1a\x63ornex.api.marketmakers.v1\x1a!cornex/api/common/v1/common.proto\x1a-cornex/api/marketmakers/v1/marketmakers.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"V\n\x15MakerAgreementCreated\x12=\n\tagreement\x18\x01 \x01(\x0b\x32*.cornex.api.marketmakers.v1.MakerAgreement\"J\n\x10PresenceMeasured\x12\x36\n\x08presence\x18\x01 \x01(\x0b\x32$.cornex.api.marketmakers.v1.Presence\"H\n\x0cProgrammeSet\x12\x38\n\tprogramme\x18\x01 \x01(\x0b\x32%.cornex.api.marketmakers.v1.Programme\"T\n\x13MakerAgreementEnded\x12=\n\tagreement\x18\x01 \x01(\x0b\x32*.cornex.api.marketmakers.v1.MakerAgreement\"\xf3\x01\n\x0cMakerFellOut\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05group\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\t\x12\x0f\n\x07quantum\x18\x05 \x01(\x05\x12)\n\x05since\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0b\n\x03why\x18\x07 \x01(\t\x12?\n\x0fwhy_explanation\x18\x08 \x01(\x0b\x32!.cornex.api.common.v1.ExplanationH\x00\x88\x01\x01\x42\x12\n\x10_why_explanation\"\xf4\x01\n\rMakerCameBack\x12\x14\n\x0c\x61greement_id\x18\x01 \x01(\x03\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\r\n\x05group\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\t\x12\x0f\n\x07quantum\x18\x05 \x01(\x05\x12)\n\x05since\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0b\n\x03why\x18\x07 \x01(\t\x12?\n\x0fwhy_explanation\x18\x08 \x01(\x0b\x32!.cornex.api.common.v1.ExplanationH\x00\x88\x01\x01\x42\x12\n\x10_why_explanation\"U\n\x14MakerStatementIssued\x12=\n\tstatement\x18\x01 \x01(\x0b\x32*.cornex.api.marketmakers.v1.MakerStatement\" \n\x0fMakerMonthEnded\x12\r\n\x05month\x18\x01 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.marketmakers.v1.events_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MAKERAGREEMENTCREATED']._serialized_start=151
-  _globals['_MAKERAGREEMENTCREATED']._serialized_end=237
-  _globals['_PRESENCEMEASURED']._serialized_start=239
-  _globals['_PRESENCEMEASURED']._serialized_end=313
-  _globals['_PROGRAMMESET']._serialized_start=315
-  _globals['_PROGRAMMESET']._serialized_end=387
-  _globals['_MAKERAGREEMENTENDED']._serialized_start=389
-  _globals['_MAKERAGREEMENTENDED']._serialized_end=473
-  _globals['_MAKERFELLOUT']._serialized_start=476
-  _globals['_MAKERFELLOUT']._serialized_end=634
-  _globals['_MAKERCAMEBACK']._serialized_start=637
-  _globals['_MAKERCAMEBACK']._serialized_end=796
-  _globals['_MAKERSTATEMENTISSUED']._serialized_start=798
-  _globals['_MAKERSTATEMENTISSUED']._serialized_end=883
-  _globals['_MAKERMONTHENDED']._serialized_start=885
-  _globals['_MAKERMONTHENDED']._serialized_end=917
+  _globals['_MAKERAGREEMENTCREATED']._serialized_start=186
+  _globals['_MAKERAGREEMENTCREATED']._serialized_end=272
+  _globals['_PRESENCEMEASURED']._serialized_start=274
+  _globals['_PRESENCEMEASURED']._serialized_end=348
+  _globals['_PROGRAMMESET']._serialized_start=350
+  _globals['_PROGRAMMESET']._serialized_end=422
+  _globals['_MAKERAGREEMENTENDED']._serialized_start=424
+  _globals['_MAKERAGREEMENTENDED']._serialized_end=508
+  _globals['_MAKERFELLOUT']._serialized_start=511
+  _globals['_MAKERFELLOUT']._serialized_end=754
+  _globals['_MAKERCAMEBACK']._serialized_start=757
+  _globals['_MAKERCAMEBACK']._serialized_end=1001
+  _globals['_MAKERSTATEMENTISSUED']._serialized_start=1003
+  _globals['_MAKERSTATEMENTISSUED']._serialized_end=1088
+  _globals['_MAKERMONTHENDED']._serialized_start=1090
+  _globals['_MAKERMONTHENDED']._serialized_end=1122
 # @@protoc_insertion_point(module_scope)

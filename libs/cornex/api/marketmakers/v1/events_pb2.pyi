@@ -3,6 +3,7 @@
 isort:skip_file
 """
 
+from cornex.api.common.v1 import common_pb2 as _common_pb2
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as _marketmakers_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -127,6 +128,7 @@ class MakerFellOut(_message.Message):
     QUANTUM_FIELD_NUMBER: _builtins.int
     SINCE_FIELD_NUMBER: _builtins.int
     WHY_FIELD_NUMBER: _builtins.int
+    WHY_EXPLANATION_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """The agreement."""
     member: _builtins.str
@@ -143,6 +145,10 @@ class MakerFellOut(_message.Message):
     def since(self) -> _timestamp_pb2.Timestamp:
         """The moment of the change."""
 
+    @_builtins.property
+    def why_explanation(self) -> _common_pb2.Explanation:
+        """The same as a key with typed values."""
+
     def __init__(
         self,
         *,
@@ -153,12 +159,15 @@ class MakerFellOut(_message.Message):
         quantum: _builtins.int = ...,
         since: _timestamp_pb2.Timestamp | None = ...,
         why: _builtins.str = ...,
+        why_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["since", b"since"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_why_explanation", b"_why_explanation", "since", b"since", "why_explanation", b"why_explanation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement_id", b"agreement_id", "contract", b"contract", "group", b"group", "member", b"member", "quantum", b"quantum", "since", b"since", "why", b"why"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_why_explanation", b"_why_explanation", "agreement_id", b"agreement_id", "contract", b"contract", "group", b"group", "member", b"member", "quantum", b"quantum", "since", b"since", "why", b"why", "why_explanation", b"why_explanation"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__why_explanation: _TypeAlias = _typing.Literal["why_explanation"]  # noqa: Y015
+    _WhichOneofArgType__why_explanation: _TypeAlias = _typing.Literal["_why_explanation", b"_why_explanation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__why_explanation) -> _WhichOneofReturnType__why_explanation | None: ...
 
 Global___MakerFellOut: _TypeAlias = MakerFellOut  # noqa: Y015
 
@@ -175,6 +184,7 @@ class MakerCameBack(_message.Message):
     QUANTUM_FIELD_NUMBER: _builtins.int
     SINCE_FIELD_NUMBER: _builtins.int
     WHY_FIELD_NUMBER: _builtins.int
+    WHY_EXPLANATION_FIELD_NUMBER: _builtins.int
     agreement_id: _builtins.int
     """The agreement."""
     member: _builtins.str
@@ -191,6 +201,10 @@ class MakerCameBack(_message.Message):
     def since(self) -> _timestamp_pb2.Timestamp:
         """The moment of the change."""
 
+    @_builtins.property
+    def why_explanation(self) -> _common_pb2.Explanation:
+        """The same as a key with typed values."""
+
     def __init__(
         self,
         *,
@@ -201,12 +215,15 @@ class MakerCameBack(_message.Message):
         quantum: _builtins.int = ...,
         since: _timestamp_pb2.Timestamp | None = ...,
         why: _builtins.str = ...,
+        why_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["since", b"since"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_why_explanation", b"_why_explanation", "since", b"since", "why_explanation", b"why_explanation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement_id", b"agreement_id", "contract", b"contract", "group", b"group", "member", b"member", "quantum", b"quantum", "since", b"since", "why", b"why"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_why_explanation", b"_why_explanation", "agreement_id", b"agreement_id", "contract", b"contract", "group", b"group", "member", b"member", "quantum", b"quantum", "since", b"since", "why", b"why", "why_explanation", b"why_explanation"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__why_explanation: _TypeAlias = _typing.Literal["why_explanation"]  # noqa: Y015
+    _WhichOneofArgType__why_explanation: _TypeAlias = _typing.Literal["_why_explanation", b"_why_explanation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__why_explanation) -> _WhichOneofReturnType__why_explanation | None: ...
 
 Global___MakerCameBack: _TypeAlias = MakerCameBack  # noqa: Y015
 

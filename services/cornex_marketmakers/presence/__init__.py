@@ -1,0 +1,1 @@
+"""Follows makers' orders and fees through each day's duties, and tells how they stand."""

@@ -1,0 +1,1 @@
+"""Issues each month's statements, and gives the figures so far."""

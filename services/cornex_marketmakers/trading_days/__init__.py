@@ -1,0 +1,1 @@
+"""Keeps track of the futures' trading days."""
