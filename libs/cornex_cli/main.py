@@ -276,8 +276,10 @@ def main() -> None:
         app(prog_name="cornex")
     except (CornexError, ValueError) as error:
         if isinstance(error, CornexError) and "--json" in sys.argv:
-            parts = {name: getattr(error, name) for name in ("code", "reason", "message", "clause", "request_id")}
-            print(to_json({"error": parts}), file=sys.stderr)
+            parts = {"code": error.code, "reason": error.reason, "message": error.message, "clause": error.clause}
+            print(
+                to_json({"error": {**parts, "request_id": error.request_id, "values": error.values}}), file=sys.stderr
+            )
         else:
             print(f"Error: {_explain(error)}", file=sys.stderr)
         sys.exit(1)
