@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Row, func, select
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.legs import Cover, Leg, Part
 from cornex_clearing.domain.obligations import (
@@ -141,7 +141,7 @@ class Obligations:
     Memory holds only the nets, so that a day's settlement reads single contracts only where one has failed.
     """
 
-    _accounts: Accounts
+    _accounts: AccountRegister
     _changed: ChangedAccounts
 
     def load(self, tx: Transaction) -> None:
@@ -183,7 +183,7 @@ class Obligations:
     def accept_with_house(self, tx: Transaction, trade_account: TradeAccount, legs: list[Leg], source: Source) -> None:
         """The clearing house takes the other side for its own account."""
         self.accept(tx, trade_account, legs, source)
-        self.accept(tx, self._accounts.house, [leg.opposite() for leg in legs], source)
+        self.accept(tx, self._accounts.book.house, [leg.opposite() for leg in legs], source)
 
     def terminate(self, tx: Transaction, obligation: Obligation, size: int, default_id: int = 0) -> None:
         """By an opposite obligation with the clearing house, so that the pool still nets to zero."""

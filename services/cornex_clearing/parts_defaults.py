@@ -11,7 +11,7 @@ from cornex_clearing.defaults.appraisal import Appraisal
 from cornex_clearing.defaults.balancing import Balancing
 from cornex_clearing.defaults.balancing_markets import BalancingMarket, ForwardsBalancing, FuturesBalancing
 from cornex_clearing.defaults.base_prices import BasePrices
-from cornex_clearing.defaults.books import books_by_market
+from cornex_clearing.defaults.books import BookWatch, books_by_market
 from cornex_clearing.defaults.closing_plans import ClosingPlans
 from cornex_clearing.defaults.closing_timers import ClosingTimers
 from cornex_clearing.defaults.closings import Closings
@@ -136,39 +136,18 @@ class DefaultsParts:
     @cached_property
     def appraisal(self) -> Appraisal:
         house = self._house
-        return Appraisal(
-            house.directory,
-            house.rules,
-            house.today,
-            house.accounts,
-            house.ledger,
-            house.valuation,
-            house.deals,
-            house.base_prices,
-        )
+        return Appraisal(house.directory, house.rules, house.valuation, house.deals, house.base_prices)
 
     @cached_property
     def goods_survey(self) -> GoodsSurvey:
         house = self._house
-        return GoodsSurvey(
-            house.directory, house.rules, house.today, house.accounts, house.stock, house.valuation, house.deals
-        )
+        return GoodsSurvey(house.rules, house.accounts, house.valuation, house.deals)
 
     @cached_property
     def closing_plans(self) -> ClosingPlans:
         house = self._house
-        return ClosingPlans(
-            house.directory,
-            house.today,
-            house.accounts,
-            house.prices,
-            house.stock,
-            house.deals,
-            house.valuation,
-            house.pool,
-            house.halts,
-            house.defaults,
-        )
+        books = BookWatch(timedelta(minutes=house.rules.closing_minutes), house.directory, house.halts)
+        return ClosingPlans(house.valuation, house.deals, house.pool, books, house.defaults)
 
     @cached_property
     def closings(self) -> Closings:
@@ -181,9 +160,9 @@ class DefaultsParts:
     def balancing(self) -> Balancing:
         house = self._house
         markets: dict[Market, BalancingMarket] = {
-            Market.FUTURES: FuturesBalancing(house.directory, house.accounts, house.positions, house.order_checks),
+            Market.FUTURES: FuturesBalancing(house.directory, house.accounts, house.positions, house.valuation),
             Market.COMMODITIES: ForwardsBalancing(
-                house.directory, house.accounts, house.deals, house.obligations, house.order_checks
+                house.directory, house.accounts, house.deals, house.obligations, house.valuation, house.order_checks
             ),
         }
         return Balancing(house.defaults, house.decisions, house.closing_plans, markets)
@@ -218,4 +197,4 @@ class DefaultsParts:
     def waterfall(self) -> Waterfall:
         house = self._house
         funds = Funds(not house.shard, house.today, house.ledger, house.members, house.margin_calls)
-        return Waterfall(house.appraisal, house.defaults, house.enforcement, funds)
+        return Waterfall(house.accounts, house.appraisal, house.defaults, house.enforcement, funds)

@@ -35,10 +35,11 @@ class Balancing:
         if not default or not default.closing:
             raise unknown("default", request.default_id, "closing")
         circumstances = self._decisions.circumstances(self._defaults.account_of(default))
-        planned, awaits_matching = self._plans.orders(tx, default), register.awaits_matching(default.account)
+        account = self._plans.of_default(tx, default)
+        planned, awaits_matching = account.orders_for(default), register.awaits_matching(default.account)
         order = order_to_balance(default, planned, request.asset, circumstances, awaits_matching)
         asked = request.quantity if request.HasField("quantity") else None
-        proposal = Proposal(default, order, request.counterparty, request.price, asked, self._plans.to_raise(default))
+        proposal = Proposal(default, order, request.counterparty, request.price, asked, account.to_raise)
         booked = self._markets[order.market].book(tx, command.actor, proposal)
         trade = _publish(tx, default, order, booked)
         made = trade_particulars(order.side, booked.lots, order.asset, booked.price)

@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Protocol
 
-from cornex.api.clearing.v1.clearing_pb2 import OrderCheck
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_FUTURES
-from cornex_clearing.accounts import Accounts, check_outside_regime
-from cornex_clearing.deals import Deals
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.account import Account, check_open, check_outside_regime
 from cornex_clearing.domain.defaults.balancing import check_other_member, check_same_shard, lots_needed, lots_to_trade
 from cornex_clearing.domain.defaults.default import ClosingOrder, Default
+from cornex_clearing.domain.limit.orders import FuturesOrder
+from cornex_clearing.domain.limit.verdicts import check_carries_future, check_carries_legs
 from cornex_clearing.domain.obligations import Origin, Source
-from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.obligations import Obligations
-from cornex_clearing.positions import Positions
+from cornex_clearing.positions.register import Positions
+from cornex_clearing.risk.deals import Deals
 from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_clearing.risk.valuation import Valuation
 from cornex_core.side import Side
-from cornex_reference.conversions import WIRE_SIDES
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
@@ -51,9 +52,9 @@ class BalancingMarket(Protocol):
 @dataclass
 class FuturesBalancing:
     _directory: Directory
-    _accounts: Accounts
+    _accounts: AccountRegister
     _positions: Positions
-    _checks: OrderChecks
+    _valuation: Valuation
 
     def book(self, tx: Transaction, caller: Caller, proposal: Proposal) -> Booked:
         default, order, code = proposal.default, proposal.order, proposal.order.asset
@@ -64,11 +65,11 @@ class FuturesBalancing:
         other, grid = self._accounts.find(caller, proposal.counterparty), self._directory.contracts[code].grid
         check_other_member(default, other)
         ticks = grid.check_inside(grid.ticks(proposal.price), self._positions.price_limits(code))
-        lots, their_side = lots_to_trade(proposal.lots, order.lots), WIRE_SIDES[Side(-order.side)]
+        lots = lots_to_trade(proposal.lots, order.lots)
         self._directory.check_admitted(other.member, ADMISSION_FUTURES)
-        self._checks.check(
-            OrderCheck(account=other.code, contract=code, side=their_side, price_ticks=ticks, quantity=lots)
-        )
+        check_outside_regime(check_open(other))
+        their_side = FuturesOrder(self._positions.future(code), Side(-order.side), ticks, lots)
+        check_carries_future(self._valuation.portfolio(other), their_side)
         buyer, seller = (default.account, other.code) if order.side is Side.BUY else (other.code, default.account)
         self._positions.trade(tx, code, proposal.price, lots, buyer, seller)
         return Booked(other, grid.decimal(ticks), lots)
@@ -77,30 +78,27 @@ class FuturesBalancing:
 @dataclass
 class ForwardsBalancing:
     _directory: Directory
-    _accounts: Accounts
+    _accounts: AccountRegister
     _deals: Deals
     _obligations: Obligations
+    _valuation: Valuation
     _checks: OrderChecks
 
     def book(self, tx: Transaction, caller: Caller, proposal: Proposal) -> Booked:
         default, order, goods = proposal.default, proposal.order, proposal.order.asset
         assert order.delivery
-        terms, theirs = (
-            self._directory.cleared.goods_terms(goods),
-            self._accounts.find_trade_account(caller, proposal.counterparty),
-        )
+        theirs, day = self._accounts.find_trade_account(caller, proposal.counterparty), self._deals.day()
         check_other_member(default, other := self._accounts.by_code[theirs.account])
-        ticks = terms.grid.check_inside(
-            terms.grid.ticks(proposal.price), terms.price_limits(self._deals.price_of(goods))
-        )
+        terms, settlement_price = day.market.commodity_of(goods)
+        ticks = terms.grid.check_inside(terms.grid.ticks(proposal.price), terms.price_limits(settlement_price))
         price = ticks * terms.tick
         lots = lots_to_trade(proposal.lots, lots_needed(order, terms.lot, price, proposal.to_raise))
-        forward, quantity = self._deals.forward(goods, order.delivery.settles_on, price), lots * terms.lot
+        forward, quantity = day.forward(goods, order.delivery.settles_on, price), lots * terms.lot
         their_legs = self._deals.legs(theirs, goods, Side(-order.side), quantity, forward)
         self._directory.check_may_trade(other.member)
         check_outside_regime(other)
         self._checks.check_may_deal(theirs, goods, is_swap=False)
-        self._checks.check_carries(theirs, their_legs)
+        check_carries_legs(self._valuation.portfolio(other), theirs.code, their_legs)
         own, raises_money = self._accounts.trade_accounts[order.delivery.trade_account], order.vat_rate is not None
         number, origin = tx.next_number("contract"), Origin.CLOSING_SALE if raises_money else Origin.CLOSING
         own_legs = self._deals.legs(own, goods, order.side, quantity, forward, secured=raises_money)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
+from cornex_clearing.accounts.today import Today
 from cornex_clearing.store import prices_at_the_close
-from cornex_clearing.today import Today
 from cornex_core.venue import ClearingRules
 from cornex_reference.directory import Directory
 from cornex_reference.kept_prices import CommodityPrices

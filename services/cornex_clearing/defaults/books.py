@@ -1,13 +1,17 @@
 """What clearing knows of the order books that closing orders go to, for each market."""
 
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Protocol
 
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.defaults.close_out import BookStates
 from cornex_clearing.domain.defaults.default import ClosingOrder
 from cornex_core.instrument import Market
 from cornex_core.side import Side
 from cornex_reference.directory import Directory
+from cornex_reference.kept_halts import KeptHalts
 
 
 class Books(Protocol):
@@ -21,7 +25,7 @@ class Books(Protocol):
 @dataclass
 class FuturesBooks:
     _directory: Directory
-    _accounts: Accounts
+    _accounts: AccountRegister
 
     def asset_of(self, contract: str) -> str:
         return contract
@@ -29,14 +33,14 @@ class FuturesBooks:
     def may_have_offer(self, order: ClosingOrder) -> bool:
         if self._directory.shards.clearing > 1:
             return True  # The orders of other shards' members are not kept here.
-        held = (account.stakes.get(order.asset) for account in self._accounts.by_code.values())
+        held = (account.futures.get(order.asset) for account in self._accounts.by_code.values())
         return any(each and (each.open_sell if order.side is Side.BUY else each.open_buy) for each in held)
 
 
 @dataclass
 class ForwardsBooks:
     _directory: Directory
-    _accounts: Accounts
+    _accounts: AccountRegister
 
     def asset_of(self, contract: str) -> str:
         return self._directory.cleared.contracts[contract].goods
@@ -48,5 +52,17 @@ class ForwardsBooks:
         return any(each and (each.sell if order.side is Side.BUY else each.buy) for each in offers)
 
 
-def books_by_market(directory: Directory, accounts: Accounts) -> dict[Market, Books]:
+def books_by_market(directory: Directory, accounts: AccountRegister) -> dict[Market, Books]:
     return {Market.FUTURES: FuturesBooks(directory, accounts), Market.COMMODITIES: ForwardsBooks(directory, accounts)}
+
+
+@dataclass
+class BookWatch:
+    wait: timedelta
+    _directory: Directory
+    _halts: KeptHalts
+
+    def states(self, account: Account, now: datetime) -> BookStates:
+        today = self._directory.schedule.date_of(now)
+        futures = (each.future.contract for each in account.futures.all().values())
+        return BookStates((), {each.code for each in futures if each.expiry < today or self._halts.cover(each.code)})

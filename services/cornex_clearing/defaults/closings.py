@@ -14,10 +14,10 @@ from cornex_clearing.defaults.closing_timers import ClosingTimers
 from cornex_clearing.defaults.decisions import Decisions
 from cornex_clearing.defaults.records import order_message
 from cornex_clearing.defaults.register import Defaults
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.defaults.closing import ORDERS_LAST, lapse_of_sale, reason_to_end, trade_particulars
 from cornex_clearing.domain.defaults.decisions import Circumstances
 from cornex_clearing.domain.defaults.default import ClosingOrder, Default, DefaultKind, MeasureKind
-from cornex_clearing.domain.single_limit import Account
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.exact import money_text
 from cornex_core.explanation import Explanation
@@ -40,15 +40,15 @@ class Closings:
         """A missed margin call. The first set of orders is empty: cancelling the account's own may be enough."""
         if self._defaults.of(account, DefaultKind.MARGIN_CALL):
             return
-        barred = self._decisions.circumstances(account).bars_contracts
-        if newly_missed or (not barred and self._plans.close_out(tx, account)):
-            default = self._defaults.declare(tx, account, DefaultKind.MARGIN_CALL, self._plans.shortfall(account))
+        to_close, barred = self._plans.of(tx, account), self._decisions.circumstances(account).bars_contracts
+        if newly_missed or (not barred and to_close.close_out()):
+            default = self._defaults.declare(tx, account, DefaultKind.MARGIN_CALL, -to_close.portfolio.limit)
             self._defaults.set_regime(tx, default)
             self._send(tx, default, ())
 
     def close_futures(self, tx: Transaction, account: Account) -> None:
         """All of them. The first set of orders is empty, so that the next counts what a close-out has just traded."""
-        if self._plans.has_futures(account) and not self._defaults.of(account, DefaultKind.ACCELERATION):
+        if account.futures.all() and not self._defaults.of(account, DefaultKind.ACCELERATION):
             default = self._defaults.declare(tx, account, DefaultKind.ACCELERATION)
             self._defaults.set_regime(tx, default)
             self._send(tx, default, ())
@@ -58,7 +58,7 @@ class Closings:
         self._try(tx, default)
 
     def begin_if_possible(self, tx: Transaction, default: Default) -> None:
-        if self._plans.orders(tx, default):
+        if self._plans.of_default(tx, default).orders_for(default):
             self.begin(tx, default)
 
     def try_now(self, tx: Transaction, default_id: str) -> None:
@@ -73,9 +73,6 @@ class Closings:
                     made = trade_particulars(side, trade.quantity, trade.contract, Decimal(trade.price), trade.trade_id)
                     default.record_trade(tx.now, MeasureKind.CLOSING_TRADE, trade.quantity, made)
                     self._defaults.save(tx, default)
-
-    def traded(self, *_: object) -> None:
-        """TRANSITIONAL: delete the call. `trade_made` hears of closing trades by itself."""
 
     def closing_tried(self, tx: Transaction, event: ClosingTried, _: datetime) -> None:
         default = self._defaults.register.active.get(event.default_id)
@@ -131,7 +128,7 @@ class Closings:
 
     def _replan(self, tx: Transaction, default: Default) -> bool:
         """Bring the default's orders up to date, or end its closing. Returns whether it has orders to trade today."""
-        circumstances, planned = self._circumstances(default), self._plans.orders(tx, default)
+        circumstances, planned = self._circumstances(default), self._plans.of_default(tx, default).orders_for(default)
         if why := reason_to_end(default, planned, circumstances):
             self._end(tx, default, why)
             return False
@@ -145,7 +142,7 @@ class Closings:
     def _end(self, tx: Transaction, default: Default, why: Explanation) -> None:
         """A failed payment that is still not made up stays active for the day's settlement."""
         self._stop(tx, default, why)
-        if default.kind is DefaultKind.PAYMENT and self._plans.to_raise(default) > 0:
+        if default.kind is DefaultKind.PAYMENT and self._plans.of_default(tx, default).to_raise > 0:
             self._defaults.save(tx, default)
         else:
             self._defaults.close(tx, default)
@@ -165,6 +162,7 @@ class Closings:
             self._send(tx, default, default.orders)
 
     def _send(self, tx: Transaction, default: Default, orders: Sequence[ClosingOrder]) -> None:
+        to_raise = self._plans.of_default(tx, default).to_raise if default.kind is DefaultKind.PAYMENT else None
         default.with_matching = True
         self._defaults.save(tx, default)
         tx.emit(
@@ -172,7 +170,7 @@ class Closings:
                 default_id=default.default_id,
                 account=default.account,
                 orders=map(order_message, orders),
-                amount=money_text(self._plans.to_raise(default)) if default.kind is DefaultKind.PAYMENT else None,
+                amount=None if to_raise is None else money_text(to_raise),
                 expires_at=timestamp(tx.actual_time + ORDERS_LAST),
             )
         )

@@ -21,8 +21,8 @@ class Compensation:
     def pay(self, tx: Transaction, purchases: Purchases, missing: int, today: date) -> Compensated:
         if not missing:
             return Compensated()
-        goods, with_forwarding = purchases.goods, self._forwardings.members(tx)
-        buyers = compensate(purchases, self._survey.claims(goods), missing, self._survey.prices(goods).price, today)
+        claims, price = self._survey.claims(purchases.goods, today), self._survey.prices(purchases.goods).price
+        buyers, with_forwarding = compensate(purchases, claims, missing, price, today), self._forwardings.members(tx)
         for each in buyers.terminations:
             purchases.note(each)
             self._obligations.terminate(tx, each.obligation, each.size)

@@ -7,11 +7,11 @@ from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.defaults.enforcement import Enforcement
 from cornex_clearing.defaults.goods_survey import GoodsSurvey
 from cornex_clearing.defaults.register import Defaults
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.defaults.cover_check import FailedCheck, check_cover
 from cornex_clearing.domain.defaults.default import DefaultKind
 from cornex_clearing.domain.defaults.penalties import fine_for_sales
-from cornex_clearing.domain.single_limit import Account
-from cornex_clearing.obligations import Obligations
+from cornex_clearing.obligations import Obligations, unchecked_sales
 from cornex_runtime.commit.transaction import Transaction
 
 
@@ -26,9 +26,10 @@ class CoverCheck:
     def run(self, tx: Transaction, last_date: date) -> None:
         """Check all sales up to a date. Every verdict is reached before any failure is acted on."""
         failures = []
-        for account, sales in self._survey.sales_to_check(tx, last_date):
+        for account, uncovered in self._survey.uncovered(last_date):
+            sales = unchecked_sales(tx, uncovered.trade_account, uncovered.goods, last_date)
             buy_ins = [order for each in self._defaults.of(account, DefaultKind.DELIVERY) for order in each.orders]
-            failures += [(account, failed) for failed in check_cover(sales, buy_ins)]
+            failures += [(account, failed) for failed in check_cover(uncovered, sales, buy_ins)]
         self._obligations.pass_check(tx, last_date)
         for account, failed in failures:
             self._fail(tx, account, failed)

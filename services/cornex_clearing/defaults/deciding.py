@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.defaults.acceleration import Acceleration
 from cornex_clearing.defaults.decisions import Decisions
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.defaults.decisions import Decision, DecisionKind
-from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.settlement_day.timetable import Timetable
 from cornex_core.explanation import Explanation
 from cornex_core.refusal import invalid
@@ -20,7 +20,7 @@ from cornex_runtime.commit.transaction import Transaction
 @dataclass
 class Deciding:
     _rules: ClearingRules
-    _accounts: Accounts
+    _accounts: AccountRegister
     _timetable: Timetable
     _decisions: Decisions
     _acceleration: Acceleration

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.accounts.today import Today
 from cornex_clearing.charges import Charges
 from cornex_clearing.defaults.records import decision_from, decision_message
 from cornex_clearing.domain.defaults.decisions import Circumstances, Decision, LatestDecisions
 from cornex_clearing.domain.ledger import Concerned
 from cornex_clearing.membership.members import Members
 from cornex_clearing.store import decisions, put_record
-from cornex_clearing.today import Today
 from cornex_core.explanation import Explanation
 from cornex_core.refusal import unknown
 from cornex_runtime.commit.command import Command
@@ -28,7 +28,7 @@ class Decisions:
     """A decision's row is `open` while a penalty for missing documents may still follow."""
 
     _today: Today
-    _accounts: Accounts
+    _accounts: AccountRegister
     _members: Members
     _charges: Charges
     _latest: Kept[LatestDecisions]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import assert_never
 
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.charges import Charges
 from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.defaults.recourse import Recourse
@@ -20,7 +20,7 @@ from cornex_sentences import sentence
 
 @dataclass
 class Enforcement:
-    _accounts: Accounts
+    _accounts: AccountRegister
     _ledger: Ledger
     _obligations: Obligations
     _charges: Charges

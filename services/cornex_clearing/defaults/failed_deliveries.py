@@ -31,7 +31,7 @@ class FailedDeliveries:
         """Afterwards every net obligation of the day has its goods, and no failed sale of the day is active."""
         due = self._defaults.register.sales_due_by(today)
         earlier = {(each.sale.delivery.trade_account, each.sale.goods): each for each in due if each.sale}
-        for goods, shortages in by_goods(self._survey.shortages()).items():
+        for goods, shortages in by_goods(self._survey.shortages(today)).items():
             purchases = Purchases(goods, purchases_due(tx, goods, today))
             for shortage, missing in left_to_compensate(shortages, self._survey.goods_of_the_house(goods)):
                 if not shortage.account:

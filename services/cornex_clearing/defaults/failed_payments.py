@@ -7,10 +7,10 @@ from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.defaults.decisions import Decisions
 from cornex_clearing.defaults.enforcement import Enforcement
 from cornex_clearing.defaults.register import Defaults
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.defaults.default import DefaultKind
 from cornex_clearing.domain.defaults.failed_payments import GoodsSale, Payer, Unpaid, has_early_deadline, remedy
 from cornex_clearing.domain.settlement_day.pool import CashPosition
-from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.settlement_day.pool import Pool
 from cornex_runtime.commit.transaction import Transaction
 
@@ -44,7 +44,7 @@ class FailedPayments:
         else:
             return None
         assets = self._appraisal.assets(account)
-        swaps = tuple(self._appraisal.swap_terms(tx, account, goods) for goods in assets.goods)
+        swaps = self._appraisal.swaps(tx, account, assets)
         payer = Payer(position, self._decisions.circumstances(account), assets, swaps, repays_swap)
         decided = remedy(default, payer, self._appraisal.payment_penalty)
         self._enforcement.carry_out(tx, default, decided.steps)

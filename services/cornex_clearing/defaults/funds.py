@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from cornex_clearing.accounts.today import Today
 from cornex_clearing.domain.defaults.default import Default
 from cornex_clearing.domain.defaults.recourse import Shares
 from cornex_clearing.domain.defaults.waterfall import draw_on_funds, share_loss
+from cornex_clearing.domain.ledger import BalanceView
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.membership.members import Members
 from cornex_clearing.settlement_day.margin_calls import MarginCalls
-from cornex_clearing.today import Today
 from cornex_core.explanation import Explanation
 from cornex_runtime.commit.transaction import Transaction
 from cornex_sentences import sentence
@@ -24,8 +25,12 @@ class Funds:
     _members: Members
     _margin_calls: MarginCalls
 
+    @property
+    def balances(self) -> BalanceView:
+        return self._ledger.balances
+
     def shares(self, defaulter: str, loss: int) -> Shares:
-        return share_loss(loss, defaulter, self._members.by_code, self._ledger.balances)
+        return share_loss(loss, defaulter, self._members.by_code, self.balances)
 
     def draw(self, tx: Transaction, defaulter: str, loss: int) -> Shares:
         shares = self.shares(defaulter, loss)

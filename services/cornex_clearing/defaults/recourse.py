@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from cornex.api.clearing.v1.events_pb2 import LossRepaid
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.defaults.records import share_messages, shares_from
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.defaults.recourse import OwedToFunds, backers, collect_repayment, repay_funds
-from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.store import recourse
@@ -22,7 +22,7 @@ def load_owed_to_funds(tx: Transaction) -> OwedToFunds:
 
 @dataclass
 class Recourse:
-    _accounts: Accounts
+    _accounts: AccountRegister
     _ledger: Ledger
     _valuation: Valuation
     _changed: ChangedAccounts
@@ -47,7 +47,7 @@ class Recourse:
     def recover(self, tx: Transaction) -> None:
         """From the roubles that each defaulter has free, and then from those of the accounts that answer for it."""
         for debtor in self.debtors():
-            for payer in (debtor, *backers(debtor, self._accounts.of(debtor.member))):
+            for payer in (debtor, *backers(debtor, self._accounts.book.of(debtor.member))):
                 if shares := self._owed.state.repayment(debtor.code, self._valuation.spare_roubles(payer)):
                     self._ledger.enter(tx, collect_repayment(payer, shares))
                     for creditor, share in shares.items():

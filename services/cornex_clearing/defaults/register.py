@@ -4,24 +4,24 @@ from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import DefaultChanged, OrdersStopped
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.accounts.today import Today
 from cornex_clearing.defaults.records import default_from, published_default, stored_default
 from cornex_clearing.defaults.recourse import Recourse
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.defaults.default import Default, DefaultKind, FailedSale
 from cornex_clearing.domain.defaults.register import Register
 from cornex_clearing.domain.ledger import Concerned
-from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.store import defaults, put_record
-from cornex_clearing.today import Today
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.explanation import Explanation
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 
 
-def load_register(accounts: Accounts, recourse: Recourse, tx: Transaction) -> Register:
+def load_register(accounts: AccountRegister, recourse: Recourse, tx: Transaction) -> Register:
     """A debtor's closed defaults are read too, since one may have been stored as closed while the funds are owed."""
     of_debtors = defaults.c.member.in_([each.member for each in recourse.debtors()])
     rows = tx.rows(defaults.select().where(defaults.c.open | of_debtors).order_by(defaults.c.default_id))
@@ -36,7 +36,7 @@ class Defaults:
     """Whoever changes a default saves it."""
 
     _today: Today
-    _accounts: Accounts
+    _accounts: AccountRegister
     _ledger: Ledger
     _recourse: Recourse
     _changed: ChangedAccounts

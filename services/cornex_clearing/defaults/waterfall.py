@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from cornex.api.clearing.v1.events_pb2 import LossReferred, LossShared
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.defaults.appraisal import Appraisal
 from cornex_clearing.defaults.enforcement import Enforcement
@@ -12,7 +13,7 @@ from cornex_clearing.defaults.records import share_messages, shares_from
 from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.domain.defaults.default import Default
 from cornex_clearing.domain.defaults.failed_payments import Unpaid
-from cornex_clearing.domain.defaults.waterfall import cover_from_funds, loss_for_the_funds, use_own_means
+from cornex_clearing.domain.defaults.waterfall import Defaulter, cover_from_funds, loss_for_the_funds, use_own_means
 from cornex_clearing.store import referred_losses
 from cornex_core.exact import money_kopecks, money_text
 from cornex_runtime.commit.transaction import Transaction
@@ -20,6 +21,7 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Waterfall:
+    _accounts: AccountRegister
     _appraisal: Appraisal
     _defaults: Defaults
     _enforcement: Enforcement
@@ -55,7 +57,10 @@ class Waterfall:
             self._defaults.save(tx, default)
 
     def _use_own_means(self, tx: Transaction, default: Default, loss: int, instruction: Instruction) -> int:
-        means = use_own_means(default, self._appraisal.defaulter(self._defaults.account_of(default)), loss)
+        account, of_member = self._defaults.account_of(default), self._accounts.book.of(default.member)
+        means = use_own_means(
+            default, Defaulter(account, of_member, self._appraisal.assets, self._funds.balances), loss
+        )
         self._enforcement.carry_out(tx, default, means.steps, instruction)
         if means.used_contributions:
             self._funds.contributions_used(tx, default)
@@ -63,7 +68,8 @@ class Waterfall:
 
     def _share_out(self, tx: Transaction, default: Default, left: int) -> None:
         account = self._defaults.account_of(default)
-        loss, steps = loss_for_the_funds(left, *self._appraisal.cash_and_limit(account))
+        portfolio = self._appraisal.portfolio(account)
+        loss, steps = loss_for_the_funds(left, portfolio.cash, portfolio.limit)
         if self._funds.are_here:
             steps += cover_from_funds(default, account, loss, self._funds.shares(default.member, loss), drawn=False)
         elif loss and not tx.row(referred_losses.select().where(referred_losses.c.account == account.code)):

@@ -6,7 +6,7 @@ from datetime import date
 from fractions import Fraction
 
 from cornex.api.clearing.v1.events_pb2 import GoodsDelivered
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.settlement_day.invoice_lines import VatRates, invoice
 from cornex_clearing.obligations import pooled_obligations
 from cornex_clearing.settlement_day.records import line_message
@@ -20,7 +20,7 @@ LINES_AN_EVENT = 500
 @dataclass
 class Invoices:
     _directory: Directory
-    _accounts: Accounts
+    _accounts: AccountRegister
 
     def announce(self, tx: Transaction, today: date) -> Mapping[str, int]:
         """Call it just before the pool is settled. Returns what the lines' rounding of VAT gives each account."""

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import MarginCallChanged
 from cornex.api.clearing.v1.members_pb2 import CATEGORY_B
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.settlement_day.margin_calls import (
     CallKind,
@@ -16,7 +17,6 @@ from cornex_clearing.domain.settlement_day.margin_calls import (
     Requirement,
     at_the_deadline,
 )
-from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.membership.members import Members
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.settlement_day.records import call_from, call_message
@@ -35,7 +35,7 @@ def load_calls(tx: Transaction) -> OpenCalls:
 
 @dataclass
 class MarginCalls:
-    _accounts: Accounts
+    _accounts: AccountRegister
     _members: Members
     _valuation: Valuation
     _changed: ChangedAccounts
@@ -46,7 +46,7 @@ class MarginCalls:
 
     def mark_to_market(self, tx: Transaction) -> None:
         """Only category B owes contributions."""
-        for account in self._accounts.in_order():
+        for account in self._accounts.book.in_order():
             self._call_if_short(tx, Requirement(CallKind.SINGLE_LIMIT, account.code, account.member))
         for code, member in sorted(self._members.by_code.items()):
             if member.category == CATEGORY_B:

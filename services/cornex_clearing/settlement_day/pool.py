@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.accounts.today import Today
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.settlement_day.pool import CashPosition, cash_position, due_nets, overdue_debt
-from cornex_clearing.domain.single_limit import Account
 from cornex_clearing.domain.trade_account import Net, TradeAccount
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.obligations import accounts_repaying_a_swap
 from cornex_clearing.store import morning_debts
-from cornex_clearing.today import Today
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 
@@ -24,7 +24,7 @@ class Pool:
     """`_morning_debts` has, by account, what is still unpaid of each Debt that the morning's session found."""
 
     _today: Today
-    _accounts: Accounts
+    _accounts: AccountRegister
     _ledger: Ledger
     _morning_debts: Kept[dict[str, int]]
 
@@ -34,7 +34,7 @@ class Pool:
 
     def positions(self) -> Iterator[tuple[Account, CashPosition]]:
         """In order of code. Each is worked out when it is reached."""
-        return ((account, self.position(account)) for account in self._accounts.in_order())
+        return ((account, self.position(account)) for account in self._accounts.book.in_order())
 
     def repaying_a_swap(self, tx: Transaction) -> list[Account]:
         """The accounts that have the second part of a forced swap due. Their deadline is early (Supplement 3.4)."""

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-from cornex_clearing.accounts import HOUSE_SUB_ACCOUNT, Accounts
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.collateral.transfers import Instruction
+from cornex_clearing.domain.account_book import HOUSE_SUB_ACCOUNT
 from cornex_clearing.domain.settlement_day.pool import (
     Netting,
     forfeits_delivery,
@@ -24,7 +25,7 @@ from cornex_sentences import sentence
 
 @dataclass
 class PoolSettlement:
-    _accounts: Accounts
+    _accounts: AccountRegister
     _ledger: Ledger
     _stock: Stock
     _obligations: Obligations
@@ -38,7 +39,7 @@ class PoolSettlement:
         What an account cannot pay becomes its Debt (16.12).
         """
         accounts = self._accounts.by_code
-        netting = net_pool(self._accounts.trade_accounts.values(), self._accounts.house, today)
+        netting = net_pool(self._accounts.trade_accounts.values(), self._accounts.book.house, today)
         totals = {code: self._pool.position(accounts[code]).total_net for code in netting.payments}
         self._ledger.enter(tx, *netting.postings(accounts))
         differences = self._invoices.announce(tx, today) if totals else {}

@@ -9,11 +9,11 @@ from datetime import date, datetime, timedelta
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import DeadlineExtended, SettlementDayChanged
-from cornex_clearing.accounts import Accounts
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.accounts.today import Today
 from cornex_clearing.domain.settlement_day.timetable import ON_TIME, DayPlanner, DayStep, SettlementDay
 from cornex_clearing.settlement_day.records import day_from, stored_day, worded_day
 from cornex_clearing.store import settlement_days
-from cornex_clearing.today import Today
 from cornex_core.explanation import Explanation, Quoted
 from cornex_core.refusal import invalid
 from cornex_core.text import required
@@ -39,7 +39,7 @@ class Timetable:
     _directory: Directory
     _venue: Venue
     _today: Today
-    _accounts: Accounts
+    _accounts: AccountRegister
     _kept: Kept[SettlementDay | None]
 
     @property

@@ -5,11 +5,9 @@ from datetime import date, datetime
 from fractions import Fraction
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
-from cornex.api.clearing.v1.defaults_pb2 import MEASURE_CLOSING_TRADE
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade, TradeParty
 from cornex_clearing.accounts.register import AccountRegister
-from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.obligations import Obligations, Source
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.risk.deals import Deals
@@ -27,7 +25,6 @@ class Trades:
     _deals: Deals
     _obligations: Obligations
     _forwardings: Forwardings
-    _closings: Closings
 
     def trade_made(self, tx: Transaction, event: TradeMade, _: datetime) -> None:
         trade = event.trade
@@ -38,10 +35,6 @@ class Trades:
             self._positions.trade(tx, trade.contract, trade.price, trade.quantity, buyer, seller)
         elif not self._accounts.shard:
             self._accept(tx, trade)
-        for verb, party in (("Bought", trade.buyer), ("Sold", trade.seller)):
-            if party.default_id:
-                detail = f"{verb} {trade.quantity:,} x {trade.contract} at {trade.price} in trade {trade.trade_id}"
-                self._closings.traded(tx, party.default_id, MEASURE_CLOSING_TRADE, trade.quantity, detail)
 
     def _accept(self, tx: Transaction, trade: Trade) -> None:
         terms, number = trade.delivery, tx.next_number("contract")

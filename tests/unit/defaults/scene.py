@@ -5,14 +5,18 @@ from fractions import Fraction
 from itertools import count
 from zoneinfo import ZoneInfo
 
+from cornex_clearing.domain.account import Account, AccountKind
+from cornex_clearing.domain.deals import DealingDay
 from cornex_clearing.domain.defaults.decisions import Circumstances, Decision
 from cornex_clearing.domain.defaults.default import Default, DefaultKind, Measure
 from cornex_clearing.domain.defaults.liquidation import SpareGoods
 from cornex_clearing.domain.defaults.penalties import PenaltyTerms
 from cornex_clearing.domain.ledger import Posting
-from cornex_clearing.domain.legs import Leg, Part
-from cornex_clearing.domain.obligations import Obligation, Origin, Source
-from cornex_clearing.domain.single_limit import Account, Kind
+from cornex_clearing.domain.legs import Leg, Part, Party
+from cornex_clearing.domain.limit.commodities import CommodityMarket, Goods, PricedCommodity
+from cornex_clearing.domain.limit.portfolio import GoodsAtHand, Portfolio
+from cornex_clearing.domain.obligations import Obligation, Origin, Source, add_to_nets
+from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.commodities import CommodityTerms, value_of
 from cornex_core.price_grid import PriceGrid
@@ -51,6 +55,9 @@ def march(day):
 
 
 TODAY = march(1)
+MARKET = CommodityMarket({"WHEAT": PricedCommodity(WHEAT_TERMS, PRICE)}, {code: Goods("WHEAT", code) for code in "UVW"})
+DAY = DealingDay(TODAY, CALENDAR, MARKET, lambda *_: Fraction("0.1"), partly_secured_days=3)
+PARTY = Party(category_b=True, short_sales_prohibited=False, uncovered_purchases_prohibited=False, vat_exempt=False)
 
 
 def at(when, day=1):
@@ -58,7 +65,7 @@ def at(when, day=1):
 
 
 def account(code, kind="own", member=None):
-    return Account(code, member or code, member or code, Kind[kind.upper()])
+    return Account(code, member or code, member or code, AccountKind[kind.upper()])
 
 
 def default(kind=DefaultKind.PAYMENT, account="A", number=1, member=None, **more):
@@ -81,6 +88,18 @@ def forward(tonnes, day=1, price=15_000, goods="W", **more):
     """A purchase, or below zero a sale, with VAT at 10%."""
     quantity = tonnes * TONNE
     return Leg(goods, Part.FORWARD, march(day), quantity, price * ROUBLE, -value_of(quantity, price * 10), **more)
+
+
+def portfolio(roubles=0, *legs, futures=(), code="A", **tonnes):
+    """Of an account and a Trade Account with the same code. `tonnes` are the goods in store."""
+    owner, place = account(code), TradeAccount(code, code, code, code, "")
+    owner.trade_accounts.append(place)
+    for leg in legs:
+        add_to_nets(place, leg, Origin.ORDER)
+    for holding in futures:
+        owner.futures.put(holding)
+    goods = {(code, goods): GoodsAtHand(each * TONNE) for goods, each in tonnes.items()}
+    return Portfolio(owner, TODAY, MARKET, roubles * ROUBLE, goods=goods)
 
 
 def obligation(place, tonnes, day=1, price=15_000, failed=False, goods="W"):

@@ -1,4 +1,3 @@
-from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -7,8 +6,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cornex_clearing.domain.defaults.acceleration import bring_forward, goods_bought, settled_in_cash
-from cornex_clearing.domain.defaults.compensation import Claim, Compensated, Purchases, compensate, compensation
-from cornex_clearing.domain.defaults.cover_check import SalesToCheck, check_cover
+from cornex_clearing.domain.defaults.compensation import (
+    Claim,
+    Compensated,
+    Purchases,
+    claim_of,
+    compensate,
+    compensation,
+)
+from cornex_clearing.domain.defaults.cover_check import check_cover, uncovered_goods
 from cornex_clearing.domain.defaults.default import ClosingOrder, DefaultKind, Delivery
 from cornex_clearing.domain.defaults.failed_deliveries import (
     GoodsPrices,
@@ -18,10 +24,13 @@ from cornex_clearing.domain.defaults.failed_deliveries import (
     end_sales,
     goods_of_the_house,
     left_to_compensate,
+    shortages_of,
 )
 from cornex_clearing.domain.defaults.penalties import fine_for_sales
 from cornex_clearing.domain.defaults.steps import Fine, Terminate
 from cornex_clearing.domain.ledger import OWN_FUNDS, Balances
+from cornex_clearing.domain.legs import Cover
+from cornex_clearing.domain.limit.portfolio import GoodsAtHand
 from cornex_clearing.domain.obligations import Origin
 from cornex_core.side import Side
 from tests.unit.defaults.scene import (
@@ -37,6 +46,7 @@ from tests.unit.defaults.scene import (
     measures,
     obligation,
     particulars,
+    portfolio,
     postings,
 )
 
@@ -55,14 +65,12 @@ def ended(steps):
     return [(each.obligation, each.size // TONNE) for each in steps if isinstance(each, Terminate)]
 
 
-def checked(at_hand, sales, purchases=()):
-    """Each is tonnes and a day."""
-    changes = Counter()
-    for sign, contracts in ((-1, sales), (1, purchases)):
-        for tonnes, day in contracts:
-            changes[march(day)] += sign * tonnes * TONNE
-    contracts = [obligation("A", -tonnes, day) for tonnes, day in sales]
-    return SalesToCheck("A", "W", 10 * TONNE, at_hand * TONNE, changes, contracts)
+def check(at_hand, contracts, buy_ins=()):
+    """Each contract is tonnes bought and a day. The check is for the 2nd and the 3rd."""
+    legs = [forward(tonnes, day, cover=Cover.AT_THE_CHECK) for tonnes, day in contracts]
+    sales = [obligation("A", tonnes, day) for tonnes, day in contracts if tonnes < 0 and day in (2, 3)]
+    uncovered = uncovered_goods(portfolio(0, *legs, W=at_hand), last_date=march(3))
+    return [failed for each in uncovered for failed in check_cover(each, sales, buy_ins)]
 
 
 def buy_in(lots, day, goods="W", place="A"):
@@ -70,30 +78,28 @@ def buy_in(lots, day, goods="W", place="A"):
 
 
 @pytest.mark.parametrize(
-    ("sales", "buy_ins"),
+    ("at_hand", "contracts", "buy_ins"),
     [
-        (checked(100, [(60, 3), (40, 3)]), []),
-        (checked(99, [(100, 3)]), [buy_in(10, 3)]),
-        (checked(100, [(60, 3), (50, 3), (40, 3)]), [buy_in(5, 3)]),
-        (checked(50, [(50, 3), (40, 2)]), [buy_in(5, 3)]),
-        (checked(0, [(10, 2), (20, 3), (30, 3)]), [buy_in(1, 2), buy_in(5, 3)]),
-        (checked(0, [(50, 3)], purchases=[(50, 3)]), []),
-        (checked(0, [(50, 2)], purchases=[(50, 3)]), [buy_in(5, 2)]),
+        (100, [(-60, 3), (-40, 3), (-500, 4)], []),
+        (99, [(-100, 3)], [buy_in(10, 3)]),
+        (100, [(-60, 3), (-50, 3), (-40, 3)], [buy_in(5, 3)]),
+        (50, [(-50, 3), (-40, 2)], [buy_in(5, 3)]),
+        (0, [(-10, 2), (-20, 3), (-30, 3)], [buy_in(1, 2), buy_in(5, 3)]),
+        (0, [(-50, 3), (50, 3)], []),
+        (0, [(-50, 2), (50, 3)], [buy_in(5, 2)]),
     ],
 )
-def test_each_contract_is_covered_whole_or_fails_whole_the_earliest_first(sales, buy_ins):
-    failures = check_cover(sales)
+def test_each_contract_is_covered_whole_or_fails_whole_the_earliest_first(at_hand, contracts, buy_ins):
+    failures = check(at_hand, contracts)
     assert [each.buy_in for each in failures] == buy_ins
     assert all(each.sale.quantity == sum(sale.size for sale in each.contracts) for each in failures)
 
 
 @pytest.mark.parametrize(
-    ("being_bought", "fails"), [(buy_in(5, 2), False), (buy_in(5, 2, goods="V"), True), (buy_in(5, 2, place="B"), True)]
+    ("being_bought", "fails"), [(buy_in(5, 1), False), (buy_in(5, 1, goods="V"), True), (buy_in(5, 1, place="B"), True)]
 )
 def test_an_earlier_failure_that_is_being_bought_in_makes_no_other_contract_fail(being_bought, fails):
-    sales = checked(30, [(30, 3)])
-    sales = replace(sales, changes={**sales.changes, march(2): -50 * TONNE})
-    assert bool(check_cover(sales, [being_bought])) is fails
+    assert bool(check(30, [(-50, 1), (-30, 3)], [being_bought])) is fails
 
 
 def test_each_failed_sale_is_fined_in_full_and_only_once():
@@ -116,7 +122,27 @@ def test_the_houses_own_goods_go_to_the_members_shortages_in_order_of_code():
     (shortages,) = by_goods([short(30, "B"), short(5, ""), short(20, "A")]).values()
     left = [(each.trade_account, missing // TONNE) for each, missing in left_to_compensate(shortages, 35 * TONNE)]
     assert left == [("", 5), ("A", 0), ("B", 15)]
-    assert [goods_of_the_house(*each) for each in ((-5, -5), (7, 3), (0, 3))] == [0, 7, 3]
+
+
+@pytest.mark.parametrize(
+    ("legs", "stored", "usable"),
+    [([], 7, 7), ([forward(-5, day=3)], 7, 2), ([forward(-9)], 7, 0), ([forward(3), forward(-3, day=9)], 0, 3)],
+)
+def test_the_house_uses_the_goods_that_it_has_free_or_that_are_due_to_it_today(legs, stored, usable):
+    assert goods_of_the_house(portfolio(0, *legs, code="", W=stored), "W") == usable * TONNE
+
+
+def test_a_shortage_is_of_the_days_net_and_goods_that_are_no_collateral_are_delivered_too():
+    seller = portfolio(0, forward(-50), forward(10), forward(-90, day=2), forward(-5, goods="V"), V=5)
+    seller = replace(seller, goods={**seller.goods, ("A", "W"): GoodsAtHand(15 * TONNE, is_collateral=False)})
+    assert list(shortages_of(seller)) == [Shortage("A", seller.account, "W", 25 * TONNE)]
+    assert list(shortages_of(portfolio(0, forward(-5), code=""))) == [short(5, "")]
+
+
+@pytest.mark.parametrize(("stored", "sold_on", "spare"), [(0, 0, 20), (0, 15, 5), (0, 30, 0), (100, 30, 20)])
+def test_a_claim_is_spare_as_far_as_no_later_sale_needs_it(stored, sold_on, spare):
+    buyer = portfolio(0, forward(20), forward(-sold_on, day=9, cover=Cover.AT_THE_CHECK), W=stored)
+    assert claim_of(buyer, "A", "W") == Claim(buyer.account, 20 * TONNE, spare * TONNE)
 
 
 def test_the_worked_example_of_compensation():

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,25 +10,26 @@ from cornex_clearing.domain.defaults.decisions import Circumstances, DecisionKin
 from cornex_clearing.domain.defaults.default import Measure, MeasureKind
 from cornex_clearing.domain.defaults.failed_payments import GoodsSale, Payer, Unpaid, remedy
 from cornex_clearing.domain.defaults.forced_swaps import SwapTerms, force_swaps
-from cornex_clearing.domain.defaults.liquidation import Assets, HeldCurrency, sell_currency, take_goods
+from cornex_clearing.domain.defaults.liquidation import Assets, HeldCurrency, assets_of, sell_currency, take_goods
 from cornex_clearing.domain.defaults.steps import TakeGoods
 from cornex_clearing.domain.ledger import Balances, collateral
-from cornex_clearing.domain.legs import Party
 from cornex_clearing.domain.settlement_day.pool import CashPosition
 from cornex_core.explanation import Explanation
 from tests.unit.defaults.scene import (
+    DAY,
+    PARTY,
     PENALTY,
     PRICE,
     ROUBLE,
-    TODAY,
     account,
     at,
     decided,
     decision,
     default,
-    march,
+    forward,
     measures,
     particulars,
+    portfolio,
     postings,
     wheat,
 )
@@ -40,7 +42,7 @@ PROVEN = decision(DecisionKind.FORCE_MAJEURE, documents_accepted=True)
 
 
 def swap_terms(spare, exempt=False):
-    return SwapTerms(spare, Party(True, False, False, exempt), PRICE, (TODAY, march(4)), (Fraction("0.1"),) * 2)
+    return SwapTerms(spare, PARTY._replace(vat_exempt=exempt), DAY, PRICE, settlement_days=3)
 
 
 def payer(circumstances=None, currencies=(), repays_swap=False, cash=1_500_000):
@@ -141,6 +143,14 @@ def test_the_fewest_whole_lots_are_swapped_that_raise_the_sum_with_their_vat(wan
     possible = [swap_terms(wheat(tonnes, goods=goods), exempt) for goods, tonnes in (("U", 9), ("V", 25), ("W", 30))]
     loan = force_swaps(possible, wanted, free=False)
     assert ([amount for _, amount in measures(loan.steps)], loan.raised) == (raised, sum(raised) * ROUBLE)
+
+
+def test_an_account_can_raise_money_from_its_currency_and_the_goods_that_no_secured_contract_needs():
+    held = replace(
+        portfolio(0, forward(30), forward(-10, day=3), forward(-5, goods="V"), V=5, U=7), currencies={"USD": 100_000}
+    )
+    assets = assets_of(held, {"USD": Decimal("80.00")})
+    assert (assets.currencies, assets.goods) == ((DOLLARS,), (wheat(7, goods="U"), wheat(20)))
 
 
 def test_goods_are_taken_at_the_bottom_of_the_range_and_no_more_than_raise_the_sum():

@@ -19,6 +19,10 @@ FOLLOW_UP = timedelta(minutes=1)
 ORDERS_LAST = timedelta(minutes=5)
 
 
+def sale_date(today: date, calendar: BusinessCalendar) -> date:
+    return calendar.shift(today, SALE_SETTLEMENT_DAYS)
+
+
 def is_barred(default: Default, circumstances: Circumstances) -> bool:
     """Whether its closing must end, whatever is left.
 

@@ -8,6 +8,7 @@ from itertools import tee
 
 from cornex_clearing.domain.defaults.steps import Terminate
 from cornex_clearing.domain.ledger import OWN_FUNDS, Concerned, EntryKind, Posting, collateral, posting
+from cornex_clearing.domain.limit.portfolio import Portfolio
 from cornex_clearing.domain.obligations import Obligation
 from cornex_core.commodities import value_of
 from cornex_core.explanation import Explanation
@@ -25,6 +26,11 @@ class Claim:
     account: Concerned
     net: int
     spare: int
+
+
+def claim_of(portfolio: Portfolio, trade_account: str, goods: str) -> Claim:
+    net = portfolio.trade_account(trade_account).due_by(portfolio.today)[goods]
+    return Claim(portfolio.account, net, max(0, min(net, portfolio.unpromised(trade_account, goods, portfolio.today))))
 
 
 class Purchases:

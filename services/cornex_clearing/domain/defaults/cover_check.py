@@ -1,23 +1,24 @@
 """The early check that partly secured forward sales have their goods (NCC 15.2, 16.1 to 16.4)."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 
 from cornex_clearing.domain.defaults.default import ClosingOrder, Delivery, FailedSale
+from cornex_clearing.domain.limit.portfolio import Portfolio
 from cornex_clearing.domain.obligations import Obligation
 from cornex_clearing.domain.trade_account import free_from
 from cornex_core.side import Side
 
 
 @dataclass(frozen=True, slots=True)
-class SalesToCheck:
-    """A Trade Account's sales of some goods whose check has come, in order of number.
+class Uncovered:
+    """Goods of which a Trade Account will not have enough, once the sales whose check has come count in its cover.
 
-    `changes` is what counts in the cover by date once the check is over (11.1.3). So it has these sales, and the
-    purchases for the same dates, whose sellers are checked at the same time.
+    `changes` is what then counts, by date (11.1.3). It has the purchases for the same dates too, since their sellers
+    are checked at the same time.
     """
 
     trade_account: str
@@ -25,7 +26,16 @@ class SalesToCheck:
     lot: int
     at_hand: int
     changes: Mapping[date, int]
-    sales: Sequence[Obligation]
+
+
+def uncovered_goods(portfolio: Portfolio, last_date: date) -> Iterator[Uncovered]:
+    """For a check of all dates up to this one. Only these goods' single contracts need a look."""
+    for place in portfolio.trade_accounts:
+        for goods in sorted({goods for goods, day in place.nets if day <= last_date}):
+            at_hand = portfolio.collateral(place.code, goods)
+            changes = place.goods_changes(goods, portfolio.today, checked_through=last_date)
+            if free_from(portfolio.today, at_hand, changes) < 0:
+                yield Uncovered(place.code, goods, portfolio.market.commodity_of(goods).terms.lot, at_hand, changes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,12 +47,14 @@ class FailedCheck:
     buy_in: ClosingOrder
 
 
-def check_cover(checked: SalesToCheck, buy_ins: Iterable[ClosingOrder] = ()) -> list[FailedCheck]:
+def check_cover(
+    checked: Uncovered, unchecked_sales: Iterable[Obligation], buy_ins: Iterable[ClosingOrder] = ()
+) -> list[FailedCheck]:
     """Each contract, the earliest first, is covered whole or fails whole.
 
     The account's `buy_ins` count as made, so that an earlier failure that is still being closed makes no other.
     """
-    sales, changes = sorted(checked.sales, key=lambda sale: sale.settlement_date), Counter(checked.changes)
+    sales, changes = sorted(unchecked_sales, key=lambda sale: sale.settlement_date), Counter(checked.changes)
     if not sales or free_from(sales[0].settlement_date, checked.at_hand, changes) >= 0:
         return []
     for order in buy_ins:
@@ -60,7 +72,7 @@ def check_cover(checked: SalesToCheck, buy_ins: Iterable[ClosingOrder] = ()) -> 
     return [_failure(checked, day, tuple(contracts)) for day, contracts in by_date]
 
 
-def _failure(checked: SalesToCheck, day: date, contracts: tuple[Obligation, ...]) -> FailedCheck:
+def _failure(checked: Uncovered, day: date, contracts: tuple[Obligation, ...]) -> FailedCheck:
     quantity, delivery = sum(each.size for each in contracts), Delivery(checked.trade_account, day)
     buy_in = ClosingOrder(checked.goods, Side.BUY, quantity // checked.lot, delivery)
     return FailedCheck(FailedSale(checked.goods, quantity, delivery), contracts, buy_in)

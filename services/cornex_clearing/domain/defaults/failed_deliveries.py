@@ -8,6 +8,7 @@ from cornex_clearing.domain.defaults.default import Default, Measure, MeasureKin
 from cornex_clearing.domain.defaults.penalties import PenaltyTerms, fine_for_sales
 from cornex_clearing.domain.defaults.steps import Step, Terminate
 from cornex_clearing.domain.ledger import OWN_FUNDS, Concerned, EntryKind, collateral, posting
+from cornex_clearing.domain.limit.portfolio import GoodsAtHand, Portfolio
 from cornex_clearing.domain.obligations import Obligation
 from cornex_core.commodities import value_of
 from cornex_core.explanation import Explanation, Money, Quantity
@@ -33,9 +34,19 @@ class GoodsPrices:
     penalty: PenaltyTerms
 
 
-def goods_of_the_house(free: int, due_to_it_today: int) -> int:
+def shortages_of(portfolio: Portfolio) -> Iterator[Shortage]:
+    """Goods that are excluded from collateral can still be delivered."""
+    account = portfolio.account if portfolio.account.member else None
+    for place in portfolio.trade_accounts:
+        for goods, net in place.due_by(portfolio.today).items():
+            if (short := -net - portfolio.goods.get((place.code, goods), GoodsAtHand()).quantity) > 0:
+                yield Shortage(place.code, account, goods, short)
+
+
+def goods_of_the_house(house: Portfolio, goods: str) -> int:
     """What is due to the house today, under contracts that fell due early, is given up before any member's claim."""
-    return max(0, free, due_to_it_today)
+    (place,) = house.trade_accounts
+    return max(0, house.free_goods(place.code, goods, house.today), place.due_by(house.today)[goods])
 
 
 def left_to_compensate(shortages: Iterable[Shortage], own_goods: int) -> Iterator[tuple[Shortage, int]]:

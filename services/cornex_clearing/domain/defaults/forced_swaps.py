@@ -3,36 +3,35 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import date
 from fractions import Fraction
 
+from cornex_clearing.domain.deals import DealingDay
 from cornex_clearing.domain.defaults.default import Measure, MeasureKind
 from cornex_clearing.domain.defaults.liquidation import SpareGoods
 from cornex_clearing.domain.defaults.steps import ForceSwap, Step
-from cornex_clearing.domain.legs import Deal, Instalment, Party, legs_of
-from cornex_core.commodities import second_price
+from cornex_clearing.domain.legs import Party
 from cornex_core.explanation import Explanation, Money, Quantity
 from cornex_core.side import Side
 
 
 @dataclass(frozen=True, slots=True)
 class SwapTerms:
-    """How some goods would be swapped today. `dates` and `vat_rates` are those of the two parts (17.2.2, 17.2.3).
+    """How some goods would be swapped: from today, for so many `settlement_days` (17.2.2, 17.2.3).
 
     `base_price` is the settlement price as the books closed (17.2.4).
     """
 
     spare: SpareGoods
     party: Party
+    day: DealingDay
     base_price: int
-    dates: tuple[date, date]
-    vat_rates: tuple[Fraction, Fraction]
+    settlement_days: int
 
     def swap(self, lots: int, rate: Fraction = Fraction(0)) -> ForceSwap:
-        prices = self.base_price, second_price(self.base_price, rate, *self.dates)
-        instalments = list(map(Instalment, self.dates, prices, self.vat_rates))
-        deal = Deal(self.spare.goods, Side.BUY, lots * self.spare.terms.lot, instalments, far_off=False)
-        first, second = legs_of(deal, self.party)
+        day, goods = self.day, self.spare.goods
+        dates = day.today, day.calendar.shift(day.today, self.settlement_days)
+        instalments = day.swap(goods, dates, self.base_price, rate)
+        first, second = day.legs(self.party, goods, Side.BUY, lots * self.spare.terms.lot, instalments)
         return ForceSwap(self.spare.trade_account, first, second)
 
     def lots_to_raise(self, wanted: int) -> int:

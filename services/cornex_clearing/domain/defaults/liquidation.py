@@ -1,5 +1,6 @@
 """The clearing house turns a defaulter's collateral into roubles, by buying it (NCC 16.6.1, 16.15)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +9,7 @@ from math import ceil
 from cornex_clearing.domain.defaults.default import Default, Measure, MeasureKind
 from cornex_clearing.domain.defaults.steps import Step, TakeGoods
 from cornex_clearing.domain.ledger import OWN_FUNDS, Concerned, EntryKind, collateral, posting
+from cornex_clearing.domain.limit.portfolio import Portfolio
 from cornex_core.commodities import THOUSANDTHS, CommodityTerms, value_of
 from cornex_core.exact import rounded
 from cornex_core.explanation import Explanation, Money, Quantity
@@ -45,6 +47,18 @@ class Assets:
     account: Concerned
     currencies: tuple[HeldCurrency, ...] = ()
     goods: tuple[SpareGoods, ...] = ()
+
+
+def assets_of(portfolio: Portfolio, official_rates: Mapping[str, Decimal]) -> Assets:
+    """Currencies in order of code, and the goods that are spare today in order of Trade Account and code."""
+    currencies = (
+        HeldCurrency(code, cents, official_rates[code]) for code, cents in sorted(portfolio.currencies.items())
+    )
+    goods = (
+        SpareGoods(place.code, place.sub_account, code, free, *portfolio.market.commodity_of(code))
+        for place, code, free in portfolio.spare_goods(portfolio.today)
+    )
+    return Assets(portfolio.account, tuple(currencies), tuple(goods))
 
 
 @dataclass(slots=True)

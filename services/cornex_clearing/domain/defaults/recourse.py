@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
+from cornex_clearing.domain.account import Account, AccountKind
 from cornex_clearing.domain.ledger import (
     CAPITAL,
     HOUSE,
@@ -16,7 +17,6 @@ from cornex_clearing.domain.ledger import (
     of_member,
     posting,
 )
-from cornex_clearing.domain.single_limit import Account, Kind
 from cornex_core.explanation import Explanation
 
 # A creditor is a member, for its contribution to the default fund, or else this, for the clearing house's capital.
@@ -41,7 +41,7 @@ def fund_of(creditor: str) -> tuple[Concerned, LedgerAccount]:
 
 def backers(failed: Account, accounts_of_member: Iterable[Account]) -> list[Account]:
     """The member's other own accounts answer for one that fails (NCC 16.15). A client's never does."""
-    return [each for each in accounts_of_member if each.kind is Kind.OWN and each is not failed]
+    return [each for each in accounts_of_member if each.kind is AccountKind.OWN and each is not failed]
 
 
 class OwedToFunds:
@@ -60,7 +60,7 @@ class OwedToFunds:
 
     def charged_on(self, account: Account, debtors: Iterable[Account]) -> int:
         """An own account answers for all of its member's accounts. A client's answers only for itself."""
-        if account.kind is not Kind.OWN:
+        if account.kind is not AccountKind.OWN:
             return self.by(account.code)
         return sum(self.by(each.code) for each in debtors if each.member == account.member)
 

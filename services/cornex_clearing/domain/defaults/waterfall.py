@@ -13,6 +13,7 @@ No client's assets are used, except those of the account that failed.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.defaults.default import Default, Measure, MeasureKind
 from cornex_clearing.domain.defaults.liquidation import Assets, sell_currency, take_goods
 from cornex_clearing.domain.defaults.recourse import HOUSE_CREDITOR, Shares, backers, fund_of, pro_rata
@@ -31,7 +32,6 @@ from cornex_clearing.domain.ledger import (
     posting,
     stress,
 )
-from cornex_clearing.domain.single_limit import Account
 from cornex_core.explanation import Explanation
 
 _CLAUSE = "NCC 16.15"

@@ -1,0 +1,190 @@
+"""The choice of what to close for a missed margin call (NCC Supplement 1.2). The order is Cornex's own."""
+
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+from cornex_clearing.domain.deals import DealingDay
+from cornex_clearing.domain.defaults.closing import sale_date
+from cornex_clearing.domain.defaults.default import ClosingOrder, Delivery
+from cornex_clearing.domain.legs import Party
+from cornex_clearing.domain.limit.changes import Change, CommodityFill, FuturesFill
+from cornex_clearing.domain.limit.holding import Holding
+from cornex_clearing.domain.limit.portfolio import Portfolio
+from cornex_core.instrument import Market
+from cornex_core.side import Side
+
+
+class Readiness(IntEnum):
+    """How soon a position can be traded. The readier go first, or the whole close-out would wait for another."""
+
+    STOPPED = 0
+    CLOSED = 1
+    OPEN = 2
+
+
+@dataclass(frozen=True, slots=True)
+class BookStates:
+    """The markets that are closed by their hours, and the futures that are halted or have stopped trading."""
+
+    closed: Collection[Market] = ()
+    stopped_futures: Collection[str] = ()
+
+    def of_market(self, market: Market) -> Readiness:
+        return Readiness.CLOSED if market in self.closed else Readiness.OPEN
+
+
+@dataclass(frozen=True, slots=True)
+class ClosingTerms:
+    """What a closing trade would come to. `parties` are by Trade Account."""
+
+    day: DealingDay
+    parties: Mapping[str, Party]
+    books: BookStates = BookStates()
+
+
+class _Rank(NamedTuple):
+    readiness: Readiness
+    market_risk: int
+    asset: str
+
+
+class _Position(Protocol):
+    """All that an account has in one future or one commodity."""
+
+    @property
+    def rank(self) -> _Rank: ...
+
+    def ways_to_close(self, portfolio: Portfolio) -> Iterator[ClosingOrder]:
+        """In turn, each for the most that it could close."""
+
+    def room_for(self, order: ClosingOrder, portfolio: Portfolio) -> int:
+        """The lots that such an order may take, after those that are planned already."""
+
+    def fill(self, order: ClosingOrder, lots: int) -> Change:
+        """At the settlement price."""
+
+
+def close_out(portfolio: Portfolio, terms: ClosingTerms, futures_are_closing: bool = False) -> tuple[ClosingOrder, ...]:
+    """The riskiest positions first, and no more than would bring the limit to zero at settlement prices.
+
+    Each order is sized by the limit of the whole portfolio with all the orders before it. So if closing one leg of a
+    hedge frees nothing, the plan goes on to the other. `futures_are_closing` says that another default closes them all.
+    """
+    if futures_are_closing:
+        portfolio = portfolio.after(*(FuturesFill.closing(each, abs(each.position)) for each in _held(portfolio)))
+    positions: list[_Position] = [_FuturesPosition(each, terms.books) for each in _held(portfolio)]
+    positions += [_CommodityPosition.of(portfolio, code, terms) for code in portfolio.commodity_holdings()]
+    orders: list[ClosingOrder] = []
+    for position in sorted(positions, key=lambda each: each.rank, reverse=True):
+        for order in position.ways_to_close(portfolio):
+            if portfolio.limit >= 0:
+                return tuple(orders)
+            if (most := position.room_for(order, portfolio)) > 0:
+                lots = _fewest_lots(portfolio, position, order, most)
+                orders.append(replace(order, lots=lots))
+                portfolio = portfolio.after(position.fill(order, lots))
+    return tuple(orders)
+
+
+def all_futures(portfolio: Portfolio) -> tuple[ClosingOrder, ...]:
+    """For an acceleration (NCC 17.9.1)."""
+    return tuple(map(_closing_order, _held(portfolio)))
+
+
+def spans_markets(portfolio: Portfolio) -> bool:
+    """Whether the choice can change merely because one market opens or closes."""
+    return bool(_held(portfolio)) and any(each.position for each in portfolio.commodity_holdings().values())
+
+
+def _fewest_lots(portfolio: Portfolio, position: _Position, order: ClosingOrder, most: int) -> int:
+    """That bring the limit to zero, or else the most.
+
+    The limit rises with each lot up to a peak, and may then fall, as it does once a hedge is left with one leg.
+    """
+
+    def limit(lots: int) -> int:
+        return portfolio.limit_with(position.fill(order, lots))
+
+    def is_far_enough(lots: int) -> bool:
+        return (reached := limit(lots)) >= 0 or limit(lots + 1) < reached
+
+    lots = bisect_left(range(most), True, lo=1, key=is_far_enough)
+    return lots if limit(lots) >= 0 else most
+
+
+def _held(portfolio: Portfolio) -> list[Holding]:
+    return [each for each in portfolio.holdings().values() if each.position]
+
+
+def _closing_order(holding: Holding) -> ClosingOrder:
+    return ClosingOrder(holding.future.code, Side.SELL if holding.position > 0 else Side.BUY, abs(holding.position))
+
+
+@dataclass(frozen=True, slots=True)
+class _FuturesPosition:
+    holding: Holding
+    books: BookStates
+
+    @property
+    def rank(self) -> _Rank:
+        code = self.holding.future.code
+        readiness = Readiness.STOPPED if code in self.books.stopped_futures else self.books.of_market(Market.FUTURES)
+        return _Rank(readiness, self.holding.market_risk, code)
+
+    def ways_to_close(self, portfolio: Portfolio) -> Iterator[ClosingOrder]:
+        yield _closing_order(self.holding)
+
+    def room_for(self, order: ClosingOrder, portfolio: Portfolio) -> int:
+        return order.lots
+
+    def fill(self, order: ClosingOrder, lots: int) -> Change:
+        return FuturesFill.closing(self.holding, lots)
+
+
+@dataclass(frozen=True, slots=True)
+class _CommodityPosition:
+    commodity: str
+    side: Side
+    lot: int
+    rank: _Rank
+    terms: ClosingTerms
+
+    @classmethod
+    def of(cls, portfolio: Portfolio, commodity: str, terms: ClosingTerms) -> "_CommodityPosition":
+        position, priced = portfolio.commodity_holdings()[commodity].position, portfolio.market.commodities[commodity]
+        rank = _Rank(terms.books.of_market(Market.COMMODITIES), priced.market_risk(abs(position)), commodity)
+        return cls(commodity, Side.SELL if position > 0 else Side.BUY, priced.terms.lot, rank, terms)
+
+    def ways_to_close(self, portfolio: Portfolio) -> Iterator[ClosingOrder]:
+        """Contracts are offset on their own dates, the latest first. Then goods in store are sold."""
+        places: list[tuple[date, str, str, int]] = [
+            (day, each.code, goods, -self.side * net.quantity)
+            for each in portfolio.trade_accounts
+            for (goods, day), net in each.nets.items()
+            if day >= portfolio.today
+        ]
+        places.sort(reverse=True)
+        if self.side is Side.SELL:
+            day = sale_date(portfolio.today, self.terms.day.calendar)
+            places += [(day, code, goods, held.collateral) for (code, goods), held in sorted(portfolio.goods.items())]
+        for day, code, goods, quantity in places:
+            if portfolio.market.goods[goods].commodity == self.commodity:
+                yield ClosingOrder(goods, self.side, quantity // self.lot, Delivery(code, day))
+
+    def room_for(self, order: ClosingOrder, portfolio: Portfolio) -> int:
+        """It never turns the position round, and a sale takes no goods that another contract needs."""
+        assert order.delivery
+        most = abs(portfolio.commodity_holdings()[self.commodity].position)
+        if self.side is Side.SELL:
+            most = min(most, portfolio.unpromised(order.delivery.trade_account, order.asset, order.delivery.settles_on))
+        return min(order.lots, most // self.lot)
+
+    def fill(self, order: ClosingOrder, lots: int) -> Change:
+        assert order.delivery
+        day, goods, place = self.terms.day, order.asset, order.delivery.trade_account
+        forward = day.forward(goods, order.delivery.settles_on, day.price_of(goods))
+        return CommodityFill(place, day.legs(self.terms.parties[place], goods, self.side, lots * self.lot, forward))
