@@ -13,7 +13,7 @@ from cornex_clearing.defaults.balancing_markets import BalancingMarket, Forwards
 from cornex_clearing.defaults.base_prices import BasePrices
 from cornex_clearing.defaults.books import BookWatch, books_by_market
 from cornex_clearing.defaults.closing_plans import ClosingPlans
-from cornex_clearing.defaults.closing_timers import ClosingTimers
+from cornex_clearing.defaults.closing_timers import MARKET_TURN_TIMER, ClosingTimers
 from cornex_clearing.defaults.closings import Closings
 from cornex_clearing.defaults.compensation import Compensation
 from cornex_clearing.defaults.cover_check import CoverCheck
@@ -53,6 +53,7 @@ class DefaultsParts:
         SettlementDayRpcs(runtime, desk).register(service, house.timetable)
         DefaultRpcs(runtime, desk).register(service, house.balancing, house.deciding, house.decisions)
         service.on(TradeMade, house.closings.trade_made)  # After the trade has been accepted for clearing.
+        service.timers[MARKET_TURN_TIMER] = house.closings.market_turned
 
     @cached_property
     def obligations(self) -> Obligations:

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.account import Account
-from cornex_clearing.domain.defaults.close_out import BookStates
+from cornex_clearing.domain.defaults.closing_hours import BookStates, book_states
 from cornex_clearing.domain.defaults.default import ClosingOrder
 from cornex_core.instrument import Market
 from cornex_core.side import Side
@@ -58,11 +58,13 @@ def books_by_market(directory: Directory, accounts: AccountRegister) -> dict[Mar
 
 @dataclass
 class BookWatch:
+    """Tells which of an account's positions could be traded now, or at least within the `wait` for offers."""
+
     wait: timedelta
     _directory: Directory
     _halts: KeptHalts
 
     def states(self, account: Account, now: datetime) -> BookStates:
-        today = self._directory.schedule.date_of(now)
-        futures = (each.future.contract for each in account.futures.all().values())
-        return BookStates((), {each.code for each in futures if each.expiry < today or self._halts.cover(each.code)})
+        held = account.futures.all()
+        hours, halted = {each: self._directory.hours(each) for each in Market}, set(filter(self._halts.cover, held))
+        return book_states(hours, (each.future.contract for each in held.values()), halted, now, self.wait)

@@ -1,11 +1,11 @@
-"""Each default's timer for the next try of its closing orders. It only ever moves earlier, until it fires."""
+"""When closing orders are tried again. A default has one timer, which only ever moves earlier until it fires."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from cornex_clearing.defaults.books import Books
-from cornex_clearing.domain.defaults.closing import FOLLOW_UP, next_try
+from cornex_clearing.domain.defaults.closing_hours import FOLLOW_UP, next_try, next_turn
 from cornex_clearing.domain.defaults.default import ClosingOrder, Default
 from cornex_core.instrument import Market
 from cornex_core.side import Side
@@ -13,6 +13,8 @@ from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
 
 CLOSING_TIMER = "closing"
+# One for all defaults: it has them planned again when a market opens or closes.
+MARKET_TURN_TIMER = "closing_turn"
 
 
 @dataclass
@@ -35,6 +37,9 @@ class ClosingTimers:
         """For the offers that are in the books already."""
         offered = (order for order in default.orders if self._books[order.market].may_have_offer(order))
         self._try_after(tx, default, offered, tx.actual_time, self.wait)
+
+    def review_at_next_turn(self, tx: Transaction) -> None:
+        tx.timers.set(MARKET_TURN_TIMER, "", next_turn(map(self._directory.hours, Market), tx.actual_time))
 
     def follow_up(self, tx: Transaction, default: Default) -> None:
         self._try_after(tx, default, default.orders, tx.actual_time, FOLLOW_UP)

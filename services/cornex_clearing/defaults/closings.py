@@ -15,6 +15,7 @@ from cornex_clearing.defaults.decisions import Decisions
 from cornex_clearing.defaults.records import order_message
 from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.defaults.close_out import spans_markets
 from cornex_clearing.domain.defaults.closing import ORDERS_LAST, lapse_of_sale, reason_to_end, trade_particulars
 from cornex_clearing.domain.defaults.decisions import Circumstances
 from cornex_clearing.domain.defaults.default import ClosingOrder, Default, DefaultKind, MeasureKind
@@ -93,10 +94,16 @@ class Closings:
         for default in self._defaults.register.waiting_for_offers():
             self.review_default(tx, default)
 
+    def market_turned(self, tx: Transaction, _: str) -> None:
+        """A close-out turns to the positions whose books are open."""
+        for default in self._defaults.register.waiting_for_offers():
+            if default.kind is DefaultKind.MARGIN_CALL:
+                self.review_default(tx, default)
+
     def review_default(self, tx: Transaction, default: Default) -> None:
         """A member that has put things right does not wait for the next try."""
         if self._replan(tx, default):
-            self._timers.wait_for_offers(tx, default)
+            self._wait(tx, default)
 
     def stop_buy_ins(self, tx: Transaction, today: date) -> None:
         """For sales whose day has come. Their defaults are still to be saved."""
@@ -124,7 +131,12 @@ class Closings:
         elif may_trade:
             if default.orders != tried:
                 self._timers.follow_up(tx, default)
-            self._timers.wait_for_offers(tx, default)
+            self._wait(tx, default)
+
+    def _wait(self, tx: Transaction, default: Default) -> None:
+        self._timers.wait_for_offers(tx, default)
+        if default.kind is DefaultKind.MARGIN_CALL and spans_markets(self._plans.of_default(tx, default).portfolio):
+            self._timers.review_at_next_turn(tx)
 
     def _replan(self, tx: Transaction, default: Default) -> bool:
         """Bring the default's orders up to date, or end its closing. Returns whether it has orders to trade today."""

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cornex_clearing.domain.defaults.close_out import BookStates, ClosingTerms, close_out, spans_markets
+from cornex_clearing.domain.defaults.close_out import ClosingTerms, close_out, spans_markets
+from cornex_clearing.domain.defaults.closing_hours import BookStates
 from cornex_clearing.domain.defaults.closing_plans import AccountToClose
 from cornex_clearing.domain.defaults.default import ClosingOrder, DefaultKind, Delivery, FailedSale
 from cornex_clearing.domain.legs import Cover
@@ -17,7 +18,7 @@ from cornex_core.side import Side
 from tests.unit.contracts import brent
 from tests.unit.defaults.scene import DAY, PARTY, ROUBLE, TONNE, default, forward, march, portfolio
 
-TERMS = ClosingTerms(DAY, {"A": PARTY})
+TERMS = ClosingTerms(DAY, {"A": PARTY}, BookStates())
 
 
 class Netted:

@@ -13,13 +13,16 @@ from cornex_clearing.domain.defaults.balancing import (
     lots_to_trade,
     order_to_balance,
 )
-from cornex_clearing.domain.defaults.closing import lapse_of_sale, next_try, reason_to_end, trade_particulars
+from cornex_clearing.domain.defaults.closing import lapse_of_sale, reason_to_end, trade_particulars
+from cornex_clearing.domain.defaults.closing_hours import BookStates, book_states, next_try, next_turn
 from cornex_clearing.domain.defaults.decisions import DecisionKind
 from cornex_clearing.domain.defaults.default import ClosingOrder, DefaultKind, Delivery
+from cornex_core.instrument import Market
 from cornex_core.side import Side
 from cornex_core.trading_hours import CommodityHours, FuturesHours
 from cornex_sentences import sentence
 from tests.refusals import rule_refuses
+from tests.unit.contracts import brent
 from tests.unit.defaults.scene import CALENDAR, PRICE, ROUBLE, SCHEDULE, TONNE, account, at, decided, default, march
 
 FUTURES, FORWARDS = FuturesHours(SCHEDULE), CommodityHours(SCHEDULE, time(10), time(16))
@@ -59,6 +62,26 @@ def test_a_try_is_always_later_and_finds_its_book_open(hours, seconds, minutes):
     due = next_try(hours, now, timedelta(minutes=minutes))
     assert due > now
     assert hours.is_open(due)
+
+
+@pytest.mark.parametrize(
+    ("now", "closed", "stopped", "turn"),
+    [
+        ("03:00", set(Market), {"HALTED"}, at("07:00")),
+        ("07:00", {Market.COMMODITIES}, {"HALTED"}, at("10:00")),
+        ("10:00", set(), {"HALTED"}, at("14:00")),
+        ("14:00", set(), {"HALTED"}, at("14:05")),
+        ("15:59", set(), {"HALTED"}, at("16:00")),
+        ("16:00", {Market.COMMODITIES}, {"HALTED"}, at("18:50")),
+        ("18:50", {Market.COMMODITIES}, {"HALTED", "EXPIRING"}, at("19:05")),
+        ("23:50", set(Market), {"HALTED", "EXPIRING"}, at("07:00", 2)),
+    ],
+)
+def test_which_books_a_close_out_can_count_on_through_the_day(now, closed, stopped, turn):
+    hours = {Market.FUTURES: FUTURES, Market.COMMODITIES: FORWARDS}
+    futures = [brent(code="F"), brent(code="HALTED"), brent(code="EXPIRING", expiry=march(1))]
+    assert book_states(hours, futures, {"HALTED"}, at(now), WAIT) == BookStates(closed, stopped)
+    assert next_turn(hours.values(), at(now)) == turn
 
 
 @pytest.mark.parametrize(

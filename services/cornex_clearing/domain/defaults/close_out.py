@@ -1,14 +1,14 @@
 """The choice of what to close for a missed margin call (NCC Supplement 1.2). The order is Cornex's own."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
-from enum import IntEnum
 from typing import NamedTuple, Protocol
 
 from cornex_clearing.domain.deals import DealingDay
 from cornex_clearing.domain.defaults.closing import sale_date
+from cornex_clearing.domain.defaults.closing_hours import BookStates, Readiness
 from cornex_clearing.domain.defaults.default import ClosingOrder, Delivery
 from cornex_clearing.domain.legs import Party
 from cornex_clearing.domain.limit.changes import Change, CommodityFill, FuturesFill
@@ -18,32 +18,13 @@ from cornex_core.instrument import Market
 from cornex_core.side import Side
 
 
-class Readiness(IntEnum):
-    """How soon a position can be traded. The readier go first, or the whole close-out would wait for another."""
-
-    STOPPED = 0
-    CLOSED = 1
-    OPEN = 2
-
-
-@dataclass(frozen=True, slots=True)
-class BookStates:
-    """The markets that are closed by their hours, and the futures that are halted or have stopped trading."""
-
-    closed: Collection[Market] = ()
-    stopped_futures: Collection[str] = ()
-
-    def of_market(self, market: Market) -> Readiness:
-        return Readiness.CLOSED if market in self.closed else Readiness.OPEN
-
-
 @dataclass(frozen=True, slots=True)
 class ClosingTerms:
     """What a closing trade would come to. `parties` are by Trade Account."""
 
     day: DealingDay
     parties: Mapping[str, Party]
-    books: BookStates = BookStates()
+    books: BookStates
 
 
 class _Rank(NamedTuple):
@@ -132,8 +113,7 @@ class _FuturesPosition:
     @property
     def rank(self) -> _Rank:
         code = self.holding.future.code
-        readiness = Readiness.STOPPED if code in self.books.stopped_futures else self.books.of_market(Market.FUTURES)
-        return _Rank(readiness, self.holding.market_risk, code)
+        return _Rank(self.books.of_future(code), self.holding.market_risk, code)
 
     def ways_to_close(self, portfolio: Portfolio) -> Iterator[ClosingOrder]:
         yield _closing_order(self.holding)

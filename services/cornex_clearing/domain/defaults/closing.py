@@ -1,7 +1,7 @@
-"""How long a default's closing goes on, and when its orders are tried again (NCC 16.2, 16.4, 16.16, Supplement 1)."""
+"""How long a default's closing goes on, and how its trades are recorded (NCC 16.2, 16.4, 16.16, 17.6)."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 
 from cornex_clearing.domain.defaults.decisions import Circumstances
@@ -9,12 +9,9 @@ from cornex_clearing.domain.defaults.default import ClosingOrder, Default, Defau
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.explanation import Explanation, Term
 from cornex_core.side import Side
-from cornex_core.trading_hours import TradingHours
 
 # Goods that are sold for a default settle on the third settlement day (17.5.5), and are on offer for as long.
 SALE_SETTLEMENT_DAYS = 3
-# The wait before orders that have changed are sent again, and the least time before a close at which they are sent.
-FOLLOW_UP = timedelta(minutes=1)
 # Orders that reach matching later than this rest on old state, and do not trade.
 ORDERS_LAST = timedelta(minutes=5)
 
@@ -52,19 +49,6 @@ def lapse_of_sale(
     if on_sale and default.found_on <= calendar.shift(today, -SALE_SETTLEMENT_DAYS):
         return Explanation("regime.not_bought", days=SALE_SETTLEMENT_DAYS)
     return None
-
-
-def next_try(hours: TradingHours, now: datetime, wait: timedelta) -> datetime:
-    """When to try an order again: after the wait, within the hours of its own book.
-
-    The wait lets others offer better. It begins when the book opens, and is cut short where it would pass the close.
-    """
-    soon = now + FOLLOW_UP
-    if not hours.is_open(soon):
-        start = hours.next_opening(soon)
-    else:
-        start = now if hours.is_open(now) else hours.next_opening(now)
-    return min(start + wait, hours.next_close(max(start, soon)) - FOLLOW_UP)
 
 
 def trade_particulars(side: Side, lots: int, asset: str, price: Decimal, trade_id: int | None = None) -> Explanation:
