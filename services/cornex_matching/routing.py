@@ -1,28 +1,29 @@
 """Which shard of matching answers a call. A future's book is on one shard, and everything else is on shard 0."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import aclosing
 from typing import Any
 
 from cornex.api.matching.v1 import matching_pb2 as api
 from cornex.api.matching.v1.order_book_pb2 import OrderCommand
-from cornex_matching.routed_batches import route_batches
+from cornex_core.refusal import Refusal
+from cornex_matching.order_entry.routed_batches import route_batches
+from cornex_reference.directory import Directory
 from cornex_runtime.rpc.routing import Router, ShardCalls
-from cornex_runtime.runtime import Runtime
 
 _BY_CONTRACT = ("PlaceOrder", "GetBook", "WatchMarket", "CancelOrders", "ListOrders")
 _BY_ORDER = ("ReplaceOrder", "CancelOrder")
 
 
 class MatchingRouter(Router):
-    def __init__(self, runtime: Runtime) -> None:
+    def __init__(self, directory: Directory, refresh_directory: Callable[[], Awaitable[None]]) -> None:
         super().__init__()
-        self._runtime = runtime
+        self._directory = directory
+        self._refresh_directory = refresh_directory
         self.register("SubmitBatches", self.submit_batches)
         self.register("CancelOrders", self.cancel_orders)
         self.register("ListOrders", self.list_orders)
         self.register("ListOffers", self.list_offers)
-        self._directory = runtime.directory
 
     def answer(self, shards: ShardCalls, request: Any) -> Any:
         if shards.rpc.arity == "unary_stream":
@@ -45,10 +46,11 @@ class MatchingRouter(Router):
 
     async def _learn_of(self, codes: set[str]) -> None:
         """Another shard may have heard of a contract first, and taken an order that is now being sent again."""
-        if any(
-            code not in self._directory.contracts and code not in self._directory.cleared.contracts for code in codes
-        ):
-            await self._runtime.refresh_directory()
+        try:
+            for code in codes:
+                self._directory.instrument(code)
+        except Refusal:
+            await self._refresh_directory()
 
     def submit_batches(
         self, shards: ShardCalls, batches: AsyncIterator[api.OrderBatch]

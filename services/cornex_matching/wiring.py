@@ -1,83 +1,183 @@
+"""Which parts matching has, and what each is given."""
+
+from collections.abc import Callable
+from functools import partial
+
 from cornex.api.clearing.v1 import events_pb2 as clearing
-from cornex.api.matching.v1.events_pb2 import (
-    HaltChanged,
-    OrderChanged,
-    PeriodEnded,
-    PhaseChanged,
-    TradeMade,
-    TradingMonthEnded,
-)
-from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, MonthEnded, RiskParametersChanged
+from cornex.api.matching.v1 import events_pb2 as events
+from cornex.api.matching.v1 import matching_pb2 as api
+from cornex.api.matching.v1 import order_book_pb2 as book_api
+from cornex.api.registry.v1 import events_pb2 as registry
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
-from cornex_matching import store
-from cornex_matching.accounts import Accounts
-from cornex_matching.balancing_trades import BalancingTrades
-from cornex_matching.book_views import BookViews
-from cornex_matching.books import Books
-from cornex_matching.closing_orders import ClosingOrders
-from cornex_matching.commodity_session import LAPSE_TIMER, CommoditySession
-from cornex_matching.halts import Halts
+from cornex_matching.books.accounts import AccountChanges, load_accounts
+from cornex_matching.books.closing_orders import ClosingOrders
+from cornex_matching.books.forced_cancels import ForcedCancels
+from cornex_matching.books.live_books import LiveBooks, load_books
+from cornex_matching.books.recorder import LAPSE_TIMER
+from cornex_matching.domain.books.accounts import AccountRegister
+from cornex_matching.domain.books.markets import Markets
 from cornex_matching.lots.wiring import wire_lot_sessions
+from cornex_matching.market_data.executions import ExecutionRpcs, relay_execution
+from cornex_matching.market_data.read_model import CommittedBooks
+from cornex_matching.market_data.rpc import MarketDataRpcs
 from cornex_matching.mini_sessions.wiring import wire_mini_sessions
-from cornex_matching.order_desk import OrderDesk
-from cornex_matching.order_gate import OrderGate
+from cornex_matching.order_entry.mass_cancel import MassCancel
+from cornex_matching.order_entry.queue import OrderQueue
+from cornex_matching.order_entry.round import Round
+from cornex_matching.order_entry.round_loop import RoundLoop
+from cornex_matching.order_entry.rpc import OrderRpcs
 from cornex_matching.routing import MatchingRouter
-from cornex_matching.rpc import MatchingRpcs
-from cornex_matching.streams import relay_execution
-from cornex_matching.trade_register import made_on_another_shard
-from cornex_matching.trading_day import BACK_UP_TIMER, OPENING_TIMER, PHASE_TIMER, PULSE_TIMER, TradingDay
-from cornex_reference.kept_prices import CommodityPrices
+from cornex_matching.trades.balancing import BalancingTrades
+from cornex_matching.trades.register import made_on_another_shard
+from cornex_matching.trades.rpc import TradeRpcs
+from cornex_matching.trading_day.commodity_close import close_commodity_books
+from cornex_matching.trading_day.conditions import TradingConditions
+from cornex_matching.trading_day.futures_timetable import PHASE_TIMER, FuturesTimetable
+from cornex_matching.trading_day.halts import Halts
+from cornex_matching.trading_day.interruptions import LATE_OPENING_TIMER, PULSE_TIMER, RESUME_TIMER, Interruptions
+from cornex_matching.trading_day.rpc import HaltRpcs
+from cornex_reference.directory import Directory
+from cornex_reference.wiring import wire_directory
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.events.markers import Markers
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
+# The registry's events that change what `Markets` copies from the directory.
+_CHANGES_OF_TERMS = (
+    registry.CalendarChanged,
+    registry.ContractCreated,
+    registry.RiskParametersChanged,
+    registry.ClearingTermsChanged,
+    registry.CommodityContractCreated,
+)
+
 
 def wire(runtime: Runtime, service: Service) -> None:
-    directory = runtime.directory
-    accounts = Accounts()
-    prices = CommodityPrices(store.commodity_prices, directory)
-    session = CommoditySession(directory, prices, runtime.settings.venue.clearing)
+    directory = wire_directory(runtime, service)
     markers = Markers(runtime.name, runtime.settings.shards, service)
-    books = Books(directory, accounts, session, runtime.shard)
-    halts = Halts(directory, markers, runtime.shard)
-    day = TradingDay(directory, books, halts, markers, runtime.settings.clock == "real")
-    desk = OrderDesk(directory, accounts, books, day, session, runtime.settings.limits.open_orders_per_account)
-    gate = OrderGate(runtime, desk, books)
-    closing_orders = ClosingOrders(directory, accounts, books, desk, day, session, markers)
+    conditions = _keep_conditions(service, directory)
+
+    def markets() -> Markets:
+        return conditions.state.markets()
+
+    accounts = _keep_accounts(service)
+    max_open_orders = runtime.settings.limits.open_orders_per_account
+    books = service.keep(partial(load_books, accounts, markets, runtime.shard, max_open_orders))
 
     service.on_order_path = True
-    service.loaders += [accounts.load, prices.load, books.load, halts.load, day.load]
-    service.starters += [day.tell_day, day.watch_for_outages]
-    service.tasks.append(gate.serve)
-    service.queues["orders"] = gate.waiting
-    service.timers[PHASE_TIMER] = day.enter_phase
-    service.timers[PULSE_TIMER] = day.pulse
-    service.timers[BACK_UP_TIMER] = day.back_up
-    service.timers[OPENING_TIMER] = day.opening_is_late
-    service.timers[LAPSE_TIMER] = books.end_commodity_day
-    service.on(CalendarChanged, day.calendar_changed)
-    service.on(PhaseChanged, day.phase_announced)
-    service.on(MonthEnded, lambda tx, event, _: markers.emit(tx, TradingMonthEnded(month=event.month)))
-    service.on(RiskParametersChanged, lambda *_: day.forget_price_limits())
-    service.on(MemberChanged, books.member_changed)
-    service.on(CommodityPriceSet, prices.price_set)
-    service.on(clearing.AccountOpened, accounts.account_opened)
-    service.on(clearing.TradeAccountChanged, accounts.trade_account_changed)
-    service.on(clearing.ClientPorted, accounts.client_ported)
-    service.on(clearing.ClearingCompleted, day.clearing_completed)
-    service.on(clearing.PriceApplied, day.price_applied)
-    service.on(clearing.OrdersStopped, books.orders_stopped)
-    service.on(clearing.ClosingOrdered, closing_orders.closing_ordered)
-    service.rpcs.append(MatchingRpcs(runtime, gate, desk, halts, BookViews(directory, books, day, session)))
+    _wire_books(service, books, markers)
+    _wire_trading_day(runtime, service, directory, conditions, books, markers)
+    _wire_order_entry(runtime, service, directory, books)
+    _wire_market_data(runtime, service, directory, books)
+    _wire_trades(runtime, service, directory, accounts, markets)
     if runtime.shard_count > 1:
-        service.router = MatchingRouter(runtime)
+        service.router = MatchingRouter(directory, runtime.refresh_directory)
+    if not runtime.shard:
+        wire_mini_sessions(runtime, service, directory)
+        wire_lot_sessions(runtime, service, directory)
+
+
+def _keep_conditions(service: Service, directory: Directory) -> Kept[TradingConditions]:
+    """It comes before the other parts, whose handlers of the same events must find the new terms."""
+    conditions = service.keep(partial(TradingConditions, directory))
+    for event_type in _CHANGES_OF_TERMS:
+        service.on(event_type, lambda *_: conditions.state.terms_changed())
+    service.on(CommodityPriceSet, lambda tx, event, at: conditions.state.keep_commodity_price(tx, event, at))
+    return conditions
+
+
+def _keep_accounts(service: Service) -> Kept[AccountRegister]:
+    accounts = service.keep(load_accounts)
+    changes = AccountChanges(accounts)
+    service.on(clearing.AccountOpened, changes.account_opened)
+    service.on(clearing.TradeAccountChanged, changes.trade_account_changed)
+    service.on(clearing.ClientPorted, changes.client_ported)
+    return accounts
+
+
+def _wire_books(service: Service, books: Kept[LiveBooks], markers: Markers) -> None:
+    forced_cancels = ForcedCancels(books)
+    service.on(registry.MemberChanged, forced_cancels.member_changed)
+    service.on(clearing.OrdersStopped, forced_cancels.orders_stopped)
+    service.on(clearing.ClosingOrdered, ClosingOrders(books, markers).closing_ordered)
+
+
+def _wire_trading_day(
+    runtime: Runtime,
+    service: Service,
+    directory: Directory,
+    conditions: Kept[TradingConditions],
+    books: Kept[LiveBooks],
+    markers: Markers,
+) -> None:
+    halts, rpcs = Halts(directory, conditions, markers, runtime.shard), HaltRpcs(runtime, directory)
+    interruptions = Interruptions(conditions, halts, runtime.shard, runtime.settings.clock == "real")
+    timetable = FuturesTimetable(conditions, books, interruptions, markers, runtime.shard)
+
+    service.starters += [timetable.tell_day, interruptions.watch_for_outages]
+    service.timers |= {
+        PHASE_TIMER: timetable.enter_phase,
+        PULSE_TIMER: interruptions.pulse,
+        RESUME_TIMER: interruptions.resume,
+        LATE_OPENING_TIMER: interruptions.opening_is_late,
+        LAPSE_TIMER: partial(close_commodity_books, books),
+    }
+    service.on(registry.CalendarChanged, timetable.calendar_changed)
+    service.on(registry.MonthEnded, lambda tx, event, _: markers.emit(tx, events.TradingMonthEnded(month=event.month)))
+    service.on(events.PhaseChanged, timetable.phase_announced)
+    service.on(clearing.ClearingCompleted, timetable.clearing_completed)
+    service.on(clearing.PriceApplied, timetable.price_applied)
     if runtime.shard:
-        markers.on_proposal(PeriodEnded, day.own_tops)
-        markers.on_proposal(HaltChanged, halts.copy)
-        service.on(HaltChanged, lambda tx, event, _: halts.copy(tx, event))
-    else:
-        service.on(TradeMade, made_on_another_shard)
-        service.on(clearing.BalancingTradeMade, BalancingTrades(directory, accounts).trade_made)
-        service.on(OrderChanged, relay_execution)
-        wire_mini_sessions(runtime, service)
-        wire_lot_sessions(runtime, service)
+        markers.on_proposal(events.PeriodEnded, timetable.own_tops)
+        markers.on_proposal(events.HaltChanged, halts.copy)
+        service.on(events.HaltChanged, lambda tx, event, _: halts.copy(tx, event))
+    service.write(book_api.HaltTradingRequest, halts.halt, after=rpcs.wait_until_in_force)
+    service.write(book_api.ResumeTradingRequest, halts.resume, reach=["matching"])
+    service.call(book_api.ListHaltsRequest, rpcs.list_halts)
+
+
+def _wire_order_entry(runtime: Runtime, service: Service, directory: Directory, books: Kept[LiveBooks]) -> None:
+    queue = OrderQueue(runtime.settings.limits.queue_size)
+    new_round = partial(Round, books, runtime.receipts, directory, runtime.shard)
+    rpcs = OrderRpcs(runtime, queue, new_round)
+
+    async def run_rounds() -> None:
+        await RoundLoop(queue, new_round, runtime.writer, runtime.peers, runtime.shard).serve(runtime.epoch)
+
+    service.tasks.append(run_rounds)
+    service.queues["orders"] = queue.waiting_submissions
+    service.call(api.PlaceOrderRequest, rpcs.place_order)
+    service.call(api.PlaceCombinedOrderRequest, rpcs.place_combined_order)
+    service.call(api.ReplaceOrderRequest, rpcs.replace_order)
+    service.call(api.CancelOrderRequest, rpcs.cancel_order)
+    service.stream(api.OrderBatch, rpcs.submit_batches)
+    service.write(api.CancelOrdersRequest, MassCancel(directory, books).cancel_orders)
+
+
+def _wire_market_data(runtime: Runtime, service: Service, directory: Directory, books: Kept[LiveBooks]) -> None:
+    committed = CommittedBooks(books)
+    rpcs = MarketDataRpcs(runtime, directory, committed)
+    service.read_models.append(committed)
+    service.call(api.GetBookRequest, rpcs.get_book)
+    service.call(api.ListOrdersRequest, rpcs.list_orders)
+    service.call(book_api.ListOffersRequest, rpcs.list_offers)
+    service.stream(api.WatchMarketRequest, rpcs.watch_market)
+    service.stream(api.WatchExecutionsRequest, ExecutionRpcs(runtime).watch_executions)
+    if not runtime.shard:
+        service.on(events.OrderChanged, relay_execution)
+
+
+def _wire_trades(
+    runtime: Runtime,
+    service: Service,
+    directory: Directory,
+    accounts: Kept[AccountRegister],
+    markets: Callable[[], Markets],
+) -> None:
+    rpcs = TradeRpcs(runtime, directory)
+    service.call(api.ListTradesRequest, rpcs.list_trades)
+    service.call(api.GetRecentTradesRequest, rpcs.get_recent_trades)
+    if not runtime.shard:
+        service.on(events.TradeMade, made_on_another_shard)
+        service.on(clearing.BalancingTradeMade, BalancingTrades(directory, accounts, markets).trade_made)

@@ -6,11 +6,10 @@ from functools import partial
 
 import liquibook
 
-from cornex_matching.domain.order import CancelReason, Order, OrderType
-from cornex_matching.domain.order_book import OrderBook
+from cornex_matching.domain.books.book import OrderBook
+from cornex_matching.domain.books.order import IOC, CancelReason, Order, OrderType
 from tests.benchmarks.timing import in_turns, show
-from tests.benchmarks.workload import Deaf, Workload
-from tests.market import BRENT
+from tests.benchmarks.workload import FUTURE, Deaf, Workload
 
 COMMANDS = 100_000
 TURNS = 9
@@ -20,7 +19,7 @@ TheirBook = liquibook.liquibook_book_OrderBook
 
 def our_orders(steps):
     return {
-        step.order_id: Order(step.order_id, step.order_id, step.account, BRENT, step.side, step.do, *step[-2:], None)
+        step.order_id: Order(step.order_id, step.order_id, step.account, FUTURE, step.side, step.do, *step[-2:], None)
         for step in steps
         if isinstance(step.do, OrderType)
     }
@@ -36,10 +35,10 @@ def their_orders(steps):
 
 
 def our_inserts(steps):
-    orders, place = our_orders(steps).values(), OrderBook(Deaf()).place
+    orders, place, deaf = our_orders(steps).values(), OrderBook().place, Deaf()
     started_at = time.perf_counter()
     for order in orders:
-        place(order)
+        place(order, deaf)
     return time.perf_counter() - started_at
 
 
@@ -52,15 +51,15 @@ def their_inserts(steps):
 
 
 def our_mix(steps):
-    orders, book, requested = our_orders(steps), OrderBook(Deaf()), CancelReason.REQUESTED
+    orders, book, requested, deaf = our_orders(steps), OrderBook(), CancelReason.REQUESTED, Deaf()
     started_at = time.perf_counter()
     for do, order_id, _, _, price, quantity in steps:
         if do == "replace":
-            book.replace(orders[order_id], price, quantity, order_id, None)
+            book.replace(orders[order_id], price, quantity, order_id, None, deaf)
         elif do == "cancel":
-            book.cancel(orders[order_id], requested)
+            book.cancel(orders[order_id], requested, deaf)
         else:
-            book.place(orders[order_id])
+            book.place(orders[order_id], deaf)
     return time.perf_counter() - started_at
 
 
@@ -75,7 +74,7 @@ def their_mix(steps):
         elif do == "cancel":
             book.cancel(orders[order_id])
         else:
-            book.add(orders[order_id], ioc if do == "ioc" else 0)
+            book.add(orders[order_id], ioc if do is IOC else 0)
     return time.perf_counter() - started_at
 
 

@@ -13,11 +13,12 @@ from cornex.api.matching.v1.matching_pb2 import OrderBatch
 from cornex.session import BATCHES_IN_FLIGHT
 from cornex_core.exact import scaled_text
 from cornex_core.side import Side
-from cornex_matching.domain.order import Account, CancelReason, Order, OrderType
-from cornex_matching.domain.order_book import OrderBook
-from cornex_matching.messages import WIRE_TYPES
+from cornex_matching.books.encoding import WIRE_TYPES
+from cornex_matching.domain.books.book import OrderBook
+from cornex_matching.domain.books.order import DAY, IOC, Account, CancelReason, Order, OrderType
 from cornex_reference.conversions import WIRE_SIDES
 from tests.market import BRENT
+from tests.unit.contracts import brent
 
 BATCH_SIZE = 100
 IN_FLIGHT_COMMANDS = (BATCHES_IN_FLIGHT + 1) * BATCH_SIZE
@@ -27,12 +28,13 @@ WIDTH_TICKS = 375
 CROSSING_SHARES = 0.02, 0.04
 LARGEST_QUANTITY = 100
 SIDES = tuple(Side)
+FUTURE = brent(code=BRENT)
 
 
 class Step(NamedTuple):
     """`do` is an order's type, "cancel" or "replace"."""
 
-    do: str
+    do: OrderType | str
     order_id: int
     account: Account
     side: Side
@@ -60,7 +62,7 @@ class Workload(Deaf):
         self._accounts = [Account(code, "", code) for code in account_codes(accounts)]
         self._wanted = resting
         self.resting = 0
-        self._book = OrderBook(self)
+        self._book = OrderBook()
         self._orders = []
         self._unanswered = deque()
         self._commands = 0
@@ -77,7 +79,7 @@ class Workload(Deaf):
         self.resting -= (not incoming.open) + (not resting.open)
 
     def opening(self):
-        steps = [self._place(OrderType.DAY, crossing=False) for _ in range(self._wanted)]
+        steps = [self._place(DAY, crossing=False) for _ in range(self._wanted)]
         self._commands += IN_FLIGHT_COMMANDS
         return steps
 
@@ -98,16 +100,16 @@ class Workload(Deaf):
             self._orders.append(self._unanswered.popleft()[1])
         draw, crossing = self._choose.random(), self._choose.random() < CROSSING_SHARES[self.resting > self._wanted]
         if draw < 0.09:
-            return self._place(OrderType.DAY, crossing)
+            return self._place(DAY, crossing)
         if draw < 0.12:
-            return self._place(OrderType.IOC, crossing=True)
+            return self._place(IOC, crossing=True)
         order = self._open_order()
         if draw < 0.18:
-            self._book.cancel(order, CancelReason.REQUESTED)
+            self._book.cancel(order, CancelReason.REQUESTED, self)
             return Step("cancel", order.order_id, order.account, order.side, order.price, 0)
         while (price := self._price(order.side, crossing)) == order.price:
             crossing = False
-        self._book.replace(order, price, order.quantity, next(self._numbers), None)
+        self._book.replace(order, price, order.quantity, next(self._numbers), None, self)
         return Step("replace", order.order_id, order.account, order.side, price, order.quantity)
 
     def _open_order(self):
@@ -130,11 +132,11 @@ class Workload(Deaf):
     def _place(self, kind, crossing):
         side, account = self._choose.choice(SIDES), self._choose.choice(self._accounts)
         price = self._price(side, crossing)
-        quantity = 1 if kind is OrderType.IOC else self._choose.randint(1, LARGEST_QUANTITY)
+        quantity = 1 if kind is IOC else self._choose.randint(1, LARGEST_QUANTITY)
         number = next(self._numbers)
-        order = Order(number, number, account, BRENT, side, kind, price, quantity, None)
+        order = Order(number, number, account, FUTURE, side, kind, price, quantity, None)
         self._unanswered.append((self._commands + IN_FLIGHT_COMMANDS, order))
-        self._book.place(order)
+        self._book.place(order, self)
         return Step(kind, number, account, side, price, quantity)
 
 

@@ -120,10 +120,8 @@ class WatchedChecks:
 
     def __init__(self, market, monkeypatch):
         neighbours = market.runtime("matching").peers.neighbours
-        self._check, self._gate = (
-            neighbours["clearing", "CheckOrders"],
-            market.runtime("matching").service.rpcs[0]._gate,
-        )
+        self._check = neighbours["clearing", "CheckOrders"]
+        self.queue = market.runtime("matching").service.queues["orders"].__self__
         self.seen, self.let_through = [], asyncio.Semaphore(0)
         monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), self)
 
@@ -137,7 +135,7 @@ class WatchedChecks:
             self.let_through.release()
 
     async def until(self, checks, waiting):
-        await asyncio.to_thread(eventually, lambda: (len(self.seen), len(self._gate._lanes)) == (checks, waiting))
+        await asyncio.to_thread(eventually, lambda: (len(self.seen), len(self.queue.senders)) == (checks, waiting))
 
 
 def test_an_order_that_was_set_aside_is_not_overtaken_by_a_later_one(sqlite_market, monkeypatch):
@@ -208,9 +206,9 @@ def test_a_stream_is_read_ahead_only_so_far(sqlite_market, monkeypatch, size, re
     batches = (OrderBatch(request_id=f"c#{number}", commands=commands) for number in range(1, 51))
     with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
         answers = MatchingServiceStub(channel).SubmitBatches(batches, metadata=[("authorization", f"Bearer {token}")])
-        eventually(lambda: checks._gate.waiting() >= read_ahead)
+        eventually(lambda: checks.queue.waiting_submissions() >= read_ahead)
         time.sleep(0.1)
-        assert checks._gate.waiting() == read_ahead
+        assert checks.queue.waiting_submissions() == read_ahead
         answers.cancel()
     run_in_background(checks.let_all_through())
 
@@ -227,10 +225,10 @@ def test_a_sender_fills_a_round_only_when_it_is_alone(sqlite_market, monkeypatch
                 OrderBatch(request_id=f"c{quantity}#{number + 1}", commands=[{"place": order}] + [{}] * 999)
                 for number in range(count)
             ]
-            waiting = checks._gate.waiting() + count
+            waiting = checks.queue.waiting_submissions() + count
             metadata = [("authorization", f"Bearer {token}")]
             answers = MatchingServiceStub(channel).SubmitBatches(iter(batches), metadata=metadata)
-            eventually(lambda: checks._gate.waiting() == waiting)
+            eventually(lambda: checks.queue.waiting_submissions() == waiting)
             return answers
 
         streams = [send(9, 1), *(send(sender + 1, 2) for sender in range(senders))]

@@ -2,13 +2,12 @@
 
 from decimal import Decimal
 
-import pytest
-
 from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, OrderCheck
 from cornex.api.common.v1.common_pb2 import SIDE_BUY
 from cornex.api.matching.v1.matching_pb2 import BatchResult
 from cornex_cli.launcher.background import run_in_background
 from tests.market import BRENT, eventually, place, refused
+from tests.refusals import rule_refuses
 
 
 def test_after_a_failed_commit_the_book_is_reloaded_and_its_reservation_released(market, monkeypatch):
@@ -31,7 +30,7 @@ def test_a_reservation_is_durable_and_ends_when_matching_restarts_without_using_
     order = OrderCheck(account="A", contract=BRENT, side=SIDE_BUY, price_ticks=10_000, quantity=1)
     request = CheckOrdersRequest(check_id=market.runtime("matching").epoch * 2**40 + 1000, orders=[order])
     run_in_background(market.runtime("matching").peers.neighbours["clearing", "CheckOrders"](request))
-    with pytest.raises(Exception, match="failed on this request"):
+    with rule_refuses("failed on this request"):
         run_in_background(market.runtime("clearing").writer.run(lambda _: 1 / 0))  # Memory is loaded again.
     assert a.clearing.get_account().single_limit == 0
     market.restart()

@@ -10,7 +10,7 @@ import pytest
 from cornex import models
 from cornex_clearing.risk.pre_trade import PreTrade
 from cornex_cli.launcher.background import run_in_background
-from cornex_matching.order_gate import Lane
+from cornex_matching.order_entry.queue import SenderQueue
 from cornex_runtime.commit import batch_builder
 from tests.integration.test_batches import WatchedChecks, reasons
 from tests.market import BRENT, eventually, place, refused
@@ -133,11 +133,11 @@ def test_a_refused_change_does_not_count_against_the_next_change_of_that_order(q
     assert reasons(a.batch(move(1, 100, 9), move(1, 109, 1))) == ["SINGLE_LIMIT", None]
 
 
-def test_a_reduction_past_its_senders_stride_waits_for_a_move_that_was_checked_without_it(quick_market, monkeypatch):
+def test_a_reduction_past_its_senders_allowance_waits_for_a_move_that_was_checked_without_it(quick_market, monkeypatch):
     a = quick_market.trader("A")
     a.buy(99, 5)
-    checks, next_turn = WatchedChecks(quick_market, monkeypatch), Lane.next_turn
-    monkeypatch.setattr(Lane, "next_turn", lambda lane, most: replace(next_turn(lane, most), stride=1))
+    checks, next_share = WatchedChecks(quick_market, monkeypatch), SenderQueue.next_share
+    monkeypatch.setattr(SenderQueue, "next_share", lambda sender, most: replace(next_share(sender, most), allowance=1))
 
     async def send():
         calls = []

@@ -140,7 +140,7 @@ def test_a_subscriber_gets_past_and_new_events_in_order_each_once(market):
 
 
 def test_a_market_stream_that_falls_too_far_behind_is_cut_off(sqlite_market, monkeypatch):
-    monkeypatch.setattr("cornex_matching.streams.MAX_MARKET_LAG_EVENTS", 0)
+    monkeypatch.setattr("cornex_matching.market_data.rpc.MAX_MARKET_LAG_EVENTS", 0)
     a = sqlite_market.trader("A")
     with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
         token = a.registry.sign_in(login="a", password=PASSWORD).token

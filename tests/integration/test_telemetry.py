@@ -5,11 +5,11 @@ import grpc
 from opentelemetry.proto.collector.metrics.v1 import metrics_service_pb2, metrics_service_pb2_grpc
 from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_service_pb2_grpc
 
-from cornex_matching.book_views import BookViews
+from cornex_matching.domain.books.engine import Engine
 from cornex_runtime.storage.database import open_engine, shown_url
 from cornex_runtime.storage.reader import Reader
 from tests.command_line import Up
-from tests.market import BRENT, refused
+from tests.market import refused
 
 
 class Collector:
@@ -65,9 +65,9 @@ def test_a_failure_is_logged_with_the_id_of_its_trace(sqlite_market, monkeypatch
     a, trace_id = sqlite_market.trader("A"), "4bf92f3577b34da6a3ce929d0e0e4736"
     a.buy(99, 1)
     a._transport._session.metadata += (("traceparent", f"00-{trace_id}-00f067aa0ba902b7-01"),)
-    monkeypatch.setattr(BookViews, "book", lambda *_: 1 / 0)
+    monkeypatch.setattr(Engine, "cancel_all", lambda *_: 1 / 0)
     monkeypatch.setattr(Reader, "page", lambda *_: 1 / 0)
-    for failing in (lambda: a.matching.get_book(contract=BRENT), lambda: list(a.matching.list_offers())):
+    for failing in (a.matching.cancel_orders, lambda: list(a.matching.list_offers())):
         with refused("INTERNAL"):
             failing()
     logged = [(each.msg["event"], each.msg["trace_id"]) for each in caplog.records if each.levelname == "ERROR"]

@@ -1,7 +1,6 @@
 """Messages that are joined from parts, or parsed in groups, equal those that are made and read one by one."""
 
 from datetime import UTC, datetime
-from fractions import Fraction
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,10 +11,6 @@ from cornex.api.matching.v1.events_pb2 import ChecksClosed, OrderChanged
 from cornex.api.matching.v1.matching_pb2 import BatchResult
 from cornex.events import unpack
 from cornex_clearing.ledger.entries import entry_message
-from cornex_core.price_grid import PriceGrid
-from cornex_core.side import Side
-from cornex_matching.domain.order import Account, CancelReason, ClearingTags, Order, OrderType
-from cornex_matching.messages import order_message
 from cornex_runtime.commit import batch_builder, serialised
 from cornex_runtime.commit.batch_builder import BatchBuilder
 from cornex_runtime.commit.serialised import counted, nesting, parts
@@ -44,25 +39,6 @@ def test_parts_are_forgotten_when_there_are_too_many(monkeypatch):
     for number in range(25):
         assert api.Order.FromString(owners["Ж", str(number)]) == api.Order(member="Ж", account=str(number))
         assert len(owners) <= 10
-
-
-def test_an_orders_report_follows_each_change_and_keeps_nothing_of_the_last():
-    grid, later = PriceGrid(Fraction(1, 100)), NOW.replace(microsecond=5)
-    tags = ClearingTags("T1", secured=True, combined=True)
-    order = Order(300, 300, Account("A1", "A", "o"), "W", Side.SELL, OrderType.DAY, 9950, 5, NOW, "моё", tags=tags)
-    lasting = {"order_id": 300, "member": "A", "account": "A1", "contract": "W", "reference": "моё"}
-    lasting |= {"side": "SIDE_SELL", "type": "ORDER_TYPE_DAY", "trade_account": "T1", "secured": True}
-    assert order_message(order, grid) == api.Order(
-        **lasting, number=300, price="99.50", quantity=5, open=5, status="ORDER_STATUS_OPEN", placed_at=timestamp(NOW)
-    )
-    order.number, order.price, order.quantity, order.filled, order.placed_at = 7, -1, 9, 4, later
-    lasting |= {"number": 7, "price": "-0.01", "quantity": 9, "placed_at": timestamp(later)}
-    order.cancel_reason = CancelReason.REQUESTED
-    assert order_message(order, grid) == api.Order(
-        **lasting, filled=4, status="ORDER_STATUS_CANCELLED", cancel_reason="CANCEL_REASON_REQUESTED"
-    )
-    order.cancel_reason, order.filled = None, 9
-    assert order_message(order, grid) == api.Order(**lasting, filled=9, status="ORDER_STATUS_FILLED")
 
 
 def test_a_ledger_entry_names_an_asset_and_a_member_only_if_it_has_them():

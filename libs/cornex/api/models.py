@@ -2425,6 +2425,8 @@ class Halt:
     """When it ended. """
     automatic: bool = False
     """Whether it began by itself, because the books could not open on time. It ends by itself too. """
+    explanation: Explanation | None = None
+    """For an automatic halt: the reason, as a key with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4633,6 +4635,10 @@ class OrderChanged:
     """The order afterwards. """
     fill: Fill | None = None
     """The trade, if it was filled. """
+    never_rests: bool | None = None
+    """Set if the order cannot stay open: a later event of the same command ends it, whatever `order.open` says here. """
+    hidden: int | None = None
+    """How much of `order.open` is not in the public book, such as all of a negotiated order. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -36,8 +36,14 @@ class OrderChanged(_message.Message):
     CHANGE_FIELD_NUMBER: _builtins.int
     ORDER_FIELD_NUMBER: _builtins.int
     FILL_FIELD_NUMBER: _builtins.int
+    NEVER_RESTS_FIELD_NUMBER: _builtins.int
+    HIDDEN_FIELD_NUMBER: _builtins.int
     change: _matching_pb2.OrderChange.ValueType
     """What happened."""
+    never_rests: _builtins.bool
+    """Set if the order cannot stay open: a later event of the same command ends it, whatever `order.open` says here."""
+    hidden: _builtins.int
+    """How much of `order.open` is not in the public book, such as all of a negotiated order."""
     @_builtins.property
     def order(self) -> _order_book_pb2.Order:
         """The order afterwards."""
@@ -52,14 +58,25 @@ class OrderChanged(_message.Message):
         change: _matching_pb2.OrderChange.ValueType = ...,
         order: _order_book_pb2.Order | None = ...,
         fill: _order_book_pb2.Fill | None = ...,
+        never_rests: _builtins.bool | None = ...,
+        hidden: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_fill", b"_fill", "fill", b"fill", "order", b"order"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_fill", b"_fill", "_hidden", b"_hidden", "_never_rests", b"_never_rests", "fill", b"fill", "hidden", b"hidden", "never_rests", b"never_rests", "order", b"order"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fill", b"_fill", "change", b"change", "fill", b"fill", "order", b"order"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fill", b"_fill", "_hidden", b"_hidden", "_never_rests", b"_never_rests", "change", b"change", "fill", b"fill", "hidden", b"hidden", "never_rests", b"never_rests", "order", b"order"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__fill: _TypeAlias = _typing.Literal["fill"]  # noqa: Y015
     _WhichOneofArgType__fill: _TypeAlias = _typing.Literal["_fill", b"_fill"]  # noqa: Y015
+    _WhichOneofReturnType__hidden: _TypeAlias = _typing.Literal["hidden"]  # noqa: Y015
+    _WhichOneofArgType__hidden: _TypeAlias = _typing.Literal["_hidden", b"_hidden"]  # noqa: Y015
+    _WhichOneofReturnType__never_rests: _TypeAlias = _typing.Literal["never_rests"]  # noqa: Y015
+    _WhichOneofArgType__never_rests: _TypeAlias = _typing.Literal["_never_rests", b"_never_rests"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fill) -> _WhichOneofReturnType__fill | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hidden) -> _WhichOneofReturnType__hidden | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__never_rests) -> _WhichOneofReturnType__never_rests | None: ...
 
 Global___OrderChanged: _TypeAlias = OrderChanged  # noqa: Y015
 

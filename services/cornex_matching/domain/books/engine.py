@@ -1,0 +1,136 @@
+"""The one matching engine, for members' orders and for the clearing house's."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from operator import attrgetter
+from typing import NamedTuple
+
+from cornex_core.instrument import Market
+from cornex_core.refusal import against_rules
+from cornex_matching.domain.books.book import OrderBook
+from cornex_matching.domain.books.commands import Cancel, Place, Reduce, Replace, ValidatedCommand
+from cornex_matching.domain.books.events import Events, OrderReport, Result, Trade
+from cornex_matching.domain.books.order import CancelReason, Order
+
+
+class Revision(NamedTuple):
+    """A point in an engine's life, to ask later what has changed since."""
+
+    engine: "Engine"
+    commands: int
+
+
+class Engine:
+    """Holds every book and its open orders. `check` may refuse a command, and `execute` never does.
+
+    `next_number` gives out the ids of orders and their places in time, which rise together.
+    """
+
+    def __init__(self, open_orders: Iterable[Order], next_number: Callable[[], int], max_open_orders: int) -> None:
+        self.books: dict[str, OrderBook] = defaultdict(OrderBook)
+        self.orders: dict[int, Order] = {}
+        self._next_number = next_number
+        self._max_open_orders = max_open_orders
+        self._orders_of_account: dict[str, dict[int, Order]] = defaultdict(dict)
+        self._commands = 0
+        self._last_command_of_account: dict[str, int] = {}
+        for order in sorted(open_orders, key=attrgetter("number")):
+            self._index(order)
+            self.books[order.instrument.code].restore(order)
+        for book in self.books.values():
+            book.bids.take_changes()
+            book.asks.take_changes()
+
+    def orders_of_account(self, code: str) -> list[Order]:
+        return list(self._orders_of_account[code].values())
+
+    def orders_in(self, market: Market) -> list[Order]:
+        return [order for order in self.orders.values() if order.instrument.market is market]
+
+    @property
+    def revision(self) -> Revision:
+        return Revision(self, self._commands)
+
+    def has_changed(self, account: str, since: Revision) -> bool:
+        """Whether any order of the account has changed, whoever caused it. An engine built since then cannot tell."""
+        return since.engine is not self or self._last_command_of_account.get(account, 0) > since.commands
+
+    def check(self, command: ValidatedCommand) -> None:
+        """The rules that depend on the other orders, and so must be applied just before `execute`."""
+        if isinstance(command, Replace):
+            if command.order.type.post_only:
+                self._check_would_rest(command.order, command.price)
+        elif isinstance(command, Place):
+            self._check_new(command)
+
+    def _check_new(self, new: Place) -> None:
+        if new.type.post_only:
+            self._check_would_rest(new, new.price)
+        if new.swap:
+            self._check_would_fill(new)
+            self._check_would_fill(new.swap)
+        open_orders = len(self._orders_of_account[new.account.code])
+        if open_orders >= self._max_open_orders and new.type.may_rest:
+            raise against_rules("TOO_MANY_ORDERS.in_books", account=new.account.code, open_orders=open_orders)
+
+    def _check_would_rest(self, order: Order | Place, price: int) -> None:
+        if level := self.books[order.instrument.code].crossed_level(order.side, price):
+            decimal = order.instrument.grid.decimal
+            raise against_rules("WOULD_CROSS", price=decimal(price), best_price=decimal(level.price))
+
+    def _check_would_fill(self, part: Place) -> None:
+        """Both parts of a Combined order are made in full, or neither (NCC 11.4)."""
+        code, grid = part.instrument.code, part.instrument.grid
+        if not self.books[code].can_fill(part.account.owner, part.side, part.price, part.quantity):
+            raise against_rules("CANNOT_FILL", lots=part.quantity, contract=code, price=grid.decimal(part.price))
+
+    def execute(self, command: ValidatedCommand, now: datetime) -> Result:
+        if isinstance(command, Place):
+            result = self._place(command, now)
+            result.swap = self._place(command.swap, now) if command.swap else None
+            return result
+        order, events = command.order, Events()
+        book = self.books[order.instrument.code]
+        if isinstance(command, Replace):
+            book.replace(order, command.price, command.quantity, self._next_number(), now, events)
+        elif not isinstance(command, Reduce):
+            book.cancel(order, command.reason, events)
+        elif command.quantity < order.quantity:
+            book.reduce(order, command.quantity, events)
+        else:
+            return Result(OrderReport(order), events)
+        return self._conclude(events)
+
+    def cancel_all(self, orders: Iterable[Order], reason: CancelReason, now: datetime) -> list[Result]:
+        """In order of id."""
+        return [self.execute(Cancel(order, reason), now) for order in sorted(orders, key=attrgetter("order_id"))]
+
+    def _place(self, new: Place, now: datetime) -> Result:
+        number, events = self._next_number(), Events()
+        terms = new.account, new.instrument, new.side, new.type, new.price, new.quantity
+        order = Order(number, number, *terms, now, new.reference, new.tags, new.counterparty)
+        self._index(order)
+        self.books[new.instrument.code].place(order, events)
+        return self._conclude(events)
+
+    def _index(self, order: Order) -> None:
+        self.orders[order.order_id] = self._orders_of_account[order.account.code][order.order_id] = order
+
+    def _conclude(self, events: Events) -> Result:
+        """Note whose orders have changed, and forget those that are finished. The last report is the command's own."""
+        self._commands += 1
+        for event in events:
+            if isinstance(event, Trade):
+                self._note(event.resting)
+                own = event.incoming
+            else:
+                own = event
+        self._note(own)
+        return Result(own, events)
+
+    def _note(self, report: OrderReport) -> None:
+        order = report.order
+        self._last_command_of_account[order.account.code] = self._commands
+        if not report.open:
+            del self.orders[order.order_id], self._orders_of_account[order.account.code][order.order_id]

@@ -1,0 +1,1 @@
+"""What members read of the books and of their own orders. None of it runs on the writer."""

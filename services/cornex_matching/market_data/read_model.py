@@ -1,0 +1,79 @@
+"""The books as the last commit left them, for reads that never wait for the writer."""
+
+import asyncio
+from dataclasses import dataclass
+
+from cornex_matching.books.live_books import LiveBooks
+from cornex_matching.books.recorder import ChangedOrders
+from cornex_matching.domain.books.events import OrderReport
+from cornex_matching.domain.books.markets import Markets
+from cornex_matching.market_data.open_orders import OpenOrders
+from cornex_runtime.commit.memory import Kept
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.commit.writer import stopping
+
+# A read that has more reports than this to take in lets other calls run in between.
+ARRANGED_AT_ONCE = 2500
+
+
+@dataclass(frozen=True)
+class Publication:
+    """What one commit changed. If it is `whole`, it has every open order."""
+
+    markets: Markets
+    orders: ChangedOrders
+    whole: bool
+
+
+@dataclass(frozen=True)
+class BooksView:
+    """The state after matching's event number `sequence`. It holds until the reader next awaits."""
+
+    sequence: int
+    markets: Markets
+    orders: OpenOrders
+
+
+class CommittedBooks:
+    """The `ReadModel` of the books.
+
+    A commit only hands over its reports, the latest of each order. They are arranged when somebody reads, so an order
+    that moves many times between two reads is arranged once, and one that comes and goes is never arranged at all.
+    At most one report waits for each order that is open now, or was at the last read.
+    """
+
+    def __init__(self, books: Kept[LiveBooks]) -> None:
+        self._books = books
+        self._sequence = 0
+        self._markets: Markets | None = None
+        self._arranged = OpenOrders()
+        self._waiting: dict[int, OrderReport] = {}
+
+    def take_changes(self, tx: Transaction, whole: bool) -> Publication:
+        books = self._books.state
+        orders = books.recorder.take_changes()
+        if whole:
+            orders = ChangedOrders({order_id: OrderReport(order) for order_id, order in books.engine.orders.items()})
+        return Publication(books.markets(), orders, whole)
+
+    def apply(self, changes: Publication, sequence: int) -> None:
+        if changes.whole:
+            self._arranged, self._waiting = OpenOrders(), {}
+        self._sequence, self._markets = sequence, changes.markets
+        self._waiting |= changes.orders.reports
+        for order_id in changes.orders.finished:
+            if order_id not in self._arranged.by_id:
+                del self._waiting[order_id]
+
+    async def view(self) -> BooksView:
+        while len(self._waiting) > ARRANGED_AT_ONCE:
+            self._arrange(ARRANGED_AT_ONCE)
+            await asyncio.sleep(0)
+        self._arrange(len(self._waiting))
+        if not self._markets:
+            raise stopping()
+        return BooksView(self._sequence, self._markets, self._arranged)
+
+    def _arrange(self, reports: int) -> None:
+        for _ in range(reports):
+            self._arranged.put(self._waiting.popitem()[1])

@@ -1,0 +1,59 @@
+"""The register of trades. Shard 0 keeps it for all shards, so that it has one order in which a reader can resume."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, func, select
+
+from cornex.api.matching.v1.events_pb2 import TradeMade
+from cornex.api.matching.v1.order_book_pb2 import Trade
+from cornex.catalogue import NUMBERS_PER_SHARD
+from cornex_matching.store import trades
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+
+_RECENT_TRADES = 50
+_RECENT_AMONG = 20_000
+
+
+def register(tx: Transaction, trade: Trade, place: int) -> None:
+    """`place` is a number of this shard: the trade's own id, unless another shard made it."""
+    tx.add(
+        trades,
+        trade_id=place,
+        other_shards_id=None if place == trade.trade_id else trade.trade_id,
+        contract=trade.contract,
+        buyer=trade.buyer.member,
+        seller=trade.seller.member,
+        record=trade.SerializeToString(),
+    )
+
+
+def made_on_another_shard(tx: Transaction, event: TradeMade, _: datetime) -> None:
+    register(tx, event.trade, tx.next_number("trade"))
+
+
+def recent(contract: str) -> Select[Any]:
+    """The search is bounded, because an index by contract would slow every trade."""
+    last = select(func.max(trades.alias().c.trade_id)).scalar_subquery()
+    query = select(trades.c.record).where(trades.c.contract == contract, trades.c.trade_id > last - _RECENT_AMONG)
+    return query.order_by(trades.c.trade_id.desc()).limit(_RECENT_TRADES)
+
+
+def listed_after(trade_id: int) -> ColumnElement[bool]:
+    """The trades whose place in the register follows this one's."""
+    if trade_id < NUMBERS_PER_SHARD:
+        return trades.c.trade_id > trade_id
+    earlier = trades.alias()
+    of_its_shard = earlier.c.other_shards_id.between(trade_id - trade_id % NUMBERS_PER_SHARD, trade_id)
+    place = select(earlier.c.trade_id).where(of_its_shard).order_by(earlier.c.other_shards_id.desc()).limit(1)
+    return trades.c.trade_id > func.coalesce(place.scalar_subquery(), 0)
+
+
+def hide_parties(trade: Trade, caller: Caller | None) -> Trade:
+    """Remove each side that is not the caller's to see. The public sees neither."""
+    if not (caller and caller.sees(trade.buyer.member)):
+        trade.ClearField("buyer")
+    if not (caller and caller.sees(trade.seller.member)):
+        trade.ClearField("seller")
+    return trade
