@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from decimal import Decimal
 
@@ -162,3 +163,37 @@ def test_under_a_negative_limit_only_moves_that_lower_it_are_refused(quick_marke
     assert a.clearing.get_account().single_limit == 30_000 - 28_500 - 15_000
     moves = move(1, 101, 3), move(1, 94, 3), move(1, 96, 3), move(1, 93, 3), move(1, 93, 4), move(1, 93, 2)
     assert reasons(a.batch(*moves)) == ["SINGLE_LIMIT", None, "SINGLE_LIMIT", None, "SINGLE_LIMIT", None]
+
+
+def test_a_replace_that_passed_net_of_its_order_is_checked_again_after_a_closing_order_fills_that(
+    quick_market, monkeypatch
+):
+    market = quick_market
+    market.without_fees()
+    defaulter, b, c = market.trader("A", 100_000), market.trader("B"), market.trader("C", 185_000)
+    b.sell(100, 10)
+    defaulter.buy(100, 10)
+    b.sell(95, 1)
+    market.at("03-02 14:05")
+    b.matching.cancel_orders()
+    order = c.buy(104, 10).order
+    market.at("03-02 14:59")
+    neighbours, decided, go_on = market.runtime("matching").peers.neighbours, threading.Event(), threading.Event()
+    check = neighbours["clearing", "CheckOrders"]
+
+    async def answer_late(request):
+        answer = await check(request)
+        decided.set()
+        await asyncio.to_thread(go_on.wait, 60)
+        return answer
+
+    monkeypatch.setitem(neighbours, ("clearing", "CheckOrders"), answer_late)
+    with ThreadPoolExecutor() as pool:
+        replacing = pool.submit(c.matching.replace_order, order_id=order.order_id, price=Decimal(95), quantity=19)
+        assert decided.wait(60)
+        market.at("03-02 15:01")
+        go_on.set()
+        with refused("SINGLE_LIMIT"):
+            replacing.result()
+    assert [trade.seller.default_id for trade in market.operator.matching.list_trades()][-1] == 1
+    assert c.clearing.get_account().single_limit == 0

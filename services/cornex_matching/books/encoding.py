@@ -48,7 +48,7 @@ def _quantities_part(state: tuple[int, int, CancelReason | None]) -> bytes:
 def _event_heading(state: tuple[Change | None, OrderType, int]) -> bytes:
     change, order_type, open_quantity = state
     return OrderChanged(
-        change=_WIRE_CHANGES[change] if change else None,
+        change=_WIRE_CHANGES[change] if change else matching_pb2.ORDER_CHANGE_UNSPECIFIED,
         never_rests=not order_type.may_rest or None,
         hidden=open_quantity - order_type.shown(open_quantity) or None,
     ).SerializeToString()
