@@ -70,10 +70,8 @@ def _status(duty: Duty, now: datetime, conditions: Conditions, programme: Progra
     meter.measure(now, duty.quote, conditions)
     why = duty.describe_quote(price)
     if not meter.covers(now):
-        standing, why = (
-            Standing.NOT_DUE,
-            Explanation("quote.ended" if meter.is_complete else "quote.not_begun", quote=why),
-        )
+        standing = Standing.NOT_DUE
+        why = Explanation("quote.ended" if meter.is_complete else "quote.not_begun", quote=why)
     elif conditions.is_halted:
         standing, why = Standing.HALTED, Explanation("quote.halted", quote=why)
     else:

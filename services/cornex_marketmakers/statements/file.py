@@ -11,11 +11,10 @@ from cornex_downloads.spreadsheets import Cell
 from cornex_runtime.wire import moment
 
 _COLUMNS = list(MakerStatementLine.DESCRIPTOR.fields_by_name)
-_SUMMARIES = {
-    "groups": "group account served obligations formula_1 formula_2",
-    "misses": "group underlying quantum misses allowed",
-    "editions": "code effective_date full_percent index_power active_share passive_share s1 s2",
-}
+_FACTS = ["member", "client", "agreement_id", "month", "trading_days", "days_covered", "compensation"]
+_GROUP_COLUMNS = ["group", "account", "served", "obligations", "formula_1", "formula_2"]
+_MISS_COLUMNS = ["group", "underlying", "quantum", "misses", "allowed"]
+_TERM_COLUMNS = ["code", "effective_date", "full_percent", "index_power", "active_share", "passive_share", "s1", "s2"]
 
 
 def statement_file(statement: MakerStatement, form: FileFormat.ValueType, zone: ZoneInfo, now: datetime) -> File:
@@ -28,13 +27,14 @@ def statement_file(statement: MakerStatement, form: FileFormat.ValueType, zone: 
 
 
 def _heading(statement: MakerStatement, zone: ZoneInfo) -> Iterator[list[Cell]]:
-    for name in ("member", "client", "agreement_id", "month", "trading_days", "days_covered", "compensation"):
+    for name in _FACTS:
         if (cell := cell_of(statement, name, zone)) is not None:
             yield [*_headers([name]), cell]
-    for part, names in _SUMMARIES.items():
+    tables = (_GROUP_COLUMNS, statement.groups), (_MISS_COLUMNS, statement.misses), (_TERM_COLUMNS, statement.editions)
+    for columns, records in tables:
         yield []
-        yield [*_headers(names.split())]
-        yield from (_row(each, names.split(), zone) for each in getattr(statement, part))
+        yield [*_headers(columns)]
+        yield from (_row(each, columns, zone) for each in records)
     yield []
 
 

@@ -3,6 +3,8 @@
 from decimal import Decimal
 
 from cornex import models
+from cornex.api.fees.v1.fees_pb2 import ListTariffsRequest
+from cornex.catalogue import rpc_of
 from tests.grain import S0, T3, Grain, trade
 from tests.integration.auctions.played import play_auction
 from tests.market import BRENT, day, moscow, refused
@@ -62,6 +64,29 @@ def test_a_tariff_holds_from_its_time_and_alters_no_past_charge(market):
     assert (fees_of(b), fees_of(b, "clearing_fee")) == ([Decimal("2.53"), 5, 10, 10], [Decimal("1.87"), 1, 1, 1])
     assert fees_of(a, "clearing_fee")[2:] == [0, 1]
     assert [each.effective_at for each in a.fees.list_tariffs()] == [None, moscow("10:00"), moscow("12:00")]
+
+
+def test_an_announced_tariff_that_clears_the_rules_still_does_after_a_second_announcement(market):
+    fees, noon = market.operator.fees, moscow("12:00")
+    fees.set_tariff(effective_at=noon, clear_rules=True)
+    fees.set_tariff(effective_at=noon, clear_rules=False, clearing_rate=Decimal(0))
+    market.restart()
+    fees.set_tariff(rules=[rule(0, side="passive")])
+    assert [len(each.rules) for each in fees.list_tariffs()] == [0, 1, 0]
+
+
+def test_tariffs_are_listed_a_page_at_a_time(market):
+    def page(**request):
+        found = market.operator.fees._transport.send(rpc_of("fees", "ListTariffs"), ListTariffsRequest(**request))
+        return [each.exchange_rate for each in found.tariffs], found.next_page_token
+
+    for hour in (11, 12):
+        market.operator.fees.set_tariff(effective_at=moscow(f"{hour}:00"), exchange_rate=Decimal(f"0.0000{hour}0"))
+    assert [page(page_size=2), page(page_token="2"), page(page_token="9" * 18)] == [
+        (["0.0000253", "0.0000110"], "2"),
+        (["0.0000120"], ""),
+        ([], ""),
+    ]
 
 
 def test_auction_rates_can_differ_by_commodity_and_a_bad_tariff_is_refused_whole(quick_market):

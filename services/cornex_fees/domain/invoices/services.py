@@ -95,10 +95,8 @@ def credit_note(
     It takes back as much VAT as leaves the right VAT on the rest of the line. So the notes for all of a line's charges
     take back exactly its VAT, though each is rounded.
     """
-    number, rate = (
-        invoice.summary.number,
-        vat_rate(annulled.kind, annulled.day, invoice.parties.seller, standard_vat_on),
-    )
+    number = invoice.summary.number
+    rate = vat_rate(annulled.kind, annulled.day, invoice.parties.seller, standard_vat_on)
     item = Explanation("invoice_line.annulled_agreement", agreement_id=annulled.agreement_id)
     credit = _line(annulled.kind, item, rate, -annulled.amount, 1)
     papers = invoice, *(note for note in earlier_notes if note.summary.subject.corrects == number)
