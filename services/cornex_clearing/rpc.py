@@ -5,13 +5,10 @@ from functools import partial
 from sqlalchemy import ColumnElement, Table
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
-from cornex_clearing.claims import ACCOUNT, claim
+from cornex_clearing.claims import ACCOUNT
 from cornex_clearing.domain.positions import open_interest
-from cornex_clearing.ledger import asset_text, entry_message
 from cornex_clearing.rpc_base import ClearingRpcs
-from cornex_clearing.store import balances, ledger_entries, variation_margins
-from cornex_core.commodities import RUB
-from cornex_core.refusal import unknown
+from cornex_clearing.store import variation_margins
 from cornex_core.text import check_code
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
@@ -33,13 +30,6 @@ class AccountRpcs(ClearingRpcs):
 
         code = partial(check_code, request.code, "account code")
         return await self._write_claiming(ACCOUNT, code, caller, request, api.Account, open_it, reach=["matching"])
-
-    async def claim_key(self, _: Caller, request: api.ClaimKeyRequest) -> api.Claim:
-        def grant(tx: Transaction) -> api.Claim:
-            self._house.timetable.start(tx, for_other_shards=True)
-            return claim(tx, request)
-
-        return await self._runtime.writer.run(grant)
 
     async def set_vat_exemption(self, caller: Caller, request: api.SetVatExemptionRequest) -> api.Account:
         await self._catch_up()
@@ -79,32 +69,3 @@ class AccountRpcs(ClearingRpcs):
         conditions += on_day(variation_margins.c.trading_day, request.trading_day)
         found, token = await self._runtime.reader.records(variation_margins, api.VariationMargin, conditions, request)
         return api.ListVariationMarginsResponse(margins=found, next_page_token=token)
-
-    async def list_ledger_entries(
-        self, caller: Caller, request: api.ListLedgerEntriesRequest
-    ) -> api.ListLedgerEntriesResponse:
-        conditions = await self._rows_of(ledger_entries, caller, request.account)
-        query = ledger_entries.select().where(*conditions, *self._of_asset(ledger_entries, request.asset))
-        rows, token = await self._runtime.reader.page(query, ledger_entries.c.entry_id, request)
-        return api.ListLedgerEntriesResponse(
-            entries=[entry_message(row._mapping) for row in rows], next_page_token=token
-        )
-
-    async def list_balances(self, _: Caller, request: api.ListBalancesRequest) -> api.ListBalancesResponse:
-        query = balances.select().where(*self._of_asset(balances, request.asset))
-        rows, token = await self._runtime.reader.page(query, balances.c.ledger_account, request)
-        found = [
-            api.Balance(
-                ledger_account=row.ledger_account,
-                amount=asset_text(row.asset, row.amount),
-                asset=None if row.asset == RUB else row.asset,
-            )
-            for row in rows
-        ]
-        return api.ListBalancesResponse(balances=found, next_page_token=token)
-
-    def _of_asset(self, table: Table, asset: str) -> list[ColumnElement[bool]]:
-        cleared = self._runtime.directory.cleared
-        if asset and asset not in (RUB, *cleared.currencies, *cleared.goods):
-            raise unknown("asset", asset)
-        return matching((table.c.asset, asset))

@@ -1549,6 +1549,8 @@ class Payment:
     """The bank's reference, once there is one. """
     made_at: dt.datetime
     """When it was received or ordered. """
+    return_id: int | None = None
+    """The return that ordered it, if any. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1577,6 +1579,8 @@ class CollateralReturn:
     """Why it waits, or was annulled. """
     asked_at: dt.datetime
     """When it was made. """
+    explanation: Explanation | None = None
+    """The reason as a key with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1665,6 +1669,8 @@ class Transfer:
     """When it was issued. """
     executed_at: dt.datetime | None = None
     """When its execution was reported. """
+    explanation: Explanation | None = None
+    """The reason as a key with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1737,6 +1743,8 @@ class Forwarding:
     """What was added for paying late. """
     reason: str
     """Why it was put off or terminated. """
+    explanation: Explanation | None = None
+    """The reason as a key with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -2027,6 +2035,8 @@ class ClearingMember:
     """Its stress collateral. """
     restore_by: dt.date | None = None
     """It returns to category B if it has made up both by the end of this day (NCC 10.6). """
+    explanation: Explanation | None = None
+    """The reason as a key with typed values, unless it is a user's own text. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -3019,6 +3029,8 @@ class LedgerEntryPosted:
 
     entry: LedgerEntry
     """The movement. """
+    forwarding_penalty: bool | None = None
+    """For a forwarding fee: whether this is the penalty for paying it late. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

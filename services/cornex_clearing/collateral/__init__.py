@@ -1,1 +1,1 @@
-"""Cash and goods: how they arrive, move and leave."""
+"""Cash from and to the bank, and the return of cash and goods."""

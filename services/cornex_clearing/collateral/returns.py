@@ -1,209 +1,115 @@
-"""Requests and standing instructions to return cash, and their retries (NCC 13.2, 13.3)."""
+"""The commands and the day's steps that return cash (NCC 13.2, 13.3)."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry, WithdrawRequest
-from cornex.api.clearing.v1.members_pb2 import CATEGORY_B, CLEARING_STATUS_TERMINATED
-from cornex.api.clearing.v1.obligations_pb2 import DAY_STEP_RETURNS
-from cornex_clearing.accounts import Accounts
-from cornex_clearing.collateral.payments import CONTRIBUTIONS, Payments, parse_amount
+from cornex_clearing import store
+from cornex_clearing.calls.records import enum_of
+from cornex_clearing.collateral import registers
+from cornex_clearing.collateral.records import return_from
+from cornex_clearing.collateral.registers import StandingInstructions
 from cornex_clearing.collateral.withdrawals import Withdrawals
-from cornex_clearing.domain.single_limit import Account
-from cornex_clearing.ledger import Ledger, fund, of_member, stress
-from cornex_clearing.membership.members import Members
-from cornex_clearing.registers import keep
-from cornex_clearing.settlement_day.timetable import Timetable
-from cornex_clearing.store import returns, standing_instructions
+from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.collateral import returns as rules
+from cornex_clearing.domain.collateral.payments import parse_amount
+from cornex_clearing.domain.collateral.returns import CashReturn, ReturnStatus, StandingInstruction, StandingKind
+from cornex_clearing.ledger.journal import Ledger
 from cornex_core.commodities import RUB
-from cornex_core.exact import money_kopecks, money_text, parse_roubles
-from cornex_core.refusal import Refusal, unknown
-from cornex_core.refusal_text import against_rules, invalid
-from cornex_core.text import required
-from cornex_reference.directory import Directory
+from cornex_core.exact import parse_roubles
+from cornex_core.explanation import Explanation
+from cornex_core.refusal import invalid, unknown
+from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.identity.caller import Caller
-from cornex_runtime.wire import enum_words, timestamp
 
-MAX_WAITING_RETURNS = 100
 _MAX_KEEP = "1000000000000000"
 
 
 @dataclass
 class Returns:
-    _directory: Directory
-    _accounts: Accounts
-    _members: Members
+    """`_check_hours` refuses unless the day's returns are still to come."""
+
     _ledger: Ledger
-    _timetable: Timetable
     _withdrawals: Withdrawals
-    _payments: Payments
+    _standing: StandingInstructions
+    _check_hours: Callable[[], None]
 
-    def load(self, tx: Transaction) -> None:
-        self._standing: dict[str, dict[str, api.StandingInstruction]] = defaultdict(dict)
-        for each in tx.records(standing_instructions, api.StandingInstruction):
-            self._standing[each.account][each.currency] = each
-
-    def instructions_of(self, account: Account) -> list[api.StandingInstruction]:
-        return [each for _, each in sorted(self._standing.get(account.code, {}).items())]
-
-    def withdraw(self, tx: Transaction, caller: Caller, request: WithdrawRequest) -> LedgerEntry:
+    def withdraw(self, tx: Transaction, command: Command[WithdrawRequest]) -> LedgerEntry:
         """A request that is refused where it would have to wait."""
-        account, amount = self._own_account(caller, request.account), parse_amount(request.amount)
-        self.check_at_once(account, RUB, amount)
-        return self._execute(tx, _new_return(tx, account, RUB, amount, _keep("")), amount, request.reference)
-
-    def check_at_once(self, account: Account, currency: str, amount: int) -> None:
-        """Whether a return that is asked for now would be paid now."""
+        request = command.request
+        account, amount = self._withdrawals.account_named(command.actor, request.account), parse_amount(request.amount)
         self._check_hours()
-        self._check_payable(account, currency, amount)
+        asked = CashReturn(account.member, account.code, RUB, amount, tx.now)
+        executed = asked.executed(self._withdrawals.of(account.code), amount)
+        return self._pay(tx, executed, registers.save_return(tx, executed).return_id, request.reference)
 
-    def request(self, tx: Transaction, caller: Caller, request: api.RequestReturnRequest) -> api.CollateralReturn:
-        """A sum that cannot go now waits (13.2.1). A request for all, when nothing can go, is annulled (13.2.2)."""
-        account, currency = self._own_account(caller, request.account), request.currency or RUB
+    def request(self, tx: Transaction, command: Command[api.RequestReturnRequest]) -> api.CollateralReturn:
+        request = command.request
+        account = self._withdrawals.account_named(command.actor, request.account)
         self._check_hours()
-        self._withdrawals.check_known(currency)
+        currency = self._withdrawals.currency_named(request.currency)
         if request.HasField("amount") == request.all_available or (request.keep and not request.all_available):
-            raise invalid("BAD_AMOUNT", "Give either an amount, or all_available with what to keep.")
+            raise invalid("BAD_AMOUNT.amount_or_all")
         amount = None if request.all_available else parse_amount(request.amount)
-        if (
-            len(tx.rows(returns.select().where(returns.c.open, returns.c.member == account.member)))
-            >= MAX_WAITING_RETURNS
-        ):
-            raise against_rules("TOO_MANY_RETURNS", f"{account.member} has {MAX_WAITING_RETURNS} requests waiting.")
-        return self._try(tx, _new_return(tx, account, currency, amount, _keep(request.keep)), may_wait=True)
+        rules.check_may_wait(account.member, registers.count_waiting_returns(tx, account.member))
+        asked = CashReturn(account.member, account.code, currency, amount, tx.now, _parse_keep(request.keep or "0"))
+        return self._carry_out(tx, asked.tried(self._withdrawals.of(account.code)))
+
+    def cancel(self, tx: Transaction, command: Command[api.CancelReturnRequest]) -> api.CollateralReturn:
+        record = tx.record(store.returns, api.CollateralReturn, command.request.return_id)
+        if not record or not command.actor.sees(record.member):
+            raise unknown("return", command.request.return_id)
+        return registers.save_return(tx, return_from(record).cancelled())
 
     def set_standing(
-        self, tx: Transaction, caller: Caller, request: api.SetStandingInstructionRequest
+        self, tx: Transaction, command: Command[api.SetStandingInstructionRequest]
     ) -> api.StandingInstruction:
-        account, currency = self._own_account(caller, request.account), request.currency or RUB
-        self._withdrawals.check_known(currency)
-        if not request.kind or request.kind not in api.InstructionKind.values():
-            raise invalid("BAD_KIND", "The kind must be none, net_claim or all_available.")
-        if request.kind == api.INSTRUCTION_KIND_NET_CLAIM and currency != RUB:
-            raise invalid("BAD_KIND", f"Contracts settle in roubles, so there is never a net claim in {currency}.")
-        present = self._standing[account.code].get(currency) or api.StandingInstruction()
-        record = api.StandingInstruction(
-            account=account.code, currency=currency, kind=request.kind, keep=_keep(request.keep or present.keep)
-        )
-        if request.kind == api.INSTRUCTION_KIND_NONE:
-            self._standing[account.code].pop(currency, None)
-            tx.delete(standing_instructions, account.code, currency)
-        else:
-            self._standing[account.code][currency] = record
-            tx.put(standing_instructions, account=account.code, currency=currency, record=record.SerializeToString())
-        return record
+        request = command.request
+        account = self._withdrawals.account_named(command.actor, request.account).code
+        currency = self._withdrawals.currency_named(request.currency)
+        kind = rules.standing_kind(enum_of(StandingKind, request.kind), currency)
+        present = self._standing.get(account, currency)
+        keep = _parse_keep(request.keep) if request.keep else present.keep if present else 0
+        return self._standing.save(tx, StandingInstruction(account, currency, kind, keep))
 
     def return_net_claims(self, tx: Transaction, claims: Mapping[str, int]) -> None:
-        """As soon as the day's claims are paid (13.3)."""
-        for code, claim in sorted(claims.items()):
-            instruction = self._standing.get(code, {}).get(RUB)
-            if claim > 0 and instruction and instruction.kind == api.INSTRUCTION_KIND_NET_CLAIM:
-                record = _new_return(tx, self._accounts.by_code[code], RUB, claim, instruction.keep, standing=True)
-                self._try(tx, record, may_wait=True)
+        """Call it as soon as the day's claims, which are by account, are paid."""
+        for account, claim in sorted(claims.items()):
+            if instruction := self._standing.get(account, RUB):
+                funds = self._withdrawals.of(account)
+                if asked := instruction.for_net_claim(funds, claim, tx.now):
+                    self._carry_out(tx, asked.tried(funds))
 
     def run_the_days_returns(self, tx: Transaction) -> None:
-        """What waits gets its last try, and a net claim that still cannot go becomes a return of all (13.3.2)."""
-        for record in tx.records(returns, api.CollateralReturn, returns.c.open):
-            self._try(tx, record, may_wait=False, or_all=record.standing)
-        for account in self._accounts.in_order():
-            for each in self.instructions_of(account):
-                record = _new_return(tx, account, each.currency, None, each.keep, standing=True)
-                if each.kind == api.INSTRUCTION_KIND_ALL_AVAILABLE and self._all_available(record) > 0:
-                    self._try(tx, record, may_wait=False)
+        """What waits gets its last try, and then the instructions for all that is available run."""
+        for waiting in registers.waiting_returns(tx):
+            self._carry_out(tx, waiting.tried_for_the_last_time(self._withdrawals.of(waiting.account)))
+        for instruction in self._standing.all():
+            funds = self._withdrawals.of(instruction.account)
+            if asked := instruction.at_the_days_returns(funds, tx.now):
+                self._carry_out(tx, asked.tried_for_the_last_time(funds))
 
-    def return_contribution(
-        self, tx: Transaction, caller: Caller, request: api.ReturnContributionRequest
-    ) -> api.Payment:
-        """The requirement stays while the member is in category B, or has any contract open."""
-        code = self._directory.member(required(caller.scope(request.member), "member")).code
-        if request.purpose not in CONTRIBUTIONS:
-            raise invalid("BAD_PURPOSE", "The purpose must be default_fund or stress_collateral.")
-        amount, member = parse_amount(request.amount), self._members.get(code)
-        if caller.member:
-            self._directory.check_active(code)
-        self._withdrawals.check_in_good_standing(code)
-        is_fund = request.purpose == api.PAYMENT_PURPOSE_DEFAULT_FUND
-        held = self._ledger.balance(fund(code) if is_fund else stress(code))
-        is_b = member.category == CATEGORY_B and member.status != CLEARING_STATUS_TERMINATED
-        if member.status and (is_b or any(account.has_contracts for account in self._accounts.of(code))):
-            held -= money_kopecks(member.fund_required if is_fund else member.stress_required)
-        if amount > held:
-            message = f"The amount is {request.amount}; {code} has {money_text(max(0, held))} beyond its requirement."
-            raise against_rules("CONTRIBUTION_NEEDED", message, "NCC 10.2")
-        return self._payments.order(tx, request.purpose, of_member(code), RUB, amount, "contribution returned")[0]
-
-    def _own_account(self, caller: Caller, code: str) -> Account:
-        account = self._accounts.find(caller, code)
-        if caller.member:
-            self._withdrawals.check_not_frozen(account)
-        return account
-
-    def _all_available(self, record: api.CollateralReturn) -> int:
-        account = self._accounts.by_code[record.account]
-        return self._withdrawals.most_cash(account, record.currency) - money_kopecks(record.keep)
-
-    def _try(
-        self, tx: Transaction, record: api.CollateralReturn, may_wait: bool, or_all: bool = False
-    ) -> api.CollateralReturn:
-        account = self._accounts.by_code[record.account]
-        amount = money_kopecks(record.amount) if record.amount else self._all_available(record)
-        if or_all and amount > self._withdrawals.most_cash(account, record.currency):
-            amount = self._all_available(record)
-        try:
-            self._check_payable(account, record.currency, amount)
-        except Refusal as refusal:
-            record.status = api.RETURN_STATUS_WAITING if may_wait and record.amount else api.RETURN_STATUS_ANNULLED
-            record.reason = refusal.message
-            keep(tx, returns, record, open=record.status == api.RETURN_STATUS_WAITING)
-        else:
-            self._execute(tx, record, amount)
+    def _carry_out(self, tx: Transaction, decided: CashReturn) -> api.CollateralReturn:
+        record = registers.save_return(tx, decided)
+        if decided.status is ReturnStatus.EXECUTED:
+            self._pay(tx, decided, record.return_id)
         return record
 
-    def _check_hours(self) -> None:
-        self._timetable.check_ahead(DAY_STEP_RETURNS, "A return is asked for", "NCC Supplement 2.1")
+    def _pay(self, tx: Transaction, executed: CashReturn, return_id: int, reference: str = "") -> LedgerEntry:
+        payment = replace(executed, return_id=return_id).payment(tx.now)
+        why = reference or Explanation("cash_entry.cash_return", return_id=return_id)
+        return registers.order_payment(tx, self._ledger, payment, why).entry
 
-    def _check_payable(self, account: Account, currency: str, amount: int) -> None:
-        self._withdrawals.check_not_frozen(account)
-        if amount <= 0:
-            raise against_rules("NOT_ENOUGH_COLLATERAL", f"{account.code} has no {currency} available.")
-        self._withdrawals.check_cash(account, currency, amount)
+    def check_at_once(self, account: Account, currency: str, amount: int) -> None:
+        """TRANSITIONAL: use `Withdrawable.check_cash`."""
+        self._check_hours()
+        self._withdrawals.of(account.code).check_cash(currency, amount)
 
-    def _execute(self, tx: Transaction, record: api.CollateralReturn, amount: int, why: str = "") -> LedgerEntry:
-        record.status, record.returned, record.reason = api.RETURN_STATUS_EXECUTED, money_text(amount), ""
-        keep(tx, returns, record, open=False)
-        account, why = self._accounts.by_code[record.account], why or f"return {record.return_id}"
-        return self._payments.order(tx, api.PAYMENT_PURPOSE_COLLATERAL, account, record.currency, amount, why)[1]
-
-
-def cancel_return(tx: Transaction, caller: Caller, return_id: int) -> api.CollateralReturn:
-    record = tx.record(returns, api.CollateralReturn, return_id)
-    if not record or not caller.sees(record.member):
-        raise unknown("return", return_id)
-    if record.status not in (api.RETURN_STATUS_WAITING, api.RETURN_STATUS_CANCELLED):
-        status = enum_words(api.ReturnStatus.DESCRIPTOR, record.status)
-        raise against_rules("NOT_WAITING", f"Return {return_id} was {status}; only one that waits can be cancelled.")
-    record.status, record.reason = api.RETURN_STATUS_CANCELLED, ""
-    keep(tx, returns, record, open=False)
-    return record
+    def instructions_of(self, account: Account) -> list[api.StandingInstruction]:
+        """TRANSITIONAL: use `StandingInstructions.shown`."""
+        return self._standing.shown(account.code)
 
 
-def _keep(text: str) -> str:
-    return money_text(parse_roubles(text or "0", "amount to keep", "0", _MAX_KEEP))
-
-
-def _new_return(
-    tx: Transaction, account: Account, currency: str, amount: int | None, keep: str, standing: bool = False
-) -> api.CollateralReturn:
-    return api.CollateralReturn(
-        member=account.member,
-        account=account.code,
-        currency=currency,
-        amount=None if amount is None else money_text(amount),
-        keep=keep,
-        standing=standing,
-        returned=money_text(0),
-        asked_at=timestamp(tx.now),
-    )
+def _parse_keep(text: str) -> int:
+    return parse_roubles(text, "amount to keep", "0", _MAX_KEEP)

@@ -9,14 +9,13 @@ from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.defaults.acceleration import bring_forward, goods_bought, settled_in_cash
 from cornex_clearing.domain.obligations import Origin, Source
 from cornex_clearing.domain.trade_account import TradeAccount
+from cornex_clearing.forwarding.register import Forwardings
 from cornex_clearing.obligations import Obligations
 from cornex_clearing.risk.deals import Deals
 from cornex_clearing.risk.valuation import Valuation
-from cornex_clearing.settlement_day.forwarding import Forwardings
 from cornex_core.explanation import Explanation
 from cornex_core.side import Side
 from cornex_runtime.commit.transaction import Transaction
-from cornex_sentences import sentence
 
 
 @dataclass
@@ -31,7 +30,7 @@ class Acceleration:
     def accelerate(self, tx: Transaction, account: Account, today: date) -> None:
         for trade_account in account.trade_accounts:
             stop_orders(tx, trade_account)
-            self._forwardings.end_pending(tx, trade_account, sentence(Explanation("acceleration.forwarding_ended")))
+            self._forwardings.end_pending(tx, trade_account, Explanation("acceleration.forwarding_ended"))
             later = self._obligations.take_away(tx, trade_account, after=today)
             for each in (bring_forward(obligation, today) for obligation in later):
                 self._obligations.accept(tx, trade_account, [each.leg], each.source, each.failed)

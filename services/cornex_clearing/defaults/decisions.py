@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.accounts.today import Today
-from cornex_clearing.charges import Charges
+from cornex_clearing.charges.collection import Charges
 from cornex_clearing.defaults.records import decision_from, decision_message
 from cornex_clearing.domain.defaults.decisions import Circumstances, Decision, LatestDecisions
 from cornex_clearing.domain.ledger import Concerned
@@ -16,7 +16,6 @@ from cornex_core.refusal import unknown
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
-from cornex_sentences import sentence
 
 
 def load_decisions(today: Today, tx: Transaction) -> LatestDecisions:
@@ -49,7 +48,7 @@ class Decisions:
         for notice in map(decision_from, tx.records(decisions, api.DefaultDecision, decisions.c.open)):
             if (penalty := notice.penalty_due(self._today())) is not None:
                 reference = Explanation("default_reference.no_documents", decision_id=notice.decision_id)
-                self._charges.penalise(tx, self._accounts.by_code[notice.account], penalty, sentence(reference))
+                self._charges.penalise(tx, self._accounts.by_code[notice.account], penalty, reference)
                 self.save(tx, replace(notice, penalty=penalty))
 
     def save(self, tx: Transaction, decision: Decision) -> api.DefaultDecision:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import assert_never
 
 from cornex_clearing.accounts.register import AccountRegister
-from cornex_clearing.charges import Charges
-from cornex_clearing.collateral.transfers import Instruction
+from cornex_clearing.charges.collection import Charges
 from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.domain.defaults.default import Default, Measure
 from cornex_clearing.domain.defaults.steps import Fine, ForceSwap, OweFund, Step, TakeGoods, Terminate
@@ -14,8 +13,8 @@ from cornex_clearing.domain.ledger import Posting
 from cornex_clearing.domain.obligations import Origin, Source
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.obligations import Obligations
+from cornex_clearing.stock.instructions import Instruction
 from cornex_runtime.commit.transaction import Transaction
-from cornex_sentences import sentence
 
 
 @dataclass
@@ -38,7 +37,7 @@ class Enforcement:
                 case Measure():
                     default.record(tx.now, step)
                 case Fine():
-                    self._charges.penalise(tx, account, step.amount, sentence(step.reference))
+                    self._charges.penalise(tx, account, step.amount, step.reference)
                     self._obligations.mark_failed(tx, step.contracts)
                 case ForceSwap():
                     source = Source(tx.next_number("contract"), Origin.FORCED_SWAP, default_id=default.default_id)
@@ -48,7 +47,7 @@ class Enforcement:
                     self._obligations.terminate(tx, step.obligation, step.size, default.default_id)
                 case TakeGoods():
                     assert instruction
-                    instruction.collect(step.sub_account, step.goods, step.quantity, sentence(default.reference))
+                    instruction.collect(step.sub_account, step.goods, step.quantity, default.reference)
                 case OweFund():
                     self._recourse.add(tx, account, step.creditor, step.amount)
                 case _:

@@ -12,7 +12,6 @@ from cornex_clearing.membership.members import Members
 from cornex_clearing.settlement_day.margin_calls import MarginCalls
 from cornex_core.explanation import Explanation
 from cornex_runtime.commit.transaction import Transaction
-from cornex_sentences import sentence
 
 
 @dataclass
@@ -40,5 +39,5 @@ class Funds:
     def contributions_used(self, tx: Transaction, default: Default) -> None:
         """The member is category C unless it makes them up by the end of the next settlement day (10.5, 10.6)."""
         reason = Explanation("demotion.used_for_default", default_id=default.default_id)
-        self._members.demote(tx, default.member, sentence(reason), restore_by=self._today.plus(1))
+        self._members.demote(tx, default.member, reason, restore_by=self._today.plus(1))
         self._margin_calls.call_contributions(tx, default.member)

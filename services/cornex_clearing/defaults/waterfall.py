@@ -5,7 +5,6 @@ from datetime import datetime
 
 from cornex.api.clearing.v1.events_pb2 import LossReferred, LossShared
 from cornex_clearing.accounts.register import AccountRegister
-from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.defaults.appraisal import Appraisal
 from cornex_clearing.defaults.enforcement import Enforcement
 from cornex_clearing.defaults.funds import Funds
@@ -14,6 +13,7 @@ from cornex_clearing.defaults.register import Defaults
 from cornex_clearing.domain.defaults.default import Default
 from cornex_clearing.domain.defaults.failed_payments import Unpaid
 from cornex_clearing.domain.defaults.waterfall import Defaulter, cover_from_funds, loss_for_the_funds, use_own_means
+from cornex_clearing.stock.instructions import Instruction
 from cornex_clearing.store import referred_losses
 from cornex_core.exact import money_kopecks, money_text
 from cornex_runtime.commit.transaction import Transaction

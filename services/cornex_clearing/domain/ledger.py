@@ -36,6 +36,8 @@ class EntryKind(IntEnum):
     PORTING = 18
     MAKER_COMPENSATION = 19
     WITHHOLDING = 20
+    # It is stored as a forwarding fee, and only its event tells the two apart.
+    FORWARDING_PENALTY = 108
 
 
 class BalanceKind(IntEnum):
@@ -97,14 +99,14 @@ class Concerned(Protocol):
     def member(self) -> str: ...
 
 
-class _NoAccount(NamedTuple):
+class _Codes(NamedTuple):
     member: str
-    code: str = ""
+    code: str
 
 
-def of_member(member: str) -> Concerned:
-    """For an entry that concerns a member and none of its accounts."""
-    return _NoAccount(member)
+def of_member(member: str, account: str = "") -> Concerned:
+    """By their codes. Without `account`, the entry concerns the member and none of its accounts."""
+    return _Codes(member, account)
 
 
 HOUSE = of_member("")

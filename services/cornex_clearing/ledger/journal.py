@@ -5,7 +5,7 @@ from collections.abc import Callable
 from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry
 from cornex.api.clearing.v1.events_pb2 import AssetEntryPosted, LedgerEntryPosted
 from cornex_clearing import store
-from cornex_clearing.domain.ledger import Balances, Posting
+from cornex_clearing.domain.ledger import BalanceKind, Balances, EntryKind, Posting
 from cornex_clearing.ledger.entries import serialised_entry
 from cornex_clearing.ledger.names import ledger_account_named, name_of
 from cornex_core.commodities import RUB
@@ -15,6 +15,11 @@ from cornex_runtime.commit.transaction import Transaction
 from cornex_sentences import sentence
 
 _AS_EVENT = {event: nesting(event, "entry") for event in (LedgerEntryPosted, AssetEntryPosted)}
+# Each kind's number, and what its event has besides the entry.
+_PUBLISHED_AS = {kind: (int(kind), b"") for kind in EntryKind} | {
+    kind: (int(EntryKind.FORWARDING_FEE), LedgerEntryPosted(forwarding_penalty=is_penalty).SerializeToString())
+    for kind, is_penalty in ((EntryKind.FORWARDING_FEE, False), (EntryKind.FORWARDING_PENALTY, True))
+}
 
 
 def load_balances(tx: Transaction) -> Balances:
@@ -22,15 +27,20 @@ def load_balances(tx: Transaction) -> Balances:
 
 
 class Ledger:
-    """The only way to change a balance. Each of `watchers` is told of every posting that is entered."""
+    """The only way to change a balance."""
 
     def __init__(self, kept: Kept[Balances]) -> None:
         self._kept = kept
-        self.watchers: list[Callable[[Posting], None]] = []
+        self._watchers: dict[BalanceKind, list[Callable[[str], None]]] = {kind: [] for kind in BalanceKind}
 
     @property
     def balances(self) -> Balances:
         return self._kept.state
+
+    def watch(self, watcher: Callable[[str], None], *kinds: BalanceKind) -> None:
+        """Tell the watcher the holder of each balance of these kinds that changes."""
+        for kind in kinds:
+            self._watchers[kind].append(watcher)
 
     def enter(self, tx: Transaction, *postings: Posting) -> None:
         """Those of no amount are passed over."""
@@ -46,13 +56,14 @@ class Ledger:
         """An entry is a document, so its reference is worded as it is made, and never changes."""
         kind, member, account, debit, credit, amount, reference = posted
         debit_name, credit_name, asset = name_of(debit), name_of(credit), debit.asset
+        stored_kind, event_flag = _PUBLISHED_AS[kind]
         debited, credited = self._kept.state.apply(posted)
         tx.put_row(store.balances, debit_name, {"ledger_account": debit_name, "amount": debited, "asset": asset})
         tx.put_row(store.balances, credit_name, {"ledger_account": credit_name, "amount": credited, "asset": asset})
         row = {
             "entry_id": tx.next_number("ledger_entry"),
             "time": tx.now,
-            "kind": int(kind),
+            "kind": stored_kind,
             "member": member,
             "account": account,
             "debit": debit_name,
@@ -64,7 +75,9 @@ class Ledger:
         tx.add_row(store.ledger_entries, row)
         entry = serialised_entry(row)
         event = LedgerEntryPosted if asset == RUB else AssetEntryPosted
-        tx.emit_serialised(event, _AS_EVENT[event](entry))
-        for watcher in self.watchers:
-            watcher(posted)
+        tx.emit_serialised(event, _AS_EVENT[event](entry) + event_flag)
+        for watcher in self._watchers[debit.kind]:
+            watcher(debit.holder)
+        for watcher in self._watchers[credit.kind]:
+            watcher(credit.holder)
         return entry

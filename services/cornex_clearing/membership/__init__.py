@@ -1,1 +1,1 @@
-"""Who may clear, and on which accounts."""
+"""Clearing members and their Trade Accounts."""

@@ -1,100 +1,56 @@
-"""Opening, restricting and closing Trade Accounts (NCC 7.4 to 7.8, 8, 9.3)."""
+"""The commands that open, restrict and close a Trade Account."""
 
 from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import members_pb2 as api
-from cornex.api.clearing.v1.collateral_pb2 import SUB_ACCOUNT_KIND_CLIENT, SUB_ACCOUNT_KIND_OWN, SubAccount
-from cornex_clearing.accounts import Accounts, check_open, stop_orders
-from cornex_clearing.collateral.stock import Stock
-from cornex_clearing.domain.single_limit import Account, Kind
+from cornex_clearing.accounts.register import AccountRegister, stop_orders
+from cornex_clearing.domain.account import Account, check_open
+from cornex_clearing.domain.membership.trade_accounts import Restrictions, check_may_close, new_trade_account
 from cornex_clearing.domain.trade_account import TradeAccount
-from cornex_clearing.ledger import Ledger
+from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.membership.members import Members
-from cornex_core.exact import money_text
-from cornex_core.refusal import check_free, unknown
-from cornex_core.refusal_text import against_rules, denied
-from cornex_core.text import check_code
+from cornex_clearing.stock.stocks import Stocks
+from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.identity.caller import Caller
 from cornex_runtime.wire import set_fields
 
 
 @dataclass
 class TradeAccounts:
-    _accounts: Accounts
+    _accounts: AccountRegister
     _members: Members
-    _stock: Stock
+    _stocks: Stocks
     _ledger: Ledger
 
-    def check_new(self, code: str, account: Account, sub_account_code: str, *, named_by_member: bool) -> SubAccount:
-        """A sub-account is part of one Trade Account, whose settlement account is of the same type."""
-        check_open(account)
-        sub_account = self._stock.sub_accounts.get(sub_account_code)
-        if not sub_account or sub_account.closed or sub_account.member != account.member:
-            raise unknown("sub-account", sub_account_code, "open")
-        check_free("Trade Account", check_code(code, "Trade Account's code"), self._accounts.trade_accounts)
-        is_own = account.kind is Kind.OWN
-        if sub_account.kind != (SUB_ACCOUNT_KIND_OWN if is_own else SUB_ACCOUNT_KIND_CLIENT):
-            whose = "the member's own" if is_own else "a client's"
-            message = f"{account.code} needs a trading sub-account for {whose} goods, which {sub_account.code} is not."
-            raise against_rules("WRONG_SUB_ACCOUNT", message, "NCC 7.4")
-        if other := self._accounts.on_sub_account.get(sub_account.code):
-            raise against_rules("SUB_ACCOUNT_IN_USE", f"{sub_account.code} is part of {other.code}.", "NCC 7.4")
-        for closed in self._accounts.trade_accounts.values():
-            if closed.sub_account == sub_account.code and self._accounts.by_code[closed.account].owner != account.owner:
-                message = f"{sub_account.code} was opened for another client than {account.code}'s."
-                raise against_rules("WRONG_SUB_ACCOUNT", message, "NCC 8.1")
-        if named_by_member and account.kind is Kind.SEGREGATED:
-            self._check_is_the_clients(account, sub_account.code)
-        return sub_account
+    def open(self, tx: Transaction, command: Command[api.OpenTradeAccountRequest]) -> api.TradeAccount:
+        request, by_member = command.request, bool(command.actor.member)
+        account = self._accounts.find(command.actor, request.account)
+        return self.save(tx, self.planned(request.code, account, request.sub_account, named_by_member=by_member))
 
-    def _check_is_the_clients(self, account: Account, sub_account: str) -> None:
-        """Closed Trade Accounts count, or a member could close the client's and name the account again."""
-        registered = {
-            each.sub_account for each in self._accounts.trade_accounts.values() if each.account == account.code
-        }
-        if registered and sub_account not in registered:
-            message = (
-                f"{account.code} is a Segregated Client's, registered with {', '.join(sorted(registered))}. "
-                "Only the operator registers another Trade Account for that client."
-            )
-            raise against_rules("WRONG_ACCOUNT", message, "NCC 8.3")
+    def update(self, tx: Transaction, command: Command[api.UpdateTradeAccountRequest]) -> api.TradeAccount:
+        trade_account = self._accounts.find_trade_account(command.actor, command.request.trade_account)
+        restrictions = Restrictions(**set_fields(command.request, "request_id", "trade_account"))
+        restrictions.check(self._members.get(trade_account.member), asked_by_member=bool(command.actor.member))
+        for _ in range(restrictions.put_on(trade_account)):
+            stop_orders(tx, trade_account)
+        return self.save(tx, trade_account)
 
-    def open(
-        self, tx: Transaction, code: str, account: Account, sub_account_code: str, *, named_by_member: bool
-    ) -> api.TradeAccount:
-        sub_account = self.check_new(code, account, sub_account_code, named_by_member=named_by_member)
-        opened = TradeAccount(code, account.member, account.code, sub_account.code, sub_account.delivery_sub_account)
-        return self._accounts.save_trade_account(tx, opened)
+    def close(self, tx: Transaction, command: Command[api.CloseTradeAccountRequest]) -> api.TradeAccount:
+        trade_account = self._accounts.find_trade_account(command.actor, command.request.trade_account)
+        stocks = map(self._stocks.of, (trade_account.sub_account, trade_account.delivery_sub_account))
+        check_may_close(trade_account, self._accounts.book.account_of(trade_account), self._ledger.balances, stocks)
+        return self.retire(tx, trade_account)
 
-    def update(self, tx: Transaction, caller: Caller, request: api.UpdateTradeAccountRequest) -> api.TradeAccount:
-        trade_account = self._accounts.find_trade_account(caller, request.trade_account)
-        changes = set_fields(request, "request_id", "trade_account")
-        if "suspension_reason" in changes and caller.member:
-            raise denied("NOT_ALLOWED", "Only the operator suspends and resumes a Trade Account.", "NCC 9.3")
-        prohibits = request.short_sales_prohibited or request.uncovered_purchases_prohibited
-        if prohibits and self._members.get(trade_account.member).category != api.CATEGORY_B:
-            message = f"Only a category B member sets prohibitions, and {trade_account.member} is not one."
-            raise against_rules("WRONG_CATEGORY", message, "NCC 7.6")
-        for name, value in changes.items():
-            if bool(value) != bool(getattr(trade_account, name)):
-                stop_orders(tx, trade_account)
-            setattr(trade_account, name, value)
-        return self._accounts.save_trade_account(tx, trade_account)
+    def planned(self, code: str, account: Account, sub_account_code: str, *, named_by_member: bool) -> TradeAccount:
+        """The Trade Account that would be opened. It makes all the checks, and changes nothing."""
+        sub_account = self._stocks.sub_accounts.find(sub_account_code, check_open(account).member)
+        return new_trade_account(code, account, sub_account, self._accounts.book, named_by_member=named_by_member)
 
-    def close(self, tx: Transaction, caller: Caller, request: api.CloseTradeAccountRequest) -> api.TradeAccount:
-        """Nothing may be due on it or on its settlement account, and it may hold no goods (NCC 7.8.1)."""
-        trade_account = self._accounts.find_trade_account(caller, request.trade_account)
-        account = self._accounts.by_code[trade_account.account]
-        owed = self._ledger.unpaid(account) + max(0, -self._ledger.cash(account))
-        places = trade_account.sub_account, trade_account.delivery_sub_account
-        for obstacle, exists in (
-            ("it has open orders", trade_account.orders),
-            (f"{account.code} has contracts to settle", any(each.nets for each in account.trade_accounts)),
-            (f"{account.code} owes {money_text(owed)}", owed),
-            ("it holds goods", any(self._stock.goods(code) or self._stock.pending_transfers[code] for code in places)),
-        ):
-            if exists:
-                raise against_rules("ACCOUNT_IN_USE", f"{trade_account.code} cannot close: {obstacle}.", "NCC 7.8.1")
+    def retire(self, tx: Transaction, trade_account: TradeAccount) -> api.TradeAccount:
+        """Close one that has nothing left."""
         trade_account.closed = True
+        return self.save(tx, trade_account)
+
+    def save(self, tx: Transaction, trade_account: TradeAccount) -> api.TradeAccount:
+        self._stocks.note_change(trade_account.sub_account, trade_account.delivery_sub_account)
         return self._accounts.save_trade_account(tx, trade_account)

@@ -2,18 +2,19 @@
 
 import asyncio
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from cornex.api.auctions.v1.registers_pb2 import File
 from cornex.api.clearing.v1 import reports_pb2 as api
 from cornex_clearing.reports.issuing import ROWS_A_FILE
-from cornex_clearing.reports.rows import row_from, selection
+from cornex_clearing.reports.rows import Bounds, row_from, selection
 from cornex_clearing.store import reports
 from cornex_core.exact import check_count
 from cornex_core.refusal import unknown
 from cornex_downloads.message_files import cell_of, check_format, table_file
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
-from cornex_runtime.storage.reader import matching, on_day, page_number, page_size
+from cornex_runtime.service import Service
+from cornex_runtime.storage.reader import Reader, matching, on_day, page_number, page_size
 from cornex_runtime.wire import enum_words, moment
 
 _OBLIGATIONS = "number trade_id time account trade_account item note asset settlement_date quantity price amount vat"
@@ -30,11 +31,16 @@ _HEADINGS = {"trade_id": "Trade", "trade_account": "Trade Account", "sub_account
 
 
 class ReportRpcs:
-    def __init__(self, runtime: Runtime) -> None:
-        self._reader = runtime.reader
-        self._zone = runtime.settings.venue.time_zone
+    def __init__(self, reader: Reader, zone: ZoneInfo) -> None:
+        self._reader = reader
+        self._zone = zone
         # Drawing up files must not take all of the processor from the commands.
         self._one_at_a_time = asyncio.Lock()
+
+    def register(self, service: Service) -> None:
+        service.call(api.ListReportsRequest, self.list_reports)
+        service.call(api.ListReportRowsRequest, self.list_report_rows)
+        service.call(api.DownloadReportRequest, self.download_report)
 
     async def list_reports(self, caller: Caller, request: api.ListReportsRequest) -> api.ListReportsResponse:
         conditions = matching((reports.c.member, caller.scope(request.member)), (reports.c.kind, request.kind))
@@ -66,7 +72,8 @@ class ReportRpcs:
     async def _rows(self, stored: Any, first: int, end: int) -> list[api.ReportRow]:
         summary = api.ListReportRowsResponse.FromString(stored.summary).rows
         rows = summary[first:end]
-        if end > len(summary) and (selected := selection(stored.kind, stored._mapping)):
+        bounds = Bounds(stored.date, stored.at_number, stored.after_entry, stored.last_entry)
+        if end > len(summary) and (selected := selection(stored.kind, bounds)):
             table, conditions = selected
             query = table.select().where(table.c.member == stored.member, *conditions).order_by(*table.primary_key)
             query = query.offset(max(0, first - len(summary))).limit(end - first - len(rows))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
-from cornex.api.clearing.v1.members_pb2 import CATEGORY_B
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.deals import DealingDay
 from cornex_clearing.domain.legs import Instalment, Leg, Party
@@ -22,7 +21,7 @@ class Deals:
 
     def party(self, trade_account: TradeAccount) -> Party:
         return Party(
-            self._members.get(trade_account.member).category == CATEGORY_B,
+            self._members.get(trade_account.member).is_category_b,
             trade_account.short_sales_prohibited,
             trade_account.uncovered_purchases_prohibited,
             self._accounts.by_code[trade_account.account].vat_exempt,

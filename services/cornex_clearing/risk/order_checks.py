@@ -72,9 +72,9 @@ class OrderChecks:
             raise against_rules("TRADE_ACCOUNT_SUSPENDED", "NCC 9.3", trade_account=code, suspension_reason=reason)
         if not (member.swaps if is_swap else member.forwards):
             contracts = Term("swaps" if is_swap else "forwards")
-            raise against_rules("NOT_ADMITTED.to_contracts", "NCC 5.4", member=member.member, contracts=contracts)
+            raise against_rules("NOT_ADMITTED.to_contracts", "NCC 5.4", member=member.code, contracts=contracts)
         if (basis := self._directory.cleared.goods[goods].basis) in member.barred_bases:
-            raise against_rules("BASIS_BARRED", "NCC 5.3.4", member=member.member, basis=basis)
+            raise against_rules("BASIS_BARRED", "NCC 5.3.4", member=member.code, basis=basis)
 
     def check(self, check: api.OrderCheck) -> None:  # TRANSITIONAL: use verdicts.check_carries_future.
         account = self._accounts.by_code[check.account]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import MarginCallChanged
-from cornex.api.clearing.v1.members_pb2 import CATEGORY_B
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
+from cornex_clearing.domain.membership.members import Contribution
 from cornex_clearing.domain.settlement_day.margin_calls import (
     CallKind,
     CloseOut,
@@ -23,7 +23,6 @@ from cornex_clearing.settlement_day.records import call_from, call_message
 from cornex_clearing.store import margin_calls, put_record
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
-from cornex_sentences import sentence
 
 
 def load_calls(tx: Transaction) -> OpenCalls:
@@ -49,7 +48,7 @@ class MarginCalls:
         for account in self._accounts.book.in_order():
             self._call_if_short(tx, Requirement(CallKind.SINGLE_LIMIT, account.code, account.member))
         for code, member in sorted(self._members.by_code.items()):
-            if member.category == CATEGORY_B:
+            if member.is_category_b:
                 self.call_contributions(tx, code)
 
     def call_contributions(self, tx: Transaction, member: str) -> None:
@@ -75,12 +74,12 @@ class MarginCalls:
             if isinstance(consequence, CloseOut):
                 yield consequence
             else:
-                self._members.demote(tx, consequence.member, sentence(consequence.reason))
+                self._members.demote(tx, consequence.member, consequence.reason)
 
     def _short(self, requirement: Requirement) -> int:
         if requirement.kind is CallKind.SINGLE_LIMIT:
             return -self._valuation.single_limit(self._accounts.by_code[requirement.account])
-        return self._members.shortfalls(requirement.member)[api.CallKind.ValueType(requirement.kind)]
+        return self._members.shortfall(requirement.member, Contribution[requirement.kind.name])
 
     def _call_if_short(self, tx: Transaction, requirement: Requirement) -> None:
         if self._open.state.needs_call(requirement, short := self._short(requirement)):

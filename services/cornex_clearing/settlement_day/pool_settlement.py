@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 
 from cornex_clearing.accounts.register import AccountRegister
-from cornex_clearing.collateral.stock import Stock
-from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.domain.account_book import HOUSE_SUB_ACCOUNT
 from cornex_clearing.domain.settlement_day.pool import (
     Netting,
@@ -19,15 +17,16 @@ from cornex_clearing.obligations import Obligations
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.settlement_day.invoices import Invoices
 from cornex_clearing.settlement_day.pool import Pool
+from cornex_clearing.stock.instructions import Instruction
+from cornex_clearing.stock.stocks import Stocks
 from cornex_runtime.commit.transaction import Transaction
-from cornex_sentences import sentence
 
 
 @dataclass
 class PoolSettlement:
     _accounts: AccountRegister
     _ledger: Ledger
-    _stock: Stock
+    _stock: Stocks
     _obligations: Obligations
     _valuation: Valuation
     _pool: Pool
@@ -55,12 +54,12 @@ class PoolSettlement:
         return totals
 
     def _deliver(self, tx: Transaction, netting: Netting, totals: dict[str, int], instruction: Instruction) -> None:
-        why = sentence(netting.reference)
+        why = netting.reference
         for account, sub_account, goods, quantity in netting.deliveries:
             if quantity < 0:
                 instruction.collect(sub_account, goods, -quantity, why)
             elif forfeits_delivery(totals[account], self._ledger.balances.cash(self._accounts.by_code[account])):
-                self._stock.withhold(tx, sub_account, goods, quantity, why)
+                instruction.withhold(sub_account, goods, quantity, why)
             else:
                 instruction.move(HOUSE_SUB_ACCOUNT, sub_account, goods, quantity, why)
 

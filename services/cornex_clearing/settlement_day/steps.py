@@ -4,10 +4,10 @@ from datetime import date, datetime
 
 from cornex.api.clearing.v1.events_pb2 import LastSettlementDayBegan
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
-from cornex_clearing.collateral.transfers import Instruction
 from cornex_clearing.domain.settlement_day.timetable import DayStep, is_last_of_month, is_later_this_month
 from cornex_clearing.house import ClearingHouse
 from cornex_clearing.settlement_day.timetable import Steps
+from cornex_clearing.stock.instructions import Instruction
 from cornex_core.months import month_of
 from cornex_runtime.commit.transaction import Transaction
 
@@ -66,7 +66,7 @@ class DaySteps:
         house.recourse.recover(tx)
         house.withholding.release_paid(tx, instruction)
         house.seizures.state_what_remains(tx)
-        house.forwardings.collect(tx, instruction)
+        house.forwarding_fees.collect(tx, instruction)
         house.review(tx)
         house.returns.return_net_claims(tx, totals)
 

@@ -8,10 +8,10 @@ from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade, TradeParty
 from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.forwarding.register import Forwardings
 from cornex_clearing.obligations import Obligations, Source
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.risk.deals import Deals
-from cornex_clearing.settlement_day.forwarding import Forwardings
 from cornex_core.commodities import read_quantity
 from cornex_core.exact import money_kopecks, parse_kopecks
 from cornex_core.side import Side

@@ -52,7 +52,8 @@ def test_a_ledger_account_has_its_published_name_and_is_read_back_from_it(name, 
 
 def test_every_kind_has_its_name_pinned_and_its_published_number():
     assert {each.kind for each in NAMES.values()} == set(BalanceKind)
-    assert {f"ENTRY_KIND_{kind.name}": kind for kind in EntryKind} == dict(api.EntryKind.items()[1:])
+    published = set(EntryKind) - {EntryKind.FORWARDING_PENALTY}
+    assert {f"ENTRY_KIND_{kind.name}": kind for kind in published} == dict(api.EntryKind.items()[1:])
 
 
 def test_a_negative_amount_goes_the_other_way():

@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.common.v1 import common_pb2 as _common_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -79,7 +80,7 @@ class _ReturnStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReturnSt
     RETURN_STATUS_CANCELLED: _ReturnStatus.ValueType  # 4
 
 class ReturnStatus(_ReturnStatus, metaclass=_ReturnStatusEnumTypeWrapper):
-    """How a request to return collateral stands."""
+    """How a request to return collateral stands. One whose payment the bank rejects becomes annulled."""
 
 RETURN_STATUS_UNSPECIFIED: ReturnStatus.ValueType  # 0
 RETURN_STATUS_WAITING: ReturnStatus.ValueType  # 1
@@ -189,6 +190,7 @@ class Payment(_message.Message):
     AMOUNT_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
     MADE_AT_FIELD_NUMBER: _builtins.int
+    RETURN_ID_FIELD_NUMBER: _builtins.int
     payment_id: _builtins.int
     """Its number."""
     status: Global___PaymentStatus.ValueType
@@ -205,6 +207,8 @@ class Payment(_message.Message):
     """Always above zero."""
     reference: _builtins.str
     """The bank's reference, once there is one."""
+    return_id: _builtins.int
+    """The return that ordered it, if any."""
     @_builtins.property
     def made_at(self) -> _timestamp_pb2.Timestamp:
         """When it was received or ordered."""
@@ -221,12 +225,15 @@ class Payment(_message.Message):
         amount: _builtins.str = ...,
         reference: _builtins.str = ...,
         made_at: _timestamp_pb2.Timestamp | None = ...,
+        return_id: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["made_at", b"made_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_return_id", b"_return_id", "made_at", b"made_at", "return_id", b"return_id"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "amount", b"amount", "currency", b"currency", "made_at", b"made_at", "member", b"member", "payment_id", b"payment_id", "purpose", b"purpose", "reference", b"reference", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_return_id", b"_return_id", "account", b"account", "amount", b"amount", "currency", b"currency", "made_at", b"made_at", "member", b"member", "payment_id", b"payment_id", "purpose", b"purpose", "reference", b"reference", "return_id", b"return_id", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__return_id: _TypeAlias = _typing.Literal["return_id"]  # noqa: Y015
+    _WhichOneofArgType__return_id: _TypeAlias = _typing.Literal["_return_id", b"_return_id"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__return_id) -> _WhichOneofReturnType__return_id | None: ...
 
 Global___Payment: _TypeAlias = Payment  # noqa: Y015
 
@@ -247,6 +254,7 @@ class CollateralReturn(_message.Message):
     RETURNED_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     ASKED_AT_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     return_id: _builtins.int
     """Its number."""
     member: _builtins.str
@@ -271,6 +279,10 @@ class CollateralReturn(_message.Message):
     def asked_at(self) -> _timestamp_pb2.Timestamp:
         """When it was made."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The reason as a key with typed values."""
+
     def __init__(
         self,
         *,
@@ -285,14 +297,20 @@ class CollateralReturn(_message.Message):
         returned: _builtins.str = ...,
         reason: _builtins.str = ...,
         asked_at: _timestamp_pb2.Timestamp | None = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "amount", b"amount", "asked_at", b"asked_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_explanation", b"_explanation", "amount", b"amount", "asked_at", b"asked_at", "explanation", b"explanation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "account", b"account", "amount", b"amount", "asked_at", b"asked_at", "currency", b"currency", "keep", b"keep", "member", b"member", "reason", b"reason", "return_id", b"return_id", "returned", b"returned", "standing", b"standing", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_explanation", b"_explanation", "account", b"account", "amount", b"amount", "asked_at", b"asked_at", "currency", b"currency", "explanation", b"explanation", "keep", b"keep", "member", b"member", "reason", b"reason", "return_id", b"return_id", "returned", b"returned", "standing", b"standing", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
     _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
 
 Global___CollateralReturn: _TypeAlias = CollateralReturn  # noqa: Y015
 
@@ -466,6 +484,7 @@ class Transfer(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     ISSUED_AT_FIELD_NUMBER: _builtins.int
     EXECUTED_AT_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     transfer_id: _builtins.int
     """Its number. Lines are executed in this order."""
     instruction_id: _builtins.int
@@ -490,6 +509,10 @@ class Transfer(_message.Message):
     def executed_at(self) -> _timestamp_pb2.Timestamp:
         """When its execution was reported."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The reason as a key with typed values."""
+
     def __init__(
         self,
         *,
@@ -503,14 +526,20 @@ class Transfer(_message.Message):
         reason: _builtins.str = ...,
         issued_at: _timestamp_pb2.Timestamp | None = ...,
         executed_at: _timestamp_pb2.Timestamp | None = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_executed_at", b"_executed_at", "executed_at", b"executed_at", "issued_at", b"issued_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_executed_at", b"_executed_at", "_explanation", b"_explanation", "executed_at", b"executed_at", "explanation", b"explanation", "issued_at", b"issued_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_executed_at", b"_executed_at", "executed_at", b"executed_at", "from_sub_account", b"from_sub_account", "goods", b"goods", "instruction_id", b"instruction_id", "issued_at", b"issued_at", "member", b"member", "quantity", b"quantity", "reason", b"reason", "to_sub_account", b"to_sub_account", "transfer_id", b"transfer_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_executed_at", b"_executed_at", "_explanation", b"_explanation", "executed_at", b"executed_at", "explanation", b"explanation", "from_sub_account", b"from_sub_account", "goods", b"goods", "instruction_id", b"instruction_id", "issued_at", b"issued_at", "member", b"member", "quantity", b"quantity", "reason", b"reason", "to_sub_account", b"to_sub_account", "transfer_id", b"transfer_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__executed_at: _TypeAlias = _typing.Literal["executed_at"]  # noqa: Y015
     _WhichOneofArgType__executed_at: _TypeAlias = _typing.Literal["_executed_at", b"_executed_at"]  # noqa: Y015
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__executed_at) -> _WhichOneofReturnType__executed_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
 
 Global___Transfer: _TypeAlias = Transfer  # noqa: Y015
 
@@ -630,6 +659,7 @@ class Forwarding(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     PENALTY_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     forwarding_id: _builtins.int
     """Its number."""
     member: _builtins.str
@@ -654,6 +684,10 @@ class Forwarding(_message.Message):
     """What was added for paying late."""
     reason: _builtins.str
     """Why it was put off or terminated."""
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The reason as a key with typed values."""
+
     def __init__(
         self,
         *,
@@ -669,12 +703,15 @@ class Forwarding(_message.Message):
         status: Global___ForwardingStatus.ValueType = ...,
         penalty: _builtins.str = ...,
         reason: _builtins.str = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "explanation", b"explanation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["delivery_sub_account", b"delivery_sub_account", "due_date", b"due_date", "fee", b"fee", "forwarding_id", b"forwarding_id", "goods", b"goods", "member", b"member", "penalty", b"penalty", "quantity", b"quantity", "reason", b"reason", "status", b"status", "trade_account", b"trade_account", "trade_id", b"trade_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "delivery_sub_account", b"delivery_sub_account", "due_date", b"due_date", "explanation", b"explanation", "fee", b"fee", "forwarding_id", b"forwarding_id", "goods", b"goods", "member", b"member", "penalty", b"penalty", "quantity", b"quantity", "reason", b"reason", "status", b"status", "trade_account", b"trade_account", "trade_id", b"trade_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
 
 Global___Forwarding: _TypeAlias = Forwarding  # noqa: Y015
 

@@ -69,6 +69,9 @@ class LedgerEntryPosted(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     ENTRY_FIELD_NUMBER: _builtins.int
+    FORWARDING_PENALTY_FIELD_NUMBER: _builtins.int
+    forwarding_penalty: _builtins.bool
+    """For a forwarding fee: whether this is the penalty for paying it late."""
     @_builtins.property
     def entry(self) -> _clearing_pb2.LedgerEntry:
         """The movement."""
@@ -77,12 +80,15 @@ class LedgerEntryPosted(_message.Message):
         self,
         *,
         entry: _clearing_pb2.LedgerEntry | None = ...,
+        forwarding_penalty: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["entry", b"entry"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_forwarding_penalty", b"_forwarding_penalty", "entry", b"entry", "forwarding_penalty", b"forwarding_penalty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["entry", b"entry"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_forwarding_penalty", b"_forwarding_penalty", "entry", b"entry", "forwarding_penalty", b"forwarding_penalty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__forwarding_penalty: _TypeAlias = _typing.Literal["forwarding_penalty"]  # noqa: Y015
+    _WhichOneofArgType__forwarding_penalty: _TypeAlias = _typing.Literal["_forwarding_penalty", b"_forwarding_penalty"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__forwarding_penalty) -> _WhichOneofReturnType__forwarding_penalty | None: ...
 
 Global___LedgerEntryPosted: _TypeAlias = LedgerEntryPosted  # noqa: Y015
 

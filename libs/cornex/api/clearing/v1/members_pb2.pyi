@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.common.v1 import common_pb2 as _common_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -104,6 +105,7 @@ class ClearingMember(_message.Message):
     FUND_FIELD_NUMBER: _builtins.int
     STRESS_FIELD_NUMBER: _builtins.int
     RESTORE_BY_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """The member's code."""
     category: Global___Category.ValueType
@@ -150,6 +152,10 @@ class ClearingMember(_message.Message):
     def excluded_bases(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Those of them at which its goods are not collateral (NCC 10.8.1)."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The reason as a key with typed values, unless it is a user's own text."""
+
     def __init__(
         self,
         *,
@@ -173,13 +179,19 @@ class ClearingMember(_message.Message):
         fund: _builtins.str = ...,
         stress: _builtins.str = ...,
         restore_by: _builtins.str | None = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_restore_by", b"_restore_by", "restore_by", b"restore_by"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "_restore_by", b"_restore_by", "explanation", b"explanation", "restore_by", b"restore_by"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_restore_by", b"_restore_by", "affiliated_bases", b"affiliated_bases", "barred_bases", b"barred_bases", "capital", b"capital", "category", b"category", "excluded_bases", b"excluded_bases", "forwards", b"forwards", "fund", b"fund", "fund_required", b"fund_required", "guarantor_capital", b"guarantor_capital", "insolvent", b"insolvent", "licensed", b"licensed", "member", b"member", "professional", b"professional", "reason", b"reason", "restore_by", b"restore_by", "status", b"status", "stress", b"stress", "stress_required", b"stress_required", "suspension_expected", b"suspension_expected", "swaps", b"swaps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "_restore_by", b"_restore_by", "affiliated_bases", b"affiliated_bases", "barred_bases", b"barred_bases", "capital", b"capital", "category", b"category", "excluded_bases", b"excluded_bases", "explanation", b"explanation", "forwards", b"forwards", "fund", b"fund", "fund_required", b"fund_required", "guarantor_capital", b"guarantor_capital", "insolvent", b"insolvent", "licensed", b"licensed", "member", b"member", "professional", b"professional", "reason", b"reason", "restore_by", b"restore_by", "status", b"status", "stress", b"stress", "stress_required", b"stress_required", "suspension_expected", b"suspension_expected", "swaps", b"swaps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
     _WhichOneofReturnType__restore_by: _TypeAlias = _typing.Literal["restore_by"]  # noqa: Y015
     _WhichOneofArgType__restore_by: _TypeAlias = _typing.Literal["_restore_by", b"_restore_by"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__restore_by) -> _WhichOneofReturnType__restore_by | None: ...
 
 Global___ClearingMember: _TypeAlias = ClearingMember  # noqa: Y015

@@ -1,21 +1,21 @@
 """The import of the delivery operator's extracts: one for each sub-account that its rows name."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import ClassVar
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
-from cornex_clearing.claims import held_elsewhere, holder_of
-from cornex_clearing.collateral.warehouse import DELIVERY_OPERATOR
-from cornex_clearing.house import ClearingHouse
-from cornex_clearing.registers import first_answer, once
+from cornex_clearing.calls.references import first_answer, once
+from cornex_clearing.domain.goods.sub_accounts import SubAccounts
+from cornex_clearing.shards.claims import KeyKind, held_elsewhere, holder_of
+from cornex_clearing.stock.warehouse import Warehouse
 from cornex_core.commodities import parse_quantity
-from cornex_core.refusal import Refusal
-from cornex_core.refusal_text import invalid
+from cornex_core.explanation import Explanation
+from cornex_core.refusal import Refusal, invalid
 from cornex_core.text import plain_reference
-from cornex_reference.directory import Directory
+from cornex_reference.commodity_directory import CommodityDirectory
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.rpc.imports import Codes, Import
 
@@ -32,13 +32,23 @@ class ExtractImport(Import[api.GoodsExtractRow]):
         "REFERENCE_USED": "reference",
     }
 
-    def __init__(self, tx: Transaction, directory: Directory, house: ClearingHouse, confirmed: bool) -> None:
+    def __init__(
+        self,
+        tx: Transaction,
+        cleared: CommodityDirectory,
+        registered: SubAccounts,
+        warehouse: Warehouse,
+        review: Callable[[Transaction], None],
+        confirmed: bool,
+    ) -> None:
         super().__init__(tx)
-        self._cleared = directory.cleared
-        self._house = house
+        self._cleared = cleared
+        self._registered = registered
+        self._warehouse = warehouse
+        self._review = review
         self._confirmed = confirmed
-        self._sub_account_codes = Codes(house.stock.sub_accounts)
-        self._goods_codes = Codes(directory.cleared.goods)
+        self._sub_account_codes = Codes(registered.by_code)
+        self._goods_codes = Codes(cleared.goods)
         self._lines: dict[str, dict[str, api.GoodsQuantity]] = defaultdict(dict)
         self._references: dict[str, str] = {}
         self._sub_accounts: dict[str, str] = {}
@@ -53,13 +63,12 @@ class ExtractImport(Import[api.GoodsExtractRow]):
     def check(self, row: api.GoodsExtractRow) -> bool:
         """What is wrong with a whole extract is told at its first good row."""
         code = self._sub_account_codes(row.sub_account, "sub_account")
-        if code not in self._house.stock.sub_accounts:
-            self._house.stock.find(code)
+        if code not in self._registered.by_code:
+            self._registered.find(code)
         goods, reference = self._line(row).goods, plain_reference(row.reference)
-        self._check_first((code, goods), f"{goods} on {code}", "goods")
+        self._check_first((code, goods), Explanation("extract.line", goods=goods, sub_account=code), "goods")
         if (other := self._sub_accounts.setdefault(reference, code)) != code:
-            message = f"The extract of {other} has the reference {row.reference!r}; give each sub-account's its own."
-            raise invalid("REPEATED_REFERENCE", message, subject="reference")
+            raise invalid("REPEATED_REFERENCE.extract", subject="reference", sub_account=other, reference=row.reference)
         if code not in self._references:
             self._references[code] = row.reference
             lines = self._lines[code.upper()].values()
@@ -69,17 +78,14 @@ class ExtractImport(Import[api.GoodsExtractRow]):
                 )
             )
         elif plain_reference(self._references[code]) != reference:
-            message = (
-                f"An earlier row gives {code} the reference {self._references[code]!r}; import one extract for it."
-            )
-            raise invalid("SEVERAL_EXTRACTS", message, subject="reference")
+            raise invalid("SEVERAL_EXTRACTS", subject="reference", sub_account=code, reference=self._references[code])
         return code in self._new
 
     def apply(self) -> None:
         for extract in self._new.values():
-            take = partial(self._house.warehouse.take_extract, self._tx, extract)
-            once(self._tx, DELIVERY_OPERATOR, extract, api.SubAccount, take)
-        self._house.review(self._tx)
+            take = partial(self._warehouse.take_extract, self._tx, extract)
+            once(self._tx, KeyKind.DELIVERY_OPERATOR, extract, api.SubAccount, take)
+        self._review(self._tx)
 
     def _line(self, row: api.GoodsExtractRow) -> api.GoodsQuantity:
         goods = self._cleared.find_goods(self._goods_codes(row.goods, "goods"))
@@ -88,8 +94,8 @@ class ExtractImport(Import[api.GoodsExtractRow]):
 
     def _note(self, extract: api.SubmitGoodsExtractRequest) -> None:
         reference = plain_reference(extract.reference)
-        if self._tx.row(holder_of(DELIVERY_OPERATOR, reference)):
-            raise held_elsewhere(DELIVERY_OPERATOR, reference)
-        if first_answer(self._tx, DELIVERY_OPERATOR, extract, api.SubAccount) is None:
-            self._house.warehouse.changes_by(extract)
+        if self._tx.row(holder_of(KeyKind.DELIVERY_OPERATOR, reference)):
+            raise held_elsewhere(KeyKind.DELIVERY_OPERATOR, reference)
+        if first_answer(self._tx, KeyKind.DELIVERY_OPERATOR, extract, api.SubAccount) is None:
+            self._warehouse.postings_for(extract)
             self._new[extract.sub_account] = extract

@@ -1,0 +1,1 @@
+"""Fees, levies and penalties: owed at once, and collected on their day."""

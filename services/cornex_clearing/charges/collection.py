@@ -1,0 +1,96 @@
+"""Posts the fees that the fees service raises, keeps what is owed, and collects it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from cornex.api.fees.v1 import fees_pb2 as fees
+from cornex.api.fees.v1.events_pb2 import ChargeRaised
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain import charges as rules
+from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.charges import Collected, Due, OwedCharges, Owing
+from cornex_clearing.ledger.journal import Ledger
+from cornex_clearing.membership.members import Members
+from cornex_clearing.store import owed_charges
+from cornex_core.exact import money_kopecks
+from cornex_core.explanation import Explanation
+from cornex_runtime.commit.memory import Kept
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.wire import enum_words
+from cornex_sentences import english
+
+_MONTHLY = (fees.CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, fees.CHARGE_KIND_TECHNICAL_CENTRE_FEE)
+
+
+def load_owed_charges(tx: Transaction) -> OwedCharges:
+    owed = OwedCharges()
+    for row in tx.rows(owed_charges.select()):
+        owed.add((Collected(row.term), row.day), row.account, row.amount)
+    return owed
+
+
+@dataclass
+class Charges:
+    _owed: Kept[OwedCharges]
+    _today: Callable[[], date]
+    _accounts: AccountRegister
+    _members: Members
+    _ledger: Ledger
+
+    def charge_raised(self, tx: Transaction, event: ChargeRaised, _: datetime) -> None:
+        charge = event.charge
+        if charge.from_clearing or not charge.account or not (amount := money_kopecks(charge.amount)):
+            return
+        if not self._accounts.are_here(charge.member):
+            return
+        account, day = self._accounts.by_code[charge.account], date.fromisoformat(charge.day)
+        kind, reference = charge.kind, _reference(charge)
+        if kind == fees.CHARGE_KIND_MAKER_COMPENSATION:
+            main = self._accounts.book.main_account(account.member)
+            self._ledger.enter(tx, rules.maker_compensation(account, main, charge.client, -amount, reference))
+        elif kind in _MONTHLY:
+            self.owe(tx, rules.levy(account, amount, day, reference, monthly=True))
+        else:
+            self.owe(tx, rules.trade_fee(account, amount, day, reference))
+
+    def penalise(self, tx: Transaction, failed: Account, amount: int, reference: Explanation) -> None:
+        main = self._accounts.book.main_account(failed.member)
+        self.owe(tx, rules.penalty(failed, main, amount, self._today(), reference))
+
+    def collect_due(self, tx: Transaction) -> None:
+        today = self._today()
+        for due, code, owed in list(self._owed.state.in_order()):
+            account = self._accounts.by_code[code]
+            insolvent, suspended = (
+                self._members.get(account.member).insolvent,
+                self._members.is_suspended(account.member),
+            )
+            if rules.is_due(due, today, insolvent=insolvent, suspended=suspended):
+                self._collect(tx, account, due, owed)
+
+    def collect_all(self, tx: Transaction, account: Account) -> None:
+        """Whether it is due or not, for an account that is closing."""
+        for due, code, owed in list(self._owed.state.in_order()):
+            if code == account.code:
+                self._collect(tx, account, due, owed)
+
+    def owe(self, tx: Transaction, owing: Owing) -> None:
+        posting, due, change = owing
+        self._ledger.enter(tx, posting)
+        key = term, day, account = int(due[0]), due[1], posting.account
+        if owed := self._owed.state.add(due, account, change):
+            tx.put_row(owed_charges, key, {"term": term, "day": day, "account": account, "amount": owed})
+        else:
+            tx.delete(owed_charges, *key)
+
+    def _collect(self, tx: Transaction, account: Account, due: Due, owed: int) -> None:
+        self.owe(tx, rules.collection(account, due, owed, self._ledger.balances))
+
+
+def _reference(charge: fees.Charge) -> str:
+    """Each trade makes several, and `sentence` would cost more than posting them. These gaps take plain values."""
+    sentences, kind = english().sentences, enum_words(fees.ChargeKind.DESCRIPTOR, charge.kind)
+    if trade_id := charge.trade_id:
+        return sentences["cash_entry.charge_for_trade"].format(charge_id=charge.charge_id, kind=kind, trade_id=trade_id)
+    return sentences["cash_entry.charge"].format(charge_id=charge.charge_id, kind=kind, note=charge.note)

@@ -1,0 +1,1 @@
+"""How cash comes in, and on what conditions cash and goods leave."""

@@ -1,0 +1,1 @@
+"""The transport forwarding fee, and the goods that wait for it."""

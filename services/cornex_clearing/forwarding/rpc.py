@@ -1,0 +1,14 @@
+"""The RPC that lists forwardings."""
+
+from cornex.api.clearing.v1 import collateral_pb2 as api
+from cornex_clearing import store
+from cornex_clearing.calls.desk import Desk
+from cornex_clearing.calls.records import worded
+from cornex_runtime.identity.caller import Caller
+
+
+async def list_forwardings(
+    desk: Desk, caller: Caller, request: api.ListForwardingsRequest
+) -> api.ListForwardingsResponse:
+    found, token = await desk.records(caller, request, store.forwardings, api.Forwarding)
+    return api.ListForwardingsResponse(forwardings=map(worded, found), next_page_token=token)

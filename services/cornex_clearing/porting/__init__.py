@@ -1,0 +1,1 @@
+"""The move of a Segregated Client to another member (NCC 23)."""

@@ -1,0 +1,81 @@
+"""The RPCs about goods, which are mostly the delivery operator's."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from cornex.api.clearing.v1 import collateral_pb2 as api
+from cornex.api.common.v1.imports_pb2 import ImportResult
+from cornex_clearing import store
+from cornex_clearing.calls.desk import CatchUp, Desk, scope
+from cornex_clearing.calls.published import Published
+from cornex_clearing.calls.records import worded
+from cornex_clearing.domain.goods.stock import Stock
+from cornex_clearing.shards.claims import KeyKind
+from cornex_clearing.stock.extract_import import ExtractImport
+from cornex_clearing.stock.instructions import report_execution
+from cornex_clearing.stock.records import stock_message
+from cornex_clearing.stock.seizures import Seizures
+from cornex_clearing.stock.stocks import Stocks
+from cornex_clearing.stock.warehouse import Warehouse
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.service import Service, Write
+from cornex_runtime.storage.reader import matching, page_of
+
+
+def register_goods_commands(desk: Desk, stocks: Stocks, warehouse: Warehouse, seizures: Seizures) -> None:
+    keeper = KeyKind.DELIVERY_OPERATOR
+    desk.write(api.RegisterSubAccountRequest, warehouse.register)
+    desk.write(api.CloseSubAccountRequest, warehouse.close)
+    desk.write_once(api.CreditGoodsRequest, warehouse.credit, keeper)
+    desk.write_once(api.SubmitGoodsExtractRequest, warehouse.submit_extract, keeper)
+    desk.write(api.ReportExecutionRequest, partial(report_execution, stocks))
+    desk.write_once(api.SeizeGoodsRequest, seizures.seize, keeper, catch_up=CatchUp.IF_POSSIBLE, reach=["matching"])
+    desk.write(api.EndSeizureRequest, seizures.end)
+
+
+def register_extract_import(
+    service: Service, directory: Directory, stocks: Stocks, warehouse: Warehouse, review: Callable[[Transaction], None]
+) -> None:
+    def apply(tx: Transaction, command: Command[api.ImportGoodsExtractsRequest], _: None) -> ImportResult:
+        request = command.request
+        extracts = ExtractImport(tx, directory.cleared, stocks.sub_accounts, warehouse, review, request.confirmed)
+        return extracts.run(request.rows, request.dry_run)
+
+    service.prepared_write(api.ImportGoodsExtractsRequest, Write(apply, is_dry_run=lambda request: request.dry_run))
+
+
+@dataclass
+class GoodsLists:
+    _runtime: Runtime
+    _desk: Desk
+    _directory: Directory
+    _stocks: Published[Stock]
+
+    def register(self, service: Service) -> None:
+        service.call(api.ListSubAccountsRequest, self.sub_accounts)
+        service.call(api.ListTransfersRequest, self.transfers)
+        service.call(api.ListSeizuresRequest, self.seizures)
+
+    async def sub_accounts(self, caller: Caller, request: api.ListSubAccountsRequest) -> api.ListSubAccountsResponse:
+        member = scope(caller, request.member)
+        await self._desk.refresh()
+        today, stocks = self._directory.schedule.date_of(await self._runtime.read_time()), self._stocks.by_code
+        codes = (code for code, stock in stocks.items() if member in ("", stock.sub_account.member))
+        found, token = page_of(
+            codes, request, lambda code: stock_message(replace(stocks[code], today=today), self._directory.cleared)
+        )
+        return api.ListSubAccountsResponse(sub_accounts=found, next_page_token=token)
+
+    async def transfers(self, caller: Caller, request: api.ListTransfersRequest) -> api.ListTransfersResponse:
+        pending = matching((store.transfers.c.open, request.pending))
+        found, token = await self._desk.records(caller, request, store.transfers, api.Transfer, *pending)
+        return api.ListTransfersResponse(transfers=map(worded, found), next_page_token=token)
+
+    async def seizures(self, caller: Caller, request: api.ListSeizuresRequest) -> api.ListSeizuresResponse:
+        found, token = await self._desk.records(caller, request, store.seizures, api.Seizure)
+        return api.ListSeizuresResponse(seizures=found, next_page_token=token)

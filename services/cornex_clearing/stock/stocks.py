@@ -1,0 +1,121 @@
+"""Gives the rules each sub-account's stock, and stores what they change in the register of goods."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from cornex.api.clearing.v1 import collateral_pb2 as api
+from cornex.api.clearing.v1.events_pb2 import SeizureChanged, TransferInstructed
+from cornex_clearing import store
+from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.calls.records import reason_fields, worded
+from cornex_clearing.domain.goods.register import GoodsRegister
+from cornex_clearing.domain.goods.stock import Seizure, Stock
+from cornex_clearing.domain.goods.sub_accounts import SubAccount, SubAccounts
+from cornex_clearing.domain.goods.transfers import Move
+from cornex_clearing.ledger.journal import Ledger
+from cornex_clearing.stock.records import move_from, seizure_from, seizure_record, sub_account_from, sub_account_record
+from cornex_core.commodities import quantity_text
+from cornex_runtime.commit.memory import Kept
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.wire import changed, timestamp
+
+
+def load_goods(tx: Transaction) -> GoodsRegister:
+    register = GoodsRegister(SubAccounts(map(sub_account_from, tx.records(store.sub_accounts, api.SubAccount))))
+    for line in tx.records(store.transfers, api.Transfer, store.transfers.c.open):
+        register.instructed(line.transfer_id, move_from(line))
+    for record in tx.records(store.seizures, api.Seizure, store.seizures.c.open):
+        register.put_seizure(seizure_from(record))
+    return register
+
+
+@dataclass
+class Stocks:
+    """`_excluded_goods` gives those that are no collateral for a member.
+
+    Each of `watchers` is told of a sub-account whose stock has changed other than in the ledger.
+    """
+
+    _kept: Kept[GoodsRegister]
+    ledger: Ledger
+    _accounts: AccountRegister
+    _today: Callable[[], date]
+    _excluded_goods: Callable[[str], Collection[str]]
+    watchers: list[Callable[[str], None]] = field(default_factory=list)
+
+    @property
+    def register(self) -> GoodsRegister:
+        return self._kept.state
+
+    @property
+    def sub_accounts(self) -> SubAccounts:
+        return self._kept.state.sub_accounts
+
+    def of(self, code: str) -> Stock:
+        trade_account = self._accounts.book.on_sub_account.get(code)
+        stock = self.register.stock(code, self.ledger.balances, trade_account, self._today())
+        excluded = self._excluded_goods(stock.sub_account.member)
+        return replace(stock, excluded=excluded) if excluded else stock
+
+    def find(self, code: str) -> Stock:
+        """That of an open sub-account which a request names."""
+        return self.of(self.sub_accounts.find(code).code)
+
+    def note_change(self, *codes: str) -> None:
+        for watcher in self.watchers:
+            for code in codes:
+                watcher(code)
+
+    def save_sub_account(self, tx: Transaction, sub_account: SubAccount) -> None:
+        self.sub_accounts.put(sub_account)
+        record = sub_account_record(sub_account)
+        tx.put(store.sub_accounts, sub_account=record.code, record=record.SerializeToString())
+        self.note_change(record.code)
+
+    def save_seizure(self, tx: Transaction, seizure: Seizure) -> api.Seizure:
+        record = seizure_record(seizure)
+        store.put_record(tx, store.seizures, record, open=not seizure.ended)
+        self.register.put_seizure(replace(seizure, seizure_id=record.seizure_id))
+        tx.emit(SeizureChanged(seizure=record))
+        self.note_change(seizure.sub_account)
+        return record
+
+    def instruct(self, tx: Transaction, instruction_id: int, move: Move) -> None:
+        line = api.Transfer(
+            instruction_id=instruction_id,
+            member=self.sub_accounts.by_code[move.members_side].member,
+            from_sub_account=move.source,
+            to_sub_account=move.target,
+            goods=move.goods,
+            quantity=quantity_text(move.quantity),
+            issued_at=timestamp(tx.now),
+            **reason_fields(move.reason),
+        )
+        store.put_record(tx, store.transfers, line, open=True, instruction_id=instruction_id)
+        self.register.instructed(line.transfer_id, move)
+        tx.emit(TransferInstructed(transfer=worded(line)))
+        self.note_change(move.source, move.target)
+
+    def book_execution(self, tx: Transaction, line: api.Transfer) -> None:
+        move, number = move_from(line), line.instruction_id
+        self.register.executed(line.transfer_id, move)
+        self.ledger.enter(tx, move.executed(number, self.of(move.members_side).concerned))
+        executed = changed(line, executed_at=timestamp(tx.now))
+        store.put_record(tx, store.transfers, executed, open=False, instruction_id=number)
+
+    # TRANSITIONAL: all below. Ask `of(sub_account)`.
+    def goods(self, sub_account: str) -> list[str]:
+        return self.of(sub_account).goods()
+
+    def deliverable(self, sub_account: str, goods: str) -> int:
+        return self.of(sub_account).deliverable(goods)
+
+    def removable(self, sub_account: str, goods: str) -> int:
+        return self.of(sub_account).removable(goods)
+
+    def collateral(self, sub_account: str, goods: str) -> int:
+        return self.of(sub_account).collateral(goods)
+
+    def all_withheld(self, sub_account: str) -> dict[str, int]:
+        return dict(self.of(sub_account).withheld)
