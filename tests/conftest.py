@@ -14,7 +14,7 @@ from sqlalchemy import create_engine
 from sqlalchemy.util import LRUCache
 
 from cornex_cli.main import collect_garbage_seldom
-from cornex_registry import logins
+from cornex_registry.logins import passwords
 from cornex_runtime.settings import STANDARD_SERVICES
 from cornex_runtime.storage import database
 from cornex_runtime.storage.database import migrate, open_engine
@@ -79,7 +79,7 @@ def pytest_collection_finish():
 @pytest.fixture(autouse=True)
 def quick_hashing(monkeypatch):
     """The suite makes hundreds of logins. Exchanges that run in their own processes keep the real cost."""
-    monkeypatch.setattr(logins, "_hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+    monkeypatch.setattr(passwords, "_hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
 
 
 class SharedStatements(LRUCache):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -31,16 +32,17 @@ class ExposureByAsset(dict[str, Exposure]):
 
 @dataclass(frozen=True)
 class Exposures:
-    """The exposures to each kind of asset. Without an answer from clearing they are all empty, and not `known`.
-
-    `provisional_margins` is the variation margin that was paid at an earlier day's rate, by `rate_key`.
-    """
+    """The exposures to each kind of asset. Without an answer from clearing they are all empty, and not `known`."""
 
     futures: Mapping[str, Exposure] = field(default_factory=ExposureByAsset)
     commodities: Mapping[str, Exposure] = field(default_factory=ExposureByAsset)
     currencies: Mapping[str, Exposure] = field(default_factory=ExposureByAsset)
     provisional_margins: Mapping[str, Exposure] = field(default_factory=ExposureByAsset)
     known: bool = True
+
+    def provisional_margin(self, currency: str, day: date) -> Exposure:
+        """The variation margin of a day that lacked its own rate: in the currency, and as it was paid in roubles."""
+        return self.provisional_margins[f"{currency} {day}"]
 
     def effect(self, worked_out: Explanation) -> Explanation:
         """The effect that was worked out from these, or else why there is no sum."""

@@ -2,7 +2,8 @@
 
 import re
 
-from cornex_core.refusal_text import invalid
+from cornex_core.explanation import Term
+from cornex_core.refusal import invalid
 
 # Scripts that are written from right to left, or whose letters must be joined, are not among them.
 _UNPRINTABLE = re.compile(
@@ -24,9 +25,6 @@ def unprintable_letter(text: str) -> str:
 
 def check_printable(text: str, name: str) -> str:
     if letter := unprintable_letter(text):
-        message = (
-            f"The {name} holds {letter!r} (U+{ord(letter):04X}), which an invoice cannot print; "
-            "give it in Latin, Cyrillic, Greek, Armenian or Georgian letters."
-        )
-        raise invalid("UNPRINTABLE_TEXT", message, subject=name)
+        code_point = f"U+{ord(letter):04X}"
+        raise invalid("UNPRINTABLE_TEXT", subject=name, name=Term(name), letter=letter, code_point=code_point)
     return text

@@ -4,12 +4,12 @@ import re
 from calendar import monthrange
 from datetime import date, timedelta
 
-from cornex_core.refusal_text import invalid
+from cornex_core.refusal import invalid
 
 
 def parse_month(text: str) -> str:
     if not re.fullmatch("20[0-9]{2}-(0[1-9]|1[0-2])", text):
-        raise invalid("BAD_MONTH", f"The month {text!r} is not one like 2027-03, from 2000 to 2099.")
+        raise invalid("BAD_MONTH", given=text)
     return text
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from argon2 import PasswordHasher
 
 from cornex_cli.main import collect_garbage_seldom
-from cornex_registry import logins
+from cornex_registry.logins import passwords
 from cornex_runtime.telemetry.tracing import configure_logging
 from tests.benchmarks import book_alone, cores, lot_session, order_entry, settlement_day
 
@@ -72,7 +72,7 @@ def main():
     configure_logging("warning")
     collect_garbage_seldom()
     # Set-ups make hundreds of logins, and no sign-in is timed.
-    logins._hasher = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
+    passwords._hasher = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
     print(f"{os.cpu_count()} cores; Python {platform.python_version()}", flush=True)
     figures, started_at = {}, time.perf_counter()
     for stage in [[parts[arguments.only]]] if arguments.only else STAGES:

@@ -1,1 +1,1 @@
-"""Rules, with no I/O."""
+"""The rules for all that the registry keeps, on plain typed values."""

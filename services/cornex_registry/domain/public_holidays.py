@@ -9,7 +9,7 @@ import holidays
 from holidays.countries.russia import RussiaStaticHolidays
 
 from cornex_core.business_calendar import dates_between, is_weekday
-from cornex_core.refusal_text import invalid
+from cornex_core.refusal import invalid
 
 
 class UnusualDay(NamedTuple):
@@ -50,4 +50,4 @@ def _holidays(country: str, years: range) -> holidays.HolidayBase:
     try:
         return holidays.country_holidays(country, years=years, language="en_US")
     except NotImplementedError:
-        raise invalid("BAD_COUNTRY", f"no holidays are known for the country {country!r}.") from None
+        raise invalid("BAD_COUNTRY.no_holidays", country=country) from None

@@ -4,14 +4,20 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from cornex.api.registry.v1 import registry_pb2 as api
-from cornex.api.registry.v1.commodities_pb2 import CreateCommodityContractRequest
+from cornex.api.registry.v1.commodities_pb2 import CommodityContract
 from cornex.api.registry.v1.events_pb2 import CommodityContractCreated
 from cornex.catalogue import field_form
+from cornex.codec import enum_numbers
 from cornex_core.commodities import RUB
-from cornex_core.exact import parse_decimal
-from cornex_core.refusal import Code
-from cornex_core.refusal_text import invalid, worded
-from cornex_registry.imports.base import CONCENTRATION_LIMITS, RISK_RATES, Keepers, RegistryImport
+from cornex_core.explanation import Explanation, Term, Value
+from cornex_core.figures import parse_figure
+from cornex_core.refusal import invalid
+from cornex_reference.directory import Directory
+from cornex_registry.commodity_market.keeper import CommodityMarketKeeper
+from cornex_registry.domain.listings import check_as_listed
+from cornex_registry.futures.keeper import FutureKeeper
+from cornex_registry.imports.comparing import CONCENTRATION_LIMITS, RISK_RATES, RegistryImport
+from cornex_registry.records.announcer import Announcer
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.rpc.imports import Codes, check_fields, filled
 from cornex_runtime.wire import changed, enum_words, set_fields
@@ -20,11 +26,12 @@ _NEEDED = ("underlying", "expiry", "tick", "tick_value", "listing_price", "price
 _OPTIONAL = ("tick_currency", "deviation_index", "risk_floor", "first_trading_day", "negative_prices", "price_method")
 _OF_A_FUTURE = (*_NEEDED, *RISK_RATES, *CONCENTRATION_LIMITS, *_OPTIONAL)
 _OF_A_SWAP = ("goods", "settlement_date", "settlement_days", "swap_days")
+_TERMS = ("type", *_OF_A_FUTURE, *_OF_A_SWAP)
 # For each type: what a row needs, and what it must leave empty.
 _SHAPES = {
-    api.INSTRUMENT_TYPE_FUTURE: ("A future", (*_NEEDED, *RISK_RATES, *CONCENTRATION_LIMITS), _OF_A_SWAP),
-    api.INSTRUMENT_TYPE_FORWARD: ("A forward", ("goods",), (*_OF_A_FUTURE, "swap_days")),
-    api.INSTRUMENT_TYPE_SWAP: ("A swap", ("goods", "swap_days"), _OF_A_FUTURE),
+    api.INSTRUMENT_TYPE_FUTURE: (Term("a future"), (*_NEEDED, *RISK_RATES, *CONCENTRATION_LIMITS), _OF_A_SWAP),
+    api.INSTRUMENT_TYPE_FORWARD: (Term("a forward"), ("goods",), (*_OF_A_FUTURE, "swap_days")),
+    api.INSTRUMENT_TYPE_SWAP: (Term("a swap"), ("goods", "swap_days"), _OF_A_FUTURE),
 }
 
 
@@ -44,45 +51,52 @@ class InstrumentImport(RegistryImport[api.InstrumentRow]):
         "UNKNOWN_GOODS": "goods",
     }
 
-    def __init__(self, tx: Transaction, keepers: Keepers) -> None:
-        super().__init__(tx, keepers)
+    def __init__(
+        self,
+        tx: Transaction,
+        directory: Directory,
+        announce: Announcer,
+        futures: FutureKeeper,
+        market: CommodityMarketKeeper,
+    ) -> None:
+        super().__init__(tx, directory, announce)
+        self._futures = futures
+        self._market = market
         self._contract_codes = Codes([*self._directory.contracts, *self._directory.cleared.contracts])
         self._goods_codes = Codes(self._directory.cleared.goods)
-        self._futures: list[api.Contract] = []
+        self._new_futures: list[api.Contract] = []
 
     def check(self, row: api.InstrumentRow) -> bool:
         code = self._contract_codes(row.code, "code")
-        self._check_first(code.upper(), f"the contract {code}", "code")
+        self._check_first(code.upper(), Explanation("registry_row.contract", code=code), "code")
         if row.type not in _SHAPES:
-            raise invalid("BAD_TYPE", "The type must be future, forward or swap.", subject="type")
+            raise invalid("BAD_TYPE.instrument", subject="type")
         check_fields(row, *_SHAPES[row.type])
         underlying, goods = self._commodity_codes(row.underlying, "underlying"), self._goods_codes(row.goods, "goods")
         row = changed(row, code=code, underlying=underlying, goods=goods)
         if listed := self._listed(code):
-            _check_same(row, listed)
+            check_as_listed(code, _typed_terms(filled(row, *_TERMS)), _typed_terms(listed))
             return False
         if row.type == api.INSTRUMENT_TYPE_FUTURE:
             self._note_future(row)
         else:
-            asked = CreateCommodityContractRequest(**filled(row, "code", *_OF_A_SWAP))
-            contract = self._keepers.commodities.checked_contract(asked, self._tx.now, ahead=len(self._events))
+            contract = CommodityContract(**filled(row, "code", *_OF_A_SWAP))
+            self._market.check_new_contract(contract, self._tx.now, ahead=len(self._events))
             self._events.append(CommodityContractCreated(contract=contract))
         return True
 
     def _note_future(self, row: api.InstrumentRow) -> None:
         asked = api.Contract(
             **filled(row, "code", *_NEEDED, *_OPTIONAL),
-            risk_rates=[getattr(row, name) for name in RISK_RATES],
-            concentration_limits=[getattr(row, name) for name in CONCENTRATION_LIMITS],
+            risk_rates=[row.risk_rate_1, row.risk_rate_2, row.risk_rate_3],
+            concentration_limits=[row.concentration_limit_1, row.concentration_limit_2],
         )
-        contract = self._keepers.contracts.checked(asked, self._tx.now)
-        self._keepers.contracts.check_room(self._tx.now, len(self._futures) + 1)
-        self._futures.append(contract)
+        self._new_futures.append(self._futures.check_new(asked, self._tx.now, ahead=len(self._new_futures)))
 
     def apply(self) -> None:
         super().apply()
-        for contract in self._futures:
-            self._keepers.contracts.enter(self._tx, contract)
+        for contract in self._new_futures:
+            self._futures.list_future(self._tx, contract)
 
     def _listed(self, code: str) -> dict[str, Any]:
         """The terms of the instrument that has this code, by the row's fields."""
@@ -102,13 +116,17 @@ class InstrumentImport(RegistryImport[api.InstrumentRow]):
         return {}
 
 
-def _check_same(row: api.InstrumentRow, listed: Mapping[str, Any]) -> None:
-    for name, given in filled(row, "type", *_OF_A_FUTURE, *_OF_A_SWAP).items():
-        field, present, words = row.DESCRIPTOR.fields_by_name[name], listed.get(name), name.replace("_", " ")
-        is_decimal = present and field_form(field) == "decimal"
-        if given == present or (is_decimal and parse_decimal(given, words) == parse_decimal(str(present), words)):
+def _typed_terms(fields: Mapping[str, Any]) -> dict[str, Value]:
+    """Those that a row can give, by their names in words, and as values that are equal if they say the same."""
+    terms: dict[str, Value] = {}
+    for name, value in fields.items():
+        if name not in _TERMS:
             continue
-        shown = enum_words(field.enum_type, present) if field.enum_type else present
-        term = f"no {words}" if present is None else f"the {words} {shown}"
-        message = f"{row.code} is listed with {term}. Only a future's risk parameters change, by their own import."
-        raise worded(Code.ALREADY_EXISTS, "CONTRACT_EXISTS", message, subject=name)
+        field, words = api.InstrumentRow.DESCRIPTOR.fields_by_name[name], name.replace("_", " ")
+        if field_form(field) == "decimal":
+            terms[words] = parse_figure(value, words)
+        elif field.enum_type and value in enum_numbers(field.enum_type).values():
+            terms[words] = Term(enum_words(field.enum_type, value))
+        else:
+            terms[words] = str(value) if isinstance(value, bool) else value
+    return terms

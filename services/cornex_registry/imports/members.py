@@ -1,22 +1,24 @@
 """The import of members."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import ClassVar
 
-from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.events_pb2 import LotMemberChanged, MemberChanged
 from cornex.api.registry.v1.lot_market_pb2 import LotMember, SetLotMemberRequest
-from cornex_core.refusal import Code
-from cornex_core.refusal_text import against_rules, worded
-from cornex_core.text import check_email
-from cornex_registry.imports.base import RegistryImport
-from cornex_registry.members import check_admissions
+from cornex.api.registry.v1.registry_pb2 import MemberRow
+from cornex_core.explanation import Explanation
+from cornex_reference.directory import Directory
+from cornex_registry.domain.members import amended_by_import
+from cornex_registry.imports.comparing import RegistryImport
+from cornex_registry.lot_market.keeper import LotMarketKeeper
+from cornex_registry.members.keeper import MemberKeeper
+from cornex_registry.members.messages import member_record, parse_member, read_member
+from cornex_registry.records.announcer import Announcer
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.rpc.imports import Codes, filled
-from cornex_runtime.wire import changed
 
 
-class MemberImport(RegistryImport[api.MemberRow]):
+class MemberImport(RegistryImport[MemberRow]):
     FIELDS: ClassVar[Mapping[str, str]] = {
         "member's name": "name",
         "number of HS codes": "own_use",
@@ -29,41 +31,29 @@ class MemberImport(RegistryImport[api.MemberRow]):
         "UNKNOWN_COMMODITY": "approvals",
     }
 
-    @cached_property
-    def _member_codes(self) -> Codes:
-        return Codes(self._directory.members)
+    def __init__(
+        self, tx: Transaction, directory: Directory, announce: Announcer, members: MemberKeeper, lots: LotMarketKeeper
+    ) -> None:
+        super().__init__(tx, directory, announce)
+        self._members = members
+        self._lots = lots
+        self._member_codes = Codes(directory.members)
 
-    def check(self, row: api.MemberRow) -> bool:
+    def check(self, row: MemberRow) -> bool:
         code = self._member_codes(row.code, "code")
-        self._check_first(code.upper(), f"the member {code}", "code")
-        if present := self._directory.members.get(code):
-            member = _amended(present, row)
-        else:
-            asked = api.CreateMemberRequest(**filled(row, "code", "name", "admissions", "email"))
-            member = self._keepers.members.checked(asked)
-        is_news = self._note(MemberChanged(member=member), member, present)
+        self._check_first(code.upper(), Explanation("registry_row.member", code=code), "code")
+        asked, present = parse_member(row), self._directory.members.get(code)
+        member = amended_by_import(read_member(present), asked) if present else self._members.check_new(asked)
+        record = member_record(member)
+        is_news = self._note(MemberChanged(member=record), record, present)
         if details := self._lot_details(code, row):
             is_news |= self._note(LotMemberChanged(member=details), details, self._directory.lots.members.get(code))
         return is_news
 
-    def _lot_details(self, code: str, row: api.MemberRow) -> LotMember | None:
+    def _lot_details(self, code: str, row: MemberRow) -> LotMember | None:
         if not (given := filled(row, "country", "own_use", "procurement_rules", "approvals")):
             return None
         if row.approvals:
             given["approvals"] = [self._commodity_codes(each, "approvals") for each in row.approvals]
         cleared = ["procurement_rules"] if given.get("procurement_rules") is False else []
-        return self._keepers.lots.checked_member(SetLotMemberRequest(member=code, **given, clear=cleared))
-
-
-def _amended(present: api.Member, row: api.MemberRow) -> api.Member:
-    """Another name shows a code that was taken by mistake, and an old file must not undo a sanction."""
-    if row.name.casefold().split() != present.name.casefold().split():
-        message = f"{present.code} is the code of {present.name!r}; give that name, or another code."
-        raise worded(Code.ALREADY_EXISTS, "MEMBER_EXISTS", message, subject="name")
-    if row.admissions and present.terminated:
-        message = f"The admission of {present.code} was terminated; only AdmitMember admits it anew."
-        raise against_rules("MEMBER_TERMINATED", message, "NAMEX 2.16", "admissions")
-    member = changed(present, admissions=check_admissions(row.admissions) or present.admissions)
-    if row.email and row.email.lower() != present.email.lower():
-        member.email = check_email(row.email)
-    return member
+        return self._lots.check_member(SetLotMemberRequest(member=code, **given, clear=cleared))

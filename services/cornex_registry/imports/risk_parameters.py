@@ -1,81 +1,95 @@
 """The import of futures' and commodities' risk parameters."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from cornex.api.registry.v1.commodities_pb2 import SetClearingTermsRequest
 from cornex.api.registry.v1.events_pb2 import ClearingTermsChanged, RiskParametersChanged
 from cornex.api.registry.v1.risk_parameters_pb2 import RiskParametersRow, SetRiskParametersRequest
-from cornex_core.exact import parse_between
-from cornex_core.refusal_text import invalid
-from cornex_registry.clearing_terms import new_terms
-from cornex_registry.domain.contract_terms import MAX_CONCENTRATION_LIMIT
-from cornex_registry.imports.base import CONCENTRATION_LIMITS, RISK_RATES, ValueImport
-from cornex_registry.unusual_risk import check_usual_for_commodity
+from cornex_core.explanation import Explanation, Term
+from cornex_core.figures import parse_figure
+from cornex_core.refusal import invalid
+from cornex_reference.directory import Directory
+from cornex_registry.commodity_market.keeper import CommodityMarketKeeper
+from cornex_registry.domain.futures import whole_contracts
+from cornex_registry.domain.risk_levels import concentration_limit_name
+from cornex_registry.futures.keeper import FutureKeeper
+from cornex_registry.imports.comparing import Confirmation, RegistryImport
+from cornex_registry.records.announcer import Announcer
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.rpc.imports import Codes, check_fields, filled
 
 _OF_A_FUTURE = ("deviation_index", "risk_floor")
 _OF_A_COMMODITY = ("swap_rate", "swap_range", "forced_swap_rate", "penalty_rate")
 
 
-class RiskParameterImport(ValueImport[RiskParametersRow]):
+class RiskParameterImport(RegistryImport[RiskParametersRow]):
     FIELDS: ClassVar[Mapping[str, str]] = {
         "UNKNOWN_CONTRACT": "contract",
         "NOT_CLEARED": "commodity",
         "BAD_CONCENTRATION_LIMITS": "concentration_limit_2",
     }
 
-    @cached_property
-    def _contract_codes(self) -> Codes:
-        return Codes(self._directory.contracts)
+    def __init__(
+        self,
+        tx: Transaction,
+        directory: Directory,
+        announce: Announcer,
+        futures: FutureKeeper,
+        market: CommodityMarketKeeper,
+        confirmation: Confirmation,
+    ) -> None:
+        super().__init__(tx, directory, announce)
+        self._futures = futures
+        self._market = market
+        self._confirmed, self._exposures = confirmation
+        self._contract_codes = Codes(directory.contracts)
 
     def check(self, row: RiskParametersRow) -> bool:
         if bool(row.contract) == bool(row.commodity):
-            raise invalid("MISSING_FIELD", "Give either a contract or a commodity.", subject="contract")
+            raise invalid("MISSING_FIELD.contract_or_commodity", subject="contract")
         return self._check_future(row) if row.contract else self._check_commodity(row)
 
     def _check_future(self, row: RiskParametersRow) -> bool:
         code = self._directory.contract(self._contract_codes(row.contract, "contract")).code
-        self._check_first(("contract", code), f"the contract {code}", "contract")
-        check_fields(row, "A future", (), _OF_A_COMMODITY)
+        self._check_first(("contract", code), Explanation("registry_row.contract", code=code), "contract")
+        check_fields(row, Term("a future"), (), _OF_A_COMMODITY)
         present = self._directory.written_contracts[code]
-        limits = _by_level(row, CONCENTRATION_LIMITS, present.concentration_limits)
+        limits = enumerate(_limits(row, present.concentration_limits), 1)
         asked = SetRiskParametersRequest(
             **filled(row, "price_range", *_OF_A_FUTURE),
             contract=code,
-            risk_rates=_by_level(row, RISK_RATES, present.risk_rates),
-            concentration_limits=map(_contracts, limits, CONCENTRATION_LIMITS),
+            risk_rates=_rates(row, present.risk_rates),
+            concentration_limits=[_parse_contracts(limit, concentration_limit_name(level)) for level, limit in limits],
             confirmed=self._confirmed,
         )
-        contract = self._keepers.contracts.with_risk_parameters(asked, self._exposures) or present
+        contract = self._futures.check_risk(self._tx, asked, self._exposures)
         return self._note(RiskParametersChanged(contract=contract), contract, present)
 
     def _check_commodity(self, row: RiskParametersRow) -> bool:
         code = self._directory.cleared.terms_of(self._commodity_codes(row.commodity, "commodity")).commodity
-        self._check_first(("commodity", code), f"the commodity {code}", "commodity")
-        check_fields(row, "A commodity", (), _OF_A_FUTURE)
+        self._check_first(("commodity", code), Explanation("registry_row.commodity", code=code), "commodity")
+        check_fields(row, Term("a commodity"), (), _OF_A_FUTURE)
         present = self._directory.cleared.written_terms[code]
         asked = SetClearingTermsRequest(
             **filled(row, "price_range", *_OF_A_COMMODITY),
             commodity=code,
-            risk_rates=_by_level(row, RISK_RATES, present.risk_rates),
-            concentration_limits=_by_level(row, CONCENTRATION_LIMITS, present.concentration_limits),
+            risk_rates=_rates(row, present.risk_rates),
+            concentration_limits=_limits(row, present.concentration_limits),
+            confirmed=self._confirmed,
         )
-        terms = new_terms(present, asked)
-        if not self._confirmed:
-            check_usual_for_commodity(present, terms, self._exposures)
+        terms = self._market.check_terms(self._tx, asked, self._exposures)
         return self._note(ClearingTermsChanged(terms=terms), terms, present)
 
 
-def _by_level(row: RiskParametersRow, names: Sequence[str], present: Sequence[Any]) -> list[str]:
-    return [getattr(row, name) or str(value) for name, value in zip(names, present, strict=True)]
+def _rates(row: RiskParametersRow, present: Sequence[str]) -> list[str]:
+    """An empty cell leaves its level as it is."""
+    return [row.risk_rate_1 or present[0], row.risk_rate_2 or present[1], row.risk_rate_3 or present[2]]
 
 
-def _contracts(limit: str, field: str) -> int:
-    count = parse_between(limit, field.replace("_", " "), "0", str(MAX_CONCENTRATION_LIMIT))
-    if count.denominator != 1:
-        raise invalid(
-            "BAD_QUANTITY", f"The limit is {limit}; a future's is a whole number of contracts.", subject=field
-        )
-    return count.numerator
+def _limits(row: RiskParametersRow, present: Sequence[str] | Sequence[int]) -> list[str]:
+    return [row.concentration_limit_1 or str(present[0]), row.concentration_limit_2 or str(present[1])]
+
+
+def _parse_contracts(limit: str, name: str) -> int:
+    return whole_contracts(parse_figure(limit, name), name)

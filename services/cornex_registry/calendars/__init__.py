@@ -1,0 +1,1 @@
+"""The editable calendars, and the marks of each new year and month."""

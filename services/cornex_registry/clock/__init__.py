@@ -1,0 +1,1 @@
+"""The exchange's clock, and its status."""

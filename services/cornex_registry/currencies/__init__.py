@@ -1,0 +1,1 @@
+"""Foreign currencies, and the clearing house's rate of each for each day."""

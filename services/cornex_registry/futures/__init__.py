@@ -1,0 +1,1 @@
+"""Futures contracts, their risk parameters, and the cycles that list new months."""

@@ -1,0 +1,1 @@
+"""Members, their admissions, and sanctions against them."""

@@ -1,0 +1,1 @@
+"""Commodities, and the Specification that admits them to auctions."""

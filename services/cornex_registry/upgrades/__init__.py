@@ -1,0 +1,1 @@
+"""Brings records that an earlier release stored up to date."""
