@@ -4,6 +4,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 
 from cornex import models
+from cornex_runtime.peers.peers import Peers
 from tests.grain import SOUTHERN, WHEAT, Grain
 from tests.market import BRENT, day, refused
 from tests.outages import unreachable
@@ -41,6 +42,27 @@ def test_a_price_outside_its_range_moves_nothing_until_it_is_confirmed(quick_mar
     with unusual("from 100.00 to 1000.00"):
         settlement.set_final_price(contract="LAST", price=1000, reason="A slip")
     assert settlement.set_final_price(contract="LAST", price=1000, reason="Meant", confirmed=True).final_price == 1000
+
+
+def test_clearing_is_asked_what_members_hold_only_for_a_value_that_is_unusual(quick_market, monkeypatch):
+    hold_three(quick_market)
+    registry, settlement, calls, call = quick_market.operator.registry, quick_market.operator.settlement, [], Peers.call
+
+    def record_call(self, unit, name, *rest, **options):
+        calls.append(name)
+        return call(self, unit, name, *rest, **options)
+
+    def import_range(price_range):
+        return registry.import_risk_parameters(rows=[models.RiskParametersRow(contract=BRENT, price_range=price_range)])
+
+    monkeypatch.setattr(Peers, "call", record_call)
+    settlement.set_price(contract=BRENT, price=101, reason="Usual")
+    settlement.set_price(contract=BRENT, price=150, reason="Meant", confirmed=True)
+    registry.set_risk_parameters(contract=BRENT, price_range="0.2")
+    assert import_range(Decimal("0.1")).changed == 1
+    assert calls.count("GetExposures") == 0
+    assert "Members hold 900000.00" in import_range(Decimal(2)).refusals[0].message
+    assert calls.count("GetExposures") == 1
 
 
 def test_risk_parameters_far_from_the_present_ones_need_confirming_by_call_and_by_import(quick_market, monkeypatch):
