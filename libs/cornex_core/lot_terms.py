@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from cornex_core.lot_numbers import as_sum, cost_of
+from cornex_core.lot_numbers import as_sum, check_lot_price, cost_of
 from cornex_core.refusal import invalid
 
 DEFAULT_PRICE_STEP = Fraction(1, 100)
@@ -58,5 +58,5 @@ class LotTerms:
 
     def check_leave(self) -> None:
         lowest = self.leave.lowest_price
-        if lowest is not None and (Fraction(lowest) > self.price or not self.leave.may_lower):
+        if lowest is not None and (check_lot_price(lowest, "lowest price") > self.price or not self.leave.may_lower):
             raise invalid("BAD_LEAVE", "BUCE 3.8.4", price=as_sum(self.price))

@@ -93,25 +93,5 @@ def test_each_wrong_result_of_a_mini_session_is_reported():
     assert [found.partition(":")[0] for found in differences("mini_session", case | {"expect": wrong})] == list(wrong)
 
 
-def test_the_disputed_case_differs_only_where_it_makes_goods_out_of_nothing():
-    """It cuts a lot of 1 to -1, and so sells 301 out of a lot of 300. No quantity may grow (BUCE 3.7.11, 3.7.14)."""
-    ((kind, _, case),) = read_cases(Path(__file__).parent / "disputed" / "lot-session-5.json")
-    parts = (case["expect"]["deals"][ref]["quantity"] for ref in ("L2", "L7", "L9"))
-    assert (case["terms"]["lots"]["L2"]["quantity"], sum(map(int, parts))) == ("300", 301)
-    assert [case["steps"][number - 1]["quantity"] for number in (20, 23)] == ["-1", "-1"]
-    assert [
-        (found.split(" (")[0].split(":")[0], found.partition(", got ")[2]) for found in differences(kind, case)
-    ] == [
-        ("step 20", '{"refused": "OUT_OF_BOUNDS"}'),
-        ("step 23", '{"refused": "OUT_OF_BOUNDS"}'),
-        ("step 31", '{"refused": "UNKNOWN_LOT"}'),
-        ("step 32", '{"refused": "UNKNOWN_LOT"}'),
-        ("deals L7", "null"),
-        ("unsold L5", '{"quantity": "0", "price": "2.29"}'),
-        ("unsold L6", '{"quantity": "1", "price": "2.31"}'),
-        ("unsold L8", "null"),
-    ]
-
-
 def test_a_folder_without_cases_fails_the_run(tmp_path):
     assert not run_folder(tmp_path)

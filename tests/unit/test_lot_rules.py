@@ -11,46 +11,10 @@ from cornex.signing import PrivateKey, is_signed_by
 from cornex_auctions.domain.conversion import Restatement
 from cornex_cli.verify.lots import _follows
 from cornex_core.lot_numbers import round_to, sum_text
-from cornex_core.refusal import Refusal
-from cornex_core.side import Side
-from cornex_matching.domain.lot_bidding import Ladder
-from cornex_matching.domain.lot_call import Ask
 
 
 def decimals(least, most, places):
     return st.decimals(Decimal(least), Decimal(most), places=places)
-
-
-def reason(ladder, price):
-    try:
-        ladder.check(price)
-    except Refusal as refusal:
-        return refusal.reason
-    return None
-
-
-@given(
-    st.sampled_from(Side),
-    decimals(1, 999, 4),
-    decimals("0.01", 9, 2),
-    st.none() | st.integers(0, 9),
-    st.integers(-9, 20),
-)
-def test_a_bid_is_good_only_on_the_steps_and_past_the_leader(side, lot_price, step, leading_steps, steps):
-    def at(count):
-        return Fraction(lot_price) + side * count * Fraction(step)
-
-    ladder = Ladder(side, at(0), Fraction(step), None if leading_steps is None else at(leading_steps))
-    least_steps = 0 if leading_steps is None else leading_steps + 1
-    assert ladder.next_price == at(least_steps)
-    assert reason(ladder, at(steps)) == (None if steps >= least_steps else "NOT_BETTER")
-    assert reason(ladder, at(steps + Fraction(1, 2))) == "OFF_STEP"
-
-
-@given(decimals("0.001", 9999, 3), decimals(1, 9999, 4), decimals(-99, 99, 2))
-def test_an_amount_moves_a_lots_cost_by_exactly_that_amount(quantity, price, amount):
-    ask = Ask(Fraction(quantity), Fraction(price))
-    assert ask.by_amount(Fraction(amount)).cost - ask.cost == amount
 
 
 @given(

@@ -4213,6 +4213,8 @@ class LiveLotSession:
     """When it ended. """
     last_lot: int
     """The highest number given to a lot. """
+    status_explanation: Explanation | None = None
+    """The status reason as a key with values, unless it is what the Makler typed. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4299,6 +4301,8 @@ class LotBid:
     """What an acceptance accepted. """
     placed_at: dt.datetime
     """When it was made. """
+    status_explanation: Explanation | None = None
+    """The status reason as a key with values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4441,6 +4445,8 @@ class AuctionOrder:
     """Why it, or the part that was not filled, was annulled. """
     attempt: int | None = None
     """The attempt at the auction that it was placed in. """
+    annulment_explanation: Explanation | None = None
+    """The annulment reason as a key with values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4513,6 +4519,8 @@ class Notice:
     """The auctions' times from then on. """
     lot_session_id: int | None = None
     """The lot session that it is about. """
+    explanation: Explanation | None = None
+    """The text as a key with values, unless it is what staff typed. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

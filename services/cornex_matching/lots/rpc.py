@@ -1,97 +1,126 @@
-"""The writes of MatchingService that are about lot sessions."""
+"""The reads of MatchingService that are about lot sessions. They use the published boards and committed rows."""
 
-from dataclasses import dataclass
+import asyncio
+from collections.abc import AsyncIterator
+from fractions import Fraction
+
+from sqlalchemy import select
 
 from cornex.api.auctions.v1.lots_pb2 import LotDeal
 from cornex.api.matching.v1 import lot_session_pb2 as api
-from cornex_matching.lots.adjustments import Adjustments
-from cornex_matching.lots.arrivals import Arrivals
-from cornex_matching.lots.bidding import Bidding
-from cornex_matching.lots.calls import Calls
-from cornex_matching.lots.control import Control
-from cornex_matching.lots.deals import delete_deal
-from cornex_matching.lots.floor import Floors
-from cornex_matching.lots.hammer import Hammer
+from cornex_core.refusal import invalid, unknown
+from cornex_matching.domain.lots.bidding import place_in_queue
+from cornex_matching.lots.messages import BIDDERS_SIDES, worded_session
+from cornex_matching.lots.published_boards import PublishedBoards
+from cornex_matching.lots.rows import session_has_ended, unknown_session
+from cornex_matching.lots.views import bid_view, deal_view, lot_view
+from cornex_matching.store import lot_deals, lot_sessions, lot_traders, lots
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.service import Service
+from cornex_runtime.storage.reader import cut_page, either, matching, page_number, page_size
+
+# So many lots or bids fit one message, even with the longest texts.
+LOTS_PER_UPDATE = 250
+# Changes within this time reach a watcher as one update, so that many watchers cost the bidders little.
+UPDATE_SECONDS = 0.25
 
 
-@dataclass(frozen=True)
 class LotRpcs:
-    _runtime: Runtime
-    _floors: Floors
-    _arrivals: Arrivals
-    _control: Control
-    _bidding: Bidding
-    _adjustments: Adjustments
-    _hammer: Hammer
-    _calls: Calls
+    def __init__(self, runtime: Runtime, published: PublishedBoards) -> None:
+        self._runtime = runtime
+        self._published = published
 
-    async def register_lot_trader(self, caller: Caller, request: api.RegisterLotTraderRequest) -> api.LotTrader:
-        return await self._runtime.write(
-            caller, request, api.LotTrader, lambda tx: self._arrivals.register(tx, caller, request)
-        )
+    def register(self, service: Service) -> None:
+        service.call(api.GetLotSessionRequest, self.get_lot_session)
+        service.call(api.ListLotsRequest, self.list_lots)
+        service.call(api.ListLotTradersRequest, self.list_lot_traders)
+        service.call(api.ListCounterBidsRequest, self.list_counter_bids)
+        service.call(api.ListLotDealsRequest, self.list_lot_deals)
+        service.stream(api.WatchLotSessionRequest, self.watch_lot_session)
 
-    async def start_lot_period(self, caller: Caller, request: api.StartLotPeriodRequest) -> api.LiveLotSession:
-        return await self._runtime.write(
-            caller, request, api.LiveLotSession, lambda tx: self._control.start_period(tx, request)
-        )
+    async def _session(self, session_id: int) -> api.LiveLotSession:
+        await self._runtime.read_time()  # A window that is overdue closes first.
+        if board := self._published.get(session_id):
+            return board.session
+        query = select(lot_sessions.c.record).where(lot_sessions.c.session_id == session_id)
+        if rows := await self._runtime.reader.rows(query):
+            return worded_session(api.LiveLotSession.FromString(rows[0].record))
+        raise unknown_session(session_id)
 
-    async def set_lot_period_length(self, caller: Caller, request: api.SetLotPeriodLengthRequest) -> api.LiveLotSession:
-        return await self._runtime.write(
-            caller, request, api.LiveLotSession, lambda tx: self._control.set_length(tx, request)
-        )
+    async def get_lot_session(self, _: Caller, request: api.GetLotSessionRequest) -> api.LiveLotSession:
+        return await self._session(request.session_id)
 
-    async def suspend_lot_session(self, caller: Caller, request: api.SuspendLotSessionRequest) -> api.LiveLotSession:
-        return await self._runtime.write(
-            caller, request, api.LiveLotSession, lambda tx: self._control.suspend(tx, request)
-        )
+    async def list_lots(self, caller: Caller, request: api.ListLotsRequest) -> api.ListLotsResponse:
+        await self._session(request.session_id)
+        conditions = matching((lots.c.session_id, request.session_id), (lots.c.lot, request.lot))
+        found, token = await self._runtime.reader.records(lots, api.Lot, conditions, request)
+        if request.lot and not (found or request.page_token):
+            raise unknown("lot", request.lot)
+        return api.ListLotsResponse(lots=[lot_view(caller, lot) for lot in found], next_page_token=token)
 
-    async def resume_lot_session(self, caller: Caller, request: api.ResumeLotSessionRequest) -> api.LiveLotSession:
-        return await self._runtime.write(
-            caller, request, api.LiveLotSession, lambda tx: self._control.resume(tx, request)
-        )
+    async def list_lot_traders(self, caller: Caller, request: api.ListLotTradersRequest) -> api.ListLotTradersResponse:
+        await self._session(request.session_id)
+        conditions = matching((lot_traders.c.session_id, request.session_id), (lot_traders.c.member, caller.scope("")))
+        found, token = await self._runtime.reader.records(lot_traders, api.LotTrader, conditions, request)
+        return api.ListLotTradersResponse(traders=found, next_page_token=token)
 
-    async def bid_on_lot(self, caller: Caller, request: api.BidOnLotRequest) -> api.LotBid:
-        return await self._runtime.write(caller, request, api.LotBid, lambda tx: self._bidding.bid(tx, caller, request))
+    async def list_counter_bids(
+        self, caller: Caller, request: api.ListCounterBidsRequest
+    ) -> api.ListCounterBidsResponse:
+        """The owner sees the whole queue, and any other member only its own place in it."""
+        session = await self._session(request.session_id)
+        if not (board := self._published.get(request.session_id)):
+            # A session is stored a moment before it is published, and then it has no counter-bid yet.
+            if session.status == api.LIVE_LOT_SESSION_STATUS_REGISTRATION:
+                return api.ListCounterBidsResponse()
+            raise session_has_ended(request.session_id)
+        if not (lot := board.lots.get(request.lot)):
+            raise unknown("lot", request.lot)
+        passed, side = page_number(request.page_token or "0"), BIDDERS_SIDES[session.direction]
+        seen = [bid for bid in board.counter_bids.get(lot.lot, {}).values() if caller.sees(lot.owner, bid.member)]
+        seen.sort(key=lambda bid: place_in_queue(side, Fraction(bid.terms.price), bid.bid_id))
+        size = min(page_size(request), LOTS_PER_UPDATE)
+        page, token = cut_page([*enumerate(seen, 1)][passed:], size, lambda item: item[0])
+        return api.ListCounterBidsResponse(bids=[bid_view(caller, bid) for _, bid in page], next_page_token=token)
 
-    async def file_counter_bid(self, caller: Caller, request: api.FileCounterBidRequest) -> api.LotBid:
-        return await self._runtime.write(
-            caller, request, api.LotBid, lambda tx: self._bidding.counter_bid(tx, caller, request)
-        )
+    async def list_lot_deals(self, caller: Caller, request: api.ListLotDealsRequest) -> api.ListLotDealsResponse:
+        if request.session_id:
+            await self._session(request.session_id)
+        if request.own and not caller.member:
+            raise invalid("BAD_FILTER.own_deals", login=caller.login)
+        conditions = matching((lot_deals.c.session_id, request.session_id))
+        conditions += either(lot_deals.c.seller, lot_deals.c.buyer, caller.member if request.own else "")
+        found, token = await self._runtime.reader.records(lot_deals, LotDeal, conditions, request)
+        return api.ListLotDealsResponse(deals=[deal_view(caller, deal) for deal in found], next_page_token=token)
 
-    async def adjust_lot(self, caller: Caller, request: api.AdjustLotRequest) -> api.LotAdjustment:
-        return await self._runtime.write(
-            caller, request, api.LotAdjustment, lambda tx: self._adjustments.adjust(tx, caller, request)
-        )
+    async def watch_lot_session(
+        self, caller: Caller, request: api.WatchLotSessionRequest
+    ) -> AsyncIterator[api.LotUpdate]:
+        log, resumption, session = self._runtime.log, self._runtime.resumption, None
+        after = await resumption.checked_sequence(request)
+        while True:
+            head = log.head
+            update = await self._update_after(caller, request.session_id, after)
+            if update.lots or update.session != session:
+                await log.grown_past(update.sequence - 1)  # Rows can be read a moment before the log has their events.
+                update.cursor = await resumption.cursor_at(update.sequence)
+                yield update
+            after, session = update.sequence, update.session
+            if len(update.lots) == LOTS_PER_UPDATE:
+                continue
+            if session.status == api.LIVE_LOT_SESSION_STATUS_ENDED:
+                return
+            await asyncio.sleep(UPDATE_SECONDS)
+            await log.grown_past(head)
 
-    async def call_lot(self, caller: Caller, request: api.CallLotRequest) -> api.Lot:
-        return await self._runtime.write(caller, request, api.Lot, lambda tx: self._hammer.call(tx, request))
-
-    async def accept_lot_call(self, caller: Caller, request: api.AcceptLotCallRequest) -> api.Lot:
-        return await self._runtime.write(caller, request, api.Lot, lambda tx: self._hammer.accept(tx, caller, request))
-
-    async def enter_cards(self, caller: Caller, request: api.EnterCardsRequest) -> api.Lot:
-        return await self._runtime.write(caller, request, api.Lot, lambda tx: self._hammer.enter_cards(tx, request))
-
-    async def close_lot(self, caller: Caller, request: api.CloseLotRequest) -> api.Lot:
-        return await self._runtime.write(caller, request, api.Lot, lambda tx: self._hammer.close(tx, request))
-
-    async def move_lot_price(self, caller: Caller, request: api.MoveLotPriceRequest) -> api.Lot:
-        return await self._runtime.write(caller, request, api.Lot, lambda tx: self._calls.move_price(tx, request))
-
-    async def divide_lot(self, caller: Caller, request: api.DivideLotRequest) -> api.LotAdjustment:
-        return await self._runtime.write(caller, request, api.LotAdjustment, lambda tx: self._calls.divide(tx, request))
-
-    async def give_lot_leave(self, caller: Caller, request: api.GiveLotLeaveRequest) -> api.Lot:
-        return await self._runtime.write(
-            caller, request, api.Lot, lambda tx: self._calls.give_leave(tx, caller, request)
-        )
-
-    async def delete_lot_deal(self, caller: Caller, request: api.DeleteLotDealRequest) -> LotDeal:
-        return await self._runtime.write(caller, request, LotDeal, lambda tx: delete_deal(tx, self._floors, request))
-
-    async def end_lot_session(self, caller: Caller, request: api.EndLotSessionRequest) -> api.LiveLotSession:
-        return await self._runtime.write(
-            caller, request, api.LiveLotSession, lambda tx: self._control.end(tx, request), reach=["auctions"]
-        )
+    async def _update_after(self, caller: Caller, session_id: int, after: int) -> api.LotUpdate:
+        """The lots that have changed, oldest change first, so that the update's sequence is a place to resume from."""
+        session = await self._session(session_id)
+        if board := self._published.get(session_id):
+            session, shown = board.session, board.changed_after(caller, after, LOTS_PER_UPDATE)
+        else:
+            query = select(lots.c.record).where(lots.c.session_id == session_id, lots.c.sequence > after)
+            rows = await self._runtime.reader.rows(query.order_by(lots.c.sequence).limit(LOTS_PER_UPDATE))
+            shown = [lot_view(caller, api.Lot.FromString(row.record)) for row in rows]
+        return api.LotUpdate(sequence=shown[-1].sequence if shown else after, session=session, lots=shown)

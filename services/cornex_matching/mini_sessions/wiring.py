@@ -1,51 +1,29 @@
-from functools import partial
+from datetime import timedelta
 
-from cornex.api.auctions.v1.events_pb2 import (
-    AnnulmentChanged,
-    AuctionChanged,
-    AuctionListed,
-    ProposalChanged,
-    ProposalSubmitted,
-)
-from cornex.api.registry.v1.events_pb2 import MemberChanged
-from cornex_matching.mini_sessions.agreements import annul_agreement
-from cornex_matching.mini_sessions.bidding import Bidding
-from cornex_matching.mini_sessions.closing import Closing
-from cornex_matching.mini_sessions.list_changes import ListChanges
-from cornex_matching.mini_sessions.outages import PULSE_TIMER, Outages
+from cornex_matching.mini_sessions.commands import MiniSessionCommands
+from cornex_matching.mini_sessions.consumers import MiniSessionConsumers
+from cornex_matching.mini_sessions.live_sessions import LiveSessions
+from cornex_matching.mini_sessions.published_sessions import PublishedSessions
+from cornex_matching.mini_sessions.recording import Recorder
+from cornex_matching.mini_sessions.rows import load_sessions
 from cornex_matching.mini_sessions.rpc import MiniSessionRpcs
-from cornex_matching.mini_sessions.scheduling import Scheduling
-from cornex_matching.mini_sessions.sessions import CLOSE_TIMER, IMPROVE_TIMER, LAPSE_TIMER, OPEN_TIMER, Sessions
-from cornex_matching.mini_sessions.suspensions import Suspensions
-from cornex_matching.mini_sessions.unit_cover import proposal_changed
+from cornex_matching.mini_sessions.timers import MiniSessionTimers
+from cornex_matching.notices.publishing import Notices
+from cornex_matching.notices.rpc import NoticeRpcs
 from cornex_reference.directory import Directory
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
-def wire_mini_sessions(runtime: Runtime, service: Service, directory: Directory | None = None) -> None:
-    directory = directory or runtime.directory  # TRANSITIONAL: the caller will always give it.
-    settings = runtime.settings
-    sessions = Sessions()
-    scheduling = Scheduling(directory, sessions)
-    closing = Closing(directory, sessions, scheduling, settings.limits.late_close_seconds)
-    outages = Outages(sessions, closing, settings.limits.late_close_seconds, settings.clock == "real")
-    bidding = Bidding(directory, sessions, closing, outages)
-    suspensions = Suspensions(directory, sessions, scheduling, closing, settings.venue.resumption_minutes)
+def wire_mini_sessions(runtime: Runtime, service: Service, directory: Directory) -> None:
+    settings, running = runtime.settings, service.keep(load_sessions)
+    notices, published = Notices(directory), PublishedSessions(running)
+    late_tolerance = timedelta(seconds=settings.limits.late_close_seconds)
+    live = LiveSessions(running, directory, Recorder(notices, published), late_tolerance, settings.clock == "real")
 
-    service.loaders.append(sessions.load)
-    service.starters.append(outages.watch)
-    service.timers |= {
-        OPEN_TIMER: bidding.open,
-        IMPROVE_TIMER: bidding.improve_opening_price,
-        CLOSE_TIMER: closing.close,
-        LAPSE_TIMER: suspensions.lapse,
-        PULSE_TIMER: outages.pulse,
-    }
-    service.on(ProposalSubmitted, proposal_changed)
-    service.on(ProposalChanged, proposal_changed)
-    service.on(AuctionListed, scheduling.auction_listed)
-    service.on(AuctionChanged, ListChanges(directory, sessions, scheduling, closing).auction_changed)
-    service.on(AnnulmentChanged, partial(annul_agreement, sessions))
-    service.on(MemberChanged, closing.member_changed)
-    service.rpcs.append(MiniSessionRpcs(runtime, sessions, bidding, suspensions))
+    service.read_models.append(published)
+    MiniSessionTimers(live).register(service)
+    MiniSessionConsumers(live).register(service)
+    MiniSessionCommands(live, timedelta(minutes=settings.venue.resumption_minutes)).register(service)
+    MiniSessionRpcs(runtime, published).register(service)
+    NoticeRpcs(notices, runtime.reader).register(service)

@@ -185,6 +185,7 @@ class LiveLotSession(_message.Message):
     SUSPENDED_AT_FIELD_NUMBER: _builtins.int
     ENDED_AT_FIELD_NUMBER: _builtins.int
     LAST_LOT_FIELD_NUMBER: _builtins.int
+    STATUS_EXPLANATION_FIELD_NUMBER: _builtins.int
     session_id: _builtins.int
     """Its number."""
     form: _lots_pb2.LotSessionForm.ValueType
@@ -227,6 +228,10 @@ class LiveLotSession(_message.Message):
     def ended_at(self) -> _timestamp_pb2.Timestamp:
         """When it ended."""
 
+    @_builtins.property
+    def status_explanation(self) -> _common_pb2.Explanation:
+        """The status reason as a key with values, unless it is what the Makler typed."""
+
     def __init__(
         self,
         *,
@@ -247,10 +252,11 @@ class LiveLotSession(_message.Message):
         suspended_at: _timestamp_pb2.Timestamp | None = ...,
         ended_at: _timestamp_pb2.Timestamp | None = ...,
         last_lot: _builtins.int = ...,
+        status_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds", "_called_lot", b"_called_lot", "_ended_at", b"_ended_at", "_period", b"_period", "_period_ends_at", b"_period_ends_at", "_period_seconds", b"_period_seconds", "_status_reason", b"_status_reason", "_suspended_at", b"_suspended_at", "bid_window_seconds", b"bid_window_seconds", "called_lot", b"called_lot", "ended_at", b"ended_at", "period", b"period", "period_ends_at", b"period_ends_at", "period_seconds", b"period_seconds", "starts_at", b"starts_at", "status_reason", b"status_reason", "suspended_at", b"suspended_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds", "_called_lot", b"_called_lot", "_ended_at", b"_ended_at", "_period", b"_period", "_period_ends_at", b"_period_ends_at", "_period_seconds", b"_period_seconds", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "_suspended_at", b"_suspended_at", "bid_window_seconds", b"bid_window_seconds", "called_lot", b"called_lot", "ended_at", b"ended_at", "period", b"period", "period_ends_at", b"period_ends_at", "period_seconds", b"period_seconds", "starts_at", b"starts_at", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "suspended_at", b"suspended_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds", "_called_lot", b"_called_lot", "_ended_at", b"_ended_at", "_period", b"_period", "_period_ends_at", b"_period_ends_at", "_period_seconds", b"_period_seconds", "_status_reason", b"_status_reason", "_suspended_at", b"_suspended_at", "bid_window_seconds", b"bid_window_seconds", "called_lot", b"called_lot", "date", b"date", "direction", b"direction", "ended_at", b"ended_at", "form", b"form", "last_lot", b"last_lot", "period", b"period", "period_ends_at", b"period_ends_at", "period_seconds", b"period_seconds", "prices_fixed", b"prices_fixed", "round", b"round", "session_id", b"session_id", "starts_at", b"starts_at", "status", b"status", "status_reason", b"status_reason", "suspended_at", b"suspended_at"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds", "_called_lot", b"_called_lot", "_ended_at", b"_ended_at", "_period", b"_period", "_period_ends_at", b"_period_ends_at", "_period_seconds", b"_period_seconds", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "_suspended_at", b"_suspended_at", "bid_window_seconds", b"bid_window_seconds", "called_lot", b"called_lot", "date", b"date", "direction", b"direction", "ended_at", b"ended_at", "form", b"form", "last_lot", b"last_lot", "period", b"period", "period_ends_at", b"period_ends_at", "period_seconds", b"period_seconds", "prices_fixed", b"prices_fixed", "round", b"round", "session_id", b"session_id", "starts_at", b"starts_at", "status", b"status", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "suspended_at", b"suspended_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bid_window_seconds: _TypeAlias = _typing.Literal["bid_window_seconds"]  # noqa: Y015
     _WhichOneofArgType__bid_window_seconds: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds"]  # noqa: Y015
@@ -264,6 +270,8 @@ class LiveLotSession(_message.Message):
     _WhichOneofArgType__period_ends_at: _TypeAlias = _typing.Literal["_period_ends_at", b"_period_ends_at"]  # noqa: Y015
     _WhichOneofReturnType__period_seconds: _TypeAlias = _typing.Literal["period_seconds"]  # noqa: Y015
     _WhichOneofArgType__period_seconds: _TypeAlias = _typing.Literal["_period_seconds", b"_period_seconds"]  # noqa: Y015
+    _WhichOneofReturnType__status_explanation: _TypeAlias = _typing.Literal["status_explanation"]  # noqa: Y015
+    _WhichOneofArgType__status_explanation: _TypeAlias = _typing.Literal["_status_explanation", b"_status_explanation"]  # noqa: Y015
     _WhichOneofReturnType__status_reason: _TypeAlias = _typing.Literal["status_reason"]  # noqa: Y015
     _WhichOneofArgType__status_reason: _TypeAlias = _typing.Literal["_status_reason", b"_status_reason"]  # noqa: Y015
     _WhichOneofReturnType__suspended_at: _TypeAlias = _typing.Literal["suspended_at"]  # noqa: Y015
@@ -280,6 +288,8 @@ class LiveLotSession(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__period_ends_at) -> _WhichOneofReturnType__period_ends_at | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__period_seconds) -> _WhichOneofReturnType__period_seconds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_explanation) -> _WhichOneofReturnType__status_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
     @_typing.overload
@@ -459,6 +469,7 @@ class LotBid(_message.Message):
     VALUE_FIELD_NUMBER: _builtins.int
     CALL_FIELD_NUMBER: _builtins.int
     PLACED_AT_FIELD_NUMBER: _builtins.int
+    STATUS_EXPLANATION_FIELD_NUMBER: _builtins.int
     bid_id: _builtins.int
     """Its number, which is also its number in the register of orders."""
     session_id: _builtins.int
@@ -491,6 +502,10 @@ class LotBid(_message.Message):
     def placed_at(self) -> _timestamp_pb2.Timestamp:
         """When it was made."""
 
+    @_builtins.property
+    def status_explanation(self) -> _common_pb2.Explanation:
+        """The status reason as a key with values."""
+
     def __init__(
         self,
         *,
@@ -507,10 +522,11 @@ class LotBid(_message.Message):
         value: _builtins.str = ...,
         call: Global___LotCall | None = ...,
         placed_at: _timestamp_pb2.Timestamp | None = ...,
+        status_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_call", b"_call", "_login", b"_login", "_member", b"_member", "_status_reason", b"_status_reason", "call", b"call", "login", b"login", "member", b"member", "placed_at", b"placed_at", "status_reason", b"status_reason", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_call", b"_call", "_login", b"_login", "_member", b"_member", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "call", b"call", "login", b"login", "member", b"member", "placed_at", b"placed_at", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_call", b"_call", "_login", b"_login", "_member", b"_member", "_status_reason", b"_status_reason", "bid_id", b"bid_id", "call", b"call", "kind", b"kind", "login", b"login", "lot", b"lot", "member", b"member", "placed_at", b"placed_at", "session_id", b"session_id", "side", b"side", "status", b"status", "status_reason", b"status_reason", "terms", b"terms", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_call", b"_call", "_login", b"_login", "_member", b"_member", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "bid_id", b"bid_id", "call", b"call", "kind", b"kind", "login", b"login", "lot", b"lot", "member", b"member", "placed_at", b"placed_at", "session_id", b"session_id", "side", b"side", "status", b"status", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "terms", b"terms", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__call: _TypeAlias = _typing.Literal["call"]  # noqa: Y015
     _WhichOneofArgType__call: _TypeAlias = _typing.Literal["_call", b"_call"]  # noqa: Y015
@@ -518,6 +534,8 @@ class LotBid(_message.Message):
     _WhichOneofArgType__login: _TypeAlias = _typing.Literal["_login", b"_login"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__status_explanation: _TypeAlias = _typing.Literal["status_explanation"]  # noqa: Y015
+    _WhichOneofArgType__status_explanation: _TypeAlias = _typing.Literal["_status_explanation", b"_status_explanation"]  # noqa: Y015
     _WhichOneofReturnType__status_reason: _TypeAlias = _typing.Literal["status_reason"]  # noqa: Y015
     _WhichOneofArgType__status_reason: _TypeAlias = _typing.Literal["_status_reason", b"_status_reason"]  # noqa: Y015
     @_typing.overload
@@ -526,6 +544,8 @@ class LotBid(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__login) -> _WhichOneofReturnType__login | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_explanation) -> _WhichOneofReturnType__status_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
 

@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from cornex.api.auctions.v1 import auctions_pb2 as _auctions_pb2
+from cornex.api.common.v1 import common_pb2 as _common_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -255,6 +256,7 @@ class AuctionOrder(_message.Message):
     PLACED_AT_FIELD_NUMBER: _builtins.int
     ANNULMENT_REASON_FIELD_NUMBER: _builtins.int
     ATTEMPT_FIELD_NUMBER: _builtins.int
+    ANNULMENT_EXPLANATION_FIELD_NUMBER: _builtins.int
     order_id: _builtins.int
     """Its number, which is its place in time."""
     auction_id: _builtins.int
@@ -279,6 +281,10 @@ class AuctionOrder(_message.Message):
     def placed_at(self) -> _timestamp_pb2.Timestamp:
         """When it was registered."""
 
+    @_builtins.property
+    def annulment_explanation(self) -> _common_pb2.Explanation:
+        """The annulment reason as a key with values."""
+
     def __init__(
         self,
         *,
@@ -293,11 +299,14 @@ class AuctionOrder(_message.Message):
         placed_at: _timestamp_pb2.Timestamp | None = ...,
         annulment_reason: _builtins.str | None = ...,
         attempt: _builtins.int | None = ...,
+        annulment_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_attempt", b"_attempt", "_improves", b"_improves", "_member", b"_member", "annulment_reason", b"annulment_reason", "attempt", b"attempt", "improves", b"improves", "member", b"member", "placed_at", b"placed_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulment_explanation", b"_annulment_explanation", "_annulment_reason", b"_annulment_reason", "_attempt", b"_attempt", "_improves", b"_improves", "_member", b"_member", "annulment_explanation", b"annulment_explanation", "annulment_reason", b"annulment_reason", "attempt", b"attempt", "improves", b"improves", "member", b"member", "placed_at", b"placed_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_attempt", b"_attempt", "_improves", b"_improves", "_member", b"_member", "annulment_reason", b"annulment_reason", "attempt", b"attempt", "auction_id", b"auction_id", "filled_lots", b"filled_lots", "improves", b"improves", "lots", b"lots", "member", b"member", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulment_explanation", b"_annulment_explanation", "_annulment_reason", b"_annulment_reason", "_attempt", b"_attempt", "_improves", b"_improves", "_member", b"_member", "annulment_explanation", b"annulment_explanation", "annulment_reason", b"annulment_reason", "attempt", b"attempt", "auction_id", b"auction_id", "filled_lots", b"filled_lots", "improves", b"improves", "lots", b"lots", "member", b"member", "order_id", b"order_id", "placed_at", b"placed_at", "price", b"price", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__annulment_explanation: _TypeAlias = _typing.Literal["annulment_explanation"]  # noqa: Y015
+    _WhichOneofArgType__annulment_explanation: _TypeAlias = _typing.Literal["_annulment_explanation", b"_annulment_explanation"]  # noqa: Y015
     _WhichOneofReturnType__annulment_reason: _TypeAlias = _typing.Literal["annulment_reason"]  # noqa: Y015
     _WhichOneofArgType__annulment_reason: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason"]  # noqa: Y015
     _WhichOneofReturnType__attempt: _TypeAlias = _typing.Literal["attempt"]  # noqa: Y015
@@ -306,6 +315,8 @@ class AuctionOrder(_message.Message):
     _WhichOneofArgType__improves: _TypeAlias = _typing.Literal["_improves", b"_improves"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__annulment_explanation) -> _WhichOneofReturnType__annulment_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__annulment_reason) -> _WhichOneofReturnType__annulment_reason | None: ...
     @_typing.overload
@@ -454,6 +465,7 @@ class Notice(_message.Message):
     RESUMES_AT_FIELD_NUMBER: _builtins.int
     TIMETABLE_FIELD_NUMBER: _builtins.int
     LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     notice_id: _builtins.int
     """Its number."""
     kind: Global___NoticeKind.ValueType
@@ -482,6 +494,10 @@ class Notice(_message.Message):
     def timetable(self) -> _containers.RepeatedCompositeFieldContainer[Global___Slot]:
         """The auctions' times from then on."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The text as a key with values, unless it is what staff typed."""
+
     def __init__(
         self,
         *,
@@ -495,19 +511,24 @@ class Notice(_message.Message):
         resumes_at: _timestamp_pb2.Timestamp | None = ...,
         timetable: _abc.Iterable[Global___Slot] | None = ...,
         lot_session_id: _builtins.int | None = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_lot_session_id", b"_lot_session_id", "_resumes_at", b"_resumes_at", "cause", b"cause", "lot_session_id", b"lot_session_id", "published_at", b"published_at", "resumes_at", b"resumes_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_explanation", b"_explanation", "_lot_session_id", b"_lot_session_id", "_resumes_at", b"_resumes_at", "cause", b"cause", "explanation", b"explanation", "lot_session_id", b"lot_session_id", "published_at", b"published_at", "resumes_at", b"resumes_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_lot_session_id", b"_lot_session_id", "_resumes_at", b"_resumes_at", "auction_ids", b"auction_ids", "cause", b"cause", "full", b"full", "kind", b"kind", "lot_session_id", b"lot_session_id", "notice_id", b"notice_id", "published_at", b"published_at", "resumes_at", b"resumes_at", "text", b"text", "timetable", b"timetable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_explanation", b"_explanation", "_lot_session_id", b"_lot_session_id", "_resumes_at", b"_resumes_at", "auction_ids", b"auction_ids", "cause", b"cause", "explanation", b"explanation", "full", b"full", "kind", b"kind", "lot_session_id", b"lot_session_id", "notice_id", b"notice_id", "published_at", b"published_at", "resumes_at", b"resumes_at", "text", b"text", "timetable", b"timetable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cause: _TypeAlias = _typing.Literal["cause"]  # noqa: Y015
     _WhichOneofArgType__cause: _TypeAlias = _typing.Literal["_cause", b"_cause"]  # noqa: Y015
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
     _WhichOneofReturnType__lot_session_id: _TypeAlias = _typing.Literal["lot_session_id"]  # noqa: Y015
     _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
     _WhichOneofReturnType__resumes_at: _TypeAlias = _typing.Literal["resumes_at"]  # noqa: Y015
     _WhichOneofArgType__resumes_at: _TypeAlias = _typing.Literal["_resumes_at", b"_resumes_at"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cause) -> _WhichOneofReturnType__cause | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_session_id) -> _WhichOneofReturnType__lot_session_id | None: ...
     @_typing.overload

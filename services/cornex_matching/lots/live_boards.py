@@ -1,0 +1,91 @@
+"""Hands a rule its session's board and its context, and records what the rule has done."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from cornex.api.common.v1.options_pb2 import ROLE_TRADER
+from cornex.api.matching.v1 import lot_session_pb2 as api
+from cornex.api.registry.v1.registry_pb2 import ADMISSION_LOTS
+from cornex_matching.domain.lots.board import Board
+from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.records import LotSession, SessionStatus
+from cornex_matching.lots.recording import Recorder
+from cornex_matching.lots.rows import load_board, session_has_ended, unknown_session
+from cornex_matching.store import lot_sessions
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.memory import Kept
+from cornex_runtime.commit.transaction import Transaction
+
+
+@dataclass
+class BoardChange:
+    """Once the change has been recorded, `stored_lots` has each lot that it changed, by number."""
+
+    board: Board
+    context: Context
+    stored_lots: dict[int, api.Lot] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class RegistryMembership:
+    """The rules' `Membership`, by the service's copy of the registry."""
+
+    directory: Directory
+
+    def is_admitted(self, member: str) -> bool:
+        return self.directory.is_admitted(member, ADMISSION_LOTS)
+
+    def check_admitted(self, member: str) -> None:
+        self.directory.check_admitted(member, ADMISSION_LOTS)
+
+    def member_of_trader(self, login: str) -> str | None:
+        found = self.directory.logins.get(login)
+        return found.member if found and found.role == ROLE_TRADER and not found.disabled else None
+
+
+class LiveBoards:
+    """The sessions that have not ended. A window that closes more than `late_tolerance` late has met an outage."""
+
+    def __init__(
+        self, boards: Kept[dict[int, Board]], directory: Directory, recorder: Recorder, late_tolerance: timedelta
+    ) -> None:
+        self._boards = boards
+        self._lots = directory.lots
+        self._membership = RegistryMembership(directory)
+        self._recorder = recorder
+        self._late_tolerance = late_tolerance
+
+    def session_ids(self) -> list[int]:
+        return list(self._boards.state)
+
+    def add(self, tx: Transaction, session: LotSession) -> None:
+        """Its lots and preliminary bids have been stored already."""
+        self._boards.state[session.session_id] = load_board(tx, session)
+
+    @contextmanager
+    def changing(self, tx: Transaction, session_id: int) -> Iterator[BoardChange]:
+        """Even a rule that fails halfway has its changes recorded, so that the writer knows to roll them back."""
+        if not (board := self._boards.state.get(session_id)):
+            is_known = tx.record(lot_sessions, api.LiveLotSession, session_id)
+            raise session_has_ended(session_id) if is_known else unknown_session(session_id)
+        change = BoardChange(board, self._context(tx))
+        try:
+            yield change
+        finally:
+            change.stored_lots = self._recorder.record(tx, board)
+        if board.session.status is SessionStatus.ENDED:
+            del self._boards.state[session_id]
+
+    def _context(self, tx: Transaction) -> Context:
+        return Context(
+            now=tx.now,
+            actual_time=tx.actual_time,
+            was_down_at=lambda moment: tx.was_down_at(moment, self._late_tolerance),
+            schedule=self._lots.schedule,
+            market=self._lots.market(tx.now),
+            membership=self._membership,
+            next_bid_id=lambda: tx.next_number("auction_order"),
+            next_deal_id=lambda: tx.next_number("agreement"),
+        )

@@ -1,0 +1,87 @@
+"""Hands a rule the running mini sessions and its context, and records what the rule has done."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from cornex.api.matching.v1 import mini_session_pb2 as api
+from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT, ADMISSION_AUCTION_PARTICIPANT
+from cornex_matching.domain.mini_sessions.context import Context
+from cornex_matching.domain.mini_sessions.running import RunningSessions
+from cornex_matching.mini_sessions.recording import Recorder
+from cornex_matching.mini_sessions.rows import StoredArchive
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.memory import Kept
+from cornex_runtime.commit.transaction import Transaction
+
+
+@dataclass
+class SessionsChange:
+    """Once the change has been recorded, `notices` has those that it published."""
+
+    sessions: RunningSessions
+    context: Context
+    notices: list[api.Notice] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class RegistryMembership:
+    """The rules' `Membership`, by the service's copy of the registry."""
+
+    directory: Directory
+
+    def is_client(self, member: str) -> bool:
+        return self.directory.is_admitted(member, ADMISSION_AUCTION_CLIENT)
+
+    def check_client(self, member: str) -> None:
+        self.directory.check_admitted(member, ADMISSION_AUCTION_CLIENT)
+
+    def check_participant(self, member: str) -> None:
+        self.directory.check_admitted(member, ADMISSION_AUCTION_PARTICIPANT)
+
+
+class LiveSessions:
+    """Work that is more than `late_tolerance` late has met an outage.
+
+    The simulated clock waits for every service, so only the `real_clock` has outages.
+    """
+
+    def __init__(
+        self,
+        running: Kept[RunningSessions],
+        directory: Directory,
+        recorder: Recorder,
+        late_tolerance: timedelta,
+        real_clock: bool,
+    ) -> None:
+        self._running = running
+        self._directory = directory
+        self._recorder = recorder
+        self._late_tolerance = late_tolerance
+        self._real_clock = real_clock
+
+    def could_be_interrupted(self) -> bool:
+        return self._real_clock and bool(self._running.state.open_now())
+
+    @contextmanager
+    def changing(self, tx: Transaction) -> Iterator[SessionsChange]:
+        """Even a rule that fails halfway has its changes recorded, so that the writer knows to roll them back."""
+        change = SessionsChange(self._running.state, self._context(tx))
+        try:
+            yield change
+        finally:
+            change.notices = self._recorder.record(tx, change.sessions.take_events())
+
+    def _context(self, tx: Transaction) -> Context:
+        return Context(
+            now=tx.now,
+            actual_time=tx.actual_time,
+            was_down_at=lambda moment: tx.was_down_at(moment, self._late_tolerance),
+            was_down_since=lambda moment: self._real_clock and tx.actual_time - moment > self._late_tolerance,
+            schedule=self._directory.schedule,
+            membership=RegistryMembership(self._directory),
+            archive=StoredArchive(tx),
+            next_order_id=lambda: tx.next_number("auction_order"),
+            next_agreement_id=lambda: tx.next_number("agreement"),
+        )

@@ -1,0 +1,1 @@
+"""Notices to all members, which lot sessions, mini sessions and staff publish."""
