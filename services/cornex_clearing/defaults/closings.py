@@ -135,7 +135,7 @@ class Closings:
 
     def _wait(self, tx: Transaction, default: Default) -> None:
         self._timers.wait_for_offers(tx, default)
-        if default.kind is DefaultKind.MARGIN_CALL and spans_markets(self._plans.of_default(tx, default).portfolio):
+        if default.kind is DefaultKind.MARGIN_CALL and spans_markets(self._defaults.account_of(default)):
             self._timers.review_at_next_turn(tx)
 
     def _replan(self, tx: Transaction, default: Default) -> bool:

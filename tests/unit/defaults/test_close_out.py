@@ -104,9 +104,9 @@ def test_what_can_be_traded_now_goes_before_a_greater_risk_that_cannot(books, or
     assert told(close_out(MIXED, replace(TERMS, books=books))) == orders
 
 
-def test_only_an_account_with_positions_in_both_markets_depends_on_their_hours():
-    accounts = MIXED, portfolio(0, W=10), portfolio(0, forward(10), forward(-10, day=2), futures=[held("F", 1)])
-    assert list(map(spans_markets, accounts)) == [True, False, False]
+def test_only_an_account_that_trades_in_both_markets_depends_on_their_hours():
+    only_futures = replace(MIXED.account, trade_accounts=[])
+    assert list(map(spans_markets, (MIXED.account, portfolio(0, W=10).account, only_futures))) == [True, False, False]
 
 
 @pytest.mark.parametrize(("short", "orders"), [(90_000, []), (90_001, [("W", -1, 9)])])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple, Protocol
 
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.deals import DealingDay
 from cornex_clearing.domain.defaults.closing import sale_date
 from cornex_clearing.domain.defaults.closing_hours import BookStates, Readiness
@@ -76,9 +77,9 @@ def all_futures(portfolio: Portfolio) -> tuple[ClosingOrder, ...]:
     return tuple(map(_closing_order, _held(portfolio)))
 
 
-def spans_markets(portfolio: Portfolio) -> bool:
-    """Whether the choice can change merely because one market opens or closes."""
-    return bool(_held(portfolio)) and any(each.position for each in portfolio.commodity_holdings().values())
+def spans_markets(account: Account) -> bool:
+    """Whether the choice may change merely because one market opens or closes."""
+    return bool(account.trade_accounts and account.futures.all())
 
 
 def _fewest_lots(portfolio: Portfolio, position: _Position, order: ClosingOrder, most: int) -> int:
@@ -90,11 +91,12 @@ def _fewest_lots(portfolio: Portfolio, position: _Position, order: ClosingOrder,
     def limit(lots: int) -> int:
         return portfolio.limit_with(position.fill(order, lots))
 
-    def is_far_enough(lots: int) -> bool:
-        return (reached := limit(lots)) >= 0 or limit(lots + 1) < reached
-
-    lots = bisect_left(range(most), True, lo=1, key=is_far_enough)
-    return lots if limit(lots) >= 0 else most
+    if (with_most := limit(most)) >= 0:
+        return bisect_left(range(most), True, lo=1, key=lambda lots: limit(lots) >= 0)
+    if with_most >= limit(most - 1):
+        return most
+    peak = bisect_left(range(most), True, lo=1, key=lambda lots: limit(lots + 1) < limit(lots))
+    return _fewest_lots(portfolio, position, order, peak) if peak < most and limit(peak) >= 0 else most
 
 
 def _held(portfolio: Portfolio) -> list[Holding]:
