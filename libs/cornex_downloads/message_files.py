@@ -8,15 +8,16 @@ from zoneinfo import ZoneInfo
 
 from cornex.api.auctions.v1.registers_pb2 import FILE_FORMAT_CSV, FILE_FORMAT_XLSX, File, FileFormat
 from cornex.catalogue import field_form
-from cornex_core.refusal_text import invalid
+from cornex_core.explanation import Term
+from cornex_core.refusal import invalid
 from cornex_downloads.spreadsheets import CSV_TYPE, XLSX_TYPE, Cell, to_csv, to_xlsx
 from cornex_runtime.wire import enum_words, moment
 
 
 def check_format(form: FileFormat.ValueType, offered: Sequence[int] = (FILE_FORMAT_XLSX, FILE_FORMAT_CSV)) -> None:
     if form and form not in offered:
-        names = " or ".join(enum_words(FileFormat.DESCRIPTOR, each) for each in offered)
-        raise invalid("BAD_FORMAT", f"The format must be {names}.")
+        names = tuple(Term(enum_words(FileFormat.DESCRIPTOR, each)) for each in offered)
+        raise invalid("BAD_FORMAT.download", formats=names)
 
 
 def cell_of(row: Any, name: str, zone: ZoneInfo) -> Cell:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cornex import models
 from cornex.signing import PrivateKey, is_signed_by
-from cornex_auctions.domain.conversion import Restatement
+from cornex_auctions.domain.contracts.conversion import Restatement
 from cornex_cli.verify.lots import _follows
 from cornex_core.lot_numbers import round_to, sum_text
 

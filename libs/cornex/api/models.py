@@ -409,6 +409,8 @@ class LotSession:
     """The day of the session before, which the deadlines depend on. """
     last_lot: int
     """The highest number given to a filed line. """
+    status_explanation: Explanation | None = None
+    """The same as status_reason, with typed values, where the exchange composed it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -477,6 +479,8 @@ class FiledLot:
     """When it was first filed. Not in the preliminary list. """
     valid_until: dt.date | None = None
     """The last day to which a bid to buy is carried over. """
+    status_explanation: Explanation | None = None
+    """The same as status_reason, with typed values, where the exchange composed it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -953,6 +957,8 @@ class ContractStep:
     """The draft that was current afterwards. """
     note: str | None = None
     """A reason, or a new draft's hash. """
+    explanation: Explanation | None = None
+    """The same as note, with typed values, where the exchange composed it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1109,6 +1115,10 @@ class Proposal:
     """For each extract in documents. A client sees only its own. """
     lost_dates: Sequence[dt.date] = ()
     """Its dates that have become days off since it asked for them. No auction is held on those. """
+    status_explanation: Explanation | None = None
+    """The same as status_reason, with typed values, where the exchange composed it. """
+    warning_explanations: Sequence[Explanation] = ()
+    """The same as warnings, with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1187,6 +1197,8 @@ class Auction:
     """The opening price that a Client's Transaction has set in place of the listed one. """
     final_opening_price: Decimal | None = None
     """The opening price at the close, after automatic improvement and the client's changes. """
+    status_explanation: Explanation | None = None
+    """The same as status_reason, with typed values, where the exchange composed it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -1205,6 +1217,8 @@ class Publication:
     """What brought it about. """
     auction_ids: Sequence[int] = ()
     """The entries that it added, changed or cancelled. """
+    explanation: Explanation | None = None
+    """The same as reason, with typed values. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex_core.exact import decimal_text
 from cornex_core.text import plain
-from cornex_reference.directory import Directory
+from cornex_reference.lot_directory import LotDirectory
 from cornex_runtime.wire import moment
 
 _STANDARD_CONDITIONS = (
@@ -23,8 +23,8 @@ def _facts(facts: Iterable[tuple[str, str]]) -> str:
 
 
 class Documents:
-    def __init__(self, directory: Directory, exchange: str) -> None:
-        self._lots = directory.lots
+    def __init__(self, lots: LotDirectory, exchange: str) -> None:
+        self._lots = lots
         self._exchange = plain(exchange)
 
     def deal_part(self, contract: api.LotContract) -> str:
@@ -76,13 +76,16 @@ class Documents:
             conditions = f"Standard form.\n\n{numbered}"
         return f"{self.deal_part(contract)}{conditions}\nMade at {self._exchange}.\n".encode()
 
+    def _time(self, signature: api.ContractSignature) -> str:
+        return f"{self._lots.schedule.local(moment(signature.signed_at)):%Y-%m-%d %H:%M:%S %Z}"
+
     def receipt(self, contract: api.LotContract) -> bytes:
         """It holds all that is needed to check the three signatures without the exchange (BUCE 4.6)."""
-        deal, named, text = contract.deal, contract.particulars, self._lots.schedule.text
+        deal, named = contract.deal, contract.particulars
         signers = {deal.seller: f"the seller, {named.seller_name}", deal.buyer: f"the buyer, {named.buyer_name}"}
         heading = [
             ("Exchange", self._exchange),
-            ("Registered at", text(moment(contract.signatures[-1].signed_at))),
+            ("Registered at", self._time(contract.signatures[-1])),
             ("Total cost", f"{named.value} {named.currency}"),
             ("Document", f"draft {contract.draft}"),
             ("Its SHA-256 hash", contract.digest),
@@ -90,7 +93,7 @@ class Documents:
         signatures = [
             [
                 ("Signed for", signers.get(each.member, "the exchange")),
-                ("By", f"{each.login}, at {text(moment(each.signed_at))}"),
+                ("By", f"{each.login}, at {self._time(each)}"),
                 ("Ed25519 public key", each.public_key),
                 ("Signature of the hash", each.signature),
             ]

@@ -1,21 +1,18 @@
-"""The part of AuctionsService that is about the contracts of lot sessions."""
+"""The reads of contracts and their files."""
 
-from collections.abc import Callable
 from pathlib import PurePath
-from typing import Any
+
+from sqlalchemy import select
 
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex.api.auctions.v1.registers_pb2 import File
-from cornex_auctions.contracts.deals import Deals
 from cornex_auctions.contracts.documents import Documents
-from cornex_auctions.contracts.drafting import MEDIA_TYPES, Drafting
-from cornex_auctions.contracts.records import find_contract, papers_of
-from cornex_auctions.contracts.registration import Registration
-from cornex_auctions.lots.rpc import read_session
-from cornex_auctions.store import lot_contracts
-from cornex_core.refusal import Refusal
-from cornex_core.refusal_text import against_rules, invalid
-from cornex_runtime.commit.transaction import Transaction
+from cornex_auctions.contracts.messages import contract_from, worded_contract
+from cornex_auctions.contracts.records import visible
+from cornex_auctions.domain.contracts.drafting import MEDIA_TYPES
+from cornex_auctions.lots.records import read_session
+from cornex_auctions.store import contract_papers, lot_contracts
+from cornex_core.refusal import invalid
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.storage.reader import either, matching
@@ -23,45 +20,20 @@ from cornex_runtime.storage.reader import either, matching
 _TEXT = "text/plain; charset=utf-8"
 
 
-class ContractRpcs:
-    """A member that has just heard from matching must find the same here, so each call first catches up with it."""
+class ContractReads:
+    """A member that has just heard from matching must find the same here, so a read first catches up with it."""
 
-    def __init__(
-        self, runtime: Runtime, deals: Deals, drafting: Drafting, registration: Registration, documents: Documents
-    ) -> None:
+    def __init__(self, runtime: Runtime, documents: Documents) -> None:
         self._runtime = runtime
-        self._deals = deals
-        self._drafting = drafting
-        self._registration = registration
+        self._reader = runtime.reader
         self._documents = documents
-
-    async def _write(
-        self, caller: Caller, request: Any, command: Callable[[Transaction, Caller, Any], api.LotContract | Refusal]
-    ) -> api.LotContract:
-        await self._runtime.consumers.refresh("matching")
-        return await self._runtime.write(caller, request, api.LotContract, lambda tx: command(tx, caller, request))
-
-    async def draw_up_contract(self, caller: Caller, request: api.DrawUpContractRequest) -> api.LotContract:
-        return await self._write(caller, request, self._drafting.draw_up)
-
-    async def disagree_with_contract(self, caller: Caller, request: api.DisagreeWithContractRequest) -> api.LotContract:
-        return await self._write(caller, request, self._drafting.disagree)
-
-    async def sign_contract(self, caller: Caller, request: api.SignContractRequest) -> api.LotContract:
-        return await self._write(caller, request, self._registration.sign)
-
-    async def register_contract(self, caller: Caller, request: api.RegisterContractRequest) -> api.LotContract:
-        return await self._write(caller, request, self._registration.register)
-
-    async def refuse_contract(self, caller: Caller, request: api.RefuseContractRequest) -> api.LotContract:
-        return await self._write(caller, request, self._registration.refuse)
-
-    async def restate_deal(self, caller: Caller, request: api.RestateDealRequest) -> api.LotContract:
-        return await self._write(caller, request, self._deals.restate)
 
     async def get_lot_contract(self, caller: Caller, request: api.GetLotContractRequest) -> api.LotContract:
         await self._runtime.consumers.refresh("matching")
-        return await self._runtime.writer.run(lambda tx: find_contract(tx, caller, request.deal_id))
+        await self._runtime.read_time()  # A deadline that has passed takes effect first.
+        rows = await self._reader.rows(select(lot_contracts.c.record).where(lot_contracts.c.deal_id == request.deal_id))
+        record = api.LotContract.FromString(rows[0].record) if rows else None
+        return worded_contract(visible(record, caller, request.deal_id))
 
     async def list_lot_contracts(
         self, caller: Caller, request: api.ListLotContractsRequest
@@ -70,31 +42,28 @@ class ContractRpcs:
         conditions = either(columns.seller, columns.buyer, caller.scope(request.member))
         conditions += matching((columns.session_id, request.session_id), (columns.status, request.status))
         if request.session_id:
-            await read_session(self._runtime.reader, request.session_id)
+            await read_session(self._reader, request.session_id)
         await self._runtime.consumers.refresh("matching")
-        found, token = await self._runtime.reader.records(lot_contracts, api.LotContract, conditions, request)
-        return api.ListLotContractsResponse(contracts=found, next_page_token=token)
+        found, token = await self._reader.records(lot_contracts, api.LotContract, conditions, request)
+        return api.ListLotContractsResponse(contracts=map(worded_contract, found), next_page_token=token)
 
     async def download_contract(self, caller: Caller, request: api.DownloadContractRequest) -> File:
         if request.paper not in api.ContractPaper.values():
-            raise invalid("BAD_PAPER", "The paper must be document, conditions or receipt.")
-        return await self._runtime.writer.run(
-            lambda tx: self._file(tx, find_contract(tx, caller, request.deal_id), request.paper)
-        )
-
-    def _file(self, tx: Transaction, contract: api.LotContract, paper: api.ContractPaper.ValueType) -> File:
-        number = contract.deal_id
-        if paper == api.CONTRACT_PAPER_RECEIPT:
-            if contract.status != api.LOT_CONTRACT_STATUS_REGISTERED:
-                raise against_rules("TOO_EARLY", f"Contract {number} is not registered, so it has no receipt.")
-            return File(
-                name=f"contract-{number}-receipt.txt", media_type=_TEXT, content=self._documents.receipt(contract)
-            )
-        if not contract.digest:
-            raise against_rules("TOO_EARLY", f"Contract {number} has no draft; a party makes one with DrawUpContract.")
-        document, conditions = papers_of(tx, contract)
-        if paper != api.CONTRACT_PAPER_CONDITIONS:
-            return File(name=f"contract-{number}-draft-{contract.draft}.txt", media_type=_TEXT, content=document)
-        if not (name := contract.conditions_name):
-            raise against_rules("NOT_ALLOWED", f"Contract {number} is in the standard form; its document is all of it.")
-        return File(name=name, media_type=MEDIA_TYPES[PurePath(name).suffix], content=conditions)
+            raise invalid("BAD_PAPER")
+        number, papers = request.deal_id, contract_papers.c
+        # One query, so that the papers are those of the record's own draft.
+        both = lot_contracts.outerjoin(contract_papers, papers.deal_id == lot_contracts.c.deal_id)
+        query = select(lot_contracts.c.record, papers.document, papers.conditions).select_from(both)
+        rows = await self._reader.rows(query.where(lot_contracts.c.deal_id == number))
+        record = visible(api.LotContract.FromString(rows[0].record) if rows else None, caller, number)
+        contract = contract_from(record)
+        if request.paper == api.CONTRACT_PAPER_RECEIPT:
+            contract.check_has_receipt()
+            receipt = self._documents.receipt(record)
+            return File(name=f"contract-{number}-receipt.txt", media_type=_TEXT, content=receipt)
+        contract.present_draft()  # Without one it has no other paper either.
+        if request.paper == api.CONTRACT_PAPER_CONDITIONS:
+            name = contract.free_form().file_name
+            return File(name=name, media_type=MEDIA_TYPES[PurePath(name).suffix], content=rows[0].conditions)
+        name = f"contract-{number}-draft-{contract.draft_number}.txt"
+        return File(name=name, media_type=_TEXT, content=rows[0].document)

@@ -7,41 +7,46 @@ from functools import cache, partial
 from typing import ClassVar
 
 from cornex.api.auctions.v1 import lots_pb2 as api
-from cornex_auctions.imported_rows import ImportedRows, Likeness, RecordKind, digest_of
-from cornex_auctions.lots.filing import DEFAULT_STEP, MAX_LINES, Filing, enter_filing
-from cornex_auctions.lots.records import TAKEN_OUT, find_session, row_id
-from cornex_auctions.lots.room import Room
+from cornex_auctions.domain.lots.filing import doubles
+from cornex_auctions.domain.lots.line import TAKEN_OUT, Bid, Line
+from cornex_auctions.domain.repeated_imports import FileComparison, Likeness
+from cornex_auctions.imports.imported_rows import RecordKind, compare_file, digest_of, remember_row
+from cornex_auctions.lots.filing import MAX_LINES, FilingDesk, asked_bid, asked_terms, enter_bid, with_defaults
+from cornex_auctions.lots.messages import line_from, line_record
+from cornex_auctions.lots.records import find_session, room_in, row_id
 from cornex_auctions.store import filed_lots
+from cornex_core.lot_terms import LotTerms
 from cornex_core.refusal import Refusal
-from cornex_core.unusual import needs_confirmation
-from cornex_reference.directory import Directory
-from cornex_reference.lot_checks import LotChecks
+from cornex_reference.lot_terms import lot_terms_message
+from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.rpc.imports import Codes, Import, filled
 from cornex_runtime.wire import changed
 
 
-def _likeness(line: api.FiledLot) -> Likeness:
-    asked = api.FileLotsRequest(**filled(line, "session_id", "side", "valid_until"), lots=[line.terms])
-    subject = line.session_id, line.side, line.terms.commodity
-    return Likeness(digest_of(asked), subject, digest_of(changed(line.terms, commodity=None)))
+def _as_request(source: api.LotRow | api.FiledLot, terms: api.LotTerms) -> api.FileLotsRequest:
+    """The form in which a row and a filed line are compared: a bid of that one line."""
+    valid_until = source.valid_until or None
+    return api.FileLotsRequest(session_id=source.session_id, side=source.side, valid_until=valid_until, lots=[terms])
 
 
-def _doubled(earlier: api.FiledLot) -> Refusal:
-    terms = earlier.terms
-    return needs_confirmation(
-        f"Line {earlier.lot} of session {earlier.session_id}, {terms.quantity} of {terms.commodity} at {terms.price}, "
-        "came from a row like this one, which the file no longer has",
-        "To correct it, amend or withdraw it first; as it is, this row would be filed beside it",
-    )
+def _likeness(request: api.FileLotsRequest) -> Likeness:
+    (terms,) = request.lots
+    subject = request.session_id, request.side, terms.commodity
+    return Likeness(digest_of(request), subject, digest_of(changed(terms, commodity=None)))
 
 
-_LINES = RecordKind(
+def _likeness_of_line(line: Line) -> Likeness:
+    record = line_record(line)
+    return _likeness(_as_request(record, record.terms))
+
+
+_LINES = RecordKind[Line](
     filed_lots,
-    api.FiledLot,
+    read=lambda record: line_from(api.FiledLot.FromString(record)),
     stands=lambda line: line.status not in TAKEN_OUT,
     pending=filed_lots.c.status == api.FILED_LOT_STATUS_ACCEPTED,
-    likeness=_likeness,
+    likeness=_likeness_of_line,
 )
 
 
@@ -69,47 +74,49 @@ class LotImport(Import[api.LotRow]):
         "NOT_ALLOWED": "vat_security",
     }
 
-    def __init__(self, tx: Transaction, member: str, directory: Directory, filing: Filing, confirmed: bool) -> None:
+    def __init__(self, desk: FilingDesk, tx: Transaction, command: Command[api.ImportLotsRequest]) -> None:
         super().__init__(tx)
-        LotChecks(directory).check_admitted(member)
-        self._member = member
-        self._filing = filing
-        self._defaults = api.LotTerms(currency=directory.lots.rules.currency, price_step=DEFAULT_STEP)
-        self._commodity_codes = Codes(directory.lots.commodities)
+        self._member = command.actor.member
+        self._confirmed = command.request.confirmed
+        self._rules = desk.rules_at(tx.now)
+        desk.check_admitted(self._rules, self._member)
+        self._venue_rules = self._rules.market.rules
+        self._commodity_codes = Codes(self._rules.market.goods)
         self._session = cache(partial(find_session, tx))
-        self._room = cache(partial(Room, tx, directory.lots.rules))
-        self._confirmed = confirmed
-        self._imported = ImportedRows(tx, member, _LINES)
-        self._bids: dict[tuple[int, int, str], list[tuple[str, api.FiledLot]]] = defaultdict(list)
+        self._room = cache(partial(room_in, tx, self._venue_rules))
+        self._earlier: FileComparison[Line] = FileComparison(())
+        self._bids: dict[tuple[int, Bid], list[tuple[str, LotTerms]]] = defaultdict(list)
 
     def survey(self, rows: Sequence[api.LotRow]) -> None:
         digests = []
         for row in rows:
             with suppress(Refusal):  # The check reports it.
                 digests.append(digest_of(self._request(row)))
-        self._imported.compare(digests)
+        self._earlier = compare_file(self._tx, self._member, _LINES, digests)
 
     def check(self, row: api.LotRow) -> bool:
-        asked = self._request(row)
-        if self._imported.match(digest := digest_of(asked)):
+        request = self._request(row)
+        if self._earlier.is_imported(digest := digest_of(request)):
             return False
-        draft = self._filing.draft(self._tx, self._member, self._session(row.session_id), asked)
-        line = self._filing.checked(changed(draft, session_id=row.session_id, terms=asked.lots[0]), self._tx.now)
-        if not self._confirmed and (earlier := self._imported.corrected_by(_likeness(line))):
-            raise _doubled(earlier)
-        self._filing.take_room(self._room(row.session_id), line)
-        self._bids[row.session_id, row.side, row.valid_until].append((digest, line))
+        bid = asked_bid(self._rules, self._session(row.session_id), self._member, request)
+        terms = asked_terms(request.lots[0], self._venue_rules)
+        self._rules.check_terms(bid, terms)
+        likeness = _likeness(_as_request(row, lot_terms_message(terms)))
+        if not self._confirmed and (earlier := self._earlier.corrected_by(likeness)):
+            raise doubles(earlier)
+        self._room(row.session_id).take(bid)
+        self._bids[row.session_id, bid].append((digest, terms))
         return True
 
-    def _request(self, row: api.LotRow) -> api.FileLotsRequest:
-        terms = changed(self._defaults, **filled(row, *api.LotTerms.DESCRIPTOR.fields_by_name))
-        terms.commodity = self._commodity_codes(row.commodity, "commodity")
-        return api.FileLotsRequest(**filled(row, "session_id", "side", "valid_until"), lots=[terms])
-
     def apply(self) -> None:
-        for (session_id, _, _), rows in self._bids.items():
+        for (session_id, bid), rows in self._bids.items():
             for start in range(0, len(rows), MAX_LINES):
                 digests, lines = zip(*rows[start : start + MAX_LINES], strict=True)
-                filing = enter_filing(self._tx, self._session(session_id), lines)
-                for digest, line in zip(digests, filing.lots, strict=True):
-                    self._imported.add(digest, row_id(session_id, line.lot))
+                filed = enter_bid(self._tx, find_session(self._tx, session_id), bid, lines)
+                for digest, line in zip(digests, filed, strict=True):
+                    remember_row(self._tx, self._member, digest, row_id(line))
+
+    def _request(self, row: api.LotRow) -> api.FileLotsRequest:
+        terms = api.LotTerms(**filled(row, *api.LotTerms.DESCRIPTOR.fields_by_name))
+        terms = changed(terms, commodity=self._commodity_codes(row.commodity, "commodity"))
+        return _as_request(row, with_defaults(terms, self._venue_rules))

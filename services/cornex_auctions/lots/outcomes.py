@@ -1,98 +1,62 @@
-"""Which filed lines are filled, which lapse, and which are carried over (BUCE 2.11 to 2.15)."""
+"""Closes a session's filed lines once it has ended, and places those that wait for another."""
 
-from collections import defaultdict
-from collections.abc import Callable
-from datetime import date, datetime
-from fractions import Fraction
+from collections.abc import Callable, Collection
+from datetime import datetime
 from functools import cache, partial
 
-from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import LotSessionChanged
-from cornex.api.auctions.v1.lot_contracts_pb2 import LOT_CONTRACT_STATUS_VOID, LotContract
-from cornex.api.common.v1.common_pb2 import SIDE_SELL
 from cornex.api.matching.v1.events_pb2 import LotSessionEnded
+from cornex_auctions.domain.contracts.deal import Deal
+from cornex_auctions.domain.lots.carry_over import carried_over, expired, filled, left_unfilled
+from cornex_auctions.domain.lots.line import LineStatus
 from cornex_auctions.lots import records
-from cornex_auctions.lots.room import Room
-from cornex_auctions.store import filed_lots, lot_contracts
-from cornex_core.exact import decimal_text
-from cornex_reference.directory import Directory
+from cornex_auctions.lots.messages import session_message
+from cornex_core.explanation import Quoted
+from cornex_reference.lot_directory import LotDirectory
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.wire import changed
-
-_EXPIRED = "Its validity has ended"
 
 
-class LotOutcomes:
-    def __init__(self, directory: Directory) -> None:
-        self._lots = directory.lots
+class LineOutcomes:
+    """`standing_deals` finds the deals of a session that were not deleted."""
+
+    def __init__(self, lots: LotDirectory, standing_deals: Callable[[Transaction, int], list[Deal]]) -> None:
+        self._lots = lots
+        self._standing_deals = standing_deals
 
     def session_ended(self, tx: Transaction, event: LotSessionEnded, _: datetime) -> None:
-        """Nobody was absent from a session that the Makler never opened."""
-        was_held, present = event.session.round > 0, set(event.members)
-        session = changed(
-            records.find_session(tx, event.session.session_id),
-            status=api.LOT_SESSION_STATUS_HELD if was_held else api.LOT_SESSION_STATUS_CANCELLED,
-            status_reason=event.session.status_reason or None,
-        )
+        live, was_opened = event.session, event.session.round > 0
+        reason = Quoted(live.status_reason) if live.status_reason else None
+        session = records.find_session(tx, live.session_id).ended(was_opened, reason)
         records.save_session(tx, session)
-        tx.emit(LotSessionChanged(session=session))
-        self._fill_lines(tx, session)
-        self.end_lines(tx, session, absent=lambda member: was_held and member not in present)
+        tx.emit(LotSessionChanged(session=session_message(session)))
+        deals = self._standing_deals(tx, session.session_id)
+        for line in filled(records.accepted_lines(tx, session.session_id), deals, session.direction):
+            records.save_line(tx, line)
+        self.end_lines(tx, session.session_id, set(event.members) if was_opened else None)
 
-    def _fill_lines(self, tx: Transaction, session: api.LotSession) -> None:
-        """Any deal fills the line that its lot came from, and the winner's preliminary bids for the commodity."""
-        standing = lot_contracts.c.session_id == session.session_id, lot_contracts.c.status != LOT_CONTRACT_STATUS_VOID
-        deals = [contract.deal for contract in tx.records(lot_contracts, LotContract, *standing)]
-        is_direct = session.direction == api.LOT_DIRECTION_DIRECT
-        sold: dict[int, Fraction] = defaultdict(Fraction)
-        for deal in deals:
-            sold[deal.filed_lot] += Fraction(deal.terms.quantity)
-        won = {(deal.buyer if is_direct else deal.seller, deal.terms.commodity) for deal in deals}
-        for line in records.accepted_lines(tx, session.session_id):
-            if (line.member, line.terms.commodity) in won if line.preliminary else line.lot in sold:
-                dealt = None if line.preliminary else f"{decimal_text(sold[line.lot])} of {line.terms.quantity} dealt"
-                records.save_line(tx, line, status=api.FILED_LOT_STATUS_FILLED, status_reason=dealt)
-
-    def end_lines(self, tx: Transaction, session: api.LotSession, absent: Callable[[str], bool]) -> None:
-        for line in records.accepted_lines(tx, session.session_id):
-            if reason := self._why_it_lapses(tx, line, absent(line.member)):
-                records.save_line(tx, line, status=api.FILED_LOT_STATUS_LAPSED, status_reason=reason)
-                continue
-            records.save_line(tx, line, status=api.FILED_LOT_STATUS_WAITING, status_reason=None)
-            if line.valid_until:
-                expires_at = self._lots.schedule.end_of(date.fromisoformat(line.valid_until))
-                tx.timers.set(records.EXPIRY_TIMER, str(records.row_id(line.session_id, line.lot)), expires_at)
+    def end_lines(self, tx: Transaction, session_id: int, present: Collection[str] | None) -> None:
+        """`present` are the members that took part. Nobody was absent from a session that was never opened."""
+        market = self._lots.market(tx.now)
+        for line in records.accepted_lines(tx, session_id):
+            line = left_unfilled(line, present is not None and line.bid.member not in present, market)
+            records.save_line(tx, line)
+            if line.status is LineStatus.WAITING and line.bid.valid_until:
+                expires_at = self._lots.schedule.end_of(line.bid.valid_until)
+                tx.timers.set(records.EXPIRY_TIMER, str(records.row_id(line)), expires_at)
         self.place_waiting(tx)
 
-    def _why_it_lapses(self, tx: Transaction, line: api.FiledLot, absent: bool) -> str:
-        if line.side == SIDE_SELL:
-            return "A bid to sell is not carried over (BUCE 2.12)"
-        if absent:
-            return "The member did not take part in the session (BUCE 2.15)"
-        if self._lots.commodities[line.terms.commodity].hs_code.startswith(self._lots.rules.meal_codes):
-            return "A bid to buy meal is not carried over (BUCE 2.13)"
-        today = self._lots.schedule.date_of(tx.now).isoformat()
-        return _EXPIRED if line.valid_until and line.valid_until < today else ""
-
     def place_waiting(self, tx: Transaction) -> None:
-        """A bid to buy goes to the next session of the same direction that is in filing and has room (BUCE 2.14)."""
-        if not (coming := records.sessions_in_filing(tx)):
+        if not (coming := {each.session_id: each for each in records.sessions_in_filing(tx)}):
             return
-        session_of, room_in = cache(partial(records.find_session, tx)), cache(partial(Room, tx, self._lots.rules))
-        for line in tx.records(filed_lots, api.FiledLot, filed_lots.c.status == api.FILED_LOT_STATUS_WAITING):
-            last = session_of(line.session_id)
-            fitting = (
-                each
-                for each in coming
-                if each.direction == last.direction and last.date <= each.date <= (line.valid_until or each.date)
-            )
-            if session := next((each for each in fitting if room_in(each.session_id).take(line)), None):
-                origin = f"Carried over from line {line.lot} of session {line.session_id}"
-                carried = records.add_line(tx, session, changed(line, status_reason=origin))
-                records.save_session(tx, session)
-                reason = f"It is now line {carried.lot} of session {session.session_id}"
-                records.save_line(tx, line, status=api.FILED_LOT_STATUS_CARRIED_OVER, status_reason=reason)
+        session_of = cache(partial(records.find_session, tx))
+        room_in = cache(partial(records.room_in, tx, self._lots.rules))
+        for line in records.waiting_lines(tx):
+            if moved := carried_over(line, session_of(line.session_id), coming.values(), room_in):
+                coming[moved.session.session_id] = moved.session
+                records.save_line(tx, moved.new)
+                records.save_session(tx, moved.session)
+                records.save_line(tx, moved.old)
 
-    def expire(self, tx: Transaction, row_id: str) -> None:
-        (line,) = tx.records(filed_lots, api.FiledLot, filed_lots.c.row_id == int(row_id))
-        records.save_line(tx, line, status=api.FILED_LOT_STATUS_LAPSED, status_reason=_EXPIRED)
+    def validity_ended(self, tx: Transaction, row_id: str) -> None:
+        if line := records.line_in_row(tx, int(row_id)):
+            records.save_line(tx, expired(line))

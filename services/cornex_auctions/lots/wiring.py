@@ -1,45 +1,45 @@
-from cornex.api.matching.v1.events_pb2 import LotDealDeleted, LotDealMade, LotSessionEnded
-from cornex.api.registry.v1.events_pb2 import LotCalendarChanged, OfficialRateSet
-from cornex_auctions.contracts.deals import Deals
-from cornex_auctions.contracts.documents import Documents
-from cornex_auctions.contracts.drafting import Drafting
-from cornex_auctions.contracts.particulars import Particulars
-from cornex_auctions.contracts.records import DUE_TIMER, deadline_passed
-from cornex_auctions.contracts.registration import Registration
-from cornex_auctions.contracts.rpc import ContractRpcs
-from cornex_auctions.lots.filing import Filing
-from cornex_auctions.lots.outcomes import LotOutcomes
+from collections.abc import Callable
+from functools import partial
+
+from cornex.api.auctions.v1 import lots_pb2 as api
+from cornex.api.matching.v1.events_pb2 import LotSessionEnded
+from cornex.api.registry.v1.events_pb2 import LotCalendarChanged
+from cornex_auctions.commands.confirmable_import import confirmable_import
+from cornex_auctions.domain.contracts.deal import Deal
+from cornex_auctions.lots.filing import FilingDesk
+from cornex_auctions.lots.lot_import import LotImport
+from cornex_auctions.lots.outcomes import LineOutcomes
 from cornex_auctions.lots.records import EXPIRY_TIMER
-from cornex_auctions.lots.rpc import LotRpcs
-from cornex_auctions.lots.schedule import HAND_OVER_TIMER, LIST_TIMER, LotSchedule
-from cornex_reference.lot_checks import LotChecks
+from cornex_auctions.lots.rpc import LotReads
+from cornex_auctions.lots.schedule import HAND_OVER_TIMER, LIST_TIMER, SessionSchedule
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
-def wire_lots(runtime: Runtime, service: Service) -> None:
-    checks, outcomes = LotChecks(runtime.directory), LotOutcomes(runtime.directory)
-    schedule = LotSchedule(runtime.directory, checks, outcomes)
+def wire_lots(
+    runtime: Runtime, service: Service, directory: Directory, standing_deals: Callable[[Transaction, int], list[Deal]]
+) -> None:
+    filing, outcomes = FilingDesk(directory), LineOutcomes(directory.lots, standing_deals)
+    schedule, reads = SessionSchedule(directory.lots, filing, outcomes), LotReads(runtime.reader, directory.lots)
 
     service.timers |= {
         HAND_OVER_TIMER: schedule.hand_over,
         LIST_TIMER: schedule.publish_list,
-        EXPIRY_TIMER: outcomes.expire,
+        EXPIRY_TIMER: outcomes.validity_ended,
     }
     service.on(LotCalendarChanged, schedule.calendar_changed)
     service.on(LotSessionEnded, outcomes.session_ended)
-    service.rpcs.append(LotRpcs(runtime, schedule, Filing(runtime.directory, checks)))
 
+    service.write(api.ScheduleLotSessionRequest, schedule.announce, reach=["matching"])
+    service.write(api.CancelLotSessionRequest, schedule.cancel, reach=["matching"])
+    service.write(api.FileLotsRequest, filing.file)
+    service.write(api.AmendFiledLotRequest, filing.amend)
+    service.write(api.WithdrawFiledLotsRequest, filing.withdraw)
+    service.write(api.DeclineFiledLotRequest, filing.decline)
+    service.prepared_write(api.ImportLotsRequest, confirmable_import(partial(LotImport, filing)))
 
-def wire_contracts(runtime: Runtime, service: Service) -> None:
-    directory = runtime.directory
-    particulars, documents = Particulars(directory), Documents(directory, runtime.settings.venue.name)
-    deals, drafting = Deals(directory, particulars), Drafting(directory, particulars, documents)
-
-    service.timers[DUE_TIMER] = deadline_passed
-    service.on(LotDealMade, deals.deal_made)
-    service.on(LotDealDeleted, deals.deal_deleted)
-    service.on(LotSessionEnded, deals.session_ended)
-    service.on(LotCalendarChanged, deals.calendar_changed)
-    service.on(OfficialRateSet, deals.rate_set)
-    service.rpcs.append(ContractRpcs(runtime, deals, drafting, Registration(directory, documents), documents))
+    service.call(api.ListLotSessionsRequest, reads.list_lot_sessions)
+    service.call(api.ListFiledLotsRequest, reads.list_filed_lots)
+    service.call(api.ListPreliminaryLotsRequest, reads.list_preliminary_lots)

@@ -1,73 +1,73 @@
 """Brings what happens in matching back into the Consolidated List and the proposals."""
 
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
 
-from cornex.api.auctions.v1 import auctions_pb2 as api
-from cornex.api.matching.v1 import mini_session_pb2
+from cornex.api.matching.v1 import mini_session_pb2 as sessions
 from cornex.api.matching.v1.events_pb2 import MiniSessionChanged, NoticePublished, OpeningPriceChanged
+from cornex_auctions.domain.proposals.entry import EntryStatus, SessionNews
+from cornex_auctions.domain.proposals.plan import Plan
+from cornex_auctions.domain.proposals.standing import after_auction
+from cornex_auctions.proposals.auction_directory import AuctionDirectory
 from cornex_auctions.proposals.consolidated_list import ConsolidatedList
-from cornex_auctions.proposals.list_versions import entry, publish_version, save_entry
-from cornex_auctions.proposals.plan import ONE_DAY, Plan
+from cornex_auctions.proposals.entries import find_entry, publish_version, save_entry
+from cornex_auctions.proposals.messages import result_from
 from cornex_auctions.proposals.proposal_book import ProposalBook
-from cornex_reference.auction_terms import FAILURES, in_slot
-from cornex_reference.directory import Directory
+from cornex_auctions.records.fields import decimal_from
+from cornex_core.explanation import Explanation
+from cornex_reference.auction_terms import FAILURES_BY_NUMBER, auction_terms_from
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.wire import changed, timestamp
+from cornex_runtime.wire import moment
 
 _STATUSES = {
-    mini_session_pb2.MINI_SESSION_STATUS_SCHEDULED: api.AUCTION_STATUS_LISTED,
-    mini_session_pb2.MINI_SESSION_STATUS_OPEN: api.AUCTION_STATUS_LISTED,
-    mini_session_pb2.MINI_SESSION_STATUS_SUSPENDED: api.AUCTION_STATUS_SUSPENDED,
-    mini_session_pb2.MINI_SESSION_STATUS_ACCOMPLISHED: api.AUCTION_STATUS_ACCOMPLISHED,
-    mini_session_pb2.MINI_SESSION_STATUS_NOT_ACCOMPLISHED: api.AUCTION_STATUS_NOT_ACCOMPLISHED,
-    mini_session_pb2.MINI_SESSION_STATUS_CANCELLED: api.AUCTION_STATUS_CANCELLED,
+    sessions.MINI_SESSION_STATUS_SCHEDULED: EntryStatus.LISTED,
+    sessions.MINI_SESSION_STATUS_OPEN: EntryStatus.LISTED,
+    sessions.MINI_SESSION_STATUS_SUSPENDED: EntryStatus.SUSPENDED,
+    sessions.MINI_SESSION_STATUS_ACCOMPLISHED: EntryStatus.ACCOMPLISHED,
+    sessions.MINI_SESSION_STATUS_NOT_ACCOMPLISHED: EntryStatus.NOT_ACCOMPLISHED,
+    sessions.MINI_SESSION_STATUS_CANCELLED: EntryStatus.CANCELLED,
 }
 
 
-class Outcomes:
-    def __init__(self, directory: Directory, book: ProposalBook, consolidated_list: ConsolidatedList) -> None:
+class SessionOutcomes:
+    def __init__(self, directory: AuctionDirectory, book: ProposalBook, the_list: ConsolidatedList) -> None:
         self._directory = directory
         self._book = book
-        self._list = consolidated_list
+        self._list = the_list
 
     def mini_session_changed(self, tx: Transaction, event: MiniSessionChanged, at: datetime) -> None:
-        auction, status = entry(tx, event.auction_id), _STATUSES[event.status]
-        session = event.session
-        opened = event.status == mini_session_pb2.MINI_SESSION_STATUS_OPEN and event.HasField("session")
-        if opened and (auction.price_is_provisional or auction.terms != session.terms):
-            # An outage kept the two services apart. The List, and the registers after it, must say what was traded.
-            as_opened = changed(auction, terms=session.terms, price_is_provisional=False)
-            (auction,) = publish_version(tx, [as_opened], "An auction opened on these terms")
-        # Matching may have said this before it heard of the cancellation. Only agreements are beyond recall.
-        if auction.status == api.AUCTION_STATUS_CANCELLED and status != api.AUCTION_STATUS_ACCOMPLISHED:
+        before, news = find_entry(tx, event.auction_id), _news(event, at)
+        has_opened = event.status == sessions.MINI_SESSION_STATUS_OPEN and event.HasField("session")
+        if has_opened and (opened := before.opened_on(auction_terms_from(event.session.terms))) != before:
+            (before,) = publish_version(tx, [opened], Explanation("list_change.opened"))
+        if not (entry := before.after(news)):
             return
-        is_over = status in (api.AUCTION_STATUS_ACCOMPLISHED, api.AUCTION_STATUS_NOT_ACCOMPLISHED)
-        final_price = session.opening_price if is_over else ""
-        auction = changed(auction, client_price=session.client_price or None, final_opening_price=final_price or None)
-        if status != auction.status:
-            closed_at = None if status == api.AUCTION_STATUS_LISTED else timestamp(at)
-            auction = changed(auction, status=status, closed_at=closed_at, status_reason=FAILURES.get(session.failure))
-        save_entry(tx, auction)
-        if is_over or session.failure:
-            self._closed(tx, auction, event)
-
-    def _closed(self, tx: Transaction, auction: api.Auction, event: MiniSessionChanged) -> None:
-        proposal = changed(self._book.find(tx, auction.proposal_id))
-        if event.HasField("series_result") and event.series_result.date >= proposal.series_result.date:
-            proposal.series_result.CopyFrom(event.series_result)
-        is_last = not Plan(self._directory, proposal).next_date(date.fromisoformat(auction.date) + ONE_DAY)
-        if is_last and proposal.status == api.PROPOSAL_STATUS_ACCEPTED:
-            proposal.status = api.PROPOSAL_STATUS_COMPLETED
-        self._list.revise(tx, [proposal], "A series' opening price was updated")
+        save_entry(tx, entry)
+        if news.is_over or news.failure:
+            plan = Plan(self._book.find(tx, entry.proposal_id), self._directory.calendar())
+            proposal = after_auction(plan, entry.day, result_from(event.series_result))
+            self._list.revise(tx, [proposal], Explanation("list_change.series_price"))
 
     def opening_price_changed(self, tx: Transaction, event: OpeningPriceChanged, _: datetime) -> None:
+        """Without a login it is automatic improvement, which the List does not follow."""
         if event.login:
-            save_entry(tx, changed(entry(tx, event.auction_id), client_price=event.price))
+            save_entry(tx, replace(find_entry(tx, event.auction_id), client_price=Decimal(event.price)))
 
     def notice_published(self, tx: Transaction, event: NoticePublished, _: datetime) -> None:
-        """The List shows a new timetable too (NAMEX 6.5)."""
-        entries = [(entry(tx, slot.auction_id), slot) for slot in event.notice.timetable]
+        slots = [(find_entry(tx, slot.auction_id), slot) for slot in event.notice.timetable]
         if moved := [
-            changed(old, terms=new) for old, slot in entries if (new := in_slot(old.terms, slot)) != old.terms
+            new for old, slot in slots if (new := old.rescheduled(moment(slot.starts_at), moment(slot.ends_at))) != old
         ]:
-            publish_version(tx, moved, "Trading resumes on a new timetable")
+            publish_version(tx, moved, Explanation("list_change.timetable"))
+
+
+def _news(event: MiniSessionChanged, at: datetime) -> SessionNews:
+    session, failure = event.session, FAILURES_BY_NUMBER.get(event.session.failure)
+    return SessionNews(
+        status=_STATUSES[event.status],
+        at=at,
+        failure=failure.explanation if failure else None,
+        opening_price=decimal_from(session.opening_price),
+        client_price=decimal_from(session.client_price),
+    )

@@ -1,6 +1,6 @@
 """The import of a client's proposals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from typing import ClassVar
@@ -9,25 +9,25 @@ from google.protobuf.timestamp_pb2 import Timestamp
 from sqlalchemy import select
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
-from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT
-from cornex_auctions.imported_rows import ImportedRows, Likeness, RecordKind, digest_of
-from cornex_auctions.proposals.submission import Submission
+from cornex_auctions.domain.proposals.plan import Plan
+from cornex_auctions.domain.proposals.proposal import Proposal
+from cornex_auctions.domain.proposals.submission import check_is_same_proposal, doubles
+from cornex_auctions.domain.repeated_imports import FileComparison, Likeness
+from cornex_auctions.imports.imported_rows import RecordKind, compare_file, digest_of, remember_row
+from cornex_auctions.proposals import requests
+from cornex_auctions.proposals.auction_directory import AuctionDirectory
+from cornex_auctions.proposals.desk import ProposalDesk
+from cornex_auctions.proposals.messages import proposal_from
 from cornex_auctions.store import proposals
-from cornex_core.refusal import Code, Refusal
-from cornex_core.refusal_text import worded
+from cornex_core.explanation import Explanation
+from cornex_core.refusal import Refusal
 from cornex_core.text import parse_date, parse_time_of_day
-from cornex_core.unusual import needs_confirmation
-from cornex_reference.directory import Directory
+from cornex_reference.auction_terms import auction_terms_message
+from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.rpc.imports import Codes, Import, filled
-from cornex_runtime.wire import changed, enum_words, moment, timestamp
+from cornex_runtime.wire import changed, timestamp
 
-_ENDED = (
-    api.PROPOSAL_STATUS_WITHDRAWN,
-    api.PROPOSAL_STATUS_DECLINED,
-    api.PROPOSAL_STATUS_RECALLED,
-    api.PROPOSAL_STATUS_CANCELLED,
-)
 _TIMES = {
     "starts_at": "start_time",
     "ends_at": "end_time",
@@ -64,112 +64,105 @@ class ProposalImport(Import[api.ProposalRow]):
     }
 
     def __init__(
-        self, tx: Transaction, client: str, directory: Directory, submission: Submission, confirmed: bool
+        self,
+        directory: AuctionDirectory,
+        desk: ProposalDesk,
+        tx: Transaction,
+        command: Command[api.ImportProposalsRequest],
     ) -> None:
         super().__init__(tx)
-        directory.check_admitted(client, ADMISSION_AUCTION_CLIENT)
-        self._client = client
-        self._schedule = directory.schedule
-        self._submission = submission
-        self._places = submission.places(tx, client)
-        self._commodity_codes = Codes(directory.commodities)
+        client = self._client = command.actor.member
+        directory.check_admitted(client)
+        self._confirmed = command.request.confirmed
+        self._desk = desk
+        self._calendar = directory.calendar()
+        self._places = desk.places(tx, client, self._calendar)
+        self._commodity_codes = Codes(directory.commodity_codes())
         # Only clients, so that no answer tells which other members exist.
-        clients = (code for code, each in directory.members.items() if ADMISSION_AUCTION_CLIENT in each.admissions)
-        self._client_codes = Codes(clients)
-        self._confirmed = confirmed
-        kind = RecordKind(proposals, api.Proposal, self._stands, proposals.c.open, self._likeness)
-        self._imported = ImportedRows(tx, client, kind)
+        self._client_codes = Codes(directory.client_codes())
         own = select(proposals.c.reference, proposals.c.proposal_id).where(proposals.c.client == client)
         self._references = {row.reference.casefold(): row.proposal_id for row in tx.rows(own) if row.reference}
-        self._new: list[tuple[str, api.Proposal]] = []
+        self._earlier: FileComparison[Plan] = FileComparison(())
+        self._new: list[tuple[str, Proposal]] = []
 
     def survey(self, rows: Sequence[api.ProposalRow]) -> None:
         digests = []
         for row in rows:
             with suppress(Refusal):  # The check reports it.
-                digests.append(_digest(self._draft(row)))
+                digests.append(_digest_of_request(self._request(row)))
         references = {row.reference.casefold() for row in rows} & self._references.keys()
-        self._imported.compare(digests, named=[self._references[each] for each in references])
+        kind = RecordKind(proposals, self._read, Plan.holds_first_date, proposals.c.open, _likeness)
+        named = [self._references[each] for each in references]
+        self._earlier = compare_file(self._tx, self._client, kind, digests, named)
 
     def check(self, row: api.ProposalRow) -> bool:
         if reference := row.reference.casefold():
-            self._check_first(reference, f"the reference {row.reference!r}", "reference")
-        draft = self._draft(row)
-        digest = _digest(draft)
-        if self._imported.match(digest):
+            self._check_first(reference, Explanation("proposal_import.reference", reference=row.reference), "reference")
+        request = self._request(row)
+        if self._earlier.is_imported(digest := _digest_of_request(request)):
             return False
         if reference in self._references:
-            self._check_same(self._references[reference], digest)
+            stored = select(proposals.c.record).where(proposals.c.proposal_id == self._references[reference])
+            holder = self._read(self._tx.rows(stored)[0].record)
+            check_is_same_proposal(holder, has_same_terms=_likeness(holder).digest == digest)
             return False
-        self._new.append((digest, self._submission.checked(self._tx, draft, self._places)))
-        if not (reference or self._confirmed) and (earlier := self._imported.corrected_by(self._likeness(draft))):
-            raise self._doubled(earlier)
+        proposal = self._desk.checked(self._tx, self._client, request, self._calendar, self._places)
+        self._new.append((digest, proposal))
+        needs_care = not (reference or self._confirmed)
+        if needs_care and (earlier := self._earlier.corrected_by(_likeness(Plan(proposal, self._calendar)))):
+            raise doubles(earlier)
         return True
 
-    def _doubled(self, earlier: api.Proposal) -> Refusal:
-        terms, day = earlier.terms, self._first_date(earlier)
-        return needs_confirmation(
-            f"Proposal {earlier.proposal_id}, of {terms.lots} lots of {terms.commodity} at {terms.opening_price} on "
-            f"{day}, came from a row like this one, which the file no longer has",
-            "To correct it, amend or withdraw it first; as it is, this row would make a second auction",
-        )
-
     def apply(self) -> None:
-        accepted = self._submission.accept(self._tx, [proposal for _, proposal in self._new])
+        accepted = self._desk.accept(self._tx, [proposal for _, proposal in self._new])
         for (digest, _), proposal in zip(self._new, accepted, strict=True):
-            self._imported.add(digest, proposal.proposal_id)
+            remember_row(self._tx, self._client, digest, proposal.proposal_id)
 
-    def _draft(self, row: api.ProposalRow) -> api.Proposal:
-        return self._submission.draft(self._tx, self._client, self._request(row))
+    def _read(self, record: bytes) -> Plan:
+        return Plan(proposal_from(api.Proposal.FromString(record)), self._calendar)
 
     def _request(self, row: api.ProposalRow) -> api.SubmitProposalRequest:
+        """With the defaults filled in and the dates in order, as a stored proposal has them."""
         day = parse_date(row.date, "date")
 
-        def at(field: str) -> Timestamp | None:
-            if not (text := getattr(row, field)) and field.startswith("improvement"):
-                return None
-            return timestamp(self._schedule.at(day, parse_time_of_day(text, field.replace("_", " "))))
+        def at(text: str, name: str) -> Timestamp:
+            return timestamp(self._calendar.schedule.at(day, parse_time_of_day(text, name)))
 
+        def at_if_given(text: str, name: str) -> Timestamp | None:
+            return at(text, name) if text else None
+
+        defaults = api.AuctionTerms(min_participants=self._calendar.venue.min_participants)
         terms = changed(
-            api.AuctionTerms(**filled(row, *api.AuctionTerms.DESCRIPTOR.fields_by_name)),
+            changed(defaults, **filled(row, *api.AuctionTerms.DESCRIPTOR.fields_by_name)),
             commodity=self._commodity_codes(row.commodity, "commodity"),
             shares=[changed(each, client=self._client_codes(each.client, "shares")) for each in row.shares],
-            **{name: at(field) for name, field in _TIMES.items()},
+            starts_at=at(row.start_time, "start time"),
+            ends_at=at(row.end_time, "end time"),
+            improvement_starts_at=at_if_given(row.improvement_start_time, "improvement start time"),
+            improvement_ends_at=at_if_given(row.improvement_end_time, "improvement end time"),
         )
-        request = api.SubmitProposalRequest(terms=terms, reference=row.reference, more_dates=row.more_dates)
-        if filled(row, "document_number", "document_date", "document_units"):
+        more_dates = map(date.isoformat, requests.more_dates(row.more_dates))
+        request = api.SubmitProposalRequest(terms=terms, reference=row.reference, more_dates=more_dates)
+        if row.document_number or row.document_date or row.document_units:
             request.documents.add(
                 number=row.document_number, issued_on=row.document_date, units=row.document_units or None
             )
         return request
 
-    def _stands(self, proposal: api.Proposal) -> bool:
-        """One that was ended from a later date keeps its first auctions, which must not be proposed twice."""
-        return proposal.status not in _ENDED or proposal.ended_from > self._first_date(proposal).isoformat()
 
-    def _first_date(self, proposal: api.Proposal) -> date:
-        return self._schedule.date_of(moment(proposal.terms.starts_at))
-
-    def _likeness(self, proposal: api.Proposal) -> Likeness:
-        terms = proposal.terms
-        rest = changed(terms, side=None, commodity=None, **dict.fromkeys(_TIMES))
-        return Likeness(_digest(proposal), (terms.side, terms.commodity, self._first_date(proposal)), digest_of(rest))
-
-    def _check_same(self, proposal_id: int, digest: str) -> None:
-        """A reference is used once (NAMEX 3.1.1), so the row must be the proposal that has it."""
-        other = self._tx.record(proposals, api.Proposal, proposal_id)
-        assert other
-        if not self._stands(other):
-            status = enum_words(api.ProposalStatus.DESCRIPTOR, other.status)
-            rest = f"was {status}; delete the row, or to propose it again give it a new reference"
-        elif _digest(other) != digest:
-            rest = "other terms; amend that proposal, or give the row a new reference"
-        else:
-            return
-        message = f"Proposal {proposal_id} has the reference {other.reference!r} and {rest}."
-        raise worded(Code.ALREADY_EXISTS, "REFERENCE_EXISTS", message, "NAMEX 3.1.1")
-
-
-def _digest(proposal: api.Proposal) -> str:
+def _digest(terms: api.AuctionTerms, reference: str, more_dates: Iterable[str]) -> str:
     """Of what is auctioned and when. A fresher document from the register does not make it another proposal."""
-    return digest_of(api.Proposal(**filled(proposal, "terms", "reference", "more_dates")))
+    return digest_of(api.Proposal(terms=terms, reference=reference, more_dates=more_dates))
+
+
+def _digest_of_request(request: api.SubmitProposalRequest) -> str:
+    return _digest(request.terms, request.reference, request.more_dates)
+
+
+def _likeness(plan: Plan) -> Likeness:
+    proposal, terms = plan.proposal, auction_terms_message(plan.proposal.terms)
+    return Likeness(
+        digest=_digest(terms, proposal.reference, map(date.isoformat, proposal.more_dates)),
+        subject=(terms.side, terms.commodity, plan.first_date),
+        terms=digest_of(changed(terms, side=None, commodity=None, **dict.fromkeys(_TIMES))),
+    )

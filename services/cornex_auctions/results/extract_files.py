@@ -3,7 +3,9 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 
@@ -16,93 +18,108 @@ from cornex_downloads.spreadsheets import Cell
 from cornex_runtime.storage.reader import Reader
 from cornex_runtime.wire import moment
 
-# Each column's heading, and the field of the row that it shows or how it is worked out.
-Columns = dict[str, str | Callable[[Any], Cell]]
 
-_ORDERS: Columns = {
-    "Exchange": "exchange",
-    "Auction type": "auction_type",
-    "Client names": "client_names",
-    "Client codes": "client_codes",
-    "Member name": "member_name",
-    "Order type": "order_type",
-    "Mini session": "mini_session",
-    "Order": "order_id",
-    "Registered at": "registered_at",
-    "Executed or annulled at": "ended_at",
-    "Direction": "direction",
-    "Commodity": "commodity_name",
-    "Lots": "lots",
-    "Quantity": "quantity",
-    "Balance": "balance",
-    "Unit": "unit",
-    "Price, RUB": "price",
-    "Value, RUB": "value",
-    "Status": "status",
-    "Annulment reason": "annulment_reason",
-    "Member code": "member",
-    "Counterparty names": "counterparty_names",
-    "Counterparty codes": "counterparty_codes",
-    "Member ID": "member_id",
-}
-_AGREEMENTS: Columns = {
-    "Mini session": "mini_session",
-    "Exchange": "exchange",
-    "Auction type": "auction_type",
-    "Member name": "member_name",
-    "Agreement": "agreement_id",
-    "Date": "date",
-    "Registered at": "registered_at",
-    "Direction": "direction",
-    "Commodity": "commodity_name",
-    "Delivery basis and terms": "basis",
-    "Order": "order_id",
-    "Lots": "lots",
-    "Quantity": "quantity",
-    "Unit": "unit",
-    "Price, RUB": "price",
-    "Value, RUB": "value",
-    "Fee on delivery, RUB": "fee",
-    "Member code": "member",
-    "Member ID": "member_id",
-    "Counterparty name": "counterparty_name",
-    "Counterparty code": "counterparty",
-    "Annulled at": "annulled_at",
-}
-_FILED_ORDERS: Columns = {
-    "Order": "order_id",
-    "Filed at": "filed_at",
-    "Status": lambda order: "registered" if order.registered else "not registered",
-    "Refusal code": lambda order: order.refusal.reason,
-    "Refusal reason": lambda order: order.refusal.message,
-    "Clause": lambda order: order.refusal.clause,
-    "Auction": "auction_id",
-    "Price, RUB": lambda order: Decimal(order.price) if order.registered else order.price,
-    "Lots": "lots",
-    "Improves": "improves",
-    "Member code": "member",
-    "Member ID": "member_id",
-}
-_FORMS = {
+class Unit(Enum):
+    """What a heading adds to its title: the time zone, or the currency where all rows have the same."""
+
+    NONE = auto()
+    TIME = auto()
+    MONEY = auto()
+
+
+class Column(NamedTuple):
+    """`source` is the field of the row that it shows, or how it is worked out."""
+
+    title: str
+    source: str | Callable[[Any], Cell]
+    unit: Unit = Unit.NONE
+    for_lots: bool = True
+
+    def heading(self, zone: ZoneInfo, currency: str) -> str:
+        if self.unit is Unit.TIME:
+            return f"{self.title} ({zone.key})"
+        return f"{self.title}, {currency}" if self.unit is Unit.MONEY and currency else self.title
+
+    def cell(self, row: Any, zone: ZoneInfo) -> Cell:
+        return self.source(row) if callable(self.source) else cell_of(row, self.source, zone)
+
+
+_ORDERS = (
+    Column("Exchange", "exchange"),
+    Column("Auction type", "auction_type"),
+    Column("Client names", "client_names", for_lots=False),
+    Column("Client codes", "client_codes", for_lots=False),
+    Column("Member name", "member_name"),
+    Column("Order type", "order_type"),
+    Column("Mini session", "mini_session", for_lots=False),
+    Column("Order", "order_id"),
+    Column("Registered at", "registered_at", unit=Unit.TIME),
+    Column("Executed or annulled at", "ended_at", unit=Unit.TIME),
+    Column("Direction", "direction"),
+    Column("Commodity", "commodity_name"),
+    Column("Lots", "lots", for_lots=False),
+    Column("Quantity", "quantity"),
+    Column("Balance", "balance"),
+    Column("Unit", "unit"),
+    Column("Price", "price", unit=Unit.MONEY),
+    Column("Value", "value", unit=Unit.MONEY),
+    Column("Status", "status"),
+    Column("Annulment reason", "annulment_reason"),
+    Column("Member code", "member"),
+    Column("Counterparty names", "counterparty_names", for_lots=False),
+    Column("Counterparty codes", "counterparty_codes", for_lots=False),
+    Column("Member ID", "member_id"),
+)
+_AGREEMENTS = (
+    Column("Mini session", "mini_session", for_lots=False),
+    Column("Exchange", "exchange"),
+    Column("Auction type", "auction_type"),
+    Column("Member name", "member_name"),
+    Column("Agreement", "agreement_id"),
+    Column("Date", "date"),
+    Column("Registered at", "registered_at", unit=Unit.TIME),
+    Column("Direction", "direction"),
+    Column("Commodity", "commodity_name"),
+    Column("Delivery basis and terms", "basis"),
+    Column("Order", "order_id"),
+    Column("Lots", "lots", for_lots=False),
+    Column("Quantity", "quantity"),
+    Column("Unit", "unit"),
+    Column("Price", "price", unit=Unit.MONEY),
+    Column("Value", "value", unit=Unit.MONEY),
+    Column("Fee on delivery", "fee", unit=Unit.MONEY, for_lots=False),
+    Column("Member code", "member"),
+    Column("Member ID", "member_id"),
+    Column("Counterparty name", "counterparty_name"),
+    Column("Counterparty code", "counterparty"),
+    Column("Annulled at", "annulled_at", unit=Unit.TIME),
+)
+_FILED_ORDERS = (
+    Column("Order", "order_id"),
+    Column("Filed at", "filed_at", unit=Unit.TIME),
+    Column("Status", lambda order: "registered" if order.registered else "not registered"),
+    Column("Refusal code", lambda order: order.refusal.reason),
+    Column("Refusal reason", lambda order: order.refusal.message),
+    Column("Clause", lambda order: order.refusal.clause),
+    Column("Auction", "auction_id"),
+    Column("Price", lambda order: Decimal(order.price) if order.registered else order.price, unit=Unit.MONEY),
+    Column("Lots", "lots", for_lots=False),
+    Column("Improves", "improves"),
+    Column("Member code", "member"),
+    Column("Member ID", "member_id"),
+)
+# The stem of the file's name, its title and its columns.
+_FORMS: dict[int, tuple[str, str, Sequence[Column]]] = {
     api.EXTRACT_KIND_ORDERS: ("orders", "Extract from the register of orders", _ORDERS),
     api.EXTRACT_KIND_AGREEMENTS: ("agreements", "Extract from the register of agreements", _AGREEMENTS),
     api.EXTRACT_KIND_FILED_ORDERS: ("filed-orders", "Report on filed orders", _FILED_ORDERS),
 }
 
 
-def _for_lots(columns: Columns) -> Columns:
+def _for_lots(columns: Sequence[Column]) -> list[Column]:
     """A lot session has no clients or fees, and its prices are in any currency."""
-    left_out = (
-        "mini_session",
-        "client_names",
-        "client_codes",
-        "counterparty_names",
-        "counterparty_codes",
-        "lots",
-        "fee",
-    )
-    kept = {header.removesuffix(", RUB"): field for header, field in columns.items() if field not in left_out}
-    return {"Lot session": "lot_session_id", "Lot": "lot", **kept, "Currency": "currency"}
+    kept = (each for each in columns if each.for_lots)
+    return [Column("Lot session", "lot_session_id"), Column("Lot", "lot"), *kept, Column("Currency", "currency")]
 
 
 def title_of(extract: api.Extract) -> str:
@@ -131,12 +148,10 @@ class ExtractFiles:
 
     def _draw_up(self, extract: api.Extract, rows: Sequence[Any], form: api.FileFormat.ValueType) -> api.File:
         stem, _, columns = _FORMS[extract.kind]
-        zone = self._venue.time_zone
+        zone, currency = self._venue.time_zone, "RUB"
         if extract.lot_session_id:
-            columns, zone = _for_lots(columns), self._venue.lots.time_zone
+            columns, zone, currency = _for_lots(columns), self._venue.lots.time_zone, ""
         name = "-".join([stem, extract.member, *_particulars(extract)]).replace(" ", "-")
-        headers = [f"{header} ({zone.key})" if header.endswith(" at") else header for header in columns]
-        cells = [
-            [each(row) if callable(each) else cell_of(row, each, zone) for each in columns.values()] for row in rows
-        ]
+        headers = [each.heading(zone, currency) for each in columns]
+        cells = [[each.cell(row, zone) for each in columns] for row in rows]
         return table_file(form, name, title_of(extract), moment(extract.issued_at), headers, cells)

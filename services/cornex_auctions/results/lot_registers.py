@@ -1,22 +1,21 @@
 """The bids and deals of lot sessions, in the same registers as those of mini sessions."""
 
 from datetime import datetime
-from typing import Any
 
 from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex.api.common.v1.common_pb2 import SIDE_SELL
 from cornex.api.matching.v1 import lot_session_pb2
 from cornex.api.matching.v1.events_pb2 import LotBidChanged, LotDealDeleted, LotDealMade
-from cornex_auctions.results.registers import (
-    FROM_ORDER,
+from cornex_auctions.results.register_rows import (
     OPPOSITE,
-    amend_agreement,
+    agreement_row_of,
     annul_order,
-    row_ids,
-    save_agreement,
+    enter_agreement,
+    mark_annulled,
     save_order,
 )
 from cornex_auctions.store import order_register
+from cornex_core.explanation import Explanation
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, enum_words, moment, timestamp
@@ -26,7 +25,6 @@ _STATUSES = {
     lot_session_pb2.LOT_BID_STATUS_WON: api.REGISTERED_ORDER_STATUS_EXECUTED,
     lot_session_pb2.LOT_BID_STATUS_ENDED: api.REGISTERED_ORDER_STATUS_ANNULLED,
 }
-_FROM_BID = ("lot_session_id", "lot", "lots", "quantity", "price", "value", "currency")
 
 
 class LotRegisters:
@@ -68,16 +66,22 @@ class LotRegisters:
     def deal_made(self, tx: Transaction, event: LotDealMade, _: datetime) -> None:
         deal, members = event.deal, self._directory.members
         (bid,) = tx.records(order_register, api.RegisteredOrder, order_register.c.order_id == deal.bid_id)
-        shared: dict[str, Any] = {name: getattr(bid, name) for name in (*FROM_ORDER, *_FROM_BID)}
         owner = deal.buyer if bid.member == deal.seller else deal.seller
-        winners = api.RegisteredAgreement(
+        winners = changed(
+            agreement_row_of(bid),
             agreement_id=deal.deal_id,
             date=self._directory.lots.schedule.date_of(moment(deal.made_at)).isoformat(),
             registered_at=deal.made_at,
             basis=deal.terms.delivery_basis,
             counterparty=owner,
             counterparty_name=members[owner].name,
-            **shared,
+            lot_session_id=bid.lot_session_id,
+            lot=bid.lot,
+            lots=bid.lots,
+            quantity=bid.quantity,
+            price=bid.price,
+            value=bid.value,
+            currency=bid.currency,
         )
         owners = changed(
             winners,
@@ -88,11 +92,9 @@ class LotRegisters:
             counterparty=bid.member,
             counterparty_name=bid.member_name,
         )
-        for row_id, row in zip(row_ids(deal.deal_id), (owners, winners), strict=True):
-            save_agreement(tx, row_id, row)
+        enter_agreement(tx, owners, winners)
 
     def deal_deleted(self, tx: Transaction, event: LotDealDeleted, at: datetime) -> None:
-        annulled = {"annulled_at": event.deal.deleted_at}
-        amend_agreement(tx, event.deal.deal_id, annulled, annulled)
+        mark_annulled(tx, event.deal.deal_id, moment(event.deal.deleted_at))
         day = self._directory.lots.schedule.date_of(moment(event.deal.made_at))
-        annul_order(tx, day, event.deal.bid_id, "The deal was deleted", at)
+        annul_order(tx, day, event.deal.bid_id, Explanation("register_note.deal_deleted"), at)

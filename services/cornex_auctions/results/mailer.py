@@ -16,9 +16,12 @@ from cornex_auctions.results.extract_files import ExtractFiles, title_of
 from cornex_auctions.results.extracts import note_email
 from cornex_auctions.store import extracts
 from cornex_core.refusal import Refusal
+from cornex_reference.directory import Directory
+from cornex_runtime.commit.event_log import EventLog
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.commit.writer import Writer
 from cornex_runtime.settings import Smtp
+from cornex_runtime.storage.reader import Reader
 
 _TIMEOUT_SECONDS = 10
 _MAX_ERROR_CHARACTERS = 200
@@ -28,65 +31,81 @@ _TOO_LARGE_CODE = 552
 _SEVEN_BIT = policy.SMTP.clone(cte_type="7bit")
 
 
-class Mailer:
-    def __init__(self, runtime: Runtime, files: ExtractFiles, smtp: Smtp) -> None:
-        self._runtime = runtime
-        self._files = files
-        self._smtp = smtp
-        self._domain = smtp.sender.rpartition("@")[2]
+class Outbox:
+    """The stored extracts that wait to be sent."""
 
-    async def serve(self) -> None:
-        while True:
-            head = self._runtime.log.head
-            try:
-                if await self._send_waiting():
-                    await self._runtime.log.grown_past(head)
-                    continue
-            except Refusal:
-                pass  # The database or the writer is not there just now.
-            await asyncio.sleep(self._smtp.retry_seconds)
+    def __init__(self, reader: Reader, writer: Writer, log: EventLog) -> None:
+        self._reader = reader
+        self._writer = writer
+        self._log = log
+        self._read_at = 0
 
-    async def _send_waiting(self) -> bool:
-        """Return whether nothing is left to try again."""
-        all_done = True
+    async def waiting(self) -> list[api.Extract]:
+        self._read_at = self._log.head
         query = extracts.select().where(extracts.c.email_waiting).order_by(extracts.c.extract_id)
-        for row in await self._runtime.reader.rows(query):
-            extract = api.Extract.FromString(row.record)
-            if not (address := self._runtime.directory.members[extract.member].email):
-                await self._note(extract, api.EMAIL_STATUS_NOT_SENT, "", "")
-                continue
-            files = [await self._files.file(extract, form) for form in (api.FILE_FORMAT_XLSX, api.FILE_FORMAT_CSV)]
-            try:
-                await asyncio.to_thread(self._send, self._message(extract, address, files))
-            except (OSError, UnicodeError) as error:
-                structlog.get_logger(service="auctions").warning(
-                    "e-mail failed", extract=row.extract_id, error=str(error)
-                )
-                if not (reply := _reply_about_message(error)):
-                    await self._note(
-                        extract, api.EMAIL_STATUS_WAITING, address, "The exchange's mail server is not available."
-                    )
-                    return False
-                code, text = reply
-                is_final = code >= _FIRST_PERMANENT_CODE
-                status = api.EMAIL_STATUS_FAILED if is_final else api.EMAIL_STATUS_WAITING
-                await self._note(extract, status, address, f"{code} {text}"[:_MAX_ERROR_CHARACTERS])
-                all_done &= is_final
-            else:
-                await self._note(extract, api.EMAIL_STATUS_SENT, address, "")
-        return all_done
+        return [api.Extract.FromString(row.record) for row in await self._reader.rows(query)]
 
-    async def _note(self, extract: api.Extract, status: api.EmailStatus.ValueType, address: str, error: str) -> None:
+    async def may_have_more(self) -> None:
+        """Return once anything has happened since `waiting` was last read."""
+        await self._log.grown_past(self._read_at)
+
+    async def note(self, extract: api.Extract, status: api.EmailStatus.ValueType, address: str, error: str) -> None:
         def note(tx: Transaction) -> None:
             present = tx.record(extracts, api.Extract, extract.extract_id)
             # If it was asked for at another address meanwhile, that request still stands.
             if present and present.email in (extract.email, address):
                 note_email(tx, present, status, address, error)
 
-        await self._runtime.writer.run(note, bounded=False)
+        await self._writer.run(note, bounded=False)
+
+
+class Mailer:
+    def __init__(self, outbox: Outbox, directory: Directory, files: ExtractFiles, smtp: Smtp, exchange: str) -> None:
+        self._outbox = outbox
+        self._directory = directory
+        self._files = files
+        self._smtp = smtp
+        self._exchange = exchange
+        self._domain = smtp.sender.rpartition("@")[2]
+
+    async def serve(self) -> None:
+        while True:
+            with suppress(Refusal):  # The database or the writer is not there just now.
+                if await self._send_waiting():
+                    await self._outbox.may_have_more()
+                    continue
+            await asyncio.sleep(self._smtp.retry_seconds)
+
+    async def _send_waiting(self) -> bool:
+        """Return whether nothing is left to try again."""
+        all_done = True
+        for extract in await self._outbox.waiting():
+            if not (address := self._directory.members[extract.member].email):
+                await self._outbox.note(extract, api.EMAIL_STATUS_NOT_SENT, "", "")
+                continue
+            files = [await self._files.file(extract, form) for form in (api.FILE_FORMAT_XLSX, api.FILE_FORMAT_CSV)]
+            try:
+                await asyncio.to_thread(self._send, self._message(extract, address, files))
+            except (OSError, UnicodeError) as error:
+                structlog.get_logger(service="auctions").warning(
+                    "e-mail failed", extract=extract.extract_id, error=str(error)
+                )
+                if not (reply := _reply_about_message(error)):
+                    await self._outbox.note(
+                        extract, api.EMAIL_STATUS_WAITING, address, "The exchange's mail server is not available."
+                    )
+                    return False
+                code, text = reply
+                is_final = code >= _FIRST_PERMANENT_CODE
+                status = api.EMAIL_STATUS_FAILED if is_final else api.EMAIL_STATUS_WAITING
+                await self._outbox.note(extract, status, address, f"{code} {text}"[:_MAX_ERROR_CHARACTERS])
+                all_done &= is_final
+            else:
+                await self._outbox.note(extract, api.EMAIL_STATUS_SENT, address, "")
+        return all_done
 
     def _message(self, extract: api.Extract, address: str, files: Sequence[api.File]) -> EmailMessage:
-        exchange, message = self._runtime.settings.venue.name, EmailMessage(_SEVEN_BIT)
+        exchange, message = self._exchange, EmailMessage(_SEVEN_BIT)
         message["From"] = self._smtp.sender
         message["To"] = address
         message["Subject"] = title_of(extract)

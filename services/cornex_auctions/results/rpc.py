@@ -1,4 +1,4 @@
-"""The part of AuctionsService that comes after an auction."""
+"""The reads of the registers, extracts, deliveries and annulments."""
 
 from collections.abc import Sequence
 from typing import TypeVar
@@ -9,14 +9,12 @@ from sqlalchemy import ColumnElement, Table
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1 import registers_pb2 as registers
 from cornex_auctions import store
-from cornex_auctions.lots.rpc import read_session
-from cornex_auctions.results.annulments import Annulments
-from cornex_auctions.results.deliveries import report
+from cornex_auctions.lots.records import read_session
 from cornex_auctions.results.extract_files import ExtractFiles
-from cornex_auctions.results.extracts import Extracts
-from cornex_auctions.results.order_reports import OrderReports, filed_between
+from cornex_auctions.results.order_reports import filed_between
 from cornex_core.refusal import unknown
 from cornex_downloads.message_files import check_format
+from cornex_runtime.commit.command import Command
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.storage.reader import PageRequest, either, matching, on_day
@@ -25,14 +23,9 @@ M = TypeVar("M", bound=Message)
 
 
 class ResultRpcs:
-    def __init__(
-        self, runtime: Runtime, extracts: Extracts, reports: OrderReports, files: ExtractFiles, annulments: Annulments
-    ) -> None:
+    def __init__(self, runtime: Runtime, files: ExtractFiles) -> None:
         self._runtime = runtime
-        self._extracts = extracts
-        self._reports = reports
         self._files = files
-        self._annulments = annulments
 
     async def _page(
         self, table: Table, kind: type[M], conditions: Sequence[ColumnElement[bool]], request: PageRequest
@@ -66,14 +59,11 @@ class ResultRpcs:
         found, token = await self._page(table, registers.FiledOrder, conditions, request)
         return registers.ListFiledOrdersResponse(orders=found, next_page_token=token)
 
-    async def request_order_report(
-        self, caller: Caller, request: registers.RequestOrderReportRequest
-    ) -> registers.OrderReport:
-        member = caller.scope(request.member)
+    async def reported_member(self, command: Command[registers.RequestOrderReportRequest]) -> str:
+        """Whose orders a report is on. It must have all of them, so it waits for matching."""
+        member = command.actor.scope(command.request.member)
         await self._runtime.consumers.catch_up_with("matching")
-        return await self._runtime.write(
-            caller, request, registers.OrderReport, lambda tx: self._reports.report(tx, member, request)
-        )
+        return member
 
     async def list_extracts(
         self, caller: Caller, request: registers.ListExtractsRequest
@@ -91,31 +81,11 @@ class ResultRpcs:
             raise unknown("extract", request.extract_id)
         return await self._files.file(registers.Extract.FromString(rows[0].record), request.format)
 
-    async def send_extract(self, caller: Caller, request: registers.SendExtractRequest) -> registers.Extract:
-        return await self._runtime.write(
-            caller, request, registers.Extract, lambda tx: self._extracts.send_again(tx, caller, request.extract_id)
-        )
-
-    async def report_delivery(self, caller: Caller, request: api.ReportDeliveryRequest) -> api.Delivery:
-        await self._runtime.consumers.refresh("matching")
-        return await self._runtime.write(caller, request, api.Delivery, lambda tx: report(tx, caller, request))
-
     async def list_deliveries(self, caller: Caller, request: api.ListDeliveriesRequest) -> api.ListDeliveriesResponse:
         table = store.deliveries
         conditions = either(table.c.client, table.c.winner, caller.scope(request.member))
         found, token = await self._page(table, api.Delivery, conditions, request)
         return api.ListDeliveriesResponse(deliveries=found, next_page_token=token)
-
-    async def apply_for_annulment(self, caller: Caller, request: api.ApplyForAnnulmentRequest) -> api.Annulment:
-        await self._runtime.consumers.refresh("matching")
-        return await self._runtime.write(
-            caller, request, api.Annulment, lambda tx: self._annulments.apply(tx, caller, request)
-        )
-
-    async def decide_annulment(self, caller: Caller, request: api.DecideAnnulmentRequest) -> api.Annulment:
-        return await self._runtime.write(
-            caller, request, api.Annulment, lambda tx: self._annulments.decide(tx, caller, request), reach=["matching"]
-        )
 
     async def list_annulments(self, caller: Caller, request: api.ListAnnulmentsRequest) -> api.ListAnnulmentsResponse:
         table = store.annulments

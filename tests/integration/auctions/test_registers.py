@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 from cornex import models
-from cornex_auctions.results import extracts, order_reports
+from cornex_auctions.domain.results import extracts
 from cornex_runtime.storage import reader
 from tests.integration.auctions.played import downloaded, play_auction
 from tests.market import day, moscow, refused
@@ -94,10 +94,10 @@ def test_a_long_report_comes_in_parts_and_reports_are_limited(quick_market, monk
     assert a.auctions.download_extract(extract_id=2).name == "filed-orders-A-2027-03-05-part-2-of-3.xlsx"
     with refused("BAD_DATE", "before the first"):
         report("03-06")
-    monkeypatch.setattr(order_reports, "MAX_REPORT_ROWS", 2)
+    monkeypatch.setattr(extracts, "MAX_REPORT_ROWS", 2)
     with refused("TOO_MANY_ORDERS", "has 3 orders"):
         report()
-    monkeypatch.setattr(order_reports, "MAX_REPORT_FILES_PER_DAY", 3)
+    monkeypatch.setattr(extracts, "MAX_REPORT_FILES_PER_DAY", 3)
     with refused("TOO_MANY_REPORTS"):
         report()
     monkeypatch.setattr(reader, "MAX_PAGE_BYTES", 1)

@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from cornex.api.common.v1 import common_pb2 as _common_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -393,6 +394,8 @@ class Proposal(_message.Message):
     WARNINGS_FIELD_NUMBER: _builtins.int
     UNITS_SOLD_FIELD_NUMBER: _builtins.int
     LOST_DATES_FIELD_NUMBER: _builtins.int
+    STATUS_EXPLANATION_FIELD_NUMBER: _builtins.int
+    WARNING_EXPLANATIONS_FIELD_NUMBER: _builtins.int
     proposal_id: _builtins.int
     """Its number."""
     client: _builtins.str
@@ -463,6 +466,14 @@ class Proposal(_message.Message):
     def lost_dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Its dates that have become days off since it asked for them. No auction is held on those."""
 
+    @_builtins.property
+    def status_explanation(self) -> _common_pb2.Explanation:
+        """The same as status_reason, with typed values, where the exchange composed it."""
+
+    @_builtins.property
+    def warning_explanations(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Explanation]:
+        """The same as warnings, with typed values."""
+
     def __init__(
         self,
         *,
@@ -487,10 +498,12 @@ class Proposal(_message.Message):
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         units_sold: _abc.Iterable[Global___UnitsSold] | None = ...,
         lost_dates: _abc.Iterable[_builtins.str] | None = ...,
+        status_explanation: _common_pb2.Explanation | None = ...,
+        warning_explanations: _abc.Iterable[_common_pb2.Explanation] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "dates_amended_at", b"dates_amended_at", "ended_from", b"ended_from", "listing_at", b"listing_at", "reference", b"reference", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "dates_amended_at", b"dates_amended_at", "ended_from", b"ended_from", "listing_at", b"listing_at", "reference", b"reference", "series_result", b"series_result", "status", b"status", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "auction_ids", b"auction_ids", "awaited_clients", b"awaited_clients", "client", b"client", "dates_amended_at", b"dates_amended_at", "documents", b"documents", "ended_from", b"ended_from", "later_terms", b"later_terms", "listing_at", b"listing_at", "lost_dates", b"lost_dates", "more_dates", b"more_dates", "proposal_id", b"proposal_id", "reference", b"reference", "series_restarts", b"series_restarts", "series_result", b"series_result", "status", b"status", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms", "units_sold", b"units_sold", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from", "_dates_amended_at", b"_dates_amended_at", "_ended_from", b"_ended_from", "_reference", b"_reference", "_series_result", b"_series_result", "_status", b"_status", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "amended_from", b"amended_from", "auction_ids", b"auction_ids", "awaited_clients", b"awaited_clients", "client", b"client", "dates_amended_at", b"dates_amended_at", "documents", b"documents", "ended_from", b"ended_from", "later_terms", b"later_terms", "listing_at", b"listing_at", "lost_dates", b"lost_dates", "more_dates", b"more_dates", "proposal_id", b"proposal_id", "reference", b"reference", "series_restarts", b"series_restarts", "series_result", b"series_result", "status", b"status", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "submitted_at", b"submitted_at", "terms", b"terms", "units_sold", b"units_sold", "warning_explanations", b"warning_explanations", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__amended_from: _TypeAlias = _typing.Literal["amended_from"]  # noqa: Y015
     _WhichOneofArgType__amended_from: _TypeAlias = _typing.Literal["_amended_from", b"_amended_from"]  # noqa: Y015
@@ -504,6 +517,8 @@ class Proposal(_message.Message):
     _WhichOneofArgType__series_result: _TypeAlias = _typing.Literal["_series_result", b"_series_result"]  # noqa: Y015
     _WhichOneofReturnType__status: _TypeAlias = _typing.Literal["status"]  # noqa: Y015
     _WhichOneofArgType__status: _TypeAlias = _typing.Literal["_status", b"_status"]  # noqa: Y015
+    _WhichOneofReturnType__status_explanation: _TypeAlias = _typing.Literal["status_explanation"]  # noqa: Y015
+    _WhichOneofArgType__status_explanation: _TypeAlias = _typing.Literal["_status_explanation", b"_status_explanation"]  # noqa: Y015
     _WhichOneofReturnType__status_reason: _TypeAlias = _typing.Literal["status_reason"]  # noqa: Y015
     _WhichOneofArgType__status_reason: _TypeAlias = _typing.Literal["_status_reason", b"_status_reason"]  # noqa: Y015
     @_typing.overload
@@ -518,6 +533,8 @@ class Proposal(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__series_result) -> _WhichOneofReturnType__series_result | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__status) -> _WhichOneofReturnType__status | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_explanation) -> _WhichOneofReturnType__status_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
 
@@ -659,6 +676,7 @@ class Auction(_message.Message):
     STATUS_REASON_FIELD_NUMBER: _builtins.int
     CLIENT_PRICE_FIELD_NUMBER: _builtins.int
     FINAL_OPENING_PRICE_FIELD_NUMBER: _builtins.int
+    STATUS_EXPLANATION_FIELD_NUMBER: _builtins.int
     auction_id: _builtins.int
     """Its number, which is also its mini session's."""
     date: _builtins.str
@@ -693,6 +711,10 @@ class Auction(_message.Message):
     def closed_at(self) -> _timestamp_pb2.Timestamp:
         """When its mini session closed, or was suspended."""
 
+    @_builtins.property
+    def status_explanation(self) -> _common_pb2.Explanation:
+        """The same as status_reason, with typed values, where the exchange composed it."""
+
     def __init__(
         self,
         *,
@@ -710,10 +732,11 @@ class Auction(_message.Message):
         status_reason: _builtins.str | None = ...,
         client_price: _builtins.str | None = ...,
         final_opening_price: _builtins.str | None = ...,
+        status_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_final_opening_price", b"_final_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_reason", b"_status_reason", "_version", b"_version", "client_price", b"client_price", "closed_at", b"closed_at", "final_opening_price", b"final_opening_price", "listed_at", b"listed_at", "proposal_id", b"proposal_id", "series_since", b"series_since", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_final_opening_price", b"_final_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "_version", b"_version", "client_price", b"client_price", "closed_at", b"closed_at", "final_opening_price", b"final_opening_price", "listed_at", b"listed_at", "proposal_id", b"proposal_id", "series_since", b"series_since", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_final_opening_price", b"_final_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_reason", b"_status_reason", "_version", b"_version", "auction_id", b"auction_id", "client", b"client", "client_price", b"client_price", "closed_at", b"closed_at", "date", b"date", "final_opening_price", b"final_opening_price", "listed_at", b"listed_at", "price_is_provisional", b"price_is_provisional", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_client_price", b"_client_price", "_closed_at", b"_closed_at", "_final_opening_price", b"_final_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "_version", b"_version", "auction_id", b"auction_id", "client", b"client", "client_price", b"client_price", "closed_at", b"closed_at", "date", b"date", "final_opening_price", b"final_opening_price", "listed_at", b"listed_at", "price_is_provisional", b"price_is_provisional", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "terms", b"terms", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__client_price: _TypeAlias = _typing.Literal["client_price"]  # noqa: Y015
     _WhichOneofArgType__client_price: _TypeAlias = _typing.Literal["_client_price", b"_client_price"]  # noqa: Y015
@@ -725,6 +748,8 @@ class Auction(_message.Message):
     _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
     _WhichOneofReturnType__series_since: _TypeAlias = _typing.Literal["series_since"]  # noqa: Y015
     _WhichOneofArgType__series_since: _TypeAlias = _typing.Literal["_series_since", b"_series_since"]  # noqa: Y015
+    _WhichOneofReturnType__status_explanation: _TypeAlias = _typing.Literal["status_explanation"]  # noqa: Y015
+    _WhichOneofArgType__status_explanation: _TypeAlias = _typing.Literal["_status_explanation", b"_status_explanation"]  # noqa: Y015
     _WhichOneofReturnType__status_reason: _TypeAlias = _typing.Literal["status_reason"]  # noqa: Y015
     _WhichOneofArgType__status_reason: _TypeAlias = _typing.Literal["_status_reason", b"_status_reason"]  # noqa: Y015
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
@@ -739,6 +764,8 @@ class Auction(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__proposal_id) -> _WhichOneofReturnType__proposal_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__series_since) -> _WhichOneofReturnType__series_since | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_explanation) -> _WhichOneofReturnType__status_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
     @_typing.overload
@@ -758,6 +785,7 @@ class Publication(_message.Message):
     PUBLISHED_AT_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     AUCTION_IDS_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     publication_id: _builtins.int
     """Its number among all days' versions."""
     date: _builtins.str
@@ -774,6 +802,10 @@ class Publication(_message.Message):
     def auction_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The entries that it added, changed or cancelled."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The same as reason, with typed values."""
+
     def __init__(
         self,
         *,
@@ -783,12 +815,15 @@ class Publication(_message.Message):
         published_at: _timestamp_pb2.Timestamp | None = ...,
         reason: _builtins.str = ...,
         auction_ids: _abc.Iterable[_builtins.int] | None = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["published_at", b"published_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "explanation", b"explanation", "published_at", b"published_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction_ids", b"auction_ids", "date", b"date", "publication_id", b"publication_id", "published_at", b"published_at", "reason", b"reason", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "auction_ids", b"auction_ids", "date", b"date", "explanation", b"explanation", "publication_id", b"publication_id", "published_at", b"published_at", "reason", b"reason", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
 
 Global___Publication: _TypeAlias = Publication  # noqa: Y015
 

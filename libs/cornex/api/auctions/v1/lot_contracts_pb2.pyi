@@ -6,6 +6,7 @@ isort:skip_file
 from collections import abc as _abc
 from cornex.api.auctions.v1 import lots_pb2 as _lots_pb2
 from cornex.api.auctions.v1 import registers_pb2 as _registers_pb2
+from cornex.api.common.v1 import common_pb2 as _common_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -428,6 +429,7 @@ class ContractStep(_message.Message):
     MEMBER_FIELD_NUMBER: _builtins.int
     DRAFT_FIELD_NUMBER: _builtins.int
     NOTE_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     action: Global___ContractAction.ValueType
     """What."""
     member: _builtins.str
@@ -440,6 +442,10 @@ class ContractStep(_message.Message):
     def time(self) -> _timestamp_pb2.Timestamp:
         """When."""
 
+    @_builtins.property
+    def explanation(self) -> _common_pb2.Explanation:
+        """The same as note, with typed values, where the exchange composed it."""
+
     def __init__(
         self,
         *,
@@ -448,15 +454,20 @@ class ContractStep(_message.Message):
         member: _builtins.str | None = ...,
         draft: _builtins.int = ...,
         note: _builtins.str | None = ...,
+        explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_note", b"_note", "member", b"member", "note", b"note", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "_member", b"_member", "_note", b"_note", "explanation", b"explanation", "member", b"member", "note", b"note", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_note", b"_note", "action", b"action", "draft", b"draft", "member", b"member", "note", b"note", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "_member", b"_member", "_note", b"_note", "action", b"action", "draft", b"draft", "explanation", b"explanation", "member", b"member", "note", b"note", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
+    _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__note: _TypeAlias = _typing.Literal["note"]  # noqa: Y015
     _WhichOneofArgType__note: _TypeAlias = _typing.Literal["_note", b"_note"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload

@@ -148,6 +148,7 @@ class LotSession(_message.Message):
     LIST_PUBLISHED_FIELD_NUMBER: _builtins.int
     PREVIOUS_DATE_FIELD_NUMBER: _builtins.int
     LAST_LOT_FIELD_NUMBER: _builtins.int
+    STATUS_EXPLANATION_FIELD_NUMBER: _builtins.int
     session_id: _builtins.int
     """Its number."""
     form: Global___LotSessionForm.ValueType
@@ -194,6 +195,10 @@ class LotSession(_message.Message):
     def list_at(self) -> _timestamp_pb2.Timestamp:
         """When the preliminary list appears (BUCE 2.9)."""
 
+    @_builtins.property
+    def status_explanation(self) -> _common_pb2.Explanation:
+        """The same as status_reason, with typed values, where the exchange composed it."""
+
     def __init__(
         self,
         *,
@@ -214,21 +219,26 @@ class LotSession(_message.Message):
         list_published: _builtins.bool = ...,
         previous_date: _builtins.str | None = ...,
         last_lot: _builtins.int = ...,
+        status_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds", "_previous_date", b"_previous_date", "_status_reason", b"_status_reason", "announced_at", b"announced_at", "bid_window_seconds", b"bid_window_seconds", "changes_deadline", b"changes_deadline", "list_at", b"list_at", "lots_deadline", b"lots_deadline", "preliminary_deadline", b"preliminary_deadline", "previous_date", b"previous_date", "starts_at", b"starts_at", "status_reason", b"status_reason"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds", "_previous_date", b"_previous_date", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "announced_at", b"announced_at", "bid_window_seconds", b"bid_window_seconds", "changes_deadline", b"changes_deadline", "list_at", b"list_at", "lots_deadline", b"lots_deadline", "preliminary_deadline", b"preliminary_deadline", "previous_date", b"previous_date", "starts_at", b"starts_at", "status_explanation", b"status_explanation", "status_reason", b"status_reason"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds", "_previous_date", b"_previous_date", "_status_reason", b"_status_reason", "announced_at", b"announced_at", "bid_window_seconds", b"bid_window_seconds", "changes_deadline", b"changes_deadline", "date", b"date", "direction", b"direction", "form", b"form", "last_lot", b"last_lot", "list_at", b"list_at", "list_published", b"list_published", "lots_deadline", b"lots_deadline", "place", b"place", "preliminary_deadline", b"preliminary_deadline", "previous_date", b"previous_date", "session_id", b"session_id", "starts_at", b"starts_at", "status", b"status", "status_reason", b"status_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds", "_previous_date", b"_previous_date", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "announced_at", b"announced_at", "bid_window_seconds", b"bid_window_seconds", "changes_deadline", b"changes_deadline", "date", b"date", "direction", b"direction", "form", b"form", "last_lot", b"last_lot", "list_at", b"list_at", "list_published", b"list_published", "lots_deadline", b"lots_deadline", "place", b"place", "preliminary_deadline", b"preliminary_deadline", "previous_date", b"previous_date", "session_id", b"session_id", "starts_at", b"starts_at", "status", b"status", "status_explanation", b"status_explanation", "status_reason", b"status_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bid_window_seconds: _TypeAlias = _typing.Literal["bid_window_seconds"]  # noqa: Y015
     _WhichOneofArgType__bid_window_seconds: _TypeAlias = _typing.Literal["_bid_window_seconds", b"_bid_window_seconds"]  # noqa: Y015
     _WhichOneofReturnType__previous_date: _TypeAlias = _typing.Literal["previous_date"]  # noqa: Y015
     _WhichOneofArgType__previous_date: _TypeAlias = _typing.Literal["_previous_date", b"_previous_date"]  # noqa: Y015
+    _WhichOneofReturnType__status_explanation: _TypeAlias = _typing.Literal["status_explanation"]  # noqa: Y015
+    _WhichOneofArgType__status_explanation: _TypeAlias = _typing.Literal["_status_explanation", b"_status_explanation"]  # noqa: Y015
     _WhichOneofReturnType__status_reason: _TypeAlias = _typing.Literal["status_reason"]  # noqa: Y015
     _WhichOneofArgType__status_reason: _TypeAlias = _typing.Literal["_status_reason", b"_status_reason"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bid_window_seconds) -> _WhichOneofReturnType__bid_window_seconds | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__previous_date) -> _WhichOneofReturnType__previous_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_explanation) -> _WhichOneofReturnType__status_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
 
@@ -392,6 +402,7 @@ class FiledLot(_message.Message):
     STATUS_REASON_FIELD_NUMBER: _builtins.int
     FILED_AT_FIELD_NUMBER: _builtins.int
     VALID_UNTIL_FIELD_NUMBER: _builtins.int
+    STATUS_EXPLANATION_FIELD_NUMBER: _builtins.int
     session_id: _builtins.int
     """The session's number."""
     lot: _builtins.int
@@ -418,6 +429,10 @@ class FiledLot(_message.Message):
     def filed_at(self) -> _timestamp_pb2.Timestamp:
         """When it was first filed. Not in the preliminary list."""
 
+    @_builtins.property
+    def status_explanation(self) -> _common_pb2.Explanation:
+        """The same as status_reason, with typed values, where the exchange composed it."""
+
     def __init__(
         self,
         *,
@@ -432,10 +447,11 @@ class FiledLot(_message.Message):
         status_reason: _builtins.str | None = ...,
         filed_at: _timestamp_pb2.Timestamp | None = ...,
         valid_until: _builtins.str | None = ...,
+        status_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_filed_at", b"_filed_at", "_filing_id", b"_filing_id", "_member", b"_member", "_status_reason", b"_status_reason", "_valid_until", b"_valid_until", "filed_at", b"filed_at", "filing_id", b"filing_id", "member", b"member", "status_reason", b"status_reason", "terms", b"terms", "valid_until", b"valid_until"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_filed_at", b"_filed_at", "_filing_id", b"_filing_id", "_member", b"_member", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "_valid_until", b"_valid_until", "filed_at", b"filed_at", "filing_id", b"filing_id", "member", b"member", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "terms", b"terms", "valid_until", b"valid_until"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_filed_at", b"_filed_at", "_filing_id", b"_filing_id", "_member", b"_member", "_status_reason", b"_status_reason", "_valid_until", b"_valid_until", "filed_at", b"filed_at", "filing_id", b"filing_id", "lot", b"lot", "member", b"member", "preliminary", b"preliminary", "session_id", b"session_id", "side", b"side", "status", b"status", "status_reason", b"status_reason", "terms", b"terms", "valid_until", b"valid_until"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_filed_at", b"_filed_at", "_filing_id", b"_filing_id", "_member", b"_member", "_status_explanation", b"_status_explanation", "_status_reason", b"_status_reason", "_valid_until", b"_valid_until", "filed_at", b"filed_at", "filing_id", b"filing_id", "lot", b"lot", "member", b"member", "preliminary", b"preliminary", "session_id", b"session_id", "side", b"side", "status", b"status", "status_explanation", b"status_explanation", "status_reason", b"status_reason", "terms", b"terms", "valid_until", b"valid_until"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__filed_at: _TypeAlias = _typing.Literal["filed_at"]  # noqa: Y015
     _WhichOneofArgType__filed_at: _TypeAlias = _typing.Literal["_filed_at", b"_filed_at"]  # noqa: Y015
@@ -443,6 +459,8 @@ class FiledLot(_message.Message):
     _WhichOneofArgType__filing_id: _TypeAlias = _typing.Literal["_filing_id", b"_filing_id"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__status_explanation: _TypeAlias = _typing.Literal["status_explanation"]  # noqa: Y015
+    _WhichOneofArgType__status_explanation: _TypeAlias = _typing.Literal["_status_explanation", b"_status_explanation"]  # noqa: Y015
     _WhichOneofReturnType__status_reason: _TypeAlias = _typing.Literal["status_reason"]  # noqa: Y015
     _WhichOneofArgType__status_reason: _TypeAlias = _typing.Literal["_status_reason", b"_status_reason"]  # noqa: Y015
     _WhichOneofReturnType__valid_until: _TypeAlias = _typing.Literal["valid_until"]  # noqa: Y015
@@ -453,6 +471,8 @@ class FiledLot(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__filing_id) -> _WhichOneofReturnType__filing_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_explanation) -> _WhichOneofReturnType__status_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__status_reason) -> _WhichOneofReturnType__status_reason | None: ...
     @_typing.overload

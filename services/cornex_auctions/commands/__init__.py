@@ -1,0 +1,1 @@
+"""How this service's commands are registered, where a plain write is not enough."""

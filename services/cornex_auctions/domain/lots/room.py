@@ -1,0 +1,44 @@
+"""How many more lines a lot session takes."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from cornex_auctions.domain.lots.line import Bid, LineStatus
+from cornex_core.refusal import against_rules
+from cornex_core.venue import LotRules
+
+
+class LineCount(NamedTuple):
+    """How many lines of one kind a member has in a session."""
+
+    member: str
+    preliminary: bool
+    status: LineStatus
+    lines: int
+
+
+class Room:
+    """All of a member's lines count against its own limit. Only lots that stand count against the session's."""
+
+    def __init__(self, rules: LotRules, filed: Iterable[LineCount]) -> None:
+        self._rules = rules
+        self._lots = 0
+        self._lines: Counter[str] = Counter()
+        for each in filed:
+            self._lines[each.member] += each.lines
+            self._lots += each.lines if each.status is LineStatus.ACCEPTED and not each.preliminary else 0
+
+    def has_room(self, bid: Bid, count: int = 1) -> bool:
+        lots, lines = self._after(bid, count)
+        return lots <= self._rules.lots_per_session and lines <= self._rules.lots_per_member
+
+    def take(self, bid: Bid, count: int = 1) -> None:
+        """Set room aside for so many lines of this bid, or refuse them."""
+        if not self.has_room(bid, count):
+            most_lots, most_lines = self._rules.lots_per_session, self._rules.lots_per_member
+            raise against_rules("NO_CAPACITY.lot_session", most_lots=most_lots, most_lines=most_lines, lines=count)
+        self._lots, self._lines[bid.member] = self._after(bid, count)
+
+    def _after(self, bid: Bid, count: int) -> tuple[int, int]:
+        return self._lots + (0 if bid.preliminary else count), self._lines[bid.member] + count

@@ -1,0 +1,1 @@
+"""What the imports of proposals and of lots share."""

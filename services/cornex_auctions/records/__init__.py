@@ -1,0 +1,1 @@
+"""What every feature needs to turn typed state into stored messages, and back."""
