@@ -24,7 +24,7 @@ class Miss(NamedTuple):
     day: date
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Assignment:
     """One contract that one group of accounts must quote in one quantum of a day."""
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Row, Select
 
@@ -25,12 +25,13 @@ _MICROSECONDS_A_SECOND = 10**6
 
 
 def seconds_text(span: timedelta) -> str:
-    return decimal_text(Fraction(span // MICROSECOND, _MICROSECONDS_A_SECOND))
+    """With no more decimals than it needs. Each order of a maker writes three, so no fraction is made."""
+    return scaled_text(span // MICROSECOND, 6).rstrip("0").removesuffix(".")
 
 
 def percent_text(percent: Fraction) -> str:
     """Rounded down, so that a miss never reads as the minimum."""
-    return scaled_text(int(percent * 100), 2)
+    return scaled_text(percent.numerator * 100 // percent.denominator, 2)
 
 
 def fixed_spread_text(duty: Duty) -> str | None:
@@ -72,13 +73,7 @@ def misses_of_month(tx: Transaction, agreement_id: int, month: str) -> list[Miss
 
 def presence_message(duty: Duty) -> Presence:
     assignment, meter = duty.assignment, duty.meter
-    return Presence(
-        agreement_id=assignment.agreement.agreement_id,
-        member=assignment.agreement.member,
-        group=assignment.group,
-        trading_day=assignment.day.isoformat(),
-        quantum=assignment.quantum,
-        contract=assignment.contract.code,
+    measured = Presence(
         allowed_spread=fixed_spread_text(duty),
         settlement_price=None if meter.fixed_price is None else assignment.contract.grid.text(meter.fixed_price),
         seconds_present=seconds_text(meter.present),
@@ -91,6 +86,8 @@ def presence_message(duty: Duty) -> Presence:
         passive_fees=money_text(duty.passive_fees),
         microseconds_by_minute=meter.microseconds_by_minute,
     )
+    measured.MergeFromString(_serialised(assignment).presence)
+    return measured
 
 
 def save_duty(tx: Transaction, duty: Duty) -> None:
@@ -104,10 +101,30 @@ def save_duty(tx: Transaction, duty: Duty) -> None:
         record=presence_message(duty).SerializeToString(),
         agreement_id=assignment.agreement.agreement_id,
         client=assignment.agreement.client,
-        terms=obligation_message(assignment.obligation).SerializeToString(),
+        terms=_serialised(assignment).terms,
         is_out=duty.is_out,
         missed=duty.is_missed,
     )
+
+
+class _SerialisedAssignment(NamedTuple):
+    presence: bytes
+    terms: bytes
+
+
+@lru_cache(4096)
+def _serialised(assignment: Assignment) -> _SerialisedAssignment:
+    """The parts of a row that never change. Each order of a maker saves the row again."""
+    identity = Presence(
+        agreement_id=assignment.agreement.agreement_id,
+        member=assignment.agreement.member,
+        group=assignment.group,
+        trading_day=assignment.day.isoformat(),
+        quantum=assignment.quantum,
+        contract=assignment.contract.code,
+    )
+    terms = obligation_message(assignment.obligation)
+    return _SerialisedAssignment(identity.SerializeToString(), terms.SerializeToString())
 
 
 @lru_cache(1024)

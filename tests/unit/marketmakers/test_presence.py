@@ -11,7 +11,7 @@ from cornex_marketmakers.domain.agreements import Agreements
 from cornex_marketmakers.domain.monitoring import QuantumMeasured, order_changed, quantum_began, time_reached
 from cornex_marketmakers.domain.presence import Conditions, Quote, QuoteLimits, ShownOrder
 from cornex_marketmakers.domain.trading_days import TradingDays
-from cornex_marketmakers.presence.rows import duty_from, save_duty
+from cornex_marketmakers.presence.rows import duty_from, percent_text, save_duty, seconds_text
 from cornex_sentences import sentence
 from tests.unit.marketmakers.examples import ASK, BID, HALTED, OPEN, SCHEDULE, duty, moscow, programme, programmes
 
@@ -53,6 +53,12 @@ def test_time_under_a_halt_is_neither_due_nor_present():
     throughout.meter.measure(moscow("10:00"), Quote(), HALTED)
     assert (own.meter.time_due, own.meter.percent) == (1.5 * HOUR, Fraction(200, 3))
     assert (own.is_missed, throughout.is_missed) == (False, False)
+
+
+def test_seconds_are_written_exactly_and_a_percentage_is_rounded_down():
+    spans = timedelta(), timedelta(seconds=100), timedelta(seconds=0.5), timedelta(hours=1, microseconds=1)
+    assert [seconds_text(each) for each in spans] == ["0", "100", "0.5", "3600.000001"]
+    assert [percent_text(Fraction(each)) for each in ("0", "59.999999", "200/3")] == ["0.00", "59.99", "66.66"]
 
 
 def told(findings):
@@ -155,4 +161,6 @@ def test_a_duty_reads_back_from_its_row_but_for_its_quote(changes):
     save_duty(SimpleNamespace(put=lambda _, **row: rows.append(SimpleNamespace(**row))), own)
     arrangements = Arrangements(TradingDays(), programmes(programme()), Agreements({1: assignment.agreement}))
     directory = SimpleNamespace(contracts={"BR-4": assignment.contract}, schedule=SCHEDULE)
-    assert vars(duty_from(rows[0], arrangements, directory)) == vars(own) | {"quote": Quote()}
+    read = duty_from(rows[0], arrangements, directory)
+    assert vars(read.assignment) == vars(assignment)
+    assert vars(read) == vars(own) | {"quote": Quote(), "assignment": read.assignment}
