@@ -22,6 +22,13 @@ _LEVIES = {
 }
 
 
+def forwarding_charge_kind(event: LedgerEntryPosted) -> ChargeKind:
+    """Clearing's log may hold unread events that are older than the flag. In those, only the reference tells."""
+    is_flagged = event.HasField("forwarding_penalty")
+    is_penalty = event.forwarding_penalty if is_flagged else event.entry.reference.endswith("penalty")
+    return ChargeKind.FORWARDING_PENALTY if is_penalty else ChargeKind.FORWARDING_FEE
+
+
 @dataclass
 class ClearingsCharges:
     _directory: Directory
@@ -36,8 +43,7 @@ class ClearingsCharges:
         if (kind := entry.kind) == ENTRY_KIND_PENALTY:
             self._record(tx, ChargeKind.PENALTY, entry, at)
         elif kind == ENTRY_KIND_FORWARDING_FEE:
-            is_late = entry.reference.endswith("penalty")
-            self._record(tx, ChargeKind.FORWARDING_PENALTY if is_late else ChargeKind.FORWARDING_FEE, entry, at)
+            self._record(tx, forwarding_charge_kind(event), entry, at)
 
     def _record(self, tx: Transaction, kind: ChargeKind, posted: levies.Levy | LedgerEntry, at: datetime) -> None:
         member, day = self._holders.state.member_of[posted.account], self._directory.schedule.date_of(at)

@@ -36,12 +36,12 @@ class Monitor:
     _market: Kept[MarketConditions]
 
     def order_changed(self, tx: Transaction, event: OrderChanged, at: datetime) -> None:
-        """A negotiated order is in no book."""
+        """Only what the book shows counts. An order that is addressed to one member is in no book at all."""
         order = event.order
         if not (duties := self._roster.state.duties_of(order.account, order.contract)) or order.counterparty:
             return
-        contract = duties[0].assignment.contract
-        shown = ShownOrder(order.order_id, SIDES[order.side], contract.grid.ticks(order.price), order.open)
+        contract, quantity = duties[0].assignment.contract, order.open - event.hidden
+        shown = ShownOrder(order.order_id, SIDES[order.side], contract.grid.ticks(order.price), quantity)
         _publish(tx, monitoring.order_changed(duties, shown, at, self._market.state.of(contract)))
         save_order(tx, order.account, contract.code, shown)
 

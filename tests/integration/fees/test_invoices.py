@@ -216,6 +216,21 @@ def test_delivered_goods_get_vat_invoices_and_clearings_own_charges_are_invoiced
     assert {(each.balance, each.to_collect) for each in grain.operator.fees.list_fee_balances()} == {(0, 0)}
 
 
+def test_a_forwarding_fee_that_is_paid_late_brings_a_penalty_as_a_charge_of_its_own(quick_market):
+    grain = Grain(quick_market, forwarding_penalty_rate=Decimal("0.01"))
+    mill, farm = grain.firm("MILL", 165_000), grain.firm("FARM", 10**6, 10)
+    trade(mill, farm, 1, T0, forwarding=True)
+    grain.at("03-02 12:00")
+    grain.pay(20_000, account="MILL")
+    grain.at("03-02 18:00")
+    charged = [(each.kind, each.amount) for each in mill.fees.list_charges() if each.from_clearing]
+    assert charged == [("forwarding_fee", 10_000), ("forwarding_penalty", 100)]
+    assert [(each.kind, each.amount) for each in mill.fees.list_fee_payments()] == [
+        ("collection", 10_000),
+        ("collection", 100),
+    ]
+
+
 def test_a_vat_invoice_has_its_contracts_own_rate_and_every_kopeck_of_the_pool(grain):
     mill, a, b = grain.firm("MILL", 10**7), grain.firm("A", 10**6, 10), grain.firm("B", 10**6, 20)
     trade(mill, a, 1, T0)

@@ -43,6 +43,19 @@ def test_a_maker_is_told_how_it_stands_and_why_and_an_event_marks_each_fall(mark
     ]
 
 
+def test_an_order_that_never_rests_does_not_bring_a_maker_back(quick_market):
+    market, maker = quick_market, quick_market.trader("MM")
+    programme(market)
+    agree(market)
+    market.at("03-02 07:30")
+    maker.buy("99.90", 10)
+    maker.sell("100.10", 10, type="ioc")
+    changes = market.events("marketmakers", "MakerFellOut", "MakerCameBack")
+    assert [(type(each).__name__, each.why_explanation.key) for each in changes] == [
+        ("MakerFellOut", "quote.too_small")
+    ]
+
+
 def test_time_under_a_halt_is_left_out_of_the_quantum(market):
     maker, matching = market.trader("MM"), market.operator.matching
     programme(market)

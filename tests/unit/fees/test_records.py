@@ -7,8 +7,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from cornex.api.clearing.v1.events_pb2 import LedgerEntryPosted
 from cornex.api.fees.v1 import fees_pb2, invoices_pb2, tariffs_pb2
 from cornex_core.explanation import Explanation
+from cornex_fees.charges.from_clearing import forwarding_charge_kind
 from cornex_fees.charges.records import charge_from, charge_record, with_note_told
 from cornex_fees.domain.charges.charge import Charge, ChargeKind, Workings
 from cornex_fees.domain.invoices.invoice import InvoiceKind
@@ -89,6 +91,19 @@ def test_a_note_is_stored_as_an_explanation_and_a_released_one_keeps_its_text():
     assert (record.note, charge_from(record)) == ("", charge)
     assert with_note_told(record).note == "agreement 1, group a, formula 2"
     assert with_note_told(charge_record(1, replace(charge, note="As it was"))).note == "As it was"
+
+
+@pytest.mark.parametrize(
+    ("flag", "reference", "kind"),
+    [
+        (True, "in other words", ChargeKind.FORWARDING_PENALTY),
+        (False, "no penalty", ChargeKind.FORWARDING_FEE),
+        (None, "forwarding 1: penalty", ChargeKind.FORWARDING_PENALTY),
+        (None, "forwarding 1: fee", ChargeKind.FORWARDING_FEE),
+    ],
+)
+def test_a_forwarding_penalty_is_known_by_its_flag_and_in_a_released_event_by_its_reference(flag, reference, kind):
+    assert forwarding_charge_kind(LedgerEntryPosted(entry={"reference": reference}, forwarding_penalty=flag)) is kind
 
 
 def test_an_invoice_that_is_read_and_written_again_is_the_same_document():
