@@ -28,7 +28,7 @@ from cornex_clearing.defaults.recourse import Recourse, load_owed_to_funds
 from cornex_clearing.defaults.register import Defaults, load_register
 from cornex_clearing.defaults.rpc import DefaultRpcs
 from cornex_clearing.defaults.waterfall import Waterfall
-from cornex_clearing.obligations import Obligations
+from cornex_clearing.obligations.register import Obligations, load_nets
 from cornex_clearing.settlement_day.invoices import Invoices
 from cornex_clearing.settlement_day.margin_calls import MarginCalls, load_calls
 from cornex_clearing.settlement_day.pool import Pool, load_morning_debts
@@ -58,7 +58,8 @@ class DefaultsParts:
     @cached_property
     def obligations(self) -> Obligations:
         house = self._house
-        return house.loaded(Obligations(house.accounts, house.changed_accounts))
+        house.service.loaders.append(partial(load_nets, house.accounts))
+        return Obligations(house.accounts, house.changed_accounts)
 
     @cached_property
     def timetable(self) -> Timetable:
@@ -94,7 +95,6 @@ class DefaultsParts:
         return PoolSettlement(
             house.accounts,
             house.ledger,
-            house.stock,
             house.obligations,
             house.valuation,
             house.pool,

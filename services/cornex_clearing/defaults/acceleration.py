@@ -10,7 +10,7 @@ from cornex_clearing.domain.defaults.acceleration import bring_forward, goods_bo
 from cornex_clearing.domain.obligations import Origin, Source
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.forwarding.register import Forwardings
-from cornex_clearing.obligations import Obligations
+from cornex_clearing.obligations.register import Obligations
 from cornex_clearing.risk.deals import Deals
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.explanation import Explanation

@@ -12,7 +12,7 @@ from cornex_clearing.domain.defaults.default import ClosingOrder, Default
 from cornex_clearing.domain.limit.orders import FuturesOrder
 from cornex_clearing.domain.limit.verdicts import check_carries_future, check_carries_legs
 from cornex_clearing.domain.obligations import Origin, Source
-from cornex_clearing.obligations import Obligations
+from cornex_clearing.obligations.register import Obligations
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.risk.deals import Deals
 from cornex_clearing.risk.order_checks import OrderChecks

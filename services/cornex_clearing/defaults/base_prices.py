@@ -15,6 +15,8 @@ from cornex_runtime.wire import moment
 
 @dataclass
 class BasePrices:
+    """Keeps a commodity's old price for the rest of the day, if a new one is set after the close."""
+
     _directory: Directory
     _rules: ClearingRules
     _today: Today

@@ -9,7 +9,7 @@ from cornex.api.clearing.v1.events_pb2 import ClosingOrdered
 from cornex.api.matching.v1.events_pb2 import ClosingTried, TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Order
 from cornex_clearing.defaults.closing_plans import ClosingPlans
-from cornex_clearing.defaults.closing_timers import CLOSING_TIMER as CLOSING_TIMER  # TRANSITIONAL
+from cornex_clearing.defaults.closing_timers import CLOSING_TIMER as CLOSING_TIMER  # TRANSITIONAL: for wiring.py.
 from cornex_clearing.defaults.closing_timers import ClosingTimers
 from cornex_clearing.defaults.decisions import Decisions
 from cornex_clearing.defaults.records import order_message
@@ -41,8 +41,8 @@ class Closings:
         """A missed margin call. The first set of orders is empty: cancelling the account's own may be enough."""
         if self._defaults.of(account, DefaultKind.MARGIN_CALL):
             return
-        to_close, barred = self._plans.of(tx, account), self._decisions.circumstances(account).bars_contracts
-        if newly_missed or (not barred and to_close.close_out()):
+        to_close = self._plans.of(tx, account)
+        if to_close.needs_close_out(newly_missed, self._decisions.circumstances(account)):
             default = self._defaults.declare(tx, account, DefaultKind.MARGIN_CALL, -to_close.portfolio.limit)
             self._defaults.set_regime(tx, default)
             self._send(tx, default, ())
@@ -152,9 +152,8 @@ class Closings:
         return not circumstances.bars_contracts
 
     def _end(self, tx: Transaction, default: Default, why: Explanation) -> None:
-        """A failed payment that is still not made up stays active for the day's settlement."""
         self._stop(tx, default, why)
-        if default.kind is DefaultKind.PAYMENT and self._plans.of_default(tx, default).to_raise > 0:
+        if self._plans.of_default(tx, default).outlasts_closing(default):
             self._defaults.save(tx, default)
         else:
             self._defaults.close(tx, default)

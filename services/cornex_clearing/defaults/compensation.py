@@ -7,7 +7,7 @@ from cornex_clearing.defaults.goods_survey import GoodsSurvey
 from cornex_clearing.domain.defaults.compensation import Compensated, Purchases, compensate
 from cornex_clearing.forwarding.register import Forwardings
 from cornex_clearing.ledger.journal import Ledger
-from cornex_clearing.obligations import Obligations
+from cornex_clearing.obligations.register import Obligations
 from cornex_runtime.commit.transaction import Transaction
 
 

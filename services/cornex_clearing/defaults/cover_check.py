@@ -11,7 +11,8 @@ from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.defaults.cover_check import FailedCheck, check_cover
 from cornex_clearing.domain.defaults.default import DefaultKind
 from cornex_clearing.domain.defaults.penalties import fine_for_sales
-from cornex_clearing.obligations import Obligations, unchecked_sales
+from cornex_clearing.obligations.queries import unchecked_sales
+from cornex_clearing.obligations.register import Obligations
 from cornex_runtime.commit.transaction import Transaction
 
 

@@ -12,7 +12,7 @@ from cornex_clearing.domain.defaults.steps import Fine, ForceSwap, OweFund, Step
 from cornex_clearing.domain.ledger import Posting
 from cornex_clearing.domain.obligations import Origin, Source
 from cornex_clearing.ledger.journal import Ledger
-from cornex_clearing.obligations import Obligations
+from cornex_clearing.obligations.register import Obligations
 from cornex_clearing.stock.instructions import Instruction
 from cornex_runtime.commit.transaction import Transaction
 

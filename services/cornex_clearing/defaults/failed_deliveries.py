@@ -16,7 +16,7 @@ from cornex_clearing.domain.defaults.failed_deliveries import (
     end_sales,
     left_to_compensate,
 )
-from cornex_clearing.obligations import purchases_due, sales_due
+from cornex_clearing.obligations.queries import purchases_due, sales_due
 from cornex_runtime.commit.transaction import Transaction
 
 

@@ -28,7 +28,7 @@ class Source:
     """The contract that obligations come from. `trade_id` and `default_id` are zero where there is none."""
 
     contract_id: int
-    origin: Origin | int  # TRANSITIONAL: only Origin.
+    origin: Origin
     trade_id: int = 0
     default_id: int = 0
 
@@ -72,15 +72,15 @@ class Obligation:
 
     @property
     def origin(self) -> Origin:
-        return Origin(self.source.origin)
+        return self.source.origin
 
 
-def add_to_nets(trade_account: TradeAccount, leg: Leg, origin: Origin | int) -> None:
+def add_to_nets(trade_account: TradeAccount, leg: Leg, origin: Origin) -> None:
     """The nets also note what closing trades have done, so that one default counts what another has sold."""
     net = trade_account.add_leg(leg)
-    if origin == Origin.CLOSING_SALE:
+    if origin is Origin.CLOSING_SALE:
         net.closing_proceeds += leg.amount
-    elif origin == Origin.CLOSING:
+    elif origin is Origin.CLOSING:
         net.closed_out += max(0, -leg.quantity)
 
 

@@ -13,7 +13,7 @@ from cornex_clearing.domain.legs import Leg, Part
 from cornex_clearing.domain.obligations import Obligation
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.forwarding.records import due_forwardings, open_forwardings, save_forwardings
-from cornex_clearing.obligations import COLUMNS, open_obligations
+from cornex_clearing.obligations.queries import COLUMNS, open_obligations
 from cornex_clearing.store import forwardings
 from cornex_core.explanation import Explanation
 from cornex_core.side import Side

@@ -11,7 +11,7 @@ from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.forwarding.register import Forwardings
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.membership.trade_accounts import TradeAccounts
-from cornex_clearing.obligations import Obligations
+from cornex_clearing.obligations.register import Obligations
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.stock.instructions import Instruction
 from cornex_clearing.stock.stocks import Stocks

@@ -14,7 +14,8 @@ from cornex_clearing.domain.ledger import EntryKind
 from cornex_clearing.domain.reports import ReportLine, Turnover
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.ledger.names import ledger_account_named
-from cornex_clearing.obligations import COLUMNS, IS_OPEN, Obligations
+from cornex_clearing.obligations.queries import COLUMNS, IS_OPEN
+from cornex_clearing.obligations.register import Obligations
 from cornex_clearing.reports.rows import Bounds, line_row, selection
 from cornex_clearing.reports.summaries import Summaries
 from cornex_clearing.store import ledger_entries, obligations, put_record, reports

@@ -11,7 +11,7 @@ from cornex.api.clearing.v1.obligations_pb2 import ContractPart, Origin
 from cornex_clearing.domain.ledger import BalanceKind
 from cornex_clearing.domain.reports import FEE_KINDS, Figure, ReportLine, signed_for_member
 from cornex_clearing.ledger.names import is_of_kind, ledger_account_named
-from cornex_clearing.obligations import obligation_message
+from cornex_clearing.obligations.rows import obligation_message
 from cornex_clearing.store import ledger_entries, obligations
 from cornex_core.exact import money_text
 from cornex_runtime.wire import enum_words, timestamp

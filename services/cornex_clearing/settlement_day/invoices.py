@@ -8,7 +8,7 @@ from fractions import Fraction
 from cornex.api.clearing.v1.events_pb2 import GoodsDelivered
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.settlement_day.invoice_lines import VatRates, invoice
-from cornex_clearing.obligations import pooled_obligations
+from cornex_clearing.obligations.queries import pooled_obligations
 from cornex_clearing.settlement_day.records import line_message
 from cornex_reference.conversions import WIRE_SIDES
 from cornex_reference.directory import Directory

@@ -8,8 +8,8 @@ from cornex.api.clearing.v1.events_pb2 import MarginCallChanged
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
-from cornex_clearing.domain.membership.members import Contribution
 from cornex_clearing.domain.settlement_day.margin_calls import (
+    CONTRIBUTIONS,
     CallKind,
     CloseOut,
     MarginCall,
@@ -52,7 +52,7 @@ class MarginCalls:
                 self.call_contributions(tx, code)
 
     def call_contributions(self, tx: Transaction, member: str) -> None:
-        for kind in (CallKind.DEFAULT_FUND, CallKind.STRESS_COLLATERAL):
+        for kind in CONTRIBUTIONS:
             self._call_if_short(tx, Requirement(kind, "", member))
 
     def review(self, tx: Transaction) -> None:
@@ -79,7 +79,7 @@ class MarginCalls:
     def _short(self, requirement: Requirement) -> int:
         if requirement.kind is CallKind.SINGLE_LIMIT:
             return -self._valuation.single_limit(self._accounts.by_code[requirement.account])
-        return self._members.shortfall(requirement.member, Contribution[requirement.kind.name])
+        return self._members.shortfall(requirement.member, CONTRIBUTIONS[requirement.kind])
 
     def _call_if_short(self, tx: Transaction, requirement: Requirement) -> None:
         if self._open.state.needs_call(requirement, short := self._short(requirement)):

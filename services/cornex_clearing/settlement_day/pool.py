@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.accounts.today import Today
 from cornex_clearing.domain.account import Account
-from cornex_clearing.domain.settlement_day.pool import CashPosition, cash_position, due_nets, overdue_debt
-from cornex_clearing.domain.trade_account import Net, TradeAccount
+from cornex_clearing.domain.settlement_day.pool import CashPosition, cash_position, overdue_debt
 from cornex_clearing.ledger.journal import Ledger
-from cornex_clearing.obligations import accounts_repaying_a_swap
+from cornex_clearing.obligations.queries import accounts_repaying_a_swap
 from cornex_clearing.store import morning_debts
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
@@ -61,16 +60,3 @@ class Pool:
     def _save(self, tx: Transaction, account: str, debt: int) -> None:
         self._morning_debts.state[account] = debt
         tx.put(morning_debts, account=account, amount=debt)
-
-    # TRANSITIONAL: all below. Use `position(account)`.
-    def debt(self, account: Account) -> int:
-        return self.position(account).overdue
-
-    def due_nets(self, trade_accounts: list[TradeAccount]) -> list[Net]:
-        return due_nets(trade_accounts, self._today())
-
-    def under_contracts(self, account: Account) -> int:
-        return self.position(account).under_contracts
-
-    def total_net(self, account: Account) -> int:
-        return self.position(account).total_net

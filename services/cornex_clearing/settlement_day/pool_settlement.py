@@ -13,12 +13,11 @@ from cornex_clearing.domain.settlement_day.pool import (
     vat_rounding,
 )
 from cornex_clearing.ledger.journal import Ledger
-from cornex_clearing.obligations import Obligations
+from cornex_clearing.obligations.register import Obligations
 from cornex_clearing.risk.valuation import Valuation
 from cornex_clearing.settlement_day.invoices import Invoices
 from cornex_clearing.settlement_day.pool import Pool
 from cornex_clearing.stock.instructions import Instruction
-from cornex_clearing.stock.stocks import Stocks
 from cornex_runtime.commit.transaction import Transaction
 
 
@@ -26,7 +25,6 @@ from cornex_runtime.commit.transaction import Transaction
 class PoolSettlement:
     _accounts: AccountRegister
     _ledger: Ledger
-    _stock: Stocks
     _obligations: Obligations
     _valuation: Valuation
     _pool: Pool

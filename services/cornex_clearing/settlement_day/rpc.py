@@ -5,7 +5,8 @@ from sqlalchemy import select
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex_clearing import store
 from cornex_clearing.calls.desk import Desk
-from cornex_clearing.obligations import COLUMNS, obligation_message
+from cornex_clearing.obligations.queries import COLUMNS
+from cornex_clearing.obligations.rows import obligation_message
 from cornex_clearing.settlement_day.records import worded_day
 from cornex_clearing.settlement_day.timetable import LATEST_DAY, Timetable
 from cornex_core.refusal import unknown

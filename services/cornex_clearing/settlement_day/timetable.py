@@ -61,10 +61,8 @@ class Timetable:
             tx.delete(settlement_days, self.day.on)
             self._plan_after(tx, self._today())
 
-    def check_ahead(self, step: int, what: Explanation | str, clause: str) -> None:
-        if isinstance(what, str):  # TRANSITIONAL: for a return, call `check_takes_returns`. `step` is a DayStep.
-            what = Quoted(what)
-        self.planner.check_ahead(self.day, self._today(), DayStep(step), what, clause)
+    def check_ahead(self, step: DayStep, what: Explanation, clause: str) -> None:
+        self.planner.check_ahead(self.day, self._today(), step, what, clause)
 
     def check_takes_returns(self) -> None:
         self.planner.check_takes_returns(self.day, self._today())

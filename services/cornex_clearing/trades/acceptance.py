@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from fractions import Fraction
 
-from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade, TradeParty
 from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.obligations import Origin, Source
 from cornex_clearing.forwarding.register import Forwardings
-from cornex_clearing.obligations import Obligations, Source
+from cornex_clearing.obligations.register import Obligations
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.risk.deals import Deals
 from cornex_core.commodities import read_quantity
@@ -56,7 +56,7 @@ class Trades:
                 self._forwardings.arise(tx, trade_account, legs[0], trade.trade_id)
 
 
-def _origin(party: TradeParty) -> api.Origin.ValueType:
+def _origin(party: TradeParty) -> Origin:
     if party.default_id:
-        return api.ORIGIN_CLOSING_SALE if party.secured else api.ORIGIN_CLOSING
-    return api.ORIGIN_COMBINED_ORDER if party.combined else api.ORIGIN_ORDER
+        return Origin.CLOSING_SALE if party.secured else Origin.CLOSING
+    return Origin.COMBINED_ORDER if party.combined else Origin.ORDER

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from cornex_clearing.domain.defaults.close_out import ClosingTerms, close_out, spans_markets
 from cornex_clearing.domain.defaults.closing_hours import BookStates
 from cornex_clearing.domain.defaults.closing_plans import AccountToClose
+from cornex_clearing.domain.defaults.decisions import DecisionKind
 from cornex_clearing.domain.defaults.default import ClosingOrder, DefaultKind, Delivery, FailedSale
 from cornex_clearing.domain.legs import Cover
 from cornex_clearing.domain.limit.changes import FuturesFill
@@ -16,7 +17,7 @@ from cornex_core.instrument import Market
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
 from tests.unit.contracts import brent
-from tests.unit.defaults.scene import DAY, PARTY, ROUBLE, TONNE, default, forward, march, portfolio
+from tests.unit.defaults.scene import DAY, PARTY, ROUBLE, TONNE, decided, default, forward, march, portfolio
 
 TERMS = ClosingTerms(DAY, {"A": PARTY}, BookStates())
 
@@ -139,6 +140,27 @@ def test_a_plan_cures_the_limit_with_no_lot_to_spare_or_closes_all_and_changes_n
     if fills:
         assert account.limit_with(*fills[:-1], fills[-1]._replace(quantity=fills[-1].quantity - 1)) < 0
     assert account.limit == -short * ROUBLE
+
+
+@pytest.mark.parametrize(
+    ("account", "newly_missed", "decisions", "begins"),
+    [
+        (short_by(1), True, [DecisionKind.NO_CONTRACTS], True),
+        (short_by(1), False, [], False),
+        (MIXED, False, [], True),
+        (MIXED, False, [DecisionKind.NO_CONTRACTS], False),
+    ],
+)
+def test_a_call_that_was_missed_before_is_a_new_default_only_if_something_may_be_closed(
+    account, newly_missed, decisions, begins
+):
+    assert AccountToClose(account, TERMS).needs_close_out(newly_missed, decided(*decisions)) is begins
+
+
+@pytest.mark.parametrize(("to_raise", "outlasting"), [(1, [DefaultKind.PAYMENT]), (0, [])])
+def test_only_a_payment_that_is_still_short_outlasts_its_closing(to_raise, outlasting):
+    account = AccountToClose(MIXED, TERMS, to_raise)
+    assert [kind for kind in DefaultKind if account.outlasts_closing(default(kind))] == outlasting
 
 
 def test_an_acceleration_closes_every_future_whatever_the_limit():

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import pytest
 from google.protobuf.text_format import Parse
 
 from cornex.api.clearing.v1 import defaults_pb2, obligations_pb2
@@ -14,9 +15,11 @@ from cornex_clearing.defaults.records import (
     worded_default,
 )
 from cornex_clearing.domain.defaults.decisions import DecisionKind
+from cornex_clearing.domain.defaults.default import DefaultKind, MeasureKind
 from cornex_clearing.domain.defaults.penalties import fine_for_payment
+from cornex_clearing.domain.obligations import Origin
 from cornex_clearing.domain.settlement_day.margin_calls import CallKind, MarginCall, Requirement
-from cornex_clearing.domain.settlement_day.timetable import DayPlanner
+from cornex_clearing.domain.settlement_day.timetable import DayPlanner, DayStep
 from cornex_clearing.settlement_day.records import call_from, call_message, day_from, stored_day, worded_day
 from cornex_core.venue import Venue
 from tests.unit.defaults.scene import PENALTY, SCHEDULE, at, decision, default, march
@@ -72,3 +75,19 @@ def test_a_days_reasons_are_kept_as_values_or_else_as_the_text_that_they_were():
     as_text = 'date: "2027-03-01" steps { step: DAY_STEP_POOL due_at { seconds: 1803970800 } reason: "A fire" }'
     record = Parse(as_text, obligations_pb2.SettlementDay())
     assert worded_day(stored_day(day_from(record))) == record
+
+
+@pytest.mark.parametrize(
+    ("typed", "published", "prefix"),
+    [
+        (DefaultKind, defaults_pb2.DefaultKind, "DEFAULT_KIND_"),
+        (MeasureKind, defaults_pb2.Measure, "MEASURE_"),
+        (DecisionKind, defaults_pb2.DecisionKind, "DECISION_KIND_"),
+        (CallKind, obligations_pb2.CallKind, "CALL_KIND_"),
+        (DayStep, obligations_pb2.DayStep, "DAY_STEP_"),
+        (Origin, obligations_pb2.Origin, "ORIGIN_"),
+    ],
+)
+def test_each_kind_has_its_number_in_the_api(typed, published, prefix):
+    numbers = {prefix + each.name: each.value for each in typed}
+    assert numbers | {f"{prefix}UNSPECIFIED": 0} == dict(published.items())

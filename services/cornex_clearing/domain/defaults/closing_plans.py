@@ -8,6 +8,7 @@ from typing import assert_never
 from cornex_clearing.domain.deals import DealingDay
 from cornex_clearing.domain.defaults.close_out import ClosingTerms, all_futures, close_out
 from cornex_clearing.domain.defaults.closing import sale_date
+from cornex_clearing.domain.defaults.decisions import Circumstances
 from cornex_clearing.domain.defaults.default import ClosingOrder, Default, DefaultKind, Delivery
 from cornex_clearing.domain.limit.portfolio import Portfolio
 from cornex_core.side import Side
@@ -24,6 +25,14 @@ class AccountToClose:
 
     def close_out(self) -> tuple[ClosingOrder, ...]:
         return close_out(self.portfolio, self.terms, futures_are_closing=self.is_accelerated)
+
+    def needs_close_out(self, newly_missed: bool, circumstances: Circumstances) -> bool:
+        """Each missed call is a default. On later days it is a new one only if something can be closed."""
+        return newly_missed or (not circumstances.bars_contracts and bool(self.close_out()))
+
+    def outlasts_closing(self, default: Default) -> bool:
+        """A failed payment that is still not made up stays active for the day's settlement."""
+        return default.kind is DefaultKind.PAYMENT and self.to_raise > 0
 
     def orders_for(self, default: Default) -> tuple[ClosingOrder, ...]:
         """Empty once the default is cured, or nothing is left to trade."""

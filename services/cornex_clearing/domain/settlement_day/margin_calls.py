@@ -5,7 +5,8 @@ from datetime import datetime
 from enum import IntEnum
 from typing import NamedTuple
 
-from cornex_core.explanation import Explanation, Term
+from cornex_clearing.domain.membership.members import Contribution
+from cornex_core.explanation import Explanation
 
 
 class CallKind(IntEnum):
@@ -14,6 +15,12 @@ class CallKind(IntEnum):
     SINGLE_LIMIT = 1
     DEFAULT_FUND = 2
     STRESS_COLLATERAL = 3
+
+
+CONTRIBUTIONS = {
+    CallKind.DEFAULT_FUND: Contribution.DEFAULT_FUND,
+    CallKind.STRESS_COLLATERAL: Contribution.STRESS_COLLATERAL,
+}
 
 
 class Requirement(NamedTuple):
@@ -64,7 +71,7 @@ def at_the_deadline(call: MarginCall) -> tuple[MarginCall, CloseOut | Demotion]:
     kind, account, member = call.requirement
     if kind is CallKind.SINGLE_LIMIT:
         return replace(call, missed=True), CloseOut(account, newly_missed=not call.missed)
-    contribution = Term("default fund" if kind is CallKind.DEFAULT_FUND else "stress collateral")
+    contribution = CONTRIBUTIONS[kind].value
     return replace(call, missed=True), Demotion(member, Explanation("demotion.missed_call", contribution=contribution))
 
 
