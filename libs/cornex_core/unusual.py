@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
-from cornex_core.exact import KOPECKS_PER_ROUBLE, money_text, rounded
+from cornex_core.exact import KOPECKS_PER_ROUBLE, rounded
 from cornex_core.explanation import Explanation, Money, Quoted, Value
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import Refusal, against_rules
@@ -19,7 +19,6 @@ class Bound(NamedTuple):
 
     factor: Fraction
     explanation: Explanation
-    words: str  # TRANSITIONAL: use `explanation`.
 
     def is_passed(self, old: Fraction, new: Fraction) -> bool:
         """Zero gives nothing to compare with, so a value after it counts as a first one, which is never unusual."""
@@ -27,9 +26,9 @@ class Bound(NamedTuple):
 
 
 # A misplaced decimal point makes a factor of ten, and a percentage typed for a fraction one of a hundred.
-PARAMETER_BOUND = Bound(Fraction(5), Explanation("unusual.fivefold"), "a factor of five or more")
+PARAMETER_BOUND = Bound(Fraction(5), Explanation("unusual.fivefold"))
 # Currencies move far less from day to day, so here a wrong digit or the wrong currency shows too.
-CURRENCY_BOUND = Bound(Fraction(5, 4), Explanation("unusual.by_a_quarter"), "a factor of 1.25 or more")
+CURRENCY_BOUND = Bound(Fraction(5, 4), Explanation("unusual.by_a_quarter"))
 
 
 def needs_confirmation(change: Explanation | str, effect: Explanation | str, subject: str = "") -> Refusal:
@@ -73,8 +72,3 @@ def effect_per_million(what: Value, old_rate: Fraction, new_rate: Fraction) -> E
     """The effect of a rate, such as a fee's, that applies to trades which have yet to be made."""
     old, new = (at_stake(rate * _A_MILLION) for rate in (old_rate, new_rate))
     return Explanation("unusual.per_million", what=what, old=old, new=new)
-
-
-def effect_on_a_million(what: str, old_rate: Fraction, new_rate: Fraction) -> str:  # TRANSITIONAL
-    old, new = (money_text(at_stake(rate * _A_MILLION).minor_units) for rate in (old_rate, new_rate))
-    return f"On each 1,000,000 traded, the {what} would be {new} in place of {old}"
