@@ -6,7 +6,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from cornex_core.exact import KOPECKS_PER_ROUBLE, rounded
-from cornex_core.explanation import Explanation, Money, Quoted, Value
+from cornex_core.explanation import Explanation, Money, Value
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import Refusal, against_rules
 
@@ -31,10 +31,8 @@ PARAMETER_BOUND = Bound(Fraction(5), Explanation("unusual.fivefold"))
 CURRENCY_BOUND = Bound(Fraction(5, 4), Explanation("unusual.by_a_quarter"))
 
 
-def needs_confirmation(change: Explanation | str, effect: Explanation | str, subject: str = "") -> Refusal:
+def needs_confirmation(change: Explanation, effect: Explanation, subject: str = "") -> Refusal:
     """`change` gives the old value and the new one, and `effect` the money that would move. Neither has a full stop."""
-    # TRANSITIONAL: `str` goes from both arguments.
-    change, effect = (Quoted(each) if isinstance(each, str) else each for each in (change, effect))
     return against_rules("NEEDS_CONFIRMATION", subject=subject, change=change, effect=effect)
 
 
