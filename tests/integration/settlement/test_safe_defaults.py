@@ -119,8 +119,15 @@ def test_when_the_source_ends_its_secondary_or_the_first_listed_takes_over_at_th
     if heir == T3:
         settlement.set_main_contract(contract=T3, main_contract="DATED", corridor=5000)
     trade(buyer, seller, 1, "DATED", 14_000)
+    grain.at("03-01 16:01")
+    grain.market.restart()
     grain.at("03-02 10:00")
     assert sources(grain) == [heir]
+    (followed,), aligned = settlement.list_commodity_prices(), settlement.get_price(contract=heir)
+    assert [(each.reason, each.explanation.key) for each in (followed, aligned)] == [
+        ("The settlement price of DATED, by clause 9.1.", "price_reason.from_source"),
+        ("It became the source of the price of WHEAT.", "price_reason.became_source"),
+    ]
     buyer.buy(13_000, 1, contract=heir)
     grain.at("03-03 10:00")
     assert commodity_price(grain) == 14_000
