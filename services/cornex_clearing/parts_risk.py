@@ -119,7 +119,7 @@ class RiskParts:
     @cached_property
     def trades(self) -> Trades:
         house = self._house
-        return house.loaded(Trades(house.accounts, house.positions, house.deals, house.obligations, house.forwardings))
+        return Trades(house.accounts, house.positions, house.deals, house.obligations, house.forwardings)
 
     @cached_property
     def statements(self) -> Statements:

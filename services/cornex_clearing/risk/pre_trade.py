@@ -52,13 +52,14 @@ class PreTrade:
         self._reservations.check_is_new(request.shard, request.check_id)
         up_to_date = tx.cursors.get(unit_name("matching", request.shard), 0) >= request.acknowledged_sequence
         orders, accounts, response = request.orders[:], self._accounts.by_code, api.CheckOrdersResponse()
-        verdicts, holds, future_of = [_COVERED] * len(orders), list[Hold](), self._positions.future
+        verdicts, holds, futures = [_COVERED] * len(orders), list[Hold](), self._positions.state.futures
         for index, check in enumerate(orders):
             account = accounts[check.account]
             if not (check.trade_account or account.closed or account.under_regime):
-                future, side, price = future_of(check.contract), SIDES[check.side], check.price_ticks
+                future = futures.get(check.contract) or self._positions.future(check.contract)
+                side, price = SIDES[check.side], check.price_ticks
                 quantity, replaced = check.quantity, check.replaced_quantity
-                if quantity <= replaced and not future.loss(side, price):
+                if quantity <= replaced and (price - future.price) * side <= 0:
                     continue  # A move with no more quantity, to a price that loses nothing, cannot lower the limit.
                 order = FuturesOrder(future, side, price, quantity, check.replaced_price_ticks, replaced)
                 if hold := reserve_if_covered(account.futures, order, self._valuation.funds(account)):

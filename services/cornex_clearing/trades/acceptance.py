@@ -7,6 +7,7 @@ from fractions import Fraction
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade, TradeParty
 from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.legs import Instalment
 from cornex_clearing.domain.obligations import Origin, Source
 from cornex_clearing.forwarding.register import Forwardings
 from cornex_clearing.obligations.register import Obligations
@@ -20,6 +21,8 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Trades:
+    """Each shard takes its own members' sides of a trade in futures. Shard 0 has all trades that end in delivery."""
+
     _accounts: AccountRegister
     _positions: Positions
     _deals: Deals
@@ -27,33 +30,35 @@ class Trades:
     _forwardings: Forwardings
 
     def trade_made(self, tx: Transaction, event: TradeMade, _: datetime) -> None:
-        trade = event.trade
-        buyer, seller = (
-            each.account if self._accounts.are_here(each.member) else "" for each in (trade.buyer, trade.seller)
-        )
+        trade, accounts = event.trade, self._accounts
         if not trade.HasField("delivery"):
-            self._positions.trade(tx, trade.contract, trade.price, trade.quantity, buyer, seller)
-        elif not self._accounts.shard:
-            self._accept(tx, trade)
+            buyer, seller = trade.buyer, trade.seller
+            buying = buyer.account if accounts.are_here(buyer.member) else ""
+            selling = seller.account if accounts.are_here(seller.member) else ""
+            self._positions.trade(tx, trade.contract, trade.price, trade.quantity, buying, selling)
+        elif not accounts.shard:
+            self._accept_delivery(tx, trade)
 
-    def _accept(self, tx: Transaction, trade: Trade) -> None:
-        terms, number = trade.delivery, tx.next_number("contract")
-        goods, quantity, first = terms.goods, read_quantity(terms.quantity), date.fromisoformat(terms.settlement_date)
-        if terms.second_date:
-            dates = first, date.fromisoformat(terms.second_date)
-            instalments = self._deals.day().swap(goods, dates, money_kopecks(terms.base_price), Fraction(trade.price))
-        else:
-            instalments = self._deals.day().forward(goods, first, parse_kopecks(trade.price))
+    def _accept_delivery(self, tx: Transaction, trade: Trade) -> None:
+        number, instalments = tx.next_number("contract"), self._instalments(trade)
+        goods, quantity = trade.delivery.goods, read_quantity(trade.delivery.quantity)
         for side, party in ((Side.BUY, trade.buyer), (Side.SELL, trade.seller)):
             trade_account = self._accounts.trade_accounts[party.trade_account]
             legs = self._deals.legs(
                 trade_account, goods, side, quantity, instalments, secured=party.secured, combined=party.combined
             )
-            self._obligations.accept(
-                tx, trade_account, legs, Source(number, _origin(party), trade.trade_id, party.default_id)
-            )
+            source = Source(number, _origin(party), trade.trade_id, party.default_id)
+            self._obligations.accept(tx, trade_account, legs, source)
             if party.forwarding:
                 self._forwardings.arise(tx, trade_account, legs[0], trade.trade_id)
+
+    def _instalments(self, trade: Trade) -> list[Instalment]:
+        terms, day = trade.delivery, self._deals.day()
+        first = date.fromisoformat(terms.settlement_date)
+        if not terms.second_date:
+            return day.forward(terms.goods, first, parse_kopecks(trade.price))
+        dates = first, date.fromisoformat(terms.second_date)
+        return day.swap(terms.goods, dates, money_kopecks(terms.base_price), Fraction(trade.price))
 
 
 def _origin(party: TradeParty) -> Origin:

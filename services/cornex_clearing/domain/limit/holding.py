@@ -7,6 +7,9 @@ from cornex_clearing.domain.limit.margin import PER_CONTRACT, MarginModel
 from cornex_core.futures import FuturesContract
 from cornex_core.side import Side
 
+# Each order makes several holdings, and this takes half the time of a named tuple's own constructor.
+_new = tuple.__new__
+
 
 class PricedFuture:
     """A contract as the limit values it. It never changes: a new price, rate or risk parameter makes a new one.
@@ -74,11 +77,13 @@ class Holding(NamedTuple):
         """With more open orders, or with fewer if the quantity and the loss are below zero."""
         future, position, mark, open_buy, open_sell, order_loss = self
         if side > 0:
-            return Holding(future, position, mark, open_buy + quantity, open_sell, order_loss + loss)
-        return Holding(future, position, mark, open_buy, open_sell + quantity, order_loss + loss)
+            open_buy += quantity
+        else:
+            open_sell += quantity
+        return _new(Holding, (future, position, mark, open_buy, open_sell, order_loss + loss))
 
     def with_trade(self, side: Side, price: int, quantity: int) -> "Holding":
         future, position, mark, open_buy, open_sell, order_loss = self
         bought = side * quantity
         mark += bought * (future.value - future.contract.value_kopecks(price))
-        return Holding(future, position + bought, mark, open_buy, open_sell, order_loss)
+        return _new(Holding, (future, position + bought, mark, open_buy, open_sell, order_loss))

@@ -29,9 +29,10 @@ class OpenFuturesOrder:
 
     def change(self, price: int, quantity: int) -> None:
         """Most changes are moves that keep the quantity and lose nothing at either price."""
-        self._price, loss = price, self.future.loss(self._side, price) * quantity
+        future, side, self._price = self.future, self._side, price
+        loss = future.loss(side, price) * quantity if (price - future.price) * side > 0 else 0
         if quantity != self._quantity or loss != self._loss:
-            self._holdings.add_orders(self.future.code, self._side, quantity - self._quantity, loss - self._loss)
+            self._holdings.add_orders(future.code, side, quantity - self._quantity, loss - self._loss)
             self._quantity, self._loss = quantity, loss
 
     def reprice(self) -> None:
