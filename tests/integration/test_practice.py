@@ -100,6 +100,16 @@ def test_the_practice_market_stays_tradable(tmp_path, monkeypatch):
     a_restart_skips_a_night_and_a_holiday(options.data)
 
 
+def test_the_member_under_a_margin_call_can_close_at_the_market(tmp_path):
+    with ExitStack() as stack:
+        bakery = Practice(stack, Options(tmp_path / "exchange", prefer_practice=True)).bakery
+        before, offer = bakery.clearing.get_account(), bakery.matching.get_book(contract=BRENT).asks[0]
+        assert [each.quantity for each in before.positions if each.contract == BRENT] == [-12]
+        assert before.margin_call > 0
+        assert bakery.buy(offer.price, 1, contract=BRENT, type="ioc").order.filled == 1
+        assert bakery.clearing.get_account().margin_call == 0
+
+
 async def cut_short(_):
     raise InterruptedError
 

@@ -13,7 +13,7 @@ from cornex_cli.verify.records import Records, compare, to_kopeck, totals
 
 
 @dataclass
-class Stake:
+class Holding:
     """`dated` has, for each date, the net quantity and what open orders could add and take."""
 
     position: Decimal = Decimal(0)
@@ -48,54 +48,63 @@ def _cash(records: Records) -> Iterator[tuple[str, Decimal]]:
 
 def _futures(records: Records) -> Iterator[tuple[str, Decimal]]:
     """Positions and marks have checks of their own."""
-    stakes: dict[tuple[str, str], Stake] = defaultdict(Stake)
+    holdings: dict[tuple[str, str], Holding] = defaultdict(Holding)
     for account, position in records.positions:
-        stakes[account, position.contract].position += position.quantity
+        holdings[account, position.contract].position += position.quantity
         yield account, position.mark
     for order in records.orders:
         if not order.trade_account:
-            stake, code = stakes[order.account, order.contract], order.contract
+            holding, code = holdings[order.account, order.contract], order.contract
             dearer = records.value(code, order.price) - records.value(code, records.prices[code])
-            stake.orders[order.side] += order.open
-            stake.order_loss += max(Decimal(0), dearer if order.side == "buy" else -dearer) * order.open
-    for (account, code), stake in stakes.items():
+            holding.orders[order.side] += order.open
+            holding.order_loss += max(Decimal(0), dearer if order.side == "buy" else -dearer) * order.open
+    for (account, code), holding in holdings.items():
         contract = records.contracts[code]
         value = records.value(code, max(abs(records.prices[code]), contract.risk_floor or Decimal(0)))
-        yield account, -stake.order_loss - stake.market_risk(value, contract.risk_rates, contract.concentration_limits)
+        yield (
+            account,
+            -holding.order_loss - holding.market_risk(value, contract.risk_rates, contract.concentration_limits),
+        )
 
 
 def _commodities(records: Records) -> Iterator[tuple[str, Decimal]]:
-    stakes: dict[tuple[str, str], Stake] = defaultdict(Stake)
+    holdings: dict[tuple[str, str], Holding] = defaultdict(Holding)
     for each in records.trade_accounts.values():
         member = records.clearing_members.get(each.member)
         for held in () if each.closed else records.sub_accounts[each.sub_account].holdings:
             if not (member and records.goods[held.goods].basis in member.excluded_bases):
                 booked = records.balances.get(f"goods:{each.sub_account}:{held.goods}", 0)
                 withheld = records.balances.get(f"withheld:{each.sub_account}:{held.goods}", 0)
-                stakes[each.account, held.commodity].position += booked + held.in_transit + withheld - held.seized
+                holdings[each.account, held.commodity].position += booked + held.in_transit + withheld - held.seized
     for owed in records.obligations:
         if owed.status == "open" and owed.member:
-            stake = stakes[owed.account, records.goods[owed.goods].commodity]
-            stake.position += owed.quantity
-            stake.dated[owed.settlement_date]["net"] += owed.quantity
+            holding = holdings[owed.account, records.goods[owed.goods].commodity]
+            holding.position += owed.quantity
+            holding.dated[owed.settlement_date]["net"] += owed.quantity
     exempt = {each.code for each in records.accounts if each.vat_exempt}
     for order in records.orders:
         if lot := records.lots.get(order.contract):
             _add_order(
-                records, stakes[order.account, records.goods[lot.goods].commodity], order, lot, order.account in exempt
+                records,
+                holdings[order.account, records.goods[lot.goods].commodity],
+                order,
+                lot,
+                order.account in exempt,
             )
-    for (account, commodity), stake in stakes.items():
+    for (account, commodity), holding in holdings.items():
         terms, price = records.terms[commodity], records.commodity_prices[commodity]
-        yield account, to_kopeck(stake.position * price) - stake.order_loss
-        yield account, -stake.market_risk(price, terms.risk_rates, terms.concentration_limits)
-        for day, moves in stake.dated.items():
+        yield account, to_kopeck(holding.position * price) - holding.order_loss
+        yield account, -holding.market_risk(price, terms.risk_rates, terms.concentration_limits)
+        for day, moves in holding.dated.items():
             days = max(0, (day - records.today).days)
             rate = [Decimal(0), *(each.rate for each in terms.interest_rates if each.from_days <= days)][-1]
             size = max(abs(moves["net"] + moves["in"]), abs(moves["net"] - moves["out"]))
             yield account, -to_kopeck(size * price * rate * days / 365, ROUND_CEILING)
 
 
-def _add_order(records: Records, stake: Stake, order: models.Order, lot: models.DeliveryTerms, exempt: bool) -> None:
+def _add_order(
+    records: Records, holding: Holding, order: models.Order, lot: models.DeliveryTerms, exempt: bool
+) -> None:
     commodity = records.goods[lot.goods].commodity
     price, vat_class = records.commodity_prices[commodity], records.terms[commodity].vat_class
     bought = lot.quantity * order.open * (1 if order.side == "buy" else -1)
@@ -107,8 +116,8 @@ def _add_order(records: Records, stake: Stake, order: models.Order, lot: models.
         ]
         value = to_kopeck(quantity * part_price)
         cash -= value if quantity < 0 and exempt else value + to_kopeck(value * rate)
-        stake.dated[day]["in" if quantity > 0 else "out"] += abs(quantity)
+        holding.dated[day]["in" if quantity > 0 else "out"] += abs(quantity)
     if not lot.second_date:
-        stake.orders[order.side] += abs(bought)
+        holding.orders[order.side] += abs(bought)
         cash += to_kopeck(bought * price)
-    stake.order_loss += max(Decimal(0), -cash)
+    holding.order_loss += max(Decimal(0), -cash)
