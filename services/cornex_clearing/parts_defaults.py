@@ -163,7 +163,7 @@ class DefaultsParts:
         markets: dict[Market, BalancingMarket] = {
             Market.FUTURES: FuturesBalancing(house.directory, house.accounts, house.positions, house.valuation),
             Market.COMMODITIES: ForwardsBalancing(
-                house.directory, house.accounts, house.deals, house.obligations, house.valuation, house.order_checks
+                house.directory, house.accounts, house.deals, house.obligations, house.valuation
             ),
         }
         return Balancing(house.defaults, house.decisions, house.closing_plans, markets)

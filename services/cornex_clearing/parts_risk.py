@@ -3,21 +3,31 @@
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, cast
 
+from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.registry.v1.events_pb2 import GoodsCreated
 from cornex_clearing.accounts.register import AccountRegister, load_accounts
+from cornex_clearing.accounts.rpc import AccountCommands
 from cornex_clearing.accounts.today import Today
+from cornex_clearing.calls.desk import Desk
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.positions.late_rates import LateRates, load_differences
 from cornex_clearing.positions.register import Positions, load_positions
+from cornex_clearing.positions.rpc import VariationMarginList
 from cornex_clearing.risk.deals import Deals
 from cornex_clearing.risk.market import KeptMarket, commodity_market, dealing_day
 from cornex_clearing.risk.open_orders import OpenOrders
-from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_clearing.risk.order_reader import OrderReader
 from cornex_clearing.risk.pre_trade import PreTrade
-from cornex_clearing.risk.previews import Previews
 from cornex_clearing.risk.reservations import Reservations
-from cornex_clearing.risk.statements import Statements
+from cornex_clearing.risk.rpc import CheckRpc
 from cornex_clearing.risk.valuation import Valuation
+from cornex_clearing.statements.committed import CommittedAccounts, Terms
+from cornex_clearing.statements.messages import account_message
+from cornex_clearing.statements.previews import Previews
+from cornex_clearing.statements.publisher import Publisher
+from cornex_clearing.statements.rpc import StatementRpcs
+from cornex_clearing.statements.snapshots import Snapshots
 from cornex_clearing.store import commodity_prices, open_halts
 from cornex_clearing.trades.acceptance import Trades
 from cornex_reference.kept_halts import KeptHalts
@@ -34,11 +44,32 @@ class RiskParts:
         return cast("ClearingHouse", self)
 
     def register_risk(self, runtime: Runtime) -> None:
-        from cornex_clearing.risk.rpc import RiskRpcs
-        from cornex_clearing.rpc import AccountRpcs
-
         house = self._house
-        house.service.rpcs += [AccountRpcs(runtime, house), RiskRpcs(runtime, house)]
+        service, desk = house.service, Desk(runtime, house.service, house.review)
+        snapshots = Snapshots(
+            house.members,
+            house.stock,
+            house.standing_instructions,
+            house.margin_calls,
+            house.late_rates,
+            house.recourse,
+        )
+        committed = CommittedAccounts()
+
+        def terms() -> Terms:
+            return Terms(house.market.present, house.positions.state.futures, house.timetable.day)
+
+        def show(account: Account) -> api.Account:
+            return account_message(house.valuation.portfolio(account), snapshots.of(account))
+
+        publisher = Publisher(house.changed_accounts, house.accounts, house.ledger, snapshots, terms, committed)
+        service.read_models.append(publisher)
+        StatementRpcs(runtime, desk, house.directory, committed, Previews(house.directory, house.venue)).register(
+            service
+        )
+        AccountCommands(house.accounts, house.timetable.start, show).register(desk)
+        service.call(api.ListVariationMarginsRequest, VariationMarginList(runtime, lambda: committed.book).page)
+        service.call(api.CheckOrdersRequest, CheckRpc(runtime, house.pre_trade).check_orders)
 
     @cached_property
     def changed_accounts(self) -> ChangedAccounts:
@@ -89,24 +120,13 @@ class RiskParts:
         return Deals(lambda: dealing_day(directory, rules, market.present, today()), house.accounts, house.members)
 
     @cached_property
-    def order_checks(self) -> OrderChecks:
-        house = self._house
-        return OrderChecks(
-            house.directory, house.accounts, house.members, house.positions, house.deals, house.valuation
-        )
-
-    @cached_property
     def pre_trade(self) -> PreTrade:
         house = self._house
-        accounts, positions, checks, changed = (
-            house.accounts,
-            house.positions,
-            house.order_checks,
-            house.changed_accounts,
-        )
-        open_orders = OpenOrders(house.service, house.directory, accounts, positions, checks, changed)
-        reservations = Reservations(house.service, accounts, checks, changed)
-        return PreTrade(accounts, positions, house.valuation, checks, open_orders, reservations, house.market)
+        accounts, positions, changed = house.accounts, house.positions, house.changed_accounts
+        reader = OrderReader(house.directory, accounts, positions, house.deals)
+        open_orders = OpenOrders(house.service, house.directory, accounts, positions, reader, changed)
+        reservations = Reservations(house.service, accounts, reader, changed)
+        return PreTrade(accounts, positions, house.valuation, reader, open_orders, reservations, house.market)
 
     @cached_property
     def market(self) -> KeptMarket:
@@ -120,36 +140,3 @@ class RiskParts:
     def trades(self) -> Trades:
         house = self._house
         return Trades(house.accounts, house.positions, house.deals, house.obligations, house.forwardings)
-
-    @cached_property
-    def statements(self) -> Statements:
-        house = self._house
-        return house.loaded(
-            Statements(
-                house.accounts,
-                house.ledger,
-                house.stock,
-                house.valuation,
-                house.returns,
-                house.margin_calls,
-                house.recourse,
-            )
-        )
-
-    @cached_property
-    def previews(self) -> Previews:
-        house = self._house
-        return house.loaded(
-            Previews(
-                house.directory,
-                house.today,
-                house.prices,
-                house.accounts,
-                house.ledger,
-                house.positions,
-                house.valuation,
-                house.order_checks,
-                house.withdrawals,
-                house.returns,
-            )
-        )

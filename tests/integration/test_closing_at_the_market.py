@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from cornex import CornexError
 from tests.grain import T3, trade
 from tests.market import BRENT, contract_terms, place, refused
 
@@ -63,10 +64,10 @@ def test_orders_on_two_shards_together_lose_no_more_than_the_limit_before_market
 
     def close(contract):
         """It loses 100,000 of the 120,000 that A has, and frees 104,000."""
-        order = place("buy", 114, 10, type="fok")
-        order.place.contract = contract
-        (outcome,) = a.batch(order).outcomes
-        return outcome.refusal.reason if outcome.refusal else "filled"
+        try:
+            return a.buy(114, 10, contract=contract, type="fok").order.status
+        except CornexError as refusal:
+            return refusal.reason
 
     with ThreadPoolExecutor() as pool:
         assert sorted(pool.map(close, (BRENT, GOLD))) == ["SINGLE_LIMIT", "filled"]

@@ -2970,11 +2970,11 @@ class CheckOrdersResponse:
     verdicts: Sequence[Verdict] = ()
     """One for each order. """
     explanations: Mapping[int, str]
-    """For each refused order's index, why. """
+    """No longer filled; see `refusals`. """
     reasons: Mapping[int, str]
-    """For each index, the reason code, if it is not SINGLE_LIMIT. """
+    """No longer filled; see `refusals`. """
     clauses: Mapping[int, str]
-    """For each such index, the clause. """
+    """No longer filled; see `refusals`. """
     refusals: Mapping[int, Refusal]
     """For each refused or undecided order's index, the whole refusal, with its typed values. """
 

@@ -144,10 +144,6 @@ class AccountRegister:
 
     # TRANSITIONAL: all below. Ask `book`.
     @property
-    def by_member(self) -> dict[str, list[Account]]:
-        return self.book.by_member
-
-    @property
     def house(self) -> TradeAccount:
         return self.book.house
 

@@ -7,7 +7,6 @@ from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.account import Account, AccountKind
 from cornex_clearing.domain.collateral.withdrawals import Withdrawable, check_not_frozen
 from cornex_clearing.domain.limit.portfolio import Portfolio
-from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.commodities import RUB
 from cornex_reference.directory import Directory
@@ -49,11 +48,3 @@ class Withdrawals:
 
     def currency_named(self, code: str) -> str:
         return RUB if code in ("", RUB) else self._directory.cleared.currency(code).code
-
-    # TRANSITIONAL: all below. Use `Withdrawable`.
-    def check_known(self, currency: str) -> str:
-        return self.currency_named(currency)
-
-    def check_goods_return(self, trade_account: TradeAccount, goods: str, quantity: int) -> None:
-        stock = self._valuation._stock.of(trade_account.sub_account)
-        self.of(trade_account.account).check_goods(stock, goods, quantity)

@@ -37,7 +37,7 @@ class Appraisal:
         return assets_of(portfolio, {code: Decimal(currencies[code].rate) for code in portfolio.currencies})
 
     def swaps(self, tx: Transaction, account: Account, assets: Assets) -> tuple[SwapTerms, ...]:
-        day, parties = self._deals.day(), {each.code: self._deals.party(each) for each in account.trade_accounts}
+        day, parties = self._deals.day(), {each.code: self._deals.dealer(each).party for each in account.trade_accounts}
         days, base_price = self._rules.forced_swap_days, self._base_prices.of
         return tuple(
             SwapTerms(spare, parties[spare.trade_account], day, base_price(tx, spare.terms.commodity), days)

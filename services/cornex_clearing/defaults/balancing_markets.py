@@ -15,7 +15,6 @@ from cornex_clearing.domain.obligations import Origin, Source
 from cornex_clearing.obligations.register import Obligations
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.risk.deals import Deals
-from cornex_clearing.risk.order_checks import OrderChecks
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.side import Side
 from cornex_reference.directory import Directory
@@ -82,7 +81,6 @@ class ForwardsBalancing:
     _deals: Deals
     _obligations: Obligations
     _valuation: Valuation
-    _checks: OrderChecks
 
     def book(self, tx: Transaction, caller: Caller, proposal: Proposal) -> Booked:
         default, order, goods = proposal.default, proposal.order, proposal.order.asset
@@ -97,7 +95,7 @@ class ForwardsBalancing:
         their_legs = self._deals.legs(theirs, goods, Side(-order.side), quantity, forward)
         self._directory.check_may_trade(other.member)
         check_outside_regime(other)
-        self._checks.check_may_deal(theirs, goods, is_swap=False)
+        self._deals.dealer(theirs).check_may_deal(day.market.goods[goods].basis, is_swap=False)
         check_carries_legs(self._valuation.portfolio(other), theirs.code, their_legs)
         own, raises_money = self._accounts.trade_accounts[order.delivery.trade_account], order.vat_rate is not None
         number, origin = tx.next_number("contract"), Origin.CLOSING_SALE if raises_money else Origin.CLOSING

@@ -23,7 +23,7 @@ class ClosingPlans:
     _defaults: Defaults
 
     def of(self, tx: Transaction, account: Account) -> AccountToClose:
-        parties = {each.code: self._deals.party(each) for each in account.trade_accounts}
+        parties = {each.code: self._deals.dealer(each).party for each in account.trade_accounts}
         return AccountToClose(
             self._valuation.portfolio(account),
             ClosingTerms(self._deals.day(), parties, self._books.states(account, tx.actual_time)),

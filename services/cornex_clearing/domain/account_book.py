@@ -1,6 +1,7 @@
 """All settlement accounts and Trade Accounts, and the rules for opening and naming them (NCC 7, 8)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from cornex_clearing.domain.account import Account, AccountKind
@@ -31,20 +32,25 @@ class AccountBook:
 
     def __init__(self) -> None:
         self.by_code: dict[str, Account] = {}
-        self.by_member: dict[str, list[Account]] = {}
+        self.by_member: dict[str, dict[str, Account]] = {}
         self.house = TradeAccount("", "", "", HOUSE_SUB_ACCOUNT, "")
         self.house_account = Account("", "", "", trade_accounts=[self.house])
         self.trade_accounts = {"": self.house}
         self.on_sub_account: dict[str, TradeAccount] = {}
 
     def put(self, account: Account) -> None:
-        """In the place of any that has its code."""
-        siblings = self.by_member.setdefault(account.member, [])
-        if account.code in self.by_code:
-            siblings[[each.code for each in siblings].index(account.code)] = account
-        else:
-            siblings.append(account)
-        self.by_code[account.code] = account
+        self.by_code[account.code] = self.by_member.setdefault(account.member, {})[account.code] = account
+
+    def put_copy(self, account: Account) -> None:
+        """For a book that follows another: take all of an account's changes, but keep the futures that it has here."""
+        if not account.code:
+            (self.house,), self.house_account = account.trade_accounts, account
+            return
+        old = self.by_code.get(account.code, Account("", "", ""))
+        for each in old.trade_accounts:
+            del self.trade_accounts[each.code]
+        self.trade_accounts.update({each.code: each for each in account.trade_accounts})
+        self.put(replace(account, futures=old.futures))
 
     def put_trade_account(self, trade_account: TradeAccount) -> None:
         """A closed one can only be found by its code."""
@@ -65,14 +71,14 @@ class AccountBook:
         return [account for _, account in sorted(self.by_code.items())]
 
     def of(self, member: str) -> list[Account]:
-        return sorted(self.by_member.get(member, []), key=lambda account: account.code)
+        return [account for _, account in sorted(self.by_member.get(member, {}).items())]
 
     def own_accounts(self, member: str) -> list[Account]:
         return [account for account in self.of(member) if account.kind is AccountKind.OWN]
 
     def answered_for_by(self, account: Account) -> list[Account]:
         """An own account would bear the losses of its member's other accounts (NCC 16.15)."""
-        siblings = self.by_member.get(account.member, ()) if account.kind is AccountKind.OWN else ()
+        siblings = self.by_member[account.member].values() if account.kind is AccountKind.OWN else ()
         return [each for each in siblings if each.code != account.code]
 
     def trade_accounts_of(self, member: str) -> Iterator[TradeAccount]:
@@ -80,7 +86,7 @@ class AccountBook:
 
     def main_account(self, member: str) -> Account | None:
         """For monthly fees and penalties (NCC 16.7, 21.6). Every clearing member has one."""
-        return next((account for account in self.by_member.get(member, ()) if account.main), None)
+        return next((account for account in self.by_member.get(member, {}).values() if account.main), None)
 
     def check_has_own(self, member: str) -> Account:
         if not (account := self.main_account(member)):

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.account_book import AccountBook
 from cornex_clearing.domain.limit.futures_holdings import HoldingChanges
 
 
@@ -22,6 +24,16 @@ class ChangedAccounts:
     sub_accounts: set[str] = field(default_factory=set)
     # Members for all of whose accounts something has changed.
     members: set[str] = field(default_factory=set)
+
+    def accounts_in(self, book: AccountBook) -> list[Account]:
+        """Those in which more than cash and futures has changed."""
+        codes = self.accounts.union(*(book.by_member.get(member, ()) for member in self.members))
+        for sub_account in self.sub_accounts:
+            if sub_account == book.house.sub_account:
+                codes.add(book.house_account.code)
+            elif trade_account := book.on_sub_account.get(sub_account):
+                codes.add(trade_account.account)
+        return [book.by_code[code] if code else book.house_account for code in codes]
 
     def clear(self) -> None:
         for codes in (self.cash, self.futures, self.accounts, self.sub_accounts, self.members):

@@ -42,19 +42,19 @@ def margin_due(future: PricedFuture, bases: Bases) -> int:
 
 @dataclass
 class FuturesPositions:
-    """The settlement prices at which all accounts hold their futures.
+    """The settlement prices at which all accounts hold their futures. `futures` is only ever replaced whole.
 
     A foreign tick value changes at a clearing, and then values old prices anew. So for such a contract `bases` has
     each position's parts, by account and contract.
     """
 
-    futures: dict[str, PricedFuture] = field(default_factory=dict)
+    futures: Mapping[str, PricedFuture] = field(default_factory=dict)
     bases: dict[tuple[str, str], dict[int, int]] = field(default_factory=dict)
 
     def priced(self, contract: FuturesContract) -> PricedFuture:
         """At its listing price, until it has another."""
         if contract.code not in self.futures:
-            self.futures[contract.code] = PricedFuture(contract, contract.listing_price)
+            self.futures = {**self.futures, contract.code: PricedFuture(contract, contract.listing_price)}
         return self.futures[contract.code]
 
     def trade(self, account: Account, future: PricedFuture, side: Side, price: int, quantity: int) -> Holding:
@@ -79,7 +79,7 @@ class FuturesPositions:
         self, accounts: Iterable[Account], prices: Mapping[str, tuple[PricedFuture, Revaluation]]
     ) -> list[Revalued]:
         """Put all holdings of these contracts at their new prices. Positions come in order of account and contract."""
-        self.futures |= {code: future for code, (future, _) in prices.items()}
+        self.futures = {**self.futures, **{code: future for code, (future, _) in prices.items()}}
         return [each for account in accounts for each in self._revalue_account(account, prices)]
 
     def _add_bases(self, account: str, contract: str, more: Bases) -> None:

@@ -26,9 +26,10 @@ _REVALUATIONS = {PERIOD_LISTING: Revaluation.MARK, PERIOD_INTERIM: Revaluation.M
 
 def load_positions(directory: Directory, accounts: AccountRegister, tx: Transaction) -> FuturesPositions:
     """The holdings go into their accounts, which have just been loaded."""
-    positions = FuturesPositions()
-    for row in tx.rows(store.settlement_prices.select()):
-        positions.futures[row.contract] = PricedFuture(directory.contracts[row.contract].at_rate(row.rate), row.price)
+    prices = tx.rows(store.settlement_prices.select())
+    positions = FuturesPositions(
+        {row.contract: PricedFuture(directory.contracts[row.contract].at_rate(row.rate), row.price) for row in prices}
+    )
     for row in tx.rows(store.positions.select()):
         future = positions.priced(directory.contracts[row.contract])
         accounts.by_code[row.account].futures.put(Holding(future, row.quantity, row.mark))

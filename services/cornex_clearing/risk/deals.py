@@ -6,8 +6,9 @@ from datetime import date
 from fractions import Fraction
 
 from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.dealer import Dealer
 from cornex_clearing.domain.deals import DealingDay
-from cornex_clearing.domain.legs import Instalment, Leg, Party
+from cornex_clearing.domain.legs import Instalment, Leg
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.membership.members import Members
 from cornex_core.side import Side
@@ -19,13 +20,9 @@ class Deals:
     _accounts: AccountRegister
     _members: Members
 
-    def party(self, trade_account: TradeAccount) -> Party:
-        return Party(
-            self._members.get(trade_account.member).is_category_b,
-            trade_account.short_sales_prohibited,
-            trade_account.uncovered_purchases_prohibited,
-            self._accounts.by_code[trade_account.account].vat_exempt,
-        )
+    def dealer(self, trade_account: TradeAccount) -> Dealer:
+        member, account = self._members.get(trade_account.member), self._accounts.by_code[trade_account.account]
+        return Dealer(member, account, trade_account)
 
     def legs(
         self,
@@ -38,7 +35,7 @@ class Deals:
         secured: bool = False,
         combined: bool = False,
     ) -> list[Leg]:
-        party = self.party(trade_account)
+        party = self.dealer(trade_account).party
         return self.day().legs(party, goods, side, quantity, instalments, secured=secured, combined=combined)
 
     # TRANSITIONAL: all below. Ask `day()`.

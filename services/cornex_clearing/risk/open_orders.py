@@ -7,12 +7,13 @@ from cornex.api.clearing.v1.events_pb2 import OrdersStopped
 from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_FOK, ORDER_TYPE_IOC, Order
 from cornex_clearing import store
 from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.account import check_open, check_outside_regime
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.limit.holds import CommodityHold, OpenFuturesOrder
 from cornex_clearing.domain.limit.orders import CommodityOrderTerms
 from cornex_clearing.domain.trade_account import Effect
 from cornex_clearing.positions.register import Positions
-from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_clearing.risk.order_reader import OrderReader
 from cornex_core.refusal import Refusal
 from cornex_core.side import Side
 from cornex_reference.conversions import SIDES
@@ -25,6 +26,7 @@ _NEVER_RESTING = ORDER_TYPE_IOC, ORDER_TYPE_FOK
 
 
 class _OpenCommodityOrder(NamedTuple):
+    trade_account: str
     terms: CommodityOrderTerms
     hold: CommodityHold
 
@@ -45,11 +47,11 @@ class OpenOrders:
         directory: Directory,
         accounts: AccountRegister,
         positions: Positions,
-        checks: OrderChecks,
+        reader: OrderReader,
         changed: ChangedAccounts,
     ) -> None:
         self._directory, self._accounts, self._positions = directory, accounts, positions
-        self._checks, self._changed = checks, changed
+        self._reader, self._changed = reader, changed
         self._kept = service.keep(self._load)
 
     def effect_of(self, order_id: int) -> Effect:
@@ -78,8 +80,8 @@ class OpenOrders:
         """What an order takes depends on prices, rates and the calendar."""
         for order in self._kept.state.futures.values():
             order.reprice()
-        for terms, hold in self._kept.state.commodities.values():
-            hold.change(self._checks.commodity_order(terms).effect)
+        for trade_account, terms, hold in self._kept.state.commodities.values():
+            hold.change(self._reader.as_of_today(trade_account, terms, {}).effect)
 
     def _load(self, tx: Transaction) -> _Orders:
         orders = _Orders(Journal(tx, store.open_orders, store.open_orders_journal, ("price", "open")))
@@ -112,19 +114,21 @@ class OpenOrders:
         side, price, quantity = Side.BUY if row["side"] > 0 else Side.SELL, row["price"], row["open"]
         if code := row["trade_account"]:
             contract = self._directory.cleared.contracts[row["contract"]]
-            terms = CommodityOrderTerms(code, contract, side, price, quantity, row["secured"])
-            effect = self._checks.commodity_order(terms).effect
+            terms = CommodityOrderTerms(contract, side, price, quantity, row["secured"])
+            effect = self._reader.as_of_today(code, terms, {}).effect
             hold = CommodityHold(self._accounts.trade_accounts[code], effect, self._changed.accounts.add)
-            orders.commodities[row["order_id"]] = _OpenCommodityOrder(terms, hold)
+            orders.commodities[row["order_id"]] = _OpenCommodityOrder(code, terms, hold)
         else:
             holdings, future = self._accounts.by_code[row["account"]].futures, self._positions.future(row["contract"])
             orders.futures[row["order_id"]] = OpenFuturesOrder(holdings, future, side, price, quantity)
 
     def _stop_if_overtaken(self, tx: Transaction, row: dict[str, Any]) -> None:
         """An order that passed just before a restriction can reach the book just after the others were cancelled."""
-        account, order = self._accounts.by_code[row["account"]], self._kept.state.commodities.get(row["order_id"])
-        if order or account.under_regime or account.closed:
-            try:
-                self._checks.check_allowed(account, order.terms if order else None)
-            except Refusal:
-                tx.emit(OrdersStopped(account=account.code, trade_account=row["trade_account"] or None))
+        account, trade_account = self._accounts.by_code[row["account"]], row["trade_account"]
+        try:
+            check_outside_regime(check_open(account))
+            if trade_account:
+                terms = self._kept.state.commodities[row["order_id"]].terms
+                self._reader.as_of_today(trade_account, terms, {}).check_allowed(account)
+        except Refusal:
+            tx.emit(OrdersStopped(account=account.code, trade_account=trade_account or None))

@@ -11,11 +11,11 @@ from cornex.catalogue import unit_name
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.limit.holds import Hold, reserve_if_covered
 from cornex_clearing.domain.limit.orders import FuturesOrder
-from cornex_clearing.domain.limit.verdicts import Verdict
+from cornex_clearing.domain.limit.verdicts import Verdict, judge
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.risk.market import KeptMarket
 from cornex_clearing.risk.open_orders import OpenOrders
-from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_clearing.risk.order_reader import IMMEDIACIES, OrderReader
 from cornex_clearing.risk.reservations import Reservations, release
 from cornex_clearing.risk.valuation import Valuation
 from cornex_core.refusal import Refusal, unavailable
@@ -33,7 +33,7 @@ class PreTrade:
     _accounts: AccountRegister
     _positions: Positions
     _valuation: Valuation
-    _checks: OrderChecks
+    _reader: OrderReader
     _open_orders: OpenOrders
     _reservations: Reservations
     _market: KeptMarket
@@ -74,7 +74,7 @@ class PreTrade:
                 verdicts[index] = api.VERDICT_UNDECIDED
                 refusal = unavailable("MATCHING_UNAVAILABLE.limit", account=account.code, shard=unheard[0])
             if refusal:
-                _explain(response, index, refusal)
+                response.refusals[index].CopyFrom(refusal_message(refusal))
         response.verdicts.extend(verdicts)
         if len(response.refusals) < len(orders):
             passed = _passed(request, verdicts) if response.refusals else request
@@ -93,20 +93,14 @@ class PreTrade:
 
     def _judge(self, check: api.OrderCheck, holds: list[Hold]) -> tuple[api.Verdict.ValueType, Refusal | None]:
         """An order that passes is held from then on."""
-        order = self._checks.read(check, self._open_orders.effect_of(check.replaced_order_id))
+        account = self._accounts.by_code[check.account]
+        order = self._reader.read(check, self._open_orders.effect_of(check.replaced_order_id))
         try:
-            verdict = self._checks.judge(check, order)
+            verdict = judge(self._valuation.portfolio(account), order, IMMEDIACIES[check.immediacy])
         except Refusal as refusal:
             return api.VERDICT_REFUSED, refusal
-        holds.append(self._reservations.hold(self._accounts.by_code[check.account], order))
+        holds.append(self._reservations.hold(account, order))
         return _PASSED[verdict], None
-
-
-def _explain(response: api.CheckOrdersResponse, index: int, refusal: Refusal) -> None:
-    message = refusal_message(refusal)
-    response.refusals[index].CopyFrom(message)
-    response.explanations[index] = message.message
-    response.reasons[index], response.clauses[index] = message.reason, message.clause
 
 
 def _passed(request: api.CheckOrdersRequest, verdicts: list[api.Verdict.ValueType]) -> api.CheckOrdersRequest:

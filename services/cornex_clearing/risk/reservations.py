@@ -8,9 +8,9 @@ from cornex_clearing import store
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
-from cornex_clearing.domain.limit.holds import CommodityHold, Hold, reserve
-from cornex_clearing.domain.limit.orders import CommodityOrder, FuturesOrder
-from cornex_clearing.risk.order_checks import OrderChecks
+from cornex_clearing.domain.limit.holds import Hold, reserve
+from cornex_clearing.domain.limit.orders import Order
+from cornex_clearing.risk.order_reader import OrderReader
 from cornex_core.refusal import against_rules
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
@@ -33,9 +33,9 @@ class _Checks:
 
 class Reservations:
     def __init__(
-        self, service: Service, accounts: AccountRegister, checks: OrderChecks, changed: ChangedAccounts
+        self, service: Service, accounts: AccountRegister, reader: OrderReader, changed: ChangedAccounts
     ) -> None:
-        self._accounts, self._checks, self._changed = accounts, checks, changed
+        self._accounts, self._reader, self._changed = accounts, reader, changed
         self._kept = service.keep(self._load)
 
     def check_is_new(self, shard: int, check_id: int) -> None:
@@ -43,11 +43,8 @@ class Reservations:
         if check_id <= checks.closed_through.get(shard, 0) or (shard, check_id) in checks.open:
             raise against_rules("CHECK_CLOSED", check_id=check_id)
 
-    def hold(self, account: Account, order: FuturesOrder | CommodityOrder) -> Hold:
-        if isinstance(order, FuturesOrder):
-            return reserve(account.futures, order)
-        trade_account = self._accounts.trade_accounts[order.terms.trade_account]
-        return CommodityHold(trade_account, order.effect, self._changed.accounts.add)
+    def hold(self, account: Account, order: Order) -> Hold:
+        return reserve(account, order, self._changed.accounts.add)
 
     def keep(self, tx: Transaction, shard: int, check_id: int, passed: CheckOrdersRequest, holds: list[Hold]) -> None:
         record = passed.SerializeToString()
@@ -77,7 +74,7 @@ class Reservations:
 
     def _reserve(self, record: bytes) -> _Reservation:
         accounts, orders = self._accounts.by_code, CheckOrdersRequest.FromString(record).orders
-        return _Reservation(record, [self.hold(accounts[each.account], self._checks.read(each)) for each in orders])
+        return _Reservation(record, [self.hold(accounts[each.account], self._reader.read(each, {})) for each in orders])
 
 
 def release(holds: list[Hold]) -> None:

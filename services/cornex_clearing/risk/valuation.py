@@ -7,14 +7,14 @@ from datetime import date
 
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.accounts.today import Today
-from cornex_clearing.collateral.stock import Stock
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.limit.commodities import CommodityHolding
-from cornex_clearing.domain.limit.portfolio import GoodsAtHand, KeptBack, Portfolio
+from cornex_clearing.domain.limit.portfolio import KeptBack, Portfolio, goods_at_hand
 from cornex_clearing.domain.trade_account import TradeAccount, net_cash
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.positions.late_rates import LateRates
 from cornex_clearing.risk.market import KeptMarket
+from cornex_clearing.stock.stocks import Stocks
 
 
 @dataclass
@@ -23,26 +23,18 @@ class Valuation:
     _market: KeptMarket
     _accounts: AccountRegister
     _ledger: Ledger
-    _stock: Stock
+    _stocks: Stocks
     _late_rates: LateRates
 
     def portfolio(self, account: Account) -> Portfolio:
         balances = self._ledger.balances
         cash, unpaid, currencies = balances.cash(account), balances.unpaid(account), balances.currencies(account)
-        return Portfolio(account, self._today(), self._market.present, cash, unpaid, currencies, self.goods(account))
+        goods = goods_at_hand({each.code: self._stocks.of(each.sub_account) for each in account.trade_accounts})
+        return Portfolio(account, self._today(), self._market.present, cash, unpaid, currencies, goods)
 
     def portfolio_of(self, trade_account: TradeAccount) -> Portfolio:
         """Of its settlement account. The clearing house's own Trade Account has one too."""
         return self.portfolio(self._accounts.book.account_of(trade_account))
-
-    def goods(self, account: Account) -> dict[tuple[str, str], GoodsAtHand]:
-        at_hand = {}
-        for trade_account in account.trade_accounts:
-            for goods in self._stock.goods(place := trade_account.sub_account):
-                quantity = self._stock.deliverable(place, goods)
-                is_collateral = self._stock.collateral(place, goods) == quantity
-                at_hand[trade_account.code, goods] = GoodsAtHand(quantity, is_collateral)
-        return at_hand
 
     def funds(self, account: Account) -> int:
         """The portfolio's `funds`, sooner for an account that has only roubles."""
@@ -53,8 +45,8 @@ class Valuation:
         return self.portfolio(account).limit
 
     def kept_back(self, account: Account) -> KeptBack:
-        others = self._accounts.book.answered_for_by(account)
-        return KeptBack(self._late_rates.owed_by(account), sum(self.portfolio(each).deficit for each in others))
+        others = map(self.portfolio, self._accounts.book.answered_for_by(account))
+        return KeptBack.of(self._late_rates.owed_by(account), others)
 
     def spare_roubles(self, account: Account) -> int:
         return self.portfolio(account).spare_roubles(self.kept_back(account))

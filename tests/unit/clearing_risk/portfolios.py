@@ -1,15 +1,18 @@
 """Accounts and markets for tests of the limit, with round numbers."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
 
 from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.dealer import Dealer
 from cornex_clearing.domain.deals import DealingDay
 from cornex_clearing.domain.legs import Party
 from cornex_clearing.domain.limit.commodities import CollateralCurrency, CommodityMarket, Goods, PricedCommodity
 from cornex_clearing.domain.limit.holding import PricedFuture
 from cornex_clearing.domain.limit.orders import CommodityOrder, CommodityOrderTerms
 from cornex_clearing.domain.limit.portfolio import GoodsAtHand, Portfolio
+from cornex_clearing.domain.membership.members import Category, ClearingMember, ClearingStatus
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.commodities import RATE_GRID, CommodityContract, CommodityTerms
@@ -60,5 +63,10 @@ def portfolio(roubles=0, *holdings, tonnes=None):
     return Portfolio(account, TODAY, MARKET, cash=roubles * ROUBLE, goods=goods)
 
 
-def forward(side, price, lots, party=CATEGORY_B, contract=FORWARD, **more):
-    return CommodityOrder(CommodityOrderTerms("T", contract, side, price, lots, **more), party, DAY)
+def dealer(category=Category.B, **changes):
+    member = ClearingMember("M", category, ClearingStatus.ADMITTED, forwards=True, swaps=True)
+    return Dealer(replace(member, **changes), Account("A", "M", "M"), TradeAccount("T", "M", "A", "S", "S.D"))
+
+
+def forward(side, price, lots, by=None, contract=FORWARD, **more):
+    return CommodityOrder(CommodityOrderTerms(contract, side, price, lots, **more), by or dealer(), DAY)

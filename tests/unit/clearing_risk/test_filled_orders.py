@@ -14,6 +14,7 @@ from cornex_clearing.domain.limit.verdicts import (
     judge,
     limit_once_filled,
 )
+from cornex_clearing.domain.membership.members import Category
 from cornex_core.explanation import Explanation, Money, Quantity
 from cornex_core.side import Side
 from tests.refusals import rule_refuses
@@ -26,6 +27,7 @@ from tests.unit.clearing_risk.portfolios import (
     SWAP,
     TONNE,
     WHEAT_PRICE,
+    dealer,
     forward,
     portfolio,
 )
@@ -165,7 +167,7 @@ def test_a_forward_or_a_swap_counts_its_fill_only_if_it_reduces_the_position(ord
 
 @pytest.mark.parametrize("immediacy", Immediacy)
 def test_a_secured_order_needs_its_goods_or_its_cash_however_soon_it_ends(immediacy):
-    rich, category_c = portfolio(16_499, tonnes=2), CATEGORY_B._replace(category_b=False)
+    rich, category_c = portfolio(16_499, tonnes=2), dealer(Category.C)
     assert judge(rich, forward(SELL, 15_000, 2, secured=True), immediacy) is Verdict.COVERED
     with rule_refuses(reason="NOT_ENOUGH_GOODS", needed=Quantity(3 * TONNE), short=Quantity(TONNE), date=IN_TEN_DAYS):
         judge(rich, forward(SELL, 15_000, 3, secured=True), immediacy)

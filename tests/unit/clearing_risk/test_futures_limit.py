@@ -71,7 +71,7 @@ def test_a_move_with_no_more_quantity_to_a_price_that_loses_nothing_passes_at_an
 ):
     other_buys, other_sells, kept, dropped = quantities
     held = portfolio(roubles, Holding(BRENT, position, 0, other_buys, other_sells))
-    reserve(held.account.futures, FuturesOrder(BRENT, side, old_price, 1 + kept + dropped))
+    reserve(held.account, FuturesOrder(BRENT, side, old_price, 1 + kept + dropped), lambda _: None)
     move = FuturesOrder(BRENT, side, BRENT.price - side * ticks_of_gain, 1 + kept, old_price, 1 + kept + dropped)
     assert judge(held, move)
     assert (move.reserved().quantity, move.reserved().loss) == (0, 0)

@@ -112,7 +112,7 @@ class Member:
                     self.seen["refused"] += 1
                     continue
                 self.seen["passed by its fill"] += not allows(held.limit, held.limit_with(*terms.opened()))
-                hold = reserve(held.account.futures, terms) if order.is_future else self.commodity_hold(terms)
+                hold = reserve(held.account, terms, lambda _: None)
             round_.passed.append((order, verdict, order.replaces.quantity if order.replaces else 0))
             round_.holds.append(hold)
 

@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import pytest
 
+from cornex_clearing.domain.exposures import exposures_of
 from cornex_clearing.domain.limit.changes import CashChange, CommodityFill, FuturesFill, FuturesOrders, GoodsChange
 from cornex_clearing.domain.limit.holding import Holding
 from cornex_clearing.domain.limit.holds import reserve_if_covered
@@ -18,6 +19,7 @@ from tests.unit.clearing_risk.portfolios import (
     DAY,
     FUTURE,
     IN_TEN_DAYS,
+    MARKET,
     ROUBLE,
     TODAY,
     TONNE,
@@ -163,3 +165,11 @@ def test_another_margin_model_serves_one_underlying_behind_the_same_test():
     assert judge(held, closing, Immediacy.FOK)
     with rule_refuses(reason="SINGLE_LIMIT"):
         judge(held, closing, Immediacy.IOC)
+
+
+def test_exposures_sum_what_accounts_hold_without_its_sign():
+    short = portfolio(0, Holding(FUTURE, -3), tonnes=0).after(contract(Side.SELL, 4))
+    held = exposures_of([mixed(), short], MARKET)
+    assert held.futures == {"F": (5, 500_000 * ROUBLE)}
+    assert held.commodities == {"WHEAT": (14 * TONNE, 210_000 * ROUBLE)}
+    assert held.currencies == {"USD": (100_00, 9_000 * ROUBLE)}

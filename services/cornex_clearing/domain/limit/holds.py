@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from cornex_clearing.domain.limit.changes import FuturesOrders
+from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.limit.changes import CommodityOrders, FuturesOrders
 from cornex_clearing.domain.limit.futures_holdings import FuturesHoldings
 from cornex_clearing.domain.limit.holding import PricedFuture
-from cornex_clearing.domain.limit.orders import FuturesOrder
+from cornex_clearing.domain.limit.orders import FuturesOrder, Order
 from cornex_clearing.domain.trade_account import Effect, TradeAccount
 from cornex_core.side import Side
 
@@ -56,12 +57,6 @@ class FuturesReservation:
         self._holdings.add_orders(future.code, side, -quantity, -loss)
 
 
-def reserve(holdings: FuturesHoldings, order: FuturesOrder) -> FuturesReservation:
-    future, side, quantity, loss = reserved = order.reserved()
-    holdings.put(holdings.of(future).with_orders(side, quantity, loss))
-    return FuturesReservation(holdings, reserved)
-
-
 def reserve_if_covered(holdings: FuturesHoldings, order: FuturesOrder, funds: int) -> FuturesReservation | None:
     """The short way to the verdict COVERED and its reservation. `funds` is all of the limit but the futures."""
     future, side, quantity, loss = reserved = order.reserved()
@@ -86,3 +81,14 @@ class CommodityHold:
 
     def release(self) -> None:
         self.change({})
+
+
+def reserve(account: Account, order: Order, changed: Callable[[str], None]) -> Hold:
+    """For an order that has passed. `changed` gets the account's code whenever one of its Trade Accounts changes."""
+    match reserved := order.reserved():
+        case FuturesOrders(future, side, quantity, loss):
+            account.futures.put(account.futures.of(future).with_orders(side, quantity, loss))
+            return FuturesReservation(account.futures, reserved)
+        case CommodityOrders(code, effect):
+            return CommodityHold(next(each for each in account.trade_accounts if each.code == code), effect, changed)
+    raise TypeError(reserved)

@@ -6,8 +6,10 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
+from cornex_clearing.domain.account import Account, check_open, check_outside_regime
+from cornex_clearing.domain.dealer import Dealer
 from cornex_clearing.domain.deals import DealingDay
-from cornex_clearing.domain.legs import Leg, Party
+from cornex_clearing.domain.legs import Leg
 from cornex_clearing.domain.limit.changes import (
     CashChange,
     Change,
@@ -45,7 +47,10 @@ class Order(Protocol):
     def is_new(self) -> bool:
         """False if it replaces another."""
 
-    def reserved(self) -> Change:
+    def check_allowed(self, account: Account) -> None:
+        """Refuse if the account may not trade this at all."""
+
+    def reserved(self) -> FuturesOrders | CommodityOrders:
         """Enough for it and for the order that it replaces: that one may yet trade, or the replace may fail."""
 
     def opened(self) -> Sequence[Change]:
@@ -75,6 +80,9 @@ class FuturesOrder(NamedTuple):
     def is_new(self) -> bool:
         return not self.replaced_quantity
 
+    def check_allowed(self, account: Account) -> None:
+        check_outside_regime(check_open(account))
+
     def reserved(self) -> FuturesOrders:
         future, side, price, quantity, replaced_price, replaced_quantity = self
         loss = future.loss(side, price)
@@ -102,7 +110,6 @@ class FuturesOrder(NamedTuple):
 class CommodityOrderTerms(NamedTuple):
     """An order in a forward or a swap, with its price in ticks. With a `swap` and its rate it is a Combined order."""
 
-    trade_account: str
     contract: CommodityContract
     side: Side
     price: int
@@ -112,16 +119,16 @@ class CommodityOrderTerms(NamedTuple):
     swap_rate: int = 0
 
     @property
-    def contracts(self) -> list[CommodityContract]:
-        return [self.contract, self.swap] if self.swap else [self.contract]
+    def prices(self) -> list[tuple[CommodityContract, int]]:
+        return [(self.contract, self.price), *([(self.swap, self.swap_rate)] if self.swap else [])]
 
 
 @dataclass(frozen=True)
 class CommodityOrder:
-    """Those terms for one party on one day. `replaced` is the effect of the order that it replaces."""
+    """Those terms for one dealer on one day. `replaced` is the effect of the order that it replaces."""
 
     terms: CommodityOrderTerms
-    party: Party
+    dealer: Dealer
     day: DealingDay
     replaced: Effect = field(default_factory=dict)
 
@@ -133,18 +140,23 @@ class CommodityOrder:
     def effect(self) -> Effect:
         return order_effect(self._legs(at_no_gain=False), self._settlement_price)
 
+    def check_allowed(self, account: Account) -> None:
+        check_outside_regime(check_open(account))
+        for contract, _ in self.terms.prices:
+            self.dealer.check_may_deal(self.day.market.goods[contract.goods].basis, contract.is_swap)
+
     def reserved(self) -> CommodityOrders:
-        return CommodityOrders(self.terms.trade_account, self.effect)
+        return CommodityOrders(self.dealer.trade_account.code, self.effect)
 
     def opened(self) -> list[Change]:
-        return [CommodityOrders(self.terms.trade_account, self.replaced, times=-1), self.reserved()]
+        return [CommodityOrders(self.dealer.trade_account.code, self.replaced, times=-1), self.reserved()]
 
     def filled(self) -> WholeFill:
         """Neither VAT to be received nor a swap's interest to be received counts."""
         legs = self._legs(at_no_gain=True)
         gain = gain_against(legs, self._settlement_price)
         loss = max(0, max(0, sum(leg.vat for leg in legs)) - gain)
-        return WholeFill([CommodityFill(self.terms.trade_account, legs), CashChange(-loss - gain)], loss)
+        return WholeFill([CommodityFill(self.dealer.trade_account.code, legs), CashChange(-loss - gain)], loss)
 
     def may_count_fill(self, portfolio: Portfolio, immediacy: Immediacy) -> bool:
         """Only if it reduces the position in the commodity. A swap alone leaves that as it is."""
@@ -153,7 +165,7 @@ class CommodityOrder:
         return abs(position + bought) < abs(position)
 
     def check_cover(self, with_order: Portfolio) -> None:
-        check_cover(with_order, self.terms.trade_account, self.effect)
+        check_cover(with_order, self.dealer.trade_account.code, self.effect)
 
     @property
     def _settlement_price(self) -> int:
@@ -161,13 +173,13 @@ class CommodityOrder:
 
     def _legs(self, at_no_gain: bool) -> list[Leg]:
         terms, legs = self.terms, []
-        for contract, ticks in zip(terms.contracts, (terms.price, terms.swap_rate), strict=False):
+        for contract, ticks in terms.prices:
             instalments = self.day.instalments(contract, ticks)
             if at_no_gain and not contract.is_swap:
                 price = _worse(terms.side, instalments[0].price, self._settlement_price)
                 instalments = [instalments[0]._replace(price=price)]
             deal = contract.goods, terms.side, terms.lots * contract.lot, instalments
-            legs += self.day.legs(self.party, *deal, secured=terms.secured, combined=terms.swap is not None)
+            legs += self.day.legs(self.dealer.party, *deal, secured=terms.secured, combined=terms.swap is not None)
         return legs
 
 

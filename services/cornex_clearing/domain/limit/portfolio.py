@@ -6,13 +6,14 @@ Single Limit = rouble collateral - Debt + foreign currency x rate x (1 - haircut
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.goods.stock import Stock
 from cornex_clearing.domain.limit.changes import (
     CashChange,
     Change,
@@ -41,6 +42,15 @@ class GoodsAtHand(NamedTuple):
         return self.quantity if self.is_collateral else 0
 
 
+def goods_at_hand(stocks: Mapping[str, Stock]) -> dict[tuple[str, str], GoodsAtHand]:
+    """From the stock of each Trade Account's trading sub-account."""
+    return {
+        (trade_account, goods): GoodsAtHand(stock.deliverable(goods), goods not in stock.excluded)
+        for trade_account, stock in stocks.items()
+        for goods in (*stock.goods(), *stock.excluded)
+    }
+
+
 class KeptBack(NamedTuple):
     """What must stay in an account although its own limit would let it go.
 
@@ -50,6 +60,10 @@ class KeptBack(NamedTuple):
 
     late_rates: int = 0
     other_accounts: int = 0
+
+    @classmethod
+    def of(cls, late_rates: int, answered_for: Iterable["Portfolio"]) -> "KeptBack":
+        return cls(late_rates, sum(each.deficit for each in answered_for))
 
     @property
     def total(self) -> int:

@@ -26,6 +26,7 @@ class Verdict(Enum):
 
 def judge(portfolio: Portfolio, order: Order, immediacy: Immediacy = Immediacy.MAY_REST) -> Verdict:
     """An order passes if the limit allows it open, or, for one that never rests, filled whole. Otherwise refuse it."""
+    order.check_allowed(portfolio.account)
     with suppress(Refusal):
         order.check_cover(reserved := portfolio.after(order.reserved()))
         if reserved.limit >= 0:

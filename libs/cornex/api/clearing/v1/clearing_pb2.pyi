@@ -1202,15 +1202,15 @@ class CheckOrdersResponse(_message.Message):
 
     @_builtins.property
     def explanations(self) -> _containers.ScalarMap[_builtins.int, _builtins.str]:
-        """For each refused order's index, why."""
+        """No longer filled; see `refusals`."""
 
     @_builtins.property
     def reasons(self) -> _containers.ScalarMap[_builtins.int, _builtins.str]:
-        """For each index, the reason code, if it is not SINGLE_LIMIT."""
+        """No longer filled; see `refusals`."""
 
     @_builtins.property
     def clauses(self) -> _containers.ScalarMap[_builtins.int, _builtins.str]:
-        """For each such index, the clause."""
+        """No longer filled; see `refusals`."""
 
     @_builtins.property
     def refusals(self) -> _containers.MessageMap[_builtins.int, _common_pb2.Refusal]:

@@ -1,0 +1,121 @@
+"""The reads of accounts, limits and what all accounts hold."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from cornex.api.clearing.v1 import clearing_pb2 as api
+from cornex.api.clearing.v1 import obligations_pb2 as limits
+from cornex_clearing.calls.desk import Desk
+from cornex_clearing.domain.exposures import Exposure, exposures_of
+from cornex_clearing.domain.late_rates import paid_provisionally
+from cornex_clearing.domain.positions import open_interest
+from cornex_clearing.positions.late_rates import provisional_margin_from
+from cornex_clearing.statements.committed import AccountsView, CommittedAccounts
+from cornex_clearing.statements.messages import account_message, net_obligations, single_limit_message
+from cornex_clearing.statements.previews import Previews
+from cornex_clearing.store import provisional_margins
+from cornex_core.commodities import quantity_text
+from cornex_core.exact import money_text
+from cornex_reference.directory import Directory
+from cornex_reference.lot_directory import rate_key
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.service import Service
+from cornex_runtime.storage.reader import page_of
+
+
+@dataclass
+class StatementRpcs:
+    """None of them runs on the writer. Each waits only until the trades that matching has acknowledged are applied."""
+
+    _runtime: Runtime
+    _desk: Desk
+    _directory: Directory
+    _committed: CommittedAccounts
+    _previews: Previews
+
+    def register(self, service: Service) -> None:
+        service.call(api.GetAccountRequest, self.get_account)
+        service.call(api.ListAccountsRequest, self.list_accounts)
+        service.call(limits.GetSingleLimitRequest, self.get_single_limit)
+        service.call(limits.ListNetObligationsRequest, self.list_net_obligations)
+        service.call(limits.PreviewOrderRequest, self.preview_order)
+        service.call(limits.PreviewWithdrawalRequest, self.preview_withdrawal)
+        service.call(api.GetOpenInterestRequest, self.get_open_interest)
+        service.call(api.GetExposuresRequest, self.get_exposures)
+
+    async def get_account(self, caller: Caller, request: api.GetAccountRequest) -> api.Account:
+        view = await self._with_fees()
+        account = view.book.find(caller.member, request.account)
+        return account_message(view.portfolio(account), view.snapshot(account))
+
+    async def list_accounts(self, caller: Caller, request: api.ListAccountsRequest) -> api.ListAccountsResponse:
+        member, view = caller.scope(request.member), await self._with_fees()
+        accounts = view.book.by_member.get(member, {}) if member else view.book.by_code
+
+        def message(code: str) -> api.Account:
+            return account_message(view.portfolio(accounts[code]), view.snapshot(accounts[code]))
+
+        found, token = page_of(accounts, request, message)
+        return api.ListAccountsResponse(accounts=found, next_page_token=token)
+
+    async def get_single_limit(self, caller: Caller, request: limits.GetSingleLimitRequest) -> limits.SingleLimit:
+        view = await self._with_fees()
+        return single_limit_message(view.portfolio(view.book.find(caller.member, request.account)))
+
+    async def list_net_obligations(
+        self, caller: Caller, request: limits.ListNetObligationsRequest
+    ) -> limits.ListNetObligationsResponse:
+        """The operator, asking for all, gets the clearing house's own too."""
+        member, book = caller.scope(request.member), (await self._with_fees()).book
+        accounts = (
+            [book.find(caller.member, request.account)] if request.account else [*book.in_order(), book.house_account]
+        )
+        nets = {
+            f"{net.account} {net.settlement_date} {net.trade_account} {net.asset}": net
+            for account in accounts
+            if member in ("", account.member)
+            for net in net_obligations(account)
+        }
+        page, token = page_of(nets, request, nets.__getitem__)
+        return limits.ListNetObligationsResponse(nets=page, next_page_token=token)
+
+    async def preview_order(self, caller: Caller, request: limits.PreviewOrderRequest) -> limits.LimitPreview:
+        return self._previews.order(await self._with_fees(), caller.member, request)
+
+    async def preview_withdrawal(self, caller: Caller, request: limits.PreviewWithdrawalRequest) -> limits.LimitPreview:
+        return self._previews.withdrawal(await self._with_fees(), caller.member, request)
+
+    async def get_open_interest(self, _: Caller, request: api.GetOpenInterestRequest) -> api.OpenInterest:
+        code = self._directory.contract(request.contract).code
+        await self._runtime.consumers.refresh("matching")
+        accounts = (await self._view()).book.by_code.values()
+        return api.OpenInterest(contract=code, contracts=open_interest(accounts, code))
+
+    async def get_exposures(self, _: Caller, __: api.GetExposuresRequest) -> api.Exposures:
+        await self._runtime.consumers.refresh("matching")
+        rows = await self._runtime.reader.rows(provisional_margins.select())
+        paid = paid_provisionally(provisional_margin_from(row, self._directory) for row in rows)
+        view = await self._view()
+        held = exposures_of(map(view.portfolio, view.book.in_order()), view.terms.market)
+        return api.Exposures(
+            futures=_exposures(held.futures, str),
+            commodities=_exposures(held.commodities, quantity_text),
+            currencies=_exposures(held.currencies, money_text),
+            provisional_margins=_exposures({rate_key(*key): Exposure(*each) for key, each in paid.items()}, money_text),
+        )
+
+    async def _with_fees(self) -> AccountsView:
+        await self._desk.refresh()
+        return await self._view()
+
+    async def _view(self) -> AccountsView:
+        now = await self._runtime.read_time()
+        return self._committed.on(self._directory.schedule.date_of(now))
+
+
+def _exposures(by_asset: Mapping[str, Exposure], text_of: Callable[[int], str]) -> Iterable[api.Exposure]:
+    return (
+        api.Exposure(asset=code, quantity=text_of(each.quantity), value=money_text(each.value))
+        for code, each in by_asset.items()
+    )
