@@ -1,22 +1,17 @@
-"""Orders, levels and trades as the API shows them.
+"""Orders and levels as the API shows them.
 
 What every command makes is joined from serialised parts, most of which this order or others have had before.
 """
 
-from datetime import date, datetime
-
 from cornex.api.matching.v1 import matching_pb2
 from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.events_pb2 import BookChanged, OrderChanged, TopOfBook
-from cornex_core.commodities import quantity_text
-from cornex_core.exact import money_text
 from cornex_core.instrument import Instrument
 from cornex_core.price_grid import PriceGrid
 from cornex_matching.domain.books import order as orders
 from cornex_matching.domain.books.book import OrderBook
 from cornex_matching.domain.books.book_side import Level
-from cornex_matching.domain.books.events import Change, OrderReport, Trade
-from cornex_matching.domain.books.market_rules import Delivery
+from cornex_matching.domain.books.events import Change, OrderReport
 from cornex_matching.domain.books.order import CancelReason, Order, OrderType
 from cornex_reference.conversions import WIRE_SIDES
 from cornex_runtime.commit.serialised import Parts, counted, headers, parts, times
@@ -45,10 +40,10 @@ def _quantities_part(state: tuple[int, int, CancelReason | None]) -> bytes:
     return message.SerializeToString()
 
 
-def _event_heading(state: tuple[Change | None, OrderType, int]) -> bytes:
+def _event_heading(state: tuple[Change, OrderType, int]) -> bytes:
     change, order_type, open_quantity = state
     return OrderChanged(
-        change=_WIRE_CHANGES[change] if change else matching_pb2.ORDER_CHANGE_UNSPECIFIED,
+        change=_WIRE_CHANGES[change],
         never_rests=not order_type.may_rest or None,
         hidden=open_quantity - order_type.shown(open_quantity) or None,
     ).SerializeToString()
@@ -56,6 +51,8 @@ def _event_heading(state: tuple[Change | None, OrderType, int]) -> bytes:
 
 # An OrderChanged without its order and fill, by the change, the order's type and its open quantity.
 EVENT_HEADINGS = Parts(_event_heading)
+# The same for the commonest type, which hides nothing, by the change alone.
+DAY_HEADINGS = {change: EVENT_HEADINGS[change, orders.DAY, 0] for change in Change}
 _id_part, _number_part = counted(api.Order, "order_id"), counted(api.Order, "number")
 _OWNERS, _KINDS = parts(api.Order, "member", "account"), parts(api.Order, "contract", "side", "type")
 _PRICES, _QUANTITIES = parts(api.Order, "price"), Parts(_quantities_part)
@@ -95,53 +92,6 @@ def lasting_part(order: Order) -> bytes:
             default_id=tags.default_id or None,
         ).SerializeToString()
     return part
-
-
-def trade_message(trade: Trade, trade_id: int, day: date, made_at: datetime, delivery: Delivery | None) -> api.Trade:
-    incoming, resting = trade.incoming.order, trade.resting.order
-    buy, sell = (incoming, resting) if incoming.side > 0 else (resting, incoming)
-    message = api.Trade(
-        trade_id=trade_id,
-        contract=resting.instrument.code,
-        price=resting.instrument.grid.text(trade.price),
-        quantity=trade.quantity,
-        active_side=WIRE_SIDES[incoming.side],
-        trading_day=day.isoformat(),
-        made_at=timestamp(made_at),
-        buyer=_party_message(buy),
-        seller=_party_message(sell),
-    )
-    if incoming.counterparty:
-        message.negotiated = True
-    if delivery:
-        message.delivery.CopyFrom(delivery_message(delivery))
-    return message
-
-
-def _party_message(order: Order) -> api.TradeParty:
-    if not (tags := order.tags):
-        return api.TradeParty(member=order.account.member, account=order.account.code, order_id=order.order_id)
-    return api.TradeParty(
-        member=order.account.member,
-        account=order.account.code,
-        order_id=order.order_id,
-        trade_account=tags.trade_account or None,
-        secured=tags.secured or None,
-        forwarding=tags.forwarding or None,
-        combined=tags.combined or None,
-        default_id=tags.default_id or None,
-    )
-
-
-def delivery_message(delivery: Delivery) -> api.DeliveryTerms:
-    base_price = delivery.base_price_minor_units
-    return api.DeliveryTerms(
-        goods=delivery.goods,
-        quantity=quantity_text(delivery.thousandths),
-        settlement_date=delivery.settlement_date.isoformat(),
-        second_date=delivery.second_date.isoformat() if delivery.second_date else None,
-        base_price=None if base_price is None else money_text(base_price),
-    )
 
 
 def top_message(instrument: Instrument, book: OrderBook) -> TopOfBook:

@@ -20,11 +20,11 @@ class ForcedCancels:
         books = self._books.state
         if barred := set(Market) - markets_open_to(event.member):
             orders = (each for each in books.orders_of_member(event.member.code) if each.instrument.market in barred)
-            books.cancel_all(orders, CancelReason.NOT_ADMITTED, tx.now)
+            books.cancel_all(orders, CancelReason.NOT_ADMITTED)
 
     def orders_stopped(self, tx: Transaction, event: OrdersStopped, _: datetime) -> None:
         """For a whole settlement account, or for one of its Trade Accounts."""
         books = self._books.state
         orders = books.engine.orders_of_account(event.account)
         stopped = (order for order in orders if event.trade_account in ("", order.trade_account))
-        books.cancel_all(stopped, CancelReason.CLEARING_HOUSE, tx.now)
+        books.cancel_all(stopped, CancelReason.CLEARING_HOUSE)

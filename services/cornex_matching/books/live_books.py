@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 
 from cornex.api.matching.v1.events_pb2 import TopOfBook
@@ -13,7 +12,7 @@ from cornex_matching.books.order_rows import OrderRows
 from cornex_matching.books.recorder import Recorder
 from cornex_matching.domain.books.accounts import AccountRegister
 from cornex_matching.domain.books.engine import Engine
-from cornex_matching.domain.books.events import Result
+from cornex_matching.domain.books.events import CombinedResult, Result
 from cornex_matching.domain.books.markets import Markets
 from cornex_matching.domain.books.order import CancelReason, Order
 from cornex_runtime.commit.memory import Kept
@@ -30,7 +29,7 @@ class LiveBooks:
     recorder: Recorder
 
     @contextmanager
-    def recording(self) -> Iterator[Callable[[Result], bytes]]:
+    def recording(self) -> Iterator[Callable[[Result | CombinedResult], bytes]]:
         """Gives `Recorder.record`. At the end the changed orders are stored, and the changed levels announced."""
         yield self.recorder.record
         self.recorder.flush(self.engine.books)
@@ -40,8 +39,8 @@ class LiveBooks:
             for result in results:
                 record(result)
 
-    def cancel_all(self, orders: Iterable[Order], reason: CancelReason, now: datetime) -> None:
-        self.record_all(self.engine.cancel_all(orders, reason, now))
+    def cancel_all(self, orders: Iterable[Order], reason: CancelReason) -> None:
+        self.record_all(self.engine.cancel_all(orders, reason))
 
     def orders_of_member(self, member: str) -> list[Order]:
         return [order for each in self.accounts.of_member(member) for order in self.engine.orders_of_account(each.code)]

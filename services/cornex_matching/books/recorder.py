@@ -4,21 +4,23 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from cornex.api.matching.v1.events_pb2 import BookChanged, OrderChanged, TradeMade
-from cornex.api.matching.v1.order_book_pb2 import Fill, OrderResult
+from cornex.api.matching.v1.order_book_pb2 import OrderResult
 from cornex_core.instrument import Market
 from cornex_matching.books.encoding import (
+    DAY_HEADINGS,
     EVENT_HEADINGS,
     lasting_part,
     serialised_book_change,
     serialised_order,
-    trade_message,
 )
 from cornex_matching.books.order_rows import OrderRows
+from cornex_matching.books.trade_encoding import serialised_fill, serialised_trade
 from cornex_matching.domain.books.book import OrderBook
-from cornex_matching.domain.books.events import Change, OrderReport, Result, Trade
+from cornex_matching.domain.books.events import Change, CombinedResult, OrderReport, Result, Trade
 from cornex_matching.domain.books.markets import Markets
-from cornex_matching.trades.register import register
-from cornex_runtime.commit.serialised import headers, nesting
+from cornex_matching.domain.books.order import DAY
+from cornex_matching.trades.register import register_serialised
+from cornex_runtime.commit.serialised import Parts, headers, nesting
 from cornex_runtime.commit.transaction import Transaction
 
 LAPSE_TIMER = "commodity_books_close"
@@ -26,8 +28,10 @@ LAPSE_TIMER = "commodity_books_close"
 _PLACED = Change.PLACED
 _ORDER_IN_EVENT = headers(OrderChanged, "order")
 _fill_in_event, _trade_in_event = nesting(OrderChanged, "fill"), nesting(TradeMade, "trade")
-_ORDER_IN_ANSWER, _fill_in_answer = headers(OrderResult, "order"), nesting(OrderResult, "fills")
-_swap_in_answer, _swap_fill_in_answer = nesting(OrderResult, "swap_order"), nesting(OrderResult, "swap_fills")
+# Where an order and its fills go in an answer.
+_Place = tuple[Parts[int], Parts[int]]
+_OWN_ORDER: _Place = headers(OrderResult, "order"), headers(OrderResult, "fills")
+_SWAP: _Place = headers(OrderResult, "swap_order"), headers(OrderResult, "swap_fills")
 
 
 @dataclass
@@ -54,44 +58,40 @@ class Recorder:
         self._without_row: set[int] = set()
         self._unpublished = ChangedOrders()
 
-    def record(self, result: Result) -> bytes:
-        """Emit a command's events. Returns its answer, a serialised OrderResult."""
-        order, fills = self._emit_all(result)
-        answer = _ORDER_IN_ANSWER[len(order)] + order
-        if fills:
-            answer += b"".join(map(_fill_in_answer, fills))
-        if result.swap:
-            order, fills = self._emit_all(result.swap)
-            answer += b"".join((_swap_in_answer(order), *map(_swap_fill_in_answer, fills)))
-        return answer
+    def record(self, result: Result | CombinedResult, place: _Place = _OWN_ORDER) -> bytes:
+        """Emit a command's events. Returns its answer, a serialised OrderResult.
 
-    def _emit_all(self, result: Result) -> tuple[bytes, list[bytes]]:
-        """Returns the command's own order and its fills, which are serialised once for both events and answer."""
-        own, order, fills = result.report, b"", []
-        for event in result.events:
-            if isinstance(event, Trade):
-                # The trade comes first: clearing must have the position before the orders stop using the limit.
-                fill = self._emit_trade(event)
-                self._emit_report(event.resting, in_event := _fill_in_event(fill))
-                serialised = self._emit_report(event := event.incoming, in_event)
-                if event.order is own.order:
-                    fills.append(fill)
-            else:
-                serialised = self._emit_report(event, b"")
-            if event is own:
-                order = serialised
-        return order or serialised_order(own, lasting_part(own.order)), fills
+        The order and its fills are serialised once, for both.
+        """
+        if not isinstance(result, Result):
+            return self.record(result.forward) + self.record(result.swap, _SWAP)
+        order_header, fill_header = place
+        fills: list[bytes] = []
+        for event in result:
+            if isinstance(event, OrderReport):
+                order = self._emit_report(event, b"")
+                continue
+            # The trade comes first: clearing must have the position before the orders stop using the limit.
+            fill = self._emit_trade(event)
+            fills += fill_header[len(fill)], fill
+            self._emit_report(event.resting, in_event := _fill_in_event(fill))
+            order = self._emit_report(event.incoming, in_event)
+        answer = order_header[len(order)] + order
+        return b"".join([answer, *fills]) if fills else answer
 
     def _emit_report(self, report: OrderReport, fill: bytes) -> bytes:
+        """Returns the serialised Order."""
         order = report.order
-        self._unflushed[order_id := order.order_id] = report
-        if not (lasting := self._lasting_parts.get(order_id)):
+        if not (lasting := self._lasting_parts.get(order_id := order.order_id)):
             lasting = self._lasting_parts[order_id] = lasting_part(order)
             if report.change is _PLACED:
                 self._without_row.add(order_id)
         serialised = serialised_order(report, lasting)
-        heading = EVENT_HEADINGS[report.change, order.type, report.open]
-        self._tx.emit_serialised(OrderChanged, b"".join((heading, _ORDER_IN_EVENT[len(serialised)], serialised, fill)))
+        if change := report.change:
+            self._unflushed[order_id] = report
+            heading = DAY_HEADINGS[change] if order.type is DAY else EVENT_HEADINGS[change, order.type, report.open]
+            event = b"".join((heading, _ORDER_IN_EVENT[len(serialised)], serialised, fill))
+            self._tx.emit_serialised(OrderChanged, event)
         return serialised
 
     def _emit_trade(self, trade: Trade) -> bytes:
@@ -99,11 +99,12 @@ class Recorder:
         tx, instrument = self._tx, trade.resting.order.instrument
         rules, trade_id = self._markets().rules[instrument.market], tx.next_number("trade")
         delivery = rules.delivery(instrument.code, trade.quantity, tx.now)
-        message = trade_message(trade, trade_id, rules.trading_day(tx.now), tx.now, delivery)
+        serialised = serialised_trade(trade, trade_id, rules.trading_day(tx.now), tx.now, delivery)
         if self._keeps_register:
-            register(tx, message, trade_id)
-        tx.emit_serialised(TradeMade, _trade_in_event(message.SerializeToString()))
-        return Fill(trade_id=trade_id, price=message.price, quantity=trade.quantity).SerializeToString()
+            buy, sell = trade.buy_and_sell
+            register_serialised(tx, trade_id, instrument.code, buy.account.member, sell.account.member, serialised)
+        tx.emit_serialised(TradeMade, _trade_in_event(serialised))
+        return serialised_fill(trade, trade_id)
 
     def flush(self, books: Mapping[str, OrderBook]) -> None:
         if not self._unflushed:
@@ -114,7 +115,8 @@ class Recorder:
         for code in sorted(instruments):
             if change := serialised_book_change(instruments[code], books[code]):
                 self._tx.emit_serialised(BookChanged, change)
-        self._set_lapse_timers({reports[order_id].order.instrument.market for order_id in self._without_row})
+        with_new_orders = {reports[order_id].order.instrument.code for order_id in self._without_row}
+        self._set_lapse_timers({instruments[code].market for code in with_new_orders})
         self._unpublished.reports |= reports
         self._unflushed, self._without_row = {}, set()
 

@@ -11,7 +11,8 @@ from cornex_core.exact import check_count
 from cornex_core.explanation import Explanation
 from cornex_core.instrument import Instrument
 from cornex_core.side import Side
-from cornex_matching.books.encoding import delivery_message, order_message
+from cornex_matching.books.encoding import order_message
+from cornex_matching.books.trade_encoding import delivery_message
 from cornex_matching.domain.books.phase import Open
 from cornex_matching.market_data.market_updates import MarketUpdates
 from cornex_matching.market_data.open_orders import ShownLevel, shown

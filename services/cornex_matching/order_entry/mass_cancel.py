@@ -29,5 +29,5 @@ class MassCancel:
         if request.side:
             side = parse_side(request.side)
             orders = [order for order in orders if order.side is side]
-        books.cancel_all(orders, CancelReason.REQUESTED, tx.now)
+        books.cancel_all(orders, CancelReason.REQUESTED)
         return CancelOrdersResponse(order_ids=sorted(order.order_id for order in orders))

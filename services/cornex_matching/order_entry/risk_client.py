@@ -9,12 +9,15 @@ from cornex_matching.domain.books.engine import Engine, Revision
 from cornex_matching.domain.books.order import ClearingTags, Order, TimeInForce
 from cornex_matching.domain.books.verdicts import CheckedOrders, Verdict
 from cornex_reference.conversions import WIRE_SIDES
-from cornex_runtime.commit.serialised import headers, parts
+from cornex_runtime.commit.serialised import Parts, headers, parts
 from cornex_runtime.explanations import refusal_from
 from cornex_runtime.peers.peers import Peers
 
 _AS_ORDER = headers(clearing.CheckOrdersRequest, "orders")
-_ACCOUNTS, _TERMS = parts(OrderCheck, "account"), parts(OrderCheck, "contract", "side", "price_ticks")
+_ACCOUNTS = parts(OrderCheck, "account")
+_TERMS: Parts[tuple[str, Side, int]] = Parts(
+    lambda terms: OrderCheck(contract=terms[0], side=WIRE_SIDES[terms[1]], price_ticks=terms[2]).SerializeToString()
+)
 _OLD_PRICES, _QUANTITIES = parts(OrderCheck, "replaced_price_ticks"), parts(OrderCheck, "quantity", "replaced_quantity")
 _IMMEDIACIES = {
     TimeInForce.DAY: b"",
@@ -30,24 +33,25 @@ _VERDICTS = {
     # Its refusal says to retry.
     clearing.VERDICT_UNDECIDED: Verdict.REFUSED,
 }
-_COVERED = Verdict.COVERED
 
 
 class RiskCheck:
     """One round's orders for the `unit` of clearing. Each is added and gets a position; then all are asked at once.
 
-    `heading` is the request without its orders. `failure` is set if clearing did not answer.
+    `heading` is the request without its orders. `failure` is set if clearing did not answer, and `all_covered`
+    if it gave the usual answer, by which every order passes whatever happens.
     """
 
     def __init__(self, unit: str, heading: clearing.CheckOrdersRequest, planned_at: Revision) -> None:
         self.failure: Refusal | None = None
+        self.all_covered = False
         self._unit = unit
         self._request_parts = [heading.SerializeToString()]
         self._checked = CheckedOrders(planned_at)
         self._response = clearing.CheckOrdersResponse()
 
     def add_new(self, new: Place) -> int:
-        terms = _TERMS[new.instrument.code, WIRE_SIDES[new.side], new.price] + _QUANTITIES[new.quantity, 0]
+        terms = _TERMS[new.instrument.code, new.side, new.price] + _QUANTITIES[new.quantity, 0]
         terms += _IMMEDIACIES[new.type.time_in_force]
         if new.tags:
             terms += _tags_part(new.tags, swap=new.swap)
@@ -63,7 +67,7 @@ class RiskCheck:
         if least_quantity:
             old_price, old_quantity = _LOSSLESS_PRICES[order.side], least_quantity
             self._checked.on_worst_case.add(len(self._checked.accounts))
-        terms = _TERMS[order.instrument.code, WIRE_SIDES[order.side], price] + _OLD_PRICES[old_price]
+        terms = _TERMS[order.instrument.code, order.side, price] + _OLD_PRICES[old_price]
         terms += _QUANTITIES[quantity - order.filled, old_quantity - order.filled]
         if order.tags:
             terms += _tags_part(order.tags, replaced_order_id=order.order_id)
@@ -81,8 +85,11 @@ class RiskCheck:
             self._response = await peers.call_again(self._unit, "CheckOrders", request, clearing.CheckOrdersResponse)
         except Refusal as failure:
             self.failure = failure
-        else:
-            self._checked.verdicts = list(map(_VERDICTS.__getitem__, self._response.verdicts[:]))
+            return
+        verdicts = self._response.verdicts[:]
+        self.all_covered = verdicts.count(clearing.VERDICT_COVERED) == len(verdicts)
+        if not self.all_covered:
+            self._checked.verdicts = [_VERDICTS[verdict] for verdict in verdicts]
 
     def is_for(self, position: int, account: str) -> bool:
         return self._checked.accounts[position] == account
@@ -91,11 +98,11 @@ class RiskCheck:
         """Raises clearing's refusal, if it stands. False if the order must be checked afresh."""
         if self.failure:
             raise self.failure
-        if (verdict := self._checked.verdicts[position]) is _COVERED:
+        if self.all_covered:
             return True
         if not self._checked.holds(position, engine):
             return False
-        if verdict is Verdict.REFUSED:
+        if self._checked.verdicts[position] is Verdict.REFUSED:
             raise refusal_from(self._response.refusals[position])
         return True
 

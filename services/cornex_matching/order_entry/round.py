@@ -18,7 +18,7 @@ from cornex_core.refusal import Refusal
 from cornex_matching.books.admissions import Admissions
 from cornex_matching.books.live_books import LiveBooks
 from cornex_matching.domain.books.commands import Cancel, Place, Reduce, Replace, ValidatedCommand
-from cornex_matching.domain.books.events import Result
+from cornex_matching.domain.books.events import CombinedResult, Result
 from cornex_matching.domain.books.order import Order
 from cornex_matching.domain.books.validation import Validator, still_valid
 from cornex_matching.order_entry.command_reader import WRONG_SHARD, CommandReader
@@ -33,6 +33,7 @@ from cornex_runtime.explanations import refusal_message
 from cornex_runtime.telemetry import metrics
 
 _AS_RESULT = headers(BatchResult, "outcomes", "result")
+_AMENDMENTS = Replace, Reduce
 
 # A command as it was validated for the check, the check, and its position there.
 Planned = tuple[Place | Replace | Reduce, RiskCheck, int]
@@ -83,22 +84,24 @@ class Round:
         least_quantities: dict[Order, int] = {}
         for submission, indexes in self._commands_to_plan(tx):
             planned, plan.read_until[submission] = plan.commands[submission], indexes.stop
+            caller, messages = submission.caller, submission.commands
             for index in indexes:
                 try:
-                    command = reader.read(submission.caller, submission.commands[index])
+                    command = reader.read(caller, messages[index])
                 except Refusal:
                     continue
-                if isinstance(command, Place):
-                    check = check_for(command.account.member)
-                    planned[index] = command, check, check.add_new(command)
-                elif not isinstance(command, Cancel):
+                if isinstance(command, _AMENDMENTS):
                     least = least_quantities.get(order := command.order, 0)
                     # What looks like a reduction now is a move if an earlier command changes the same order.
                     if least or isinstance(command, Replace):
                         check = check_for(order.account.member)
                         position = check.add_amendment(order, command.price, command.quantity, least)
                         planned[index] = command, check, position
-                    least_quantities[order] = min(least or order.quantity, command.quantity)
+                    least = least or order.quantity
+                    least_quantities[order] = least if least < command.quantity else command.quantity
+                elif isinstance(command, Place):
+                    check = check_for(command.account.member)
+                    planned[index] = command, check, check.add_new(command)
         return list(plan.checks_by_shard.values())
 
     def carry_out(self, tx: Transaction) -> None:
@@ -152,7 +155,7 @@ class Round:
         self,
         tx: Transaction,
         reader: CommandReader,
-        record: Callable[[Result], bytes],
+        record: Callable[[Result | CombinedResult], bytes],
         is_fresh: bool,
         share: RoundShare,
         submission: Submission,
@@ -168,7 +171,7 @@ class Round:
                 if (planned := all_planned.get(index)) and is_fresh and still_valid(planned[0]):
                     command, check, position = planned
                     engine.check(command)
-                    if not check.passes(position, engine):
+                    if not (check.all_covered or check.passes(position, engine)):
                         break
                 else:
                     command = reader.read(submission.caller, submission.commands[index])

@@ -18,14 +18,15 @@ _RECENT_AMONG = 20_000
 
 def register(tx: Transaction, trade: Trade, place: int) -> None:
     """`place` is a number of this shard: the trade's own id, unless another shard made it."""
+    parties, other_id = (trade.buyer.member, trade.seller.member), None if place == trade.trade_id else trade.trade_id
+    register_serialised(tx, place, trade.contract, *parties, trade.SerializeToString(), other_id)
+
+
+def register_serialised(
+    tx: Transaction, place: int, contract: str, buyer: str, seller: str, record: bytes, other_id: int | None = None
+) -> None:
     tx.add(
-        trades,
-        trade_id=place,
-        other_shards_id=None if place == trade.trade_id else trade.trade_id,
-        contract=trade.contract,
-        buyer=trade.buyer.member,
-        seller=trade.seller.member,
-        record=trade.SerializeToString(),
+        trades, trade_id=place, other_shards_id=other_id, contract=contract, buyer=buyer, seller=seller, record=record
     )
 
 

@@ -14,4 +14,4 @@ def close_commodity_books(kept: Kept[LiveBooks], tx: Transaction, _: str) -> Non
     market = books.markets().commodities
     day = market.schedule.date_of(tx.now)
     tx.emit(ForwardsClosed(trading_day=day.isoformat(), tops=books.tops(market.forwards_trading_on(day))))
-    books.cancel_all(books.engine.orders_in(Market.COMMODITIES), CancelReason.DAY_ENDED, tx.now)
+    books.cancel_all(books.engine.orders_in(Market.COMMODITIES), CancelReason.DAY_ENDED)

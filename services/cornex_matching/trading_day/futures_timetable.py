@@ -63,7 +63,7 @@ class FuturesTimetable:
         conditions.set_day(tx, before.entering(phase))
         if phase.trading_day != before.trading_day:
             # The marker has fixed all that the evening price depends on, so the day's orders lapse now.
-            books.cancel_all(books.engine.orders_in(Market.FUTURES), CancelReason.DAY_ENDED, tx.now)
+            books.cancel_all(books.engine.orders_in(Market.FUTURES), CancelReason.DAY_ENDED)
             self.tell_day(tx)
         self._markers.emit(
             tx, PhaseChanged(trading_day=phase.trading_day.isoformat(), open=phase.open, changed_at=timestamp(tx.now))

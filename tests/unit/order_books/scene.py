@@ -116,5 +116,6 @@ def told(result):
         ("trade", each.resting.order.order_id, each.price, each.quantity)
         if isinstance(each, Trade)
         else (each.change, each.order.order_id, each.open)
-        for each in result.events
+        for each in result
+        if isinstance(each, Trade) or each.change
     ]

@@ -44,8 +44,8 @@ def test_each_trade_reports_both_orders_as_it_left_them():
     place(engine, "A", SELL, 100, 1)
     place(engine, "C", SELL, 101, 5)
     result = engine.execute(new("B", BUY, 101, 3), NOW)
-    assert [(each.resting.open, each.incoming.open) for each in result.events[1:]] == [(0, 2), (3, 0)]
-    assert result.report is result.events[-1].incoming
+    assert [(each.resting.open, each.incoming.open) for each in result.trades] == [(0, 2), (3, 0)]
+    assert result.report is result.trades[-1].incoming
 
 
 def test_a_replace_takes_a_new_number_and_may_trade():
@@ -71,7 +71,7 @@ def test_a_markets_orders_are_cancelled_in_order_of_id_and_the_others_stay():
     forward = place(engine, "A", BUY, 15_000, 1, instrument=FORWARD)
     place(engine, "B", SELL, 101, 1)
     engine.execute(Replace(first, 98, 1), NOW)
-    results = engine.cancel_all(reversed(engine.orders_in(Market.FUTURES)), CancelReason.DAY_ENDED, NOW)
+    results = engine.cancel_all(reversed(engine.orders_in(Market.FUTURES)), CancelReason.DAY_ENDED)
     assert [(each.report.order.order_id, each.report.cancel_reason) for each in results] == [
         (1, "day_ended"),
         (3, "day_ended"),
@@ -121,7 +121,7 @@ def test_a_combined_order_is_refused_unless_both_books_can_fill_it(forwards, swa
         engine.check(combined(2))
     engine.check(combined(1))
     result = engine.execute(combined(1), NOW)
-    assert told(result) == [("placed", 3, 1), ("trade", 1, 15_000, 1)]
+    assert told(result.forward) == [("placed", 3, 1), ("trade", 1, 15_000, 1)]
     assert told(result.swap) == [("placed", 4, 1), ("trade", 2, 1500, 1)]
 
 

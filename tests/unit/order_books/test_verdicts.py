@@ -28,7 +28,7 @@ def closes_out(engine, defaulter):
         (lambda engine: (place(engine, "B", BUY, 10_001, 1), closes_out(engine, "A")), True),
         (lambda engine: engine.execute(Reduce(engine.orders[1], 4), NOW), True),
         (lambda engine: engine.execute(Cancel(engine.orders[1]), NOW), True),
-        (lambda engine: engine.cancel_all(engine.orders_of_account("A"), CancelReason.CLEARING_HOUSE, NOW), True),
+        (lambda engine: engine.cancel_all(engine.orders_of_account("A"), CancelReason.CLEARING_HOUSE), True),
     ],
     ids=[
         "nothing",

@@ -62,7 +62,7 @@ def close_out(ordered: CloseOut, engine: Engine, markets: Markets, now: datetime
                 lots, raised = _lots_to_raise(wanted, bids, lot_value, position.vat_rate, lots)
                 wanted -= raised
             if lots and book.can_fill(owner, side, price, 1):
-                result = engine.execute(Place(ordered.account, instrument, side, IOC, price, lots, tags=tags), now)
+                result = engine.place(Place(ordered.account, instrument, side, IOC, price, lots, tags=tags), now)
                 left -= result.report.filled
                 results.append(result)
     return results

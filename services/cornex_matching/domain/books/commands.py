@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from cornex_core.instrument import Instrument
 from cornex_core.side import Side
-from cornex_matching.domain.books.order import DAY, Account, CancelReason, ClearingTags, Order, OrderType
+from cornex_matching.domain.books.order import DAY, Account, ClearingTags, Order, OrderType
 
 
 @dataclass(slots=True)
@@ -77,8 +77,9 @@ class Reduce:
 
 @dataclass(slots=True)
 class Cancel:
+    """Take what is left of an order out, at its member's request. It is never refused."""
+
     order: Order
-    reason: CancelReason = CancelReason.REQUESTED
 
 
 ValidatedCommand: TypeAlias = Place | Replace | Reduce | Cancel

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from cornex_core.instrument import Market
 from cornex_core.refusal import against_rules
 from cornex_matching.domain.books.book import OrderBook
-from cornex_matching.domain.books.commands import Cancel, Place, Reduce, Replace, ValidatedCommand
-from cornex_matching.domain.books.events import Events, OrderReport, Result, Trade
+from cornex_matching.domain.books.commands import Place, Reduce, Replace, ValidatedCommand
+from cornex_matching.domain.books.events import CombinedResult, OrderReport, Result
 from cornex_matching.domain.books.order import CancelReason, Order
 
 
@@ -85,52 +85,58 @@ class Engine:
         if not self.books[code].can_fill(part.account.owner, part.side, part.price, part.quantity):
             raise against_rules("CANNOT_FILL", lots=part.quantity, contract=code, price=grid.decimal(part.price))
 
-    def execute(self, command: ValidatedCommand, now: datetime) -> Result:
-        if isinstance(command, Place):
-            result = self._place(command, now)
-            result.swap = self._place(command.swap, now) if command.swap else None
-            return result
-        order, events = command.order, Events()
-        book = self.books[order.instrument.code]
+    def execute(self, command: ValidatedCommand, now: datetime) -> Result | CombinedResult:
         if isinstance(command, Replace):
-            book.replace(order, command.price, command.quantity, self._next_number(), now, events)
-        elif not isinstance(command, Reduce):
-            book.cancel(order, command.reason, events)
-        elif command.quantity < order.quantity:
-            book.reduce(order, command.quantity, events)
-        else:
-            return Result(OrderReport(order), events)
-        return self._conclude(events)
+            order, result = command.order, Result()
+            book = self.books[order.instrument.code]
+            book.replace(order, command.price, command.quantity, self._next_number(), now, result)
+            return self._conclude(order, result)
+        if isinstance(command, Place):
+            result = self.place(command, now)
+            return CombinedResult(result, self.place(command.swap, now)) if command.swap else result
+        if isinstance(command, Reduce):
+            return self._reduce(command.order, command.quantity)
+        return self._cancel(command.order, CancelReason.REQUESTED)
 
-    def cancel_all(self, orders: Iterable[Order], reason: CancelReason, now: datetime) -> list[Result]:
-        """In order of id."""
-        return [self.execute(Cancel(order, reason), now) for order in sorted(orders, key=attrgetter("order_id"))]
-
-    def _place(self, new: Place, now: datetime) -> Result:
-        number, events = self._next_number(), Events()
+    def place(self, new: Place, now: datetime) -> Result:
+        """One order. A Combined order's swap is left to `execute`."""
+        number, result = self._next_number(), Result()
         terms = new.account, new.instrument, new.side, new.type, new.price, new.quantity
         order = Order(number, number, *terms, now, new.reference, new.tags, new.counterparty)
         self._index(order)
-        self.books[new.instrument.code].place(order, events)
-        return self._conclude(events)
+        self.books[new.instrument.code].place(order, result)
+        return self._conclude(order, result)
+
+    def cancel_all(self, orders: Iterable[Order], reason: CancelReason) -> list[Result]:
+        """In order of id."""
+        return [self._cancel(order, reason) for order in sorted(orders, key=attrgetter("order_id"))]
+
+    def _reduce(self, order: Order, quantity: int) -> Result:
+        if quantity == order.quantity:
+            return Result([OrderReport(order)])
+        self.books[order.instrument.code].reduce(order, quantity, result := Result())
+        return self._conclude(order, result)
+
+    def _cancel(self, order: Order, reason: CancelReason) -> Result:
+        self.books[order.instrument.code].cancel(order, reason, result := Result())
+        return self._conclude(order, result)
+
+    def _conclude(self, order: Order, result: Result) -> Result:
+        """Note whose orders have changed, and forget those that are finished."""
+        self._commands += 1
+        self._last_command_of_account[order.account.code] = self._commands
+        if len(result) > 1:
+            for trade in result.trades:
+                resting = trade.resting.order
+                self._last_command_of_account[resting.account.code] = self._commands
+                if not resting.open:
+                    self._forget(resting)
+        if order.cancel_reason or order.filled == order.quantity:
+            self._forget(order)
+        return result
+
+    def _forget(self, order: Order) -> None:
+        del self.orders[order.order_id], self._orders_of_account[order.account.code][order.order_id]
 
     def _index(self, order: Order) -> None:
         self.orders[order.order_id] = self._orders_of_account[order.account.code][order.order_id] = order
-
-    def _conclude(self, events: Events) -> Result:
-        """Note whose orders have changed, and forget those that are finished. The last report is the command's own."""
-        self._commands += 1
-        for event in events:
-            if isinstance(event, Trade):
-                self._note(event.resting)
-                own = event.incoming
-            else:
-                own = event
-        self._note(own)
-        return Result(own, events)
-
-    def _note(self, report: OrderReport) -> None:
-        order = report.order
-        self._last_command_of_account[order.account.code] = self._commands
-        if not report.open:
-            del self.orders[order.order_id], self._orders_of_account[order.account.code][order.order_id]

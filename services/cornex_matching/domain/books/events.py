@@ -19,7 +19,7 @@ _PLACED, _REPLACED, _REDUCED, _FILLED, _CANCELLED = Change
 
 
 class OrderReport:
-    """An order as one change left it. Without a `change` it only tells how the order stands.
+    """An order as one change left it. Without a `change` it only tells how the order stands, and is no event.
 
     It copies every field of the order that can change, so `order` is read only for the others.
     """
@@ -50,11 +50,25 @@ class Trade:
     def price(self) -> int:
         return self.resting.price
 
+    @property
+    def buy_and_sell(self) -> tuple[Order, Order]:
+        incoming, resting = self.incoming.order, self.resting.order
+        return (incoming, resting) if incoming.side > 0 else (resting, incoming)
 
-class Events(list[OrderReport | Trade]):
-    """One command's events in order. It listens to the book while that command runs."""
+
+class Result(list[OrderReport | Trade]):
+    """One command's events in order, all about its own order. It listens to the book while that command runs."""
 
     __slots__ = ()
+
+    @property
+    def report(self) -> OrderReport:
+        """The answer to the command: its order as it left it."""
+        return last.incoming if isinstance(last := self[-1], Trade) else last
+
+    @property
+    def trades(self) -> list[Trade]:
+        return [event for event in self if isinstance(event, Trade)]
 
     def placed(self, order: Order) -> None:
         self.append(OrderReport(order, _PLACED))
@@ -73,9 +87,8 @@ class Events(list[OrderReport | Trade]):
 
 
 @dataclass(slots=True)
-class Result:
-    """`report` is the answer to the command: its own order as it left it. `swap` is a Combined order's second part."""
+class CombinedResult:
+    """The results of a Combined order's two parts."""
 
-    report: OrderReport
-    events: Events
-    swap: "Result | None" = None
+    forward: Result
+    swap: Result

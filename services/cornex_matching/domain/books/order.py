@@ -117,7 +117,3 @@ class Order:
     @property
     def trade_account(self) -> str:
         return self.tags.trade_account if self.tags else ""
-
-    def keeps_place(self, price: int, quantity: int) -> bool:
-        """The same price with no more quantity keeps an order's place in time."""
-        return price == self.price and quantity <= self.quantity

@@ -61,14 +61,17 @@ class Validator:
         return order
 
     def amendment(self, order: Order, price: str, quantity: int) -> Replace | Reduce | Cancel:
-        """`quantity` is the new total. At or below the filled part it cancels the order."""
-        # A quantity that is left out arrives as 0, which must not cancel the order.
-        if check_count(quantity, "quantity", 1, MAX_ORDER_QUANTITY, "BAD_QUANTITY") <= order.filled:
+        """`quantity` is the new total. At or below the filled part it cancels the order.
+
+        The same price with no more quantity keeps the order's place in time. Anything else is checked as a new order.
+        """
+        if not order.filled < quantity <= MAX_ORDER_QUANTITY:
+            _check_quantity(quantity)  # One that is left out arrives as 0, which must not cancel the order.
             return Cancel(order)
         if order.counterparty:
             raise against_rules("NOT_ALLOWED.replace_negotiated", order_id=order.order_id)
         ticks = order.instrument.grid.ticks(price)
-        if order.keeps_place(ticks, quantity):
+        if ticks == order.price and quantity <= order.quantity:
             return Reduce(order, quantity)
         self._check_entry(order.account.member, order.instrument, ticks)
         return Replace(order, ticks, quantity)
@@ -85,7 +88,7 @@ class Validator:
             request.side,
             request.type,
             instrument.grid.ticks(request.price),
-            check_count(request.quantity, "quantity", 1, MAX_ORDER_QUANTITY, "BAD_QUANTITY"),
+            _check_quantity(request.quantity),
             check_text(request.reference, "reference", MAX_REFERENCE_CHARACTERS),
             tags,
             request.counterparty,
@@ -96,7 +99,8 @@ class Validator:
         key = member, instrument.code
         if not (limits := self._limits_of_member_and_book.get(key)):
             limits = self._limits_of_member_and_book[key] = self._limits_if_open(member, instrument)
-        instrument.grid.check_inside(price, limits)
+        if not limits[0] <= price <= limits[1]:  # Asked here first, since a call costs more than the test.
+            instrument.grid.check_inside(price, limits)
 
     def _limits_if_open(self, member: str, instrument: Instrument) -> tuple[int, int]:
         self._membership.check_admitted(member, instrument.market)
@@ -108,6 +112,10 @@ class Validator:
         return rules.price_limits(instrument.code)
 
 
+def _check_quantity(quantity: int) -> int:
+    return check_count(quantity, "quantity", 1, MAX_ORDER_QUANTITY, "BAD_QUANTITY")
+
+
 def still_valid(command: Place | Replace | Reduce) -> bool:
     """Whether validating its request again would give the same command, if only orders have changed since."""
     if not isinstance(command, Replace):
@@ -115,4 +123,4 @@ def still_valid(command: Place | Replace | Reduce) -> bool:
     order = command.order
     if order.cancel_reason or order.filled >= order.quantity:
         return False
-    return command.quantity > order.filled and not order.keeps_place(command.price, command.quantity)
+    return command.quantity > order.filled and (command.price != order.price or command.quantity > order.quantity)
