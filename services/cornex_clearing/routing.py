@@ -6,6 +6,7 @@ from typing import Any
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex_clearing.shards.claims import KeyKind, holder_of
+from cornex_reference.directory import Directory
 from cornex_runtime.rpc.routing import Router, ShardCalls
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.storage.reader import MAX_PAGE_SIZE, page_of
@@ -24,16 +25,17 @@ _DIGITS = 80
 
 
 class ClearingRouter(Router):
-    def __init__(self, runtime: Runtime) -> None:
+    def __init__(self, runtime: Runtime, directory: Directory | None = None) -> None:
         super().__init__()
         self._runtime = runtime
+        self._directory = directory or runtime.directory  # TRANSITIONAL: wiring passes the directory.
         self.register("GetOpenInterest", self.get_open_interest)
         self.register("ListBalances", self.list_balances)
 
     async def route(self, shards: ShardCalls, request: Any) -> Any:
         given = {name: value for name, value in set_fields(request).items() if value}
         if shards.caller.member:
-            shard = self._runtime.directory.clearing_shard(shards.caller.member)
+            shard = self._directory.clearing_shard(shards.caller.member)
         elif numbers := [given[name] for name in _NUMBERS if name in given]:
             shard = shards.of_number(numbers[0])
         elif "account" in given and shards.own:
@@ -44,12 +46,12 @@ class ClearingRouter(Router):
         elif shards.rpc.name in _OF_GOODS:
             shard = 0
         elif "member" in given:
-            if request.member not in self._runtime.directory.members:
+            if request.member not in self._directory.members:
                 await self._runtime.refresh_directory()
-            shard = self._runtime.directory.clearing_shard(request.member)
+            shard = self._directory.clearing_shard(request.member)
         elif shards.rpc.name == "ListAccounts":
             return await _all_accounts(shards, request)
-        elif shards.rpc.name.startswith("List"):
+        elif "page_token" in request.DESCRIPTOR.fields_by_name:
             return await shards.numbered_page(request)
         else:
             shard = 0

@@ -1179,6 +1179,7 @@ COMMENTS = {
     "cornex.api.clearing.v1.TradeAccount.uncovered_purchases_prohibited": 'Whether all its contracts are secured in cash: 7.6\'s "uncovered sales prohibition".',
     "cornex.api.clearing.v1.TradeAccount.suspension_reason": "Why it may make no contracts; empty while it may.",
     "cornex.api.clearing.v1.TradeAccount.closed": "Whether it is closed.",
+    "cornex.api.clearing.v1.TradeAccount.suspension_explanation": "The reason for its suspension as a key with typed values, unless it is the operator's own text.",
     "cornex.api.clearing.v1.Porting": "The move of a Segregated Client to another member (NCC 23).",
     "cornex.api.clearing.v1.Porting.porting_id": "Its number.",
     "cornex.api.clearing.v1.Porting.member": "The receiving member.",

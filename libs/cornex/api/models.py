@@ -2075,6 +2075,8 @@ class TradeAccount:
     """Why it may make no contracts; empty while it may. """
     closed: bool = False
     """Whether it is closed. """
+    suspension_explanation: Explanation | None = None
+    """The reason for its suspension as a key with typed values, unless it is the operator's own text. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -17,8 +17,10 @@ from cornex_core.refusal import invalid
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.explanations import explanation_from, explanation_message
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.rpc.stated_fields import check_stated
+from cornex_sentences import sentence
 
 
 def load_accounts(changed: ChangedAccounts, tx: Transaction) -> AccountBook:
@@ -33,6 +35,8 @@ def load_accounts(changed: ChangedAccounts, tx: Transaction) -> AccountBook:
 
 
 def trade_account_message(trade_account: TradeAccount) -> api.TradeAccount:
+    """As it is stored: a suspension has the operator's text, or else a rule's explanation alone."""
+    reason = trade_account.suspension_reason
     return api.TradeAccount(
         code=trade_account.code,
         member=trade_account.member,
@@ -41,12 +45,21 @@ def trade_account_message(trade_account: TradeAccount) -> api.TradeAccount:
         delivery_sub_account=trade_account.delivery_sub_account,
         short_sales_prohibited=trade_account.short_sales_prohibited,
         uncovered_purchases_prohibited=trade_account.uncovered_purchases_prohibited,
-        suspension_reason=trade_account.suspension_reason,
+        suspension_reason=reason if isinstance(reason, str) else "",
+        suspension_explanation=None if isinstance(reason, str) else explanation_message(reason),
         closed=trade_account.closed,
     )
 
 
+def worded_trade_account(record: api.TradeAccount) -> api.TradeAccount:
+    """Give a stored one its sentence, as it leaves in an answer or an event."""
+    if record.HasField("suspension_explanation"):
+        record.suspension_reason = sentence(explanation_from(record.suspension_explanation))
+    return record
+
+
 def _trade_account_from(record: api.TradeAccount) -> TradeAccount:
+    is_typed = record.HasField("suspension_explanation")
     return TradeAccount(
         code=record.code,
         member=record.member,
@@ -55,7 +68,7 @@ def _trade_account_from(record: api.TradeAccount) -> TradeAccount:
         delivery_sub_account=record.delivery_sub_account,
         short_sales_prohibited=record.short_sales_prohibited,
         uncovered_purchases_prohibited=record.uncovered_purchases_prohibited,
-        suspension_reason=record.suspension_reason,
+        suspension_reason=explanation_from(record.suspension_explanation) if is_typed else record.suspension_reason,
         closed=record.closed,
     )
 
@@ -125,7 +138,7 @@ class AccountRegister:
         self.book.put_trade_account(trade_account)
         record = trade_account_message(trade_account)
         tx.put(store.trade_accounts, trade_account=record.code, member=record.member, record=record.SerializeToString())
-        tx.emit(TradeAccountChanged(trade_account=record))
+        tx.emit(TradeAccountChanged(trade_account=worded_trade_account(record)))
         return record
 
     def find(self, caller: Caller, code: str) -> Account:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 
 from cornex.api.fees.v1 import fees_pb2 as fees
 from cornex.api.fees.v1.events_pb2 import ChargeRaised
@@ -14,11 +15,11 @@ from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.membership.members import Members
 from cornex_clearing.store import owed_charges
 from cornex_core.exact import money_kopecks
-from cornex_core.explanation import Explanation
+from cornex_core.explanation import Explanation, Term
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import enum_words
-from cornex_sentences import english
+from cornex_sentences import sentence
 
 _MONTHLY = (fees.CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, fees.CHARGE_KIND_TECHNICAL_CENTRE_FEE)
 
@@ -89,8 +90,18 @@ class Charges:
 
 
 def _reference(charge: fees.Charge) -> str:
-    """Each trade makes several, and `sentence` would cost more than posting them. These gaps take plain values."""
-    sentences, kind = english().sentences, enum_words(fees.ChargeKind.DESCRIPTOR, charge.kind)
     if trade_id := charge.trade_id:
-        return sentences["cash_entry.charge_for_trade"].format(charge_id=charge.charge_id, kind=kind, trade_id=trade_id)
-    return sentences["cash_entry.charge"].format(charge_id=charge.charge_id, kind=kind, note=charge.note)
+        return _reference_for_trades(charge.kind).format(charge.charge_id, trade_id)
+    return sentence(
+        Explanation("cash_entry.charge", charge_id=charge.charge_id, kind=_term(charge.kind), note=charge.note)
+    )
+
+
+@cache
+def _reference_for_trades(kind: int) -> str:
+    """With gaps for the two numbers, since wording each fee afresh would cost more than posting it."""
+    return sentence(Explanation("cash_entry.charge_for_trade", charge_id="{0}", kind=_term(kind), trade_id="{1}"))
+
+
+def _term(kind: int) -> Term:
+    return Term(enum_words(fees.ChargeKind.DESCRIPTOR, kind))

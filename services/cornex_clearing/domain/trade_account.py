@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from cornex_clearing.domain.legs import Cover, Leg, Part
 from cornex_core.commodities import value_of
+from cornex_core.explanation import Explanation
 
 Due = tuple[str, date]
 
@@ -110,7 +111,7 @@ class TradeAccount:
     delivery_sub_account: str
     short_sales_prohibited: bool = False
     uncovered_purchases_prohibited: bool = False
-    suspension_reason: str = ""
+    suspension_reason: str | Explanation = ""
     closed: bool = False
     nets: dict[Due, Net] = field(default_factory=dict)
     orders: Effect = field(default_factory=dict)

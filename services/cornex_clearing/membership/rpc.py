@@ -5,6 +5,7 @@ from functools import partial
 
 from cornex.api.clearing.v1 import members_pb2 as api
 from cornex_clearing import store
+from cornex_clearing.accounts.register import worded_trade_account
 from cornex_clearing.calls.desk import CatchUp, Desk
 from cornex_clearing.calls.published import Published
 from cornex_clearing.membership.admissions import Admissions
@@ -45,4 +46,4 @@ class MembershipLists:
         self, caller: Caller, request: api.ListTradeAccountsRequest
     ) -> api.ListTradeAccountsResponse:
         found, token = await self._desk.records(caller, request, store.trade_accounts, api.TradeAccount)
-        return api.ListTradeAccountsResponse(trade_accounts=found, next_page_token=token)
+        return api.ListTradeAccountsResponse(trade_accounts=map(worded_trade_account, found), next_page_token=token)

@@ -17,15 +17,50 @@ from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import Reader, matching, on_day, page_number, page_size
 from cornex_runtime.wire import enum_words, moment
 
-_OBLIGATIONS = "number trade_id time account trade_account item note asset settlement_date quantity price amount vat"
+_OBLIGATIONS = (
+    "number",
+    "trade_id",
+    "time",
+    "account",
+    "trade_account",
+    "item",
+    "note",
+    "asset",
+    "settlement_date",
+    "quantity",
+    "price",
+    "amount",
+    "vat",
+)
 _COLUMNS = {
     api.REPORT_KIND_OBLIGATIONS: _OBLIGATIONS,
     api.REPORT_KIND_CLEARING: _OBLIGATIONS,
-    api.REPORT_KIND_NET_CASH: "account item asset amount",
-    api.REPORT_KIND_COLLATERAL: "account sub_account item asset opening credited debited closing",
-    api.REPORT_KIND_FEES: "account item number time asset amount note",
-    api.REPORT_KIND_TRADE_ACCOUNTS: "trade_account account item sub_account note",
-    api.REPORT_KIND_CASH_FLOW: "account item asset number time amount note opening credited debited closing",
+    api.REPORT_KIND_NET_CASH: ("account", "item", "asset", "amount"),
+    api.REPORT_KIND_COLLATERAL: (
+        "account",
+        "sub_account",
+        "item",
+        "asset",
+        "opening",
+        "credited",
+        "debited",
+        "closing",
+    ),
+    api.REPORT_KIND_FEES: ("account", "item", "number", "time", "asset", "amount", "note"),
+    api.REPORT_KIND_TRADE_ACCOUNTS: ("trade_account", "account", "item", "sub_account", "note"),
+    api.REPORT_KIND_CASH_FLOW: (
+        "account",
+        "item",
+        "asset",
+        "number",
+        "time",
+        "amount",
+        "note",
+        "opening",
+        "credited",
+        "debited",
+        "closing",
+    ),
 }
 _HEADINGS = {"trade_id": "Trade", "trade_account": "Trade Account", "sub_account": "Sub-account", "vat": "VAT"}
 
@@ -84,7 +119,7 @@ class ReportRpcs:
     def _draw_up(
         self, report: api.ClearingReport, part: int, rows: list[api.ReportRow], request: api.DownloadReportRequest
     ) -> File:
-        names, headings = _COLUMNS[report.kind].split(), _HEADINGS | {"time": f"Time ({self._zone.key})"}
+        names, headings = _COLUMNS[report.kind], _HEADINGS | {"time": f"Time ({self._zone.key})"}
         headers = [headings.get(name) or name.replace("_", " ").capitalize() for name in names]
         words = [
             enum_words(api.ReportKind.DESCRIPTOR, report.kind),

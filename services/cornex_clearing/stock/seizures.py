@@ -15,7 +15,6 @@ from cornex_core.refusal import unknown
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
-from cornex_sentences import sentence
 
 
 @dataclass
@@ -35,7 +34,7 @@ class Seizures:
             if served.stops_orders:
                 stop_orders(tx, trade_account)
             if served.suspension:
-                trade_account.suspension_reason = sentence(served.suspension)
+                trade_account.suspension_reason = served.suspension
                 self._accounts.save_trade_account(tx, trade_account)
         return self._stocks.save_seizure(tx, served.seizure)
 

@@ -1,5 +1,7 @@
 """Deposit and Withdraw have the guards of ReportPayment and RequestReturn."""
 
+import pytest
+
 from tests.grain import T0, WHEAT, trade
 from tests.market import refused
 
@@ -39,6 +41,40 @@ def test_withdraw_keeps_the_hours_of_returns_and_never_waits(grain):
             a.clearing.withdraw(account="A", amount=1)
     assert [(each.status, each.returned) for each in a.clearing.list_returns()] == [("executed", 100)]
     assert a.own().cash == 900
+
+
+def test_nothing_is_withdrawn_while_matching_is_down_and_the_same_request_passes_once_it_is_back(grain):
+    grain.firm("A", 1000)
+    a = grain.market.client("a", retry_seconds=0).clearing
+
+    async def down(_):
+        raise TimeoutError
+
+    with pytest.MonkeyPatch.context() as outage:
+        outage.setitem(grain.market.runtime("clearing").peers.neighbours, ("matching", "ReadEvents"), down)
+        with refused("MATCHING_UNAVAILABLE"):
+            a.withdraw(account="A", amount=100, request_id="rent")
+        assert (a.get_account().cash, list(a.list_returns()), list(a.list_payments(status="ordered"))) == (1000, [], [])
+    for _ in range(2):
+        a.withdraw(account="A", amount=100, request_id="rent")
+    assert a.get_account().cash == 900
+
+
+def test_a_return_that_the_bank_rejects_is_annulled(grain):
+    a = grain.firm("A", 1000)
+    a.clearing.withdraw(account="A", amount=100)
+    a.clearing.request_return(amount=200)
+    a.clearing.request_return(amount=300)
+    grain.market.restart()
+    for order in grain.house.list_payments(status="ordered"):
+        grain.house.confirm_payment(
+            payment_id=order.payment_id, reference=grain.reference(), rejected=order.amount < 300
+        )
+    returns = list(a.clearing.list_returns())
+    assert [(each.status, each.returned) for each in returns] == [("annulled", 0), ("annulled", 0), ("executed", 300)]
+    assert returns[0].reason == "The bank rejected payment 3, and the money is back on the account."
+    assert [each.return_id for each in a.clearing.list_payments(status="rejected")] == [1, 2]
+    assert a.own().cash == 700
 
 
 def test_a_return_that_waits_can_be_cancelled_by_its_owner_alone(grain):

@@ -135,6 +135,10 @@ def test_seized_goods_meet_obligations_until_the_next_day_and_no_later(grain):
     goods = {"sub_account": "FARM", "goods": WHEAT, "quantity": Decimal(90)}
     seizure = grain.house.seize_goods(reference="Writ 7", suspend=True, **goods)
     assert (seizure.usable_until, list(farm.matching.list_orders())) == (day("03-02"), [])
+    grain.market.restart()
+    (suspended,) = farm.clearing.list_trade_accounts()
+    assert suspended.suspension_reason == "Its goods are seized under Writ 7."
+    assert suspended.suspension_explanation.key == "trade_account.goods_seized"
     with refused("TRADE_ACCOUNT_SUSPENDED", "Writ 7"):
         farm.buy(15_000, 1)
     with refused("NOT_ENOUGH_GOODS"):
@@ -236,6 +240,11 @@ def test_forwarded_goods_wait_five_settlement_days_for_their_fee(postgres_grain)
     assert (forwarding(never), never.own().cash, never.holds()) == (("terminated", 0), 99_999, (100, 0))
     charged = [[each.amount for each in firm.fees.list_charges() if each.amount] for firm in (prompt, late, never)]
     assert charged == [[100_000], [100_000, 800], []]
+    entries = grain.market.events("clearing", "LedgerEntryPosted")
+    assert [each.forwarding_penalty for each in entries if each.entry.kind == "forwarding_fee"] == [False, False, True]
+    (lapsed,) = never.clearing.list_forwardings()
+    assert lapsed.reason == "The fee was not paid within 5 settlement days."
+    assert list(never.clearing.list_transfers())[-1].reason == "forwarding 3 was not paid"
 
 
 def test_forwarding_waits_for_a_swap_and_ends_if_the_goods_may_not_leave(grain):

@@ -211,6 +211,7 @@ class TradeAccount(_message.Message):
     UNCOVERED_PURCHASES_PROHIBITED_FIELD_NUMBER: _builtins.int
     SUSPENSION_REASON_FIELD_NUMBER: _builtins.int
     CLOSED_FIELD_NUMBER: _builtins.int
+    SUSPENSION_EXPLANATION_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """Its identifier."""
     member: _builtins.str
@@ -229,6 +230,10 @@ class TradeAccount(_message.Message):
     """Why it may make no contracts; empty while it may."""
     closed: _builtins.bool
     """Whether it is closed."""
+    @_builtins.property
+    def suspension_explanation(self) -> _common_pb2.Explanation:
+        """The reason for its suspension as a key with typed values, unless it is the operator's own text."""
+
     def __init__(
         self,
         *,
@@ -241,12 +246,15 @@ class TradeAccount(_message.Message):
         uncovered_purchases_prohibited: _builtins.bool = ...,
         suspension_reason: _builtins.str = ...,
         closed: _builtins.bool = ...,
+        suspension_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_suspension_explanation", b"_suspension_explanation", "suspension_explanation", b"suspension_explanation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "closed", b"closed", "code", b"code", "delivery_sub_account", b"delivery_sub_account", "member", b"member", "short_sales_prohibited", b"short_sales_prohibited", "sub_account", b"sub_account", "suspension_reason", b"suspension_reason", "uncovered_purchases_prohibited", b"uncovered_purchases_prohibited"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_suspension_explanation", b"_suspension_explanation", "account", b"account", "closed", b"closed", "code", b"code", "delivery_sub_account", b"delivery_sub_account", "member", b"member", "short_sales_prohibited", b"short_sales_prohibited", "sub_account", b"sub_account", "suspension_explanation", b"suspension_explanation", "suspension_reason", b"suspension_reason", "uncovered_purchases_prohibited", b"uncovered_purchases_prohibited"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__suspension_explanation: _TypeAlias = _typing.Literal["suspension_explanation"]  # noqa: Y015
+    _WhichOneofArgType__suspension_explanation: _TypeAlias = _typing.Literal["_suspension_explanation", b"_suspension_explanation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__suspension_explanation) -> _WhichOneofReturnType__suspension_explanation | None: ...
 
 Global___TradeAccount: _TypeAlias = TradeAccount  # noqa: Y015
 
