@@ -20,8 +20,7 @@ from cornex_clearing.domain.ledger import BalanceKind
 from cornex_clearing.forwarding.fees import ForwardingFees
 from cornex_clearing.forwarding.register import Forwardings
 from cornex_clearing.forwarding.rpc import list_forwardings
-from cornex_clearing.ledger import Ledger
-from cornex_clearing.ledger.journal import load_balances
+from cornex_clearing.ledger.journal import Ledger, load_balances
 from cornex_clearing.ledger.rpc import LedgerRpcs
 from cornex_clearing.membership.admissions import Admissions
 from cornex_clearing.membership.members import Members, load_members

@@ -15,8 +15,7 @@ from cornex_clearing.collateral.records import payment_from, return_from
 from cornex_clearing.collateral.registers import order_payment, save_payment, save_return
 from cornex_clearing.domain.account import check_open
 from cornex_clearing.domain.collateral import payments as rules
-from cornex_clearing.domain.collateral.payments import Currency, Payment, PaymentStatus, Purpose
-from cornex_clearing.domain.collateral.payments import parse_amount as parse_amount  # TRANSITIONAL: the re-export.
+from cornex_clearing.domain.collateral.payments import Currency, Payment, PaymentStatus, Purpose, parse_amount
 from cornex_clearing.domain.ledger import HOUSE, Concerned, EntryKind, of_member
 from cornex_clearing.ledger.entries import entry_message
 from cornex_clearing.ledger.journal import Ledger

@@ -11,7 +11,6 @@ from cornex_clearing.collateral import registers
 from cornex_clearing.collateral.records import return_from
 from cornex_clearing.collateral.registers import StandingInstructions
 from cornex_clearing.collateral.withdrawals import Withdrawals
-from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.collateral import returns as rules
 from cornex_clearing.domain.collateral.payments import parse_amount
 from cornex_clearing.domain.collateral.returns import CashReturn, ReturnStatus, StandingInstruction, StandingKind
@@ -100,15 +99,6 @@ class Returns:
         payment = replace(executed, return_id=return_id).payment(tx.now)
         why = reference or Explanation("cash_entry.cash_return", return_id=return_id)
         return registers.order_payment(tx, self._ledger, payment, why).entry
-
-    def check_at_once(self, account: Account, currency: str, amount: int) -> None:
-        """TRANSITIONAL: use `Withdrawable.check_cash`."""
-        self._check_hours()
-        self._withdrawals.of(account.code).check_cash(currency, amount)
-
-    def instructions_of(self, account: Account) -> list[api.StandingInstruction]:
-        """TRANSITIONAL: use `StandingInstructions.shown`."""
-        return self._standing.shown(account.code)
 
 
 def _parse_keep(text: str) -> int:

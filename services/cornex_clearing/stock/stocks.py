@@ -103,19 +103,3 @@ class Stocks:
         self.ledger.enter(tx, move.executed(number, self.of(move.members_side).concerned))
         executed = changed(line, executed_at=timestamp(tx.now))
         store.put_record(tx, store.transfers, executed, open=False, instruction_id=number)
-
-    # TRANSITIONAL: all below. Ask `of(sub_account)`.
-    def goods(self, sub_account: str) -> list[str]:
-        return self.of(sub_account).goods()
-
-    def deliverable(self, sub_account: str, goods: str) -> int:
-        return self.of(sub_account).deliverable(goods)
-
-    def removable(self, sub_account: str, goods: str) -> int:
-        return self.of(sub_account).removable(goods)
-
-    def collateral(self, sub_account: str, goods: str) -> int:
-        return self.of(sub_account).collateral(goods)
-
-    def all_withheld(self, sub_account: str) -> dict[str, int]:
-        return dict(self.of(sub_account).withheld)

@@ -1,5 +1,0 @@
-"""TRANSITIONAL: use `stock.stocks.Stocks`."""
-
-from cornex_clearing.stock.stocks import Stocks
-
-Stock = Stocks
