@@ -28,14 +28,6 @@ class SeriesResult:
     best_price: Fraction
     average_price: Fraction
 
-    def opens(self, day: date, price_stated_for: date | None) -> bool:
-        """Whether it prices the series' auction of that day: not if the client has stated a price since."""
-        return price_stated_for is not None and price_stated_for <= self.day < day
-
-    def opening_price(self, pricing: SeriesPricing | None, step: Fraction) -> Decimal:
-        price = self.best_price if pricing is SeriesPricing.BEST_PRICE else self.average_price
-        return PriceGrid(step).decimal(max(1, rounded(price / step)))
-
 
 @dataclass(frozen=True)
 class Prolongation:
@@ -90,9 +82,11 @@ class AuctionTerms:
 
     def priced_by_series(self, latest: SeriesResult | None, day: date, price_stated_for: date | None) -> "AuctionTerms":
         """A series opens at its latest result, unless the client has stated a price since (NAMEX 3.1.3)."""
-        if not (latest and latest.opens(day, price_stated_for)):
+        if not (latest and price_stated_for and price_stated_for <= latest.day < day):
             return self
-        return replace(self, opening_price=latest.opening_price(self.series, Fraction(self.price_step)))
+        price = latest.best_price if self.series is SeriesPricing.BEST_PRICE else latest.average_price
+        grid = PriceGrid(Fraction(self.price_step))
+        return replace(self, opening_price=grid.decimal(max(1, rounded(price / grid.tick))))
 
 
 @dataclass(frozen=True)

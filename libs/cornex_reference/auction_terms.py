@@ -1,12 +1,11 @@
 """An auction's terms and outcome between their messages and their typed form."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.matching.v1 import mini_session_pb2 as sessions
-from cornex_core import auction_failures
 from cornex_core.auction_failures import Failure
 from cornex_core.auction_terms import (
     AuctionTerms,
@@ -19,11 +18,9 @@ from cornex_core.auction_terms import (
 )
 from cornex_core.exact import decimal_text
 from cornex_core.side import Side
-from cornex_runtime.wire import changed, moment, set_fields, timestamp
-from cornex_sentences import sentence
+from cornex_runtime.wire import moment, timestamp
 
 _MINUTE = timedelta(minutes=1)
-_TIMES = ("starts_at", "ends_at", "improvement_starts_at", "improvement_ends_at")
 WIRE_AUCTION_SIDES = {Side.SELL: api.AUCTION_SIDE_SALE, Side.BUY: api.AUCTION_SIDE_PURCHASE}
 _WIRE_PRICINGS = {
     SeriesPricing.BEST_PRICE: api.SERIES_PRICING_BEST_PRICE,
@@ -40,11 +37,6 @@ WIRE_FAILURES = {
     Failure.NOT_ENOUGH_UNITS: sessions.FAILURE_REASON_NOT_ENOUGH_UNITS,
 }
 FAILURES_BY_NUMBER = {number: failure for failure, number in WIRE_FAILURES.items()}
-
-# TRANSITIONAL: use the explanations of cornex_core.auction_failures.
-AGREEMENT_ANNULLED = sentence(auction_failures.AGREEMENT_ANNULLED)
-NOT_ENOUGH_UNITS = sentence(Failure.NOT_ENOUGH_UNITS.explanation)
-FAILURES = {number: sentence(failure.explanation) for number, failure in FAILURES_BY_NUMBER.items()}
 
 
 def auction_terms_from(message: api.AuctionTerms) -> AuctionTerms:
@@ -120,35 +112,3 @@ def extracts_of(proposal: api.Proposal) -> dict[str, Extract]:
         )
         for each in proposal.documents
     }
-
-
-def shares_of(terms: api.AuctionTerms, proposer: str) -> dict[str, int]:
-    """Each client's lots."""
-    return {share.client: share.lots for share in terms.shares} or {proposer: terms.lots}
-
-
-def units_offered(terms: api.AuctionTerms, proposer: str, client: str) -> Fraction:
-    return shares_of(terms, proposer)[client] * Fraction(terms.lot_size)
-
-
-def moved(terms: api.AuctionTerms, starts_at: datetime) -> api.AuctionTerms:
-    """The same auction with another start."""
-    shift = starts_at - moment(terms.starts_at)
-    times = {name: timestamp(moment(at) + shift) for name, at in set_fields(terms).items() if name in _TIMES}
-    return changed(terms, **times)
-
-
-def in_slot(terms: api.AuctionTerms, slot: sessions.Slot) -> api.AuctionTerms:
-    """The same auction in its place in a new timetable (NAMEX 6.5)."""
-    return changed(moved(terms, moment(slot.starts_at)), ends_at=slot.ends_at)
-
-
-def priced_by_series(terms: api.AuctionTerms, since: str, day: str, result: api.SeriesResult) -> api.AuctionTerms:
-    """`AuctionTerms.priced_by_series`, for a caller that holds messages."""
-    if not (since and result.date):
-        return terms
-    latest, dates = series_result_from(result), (date.fromisoformat(day), date.fromisoformat(since))
-    if not latest.opens(*dates):
-        return terms
-    price = latest.opening_price(_PRICINGS.get(terms.series), Fraction(terms.price_step))
-    return changed(terms, opening_price=format(price, "f"))

@@ -10,7 +10,6 @@ from google.protobuf.message import Message
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1 import lot_market_pb2 as api
 from cornex.api.registry.v1.registry_pb2 import CalendarDay
-from cornex_core import lot_market
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.lot_market import LotGoods, LotMarket, LotParticipant
 from cornex_core.official_rates import OfficialRates
@@ -18,11 +17,9 @@ from cornex_core.timetable import Schedule
 from cornex_core.venue import Venue
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
-from cornex_sentences import sentence
 
 # Every day that was set is kept in one record.
 _CALENDAR_KEY = "all"
-BECAME_DAY_OFF = sentence(lot_market.BECAME_DAY_OFF)  # TRANSITIONAL: use the explanation.
 
 
 def rate_key(currency: str, day: date | str) -> str:
@@ -85,15 +82,6 @@ class LotDirectory:
     def market(self, now: datetime) -> LotMarket:
         """By the data as it stands now, so the result is not to be kept."""
         return LotMarket(self.rules, self._goods, self._participants, self.official_rates, self.schedule.date_of(now))
-
-    def is_resident(self, member: str) -> bool:  # TRANSITIONAL: use market(now).
-        return self.members[member].country == self.rules.country
-
-    def check_listed(self, currency: str) -> None:  # TRANSITIONAL: use official_rates.
-        self.official_rates.check_listed(currency)
-
-    def latest_rate(self, currency: str, day: date) -> Fraction:  # TRANSITIONAL: use official_rates.
-        return self.official_rates.latest(currency, day)
 
     def live_keys(self, member: str = "", login: str = "") -> list[str]:
         own = (key for key in self.keys.values() if (key.member, key.login) == (member, login))

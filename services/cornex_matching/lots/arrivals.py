@@ -14,7 +14,7 @@ from cornex_matching.lots.live_boards import LiveBoards
 from cornex_matching.lots.messages import handed_over_session
 from cornex_matching.lots.published_boards import PublishedBoards
 from cornex_matching.lots.recording import save_lot
-from cornex_matching.notices.publishing import Notices
+from cornex_matching.notices.publishing import Notices, reason_from
 from cornex_matching.store import preliminary_bids
 from cornex_reference.lot_directory import LotDirectory
 from cornex_reference.lot_terms import lot_terms_from
@@ -77,6 +77,6 @@ def _news(event: LotSessionAnnounced, schedule: Schedule) -> Explanation:
             preliminary_bids=schedule.local(moment(session.preliminary_deadline)),
             changes=schedule.local(moment(session.changes_deadline)),
         )
-    if session.status_reason:
-        return Explanation("lot_notice.cancelled", why=session.status_reason)
+    if why := reason_from(session.status_reason, session.status_explanation):
+        return Explanation("lot_notice.cancelled", why=why)
     return Explanation("lot_notice.place", place=session.place)

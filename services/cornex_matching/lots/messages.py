@@ -25,7 +25,7 @@ from cornex_matching.domain.lots.records import (
     SessionStatus,
     Trader,
 )
-from cornex_matching.domain.notice import Reason
+from cornex_matching.notices.publishing import reason_from
 from cornex_reference.conversions import WIRE_SIDES
 from cornex_reference.lot_terms import lot_terms_from, lot_terms_message
 from cornex_runtime.explanations import explanation_from, explanation_message
@@ -65,9 +65,6 @@ def handed_over_session(message: lots_pb2.LotSession) -> LotSession:
 
 
 def session_from(record: api.LiveLotSession) -> LotSession:
-    reason: Reason | None = record.status_reason or None
-    if record.HasField("status_explanation"):
-        reason = explanation_from(record.status_explanation)
     period = None
     if record.period:
         ends_at = moment(record.period_ends_at)
@@ -81,7 +78,7 @@ def session_from(record: api.LiveLotSession) -> LotSession:
         bid_window=timedelta(seconds=record.bid_window_seconds),
         last_lot=record.last_lot,
         status=_STATUSES[record.status],
-        status_reason=reason,
+        status_reason=reason_from(record.status_reason, record.status_explanation) or None,
         round=record.round,
         period=period,
         called_lot=record.called_lot or None,

@@ -17,6 +17,7 @@ from cornex_matching.domain.mini_sessions import closing, list_changes, scheduli
 from cornex_matching.mini_sessions.live_sessions import LiveSessions
 from cornex_matching.mini_sessions.messages import listing_from, order_from
 from cornex_matching.mini_sessions.rows import save_agreement
+from cornex_matching.notices.publishing import reason_from
 from cornex_matching.store import agreements, auction_orders, unit_proposals, unit_sales
 from cornex_reference.auction_terms import extracts_of
 from cornex_runtime.commit.transaction import Transaction
@@ -44,7 +45,7 @@ class MiniSessionConsumers:
         listed = event.auction
         with self._live.changing(tx) as change:
             if listed.status == AUCTION_STATUS_CANCELLED:
-                cause = listed.status_reason if event.with_notice else None
+                cause = reason_from(listed.status_reason, listed.status_explanation) if event.with_notice else None
                 list_changes.cancel_auction(change.sessions, change.context, listed.auction_id, cause)
             else:
                 listing = listing_from(listed)

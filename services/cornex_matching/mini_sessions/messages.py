@@ -11,7 +11,7 @@ from cornex_core.explanation import Explanation
 from cornex_matching.domain.mini_sessions.book import ranked
 from cornex_matching.domain.mini_sessions.records import Agreement, MiniSession, Order, OrderStatus, Status
 from cornex_matching.domain.mini_sessions.scheduling import Listing
-from cornex_matching.domain.notice import Reason
+from cornex_matching.notices.publishing import reason_from
 from cornex_reference.auction_terms import (
     FAILURES_BY_NUMBER,
     WIRE_AUCTION_SIDES,
@@ -100,9 +100,6 @@ def session_view(caller: Caller, session: MiniSession, orders: Mapping[int, api.
 
 
 def order_from(session: MiniSession, record: api.AuctionOrder) -> Order:
-    reason: Reason | None = record.annulment_reason or None
-    if record.HasField("annulment_explanation"):
-        reason = explanation_from(record.annulment_explanation)
     return Order(
         order_id=record.order_id,
         member=record.member,
@@ -112,7 +109,7 @@ def order_from(session: MiniSession, record: api.AuctionOrder) -> Order:
         improves=record.improves or None,
         status=_ORDER_STATUSES[record.status],
         filled_lots=record.filled_lots,
-        annulment_reason=reason,
+        annulment_reason=reason_from(record.annulment_reason, record.annulment_explanation) or None,
     )
 
 

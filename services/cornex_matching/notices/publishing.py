@@ -1,9 +1,10 @@
 """Numbers, stores and publishes notices. An explanation is stored typed, and gets its sentence as it leaves."""
 
+from cornex.api.common.v1 import common_pb2
 from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex.api.matching.v1.events_pb2 import NoticePublished
 from cornex_core.explanation import Explanation
-from cornex_matching.domain.notice import Notice, NoticeKind, SuspensionCause
+from cornex_matching.domain.notice import Notice, NoticeKind, Reason, SuspensionCause
 from cornex_matching.store import notices
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
@@ -45,6 +46,11 @@ class Notices:
         told = worded_notice(record)
         tx.emit(NoticePublished(notice=told))
         return told
+
+
+def reason_from(text: str, explanation: common_pb2.Explanation) -> Reason:
+    """A record's reason: its explanation, or else what staff typed or an earlier release stored."""
+    return explanation_from(explanation) if explanation.key else text
 
 
 def worded_notice(record: api.Notice) -> api.Notice:
