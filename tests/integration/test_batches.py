@@ -166,7 +166,7 @@ def test_an_order_that_was_set_aside_is_not_overtaken_by_a_later_one(sqlite_mark
     assert [getattr(outcome, "reason", None) for outcome in outcomes] == [None, None, "SINGLE_LIMIT", None]
 
 
-def test_a_sender_at_the_edge_of_its_limit_is_checked_in_short_strides(sqlite_market, monkeypatch):
+def test_a_sender_at_the_edge_of_its_limit_is_checked_in_small_allowances(sqlite_market, monkeypatch):
     a = sqlite_market.trader("A", 10_000)
     checks = WatchedChecks(sqlite_market, monkeypatch)
     checks.let_through = asyncio.Semaphore(1000)

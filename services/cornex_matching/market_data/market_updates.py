@@ -1,7 +1,8 @@
 """A batch's market data, worked out and serialised once for all who watch a contract."""
 
-from collections import OrderedDict
 from collections.abc import Iterator
+
+from cachetools import FIFOCache
 
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex.api.matching.v1.events_pb2 import BookChanged, TradeMade
@@ -21,13 +22,11 @@ class MarketUpdates:
     """Remembers the latest results. A batch is known by its last sequence, since a message cannot be a key."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[tuple[int, str], list[Part]] = OrderedDict()
+        self._kept: FIFOCache[tuple[int, str], list[Part]] = FIFOCache(_KEPT)
 
     def of(self, batch: EventBatch, contract: str) -> list[Part]:
         key = batch.last_sequence, contract
         if key not in self._kept:
-            if len(self._kept) >= _KEPT:
-                self._kept.popitem(last=False)
             self._kept[key] = list(_parts(batch, contract))
         return self._kept[key]
 
