@@ -263,6 +263,7 @@ COMMENTS = {
     "cornex.api.auctions.v1.RegisteredOrder.lot_session_id": "Set for a lot session, whose rows have no auction, mini session, clients or fee.",
     "cornex.api.auctions.v1.RegisteredOrder.lot": "The lot's number.",
     "cornex.api.auctions.v1.RegisteredOrder.currency": "For a lot, the currency that takes the place of roubles.",
+    "cornex.api.auctions.v1.RegisteredOrder.annulment_explanation": "The same as annulment_reason, with typed values, where the exchange composed it.",
     "cornex.api.auctions.v1.RegisteredAgreement": "One party's row of the register of agreements.",
     "cornex.api.auctions.v1.RegisteredAgreement.agreement_id": "The agreement's number.",
     "cornex.api.auctions.v1.RegisteredAgreement.exchange": "The organiser of trading.",

@@ -665,6 +665,8 @@ class RegisteredOrder:
     """The lot's number. """
     currency: str | None = None
     """For a lot, the currency that takes the place of roubles. """
+    annulment_explanation: Explanation | None = None
+    """The same as annulment_reason, with typed values, where the exchange composed it. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

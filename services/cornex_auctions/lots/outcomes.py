@@ -11,7 +11,7 @@ from cornex_auctions.domain.lots.carry_over import carried_over, expired, filled
 from cornex_auctions.domain.lots.line import LineStatus
 from cornex_auctions.lots import records
 from cornex_auctions.lots.messages import session_message
-from cornex_core.explanation import Quoted
+from cornex_auctions.records.reasons import reason_from
 from cornex_reference.lot_directory import LotDirectory
 from cornex_runtime.commit.transaction import Transaction
 
@@ -25,7 +25,7 @@ class LineOutcomes:
 
     def session_ended(self, tx: Transaction, event: LotSessionEnded, _: datetime) -> None:
         live, was_opened = event.session, event.session.round > 0
-        reason = Quoted(live.status_reason) if live.status_reason else None
+        reason = reason_from(live.status_reason, live.status_explanation)
         session = records.find_session(tx, live.session_id).ended(was_opened, reason)
         records.save_session(tx, session)
         tx.emit(LotSessionChanged(session=session_message(session)))

@@ -39,7 +39,7 @@ class SessionOutcomes:
     def mini_session_changed(self, tx: Transaction, event: MiniSessionChanged, at: datetime) -> None:
         before, news = find_entry(tx, event.auction_id), _news(event, at)
         has_opened = event.status == sessions.MINI_SESSION_STATUS_OPEN and event.HasField("session")
-        if has_opened and (opened := before.opened_on(auction_terms_from(event.session.terms))) != before:
+        if has_opened and not (opened := before.opened_on(auction_terms_from(event.session.terms))).reads_as(before):
             (before,) = publish_version(tx, [opened], Explanation("list_change.opened"))
         if not (entry := before.after(news)):
             return

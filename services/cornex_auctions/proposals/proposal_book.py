@@ -43,7 +43,7 @@ class ProposalBook:
 
     def save(self, tx: Transaction, proposal: Proposal, is_open: bool) -> None:
         before = self._get(tx, proposal.proposal_id)
-        if before == proposal and is_open == (proposal.proposal_id in self._open.state):
+        if before and before.reads_as(proposal) and is_open == (proposal.proposal_id in self._open.state):
             return
         record = proposal_record(proposal)
         tx.put(
@@ -62,7 +62,7 @@ class ProposalBook:
             for client in proposal.terms.shares:
                 tx.add(joint_clients, client=client, proposal_id=proposal.proposal_id)
             tx.emit(ProposalSubmitted(proposal=worded_proposal(record)))
-        elif _as_read(before) != _as_read(proposal):
+        elif not _worded(before).reads_as(_worded(proposal)):
             tx.emit(ProposalChanged(proposal=worded_proposal(record)))
 
     def _get(self, tx: Transaction, proposal_id: int) -> Proposal | None:
@@ -72,6 +72,6 @@ class ProposalBook:
         return proposal_from(record) if record else None
 
 
-def _as_read(proposal: Proposal) -> Proposal:
+def _worded(proposal: Proposal) -> Proposal:
     """A warning that was stored as text is no news when it gets its typed form."""
     return replace(proposal, warnings=tuple(Quoted(sentence(each)) for each in proposal.warnings))

@@ -1,7 +1,7 @@
 """Issues each member's extracts from the registers (NAMEX 4.2 to 4.15). An extract keeps its rows as they were."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from operator import methodcaller
 from typing import Any
@@ -15,6 +15,7 @@ from cornex_auctions import store
 from cornex_auctions.domain.proposals.entry import EntryStatus
 from cornex_auctions.domain.results.extracts import check_can_be_mailed, extracts_due_at, in_parts, recipients
 from cornex_auctions.proposals.entries import entries_on, find_entry
+from cornex_auctions.results.messages import worded_order
 from cornex_core.refusal import unknown
 from cornex_core.venue import Venue
 from cornex_reference.directory import Directory
@@ -153,14 +154,18 @@ def _save(tx: Transaction, extract: api.Extract) -> None:
 
 
 def _rows_by_member(tx: Transaction, **columns: object) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
-    """The orders and the agreements whose rows have these values. A member without any has an empty list."""
+    """The orders and the agreements whose rows have these values, in the words in which they are issued."""
 
-    def grouped(table: Table, kind: Any) -> dict[str, list[Any]]:
-        by_member = defaultdict(list)
-        for row in tx.records(table, kind, *(table.c[name] == value for name, value in columns.items())):
-            by_member[row.member].append(row)
-        return by_member
+    def rows(table: Table, kind: Any) -> list[Any]:
+        return tx.records(table, kind, *(table.c[name] == value for name, value in columns.items()))
 
-    return grouped(store.order_register, api.RegisteredOrder), grouped(
-        store.agreement_register, api.RegisteredAgreement
-    )
+    orders = map(worded_order, rows(store.order_register, api.RegisteredOrder))
+    return _by_member(orders), _by_member(rows(store.agreement_register, api.RegisteredAgreement))
+
+
+def _by_member(rows: Iterable[Any]) -> dict[str, list[Any]]:
+    """A member without any has an empty list."""
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row.member].append(row)
+    return grouped

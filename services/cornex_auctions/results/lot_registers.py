@@ -6,10 +6,12 @@ from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex.api.common.v1.common_pb2 import SIDE_SELL
 from cornex.api.matching.v1 import lot_session_pb2
 from cornex.api.matching.v1.events_pb2 import LotBidChanged, LotDealDeleted, LotDealMade
+from cornex_auctions.records.reasons import reason_from
 from cornex_auctions.results.register_rows import (
     OPPOSITE,
     agreement_row_of,
     annul_order,
+    ended,
     enter_agreement,
     mark_annulled,
     save_order,
@@ -18,7 +20,7 @@ from cornex_auctions.store import order_register
 from cornex_core.explanation import Explanation
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.wire import changed, enum_words, moment, timestamp
+from cornex_runtime.wire import changed, enum_words, moment
 
 _STATUSES = {
     lot_session_pb2.LOT_BID_STATUS_LIVE: api.REGISTERED_ORDER_STATUS_LIVE,
@@ -48,7 +50,6 @@ class LotRegisters:
             member_id=bid.login,
             order_type=enum_words(lot_session_pb2.LotBidKind.DESCRIPTOR, bid.kind),
             registered_at=bid.placed_at,
-            ended_at=None if bid.status == lot_session_pb2.LOT_BID_STATUS_LIVE else timestamp(at),
             direction=direction,
             commodity_name=commodity.name,
             unit=commodity.unit,
@@ -59,8 +60,9 @@ class LotRegisters:
             value=bid.value,
             currency=terms.currency,
             status=_STATUSES[bid.status],
-            annulment_reason=bid.status_reason or None,
         )
+        if bid.status != lot_session_pb2.LOT_BID_STATUS_LIVE:
+            row = ended(row, at, reason_from(bid.status_reason, bid.status_explanation))
         save_order(tx, self._directory.lots.schedule.date_of(moment(bid.placed_at)), row)
 
     def deal_made(self, tx: Transaction, event: LotDealMade, _: datetime) -> None:

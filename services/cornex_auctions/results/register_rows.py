@@ -1,18 +1,18 @@
 """The stored rows of the registers of orders and agreements, which mini sessions and lot sessions share.
 
-A register is a document: names, figures and reasons stay in the words in which they were entered.
+Names stay as they were when a row was entered.
 """
 
 from datetime import date, datetime
 from typing import Any
 
 from cornex.api.auctions.v1 import registers_pb2 as api
+from cornex_auctions.records.reasons import text_field, typed_field
 from cornex_auctions.results.extracts import review_extracts
 from cornex_auctions.store import agreement_register, order_register
 from cornex_core.explanation import Explanation
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, set_fields, timestamp
-from cornex_sentences import sentence
 
 OPPOSITE = {api.DIRECTION_SALE: api.DIRECTION_PURCHASE, api.DIRECTION_PURCHASE: api.DIRECTION_SALE}
 
@@ -38,14 +38,17 @@ def save_order(tx: Transaction, day: date, row: api.RegisteredOrder) -> None:
     tx.put(order_register, order_id=row.order_id, date=day, **_columns(row))
 
 
+def ended(row: api.RegisteredOrder, at: datetime, annulled_for: Explanation | None) -> api.RegisteredOrder:
+    """For an order that has been executed, or annulled in whole or in part."""
+    text, typed = text_field(annulled_for), typed_field(annulled_for)
+    return changed(row, ended_at=timestamp(at), annulment_reason=text, annulment_explanation=typed)
+
+
 def annul_order(tx: Transaction, day: date, order_id: int, reason: Explanation, at: datetime) -> None:
     """For an order that one agreement had filled whole."""
     if row := tx.record(order_register, api.RegisteredOrder, order_id):
-        status = api.REGISTERED_ORDER_STATUS_ANNULLED
-        row = changed(
-            row, status=status, balance=row.quantity, annulment_reason=sentence(reason), ended_at=timestamp(at)
-        )
-        save_order(tx, day, row)
+        row = changed(row, status=api.REGISTERED_ORDER_STATUS_ANNULLED, balance=row.quantity)
+        save_order(tx, day, ended(row, at, reason))
 
 
 def enter_agreement(tx: Transaction, clients: api.RegisteredAgreement, winners: api.RegisteredAgreement) -> None:

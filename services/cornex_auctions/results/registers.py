@@ -9,11 +9,13 @@ from cornex.api.matching.v1 import mini_session_pb2
 from cornex.api.matching.v1.events_pb2 import AgreementAnnulled, AgreementMade, AuctionOrderChanged, AuctionOrderRefused
 from cornex_auctions.domain.proposals.entry import Entry
 from cornex_auctions.proposals.entries import find_entry
+from cornex_auctions.records.reasons import reason_from
 from cornex_auctions.results.extracts import review_extracts
 from cornex_auctions.results.register_rows import (
     OPPOSITE,
     agreement_row_of,
     annul_order,
+    ended,
     enter_agreement,
     enter_fees,
     save_order,
@@ -24,7 +26,7 @@ from cornex_core.exact import decimal_text
 from cornex_core.side import Side
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.wire import changed, moment, timestamp
+from cornex_runtime.wire import changed, moment
 
 _STATUSES = {
     mini_session_pb2.AUCTION_ORDER_STATUS_LIVE: api.REGISTERED_ORDER_STATUS_LIVE,
@@ -49,7 +51,7 @@ class Registers:
         balance = (order.lots - order.filled_lots) * Fraction(auction.terms.lot_size)
         row = changed(self._bidders_row(tx, auction, order, event.login), status=status, balance=decimal_text(balance))
         if status != api.REGISTERED_ORDER_STATUS_LIVE:
-            row = changed(row, ended_at=timestamp(at), annulment_reason=order.annulment_reason or None)
+            row = ended(row, at, reason_from(order.annulment_reason, order.annulment_explanation))
         save_order(tx, auction.day, row)
 
     def _bidders_row(
@@ -105,6 +107,7 @@ class Registers:
             balance="0",
             status=api.REGISTERED_ORDER_STATUS_EXECUTED,
             annulment_reason=None,
+            annulment_explanation=None,
             counterparty_codes=[winners.member],
             counterparty_names=[winners.member_name],
             **size,

@@ -11,6 +11,7 @@ from cornex.api.auctions.v1 import registers_pb2 as registers
 from cornex_auctions import store
 from cornex_auctions.lots.records import read_session
 from cornex_auctions.results.extract_files import ExtractFiles
+from cornex_auctions.results.messages import worded_order
 from cornex_auctions.results.order_reports import filed_between
 from cornex_core.refusal import unknown
 from cornex_downloads.message_files import check_format
@@ -39,7 +40,7 @@ class ResultRpcs:
     ) -> registers.ListOrderRegisterResponse:
         conditions = await self._own_rows(store.order_register, caller, request)
         found, token = await self._page(store.order_register, registers.RegisteredOrder, conditions, request)
-        return registers.ListOrderRegisterResponse(orders=found, next_page_token=token)
+        return registers.ListOrderRegisterResponse(orders=map(worded_order, found), next_page_token=token)
 
     async def list_agreement_register(
         self, caller: Caller, request: registers.ListAgreementRegisterRequest

@@ -116,6 +116,8 @@ def test_proposals_that_name_one_extract_share_its_units(units):
         [("C", 275)],
         [("D", 0)],
     ]
+    withdrawn = second.auctions.withdraw_proposal(proposal_id=4, from_date=day("03-09"))
+    assert [each.client for each in withdrawn.units_sold] == ["D"], "an answer tells no more than the list does"
 
 
 def test_matching_keeps_to_the_extract_when_the_auctions_service_is_behind_or_a_session_is_prolonged(

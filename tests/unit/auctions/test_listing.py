@@ -79,6 +79,13 @@ def test_only_what_differs_is_published_again():
     assert (cancelled.auction_id, cancelled.status, cancelled.status_reason) == (2, EntryStatus.CANCELLED, REASON)
 
 
+def test_a_figure_that_is_written_otherwise_is_published_as_it_is_now_written():
+    first = revise(proposal(), "03-02 10:00")
+    rewritten = replace(first.proposal, terms=terms(lot_size=Decimal("27.50")))
+    assert not rewritten.reads_as(first.proposal)
+    assert [str(each.terms.lot_size) for each in revise(rewritten, "03-03 10:00", first.entries).entries] == ["27.50"]
+
+
 def test_a_restated_opening_price_overrides_the_clients_transaction_even_if_it_is_the_same():
     first = revise(proposal(), "03-02 10:00")
     published = [replace(first.entries[0], client_price=Decimal(18000))]

@@ -6,6 +6,7 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import Self
 
+from cornex_auctions.domain.proposals.terms import as_written
 from cornex_core.auction_terms import AuctionTerms
 from cornex_core.explanation import Explanation
 
@@ -59,6 +60,9 @@ class Entry:
     @property
     def clients(self) -> list[str]:
         return list(self.terms.shares_of(self.client))
+
+    def reads_as(self, other: "Entry") -> bool:
+        return self == other and as_written(self.terms) == as_written(other.terms)
 
     def opened_on(self, terms: AuctionTerms) -> Self:
         """The List must say what was traded, even if an outage kept a change from matching (NAMEX 3.3.11)."""

@@ -53,7 +53,7 @@ def revised(plan: Plan, published: Iterable[Entry], revision: Revision, next_num
                 proposal = replace(proposal, status_reason=Explanation("proposal_end.not_listed", date=day))
         elif day in listed:
             entry = _brought_up_to_date(listed[day], plan, revision)
-            if entry != listed[day] or revision.restates_price_on(day):
+            if not entry.reads_as(listed[day]) or revision.restates_price_on(day):
                 entries.append(entry)
         elif day <= due_through:
             new = Entry(

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Self
 
+from cornex_auctions.domain.proposals.terms import as_written
 from cornex_core.auction_terms import AuctionTerms, Extract, SeriesResult, extract_key
 from cornex_core.explanation import Explanation
 from cornex_core.refusal import denied, unknown
@@ -100,6 +101,10 @@ class Proposal:
             for each in self.documents
             if each.units is not None
         }
+
+    def reads_as(self, other: "Proposal") -> bool:
+        periods = zip((self.terms, *self.later_terms), (other.terms, *other.later_terms), strict=True)
+        return self == other and all(as_written(mine) == as_written(its) for mine, its in periods)
 
     def sells_under(self, key: str) -> bool:
         return any(extract.key == key for extract in self.extracts.values())

@@ -23,6 +23,12 @@ def units_offered(terms: AuctionTerms, proposer: str, client: str) -> Fraction:
     return terms.shares_of(proposer)[client] * Fraction(terms.lot_size)
 
 
+def as_written(terms: AuctionTerms) -> tuple[str, ...]:
+    """Terms are published as the client wrote them, so 18000.00 in place of 18000 is a change to publish."""
+    per_minute = terms.improvement.per_minute if terms.improvement else None
+    return tuple(map(str, (terms.lot_size, terms.opening_price, terms.price_step, per_minute)))
+
+
 def check_joint_clients(named: Sequence[str], proposer: str) -> None:
     """A joint auction names every client once, and the proposer is one of them (NAMEX 1, 3.1.1). Others name none."""
     if named:

@@ -159,6 +159,7 @@ class RegisteredOrder(_message.Message):
     LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
     LOT_FIELD_NUMBER: _builtins.int
     CURRENCY_FIELD_NUMBER: _builtins.int
+    ANNULMENT_EXPLANATION_FIELD_NUMBER: _builtins.int
     order_id: _builtins.int
     """The order's identifier, which is the code that it got on receipt."""
     exchange: _builtins.str
@@ -227,6 +228,10 @@ class RegisteredOrder(_message.Message):
     def counterparty_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Their names."""
 
+    @_builtins.property
+    def annulment_explanation(self) -> _common_pb2.Explanation:
+        """The same as annulment_reason, with typed values, where the exchange composed it."""
+
     def __init__(
         self,
         *,
@@ -258,11 +263,14 @@ class RegisteredOrder(_message.Message):
         lot_session_id: _builtins.int | None = ...,
         lot: _builtins.int | None = ...,
         currency: _builtins.str | None = ...,
+        annulment_explanation: _common_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_currency", b"_currency", "_ended_at", b"_ended_at", "_lot", b"_lot", "_lot_session_id", b"_lot_session_id", "annulment_reason", b"annulment_reason", "currency", b"currency", "ended_at", b"ended_at", "lot", b"lot", "lot_session_id", b"lot_session_id", "registered_at", b"registered_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_annulment_explanation", b"_annulment_explanation", "_annulment_reason", b"_annulment_reason", "_currency", b"_currency", "_ended_at", b"_ended_at", "_lot", b"_lot", "_lot_session_id", b"_lot_session_id", "annulment_explanation", b"annulment_explanation", "annulment_reason", b"annulment_reason", "currency", b"currency", "ended_at", b"ended_at", "lot", b"lot", "lot_session_id", b"lot_session_id", "registered_at", b"registered_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason", "_currency", b"_currency", "_ended_at", b"_ended_at", "_lot", b"_lot", "_lot_session_id", b"_lot_session_id", "annulment_reason", b"annulment_reason", "auction_id", b"auction_id", "auction_type", b"auction_type", "balance", b"balance", "client_codes", b"client_codes", "client_names", b"client_names", "commodity_name", b"commodity_name", "counterparty_codes", b"counterparty_codes", "counterparty_names", b"counterparty_names", "currency", b"currency", "direction", b"direction", "ended_at", b"ended_at", "exchange", b"exchange", "lot", b"lot", "lot_session_id", b"lot_session_id", "lots", b"lots", "member", b"member", "member_id", b"member_id", "member_name", b"member_name", "mini_session", b"mini_session", "order_id", b"order_id", "order_type", b"order_type", "price", b"price", "quantity", b"quantity", "registered_at", b"registered_at", "status", b"status", "unit", b"unit", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annulment_explanation", b"_annulment_explanation", "_annulment_reason", b"_annulment_reason", "_currency", b"_currency", "_ended_at", b"_ended_at", "_lot", b"_lot", "_lot_session_id", b"_lot_session_id", "annulment_explanation", b"annulment_explanation", "annulment_reason", b"annulment_reason", "auction_id", b"auction_id", "auction_type", b"auction_type", "balance", b"balance", "client_codes", b"client_codes", "client_names", b"client_names", "commodity_name", b"commodity_name", "counterparty_codes", b"counterparty_codes", "counterparty_names", b"counterparty_names", "currency", b"currency", "direction", b"direction", "ended_at", b"ended_at", "exchange", b"exchange", "lot", b"lot", "lot_session_id", b"lot_session_id", "lots", b"lots", "member", b"member", "member_id", b"member_id", "member_name", b"member_name", "mini_session", b"mini_session", "order_id", b"order_id", "order_type", b"order_type", "price", b"price", "quantity", b"quantity", "registered_at", b"registered_at", "status", b"status", "unit", b"unit", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__annulment_explanation: _TypeAlias = _typing.Literal["annulment_explanation"]  # noqa: Y015
+    _WhichOneofArgType__annulment_explanation: _TypeAlias = _typing.Literal["_annulment_explanation", b"_annulment_explanation"]  # noqa: Y015
     _WhichOneofReturnType__annulment_reason: _TypeAlias = _typing.Literal["annulment_reason"]  # noqa: Y015
     _WhichOneofArgType__annulment_reason: _TypeAlias = _typing.Literal["_annulment_reason", b"_annulment_reason"]  # noqa: Y015
     _WhichOneofReturnType__currency: _TypeAlias = _typing.Literal["currency"]  # noqa: Y015
@@ -273,6 +281,8 @@ class RegisteredOrder(_message.Message):
     _WhichOneofArgType__lot: _TypeAlias = _typing.Literal["_lot", b"_lot"]  # noqa: Y015
     _WhichOneofReturnType__lot_session_id: _TypeAlias = _typing.Literal["lot_session_id"]  # noqa: Y015
     _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__annulment_explanation) -> _WhichOneofReturnType__annulment_explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__annulment_reason) -> _WhichOneofReturnType__annulment_reason | None: ...
     @_typing.overload
