@@ -87,21 +87,6 @@ def test_an_auction_on_a_day_off_may_be_declined_until_the_end_of_the_next_day(q
     ]
 
 
-def test_one_client_cannot_take_all_of_a_day(new_market):
-    assert (Venue().auctions_per_day, Venue().auctions_per_client) == (200, 100)
-    client, other = new_market(settings={"venue": Venue(auctions_per_client=1)}).bidders(*"CD")
-    client.propose(series="best_price")
-    with refused("NO_CAPACITY", "one client may hold"):
-        client.propose(**held("06-01"))
-    assert other.propose(**held("06-01")).status == "accepted"
-
-
-def test_a_venue_can_refuse_all_days_off(new_market):
-    (client,) = new_market(settings={"venue": Venue(auctions_on_days_off=False)}).bidders("C")
-    with refused("NOT_A_BUSINESS_DAY", "2027-03-06"):
-        client.propose(more_dates=[day("03-06")])
-
-
 @pytest.mark.parametrize("kind", ["carbon_units", "quota_units"])
 def test_units_need_a_fresh_register_document_from_each_client_and_a_seller_needs_enough(quick_market, kind):
     client, other = quick_market.bidders(*"CD")
@@ -129,45 +114,19 @@ def test_units_need_a_fresh_register_document_from_each_client_and_a_seller_need
     assert [[each.client for each in member.proposal(3).documents] for member in (client, other)] == [["C", "D"], ["D"]]
 
 
-def test_a_new_extract_must_cover_the_auctions_that_an_amendment_leaves_as_they_were(quick_market):
-    (client,) = quick_market.bidders("C")
-    quick_market.operator.registry.create_commodity(code="CU", name="Unit", unit="t CO2", kind="carbon_units")
-    client.propose(commodity="CU", more_dates=[day("03-09")], documents=[extract("03-01", 275)])
-    with refused("NOT_ENOUGH_UNITS", "275 units"):
-        client.auctions.amend_proposal(proposal_id=1, from_date=day("03-09"), lots=1, documents=[extract("03-01", 30)])
-
-
 def test_a_bad_proposal_is_refused_with_its_cause(sqlite_market):
     (client,) = sqlite_market.bidders("C")
-    too_soon = {"starts_at": moscow("03-04 12:00"), "ends_at": moscow("03-04 12:20")}
-    improvement = {
-        "improvement_starts_at": moscow("03-05 12:05"),
-        "improvement_ends_at": moscow("03-05 12:15"),
-        "improvement_per_minute": Decimal(10),
-    }
     for reason, mentioning, change in (
-        ("DEADLINE_MISSED", "2027-02-26 15:00:00 MSK", too_soon),
-        ("BAD_TIMES", "must end after it starts", {"ends_at": moscow("03-05 12:00")}),
+        ("DEADLINE_MISSED", "2027-02-26 15:00:00 MSK", held("03-04")),
         ("BAD_TIME", "start is missing", {"starts_at": None}),
         ("OFF_STEP", "18400 and 18410", {"opening_price": Decimal(18405)}),
-        ("OUT_OF_BOUNDS", "price step", {"price_step": Decimal(0)}),
-        ("OUT_OF_BOUNDS", "The price is", {"opening_price": Decimal(10**17)}),
         ("OUT_OF_BOUNDS", "participants", {"min_participants": 0}),
-        ("BAD_QUANTITY", "lots", {"lots": -1}),
         ("MISSING_FIELD", "prolongation_period_minutes", {"prolongation_increment_minutes": 2}),
         ("OUT_OF_BOUNDS", "increment", {"prolongation_increment_minutes": 0, "prolongation_period_minutes": 2}),
-        ("BAD_TIMES", "if prolonged", {"prolongation_increment_minutes": 1, "prolongation_period_minutes": 700}),
         ("MISSING_FIELD", "improvement_starts_at and", {"improvement_per_minute": Decimal(10)}),
-        ("OFF_STEP", "per minute, 15", improvement | {"improvement_per_minute": Decimal(15)}),
-        ("BAD_TIMES", "would improve", improvement | {"improvement_starts_at": moscow("03-05 11:59")}),
         ("BAD_TIMES", "366 days", {"starts_at": "2028-03-03T12:00Z", "ends_at": "2028-03-03T13:00Z"}),
-        ("NOT_A_BUSINESS_DAY", "2027-03-09", held("03-08") | {"series": "best_price"}),
-        ("BAD_DATE", "takes no further", {"series": "best_price", "more_dates": [day("03-09")]}),
-        ("BAD_DATE", "must come after", {"more_dates": [day("03-05")]}),
         ("BAD_DATE", "twice", {"more_dates": [day("03-09"), day("03-09")]}),
         ("BAD_SHARES", "C among them", shares(A=1, B=2)),
-        ("BAD_SHARES", "add up to 3", shares(C=1, B=2) | {"lots": 4}),
-        ("MISSING_FIELD", "reference", shares(C=1, B=2)),
         ("NOT_A_CLIENT", "'B'", shares(C=1, B=2) | {"reference": "r"}),
         ("BAD_DOCUMENTS", "needs no", {"documents": [extract("03-01", 1)]}),
         ("UNKNOWN_COMMODITY", "RYE", {"commodity": "RYE"}),

@@ -147,7 +147,8 @@ def test_a_proposal_that_touches_a_full_day_is_refused_and_a_series_touches_all(
             submit(draft, on=on, others=others)
 
 
-def test_a_client_has_its_own_share_of_each_day():
+def test_one_client_cannot_take_all_of_a_day():
+    assert (CALENDAR.venue.auctions_per_day, CALENDAR.venue.auctions_per_client) == (200, 100)
     on, others = calendar(auctions_per_client=1), [proposal(**SERIES)]
     submit(proposal("06-01", client="D"), on=on, others=others)
     with rule_refuses("one client may hold", reason="NO_CAPACITY", date=day("06-01")):
