@@ -35,6 +35,7 @@ def test_the_registers_have_every_field_and_refused_orders_are_kept_apart(market
         value=3_037_650,
         status="partly_executed",
         annulment_reason="Better or earlier orders took the lots",
+        annulment_explanation=models.Explanation(key="auction_order.outbid"),
         counterparty_codes=("C",),
         counterparty_names=("Test firm C",),
         **common,
