@@ -153,6 +153,25 @@ def test_a_late_rate_reaches_a_settled_future_and_a_ported_client_on_every_shard
     market.assert_verifies()
 
 
+def test_what_a_late_rate_will_cost_stays_on_the_account_of_a_client_that_is_ported(grain):
+    market = grain.market
+    set_rate(market, 80)
+    market.list_future("OIL", expiry="03-02", tick_value=Decimal("0.1"), tick_currency="USD")
+    old, new, b = grain.firm("OLD"), grain.firm("NEW"), market.trader("B")
+    grain.account("OLD", "CLIENT", 10**6, kind="segregated", owner="CLIENT")
+    grain.account("NEW", "HEIR", kind="segregated", owner="CLIENT")
+    market.at("03-02 10:00")
+    b.buy(100, 2, contract="OIL")
+    old.sell(100, 2, contract="OIL", account="CLIENT")
+    grain.operator.settlement.set_final_price(contract="OIL", price=105, reason="The index")
+    market.at("03-03 10:00")
+    grain.operator.registry.set_currency(code="USD", rate=85, date=day("03-02"))
+    porting = new.clearing.consent_to_porting(account="HEIR", trade_account="HEIR")
+    grain.house.port_client(porting_id=porting.porting_id, account="CLIENT")
+    with refused("SINGLE_LIMIT", f"at most {10**6 - 10 * 850}.00"):
+        new.clearing.withdraw(account="HEIR", amount=10**6 - 10 * 800)
+
+
 def test_what_a_late_rate_will_cost_is_told_before_it_is_confirmed_and_cannot_be_withdrawn_after(quick_market):
     a, trade = scene(quick_market)
     registry = quick_market.operator.registry
