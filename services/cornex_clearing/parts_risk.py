@@ -54,7 +54,7 @@ class RiskParts:
             house.late_rates,
             house.recourse,
         )
-        committed = CommittedAccounts()
+        committed = house.committed_accounts
 
         def terms() -> Terms:
             return Terms(house.market.present, house.positions.state.futures, house.timetable.day)
@@ -74,6 +74,10 @@ class RiskParts:
     @cached_property
     def changed_accounts(self) -> ChangedAccounts:
         return ChangedAccounts()
+
+    @cached_property
+    def committed_accounts(self) -> CommittedAccounts:
+        return CommittedAccounts()
 
     @cached_property
     def today(self) -> Today:
@@ -124,8 +128,8 @@ class RiskParts:
         house = self._house
         accounts, positions, changed = house.accounts, house.positions, house.changed_accounts
         reader = OrderReader(house.directory, accounts, positions, house.deals)
-        open_orders = OpenOrders(house.service, house.directory, accounts, positions, reader, changed)
-        reservations = Reservations(house.service, accounts, reader, changed)
+        open_orders = OpenOrders(house.service.keep, house.directory, accounts, positions, reader, changed)
+        reservations = Reservations(house.service.keep, accounts, reader, changed)
         return PreTrade(accounts, positions, house.valuation, reader, open_orders, reservations, house.market)
 
     @cached_property

@@ -1,6 +1,5 @@
 """Loads and stores the book of accounts, and publishes its changes."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from cornex.api.clearing.v1 import members_pb2 as api
@@ -93,7 +92,7 @@ class AccountRegister:
 
     def are_here(self, member: str) -> bool:
         """All of a member's accounts are on one shard."""
-        return self._directory.clearing_shard(member) == self.shard
+        return self._directory.shards.clearing == 1 or self._directory.clearing_shard(member) == self.shard
 
     def open(self, tx: Transaction, request: OpenAccountRequest) -> Account:
         member = self._directory.member(request.member).code
@@ -154,30 +153,3 @@ class AccountRegister:
     @property
     def trade_accounts(self) -> dict[str, TradeAccount]:
         return self._kept.state.trade_accounts
-
-    # TRANSITIONAL: all below. Ask `book`.
-    @property
-    def house(self) -> TradeAccount:
-        return self.book.house
-
-    @property
-    def on_sub_account(self) -> dict[str, TradeAccount]:
-        return self.book.on_sub_account
-
-    def in_order(self) -> list[Account]:
-        return self.book.in_order()
-
-    def of(self, member: str) -> list[Account]:
-        return self.book.of(member)
-
-    def own_accounts(self, member: str) -> list[Account]:
-        return self.book.own_accounts(member)
-
-    def trade_accounts_of(self, member: str) -> Iterator[TradeAccount]:
-        return self.book.trade_accounts_of(member)
-
-    def main_account(self, member: str) -> Account | None:
-        return self.book.main_account(member)
-
-    def check_has_own(self, member: str) -> Account:
-        return self.book.check_has_own(member)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from cornex_clearing.domain.limit.futures_holdings import FuturesHoldings
-from cornex_clearing.domain.limit.holding import PricedFuture
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_core.refusal import against_rules
 
@@ -45,25 +44,6 @@ class Account:
     def has_orders(self) -> bool:
         in_futures = any(holding.open_buy or holding.open_sell for holding in self.futures.all().values())
         return in_futures or any(each.orders for each in self.trade_accounts)
-
-    @property
-    def stakes(self) -> dict[str, "Stake"]:  # TRANSITIONAL: use `futures`.
-        return {code: Stake(self.futures, each.future) for code, each in self.futures.all().items()}
-
-
-class Stake:  # TRANSITIONAL: use Holding, and Portfolio.after for what-ifs.
-    def __init__(self, futures: FuturesHoldings, future: PricedFuture) -> None:
-        self._futures, self.asset, held = futures, future, futures.of(future)
-        self.open_buy, self.open_sell = held.open_buy, held.open_sell
-        self.is_empty, self.market_risk = held.is_empty, held.market_risk
-
-    @property
-    def position(self) -> int:
-        return self._futures.of(self.asset).position
-
-    @position.setter
-    def position(self, position: int) -> None:
-        self._futures.put(self._futures.of(self.asset)._replace(position=position))
 
 
 def check_open(account: Account) -> Account:

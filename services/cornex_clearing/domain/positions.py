@@ -37,7 +37,7 @@ class Revalued(NamedTuple):
 
 def margin_due(future: PricedFuture, bases: Bases) -> int:
     """V(settlement price) - V(previous price, or trade price) for each contract."""
-    return sum(held * (future.value - future.contract.value_kopecks(price)) for price, held in bases.items())
+    return -sum(held * future.dearer_by(price) for price, held in bases.items())
 
 
 @dataclass

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -142,17 +141,6 @@ class TradeAccount:
         for leg in legs:
             imagined.add_leg(leg, times)
         return imagined
-
-    @contextmanager
-    def supposing_leg(self, leg: Leg) -> Iterator[None]:  # TRANSITIONAL: use with_legs, or Portfolio.after.
-        is_new = (leg.goods, leg.settles_on) not in self.nets
-        self.add_leg(leg)
-        try:
-            yield
-        finally:
-            self.add_leg(leg, -1)
-            if is_new:
-                del self.nets[leg.goods, leg.settles_on]
 
     def due_by(self, day: date) -> Counter[str]:
         """The net claim to each of the goods."""

@@ -21,6 +21,7 @@ from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
 
+_BUY, _SELL = Side
 _REVALUATIONS = {PERIOD_LISTING: Revaluation.MARK, PERIOD_INTERIM: Revaluation.MARK, PERIOD_FINAL: Revaluation.EXPIRE}
 
 
@@ -70,10 +71,10 @@ class Positions:
         """An account is empty if another shard has that side."""
         positions, accounts, future = self._kept.state, self._accounts.by_code, self.future(contract)
         ticks = future.contract.grid.ticks(price)
-        for side, account in ((Side.BUY, buyer), (Side.SELL, seller)):
-            if account:
-                holding = positions.trade(accounts[account], future, side, ticks, quantity)
-                self._save(tx, account, holding, (ticks,) if future.contract.tick_currency else ())
+        for side, code in ((_BUY, buyer), (_SELL, seller)):
+            if code:
+                holding = positions.trade(accounts[code], future, side, ticks, quantity)
+                self._save(tx, code, holding, (ticks,) if future.contract.tick_currency else ())
 
     def move_all(self, tx: Transaction, source: Account, target: Account) -> None:
         for contract in sorted(source.futures.contracts()):

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date
-from fractions import Fraction
 
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.dealer import Dealer
@@ -37,13 +35,3 @@ class Deals:
     ) -> list[Leg]:
         party = self.dealer(trade_account).party
         return self.day().legs(party, goods, side, quantity, instalments, secured=secured, combined=combined)
-
-    # TRANSITIONAL: all below. Ask `day()`.
-    def price_of(self, goods: str) -> int:
-        return self.day().price_of(goods)
-
-    def forward(self, goods: str, day: date, price: int) -> list[Instalment]:
-        return self.day().forward(goods, day, price)
-
-    def swap(self, goods: str, dates: Sequence[date], base_price: int, rate: Fraction) -> list[Instalment]:
-        return self.day().swap(goods, dates, base_price, rate)

@@ -1,5 +1,6 @@
 """Follows matching's open orders, each of which holds a part of its account's limit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ from cornex.api.clearing.v1.events_pb2 import OrdersStopped
 from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_FOK, ORDER_TYPE_IOC, Order
 from cornex_clearing import store
 from cornex_clearing.accounts.register import AccountRegister
-from cornex_clearing.domain.account import check_open, check_outside_regime
+from cornex_clearing.domain.account import Account, check_open, check_outside_regime
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.limit.holds import CommodityHold, OpenFuturesOrder
 from cornex_clearing.domain.limit.orders import CommodityOrderTerms
@@ -19,9 +20,10 @@ from cornex_core.side import Side
 from cornex_reference.conversions import SIDES
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.journal import Journal
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.service import Service
 
+_SIDES = {int(side): side for side in Side}
 _NEVER_RESTING = ORDER_TYPE_IOC, ORDER_TYPE_FOK
 
 
@@ -41,9 +43,11 @@ class _Orders:
 
 
 class OpenOrders:
+    """`keep` holds its state, which it builds whole from the rows, at a start and after a rollback."""
+
     def __init__(
         self,
-        service: Service,
+        keep: Callable[[Callable[[Transaction], _Orders]], Kept[_Orders]],
         directory: Directory,
         accounts: AccountRegister,
         positions: Positions,
@@ -52,7 +56,7 @@ class OpenOrders:
     ) -> None:
         self._directory, self._accounts, self._positions = directory, accounts, positions
         self._reader, self._changed = reader, changed
-        self._kept = service.keep(self._load)
+        self._kept = keep(self._load)
 
     def effect_of(self, order_id: int) -> Effect:
         """Empty unless it is an open order in a forward or a swap."""
@@ -74,7 +78,9 @@ class OpenOrders:
         elif quantity and order.type not in _NEVER_RESTING and self._accounts.are_here(order.member):
             tx.add_row(store.open_orders, row := self._row(order))
             self._hold(orders, row)
-            self._stop_if_overtaken(tx, row)
+            account = self._accounts.by_code[row["account"]]
+            if row["trade_account"] or account.under_regime or account.closed:
+                self._stop_if_overtaken(tx, account, row)
 
     def reprice(self) -> None:
         """What an order takes depends on prices, rates and the calendar."""
@@ -111,7 +117,7 @@ class OpenOrders:
         }
 
     def _hold(self, orders: _Orders, row: dict[str, Any]) -> None:
-        side, price, quantity = Side.BUY if row["side"] > 0 else Side.SELL, row["price"], row["open"]
+        side, price, quantity = _SIDES[row["side"]], row["price"], row["open"]
         if code := row["trade_account"]:
             contract = self._directory.cleared.contracts[row["contract"]]
             terms = CommodityOrderTerms(contract, side, price, quantity, row["secured"])
@@ -122,9 +128,9 @@ class OpenOrders:
             holdings, future = self._accounts.by_code[row["account"]].futures, self._positions.future(row["contract"])
             orders.futures[row["order_id"]] = OpenFuturesOrder(holdings, future, side, price, quantity)
 
-    def _stop_if_overtaken(self, tx: Transaction, row: dict[str, Any]) -> None:
+    def _stop_if_overtaken(self, tx: Transaction, account: Account, row: dict[str, Any]) -> None:
         """An order that passed just before a restriction can reach the book just after the others were cancelled."""
-        account, trade_account = self._accounts.by_code[row["account"]], row["trade_account"]
+        trade_account = row["trade_account"]
         try:
             check_outside_regime(check_open(account))
             if trade_account:

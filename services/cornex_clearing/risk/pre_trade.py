@@ -39,7 +39,7 @@ class PreTrade:
     _market: KeptMarket
 
     def __post_init__(self) -> None:
-        self.order_changed = self._open_orders.order_changed
+        self.order_changed = self._open_orders.order_changed  # TRANSITIONAL: wiring should call OpenOrders itself.
 
     def check(
         self, tx: Transaction, request: api.CheckOrdersRequest, unheard: Sequence[str] | None
@@ -54,12 +54,12 @@ class PreTrade:
         orders, accounts, response = request.orders[:], self._accounts.by_code, api.CheckOrdersResponse()
         verdicts, holds, futures = [_COVERED] * len(orders), list[Hold](), self._positions.state.futures
         for index, check in enumerate(orders):
-            account = accounts[check.account]
-            if not (check.trade_account or account.closed or account.under_regime):
-                future = futures.get(check.contract) or self._positions.future(check.contract)
+            account, future = accounts[check.account], futures.get(check.contract)
+            # The short way to COVERED, for an order in a future that has a price. It leaves all else to `judge`.
+            if future and not (account.closed or account.under_regime):
                 side, price = SIDES[check.side], check.price_ticks
                 quantity, replaced = check.quantity, check.replaced_quantity
-                if quantity <= replaced and (price - future.price) * side <= 0:
+                if quantity <= replaced and (price <= future.price if side > 0 else price >= future.price):
                     continue  # A move with no more quantity, to a price that loses nothing, cannot lower the limit.
                 order = FuturesOrder(future, side, price, quantity, check.replaced_price_ticks, replaced)
                 if hold := reserve_if_covered(account.futures, order, self._valuation.funds(account)):

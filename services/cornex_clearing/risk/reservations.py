@@ -1,5 +1,6 @@
 """What orders that have passed a check hold of their limits, until matching closes that check."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,8 +13,8 @@ from cornex_clearing.domain.limit.holds import Hold, reserve
 from cornex_clearing.domain.limit.orders import Order
 from cornex_clearing.risk.order_reader import OrderReader
 from cornex_core.refusal import against_rules
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.service import Service
 
 
 class _Reservation(NamedTuple):
@@ -32,11 +33,17 @@ class _Checks:
 
 
 class Reservations:
+    """`keep` holds its state, which it builds whole from the rows, at a start and after a rollback."""
+
     def __init__(
-        self, service: Service, accounts: AccountRegister, reader: OrderReader, changed: ChangedAccounts
+        self,
+        keep: Callable[[Callable[[Transaction], _Checks]], Kept[_Checks]],
+        accounts: AccountRegister,
+        reader: OrderReader,
+        changed: ChangedAccounts,
     ) -> None:
         self._accounts, self._reader, self._changed = accounts, reader, changed
-        self._kept = service.keep(self._load)
+        self._kept = keep(self._load)
 
     def check_is_new(self, shard: int, check_id: int) -> None:
         checks = self._kept.state

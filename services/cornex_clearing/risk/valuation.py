@@ -1,16 +1,12 @@
 """Gathers an account's portfolio from the ledger, its goods and the market, for the writer."""
 
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.accounts.today import Today
 from cornex_clearing.domain.account import Account
-from cornex_clearing.domain.limit.commodities import CommodityHolding
 from cornex_clearing.domain.limit.portfolio import KeptBack, Portfolio, goods_at_hand
-from cornex_clearing.domain.trade_account import TradeAccount, net_cash
+from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.positions.late_rates import LateRates
 from cornex_clearing.risk.market import KeptMarket
@@ -42,7 +38,8 @@ class Valuation:
         return self.portfolio(account).funds if has_currencies or account.trade_accounts else roubles
 
     def single_limit(self, account: Account) -> int:
-        return self.portfolio(account).limit
+        """The portfolio's `limit`, likewise. Each open margin call asks for it after every round of orders."""
+        return account.futures.value_with({}).limit(self.funds(account))
 
     def kept_back(self, account: Account) -> KeptBack:
         others = map(self.portfolio, self._accounts.book.answered_for_by(account))
@@ -50,28 +47,3 @@ class Valuation:
 
     def spare_roubles(self, account: Account) -> int:
         return self.portfolio(account).spare_roubles(self.kept_back(account))
-
-    # TRANSITIONAL: all below. Ask the portfolio.
-    def commodity_stakes(self, account: Account) -> dict[str, CommodityHolding]:
-        return self.portfolio(account).commodity_holdings()
-
-    def net_cash(self, trade_accounts: list[TradeAccount]) -> Counter[date]:
-        return net_cash(trade_accounts)
-
-    def deficit(self, account: Account) -> int:
-        return self.portfolio(account).deficit
-
-    def held_back(self, account: Account) -> int:
-        return self.kept_back(account).total
-
-    def cover(self, trade_account: TradeAccount, goods: str, day: date) -> int:
-        return self.portfolio_of(trade_account).cover(trade_account.code, goods, day)
-
-    def free_goods(self, trade_account: TradeAccount, goods: str, day: date) -> int:
-        return self.portfolio_of(trade_account).free_goods(trade_account.code, goods, day)
-
-    def unpromised(self, trade_account: TradeAccount, goods: str, day: date) -> int:
-        return self.portfolio_of(trade_account).unpromised(trade_account.code, goods, day)
-
-    def spare_goods(self, account: Account, day: date) -> Iterator[tuple[TradeAccount, str, int]]:
-        return self.portfolio(account).spare_goods(day)

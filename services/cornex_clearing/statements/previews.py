@@ -69,11 +69,13 @@ class Previews:
         read = {Market.FUTURES: self._futures_order, Market.COMMODITIES: self._commodity_order}[contract.market]
         account, order, prices = read(view, _Asked(asker, request, side, price, quantity))
         portfolio = view.portfolio(account)
+        # A Combined order makes both of its contracts at once, or neither.
+        immediacy = Immediacy.FOK if request.swap else _IMMEDIACIES.get(request.type, Immediacy.MAY_REST)
 
         def check() -> None:
             for each in prices:
                 each.contract.grid.check_inside(each.ticks, each.limits)
-            judge(portfolio, order, _IMMEDIACIES.get(request.type, Immediacy.MAY_REST))
+            judge(portfolio, order, immediacy)
 
         preview = _preview(portfolio, portfolio.after(*order.opened()), check)
         preview.after_fill = money_text(limit_once_filled(portfolio, order))

@@ -41,6 +41,6 @@ class Publisher:
     def _cash_of(self, accounts: Iterable[Account]) -> dict[str, Cash]:
         balances = self._ledger.balances
         return {
-            each.code: Cash(balances.cash(each), balances.unpaid(each), dict(balances.currencies(each)))
+            each.code: Cash(balances.cash(each), balances.unpaid(each), {**balances.currencies(each)})
             for each in accounts
         }

@@ -30,13 +30,13 @@ class Trades:
     _forwardings: Forwardings
 
     def trade_made(self, tx: Transaction, event: TradeMade, _: datetime) -> None:
-        trade, accounts = event.trade, self._accounts
+        trade = event.trade
         if not trade.HasField("delivery"):
-            buyer, seller = trade.buyer, trade.seller
-            buying = buyer.account if accounts.are_here(buyer.member) else ""
-            selling = seller.account if accounts.are_here(seller.member) else ""
+            buyer, seller, are_here = trade.buyer, trade.seller, self._accounts.are_here
+            buying = buyer.account if are_here(buyer.member) else ""
+            selling = seller.account if are_here(seller.member) else ""
             self._positions.trade(tx, trade.contract, trade.price, trade.quantity, buying, selling)
-        elif not accounts.shard:
+        elif not self._accounts.shard:
             self._accept_delivery(tx, trade)
 
     def _accept_delivery(self, tx: Transaction, trade: Trade) -> None:

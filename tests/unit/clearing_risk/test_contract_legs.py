@@ -65,3 +65,41 @@ def test_no_fill_or_cancel_uses_more_limit_or_cover_than_the_order_held(orders, 
             account.add_leg(leg)
         assert all(after >= earlier for after, earlier in zip(standing(account), before, strict=True))
     assert account.orders == {}
+
+
+B, C = Party(True, False, False, False), Party(False, False, False, False)
+FLAGGED = B._replace(short_sales_prohibited=True, uncovered_purchases_prohibited=True)
+FORWARD = [Instalment(TODAY, PRICE, Fraction("0.1"))]
+SWAP = [*FORWARD, Instalment(TODAY + timedelta(days=3), PRICE, Fraction("0.1"))]
+GOODS, BOTH, NEITHER = (True, False), (True, True), (False, False)
+
+
+@pytest.mark.parametrize(
+    ("party", "instalments", "terms", "security"),
+    [
+        (B, FORWARD, {"far_off": False}, [GOODS]),
+        (B, FORWARD, {"far_off": True}, [NEITHER]),
+        (B, FORWARD, {"far_off": True, "secured": True}, [GOODS]),
+        (B, SWAP, {"far_off": True}, [GOODS, NEITHER]),
+        (C, FORWARD, {"far_off": True}, [BOTH]),
+        (C, SWAP, {"far_off": True}, [BOTH, NEITHER]),
+        (FLAGGED, FORWARD, {"far_off": True}, [BOTH]),
+        (FLAGGED, SWAP, {"far_off": True}, [BOTH, BOTH]),
+    ],
+)
+def test_a_leg_is_secured_in_goods_and_in_cash_by_its_party_its_part_and_its_term(party, instalments, terms, security):
+    legs = legs_of(Deal("W", Side.SELL, TONNE, instalments, **terms), party)
+    assert [(leg.secured_in_goods, leg.secured_in_cash) for leg in legs] == security
+
+
+@pytest.mark.parametrize(
+    ("side", "exempt", "amounts"),
+    [
+        (Side.BUY, False, [1_650_000, -1_650_000]),
+        (Side.SELL, False, [-1_650_000, 1_650_000]),
+        (Side.BUY, True, [1_500_000, -1_650_000]),
+    ],
+)
+def test_a_swaps_buyer_sells_first_and_an_exempt_seller_gets_no_vat(side, exempt, amounts):
+    legs = legs_of(Deal("W", side, TONNE, SWAP, far_off=False), B._replace(vat_exempt=exempt))
+    assert [leg.amount for leg in legs] == amounts

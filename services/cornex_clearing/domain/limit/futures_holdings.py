@@ -22,6 +22,10 @@ class FuturesValue(NamedTuple):
     gain: int
     market_risk: int
 
+    def limit(self, funds: int) -> int:
+        """`funds` is the rest of the limit."""
+        return funds + self.gain - self.market_risk
+
 
 class FuturesHoldings:
     """Keeps sums for each underlying, and counts a holding again only after it has changed.
@@ -79,8 +83,7 @@ class FuturesHoldings:
         """With these holdings in the place of the real ones."""
         if self._uncounted:
             self._keep(*self._count(self._uncounted))
-        gain, risk, _, _ = self._count(imagined)
-        return FuturesValue(gain, risk)
+        return FuturesValue(*self._count(imagined)[:2]) if imagined else FuturesValue(self._gain, self._risk)
 
     def _count(self, changed: Mapping[str, Holding]) -> tuple[int, int, _Figures, _Figures]:
         """The totals with these holdings, and the figures that differ from those that are kept."""

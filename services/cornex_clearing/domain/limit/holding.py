@@ -4,6 +4,7 @@ from math import lcm
 from typing import Any, NamedTuple
 
 from cornex_clearing.domain.limit.margin import PER_CONTRACT, MarginModel
+from cornex_core.exact import divide_rounded
 from cornex_core.futures import FuturesContract
 from cornex_core.side import Side
 
@@ -17,7 +18,18 @@ class PricedFuture:
     `value` is V(settlement price). It is given only for a final price, which may lie between ticks.
     """
 
-    __slots__ = ("_denominator", "_rates", "code", "contract", "model", "price", "risk_value", "underlying", "value")
+    __slots__ = (
+        "_denominator",
+        "_per_tick",
+        "_rates",
+        "code",
+        "contract",
+        "model",
+        "price",
+        "risk_value",
+        "underlying",
+        "value",
+    )
 
     def __init__(
         self, contract: FuturesContract, price: int, value: int | None = None, model: MarginModel[Any] = PER_CONTRACT
@@ -27,6 +39,7 @@ class PricedFuture:
         self.value = contract.value_kopecks(price) if value is None else value
         self.risk_value = contract.value_kopecks(contract.risk_price(price))
         # Whole numbers over one denominator keep fractions off the order path.
+        self._per_tick = contract.kopecks_per_tick.as_integer_ratio()
         self._denominator = lcm(*(rate.denominator for rate in contract.risk_rates))
         self._rates = [int(rate * self._denominator) for rate in contract.risk_rates]
 
@@ -42,7 +55,12 @@ class PricedFuture:
         """What one contract traded at this price loses against the settlement price. A gain does not count."""
         if (price - self.price) * side <= 0:
             return 0
-        return (self.contract.value_kopecks(price) - self.value) * side
+        return self.dearer_by(price) * side
+
+    def dearer_by(self, price: int) -> int:
+        """V(price) - V(settlement price)."""
+        numerator, denominator = self._per_tick
+        return divide_rounded(price * numerator, denominator) - self.value
 
 
 class Holding(NamedTuple):
@@ -85,5 +103,5 @@ class Holding(NamedTuple):
     def with_trade(self, side: Side, price: int, quantity: int) -> "Holding":
         future, position, mark, open_buy, open_sell, order_loss = self
         bought = side * quantity
-        mark += bought * (future.value - future.contract.value_kopecks(price))
+        mark -= bought * future.dearer_by(price)
         return _new(Holding, (future, position + bought, mark, open_buy, open_sell, order_loss))

@@ -31,7 +31,9 @@ class OpenFuturesOrder:
     def change(self, price: int, quantity: int) -> None:
         """Most changes are moves that keep the quantity and lose nothing at either price."""
         future, side, self._price = self.future, self._side, price
-        loss = future.loss(side, price) * quantity if (price - future.price) * side > 0 else 0
+        loss = (
+            future.loss(side, price) * quantity if (price > future.price if side > 0 else price < future.price) else 0
+        )
         if quantity != self._quantity or loss != self._loss:
             self._holdings.add_orders(future.code, side, quantity - self._quantity, loss - self._loss)
             self._quantity, self._loss = quantity, loss

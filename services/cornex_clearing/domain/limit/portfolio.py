@@ -90,8 +90,7 @@ class Portfolio:
 
     @property
     def limit(self) -> int:
-        futures = self.account.futures.value_with(self._imagined_holdings)
-        return self.funds + futures.gain - futures.market_risk
+        return self.account.futures.value_with(self._imagined_holdings).limit(self.funds)
 
     def limit_with(self, *changes: Change) -> int:
         return self.after(*changes).limit
