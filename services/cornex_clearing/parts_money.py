@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 from cornex.api.clearing.v1.collateral_pb2 import LevyChargeRequest, ListForwardingsRequest
 from cornex_clearing.calls.desk import Desk
 from cornex_clearing.calls.published import Published
-from cornex_clearing.charges.collection import Charges, load_owed_charges
+from cornex_clearing.charges.collection import Charges
 from cornex_clearing.charges.levies import Levies
 from cornex_clearing.collateral.contributions import Contributions
 from cornex_clearing.collateral.goods_returns import GoodsReturns
@@ -20,7 +20,7 @@ from cornex_clearing.domain.ledger import BalanceKind
 from cornex_clearing.forwarding.fees import ForwardingFees
 from cornex_clearing.forwarding.register import Forwardings
 from cornex_clearing.forwarding.rpc import list_forwardings
-from cornex_clearing.ledger.journal import Ledger, load_balances
+from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.ledger.rpc import LedgerRpcs
 from cornex_clearing.membership.admissions import Admissions
 from cornex_clearing.membership.members import Members, load_members
@@ -129,7 +129,7 @@ class MoneyParts:
     @cached_property
     def ledger(self) -> Ledger:
         house = self._house
-        ledger, changed = Ledger(house.service.keep(load_balances)), house.changed_accounts
+        ledger, changed = Ledger(house.service), house.changed_accounts
         ledger.watch(changed.cash.add, BalanceKind.COLLATERAL, BalanceKind.CHARGES)
         ledger.watch(changed.sub_accounts.add, BalanceKind.GOODS, BalanceKind.WITHHELD)
         return ledger
@@ -154,7 +154,7 @@ class MoneyParts:
     @cached_property
     def charges(self) -> Charges:
         house = self._house
-        return Charges(house.service.keep(load_owed_charges), house.today, house.accounts, house.members, house.ledger)
+        return Charges(house.service, house.today, house.accounts, house.members, house.ledger)
 
     @cached_property
     def withholding(self) -> Withholding:

@@ -1,7 +1,6 @@
 """Posts the fees that the fees service raises, keeps what is owed, and collects it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
 
@@ -12,32 +11,37 @@ from cornex_clearing.domain import charges as rules
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.charges import Collected, Due, OwedCharges, Owing
 from cornex_clearing.ledger.journal import Ledger
+from cornex_clearing.ledger.unsaved import UnsavedRows
 from cornex_clearing.membership.members import Members
 from cornex_clearing.store import owed_charges
 from cornex_core.exact import money_kopecks
 from cornex_core.explanation import Explanation, Term
-from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.service import Service
 from cornex_runtime.wire import enum_words
 from cornex_sentences import sentence
 
 _MONTHLY = (fees.CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, fees.CHARGE_KIND_TECHNICAL_CENTRE_FEE)
 
 
-def load_owed_charges(tx: Transaction) -> OwedCharges:
+def _load_owed_charges(tx: Transaction) -> OwedCharges:
     owed = OwedCharges()
     for row in tx.rows(owed_charges.select()):
         owed.add((Collected(row.term), row.day), row.account, row.amount)
     return owed
 
 
-@dataclass
 class Charges:
-    _owed: Kept[OwedCharges]
-    _today: Callable[[], date]
-    _accounts: AccountRegister
-    _members: Members
-    _ledger: Ledger
+    def __init__(
+        self, service: Service, today: Callable[[], date], accounts: AccountRegister, members: Members, ledger: Ledger
+    ) -> None:
+        self._today = today
+        self._accounts = accounts
+        self._members = members
+        self._ledger = ledger
+        self._owed = service.keep(_load_owed_charges)
+        self._unsaved = UnsavedRows(self._save_owed)
+        service.loaders.append(self._unsaved.load)
 
     def charge_raised(self, tx: Transaction, event: ChargeRaised, _: datetime) -> None:
         charge = event.charge
@@ -61,7 +65,7 @@ class Charges:
 
     def collect_due(self, tx: Transaction) -> None:
         today = self._today()
-        for due, code, owed in list(self._owed.state.in_order()):
+        for due, code, owed in self._owed.state.in_order():
             account = self._accounts.by_code[code]
             insolvent, suspended = (
                 self._members.get(account.member).insolvent,
@@ -72,18 +76,22 @@ class Charges:
 
     def collect_all(self, tx: Transaction, account: Account) -> None:
         """Whether it is due or not, for an account that is closing."""
-        for due, code, owed in list(self._owed.state.in_order()):
+        for due, code, owed in self._owed.state.in_order():
             if code == account.code:
                 self._collect(tx, account, due, owed)
 
     def owe(self, tx: Transaction, owing: Owing) -> None:
         posting, due, change = owing
         self._ledger.enter(tx, posting)
-        key = term, day, account = int(due[0]), due[1], posting.account
-        if owed := self._owed.state.add(due, account, change):
-            tx.put_row(owed_charges, key, {"term": term, "day": day, "account": account, "amount": owed})
+        self._owed.state.add(due, posting.account, change)
+        self._unsaved.keys.add((due, posting.account))
+
+    def _save_owed(self, tx: Transaction, key: tuple[Due, str]) -> None:
+        (collected, day), account = key
+        if owed := self._owed.state.of(*key):
+            tx.put(owed_charges, term=int(collected), day=day, account=account, amount=owed)
         else:
-            tx.delete(owed_charges, *key)
+            tx.delete(owed_charges, int(collected), day, account)
 
     def _collect(self, tx: Transaction, account: Account, due: Due, owed: int) -> None:
         self.owe(tx, rules.collection(account, due, owed, self._ledger.balances))

@@ -1,6 +1,5 @@
 """A charge lowers the limit at once, and is collected from collateral on its day (NCC 21). Money is in kopecks."""
 
-from collections.abc import Iterator
 from datetime import date
 from enum import IntEnum
 from typing import NamedTuple
@@ -116,25 +115,21 @@ class OwedCharges:
     """What each account has yet to pay, by when it is due."""
 
     def __init__(self) -> None:
-        self._by_due: dict[Due, dict[str, int]] = {}
+        self._amounts: dict[tuple[Due, str], int] = {}
 
-    def add(self, due: Due, account: str, change: int) -> int:
-        """Returns what is then owed."""
-        if (of_accounts := self._by_due.get(due)) is None:
-            of_accounts = self._by_due[due] = {}
-        if not (owed := of_accounts.get(account, 0) + change):
-            of_accounts.pop(account, None)
-            if not of_accounts:
-                del self._by_due[due]
+    def of(self, due: Due, account: str) -> int:
+        return self._amounts.get((due, account), 0)
+
+    def add(self, due: Due, account: str, change: int) -> None:
+        key = due, account
+        if owed := self._amounts.get(key, 0) + change:
+            self._amounts[key] = owed
         else:
-            of_accounts[account] = owed
-        return owed
+            self._amounts.pop(key, None)
 
-    def in_order(self) -> Iterator[tuple[Due, str, int]]:
+    def in_order(self) -> list[tuple[Due, str, int]]:
         """Each account's code and sum, in the order of collection."""
-        for due, of_accounts in sorted(self._by_due.items()):
-            for account, owed in sorted(of_accounts.items()):
-                yield due, account, owed
+        return [(due, account, owed) for (due, account), owed in sorted(self._amounts.items())]
 
 
 def levy_kind(kind: LevyKind | None, by_operator: bool) -> LevyKind:

@@ -239,17 +239,16 @@ class Balances(BalanceView):
             self._standings[account.code] = standing
         return standing
 
-    def apply(self, posted: Posting) -> tuple[int, int]:
-        """Returns the new balances of the debited and the credited account."""
-        return self._change(posted.debit, -posted.amount), self._change(posted.credit, posted.amount)
+    def apply(self, posted: Posting) -> None:
+        self._change(posted.debit, -posted.amount)
+        self._change(posted.credit, posted.amount)
 
-    def _change(self, ledger_account: LedgerAccount, change: int) -> int:
+    def _change(self, ledger_account: LedgerAccount, change: int) -> None:
         kind, holder, asset = ledger_account
         amount = self._amounts[ledger_account] = self._amounts.get(ledger_account, 0) + change
         self._standings.pop(holder, None)
         if asset != RUB:
             self._other_assets.setdefault((kind, holder), {})[asset] = amount
-        return amount
 
 
 class Draft(BalanceView):

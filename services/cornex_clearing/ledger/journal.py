@@ -5,13 +5,14 @@ from collections.abc import Callable
 from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry
 from cornex.api.clearing.v1.events_pb2 import AssetEntryPosted, LedgerEntryPosted
 from cornex_clearing import store
-from cornex_clearing.domain.ledger import BalanceKind, Balances, EntryKind, Posting
+from cornex_clearing.domain.ledger import BalanceKind, Balances, EntryKind, LedgerAccount, Posting
 from cornex_clearing.ledger.entries import serialised_entry
 from cornex_clearing.ledger.names import ledger_account_named, name_of
+from cornex_clearing.ledger.unsaved import UnsavedRows
 from cornex_core.commodities import RUB
-from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.serialised import nesting
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.service import Service
 from cornex_sentences import sentence
 
 _AS_EVENT = {event: nesting(event, "entry") for event in (LedgerEntryPosted, AssetEntryPosted)}
@@ -22,15 +23,17 @@ _PUBLISHED_AS = {kind: (int(kind), b"") for kind in EntryKind} | {
 }
 
 
-def load_balances(tx: Transaction) -> Balances:
+def _load_balances(tx: Transaction) -> Balances:
     return Balances((ledger_account_named(row.ledger_account), row.amount) for row in tx.rows(store.balances.select()))
 
 
 class Ledger:
     """The only way to change a balance."""
 
-    def __init__(self, kept: Kept[Balances]) -> None:
-        self._kept = kept
+    def __init__(self, service: Service) -> None:
+        self._kept = service.keep(_load_balances)
+        self._unsaved = UnsavedRows(self._save_balance)
+        service.loaders.append(self._unsaved.load)
         self._watchers: dict[BalanceKind, list[Callable[[str], None]]] = {kind: [] for kind in BalanceKind}
 
     @property
@@ -55,19 +58,19 @@ class Ledger:
     def _enter(self, tx: Transaction, posted: Posting) -> bytes:
         """An entry is a document, so its reference is worded as it is made, and never changes."""
         kind, member, account, debit, credit, amount, reference = posted
-        debit_name, credit_name, asset = name_of(debit), name_of(credit), debit.asset
+        asset, unsaved = debit.asset, self._unsaved.keys
         stored_kind, event_flag = _PUBLISHED_AS[kind]
-        debited, credited = self._kept.state.apply(posted)
-        tx.put_row(store.balances, debit_name, {"ledger_account": debit_name, "amount": debited, "asset": asset})
-        tx.put_row(store.balances, credit_name, {"ledger_account": credit_name, "amount": credited, "asset": asset})
+        self._kept.state.apply(posted)
+        unsaved.add(debit)
+        unsaved.add(credit)
         row = {
             "entry_id": tx.next_number("ledger_entry"),
             "time": tx.now,
             "kind": stored_kind,
             "member": member,
             "account": account,
-            "debit": debit_name,
-            "credit": credit_name,
+            "debit": name_of(debit),
+            "credit": name_of(credit),
             "amount": amount,
             "reference": reference if isinstance(reference, str) else sentence(reference),
             "asset": asset,
@@ -81,3 +84,7 @@ class Ledger:
         for watcher in self._watchers[credit.kind]:
             watcher(credit.holder)
         return entry
+
+    def _save_balance(self, tx: Transaction, ledger_account: LedgerAccount) -> None:
+        name, amount = name_of(ledger_account), self._kept.state.of(ledger_account)
+        tx.put_row(store.balances, name, {"ledger_account": name, "amount": amount, "asset": ledger_account.asset})

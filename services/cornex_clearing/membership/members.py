@@ -103,7 +103,3 @@ class Members:
         message = self.shown(code)
         tx.emit(ClearingMemberChanged(member=message, suspended=self.is_suspended(code)))
         return message
-
-    # TRANSITIONAL: all below. Use `get(code).check_admitted()`.
-    def check_admitted(self, code: str) -> ClearingMember:
-        return self.get(code).check_admitted()
