@@ -25,7 +25,6 @@ from cornex_runtime.storage.reader import matching
 
 M = TypeVar("M", bound=Message)
 R = TypeVar("R", bound=Message)
-T = TypeVar("T")
 Apply = Callable[[Transaction, Command[R]], Message]
 
 
@@ -151,11 +150,6 @@ class Desk:
         of_member = matching((register.c.member, scope(caller, request.member)))
         await self.refresh()
         return await self._runtime.reader.records(register, kind, [*of_member, *conditions], request)
-
-    async def read_on_writer(self, query: Callable[[Transaction], T]) -> T:
-        """For an answer that neither the rows nor a read model can give."""
-        await self.refresh()
-        return await self._runtime.writer.run(query)
 
     async def _catch_up_as(self, need: CatchUp) -> None:
         if need is not CatchUp.NO:
