@@ -23,7 +23,7 @@ from cornex_matching.market_data.rpc import MarketDataRpcs
 from cornex_matching.mini_sessions.wiring import wire_mini_sessions
 from cornex_matching.order_entry.mass_cancel import MassCancel
 from cornex_matching.order_entry.queue import OrderQueue
-from cornex_matching.order_entry.round import Round
+from cornex_matching.order_entry.round_context import RoundContext
 from cornex_matching.order_entry.round_loop import RoundLoop
 from cornex_matching.order_entry.rpc import OrderRpcs
 from cornex_matching.routing import MatchingRouter
@@ -139,11 +139,11 @@ def _wire_trading_day(
 
 def _wire_order_entry(runtime: Runtime, service: Service, directory: Directory, books: Kept[LiveBooks]) -> None:
     queue = OrderQueue(runtime.settings.limits.queue_size)
-    new_round = partial(Round, books, runtime.receipts, directory, runtime.shard)
-    rpcs = OrderRpcs(runtime, queue, new_round)
+    context = RoundContext(books, runtime.receipts, directory, runtime.shard)
+    rpcs = OrderRpcs(runtime, queue, context)
 
     async def run_rounds() -> None:
-        await RoundLoop(queue, new_round, runtime.writer, runtime.peers, runtime.shard).serve(runtime.epoch)
+        await RoundLoop(queue, context, runtime.writer, runtime.peers).serve(runtime.epoch)
 
     service.tasks.append(run_rounds)
     service.queues["orders"] = queue.waiting_submissions

@@ -185,3 +185,10 @@ def test_a_bad_order_is_refused_with_its_cause_and_changes_nothing(new_market):
             a.order(**{"side": "buy", "price": 99, "quantity": 1} | order)
     assert market.book() == [[("99.00", 1)], []]
     market.assert_verifies()
+
+
+def test_a_refusal_from_clearing_reaches_the_member_with_its_values(sqlite_market):
+    a = sqlite_market.trader("A", 5000)
+    with refused("SINGLE_LIMIT") as caught:
+        a.buy(99, 1)
+    assert (caught.value.clause, caught.value.values["account"]) == ("NCC 11.5", "A")

@@ -23,15 +23,16 @@ from cornex_matching.trades.register import register_serialised
 from cornex_runtime.commit.serialised import Parts, headers, nesting
 from cornex_runtime.commit.transaction import Transaction
 
+# Set by a new order in a market whose orders do not lapse by the futures' timetable.
 LAPSE_TIMER = "commodity_books_close"
 
 _PLACED = Change.PLACED
 _ORDER_IN_EVENT = headers(OrderChanged, "order")
 _fill_in_event, _trade_in_event = nesting(OrderChanged, "fill"), nesting(TradeMade, "trade")
 # Where an order and its fills go in an answer.
-_Place = tuple[Parts[int], Parts[int]]
-_OWN_ORDER: _Place = headers(OrderResult, "order"), headers(OrderResult, "fills")
-_SWAP: _Place = headers(OrderResult, "swap_order"), headers(OrderResult, "swap_fills")
+_AnswerFields = tuple[Parts[int], Parts[int]]
+_OWN_ORDER: _AnswerFields = headers(OrderResult, "order"), headers(OrderResult, "fills")
+_SWAP: _AnswerFields = headers(OrderResult, "swap_order"), headers(OrderResult, "swap_fills")
 
 
 @dataclass
@@ -58,14 +59,14 @@ class Recorder:
         self._without_row: set[int] = set()
         self._unpublished = ChangedOrders()
 
-    def record(self, result: Result | CombinedResult, place: _Place = _OWN_ORDER) -> bytes:
+    def record(self, result: Result | CombinedResult, fields: _AnswerFields = _OWN_ORDER) -> bytes:
         """Emit a command's events. Returns its answer, a serialised OrderResult.
 
         The order and its fills are serialised once, for both.
         """
         if not isinstance(result, Result):
             return self.record(result.forward) + self.record(result.swap, _SWAP)
-        order_header, fill_header = place
+        order_header, fill_header = fields
         fills: list[bytes] = []
         for event in result:
             if isinstance(event, OrderReport):

@@ -1,1 +1,5 @@
-"""The way of a member's command to the books: the queue, a round with its pre-trade check, and the answer."""
+"""The way of a member's command to the books.
+
+Commands wait in the `queue`. A round takes many at once, and has three steps: `planning` validates them, the
+`risk_client` asks clearing about those that add risk, and `carrying_out` gives them to the engine and answers.
+"""

@@ -22,7 +22,7 @@ class CommandReader:
     """Each shard gets the whole of a batch that spans several, and refuses the others' commands with WRONG_SHARD."""
 
     def __init__(self, validator: Validator, engine: Engine, shard: int, shard_count: int) -> None:
-        self._validator = validator
+        self.validator = validator
         self._orders = engine.orders
         self._shard = shard
         self._shard_count = shard_count
@@ -32,7 +32,7 @@ class CommandReader:
             return self._read_new(caller, message)
         if (kind := message.WhichOneof("command")) == "replace":
             terms = message.replace
-            return self._validator.amendment(self._own_order(caller, terms.order_id), terms.price, terms.quantity)
+            return self.validator.amendment(self._own_order(caller, terms.order_id), terms.price, terms.quantity)
         if kind == "place":
             return self._read_new(caller, message.place)
         if kind == "cancel":
@@ -42,7 +42,7 @@ class CommandReader:
         raise invalid("EMPTY_COMMAND")
 
     def _read_new(self, caller: Caller, new: api.NewOrder | PlaceOrderRequest) -> Place:
-        instrument = self._validator.markets.instrument(new.contract)
+        instrument = self.validator.markets.instrument(new.contract)
         self._check_here(instrument.shard)
         if not (order_type := TYPES.get(new.type)):
             raise invalid("BAD_ORDER_TYPE")
@@ -58,7 +58,7 @@ class CommandReader:
             new.forwarding,
             new.counterparty,
         )
-        return self._validator.new_order(caller.member, instrument, request)
+        return self.validator.new_order(caller.member, instrument, request)
 
     def _read_combined(self, caller: Caller, order: api.CombinedOrder) -> Place:
         self._check_here(0)
@@ -72,7 +72,7 @@ class CommandReader:
             trade_account=order.trade_account,
             forwarding=order.forwarding,
         )
-        return self._validator.combined_order(caller.member, request)
+        return self.validator.combined_order(caller.member, request)
 
     def _own_order(self, caller: Caller, order_id: int) -> Order:
         order = self._orders.get(order_id)

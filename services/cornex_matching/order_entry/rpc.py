@@ -1,7 +1,7 @@
 """The calls that place, change and cancel orders. Each becomes a submission, which a round answers."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Sequence
 from functools import partial
 
 from google.protobuf.message import Message
@@ -10,9 +10,11 @@ from cornex.api.matching.v1 import matching_pb2 as api
 from cornex.api.matching.v1.order_book_pb2 import CombinedOrder, OrderCommand, OrderResult, Replacement
 from cornex_core.exact import check_count
 from cornex_matching.order_entry.batch_stream import answer_batches
+from cornex_matching.order_entry.carrying_out import carry_out
 from cornex_matching.order_entry.command_reader import CommandMessage
+from cornex_matching.order_entry.planning import Plan
 from cornex_matching.order_entry.queue import MAX_BATCH_COMMANDS, OrderQueue, RoundShare, SenderQueue, Submission
-from cornex_matching.order_entry.round import Round
+from cornex_matching.order_entry.round_context import RoundContext
 from cornex_runtime.commit.writer import resolve
 from cornex_runtime.explanations import refusal_from
 from cornex_runtime.identity.caller import Caller
@@ -22,10 +24,10 @@ from cornex_runtime.wire import set_fields
 
 
 class OrderRpcs:
-    def __init__(self, runtime: Runtime, queue: OrderQueue, new_round: Callable[[list[RoundShare]], Round]) -> None:
+    def __init__(self, runtime: Runtime, queue: OrderQueue, context: RoundContext) -> None:
         self._runtime = runtime
         self._queue = queue
-        self._new_round = new_round
+        self._context = context
 
     async def place_order(self, caller: Caller, request: api.PlaceOrderRequest) -> OrderResult:
         return await self._submit_one(caller, request, request)
@@ -42,7 +44,7 @@ class OrderRpcs:
         """A cancel needs no check, so it has a round of its own, and does not wait even when clearing hangs."""
         submission = self._submission(caller, request, [OrderCommand(cancel=request.order_id)], unary=True)
         share = RoundShare([submission])
-        await self._runtime.writer.run(self._new_round([share]).carry_out)
+        await self._runtime.writer.run(partial(carry_out, self._context, [share], Plan()))
         resolve(submission.answer, share.answers[0])
         return _only_result(await submission.answer)
 

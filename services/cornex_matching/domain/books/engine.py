@@ -86,6 +86,7 @@ class Engine:
             raise against_rules("CANNOT_FILL", lots=part.quantity, contract=code, price=grid.decimal(part.price))
 
     def execute(self, command: ValidatedCommand, now: datetime) -> Result | CombinedResult:
+        """Carry out a command that has passed `check`. `OrderBook` says which events each kind gives."""
         if isinstance(command, Replace):
             order, result = command.order, Result()
             book = self.books[order.instrument.code]
