@@ -39,8 +39,10 @@ class Publisher:
         self._committed.apply(changes, sequence)
 
     def _cash_of(self, accounts: Iterable[Account]) -> dict[str, Cash]:
-        balances = self._ledger.balances
-        return {
-            each.code: Cash(balances.cash(each), balances.unpaid(each), {**balances.currencies(each)})
-            for each in accounts
-        }
+        """Each trade's fees change two accounts' cash, so this asks the ledger as little as it can."""
+        balances, cash = self._ledger.balances, {}
+        for account in accounts:
+            (less_unpaid, has_currencies), unpaid = balances.standing(account), balances.unpaid(account)
+            currencies = dict(balances.currencies(account)) if has_currencies else {}
+            cash[account.code] = Cash(less_unpaid + unpaid, unpaid, currencies)
+        return cash
