@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from cornex_cli.launcher.background import run_in_background
-from cornex_core.refusal_text import unavailable
+from cornex_core.refusal import unavailable
 from cornex_runtime.commit import wall_clock
 from cornex_runtime.events.consumers import Consumers
 from cornex_runtime.peers.peers import Peers, out_of_reach
@@ -21,7 +21,7 @@ def cut_off(monkeypatch, service, source):
     async def commit_others(self, name, batches):
         if (self._name, name) == (service, source):
             await asyncio.sleep(0.02)
-            raise unavailable("TEST", "The events are held back.")
+            raise unavailable("NOT_READY")
         await commit(self, name, batches)
 
     with monkeypatch.context() as patch:
@@ -34,7 +34,7 @@ def stop_alone(exchange, service):
     """Stop one service of an exchange that runs in one process. Restarting the exchange brings it back."""
 
     async def unreachable(_):
-        raise unavailable("TEST", "It has been stopped.")
+        raise unavailable("NOT_READY")
 
     async def stop():
         stopped.ready = False

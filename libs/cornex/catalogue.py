@@ -12,7 +12,6 @@ from google.protobuf.message_factory import GetMessageClass
 from cornex import api
 from cornex.api.common.v1 import options_pb2
 
-SERVICES = ("registry", "auctions", "matching", "clearing", "settlement", "fees", "marketmakers")  # TRANSITIONAL
 # The numbers that shard N gives to orders, trades and other records start after N times this.
 NUMBERS_PER_SHARD = 10**13
 

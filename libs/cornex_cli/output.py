@@ -44,18 +44,18 @@ class Printer:
         self._console.print(self._table(headers, list(rows)))
 
     def models(self, models: Iterable[Any], columns: Sequence[str] = ()) -> None:
-        records = [_flat(asdict(model)) for model in models]
+        records = [_for_people(model) for model in models]
         names = dict.fromkeys(name for record in records for name in record)
         if strangers := [name for name in columns if records and name not in names]:
             raise ValueError(f"There is no column {strangers[0]!r}; choose from {', '.join(names)}.")
         self._records([{name: record.get(name) for name in columns or record} for record in records])
 
     def model(self, model: Any) -> None:
-        self._record(_flat(asdict(model)))
+        self._record(_for_people(model))
 
     def item(self, model: Any) -> None:
         """One of a stream: a line, unless it holds lists."""
-        values = _flat(asdict(model))
+        values = _for_people(model)
         if any(map(_is_table, values.values())):
             self._record(values)
             self.line()
@@ -125,6 +125,15 @@ def print_item(printer: Printer | None, model: Any) -> None:
         printer.item(model)
     else:
         print(to_json(model, indent=None), flush=True)
+
+
+def _for_people(model: Any) -> dict[str, Any]:
+    """An explanation only repeats, for programs, the sentence beside it."""
+
+    def without_explanations(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+        return {name: value for name, value in fields if not name.endswith(("explanation", "explanations"))}
+
+    return _flat(asdict(model, dict_factory=without_explanations))
 
 
 def _is_table(value: Any) -> bool:

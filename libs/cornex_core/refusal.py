@@ -53,12 +53,6 @@ class Refusal(Exception):
         """Whether it is the answer to the request, as against a reason to ask again."""
         return self.code not in (Code.UNAVAILABLE, Code.RESOURCE_EXHAUSTED, Code.INTERNAL)
 
-    @property
-    def message(self) -> str:  # TRANSITIONAL: call cornex_sentences.sentence(refusal), at the edge.
-        from importlib import import_module
-
-        return str(import_module("cornex_sentences").sentence(self))
-
 
 @contextmanager
 def concerning(subject: str) -> Iterator[None]:

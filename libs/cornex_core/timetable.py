@@ -68,13 +68,6 @@ class Schedule:
         """How a deadline that is a whole day is told."""
         return self.local(self.end_of(day) - timedelta(seconds=1))
 
-    def text(self, moment: datetime) -> str:
-        return moment.astimezone(self.zone).strftime("%Y-%m-%d %H:%M:%S %Z")
-
-    def last_second_text(self, day: date) -> str:
-        """How a deadline that is a whole day is told."""
-        return self.text(self.end_of(day) - timedelta(seconds=1))
-
     def phase_at(self, moment: datetime) -> Phase:
         return next(phase for phase, following in pairwise(self._phases_around(moment)) if following.starts_at > moment)
 

@@ -9,9 +9,8 @@ from google.protobuf.message import Message
 from cornex.api.registry.v1 import events_pb2 as events
 from cornex.api.registry.v1.registry_pb2 import Admission, CalendarDay, CalendarYear, Commodity, Contract, Login, Member
 from cornex_core.business_calendar import BusinessCalendar
-from cornex_core.commodities import CommodityContract
 from cornex_core.futures import FuturesContract
-from cornex_core.instrument import Market
+from cornex_core.instrument import Instrument, Market
 from cornex_core.refusal import (
     against_rules,
     denied,
@@ -29,8 +28,6 @@ from cornex_runtime.rpc.known_logins import KnownLogins
 from cornex_runtime.service import Service
 from cornex_runtime.settings import Shards
 from cornex_runtime.storage import store
-
-Instrument = FuturesContract | CommodityContract  # TRANSITIONAL: use cornex_core.instrument.Instrument.
 
 
 class Directory:

@@ -7,4 +7,6 @@ from cornex_runtime.service import Service
 
 def wire_directory(runtime: Runtime, service: Service) -> Directory:
     """Call it once, first in `wire`: the copy must load, and take each event, before the service's own parts."""
-    return runtime.directory  # TRANSITIONAL: it will be made here, and `runtime.directory` will go.
+    directory = Directory(runtime.settings.venue, runtime.settings.shards, runtime.logins)
+    directory.wire(service)
+    return directory

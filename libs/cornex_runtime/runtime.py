@@ -10,21 +10,18 @@ from functools import partial
 from importlib import import_module
 from math import inf
 from pathlib import Path
-from typing import Any, TypeVar
-
-from google.protobuf.message import Message
+from typing import Any
 
 from cornex.api.common.v1.common_pb2 import ReadEventsRequest, ReadEventsResponse, ServiceStatus, SyncRequest
 from cornex.catalogue import rpc_of, split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
-from cornex_core.explanation import Explanation, Value
+from cornex_core.explanation import Explanation, Term
 from cornex_core.refusal import (
     Code,
     Refusal,
     against_rules,
 )
-from cornex_reference.directory import Directory
 from cornex_runtime.commit import wall_clock
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.committer import DATABASE_FAULT, Committer
@@ -51,7 +48,6 @@ from cornex_runtime.telemetry.metrics import Reading
 from cornex_runtime.wire import moment, timestamp
 from cornex_sentences import sentence
 
-M = TypeVar("M", bound=Message)
 # A takeover waits this long for a peer that hangs.
 _ASK_AROUND_SECONDS = 0.5
 
@@ -75,8 +71,6 @@ class Runtime:
         self.service.call(SyncRequest, self.sync)
         self.logins = KnownLogins(self.service)
         self.guard = Guard(self.tokens, self.logins, settings.limits, self.refresh_directory)
-        self.directory = Directory(settings.venue, settings.shards, self.logins)  # TRANSITIONAL
-        self.directory.wire(self.service)
         wiring = import_module(f"cornex_{self._service_name}.wiring")
         wiring.wire(self, self.service)
         self.migrations = Path(str(wiring.__file__)).parent / "migrations"
@@ -242,22 +236,7 @@ class Runtime:
             return await self.writer.run(lambda tx: tx.now)
         return now
 
-    async def write(  # TRANSITIONAL: register the command with Service.write.
-        self,
-        caller: Caller,
-        request: Message,
-        answer: type[M],
-        command: Callable[[Transaction], M | Refusal],
-        reach: Sequence[str] = (),
-    ) -> M:
-        """Run a user's command once for its request id. Answer when it is durable, and the `reach` services have it."""
-        key = self.receipts.key(caller.login, request)
-        result = await self.writer.run(lambda tx: self.receipts.once(tx, key, answer, command))
-        if reach:
-            await self.reach(*reach)
-        return result
-
-    async def reach_for_sure(self, units: Sequence[str], what: Value) -> None:
+    async def reach_for_sure(self, units: Sequence[str], what: Explanation | Term) -> None:
         """For a write that must not be acknowledged before these units act on it."""
         head = self.log.head
         for status in await self.peers.sync(units, SyncRequest(positions={self.name: head})):

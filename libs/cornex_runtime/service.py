@@ -54,7 +54,6 @@ class Service(Memory):
     One that is not `on_order_path` lets a steady flow of events gather for longer.
     """
 
-    rpcs: list[object] = field(default_factory=list)  # TRANSITIONAL: register with write, call and stream.
     writes: dict[type[Message], Write[Any, Any]] = field(default_factory=dict)
     calls: dict[type[Message], Callable[[Caller, Any], Awaitable[Any]]] = field(default_factory=dict)
     streams: dict[type[Message], Callable[[Caller, Any], AsyncIterator[Any]]] = field(default_factory=dict)

@@ -25,10 +25,10 @@ _DIGITS = 80
 
 
 class ClearingRouter(Router):
-    def __init__(self, runtime: Runtime, directory: Directory | None = None) -> None:
+    def __init__(self, runtime: Runtime, directory: Directory) -> None:
         super().__init__()
         self._runtime = runtime
-        self._directory = directory or runtime.directory  # TRANSITIONAL: wiring passes the directory.
+        self._directory = directory
         self.register("GetOpenInterest", self.get_open_interest)
         self.register("ListBalances", self.list_balances)
 

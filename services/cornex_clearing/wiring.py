@@ -107,7 +107,7 @@ def wire(runtime: Runtime, service: Service) -> None:
 
 
 def _wire_shards(runtime: Runtime, service: Service, house: ClearingHouse) -> None:
-    service.router = ClearingRouter(runtime)
+    service.router = ClearingRouter(runtime, house.directory)
     if runtime.shard:
         service.on(DeadlineExtended, house.timetable.deadline_extended)
         service.on(LossShared, house.waterfall.loss_shared)

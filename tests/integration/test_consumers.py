@@ -17,7 +17,7 @@ from cornex.api.matching.v1.events_pb2 import ChecksClosed, TradeMade
 from cornex.catalogue import DESCRIPTORS
 from cornex.feed import stream_name, subject
 from cornex_cli.launcher.background import run_in_background
-from cornex_core.refusal_text import unavailable
+from cornex_core.refusal import unavailable
 from cornex_runtime.events import consumers, relay
 from cornex_runtime.events.seals import SEAL_HEADER, Seals
 from tests.market import BRENT, eventually, refused
@@ -49,7 +49,7 @@ def test_events_arrive_through_nats_and_a_repeat_or_rubbish_there_changes_nothin
         await connection.close()
 
     async def out_of_reach(*_):
-        raise unavailable("TEST", "ReadEvents is out of reach.")
+        raise unavailable("NOT_READY")
 
     with monkeypatch.context() as patch:
         for runtime in market.exchange.host.runtimes.values():

@@ -167,7 +167,8 @@ def test_a_service_that_was_behind_takes_no_lost_event_from_a_stream_that_cannot
         copy.rename(market.options.data / "data")
     eventually(lambda: run_in_background(clearing_has_read_all()))
     assert market.trader("A").buy(99, 1).order.open == 1
-    assert "LOST" not in market.runtime("clearing").directory.members
+    with refused("UNKNOWN_MEMBER"):
+        market.operator.clearing.open_account(member="LOST", code="LOST")
 
 
 @pytest.mark.parametrize(

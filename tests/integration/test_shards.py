@@ -362,11 +362,12 @@ def test_shards_are_added_to_an_exchange_with_a_history_and_none_with_data_can_b
 
     # A service that a rollout has not reached yet must not go on without the new shard's trades.
     fees = market.runtime("fees")
-    monkeypatch.setattr(fees.directory, "shards", market.exchange.settings.shards.model_copy(update={"matching": 1}))
+    directory = fees.service.list_checks[0].__self__
+    monkeypatch.setattr(directory, "shards", market.exchange.settings.shards.model_copy(update={"matching": 1}))
     monkeypatch.setattr("cornex_runtime.events.consumers.STOPPED_RETRY_SECONDS", 0.1)
     market.operator.registry.create_contract(contract=contract_terms(code="LATE", expiry=day("06-18")))
     assert "is on shard 1 of matching" in eventually(lambda: fees.consumers.stopped.get("registry"))
-    fees.directory.shards = market.exchange.settings.shards
+    directory.shards = market.exchange.settings.shards
     eventually(lambda: not fees.faults)
 
 

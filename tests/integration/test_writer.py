@@ -8,7 +8,7 @@ import psycopg
 from sqlalchemy import make_url
 
 from cornex_cli.launcher.background import run_in_background
-from cornex_core.refusal_text import against_rules
+from cornex_core.refusal import against_rules
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.storage import store
 from tests.market import eventually, refused
@@ -54,14 +54,14 @@ def test_a_command_that_fails_midway_leaves_nothing_and_the_others_in_its_commit
 
     def refuse_late(tx):
         tx.next_number("test refusal")
-        raise against_rules("LATE", "Refused after a write.")
+        raise against_rules("CLOCK_IS_REAL")
 
     def break_a_constraint(tx):
         tx.add(store.counters, name="test constraint", value=None)
 
     commands = [count("test"), crash, refuse_late, break_a_constraint, count("test")]
     outcomes = run_in_background(queue_behind_a_busy_writer(market.runtime("fees").writer, commands))
-    assert outcomes == [1, "INTERNAL", "LATE", "INTERNAL", 2]
+    assert outcomes == [1, "INTERNAL", "CLOCK_IS_REAL", "INTERNAL", 2]
     assert counters(market, "fees") == {"test": 2}
 
 

@@ -6,10 +6,8 @@ from functools import lru_cache
 
 import jwt
 
-from cornex_core.explanation import Explanation, Quoted
 from cornex_core.refusal import (
-    Code,
-    Refusal,
+    unauthenticated,
 )
 from cornex_runtime.settings import Settings
 
@@ -18,10 +16,6 @@ VISITOR = "(visitor)"
 _ALGORITHM = "HS256"
 _CLAIMS = ["sub", "gen", "exp", "int", "ren"]
 _SERVICE_TOKEN_SECONDS = 600
-
-
-def unauthenticated(reason: str, message: str) -> Refusal:  # TRANSITIONAL: use cornex_core.refusal.
-    return Refusal(Code.UNAUTHENTICATED, Quoted(message), reason=reason)
 
 
 @dataclass(frozen=True)
@@ -62,4 +56,4 @@ class Tokens:
             except jwt.InvalidTokenError:
                 continue
             return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"], payload["ren"])
-        raise Refusal(Code.UNAUTHENTICATED, Explanation("TOKEN_INVALID"))
+        raise unauthenticated("TOKEN_INVALID")

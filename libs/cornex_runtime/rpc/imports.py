@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 
 from cornex.api.common.v1.imports_pb2 import ImportResult, RowRefusal
 from cornex_core.exact import check_count
-from cornex_core.explanation import Term, Value
+from cornex_core.explanation import Explanation, Term
 from cornex_core.import_limits import MAX_IMPORT_ROWS
 from cornex_core.refusal import (
     Refusal,
@@ -20,12 +20,11 @@ from cornex_core.refusal import (
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.explanations import refusal_message
-from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service, Write
 from cornex_runtime.wire import set_fields
 
 Row = TypeVar("Row")
+R = TypeVar("R", bound=Message)
 
 
 class Import(ABC, Generic[Row]):
@@ -67,7 +66,7 @@ class Import(ABC, Generic[Row]):
             self.apply()
         return ImportResult(changed=changed, unchanged=len(rows) - changed)
 
-    def _check_first(self, key: Hashable, what: Value, field: str) -> None:
+    def _check_first(self, key: Hashable, what: Explanation, field: str) -> None:
         """Two rows about one thing may disagree, and neither should win in silence."""
         if key in self._first_rows:
             raise invalid("REPEATED_ROW", subject=field, first_row=self._first_rows[key], what=what)
@@ -89,33 +88,16 @@ class Import(ABC, Generic[Row]):
 
 def register_import(
     service: Service,
-    request_type: type[Message],
-    start: Callable[[Transaction, Caller], Import[Any]],
+    request_type: type[R],
+    start: Callable[[Transaction, Command[R]], Import[Any]],
     reach: Sequence[str] = (),
 ) -> None:
     """Serve the RPC that takes this request. `start` makes the import for one run."""
 
     def apply(tx: Transaction, command: Command[Any], _: None) -> ImportResult:
-        return start(tx, command.actor).run(command.request.rows, command.request.dry_run)
+        return start(tx, command).run(command.request.rows, command.request.dry_run)
 
     service.prepared_write(request_type, Write(apply, reach=reach, is_dry_run=attrgetter("dry_run")))
-
-
-async def run_import(  # TRANSITIONAL: use register_import.
-    runtime: Runtime,
-    caller: Caller,
-    request: Any,
-    start: Callable[[Transaction], Import[Any]],
-    reach: Sequence[str] = (),
-) -> ImportResult:
-    """A dry run stores nothing, not even its request id."""
-
-    def command(tx: Transaction) -> ImportResult:
-        return start(tx).run(request.rows, request.dry_run)
-
-    if request.dry_run:
-        return await runtime.writer.run(command)
-    return await runtime.write(caller, request, ImportResult, command, reach)
 
 
 def filled(row: Any, *names: str) -> dict[str, Any]:
@@ -123,7 +105,7 @@ def filled(row: Any, *names: str) -> dict[str, Any]:
     return {name: value for name, value in set_fields(row).items() if name in names and value != ""}
 
 
-def check_fields(row: Any, row_type: Value, needed: Iterable[str], unused: Iterable[str]) -> None:
+def check_fields(row: Any, row_type: Explanation | Term, needed: Iterable[str], unused: Iterable[str]) -> None:
     """For a file whose rows are of several types. A value that would be passed over is a mistake."""
     for name in filled(row, *unused):
         raise invalid("UNUSED_FIELD", subject=name, row_type=row_type, name=Term(name.replace("_", " ")))

@@ -7,7 +7,7 @@ the option `clearable`, and is emptied by naming it in the request's `clear`.
 from typing import Any
 
 from cornex.catalogue import is_clearable
-from cornex_core.explanation import Value
+from cornex_core.explanation import Explanation
 from cornex_core.refusal import (
     invalid,
 )
@@ -31,7 +31,7 @@ def stated_fields(request: Any, *leave_out: str) -> dict[str, Any]:
     return stated
 
 
-def check_stated(request: Any, name: str, advice: Value) -> None:
+def check_stated(request: Any, name: str, advice: Explanation) -> None:
     """For a field without which the request says nothing. `advice` tells how to give it, and how to empty it."""
     if name not in stated_fields(request):
         raise invalid("MISSING_FIELD.unstated", subject=name, name=name, advice=advice)

@@ -11,9 +11,9 @@ import grpc
 import structlog
 from google.protobuf.message import DecodeError, Message
 
-from cornex.catalogue import Rpc, snake_case
+from cornex.catalogue import Rpc
 from cornex.tasks import cancel_all
-from cornex_core.explanation import Explanation, Value
+from cornex_core.explanation import Explanation
 from cornex_core.refusal import (
     Refusal,
     exhausted,
@@ -60,9 +60,6 @@ class Endpoint:
             return lambda caller, request: runtime.execute(Command(rpc.name, caller, request), write)
         if handler := (service.streams if rpc.server_streaming else service.calls).get(rpc.request_class):
             return handler
-        for owner in service.rpcs:  # TRANSITIONAL
-            if hasattr(owner, snake_case(rpc.name)):
-                return getattr(owner, snake_case(rpc.name))  # type: ignore[no-any-return]
         if runtime.shard:  # Shards after the first leave some RPCs to it.
             return self._refuse
         raise LookupError(f"The wiring of {rpc.service} registers no handler for {rpc.name}.")
@@ -181,5 +178,5 @@ class Endpoint:
             yield self._parse(body)
 
 
-def slow_reader(cause: Value) -> Refusal:
+def slow_reader(cause: Explanation) -> Refusal:
     return exhausted("SLOW_READER", cause=cause)

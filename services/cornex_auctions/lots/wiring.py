@@ -4,7 +4,6 @@ from functools import partial
 from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex.api.matching.v1.events_pb2 import LotSessionEnded
 from cornex.api.registry.v1.events_pb2 import LotCalendarChanged
-from cornex_auctions.commands.confirmable_import import confirmable_import
 from cornex_auctions.domain.contracts.deal import Deal
 from cornex_auctions.lots.filing import FilingDesk
 from cornex_auctions.lots.lot_import import LotImport
@@ -14,6 +13,7 @@ from cornex_auctions.lots.rpc import LotReads
 from cornex_auctions.lots.schedule import HAND_OVER_TIMER, LIST_TIMER, SessionSchedule
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.rpc.imports import register_import
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
@@ -38,7 +38,7 @@ def wire_lots(
     service.write(api.AmendFiledLotRequest, filing.amend)
     service.write(api.WithdrawFiledLotsRequest, filing.withdraw)
     service.write(api.DeclineFiledLotRequest, filing.decline)
-    service.prepared_write(api.ImportLotsRequest, confirmable_import(partial(LotImport, filing)))
+    register_import(service, api.ImportLotsRequest, partial(LotImport, filing))
 
     service.call(api.ListLotSessionsRequest, reads.list_lot_sessions)
     service.call(api.ListFiledLotsRequest, reads.list_filed_lots)

@@ -3,7 +3,6 @@ from functools import partial
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.matching.v1 import events_pb2 as matching
 from cornex.api.registry.v1 import events_pb2 as registry
-from cornex_auctions.commands.confirmable_import import confirmable_import
 from cornex_auctions.proposals.auction_directory import AuctionDirectory
 from cornex_auctions.proposals.authorizations import SELECTION_TIMER, Authorizations
 from cornex_auctions.proposals.consolidated_list import LISTING_TIMER, ConsolidatedList
@@ -15,6 +14,7 @@ from cornex_auctions.proposals.registry_changes import KnownDays, RegistryChange
 from cornex_auctions.proposals.rpc import ProposalReads
 from cornex_auctions.proposals.unit_sales import UnitSales
 from cornex_reference.directory import Directory
+from cornex_runtime.rpc.imports import register_import
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
@@ -41,7 +41,7 @@ def wire_proposals(runtime: Runtime, service: Service, directory: Directory) -> 
     service.on(matching.NoticePublished, outcomes.notice_published)
 
     service.write(api.SubmitProposalRequest, desk.submit)
-    service.prepared_write(api.ImportProposalsRequest, confirmable_import(partial(ProposalImport, known, desk)))
+    register_import(service, api.ImportProposalsRequest, partial(ProposalImport, known, desk))
     # Any of these can change the List, and matching has the change before the caller hears of it.
     service.write(api.AmendProposalRequest, desk.amend, reach=["matching"])
     service.write(api.WithdrawProposalRequest, desk.withdraw, reach=["matching"])

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
-from cornex.api.common.v1.imports_pb2 import ImportResult
 from cornex_clearing import store
 from cornex_clearing.calls.desk import CatchUp, Desk, scope
 from cornex_clearing.calls.published import Published
@@ -22,8 +21,9 @@ from cornex_reference.directory import Directory
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.imports import register_import
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.service import Service, Write
+from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import matching, page_of
 
 
@@ -41,12 +41,10 @@ def register_goods_commands(desk: Desk, stocks: Stocks, warehouse: Warehouse, se
 def register_extract_import(
     service: Service, directory: Directory, stocks: Stocks, warehouse: Warehouse, review: Callable[[Transaction], None]
 ) -> None:
-    def apply(tx: Transaction, command: Command[api.ImportGoodsExtractsRequest], _: None) -> ImportResult:
-        request = command.request
-        extracts = ExtractImport(tx, directory.cleared, stocks.sub_accounts, warehouse, review, request.confirmed)
-        return extracts.run(request.rows, request.dry_run)
+    def start(tx: Transaction, command: Command[api.ImportGoodsExtractsRequest]) -> ExtractImport:
+        return ExtractImport(tx, directory.cleared, stocks.sub_accounts, warehouse, review, command.request.confirmed)
 
-    service.prepared_write(api.ImportGoodsExtractsRequest, Write(apply, is_dry_run=lambda request: request.dry_run))
+    register_import(service, api.ImportGoodsExtractsRequest, start)
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """A programme's terms: what a maker must quote and when, and the constants of its pay (MOEX Program 1, 2.2, 3.1)."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import Decimal
 from typing import TypedDict
@@ -36,6 +36,8 @@ class Obligation:
     expiry_months: tuple[int, ...] = ()
     quantum: int | None = None
     contract: str = ""
+    # No rule reads it. The API gives `expiry_months` back as the operator wrote them.
+    months_as_written: str = field(default="", compare=False)
 
     @property
     def counted_months(self) -> frozenset[int]:

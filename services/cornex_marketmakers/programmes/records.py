@@ -45,6 +45,7 @@ def parse_obligation(message: ProgrammeObligation) -> Obligation:
         size=message.size,
         min_percent=_decimal(message.min_percent, "minimum percent"),
         expiry_months=_expiry_months(message.expiry_months),
+        months_as_written=message.expiry_months,
         quantum=message.quantum if message.HasField("quantum") else None,
         contract=message.contract,
     )
@@ -114,7 +115,7 @@ def obligation_message(obligation: Obligation) -> ProgrammeObligation:
         spread_floor=format(obligation.spread_floor, "f"),
         size=obligation.size,
         min_percent=format(obligation.min_percent, "f"),
-        expiry_months=" ".join(map(str, obligation.expiry_months)) or None,
+        expiry_months=obligation.months_as_written or None,
         quantum=obligation.quantum,
         contract=obligation.contract or None,
     )

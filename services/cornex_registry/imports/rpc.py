@@ -28,7 +28,6 @@ from cornex_registry.members.keeper import MemberKeeper
 from cornex_registry.records.announcer import Announcer
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.identity.caller import Caller
 from cornex_runtime.rpc.imports import Import, register_import
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service, Write
@@ -44,13 +43,13 @@ class ImportRpcs:
     announce: Announcer
 
     def serve_members(self, members: MemberKeeper, lots: LotMarketKeeper) -> None:
-        def start(tx: Transaction, _: Caller) -> MemberImport:
+        def start(tx: Transaction, _: object) -> MemberImport:
             return MemberImport(tx, self.directory, self.announce, members, lots)
 
         register_import(self.service, ImportMembersRequest, start, reach=self.runtime.settings.services)
 
     def serve_instruments(self, futures: FutureKeeper, market: CommodityMarketKeeper) -> None:
-        def start(tx: Transaction, _: Caller) -> InstrumentImport:
+        def start(tx: Transaction, _: object) -> InstrumentImport:
             return InstrumentImport(tx, self.directory, self.announce, futures, market)
 
         register_import(self.service, ImportInstrumentsRequest, start, reach=self.runtime.settings.services)

@@ -143,6 +143,6 @@ class Walk:
         )
 
     def _signed_in_as(self, login):
-        generation = self._market.runtime("registry").directory.logins[login].generation
+        generation = self._market.runtime("registry").logins.by_name[login].generation
         token = Tokens(self._market.exchange.settings).sign(Claims(login, generation, 2**33))
         return [("authorization", f"Bearer {token}")]
