@@ -71,9 +71,9 @@ class Runtime:
         self.service.call(SyncRequest, self.sync)
         self.logins = KnownLogins(self.service)
         self.guard = Guard(self.tokens, self.logins, settings.limits, self.refresh_directory)
-        wiring = import_module(f"cornex_{self._service_name}.wiring")
-        wiring.wire(self, self.service)
-        self.migrations = Path(str(wiring.__file__)).parent / "migrations"
+        package = f"cornex_{self._service_name}"
+        import_module(f"{package}.wiring").wire(self, self.service)
+        self.migrations = Path(import_module(package).__path__[0]) / "migrations"
         self._remembered_venue: Values = {}
         self._writing: asyncio.Task[None] | None = None
         self._tasks: list[asyncio.Task[None]] = []
