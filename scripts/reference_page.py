@@ -1,6 +1,7 @@
-"""Writes docs/reference.md: every RPC with who may call it, and every event."""
+"""Writes docs/reference.md: every RPC with who may call it, every event, and every reason for refusal."""
 
 from google.protobuf.descriptor_pb2 import MethodDescriptorProto
+from refusal_reasons import reason_rows
 from schema import Schema, option, short
 
 
@@ -14,7 +15,7 @@ def callers(schema: Schema, method: MethodDescriptorProto) -> str:
 
 def reference_page(schema: Schema) -> str:
     lines = [
-        "# RPCs and events",
+        "# RPCs, events and refusals",
         "",
         "Generated from [protos/](../protos/cornex/api), where every field is described. In the SDK `PlaceOrder` is",
         "`client.matching.place_order`; in the CLI it is `cornex matching place-order`.",
@@ -28,4 +29,7 @@ def reference_page(schema: Schema) -> str:
         lines += ["", "| Event or part | What |", "|---|---|"]
         events = [name for name in schema.events if name.split(".")[2] == service.name]
         lines += [f"| `{short(name)}` | {schema.comments[name]} |" for name in events]
+    lines += ["", "## Reasons for refusal", ""]
+    lines += ["A refusal has those of its reason's values that apply. [The API](api.md#refusals) says where they are."]
+    lines += ["", "| Reason | Status | Meaning | Values |", "|---|---|---|---|", *reason_rows()]
     return "\n".join(lines) + "\n"

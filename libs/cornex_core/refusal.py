@@ -84,9 +84,9 @@ def not_found(key: str, /, **values: Value) -> Refusal:
     return Refusal(Code.NOT_FOUND, Explanation(key, **values))
 
 
-def already_exists(key: str, /, *, subject: str = "", **values: Value) -> Refusal:
+def already_exists(key: str, clause: str = "", /, *, subject: str = "", **values: Value) -> Refusal:
     """For where `taken` says too little."""
-    return Refusal(Code.ALREADY_EXISTS, Explanation(key, **values), subject=subject)
+    return Refusal(Code.ALREADY_EXISTS, Explanation(key, **values), clause, subject)
 
 
 def unauthenticated(key: str, /, **values: Value) -> Refusal:

@@ -71,6 +71,7 @@ def test_the_ticket_shows_the_effect_on_the_limit_and_a_lost_answer_never_double
     desk.press("100.00", desk.at("#depth"))
     desk.page.keyboard.type("3")
     desk.sees("#ticket .effect", "−30 000.00")
+    desk.sees("#ticket .after-fill", "20 000.00")
     desk.page.route("**/do/place-order", lambda route: (route.fetch(), route.abort()), times=1)
     desk.page.keyboard.press("Enter")
     desk.sees("#ticket .answer", "No answer came.")

@@ -1,5 +1,7 @@
 """A program gets a refusal's values, and need not read its sentence."""
 
+from decimal import Decimal
+
 from tests.market import place, refused
 
 
@@ -15,6 +17,13 @@ def test_the_values_come_with_a_refused_call_with_its_repeat_and_with_a_command_
     assert {each.name: (each.kind, each.text) for each in explanation.values} == {
         name: ("decimal", text) for name, text in expected.items()
     }
+
+
+def test_the_values_of_clearings_refusal_reach_the_trader_through_matching(new_market):
+    trader = new_market().trader("A", roubles=9_999)
+    with refused("SINGLE_LIMIT") as caught:
+        trader.buy(100, 1)
+    assert {Decimal(9_999), Decimal(-1)} <= {Decimal(each) for each in caught.value.values.values() if "." in each}
 
 
 def test_a_refusal_that_quotes_the_longest_text_still_arrives(new_market):

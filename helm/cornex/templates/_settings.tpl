@@ -6,6 +6,7 @@
 {{- end -}}
 CORNEX_LISTEN: 0.0.0.0:7410
 CORNEX_ADMIN_LISTEN: 0.0.0.0:7411
+CORNEX_SERVICES: {{ include "cornex.services" . | fromYaml | keys | sortAlpha | toJson | quote }}
 CORNEX_PEERS: {{ toJson $peers | quote }}
 CORNEX_LEASE_SECONDS: {{ quote .Values.leaseSeconds }}
 CORNEX_SHARDS__MATCHING: {{ quote .Values.shards.matching }}

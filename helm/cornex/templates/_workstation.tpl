@@ -14,6 +14,7 @@
 {{- end -}}
 CORNEX_WORKSTATION_LISTEN: 0.0.0.0:7480
 CORNEX_ADMIN_LISTEN: 0.0.0.0:7411
+CORNEX_SERVICES: {{ include "cornex.services" . | fromYaml | keys | sortAlpha | toJson | quote }}
 CORNEX_PEERS: {{ toJson $peers | quote }}
 {{- if .Values.allowPlaintext }}
 CORNEX_ALLOW_PLAINTEXT: "true"

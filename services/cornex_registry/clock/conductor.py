@@ -67,6 +67,6 @@ class Conductor:
     ) -> dict[str, datetime]:
         statuses = (await self.settle(at, moving, without)).services
         if failing := next((status for status in statuses if status.faults), None):
-            key = "SERVICE_FAULT.may_lag" if failing.service in MAY_LAG else "SERVICE_FAULT"
-            raise unavailable(key, service=failing.service, fault=failing.faults[0])
+            can_lag, service, fault = failing.service in MAY_LAG, failing.service, failing.faults[0]
+            raise unavailable("SERVICE_FAULT.may_lag" if can_lag else "SERVICE_FAULT", service=service, fault=fault)
         return {status.service: moment(status.next_timer) for status in statuses if status.HasField("next_timer")}

@@ -75,8 +75,7 @@ async def _book(visit: Visit) -> Context:
 async def preview(visit: Visit) -> web.Response:
     """What the ticket's order would do to the Single Limit."""
     visit.require()
-    inputs = [each for each in FORMS["place-order"].inputs if each.path != "type"]
-    order = read_inputs(visit, inputs, visit.request.query)
+    order = read_inputs(visit, FORMS["place-order"].inputs, visit.request.query)
     return respond(visit, "order_preview.html", preview=await visit.api.clearing.preview_order(**order))
 
 

@@ -21,7 +21,7 @@ from cornex_auctions.domain.proposals.units import (
 )
 from cornex_core.exact import check_count
 from cornex_core.explanation import Explanation, Term
-from cornex_core.refusal import Code, Refusal, concerning, invalid
+from cornex_core.refusal import Refusal, already_exists, concerning, invalid
 from cornex_core.text import parse_date
 from cornex_core.unusual import needs_confirmation
 
@@ -73,9 +73,11 @@ def check_is_same_proposal(holder: Plan, has_same_terms: bool) -> None:
     number, reference = holder.proposal.proposal_id, holder.proposal.reference
     if not holder.holds_first_date():
         status = Term(holder.proposal.status.value)
-        raise _taken(Explanation("REFERENCE_EXISTS.ended", proposal_id=number, reference=reference, status=status))
+        raise already_exists(
+            "REFERENCE_EXISTS.ended", "NAMEX 3.1.1", proposal_id=number, reference=reference, status=status
+        )
     if not has_same_terms:
-        raise _taken(Explanation("REFERENCE_EXISTS.other_terms", proposal_id=number, reference=reference))
+        raise already_exists("REFERENCE_EXISTS.other_terms", "NAMEX 3.1.1", proposal_id=number, reference=reference)
 
 
 def doubles(earlier: Plan) -> Refusal:
@@ -97,11 +99,9 @@ def _check_reference(draft: Proposal, same_reference: int | None) -> None:
     if draft.terms.shares and not draft.reference.strip():
         raise invalid("MISSING_FIELD.joint_reference", subject="reference")
     if same_reference:
-        raise _taken(Explanation("REFERENCE_EXISTS.proposal", proposal_id=same_reference, reference=draft.reference))
-
-
-def _taken(explanation: Explanation) -> Refusal:
-    return Refusal(Code.ALREADY_EXISTS, explanation, "NAMEX 3.1.1")
+        raise already_exists(
+            "REFERENCE_EXISTS.proposal", "NAMEX 3.1.1", proposal_id=same_reference, reference=draft.reference
+        )
 
 
 def _check_dates(plan: Plan) -> None:
