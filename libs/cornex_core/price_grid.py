@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from cornex_core.exact import decimal_places, parse_decimal, rounded, scaled_text
+from cornex_core.exact import decimal_places, parse_decimal, scaled_text
 from cornex_core.refusal import against_rules, invalid
 
 _CACHED_PRICES = 4096
@@ -24,9 +24,6 @@ class PriceGrid:
     def decimal(self, ticks: int) -> Decimal:
         """A price as a value of an explanation."""
         return Decimal(self._text(ticks))
-
-    def nearest_positive(self, price: str) -> str:
-        return self.text(max(1, rounded(Fraction(price) / self.tick)))
 
     def check_inside(self, ticks: int, limits: tuple[int, int]) -> int:
         lowest, highest = limits

@@ -31,7 +31,10 @@ from cornex_runtime.storage import store
 
 
 class Directory:
-    """Only the writer changes it, and it replaces records whole, so any thread may look one up."""
+    """Members, contracts and calendars, as the registry last told them.
+
+    Only the writer changes it, and it replaces records whole, so any thread may look one up.
+    """
 
     def __init__(self, venue: Venue, shards: Shards, logins: KnownLogins) -> None:
         self._logins = logins
@@ -109,12 +112,6 @@ class Directory:
         if days := self.schedule.calendar.first_days_off(year, self._venue.break_days):
             return CalendarYear(year=year, break_first_date=days[0].isoformat(), break_last_date=days[-1].isoformat())
         return CalendarYear(year=year)
-
-    def is_in_break(self, day: date) -> bool:
-        if self.schedule.calendar.is_business_day(day):
-            return False
-        year = self.year(day.year)
-        return year.break_first_date <= day.isoformat() <= year.break_last_date
 
     def is_admitted(self, code: str, admission: Admission.ValueType) -> bool:
         member = self.members.get(code)

@@ -35,6 +35,7 @@ from cornex_runtime.events.resumption import Resumption
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.identity.tokens import Tokens
 from cornex_runtime.peers.peers import Peers, out_of_reach
+from cornex_runtime.reads import Reads
 from cornex_runtime.rpc.access import Guard
 from cornex_runtime.rpc.known_logins import KnownLogins
 from cornex_runtime.rpc.routing import check_shard
@@ -53,7 +54,10 @@ _ASK_AROUND_SECONDS = 0.5
 
 
 class Runtime:
-    """It is opened, begun and started, in that order, and is used for one term as the writer."""
+    """Runs one unit, which is a service or one shard of it, for one term as its writer.
+
+    It is wired when it is made, and then opened, begun and started, in that order.
+    """
 
     def __init__(self, name: str, settings: Settings) -> None:
         self.name = name
@@ -66,6 +70,7 @@ class Runtime:
         self.receipts = Receipts([key.get_secret_value() for key in settings.signing_keys])
         self._engine = open_engine(settings.database_url_of(name))
         self.reader = Reader(name, self._engine)
+        self.reads = Reads(self.reader, self._refresh, self.read_time)
         self.service = Service(loaders=[self.receipts.load])
         self.service.call(ReadEventsRequest, self.read_events)
         self.service.call(SyncRequest, self.sync)
@@ -170,6 +175,9 @@ class Runtime:
         task = asyncio.create_task(work)
         task.add_done_callback(report)
         return task
+
+    async def _refresh(self, *services: str) -> None:
+        await self.consumers.refresh(*services)
 
     async def refresh_directory(self) -> None:
         await self.consumers.refresh("registry")

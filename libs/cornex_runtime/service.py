@@ -46,8 +46,9 @@ class CallRouter(Protocol):
 
 @dataclass
 class Service(Memory):
-    """`starters` run once, in the writer, before the first request. `tasks` run until the service stops.
+    """All that a service has registered: its state, commands, reads, event handlers and timers.
 
+    `starters` run once, in the writer, before the first request. `tasks` run until the service stops.
     `queues` give the lengths of its own queues, and `gauges` its own metrics.
     `list_checks` see each request for a list, before its handler.
     Of the services in `first_shard_only` it follows just shard 0.

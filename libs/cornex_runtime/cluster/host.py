@@ -60,7 +60,10 @@ def check_units(names: Sequence[str], settings: Settings) -> None:
 
 
 class Host:
-    """`failed` is resolved, with the cause, if the process can no longer do its work and should exit."""
+    """Serves some units in one process.
+
+    `failed` is resolved, with the cause, if the process can no longer do its work and should exit.
+    """
 
     def __init__(self, names: Sequence[str], settings: Settings) -> None:
         check_units(names, settings)

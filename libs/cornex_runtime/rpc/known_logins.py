@@ -12,7 +12,7 @@ _KIND = "Login"
 
 
 class KnownLogins:
-    """Only the writer changes it, and it replaces records whole, so any thread may look one up."""
+    """The logins by name. Only the writer changes it, and it replaces records whole, so any thread may read it."""
 
     def __init__(self, service: Service) -> None:
         self.by_name: dict[str, Login] = {}

@@ -14,4 +14,4 @@ def wire(runtime: Runtime, service: Service) -> None:
     counting = Counting(wire_directory(runtime, service), service.keep(load_turnovers))
     service.on(TradeMade, counting.trade_made)
     service.write(SetMarkRequest, counting.set_mark)
-    service.call(GetTurnoverRequest, partial(get_turnover, runtime.reader))
+    service.call(GetTurnoverRequest, partial(get_turnover, runtime.reads.reader))
