@@ -7,9 +7,10 @@ import yaml
 from chart import CHART
 from pydantic import BaseModel
 
+from cornex.catalogue import DESCRIPTORS
 from cornex_core.text import EMAIL_PATTERN
 from cornex_core.venue import Venue
-from cornex_runtime.settings import MAX_SHARDS, STANDARD_SERVICES, Limits
+from cornex_runtime.settings import MAX_SHARDS, Limits
 
 Schema = dict[str, Any]
 
@@ -99,7 +100,7 @@ def _values() -> Schema:
         leaseSeconds={"type": "number", "minimum": 0.2, "maximum": 60},
         logLevel=_choice("debug", "info", "warning", "error"),
         resources=resources,
-        services=_some_of(**dict.fromkeys(STANDARD_SERVICES, _some_of(replicas=replicas, resources=resources))),
+        services=_some_of(**dict.fromkeys(DESCRIPTORS, _some_of(replicas=replicas, resources=resources))),
         shards=_all_of(
             matching=_whole(1, MAX_SHARDS), clearing=_whole(1, MAX_SHARDS), contracts=placements, members=placements
         ),

@@ -10,6 +10,7 @@ import pytest
 from sqlalchemy import text
 
 from cornex import AsyncClient, Client, CornexError, models
+from cornex.catalogue import DESCRIPTORS
 from cornex.codec import decode
 from cornex.events import unpack
 from cornex_cli.launcher.background import background_exchange, run_in_background
@@ -133,6 +134,7 @@ class Trader(Client):
 class Market:
     def __init__(self, folder, **options):
         defaults = {"clock": "simulated", "sample": False, "port": free_port()}
+        options["settings"] = {"services": tuple(DESCRIPTORS), **options.get("settings", {})}
         self.options = Options(folder, **defaults | options)
         self._running = ExitStack()
         self._clients = ExitStack()

@@ -36,13 +36,13 @@ def plain(text: str) -> str:
     return text if text.isprintable() else _DIRECTION_CONTROL.sub("", _SEPARATOR.sub(" ", text))
 
 
-def check_text(text: str, name: str, max_characters: int) -> str:
-    """The message never quotes the text, which may be a password. One is never shown, so it may read in any way."""
+def check_text(text: str, name: str, max_characters: int, is_secret: bool = False) -> str:
+    """A refusal never quotes the text. A secret, such as a password, is never shown, so it may read in any way."""
     if len(text) > max_characters:
         raise invalid("BAD_TEXT.too_long", name=Term(name), characters=len(text), most=max_characters)
     if _CONTROL.search(text):
         raise invalid("BAD_TEXT.control", name=Term(name))
-    if not name.endswith("password") and (control := control_in(text)):
+    if not is_secret and (control := control_in(text)):
         raise invalid("BAD_TEXT.unseen", name=Term(name), character=control)
     return text
 

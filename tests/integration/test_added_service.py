@@ -59,6 +59,7 @@ try:
     refusal = call("SetMark", SetMarkRequest(request_id="low", contract=BRENT, mark=2))
     print(refusal.reason, refusal.values["lowest"])
     call("SetMark", SetMarkRequest(request_id="five", contract=BRENT, mark=5))
+    market.options = replace(market.options, settings={})  # The folder remembers its services.
     market.restart()
     buyer.buy(100, 3)
     eventually(lambda: traded() == 5)

@@ -62,3 +62,10 @@ def test_no_sentence_is_left_over():
 def test_each_reason_has_a_meaning():
     reasons = {key.partition(".")[0] for key in english().sentences}
     assert {each for each in reasons if each.isupper()} - set(english().meanings) == set()
+
+
+def test_the_references_by_which_the_ledger_is_audited_keep_their_words():
+    """`cornex verify` and back offices sort ledger entries and instructions by these, old ones and new alike."""
+    sentences = english().sentences
+    assert sentences["pool_reference.pool"] == "pool of {date}"
+    assert sentences["goods_entry.released"] == "released on payment"

@@ -42,6 +42,8 @@ class Identity:
     visitor_key: str = field(default_factory=_new_key)
     nats_password: str = field(default_factory=new_secret)
     keeper_password: str = field(default_factory=new_secret)
+    # What CORNEX_SERVICES last gave, so that a start which leaves it out does not drop a service.
+    services: list[str] = field(default_factory=list)
     passwords: dict[str, str] = field(default_factory=dict)
 
     @property

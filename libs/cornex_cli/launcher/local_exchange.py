@@ -95,6 +95,9 @@ class LocalExchange:
             self.address, subscriber_url(nats_port, self.identity.nats_password), self.identity.passwords
         )
         values = self._settings(nats_port)
+        if "services" in (given := read_settings(**values)).model_fields_set:
+            self.identity.services = list(given.services)
+        values["services"] = self.identity.services or given.services
         units = read_settings(**values).units
         if self._options.processes:
             self.addresses = {name: f"{LOOPBACK}:{free_port(port)}" for name in units}

@@ -40,7 +40,7 @@ def _check_texts(message: Message) -> None:
         for item in value if field.is_repeated else (value,):
             if isinstance(item, str):
                 if len(item) > MAX_TEXT_CHARACTERS or not item.isprintable():
-                    check_text(item, field.name.replace("_", " "), MAX_TEXT_CHARACTERS)
+                    check_text(item, field.name.replace("_", " "), MAX_TEXT_CHARACTERS, field.GetOptions().debug_redact)
             elif isinstance(item, Message):
                 _check_texts(item)
 

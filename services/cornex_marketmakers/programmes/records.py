@@ -115,7 +115,7 @@ def obligation_message(obligation: Obligation) -> ProgrammeObligation:
         spread_floor=format(obligation.spread_floor, "f"),
         size=obligation.size,
         min_percent=format(obligation.min_percent, "f"),
-        expiry_months=obligation.months_as_written or None,
+        expiry_months=obligation.months_as_written or " ".join(map(str, obligation.expiry_months)) or None,
         quantum=obligation.quantum,
         contract=obligation.contract or None,
     )
