@@ -9,7 +9,6 @@ from cornex.api.clearing.v1.events_pb2 import ClosingOrdered
 from cornex.api.matching.v1.events_pb2 import ClosingTried, TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Order
 from cornex_clearing.defaults.closing_plans import ClosingPlans
-from cornex_clearing.defaults.closing_timers import CLOSING_TIMER as CLOSING_TIMER  # TRANSITIONAL: for wiring.py.
 from cornex_clearing.defaults.closing_timers import ClosingTimers
 from cornex_clearing.defaults.decisions import Decisions
 from cornex_clearing.defaults.records import order_message

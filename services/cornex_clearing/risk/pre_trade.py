@@ -38,9 +38,6 @@ class PreTrade:
     _reservations: Reservations
     _market: KeptMarket
 
-    def __post_init__(self) -> None:
-        self.order_changed = self._open_orders.order_changed  # TRANSITIONAL: wiring should call OpenOrders itself.
-
     def check(
         self, tx: Transaction, request: api.CheckOrdersRequest, unheard: Sequence[str] | None
     ) -> api.CheckOrdersResponse | None:

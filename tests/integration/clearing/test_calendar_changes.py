@@ -92,7 +92,7 @@ def test_a_start_mends_a_stored_contract_on_a_day_off_and_a_stored_default_that_
     trade(mill, farm, 1, T3)
     grain.fine("BAD", 20_000)
     with monkeypatch.context() as as_released:
-        as_released.setattr("cornex_clearing.house.ClearingHouse.follow_calendar", lambda *_: None)
+        as_released.setattr("cornex_clearing.wiring.upkeep.Upkeep.follow_calendar", lambda *_: None)
         as_released.setattr("cornex_clearing.domain.defaults.default.Default.borne_by_funds", 0)
         set_day(grain, "03-04", False)
         grain.at("03-03 17:05")
