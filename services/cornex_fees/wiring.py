@@ -64,6 +64,11 @@ def wire(runtime: Runtime, service: Service) -> None:
     _wire_parties(runtime, service, directory, parties, holders)
 
 
+def _refresh_all(runtime: Runtime) -> Callable[[], Awaitable[None]]:
+    """Applies all that the followed services have acknowledged. The consumers exist only once fees has started."""
+    return lambda: runtime.consumers.refresh_all()
+
+
 def _catch_up(runtime: Runtime) -> Callable[[object], Awaitable[None]]:
     """For a command that must not reach back. On the simulated clock an earlier trade can have the very same time."""
     return lambda _: runtime.consumers.refresh_all()
@@ -72,7 +77,7 @@ def _catch_up(runtime: Runtime) -> Callable[[object], Awaitable[None]]:
 def _wire_tariffs(runtime: Runtime, service: Service, directory: Directory) -> Kept[TariffHistory]:
     first = first_tariff(runtime.settings.venue)
     history = service.keep(partial(load_tariffs, first=first))
-    register, rpcs = TariffRegister(directory, history, first), TariffRpcs(runtime, first)
+    register, rpcs = TariffRegister(directory, history, first), TariffRpcs(runtime.reads, first)
     service.starters.append(register.store_first)
     service.prepared_write(fees_pb2.SetTariffRequest, Write(register.set_tariff, prepare=_catch_up(runtime)))
     service.call(fees_pb2.GetTariffRequest, rpcs.get_tariff)
@@ -123,7 +128,8 @@ def _wire_payments(runtime: Runtime, service: Service, directory: Directory, hol
 
 
 def _wire_invoices(runtime: Runtime, service: Service, directory: Directory, parties: PartyRegister) -> ServiceInvoices:
-    issuer, rpcs = InvoiceIssuer(directory, runtime.settings.venue.invoice_business_days), InvoiceRpcs(runtime)
+    issuer = InvoiceIssuer(directory, runtime.settings.venue.invoice_business_days)
+    rpcs = InvoiceRpcs(runtime.reader, _refresh_all(runtime))
     for_services = ServiceInvoices(directory, parties, issuer)
     revisions = Revisions(directory, parties, service.keep(lambda _: directory.schedule.calendar))
     service.on(AnnulmentChanged, for_services.annulment_changed)
@@ -139,7 +145,7 @@ def _wire_invoices(runtime: Runtime, service: Service, directory: Directory, par
 
 def _wire_closing(runtime: Runtime, service: Service, directory: Directory, invoices: ServiceInvoices) -> None:
     closer = MonthCloser(service.keep(partial(load_finished_months, awaited=_MONTH_MARKS)), invoices)
-    rpcs = ClosingRpcs(runtime, directory)
+    rpcs = ClosingRpcs(runtime.reads, _refresh_all(runtime), directory)
     service.on(MonthEnded, closer.month_ended)
     for name, mark in _MONTH_MARKS.items():
         service.on(mark, partial(closer.service_finished, name))
@@ -161,7 +167,7 @@ def _wire_parties(
     for mark in _MONTH_MARKS.values():
         service.on(mark, missing.month_marked)
 
-    rpcs = PartyRpcs(runtime, parties, missing)
+    rpcs = PartyRpcs(runtime.reader, _refresh_all(runtime), parties, missing)
     service.prepared_write(invoices_pb2.SetBillingDetailsRequest, Write(rpcs.set_details, prepare=_catch_up(runtime)))
     service.call(invoices_pb2.GetBillingDetailsRequest, rpcs.get_details)
     service.call(invoices_pb2.ListMissingBillingDetailsRequest, rpcs.list_missing_details)

@@ -40,7 +40,7 @@ def wire(runtime: Runtime, service: Service) -> None:
 
 def _catch_up(runtime: Runtime, *services: str) -> Callable[[object], Awaitable[None]]:
     """For a command that must know which day has opened, or which accounts there are."""
-    return lambda _: runtime.consumers.refresh(*services)
+    return lambda _: runtime.reads.refresh(*services)
 
 
 def _wire_programmes_and_agreements(
@@ -54,7 +54,8 @@ def _wire_programmes_and_agreements(
     service.starters.append(editions.store_shipped)
     service.prepared_write(api.SetProgrammeRequest, Write(editions.set_programme, _catch_up(runtime, "matching")))
 
-    register, rpcs = AgreementRegister(directory, days, programmes, agreements), AgreementRpcs(runtime, arrangements)
+    register = AgreementRegister(directory, days, programmes, agreements)
+    rpcs = AgreementRpcs(runtime.reader, arrangements)
     service.on(AccountOpened, account_opened)
     service.only_mentioning(OrderChanged, register.accounts)
     create = Write(register.create, _catch_up(runtime, "clearing", "matching"))
@@ -99,7 +100,7 @@ def _wire_statements(
     for awaited in (MonthEnded, PhaseChanged, ChargeRaised):
         service.on(awaited, issuer.issue_due)
 
-    rpcs = StatementRpcs(runtime, directory, arrangements)
+    rpcs = StatementRpcs(runtime.reads, directory, arrangements)
     service.call(api.GetMakerStatementRequest, rpcs.get_statement)
     service.call(api.DownloadMakerStatementRequest, rpcs.download_statement)
     service.call(api.ListMakerStatementsRequest, rpcs.list_statements)

@@ -36,11 +36,11 @@ def wire(runtime: Runtime, service: Service) -> None:
     prices = PriceKeeper(directory, service.keep(load_prices))
     committed = CommittedPrices(prices)
     service.read_models.append(committed)
-    PriceWriteRpcs(runtime, PriceCommands(directory, prices, rates), committed).serve(service)
-    PriceReadRpcs(runtime, directory, committed).serve(service)
+    PriceWriteRpcs(runtime, PriceCommands(directory, prices, rates), committed).register(service)
+    PriceReadRpcs(runtime.reads, directory, committed).register(service)
 
     options = OptionKeeper(prices)
-    OptionRpcs(runtime, options).serve(service)
+    OptionRpcs(runtime.reads, options).register(service)
 
     consumers = PriceConsumers(directory, prices, rates, options.price_at_clearing)
     service.on(ContractCreated, consumers.contract_created)

@@ -43,7 +43,9 @@ class ContractDesk:
         contract = self._registrar(record).signed(contract_from(record), papers, signer, request.signature, tx.now)
         return save_contract(tx, contract, record)
 
-    def register(self, tx: Transaction, command: Command[api.RegisterContractRequest]) -> api.LotContract | Refusal:
+    def register_contract(
+        self, tx: Transaction, command: Command[api.RegisterContractRequest]
+    ) -> api.LotContract | Refusal:
         """A fault is returned, not raised, so that the record of the refusal is kept."""
         request, signer = command.request, Signer(command.actor.member, command.actor.login)
         record, papers = find_contract(tx, command.actor, request.deal_id), papers_of(tx, request.deal_id)

@@ -14,7 +14,7 @@ from cornex_auctions.lots.records import read_session
 from cornex_auctions.store import contract_papers, lot_contracts
 from cornex_core.refusal import invalid
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.reads import Reads
 from cornex_runtime.storage.reader import either, matching
 
 _TEXT = "text/plain; charset=utf-8"
@@ -23,14 +23,14 @@ _TEXT = "text/plain; charset=utf-8"
 class ContractReads:
     """A member that has just heard from matching must find the same here, so a read first catches up with it."""
 
-    def __init__(self, runtime: Runtime, documents: Documents) -> None:
-        self._runtime = runtime
-        self._reader = runtime.reader
+    def __init__(self, reads: Reads, documents: Documents) -> None:
+        self._reads = reads
+        self._reader = reads.reader
         self._documents = documents
 
     async def get_lot_contract(self, caller: Caller, request: api.GetLotContractRequest) -> api.LotContract:
-        await self._runtime.consumers.refresh("matching")
-        await self._runtime.read_time()  # A deadline that has passed takes effect first.
+        await self._reads.refresh("matching")
+        await self._reads.now()  # A deadline that has passed takes effect first.
         rows = await self._reader.rows(select(lot_contracts.c.record).where(lot_contracts.c.deal_id == request.deal_id))
         record = api.LotContract.FromString(rows[0].record) if rows else None
         return worded_contract(visible(record, caller, request.deal_id))
@@ -43,7 +43,7 @@ class ContractReads:
         conditions += matching((columns.session_id, request.session_id), (columns.status, request.status))
         if request.session_id:
             await read_session(self._reader, request.session_id)
-        await self._runtime.consumers.refresh("matching")
+        await self._reads.refresh("matching")
         found, token = await self._reader.records(lot_contracts, api.LotContract, conditions, request)
         return api.ListLotContractsResponse(contracts=map(worded_contract, found), next_page_token=token)
 

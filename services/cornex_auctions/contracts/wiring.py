@@ -15,7 +15,8 @@ from cornex_runtime.service import Service
 
 def wire_contracts(runtime: Runtime, service: Service, directory: Directory) -> None:
     known, documents = ContractDirectory(directory), Documents(directory.lots, runtime.settings.venue.name)
-    deals, desk, reads = DealFollower(known), ContractDesk(known, documents), ContractReads(runtime, documents)
+    deals, desk, reads = DealFollower(known), ContractDesk(known, documents), ContractReads(runtime.reads, documents)
+    refresh = runtime.reads.refresh
 
     service.timers[DUE_TIMER] = deals.time_ran_out
     service.on(LotDealMade, deals.deal_made)
@@ -24,12 +25,12 @@ def wire_contracts(runtime: Runtime, service: Service, directory: Directory) -> 
     service.on(LotCalendarChanged, deals.calendar_changed)
     service.on(OfficialRateSet, deals.rate_set)
 
-    service.prepared_write(api.DrawUpContractRequest, after_matching(runtime, desk.draw_up))
-    service.prepared_write(api.DisagreeWithContractRequest, after_matching(runtime, desk.disagree))
-    service.prepared_write(api.SignContractRequest, after_matching(runtime, desk.sign))
-    service.prepared_write(api.RegisterContractRequest, after_matching(runtime, desk.register))
-    service.prepared_write(api.RefuseContractRequest, after_matching(runtime, desk.refuse))
-    service.prepared_write(api.RestateDealRequest, after_matching(runtime, desk.restate))
+    service.prepared_write(api.DrawUpContractRequest, after_matching(refresh, desk.draw_up))
+    service.prepared_write(api.DisagreeWithContractRequest, after_matching(refresh, desk.disagree))
+    service.prepared_write(api.SignContractRequest, after_matching(refresh, desk.sign))
+    service.prepared_write(api.RegisterContractRequest, after_matching(refresh, desk.register_contract))
+    service.prepared_write(api.RefuseContractRequest, after_matching(refresh, desk.refuse))
+    service.prepared_write(api.RestateDealRequest, after_matching(refresh, desk.restate))
 
     service.call(api.GetLotContractRequest, reads.get_lot_contract)
     service.call(api.ListLotContractsRequest, reads.list_lot_contracts)

@@ -10,19 +10,19 @@ from cornex_auctions.proposals.messages import as_seen_by, worded_entry, worded_
 from cornex_core.refusal import invalid, unknown
 from cornex_core.text import parse_date
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.reads import Reads
 from cornex_runtime.storage.reader import either, matching, on_day
 from cornex_runtime.wire import timestamp
 
 
 class ProposalReads:
-    def __init__(self, runtime: Runtime, directory: AuctionDirectory) -> None:
-        self._runtime = runtime
-        self._reader = runtime.reader
+    def __init__(self, reads: Reads, directory: AuctionDirectory) -> None:
+        self._reads = reads
+        self._reader = reads.reader
         self._directory = directory
 
     async def get_deadlines(self, _: Caller, request: api.GetDeadlinesRequest) -> api.Deadlines:
-        now, calendar = await self._runtime.read_time(), self._directory.calendar()
+        now, calendar = await self._reads.now(), self._directory.calendar()
         day = parse_date(request.date, "date") if request.date else calendar.first_date_in_time(now)
         return api.Deadlines(
             date=day.isoformat(),
@@ -50,7 +50,7 @@ class ProposalReads:
         return api.ListProposalsResponse(proposals=[as_seen_by(caller, each) for each in found], next_page_token=token)
 
     async def list_auctions(self, _: Caller, request: api.ListAuctionsRequest) -> api.ListAuctionsResponse:
-        await self._runtime.consumers.refresh("matching")
+        await self._reads.refresh("matching")
         table = store.auctions
         conditions = on_day(table.c.date, request.date) + matching((table.c.proposal_id, request.proposal_id))
         if request.HasField("version"):

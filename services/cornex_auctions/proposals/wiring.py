@@ -26,7 +26,7 @@ def wire_proposals(runtime: Runtime, service: Service, directory: Directory) -> 
     desk, authorizations = ProposalDesk(known, book, the_list), Authorizations(known, book, the_list)
     changes = RegistryChanges(known, book, the_list, service.keep(lambda _: KnownDays(directory.schedule.calendar)))
     outcomes, unit_sales = SessionOutcomes(known, book, the_list), UnitSales(book, the_list)
-    reads = ProposalReads(runtime, known)
+    reads = ProposalReads(runtime.reads, known)
 
     service.starters.append(unit_sales.recount_all)
     service.timers |= {LISTING_TIMER: the_list.list_due, SELECTION_TIMER: authorizations.time_ran_out}

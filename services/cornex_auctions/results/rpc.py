@@ -1,6 +1,6 @@
 """The reads of the registers, extracts, deliveries and annulments."""
 
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from typing import TypeVar
 
 from google.protobuf.message import Message
@@ -17,23 +17,24 @@ from cornex_core.refusal import unknown
 from cornex_downloads.message_files import check_format
 from cornex_runtime.commit.command import Command
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.reads import Reads
 from cornex_runtime.storage.reader import PageRequest, either, matching, on_day
 
 M = TypeVar("M", bound=Message)
 
 
 class ResultRpcs:
-    def __init__(self, runtime: Runtime, files: ExtractFiles) -> None:
-        self._runtime = runtime
+    def __init__(self, reads: Reads, files: ExtractFiles, wait_for_matching: Callable[[], Awaitable[None]]) -> None:
+        self._reads = reads
         self._files = files
+        self._wait_for_matching = wait_for_matching
 
     async def _page(
         self, table: Table, kind: type[M], conditions: Sequence[ColumnElement[bool]], request: PageRequest
     ) -> tuple[list[M], str]:
         """A member that has just heard from matching must find the same here."""
-        await self._runtime.consumers.refresh("matching")
-        return await self._runtime.reader.records(table, kind, conditions, request)
+        await self._reads.refresh("matching")
+        return await self._reads.reader.records(table, kind, conditions, request)
 
     async def list_order_register(
         self, caller: Caller, request: registers.ListOrderRegisterRequest
@@ -63,7 +64,7 @@ class ResultRpcs:
     async def reported_member(self, command: Command[registers.RequestOrderReportRequest]) -> str:
         """Whose orders a report is on. It must have all of them, so it waits for matching."""
         member = command.actor.scope(command.request.member)
-        await self._runtime.consumers.catch_up_with("matching")
+        await self._wait_for_matching()
         return member
 
     async def list_extracts(
@@ -71,13 +72,13 @@ class ResultRpcs:
     ) -> registers.ListExtractsResponse:
         table = store.extracts
         conditions = matching((table.c.member, caller.scope(request.member))) + on_day(table.c.date, request.date)
-        found, token = await self._runtime.reader.records(table, registers.Extract, conditions, request)
+        found, token = await self._reads.reader.records(table, registers.Extract, conditions, request)
         return registers.ListExtractsResponse(extracts=found, next_page_token=token)
 
     async def download_extract(self, caller: Caller, request: registers.DownloadExtractRequest) -> registers.File:
         check_format(request.format)
         query = store.extracts.select().where(store.extracts.c.extract_id == request.extract_id)
-        rows = await self._runtime.reader.rows(query)
+        rows = await self._reads.reader.rows(query)
         if not rows or not caller.sees(rows[0].member):
             raise unknown("extract", request.extract_id)
         return await self._files.file(registers.Extract.FromString(rows[0].record), request.format)
@@ -91,7 +92,7 @@ class ResultRpcs:
     async def list_annulments(self, caller: Caller, request: api.ListAnnulmentsRequest) -> api.ListAnnulmentsResponse:
         table = store.annulments
         conditions = either(table.c.applicant, table.c.counterparty, caller.scope(request.member))
-        found, token = await self._runtime.reader.records(table, api.Annulment, conditions, request)
+        found, token = await self._reads.reader.records(table, api.Annulment, conditions, request)
         return api.ListAnnulmentsResponse(annulments=found, next_page_token=token)
 
     async def _own_rows(
@@ -102,7 +103,7 @@ class ResultRpcs:
     ) -> list[ColumnElement[bool]]:
         """A member is told only of its own orders and agreements (NAMEX 4.2)."""
         if request.lot_session_id:
-            await read_session(self._runtime.reader, request.lot_session_id)
+            await read_session(self._reads.reader, request.lot_session_id)
         return on_day(table.c.date, request.date) + matching(
             (table.c.member, caller.scope(request.member)),
             (table.c.auction_id, request.auction_id),

@@ -27,8 +27,9 @@ def wire_results(runtime: Runtime, service: Service, directory: Directory) -> No
     venue, smtp = runtime.settings.venue, runtime.settings.smtp
     registers, lot_registers = Registers(directory, venue.name), LotRegisters(directory, venue.name)
     extracts, files = Extracts(directory, venue, has_mail_server=smtp is not None), ExtractFiles(runtime.reader, venue)
-    annulments, rpcs = Annulments(directory, venue.annulment_business_days), ResultRpcs(runtime, files)
-    reports = OrderReports(directory, extracts)
+    annulments, reports = Annulments(directory, venue.annulment_business_days), OrderReports(directory, extracts)
+    rpcs = ResultRpcs(runtime.reads, files, lambda: runtime.consumers.catch_up_with("matching"))
+    refresh = runtime.reads.refresh
 
     service.timers[EXTRACTS_TIMER] = extracts.review
     service.on(matching.AuctionOrderChanged, registers.order_changed)
@@ -49,8 +50,8 @@ def wire_results(runtime: Runtime, service: Service, directory: Directory) -> No
 
     service.prepared_write(registers_api.RequestOrderReportRequest, Write(reports.report, prepare=rpcs.reported_member))
     service.write(registers_api.SendExtractRequest, extracts.send_again)
-    service.prepared_write(api.ReportDeliveryRequest, after_matching(runtime, report_delivery))
-    service.prepared_write(api.ApplyForAnnulmentRequest, after_matching(runtime, annulments.apply))
+    service.prepared_write(api.ReportDeliveryRequest, after_matching(refresh, report_delivery))
+    service.prepared_write(api.ApplyForAnnulmentRequest, after_matching(refresh, annulments.apply))
     service.write(api.DecideAnnulmentRequest, annulments.decide, reach=["matching"])
 
     service.call(registers_api.ListOrderRegisterRequest, rpcs.list_order_register)

@@ -1,5 +1,6 @@
 """Reads of the months' closings."""
 
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 from sqlalchemy import select
@@ -10,23 +11,24 @@ from cornex_fees.domain.closing import no_closing
 from cornex_fees.store import closings
 from cornex_reference.directory import Directory
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.reads import Reads
 
 
 @dataclass
 class ClosingRpcs:
-    _runtime: Runtime
+    _reads: Reads
+    _refresh_all: Callable[[], Awaitable[None]]
     _directory: Directory
 
     async def close_month(self, _: Caller, request: api.CloseMonthRequest) -> api.MonthClosing:
         """Applying the others' events is all that closing takes."""
         month = parse_month(request.month)
-        await self._runtime.consumers.refresh_all()
-        today = self._directory.schedule.date_of(await self._runtime.read_time())
-        if not (rows := await self._runtime.reader.rows(select(closings.c.record).where(closings.c.month == month))):
+        await self._refresh_all()
+        today = self._directory.schedule.date_of(await self._reads.now())
+        if not (rows := await self._reads.reader.rows(select(closings.c.record).where(closings.c.month == month))):
             raise no_closing(month, today)
         return api.MonthClosing.FromString(rows[0].record)
 
     async def list_closings(self, _: Caller, request: api.ListMonthClosingsRequest) -> api.ListMonthClosingsResponse:
-        found, token = await self._runtime.reader.records(closings, api.MonthClosing, [], request)
+        found, token = await self._reads.reader.records(closings, api.MonthClosing, [], request)
         return api.ListMonthClosingsResponse(closings=found, next_page_token=token)

@@ -1,6 +1,7 @@
 """Reads of invoices. They give the stored documents as they were issued."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 
 from sqlalchemy import select
 
@@ -14,13 +15,13 @@ from cornex_fees.invoices.records import invoice_from, stored_message
 from cornex_fees.invoices.register import named_in
 from cornex_fees.store import invoices, superseded_invoices
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
-from cornex_runtime.storage.reader import matching
+from cornex_runtime.storage.reader import Reader, matching
 
 
 class InvoiceRpcs:
-    def __init__(self, runtime: Runtime) -> None:
-        self._runtime = runtime
+    def __init__(self, reader: Reader, refresh_all: Callable[[], Awaitable[None]]) -> None:
+        self._reader = reader
+        self._refresh_all = refresh_all
 
     async def list_invoices(self, caller: Caller, request: api.ListInvoicesRequest) -> api.ListInvoicesResponse:
         columns = invoices.c
@@ -31,18 +32,18 @@ class InvoiceRpcs:
         )
         if request.unpaid:
             conditions.append(columns.outstanding != 0)
-        await self._runtime.consumers.refresh_all()
+        await self._refresh_all()
         record = columns.whole.label("record") if request.whole else columns.record
         query = select(columns.invoice_id, columns.outstanding, record).where(*conditions)
-        rows, token = await self._runtime.reader.page_of_records(query, columns.invoice_id, request)
+        rows, token = await self._reader.page_of_records(query, columns.invoice_id, request)
         found = [stored_message(row.record, row.outstanding) for row in rows]
         return api.ListInvoicesResponse(invoices=found, next_page_token=token)
 
     async def get_invoice(
         self, caller: Caller, request: api.GetInvoiceRequest | api.DownloadInvoiceRequest
     ) -> api.Invoice:
-        reader, named = self._runtime.reader, named_in(request)
-        await self._runtime.consumers.refresh_all()
+        reader, named = self._reader, named_in(request)
+        await self._refresh_all()
         rows = await reader.rows(select(invoices.c.member, invoices.c.outstanding, invoices.c.whole).where(*named))
         if not rows or not caller.sees(rows[0].member):
             raise unknown("invoice", request.number or request.invoice_id)

@@ -1,5 +1,6 @@
 """The RPCs about billing details."""
 
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 from sqlalchemy import select
@@ -14,8 +15,7 @@ from cornex_fees.store import billing_details, missing_details
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
-from cornex_runtime.storage.reader import matching, page_of
+from cornex_runtime.storage.reader import Reader, matching, page_of
 
 # An empty token ends a list, so the exchange needs a key there. This one sorts before every code.
 _EXCHANGE_KEY = "-"
@@ -29,7 +29,8 @@ def _party_named(caller: Caller, request: api.SetBillingDetailsRequest | api.Get
 
 @dataclass
 class PartyRpcs:
-    _runtime: Runtime
+    _reader: Reader
+    _refresh_all: Callable[[], Awaitable[None]]
     _parties: PartyRegister
     _missing: MissingDetails
 
@@ -47,7 +48,7 @@ class PartyRpcs:
     async def get_details(self, caller: Caller, request: api.GetBillingDetailsRequest) -> api.BillingDetails:
         member = _party_named(caller, request)
         query = select(billing_details.c.record).where(billing_details.c.member == member)
-        rows = await self._runtime.reader.rows(query)
+        rows = await self._reader.rows(query)
         stored = api.BillingDetails.FromString(rows[0].record) if rows else None
         return party_message(self._parties.completed(member, stored))
 
@@ -55,8 +56,8 @@ class PartyRpcs:
         self, caller: Caller, request: api.ListMissingBillingDetailsRequest
     ) -> api.ListMissingBillingDetailsResponse:
         conditions = matching((missing_details.c.member, caller.scope(request.member)))
-        await self._runtime.consumers.refresh_all()
-        rows = await self._runtime.reader.rows(missing_details.select().where(*conditions))
+        await self._refresh_all()
+        rows = await self._reader.rows(missing_details.select().where(*conditions))
         records = {row.member or _EXCHANGE_KEY: row.record for row in rows}
         parties, token = page_of(records, request, lambda key: api.MissingBillingDetails.FromString(records[key]))
         return api.ListMissingBillingDetailsResponse(parties=parties, next_page_token=token)

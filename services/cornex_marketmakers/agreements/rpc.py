@@ -7,13 +7,12 @@ from cornex_core.refusal import unknown
 from cornex_marketmakers import store
 from cornex_marketmakers.agreements.arrangements import KeptArrangements
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
-from cornex_runtime.storage.reader import either
+from cornex_runtime.storage.reader import Reader, either
 
 
 @dataclass
 class AgreementRpcs:
-    _runtime: Runtime
+    _reader: Reader
     _arrangements: KeptArrangements
 
     async def list_agreements(
@@ -21,7 +20,7 @@ class AgreementRpcs:
     ) -> api.ListMakerAgreementsResponse:
         table = store.agreements
         conditions = either(table.c.member, table.c.client, caller.scope(request.member))
-        found, token = await self._runtime.reader.records(table, api.MakerAgreement, conditions, request)
+        found, token = await self._reader.records(table, api.MakerAgreement, conditions, request)
         return api.ListMakerAgreementsResponse(agreements=found, next_page_token=token)
 
     async def list_programmes(self, caller: Caller, request: api.ListProgrammesRequest) -> api.ListProgrammesResponse:
@@ -31,5 +30,5 @@ class AgreementRpcs:
         if request.programme and request.programme not in seen:
             raise unknown("programme", request.programme)
         conditions = [store.programmes.c.programme.in_([request.programme] if request.programme else seen)]
-        found, token = await self._runtime.reader.records(store.programmes, api.Programme, conditions, request)
+        found, token = await self._reader.records(store.programmes, api.Programme, conditions, request)
         return api.ListProgrammesResponse(programmes=found, next_page_token=token)

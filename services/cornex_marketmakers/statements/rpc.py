@@ -18,21 +18,21 @@ from cornex_marketmakers.statements.records import statement_from_rows, statemen
 from cornex_marketmakers.store import statements
 from cornex_reference.directory import Directory
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.reads import Reads
 from cornex_runtime.storage.reader import either, matching
 
 
 @dataclass
 class StatementRpcs:
-    _runtime: Runtime
+    _reads: Reads
     _directory: Directory
     _arrangements: KeptArrangements
 
     async def get_statement(
         self, caller: Caller, request: api.GetMakerStatementRequest | api.DownloadMakerStatementRequest
     ) -> api.MakerStatement:
-        await self._runtime.consumers.refresh("matching", "fees")
-        reader, arrangements = self._runtime.reader, self._arrangements.committed
+        await self._reads.refresh("matching", "fees")
+        reader, arrangements = self._reads.reader, self._arrangements.committed
         agreement = find_agreement(arrangements.agreements, caller, request.agreement_id)
         month = statement_month(agreement, request.month and parse_month(request.month), arrangements.days)
         is_this = statements.c.agreement_id == agreement.agreement_id, statements.c.month == month
@@ -45,7 +45,7 @@ class StatementRpcs:
 
     async def download_statement(self, caller: Caller, request: api.DownloadMakerStatementRequest) -> File:
         check_format(request.format)
-        statement, now = await self.get_statement(caller, request), await self._runtime.read_time()
+        statement, now = await self.get_statement(caller, request), await self._reads.now()
         return await asyncio.to_thread(statement_file, statement, request.format, self._directory.schedule.zone, now)
 
     async def list_statements(
@@ -53,5 +53,5 @@ class StatementRpcs:
     ) -> api.ListMakerStatementsResponse:
         conditions = either(statements.c.member, statements.c.client, caller.scope(request.member))
         conditions += matching((statements.c.month, request.month and parse_month(request.month)))
-        found, token = await self._runtime.reader.records(statements, api.MakerStatement, conditions, request)
+        found, token = await self._reads.reader.records(statements, api.MakerStatement, conditions, request)
         return api.ListMakerStatementsResponse(statements=found, next_page_token=token)

@@ -13,7 +13,7 @@ from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import cut_page, page_size
 
 
-def serve_calendars(runtime: Runtime, service: Service, calendars: CalendarKeeper, committed: CommittedRecords) -> None:
+def register(service: Service, runtime: Runtime, calendars: CalendarKeeper, committed: CommittedRecords) -> None:
     async def list_days(_: Caller, request: api.ListCalendarDaysRequest) -> api.ListCalendarDaysResponse:
         first, last = parse_date(request.first_date, "first date"), parse_date(request.last_date, "last date")
         if request.page_token:

@@ -20,7 +20,7 @@ class ClockRpcs:
         self._directory = directory
         self._conductor = Conductor(runtime.peers, runtime.settings)
 
-    def serve(self, service: Service) -> None:
+    def register(self, service: Service) -> None:
         service.write(api.AdvanceClockRequest, self._accept_advance, after=self._advance)
         service.call(api.GetClockRequest, self.get_clock)
         service.call(api.GetStatusRequest, self.get_status)

@@ -24,7 +24,7 @@ class LoginRpcs:
         self._logins = logins
         self._hashing = PasswordHashing()
 
-    def serve(self, service: Service) -> None:
+    def register(self, service: Service) -> None:
         logins, everyone = self._logins, self._runtime.settings.services
         service.prepared_write(api.CreateLoginRequest, Write(logins.create, self._first_hash, everyone))
         service.prepared_write(api.UpdateLoginRequest, Write(logins.update, self._hash_if_given, everyone))

@@ -1,23 +1,25 @@
 """The part of RegistryService that is about lot auctions."""
 
+from collections.abc import Sequence
+
 from cornex.api.registry.v1 import lot_market_pb2 as api
 from cornex_registry.lot_market.keeper import LotMarketKeeper
-from cornex_registry.lot_market.signature_keys import SignatureKeyKeeper
 from cornex_registry.records.committed import CommittedRecords
 from cornex_registry.records.serving import page_of_records
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
-from cornex_runtime.storage.reader import page_of
+from cornex_runtime.storage.reader import Reader, page_of
 
 
-def serve_lot_market(runtime: Runtime, service: Service, market: LotMarketKeeper, committed: CommittedRecords) -> None:
+def register(
+    service: Service, reader: Reader, market: LotMarketKeeper, committed: CommittedRecords, everyone: Sequence[str]
+) -> None:
     async def list_commodities(_: Caller, request: api.ListLotCommoditiesRequest) -> api.ListLotCommoditiesResponse:
-        found, token = await page_of_records(runtime.reader, api.LotCommodity, request)
+        found, token = await page_of_records(reader, api.LotCommodity, request)
         return api.ListLotCommoditiesResponse(commodities=found, next_page_token=token)
 
     async def list_members(caller: Caller, request: api.ListLotMembersRequest) -> api.ListLotMembersResponse:
-        found, token = await page_of_records(runtime.reader, api.LotMember, request, caller.scope(""))
+        found, token = await page_of_records(reader, api.LotMember, request, caller.scope(""))
         return api.ListLotMembersResponse(members=found, next_page_token=token)
 
     async def list_rates(_: Caller, request: api.ListOfficialRatesRequest) -> api.ListOfficialRatesResponse:
@@ -29,24 +31,9 @@ def serve_lot_market(runtime: Runtime, service: Service, market: LotMarketKeeper
         found, token = page_of(keys, request, rates.__getitem__)
         return api.ListOfficialRatesResponse(rates=found, next_page_token=token)
 
-    everyone = runtime.settings.services
     service.write(api.SetLotCommodityRequest, market.set_commodity, reach=everyone)
     service.write(api.SetLotMemberRequest, market.set_member, reach=everyone)
     service.write(api.SetOfficialRateRequest, market.set_rate, reach=everyone)
     service.call(api.ListLotCommoditiesRequest, list_commodities)
     service.call(api.ListLotMembersRequest, list_members)
     service.call(api.ListOfficialRatesRequest, list_rates)
-
-
-def serve_signature_keys(
-    runtime: Runtime, service: Service, keys: SignatureKeyKeeper, committed: CommittedRecords
-) -> None:
-    async def list_keys(caller: Caller, request: api.ListSignatureKeysRequest) -> api.ListSignatureKeysResponse:
-        member, records = caller.scope(request.member), committed.snapshot.signature_keys
-        wanted = (public_key for public_key, key in records.items() if member in ("", key.member))
-        found, token = page_of(wanted, request, records.__getitem__)
-        return api.ListSignatureKeysResponse(keys=found, next_page_token=token)
-
-    service.write(api.RegisterSignatureKeyRequest, keys.register, reach=runtime.settings.services)
-    service.write(api.RevokeSignatureKeyRequest, keys.revoke, reach=runtime.settings.services)
-    service.call(api.ListSignatureKeysRequest, list_keys)

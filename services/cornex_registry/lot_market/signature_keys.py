@@ -17,7 +17,7 @@ class SignatureKeyKeeper:
         self._directory = directory
         self._announce = announce
 
-    def register(self, tx: Transaction, command: Command[api.RegisterSignatureKeyRequest]) -> api.SignatureKey:
+    def register_key(self, tx: Transaction, command: Command[api.RegisterSignatureKeyRequest]) -> api.SignatureKey:
         request, directory = command.request, self._directory
         public_key = new_public_key(request.public_key, directory.lots.keys)
         role = read_login(login).role if (login := directory.logins.get(request.login)) else None
@@ -32,7 +32,7 @@ class SignatureKeyKeeper:
         self._announce(tx, SignatureKeyChanged(key=key))
         return key
 
-    def revoke(self, tx: Transaction, command: Command[api.RevokeSignatureKeyRequest]) -> api.SignatureKey:
+    def revoke_key(self, tx: Transaction, command: Command[api.RevokeSignatureKeyRequest]) -> api.SignatureKey:
         key = self._directory.lots.keys.get(command.request.public_key.lower())
         if not key or not command.actor.sees(key.member):
             raise unknown("key", command.request.public_key)

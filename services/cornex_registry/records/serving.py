@@ -18,23 +18,27 @@ M = TypeVar("M", bound=Message)
 P = TypeVar("P")
 
 
-def confirmable_write(
-    runtime: Runtime,
-    check: Callable[[Transaction, M, Exposures], P],
-    enter: Callable[[Transaction, P], Outcome],
-) -> Write[M, Exposures]:
-    """A write whose `check` changes nothing, and refuses an unusual value with what it would cost members."""
+class ConfirmableWrites:
+    """Makes the writes that refuse an unusual value, with what it would cost members, until it is confirmed."""
 
-    def check_command(tx: Transaction, command: Command[Any], exposures: Exposures) -> P:
-        return check(tx, command.request, exposures)
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
 
-    def prepare(command: Command[Any]) -> Awaitable[Exposures]:
-        return exposures_if_unusual(runtime, command, check_command)
+    def write(
+        self, check: Callable[[Transaction, M, Exposures], P], enter: Callable[[Transaction, P], Outcome]
+    ) -> Write[M, Exposures]:
+        """`check` changes nothing, so it can be tried first. `enter` stores what it returns."""
 
-    def apply(tx: Transaction, command: Command[M], exposures: Exposures) -> Outcome:
-        return enter(tx, check_command(tx, command, exposures))
+        def check_command(tx: Transaction, command: Command[Any], exposures: Exposures) -> P:
+            return check(tx, command.request, exposures)
 
-    return Write(apply, prepare, reach=runtime.settings.services)
+        def prepare(command: Command[Any]) -> Awaitable[Exposures]:
+            return exposures_if_unusual(self._runtime, command, check_command)
+
+        def apply(tx: Transaction, command: Command[M], exposures: Exposures) -> Outcome:
+            return enter(tx, check_command(tx, command, exposures))
+
+        return Write(apply, prepare, reach=self._runtime.settings.services)
 
 
 async def page_of_records(reader: Reader, kind: type[M], request: PageRequest, key: str = "") -> tuple[list[M], str]:

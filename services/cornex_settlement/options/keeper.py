@@ -25,7 +25,7 @@ class OptionKeeper:
         self._prices = prices
 
     def create(self, tx: Transaction, command: Command[api.CreateOptionSeriesRequest], _: None) -> api.OptionSeries:
-        register, request = self._prices.register(tx), command.request
+        register, request = self._prices.price_register(tx), command.request
         future = register.listings.future(request.future).instrument
         schedule, day = register.listings.schedule, register.trading_day
         in_use = (row.code for row in tx.rows(select(_SERIES.code)))
@@ -37,7 +37,7 @@ class OptionKeeper:
         return _announce(tx, series, latest_from=_publish(tx, series, prices))
 
     def update(self, tx: Transaction, command: Command[api.UpdateOptionSeriesRequest], _: None) -> api.OptionSeries:
-        register, request = self._prices.register(tx), command.request
+        register, request = self._prices.price_register(tx), command.request
         if not (row := tx.row(option_series.select().where(_SERIES.code == request.series))):
             raise unknown("series", request.series)
         present = self._read(api.OptionSeries.FromString(row.record))

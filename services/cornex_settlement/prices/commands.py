@@ -34,11 +34,11 @@ class PriceCommands:
         self._rates = rates
 
     def check_price(self, tx: Transaction, command: Command[api.SetPriceRequest], exposures: Exposures) -> list[Move]:
-        return operator_prices.check_price(self._prices.register(tx), _asked_with_timing(command), exposures)
+        return operator_prices.check_price(self._prices.price_register(tx), _asked_with_timing(command), exposures)
 
     def set_price(self, tx: Transaction, command: Command[api.SetPriceRequest], held: Holdings) -> api.ContractStanding:
         moves = self.check_price(tx, command, held.exposures)
-        register = self._prices.register(tx)
+        register = self._prices.price_register(tx)
         return standing_message(
             operator_prices.give_price(register, _asked_with_timing(command), moves, held.open_interest)
         )
@@ -46,13 +46,13 @@ class PriceCommands:
     def check_final_price(
         self, tx: Transaction, command: Command[api.SetFinalPriceRequest], exposures: Exposures
     ) -> Move:
-        return operator_prices.check_final_price(self._prices.register(tx), _asked(command), exposures)
+        return operator_prices.check_final_price(self._prices.price_register(tx), _asked(command), exposures)
 
     def set_final_price(
         self, tx: Transaction, command: Command[api.SetFinalPriceRequest], exposures: Exposures
     ) -> api.ContractStanding:
         move = self.check_final_price(tx, command, exposures)
-        register, rates = self._prices.register(tx), self._rates.rates(tx)
+        register, rates = self._prices.price_register(tx), self._rates.rates(tx)
         return standing_message(operator_prices.give_final_price(register, rates, _asked(command), move))
 
     def check_commodity_price(
@@ -62,20 +62,20 @@ class PriceCommands:
         terms = self._directory.cleared.terms_of(self._directory.commodity(request.commodity).code)
         value = parse_figure(request.price, "price")
         return commodity_prices.check_commodity_price(
-            self._prices.register(tx), terms, value, request.reason, request.confirmed, exposures
+            self._prices.price_register(tx), terms, value, request.reason, request.confirmed, exposures
         )
 
     def set_commodity_price(
         self, tx: Transaction, command: Command[api.SetCommodityPriceRequest], exposures: Exposures
     ) -> api.CommodityPrice:
         price = self.check_commodity_price(tx, command, exposures)
-        commodity_prices.give_commodity_price(self._prices.register(tx), price, command.actor.login)
+        commodity_prices.give_commodity_price(self._prices.price_register(tx), price, command.actor.login)
         return commodity_price_record(price)
 
     def set_main_contract(
         self, tx: Transaction, command: Command[api.SetMainContractRequest], _: None
     ) -> api.ContractStanding:
-        register, request = self._prices.register(tx), command.request
+        register, request = self._prices.price_register(tx), command.request
         stated = stated_fields(request, "contract")
         if stated == {"main_contract": None}:
             return standing_message(main_contracts.make_main(register, request.contract))
@@ -89,7 +89,7 @@ class PriceCommands:
         self, tx: Transaction, command: Command[api.SetPriceSourceRequest], _: None
     ) -> api.ContractStanding:
         rule = price_sources.stop_following if command.request.stop else price_sources.name_source
-        return standing_message(rule(self._prices.register(tx), command.request.contract))
+        return standing_message(rule(self._prices.price_register(tx), command.request.contract))
 
 
 def _asked_with_timing(command: Command[api.SetPriceRequest]) -> AskedPrice:

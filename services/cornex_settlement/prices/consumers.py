@@ -37,14 +37,14 @@ class PriceConsumers:
 
     def contract_created(self, tx: Transaction, event: ContractCreated, at: datetime) -> None:
         rate = Decimal(event.contract.listing_rate) if event.contract.listing_rate else None
-        life_cycle.future_listed(self._prices.register(tx), event.contract.code, rate, at)
+        life_cycle.future_listed(self._prices.price_register(tx), event.contract.code, rate, at)
 
     def commodity_contract_created(self, tx: Transaction, event: CommodityContractCreated, at: datetime) -> None:
-        life_cycle.commodity_book_listed(self._prices.register(tx), event.contract.code, at)
+        life_cycle.commodity_book_listed(self._prices.price_register(tx), event.contract.code, at)
 
     def trading_day_reached(self, tx: Transaction, event: TradingDayReached, at: datetime) -> None:
         day = date.fromisoformat(event.trading_day)
-        life_cycle.trading_day_reached(self._prices.register(tx), self._rates.rates(tx), day, at)
+        life_cycle.trading_day_reached(self._prices.price_register(tx), self._rates.rates(tx), day, at)
 
     def trade_made(self, tx: Transaction, event: TradeMade, at: datetime) -> None:
         trade = event.trade
@@ -63,12 +63,12 @@ class PriceConsumers:
         ended_at = moment(event.ended_at) if event.HasField("ended_at") else at
         ended = EndedPeriod(day, PERIODS[event.period], moment(event.started_at), ended_at)
         books = self._closing_books(tx, day, event.tops)
-        self._price_options(tx, fix_futures(self._prices.register(tx), self._rates.rates(tx), ended, books))
+        self._price_options(tx, fix_futures(self._prices.price_register(tx), self._rates.rates(tx), ended, books))
 
     def forwards_closed(self, tx: Transaction, event: ForwardsClosed, at: datetime) -> None:
         day = date.fromisoformat(event.trading_day)
         books = self._closing_books(tx, day, event.tops)
-        fix_forwards(self._prices.register(tx), self._rates.rates(tx), day, at, books)
+        fix_forwards(self._prices.price_register(tx), self._rates.rates(tx), day, at, books)
 
     def _closing_books(self, tx: Transaction, day: date, tops: Iterable[TopOfBook]) -> list[ClosingBook]:
         rows = tx.rows(last_trades.select().where(last_trades.c.trading_day == day))

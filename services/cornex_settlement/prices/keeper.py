@@ -26,7 +26,7 @@ class PriceKeeper:
         directory = self._directory
         return Listings(directory.schedule, directory.contracts, directory.cleared.contracts, directory.cleared.terms)
 
-    def register(self, tx: Transaction) -> PriceRegister:
+    def price_register(self, tx: Transaction) -> PriceRegister:
         """The register, with each change to it written to this transaction."""
         return PriceRegister(self.state, self.listings, tx.now, partial(write_change, tx))
 

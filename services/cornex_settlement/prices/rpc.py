@@ -12,6 +12,7 @@ from cornex_reference.exposures import Confirmable, exposures_if_unusual
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
+from cornex_runtime.reads import Reads
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service, Write
 from cornex_runtime.storage.reader import matching, on_day, page_of
@@ -32,7 +33,7 @@ class PriceWriteRpcs:
         self._commands = commands
         self._committed = committed
 
-    def serve(self, service: Service) -> None:
+    def register(self, service: Service) -> None:
         commands, after = self._commands, self._pass_on
         service.prepared_write(api.SetPriceRequest, Write(commands.set_price, self._before_price, after=after))
         service.prepared_write(
@@ -78,12 +79,12 @@ class PriceWriteRpcs:
 
 
 class PriceReadRpcs:
-    def __init__(self, runtime: Runtime, directory: Directory, committed: CommittedPrices) -> None:
-        self._runtime = runtime
+    def __init__(self, reads: Reads, directory: Directory, committed: CommittedPrices) -> None:
+        self._reads = reads
         self._directory = directory
         self._committed = committed
 
-    def serve(self, service: Service) -> None:
+    def register(self, service: Service) -> None:
         service.call(api.GetPriceRequest, self.get_price)
         service.call(api.ListPricesRequest, self.list_prices)
         service.call(api.ListCommodityPricesRequest, self.list_commodity_prices)
@@ -91,13 +92,13 @@ class PriceReadRpcs:
 
     async def get_price(self, caller: Caller, request: api.GetPriceRequest) -> api.SettlementPrice:
         own = prices.select().where(prices.c.contract == request.contract)
-        if not (rows := await self._runtime.reader.rows(own.order_by(prices.c.price_id.desc()).limit(1))):
+        if not (rows := await self._reads.reader.rows(own.order_by(prices.c.price_id.desc()).limit(1))):
             raise unknown("contract", request.contract, "priced")
         return _as_seen_by(caller, api.SettlementPrice.FromString(rows[0].record))
 
     async def list_prices(self, caller: Caller, request: api.ListPricesRequest) -> api.ListPricesResponse:
         conditions = matching((prices.c.contract, request.contract)) + on_day(prices.c.trading_day, request.trading_day)
-        found, token = await self._runtime.reader.records(prices, api.SettlementPrice, conditions, request)
+        found, token = await self._reads.reader.records(prices, api.SettlementPrice, conditions, request)
         return api.ListPricesResponse(prices=[_as_seen_by(caller, price) for price in found], next_page_token=token)
 
     async def list_commodity_prices(
@@ -106,7 +107,7 @@ class PriceReadRpcs:
         if request.commodity:
             self._directory.commodity(request.commodity)
         conditions = matching((commodity_prices.c.commodity, request.commodity))
-        found, token = await self._runtime.reader.records(commodity_prices, api.CommodityPrice, conditions, request)
+        found, token = await self._reads.reader.records(commodity_prices, api.CommodityPrice, conditions, request)
         return api.ListCommodityPricesResponse(prices=map(told, found), next_page_token=token)
 
     async def list_standings(
@@ -114,7 +115,7 @@ class PriceReadRpcs:
     ) -> api.ListContractStandingsResponse:
         if request.commodity:
             self._directory.commodity(request.commodity)
-        now = await self._runtime.read_time()
+        now = await self._reads.now()
         state, listings = self._committed.snapshot
         day = listings.trading_day(now)
         wanted = {
