@@ -14,6 +14,8 @@ from cornex_sentences.catalogue import Catalogue, english
 
 # A refusal quotes the offending value and travels in gRPC trailers, which hold about 8 KiB.
 MAX_REFUSAL_CHARACTERS = 500
+# A fraction such as a third has no exact decimal form.
+_MAX_PLACES = 20
 
 
 def sentence(what: Explanation | Refusal, catalogue: Catalogue | None = None) -> str:
@@ -35,7 +37,9 @@ def plain_text(value: Value) -> str:
         case Quantity():
             return quantity_text(value.thousandths)
         case Fraction():
-            return decimal_text(value)
+            return decimal_text(round(value, _MAX_PLACES))
+        case int():
+            return format(value, "d")
         case Decimal():
             return format(value, "f")
         case date() | time():

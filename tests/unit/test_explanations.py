@@ -40,6 +40,11 @@ def test_a_value_is_told_the_same_before_and_after_it_is_stored(template, value,
     assert sentence(explanation, catalogue) == sentence(stored, catalogue) == told
 
 
+def test_a_fraction_with_no_decimal_form_and_a_flag_can_be_stored_too():
+    stored = explanation_from(explanation_message(Explanation("any", third=Fraction(1, 3), flag=True)))
+    assert stored.values == {"third": Decimal("0." + "3" * 20), "flag": 1}
+
+
 def test_one_refusal_can_be_told_in_another_language():
     refusal = invalid("MISSING_FIELD", name=Term("reason"))
     portuguese = Catalogue({"MISSING_FIELD": "Falta {name}."}, terms={"reason": "o motivo"})
