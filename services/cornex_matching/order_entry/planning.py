@@ -56,10 +56,10 @@ def make_plan(context: RoundContext, shares: Sequence[RoundShare], check_id: int
     for submission, indexes in _allowed_commands(context, tx, shares):
         planned = plan.commands[submission] = {}
         plan.read_until[submission] = indexes.stop
-        caller, messages = submission.caller, submission.commands
+        caller, requests = submission.caller, submission.commands
         for index in indexes:
             try:
-                command = reader.read(caller, messages[index])
+                command = reader.read(caller, requests[index])
             except Refusal:
                 continue
             if isinstance(command, _AMENDMENTS):

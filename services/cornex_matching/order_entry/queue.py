@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from cornex_core.refusal import Refusal
-from cornex_matching.order_entry.command_reader import CommandMessage
+from cornex_matching.order_entry.requests import Request
 from cornex_runtime.commit.receipts import RequestKey
 from cornex_runtime.commit.writer import queue_full, resolve
 from cornex_runtime.identity.caller import Caller
@@ -28,7 +28,7 @@ class Submission:
 
     caller: Caller
     key: RequestKey
-    commands: Sequence[CommandMessage]
+    commands: Sequence[Request]
     unary: bool
     traceparent: str
     answer: asyncio.Future[bytes]

@@ -7,20 +7,26 @@ from functools import partial
 from google.protobuf.message import Message
 
 from cornex.api.matching.v1 import matching_pb2 as api
-from cornex.api.matching.v1.order_book_pb2 import CombinedOrder, OrderCommand, OrderResult, Replacement
+from cornex.api.matching.v1.order_book_pb2 import OrderResult
 from cornex_core.exact import check_count
 from cornex_matching.order_entry.batch_stream import answer_batches
 from cornex_matching.order_entry.carrying_out import carry_out
-from cornex_matching.order_entry.command_reader import CommandMessage
 from cornex_matching.order_entry.planning import Plan
 from cornex_matching.order_entry.queue import MAX_BATCH_COMMANDS, OrderQueue, RoundShare, SenderQueue, Submission
+from cornex_matching.order_entry.requests import (
+    CancelRequest,
+    ReplaceRequest,
+    Request,
+    combined_request,
+    place_request,
+    request_from,
+)
 from cornex_matching.order_entry.round_context import RoundContext
 from cornex_runtime.commit.writer import resolve
 from cornex_runtime.explanations import refusal_from
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.telemetry import tracing
-from cornex_runtime.wire import set_fields
 
 
 class OrderRpcs:
@@ -30,19 +36,18 @@ class OrderRpcs:
         self._context = context
 
     async def place_order(self, caller: Caller, request: api.PlaceOrderRequest) -> OrderResult:
-        return await self._submit_one(caller, request, request)
+        return await self._submit_one(caller, request, place_request(request))
 
     async def place_combined_order(self, caller: Caller, request: api.PlaceCombinedOrderRequest) -> OrderResult:
-        combined = CombinedOrder(**set_fields(request, "request_id"))
-        return await self._submit_one(caller, request, OrderCommand(combined=combined))
+        return await self._submit_one(caller, request, combined_request(request))
 
     async def replace_order(self, caller: Caller, request: api.ReplaceOrderRequest) -> OrderResult:
-        replacement = Replacement(order_id=request.order_id, price=request.price, quantity=request.quantity)
-        return await self._submit_one(caller, request, OrderCommand(replace=replacement))
+        replacement = ReplaceRequest(request.order_id, request.price, request.quantity)
+        return await self._submit_one(caller, request, replacement)
 
     async def cancel_order(self, caller: Caller, request: api.CancelOrderRequest) -> OrderResult:
         """A cancel needs no check, so it has a round of its own, and does not wait even when clearing hangs."""
-        submission = self._submission(caller, request, [OrderCommand(cancel=request.order_id)], unary=True)
+        submission = self._submission(caller, request, [CancelRequest(request.order_id)], unary=True)
         share = RoundShare([submission])
         await self._runtime.writer.run(partial(carry_out, self._context, [share], Plan()))
         resolve(submission.answer, share.answers[0])
@@ -51,22 +56,20 @@ class OrderRpcs:
     def submit_batches(self, caller: Caller, batches: AsyncIterator[api.OrderBatch]) -> AsyncIterator[bytes]:
         return answer_batches(batches, partial(self._submit_batch, caller, SenderQueue()))
 
-    async def _submit_one(self, caller: Caller, request: Message, command: CommandMessage) -> OrderResult:
+    async def _submit_one(self, caller: Caller, request: Message, command: Request) -> OrderResult:
         submission = self._submission(caller, request, [command], unary=True)
         self._queue.add(SenderQueue(), submission)
         return _only_result(await submission.answer)
 
     def _submit_batch(self, caller: Caller, sender: SenderQueue, batch: api.OrderBatch) -> asyncio.Future[bytes]:
         check_count(len(batch.commands), "number of commands", 1, MAX_BATCH_COMMANDS, "BAD_BATCH_SIZE")
-        commands = batch.commands[: batch.through] if batch.through > 0 else batch.commands[:]
+        messages = batch.commands[: batch.through] if batch.through > 0 else batch.commands[:]
         batch.ClearField("through")  # It is the same request, however much of it is asked for.
-        submission = self._submission(caller, batch, commands, unary=False)
+        submission = self._submission(caller, batch, [request_from(each) for each in messages], unary=False)
         self._queue.add(sender, submission)
         return submission.answer
 
-    def _submission(
-        self, caller: Caller, request: Message, commands: Sequence[CommandMessage], unary: bool
-    ) -> Submission:
+    def _submission(self, caller: Caller, request: Message, commands: Sequence[Request], unary: bool) -> Submission:
         key = self._runtime.receipts.key(caller.login, request)
         answer = asyncio.get_running_loop().create_future()
         return Submission(caller, key, commands, unary, tracing.traceparent(), answer)
