@@ -19,6 +19,11 @@ def repeated_by(rpc: Rpc) -> Rpc | None:
     return rpc_of(rpc.service, rpc.name.removeprefix(PREFIX)) if rpc.name.startswith(PREFIX) else None
 
 
+def line_stub(rpc: Rpc, channel: grpc.aio.Channel) -> Any:
+    """It takes requests that are serialised already."""
+    return channel.stream_stream(rpc.path, response_deserializer=rpc.response_class.FromString)
+
+
 class Line:
     """`connect` starts the stream with an authorization, which then stands for all its calls."""
 
@@ -28,7 +33,7 @@ class Line:
         self._authorization = ""
         self._busy = False
 
-    async def call(self, request: Any, authorization: str) -> Any:
+    async def call(self, request: bytes, authorization: str) -> Any:
         """None if it is busy or has failed, for whatever cause. The request may have arrived even so."""
         if self._busy:
             return None

@@ -18,7 +18,7 @@ from cornex_core.refusal import (
 )
 from cornex_runtime.identity.tokens import Tokens
 from cornex_runtime.peers.channels import open_channel
-from cornex_runtime.peers.line import PREFIX, Line
+from cornex_runtime.peers.line import PREFIX, Line, line_stub, repeated_by
 from cornex_runtime.settings import Settings
 from cornex_runtime.telemetry import tracing
 from cornex_sentences import sentence
@@ -79,22 +79,26 @@ class Peers:
         except TimeoutError:
             raise out_of_reach(unit, _SILENT) from None
 
-    async def call_again(self, unit: str, method: str, request: Message, answer: type[M]) -> M:
-        """For an RPC that has a line, and that refuses a repeat rather than act twice.
+    async def call_again(self, unit: str, method: str, request: bytes, answer: type[M]) -> M:
+        """For an RPC that has a line, and that refuses a repeat rather than act twice. The request is serialised.
 
         If the line fails, the request is sent again as a plain call. A traced call is always plain, since its trace
         goes in its headers.
         """
         if (unit, method) in self.neighbours or tracing.traceparent():
-            return await self.call(unit, method, request, answer)
+            return await self._call_plainly(unit, method, request, answer)
         if not (line := self._lines.get((unit, method))):
             line = self._lines[unit, method] = Line(partial(self.start, unit, PREFIX + method, None))
         try:
             async with asyncio.timeout(DEFAULT_TIMEOUT_SECONDS):
                 response: M | None = await line.call(request, self._authorization())
-                return await self.call(unit, method, request, answer) if response is None else response
+                return await self._call_plainly(unit, method, request, answer) if response is None else response
         except TimeoutError:
             raise out_of_reach(unit, _SILENT) from None
+
+    async def _call_plainly(self, unit: str, method: str, request: bytes, answer: type[M]) -> M:
+        kind = rpc_of(split_unit(unit)[0], method).request_class
+        return await self.call(unit, method, kind.FromString(request), answer)
 
     def start(
         self,
@@ -136,7 +140,8 @@ class Peers:
             address = settings.peers.get(unit, settings.listen)
             if address not in self._channels:
                 self._channels[address] = open_channel(address, settings.tls, watchful=bool(settings.advertise))
-            self._stubs[unit, method] = rpc_of(split_unit(unit)[0], method).stub(self._channels[address])
+            rpc, channel = rpc_of(split_unit(unit)[0], method), self._channels[address]
+            self._stubs[unit, method] = line_stub(rpc, channel) if repeated_by(rpc) else rpc.stub(channel)
         return self._stubs[unit, method]
 
     async def close(self) -> None:

@@ -80,7 +80,7 @@ class RiskCheck:
         return len(accounts) - 1
 
     async def ask(self, peers: Peers) -> None:
-        request = clearing.CheckOrdersRequest.FromString(b"".join(self._request_parts))
+        request = b"".join(self._request_parts)
         try:
             self._response = await peers.call_again(self._unit, "CheckOrders", request, clearing.CheckOrdersResponse)
         except Refusal as failure:
