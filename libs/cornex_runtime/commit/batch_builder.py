@@ -40,23 +40,23 @@ class BatchBuilder:
         return batches
 
     def _batches(self) -> Iterator[EventBatch]:
-        first = 0
-        while first < len(self._events):
-            groups: Groups = defaultdict(lambda: ([], []))
-            batch_time, traces, last_traceparent, size_bytes, count = self._events[first][2], [], "", 0, 0
-            for kind, payload, time, traceparent in map(self._events.__getitem__, range(first, len(self._events))):
-                if time != batch_time or size_bytes > MAX_BATCH_BYTES:
-                    break
-                if traceparent != last_traceparent:
-                    last_traceparent = traceparent
-                    traces.append(TraceMark(offset=count, traceparent=traceparent))
-                offsets, payloads = groups[kind]
-                offsets.append(count)
-                payloads.append(payload)
-                size_bytes += len(payload)
-                count += 1
-            first += count
-            yield self._batch(count, batch_time, groups, traces)
+        groups: Groups = defaultdict(lambda: ([], []))
+        batch_time, last_traceparent, room_bytes, count = self._events[0][2], "", MAX_BATCH_BYTES, 0
+        traces: list[TraceMark] = []
+        for kind, payload, time, traceparent in self._events:
+            if room_bytes < 0 or (time is not batch_time and time != batch_time):
+                yield self._batch(count, batch_time, groups, traces)
+                groups.clear()
+                batch_time, traces, last_traceparent, room_bytes, count = time, [], "", MAX_BATCH_BYTES, 0
+            if traceparent != last_traceparent:
+                last_traceparent = traceparent
+                traces.append(TraceMark(offset=count, traceparent=traceparent))
+            offsets, payloads = groups[kind]
+            offsets.append(count)
+            payloads.append(payload)
+            room_bytes -= len(payload)
+            count += 1
+        yield self._batch(count, batch_time, groups, traces)
 
     def _batch(self, count: int, time: datetime, groups: Groups, traces: list[TraceMark]) -> EventBatch:
         previous, self._stamp = self._stamp, self._random.getrandbits(62) + 1

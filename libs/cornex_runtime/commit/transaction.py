@@ -35,6 +35,21 @@ def last_batch(connection: Connection) -> EventBatch:
     return EventBatch.FromString(connection.scalar(newest) or b"")
 
 
+class Counter:
+    """Gives out rising numbers. The `last` one is stored with the commit."""
+
+    __slots__ = ("_rows", "last", "stored")
+
+    def __init__(self, rows: StagedRows, stored: int) -> None:
+        self._rows = rows
+        self.last = self.stored = stored
+
+    def next_number(self) -> int:
+        self._rows.change_count += 1
+        self.last += 1
+        return self.last
+
+
 class Transaction(StagedRows):
     """Lives from one load of the service's memory to the next, through many commits."""
 
@@ -54,8 +69,7 @@ class Transaction(StagedRows):
         self.cursors: dict[str, int] = {row.source: row.applied for row in positions}
         self._causes: dict[str, int] = {row.source: row.cause for row in positions}
         self.stamps: dict[str, int] = {row.source: row.stamp for row in positions}
-        self._counters: dict[str, int] = {row.name: row.value for row in self.rows(store.counters.select())}
-        self._changed_counters: set[str] = set()
+        self._counters = {row.name: Counter(self, row.value) for row in self.rows(store.counters.select())}
         self.unit: str = state.service
         self._number_base = split_unit(self.unit)[1] * NUMBERS_PER_SHARD
         self._timer_handlers = timer_handlers
@@ -79,11 +93,14 @@ class Transaction(StagedRows):
         self.change_count += 1
         self._events.add((kind, payload, self.now, self.traceparent))
 
+    def counter(self, name: str) -> Counter:
+        """For a part that takes many numbers. It serves as long as this object does."""
+        if name not in self._counters:
+            self._counters[name] = Counter(self, self._number_base)
+        return self._counters[name]
+
     def next_number(self, counter: str) -> int:
-        self.change_count += 1
-        self._changed_counters.add(counter)
-        number = self._counters[counter] = self._counters.get(counter, self._number_base) + 1
-        return number
+        return (self._counters.get(counter) or self.counter(counter)).next_number()
 
     def pass_time(self, until: datetime) -> None:
         """Fire the timers that are due, each at its own time, and then stand at `until`. Time never goes back."""
@@ -137,13 +154,14 @@ class Transaction(StagedRows):
             for batch in batches:
                 batch.causes.update(self._causes)
                 self.add(store.event_log, last_sequence=batch.last_sequence, batch=batch.SerializeToString())
-            for name in self._changed_counters:
-                self.put(store.counters, name=name, value=self._counters[name])
+            for name, counter in self._counters.items():
+                if counter.last != counter.stored:
+                    counter.stored = counter.last
+                    self.put(store.counters, name=name, value=counter.last)
             state = {"own_epoch": self._epoch, "now": self.now, "published_sequence": published_sequence}
             if _SAVE_STATE.run(self.connection, [state]) != 1:
                 raise Fenced
             self.flush()
         self.connection.commit()
         self._committed_changes = self.change_count
-        self._changed_counters.clear()
         return batches

@@ -40,6 +40,11 @@ def _quantities_part(state: tuple[int, int, CancelReason | None]) -> bytes:
     return message.SerializeToString()
 
 
+def _price_parts(kind: type[api.Order | api.Level]) -> Parts[tuple[PriceGrid, int]]:
+    """By the grid and the ticks."""
+    return Parts(lambda price: kind(price=price[0].text(price[1])).SerializeToString())
+
+
 def _event_heading(state: tuple[Change, OrderType, int]) -> bytes:
     change, order_type, open_quantity = state
     return OrderChanged(
@@ -55,9 +60,9 @@ EVENT_HEADINGS = Parts(_event_heading)
 DAY_HEADINGS = {change: EVENT_HEADINGS[change, orders.DAY, 0] for change in Change}
 _id_part, _number_part = counted(api.Order, "order_id"), counted(api.Order, "number")
 _OWNERS, _KINDS = parts(api.Order, "member", "account"), parts(api.Order, "contract", "side", "type")
-_PRICES, _QUANTITIES = parts(api.Order, "price"), Parts(_quantities_part)
+_PRICES, _QUANTITIES = _price_parts(api.Order), Parts(_quantities_part)
 _TIMES = times(api.Order, "placed_at")
-_LEVEL_PRICES, _LEVEL_QUANTITIES = parts(api.Level, "price"), parts(api.Level, "quantity")
+_LEVEL_PRICES, _LEVEL_QUANTITIES = _price_parts(api.Level), parts(api.Level, "quantity")
 _AS_BID, _AS_ASK = headers(BookChanged, "bids"), headers(BookChanged, "asks")
 
 
@@ -71,7 +76,7 @@ def serialised_order(report: OrderReport, lasting: bytes) -> bytes:
         (
             lasting,
             _number_part(report.number),
-            _PRICES[report.order.instrument.grid.text(report.price)],
+            _PRICES[report.order.instrument.grid, report.price],
             _QUANTITIES[report.quantity, report.filled, report.cancel_reason],
             _TIMES[report.placed_at],
         )
@@ -110,10 +115,10 @@ def _best(level: Level | None, grid: PriceGrid) -> tuple[str | None, api.BestOrd
 
 def serialised_book_change(instrument: Instrument, book: OrderBook) -> bytes:
     """A BookChanged with the levels that have changed since the last call, or nothing if none has."""
-    text = instrument.grid.text
+    grid = instrument.grid
     levels: list[bytes] = []
     for side, header in ((book.bids, _AS_BID), (book.asks, _AS_ASK)):
         for price, quantity in side.take_changes():
-            level = _LEVEL_PRICES[text(price)] + _LEVEL_QUANTITIES[quantity]
+            level = _LEVEL_PRICES[grid, price] + _LEVEL_QUANTITIES[quantity]
             levels += header[len(level)], level
     return b"".join([BookChanged(contract=instrument.code).SerializeToString(), *levels]) if levels else b""

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 
 from cornex.api.matching.v1.events_pb2 import TopOfBook
 from cornex_core.instrument import Instrument
@@ -54,5 +53,5 @@ def load_books(
     accounts: Kept[AccountRegister], markets: Callable[[], Markets], shard: int, max_open_orders: int, tx: Transaction
 ) -> LiveBooks:
     rows = OrderRows(tx)
-    engine = Engine(rows.load(accounts.state, markets()), partial(tx.next_number, "order"), max_open_orders)
+    engine = Engine(rows.load(accounts.state, markets()), tx.counter("order").next_number, max_open_orders)
     return LiveBooks(engine, accounts.state, markets, Recorder(tx, rows, markets, keeps_register=shard == 0))

@@ -1,7 +1,6 @@
 """Open orders as their table and its journal hold them."""
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
 
 from cornex_core.side import Side
 from cornex_matching.domain.books.accounts import AccountRegister
@@ -19,7 +18,6 @@ _TYPE_NAMES = {order_type: name for name, order_type in _TYPES.items()}
 _NO_TAGS = ClearingTags()
 # Stored records have them in this order.
 _MOVING_COLUMNS = "number", "price", "quantity", "filled", "placed_at"
-_microseconds = lru_cache(256)(to_microseconds)
 
 
 class OrderRows:
@@ -71,11 +69,18 @@ class OrderRows:
         }
         self._tx.add_row(open_orders, row)
 
-    def change(self, report: OrderReport) -> None:
-        order_id, placed_at = report.order.order_id, _microseconds(report.placed_at)
-        self._journal.change(order_id, report.number, report.price, report.quantity, report.filled, placed_at)
+    def update(self, reports: Iterable[OrderReport]) -> None:
+        """Of orders that have a row. One that is finished loses it."""
+        change, placed_at, microseconds = self._journal.change, None, 0
+        for each in reports:
+            if not each.open:
+                self._delete(each.order)
+                continue
+            if each.placed_at is not placed_at:  # Most were placed by this very commit.
+                placed_at, microseconds = each.placed_at, to_microseconds(each.placed_at)
+            change(each.order.order_id, each.number, each.price, each.quantity, each.filled, microseconds)
 
-    def delete(self, order: Order) -> None:
+    def _delete(self, order: Order) -> None:
         if order.counterparty:
             self._tx.delete(open_orders, order.order_id)
         else:

@@ -67,6 +67,9 @@ class Recorder:
         if not isinstance(result, Result):
             return self.record(result.forward) + self.record(result.swap, _SWAP)
         order_header, fill_header = fields
+        if len(result) == 1 and isinstance(only := result[0], OrderReport):
+            order = self._emit_report(only, b"")
+            return order_header[len(order)] + order
         fills: list[bytes] = []
         for event in result:
             if isinstance(event, OrderReport):
@@ -77,8 +80,7 @@ class Recorder:
             fills += fill_header[len(fill)], fill
             self._emit_report(event.resting, in_event := _fill_in_event(fill))
             order = self._emit_report(event.incoming, in_event)
-        answer = order_header[len(order)] + order
-        return b"".join([answer, *fills]) if fills else answer
+        return b"".join([order_header[len(order)], order, *fills])
 
     def _emit_report(self, report: OrderReport, fill: bytes) -> bytes:
         """Returns the serialised Order."""
@@ -122,17 +124,17 @@ class Recorder:
         self._unflushed, self._without_row = {}, set()
 
     def _write_rows(self) -> None:
-        rows, without_row = self._rows, self._without_row
+        without_row, with_row = self._without_row, []
         for order_id, report in self._unflushed.items():
             if not report.open:
                 del self._lasting_parts[order_id]
                 self._unpublished.finished.append(order_id)
-                if order_id not in without_row:
-                    rows.delete(report.order)
-            elif order_id in without_row:
-                rows.add(report)
-            else:
-                rows.change(report)
+            if order_id not in without_row:
+                with_row.append(report)
+            elif report.open:
+                self._rows.add(report)
+        if with_row:
+            self._rows.update(with_row)
 
     def _set_lapse_timers(self, markets_with_new_orders: set[Market]) -> None:
         for market in markets_with_new_orders:
