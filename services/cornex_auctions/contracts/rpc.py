@@ -21,7 +21,10 @@ _TEXT = "text/plain; charset=utf-8"
 
 
 class ContractReads:
-    """A member that has just heard from matching must find the same here, so a read first catches up with it."""
+    """Answers the reads of contracts and their files.
+
+    A member that has just heard from matching must find the same here, so a read first catches up with it.
+    """
 
     def __init__(self, reads: Reads, documents: Documents) -> None:
         self._reads = reads

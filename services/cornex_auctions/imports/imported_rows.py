@@ -23,7 +23,10 @@ def digest_of(asked: Message) -> str:
 
 @dataclass(frozen=True)
 class RecordKind(Generic[Record]):
-    """What rows become. A record `stands` unless it was taken back, and is `pending` while it has yet to trade."""
+    """A kind of record that imported rows become, and how to read and compare one.
+
+    A record `stands` unless it was taken back, and is `pending` while it has yet to trade.
+    """
 
     table: Table
     read: Callable[[bytes], Record]

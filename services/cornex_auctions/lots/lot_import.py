@@ -51,7 +51,10 @@ _LINES = RecordKind[Line](
 
 
 class LotImport(Import[api.LotRow]):
-    """Rows with one session, side and validity make one bid, or several if they are more than a bid holds."""
+    """Files the lots and preliminary bids in a member's file.
+
+    Rows with one session, side and validity make one bid, or several if they are more than a bid holds.
+    """
 
     FIELDS: ClassVar[Mapping[str, str]] = {
         "text of the payment terms": "payment_terms",

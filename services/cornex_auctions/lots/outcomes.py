@@ -17,7 +17,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 class LineOutcomes:
-    """`standing_deals` finds the deals of a session that were not deleted."""
+    """Fills, lapses or carries over the filed lines of a session that has ended.
+
+    `standing_deals` finds the deals of a session that were not deleted.
+    """
 
     def __init__(self, lots: LotDirectory, standing_deals: Callable[[Transaction, int], list[Deal]]) -> None:
         self._lots = lots

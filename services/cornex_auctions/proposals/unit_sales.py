@@ -23,7 +23,10 @@ def sales_under(tx: Transaction, extract_key: str) -> list[UnitSale]:
 
 
 class UnitSales:
-    """Takes auctions that are no longer covered off the List. Matching checks again as each one opens."""
+    """Counts the carbon or quota units that each client has sold.
+
+    Takes auctions that are no longer covered off the List. Matching checks again as each one opens.
+    """
 
     def __init__(self, book: ProposalBook, the_list: ConsolidatedList) -> None:
         self._book = book

@@ -28,7 +28,7 @@ class Unit(Enum):
 
 
 class Column(NamedTuple):
-    """`source` is the field of the row that it shows, or how it is worked out."""
+    """One column of an extract's file. `source` is the field of the row that it shows, or how it is worked out."""
 
     title: str
     source: str | Callable[[Any], Cell]

@@ -60,6 +60,8 @@ class Outbox:
 
 
 class Mailer:
+    """Sends the extracts in the outbox, for as long as the service runs."""
+
     def __init__(self, outbox: Outbox, directory: Directory, files: ExtractFiles, smtp: Smtp, exchange: str) -> None:
         self._outbox = outbox
         self._directory = directory

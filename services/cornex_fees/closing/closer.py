@@ -32,6 +32,8 @@ def load_finished_months(tx: Transaction, awaited: Iterable[str]) -> FinishedMon
 
 @dataclass
 class MonthCloser:
+    """Closes a month, and issues its invoices, once every service that gives rise to charges has finished it."""
+
     _finished: Kept[FinishedMonths]
     _invoices: ServiceInvoices
 

@@ -21,7 +21,10 @@ class NeededDetail(Enum):
 
 
 class DetailsChange(TypedDict, total=False):
-    """What it leaves out stays as it is, and an empty text takes a detail away."""
+    """A request to change a party's billing details.
+
+    What it leaves out stays as it is, and an empty text takes a detail away.
+    """
 
     name: str
     postal_address: str

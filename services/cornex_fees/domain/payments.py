@@ -15,7 +15,10 @@ DEBT_SIGNS = {InvoiceKind.SERVICES: 1, InvoiceKind.CREDIT_NOTE: 1, InvoiceKind.M
 
 
 class PaymentKind(Enum):
-    """By the member's bank, by clearing from its collateral, or by clearing to a market maker."""
+    """How a payment was made.
+
+    By the member's bank, by clearing from its collateral, or by clearing to a market maker.
+    """
 
     TRANSFER = auto()
     COLLECTION = auto()
@@ -24,7 +27,10 @@ class PaymentKind(Enum):
 
 @dataclass(frozen=True)
 class Payment:
-    """Below zero, the member was paid. A transfer names its `invoice`, and any other payment its `account`."""
+    """Money that a member has paid towards its charges.
+
+    Below zero, the member was paid. A transfer names its `invoice`, and any other payment its `account`.
+    """
 
     kind: PaymentKind
     member: str

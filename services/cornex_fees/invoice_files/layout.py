@@ -28,7 +28,10 @@ _LONGEST_UNIT = 10
 
 @dataclass(frozen=True)
 class Layout:
-    """`parties` has rows of a label, the seller's value and the buyer's. `totals` is the table's last row."""
+    """The texts of an invoice, arranged for a file of any format.
+
+    `parties` has rows of a label, the seller's value and the buyer's. `totals` is the table's last row.
+    """
 
     title: str
     facts: list[tuple[str, str]]

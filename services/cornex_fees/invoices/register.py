@@ -18,6 +18,8 @@ from cornex_runtime.storage.reader import matching
 
 @dataclass
 class InvoiceIssuer:
+    """Gives a draft its number and due date, and stores the invoice."""
+
     _directory: Directory
     _days_to_pay: int
 

@@ -28,7 +28,10 @@ _CORRECTED = {
 
 @dataclass
 class Revisions:
-    """The directory takes a change of the calendar first, so `_calendar` keeps the one that the due dates follow."""
+    """Issues corrected versions of invoices.
+
+    The directory takes a change of the calendar first, so `_calendar` keeps the one that the due dates follow.
+    """
 
     _directory: Directory
     _parties: PartyRegister

@@ -29,7 +29,10 @@ def load_shortcomings(tx: Transaction) -> dict[str, Shortcoming]:
 
 @dataclass
 class MissingDetails:
-    """It looks again after each event that can give a member its first charge, or invoice its last."""
+    """Keeps the list of parties whose invoices would lack a billing detail.
+
+    It looks again after each event that can give a member its first charge, or invoice its last.
+    """
 
     _directory: Directory
     _holders: Kept[AccountHolders]

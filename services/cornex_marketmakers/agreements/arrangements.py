@@ -10,7 +10,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 class Arrangements(NamedTuple):
-    """Each part is replaced whole when it changes, so any thread may hold one."""
+    """The trading days, programmes and agreements, from which makers' duties follow.
+
+    Each part is replaced whole when it changes, so any thread may hold one.
+    """
 
     days: TradingDays
     programmes: Programmes
@@ -18,7 +21,10 @@ class Arrangements(NamedTuple):
 
 
 class KeptArrangements:
-    """`current` is for the writer. It is also a read model, whose `committed` belongs to the event loop."""
+    """Holds the arrangements, as they stand and as committed.
+
+    `current` is for the writer. It is also a read model, whose `committed` belongs to the event loop.
+    """
 
     def __init__(self, days: Kept[TradingDays], programmes: Kept[Programmes], agreements: Kept[Agreements]) -> None:
         self._days = days

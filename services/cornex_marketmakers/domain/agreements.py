@@ -16,13 +16,18 @@ ONLY_GROUP = "main"
 
 
 class GroupedAccount(NamedTuple):
+    """An account's place in a group, whose orders count together."""
+
     group: str
     account: str
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """With a `client` it is trilateral: the member quotes on that client's accounts (MOEX Program 1, part II)."""
+    """A member's undertaking to quote under a programme, on certain accounts and days.
+
+    With a `client` it is trilateral: the member quotes on that client's accounts (MOEX Program 1, part II).
+    """
 
     agreement_id: int
     member: str

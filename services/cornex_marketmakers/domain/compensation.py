@@ -49,7 +49,7 @@ def count_misses(misses: Iterable[Miss], group: str) -> Counter[MissKey]:
 
 @dataclass(frozen=True)
 class GroupEarnings:
-    """One group's month. It has not `served` if it had too many misses."""
+    """What one group of accounts earned in a month. It has not `served` if it had too many misses."""
 
     group: str
     line_count: int

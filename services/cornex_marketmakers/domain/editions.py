@@ -15,7 +15,10 @@ from cornex_marketmakers.domain.programme_checks import Listed, check_misses_ear
 
 @dataclass(frozen=True)
 class Edition:
-    """`inherited` names the terms that were left out when it was set. They follow the edition before it."""
+    """A programme's terms as they were set for one effective date.
+
+    `inherited` names the terms that were left out when it was set. They follow the edition before it.
+    """
 
     programme: Programme
     inherited: frozenset[str] = frozenset()
@@ -28,7 +31,10 @@ class Edition:
 
 @dataclass(frozen=True)
 class ProgrammeChange:
-    """The terms that it leaves out are copied from the programme that it is `based_on`, or else stay as they are."""
+    """The operator's request for a new programme, or a new edition of one.
+
+    The terms that it leaves out are copied from the programme that it is `based_on`, or else stay as they are.
+    """
 
     code: str
     effective_date: date

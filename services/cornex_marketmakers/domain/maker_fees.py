@@ -14,13 +14,18 @@ TradeSide = tuple[int, str]
 
 
 class Awaited(NamedTuple):
+    """A duty that a trade counts for, and how many of the trade's charges are still to come."""
+
     duty: Duty
     charges_left: int
 
 
 @dataclass
 class AwaitedFees:
-    """A trade always comes before its charges, so the trades that are left here say whether fees has caught up."""
+    """The makers' trades whose fees have yet to be charged.
+
+    A trade always comes before its charges, so the trades that are left here say whether fees has caught up.
+    """
 
     by_side: dict[TradeSide, list[Awaited]] = field(default_factory=dict)
 

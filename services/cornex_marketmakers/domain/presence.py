@@ -72,9 +72,10 @@ class Quote:
 
 @dataclass
 class Meter:
-    """Measures one quantum. It is told the time before each change of the quote, so nothing is sampled.
+    """Measures how long a maker's quote meets its obligation in one quantum.
 
-    `fixed_spread` is the allowed one, which `fixed_price` gave as measuring began.
+    It is told the time before each change of the quote, so nothing is sampled. `fixed_spread` is the allowed one, which
+    `fixed_price` gave as measuring began.
     """
 
     limits: QuoteLimits

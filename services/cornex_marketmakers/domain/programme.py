@@ -74,10 +74,10 @@ TERM_NAMES = tuple(Terms.__annotations__)
 
 @dataclass(frozen=True)
 class Programme:
-    """The terms from one trading day on.
+    """What a market maker must quote and what it is paid, from one trading day on.
 
-    The index is 1 from `full_percent` of presence. Formula 1 gives back the two shares of the maker's fees, and
-    formula 2 pays `s1` at an index of 0 and `s2` at an index of 1.
+    The index is 1 from `full_percent` of presence. Formula 1 gives back the two shares of the maker's fees, and formula
+    2 pays `s1` at an index of 0 and `s2` at an index of 1.
     """
 
     code: str

@@ -21,7 +21,7 @@ _MOST = 10**9
 
 @dataclass(frozen=True)
 class Listed:
-    """What an obligation may be in. `future_named` refuses a code that it does not know."""
+    """The commodities and futures that an obligation may name. `future_named` refuses a code that it does not know."""
 
     commodities: Collection[str]
     future_named: Callable[[str], FuturesContract]

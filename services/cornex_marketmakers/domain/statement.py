@@ -20,7 +20,10 @@ from cornex_marketmakers.domain.trading_days import TradingDays
 
 @dataclass(frozen=True)
 class Statement:
-    """`editions` are those of the programme that its lines used."""
+    """What a maker did and earned under one agreement in one month.
+
+    `editions` are those of the programme that its lines used.
+    """
 
     agreement: Agreement
     month: str

@@ -27,7 +27,10 @@ class Standing(Enum):
 
 @dataclass(frozen=True)
 class DutyStatus:
-    """The `meter` is as it would be if the quote has stood until now. The bid and the ask are at the size."""
+    """How one duty is being met at this moment.
+
+    The `meter` is as it would be if the quote has stood until now. The bid and the ask are at the size.
+    """
 
     assignment: Assignment
     standing: Standing

@@ -10,7 +10,10 @@ from cornex_core.timetable import Schedule
 
 @dataclass(frozen=True)
 class TradingDays:
-    """`opened` is the last day whose books have opened. All days before `coming` are over."""
+    """How far the futures' trading has got, in days.
+
+    `opened` is the last day whose books have opened. All days before `coming` are over.
+    """
 
     opened: date | None = None
     coming: date = date.min

@@ -108,6 +108,8 @@ def save_duty(tx: Transaction, duty: Duty) -> None:
 
 
 class _SerialisedAssignment(NamedTuple):
+    """The parts of a row of presence that its assignment fixes, encoded once."""
+
     presence: bytes
     terms: bytes
 

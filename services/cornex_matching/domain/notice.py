@@ -33,7 +33,7 @@ class Slot:
 
 @dataclass(frozen=True)
 class Notice:
-    """It is `full` if it was given for all of the day's auctions."""
+    """One announcement to all members. It is `full` if it was given for all of the day's auctions."""
 
     kind: NoticeKind
     news: Reason

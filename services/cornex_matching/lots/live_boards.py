@@ -21,7 +21,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class BoardChange:
-    """Once the change has been recorded, `stored_lots` has each lot that it changed, by number."""
+    """What one command, event or timer works on: a lot session's board, and its context.
+
+    Once the change has been recorded, `stored_lots` has each lot that it changed, by number.
+    """
 
     board: Board
     context: Context
@@ -46,7 +49,10 @@ class RegistryMembership:
 
 
 class LiveBoards:
-    """The sessions that have not ended. A window that closes more than `late_tolerance` late has met an outage."""
+    """Holds the boards of the lot sessions that have not ended, and records each change to one.
+
+    A window that closes more than `late_tolerance` late has met an outage.
+    """
 
     def __init__(
         self, boards: Kept[dict[int, Board]], directory: Directory, recorder: Recorder, late_tolerance: timedelta

@@ -15,7 +15,10 @@ Record = api.LiveLotSession | api.Lot | api.LotBid
 
 @dataclass
 class PublishedBoard:
-    """`lots` are in order of their last change. `counter_bids` are the live ones, by lot and then by number."""
+    """One lot session as reads see it.
+
+    `lots` are in order of their last change. `counter_bids` are the live ones, by lot and then by number.
+    """
 
     session: api.LiveLotSession
     lots: dict[int, api.Lot] = field(default_factory=dict)
@@ -50,7 +53,10 @@ class PublishedBoard:
 
 @dataclass(frozen=True)
 class BoardChanges:
-    """In the order in which they were made. If `whole`, they are all that there is."""
+    """The records that one commit changed, in the order in which they were made.
+
+    If `whole`, they are all that there is.
+    """
 
     records: list[Record]
     whole: bool

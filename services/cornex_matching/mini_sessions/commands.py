@@ -23,7 +23,10 @@ _CAUSES = {number: cause for cause, number in WIRE_CAUSES.items()}
 
 
 class MiniSessionCommands:
-    """`warning` is how long before a resumption members must learn of it."""
+    """Carries out members' and staff's commands about mini sessions.
+
+    `warning` is how long before a resumption members must learn of it.
+    """
 
     def __init__(self, live: LiveSessions, warning: timedelta) -> None:
         self._live = live

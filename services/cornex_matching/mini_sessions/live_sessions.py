@@ -18,7 +18,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class SessionsChange:
-    """Once the change has been recorded, `notices` has those that it published."""
+    """What one command, event or timer works on: the running mini sessions, and their context.
+
+    Once the change has been recorded, `notices` has those that it published.
+    """
 
     sessions: RunningSessions
     context: Context
@@ -42,7 +45,9 @@ class RegistryMembership:
 
 
 class LiveSessions:
-    """Work that is more than `late_tolerance` late has met an outage.
+    """Holds the running mini sessions, and records each change to them.
+
+    Work that is more than `late_tolerance` late has met an outage.
 
     The simulated clock waits for every service, so only the `real_clock` has outages.
     """

@@ -12,7 +12,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class PublishedSession:
-    """`orders` has the message of each of the session's orders, so that no read encodes them again."""
+    """One mini session as reads see it.
+
+    `orders` has the message of each of the session's orders, so that no read encodes them again.
+    """
 
     session: MiniSession
     orders: dict[int, api.AuctionOrder] = field(default_factory=dict)

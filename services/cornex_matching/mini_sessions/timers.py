@@ -14,7 +14,10 @@ _PULSE = timedelta(seconds=1)
 
 
 class MiniSessionTimers:
-    """While a session is open, a stored pulse fires each second. Whatever stops matching makes that timer late."""
+    """Opens, closes and lapses mini sessions on time, and notices outages.
+
+    While a session is open, a stored pulse fires each second. Whatever stops matching makes that timer late.
+    """
 
     def __init__(self, live: LiveSessions) -> None:
         self._live = live

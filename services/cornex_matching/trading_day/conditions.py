@@ -18,7 +18,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 class TradingConditions:
-    """The writer's state. It changes only through these methods, which store each change."""
+    """Holds what decides whether each book is open, and at what prices.
+
+    It belongs to the writer, and changes only through these methods, which store each change.
+    """
 
     def __init__(self, directory: Directory, tx: Transaction) -> None:
         self._directory = directory

@@ -25,7 +25,10 @@ PHASE_TIMER = "next_phase"
 
 
 class FuturesTimetable:
-    """Every shard keeps to the timetable by itself, and shard 0 speaks for them all."""
+    """Takes the futures' books through the phases of the trading day.
+
+    Every shard keeps to the timetable by itself, and shard 0 speaks for them all.
+    """
 
     def __init__(
         self,

@@ -18,7 +18,7 @@ from cornex_runtime.events.markers import Markers
 
 
 class Halts:
-    """Shard 0 begins and ends them. The others keep a copy."""
+    """Begins and ends halts of trading in futures. Shard 0 does so, and the others keep a copy."""
 
     def __init__(self, directory: Directory, conditions: Kept[TradingConditions], markers: Markers, shard: int) -> None:
         self._directory = directory

@@ -17,7 +17,10 @@ _PULSE = timedelta(seconds=10)
 
 
 class Interruptions:
-    """There are three causes: a clearing that is late, a shard that does not confirm an opening, and an outage."""
+    """Halts futures automatically while they cannot trade, though the timetable allows it.
+
+    There are three causes: a clearing that is late, a shard that does not confirm an opening, and an outage.
+    """
 
     def __init__(self, conditions: Kept[TradingConditions], halts: Halts, shard: int, real_clock: bool) -> None:
         self._conditions = conditions

@@ -26,6 +26,8 @@ def is_for_lots(kind: CalendarKind.ValueType) -> bool:
 
 
 class CalendarKeeper:
+    """Carries out the operator's changes to the calendars, and tells what a year's calendar is."""
+
     def __init__(self, directory: Directory, announce: Announcer, break_days: int) -> None:
         self._directory = directory
         self._announce = announce

@@ -9,6 +9,8 @@ MONTH_TIMER = "month_end"
 
 
 class MonthEnds:
+    """Announces the end of each month, by a timer."""
+
     def __init__(self, directory: Directory) -> None:
         self._directory = directory
 

@@ -19,6 +19,8 @@ _SYNC_TIMEOUT_SECONDS = 20.0
 
 
 class Conductor:
+    """Makes all services catch up with each other, and moves their simulated clocks together."""
+
     def __init__(self, peers: Peers, settings: Settings) -> None:
         self._peers = peers
         self._units = settings.units

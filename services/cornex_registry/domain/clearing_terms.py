@@ -25,7 +25,10 @@ class InterestRate(NamedTuple):
 
 @dataclass(frozen=True)
 class ClearingTerms:
-    """`lot` is in thousandths of a unit. `tick`, `listing_price` and `forwarding_fee` are in kopecks for a unit."""
+    """The lot, price steps, risk rates and fees with which one commodity's forwards and swaps are cleared.
+
+    `lot` is in thousandths of a unit. `tick`, `listing_price` and `forwarding_fee` are in kopecks for a unit.
+    """
 
     commodity: str
     lot: int

@@ -29,7 +29,10 @@ class Goods(NamedTuple):
 
 
 class BookTerms(NamedTuple):
-    """A forward settles on a date, or so many business days after each trade. A swap's second part is later still."""
+    """When the trades of one forward's or swap's order book settle.
+
+    A forward settles on a date, or so many business days after each trade. A swap's second part is later still.
+    """
 
     settlement_date: date | None = None
     settlement_days: int | None = None

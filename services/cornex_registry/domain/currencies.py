@@ -24,7 +24,10 @@ _RATE_DECIMALS = 10
 
 @dataclass(frozen=True)
 class Currency:
-    """`rate` is in roubles, and was given for `rate_day`. As collateral the currency is worth `haircut` less."""
+    """A foreign currency, with the rate that now values it.
+
+    `rate` is in roubles, and was given for `rate_day`. As collateral the currency is worth `haircut` less.
+    """
 
     code: str
     rate: Decimal
@@ -37,13 +40,18 @@ class Currency:
 
 
 class DayRate(NamedTuple):
+    """A currency's rate in roubles for one day."""
+
     currency: str
     day: date
     rate: Decimal
 
 
 class AskedCurrency(NamedTuple):
-    """What is None stays as it is. A rate is by default for the current trading day."""
+    """The operator's request to add or change a currency.
+
+    What is None stays as it is. A rate is by default for the current trading day.
+    """
 
     code: str
     rate: Decimal | None = None

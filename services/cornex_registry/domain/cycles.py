@@ -18,7 +18,10 @@ MAX_LISTED = 24
 
 @dataclass(frozen=True)
 class Cycle:
-    """Keeps `listed` futures on a commodity unexpired. They expire in these `months` of the year, on `expiry_day`."""
+    """The rule by which a commodity's futures are listed.
+
+    Keeps `listed` futures on a commodity unexpired. They expire in these `months` of the year, on `expiry_day`.
+    """
 
     underlying: str
     months: tuple[int, ...]
@@ -27,7 +30,10 @@ class Cycle:
 
 
 class NewMonth(NamedTuple):
-    """It takes its terms from the contract that it `follows`."""
+    """A future that a cycle calls for, and that is not listed yet.
+
+    It takes its terms from the contract that it `follows`.
+    """
 
     code: str
     expiry: date

@@ -20,7 +20,7 @@ MAX_CONCENTRATION_LIMIT = 10**12
 
 @dataclass(frozen=True)
 class FutureRisk:
-    """The only terms of a future that may change.
+    """A future's risk parameters, which are the only terms of it that may change.
 
     `deviation_index` caps the move of a settlement price, and `risk_floor` is the least price that margin is taken on.
     """
@@ -34,7 +34,10 @@ class FutureRisk:
 
 @dataclass(frozen=True)
 class FutureTerms:
-    """`listing_rate` is what the currency of the tick value is worth in roubles."""
+    """The terms with which a future is to be listed.
+
+    `listing_rate` is what the currency of the tick value is worth in roubles.
+    """
 
     code: str
     underlying: str

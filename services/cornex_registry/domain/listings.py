@@ -16,7 +16,10 @@ MAX_LIVE_CONTRACTS = 2000
 
 @dataclass(frozen=True)
 class Listings:
-    """All by code. `commodity_books` are the forwards and the swaps."""
+    """The commodities, goods and contracts that exist, against which a new one is checked.
+
+    All by code. `commodity_books` are the forwards and the swaps.
+    """
 
     schedule: Schedule
     commodities: Collection[str] = ()

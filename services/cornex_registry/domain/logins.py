@@ -25,7 +25,10 @@ class Role(Enum):
 
 @dataclass(frozen=True)
 class Login:
-    """A token holds for one `generation` of its login, so raising that ends all the login's sessions."""
+    """A name that a person or a program signs in with, and its role.
+
+    A token holds for one `generation` of its login, so raising that ends all the login's sessions.
+    """
 
     name: str
     role: Role
@@ -72,7 +75,7 @@ class WrongGuesses(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """The guesses must be kept even if the attempt is refused."""
+    """The outcome of one try at a password. The guesses must be kept even if the attempt is refused."""
 
     guesses: WrongGuesses
     refusal: Refusal | None = None
@@ -80,7 +83,10 @@ class Attempt(NamedTuple):
 
 @dataclass(frozen=True)
 class LockOut:
-    """`max_guesses` wrong passwords in a row lock a login for `duration`. Its end is told in `zone`."""
+    """The rule that stops the guessing of passwords.
+
+    `max_guesses` wrong passwords in a row lock a login for `duration`. Its end is told in `zone`.
+    """
 
     max_guesses: int
     duration: timedelta

@@ -24,7 +24,10 @@ _A_MILLION = 10**6
 
 
 class PriceLimits(NamedTuple):
-    """No lot is sold below the `floor` (BUCE 2.6), and a starting price lies near the `quotation` (2.7)."""
+    """The bounds on a lot's price in one currency.
+
+    No lot is sold below the `floor` (BUCE 2.6), and a starting price lies near the `quotation` (2.7).
+    """
 
     floor: Decimal | None = None
     quotation: Decimal | None = None
@@ -32,7 +35,7 @@ class PriceLimits(NamedTuple):
 
 @dataclass(frozen=True)
 class LotConditions:
-    """`limits` are by currency."""
+    """The taxes and price limits with which lot auctions trade one commodity. `limits` are by currency."""
 
     commodity: str
     hs_code: str

@@ -14,7 +14,7 @@ MAX_VIOLATIONS = 1000
 
 
 class Admission(IntEnum):
-    """A member's admissions are listed in this order."""
+    """A market, or a role in one, that a member may be admitted to. A member's admissions are listed in this order."""
 
     FUTURES = auto()
     AUCTION_CLIENT = auto()

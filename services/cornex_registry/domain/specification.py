@@ -14,7 +14,7 @@ MAX_NOTICE = timedelta(days=366)
 
 @dataclass(frozen=True)
 class Entry:
-    """It holds from its day until the next entry's."""
+    """One edition of what the Specification says of a commodity. It holds from its day until the next entry's."""
 
     effective_date: date
     announced_at: datetime
@@ -24,7 +24,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Notice:
-    """Members get so many business days' notice of a commodity's inclusion, change or exclusion (NAMEX 2.13.2)."""
+    """The warning that members must have of a change to the Specification.
+
+    Members get so many business days' notice of a commodity's inclusion, change or exclusion (NAMEX 2.13.2).
+    """
 
     schedule: Schedule
     business_days: int
@@ -45,7 +48,7 @@ class Notice:
 
 @dataclass(frozen=True)
 class Change:
-    """What is None stays as it is."""
+    """The operator's request to change a commodity's entry. What is None stays as it is."""
 
     effective_date: date
     announced_at: datetime

@@ -16,7 +16,9 @@ from cornex_registry.domain.risk_levels import concentration_limit_name, risk_ra
 
 
 class _Change(NamedTuple):
-    """`roubles` is about how much of members' margin, orders or charges turns on the change.
+    """One risk parameter's old and new value, to judge whether the move is unusual.
+
+    `roubles` is about how much of members' margin, orders or charges turns on the change.
 
     A `label` tells the parameter in place of its `name`, where several have that name.
     """

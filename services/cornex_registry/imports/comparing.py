@@ -23,6 +23,8 @@ class Confirmation(NamedTuple):
 
 
 class RegistryImport(Import[Row]):
+    """The base of the registry's imports, which apply a row by announcing its events."""
+
     def __init__(self, tx: Transaction, directory: Directory, announce: Announcer) -> None:
         super().__init__(tx)
         self._directory = directory

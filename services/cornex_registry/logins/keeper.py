@@ -22,7 +22,10 @@ FIRST_OPERATOR = "operator"
 
 
 class LoginKeeper:
-    """A command that sets a password is given its hash, which is made before the writer is asked."""
+    """Creates and changes logins, and counts their wrong passwords.
+
+    A command that sets a password is given its hash, which is made before the writer is asked.
+    """
 
     def __init__(self, directory: Directory, announce: Announcer, lock_out: LockOut) -> None:
         self._directory = directory

@@ -19,6 +19,8 @@ from cornex_runtime.service import Service, Write
 
 
 class LoginRpcs:
+    """Signs users in, issues and renews their tokens, and hashes passwords for the commands that set one."""
+
     def __init__(self, runtime: Runtime, logins: LoginKeeper) -> None:
         self._runtime = runtime
         self._logins = logins

@@ -7,6 +7,8 @@ from cornex_runtime.service import Service
 
 
 class Announcer:
+    """Emits one of the registry's events, and applies it to the registry's own copy in the same commit."""
+
     def __init__(self, service: Service) -> None:
         self._handlers = service.handlers
 

@@ -13,6 +13,8 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 class Snapshot(NamedTuple):
+    """The records as of one commit."""
+
     calendar_days: Mapping[date, CalendarDay]
     lot_calendar_days: Mapping[date, CalendarDay]
     vat_rates: Mapping[str, VatRate]
@@ -22,7 +24,10 @@ class Snapshot(NamedTuple):
 
 
 class CommittedRecords:
-    """The directory replaces each record whole, so a copy of its tables is a snapshot."""
+    """Gives reads the calendars, rates and signature keys as of the last commit.
+
+    The directory replaces each record whole, so a copy of its tables is a snapshot.
+    """
 
     def __init__(self, directory: Directory) -> None:
         self._directory = directory

@@ -23,6 +23,8 @@ from cornex_runtime.wire import changed, moment
 
 
 class RecordUpgrades:
+    """Brings the records that an earlier release stored up to date, as the registry starts."""
+
     def __init__(self, directory: Directory, announce: Announcer, country: str) -> None:
         self._directory = directory
         self._announce = announce

@@ -9,7 +9,10 @@ from cornex_core.timetable import Period
 
 @dataclass(frozen=True)
 class Inputs:
-    """`last_trade` is the trading day's last trade in the book, and the best orders are those at the period's end."""
+    """What one contract's price is worked out from at the end of a period.
+
+    `last_trade` is the trading day's last trade in the book, and the best orders are those at the period's end.
+    """
 
     period: Period
     previous: int

@@ -82,7 +82,10 @@ class PricedContract(ABC):
 
 @dataclass(frozen=True)
 class Future(PricedContract):
-    """`listed` has all futures, its sister months among them."""
+    """A future, with the rules of pricing that hold only for futures.
+
+    `listed` has all futures, its sister months among them.
+    """
 
     instrument: FuturesContract
     listed: Mapping[str, FuturesContract]
@@ -124,6 +127,8 @@ class Future(PricedContract):
 
 @dataclass(frozen=True)
 class Forward(PricedContract):
+    """A forward, with the rules of pricing that hold only for forwards."""
+
     instrument: CommodityContract
     terms: CommodityTerms
     calendar: BusinessCalendar

@@ -15,7 +15,10 @@ _EVER = datetime.max.replace(tzinfo=UTC)
 
 
 class DatedRate(NamedTuple):
-    """`day` is the day that it holds for, and `set_at` when it was entered."""
+    """A currency's rate as the registry entered it.
+
+    `day` is the day that it holds for, and `set_at` when it was entered.
+    """
 
     day: date
     set_at: datetime
@@ -58,7 +61,7 @@ class RateState:
 
 @dataclass(frozen=True)
 class RateEntered:
-    """`number` counts the rates of all currencies, from 1."""
+    """The change by which a currency got a rate. `number` counts the rates of all currencies, from 1."""
 
     number: int
     currency: str
@@ -96,7 +99,10 @@ def rate_for(rates: Iterable[DatedRate], day: date, known_at: datetime) -> Dated
 
 @dataclass(frozen=True)
 class CurrencyRates:
-    """Changes the state, and tells `on_change` of each change as it is made."""
+    """Chooses each clearing's currency rate, and follows up the days that had none.
+
+    Changes the state, and tells `on_change` of each change as it is made.
+    """
 
     state: RateState
     on_change: Callable[[RateChange], None]

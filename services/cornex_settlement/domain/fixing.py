@@ -20,6 +20,8 @@ _LONG_AGO = datetime.min.replace(tzinfo=UTC)
 
 
 class EndedPeriod(NamedTuple):
+    """A settlement period that is over, and whose prices are to be fixed."""
+
     trading_day: date
     period: Period
     started_at: datetime

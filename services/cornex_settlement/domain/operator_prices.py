@@ -27,6 +27,8 @@ from cornex_settlement.domain.state import Instructions, PriceState
 
 
 class AskedPrice(NamedTuple):
+    """The operator's request to give a future a price."""
+
     contract: str
     value: Decimal
     reason: str

@@ -77,7 +77,9 @@ class GivenPrice:
 
 @dataclass(frozen=True)
 class Price:
-    """`reason` is the operator's own words, or the exchange's explanation.
+    """A contract's settlement price, with how it was reached.
+
+    `reason` is the operator's own words, or the exchange's explanation.
 
     `book_price` is what the book gave, where the operator or the `corridor` around `main_contract` gave another price.
     A final price is an outside `index`, and `ticks` is then the nearest price that the contract can have.

@@ -13,7 +13,7 @@ from cornex_settlement.domain.state import Instructions, Previous, PriceState
 
 @dataclass(frozen=True)
 class PriceRecorded:
-    """`previous` is what the contract's next price starts from."""
+    """The change by which a contract got a price. `previous` is what the contract's next price starts from."""
 
     price: Price
     previous: Previous
@@ -77,7 +77,10 @@ PriceChange = (
 
 @dataclass(frozen=True)
 class PriceRegister:
-    """Serves one command or event, at the time `now`, and tells `on_change` of each change as it is made."""
+    """What the rules of pricing read and change the state through.
+
+    Serves one command or event, at the time `now`, and tells `on_change` of each change as it is made.
+    """
 
     state: PriceState
     listings: Listings

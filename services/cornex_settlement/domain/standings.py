@@ -10,7 +10,7 @@ from cornex_settlement.domain.state import PriceState
 
 
 class Status(Enum):
-    """A future that has expired is settled once it has its final price."""
+    """Where a contract is in its life. A future that has expired is settled once it has its final price."""
 
     LISTED = auto()
     TRADING = auto()
@@ -20,7 +20,10 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class Standing:
-    """`month` is 1 for a commodity's nearest future that trades, 2 for the next, and so on."""
+    """One contract's status, its latest price and the instructions for its next.
+
+    `month` is 1 for a commodity's nearest future that trades, 2 for the next, and so on.
+    """
 
     contract: str
     commodity: str

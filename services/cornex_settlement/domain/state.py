@@ -39,11 +39,13 @@ class Instructions:
 
 @dataclass
 class PriceState:
-    """Contracts and commodities are by code.
+    """All that settlement remembers between one price and the next.
+
+    Contracts and commodities are by code.
 
     `previous` is in the order in which the contracts got their first prices. `commodity_prices` are in kopecks.
-    `overruled_at` is when the operator's price of a contract last took effect.
-    `day_reached` is the trading day that matching last announced: all earlier days' trades are in.
+    `overruled_at` is when the operator's price of a contract last took effect. `day_reached` is the trading day that
+    matching last announced: all earlier days' trades are in.
     """
 
     previous: dict[str, Previous] = field(default_factory=dict)

@@ -26,7 +26,10 @@ class Holdings(NamedTuple):
 
 
 class PriceCommands:
-    """A `check_` method changes nothing, so it can be tried to learn whether a value is unusual."""
+    """Carries out the operator's commands about prices.
+
+    A `check_` method changes nothing, so it can be tried to learn whether a value is unusual.
+    """
 
     def __init__(self, directory: Directory, prices: PriceKeeper, rates: RateKeeper) -> None:
         self._directory = directory

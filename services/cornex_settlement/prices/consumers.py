@@ -21,7 +21,10 @@ from cornex_settlement.store import last_trades
 
 
 class PriceConsumers:
-    """`price_options` is given the futures' prices of each clearing."""
+    """Records and fixes prices as the registry's and matching's events arrive.
+
+    `price_options` is given the futures' prices of each clearing.
+    """
 
     def __init__(
         self,

@@ -13,6 +13,8 @@ from cornex_settlement.prices.stored import write_change
 
 
 class PriceKeeper:
+    """Holds the writer's state of prices, and gives each command or event a register that stores its changes."""
+
     def __init__(self, directory: Directory, kept: Kept[PriceState]) -> None:
         self._directory = directory
         self._kept = kept
@@ -32,12 +34,17 @@ class PriceKeeper:
 
 
 class Snapshot(NamedTuple):
+    """The prices and listings as of one commit."""
+
     state: PriceState
     listings: Listings
 
 
 class CommittedPrices:
-    """A read model. The state holds only immutable values, one or two for each contract, so each commit copies it."""
+    """Gives reads the state of prices as of the last commit.
+
+    The state holds only immutable values, one or two for each contract, so each commit copies it.
+    """
 
     def __init__(self, keeper: PriceKeeper) -> None:
         self._keeper = keeper

@@ -70,7 +70,10 @@ class Step(NamedTuple):
 
 
 class Signature(NamedTuple):
-    """`member` is empty for the exchange's employee. The key and the signature are in hexadecimal."""
+    """One signature on a draft of a contract.
+
+    `member` is empty for the exchange's employee. The key and the signature are in hexadecimal.
+    """
 
     member: str
     login: str
@@ -88,7 +91,9 @@ class FreeForm(NamedTuple):
 
 @dataclass(frozen=True)
 class Draft:
-    """`digest` is the hash of its document. Without a `free_form` it has the standard conditions (BUCE 4.2).
+    """One version of a contract's text, with the signatures that it has so far.
+
+    `digest` is the hash of its document. Without a `free_form` it has the standard conditions (BUCE 4.2).
 
     `drawn_up_by` is empty if it followed from a disagreement.
     """
@@ -101,6 +106,8 @@ class Draft:
 
 @dataclass(frozen=True)
 class Contract:
+    """The written contract that follows a deal, from its drafting to its registration."""
+
     deal: Deal
     particulars: Particulars
     status: ContractStatus = ContractStatus.IN_SESSION

@@ -8,7 +8,10 @@ from cornex_core.lot_numbers import PRICE_PLACES, cost_of, round_to
 
 @dataclass(frozen=True)
 class Restatement:
-    """The duty is a part of the price, an amount in roubles for each unit, or both."""
+    """Turns an export price into one for the home market, by the official rate, the duty and VAT.
+
+    The duty is a part of the price, an amount in roubles for each unit, or both.
+    """
 
     rate: Fraction
     vat_rate: Fraction

@@ -7,7 +7,10 @@ from fractions import Fraction
 
 @dataclass(frozen=True)
 class Deal:
-    """`price` is for one unit. `cost` is the whole, in minor units of `currency`, and need not be price x quantity."""
+    """A sale that was made at a lot session, and that a contract is to state.
+
+    `price` is for one unit. `cost` is the whole, in minor units of `currency`, and need not be price x quantity.
+    """
 
     deal_id: int
     seller: str

@@ -28,6 +28,8 @@ MEDIA_TYPES = {
 
 
 class ConditionsFile(NamedTuple):
+    """A file of conditions that a party hands in for a contract in a free form."""
+
     name: str
     content: bytes
 

@@ -19,18 +19,25 @@ _MINOR_UNITS = 100
 
 
 class Party(NamedTuple):
+    """The seller or the buyer, as a contract names it."""
+
     name: str
     country: str
 
 
 class Goods(NamedTuple):
+    """What is sold, as a contract names it."""
+
     name: str
     hs_code: str
     unit: str
 
 
 class Taxes(NamedTuple):
-    """The export duty is a part of the price, an amount for each unit in `duty_currency`, or both."""
+    """The VAT and export duty on a commodity.
+
+    The export duty is a part of the price, an amount for each unit in `duty_currency`, or both.
+    """
 
     vat_rate: Decimal
     duty_rate: Fraction = Fraction(0)
@@ -58,7 +65,10 @@ class Conversion(NamedTuple):
 
 @dataclass(frozen=True)
 class Particulars:
-    """`price` is for one unit, and `cost` the whole in minor units of `currency`. Both include any VAT."""
+    """Who sells what to whom, and for how much, as a contract states it.
+
+    `price` is for one unit, and `cost` the whole in minor units of `currency`. Both include any VAT.
+    """
 
     seller: Party
     buyer: Party

@@ -18,7 +18,10 @@ _PARTIES = 2
 
 
 class Signer(NamedTuple):
-    """A party's keys belong to its `member`. The exchange's employee has none, and its keys belong to its login."""
+    """Who is signing a contract.
+
+    A party's keys belong to its `member`. The exchange's employee has none, and its keys belong to its login.
+    """
 
     member: str
     login: str

@@ -10,6 +10,8 @@ from cornex_core.venue import LotRules
 
 @dataclass(frozen=True)
 class LotDeadlines:
+    """The venue's deadlines for a lot session, each counted back from its day."""
+
     lots: Deadline
     preliminary: Deadline
     changes: Deadline

@@ -42,7 +42,10 @@ class Bid:
 
 @dataclass(frozen=True)
 class Line:
-    """`lot` is its number in its session, and `filing_id` the number of its bid."""
+    """One lot or preliminary bid that a member has filed for a session.
+
+    `lot` is its number in its session, and `filing_id` the number of its bid.
+    """
 
     session_id: int
     lot: int

@@ -19,7 +19,10 @@ class LineCount(NamedTuple):
 
 
 class Room:
-    """All of a member's lines count against its own limit. Only lots that stand count against the session's."""
+    """Counts a session's lines, to tell whether it takes one more.
+
+    All of a member's lines count against its own limit. Only lots that stand count against the session's.
+    """
 
     def __init__(self, rules: LotRules, filed: Iterable[LineCount]) -> None:
         self._rules = rules

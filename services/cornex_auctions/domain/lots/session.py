@@ -58,6 +58,8 @@ class Arrangement(NamedTuple):
 
 @dataclass(frozen=True)
 class LotSession:
+    """One announced session of lot auctions, with its deadlines and how far it has got."""
+
     session_id: int
     day: date
     starts_at: datetime

@@ -33,7 +33,9 @@ MAX_PENDING_AMENDMENTS = 20
 
 
 class Amended(NamedTuple):
-    """`warning` names the auctions that the amendment is too late for.
+    """A proposal as an amendment leaves it.
+
+    `warning` names the auctions that the amendment is too late for.
 
     From `price_restated_from` on, the new opening price overrides a Client's Transaction (NAMEX 3.2.3).
     """

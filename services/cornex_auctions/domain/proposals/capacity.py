@@ -12,7 +12,10 @@ from cornex_core.refusal import against_rules
 
 
 class _Quota:
-    """So many auctions a day. Earlier proposals are counted only once they could fill one, and only as far as asked."""
+    """A limit on auctions, and how much of it is taken on each day.
+
+    So many auctions a day. Earlier proposals are counted only once they could fill one, and only as far as asked.
+    """
 
     def __init__(self, earlier: Sequence[Proposal], calendar: AuctionCalendar, since: date, most: int) -> None:
         self.most = most
@@ -39,7 +42,10 @@ class _Quota:
 
 
 class Places:
-    """What the `others` leave for one client's auctions on or after a date. It serves one command."""
+    """Finds whether each day's session has room for a proposal's auction.
+
+    What the `others` leave for one client's auctions on or after a date. It serves one command.
+    """
 
     def __init__(self, others: Iterable[Proposal], calendar: AuctionCalendar, client: str, since: date) -> None:
         earlier, venue = list(others), calendar.venue

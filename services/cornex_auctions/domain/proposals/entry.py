@@ -12,7 +12,7 @@ from cornex_core.explanation import Explanation
 
 
 class EntryStatus(Enum):
-    """An auction stays listed while it runs."""
+    """What has become of an auction in the Consolidated List. An auction stays listed while it runs."""
 
     LISTED = auto()
     SUSPENDED = auto()
@@ -38,7 +38,10 @@ class SessionNews:
 
 @dataclass(frozen=True)
 class Entry:
-    """One auction. `version` is that of its day's list in which it last changed, and 0 until it is published."""
+    """One auction in the Consolidated List.
+
+    `version` is that of its day's list in which it last changed, and 0 until it is published.
+    """
 
     auction_id: int
     proposal_id: int

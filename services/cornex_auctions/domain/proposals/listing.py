@@ -31,7 +31,10 @@ class Revision:
 
 
 class Revised(NamedTuple):
-    """A proposal is open while it has an auction today or later. `entries` are those to add, change or cancel."""
+    """What bringing the List up to date comes to for one proposal.
+
+    A proposal is open while it has an auction today or later. `entries` are those to add, change or cancel.
+    """
 
     proposal: Proposal
     is_open: bool

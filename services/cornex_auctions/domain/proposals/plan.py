@@ -12,7 +12,10 @@ from cornex_core.explanation import Explanation
 
 
 class Plan:
-    """A date is *stated* if the proposal names it, *planned* if it asks for it, and *held* if nothing bars it."""
+    """Works out on which dates a proposal holds auctions, and on what terms.
+
+    A date is *stated* if the proposal names it, *planned* if it asks for it, and *held* if nothing bars it.
+    """
 
     def __init__(self, proposal: Proposal, calendar: AuctionCalendar) -> None:
         self.proposal = proposal

@@ -26,7 +26,10 @@ class ProposalStatus(Enum):
 
 
 class RegisterDocument(NamedTuple):
-    """From the register of carbon or quota units: a seller's extract, or a buyer's certificate of its account."""
+    """A paper that lets a client trade carbon or quota units.
+
+    From the register of carbon or quota units: a seller's extract, or a buyer's certificate of its account.
+    """
 
     client: str
     number: str
@@ -44,7 +47,9 @@ class UnitsSold(NamedTuple):
 
 @dataclass(frozen=True)
 class Proposal:
-    """`terms` are those of its first auction. Later auctions repeat them, at the same times of day.
+    """A client's request that the exchange hold one auction, or several.
+
+    `terms` are those of its first auction. Later auctions repeat them, at the same times of day.
 
     In a joint auction `client` is the Authorized Client.
     """

@@ -21,6 +21,8 @@ class AnnulmentStatus(Enum):
 
 
 class Decision(NamedTuple):
+    """The exchange's answer to an application for annulment."""
+
     reason: str
     made_at: datetime
     is_late: bool
@@ -28,7 +30,7 @@ class Decision(NamedTuple):
 
 @dataclass(frozen=True)
 class Annulment:
-    """A party's application. Its `annulment_id` is 0 until it is entered."""
+    """A party's application to have an agreement annulled. Its `annulment_id` is 0 until it is entered."""
 
     agreement_id: int
     applicant: str
@@ -44,7 +46,10 @@ class Annulment:
 
 @dataclass(frozen=True)
 class AnnulmentRules:
-    """A party has five business days to apply, and the exchange five more to decide."""
+    """Accepts and decides applications for annulment, within their time limits.
+
+    A party has five business days to apply, and the exchange five more to decide.
+    """
 
     schedule: Schedule
     business_days: int

@@ -18,6 +18,8 @@ class DeliveryStatus(Enum):
 
 @dataclass(frozen=True)
 class Delivery:
+    """Whether the goods of one auction's agreement were delivered."""
+
     agreement_id: int
     client: str
     winner: str

@@ -12,7 +12,10 @@ from cornex_fees.domain.tariffs.tariff import RatedFee, Tariff, TariffMarket
 
 @dataclass(frozen=True)
 class DeliveredAgreement:
-    """Its `value` is in kopecks, and is not rounded."""
+    """An auction's agreement whose goods were delivered, so that its fees are due.
+
+    Its `value` is in kopecks, and is not rounded.
+    """
 
     agreement_id: int
     winner: str
@@ -22,7 +25,10 @@ class DeliveredAgreement:
 
 @dataclass(frozen=True)
 class AgreementRates:
-    """Fixed as an agreement is made: the register states the fee (NAMEX 4.7), so no later tariff may change it."""
+    """The rates of the winner's and the client's fee on one agreement.
+
+    Fixed as an agreement is made: the register states the fee (NAMEX 4.7), so no later tariff may change it.
+    """
 
     winner: Decimal
     client: Decimal

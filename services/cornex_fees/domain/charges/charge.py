@@ -10,7 +10,7 @@ from cornex_core.explanation import Explanation
 
 
 class ChargeKind(IntEnum):
-    """The numbers are the API's. They are stored, and give the order of an invoice's lines."""
+    """What a charge is for. The numbers are the API's. They are stored, and give the order of an invoice's lines."""
 
     EXCHANGE_FEE = 1
     CLEARING_FEE = 2
@@ -49,10 +49,11 @@ class Workings:
 
 @dataclass(frozen=True, slots=True)
 class Charge:
-    """Any charge but a trade's, which come too fast for a record each; see `trades`.
+    """One sum that a member owes the exchange, or below zero is owed by it.
 
-    With an `account`, clearing collects or pays it. Without one, it is paid by bank transfer.
-    A plain sum has no `workings`. A `note` is a month, another's reference, or an explanation.
+    Trades' charges come too fast for a record each; see `trades`. With an `account`, clearing collects or pays it.
+    Without one, it is paid by bank transfer. A plain sum has no `workings`. A `note` is a month, another's reference,
+    or an explanation.
     """
 
     kind: ChargeKind

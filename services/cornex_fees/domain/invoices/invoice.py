@@ -16,7 +16,7 @@ PartyOf = Callable[[str], Party]
 
 
 class InvoiceKind(IntEnum):
-    """The numbers are the API's, and are stored."""
+    """What an invoice is for, which also tells who issues it. The numbers are the API's, and are stored."""
 
     SERVICES = 1
     CREDIT_NOTE = 2
@@ -40,6 +40,8 @@ _SERIES = {
 
 
 class Parties(NamedTuple):
+    """The seller and the buyer of an invoice."""
+
     seller: Party
     buyer: Party
 
@@ -52,7 +54,10 @@ class Parties(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
-    """`code` is a kind of charge or the goods' code. Without a `vat_rate` it bears no VAT. Only goods have a price."""
+    """One row of an invoice: a kind of service, or goods at one price.
+
+    `code` is a kind of charge or the goods' code. Without a `vat_rate` it bears no VAT. Only goods have a price.
+    """
 
     description: Explanation
     code: str
@@ -88,7 +93,10 @@ class Subject:
 
 @dataclass(frozen=True)
 class Revision:
-    """Revisions are numbered from 1. An invoice as first issued has none."""
+    """Which correction of an invoice this is, and why it was made.
+
+    Revisions are numbered from 1. An invoice as first issued has none.
+    """
 
     number: int
     day: date
@@ -132,6 +140,8 @@ class Summary:
 
 @dataclass(frozen=True)
 class Invoice:
+    """An issued invoice or credit note, whole."""
+
     summary: Summary
     parties: Parties
     lines: tuple[Line, ...]

@@ -39,7 +39,10 @@ def with_present_parties(
 
 @dataclass(frozen=True)
 class CalendarChange:
-    """The calendar `before`, the `schedule` with the new one, and the days that were set."""
+    """A change of business days, which may move invoices' due dates.
+
+    The calendar `before`, the `schedule` with the new one, and the days that were set.
+    """
 
     before: BusinessCalendar
     schedule: Schedule

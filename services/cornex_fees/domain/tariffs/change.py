@@ -17,7 +17,10 @@ MAX_GROUPED_COMMODITIES = 1000
 
 @dataclass(frozen=True)
 class TariffChange:
-    """What it leaves out stays as it is. `rules` and `groups` each replace their whole list."""
+    """The operator's request to change the tariff.
+
+    What it leaves out stays as it is. `rules` and `groups` each replace their whole list.
+    """
 
     rates: Mapping[RatedFee, Decimal] = field(default_factory=dict)
     flat_fees: Mapping[FlatFee, int] = field(default_factory=dict)

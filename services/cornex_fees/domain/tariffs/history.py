@@ -35,7 +35,7 @@ def check_notice(effective_at: datetime, now: datetime, schedule: Schedule) -> N
 
 
 class TariffHistory:
-    """The editions are in order of time."""
+    """Tells which tariff holds at any moment, past or announced. The editions are in order of time."""
 
     def __init__(self, editions: Sequence[Edition]) -> None:
         self.editions = tuple(editions)

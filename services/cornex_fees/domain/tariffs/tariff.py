@@ -80,7 +80,10 @@ class GroupedCommodity:
 
 @dataclass(frozen=True)
 class Tariff:
-    """A rate keeps the decimals that it was given with, since each charge states it."""
+    """The whole price list, as it stands at one time.
+
+    A rate keeps the decimals that it was given with, since each charge states it.
+    """
 
     rates: Mapping[RatedFee, Decimal]
     flat_fees: Mapping[FlatFee, int]

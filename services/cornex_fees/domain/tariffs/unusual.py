@@ -13,6 +13,8 @@ Figure = TypeVar("Figure", int, Decimal)
 
 
 class _FarMove(NamedTuple):
+    """A rate or fee that has moved unusually far, and what that would do, as a refusal tells them."""
+
     change: Explanation
     effect: Explanation
 

@@ -8,7 +8,10 @@ from cornex_core.lot_numbers import PRICE_PLACES, cost_of, round_to
 
 @dataclass(frozen=True)
 class Ask:
-    """Steps move the price of a unit. An amount moves the cost of the whole lot, which then stays exact."""
+    """The price that the Makler, who runs the session, is asking for a lot.
+
+    Steps move the price of a unit. An amount moves the cost of the whole lot, which then stays exact.
+    """
 
     quantity: Fraction
     step_price: Fraction

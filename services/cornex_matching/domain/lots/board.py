@@ -22,7 +22,9 @@ from cornex_matching.domain.lots.records import (
 
 
 class Board:
-    """Each change is recorded as an event. What a bid needs costs the same however many lots there are.
+    """The state of one lot session, which the rules read and change: its lots, traders and live bids.
+
+    Each change is recorded as an event. What a bid needs costs the same however many lots there are.
 
     `preliminary_bids` pairs a member with the terms that it filed, which let it bid for that commodity (BUCE 2.3).
     """

@@ -28,7 +28,10 @@ class Way(IntEnum):
 
 @dataclass(frozen=True)
 class Move:
-    """By so many price steps for each unit, or else by an amount for the whole lot (BUCE 3.8.5)."""
+    """The Makler's change to the price of a called lot.
+
+    By so many price steps for each unit, or else by an amount for the whole lot (BUCE 3.8.5).
+    """
 
     way: Way
     by: int | Money = 1

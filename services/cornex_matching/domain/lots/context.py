@@ -31,7 +31,9 @@ class Membership(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Context:
-    """`actual_time` is later than `now` only for a timer that fires late.
+    """The time, the registry's data and the next numbers, as a rule of a lot session needs them.
+
+    `actual_time` is later than `now` only for a timer that fires late.
 
     `was_down_at` tells whether the trading system was out of service at a moment that has passed. Bids and deals are
     numbered along with the orders and agreements of mini sessions, because they share registers.

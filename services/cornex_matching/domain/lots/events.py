@@ -15,7 +15,7 @@ class SessionChanged:
 
 @dataclass(frozen=True, slots=True)
 class SessionEnded:
-    """`members` are those that had a registered trader."""
+    """The session is over. `members` are those that had a registered trader."""
 
     session: LotSession
     members: tuple[str, ...]
@@ -23,7 +23,7 @@ class SessionEnded:
 
 @dataclass(frozen=True, slots=True)
 class DayEndAwaited:
-    """At this time `control.end_with_day` is due, unless the session has ended."""
+    """The session must end with its day. At this time `control.end_with_day` is due, unless the session has ended."""
 
     at: datetime
 
@@ -35,7 +35,7 @@ class TraderRegistered:
 
 @dataclass(frozen=True, slots=True)
 class LotChanged:
-    """A change of the seller's leave names the `login` that made it."""
+    """A lot has new terms or a new state. A change of the seller's leave names the `login` that made it."""
 
     lot: Lot
     login: str | None = None
@@ -60,7 +60,10 @@ class BidWon:
 
 @dataclass(frozen=True, slots=True)
 class WindowRuns:
-    """At this time `windows.close_window` is due for the lot, in place of any earlier time."""
+    """A lot's bid window has begun, or has a new end.
+
+    At this time `windows.close_window` is due for the lot, in place of any earlier time.
+    """
 
     lot: int
     until: datetime

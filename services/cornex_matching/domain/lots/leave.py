@@ -14,7 +14,10 @@ from cornex_matching.domain.lots.registration import check_acts_for_owner, regis
 
 @dataclass(frozen=True)
 class LeaveChanges:
-    """True gives leave, False takes it back, and None leaves it as it is."""
+    """A seller's request to change what the Makler may do with its lot.
+
+    True gives leave, False takes it back, and None leaves it as it is.
+    """
 
     may_lower: bool | None = None
     may_divide: bool | None = None

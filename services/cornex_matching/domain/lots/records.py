@@ -36,7 +36,10 @@ class PeriodKind(Enum):
 
 
 class LotStatus(Enum):
-    """A lot is BIDDING while a bid leads it, CALLED while the Makler auctions it, REMOVED if its owner stayed away."""
+    """How far a lot has got.
+
+    A lot is BIDDING while a bid leads it, CALLED while the Makler auctions it, REMOVED if its owner stayed away.
+    """
 
     OPEN = "open"
     BIDDING = "bidding"
@@ -47,7 +50,10 @@ class LotStatus(Enum):
 
 
 class BidKind(Enum):
-    """A BID takes the owner's terms, a COUNTER asks for others, and an ACCEPTANCE answers the Makler's call."""
+    """What a bid answers.
+
+    A BID takes the owner's terms, a COUNTER asks for others, and an ACCEPTANCE answers the Makler's call.
+    """
 
     BID = "bid"
     COUNTER = "counter"
@@ -56,7 +62,10 @@ class BidKind(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Period:
-    """`seconds` is its set length, which is over at `ends_at`. Windows that are running then go on."""
+    """One stage of an electronic session.
+
+    `seconds` is its set length, which is over at `ends_at`. Windows that are running then go on.
+    """
 
     kind: PeriodKind
     seconds: int
@@ -66,7 +75,10 @@ class Period:
 
 @dataclass(frozen=True, slots=True)
 class LotSession:
-    """`bid_window` is how long a bid leads before it is a deal. `last_lot` is the highest number given to a lot."""
+    """How a lot session is held, and how far it has got.
+
+    `bid_window` is how long a bid leads before it is a deal. `last_lot` is the highest number given to a lot.
+    """
 
     session_id: int
     form: Form
@@ -96,7 +108,10 @@ class Call:
 
 @dataclass(frozen=True, slots=True)
 class Lot:
-    """The price in `terms` is where bidding starts. `filed_lot` is the filed line that it is, or was split from."""
+    """Goods that their owner has put up in a session, and how the bidding for them stands.
+
+    The price in `terms` is where bidding starts. `filed_lot` is the filed line that it is, or was split from.
+    """
 
     number: int
     owner: str
@@ -125,7 +140,10 @@ class Trader:
 
 @dataclass(frozen=True, slots=True)
 class Bid:
-    """`terms` are the lot's as the bid would have them. An acceptance has the `call` that it accepted."""
+    """A member's offer to make a deal on a lot.
+
+    `terms` are the lot's as the bid would have them. An acceptance has the `call` that it accepted.
+    """
 
     bid_id: int
     lot: int
@@ -143,7 +161,7 @@ class Bid:
 
 @dataclass(frozen=True, slots=True)
 class Deal:
-    """Only a mixed or vocal session notes the parties' cards."""
+    """The sale of a lot to the bid that won it. Only a mixed or vocal session notes the parties' cards."""
 
     deal_id: int
     session_id: int

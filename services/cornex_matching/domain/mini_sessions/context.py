@@ -36,7 +36,9 @@ class Archive(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Context:
-    """`actual_time` is later than `now` only for a timer that fires late.
+    """The time, the registry's data, past records and the next numbers, as a rule of mini sessions needs them.
+
+    `actual_time` is later than `now` only for a timer that fires late.
 
     `was_down_at` tells whether the trading system was out of service at a moment that has passed, however briefly.
     `was_down_since` tells whether it was out from then on for longer than a takeover by a standby may take.

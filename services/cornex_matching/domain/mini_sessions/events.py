@@ -20,7 +20,7 @@ class Step(Enum):
 
 @dataclass(frozen=True, slots=True)
 class StatusChanged:
-    """Also when a session gets new terms. One of a series that has ended has a `result` to pass on."""
+    """A session has a new status, or new terms. One of a series that has ended has a `result` to pass on."""
 
     session: MiniSession
     result: SeriesResult | None = None
@@ -28,7 +28,7 @@ class StatusChanged:
 
 @dataclass(frozen=True, slots=True)
 class OpeningPriceChanged:
-    """`login` is the client's, unless the price has eased by itself."""
+    """A session has a new opening price. `login` is the client's, unless the price has eased by itself."""
 
     session: MiniSession
     login: str | None = None
@@ -36,6 +36,8 @@ class OpeningPriceChanged:
 
 @dataclass(frozen=True, slots=True)
 class Prolonged:
+    """A late order has put off the session's close."""
+
     session: MiniSession
 
 
@@ -48,7 +50,7 @@ class GivenUp:
 
 @dataclass(frozen=True, slots=True)
 class OrderChanged:
-    """A new order names the `login` that placed it."""
+    """An order was placed, or has a new status. A new order names the `login` that placed it."""
 
     session: MiniSession
     order: Order
@@ -63,7 +65,10 @@ class AgreementMade:
 
 @dataclass(frozen=True, slots=True)
 class SeriesPriced:
-    """The result is now the latest of the proposal's series."""
+    """A series of auctions has a new result, which its next opening price follows.
+
+    The result is now the latest of the proposal's series.
+    """
 
     proposal_id: int
     result: SeriesResult
@@ -71,7 +76,7 @@ class SeriesPriced:
 
 @dataclass(frozen=True, slots=True)
 class StepDue:
-    """In place of any earlier time for the same step."""
+    """A session's next step is due at this time, in place of any earlier time for the same step."""
 
     auction_id: int
     step: Step
@@ -80,6 +85,8 @@ class StepDue:
 
 @dataclass(frozen=True, slots=True)
 class StepsCancelled:
+    """No step is due any longer for this session."""
+
     auction_id: int
 
 

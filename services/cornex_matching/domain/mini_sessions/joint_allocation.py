@@ -12,7 +12,7 @@ from cornex_core.side import Side
 
 @dataclass(frozen=True)
 class BestOrder:
-    """`lots` is the part that is filled."""
+    """A winning order, to be shared among the clients. `lots` is the part that is filled."""
 
     order_id: int
     price: int
@@ -21,6 +21,8 @@ class BestOrder:
 
 @dataclass(frozen=True)
 class Allocation:
+    """So many lots of one winning order go to this client."""
+
     client: str
     order_id: int
     lots: int

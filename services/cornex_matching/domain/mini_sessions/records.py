@@ -34,7 +34,10 @@ class OrderStatus(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """Its number is its place in time. `improves` is the member's earlier order that it replaced."""
+    """A participant's offer to trade so many lots at a price, in a mini session.
+
+    Its number is its place in time. `improves` is the member's earlier order that it replaced.
+    """
 
     order_id: int
     member: str
@@ -49,7 +52,9 @@ class Order:
 
 @dataclass(frozen=True, slots=True)
 class Agreement:
-    """A Client's Order, filed automatically, accepts a winning order or a part of it (NAMEX 3.6.1, 3.7.3.13).
+    """The sale that a winning order, or a part of it, results in.
+
+    A Client's Order, filed automatically, accepts a winning order or a part of it (NAMEX 3.6.1, 3.7.3.13).
 
     `quantity` is in the commodity's unit, and `value` is the price of that quantity, not rounded.
     """
@@ -73,11 +78,13 @@ def _grid(price_step: Decimal) -> PriceGrid:
 
 @dataclass(frozen=True, slots=True)
 class MiniSession:
-    """`attempt` counts the times that the auction has been held, and `orders` are the latest attempt's.
+    """The trading in one auction: its terms, its status and its orders.
 
-    They are the live ones, or those that were live at the close.
-    `moved_price` replaces the terms' opening price, once that has eased or the client has set `client_price`.
-    In a series, `price_stated_for` is the day of the last opening price that the client stated.
+    `attempt` counts the times that the auction has been held, and `orders` are the latest attempt's.
+
+    They are the live ones, or those that were live at the close. `moved_price` replaces the terms' opening price, once
+    that has eased or the client has set `client_price`. In a series, `price_stated_for` is the day of the last opening
+    price that the client stated.
     """
 
     auction_id: int

@@ -10,7 +10,10 @@ from cornex_matching.domain.mini_sessions.records import MiniSession, Status
 
 
 class RunningSessions:
-    """It changes only by the events that it records. `series_results` has each series' latest, by proposal."""
+    """The mini sessions that may still trade, which the rules read and change.
+
+    It changes only by the events that it records. `series_results` has each series' latest, by proposal.
+    """
 
     def __init__(self, sessions: Iterable[MiniSession], series_results: Mapping[int, SeriesResult]) -> None:
         self._sessions = {session.auction_id: session for session in sessions}

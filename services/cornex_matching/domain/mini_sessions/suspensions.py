@@ -34,7 +34,7 @@ class Selection:
 
 @dataclass(frozen=True)
 class AskedSlot:
-    """Without an end, the auction keeps its length."""
+    """The new time that staff ask for an auction that resumes. Without an end, the auction keeps its length."""
 
     auction_id: int
     starts_at: datetime

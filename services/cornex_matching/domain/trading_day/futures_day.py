@@ -16,7 +16,9 @@ class SettlementPeriod(NamedTuple):
 
 @dataclass(frozen=True)
 class FuturesDay:
-    """There is no `phase` until the calendar arrives, which is the registry's first event.
+    """The phase of the futures' trading day, and what the books' opening waits for.
+
+    There is no `phase` until the calendar arrives, which is the registry's first event.
 
     `uncleared` is a period that has ended and still waits for its clearing; the books stay shut meanwhile.
     `announced_day` is the last trading day whose opening every shard has confirmed.

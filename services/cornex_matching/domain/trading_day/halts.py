@@ -12,7 +12,10 @@ ALL_FUTURES = ""
 
 @dataclass(frozen=True)
 class Halt:
-    """The operator gives its `reason` as text. An `automatic` halt covers all futures, and ends by itself."""
+    """A stop of trading in one future, or in all.
+
+    The operator gives its `reason` as text. An `automatic` halt covers all futures, and ends by itself.
+    """
 
     halt_id: int
     contract: str

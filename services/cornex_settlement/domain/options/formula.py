@@ -43,7 +43,10 @@ class Strike:
 
 @dataclass(frozen=True)
 class Curve:
-    """A + B(1 - exp(-C y^2)) + D atan(E y)/E, with y = distance/sqrt(T) - S."""
+    """A volatility for each strike, given by a formula.
+
+    A + B(1 - exp(-C y^2)) + D atan(E y)/E, with y = distance/sqrt(T) - S.
+    """
 
     a: float = 0
     b: float = 0
@@ -62,7 +65,10 @@ class Curve:
 
 @dataclass(frozen=True)
 class Table:
-    """Strikes, lowest first, with their volatilities. Straight lines join them, and beyond them it is flat."""
+    """A volatility for each strike, given by points.
+
+    Strikes, lowest first, with their volatilities. Straight lines join them, and beyond them it is flat.
+    """
 
     points: Sequence[tuple[Fraction, Fraction]]
 

@@ -24,7 +24,7 @@ class Right(Enum):
 
 
 class Option(NamedTuple):
-    """The strike is in the future's ticks."""
+    """A call or a put at one strike. The strike is in the future's ticks."""
 
     right: Right
     strike: int
@@ -59,7 +59,7 @@ class Underlying(NamedTuple):
 
 @dataclass(frozen=True)
 class OptionPrice:
-    """In the series' ticks, with all that gave it."""
+    """An option's settlement price, in the series' ticks, with all that gave it."""
 
     option: Option
     ticks: int

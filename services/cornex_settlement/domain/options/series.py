@@ -29,7 +29,10 @@ class TablePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Volatility:
-    """As the operator gave it: either a curve's constants by their letters, or a table's points."""
+    """A series' volatility at its strikes.
+
+    As the operator gave it: either a curve's constants by their letters, or a table's points.
+    """
 
     curve: Mapping[str, Decimal] = field(default_factory=dict)
     table: Sequence[TablePoint] = ()
@@ -43,7 +46,10 @@ class Volatility:
 
 @dataclass(frozen=True)
 class Series:
-    """`strikes` are in the future's ticks, the lowest first. `tick` is the step of an option's own price."""
+    """The options on one future that have one expiry.
+
+    `strikes` are in the future's ticks, the lowest first. `tick` is the step of an option's own price.
+    """
 
     code: str
     future: FuturesContract
@@ -55,6 +61,8 @@ class Series:
 
 
 class AskedSeries(NamedTuple):
+    """The operator's request for a new series."""
+
     code: str
     expiry: date
     strikes: Sequence[Decimal]
