@@ -6,7 +6,7 @@ from datetime import datetime
 from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_LOTS
 from cornex_auctions.domain.lots.filing import FilingRules, declined
-from cornex_auctions.domain.lots.line import Bid, Line, entered
+from cornex_auctions.domain.lots.line import Bid, FiledLine, entered
 from cornex_auctions.domain.lots.session import LotSession
 from cornex_auctions.lots import records
 from cornex_auctions.lots.messages import line_record
@@ -112,7 +112,7 @@ def asked_terms(asked: api.LotTerms, rules: LotRules) -> LotTerms:
     return lot_terms_from(stated)
 
 
-def enter_bid(tx: Transaction, session: LotSession, bid: Bid, lines: Iterable[LotTerms]) -> list[Line]:
+def enter_bid(tx: Transaction, session: LotSession, bid: Bid, lines: Iterable[LotTerms]) -> list[FiledLine]:
     filing_id, filed = tx.next_number("lot_filing"), []
     for terms in lines:
         session, line = entered(session, filing_id, bid, terms)

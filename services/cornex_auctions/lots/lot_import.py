@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex_auctions.domain.lots.filing import doubles
-from cornex_auctions.domain.lots.line import TAKEN_OUT, Bid, Line
+from cornex_auctions.domain.lots.line import TAKEN_OUT, Bid, FiledLine
 from cornex_auctions.domain.repeated_imports import FileComparison, Likeness
 from cornex_auctions.imports.imported_rows import RecordKind, compare_file, digest_of, remember_row
 from cornex_auctions.lots.filing import MAX_LINES, FilingDesk, asked_bid, asked_terms, enter_bid, with_defaults
@@ -36,12 +36,12 @@ def _likeness(request: api.FileLotsRequest) -> Likeness:
     return Likeness(digest_of(request), subject, digest_of(changed(terms, commodity=None)))
 
 
-def _likeness_of_line(line: Line) -> Likeness:
+def _likeness_of_line(line: FiledLine) -> Likeness:
     record = line_record(line)
     return _likeness(_as_request(record, record.terms))
 
 
-_LINES = RecordKind[Line](
+_LINES = RecordKind[FiledLine](
     filed_lots,
     read=lambda record: line_from(api.FiledLot.FromString(record)),
     stands=lambda line: line.status not in TAKEN_OUT,
@@ -87,7 +87,7 @@ class LotImport(Import[api.LotRow]):
         self._commodity_codes = Codes(self._rules.market.goods)
         self._session = cache(partial(find_session, tx))
         self._room = cache(partial(room_in, tx, self._venue_rules))
-        self._earlier: FileComparison[Line] = FileComparison(())
+        self._earlier: FileComparison[FiledLine] = FileComparison(())
         self._bids: dict[tuple[int, Bid], list[tuple[str, LotTerms]]] = defaultdict(list)
 
     def survey(self, rows: Sequence[api.LotRow]) -> None:

@@ -4,7 +4,7 @@ from datetime import date
 
 from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex.api.common.v1 import common_pb2
-from cornex_auctions.domain.lots.line import Bid, Line, LineStatus
+from cornex_auctions.domain.lots.line import Bid, FiledLine, LineStatus
 from cornex_auctions.domain.lots.session import (
     Arrangement,
     Direction,
@@ -78,9 +78,9 @@ def session_message(session: LotSession) -> api.LotSession:
     return worded_session(session_record(session))
 
 
-def line_from(record: api.FiledLot) -> Line:
+def line_from(record: api.FiledLot) -> FiledLine:
     side, valid_until = SIDES.member(record.side), date_from(record.valid_until)
-    return Line(
+    return FiledLine(
         session_id=record.session_id,
         lot=record.lot,
         filing_id=record.filing_id,
@@ -91,7 +91,7 @@ def line_from(record: api.FiledLot) -> Line:
     )
 
 
-def line_record(line: Line) -> api.FiledLot:
+def line_record(line: FiledLine) -> api.FiledLot:
     return api.FiledLot(
         session_id=line.session_id,
         lot=line.lot,

@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, func, select
 
 from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import FiledLotChanged
-from cornex_auctions.domain.lots.line import LIVE, Line, LineStatus
+from cornex_auctions.domain.lots.line import LIVE, FiledLine, LineStatus
 from cornex_auctions.domain.lots.room import LineCount, Room
 from cornex_auctions.domain.lots.session import LotSession
 from cornex_auctions.lots.messages import (
@@ -60,15 +60,15 @@ def save_session(tx: Transaction, session: LotSession) -> None:
     tx.put(lot_sessions, session_id=session.session_id, record=record.SerializeToString(), **found_by)
 
 
-def row_id(line: Line) -> int:
+def row_id(line: FiledLine) -> int:
     return line.session_id * _ROWS_PER_SESSION + line.lot
 
 
-def line_in_row(tx: Transaction, number: int) -> Line | None:
+def line_in_row(tx: Transaction, number: int) -> FiledLine | None:
     return next(iter(_lines(tx, filed_lots.c.row_id == number)), None)
 
 
-def find_live_line(tx: Transaction, session_id: int, lot: int, member: str | None) -> Line:
+def find_live_line(tx: Transaction, session_id: int, lot: int, member: str | None) -> FiledLine:
     """Another member's line is taken as not there. The staff give no `member`."""
     line = line_in_row(tx, session_id * _ROWS_PER_SESSION + lot) if 0 < lot < _ROWS_PER_SESSION else None
     if not line or member not in (None, line.bid.member):
@@ -77,7 +77,7 @@ def find_live_line(tx: Transaction, session_id: int, lot: int, member: str | Non
     return line
 
 
-def find_live_lines_of_bid(tx: Transaction, session_id: int, filing_id: int, member: str) -> list[Line]:
+def find_live_lines_of_bid(tx: Transaction, session_id: int, filing_id: int, member: str) -> list[FiledLine]:
     columns = filed_lots.c
     own = columns.session_id == session_id, columns.filing_id == filing_id, columns.member == member
     if lines := _lines(tx, *own, columns.status.in_([LINE_STATUSES.number(each) for each in LIVE])):
@@ -85,15 +85,15 @@ def find_live_lines_of_bid(tx: Transaction, session_id: int, filing_id: int, mem
     raise unknown("filing", filing_id, "live")
 
 
-def accepted_lines(tx: Transaction, session_id: int) -> list[Line]:
+def accepted_lines(tx: Transaction, session_id: int) -> list[FiledLine]:
     return _lines(tx, filed_lots.c.session_id == session_id, filed_lots.c.status == api.FILED_LOT_STATUS_ACCEPTED)
 
 
-def waiting_lines(tx: Transaction) -> list[Line]:
+def waiting_lines(tx: Transaction) -> list[FiledLine]:
     return _lines(tx, filed_lots.c.status == api.FILED_LOT_STATUS_WAITING)
 
 
-def _lines(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Line]:
+def _lines(tx: Transaction, *conditions: ColumnElement[bool]) -> list[FiledLine]:
     return [line_from(each) for each in tx.records(filed_lots, api.FiledLot, *conditions)]
 
 
@@ -106,7 +106,7 @@ def room_in(tx: Transaction, rules: LotRules, session_id: int) -> Room:
     )
 
 
-def save_line(tx: Transaction, line: Line) -> api.FiledLot:
+def save_line(tx: Transaction, line: FiledLine) -> api.FiledLot:
     """Returns the line as it is published."""
     record = line_record(line)
     tx.put(

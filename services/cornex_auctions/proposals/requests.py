@@ -7,7 +7,7 @@ from decimal import Decimal
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex_auctions.domain.proposals.calendar import AuctionCalendar
 from cornex_auctions.domain.proposals.submission import parse_dates
-from cornex_auctions.domain.proposals.term_changes import Changes
+from cornex_auctions.domain.proposals.term_changes import TermChanges
 from cornex_auctions.domain.proposals.terms import check_joint_clients, improvement_of, prolongation_of
 from cornex_auctions.domain.proposals.units import HandedInDocument
 from cornex_auctions.records.fields import EnumNumbers
@@ -55,13 +55,13 @@ def asked_terms(asked: api.AuctionTerms, proposer: str, calendar: AuctionCalenda
     )
 
 
-def asked_changes(asked: api.AmendProposalRequest) -> Changes:
+def asked_changes(asked: api.AmendProposalRequest) -> TermChanges:
     has = asked.HasField
 
     def time_of_day(text: str, name: str, is_given: bool) -> time | None:
         return parse_time_of_day(text, name) if is_given else None
 
-    return Changes(
+    return TermChanges(
         opening_price=_opening_price(asked.opening_price) if has("opening_price") else None,
         lot_size=_decimal(asked.lot_size, "lot size") if has("lot_size") else None,
         lots=asked.lots if has("lots") else None,

@@ -19,7 +19,7 @@ from cornex_runtime.storage.reader import Reader
 from cornex_runtime.wire import moment
 
 
-class Unit(Enum):
+class HeadingSuffix(Enum):
     """What a heading adds to its title: the time zone, or the currency where all rows have the same."""
 
     NONE = auto()
@@ -32,13 +32,13 @@ class Column(NamedTuple):
 
     title: str
     source: str | Callable[[Any], Cell]
-    unit: Unit = Unit.NONE
+    unit: HeadingSuffix = HeadingSuffix.NONE
     for_lots: bool = True
 
     def heading(self, zone: ZoneInfo, currency: str) -> str:
-        if self.unit is Unit.TIME:
+        if self.unit is HeadingSuffix.TIME:
             return f"{self.title} ({zone.key})"
-        return f"{self.title}, {currency}" if self.unit is Unit.MONEY and currency else self.title
+        return f"{self.title}, {currency}" if self.unit is HeadingSuffix.MONEY and currency else self.title
 
     def cell(self, row: Any, zone: ZoneInfo) -> Cell:
         return self.source(row) if callable(self.source) else cell_of(row, self.source, zone)
@@ -53,16 +53,16 @@ _ORDERS = (
     Column("Order type", "order_type"),
     Column("Mini session", "mini_session", for_lots=False),
     Column("Order", "order_id"),
-    Column("Registered at", "registered_at", unit=Unit.TIME),
-    Column("Executed or annulled at", "ended_at", unit=Unit.TIME),
+    Column("Registered at", "registered_at", unit=HeadingSuffix.TIME),
+    Column("Executed or annulled at", "ended_at", unit=HeadingSuffix.TIME),
     Column("Direction", "direction"),
     Column("Commodity", "commodity_name"),
     Column("Lots", "lots", for_lots=False),
     Column("Quantity", "quantity"),
     Column("Balance", "balance"),
     Column("Unit", "unit"),
-    Column("Price", "price", unit=Unit.MONEY),
-    Column("Value", "value", unit=Unit.MONEY),
+    Column("Price", "price", unit=HeadingSuffix.MONEY),
+    Column("Value", "value", unit=HeadingSuffix.MONEY),
     Column("Status", "status"),
     Column("Annulment reason", "annulment_reason"),
     Column("Member code", "member"),
@@ -77,7 +77,7 @@ _AGREEMENTS = (
     Column("Member name", "member_name"),
     Column("Agreement", "agreement_id"),
     Column("Date", "date"),
-    Column("Registered at", "registered_at", unit=Unit.TIME),
+    Column("Registered at", "registered_at", unit=HeadingSuffix.TIME),
     Column("Direction", "direction"),
     Column("Commodity", "commodity_name"),
     Column("Delivery basis and terms", "basis"),
@@ -85,24 +85,24 @@ _AGREEMENTS = (
     Column("Lots", "lots", for_lots=False),
     Column("Quantity", "quantity"),
     Column("Unit", "unit"),
-    Column("Price", "price", unit=Unit.MONEY),
-    Column("Value", "value", unit=Unit.MONEY),
-    Column("Fee on delivery", "fee", unit=Unit.MONEY, for_lots=False),
+    Column("Price", "price", unit=HeadingSuffix.MONEY),
+    Column("Value", "value", unit=HeadingSuffix.MONEY),
+    Column("Fee on delivery", "fee", unit=HeadingSuffix.MONEY, for_lots=False),
     Column("Member code", "member"),
     Column("Member ID", "member_id"),
     Column("Counterparty name", "counterparty_name"),
     Column("Counterparty code", "counterparty"),
-    Column("Annulled at", "annulled_at", unit=Unit.TIME),
+    Column("Annulled at", "annulled_at", unit=HeadingSuffix.TIME),
 )
 _FILED_ORDERS = (
     Column("Order", "order_id"),
-    Column("Filed at", "filed_at", unit=Unit.TIME),
+    Column("Filed at", "filed_at", unit=HeadingSuffix.TIME),
     Column("Status", lambda order: "registered" if order.registered else "not registered"),
     Column("Refusal code", lambda order: order.refusal.reason),
     Column("Refusal reason", lambda order: order.refusal.message),
     Column("Clause", lambda order: order.refusal.clause),
     Column("Auction", "auction_id"),
-    Column("Price", lambda order: Decimal(order.price) if order.registered else order.price, unit=Unit.MONEY),
+    Column("Price", lambda order: Decimal(order.price) if order.registered else order.price, unit=HeadingSuffix.MONEY),
     Column("Lots", "lots", for_lots=False),
     Column("Improves", "improves"),
     Column("Member code", "member"),

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from cornex_core.exact import decimal_text, money_text
 from cornex_downloads.spreadsheets import Cell
-from cornex_fees.domain.invoices.invoice import Invoice, InvoiceKind, Line, Parties, Summary
+from cornex_fees.domain.invoices.invoice import Invoice, InvoiceKind, InvoiceLine, Parties, Summary
 from cornex_fees.domain.parties import EXCHANGE
 from cornex_sentences import sentence
 
@@ -84,7 +84,7 @@ def _parties(parties: Parties) -> list[tuple[str, str, str]]:
     return [("Name", seller.name, buyer.name), *(row for row in details if any(row[1:]))]
 
 
-def _row(line: Line) -> list[Cell]:
+def _row(line: InvoiceLine) -> list[Cell]:
     description, unit = sentence(line.description), line.unit
     if len(unit) > _LONGEST_UNIT:
         description, unit = f"{description}; unit: {unit}", ""

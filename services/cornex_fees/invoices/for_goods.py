@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from cornex.api.clearing.v1.events_pb2 import DeliveredLine, GoodsDelivered
 from cornex_core.exact import money_kopecks
-from cornex_fees.domain.invoices.goods import DeliveredGoods, Delivery, Goods
+from cornex_fees.domain.invoices.goods import DeliveredGoods, GoodsDescription, PoolDelivery
 from cornex_fees.invoices.register import InvoiceIssuer
 from cornex_fees.parties.register import PartyRegister
 from cornex_reference.conversions import SIDES
@@ -23,7 +23,7 @@ class GoodsInvoices:
 
     def goods_delivered(self, tx: Transaction, event: GoodsDelivered, _: datetime) -> None:
         items = [self._item(line) for line in event.lines]
-        delivery = Delivery(event.member, event.account, date.fromisoformat(event.date), SIDES[event.side], items)
+        delivery = PoolDelivery(event.member, event.account, date.fromisoformat(event.date), SIDES[event.side], items)
         if draft := delivery.invoice(self._parties.finder(tx)):
             self._issuer.issue(tx, draft)
 
@@ -31,7 +31,7 @@ class GoodsInvoices:
         goods = self._directory.cleared.goods[line.goods]
         commodity = self._directory.commodities[goods.commodity]
         return DeliveredGoods(
-            goods=Goods(goods.code, commodity.name, goods.characteristics, goods.basis, commodity.unit),
+            goods=GoodsDescription(goods.code, commodity.name, goods.characteristics, goods.basis, commodity.unit),
             quantity=Decimal(line.quantity),
             price=money_kopecks(line.price),
             net=money_kopecks(line.value),

@@ -10,7 +10,7 @@ from fractions import Fraction
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex_core.exact import decimal_text, money_kopecks, money_text
 from cornex_core.explanation import Quoted
-from cornex_fees.domain.invoices.invoice import Invoice, InvoiceKind, Line, Parties, Revision, Subject, Summary
+from cornex_fees.domain.invoices.invoice import Invoice, InvoiceKind, InvoiceLine, Parties, Revision, Subject, Summary
 from cornex_fees.parties.records import party_from, party_message
 from cornex_runtime.wire import changed, moment, timestamp
 from cornex_sentences import sentence
@@ -80,8 +80,8 @@ def invoice_message(invoice: Invoice) -> api.Invoice:
     )
 
 
-def _line_from(line: api.InvoiceLine) -> Line:
-    return Line(
+def _line_from(line: api.InvoiceLine) -> InvoiceLine:
+    return InvoiceLine(
         description=Quoted(line.description),
         code=line.code,
         quantity=Decimal(line.quantity),
@@ -93,7 +93,7 @@ def _line_from(line: api.InvoiceLine) -> Line:
     )
 
 
-def _line_message(line: Line) -> api.InvoiceLine:
+def _line_message(line: InvoiceLine) -> api.InvoiceLine:
     return api.InvoiceLine(
         description=sentence(line.description),
         code=line.code,

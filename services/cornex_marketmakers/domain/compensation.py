@@ -15,7 +15,7 @@ MissKey = tuple[str, int]
 
 
 @dataclass(frozen=True)
-class Line:
+class StatementLine:
     """What one duty that is over adds to each formula, by its own day's edition of the programme."""
 
     duty: Duty
@@ -59,7 +59,9 @@ class GroupEarnings:
     formula_2: int = 0
 
 
-def group_earnings(group: str, lines: Sequence[Line], max_misses: int, part_of_month: Fraction) -> GroupEarnings:
+def group_earnings(
+    group: str, lines: Sequence[StatementLine], max_misses: int, part_of_month: Fraction
+) -> GroupEarnings:
     """One miss too many in one commodity, and nothing is paid for any.
 
     Formula 2 is a mean, and so a whole month's pay. An agreement earns the part of the month that it covers (ours).

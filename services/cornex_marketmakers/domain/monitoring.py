@@ -7,9 +7,9 @@ from datetime import datetime
 from cornex_core.explanation import Explanation
 from cornex_core.futures import FuturesContract
 from cornex_marketmakers.domain.duties import Duty
-from cornex_marketmakers.domain.presence import Conditions, ShownOrder
+from cornex_marketmakers.domain.presence import ContractConditions, ShownOrder
 
-ConditionsOf = Callable[[FuturesContract], Conditions]
+ConditionsOf = Callable[[FuturesContract], ContractConditions]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Findings:
     news: list[StandingChanged | QuantumMeasured] = field(default_factory=list)
 
 
-def order_changed(duties: Iterable[Duty], order: ShownOrder, at: datetime, conditions: Conditions) -> Findings:
+def order_changed(duties: Iterable[Duty], order: ShownOrder, at: datetime, conditions: ContractConditions) -> Findings:
     """The time up to now is measured with the old quote, and then the new one is judged."""
     found = Findings()
     for duty in duties:
@@ -66,7 +66,7 @@ def quantum_began(duties: Iterable[Duty], at: datetime, conditions_of: Condition
     return found
 
 
-def _measure(duty: Duty, until: datetime, conditions: Conditions, found: Findings) -> None:
+def _measure(duty: Duty, until: datetime, conditions: ContractConditions, found: Findings) -> None:
     since = duty.meter.measured_until
     if duty.meter.measure(until, duty.quote, conditions):
         _judge(duty, since, conditions, found)
@@ -75,7 +75,7 @@ def _measure(duty: Duty, until: datetime, conditions: Conditions, found: Finding
             found.news.append(QuantumMeasured(duty))
 
 
-def _judge(duty: Duty, at: datetime, conditions: Conditions, found: Findings) -> None:
+def _judge(duty: Duty, at: datetime, conditions: ContractConditions, found: Findings) -> None:
     if conditions.is_halted or not duty.meter.covers(at):
         return
     price = conditions.settlement_price

@@ -11,7 +11,7 @@ from cornex_core.side import Side
 _MINUTE = timedelta(minutes=1)
 
 
-class Conditions(NamedTuple):
+class ContractConditions(NamedTuple):
     """How one contract's market stands: its last intraday settlement price, and whether trading is halted."""
 
     settlement_price: int
@@ -121,7 +121,7 @@ class Meter:
         spread = quote.spread(self.limits.size)
         return spread is not None and spread <= self.allowed_spread(settlement_price)
 
-    def measure(self, until: datetime, quote: Quote, conditions: Conditions) -> bool:
+    def measure(self, until: datetime, quote: Quote, conditions: ContractConditions) -> bool:
         """Account for the time up to `until`, in which the quote stood as it is. Return whether there was any."""
         until, price = min(until, self.ends_at), conditions.settlement_price
         if until <= self.measured_until:

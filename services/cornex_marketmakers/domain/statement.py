@@ -10,7 +10,7 @@ from cornex_core.business_calendar import BusinessCalendar, dates_between
 from cornex_core.months import first_day, last_day, month_of
 from cornex_core.refusal import against_rules, not_found
 from cornex_marketmakers.domain.agreements import Agreement
-from cornex_marketmakers.domain.compensation import GroupEarnings, Line, group_earnings
+from cornex_marketmakers.domain.compensation import GroupEarnings, StatementLine, group_earnings
 from cornex_marketmakers.domain.duties import Duty
 from cornex_marketmakers.domain.editions import Programmes
 from cornex_marketmakers.domain.maker_fees import AwaitedFees
@@ -29,7 +29,7 @@ class Statement:
     month: str
     trading_days: int
     days_covered: int
-    lines: list[Line]
+    lines: list[StatementLine]
     editions: list[Programme]
     misses_allowed: int
     groups: list[GroupEarnings]
@@ -47,7 +47,7 @@ def work_out(
     The month's last edition gives the misses allowed (ours).
     """
     lines = [
-        Line(duty, programmes.on(agreement.programme, duty.assignment.day))
+        StatementLine(duty, programmes.on(agreement.programme, duty.assignment.day))
         for duty in duties
         if duty.meter.is_complete and duty.meter.time_due
     ]

@@ -12,7 +12,7 @@ from cornex_marketmakers.domain.agreements import Agreement
 from cornex_marketmakers.domain.compensation import count_misses
 from cornex_marketmakers.domain.duties import Assignment, Duty, Miss
 from cornex_marketmakers.domain.monitoring import ConditionsOf
-from cornex_marketmakers.domain.presence import Conditions, Meter
+from cornex_marketmakers.domain.presence import ContractConditions, Meter
 from cornex_marketmakers.domain.programme import Programme
 
 
@@ -67,7 +67,7 @@ def why_no_duties(agreement: Agreement, last_opened: date | None) -> Explanation
     return Explanation("no_duties.nothing_listed")
 
 
-def _status(duty: Duty, now: datetime, conditions: Conditions, programme: Programme) -> DutyStatus:
+def _status(duty: Duty, now: datetime, conditions: ContractConditions, programme: Programme) -> DutyStatus:
     """Before any miss is counted."""
     meter, price = replace(duty.meter), conditions.settlement_price
     meter.measure(now, duty.quote, conditions)

@@ -6,7 +6,7 @@ from cornex.api.common.v1.common_pb2 import PERIOD_INTRADAY, PERIOD_LISTING
 from cornex.api.settlement.v1.events_pb2 import PriceSet, PricesFixed
 from cornex_core.futures import FuturesContract
 from cornex_marketmakers import store
-from cornex_marketmakers.domain.presence import Conditions
+from cornex_marketmakers.domain.presence import ContractConditions
 from cornex_reference.directory import Directory
 from cornex_reference.kept_halts import KeptHalts
 from cornex_reference.kept_prices import KeptPrices
@@ -20,8 +20,8 @@ class MarketConditions:
         self.halts = KeptHalts(store.open_halts)
         self.halts.load(tx)
 
-    def of(self, contract: FuturesContract) -> Conditions:
-        return Conditions(self.intraday_prices.of(contract), self.halts.cover(contract.code))
+    def of(self, contract: FuturesContract) -> ContractConditions:
+        return ContractConditions(self.intraday_prices.of(contract), self.halts.cover(contract.code))
 
 
 def prices_fixed(market: Kept[MarketConditions], tx: Transaction, event: PricesFixed, _: datetime) -> None:

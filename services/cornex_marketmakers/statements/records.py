@@ -11,7 +11,7 @@ from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
 from cornex_core.exact import KOPECKS_PER_ROUBLE, money_text, rounded, scaled_text
 from cornex_marketmakers.agreements.arrangements import Arrangements
 from cornex_marketmakers.domain.agreements import Agreement
-from cornex_marketmakers.domain.compensation import GroupEarnings, Line
+from cornex_marketmakers.domain.compensation import GroupEarnings, StatementLine
 from cornex_marketmakers.domain.statement import Statement, work_out
 from cornex_marketmakers.presence.rows import duty_from, fixed_spread_text, percent_text, seconds_text
 from cornex_marketmakers.programmes.records import programme_message
@@ -60,7 +60,7 @@ def _group_message(earnings: GroupEarnings, agreement: Agreement) -> api.GroupCo
     )
 
 
-def _line_message(line: Line) -> api.MakerStatementLine:
+def _line_message(line: StatementLine) -> api.MakerStatementLine:
     duty, assignment, obligation = line.duty, line.duty.assignment, line.duty.assignment.obligation
     return api.MakerStatementLine(
         group=assignment.group,

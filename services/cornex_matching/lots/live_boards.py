@@ -9,9 +9,9 @@ from cornex.api.common.v1.options_pb2 import ROLE_TRADER
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_LOTS
 from cornex_matching.domain.lots.board import Board
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.records import LotSession, SessionStatus
-from cornex_matching.lots.recording import Recorder
+from cornex_matching.lots.recording import BoardRecorder
 from cornex_matching.lots.rows import load_board, session_has_ended, unknown_session
 from cornex_matching.store import lot_sessions
 from cornex_reference.directory import Directory
@@ -27,13 +27,13 @@ class BoardChange:
     """
 
     board: Board
-    context: Context
+    context: LotContext
     stored_lots: dict[int, api.Lot] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class RegistryMembership:
-    """The rules' `Membership`, by the service's copy of the registry."""
+class RegistryLotMembership:
+    """The rules' `LotMembership`, by the service's copy of the registry."""
 
     directory: Directory
 
@@ -55,11 +55,11 @@ class LiveBoards:
     """
 
     def __init__(
-        self, boards: Kept[dict[int, Board]], directory: Directory, recorder: Recorder, late_tolerance: timedelta
+        self, boards: Kept[dict[int, Board]], directory: Directory, recorder: BoardRecorder, late_tolerance: timedelta
     ) -> None:
         self._boards = boards
         self._lots = directory.lots
-        self._membership = RegistryMembership(directory)
+        self._membership = RegistryLotMembership(directory)
         self._recorder = recorder
         self._late_tolerance = late_tolerance
 
@@ -84,8 +84,8 @@ class LiveBoards:
         if board.session.status is SessionStatus.ENDED:
             del self._boards.state[session_id]
 
-    def _context(self, tx: Transaction) -> Context:
-        return Context(
+    def _context(self, tx: Transaction) -> LotContext:
+        return LotContext(
             now=tx.now,
             actual_time=tx.actual_time,
             was_down_at=lambda moment: tx.was_down_at(moment, self._late_tolerance),

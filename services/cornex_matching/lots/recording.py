@@ -40,7 +40,7 @@ def save_lot(tx: Transaction, session_id: int, lot: Lot, login: str | None = Non
     return record
 
 
-class Recorder:
+class BoardRecorder:
     def __init__(self, notices: Notices, published: PublishedBoards) -> None:
         self._notices = notices
         self._published = published

@@ -6,7 +6,7 @@ from cornex_matching.lots.arrivals import Arrivals
 from cornex_matching.lots.commands import LotCommands
 from cornex_matching.lots.live_boards import LiveBoards
 from cornex_matching.lots.published_boards import PublishedBoards
-from cornex_matching.lots.recording import DAY_END_TIMER, WINDOW_TIMER, Recorder
+from cornex_matching.lots.recording import DAY_END_TIMER, WINDOW_TIMER, BoardRecorder
 from cornex_matching.lots.rows import load_boards
 from cornex_matching.lots.rpc import LotRpcs
 from cornex_matching.lots.timers import LotTimers
@@ -19,7 +19,7 @@ from cornex_runtime.service import Service
 def wire_lot_sessions(runtime: Runtime, service: Service, directory: Directory) -> None:
     notices, published = Notices(directory), PublishedBoards()
     late_tolerance = timedelta(seconds=runtime.settings.limits.late_close_seconds)
-    boards = LiveBoards(service.keep(load_boards), directory, Recorder(notices, published), late_tolerance)
+    boards = LiveBoards(service.keep(load_boards), directory, BoardRecorder(notices, published), late_tolerance)
     arrivals, timers = Arrivals(boards, published, notices, directory.lots), LotTimers(boards)
 
     service.read_models.append(published)

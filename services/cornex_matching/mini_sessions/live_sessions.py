@@ -7,9 +7,9 @@ from datetime import timedelta
 
 from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT, ADMISSION_AUCTION_PARTICIPANT
-from cornex_matching.domain.mini_sessions.context import Context
+from cornex_matching.domain.mini_sessions.context import MiniSessionContext
 from cornex_matching.domain.mini_sessions.running import RunningSessions
-from cornex_matching.mini_sessions.recording import Recorder
+from cornex_matching.mini_sessions.recording import MiniSessionRecorder
 from cornex_matching.mini_sessions.rows import StoredArchive
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.memory import Kept
@@ -24,13 +24,13 @@ class SessionsChange:
     """
 
     sessions: RunningSessions
-    context: Context
+    context: MiniSessionContext
     notices: list[api.Notice] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class RegistryMembership:
-    """The rules' `Membership`, by the service's copy of the registry."""
+class RegistryMiniSessionMembership:
+    """The rules' `MiniSessionMembership`, by the service's copy of the registry."""
 
     directory: Directory
 
@@ -56,7 +56,7 @@ class LiveSessions:
         self,
         running: Kept[RunningSessions],
         directory: Directory,
-        recorder: Recorder,
+        recorder: MiniSessionRecorder,
         late_tolerance: timedelta,
         real_clock: bool,
     ) -> None:
@@ -78,14 +78,14 @@ class LiveSessions:
         finally:
             change.notices = self._recorder.record(tx, change.sessions.take_events())
 
-    def _context(self, tx: Transaction) -> Context:
-        return Context(
+    def _context(self, tx: Transaction) -> MiniSessionContext:
+        return MiniSessionContext(
             now=tx.now,
             actual_time=tx.actual_time,
             was_down_at=lambda moment: tx.was_down_at(moment, self._late_tolerance),
             was_down_since=lambda moment: self._real_clock and tx.actual_time - moment > self._late_tolerance,
             schedule=self._directory.schedule,
-            membership=RegistryMembership(self._directory),
+            membership=RegistryMiniSessionMembership(self._directory),
             archive=StoredArchive(tx),
             next_order_id=lambda: tx.next_number("auction_order"),
             next_agreement_id=lambda: tx.next_number("agreement"),

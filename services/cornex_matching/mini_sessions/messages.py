@@ -9,7 +9,7 @@ from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex_core.exact import decimal_text
 from cornex_core.explanation import Explanation
 from cornex_matching.domain.mini_sessions.book import ranked
-from cornex_matching.domain.mini_sessions.records import Agreement, MiniSession, Order, OrderStatus, Status
+from cornex_matching.domain.mini_sessions.records import Agreement, MiniSession, MiniSessionOrder, OrderStatus, Status
 from cornex_matching.domain.mini_sessions.scheduling import Listing
 from cornex_matching.notices.publishing import reason_from
 from cornex_reference.auction_terms import (
@@ -99,8 +99,8 @@ def session_view(caller: Caller, session: MiniSession, orders: Mapping[int, api.
     return view
 
 
-def order_from(session: MiniSession, record: api.AuctionOrder) -> Order:
-    return Order(
+def order_from(session: MiniSession, record: api.AuctionOrder) -> MiniSessionOrder:
+    return MiniSessionOrder(
         order_id=record.order_id,
         member=record.member,
         price=session.grid.ticks(record.price),
@@ -113,7 +113,7 @@ def order_from(session: MiniSession, record: api.AuctionOrder) -> Order:
     )
 
 
-def order_record(session: MiniSession, order: Order) -> api.AuctionOrder:
+def order_record(session: MiniSession, order: MiniSessionOrder) -> api.AuctionOrder:
     """As it is stored. `worded_order` makes it fit to be shown."""
     reason = order.annulment_reason
     return api.AuctionOrder(

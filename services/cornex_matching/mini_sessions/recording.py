@@ -6,7 +6,7 @@ from typing import assert_never
 from cornex.api.matching.v1 import events_pb2 as wire
 from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex_matching.domain.mini_sessions import events
-from cornex_matching.domain.mini_sessions.events import Step
+from cornex_matching.domain.mini_sessions.events import TimedStep
 from cornex_matching.domain.notice import Notice
 from cornex_matching.mini_sessions.messages import agreement_record, order_record, worded_order
 from cornex_matching.mini_sessions.published_sessions import PublishedSessions
@@ -17,10 +17,10 @@ from cornex_reference.auction_terms import series_result_message
 from cornex_runtime.commit.transaction import Transaction
 
 TIMERS = {
-    Step.OPEN: "open_mini_session",
-    Step.IMPROVE_PRICE: "improve_opening_price",
-    Step.CLOSE: "close_mini_session",
-    Step.LAPSE: "lapse_mini_session",
+    TimedStep.OPEN: "open_mini_session",
+    TimedStep.IMPROVE_PRICE: "improve_opening_price",
+    TimedStep.CLOSE: "close_mini_session",
+    TimedStep.LAPSE: "lapse_mini_session",
 }
 
 
@@ -29,7 +29,7 @@ def _timer_key(auction_id: int) -> str:
     return f"{auction_id:012}"
 
 
-class Recorder:
+class MiniSessionRecorder:
     def __init__(self, notices: Notices, published: PublishedSessions) -> None:
         self._notices = notices
         self._published = published

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from cornex_matching.domain.mini_sessions import closing, opening, opening_price, suspensions
-from cornex_matching.domain.mini_sessions.events import Step
+from cornex_matching.domain.mini_sessions.events import TimedStep
 from cornex_matching.mini_sessions.live_sessions import LiveSessions
 from cornex_matching.mini_sessions.recording import TIMERS
 from cornex_runtime.commit.transaction import Transaction
@@ -25,10 +25,10 @@ class MiniSessionTimers:
     def register(self, service: Service) -> None:
         service.starters.append(self.keep_pulse)
         service.timers |= {
-            TIMERS[Step.OPEN]: self.open,
-            TIMERS[Step.IMPROVE_PRICE]: self.improve_price,
-            TIMERS[Step.CLOSE]: self.close,
-            TIMERS[Step.LAPSE]: self.lapse,
+            TIMERS[TimedStep.OPEN]: self.open,
+            TIMERS[TimedStep.IMPROVE_PRICE]: self.improve_price,
+            TIMERS[TimedStep.CLOSE]: self.close,
+            TIMERS[TimedStep.LAPSE]: self.lapse,
             PULSE_TIMER: self.pulse,
         }
 

@@ -4,7 +4,7 @@ from cornex_matching.mini_sessions.commands import MiniSessionCommands
 from cornex_matching.mini_sessions.consumers import MiniSessionConsumers
 from cornex_matching.mini_sessions.live_sessions import LiveSessions
 from cornex_matching.mini_sessions.published_sessions import PublishedSessions
-from cornex_matching.mini_sessions.recording import Recorder
+from cornex_matching.mini_sessions.recording import MiniSessionRecorder
 from cornex_matching.mini_sessions.rows import load_sessions
 from cornex_matching.mini_sessions.rpc import MiniSessionRpcs
 from cornex_matching.mini_sessions.timers import MiniSessionTimers
@@ -19,7 +19,9 @@ def wire_mini_sessions(runtime: Runtime, service: Service, directory: Directory)
     settings, running = runtime.settings, service.keep(load_sessions)
     notices, published = Notices(directory), PublishedSessions(running)
     late_tolerance = timedelta(seconds=settings.limits.late_close_seconds)
-    live = LiveSessions(running, directory, Recorder(notices, published), late_tolerance, settings.clock == "real")
+    live = LiveSessions(
+        running, directory, MiniSessionRecorder(notices, published), late_tolerance, settings.clock == "real"
+    )
 
     service.read_models.append(published)
     MiniSessionTimers(live).register(service)

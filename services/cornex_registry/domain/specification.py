@@ -23,7 +23,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Notice:
+class NoticePeriod:
     """The warning that members must have of a change to the Specification.
 
     Members get so many business days' notice of a commodity's inclusion, change or exclusion (NAMEX 2.13.2).
@@ -47,7 +47,7 @@ class Notice:
 
 
 @dataclass(frozen=True)
-class Change:
+class EntryChange:
     """The operator's request to change a commodity's entry. What is None stays as it is."""
 
     effective_date: date
@@ -56,7 +56,9 @@ class Change:
     excluded: bool | None = None
 
 
-def with_change(commodity: str, entries: Sequence[Entry], change: Change, predates_specification: bool) -> list[Entry]:
+def with_change(
+    commodity: str, entries: Sequence[Entry], change: EntryChange, predates_specification: bool
+) -> list[Entry]:
     """A change carries through later entries, up to one that was announced to change the same thing.
 
     Before its first entry a commodity is not admitted, unless it is older than the Specification.

@@ -15,7 +15,7 @@ from cornex_registry.domain.futures import FutureRisk
 from cornex_registry.domain.risk_levels import concentration_limit_name, risk_rate_name
 
 
-class _Change(NamedTuple):
+class _ParameterChange(NamedTuple):
     """One risk parameter's old and new value, to judge whether the move is unusual.
 
     `roubles` is about how much of members' margin, orders or charges turns on the change.
@@ -77,7 +77,7 @@ def check_usual_for_commodity(present: ClearingTerms, new: ClearingTerms, exposu
 
 def _common_changes(
     present: FutureRisk | ClearingTerms, new: FutureRisk | ClearingTerms, held: Exposure
-) -> Iterator[_Change]:
+) -> Iterator[_ParameterChange]:
     yield _change("price range", present.price_range, new.price_range, held.value)
     for level, rates in enumerate(zip(present.risk_rates, new.risk_rates, strict=True), 1):
         yield _change(risk_rate_name(level), *rates, held.value)
@@ -85,14 +85,16 @@ def _common_changes(
         # What lies between the old limit and the new one moves from one risk rate to the next.
         step = Fraction(new.risk_rates[level]) - Fraction(new.risk_rates[level - 1])
         old, asked = (Decimal(each.concentration_limits[level - 1]) for each in (present, new))
-        yield _Change(concentration_limit_name(level), old, asked, step * held.value)
+        yield _ParameterChange(concentration_limit_name(level), old, asked, step * held.value)
 
 
-def _change(name: str, old: Decimal, new: Decimal, roubles_a_unit: Fraction, is_share: bool = False) -> _Change:
-    return _Change(name, old, new, abs(Fraction(new) - Fraction(old)) * roubles_a_unit, is_share)
+def _change(
+    name: str, old: Decimal, new: Decimal, roubles_a_unit: Fraction, is_share: bool = False
+) -> _ParameterChange:
+    return _ParameterChange(name, old, new, abs(Fraction(new) - Fraction(old)) * roubles_a_unit, is_share)
 
 
-def _check(code: str, changes: Iterable[_Change], held: Exposure, exposures: Exposures) -> None:
+def _check(code: str, changes: Iterable[_ParameterChange], held: Exposure, exposures: Exposures) -> None:
     """One confirmation accepts them all, so the refusal names them all."""
     if far := [each for each in changes if each.is_unusual]:
         moves = tuple(move(each.label or Term(each.name), each.old, each.new) for each in far)

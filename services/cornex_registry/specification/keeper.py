@@ -7,7 +7,7 @@ from cornex.api.registry.v1.events_pb2 import CommodityChanged, CommodityCreated
 from cornex_core.refusal import check_free, invalid
 from cornex_core.text import check_code, parse_date, required
 from cornex_reference.directory import Directory
-from cornex_registry.domain.specification import Change, Entry, Notice, with_change
+from cornex_registry.domain.specification import Entry, EntryChange, NoticePeriod, with_change
 from cornex_registry.records.announcer import Announcer
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
@@ -39,7 +39,7 @@ class SpecificationKeeper:
     def change(self, tx: Transaction, command: Command[api.ChangeSpecificationRequest]) -> api.Commodity:
         request = command.request
         present = self._directory.commodity(request.commodity)
-        change = Change(
+        change = EntryChange(
             self._effective_date(tx, request.effective_date),
             tx.now,
             quality=request.quality if request.HasField("quality") else None,
@@ -52,7 +52,7 @@ class SpecificationKeeper:
         return commodity
 
     def _effective_date(self, tx: Transaction, asked: str) -> date:
-        notice = Notice(self._directory.schedule, self._notice_business_days)
+        notice = NoticePeriod(self._directory.schedule, self._notice_business_days)
         return notice.effective_date(parse_date(asked, "effective date") if asked else None, tx.now)
 
 

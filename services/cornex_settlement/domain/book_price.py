@@ -8,7 +8,7 @@ from cornex_core.timetable import Period
 
 
 @dataclass(frozen=True)
-class Inputs:
+class PriceInputs:
     """What one contract's price is worked out from at the end of a period.
 
     `last_trade` is the trading day's last trade in the book, and the best orders are those at the period's end.
@@ -31,7 +31,7 @@ def max_move(contract: FuturesContract, previous: int) -> int | None:
     return int(contract.deviation_index * contract.price_range * contract.risk_price(previous))
 
 
-def settlement_price(inputs: Inputs) -> tuple[int, str]:
+def settlement_price(inputs: PriceInputs) -> tuple[int, str]:
     """The price, and the clause that gave it."""
     clause = "7" if inputs.period is Period.INTRADAY else "8"
     if inputs.last_trade is None:
@@ -52,7 +52,7 @@ def corridor(main_price: int, main_previous: int, previous: int, width: int) -> 
     return middle - width, middle + width
 
 
-def _without_trades(inputs: Inputs) -> tuple[int, int]:
+def _without_trades(inputs: PriceInputs) -> tuple[int, int]:
     """With no trade all day, the book is compared with the previous evening's price (7.2, 8.2)."""
     if inputs.best_bid is not None and inputs.best_ask is not None:
         return divide_rounded(inputs.best_bid + inputs.best_ask, 2), 2
@@ -61,7 +61,7 @@ def _without_trades(inputs: Inputs) -> tuple[int, int]:
     return price, 3 if price == reference else 1
 
 
-def _order_beyond(inputs: Inputs, price: int) -> int:
+def _order_beyond(inputs: PriceInputs, price: int) -> int:
     """A bid above the price, or an ask below it, takes its place."""
     if inputs.best_bid is not None and inputs.best_bid > price:
         return inputs.best_bid

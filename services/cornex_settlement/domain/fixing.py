@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cornex_core.figures import ticks_of
 from cornex_core.timetable import Period
-from cornex_settlement.domain.book_price import Inputs, corridor, settlement_price
+from cornex_settlement.domain.book_price import PriceInputs, corridor, settlement_price
 from cornex_settlement.domain.commodity_prices import follow_source
 from cornex_settlement.domain.contracts import PricedContract
 from cornex_settlement.domain.currency_rates import CurrencyRates
@@ -80,7 +80,7 @@ def _by_the_book(state: PriceState, contract: PricedContract, ended: EndedPeriod
         limits = contract.price_limits(previous.latest)
         bid, ask = (_unless_overruled(quote, limits, overruled_at) for quote in (book.bid, book.ask))
         book = book._replace(bid=bid, ask=ask)
-    inputs = Inputs(
+    inputs = PriceInputs(
         period=ended.period,
         previous=previous.latest,
         previous_evening=previous.evening,

@@ -8,7 +8,7 @@ from cornex_core.timetable import Period
 from cornex_settlement.domain.contracts import Listings
 from cornex_settlement.domain.prices import CommodityPrice, Occasion, Price
 from cornex_settlement.domain.standings import Standing, standing_of
-from cornex_settlement.domain.state import Instructions, Previous, PriceState
+from cornex_settlement.domain.state import Instructions, PreviousPrices, PriceState
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class PriceRecorded:
     """The change by which a contract got a price. `previous` is what the contract's next price starts from."""
 
     price: Price
-    previous: Previous
+    previous: PreviousPrices
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class PriceRegister:
         """An intraday price leaves the previous evening's as it is (8.2), unless it stands for that too."""
         keeps_evening = price.occasion is Occasion.INTRADAY and not stands_for_evening
         evening = self.state.previous_of(price.contract).evening if keeps_evening else price.ticks
-        previous = self.state.previous[price.contract.code] = Previous(price.ticks, evening, price.rate)
+        previous = self.state.previous[price.contract.code] = PreviousPrices(price.ticks, evening, price.rate)
         self.on_change(PriceRecorded(price, previous))
 
     def publish(self, price: Price) -> None:

@@ -10,7 +10,7 @@ from cornex_settlement.domain.currency_rates import ClearingRate
 from cornex_settlement.domain.prices import GivenPrice
 
 
-class Previous(NamedTuple):
+class PreviousPrices(NamedTuple):
     """A contract's latest price and its latest evening price, in ticks, and the rate that went with the latest."""
 
     latest: int
@@ -48,7 +48,7 @@ class PriceState:
     matching last announced: all earlier days' trades are in.
     """
 
-    previous: dict[str, Previous] = field(default_factory=dict)
+    previous: dict[str, PreviousPrices] = field(default_factory=dict)
     commodity_prices: dict[str, int] = field(default_factory=dict)
     instructions: dict[str, Instructions] = field(default_factory=dict)
     overruled_at: dict[str, datetime] = field(default_factory=dict)
@@ -66,11 +66,11 @@ class PriceState:
     def has_price(self, code: str) -> bool:
         return code in self.previous
 
-    def previous_of(self, contract: PricedContract) -> Previous:
+    def previous_of(self, contract: PricedContract) -> PreviousPrices:
         if known := self.previous.get(contract.code):
             return known
         start, tick = contract.starting_price(self.commodity_prices), contract.foreign_tick
-        return Previous(start, start, ClearingRate.at_listing(tick.listing_rate) if tick else None)
+        return PreviousPrices(start, start, ClearingRate.at_listing(tick.listing_rate) if tick else None)
 
     def commodity_price(self, terms: CommodityTerms) -> int:
         return self.commodity_prices.get(terms.commodity, terms.listing_price)

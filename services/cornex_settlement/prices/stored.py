@@ -18,7 +18,7 @@ from cornex_settlement import store
 from cornex_settlement.domain import register
 from cornex_settlement.domain.currency_rates import ClearingRate
 from cornex_settlement.domain.prices import CommodityPrice, GivenPrice, Price
-from cornex_settlement.domain.state import Instructions, Previous, PriceState
+from cornex_settlement.domain.state import Instructions, PreviousPrices, PriceState
 from cornex_settlement.prices.messages import commodity_price_record, price_record, standing_message, told
 
 
@@ -32,14 +32,14 @@ def load_prices(tx: Transaction) -> PriceState:
     )
 
 
-def _load_previous(tx: Transaction) -> dict[str, Previous]:
+def _load_previous(tx: Transaction) -> dict[str, PreviousPrices]:
     """Two look-ups in an index for each contract, however long its history is."""
     prices, previous = store.prices.c, store.previous_prices
     is_own = prices.contract == previous.c.contract
     first_number = select(func.min(prices.price_id)).where(is_own).scalar_subquery()
     latest_record = select(prices.record).where(is_own).order_by(prices.price_id.desc()).limit(1).scalar_subquery()
     rows = tx.rows(select(previous, latest_record.label("record")).order_by(first_number))
-    return {row.contract: Previous(row.latest, row.evening, _rate_in(row.record)) for row in rows}
+    return {row.contract: PreviousPrices(row.latest, row.evening, _rate_in(row.record)) for row in rows}
 
 
 def _rate_in(record: bytes) -> ClearingRate | None:
@@ -103,7 +103,7 @@ def _told(prices: Iterable[Price]) -> list[api.SettlementPrice]:
     return [told(price_record(price)) for price in prices]
 
 
-def _save_price(tx: Transaction, price: Price, previous: Previous) -> None:
+def _save_price(tx: Transaction, price: Price, previous: PreviousPrices) -> None:
     contract = price.contract
     tx.put(store.previous_prices, contract=contract.code, latest=previous.latest, evening=previous.evening)
     tx.add(

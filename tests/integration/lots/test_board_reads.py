@@ -4,7 +4,7 @@ import shutil
 from contextlib import closing
 from decimal import Decimal
 
-from cornex_matching.lots.recording import Recorder
+from cornex_matching.lots.recording import BoardRecorder
 from tests.lots import lot
 from tests.market import refused
 
@@ -43,14 +43,14 @@ def test_a_command_that_is_rolled_back_reaches_no_reader(lots, monkeypatch):
     lots.set_scene(seller, [a, b], [lot()])
     lots.start_auction()
     a.floor.file_counter_bid(lot=1, price=Decimal(90))
-    before, record = first_update(b), Recorder.record
+    before, record = first_update(b), BoardRecorder.record
 
     def record_and_fail(recorder, tx, board):
         record(recorder, tx, board)
         raise RuntimeError("A fault after the bid was recorded")
 
     with monkeypatch.context() as patch, refused("INTERNAL"):
-        patch.setattr(Recorder, "record", record_and_fail)
+        patch.setattr(BoardRecorder, "record", record_and_fail)
         b.floor.bid_on_lot(lot=1)
     b.floor.file_counter_bid(lot=1, price=Decimal(91))
     (changed,) = first_update(b, after_cursor=before.cursor).lots

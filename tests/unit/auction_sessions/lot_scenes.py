@@ -16,7 +16,7 @@ from cornex_core.timetable import Schedule, Timetable
 from cornex_core.venue import LotRules
 from cornex_matching.domain.lots import bidding, events, periods, registration, windows
 from cornex_matching.domain.lots.board import Board
-from cornex_matching.domain.lots.context import Actor, Context
+from cornex_matching.domain.lots.context import Actor, LotContext
 from cornex_matching.domain.lots.records import Form, Lot, LotSession, PeriodKind
 from cornex_matching.domain.lots.term_changes import TermChanges
 
@@ -71,7 +71,7 @@ class Scene:
             [(member, line) for member, lines in filed.items() for line in lines],
         )
         self.members, self.numbers, self.deal_numbers = Members(), count(1), count(1)
-        self.context = Context(
+        self.context = LotContext(
             now=minsk("11:00"),
             actual_time=minsk("11:00"),
             was_down_at=lambda _: False,

@@ -13,7 +13,7 @@ from cornex_core.refusal import denied
 from cornex_core.side import Side
 from cornex_core.timetable import Schedule, Timetable
 from cornex_matching.domain.mini_sessions import closing, events, opening, orders, scheduling
-from cornex_matching.domain.mini_sessions.context import Context
+from cornex_matching.domain.mini_sessions.context import MiniSessionContext
 from cornex_matching.domain.mini_sessions.running import RunningSessions
 from cornex_matching.domain.notice import Notice
 from cornex_sentences import sentence
@@ -71,7 +71,7 @@ class Scene:
     def __init__(self, *all_terms, **listed):
         self.sessions, self.outside, self.numbers = RunningSessions([], {}), Outside(), count(1)
         self.steps = {}
-        self.context = Context(
+        self.context = MiniSessionContext(
             now=moscow("11:00"),
             actual_time=moscow("11:00"),
             was_down_at=lambda _: False,
@@ -121,10 +121,10 @@ class Scene:
         return self
 
     def open(self, auction_id=1):
-        return self.step(events.Step.OPEN, opening.open_session, auction_id)
+        return self.step(events.TimedStep.OPEN, opening.open_session, auction_id)
 
     def close(self, auction_id=1):
-        return self.step(events.Step.CLOSE, closing.close_session, auction_id)
+        return self.step(events.TimedStep.CLOSE, closing.close_session, auction_id)
 
     def order(self, member, price, lots, improves=None, auction_id=1):
         filed = orders.NewOrder(next(self.numbers), auction_id, member, member.lower(), str(price), lots, improves)

@@ -15,7 +15,7 @@ from cornex_core.auction_terms import Improvement, Prolongation
 from cornex_core.refusal import Refusal
 from cornex_core.side import Side
 from cornex_matching.domain.mini_sessions import book, closing, orders
-from cornex_matching.domain.mini_sessions.events import Step
+from cornex_matching.domain.mini_sessions.events import TimedStep
 from cornex_matching.domain.mini_sessions.opening_price import improve_opening_price, set_opening_price
 from cornex_matching.domain.mini_sessions.records import OrderStatus, Status
 from cornex_sentences import sentence
@@ -170,7 +170,7 @@ def test_a_late_order_prolongs_if_it_beats_every_price_or_covers_more_lots(
     scene.order("A", 100 + 2 * side, 2)
     scene.order("B", 100, 1)
     scene.at(at).order(member, 100 + steps_better * side, lots, improves)
-    assert scene.session().closes_at == scene.steps[1][Step.CLOSE] == moscow(closes)
+    assert scene.session().closes_at == scene.steps[1][TimedStep.CLOSE] == moscow(closes)
     for late, steps in (("12:19:30", 8), ("12:21", 9)):
         scene.at(late).order("E", 100 + steps * side, 1)
     assert scene.session().closes_at == moscow("12:23")
@@ -181,7 +181,7 @@ def easing(side=Side.BUY, per_minute=3):
 
 
 def ease(scene):
-    return scene.step(Step.IMPROVE_PRICE, improve_opening_price, 1).session().opening_price
+    return scene.step(TimedStep.IMPROVE_PRICE, improve_opening_price, 1).session().opening_price
 
 
 def test_the_opening_price_eases_until_the_lots_are_covered_and_never_below_one_step():
@@ -189,13 +189,13 @@ def test_the_opening_price_eases_until_the_lots_are_covered_and_never_below_one_
     for lots, price in ((4, 97), (5, 100)):
         scene = easing()
         scene.order("A", 100, lots)
-        assert (ease(scene), Step.IMPROVE_PRICE in scene.steps[1]) == (price, lots < 5)
+        assert (ease(scene), TimedStep.IMPROVE_PRICE in scene.steps[1]) == (price, lots < 5)
 
 
 def test_the_opening_price_eases_each_minute_of_its_period_but_not_while_the_system_is_down():
     scene = easing()
     assert [ease(scene) for _ in range(3)] == [97, 94, 94]
-    assert Step.IMPROVE_PRICE not in scene.steps[1]
+    assert TimedStep.IMPROVE_PRICE not in scene.steps[1]
     scene = easing().set(was_down_at=moscow("12:05").__eq__)
     assert [ease(scene), ease(scene)] == [100, 97]
 

@@ -10,7 +10,7 @@ from cornex_core.auction_failures import Failure
 from cornex_core.auction_terms import Extract, SeriesPricing, SeriesResult, extract_key
 from cornex_core.side import Side
 from cornex_matching.domain.mini_sessions.closing import fail_if_client_barred
-from cornex_matching.domain.mini_sessions.events import Step
+from cornex_matching.domain.mini_sessions.events import TimedStep
 from cornex_matching.domain.mini_sessions.list_changes import amend_auction, cancel_auction
 from cornex_matching.domain.mini_sessions.opening_price import set_opening_price
 from cornex_matching.domain.mini_sessions.records import OrderStatus, Status
@@ -27,8 +27,8 @@ def series(pricing=SeriesPricing.BEST_PRICE):
 
 def test_a_listed_auction_opens_at_its_start_and_closes_at_its_end():
     scene = Scene()
-    assert (scene.session().status, scene.steps[1]) == (Status.SCHEDULED, {Step.OPEN: moscow("12:00")})
-    assert (scene.open().session().status, scene.steps[1]) == (Status.OPEN, {Step.CLOSE: moscow("12:20")})
+    assert (scene.session().status, scene.steps[1]) == (Status.SCHEDULED, {TimedStep.OPEN: moscow("12:00")})
+    assert (scene.open().session().status, scene.steps[1]) == (Status.OPEN, {TimedStep.CLOSE: moscow("12:20")})
 
 
 @pytest.mark.parametrize(("pricing", "price"), [(SeriesPricing.BEST_PRICE, 110), (SeriesPricing.WEIGHTED_AVERAGE, 104)])

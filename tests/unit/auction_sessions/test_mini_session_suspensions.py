@@ -8,7 +8,7 @@ import pytest
 from cornex_core.auction_failures import Failure
 from cornex_core.auction_terms import Improvement
 from cornex_matching.domain.mini_sessions.closing import fail_if_interrupted
-from cornex_matching.domain.mini_sessions.events import Step
+from cornex_matching.domain.mini_sessions.events import TimedStep
 from cornex_matching.domain.mini_sessions.records import Status
 from cornex_matching.domain.mini_sessions.suspensions import AskedSlot, Selection, give_up, resume, suspend, terminate
 from cornex_matching.domain.notice import Slot, SuspensionCause
@@ -44,7 +44,7 @@ def test_a_suspension_fails_the_open_session_and_makes_the_days_others_wait():
     assert [scene.session(each).status.name for each in (1, 2, 3, 4)] == [
         *("NOT_ACCOMPLISHED", "SUSPENDED", "SUSPENDED", "SCHEDULED")
     ]
-    assert [scene.steps[each] for each in (1, 2, 3)] == [{Step.LAPSE: moscow("00:00", 6)}] * 3
+    assert [scene.steps[each] for each in (1, 2, 3)] == [{TimedStep.LAPSE: moscow("00:00", 6)}] * 3
     assert (scene.events[-1].auction_ids, scene.events[-1].full) == ((1, 2, 3), True)
     with rule_refuses("Trading was suspended. A notice will tell if it is held again", reason="NOT_OPEN"):
         scene.order("A", 100, 1)
@@ -76,7 +76,7 @@ def test_auctions_that_wait_resume_at_their_own_time_or_at_once_and_keep_their_l
     assert notice.timetable == (Slot(2, moscow("12:50"), moscow("13:00")), Slot(3, moscow("16:00"), moscow("16:10")))
     assert (notice.full, scene.notices()) == (True, ["Trading resumes at 2027-03-05 12:50:00 MSK."])
     assert scene.session(2).terms.improvement == Improvement(moscow("12:52"), moscow("12:55"), Decimal(1))
-    assert (scene.steps[2], scene.session(2).attempt) == ({Step.OPEN: moscow("12:50")}, 1)
+    assert (scene.steps[2], scene.session(2).attempt) == ({TimedStep.OPEN: moscow("12:50")}, 1)
     assert scene.session(1).may_be_held_again
 
 
@@ -122,7 +122,7 @@ def test_a_termination_is_for_halted_auctions_and_is_full_once_none_is_left_toda
 def test_a_suspension_lapses_with_its_day():
     scene = suspended()
     for auction_id in (1, 2, 3):
-        scene.step(Step.LAPSE, give_up, auction_id)
+        scene.step(TimedStep.LAPSE, give_up, auction_id)
     assert [each.auction_id for each in scene.sessions.in_order()] == [4]
 
 

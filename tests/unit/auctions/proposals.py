@@ -11,7 +11,7 @@ from cornex_auctions.domain.proposals.capacity import Places
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.proposals.proposal import Proposal
 from cornex_auctions.domain.proposals.submission import OnRecord, received
-from cornex_auctions.domain.proposals.term_changes import Changes
+from cornex_auctions.domain.proposals.term_changes import TermChanges
 from cornex_auctions.domain.proposals.units import HandedInDocument
 from cornex_core.auction_terms import AuctionTerms, SeriesPricing
 from cornex_core.business_calendar import BusinessCalendar
@@ -73,4 +73,4 @@ def submit(draft, *documents, on=CALENDAR, others=(), sales=(), **known):
 
 def amend(old, now="03-01 10:00", from_date=None, on=CALENDAR, others=(), sales=(), **changes):
     asked_from = day(from_date) if from_date else None
-    return amended(Plan(old, on), Changes(**changes), asked_from, at(now), [old, *others], lambda _: sales)
+    return amended(Plan(old, on), TermChanges(**changes), asked_from, at(now), [old, *others], lambda _: sales)

@@ -9,7 +9,7 @@ import pytest
 from cornex_auctions.domain.contracts.deal import Deal
 from cornex_auctions.domain.lots.carry_over import carried_over, filled, left_unfilled
 from cornex_auctions.domain.lots.filing import FilingRules, declined
-from cornex_auctions.domain.lots.line import Bid, Line, LineStatus
+from cornex_auctions.domain.lots.line import Bid, FiledLine, LineStatus
 from cornex_auctions.domain.lots.room import LineCount, Room
 from cornex_auctions.domain.lots.schedule import SessionPlanner, arranged
 from cornex_auctions.domain.lots.session import Direction, SessionForm, SessionStatus
@@ -49,7 +49,7 @@ def filing(now="04 10:00"):
 
 
 def line(bid=SALE, lot=1, status=LineStatus.ACCEPTED, **changes):
-    return Line(1, lot, 1, bid, replace(TERMS, **changes), status)
+    return FiledLine(1, lot, 1, bid, replace(TERMS, **changes), status)
 
 
 def test_a_session_is_remote_with_a_minutes_window_by_default():

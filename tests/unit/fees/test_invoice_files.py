@@ -5,7 +5,7 @@ import pypdfium2
 from cornex.api.auctions.v1.registers_pb2 import FILE_FORMAT_PDF
 from cornex_core.explanation import Quoted
 from cornex_core.letters import unprintable_letter
-from cornex_fees.domain.invoices.invoice import Invoice, InvoiceKind, Line, Parties, Subject, Summary
+from cornex_fees.domain.invoices.invoice import Invoice, InvoiceKind, InvoiceLine, Parties, Subject, Summary
 from cornex_fees.domain.parties import Party
 from cornex_fees.invoice_files.files import invoice_file
 from cornex_fees.invoice_files.fonts import markup
@@ -21,7 +21,7 @@ def pages_of_a_sale(party, line, times):
 
 def test_the_longest_texts_and_sums_stay_on_the_pages():
     most = 999_999_999_999_999_999_99
-    line = Line(Quoted("Ж" * 440), "G", Decimal("1000000000000.000"), 2 * most, most, None, "Щ" * 200, 10**11)
+    line = InvoiceLine(Quoted("Ж" * 440), "G", Decimal("1000000000000.000"), 2 * most, most, None, "Щ" * 200, 10**11)
     shown = ""
     for page in pages_of_a_sale(Party("", "Ю" * 200, postal_address="Ш " * 100), line, 3):
         shown += page.get_textpage().get_text_bounded(0, 0, *page.get_size())
@@ -36,7 +36,7 @@ def test_the_fonts_have_every_letter_that_a_name_may_hold():
 
 
 def test_stored_text_in_any_script_loses_no_letter_and_adds_no_line():
-    line = Line(Quoted("中" * 440), "G", Decimal(1), 100, 0, None, "տոննա", 100)
+    line = InvoiceLine(Quoted("中" * 440), "G", Decimal(1), 100, 0, None, "տոննա", 100)
     pages = pages_of_a_sale(Party("", "Within \u202e09\u202c\u2028days", bank="粮" * 200), line, 1)
     shown = " ".join(page.get_textpage().get_text_range() for page in pages)
     assert "Within 09 days" in shown

@@ -10,7 +10,7 @@ from cornex_core.explanation import Quoted
 from cornex_core.side import Side
 from cornex_fees.domain.charges.charge import Charge
 from cornex_fees.domain.charges.charge import ChargeKind as Kind
-from cornex_fees.domain.invoices.goods import DeliveredGoods, Delivery, Goods
+from cornex_fees.domain.invoices.goods import DeliveredGoods, GoodsDescription, PoolDelivery
 from cornex_fees.domain.invoices.invoice import InvoiceKind, Revision, Subject
 from cornex_fees.domain.invoices.revisions import CalendarChange, Corrected, with_present_parties
 from cornex_fees.domain.invoices.services import credit_note
@@ -137,7 +137,7 @@ def test_credit_notes_of_another_invoice_do_not_count():
     assert credit_note(charge, other, [note], day("04-02"), party_of, standard_vat_on).lines[0].vat == -10
 
 
-WHEAT = Goods("WHEAT-N", "Wheat", "protein 12.5%", "NORTH", "t")
+WHEAT = GoodsDescription("WHEAT-N", "Wheat", "protein 12.5%", "NORTH", "t")
 TAXED = DeliveredGoods(WHEAT, Decimal("30.000"), 15_000_00, 450_000_00, 45_000_00, Fraction("0.1"))
 EXEMPT = replace(TAXED, vat=0, vat_rate=None)
 
@@ -147,7 +147,7 @@ EXEMPT = replace(TAXED, vat=0, vat_rate=None)
 )
 def test_delivered_goods_are_invoiced_with_the_vat_that_the_pool_paid(side, number, seller):
     plain = replace(TAXED, goods=replace(WHEAT, characteristics=""), vat=0, vat_rate=Fraction(0))
-    invoice = issue(Delivery("FARM", "SECOND", day("03-01"), side, [TAXED, EXEMPT, plain]).invoice(party_of))
+    invoice = issue(PoolDelivery("FARM", "SECOND", day("03-01"), side, [TAXED, EXEMPT, plain]).invoice(party_of))
     assert lines(invoice) == [
         ("Wheat, protein 12.5%, at NORTH", 30, Fraction("0.1"), 45_000_00, 495_000_00),
         ("Wheat, at NORTH", 30, 0, 0, 450_000_00),
@@ -158,7 +158,7 @@ def test_delivered_goods_are_invoiced_with_the_vat_that_the_pool_paid(side, numb
 
 
 def test_an_exempt_seller_issues_no_vat_invoice():
-    assert Delivery("FARM", "FARM", day("03-01"), Side.SELL, [EXEMPT]).invoice(party_of) is None
+    assert PoolDelivery("FARM", "FARM", day("03-01"), Side.SELL, [EXEMPT]).invoice(party_of) is None
 
 
 @pytest.mark.parametrize(

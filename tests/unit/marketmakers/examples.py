@@ -11,14 +11,14 @@ from cornex_core.timetable import Schedule, Timetable
 from cornex_marketmakers.domain.agreements import Agreement
 from cornex_marketmakers.domain.duties import Assignment, Duty
 from cornex_marketmakers.domain.editions import Edition, Programmes
-from cornex_marketmakers.domain.presence import Conditions, ShownOrder
+from cornex_marketmakers.domain.presence import ContractConditions, ShownOrder
 from cornex_marketmakers.domain.programme import Obligation, Quantum
 from cornex_marketmakers.programmes.register import shipped_programmes
 from tests.unit.contracts import brent
 
 SCHEDULE = Schedule(Timetable(), BusinessCalendar(), ZoneInfo("Europe/Moscow"))
 (PROGRAM_1,) = shipped_programmes()
-OPEN, HALTED = Conditions(10_000), Conditions(10_000, is_halted=True)
+OPEN, HALTED = ContractConditions(10_000), ContractConditions(10_000, is_halted=True)
 BID, ASK = ShownOrder(1, Side.BUY, 9990, 10), ShownOrder(2, Side.SELL, 10_010, 10)
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_marketmakers.domain.agreements import GroupedAccount
-from cornex_marketmakers.domain.compensation import Line, group_earnings
+from cornex_marketmakers.domain.compensation import StatementLine, group_earnings
 from cornex_marketmakers.domain.maker_fees import AwaitedFees
 from cornex_marketmakers.domain.statement import is_final, statement_month, work_out
 from cornex_marketmakers.domain.trading_days import TradingDays
@@ -15,7 +15,7 @@ from tests.unit.marketmakers.examples import HALTED, agreement, day, duty, finis
 
 
 def line(percent, day_of_month=1, **more):
-    return Line(finished(percent, on=f"03-{day_of_month:02}", **more), programme())
+    return StatementLine(finished(percent, on=f"03-{day_of_month:02}", **more), programme())
 
 
 def earnings(lines):

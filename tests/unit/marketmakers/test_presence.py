@@ -9,7 +9,7 @@ from cornex_core.side import Side
 from cornex_marketmakers.agreements.arrangements import Arrangements
 from cornex_marketmakers.domain.agreements import Agreements
 from cornex_marketmakers.domain.monitoring import QuantumMeasured, order_changed, quantum_began, time_reached
-from cornex_marketmakers.domain.presence import Conditions, Quote, QuoteLimits, ShownOrder
+from cornex_marketmakers.domain.presence import ContractConditions, Quote, QuoteLimits, ShownOrder
 from cornex_marketmakers.domain.trading_days import TradingDays
 from cornex_marketmakers.presence.rows import duty_from, percent_text, save_duty, seconds_text
 from cornex_sentences import sentence
@@ -32,16 +32,16 @@ def test_the_allowed_spread_is_the_larger_of_rate_and_floor_and_is_not_rounded()
 
 def test_only_time_inside_the_quantum_counts_and_the_spread_is_fixed_at_its_start():
     own = duty(BID, ASK)
-    assert not own.meter.measure(moscow("06:00"), own.quote, Conditions(1))
+    assert not own.meter.measure(moscow("06:00"), own.quote, ContractConditions(1))
     assert own.meter.measure(moscow("07:00:00.000001"), own.quote, OPEN)
-    assert own.meter.measure(moscow("12:00"), own.quote, Conditions(1))
+    assert own.meter.measure(moscow("12:00"), own.quote, ContractConditions(1))
     assert (own.meter.present, own.meter.is_complete, own.meter.fixed_price) == (3 * HOUR, True, 10_000)
 
 
 def test_a_quantum_that_begins_under_a_halt_keeps_the_price_from_before_it():
     meter = duty().meter
     meter.measure(moscow("08:00"), Quote(), HALTED)
-    meter.measure(moscow("10:00"), Quote(), Conditions(10_500))
+    meter.measure(moscow("10:00"), Quote(), ContractConditions(10_500))
     assert (meter.fixed_spread, meter.halted) == (20, HOUR)
 
 

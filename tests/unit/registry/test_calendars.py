@@ -5,14 +5,14 @@ import pytest
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_registry.domain.calendars import YearlyBreak, break_to_confirm, check_day_is_ahead, check_may_be_worked
 from cornex_registry.domain.clock import check_advance, check_may_lag
-from cornex_registry.domain.specification import Change, Entry, Notice, with_change
+from cornex_registry.domain.specification import Entry, EntryChange, NoticePeriod, with_change
 from tests.refusals import rule_refuses
 from tests.unit.registry.listed import MONDAY, NOON, SCHEDULE, march
 
 CALENDAR = BusinessCalendar({march(8): False})
 NEW_YEAR = YearlyBreak(date(2027, 1, 1), date(2027, 1, 3))
 LONG_WEEKEND = YearlyBreak(march(6), march(8))
-NOTICE = Notice(SCHEDULE, 3)
+NOTICE = NoticePeriod(SCHEDULE, 3)
 
 
 def test_only_a_day_after_the_current_trading_day_can_change():
@@ -72,19 +72,21 @@ def test_a_change_with_too_little_or_too_much_notice_is_refused():
 )
 def test_a_change_carries_through_later_entries_up_to_one_that_changes_the_same_thing(day, change, entries):
     present = [Entry(march(10), NOON, "A"), Entry(march(15), NOON, "A", True), Entry(march(20), NOON, "B", True)]
-    result = with_change("WHEAT", present, Change(march(day), NOON, **change), predates_specification=False)
+    result = with_change("WHEAT", present, EntryChange(march(day), NOON, **change), predates_specification=False)
     assert [(each.effective_date.day, each.quality, each.excluded) for each in result] == entries
 
 
 def test_a_commodity_that_is_older_than_the_specification_is_admitted_before_its_first_entry():
-    assert with_change("WHEAT", [], Change(march(5), NOON, "C"), True) == [Entry(march(5), NOON, "C", excluded=False)]
+    assert with_change("WHEAT", [], EntryChange(march(5), NOON, "C"), True) == [
+        Entry(march(5), NOON, "C", excluded=False)
+    ]
 
 
 def test_a_change_says_something_and_a_commodity_has_a_bounded_number_of_them():
     with rule_refuses(reason="MISSING_FIELD"):
-        with_change("WHEAT", [], Change(march(5), NOON), False)
+        with_change("WHEAT", [], EntryChange(march(5), NOON), False)
     with rule_refuses("WHEAT has 1,000 entries", reason="TOO_MANY_CHANGES"):
-        with_change("WHEAT", [Entry(MONDAY, NOON)] * 1000, Change(march(5), NOON, "C"), False)
+        with_change("WHEAT", [Entry(MONDAY, NOON)] * 1000, EntryChange(march(5), NOON, "C"), False)
 
 
 def test_the_clock_moves_forward_by_up_to_366_days_and_leaves_only_two_services_behind():

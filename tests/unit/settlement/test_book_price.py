@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from cornex_core.timetable import Period
-from cornex_settlement.domain.book_price import Inputs, max_move, settlement_price
+from cornex_settlement.domain.book_price import PriceInputs, max_move, settlement_price
 from tests.unit.contracts import brent
 
 INTRADAY = {"period": Period.INTRADAY, "previous": 100, "previous_evening": 100}
@@ -32,7 +32,7 @@ IN_PERIOD = {"last_trade": 120, "traded_in_period": True}
     ],
 )
 def test_each_clause_gives_its_price(inputs, price, clause):
-    assert settlement_price(Inputs(**inputs)) == (price, clause)
+    assert settlement_price(PriceInputs(**inputs)) == (price, clause)
 
 
 def test_the_cap_is_rounded_down_to_a_tick():

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 from cornex_core.timetable import Period
 from cornex_settlement.domain.prices import BestOrder, ClosingBook, Quote
 from cornex_settlement.domain.register import FuturesPricesFixed, InstructionsChanged, PriceRecorded, TradesOverruled
-from cornex_settlement.domain.state import Previous
+from cornex_settlement.domain.state import PreviousPrices
 from tests.unit.settlement.scene import MONDAY, Scene, at, traded
 
 
 def test_an_intraday_price_leaves_the_evenings_as_the_one_that_a_day_without_trades_returns_to():
     scene = Scene()
     assert scene.clear(ClosingBook("NEAR", bid=Quote(6850)))["NEAR"].clause == "7.2.1"
-    assert scene.state.previous["NEAR"] == Previous(6850, 6840)
+    assert scene.state.previous["NEAR"] == PreviousPrices(6850, 6840)
     price = scene.clear(ClosingBook("NEAR"), period=Period.EVENING)["NEAR"]
     assert (price.ticks, price.clause, price.previous) == (6840, "8.2.3", 6850)
 
@@ -67,9 +67,9 @@ def test_a_price_held_for_the_clearing_replaces_the_books_once_and_overrules_the
     near = scene.clear(traded("NEAR", 6850), traded("MID", 6910), traded("FAR", 7010))["NEAR"]
     assert (near.ticks, near.clause, near.book_price, near.reason, near.set_by) == (7040, "6", 6850, "News", "olga")
     assert scene.state.previous == {
-        "NEAR": Previous(7040, 7040),
-        "MID": Previous(6910, 6900),
-        "FAR": Previous(7150, 7150),
+        "NEAR": PreviousPrices(7040, 7040),
+        "MID": PreviousPrices(6910, 6900),
+        "FAR": PreviousPrices(7150, 7150),
     }
     assert list(map(type, scene.changes)) == [
         *(PriceRecorded, TradesOverruled, InstructionsChanged),

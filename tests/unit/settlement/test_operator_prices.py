@@ -9,7 +9,7 @@ from cornex_settlement.domain.currency_rates import ClearingRate, DatedRate
 from cornex_settlement.domain.prices import Occasion
 from cornex_settlement.domain.register import PriceSet
 from cornex_settlement.domain.standings import Status
-from cornex_settlement.domain.state import Previous
+from cornex_settlement.domain.state import PreviousPrices
 from tests.refusals import rule_refuses
 from tests.unit.settlement.scene import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, Scene, at
 
@@ -22,7 +22,7 @@ def test_the_operators_price_becomes_the_previous_one_for_both_periods(held, cla
     assert scene.give("NEAR", "69.0", held=held).price == Decimal("69.00")
     price = scene.changes_of(PriceSet)[0].price
     assert (price.occasion, price.clause, price.previous, price.fixed_at) == (Occasion.INTERIM, clause, 6840, scene.now)
-    assert scene.state.previous["NEAR"] == Previous(6900, 6900)
+    assert scene.state.previous["NEAR"] == PreviousPrices(6900, 6900)
 
 
 def test_secondary_contracts_move_with_their_main_one():

@@ -7,10 +7,10 @@ import QuantLib as ql
 
 from cornex_settlement.domain.options.formula import (
     SECONDS_A_YEAR,
-    Curve,
     Model,
     Strike,
-    Table,
+    VolatilityCurve,
+    VolatilityTable,
     option_price,
     volatility,
 )
@@ -66,12 +66,14 @@ def test_a_curve_gives_the_published_shape_and_never_less_than_zero():
     strike = Strike(Model.BLACK, Fraction(100), Fraction(120), SECONDS_A_YEAR // 4)
     y = log(1.2) / 0.5 - 0.1
     expected = 30 + 8 * (1 - exp(-2 * y**2)) - 5 * atan(3 * y) / 3
-    assert float(volatility(Curve(30, 8, 2, -5, 3, 0.1), strike)) == round(expected, 6)
-    assert float(volatility(Curve(30, d=-5, s=0.1), strike)) == round(30 - 5 * y, 6)
-    assert volatility(Curve(30, d=-500), strike) == 0
+    assert float(volatility(VolatilityCurve(30, 8, 2, -5, 3, 0.1), strike)) == round(expected, 6)
+    assert float(volatility(VolatilityCurve(30, d=-5, s=0.1), strike)) == round(30 - 5 * y, 6)
+    assert volatility(VolatilityCurve(30, d=-500), strike) == 0
 
 
 def test_a_table_is_straight_between_its_strikes_and_flat_beyond_them():
-    table = Table([(Fraction(90), Fraction(40)), (Fraction(100), Fraction(30)), (Fraction(130), Fraction(40))])
+    table = VolatilityTable(
+        [(Fraction(90), Fraction(40)), (Fraction(100), Fraction(30)), (Fraction(130), Fraction(40))]
+    )
     at = [volatility(table, Strike(Model.BLACK, Fraction(100), Fraction(k), DAY)) for k in (1, 90, 95, 100, 110, 999)]
     assert at == [40, 40, 35, 30, Fraction("33.333333"), 40]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cornex_auctions.domain.contracts.deal import Deal
-from cornex_auctions.domain.lots.line import Line, LineStatus, entered
+from cornex_auctions.domain.lots.line import FiledLine, LineStatus, entered
 from cornex_auctions.domain.lots.room import Room
 from cornex_auctions.domain.lots.session import Direction, LotSession
 from cornex_core.explanation import Explanation
@@ -14,7 +14,7 @@ from cornex_core.lot_market import LotMarket
 from cornex_core.side import Side
 
 
-def filled(lines: Iterable[Line], deals: Sequence[Deal], direction: Direction) -> Iterator[Line]:
+def filled(lines: Iterable[FiledLine], deals: Sequence[Deal], direction: Direction) -> Iterator[FiledLine]:
     """Any deal fills the line that its lot came from, and the winner's preliminary bids for the goods (BUCE 2.11)."""
     dealt: dict[int, Fraction] = defaultdict(Fraction)
     for deal in deals:
@@ -29,7 +29,7 @@ def filled(lines: Iterable[Line], deals: Sequence[Deal], direction: Direction) -
             yield line.become(LineStatus.FILLED, reason)
 
 
-def left_unfilled(line: Line, was_absent: bool, market: LotMarket) -> Line:
+def left_unfilled(line: FiledLine, was_absent: bool, market: LotMarket) -> FiledLine:
     """A bid to buy waits for the next session, unless it lapses (BUCE 2.12 to 2.15)."""
     if line.bid.side is Side.SELL:
         return line.become(LineStatus.LAPSED, Explanation("filed_line.sale_lapses"))
@@ -42,7 +42,7 @@ def left_unfilled(line: Line, was_absent: bool, market: LotMarket) -> Line:
     return line.become(LineStatus.WAITING)
 
 
-def expired(line: Line) -> Line:
+def expired(line: FiledLine) -> FiledLine:
     return line.become(LineStatus.LAPSED, Explanation("filed_line.expired"))
 
 
@@ -50,12 +50,12 @@ class CarriedOver(NamedTuple):
     """The `session` that has taken a waiting line, its `new` line there, and the `old` one as it is left."""
 
     session: LotSession
-    new: Line
-    old: Line
+    new: FiledLine
+    old: FiledLine
 
 
 def carried_over(
-    line: Line, last: LotSession, coming: Iterable[LotSession], room_in: Callable[[int], Room]
+    line: FiledLine, last: LotSession, coming: Iterable[LotSession], room_in: Callable[[int], Room]
 ) -> CarriedOver | None:
     """A bid to buy goes to the next session of the same direction that is in filing and has room (BUCE 2.14)."""
     for session in coming:

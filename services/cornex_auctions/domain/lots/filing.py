@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from fractions import Fraction
 
-from cornex_auctions.domain.lots.line import Bid, Line, LineStatus
+from cornex_auctions.domain.lots.line import Bid, FiledLine, LineStatus
 from cornex_auctions.domain.lots.session import Direction, LotSession
 from cornex_core.explanation import Explanation, Quoted, Term
 from cornex_core.lot_market import LotMarket
@@ -63,17 +63,17 @@ class FilingRules:
     def check_may_amend(self, session: LotSession) -> None:
         session.check_takes(Term("Changes"), session.due.changes, "BUCE 2.5", self.schedule, self.now)
 
-    def amended(self, line: Line, terms: LotTerms) -> Line:
+    def amended(self, line: FiledLine, terms: LotTerms) -> FiledLine:
         self.check_terms(line.bid, terms, line.terms.price)
         return replace(line, terms=terms)
 
-    def withdrawn(self, session: LotSession, lines: Sequence[Line]) -> list[Line]:
+    def withdrawn(self, session: LotSession, lines: Sequence[FiledLine]) -> list[FiledLine]:
         """Until the deadline for changes (BUCE 2.5). Lines that wait to be carried over are withdrawn at any time."""
         if lines[0].status is not LineStatus.WAITING:
             session.check_takes(Term("Withdrawals"), session.due.changes, "BUCE 2.5", self.schedule, self.now)
         return [line.become(LineStatus.WITHDRAWN) for line in lines]
 
-    def at_hand_over(self, line: Line, check_admitted: Callable[[str], None]) -> Line:
+    def at_hand_over(self, line: FiledLine, check_admitted: Callable[[str], None]) -> FiledLine:
         """A line is declined if, when filing ends, its member is not admitted or its goods are banned (BUCE 2.18)."""
         try:
             check_admitted(line.bid.member)
@@ -83,7 +83,7 @@ class FilingRules:
         return line
 
 
-def declined(session: LotSession, line: Line, reason: str) -> Line:
+def declined(session: LotSession, line: FiledLine, reason: str) -> FiledLine:
     """The staff decline a line with a reason (BUCE 2.8), until matching has it."""
     required(reason, "reason")
     if line.status is not LineStatus.WAITING:
@@ -91,7 +91,7 @@ def declined(session: LotSession, line: Line, reason: str) -> Line:
     return line.become(LineStatus.DECLINED, Quoted(reason))
 
 
-def doubles(earlier: Line) -> Refusal:
+def doubles(earlier: FiledLine) -> Refusal:
     """For an imported row that seems to correct a line, but would be filed beside it."""
     change = Explanation(
         "lot_import.earlier",

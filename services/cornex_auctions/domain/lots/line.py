@@ -41,7 +41,7 @@ class Bid:
 
 
 @dataclass(frozen=True)
-class Line:
+class FiledLine:
     """One lot or preliminary bid that a member has filed for a session.
 
     `lot` is its number in its session, and `filing_id` the number of its bid.
@@ -64,7 +64,7 @@ class Line:
             raise against_rules("NOT_OPEN.filed_line", lot=self.lot, session_id=self.session_id, status=status)
 
 
-def entered(session: LotSession, filing_id: int, bid: Bid, terms: LotTerms) -> tuple[LotSession, Line]:
+def entered(session: LotSession, filing_id: int, bid: Bid, terms: LotTerms) -> tuple[LotSession, FiledLine]:
     """A line takes its session's next number."""
     session = replace(session, last_lot=session.last_lot + 1)
-    return session, Line(session.session_id, session.last_lot, filing_id, bid, terms)
+    return session, FiledLine(session.session_id, session.last_lot, filing_id, bid, terms)

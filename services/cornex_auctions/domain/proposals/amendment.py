@@ -15,7 +15,7 @@ from cornex_auctions.domain.proposals.change_dates import first_date_of_change
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.proposals.proposal import Proposal
 from cornex_auctions.domain.proposals.submission import MAX_DATES
-from cornex_auctions.domain.proposals.term_changes import Changes
+from cornex_auctions.domain.proposals.term_changes import TermChanges
 from cornex_auctions.domain.proposals.terms import check_terms
 from cornex_auctions.domain.proposals.units import (
     SalesUnder,
@@ -47,7 +47,7 @@ class Amended(NamedTuple):
 
 def amended(
     plan: Plan,
-    changes: Changes,
+    changes: TermChanges,
     asked_from: date | None,
     now: datetime,
     open_proposals: Iterable[Proposal],
@@ -79,7 +79,7 @@ def amended(
 
 
 def _first_date(
-    plan: Plan, changes: Changes, asked_from: date | None, now: datetime
+    plan: Plan, changes: TermChanges, asked_from: date | None, now: datetime
 ) -> tuple[date, Explanation | None]:
     """Any term changes until the fourth business day (NAMEX 3.1.8), and only some until the last (NAMEX 3.1.9)."""
     calendar = plan.calendar
@@ -114,7 +114,7 @@ def _restarts(plan: Plan, day: date, today: date) -> tuple[date, ...]:
     return *(each for each in plan.proposal.series_restarts if in_force <= each < day), day
 
 
-def _with_changes(plan: Plan, changes: Changes, day: date, today: date) -> Proposal:
+def _with_changes(plan: Plan, changes: TermChanges, day: date, today: date) -> Proposal:
     proposal, schedule, periods = plan.proposal, plan.calendar.schedule, []
     for terms in plan.periods:
         if (starts_on := plan.date_of(terms)) >= day:

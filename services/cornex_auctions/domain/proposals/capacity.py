@@ -12,9 +12,9 @@ from cornex_core.refusal import against_rules
 
 
 class _Quota:
-    """A limit on auctions, and how much of it is taken on each day.
+    """A limit of so many auctions a day, and how much of it is taken on each day.
 
-    So many auctions a day. Earlier proposals are counted only once they could fill one, and only as far as asked.
+    Earlier proposals are counted only once they could fill one, and only as far as asked.
     """
 
     def __init__(self, earlier: Sequence[Proposal], calendar: AuctionCalendar, since: date, most: int) -> None:

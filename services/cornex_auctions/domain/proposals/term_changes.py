@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Changes:
+class TermChanges:
     """What a client asks to change. A term that is left empty stays as it is."""
 
     # Until the last business day (NAMEX 3.1.9). A joint auction's lots are its shares, and more units may need a newer
@@ -56,7 +56,7 @@ class Changes:
 
     def check_keeps_identity(self, proposal: Proposal) -> None:
         """The side, the commodity, the clients, and whether it is a series, are what makes it this proposal."""
-        if self == Changes():
+        if self == TermChanges():
             raise invalid("MISSING_FIELD.amendment")
         if self.shares and sorted(client for client, _ in self.shares) != sorted(proposal.clients):
             raise invalid("BAD_SHARES.fixed_clients", clients=tuple(proposal.clients))

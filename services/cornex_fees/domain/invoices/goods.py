@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from cornex_core.explanation import Explanation
 from cornex_core.side import Side
-from cornex_fees.domain.invoices.invoice import Draft, InvoiceKind, Line, Parties, PartyOf, Subject
+from cornex_fees.domain.invoices.invoice import Draft, InvoiceKind, InvoiceLine, Parties, PartyOf, Subject
 
 
 @dataclass(frozen=True)
-class Goods:
+class GoodsDescription:
     """How an invoice describes one kind of goods."""
 
     code: str
@@ -26,7 +26,7 @@ class Goods:
 class DeliveredGoods:
     """One kind of goods at one price. Clearing has rounded the VAT, since its pool pays exactly what is invoiced."""
 
-    goods: Goods
+    goods: GoodsDescription
     quantity: Decimal
     price: int
     net: int
@@ -35,7 +35,7 @@ class DeliveredGoods:
 
 
 @dataclass(frozen=True)
-class Delivery:
+class PoolDelivery:
     """What one settlement account bought, or what it sold, in a day's pool."""
 
     member: str
@@ -53,10 +53,10 @@ class Delivery:
         return Draft(subject, Parties.of(kind, self.member, party_of), lines)
 
 
-def _line(item: DeliveredGoods) -> Line:
+def _line(item: DeliveredGoods) -> InvoiceLine:
     goods = item.goods
     named = tuple(each for each in (goods.commodity_name, goods.characteristics) if each)
-    return Line(
+    return InvoiceLine(
         description=Explanation("invoice_line.goods", name=named, basis=goods.basis),
         code=goods.code,
         quantity=item.quantity,

@@ -16,7 +16,7 @@ PartyOf = Callable[[str], Party]
 
 
 class InvoiceKind(IntEnum):
-    """What an invoice is for, which also tells who issues it. The numbers are the API's, and are stored."""
+    """What an invoice is for, and so who is its seller. The numbers are the API's, and are stored."""
 
     SERVICES = 1
     CREDIT_NOTE = 2
@@ -53,7 +53,7 @@ class Parties(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Line:
+class InvoiceLine:
     """One row of an invoice: a kind of service, or goods at one price.
 
     `code` is a kind of charge or the goods' code. Without a `vat_rate` it bears no VAT. Only goods have a price.
@@ -144,7 +144,7 @@ class Invoice:
 
     summary: Summary
     parties: Parties
-    lines: tuple[Line, ...]
+    lines: tuple[InvoiceLine, ...]
 
 
 @dataclass(frozen=True)
@@ -153,7 +153,7 @@ class Draft:
 
     subject: Subject
     parties: Parties
-    lines: tuple[Line, ...]
+    lines: tuple[InvoiceLine, ...]
     by_transfer: int = 0
 
     def issued(self, invoice_id: int, serial: int, now: datetime, schedule: Schedule, days_to_pay: int) -> Invoice:

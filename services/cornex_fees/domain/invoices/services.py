@@ -12,7 +12,7 @@ from cornex_core.exact import rounded
 from cornex_core.explanation import Explanation
 from cornex_core.months import last_day
 from cornex_fees.domain.charges.charge import Charge, ChargeKind, ChargeTotal
-from cornex_fees.domain.invoices.invoice import Draft, Invoice, InvoiceKind, Line, Parties, PartyOf, Subject
+from cornex_fees.domain.invoices.invoice import Draft, Invoice, InvoiceKind, InvoiceLine, Parties, PartyOf, Subject
 from cornex_fees.domain.parties import Party
 
 StandardVatOn = Callable[[date], Fraction]
@@ -67,7 +67,7 @@ def month_invoices(
             )
 
 
-def _lines(charged: Sequence[ChargeTotal], seller: Party, standard_vat_on: StandardVatOn) -> Iterator[Line]:
+def _lines(charged: Sequence[ChargeTotal], seller: Party, standard_vat_on: StandardVatOn) -> Iterator[InvoiceLine]:
     """One for each kind, item and rate of VAT. Compensation is below zero as a charge, but above it on its invoice."""
     by_line: dict[tuple[ChargeKind, str, Fraction | None], list[ChargeTotal]] = defaultdict(list)
     for each in charged:
@@ -76,10 +76,10 @@ def _lines(charged: Sequence[ChargeTotal], seller: Party, standard_vat_on: Stand
         yield _line(kind, item, rate, sum(abs(each.amount) for each in days), sum(each.count for each in days))
 
 
-def _line(kind: ChargeKind, item: str | Explanation, rate: Fraction | None, total: int, count: int) -> Line:
+def _line(kind: ChargeKind, item: str | Explanation, rate: Fraction | None, total: int, count: int) -> InvoiceLine:
     title = Explanation(_TITLES[kind])
     description = Explanation("invoice_line.with_item", title=title, item=item) if item else title
-    return Line(description, kind.name.lower(), Decimal(count), total, vat_within(total, rate), rate)
+    return InvoiceLine(description, kind.name.lower(), Decimal(count), total, vat_within(total, rate), rate)
 
 
 def credit_note(

@@ -1,6 +1,6 @@
 """The rules of a lot session, from the registration of its traders to its end (BUCE 3).
 
-A `Board` holds one session. Each rule is a function that takes the board, a `Context` and a command's values. It makes
+A `Board` holds one session. Each rule is a function that takes the board, a context and a command's values. It makes
 all its checks, and then changes the board, which records an event for each change.
 
     registration, control, periods    the Makler's running of a session

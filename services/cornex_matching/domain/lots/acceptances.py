@@ -14,7 +14,7 @@ from cornex_core.refusal import Refusal, against_rules
 from cornex_matching.domain.lots.bidders import NO_LONGER_ALLOWED, check_may_bid, deal_terms, enter_bid, may_still_deal
 from cornex_matching.domain.lots.board import Board
 from cornex_matching.domain.lots.calls import CALLED_FORMS, called_lot
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.deals import make_deal
 from cornex_matching.domain.lots.records import Bid, BidKind, Call, Form, Lot, LotStatus, Trader
 from cornex_matching.domain.lots.registration import registered_trader
@@ -22,7 +22,7 @@ from cornex_matching.domain.lots.registration import registered_trader
 MAX_CARDS = 1000
 
 
-def accept_call(board: Board, context: Context, login: str, number: int, call_number: int) -> Lot:
+def accept_call(board: Board, context: LotContext, login: str, number: int, call_number: int) -> Lot:
     """In a mixed session each buyer accepts from its own workstation."""
     board.check_may_trade(Form.MIXED)
     lot, call = _present_call(board, number, call_number)
@@ -30,7 +30,7 @@ def accept_call(board: Board, context: Context, login: str, number: int, call_nu
     return _enter_acceptances(board, context, lot, call, [taker])
 
 
-def enter_cards(board: Board, context: Context, number: int, call_number: int, cards: Sequence[int]) -> Lot:
+def enter_cards(board: Board, context: LotContext, number: int, call_number: int, cards: Sequence[int]) -> Lot:
     """In a vocal session the Makler enters the cards in the order in which they were raised: all, or none."""
     board.check_may_trade(Form.VOCAL)
     check_count(len(cards), "number of cards", 1, MAX_CARDS)
@@ -46,7 +46,7 @@ def enter_cards(board: Board, context: Context, number: int, call_number: int, c
     return _enter_acceptances(board, context, lot, call, takers)
 
 
-def close_lot(board: Board, context: Context, number: int, card: int | None = None) -> Lot:
+def close_lot(board: Board, context: LotContext, number: int, card: int | None = None) -> Lot:
     """An acceptance binds: if nobody follows a rise, the first who accepted the price before it buys.
 
     In a vocal session a `card` settles a dispute among those who accepted the best price.
@@ -80,7 +80,7 @@ def _accepted_by(board: Board, lot: Lot, call: Call) -> set[str]:
 
 
 def _checked_taker(
-    board: Board, context: Context, lot: Lot, call: Call, login: str, accepted_by: set[str]
+    board: Board, context: LotContext, lot: Lot, call: Call, login: str, accepted_by: set[str]
 ) -> tuple[Trader, LotTerms]:
     trader = registered_trader(board, context, login)
     check_may_bid(board, context, lot, trader)
@@ -90,7 +90,7 @@ def _checked_taker(
 
 
 def _enter_acceptances(
-    board: Board, context: Context, lot: Lot, call: Call, takers: Sequence[tuple[Trader, LotTerms]]
+    board: Board, context: LotContext, lot: Lot, call: Call, takers: Sequence[tuple[Trader, LotTerms]]
 ) -> Lot:
     if not call.acceptances:
         board.end_bids(lot, Explanation("lot_bid.later_call_accepted"))
@@ -99,7 +99,7 @@ def _enter_acceptances(
     return _knock_down(board, context, lot, bids[0]) if call.first_wins else board.put_lot(lot)
 
 
-def _knock_down(board: Board, context: Context, lot: Lot, winner: Bid | None) -> Lot:
+def _knock_down(board: Board, context: LotContext, lot: Lot, winner: Bid | None) -> Lot:
     board.put_session(replace(board.session, called_lot=None))
     if winner:
         return make_deal(board, context, lot, winner)

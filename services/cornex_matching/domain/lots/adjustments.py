@@ -9,14 +9,19 @@ from cornex_core.lot_terms import LotTerms
 from cornex_core.refusal import against_rules, invalid, unknown
 from cornex_core.side import Side
 from cornex_matching.domain.lots.board import Board, not_open
-from cornex_matching.domain.lots.context import Actor, Context
+from cornex_matching.domain.lots.context import Actor, LotContext
 from cornex_matching.domain.lots.records import Bid, Form, Lot, LotStatus, PeriodKind
 from cornex_matching.domain.lots.registration import check_acts_for_owner, registered_trader
 from cornex_matching.domain.lots.term_changes import TermChanges, as_countered, check_not_grown, split_off
 
 
 def adjust_lot(
-    board: Board, context: Context, actor: Actor, number: int, changes: TermChanges, counter_bid_id: int | None = None
+    board: Board,
+    context: LotContext,
+    actor: Actor,
+    number: int,
+    changes: TermChanges,
+    counter_bid_id: int | None = None,
 ) -> tuple[Lot, Lot | None]:
     """Change a lot's terms, or adopt those of a counter-bid. The deal still needs a bid in the next period.
 

@@ -9,13 +9,13 @@ from cornex_core.lot_terms import LotTerms
 from cornex_core.refusal import Refusal, against_rules
 from cornex_core.side import Side
 from cornex_matching.domain.lots.board import Board
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.records import Bid, BidKind, Call, Lot, Trader
 
 NO_LONGER_ALLOWED = Explanation("lot_bid.no_longer_allowed")
 
 
-def check_may_bid(board: Board, context: Context, lot: Lot, trader: Trader) -> None:
+def check_may_bid(board: Board, context: LotContext, lot: Lot, trader: Trader) -> None:
     member, commodity = trader.member, lot.terms.commodity
     if member == lot.owner:
         raise against_rules("OWN_LOT", lot=lot.number, member=member)
@@ -51,7 +51,7 @@ def deal_terms(board: Board, market: LotMarket, lot: Lot, bidder: str, asked: Lo
     raise refusals[0] if refusals else against_rules("ORIGIN_DIFFERS", "BUCE 2.18", lot=lot.number, member=bidder)
 
 
-def may_still_deal(board: Board, context: Context, lot: Lot, bid: Bid) -> bool:
+def may_still_deal(board: Board, context: LotContext, lot: Lot, bid: Bid) -> bool:
     """The registry's data may have changed since the bid was made."""
     is_direct = board.session.bidders_side is Side.BUY
     buyer, sellers_price = (bid.member, lot.terms.price) if is_direct else (lot.owner, bid.terms.price)
@@ -63,7 +63,13 @@ def may_still_deal(board: Board, context: Context, lot: Lot, bid: Bid) -> bool:
 
 
 def enter_bid(
-    board: Board, context: Context, lot: Lot, trader: Trader, terms: LotTerms, kind: BidKind, call: Call | None = None
+    board: Board,
+    context: LotContext,
+    lot: Lot,
+    trader: Trader,
+    terms: LotTerms,
+    kind: BidKind,
+    call: Call | None = None,
 ) -> Bid:
     """Number a bid that has passed all checks, and put it on the board."""
     bid = Bid(context.next_bid_id(), lot.number, kind, trader.member, trader.login, terms, context.now, call)

@@ -9,7 +9,7 @@ from cornex_core.refusal import against_rules, invalid
 from cornex_core.side import Side
 from cornex_matching.domain.lots.bidders import check_may_bid, deal_terms, enter_bid
 from cornex_matching.domain.lots.board import Board, not_open
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.ladder import Ladder
 from cornex_matching.domain.lots.records import Bid, BidKind, Form, LotStatus, PeriodKind
 from cornex_matching.domain.lots.registration import registered_trader
@@ -17,7 +17,7 @@ from cornex_matching.domain.lots.term_changes import TermChanges, as_countered, 
 from cornex_matching.domain.lots.windows import start_window
 
 
-def bid_on_lot(board: Board, context: Context, login: str, number: int, price: Fraction | None = None) -> Bid:
+def bid_on_lot(board: Board, context: LotContext, login: str, number: int, price: Fraction | None = None) -> Bid:
     """Take the lead on the owner's terms, by default at the next price. Each bid starts the lot's window afresh.
 
     After a period's set length, only a lot whose window is running takes bids (BUCE 3.7.9).
@@ -44,7 +44,7 @@ def bid_on_lot(board: Board, context: Context, login: str, number: int, price: F
     return bid
 
 
-def file_counter_bid(board: Board, context: Context, login: str, number: int, changes: TermChanges) -> Bid:
+def file_counter_bid(board: Board, context: LotContext, login: str, number: int, changes: TermChanges) -> Bid:
     """Ask for other terms, on a lot that has had no bid. A member's later counter-bid amends its earlier one."""
     board.check_may_trade(Form.ELECTRONIC)
     lot, trader = board.lot(number), registered_trader(board, context, login)

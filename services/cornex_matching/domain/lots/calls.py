@@ -12,7 +12,7 @@ from cornex_core.lot_numbers import as_sum, check_lot_price
 from cornex_core.refusal import against_rules, invalid
 from cornex_matching.domain.lots.ask import Ask
 from cornex_matching.domain.lots.board import Board, not_open
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.control import open_if_waiting
 from cornex_matching.domain.lots.records import Call, Form, Lot, LotStatus
 from cornex_matching.domain.lots.term_changes import TermChanges, check_not_grown, split_off
@@ -42,7 +42,7 @@ class Move:
         return ask.by_steps(self.way * check_count(self.by, "number of steps", 1, MAX_STEPS) * price_step)
 
 
-def call_lot(board: Board, context: Context, number: int | None = None) -> Lot:
+def call_lot(board: Board, context: LotContext, number: int | None = None) -> Lot:
     """Call a lot at its starting price: by default the next one. The first call opens the session."""
     board.check_may_trade(*CALLED_FORMS)
     if board.session.called_lot:
@@ -84,7 +84,7 @@ def called_lot(board: Board, number: int) -> tuple[Lot, Call]:
     return lot, lot.call
 
 
-def move_price(board: Board, context: Context, number: int, move: Move) -> Lot:
+def move_price(board: Board, context: LotContext, number: int, move: Move) -> Lot:
     """Several takers drive the price up. With none it comes down, and then the first to accept wins."""
     board.check_may_trade(*CALLED_FORMS)
     lot, present = called_lot(board, number)
@@ -109,7 +109,7 @@ def _check_lowering(board: Board, market: LotMarket, lot: Lot, ask: Ask) -> None
     market.check_floor(lot.terms.at_price(ask.exact_price))
 
 
-def divide_lot(board: Board, context: Context, number: int, quantity: Decimal) -> tuple[Lot, Lot | None]:
+def divide_lot(board: Board, context: LotContext, number: int, quantity: Decimal) -> tuple[Lot, Lot | None]:
     """The part is called at the price reached by steps, and the rest keeps the starting price (BUCE 3.8.6)."""
     board.check_may_trade(*CALLED_FORMS)
     lot, present = called_lot(board, number)

@@ -18,7 +18,7 @@ class Actor:
     is_staff: bool = False
 
 
-class Membership(Protocol):
+class LotMembership(Protocol):
     """Who the registry lets trade at lot auctions."""
 
     def is_admitted(self, member: str) -> bool: ...
@@ -30,7 +30,7 @@ class Membership(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class Context:
+class LotContext:
     """The time, the registry's data and the next numbers, as a rule of a lot session needs them.
 
     `actual_time` is later than `now` only for a timer that fires late.
@@ -44,6 +44,6 @@ class Context:
     was_down_at: Callable[[datetime], bool]
     schedule: Schedule
     market: LotMarket
-    membership: Membership
+    membership: LotMembership
     next_bid_id: Callable[[], int]
     next_deal_id: Callable[[], int]

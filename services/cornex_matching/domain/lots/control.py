@@ -8,7 +8,7 @@ from cornex_core.lot_market import BECAME_DAY_OFF
 from cornex_core.refusal import against_rules, invalid
 from cornex_core.text import required
 from cornex_matching.domain.lots.board import Board
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.events import DayEndAwaited, SessionEnded
 from cornex_matching.domain.lots.records import Form, LotStatus, PeriodKind, SessionStatus
 from cornex_matching.domain.lots.windows import resume_windows, stop_windows, window_ends
@@ -17,13 +17,13 @@ from cornex_matching.domain.notice import Notice, NoticeKind, Reason
 _UNDECIDED = (LotStatus.OPEN, LotStatus.BIDDING, LotStatus.CALLED)
 
 
-def begin_registration(board: Board, context: Context) -> None:
+def begin_registration(board: Board, context: LotContext) -> None:
     """Filing has ended, and the board has the lots."""
     board.put_session(replace(board.session, status=SessionStatus.REGISTRATION))
     board.record(DayEndAwaited(context.schedule.end_of(board.session.day)))
 
 
-def open_if_waiting(board: Board, context: Context) -> None:
+def open_if_waiting(board: Board, context: LotContext) -> None:
     """Only the lots of members with a registered trader stand (BUCE 2.15, 3.7.3)."""
     session = board.session
     if session.status is not SessionStatus.REGISTRATION:
@@ -48,7 +48,7 @@ def trading_lasts_until(board: Board, now: datetime) -> datetime | None:
     return max([period.ends_at, *windows]) if windows or now < period.ends_at else None
 
 
-def suspend(board: Board, context: Context, reason: str) -> None:
+def suspend(board: Board, context: LotContext, reason: str) -> None:
     """The period and every window stand still (BUCE 3.6)."""
     session = board.session
     required(reason, "reason")
@@ -60,7 +60,7 @@ def suspend(board: Board, context: Context, reason: str) -> None:
     board.put_session(replace(session, status=SessionStatus.SUSPENDED, status_reason=reason, suspended_at=context.now))
 
 
-def resume(board: Board, context: Context) -> None:
+def resume(board: Board, context: LotContext) -> None:
     session = board.session
     if not session.suspended_at:
         raise against_rules("NOT_SUSPENDED.lot_session", session=session.session_id)
@@ -73,7 +73,7 @@ def resume(board: Board, context: Context) -> None:
     )
 
 
-def end(board: Board, context: Context, reason: str = "") -> None:
+def end(board: Board, context: LotContext, reason: str = "") -> None:
     """An early end needs a reason. Bids that could still become deals are annulled only after a suspension."""
     session, reason = board.session, reason.strip()
     if window_ends(board) and (until := trading_lasts_until(board, context.now)):
@@ -85,7 +85,7 @@ def end(board: Board, context: Context, reason: str = "") -> None:
     _end(board, context, reason or None)
 
 
-def end_with_day(board: Board, context: Context) -> None:
+def end_with_day(board: Board, context: LotContext) -> None:
     """A session that was left open must not hold up its contracts. One that is still trading gets another day."""
     schedule, now = context.schedule, context.now
     if trading_lasts_until(board, now):
@@ -94,7 +94,7 @@ def end_with_day(board: Board, context: Context) -> None:
         _end(board, context, None if _has_run_its_course(board, now) else Explanation("lot_session.day_ended"))
 
 
-def end_if_day_off(board: Board, context: Context) -> None:
+def end_if_day_off(board: Board, context: LotContext) -> None:
     """The board is there from the evening before, when its day can still be made a day off."""
     is_waiting = board.session.status is SessionStatus.REGISTRATION
     if is_waiting and not context.schedule.calendar.is_business_day(board.session.day):
@@ -111,7 +111,7 @@ def _has_run_its_course(board: Board, now: datetime) -> bool:
     return not board.lots_that_are(*_UNDECIDED)
 
 
-def _end(board: Board, context: Context, reason: Reason | None) -> None:
+def _end(board: Board, context: LotContext, reason: Reason | None) -> None:
     for lot in board.lots_that_are(*_UNDECIDED):
         board.clear_lot(lot, LotStatus.UNSOLD, Explanation("lot_bid.session_ended"))
     session = board.session

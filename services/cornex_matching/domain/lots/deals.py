@@ -7,12 +7,12 @@ from cornex_core.refusal import against_rules
 from cornex_core.side import Side
 from cornex_core.text import required
 from cornex_matching.domain.lots.board import Board
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.events import DealDeleted, DealMade
 from cornex_matching.domain.lots.records import Bid, Deal, Form, Lot, LotStatus
 
 
-def make_deal(board: Board, context: Context, lot: Lot, bid: Bid) -> Lot:
+def make_deal(board: Board, context: LotContext, lot: Lot, bid: Bid) -> Lot:
     """The lot is sold on the bid's terms, and its other bids end."""
     session = board.session
     buyer, seller = (bid.member, lot.owner) if session.bidders_side is Side.BUY else (lot.owner, bid.member)
@@ -38,7 +38,7 @@ def make_deal(board: Board, context: Context, lot: Lot, bid: Bid) -> Lot:
     return board.put_lot(replace(sold, best_price=bid.terms.price, leader=bid.member))
 
 
-def delete_deal(board: Board, context: Context, deal: Deal, reason: str) -> Deal:
+def delete_deal(board: Board, context: LotContext, deal: Deal, reason: str) -> Deal:
     """The deal stays on record with its reason, and the lot can be traded again (BUCE 3.7.17)."""
     required(reason, "reason")
     if deal.deleted_at:

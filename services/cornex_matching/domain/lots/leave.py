@@ -7,7 +7,7 @@ from cornex_core.lot_terms import Leave
 from cornex_core.refusal import invalid
 from cornex_matching.domain.lots.board import Board, not_open
 from cornex_matching.domain.lots.calls import CALLED_FORMS
-from cornex_matching.domain.lots.context import Actor, Context
+from cornex_matching.domain.lots.context import Actor, LotContext
 from cornex_matching.domain.lots.records import Form, Lot, LotStatus
 from cornex_matching.domain.lots.registration import check_acts_for_owner, registered_trader
 
@@ -34,7 +34,7 @@ class LeaveChanges:
         )
 
 
-def give_leave(board: Board, context: Context, actor: Actor, number: int, changes: LeaveChanges) -> Lot:
+def give_leave(board: Board, context: LotContext, actor: Actor, number: int, changes: LeaveChanges) -> Lot:
     """In a vocal session the Makler enters what the seller says. A price that has been called already stands."""
     board.check_form(*([Form.VOCAL] if actor.is_staff else CALLED_FORMS))
     lot = board.lot(number)

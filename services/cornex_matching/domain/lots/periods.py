@@ -8,7 +8,7 @@ from cornex_core.exact import check_count
 from cornex_core.explanation import Explanation, Term
 from cornex_core.refusal import against_rules, invalid
 from cornex_matching.domain.lots.board import Board
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.control import open_if_waiting, trading_lasts_until
 from cornex_matching.domain.lots.records import Form, LotStatus, Period, PeriodKind
 
@@ -23,7 +23,7 @@ _NEXT = {
 
 
 def start_period(
-    board: Board, context: Context, kind: PeriodKind | None, seconds: int, prices_fixed: bool = False
+    board: Board, context: LotContext, kind: PeriodKind | None, seconds: int, prices_fixed: bool = False
 ) -> None:
     """The first period opens the session, and an auction period after the final one begins another round."""
     board.check_may_trade(Form.ELECTRONIC)
@@ -45,7 +45,7 @@ def start_period(
     board.put_session(replace(board.session, period=period, round=board.session.round + (last is PeriodKind.FINAL)))
 
 
-def set_period_length(board: Board, context: Context, seconds: int) -> None:
+def set_period_length(board: Board, context: LotContext, seconds: int) -> None:
     """Time that has been used stays in the period. One that is over can be given more, until the next starts."""
     board.check_form(Form.ELECTRONIC)
     session = board.session

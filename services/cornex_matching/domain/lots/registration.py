@@ -3,11 +3,11 @@
 from cornex_core.refusal import against_rules, denied, unknown
 from cornex_core.text import required
 from cornex_matching.domain.lots.board import Board
-from cornex_matching.domain.lots.context import Actor, Context
+from cornex_matching.domain.lots.context import Actor, LotContext
 from cornex_matching.domain.lots.records import Form, Lot, SessionStatus, Trader
 
 
-def register_trader(board: Board, context: Context, actor: Actor, asked_login: str = "") -> Trader:
+def register_trader(board: Board, context: LotContext, actor: Actor, asked_login: str = "") -> Trader:
     """A trader that has registered already keeps its card."""
     login, member = _who_registers(board, context, actor, asked_login)
     session_id = board.session.session_id
@@ -23,7 +23,7 @@ def register_trader(board: Board, context: Context, actor: Actor, asked_login: s
     return trader
 
 
-def _who_registers(board: Board, context: Context, actor: Actor, asked_login: str) -> tuple[str, str]:
+def _who_registers(board: Board, context: LotContext, actor: Actor, asked_login: str) -> tuple[str, str]:
     """The login and its member. Staff register those who come to the hall for a mixed or vocal session."""
     if not actor.is_staff:
         if asked_login not in ("", actor.login):
@@ -36,7 +36,7 @@ def _who_registers(board: Board, context: Context, actor: Actor, asked_login: st
     raise unknown("trader", asked_login)
 
 
-def registered_trader(board: Board, context: Context, login: str) -> Trader:
+def registered_trader(board: Board, context: LotContext, login: str) -> Trader:
     """Only a registered trader acts in a session, and only while its member is admitted."""
     if not (trader := board.traders.get(login)):
         raise against_rules("NOT_REGISTERED.lot_trader", "BUCE 3.7.3", login=login, session=board.session.session_id)
@@ -49,6 +49,6 @@ def check_acts_for_owner(actor: Actor, lot: Lot) -> None:
         raise denied("NOT_OWNER.lot", lot=lot.number)
 
 
-def _check_admitted(context: Context, member: str) -> None:
+def _check_admitted(context: LotContext, member: str) -> None:
     context.membership.check_admitted(member)
     context.market.check_residence_known(member)

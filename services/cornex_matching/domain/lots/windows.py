@@ -5,17 +5,17 @@ from datetime import datetime, timedelta
 
 from cornex_matching.domain.lots.bidders import NO_LONGER_ALLOWED, may_still_deal
 from cornex_matching.domain.lots.board import Board
-from cornex_matching.domain.lots.context import Context
+from cornex_matching.domain.lots.context import LotContext
 from cornex_matching.domain.lots.deals import make_deal
 from cornex_matching.domain.lots.events import WindowRuns, WindowStopped
 from cornex_matching.domain.lots.records import Lot, LotStatus, SessionStatus
 
 
-def start_window(board: Board, context: Context, lot: Lot) -> None:
+def start_window(board: Board, context: LotContext, lot: Lot) -> None:
     _run_until(board, lot, context.actual_time + board.session.bid_window)
 
 
-def close_window(board: Board, context: Context, number: int) -> None:
+def close_window(board: Board, context: LotContext, number: int) -> None:
     """If nobody could outbid the leader at the last moment, its window starts afresh."""
     lot = board.lots[number]
     (bid,) = board.bids(lot)
@@ -27,7 +27,7 @@ def close_window(board: Board, context: Context, number: int) -> None:
         board.clear_lot(lot, LotStatus.OPEN, NO_LONGER_ALLOWED)
 
 
-def restart_after_outage(board: Board, context: Context) -> None:
+def restart_after_outage(board: Board, context: LotContext) -> None:
     """Nobody could outbid a leader while the trading system was down."""
     if board.session.status is SessionStatus.RUNNING:
         for lot in board.lots_that_are(LotStatus.BIDDING):

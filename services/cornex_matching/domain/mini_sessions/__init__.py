@@ -3,7 +3,7 @@
 A client sells or buys lots, and other members bid for them. A sale and a purchase differ only in the bidders' side.
 
 A `MiniSession` is a value, and `RunningSessions` holds those that may still trade. Each rule is a function that takes
-these, a `Context` and a command's values. It makes all its checks, and then records what happens as events.
+these, a context and a command's values. It makes all its checks, and then records what happens as events.
 
     scheduling, list_changes       a session's terms, from the Consolidated List and from its series
     opening, opening_price         its start, and the price that orders must reach

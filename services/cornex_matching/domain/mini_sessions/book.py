@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 from cornex_matching.domain.mini_sessions.joint_allocation import Allocation, BestOrder, allocate
-from cornex_matching.domain.mini_sessions.records import MiniSession, Order
+from cornex_matching.domain.mini_sessions.records import MiniSession, MiniSessionOrder
 
 
-def ranked(session: MiniSession) -> list[Order]:
+def ranked(session: MiniSession) -> list[MiniSessionOrder]:
     """By price, then by number (NAMEX 3.5.3, 3.5.4)."""
     side = session.bidders_side
     return sorted(session.orders.values(), key=lambda order: (-order.price * side, order.order_id))
@@ -22,7 +22,7 @@ def has_quorum(session: MiniSession) -> bool:
     return len({order.member for order in session.orders.values()}) >= session.terms.min_participants
 
 
-def awards(session: MiniSession) -> list[tuple[Order, int]]:
+def awards(session: MiniSession) -> list[tuple[MiniSessionOrder, int]]:
     """Each order, best first, with the lots it wins. The last winner may be filled in part (NAMEX 3.5.5, 3.5.6)."""
     left = session.terms.lots if has_quorum(session) else 0
     found = []

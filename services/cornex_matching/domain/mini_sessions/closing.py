@@ -7,17 +7,17 @@ from datetime import datetime
 from cornex_core.auction_failures import AGREEMENT_ANNULLED, Failure
 from cornex_core.explanation import Explanation
 from cornex_matching.domain.mini_sessions import book
-from cornex_matching.domain.mini_sessions.context import Context
+from cornex_matching.domain.mini_sessions.context import MiniSessionContext
 from cornex_matching.domain.mini_sessions.events import (
     AgreementMade,
     OrderChanged,
     StatusChanged,
-    Step,
     StepDue,
     StepsCancelled,
+    TimedStep,
 )
 from cornex_matching.domain.mini_sessions.joint_allocation import Allocation
-from cornex_matching.domain.mini_sessions.records import Agreement, MiniSession, Order, OrderStatus, Status
+from cornex_matching.domain.mini_sessions.records import Agreement, MiniSession, MiniSessionOrder, OrderStatus, Status
 from cornex_matching.domain.mini_sessions.running import RunningSessions
 from cornex_matching.domain.mini_sessions.scheduling import pass_on, series_result
 from cornex_matching.domain.notice import Notice, NoticeKind, Reason, SuspensionCause
@@ -28,7 +28,7 @@ _INTERRUPTIONS = (Failure.SUSPENDED, Failure.SYSTEM_DOWN)
 _FOUND_AT_THE_CLOSE = (Failure.TOO_FEW_BIDDERS, Failure.SYSTEM_DOWN)
 
 
-def close_session(sessions: RunningSessions, context: Context, auction_id: int) -> None:
+def close_session(sessions: RunningSessions, context: MiniSessionContext, auction_id: int) -> None:
     """If members could not bid up to the close, trading was suspended in fact (NAMEX 6.1, 6.3)."""
     session = sessions[auction_id]
     if context.was_down_at(session.closes_at):
@@ -41,7 +41,7 @@ def close_session(sessions: RunningSessions, context: Context, auction_id: int) 
         _award(sessions, context, session)
 
 
-def _award(sessions: RunningSessions, context: Context, session: MiniSession) -> None:
+def _award(sessions: RunningSessions, context: MiniSessionContext, session: MiniSession) -> None:
     """Each winner pays its own price, and the other orders are annulled (NAMEX 3.6.1, 3.6.4)."""
     session = _change_orders(sessions, session, [_filled(order, lots) for order, lots in book.awards(session)])
     for allocation in book.allocations(session):
@@ -49,18 +49,18 @@ def _award(sessions: RunningSessions, context: Context, session: MiniSession) ->
     _end(sessions, context, replace(session, status=Status.ACCOMPLISHED))
 
 
-def _filled(order: Order, lots: int) -> Order:
+def _filled(order: MiniSessionOrder, lots: int) -> MiniSessionOrder:
     if lots == order.lots:
         return replace(order, status=OrderStatus.EXECUTED, filled_lots=lots)
     return _rest_annulled(order, lots, Explanation("auction_order.outbid"))
 
 
-def _rest_annulled(order: Order, filled_lots: int, reason: Explanation) -> Order:
+def _rest_annulled(order: MiniSessionOrder, filled_lots: int, reason: Explanation) -> MiniSessionOrder:
     status = OrderStatus.PARTLY_EXECUTED if filled_lots else OrderStatus.ANNULLED
     return replace(order, status=status, filled_lots=filled_lots, annulment_reason=reason)
 
 
-def _agreement(session: MiniSession, context: Context, allocation: Allocation) -> Agreement:
+def _agreement(session: MiniSession, context: MiniSessionContext, allocation: Allocation) -> Agreement:
     order, quantity = session.orders[allocation.order_id], allocation.lots * session.lot_size
     return Agreement(
         agreement_id=context.next_agreement_id(),
@@ -76,13 +76,15 @@ def _agreement(session: MiniSession, context: Context, allocation: Allocation) -
     )
 
 
-def annul_agreement(sessions: RunningSessions, session: MiniSession, winning_order: Order, lots: int) -> None:
+def annul_agreement(
+    sessions: RunningSessions, session: MiniSession, winning_order: MiniSessionOrder, lots: int
+) -> None:
     """An annulled agreement was never concluded (NAMEX 3.6.11), so its lots no longer count as filled."""
     order = _rest_annulled(winning_order, winning_order.filled_lots - lots, AGREEMENT_ANNULLED)
     sessions.record(OrderChanged(session, order))
 
 
-def fail(sessions: RunningSessions, context: Context, session: MiniSession, failure: Failure) -> None:
+def fail(sessions: RunningSessions, context: MiniSessionContext, session: MiniSession, failure: Failure) -> None:
     """The session is not accomplished, and its orders are annulled."""
     failed = replace(
         _annul_orders(sessions, session, failure.explanation),
@@ -95,7 +97,7 @@ def fail(sessions: RunningSessions, context: Context, session: MiniSession, fail
 
 
 def fail_for_outage(
-    sessions: RunningSessions, context: Context, interrupted: Sequence[MiniSession], since: datetime
+    sessions: RunningSessions, context: MiniSessionContext, interrupted: Sequence[MiniSession], since: datetime
 ) -> None:
     """Members are told as soon as the trading system is back (NAMEX 6.4, 6.8)."""
     for session in interrupted:
@@ -110,13 +112,15 @@ def fail_for_outage(
     sessions.record(Notice(NoticeKind.SUSPENSION, news, numbers, cause=SuspensionCause.TECHNICAL_FAILURE))
 
 
-def fail_if_interrupted(sessions: RunningSessions, context: Context) -> None:
+def fail_if_interrupted(sessions: RunningSessions, context: MiniSessionContext) -> None:
     """For a check that was due `now`: if it comes too late, every open session has met an outage (NAMEX 6.1, 6.3)."""
     if context.was_down_since(context.now) and (interrupted := sessions.open_now()):
         fail_for_outage(sessions, context, interrupted, since=context.now)
 
 
-def fail_if_client_barred(sessions: RunningSessions, context: Context, member: str, changed_at: datetime) -> None:
+def fail_if_client_barred(
+    sessions: RunningSessions, context: MiniSessionContext, member: str, changed_at: datetime
+) -> None:
     """A client that has lost its admission cannot file the Client's Orders that make agreements (NAMEX 2.16)."""
     for session in sessions.open_now():
         is_affected = member in session.shares and changed_at >= session.terms.starts_at
@@ -124,7 +128,7 @@ def fail_if_client_barred(sessions: RunningSessions, context: Context, member: s
             fail(sessions, context, session, Failure.CLIENT_NOT_ADMITTED)
 
 
-def clients_are_admitted(session: MiniSession, context: Context) -> bool:
+def clients_are_admitted(session: MiniSession, context: MiniSessionContext) -> bool:
     return all(map(context.membership.is_client, session.shares))
 
 
@@ -134,18 +138,20 @@ def cancel(sessions: RunningSessions, session: MiniSession, failure: Failure | N
     sessions.record(StatusChanged(replace(session, status=Status.CANCELLED, failure=failure, may_be_held_again=False)))
 
 
-def tell_of_cancellation(sessions: RunningSessions, context: Context, session: MiniSession, why: Reason) -> None:
+def tell_of_cancellation(
+    sessions: RunningSessions, context: MiniSessionContext, session: MiniSession, why: Reason
+) -> None:
     news = Explanation("auction_notice.cancelled", auction=session.auction_id, day=context.day_of(session), why=why)
     sessions.record(Notice(NoticeKind.INFORMATION, news, (session.auction_id,)))
 
 
-def await_resumption(sessions: RunningSessions, context: Context, session: MiniSession) -> None:
+def await_resumption(sessions: RunningSessions, context: MiniSessionContext, session: MiniSession) -> None:
     """Nothing more happens to the session by the clock, until its day ends (NAMEX 6.7)."""
     sessions.record(StepsCancelled(session.auction_id))
-    sessions.record(StepDue(session.auction_id, Step.LAPSE, context.schedule.end_of(context.day_of(session))))
+    sessions.record(StepDue(session.auction_id, TimedStep.LAPSE, context.schedule.end_of(context.day_of(session))))
 
 
-def _end(sessions: RunningSessions, context: Context, session: MiniSession) -> None:
+def _end(sessions: RunningSessions, context: MiniSessionContext, session: MiniSession) -> None:
     if session.may_be_held_again:
         await_resumption(sessions, context, session)
     else:
@@ -161,7 +167,7 @@ def _annul_orders(sessions: RunningSessions, session: MiniSession, reason: Expla
     return _change_orders(sessions, session, [_rest_annulled(order, 0, reason) for order in live])
 
 
-def _change_orders(sessions: RunningSessions, session: MiniSession, orders: Sequence[Order]) -> MiniSession:
+def _change_orders(sessions: RunningSessions, session: MiniSession, orders: Sequence[MiniSessionOrder]) -> MiniSession:
     session = replace(session, orders={**session.orders, **{order.order_id: order for order in orders}})
     for order in orders:
         sessions.record(OrderChanged(session, order))

@@ -11,7 +11,7 @@ from cornex_core.timetable import Schedule
 from cornex_matching.domain.mini_sessions.records import MiniSession
 
 
-class Membership(Protocol):
+class MiniSessionMembership(Protocol):
     """Who the registry lets hold auctions, as a client, and bid in them, as a participant."""
 
     def is_client(self, member: str) -> bool: ...
@@ -35,7 +35,7 @@ class Archive(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class Context:
+class MiniSessionContext:
     """The time, the registry's data, past records and the next numbers, as a rule of mini sessions needs them.
 
     `actual_time` is later than `now` only for a timer that fires late.
@@ -49,7 +49,7 @@ class Context:
     was_down_at: Callable[[datetime], bool]
     was_down_since: Callable[[datetime], bool]
     schedule: Schedule
-    membership: Membership
+    membership: MiniSessionMembership
     archive: Archive
     next_order_id: Callable[[], int]
     next_agreement_id: Callable[[], int]

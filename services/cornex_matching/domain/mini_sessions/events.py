@@ -5,11 +5,11 @@ from datetime import datetime
 from enum import Enum, auto
 
 from cornex_core.auction_terms import SeriesResult
-from cornex_matching.domain.mini_sessions.records import Agreement, MiniSession, Order
+from cornex_matching.domain.mini_sessions.records import Agreement, MiniSession, MiniSessionOrder
 from cornex_matching.domain.notice import Notice
 
 
-class Step(Enum):
+class TimedStep(Enum):
     """What happens to a session by the clock. One that is suspended or interrupted LAPSEs with its day."""
 
     OPEN = auto()
@@ -53,7 +53,7 @@ class OrderChanged:
     """An order was placed, or has a new status. A new order names the `login` that placed it."""
 
     session: MiniSession
-    order: Order
+    order: MiniSessionOrder
     login: str | None = None
 
 
@@ -79,7 +79,7 @@ class StepDue:
     """A session's next step is due at this time, in place of any earlier time for the same step."""
 
     auction_id: int
-    step: Step
+    step: TimedStep
     at: datetime
 
 

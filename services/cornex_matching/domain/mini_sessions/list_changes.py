@@ -5,14 +5,16 @@ from dataclasses import replace
 from cornex_core.auction_failures import Failure
 from cornex_core.explanation import Explanation
 from cornex_matching.domain.mini_sessions import closing
-from cornex_matching.domain.mini_sessions.context import Context
+from cornex_matching.domain.mini_sessions.context import MiniSessionContext
 from cornex_matching.domain.mini_sessions.records import Status
 from cornex_matching.domain.mini_sessions.running import RunningSessions
 from cornex_matching.domain.mini_sessions.scheduling import Listing, listed_terms, schedule
 from cornex_matching.domain.notice import Notice, NoticeKind, Reason
 
 
-def amend_auction(sessions: RunningSessions, context: Context, listing: Listing, price_restated: bool = False) -> None:
+def amend_auction(
+    sessions: RunningSessions, context: MiniSessionContext, listing: Listing, price_restated: bool = False
+) -> None:
     """A session that has no order yet takes the new terms. One that has traded on the old ones is not accomplished.
 
     A restated opening price is the client's later word, so it overrides a Client's Transaction.
@@ -33,7 +35,9 @@ def amend_auction(sessions: RunningSessions, context: Context, listing: Listing,
         closing.fail(sessions, context, old, Failure.TERMS_CHANGED)
 
 
-def cancel_auction(sessions: RunningSessions, context: Context, auction_id: int, told_cause: Reason | None) -> None:
+def cancel_auction(
+    sessions: RunningSessions, context: MiniSessionContext, auction_id: int, told_cause: Reason | None
+) -> None:
     """Members get a notice only if the exchange has cancelled it, for a cause that they are told."""
     session = sessions.find(context.archive, auction_id)
     if session.status is Status.ACCOMPLISHED:

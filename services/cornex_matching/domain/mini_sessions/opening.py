@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from cornex_core.auction_failures import Failure
 from cornex_matching.domain.mini_sessions import closing
-from cornex_matching.domain.mini_sessions.context import Archive, Context
-from cornex_matching.domain.mini_sessions.events import StatusChanged, Step, StepDue
+from cornex_matching.domain.mini_sessions.context import Archive, MiniSessionContext
+from cornex_matching.domain.mini_sessions.events import StatusChanged, StepDue, TimedStep
 from cornex_matching.domain.mini_sessions.records import MiniSession, Status
 from cornex_matching.domain.mini_sessions.running import RunningSessions
 
 
-def open_session(sessions: RunningSessions, context: Context, auction_id: int) -> None:
+def open_session(sessions: RunningSessions, context: MiniSessionContext, auction_id: int) -> None:
     session = sessions[auction_id]
     if context.was_down_since(session.terms.starts_at):
         closing.fail_for_outage(sessions, context, [session], since=session.terms.starts_at)
@@ -24,9 +24,9 @@ def open_session(sessions: RunningSessions, context: Context, auction_id: int) -
         closing.tell_of_cancellation(sessions, context, session, Failure.NOT_ENOUGH_UNITS.explanation)
     else:
         sessions.record(StatusChanged(replace(session, status=Status.OPEN)))
-        sessions.record(StepDue(auction_id, Step.CLOSE, session.closes_at))
+        sessions.record(StepDue(auction_id, TimedStep.CLOSE, session.closes_at))
         if improvement := session.terms.improvement:
-            sessions.record(StepDue(auction_id, Step.IMPROVE_PRICE, improvement.starts_at))
+            sessions.record(StepDue(auction_id, TimedStep.IMPROVE_PRICE, improvement.starts_at))
 
 
 def has_units_to_sell(sessions: RunningSessions, archive: Archive, opening: MiniSession) -> bool:

@@ -7,8 +7,8 @@ from fractions import Fraction
 from cornex_core.refusal import against_rules, denied
 from cornex_core.side import Side
 from cornex_matching.domain.mini_sessions.book import is_covered
-from cornex_matching.domain.mini_sessions.context import Context
-from cornex_matching.domain.mini_sessions.events import OpeningPriceChanged, Step, StepDue
+from cornex_matching.domain.mini_sessions.context import MiniSessionContext
+from cornex_matching.domain.mini_sessions.events import OpeningPriceChanged, StepDue, TimedStep
 from cornex_matching.domain.mini_sessions.orders import check_not_halted, check_price_in_bounds
 from cornex_matching.domain.mini_sessions.records import MiniSession, Status
 from cornex_matching.domain.mini_sessions.running import RunningSessions
@@ -16,7 +16,7 @@ from cornex_matching.domain.mini_sessions.running import RunningSessions
 IMPROVEMENT_INTERVAL = timedelta(minutes=1)
 
 
-def improve_opening_price(sessions: RunningSessions, context: Context, auction_id: int) -> None:
+def improve_opening_price(sessions: RunningSessions, context: MiniSessionContext, auction_id: int) -> None:
     """One minute's easing, until the period ends or the live orders cover the lots (NAMEX 3.1.4)."""
     session, now = sessions[auction_id], context.now
     improvement = session.terms.improvement
@@ -28,11 +28,11 @@ def improve_opening_price(sessions: RunningSessions, context: Context, auction_i
     if price != session.opening_price and not context.was_down_at(now):
         sessions.record(OpeningPriceChanged(replace(session, moved_price=price)))
     into_minute = (now - improvement.starts_at) % IMPROVEMENT_INTERVAL
-    sessions.record(StepDue(auction_id, Step.IMPROVE_PRICE, now - into_minute + IMPROVEMENT_INTERVAL))
+    sessions.record(StepDue(auction_id, TimedStep.IMPROVE_PRICE, now - into_minute + IMPROVEMENT_INTERVAL))
 
 
 def set_opening_price(
-    sessions: RunningSessions, context: Context, auction_id: int, member: str, login: str, written_price: str
+    sessions: RunningSessions, context: MiniSessionContext, auction_id: int, member: str, login: str, written_price: str
 ) -> MiniSession:
     """A Client's Transaction. After the start, it may only make the price easier for bidders (NAMEX 3.2.5)."""
     session = sessions.find(context.archive, auction_id)
@@ -51,7 +51,7 @@ def set_opening_price(
     return session
 
 
-def _check_may_set(session: MiniSession, context: Context, member: str) -> None:
+def _check_may_set(session: MiniSession, context: MiniSessionContext, member: str) -> None:
     check_not_halted(session)
     if context.now >= session.closes_at:
         closed_at = context.schedule.local(session.closes_at)

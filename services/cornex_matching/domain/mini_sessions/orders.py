@@ -10,9 +10,9 @@ from cornex_core.explanation import Explanation
 from cornex_core.refusal import against_rules, unknown
 from cornex_core.side import Side
 from cornex_matching.domain.mini_sessions.book import is_covered
-from cornex_matching.domain.mini_sessions.context import Context
-from cornex_matching.domain.mini_sessions.events import OrderChanged, Prolonged, Step, StepDue
-from cornex_matching.domain.mini_sessions.records import MiniSession, Order, OrderStatus, Status
+from cornex_matching.domain.mini_sessions.context import MiniSessionContext
+from cornex_matching.domain.mini_sessions.events import OrderChanged, Prolonged, StepDue, TimedStep
+from cornex_matching.domain.mini_sessions.records import MiniSession, MiniSessionOrder, OrderStatus, Status
 from cornex_matching.domain.mini_sessions.running import RunningSessions
 
 MAX_LIVE_ORDERS_PER_MEMBER = 1000
@@ -31,11 +31,11 @@ class NewOrder:
     improves: int | None = None
 
 
-def place_order(sessions: RunningSessions, context: Context, filed: NewOrder) -> Order:
+def place_order(sessions: RunningSessions, context: MiniSessionContext, filed: NewOrder) -> MiniSessionOrder:
     session = sessions.find(context.archive, filed.auction_id)
     _check_may_bid(session, context, filed.member)
     price = session.grid.ticks(filed.price)
-    order = Order(filed.order_id, filed.member, price, filed.lots, context.now, filed.improves)
+    order = MiniSessionOrder(filed.order_id, filed.member, price, filed.lots, context.now, filed.improves)
     _check_order(session, order)
 
     closes_at, orders = prolonged_close(session, order), {**session.orders, order.order_id: order}
@@ -47,11 +47,11 @@ def place_order(sessions: RunningSessions, context: Context, filed: NewOrder) ->
     sessions.record(OrderChanged(session, order, filed.login))
     if closes_at != session.closes_at:
         sessions.record(Prolonged(replace(session, closes_at=closes_at)))
-        sessions.record(StepDue(session.auction_id, Step.CLOSE, closes_at))
+        sessions.record(StepDue(session.auction_id, TimedStep.CLOSE, closes_at))
     return order
 
 
-def prolonged_close(session: MiniSession, order: Order) -> datetime:
+def prolonged_close(session: MiniSession, order: MiniSessionOrder) -> datetime:
     """The close moves back for a late order that beats every live price or covers more lots (NAMEX 3.1.5)."""
     prolongation = session.terms.prolongation
     if not prolongation or order.placed_at < session.closes_at - prolongation.increment:
@@ -82,7 +82,7 @@ def check_price_in_bounds(session: MiniSession, price: int) -> None:
     check_auction_price(price, session.grid, session.terms.lots * session.lot_size)
 
 
-def _check_may_bid(session: MiniSession, context: Context, member: str) -> None:
+def _check_may_bid(session: MiniSession, context: MiniSessionContext, member: str) -> None:
     check_not_halted(session)
     if not session.terms.starts_at <= context.now < session.closes_at:
         starts_at, closes_at = map(context.schedule.local, (session.terms.starts_at, session.closes_at))
@@ -92,7 +92,7 @@ def _check_may_bid(session: MiniSession, context: Context, member: str) -> None:
     context.membership.check_participant(member)
 
 
-def _check_order(session: MiniSession, order: Order) -> None:
+def _check_order(session: MiniSession, order: MiniSessionOrder) -> None:
     check_count(order.lots, "number of lots", 1, MAX_LOTS, "BAD_QUANTITY")
     if session.is_better(session.opening_price, order.price):
         raise against_rules(
@@ -114,7 +114,7 @@ def _check_order(session: MiniSession, order: Order) -> None:
         raise against_rules("TOO_MANY_ORDERS.in_auction", member=member, orders=len(others))
 
 
-def _check_improves(session: MiniSession, order: Order, improves: int) -> None:
+def _check_improves(session: MiniSession, order: MiniSessionOrder, improves: int) -> None:
     """An improving order is worse in neither price nor lots, and better in one (NAMEX 3.4.8)."""
     old = session.orders.get(improves)
     if not old or old.member != order.member:

@@ -33,7 +33,7 @@ class OrderStatus(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Order:
+class MiniSessionOrder:
     """A participant's offer to trade so many lots at a price, in a mini session.
 
     Its number is its place in time. `improves` is the member's earlier order that it replaced.
@@ -94,7 +94,7 @@ class MiniSession:
     closes_at: datetime
     status: Status = Status.SCHEDULED
     attempt: int = 1
-    orders: Mapping[int, Order] = field(default_factory=dict)
+    orders: Mapping[int, MiniSessionOrder] = field(default_factory=dict)
     moved_price: int | None = None
     client_price: int | None = None
     price_stated_for: date | None = None

@@ -10,8 +10,8 @@ from fractions import Fraction
 
 from cornex_core.auction_terms import AuctionTerms, SeriesResult
 from cornex_matching.domain.mini_sessions.book import prices_fetched
-from cornex_matching.domain.mini_sessions.context import Context
-from cornex_matching.domain.mini_sessions.events import SeriesPriced, StatusChanged, Step, StepDue, StepsCancelled
+from cornex_matching.domain.mini_sessions.context import MiniSessionContext
+from cornex_matching.domain.mini_sessions.events import SeriesPriced, StatusChanged, StepDue, StepsCancelled, TimedStep
 from cornex_matching.domain.mini_sessions.records import MiniSession, Status
 from cornex_matching.domain.mini_sessions.running import RunningSessions
 
@@ -50,7 +50,7 @@ def schedule(
     price = _in_clients_favour(session, old.client_price * old.grid.tick) if old.client_price else None
     if status is Status.SCHEDULED:
         sessions.record(StepsCancelled(session.auction_id))
-        sessions.record(StepDue(session.auction_id, Step.OPEN, terms.starts_at))
+        sessions.record(StepDue(session.auction_id, TimedStep.OPEN, terms.starts_at))
     sessions.record(StatusChanged(replace(session, orders={}, moved_price=price, client_price=price)))
 
 
@@ -60,7 +60,7 @@ def _in_clients_favour(session: MiniSession, price: Fraction) -> int:
     return max(1, math.ceil(price / session.grid.tick * side) * side)
 
 
-def series_result(session: MiniSession, context: Context) -> SeriesResult | None:
+def series_result(session: MiniSession, context: MiniSessionContext) -> SeriesResult | None:
     """What a session that has ended passes on, if it is one of a series."""
     if not session.terms.series:
         return None
@@ -68,7 +68,7 @@ def series_result(session: MiniSession, context: Context) -> SeriesResult | None
     return SeriesResult(context.day_of(session), best, round(average, _RESULT_DECIMALS))
 
 
-def pass_on(sessions: RunningSessions, context: Context, proposal_id: int, result: SeriesResult) -> None:
+def pass_on(sessions: RunningSessions, context: MiniSessionContext, proposal_id: int, result: SeriesResult) -> None:
     """Price the later sessions of a series by a result, unless a later day has had one (NAMEX 3.1.3)."""
     if (latest := sessions.latest_result(proposal_id)) and result.day < latest.day:
         return

@@ -10,7 +10,7 @@ from cornex_core.explanation import Explanation
 from cornex_core.refusal import against_rules, invalid
 from cornex_core.text import required
 from cornex_matching.domain.mini_sessions import closing
-from cornex_matching.domain.mini_sessions.context import Context
+from cornex_matching.domain.mini_sessions.context import MiniSessionContext
 from cornex_matching.domain.mini_sessions.events import GivenUp, StatusChanged, StepsCancelled
 from cornex_matching.domain.mini_sessions.records import MiniSession, Status
 from cornex_matching.domain.mini_sessions.running import RunningSessions
@@ -41,7 +41,9 @@ class AskedSlot:
     ends_at: datetime | None = None
 
 
-def suspend(sessions: RunningSessions, context: Context, which: Selection, cause: SuspensionCause, reason: str) -> None:
+def suspend(
+    sessions: RunningSessions, context: MiniSessionContext, which: Selection, cause: SuspensionCause, reason: str
+) -> None:
     """A session under way is not accomplished, and one that is still to start waits (NAMEX 6.1)."""
     required(reason, "reason")
     chosen = _due_to_trade(sessions, context, which.checked_ids())
@@ -57,7 +59,7 @@ def suspend(sessions: RunningSessions, context: Context, which: Selection, cause
 
 def resume(
     sessions: RunningSessions,
-    context: Context,
+    context: MiniSessionContext,
     resumes_at: datetime,
     warning: timedelta,
     auction_ids: Sequence[int] = (),
@@ -86,7 +88,7 @@ def resume(
     )
 
 
-def _check_warning(context: Context, resumes_at: datetime, warning: timedelta) -> None:
+def _check_warning(context: MiniSessionContext, resumes_at: datetime, warning: timedelta) -> None:
     """Members learn of a resumption in good time, which the rules set at 15 minutes (NAMEX 6.4)."""
     local, date_of = context.schedule.local, context.schedule.date_of
     if resumes_at < context.now + warning:
@@ -101,7 +103,7 @@ def _check_warning(context: Context, resumes_at: datetime, warning: timedelta) -
         raise invalid("BAD_TIMES.resumption_not_today", "NAMEX 6.7", resumes_at=local(resumes_at))
 
 
-def _slot(session: MiniSession, context: Context, asked: AskedSlot | None, resumes_at: datetime) -> Slot:
+def _slot(session: MiniSession, context: MiniSessionContext, asked: AskedSlot | None, resumes_at: datetime) -> Slot:
     terms, day_end = session.terms, context.schedule.end_of(context.schedule.date_of(resumes_at))
     asked = asked or AskedSlot(session.auction_id, max(terms.starts_at, resumes_at))
     if not resumes_at <= asked.starts_at < day_end:
@@ -112,7 +114,7 @@ def _slot(session: MiniSession, context: Context, asked: AskedSlot | None, resum
     return Slot(session.auction_id, asked.starts_at, ends_at)
 
 
-def terminate(sessions: RunningSessions, context: Context, which: Selection, reason: str) -> None:
+def terminate(sessions: RunningSessions, context: MiniSessionContext, which: Selection, reason: str) -> None:
     """Suspended or interrupted auctions will not be resumed. The notice is full if no other is left today."""
     required(reason, "reason")
     chosen = _halted(sessions, context, which.checked_ids())
@@ -122,7 +124,7 @@ def terminate(sessions: RunningSessions, context: Context, which: Selection, rea
     sessions.record(Notice(NoticeKind.TERMINATION, reason, chosen, full=not goes_on))
 
 
-def give_up(sessions: RunningSessions, context: Context, auction_id: int) -> None:
+def give_up(sessions: RunningSessions, context: MiniSessionContext, auction_id: int) -> None:
     """Also when a suspension ends with its day, so that the next day opens as usual (NAMEX 6.7)."""
     session = sessions[auction_id]
     if session.status is Status.SUSPENDED:
@@ -140,7 +142,7 @@ def _is_halted(session: MiniSession) -> bool:
     return session.status is Status.SUSPENDED or session.may_be_held_again
 
 
-def _due_to_trade(sessions: RunningSessions, context: Context, named: Sequence[int]) -> tuple[int, ...]:
+def _due_to_trade(sessions: RunningSessions, context: MiniSessionContext, named: Sequence[int]) -> tuple[int, ...]:
     """The named auctions, or else all of today's that are open or still to open."""
     fitting = _of_today(sessions, context, _is_due_to_trade)
     if (misfit := _first_misfit(sessions, context, named, fitting)) is not None:
@@ -150,7 +152,7 @@ def _due_to_trade(sessions: RunningSessions, context: Context, named: Sequence[i
     return tuple(sorted(set(named))) or fitting
 
 
-def _halted(sessions: RunningSessions, context: Context, named: Sequence[int]) -> tuple[int, ...]:
+def _halted(sessions: RunningSessions, context: MiniSessionContext, named: Sequence[int]) -> tuple[int, ...]:
     """The named auctions, or else all of today's that are suspended or interrupted."""
     fitting = _of_today(sessions, context, _is_halted)
     if (misfit := _first_misfit(sessions, context, named, fitting)) is not None:
@@ -161,13 +163,15 @@ def _halted(sessions: RunningSessions, context: Context, named: Sequence[int]) -
 
 
 def _first_misfit(
-    sessions: RunningSessions, context: Context, named: Sequence[int], fitting: Sequence[int]
+    sessions: RunningSessions, context: MiniSessionContext, named: Sequence[int], fitting: Sequence[int]
 ) -> int | None:
     """It is refused as unknown if there is no such auction at all."""
     misfit = next((auction_id for auction_id in named if auction_id not in fitting), None)
     return None if misfit is None else sessions.find(context.archive, misfit).auction_id
 
 
-def _of_today(sessions: RunningSessions, context: Context, fits: Callable[[MiniSession], bool]) -> tuple[int, ...]:
+def _of_today(
+    sessions: RunningSessions, context: MiniSessionContext, fits: Callable[[MiniSession], bool]
+) -> tuple[int, ...]:
     today = context.schedule.date_of(context.now)
     return tuple(each.auction_id for each in sessions.in_order() if context.day_of(each) == today and fits(each))

@@ -42,7 +42,7 @@ class Strike:
 
 
 @dataclass(frozen=True)
-class Curve:
+class VolatilityCurve:
     """A volatility for each strike, given by a formula.
 
     A + B(1 - exp(-C y^2)) + D atan(E y)/E, with y = distance/sqrt(T) - S.
@@ -64,7 +64,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Table:
+class VolatilityTable:
     """A volatility for each strike, given by points.
 
     Strikes, lowest first, with their volatilities. Straight lines join them, and beyond them it is flat.
@@ -80,7 +80,7 @@ class Table:
         return at_low + (at_high - at_low) * (strike.strike - low) / (high - low)
 
 
-def volatility(surface: Curve | Table, strike: Strike) -> Fraction:
+def volatility(surface: VolatilityCurve | VolatilityTable, strike: Strike) -> Fraction:
     """Rounded, so that a price can be worked out again from what is published. A curve can dip below zero."""
     return Fraction(max(0, rounded(surface.at(strike) * VOLATILITY_SCALE)), VOLATILITY_SCALE)
 

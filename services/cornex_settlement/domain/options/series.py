@@ -13,7 +13,7 @@ from cornex_core.explanation import Term
 from cornex_core.figures import check_between, ticks_of
 from cornex_core.futures import FuturesContract
 from cornex_core.refusal import against_rules, invalid
-from cornex_settlement.domain.options.formula import Curve, Model, Table
+from cornex_settlement.domain.options.formula import Model, VolatilityCurve, VolatilityTable
 
 MAX_LIVE_SERIES = 200
 MAX_STRIKES = 200
@@ -38,10 +38,10 @@ class Volatility:
     table: Sequence[TablePoint] = ()
 
     @property
-    def surface(self) -> Curve | Table:
+    def surface(self) -> VolatilityCurve | VolatilityTable:
         if self.table:
-            return Table([(Fraction(strike), Fraction(volatility)) for strike, volatility in self.table])
-        return Curve(**{letter: float(value) for letter, value in self.curve.items()})
+            return VolatilityTable([(Fraction(strike), Fraction(volatility)) for strike, volatility in self.table])
+        return VolatilityCurve(**{letter: float(value) for letter, value in self.curve.items()})
 
 
 @dataclass(frozen=True)
