@@ -16,12 +16,14 @@ from cornex_clearing.calls.references import once
 from cornex_clearing.shards.claims import KeyKind, held_elsewhere, holder_of
 from cornex_core.refusal import Refusal, unavailable
 from cornex_core.text import plain_reference
+from cornex_reference.directory import Directory
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service, Write
 from cornex_runtime.storage.reader import matching
+from cornex_runtime.wire import set_fields
 
 M = TypeVar("M", bound=Message)
 R = TypeVar("R", bound=Message)
@@ -47,9 +49,12 @@ def scope(caller: Caller, member: str) -> str:
 class Desk:
     """It keeps no state. `review` ends each command, since any may have met a margin call or cured a default."""
 
-    def __init__(self, runtime: Runtime, service: Service, review: Callable[[Transaction], None]) -> None:
+    def __init__(
+        self, runtime: Runtime, service: Service, directory: Directory, review: Callable[[Transaction], None]
+    ) -> None:
         self._runtime = runtime
         self._service = service
+        self._directory = directory
         self._review = review
 
     def write(
@@ -65,6 +70,7 @@ class Desk:
         """Serve a command. Its steps come in the order of the arguments, with `apply` after `before`."""
 
         async def prepare(command: Command[R]) -> None:
+            await self._learn_of_member(command.request)
             await self._catch_up_as(catch_up)
             if before:
                 await before(command)
@@ -107,6 +113,7 @@ class Desk:
         runtime = self._runtime
 
         async def claim(command: Command[R]) -> int:
+            await self._learn_of_member(command.request)
             await self._catch_up_as(catch_up)
             if runtime.shard and (key := key_of(command.request)):
                 return await self._ask_first_shard(command, kind, key)
@@ -150,6 +157,12 @@ class Desk:
         of_member = matching((register.c.member, scope(caller, request.member)))
         await self.refresh()
         return await self._runtime.reader.records(register, kind, [*of_member, *conditions], request)
+
+    async def _learn_of_member(self, request: Message) -> None:
+        """The registry answers for a new member even if it could not reach clearing at that moment."""
+        member = set_fields(request).get("member")
+        if member and member not in self._directory.members:
+            await self._runtime.refresh_directory()
 
     async def _catch_up_as(self, need: CatchUp) -> None:
         if need is not CatchUp.NO:

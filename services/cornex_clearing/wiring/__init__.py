@@ -57,7 +57,7 @@ def wire(runtime: Runtime, service: Service) -> None:
         service.router = ClearingRouter(runtime, directory)
         follow_other_shards(service, runtime.shard, dues, day, handling, upkeep)
 
-    desk = Desk(runtime, service, upkeep.review)
+    desk = Desk(runtime, service, directory, upkeep.review)
     serve_accounts(runtime, desk, registers, risk, dues, day)
     serve_membership(service, desk, registers)
     serve_stock(runtime, desk, registers, upkeep)

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from cornex_runtime.commit.writer import stopping
 from tests.grain import FUND, S0, SOUTHERN, T0, T3, WHEAT, trade
 from tests.market import BRENT, refused
 
@@ -240,3 +241,27 @@ def test_a_client_that_is_short_or_under_a_writ_is_not_ported_and_its_charges_ar
     grain.house.end_seizure(seizure_id=writ.seizure_id)
     grain.house.port_client(porting_id=1, account="SEG")
     assert (new.own("NEW-F").cash, new.own("NEW-F").unpaid_charges) == (49_900, 0)
+
+
+def test_a_command_finds_a_new_member_of_which_clearing_has_not_been_told(quick_market, monkeypatch):
+    operator, consumers = quick_market.operator, quick_market.runtime("clearing").consumers
+    apply, refresh, asked = consumers._apply, consumers.refresh, []
+
+    async def apply_once_asked(source, batches):
+        if source == "registry" and not asked:
+            raise stopping()
+        await apply(source, batches)
+
+    async def note_asking(*services):
+        asked.append(services)
+        await refresh(*services)
+
+    operator.clearing.list_accounts()
+    monkeypatch.setattr(consumers, "_apply", apply_once_asked)
+    monkeypatch.setattr(consumers, "refresh", note_asking)
+    operator.registry.create_member(code="NEW", name="Test firm NEW")
+    assert operator.clearing.open_account(member="NEW", code="NEW").member == "NEW"
+    operator.clearing.open_account(member="NEW", code="SECOND")
+    assert asked == [("registry",)]
+    with refused("UNKNOWN_MEMBER"):
+        operator.clearing.open_account(member="NOBODY", code="THIRD")
