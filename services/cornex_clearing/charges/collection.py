@@ -1,17 +1,15 @@
 """Posts the fees that the fees service raises, keeps what is owed, and collects it."""
 
 from collections.abc import Callable
-from datetime import date, datetime
-from functools import cache
+from datetime import date
+from functools import cache, partial
 
 from cornex.api.fees.v1 import fees_pb2 as fees
-from cornex.api.fees.v1.events_pb2 import ChargeRaised
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain import charges as rules
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.charges import Collected, Due, OwedCharges, Owing
 from cornex_clearing.ledger.journal import Ledger
-from cornex_clearing.ledger.unsaved import UnsavedRows
 from cornex_clearing.membership.members import Members
 from cornex_clearing.store import owed_charges
 from cornex_core.exact import money_kopecks
@@ -25,10 +23,20 @@ _MONTHLY = (fees.CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, fees.CHARGE_KIND_TEC
 
 
 def _load_owed_charges(tx: Transaction) -> OwedCharges:
-    owed = OwedCharges()
-    for row in tx.rows(owed_charges.select()):
-        owed.add((Collected(row.term), row.day), row.account, row.amount)
+    """Each trade's fees change the same few sums, so their rows are made once, as a commit ends."""
+    rows = tx.rows(owed_charges.select())
+    owed = OwedCharges(((Collected(row.term), row.day), row.account, row.amount) for row in rows)
+    tx.before_commit.append(partial(_save_owed_charges, tx, owed))
     return owed
+
+
+def _save_owed_charges(tx: Transaction, owed: OwedCharges) -> None:
+    for ((collected, day), account), amount in owed.take_changes().items():
+        key = (term := int(collected)), day, account
+        if amount:
+            tx.put_row(owed_charges, key, {"term": term, "day": day, "account": account, "amount": amount})
+        else:
+            tx.delete(owed_charges, *key)
 
 
 class Charges:
@@ -40,17 +48,16 @@ class Charges:
         self._members = members
         self._ledger = ledger
         self._owed = service.keep(_load_owed_charges)
-        self._unsaved = UnsavedRows(self._save_owed)
-        service.loaders.append(self._unsaved.load)
 
-    def charge_raised(self, tx: Transaction, event: ChargeRaised, _: datetime) -> None:
-        charge = event.charge
-        if charge.from_clearing or not charge.account or not (amount := money_kopecks(charge.amount)):
+    def post(self, tx: Transaction, charge: fees.Charge, kind: int) -> None:
+        """`kind` is the charge's own. Each trade brings several charges, so no field of one is read twice."""
+        if charge.from_clearing or not (code := charge.account) or not (amount := money_kopecks(charge.amount)):
             return
-        if not self._accounts.are_here(charge.member):
+        accounts = self._accounts.by_code
+        if code not in accounts and not self._accounts.are_here(charge.member):
             return
-        account, day = self._accounts.by_code[charge.account], date.fromisoformat(charge.day)
-        kind, reference = charge.kind, _reference(charge)
+        account, day = accounts[code], date.fromisoformat(charge.day)
+        reference = _reference(charge, kind)
         if kind == fees.CHARGE_KIND_MAKER_COMPENSATION:
             main = self._accounts.book.main_account(account.member)
             self._ledger.enter(tx, rules.maker_compensation(account, main, charge.client, -amount, reference))
@@ -84,31 +91,25 @@ class Charges:
         posting, due, change = owing
         self._ledger.enter(tx, posting)
         self._owed.state.add(due, posting.account, change)
-        self._unsaved.keys.add((due, posting.account))
-
-    def _save_owed(self, tx: Transaction, key: tuple[Due, str]) -> None:
-        (collected, day), account = key
-        if owed := self._owed.state.of(*key):
-            tx.put(owed_charges, term=int(collected), day=day, account=account, amount=owed)
-        else:
-            tx.delete(owed_charges, int(collected), day, account)
 
     def _collect(self, tx: Transaction, account: Account, due: Due, owed: int) -> None:
         self.owe(tx, rules.collection(account, due, owed, self._ledger.balances))
 
 
-def _reference(charge: fees.Charge) -> str:
+def _reference(charge: fees.Charge, kind: int) -> str:
     if trade_id := charge.trade_id:
-        return _reference_for_trades(charge.kind).format(charge.charge_id, trade_id)
-    return sentence(
-        Explanation("cash_entry.charge", charge_id=charge.charge_id, kind=_term(charge.kind), note=charge.note)
-    )
+        before, between, after = _reference_for_trades(kind)
+        return f"{before}{charge.charge_id}{between}{trade_id}{after}"
+    return sentence(Explanation("cash_entry.charge", charge_id=charge.charge_id, kind=_term(kind), note=charge.note))
 
 
 @cache
-def _reference_for_trades(kind: int) -> str:
-    """With gaps for the two numbers, since wording each fee afresh would cost more than posting it."""
-    return sentence(Explanation("cash_entry.charge_for_trade", charge_id="{0}", kind=_term(kind), trade_id="{1}"))
+def _reference_for_trades(kind: int) -> tuple[str, str, str]:
+    """The words around the two numbers, since wording each fee afresh would cost more than posting it."""
+    worded = sentence(Explanation("cash_entry.charge_for_trade", charge_id="{0}", kind=_term(kind), trade_id="{1}"))
+    before, rest = worded.split("{0}")
+    between, after = rest.split("{1}")
+    return before, between, after
 
 
 def _term(kind: int) -> Term:

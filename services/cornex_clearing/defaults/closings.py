@@ -85,9 +85,9 @@ class Closings:
                 self._try(tx, other)
 
     def order_changed(self, tx: Transaction, order: Order) -> None:
-        register = self._defaults.register
-        if register.active and order.open:
-            self._timers.offer_appeared(tx, register.waiting_for_offers(), order.contract, SIDES[order.side])
+        if order.open:
+            waiting = self._defaults.register.waiting_for_offers()
+            self._timers.offer_appeared(tx, waiting, order.contract, SIDES[order.side])
 
     def review(self, tx: Transaction) -> None:
         for default in self._defaults.register.waiting_for_offers():

@@ -40,11 +40,11 @@ class Defaults:
     _ledger: Ledger
     _recourse: Recourse
     _changed: ChangedAccounts
-    _kept: Kept[Register]
+    kept: Kept[Register]
 
     @property
     def register(self) -> Register:
-        return self._kept.state
+        return self.kept.state
 
     def account_of(self, default: Default) -> Account:
         return self._accounts.by_code[default.account]

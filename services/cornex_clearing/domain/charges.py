@@ -1,5 +1,6 @@
 """A charge lowers the limit at once, and is collected from collateral on its day (NCC 21). Money is in kopecks."""
 
+from collections.abc import Iterable
 from datetime import date
 from enum import IntEnum
 from typing import NamedTuple
@@ -48,6 +49,8 @@ class LevyKind(IntEnum):
 
 # When a charge is collected, and the day that this counts from.
 Due = tuple[Collected, date]
+# Every trade brings fees, and finding a member in its enum is slow.
+_CHARGE, _NEXT_DAY = EntryKind.CHARGE, Collected.NEXT_DAY
 
 
 class Owing(NamedTuple):
@@ -60,8 +63,8 @@ class Owing(NamedTuple):
 
 def trade_fee(account: Concerned, amount: int, day: date, reference: str) -> Owing:
     """It is collected on the settlement day after its trade (21.4)."""
-    charged = posting(EntryKind.CHARGE, account, charges(account), FEES, amount, reference)
-    return Owing(charged, (Collected.NEXT_DAY, day), amount)
+    charged = posting(_CHARGE, account, charges(account), FEES, amount, reference)
+    return tuple.__new__(Owing, (charged, (_NEXT_DAY, day), amount))
 
 
 def levy(account: Concerned, amount: int, day: date, reference: str | Explanation, *, monthly: bool) -> Owing:
@@ -114,18 +117,22 @@ def collection(account: Concerned, due: Due, owed: int, balances: BalanceView) -
 class OwedCharges:
     """What each account has yet to pay, by when it is due."""
 
-    def __init__(self) -> None:
-        self._amounts: dict[tuple[Due, str], int] = {}
-
-    def of(self, due: Due, account: str) -> int:
-        return self._amounts.get((due, account), 0)
+    def __init__(self, owed: Iterable[tuple[Due, str, int]] = ()) -> None:
+        self._amounts = {(due, account): amount for due, account, amount in owed}
+        self._changes: dict[tuple[Due, str], int] = {}
 
     def add(self, due: Due, account: str, change: int) -> None:
         key = due, account
-        if owed := self._amounts.get(key, 0) + change:
+        owed = self._changes[key] = self._amounts.get(key, 0) + change
+        if owed:
             self._amounts[key] = owed
         else:
             self._amounts.pop(key, None)
+
+    def take_changes(self) -> dict[tuple[Due, str], int]:
+        """The sums that have changed since it was last asked, as they stand now. One that is paid off is zero."""
+        changes, self._changes = self._changes, {}
+        return changes
 
     def in_order(self) -> list[tuple[Due, str, int]]:
         """Each account's code and sum, in the order of collection."""

@@ -169,7 +169,8 @@ def posting(
         raise ValueError(f"{debit} and {credit} hold different assets.")
     if amount < 0:
         debit, credit, amount = credit, debit, -amount
-    return Posting(kind, concerned.member, concerned.code, debit, credit, amount, reference)
+    # This takes half the time of a named tuple's own constructor.
+    return tuple.__new__(Posting, (kind, concerned.member, concerned.code, debit, credit, amount, reference))
 
 
 def passed_on(
@@ -240,14 +241,16 @@ class Balances(BalanceView):
         return standing
 
     def apply(self, posted: Posting) -> None:
-        self._change(posted.debit, -posted.amount)
-        self._change(posted.credit, posted.amount)
+        amount = posted.amount
+        self._change(posted.debit, -amount)
+        self._change(posted.credit, amount)
 
     def _change(self, ledger_account: LedgerAccount, change: int) -> None:
-        kind, holder, asset = ledger_account
         amount = self._amounts[ledger_account] = self._amounts.get(ledger_account, 0) + change
-        self._standings.pop(holder, None)
-        if asset != RUB:
+        if ledger_account.holder in self._standings:
+            del self._standings[ledger_account.holder]
+        if ledger_account.asset != RUB:
+            kind, holder, asset = ledger_account
             self._other_assets.setdefault((kind, holder), {})[asset] = amount
 
 

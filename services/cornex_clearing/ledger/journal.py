@@ -1,6 +1,7 @@
 """Enters the rules' postings: each changes the balances, and becomes a numbered row and an event."""
 
 from collections.abc import Callable
+from functools import partial
 
 from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry
 from cornex.api.clearing.v1.events_pb2 import AssetEntryPosted, LedgerEntryPosted
@@ -8,14 +9,13 @@ from cornex_clearing import store
 from cornex_clearing.domain.ledger import BalanceKind, Balances, EntryKind, LedgerAccount, Posting
 from cornex_clearing.ledger.entries import serialised_entry
 from cornex_clearing.ledger.names import ledger_account_named, name_of
-from cornex_clearing.ledger.unsaved import UnsavedRows
 from cornex_core.commodities import RUB
-from cornex_runtime.commit.serialised import nesting
+from cornex_runtime.commit.serialised import headers
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
 from cornex_sentences import sentence
 
-_AS_EVENT = {event: nesting(event, "entry") for event in (LedgerEntryPosted, AssetEntryPosted)}
+_AS_EVENT = {event: headers(event, "entry") for event in (LedgerEntryPosted, AssetEntryPosted)}
 # Each kind's number, and what its event has besides the entry.
 _PUBLISHED_AS = {kind: (int(kind), b"") for kind in EntryKind} | {
     kind: (int(EntryKind.FORWARDING_FEE), LedgerEntryPosted(forwarding_penalty=is_penalty).SerializeToString())
@@ -32,8 +32,9 @@ class Ledger:
 
     def __init__(self, service: Service) -> None:
         self._kept = service.keep(_load_balances)
-        self._unsaved = UnsavedRows(self._save_balance)
-        service.loaders.append(self._unsaved.load)
+        # The balances that this commit has changed, with their names. Their rows are made once, as it ends.
+        self._changed: dict[LedgerAccount, str] = {}
+        service.loaders.append(self._begin)
         self._watchers: dict[BalanceKind, list[Callable[[str], None]]] = {kind: [] for kind in BalanceKind}
 
     @property
@@ -41,7 +42,7 @@ class Ledger:
         return self._kept.state
 
     def watch(self, watcher: Callable[[str], None], *kinds: BalanceKind) -> None:
-        """Tell the watcher the holder of each balance of these kinds that changes."""
+        """Tell the watcher the holder of each balance of these kinds that changes, once in a commit."""
         for kind in kinds:
             self._watchers[kind].append(watcher)
 
@@ -58,19 +59,17 @@ class Ledger:
     def _enter(self, tx: Transaction, posted: Posting) -> bytes:
         """An entry is a document, so its reference is worded as it is made, and never changes."""
         kind, member, account, debit, credit, amount, reference = posted
-        asset, unsaved = debit.asset, self._unsaved.keys
+        asset, changed = debit.asset, self._changed
         stored_kind, event_flag = _PUBLISHED_AS[kind]
         self._kept.state.apply(posted)
-        unsaved.add(debit)
-        unsaved.add(credit)
         row = {
             "entry_id": tx.next_number("ledger_entry"),
             "time": tx.now,
             "kind": stored_kind,
             "member": member,
             "account": account,
-            "debit": name_of(debit),
-            "credit": name_of(credit),
+            "debit": changed.get(debit) or self._note_change(debit),
+            "credit": changed.get(credit) or self._note_change(credit),
             "amount": amount,
             "reference": reference if isinstance(reference, str) else sentence(reference),
             "asset": asset,
@@ -78,13 +77,24 @@ class Ledger:
         tx.add_row(store.ledger_entries, row)
         entry = serialised_entry(row)
         event = LedgerEntryPosted if asset == RUB else AssetEntryPosted
-        tx.emit_serialised(event, _AS_EVENT[event](entry) + event_flag)
-        for watcher in self._watchers[debit.kind]:
-            watcher(debit.holder)
-        for watcher in self._watchers[credit.kind]:
-            watcher(credit.holder)
+        tx.emit_serialised(event, _AS_EVENT[event][len(entry)] + entry + event_flag)
         return entry
 
-    def _save_balance(self, tx: Transaction, ledger_account: LedgerAccount) -> None:
-        name, amount = name_of(ledger_account), self._kept.state.of(ledger_account)
-        tx.put_row(store.balances, name, {"ledger_account": name, "amount": amount, "asset": ledger_account.asset})
+    def _note_change(self, ledger_account: LedgerAccount) -> str:
+        """For a balance's first change in a commit. Returns its name."""
+        for watcher in self._watchers[ledger_account.kind]:
+            watcher(ledger_account.holder)
+        name = self._changed[ledger_account] = name_of(ledger_account)
+        return name
+
+    def _begin(self, tx: Transaction) -> None:
+        self._changed.clear()
+        tx.before_commit.append(partial(self._save_balances, tx))
+
+    def _save_balances(self, tx: Transaction) -> None:
+        amounts = self._kept.state.all()
+        for changed, name in self._changed.items():
+            tx.put_row(
+                store.balances, name, {"ledger_account": name, "amount": amounts[changed], "asset": changed.asset}
+            )
+        self._changed.clear()

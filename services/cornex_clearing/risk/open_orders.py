@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from cornex.api.clearing.v1.events_pb2 import OrdersStopped
+from cornex.api.matching.v1.events_pb2 import OrderChanged
 from cornex.api.matching.v1.order_book_pb2 import ORDER_TYPE_FOK, ORDER_TYPE_IOC, Order
 from cornex_clearing import store
 from cornex_clearing.accounts.register import AccountRegister
@@ -24,7 +25,8 @@ from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 
 _SIDES = {int(side): side for side in Side}
-_NEVER_RESTING = ORDER_TYPE_IOC, ORDER_TYPE_FOK
+# An event that was stored before it had `never_rests` may still be unread, and tells that only by these types.
+_UNMARKED_NEVER_RESTING = ORDER_TYPE_IOC, ORDER_TYPE_FOK
 
 
 class _OpenCommodityOrder(NamedTuple):
@@ -63,7 +65,8 @@ class OpenOrders:
         order = self._kept.state.commodities.get(order_id)
         return order.hold.effect if order else {}
 
-    def order_changed(self, tx: Transaction, order: Order) -> None:
+    def order_changed(self, tx: Transaction, event: OrderChanged) -> None:
+        order = event.order
         orders, order_id, quantity = self._kept.state, order.order_id, order.open
         if held := orders.futures.get(order_id):
             if quantity:
@@ -74,13 +77,9 @@ class OpenOrders:
                 orders.journal.delete(order_id)
         elif order_id in orders.commodities:
             self._commodity_order_changed(orders, order)
-        # IOC and FOK orders never rest, so their reservations last until the round ends.
-        elif quantity and order.type not in _NEVER_RESTING and self._accounts.are_here(order.member):
-            tx.add_row(store.open_orders, row := self._row(order))
-            self._hold(orders, row)
-            account = self._accounts.by_code[row["account"]]
-            if row["trade_account"] or account.under_regime or account.closed:
-                self._stop_if_overtaken(tx, account, row)
+        # An order that never rests is held by its reservation alone, until the round ends.
+        elif quantity and not event.never_rests and order.type not in _UNMARKED_NEVER_RESTING:
+            self._order_rests(tx, orders, order)
 
     def reprice(self) -> None:
         """What an order takes depends on prices, rates and the calendar."""
@@ -95,19 +94,28 @@ class OpenOrders:
             self._hold(orders, row)
         return orders
 
+    def _order_rests(self, tx: Transaction, orders: _Orders, order: Order) -> None:
+        accounts, code = self._accounts.by_code, order.account
+        if code in accounts or self._accounts.are_here(order.member):
+            tx.add_row(store.open_orders, row := self._row(order, code))
+            self._hold(orders, row)
+            account = accounts[code]
+            if row["trade_account"] or account.under_regime or account.closed:
+                self._stop_if_overtaken(tx, account, row)
+
     def _commodity_order_changed(self, orders: _Orders, order: Order) -> None:
         orders.commodities.pop(order.order_id).hold.release()
         if order.open:
-            self._hold(orders, row := self._row(order))
+            self._hold(orders, row := self._row(order, order.account))
             orders.journal.change(order.order_id, row["price"], order.open)
         else:
             orders.journal.delete(order.order_id)
 
-    def _row(self, order: Order) -> dict[str, Any]:
+    def _row(self, order: Order, account: str) -> dict[str, Any]:
         contract = self._directory.instrument(order.contract)
         return {
             "order_id": order.order_id,
-            "account": order.account,
+            "account": account,
             "contract": contract.code,
             "side": int(SIDES[order.side]),
             "price": contract.grid.ticks(order.price),

@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import compress
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
+from cornex.api.common.v1.common_pb2 import SIDE_BUY
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
 from cornex.catalogue import unit_name
 from cornex_clearing.accounts.register import AccountRegister
@@ -54,11 +55,12 @@ class PreTrade:
             account, future = accounts[check.account], futures.get(check.contract)
             # The short way to COVERED, for an order in a future that has a price. It leaves all else to `judge`.
             if future and not (account.closed or account.under_regime):
-                side, price = SIDES[check.side], check.price_ticks
+                side, price = check.side, check.price_ticks
                 quantity, replaced = check.quantity, check.replaced_quantity
-                if quantity <= replaced and (price <= future.price if side > 0 else price >= future.price):
+                if quantity <= replaced and (price <= future.price if side == SIDE_BUY else price >= future.price):
                     continue  # A move with no more quantity, to a price that loses nothing, cannot lower the limit.
-                order = FuturesOrder(future, side, price, quantity, check.replaced_price_ticks, replaced)
+                replaced_price = check.replaced_price_ticks if replaced else 0
+                order = FuturesOrder(future, SIDES[side], price, quantity, replaced_price, replaced)
                 if hold := reserve_if_covered(account.futures, order, self._valuation.funds(account)):
                     holds.append(hold)
                     continue

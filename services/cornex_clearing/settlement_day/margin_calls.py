@@ -38,10 +38,10 @@ class MarginCalls:
     _members: Members
     _valuation: Valuation
     _changed: ChangedAccounts
-    _open: Kept[OpenCalls]
+    open: Kept[OpenCalls]
 
     def is_called(self, account: Account) -> bool:
-        return account.code in self._open.state.on_limits
+        return account.code in self.open.state.on_limits
 
     def mark_to_market(self, tx: Transaction) -> None:
         """Only category B owes contributions."""
@@ -56,18 +56,18 @@ class MarginCalls:
             self._call_if_short(tx, Requirement(kind, "", member))
 
     def review(self, tx: Transaction) -> None:
-        for call in list(self._open.state.by_requirement.values()):
+        for call in list(self.open.state.by_requirement.values()):
             self._restate(tx, call)
 
     def account_changed(self, tx: Transaction, account: str) -> None:
         """The review of one account's call."""
-        if call := self._open.state.on_limits.get(account):
+        if call := self.open.state.on_limits.get(account):
             self._restate(tx, call)
 
     def pass_deadline(self, tx: Transaction) -> Iterator[CloseOut]:
         """Demotes the members whose contributions are still short, and yields the accounts to close out."""
         self.review(tx)
-        for call in self._open.state.in_order_of_deadline():
+        for call in self.open.state.in_order_of_deadline():
             missed, consequence = at_the_deadline(call)
             if missed != call:
                 self._save(tx, missed)
@@ -82,7 +82,7 @@ class MarginCalls:
         return self._members.shortfall(requirement.member, CONTRIBUTIONS[requirement.kind])
 
     def _call_if_short(self, tx: Transaction, requirement: Requirement) -> None:
-        if self._open.state.needs_call(requirement, short := self._short(requirement)):
+        if self.open.state.needs_call(requirement, short := self._short(requirement)):
             self._save(tx, MarginCall(tx.next_number("call_id"), requirement, short, short, tx.now))
 
     def _restate(self, tx: Transaction, call: MarginCall) -> None:
@@ -90,7 +90,7 @@ class MarginCalls:
             self._save(tx, restated)
 
     def _save(self, tx: Transaction, call: MarginCall) -> None:
-        self._open.state.put(call)
+        self.open.state.put(call)
         self._changed.accounts.add(call.requirement.account)
         record = call_message(call)
         put_record(tx, margin_calls, record, open=not call.ended_at)

@@ -45,12 +45,15 @@ def follow_trading(
     service: Service, risk: Risk, dues: Dues, day: Day, handling: DefaultHandling, halts: KeptHalts
 ) -> None:
     open_orders, margin_calls, closings = risk.open_orders, day.margin_calls, handling.closings
+    calls, defaults = margin_calls.open, handling.defaults.kept
 
     def order_changed(tx: Transaction, event: OrderChanged, _: datetime) -> None:
-        order = event.order
-        open_orders.order_changed(tx, order)
-        margin_calls.account_changed(tx, order.account)
-        closings.order_changed(tx, order)
+        """It runs for every order and every move, and on most days nobody is under a call or in default."""
+        open_orders.order_changed(tx, event)
+        if calls.state.on_limits:
+            margin_calls.account_changed(tx, event.order.account)
+        if defaults.state.active:
+            closings.order_changed(tx, event.order)
 
     service.on(OrderChanged, order_changed)
     service.on(TradeMade, dues.trades.trade_made)
@@ -63,12 +66,15 @@ def follow_trading(
 
 
 def follow_charges(service: Service, dues: Dues, day: Day, upkeep: Upkeep) -> None:
-    def charge_raised(tx: Transaction, event: ChargeRaised, at: datetime) -> None:
-        dues.charges.charge_raised(tx, event, at)
-        if event.charge.kind == CHARGE_KIND_MAKER_COMPENSATION:
+    charges, margin_calls = dues.charges, day.margin_calls
+
+    def charge_raised(tx: Transaction, event: ChargeRaised, _: datetime) -> None:
+        charge = event.charge
+        charges.post(tx, charge, kind := charge.kind)
+        if kind == CHARGE_KIND_MAKER_COMPENSATION:
             upkeep.review(tx)
-        else:
-            day.margin_calls.account_changed(tx, event.charge.account)
+        elif margin_calls.open.state.on_limits:
+            margin_calls.account_changed(tx, charge.account)
 
     service.on(ChargeRaised, charge_raised)
 

@@ -116,3 +116,12 @@ def test_a_daily_levy_falls_on_the_sub_accounts_settlement_account_and_a_large_o
     rules.check_usual_levy(MAIN, 500, 500)
     with rule_refuses("^A would be charged 5.01. That is above the venue's bound of 5.00", reason="NEEDS_CONFIRMATION"):
         rules.check_usual_levy(MAIN, 501, 500)
+
+
+def test_each_changed_sum_is_given_once_as_it_stands_and_one_that_is_paid_off_as_zero():
+    due = NEXT_DAY, TODAY
+    owed = OwedCharges([(due, "PAID", 5), (due, "UNTOUCHED", 7)])
+    for account, change in (("NEW", 10), ("PAID", -5), ("NEW", 20)):
+        owed.add(due, account, change)
+    assert (owed.take_changes(), owed.take_changes()) == ({(due, "NEW"): 30, (due, "PAID"): 0}, {})
+    assert owed.in_order() == [(due, "NEW", 30), (due, "UNTOUCHED", 7)]

@@ -91,7 +91,8 @@ class FuturesHoldings:
         contracts: _Figures = {}
         underlyings: _Figures = {}
         for code, holding in changed.items():
-            model, underlying = holding.future.model, holding.future.underlying
+            future = holding.future
+            model, underlying = future.model, future.underlying
             nothing = model.no_exposure, 0
             old_exposure, old_gain = self._by_contract.get(code, nothing)
             total, old_risk = underlyings.get(underlying) or self._by_underlying.get(underlying, nothing)

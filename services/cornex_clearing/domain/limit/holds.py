@@ -21,21 +21,20 @@ class Hold(Protocol):
 class OpenFuturesOrder:
     """A move reads this one object and its future, since in a large book each other is a miss of the CPU's cache."""
 
-    __slots__ = ("_holdings", "_loss", "_price", "_quantity", "_side", "future")
+    __slots__ = ("_buys", "_holdings", "_loss", "_price", "_quantity", "_side", "future")
 
     def __init__(self, holdings: FuturesHoldings, future: PricedFuture, side: Side, price: int, quantity: int) -> None:
-        self._holdings, self.future, self._side = holdings, future, side
+        self._holdings, self.future, self._side, self._buys = holdings, future, side, side > 0
         self._price, self._quantity, self._loss = price, quantity, future.loss(side, price) * quantity
         holdings.put(holdings.of(future).with_orders(side, quantity, self._loss))
 
     def change(self, price: int, quantity: int) -> None:
         """Most changes are moves that keep the quantity and lose nothing at either price."""
-        future, side, self._price = self.future, self._side, price
-        loss = (
-            future.loss(side, price) * quantity if (price > future.price if side > 0 else price < future.price) else 0
-        )
+        future, self._price = self.future, price
+        loses = price > future.price if self._buys else price < future.price
+        loss = future.loss(self._side, price) * quantity if loses else 0
         if quantity != self._quantity or loss != self._loss:
-            self._holdings.add_orders(future.code, side, quantity - self._quantity, loss - self._loss)
+            self._holdings.add_orders(future.code, self._side, quantity - self._quantity, loss - self._loss)
             self._quantity, self._loss = quantity, loss
 
     def reprice(self) -> None:

@@ -88,7 +88,8 @@ class FuturesOrder(NamedTuple):
         loss = future.loss(side, price)
         kept = quantity if quantity < replaced_quantity else replaced_quantity
         dearer = max(0, loss - future.loss(side, replaced_price)) if kept and loss else 0
-        return FuturesOrders(future, side, quantity - kept, loss * (quantity - kept) + dearer * kept)
+        # This takes half the time of a named tuple's own constructor.
+        return tuple.__new__(FuturesOrders, (future, side, quantity - kept, loss * (quantity - kept) + dearer * kept))
 
     def opened(self) -> list[Change]:
         future, side, price, quantity, replaced_price, replaced_quantity = self
