@@ -32,12 +32,14 @@ class Trades:
     def trade_made(self, tx: Transaction, event: TradeMade, _: datetime) -> None:
         trade = event.trade
         if not trade.HasField("delivery"):
-            buyer, seller, are_here = trade.buyer, trade.seller, self._accounts.are_here
-            buying = buyer.account if are_here(buyer.member) else ""
-            selling = seller.account if are_here(seller.member) else ""
+            buying, selling = self._account_if_here(trade.buyer), self._account_if_here(trade.seller)
             self._positions.trade(tx, trade.contract, trade.price, trade.quantity, buying, selling)
         elif not self._accounts.shard:
             self._accept_delivery(tx, trade)
+
+    def _account_if_here(self, party: TradeParty) -> str:
+        code = party.account
+        return code if code in self._accounts.by_code or self._accounts.are_here(party.member) else ""
 
     def _accept_delivery(self, tx: Transaction, trade: Trade) -> None:
         number, instalments = tx.next_number("contract"), self._instalments(trade)

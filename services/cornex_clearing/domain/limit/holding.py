@@ -60,7 +60,8 @@ class PricedFuture:
     def dearer_by(self, price: int) -> int:
         """V(price) - V(settlement price)."""
         numerator, denominator = self._per_tick
-        return divide_rounded(price * numerator, denominator) - self.value
+        # Most ticks are worth whole kopecks, which leaves nothing to round.
+        return (price * numerator if denominator == 1 else divide_rounded(price * numerator, denominator)) - self.value
 
 
 class Holding(NamedTuple):
