@@ -45,7 +45,10 @@ Value: TypeAlias = (
 
 
 class Explanation:
-    """`key` names a sentence in `cornex_sentences`, such as "BAD_OPTION.secured", and `values` fill its gaps."""
+    """Why something was refused or done.
+
+    `key` names a sentence in `cornex_sentences`, such as "BAD_OPTION.secured", and `values` fill its gaps.
+    """
 
     __slots__ = ("key", "values")
 

@@ -27,7 +27,10 @@ NO_LEAVE = Leave()
 
 @dataclass(frozen=True, slots=True)
 class LotTerms:
-    """`quantity` is in the commodity's unit, and `price` is for one unit. A text that is not stated is empty."""
+    """What a lot offers or asks for, and on what conditions.
+
+    `quantity` is in the commodity's unit, and `price` is for one unit. A text that is not stated is empty.
+    """
 
     commodity: str
     quantity: Fraction

@@ -12,7 +12,10 @@ from cornex_core.refusal import not_found
 
 @dataclass(frozen=True)
 class OfficialRates:
-    """`history` has each foreign currency's days, in order, with what one unit of it cost in the home currency."""
+    """The central bank's rates, by which lots in other currencies are compared.
+
+    `history` has each foreign currency's days, in order, with what one unit of it cost in the home currency.
+    """
 
     home_currency: str
     history: Mapping[str, Sequence[tuple[date, Fraction]]] = field(default_factory=dict)

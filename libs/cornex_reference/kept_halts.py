@@ -9,7 +9,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 class KeptHalts:
-    """In a table with the columns `halt_id` and `contract`, which is empty for a halt of all futures."""
+    """The open halts of futures.
+
+    In a table with the columns `halt_id` and `contract`, which is empty for a halt of all futures.
+    """
 
     def __init__(self, table: Table) -> None:
         self._table = table

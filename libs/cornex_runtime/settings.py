@@ -55,7 +55,10 @@ class Limits(BaseModel, extra="forbid"):
 
 
 class Shards(BaseModel, extra="forbid"):
-    """`contracts` and `members` place new futures and members, by the longest pattern that fits the code."""
+    """How many shards matching and clearing have, and what goes on each.
+
+    `contracts` and `members` place new futures and members, by the longest pattern that fits the code.
+    """
 
     matching: int = Field(default=1, ge=1, le=MAX_SHARDS)
     clearing: int = Field(default=1, ge=1, le=MAX_SHARDS)

@@ -24,7 +24,10 @@ class _Server(ThreadingWSGIServer):
 
 
 class AdminServer:
-    """It has its own threads, so it can report an event loop that hangs."""
+    """Answers probes and scrapes.
+
+    It has its own threads, so it can report an event loop that hangs.
+    """
 
     def __init__(self, address: str, probes: Mapping[str, Callable[[], bool]]) -> None:
         self._probes = probes

@@ -40,7 +40,10 @@ lease = Table(
 
 
 class Lease:
-    """`active_address` is that of another replica which holds it. `fault` says why this one could not."""
+    """One replica's claim to be its unit's writer.
+
+    `active_address` is that of another replica which holds it. `fault` says why this one could not.
+    """
 
     def __init__(self, unit: str, settings: Settings, migrations: Path) -> None:
         self._engine = open_engine(settings.database_url_of(unit), f"{APPLICATION} lease")

@@ -19,7 +19,10 @@ from cornex_runtime.storage.store import cursors, event_log, writer_state
 
 @dataclass(frozen=True)
 class Standing:
-    """`stands_at` is the exchange's time at the database's last commit."""
+    """How far one restored database has got, and what does not fit.
+
+    `stands_at` is the exchange's time at the database's last commit.
+    """
 
     unit: str
     head: int

@@ -10,7 +10,10 @@ R_co = TypeVar("R_co", covariant=True)
 
 @dataclass(frozen=True, slots=True)
 class Command(Generic[R_co]):
-    """`name` is the RPC's, such as "HaltTrading". The service has registered how each name is carried out."""
+    """One write, with the caller who asked for it.
+
+    `name` is the RPC's, such as "HaltTrading". The service has registered how each name is carried out.
+    """
 
     name: str
     actor: Caller

@@ -44,7 +44,10 @@ class ReadModel(Protocol[C]):
 
 @dataclass
 class Memory:
-    """`loaders` run in order, at the start and after a failed commit. `timers` has a handler for each kind."""
+    """What the writer needs to build, advance and publish a service's state.
+
+    `loaders` run in order, at the start and after a failed commit. `timers` has a handler for each kind.
+    """
 
     loaders: list[Callable[[Transaction], None]] = field(default_factory=list)
     timers: dict[str, TimerHandler] = field(default_factory=dict)

@@ -8,7 +8,10 @@ from cornex_runtime.identity.tokens import Claims
 
 
 class Caller(NamedTuple):
-    """`member` is empty for staff and services, and `claims` is None for a caller without a token."""
+    """The login or the service behind a call.
+
+    `member` is empty for staff and services, and `claims` is None for a caller without a token.
+    """
 
     login: str = ""
     role: Role.ValueType = ROLE_UNSPECIFIED

@@ -20,7 +20,10 @@ _SERVICE_TOKEN_SECONDS = 600
 
 @dataclass(frozen=True)
 class Claims:
-    """`subject` is a login, or a service's name if `internal`. Renewals may last until `renewable_until`."""
+    """What a token says.
+
+    `subject` is a login, or a service's name if `internal`. Renewals may last until `renewable_until`.
+    """
 
     subject: str
     generation: int

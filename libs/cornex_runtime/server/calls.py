@@ -5,7 +5,10 @@ from typing import Any
 
 
 class Calls:
-    """`in_flight` counts users' unary calls, and `tasks` has services' too. Streams end when `stopping` is done."""
+    """The calls that one runtime is serving.
+
+    `in_flight` counts users' unary calls, and `tasks` has services' too. Streams end when `stopping` is done.
+    """
 
     def __init__(self) -> None:
         self.in_flight = 0

@@ -1,6 +1,6 @@
 """What an order or a withdrawal would do to a Single Limit, by the same rules as the real one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from cornex_core.commodities import RUB, is_currency, parse_quantity
 from cornex_core.exact import check_count, money_text
 from cornex_core.futures import MAX_ORDER_QUANTITY, MAX_PRICE_TICKS
 from cornex_core.instrument import Instrument, Market
-from cornex_core.refusal import Refusal, against_rules, invalid
+from cornex_core.refusal import Refusal, against_rules, invalid, unknown
 from cornex_core.side import Side
 from cornex_core.venue import Venue
 from cornex_reference.conversions import parse_side
@@ -98,6 +98,7 @@ class Previews:
         request, cleared = asked.request, self._directory.cleared
         day = dealing_day(self._directory, self._venue.clearing, view.terms.market, view.today)
         contract, calendar = cleared.contracts[request.contract], day.calendar
+        _check_committed(contract.goods, day.market.goods, "contract", contract.code)
         if not contract.trades_on(day.today, calendar):
             last_day = contract.ends_on(day.today, calendar)
             raise against_rules("NOT_OPEN.preview_of_forward", contract=contract.code, last_day=last_day)
@@ -119,6 +120,7 @@ class Previews:
     ) -> api.LimitPreview:
         account, amount = view.book.find(asker, request.account), parse_amount(request.amount)
         currency = RUB if request.asset in ("", RUB) else self._directory.cleared.currency(request.asset).code
+        _check_committed(currency, (RUB, *view.terms.market.currencies), "currency", currency)
         funds, planner = self._withdrawable(view, account), DayPlanner(self._directory.schedule, self._venue)
 
         def check() -> None:
@@ -131,6 +133,7 @@ class Previews:
         self, view: AccountsView, asker: str, request: api.PreviewWithdrawalRequest
     ) -> api.LimitPreview:
         goods = self._directory.cleared.find_goods(request.asset).code
+        _check_committed(goods, view.terms.market.goods, "goods", goods)
         trade_account = view.book.find_trade_account(asker, request.trade_account, request.account)
         account, quantity = view.book.account_of(trade_account), parse_quantity(request.amount, "amount")
         funds, stock = self._withdrawable(view, account), view.stocks(account)[trade_account.code]
@@ -140,6 +143,12 @@ class Previews:
     def _withdrawable(self, view: AccountsView, account: Account) -> Withdrawable:
         loss_unpaid, suspension = view.snapshot(account).loss_unpaid, suspension_of(self._directory, account.member)
         return Withdrawable(view.portfolio(account), view.kept_back(account), loss_unpaid, suspension)
+
+
+def _check_committed(asset: str, committed: Container[str], noun: str, code: str) -> None:
+    """The directory has an asset as soon as the writer applies its event, but the view only once that is committed."""
+    if asset not in committed:
+        raise unknown(noun, code)
 
 
 def _ticks(contract: Instrument, price: str) -> int:

@@ -5,6 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from decimal import Decimal
 
+import pytest
+
+from cornex import CornexError
 from cornex.api.clearing.v1.clearing_pb2 import Exposures, GetExposuresRequest
 from cornex_clearing.statements.publisher import Publisher
 from cornex_cli.launcher.background import run_in_background
@@ -122,3 +125,27 @@ def test_the_published_changes_add_up_to_the_accounts_through_days_of_trading_an
         simulation.play_day()
     assert simulation.measures()
     assert differences[:1] == []
+
+
+def test_goods_whose_creation_is_not_yet_committed_are_unknown_to_a_preview(grain, monkeypatch):
+    firm, take = grain.firm("A", 1_000_000, 10), Publisher.take_changes
+    grain.market.settle()
+    inside, go = threading.Event(), threading.Event()
+
+    def slow(self, tx, whole):
+        if "WHEAT-S" in self._terms().market.goods and not inside.is_set():
+            inside.set()
+            go.wait(30)
+        return take(self, tx, whole)
+
+    monkeypatch.setattr(Publisher, "take_changes", slow)
+    creating = threading.Thread(target=grain.southern_wheat)
+    creating.start()
+    assert inside.wait(30)
+    try:
+        with pytest.raises(CornexError) as caught:
+            firm.clearing.preview_withdrawal(account="A", asset="WHEAT-S", amount=Decimal(1))
+    finally:
+        go.set()
+        creating.join()
+    assert caught.value.reason == "UNKNOWN_GOODS"
