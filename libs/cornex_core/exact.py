@@ -12,11 +12,17 @@ _DECIMAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,10})?")
 
 
 def parse_decimal(text: str, name: str) -> Fraction:
+    return Fraction(*parse_ratio(text, name))
+
+
+def parse_ratio(text: str, name: str) -> tuple[int, int]:
+    """A decimal as its digits and a power of ten: "68.40" is 6840 over 100."""
     if not text:
         raise invalid("BAD_DECIMAL.missing", subject=name, name=Term(name))
     if not _DECIMAL.fullmatch(text):
         raise invalid("BAD_DECIMAL", subject=name, name=Term(name), given=text)
-    return Fraction(text)
+    whole, _, part = text.partition(".")
+    return int(whole + part), 10 ** len(part)
 
 
 def parse_between(text: str, name: str, lowest: str, highest: str) -> Fraction:

@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from cornex_core.exact import decimal_places, parse_decimal, scaled_text
+from cornex_core.exact import decimal_places, parse_ratio, scaled_text
 from cornex_core.refusal import against_rules, invalid
 
 _CACHED_PRICES = 4096
@@ -33,7 +33,8 @@ class PriceGrid:
         return ticks
 
     def _ticks(self, price: str) -> int:
-        ticks, remainder = divmod(parse_decimal(price, "price"), self.tick)
+        digits, scale = parse_ratio(price, "price")
+        ticks, remainder = divmod(digits * self.tick.denominator, scale * self.tick.numerator)
         if remainder:
             tick, below, above = map(self.decimal, (1, ticks, ticks + 1))
             raise invalid("OFF_STEP", self._clause, price=Decimal(price), tick=tick, below=below, above=above)
