@@ -10,7 +10,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Today:
-    """For the writer's code that only reads, and so is given no transaction. One lives until the next load."""
+    """Gives today's date to the writer's code that only reads, and so is given no transaction.
+
+    It reads the time from a kept transaction, which lives until the next load.
+    """
 
     _directory: Directory
     _transaction: Kept[Transaction]

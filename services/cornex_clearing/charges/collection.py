@@ -50,7 +50,10 @@ class Charges:
         self._owed = service.keep(_load_owed_charges)
 
     def post(self, tx: Transaction, charge: fees.Charge, kind: int) -> None:
-        """`kind` is the charge's own. Each trade brings several charges, so no field of one is read twice."""
+        """Charge an account with a fee that the fees service has raised.
+
+        `kind` is the charge's own. Each trade brings several charges, so no field of one is read twice.
+        """
         if charge.from_clearing or not (code := charge.account) or not (amount := money_kopecks(charge.amount)):
             return
         accounts = self._accounts.by_code

@@ -23,7 +23,10 @@ from cornex_runtime.wire import enum_words
 
 @dataclass
 class Levies:
-    """One above `_usual_bound`, in kopecks, must be confirmed."""
+    """Takes the fees that the clearing house collects for others, and charges them to members' accounts.
+
+    A fee above `_usual_bound`, in kopecks, must be confirmed.
+    """
 
     _directory: Directory
     _usual_bound: int

@@ -18,7 +18,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class GoodsReturns:
-    """`_awaiting_fee` gives how much of some goods on a sub-account waits for its forwarding to be paid."""
+    """Answers the delivery operator when it asks whether a member may take goods away.
+
+    `_awaiting_fee` gives how much of some goods on a sub-account waits for its forwarding to be paid.
+    """
 
     _directory: Directory
     _stocks: Stocks

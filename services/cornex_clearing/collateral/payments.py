@@ -34,7 +34,10 @@ from cornex_runtime.wire import set_fields
 
 @dataclass
 class Payments:
-    """A credit that is worth more than `_usual_bound`, in kopecks, must be confirmed."""
+    """Books the money that the bank reports in, and the outcome of payments out.
+
+    A credit that is worth more than `_usual_bound`, in kopecks, must be confirmed.
+    """
 
     _directory: Directory
     _usual_bound: int
@@ -45,7 +48,10 @@ class Payments:
         return self._receive(tx, command.actor, command.request)
 
     def deposit(self, tx: Transaction, command: Command[DepositRequest]) -> LedgerEntry:
-        """It is ReportPayment under another name, so a reference is credited once by either. It may have none."""
+        """Credit money that has come in.
+
+        It is ReportPayment under another name, so a reference is credited once by either. It may have none.
+        """
         request = api.ReportPaymentRequest(**set_fields(command.request))
         receive = partial(self._receive, tx, command.actor, request)
         return _credit_of(tx, once(tx, KeyKind.BANK, request, api.Payment, receive) if request.reference else receive())

@@ -75,7 +75,10 @@ def load_standing(tx: Transaction) -> Standing:
 
 @dataclass
 class StandingInstructions:
-    """`_watcher` is told of each account whose instructions change."""
+    """Keeps and stores the accounts' standing instructions to return cash each day.
+
+    `_watcher` is told of each account whose instructions change.
+    """
 
     _kept: Kept[Standing]
     _watcher: Callable[[str], None]

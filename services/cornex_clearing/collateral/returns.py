@@ -27,7 +27,10 @@ _MAX_KEEP = "1000000000000000"
 
 @dataclass
 class Returns:
-    """`_check_hours` refuses unless the day's returns are still to come."""
+    """Returns cash to members, on request or by standing instruction.
+
+    `_check_hours` refuses unless the day's returns are still to come.
+    """
 
     _ledger: Ledger
     _withdrawals: Withdrawals

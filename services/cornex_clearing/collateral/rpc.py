@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import DepositRequest, WithdrawRequest
 from cornex_clearing import store
-from cornex_clearing.calls.desk import CatchUp, Desk
+from cornex_clearing.calls.pipeline import CatchUp, RequestPipeline
 from cornex_clearing.calls.records import worded
 from cornex_clearing.collateral.contributions import Contributions
 from cornex_clearing.collateral.goods_returns import GoodsReturns
@@ -19,18 +19,18 @@ from cornex_runtime.storage.reader import matching
 
 
 def register_collateral_commands(
-    desk: Desk, payments: Payments, returns: Returns, contributions: Contributions, goods: GoodsReturns
+    pipeline: RequestPipeline, payments: Payments, returns: Returns, contributions: Contributions, goods: GoodsReturns
 ) -> None:
-    desk.write_once(api.ReportPaymentRequest, payments.report, KeyKind.BANK)
-    desk.write_claiming(DepositRequest, payments.deposit, KeyKind.BANK, _reference_if_any)
-    desk.write_once(api.ConfirmPaymentRequest, payments.confirm, KeyKind.BANK)
-    desk.write(api.RemitVatRequest, payments.remit_vat)
-    desk.write(WithdrawRequest, returns.withdraw, catch_up=CatchUp.REQUIRED)
-    desk.write(api.RequestReturnRequest, returns.request, catch_up=CatchUp.REQUIRED)
-    desk.write(api.CancelReturnRequest, returns.cancel)
-    desk.write(api.SetStandingInstructionRequest, returns.set_standing)
-    desk.write(api.ReturnContributionRequest, contributions.give_back, catch_up=CatchUp.REQUIRED)
-    desk.write_once(
+    pipeline.write_once(api.ReportPaymentRequest, payments.report, KeyKind.BANK)
+    pipeline.write_claiming(DepositRequest, payments.deposit, KeyKind.BANK, _reference_if_any)
+    pipeline.write_once(api.ConfirmPaymentRequest, payments.confirm, KeyKind.BANK)
+    pipeline.write(api.RemitVatRequest, payments.remit_vat)
+    pipeline.write(WithdrawRequest, returns.withdraw, catch_up=CatchUp.REQUIRED)
+    pipeline.write(api.RequestReturnRequest, returns.request, catch_up=CatchUp.REQUIRED)
+    pipeline.write(api.CancelReturnRequest, returns.cancel)
+    pipeline.write(api.SetStandingInstructionRequest, returns.set_standing)
+    pipeline.write(api.ReturnContributionRequest, contributions.give_back, catch_up=CatchUp.REQUIRED)
+    pipeline.write_once(
         api.RequestWithdrawalConsentRequest, goods.consent, KeyKind.DELIVERY_OPERATOR, catch_up=CatchUp.REQUIRED
     )
 
@@ -41,7 +41,7 @@ def _reference_if_any(request: DepositRequest) -> str:
 
 @dataclass
 class CashLists:
-    _desk: Desk
+    _pipeline: RequestPipeline
 
     def register(self, service: Service) -> None:
         service.call(api.ListPaymentsRequest, self.payments)
@@ -49,9 +49,9 @@ class CashLists:
 
     async def payments(self, caller: Caller, request: api.ListPaymentsRequest) -> api.ListPaymentsResponse:
         of_status = matching((store.payments.c.status, request.status))
-        found, token = await self._desk.records(caller, request, store.payments, api.Payment, *of_status)
+        found, token = await self._pipeline.records(caller, request, store.payments, api.Payment, *of_status)
         return api.ListPaymentsResponse(payments=found, next_page_token=token)
 
     async def returns(self, caller: Caller, request: api.ListReturnsRequest) -> api.ListReturnsResponse:
-        found, token = await self._desk.records(caller, request, store.returns, api.CollateralReturn)
+        found, token = await self._pipeline.records(caller, request, store.returns, api.CollateralReturn)
         return api.ListReturnsResponse(returns=map(worded, found), next_page_token=token)

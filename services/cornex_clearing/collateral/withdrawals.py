@@ -21,7 +21,10 @@ def suspension_of(directory: Directory, member: str) -> str | None:
 
 @dataclass
 class Withdrawals:
-    """`_loss_unpaid` gives what others bore of the defaults that an account answers for."""
+    """Gathers the facts that decide whether cash or goods may leave an account.
+
+    `_loss_unpaid` gives what others bore of the defaults that an account answers for.
+    """
 
     _directory: Directory
     _accounts: AccountRegister

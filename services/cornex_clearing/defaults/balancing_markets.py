@@ -36,7 +36,7 @@ class Proposal:
 
 @dataclass(frozen=True, slots=True)
 class Booked:
-    """`trade_account` is the counterparty's, for goods."""
+    """A balancing trade as it was booked. `trade_account` is the counterparty's, for goods."""
 
     counterparty: Account
     price: Decimal

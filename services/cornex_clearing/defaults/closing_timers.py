@@ -19,7 +19,10 @@ MARKET_TURN_TIMER = "closing_turn"
 
 @dataclass
 class ClosingTimers:
-    """What a thin book leaves is tried again `wait` after an offer appears, so that others can offer better."""
+    """Sets the timer at which a default's closing orders are next tried.
+
+    What a thin book leaves is tried again `wait` after an offer appears, so that others can offer better.
+    """
 
     wait: timedelta
     _directory: Directory

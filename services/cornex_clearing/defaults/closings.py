@@ -29,7 +29,10 @@ from cornex_runtime.wire import timestamp
 
 @dataclass
 class Closings:
-    """One set of an account's orders is with matching at a time, so that nothing is closed twice."""
+    """Trades in a defaulter's name, by sending closing orders to matching until the default is cured.
+
+    One set of an account's orders is with matching at a time, so that nothing is closed twice.
+    """
 
     _defaults: Defaults
     _decisions: Decisions

@@ -24,7 +24,10 @@ def load_decisions(today: Today, tx: Transaction) -> LatestDecisions:
 
 @dataclass
 class Decisions:
-    """A decision's row is `open` while a penalty for missing documents may still follow."""
+    """Keeps the notices of force majeure and the operator's decisions about defaults.
+
+    A decision's row is `open` while a penalty for missing documents may still follow.
+    """
 
     _today: Today
     _accounts: AccountRegister

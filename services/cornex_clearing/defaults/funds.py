@@ -16,7 +16,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Funds:
-    """They are on shard 0, which `are_here` tells."""
+    """The funds that bear a loss which a defaulter cannot: the house's capital and other members' contributions.
+
+    They are kept on shard 0. `are_here` says whether this is that shard.
+    """
 
     are_here: bool
     _today: Today

@@ -11,7 +11,7 @@ from cornex_clearing.defaults.recourse import Recourse
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.defaults.default import Default, DefaultKind, FailedSale
-from cornex_clearing.domain.defaults.register import Register
+from cornex_clearing.domain.defaults.register import UnsettledDefaults
 from cornex_clearing.domain.ledger import Concerned
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.store import defaults, put_record
@@ -21,11 +21,11 @@ from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 
 
-def load_register(accounts: AccountRegister, recourse: Recourse, tx: Transaction) -> Register:
+def load_register(accounts: AccountRegister, recourse: Recourse, tx: Transaction) -> UnsettledDefaults:
     """A debtor's closed defaults are read too, since one may have been stored as closed while the funds are owed."""
     of_debtors = defaults.c.member.in_([each.member for each in recourse.debtors()])
     rows = tx.rows(defaults.select().where(defaults.c.open | of_debtors).order_by(defaults.c.default_id))
-    register = Register(default_from(api.Default.FromString(row.record), row.with_matching) for row in rows)
+    register = UnsettledDefaults(default_from(api.Default.FromString(row.record), row.with_matching) for row in rows)
     for default in register.active.values():
         accounts.by_code[default.account].under_regime |= default.closing
     return register
@@ -33,17 +33,17 @@ def load_register(accounts: AccountRegister, recourse: Recourse, tx: Transaction
 
 @dataclass
 class Defaults:
-    """Whoever changes a default saves it."""
+    """Declares, finds, stores and closes defaults. Whoever changes a default must `save` it."""
 
     _today: Today
     _accounts: AccountRegister
     _ledger: Ledger
     _recourse: Recourse
     _changed: ChangedAccounts
-    kept: Kept[Register]
+    kept: Kept[UnsettledDefaults]
 
     @property
-    def register(self) -> Register:
+    def register(self) -> UnsettledDefaults:
         return self.kept.state
 
     def account_of(self, default: Default) -> Account:

@@ -4,7 +4,7 @@ from sqlalchemy import select
 
 from cornex.api.clearing.v1 import defaults_pb2 as api
 from cornex_clearing import store
-from cornex_clearing.calls.desk import CatchUp, Desk
+from cornex_clearing.calls.pipeline import CatchUp, RequestPipeline
 from cornex_clearing.defaults.balancing import Balancing
 from cornex_clearing.defaults.deciding import Deciding
 from cornex_clearing.defaults.decisions import Decisions
@@ -17,22 +17,22 @@ from cornex_runtime.storage.reader import either, matching
 
 
 class DefaultRpcs:
-    def __init__(self, runtime: Runtime, desk: Desk) -> None:
+    def __init__(self, runtime: Runtime, pipeline: RequestPipeline) -> None:
         self._runtime = runtime
-        self._desk = desk
+        self._pipeline = pipeline
 
     def register(self, service: Service, balancing: Balancing, deciding: Deciding, decisions: Decisions) -> None:
-        desk = self._desk
-        desk.write(api.EnterBalancingTradeRequest, balancing.enter, catch_up=CatchUp.REQUIRED, reach=["matching"])
-        desk.write(api.DeclareForceMajeureRequest, deciding.declare_force_majeure)
-        desk.write(
+        pipeline = self._pipeline
+        pipeline.write(api.EnterBalancingTradeRequest, balancing.enter, catch_up=CatchUp.REQUIRED, reach=["matching"])
+        pipeline.write(api.DeclareForceMajeureRequest, deciding.declare_force_majeure)
+        pipeline.write(
             api.DecideOnDefaultRequest,
             deciding.decide,
             catch_up=CatchUp.IF_POSSIBLE,
             reach=["matching"],
             after=self._await_first_closing,
         )
-        desk.write(api.AcceptDocumentsRequest, decisions.accept_documents)
+        pipeline.write(api.AcceptDocumentsRequest, decisions.accept_documents)
         service.call(api.ListDefaultsRequest, self.list_defaults)
         service.call(api.ListBalancingTradesRequest, self.list_balancing_trades)
         service.call(api.ListDefaultDecisionsRequest, self.list_default_decisions)
@@ -40,12 +40,12 @@ class DefaultRpcs:
     async def _await_first_closing(self, command: Command[api.DecideOnDefaultRequest], _: object) -> None:
         """An accelerated account's orders are cancelled by now. The answer waits for a try to close its futures."""
         if command.request.kind == api.DECISION_KIND_ACCELERATION:
-            await self._desk.refresh()
+            await self._pipeline.refresh()
             await self._runtime.reach("matching")
 
     async def list_defaults(self, caller: Caller, request: api.ListDefaultsRequest) -> api.ListDefaultsResponse:
         only_open = matching((store.defaults.c.open, request.open))
-        found, token = await self._desk.records(caller, request, store.defaults, api.Default, *only_open)
+        found, token = await self._pipeline.records(caller, request, store.defaults, api.Default, *only_open)
         return api.ListDefaultsResponse(defaults=map(worded_default, found), next_page_token=token)
 
     async def list_balancing_trades(
@@ -64,5 +64,5 @@ class DefaultRpcs:
     async def list_default_decisions(
         self, caller: Caller, request: api.ListDefaultDecisionsRequest
     ) -> api.ListDefaultDecisionsResponse:
-        found, token = await self._desk.records(caller, request, store.decisions, api.DefaultDecision)
+        found, token = await self._pipeline.records(caller, request, store.decisions, api.DefaultDecision)
         return api.ListDefaultDecisionsResponse(decisions=found, next_page_token=token)

@@ -18,7 +18,9 @@ class AccountKind(IntEnum):
 
 @dataclass(slots=True)
 class Account:
-    """`owner` is the beneficial owner. A member's `main` account is its first own one, and pays its monthly fees.
+    """A settlement account, which holds cash and futures for a member or its client, and has one Single Limit.
+
+    `owner` is the beneficial owner. A member's `main` account is its first own one, and pays its monthly fees.
 
     An account is `closed` once its client has been ported, and `under_regime` while a default of its is closed out.
     `trade_accounts` has the open ones, in order of code.

@@ -14,7 +14,7 @@ HOUSE_SUB_ACCOUNT = "HOUSE"
 
 
 class Application(NamedTuple):
-    """For a settlement account. `shard` is the shard of clearing that has the member."""
+    """A request to open a settlement account. `shard` is the shard of clearing that has the member."""
 
     member: str
     code: str
@@ -25,7 +25,9 @@ class Application(NamedTuple):
 
 
 class AccountBook:
-    """`house` is the Trade Account for the clearing house's own contracts. Its code and its account's are empty.
+    """All settlement accounts and Trade Accounts, to be looked up by code, member or sub-account.
+
+    `house` is the Trade Account for the clearing house's own contracts. Its code and its account's are empty.
 
     Where a method takes an `asker`, that is the member who asks, or empty for staff.
     """

@@ -9,7 +9,9 @@ from cornex_clearing.domain.limit.futures_holdings import HoldingChanges
 
 @dataclass(slots=True)
 class ChangedAccounts:
-    """Whoever changes something that an account's statement or previews show adds a code to one of these sets.
+    """Notes which accounts the present commit has changed, so that only those are published.
+
+    Whoever changes something that an account's statement or previews show adds a code to one of these sets.
 
     A code too many does no harm. The empty code is the clearing house's own account.
     """
@@ -26,7 +28,7 @@ class ChangedAccounts:
     members: set[str] = field(default_factory=set)
 
     def accounts_in(self, book: AccountBook) -> list[Account]:
-        """Those in which more than cash and futures has changed."""
+        """The codes of the accounts in which more than cash and futures has changed."""
         codes = self.accounts.union(*(book.by_member.get(member, ()) for member in self.members))
         for sub_account in self.sub_accounts:
             if sub_account == book.house.sub_account:

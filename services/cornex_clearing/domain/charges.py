@@ -62,7 +62,7 @@ class Owing(NamedTuple):
 
 
 def trade_fee(account: Concerned, amount: int, day: date, reference: str) -> Owing:
-    """It is collected on the settlement day after its trade (21.4)."""
+    """Charge the fee for a trade. It is collected on the settlement day after the trade (21.4)."""
     charged = posting(_CHARGE, account, charges(account), FEES, amount, reference)
     return tuple.__new__(Owing, (charged, (_NEXT_DAY, day), amount))
 
@@ -81,7 +81,10 @@ def penalty(failed: Account, main: Account | None, amount: int, today: date, ref
 
 
 def maker_compensation(account: Account, main: Account | None, client: str, amount: int, reference: str) -> Posting:
-    """It is paid at once. A member's own never goes to a client's account, nor any to one that porting has closed."""
+    """The posting that pays a market maker its compensation.
+
+    It is paid at once. A member's own never goes to a client's account, nor any to one that porting has closed.
+    """
     is_right = account.owner == client if client else account.kind is AccountKind.OWN
     payee = account if is_right and not account.closed else main or account
     return posting(EntryKind.MAKER_COMPENSATION, payee, FEES, collateral(payee), amount, reference)

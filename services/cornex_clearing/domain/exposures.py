@@ -11,7 +11,10 @@ from cornex_core.exact import rounded
 
 
 class Exposure(NamedTuple):
-    """In contracts, thousandths of a unit or cents; and in kopecks."""
+    """How much of one asset is at stake.
+
+    `quantity` is in contracts, thousandths of a unit or cents, and `value` is in kopecks.
+    """
 
     quantity: int
     value: int

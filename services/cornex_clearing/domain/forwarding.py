@@ -25,7 +25,10 @@ from cornex_core.refusal import Refusal
 
 
 class ForwardingStatus(IntEnum):
-    """`PENDING` is before delivery. `PAID` is the consent to take the goods away (21.14). The numbers are stored."""
+    """How far the payment of a forwarding fee has got.
+
+    `PENDING` is before delivery. `PAID` is the consent to take the goods away (21.14). The numbers are stored.
+    """
 
     PENDING = 1
     UNPAID = 2
@@ -153,7 +156,10 @@ def set_aside(forwarding: Forwarding, trading: Stock, funds: Withdrawable) -> Ou
 def paid(
     forwarding: Forwarding, payer: Concerned, balances: BalanceView, daily_penalty_rate: Fraction, today: date
 ) -> Outcome | None:
-    """It is paid whole or not at all, with a penalty for each calendar day late, and never makes a Debt."""
+    """The outcome of paying a forwarding fee, or None if the payer lacks the cash.
+
+    It is paid whole or not at all, with a penalty for each calendar day late, and never makes a Debt.
+    """
     fee, number = forwarding.fee, forwarding.forwarding_id
     penalty = rounded(fee * daily_penalty_rate * (today - forwarding.due_date).days)
     if fee + penalty > balances.cash(payer):

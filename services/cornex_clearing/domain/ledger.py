@@ -142,7 +142,7 @@ def withheld_for(sub_account: str, goods: str) -> LedgerAccount:
 
 
 class Posting(NamedTuple):
-    """Lowers `debit` and raises `credit`. Make one with `posting`.
+    """One movement in the ledger, which lowers `debit` and raises `credit`. Make one with `posting`.
 
     `reference` is a text if it is somebody else's, such as the bank's, and otherwise the rule's own explanation.
     """

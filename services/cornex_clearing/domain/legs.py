@@ -76,7 +76,10 @@ class Instalment(NamedTuple):
 
 
 class Deal(NamedTuple):
-    """`far_off` says that there are enough settlement days to go for a forward to be partly secured in goods."""
+    """The terms of a forward or a swap, as one side has them.
+
+    `far_off` says that there are enough settlement days to go for a forward to be partly secured in goods.
+    """
 
     goods: str
     side: Side

@@ -28,7 +28,10 @@ FEE_KINDS = (
 
 @dataclass(frozen=True, slots=True)
 class ReportLine:
-    """Each kind of report fills its own fields. A claim or a credit is above zero."""
+    """One line of a clearing report.
+
+    Each kind of report fills its own fields. A claim or a credit is above zero.
+    """
 
     item: Term
     account: str = ""

@@ -15,7 +15,9 @@ Due = tuple[str, date]
 
 @dataclass(slots=True)
 class Net:
-    """`covered` counts in the free goods now, and `unchecked` will from the early check on.
+    """The sum of a Trade Account's claims and obligations in some goods, for one settlement date.
+
+    `covered` counts in the free goods now, and `unchecked` will from the early check on.
 
     `closed_out` is what closing trades have sold.
     """

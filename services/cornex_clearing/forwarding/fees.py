@@ -16,7 +16,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class ForwardingFees:
-    """Goods wait for their fee for `_grace_days` settlement days. `_withdrawable` takes an account's code."""
+    """Sets aside the goods that are to be forwarded, and collects their fees.
+
+    Goods wait for their fee for `_grace_days` settlement days. `_withdrawable` takes an account's code.
+    """
 
     _directory: Directory
     _grace_days: int

@@ -29,7 +29,10 @@ def load_members(tx: Transaction) -> dict[str, ClearingMember]:
 
 @dataclass
 class Members:
-    """A member that only trades futures is not in `by_code`. Each of `watchers` is told of a member that changes."""
+    """Keeps and stores the clearing members, and moves them between categories.
+
+    A member that only trades futures is not in `by_code`. Each of `watchers` is told of a member that changes.
+    """
 
     _kept: Kept[dict[str, ClearingMember]]
     _directory: Directory

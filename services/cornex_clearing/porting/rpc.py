@@ -6,7 +6,7 @@ from functools import partial
 
 from cornex.api.clearing.v1 import members_pb2 as api
 from cornex_clearing import store
-from cornex_clearing.calls.desk import CatchUp, Desk
+from cornex_clearing.calls.pipeline import CatchUp, RequestPipeline
 from cornex_clearing.porting.consents import Consents
 from cornex_clearing.porting.portings import Portings
 from cornex_core.refusal import Refusal
@@ -19,13 +19,13 @@ from cornex_runtime.service import Service
 @dataclass
 class PortingRpcs:
     _runtime: Runtime
-    _desk: Desk
+    _pipeline: RequestPipeline
     _consents: Consents
     _portings: Portings
 
     def register(self, service: Service) -> None:
-        self._desk.write(api.ConsentToPortingRequest, self._consents.give)
-        self._desk.write(
+        self._pipeline.write(api.ConsentToPortingRequest, self._consents.give)
+        self._pipeline.write(
             api.PortClientRequest,
             self._portings.port,
             catch_up=CatchUp.REQUIRED,
@@ -35,7 +35,7 @@ class PortingRpcs:
         service.call(api.ListPortingsRequest, self.list_portings)
 
     async def list_portings(self, caller: Caller, request: api.ListPortingsRequest) -> api.ListPortingsResponse:
-        found, token = await self._desk.records(caller, request, store.portings, api.Porting)
+        found, token = await self._pipeline.records(caller, request, store.portings, api.Porting)
         for porting in found if caller.member else ():
             porting.ClearField("from_account")
         return api.ListPortingsResponse(portings=found, next_page_token=token)
@@ -44,4 +44,4 @@ class PortingRpcs:
         with suppress(Refusal):  # The command itself gives the same refusal, or a retry's first answer.
             await self._runtime.writer.run(partial(self._portings.stop_orders, command=command))
             await self._runtime.reach("matching")
-            await self._desk.catch_up()
+            await self._pipeline.catch_up()

@@ -14,7 +14,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class ClientSurvey:
-    """`_is_in_default` tells whether an account has an open default, or a loss to repay."""
+    """Gathers the facts that decide whether a client may leave its member.
+
+    `_is_in_default` tells whether an account has an open default, or a loss to repay.
+    """
 
     _directory: Directory
     _valuation: Valuation

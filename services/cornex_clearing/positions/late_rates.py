@@ -52,7 +52,10 @@ def load_differences(directory: Directory, tx: Transaction) -> Counter[str]:
 
 @dataclass
 class LateRates:
-    """`_due` has what the next clearing will pay each account."""
+    """Corrects variation margin that was paid at another day's currency rate, once the right rate is known.
+
+    `_due` has what the next clearing will pay each account.
+    """
 
     _due: Kept[Counter[str]]
     _directory: Directory

@@ -30,7 +30,10 @@ def dealing_day(directory: Directory, rules: ClearingRules, market: CommodityMar
 
 @dataclass
 class KeptMarket:
-    """`present` is replaced whole, so a portfolio or the read model may keep one."""
+    """Keeps the prices and terms at which goods and currencies count in limits.
+
+    `present` is replaced whole, so a portfolio or the read model may keep one.
+    """
 
     _kept: Kept[CommodityMarket]
     _directory: Directory

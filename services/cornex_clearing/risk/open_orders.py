@@ -37,7 +37,7 @@ class _OpenCommodityOrder(NamedTuple):
 
 @dataclass(slots=True)
 class _Orders:
-    """By their numbers."""
+    """The open orders in each market, by their numbers, and the journal that stores them."""
 
     journal: Journal
     futures: dict[int, OpenFuturesOrder] = field(default_factory=dict)
@@ -45,7 +45,10 @@ class _Orders:
 
 
 class OpenOrders:
-    """`keep` holds its state, which it builds whole from the rows, at a start and after a rollback."""
+    """Follows matching's open orders, so that each holds its part of its account's limit.
+
+    Its state is built whole from the rows, at a start and after a rollback.
+    """
 
     def __init__(
         self,

@@ -18,7 +18,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 class _Reservation(NamedTuple):
-    """`record` is the check as stored, with only the orders that passed. Most are moves, which need no hold."""
+    """What the orders of one check hold of their limits.
+
+    `record` is the check as stored, with only the orders that passed. Most are moves, which need no hold.
+    """
 
     record: bytes
     holds: list[Hold]
@@ -26,14 +29,20 @@ class _Reservation(NamedTuple):
 
 @dataclass(slots=True)
 class _Checks:
-    """By shard of matching: the last check that it has closed, and its open ones by their numbers."""
+    """How far matching's pre-trade checks have got.
+
+    By shard of matching: the last check that it has closed, and its open ones by their numbers.
+    """
 
     closed_through: dict[int, int]
     open: dict[tuple[int, int], _Reservation]
 
 
 class Reservations:
-    """`keep` holds its state, which it builds whole from the rows, at a start and after a rollback."""
+    """Holds a part of the limit for each order that has passed a check, until matching closes that check.
+
+    Its state is built whole from the rows, at a start and after a rollback.
+    """
 
     def __init__(
         self,

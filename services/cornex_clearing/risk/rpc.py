@@ -18,7 +18,10 @@ _LONG_ROUND_ORDERS = 200
 
 @dataclass
 class CheckRpc:
-    """A check has its own number in place of a request id, and matching sends one at a time."""
+    """Answers matching when it asks whether orders fit their accounts' limits.
+
+    A check has its own number in place of a request id, and matching sends one at a time.
+    """
 
     _runtime: Runtime
     _pre_trade: PreTrade

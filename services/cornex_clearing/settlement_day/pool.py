@@ -20,7 +20,10 @@ def load_morning_debts(tx: Transaction) -> dict[str, int]:
 
 @dataclass
 class Pool:
-    """`_morning_debts` has, by account, what is still unpaid of each Debt that the morning's session found."""
+    """Tells what each account must pay into the day's clearing pool, or gets from it.
+
+    `_morning_debts` has, by account, what is still unpaid of each Debt that the morning's session found.
+    """
 
     _today: Today
     _accounts: AccountRegister

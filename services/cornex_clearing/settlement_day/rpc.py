@@ -4,7 +4,7 @@ from sqlalchemy import select
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex_clearing import store
-from cornex_clearing.calls.desk import Desk
+from cornex_clearing.calls.pipeline import RequestPipeline
 from cornex_clearing.obligations.queries import COLUMNS
 from cornex_clearing.obligations.rows import obligation_message
 from cornex_clearing.settlement_day.records import worded_day
@@ -18,12 +18,12 @@ from cornex_runtime.storage.reader import matching, on_day
 
 
 class SettlementDayRpcs:
-    def __init__(self, runtime: Runtime, desk: Desk) -> None:
+    def __init__(self, runtime: Runtime, pipeline: RequestPipeline) -> None:
         self._runtime = runtime
-        self._desk = desk
+        self._pipeline = pipeline
 
     def register(self, service: Service, timetable: Timetable) -> None:
-        self._desk.write(api.ExtendDeadlineRequest, timetable.extend, reach=["clearing"])
+        self._pipeline.write(api.ExtendDeadlineRequest, timetable.extend, reach=["clearing"])
         service.call(api.GetSettlementDayRequest, self.get_settlement_day)
         service.call(api.ListMarginCallsRequest, self.list_margin_calls)
         service.call(api.ListObligationsRequest, self.list_obligations)
@@ -41,14 +41,14 @@ class SettlementDayRpcs:
         self, caller: Caller, request: api.ListMarginCallsRequest
     ) -> api.ListMarginCallsResponse:
         only_open = matching((store.margin_calls.c.open, request.open))
-        found, token = await self._desk.records(caller, request, store.margin_calls, api.MarginCall, *only_open)
+        found, token = await self._pipeline.records(caller, request, store.margin_calls, api.MarginCall, *only_open)
         return api.ListMarginCallsResponse(calls=found, next_page_token=token)
 
     async def list_obligations(
         self, caller: Caller, request: api.ListObligationsRequest
     ) -> api.ListObligationsResponse:
         member = caller.scope(request.member)
-        await self._desk.refresh()
+        await self._pipeline.refresh()
         await self._runtime.read_time()
         if request.trade_account:
             await self._check_sees(caller, request.trade_account)

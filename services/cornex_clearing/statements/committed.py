@@ -80,7 +80,10 @@ class _State:
 
 
 class CommittedAccounts:
-    """`sequence` is the last of clearing's events that it reflects."""
+    """All accounts as of the last commit, for reads that do not wait for the writer.
+
+    `sequence` is the last of clearing's events that it reflects.
+    """
 
     def __init__(self) -> None:
         self._state = _State(Terms(CommodityMarket(), {}, None))

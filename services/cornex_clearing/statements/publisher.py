@@ -14,7 +14,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Publisher:
-    """The cost of a commit's publication depends only on what it changed. `_terms` must copy nothing."""
+    """Hands what each commit has changed in accounts to the read model.
+
+    The cost of a commit's publication depends only on what it changed. `_terms` must copy nothing.
+    """
 
     _changed: ChangedAccounts
     _accounts: AccountRegister

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.clearing.v1 import obligations_pb2 as limits
-from cornex_clearing.calls.desk import Desk
+from cornex_clearing.calls.pipeline import RequestPipeline
 from cornex_clearing.domain.exposures import Exposure, exposures_of
 from cornex_clearing.domain.late_rates import paid_provisionally
 from cornex_clearing.domain.positions import open_interest
@@ -26,10 +26,13 @@ from cornex_runtime.storage.reader import page_of
 
 @dataclass
 class StatementRpcs:
-    """None of them runs on the writer. Each waits only until the trades that matching has acknowledged are applied."""
+    """Serves the reads of accounts and limits, and previews of orders and withdrawals.
+
+    None of them runs on the writer. Each waits only until the trades that matching has acknowledged are applied.
+    """
 
     _runtime: Runtime
-    _desk: Desk
+    _pipeline: RequestPipeline
     _directory: Directory
     _committed: CommittedAccounts
     _previews: Previews
@@ -106,7 +109,7 @@ class StatementRpcs:
         )
 
     async def _with_fees(self) -> AccountsView:
-        await self._desk.refresh()
+        await self._pipeline.refresh()
         return await self._view()
 
     async def _view(self) -> AccountsView:

@@ -21,7 +21,10 @@ from cornex_runtime.rpc.imports import Codes, Import
 
 
 class ExtractImport(Import[api.GoodsExtractRow]):
-    """An extract's reference takes effect once, so an old file cannot set back stocks that have moved since."""
+    """Imports a file of the delivery operator's extracts, which state what each sub-account holds.
+
+    An extract's reference takes effect once, so an old file cannot set back stocks that have moved since.
+    """
 
     FIELDS: ClassVar[Mapping[str, str]] = {
         "number of lines": "sub_account",

@@ -18,7 +18,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Instruction:
-    """It gets a number with its first line, so one that moves nothing leaves no trace."""
+    """Writes one instruction to the delivery operator to move goods, line by line.
+
+    It gets a number with its first line, so one that moves nothing leaves no trace.
+    """
 
     _tx: Transaction
     _stocks: Stocks

@@ -6,8 +6,8 @@ from functools import partial
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex_clearing import store
-from cornex_clearing.calls.desk import CatchUp, Desk, scope
-from cornex_clearing.calls.published import Published
+from cornex_clearing.calls.pipeline import CatchUp, RequestPipeline, scope
+from cornex_clearing.calls.read_model import ReadModelByCode
 from cornex_clearing.calls.records import worded
 from cornex_clearing.domain.goods.stock import Stock
 from cornex_clearing.shards.claims import KeyKind
@@ -27,15 +27,15 @@ from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import matching, page_of
 
 
-def register_goods_commands(desk: Desk, stocks: Stocks, warehouse: Warehouse, seizures: Seizures) -> None:
+def register_goods_commands(pipeline: RequestPipeline, stocks: Stocks, warehouse: Warehouse, seizures: Seizures) -> None:
     keeper = KeyKind.DELIVERY_OPERATOR
-    desk.write(api.RegisterSubAccountRequest, warehouse.register)
-    desk.write(api.CloseSubAccountRequest, warehouse.close)
-    desk.write_once(api.CreditGoodsRequest, warehouse.credit, keeper)
-    desk.write_once(api.SubmitGoodsExtractRequest, warehouse.submit_extract, keeper)
-    desk.write(api.ReportExecutionRequest, partial(report_execution, stocks))
-    desk.write_once(api.SeizeGoodsRequest, seizures.seize, keeper, catch_up=CatchUp.IF_POSSIBLE, reach=["matching"])
-    desk.write(api.EndSeizureRequest, seizures.end)
+    pipeline.write(api.RegisterSubAccountRequest, warehouse.register)
+    pipeline.write(api.CloseSubAccountRequest, warehouse.close)
+    pipeline.write_once(api.CreditGoodsRequest, warehouse.credit, keeper)
+    pipeline.write_once(api.SubmitGoodsExtractRequest, warehouse.submit_extract, keeper)
+    pipeline.write(api.ReportExecutionRequest, partial(report_execution, stocks))
+    pipeline.write_once(api.SeizeGoodsRequest, seizures.seize, keeper, catch_up=CatchUp.IF_POSSIBLE, reach=["matching"])
+    pipeline.write(api.EndSeizureRequest, seizures.end)
 
 
 def register_extract_import(
@@ -50,9 +50,9 @@ def register_extract_import(
 @dataclass
 class GoodsLists:
     _runtime: Runtime
-    _desk: Desk
+    _pipeline: RequestPipeline
     _directory: Directory
-    _stocks: Published[Stock]
+    _stocks: ReadModelByCode[Stock]
 
     def register(self, service: Service) -> None:
         service.call(api.ListSubAccountsRequest, self.sub_accounts)
@@ -61,7 +61,7 @@ class GoodsLists:
 
     async def sub_accounts(self, caller: Caller, request: api.ListSubAccountsRequest) -> api.ListSubAccountsResponse:
         member = scope(caller, request.member)
-        await self._desk.refresh()
+        await self._pipeline.refresh()
         today, stocks = self._directory.schedule.date_of(await self._runtime.read_time()), self._stocks.by_code
         codes = (code for code, stock in stocks.items() if member in ("", stock.sub_account.member))
         found, token = page_of(
@@ -71,9 +71,9 @@ class GoodsLists:
 
     async def transfers(self, caller: Caller, request: api.ListTransfersRequest) -> api.ListTransfersResponse:
         pending = matching((store.transfers.c.open, request.pending))
-        found, token = await self._desk.records(caller, request, store.transfers, api.Transfer, *pending)
+        found, token = await self._pipeline.records(caller, request, store.transfers, api.Transfer, *pending)
         return api.ListTransfersResponse(transfers=map(worded, found), next_page_token=token)
 
     async def seizures(self, caller: Caller, request: api.ListSeizuresRequest) -> api.ListSeizuresResponse:
-        found, token = await self._desk.records(caller, request, store.seizures, api.Seizure)
+        found, token = await self._pipeline.records(caller, request, store.seizures, api.Seizure)
         return api.ListSeizuresResponse(seizures=found, next_page_token=token)

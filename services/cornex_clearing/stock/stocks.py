@@ -32,7 +32,9 @@ def load_goods(tx: Transaction) -> GoodsRegister:
 
 @dataclass
 class Stocks:
-    """`_excluded_goods` gives those that are no collateral for a member.
+    """Gives the rules each sub-account's stock, and stores what they change about it.
+
+    `_excluded_goods` gives those that are no collateral for a member.
 
     Each of `watchers` is told of a sub-account whose stock has changed other than in the ledger.
     """

@@ -15,7 +15,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Withholding:
-    """`_owed_to_funds` gives what an account has yet to repay to the funds that bore its Debt."""
+    """Hands over withheld goods once their buyer has paid for them.
+
+    `_owed_to_funds` gives what an account has yet to repay to the funds that bore its Debt.
+    """
 
     _accounts: AccountRegister
     _stocks: Stocks

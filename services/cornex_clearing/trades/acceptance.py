@@ -21,7 +21,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass
 class Trades:
-    """Each shard takes its own members' sides of a trade in futures. Shard 0 has all trades that end in delivery."""
+    """Turns matching's trades into positions and obligations.
+
+    Each shard takes its own members' sides of a trade in futures. Shard 0 has all trades that end in delivery.
+    """
 
     _accounts: AccountRegister
     _positions: Positions

@@ -4,7 +4,7 @@ Order matters twice. State is loaded in the order in which it is kept, and may u
 The handlers of one event run in the order in which they are registered.
 """
 
-from cornex_clearing.calls.desk import Desk
+from cornex_clearing.calls.pipeline import RequestPipeline
 from cornex_clearing.routing import ClearingRouter
 from cornex_clearing.wiring.day_steps import wire_day_steps
 from cornex_clearing.wiring.defaults import wire_defaults
@@ -57,10 +57,10 @@ def wire(runtime: Runtime, service: Service) -> None:
         service.router = ClearingRouter(runtime, directory)
         follow_other_shards(service, runtime.shard, dues, day, handling, upkeep)
 
-    desk = Desk(runtime, service, directory, upkeep.review)
-    serve_accounts(runtime, desk, registers, risk, dues, day)
-    serve_membership(service, desk, registers)
-    serve_stock(runtime, desk, registers, upkeep)
-    serve_collateral(runtime, desk, registers, dues, day)
-    serve_porting(runtime, desk, registers, risk, dues, handling)
-    serve_the_day(runtime, desk, registers, day, handling)
+    pipeline = RequestPipeline(runtime, service, directory, upkeep.review)
+    serve_accounts(runtime, pipeline, registers, risk, dues, day)
+    serve_membership(service, pipeline, registers)
+    serve_stock(runtime, pipeline, registers, upkeep)
+    serve_collateral(runtime, pipeline, registers, dues, day)
+    serve_porting(runtime, pipeline, registers, risk, dues, handling)
+    serve_the_day(runtime, pipeline, registers, day, handling)

@@ -5,8 +5,8 @@ from functools import partial
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.clearing.v1.collateral_pb2 import LevyChargeRequest, ListForwardingsRequest
 from cornex_clearing.accounts.rpc import AccountCommands
-from cornex_clearing.calls.desk import Desk
-from cornex_clearing.calls.published import Published
+from cornex_clearing.calls.pipeline import RequestPipeline
+from cornex_clearing.calls.read_model import ReadModelByCode
 from cornex_clearing.charges.levies import Levies
 from cornex_clearing.collateral.contributions import Contributions
 from cornex_clearing.collateral.goods_returns import GoodsReturns
@@ -50,7 +50,7 @@ from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
-def serve_accounts(runtime: Runtime, desk: Desk, registers: Registers, risk: Risk, dues: Dues, day: Day) -> None:
+def serve_accounts(runtime: Runtime, pipeline: RequestPipeline, registers: Registers, risk: Risk, dues: Dues, day: Day) -> None:
     service, directory, accounts = runtime.service, registers.directory, registers.accounts
     committed = CommittedAccounts()
     snapshots = Snapshots(
@@ -69,29 +69,29 @@ def serve_accounts(runtime: Runtime, desk: Desk, registers: Registers, risk: Ris
         return account_message(risk.valuation.portfolio(account), snapshots.of(account))
 
     service.read_models.append(Publisher(registers.changed, accounts, registers.ledger, snapshots, terms, committed))
-    StatementRpcs(runtime, desk, directory, committed, Previews(directory, registers.venue)).register(service)
-    AccountCommands(accounts, day.timetable.start, show).register(desk)
+    StatementRpcs(runtime, pipeline, directory, committed, Previews(directory, registers.venue)).register(service)
+    AccountCommands(accounts, day.timetable.start, show).register(pipeline)
     register_claims(runtime, service, partial(day.timetable.start, for_other_shards=True))
     LedgerRpcs(runtime.reader, directory).register(service)
     service.call(api.ListVariationMarginsRequest, VariationMarginList(runtime, lambda: committed.book).page)
     service.call(api.CheckOrdersRequest, CheckRpc(runtime, risk.pre_trade).check_orders)
 
 
-def serve_membership(service: Service, desk: Desk, registers: Registers) -> None:
+def serve_membership(service: Service, pipeline: RequestPipeline, registers: Registers) -> None:
     members, ledger = registers.members, registers.ledger
-    published = Published(lambda: members.by_code, members.shown)
+    published = ReadModelByCode(lambda: members.by_code, members.shown)
     service.read_models.append(published)
     members.watchers.append(published.changed.add)
     ledger.watch(published.changed.add, BalanceKind.FUND, BalanceKind.STRESS)
     admissions = Admissions(registers.directory, registers.venue.clearing, registers.accounts, ledger, members)
-    register_membership_commands(desk, admissions, registers.trade_accounts)
-    MembershipLists(desk, published).register(service)
+    register_membership_commands(pipeline, admissions, registers.trade_accounts)
+    MembershipLists(pipeline, published).register(service)
 
 
-def serve_stock(runtime: Runtime, desk: Desk, registers: Registers, upkeep: Upkeep) -> None:
+def serve_stock(runtime: Runtime, pipeline: RequestPipeline, registers: Registers, upkeep: Upkeep) -> None:
     service, directory, stocks = runtime.service, registers.directory, registers.stocks
     # What a seizure takes depends on the contracts that the goods must meet, and those change unannounced.
-    published = Published(
+    published = ReadModelByCode(
         lambda: stocks.sub_accounts.by_code, lambda code: stocks.of(code).copy(), lambda: stocks.register.seizures
     )
     service.read_models.append(published)
@@ -103,29 +103,29 @@ def serve_stock(runtime: Runtime, desk: Desk, registers: Registers, upkeep: Upke
         lambda goods: registers.prices.of(directory.cleared.goods[goods].commodity),
     )
     warehouse = Warehouse(directory, stocks, usual)
-    register_goods_commands(desk, stocks, warehouse, registers.seizures)
+    register_goods_commands(pipeline, stocks, warehouse, registers.seizures)
     register_extract_import(service, directory, stocks, warehouse, upkeep.review)
-    GoodsLists(runtime, desk, directory, published).register(service)
+    GoodsLists(runtime, pipeline, directory, published).register(service)
 
 
-def serve_collateral(runtime: Runtime, desk: Desk, registers: Registers, dues: Dues, day: Day) -> None:
+def serve_collateral(runtime: Runtime, pipeline: RequestPipeline, registers: Registers, dues: Dues, day: Day) -> None:
     directory, accounts, ledger, stocks = registers.directory, registers.accounts, registers.ledger, registers.stocks
     usual_deposit = int(registers.venue.clearing.usual_deposit * KOPECKS_PER_ROUBLE)
     register_collateral_commands(
-        desk,
+        pipeline,
         Payments(directory, usual_deposit, accounts, ledger),
         day.returns,
         Contributions(directory, accounts, registers.members, ledger, dues.withdrawals),
         GoodsReturns(directory, stocks, dues.withdrawals, dues.forwardings.awaiting_fee),
     )
-    CashLists(desk).register(runtime.service)
+    CashLists(pipeline).register(runtime.service)
     levies = Levies(directory, usual_deposit, accounts, stocks, dues.charges)
-    desk.write_once(LevyChargeRequest, levies.levy, KeyKind.CLAIMANT)
-    runtime.service.call(ListForwardingsRequest, partial(list_forwardings, desk))
+    pipeline.write_once(LevyChargeRequest, levies.levy, KeyKind.CLAIMANT)
+    runtime.service.call(ListForwardingsRequest, partial(list_forwardings, pipeline))
 
 
 def serve_porting(
-    runtime: Runtime, desk: Desk, registers: Registers, risk: Risk, dues: Dues, handling: DefaultHandling
+    runtime: Runtime, pipeline: RequestPipeline, registers: Registers, risk: Risk, dues: Dues, handling: DefaultHandling
 ) -> None:
     def is_in_default(account: Account) -> bool:
         return bool(handling.defaults.of(account) or dues.recourse.owed_by(account))
@@ -139,12 +139,12 @@ def serve_porting(
         TradeAccountsMove(registers.trade_accounts, dues.obligations, dues.forwardings, stocks),
         AccountMove(accounts, registers.positions, dues.charges, registers.ledger),
     )
-    PortingRpcs(runtime, desk, consents, portings).register(runtime.service)
+    PortingRpcs(runtime, pipeline, consents, portings).register(runtime.service)
 
 
-def serve_the_day(runtime: Runtime, desk: Desk, registers: Registers, day: Day, handling: DefaultHandling) -> None:
+def serve_the_day(runtime: Runtime, pipeline: RequestPipeline, registers: Registers, day: Day, handling: DefaultHandling) -> None:
     """The settlement day, its reports and its defaults."""
     service = runtime.service
-    SettlementDayRpcs(runtime, desk).register(service, day.timetable)
+    SettlementDayRpcs(runtime, pipeline).register(service, day.timetable)
     ReportRpcs(runtime.reader, registers.venue.time_zone).register(service)
-    DefaultRpcs(runtime, desk).register(service, handling.balancing, handling.deciding, handling.decisions)
+    DefaultRpcs(runtime, pipeline).register(service, handling.balancing, handling.deciding, handling.decisions)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from cornex.api.clearing.v1 import collateral_pb2, members_pb2
-from cornex_clearing.calls.published import Published
+from cornex_clearing.calls.read_model import ReadModelByCode
 from cornex_clearing.calls.records import worded
 from cornex_clearing.collateral.records import payment_from, payment_record, return_from, return_record
 from cornex_clearing.domain.charges import LevyKind
@@ -84,7 +84,7 @@ def test_a_line_that_was_stored_with_a_sentence_gives_its_entry_the_same_referen
 
 def test_a_read_model_publishes_what_changed_and_all_after_a_load():
     live = {"A": 1, "B": 2, "C": 3}
-    published = Published(lambda: live, live.get, volatile=lambda: ["C"])
+    published = ReadModelByCode(lambda: live, live.get, volatile=lambda: ["C"])
     published.apply(published.take_changes(None, whole=True), 1)
     live.update(A=10, B=20, C=30)
     published.changed.update(["A", "NOBODY"])

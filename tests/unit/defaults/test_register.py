@@ -11,7 +11,7 @@ from cornex_clearing.domain.defaults.default import (
     Measure,
     MeasureKind,
 )
-from cornex_clearing.domain.defaults.register import Register
+from cornex_clearing.domain.defaults.register import UnsettledDefaults
 from cornex_core.explanation import Explanation
 from cornex_core.side import Side
 from tests.unit.defaults.scene import CALENDAR, at, default, march
@@ -34,7 +34,7 @@ def borne(number, amount, **more):
 
 def test_an_account_is_under_the_regime_while_any_of_its_defaults_is_closing():
     call, sale, others = default(DefaultKind.MARGIN_CALL), default(number=2), default(account="B", number=3)
-    register = Register([call, sale, others])
+    register = UnsettledDefaults([call, sale, others])
     for each in (call, sale):
         each.set_regime(NOW)
     call.with_matching = True
@@ -63,14 +63,14 @@ def test_an_account_is_under_the_regime_while_any_of_its_defaults_is_closing():
 )
 def test_the_earliest_failed_payment_is_repaid_first_and_each_stays_open_until_then(owed, has_debt, states):
     defaults = borne(1, 300), borne(2, 200)
-    register = Register(defaults)
+    register = UnsettledDefaults(defaults)
     assert [changed for _, changed in register.restate("A", owed, has_debt)] == [is_open for _, is_open in states[::-1]]
     assert [(each.to_repay, each.open) for each in defaults] == states
     assert register.restate("A", owed, has_debt) == [(each, False) for each in defaults[::-1] if each.open]
 
 
 def test_an_active_default_is_open_without_awaiting_payment():
-    Register([active := borne(1, 300, active=True)]).restate("A", 300, has_debt=True)
+    UnsettledDefaults([active := borne(1, 300, active=True)]).restate("A", 300, has_debt=True)
     assert (active.open, active.awaits_payment, active.to_repay) == (True, False, 300)
 
 
@@ -92,5 +92,5 @@ def test_a_buy_in_moves_with_its_sale_from_a_coming_day_off(due, today, new):
 
 def test_only_failed_sales_have_a_day():
     sale = failed_sale(3)
-    register = Register([sale, replace(default(), default_id=2)])
+    register = UnsettledDefaults([sale, replace(default(), default_id=2)])
     assert [register.sales_due_by(march(day)) for day in (2, 3)] == [[], [sale]]

@@ -32,7 +32,7 @@ MAX_COLLATERAL_KOPECKS = 10**17
 
 
 class Purpose(IntEnum):
-    """The numbers are stored."""
+    """What a payment is for. The numbers are stored."""
 
     COLLATERAL = 1
     DEFAULT_FUND = 2
@@ -48,7 +48,10 @@ CONTRIBUTIONS = {
 
 
 class PaymentStatus(IntEnum):
-    """`RECEIVED` is money in, and the others are the stages of money out. The numbers are stored."""
+    """How far a payment has got.
+
+    `RECEIVED` is money in, and the others are the stages of money out. The numbers are stored.
+    """
 
     RECEIVED = 1
     ORDERED = 2
@@ -58,7 +61,10 @@ class PaymentStatus(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Payment:
-    """`reference` is the bank's, once there is one. `return_id` is the request that ordered it, if any."""
+    """Money that comes in from the bank, or goes out through it.
+
+    `reference` is the bank's, once there is one. `return_id` is the request that ordered it, if any.
+    """
 
     status: PaymentStatus
     purpose: Purpose
@@ -89,13 +95,16 @@ class Payment:
         return posting(EntryKind.DEPOSIT, self.concerned, bank, self.ledger_account, self.amount, reference)
 
     def debit(self, reference: str | Explanation) -> Posting:
-        """It is posted as the payment is ordered, so that the money cannot be used again while the bank pays it."""
+        """The posting that takes a payment out of its account.
+
+        It is posted as the payment is ordered, so that the money cannot be used again while the bank pays it.
+        """
         bank = BANK.in_asset(self.currency)
         return posting(EntryKind.WITHDRAWAL, self.concerned, self.ledger_account, bank, self.amount, reference)
 
 
 class Currency(NamedTuple):
-    """As the registry has it now. `rate` is in roubles."""
+    """A currency's terms as collateral, as the registry has them now. `rate` is in roubles."""
 
     rate: Fraction = Fraction(1)
     accepted: bool = True
@@ -133,7 +142,10 @@ def check_room(payment: Payment, balances: BalanceView) -> None:
 
 
 def check_usual_deposit(payment: Payment, currency: Currency, bound: int, balance_name: str, held: int | None) -> None:
-    """`bound` is in kopecks. `held` is the payee's balance, or None for the bank, which may not read that."""
+    """Refuse a deposit that is worth more than `bound`, so that its sender has to confirm it.
+
+    `bound` is in kopecks. `held` is the payee's balance, or None for the bank, which may not read that.
+    """
     if (worth := rounded(payment.amount * currency.rate)) <= bound:
         return
     code = payment.currency

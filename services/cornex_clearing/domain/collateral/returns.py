@@ -14,7 +14,7 @@ MAX_WAITING_RETURNS = 100
 
 
 class ReturnStatus(IntEnum):
-    """The numbers are stored."""
+    """What has become of a request to return cash. The numbers are stored."""
 
     WAITING = 1
     EXECUTED = 2
@@ -24,9 +24,9 @@ class ReturnStatus(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class CashReturn:
-    """A request, or one day's run of a `standing` instruction. Without an `amount`, all but `keep` is asked for.
+    """A member's request to have cash back, or one day's run of a `standing` instruction to that effect.
 
-    `reason` says why it waits, or was annulled.
+    Without an `amount`, all but `keep` is asked for. `reason` says why it waits, or was annulled.
     """
 
     member: str

@@ -83,7 +83,7 @@ def spans_markets(account: Account) -> bool:
 
 
 def _fewest_lots(portfolio: Portfolio, position: _Position, order: ClosingOrder, most: int) -> int:
-    """That bring the limit to zero, or else the most.
+    """The fewest lots that bring the limit to zero, or else that raise it the most.
 
     The limit rises with each lot up to a peak, and may then fall, as it does once a hedge is left with one leg.
     """

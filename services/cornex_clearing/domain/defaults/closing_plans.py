@@ -16,7 +16,10 @@ from cornex_core.side import Side
 
 @dataclass(frozen=True, slots=True)
 class AccountToClose:
-    """`to_raise` is what a sale of goods must bring. It `is_accelerated` while all its futures are being closed."""
+    """A defaulter's account, with what is needed to work out its closing orders.
+
+    `to_raise` is what a sale of goods must bring. It `is_accelerated` while all its futures are being closed.
+    """
 
     portfolio: Portfolio
     terms: ClosingTerms
@@ -58,7 +61,7 @@ def _sales(portfolio: Portfolio, day: DealingDay) -> Iterator[ClosingOrder]:
 
 
 def _buy_in_left(portfolio: Portfolio, default: Default) -> tuple[ClosingOrder, ...]:
-    """It ends when the sale is covered, whether by trades or by goods (16.4)."""
+    """The orders of a buy-in still to be traded: none once the sale is covered, by trades or by goods (16.4)."""
     assert default.sale
     delivery = default.sale.delivery
     is_short = portfolio.cover(delivery.trade_account, default.sale.goods, delivery.settles_on) < 0

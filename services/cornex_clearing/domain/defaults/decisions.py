@@ -14,7 +14,7 @@ from cornex_core.venue import ClearingRules
 
 
 class DecisionKind(IntEnum):
-    """The numbers are the API's."""
+    """What was notified or decided about an account's defaults. The numbers are the API's."""
 
     FORCE_MAJEURE = 1
     NO_FAULT = 2
@@ -34,7 +34,9 @@ class DecisionKind(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Decision:
-    """It holds for one account and day. `reason` is in its author's own words.
+    """A notice of force majeure, or a decision of the operator, that changes the course of a default.
+
+    It holds for one account and day. `reason` is in its author's own words.
 
     For force majeure, `yearly_interest` is what the swaps that it made free would cost for a year, in exact kopecks.
     """

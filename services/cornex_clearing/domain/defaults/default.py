@@ -24,7 +24,7 @@ class DefaultKind(IntEnum):
 
 
 class MeasureKind(IntEnum):
-    """The numbers are the API's."""
+    """What the clearing house can do about a default. The numbers are the API's."""
 
     REGIME_SET = 1
     CLOSING_TRADE = 2
@@ -109,7 +109,9 @@ class FailedSale:
 
 @dataclass(eq=False, slots=True)
 class Default:
-    """`shortfall` is the money that was missing, and `sale` the goods.
+    """One failure of a member to meet its obligations, and the measures taken about it.
+
+    `shortfall` is the money that was missing, and `sale` the goods.
 
     While it is `active` more measures may follow. While it is `closing` it keeps its account under the Settlement
     Regime, and `orders` are still to be traded. Those are `with_matching` from their sending until their outcome is

@@ -67,14 +67,20 @@ def by_goods(shortages: Iterable[Shortage]) -> Mapping[str, list[Shortage]]:
 
 @dataclass(frozen=True, slots=True)
 class EndedSales:
-    """`unpaid` is the price, without VAT, that the defaulter does not get for what it did not deliver."""
+    """The steps that terminate and fine the sales which a defaulter cannot deliver.
+
+    `unpaid` is the price, without VAT, that the defaulter does not get for what it did not deliver.
+    """
 
     steps: list[Step]
     unpaid: int
 
 
 def end_sales(default: Default, shortage: Shortage, sales: Iterable[Obligation], prices: GoodsPrices) -> EndedSales:
-    """Those that failed the early check are terminated first, and then the latest. Each that is touched is fined."""
+    """Terminate enough sales to make up a shortage of goods.
+
+    Those that failed the early check are terminated first, and then the latest. Each that is touched is fined.
+    """
     terminations, left = [], shortage.quantity
     for sale in sorted(sales, key=lambda sale: (sale.failed, sale.obligation_id), reverse=True):
         if size := min(left, sale.size):

@@ -35,7 +35,9 @@ class GoodsSale(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Remedy:
-    """`missing` is what the steps leave unpaid, and `overdue` the part of that which is Debt from before today.
+    """The steps that raise money for an account which cannot pay, and what they leave to be done.
+
+    `missing` is what the steps leave unpaid, and `overdue` the part of that which is Debt from before today.
 
     `notice` is the notice of force majeure with what it has now saved, in case no documents come.
     """

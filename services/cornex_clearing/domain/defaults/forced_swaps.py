@@ -41,7 +41,10 @@ class SwapTerms:
 
 @dataclass(slots=True)
 class Loan:
-    """`usual_interest` is what the swaps would cost for a year at their usual rates, in exact kopecks."""
+    """The forced swaps by which the clearing house lends to an account, and the money that they raise.
+
+    `usual_interest` is what the swaps would cost for a year at their usual rates, in exact kopecks.
+    """
 
     steps: list[Step] = field(default_factory=list)
     raised: int = 0

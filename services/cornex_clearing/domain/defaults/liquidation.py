@@ -17,7 +17,7 @@ from cornex_core.explanation import Explanation, Money, Quantity
 
 @dataclass(frozen=True, slots=True)
 class HeldCurrency:
-    """`rate` is the official one, in roubles."""
+    """Foreign currency that an account holds and that could be sold. `rate` is the official one, in roubles."""
 
     currency: str
     cents: int

@@ -14,7 +14,7 @@ from cornex_core.explanation import Explanation, Money, Quantity
 
 @dataclass(frozen=True, slots=True)
 class PenaltyTerms:
-    """K and R of the formula."""
+    """The terms of the penalty for a default: `ratio` and `rate` are K and R of the formula in NCC 16.7."""
 
     ratio: Fraction
     rate: Fraction

@@ -83,7 +83,10 @@ class OwedToFunds:
 
 
 def collect_repayment(payer: Concerned, shares: Shares) -> Posting:
-    """It passes through transit, so that no entry names two members, and the funds may be on another shard."""
+    """The posting that takes from a defaulter what it repays to the funds.
+
+    It passes through transit, so that no entry names two members, and the funds may be on another shard.
+    """
     reference = Explanation("default_reference.repayment")
     return posting(EntryKind.RECOVERY, payer, collateral(payer), TRANSIT, sum(shares.values()), reference)
 

@@ -6,8 +6,10 @@ from datetime import date
 from cornex_clearing.domain.defaults.default import Default, DefaultKind
 
 
-class Register:
-    """`active` has the defaults that may bring more measures, in order of number.
+class UnsettledDefaults:
+    """The defaults that are not settled yet, to be looked up by number or by account.
+
+    `active` has the defaults that may bring more measures, in order of number.
 
     `unpaid` has, by account and number, each failed payment that is active or for which money is still owed.
     """

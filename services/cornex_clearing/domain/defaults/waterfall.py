@@ -49,7 +49,10 @@ class Defaulter:
 
 @dataclass(frozen=True, slots=True)
 class OwnMeans:
-    """`left` is for the funds to bear. A member whose contributions are used loses category B (NCC 10.5)."""
+    """The steps that cover a loss from the defaulter's own collateral and contributions.
+
+    `left` is for the funds to bear. A member whose contributions are used loses category B (NCC 10.5).
+    """
 
     steps: list[Step]
     left: int

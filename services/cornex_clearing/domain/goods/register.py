@@ -13,7 +13,10 @@ from cornex_clearing.domain.trade_account import TradeAccount
 
 @dataclass
 class GoodsRegister:
-    """`transit` and `seizures` are by sub-account. Only seizures that have not ended are here, by their number."""
+    """All sub-accounts, with the goods on their way to or from each, and the seizures on it.
+
+    `transit` and `seizures` are by sub-account. Only seizures that have not ended are here, by their number.
+    """
 
     sub_accounts: SubAccounts = field(default_factory=SubAccounts)
     transit: dict[str, Transit] = field(default_factory=lambda: defaultdict(Transit))

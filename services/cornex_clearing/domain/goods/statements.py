@@ -13,7 +13,9 @@ from cornex_core.unusual import all_effects, move, needs_confirmation
 
 @dataclass(frozen=True)
 class UsualChange:
-    """Goods worth more than the venue's `bound` may be a slip, and so may an extract's silence about some.
+    """Checks that a change which the delivery operator reports is of a usual size.
+
+    Goods worth more than the venue's `bound` may be a slip, and so may an extract's silence about some.
 
     The bound, and the price that `price_of` gives for a unit of goods, are in kopecks.
     """
@@ -40,7 +42,10 @@ class UsualChange:
 
 
 def credit(stock: Stock, goods: str, quantity: int, reference: str, usual: UsualChange | None) -> Posting:
-    """`usual` is None once the sender has confirmed the figures."""
+    """Credit goods that the delivery operator has taken in.
+
+    `usual` is None once the sender has confirmed the figures.
+    """
     stock.check_may_grow()
     if usual:
         usual.check(stock, {goods: quantity})

@@ -52,7 +52,9 @@ class Transit:
 
 @dataclass(frozen=True, slots=True)
 class Stock:
-    """It shares its mappings with the live state, so it is good until the sub-account next changes; or see `copy`.
+    """The goods on one sub-account, and how much of them may be moved, delivered or counted as collateral.
+
+    It shares its mappings with the live state, so it is good until the sub-account next changes; or see `copy`.
 
     `booked` follows the delivery operator's books, so an instruction reaches it only once it is executed.
     `withheld` is bought, but kept on the clearing house's sub-account until it is paid for (NCC 15.5).
@@ -89,7 +91,7 @@ class Stock:
         return not (self.goods() or self.transit.lines)
 
     def goods(self) -> list[str]:
-        """Those that are there, on their way or withheld."""
+        """The codes of the goods that are there, on their way or withheld."""
         there = (each for each in {*self.booked, *self.transit.net} if self.booked.get(each) or self.held(each))
         return sorted({*there, *self.withheld})
 

@@ -11,7 +11,10 @@ from cornex_core.text import check_code
 
 
 class SubAccountKind(IntEnum):
-    """The first two are trading sub-accounts, whose goods can be collateral. The numbers are stored."""
+    """Whose goods a sub-account holds, and what for.
+
+    The first two are trading sub-accounts, whose goods can be collateral. The numbers are stored.
+    """
 
     OWN = 1
     CLIENT = 2
@@ -21,7 +24,10 @@ class SubAccountKind(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class SubAccount:
-    """Each trading sub-account has a `delivery_sub_account`, where goods wait to be forwarded."""
+    """A place in the delivery operator's books where goods are kept.
+
+    Each trading sub-account has a `delivery_sub_account`, where goods wait to be forwarded.
+    """
 
     code: str
     member: str

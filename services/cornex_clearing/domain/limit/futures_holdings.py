@@ -23,14 +23,15 @@ class FuturesValue(NamedTuple):
     market_risk: int
 
     def limit(self, funds: int) -> int:
-        """`funds` is the rest of the limit."""
+        """The Single Limit, where `funds` is all of it that does not come from futures."""
         return funds + self.gain - self.market_risk
 
 
 class FuturesHoldings:
-    """Keeps sums for each underlying, and counts a holding again only after it has changed.
+    """All of an account's positions and orders in futures, and what they add to its Single Limit.
 
-    So a change or a what-if costs the same however many contracts the account holds. Each change goes into `changes`.
+    It keeps sums for each underlying, and counts a holding again only after it has changed. So a change or a what-if
+    costs the same however many contracts the account holds. Each change goes into `changes`.
     """
 
     __slots__ = ("_account", "_by_contract", "_by_underlying", "_changes", "_gain", "_held", "_risk", "_uncounted")
@@ -50,7 +51,7 @@ class FuturesHoldings:
         return self._held.get(future.code) or Holding(future)
 
     def all(self) -> dict[str, Holding]:
-        """Those with a position, an order or unpaid variation margin, in order of contract."""
+        """The holdings with a position, an order or unpaid variation margin, in order of contract."""
         return {code: holding for code, holding in sorted(self._held.items()) if not holding.is_empty}
 
     def contracts(self) -> Iterable[str]:

@@ -13,13 +13,16 @@ from cornex_core.side import Side
 
 
 class Hold(Protocol):
-    """It counts in the limit until it is released."""
+    """Something that takes a part of an account's limit until it is released, such as an open order."""
 
     def release(self) -> None: ...
 
 
 class OpenFuturesOrder:
-    """A move reads this one object and its future, since in a large book each other is a miss of the CPU's cache."""
+    """What one open order in a future holds of its account's limit.
+
+    A move reads this one object and its future, since in a large book each other is a miss of the CPU's cache.
+    """
 
     __slots__ = ("_buys", "_holdings", "_loss", "_price", "_quantity", "_side", "future")
 

@@ -42,7 +42,7 @@ class MarginModel(Protocol[Exposure]):
 
 
 class PerContractMargin:
-    """Each contract is margined alone, so a hedge in two months pays for both."""
+    """The margin model in which each contract is margined alone, so a hedge in two months pays for both."""
 
     no_exposure = 0
     partial_fills_are_safe = True

@@ -54,7 +54,7 @@ class Order(Protocol):
         """Enough for it and for the order that it replaces: that one may yet trade, or the replace may fail."""
 
     def opened(self) -> Sequence[Change]:
-        """It is open, and the order that it replaces is gone."""
+        """What changes once the order is open, and the order that it replaces is gone."""
 
     def filled(self) -> WholeFill:
         """It has filled, and leaves nothing open."""
@@ -67,7 +67,10 @@ class Order(Protocol):
 
 
 class FuturesOrder(NamedTuple):
-    """Prices are in ticks. A new order has a `replaced_quantity` of zero."""
+    """A new or changed order in a future, to be checked against the limit.
+
+    Prices are in ticks. A new order has a `replaced_quantity` of zero.
+    """
 
     future: PricedFuture
     side: Side
@@ -126,7 +129,10 @@ class CommodityOrderTerms(NamedTuple):
 
 @dataclass(frozen=True)
 class CommodityOrder:
-    """Those terms for one dealer on one day. `replaced` is the effect of the order that it replaces."""
+    """An order in a forward or a swap, for one dealer on one day, to be checked against the limit.
+
+    `replaced` is the effect of the order that it replaces.
+    """
 
     terms: CommodityOrderTerms
     dealer: Dealer

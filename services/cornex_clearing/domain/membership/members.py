@@ -28,7 +28,7 @@ class Category(IntEnum):
 
 
 class ClearingStatus(IntEnum):
-    """The numbers are stored."""
+    """Whether a member is admitted to clearing. The numbers are stored."""
 
     ADMITTED = 1
     SUSPENDED = 2
@@ -47,9 +47,10 @@ class Contribution(Enum):
 
 @dataclass(frozen=True, slots=True)
 class ClearingMember:
-    """A member that only trades futures has no category and no status.
+    """A member as the clearing house knows it: its category, status, capital and what it may clear.
 
-    `reason` says why either last changed. It returns to category B if it makes up its contributions by `restore_by`.
+    A member that only trades futures has no category and no status. `reason` says why either last changed. It returns
+    to category B if it makes up its contributions by `restore_by`.
     """
 
     code: str

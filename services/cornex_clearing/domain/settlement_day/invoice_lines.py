@@ -28,7 +28,10 @@ class LikeObligations(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class VatRates:
-    """`today` is by goods. `ever_set` has every rate, and `exempt` the accounts that sell without VAT."""
+    """What is needed to tell the VAT rate of a contract.
+
+    `today` is by goods. `ever_set` has every rate, and `exempt` the accounts that sell without VAT.
+    """
 
     today: Mapping[str, Fraction]
     ever_set: Collection[Fraction] = ()
@@ -71,7 +74,10 @@ class InvoiceParty(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Invoicing:
-    """`vat_differences` is what each account gets back, or below zero owes, once its VAT is that of its lines."""
+    """The lines of a pool's VAT invoices, for each party.
+
+    `vat_differences` is what each account gets back, or below zero owes, once its VAT is that of its lines.
+    """
 
     lines: Mapping[InvoiceParty, list[InvoiceLine]]
     vat_differences: Mapping[str, int]

@@ -33,7 +33,10 @@ class Requirement(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class MarginCall:
-    """`amount` is what is still short. Once the call has ended it is `first_amount` again: what was called for."""
+    """A demand that a member make up a negative limit or a contribution.
+
+    `amount` is what is still short. Once the call has ended it is `first_amount` again: what was called for.
+    """
 
     call_id: int
     requirement: Requirement

@@ -16,7 +16,7 @@ ON_TIME = timedelta(minutes=1)
 
 
 class DayStep(IntEnum):
-    """The numbers are the API's."""
+    """A step of the settlement day. The numbers are the API's."""
 
     MARK_TO_MARKET = 1
     MARGIN_CALLS = 2
@@ -33,7 +33,7 @@ class DayStep(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class StepTime:
-    """`reason` says why the step was put off, if it was."""
+    """When one step of a settlement day is due, and whether it has run. `reason` says why it was put off, if it was."""
 
     step: DayStep
     due_at: datetime
@@ -43,7 +43,7 @@ class StepTime:
 
 @dataclass(frozen=True, slots=True)
 class SettlementDay:
-    """`steps` are in the order in which they run."""
+    """The timetable of one settlement day. `steps` are in the order in which they run."""
 
     on: date
     steps: tuple[StepTime, ...]

@@ -46,8 +46,11 @@ def scope(caller: Caller, member: str) -> str:
     return caller.scope(member) if caller.member else member
 
 
-class Desk:
-    """It keeps no state. `review` ends each command, since any may have met a margin call or cured a default."""
+class RequestPipeline:
+    """Puts clearing's requests through the steps that they share, such as catching up with trades and fees.
+
+    It keeps no state. `review` ends each command, since any may have met a margin call or cured a default.
+    """
 
     def __init__(
         self, runtime: Runtime, service: Service, directory: Directory, review: Callable[[Transaction], None]

@@ -8,8 +8,10 @@ from cornex_runtime.commit.transaction import Transaction
 V = TypeVar("V")
 
 
-class Published(Generic[V]):
-    """`by_code` belongs to the event loop, and `changed` to the writer, who adds each code whose value may be new.
+class ReadModelByCode(Generic[V]):
+    """A copy of the writer's values as of the last commit, so that reads need not wait for the writer.
+
+    `by_code` belongs to the event loop, and `changed` to the writer, who adds each code whose value may be new.
 
     `codes` are those that exist, and none ever goes. `value_of` makes a value that the writer will not touch again.
     `volatile` are those that change unannounced, and so are published with every commit.
