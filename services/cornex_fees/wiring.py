@@ -116,7 +116,7 @@ def _wire_charges(
     service.on(clearing.LedgerEntryPosted, from_clearing.entry_posted)
 
     service.on(MakerStatementIssued, statement_issued)
-    service.call(fees_pb2.ListChargesRequest, ChargeRpcs(runtime).list_charges)
+    service.call(fees_pb2.ListChargesRequest, ChargeRpcs(runtime.reader, _refresh_all(runtime)).list_charges)
 
 
 def _wire_payments(runtime: Runtime, service: Service, directory: Directory, holders: Kept[AccountHolders]) -> None:

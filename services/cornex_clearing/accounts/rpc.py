@@ -26,7 +26,9 @@ class AccountCommands:
 
     def register(self, pipeline: RequestPipeline) -> None:
         pipeline.write_claiming(api.OpenAccountRequest, self.open, KeyKind.ACCOUNT, _code_of, reach=["matching"])
-        pipeline.write(api.SetVatExemptionRequest, self.set_vat_exemption, catch_up=CatchUp.REQUIRED, reach=["matching"])
+        pipeline.write(
+            api.SetVatExemptionRequest, self.set_vat_exemption, catch_up=CatchUp.REQUIRED, reach=["matching"]
+        )
 
     def open(self, tx: Transaction, command: Command[api.OpenAccountRequest]) -> api.Account:
         account = self._accounts.open(tx, command.request)

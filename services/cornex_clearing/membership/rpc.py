@@ -15,7 +15,9 @@ from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import page_of
 
 
-def register_membership_commands(pipeline: RequestPipeline, admissions: Admissions, trade_accounts: TradeAccounts) -> None:
+def register_membership_commands(
+    pipeline: RequestPipeline, admissions: Admissions, trade_accounts: TradeAccounts
+) -> None:
     # A restriction may cancel orders, so it needs to know of them, and answers once they are gone.
     restriction = partial(pipeline.write, catch_up=CatchUp.IF_POSSIBLE, reach=["matching"])
     pipeline.write(api.AdmitClearingMemberRequest, admissions.admit)

@@ -6,13 +6,14 @@ from cornex.api.clearing.v1 import members_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import ClientPorted, OrdersStopped
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.account import Account, check_open
+from cornex_clearing.domain.membership.porting import check_consent_unused
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.porting.consents import Consents
 from cornex_clearing.porting.moves import AccountMove, TradeAccountsMove
 from cornex_clearing.porting.survey import ClientSurvey
 from cornex_clearing.store import portings, put_record
 from cornex_core.explanation import Explanation
-from cornex_core.refusal import against_rules, unavailable, unknown
+from cornex_core.refusal import unavailable, unknown
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed, timestamp
@@ -50,7 +51,6 @@ class Portings:
         request = command.request
         if not (consent := tx.record(portings, api.Porting, request.porting_id)):
             raise unknown("porting", request.porting_id)
-        if consent.from_account:
-            raise against_rules("CANNOT_PORT.done", porting_id=consent.porting_id)
+        check_consent_unused(consent.porting_id, consent.from_account)
         source = check_open(self._accounts.find(command.actor, request.account))
         return consent, source, self._consents.destination(consent, self._survey.of(tx, source))

@@ -7,15 +7,14 @@ from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex_clearing.domain.account_book import AccountBook
 from cornex_clearing.store import variation_margins
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
-from cornex_runtime.storage.reader import matching, on_day
+from cornex_runtime.storage.reader import Reader, matching, on_day
 
 _COLUMNS = variation_margins.c
 
 
 @dataclass
 class VariationMarginList:
-    _runtime: Runtime
+    _reader: Reader
     _committed_accounts: Callable[[], AccountBook]
 
     async def page(self, caller: Caller, request: api.ListVariationMarginsRequest) -> api.ListVariationMarginsResponse:
@@ -23,5 +22,5 @@ class VariationMarginList:
         member = account.member if account else caller.scope("")
         conditions = matching((_COLUMNS.member, member), (_COLUMNS.account, request.account))
         conditions += on_day(_COLUMNS.trading_day, request.trading_day)
-        found, token = await self._runtime.reader.records(variation_margins, api.VariationMargin, conditions, request)
+        found, token = await self._reader.records(variation_margins, api.VariationMargin, conditions, request)
         return api.ListVariationMarginsResponse(margins=found, next_page_token=token)

@@ -12,14 +12,14 @@ from cornex_clearing.settlement_day.timetable import LATEST_DAY, Timetable
 from cornex_core.refusal import unknown
 from cornex_core.text import parse_date
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.reads import Reads
 from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import matching, on_day
 
 
 class SettlementDayRpcs:
-    def __init__(self, runtime: Runtime, pipeline: RequestPipeline) -> None:
-        self._runtime = runtime
+    def __init__(self, reads: Reads, pipeline: RequestPipeline) -> None:
+        self._reads = reads
         self._pipeline = pipeline
 
     def register(self, service: Service, timetable: Timetable) -> None:
@@ -32,8 +32,8 @@ class SettlementDayRpcs:
         query = LATEST_DAY
         if request.date:
             query = query.where(store.settlement_days.c.date == parse_date(request.date, "date"))
-        await self._runtime.read_time()  # A step that is overdue runs first.
-        if not (rows := await self._runtime.reader.rows(query)):
+        await self._reads.now()  # A step that is overdue runs first.
+        if not (rows := await self._reads.reader.rows(query)):
             raise unknown("settlement day", request.date or "yet")
         return worded_day(api.SettlementDay.FromString(rows[0].record))
 
@@ -49,18 +49,18 @@ class SettlementDayRpcs:
     ) -> api.ListObligationsResponse:
         member = caller.scope(request.member)
         await self._pipeline.refresh()
-        await self._runtime.read_time()
+        await self._reads.now()
         if request.trade_account:
             await self._check_sees(caller, request.trade_account)
         conditions = matching(
             (COLUMNS.member, member), (COLUMNS.trade_account, request.trade_account), (COLUMNS.status, request.status)
         )
         query = store.obligations.select().where(*conditions, *on_day(COLUMNS.settlement_date, request.settlement_date))
-        rows, token = await self._runtime.reader.page(query, COLUMNS.obligation_id, request)
+        rows, token = await self._reads.reader.page(query, COLUMNS.obligation_id, request)
         return api.ListObligationsResponse(obligations=map(obligation_message, rows), next_page_token=token)
 
     async def _check_sees(self, caller: Caller, trade_account: str) -> None:
         columns = store.trade_accounts.c
-        owners = await self._runtime.reader.rows(select(columns.member).where(columns.trade_account == trade_account))
+        owners = await self._reads.reader.rows(select(columns.member).where(columns.trade_account == trade_account))
         if not (owners and caller.sees(owners[0].member)):
             raise unknown("Trade Account", trade_account)

@@ -19,7 +19,7 @@ from cornex_core.exact import money_text
 from cornex_reference.directory import Directory
 from cornex_reference.lot_directory import rate_key
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.reads import Reads
 from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import page_of
 
@@ -31,7 +31,7 @@ class StatementRpcs:
     None of them runs on the writer. Each waits only until the trades that matching has acknowledged are applied.
     """
 
-    _runtime: Runtime
+    _reads: Reads
     _pipeline: RequestPipeline
     _directory: Directory
     _committed: CommittedAccounts
@@ -91,13 +91,13 @@ class StatementRpcs:
 
     async def get_open_interest(self, _: Caller, request: api.GetOpenInterestRequest) -> api.OpenInterest:
         code = self._directory.contract(request.contract).code
-        await self._runtime.consumers.refresh("matching")
+        await self._reads.refresh("matching")
         accounts = (await self._view()).book.by_code.values()
         return api.OpenInterest(contract=code, contracts=open_interest(accounts, code))
 
     async def get_exposures(self, _: Caller, __: api.GetExposuresRequest) -> api.Exposures:
-        await self._runtime.consumers.refresh("matching")
-        rows = await self._runtime.reader.rows(provisional_margins.select())
+        await self._reads.refresh("matching")
+        rows = await self._reads.reader.rows(provisional_margins.select())
         paid = paid_provisionally(provisional_margin_from(row, self._directory) for row in rows)
         view = await self._view()
         held = exposures_of(map(view.portfolio, view.book.in_order()), view.terms.market)
@@ -113,7 +113,7 @@ class StatementRpcs:
         return await self._view()
 
     async def _view(self) -> AccountsView:
-        now = await self._runtime.read_time()
+        now = await self._reads.now()
         return self._committed.on(self._directory.schedule.date_of(now))
 
 

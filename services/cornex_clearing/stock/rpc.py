@@ -21,13 +21,15 @@ from cornex_reference.directory import Directory
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
+from cornex_runtime.reads import Reads
 from cornex_runtime.rpc.imports import register_import
-from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import matching, page_of
 
 
-def register_goods_commands(pipeline: RequestPipeline, stocks: Stocks, warehouse: Warehouse, seizures: Seizures) -> None:
+def register_goods_commands(
+    pipeline: RequestPipeline, stocks: Stocks, warehouse: Warehouse, seizures: Seizures
+) -> None:
     keeper = KeyKind.DELIVERY_OPERATOR
     pipeline.write(api.RegisterSubAccountRequest, warehouse.register)
     pipeline.write(api.CloseSubAccountRequest, warehouse.close)
@@ -49,7 +51,7 @@ def register_extract_import(
 
 @dataclass
 class GoodsLists:
-    _runtime: Runtime
+    _reads: Reads
     _pipeline: RequestPipeline
     _directory: Directory
     _stocks: ReadModelByCode[Stock]
@@ -62,7 +64,7 @@ class GoodsLists:
     async def sub_accounts(self, caller: Caller, request: api.ListSubAccountsRequest) -> api.ListSubAccountsResponse:
         member = scope(caller, request.member)
         await self._pipeline.refresh()
-        today, stocks = self._directory.schedule.date_of(await self._runtime.read_time()), self._stocks.by_code
+        today, stocks = self._directory.schedule.date_of(await self._reads.now()), self._stocks.by_code
         codes = (code for code, stock in stocks.items() if member in ("", stock.sub_account.member))
         found, token = page_of(
             codes, request, lambda code: stock_message(replace(stocks[code], today=today), self._directory.cleared)

@@ -50,7 +50,9 @@ from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
 
-def serve_accounts(runtime: Runtime, pipeline: RequestPipeline, registers: Registers, risk: Risk, dues: Dues, day: Day) -> None:
+def serve_accounts(
+    runtime: Runtime, pipeline: RequestPipeline, registers: Registers, risk: Risk, dues: Dues, day: Day
+) -> None:
     service, directory, accounts = runtime.service, registers.directory, registers.accounts
     committed = CommittedAccounts()
     snapshots = Snapshots(
@@ -69,11 +71,11 @@ def serve_accounts(runtime: Runtime, pipeline: RequestPipeline, registers: Regis
         return account_message(risk.valuation.portfolio(account), snapshots.of(account))
 
     service.read_models.append(Publisher(registers.changed, accounts, registers.ledger, snapshots, terms, committed))
-    StatementRpcs(runtime, pipeline, directory, committed, Previews(directory, registers.venue)).register(service)
+    StatementRpcs(runtime.reads, pipeline, directory, committed, Previews(directory, registers.venue)).register(service)
     AccountCommands(accounts, day.timetable.start, show).register(pipeline)
     register_claims(runtime, service, partial(day.timetable.start, for_other_shards=True))
     LedgerRpcs(runtime.reader, directory).register(service)
-    service.call(api.ListVariationMarginsRequest, VariationMarginList(runtime, lambda: committed.book).page)
+    service.call(api.ListVariationMarginsRequest, VariationMarginList(runtime.reader, lambda: committed.book).page)
     service.call(api.CheckOrdersRequest, CheckRpc(runtime, risk.pre_trade).check_orders)
 
 
@@ -105,7 +107,7 @@ def serve_stock(runtime: Runtime, pipeline: RequestPipeline, registers: Register
     warehouse = Warehouse(directory, stocks, usual)
     register_goods_commands(pipeline, stocks, warehouse, registers.seizures)
     register_extract_import(service, directory, stocks, warehouse, upkeep.review)
-    GoodsLists(runtime, pipeline, directory, published).register(service)
+    GoodsLists(runtime.reads, pipeline, directory, published).register(service)
 
 
 def serve_collateral(runtime: Runtime, pipeline: RequestPipeline, registers: Registers, dues: Dues, day: Day) -> None:
@@ -142,9 +144,11 @@ def serve_porting(
     PortingRpcs(runtime, pipeline, consents, portings).register(runtime.service)
 
 
-def serve_the_day(runtime: Runtime, pipeline: RequestPipeline, registers: Registers, day: Day, handling: DefaultHandling) -> None:
+def serve_the_day(
+    runtime: Runtime, pipeline: RequestPipeline, registers: Registers, day: Day, handling: DefaultHandling
+) -> None:
     """The settlement day, its reports and its defaults."""
     service = runtime.service
-    SettlementDayRpcs(runtime, pipeline).register(service, day.timetable)
+    SettlementDayRpcs(runtime.reads, pipeline).register(service, day.timetable)
     ReportRpcs(runtime.reader, registers.venue.time_zone).register(service)
     DefaultRpcs(runtime, pipeline).register(service, handling.balancing, handling.deciding, handling.decisions)

@@ -1,5 +1,7 @@
 """Reads of charges."""
 
+from collections.abc import Awaitable, Callable
+
 from sqlalchemy import select
 
 from cornex.api.fees.v1 import fees_pb2 as api
@@ -7,23 +9,25 @@ from cornex_core.refusal import unknown
 from cornex_fees.charges.records import with_note_told
 from cornex_fees.store import charges, invoices
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
-from cornex_runtime.storage.reader import matching, on_day
+from cornex_runtime.storage.reader import Reader, matching, on_day
 
 
 class ChargeRpcs:
-    def __init__(self, runtime: Runtime) -> None:
-        self._runtime = runtime
+    """Lists charges. `refresh_all` first applies all that the followed services have acknowledged."""
+
+    def __init__(self, reader: Reader, refresh_all: Callable[[], Awaitable[None]]) -> None:
+        self._reader = reader
+        self._refresh_all = refresh_all
 
     async def list_charges(self, caller: Caller, request: api.ListChargesRequest) -> api.ListChargesResponse:
-        reader, columns, member = self._runtime.reader, charges.c, caller.scope(request.member)
+        reader, columns, member = self._reader, charges.c, caller.scope(request.member)
         conditions = matching((columns.member, member), (columns.invoice_id, request.invoice_id))
         conditions += on_day(columns.day, request.day)
         if request.invoice_id:
             named = matching((invoices.c.invoice_id, request.invoice_id), (invoices.c.member, member))
             if not await reader.rows(select(invoices.c.invoice_id).where(*named)):
                 raise unknown("invoice", request.invoice_id)
-        await self._runtime.consumers.refresh_all()
+        await self._refresh_all()
         query = select(columns.charge_id, columns.invoice_id, columns.record).where(*conditions)
         rows, token = await reader.page_of_records(query, columns.charge_id, request)
         found = [with_note_told(api.Charge.FromString(row.record)) for row in rows]

@@ -5,7 +5,13 @@ import pytest
 from cornex_clearing.domain.account import Account, AccountKind
 from cornex_clearing.domain.goods.transfers import Move
 from cornex_clearing.domain.ledger import TRANSIT, Balances, collateral
-from cornex_clearing.domain.membership.porting import LeavingClient, cash_postings, check_consent, goods_moves
+from cornex_clearing.domain.membership.porting import (
+    LeavingClient,
+    cash_postings,
+    check_consent,
+    check_consent_unused,
+    goods_moves,
+)
 from cornex_clearing.domain.trade_account import order_effect
 from tests.refusals import rule_refuses
 from tests.unit.clearing_money.scene import PRICE, TONNE, WHY, leg, portfolio, stock, writ
@@ -73,3 +79,9 @@ def test_all_the_cash_moves_in_every_currency_and_nothing_stays_in_transit():
     after = balances.draft().post(*cash_postings(source, TARGET, balances, WHY))
     assert (after.cash(source), after.currencies(source)) == (0, {"USD": 0, "EUR": 0})
     assert (after.cash(TARGET), after.currencies(TARGET), after.of(TRANSIT)) == (500, {"USD": 7}, 0)
+
+
+def test_a_consent_serves_for_one_porting():
+    check_consent_unused(7, "")
+    with rule_refuses(reason="CANNOT_PORT", porting_id=7):
+        check_consent_unused(7, "OLD")

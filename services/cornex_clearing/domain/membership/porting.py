@@ -22,6 +22,12 @@ def check_consent(account: Account, trade_account: str, sub_account: str) -> Non
         raise invalid("MISSING_FIELD.porting_place", "NCC 23.1")
 
 
+def check_consent_unused(porting_id: int, ported_from: str) -> None:
+    """A consent serves for one porting. `ported_from` is the account that the client left by it, or empty."""
+    if ported_from:
+        raise against_rules("CANNOT_PORT.done", porting_id=porting_id)
+
+
 @dataclass(frozen=True)
 class LeavingClient:
     """The account that a client would leave. `stocks` are all its sub-accounts, and `bases` those of its contracts.
