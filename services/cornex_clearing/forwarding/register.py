@@ -31,7 +31,7 @@ class Forwardings:
         save_forwardings(tx, [rules.arisen(buyer, purchase, trade_id, fee_per_unit)])
 
     def members(self, tx: Transaction) -> set[str]:
-        """Those that have any open."""
+        """The members that have an open forwarding."""
         return {row.member for row in tx.rows(select(forwardings.c.member).where(forwardings.c.open).distinct())}
 
     def awaiting_fee(self, tx: Transaction, stock: Stock, goods: str) -> int:
@@ -52,7 +52,10 @@ class Forwardings:
         save_forwardings(tx, (each.terminated(reason) for each in pending))
 
     def follow_contracts(self, tx: Transaction, moves: Sequence[tuple[Obligation, date]]) -> None:
-        """`moves` are the obligations that the calendar has put off, with their new dates."""
+        """Put forwardings off with their contracts.
+
+        `moves` are the obligations that the calendar has put off, with their new dates.
+        """
         if moves:
             save_forwardings(tx, rules.postponed(open_forwardings(tx), moves))
 

@@ -47,7 +47,7 @@ class Ledger:
             self._watchers[kind].append(watcher)
 
     def enter(self, tx: Transaction, *postings: Posting) -> None:
-        """Those of no amount are passed over."""
+        """Enter postings in the ledger. Those of no amount are passed over."""
         for each in postings:
             if each.amount:
                 self._enter(tx, each)

@@ -62,7 +62,7 @@ class Members:
         return self.get(code).shortfall(contribution, self._ledger.balances)
 
     def excluded_goods(self, code: str) -> frozenset[str]:
-        """Those that lie where the member's goods are no collateral."""
+        """The goods that lie at a basis where the member's goods are no collateral."""
         if not ((member := self.by_code.get(code)) and member.excluded_bases):
             return frozenset()
         listed = self._directory.cleared.goods.values()

@@ -30,7 +30,7 @@ def open_obligations(tx: Transaction, *conditions: ColumnElement[bool]) -> list[
 
 
 def unchecked_sales(tx: Transaction, trade_account: str, goods: str, last_date: date) -> list[Obligation]:
-    """Those up to a date that wait for the early check."""
+    """A Trade Account's sales of some goods, up to a date, that wait for the early check."""
     return open_obligations(tx, *_sales(trade_account, goods, last_date), COLUMNS.cover == int(Cover.AT_THE_CHECK))
 
 

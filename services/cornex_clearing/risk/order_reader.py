@@ -27,7 +27,10 @@ class OrderReader:
     _deals: Deals
 
     def read(self, check: api.OrderCheck, replaced: Effect) -> Order:
-        """`replaced` is the effect of the order in a forward or a swap that it replaces, if there is one."""
+        """The order that a check asks about, as the limit sees it.
+
+        `replaced` is the effect of the order in a forward or a swap that it replaces, if there is one.
+        """
         read = {Market.FUTURES: self._futures_order, Market.COMMODITIES: self._commodity_order}
         return read[self._directory.instrument(check.contract).market](check, replaced)
 

@@ -61,7 +61,7 @@ class Stocks:
         return replace(stock, excluded=excluded) if excluded else stock
 
     def find(self, code: str) -> Stock:
-        """That of an open sub-account which a request names."""
+        """The stock of an open sub-account that a request names."""
         return self.of(self.sub_accounts.find(code).code)
 
     def note_change(self, *codes: str) -> None:

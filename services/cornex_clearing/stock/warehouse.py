@@ -60,7 +60,7 @@ class Warehouse:
         return self._shown(extract.sub_account)
 
     def postings_for(self, extract: api.SubmitGoodsExtractRequest) -> list[Posting]:
-        """It makes all the checks of an extract, and changes nothing."""
+        """The postings that an extract calls for. It makes all the extract's checks, and changes nothing."""
         stock = self._stocks.find(extract.sub_account)
         check_stated(extract, "lines", Explanation("extract.state_lines", sub_account=stock.code))
         check_count(len(extract.lines), "number of lines", 0, MAX_EXTRACT_LINES)

@@ -57,7 +57,7 @@ class Order(Protocol):
         """What changes once the order is open, and the order that it replaces is gone."""
 
     def filled(self) -> WholeFill:
-        """It has filled, and leaves nothing open."""
+        """What changes once the order has filled, and leaves nothing open."""
 
     def may_count_fill(self, portfolio: Portfolio, immediacy: Immediacy) -> bool:
         """Whether its kind of contract allows the test of the limit that it would leave once filled."""

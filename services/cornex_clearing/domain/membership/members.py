@@ -145,7 +145,9 @@ def admitted(applicant: ClearingMember, rules: ClearingRules, balances: BalanceV
 def amended(
     member: ClearingMember, category: Category | None, rules: ClearingRules, balances: BalanceView
 ) -> ClearingMember:
-    """`member` has the operator's other changes already, and `category` is the one asked for, if any.
+    """The member in the category that it has after an operator's change.
+
+    `member` has the operator's other changes already, and `category` is the one asked for, if any.
 
     Naming a category ends the time to restore B. Too little capital moves the member to C (NCC 9.1).
     """

@@ -46,7 +46,7 @@ class LeavingClient:
         return any(each.position for each in self.portfolio.holdings().values())
 
     def check_portable(self, target: Account, barred_bases: Collection[str]) -> None:
-        """`barred_bases` are those of the receiving member (23.2)."""
+        """Refuse unless the client may move to `target`. `barred_bases` are those of the receiving member (23.2)."""
         if obstacle := next(self._obstacles(target, barred_bases), None):
             raise against_rules("CANNOT_PORT", "NCC 23.2", account=self.portfolio.account.code, obstacle=obstacle)
 
@@ -76,7 +76,10 @@ class LeavingClient:
 
 
 def goods_moves(stock: Stock, target_sub_account: str, reason: Explanation) -> Iterator[Move]:
-    """They pass through the clearing house's sub-account, so that neither member learns of the other."""
+    """The moves that take all of a sub-account's goods to the client's new one.
+
+    They pass through the clearing house's sub-account, so that neither member learns of the other.
+    """
     for goods in stock.goods():
         if quantity := stock.held(goods):
             yield Move(stock.code, HOUSE_SUB_ACCOUNT, goods, quantity, reason)
