@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from cornex.api.common.v1.common_pb2 import ReadEventsRequest, ReadEventsResponse, ServiceStatus, SyncRequest
-from cornex.catalogue import rpc_of, split_unit
+from cornex.catalogue import split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
 from cornex_core.explanation import Explanation, Term
@@ -23,11 +23,9 @@ from cornex_core.refusal import (
     against_rules,
 )
 from cornex_runtime.commit import wall_clock
-from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.committer import DATABASE_FAULT, Committer
 from cornex_runtime.commit.event_log import EventLog
 from cornex_runtime.commit.receipts import Receipts
-from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.commit.writer import Writer, stopping
 from cornex_runtime.events.consumers import Consumers
 from cornex_runtime.events.relay import Relay
@@ -39,7 +37,7 @@ from cornex_runtime.reads import Reads
 from cornex_runtime.rpc.access import Guard
 from cornex_runtime.rpc.known_logins import KnownLogins
 from cornex_runtime.rpc.routing import check_shard
-from cornex_runtime.service import Service, Write
+from cornex_runtime.service import Service
 from cornex_runtime.settings import DatabaseDown, Settings, StartError
 from cornex_runtime.storage.database import keep_private, migrate, open_engine
 from cornex_runtime.storage.ownership import check_owner, fence, opening, remember_venue
@@ -210,31 +208,6 @@ class Runtime:
             yield "consumer_position", self.consumers.cursor(source), {"source": source}
             yield "consumer_lag_seconds", self.consumers.lag_seconds(source), {"source": source}
             yield "consumer_stopped", source in self.consumers.stopped, {"source": source}
-
-    async def execute(self, command: Command[Any], write: Write[Any, Any]) -> Any:
-        """Carry a command out once for its request id. Answer when it is durable, and has gone as far as it must."""
-        key = None
-        if not (write.is_dry_run and write.is_dry_run(command.request)):
-            key = self.receipts.key(command.actor.login, command.request)
-        prepared = await write.prepare(command) if write.prepare else None
-        answer_type = rpc_of(self._service_name, command.name).response_class
-
-        def apply(tx: Transaction) -> Any:
-            return write.apply(tx, command, prepared)
-
-        if not key:
-            return await self.writer.run(apply)
-        try:
-            answer = await self.writer.run(lambda tx: self.receipts.once(tx, key, answer_type, apply))
-        except Refusal as refusal:
-            if write.on_refusal:
-                await write.on_refusal(command, refusal)
-            raise
-        if write.reach:
-            await self.reach(*write.reach)
-        if write.after:
-            await write.after(command, answer)
-        return answer
 
     async def read_time(self) -> datetime:
         """The exchange's time, for a read of a read model. It waits for the writer only if a timer is overdue."""

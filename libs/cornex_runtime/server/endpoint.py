@@ -29,6 +29,7 @@ from cornex_runtime.rpc.routing import ShardCalls
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.server.calls import Calls
 from cornex_runtime.server.statuses import abort
+from cornex_runtime.server.writes import carry_out
 from cornex_runtime.telemetry import metrics, tracing
 
 MAX_TEXT_CHARACTERS = 200
@@ -57,7 +58,9 @@ class Endpoint:
     def _registered_handler(self) -> Callable[[Caller, Any], Any]:
         rpc, runtime, service = self._rpc, self._runtime, self._runtime.service
         if write := service.writes.get(rpc.request_class):
-            return lambda caller, request: runtime.execute(Command(rpc.name, caller, request), write)
+            return lambda caller, request: carry_out(
+                runtime, write, Command(rpc.name, caller, request), rpc.response_class
+            )
         if handler := (service.streams if rpc.server_streaming else service.calls).get(rpc.request_class):
             return handler
         if runtime.shard:  # Shards after the first leave some RPCs to it.

@@ -1,0 +1,37 @@
+"""The way of a user's write: its preparation, its one run on the writer, and the wait for other services."""
+
+from typing import Any
+
+from google.protobuf.message import Message
+
+from cornex_core.refusal import Refusal
+from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.runtime import Runtime
+from cornex_runtime.service import Outcome, Write
+
+
+async def carry_out(
+    runtime: Runtime, write: Write[Any, Any], command: Command[Any], answer_type: type[Message]
+) -> Message:
+    """Run a command once for its request id. Answer when it is durable, and has gone as far as it must."""
+    is_dry_run = write.is_dry_run and write.is_dry_run(command.request)
+    key = None if is_dry_run else runtime.receipts.key(command.actor.login, command.request)
+    prepared = await write.prepare(command) if write.prepare else None
+
+    def apply(tx: Transaction) -> Outcome:
+        return write.apply(tx, command, prepared)
+
+    if not key:
+        return await runtime.writer.run(apply)
+    try:
+        answer: Message = await runtime.writer.run(lambda tx: runtime.receipts.once(tx, key, answer_type, apply))
+    except Refusal as refusal:
+        if write.on_refusal:
+            await write.on_refusal(command, refusal)
+        raise
+    if write.reach:
+        await runtime.reach(*write.reach)
+    if write.after:
+        await write.after(command, answer)
+    return answer
