@@ -1,7 +1,7 @@
 """Reading events out of batches."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Callable, Container
+from collections.abc import AsyncGenerator, Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
@@ -61,16 +61,23 @@ def unpack(
         if types is not None and name not in types:
             continue
         known = message_class(name)
-        if known and not mentioning and len(group.offsets) >= _PARSED_TOGETHER:
-            messages = _group_class(name).FromString(group.SerializeToString()).payloads[:]
+        if known and not mentioning:
             sequences = [first + offset for offset in group.offsets[:]]
-            events += zip(sequences, [name] * len(sequences), messages, strict=True)
+            events += zip(sequences, [name] * len(sequences), messages_of(group), strict=True)
         else:
             for offset, payload in zip(group.offsets[:], group.payloads[:], strict=True):
                 if mentioning in payload:
                     events.append((first + offset, name, known.FromString(payload) if known else None))
     events.sort(key=itemgetter(0))
     return events
+
+
+def messages_of(group: EventGroup) -> Iterator[Any]:
+    """The events of a group whose type is known, in order."""
+    if len(group.payloads) < _PARSED_TOGETHER:
+        return map(message_class(group.type).FromString, group.payloads[:])
+    events: Iterable[Any] = _group_class(group.type).FromString(group.SerializeToString()).payloads
+    return iter(events)
 
 
 @cache

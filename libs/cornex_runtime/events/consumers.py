@@ -3,16 +3,17 @@
 import asyncio
 import math
 import time
-from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import pairwise
+from typing import Any
 
 import structlog
 
 from cornex.api.common.v1.common_pb2 import EventBatch, ReadEventsRequest, ReadEventsResponse
 from cornex.catalogue import service_of, split_unit, unit_name
-from cornex.events import message_class, unpack
+from cornex.events import message_class, messages_of
 from cornex.feed import Bus
 from cornex_core.refusal import (
     Code,
@@ -25,7 +26,7 @@ from cornex_runtime.commit.writer import Writer
 from cornex_runtime.events.feed import Feed
 from cornex_runtime.events.seals import Seals
 from cornex_runtime.peers.peers import DEFAULT_TIMEOUT_SECONDS, Peers
-from cornex_runtime.service import Service
+from cornex_runtime.service import EventHandler, Service
 from cornex_runtime.settings import Settings
 from cornex_runtime.telemetry import tracing
 from cornex_runtime.wire import moment
@@ -40,6 +41,9 @@ _FRESH_PAUSE_SECONDS = 0.025
 STOPPED_RETRY_SECONDS = 30.0
 _PAST_THE_END = 2**63 - 1
 _RESTORED = "its database was restored to an earlier point"
+
+# An event's handlers, and its group's events, of which it is the next. Taking each only then keeps few objects alive.
+_Turn = tuple[Sequence[EventHandler[Any]], Iterator[Any]]
 
 
 class Consumers:
@@ -256,12 +260,23 @@ class Consumers:
             if self._simulated_clock:
                 tx.move_clock(happened_at)
             tx.consumed(source, batch)
-            events = unpack(batch, self._handlers.keys() - self._of_no_concern(batch))
-            for traceparent, first, end in _by_trace(batch, [sequence for sequence, _, _ in events]):
+            for traceparent, turns in _by_trace(batch, self._turns(batch)):
                 with tracing.consumer_span(self._name, batch.source, traceparent) as tx.traceparent:
-                    for _, event_type, event in events[first:end]:
-                        for handler in self._handlers[event_type]:
+                    for handlers, events in turns:
+                        event = next(events)
+                        for handler in handlers:
                             handler(tx, event, happened_at)
+
+    def _turns(self, batch: EventBatch) -> list[_Turn | None]:
+        """By offset in the batch. An event that nobody handles has None, and is never parsed."""
+        turns: list[_Turn | None] = [None] * (batch.last_sequence - batch.first_sequence + 1)
+        wanted = self._handlers.keys() - self._of_no_concern(batch)
+        for group in batch.groups:
+            if group.type in wanted:
+                turn = self._handlers[group.type], messages_of(group)
+                for offset in group.offsets[:]:
+                    turns[offset] = turn
+        return turns
 
     def _of_no_concern(self, batch: EventBatch) -> Iterator[str]:
         for group in batch.groups if self._mentions else ():
@@ -285,9 +300,10 @@ def _newer_type(batch: EventBatch) -> str:
     return next((group.type for group in batch.groups if not message_class(group.type)), "")
 
 
-def _by_trace(batch: EventBatch, sequences: list[int]) -> list[tuple[str, int, int]]:
-    """Cut a list of sequences into runs that share a trace context."""
+def _by_trace(batch: EventBatch, turns: list[_Turn | None]) -> Iterator[tuple[str, list[_Turn]]]:
+    """Cut a batch's turns into runs that share a trace context."""
     parents = ["", *(mark.traceparent for mark in batch.traces)]
-    cuts = [0, *(bisect_right(sequences, batch.first_sequence + mark.offset - 1) for mark in batch.traces)]
-    runs = zip(parents, cuts, [*cuts[1:], len(sequences)], strict=True)
-    return [(parent, first, end) for parent, first, end in runs if first < end]
+    cuts = [0, *(mark.offset for mark in batch.traces), len(turns)]
+    for parent, (first, end) in zip(parents, pairwise(cuts), strict=True):
+        if run := list(filter(None, turns[first:end])):
+            yield parent, run
