@@ -1,13 +1,14 @@
 """Runs one round after another. All that is waiting shares one pre-trade check and one commit."""
 
 import asyncio
+from collections import deque
 from functools import partial
 from itertools import count
 
 from cornex_core.refusal import Refusal
 from cornex_matching.order_entry.batching_wait import MANY_SENDERS, batching_wait
 from cornex_matching.order_entry.carrying_out import carry_out
-from cornex_matching.order_entry.planning import make_plan
+from cornex_matching.order_entry.planning import Plan, make_plan
 from cornex_matching.order_entry.queue import OrderQueue, RoundShare
 from cornex_matching.order_entry.round_context import RoundContext
 from cornex_runtime.commit.writer import Writer
@@ -25,6 +26,9 @@ class RoundLoop:
         self._context = context
         self._writer = writer
         self._peers = peers
+        # Freeing a full plan takes about a millisecond. The writer lets go of one during the next round, so it is
+        # kept here until the round after that waits for clearing.
+        self._last_plans: deque[Plan] = deque(maxlen=2)
 
     async def serve(self, epoch: int) -> None:
         first_id = epoch * _CHECKS_PER_EPOCH
@@ -45,6 +49,7 @@ class RoundLoop:
     async def _run(self, check_id: int, shares: list[RoundShare]) -> None:
         with tracing.span("order round", shares[0].submissions[0].traceparent):
             plan = await self._writer.look(partial(make_plan, self._context, shares, check_id))
+            asyncio.get_running_loop().call_soon(self._last_plans.append, plan)
             calls = [check.ask(self._peers) for check in plan.checks_by_shard.values()]
             await (calls[0] if len(calls) == 1 else asyncio.gather(*calls))  # Gathering makes a task of each.
             await self._writer.run(partial(carry_out, self._context, shares, plan), bounded=False)
