@@ -3,6 +3,8 @@
 The event logs are printed by sequence, so that later events are no difference.
 """
 
+import os
+import sys
 from collections.abc import Iterator
 from itertools import islice
 
@@ -75,8 +77,13 @@ for rpc in RPCS.values():
             for login, client in (("operator", operator), ("mill", mill)):
                 said = ", ".join(f"{name}={value}" for name, value in arguments.items())
                 answers[f"{login}: {rpc.service}.{method}({said})"] = answer(client, rpc.service, method, arguments)
-for service in sorted(DESCRIPTORS):
+subscriptions = {service: operator.subscribe(service) for service in DESCRIPTORS}
+for service, subscription in subscriptions.items():
     head = getattr(operator, service).read_events().head
-    events = islice(operator.subscribe(service), head)
+    events = islice(subscription, head)
     answers[f"events of {service}"] = {event.sequence: {"time": event.time, "body": event.body} for event in events}
 print_json(answers)
+# The subscriptions are never closed. In the release's SDK, closing one cancels its connecting to NATS only once, and
+# waits for ever if that is missed.
+sys.stdout.flush()
+os._exit(0)
