@@ -5,7 +5,7 @@ from cornex.api.settlement.v1 import settlement_pb2
 from cornex_workstation.forms.form import CANNOT_UNDO, CommandForm
 from cornex_workstation.schema import Field
 
-_FRFORMS = "What is left empty stays as it is. Rates are fractions, and a list has semicolons: 0.1; 0.15; 0.2"
+_FRACTIONS = "What is left empty stays as it is. Rates are fractions, and a list has semicolons: 0.1; 0.15; 0.2"
 
 FORMS = (
     CommandForm(
@@ -19,7 +19,7 @@ FORMS = (
             Field("deviation_index"),
             Field("risk_floor"),
         ],
-        hint=_FRFORMS,
+        hint=_FRACTIONS,
         amends=True,
     ),
     CommandForm(
@@ -35,7 +35,7 @@ FORMS = (
             Field("forced_swap_rate"),
             Field("penalty_rate"),
         ],
-        hint=_FRFORMS,
+        hint=_FRACTIONS,
         amends=True,
     ),
     CommandForm(
@@ -43,7 +43,7 @@ FORMS = (
         "Set a rate",
         about=[Field("code")],
         asks=[Field("rate"), Field("date"), Field("haircut"), Field("accepted")],
-        hint=_FRFORMS,
+        hint=_FRACTIONS,
         amends=True,
     ),
     CommandForm(
