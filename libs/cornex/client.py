@@ -82,9 +82,15 @@ class Client(_Connection[SyncTransport], SyncServices):
         async def next_event() -> Event:
             return await anext(events)
 
+        async def close_events() -> None:
+            await events.aclose()
+
         with asyncio.Runner() as runner:
-            while True:
-                yield runner.run(next_event())
+            try:
+                while True:
+                    yield runner.run(next_event())
+            finally:
+                runner.run(close_events())
 
     def close(self) -> None:
         self._transport.close()

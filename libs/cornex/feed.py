@@ -9,7 +9,7 @@ from typing import Any
 from cornex.api.common.v1.common_pb2 import ReadEventsRequest, ReadEventsResponse
 from cornex.catalogue import split_unit
 from cornex.deferred import import_deferred
-from cornex.tasks import cancel_all
+from cornex.tasks import cancel_all, stop_if_cancelled
 
 # nats-py imports it for WebSocket URLs alone, and it takes three times as long as nats-py itself.
 with import_deferred("aiohttp"):
@@ -62,10 +62,12 @@ class Bus:
                 await self._note(error)
                 await asyncio.sleep(1)
             else:
+                stop_if_cancelled()
                 while not self._nats.is_closed:  # noqa: ASYNC110
                     await asyncio.sleep(1)
 
     async def _note(self, error: Exception) -> None:
+        stop_if_cancelled()  # The library would go on trying.
         if repr(error) != self._last_error:
             self._last_error = repr(error)
             _log.warning("NATS connection trouble: %r", error)
