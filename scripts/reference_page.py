@@ -1,8 +1,18 @@
-"""Writes docs/reference.md: every RPC with who may call it, every event, and every reason for refusal."""
+"""Writes docs/reference.md: every RPC with who may call it, every event, bound and reason for refusal."""
 
 from google.protobuf.descriptor_pb2 import MethodDescriptorProto
+from list_bounds import answer_rows, request_rows
 from refusal_reasons import reason_rows
 from schema import Schema, option, short
+
+_BOUNDS_OF_REQUESTS = """\
+These are checked before any item is read, and a request that passes one is refused whole, with `INVALID_ARGUMENT`.
+A rule may accept fewer, as the field's comment then says; in an import it refuses only the row. The lists inside an
+import's rows hold 100,000 items in all. A text has 200 characters at most. A request that is over 32 KiB longer than
+its fields can add up to is refused as `OUT_OF_BOUNDS`, and gRPC refuses one over 4 MiB."""
+_BOUNDS_OF_ANSWERS = """\
+A page has at most `page_size` items: 100 by default, and up to 1,000. It has fewer if they are long, so read on until
+`next_page_token` is empty. These are the other lists that an answer can hold."""
 
 
 def callers(schema: Schema, method: MethodDescriptorProto) -> str:
@@ -29,6 +39,10 @@ def reference_page(schema: Schema) -> str:
         lines += ["", "| Event or part | What |", "|---|---|"]
         events = [name for name in schema.events if name.split(".")[2] == service.name]
         lines += [f"| `{short(name)}` | {schema.comments[name]} |" for name in events]
+    lines += ["", "## Bounds of requests", "", _BOUNDS_OF_REQUESTS]
+    lines += ["", "| Request or field | At most | Reason |", "|---|---|---|", *request_rows(schema)]
+    lines += ["", "## Bounds of answers", "", _BOUNDS_OF_ANSWERS]
+    lines += ["", "| Field | Bounded by |", "|---|---|", *answer_rows(schema)]
     lines += ["", "## Reasons for refusal", ""]
     lines += ["A refusal has those of its reason's values that apply. [The API](api.md#refusals) says where they are."]
     lines += ["", "| Reason | Status | Meaning | Values |", "|---|---|---|---|", *reason_rows()]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from dataclasses import dataclass
 else:
     dataclass = _deferred.dataclass
+Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service", "bank"]
 Side = Literal["buy", "sell"]
 Period = Literal["listing", "intraday", "evening", "interim", "final"]
 ValueKind = Literal[
@@ -29,7 +30,6 @@ ValueKind = Literal[
     "list",
     "nothing",
 ]
-Role = Literal["operator", "makler", "trader", "viewer", "delivery_operator", "service", "bank"]
 LotSessionForm = Literal["electronic", "mixed", "vocal"]
 LotDirection = Literal["direct", "reverse"]
 LotSessionStatus = Literal["filing", "handed_over", "held", "cancelled"]
@@ -210,6 +210,36 @@ ContractStatus = Literal["listed", "trading", "expired", "settled"]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class Access:
+    """Who may call an RPC. An RPC without this option is open to nobody."""
+
+    roles: Sequence[Role] = ()
+    """Logins with one of these roles. """
+    any_role: bool = False
+    """Any login, whatever its role. """
+    without_token: bool = False
+    """Callers without a token. """
+    internal: bool = False
+    """Cornex's own services. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Bound:
+    """How long a list, a map, a field of bytes or a whole request may be. Every such field of a request has `most` and `name`, and a longer one is refused before any item is read. A rule may accept fewer, as the field's comment then says. Every such field of an answer has `most` or `by`, except a page's items, which `page_size` bounds."""
+
+    most: int
+    """The most items, entries or bytes. """
+    least: int
+    """The fewest that may be given, for the refusal to tell. The service checks it. """
+    name: str
+    """What the refusal calls the count, such as "number of rows". """
+    reason: str
+    """The refusal's reason, if it is not OUT_OF_BOUNDS. """
+    by: str
+    """In an answer, what keeps it from growing, where that is no fixed number. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Refusal:
     """A broken rule, where one answer holds many outcomes. A whole call that fails has the same parts in its status."""
 
@@ -355,20 +385,6 @@ class MarkerConfirmed:
     """The shard. """
     payload: bytes
     """What the shard adds to the event. """
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Access:
-    """Who may call an RPC. An RPC without this option is open to nobody."""
-
-    roles: Sequence[Role] = ()
-    """Logins with one of these roles. """
-    any_role: bool = False
-    """Any login, whatever its role. """
-    without_token: bool = False
-    """Callers without a token. """
-    internal: bool = False
-    """Cornex's own services. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

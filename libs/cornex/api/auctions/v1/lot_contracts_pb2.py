@@ -29,13 +29,17 @@ from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n*cornex/api/auctions/v1/lot_contracts.proto\x12\x16\x63ornex.api.auctions.v1\x1a!cornex/api/auctions/v1/lots.proto\x1a&cornex/api/auctions/v1/registers.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xab\x06\n\x0bLotContract\x12\x0f\n\x07\x64\x65\x61l_id\x18\x01 \x01(\x03\x12\x39\n\x06status\x18\x02 \x01(\x0e\x32).cornex.api.auctions.v1.LotContractStatus\x12-\n\x04\x64\x65\x61l\x18\x03 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.LotDeal\x12@\n\x0bparticulars\x18\x04 \x01(\x0b\x32+.cornex.api.auctions.v1.ContractParticulars\x12;\n\nconversion\x18\x05 \x01(\x0b\x32\".cornex.api.auctions.v1.ConversionH\x00\x88\x01\x01\x12\r\n\x05\x64raft\x18\x06 \x01(\x05\x12:\n\x04\x66orm\x18\x07 \x01(\x0e\x32\'.cornex.api.auctions.v1.LotContractFormH\x01\x88\x01\x01\x12\x18\n\x0b\x64rawn_up_by\x18\x08 \x01(\tH\x02\x88\x01\x01\x12\x13\n\x06\x64igest\x18\t \x01(\tH\x03\x88\x01\x01\x12\x1c\n\x0f\x63onditions_name\x18\n \x01(\tH\x04\x88\x01\x01\x12\x1e\n\x11\x63onditions_digest\x18\x0b \x01(\tH\x05\x88\x01\x01\x12\x15\n\rstandard_only\x18\x0c \x01(\x08\x12\x30\n\x07sign_by\x18\r \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x06\x88\x01\x01\x12\x34\n\x0bregister_by\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x07\x88\x01\x01\x12=\n\nsignatures\x18\x0f \x03(\x0b\x32).cornex.api.auctions.v1.ContractSignature\x12\x33\n\x05steps\x18\x10 \x03(\x0b\x32$.cornex.api.auctions.v1.ContractStepB\r\n\x0b_conversionB\x07\n\x05_formB\x0e\n\x0c_drawn_up_byB\t\n\x07_digestB\x12\n\x10_conditions_nameB\x14\n\x12_conditions_digestB\n\n\x08_sign_byB\x0e\n\x0c_register_by\"\x9f\x02\n\x13\x43ontractParticulars\x12\x13\n\x0bseller_name\x18\x01 \x01(\t\x12\x16\n\x0eseller_country\x18\x02 \x01(\t\x12\x12\n\nbuyer_name\x18\x03 \x01(\t\x12\x15\n\rbuyer_country\x18\x04 \x01(\t\x12\x16\n\x0e\x63ommodity_name\x18\x05 \x01(\t\x12\x0f\n\x07hs_code\x18\x06 \x01(\t\x12\x0c\n\x04unit\x18\x07 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x08 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x10\n\x08\x63urrency\x18\t \x01(\t\x12\x13\n\x05price\x18\n \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05value\x18\x0b \x01(\tB\x04\xd0\xf3\x18\x01\x12\x16\n\x08vat_rate\x18\x0c \x01(\tB\x04\xd0\xf3\x18\x01\x12\x11\n\x03vat\x18\r \x01(\tB\x04\xd0\xf3\x18\x01\"C\n\nConversion\x12\x12\n\x04rate\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\r\n\x05units\x18\x02 \x01(\x05\x12\x12\n\x04\x64uty\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\"\x98\x01\n\x11\x43ontractSignature\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\r\n\x05login\x18\x02 \x01(\t\x12\x12\n\npublic_key\x18\x03 \x01(\t\x12\x11\n\tsignature\x18\x04 \x01(\t\x12-\n\tsigned_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_member\"\x88\x02\n\x0c\x43ontractStep\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x36\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32&.cornex.api.auctions.v1.ContractAction\x12\x13\n\x06member\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\r\n\x05\x64raft\x18\x04 \x01(\x05\x12\x11\n\x04note\x18\x05 \x01(\tH\x01\x88\x01\x01\x12;\n\x0b\x65xplanation\x18\x06 \x01(\x0b\x32!.cornex.api.common.v1.ExplanationH\x02\x88\x01\x01\x42\t\n\x07_memberB\x07\n\x05_noteB\x0e\n\x0c_explanation\"\xb0\x01\n\x15\x44rawUpContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x35\n\nconditions\x18\x03 \x01(\x0b\x32\x1c.cornex.api.auctions.v1.FileH\x00\x88\x01\x01\x12\x1a\n\rstandard_form\x18\x04 \x01(\x08H\x01\x88\x01\x01\x42\r\n\x0b_conditionsB\x10\n\x0e_standard_form\"R\n\x1b\x44isagreeWithContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x0e\n\x06reason\x18\x03 \x01(\t\"M\n\x13SignContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x11\n\tsignature\x18\x03 \x01(\t\"Q\n\x17RegisterContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x11\n\tsignature\x18\x03 \x01(\t\"L\n\x15RefuseContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x0e\n\x06reason\x18\x03 \x01(\t\"9\n\x12RestateDealRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\"(\n\x15GetLotContractRequest\x12\x0f\n\x07\x64\x65\x61l_id\x18\x01 \x01(\x03\"\xa6\x02\n\x17ListLotContractsRequest\x12\x17\n\nsession_id\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x13\n\x06member\x18\x02 \x01(\tH\x01\x88\x01\x01\x12>\n\x06status\x18\x03 \x01(\x0e\x32).cornex.api.auctions.v1.LotContractStatusH\x02\x88\x01\x01\x12\x16\n\tpage_size\x18\x04 \x01(\x05H\x03\x88\x01\x01\x12\x17\n\npage_token\x18\x05 \x01(\tH\x04\x88\x01\x01\x12\x19\n\x0cnewest_first\x18\x06 \x01(\x08H\x05\x88\x01\x01\x42\r\n\x0b_session_idB\t\n\x07_memberB\t\n\x07_statusB\x0c\n\n_page_sizeB\r\n\x0b_page_tokenB\x0f\n\r_newest_first\"k\n\x18ListLotContractsResponse\x12\x36\n\tcontracts\x18\x01 \x03(\x0b\x32#.cornex.api.auctions.v1.LotContract\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"o\n\x17\x44ownloadContractRequest\x12\x0f\n\x07\x64\x65\x61l_id\x18\x01 \x01(\x03\x12\x39\n\x05paper\x18\x02 \x01(\x0e\x32%.cornex.api.auctions.v1.ContractPaperH\x00\x88\x01\x01\x42\x08\n\x06_paper*\x91\x03\n\x11LotContractStatus\x12#\n\x1fLOT_CONTRACT_STATUS_UNSPECIFIED\x10\x00\x12\"\n\x1eLOT_CONTRACT_STATUS_IN_SESSION\x10\x01\x12+\n\'LOT_CONTRACT_STATUS_AWAITING_CONVERSION\x10\x02\x12&\n\"LOT_CONTRACT_STATUS_AWAITING_DRAFT\x10\x03\x12+\n\'LOT_CONTRACT_STATUS_AWAITING_SIGNATURES\x10\x04\x12-\n)LOT_CONTRACT_STATUS_AWAITING_REGISTRATION\x10\x05\x12\x1f\n\x1bLOT_CONTRACT_STATUS_REFUSED\x10\x06\x12\"\n\x1eLOT_CONTRACT_STATUS_REGISTERED\x10\x07\x12\x1f\n\x1bLOT_CONTRACT_STATUS_OVERDUE\x10\x08\x12\x1c\n\x18LOT_CONTRACT_STATUS_VOID\x10\t*p\n\x0fLotContractForm\x12!\n\x1dLOT_CONTRACT_FORM_UNSPECIFIED\x10\x00\x12\x1e\n\x1aLOT_CONTRACT_FORM_STANDARD\x10\x01\x12\x1a\n\x16LOT_CONTRACT_FORM_FREE\x10\x02*\xaa\x03\n\x0e\x43ontractAction\x12\x1f\n\x1b\x43ONTRACT_ACTION_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x43ONTRACT_ACTION_OPENED\x10\x01\x12!\n\x1d\x43ONTRACT_ACTION_NOT_CONVERTED\x10\x02\x12\x1c\n\x18\x43ONTRACT_ACTION_RESTATED\x10\x03\x12\x1c\n\x18\x43ONTRACT_ACTION_DRAWN_UP\x10\x04\x12\x1d\n\x19\x43ONTRACT_ACTION_DISAGREED\x10\x05\x12\x1a\n\x16\x43ONTRACT_ACTION_SIGNED\x10\x06\x12\x1b\n\x17\x43ONTRACT_ACTION_REFUSED\x10\x07\x12\x1e\n\x1a\x43ONTRACT_ACTION_REGISTERED\x10\x08\x12#\n\x1f\x43ONTRACT_ACTION_SIGNING_OVERDUE\x10\t\x12(\n$CONTRACT_ACTION_REGISTRATION_OVERDUE\x10\n\x12\x1a\n\x16\x43ONTRACT_ACTION_VOIDED\x10\x0b\x12\x19\n\x15\x43ONTRACT_ACTION_DEALT\x10\x0c*\x87\x01\n\rContractPaper\x12\x1e\n\x1a\x43ONTRACT_PAPER_UNSPECIFIED\x10\x00\x12\x1b\n\x17\x43ONTRACT_PAPER_DOCUMENT\x10\x01\x12\x1d\n\x19\x43ONTRACT_PAPER_CONDITIONS\x10\x02\x12\x1a\n\x16\x43ONTRACT_PAPER_RECEIPT\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n*cornex/api/auctions/v1/lot_contracts.proto\x12\x16\x63ornex.api.auctions.v1\x1a!cornex/api/auctions/v1/lots.proto\x1a&cornex/api/auctions/v1/registers.proto\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf0\x06\n\x0bLotContract\x12\x0f\n\x07\x64\x65\x61l_id\x18\x01 \x01(\x03\x12\x39\n\x06status\x18\x02 \x01(\x0e\x32).cornex.api.auctions.v1.LotContractStatus\x12-\n\x04\x64\x65\x61l\x18\x03 \x01(\x0b\x32\x1f.cornex.api.auctions.v1.LotDeal\x12@\n\x0bparticulars\x18\x04 \x01(\x0b\x32+.cornex.api.auctions.v1.ContractParticulars\x12;\n\nconversion\x18\x05 \x01(\x0b\x32\".cornex.api.auctions.v1.ConversionH\x00\x88\x01\x01\x12\r\n\x05\x64raft\x18\x06 \x01(\x05\x12:\n\x04\x66orm\x18\x07 \x01(\x0e\x32\'.cornex.api.auctions.v1.LotContractFormH\x01\x88\x01\x01\x12\x18\n\x0b\x64rawn_up_by\x18\x08 \x01(\tH\x02\x88\x01\x01\x12\x13\n\x06\x64igest\x18\t \x01(\tH\x03\x88\x01\x01\x12\x1c\n\x0f\x63onditions_name\x18\n \x01(\tH\x04\x88\x01\x01\x12\x1e\n\x11\x63onditions_digest\x18\x0b \x01(\tH\x05\x88\x01\x01\x12\x15\n\rstandard_only\x18\x0c \x01(\x08\x12\x30\n\x07sign_by\x18\r \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x06\x88\x01\x01\x12\x34\n\x0bregister_by\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x07\x88\x01\x01\x12\x45\n\nsignatures\x18\x0f \x03(\x0b\x32).cornex.api.auctions.v1.ContractSignatureB\x06\xea\xf3\x18\x02\x08\x02\x12p\n\x05steps\x18\x10 \x03(\x0b\x32$.cornex.api.auctions.v1.ContractStepB;\xea\xf3\x18\x37*5the 20 drafts in a free form that each party may makeB\r\n\x0b_conversionB\x07\n\x05_formB\x0e\n\x0c_drawn_up_byB\t\n\x07_digestB\x12\n\x10_conditions_nameB\x14\n\x12_conditions_digestB\n\n\x08_sign_byB\x0e\n\x0c_register_by\"\x9f\x02\n\x13\x43ontractParticulars\x12\x13\n\x0bseller_name\x18\x01 \x01(\t\x12\x16\n\x0eseller_country\x18\x02 \x01(\t\x12\x12\n\nbuyer_name\x18\x03 \x01(\t\x12\x15\n\rbuyer_country\x18\x04 \x01(\t\x12\x16\n\x0e\x63ommodity_name\x18\x05 \x01(\t\x12\x0f\n\x07hs_code\x18\x06 \x01(\t\x12\x0c\n\x04unit\x18\x07 \x01(\t\x12\x12\n\x04\x64\x61te\x18\x08 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x10\n\x08\x63urrency\x18\t \x01(\t\x12\x13\n\x05price\x18\n \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05value\x18\x0b \x01(\tB\x04\xd0\xf3\x18\x01\x12\x16\n\x08vat_rate\x18\x0c \x01(\tB\x04\xd0\xf3\x18\x01\x12\x11\n\x03vat\x18\r \x01(\tB\x04\xd0\xf3\x18\x01\"C\n\nConversion\x12\x12\n\x04rate\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\r\n\x05units\x18\x02 \x01(\x05\x12\x12\n\x04\x64uty\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\"\x98\x01\n\x11\x43ontractSignature\x12\x13\n\x06member\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\r\n\x05login\x18\x02 \x01(\t\x12\x12\n\npublic_key\x18\x03 \x01(\t\x12\x11\n\tsignature\x18\x04 \x01(\t\x12-\n\tsigned_at\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_member\"\x88\x02\n\x0c\x43ontractStep\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x36\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32&.cornex.api.auctions.v1.ContractAction\x12\x13\n\x06member\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\r\n\x05\x64raft\x18\x04 \x01(\x05\x12\x11\n\x04note\x18\x05 \x01(\tH\x01\x88\x01\x01\x12;\n\x0b\x65xplanation\x18\x06 \x01(\x0b\x32!.cornex.api.common.v1.ExplanationH\x02\x88\x01\x01\x42\t\n\x07_memberB\x07\n\x05_noteB\x0e\n\x0c_explanation\"\xb0\x01\n\x15\x44rawUpContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x35\n\nconditions\x18\x03 \x01(\x0b\x32\x1c.cornex.api.auctions.v1.FileH\x00\x88\x01\x01\x12\x1a\n\rstandard_form\x18\x04 \x01(\x08H\x01\x88\x01\x01\x42\r\n\x0b_conditionsB\x10\n\x0e_standard_form\"R\n\x1b\x44isagreeWithContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x0e\n\x06reason\x18\x03 \x01(\t\"M\n\x13SignContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x11\n\tsignature\x18\x03 \x01(\t\"Q\n\x17RegisterContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x11\n\tsignature\x18\x03 \x01(\t\"L\n\x15RefuseContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\x12\x0e\n\x06reason\x18\x03 \x01(\t\"9\n\x12RestateDealRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0f\n\x07\x64\x65\x61l_id\x18\x02 \x01(\x03\"(\n\x15GetLotContractRequest\x12\x0f\n\x07\x64\x65\x61l_id\x18\x01 \x01(\x03\"\xa6\x02\n\x17ListLotContractsRequest\x12\x17\n\nsession_id\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x13\n\x06member\x18\x02 \x01(\tH\x01\x88\x01\x01\x12>\n\x06status\x18\x03 \x01(\x0e\x32).cornex.api.auctions.v1.LotContractStatusH\x02\x88\x01\x01\x12\x16\n\tpage_size\x18\x04 \x01(\x05H\x03\x88\x01\x01\x12\x17\n\npage_token\x18\x05 \x01(\tH\x04\x88\x01\x01\x12\x19\n\x0cnewest_first\x18\x06 \x01(\x08H\x05\x88\x01\x01\x42\r\n\x0b_session_idB\t\n\x07_memberB\t\n\x07_statusB\x0c\n\n_page_sizeB\r\n\x0b_page_tokenB\x0f\n\r_newest_first\"k\n\x18ListLotContractsResponse\x12\x36\n\tcontracts\x18\x01 \x03(\x0b\x32#.cornex.api.auctions.v1.LotContract\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"o\n\x17\x44ownloadContractRequest\x12\x0f\n\x07\x64\x65\x61l_id\x18\x01 \x01(\x03\x12\x39\n\x05paper\x18\x02 \x01(\x0e\x32%.cornex.api.auctions.v1.ContractPaperH\x00\x88\x01\x01\x42\x08\n\x06_paper*\x91\x03\n\x11LotContractStatus\x12#\n\x1fLOT_CONTRACT_STATUS_UNSPECIFIED\x10\x00\x12\"\n\x1eLOT_CONTRACT_STATUS_IN_SESSION\x10\x01\x12+\n\'LOT_CONTRACT_STATUS_AWAITING_CONVERSION\x10\x02\x12&\n\"LOT_CONTRACT_STATUS_AWAITING_DRAFT\x10\x03\x12+\n\'LOT_CONTRACT_STATUS_AWAITING_SIGNATURES\x10\x04\x12-\n)LOT_CONTRACT_STATUS_AWAITING_REGISTRATION\x10\x05\x12\x1f\n\x1bLOT_CONTRACT_STATUS_REFUSED\x10\x06\x12\"\n\x1eLOT_CONTRACT_STATUS_REGISTERED\x10\x07\x12\x1f\n\x1bLOT_CONTRACT_STATUS_OVERDUE\x10\x08\x12\x1c\n\x18LOT_CONTRACT_STATUS_VOID\x10\t*p\n\x0fLotContractForm\x12!\n\x1dLOT_CONTRACT_FORM_UNSPECIFIED\x10\x00\x12\x1e\n\x1aLOT_CONTRACT_FORM_STANDARD\x10\x01\x12\x1a\n\x16LOT_CONTRACT_FORM_FREE\x10\x02*\xaa\x03\n\x0e\x43ontractAction\x12\x1f\n\x1b\x43ONTRACT_ACTION_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x43ONTRACT_ACTION_OPENED\x10\x01\x12!\n\x1d\x43ONTRACT_ACTION_NOT_CONVERTED\x10\x02\x12\x1c\n\x18\x43ONTRACT_ACTION_RESTATED\x10\x03\x12\x1c\n\x18\x43ONTRACT_ACTION_DRAWN_UP\x10\x04\x12\x1d\n\x19\x43ONTRACT_ACTION_DISAGREED\x10\x05\x12\x1a\n\x16\x43ONTRACT_ACTION_SIGNED\x10\x06\x12\x1b\n\x17\x43ONTRACT_ACTION_REFUSED\x10\x07\x12\x1e\n\x1a\x43ONTRACT_ACTION_REGISTERED\x10\x08\x12#\n\x1f\x43ONTRACT_ACTION_SIGNING_OVERDUE\x10\t\x12(\n$CONTRACT_ACTION_REGISTRATION_OVERDUE\x10\n\x12\x1a\n\x16\x43ONTRACT_ACTION_VOIDED\x10\x0b\x12\x19\n\x15\x43ONTRACT_ACTION_DEALT\x10\x0c*\x87\x01\n\rContractPaper\x12\x1e\n\x1a\x43ONTRACT_PAPER_UNSPECIFIED\x10\x00\x12\x1b\n\x17\x43ONTRACT_PAPER_DOCUMENT\x10\x01\x12\x1d\n\x19\x43ONTRACT_PAPER_CONDITIONS\x10\x02\x12\x1a\n\x16\x43ONTRACT_PAPER_RECEIPT\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.auctions.v1.lot_contracts_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_LOTCONTRACT'].fields_by_name['signatures']._loaded_options = None
+  _globals['_LOTCONTRACT'].fields_by_name['signatures']._serialized_options = b'\352\363\030\002\010\002'
+  _globals['_LOTCONTRACT'].fields_by_name['steps']._loaded_options = None
+  _globals['_LOTCONTRACT'].fields_by_name['steps']._serialized_options = b'\352\363\0307*5the 20 drafts in a free form that each party may make'
   _globals['_CONTRACTPARTICULARS'].fields_by_name['date']._loaded_options = None
   _globals['_CONTRACTPARTICULARS'].fields_by_name['date']._serialized_options = b'\330\363\030\001'
   _globals['_CONTRACTPARTICULARS'].fields_by_name['price']._loaded_options = None
@@ -50,42 +54,42 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CONVERSION'].fields_by_name['rate']._serialized_options = b'\320\363\030\001'
   _globals['_CONVERSION'].fields_by_name['duty']._loaded_options = None
   _globals['_CONVERSION'].fields_by_name['duty']._serialized_options = b'\320\363\030\001'
-  _globals['_LOTCONTRACTSTATUS']._serialized_start=2968
-  _globals['_LOTCONTRACTSTATUS']._serialized_end=3369
-  _globals['_LOTCONTRACTFORM']._serialized_start=3371
-  _globals['_LOTCONTRACTFORM']._serialized_end=3483
-  _globals['_CONTRACTACTION']._serialized_start=3486
-  _globals['_CONTRACTACTION']._serialized_end=3912
-  _globals['_CONTRACTPAPER']._serialized_start=3915
-  _globals['_CONTRACTPAPER']._serialized_end=4050
+  _globals['_LOTCONTRACTSTATUS']._serialized_start=3037
+  _globals['_LOTCONTRACTSTATUS']._serialized_end=3438
+  _globals['_LOTCONTRACTFORM']._serialized_start=3440
+  _globals['_LOTCONTRACTFORM']._serialized_end=3552
+  _globals['_CONTRACTACTION']._serialized_start=3555
+  _globals['_CONTRACTACTION']._serialized_end=3981
+  _globals['_CONTRACTPAPER']._serialized_start=3984
+  _globals['_CONTRACTPAPER']._serialized_end=4119
   _globals['_LOTCONTRACT']._serialized_start=250
-  _globals['_LOTCONTRACT']._serialized_end=1061
-  _globals['_CONTRACTPARTICULARS']._serialized_start=1064
-  _globals['_CONTRACTPARTICULARS']._serialized_end=1351
-  _globals['_CONVERSION']._serialized_start=1353
-  _globals['_CONVERSION']._serialized_end=1420
-  _globals['_CONTRACTSIGNATURE']._serialized_start=1423
-  _globals['_CONTRACTSIGNATURE']._serialized_end=1575
-  _globals['_CONTRACTSTEP']._serialized_start=1578
-  _globals['_CONTRACTSTEP']._serialized_end=1842
-  _globals['_DRAWUPCONTRACTREQUEST']._serialized_start=1845
-  _globals['_DRAWUPCONTRACTREQUEST']._serialized_end=2021
-  _globals['_DISAGREEWITHCONTRACTREQUEST']._serialized_start=2023
-  _globals['_DISAGREEWITHCONTRACTREQUEST']._serialized_end=2105
-  _globals['_SIGNCONTRACTREQUEST']._serialized_start=2107
-  _globals['_SIGNCONTRACTREQUEST']._serialized_end=2184
-  _globals['_REGISTERCONTRACTREQUEST']._serialized_start=2186
-  _globals['_REGISTERCONTRACTREQUEST']._serialized_end=2267
-  _globals['_REFUSECONTRACTREQUEST']._serialized_start=2269
-  _globals['_REFUSECONTRACTREQUEST']._serialized_end=2345
-  _globals['_RESTATEDEALREQUEST']._serialized_start=2347
-  _globals['_RESTATEDEALREQUEST']._serialized_end=2404
-  _globals['_GETLOTCONTRACTREQUEST']._serialized_start=2406
-  _globals['_GETLOTCONTRACTREQUEST']._serialized_end=2446
-  _globals['_LISTLOTCONTRACTSREQUEST']._serialized_start=2449
-  _globals['_LISTLOTCONTRACTSREQUEST']._serialized_end=2743
-  _globals['_LISTLOTCONTRACTSRESPONSE']._serialized_start=2745
-  _globals['_LISTLOTCONTRACTSRESPONSE']._serialized_end=2852
-  _globals['_DOWNLOADCONTRACTREQUEST']._serialized_start=2854
-  _globals['_DOWNLOADCONTRACTREQUEST']._serialized_end=2965
+  _globals['_LOTCONTRACT']._serialized_end=1130
+  _globals['_CONTRACTPARTICULARS']._serialized_start=1133
+  _globals['_CONTRACTPARTICULARS']._serialized_end=1420
+  _globals['_CONVERSION']._serialized_start=1422
+  _globals['_CONVERSION']._serialized_end=1489
+  _globals['_CONTRACTSIGNATURE']._serialized_start=1492
+  _globals['_CONTRACTSIGNATURE']._serialized_end=1644
+  _globals['_CONTRACTSTEP']._serialized_start=1647
+  _globals['_CONTRACTSTEP']._serialized_end=1911
+  _globals['_DRAWUPCONTRACTREQUEST']._serialized_start=1914
+  _globals['_DRAWUPCONTRACTREQUEST']._serialized_end=2090
+  _globals['_DISAGREEWITHCONTRACTREQUEST']._serialized_start=2092
+  _globals['_DISAGREEWITHCONTRACTREQUEST']._serialized_end=2174
+  _globals['_SIGNCONTRACTREQUEST']._serialized_start=2176
+  _globals['_SIGNCONTRACTREQUEST']._serialized_end=2253
+  _globals['_REGISTERCONTRACTREQUEST']._serialized_start=2255
+  _globals['_REGISTERCONTRACTREQUEST']._serialized_end=2336
+  _globals['_REFUSECONTRACTREQUEST']._serialized_start=2338
+  _globals['_REFUSECONTRACTREQUEST']._serialized_end=2414
+  _globals['_RESTATEDEALREQUEST']._serialized_start=2416
+  _globals['_RESTATEDEALREQUEST']._serialized_end=2473
+  _globals['_GETLOTCONTRACTREQUEST']._serialized_start=2475
+  _globals['_GETLOTCONTRACTREQUEST']._serialized_end=2515
+  _globals['_LISTLOTCONTRACTSREQUEST']._serialized_start=2518
+  _globals['_LISTLOTCONTRACTSREQUEST']._serialized_end=2812
+  _globals['_LISTLOTCONTRACTSRESPONSE']._serialized_start=2814
+  _globals['_LISTLOTCONTRACTSRESPONSE']._serialized_end=2921
+  _globals['_DOWNLOADCONTRACTREQUEST']._serialized_start=2923
+  _globals['_DOWNLOADCONTRACTREQUEST']._serialized_end=3034
 # @@protoc_insertion_point(module_scope)

@@ -22,56 +22,77 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!cornex/api/common/v1/common.proto\x12\x14\x63ornex.api.common.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x95\x01\n\x07Refusal\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\x0e\n\x06\x63lause\x18\x04 \x01(\t\x12;\n\x0b\x65xplanation\x18\x05 \x01(\x0b\x32!.cornex.api.common.v1.ExplanationH\x00\x88\x01\x01\x42\x0e\n\x0c_explanation\"R\n\x0b\x45xplanation\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x36\n\x06values\x18\x02 \x03(\x0b\x32&.cornex.api.common.v1.ExplanationValue\"y\n\x10\x45xplanationValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12-\n\x04kind\x18\x02 \x01(\x0e\x32\x1f.cornex.api.common.v1.ValueKind\x12\x0c\n\x04text\x18\x03 \x01(\t\x12\x11\n\x04unit\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\x07\n\x05_unit\"\xa2\x03\n\nEventBatch\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\r\n\x05shard\x18\x02 \x01(\x05\x12\x16\n\x0e\x66irst_sequence\x18\x03 \x01(\x03\x12\x15\n\rlast_sequence\x18\x04 \x01(\x03\x12(\n\x04time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x30\n\x06groups\x18\x06 \x03(\x0b\x32 .cornex.api.common.v1.EventGroup\x12<\n\x06\x63\x61uses\x18\x07 \x03(\x0b\x32,.cornex.api.common.v1.EventBatch.CausesEntry\x12/\n\x06traces\x18\x08 \x03(\x0b\x32\x1f.cornex.api.common.v1.TraceMark\x12\x12\n\x05stamp\x18\t \x01(\x03H\x00\x88\x01\x01\x12\x1b\n\x0eprevious_stamp\x18\n \x01(\x03H\x01\x88\x01\x01\x1a-\n\x0b\x43\x61usesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\x08\n\x06_stampB\x11\n\x0f_previous_stamp\"=\n\nEventGroup\x12\x0c\n\x04type\x18\x01 \x01(\t\x12\x0f\n\x07offsets\x18\x02 \x03(\x05\x12\x10\n\x08payloads\x18\x03 \x03(\x0c\"0\n\tTraceMark\x12\x0e\n\x06offset\x18\x01 \x01(\x05\x12\x13\n\x0btraceparent\x18\x02 \x01(\t\"\x8d\x01\n\x11ReadEventsRequest\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x12\n\x05shard\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x19\n\x0c\x61\x66ter_cursor\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\x11\n\x0f_after_sequenceB\x08\n\x06_shardB\x0f\n\r_after_cursor\"\x9d\x01\n\x12ReadEventsResponse\x12\x31\n\x07\x62\x61tches\x18\x01 \x03(\x0b\x32 .cornex.api.common.v1.EventBatch\x12\x0c\n\x04head\x18\x02 \x01(\x03\x12\x11\n\x04term\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x19\n\x0c\x61\x66ter_cursor\x18\x04 \x01(\tH\x01\x88\x01\x01\x42\x07\n\x05_termB\x0f\n\r_after_cursor\"\xe4\x01\n\x0bSyncRequest\x12\x43\n\tpositions\x18\x01 \x03(\x0b\x32\x30.cornex.api.common.v1.SyncRequest.PositionsEntry\x12-\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x12\x17\n\ntell_venue\x18\x03 \x01(\x08H\x01\x88\x01\x01\x1a\x30\n\x0ePositionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\x07\n\x05_timeB\r\n\x0b_tell_venue\"\x93\x02\n\rServiceStatus\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0c\n\x04head\x18\x02 \x01(\x03\x12\x41\n\x07\x63ursors\x18\x03 \x03(\x0b\x32\x30.cornex.api.common.v1.ServiceStatus.CursorsEntry\x12\x33\n\nnext_timer\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x12\x0e\n\x06\x66\x61ults\x18\x05 \x03(\t\x12\x12\n\x05venue\x18\x06 \x01(\tH\x01\x88\x01\x01\x1a.\n\x0c\x43ursorsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\r\n\x0b_next_timerB\x08\n\x06_venue\"S\n\x0eMarkerProposed\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x11\n\tmarker_id\x18\x02 \x01(\x03\x12\x0c\n\x04type\x18\x03 \x01(\t\x12\x0f\n\x07payload\x18\x04 \x01(\x0c\"U\n\x0fMarkerConfirmed\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x11\n\tmarker_id\x18\x02 \x01(\x03\x12\r\n\x05shard\x18\x03 \x01(\x05\x12\x0f\n\x07payload\x18\x04 \x01(\x0c*9\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0c\n\x08SIDE_BUY\x10\x01\x12\r\n\tSIDE_SELL\x10\x02*\x83\x01\n\x06Period\x12\x16\n\x12PERIOD_UNSPECIFIED\x10\x00\x12\x12\n\x0ePERIOD_LISTING\x10\x01\x12\x13\n\x0fPERIOD_INTRADAY\x10\x02\x12\x12\n\x0ePERIOD_EVENING\x10\x03\x12\x12\n\x0ePERIOD_INTERIM\x10\x04\x12\x10\n\x0cPERIOD_FINAL\x10\x05*\xc1\x02\n\tValueKind\x12\x1a\n\x16VALUE_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0fVALUE_KIND_TEXT\x10\x01\x12\x16\n\x12VALUE_KIND_INTEGER\x10\x02\x12\x16\n\x12VALUE_KIND_DECIMAL\x10\x03\x12\x14\n\x10VALUE_KIND_MONEY\x10\x04\x12\x17\n\x13VALUE_KIND_QUANTITY\x10\x05\x12\x13\n\x0fVALUE_KIND_TERM\x10\x06\x12\x15\n\x11VALUE_KIND_MOMENT\x10\x07\x12\x13\n\x0fVALUE_KIND_DATE\x10\x08\x12\x1a\n\x16VALUE_KIND_TIME_OF_DAY\x10\t\x12\x1a\n\x16VALUE_KIND_EXPLANATION\x10\n\x12\x13\n\x0fVALUE_KIND_LIST\x10\x0b\x12\x16\n\x12VALUE_KIND_NOTHING\x10\x0c\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!cornex/api/common/v1/common.proto\x12\x14\x63ornex.api.common.v1\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x95\x01\n\x07Refusal\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\x0e\n\x06\x63lause\x18\x04 \x01(\t\x12;\n\x0b\x65xplanation\x18\x05 \x01(\x0b\x32!.cornex.api.common.v1.ExplanationH\x00\x88\x01\x01\x42\x0e\n\x0c_explanation\"\x90\x01\n\x0b\x45xplanation\x12\x0b\n\x03key\x18\x01 \x01(\t\x12t\n\x06values\x18\x02 \x03(\x0b\x32&.cornex.api.common.v1.ExplanationValueB<\xea\xf3\x18\x38*6the gaps of its sentence, and the lists that fill them\"y\n\x10\x45xplanationValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12-\n\x04kind\x18\x02 \x01(\x0e\x32\x1f.cornex.api.common.v1.ValueKind\x12\x0c\n\x04text\x18\x03 \x01(\t\x12\x11\n\x04unit\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\x07\n\x05_unit\"\x86\x04\n\nEventBatch\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\r\n\x05shard\x18\x02 \x01(\x05\x12\x16\n\x0e\x66irst_sequence\x18\x03 \x01(\x03\x12\x15\n\rlast_sequence\x18\x04 \x01(\x03\x12(\n\x04time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12J\n\x06groups\x18\x06 \x03(\x0b\x32 .cornex.api.common.v1.EventGroupB\x18\xea\xf3\x18\x14*\x12the types of event\x12\x61\n\x06\x63\x61uses\x18\x07 \x03(\x0b\x32,.cornex.api.common.v1.EventBatch.CausesEntryB#\xea\xf3\x18\x1f*\x1dthe services and their shards\x12T\n\x06traces\x18\x08 \x03(\x0b\x32\x1f.cornex.api.common.v1.TraceMarkB#\xea\xf3\x18\x1f*\x1d\x61 batch\'s size, about 128 KiB\x12\x12\n\x05stamp\x18\t \x01(\x03H\x00\x88\x01\x01\x12\x1b\n\x0eprevious_stamp\x18\n \x01(\x03H\x01\x88\x01\x01\x1a-\n\x0b\x43\x61usesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\x08\n\x06_stampB\x11\n\x0f_previous_stamp\"\x87\x01\n\nEventGroup\x12\x0c\n\x04type\x18\x01 \x01(\t\x12\x34\n\x07offsets\x18\x02 \x03(\x05\x42#\xea\xf3\x18\x1f*\x1d\x61 batch\'s size, about 128 KiB\x12\x35\n\x08payloads\x18\x03 \x03(\x0c\x42#\xea\xf3\x18\x1f*\x1d\x61 batch\'s size, about 128 KiB\"0\n\tTraceMark\x12\x0e\n\x06offset\x18\x01 \x01(\x05\x12\x13\n\x0btraceparent\x18\x02 \x01(\t\"\x8d\x01\n\x11ReadEventsRequest\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x12\n\x05shard\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x19\n\x0c\x61\x66ter_cursor\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\x11\n\x0f_after_sequenceB\x08\n\x06_shardB\x0f\n\r_after_cursor\"\xa5\x01\n\x12ReadEventsResponse\x12\x39\n\x07\x62\x61tches\x18\x01 \x03(\x0b\x32 .cornex.api.common.v1.EventBatchB\x06\xea\xf3\x18\x02\x08\x64\x12\x0c\n\x04head\x18\x02 \x01(\x03\x12\x11\n\x04term\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x19\n\x0c\x61\x66ter_cursor\x18\x04 \x01(\tH\x01\x88\x01\x01\x42\x07\n\x05_termB\x0f\n\r_after_cursor\"\x82\x02\n\x0bSyncRequest\x12\x61\n\tpositions\x18\x01 \x03(\x0b\x32\x30.cornex.api.common.v1.SyncRequest.PositionsEntryB\x1c\xea\xf3\x18\x18\x08\x90N\x1a\x13number of positions\x12-\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x12\x17\n\ntell_venue\x18\x03 \x01(\x08H\x01\x88\x01\x01\x1a\x30\n\x0ePositionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\x07\n\x05_timeB\r\n\x0b_tell_venue\"\xdd\x02\n\rServiceStatus\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0c\n\x04head\x18\x02 \x01(\x03\x12\x66\n\x07\x63ursors\x18\x03 \x03(\x0b\x32\x30.cornex.api.common.v1.ServiceStatus.CursorsEntryB#\xea\xf3\x18\x1f*\x1dthe services and their shards\x12\x33\n\nnext_timer\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x88\x01\x01\x12\x33\n\x06\x66\x61ults\x18\x05 \x03(\tB#\xea\xf3\x18\x1f*\x1dthe services and their shards\x12\x12\n\x05venue\x18\x06 \x01(\tH\x01\x88\x01\x01\x1a.\n\x0c\x43ursorsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x42\r\n\x0b_next_timerB\x08\n\x06_venue\"S\n\x0eMarkerProposed\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x11\n\tmarker_id\x18\x02 \x01(\x03\x12\x0c\n\x04type\x18\x03 \x01(\t\x12\x0f\n\x07payload\x18\x04 \x01(\x0c\"U\n\x0fMarkerConfirmed\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x11\n\tmarker_id\x18\x02 \x01(\x03\x12\r\n\x05shard\x18\x03 \x01(\x05\x12\x0f\n\x07payload\x18\x04 \x01(\x0c*9\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0c\n\x08SIDE_BUY\x10\x01\x12\r\n\tSIDE_SELL\x10\x02*\x83\x01\n\x06Period\x12\x16\n\x12PERIOD_UNSPECIFIED\x10\x00\x12\x12\n\x0ePERIOD_LISTING\x10\x01\x12\x13\n\x0fPERIOD_INTRADAY\x10\x02\x12\x12\n\x0ePERIOD_EVENING\x10\x03\x12\x12\n\x0ePERIOD_INTERIM\x10\x04\x12\x10\n\x0cPERIOD_FINAL\x10\x05*\xc1\x02\n\tValueKind\x12\x1a\n\x16VALUE_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0fVALUE_KIND_TEXT\x10\x01\x12\x16\n\x12VALUE_KIND_INTEGER\x10\x02\x12\x16\n\x12VALUE_KIND_DECIMAL\x10\x03\x12\x14\n\x10VALUE_KIND_MONEY\x10\x04\x12\x17\n\x13VALUE_KIND_QUANTITY\x10\x05\x12\x13\n\x0fVALUE_KIND_TERM\x10\x06\x12\x15\n\x11VALUE_KIND_MOMENT\x10\x07\x12\x13\n\x0fVALUE_KIND_DATE\x10\x08\x12\x1a\n\x16VALUE_KIND_TIME_OF_DAY\x10\t\x12\x1a\n\x16VALUE_KIND_EXPLANATION\x10\n\x12\x13\n\x0fVALUE_KIND_LIST\x10\x0b\x12\x16\n\x12VALUE_KIND_NOTHING\x10\x0c\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.common.v1.common_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_EXPLANATION'].fields_by_name['values']._loaded_options = None
+  _globals['_EXPLANATION'].fields_by_name['values']._serialized_options = b'\352\363\0308*6the gaps of its sentence, and the lists that fill them'
   _globals['_EVENTBATCH_CAUSESENTRY']._loaded_options = None
   _globals['_EVENTBATCH_CAUSESENTRY']._serialized_options = b'8\001'
+  _globals['_EVENTBATCH'].fields_by_name['groups']._loaded_options = None
+  _globals['_EVENTBATCH'].fields_by_name['groups']._serialized_options = b'\352\363\030\024*\022the types of event'
+  _globals['_EVENTBATCH'].fields_by_name['causes']._loaded_options = None
+  _globals['_EVENTBATCH'].fields_by_name['causes']._serialized_options = b'\352\363\030\037*\035the services and their shards'
+  _globals['_EVENTBATCH'].fields_by_name['traces']._loaded_options = None
+  _globals['_EVENTBATCH'].fields_by_name['traces']._serialized_options = b'\352\363\030\037*\035a batch\'s size, about 128 KiB'
+  _globals['_EVENTGROUP'].fields_by_name['offsets']._loaded_options = None
+  _globals['_EVENTGROUP'].fields_by_name['offsets']._serialized_options = b'\352\363\030\037*\035a batch\'s size, about 128 KiB'
+  _globals['_EVENTGROUP'].fields_by_name['payloads']._loaded_options = None
+  _globals['_EVENTGROUP'].fields_by_name['payloads']._serialized_options = b'\352\363\030\037*\035a batch\'s size, about 128 KiB'
+  _globals['_READEVENTSRESPONSE'].fields_by_name['batches']._loaded_options = None
+  _globals['_READEVENTSRESPONSE'].fields_by_name['batches']._serialized_options = b'\352\363\030\002\010d'
   _globals['_SYNCREQUEST_POSITIONSENTRY']._loaded_options = None
   _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_options = b'8\001'
+  _globals['_SYNCREQUEST'].fields_by_name['positions']._loaded_options = None
+  _globals['_SYNCREQUEST'].fields_by_name['positions']._serialized_options = b'\352\363\030\030\010\220N\032\023number of positions'
   _globals['_SERVICESTATUS_CURSORSENTRY']._loaded_options = None
   _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_options = b'8\001'
-  _globals['_SIDE']._serialized_start=1970
-  _globals['_SIDE']._serialized_end=2027
-  _globals['_PERIOD']._serialized_start=2030
-  _globals['_PERIOD']._serialized_end=2161
-  _globals['_VALUEKIND']._serialized_start=2164
-  _globals['_VALUEKIND']._serialized_end=2485
-  _globals['_REFUSAL']._serialized_start=93
-  _globals['_REFUSAL']._serialized_end=242
-  _globals['_EXPLANATION']._serialized_start=244
-  _globals['_EXPLANATION']._serialized_end=326
-  _globals['_EXPLANATIONVALUE']._serialized_start=328
-  _globals['_EXPLANATIONVALUE']._serialized_end=449
-  _globals['_EVENTBATCH']._serialized_start=452
-  _globals['_EVENTBATCH']._serialized_end=870
-  _globals['_EVENTBATCH_CAUSESENTRY']._serialized_start=796
-  _globals['_EVENTBATCH_CAUSESENTRY']._serialized_end=841
-  _globals['_EVENTGROUP']._serialized_start=872
-  _globals['_EVENTGROUP']._serialized_end=933
-  _globals['_TRACEMARK']._serialized_start=935
-  _globals['_TRACEMARK']._serialized_end=983
-  _globals['_READEVENTSREQUEST']._serialized_start=986
-  _globals['_READEVENTSREQUEST']._serialized_end=1127
-  _globals['_READEVENTSRESPONSE']._serialized_start=1130
-  _globals['_READEVENTSRESPONSE']._serialized_end=1287
-  _globals['_SYNCREQUEST']._serialized_start=1290
-  _globals['_SYNCREQUEST']._serialized_end=1518
-  _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_start=1446
-  _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_end=1494
-  _globals['_SERVICESTATUS']._serialized_start=1521
-  _globals['_SERVICESTATUS']._serialized_end=1796
-  _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_start=1725
-  _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_end=1771
-  _globals['_MARKERPROPOSED']._serialized_start=1798
-  _globals['_MARKERPROPOSED']._serialized_end=1881
-  _globals['_MARKERCONFIRMED']._serialized_start=1883
-  _globals['_MARKERCONFIRMED']._serialized_end=1968
+  _globals['_SERVICESTATUS'].fields_by_name['cursors']._loaded_options = None
+  _globals['_SERVICESTATUS'].fields_by_name['cursors']._serialized_options = b'\352\363\030\037*\035the services and their shards'
+  _globals['_SERVICESTATUS'].fields_by_name['faults']._loaded_options = None
+  _globals['_SERVICESTATUS'].fields_by_name['faults']._serialized_options = b'\352\363\030\037*\035the services and their shards'
+  _globals['_SIDE']._serialized_start=2356
+  _globals['_SIDE']._serialized_end=2413
+  _globals['_PERIOD']._serialized_start=2416
+  _globals['_PERIOD']._serialized_end=2547
+  _globals['_VALUEKIND']._serialized_start=2550
+  _globals['_VALUEKIND']._serialized_end=2871
+  _globals['_REFUSAL']._serialized_start=129
+  _globals['_REFUSAL']._serialized_end=278
+  _globals['_EXPLANATION']._serialized_start=281
+  _globals['_EXPLANATION']._serialized_end=425
+  _globals['_EXPLANATIONVALUE']._serialized_start=427
+  _globals['_EXPLANATIONVALUE']._serialized_end=548
+  _globals['_EVENTBATCH']._serialized_start=551
+  _globals['_EVENTBATCH']._serialized_end=1069
+  _globals['_EVENTBATCH_CAUSESENTRY']._serialized_start=995
+  _globals['_EVENTBATCH_CAUSESENTRY']._serialized_end=1040
+  _globals['_EVENTGROUP']._serialized_start=1072
+  _globals['_EVENTGROUP']._serialized_end=1207
+  _globals['_TRACEMARK']._serialized_start=1209
+  _globals['_TRACEMARK']._serialized_end=1257
+  _globals['_READEVENTSREQUEST']._serialized_start=1260
+  _globals['_READEVENTSREQUEST']._serialized_end=1401
+  _globals['_READEVENTSRESPONSE']._serialized_start=1404
+  _globals['_READEVENTSRESPONSE']._serialized_end=1569
+  _globals['_SYNCREQUEST']._serialized_start=1572
+  _globals['_SYNCREQUEST']._serialized_end=1830
+  _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_start=1758
+  _globals['_SYNCREQUEST_POSITIONSENTRY']._serialized_end=1806
+  _globals['_SERVICESTATUS']._serialized_start=1833
+  _globals['_SERVICESTATUS']._serialized_end=2182
+  _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_start=2111
+  _globals['_SERVICESTATUS_CURSORSENTRY']._serialized_end=2157
+  _globals['_MARKERPROPOSED']._serialized_start=2184
+  _globals['_MARKERPROPOSED']._serialized_end=2267
+  _globals['_MARKERCONFIRMED']._serialized_start=2269
+  _globals['_MARKERCONFIRMED']._serialized_end=2354
 # @@protoc_insertion_point(module_scope)

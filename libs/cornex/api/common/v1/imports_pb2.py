@@ -23,17 +23,22 @@ _sym_db = _symbol_database.Default()
 
 
 from cornex.api.common.v1 import common_pb2 as cornex_dot_api_dot_common_dot_v1_dot_common__pb2
+from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"cornex/api/common/v1/imports.proto\x12\x14\x63ornex.api.common.v1\x1a!cornex/api/common/v1/common.proto\"{\n\x0cImportResult\x12\x0f\n\x07\x63hanged\x18\x01 \x01(\x05\x12\x11\n\tunchanged\x18\x02 \x01(\x05\x12\x32\n\x08refusals\x18\x03 \x03(\x0b\x32 .cornex.api.common.v1.RowRefusal\x12\x13\n\x0bpassed_over\x18\x04 \x03(\t\"\xa6\x01\n\nRowRefusal\x12\x0b\n\x03row\x18\x01 \x01(\x05\x12\r\n\x05\x66ield\x18\x02 \x01(\t\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\x0e\n\x06\x63lause\x18\x05 \x01(\t\x12;\n\x0b\x65xplanation\x18\x06 \x01(\x0b\x32!.cornex.api.common.v1.ExplanationH\x00\x88\x01\x01\x42\x0e\n\x0c_explanationb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"cornex/api/common/v1/imports.proto\x12\x14\x63ornex.api.common.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\"\x8d\x01\n\x0cImportResult\x12\x0f\n\x07\x63hanged\x18\x01 \x01(\x05\x12\x11\n\tunchanged\x18\x02 \x01(\x05\x12;\n\x08refusals\x18\x03 \x03(\x0b\x32 .cornex.api.common.v1.RowRefusalB\x07\xea\xf3\x18\x03\x08\xd0\x0f\x12\x1c\n\x0bpassed_over\x18\x04 \x03(\tB\x07\xea\xf3\x18\x03\x08\xd0\x0f\"\xa6\x01\n\nRowRefusal\x12\x0b\n\x03row\x18\x01 \x01(\x05\x12\r\n\x05\x66ield\x18\x02 \x01(\t\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\x0e\n\x06\x63lause\x18\x05 \x01(\t\x12;\n\x0b\x65xplanation\x18\x06 \x01(\x0b\x32!.cornex.api.common.v1.ExplanationH\x00\x88\x01\x01\x42\x0e\n\x0c_explanationb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.common.v1.imports_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_IMPORTRESULT']._serialized_start=95
-  _globals['_IMPORTRESULT']._serialized_end=218
-  _globals['_ROWREFUSAL']._serialized_start=221
-  _globals['_ROWREFUSAL']._serialized_end=387
+  _globals['_IMPORTRESULT'].fields_by_name['refusals']._loaded_options = None
+  _globals['_IMPORTRESULT'].fields_by_name['refusals']._serialized_options = b'\352\363\030\003\010\320\017'
+  _globals['_IMPORTRESULT'].fields_by_name['passed_over']._loaded_options = None
+  _globals['_IMPORTRESULT'].fields_by_name['passed_over']._serialized_options = b'\352\363\030\003\010\320\017'
+  _globals['_IMPORTRESULT']._serialized_start=132
+  _globals['_IMPORTRESULT']._serialized_end=273
+  _globals['_ROWREFUSAL']._serialized_start=276
+  _globals['_ROWREFUSAL']._serialized_end=442
 # @@protoc_insertion_point(module_scope)

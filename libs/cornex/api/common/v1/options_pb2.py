@@ -25,15 +25,17 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import descriptor_pb2 as google_dot_protobuf_dot_descriptor__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"cornex/api/common/v1/options.proto\x12\x14\x63ornex.api.common.v1\x1a google/protobuf/descriptor.proto\"n\n\x06\x41\x63\x63\x65ss\x12)\n\x05roles\x18\x01 \x03(\x0e\x32\x1a.cornex.api.common.v1.Role\x12\x10\n\x08\x61ny_role\x18\x02 \x01(\x08\x12\x15\n\rwithout_token\x18\x03 \x01(\x08\x12\x10\n\x08internal\x18\x04 \x01(\x08*\x9f\x01\n\x04Role\x12\x14\n\x10ROLE_UNSPECIFIED\x10\x00\x12\x11\n\rROLE_OPERATOR\x10\x01\x12\x0f\n\x0bROLE_MAKLER\x10\x02\x12\x0f\n\x0bROLE_TRADER\x10\x03\x12\x0f\n\x0bROLE_VIEWER\x10\x04\x12\x1a\n\x16ROLE_DELIVERY_OPERATOR\x10\x05\x12\x10\n\x0cROLE_SERVICE\x10\x06\x12\r\n\tROLE_BANK\x10\x07:N\n\x06\x61\x63\x63\x65ss\x12\x1e.google.protobuf.MethodOptions\x18\xb9\x8e\x03 \x01(\x0b\x32\x1c.cornex.api.common.v1.Access:0\n\x07\x64\x65\x63imal\x12\x1d.google.protobuf.FieldOptions\x18\xba\x8e\x03 \x01(\x08:-\n\x04\x64\x61te\x12\x1d.google.protobuf.FieldOptions\x18\xbb\x8e\x03 \x01(\x08:2\n\tclearable\x12\x1d.google.protobuf.FieldOptions\x18\xbc\x8e\x03 \x01(\x08\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"cornex/api/common/v1/options.proto\x12\x14\x63ornex.api.common.v1\x1a google/protobuf/descriptor.proto\"n\n\x06\x41\x63\x63\x65ss\x12)\n\x05roles\x18\x01 \x03(\x0e\x32\x1a.cornex.api.common.v1.Role\x12\x10\n\x08\x61ny_role\x18\x02 \x01(\x08\x12\x15\n\rwithout_token\x18\x03 \x01(\x08\x12\x10\n\x08internal\x18\x04 \x01(\x08\"N\n\x05\x42ound\x12\x0c\n\x04most\x18\x01 \x01(\x05\x12\r\n\x05least\x18\x02 \x01(\x05\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12\n\n\x02\x62y\x18\x05 \x01(\t*\x9f\x01\n\x04Role\x12\x14\n\x10ROLE_UNSPECIFIED\x10\x00\x12\x11\n\rROLE_OPERATOR\x10\x01\x12\x0f\n\x0bROLE_MAKLER\x10\x02\x12\x0f\n\x0bROLE_TRADER\x10\x03\x12\x0f\n\x0bROLE_VIEWER\x10\x04\x12\x1a\n\x16ROLE_DELIVERY_OPERATOR\x10\x05\x12\x10\n\x0cROLE_SERVICE\x10\x06\x12\r\n\tROLE_BANK\x10\x07:L\n\x04size\x12\x1f.google.protobuf.MessageOptions\x18\xbe\x8e\x03 \x01(\x0b\x32\x1b.cornex.api.common.v1.Bound:N\n\x06\x61\x63\x63\x65ss\x12\x1e.google.protobuf.MethodOptions\x18\xb9\x8e\x03 \x01(\x0b\x32\x1c.cornex.api.common.v1.Access:0\n\x07\x64\x65\x63imal\x12\x1d.google.protobuf.FieldOptions\x18\xba\x8e\x03 \x01(\x08:-\n\x04\x64\x61te\x12\x1d.google.protobuf.FieldOptions\x18\xbb\x8e\x03 \x01(\x08:2\n\tclearable\x12\x1d.google.protobuf.FieldOptions\x18\xbc\x8e\x03 \x01(\x08:K\n\x05\x62ound\x12\x1d.google.protobuf.FieldOptions\x18\xbd\x8e\x03 \x01(\x0b\x32\x1b.cornex.api.common.v1.Boundb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.common.v1.options_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ROLE']._serialized_start=207
-  _globals['_ROLE']._serialized_end=366
+  _globals['_ROLE']._serialized_start=287
+  _globals['_ROLE']._serialized_end=446
   _globals['_ACCESS']._serialized_start=94
   _globals['_ACCESS']._serialized_end=204
+  _globals['_BOUND']._serialized_start=206
+  _globals['_BOUND']._serialized_end=284
 # @@protoc_insertion_point(module_scope)

@@ -99,10 +99,57 @@ class Access(_message.Message):
 
 Global___Access: _TypeAlias = Access  # noqa: Y015
 
+@_typing.final
+class Bound(_message.Message):
+    """How long a list, a map, a field of bytes or a whole request may be.
+
+    Every such field of a request has `most` and `name`, and a longer one is refused before any item is read. A rule may
+    accept fewer, as the field's comment then says. Every such field of an answer has `most` or `by`, except a page's
+    items, which `page_size` bounds.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MOST_FIELD_NUMBER: _builtins.int
+    LEAST_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    BY_FIELD_NUMBER: _builtins.int
+    most: _builtins.int
+    """The most items, entries or bytes."""
+    least: _builtins.int
+    """The fewest that may be given, for the refusal to tell. The service checks it."""
+    name: _builtins.str
+    """What the refusal calls the count, such as "number of rows"."""
+    reason: _builtins.str
+    """The refusal's reason, if it is not OUT_OF_BOUNDS."""
+    by: _builtins.str
+    """In an answer, what keeps it from growing, where that is no fixed number."""
+    def __init__(
+        self,
+        *,
+        most: _builtins.int = ...,
+        least: _builtins.int = ...,
+        name: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        by: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by", b"by", "least", b"least", "most", b"most", "name", b"name", "reason", b"reason"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Bound: _TypeAlias = Bound  # noqa: Y015
+
+SIZE_FIELD_NUMBER: _builtins.int
 ACCESS_FIELD_NUMBER: _builtins.int
 DECIMAL_FIELD_NUMBER: _builtins.int
 DATE_FIELD_NUMBER: _builtins.int
 CLEARABLE_FIELD_NUMBER: _builtins.int
+BOUND_FIELD_NUMBER: _builtins.int
+size: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.MessageOptions, Global___Bound]
+"""The request's size in bytes, where that is less than its fields could add up to."""
 access: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.MethodOptions, Global___Access]
 """Who may call the RPC."""
 decimal: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.FieldOptions, _builtins.bool]
@@ -113,3 +160,5 @@ clearable: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.FieldOption
 """To make the field empty, false or zero, name it in the request's `clear`. The wire does not tell such a value from
 a field that is left out, which never empties anything. The SDK and the CLI do this for false, 0 and "".
 """
+bound: _extension_dict._ExtensionFieldDescriptor[_descriptor_pb2.FieldOptions, Global___Bound]
+"""How long the list, the map or the bytes may be."""

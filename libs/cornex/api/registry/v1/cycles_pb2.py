@@ -25,23 +25,27 @@ _sym_db = _symbol_database.Default()
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/registry/v1/cycles.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\"W\n\rContractCycle\x12\x12\n\nunderlying\x18\x01 \x01(\t\x12\x0e\n\x06months\x18\x02 \x03(\x05\x12\x12\n\nexpiry_day\x18\x03 \x01(\x05\x12\x0e\n\x06listed\x18\x04 \x01(\x05\"\x90\x01\n\x17SetContractCycleRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x12\n\nunderlying\x18\x02 \x01(\t\x12\x14\n\x06months\x18\x03 \x03(\x05\x42\x04\xe0\xf3\x18\x01\x12\x12\n\nexpiry_day\x18\x04 \x01(\x05\x12\x14\n\x06listed\x18\x05 \x01(\x05\x42\x04\xe0\xf3\x18\x01\x12\r\n\x05\x63lear\x18\x06 \x03(\t\"i\n\x19ListContractCyclesRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"l\n\x1aListContractCyclesResponse\x12\x35\n\x06\x63ycles\x18\x01 \x03(\x0b\x32%.cornex.api.registry.v1.ContractCycle\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#cornex/api/registry/v1/cycles.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\"_\n\rContractCycle\x12\x12\n\nunderlying\x18\x01 \x01(\t\x12\x16\n\x06months\x18\x02 \x03(\x05\x42\x06\xea\xf3\x18\x02\x08\x0c\x12\x12\n\nexpiry_day\x18\x03 \x01(\x05\x12\x0e\n\x06listed\x18\x04 \x01(\x05\"\xcb\x01\n\x17SetContractCycleRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x12\n\nunderlying\x18\x02 \x01(\t\x12,\n\x06months\x18\x03 \x03(\x05\x42\x1c\xe0\xf3\x18\x01\xea\xf3\x18\x14\x08\x64\x1a\x10number of months\x12\x12\n\nexpiry_day\x18\x04 \x01(\x05\x12\x14\n\x06listed\x18\x05 \x01(\x05\x42\x04\xe0\xf3\x18\x01\x12\x30\n\x05\x63lear\x18\x06 \x03(\tB!\xea\xf3\x18\x1d\x08\x14\x1a\x19number of fields to empty\"i\n\x19ListContractCyclesRequest\x12\x16\n\tpage_size\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npage_token\x18\x02 \x01(\tH\x01\x88\x01\x01\x42\x0c\n\n_page_sizeB\r\n\x0b_page_token\"l\n\x1aListContractCyclesResponse\x12\x35\n\x06\x63ycles\x18\x01 \x03(\x0b\x32%.cornex.api.registry.v1.ContractCycle\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cornex.api.registry.v1.cycles_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_CONTRACTCYCLE'].fields_by_name['months']._loaded_options = None
+  _globals['_CONTRACTCYCLE'].fields_by_name['months']._serialized_options = b'\352\363\030\002\010\014'
   _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['months']._loaded_options = None
-  _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['months']._serialized_options = b'\340\363\030\001'
+  _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['months']._serialized_options = b'\340\363\030\001\352\363\030\024\010d\032\020number of months'
   _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['listed']._loaded_options = None
   _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['listed']._serialized_options = b'\340\363\030\001'
+  _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['clear']._loaded_options = None
+  _globals['_SETCONTRACTCYCLEREQUEST'].fields_by_name['clear']._serialized_options = b'\352\363\030\035\010\024\032\031number of fields to empty'
   _globals['_CONTRACTCYCLE']._serialized_start=99
-  _globals['_CONTRACTCYCLE']._serialized_end=186
-  _globals['_SETCONTRACTCYCLEREQUEST']._serialized_start=189
-  _globals['_SETCONTRACTCYCLEREQUEST']._serialized_end=333
-  _globals['_LISTCONTRACTCYCLESREQUEST']._serialized_start=335
-  _globals['_LISTCONTRACTCYCLESREQUEST']._serialized_end=440
-  _globals['_LISTCONTRACTCYCLESRESPONSE']._serialized_start=442
-  _globals['_LISTCONTRACTCYCLESRESPONSE']._serialized_end=550
+  _globals['_CONTRACTCYCLE']._serialized_end=194
+  _globals['_SETCONTRACTCYCLEREQUEST']._serialized_start=197
+  _globals['_SETCONTRACTCYCLEREQUEST']._serialized_end=400
+  _globals['_LISTCONTRACTCYCLESREQUEST']._serialized_start=402
+  _globals['_LISTCONTRACTCYCLESREQUEST']._serialized_end=507
+  _globals['_LISTCONTRACTCYCLESRESPONSE']._serialized_start=509
+  _globals['_LISTCONTRACTCYCLESRESPONSE']._serialized_end=617
 # @@protoc_insertion_point(module_scope)

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%cornex/api/registry/v1/fx_rates.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\"\x89\x02\n\tFxRateRow\x12\x10\n\x03row\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x30\n\x04type\x18\x02 \x01(\x0e\x32\".cornex.api.registry.v1.FxRateType\x12\x10\n\x08\x63urrency\x18\x03 \x01(\t\x12\x12\n\x04rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x17\n\x04\x64\x61te\x18\x05 \x01(\tB\x04\xd8\xf3\x18\x01H\x01\x88\x01\x01\x12\x12\n\x05units\x18\x06 \x01(\x05H\x02\x88\x01\x01\x12\x1a\n\x07haircut\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x15\n\x08\x61\x63\x63\x65pted\x18\x08 \x01(\x08H\x04\x88\x01\x01\x42\x06\n\x04_rowB\x07\n\x05_dateB\x08\n\x06_unitsB\n\n\x08_haircutB\x0b\n\t_accepted\"\xf3\x01\n\x14ImportFxRatesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12/\n\x04rows\x18\x02 \x03(\x0b\x32!.cornex.api.registry.v1.FxRateRow\x12\x14\n\x07\x64ry_run\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x16\n\tconfirmed\x18\x04 \x01(\x08H\x01\x88\x01\x01\x12\x16\n\tquoted_in\x18\x05 \x01(\tH\x02\x88\x01\x01\x12\x18\n\x0bonly_in_use\x18\x06 \x01(\x08H\x03\x88\x01\x01\x42\n\n\x08_dry_runB\x0c\n\n_confirmedB\x0c\n\n_quoted_inB\x0e\n\x0c_only_in_use*`\n\nFxRateType\x12\x1c\n\x18\x46X_RATE_TYPE_UNSPECIFIED\x10\x00\x12\x19\n\x15\x46X_RATE_TYPE_CLEARING\x10\x01\x12\x19\n\x15\x46X_RATE_TYPE_OFFICIAL\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%cornex/api/registry/v1/fx_rates.proto\x12\x16\x63ornex.api.registry.v1\x1a\"cornex/api/common/v1/options.proto\"\x89\x02\n\tFxRateRow\x12\x10\n\x03row\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x30\n\x04type\x18\x02 \x01(\x0e\x32\".cornex.api.registry.v1.FxRateType\x12\x10\n\x08\x63urrency\x18\x03 \x01(\t\x12\x12\n\x04rate\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x17\n\x04\x64\x61te\x18\x05 \x01(\tB\x04\xd8\xf3\x18\x01H\x01\x88\x01\x01\x12\x12\n\x05units\x18\x06 \x01(\x05H\x02\x88\x01\x01\x12\x1a\n\x07haircut\x18\x07 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x15\n\x08\x61\x63\x63\x65pted\x18\x08 \x01(\x08H\x04\x88\x01\x01\x42\x06\n\x04_rowB\x07\n\x05_dateB\x08\n\x06_unitsB\n\n\x08_haircutB\x0b\n\t_accepted\"\x8e\x02\n\x14ImportFxRatesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12J\n\x04rows\x18\x02 \x03(\x0b\x32!.cornex.api.registry.v1.FxRateRowB\x19\xea\xf3\x18\x15\x08\xd0\x0f\x10\x01\x1a\x0enumber of rows\x12\x14\n\x07\x64ry_run\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x16\n\tconfirmed\x18\x04 \x01(\x08H\x01\x88\x01\x01\x12\x16\n\tquoted_in\x18\x05 \x01(\tH\x02\x88\x01\x01\x12\x18\n\x0bonly_in_use\x18\x06 \x01(\x08H\x03\x88\x01\x01\x42\n\n\x08_dry_runB\x0c\n\n_confirmedB\x0c\n\n_quoted_inB\x0e\n\x0c_only_in_use*`\n\nFxRateType\x12\x1c\n\x18\x46X_RATE_TYPE_UNSPECIFIED\x10\x00\x12\x19\n\x15\x46X_RATE_TYPE_CLEARING\x10\x01\x12\x19\n\x15\x46X_RATE_TYPE_OFFICIAL\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,10 +38,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FXRATEROW'].fields_by_name['date']._serialized_options = b'\330\363\030\001'
   _globals['_FXRATEROW'].fields_by_name['haircut']._loaded_options = None
   _globals['_FXRATEROW'].fields_by_name['haircut']._serialized_options = b'\320\363\030\001'
-  _globals['_FXRATETYPE']._serialized_start=615
-  _globals['_FXRATETYPE']._serialized_end=711
+  _globals['_IMPORTFXRATESREQUEST'].fields_by_name['rows']._loaded_options = None
+  _globals['_IMPORTFXRATESREQUEST'].fields_by_name['rows']._serialized_options = b'\352\363\030\025\010\320\017\020\001\032\016number of rows'
+  _globals['_FXRATETYPE']._serialized_start=642
+  _globals['_FXRATETYPE']._serialized_end=738
   _globals['_FXRATEROW']._serialized_start=102
   _globals['_FXRATEROW']._serialized_end=367
   _globals['_IMPORTFXRATESREQUEST']._serialized_start=370
-  _globals['_IMPORTFXRATESREQUEST']._serialized_end=613
+  _globals['_IMPORTFXRATESREQUEST']._serialized_end=640
 # @@protoc_insertion_point(module_scope)

@@ -27,7 +27,7 @@ from cornex.api.common.v1 import options_pb2 as cornex_dot_api_dot_common_dot_v1
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n&cornex/api/settlement/v1/options.proto\x12\x18\x63ornex.api.settlement.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb9\x01\n\x0fVolatilityCurve\x12\x14\n\x01\x61\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x14\n\x01\x62\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x14\n\x01\x63\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12\x14\n\x01\x64\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x14\n\x01\x65\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x12\x14\n\x01s\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x42\x04\n\x02_aB\x04\n\x02_bB\x04\n\x02_cB\x04\n\x02_dB\x04\n\x02_eB\x04\n\x02_s\"A\n\x0fVolatilityPoint\x12\x14\n\x06strike\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\nvolatility\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\"l\n\x0bOptionQuote\x12\x32\n\x04kind\x18\x01 \x01(\x0e\x32$.cornex.api.settlement.v1.OptionKind\x12\x14\n\x06strike\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\"\xa6\x02\n\x0cOptionSeries\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0e\n\x06\x66uture\x18\x02 \x01(\t\x12\x14\n\x06\x65xpiry\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x12\n\x04tick\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x34\n\x05model\x18\x05 \x01(\x0e\x32%.cornex.api.settlement.v1.OptionModel\x12\x15\n\x07strikes\x18\x06 \x03(\tB\x04\xd0\xf3\x18\x01\x12=\n\x05\x63urve\x18\x07 \x01(\x0b\x32).cornex.api.settlement.v1.VolatilityCurveH\x00\x88\x01\x01\x12\x38\n\x05table\x18\x08 \x03(\x0b\x32).cornex.api.settlement.v1.VolatilityPointB\x08\n\x06_curve\"\xcf\x02\n\x0bOptionPrice\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x32\n\x04kind\x18\x02 \x01(\x0e\x32$.cornex.api.settlement.v1.OptionKind\x12\x14\n\x06strike\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x19\n\x0btrading_day\x18\x04 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x05 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x13\n\x05price\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06\x63lause\x18\x07 \x01(\t\x12,\n\x08\x66ixed_at\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1a\n\x0c\x66uture_price\x18\t \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\nvolatility\x18\n \x01(\tB\x04\xd0\xf3\x18\x01\x12\x14\n\x0cseconds_left\x18\x0b \x01(\x03\"\xa3\x03\n\x19\x43reateOptionSeriesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x0e\n\x06\x66uture\x18\x03 \x01(\t\x12\x14\n\x06\x65xpiry\x18\x04 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x15\n\x07strikes\x18\x05 \x03(\tB\x04\xd0\xf3\x18\x01\x12\x17\n\x04tick\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x39\n\x05model\x18\x07 \x01(\x0e\x32%.cornex.api.settlement.v1.OptionModelH\x01\x88\x01\x01\x12=\n\x05\x63urve\x18\x08 \x01(\x0b\x32).cornex.api.settlement.v1.VolatilityCurveH\x02\x88\x01\x01\x12\x38\n\x05table\x18\t \x03(\x0b\x32).cornex.api.settlement.v1.VolatilityPoint\x12=\n\x0elisting_prices\x18\n \x03(\x0b\x32%.cornex.api.settlement.v1.OptionQuoteB\x07\n\x05_tickB\x08\n\x06_modelB\x08\n\x06_curve\"\xd9\x01\n\x19UpdateOptionSeriesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x15\n\x07strikes\x18\x03 \x03(\tB\x04\xd0\xf3\x18\x01\x12=\n\x05\x63urve\x18\x04 \x01(\x0b\x32).cornex.api.settlement.v1.VolatilityCurveH\x00\x88\x01\x01\x12\x38\n\x05table\x18\x05 \x03(\x0b\x32).cornex.api.settlement.v1.VolatilityPointB\x08\n\x06_curve\"\x8b\x01\n\x17ListOptionSeriesRequest\x12\x15\n\x08\x63ontract\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\x0b\n\t_contractB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"k\n\x18ListOptionSeriesResponse\x12\x36\n\x06series\x18\x01 \x03(\x0b\x32&.cornex.api.settlement.v1.OptionSeries\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc9\x01\n\x17ListOptionPricesRequest\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x1e\n\x0btrading_day\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01H\x00\x88\x01\x01\x12\x14\n\x07history\x18\x03 \x01(\x08H\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x04 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x05 \x01(\tH\x03\x88\x01\x01\x42\x0e\n\x0c_trading_dayB\n\n\x08_historyB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"j\n\x18ListOptionPricesResponse\x12\x35\n\x06prices\x18\x01 \x03(\x0b\x32%.cornex.api.settlement.v1.OptionPrice\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*T\n\nOptionKind\x12\x1b\n\x17OPTION_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10OPTION_KIND_CALL\x10\x01\x12\x13\n\x0fOPTION_KIND_PUT\x10\x02*_\n\x0bOptionModel\x12\x1c\n\x18OPTION_MODEL_UNSPECIFIED\x10\x00\x12\x16\n\x12OPTION_MODEL_BLACK\x10\x01\x12\x1a\n\x16OPTION_MODEL_BACHELIER\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n&cornex/api/settlement/v1/options.proto\x12\x18\x63ornex.api.settlement.v1\x1a!cornex/api/common/v1/common.proto\x1a\"cornex/api/common/v1/options.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb9\x01\n\x0fVolatilityCurve\x12\x14\n\x01\x61\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x14\n\x01\x62\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01H\x01\x88\x01\x01\x12\x14\n\x01\x63\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01H\x02\x88\x01\x01\x12\x14\n\x01\x64\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01H\x03\x88\x01\x01\x12\x14\n\x01\x65\x18\x05 \x01(\tB\x04\xd0\xf3\x18\x01H\x04\x88\x01\x01\x12\x14\n\x01s\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x05\x88\x01\x01\x42\x04\n\x02_aB\x04\n\x02_bB\x04\n\x02_cB\x04\n\x02_dB\x04\n\x02_eB\x04\n\x02_s\"A\n\x0fVolatilityPoint\x12\x14\n\x06strike\x18\x01 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\nvolatility\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\"l\n\x0bOptionQuote\x12\x32\n\x04kind\x18\x01 \x01(\x0e\x32$.cornex.api.settlement.v1.OptionKind\x12\x14\n\x06strike\x18\x02 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x13\n\x05price\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\"\xb6\x02\n\x0cOptionSeries\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0e\n\x06\x66uture\x18\x02 \x01(\t\x12\x14\n\x06\x65xpiry\x18\x03 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x12\n\x04tick\x18\x04 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x34\n\x05model\x18\x05 \x01(\x0e\x32%.cornex.api.settlement.v1.OptionModel\x12\x1c\n\x07strikes\x18\x06 \x03(\tB\x0b\xd0\xf3\x18\x01\xea\xf3\x18\x03\x08\xc8\x01\x12=\n\x05\x63urve\x18\x07 \x01(\x0b\x32).cornex.api.settlement.v1.VolatilityCurveH\x00\x88\x01\x01\x12\x41\n\x05table\x18\x08 \x03(\x0b\x32).cornex.api.settlement.v1.VolatilityPointB\x07\xea\xf3\x18\x03\x08\xc8\x01\x42\x08\n\x06_curve\"\xcf\x02\n\x0bOptionPrice\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x32\n\x04kind\x18\x02 \x01(\x0e\x32$.cornex.api.settlement.v1.OptionKind\x12\x14\n\x06strike\x18\x03 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x19\n\x0btrading_day\x18\x04 \x01(\tB\x04\xd8\xf3\x18\x01\x12,\n\x06period\x18\x05 \x01(\x0e\x32\x1c.cornex.api.common.v1.Period\x12\x13\n\x05price\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01\x12\x0e\n\x06\x63lause\x18\x07 \x01(\t\x12,\n\x08\x66ixed_at\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1a\n\x0c\x66uture_price\x18\t \x01(\tB\x04\xd0\xf3\x18\x01\x12\x18\n\nvolatility\x18\n \x01(\tB\x04\xd0\xf3\x18\x01\x12\x14\n\x0cseconds_left\x18\x0b \x01(\x03\"\x8b\x04\n\x19\x43reateOptionSeriesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x0e\n\x06\x66uture\x18\x03 \x01(\t\x12\x14\n\x06\x65xpiry\x18\x04 \x01(\tB\x04\xd8\xf3\x18\x01\x12\x31\n\x07strikes\x18\x05 \x03(\tB \xd0\xf3\x18\x01\xea\xf3\x18\x18\x08\xc8\x01\x10\x01\x1a\x11number of strikes\x12\x17\n\x04tick\x18\x06 \x01(\tB\x04\xd0\xf3\x18\x01H\x00\x88\x01\x01\x12\x39\n\x05model\x18\x07 \x01(\x0e\x32%.cornex.api.settlement.v1.OptionModelH\x01\x88\x01\x01\x12=\n\x05\x63urve\x18\x08 \x01(\x0b\x32).cornex.api.settlement.v1.VolatilityCurveH\x02\x88\x01\x01\x12U\n\x05table\x18\t \x03(\x0b\x32).cornex.api.settlement.v1.VolatilityPointB\x1b\xea\xf3\x18\x17\x08\xc8\x01\x10\x01\x1a\x10number of points\x12l\n\x0elisting_prices\x18\n \x03(\x0b\x32%.cornex.api.settlement.v1.OptionQuoteB-\xea\xf3\x18)\x08\x90\x03\x1a\x18number of listing prices\"\nBAD_OPTIONB\x07\n\x05_tickB\x08\n\x06_modelB\x08\n\x06_curve\"\x92\x02\n\x19UpdateOptionSeriesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x31\n\x07strikes\x18\x03 \x03(\tB \xd0\xf3\x18\x01\xea\xf3\x18\x18\x08\xc8\x01\x10\x01\x1a\x11number of strikes\x12=\n\x05\x63urve\x18\x04 \x01(\x0b\x32).cornex.api.settlement.v1.VolatilityCurveH\x00\x88\x01\x01\x12U\n\x05table\x18\x05 \x03(\x0b\x32).cornex.api.settlement.v1.VolatilityPointB\x1b\xea\xf3\x18\x17\x08\xc8\x01\x10\x01\x1a\x10number of pointsB\x08\n\x06_curve\"\x8b\x01\n\x17ListOptionSeriesRequest\x12\x15\n\x08\x63ontract\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tpage_size\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\npage_token\x18\x03 \x01(\tH\x02\x88\x01\x01\x42\x0b\n\t_contractB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"k\n\x18ListOptionSeriesResponse\x12\x36\n\x06series\x18\x01 \x03(\x0b\x32&.cornex.api.settlement.v1.OptionSeries\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc9\x01\n\x17ListOptionPricesRequest\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x1e\n\x0btrading_day\x18\x02 \x01(\tB\x04\xd8\xf3\x18\x01H\x00\x88\x01\x01\x12\x14\n\x07history\x18\x03 \x01(\x08H\x01\x88\x01\x01\x12\x16\n\tpage_size\x18\x04 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\npage_token\x18\x05 \x01(\tH\x03\x88\x01\x01\x42\x0e\n\x0c_trading_dayB\n\n\x08_historyB\x0c\n\n_page_sizeB\r\n\x0b_page_token\"j\n\x18ListOptionPricesResponse\x12\x35\n\x06prices\x18\x01 \x03(\x0b\x32%.cornex.api.settlement.v1.OptionPrice\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*T\n\nOptionKind\x12\x1b\n\x17OPTION_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10OPTION_KIND_CALL\x10\x01\x12\x13\n\x0fOPTION_KIND_PUT\x10\x02*_\n\x0bOptionModel\x12\x1c\n\x18OPTION_MODEL_UNSPECIFIED\x10\x00\x12\x16\n\x12OPTION_MODEL_BLACK\x10\x01\x12\x1a\n\x16OPTION_MODEL_BACHELIER\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -59,7 +59,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OPTIONSERIES'].fields_by_name['tick']._loaded_options = None
   _globals['_OPTIONSERIES'].fields_by_name['tick']._serialized_options = b'\320\363\030\001'
   _globals['_OPTIONSERIES'].fields_by_name['strikes']._loaded_options = None
-  _globals['_OPTIONSERIES'].fields_by_name['strikes']._serialized_options = b'\320\363\030\001'
+  _globals['_OPTIONSERIES'].fields_by_name['strikes']._serialized_options = b'\320\363\030\001\352\363\030\003\010\310\001'
+  _globals['_OPTIONSERIES'].fields_by_name['table']._loaded_options = None
+  _globals['_OPTIONSERIES'].fields_by_name['table']._serialized_options = b'\352\363\030\003\010\310\001'
   _globals['_OPTIONPRICE'].fields_by_name['strike']._loaded_options = None
   _globals['_OPTIONPRICE'].fields_by_name['strike']._serialized_options = b'\320\363\030\001'
   _globals['_OPTIONPRICE'].fields_by_name['trading_day']._loaded_options = None
@@ -73,17 +75,23 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['expiry']._loaded_options = None
   _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['expiry']._serialized_options = b'\330\363\030\001'
   _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['strikes']._loaded_options = None
-  _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['strikes']._serialized_options = b'\320\363\030\001'
+  _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['strikes']._serialized_options = b'\320\363\030\001\352\363\030\030\010\310\001\020\001\032\021number of strikes'
   _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['tick']._loaded_options = None
   _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['tick']._serialized_options = b'\320\363\030\001'
+  _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['table']._loaded_options = None
+  _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['table']._serialized_options = b'\352\363\030\027\010\310\001\020\001\032\020number of points'
+  _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['listing_prices']._loaded_options = None
+  _globals['_CREATEOPTIONSERIESREQUEST'].fields_by_name['listing_prices']._serialized_options = b'\352\363\030)\010\220\003\032\030number of listing prices\"\nBAD_OPTION'
   _globals['_UPDATEOPTIONSERIESREQUEST'].fields_by_name['strikes']._loaded_options = None
-  _globals['_UPDATEOPTIONSERIESREQUEST'].fields_by_name['strikes']._serialized_options = b'\320\363\030\001'
+  _globals['_UPDATEOPTIONSERIESREQUEST'].fields_by_name['strikes']._serialized_options = b'\320\363\030\001\352\363\030\030\010\310\001\020\001\032\021number of strikes'
+  _globals['_UPDATEOPTIONSERIESREQUEST'].fields_by_name['table']._loaded_options = None
+  _globals['_UPDATEOPTIONSERIESREQUEST'].fields_by_name['table']._serialized_options = b'\352\363\030\027\010\310\001\020\001\032\020number of points'
   _globals['_LISTOPTIONPRICESREQUEST'].fields_by_name['trading_day']._loaded_options = None
   _globals['_LISTOPTIONPRICESREQUEST'].fields_by_name['trading_day']._serialized_options = b'\330\363\030\001'
-  _globals['_OPTIONKIND']._serialized_start=2377
-  _globals['_OPTIONKIND']._serialized_end=2461
-  _globals['_OPTIONMODEL']._serialized_start=2463
-  _globals['_OPTIONMODEL']._serialized_end=2558
+  _globals['_OPTIONKIND']._serialized_start=2554
+  _globals['_OPTIONKIND']._serialized_end=2638
+  _globals['_OPTIONMODEL']._serialized_start=2640
+  _globals['_OPTIONMODEL']._serialized_end=2735
   _globals['_VOLATILITYCURVE']._serialized_start=173
   _globals['_VOLATILITYCURVE']._serialized_end=358
   _globals['_VOLATILITYPOINT']._serialized_start=360
@@ -91,19 +99,19 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OPTIONQUOTE']._serialized_start=427
   _globals['_OPTIONQUOTE']._serialized_end=535
   _globals['_OPTIONSERIES']._serialized_start=538
-  _globals['_OPTIONSERIES']._serialized_end=832
-  _globals['_OPTIONPRICE']._serialized_start=835
-  _globals['_OPTIONPRICE']._serialized_end=1170
-  _globals['_CREATEOPTIONSERIESREQUEST']._serialized_start=1173
-  _globals['_CREATEOPTIONSERIESREQUEST']._serialized_end=1592
-  _globals['_UPDATEOPTIONSERIESREQUEST']._serialized_start=1595
-  _globals['_UPDATEOPTIONSERIESREQUEST']._serialized_end=1812
-  _globals['_LISTOPTIONSERIESREQUEST']._serialized_start=1815
-  _globals['_LISTOPTIONSERIESREQUEST']._serialized_end=1954
-  _globals['_LISTOPTIONSERIESRESPONSE']._serialized_start=1956
-  _globals['_LISTOPTIONSERIESRESPONSE']._serialized_end=2063
-  _globals['_LISTOPTIONPRICESREQUEST']._serialized_start=2066
-  _globals['_LISTOPTIONPRICESREQUEST']._serialized_end=2267
-  _globals['_LISTOPTIONPRICESRESPONSE']._serialized_start=2269
-  _globals['_LISTOPTIONPRICESRESPONSE']._serialized_end=2375
+  _globals['_OPTIONSERIES']._serialized_end=848
+  _globals['_OPTIONPRICE']._serialized_start=851
+  _globals['_OPTIONPRICE']._serialized_end=1186
+  _globals['_CREATEOPTIONSERIESREQUEST']._serialized_start=1189
+  _globals['_CREATEOPTIONSERIESREQUEST']._serialized_end=1712
+  _globals['_UPDATEOPTIONSERIESREQUEST']._serialized_start=1715
+  _globals['_UPDATEOPTIONSERIESREQUEST']._serialized_end=1989
+  _globals['_LISTOPTIONSERIESREQUEST']._serialized_start=1992
+  _globals['_LISTOPTIONSERIESREQUEST']._serialized_end=2131
+  _globals['_LISTOPTIONSERIESRESPONSE']._serialized_start=2133
+  _globals['_LISTOPTIONSERIESRESPONSE']._serialized_end=2240
+  _globals['_LISTOPTIONPRICESREQUEST']._serialized_start=2243
+  _globals['_LISTOPTIONPRICESREQUEST']._serialized_end=2444
+  _globals['_LISTOPTIONPRICESRESPONSE']._serialized_start=2446
+  _globals['_LISTOPTIONPRICESRESPONSE']._serialized_end=2552
 # @@protoc_insertion_point(module_scope)
