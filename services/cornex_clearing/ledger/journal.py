@@ -42,7 +42,7 @@ class Ledger:
         return self._kept.state
 
     def watch(self, watcher: Callable[[str], None], *kinds: BalanceKind) -> None:
-        """Tell the watcher the holder of each balance of these kinds that changes, once in a commit."""
+        """Tell the watcher the holder of each balance of these kinds at each of its changes."""
         for kind in kinds:
             self._watchers[kind].append(watcher)
 
@@ -62,6 +62,9 @@ class Ledger:
         asset, changed = debit.asset, self._changed
         stored_kind, event_flag = _PUBLISHED_AS[kind]
         self._kept.state.apply(posted)
+        for side in (debit, credit):
+            for watcher in self._watchers[side.kind]:
+                watcher(side.holder)
         row = {
             "entry_id": tx.next_number("ledger_entry"),
             "time": tx.now,
@@ -82,8 +85,6 @@ class Ledger:
 
     def _note_change(self, ledger_account: LedgerAccount) -> str:
         """For a balance's first change in a commit. Returns its name."""
-        for watcher in self._watchers[ledger_account.kind]:
-            watcher(ledger_account.holder)
         name = self._changed[ledger_account] = name_of(ledger_account)
         return name
 
