@@ -33,6 +33,11 @@ class CornexError(Exception):
         self.request_id = request_id
         self.values = dict(values or {})
 
+    @property
+    def retry_seconds(self) -> float:
+        """How long an overloaded exchange asks the caller to wait, or 0."""
+        return float(self.values.get("retry_seconds", 0))
+
     def __str__(self) -> str:
         return f"{self.reason}: {self.message}" + (f" ({self.clause})" if self.clause else "")
 

@@ -121,7 +121,8 @@ class Retries:
         if not passing or time.monotonic() >= self._give_up_at:
             raise error from None
         self._delay_seconds = min(self._delay_seconds * 2, 1.0)
-        return self._delay_seconds * random.uniform(0.5, 1.0)
+        asked_seconds = min(error.retry_seconds, self._give_up_at - time.monotonic())
+        return max(asked_seconds, 0) + self._delay_seconds * random.uniform(0.5, 1.0)
 
     def _try_other_password(self, reason: str, new_password: str) -> bool:
         """If a change of password took effect and its answer was lost, only the new password signs in."""

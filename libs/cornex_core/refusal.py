@@ -94,7 +94,7 @@ def unauthenticated(key: str, /, **values: Value) -> Refusal:
 
 
 def exhausted(key: str, /, **values: Value) -> Refusal:
-    """A limit on rate or size is reached; the same request may pass later."""
+    """A limit on rate or size is reached; the same request may pass later. `retry_seconds`, a Decimal, says when."""
     return Refusal(Code.RESOURCE_EXHAUSTED, Explanation(key, **values))
 
 

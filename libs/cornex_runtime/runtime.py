@@ -213,6 +213,8 @@ class Runtime:
         """The exchange's time, for a read of a read model. It waits for the writer only if a timer is overdue."""
         progress = self.writer.progress
         now = max(progress.now, wall_clock.now()) if self.settings.clock == "real" else progress.now
+        if progress.is_between_slices:
+            return progress.now
         if progress.next_timer and progress.next_timer <= now:
             return await self.writer.run(lambda tx: tx.now)
         return now
@@ -258,7 +260,10 @@ class Runtime:
             await self.consumers.catch_up(request.positions)
         if request.HasField("time"):
             self.check_clock_is_simulated()
-            await self.writer.run(lambda tx: tx.move_clock(moment(request.time)), bounded=False)
+            await self._move_clock(moment(request.time))
+        if self.has_begun and self.settings.clock == "simulated":
+            with suppress(Refusal):
+                await self.writer.finish_slices()
         progress = self.writer.progress
         return ServiceStatus(
             service=self.name,
@@ -268,6 +273,12 @@ class Runtime:
             faults=self.faults if self.has_begun else [f"{self.name} is starting"],
             venue=json.dumps(self._remembered_venue) if request.tell_venue else None,
         )
+
+    async def _move_clock(self, to: datetime) -> None:
+        while True:
+            await self.writer.run(lambda tx: tx.move_clock(to, may_pause=True), bounded=False)
+            if self.writer.progress.now >= to:
+                return
 
     def check_clock_is_simulated(self) -> None:
         if self.settings.clock != "simulated":

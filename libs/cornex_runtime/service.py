@@ -50,6 +50,7 @@ class Service(Memory):
 
     `starters` run once, in the writer, before the first request. `tasks` run until the service stops.
     `queues` give the lengths of its own queues, and `gauges` its own metrics.
+    The requests in `cancels` only take orders away, and go ahead of all other commands.
     `list_checks` see each request for a list, before its handler.
     Of the services in `first_shard_only` it follows just shard 0.
     One that is not `on_order_path` lets a steady flow of events gather for longer.
@@ -58,6 +59,7 @@ class Service(Memory):
     writes: dict[type[Message], Write[Any, Any]] = field(default_factory=dict)
     calls: dict[type[Message], Callable[[Caller, Any], Awaitable[Any]]] = field(default_factory=dict)
     streams: dict[type[Message], Callable[[Caller, Any], AsyncIterator[Any]]] = field(default_factory=dict)
+    cancels: set[type[Message]] = field(default_factory=set)
     list_checks: list[Callable[[Caller, Message], None]] = field(default_factory=list)
     starters: list[Callable[[Transaction], None]] = field(default_factory=list)
     tasks: list[Callable[[], Coroutine[Any, Any, None]]] = field(default_factory=list)

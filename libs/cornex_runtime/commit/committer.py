@@ -1,6 +1,6 @@
 """The blocking half of the writer: runs commands and commits them together. One thread uses it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -42,6 +42,11 @@ class Progress:
     cursors: dict[str, int]
     next_timer: datetime | None
     now: datetime
+
+    @property
+    def is_between_slices(self) -> bool:
+        """A commit leaves a timer due at its own time only if that is the next slice of some long work."""
+        return self.next_timer is not None and self.next_timer <= self.now
 
 
 @dataclass
@@ -95,13 +100,16 @@ class Committer:
         """After a quick takeover, the timers that fell due in it are merely late."""
         self._started_at = self._started_at and EPOCH
 
-    def commit(self, jobs: Sequence[Job]) -> Commit:
+    def commit(self, offered: Iterable[Job]) -> Commit:
         """Commit the jobs as one. If that fails, drop memory and let each job stand or fall alone."""
+        jobs: list[Job] = []
+        rest = iter(offered)
         try:
-            return self._commit_together(jobs)
+            return self._commit_together(rest, jobs)
         except Fenced:
             raise
         except Exception as error:
+            jobs += rest
             self.close()
             if len(jobs) > 1 and not isinstance(error, STORAGE_ERRORS):
                 joined = Commit()
@@ -125,7 +133,7 @@ class Committer:
         log.error("rolled back", exc_info=error)
         return internal_error()
 
-    def _commit_together(self, jobs: Sequence[Job]) -> Commit:
+    def _commit_together(self, jobs: Iterator[Job], taken: list[Job]) -> Commit:
         tx = self._loaded()
         for command in self.deferred:
             command(tx)
@@ -135,6 +143,7 @@ class Committer:
             tx.pass_time(tx.now)
         outcomes = []
         for job in jobs:
+            taken.append(job)
             tx.traceparent = job.traceparent
             changes_before = tx.change_count
             try:
@@ -159,7 +168,7 @@ class Committer:
         if not self._transaction:
             connection = self._engine.connect()
             try:
-                tx = Transaction(connection, self.epoch, self._memory.timers)
+                tx = Transaction(connection, self.epoch, self._memory.timers, self._memory.sliced_timers)
                 self._check_nothing_is_lost(tx)
                 for load in self._memory.loaders:
                     load(tx)

@@ -47,8 +47,13 @@ class Memory:
     """What the writer needs to build, advance and publish a service's state.
 
     `loaders` run in order, at the start and after a failed commit. `timers` has a handler for each kind.
+
+    Long work goes in slices, so that commands run in between. A commit fires one timer of the kinds in `sliced_timers`.
+    Its handler does a part of the work, and sets it again at `tx.now` while more is left. Until then the service's time
+    stands still, and later timers wait.
     """
 
     loaders: list[Callable[[Transaction], None]] = field(default_factory=list)
     timers: dict[str, TimerHandler] = field(default_factory=dict)
+    sliced_timers: set[str] = field(default_factory=set)
     read_models: list[ReadModel[Any]] = field(default_factory=list)

@@ -37,6 +37,11 @@ class Timers:
             heapq.heappop(self._heap)
         return self._heap[0][0] if self._heap else None
 
+    def next_kind(self) -> str:
+        """Of the timer that `next_due_at` told of."""
+        kind: str = self._heap[0][1][0]
+        return kind
+
     def pop(self) -> tuple[str, str]:
         """Remove the timer that `next_due_at` told of."""
         _, name = heapq.heappop(self._heap)

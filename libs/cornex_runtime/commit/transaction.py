@@ -1,6 +1,6 @@
 """What a command works with: the time, rows, events, counters and timers of the commit it is part of."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from datetime import datetime, timedelta
 
 from google.protobuf.message import Message
@@ -53,7 +53,13 @@ class Counter:
 class Transaction(StagedRows):
     """Lives from one load of the service's memory to the next, through many commits."""
 
-    def __init__(self, connection: Connection, epoch: int, timer_handlers: Mapping[str, TimerHandler]) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        epoch: int,
+        timer_handlers: Mapping[str, TimerHandler],
+        sliced_timers: Container[str] = (),
+    ) -> None:
         super().__init__(connection)
         state = connection.execute(store.writer_state.select()).one()
         if state.epoch != epoch:
@@ -73,6 +79,8 @@ class Transaction(StagedRows):
         self.unit: str = state.service
         self._number_base = split_unit(self.unit)[1] * NUMBERS_PER_SHARD
         self._timer_handlers = timer_handlers
+        self._sliced_timers = sliced_timers
+        self._has_had_slice = False
         last = last_batch(connection)
         self._events = BatchBuilder(self.unit, last.last_sequence, last.stamp)
 
@@ -102,11 +110,18 @@ class Transaction(StagedRows):
     def next_number(self, counter: str) -> int:
         return (self._counters.get(counter) or self.counter(counter)).next_number()
 
-    def pass_time(self, until: datetime) -> None:
-        """Fire the timers that are due, each at its own time, and then stand at `until`. Time never goes back."""
+    def pass_time(self, until: datetime, may_pause: bool = True) -> None:
+        """Fire the timers that are due, each at its own time, and then stand at `until`. Time never goes back.
+
+        If it `may_pause`, it stops short at what would be the commit's second slice of long work.
+        """
         until = max(until, self.now)
         while (due_at := self.timers.next_due_at()) and due_at <= until:
             self.now = max(self.now, due_at)
+            if self.timers.next_kind() in self._sliced_timers:
+                if self._has_had_slice and may_pause:
+                    return
+                self._has_had_slice = True
             kind, key = self.timers.pop()
             if self._real_time > EPOCH:
                 metrics.timer_lateness.record((self.actual_time - self.now).total_seconds(), {"unit": self.unit})
@@ -129,12 +144,12 @@ class Transaction(StagedRows):
         """
         return moment < self._started_at or self._real_time - moment > tolerance
 
-    def move_clock(self, to: datetime) -> None:
+    def move_clock(self, to: datetime, may_pause: bool = False) -> None:
         """Pass simulated time, which must be stored even if nothing else happens."""
         if to > self.now:
             self.change_count += 1
             self._idle_changes += 1
-            self.pass_time(to)
+            self.pass_time(to, may_pause)
 
     def consumed(self, unit: str, batch: EventBatch) -> None:
         self.cursors[unit], self.stamps[unit] = batch.last_sequence, batch.stamp
@@ -164,4 +179,5 @@ class Transaction(StagedRows):
             self.flush()
         self.connection.commit()
         self._committed_changes = self.change_count
+        self._has_had_slice = False
         return batches

@@ -1,10 +1,11 @@
-"""The one writer of a service: a bounded queue in front of the committer's thread."""
+"""The one writer of a service: a bounded, fair queue in front of the committer's thread."""
 
 import asyncio
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
+from decimal import Decimal
 from functools import partial
 from typing import Any, TypeVar
 
@@ -18,6 +19,8 @@ from cornex_runtime.commit.committer import Committer, Job
 from cornex_runtime.commit.event_log import EventLog
 from cornex_runtime.commit.own_thread import OwnThread
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.commit.waiting_commands import WaitingCommand, WaitingCommands, priority_of
+from cornex_runtime.fairness.shares import paying
 from cornex_runtime.settings import Settings
 from cornex_runtime.telemetry import metrics, tracing
 
@@ -28,10 +31,11 @@ _MAX_SLEEP_SECONDS = 30.0
 # Well under the time after which NATS sends again what is not acknowledged.
 DEFER_SECONDS = 1.0
 _MAX_DEFERRED = 32
+_RETRY_SECONDS = Decimal("0.1")
 
 
 def queue_full(size: int) -> Refusal:
-    return exhausted("QUEUE_FULL", waiting=size)
+    return exhausted("QUEUE_FULL", waiting=size, retry_seconds=_RETRY_SECONDS)
 
 
 def stopping() -> Refusal:
@@ -57,7 +61,7 @@ class Writer:
         self._log = log
         self._real_clock = settings.clock == "real"
         self._queue_size = settings.limits.queue_size
-        self._queue: list[tuple[Job, asyncio.Future[Any]]] = []
+        self._queue = WaitingCommands()
         self._wake = asyncio.Event()
         self._between_commits = asyncio.Event()
         self._stopping = False
@@ -86,14 +90,17 @@ class Writer:
 
         A refusal that the command returns is raised here, and what the command wrote is kept.
         A command may run twice, on reloaded state, when another in its commit fails. Callers that limit themselves
-        to one command at a time, such as consumers, pass `bounded=False`.
+        to one command at a time, such as consumers, pass `bounded=False`. Any other command that a user's call asks
+        for waits for that party's turn, and is charged to it.
         """
         if self._stopping:
             raise stopping()
-        if bounded and len(self._queue) >= self._queue_size:
+        share = paying.get() if bounded else None
+        priority = priority_of(share)
+        if bounded and self._queue.waiting(priority) >= self._queue_size:
             raise queue_full(self._queue_size)
         future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
-        self._queue.append((Job(command, tracing.traceparent()), future))
+        self._queue.add(WaitingCommand(Job(command, tracing.traceparent()), future, share, priority))
         self._wake.set()
         return await future
 
@@ -107,6 +114,11 @@ class Writer:
             with suppress(Exception), tx.without_queries():
                 return command(tx)
         return await self.run(command, bounded=False)
+
+    async def finish_slices(self) -> None:
+        """Wait until no work is left of the timers that run in slices."""
+        while self.progress.is_between_slices:
+            await self.run(lambda _: None, bounded=False)
 
     async def commit_ended(self) -> None:
         """Wait for the present commit, if there is one. It returns ahead of that commit's callers."""
@@ -131,30 +143,32 @@ class Writer:
 
     async def serve(self) -> None:
         thread = OwnThread(f"{self._name}-writer")
-        waiting: list[tuple[Job, asyncio.Future[Any]]] = []
         try:
             while self._queue or not self._stopping:
                 await self._wait_for_work()
-                waiting, self._queue = self._queue, []
                 self._commit_began_at = time.monotonic()
                 self._between_commits.clear()
-                commit = await thread.run(partial(self._committer.commit, [job for job, _ in waiting]))
+                commit = await thread.run(partial(self._committer.commit, self._queue.begin_commit()))
+                taken = self._queue.taken
                 self.progress = self._committer.progress
                 for publish in commit.publications:
                     publish()
                 self._log.extend(commit.batches, self.progress.head)
-                if waiting:
-                    metrics.commit_size.record(len(waiting), {"service": self._name, "unit": self._name})
+                if taken:
+                    metrics.commit_size.record(len(taken), {"service": self._name, "unit": self._name})
                     metrics.commit_seconds.record(self.busy_seconds, {"unit": self._name})
                 self._commit_began_at = None
                 self._between_commits.set()
-                for (_, future), outcome in zip(waiting, commit.outcomes, strict=True):
-                    resolve(future, outcome)
+                for command, outcome in zip(taken, commit.outcomes, strict=True):
+                    if command.share:
+                        command.share.charge(command.seconds)
+                    resolve(command.answer, outcome)
+                self._queue.end_commit()
         finally:
             self._stopping = True
             self._between_commits.set()
-            for _, future in waiting + self._queue:
-                resolve(future, stopping())
+            for command in self._queue.unanswered:
+                resolve(command.answer, stopping())
             closed = thread.run(self._committer.close)
             thread.close()
             await closed
@@ -176,6 +190,8 @@ class Writer:
         seconds = DEFER_SECONDS if self._committer.deferred else _MAX_SLEEP_SECONDS
         if not self._committer.loaded:
             seconds = _RELOAD_SECONDS
+        elif self.progress.is_between_slices:
+            seconds = 0
         elif self._real_clock and self.progress.next_timer:
             seconds = min(seconds, (self.progress.next_timer - wall_clock.now()).total_seconds())
         if self._alarm:

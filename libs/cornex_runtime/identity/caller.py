@@ -11,12 +11,19 @@ class Caller(NamedTuple):
     """The login or the service behind a call.
 
     `member` is empty for staff and services, and `claims` is None for a caller without a token.
+    Such a caller is known only by its `connection`.
     """
 
     login: str = ""
     role: Role.ValueType = ROLE_UNSPECIFIED
     member: str = ""
     claims: Claims | None = None
+    connection: str = ""
+
+    @property
+    def party(self) -> str:
+        """Whom the call is charged to. A member's logins count as one."""
+        return self.member or (f"login {self.login}" if self.login else f"connection {self.connection}")
 
     @property
     def is_staff(self) -> bool:

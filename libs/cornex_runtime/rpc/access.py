@@ -1,9 +1,11 @@
 """Who is calling, and whether they may. The rule for each RPC is an option in its proto; without one, nobody may."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 
 from cornex.api.common.v1.options_pb2 import Role
 from cornex.catalogue import Rpc
@@ -34,9 +36,9 @@ class Guard:
         self._allowances: dict[str, tuple[float, float]] = {}
         self._open_streams: Counter[str] = Counter()
 
-    async def admit(self, rpc: Rpc, authorization: str) -> Caller:
+    async def admit(self, rpc: Rpc, authorization: str, connection: str = "") -> Caller:
         if rpc.access.without_token:
-            return Caller()
+            return Caller(connection=connection)
         scheme, _, token = authorization.partition(" ")
         if scheme.lower() != "bearer" or not token:
             raise unauthenticated("NO_TOKEN")
@@ -90,7 +92,8 @@ class Guard:
         left, counted_at = self._allowances.get(caller.login, (rate, now))
         left = min(rate, left + (now - counted_at) * rate)
         if left < 1:
-            raise exhausted("RATE_LIMITED", login=caller.login, calls_per_second=rate)
+            retry_seconds = Decimal(math.ceil(100 * (1 - left) / rate)) / 100
+            raise exhausted("RATE_LIMITED", login=caller.login, calls_per_second=rate, retry_seconds=retry_seconds)
         self._allowances[caller.login] = left - 1, now
 
     @contextmanager

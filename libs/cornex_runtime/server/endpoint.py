@@ -73,12 +73,12 @@ class Endpoint:
     async def call_from_neighbour(self, request: Message) -> Any:
         return await self._handle(Caller(), request)
 
-    async def _admit(self, metadata: dict[str, str]) -> Caller:
+    async def _admit(self, metadata: dict[str, str], connection: str) -> Caller:
         if not self._rpc.access.internal:
             self._runtime.check_takes_users()
         elif not self._runtime.has_begun and self._rpc.name != "Sync":
             raise stopping()
-        return await self._guard.admit(self._rpc, metadata.get("authorization", ""))
+        return await self._guard.admit(self._rpc, metadata.get("authorization", ""), connection)
 
     def _answer(self, caller: Caller, request: Any, metadata: dict[str, str]) -> Any:
         """A service's own call, or one that a shard has routed, is meant for this shard."""
@@ -125,7 +125,7 @@ class Endpoint:
         try:
             with tracing.server_span(self._rpc.path[1:], metadata.get("traceparent", ""), by_user):
                 try:
-                    caller = await self._admit(metadata)
+                    caller = await self._admit(metadata, context.peer() if self._rpc.access.without_token else "")
                     return await self._answer(caller, self._parse_for(caller, body), metadata)
                 except asyncio.CancelledError:
                     if not self._calls.abandoned:
@@ -155,7 +155,7 @@ class Endpoint:
             await abort(context, self._as_refusal(error))
 
     async def _send(self, source: Any, context: Any, metadata: dict[str, str]) -> None:
-        caller = await self._admit(metadata)
+        caller = await self._admit(metadata, context.peer() if self._rpc.access.without_token else "")
         request = self._each(caller, source) if self._rpc.client_streaming else self._parse_for(caller, source)
         patience_seconds = self._runtime.settings.limits.slow_reader_seconds
         with self._guard.stream(caller), tracing.span(self._rpc.path[1:], metadata.get("traceparent", "")):

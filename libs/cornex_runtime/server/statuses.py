@@ -1,6 +1,8 @@
 """A refusal as the status of a gRPC call."""
 
 from collections.abc import Iterator, Mapping
+from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 import grpc
@@ -19,8 +21,12 @@ _MAX_VALUES_BYTES = 1024
 async def abort(context: Any, refusal: Refusal) -> None:
     detail = Detail()
     detail.Pack(error_details_pb2.ErrorInfo(reason=refusal.reason, domain="cornex", metadata=_metadata(refusal)))
+    details = [detail]
+    if isinstance(seconds := refusal.explanation.values.get("retry_seconds"), Decimal):
+        details.append(retry := Detail())
+        retry.Pack(error_details_pb2.RetryInfo(retry_delay=timedelta(seconds=float(seconds))))
     code = grpc.StatusCode[refusal.code.name].value[0]
-    status = status_pb2.Status(code=code, message=sentence(refusal), details=[detail])
+    status = status_pb2.Status(code=code, message=sentence(refusal), details=details)
     await context.abort_with_status(rpc_status.to_status(status))
 
 

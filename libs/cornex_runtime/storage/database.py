@@ -93,7 +93,7 @@ def open_engine(url_text: str, application: str = APPLICATION) -> Engine:
         engine = create_engine(
             url.set(drivername="postgresql+psycopg"),
             connect_args={"application_name": application, **_PATIENCE},
-            pool_size=3,
+            pool_size=4,
             pool_pre_ping=True,
             hide_parameters=True,
         )

@@ -1,6 +1,7 @@
 """Reads of committed rows, beside the writer and never in its way."""
 
 import asyncio
+import time
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +16,7 @@ from cornex_core.refusal import (
     invalid,
 )
 from cornex_core.text import parse_date
+from cornex_runtime.fairness.shares import paying
 from cornex_runtime.storage.database import STORAGE_ERRORS, database_unavailable
 
 T = TypeVar("T")
@@ -73,6 +75,35 @@ class Reader:
     def __init__(self, name: str, engine: Engine) -> None:
         self._engine = engine
         self._threads = ThreadPoolExecutor(2, f"{name}-reader")
+        # Other services and the relay read the log, and must not wait behind users' reads.
+        self._own_thread = ThreadPoolExecutor(1, f"{name}-own-reader")
+
+    async def work(self, function: Callable[[], T]) -> T:
+        """Run blocking work on a thread. A party has one thread at a time, in its turn, and is charged for it."""
+        loop, share = asyncio.get_running_loop(), paying.get()
+        if not share:
+            return await loop.run_in_executor(self._own_thread, function)
+
+        def timed() -> T:
+            began_at = time.perf_counter()
+            try:
+                return function()
+            finally:
+                loop.call_soon_threadsafe(ended, time.perf_counter() - began_at)
+
+        def ended(seconds: float) -> None:
+            share.charge(seconds)
+            share.reader_thread.release()
+
+        # It is released when the thread has finished, and not before, even if the caller gives up.
+        await share.reader_thread.acquire()
+        try:
+            await share.turn()
+            running = loop.run_in_executor(self._threads, timed)
+        except BaseException:
+            share.reader_thread.release()
+            raise
+        return await asyncio.shield(running)
 
     async def rows(self, query: Executable) -> Sequence[Row[Any]]:
         def read() -> Sequence[Row[Any]]:
@@ -80,7 +111,7 @@ class Reader:
                 return connection.execute(query).all()
 
         try:
-            return await asyncio.get_running_loop().run_in_executor(self._threads, read)
+            return await self.work(read)
         except STORAGE_ERRORS as error:
             raise database_unavailable() from error
 
@@ -115,3 +146,4 @@ class Reader:
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
+        self._own_thread.shutdown(cancel_futures=True)
