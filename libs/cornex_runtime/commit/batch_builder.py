@@ -4,6 +4,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import pairwise
 
 from google.protobuf.message import Message
 
@@ -28,22 +29,28 @@ class BatchBuilder:
         self._stamp = stamp
         self._random = random.Random()  # Seeded by the system at each load, so a restored log gets other stamps.
         self._events: list[Emitted] = []
+        self._ends: list[int] = []
         self.add = self._events.append
 
     @property
     def sequence(self) -> int:
         return self._taken_sequence + len(self._events)
 
+    def end_batch(self) -> None:
+        self._ends.append(len(self._events))
+
     def take(self) -> list[EventBatch]:
-        batches = list(self._batches()) if self._events else []
+        runs = (self._events[first:end] for first, end in pairwise([0, *self._ends, len(self._events)]))
+        batches = [batch for run in runs if run for batch in self._batches(run)]
         self._events.clear()
+        self._ends.clear()
         return batches
 
-    def _batches(self) -> Iterator[EventBatch]:
+    def _batches(self, events: list[Emitted]) -> Iterator[EventBatch]:
         groups: Groups = defaultdict(lambda: ([], []))
-        batch_time, last_traceparent, room_bytes, count = self._events[0][2], "", MAX_BATCH_BYTES, 0
+        batch_time, last_traceparent, room_bytes, count = events[0][2], "", MAX_BATCH_BYTES, 0
         traces: list[TraceMark] = []
-        for kind, payload, time, traceparent in self._events:
+        for kind, payload, time, traceparent in events:
             if room_bytes < 0 or (time is not batch_time and time != batch_time):
                 yield self._batch(count, batch_time, groups, traces)
                 groups.clear()

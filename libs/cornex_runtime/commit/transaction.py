@@ -76,6 +76,9 @@ class Transaction(StagedRows):
         self._causes: dict[str, int] = {row.source: row.cause for row in positions}
         self.stamps: dict[str, int] = {row.source: row.stamp for row in positions}
         self._counters = {row.name: Counter(self, row.value) for row in self.rows(store.counters.select())}
+        # A service may have thousands, so a commit looks only at these.
+        self._lent_counters: set[str] = set()
+        self._used_counters: set[str] = set()
         self.unit: str = state.service
         self._number_base = split_unit(self.unit)[1] * NUMBERS_PER_SHARD
         self._timer_handlers = timer_handlers
@@ -101,14 +104,23 @@ class Transaction(StagedRows):
         self.change_count += 1
         self._events.add((kind, payload, self.now, self.traceparent))
 
+    def end_batch(self) -> None:
+        """The next event begins a new batch. A consumer can commit a long run of events only batch by batch."""
+        self._events.end_batch()
+
     def counter(self, name: str) -> Counter:
         """For a part that takes many numbers. It serves as long as this object does."""
+        self._lent_counters.add(name)
+        return self._counter(name)
+
+    def next_number(self, counter: str) -> int:
+        self._used_counters.add(counter)
+        return self._counter(counter).next_number()
+
+    def _counter(self, name: str) -> Counter:
         if name not in self._counters:
             self._counters[name] = Counter(self, self._number_base)
         return self._counters[name]
-
-    def next_number(self, counter: str) -> int:
-        return (self._counters.get(counter) or self.counter(counter)).next_number()
 
     def pass_time(self, until: datetime, may_pause: bool = True) -> None:
         """Fire the timers that are due, each at its own time, and then stand at `until`. Time never goes back.
@@ -169,7 +181,8 @@ class Transaction(StagedRows):
             for batch in batches:
                 batch.causes.update(self._causes)
                 self.add(store.event_log, last_sequence=batch.last_sequence, batch=batch.SerializeToString())
-            for name, counter in self._counters.items():
+            for name in sorted(self._lent_counters | self._used_counters):
+                counter = self._counters[name]
                 if counter.last != counter.stored:
                     counter.stored = counter.last
                     self.put(store.counters, name=name, value=counter.last)
@@ -180,4 +193,5 @@ class Transaction(StagedRows):
         self.connection.commit()
         self._committed_changes = self.change_count
         self._has_had_slice = False
+        self._used_counters.clear()
         return batches

@@ -36,6 +36,8 @@ _WAIT_FOR_NATS_SECONDS = 0.05
 _RETRY_SECONDS = 0.1
 REST_SECONDS = 0.1
 LONGEST_REST_SECONDS = 0.5
+# A long backlog is applied over many commits, so that users' commands get in between.
+_TURN_SECONDS = 0.05
 _FRESH_PAUSE_SECONDS = 0.025
 # Each try at an event that fails costs a reload of memory.
 STOPPED_RETRY_SECONDS = 30.0
@@ -208,7 +210,8 @@ class Consumers:
             return
         try:
             if not await self._pass_over(source, batches):
-                await self._writer.run(partial(self._handle, batches=batches), bounded=False)
+                while batches[-1].last_sequence > self._stored_cursor(source):
+                    await self._writer.run(partial(self._handle, batches=batches, seconds=_TURN_SECONDS), bounded=False)
         except Refusal as refusal:
             if refusal.code is Code.UNAVAILABLE:
                 raise
@@ -246,7 +249,9 @@ class Consumers:
         if source in self.stopped:
             raise unavailable("CONSUMER_STOPPED", unit=self._name, fault=self.stopped[source])
 
-    def _handle(self, tx: Transaction, batches: list[EventBatch]) -> None:
+    def _handle(self, tx: Transaction, batches: list[EventBatch], seconds: float = math.inf) -> None:
+        """It stops after the batch in which it passes the `seconds`."""
+        ends_at = time.monotonic() + seconds
         for batch in batches:
             source = unit_name(batch.source, batch.shard)
             cursor, stamp = tx.cursors.get(source, 0), tx.stamps.get(source)
@@ -266,6 +271,8 @@ class Consumers:
                         event = next(events)
                         for handler in handlers:
                             handler(tx, event, happened_at)
+            if time.monotonic() > ends_at:
+                return
 
     def _turns(self, batch: EventBatch) -> list[_Turn | None]:
         """By offset in the batch. An event that nobody handles has None, and is never parsed."""

@@ -88,7 +88,7 @@ class Share:
         async with self._line:
             self._resting.add(self)
             try:
-                while seconds := self.rest_seconds:
+                while seconds := self.rest_seconds:  # noqa: ASYNC110  # A call under way may add to it.
                     await asyncio.sleep(max(seconds, 0.001))
             finally:
                 self._resting.discard(self)
