@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
@@ -38,6 +39,28 @@ def service_of(full_name: str) -> str:
 def is_clearable(field: Any) -> bool:
     """Whether a request empties the field by naming it in its `clear`."""
     return bool(field.GetOptions().Extensions[options_pb2.clearable])
+
+
+def is_list(field: Any) -> bool:
+    """Whether the field is a list, a map or bytes, and so needs a bound."""
+    return bool(field.is_repeated or field.type == field.TYPE_BYTES)
+
+
+@cache
+def holds_lists(message: Any) -> bool:
+    """Whether a message type has such a field at any depth. The type of a field that is no message is None."""
+    return message is not None and any(is_list(field) or holds_lists(field.message_type) for field in message.fields)
+
+
+def bound_of(field: Any) -> options_pb2.Bound:
+    bound: options_pb2.Bound = field.GetOptions().Extensions[options_pb2.bound]
+    return bound
+
+
+def size_bound_of(message: Any) -> options_pb2.Bound:
+    """Its `most` is 0 unless the request declares a size."""
+    bound: options_pb2.Bound = message.GetOptions().Extensions[options_pb2.size]
+    return bound
 
 
 def field_form(field: FieldDescriptor) -> str:
