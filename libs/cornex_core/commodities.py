@@ -21,6 +21,7 @@ DAYS_A_YEAR = 365
 THOUSANDTHS = 1000
 MAX_UNITS = "1000000000000"
 MAX_PRICE_ROUBLES = "1000000000"
+MAX_PRICE_KOPECKS = int(MAX_PRICE_ROUBLES) * KOPECKS_PER_ROUBLE
 RATE_GRID = PriceGrid(Fraction("0.0001"))
 _CURRENCY = re.compile("[A-Z]{3}")
 
@@ -44,6 +45,12 @@ def quantity_text(thousandths: int) -> str:
 def read_quantity(text: str) -> int:
     """Read back what `quantity_text` wrote."""
     return int(text.replace(".", ""))
+
+
+def within_price_bounds(ticks: int, grid: PriceGrid) -> int:
+    """The nearest price that goods can have. The bound on a price that is typed also holds for one that is derived."""
+    highest = MAX_PRICE_KOPECKS * grid.tick.denominator // (KOPECKS_PER_ROUBLE * grid.tick.numerator)
+    return max(1, min(ticks, highest))
 
 
 def value_of(quantity: int, price: int) -> int:
@@ -79,9 +86,14 @@ class CommodityTerms:
 
     def price_limits(self, settlement_price: int) -> tuple[int, int]:
         """A forward's lowest and highest price, in ticks: SP +/- range x SP, and at least a tick each way."""
-        middle = settlement_price // self.tick
+        highest = MAX_PRICE_KOPECKS // self.tick
+        middle = min(settlement_price // self.tick, highest)
         width = max(1, int(self.price_range * middle))
-        return max(1, middle - width), middle + width
+        return max(1, middle - width), min(middle + width, highest)
+
+    def within_bounds(self, kopecks: int) -> int:
+        """The nearest price that the commodity can have, in kopecks."""
+        return within_price_bounds(kopecks // self.tick, self.grid) * self.tick
 
     def rate_limits(self) -> tuple[int, int]:
         """A swap's lowest and highest rate, in ticks."""
@@ -127,7 +139,7 @@ class CommodityContract(Instrument):
         return self.dates(day, calendar)[0]
 
     def within_bounds(self, price: int) -> int:
-        return price if self.is_swap else max(1, price)
+        return price if self.is_swap else within_price_bounds(price, self.grid)
 
     def price_limits(self, terms: CommodityTerms, settlement_price: int) -> tuple[int, int]:
         return terms.rate_limits() if self.is_swap else terms.price_limits(settlement_price)

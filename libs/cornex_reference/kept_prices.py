@@ -55,5 +55,7 @@ class CommodityPrices:
         return self._kopecks.get(commodity) or self._directory.cleared.terms[commodity].listing_price
 
     def price_set(self, tx: Transaction, event: CommodityPriceSet, _: datetime) -> None:
-        kopecks = self._kopecks[event.price.commodity] = money_kopecks(event.price.price)
-        tx.put(self._table, commodity=event.price.commodity, price=kopecks)
+        """Settlement's log may hold a price that is older than the bounds, and too large to store."""
+        terms = self._directory.cleared.terms[event.price.commodity]
+        kopecks = self._kopecks[terms.commodity] = terms.within_bounds(money_kopecks(event.price.price))
+        tx.put(self._table, commodity=terms.commodity, price=kopecks)

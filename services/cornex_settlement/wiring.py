@@ -34,6 +34,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.call(ListMissingRatesRequest, partial(list_missing_rates, runtime.reader))
 
     prices = PriceKeeper(directory, service.keep(load_prices))
+    service.starters.append(prices.bring_within_bounds)
     committed = CommittedPrices(prices)
     service.read_models.append(committed)
     PriceWriteRpcs(runtime, PriceCommands(directory, prices, rates), committed).register(service)

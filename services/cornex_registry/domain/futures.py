@@ -7,8 +7,9 @@ from fractions import Fraction
 from math import ceil
 
 from cornex_core.exact import check_count, out_of_bounds
+from cornex_core.explanation import Money
 from cornex_core.figures import check_between, ticks_of
-from cornex_core.futures import FuturesContract
+from cornex_core.futures import MAX_CONTRACT_VALUE_KOPECKS, FuturesContract
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import concerning, invalid, unknown
 from cornex_core.text import check_code
@@ -72,6 +73,8 @@ def new_future(asked: FutureTerms, listings: Listings, trading_day: date) -> Fut
     _check_life(contract, trading_day)
     if not contract.kopecks_per_tick:
         raise invalid("OUT_OF_BOUNDS.worthless_tick", subject="tick value")
+    if not contract.max_price:
+        raise invalid("OUT_OF_BOUNDS.priceless_tick", subject="tick value", most=Money(MAX_CONTRACT_VALUE_KOPECKS))
     contract.check_bounds(listing_price, "listing price")
     risk = checked_risk(asked.risk, contract)
     listings.check_future_code_is_free(asked.code)

@@ -40,6 +40,14 @@ def give_commodity_price(register: PriceRegister, price: CommodityPrice, login: 
     register.publish_commodity_price(price)
 
 
+def bring_within_bounds(register: PriceRegister) -> None:
+    """Give each commodity whose stored price is older than the bounds the nearest price that it can have."""
+    for commodity, kopecks in sorted(register.state.commodity_prices.items()):
+        if (nearest := register.listings.clearing_terms[commodity].within_bounds(kopecks)) != kopecks:
+            reason = Explanation("price_reason.highest")
+            give_commodity_price(register, CommodityPrice(commodity, nearest, reason, register.now), login="")
+
+
 def price_new_forward(register: PriceRegister, forward: Forward, at: datetime) -> None:
     """A forward is listed at its commodity's price (5)."""
     ticks, day = forward.starting_price(register.state.commodity_prices), register.listings.business_day_from(at)

@@ -1,16 +1,19 @@
 """The contracts that get a settlement price. All that differs between a future and a forward is here."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
+from operator import attrgetter
 from typing import NamedTuple
 
 from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.commodities import CommodityContract, CommodityTerms
-from cornex_core.futures import FuturesContract, by_expiry
+from cornex_core.futures import FuturesContract
 from cornex_core.instrument import Instrument
 from cornex_core.price_grid import PriceGrid
 from cornex_core.refusal import against_rules, invalid, unknown
@@ -60,10 +63,6 @@ class PricedContract(ABC):
         """Whether its first trading day is still to come."""
         return False
 
-    def month_number(self, day: date) -> int | None:
-        """Its place among its commodity's contract months that trade on the day, from 1."""
-        return None
-
     @abstractmethod
     def has_expired(self, day: date) -> bool: ...
 
@@ -82,13 +81,9 @@ class PricedContract(ABC):
 
 @dataclass(frozen=True)
 class Future(PricedContract):
-    """A future, with the rules of pricing that hold only for futures.
-
-    `listed` has all futures, its sister months among them.
-    """
+    """A future, with the rules of pricing that hold only for futures."""
 
     instrument: FuturesContract
-    listed: Mapping[str, FuturesContract]
 
     @property
     def priced_by_operator(self) -> bool:
@@ -104,10 +99,6 @@ class Future(PricedContract):
 
     def is_ahead(self, day: date) -> bool:
         return day < self.instrument.first_trading_day
-
-    def month_number(self, day: date) -> int | None:
-        trading = [each.code for each in by_expiry(self.listed.values(), self.commodity) if each.trades_on(day)]
-        return trading.index(self.code) + 1 if self.code in trading else None
 
     def has_expired(self, day: date) -> bool:
         return self.instrument.expiry < day
@@ -180,10 +171,16 @@ class Listings:
     def all_priced(self) -> list[PricedContract]:
         return [*map(self.future, self.futures), *filter(None, map(self.forward, self.commodity_books))]
 
+    def month_numbers(self, day: date, commodity: str = "") -> dict[str, int]:
+        """Each future's place among its commodity's months that trade on the day, from 1. By default for all."""
+        wanted = (each for each in self.futures.values() if commodity in ("", each.underlying) and each.trades_on(day))
+        places: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
+        return {each.code: next(places[each.underlying]) for each in sorted(wanted, key=attrgetter("expiry", "code"))}
+
     def future(self, code: str) -> Future:
         if code not in self.futures:
             raise unknown("contract", code, "futures" if code in self.commodity_books else "")
-        return Future(self.futures[code], self.futures)
+        return Future(self.futures[code])
 
     def future_to_reprice(self, code: str) -> Future:
         """The operator prices a forward only through its commodity."""
@@ -199,5 +196,6 @@ class Listings:
 
     def forwards_on(self, commodity: str) -> list[Forward]:
         """In order of code."""
-        codes = sorted(code for code, book in self.commodity_books.items() if book.commodity == commodity)
+        books = self.commodity_books.values()
+        codes = sorted(book.code for book in books if book.commodity == commodity and not book.swap_days)
         return list(filter(None, map(self.forward, codes)))

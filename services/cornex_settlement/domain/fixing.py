@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from functools import cache, partial
 from typing import NamedTuple
 
 from cornex_core.figures import ticks_of
@@ -56,12 +57,12 @@ def _fix_all(
     state = register.state
     fixed: dict[str, Price] = {}
     overruled: set[str] = set()
+    rate_of = cache(partial(rates.for_clearing, day=ended.trading_day, known_at=ended.ended_at))
     # Main contracts come first, because their prices bound those of the others.
     for book in sorted(books, key=lambda book: bool(state.instructions_for(book.contract).main)):
         contract, instructions = register.listings.contract(book.contract), state.instructions_for(book.contract)
         price = _as_instructed(_by_the_book(state, contract, ended, book), instructions, fixed)
-        rate = rates.for_clearing(contract.foreign_tick, ended.trading_day, ended.ended_at)
-        price = fixed[contract.code] = replace(price, rate=rate)
+        price = fixed[contract.code] = replace(price, rate=rate_of(contract.foreign_tick))
         # A month that the operator's price has drawn along must not drift back to its own older trade.
         is_drawn_along = price.main_contract in overruled and price.book_price is not None
         if instructions.next_price or is_drawn_along:
@@ -90,7 +91,8 @@ def _by_the_book(state: PriceState, contract: PricedContract, ended: EndedPeriod
         best_ask=book.ask.price if book.ask else None,
         max_move=contract.max_move(previous.latest),
     )
-    ticks, clause = settlement_price(inputs)
+    by_the_method, clause = settlement_price(inputs)
+    ticks = contract.instrument.within_bounds(by_the_method)
     evidence = BookEvidence(book, previous.evening, inputs.max_move)
     occasion = _OCCASIONS[ended.period]
     return Price(contract, ended.trading_day, occasion, ticks, clause, ended.ended_at, previous.latest, evidence)

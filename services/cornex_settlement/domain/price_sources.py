@@ -1,5 +1,6 @@
 """Which forward a commodity's price follows: the first listed, until the operator names another or stops that."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 
@@ -9,6 +10,7 @@ from cornex_settlement.domain.contracts import Forward
 from cornex_settlement.domain.main_contracts import secondaries
 from cornex_settlement.domain.register import PriceRegister
 from cornex_settlement.domain.standings import Standing
+from cornex_settlement.domain.state import Instructions
 
 
 def name_source(register: PriceRegister, code: str) -> Standing:
@@ -27,14 +29,14 @@ def stop_following(register: PriceRegister, code: str) -> Standing:
 
 def fill_vacant_source(register: PriceRegister, commodity: str, day: date) -> None:
     """A source that has expired is followed by its nearest secondary, or else by the first listed that trades."""
-    state, forwards = register.state, {each.code: each for each in register.listings.forwards_on(commodity)}
     if source := _source_of(register, commodity):
         if not source.has_expired(day):
             return
-    elif any(state.instructions_for(code).source_stopped for code in forwards):
+    elif _marked_forward(register, commodity, lambda each: each.source_stopped):
         return
+    forwards = {each.code: each for each in register.listings.forwards_on(commodity)}
     heirs = [each.code for each in secondaries(register, source.code, day)] if source else []
-    heirs += [code for code in state.previous if code in forwards and not forwards[code].has_expired(day)]
+    heirs += [code for code in register.state.previous if code in forwards and not forwards[code].has_expired(day)]
     if heirs:
         if source:  # A commodity that has followed none has the older price of the two, so the forward's stands.
             align_new_source(register, forwards[heirs[0]])
@@ -42,8 +44,16 @@ def fill_vacant_source(register: PriceRegister, commodity: str, day: date) -> No
 
 
 def _source_of(register: PriceRegister, commodity: str) -> Forward | None:
-    forwards = register.listings.forwards_on(commodity)
-    return next((each for each in forwards if register.state.instructions_for(each.code).price_source), None)
+    return _marked_forward(register, commodity, lambda each: each.price_source)
+
+
+def _marked_forward(
+    register: PriceRegister, commodity: str, has_mark: Callable[[Instructions], bool]
+) -> Forward | None:
+    """It is asked at each listing, so it looks only among the few contracts that have instructions."""
+    listings, marked = register.listings, filter(has_mark, register.state.instructions.values())
+    codes = (each.contract for each in marked if listings.commodity_books[each.contract].commodity == commodity)
+    return next(map(listings.forward, codes), None)
 
 
 def _mark(register: PriceRegister, forward: Forward, is_source: bool) -> Standing:

@@ -109,9 +109,13 @@ class PriceRegister:
 
     def instruct(self, instructions: Instructions) -> Standing:
         self.state.instructions[instructions.contract] = instructions
-        standing = standing_of(self.state, self.listings.contract(instructions.contract), self.trading_day)
+        standing = self.standing(instructions.contract)
         self.on_change(InstructionsChanged(instructions, standing))
         return standing
+
+    def standing(self, code: str) -> Standing:
+        contract, day = self.listings.contract(code), self.trading_day
+        return standing_of(self.state, contract, day, self.listings.month_numbers(day, contract.commodity))
 
     def overrule_trades(self, code: str, at: datetime) -> None:
         """Otherwise a trade from before the operator's price would bring the old price back."""

@@ -1,5 +1,6 @@
 """Where a contract is in its life, and how its next price is to be fixed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -48,7 +49,7 @@ def status_of(state: PriceState, contract: PricedContract, day: date) -> Status:
     return Status.LISTED if contract.is_ahead(day) else Status.TRADING
 
 
-def standing_of(state: PriceState, contract: PricedContract, day: date) -> Standing:
+def standing_of(state: PriceState, contract: PricedContract, day: date, month_numbers: Mapping[str, int]) -> Standing:
     given, decimal = state.instructions_for(contract.code), contract.grid.decimal
     final_price = given.final_price.value if given.final_price else None
     corridor = given.corridor if given.main else None
@@ -56,7 +57,7 @@ def standing_of(state: PriceState, contract: PricedContract, day: date) -> Stand
         contract=contract.code,
         commodity=contract.commodity,
         status=status_of(state, contract, day),
-        month=contract.month_number(day),
+        month=month_numbers.get(contract.code),
         price=final_price if given.settled and final_price is not None else decimal(state.previous_of(contract).latest),
         main_contract=given.main,
         corridor=None if corridor is None else decimal(corridor),

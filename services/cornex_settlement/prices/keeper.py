@@ -6,6 +6,7 @@ from typing import NamedTuple
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
+from cornex_settlement.domain import commodity_prices
 from cornex_settlement.domain.contracts import Listings
 from cornex_settlement.domain.register import PriceRegister
 from cornex_settlement.domain.state import PriceState
@@ -31,6 +32,10 @@ class PriceKeeper:
     def price_register(self, tx: Transaction) -> PriceRegister:
         """The register, with each change to it written to this transaction."""
         return PriceRegister(self.state, self.listings, tx.now, partial(write_change, tx))
+
+    def bring_within_bounds(self, tx: Transaction) -> None:
+        """Runs at each start. Other services hold these prices too, so it takes events, which no migration can emit."""
+        commodity_prices.bring_within_bounds(self.price_register(tx))
 
 
 class Snapshot(NamedTuple):

@@ -125,8 +125,10 @@ class PriceReadRpcs:
             and request.status in (api.CONTRACT_STATUS_UNSPECIFIED, WIRE_STATUSES[status_of(state, each, day)])
         }
 
+        month_numbers = listings.month_numbers(day, request.commodity)
+
         def view(code: str) -> api.ContractStanding:
-            standing = standing_of(state, wanted[code], day)
+            standing = standing_of(state, wanted[code], day, month_numbers)
             return standing_message(standing if caller.is_staff else standing.for_members())
 
         standings, token = page_of(wanted, request, view)

@@ -9,7 +9,7 @@ from sqlalchemy import Row, func, select
 
 from cornex.api.settlement.v1 import events_pb2 as events
 from cornex.api.settlement.v1 import settlement_pb2 as api
-from cornex_core.exact import parse_kopecks
+from cornex_core.exact import money_kopecks
 from cornex_core.figures import figure_text
 from cornex_core.instrument import Market
 from cornex_reference.conversions import WIRE_PERIODS
@@ -52,7 +52,7 @@ def _load_commodity_prices(tx: Transaction) -> dict[str, int]:
     columns = store.commodity_prices.c
     is_latest = columns.price_id.in_(select(func.max(columns.price_id)).group_by(columns.commodity))
     latest = tx.records(store.commodity_prices, api.CommodityPrice, is_latest)
-    return {each.commodity: parse_kopecks(each.price) for each in latest}
+    return {each.commodity: money_kopecks(each.price) for each in latest}
 
 
 def _read_instructions(row: Row[Any]) -> Instructions:

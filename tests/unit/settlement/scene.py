@@ -24,7 +24,6 @@ from cornex_settlement.domain.operator_prices import (
 )
 from cornex_settlement.domain.prices import ClosingBook, Trade
 from cornex_settlement.domain.register import PriceRegister
-from cornex_settlement.domain.standings import standing_of
 from cornex_settlement.domain.state import PriceState
 from tests.unit.contracts import brent
 
@@ -113,7 +112,7 @@ class Scene:
         life_cycle.trading_day_reached(self.register, self.rates, day, self.now)
 
     def standing(self, code):
-        return standing_of(self.state, self.listings.contract(code), self.register.trading_day)
+        return self.register.standing(code)
 
     def latest(self, *codes):
         return [self.state.previous[code].latest for code in codes]

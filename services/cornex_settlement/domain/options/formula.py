@@ -11,6 +11,7 @@ from cornex_core.exact import rounded
 
 SECONDS_A_YEAR = 365 * 24 * 60 * 60
 VOLATILITY_SCALE = 10**6
+MAX_VOLATILITY = 10**9
 
 
 class Model(Enum):
@@ -81,8 +82,12 @@ class VolatilityTable:
 
 
 def volatility(surface: VolatilityCurve | VolatilityTable, strike: Strike) -> Fraction:
-    """Rounded, so that a price can be worked out again from what is published. A curve can dip below zero."""
-    return Fraction(max(0, rounded(surface.at(strike) * VOLATILITY_SCALE)), VOLATILITY_SCALE)
+    """Rounded, so that a price can be worked out again from what is published.
+
+    A curve can dip below zero, and far from the money it can rise without end.
+    """
+    bounded = max(Fraction(0), min(surface.at(strike), Fraction(MAX_VOLATILITY)))
+    return Fraction(rounded(bounded * VOLATILITY_SCALE), VOLATILITY_SCALE)
 
 
 def option_price(strike: Strike, is_call: bool, volatility: Fraction, tick: Fraction) -> int:

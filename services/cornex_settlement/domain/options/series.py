@@ -13,13 +13,13 @@ from cornex_core.explanation import Term
 from cornex_core.figures import check_between, ticks_of
 from cornex_core.futures import FuturesContract
 from cornex_core.refusal import against_rules, invalid
-from cornex_settlement.domain.options.formula import Model, VolatilityCurve, VolatilityTable
+from cornex_settlement.domain.options.formula import MAX_VOLATILITY, Model, VolatilityCurve, VolatilityTable
 
 MAX_LIVE_SERIES = 200
 MAX_STRIKES = 200
 MAX_PRICE = "1000000000000"
 _MAX_FIGURE = "1000000000"
-_MAX_VOLATILITY = {Model.BLACK: "1000", Model.BACHELIER: _MAX_FIGURE}
+_MAX_VOLATILITY = {Model.BLACK: "1000", Model.BACHELIER: str(MAX_VOLATILITY)}
 
 
 class TablePoint(NamedTuple):
