@@ -94,6 +94,10 @@ class AccountRegister:
         """All of a member's accounts are on one shard."""
         return self._directory.shards.clearing == 1 or self._directory.clearing_shard(member) == self.shard
 
+    def collect_changes(self) -> set[str]:
+        """Tell the reviews which accounts have changed since the last call, and return their codes."""
+        return self._changed.collect(self.book)
+
     def open(self, tx: Transaction, request: OpenAccountRequest) -> Account:
         member = self._directory.member(request.member).code
         if request.kind not in api.AccountKind.values():

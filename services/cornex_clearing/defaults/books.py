@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Protocol
 
-from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.account import Account
-from cornex_clearing.domain.defaults.closing_hours import BookStates, book_states
+from cornex_clearing.domain.defaults.closing_hours import BookHours, BookStates, book_hours
 from cornex_clearing.domain.defaults.default import ClosingOrder
+from cornex_clearing.risk.open_orders import OpenOrders
 from cornex_core.instrument import Market
 from cornex_core.side import Side
+from cornex_core.timetable import Schedule
 from cornex_reference.directory import Directory
 from cornex_reference.kept_halts import KeptHalts
 
@@ -25,7 +26,7 @@ class Books(Protocol):
 @dataclass
 class FuturesBooks:
     _directory: Directory
-    _accounts: AccountRegister
+    _open_orders: OpenOrders
 
     def asset_of(self, contract: str) -> str:
         return contract
@@ -33,27 +34,24 @@ class FuturesBooks:
     def may_have_offer(self, order: ClosingOrder) -> bool:
         if self._directory.shards.clearing > 1:
             return True  # The orders of other shards' members are not kept here.
-        held = (account.futures.get(order.asset) for account in self._accounts.by_code.values())
-        return any(each and (each.open_sell if order.side is Side.BUY else each.open_buy) for each in held)
+        return self._open_orders.any_in_future(order.asset, Side(-order.side))
 
 
 @dataclass
 class ForwardsBooks:
     _directory: Directory
-    _accounts: AccountRegister
+    _open_orders: OpenOrders
 
     def asset_of(self, contract: str) -> str:
         return self._directory.cleared.contracts[contract].goods
 
     def may_have_offer(self, order: ClosingOrder) -> bool:
         assert order.delivery
-        due = order.asset, order.delivery.settles_on
-        offers = (each.orders.get(due) for each in self._accounts.trade_accounts.values())
-        return any(each and (each.sell if order.side is Side.BUY else each.buy) for each in offers)
+        return self._open_orders.any_in_forward((order.asset, order.delivery.settles_on), Side(-order.side))
 
 
-def books_by_market(directory: Directory, accounts: AccountRegister) -> dict[Market, Books]:
-    return {Market.FUTURES: FuturesBooks(directory, accounts), Market.COMMODITIES: ForwardsBooks(directory, accounts)}
+def books_by_market(directory: Directory, orders: OpenOrders) -> dict[Market, Books]:
+    return {Market.FUTURES: FuturesBooks(directory, orders), Market.COMMODITIES: ForwardsBooks(directory, orders)}
 
 
 @dataclass
@@ -63,8 +61,17 @@ class BookWatch:
     wait: timedelta
     _directory: Directory
     _halts: KeptHalts
+    _last: tuple[datetime, Schedule, BookHours] | None = None
+
+    def hours(self, now: datetime) -> BookHours:
+        """Many plans are made at one time, so the last answer is kept."""
+        schedule, last = self._directory.schedule, self._last
+        if not (last and last[0] == now and last[1] is schedule):
+            hours = {each: self._directory.hours(each) for each in Market}
+            last = self._last = now, schedule, book_hours(hours, now, self.wait)
+        return last[2]
 
     def states(self, account: Account, now: datetime) -> BookStates:
         held = account.futures.all()
-        hours, halted = {each: self._directory.hours(each) for each in Market}, set(filter(self._halts.cover, held))
-        return book_states(hours, (each.future.contract for each in held.values()), halted, now, self.wait)
+        halted = set(filter(self._halts.cover, held))
+        return self.hours(now).states((each.future.contract for each in held.values()), halted)

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from cornex_clearing.defaults.books import Books
 from cornex_clearing.domain.defaults.closing_hours import FOLLOW_UP, next_try, next_turn
 from cornex_clearing.domain.defaults.default import ClosingOrder, Default
+from cornex_clearing.domain.defaults.register import UnsettledDefaults
 from cornex_core.instrument import Market
 from cornex_core.side import Side
 from cornex_reference.directory import Directory
@@ -28,10 +29,10 @@ class ClosingTimers:
     _directory: Directory
     _books: Mapping[Market, Books]
 
-    def offer_appeared(self, tx: Transaction, waiting: Iterable[Default], contract: str, side: Side) -> None:
+    def offer_appeared(self, tx: Transaction, register: UnsettledDefaults, contract: str, side: Side) -> None:
+        """A later offer could only bring a later try, so each default hears of the first alone."""
         market = self._directory.instrument(contract).market
-        asset = self._books[market].asset_of(contract)
-        if met := [each for each in waiting if each.needs_offer(asset, side)]:
+        if met := register.take_awaiting(self._books[market].asset_of(contract), side):
             due_at = next_try(self._directory.hours(market), tx.actual_time, self.wait)
             for default in met:
                 _fire_by(tx, default, due_at)

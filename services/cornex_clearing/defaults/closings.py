@@ -8,6 +8,8 @@ from decimal import Decimal
 from cornex.api.clearing.v1.events_pb2 import ClosingOrdered
 from cornex.api.matching.v1.events_pb2 import ClosingTried, TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Order
+from cornex_clearing.defaults.change_review import ChangeReview, Occasion
+from cornex_clearing.defaults.closing_pace import ClosingPace
 from cornex_clearing.defaults.closing_plans import ClosingPlans
 from cornex_clearing.defaults.closing_timers import ClosingTimers
 from cornex_clearing.defaults.decisions import Decisions
@@ -38,6 +40,8 @@ class Closings:
     _decisions: Decisions
     _plans: ClosingPlans
     _timers: ClosingTimers
+    _pace: ClosingPace
+    due: ChangeReview
 
     def close_out(self, tx: Transaction, account: Account, newly_missed: bool) -> None:
         """A missed margin call. The first set of orders is empty: cancelling the account's own may be enough."""
@@ -66,6 +70,7 @@ class Closings:
 
     def try_now(self, tx: Transaction, default_id: str) -> None:
         """The handler of a default's timer."""
+        self._pace.count(tx, self.due.weight(int(default_id)))
         self._try(tx, self._defaults.register.active[int(default_id)])
 
     def trade_made(self, tx: Transaction, event: TradeMade, _: datetime) -> None:
@@ -74,13 +79,19 @@ class Closings:
             for side, party in ((Side.BUY, trade.buyer), (Side.SELL, trade.seller)):
                 if default := active.get(party.default_id):
                     made = trade_particulars(side, trade.quantity, trade.contract, Decimal(trade.price), trade.trade_id)
-                    default.record_trade(tx.now, MeasureKind.CLOSING_TRADE, trade.quantity, made)
-                    self._defaults.save(tx, default)
+                    if default.record_trade(tx.now, MeasureKind.CLOSING_TRADE, trade.quantity, made):
+                        self._defaults.save(tx, default)
 
     def closing_tried(self, tx: Transaction, event: ClosingTried, _: datetime) -> None:
-        default = self._defaults.register.active.get(event.default_id)
+        if not self._pace.puts_off_answer(tx, event.default_id):
+            self.take_answer(tx, str(event.default_id))
+
+    def take_answer(self, tx: Transaction, default_id: str) -> None:
+        """Matching has traded all that it will of the default's orders."""
+        default = self._defaults.register.active.get(int(default_id))
         if not (default and default.with_matching):
             return
+        self._pace.count(tx, self.due.weight(default.default_id))
         default.with_matching = False
         self._follow_up(tx, default)
         for other in self._defaults.register.of(default.account):
@@ -89,22 +100,28 @@ class Closings:
 
     def order_changed(self, tx: Transaction, order: Order) -> None:
         if order.open:
-            waiting = self._defaults.register.waiting_for_offers()
-            self._timers.offer_appeared(tx, waiting, order.contract, SIDES[order.side])
+            self._timers.offer_appeared(tx, self._defaults.register, order.contract, SIDES[order.side])
 
-    def review(self, tx: Transaction) -> None:
-        for default in self._defaults.register.waiting_for_offers():
-            self.review_default(tx, default)
+    def review(self, tx: Transaction, occasion: Occasion) -> None:
+        self.due.run(tx, occasion, self.review_default)
+
+    def review_slice(self, tx: Transaction, _: str) -> None:
+        self.due.run_slice(tx, self.review_default)
+
+    def halt_changed(self, tx: Transaction) -> None:
+        self.due.note_all()
+        self.review(tx, self.due.just_changed(tx))
 
     def market_turned(self, tx: Transaction, _: str) -> None:
         """A close-out turns to the positions whose books are open."""
-        for default in self._defaults.register.waiting_for_offers():
-            if default.kind is DefaultKind.MARGIN_CALL:
-                self.review_default(tx, default)
+        waiting = self._defaults.register.waiting_for_offers()
+        close_outs = [each.default_id for each in waiting if each.kind is DefaultKind.MARGIN_CALL]
+        self.due.run_on(tx, close_outs, self.review_default)
 
-    def review_default(self, tx: Transaction, default: Default) -> None:
+    def review_default(self, tx: Transaction, default_id: int) -> None:
         """A member that has put things right does not wait for the next try."""
-        if self._replan(tx, default):
+        default = self._defaults.register.active.get(default_id)
+        if default and default.is_waiting and self._replan(tx, default):
             self._wait(tx, default)
 
     def stop_buy_ins(self, tx: Transaction, today: date) -> None:
@@ -142,6 +159,7 @@ class Closings:
 
     def _replan(self, tx: Transaction, default: Default) -> bool:
         """Bring the default's orders up to date, or end its closing. Returns whether it has orders to trade today."""
+        self.due.note_reviewed(tx, default.default_id)
         circumstances, planned = self._circumstances(default), self._plans.of_default(tx, default).orders_for(default)
         if why := reason_to_end(default, planned, circumstances):
             self._end(tx, default, why)
@@ -149,6 +167,7 @@ class Closings:
         if planned != default.orders:
             default.orders = planned
             self._defaults.save(tx, default)
+        self._defaults.register.awaits_offers(default)
         if circumstances.bars_contracts:
             self._timers.resume_tomorrow(tx, default)
         return not circumstances.bars_contracts
@@ -170,6 +189,7 @@ class Closings:
             default.next_in_turn = True
             self._defaults.save(tx, default)
             self._timers.follow_up(tx, default)
+            self.due.note([default.default_id])
         else:
             self._timers.cancel(tx, default)
             self._send(tx, default, default.orders)

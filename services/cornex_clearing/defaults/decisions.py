@@ -7,6 +7,7 @@ from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.accounts.today import Today
 from cornex_clearing.charges.collection import Charges
 from cornex_clearing.defaults.records import decision_from, decision_message
+from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.defaults.decisions import Circumstances, Decision, LatestDecisions
 from cornex_clearing.domain.ledger import Concerned
 from cornex_clearing.membership.members import Members
@@ -33,6 +34,7 @@ class Decisions:
     _accounts: AccountRegister
     _members: Members
     _charges: Charges
+    _changed: ChangedAccounts
     _latest: Kept[LatestDecisions]
 
     def circumstances(self, account: Concerned) -> Circumstances:
@@ -56,6 +58,7 @@ class Decisions:
 
     def save(self, tx: Transaction, decision: Decision) -> api.DefaultDecision:
         self._latest.state.put(decision)
+        self._changed.accounts.add(decision.account)
         record = decision_message(decision)
         put_record(tx, decisions, record, open=decision.may_bring_penalty, date=decision.made_on)
         return record

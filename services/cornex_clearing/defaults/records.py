@@ -63,7 +63,7 @@ def _default_message(default: Default, measures: Iterable[api.MeasureTaken]) -> 
         shortfall=_money(default.shortfall),
         penalty=money_text(default.penalty),
         compensation=money_text(default.compensation),
-        orders=map(order_message, default.orders),
+        orders=_order_messages(default.orders),
         measures=measures,
         to_repay=_money(default.to_repay or None),
         awaits_payment=default.awaits_payment or None,
@@ -91,6 +91,12 @@ def _stored_measure(taken: MeasureTaken) -> api.MeasureTaken:
 @lru_cache(_CACHED_MEASURES)
 def _worded_measure(taken: MeasureTaken) -> api.MeasureTaken:
     return changed(_stored_measure(taken), detail=sentence(taken.measure.particulars))
+
+
+@lru_cache(1)
+def _order_messages(orders: tuple[ClosingOrder, ...]) -> list[api.ClosingOrder]:
+    """Each trade of a set of orders stores and publishes the same set again."""
+    return [order_message(each) for each in orders]
 
 
 def order_message(order: ClosingOrder) -> api.ClosingOrder:

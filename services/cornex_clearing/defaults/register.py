@@ -86,6 +86,7 @@ class Defaults:
     def follow_calendar(self, tx: Transaction, calendar: BusinessCalendar) -> None:
         for default in self.register.active.values():
             if default.follow_calendar(calendar, self._today()):
+                self._changed.accounts.add(default.account)
                 self.save(tx, default)
 
     def close(self, tx: Transaction, default: Default) -> None:

@@ -43,6 +43,11 @@ class Account:
         return in_futures or any(each.nets for each in self.trade_accounts)
 
     @property
+    def commodity_positions(self) -> int:
+        """How many Trade Accounts, and goods and dates in them, its limit is summed from."""
+        return sum(1 + len(each.nets) + len(each.orders) for each in self.trade_accounts)
+
+    @property
     def has_orders(self) -> bool:
         in_futures = any(holding.open_buy or holding.open_sell for holding in self.futures.all().values())
         return in_futures or any(each.orders for each in self.trade_accounts)

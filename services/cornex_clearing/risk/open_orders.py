@@ -1,7 +1,9 @@
 """Follows matching's open orders, each of which holds a part of its account's limit."""
 
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 from cornex.api.clearing.v1.events_pb2 import OrdersStopped
@@ -13,7 +15,7 @@ from cornex_clearing.domain.account import Account, check_open, check_outside_re
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.limit.holds import CommodityHold, OpenFuturesOrder
 from cornex_clearing.domain.limit.orders import CommodityOrderTerms
-from cornex_clearing.domain.trade_account import Effect
+from cornex_clearing.domain.trade_account import Due, Effect
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.risk.order_reader import OrderReader
 from cornex_core.refusal import Refusal
@@ -37,11 +39,24 @@ class _OpenCommodityOrder(NamedTuple):
 
 @dataclass(slots=True)
 class _Orders:
-    """The open orders in each market, by their numbers, and the journal that stores them."""
+    """The open orders in each market, by their numbers, and the journal that stores them.
+
+    `in_futures` has their numbers by contract and side, and `in_commodities` by commodity. `offers` counts those in
+    forwards by goods, date and side.
+    """
 
     journal: Journal
     futures: dict[int, OpenFuturesOrder] = field(default_factory=dict)
     commodities: dict[int, _OpenCommodityOrder] = field(default_factory=dict)
+    in_futures: dict[tuple[str, Side], set[int]] = field(default_factory=lambda: defaultdict(set))
+    in_commodities: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
+    offers: Counter[tuple[Due, Side]] = field(default_factory=Counter)
+
+    def count_offer(self, order: _OpenCommodityOrder, times: int) -> None:
+        """A swap neither buys nor sells."""
+        for due, ordered in order.hold.effect.items():
+            if ordered.buy or ordered.sell:
+                self.offers[due, order.terms.side] += times
 
 
 class OpenOrders:
@@ -68,6 +83,12 @@ class OpenOrders:
         order = self._kept.state.commodities.get(order_id)
         return order.hold.effect if order else {}
 
+    def any_in_future(self, contract: str, side: Side) -> bool:
+        return bool(self._kept.state.in_futures.get((contract, side)))
+
+    def any_in_forward(self, due: Due, side: Side) -> bool:
+        return self._kept.state.offers[due, side] > 0
+
     def order_changed(self, tx: Transaction, event: OrderChanged) -> None:
         order = event.order
         orders, order_id, quantity = self._kept.state, order.order_id, order.open
@@ -77,6 +98,7 @@ class OpenOrders:
                 orders.journal.change(order_id, price, quantity)
             else:
                 orders.futures.pop(order_id).release()
+                orders.in_futures[held.future.code, held.side].remove(order_id)
                 orders.journal.delete(order_id)
         elif order_id in orders.commodities:
             self._commodity_order_changed(orders, order)
@@ -84,12 +106,21 @@ class OpenOrders:
         elif quantity and not event.never_rests and order.type not in _UNMARKED_NEVER_RESTING:
             self._order_rests(tx, orders, order)
 
-    def reprice(self) -> None:
-        """What an order takes depends on prices, rates and the calendar."""
-        for order in self._kept.state.futures.values():
-            order.reprice()
-        for trade_account, terms, hold in self._kept.state.commodities.values():
-            hold.change(self._reader.as_of_today(trade_account, terms, {}).effect)
+    def reprice_futures(self, contracts: Iterable[str]) -> None:
+        """After their holdings have taken new prices or terms."""
+        orders = self._kept.state
+        for book in product(contracts, Side):
+            for order_id in orders.in_futures.get(book, ()):
+                orders.futures[order_id].reprice()
+
+    def reprice_commodities(self, commodities: Iterable[str] | None) -> None:
+        """What an order takes depends on prices, rates and the calendar. None stands for all commodities."""
+        orders = self._kept.state
+        for commodity in orders.in_commodities if commodities is None else commodities:
+            for order in map(orders.commodities.__getitem__, orders.in_commodities.get(commodity, ())):
+                orders.count_offer(order, -1)
+                order.hold.change(self._reader.as_of_today(order.trade_account, order.terms, {}).effect)
+                orders.count_offer(order, 1)
 
     def _load(self, tx: Transaction) -> _Orders:
         orders = _Orders(Journal(tx, store.open_orders, store.open_orders_journal, ("price", "open")))
@@ -107,7 +138,9 @@ class OpenOrders:
                 self._stop_if_overtaken(tx, account, row)
 
     def _commodity_order_changed(self, orders: _Orders, order: Order) -> None:
-        orders.commodities.pop(order.order_id).hold.release()
+        orders.count_offer(held := orders.commodities.pop(order.order_id), -1)
+        orders.in_commodities[held.terms.contract.commodity].remove(order.order_id)
+        held.hold.release()
         if order.open:
             self._hold(orders, row := self._row(order, order.account))
             orders.journal.change(order.order_id, row["price"], order.open)
@@ -134,10 +167,13 @@ class OpenOrders:
             terms = CommodityOrderTerms(contract, side, price, quantity, row["secured"])
             effect = self._reader.as_of_today(code, terms, {}).effect
             hold = CommodityHold(self._accounts.trade_accounts[code], effect, self._changed.accounts.add)
-            orders.commodities[row["order_id"]] = _OpenCommodityOrder(code, terms, hold)
+            held = orders.commodities[row["order_id"]] = _OpenCommodityOrder(code, terms, hold)
+            orders.in_commodities[contract.commodity].add(row["order_id"])
+            orders.count_offer(held, 1)
         else:
             holdings, future = self._accounts.by_code[row["account"]].futures, self._positions.future(row["contract"])
             orders.futures[row["order_id"]] = OpenFuturesOrder(holdings, future, side, price, quantity)
+            orders.in_futures[future.code, side].add(row["order_id"])
 
     def _stop_if_overtaken(self, tx: Transaction, account: Account, row: dict[str, Any]) -> None:
         """An order that passed just before a restriction can reach the book just after the others were cancelled."""

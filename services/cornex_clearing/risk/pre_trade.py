@@ -1,6 +1,6 @@
 """The check of a round's orders before matching takes them, and what keeps the limits in step with matching."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import compress
@@ -84,10 +84,15 @@ class PreTrade:
         """The orders that matching did register came before this event, and now count in their own right."""
         self._reservations.close(tx, event.shard, event.through_check_id)
 
-    def reprice(self) -> None:
-        """After a change of prices, rates, terms or the date."""
+    def reprice(self, commodities: Iterable[str] | None = None) -> None:
+        """After a change of the date, the calendar, a rate, or the prices or terms of these commodities or of all."""
         self._market.refresh()
-        self._open_orders.reprice()
+        self._open_orders.reprice_commodities(commodities)
+        self._reservations.reprice()
+
+    def reprice_futures(self, contracts: Iterable[str]) -> None:
+        """After their holdings have taken new prices or terms."""
+        self._open_orders.reprice_futures(contracts)
         self._reservations.reprice()
 
     def _judge(self, check: api.OrderCheck, holds: list[Hold]) -> tuple[api.Verdict.ValueType, Refusal | None]:

@@ -12,6 +12,7 @@ from cornex_clearing.domain.settlement_day.margin_calls import (
     CONTRIBUTIONS,
     CallKind,
     CloseOut,
+    Demotion,
     MarginCall,
     OpenCalls,
     Requirement,
@@ -43,10 +44,24 @@ class MarginCalls:
     def is_called(self, account: Account) -> bool:
         return account.code in self.open.state.on_limits
 
+    def called_accounts(self) -> list[str]:
+        """In order of code."""
+        return sorted(self.open.state.on_limits)
+
+    def on_contributions(self, member: str) -> list[MarginCall]:
+        calls = (self.open.state.by_requirement.get(Requirement(kind, "", member)) for kind in CONTRIBUTIONS)
+        return [call for call in calls if call]
+
     def mark_to_market(self, tx: Transaction) -> None:
-        """Only category B owes contributions."""
         for account in self._accounts.book.in_order():
-            self._call_if_short(tx, Requirement(CallKind.SINGLE_LIMIT, account.code, account.member))
+            self.call_limit(tx, account)
+        self.call_all_contributions(tx)
+
+    def call_limit(self, tx: Transaction, account: Account) -> None:
+        self._call_if_short(tx, Requirement(CallKind.SINGLE_LIMIT, account.code, account.member))
+
+    def call_all_contributions(self, tx: Transaction) -> None:
+        """Only category B owes them."""
         for code, member in sorted(self._members.by_code.items()):
             if member.is_category_b:
                 self.call_contributions(tx, code)
@@ -55,8 +70,9 @@ class MarginCalls:
         for kind in CONTRIBUTIONS:
             self._call_if_short(tx, Requirement(kind, "", member))
 
-    def review(self, tx: Transaction) -> None:
-        for call in list(self.open.state.by_requirement.values()):
+    def restate(self, tx: Transaction, call_id: int) -> None:
+        """Bring a call up to date, unless it has ended."""
+        if call := self.open.state.by_number.get(call_id):
             self._restate(tx, call)
 
     def account_changed(self, tx: Transaction, account: str) -> None:
@@ -66,15 +82,27 @@ class MarginCalls:
 
     def pass_deadline(self, tx: Transaction) -> Iterator[CloseOut]:
         """Demotes the members whose contributions are still short, and yields the accounts to close out."""
-        self.review(tx)
+        yield from filter(None, (self.pass_deadline_of(tx, code) for code in self.called_accounts()))
+        self.pass_contribution_deadline(tx)
+
+    def pass_deadline_of(self, tx: Transaction, account: str) -> CloseOut | None:
+        """None if the account has met its call."""
+        call = self.open.state.on_limits.get(account)
+        consequence = self._pass_deadline(tx, call) if call else None
+        return consequence if isinstance(consequence, CloseOut) else None
+
+    def pass_contribution_deadline(self, tx: Transaction) -> None:
         for call in self.open.state.in_order_of_deadline():
-            missed, consequence = at_the_deadline(call)
-            if missed != call:
-                self._save(tx, missed)
-            if isinstance(consequence, CloseOut):
-                yield consequence
-            else:
-                self._members.demote(tx, consequence.member, consequence.reason)
+            if not call.requirement.account and isinstance(demotion := self._pass_deadline(tx, call), Demotion):
+                self._members.demote(tx, demotion.member, demotion.reason)
+
+    def _pass_deadline(self, tx: Transaction, call: MarginCall) -> CloseOut | Demotion | None:
+        if (call := self._restate(tx, call)).ended_at:
+            return None
+        missed, consequence = at_the_deadline(call)
+        if missed != call:
+            self._save(tx, missed)
+        return consequence
 
     def _short(self, requirement: Requirement) -> int:
         if requirement.kind is CallKind.SINGLE_LIMIT:
@@ -85,13 +113,16 @@ class MarginCalls:
         if self.open.state.needs_call(requirement, short := self._short(requirement)):
             self._save(tx, MarginCall(tx.next_number("call_id"), requirement, short, short, tx.now))
 
-    def _restate(self, tx: Transaction, call: MarginCall) -> None:
+    def _restate(self, tx: Transaction, call: MarginCall) -> MarginCall:
         if (restated := call.restated(self._short(call.requirement), tx.now)) is not call:
             self._save(tx, restated)
+        return restated
 
     def _save(self, tx: Transaction, call: MarginCall) -> None:
-        self.open.state.put(call)
-        self._changed.accounts.add(call.requirement.account)
+        calls, account = self.open.state, call.requirement.account
+        if account and (call.ended_at or account not in calls.on_limits):
+            self._changed.accounts.add(account)  # Its statement tells whether it is under a call.
+        calls.put(call)
         record = call_message(call)
         put_record(tx, margin_calls, record, open=not call.ended_at)
         tx.emit(MarginCallChanged(call=record))

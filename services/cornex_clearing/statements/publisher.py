@@ -27,14 +27,15 @@ class Publisher:
     _committed: CommittedAccounts
 
     def take_changes(self, tx: Transaction, whole: bool) -> Publication:
-        book, changed = self._accounts.book, self._changed
+        book = self._accounts.book
+        changed = self._changed.take_unpublished(book)
         if whole:
             accounts = with_cash = [*book.by_code.values(), book.house_account]
             holdings = {(each.code, code): held for each in accounts for code, held in each.futures.all().items()}
         else:
-            accounts, holdings = changed.accounts_in(book), changed.futures.copy()
+            accounts = [book.by_code[code] if code else book.house_account for code in changed.accounts]
+            holdings = changed.holdings
             with_cash = [book.by_code[code] for code in changed.cash if code in book.by_code]
-        changed.clear()
         snapshots = [self._snapshots.of(each) for each in accounts]
         return Publication(whole, self._terms(), snapshots, self._cash_of(with_cash), holdings)
 

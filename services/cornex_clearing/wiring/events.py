@@ -1,8 +1,7 @@
 """What clearing does on each event of the other services, and of its own other shards."""
 
+from collections.abc import Iterable
 from datetime import datetime
-
-from google.protobuf.message import Message
 
 from cornex.api.clearing.v1.events_pb2 import (
     ClearedPrice,
@@ -55,13 +54,17 @@ def follow_trading(
         if defaults.state.active:
             closings.order_changed(tx, event.order)
 
+    def review_calls(tx: Transaction, *_: object) -> None:
+        if calls.state.by_number:
+            handling.call_review.run(tx, handling.call_review.due.just_changed(tx))
+
     service.on(OrderChanged, order_changed)
     service.on(TradeMade, dues.trades.trade_made)
     service.on(TradeMade, closings.trade_made)
     service.on(ChecksClosed, risk.pre_trade.checks_closed)
-    service.on(ChecksClosed, lambda tx, *_: margin_calls.review(tx))
+    service.on(ChecksClosed, review_calls)
     service.on(HaltChanged, halts.halt_changed)
-    service.on(HaltChanged, lambda tx, *_: closings.review(tx))
+    service.on(HaltChanged, lambda tx, *_: closings.halt_changed(tx))
     service.on(ClosingTried, closings.closing_tried)
 
 
@@ -112,13 +115,23 @@ def follow_registry(service: Service, registers: Registers, markers: Markers) ->
 def revalue_on_changes(service: Service, risk: Risk, upkeep: Upkeep) -> None:
     """Call it after all else that handles these events, so that it finds the new prices and terms in place."""
 
-    def revalue(tx: Transaction, _: Message, __: datetime) -> None:
-        risk.pre_trade.reprice()
+    def revalue_futures(tx: Transaction, contracts: Iterable[str]) -> None:
+        """Their holders have changed already, and nobody else depends on them."""
+        risk.pre_trade.reprice_futures(contracts)
         upkeep.review(tx)
 
-    prices = PricesFixed, PriceSet, CommodityPriceSet
-    for change in (*prices, RiskParametersChanged, ClearingTermsChanged, CurrencyChanged, VatRateSet, CalendarChanged):
-        service.on(change, revalue)
+    def revalue_commodities(tx: Transaction, commodities: Iterable[str] | None = None) -> None:
+        risk.pre_trade.reprice(commodities)
+        upkeep.review_all(tx)
+
+    service.on(PricesFixed, lambda tx, event, _: revalue_futures(tx, [each.contract for each in event.prices]))
+    service.on(PriceSet, lambda tx, event, _: revalue_futures(tx, [event.price.contract]))
+    service.on(RiskParametersChanged, lambda tx, event, _: revalue_futures(tx, [event.contract.code]))
+    service.on(CommodityPriceSet, lambda tx, event, _: revalue_commodities(tx, [event.price.commodity]))
+    service.on(ClearingTermsChanged, lambda tx, event, _: revalue_commodities(tx, [event.terms.commodity]))
+    service.on(CurrencyChanged, lambda tx, *_: revalue_commodities(tx, []))
+    service.on(VatRateSet, lambda tx, *_: revalue_commodities(tx))
+    service.on(CalendarChanged, lambda tx, *_: revalue_commodities(tx))
 
 
 def follow_other_shards(

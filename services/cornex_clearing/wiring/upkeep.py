@@ -1,7 +1,9 @@
-"""The two sequences that commands, events and steps of the day share, each of which reaches several layers."""
+"""The sequences that commands, events and steps of the day share, each of which reaches several layers."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
+from cornex_clearing.defaults.change_review import Occasion
 from cornex_clearing.wiring.defaults import DefaultHandling
 from cornex_clearing.wiring.dues import Dues
 from cornex_clearing.wiring.registers import Registers
@@ -11,19 +13,29 @@ from cornex_runtime.commit.transaction import Transaction
 
 @dataclass(frozen=True)
 class Upkeep:
+    """Each review looks only at the accounts that have changed since its last run."""
+
     _registers: Registers
     _dues: Dues
     _day: Day
     _handling: DefaultHandling
 
     def review(self, tx: Transaction) -> None:
-        """After anything that may have met a margin call, paid a Debt or cured a default."""
-        self._day.pool.note_repayments(tx)
-        self._dues.withholding.release_paid(tx)
-        self._handling.defaults.review(tx)
-        self._day.margin_calls.review(tx)
-        self._registers.members.restore(tx, self._registers.today())
-        self._handling.closings.review(tx)
+        """After anything that may have met a margin call, paid a Debt or cured a default.
+
+        If many calls or defaults have changed, it leaves them to slices.
+        """
+        self._review(tx, tx.actual_time)
+
+    def review_in_step(self, tx: Transaction) -> None:
+        """The same, but its slices end before the settlement day's timer fires again."""
+        self._review(tx, tx.now)
+
+    def review_all(self, tx: Transaction) -> None:
+        """After a change of the prices, terms or calendar by which all accounts are valued."""
+        self._handling.call_review.due.note_all()
+        self._handling.closings.due.note_all()
+        self.review(tx)
 
     def follow_calendar(self, tx: Transaction) -> None:
         """Moves each stored date that the calendar has outdated. Other deadlines are counted when needed."""
@@ -33,3 +45,16 @@ class Upkeep:
         self._handling.defaults.follow_calendar(tx, calendar)
         registers.seizures.follow_calendar(tx)
         registers.members.follow_calendar(tx, today)
+
+    def _review(self, tx: Transaction, slices_at: datetime) -> None:
+        """Each part may change accounts that a later one looks at."""
+        handling, occasion = self._handling, Occasion(self._collect(), slices_at)
+        handling.debt_review.run(tx)
+        self._collect()
+        handling.call_review.run(tx, occasion)
+        handling.debt_review.restore_members(tx)
+        self._collect()
+        handling.closings.review(tx, occasion)
+
+    def _collect(self) -> set[str]:
+        return self._registers.accounts.collect_changes()

@@ -14,7 +14,7 @@ from cornex_clearing.domain.defaults.balancing import (
     order_to_balance,
 )
 from cornex_clearing.domain.defaults.closing import lapse_of_sale, reason_to_end, trade_particulars
-from cornex_clearing.domain.defaults.closing_hours import BookStates, book_states, next_try, next_turn
+from cornex_clearing.domain.defaults.closing_hours import BookStates, book_hours, next_try, next_turn
 from cornex_clearing.domain.defaults.decisions import DecisionKind
 from cornex_clearing.domain.defaults.default import ClosingOrder, DefaultKind, Delivery
 from cornex_core.instrument import Market
@@ -80,7 +80,7 @@ def test_a_try_is_always_later_and_finds_its_book_open(hours, seconds, minutes):
 def test_which_books_a_close_out_can_count_on_through_the_day(now, closed, stopped, turn):
     hours = {Market.FUTURES: FUTURES, Market.COMMODITIES: FORWARDS}
     futures = [brent(code="F"), brent(code="HALTED"), brent(code="EXPIRING", expiry=march(1))]
-    assert book_states(hours, futures, {"HALTED"}, at(now), WAIT) == BookStates(closed, stopped)
+    assert book_hours(hours, at(now), WAIT).states(futures, {"HALTED"}) == BookStates(closed, stopped)
     assert next_turn(hours.values(), at(now)) == turn
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from enum import IntEnum
+from typing import NamedTuple
 
 from cornex_core.futures import FuturesContract
 from cornex_core.instrument import Market
@@ -35,20 +36,22 @@ class BookStates:
         return Readiness.STOPPED if code in self.stopped_futures else self.of_market(Market.FUTURES)
 
 
-def book_states(
-    hours: Mapping[Market, TradingHours],
-    futures: Iterable[FuturesContract],
-    halted: Collection[str],
-    now: datetime,
-    wait: timedelta,
-) -> BookStates:
-    """A break that ends within the wait for offers counts as open, so that a clearing does not change the plan.
+class BookHours(NamedTuple):
+    """All that the time decides about the books: the markets that are closed, and the trading day of futures."""
 
-    A future stops with the evening clearing of its last day, though it is held until its final price is known.
-    """
-    closed = {market for market, each in hours.items() if not each.is_open(now) and each.next_opening(now) > now + wait}
-    trading_day = hours[Market.FUTURES].trading_day(now)
-    return BookStates(closed, {each.code for each in futures if each.code in halted or not each.trades_on(trading_day)})
+    closed: frozenset[Market]
+    trading_day: date
+
+    def states(self, futures: Iterable[FuturesContract], halted: Collection[str]) -> BookStates:
+        """A future stops with the evening clearing of its last day, though it is held until its final price."""
+        stopped = {each.code for each in futures if each.code in halted or not each.trades_on(self.trading_day)}
+        return BookStates(self.closed, stopped)
+
+
+def book_hours(hours: Mapping[Market, TradingHours], now: datetime, wait: timedelta) -> BookHours:
+    """A break that ends within the wait for offers counts as open, so that a clearing does not change the plan."""
+    closed = (market for market, each in hours.items() if not each.is_open(now) and each.next_opening(now) > now + wait)
+    return BookHours(frozenset(closed), hours[Market.FUTURES].trading_day(now))
 
 
 def next_turn(hours: Iterable[TradingHours], now: datetime) -> datetime:

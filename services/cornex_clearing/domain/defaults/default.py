@@ -142,6 +142,11 @@ class Default:
         return self.active or self.awaits_payment
 
     @property
+    def is_waiting(self) -> bool:
+        """Whether its orders wait for their next try."""
+        return self.closing and not self.with_matching
+
+    @property
     def borne_by_funds(self) -> int:
         """What the clearing house's capital and the other members have paid for it."""
         return sum(each.measure.amount or 0 for each in self.measures if each.measure.kind in _FROM_THE_FUNDS)
@@ -175,11 +180,13 @@ class Default:
         self.orders = ()
         self.record(now, Measure(MeasureKind.REGIME_LIFTED, "NCC 16.4", why))
 
-    def record_trade(self, now: datetime, kind: MeasureKind, lots: int, particulars: Explanation) -> None:
-        """A buy-in is for the failed contracts in full (16.3.1), so it counts down."""
+    def record_trade(self, now: datetime, kind: MeasureKind, lots: int, particulars: Explanation) -> bool:
+        """Returns whether the record changed. A buy-in is for the failed contracts in full (16.3.1), so counts down."""
+        measures = len(self.measures)
         self.record(now, Measure(kind, _CLOSING_CLAUSES[self.kind], particulars))
         if self.kind is DefaultKind.DELIVERY:
             self.orders = tuple(replace(order, lots=order.lots - lots) for order in self.orders)
+        return self.kind is DefaultKind.DELIVERY or len(self.measures) > measures
 
     def follow_calendar(self, calendar: BusinessCalendar, today: date) -> bool:
         """A failed sale whose date has become a day off is bought in for its new date. Returns whether it moved."""

@@ -4,6 +4,10 @@ from collections.abc import Iterable
 from datetime import date
 
 from cornex_clearing.domain.defaults.default import Default, DefaultKind
+from cornex_core.side import Side
+
+# An asset, and the side of the order that a closing order could trade with.
+_Offer = tuple[str, int]
 
 
 class UnsettledDefaults:
@@ -12,15 +16,20 @@ class UnsettledDefaults:
     `active` has the defaults that may bring more measures, in order of number.
 
     `unpaid` has, by account and number, each failed payment that is active or for which money is still owed.
+
+    A default also `awaits_offers` for its orders, until the first one appears or its orders change.
     """
 
     def __init__(self, defaults: Iterable[Default] = ()) -> None:
         self.active: dict[int, Default] = {}
         self.unpaid: dict[str, dict[int, Default]] = {}
         self._active_by_account: dict[str, dict[int, Default]] = {}
+        self._awaiting: dict[_Offer, set[int]] = {}
+        self._awaited_by: dict[int, set[_Offer]] = {}
         for default in defaults:
             if default.active:
                 self.activate(default)
+                self.awaits_offers(default)
             if default.kind is DefaultKind.PAYMENT and (default.open or default.borne_by_funds):
                 self.track_payment(default)
 
@@ -35,6 +44,29 @@ class UnsettledDefaults:
         default.active = False
         del self.active[default.default_id]
         _remove(self._active_by_account, default)
+        self._stop_awaiting(default.default_id)
+
+    def awaits_offers(self, default: Default) -> None:
+        """For its present orders, in the place of any earlier ones."""
+        self._stop_awaiting(number := default.default_id)
+        if offers := {(order.asset, -order.side) for order in default.orders}:
+            self._awaited_by[number] = offers
+        for offer in offers:
+            self._awaiting.setdefault(offer, set()).add(number)
+
+    def take_awaiting(self, asset: str, side: Side) -> list[Default]:
+        """The defaults for which such an order of another member is the first offer. A later one finds none."""
+        if not (numbers := self._awaiting.pop((asset, side), None)):
+            return []
+        for number in numbers:
+            self._awaited_by[number].remove((asset, side))
+        awaiting = (self.active[number] for number in sorted(numbers))
+        return [each for each in awaiting if each.is_waiting and each.needs_offer(asset, side)]
+
+    def numbers_of(self, accounts: Iterable[str]) -> list[int]:
+        """Of their active defaults."""
+        by_account = self._active_by_account
+        return [number for code in accounts for number in by_account.get(code, ())] if by_account else []
 
     def of(self, account: str, kind: DefaultKind | None = None) -> list[Default]:
         """The account's active defaults, the earliest first."""
@@ -47,7 +79,7 @@ class UnsettledDefaults:
         return any(each.with_matching for each in self.of(account))
 
     def waiting_for_offers(self) -> list[Default]:
-        return [each for each in self.active.values() if each.closing and not each.with_matching]
+        return [each for each in self.active.values() if each.is_waiting]
 
     def sales_due_by(self, day: date) -> list[Default]:
         return [each for each in self.active.values() if each.sale and each.sale.delivery.settles_on <= day]
@@ -67,6 +99,12 @@ class UnsettledDefaults:
                 _remove(self.unpaid, default)
             restated.append((default, before != (default.to_repay, default.awaits_payment)))
         return restated
+
+    def _stop_awaiting(self, number: int) -> None:
+        for offer in self._awaited_by.pop(number, ()):
+            self._awaiting[offer].remove(number)
+            if not self._awaiting[offer]:
+                del self._awaiting[offer]
 
 
 def _remove(by_account: dict[str, dict[int, Default]], default: Default) -> None:

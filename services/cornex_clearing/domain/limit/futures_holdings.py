@@ -1,7 +1,7 @@
 """All of an account's futures, with their running share of its Single Limit."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -54,7 +54,7 @@ class FuturesHoldings:
         """The holdings with a position, an order or unpaid variation margin, in order of contract."""
         return {code: holding for code, holding in sorted(self._held.items()) if not holding.is_empty}
 
-    def contracts(self) -> Iterable[str]:
+    def contracts(self) -> Collection[str]:
         """Each that it has ever held or ordered."""
         return self._held.keys()
 

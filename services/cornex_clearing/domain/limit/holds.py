@@ -24,10 +24,10 @@ class OpenFuturesOrder:
     A move reads this one object and its future, since in a large book each other is a miss of the CPU's cache.
     """
 
-    __slots__ = ("_buys", "_holdings", "_loss", "_price", "_quantity", "_side", "future")
+    __slots__ = ("_buys", "_holdings", "_loss", "_price", "_quantity", "future", "side")
 
     def __init__(self, holdings: FuturesHoldings, future: PricedFuture, side: Side, price: int, quantity: int) -> None:
-        self._holdings, self.future, self._side, self._buys = holdings, future, side, side > 0
+        self._holdings, self.future, self.side, self._buys = holdings, future, side, side > 0
         self._price, self._quantity, self._loss = price, quantity, future.loss(side, price) * quantity
         holdings.put(holdings.of(future).with_orders(side, quantity, self._loss))
 
@@ -35,9 +35,9 @@ class OpenFuturesOrder:
         """Most changes are moves that keep the quantity and lose nothing at either price."""
         future, self._price = self.future, price
         loses = price > future.price if self._buys else price < future.price
-        loss = future.loss(self._side, price) * quantity if loses else 0
+        loss = future.loss(self.side, price) * quantity if loses else 0
         if quantity != self._quantity or loss != self._loss:
-            self._holdings.add_orders(future.code, self._side, quantity - self._quantity, loss - self._loss)
+            self._holdings.add_orders(future.code, self.side, quantity - self._quantity, loss - self._loss)
             self._quantity, self._loss = quantity, loss
 
     def reprice(self) -> None:
@@ -46,7 +46,7 @@ class OpenFuturesOrder:
         self.change(self._price, self._quantity)
 
     def release(self) -> None:
-        self._holdings.add_orders(self.future.code, self._side, -self._quantity, -self._loss)
+        self._holdings.add_orders(self.future.code, self.side, -self._quantity, -self._loss)
 
 
 class FuturesReservation:

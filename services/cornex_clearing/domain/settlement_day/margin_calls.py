@@ -83,6 +83,7 @@ class OpenCalls:
     """The calls that have not ended, in the order in which they were raised. A requirement has at most one."""
 
     by_requirement: dict[Requirement, MarginCall] = field(default_factory=dict)
+    by_number: dict[int, MarginCall] = field(default_factory=dict)
     on_limits: dict[str, MarginCall] = field(default_factory=dict)
 
     def needs_call(self, requirement: Requirement, short: int) -> bool:
@@ -95,9 +96,9 @@ class OpenCalls:
     def put(self, call: MarginCall) -> None:
         requirement = call.requirement
         if call.ended_at:
-            del self.by_requirement[requirement]
+            del self.by_requirement[requirement], self.by_number[call.call_id]
             self.on_limits.pop(requirement.account, None)
             return
-        self.by_requirement[requirement] = call
+        self.by_requirement[requirement] = self.by_number[call.call_id] = call
         if requirement.kind is CallKind.SINGLE_LIMIT:
             self.on_limits[requirement.account] = call
