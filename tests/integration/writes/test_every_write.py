@@ -25,35 +25,39 @@ FREE_FORM = models.File(name="terms.txt", media_type="", content=b"Our own terms
 
 def test_every_write_with_only_its_required_fields_loses_no_stored_value(new_market):
     market = new_market(start=moscow("03-26 10:00"))
-    grain, lots = Grain(market), Lots(market)
-    a, b, c = firms = [grain.firm(code, 10**7, 1000) for code in "ABC"]
-    for firm in firms:
-        lots.registry.admit_member(member=firm.code, admissions=[*ALL_ADMISSIONS, "lots"])
-        lots.registry.set_lot_member(member=firm.code, country="BY")
     with walking(market) as walk:
-        members_and_logins(walk, market)
-        reference_data(walk, market)
-        prices(walk, market)
-        tariffs_and_makers(walk, market)
-        order_books(walk, market, a, b)
-        clearing_members(walk, grain, a)
-        collateral(walk, grain, a, c)
-        proposals(walk, a, b)
-        filed_lots(walk, lots, a, b)
-        defaults(walk, grain, c)
-        market.at("04-01 11:00")
-        invoices(walk, market)
-        electronic_session(walk, lots, a, b)
-        contracts(walk, lots, a, b)
-        called_sessions(walk, lots, a, b)
-        market.at("04-01 12:00")
-        mini_sessions(walk, market, b, c)
+        play_every_write(walk, market)
 
         assert walk.walked == WRITES
         # The walk would prove nothing if it could not see a loss.
         _, lost = walk.lost_by("a", "SetBillingDetails", {"bank": ""})
         assert lost == [("BillingDetails.bank", "A bank")]
     market.assert_verifies()
+
+
+def play_every_write(walk, market):
+    grain, lots = Grain(market), Lots(market)
+    a, b, c = firms = [grain.firm(code, 10**7, 1000) for code in "ABC"]
+    for firm in firms:
+        lots.registry.admit_member(member=firm.code, admissions=[*ALL_ADMISSIONS, "lots"])
+        lots.registry.set_lot_member(member=firm.code, country="BY")
+    members_and_logins(walk, market)
+    reference_data(walk, market)
+    prices(walk, market)
+    tariffs_and_makers(walk, market)
+    order_books(walk, market, a, b)
+    clearing_members(walk, grain, a)
+    collateral(walk, grain, a, c)
+    proposals(walk, a, b)
+    filed_lots(walk, lots, a, b)
+    defaults(walk, grain, c)
+    market.at("04-01 11:00")
+    invoices(walk, market)
+    electronic_session(walk, lots, a, b)
+    contracts(walk, lots, a, b)
+    called_sessions(walk, lots, a, b)
+    market.at("04-01 12:00")
+    mini_sessions(walk, market, b, c)
 
 
 def members_and_logins(walk, market):
