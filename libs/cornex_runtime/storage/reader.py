@@ -9,7 +9,22 @@ from itertools import accumulate
 from typing import Any, Protocol, TypeVar
 
 from google.protobuf.message import Message
-from sqlalchemy import ColumnElement, Engine, Executable, Row, Select, Table, Text, or_, select
+from sqlalchemy import (
+    BooleanClauseList,
+    ColumnElement,
+    Engine,
+    Executable,
+    Row,
+    Select,
+    Table,
+    Text,
+    case,
+    func,
+    or_,
+    select,
+    union_all,
+)
+from sqlalchemy.sql import operators
 
 from cornex_core.exact import check_count
 from cornex_core.refusal import (
@@ -71,6 +86,32 @@ def on_day(column: ColumnElement[Any], day: str) -> list[ColumnElement[bool]]:
     return [column == parse_date(day, "date")] if day else []
 
 
+def _from_token(query: Select[Any], key: ColumnElement[Any], request: PageRequest) -> Select[Any]:
+    if token := request.page_token:
+        last = token if isinstance(key.type, Text) else page_number(token)
+        query = query.where(key < last if is_reversed(request) else key > last)
+    return query.order_by(key.desc() if is_reversed(request) else key)
+
+
+def _by_alternatives(
+    table: Table, conditions: Sequence[ColumnElement[bool]], request: PageRequest
+) -> Sequence[ColumnElement[bool]]:
+    """For "buyer or seller" a database sorts all that either index finds. This takes only a page from each index."""
+    choice = next((each for each in conditions if getattr(each, "operator", None) is operators.or_), None)
+    if not isinstance(choice, BooleanClauseList):
+        return conditions
+    *first_columns, key = table.primary_key
+    others = [each for each in conditions if each is not choice]
+    pages = (_from_token(select(key).where(each, *others), key, request) for each in choice.clauses)
+    keys = union_all(*(select(page.limit(page_size(request) + 1).subquery()) for page in pages))
+    return [key.in_(keys), *(conditions if first_columns else ())]
+
+
+def _fitting(lengths: Iterable[int]) -> int:
+    """How many records of these lengths fit one answer. The first always does."""
+    return max(1, bisect_right(list(accumulate(lengths)), MAX_PAGE_BYTES))
+
+
 class Reader:
     def __init__(self, name: str, engine: Engine) -> None:
         self._engine = engine
@@ -119,30 +160,35 @@ class Reader:
         self, query: Select[Any], key: ColumnElement[Any], request: PageRequest
     ) -> tuple[Sequence[Row[Any]], str]:
         """One page in order of a unique column, and the token of the next."""
-        size, token = page_size(request), request.page_token
-        if token:
-            last = token if isinstance(key.type, Text) else page_number(token)
-            query = query.where(key < last if is_reversed(request) else key > last)
-        query = query.order_by(key.desc() if is_reversed(request) else key)
-        return cut_page(await self.rows(query.limit(size + 1)), size, lambda row: row._mapping[key])
+        size = page_size(request)
+        rows = await self.rows(_from_token(query, key, request).limit(size + 1))
+        return cut_page(rows, size, lambda row: row._mapping[key])
 
     async def records(
         self, table: Table, kind: type[M], conditions: Sequence[ColumnElement[bool]], request: PageRequest
     ) -> tuple[list[M], str]:
         """One page of a table that holds a message in its `record` column, in order of its key's last column."""
         key = list(table.primary_key)[-1]
+        conditions = _by_alternatives(table, conditions, request)
         rows, token = await self.page_of_records(select(key, table.c.record).where(*conditions), key, request)
         return [kind.FromString(row.record) for row in rows], token
 
     async def page_of_records(
         self, query: Select[Any], key: ColumnElement[Any], request: PageRequest
     ) -> tuple[Sequence[Row[Any]], str]:
-        """A page of rows that have a `record`, and no more of them than fit one answer."""
-        rows, token = await self.page(query, key, request)
-        fitting = max(1, bisect_right(list(accumulate(len(row.record) for row in rows)), MAX_PAGE_BYTES))
-        if fitting < len(rows):
-            rows, token = cut_page(rows, fitting, lambda row: row._mapping[key])
-        return rows, token
+        """A page of rows that have a `record`, and no more of them than fit one answer.
+
+        Long records are left out at first. If there is one, the lengths alone tell how many rows to load.
+        """
+        size, query, record = page_size(request), _from_token(query, key, request), query.selected_columns.record
+        if_short = case((func.length(record) <= 2 * MAX_PAGE_BYTES // size, record)).label("record")
+        columns = (if_short if column is record else column for column in query.selected_columns)
+        rows = await self.rows(query.with_only_columns(*columns, maintain_column_froms=True).limit(size + 1))
+        if any(row.record is None for row in rows[:size]):
+            lengths = query.with_only_columns(func.length(record), maintain_column_froms=True).limit(size)
+            size = _fitting(length or 0 for (length,) in await self.rows(lengths))
+            rows = await self.rows(query.limit(size + 1))
+        return cut_page(rows, _fitting(len(row.record) for row in rows[:size]), lambda row: row._mapping[key])
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
