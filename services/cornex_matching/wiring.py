@@ -21,11 +21,7 @@ from cornex_matching.market_data.executions import ExecutionRpcs, relay_executio
 from cornex_matching.market_data.read_model import CommittedBooks
 from cornex_matching.market_data.rpc import MarketDataRpcs
 from cornex_matching.mini_sessions.wiring import wire_mini_sessions
-from cornex_matching.order_entry.mass_cancel import MassCancel
-from cornex_matching.order_entry.queue import OrderQueue
-from cornex_matching.order_entry.round_context import RoundContext
-from cornex_matching.order_entry.round_loop import RoundLoop
-from cornex_matching.order_entry.rpc import OrderRpcs
+from cornex_matching.order_entry.wiring import wire_order_entry
 from cornex_matching.routing import MatchingRouter
 from cornex_matching.trades.balancing import BalancingTrades
 from cornex_matching.trades.register import made_on_another_shard
@@ -68,7 +64,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.on_order_path = True
     _wire_books(service, books, markers)
     _wire_trading_day(runtime, service, directory, conditions, books, markers)
-    _wire_order_entry(runtime, service, directory, books)
+    wire_order_entry(runtime, service, directory, books)
     _wire_market_data(runtime, service, directory, books)
     _wire_trades(runtime, service, directory, accounts, markets)
     if runtime.shard_count > 1:
@@ -135,24 +131,6 @@ def _wire_trading_day(
     service.write(book_api.HaltTradingRequest, halts.halt, after=rpcs.wait_until_in_force)
     service.write(book_api.ResumeTradingRequest, halts.resume, reach=["matching"])
     service.call(book_api.ListHaltsRequest, rpcs.list_halts)
-
-
-def _wire_order_entry(runtime: Runtime, service: Service, directory: Directory, books: Kept[LiveBooks]) -> None:
-    queue = OrderQueue(runtime.settings.limits.queue_size)
-    context = RoundContext(books, runtime.receipts, directory, runtime.shard)
-    rpcs = OrderRpcs(runtime, queue, context)
-
-    async def run_rounds() -> None:
-        await RoundLoop(queue, context, runtime.writer, runtime.peers).serve(runtime.epoch)
-
-    service.tasks.append(run_rounds)
-    service.queues["orders"] = queue.waiting_submissions
-    service.call(api.PlaceOrderRequest, rpcs.place_order)
-    service.call(api.PlaceCombinedOrderRequest, rpcs.place_combined_order)
-    service.call(api.ReplaceOrderRequest, rpcs.replace_order)
-    service.call(api.CancelOrderRequest, rpcs.cancel_order)
-    service.stream(api.OrderBatch, rpcs.submit_batches)
-    service.write(api.CancelOrdersRequest, MassCancel(directory, books).cancel_orders)
 
 
 def _wire_market_data(runtime: Runtime, service: Service, directory: Directory, books: Kept[LiveBooks]) -> None:

@@ -43,10 +43,10 @@ def test_a_batch_cut_short_between_two_rounds_goes_on_from_there_when_it_is_sent
     receipts = market.runtime("matching").receipts
     keep = receipts.keep
 
-    def keep_only_the_first_round(tx, key, result):
-        if len(BatchResult.FromString(result).outcomes) > 1:
+    def keep_only_the_first_round(tx, key, receipt):
+        if len(BatchResult.FromString(receipt.answer).outcomes) > 1:
             raise RuntimeError("down")
-        keep(tx, key, result)
+        keep(tx, key, receipt)
 
     monkeypatch.setattr(receipts, "keep", keep_only_the_first_round)
     with refused("INTERNAL"):

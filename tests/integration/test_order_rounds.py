@@ -11,7 +11,7 @@ import pytest
 from cornex import models
 from cornex_clearing.risk.pre_trade import PreTrade
 from cornex_cli.launcher.background import run_in_background
-from cornex_matching.order_entry.queue import SenderQueue
+from cornex_matching.order_entry.senders import SenderQueue
 from cornex_runtime.commit import batch_builder
 from tests.integration.test_batches import WatchedChecks, reasons
 from tests.market import BRENT, eventually, place, refused

@@ -16,7 +16,7 @@ async def carry_out(
 ) -> Message:
     """Run a command once for its request id. Answer when it is durable, and has gone as far as it must."""
     is_dry_run = write.is_dry_run and write.is_dry_run(command.request)
-    key = None if is_dry_run else runtime.receipts.key(command.actor.login, command.request)
+    key = None if is_dry_run else runtime.receipts.key(command.actor.login, command.request, command.actor.party)
     prepared = await write.prepare(command) if write.prepare else None
 
     def apply(tx: Transaction) -> Outcome:

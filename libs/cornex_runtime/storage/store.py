@@ -1,6 +1,6 @@
 """The tables that every service's database has."""
 
-from sqlalchemy import BigInteger, Boolean, Column, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, text
 
 from cornex_runtime.storage.database import Moment, Number
 
@@ -74,6 +74,7 @@ timers = Table(
     Column("due_at", Moment, nullable=False),
 )
 
+# See `commit/receipts.py`. A `refused` one with an empty answer has lost that to its party's allowance.
 receipts = Table(
     "receipts",
     metadata,
@@ -83,6 +84,23 @@ receipts = Table(
     Column("digest", LargeBinary, nullable=False),
     Column("refused", Boolean, nullable=False),
     Column("answer", LargeBinary, nullable=False),
+    Column("effective_bytes", BigInteger),
+    Column("unfinished", Boolean),
+    Column("party", Text),
+    Column("position", BigInteger),
+)
+_IS_COUNTED = text("party IS NOT NULL")
+Index(
+    "receipts_by_party", receipts.c.party, receipts.c.position, sqlite_where=_IS_COUNTED, postgresql_where=_IS_COUNTED
+)
+
+daily_counts = Table(
+    "daily_counts",
+    metadata,
+    Column("kind", Text, primary_key=True),
+    Column("party", Text, primary_key=True),
+    Column("day", Date, nullable=False),
+    Column("done", BigInteger, nullable=False),
 )
 
 directory = Table(

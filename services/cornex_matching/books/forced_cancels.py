@@ -19,8 +19,8 @@ class ForcedCancels:
     def member_changed(self, tx: Transaction, event: MemberChanged, _: datetime) -> None:
         books = self._books.state
         if barred := set(Market) - markets_open_to(event.member):
-            orders = (each for each in books.orders_of_member(event.member.code) if each.instrument.market in barred)
-            books.cancel_all(orders, CancelReason.NOT_ADMITTED)
+            orders = books.engine.orders_of_member(event.member.code)
+            books.cancel_all((each for each in orders if each.instrument.market in barred), CancelReason.NOT_ADMITTED)
 
     def orders_stopped(self, tx: Transaction, event: OrdersStopped, _: datetime) -> None:
         """For a whole settlement account, or for one of its Trade Accounts."""

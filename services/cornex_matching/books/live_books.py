@@ -41,9 +41,6 @@ class LiveBooks:
     def cancel_all(self, orders: Iterable[Order], reason: CancelReason) -> None:
         self.record_all(self.engine.cancel_all(orders, reason))
 
-    def orders_of_member(self, member: str) -> list[Order]:
-        return [order for each in self.accounts.of_member(member) for order in self.engine.orders_of_account(each.code)]
-
     def tops(self, instruments: Iterable[Instrument]) -> list[TopOfBook]:
         """The best orders of each book, on which settlement prices depend."""
         return [top_message(each, self.engine.books[each.code]) for each in instruments]

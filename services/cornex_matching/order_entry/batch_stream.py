@@ -3,66 +3,118 @@
 import asyncio
 from collections import deque
 from collections.abc import AsyncIterator, Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from cornex.api.matching.v1.matching_pb2 import BatchResult, OrderBatch
 from cornex.session import BATCHES_IN_FLIGHT
 from cornex_core.refusal import Refusal
-from cornex_runtime.commit.writer import resolve
+from cornex_matching.order_entry.senders import Submission
+from cornex_runtime.commit.request_keys import MAX_ID_CHARACTERS
 from cornex_runtime.explanations import refusal_message
+from cornex_runtime.rpc.request_bounds import RefusedMessage
 
-# With it, two streams of the longest batches stay within their login's share of the queue.
+# With these, two streams of the longest batches stay within their member's share of the queue.
 MAX_COMMANDS_AHEAD = 8000
+MAX_BYTES_AHEAD = 2 * 2**20
+# An id that is refused as too long still goes back with its answer, unless it is far too long.
+_MAX_ECHO_CHARACTERS = 8 * MAX_ID_CHARACTERS
 
 
-async def answer_batches(
-    batches: AsyncIterator[OrderBatch], submit: Callable[[OrderBatch], asyncio.Future[bytes]]
-) -> AsyncIterator[bytes]:
-    """Read a few batches ahead, so that they share a round, and answer in order with serialised BatchResults.
+class _Unanswered(NamedTuple):
+    """All that is kept of a batch that has been read."""
 
-    A passing failure ends the stream, after the answers before it, so that no batch overtakes one to be sent again.
+    request_id: str
+    answer: asyncio.Future[bytes]
+    commands: int = 0
+    size_bytes: int = 0
+
+
+class BatchStream:
+    """Reads a few batches ahead, so that they share a round, and answers in order with serialised BatchResults.
+
+    `count_answers` is told of the bytes that wait for the reader, and that they have gone.
     """
-    pending: asyncio.Queue[tuple[str, asyncio.Future[bytes]] | None] = asyncio.Queue()
-    unanswered_sizes: deque[int] = deque()
-    answered = asyncio.Event()
 
-    async def read_ahead() -> None:
+    def __init__(self, submit: Callable[[OrderBatch], Submission], count_answers: Callable[[int], None]) -> None:
+        self._submit = submit
+        self._count_answers = count_answers
+        self._unanswered: deque[_Unanswered] = deque()
+        self._unsent_bytes = 0
+        self._has_ended = False
+        self._read = asyncio.Event()
+        self._answered = asyncio.Event()
+
+    async def answers(self, batches: AsyncIterator[OrderBatch | RefusedMessage]) -> AsyncIterator[bytes]:
+        """A passing failure ends the stream after the answers before it, so that no batch overtakes a retry."""
+        reading = asyncio.create_task(self._read_ahead(batches))
+        reading.add_done_callback(lambda _: self._read.set())
         try:
-            async for batch in batches:
-                try:
-                    answer = submit(batch)
-                except Refusal as refusal:
-                    if not refusal.final:
-                        raise
-                    answer = asyncio.get_running_loop().create_future()
-                    resolve(answer, refusal)
-                pending.put_nowait((batch.request_id, answer))
-                unanswered_sizes.append(len(batch.commands))
-                while len(unanswered_sizes) > BATCHES_IN_FLIGHT or sum(unanswered_sizes) > MAX_COMMANDS_AHEAD:
-                    answered.clear()
-                    await answered.wait()
+            while self._unanswered or not reading.done():
+                if self._unanswered:
+                    yield await _result(self._unanswered[0])
+                    self._count(-_answer_bytes(self._unanswered.popleft().answer))
+                    self._answered.set()
+                else:
+                    self._read.clear()
+                    await self._read.wait()
+            await reading
         finally:
-            pending.put_nowait(None)
+            self._count(-self._unsent_bytes)
+            self._has_ended = True
+            unwanted: list[asyncio.Future[Any]] = [reading, *(each.answer for each in self._unanswered)]
+            for future in unwanted:
+                if not future.cancel() and not future.cancelled():
+                    future.exception()  # Marks it as seen.
+            self._unanswered.clear()
 
-    reading = asyncio.create_task(read_ahead())
+    async def _read_ahead(self, batches: AsyncIterator[OrderBatch | RefusedMessage]) -> None:
+        async for batch in batches:
+            self._unanswered.append(self._submitted(batch))
+            del batch  # The stream may stay idle for long.
+            self._read.set()
+            while self._is_far_ahead():
+                self._answered.clear()
+                await self._answered.wait()
+
+    def _submitted(self, batch: OrderBatch | RefusedMessage) -> _Unanswered:
+        request_id = batch.request_id[:_MAX_ECHO_CHARACTERS]
+        try:
+            if isinstance(batch, RefusedMessage):
+                raise batch.refusal
+            taken = self._submit(batch)
+            unanswered = _Unanswered(request_id, taken.answer, len(taken.commands), taken.size_bytes)
+        except Refusal as refusal:
+            unanswered = _Unanswered(request_id, asyncio.get_running_loop().create_future())
+            unanswered.answer.set_result(refused_whole(request_id, refusal.with_traceback(None)))
+        unanswered.answer.add_done_callback(lambda answer: self._count(_answer_bytes(answer)))
+        return unanswered
+
+    def _is_far_ahead(self) -> bool:
+        return (
+            len(self._unanswered) > BATCHES_IN_FLIGHT
+            or sum(each.commands for each in self._unanswered) > MAX_COMMANDS_AHEAD
+            or sum(each.size_bytes for each in self._unanswered) > MAX_BYTES_AHEAD
+        )
+
+    def _count(self, size_bytes: int) -> None:
+        if not self._has_ended:
+            self._unsent_bytes += size_bytes
+            self._count_answers(size_bytes)
+
+
+async def _result(batch: _Unanswered) -> bytes:
     try:
-        while waiting := await pending.get():
-            request_id, answer = waiting
-            try:
-                result = await answer
-            except Refusal as refusal:
-                if not refusal.final:
-                    raise
-                result = BatchResult(request_id=request_id, refusal=refusal_message(refusal)).SerializeToString()
-            yield result
-            unanswered_sizes.popleft()
-            answered.set()
-        await reading
-    finally:
-        unwanted: list[asyncio.Future[Any]] = [reading]
-        while not pending.empty():
-            if waiting := pending.get_nowait():
-                unwanted.append(waiting[1])
-        for future in unwanted:
-            if not future.cancel() and not future.cancelled():
-                future.exception()  # Marks it as seen.
+        return await batch.answer
+    except Refusal as refusal:
+        return refused_whole(batch.request_id, refusal)
+
+
+def refused_whole(request_id: str, refusal: Refusal) -> bytes:
+    """The answer to a batch of which nothing is carried out. A passing failure is no answer, and is raised."""
+    if not refusal.final:
+        raise refusal
+    return BatchResult(request_id=request_id, refusal=refusal_message(refusal)).SerializeToString()
+
+
+def _answer_bytes(answer: asyncio.Future[bytes]) -> int:
+    return 0 if answer.cancelled() or answer.exception() else len(answer.result())

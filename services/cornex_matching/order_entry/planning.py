@@ -10,9 +10,9 @@ from cornex_core.refusal import Refusal
 from cornex_matching.domain.books.commands import Place, Reduce, Replace
 from cornex_matching.domain.books.order import Order
 from cornex_matching.domain.books.validation import Validator
-from cornex_matching.order_entry.queue import RoundShare, Submission
 from cornex_matching.order_entry.risk_client import RiskCheck
 from cornex_matching.order_entry.round_context import RoundContext
+from cornex_matching.order_entry.senders import RoundShare, Submission
 from cornex_runtime.commit.transaction import Transaction
 
 _AMENDMENTS = Replace, Reduce
@@ -60,7 +60,8 @@ def make_plan(context: RoundContext, shares: Sequence[RoundShare], check_id: int
         for index in indexes:
             try:
                 command = reader.read(caller, requests[index])
-            except Refusal:
+            except Refusal as refusal:
+                refusal.__traceback__ = None  # The request may hold it, and its frames would hold the plan.
                 continue
             if isinstance(command, _AMENDMENTS):
                 least = least_quantities.get(order := command.order, 0)
@@ -83,8 +84,10 @@ def _allowed_commands(
     for share in shares:
         room = share.allowance
         for submission in share.submissions:
-            if room and not isinstance(so_far := context.answered_so_far(tx, submission), Refusal):
-                indexes = range(len(so_far.outcomes), len(submission.commands))[:room]
+            if not room or submission.only_cancels:
+                continue
+            if not isinstance(so_far := context.answered_so_far(tx, submission), Refusal):
+                indexes = range(so_far[1], len(submission.commands))[:room]
                 room -= len(indexes)
                 yield submission, indexes
 

@@ -1,127 +1,112 @@
-"""Where members' commands wait for a round. Senders take turns, and each sender's commands keep their order."""
+"""Where members' commands wait for a round. Each sender's commands keep their order.
+
+Every member that waits gets an equal part of each round, by cost, however many logins, streams and calls it has.
+What it needs less goes to the others. If its commands cost more than its part, as a sweep of a book does, it pays with
+its parts of the next rounds.
+"""
 
 import asyncio
-from collections import Counter, deque
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import count
 
 from cornex_core.refusal import Refusal
-from cornex_matching.order_entry.requests import Request
-from cornex_runtime.commit.receipts import RequestKey
-from cornex_runtime.commit.writer import queue_full, resolve
-from cornex_runtime.identity.caller import Caller
+from cornex_matching.order_entry.backlog import Backlog
+from cornex_matching.order_entry.member_line import LEAST_PART, MemberLine
+from cornex_matching.order_entry.senders import RoundShare, SenderQueue, Submission
+from cornex_runtime.commit.writer import resolve
 
-MAX_BATCH_COMMANDS = 1000
-MAX_WAITING_COMMANDS = 100_000
-ROUND_COMMANDS = 2000
-# One login may hold one of so many parts of the queue, so that it cannot shut the others out.
-_LOGIN_SHARE = 4
-_LEAST_ALLOWANCE = 4
-
-
-@dataclass(eq=False)
-class Submission:
-    """Commands under one request id. How far they have got is in the receipt, so a retry continues after a crash.
-
-    Its answer is a serialised BatchResult.
-    """
-
-    caller: Caller
-    key: RequestKey
-    commands: Sequence[Request]
-    unary: bool
-    traceparent: str
-    answer: asyncio.Future[bytes]
-
-
-@dataclass
-class RoundShare:
-    """One sender's part in a round: its next submissions, and the `allowance` of their commands to have checked.
-
-    The round fills in the `answers` of those that it finishes, and counts the `commands_done`.
-    """
-
-    submissions: list[Submission]
-    allowance: int = 1
-    answers: list[bytes | Refusal] = field(default_factory=list)
-    commands_done: int = 0
-
-
-@dataclass(eq=False)
-class SenderQueue:
-    """The submissions of one stream or one call. After a `failure`, nothing later may overtake a retry."""
-
-    waiting: deque[Submission] = field(default_factory=deque)
-    failure: Refusal | None = None
-    allowance: int = ROUND_COMMANDS
-
-    def next_share(self, most_commands: int) -> RoundShare:
-        taken, commands = [], 0
-        for submission in self.waiting:
-            commands += len(submission.commands)
-            if commands > most_commands:
-                break
-            taken.append(submission)
-        return RoundShare(taken, min(self.allowance, commands, most_commands))
+# Long rounds are cheaper, but whoever comes during one waits for its end. So only a member that has been alone for
+# a while gets them. Both hold whole batches of 100 commands.
+LONE_ROUND_COST = 2200
+SHARED_ROUND_COST = 550
+ALONE_AFTER_SECONDS = 2.0
+# More than the dearest command costs.
+_GREATEST_DEBT = 20_000
 
 
 class OrderQueue:
     """It lives on the event loop. A submission counts as waiting until it is answered."""
 
-    def __init__(self, max_submissions: int) -> None:
-        self.senders: deque[SenderQueue] = deque()
-        self._max_submissions = max_submissions
-        self._submissions = self._commands = 0
-        self._submissions_of_login: Counter[str] = Counter()
-        self._commands_of_login: Counter[str] = Counter()
+    def __init__(self, max_submissions: int, clock: Callable[[], float] = time.monotonic) -> None:
+        self.backlog = Backlog(max_submissions)
+        self._clock = clock
+        self._lines: dict[str, MemberLine] = defaultdict(MemberLine)
+        self._waiting: dict[str, MemberLine] = {}
+        self._places = count()
+        # The sum of the parts that a member would have had, had it waited for every round.
+        self._parts = 0.0
+        self._last_party = ""
+        self._last_seen_at = self._shared_until = -math.inf
         self._has_senders = asyncio.Event()
 
+    @property
+    def senders(self) -> list[SenderQueue]:
+        """Those that wait for a round."""
+        return [sender for line in self._waiting.values() for sender in line.senders]
+
+    @property
+    def is_idle(self) -> bool:
+        return not self._waiting
+
     def waiting_submissions(self) -> int:
-        return self._submissions
+        return self.backlog.total.submissions
 
     def waiting_commands(self) -> int:
-        return self._commands
+        return self.backlog.total.commands
 
     def add(self, sender: SenderQueue, submission: Submission) -> None:
         if sender.failure:
             raise sender.failure
-        login = submission.caller.login
-        submissions = max(self._submissions, _LOGIN_SHARE * self._submissions_of_login[login])
-        commands = max(self._commands, _LOGIN_SHARE * self._commands_of_login[login])
-        if submissions >= self._max_submissions or commands >= MAX_WAITING_COMMANDS:
-            raise queue_full(self._submissions)
-        if not sender.waiting:
-            self.senders.append(sender)
+        self.backlog.admit(submission)
+        self.note_trading(submission.caller.party)
         sender.waiting.append(submission)
-        self._count(submission, 1)
+        if len(sender.waiting) == 1:
+            self._line_up(sender)
         self._has_senders.set()
 
+    def note_trading(self, party: str) -> None:
+        """Rounds are kept short while more than one member trades."""
+        if party != self._last_party:
+            self._shared_until = self._last_seen_at + ALONE_AFTER_SECONDS
+        self._last_party, self._last_seen_at = party, self._clock()
+
     async def next_round(self) -> dict[SenderQueue, RoundShare]:
-        """Wait for senders, and take them out of the line until `end_round`. One that is alone may fill the round."""
-        while not self.senders:
+        """Wait for senders, and take them out of the line until `end_round`. The longest wait comes first."""
+        while not self._waiting:
             self._has_senders.clear()
             await self._has_senders.wait()
+        is_shared = len(self._waiting) > 1 or self._clock() < self._shared_until
+        lines, round_cost = list(self._waiting.values()), SHARED_ROUND_COST if is_shared else LONE_ROUND_COST
+        # Nobody waits while there is nothing else to do, and nobody saves parts up.
+        self._parts = max(self._parts, min(line.paid_until for line in lines))
+        for line in lines:
+            line.paid_until = min(max(line.paid_until, self._parts), self._parts + _GREATEST_DEBT)
+        demands = [line.demand(round_cost) for line in lines if line.paid_until < self._parts + round_cost]
+        part, paid_before = _equal_part(round_cost, demands), self._parts
+        self._parts += part
         shares: dict[SenderQueue, RoundShare] = {}
-        commands, most = 0, ROUND_COMMANDS if len(self.senders) == 1 else MAX_BATCH_COMMANDS
-        while self.senders and commands < ROUND_COMMANDS:
-            sender = self.senders.popleft()
-            shares[sender] = sender.next_share(most)
-            commands += shares[sender].allowance
-        return shares
+        for line in lines:
+            shares |= line.take_turn(part - (line.paid_until - paid_before))
+        self._waiting = {party: line for party, line in self._waiting.items() if line}
+        return {sender: shares[sender] for sender in sorted(shares, key=lambda sender: sender.place)}
 
     def end_round(self, shares: dict[SenderQueue, RoundShare]) -> None:
-        """A sender that got nowhere goes first next time, where nothing can come before it. The others go last."""
+        """A sender that got nowhere keeps its place, so that it comes first next time. The others go last."""
+        for turn, party in {share.turn: share.submissions[0].caller.party for share in shares.values()}.items():
+            self._lines[party].pay_for(turn)
         held_up = []
         for sender, share in shares.items():
+            sender.note_progress(share)
             self._answer(sender, share.answers)
-            # A sender at the edge of its limit gets few commands through a round; checking many would be wasted.
-            finished = len(share.answers) == len(share.submissions)
-            sender.allowance = ROUND_COMMANDS if finished else max(_LEAST_ALLOWANCE, 2 * share.commands_done)
             if not (share.answers or share.commands_done):
                 held_up.append(sender)
             elif sender.waiting:
-                self.senders.append(sender)
-        self.senders.extendleft(reversed(held_up))
+                self._line_up(sender)
+        for sender in reversed(held_up):
+            self._line_of(sender).join(sender, first=True)
 
     def fail(self, sender: SenderQueue, failure: Refusal) -> None:
         """For a sender that is out of the line."""
@@ -129,18 +114,31 @@ class OrderQueue:
         self._answer(sender, [failure] * len(sender.waiting))
 
     def fail_all_in_line(self, failure: Refusal) -> None:
-        while self.senders:
-            self.fail(self.senders.popleft(), failure)
+        while self._waiting:
+            for sender in self._waiting.popitem()[1].leave_all():
+                self.fail(sender, failure)
+
+    def _line_up(self, sender: SenderQueue) -> None:
+        sender.place = next(self._places)
+        self._line_of(sender).join(sender)
+
+    def _line_of(self, sender: SenderQueue) -> MemberLine:
+        party = sender.waiting[0].caller.party
+        line = self._waiting[party] = self._lines[party]
+        return line
 
     def _answer(self, sender: SenderQueue, answers: Sequence[bytes | Refusal]) -> None:
         for answer in answers:
             submission = sender.waiting.popleft()
-            self._count(submission, -1)
+            self.backlog.release(submission)
             resolve(submission.answer, answer)
 
-    def _count(self, submission: Submission, sign: int) -> None:
-        login, commands = submission.caller.login, sign * len(submission.commands)
-        self._submissions += sign
-        self._commands += commands
-        self._submissions_of_login[login] += sign
-        self._commands_of_login[login] += commands
+
+def _equal_part(round_cost: int, demands: Sequence[int]) -> int:
+    """The most that any member gets, if those that ask for less get all that they ask."""
+    left, members = round_cost, len(demands)
+    for demand in sorted(demands)[:-1]:
+        if demand * members > left:
+            break
+        left, members = left - demand, members - 1
+    return max(LEAST_PART, left // members)

@@ -94,6 +94,10 @@ class RiskCheck:
     def is_for(self, position: int, account: str) -> bool:
         return self._checked.accounts[position] == account
 
+    def was_exact(self, position: int) -> bool:
+        """Whether clearing had to work the account's limit out in full."""
+        return bool(self._checked.verdicts) and self._checked.verdicts[position] is not Verdict.COVERED
+
     def passes(self, position: int, engine: Engine) -> bool:
         """Raises clearing's refusal, if it stands. False if the order must be checked afresh."""
         if self.failure:

@@ -10,10 +10,10 @@ from cornex_matching.books.admissions import Admissions
 from cornex_matching.books.live_books import LiveBooks
 from cornex_matching.domain.books.validation import Validator
 from cornex_matching.order_entry.command_reader import CommandReader
-from cornex_matching.order_entry.queue import Submission
+from cornex_matching.order_entry.senders import Submission
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.memory import Kept
-from cornex_runtime.commit.receipts import Receipts
+from cornex_runtime.commit.receipts import Receipt, Receipts
 from cornex_runtime.commit.transaction import Transaction
 
 
@@ -29,10 +29,13 @@ class RoundContext:
         validator = Validator(books.markets(), books.accounts, Admissions(self.directory), now)
         return CommandReader(validator, books.engine, self.shard, self.directory.shards.matching)
 
-    def answered_so_far(self, tx: Transaction, submission: Submission) -> BatchResult | Refusal:
-        """The outcomes that earlier rounds stored under its request id, or the refusal of that id."""
-        earlier = self.receipts.find(tx, submission.key, BatchResult)
-        return BatchResult(request_id=submission.key.request_id) if earlier is None else earlier
+    def answered_so_far(self, tx: Transaction, submission: Submission) -> tuple[Receipt, int] | Refusal:
+        """What earlier rounds stored under its request id, and for how many commands; or the refusal of that id."""
+        if (earlier := self.receipts.read(tx, submission.key)) is None:
+            return Receipt(BatchResult(request_id=submission.key.request_id).SerializeToString()), 0
+        if isinstance(earlier, Refusal):
+            return earlier
+        return earlier, len(BatchResult.FromString(earlier.answer).outcomes)
 
     def close_checks(self, through_check_id: int, tx: Transaction) -> None:
         """Let clearing drop the reservations of this check and of all earlier ones."""

@@ -9,8 +9,9 @@ from cornex_core.refusal import Refusal
 from cornex_matching.order_entry.batching_wait import MANY_SENDERS, batching_wait
 from cornex_matching.order_entry.carrying_out import carry_out
 from cornex_matching.order_entry.planning import Plan, make_plan
-from cornex_matching.order_entry.queue import OrderQueue, RoundShare
+from cornex_matching.order_entry.queue import OrderQueue
 from cornex_matching.order_entry.round_context import RoundContext
+from cornex_matching.order_entry.senders import RoundShare
 from cornex_runtime.commit.writer import Writer
 from cornex_runtime.peers.peers import Peers
 from cornex_runtime.telemetry import tracing
@@ -34,17 +35,24 @@ class RoundLoop:
         first_id = epoch * _CHECKS_PER_EPOCH
         await self._release_reservations(first_id)
         for check_id in count(first_id + 1):
-            shares = await self._queue.next_round()
-            try:
-                await self._run(check_id, list(shares.values()))
-            except Refusal as failure:
-                for sender in shares:
-                    self._queue.fail(sender, failure)
-                await self._release_reservations(check_id)
-            else:
-                self._queue.end_round(shares)
-            if len(shares) >= MANY_SENDERS:
+            senders = await self._next_round(check_id)
+            if senders >= MANY_SENDERS:
                 await batching_wait(self._queue.waiting_commands)
+            if self._queue.is_idle:
+                self._last_plans.clear()
+
+    async def _next_round(self, check_id: int) -> int:
+        """Returns how many senders it had."""
+        shares = await self._queue.next_round()
+        try:
+            await self._run(check_id, list(shares.values()))
+        except Refusal as failure:
+            for sender in shares:
+                self._queue.fail(sender, failure)
+            await self._release_reservations(check_id)
+        else:
+            self._queue.end_round(shares)
+        return len(shares)
 
     async def _run(self, check_id: int, shares: list[RoundShare]) -> None:
         with tracing.span("order round", shares[0].submissions[0].traceparent):

@@ -7,6 +7,8 @@ from itertools import groupby
 from cornex.api.matching.v1.matching_pb2 import BatchResult, OrderBatch
 from cornex.api.matching.v1.order_book_pb2 import CommandOutcome
 from cornex_core.refusal import Refusal
+from cornex_matching.order_entry.batch_stream import refused_whole
+from cornex_runtime.rpc.request_bounds import RefusedMessage
 from cornex_runtime.rpc.routing import ShardCalls
 from cornex_runtime.wire import changed
 
@@ -16,41 +18,47 @@ Owners = Callable[[OrderBatch], Awaitable[list[int]]]
 class _Inbox:
     """The sender's next batch, with the shard of each command. A refusal waits until all before it are answered."""
 
-    def __init__(self, batches: AsyncIterator[OrderBatch], owners_of: Owners) -> None:
+    def __init__(self, batches: AsyncIterator[OrderBatch | RefusedMessage], owners_of: Owners) -> None:
         self._batches = batches
         self._owners_of = owners_of
-        self.batch: OrderBatch | None = None
+        self.batch: OrderBatch | RefusedMessage | None = None
         self.owners: list[int] = []
         self.refusal: Refusal | None = None
 
     async def take_next(self) -> None:
         self.batch = None
         try:
-            if batch := await anext(self._batches, None):
+            if isinstance(batch := await anext(self._batches, None), RefusedMessage):
+                self.batch = batch
+            elif batch:
                 batch.ClearField("through")
                 self.batch, self.owners = batch, await self._owners_of(batch) or [0]
         except Refusal as refusal:
             self.refusal = refusal
 
     async def while_all_for(self, shard: int) -> AsyncIterator[OrderBatch]:
-        while self.batch and set(self.owners) == {shard}:
+        while isinstance(self.batch, OrderBatch) and set(self.owners) == {shard}:
             yield self.batch
             await self.take_next()
 
 
 async def route_batches(
-    shards: ShardCalls, batches: AsyncIterator[OrderBatch], owners_of: Owners
+    shards: ShardCalls, batches: AsyncIterator[OrderBatch | RefusedMessage], owners_of: Owners
 ) -> AsyncIterator[BatchResult | bytes]:
     inbox = _Inbox(batches, owners_of)
     await inbox.take_next()
     while inbox.batch:
-        if len(set(inbox.owners)) > 1:
+        if isinstance(inbox.batch, RefusedMessage):
+            yield refused_whole(inbox.batch.request_id, inbox.batch.refusal)
+            await inbox.take_next()
+        elif len(set(inbox.owners)) > 1:
             yield await _run_by_run(shards, inbox.batch, inbox.owners)
             await inbox.take_next()
-            continue
-        async with aclosing(shards.stream(inbox.owners[0], inbox.while_all_for(inbox.owners[0]))) as results:
-            async for result in results:
-                yield result
+        else:
+            async with aclosing(shards.stream(inbox.owners[0], inbox.while_all_for(inbox.owners[0]))) as results:
+                async for result in results:
+                    yield result
+                    del result  # The stream may stay idle for long.
     if inbox.refusal:
         raise inbox.refusal
 

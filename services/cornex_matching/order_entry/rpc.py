@@ -9,10 +9,11 @@ from google.protobuf.message import Message
 from cornex.api.matching.v1 import matching_pb2 as api
 from cornex.api.matching.v1.order_book_pb2 import OrderResult
 from cornex_core.exact import check_count
-from cornex_matching.order_entry.batch_stream import answer_batches
+from cornex_matching.order_entry.batch_stream import BatchStream
 from cornex_matching.order_entry.carrying_out import carry_out
+from cornex_matching.order_entry.mass_cancel import MassCancel
 from cornex_matching.order_entry.planning import Plan
-from cornex_matching.order_entry.queue import MAX_BATCH_COMMANDS, OrderQueue, RoundShare, SenderQueue, Submission
+from cornex_matching.order_entry.queue import OrderQueue
 from cornex_matching.order_entry.requests import (
     CancelRequest,
     ReplaceRequest,
@@ -22,9 +23,11 @@ from cornex_matching.order_entry.requests import (
     request_from,
 )
 from cornex_matching.order_entry.round_context import RoundContext
+from cornex_matching.order_entry.senders import MAX_BATCH_COMMANDS, RoundShare, SenderQueue, Submission
 from cornex_runtime.commit.writer import resolve
 from cornex_runtime.explanations import refusal_from
 from cornex_runtime.identity.caller import Caller
+from cornex_runtime.rpc.request_bounds import RefusedMessage
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.telemetry import tracing
 
@@ -49,28 +52,39 @@ class OrderRpcs:
         """A cancel needs no check, so it has a round of its own, and does not wait even when clearing hangs."""
         submission = self._submission(caller, request, [CancelRequest(request.order_id)], unary=True)
         share = RoundShare([submission])
+        self._queue.note_trading(caller.party)
         await self._runtime.writer.run(partial(carry_out, self._context, [share], Plan()))
         resolve(submission.answer, share.answers[0])
         return _only_result(await submission.answer)
 
-    def submit_batches(self, caller: Caller, batches: AsyncIterator[api.OrderBatch]) -> AsyncIterator[bytes]:
-        return answer_batches(batches, partial(self._submit_batch, caller, SenderQueue()))
+    async def cancel_orders(self, caller: Caller, request: api.CancelOrdersRequest) -> api.CancelOrdersResponse:
+        key = self._runtime.receipts.key(caller.login, request, caller.party)
+        self._queue.note_trading(caller.party)
+        # Like any write, it runs to its end even if the caller goes away.
+        return await asyncio.shield(MassCancel(self._context, self._runtime.writer, caller, request, key).carry_out())
+
+    def submit_batches(
+        self, caller: Caller, batches: AsyncIterator[api.OrderBatch | RefusedMessage]
+    ) -> AsyncIterator[bytes]:
+        count_answers = partial(self._queue.backlog.count_answers, caller.party)
+        return BatchStream(partial(self._submit_batch, caller, SenderQueue()), count_answers).answers(batches)
 
     async def _submit_one(self, caller: Caller, request: Message, command: Request) -> OrderResult:
         submission = self._submission(caller, request, [command], unary=True)
         self._queue.add(SenderQueue(), submission)
         return _only_result(await submission.answer)
 
-    def _submit_batch(self, caller: Caller, sender: SenderQueue, batch: api.OrderBatch) -> asyncio.Future[bytes]:
+    def _submit_batch(self, caller: Caller, sender: SenderQueue, batch: api.OrderBatch) -> Submission:
         check_count(len(batch.commands), "number of commands", 1, MAX_BATCH_COMMANDS, "BAD_BATCH_SIZE")
         messages = batch.commands[: batch.through] if batch.through > 0 else batch.commands[:]
         batch.ClearField("through")  # It is the same request, however much of it is asked for.
         submission = self._submission(caller, batch, [request_from(each) for each in messages], unary=False)
+        submission.size_bytes = batch.ByteSize()
         self._queue.add(sender, submission)
-        return submission.answer
+        return submission
 
     def _submission(self, caller: Caller, request: Message, commands: Sequence[Request], unary: bool) -> Submission:
-        key = self._runtime.receipts.key(caller.login, request)
+        key = self._runtime.receipts.key(caller.login, request, caller.party)
         answer = asyncio.get_running_loop().create_future()
         return Submission(caller, key, commands, unary, tracing.traceparent(), answer)
 

@@ -1,6 +1,5 @@
 from cornex.api.matching.v1 import matching_pb2 as api
 from cornex_matching.books.live_books import LiveBooks
-from cornex_matching.order_entry.mass_cancel import MassCancel
 from cornex_matching.order_entry.queue import OrderQueue
 from cornex_matching.order_entry.round_context import RoundContext
 from cornex_matching.order_entry.round_loop import RoundLoop
@@ -21,9 +20,10 @@ def wire_order_entry(runtime: Runtime, service: Service, directory: Directory, b
 
     service.tasks.append(run_rounds)
     service.queues["orders"] = queue.waiting_submissions
+    service.cancels |= {api.CancelOrderRequest, api.CancelOrdersRequest}
     service.call(api.PlaceOrderRequest, rpcs.place_order)
     service.call(api.PlaceCombinedOrderRequest, rpcs.place_combined_order)
     service.call(api.ReplaceOrderRequest, rpcs.replace_order)
     service.call(api.CancelOrderRequest, rpcs.cancel_order)
     service.stream(api.OrderBatch, rpcs.submit_batches)
-    service.write(api.CancelOrdersRequest, MassCancel(directory, books).cancel_orders)
+    service.call(api.CancelOrdersRequest, rpcs.cancel_orders)

@@ -1,12 +1,13 @@
 """One contract's book: price, then time, with trades at the resting order's price."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
+from contextlib import closing
 from datetime import datetime
-from itertools import accumulate
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from cornex_core.side import Side
 from cornex_matching.domain.books.book_side import BookSide, Level
+from cornex_matching.domain.books.effort import Effort
 from cornex_matching.domain.books.offers import Offers
 from cornex_matching.domain.books.order import CancelReason, Order, PriceRule, TimeInForce
 
@@ -24,10 +25,18 @@ class Listener(Protocol):
     def cancelled(self, order: Order) -> None: ...
 
 
+class Reach(NamedTuple):
+    """What an order would trade on entry: so much, with so many resting orders."""
+
+    quantity: int
+    orders: int
+
+
 class OrderBook:
     """Nothing here refuses: every check is made before the book is touched."""
 
-    def __init__(self) -> None:
+    def __init__(self, effort: Effort | None = None) -> None:
+        self._effort = effort or Effort()
         self.bids = BookSide(Side.BUY)
         self.asks = BookSide(Side.SELL)
         self._offers = Offers()
@@ -38,20 +47,31 @@ class OrderBook:
         """The first level at which an order with this limit would trade."""
         return self._counter[side].best_within(price)
 
-    def within_reach(self, owner: str, side: Side, price: int) -> Iterator[Order]:
+    def within_reach(self, owner: str, side: Side, price: int) -> Generator[Order, None, None]:
         """The orders that one with this limit would meet, up to its owner's own first, where matching would stop."""
-        for level in self._counter[side]:
-            if (level.price - price) * side > 0:
-                return
-            for resting in level:
-                if resting.account.owner == owner:
-                    return
-                yield resting
+        steps = 0
+        try:
+            for level in self._counter[side].levels_within(price):
+                steps += 1
+                for resting in level if level.quantity else ():
+                    if resting.account.owner == owner:
+                        return
+                    steps += 1
+                    yield resting
+        finally:
+            self._effort.add(steps=steps)
+
+    def reach(self, owner: str, side: Side, price: int, quantity: int, most_orders: int) -> Reach:
+        """It looks no further than `most_orders`, but counts one more if the order would go on."""
+        total = orders = 0
+        with closing(self.within_reach(owner, side, price)) as met:
+            for orders, resting in enumerate(met, 1):
+                if orders > most_orders or (total := total + resting.quantity - resting.filled) >= quantity:
+                    break
+        return Reach(min(total, quantity), orders)
 
     def can_fill(self, owner: str, side: Side, price: int, quantity: int) -> bool:
-        return any(
-            total >= quantity for total in accumulate(each.open for each in self.within_reach(owner, side, price))
-        )
+        return self.reach(owner, side, price, quantity, most_orders=quantity).quantity == quantity
 
     def restore(self, order: Order) -> None:
         """Put back a stored order. Orders must come in order of number."""

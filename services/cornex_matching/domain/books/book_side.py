@@ -46,6 +46,13 @@ class BookSide:
         """Best first."""
         return (level for rank in reversed(self._ranks) if (level := self._levels[rank * self._sign]).quantity)
 
+    def levels_within(self, limit_price: int) -> Iterator[Level]:
+        """Where a counter order with this limit would trade, best first. Those that are empty are among them."""
+        for rank in reversed(self._ranks):
+            if rank < limit_price * self._sign:
+                return
+            yield self._levels[rank * self._sign]
+
     def best(self) -> Level | None:
         return self._levels[self._best_rank * self._sign] if self._ranks else None
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import datetime
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -10,8 +11,15 @@ from cornex_core.instrument import Market
 from cornex_core.refusal import against_rules
 from cornex_matching.domain.books.book import OrderBook
 from cornex_matching.domain.books.commands import Place, Reduce, Replace, ValidatedCommand
+from cornex_matching.domain.books.effort import Effort
 from cornex_matching.domain.books.events import CombinedResult, OrderReport, Result
-from cornex_matching.domain.books.order import CancelReason, Order
+from cornex_matching.domain.books.open_orders import OpenOrders
+from cornex_matching.domain.books.order import Account, CancelReason, Order
+
+# So that one command holds the books only briefly. The clearing house's closing orders are not limited.
+MAX_TRADES_PER_ORDER = 5000
+# A member may have as many open orders as so many full accounts.
+FULL_ACCOUNTS_PER_MEMBER = 5
 
 
 class Revision(NamedTuple):
@@ -28,22 +36,27 @@ class Engine:
     """
 
     def __init__(self, open_orders: Iterable[Order], next_number: Callable[[], int], max_open_orders: int) -> None:
-        self.books: dict[str, OrderBook] = defaultdict(OrderBook)
-        self.orders: dict[int, Order] = {}
+        self.effort = Effort()
+        self.books: dict[str, OrderBook] = defaultdict(partial(OrderBook, self.effort))
+        self.open_orders = OpenOrders()
+        self.orders = self.open_orders.by_id
         self._next_number = next_number
         self._max_open_orders = max_open_orders
-        self._orders_of_account: dict[str, dict[int, Order]] = defaultdict(dict)
+        self._max_open_orders_of_member = FULL_ACCOUNTS_PER_MEMBER * max_open_orders
         self._commands = 0
         self._last_command_of_account: dict[str, int] = {}
         for order in sorted(open_orders, key=attrgetter("number")):
-            self._index(order)
+            self.open_orders.add(order)
             self.books[order.instrument.code].restore(order)
         for book in self.books.values():
             book.bids.take_changes()
             book.asks.take_changes()
 
     def orders_of_account(self, code: str) -> list[Order]:
-        return list(self._orders_of_account[code].values())
+        return list(self.open_orders.of_account[code].values())
+
+    def orders_of_member(self, member: str) -> list[Order]:
+        return [self.orders[order_id] for order_id in self.open_orders.ids_matching(member)]
 
     def orders_in(self, market: Market) -> list[Order]:
         return [order for order in self.orders.values() if order.instrument.market is market]
@@ -61,18 +74,34 @@ class Engine:
         if isinstance(command, Replace):
             if command.order.type.post_only:
                 self._check_would_rest(command.order, command.price)
+            elif command.quantity > MAX_TRADES_PER_ORDER:
+                self._check_trades(command.order, command.price, command.quantity - command.order.filled)
         elif isinstance(command, Place):
             self._check_new(command)
 
     def _check_new(self, new: Place) -> None:
         if new.type.post_only:
             self._check_would_rest(new, new.price)
+        elif new.quantity > MAX_TRADES_PER_ORDER and not new.type.is_negotiated:
+            self._check_trades(new, new.price, new.quantity)
         if new.swap:
+            self._check_trades(new.swap, new.swap.price, new.swap.quantity)
             self._check_would_fill(new)
             self._check_would_fill(new.swap)
-        open_orders = len(self._orders_of_account[new.account.code])
-        if open_orders >= self._max_open_orders and new.type.may_rest:
-            raise against_rules("TOO_MANY_ORDERS.in_books", account=new.account.code, open_orders=open_orders)
+        if new.type.may_rest:
+            self._check_room(new.account)
+
+    def _check_room(self, account: Account) -> None:
+        if (open_orders := len(self.open_orders.of_account[account.code])) >= self._max_open_orders:
+            raise against_rules("TOO_MANY_ORDERS.in_books", account=account.code, open_orders=open_orders)
+        of_member, most = self.open_orders.count_of_member[account.member], self._max_open_orders_of_member
+        if of_member >= most:
+            raise against_rules("TOO_MANY_ORDERS.of_member", member=account.member, open_orders=of_member, most=most)
+
+    def _check_trades(self, order: Order | Place, price: int, quantity: int) -> None:
+        book, most = self.books[order.instrument.code], MAX_TRADES_PER_ORDER
+        if (reach := book.reach(order.account.owner, order.side, price, quantity, most)).orders > most:
+            raise against_rules("TOO_MANY_TRADES", most=most, quantity=reach.quantity)
 
     def _check_would_rest(self, order: Order | Place, price: int) -> None:
         if level := self.books[order.instrument.code].crossed_level(order.side, price):
@@ -104,7 +133,7 @@ class Engine:
         number, result = self._next_number(), Result()
         terms = new.account, new.instrument, new.side, new.type, new.price, new.quantity
         order = Order(number, number, *terms, now, new.reference, new.tags, new.counterparty)
-        self._index(order)
+        self.open_orders.add(order)
         self.books[new.instrument.code].place(order, result)
         return self._conclude(order, result)
 
@@ -127,17 +156,12 @@ class Engine:
         self._commands += 1
         self._last_command_of_account[order.account.code] = self._commands
         if len(result) > 1:
-            for trade in result.trades:
+            self.effort.add(trades=len(trades := result.trades))
+            for trade in trades:
                 resting = trade.resting.order
                 self._last_command_of_account[resting.account.code] = self._commands
                 if not resting.open:
-                    self._forget(resting)
+                    self.open_orders.remove(resting)
         if order.cancel_reason or order.filled == order.quantity:
-            self._forget(order)
+            self.open_orders.remove(order)
         return result
-
-    def _forget(self, order: Order) -> None:
-        del self.orders[order.order_id], self._orders_of_account[order.account.code][order.order_id]
-
-    def _index(self, order: Order) -> None:
-        self.orders[order.order_id] = self._orders_of_account[order.account.code][order.order_id] = order
