@@ -44,11 +44,15 @@ class _Line:
         return {digest(each.SerializeToString(deterministic=True)) for each in commands if not each.cancel}
 
     def held_up(self) -> list[int]:
-        """The places of the commands that were refused only because a service was down."""
+        """The places of the commands that were refused only because a service was down or overloaded."""
         if self.message.request_id:
             return []
         refusals = [outcome.refusal for outcome in self.result.outcomes]
-        return [place for place, refusal in enumerate(refusals) if refusal and refusal.code == "UNAVAILABLE"]
+        return [
+            place
+            for place, refusal in enumerate(refusals)
+            if refusal and refusal.code in ("UNAVAILABLE", "RESOURCE_EXHAUSTED")
+        ]
 
 
 def submit_batches(

@@ -15,7 +15,7 @@ from cornex.credentials import Credentials
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.launcher.gateway import Gateway
 from cornex_cli.launcher.ports import LOOPBACK, free_port
-from cornex_runtime.settings import STANDARD_SERVICES
+from cornex_runtime.settings import STANDARD_SERVICES, read_settings
 from cornex_runtime.storage.database import open_engine
 from tests.chaos.process import PATIENCE_SECONDS, Process, wait_until
 from tests.command_line import CORNEX
@@ -94,6 +94,7 @@ class Exchange(ExitStack):
         self.address = f"{LOOPBACK}:{free_port()}"
         copies = [(group, copy) for group in layout.paired for copy in "ab"] + [(each, "a") for each in layout.single]
         self._addresses = {copy: f"{LOOPBACK}:{free_port()}" for copy in copies}
+        self._signing_keys = [secrets.token_hex(32)]
         shared = self._settings()
         self.replicas = [
             Replica(
@@ -111,7 +112,7 @@ class Exchange(ExitStack):
             "DATABASE_URL": self._database_url,
             "NATS_URL": self.nats.url,
             "NATS_REPLICAS": len(self.nats.nodes),
-            "SIGNING_KEYS": [secrets.token_hex(32)],
+            "SIGNING_KEYS": self._signing_keys,
             "OPERATOR_PASSWORD": PASSWORD,
             "CLOCK": "simulated",
             "CLOCK_START": START.isoformat(),
@@ -148,7 +149,9 @@ class Exchange(ExitStack):
 
     async def _open_gateway(self):
         gateway = Gateway(
-            {service: self._target(self.layout.units_of(service)) for service in STANDARD_SERVICES}, watchful=True
+            {service: self._target(self.layout.units_of(service)) for service in STANDARD_SERVICES},
+            read_settings(database_url="", nats_url="", signing_keys=self._signing_keys),
+            watchful=True,
         )
         await gateway.start(self.address)
         return gateway

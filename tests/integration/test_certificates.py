@@ -5,7 +5,6 @@ import ssl
 
 import pytest
 import trustme
-from grpc_health.v1.health import aio
 
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.launcher.ports import LOOPBACK, free_port
@@ -16,7 +15,7 @@ from cornex_workstation.settings import WorkstationSettings
 
 
 async def start_grpc(address, files):
-    server = new_server([], aio.HealthServicer())
+    server = new_server()
     listen(server, address, Tls(server_name="cornex", **files))
     await server.start()
     return lambda: server.stop(0)

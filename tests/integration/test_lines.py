@@ -12,11 +12,10 @@ from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest
 from cornex.catalogue import rpc_of, rpcs_of
 from cornex.errors import from_rpc_error
 from cornex_cli.launcher.background import run_in_background
-from cornex_runtime.cluster import host
 from cornex_runtime.identity.tokens import Claims, Tokens
 from cornex_runtime.peers import peers
 from cornex_runtime.rpc import access
-from cornex_runtime.server import answered_lines
+from cornex_runtime.server import grpc_server
 from tests.market import refused
 from tests.replicas import Replicas
 
@@ -60,7 +59,9 @@ def test_one_line_serves_until_its_token_is_renewed_and_another_after_a_takeover
 
 def test_a_line_that_cannot_be_opened_gives_way_to_single_calls(market, started, monkeypatch):
     a = market.trader("A", retry_seconds=0)
-    monkeypatch.setattr(host, "rpcs_of", lambda service: [rpc for rpc in rpcs_of(service) if "Repeat" not in rpc.name])
+    monkeypatch.setattr(
+        grpc_server, "rpcs_of", lambda service: [rpc for rpc in rpcs_of(service) if "Repeat" not in rpc.name]
+    )
     with Replicas(market, "clearing", count=1):
         assert [a.buy(99, 1).order.open for _ in range(2)] == [1, 1]
     assert started == ["RepeatCheckOrders", "CheckOrders"] * 2
@@ -104,10 +105,9 @@ def test_a_line_through_a_standby_ends_with_its_token_or_its_server(market, monk
     assert from_rpc_error(caught.value).reason == ending
 
 
-def test_a_line_that_stays_silent_is_closed(sqlite_market, monkeypatch):
-    monkeypatch.setattr(answered_lines, "FIRST_CALL_SECONDS", 0.05)
+def test_a_line_that_has_no_token_is_closed_before_it_sends_anything(sqlite_market):
     requests = SimpleQueue()
     with grpc.insecure_channel(sqlite_market.exchange.address) as channel, pytest.raises(grpc.RpcError) as caught:
         next(rpc_of("clearing", "RepeatCheckOrders").stub(channel)(iter(requests.get, None), timeout=60))
     requests.put(None)
-    assert from_rpc_error(caught.value).reason == "BAD_MESSAGE"
+    assert from_rpc_error(caught.value).reason == "NO_TOKEN"

@@ -8,20 +8,27 @@ import grpc
 from grpc_health.v1 import health_pb2_grpc
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 
-from cornex.catalogue import DESCRIPTORS, Rpc, rpcs_of, split_unit
-from cornex_runtime.peers.channels import open_channel
-from cornex_runtime.server.forwarding import pass_on
-from cornex_runtime.server.grpc_server import add_service, listen, new_server
+from cornex.catalogue import DESCRIPTORS, Rpc, split_unit
+from cornex_runtime.identity.tokens import Tokens
+from cornex_runtime.peers.channels import Connections
+from cornex_runtime.server.forwarding import Forwarder
+from cornex_runtime.server.grpc_server import Handler, add_service, listen, new_server
+from cornex_runtime.server.intake import Intake, work_of
+from cornex_runtime.server.standard_services import add_standard_services
+from cornex_runtime.settings import Settings
 
 
-class Gateway(health_pb2_grpc.HealthServicer):
-    def __init__(self, addresses: Mapping[str, str], watchful: bool = False) -> None:
+class Gateway:
+    def __init__(self, addresses: Mapping[str, str], settings: Settings, watchful: bool = False) -> None:
         """A service's calls go to its own address. The addresses of further shards only count for health."""
-        self._channels = {name: open_channel(at, watchful=watchful) for name, at in addresses.items()}
+        self._connections = {name: Connections(at, watchful=watchful) for name, at in addresses.items()}
         services = [name for name in addresses if name in DESCRIPTORS]
-        self._server = new_server(services, self)
+        intake = Intake(settings.limits)
+        self._forwarder = Forwarder(Tokens(settings), intake)
+        self._server = new_server()
+        add_standard_services(self._server, services, self, intake)
         for name in services:
-            add_service(self._server, name, {rpc.name: self._handler(rpc) for rpc in rpcs_of(name)})
+            add_service(self._server, name, self._handler)
 
     async def start(self, address: str) -> None:
         listen(self._server, address)
@@ -29,25 +36,33 @@ class Gateway(health_pb2_grpc.HealthServicer):
 
     async def stop(self) -> None:
         await self._server.stop(1)
-        for channel in self._channels.values():
-            await channel.close()
+        for connections in self._connections.values():
+            await connections.close()
 
     async def is_serving(self, name: str) -> bool:
-        health: Any = health_pb2_grpc.HealthStub(self._channels[name])
+        def check(channel: grpc.aio.Channel) -> Any:
+            health: Any = health_pb2_grpc.HealthStub(channel)
+            return health.Check(HealthCheckRequest(), timeout=2)
+
         try:
-            return bool((await health.Check(HealthCheckRequest(), timeout=2)).status == HealthCheckResponse.SERVING)
+            return bool((await self._connections[name].start(check)).status == HealthCheckResponse.SERVING)
         except grpc.RpcError:
             return False
 
     async def Check(self, request: HealthCheckRequest, context: Any) -> HealthCheckResponse:
-        names = [name for name in self._channels if request.service in ("", DESCRIPTORS[split_unit(name)[0]].full_name)]
+        names = [
+            name for name in self._connections if request.service in ("", DESCRIPTORS[split_unit(name)[0]].full_name)
+        ]
         if not names:
             await context.abort(grpc.StatusCode.NOT_FOUND)
         serving = all(await asyncio.gather(*map(self.is_serving, names)))
         return HealthCheckResponse(status=HealthCheckResponse.SERVING if serving else HealthCheckResponse.NOT_SERVING)
 
-    def _handler(self, rpc: Rpc) -> Any:
-        async def handle(request: Any, context: Any) -> Any:
-            return await pass_on(self._channels[rpc.service], rpc, request, context)
+    async def Watch(self, request: HealthCheckRequest, context: Any) -> None:
+        await context.abort(grpc.StatusCode.UNIMPLEMENTED)
 
-        return getattr(grpc, f"{rpc.arity}_rpc_method_handler")(handle)
+    def _handler(self, rpc: Rpc) -> Handler:
+        async def handle(_: object, context: Any) -> Any:
+            return await self._forwarder.pass_on(self._connections[rpc.service], rpc, work_of(rpc), context)
+
+        return handle

@@ -208,7 +208,7 @@ class LocalExchange:
         await self.host.start()
 
     async def _start_processes(self, values: dict[str, Any]) -> None:
-        gateway = Gateway(self.addresses)
+        gateway = Gateway(self.addresses, self.settings)
         self._cleanup.push_async_callback(gateway.stop)
         await gateway.start(self.address)
         services: dict[str, Child] = {}

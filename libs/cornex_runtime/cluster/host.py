@@ -8,12 +8,11 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-import grpc
 import structlog
 from grpc_health.v1 import health
 from grpc_health.v1.health_pb2 import HealthCheckResponse
 
-from cornex.catalogue import DESCRIPTORS, Rpc, load_api, rpcs_of, split_unit
+from cornex.catalogue import DESCRIPTORS, Rpc, load_api, split_unit
 from cornex.feed import Bus
 from cornex.tasks import cancel_all
 from cornex_core.explanation import Explanation
@@ -23,7 +22,9 @@ from cornex_runtime.peers.line import repeated_by
 from cornex_runtime.peers.peers import SHARD_HEADER, out_of_reach
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.server.answered_lines import AnsweredLines
-from cornex_runtime.server.grpc_server import add_service, listen, new_server
+from cornex_runtime.server.grpc_server import Handler, add_service, listen, new_server
+from cornex_runtime.server.intake import Intake
+from cornex_runtime.server.standard_services import add_standard_services
 from cornex_runtime.server.statuses import abort
 from cornex_runtime.settings import Settings, StartError
 
@@ -76,7 +77,8 @@ class Host:
             self._shards.setdefault(service, {})[str(shard)] = replica
         self.failed: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         self._health = health.aio.HealthServicer()
-        self._server = new_server(self._shards, self._health)
+        self._server = new_server()
+        add_standard_services(self._server, self._shards, self._health, Intake(settings.limits))
         self._lines = AnsweredLines()
         self._reported: dict[str, bool] = {}
         self._loop_ran_at = time.monotonic()
@@ -97,7 +99,7 @@ class Host:
         for replica in self.replicas.values():
             replica.bus = self._bus
         for service in self._shards:
-            add_service(self._server, service, {rpc.name: self._handler(rpc) for rpc in rpcs_of(service)})
+            add_service(self._server, service, self._handler)
         await self._report_health()
         self._watching.append(asyncio.create_task(self._watch_health()))
         if self._settings.advertise:
@@ -139,20 +141,18 @@ class Host:
         loop_runs = time.monotonic() - self._loop_ran_at < HUNG_LOOP_SECONDS
         return loop_runs and not any(each.is_stuck for each in self.replicas.values())
 
-    def _handler(self, rpc: Rpc) -> Any:
-        """Requests arrive as bytes, so that nothing is parsed for a caller without a token."""
+    def _handler(self, rpc: Rpc) -> Handler:
         shards = self._shards[rpc.service]
         first, repeated = next(iter(shards.values())), repeated_by(rpc)
 
-        async def handle(request: Any, context: Any) -> Any:
+        async def handle(body: Any, context: Any) -> Any:
             metadata = dict(context.invocation_metadata())
             if not (replica := shards.get(metadata[SHARD_HEADER]) if SHARD_HEADER in metadata else first):
                 await abort(context, out_of_reach(rpc.service, Explanation("peer.other_shard")))
             assert replica
-            return await replica.serve(repeated or rpc, request, context, metadata)
+            return await replica.serve(repeated or rpc, context, metadata, body if repeated else None)
 
-        handler = partial(self._lines.serve, handle) if repeated else handle
-        return getattr(grpc, f"{rpc.arity}_rpc_method_handler")(handler, response_serializer=_serialised)
+        return partial(self._lines.serve, first.runtime.tokens, handle) if repeated else handle
 
     async def stop(self) -> None:
         """Refuse new calls and end streams; let calls in flight finish, with their peers still there; then close."""
@@ -201,8 +201,3 @@ class Host:
                 await self._health.set(
                     name, HealthCheckResponse.SERVING if is_well else HealthCheckResponse.NOT_SERVING
                 )
-
-
-def _serialised(response: Any) -> bytes:
-    """What a standby passes on is bytes already."""
-    return response if isinstance(response, bytes) else response.SerializeToString()

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-import grpc
 import structlog
 
 from cornex.catalogue import Rpc, rpcs_of, split_unit
@@ -16,12 +15,13 @@ from cornex_core.refusal import (
 )
 from cornex_runtime.cluster.lease import Lease
 from cornex_runtime.commit.transaction import Fenced
-from cornex_runtime.peers.channels import open_channel
+from cornex_runtime.peers.channels import Connections
 from cornex_runtime.peers.line import repeated_by
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.server.calls import Calls
 from cornex_runtime.server.endpoint import Endpoint
-from cornex_runtime.server.forwarding import pass_on
+from cornex_runtime.server.forwarding import Forwarder
+from cornex_runtime.server.intake import Intake
 from cornex_runtime.server.statuses import abort
 from cornex_runtime.settings import DatabaseDown, Settings
 from cornex_runtime.storage.ownership import recall
@@ -39,9 +39,11 @@ class Replica:
         self._settings = settings
         self.bus: Bus | None = None
         self._log = structlog.get_logger(service=name)
+        self._intake = Intake(settings.limits)
         self._prepare(settings)
+        self._forwarder = Forwarder(self.runtime.tokens, self._intake, [(_FROM_STANDBY, "1")])
         self._lease = Lease(name, settings, self.runtime.migrations) if settings.advertise else None
-        self._channel: tuple[str, grpc.aio.Channel] | None = None
+        self._to_active: Connections | None = None
         self._closing: set[asyncio.Task[None]] = set()
         self._in_term = self._draining = False
         metrics.gauged.add(self)
@@ -50,7 +52,9 @@ class Replica:
         """A standby has its code imported and wired, so a takeover only has to load the open state."""
         self.runtime, self.calls = Runtime(self.name, settings), Calls()
         rpcs = rpcs_of(split_unit(self.name)[0])
-        self.endpoints = {rpc: Endpoint(rpc, self.runtime, self.calls) for rpc in rpcs if not repeated_by(rpc)}
+        self.endpoints = {
+            rpc: Endpoint(rpc, self.runtime, self.calls, self._intake) for rpc in rpcs if not repeated_by(rpc)
+        }
 
     @property
     def is_active(self) -> bool:
@@ -84,28 +88,31 @@ class Replica:
         yield "database_failing", runtime.database_failing or bool(self._lease and self._lease.fault), {}
         if active and runtime.is_open:
             yield from runtime.readings()
+            yield from self._intake.readings()
 
-    async def serve(self, rpc: Rpc, request: Any, context: Any, metadata: dict[str, str]) -> Any:
+    async def serve(self, rpc: Rpc, context: Any, metadata: dict[str, str], body: bytes | None = None) -> Any:
+        """`body` is the request of a call that came down a line. Any other is yet to be received."""
+        endpoint = self.endpoints[rpc]
         if self.is_active:
-            return await self.endpoints[rpc].serve(request, context, metadata)
+            return await endpoint.serve(context, metadata, body)
         address = self._lease.active_address if self._lease else ""
         if address and _FROM_STANDBY not in metadata and not self._draining:
-            return await pass_on(self._channel_to(address), rpc, request, context, [(_FROM_STANDBY, "1")])
+            return await self._forwarder.pass_on(self._connections_to(address), rpc, endpoint.work, context, body)
         refusal = unavailable("NOT_READY.no_replica", unit=self.name)
         metrics.count_refusal(self.name, refusal)
         return await abort(context, refusal)
 
-    def _channel_to(self, address: str) -> grpc.aio.Channel:
-        if not self._channel or self._channel[0] != address:
-            self._drop_channel()
-            self._channel = address, open_channel(address, self._settings.tls, watchful=True)
-        return self._channel[1]
+    def _connections_to(self, address: str) -> Connections:
+        if not self._to_active or self._to_active.target != address:
+            self._disconnect()
+            self._to_active = Connections(address, self._settings.tls, watchful=True)
+        return self._to_active
 
-    def _drop_channel(self, grace_seconds: float | None = _OLD_CALLS_SECONDS) -> None:
-        if self._channel:
-            self._closing.add(task := asyncio.create_task(self._channel[1].close(grace_seconds)))
+    def _disconnect(self, grace_seconds: float | None = _OLD_CALLS_SECONDS) -> None:
+        if self._to_active:
+            self._closing.add(task := asyncio.create_task(self._to_active.close(grace_seconds)))
             task.add_done_callback(self._closing.discard)
-            self._channel = None
+            self._to_active = None
 
     async def take_turns(self, on_failure: Callable[[BaseException], None]) -> None:
         """Stand by, lead, and stand by again, until it is cancelled."""
@@ -114,7 +121,7 @@ class Replica:
             while not self._draining:
                 await self._lease.acquire()
                 self._in_term = True
-                self._drop_channel()
+                self._disconnect()
                 try:
                     await self._lead(self._lease)
                 except (Fenced, DatabaseDown) as error:
@@ -168,7 +175,7 @@ class Replica:
 
     async def close(self) -> None:
         await self.runtime.close()
-        self._drop_channel(None)
+        self._disconnect(None)
         await cancel_all(self._closing)
         if self._lease:
             with suppress(TimeoutError):

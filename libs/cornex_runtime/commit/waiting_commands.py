@@ -51,6 +51,7 @@ class WaitingCommands:
     def __init__(self) -> None:
         self._arrived: dict[Priority, list[WaitingCommand]] = {priority: [] for priority in Priority}
         self._queues = {priority: FairQueue[WaitingCommand]() for priority in Priority}
+        self._had_only_cancels = False
         # Those that the present commit has taken, in order.
         self.taken: list[WaitingCommand] = []
         self.unanswered: set[WaitingCommand] = set()
@@ -82,6 +83,11 @@ class WaitingCommands:
                     began_at = time.thread_time()
                     yield command.job
                     command.seconds = time.thread_time() - began_at
+            # Cancels are answered before other work begins. Every other commit takes all kinds, so that none starves.
+            if priority is Priority.CANCEL:
+                self._had_only_cancels = bool(self.taken) and not self._had_only_cancels
+                if self._had_only_cancels:
+                    return
 
     def end_commit(self) -> None:
         self.unanswered.difference_update(self.taken)

@@ -15,8 +15,9 @@ T = TypeVar("T")
 
 # So much unused time is saved up, for a burst.
 _SAVED_SECONDS = 0.15
-# A party that waits for each answer takes turns with the others by itself, as long as its calls are this cheap.
-_LONE_CALL_SECONDS = 0.005
+# A party with only a few calls in flight takes turns with the others by itself, while together they are this cheap.
+_FREE_SECONDS = 0.005
+_FEW_CALLS = 4
 _LONGEST_REST_SECONDS = 5.0
 _REQUESTS_ARRIVING = 4
 
@@ -26,11 +27,17 @@ class Work(Enum):
 
     CANCELS = auto()
     ORDERS = auto()
+    ORDER_STREAMS = auto()
     WRITES = auto()
     READS = auto()
     STREAMS = auto()
     # Calls that are refused before they are read.
     REFUSALS = auto()
+
+    @property
+    def is_trading(self) -> bool:
+        """Trading is what the exchange is for, and has fair queues of its own. It pays only for bytes and refusals."""
+        return self in (Work.CANCELS, Work.ORDERS, Work.ORDER_STREAMS)
 
 
 # How many of a party's calls are worked on at once. Writes need many, to share commits.
@@ -48,6 +55,7 @@ class Share:
     def __init__(self, party: str, work: Work, resting: set["Share"], is_paced: bool = True) -> None:
         self.party = party
         self.work = work
+        self.name = f"{work.name} of {party}"
         self.calls = 0
         self.places = asyncio.Semaphore(_PLACES.get(work, _FEW_PLACES))
         self.arriving = asyncio.Semaphore(_REQUESTS_ARRIVING)
@@ -65,7 +73,10 @@ class Share:
 
     def call_began(self) -> None:
         self.calls += 1
-        self._free_seconds = _LONE_CALL_SECONDS if self.calls == 1 else 0.0
+        self.message_began()
+
+    def message_began(self) -> None:
+        self._free_seconds = _FREE_SECONDS / self.calls if self.calls <= _FEW_CALLS else 0.0
 
     def call_ended(self) -> None:
         self.calls -= 1
@@ -114,6 +125,10 @@ class Shares:
                 self._forget_idle()
             share = self._shares[party, work] = Share(party, work, self._resting, is_paced)
         return share
+
+    def waiting(self) -> int:
+        """How many parties are waiting for their turn. Any thread may ask."""
+        return len({share.party for share in self._resting.copy()})
 
     def _forget_idle(self) -> None:
         self._shares = {key: share for key, share in self._shares.items() if share.calls or share.rest_seconds}

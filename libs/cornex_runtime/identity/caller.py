@@ -26,6 +26,11 @@ class Caller(NamedTuple):
         return self.member or (f"login {self.login}" if self.login else f"connection {self.connection}")
 
     @property
+    def is_service(self) -> bool:
+        """Whether it is one of the exchange's own services."""
+        return self.claims is not None and self.claims.internal
+
+    @property
     def is_staff(self) -> bool:
         return self.role in (ROLE_OPERATOR, ROLE_MAKLER)
 

@@ -17,7 +17,7 @@ from cornex_core.refusal import (
     Refusal,
 )
 from cornex_runtime.identity.tokens import Tokens
-from cornex_runtime.peers.channels import open_channel
+from cornex_runtime.peers.channels import Connections
 from cornex_runtime.peers.line import PREFIX, Line, line_stub, repeated_by
 from cornex_runtime.settings import Settings
 from cornex_runtime.telemetry import tracing
@@ -53,8 +53,8 @@ class Peers:
         self._settings = settings
         self._tokens = tokens
         self.neighbours: dict[tuple[str, str], Callable[[Any], Awaitable[Any]]] = {}
-        self._channels: dict[str, grpc.aio.Channel] = {}
-        self._stubs: dict[tuple[str, str], Any] = {}
+        self._connections: dict[str, Connections] = {}
+        self._stubs: dict[tuple[grpc.aio.Channel, str, str], Any] = {}
         self._lines: dict[tuple[str, str], Line] = {}
 
     async def call(
@@ -115,7 +115,9 @@ class Peers:
             metadata.append((ROUTED_HEADER, self._tokens.for_service(self._name)))
         if traceparent := tracing.traceparent():
             metadata.append(("traceparent", traceparent))
-        return self._stub(unit, method)(request, metadata=metadata, timeout=timeout)
+        return self._connections_to(unit).start(
+            lambda channel: self._stub(channel, unit, method)(request, metadata=metadata, timeout=timeout)
+        )
 
     def _authorization(self) -> str:
         return f"Bearer {self._tokens.for_service(self._name)}"
@@ -134,16 +136,19 @@ class Peers:
         except Refusal as refusal:
             return ServiceStatus(service=unit, faults=[sentence(refusal)])
 
-    def _stub(self, unit: str, method: str) -> Any:
-        if (unit, method) not in self._stubs:
-            settings = self._settings
-            address = settings.peers.get(unit, settings.listen)
-            if address not in self._channels:
-                self._channels[address] = open_channel(address, settings.tls, watchful=bool(settings.advertise))
-            rpc, channel = rpc_of(split_unit(unit)[0], method), self._channels[address]
-            self._stubs[unit, method] = line_stub(rpc, channel) if repeated_by(rpc) else rpc.stub(channel)
-        return self._stubs[unit, method]
+    def _connections_to(self, unit: str) -> Connections:
+        settings = self._settings
+        address = settings.peers.get(unit, settings.listen)
+        if address not in self._connections:
+            self._connections[address] = Connections(address, settings.tls, watchful=bool(settings.advertise))
+        return self._connections[address]
+
+    def _stub(self, channel: grpc.aio.Channel, unit: str, method: str) -> Any:
+        if (channel, unit, method) not in self._stubs:
+            rpc = rpc_of(split_unit(unit)[0], method)
+            self._stubs[channel, unit, method] = line_stub(rpc, channel) if repeated_by(rpc) else rpc.stub(channel)
+        return self._stubs[channel, unit, method]
 
     async def close(self) -> None:
-        for channel in self._channels.values():
-            await channel.close()
+        for connections in self._connections.values():
+            await connections.close()

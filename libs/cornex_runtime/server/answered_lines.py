@@ -2,18 +2,16 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from decimal import Decimal
 from typing import Any
 
 import grpc
 
-from cornex_core.refusal import (
-    invalid,
-)
+from cornex_core.refusal import Refusal
 from cornex_runtime.commit.writer import stopping
+from cornex_runtime.identity.tokens import Tokens
 from cornex_runtime.server.statuses import abort
 
-FIRST_CALL_SECONDS = 5.0
+Answer = Callable[[bytes | None, Any], Awaitable[Any]]
 
 
 class AnsweredLines:
@@ -21,13 +19,11 @@ class AnsweredLines:
         self._idle: set[asyncio.Task[Any] | None] = set()
         self._closed = False
 
-    async def serve(self, answer: Callable[[bytes, Any], Awaitable[Any]], _: object, context: Any) -> None:
-        try:
-            # Until its first call is admitted, anybody could be holding it.
-            async with asyncio.timeout(FIRST_CALL_SECONDS):
-                request = await self._next(context)
-        except TimeoutError:
-            await abort(context, invalid("BAD_MESSAGE.late", seconds=Decimal(f"{FIRST_CALL_SECONDS:g}")))
+    async def serve(self, tokens: Tokens, answer: Answer, _: object, context: Any) -> None:
+        if not _is_from_service(context, tokens):
+            await answer(None, context)  # It is refused as any call would be, with nothing received.
+            return
+        request = await self._next(context)
         while request is not grpc.aio.EOF:
             response = await answer(request, context)
             try:
@@ -53,3 +49,10 @@ class AnsweredLines:
         self._closed = True
         for task in filter(None, self._idle):
             task.cancel()
+
+
+def _is_from_service(context: Any, tokens: Tokens) -> bool:
+    try:
+        return tokens.read(dict(context.invocation_metadata()).get("authorization", "").partition(" ")[2]).internal
+    except Refusal:
+        return False

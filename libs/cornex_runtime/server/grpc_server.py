@@ -1,20 +1,30 @@
-"""A gRPC server with the options, health and reflection that every Cornex port has."""
+"""A gRPC server with the options that every Cornex port has."""
 
-from collections.abc import Iterable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 import grpc
-from grpc_health.v1 import health, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
 
-from cornex.catalogue import DESCRIPTORS
+from cornex.catalogue import DESCRIPTORS, Rpc, rpcs_of
+from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
+from cornex_runtime.rpc.request_bounds import MAX_REQUEST_BYTES
 from cornex_runtime.server.certificates import Certificate, CertificateFiles
 from cornex_runtime.settings import StartError, Tls
 
-MAX_REQUEST_BYTES = 4 * 1024 * 1024
+# It gets gRPC's iterator of requests, which it leaves alone, and the call's context.
+Handler = Callable[[Any, Any], Awaitable[Any]]
+# Calls that gRPC has taken and Python has not yet seen. Past its default of 1,000 it would drop anybody's at random.
+_PENDING_CALLS = 16 * CALLS_PER_CONNECTION
+# How much of a request a caller can send before it is asked for. Probing would raise that to megabytes.
+_WINDOW_BYTES = 16 * 1024
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # Otherwise a second exchange would share the port in silence.
     ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
+    ("grpc.max_concurrent_streams", CALLS_PER_CONNECTION),
+    ("grpc.server.max_pending_requests", _PENDING_CALLS),
+    ("grpc.server.max_pending_requests_hard_limit", _PENDING_CALLS),
+    ("grpc.http2.bdp_probe", 0),
+    ("grpc.http2.lookahead_bytes", _WINDOW_BYTES),
     ("grpc.keepalive_time_ms", 30_000),
     ("grpc.keepalive_timeout_ms", 10_000),
     ("grpc.keepalive_permit_without_calls", 1),
@@ -23,16 +33,27 @@ _OPTIONS = (
 )
 
 
-def new_server(services: Iterable[str], health_service: health_pb2_grpc.HealthServicer) -> grpc.aio.Server:
-    server = grpc.aio.server(options=_OPTIONS)
-    health_pb2_grpc.add_HealthServicer_to_server(health_service, server)
-    names = [DESCRIPTORS[service].full_name for service in services]
-    reflection.enable_server_reflection([*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
-    return server
+def new_server() -> grpc.aio.Server:
+    return grpc.aio.server(options=_OPTIONS)
 
 
-def add_service(server: grpc.aio.Server, service: str, handlers: dict[str, Any]) -> None:
+def add_service(server: grpc.aio.Server, service: str, handler_of: Callable[[Rpc], Handler]) -> None:
+    """A handler reads its own request, as bytes, so that nothing is received for a call that is not let in.
+
+    On the wire a unary request is a stream of one message, so to gRPC every RPC is declared as taking a stream.
+    """
+    handlers = {rpc.name: method_handler(handler_of(rpc), rpc.server_streaming) for rpc in rpcs_of(service)}
     server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(DESCRIPTORS[service].full_name, handlers)])
+
+
+def method_handler(handle: Handler, answers_with_stream: bool) -> Any:
+    declare = grpc.stream_stream_rpc_method_handler if answers_with_stream else grpc.stream_unary_rpc_method_handler
+    return declare(handle, response_serializer=serialised)
+
+
+def serialised(response: Any) -> bytes:
+    """A handler may answer with bytes that are ready."""
+    return response if isinstance(response, bytes) else response.SerializeToString()
 
 
 def listen(server: grpc.aio.Server, address: str, tls: Tls | None = None) -> None:

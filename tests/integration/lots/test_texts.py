@@ -25,7 +25,7 @@ def test_separators_and_direction_controls_are_refused_and_stored_ones_reach_no_
     assert list(lots.market.client("typist", "a long \u200f password").registry.list_members())
 
     with monkeypatch.context() as before_the_check:
-        before_the_check.setattr(endpoint, "_check_texts", lambda _: None)
+        before_the_check.setattr(endpoint, "check_texts", lambda _: None)
         deal(lots, seller, buyer, lot(**FORGED))
     signed_by_both(seller, buyer)
     lines = [

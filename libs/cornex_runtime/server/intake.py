@@ -1,0 +1,195 @@
+"""Lets users' calls in. It bounds the calls and the bytes that each party, and all together, have in flight.
+
+A request is received only once its call has been let in. Until then gRPC holds no more of it than a small window.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Self
+
+import grpc
+
+from cornex.catalogue import Rpc
+from cornex_core.refusal import Refusal, exhausted, invalid
+from cornex_runtime.fairness.arrivals import Arrivals
+from cornex_runtime.fairness.room import Room
+from cornex_runtime.fairness.shares import Share, Shares, Work
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
+from cornex_runtime.rpc.request_bounds import MAX_REQUEST_BYTES
+from cornex_runtime.settings import Limits
+from cornex_runtime.telemetry.metrics import Reading
+
+_MIB = 1024 * 1024
+# What gRPC itself spends, where it cannot be measured for one call.
+CALL_SECONDS = 0.0003
+MESSAGE_SECONDS = 0.00005
+# For a byte of a request, at the rate of the kind that is dearest to parse; and for a byte of an answer.
+_RECEIVED_BYTE_SECONDS = 25e-9
+_SENT_BYTE_SECONDS = 2e-9
+# A shorter answer is not counted: it takes less memory than its call.
+_SHORT_ANSWER_BYTES = 16 * 1024
+_FEW_CALLS = 32
+_RETRY_SECONDS = 0.1
+
+
+def work_of(rpc: Rpc) -> Work:
+    """As far as the protos tell."""
+    if rpc.server_streaming:
+        return Work.ORDER_STREAMS if rpc.client_streaming else Work.STREAMS
+    return Work.WRITES if rpc.is_write else Work.READS
+
+
+@dataclass(frozen=True)
+class _Rooms:
+    """Callers with a token have one set of these, and those without another, so that strangers cannot fill members'."""
+
+    calls: Room
+    streams: Room
+    # Each may have a whole request on its way, which nothing can count.
+    order_streams: Room
+    bytes: Room
+    arrivals: Arrivals
+
+    def for_calls(self, work: Work) -> Room:
+        if work is Work.STREAMS:
+            return self.streams
+        return self.order_streams if work is Work.ORDER_STREAMS else self.calls
+
+
+class Intake:
+    def __init__(self, limits: Limits) -> None:
+        calls, streams = limits.calls_per_member, limits.streams_per_member
+        order_streams = limits.order_streams_per_member
+        self._shares = Shares()
+        self._signed_in = _Rooms(
+            calls=Room(calls, in_all=2 * calls, least=_FEW_CALLS),
+            streams=Room(streams, in_all=5 * streams, least=_FEW_CALLS),
+            order_streams=Room(order_streams, in_all=8 * order_streams, least=4),
+            bytes=Room(24 * _MIB, in_all=96 * _MIB, least=MAX_REQUEST_BYTES),
+            arrivals=Arrivals(most=24, slow_seconds=1),
+        )
+        self._strangers = _Rooms(
+            calls=Room(CALLS_PER_CONNECTION, in_all=2 * CALLS_PER_CONNECTION, least=2),
+            streams=Room(_FEW_CALLS, in_all=CALLS_PER_CONNECTION, least=2),
+            order_streams=Room(2, in_all=8, least=0),
+            bytes=Room(_MIB, in_all=8 * _MIB, least=4096),
+            arrivals=Arrivals(most=8, slow_seconds=0.1),
+        )
+        self._refusals = Room(4 * CALLS_PER_CONNECTION, in_all=4 * CALLS_PER_CONNECTION, least=0)
+
+    def readings(self) -> Iterator[Reading]:
+        rooms = self._signed_in, self._strangers
+        yield "calls_in_flight", sum(each.calls.total for each in rooms), {}
+        yield "bytes_in_flight", sum(each.bytes.total for each in rooms), {}
+        yield "parties_waiting", self._shares.waiting(), {}
+
+    def admit(self, caller: Caller, work: Work) -> "AdmittedCall":
+        """Staff's writes are not paced, since one of them may be the halt that ends the trouble."""
+        rooms = self._signed_in if caller.login else self._strangers
+        share = self._shares.of(caller.party, work, is_paced=not (caller.is_staff and work is Work.WRITES))
+        return AdmittedCall(share, rooms.for_calls(work), rooms)
+
+    async def turn_to_refuse(self, caller: Caller) -> None:
+        """A refusal costs time too. It comes at once, unless the caller goes on asking for a thousand a second."""
+        share = self._shares.of(caller.party, Work.REFUSALS)
+        if self._refusals.take(share.name, 1):
+            share.call_began()
+            try:
+                await share.turn()
+                share.charge(CALL_SECONDS)
+            finally:
+                share.call_ended()
+                self._refusals.give_back(share.name, 1)
+
+
+class AdmittedCall:
+    """One call, which holds its room for as long as its `with` block lasts."""
+
+    __slots__ = ("_calls", "_request_bytes", "_rooms", "share")
+
+    def __init__(self, share: Share, calls: Room, rooms: _Rooms) -> None:
+        if not calls.take(share.name, 1):
+            party, held = share.party, calls.held_by(share.name)
+            if share.work in (Work.STREAMS, Work.ORDER_STREAMS):
+                raise exhausted("TOO_MANY_STREAMS.of_party", party=party, open=held)
+            raise exhausted("QUEUE_FULL.calls", party=party, waiting=held, retry_seconds=_retry_seconds(share))
+        self.share = share
+        self._calls = calls
+        self._rooms = rooms
+        self._request_bytes = 0
+
+    def __enter__(self) -> Self:
+        self.share.call_began()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.drop_request()
+        self.share.call_ended()
+        self._calls.give_back(self.share.name, 1)
+
+    async def receive(self, context: Any) -> bytes:
+        """The one request of a call."""
+        if (body := await self.receive_next(context)) is None:
+            raise no_request()
+        return body
+
+    async def receive_next(self, context: Any) -> bytes | None:
+        """None at the end of the caller's stream."""
+        try:
+            async with self.share.arriving:
+                body = await self._rooms.arrivals.receive(context.read())
+        except TimeoutError:
+            raise exhausted("QUEUE_FULL.slow_request", retry_seconds=_retry_seconds(self.share)) from None
+        return None if body is grpc.aio.EOF else self.hold_request(body)
+
+    def hold_request(self, body: bytes) -> bytes:
+        """Count it in place of the call's request before."""
+        self.drop_request()
+        self.share.charge(len(body) * _RECEIVED_BYTE_SECONDS)
+        self._take_bytes(len(body))
+        self._request_bytes = len(body)
+        return body
+
+    def drop_request(self) -> None:
+        self._rooms.bytes.give_back(self.share.name, self._request_bytes)
+        self._request_bytes = 0
+
+    async def send(self, answer: bytes, context: Any) -> None:
+        """For a stream. An answer stays in memory until its caller has taken it."""
+        size_bytes = self._hold_answer(answer)
+        try:
+            await context.write(answer)
+        finally:
+            self._rooms.bytes.give_back(self.share.name, size_bytes)
+
+    def hold_last_answer(self, answer: bytes, context: Any) -> bytes:
+        """For a unary call, whose answer gRPC sends after the handler has returned."""
+        if size_bytes := self._hold_answer(answer):
+            context.add_done_callback(lambda _: self._rooms.bytes.give_back(self.share.name, size_bytes))
+        return answer
+
+    def _hold_answer(self, answer: bytes) -> int:
+        if len(answer) <= _SHORT_ANSWER_BYTES:
+            return 0
+        self.share.charge(len(answer) * _SENT_BYTE_SECONDS)
+        self._take_bytes(len(answer))
+        return len(answer)
+
+    def _take_bytes(self, size_bytes: int) -> None:
+        share, room = self.share, self._rooms.bytes
+        if not room.take(share.name, size_bytes):
+            held_bytes = room.held_by(share.name) + size_bytes
+            raise exhausted(
+                "QUEUE_FULL.bytes", party=share.party, bytes=held_bytes, retry_seconds=_retry_seconds(share)
+            )
+
+
+def no_request() -> Refusal:
+    return invalid("BAD_MESSAGE.missing")
+
+
+def _retry_seconds(share: Share) -> Decimal:
+    return Decimal(math.ceil(10 * max(share.rest_seconds, _RETRY_SECONDS))) / 10

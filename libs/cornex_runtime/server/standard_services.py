@@ -1,0 +1,69 @@
+"""gRPC's health and reflection services. Anybody may call them, so they are bounded and paced like a sign-in."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from typing import Any
+
+import grpc
+from google.protobuf.message import DecodeError
+from grpc_health.v1 import health
+from grpc_health.v1.health_pb2 import HealthCheckRequest
+from grpc_reflection.v1alpha import reflection
+from grpc_reflection.v1alpha.reflection_pb2 import ServerReflectionRequest
+
+from cornex.catalogue import DESCRIPTORS
+from cornex_core.refusal import Refusal, invalid
+from cornex_runtime.fairness.shares import Charged, Work
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.server.grpc_server import method_handler, serialised
+from cornex_runtime.server.intake import CALL_SECONDS, AdmittedCall, Intake
+from cornex_runtime.server.statuses import abort
+
+
+def add_standard_services(
+    server: grpc.aio.Server, services: Iterable[str], health_service: Any, intake: Intake
+) -> None:
+    names = [*(DESCRIPTORS[service].full_name for service in services), health.SERVICE_NAME, reflection.SERVICE_NAME]
+    reflector: Any = reflection.aio.ReflectionServicer(names)
+
+    async def check(call: AdmittedCall, context: Any) -> Any:
+        request = await _in_turn(call, await call.receive(context), HealthCheckRequest)
+        return await Charged(call.share, health_service.Check(request, context))
+
+    async def watch(call: AdmittedCall, context: Any) -> None:
+        await health_service.Watch(await _in_turn(call, await call.receive(context), HealthCheckRequest), context)
+
+    async def reflect(call: AdmittedCall, context: Any) -> None:
+        async def requests() -> AsyncIterator[Any]:
+            while (body := await call.receive_next(context)) is not None:
+                yield await _in_turn(call, body, ServerReflectionRequest)
+
+        answers = reflector.ServerReflectionInfo(requests(), context)
+        while answer := await Charged(call.share, anext(answers, None)):
+            await call.send(serialised(answer), context)
+
+    def handler(work: Work, serve: Callable[[AdmittedCall, Any], Awaitable[Any]]) -> Any:
+        async def handle(_: object, context: Any) -> Any:
+            caller = Caller(connection=context.peer())
+            try:
+                with intake.admit(caller, work) as call:
+                    return await serve(call, context)
+            except Refusal as refusal:
+                await intake.turn_to_refuse(caller)
+                await abort(context, refusal)
+
+        return method_handler(handle, answers_with_stream=work is Work.STREAMS)
+
+    handlers = {
+        health.SERVICE_NAME: {"Check": handler(Work.READS, check), "Watch": handler(Work.STREAMS, watch)},
+        reflection.SERVICE_NAME: {"ServerReflectionInfo": handler(Work.STREAMS, reflect)},
+    }
+    server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(*each) for each in handlers.items()])
+
+
+async def _in_turn(call: AdmittedCall, body: bytes, kind: Any) -> Any:
+    await call.share.turn()
+    call.share.charge(CALL_SECONDS)
+    try:
+        return kind.FromString(body)
+    except DecodeError:
+        raise invalid("BAD_MESSAGE", expected=kind.__name__) from None
