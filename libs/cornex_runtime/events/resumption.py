@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from cachetools import LRUCache
 from sqlalchemy import func, select
 
 from cornex.cursors import cursor_of, parse_cursor
@@ -15,6 +16,9 @@ from cornex_runtime.commit.event_log import EventLog
 from cornex_runtime.storage.reader import Reader
 from cornex_runtime.storage.store import lost_events
 
+# Watchers of one thing pass the same places, and an old event's stamp costs the reading of its whole batch.
+_KEPT_STAMPS = 4096
+
 
 class ResumingRequest(Protocol):
     after_sequence: int
@@ -26,6 +30,7 @@ class Resumption:
         self._unit = unit
         self._log = log
         self._reader = reader
+        self._stamps: LRUCache[int, int] = LRUCache(_KEPT_STAMPS)
 
     async def cursor_at(self, sequence: int) -> str:
         return cursor_of(sequence, await self._stamp_at(sequence))
@@ -37,15 +42,19 @@ class Resumption:
             raise invalid("BAD_SEQUENCE", sequence=sequence, head=head)
         if sequence > head:
             raise await self._restored(sequence, Explanation("restore_sign.log_ends", head=head, sequence=sequence))
-        if stamp is None and await self._first_lost(sequence):
+        if stamp is None and sequence and await self._first_lost(sequence):
             raise await self._restored(sequence, Explanation("restore_sign.used_twice", sequence=sequence))
         if stamp is not None and stamp != await self._stamp_at(sequence):
             raise await self._restored(sequence, Explanation("restore_sign.other_event", sequence=sequence))
         return sequence
 
     async def _stamp_at(self, sequence: int) -> int:
-        batch = await self._log.batch_holding(sequence)
-        return batch.stamp if batch else 0
+        if (stamp := self._stamps.get(sequence)) is not None:
+            return stamp
+        if not (batch := await self._log.batch_holding(sequence)):
+            return 0
+        self._stamps[sequence] = batch.stamp
+        return batch.stamp
 
     async def _first_lost(self, sequence: int) -> int | None:
         """Where the loss begins, if an event with this sequence is known to have been lost."""
