@@ -58,6 +58,9 @@ def lot_terms_message(terms: LotTerms) -> api.LotTerms:
     )
 
 
+# How far a seller would give way, which is for the Makler alone.
+LEAVE_FIELDS = "may_lower", "lowest_price", "may_divide"
+
+
 def without_leave(message: api.LotTerms) -> api.LotTerms:
-    """How far a seller would give way is for the Makler alone."""
-    return changed(message, may_lower=None, lowest_price=None, may_divide=None)
+    return changed(message, **dict.fromkeys(LEAVE_FIELDS))

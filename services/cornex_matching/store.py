@@ -22,6 +22,8 @@ from cornex_runtime.storage.database import Moment, Number
 
 metadata = MetaData()
 _IS_RELAYED = text("other_shards_id IS NOT NULL")
+# A query must spell it the same, to use the indexes that hold only such orders.
+IS_OFFER = text("counterparty != ''")
 
 accounts = Table(
     "accounts",
@@ -77,8 +79,28 @@ open_orders = Table(
     Column("secured", Boolean, nullable=False, server_default=false()),
     Column("forwarding", Boolean, nullable=False, server_default=false()),
     Column("counterparty", Text, nullable=False, server_default=""),
+    Index("ix_open_orders_offers", "order_id", sqlite_where=IS_OFFER, postgresql_where=IS_OFFER),
+    Index("ix_open_orders_counterparty", "counterparty", "order_id", sqlite_where=IS_OFFER, postgresql_where=IS_OFFER),
 )
 open_orders_journal = journal_table(open_orders)
+
+# For a member and a stretch of the event log: the last sequence of each batch that has an execution for the member,
+# as little-endian 64-bit integers. `last_sequence` is the greatest of them.
+execution_index = Table(
+    "execution_index",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("last_sequence", BigInteger, primary_key=True, autoincrement=False),
+    Column("batches", LargeBinary, nullable=False),
+)
+
+# How far `execution_index` covers this unit's log.
+indexed_logs = Table(
+    "indexed_logs",
+    metadata,
+    Column("unit", Text, primary_key=True),
+    Column("last_sequence", BigInteger, nullable=False),
+)
 
 # Those that are open.
 trade_accounts = Table(
@@ -132,18 +154,20 @@ auction_orders = Table(
     "auction_orders",
     metadata,
     Column("order_id", Number, primary_key=True, autoincrement=False),
-    Column("auction_id", BigInteger, nullable=False, index=True),
+    Column("auction_id", BigInteger, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    Index("ix_auction_orders_auction_id", "auction_id", "order_id"),
 )
 
 agreements = Table(
     "agreements",
     metadata,
     Column("agreement_id", Number, primary_key=True, autoincrement=False),
-    Column("auction_id", BigInteger, nullable=False, index=True),
-    Column("client", Text, nullable=False, index=True),
-    Column("winner", Text, nullable=False, index=True),
+    Column("auction_id", BigInteger, nullable=False),
+    Column("client", Text, nullable=False),
+    Column("winner", Text, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    *(Index(f"ix_agreements_{column}", column, "agreement_id") for column in ("auction_id", "client", "winner")),
 )
 
 # The latest result of each series of auctions.
@@ -174,8 +198,9 @@ notices = Table(
     "notices",
     metadata,
     Column("notice_id", Number, primary_key=True, autoincrement=False),
-    Column("date", Date, nullable=False, index=True),
+    Column("date", Date, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    Index("ix_notices_date", "date", "notice_id"),
 )
 
 lot_sessions = Table(
@@ -193,8 +218,10 @@ def _of_lot_session(name: str, key: str, *columns: Column[Any]) -> Table:
 
 
 lots = _of_lot_session("lots", "lot", Column("sequence", BigInteger, nullable=False))
+Index("ix_lots_sequence", lots.c.session_id, lots.c.sequence)
 preliminary_bids = _of_lot_session("preliminary_bids", "lot")
 lot_traders = _of_lot_session("lot_traders", "card", Column("member", Text, nullable=False))
+Index("ix_lot_traders_member", lot_traders.c.session_id, lot_traders.c.member, lot_traders.c.card)
 # Those that are live. The rest are in the event log, and in the register of orders.
 lot_bids = _of_lot_session("lot_bids", "bid_id")
 
@@ -202,8 +229,9 @@ lot_deals = Table(
     "lot_deals",
     metadata,
     Column("deal_id", Number, primary_key=True, autoincrement=False),
-    Column("session_id", BigInteger, nullable=False, index=True),
-    Column("seller", Text, nullable=False, index=True),
-    Column("buyer", Text, nullable=False, index=True),
+    Column("session_id", BigInteger, nullable=False),
+    Column("seller", Text, nullable=False),
+    Column("buyer", Text, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    *(Index(f"ix_lot_deals_{column}", column, "deal_id") for column in ("session_id", "seller", "buyer")),
 )

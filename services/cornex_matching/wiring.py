@@ -17,7 +17,9 @@ from cornex_matching.books.recorder import LAPSE_TIMER
 from cornex_matching.domain.books.accounts import AccountRegister
 from cornex_matching.domain.books.markets import Markets
 from cornex_matching.lots.wiring import wire_lot_sessions
-from cornex_matching.market_data.executions import ExecutionRpcs, relay_execution
+from cornex_matching.market_data.execution_events import relay_execution
+from cornex_matching.market_data.executions import ExecutionRpcs
+from cornex_matching.market_data.market_updates import MarketUpdates
 from cornex_matching.market_data.read_model import CommittedBooks
 from cornex_matching.market_data.rpc import MarketDataRpcs
 from cornex_matching.mini_sessions.wiring import wire_mini_sessions
@@ -26,6 +28,7 @@ from cornex_matching.routing import MatchingRouter
 from cornex_matching.trades.balancing import BalancingTrades
 from cornex_matching.trades.register import made_on_another_shard
 from cornex_matching.trades.rpc import TradeRpcs
+from cornex_matching.trades.tapes import Tapes
 from cornex_matching.trading_day.commodity_close import close_commodity_books
 from cornex_matching.trading_day.conditions import TradingConditions
 from cornex_matching.trading_day.futures_timetable import PHASE_TIMER, FuturesTimetable
@@ -134,15 +137,18 @@ def _wire_trading_day(
 
 
 def _wire_market_data(runtime: Runtime, service: Service, directory: Directory, books: Kept[LiveBooks]) -> None:
-    committed = CommittedBooks(books)
-    rpcs = MarketDataRpcs(runtime, directory, committed)
+    committed, updates = CommittedBooks(books), MarketUpdates()
+    rpcs = MarketDataRpcs(runtime, directory, committed, updates)
     service.read_models.append(committed)
+    service.tasks += [committed.arrange_backlogs, lambda: updates.serve(runtime.log)]
     service.call(api.GetBookRequest, rpcs.get_book)
     service.call(api.ListOrdersRequest, rpcs.list_orders)
     service.call(book_api.ListOffersRequest, rpcs.list_offers)
     service.stream(api.WatchMarketRequest, rpcs.watch_market)
-    service.stream(api.WatchExecutionsRequest, ExecutionRpcs(runtime).watch_executions)
     if not runtime.shard:
+        executions = ExecutionRpcs(runtime)
+        service.tasks.append(executions.keep_index)
+        service.stream(api.WatchExecutionsRequest, executions.watch_executions)
         service.on(events.OrderChanged, relay_execution)
 
 
@@ -153,9 +159,11 @@ def _wire_trades(
     accounts: Kept[AccountRegister],
     markets: Callable[[], Markets],
 ) -> None:
-    rpcs = TradeRpcs(runtime, directory)
-    service.call(api.ListTradesRequest, rpcs.list_trades)
-    service.call(api.GetRecentTradesRequest, rpcs.get_recent_trades)
     if not runtime.shard:
+        tapes = Tapes(runtime.reader)
+        rpcs = TradeRpcs(runtime, directory, tapes)
+        service.read_models.append(tapes)
+        service.call(api.ListTradesRequest, rpcs.list_trades)
+        service.call(api.GetRecentTradesRequest, rpcs.get_recent_trades)
         service.on(events.TradeMade, made_on_another_shard)
         service.on(clearing.BalancingTradeMade, BalancingTrades(directory, accounts, markets).trade_made)

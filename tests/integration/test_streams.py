@@ -148,8 +148,7 @@ def test_a_market_stream_that_falls_too_far_behind_is_cut_off(sqlite_market, mon
             WatchMarketRequest(contract=BRENT), metadata=[("authorization", f"Bearer {token}")], timeout=60
         )
         assert next(stream).snapshot
-        # These events fill several batches of one commit, so the first batch is behind as soon as it is read.
-        a.batch(*[place("buy", 99, 1, type="ioc", reference="x" * 64)] * 1000)
+        a.buy(99, 1)  # The end of its check follows its update, which is thus behind as soon as it is read.
         with pytest.raises(grpc.RpcError) as cut:
             next(stream)
     assert from_rpc_error(cut.value).reason == "SLOW_READER"

@@ -2303,6 +2303,8 @@ class Book:
     """Best first. """
     delivery: DeliveryTerms | None = None
     """For a forward or a swap: what one lot traded today delivers. """
+    queues_cut: bool | None = None
+    """Set if the levels of a side have over 25,000 orders. The queues then lack the rest, which the quantities include. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4451,6 +4453,8 @@ class MiniSession:
     """The proposal that it came from. """
     series_since: dt.date | None = None
     """In a series, the date of the last opening price that the client stated. """
+    orders_cut: bool | None = None
+    """Set if it has over 10,000 orders, of which only the best are shown. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -4616,13 +4620,15 @@ class MarketUpdate:
     sequence: int
     """The last event of matching that it reflects. """
     snapshot: bool = False
-    """Whether it holds the whole book, which replaces any earlier one. """
+    """Whether it holds the book afresh, in place of any earlier one. That is the whole book, unless it continues. """
     bids: Sequence[Level] = ()
     """Levels with their new quantities. """
     asks: Sequence[Level] = ()
     """Levels with their new quantities. """
     trades: Sequence[Trade] = ()
     """New trades, without their parties. """
+    continues: bool | None = None
+    """Set if the snapshot is too deep for one message. Further levels follow at once, as updates with the same sequence. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -3,6 +3,8 @@
 What every command makes is joined from serialised parts, most of which this order or others have had before.
 """
 
+from collections.abc import Iterator
+
 from cornex.api.matching.v1 import matching_pb2
 from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.events_pb2 import BookChanged, OrderChanged, TopOfBook
@@ -16,6 +18,9 @@ from cornex_matching.domain.books.order import CancelReason, Order, OrderType
 from cornex_reference.conversions import WIRE_SIDES
 from cornex_runtime.commit.serialised import Parts, counted, headers, parts, times
 from cornex_runtime.wire import timestamp
+
+# When a day ends, every level of a book changes at once, and an event must fit one message.
+MAX_LEVELS_IN_EVENT = 20_000
 
 WIRE_TYPES = {
     orders.DAY: api.ORDER_TYPE_DAY,
@@ -63,6 +68,7 @@ _OWNERS, _KINDS = parts(api.Order, "member", "account"), parts(api.Order, "contr
 _PRICES, _QUANTITIES = _price_parts(api.Order), Parts(_quantities_part)
 _TIMES = times(api.Order, "placed_at")
 _LEVEL_PRICES, _LEVEL_QUANTITIES = _price_parts(api.Level), parts(api.Level, "quantity")
+_CONTRACTS = parts(BookChanged, "contract")
 _AS_BID, _AS_ASK = headers(BookChanged, "bids"), headers(BookChanged, "asks")
 
 
@@ -113,12 +119,19 @@ def _best(level: Level | None, grid: PriceGrid) -> tuple[str | None, api.BestOrd
     )
 
 
-def serialised_book_change(instrument: Instrument, book: OrderBook) -> bytes:
-    """A BookChanged with the levels that have changed since the last call, or nothing if none has."""
+def serialised_level(grid: PriceGrid, price: int, quantity: int) -> bytes:
+    """A Level without its queue."""
+    return _LEVEL_PRICES[grid, price] + _LEVEL_QUANTITIES[quantity]
+
+
+def serialised_book_changes(instrument: Instrument, book: OrderBook) -> Iterator[bytes]:
+    """The levels that have changed since the last call, as one BookChanged, or several if they are very many."""
     grid = instrument.grid
     levels: list[bytes] = []
     for side, header in ((book.bids, _AS_BID), (book.asks, _AS_ASK)):
         for price, quantity in side.take_changes():
             level = _LEVEL_PRICES[grid, price] + _LEVEL_QUANTITIES[quantity]
             levels += header[len(level)], level
-    return b"".join([BookChanged(contract=instrument.code).SerializeToString(), *levels]) if levels else b""
+    step = 2 * MAX_LEVELS_IN_EVENT
+    for first in range(0, len(levels), step):
+        yield b"".join([_CONTRACTS[instrument.code], *levels[first : first + step]])

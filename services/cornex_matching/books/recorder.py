@@ -10,7 +10,7 @@ from cornex_matching.books.encoding import (
     DAY_HEADINGS,
     EVENT_HEADINGS,
     lasting_part,
-    serialised_book_change,
+    serialised_book_changes,
     serialised_order,
 )
 from cornex_matching.books.order_rows import OrderRows
@@ -116,7 +116,7 @@ class Recorder:
         self._write_rows()
         instruments = {(instrument := each.order.instrument).code: instrument for each in reports.values()}
         for code in sorted(instruments):
-            if change := serialised_book_change(instruments[code], books[code]):
+            for change in serialised_book_changes(instruments[code], books[code]):
                 self._tx.emit_serialised(BookChanged, change)
         with_new_orders = {reports[order_id].order.instrument.code for order_id in self._without_row}
         self._set_lapse_timers({instruments[code].market for code in with_new_orders})

@@ -1,54 +1,54 @@
 """The boards as of the last commit. They belong to the event loop, so that watchers never hold up a bid."""
 
-from dataclasses import dataclass, field
-from itertools import takewhile
+import asyncio
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
 
 from cornex.api.matching.v1 import lot_session_pb2 as api
+from cornex_core.sorted_blocks import SortedBlocks
+from cornex_matching.domain.lots.bidding import place_in_queue
 from cornex_matching.lots import rows
-from cornex_matching.lots.messages import worded_session
-from cornex_matching.lots.views import lot_view
+from cornex_matching.lots.messages import BIDDERS_SIDES, worded_session
+from cornex_matching.lots.views import ShownLot
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.identity.caller import Caller
+from cornex_runtime.commit.wakeups import Wakeups
 
 Record = api.LiveLotSession | api.Lot | api.LotBid
 
 
-@dataclass
 class PublishedBoard:
-    """One lot session as reads see it.
+    """One lot session as reads see it. `lots` are by number."""
 
-    `lots` are in order of their last change. `counter_bids` are the live ones, by lot and then by number.
-    """
-
-    session: api.LiveLotSession
-    lots: dict[int, api.Lot] = field(default_factory=dict)
-    counter_bids: dict[int, dict[int, api.LotBid]] = field(default_factory=dict)
-    _anonymous_lots: dict[int, api.Lot] = field(default_factory=dict)
+    def __init__(self, session: api.LiveLotSession) -> None:
+        self.session = session
+        self.lots: dict[int, ShownLot] = {}
+        self._by_sequence: SortedBlocks[tuple[int, ShownLot]] = SortedBlocks()
+        # The live ones, by lot, each after its place in the queue and its member.
+        self._counter_bids: dict[int, SortedBlocks[tuple[tuple[Fraction, int], str, api.LotBid]]] = {}
 
     def put_lot(self, lot: api.Lot) -> None:
-        self.lots.pop(lot.lot, None)
-        self.lots[lot.lot] = lot
-        self._anonymous_lots.pop(lot.lot, None)
+        if before := self.lots.get(lot.lot):
+            self._by_sequence.remove(before.sequence)
+        shown = self.lots[lot.lot] = ShownLot(lot)
+        self._by_sequence.put((shown.sequence, shown))
 
     def put_counter_bid(self, bid: api.LotBid) -> None:
-        queue = self.counter_bids.setdefault(bid.lot, {})
+        queue = self._counter_bids.setdefault(bid.lot, SortedBlocks())
+        place = place_in_queue(BIDDERS_SIDES[self.session.direction], Fraction(bid.terms.price), bid.bid_id)
         if bid.status == api.LOT_BID_STATUS_LIVE:
-            queue[bid.bid_id] = bid
+            queue.put((place, bid.member, bid))
         else:
-            del queue[bid.bid_id]
+            queue.remove(place)
 
-    def changed_after(self, caller: Caller, sequence: int, most: int) -> list[api.Lot]:
-        """Oldest change first, as the caller may see them."""
-        newest_first = [*takewhile(lambda lot: lot.sequence > sequence, reversed(self.lots.values()))]
-        return [self._view(caller, lot) for lot in reversed(newest_first[-most:])]
+    def counter_bids(self, lot: int, member: str | None) -> Iterator[api.LotBid]:
+        """In order of their queue: the member's, or all if it is None."""
+        return (bid for _, bidder, bid in self._counter_bids.get(lot, ()) if member in (None, bidder))
 
-    def _view(self, caller: Caller, lot: api.Lot) -> api.Lot:
-        """All who have no part in a lot see the same, so it is worked out once."""
-        if caller.sees(lot.owner, lot.leader):
-            return lot_view(caller, lot)
-        if lot.lot not in self._anonymous_lots:
-            self._anonymous_lots[lot.lot] = lot_view(caller, lot)
-        return self._anonymous_lots[lot.lot]
+    def changed_after(self, sequence: int, most: int) -> list[ShownLot]:
+        """Oldest change first."""
+        return [lot for _, lot in islice(self._by_sequence.after(sequence), most)]
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,10 @@ class PublishedBoards:
     def __init__(self) -> None:
         self._boards: dict[int, PublishedBoard] = {}
         self._unpublished: list[Record] = []
+        self._wakeups: Wakeups[int] = Wakeups()
+
+    def next_change(self, session_id: int) -> asyncio.Event:
+        return self._wakeups.next_change(session_id)
 
     def get(self, session_id: int) -> PublishedBoard | None:
         return self._boards.get(session_id)
@@ -79,7 +83,7 @@ class PublishedBoards:
 
     def note_stored_board(self, tx: Transaction, session_id: int) -> None:
         """On the writer's thread: all that is stored for a session which has just been noted."""
-        for lot in sorted(rows.lots_of(tx, session_id), key=lambda lot: lot.sequence):
+        for lot in rows.lots_of(tx, session_id):
             self.note(lot)
         for bid in rows.live_bids_of(tx, session_id):
             self.note(bid)
@@ -96,6 +100,9 @@ class PublishedBoards:
     def apply(self, changes: BoardChanges, sequence: int) -> None:
         if changes.whole:
             self._boards = {}
+            self._wakeups.wake_all()
+        for session_id in {record.session_id for record in changes.records}:
+            self._wakeups.wake(session_id)
         for record in changes.records:
             if isinstance(record, api.Lot):
                 self._boards[record.session_id].put_lot(record)

@@ -2,19 +2,19 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from fractions import Fraction
+from itertools import islice
 
 from sqlalchemy import select
 
 from cornex.api.auctions.v1.lots_pb2 import LotDeal
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.refusal import invalid, unknown
-from cornex_matching.domain.lots.bidding import place_in_queue
-from cornex_matching.lots.messages import BIDDERS_SIDES, worded_session
+from cornex_matching.lots.messages import worded_session
 from cornex_matching.lots.published_boards import PublishedBoards
 from cornex_matching.lots.rows import session_has_ended, unknown_session
-from cornex_matching.lots.views import bid_view, deal_view, lot_view
+from cornex_matching.lots.views import ShownLot, bid_view, deal_view, lot_view
 from cornex_matching.store import lot_deals, lot_sessions, lot_traders, lots
+from cornex_matching.trades.parties import PartyTable
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
@@ -24,6 +24,7 @@ from cornex_runtime.storage.reader import cut_page, either, matching, page_numbe
 LOTS_PER_UPDATE = 250
 # Changes within this time reach a watcher as one update, so that many watchers cost the bidders little.
 UPDATE_SECONDS = 0.25
+_DEALS = PartyTable(lot_deals, LotDeal, (lot_deals.c.seller, lot_deals.c.buyer))
 
 
 class LotRpcs:
@@ -77,11 +78,9 @@ class LotRpcs:
             raise session_has_ended(request.session_id)
         if not (lot := board.lots.get(request.lot)):
             raise unknown("lot", request.lot)
-        passed, side = page_number(request.page_token or "0"), BIDDERS_SIDES[session.direction]
-        seen = [bid for bid in board.counter_bids.get(lot.lot, {}).values() if caller.sees(lot.owner, bid.member)]
-        seen.sort(key=lambda bid: place_in_queue(side, Fraction(bid.terms.price), bid.bid_id))
-        size = min(page_size(request), LOTS_PER_UPDATE)
-        page, token = cut_page([*enumerate(seen, 1)][passed:], size, lambda item: item[0])
+        passed, size = page_number(request.page_token or "0"), min(page_size(request), LOTS_PER_UPDATE)
+        seen = board.counter_bids(request.lot, None if caller.sees(lot.owner) else caller.member)
+        page, token = cut_page([*islice(enumerate(seen, 1), passed, passed + size + 1)], size, lambda item: item[0])
         return api.ListCounterBidsResponse(bids=[bid_view(caller, bid) for _, bid in page], next_page_token=token)
 
     async def list_lot_deals(self, caller: Caller, request: api.ListLotDealsRequest) -> api.ListLotDealsResponse:
@@ -89,38 +88,38 @@ class LotRpcs:
             await self._session(request.session_id)
         if request.own and not caller.member:
             raise invalid("BAD_FILTER.own_deals", login=caller.login)
-        conditions = matching((lot_deals.c.session_id, request.session_id))
-        conditions += either(lot_deals.c.seller, lot_deals.c.buyer, caller.member if request.own else "")
-        found, token = await self._runtime.reader.records(lot_deals, LotDeal, conditions, request)
+        reader, member = self._runtime.reader, caller.member if request.own else ""
+        if request.session_id:
+            conditions = [lot_deals.c.session_id == request.session_id, *either(*_DEALS.parties, member)]
+            found, token = await reader.records(lot_deals, LotDeal, conditions, request)
+        else:
+            found, token = await _DEALS.page(reader, request, member)
         return api.ListLotDealsResponse(deals=[deal_view(caller, deal) for deal in found], next_page_token=token)
 
-    async def watch_lot_session(
-        self, caller: Caller, request: api.WatchLotSessionRequest
-    ) -> AsyncIterator[api.LotUpdate]:
-        log, resumption, session = self._runtime.log, self._runtime.resumption, None
+    async def watch_lot_session(self, caller: Caller, request: api.WatchLotSessionRequest) -> AsyncIterator[bytes]:
+        log, resumption, sent_session = self._runtime.log, self._runtime.resumption, None
         after = await resumption.checked_sequence(request)
         while True:
-            head = log.head
-            update = await self._update_after(caller, request.session_id, after)
-            if update.lots or update.session != session:
-                await log.grown_past(update.sequence - 1)  # Rows can be read a moment before the log has their events.
-                update.cursor = await resumption.cursor_at(update.sequence)
-                yield update
-            after, session = update.sequence, update.session
-            if len(update.lots) == LOTS_PER_UPDATE:
+            changed = self._published.next_change(request.session_id)
+            session, shown = await self._changed_after(request.session_id, after)
+            after = shown[-1].sequence if shown else after
+            if shown or session != sent_session:
+                await log.grown_past(after - 1)  # Rows can be read a moment before the log has their events.
+                heading = api.LotUpdate(sequence=after, session=session, cursor=await resumption.cursor_at(after))
+                yield b"".join([heading.SerializeToString(), *(lot.seen_by(caller) for lot in shown)])
+            sent_session = session
+            if len(shown) == LOTS_PER_UPDATE:
                 continue
             if session.status == api.LIVE_LOT_SESSION_STATUS_ENDED:
                 return
             await asyncio.sleep(UPDATE_SECONDS)
-            await log.grown_past(head)
+            await changed.wait()
 
-    async def _update_after(self, caller: Caller, session_id: int, after: int) -> api.LotUpdate:
-        """The lots that have changed, oldest change first, so that the update's sequence is a place to resume from."""
+    async def _changed_after(self, session_id: int, after: int) -> tuple[api.LiveLotSession, list[ShownLot]]:
+        """The oldest change comes first, so that the last lot's sequence is a place to resume from."""
         session = await self._session(session_id)
         if board := self._published.get(session_id):
-            session, shown = board.session, board.changed_after(caller, after, LOTS_PER_UPDATE)
-        else:
-            query = select(lots.c.record).where(lots.c.session_id == session_id, lots.c.sequence > after)
-            rows = await self._runtime.reader.rows(query.order_by(lots.c.sequence).limit(LOTS_PER_UPDATE))
-            shown = [lot_view(caller, api.Lot.FromString(row.record)) for row in rows]
-        return api.LotUpdate(sequence=shown[-1].sequence if shown else after, session=session, lots=shown)
+            return board.session, board.changed_after(after, LOTS_PER_UPDATE)
+        query = select(lots.c.record).where(lots.c.session_id == session_id, lots.c.sequence > after)
+        rows = await self._runtime.reader.rows(query.order_by(lots.c.sequence).limit(LOTS_PER_UPDATE))
+        return session, [ShownLot(api.Lot.FromString(row.record)) for row in rows]

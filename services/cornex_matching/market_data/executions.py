@@ -1,70 +1,98 @@
 """A member's stream of all that happens to its own orders, in the books and in auctions."""
 
-from collections.abc import AsyncIterator
-from datetime import datetime
+import asyncio
+from collections import defaultdict
+from collections.abc import AsyncIterator, Iterable
+from functools import cached_property
+from itertools import takewhile
+from typing import NamedTuple
 
-from google.protobuf.message import Message
+from cachetools import LRUCache
 
-from cornex.api.matching.v1 import events_pb2 as events
-from cornex.api.matching.v1.matching_pb2 import Execution, WatchExecutionsRequest
-from cornex.catalogue import NUMBERS_PER_SHARD
-from cornex.cursors import cursor_of
-from cornex.events import unpack
-from cornex_runtime.commit.transaction import Transaction
+from cornex.api.common.v1.common_pb2 import EventBatch
+from cornex.api.matching.v1.matching_pb2 import WatchExecutionsRequest
+from cornex_matching.market_data.execution_events import BatchByMember
+from cornex_matching.market_data.execution_index import ExecutionIndex
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
-from cornex_runtime.wire import timestamp
 
-_MEMBER_EVENTS = {
-    kind.DESCRIPTOR.full_name
-    for kind in (
-        events.OrderChanged,
-        events.ExecutionRelayed,
-        events.AuctionOrderChanged,
-        events.AgreementMade,
-        events.AgreementAnnulled,
-    )
-}
+# A stream holds one page while it waits for its reader.
+PAGE_EXECUTIONS = 200
+# How much of the log is read for a page.
+_LOG_PAGE_BYTES = 128 * 1024
+# Each of the two caches holds so many executions, at about 300 bytes each.
+_CACHED_EXECUTIONS = 30_000
+
+
+class Page(NamedTuple):
+    """Serialised Executions: all that a member has after one event, and up to the event `through`."""
+
+    executions: list[bytes]
+    through: int
 
 
 class ExecutionRpcs:
+    """A member's streams take turns to read, and those that are at the same place share one page."""
+
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
+        self._turns: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._pages: LRUCache[tuple[str, int], Page] = LRUCache(
+            _CACHED_EXECUTIONS, lambda page: len(page.executions) + 1
+        )
+        self._batches: LRUCache[int, BatchByMember] = LRUCache(
+            _CACHED_EXECUTIONS, lambda batch: min(batch.count + 3, _CACHED_EXECUTIONS)
+        )
 
-    async def watch_executions(self, caller: Caller, request: WatchExecutionsRequest) -> AsyncIterator[Execution]:
-        """Each watcher reads the committed log at its own pace, so none can hold up trading."""
+    @cached_property
+    def _index(self) -> ExecutionIndex:
+        """The runtime has a log and a writer only once it is open."""
+        return ExecutionIndex(self._runtime.log, self._runtime.reader, self._runtime.writer)
+
+    async def keep_index(self) -> None:
+        await self._index.serve()
+
+    async def watch_executions(self, caller: Caller, request: WatchExecutionsRequest) -> AsyncIterator[bytes]:
+        """Each watcher reads at its own pace, so none can hold up trading."""
         after = await self._runtime.resumption.checked_sequence(request)
-        async for batch in self._runtime.log.follow(after):
-            for sequence, _, event in unpack(batch, _MEMBER_EVENTS, caller.member.encode()):
-                if sequence > after and (execution := _execution_for(caller.member, event)):
-                    execution.sequence, execution.cursor = sequence, cursor_of(sequence, batch.stamp)
-                    if not execution.HasField("time"):  # One from another shard keeps its own.
-                        execution.time.CopyFrom(batch.time)
+        with self._index.watching():
+            while True:
+                changed = self._index.next_change(caller.member)
+                if not (page := await self._page_after(caller.member, after)):
+                    await changed.wait()
+                    continue
+                for execution in page.executions:
                     yield execution
+                after = page.through
+
+    async def _page_after(self, member: str, after: int) -> Page | None:
+        """None if the member has nothing more yet."""
+        if page := self._pages.get((member, after)):
+            return page
+        async with self._turns[member]:
+            if page := self._pages.get((member, after)):
+                return page
+            if not (wanted := await self._index.batches_after(member, after)):
+                return None
+            if known := list(takewhile(self._batches.__contains__, wanted)):
+                batches = map(self._batches.__getitem__, known)
+            else:
+                batches = map(self._by_member, await self._runtime.log.read_chosen(wanted, _LOG_PAGE_BYTES))
+            page = self._pages[member, after] = _page(batches, member, after)
+            return page
+
+    def _by_member(self, batch: EventBatch) -> BatchByMember:
+        if not (known := self._batches.get(batch.last_sequence)):
+            known = self._batches[batch.last_sequence] = BatchByMember(batch)
+        return known
 
 
-def relay_execution(tx: Transaction, event: events.OrderChanged, at: datetime) -> None:
-    """Shard 0 gives a change to another shard's order a place in its own log, so that a member has one stream."""
-    execution = _order_execution(event)
-    execution.shard = event.order.order_id // NUMBERS_PER_SHARD
-    execution.time.CopyFrom(timestamp(at))
-    tx.emit(events.ExecutionRelayed(execution=execution))
-
-
-def _execution_for(member: str, event: Message) -> Execution | None:
-    match event:
-        case events.OrderChanged() if event.order.member == member:
-            return _order_execution(event)
-        case events.ExecutionRelayed() if event.execution.order.member == member:
-            return event.execution
-        case events.AuctionOrderChanged() if event.order.member == member:
-            return Execution(auction_order=event.order)
-        case events.AgreementMade() if member in (event.agreement.client, event.agreement.winner):
-            return Execution(agreement=event.agreement)
-        case events.AgreementAnnulled() if member in (event.agreement.client, event.agreement.winner):
-            return Execution(annulled_agreement=event.agreement)
-    return None
-
-
-def _order_execution(event: events.OrderChanged) -> Execution:
-    return Execution(change=event.change, order=event.order, fill=event.fill if event.HasField("fill") else None)
+def _page(batches: Iterable[BatchByMember], member: str, after: int) -> Page:
+    executions = []
+    for batch in batches:
+        for sequence, execution in batch.executions(member, after):
+            executions.append(execution)
+            if len(executions) == PAGE_EXECUTIONS:
+                return Page(executions, sequence)
+        after = batch.last_sequence
+    return Page(executions, after)

@@ -1,46 +1,136 @@
-"""A batch's market data, worked out and serialised once for all who watch a contract."""
+"""The updates of the books that are watched, each worked out and serialised once for all who watch its contract."""
 
+import asyncio
 from collections.abc import Iterator
-
-from cachetools import FIFOCache
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex.api.matching.v1.events_pb2 import BookChanged, TradeMade
 from cornex.api.matching.v1.matching_pb2 import MarketUpdate
+from cornex.api.matching.v1.order_book_pb2 import Trade
 from cornex.events import unpack
+from cornex_core.refusal import Refusal
 from cornex_matching.trades.register import hide_parties
+from cornex_runtime.commit.event_log import EventLog
+from cornex_runtime.commit.serialised import nesting
 
+MAX_TRADES_IN_UPDATE = 5000
+# Of each side, in one message. That is about 10,000 levels.
+SNAPSHOT_BYTES = 128 * 1024
+_RETRY_SECONDS = 0.5
 _MARKET_EVENTS = {BookChanged.DESCRIPTOR.full_name, TradeMade.DESCRIPTOR.full_name}
-# Watchers that keep up are all within the last few batches. Any other works its own out again.
-_KEPT = 256
+_as_trade = nesting(MarketUpdate, "trades")
 
-# The last sequence in it, a serialised MarketUpdate, and whether that is an update's end: it may span batches.
-Part = tuple[int, bytes, bool]
+
+class Update:
+    """A link in the chain of one contract's updates.
+
+    Each watcher holds the last one that it has sent, so an update is freed once all have passed it.
+    """
+
+    __slots__ = ("_followed", "_next", "sequence", "serialised")
+    _next: "Update"
+
+    def __init__(self, sequence: int, serialised: bytes) -> None:
+        self.sequence = sequence
+        self.serialised = serialised
+        self._followed = asyncio.Event()
+
+    async def following(self) -> "Update":
+        await self._followed.wait()
+        return self._next
+
+    def follow_with(self, update: "Update") -> "Update":
+        self._next = update
+        self._followed.set()
+        return update
+
+
+@dataclass
+class WatchedBook:
+    """`trades` wait for the change of levels that they go out with, which may be in a later batch."""
+
+    latest: Update = field(default_factory=lambda: Update(0, b""))
+    trades: list[bytes] = field(default_factory=list)
+    watchers: int = 0
+
+    def add_trade(self, sequence: int, trade: Trade) -> None:
+        self.trades.append(_as_trade(hide_parties(trade, None).SerializeToString()))
+        if len(self.trades) >= MAX_TRADES_IN_UPDATE:
+            self.send(MarketUpdate(sequence=sequence))
+
+    def send(self, update: MarketUpdate) -> None:
+        serialised, self.trades = b"".join([update.SerializeToString(), *self.trades]), []
+        self.latest = self.latest.follow_with(Update(update.sequence, serialised))
 
 
 class MarketUpdates:
-    """Remembers the latest results. A batch is known by its last sequence, since a message cannot be a key."""
+    """One task reads the log while any book is watched, and wakes only the watchers of the books that changed."""
 
     def __init__(self) -> None:
-        self._kept: FIFOCache[tuple[int, str], list[Part]] = FIFOCache(_KEPT)
+        self._books: dict[str, WatchedBook] = {}
+        self._read_through = 0
+        self._is_watched = asyncio.Event()
 
-    def of(self, batch: EventBatch, contract: str) -> list[Part]:
-        key = batch.last_sequence, contract
-        if key not in self._kept:
-            self._kept[key] = list(_parts(batch, contract))
-        return self._kept[key]
+    @contextmanager
+    def watching(self, contract: str, sequence: int) -> Iterator[WatchedBook]:
+        """The book's `latest` update is followed by all after `sequence`, the last commit's, and perhaps by earlier."""
+        if not self._books:
+            self._read_through = sequence
+            self._is_watched.set()
+        book = self._books.setdefault(contract, WatchedBook())
+        book.watchers += 1
+        try:
+            yield book
+        finally:
+            book.watchers -= 1
+            if not book.watchers:
+                del self._books[contract]
+            if not self._books:
+                self._is_watched.clear()
+
+    async def serve(self, log: EventLog) -> None:
+        while True:
+            with suppress(Refusal):
+                await self._follow(log)
+            await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _follow(self, log: EventLog) -> None:
+        while True:
+            await self._is_watched.wait()
+            await log.grown_past(self._read_through)
+            for batch in await log.read(self._read_through):
+                if batch.last_sequence > self._read_through:  # The first of new watchers may have moved it on.
+                    self._add(batch)
+                    await asyncio.sleep(0)
+
+    def _add(self, batch: EventBatch) -> None:
+        self._read_through = batch.last_sequence
+        for sequence, _, event in unpack(batch, _MARKET_EVENTS):
+            if isinstance(event, TradeMade):
+                if (book := self._books.get(event.trade.contract)) and not event.trade.negotiated:
+                    book.add_trade(sequence, event.trade)
+            elif book := self._books.get(event.contract):
+                book.send(MarketUpdate(sequence=sequence, bids=event.bids, asks=event.asks))
 
 
-def _parts(batch: EventBatch, contract: str) -> Iterator[Part]:
-    """A trade in the book always changes a level, so it goes out together with that change."""
-    trades = []
-    for sequence, _, event in unpack(batch, _MARKET_EVENTS, contract.encode()):
-        if isinstance(event, TradeMade):
-            if event.trade.contract == contract and not event.trade.negotiated:
-                trades.append(hide_parties(event.trade, None))
-        elif event.contract == contract:
-            update = MarketUpdate(sequence=sequence, bids=event.bids, asks=event.asks, trades=trades)
-            yield sequence, update.SerializeToString(), True
-            trades = []
-    if trades:
-        yield batch.last_sequence, MarketUpdate(trades=trades).SerializeToString(), False
+def snapshot_messages(sequence: int, bids: list[bytes], asks: list[bytes]) -> Iterator[bytes]:
+    """One MarketUpdate, unless the book is very deep. Then its further levels follow as updates."""
+    runs = list(zip_longest(_runs(bids), _runs(asks), fillvalue=()))
+    for number, (some_bids, some_asks) in enumerate(runs, 1):
+        heading = MarketUpdate(sequence=sequence, snapshot=number == 1, continues=number < len(runs) or None)
+        yield b"".join([heading.SerializeToString(), *some_bids, *some_asks])
+
+
+def _runs(parts: list[bytes]) -> list[list[bytes]]:
+    runs: list[list[bytes]] = [[]]
+    size_bytes = 0
+    for part in parts:
+        if size_bytes >= SNAPSHOT_BYTES:
+            runs.append([])
+            size_bytes = 0
+        runs[-1].append(part)
+        size_bytes += len(part)
+    return runs

@@ -1,79 +1,75 @@
 """Open orders, arranged for reading: by member, and by book and price. It is built from the engine's reports."""
 
-from bisect import bisect_left, bisect_right, insort
+import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from operator import attrgetter
+
+from cachetools import LRUCache
 
 from cornex_core.side import Side
+from cornex_core.sorted_blocks import SortedBlocks
 from cornex_matching.domain.books.events import OrderReport
+from cornex_matching.market_data.shown_book import EVERYBODY, NOBODY, Levels, ShownSide
 
-
-def shown(report: OrderReport) -> int:
-    return report.order.type.shown(report.open)
-
-
-@dataclass(slots=True)
-class ShownLevel:
-    """What the public sees at one price."""
-
-    price: int
-    quantity: int = 0
-    orders: dict[int, OrderReport] = field(default_factory=dict)
-
-    def queue(self) -> list[OrderReport]:
-        """First in time first."""
-        return sorted(self.orders.values(), key=attrgetter("number"))
-
-
-class ShownSide:
-    def __init__(self) -> None:
-        self.rising_prices: list[int] = []
-        self.levels: dict[int, ShownLevel] = {}
-
-    def add(self, report: OrderReport) -> None:
-        if not (level := self.levels.get(report.price)):
-            level = self.levels[report.price] = ShownLevel(report.price)
-            insort(self.rising_prices, report.price)
-        level.quantity += shown(report)
-        level.orders[report.order.order_id] = report
-
-    def remove(self, report: OrderReport) -> None:
-        level = self.levels[report.price]
-        level.quantity -= shown(report)
-        del level.orders[report.order.order_id]
-        if not level.orders:
-            del self.levels[report.price], self.rising_prices[bisect_left(self.rising_prices, report.price)]
+_CACHED_BYTES = 16 * 1024 * 1024
+# What an entry of that cache takes beside its levels.
+_ENTRY_BYTES = 500
 
 
 class OpenOrders:
     def __init__(self) -> None:
         self.by_id: dict[int, OrderReport] = {}
-        self._of_member: dict[str, dict[int, OrderReport]] = defaultdict(dict)
-        self._sides: dict[tuple[str, Side], ShownSide] = defaultdict(ShownSide)
+        # By member, and then by contract. Under "" are all members' orders.
+        self._ids: dict[str, dict[str, SortedBlocks[tuple[int]]]] = defaultdict(lambda: defaultdict(SortedBlocks))
+        self._sides: dict[tuple[str, Side], ShownSide] = {}
+        self._answers: LRUCache[tuple[ShownSide, int, str | None], tuple[int, Levels]] = LRUCache(
+            _CACHED_BYTES, lambda answer: len(answer[1].serialised) + _ENTRY_BYTES
+        )
 
     def put(self, report: OrderReport) -> None:
         """Replace what is known of an order. Reports of different orders may come in any sequence."""
         order = report.order
-        side, of_member = self._sides[order.instrument.code, order.side], self._of_member[order.account.member]
-        if (before := self.by_id.get(order.order_id)) and shown(before):
-            side.remove(before)
-        if shown(report):
-            side.add(report)
+        order_id, member, side = order.order_id, order.account.member, self.side(order.instrument.code, order.side)
+        if (before := self.by_id.pop(order_id, None)) and (quantity := order.type.shown(before.open)):
+            side.remove(before, quantity)
+        if quantity := order.type.shown(report.open):
+            side.add(report, quantity)
         if report.open:
-            self.by_id[order.order_id] = of_member[order.order_id] = report
-        elif before:
-            del self.by_id[order.order_id], of_member[order.order_id]
+            self.by_id[order_id] = report
+        if report.open and not before:
+            self._list(order_id, member, order.instrument.code)
+        elif before and not report.open:
+            self._unlist(order_id, member, order.instrument.code)
 
-    def levels(self, contract: str, side: Side) -> Iterator[ShownLevel]:
-        """Best first."""
-        half = self._sides[contract, side]
-        return map(half.levels.__getitem__, reversed(half.rising_prices) if side is Side.BUY else half.rising_prices)
+    def _list(self, order_id: int, member: str, contract: str) -> None:
+        item = (order_id,)
+        for owner in (member, ""):
+            self._ids[owner][contract].put(item)
+
+    def _unlist(self, order_id: int, member: str, contract: str) -> None:
+        for by_contract in (self._ids[member], self._ids[""]):
+            by_contract[contract].remove(order_id)
+            if not by_contract[contract]:
+                del by_contract[contract]
+
+    def side(self, contract: str, side: Side) -> ShownSide:
+        if not (found := self._sides.get((contract, side))):
+            found = self._sides[contract, side] = ShownSide(side)
+        return found
+
+    def levels(self, contract: str, side: Side, depth: int, viewer: str | None) -> Levels:
+        """With their queues, if there is a `viewer`. All who ask the same share one answer, until the side changes."""
+        if viewer and viewer != EVERYBODY and contract not in self._ids.get(viewer, ()):
+            viewer = NOBODY
+        shown = self.side(contract, side)
+        revision, levels = self._answers.get((shown, depth, viewer), (None, Levels(b"")))
+        if revision != shown.revision:
+            levels = shown.levels(depth) if viewer is None else shown.levels_with_queues(depth, viewer)
+            self._answers[shown, depth, viewer] = shown.revision, levels
+        return levels
 
     def listed_after(self, order_id: int, member: str, contract: str) -> Iterator[OrderReport]:
         """In order of id. An empty `member` or `contract` stands for all."""
-        among = self._of_member.get(member, {}) if member else self.by_id
-        ids = sorted(among)
-        later = map(among.__getitem__, ids[bisect_right(ids, order_id) :])
-        return (report for report in later if contract in ("", report.order.instrument.code))
+        by_contract = self._ids.get(member, {})
+        lists = [by_contract[code] for code in ([contract] if contract else by_contract) if code in by_contract]
+        return (self.by_id[each] for (each,) in heapq.merge(*(ids.after(order_id) for ids in lists)))

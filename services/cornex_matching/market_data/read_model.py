@@ -12,8 +12,8 @@ from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.commit.writer import stopping
 
-# A read that has more reports than this to take in lets other calls run in between.
-ARRANGED_AT_ONCE = 2500
+# A read takes in so many reports itself. With more, it waits for a task that lets other calls run in between.
+ARRANGED_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class CommittedBooks:
         self._markets: Markets | None = None
         self._arranged = OpenOrders()
         self._waiting: dict[int, OrderReport] = {}
+        self._wanted, self._caught_up = asyncio.Event(), asyncio.Event()
 
     def take_changes(self, tx: Transaction, whole: bool) -> Publication:
         books = self._books.state
@@ -67,13 +68,24 @@ class CommittedBooks:
 
     async def view(self) -> BooksView:
         while len(self._waiting) > ARRANGED_AT_ONCE:
-            self._arrange(ARRANGED_AT_ONCE)
-            await asyncio.sleep(0)
-        self._arrange(len(self._waiting))
+            self._wanted.set()
+            await self._caught_up.wait()
+        self._arrange()
         if not self._markets:
             raise stopping()
         return BooksView(self._sequence, self._markets, self._arranged)
 
-    def _arrange(self, reports: int) -> None:
-        for _ in range(reports):
+    async def arrange_backlogs(self) -> None:
+        """One task does it for all readers, so the event loop gets one slice at a time, and no reader pays for it."""
+        while True:
+            await self._wanted.wait()
+            while len(self._waiting) > ARRANGED_AT_ONCE:
+                self._arrange()
+                await asyncio.sleep(0)
+            self._wanted.clear()
+            self._caught_up.set()
+            self._caught_up = asyncio.Event()
+
+    def _arrange(self) -> None:
+        for _ in range(min(len(self._waiting), ARRANGED_AT_ONCE)):
             self._arranged.put(self._waiting.popitem()[1])

@@ -1,23 +1,22 @@
 """The anonymous book, and a member's own orders in it."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 from datetime import datetime
 from itertools import islice
 from typing import Any
 
 from cornex.api.matching.v1 import matching_pb2 as api
-from cornex.api.matching.v1.order_book_pb2 import Book, Level, ListOffersRequest, ListOffersResponse, Offer, QueuedOrder
+from cornex.api.matching.v1.order_book_pb2 import Book, ListOffersRequest, ListOffersResponse, Offer
 from cornex_core.exact import check_count
 from cornex_core.explanation import Explanation
-from cornex_core.instrument import Instrument
 from cornex_core.side import Side
 from cornex_matching.books.encoding import order_message
 from cornex_matching.books.trade_encoding import delivery_message
 from cornex_matching.domain.books.phase import Open
-from cornex_matching.market_data.market_updates import MarketUpdates
-from cornex_matching.market_data.open_orders import ShownLevel, shown
+from cornex_matching.market_data.market_updates import MarketUpdates, snapshot_messages
 from cornex_matching.market_data.read_model import BooksView, CommittedBooks
-from cornex_matching.store import open_orders
+from cornex_matching.market_data.shown_book import EVERYBODY
+from cornex_matching.store import IS_OFFER, open_orders
 from cornex_reference.conversions import WIRE_SIDES
 from cornex_reference.directory import Directory
 from cornex_runtime.identity.caller import Caller
@@ -30,58 +29,61 @@ DEFAULT_DEPTH = 20
 MAX_DEPTH = 10_000
 # Market data this far behind is of no use, and a new snapshot is cheaper than catching up.
 MAX_MARKET_LAG_EVENTS = 200_000
+_SIDES = Side.BUY, Side.SELL
 
 
 class MarketDataRpcs:
-    def __init__(self, runtime: Runtime, directory: Directory, committed: CommittedBooks) -> None:
+    def __init__(
+        self, runtime: Runtime, directory: Directory, committed: CommittedBooks, updates: MarketUpdates
+    ) -> None:
         self._runtime = runtime
         self._directory = directory
         self._committed = committed
-        self._updates = MarketUpdates()
+        self._updates = updates
 
     async def _view(self) -> tuple[BooksView, datetime]:
         """The time comes first, since a timer that is overdue may still have to close the books."""
         now = await self._runtime.read_time()
         return await self._committed.view(), now
 
-    async def get_book(self, caller: Caller, request: api.GetBookRequest) -> Book:
+    async def get_book(self, caller: Caller, request: api.GetBookRequest) -> bytes:
         view, now = await self._view()
         instrument = view.markets.instrument(request.contract)
         depth = check_count(request.depth or DEFAULT_DEPTH, "depth", 1, MAX_DEPTH)
         rules, code, text = view.markets.rules[instrument.market], instrument.code, instrument.grid.text
         (lowest, highest), delivery = rules.price_limits(code), rules.delivery(code, 1, now)
-        queues_for = caller if request.with_queues else None
-        return Book(
+        viewer = (EVERYBODY if caller.is_staff else caller.member) if request.with_queues else None
+        bids, asks = (view.orders.levels(code, side, depth, viewer) for side in _SIDES)
+        heading = Book(
             contract=code,
             open=isinstance(rules.phase(code, now), Open),
             trading_day=rules.trading_day(now).isoformat(),
             settlement_price=text(rules.settlement_price(code)),
             lowest_price=text(lowest),
             highest_price=text(highest),
-            bids=_levels(view, instrument, Side.BUY, depth, queues_for),
-            asks=_levels(view, instrument, Side.SELL, depth, queues_for),
             delivery=delivery_message(delivery) if delivery else None,
+            queues_cut=bids.cut or asks.cut or None,
         )
+        return b"".join((heading.SerializeToString(), bids.serialised, asks.serialised))
 
-    async def watch_market(self, _: Caller, request: api.WatchMarketRequest) -> AsyncIterator[api.MarketUpdate | bytes]:
-        """Each watcher reads the committed log at its own pace, from the event that its snapshot reflects."""
-        snapshot, log, begun = await self._snapshot(request.contract), self._runtime.log, b""
-        yield snapshot
-        async for batch in log.follow(snapshot.sequence):
-            if log.head - batch.last_sequence > MAX_MARKET_LAG_EVENTS:
-                raise slow_reader(Explanation("market_data.too_far_behind", events=MAX_MARKET_LAG_EVENTS))
-            for sequence, part, ends_update in self._updates.of(batch, request.contract):
-                if sequence > snapshot.sequence:
-                    begun += part
-                    if ends_update:
-                        yield begun
-                        begun = b""
+    async def watch_market(self, _: Caller, request: api.WatchMarketRequest) -> AsyncIterator[bytes]:
+        """Each watcher takes the updates at its own pace, from the event that its snapshot reflects."""
+        sequence, snapshot = await self._snapshot(request.contract)
+        with self._updates.watching(request.contract, sequence) as book:
+            update = book.latest
+            for message in snapshot:
+                yield message
+            while True:
+                update = await update.following()
+                if self._runtime.log.head - update.sequence > MAX_MARKET_LAG_EVENTS:
+                    raise slow_reader(Explanation("market_data.too_far_behind", events=MAX_MARKET_LAG_EVENTS))
+                if update.sequence > sequence:
+                    yield update.serialised
 
-    async def _snapshot(self, contract: str) -> api.MarketUpdate:
+    async def _snapshot(self, contract: str) -> tuple[int, Iterator[bytes]]:
         view, _ = await self._view()
-        instrument = view.markets.instrument(contract)
-        bids, asks = _levels(view, instrument, Side.BUY), _levels(view, instrument, Side.SELL)
-        return api.MarketUpdate(sequence=view.sequence, snapshot=True, bids=bids, asks=asks)
+        bids, asks = (view.orders.side(view.markets.instrument(contract).code, side).snapshot() for side in _SIDES)
+        return view.sequence, snapshot_messages(view.sequence, bids, asks)
 
     async def list_orders(self, caller: Caller, request: api.ListOrdersRequest) -> api.ListOrdersResponse:
         member, size = caller.scope(request.member), page_size(request)
@@ -93,8 +95,8 @@ class MarketDataRpcs:
 
     async def list_offers(self, caller: Caller, request: ListOffersRequest) -> ListOffersResponse:
         columns = open_orders.c
-        addressed = columns.counterparty != "", *matching((columns.counterparty, caller.scope(request.member)))
-        rows, token = await self._runtime.reader.page(open_orders.select().where(*addressed), columns.order_id, request)
+        query = open_orders.select().where(IS_OFFER, *matching((columns.counterparty, caller.scope(request.member))))
+        rows, token = await self._runtime.reader.page(query, columns.order_id, request)
         return ListOffersResponse(offers=map(self._offer, rows), next_page_token=token)
 
     def _offer(self, row: Any) -> Offer:
@@ -108,20 +110,3 @@ class MarketDataRpcs:
             quantity=row.quantity,
             placed_at=timestamp(row.placed_at),
         )
-
-
-def _levels(
-    view: BooksView, instrument: Instrument, side: Side, depth: int | None = None, queues_for: Caller | None = None
-) -> list[Level]:
-    text = instrument.grid.text
-    return [
-        Level(price=text(level.price), quantity=level.quantity, queue=_queue(level, queues_for) if queues_for else ())
-        for level in islice(view.orders.levels(instrument.code, side), depth)
-    ]
-
-
-def _queue(level: ShownLevel, caller: Caller) -> list[QueuedOrder]:
-    return [
-        QueuedOrder(order_id=each.order.order_id if caller.sees(each.order.account.member) else None, open=shown(each))
-        for each in level.queue()
-    ]

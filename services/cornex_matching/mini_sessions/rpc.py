@@ -1,84 +1,91 @@
 """The reads of MatchingService that are about mini sessions. They use the published sessions and committed rows."""
 
+import asyncio
 from collections.abc import AsyncIterator
+from weakref import WeakValueDictionary
 
 from sqlalchemy import select
 
-from cornex.api.matching.v1 import events_pb2 as events
 from cornex.api.matching.v1 import matching_pb2 as api
-from cornex.api.matching.v1.mini_session_pb2 import Agreement, AuctionOrder, MiniSession
-from cornex.events import unpack
+from cornex.api.matching.v1.mini_session_pb2 import AUCTION_ORDER_STATUS_IMPROVED, Agreement, AuctionOrder, MiniSession
 from cornex_core.refusal import unknown
-from cornex_matching.mini_sessions.messages import session_from, session_view, worded_order
-from cornex_matching.mini_sessions.published_sessions import PublishedSession, PublishedSessions
+from cornex_matching.mini_sessions.messages import session_from, worded_order
+from cornex_matching.mini_sessions.published_sessions import PublishedSessions
+from cornex_matching.mini_sessions.shown_session import Heading, ShownSession
 from cornex_matching.store import agreements, auction_orders, mini_sessions
+from cornex_matching.trades.parties import PartyTable
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
-from cornex_runtime.storage.reader import either, matching
+from cornex_runtime.storage.reader import either
 
-_CHANGES = {
-    kind.DESCRIPTOR.full_name
-    for kind in (
-        events.AuctionOrderChanged,
-        events.MiniSessionChanged,
-        events.MiniSessionProlonged,
-        events.OpeningPriceChanged,
-    )
-}
+# A closed session's orders are read so many at a time, and other calls run in between.
+ORDERS_AT_ONCE = 250
+_AGREEMENTS = PartyTable(agreements, Agreement, (agreements.c.client, agreements.c.winner))
 
 
 class MiniSessionRpcs:
     def __init__(self, runtime: Runtime, published: PublishedSessions) -> None:
         self._runtime = runtime
         self._published = published
+        self._loading: WeakValueDictionary[tuple[str, int], asyncio.Lock] = WeakValueDictionary()
 
     def register(self, service: Service) -> None:
         service.call(api.GetMiniSessionRequest, self.get_mini_session)
         service.stream(api.GetMiniSessionRequest, self.watch_mini_session)
         service.call(api.ListAgreementsRequest, self.list_agreements)
 
-    async def get_mini_session(self, caller: Caller, request: api.GetMiniSessionRequest) -> MiniSession:
+    async def get_mini_session(self, caller: Caller, request: api.GetMiniSessionRequest) -> bytes:
         await self._runtime.read_time()  # An opening or a close that is overdue happens first.
-        found = await self._find(request.auction_id)
-        return session_view(caller, found.session, found.orders)
+        return (await self._find(caller, request.auction_id)).seen_by(caller)
 
-    async def watch_mini_session(
-        self, caller: Caller, request: api.GetMiniSessionRequest
-    ) -> AsyncIterator[MiniSession]:
+    async def watch_mini_session(self, caller: Caller, request: api.GetMiniSessionRequest) -> AsyncIterator[bytes]:
+        """A watcher gets the present state, and never a backlog."""
         while True:
             await self._runtime.read_time()
-            head = self._runtime.log.head
-            found = await self._find(request.auction_id)
-            yield session_view(caller, found.session, found.orders)
-            if found.session.has_ended:
+            changed = self._published.next_change(request.auction_id)
+            found = await self._find(caller, request.auction_id)
+            has_ended = found.heading.has_ended
+            yield found.seen_by(caller)
+            if has_ended:
                 return
-            await self._next_change(request.auction_id, head)
+            await changed.wait()
 
     async def list_agreements(self, caller: Caller, request: api.ListAgreementsRequest) -> api.ListAgreementsResponse:
-        conditions = either(agreements.c.client, agreements.c.winner, caller.scope(request.member))
-        conditions += matching((agreements.c.auction_id, request.auction_id))
-        found, token = await self._runtime.reader.records(agreements, Agreement, conditions, request)
+        reader, member = self._runtime.reader, caller.scope(request.member)
+        if request.auction_id:
+            conditions = [agreements.c.auction_id == request.auction_id, *either(*_AGREEMENTS.parties, member)]
+            found, token = await reader.records(agreements, Agreement, conditions, request)
+        else:
+            found, token = await _AGREEMENTS.page(reader, request, member)
         return api.ListAgreementsResponse(agreements=found, next_page_token=token)
 
-    async def _find(self, auction_id: int) -> PublishedSession:
+    async def _find(self, caller: Caller, auction_id: int) -> ShownSession:
+        """A party's calls for one closed session wait for the first of them, but never for another party's."""
         if published := self._published.get(auction_id):
             return published
-        reader = self._runtime.reader
-        if not (
-            stored := await reader.rows(select(mini_sessions.c.record).where(mini_sessions.c.auction_id == auction_id))
-        ):
-            raise unknown("auction", auction_id)
-        rows = await reader.rows(select(auction_orders.c.record).where(auction_orders.c.auction_id == auction_id))
-        orders = [AuctionOrder.FromString(row.record) for row in rows]
-        session = session_from(MiniSession.FromString(stored[0].record), orders)
-        return PublishedSession(
-            session, {each.order_id: worded_order(each) for each in orders if each.order_id in session.orders}
-        )
+        async with self._loading.setdefault((caller.party, auction_id), asyncio.Lock()):
+            while not (found := self._published.get(auction_id)):
+                changed = self._published.next_change(auction_id)
+                stored = await self._stored(auction_id)
+                if not changed.is_set():
+                    if stored.heading.is_closed:  # Any other is stored a moment before it is published.
+                        self._published.keep_closed(stored)
+                    return stored
+            return found
 
-    async def _next_change(self, auction_id: int, after: int) -> None:
-        async for batch in self._runtime.log.follow(after):
-            for sequence, _, event in unpack(batch, _CHANGES):
-                changed = event.order if isinstance(event, events.AuctionOrderChanged) else event
-                if sequence > after and changed.auction_id == auction_id:
-                    return
+    async def _stored(self, auction_id: int) -> ShownSession:
+        reader, columns, last_id = self._runtime.reader, auction_orders.c, 0
+        rows = await reader.rows(select(mini_sessions.c.record).where(mini_sessions.c.auction_id == auction_id))
+        if not rows:
+            raise unknown("auction", auction_id)
+        shown = ShownSession(Heading.of(session_from(MiniSession.FromString(rows[0].record))))
+        query = select(columns.record).where(columns.auction_id == auction_id).order_by(columns.order_id)
+        while True:
+            rows = await reader.rows(query.where(columns.order_id > last_id).limit(ORDERS_AT_ONCE))
+            orders = [AuctionOrder.FromString(row.record) for row in rows]
+            standing = (each for each in orders if each.status != AUCTION_ORDER_STATUS_IMPROVED)
+            shown.change(shown.heading, map(worded_order, standing))
+            if len(orders) < ORDERS_AT_ONCE:
+                return shown
+            last_id = orders[-1].order_id

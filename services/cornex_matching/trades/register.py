@@ -1,9 +1,8 @@
 """The register of trades. Shard 0 keeps it for all shards, so that it has one order in which a reader can resume."""
 
 from datetime import datetime
-from typing import Any
 
-from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy import ColumnElement, func, select
 
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade
@@ -11,9 +10,6 @@ from cornex.catalogue import NUMBERS_PER_SHARD
 from cornex_matching.store import trades
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
-
-_RECENT_TRADES = 50
-_RECENT_AMONG = 20_000
 
 
 def register(tx: Transaction, trade: Trade, place: int) -> None:
@@ -32,13 +28,6 @@ def register_serialised(
 
 def made_on_another_shard(tx: Transaction, event: TradeMade, _: datetime) -> None:
     register(tx, event.trade, tx.next_number("trade"))
-
-
-def recent(contract: str) -> Select[Any]:
-    """The search is bounded, because an index by contract would slow every trade."""
-    last = select(func.max(trades.alias().c.trade_id)).scalar_subquery()
-    query = select(trades.c.record).where(trades.c.contract == contract, trades.c.trade_id > last - _RECENT_AMONG)
-    return query.order_by(trades.c.trade_id.desc()).limit(_RECENT_TRADES)
 
 
 def listed_after(trade_id: int) -> ColumnElement[bool]:

@@ -1,5 +1,6 @@
 """What the engine does reaches events, answers and the read model unchanged. No database takes part."""
 
+import asyncio
 from types import SimpleNamespace
 from unittest.mock import Mock
 
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from cornex.api.matching.v1 import order_book_pb2 as api
 from cornex.api.matching.v1.events_pb2 import BookChanged, OrderChanged, TradeMade
+from cornex.api.matching.v1.matching_pb2 import MarketUpdate
 from cornex_matching.books.encoding import order_message
 from cornex_matching.books.live_books import LiveBooks
 from cornex_matching.books.recorder import Recorder
@@ -17,6 +19,7 @@ from cornex_matching.domain.books.events import OrderReport
 from cornex_matching.domain.books.order import DAY, FOK, IOC, NEGOTIATED, Account, CancelReason, ClearingTags, Order
 from cornex_matching.market_data import read_model
 from cornex_matching.market_data.read_model import CommittedBooks
+from cornex_matching.market_data.shown_book import EVERYBODY, NOBODY
 from cornex_runtime.wire import timestamp
 from tests.unit.order_books.scene import BRENT, BUY, FORWARD, NOW, SELL, SWAP, accounts, markets, new, new_engine
 
@@ -56,6 +59,25 @@ class Writer:
                 reading.send(None)
         except StopIteration as finished:
             return finished.value
+
+
+def shown_levels(orders, side, viewer=None, depth=10_000):
+    book = api.Book.FromString(orders.levels("BR", side, depth, viewer).serialised)
+    return list(book.bids if side is BUY else book.asks)
+
+
+def plain_levels(live_side, viewer):
+    """The slow way, from the engine's own book."""
+
+    def queued(order):
+        return {"order_id": order.order_id if viewer in (EVERYBODY, order.account.member) else None, "open": order.open}
+
+    return [
+        api.Level(
+            price=BRENT.grid.text(at.price), quantity=at.quantity, queue=() if viewer is None else map(queued, at)
+        )
+        for at in live_side
+    ]
 
 
 def test_an_orders_message_follows_each_change_and_keeps_nothing_of_the_last():
@@ -139,11 +161,11 @@ def test_a_reader_sees_nothing_of_a_commit_until_it_is_applied():
 
     def seen():
         view = writer.view()
-        return view.sequence, [(level.price, level.quantity) for level in view.orders.levels("BR", BUY)]
+        return view.sequence, [(level.price, level.quantity) for level in shown_levels(view.orders, BUY)]
 
-    assert seen() == (2, [(9900, 5)])
+    assert seen() == (2, [("99.00", 5)])
     writer.committed.apply(on_its_way, 9)
-    assert seen() == (9, [(9800, 6)])
+    assert seen() == (9, [("98.00", 6)])
 
 
 def test_with_no_reader_the_model_holds_only_the_orders_that_are_open():
@@ -158,15 +180,25 @@ def test_with_no_reader_the_model_holds_only_the_orders_that_are_open():
     assert (list(writer.committed._waiting), list(writer.books.recorder._lasting_parts)) == ([151], [151])
 
 
-def test_a_long_backlog_is_taken_in_slices_and_includes_what_is_committed_in_between(monkeypatch):
+def test_a_long_backlog_is_taken_in_one_slice_at_a_time_and_includes_what_is_committed_in_between(monkeypatch):
     monkeypatch.setattr(read_model, "ARRANGED_AT_ONCE", 2)
     writer = Writer()
-    writer.run(*[new("A", BUY, 9900, 1)] * 5)
+    writer.run(*[new("A", BUY, 9900, 1)] * 7)
     writer.commit()
-    writer.committed.view().send(None)
-    writer.run(*map(Cancel, writer.books.engine.orders_of_account("A")[::2]))
-    writer.commit()
-    assert [each.order.order_id for each in writer.view().orders.listed_after(0, "A", "")] == [2, 4]
+
+    async def read():
+        arranging = asyncio.create_task(writer.committed.arrange_backlogs())
+        views = asyncio.gather(*(writer.committed.view() for _ in range(10)))
+        while len(writer.committed._waiting) == 7:  # noqa: ASYNC110
+            await asyncio.sleep(0)
+        assert len(writer.committed._waiting) == 5
+        writer.run(*map(Cancel, writer.books.engine.orders_of_account("A")[::2]))
+        writer.commit()
+        first, *_ = await views
+        arranging.cancel()
+        return first
+
+    assert [each.order.order_id for each in asyncio.run(read()).orders.listed_after(0, "A", "")] == [2, 4, 6]
 
 
 STEP = st.tuples(
@@ -202,9 +234,11 @@ def test_the_read_model_shows_what_the_engine_holds_however_seldom_it_is_read(st
             continue
         shown = writer.view().orders
         for side, live in ((BUY, engine.books["BR"].bids), (SELL, engine.books["BR"].asks)):
-            assert [
-                (at.price, at.quantity, [each.order for each in at.queue()]) for at in shown.levels("BR", side)
-            ] == [(at.price, at.quantity, list(at)) for at in live]
+            for viewer in (None, NOBODY, "A", "B", "C", EVERYBODY):
+                assert shown_levels(shown, side, viewer) == plain_levels(live, viewer)
+                assert shown_levels(shown, side, viewer, depth=1) == plain_levels(live, viewer)[:1]
+            snapshot = MarketUpdate.FromString(b"".join(shown.side("BR", side).snapshot()))
+            assert [*snapshot.bids, *snapshot.asks] == plain_levels(live, None)
         for member in ("", "A"):
             own = (order for _, order in sorted(engine.orders.items()) if member in ("", order.account.member))
             expected = [order_message(OrderReport(order)) for order in own]

@@ -439,7 +439,7 @@ class ListTradesRequest(_message.Message):
     member: _builtins.str
     """Only this member's."""
     contract: _builtins.str
-    """Only this contract's."""
+    """Only this contract's. A page searches 20,000 trades for them, so it may be short or empty and yet not the last."""
     after_trade_id: _builtins.int
     """Only the trades that are listed after this one."""
     page_size: _builtins.int
@@ -531,7 +531,7 @@ class GetBookRequest(_message.Message):
     depth: _builtins.int
     """How many levels a side: at most 10,000; 20 by default."""
     with_queues: _builtins.bool
-    """Whether to show each level's orders."""
+    """Whether to show each level's orders: the best 25,000 of a side."""
     def __init__(
         self,
         *,
@@ -582,10 +582,13 @@ class MarketUpdate(_message.Message):
     BIDS_FIELD_NUMBER: _builtins.int
     ASKS_FIELD_NUMBER: _builtins.int
     TRADES_FIELD_NUMBER: _builtins.int
+    CONTINUES_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """The last event of matching that it reflects."""
     snapshot: _builtins.bool
-    """Whether it holds the whole book, which replaces any earlier one."""
+    """Whether it holds the book afresh, in place of any earlier one. That is the whole book, unless it continues."""
+    continues: _builtins.bool
+    """Set if the snapshot is too deep for one message. Further levels follow at once, as updates with the same sequence."""
     @_builtins.property
     def bids(self) -> _containers.RepeatedCompositeFieldContainer[_order_book_pb2.Level]:
         """Levels with their new quantities."""
@@ -606,12 +609,15 @@ class MarketUpdate(_message.Message):
         bids: _abc.Iterable[_order_book_pb2.Level] | None = ...,
         asks: _abc.Iterable[_order_book_pb2.Level] | None = ...,
         trades: _abc.Iterable[_order_book_pb2.Trade] | None = ...,
+        continues: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_continues", b"_continues", "continues", b"continues"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["asks", b"asks", "bids", b"bids", "sequence", b"sequence", "snapshot", b"snapshot", "trades", b"trades"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_continues", b"_continues", "asks", b"asks", "bids", b"bids", "continues", b"continues", "sequence", b"sequence", "snapshot", b"snapshot", "trades", b"trades"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__continues: _TypeAlias = _typing.Literal["continues"]  # noqa: Y015
+    _WhichOneofArgType__continues: _TypeAlias = _typing.Literal["_continues", b"_continues"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__continues) -> _WhichOneofReturnType__continues | None: ...
 
 Global___MarketUpdate: _TypeAlias = MarketUpdate  # noqa: Y015
 

@@ -159,6 +159,7 @@ class MiniSession(_message.Message):
     MAY_BE_HELD_AGAIN_FIELD_NUMBER: _builtins.int
     PROPOSAL_ID_FIELD_NUMBER: _builtins.int
     SERIES_SINCE_FIELD_NUMBER: _builtins.int
+    ORDERS_CUT_FIELD_NUMBER: _builtins.int
     auction_id: _builtins.int
     """The auction's number."""
     client: _builtins.str
@@ -179,6 +180,8 @@ class MiniSession(_message.Message):
     """The proposal that it came from."""
     series_since: _builtins.str
     """In a series, the date of the last opening price that the client stated."""
+    orders_cut: _builtins.bool
+    """Set if it has over 10,000 orders, of which only the best are shown."""
     @_builtins.property
     def terms(self) -> _auctions_pb2.AuctionTerms:
         """Its terms."""
@@ -207,10 +210,11 @@ class MiniSession(_message.Message):
         may_be_held_again: _builtins.bool = ...,
         proposal_id: _builtins.int | None = ...,
         series_since: _builtins.str | None = ...,
+        orders_cut: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_client_price", b"_client_price", "_failure", b"_failure", "_opening_price", b"_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "client_price", b"client_price", "closes_at", b"closes_at", "failure", b"failure", "opening_price", b"opening_price", "proposal_id", b"proposal_id", "series_since", b"series_since", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_client_price", b"_client_price", "_failure", b"_failure", "_opening_price", b"_opening_price", "_orders_cut", b"_orders_cut", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "client_price", b"client_price", "closes_at", b"closes_at", "failure", b"failure", "opening_price", b"opening_price", "orders_cut", b"orders_cut", "proposal_id", b"proposal_id", "series_since", b"series_since", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_client_price", b"_client_price", "_failure", b"_failure", "_opening_price", b"_opening_price", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "auction_id", b"auction_id", "client", b"client", "client_price", b"client_price", "closes_at", b"closes_at", "failure", b"failure", "may_be_held_again", b"may_be_held_again", "opening_price", b"opening_price", "orders", b"orders", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attempt", b"_attempt", "_client_price", b"_client_price", "_failure", b"_failure", "_opening_price", b"_opening_price", "_orders_cut", b"_orders_cut", "_proposal_id", b"_proposal_id", "_series_since", b"_series_since", "attempt", b"attempt", "auction_id", b"auction_id", "client", b"client", "client_price", b"client_price", "closes_at", b"closes_at", "failure", b"failure", "may_be_held_again", b"may_be_held_again", "opening_price", b"opening_price", "orders", b"orders", "orders_cut", b"orders_cut", "proposal_id", b"proposal_id", "series_since", b"series_since", "status", b"status", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__attempt: _TypeAlias = _typing.Literal["attempt"]  # noqa: Y015
     _WhichOneofArgType__attempt: _TypeAlias = _typing.Literal["_attempt", b"_attempt"]  # noqa: Y015
@@ -220,6 +224,8 @@ class MiniSession(_message.Message):
     _WhichOneofArgType__failure: _TypeAlias = _typing.Literal["_failure", b"_failure"]  # noqa: Y015
     _WhichOneofReturnType__opening_price: _TypeAlias = _typing.Literal["opening_price"]  # noqa: Y015
     _WhichOneofArgType__opening_price: _TypeAlias = _typing.Literal["_opening_price", b"_opening_price"]  # noqa: Y015
+    _WhichOneofReturnType__orders_cut: _TypeAlias = _typing.Literal["orders_cut"]  # noqa: Y015
+    _WhichOneofArgType__orders_cut: _TypeAlias = _typing.Literal["_orders_cut", b"_orders_cut"]  # noqa: Y015
     _WhichOneofReturnType__proposal_id: _TypeAlias = _typing.Literal["proposal_id"]  # noqa: Y015
     _WhichOneofArgType__proposal_id: _TypeAlias = _typing.Literal["_proposal_id", b"_proposal_id"]  # noqa: Y015
     _WhichOneofReturnType__series_since: _TypeAlias = _typing.Literal["series_since"]  # noqa: Y015
@@ -232,6 +238,8 @@ class MiniSession(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__failure) -> _WhichOneofReturnType__failure | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__opening_price) -> _WhichOneofReturnType__opening_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__orders_cut) -> _WhichOneofReturnType__orders_cut | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__proposal_id) -> _WhichOneofReturnType__proposal_id | None: ...
     @_typing.overload

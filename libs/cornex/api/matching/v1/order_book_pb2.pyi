@@ -483,6 +483,7 @@ class Book(_message.Message):
     BIDS_FIELD_NUMBER: _builtins.int
     ASKS_FIELD_NUMBER: _builtins.int
     DELIVERY_FIELD_NUMBER: _builtins.int
+    QUEUES_CUT_FIELD_NUMBER: _builtins.int
     contract: _builtins.str
     """The contract's code."""
     open: _builtins.bool
@@ -495,6 +496,8 @@ class Book(_message.Message):
     """The lowest price that a new order may have."""
     highest_price: _builtins.str
     """The highest price that a new order may have."""
+    queues_cut: _builtins.bool
+    """Set if the levels of a side have over 25,000 orders. The queues then lack the rest, which the quantities include."""
     @_builtins.property
     def bids(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
         """Best first."""
@@ -519,14 +522,20 @@ class Book(_message.Message):
         bids: _abc.Iterable[Global___Level] | None = ...,
         asks: _abc.Iterable[Global___Level] | None = ...,
         delivery: Global___DeliveryTerms | None = ...,
+        queues_cut: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_delivery", b"_delivery", "delivery", b"delivery"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_delivery", b"_delivery", "_queues_cut", b"_queues_cut", "delivery", b"delivery", "queues_cut", b"queues_cut"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delivery", b"_delivery", "asks", b"asks", "bids", b"bids", "contract", b"contract", "delivery", b"delivery", "highest_price", b"highest_price", "lowest_price", b"lowest_price", "open", b"open", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delivery", b"_delivery", "_queues_cut", b"_queues_cut", "asks", b"asks", "bids", b"bids", "contract", b"contract", "delivery", b"delivery", "highest_price", b"highest_price", "lowest_price", b"lowest_price", "open", b"open", "queues_cut", b"queues_cut", "settlement_price", b"settlement_price", "trading_day", b"trading_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__delivery: _TypeAlias = _typing.Literal["delivery"]  # noqa: Y015
     _WhichOneofArgType__delivery: _TypeAlias = _typing.Literal["_delivery", b"_delivery"]  # noqa: Y015
+    _WhichOneofReturnType__queues_cut: _TypeAlias = _typing.Literal["queues_cut"]  # noqa: Y015
+    _WhichOneofArgType__queues_cut: _TypeAlias = _typing.Literal["_queues_cut", b"_queues_cut"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delivery) -> _WhichOneofReturnType__delivery | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__queues_cut) -> _WhichOneofReturnType__queues_cut | None: ...
 
 Global___Book: _TypeAlias = Book  # noqa: Y015
 
