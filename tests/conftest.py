@@ -82,6 +82,14 @@ def quick_hashing(monkeypatch):
     monkeypatch.setattr(passwords, "_hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def state_apart_from_the_users(tmp_path_factory):
+    """`Client.local` and the CLI keep their device tokens there."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        yield
+
+
 class SharedStatements(LRUCache):
     """SQLAlchemy's keys start with an engine's own dialect object. Here its name stands for it."""
 

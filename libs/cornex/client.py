@@ -12,7 +12,8 @@ import grpc
 from cornex.api.services import AsyncServices, SyncServices
 from cornex.async_transport import AsyncTransport
 from cornex.catalogue import rpc_of, unit_name
-from cornex.credentials import Credentials
+from cornex.credentials import Credentials, credentials_path
+from cornex.devices import device_file_of
 from cornex.events import Event, follow, start_of
 from cornex.feed import Bus
 from cornex.plaintext import check_plain_grpc, check_plain_nats
@@ -38,6 +39,7 @@ class _Connection(Generic[Transport]):
         tls: grpc.ChannelCredentials | None = None,
         nats_tls: ssl.SSLContext | None = None,
         allow_plaintext: bool = False,
+        device_file: str | Path | None = None,
     ) -> None:
         """Nothing is sent before the first call, which signs in.
 
@@ -45,19 +47,24 @@ class _Connection(Generic[Transport]):
         request id, for `retry_seconds`. `addresses` gives named services an address of their own.
 
         Any address but loopback needs TLS, for gRPC and for NATS, unless `allow_plaintext` is set.
+
+        Once it has signed in, a client cannot be locked out by strangers' wrong passwords. To keep that between runs,
+        name a `device_file`, one for each login.
         """
         if not (tls or allow_plaintext):
             check_plain_grpc(address, *(addresses or {}).values())
         if nats_url and not (nats_tls or allow_plaintext):
             check_plain_nats(nats_url)
         self._connect_bus = partial(Bus, nats_url, tls=nats_tls)
-        session = Session(address, login, password, addresses or {}, timeout_seconds, retry_seconds, tls)
+        device = Path(device_file).expanduser() if device_file else None
+        session = Session(address, login, password, addresses or {}, timeout_seconds, retry_seconds, tls, device)
         super().__init__(type(self)._connect(session))  # type: ignore[call-arg]  # the services class comes next
 
     @classmethod
     def local(cls, login: str, credentials: str | Path | None = None, **options: Any) -> Self:
         """Connect to an exchange that `cornex up` started, as one of the logins it generated."""
         found = Credentials.read(credentials)
+        options.setdefault("device_file", device_file_of(str(credentials_path(credentials).resolve()), login))
         return cls(found.address, login, found.password_of(login), nats_url=found.nats_url, **options)
 
 

@@ -8,6 +8,10 @@ from pathlib import Path
 DEFAULT_PATH = Path(".cornex/credentials.json")
 
 
+def credentials_path(given: str | Path | None) -> Path:
+    return Path(given or os.environ.get("CORNEX_CREDENTIALS") or DEFAULT_PATH)
+
+
 @dataclass(frozen=True)
 class Credentials:
     address: str
@@ -16,9 +20,9 @@ class Credentials:
 
     @classmethod
     def read(cls, path: str | Path | None = None) -> "Credentials":
-        path = path or os.environ.get("CORNEX_CREDENTIALS") or DEFAULT_PATH
+        path = credentials_path(path)
         try:
-            stored = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+            stored = json.loads(path.read_text(encoding="utf-8-sig"))
             return cls(stored["address"], stored["nats_url"], dict(stored["passwords"]))
         except FileNotFoundError:
             raise ValueError(f"There is no credentials file at {path}; `cornex up` writes one.") from None

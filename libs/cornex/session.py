@@ -1,4 +1,4 @@
-"""What the sync and async transports share: the token, request ids, and when to try again."""
+"""What the sync and async transports share: the tokens, request ids, and when to try again."""
 
 import random
 import secrets
@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 import grpc
@@ -13,6 +14,7 @@ import grpc
 from cornex.api.registry.v1.registry_pb2 import SignInRequest, Token
 from cornex.catalogue import Rpc, rpc_of
 from cornex.codec import encode
+from cornex.devices import read_device_token, save_device_token
 from cornex.errors import from_rpc_error
 from cornex.plaintext import is_loopback
 
@@ -50,8 +52,10 @@ class Session:
     timeout_seconds: float
     retry_seconds: float
     tls: grpc.ChannelCredentials | None
+    device_file: Path | None = None
 
     def __post_init__(self) -> None:
+        self._device_token = read_device_token(self.device_file) if self.device_file else ""
         self.metadata: tuple[tuple[str, str], ...] = ()
         self._renew_at = self._expires_at = 0.0
         self._client_id = secrets.token_hex(8)
@@ -64,15 +68,23 @@ class Session:
         return not rpc.access.without_token and time.monotonic() >= self._renew_at
 
     def sign_in_request(self) -> SignInRequest:
-        return SignInRequest(login=self.login, password=self.password)
+        return SignInRequest(login=self.login, password=self.password, device_token=self._device_token or None)
 
     def signed_in(self, token: Token) -> None:
         self.metadata = (("authorization", f"Bearer {token.token}"),)
         self._renew_at = time.monotonic() + token.expires_in_seconds * _RENEW_AT_PART_OF_LIFE
         self._expires_at = time.monotonic() + token.expires_in_seconds
+        self._keep_device_token(token.device_token)
+
+    def _keep_device_token(self, device_token: str) -> None:
+        """It changes only once a day, or with the password."""
+        if device_token and device_token != self._device_token:
+            self._device_token = device_token
+            if self.device_file:
+                save_device_token(self.device_file, device_token)
 
     def sign_in_failed(self, error: grpc.RpcError) -> None:
-        """A token that is still good outlasts a registry that is down, or a lock-out that a stranger has caused."""
+        """A token that is still good outlasts a registry that is down, or a lock-out."""
         if time.monotonic() >= self._expires_at:
             raise error
         self._renew_at = min(time.monotonic() + _RENEW_AGAIN_SECONDS, self._expires_at)
@@ -85,7 +97,12 @@ class Session:
         request = encode(rpc.request_class, arguments)
         if rpc.is_write and not request.request_id:
             request.request_id = f"{self._client_id}#{next(self._numbers)}"
+        if self._is_own_sign_in(rpc, request) and self._device_token and not request.device_token:
+            request.device_token = self._device_token
         return request
+
+    def _is_own_sign_in(self, rpc: Rpc, request: Any) -> bool:
+        return rpc is SIGN_IN and (request.login, request.password) == (self.login, self.password)
 
     def answered(self, rpc: Rpc, request: Any) -> None:
         if rpc.name == "ChangePassword":

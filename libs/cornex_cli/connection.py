@@ -15,6 +15,7 @@ import grpc
 import typer
 
 from cornex.credentials import DEFAULT_PATH, Credentials
+from cornex.devices import device_file_of
 from cornex.plaintext import PlaintextRefused, check_plain_grpc, check_plain_nats
 from cornex_cli.output import Printer
 
@@ -22,6 +23,21 @@ if TYPE_CHECKING:
     from cornex import Client
 
 _RETRY_SECONDS = 3
+UseTls = Annotated[bool, typer.Option("--tls", envvar="CORNEX_USE_TLS", help="Connect with TLS.")]
+Authority = Annotated[
+    Path | None,
+    typer.Option(
+        envvar="CORNEX_AUTHORITY", exists=True, dir_okay=False, help="Use TLS, and trust this PEM certificate."
+    ),
+]
+AllowPlaintext = Annotated[
+    bool,
+    typer.Option(
+        "--allow-plaintext",
+        envvar="CORNEX_ALLOW_PLAINTEXT",
+        help="Go without TLS to another machine, on a network that you trust.",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -58,21 +74,9 @@ def _connect(
             help="HOST:PORT of another exchange. It needs --as; the password is CORNEX_PASSWORD, or is asked for.",
         ),
     ] = None,
-    tls: Annotated[bool, typer.Option("--tls", envvar="CORNEX_USE_TLS", help="Connect with TLS.")] = False,
-    authority: Annotated[
-        Path | None,
-        typer.Option(
-            envvar="CORNEX_AUTHORITY", exists=True, dir_okay=False, help="Use TLS, and trust this PEM certificate."
-        ),
-    ] = None,
-    allow_plaintext: Annotated[
-        bool,
-        typer.Option(
-            "--allow-plaintext",
-            envvar="CORNEX_ALLOW_PLAINTEXT",
-            help="Go without TLS to another machine, on a network that you trust.",
-        ),
-    ] = False,
+    tls: UseTls = False,
+    authority: Authority = None,
+    allow_plaintext: AllowPlaintext = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> Connection:
     from cornex import Client  # Slow to import, and `cornex serve` needs none.
@@ -82,9 +86,9 @@ def _connect(
     found = None if address else Credentials.read(credentials)
     target, known = (found.address, found.passwords) if found else (address or "", {})
     nats_url = (found.nats_url if found else os.environ.get("CORNEX_NATS_URL")) if follows_events else None
-    secure = _tls_options(authority, nats_url) if tls or authority else {}
+    secure = tls_options(authority, nats_url) if tls or authority else {}
     if not allow_plaintext:
-        _refuse_plaintext([] if secure else [target], nats_url)
+        refuse_plaintext([] if secure else [target], nats_url)
     password = os.environ.get("CORNEX_PASSWORD")
     login = as_login or _default_login(found, password)
     password = password or known.get(login)
@@ -93,8 +97,16 @@ def _connect(
         raise ValueError(f"No password is known for the login {login!r}; set CORNEX_PASSWORD.{hint}")
     password = password or typer.prompt(f"Password for {login}", hide_input=True, err=True)
     options = {"nats_url": nats_url, "allow_plaintext": allow_plaintext, **secure}
-    client = Client(target, login, password, retry_seconds=_RETRY_SECONDS, **options)
-    return Connection(client, as_json, address or str(credentials.resolve()), login, password)
+    exchange = address or str(credentials.resolve())
+    is_typed_locally = found and password != known.get(login)
+    device_file = device_file_of(typed_passwords_at(credentials) if is_typed_locally else exchange, login)
+    client = Client(target, login, password, retry_seconds=_RETRY_SECONDS, device_file=device_file, **options)
+    return Connection(client, as_json, exchange, login, password)
+
+
+def typed_passwords_at(credentials: Path) -> str:
+    """Passwords that are not the file's count as another device's, so that mistakes cannot lock the file's out."""
+    return f"typed at {credentials.resolve()}"
 
 
 def is_typed(context: typer.Context, parameter: str) -> bool:
@@ -104,7 +116,7 @@ def is_typed(context: typer.Context, parameter: str) -> bool:
 
 
 def _default_login(found: Credentials | None, password: str | None) -> str:
-    """The operator, but only with the file's own password: a few tries of a trader's would lock the operator out."""
+    """The operator, but only with the file's own password: a trader's would count as a guess at the operator's."""
     if not found:
         raise ValueError("With --address, name the login: add --as LOGIN, or set CORNEX_LOGIN.")
     if password and password != found.passwords.get("operator"):
@@ -112,7 +124,7 @@ def _default_login(found: Credentials | None, password: str | None) -> str:
     return "operator"
 
 
-def _refuse_plaintext(plain_targets: list[str], nats_url: str | None) -> None:
+def refuse_plaintext(plain_targets: list[str], nats_url: str | None) -> None:
     """The SDK would refuse too, but only after the password has been asked for, and in its own terms."""
     try:
         check_plain_grpc(*plain_targets)
@@ -123,7 +135,7 @@ def _refuse_plaintext(plain_targets: list[str], nats_url: str | None) -> None:
         raise ValueError(f"{refusal.risk} {cure}, or on a network that you trust add --allow-plaintext.") from None
 
 
-def _tls_options(authority: Path | None, nats_url: str | None) -> dict[str, Any]:
+def tls_options(authority: Path | None, nats_url: str | None) -> dict[str, Any]:
     try:
         context = ssl.create_default_context(cafile=authority)
     except OSError:

@@ -12,7 +12,7 @@ import typer
 
 from cornex import CornexError
 from cornex.credentials import DEFAULT_PATH
-from cornex_cli.connection import Connection, connected, connected_to_events
+from cornex_cli.connection import AllowPlaintext, Authority, Connection, UseTls, connected, connected_to_events
 from cornex_cli.environment import check_environment
 from cornex_cli.imports import imports
 from cornex_cli.keys import keys
@@ -194,6 +194,30 @@ def forget(
     print(f"Forgotten by {', '.join(units)}. They will remember what the next start gives them.")
 
 
+@app.command("recover-operator")
+def recover_operator_command(
+    login: Annotated[str, typer.Argument(help="An operator's login.")],
+    data: Annotated[
+        Path | None, typer.Option(help="The folder of `cornex up`. By default .cornex, unless the keys are set.")
+    ] = None,
+    address: Annotated[
+        str | None,
+        typer.Option(envvar="CORNEX_ADDRESS", help="HOST:PORT of the exchange, from outside its containers."),
+    ] = None,
+    tls: UseTls = False,
+    authority: Authority = None,
+    allow_plaintext: AllowPlaintext = False,
+) -> None:
+    """Enable and unlock an operator of a running exchange, and set its password.
+
+    The proof is the signing key: that of the data folder, or CORNEX_SIGNING_KEYS, which the registry's container has.
+    The new password is CORNEX_NEW_PASSWORD, or is asked for.
+    """
+    from cornex_cli.recovery import find_target, recover_operator
+
+    recover_operator(find_target(data, address, tls, authority, allow_plaintext), login)
+
+
 @app.command()
 def demo(
     name: Annotated[
@@ -264,6 +288,8 @@ def _explain(error: Exception) -> str:
         text += " Choose a login with --as."
     if error.reason == "WRONG_PASSWORD":
         text += " CORNEX_PASSWORD, if set, overrides the credentials file, which does not follow changes of password."
+    if error.reason == "LOGIN_LOCKED":
+        text += " If no operator can sign in, see `cornex recover-operator --help`."
     return "\n".join([text, *getattr(error, "__notes__", ())])
 
 

@@ -17,6 +17,7 @@ _NATS_URL_WITH_SECRET = re.compile("@")
 # What a command's help says of each secret field of a request, since none has an option.
 SOURCES = {
     "SignInRequest.password": "The password is that of --as, or for another login is asked for.",
+    "SignInRequest.device_token": "For --as, this machine's device token is sent; --set-device-token asks for another.",
     "SignInVisitorRequest.key": "The key is CORNEX_VISITOR_KEY, or is asked for.",
     "ChangePasswordRequest.old_password": "The present password is the one that signs in.",
     "ChangePasswordRequest.new_password": f"The new one is {_NEW_PASSWORD}, or is asked for.",
@@ -53,6 +54,8 @@ def secret_for(field: Any, connection: Connection, options: Mapping[str, Any]) -
             return ask(f"Password for {options['login']}")
         case "SignInRequest.password" | "ChangePasswordRequest.old_password":
             return connection.password
+        case "SignInRequest.device_token":
+            return ask("Device token")
         case "SignInVisitorRequest.key":
             return ask("Visitor key", "CORNEX_VISITOR_KEY")
     password = ask_for_new()

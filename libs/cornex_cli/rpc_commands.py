@@ -19,8 +19,16 @@ from cornex_cli.repeats import write_once
 from cornex_cli.saving import Output, Overwrite, save_file
 
 _METAVARS = {"decimal": "DECIMAL", "date": "YYYY-MM-DD", "time": "ISO-TIME", "integer": "INTEGER", "text": "TEXT"}
-# `cornex events` reads the log, and only services call the others.
-_NOT_COMMANDS = ("ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey", "GetExposures")
+# `cornex events` and `cornex recover-operator` have commands of their own, and only services call the others.
+_NOT_COMMANDS = (
+    "ReadEvents",
+    "Sync",
+    "CheckOrders",
+    "RepeatCheckOrders",
+    "ClaimKey",
+    "GetExposures",
+    "RecoverOperator",
+)
 _PAIR = r'([^=,]+)=("[^"]*"(?=,|$)|[^,]*)'
 # gRPC itself would refuse a request of 4 MiB, without telling why.
 _MAX_FILE_BYTES = 4_000_000

@@ -17,6 +17,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from cornex.devices import state_folder
 from cornex_cli.connection import Connection
 
 
@@ -46,8 +47,7 @@ class SentNotes:
     """Those of one login at one exchange. Locks last until the block ends."""
 
     def __init__(self, connection: Connection) -> None:
-        state = Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"))
-        self._folder = state / "cornex" / digest(connection.exchange.encode(), connection.login.encode())
+        self._folder = state_folder() / digest(connection.exchange.encode(), connection.login.encode())
         self._locks = ExitStack()
         self.are_kept = True
 

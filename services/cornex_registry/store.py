@@ -1,6 +1,6 @@
 """The registry's own tables. Its other records are in the runtime's `directory` table, as in every service."""
 
-from sqlalchemy import BigInteger, Column, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, LargeBinary, MetaData, Table, Text
 
 from cornex_runtime.storage.database import Moment, Number
 
@@ -11,8 +11,22 @@ passwords = Table(
     metadata,
     Column("login", Text, primary_key=True),
     Column("argon2_hash", Text, nullable=False),
-    Column("failures", BigInteger, nullable=False),
-    Column("locked_until", Moment),
+    Column("device_key", LargeBinary, nullable=False),
+    Column("password_generation", BigInteger, nullable=False),
+    Column("password_set_by", Text, nullable=False),
+    Column("unlock_generation", BigInteger, nullable=False),
+)
+
+# Recent wrong passwords, also for names that are no login's. `domain/guesses.py` makes the keys.
+wrong_guesses = Table(
+    "wrong_guesses",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("until", Moment, nullable=False),
+    Column("is_real_login", Boolean, nullable=False),
+    Column("in_a_row", BigInteger, nullable=False),
+    Column("in_all", BigInteger, nullable=False),
+    Column("is_locked", Boolean, nullable=False),
 )
 
 sanctions = Table(

@@ -3,7 +3,6 @@
 Every service acts on the registry's records, so each write reaches all of them before it is answered.
 """
 
-from datetime import timedelta
 from functools import partial
 
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
@@ -20,7 +19,6 @@ from cornex_registry.commodity_market import rpc as commodity_market_rpc
 from cornex_registry.commodity_market.keeper import CommodityMarketKeeper
 from cornex_registry.currencies import rpc as currency_rpc
 from cornex_registry.currencies.keeper import RATE_TIMER, CurrencyKeeper
-from cornex_registry.domain.logins import LockOut
 from cornex_registry.futures import rpc as future_rpc
 from cornex_registry.futures.cycles import ROLL_TIMER, CycleKeeper
 from cornex_registry.futures.keeper import FutureKeeper
@@ -30,8 +28,7 @@ from cornex_registry.imports.fx_rates import FxRateImport, RateTable
 from cornex_registry.imports.instruments import InstrumentImport
 from cornex_registry.imports.members import MemberImport
 from cornex_registry.imports.risk_parameters import RiskParameterImport
-from cornex_registry.logins.keeper import LoginKeeper
-from cornex_registry.logins.rpc import LoginRpcs
+from cornex_registry.logins.wiring import wire_logins
 from cornex_registry.lot_market import rpc as lot_market_rpc
 from cornex_registry.lot_market import signature_key_rpc
 from cornex_registry.lot_market.keeper import LotMarketKeeper
@@ -52,14 +49,13 @@ from cornex_runtime.service import Service
 
 def wire(runtime: Runtime, service: Service) -> None:
     directory = wire_directory(runtime, service)
-    venue, limits = runtime.settings.venue, runtime.settings.limits
+    venue = runtime.settings.venue
     reader, everyone, confirmable = runtime.reader, runtime.settings.services, ConfirmableWrites(runtime)
     announce, committed = Announcer(service), CommittedRecords(directory)
     service.read_models.append(committed)
 
-    lock_out = LockOut(limits.failed_sign_ins, timedelta(seconds=limits.lock_out_seconds), venue.time_zone)
-    logins, members = LoginKeeper(directory, announce, lock_out), MemberKeeper(directory, announce, venue)
-    LoginRpcs(runtime, logins).register(service)
+    logins = wire_logins(runtime, service, directory, announce)
+    members = MemberKeeper(directory, announce, venue)
     member_rpc.register(service, reader, members, everyone)
 
     seeder, month_ends = CalendarSeeder(directory, announce, venue), MonthEnds(directory)
@@ -106,7 +102,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.prepared_write(ImportRiskParametersRequest, confirmable_import(runtime, import_risk))
     service.prepared_write(ImportFxRatesRequest, confirmable_import(runtime, import_rates))
 
-    # The seeder knows a first start by its empty log, so it comes first.
+    # The seeder knows a first start by its empty log, so it comes before any that emits an event.
     service.starters += [
         seeder.seed_at_first_start,
         partial(logins.create_first_operator, password=runtime.settings.operator_password),

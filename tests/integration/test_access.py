@@ -67,7 +67,7 @@ WHO_MAY_CALL = {
         ListAgreementRegister ListFiledOrders ListLotMembers ListSignatureKeys ListFiledLots GetLotContract
         ListLotContracts DownloadContract ListLotTraders ListCounterBids""",
     ("operator", "service", "internal"): "ReadEvents",
-    ("internal",): "Sync CheckOrders RepeatCheckOrders ClaimKey GetExposures",
+    ("internal",): "Sync CheckOrders RepeatCheckOrders ClaimKey GetExposures RecoverOperator",
 }
 ALLOWED = {name: roles for roles, names in WHO_MAY_CALL.items() for name in names.split()}
 ALLOWED |= {

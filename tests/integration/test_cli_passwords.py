@@ -63,7 +63,7 @@ def test_passwords_come_from_variables_or_standard_input(new_market, run_cli, mo
     ):
         assert json.loads(done.stdout)["login"]["login"] == "m"
     assert json.loads(run_cli("registry sign-in-visitor --json", visitor_key=KEY).stdout)["token"]
-    assert not own_state_folder.exists()
+    assert [each.name for each in (own_state_folder / "cornex").iterdir()] == ["devices"]
 
 
 def test_a_key_is_encrypted_with_a_password_that_is_asked_for(run_cli, tmp_path):

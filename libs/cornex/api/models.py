@@ -5393,6 +5393,8 @@ class Token:
     """How long it lasts, in real time. """
     login: Login
     """Whose it is. """
+    device_token: str | None = None
+    """From SignIn. Keep it, and give it to this login's next SignIn. It gives no access by itself. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -5548,6 +5550,16 @@ class ListMembersResponse:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class RecoveredOperator:
+    """The answer of RecoverOperator."""
+
+    login: Login
+    """The login as it now is. """
+    device_token: str
+    """For SignIn, in case a stranger locks the login again at once. """
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class ListLoginsResponse:
     """One page of a list."""
 
@@ -5689,6 +5701,8 @@ class LoginChanged:
 
     login: Login
     """The login as it now is. """
+    recovered: bool | None = None
+    """Set if RecoverOperator made the change. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -2409,12 +2409,26 @@ class SyncRegistryService:
     def __init__(self, transport: SyncTransport) -> None:
         self._transport = transport
 
-    def sign_in(self, *, login: str, password: str, renewable: bool | None = None) -> models.Token:
+    def sign_in(
+        self,
+        *,
+        login: str,
+        password: str,
+        renewable: bool | None = None,
+        device_token: str | None = None,
+        origin: str | None = None,
+    ) -> models.Token:
         """Exchanges an identifier and password for a short-lived token."""
         return self._transport.call(
             "cornex.api.registry.v1.RegistryService.SignIn",
             models.Token,
-            {"login": login, "password": password, "renewable": renewable},
+            {
+                "login": login,
+                "password": password,
+                "renewable": renewable,
+                "device_token": device_token,
+                "origin": origin,
+            },
         )
 
     def sign_in_visitor(self, *, key: str) -> models.Token:
@@ -5764,12 +5778,26 @@ class AsyncRegistryService:
     def __init__(self, transport: AsyncTransport) -> None:
         self._transport = transport
 
-    async def sign_in(self, *, login: str, password: str, renewable: bool | None = None) -> models.Token:
+    async def sign_in(
+        self,
+        *,
+        login: str,
+        password: str,
+        renewable: bool | None = None,
+        device_token: str | None = None,
+        origin: str | None = None,
+    ) -> models.Token:
         """Exchanges an identifier and password for a short-lived token."""
         return await self._transport.call(
             "cornex.api.registry.v1.RegistryService.SignIn",
             models.Token,
-            {"login": login, "password": password, "renewable": renewable},
+            {
+                "login": login,
+                "password": password,
+                "renewable": renewable,
+                "device_token": device_token,
+                "origin": origin,
+            },
         )
 
     async def sign_in_visitor(self, *, key: str) -> models.Token:

@@ -1,18 +1,21 @@
 """Signed tokens, which each service verifies by itself. They expire in real time, whatever the exchange's clock."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Protocol
 
 import jwt
+from pydantic import SecretStr
 
 from cornex_core.refusal import (
     unauthenticated,
 )
-from cornex_runtime.settings import Settings
 
-# No login can have this name.
+# No login or service can have these names.
 VISITOR = "(visitor)"
+RECOVERY = "(recovery)"
 _ALGORITHM = "HS256"
 _CLAIMS = ["sub", "gen", "exp", "int", "ren"]
 _SERVICE_TOKEN_SECONDS = 600
@@ -23,6 +26,7 @@ class Claims:
     """What a token says.
 
     `subject` is a login, or a service's name if `internal`. Renewals may last until `renewable_until`.
+    `device` names the device that signed in.
     """
 
     subject: str
@@ -30,19 +34,25 @@ class Claims:
     expires_at: float
     internal: bool = False
     renewable_until: float = 0
+    device: str = ""
+
+
+class SigningSettings(Protocol):
+    @property
+    def signing_keys(self) -> Sequence[SecretStr]: ...
 
 
 class Tokens:
     """The first key signs. Any of the keys verifies, so that one can be retired."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: SigningSettings) -> None:
         self._keys = [key.get_secret_value() for key in settings.signing_keys]
         self._service_tokens: dict[str, tuple[str, float]] = {}
         self.read = lru_cache(4096)(self._read)
 
     def sign(self, claims: Claims) -> str:
         payload = {"sub": claims.subject, "gen": claims.generation, "exp": claims.expires_at, "int": claims.internal}
-        return jwt.encode(payload | {"ren": claims.renewable_until}, self._keys[0], _ALGORITHM)
+        return jwt.encode(payload | {"ren": claims.renewable_until, "dev": claims.device}, self._keys[0], _ALGORITHM)
 
     def for_service(self, name: str) -> str:
         token, renew_at = self._service_tokens.get(name, ("", 0.0))
@@ -58,5 +68,6 @@ class Tokens:
                 payload = jwt.decode(token, key, [_ALGORITHM], options={"verify_exp": False, "require": _CLAIMS})
             except jwt.InvalidTokenError:
                 continue
-            return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"], payload["ren"])
+            device = payload.get("dev", "")
+            return Claims(payload["sub"], payload["gen"], payload["exp"], payload["int"], payload["ren"], device)
         raise unauthenticated("TOKEN_INVALID")

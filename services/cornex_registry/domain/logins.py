@@ -1,16 +1,16 @@
-"""Who may sign in, in which role and for how long, and the lock-out that follows wrong passwords."""
+"""Who may sign in, in which role and for how long."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
 from enum import Enum, auto
 from math import inf
-from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from cornex_core.exact import check_count
 from cornex_core.refusal import Refusal, against_rules, check_free, invalid, unauthenticated
 from cornex_core.text import check_code
+
+MAX_PASSWORD_CHARACTERS = 128
+_OPERATORS_NAMED = 10
 
 
 class Role(Enum):
@@ -57,8 +57,16 @@ def updated(login: Login, disabled: bool | None, by: str) -> Login:
     return signed_out(login if disabled is None else replace(login, disabled=disabled))
 
 
+def recovered(name: str, logins: Iterable[Login]) -> Login:
+    """An operator's login, enabled and with its sessions ended. That operator can then reset any other."""
+    operators = {each.name: each for each in logins if each.role is Role.OPERATOR}
+    if name not in operators:
+        raise against_rules("NOT_AN_OPERATOR", login=name, operators=tuple(sorted(operators)[:_OPERATORS_NAMED]))
+    return signed_out(replace(operators[name], disabled=False))
+
+
 def check_password(password: str) -> str:
-    check_count(len(password), "password's length", 12, 128, "BAD_PASSWORD")
+    check_count(len(password), "password's length", 12, MAX_PASSWORD_CHARACTERS, "BAD_PASSWORD")
     return password
 
 
@@ -67,42 +75,10 @@ def wrong_password() -> Refusal:
     return unauthenticated("WRONG_PASSWORD")
 
 
-class WrongGuesses(NamedTuple):
-    """A login's wrong passwords since its last right one or its last lock-out."""
-
-    in_a_row: int = 0
-    locked_until: datetime | None = None
-
-
-class Attempt(NamedTuple):
-    """The outcome of one try at a password. The guesses must be kept even if the attempt is refused."""
-
-    guesses: WrongGuesses
-    refusal: Refusal | None = None
-
-
-@dataclass(frozen=True)
-class LockOut:
-    """The rule that stops the guessing of passwords.
-
-    `max_guesses` wrong passwords in a row lock a login for `duration`. Its end is told in `zone`.
-    """
-
-    max_guesses: int
-    duration: timedelta
-    zone: ZoneInfo
-
-    def judge(self, login: Login, guesses: WrongGuesses, is_right: bool, now: datetime) -> Attempt:
-        """Only someone who knows the password learns that a login is disabled."""
-        if guesses.locked_until and now < guesses.locked_until:
-            until = guesses.locked_until.astimezone(self.zone)
-            locked = unauthenticated("LOGIN_LOCKED", login=login.name, guesses=self.max_guesses, until=until)
-            return Attempt(guesses, locked)
-        if not is_right:
-            count = (guesses.in_a_row + 1) % self.max_guesses
-            return Attempt(WrongGuesses(count, None if count else now + self.duration), wrong_password())
-        refusal = unauthenticated("LOGIN_DISABLED", login=login.name) if login.disabled else None
-        return Attempt(WrongGuesses() if guesses.in_a_row else guesses, refusal)
+def check_enabled(login: Login) -> None:
+    """Only for someone who has given the right password: nobody else may learn that a login is disabled."""
+    if login.disabled:
+        raise unauthenticated("LOGIN_DISABLED", login=login.name)
 
 
 def token_expiry(now: float, lifetime_seconds: float, renewable_until: float) -> float:

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from cornex import models
 from cornex.signing import PrivateKey
+from cornex_runtime.identity.tokens import RECOVERY
 from tests.grain import S3, T0, T3, T5, WHEAT, Grain, trade
 from tests.integration.marketmakers.programmes import obligation
 from tests.integration.writes.walk import WRITES, walking
@@ -80,6 +81,8 @@ def members_and_logins(walk, market):
     walk(OPERATOR, "UpdateLogin", "Logins.generation", login="gone")
     walk("m", "ChangePassword", "Logins.generation", old_password=PASSWORD, new_password=PASSWORD[::-1])
     walk("m", "SignOut", "Logins.generation")
+    market.login("deputy", "operator")
+    walk(RECOVERY, "RecoverOperator", "Logins.generation", login="deputy", password=PASSWORD)
     walk(OPERATOR, "RegisterSignatureKey", refused="KEY_EXISTS", public_key=key)
     walk(OPERATOR, "RevokeSignatureKey", public_key=key)
     walk(OPERATOR, "ImportMembers", refused="OUT_OF_BOUNDS")

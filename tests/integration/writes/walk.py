@@ -10,7 +10,7 @@ import grpc
 from cornex.catalogue import RPCS, field_form, is_clearable
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
-from cornex_runtime.identity.tokens import Claims, Tokens
+from cornex_runtime.identity.tokens import RECOVERY, Claims, Tokens
 from cornex_runtime.wire import enum_words
 
 BY_NAME = {rpc.name: rpc for rpc in RPCS.values()}
@@ -143,6 +143,6 @@ class Walk:
         )
 
     def _signed_in_as(self, login):
-        generation = self._market.runtime("registry").logins.by_name[login].generation
-        token = Tokens(self._market.exchange.settings).sign(Claims(login, generation, 2**33))
+        generation = 0 if login == RECOVERY else self._market.runtime("registry").logins.by_name[login].generation
+        token = Tokens(self._market.exchange.settings).sign(Claims(login, generation, 2**33, login == RECOVERY))
         return [("authorization", f"Bearer {token}")]

@@ -1,40 +1,24 @@
 from dataclasses import replace
-from datetime import timedelta
 
 import pytest
-from hypothesis import given, seed
-from hypothesis import strategies as st
 
 from cornex_registry.domain.logins import (
-    Attempt,
-    LockOut,
     Login,
     Role,
-    WrongGuesses,
     check_may_renew,
     check_not_revoked,
     check_password,
     new_login,
+    recovered,
     signed_out,
     token_expiry,
     updated,
 )
 from cornex_registry.domain.signature_keys import check_holder, new_public_key
-from cornex_sentences import sentence
 from tests.refusals import rule_refuses
-from tests.unit.registry.listed import NOON, SCHEDULE
 
 OLGA = Login("olga", Role.OPERATOR)
-LOCK_OUT = LockOut(3, timedelta(minutes=15), SCHEDULE.zone)
 KEY = "d75a980182b10ab7d54bfed3c964073a0ee172f3daa62325af021a68f707511a"
-
-
-def attempts(*are_right):
-    guesses, reasons = WrongGuesses(), []
-    for is_right in are_right:
-        guesses, refusal = LOCK_OUT.judge(OLGA, guesses, is_right, NOON)
-        reasons.append(refusal and refusal.reason)
-    return reasons
 
 
 @pytest.mark.parametrize("role", Role)
@@ -66,30 +50,12 @@ def test_each_change_to_a_login_revokes_its_tokens_and_nobody_disables_their_own
         updated(OLGA, True, by="olga")
 
 
-def test_a_right_password_restarts_the_count_of_wrong_ones():
-    assert attempts(False, False, True, False, False, True) == ["WRONG_PASSWORD", "WRONG_PASSWORD", None] * 2
-
-
-def test_a_lock_out_refuses_the_right_password_until_its_end():
-    locked = LOCK_OUT.judge(OLGA, WrongGuesses(2), False, NOON).guesses
-    ends_at = NOON + timedelta(minutes=15)
-    refusal = LOCK_OUT.judge(OLGA, locked, True, ends_at - timedelta(seconds=1)).refusal
-    assert sentence(refusal).startswith("After 3 wrong passwords, olga is locked until 2027-03-01 12:15:00 MSK")
-    assert LOCK_OUT.judge(OLGA, locked, True, ends_at) == Attempt(locked)
-
-
-@seed(1)
-@given(st.lists(st.booleans()))
-def test_no_more_than_the_allowed_wrong_guesses_in_a_row_are_ever_judged(are_right):
-    reasons = attempts(*are_right, False, False, False, True)
-    first_lock = reasons.index("LOGIN_LOCKED")
-    assert reasons[first_lock - 3 : first_lock] == ["WRONG_PASSWORD"] * 3
-    assert set(reasons[first_lock:]) == {"LOGIN_LOCKED"}
-
-
-@pytest.mark.parametrize(("is_right", "reason"), [(True, "LOGIN_DISABLED"), (False, "WRONG_PASSWORD")])
-def test_only_the_right_password_shows_that_a_login_is_disabled(is_right, reason):
-    assert LOCK_OUT.judge(replace(OLGA, disabled=True), WrongGuesses(), is_right, NOON).refusal.reason == reason
+def test_a_recovery_enables_an_operator_and_ends_its_sessions_but_takes_no_other_login():
+    logins = [replace(OLGA, disabled=True), Login("maria", Role.MAKLER)]
+    assert recovered("olga", logins) == replace(OLGA, generation=2)
+    for name in ("maria", "nobody"):
+        with rule_refuses("choose from olga", reason="NOT_AN_OPERATOR"):
+            recovered(name, logins)
 
 
 def test_a_token_never_outlasts_its_time_for_renewals():

@@ -53,6 +53,9 @@ class LoginChanged(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     LOGIN_FIELD_NUMBER: _builtins.int
+    RECOVERED_FIELD_NUMBER: _builtins.int
+    recovered: _builtins.bool
+    """Set if RecoverOperator made the change."""
     @_builtins.property
     def login(self) -> _registry_pb2.Login:
         """The login as it now is."""
@@ -61,12 +64,15 @@ class LoginChanged(_message.Message):
         self,
         *,
         login: _registry_pb2.Login | None = ...,
+        recovered: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["login", b"login"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_recovered", b"_recovered", "login", b"login", "recovered", b"recovered"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["login", b"login"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_recovered", b"_recovered", "login", b"login", "recovered", b"recovered"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__recovered: _TypeAlias = _typing.Literal["recovered"]  # noqa: Y015
+    _WhichOneofArgType__recovered: _TypeAlias = _typing.Literal["_recovered", b"_recovered"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__recovered) -> _WhichOneofReturnType__recovered | None: ...
 
 Global___LoginChanged: _TypeAlias = LoginChanged  # noqa: Y015
 

@@ -237,10 +237,13 @@ class Token(_message.Message):
     TOKEN_FIELD_NUMBER: _builtins.int
     EXPIRES_IN_SECONDS_FIELD_NUMBER: _builtins.int
     LOGIN_FIELD_NUMBER: _builtins.int
+    DEVICE_TOKEN_FIELD_NUMBER: _builtins.int
     token: _builtins.str
     """Send it as "authorization: Bearer TOKEN"."""
     expires_in_seconds: _builtins.int
     """How long it lasts, in real time."""
+    device_token: _builtins.str
+    """From SignIn. Keep it, and give it to this login's next SignIn. It gives no access by itself."""
     @_builtins.property
     def login(self) -> Global___Login:
         """Whose it is."""
@@ -251,12 +254,15 @@ class Token(_message.Message):
         token: _builtins.str = ...,
         expires_in_seconds: _builtins.int = ...,
         login: Global___Login | None = ...,
+        device_token: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["login", b"login"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_device_token", b"_device_token", "device_token", b"device_token", "login", b"login"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["expires_in_seconds", b"expires_in_seconds", "login", b"login", "token", b"token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_device_token", b"_device_token", "device_token", b"device_token", "expires_in_seconds", b"expires_in_seconds", "login", b"login", "token", b"token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__device_token: _TypeAlias = _typing.Literal["device_token"]  # noqa: Y015
+    _WhichOneofArgType__device_token: _TypeAlias = _typing.Literal["_device_token", b"_device_token"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__device_token) -> _WhichOneofReturnType__device_token | None: ...
 
 Global___Token: _TypeAlias = Token  # noqa: Y015
 
@@ -664,25 +670,42 @@ class SignInRequest(_message.Message):
     LOGIN_FIELD_NUMBER: _builtins.int
     PASSWORD_FIELD_NUMBER: _builtins.int
     RENEWABLE_FIELD_NUMBER: _builtins.int
+    DEVICE_TOKEN_FIELD_NUMBER: _builtins.int
+    ORIGIN_FIELD_NUMBER: _builtins.int
     login: _builtins.str
     """The identifier."""
     password: _builtins.str
     """Its password."""
     renewable: _builtins.bool
     """Whether RenewToken accepts the token. Renewals end 16 hours after the sign-in, unless the venue sets another limit."""
+    device_token: _builtins.str
+    """From this login's last sign-in on this device. With it, strangers' wrong passwords do not lock the caller out."""
+    origin: _builtins.str
+    """For a program that signs many people in over one connection: any text that tells them apart, so that they take turns."""
     def __init__(
         self,
         *,
         login: _builtins.str = ...,
         password: _builtins.str = ...,
         renewable: _builtins.bool | None = ...,
+        device_token: _builtins.str | None = ...,
+        origin: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_renewable", b"_renewable", "renewable", b"renewable"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_device_token", b"_device_token", "_origin", b"_origin", "_renewable", b"_renewable", "device_token", b"device_token", "origin", b"origin", "renewable", b"renewable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_renewable", b"_renewable", "login", b"login", "password", b"password", "renewable", b"renewable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_device_token", b"_device_token", "_origin", b"_origin", "_renewable", b"_renewable", "device_token", b"device_token", "login", b"login", "origin", b"origin", "password", b"password", "renewable", b"renewable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__device_token: _TypeAlias = _typing.Literal["device_token"]  # noqa: Y015
+    _WhichOneofArgType__device_token: _TypeAlias = _typing.Literal["_device_token", b"_device_token"]  # noqa: Y015
+    _WhichOneofReturnType__origin: _TypeAlias = _typing.Literal["origin"]  # noqa: Y015
+    _WhichOneofArgType__origin: _TypeAlias = _typing.Literal["_origin", b"_origin"]  # noqa: Y015
     _WhichOneofReturnType__renewable: _TypeAlias = _typing.Literal["renewable"]  # noqa: Y015
     _WhichOneofArgType__renewable: _TypeAlias = _typing.Literal["_renewable", b"_renewable"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__device_token) -> _WhichOneofReturnType__device_token | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__origin) -> _WhichOneofReturnType__origin | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__renewable) -> _WhichOneofReturnType__renewable | None: ...
 
 Global___SignInRequest: _TypeAlias = SignInRequest  # noqa: Y015
@@ -1055,6 +1078,64 @@ class UpdateLoginRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__password) -> _WhichOneofReturnType__password | None: ...
 
 Global___UpdateLoginRequest: _TypeAlias = UpdateLoginRequest  # noqa: Y015
+
+@_typing.final
+class RecoverOperatorRequest(_message.Message):
+    """The arguments of RecoverOperator."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    LOGIN_FIELD_NUMBER: _builtins.int
+    PASSWORD_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first answer again."""
+    login: _builtins.str
+    """An operator's login."""
+    password: _builtins.str
+    """Its new password, of 12 to 128 characters."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        login: _builtins.str = ...,
+        password: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["login", b"login", "password", b"password", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RecoverOperatorRequest: _TypeAlias = RecoverOperatorRequest  # noqa: Y015
+
+@_typing.final
+class RecoveredOperator(_message.Message):
+    """The answer of RecoverOperator."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOGIN_FIELD_NUMBER: _builtins.int
+    DEVICE_TOKEN_FIELD_NUMBER: _builtins.int
+    device_token: _builtins.str
+    """For SignIn, in case a stranger locks the login again at once."""
+    @_builtins.property
+    def login(self) -> Global___Login:
+        """The login as it now is."""
+
+    def __init__(
+        self,
+        *,
+        login: Global___Login | None = ...,
+        device_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["login", b"login"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["device_token", b"device_token", "login", b"login"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RecoveredOperator: _TypeAlias = RecoveredOperator  # noqa: Y015
 
 @_typing.final
 class ListLoginsRequest(_message.Message):

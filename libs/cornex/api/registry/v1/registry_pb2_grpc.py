@@ -102,6 +102,11 @@ class RegistryServiceStub:
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.UpdateLoginRequest.SerializeToString,
                 response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Login.FromString,
                 _registered_method=True)
+        self.RecoverOperator = channel.unary_unary(
+                '/cornex.api.registry.v1.RegistryService/RecoverOperator',
+                request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RecoverOperatorRequest.SerializeToString,
+                response_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RecoveredOperator.FromString,
+                _registered_method=True)
         self.ListLogins = channel.unary_unary(
                 '/cornex.api.registry.v1.RegistryService/ListLogins',
                 request_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.ListLoginsRequest.SerializeToString,
@@ -412,6 +417,13 @@ class RegistryServiceServicer:
 
     def UpdateLogin(self, request, context):
         """Disables or enables a login, or resets its password. Ends its tokens and any lock-out.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RecoverOperator(self, request, context):
+        """Enables and unlocks an operator's login, and sets its password. `cornex recover-operator` calls it with the signing key.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -794,6 +806,11 @@ def add_RegistryServiceServicer_to_server(servicer, server):
                     servicer.UpdateLogin,
                     request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.UpdateLoginRequest.FromString,
                     response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Login.SerializeToString,
+            ),
+            'RecoverOperator': grpc.unary_unary_rpc_method_handler(
+                    servicer.RecoverOperator,
+                    request_deserializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RecoverOperatorRequest.FromString,
+                    response_serializer=cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RecoveredOperator.SerializeToString,
             ),
             'ListLogins': grpc.unary_unary_rpc_method_handler(
                     servicer.ListLogins,
@@ -1346,6 +1363,33 @@ class RegistryService:
             '/cornex.api.registry.v1.RegistryService/UpdateLogin',
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.UpdateLoginRequest.SerializeToString,
             cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.Login.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RecoverOperator(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cornex.api.registry.v1.RegistryService/RecoverOperator',
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RecoverOperatorRequest.SerializeToString,
+            cornex_dot_api_dot_registry_dot_v1_dot_registry__pb2.RecoveredOperator.FromString,
             options,
             channel_credentials,
             insecure,

@@ -64,6 +64,8 @@ class RegistryServiceStub:
     """Creates a login."""
     UpdateLogin: _grpc.UnaryUnaryMultiCallable[_registry_pb2.UpdateLoginRequest, _registry_pb2.Login]
     """Disables or enables a login, or resets its password. Ends its tokens and any lock-out."""
+    RecoverOperator: _grpc.UnaryUnaryMultiCallable[_registry_pb2.RecoverOperatorRequest, _registry_pb2.RecoveredOperator]
+    """Enables and unlocks an operator's login, and sets its password. `cornex recover-operator` calls it with the signing key."""
     ListLogins: _grpc.UnaryUnaryMultiCallable[_registry_pb2.ListLoginsRequest, _registry_pb2.ListLoginsResponse]
     """Lists logins."""
     CreateCommodity: _grpc.UnaryUnaryMultiCallable[_registry_pb2.CreateCommodityRequest, _registry_pb2.Commodity]
@@ -184,6 +186,8 @@ class RegistryServiceAsyncStub(RegistryServiceStub):
     """Creates a login."""
     UpdateLogin: _aio.UnaryUnaryMultiCallable[_registry_pb2.UpdateLoginRequest, _registry_pb2.Login]  # type: ignore[assignment]
     """Disables or enables a login, or resets its password. Ends its tokens and any lock-out."""
+    RecoverOperator: _aio.UnaryUnaryMultiCallable[_registry_pb2.RecoverOperatorRequest, _registry_pb2.RecoveredOperator]  # type: ignore[assignment]
+    """Enables and unlocks an operator's login, and sets its password. `cornex recover-operator` calls it with the signing key."""
     ListLogins: _aio.UnaryUnaryMultiCallable[_registry_pb2.ListLoginsRequest, _registry_pb2.ListLoginsResponse]  # type: ignore[assignment]
     """Lists logins."""
     CreateCommodity: _aio.UnaryUnaryMultiCallable[_registry_pb2.CreateCommodityRequest, _registry_pb2.Commodity]  # type: ignore[assignment]
@@ -373,6 +377,14 @@ class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_registry_pb2.Login, _abc.Awaitable[_registry_pb2.Login]]:
         """Disables or enables a login, or resets its password. Ends its tokens and any lock-out."""
+
+    @_abc_1.abstractmethod
+    def RecoverOperator(
+        self,
+        request: _registry_pb2.RecoverOperatorRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_registry_pb2.RecoveredOperator, _abc.Awaitable[_registry_pb2.RecoveredOperator]]:
+        """Enables and unlocks an operator's login, and sets its password. `cornex recover-operator` calls it with the signing key."""
 
     @_abc_1.abstractmethod
     def ListLogins(
