@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from cornex_core.instrument import Market
+from cornex_matching.domain.books import engine as engine_module
 from cornex_matching.domain.books.commands import Cancel, Reduce, Replace
 from cornex_matching.domain.books.order import DAY, FOK, IOC, NEGOTIATED, POST_ONLY, Account, CancelReason
 from tests.market import moscow
@@ -150,3 +151,62 @@ def test_two_members_cannot_negotiate_a_trade_for_one_owner():
     for_the_same_owner = replace(new("B", BUY, 100, 2, NEGOTIATED, counterparty="A"), account=Account("B", "B", "A"))
     assert engine.execute(for_the_same_owner, NOW).report.cancel_reason == "self_trade"
     assert told(engine.execute(Cancel(engine.orders[1]), NOW)) == [("cancelled", 1, 0)]
+
+
+def test_a_members_accounts_share_a_quota_of_open_orders_that_stops_only_new_resting_ones():
+    def of_account(number, order_type=DAY):
+        return replace(new("A", BUY, 100, 1, order_type), account=Account(f"A{number}", "A", "A"))
+
+    stored = new_engine()
+    for number in range(11):
+        stored.execute(of_account(number), NOW)
+    engine = new_engine([replace(each, ahead=None, behind=None) for each in stored.orders.values()], 2, 12)
+    with rule_refuses(reason="TOO_MANY_ORDERS", member="A", open_orders=11, most=10):
+        engine.check(of_account(11))
+    for allowed in (of_account(11, IOC), Replace(engine.orders[1], 99, 2), new("B", BUY, 100, 1)):
+        engine.check(allowed)
+    engine.cancel_all(engine.orders_of_member("A")[:2], CancelReason.REQUESTED)
+    engine.check(of_account(11))
+
+
+@pytest.mark.parametrize("order_type", [DAY, IOC, FOK])
+def test_an_order_may_meet_only_so_many_resting_orders_and_looks_no_further(monkeypatch, order_type):
+    monkeypatch.setattr(engine_module, "MAX_TRADES_PER_ORDER", 3)
+    engine = new_engine()
+    for price in range(100, 150):
+        place(engine, "A", SELL, price, 2)
+    resting = place(engine, "B", BUY, 90, 1)
+    for allowed in (new("B", BUY, 150, 6, order_type), new("B", BUY, 102, 99, order_type), Replace(resting, 150, 6)):
+        engine.check(allowed)
+    for too_far in (new("B", BUY, 150, 1000, order_type), Replace(resting, 150, 7)):
+        engine.effort.take()
+        with rule_refuses(reason="TOO_MANY_TRADES", most=3, quantity=6):
+            engine.check(too_far)
+        assert engine.effort.take() == (0, 8)
+
+
+def test_trades_and_steps_over_orders_and_empty_prices_are_counted():
+    engine = new_engine()
+    orders = [place(engine, "A", SELL, price, 1) for price in range(100, 110)]
+    engine.cancel_all(orders[2:], CancelReason.REQUESTED)
+    place(engine, "B", BUY, 104, 3, FOK)
+    assert engine.effort.take() == (0, 5 + 2)
+    place(engine, "B", BUY, 104, 3, IOC)
+    assert engine.effort.take() == (2, 0)
+
+
+def test_a_members_orders_are_found_by_account_contract_and_side():
+    engine = new_engine()
+    for account, side, instrument in [("A", BUY, FORWARD), ("A2", BUY, FORWARD), ("A", SELL, SWAP), ("A", BUY, SWAP)]:
+        order = new("A", side, 100 - side, 1, instrument=instrument)
+        engine.execute(replace(order, account=Account(account, "A", "A")), NOW)
+    place(engine, "B", SELL, 99, 1, instrument=SWAP)
+    place(engine, "B", SELL, 200, 1, instrument=SWAP)
+    found = engine.open_orders.ids_matching
+    assert [found("A"), found("A", "A"), found("A", None, SWAP.code), found("A", "A", side=BUY), found("C")] == [
+        [1, 2, 3],
+        [1, 3],
+        [3],
+        [1],
+        [],
+    ]

@@ -1,0 +1,140 @@
+"""One member's commands have a bounded cost, and leave the others their turns."""
+
+import asyncio
+import gc
+from queue import SimpleQueue
+
+import grpc
+
+from cornex import models
+from cornex.api.matching.v1.matching_pb2 import OrderBatch
+from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
+from cornex_cli.launcher.background import run_in_background
+from cornex_matching.domain.books import engine
+from cornex_matching.order_entry import carrying_out, mass_cancel, queue
+from cornex_matching.order_entry.backlog import Load
+from cornex_matching.order_entry.senders import Submission
+from tests.integration.test_batches import WatchedChecks, reasons
+from tests.market import BRENT, PASSWORD, eventually, place, refused
+
+
+def test_a_quiet_members_order_shares_the_next_short_round_with_anothers_long_batch(sqlite_market, monkeypatch):
+    a, b = sqlite_market.trader("A", 10**8), sqlite_market.trader("B")
+    checks = WatchedChecks(sqlite_market, monkeypatch)
+
+    async def send():
+        calls = []
+        for waiting, (trader, quantities) in enumerate([(a, [3]), (a, [1] * 1000), (a, [1] * 1000), (b, [2])]):
+            commands = [place("buy", 99, quantity) for quantity in quantities]
+            calls.append(asyncio.create_task(asyncio.to_thread(trader.batch, *commands)))
+            await checks.until(1, waiting)
+        await checks.let_all_through()
+        return await asyncio.gather(*calls)
+
+    assert {reason for result in run_in_background(send()) for reason in reasons(result)} == {None}
+    assert (checks.seen[1][-1], len(checks.seen[1]) < queue.SHARED_ROUND_COST) == (2, True)
+    assert sqlite_market.book() == [[("99.00", 2005)], []]
+
+
+def test_a_batch_is_cut_into_rounds_by_the_trades_that_it_makes(quick_market, monkeypatch):
+    a, b = quick_market.trader("A"), quick_market.trader("B")
+    a.batch(*[place("sell", 100, 1)] * 120)
+    monkeypatch.setattr(queue, "SHARED_ROUND_COST", 40)
+    monkeypatch.setattr(queue, "LONE_ROUND_COST", 40)
+    checks = WatchedChecks(quick_market, monkeypatch)
+    run_in_background(checks.let_all_through())
+    outcomes = b.batch(*[place("buy", 100, 30)] * 4).outcomes
+    assert [len(each.result.fills) for each in outcomes] == [30] * 4
+    assert [len(each) for each in checks.seen] == [4, 3, 2, 1]
+
+
+def test_an_order_that_would_make_too_many_trades_is_refused_and_can_be_sent_in_parts(quick_market, monkeypatch):
+    monkeypatch.setattr(engine, "MAX_TRADES_PER_ORDER", 3)
+    a, b = quick_market.trader("A"), quick_market.trader("B")
+    a.batch(*[place("sell", 100, 2)] * 4)
+    with refused("TOO_MANY_TRADES", "at most 3 resting orders, which now offer 6"):
+        b.buy(100, 7)
+    assert [len(b.buy(100, quantity).fills) for quantity in (6, 1)] == [3, 1]
+
+
+def test_a_batch_whose_answer_is_full_still_cancels(quick_market, monkeypatch):
+    monkeypatch.setattr(carrying_out, "MAX_ANSWER_BYTES", 300)
+    a, b = quick_market.trader("A"), quick_market.trader("B")
+    for _ in range(6):
+        a.batch(*[place("sell", 100, 1)] * 3)
+    resting = b.buy(90, 1).order.order_id
+    result = b.batch(place("buy", 100, 17), place("buy", 100, 1), models.OrderCommand(cancel=resting))
+    assert reasons(result) == [None, "ANSWER_TOO_LONG", None]
+    assert quick_market.book() == [[], [("100.00", 1)]]
+
+
+def test_a_mass_cancel_goes_in_parts_and_leaves_later_orders_alone(quick_market, monkeypatch):
+    monkeypatch.setattr(mass_cancel, "ORDERS_PER_COMMIT", 2)
+    a = quick_market.trader("A")
+    a.batch(*[place("buy", 99 - number, 1) for number in range(5)], place("sell", 105, 1))
+    writer, parts = quick_market.runtime("matching").writer, []
+    run = writer.run
+
+    async def order_after_each_part(command, **options):
+        outcome = await run(command, **options)
+        if hasattr(outcome, "last_order_id"):
+            parts.append(await asyncio.to_thread(a.buy, 90, 1))
+        return outcome
+
+    monkeypatch.setattr(writer, "run", order_after_each_part)
+    assert a.matching.cancel_orders(side="buy").order_ids == (1, 2, 3, 4, 5)
+    assert (len(parts), quick_market.book()) == (3, [[("90.00", 3)], [("105.00", 1)]])
+
+
+def test_a_mass_cancel_that_is_cut_short_goes_on_when_it_is_sent_again_and_then_never(market, monkeypatch):
+    monkeypatch.setattr(mass_cancel, "ORDERS_PER_COMMIT", 2)
+    a = market.trader("A", retry_seconds=0)
+    a.batch(*[place("buy", 99, 1)] * 5)
+    receipts = market.runtime("matching").receipts
+    keep = receipts.keep
+
+    def keep_only_the_first_part(tx, key, receipt):
+        if receipt.stored:
+            raise RuntimeError("down")
+        keep(tx, key, receipt)
+
+    monkeypatch.setattr(receipts, "keep", keep_only_the_first_part)
+    with refused("INTERNAL"):
+        a.matching.cancel_orders(request_id="x")
+    assert market.book() == [[("99.00", 3)], []]
+    market.restart()
+    for _ in range(2):
+        assert market.client("a").matching.cancel_orders(request_id="x").order_ids == (1, 2, 3, 4, 5)
+        market.client("a").buy(98, 1)
+    assert market.book() == [[("98.00", 2)], []]
+
+
+def test_an_idle_stream_holds_nothing_of_its_answered_batches(sqlite_market):
+    token = sqlite_market.trader("A").registry.sign_in(login="a", password=PASSWORD).token
+    backlog, batches = sqlite_market.runtime("matching").service.queues["orders"].__self__.backlog, SimpleQueue()
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
+        metadata = [("authorization", f"Bearer {token}")]
+        answers = MatchingServiceStub(channel).SubmitBatches(iter(batches.get, None), metadata=metadata)
+        for number, size in enumerate((1001, 1000)):
+            batches.put(OrderBatch(request_id=f"idle#{number + 1}", commands=[{}] * size))
+        first, second = next(answers), next(answers)
+        assert (first.request_id, first.refusal.reason, len(second.outcomes)) == ("idle#1", "BAD_BATCH_SIZE", 1000)
+        eventually(lambda: backlog.total.size_bytes == 0)
+        sqlite_market.client("a").buy(99, 1)  # The writer's thread keeps its last command.
+        held = [each for each in gc.get_objects() if type(each) is Submission]
+        assert [each for each in held if each.key and each.key.client == "idle#"] == []
+        batches.put(None)
+
+
+def test_a_stream_that_ends_early_gives_its_room_back(sqlite_market, monkeypatch):
+    token = sqlite_market.trader("A").registry.sign_in(login="a", password=PASSWORD).token
+    checks = WatchedChecks(sqlite_market, monkeypatch)
+    order = {"place": {"contract": BRENT, "side": "SIDE_BUY", "price": "99", "quantity": 1}}
+    batches = [OrderBatch(request_id=f"c#{number}", commands=[order] * (number % 2)) for number in range(1, 9)]
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
+        metadata = [("authorization", f"Bearer {token}")]
+        answers = MatchingServiceStub(channel).SubmitBatches(iter(batches), metadata=metadata)
+        eventually(lambda: checks.queue.waiting_submissions() == 4)
+        answers.cancel()
+    run_in_background(checks.let_all_through())
+    eventually(lambda: checks.queue.backlog.total == Load())
