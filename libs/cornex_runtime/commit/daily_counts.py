@@ -17,7 +17,7 @@ class DailyCounts:
         counted_day, done = self._counts.get((kind, party), (day, 0))
         return done if counted_day == day else 0
 
-    def add(self, kind: str, party: str, day: date) -> None:
-        done = self.today(kind, party, day) + 1
+    def add(self, kind: str, party: str, day: date, amount: int = 1) -> None:
+        done = self.today(kind, party, day) + amount
         self._counts[kind, party] = day, done
         self._tx.put(daily_counts, kind=kind, party=party, day=day, done=done)
