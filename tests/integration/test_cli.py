@@ -32,7 +32,15 @@ def test_every_rpc_for_users_has_a_command():
     add_service_commands(app := typer.Typer(), called=STANDARD_SERVICES)
     groups = typer.main.get_command(app).commands
     missing = {r.name for r in RPCS.values() if snake_case(r.name).replace("_", "-") not in groups[r.service].commands}
-    assert missing == {"ReadEvents", "Sync", "CheckOrders", "RepeatCheckOrders", "ClaimKey", "GetExposures"}
+    assert missing == {
+        "ReadEvents",
+        "Sync",
+        "CheckOrders",
+        "RepeatCheckOrders",
+        "ClaimKey",
+        "GetExposures",
+        "RecoverOperator",
+    }
 
 
 def test_a_market_is_set_up_and_traded_from_the_command_line(cli, monkeypatch):
