@@ -24,7 +24,7 @@ from cornex_sentences import sentence
 
 def load_accounts(changed: ChangedAccounts, tx: Transaction) -> AccountBook:
     book = AccountBook()
-    for row in tx.rows(store.accounts.select()):
+    for row in tx.rows(store.accounts.select().order_by(store.accounts.c.account)):
         flags = AccountKind(row.kind), row.main, row.vat_exempt, row.closed
         futures = FuturesHoldings(row.account, changed.futures)
         book.put(Account(row.account, row.member, row.owner, *flags, futures=futures))

@@ -12,6 +12,7 @@ from cornex_runtime.commit.transaction import Transaction
 # Timers of one instant fire in order of kind. This goes before the review of closings, and before a step of the day.
 CALL_REVIEW_TIMER = "account_review_calls"
 _CALL_WEIGHT = 2
+_RESTATED_EACH_TIME = 100
 
 
 @dataclass
@@ -48,6 +49,14 @@ class CallReview:
     def member_changed(self, member: str) -> None:
         """Its contributions, or what they must be."""
         self.due.note(call.call_id for call in self._calls.on_contributions(member))
+
+    def account_changed(self, tx: Transaction, account: str) -> None:
+        """After each order and fee. An account that is slow to value is restated once for all that come together."""
+        if call := self._calls.open.state.on_limits.get(account):
+            if self.due.weight(call.call_id) <= _RESTATED_EACH_TIME:
+                self._calls.restate(tx, call.call_id)
+            else:
+                self.due.run_soon(tx, [call.call_id], tx.actual_time)
 
     def run(self, tx: Transaction, occasion: Occasion) -> None:
         self.due.run(tx, occasion, self._calls.restate)

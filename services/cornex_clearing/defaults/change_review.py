@@ -87,12 +87,16 @@ class ChangeReview:
 
     def run_on(self, tx: Transaction, numbers: Collection[int], review: ReviewOne) -> None:
         """These records, whether or not they have changed."""
-        self.note(numbers)
         if fit_one_slice(numbers, self._records.weight):
-            for number in self._due.state.take(numbers):
+            for number in sorted(numbers):
                 review(tx, number)
         else:
-            self._begin_slices(tx, tx.now)
+            self.run_soon(tx, numbers, tx.now)
+
+    def run_soon(self, tx: Transaction, numbers: Iterable[int], at: datetime) -> None:
+        """Leave these records to slices."""
+        self.note(numbers)
+        self._begin_slices(tx, at)
 
     def run_slice(self, tx: Transaction, review: ReviewOne) -> None:
         self._follow_conditions(tx)

@@ -35,7 +35,8 @@ class Recourse:
         return [self._accounts.by_code[code] for code in self._owed.state.debtors()]
 
     def charged_on(self, account: Account) -> int:
-        return self._owed.state.charged_on(account, self.debtors())
+        owed, of_member = self._owed.state, self._accounts.book.by_member.get(account.member, {})
+        return owed.charged_on(account, (of_member[code] for code in owed.debtors_among(of_member.keys())))
 
     def add(self, tx: Transaction, account: Account, creditor: str, amount: int) -> None:
         self._changed.members.add(account.member)

@@ -1,5 +1,6 @@
 """All settlement accounts and Trade Accounts, and the rules for opening and naming them (NCC 7, 8)."""
 
+from bisect import bisect_left, insort
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from cornex_core.refusal import against_rules, check_free, invalid, unknown
 from cornex_core.text import check_code, required
 
 HOUSE_SUB_ACCOUNT = "HOUSE"
+MAX_ACCOUNTS = 10_000
 
 
 class Application(NamedTuple):
@@ -39,8 +41,19 @@ class AccountBook:
         self.house_account = Account("", "", "", trade_accounts=[self.house])
         self.trade_accounts = {"": self.house}
         self.on_sub_account: dict[str, TradeAccount] = {}
+        self._by_capitals: dict[str, str] = {}
+        self._main: dict[str, str] = {}
+        # In order, for all members and for each.
+        self._codes: list[str] = []
+        self._codes_of: dict[str, list[str]] = {}
 
     def put(self, account: Account) -> None:
+        if account.code not in self.by_code:
+            self._by_capitals[account.code.upper()] = account.code
+            insort(self._codes, account.code)
+            insort(self._codes_of.setdefault(account.member, []), account.code)
+        if account.main:
+            self._main[account.member] = account.code
         self.by_code[account.code] = self.by_member.setdefault(account.member, {})[account.code] = account
 
     def put_copy(self, account: Account) -> None:
@@ -70,25 +83,25 @@ class AccountBook:
         return self.by_code[trade_account.account] if trade_account.account else self.house_account
 
     def in_order(self) -> list[Account]:
-        return [account for _, account in sorted(self.by_code.items())]
+        return [self.by_code[code] for code in self._codes]
+
+    def from_code(self, first: str, member: str = "") -> Iterator[Account]:
+        """In order, from this code on: a member's accounts, or else all."""
+        codes = self._codes_of.get(member, []) if member else self._codes
+        return (self.by_code[codes[index]] for index in range(bisect_left(codes, first), len(codes)))
 
     def of(self, member: str) -> list[Account]:
-        return [account for _, account in sorted(self.by_member.get(member, {}).items())]
+        return [self.by_code[code] for code in self._codes_of.get(member, ())]
 
     def own_accounts(self, member: str) -> list[Account]:
         return [account for account in self.of(member) if account.kind is AccountKind.OWN]
-
-    def answered_for_by(self, account: Account) -> list[Account]:
-        """An own account would bear the losses of its member's other accounts (NCC 16.15)."""
-        siblings = self.by_member[account.member].values() if account.kind is AccountKind.OWN else ()
-        return [each for each in siblings if each.code != account.code]
 
     def trade_accounts_of(self, member: str) -> Iterator[TradeAccount]:
         return (each for account in self.of(member) for each in account.trade_accounts)
 
     def main_account(self, member: str) -> Account | None:
         """For monthly fees and penalties (NCC 16.7, 21.6). Every clearing member has one."""
-        return next((account for account in self.by_member.get(member, {}).values() if account.main), None)
+        return self.by_code[self._main[member]] if member in self._main else None
 
     def check_has_own(self, member: str) -> Account:
         if not (account := self.main_account(member)):
@@ -108,11 +121,11 @@ class AccountBook:
         """An open one. Either code may be left out, if the rest leaves only one."""
         if account_code:
             among = self.find(asker, account_code).trade_accounts
-        elif asker:
+        elif asker and not code:
             among = list(self.trade_accounts_of(asker))
         else:
             found = self.trade_accounts.get(required(code, "Trade Account"))
-            among = [found] if found and not found.closed else []
+            among = [found] if found and not found.closed and asker in ("", found.member) else []
         if not code:
             return only_account(account_code or asker, among, "Trade Account")
         if not (named := [each for each in among if each.code == code]):
@@ -125,7 +138,10 @@ class AccountBook:
         A Segregated Client needs a member that can pay its own fees, on the shard from which it can be ported.
         """
         member, code = application.member, application.code
-        check_free("account", check_code(code, "account code"), self.by_code)
+        twin = code if code in self.by_code else self._by_capitals.get(check_code(code, "account code").upper())
+        check_free("account", code, [twin] if twin else [])
+        if len(self.by_member.get(member, ())) >= MAX_ACCOUNTS:
+            raise against_rules("TOO_MANY_ACCOUNTS", member=member, most=MAX_ACCOUNTS)
         owner = check_code(application.owner or member, "owner's code")
         kind = application.kind or (AccountKind.OWN if owner == member else AccountKind.CLIENT)
         if kind is not AccountKind.CLIENT and (kind is AccountKind.OWN) != (owner == member):

@@ -1,7 +1,7 @@
 """The check of a round's orders before matching takes them, and what keeps the limits in step with matching."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import compress
 
@@ -10,8 +10,10 @@ from cornex.api.common.v1.common_pb2 import SIDE_BUY
 from cornex.api.matching.v1.events_pb2 import ChecksClosed
 from cornex.catalogue import unit_name
 from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.limit.holds import Hold, reserve_if_covered
-from cornex_clearing.domain.limit.orders import FuturesOrder
+from cornex_clearing.domain.limit.orders import FuturesOrder, Order
+from cornex_clearing.domain.limit.portfolio import Portfolio
 from cornex_clearing.domain.limit.verdicts import Verdict, judge
 from cornex_clearing.positions.register import Positions
 from cornex_clearing.risk.market import KeptMarket
@@ -27,6 +29,22 @@ from cornex_runtime.explanations import refusal_message
 _COVERED = api.VERDICT_COVERED
 _PASSED = {Verdict.COVERED: _COVERED, Verdict.PASSES_NOW: api.VERDICT_PASSES_NOW}
 _LACK_OF_FUNDS = ("SINGLE_LIMIT", "NOT_ENOUGH_COLLATERAL")
+
+
+@dataclass
+class _Portfolios:
+    """The portfolios of one check. Each account is summed up once, and each of its orders then adds only itself."""
+
+    _valuation: Valuation
+    _by_account: dict[str, Portfolio] = field(default_factory=dict)
+
+    def of(self, account: Account) -> Portfolio:
+        if not (portfolio := self._by_account.get(account.code)):
+            portfolio = self._by_account[account.code] = self._valuation.portfolio(account)
+        return portfolio
+
+    def will_hold(self, account: Account, order: Order) -> None:
+        self._by_account[account.code] = self.of(account).once_held(order.reserved())
 
 
 @dataclass
@@ -51,6 +69,7 @@ class PreTrade:
         up_to_date = tx.cursors.get(unit_name("matching", request.shard), 0) >= request.acknowledged_sequence
         orders, accounts, response = request.orders[:], self._accounts.by_code, api.CheckOrdersResponse()
         verdicts, holds, futures = [_COVERED] * len(orders), list[Hold](), self._positions.state.futures
+        portfolios = _Portfolios(self._valuation)
         for index, check in enumerate(orders):
             account, future = accounts[check.account], futures.get(check.contract)
             # The short way to COVERED, for an order in a future that has a price. It leaves all else to `judge`.
@@ -61,10 +80,10 @@ class PreTrade:
                     continue  # A move with no more quantity, to a price that loses nothing, cannot lower the limit.
                 replaced_price = check.replaced_price_ticks if replaced else 0
                 order = FuturesOrder(future, SIDES[side], price, quantity, replaced_price, replaced)
-                if hold := reserve_if_covered(account.futures, order, self._valuation.funds(account)):
+                if hold := reserve_if_covered(account.futures, order, self._valuation.funds(account, portfolios.of)):
                     holds.append(hold)
                     continue
-            verdicts[index], refusal = self._judge(check, holds)
+            verdicts[index], refusal = self._judge(check, holds, portfolios)
             lacks_funds = refusal is not None and refusal.reason in _LACK_OF_FUNDS
             if (verdicts[index] != _COVERED and not up_to_date) or (lacks_funds and unheard is None):
                 release(holds)
@@ -95,14 +114,17 @@ class PreTrade:
         self._open_orders.reprice_futures(contracts)
         self._reservations.reprice()
 
-    def _judge(self, check: api.OrderCheck, holds: list[Hold]) -> tuple[api.Verdict.ValueType, Refusal | None]:
+    def _judge(
+        self, check: api.OrderCheck, holds: list[Hold], portfolios: _Portfolios
+    ) -> tuple[api.Verdict.ValueType, Refusal | None]:
         """An order that passes is held from then on."""
         account = self._accounts.by_code[check.account]
         order = self._reader.read(check, self._open_orders.effect_of(check.replaced_order_id))
         try:
-            verdict = judge(self._valuation.portfolio(account), order, IMMEDIACIES[check.immediacy])
+            verdict = judge(portfolios.of(account), order, IMMEDIACIES[check.immediacy])
         except Refusal as refusal:
             return api.VERDICT_REFUSED, refusal
+        portfolios.will_hold(account, order)
         holds.append(self._reservations.hold(account, order))
         return _PASSED[verdict], None
 

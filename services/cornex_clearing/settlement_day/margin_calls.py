@@ -75,11 +75,6 @@ class MarginCalls:
         if call := self.open.state.by_number.get(call_id):
             self._restate(tx, call)
 
-    def account_changed(self, tx: Transaction, account: str) -> None:
-        """The review of one account's call."""
-        if call := self.open.state.on_limits.get(account):
-            self._restate(tx, call)
-
     def pass_deadline(self, tx: Transaction) -> Iterator[CloseOut]:
         """Demotes the members whose contributions are still short, and yields the accounts to close out."""
         yield from filter(None, (self.pass_deadline_of(tx, code) for code in self.called_accounts()))

@@ -1,5 +1,6 @@
 """The read model of accounts: all of them as of the last commit. It belongs to the event loop."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -9,6 +10,7 @@ from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.account_book import AccountBook
 from cornex_clearing.domain.goods.stock import Stock
 from cornex_clearing.domain.limit.commodities import CommodityMarket
+from cornex_clearing.domain.limit.deficits import Deficits, deficit
 from cornex_clearing.domain.limit.futures_holdings import HoldingChanges
 from cornex_clearing.domain.limit.holding import PricedFuture
 from cornex_clearing.domain.limit.portfolio import KeptBack, Portfolio, goods_at_hand
@@ -50,8 +52,10 @@ class AccountsView:
     today: date
     terms: Terms
     book: AccountBook
+    open_interest: Counter[str]
     _snapshots: Mapping[str, AccountSnapshot]
     _cash: Mapping[str, Cash]
+    _deficits: Deficits
 
     def snapshot(self, account: Account) -> AccountSnapshot:
         return self._snapshots[account.code]
@@ -65,8 +69,13 @@ class AccountsView:
         return Portfolio(account, self.today, self.terms.market, *cash, goods)
 
     def kept_back(self, account: Account) -> KeptBack:
-        others = map(self.portfolio, self.book.answered_for_by(account))
-        return KeptBack.of(self.snapshot(account).owed_for_late_rates, others)
+        others = self._deficits.answered_for_by(account, self.book, (self.today, self.terms.market), self._deficit)
+        return KeptBack(self.snapshot(account).owed_for_late_rates, others)
+
+    def _deficit(self, account: Account) -> int:
+        roubles, unpaid, currencies = self._cash.get(account.code, _NO_CASH)
+        funds = self.portfolio(account).funds if currencies or account.trade_accounts else roubles - unpaid
+        return deficit(roubles, account.futures.value_with({}).limit(funds))
 
 
 @dataclass
@@ -75,6 +84,9 @@ class _State:
     book: AccountBook = field(default_factory=AccountBook)
     snapshots: dict[str, AccountSnapshot] = field(default_factory=dict)
     cash: dict[str, Cash] = field(default_factory=dict)
+    # The sum of the long positions in each future.
+    open_interest: Counter[str] = field(default_factory=Counter)
+    deficits: Deficits = field(default_factory=Deficits)
     # Orders change holdings far more often than anyone reads them, so they reach their accounts only at a read.
     unfiled_holdings: HoldingChanges = field(default_factory=dict)
 
@@ -95,10 +107,12 @@ class CommittedAccounts:
         state, self.sequence = self._state, sequence
         state.terms = publication.terms
         state.cash.update(publication.cash)
+        state.deficits.changed.update(publication.cash)
         state.unfiled_holdings.update(publication.holdings)
         for snapshot in publication.snapshots:
             state.snapshots[snapshot.account.code] = snapshot
             state.book.put_copy(snapshot.account)
+            state.deficits.changed.add(snapshot.account.code)
 
     @property
     def book(self) -> AccountBook:
@@ -107,7 +121,13 @@ class CommittedAccounts:
 
     def on(self, today: date) -> AccountsView:
         state = self._state
-        for (account, _), holding in state.unfiled_holdings.items():
-            state.book.by_code[account].futures.put(holding)
+        for (account, contract), holding in state.unfiled_holdings.items():
+            futures = state.book.by_code[account].futures
+            if holding.position != (before := old.position if (old := futures.get(contract)) else 0):
+                state.open_interest[contract] += max(0, holding.position) - max(0, before)
+            futures.put(holding)
+            state.deficits.changed.add(account)
         state.unfiled_holdings.clear()
-        return AccountsView(today, state.terms, state.book, state.snapshots, state.cash)
+        return AccountsView(
+            today, state.terms, state.book, state.open_interest, state.snapshots, state.cash, state.deficits
+        )

@@ -3,11 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.clearing.v1.members_pb2 import AccountKind
 from cornex.api.clearing.v1.obligations_pb2 import LimitLine, LimitTerm, NetObligation, SingleLimit
 from cornex_clearing.domain.account import Account
+from cornex_clearing.domain.limit import lines
 from cornex_clearing.domain.limit.holding import Holding
 from cornex_clearing.domain.limit.lines import Line
 from cornex_clearing.domain.limit.portfolio import Portfolio
@@ -15,6 +18,9 @@ from cornex_clearing.domain.trade_account import net_cash
 from cornex_clearing.statements.snapshots import AccountSnapshot
 from cornex_core.commodities import RUB, quantity_text
 from cornex_core.exact import decimal_text, money_text
+
+_TERMS = {term: LimitTerm.Value(f"LIMIT_TERM_{term.name}") for term in lines.LimitTerm}
+_CACHED_TEXTS = 8192
 
 
 def account_message(portfolio: Portfolio, snapshot: AccountSnapshot) -> api.Account:
@@ -50,13 +56,13 @@ def account_message(portfolio: Portfolio, snapshot: AccountSnapshot) -> api.Acco
 
 
 def single_limit_message(portfolio: Portfolio) -> SingleLimit:
-    lines = map(line_message, portfolio.lines())
-    return SingleLimit(account=portfolio.account.code, single_limit=money_text(portfolio.limit), lines=lines)
+    terms = map(line_message, portfolio.lines())
+    return SingleLimit(account=portfolio.account.code, single_limit=money_text(portfolio.limit), lines=terms)
 
 
 def line_message(line: Line) -> LimitLine:
     return LimitLine(
-        term=LimitTerm.Value(f"LIMIT_TERM_{line.term.name}"),
+        term=_TERMS[line.term],
         asset=line.asset,
         settlement_date=line.day.isoformat() if line.day else None,
         quantity=_text(line.quantity),
@@ -66,19 +72,31 @@ def line_message(line: Line) -> LimitLine:
     )
 
 
-def net_obligations(account: Account) -> Iterator[NetObligation]:
+class NetKey(NamedTuple):
+    """What one net obligation is for, in the order of their list. Roubles have no `trade_account`."""
+
+    account: str
+    settlement_date: str
+    trade_account: str
+    asset: str
+
+
+def nets_of(account: Account) -> Iterator[tuple[NetKey, int]]:
     """Roubles are netted over the settlement account, and goods for each Trade Account."""
     for day, amount in net_cash(account.trade_accounts).items():
-        yield NetObligation(account=account.code, asset=RUB, settlement_date=day.isoformat(), net=money_text(amount))
+        yield NetKey(account.code, day.isoformat(), "", RUB), amount
     for trade_account in account.trade_accounts:
         for (goods, day), net in trade_account.nets.items():
-            yield NetObligation(
-                account=account.code,
-                trade_account=trade_account.code,
-                asset=goods,
-                settlement_date=day.isoformat(),
-                net=quantity_text(net.quantity),
-            )
+            yield NetKey(account.code, day.isoformat(), trade_account.code, goods), net.quantity
+
+
+def net_message(key: NetKey, net: int) -> NetObligation:
+    message = NetObligation(account=key.account, asset=key.asset, settlement_date=key.settlement_date)
+    if key.asset == RUB:
+        message.net = money_text(net)
+    else:
+        message.trade_account, message.net = key.trade_account, quantity_text(net)
+    return message
 
 
 def _position(holding: Holding) -> api.Position:
@@ -100,4 +118,10 @@ def _quantities(by_asset: Mapping[str, int]) -> list[api.AssetAmount]:
 
 
 def _text(value: Fraction | None, min_places: int = 0) -> str | None:
-    return None if value is None else decimal_text(value, min_places)
+    return None if value is None else _ratio_text(*value.as_integer_ratio(), min_places)
+
+
+@lru_cache(_CACHED_TEXTS)
+def _ratio_text(numerator: int, denominator: int, min_places: int) -> str:
+    """The same prices, rates and sizes come up in line after line."""
+    return decimal_text(Fraction(numerator, denominator), min_places)

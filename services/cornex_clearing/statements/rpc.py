@@ -8,10 +8,10 @@ from cornex.api.clearing.v1 import obligations_pb2 as limits
 from cornex_clearing.calls.pipeline import RequestPipeline
 from cornex_clearing.domain.exposures import Exposure, exposures_of
 from cornex_clearing.domain.late_rates import paid_provisionally
-from cornex_clearing.domain.positions import open_interest
 from cornex_clearing.positions.late_rates import provisional_margin_from
 from cornex_clearing.statements.committed import AccountsView, CommittedAccounts
-from cornex_clearing.statements.messages import account_message, net_obligations, single_limit_message
+from cornex_clearing.statements.messages import account_message, single_limit_message
+from cornex_clearing.statements.pages import accounts_page, nets_page
 from cornex_clearing.statements.previews import Previews
 from cornex_clearing.store import provisional_margins
 from cornex_core.commodities import quantity_text
@@ -21,7 +21,6 @@ from cornex_reference.lot_directory import rate_key
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.reads import Reads
 from cornex_runtime.service import Service
-from cornex_runtime.storage.reader import page_of
 
 
 @dataclass
@@ -53,14 +52,8 @@ class StatementRpcs:
         return account_message(view.portfolio(account), view.snapshot(account))
 
     async def list_accounts(self, caller: Caller, request: api.ListAccountsRequest) -> api.ListAccountsResponse:
-        member, view = caller.scope(request.member), await self._with_fees()
-        accounts = view.book.by_member.get(member, {}) if member else view.book.by_code
-
-        def message(code: str) -> api.Account:
-            return account_message(view.portfolio(accounts[code]), view.snapshot(accounts[code]))
-
-        found, token = page_of(accounts, request, message)
-        return api.ListAccountsResponse(accounts=found, next_page_token=token)
+        member = caller.scope(request.member)
+        return accounts_page(await self._with_fees(), member, request)
 
     async def get_single_limit(self, caller: Caller, request: limits.GetSingleLimitRequest) -> limits.SingleLimit:
         view = await self._with_fees()
@@ -69,19 +62,8 @@ class StatementRpcs:
     async def list_net_obligations(
         self, caller: Caller, request: limits.ListNetObligationsRequest
     ) -> limits.ListNetObligationsResponse:
-        """The operator, asking for all, gets the clearing house's own too."""
         member, book = caller.scope(request.member), (await self._with_fees()).book
-        accounts = (
-            [book.find(caller.member, request.account)] if request.account else [*book.in_order(), book.house_account]
-        )
-        nets = {
-            f"{net.account} {net.settlement_date} {net.trade_account} {net.asset}": net
-            for account in accounts
-            if member in ("", account.member)
-            for net in net_obligations(account)
-        }
-        page, token = page_of(nets, request, nets.__getitem__)
-        return limits.ListNetObligationsResponse(nets=page, next_page_token=token)
+        return nets_page(book, member, book.find(caller.member, request.account) if request.account else None, request)
 
     async def preview_order(self, caller: Caller, request: limits.PreviewOrderRequest) -> limits.LimitPreview:
         return self._previews.order(await self._with_fees(), caller.member, request)
@@ -92,8 +74,7 @@ class StatementRpcs:
     async def get_open_interest(self, _: Caller, request: api.GetOpenInterestRequest) -> api.OpenInterest:
         code = self._directory.contract(request.contract).code
         await self._reads.refresh("matching")
-        accounts = (await self._view()).book.by_code.values()
-        return api.OpenInterest(contract=code, contracts=open_interest(accounts, code))
+        return api.OpenInterest(contract=code, contracts=(await self._view()).open_interest[code])
 
     async def get_exposures(self, _: Caller, __: api.GetExposuresRequest) -> api.Exposures:
         await self._reads.refresh("matching")

@@ -43,20 +43,20 @@ from cornex_runtime.service import Service
 def follow_trading(
     service: Service, risk: Risk, dues: Dues, day: Day, handling: DefaultHandling, halts: KeptHalts
 ) -> None:
-    open_orders, margin_calls, closings = risk.open_orders, day.margin_calls, handling.closings
-    calls, defaults = margin_calls.open, handling.defaults.kept
+    open_orders, call_review, closings = risk.open_orders, handling.call_review, handling.closings
+    calls, defaults = day.margin_calls.open, handling.defaults.kept
 
     def order_changed(tx: Transaction, event: OrderChanged, _: datetime) -> None:
         """It runs for every order and every move, and on most days nobody is under a call or in default."""
         open_orders.order_changed(tx, event)
         if calls.state.on_limits:
-            margin_calls.account_changed(tx, event.order.account)
+            call_review.account_changed(tx, event.order.account)
         if defaults.state.active:
             closings.order_changed(tx, event.order)
 
     def review_calls(tx: Transaction, *_: object) -> None:
         if calls.state.by_number:
-            handling.call_review.run(tx, handling.call_review.due.just_changed(tx))
+            call_review.run(tx, call_review.due.just_changed(tx))
 
     service.on(OrderChanged, order_changed)
     service.on(TradeMade, dues.trades.trade_made)
@@ -77,7 +77,7 @@ def follow_charges(service: Service, dues: Dues, day: Day, upkeep: Upkeep) -> No
         if kind == CHARGE_KIND_MAKER_COMPENSATION:
             upkeep.review(tx)
         elif margin_calls.open.state.on_limits:
-            margin_calls.account_changed(tx, charge.account)
+            upkeep.review_call(tx, charge.account)
 
     service.on(ChargeRaised, charge_raised)
 

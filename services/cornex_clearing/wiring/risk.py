@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cornex_clearing.domain.limit.deficits import Deficits
 from cornex_clearing.risk.deals import Deals
 from cornex_clearing.risk.market import dealing_day
 from cornex_clearing.risk.open_orders import OpenOrders
@@ -24,7 +25,9 @@ class Risk:
 def wire_risk(service: Service, registers: Registers) -> Risk:
     directory, rules, today = registers.directory, registers.venue.clearing, registers.today
     accounts, positions, market = registers.accounts, registers.positions, registers.market
-    valuation = Valuation(today, market, accounts, registers.ledger, registers.stocks, registers.late_rates)
+    deficits = service.keep(lambda _: Deficits())
+    valuation = Valuation(today, market, accounts, registers.ledger, registers.stocks, registers.late_rates, deficits)
+    registers.changed.watchers.append(valuation.accounts_changed)
     deals = Deals(lambda: dealing_day(directory, rules, market.present, today()), accounts, registers.members)
     reader = OrderReader(directory, accounts, positions, deals)
     open_orders = OpenOrders(service.keep, directory, accounts, positions, reader, registers.changed)

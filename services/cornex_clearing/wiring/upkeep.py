@@ -37,6 +37,9 @@ class Upkeep:
         self._handling.closings.due.note_all()
         self.review(tx)
 
+    def review_call(self, tx: Transaction, account: str) -> None:
+        self._handling.call_review.account_changed(tx, account)
+
     def follow_calendar(self, tx: Transaction) -> None:
         """Moves each stored date that the calendar has outdated. Other deadlines are counted when needed."""
         registers, dues = self._registers, self._dues

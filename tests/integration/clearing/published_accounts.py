@@ -1,7 +1,7 @@
 """Proves that what commits publish, change by change, adds up to the accounts as they are."""
 
 from cornex_clearing.statements.committed import CommittedAccounts
-from cornex_clearing.statements.messages import account_message, net_obligations
+from cornex_clearing.statements.messages import account_message, nets_of
 from cornex_clearing.statements.publisher import Publisher
 
 
@@ -15,7 +15,9 @@ def all_that_is_shown(committed, today):
             {
                 "account": account_message(portfolio, snapshot),
                 "lines": portfolio.lines(),
-                "nets": list(net_obligations(account)),
+                "nets": list(nets_of(account)),
+                "kept back": view.kept_back(account) if account.code else None,
+                "open interest": +view.open_interest,
                 "standing": (snapshot.member, snapshot.loss_unpaid, snapshot.owed_for_late_rates),
                 "trade accounts": [vars(each) for each in account.trade_accounts],
                 "goods": {(code, each): stock.removable(each) for code, stock in stocks for each in stock.goods()},

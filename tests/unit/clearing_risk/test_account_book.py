@@ -2,8 +2,10 @@ from dataclasses import replace
 
 import pytest
 
+from cornex_clearing.domain import account_book
 from cornex_clearing.domain.account import Account, AccountKind, check_open, check_outside_regime
 from cornex_clearing.domain.account_book import AccountBook, Application
+from cornex_clearing.domain.limit.deficits import Deficits
 from cornex_clearing.domain.trade_account import TradeAccount
 from tests.refusals import rule_refuses
 
@@ -88,12 +90,46 @@ def test_a_closed_trade_account_frees_its_sub_accounts_and_is_not_found():
 
 
 def test_only_an_own_account_answers_for_its_members_others():
-    book = two_members()
-    assert {code: [each.code for each in book.answered_for_by(account)] for code, account in book.by_code.items()} == {
-        "M1": ["M2"],
-        "M2": [],
-        "N1": [],
+    book, deficits, lacking = two_members(), Deficits(), {"M1": 1, "M2": 20, "N1": 300}
+    answered_for = {
+        code: deficits.answered_for_by(account, book, "terms", lambda each: lacking[each.code])
+        for code, account in book.by_code.items()
     }
+    assert answered_for == {"M1": 20, "M2": 0, "N1": 0}
+
+
+def test_a_members_deficits_are_valued_again_only_where_they_may_have_changed():
+    book, deficits, lacking, valued = two_members(), Deficits(), {"M1": 1, "M2": 20, "M3": 300}, []
+
+    def total(terms):
+        valued.clear()
+        found = deficits.answered_for_by(
+            book.by_code["M1"], book, terms, lambda a: valued.append(a.code) or lacking[a.code]
+        )
+        return found, sorted(valued)
+
+    assert (total("Monday"), total("Monday")) == ((20, ["M1", "M2"]), (20, []))
+    book.put(Account("M3", "M", "CLIENT", AccountKind.CLIENT))
+    deficits.changed |= {"M3", "N1", "ROLLED-BACK"}
+    assert total("Monday") == (320, ["M3"])
+    lacking["M2"] = 0
+    assert total("Tuesday") == (300, ["M1", "M2", "M3"])
+
+
+def test_a_member_has_a_limited_number_of_accounts(monkeypatch):
+    monkeypatch.setattr(account_book, "MAX_ACCOUNTS", 2)
+    book = two_members()
+    with rule_refuses(reason="TOO_MANY_ACCOUNTS", member="M", most=2):
+        book.account_for(Application("M", "M3"))
+    assert book.account_for(Application("N", "N2")).code == "N2"
+
+
+def test_accounts_are_found_in_order_from_any_code():
+    book = two_members()
+    book.put(Account("M0", "N", "N"))
+    assert [each.code for each in book.from_code("M1")] == ["M1", "M2", "N1"]
+    assert [each.code for each in book.from_code("", "N")] == ["M0", "N1"]
+    assert list(book.from_code("", "NOBODY")) == []
 
 
 def test_an_account_that_is_closed_or_in_default_is_refused():

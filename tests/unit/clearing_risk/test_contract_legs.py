@@ -40,9 +40,10 @@ def deals(draw):
 
 def standing(account):
     """The limit, and the goods and the cash that are free on each date after today."""
-    holding, cash = CommodityHolding(collateral=10 * TONNE), sum(net.amount for net in account.nets.values())
+    holding, cash = CommodityHolding(), sum(net.amount for net in account.nets.values())
+    holding.add_collateral(10 * TONNE)
     for (_, day), net in account.nets.items():
-        holding.nets[day] += net.quantity
+        holding.add_net(day, net.quantity)
     for (_, day), ordered in account.orders.items():
         holding.add_orders(day, ordered)
     before = TODAY - timedelta(days=1)

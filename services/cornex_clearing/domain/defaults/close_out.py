@@ -137,30 +137,33 @@ class _CommodityPosition:
 
     @classmethod
     def of(cls, portfolio: Portfolio, commodity: str, terms: ClosingTerms) -> "_CommodityPosition":
-        position, priced = portfolio.commodity_holdings()[commodity].position, portfolio.market.commodities[commodity]
+        position, priced = portfolio.commodities.position(commodity), portfolio.market.commodities[commodity]
         rank = _Rank(terms.books.of_market(Market.COMMODITIES), priced.market_risk(abs(position)), commodity)
         return cls(commodity, Side.SELL if position > 0 else Side.BUY, priced.terms.lot, rank, terms)
 
     def ways_to_close(self, portfolio: Portfolio) -> Iterator[ClosingOrder]:
         """Contracts are offset on their own dates, the latest first. Then goods in store are sold."""
+        listed = portfolio.market.goods
         places: list[tuple[date, str, str, int]] = [
             (day, each.code, goods, -self.side * net.quantity)
             for each in portfolio.trade_accounts
             for (goods, day), net in each.nets.items()
-            if day >= portfolio.today
+            if listed[goods].commodity == self.commodity and day >= portfolio.today
         ]
         places.sort(reverse=True)
         if self.side is Side.SELL:
             day = sale_date(portfolio.today, self.terms.day.calendar)
             places += [(day, code, goods, held.collateral) for (code, goods), held in sorted(portfolio.goods.items())]
         for day, code, goods, quantity in places:
-            if portfolio.market.goods[goods].commodity == self.commodity:
+            if listed[goods].commodity == self.commodity:
                 yield ClosingOrder(goods, self.side, quantity // self.lot, Delivery(code, day))
 
     def room_for(self, order: ClosingOrder, portfolio: Portfolio) -> int:
         """It never turns the position round, and a sale takes no goods that another contract needs."""
         assert order.delivery
-        most = abs(portfolio.commodity_holdings()[self.commodity].position)
+        if order.lots <= 0:
+            return 0
+        most = abs(portfolio.commodities.position(self.commodity))
         if self.side is Side.SELL:
             most = min(most, portfolio.unpromised(order.delivery.trade_account, order.asset, order.delivery.settles_on))
         return min(order.lots, most // self.lot)

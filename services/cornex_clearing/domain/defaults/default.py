@@ -12,6 +12,8 @@ from cornex_core.side import Side
 
 # A record with this many measures takes no more trades, so that it always fits an event.
 MAX_MEASURES = 200
+# With this many it takes none of those that come once for each of a member's assets or accounts. The ledger has all.
+MAX_ITEMISED_MEASURES = 1000
 
 
 class DefaultKind(IntEnum):
@@ -47,6 +49,8 @@ class MeasureKind(IntEnum):
 
 
 _TRADES = MeasureKind.CLOSING_TRADE, MeasureKind.BALANCING_TRADE
+_ITEMISED = MeasureKind.CURRENCY_SOLD, MeasureKind.FORCED_SWAP, MeasureKind.GOODS_TAKEN, MeasureKind.OWN_ACCOUNTS
+_ROOM = dict.fromkeys(_TRADES, MAX_MEASURES) | dict.fromkeys(_ITEMISED, MAX_ITEMISED_MEASURES)
 _FROM_THE_FUNDS = MeasureKind.HOUSE_CAPITAL, MeasureKind.OTHER_MEMBERS
 _CLOSING_CLAUSES = {
     DefaultKind.MARGIN_CALL: "NCC Supplement 1.2",
@@ -168,7 +172,7 @@ class Default:
             self.penalty += measure.amount or 0
         elif measure.kind is MeasureKind.COMPENSATION:
             self.compensation += measure.amount or 0
-        if measure.kind not in _TRADES or len(self.measures) < MAX_MEASURES:
+        if measure.kind not in _ROOM or len(self.measures) < _ROOM[measure.kind]:
             self.measures.append(MeasureTaken(now, measure))
 
     def set_regime(self, now: datetime) -> None:

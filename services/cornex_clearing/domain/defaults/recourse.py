@@ -1,6 +1,6 @@
 """What the funds have paid for defaulters, and how they are repaid. The order is Cornex's own."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import TypeAlias
 
 from cornex_clearing.domain.account import Account, AccountKind
@@ -54,6 +54,9 @@ class OwedToFunds:
 
     def debtors(self) -> list[str]:
         return sorted(self._by_account)
+
+    def debtors_among(self, accounts: Set[str]) -> Set[str]:
+        return self._by_account.keys() & accounts
 
     def by(self, account: str) -> int:
         return sum(self._by_account.get(account, {}).values())

@@ -62,6 +62,16 @@ class FuturesHoldings:
         code = holding.future.code
         self._held[code] = self._uncounted[code] = self._changes[self._account, code] = holding
 
+    def copy_with(self, holdings: Iterable[Holding]) -> "FuturesHoldings":
+        """For a what-if. It tells nobody of its changes."""
+        copy = FuturesHoldings(self._account)
+        copy._held, copy._uncounted = self._held.copy(), self._uncounted.copy()
+        copy._by_contract, copy._by_underlying = self._by_contract.copy(), self._by_underlying.copy()
+        copy._gain, copy._risk = self._gain, self._risk
+        for holding in holdings:
+            copy.put(holding)
+        return copy
+
     def add_orders(self, contract: str, side: Side, quantity: int, loss: int) -> None:
         """To a holding that is there already."""
         holding = self._held[contract].with_orders(side, quantity, loss)
@@ -123,6 +133,8 @@ def futures_lines(holdings: Iterable[Holding]) -> list[Line]:
 def _lines_of_underlying(holdings: list[Holding]) -> Iterator[Line]:
     yield from holdings[0].future.model.lines(holdings)
     for holding in holdings:
-        code, value = holding.future.code, Fraction(holding.future.value, KOPECKS_PER_ROUBLE)
-        yield Line(LimitTerm.MARK, code, holding.mark, Fraction(holding.position), value)
-        yield Line(LimitTerm.ORDER_LOSS, code, -holding.order_loss)
+        if holding.mark:
+            value = Fraction(holding.future.value, KOPECKS_PER_ROUBLE)
+            yield Line(LimitTerm.MARK, holding.future.code, holding.mark, Fraction(holding.position), value)
+        if holding.order_loss:
+            yield Line(LimitTerm.ORDER_LOSS, holding.future.code, -holding.order_loss)

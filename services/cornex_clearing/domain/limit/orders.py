@@ -167,7 +167,7 @@ class CommodityOrder:
 
     def may_count_fill(self, portfolio: Portfolio, immediacy: Immediacy) -> bool:
         """Only if it reduces the position in the commodity. A swap alone leaves that as it is."""
-        position = portfolio.commodity_holdings()[self.terms.contract.commodity].position
+        position = portfolio.commodities.position(self.terms.contract.commodity)
         bought = sum(ordered.buy - ordered.sell for ordered in self.effect.values())
         return abs(position + bought) < abs(position)
 

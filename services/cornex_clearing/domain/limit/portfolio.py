@@ -5,12 +5,12 @@ Single Limit = rouble collateral - Debt + foreign currency x rate x (1 - haircut
              + sum over assets of (mark - market risk - order loss - interest-rate risk)
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.goods.stock import Stock
@@ -24,11 +24,16 @@ from cornex_clearing.domain.limit.changes import (
     GoodsChange,
 )
 from cornex_clearing.domain.limit.commodities import CommodityHolding, CommodityMarket
+from cornex_clearing.domain.limit.commodity_holdings import CommodityHoldings
+from cornex_clearing.domain.limit.deficits import deficit
 from cornex_clearing.domain.limit.futures_holdings import futures_lines
 from cornex_clearing.domain.limit.holding import Holding, PricedFuture
 from cornex_clearing.domain.limit.lines import LimitTerm, Line
 from cornex_clearing.domain.trade_account import TradeAccount, cash_changes, free_from, net_cash
 from cornex_core.commodities import RUB
+
+# Each what-if counts the imagined holdings again, so more than these go into a copy of the account's own.
+_MOST_IMAGINED_HOLDINGS = 4
 
 
 class GoodsAtHand(NamedTuple):
@@ -60,10 +65,6 @@ class KeptBack(NamedTuple):
 
     late_rates: int = 0
     other_accounts: int = 0
-
-    @classmethod
-    def of(cls, late_rates: int, answered_for: Iterable["Portfolio"]) -> "KeptBack":
-        return cls(late_rates, sum(each.deficit for each in answered_for))
 
     @property
     def total(self) -> int:
@@ -101,27 +102,34 @@ class Portfolio:
             portfolio = portfolio._with(change)
         return portfolio
 
+    def once_held(self, reserved: FuturesOrders | CommodityOrders) -> "Portfolio":
+        """The portfolio that is good once its account takes this reservation, which is next. Nothing is imagined."""
+        if isinstance(reserved, FuturesOrders):
+            return self
+        return self._with_orders(reserved)._but(_imagined_trade_accounts={})
+
     @property
     def funds(self) -> int:
         """All of the limit that does not come from futures."""
-        return self.cash - self.unpaid + sum(line.amount for line in self._commodity_market_lines)
+        return self.cash - self.unpaid + self._currencies_amount + self.commodities.amount
 
     @property
     def limit_before_market_risk(self) -> int:
         """What the account would be worth if all its positions were closed at settlement prices."""
-        risks = (line.amount for line in self._commodity_market_lines if line.term is LimitTerm.MARKET_RISK)
-        return self.funds - sum(risks) + self.account.futures.value_with(self._imagined_holdings).gain
+        return self.funds + self.commodities.market_risk + self.account.futures.value_with(self._imagined_holdings).gain
 
     @property
     def deficit(self) -> int:
-        """Its Debt, or what its limit is below zero, whichever is more."""
-        return max(0, -self.cash, -self.limit)
+        return deficit(self.cash, self.limit)
 
     def lines(self) -> list[Line]:
         """The terms of the limit that are not zero."""
         cash = Line(LimitTerm.ROUBLE_COLLATERAL if self.cash > 0 else LimitTerm.DEBT, RUB, self.cash)
         unpaid = Line(LimitTerm.UNPAID_CHARGES, RUB, -self.unpaid)
-        lines = cash, unpaid, *self._commodity_market_lines, *futures_lines(self.holdings().values())
+        by_date = sorted(net_cash(self.trade_accounts).items())
+        lines = [cash, unpaid, *self._currency_lines()]
+        lines += [Line(LimitTerm.NET_CASH, RUB, amount, day=day) for day, amount in by_date]
+        lines += [*self.commodities.lines(), *futures_lines(self.holdings().values())]
         return [line for line in lines if line.amount]
 
     def holding(self, future: PricedFuture) -> Holding:
@@ -136,23 +144,20 @@ class Portfolio:
         return [self._imagined_trade_accounts.get(each.code, each) for each in self.account.trade_accounts]
 
     def trade_account(self, code: str) -> TradeAccount:
-        return next(each for each in self.trade_accounts if each.code == code)
+        imagined = self._imagined_trade_accounts.get(code)
+        return imagined or next(each for each in self.account.trade_accounts if each.code == code)
 
-    def commodity_holdings(self) -> dict[str, CommodityHolding]:
-        listed = self.market.goods
-        holdings: dict[str, CommodityHolding] = defaultdict(CommodityHolding)
-        for (_, goods), at_hand in self.goods.items():
-            holdings[listed[goods].commodity].collateral += at_hand.collateral
-        for trade_account in self.trade_accounts:
-            for (goods, day), net in trade_account.nets.items():
-                holdings[listed[goods].commodity].nets[day] += net.quantity
-            for (goods, day), ordered in trade_account.orders.items():
-                holdings[listed[goods].commodity].add_orders(day, ordered)
-        return holdings
+    @cached_property
+    def commodities(self) -> CommodityHoldings:
+        collateral = ((goods, at_hand.collateral) for (_, goods), at_hand in self.goods.items())
+        return CommodityHoldings.of(self.market, self.today, collateral, self.trade_accounts)
+
+    def commodity_holdings(self) -> Mapping[str, CommodityHolding]:
+        return self.commodities.by_commodity
 
     def free_cash(self, day: date) -> int:
         """The roubles that can meet a new secured obligation on `day` (NCC 11.2.3)."""
-        return free_from(day, self.cash - self.unpaid, cash_changes(self.trade_accounts, self.today))
+        return free_from(day, self.cash - self.unpaid, self._cash_changes)
 
     def spare_roubles(self, kept_back: KeptBack) -> int:
         """What can leave now, and leave the limit at zero or more (NCC 13.4).
@@ -194,20 +199,21 @@ class Portfolio:
     def _at_hand(self, trade_account: str, goods: str) -> GoodsAtHand:
         return self.goods.get((trade_account, goods), GoodsAtHand())
 
+    def _currency_lines(self) -> Iterator[Line]:
+        return (self.market.currencies[code].line(cents) for code, cents in sorted(self.currencies.items()))
+
     @cached_property
-    def _commodity_market_lines(self) -> list[Line]:
-        lines = [self.market.currencies[code].line(cents) for code, cents in sorted(self.currencies.items())]
-        if self.account.trade_accounts:
-            for day, amount in sorted(net_cash(self.trade_accounts).items()):
-                lines.append(Line(LimitTerm.NET_CASH, RUB, amount, day=day))
-            for commodity, holding in sorted(self.commodity_holdings().items()):
-                lines += holding.lines(self.market.commodities[commodity], self.today)
-        return lines
+    def _currencies_amount(self) -> int:
+        return sum(line.amount for line in self._currency_lines())
+
+    @cached_property
+    def _cash_changes(self) -> Mapping[date, int]:
+        return cash_changes(self.trade_accounts, self.today)
 
     def _with(self, change: Change) -> "Portfolio":
         match change:
             case CashChange(amount, currency) if currency == RUB:
-                return replace(self, cash=self.cash + amount)
+                return self._but(cash=self.cash + amount)
             case CashChange(amount, currency):
                 held = self.currencies.get(currency, 0) + amount
                 return replace(self, currencies={**self.currencies, currency: held})
@@ -218,14 +224,34 @@ class Portfolio:
                 return self._with_holding(self.holding(future).with_orders(side, quantity, loss))
             case FuturesFill(future, side, price, quantity):
                 return self._with_holding(self.holding(future).with_trade(side, price, quantity))
-            case CommodityOrders(code, effect, times):
-                return self._with_trade_account(self.trade_account(code).with_order(effect, times))
+            case CommodityOrders():
+                return self._with_orders(change)
             case CommodityFill(code, legs):
-                return self._with_trade_account(self.trade_account(code).with_legs(legs))
+                imagined = {**self._imagined_trade_accounts, code: self.trade_account(code).with_legs(legs)}
+                after = replace(self, _imagined_trade_accounts=imagined)
+                return after._but(commodities=self.commodities.with_legs(legs))
         raise TypeError(change)
 
     def _with_holding(self, holding: Holding) -> "Portfolio":
-        return replace(self, _imagined_holdings={**self._imagined_holdings, holding.future.code: holding})
+        imagined = {**self._imagined_holdings, holding.future.code: holding}
+        if len(imagined) <= _MOST_IMAGINED_HOLDINGS:
+            return self._but(_imagined_holdings=imagined)
+        account = replace(self.account, futures=self.account.futures.copy_with(self._imagined_holdings.values()))
+        return self._but(account=account, _imagined_holdings={holding.future.code: holding})
 
-    def _with_trade_account(self, imagined: TradeAccount) -> "Portfolio":
-        return replace(self, _imagined_trade_accounts={**self._imagined_trade_accounts, imagined.code: imagined})
+    def _with_orders(self, orders: CommodityOrders) -> "Portfolio":
+        code, effect, times = orders
+        imagined = {**self._imagined_trade_accounts, code: self.trade_account(code).with_order(effect, times)}
+        after = self._but(_imagined_trade_accounts=imagined, commodities=self.commodities.with_orders(effect, times))
+        if not any(ordered.cash_cover for ordered in effect.values()):
+            return after
+        cash = dict(self._cash_changes)
+        for (_, day), ordered in effect.items():
+            cash[day] = cash.get(day, 0) + ordered.cash_cover * times
+        return after._but(_cash_changes=cash)
+
+    def _but(self, **changes: Any) -> "Portfolio":
+        """As `replace`, but it keeps the sums that are worked out already. Any that change must be given too."""
+        other = object.__new__(Portfolio)
+        vars(other).update(vars(self), **changes)
+        return other
