@@ -20,7 +20,8 @@ _LONG_ROUND_ORDERS = 200
 class CheckRpc:
     """Answers matching when it asks whether orders fit their accounts' limits.
 
-    A check has its own number in place of a request id, and matching sends one at a time.
+    A check has its own number in place of a request id, and matching sends one at a time. So the length of the
+    writer's queue never refuses it.
     """
 
     _runtime: Runtime
@@ -33,7 +34,8 @@ class CheckRpc:
         own = unit_name("matching", request.shard)
         others = [unit for unit in consumers.shards_of("matching") if unit != own]
         unheard: list[str] | None = None if others else []
-        while not (response := await writer.run(partial(self._pre_trade.check, request=request, unheard=unheard))):
+        check = partial(self._pre_trade.check, request=request)
+        while not (response := await writer.run(partial(check, unheard=unheard), bounded=False)):
             await consumers.catch_up({own: request.acknowledged_sequence})
             unheard = [unit for unit in await asyncio.gather(*map(self._unless_heard, others)) if unit]
         if len(request.orders) >= _LONG_ROUND_ORDERS:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from cornex_clearing.domain.defaults.default import (
+    MAX_ITEMISED_MEASURES,
     MAX_MEASURES,
     ClosingOrder,
     DefaultKind,
@@ -94,3 +95,27 @@ def test_only_failed_sales_have_a_day():
     sale = failed_sale(3)
     register = UnsettledDefaults([sale, replace(default(), default_id=2)])
     assert [register.sales_due_by(march(day)) for day in (2, 3)] == [[], [sale]]
+
+
+def test_only_the_first_offer_for_its_present_orders_finds_a_default():
+    sale, other = failed_sale(), default(DefaultKind.MARGIN_CALL, account="B", number=2)
+    other.orders = (ClosingOrder("W", Side.SELL, 1), ClosingOrder("F", Side.SELL, 1))
+    sale.closing = other.closing = True
+    register = UnsettledDefaults([sale, other])
+    assert [register.take_awaiting("W", Side.SELL) for _ in range(2)] == [[sale], []]
+    other.orders = other.orders[1:]
+    for each in (sale, other):
+        register.awaits_offers(each)
+    assert (register.take_awaiting("W", Side.BUY), register.take_awaiting("F", Side.BUY)) == ([], [other])
+    register.close(other)
+    register.close(sale)
+    assert register.take_awaiting("W", Side.SELL) == []
+
+
+def test_a_full_record_takes_no_more_itemised_measures_but_all_that_its_sums_need():
+    made = default()
+    for _ in range(MAX_ITEMISED_MEASURES + 1):
+        made.record(NOW, Measure(MeasureKind.OWN_ACCOUNTS, "NCC 16.15", WHY, 1))
+    made.record(NOW, Measure(MeasureKind.HOUSE_CAPITAL, "NCC 16.15", WHY, 7))
+    assert (len(made.measures), made.borne_by_funds) == (MAX_ITEMISED_MEASURES + 1, 7)
+    assert not made.record_trade(NOW, MeasureKind.CLOSING_TRADE, 1, WHY)
