@@ -30,8 +30,7 @@ class ClosingRecords:
     def weight(self, number: int) -> int:
         if not (default := self._defaults.register.active.get(number)):
             return 1
-        account = self._defaults.account_of(default)
-        return _PLAN_WEIGHT + len(account.futures.contracts()) + account.commodity_positions
+        return _PLAN_WEIGHT + self._defaults.account_of(default).positions
 
     def conditions(self, tx: Transaction) -> object:
         """Decisions hold for a day, and a close-out takes first what can be traded now."""

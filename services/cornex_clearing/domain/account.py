@@ -48,6 +48,11 @@ class Account:
         return sum(1 + len(each.nets) + len(each.orders) for each in self.trade_accounts)
 
     @property
+    def positions(self) -> int:
+        """Those, and its futures. The work of a statement or a close-out is in proportion."""
+        return self.commodity_positions + len(self.futures.contracts())
+
+    @property
     def has_orders(self) -> bool:
         in_futures = any(holding.open_buy or holding.open_sell for holding in self.futures.all().values())
         return in_futures or any(each.orders for each in self.trade_accounts)

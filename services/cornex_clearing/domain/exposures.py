@@ -1,7 +1,7 @@
 """What all accounts hold of each asset, long and short alike. It shows what an unusual price or rate puts at stake."""
 
 from collections import Counter
-from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cornex_clearing.domain.limit.commodities import CommodityMarket
@@ -26,19 +26,26 @@ class Exposures(NamedTuple):
     currencies: dict[str, Exposure]
 
 
-def exposures_of(portfolios: Iterable[Portfolio], market: CommodityMarket) -> Exposures:
-    """A future is valued as for market risk, and a currency without its haircut."""
-    futures: dict[str, Exposure] = {}
-    goods: Counter[str] = Counter()
-    cents: Counter[str] = Counter()
-    for portfolio in portfolios:
+@dataclass
+class HeldByAll:
+    """Sums up accounts, one after another."""
+
+    _futures: dict[str, Exposure] = field(default_factory=dict)
+    _goods: Counter[str] = field(default_factory=Counter)
+    _cents: Counter[str] = field(default_factory=Counter)
+
+    def add(self, portfolio: Portfolio) -> None:
         for code, holding in portfolio.holdings().items():
-            contracts = futures.get(code, Exposure(0, 0)).quantity + abs(holding.position)
-            futures[code] = Exposure(contracts, contracts * holding.future.risk_value)
-        goods.update({code: abs(each.position) for code, each in portfolio.commodity_holdings().items()})
-        cents.update(portfolio.currencies)
-    return Exposures(
-        futures,
-        {code: Exposure(held, value_of(held, market.commodities[code].price)) for code, held in goods.items()},
-        {code: Exposure(held, rounded(held * market.currencies[code].rate)) for code, held in cents.items()},
-    )
+            contracts = self._futures.get(code, Exposure(0, 0)).quantity + abs(holding.position)
+            self._futures[code] = Exposure(contracts, contracts * holding.future.risk_value)
+        self._goods.update({code: abs(each.position) for code, each in portfolio.commodity_holdings().items()})
+        self._cents.update(portfolio.currencies)
+
+    def exposures(self, market: CommodityMarket) -> Exposures:
+        """A future is valued as for market risk, and a currency without its haircut."""
+        goods, cents = self._goods.items(), self._cents.items()
+        return Exposures(
+            self._futures,
+            {code: Exposure(held, value_of(held, market.commodities[code].price)) for code, held in goods},
+            {code: Exposure(held, rounded(held * market.currencies[code].rate)) for code, held in cents},
+        )

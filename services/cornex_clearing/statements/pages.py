@@ -22,7 +22,7 @@ def accounts_page(view: AccountsView, member: str, request: api.ListAccountsRequ
             return api.ListAccountsResponse(accounts=found, next_page_token=found[-1].code)
         if account.code != request.page_token:
             found.append(account_message(view.portfolio(account), view.snapshot(account)))
-            positions += len(account.futures.contracts()) + account.commodity_positions
+            positions += account.positions
     return api.ListAccountsResponse(accounts=found)
 
 

@@ -1,12 +1,13 @@
 """The reads of accounts, limits and what all accounts hold."""
 
+import asyncio
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex.api.clearing.v1 import obligations_pb2 as limits
 from cornex_clearing.calls.pipeline import RequestPipeline
-from cornex_clearing.domain.exposures import Exposure, exposures_of
+from cornex_clearing.domain.exposures import Exposure, Exposures, HeldByAll
 from cornex_clearing.domain.late_rates import paid_provisionally
 from cornex_clearing.positions.late_rates import provisional_margin_from
 from cornex_clearing.statements.committed import AccountsView, CommittedAccounts
@@ -21,6 +22,9 @@ from cornex_reference.lot_directory import rate_key
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.reads import Reads
 from cornex_runtime.service import Service
+
+# Summing up accounts: what one costs besides its positions, and what is done without a pause.
+_POSITIONS_AN_ACCOUNT, _POSITIONS_A_TURN = 10, 2000
 
 
 @dataclass
@@ -80,14 +84,23 @@ class StatementRpcs:
         await self._reads.refresh("matching")
         rows = await self._reads.reader.rows(provisional_margins.select())
         paid = paid_provisionally(provisional_margin_from(row, self._directory) for row in rows)
-        view = await self._view()
-        held = exposures_of(map(view.portfolio, view.book.in_order()), view.terms.market)
+        held = await self._held_by_all()
         return api.Exposures(
             futures=_exposures(held.futures, str),
             commodities=_exposures(held.commodities, quantity_text),
             currencies=_exposures(held.currencies, money_text),
             provisional_margins=_exposures({rate_key(*key): Exposure(*each) for key, each in paid.items()}, money_text),
         )
+
+    async def _held_by_all(self) -> Exposures:
+        """It lets other calls in as it goes, so a trade that is made meanwhile may count on one side alone."""
+        view, held, positions = await self._view(), HeldByAll(), 0
+        for code in [account.code for account in view.book.in_order()]:
+            held.add(view.portfolio(account := view.book.by_code[code]))
+            if (positions := positions + _POSITIONS_AN_ACCOUNT + account.positions) > _POSITIONS_A_TURN:
+                await asyncio.sleep(0)
+                view, positions = self._committed.on(view.today), 0
+        return held.exposures(view.terms.market)
 
     async def _with_fees(self) -> AccountsView:
         await self._pipeline.refresh()

@@ -1,8 +1,10 @@
 """The lists of a member with many accounts, the quota on them, and an account that is slow to value."""
 
+from cornex.api.clearing.v1.clearing_pb2 import Exposures, GetExposuresRequest
 from cornex_clearing.defaults import call_review
 from cornex_clearing.domain import account_book
 from cornex_clearing.statements import pages
+from cornex_cli.launcher.background import run_in_background
 from tests.grain import T0, T3, T5, trade
 from tests.market import BRENT, place, refused
 
@@ -59,3 +61,17 @@ def test_the_call_of_an_account_that_is_slow_to_value_is_restated_once_for_many_
     firm.matching.cancel_orders()
     assert firm.own().margin_call == 100_000
     assert [each.call.amount for each in grain.market.events("clearing", "MarginCallChanged")] == [150_000, 100_000]
+
+
+def test_exposures_are_the_same_if_they_are_summed_up_in_turns(grain, monkeypatch):
+    a, b = grain.firm("A", 10**6), grain.firm("B", 10**6, 50)
+    trade(a, b, 2)
+    trade(a, b, 3, BRENT, price=100)
+    peers = grain.market.runtime("settlement").peers
+
+    def exposures():
+        return run_in_background(peers.call("clearing", "GetExposures", GetExposuresRequest(), Exposures))
+
+    at_once = exposures()
+    monkeypatch.setattr("cornex_clearing.statements.rpc._POSITIONS_A_TURN", 1)
+    assert (exposures(), at_once.futures[0].quantity) == (at_once, "6")

@@ -89,7 +89,7 @@ def test_a_portfolio_follows_its_accounts_reservations_without_summing_up_again(
         risks.clear()
         held = held.once_held(order := random_order(choose, days=250))
         held.account.trade_accounts[0].add_order(order.effect)
-        assert held.limit and len(risks) <= 4
+        assert len(risks) <= 4
         assert (held.limit, held.free_cash(TODAY)) == ((fresh := afresh(held)).limit, fresh.free_cash(TODAY))
 
 

@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from cornex_clearing.domain.exposures import exposures_of
+from cornex_clearing.domain.exposures import HeldByAll
 from cornex_clearing.domain.limit.changes import CashChange, CommodityFill, FuturesFill, FuturesOrders, GoodsChange
 from cornex_clearing.domain.limit.holding import Holding
 from cornex_clearing.domain.limit.holds import reserve_if_covered
@@ -169,7 +169,10 @@ def test_another_margin_model_serves_one_underlying_behind_the_same_test():
 
 def test_exposures_sum_what_accounts_hold_without_its_sign():
     short = portfolio(0, Holding(FUTURE, -3), tonnes=0).after(contract(Side.SELL, 4))
-    held = exposures_of([mixed(), short], MARKET)
+    by_all = HeldByAll()
+    for each in (mixed(), short):
+        by_all.add(each)
+    held = by_all.exposures(MARKET)
     assert held.futures == {"F": (5, 500_000 * ROUBLE)}
     assert held.commodities == {"WHEAT": (14 * TONNE, 210_000 * ROUBLE)}
     assert held.currencies == {"USD": (100_00, 9_000 * ROUBLE)}
