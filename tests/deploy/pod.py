@@ -74,6 +74,11 @@ class Pod:
             options = {"env": variables, "cwd": "/", "stdout": log, "stderr": log, "timeout": 120}
             return subprocess.run(self._command(container, words), **options).returncode == 0
 
+    def execute(self, words, stdin=""):
+        """As `kubectl exec` does."""
+        options = {"env": self._environment(self.container), "cwd": "/", "timeout": 120, "capture_output": True}
+        return subprocess.run(self._command(self.container, words), input=stdin, text=True, **options)
+
     def start(self):
         for container in pod_of(self.workload).get("initContainers", ()):
             assert self._run(container, container["command"]), self.process.log.read_text()

@@ -29,8 +29,9 @@ from tests.deploy.installation import installed
 from tests.deploy.pod import samples_in
 from tests.deploy.programs import located
 from tests.deploy.queries import Scrape, all_queries
-from tests.deploy.release import PRODUCTION, SMALL
+from tests.deploy.release import PRODUCTION, SMALL, name_of
 from tests.market import BRENT, PASSWORD, contract_terms, moscow
+from tests.recovery_commands import documented_recovery
 
 # On the real clock the books would be shut at night and at weekends.
 SCENE = {
@@ -65,6 +66,7 @@ def test_the_installed_chart_trades_and_keeps_services_apart(request, subtests):
             roles_open_only_their_own_databases,
             metrics_bear_out_the_queries_and_the_docs,
             verify_is_clean,
+            the_operator_is_recovered_as_documented,
             logs_hold_no_secret,
         ):
             with subtests.test(check.__name__):
@@ -116,6 +118,19 @@ def the_workstation_serves_visitors_and_members(site):
     assert BRENT in browser.page("/account")
     pod = next(pod for pod in site.pods if pod.labels["app.kubernetes.io/component"] == "workstation")
     assert "process_resident_memory_bytes" in {each.name for each in pod.samples()}
+
+
+def the_operator_is_recovered_as_documented(site):
+    """It gives the first password back, which other checks use."""
+    words = documented_recovery("kubectl")
+    workload, command = words[words.index("--") - 1], words[words.index("--") + 1 :]
+    pods = [pod for pod in site.pods if f"{pod.workload['kind'].lower()}/{name_of(pod.workload)}" == workload]
+    for pod in pods:
+        for password in (PASSWORD, site.secrets["OPERATOR_PASSWORD"]):
+            done = pod.execute(command, stdin=password)
+            assert done.returncode == 0, done.stderr
+            assert site.client("operator", password).registry.get_clock()
+    assert "operator recovered" in "".join(site.logs().values())
 
 
 def scrape(site):
