@@ -17,7 +17,7 @@ from cornex_core.refusal import exhausted
 T = TypeVar("T")
 MOST_WAITING = 500
 _RETRY_SECONDS = Decimal(1)
-# Each recent turn of a source puts its next one behind all who come within so many seconds, up to a limit.
+# Each other recent turn of a source puts its next one behind all who come within so many seconds, up to a limit.
 _SECONDS_BEHIND_PER_TURN = 10
 _MOST_SECONDS_BEHIND = 60
 _HALF_LIFE_SECONDS = 60
@@ -33,16 +33,21 @@ class RecentTurns:
     def __init__(self) -> None:
         self._turns: LRUCache[str, tuple[float, float]] = LRUCache(_MOST_SOURCES)
 
-    def add(self, source: str, turns: int, now: float) -> float:
-        """Returns the number as it was before."""
+    def of(self, source: str, now: float) -> float:
         counted, counted_at = self._turns.get(source, (0.0, now))
-        before: float = counted * 0.5 ** ((now - counted_at) / _HALF_LIFE_SECONDS)
-        self._turns[source] = min(max(before + turns, 0), _MOST_RECENT_TURNS), now
-        return before
+        turns: float = counted * 0.5 ** ((now - counted_at) / _HALF_LIFE_SECONDS)
+        return turns
+
+    def add(self, source: str, turns: int, now: float) -> None:
+        self._turns[source] = min(max(self.of(source, now) + turns, 0), _MOST_RECENT_TURNS), now
 
 
 @dataclass(eq=False)
 class _Turn:
+    """Its `place` is the time at which it counts as having come."""
+
+    sources: Sequence[str]
+    came_at: float
     place: float
     work: Callable[[], Awaitable[Any]]
     outcome: asyncio.Future[Any]
@@ -64,10 +69,10 @@ class HashingQueue:
         `sources` say in several ways who asks, such as by an address, a connection and a login.
         """
         now = time.monotonic()
-        recent = [self._recent.add(source, 1, now) for source in sources]
-        place = now + sum(min(turns * _SECONDS_BEHIND_PER_TURN, _MOST_SECONDS_BEHIND) for turns in recent)
+        for source in sources:
+            self._recent.add(source, 1, now)
         outcome: asyncio.Future[T] = asyncio.get_running_loop().create_future()
-        insort(self._waiting, turn := _Turn(place, work, outcome), key=lambda each: each.place)
+        self._line_up(turn := _Turn(sources, now, now + self._seconds_behind(sources, now), work, outcome))
         if len(self._waiting) > MOST_WAITING and not (last := self._waiting.pop().outcome).done():
             last.set_exception(exhausted("QUEUE_FULL", waiting=MOST_WAITING, retry_seconds=_RETRY_SECONDS))
         self._arrived.set()
@@ -95,12 +100,30 @@ class HashingQueue:
                     self._arrived.clear()
                     await self._arrived.wait()
                 began_at = time.monotonic()
-                await _carry_out(self._waiting.pop(0))
+                await _carry_out(self._take_next(began_at))
                 now = time.monotonic()
                 rested_at = max(rested_at, began_at - _BURST_SECONDS) + 2 * (now - began_at)
                 await asyncio.sleep(max(rested_at - now, 0) if self._is_paced else 0)
         finally:
             self._thread.shutdown(wait=False)
+
+    def _take_next(self, now: float) -> _Turn:
+        """A source may have gone on to flood since it came, so the first in line has its place worked out again."""
+        while True:
+            turn = self._waiting.pop(0)
+            place = turn.came_at + self._seconds_behind(turn.sources, now)
+            if place <= turn.place or not self._waiting or place <= self._waiting[0].place:
+                return turn
+            turn.place = place
+            self._line_up(turn)
+
+    def _line_up(self, turn: _Turn) -> None:
+        insort(self._waiting, turn, key=lambda each: each.place)
+
+    def _seconds_behind(self, sources: Sequence[str], now: float) -> float:
+        """The turn in question is among each source's recent ones, and is not held against it."""
+        others = (max(self._recent.of(source, now) - 1, 0) for source in sources)
+        return sum(min(turns * _SECONDS_BEHIND_PER_TURN, _MOST_SECONDS_BEHIND) for turns in others)
 
 
 async def _carry_out(turn: _Turn) -> None:

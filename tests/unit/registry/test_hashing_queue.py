@@ -37,24 +37,25 @@ def served(*waves):
 def test_a_newcomer_passes_a_flood_from_one_connection_and_a_full_queue_refuses_the_flood(monkeypatch):
     monkeypatch.setattr(hashing_queue, "MOST_WAITING", 50)
     order, refused = served([*(attempt(f"name{n}", 1) for n in range(80)), attempt("olga", 2)])
-    assert order.index("olga") <= 5
+    assert order.index("olga") == 0
     assert (len(order), len(refused)) == (50, 31)
 
 
-def test_a_newcomer_passes_many_connections_that_have_had_a_turn():
-    flood = [[attempt(f"name{wave}-{port}", port) for port in range(200)] for wave in range(2)]
-    order, _ = served(flood[0], [*flood[1], attempt("olga", 999)])
-    assert order.index("olga") == 0
+def test_a_newcomer_passes_many_connections_that_have_asked_more_than_once():
+    first, second = ([attempt(f"name{wave}-{port}", port) for port in range(200)] for wave in range(2))
+    for waves in ([first, [*second, attempt("olga", 999)]], [[*first, *second, attempt("olga", 999)]]):
+        order, _ = served(*waves)
+        assert order.index("olga") == 0
 
 
 def test_a_newcomer_passes_another_address_that_connects_anew_for_each_guess():
     order, _ = served([*(attempt(f"name{port}", port) for port in range(200)), attempt("olga", 1, host="10.0.0.2")])
-    assert order.index("olga") <= 1
+    assert order.index("olga") == 0
 
 
 def test_people_behind_one_connection_take_turns_by_their_origin():
     order, _ = served([*(attempt(f"name{n}", 1, origin="a") for n in range(200)), attempt("olga", 1, origin="b")])
-    assert order.index("olga") <= 5
+    assert order.index("olga") == 0
 
 
 def test_a_caller_that_leaves_gives_up_its_place_but_work_that_has_begun_is_finished():
