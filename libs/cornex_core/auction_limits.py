@@ -13,9 +13,14 @@ MAX_AUCTION_VALUE_ROUBLES = 10**14
 MAX_AUCTION_PRICE_ROUBLES = 10**12
 
 
+def highest_auction_price(grid: PriceGrid, quantity: Fraction) -> int:
+    """In steps. `quantity` is the whole auction's, in units of the commodity."""
+    return min(MAX_AUCTION_VALUE_ROUBLES // (quantity * grid.tick), MAX_AUCTION_PRICE_ROUBLES // grid.tick)
+
+
 def check_auction_price(price: int, grid: PriceGrid, quantity: Fraction) -> None:
-    """`price` is in steps, and `quantity` is the whole auction's, in units of the commodity."""
-    highest = min(MAX_AUCTION_VALUE_ROUBLES // (quantity * grid.tick), MAX_AUCTION_PRICE_ROUBLES // grid.tick)
+    """`price` is in steps."""
+    highest = highest_auction_price(grid, quantity)
     if not 1 <= price <= highest:
         given, lowest, highest_price = map(grid.decimal, (price, 1, highest))
         raise invalid("OUT_OF_BOUNDS", name=Term("price"), given=given, lowest=lowest, highest=highest_price)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from enum import Enum, auto
 from fractions import Fraction
 
+from cornex_core.auction_limits import highest_auction_price
 from cornex_core.exact import rounded
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
@@ -86,7 +87,9 @@ class AuctionTerms:
             return self
         price = latest.best_price if self.series is SeriesPricing.BEST_PRICE else latest.average_price
         grid = PriceGrid(Fraction(self.price_step))
-        return replace(self, opening_price=grid.decimal(max(1, rounded(price / grid.tick))))
+        # Easing raises a purchase's price day after day, and an amendment may add lots.
+        highest = highest_auction_price(grid, self.lots * Fraction(self.lot_size))
+        return replace(self, opening_price=grid.decimal(max(1, min(rounded(price / grid.tick), highest))))
 
 
 @dataclass(frozen=True)

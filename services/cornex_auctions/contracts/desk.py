@@ -2,6 +2,7 @@
 
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex.signing import is_signed_by
+from cornex_auctions.commands.daily_use import DailyUse
 from cornex_auctions.contracts.contract_directory import ContractDirectory
 from cornex_auctions.contracts.documents import Documents
 from cornex_auctions.contracts.messages import contract_from, contract_record, worded_contract
@@ -10,6 +11,7 @@ from cornex_auctions.domain.contracts.contract import Contract
 from cornex_auctions.domain.contracts.drafting import ConditionsFile, disagreed, drawn_up, needs_new_draft
 from cornex_auctions.domain.contracts.opening import restated
 from cornex_auctions.domain.contracts.registration import Registrar, Signer
+from cornex_auctions.domain.quotas import Daily
 from cornex_auctions.store import contract_papers
 from cornex_core.refusal import Refusal
 from cornex_runtime.commit.command import Command
@@ -17,9 +19,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 class ContractDesk:
-    def __init__(self, directory: ContractDirectory, documents: Documents) -> None:
+    def __init__(self, directory: ContractDirectory, documents: Documents, daily_use: DailyUse) -> None:
         self._directory = directory
         self._documents = documents
+        self._daily_use = daily_use
 
     def draw_up(self, tx: Transaction, command: Command[api.DrawUpContractRequest]) -> api.LotContract:
         request, member = command.request, command.actor.member
@@ -29,6 +32,8 @@ class ContractDesk:
             conditions = ConditionsFile(request.conditions.name, request.conditions.content)
         if not needs_new_draft(contract, member, conditions, request.standard_form, self._directory.rules()):
             return worded_contract(record)
+        if conditions:
+            self._daily_use.take(tx, member, {Daily.FREE_FORM_BYTES: len(conditions.content)})
         return self._new_draft(tx, contract, record, member, conditions)
 
     def disagree(self, tx: Transaction, command: Command[api.DisagreeWithContractRequest]) -> api.LotContract:

@@ -21,7 +21,7 @@ from cornex_auctions.records.fields import EnumNumbers, moment_field, moment_fro
 from cornex_auctions.records.reasons import reason_from, text_field, typed_field, worded
 from cornex_core.exact import money_kopecks, money_text
 from cornex_core.lot_numbers import sum_text
-from cornex_runtime.wire import changed, moment, timestamp
+from cornex_runtime.wire import moment, timestamp
 
 STATUSES = EnumNumbers(ContractStatus, api.LotContractStatus)
 _STEP_KINDS = EnumNumbers(StepKind, api.ContractAction)
@@ -173,4 +173,11 @@ def _step_message(step: Step) -> api.ContractStep:
 
 
 def worded_contract(record: api.LotContract) -> api.LotContract:
-    return changed(record, steps=[changed(each, note=worded(each.note, each.explanation)) for each in record.steps])
+    copy = api.LotContract()
+    copy.CopyFrom(record)
+    for step in copy.steps:
+        if note := worded(step.note, step.explanation):
+            step.note = note
+        else:
+            step.ClearField("note")
+    return copy

@@ -1,6 +1,8 @@
 """How contracts are stored, with their papers and their one deadline that is running."""
 
-from sqlalchemy import ColumnElement
+from collections.abc import Sequence
+
+from sqlalchemy import ColumnElement, select
 
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import LotContractChanged
@@ -9,6 +11,7 @@ from cornex_auctions.domain.contracts.contract import Contract
 from cornex_auctions.domain.contracts.deal import Deal
 from cornex_auctions.domain.contracts.drafting import Papers
 from cornex_auctions.domain.contracts.time_limits import running_deadline
+from cornex_auctions.records.queries import first_keys, stored_record
 from cornex_auctions.store import contract_papers, lot_contracts
 from cornex_core.refusal import unknown
 from cornex_runtime.commit.transaction import Transaction
@@ -25,17 +28,29 @@ def visible(record: api.LotContract | None, caller: Caller, deal_id: int) -> api
 
 
 def find_contract(tx: Transaction, caller: Caller, deal_id: int) -> api.LotContract:
-    return visible(tx.record(lot_contracts, api.LotContract, deal_id), caller, deal_id)
+    return visible(stored_record(tx, lot_contracts, api.LotContract, deal_id), caller, deal_id)
 
 
-def contracts_where(tx: Transaction, *conditions: ColumnElement[bool]) -> list[api.LotContract]:
-    return tx.records(lot_contracts, api.LotContract, *conditions)
+def contract_of(tx: Transaction, deal_id: int) -> api.LotContract:
+    """For a deal that is known to have been made."""
+    (record,) = tx.records(lot_contracts, api.LotContract, lot_contracts.c.deal_id == deal_id)
+    return record
 
 
-def standing_deals(tx: Transaction, session_id: int) -> list[Deal]:
-    """The deals of a session that were not deleted."""
-    standing = lot_contracts.c.session_id == session_id, lot_contracts.c.status != api.LOT_CONTRACT_STATUS_VOID
-    return [deal_from(each.deal) for each in contracts_where(tx, *standing)]
+def next_contracts(
+    tx: Transaction, any_of: Sequence[ColumnElement[bool]], after_id: int, most: int
+) -> list[api.LotContract]:
+    """The first after a number that meet any of these conditions."""
+    key = lot_contracts.c.deal_id
+    numbers = first_keys([select(key).where(each) for each in any_of], after_id, most)
+    rows = tx.rows(select(lot_contracts.c.record).where(key.in_(numbers)).order_by(key).limit(most))
+    return [api.LotContract.FromString(row.record) for row in rows]
+
+
+def next_deals(tx: Transaction, session_id: int, after_id: int, most: int) -> list[tuple[Deal, bool]]:
+    """Each with whether it stands, which it does unless it was deleted."""
+    found = next_contracts(tx, [lot_contracts.c.session_id == session_id], after_id, most)
+    return [(deal_from(each.deal), each.status != api.LOT_CONTRACT_STATUS_VOID) for each in found]
 
 
 def papers_of(tx: Transaction, deal_id: int) -> Papers:

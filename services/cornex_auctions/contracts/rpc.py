@@ -1,5 +1,6 @@
 """The reads of contracts and their files."""
 
+from collections.abc import Awaitable, Callable
 from pathlib import PurePath
 
 from sqlalchemy import select
@@ -10,7 +11,8 @@ from cornex_auctions.contracts.documents import Documents
 from cornex_auctions.contracts.messages import contract_from, worded_contract
 from cornex_auctions.contracts.records import visible
 from cornex_auctions.domain.contracts.drafting import MEDIA_TYPES
-from cornex_auctions.lots.records import read_session
+from cornex_auctions.lots.session_book import read_session
+from cornex_auctions.records.queries import read_page
 from cornex_auctions.store import contract_papers, lot_contracts
 from cornex_core.refusal import invalid
 from cornex_runtime.identity.caller import Caller
@@ -26,13 +28,14 @@ class ContractReads:
     A member that has just heard from matching must find the same here, so a read first catches up with it.
     """
 
-    def __init__(self, reads: Reads, documents: Documents) -> None:
+    def __init__(self, reads: Reads, documents: Documents, catch_up: Callable[[], Awaitable[None]]) -> None:
+        self._catch_up = catch_up
         self._reads = reads
         self._reader = reads.reader
         self._documents = documents
 
     async def get_lot_contract(self, caller: Caller, request: api.GetLotContractRequest) -> api.LotContract:
-        await self._reads.refresh("matching")
+        await self._catch_up()
         await self._reads.now()  # A deadline that has passed takes effect first.
         rows = await self._reader.rows(select(lot_contracts.c.record).where(lot_contracts.c.deal_id == request.deal_id))
         record = api.LotContract.FromString(rows[0].record) if rows else None
@@ -46,9 +49,8 @@ class ContractReads:
         conditions += matching((columns.session_id, request.session_id), (columns.status, request.status))
         if request.session_id:
             await read_session(self._reader, request.session_id)
-        await self._reads.refresh("matching")
-        found, token = await self._reader.records(lot_contracts, api.LotContract, conditions, request)
-        return api.ListLotContractsResponse(contracts=map(worded_contract, found), next_page_token=token)
+        await self._catch_up()
+        return await read_page(self._reader, lot_contracts, api.LotContract, conditions, request, _contracts)
 
     async def download_contract(self, caller: Caller, request: api.DownloadContractRequest) -> File:
         if request.paper not in api.ContractPaper.values():
@@ -70,3 +72,7 @@ class ContractReads:
             return File(name=name, media_type=MEDIA_TYPES[PurePath(name).suffix], content=rows[0].conditions)
         name = f"contract-{number}-draft-{contract.draft_number}.txt"
         return File(name=name, media_type=_TEXT, content=rows[0].document)
+
+
+def _contracts(found: list[api.LotContract], token: str) -> api.ListLotContractsResponse:
+    return api.ListLotContractsResponse(contracts=map(worded_contract, found), next_page_token=token)

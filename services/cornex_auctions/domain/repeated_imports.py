@@ -1,6 +1,6 @@
 """Importing a file again: the same row adds nothing, and a corrected row does not double its record unnoticed."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
@@ -29,13 +29,21 @@ class FileComparison(Generic[Record]):
         self._unpaired = Counter(digests)
         self._paired: Counter[str] = Counter()
         self._taken = set(named)
-        self._left_out: dict[Hashable, deque[tuple[int, Record]]] = defaultdict(deque)
+        self._left_out: dict[Hashable, list[tuple[int, Record]]] = defaultdict(list)
         self._is_repeat = False
 
     @property
     def unpaired(self) -> list[str]:
         """The digests of the rows for which no record has been found."""
         return list(+self._unpaired)
+
+    @property
+    def has_left_out(self) -> bool:
+        """Whether the file lacks a row for any pending record, so that a new row may be a correction."""
+        return bool(self._left_out)
+
+    def lacks_record(self, digest: str) -> bool:
+        return self._unpaired[digest] > 0
 
     def pair_as_imported(self, digest: str, record_ids: Iterable[int]) -> None:
         """Take the records that came from such a row, and still stand."""
@@ -64,8 +72,8 @@ class FileComparison(Generic[Record]):
         that has been imported before.
         """
         for key in (row.subject, row.terms) if self._is_repeat else (row.subject,):
-            while self._left_out[key]:
-                record_id, record = self._left_out[key].popleft()
+            while self._left_out.get(key):
+                record_id, record = self._left_out[key].pop(0)
                 if record_id not in self._taken:
                     self._taken.add(record_id)
                     return record

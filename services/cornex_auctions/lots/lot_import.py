@@ -1,27 +1,37 @@
 """The import of a member's lots and preliminary bids."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from functools import cache, partial
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from cornex.api.auctions.v1 import lots_pb2 as api
+from cornex_auctions.commands.long_commands import Outdated
+from cornex_auctions.commands.pacing import MARKET_TOPIC, member_topic
 from cornex_auctions.domain.lots.filing import doubles
 from cornex_auctions.domain.lots.line import TAKEN_OUT, Bid, FiledLine
+from cornex_auctions.domain.lots.room import Room
 from cornex_auctions.domain.repeated_imports import FileComparison, Likeness
 from cornex_auctions.imports.imported_rows import RecordKind, compare_file, digest_of, remember_row
-from cornex_auctions.lots.filing import MAX_LINES, FilingDesk, asked_bid, asked_terms, enter_bid, with_defaults
+from cornex_auctions.imports.long_import import LongImport
+from cornex_auctions.lots.filing import MAX_LINES, FilingDesk, asked_bid, asked_terms, unnumbered, with_defaults
+from cornex_auctions.lots.line_book import lines_topic, row_id
 from cornex_auctions.lots.messages import line_from, line_record
-from cornex_auctions.lots.records import find_session, room_in, row_id
 from cornex_auctions.store import filed_lots
-from cornex_core.lot_terms import LotTerms
+from cornex_core.exact import check_count
 from cornex_core.refusal import Refusal
-from cornex_reference.lot_terms import lot_terms_message
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.rpc.imports import Codes, Import, filled
+from cornex_runtime.rpc.imports import Codes, filled
 from cornex_runtime.wire import changed
+
+# A file is stored in one commit, and each bid adds to that.
+MAX_BIDS_IN_FILE = 200
+
+
+class _Asked(NamedTuple):
+    request: api.FileLotsRequest
+    digest: str
 
 
 def _as_request(source: api.LotRow | api.FiledLot, terms: api.LotTerms) -> api.FileLotsRequest:
@@ -41,16 +51,17 @@ def _likeness_of_line(line: FiledLine) -> Likeness:
     return _likeness(_as_request(record, record.terms))
 
 
-_LINES = RecordKind[FiledLine](
-    filed_lots,
-    read=lambda record: line_from(api.FiledLot.FromString(record)),
-    stands=lambda line: line.status not in TAKEN_OUT,
-    pending=filed_lots.c.status == api.FILED_LOT_STATUS_ACCEPTED,
-    likeness=_likeness_of_line,
-)
+def _lines_of(member: str) -> RecordKind[FiledLine]:
+    return RecordKind(
+        filed_lots,
+        read=lambda record: line_from(api.FiledLot.FromString(record)),
+        stands=lambda line: line.status not in TAKEN_OUT,
+        pending=(filed_lots.c.member == member) & (filed_lots.c.status == api.FILED_LOT_STATUS_ACCEPTED),
+        likeness=_likeness_of_line,
+    )
 
 
-class LotImport(Import[api.LotRow]):
+class LotImport(LongImport[api.LotRow, _Asked]):
     """Files the lots and preliminary bids in a member's file.
 
     Rows with one session, side and validity make one bid, or several if they are more than a bid holds.
@@ -78,46 +89,65 @@ class LotImport(Import[api.LotRow]):
     }
 
     def __init__(self, desk: FilingDesk, tx: Transaction, command: Command[api.ImportLotsRequest]) -> None:
-        super().__init__(tx)
-        self._member = command.actor.member
+        super().__init__(tx, command.request)
+        member = self._member = command.actor.member
         self._confirmed = command.request.confirmed
+        self._desk = desk
         self._rules = desk.rules_at(tx.now)
-        desk.check_admitted(self._rules, self._member)
+        desk.check_admitted(self._rules, member)
+        self.relies_on |= {MARKET_TOPIC, member_topic(member), lines_topic(member)}
         self._venue_rules = self._rules.market.rules
         self._commodity_codes = Codes(self._rules.market.goods)
-        self._session = cache(partial(find_session, tx))
-        self._room = cache(partial(room_in, tx, self._venue_rules))
-        self._earlier: FileComparison[FiledLine] = FileComparison(())
-        self._bids: dict[tuple[int, Bid], list[tuple[str, LotTerms]]] = defaultdict(list)
+        self._session = partial(desk.sessions.find, tx)
+        self._room = cache(self._room_now)
+        self._kind = _lines_of(member)
+        self._earlier: FileComparison[int] = FileComparison(())
+        self._bids: dict[tuple[int, Bid], list[tuple[str, api.FiledLot]]] = defaultdict(list)
 
-    def survey(self, rows: Sequence[api.LotRow]) -> None:
-        digests = []
-        for row in rows:
-            with suppress(Refusal):  # The check reports it.
-                digests.append(digest_of(self._request(row)))
-        self._earlier = compare_file(self._tx, self._member, _LINES, digests)
+    def read(self, row: api.LotRow) -> _Asked:
+        request = self._request(row)
+        return _Asked(request, digest_of(request))
+
+    def compare(self, readable: list[_Asked]) -> Iterator[None]:
+        self._earlier = FileComparison(each.digest for each in readable)
+        return compare_file(self._tx, self._member, self._kind, self._earlier)
 
     def check(self, row: api.LotRow) -> bool:
-        request = self._request(row)
-        if self._earlier.is_imported(digest := digest_of(request)):
+        request, digest = self.asked(row)
+        if self._earlier.is_imported(digest):
             return False
         bid = asked_bid(self._rules, self._session(row.session_id), self._member, request)
         terms = asked_terms(request.lots[0], self._venue_rules)
         self._rules.check_terms(bid, terms)
-        likeness = _likeness(_as_request(row, lot_terms_message(terms)))
-        if not self._confirmed and (earlier := self._earlier.corrected_by(likeness)):
-            raise doubles(earlier)
+        record = unnumbered(row.session_id, bid, terms)
+        needs_care = not self._confirmed and self._earlier.has_left_out
+        if needs_care and (earlier := self._earlier.corrected_by(_likeness(_as_request(row, record.terms)))):
+            raise doubles(self._kind.find(self._tx, earlier))
         self._room(row.session_id).take(bid)
-        self._bids[row.session_id, bid].append((digest, terms))
+        self._bids[row.session_id, bid].append((digest, record))
         return True
 
+    def check_room(self) -> None:
+        check_count(len(self._bids), "number of bids in one file", 1, MAX_BIDS_IN_FILE)
+        self._desk.check_quotas(self._tx, self._member, [record for rows in self._bids.values() for _, record in rows])
+        room = cache(self._room_now)
+        try:
+            for (session_id, bid), rows in self._bids.items():
+                self._session(session_id).check_in_filing()
+                room(session_id).take(bid, len(rows))
+        except Refusal:
+            raise Outdated from None
+
     def apply(self) -> None:
-        for (session_id, bid), rows in self._bids.items():
+        for rows in self._bids.values():
             for start in range(0, len(rows), MAX_LINES):
-                digests, lines = zip(*rows[start : start + MAX_LINES], strict=True)
-                filed = enter_bid(self._tx, find_session(self._tx, session_id), bid, lines)
-                for digest, line in zip(digests, filed, strict=True):
-                    remember_row(self._tx, self._member, digest, row_id(line))
+                of_bid = rows[start : start + MAX_LINES]
+                self._desk.enter_bid(self._tx, [record for _, record in of_bid])
+                for digest, record in of_bid:
+                    remember_row(self._tx, self._member, digest, row_id(record))
+
+    def _room_now(self, session_id: int) -> Room:
+        return self._desk.lines.room_in(session_id).for_member(self._member)
 
     def _request(self, row: api.LotRow) -> api.FileLotsRequest:
         terms = api.LotTerms(**filled(row, *api.LotTerms.DESCRIPTOR.fields_by_name))

@@ -91,7 +91,8 @@ def line_from(record: api.FiledLot) -> FiledLine:
     )
 
 
-def line_record(line: FiledLine) -> api.FiledLot:
+def line_record(line: FiledLine, terms: api.LotTerms | None = None) -> api.FiledLot:
+    """`terms` spares writing them anew, for a caller that has their message."""
     return api.FiledLot(
         session_id=line.session_id,
         lot=line.lot,
@@ -101,7 +102,7 @@ def line_record(line: FiledLine) -> api.FiledLot:
         preliminary=line.bid.preliminary,
         filed_at=timestamp(line.bid.filed_at),
         valid_until=date_field(line.bid.valid_until),
-        terms=lot_terms_message(line.terms),
+        terms=terms or lot_terms_message(line.terms),
         status=LINE_STATUSES.number(line.status),
         status_reason=text_field(line.status_reason),
         status_explanation=typed_field(line.status_reason),

@@ -168,6 +168,8 @@ def entry_record(entry: Entry) -> api.Auction:
 
 
 def worded_entry(record: api.Auction) -> api.Auction:
+    if not record.HasField("status_explanation"):
+        return record
     return changed(record, status_reason=worded(record.status_reason, record.status_explanation))
 
 

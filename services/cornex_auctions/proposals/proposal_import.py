@@ -1,33 +1,40 @@
 """The import of a client's proposals."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from typing import ClassVar
+from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 from google.protobuf.timestamp_pb2 import Timestamp
-from sqlalchemy import select
+from sqlalchemy import bindparam, func, select
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
+from cornex_auctions.commands.long_commands import Outdated
+from cornex_auctions.commands.pacing import MARKET_TOPIC, member_topic
 from cornex_auctions.domain.proposals.plan import Plan
-from cornex_auctions.domain.proposals.proposal import Proposal
-from cornex_auctions.domain.proposals.submission import check_is_same_proposal, doubles
+from cornex_auctions.domain.proposals.submission import MAX_SHARES_IN_FILE, check_is_same_proposal, doubles
 from cornex_auctions.domain.repeated_imports import FileComparison, Likeness
 from cornex_auctions.imports.imported_rows import RecordKind, compare_file, digest_of, remember_row
+from cornex_auctions.imports.long_import import LongImport
 from cornex_auctions.proposals import requests
 from cornex_auctions.proposals.auction_directory import AuctionDirectory
+from cornex_auctions.proposals.authorizations import selections_topic
 from cornex_auctions.proposals.desk import ProposalDesk
 from cornex_auctions.proposals.messages import proposal_from
+from cornex_auctions.proposals.proposal_book import WrittenProposal, extract_topic, proposer_topic
 from cornex_auctions.store import proposals
+from cornex_core.exact import check_count
 from cornex_core.explanation import Explanation
-from cornex_core.refusal import Refusal
 from cornex_core.text import parse_date, parse_time_of_day
 from cornex_reference.auction_terms import auction_terms_message
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.rpc.imports import Codes, Import, filled
+from cornex_runtime.rpc.imports import Codes, filled
 from cornex_runtime.wire import changed, timestamp
 
+_HOLDER = select(func.max(proposals.c.proposal_id)).where(
+    proposals.c.client == bindparam("client"), proposals.c.folded_reference == bindparam("reference")
+)
 _TIMES = {
     "starts_at": "start_time",
     "ends_at": "end_time",
@@ -36,7 +43,12 @@ _TIMES = {
 }
 
 
-class ProposalImport(Import[api.ProposalRow]):
+class _Asked(NamedTuple):
+    request: api.SubmitProposalRequest
+    digest: str
+
+
+class ProposalImport(LongImport[api.ProposalRow, _Asked]):
     FIELDS: ClassVar[Mapping[str, str]] = {
         **_TIMES,
         "basis of delivery": "basis",
@@ -70,55 +82,74 @@ class ProposalImport(Import[api.ProposalRow]):
         tx: Transaction,
         command: Command[api.ImportProposalsRequest],
     ) -> None:
-        super().__init__(tx)
+        super().__init__(tx, command.request)
         client = self._client = command.actor.member
         directory.check_admitted(client)
+        self.relies_on |= {MARKET_TOPIC, member_topic(client), proposer_topic(client)}
         self._confirmed = command.request.confirmed
+        self._received_at = tx.now
+        self._directory = directory
         self._desk = desk
         self._calendar = directory.calendar()
-        self._places = desk.places(tx, client, self._calendar)
+        self._places = desk.places(client, self._calendar)
         self._commodity_codes = Codes(directory.commodity_codes())
-        # Only clients, so that no answer tells which other members exist.
-        self._client_codes = Codes(directory.client_codes())
-        own = select(proposals.c.reference, proposals.c.proposal_id).where(proposals.c.client == client)
-        self._references = {row.reference.casefold(): row.proposal_id for row in tx.rows(own) if row.reference}
-        self._earlier: FileComparison[Plan] = FileComparison(())
-        self._new: list[tuple[str, Proposal]] = []
+        pending = (proposals.c.client == client) & proposals.c.open
+        self._kind = RecordKind(proposals, self._plan, Plan.holds_first_date, pending, _likeness)
+        # The client's proposals that have one of the file's references, in any letter case.
+        self._holders: dict[str, int] = {}
+        self._earlier: FileComparison[int] = FileComparison(())
+        self._new: list[tuple[str, WrittenProposal]] = []
 
-    def survey(self, rows: Sequence[api.ProposalRow]) -> None:
-        digests = []
-        for row in rows:
-            with suppress(Refusal):  # The check reports it.
-                digests.append(_digest_of_request(self._request(row)))
-        references = {row.reference.casefold() for row in rows} & self._references.keys()
-        kind = RecordKind(proposals, self._read, Plan.holds_first_date, proposals.c.open, _likeness)
-        named = [self._references[each] for each in references]
-        self._earlier = compare_file(self._tx, self._client, kind, digests, named)
+    @cached_property
+    def _client_codes(self) -> Codes:
+        """Only clients, so that no answer tells which other members exist."""
+        return Codes(self._directory.client_codes())
+
+    def read(self, row: api.ProposalRow) -> _Asked:
+        request = self._request(row)
+        return _Asked(request, _digest(request.terms, request.reference, request.more_dates))
+
+    def compare(self, readable: list[_Asked]) -> Iterator[None]:
+        for reference in {row.reference.casefold() for row in self._rows} - {""}:
+            if number := self._tx.rows(_HOLDER, {"client": self._client, "reference": reference})[0][0]:
+                self._holders[reference] = number
+            yield
+        self._earlier = FileComparison((each.digest for each in readable), self._holders.values())
+        yield from compare_file(self._tx, self._client, self._kind, self._earlier)
 
     def check(self, row: api.ProposalRow) -> bool:
         if reference := row.reference.casefold():
             self._check_first(reference, Explanation("proposal_import.reference", reference=row.reference), "reference")
-        request = self._request(row)
-        if self._earlier.is_imported(digest := _digest_of_request(request)):
+        request, digest = self.asked(row)
+        if self._earlier.is_imported(digest):
             return False
-        if reference in self._references:
-            stored = select(proposals.c.record).where(proposals.c.proposal_id == self._references[reference])
-            holder = self._read(self._tx.rows(stored)[0].record)
+        if reference in self._holders:
+            holder = self._kind.find(self._tx, self._holders[reference])
             check_is_same_proposal(holder, has_same_terms=_likeness(holder).digest == digest)
             return False
-        proposal = self._desk.checked(self._tx, self._client, request, self._calendar, self._places)
-        self._new.append((digest, proposal))
-        needs_care = not (reference or self._confirmed)
-        if needs_care and (earlier := self._earlier.corrected_by(_likeness(Plan(proposal, self._calendar)))):
-            raise doubles(earlier)
+        new = self._desk.checked(self._tx, self._client, request, self._calendar, self._places, self._received_at)
+        self._new.append((digest, new))
+        self.relies_on.update(extract_topic(each.key) for each in new.proposal.extracts.values())
+        if shares := new.proposal.terms.shares:
+            self.relies_on.update([selections_topic(self._client, row.reference), *map(member_topic, shares)])
+        needs_care = not (reference or self._confirmed) and self._earlier.has_left_out
+        if needs_care and (earlier := self._earlier.corrected_by(_likeness(Plan(new.proposal, self._calendar)))):
+            raise doubles(self._kind.find(self._tx, earlier))
         return True
 
+    def check_room(self) -> None:
+        shares = sum(len(new.proposal.terms.shares) for _, new in self._new)
+        check_count(shares, "number of clients' shares in one file", 0, MAX_SHARES_IN_FILE)
+        self._desk.check_quotas(self._tx, self._client, [new for _, new in self._new])
+        if not self._places.are_still_free():
+            raise Outdated
+
     def apply(self) -> None:
-        accepted = self._desk.accept(self._tx, [proposal for _, proposal in self._new])
+        accepted = self._desk.accept(self._tx, self._client, [new for _, new in self._new])
         for (digest, _), proposal in zip(self._new, accepted, strict=True):
             remember_row(self._tx, self._client, digest, proposal.proposal_id)
 
-    def _read(self, record: bytes) -> Plan:
+    def _plan(self, record: bytes) -> Plan:
         return Plan(proposal_from(api.Proposal.FromString(record)), self._calendar)
 
     def _request(self, row: api.ProposalRow) -> api.SubmitProposalRequest:
@@ -153,10 +184,6 @@ class ProposalImport(Import[api.ProposalRow]):
 def _digest(terms: api.AuctionTerms, reference: str, more_dates: Iterable[str]) -> str:
     """Of what is auctioned and when. A fresher document from the register does not make it another proposal."""
     return digest_of(api.Proposal(terms=terms, reference=reference, more_dates=more_dates))
-
-
-def _digest_of_request(request: api.SubmitProposalRequest) -> str:
-    return _digest(request.terms, request.reference, request.more_dates)
 
 
 def _likeness(plan: Plan) -> Likeness:

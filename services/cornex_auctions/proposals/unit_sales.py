@@ -1,25 +1,15 @@
 """Counts what has been sold under each register extract (NAMEX 3.1.1)."""
 
-from collections.abc import Iterable
 from datetime import datetime
-from fractions import Fraction
-from functools import partial
 
 from cornex.api.matching.v1.events_pb2 import AgreementAnnulled, AgreementMade
-from cornex_auctions.domain.proposals.proposal import Proposal
-from cornex_auctions.domain.proposals.units import UnitSale, with_units_sold
-from cornex_auctions.proposals.consolidated_list import ConsolidatedList
+from cornex_auctions.commands.long_commands import LongCommands
+from cornex_auctions.domain.proposals.open_proposals import ALL, Group
 from cornex_auctions.proposals.entries import find_entry
-from cornex_auctions.proposals.proposal_book import ProposalBook
-from cornex_auctions.store import unit_sales
-from cornex_core.auction_failures import Failure
-from cornex_core.explanation import Explanation
+from cornex_auctions.proposals.list_revisions import Cause, ListRevisions
+from cornex_auctions.proposals.proposal_book import ProposalBook, extract_topic
+from cornex_auctions.proposals.sales_records import add_sale, remove_sale
 from cornex_runtime.commit.transaction import Transaction
-
-
-def sales_under(tx: Transaction, extract_key: str) -> list[UnitSale]:
-    rows = tx.rows(unit_sales.select().where(unit_sales.c.extract == extract_key))
-    return [UnitSale(row.date, Fraction(row.units)) for row in rows]
 
 
 class UnitSales:
@@ -28,29 +18,25 @@ class UnitSales:
     Takes auctions that are no longer covered off the List. Matching checks again as each one opens.
     """
 
-    def __init__(self, book: ProposalBook, the_list: ConsolidatedList) -> None:
+    def __init__(self, book: ProposalBook, revisions: ListRevisions, long_commands: LongCommands) -> None:
         self._book = book
-        self._list = the_list
+        self._revisions = revisions
+        self._long_commands = long_commands
 
     def agreement_made(self, tx: Transaction, event: AgreementMade, _: datetime) -> None:
         agreement, entry = event.agreement, find_entry(tx, event.agreement.auction_id)
         if extract := self._book.find(tx, entry.proposal_id).extracts.get(agreement.client):
-            sale = {"extract": extract.key, "date": entry.day, "units": agreement.quantity}
-            tx.add(unit_sales, agreement_id=agreement.agreement_id, **sale)
-            self._recount(tx, self._open_under(extract.key), Failure.NOT_ENOUGH_UNITS.explanation)
+            add_sale(tx, agreement.agreement_id, extract.key, entry.day, agreement.quantity)
+            self._recount(tx, extract.key, Cause.UNITS_SOLD)
 
     def agreement_annulled(self, tx: Transaction, event: AgreementAnnulled, _: datetime) -> None:
-        if sale := tx.row(unit_sales.select().where(unit_sales.c.agreement_id == event.agreement.agreement_id)):
-            tx.delete(unit_sales, sale.agreement_id)
-            self._recount(tx, self._open_under(sale.extract), Explanation("list_change.units_freed"))
+        if key := remove_sale(tx, event.agreement.agreement_id):
+            self._recount(tx, key, Cause.UNITS_FREED)
 
     def recount_all(self, tx: Transaction) -> None:
         """At each start, for the sales that a migration has entered."""
-        self._recount(tx, self._book.open(), Failure.NOT_ENOUGH_UNITS.explanation)
+        self._revisions.begin(tx, Cause.UNITS_SOLD, ALL)
 
-    def _open_under(self, extract_key: str) -> list[Proposal]:
-        return [each for each in self._book.open() if each.sells_under(extract_key)]
-
-    def _recount(self, tx: Transaction, proposals: Iterable[Proposal], reason: Explanation) -> None:
-        if outdated := [new for old in proposals if (new := with_units_sold(old, partial(sales_under, tx))) != old]:
-            self._list.revise(tx, outdated, reason, with_notice=True)
+    def _recount(self, tx: Transaction, extract_key: str, cause: Cause) -> None:
+        self._long_commands.note_change(extract_topic(extract_key))
+        self._revisions.begin(tx, cause, Group("extract", extract_key))

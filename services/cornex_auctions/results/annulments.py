@@ -1,11 +1,15 @@
 """The commands that apply for an annulment and decide it, and the record of each application."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
+from typing import ClassVar
+
+from sqlalchemy import select
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
+from cornex_auctions.commands.backlog import Area, Backlog, Chore, Step
 from cornex_auctions.domain.results.annulment import Annulment, AnnulmentRules, AnnulmentStatus, Decision
 from cornex_auctions.proposals.entries import find_entry
 from cornex_auctions.records.fields import EnumNumbers
@@ -19,12 +23,26 @@ from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import moment, timestamp
 
 _STATUSES = EnumNumbers(AnnulmentStatus, api.AnnulmentStatus)
+_ANNULMENTS_A_STEP = 50
+_ANNULMENT_MICROSECONDS = 100
+
+
+@dataclass(frozen=True)
+class MoveDecisionDeadlines(Chore):
+    """For the applications that are pending, after a change to the calendar."""
+
+    KIND: ClassVar[str] = "move_decision_deadlines"
+    AREA: ClassVar[Area] = Area.ANNULMENTS
+
+    after_id: int = 0
 
 
 class Annulments:
-    def __init__(self, directory: Directory, business_days: int) -> None:
+    def __init__(self, directory: Directory, business_days: int, backlog: Backlog) -> None:
         self._directory = directory
         self._business_days = business_days
+        self._backlog = backlog
+        backlog.register(MoveDecisionDeadlines, self._move_some)
 
     def apply(self, tx: Transaction, command: Command[api.ApplyForAnnulmentRequest]) -> api.Annulment:
         request = command.request
@@ -44,9 +62,10 @@ class Annulments:
         request = command.request
         if not (record := tx.record(annulments, api.Annulment, request.annulment_id)):
             raise unknown("annulment", request.annulment_id)
-        annulment = self._rules().decided(
-            _annulment_from(record), _STATUSES.get(request.status), request.reason, tx.now
-        )
+        rules = self._rules()
+        # The backlog may not have moved its deadline yet.
+        pending = rules.on_this_calendar(_annulment_from(record))
+        annulment = rules.decided(pending, _STATUSES.get(request.status), request.reason, tx.now)
         if annulment.status is AnnulmentStatus.GRANTED:
             agreement = find_delivery(tx, command.actor, annulment.agreement_id)
             save_delivery(tx, delivery_from(agreement).annulled(), agreement)
@@ -54,9 +73,18 @@ class Annulments:
         return _save(tx, annulment)
 
     def calendar_changed(self, tx: Transaction, _: CalendarChanged, __: datetime) -> None:
-        for old in map(_annulment_from, tx.records(annulments, api.Annulment)):
+        self._backlog.add(tx, MoveDecisionDeadlines())
+
+    def _move_some(self, tx: Transaction, chore: MoveDecisionDeadlines) -> Step:
+        columns = annulments.c
+        query = select(columns.record).where(columns.pending, columns.annulment_id > chore.after_id)
+        rows = tx.rows(query.order_by(columns.annulment_id).limit(_ANNULMENTS_A_STEP))
+        page = [_annulment_from(api.Annulment.FromString(row.record)) for row in rows]
+        for old in page:
             if (new := self._rules().on_this_calendar(old)) != old:
                 _save(tx, new)
+        rest = MoveDecisionDeadlines(page[-1].annulment_id) if len(page) == _ANNULMENTS_A_STEP else None
+        return Step((1 + len(page)) * _ANNULMENT_MICROSECONDS, rest)
 
     def _rules(self) -> AnnulmentRules:
         return AnnulmentRules(self._directory.schedule, self._business_days)
@@ -98,6 +126,7 @@ def _save(tx: Transaction, annulment: Annulment) -> api.Annulment:
         agreement_id=annulment.agreement_id,
         applicant=annulment.applicant,
         counterparty=annulment.counterparty,
+        pending=annulment.status is AnnulmentStatus.PENDING,
         record=record.SerializeToString(),
     )
     tx.emit(AnnulmentChanged(annulment=record))

@@ -1,6 +1,5 @@
 """An extract as a file."""
 
-import asyncio
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from enum import Enum, auto
@@ -11,6 +10,7 @@ from sqlalchemy import select
 
 from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex_auctions.results.extracts import stored_rows
+from cornex_auctions.results.order_reports import orders_in_report
 from cornex_auctions.store import extract_rows
 from cornex_core.venue import Venue
 from cornex_downloads.message_files import cell_of, table_file
@@ -137,16 +137,21 @@ class ExtractFiles:
     def __init__(self, reader: Reader, venue: Venue) -> None:
         self._reader = reader
         self._venue = venue
-        # Drawing up files must not take all of the processor from the commands.
-        self._one_at_a_time = asyncio.Lock()
 
-    async def file(self, extract: api.Extract, form: api.FileFormat.ValueType) -> api.File:
-        async with self._one_at_a_time:
-            query = select(extract_rows.c.record).where(extract_rows.c.extract_id == extract.extract_id)
-            ((page,),) = await self._reader.rows(query)
-            return await asyncio.to_thread(self._draw_up, extract, stored_rows(extract, page), form)
+    async def download(self, extract: api.Extract, form: api.FileFormat.ValueType) -> api.File:
+        """It is drawn up in the caller's turn, and at its cost."""
+        rows = await self.rows(extract)
+        return await self._reader.work(lambda: self.draw_up(extract, rows, form))
 
-    def _draw_up(self, extract: api.Extract, rows: Sequence[Any], form: api.FileFormat.ValueType) -> api.File:
+    async def rows(self, extract: api.Extract) -> Sequence[Any]:
+        query = select(extract_rows.c.record).where(extract_rows.c.extract_id == extract.extract_id)
+        if pages := await self._reader.rows(query):
+            return stored_rows(extract.kind, pages[0].record)
+        orders = await self._reader.rows(orders_in_report(extract))
+        return await self._reader.work(lambda: [api.FiledOrder.FromString(each.record) for each in orders])
+
+    def draw_up(self, extract: api.Extract, rows: Sequence[Any], form: api.FileFormat.ValueType) -> api.File:
+        """It is slow, so it is not for the event loop."""
         stem, _, columns = _FORMS[extract.kind]
         zone, currency = self._venue.time_zone, "RUB"
         if extract.lot_session_id:

@@ -3,15 +3,18 @@
 import asyncio
 import smtplib
 import ssl
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from contextlib import closing, suppress
 from email import policy
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
+from typing import Any
 
 import structlog
+from sqlalchemy import select
 
 from cornex.api.auctions.v1 import registers_pb2 as api
+from cornex_auctions.records.queries import members_with_rows
 from cornex_auctions.results.extract_files import ExtractFiles, title_of
 from cornex_auctions.results.extracts import note_email
 from cornex_auctions.store import extracts
@@ -40,10 +43,21 @@ class Outbox:
         self._log = log
         self._read_at = 0
 
-    async def waiting(self) -> list[api.Extract]:
+    async def waiting(self) -> AsyncIterator[api.Extract]:
+        """Each of them once. Members take turns, so that one with many holds nobody up."""
+        columns, last_given = extracts.c, dict[str, int]()
         self._read_at = self._log.head
-        query = extracts.select().where(extracts.c.email_waiting).order_by(extracts.c.extract_id)
-        return [api.Extract.FromString(row.record) for row in await self._reader.rows(query)]
+        while True:
+            given = 0
+            for (member,) in await self._reader.rows(members_with_rows(extracts, columns.email_waiting)):
+                own = columns.email_waiting, columns.member == member, columns.extract_id > last_given.get(member, 0)
+                query = select(columns.record).where(*own).order_by(columns.extract_id).limit(1)
+                for (record,) in await self._reader.rows(query):
+                    extract = api.Extract.FromString(record)
+                    last_given[member], given = extract.extract_id, given + 1
+                    yield extract
+            if not given:
+                return
 
     async def may_have_more(self) -> None:
         """Return once anything has happened since `waiting` was last read."""
@@ -81,13 +95,13 @@ class Mailer:
     async def _send_waiting(self) -> bool:
         """Return whether nothing is left to try again."""
         all_done = True
-        for extract in await self._outbox.waiting():
+        async for extract in self._outbox.waiting():
             if not (address := self._directory.members[extract.member].email):
                 await self._outbox.note(extract, api.EMAIL_STATUS_NOT_SENT, "", "")
                 continue
-            files = [await self._files.file(extract, form) for form in (api.FILE_FORMAT_XLSX, api.FILE_FORMAT_CSV)]
+            rows = await self._files.rows(extract)
             try:
-                await asyncio.to_thread(self._send, self._message(extract, address, files))
+                await asyncio.to_thread(self._mail, extract, rows, address)
             except (OSError, UnicodeError) as error:
                 structlog.get_logger(service="auctions").warning(
                     "e-mail failed", extract=extract.extract_id, error=str(error)
@@ -105,6 +119,10 @@ class Mailer:
             else:
                 await self._outbox.note(extract, api.EMAIL_STATUS_SENT, address, "")
         return all_done
+
+    def _mail(self, extract: api.Extract, rows: Sequence[Any], address: str) -> None:
+        files = [self._files.draw_up(extract, rows, form) for form in (api.FILE_FORMAT_XLSX, api.FILE_FORMAT_CSV)]
+        self._send(self._message(extract, address, files))
 
     def _message(self, extract: api.Extract, address: str, files: Sequence[api.File]) -> EmailMessage:
         exchange, message = self._exchange, EmailMessage(_SEVEN_BIT)

@@ -2,10 +2,10 @@
 
 from cornex.api.auctions.v1.registers_pb2 import RegisteredOrder
 from cornex_auctions.records.reasons import worded
-from cornex_runtime.wire import changed
 
 
 def worded_order(row: RegisteredOrder) -> RegisteredOrder:
-    if not row.HasField("annulment_explanation"):
-        return row
-    return changed(row, annulment_reason=worded(row.annulment_reason, row.annulment_explanation))
+    """It changes the row, which must be the caller's own copy."""
+    if row.HasField("annulment_explanation"):
+        row.annulment_reason = worded(row.annulment_reason, row.annulment_explanation) or ""
+    return row

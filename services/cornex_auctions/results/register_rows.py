@@ -7,8 +7,9 @@ from datetime import date, datetime
 from typing import Any
 
 from cornex.api.auctions.v1 import registers_pb2 as api
+from cornex_auctions.records.queries import stored_record
 from cornex_auctions.records.reasons import text_field, typed_field
-from cornex_auctions.results.extracts import review_extracts
+from cornex_auctions.results.extract_issuing import review_extracts
 from cornex_auctions.store import agreement_register, order_register
 from cornex_core.explanation import Explanation
 from cornex_runtime.commit.transaction import Transaction
@@ -46,7 +47,7 @@ def ended(row: api.RegisteredOrder, at: datetime, annulled_for: Explanation | No
 
 def annul_order(tx: Transaction, day: date, order_id: int, reason: Explanation, at: datetime) -> None:
     """For an order that one agreement had filled whole."""
-    if row := tx.record(order_register, api.RegisteredOrder, order_id):
+    if row := stored_record(tx, order_register, api.RegisteredOrder, order_id):
         row = changed(row, status=api.REGISTERED_ORDER_STATUS_ANNULLED, balance=row.quantity)
         save_order(tx, day, ended(row, at, reason))
 
@@ -69,7 +70,7 @@ def enter_fees(tx: Transaction, agreement_id: int, clients_fee: str, winners_fee
 
 def _amend(tx: Transaction, row_id: int, changes: api.RegisteredAgreement) -> None:
     """The day's extracts then follow. An agreement that is older than the register has no rows."""
-    if row := tx.record(agreement_register, api.RegisteredAgreement, row_id):
+    if row := stored_record(tx, agreement_register, api.RegisteredAgreement, row_id):
         _save_agreement(tx, row_id, changed(row, **set_fields(changes)))
         review_extracts(tx, date.fromisoformat(row.date))
 

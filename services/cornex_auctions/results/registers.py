@@ -9,8 +9,9 @@ from cornex.api.matching.v1 import mini_session_pb2
 from cornex.api.matching.v1.events_pb2 import AgreementAnnulled, AgreementMade, AuctionOrderChanged, AuctionOrderRefused
 from cornex_auctions.domain.proposals.entry import Entry
 from cornex_auctions.proposals.entries import find_entry
+from cornex_auctions.records.queries import stored_record
 from cornex_auctions.records.reasons import reason_from
-from cornex_auctions.results.extracts import review_extracts
+from cornex_auctions.results.extract_issuing import review_extracts
 from cornex_auctions.results.register_rows import (
     OPPOSITE,
     agreement_row_of,
@@ -58,7 +59,7 @@ class Registers:
         self, tx: Transaction, auction: Entry, order: mini_session_pb2.AuctionOrder, login: str
     ) -> api.RegisteredOrder:
         """A bidder's order is addressed to all the auction's clients (NAMEX 3.6.2, 3.7.2)."""
-        if row := tx.record(order_register, api.RegisteredOrder, order.order_id):
+        if row := stored_record(tx, order_register, api.RegisteredOrder, order.order_id):
             return row
         terms, commodity = auction.terms, self._directory.commodities[auction.terms.commodity]
         clients, quantity = auction.clients, order.lots * Fraction(terms.lot_size)
@@ -92,7 +93,7 @@ class Registers:
 
     def agreement_made(self, tx: Transaction, event: AgreementMade, _: datetime) -> None:
         agreement, auction = event.agreement, find_entry(tx, event.agreement.auction_id)
-        winners = tx.record(order_register, api.RegisteredOrder, agreement.order_id)
+        winners = stored_record(tx, order_register, api.RegisteredOrder, agreement.order_id)
         if not (winners and agreement.client_order_id):
             return  # The agreement is older than the registers.
         size = {"lots": agreement.lots, "quantity": agreement.quantity, "value": agreement.value}

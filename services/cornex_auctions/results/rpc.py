@@ -1,6 +1,6 @@
 """The reads of the registers, extracts, deliveries and annulments."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Sequence
 from typing import TypeVar
 
 from google.protobuf.message import Message
@@ -9,13 +9,13 @@ from sqlalchemy import ColumnElement, Table
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1 import registers_pb2 as registers
 from cornex_auctions import store
-from cornex_auctions.lots.records import read_session
+from cornex_auctions.commands.backlog import Area, Backlog
+from cornex_auctions.lots.session_book import read_session
 from cornex_auctions.results.extract_files import ExtractFiles
 from cornex_auctions.results.messages import worded_order
 from cornex_auctions.results.order_reports import filed_between
 from cornex_core.refusal import unknown
 from cornex_downloads.message_files import check_format
-from cornex_runtime.commit.command import Command
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.reads import Reads
 from cornex_runtime.storage.reader import PageRequest, either, matching, on_day
@@ -24,10 +24,10 @@ M = TypeVar("M", bound=Message)
 
 
 class ResultRpcs:
-    def __init__(self, reads: Reads, files: ExtractFiles, wait_for_matching: Callable[[], Awaitable[None]]) -> None:
+    def __init__(self, reads: Reads, files: ExtractFiles, backlog: Backlog) -> None:
         self._reads = reads
         self._files = files
-        self._wait_for_matching = wait_for_matching
+        self._backlog = backlog
 
     async def _page(
         self, table: Table, kind: type[M], conditions: Sequence[ColumnElement[bool]], request: PageRequest
@@ -61,17 +61,12 @@ class ResultRpcs:
         found, token = await self._page(table, registers.FiledOrder, conditions, request)
         return registers.ListFiledOrdersResponse(orders=found, next_page_token=token)
 
-    async def reported_member(self, command: Command[registers.RequestOrderReportRequest]) -> str:
-        """Whose orders a report is on. It must have all of them, so it waits for matching."""
-        member = command.actor.scope(command.request.member)
-        await self._wait_for_matching()
-        return member
-
     async def list_extracts(
         self, caller: Caller, request: registers.ListExtractsRequest
     ) -> registers.ListExtractsResponse:
         table = store.extracts
         conditions = matching((table.c.member, caller.scope(request.member))) + on_day(table.c.date, request.date)
+        await self._backlog.wait_for(Area.EXTRACTS)
         found, token = await self._reads.reader.records(table, registers.Extract, conditions, request)
         return registers.ListExtractsResponse(extracts=found, next_page_token=token)
 
@@ -81,7 +76,7 @@ class ResultRpcs:
         rows = await self._reads.reader.rows(query)
         if not rows or not caller.sees(rows[0].member):
             raise unknown("extract", request.extract_id)
-        return await self._files.file(registers.Extract.FromString(rows[0].record), request.format)
+        return await self._files.download(registers.Extract.FromString(rows[0].record), request.format)
 
     async def list_deliveries(self, caller: Caller, request: api.ListDeliveriesRequest) -> api.ListDeliveriesResponse:
         table = store.deliveries
@@ -92,6 +87,7 @@ class ResultRpcs:
     async def list_annulments(self, caller: Caller, request: api.ListAnnulmentsRequest) -> api.ListAnnulmentsResponse:
         table = store.annulments
         conditions = either(table.c.applicant, table.c.counterparty, caller.scope(request.member))
+        await self._backlog.wait_for(Area.ANNULMENTS)
         found, token = await self._reads.reader.records(table, api.Annulment, conditions, request)
         return api.ListAnnulmentsResponse(annulments=found, next_page_token=token)
 

@@ -1,4 +1,5 @@
 from datetime import datetime
+from functools import partial
 
 from cornex.api.auctions.v1 import auctions_pb2 as api
 from cornex.api.auctions.v1 import registers_pb2 as registers_api
@@ -7,10 +8,12 @@ from cornex.api.fees.v1.events_pb2 import AuctionFeesFixed
 from cornex.api.matching.v1 import events_pb2 as matching
 from cornex.api.registry.v1 import events_pb2 as registry
 from cornex_auctions.commands.after_matching import after_matching
+from cornex_auctions.commands.pacing import Pacing
 from cornex_auctions.results.annulments import Annulments
 from cornex_auctions.results.deliveries import await_delivery, report_delivery
 from cornex_auctions.results.extract_files import ExtractFiles
-from cornex_auctions.results.extracts import EXTRACTS_TIMER, Extracts
+from cornex_auctions.results.extract_issuing import EXTRACTS_TIMER, ExtractIssuing
+from cornex_auctions.results.extracts import Extracts
 from cornex_auctions.results.lot_registers import LotRegisters
 from cornex_auctions.results.mailer import Mailer, Outbox
 from cornex_auctions.results.order_reports import OrderReports
@@ -23,32 +26,34 @@ from cornex_runtime.service import Service, Write
 from cornex_runtime.settings import Smtp
 
 
-def wire_results(runtime: Runtime, service: Service, directory: Directory) -> None:
+def wire_results(runtime: Runtime, service: Service, directory: Directory, pacing: Pacing) -> None:
     venue, smtp = runtime.settings.venue, runtime.settings.smtp
     registers, lot_registers = Registers(directory, venue.name), LotRegisters(directory, venue.name)
-    extracts, files = Extracts(directory, venue, has_mail_server=smtp is not None), ExtractFiles(runtime.reader, venue)
-    annulments, reports = Annulments(directory, venue.annulment_business_days), OrderReports(directory, extracts)
-    rpcs = ResultRpcs(runtime.reads, files, lambda: runtime.consumers.catch_up_with("matching"))
-    refresh = runtime.reads.refresh
+    extracts = Extracts(directory, pacing.daily_use, has_mail_server=smtp is not None)
+    issuing, files = ExtractIssuing(directory, venue, extracts, pacing.backlog), ExtractFiles(runtime.reader, venue)
+    annulments = Annulments(directory, venue.annulment_business_days, pacing.backlog)
+    reports = OrderReports(directory, extracts, runtime.reader, lambda: runtime.consumers.catch_up_with("matching"))
+    rpcs = ResultRpcs(runtime.reads, files, pacing.backlog)
+    refresh = partial(runtime.reads.refresh, "matching")
 
-    service.timers[EXTRACTS_TIMER] = extracts.review
+    service.timers[EXTRACTS_TIMER] = issuing.review
     service.on(matching.AuctionOrderChanged, registers.order_changed)
     service.on(matching.AuctionOrderRefused, registers.order_refused)
     service.on(matching.AgreementMade, registers.agreement_made)
     service.on(matching.AgreementMade, await_delivery)
     service.on(matching.AgreementAnnulled, registers.agreement_annulled)
-    service.on(matching.MiniSessionChanged, extracts.mini_session_changed)
+    service.on(matching.MiniSessionChanged, issuing.mini_session_changed)
     service.on(matching.LotBidChanged, lot_registers.bid_changed)
     service.on(matching.LotDealMade, lot_registers.deal_made)
     service.on(matching.LotDealDeleted, lot_registers.deal_deleted)
-    service.on(matching.LotSessionEnded, extracts.lot_session_ended)
+    service.on(matching.LotSessionEnded, issuing.lot_session_ended)
     service.on(registry.CalendarChanged, annulments.calendar_changed)
     service.on(AuctionFeesFixed, registers.fees_fixed)
     service.on(registry.MonthEnded, _pass_on_month_end)
     if smtp:
         _wire_mailer(runtime, service, directory, files, smtp)
 
-    service.prepared_write(registers_api.RequestOrderReportRequest, Write(reports.report, prepare=rpcs.reported_member))
+    service.prepared_write(registers_api.RequestOrderReportRequest, Write(reports.report, prepare=reports.survey))
     service.write(registers_api.SendExtractRequest, extracts.send_again)
     service.prepared_write(api.ReportDeliveryRequest, after_matching(refresh, report_delivery))
     service.prepared_write(api.ApplyForAnnulmentRequest, after_matching(refresh, annulments.apply))

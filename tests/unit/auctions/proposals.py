@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from cornex_auctions.domain.proposals.amendment import amended
 from cornex_auctions.domain.proposals.calendar import AuctionCalendar, AuctionCommodity, TradingYear
-from cornex_auctions.domain.proposals.capacity import Places
+from cornex_auctions.domain.proposals.open_proposals import ALL, OpenProposals
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.proposals.proposal import Proposal
 from cornex_auctions.domain.proposals.submission import OnRecord, received
@@ -66,11 +66,20 @@ def extract(units, issued_on="03-01", client="", number="R-17"):
     return HandedInDocument(number, f"2027-{issued_on}", units, client)
 
 
+def among(*proposals):
+    """Those that share a number get the next that is free."""
+    held = OpenProposals(CALENDAR.date_of)
+    for each in proposals:
+        held.put(replace(each, proposal_id=held.last_number(ALL) + 1) if held.get(each.proposal_id) else each)
+    return held
+
+
 def submit(draft, *documents, on=CALENDAR, others=(), sales=(), **known):
-    on_record = OnRecord(lambda member: member in "CDE", others, lambda _: sales, **known)
-    return received(draft, documents, on, on_record, Places(others, on, draft.client, on.date_of(draft.submitted_at)))
+    held = among(*others)
+    on_record = OnRecord(lambda member: member in "CDE", held, lambda _: sales, **known)
+    return received(draft, documents, on, on_record, held.places(draft.client, on))
 
 
 def amend(old, now="03-01 10:00", from_date=None, on=CALENDAR, others=(), sales=(), **changes):
     asked_from = day(from_date) if from_date else None
-    return amended(Plan(old, on), TermChanges(**changes), asked_from, at(now), [old, *others], lambda _: sales)
+    return amended(Plan(old, on), TermChanges(**changes), asked_from, at(now), among(old, *others), lambda _: sales)

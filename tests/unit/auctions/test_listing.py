@@ -14,7 +14,7 @@ from cornex_auctions.domain.proposals.entry import Entry, EntryStatus, SessionNe
 from cornex_auctions.domain.proposals.listing import Revision, revised
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.proposals.proposal import ProposalStatus, UnitsSold
-from cornex_auctions.domain.proposals.standing import after_auction, after_calendar_change, as_it_stands
+from cornex_auctions.domain.proposals.standing import after_auction, after_calendar_change, as_it_stands, new_days_off
 from cornex_core.auction_failures import Failure
 from cornex_core.auction_terms import Improvement, SeriesPricing, SeriesResult
 from cornex_core.explanation import Explanation
@@ -138,10 +138,12 @@ def test_an_older_result_does_not_replace_a_newer_and_the_last_auction_completes
 
 def test_a_business_day_that_becomes_a_day_off_is_lost_until_it_comes_back_but_a_chosen_day_off_is_not():
     holiday = calendar("03-09")
-    lost = after_calendar_change(Plan(proposal("03-06", "03-09"), holiday), CALENDAR.schedule.calendar)
+    lost = after_calendar_change(
+        Plan(proposal("03-06", "03-09"), holiday), new_days_off(CALENDAR.schedule.calendar, holiday.schedule.calendar)
+    )
     assert (lost.lost_dates, Plan(lost, holiday).held_dates(*days("03-01", "03-31"))) == (days("03-09"), [day("03-06")])
-    assert after_calendar_change(Plan(lost, holiday), holiday.schedule.calendar) == lost
-    assert after_calendar_change(Plan(lost, CALENDAR), holiday.schedule.calendar).lost_dates == ()
+    assert after_calendar_change(Plan(lost, holiday), ()) == lost
+    assert after_calendar_change(Plan(lost, CALENDAR), ()).lost_dates == ()
 
 
 def test_a_client_is_warned_of_an_unconfirmed_year_days_off_and_barred_dates():

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from cornex_auctions.domain.contracts.deal import Deal
-from cornex_auctions.domain.lots.carry_over import carried_over, filled, left_unfilled
+from cornex_auctions.domain.lots.carry_over import DealTally, carried_over, left_unfilled
 from cornex_auctions.domain.lots.filing import FilingRules, declined
 from cornex_auctions.domain.lots.line import Bid, FiledLine, LineStatus
 from cornex_auctions.domain.lots.room import LineCount, Room
@@ -234,7 +234,10 @@ def test_any_deal_fills_its_line_and_the_winners_preliminary_bids_for_the_goods(
         line(PURCHASE, 4, commodity="MEAL"),
         line(replace(PURCHASE, member="K"), 5),
     ]
-    lot, bid = filled(lines, [deal, deal], DIRECT)
+    tally = DealTally(DIRECT)
+    for each, stands in ((deal, True), (deal, True), (replace(deal, buyer="K", filed_lot=2), False)):
+        tally.count(each, stands)
+    lot, bid = filter(None, map(tally.filled, lines))
     assert (lot.lot, sentence(lot.status_reason), bid.lot, bid.status) == (1, "15 of 20 dealt", 3, LineStatus.FILLED)
 
 

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cornex_auctions.domain.proposals.calendar import AuctionCommodity, SpecificationChange
-from cornex_auctions.domain.proposals.capacity import Places
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.proposals.proposal import ProposalStatus, UnitsSold
 from cornex_auctions.domain.proposals.submission import check_is_same_proposal, doubles, parse_dates
@@ -20,7 +19,19 @@ from cornex_core.refusal import Refusal
 from cornex_core.side import Side
 from cornex_sentences import sentence
 from tests.refusals import rule_refuses
-from tests.unit.auctions.proposals import CALENDAR, SERIES, at, calendar, day, days, extract, plan, proposal, submit
+from tests.unit.auctions.proposals import (
+    CALENDAR,
+    SERIES,
+    among,
+    at,
+    calendar,
+    day,
+    days,
+    extract,
+    plan,
+    proposal,
+    submit,
+)
 
 JOINT = {"shares": {"C": 4, "D": 2}, "lots": 6, "reference": "r"}
 
@@ -161,7 +172,7 @@ DATES = st.lists(st.sampled_from(["03-05", "03-09", "04-20", "07-01"]), min_size
 @given(st.lists(DATES, max_size=4), st.lists(DATES, max_size=8))
 def test_a_proposal_gets_places_exactly_when_each_of_its_days_has_one(earlier, rows):
     on, taken = calendar(auctions_per_day=3), [each for dates in earlier for each in dates]
-    places = Places([proposal(*dates) for dates in earlier], on, "C", day("03-01"))
+    places = among(*(proposal(*dates) for dates in earlier)).places("C", on)
     for dates in rows:
         fits = all(taken.count(each) < 3 for each in dates)
         try:

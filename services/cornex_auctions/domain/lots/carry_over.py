@@ -1,7 +1,7 @@
 """After a session: which lines are filled, which lapse, and which are carried over (BUCE 2.11 to 2.15)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,19 +14,30 @@ from cornex_core.lot_market import LotMarket
 from cornex_core.side import Side
 
 
-def filled(lines: Iterable[FiledLine], deals: Sequence[Deal], direction: Direction) -> Iterator[FiledLine]:
-    """Any deal fills the line that its lot came from, and the winner's preliminary bids for the goods (BUCE 2.11)."""
-    dealt: dict[int, Fraction] = defaultdict(Fraction)
-    for deal in deals:
-        dealt[deal.filed_lot] += deal.quantity
-    won = {(deal.buyer if direction is Direction.DIRECT else deal.seller, deal.commodity) for deal in deals}
-    for line in lines:
+class DealTally:
+    """What a session's deals come to for its filed lines. It takes them in order of number, until it `is_complete`."""
+
+    def __init__(self, direction: Direction) -> None:
+        self.last_deal_id = 0
+        self.is_complete = False
+        self._direction = direction
+        self._dealt: dict[int, Fraction] = defaultdict(Fraction)
+        self._won: set[tuple[str, str]] = set()
+
+    def count(self, deal: Deal, stands: bool = True) -> None:
+        self.last_deal_id = deal.deal_id
+        if stands:
+            self._dealt[deal.filed_lot] += deal.quantity
+            self._won.add((deal.buyer if self._direction is Direction.DIRECT else deal.seller, deal.commodity))
+
+    def filled(self, line: FiledLine) -> FiledLine | None:
+        """Any deal fills the line of its lot, and the winner's preliminary bids for the goods (BUCE 2.11)."""
         if line.bid.preliminary:
-            if (line.bid.member, line.terms.commodity) in won:
-                yield line.become(LineStatus.FILLED)
-        elif line.lot in dealt:
-            reason = Explanation("filed_line.dealt", dealt=dealt[line.lot], quantity=line.terms.quantity)
-            yield line.become(LineStatus.FILLED, reason)
+            return line.become(LineStatus.FILLED) if (line.bid.member, line.terms.commodity) in self._won else None
+        if line.lot not in self._dealt:
+            return None
+        reason = Explanation("filed_line.dealt", dealt=self._dealt[line.lot], quantity=line.terms.quantity)
+        return line.become(LineStatus.FILLED, reason)
 
 
 def left_unfilled(line: FiledLine, was_absent: bool, market: LotMarket) -> FiledLine:
@@ -60,8 +71,7 @@ def carried_over(
     """A bid to buy goes to the next session of the same direction that is in filing and has room (BUCE 2.14)."""
     for session in coming:
         fits = session.direction is last.direction and last.day <= session.day <= (line.bid.valid_until or session.day)
-        if fits and (room := room_in(session.session_id)).has_room(line.bid):
-            room.take(line.bid)
+        if fits and room_in(session.session_id).has_room(line.bid):
             session, new = entered(session, line.filing_id, line.bid, line.terms)
             origin = Explanation("filed_line.carried_from", lot=line.lot, session_id=line.session_id)
             destination = Explanation("filed_line.carried_to", lot=new.lot, session_id=new.session_id)

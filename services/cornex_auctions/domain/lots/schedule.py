@@ -1,6 +1,6 @@
 """Announcing a lot session, and moving its deadlines afterwards (BUCE 2.4, 2.10, 3.1)."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
@@ -21,6 +21,8 @@ from cornex_core.timetable import Schedule
 from cornex_core.venue import LotRules
 
 MAX_WINDOW_SECONDS = 3600
+MAX_SESSIONS_IN_FILING = 1_000
+MAX_SESSIONS_A_DAY = 50
 DEFAULT_PLACE = "Remote access"
 # A session further back than this leaves the next one's deadlines as they are.
 LOOK_BACK = timedelta(days=31)
@@ -37,6 +39,11 @@ def arranged(
     if bid_window_seconds is not None or direction is Direction.REVERSE:
         raise invalid("BAD_FORM.not_electronic", "BUCE 3.1")
     return Arrangement(form, direction, place, None)
+
+
+def check_may_announce(day: date, in_filing: Collection[LotSession]) -> None:
+    if len(in_filing) >= MAX_SESSIONS_IN_FILING or sum(each.day == day for each in in_filing) >= MAX_SESSIONS_A_DAY:
+        raise against_rules("NO_CAPACITY.lot_sessions", most=MAX_SESSIONS_IN_FILING, most_a_day=MAX_SESSIONS_A_DAY)
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,7 @@ class SessionPlanner:
 
     def behind(self, session: LotSession, new: LotSession) -> LotSession | None:
         """The session with its deadlines moved, if a newly announced one has become the session before it."""
-        if session.starts_at > new.starts_at and (session.previous_day or date.min) < new.day:
+        if session.comes_next_after(new):
             return self.replanned(replace(session, previous_day=new.day))
         return None
 

@@ -85,6 +85,10 @@ class LotSession:
         """From then on nothing changes the lines, so an outage cannot leave matching with outdated ones."""
         return just_after(max(self.due))
 
+    def comes_next_after(self, new: "LotSession") -> bool:
+        """Whether a newly announced session becomes the one before it."""
+        return self.starts_at > new.starts_at and (self.previous_day or date.min) < new.day
+
     def check_in_filing(self) -> None:
         if self.status is not SessionStatus.FILING:
             raise against_rules("NOT_OPEN.filing_ended", session_id=self.session_id, status=Term(self.status.value))

@@ -4,14 +4,14 @@ A proposal's terms come in periods. An amendment starts a period with the first 
 changes that period and all later ones, so that amendments from different dates add up.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from typing import NamedTuple
 
 from cornex_auctions.domain.deadlines import ONE_DAY
-from cornex_auctions.domain.proposals.capacity import Places
 from cornex_auctions.domain.proposals.change_dates import first_date_of_change
+from cornex_auctions.domain.proposals.open_proposals import OpenProposals
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.proposals.proposal import Proposal
 from cornex_auctions.domain.proposals.submission import MAX_DATES
@@ -50,7 +50,7 @@ def amended(
     changes: TermChanges,
     asked_from: date | None,
     now: datetime,
-    open_proposals: Iterable[Proposal],
+    open_proposals: OpenProposals,
     sales_under: SalesUnder,
 ) -> Amended:
     """The amended proposal must pass what a new one would."""
@@ -64,15 +64,12 @@ def amended(
     proposal = with_units_sold(with_documents(proposal, changes.documents, calendar, today), sales_under)
     proposal = _with_changes(Plan(proposal, calendar), changes, day, today)
 
-    new_plan, others = (
-        Plan(proposal, calendar),
-        [each for each in open_proposals if each.proposal_id != old.proposal_id],
-    )
-    check_units_at_one_time(new_plan, others, day)
+    new_plan = Plan(proposal, calendar)
+    check_units_at_one_time(new_plan, open_proposals, day)
     if changes.dates:
         for new_date in changes.dates:
             calendar.check_new_date(new_date, old.terms, now)
-        Places(others, calendar, old.client, day).take(new_plan, day)
+        open_proposals.places(old.client, calendar, amending=old.proposal_id).take(new_plan, day)
         proposal = replace(proposal, dates_amended_at=now)
     restates_price = changes.opening_price is not None and not old.is_series
     return Amended(proposal, warning, day if restates_price else None)

@@ -64,6 +64,10 @@ class AuctionCalendar:
         """When a day's Consolidated List appears (NAMEX 3.2.2)."""
         return Deadline(self.venue.listing_business_days, self.venue.listing_time)
 
+    def listed_through(self, now: datetime) -> date:
+        """The last date whose Consolidated List is out."""
+        return self.listing_time.last_day_reached(self.schedule, now)
+
     def date_of(self, moment: datetime) -> date:
         return self.schedule.date_of(moment)
 

@@ -10,6 +10,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from cornex_auctions.domain.deadlines import ONE_DAY
+from cornex_auctions.domain.proposals.calendar import AuctionCalendar
 from cornex_auctions.domain.proposals.entry import Entry, EntryStatus
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.proposals.proposal import Proposal
@@ -47,7 +48,7 @@ def revised(plan: Plan, published: Iterable[Entry], revision: Revision, next_num
     today = calendar.date_of(revision.now)
     listed = {each.day: each for each in published if each.status is not EntryStatus.CANCELLED}
     entries = list(_cancellations(plan, listed, revision.reason))
-    due_through = calendar.listing_time.last_day_reached(calendar.schedule, revision.now)
+    due_through = calendar.listed_through(revision.now)
     dates = [] if proposal.awaited_clients else plan.held_dates(today + ONE_DAY, max([due_through, *listed]))
     for day in dates:
         if day <= calendar.date_of(revision.published_at):
@@ -64,9 +65,20 @@ def revised(plan: Plan, published: Iterable[Entry], revision: Revision, next_num
             )
             entries.append(_brought_up_to_date(new, plan, revision))
             proposal = replace(proposal, auction_ids=(*proposal.auction_ids, new.auction_id))
+    return waiting(Plan(proposal, calendar), today)._replace(entries=entries)
+
+
+def waiting(plan: Plan, today: date) -> Revised:
+    """For a proposal with no entry to add or change. Until it has its first, it tells when that will appear."""
+    proposal, calendar = plan.proposal, plan.calendar
     if not proposal.auction_ids and (next_date := plan.next_date(today)):
         proposal = replace(proposal, listing_at=calendar.listing_time.of(calendar.schedule, next_date))
-    return Revised(*as_it_stands(Plan(proposal, calendar), today), entries)
+    return Revised(*as_it_stands(Plan(proposal, calendar), today), [])
+
+
+def is_due(proposal: Proposal, calendar: AuctionCalendar, due_through: date) -> bool:
+    """Whether the passing of days can change it, once the lists up to this date are out. Until then it only waits."""
+    return bool(proposal.auction_ids) or calendar.date_of(proposal.terms.starts_at) <= due_through
 
 
 def _cancellations(plan: Plan, listed: Mapping[date, Entry], reason: Explanation) -> Iterator[Entry]:

@@ -14,6 +14,9 @@ from cornex_core.explanation import Explanation
 from cornex_core.refusal import denied, unknown
 from cornex_core.side import Side
 
+# Units have at most ten decimals, so in these parts they are whole numbers, which are quick to sum.
+PARTS_OF_UNIT = 10**10
+
 
 class ProposalStatus(Enum):
     ACCEPTED = "accepted"
@@ -107,12 +110,21 @@ class Proposal:
             if each.units is not None
         }
 
+    @cached_property
+    def units_left(self) -> dict[str, int]:
+        """What each client has not sold of its extract, in parts of a unit."""
+        return {client: int((each.units - each.sold) * PARTS_OF_UNIT) for client, each in self.extracts.items()}
+
+    def offers(self, period: int) -> dict[str, int]:
+        """What each client puts up at an auction, in parts of a unit. Period 0 is `terms`; later ones follow."""
+        terms = self.later_terms[period - 1] if period else self.terms
+        numerator, denominator = terms.lot_size.as_integer_ratio()
+        lot = numerator * PARTS_OF_UNIT // denominator
+        return {client: lots * lot for client, lots in terms.shares_of(self.client).items()}
+
     def reads_as(self, other: "Proposal") -> bool:
         periods = zip((self.terms, *self.later_terms), (other.terms, *other.later_terms), strict=True)
         return self == other and all(as_written(mine) == as_written(its) for mine, its in periods)
-
-    def sells_under(self, key: str) -> bool:
-        return any(extract.key == key for extract in self.extracts.values())
 
     def check_acts_for_it(self, member: str) -> None:
         """Only the Authorized Client acts for a joint auction (NAMEX 1). An outsider does not learn that it exists."""

@@ -1,5 +1,6 @@
 """How a proposal stands as days pass and the calendar changes, and what its client is warned of."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -54,13 +55,18 @@ def _warnings(plan: Plan, today: date) -> tuple[Explanation, ...]:
     return tuple(warnings)
 
 
-def after_calendar_change(plan: Plan, before: BusinessCalendar) -> Proposal:
+def new_days_off(before: BusinessCalendar, after: BusinessCalendar) -> frozenset[date]:
+    set_days = before.set_days.keys() | after.set_days.keys()
+    return frozenset(day for day in set_days if before.is_business_day(day) and not after.is_business_day(day))
+
+
+def after_calendar_change(plan: Plan, newly_off: Collection[date]) -> Proposal:
     """A client may ask for a day off (NAMEX 2.10.1). One that asked for a business day loses it if it becomes one."""
     proposal = plan.proposal
     days_off = (
         [] if proposal.is_series else [day for day in plan.stated_dates if not plan.calendar.is_business_day(day)]
     )
-    lost = tuple(day for day in days_off if before.is_business_day(day) or day in proposal.lost_dates)
+    lost = tuple(day for day in days_off if day in newly_off or day in proposal.lost_dates)
     return replace(proposal, lost_dates=lost)
 
 

@@ -8,6 +8,7 @@ from datetime import date
 from cornex_auctions.domain.proposals.authorization import awaiting_selections, check_is_client
 from cornex_auctions.domain.proposals.calendar import AuctionCalendar
 from cornex_auctions.domain.proposals.capacity import Places
+from cornex_auctions.domain.proposals.open_proposals import OpenProposals
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.proposals.proposal import Proposal
 from cornex_auctions.domain.proposals.terms import check_terms
@@ -26,6 +27,8 @@ from cornex_core.text import parse_date
 from cornex_core.unusual import needs_confirmation
 
 MAX_DATES = 366
+# Each takes a row to store, and a file is stored in one commit.
+MAX_SHARES_IN_FILE = 5_000
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class OnRecord:
     """What the exchange already knows that bears on a new proposal."""
 
     is_client: Callable[[str], bool]
-    open_proposals: Collection[Proposal]
+    open_proposals: OpenProposals
     sales_under: SalesUnder
     # The number of the client's proposal that has the same reference.
     same_reference: int | None = None

@@ -64,6 +64,11 @@ class TermChanges:
         if self.stop_being_series or (self.dates if proposal.is_series else self.series):
             raise invalid("BAD_AMENDMENT.series")
 
+    @property
+    def adds_text(self) -> bool:
+        """Whether the proposal can grow by more than a few digits in each period of its terms."""
+        return bool(self.basis or self.quality or self.dates or self.documents)
+
     def due_early(self, is_series: bool) -> tuple[str, ...]:
         """The names of the changes that are due as early as a new proposal (NAMEX 3.1.8)."""
         early = {

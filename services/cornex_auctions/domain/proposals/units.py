@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache, partial
 from typing import NamedTuple
 
 from cornex_auctions.domain.proposals.calendar import AuctionCalendar
+from cornex_auctions.domain.proposals.open_proposals import OpenProposals
 from cornex_auctions.domain.proposals.plan import Plan
-from cornex_auctions.domain.proposals.proposal import Proposal, RegisterDocument, UnitsSold
+from cornex_auctions.domain.proposals.proposal import PARTS_OF_UNIT, Proposal, RegisterDocument, UnitsSold
 from cornex_auctions.domain.proposals.terms import units_offered
 from cornex_core.auction_terms import AuctionTerms
 from cornex_core.exact import parse_between
@@ -33,7 +35,7 @@ class HandedInDocument(NamedTuple):
 
 
 class UnitSale(NamedTuple):
-    """An agreement that stands, and was made under a register extract."""
+    """Units sold under a register extract, by agreements that stand. `day` is that of the last."""
 
     day: date
     units: Fraction
@@ -99,27 +101,43 @@ def check_units_cover(proposal: Proposal, terms: AuctionTerms) -> None:
         _check_covers(proposal, client, units_offered(terms, proposal.client, client), None)
 
 
-def check_units_at_one_time(plan: Plan, others: Iterable[Proposal], first: date) -> None:
+def check_units_at_one_time(plan: Plan, open_proposals: OpenProposals, first: date) -> None:
     """Auctions that run at the same time may all sell out, so an extract that they share must cover their sum."""
     proposal = plan.proposal
-    for client, extract in proposal.extracts.items():
-        if not (sharing := [Plan(each, plan.calendar) for each in others if each.sells_under(extract.key)]):
-            continue
-        for day in plan.held_dates(first, first + _SHARED_EXTRACT_REACH):
-            terms = plan.terms_on(day)
-            beside = {
-                other.proposal.proposal_id: units_offered(its_terms, other.proposal.client, client)
-                for other in sharing
-                if other.is_held_on(day) and _overlap(terms, its_terms := other.terms_on(day))
-            }
-            if beside:
-                offered = units_offered(terms, proposal.client, client) + sum(beside.values())
-                together = Explanation("register_units.together", date=day, proposal_ids=tuple(beside))
-                _check_covers(proposal, client, offered, together)
+    if not (proposal.extracts and (days := plan.held_dates(first, first + _SHARED_EXTRACT_REACH))):
+        return
+    sharing = open_proposals.selling_under((each.key for each in proposal.extracts.values()), days[0], days[-1])
+    beside = _auctions_beside(plan, days, (each for each in sharing if each.proposal_id != proposal.proposal_id))
+    for client in proposal.extracts:
+        for day in days:
+            if others := {number: offers[client] for number, offers in beside[day] if client in offers}:
+                offered = units_offered(plan.periods[plan.period_on(day)], proposal.client, client)
+                together = Explanation("register_units.together", date=day, proposal_ids=tuple(others))
+                _check_covers(proposal, client, offered + Fraction(sum(others.values()), PARTS_OF_UNIT), together)
 
 
-def _overlap(one: AuctionTerms, other: AuctionTerms) -> bool:
-    return one.starts_at < other.ends_at and other.starts_at < one.ends_at
+def _auctions_beside(
+    plan: Plan, days: Sequence[date], others: Iterable[Proposal]
+) -> dict[date, list[tuple[int, dict[str, int]]]]:
+    """For each day, the proposals whose auctions overlap this one's, and what they offer under the same extracts."""
+    keys = {each.key for each in plan.proposal.extracts.values()}
+    times = {day: plan.times_on(day) for day in days}
+    beside: dict[date, list[tuple[int, dict[str, int]]]] = {day: [] for day in days}
+    for other in others:
+        its_plan, offers = Plan(other, plan.calendar), cache(partial(_offers_under, other, keys))
+        for day in its_plan.held_dates(days[0], days[-1]):
+            if day in times and _overlap(times[day], its_plan.times_on(day)):
+                beside[day].append((other.proposal_id, offers(its_plan.period_on(day))))
+    return beside
+
+
+def _offers_under(proposal: Proposal, extract_keys: set[str], period: int) -> dict[str, int]:
+    offers = proposal.offers(period)
+    return {client: offers[client] for client, each in proposal.extracts.items() if each.key in extract_keys}
+
+
+def _overlap(one: tuple[datetime, datetime], other: tuple[datetime, datetime]) -> bool:
+    return one[0] < other[1] and other[0] < one[1]
 
 
 def _check_covers(proposal: Proposal, client: str, offered: Fraction, together: Explanation | None) -> None:

@@ -40,16 +40,24 @@ def _held(entries: Iterable[Entry]) -> list[Entry]:
     return [each for each in entries if each.status is not EntryStatus.CANCELLED]
 
 
-def in_parts(rows: Sequence[Row], bytes_of: Callable[[Row], int]) -> list[list[Row]]:
-    """A long extract comes in several parts, and one with no rows in one."""
-    parts: list[list[Row]] = [[]]
+def first_part(rows: Iterable[Row], bytes_of: Callable[[Row], int]) -> tuple[list[Row], bool]:
+    """The rows that fit one part, of which the first always does, and whether there are more."""
+    part: list[Row] = []
     size_bytes = 0
     for row in rows:
-        if parts[-1] and size_bytes + bytes_of(row) > PART_BYTES:
-            parts.append([])
-            size_bytes = 0
-        parts[-1].append(row)
-        size_bytes += bytes_of(row)
+        if (size_bytes := size_bytes + bytes_of(row)) > PART_BYTES and part:
+            return part, True
+        part.append(row)
+    return part, False
+
+
+def in_parts(rows: Sequence[Row], bytes_of: Callable[[Row], int]) -> list[list[Row]]:
+    """A long extract comes in several parts, and one with no rows in one."""
+    parts, done, has_more = [], 0, True
+    while has_more:
+        part, has_more = first_part(map(rows.__getitem__, range(done, len(rows))), bytes_of)
+        parts.append(part)
+        done += len(part)
     return parts
 
 
