@@ -1,6 +1,7 @@
 """Which parts matching has, and what each is given."""
 
 from collections.abc import Callable
+from datetime import datetime, timedelta
 from functools import partial
 
 from cornex.api.clearing.v1 import events_pb2 as clearing
@@ -29,6 +30,7 @@ from cornex_matching.trades.balancing import BalancingTrades
 from cornex_matching.trades.register import made_on_another_shard
 from cornex_matching.trades.rpc import TradeRpcs
 from cornex_matching.trades.tapes import Tapes
+from cornex_matching.trading_day.busy_time import BusyTime
 from cornex_matching.trading_day.commodity_close import close_commodity_books
 from cornex_matching.trading_day.conditions import TradingConditions
 from cornex_matching.trading_day.futures_timetable import PHASE_TIMER, FuturesTimetable
@@ -37,6 +39,7 @@ from cornex_matching.trading_day.interruptions import LATE_OPENING_TIMER, PULSE_
 from cornex_matching.trading_day.rpc import HaltRpcs
 from cornex_reference.directory import Directory
 from cornex_reference.wiring import wire_directory
+from cornex_runtime.commit.daily_counts import DailyCounts
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.events.markers import Markers
 from cornex_runtime.runtime import Runtime
@@ -64,17 +67,30 @@ def wire(runtime: Runtime, service: Service) -> None:
     max_open_orders = runtime.settings.limits.open_orders_per_account
     books = service.keep(partial(load_books, accounts, markets, runtime.shard, max_open_orders))
 
+    busy = BusyTime(lambda: runtime.database_failing)
+    if runtime.settings.clock == "real":
+        service.tasks.append(busy.keep_sampling)
+
     service.on_order_path = True
     _wire_books(service, books, markers)
-    _wire_trading_day(runtime, service, directory, conditions, books, markers)
+    _wire_trading_day(runtime, service, directory, conditions, books, markers, busy)
     wire_order_entry(runtime, service, directory, books)
     _wire_market_data(runtime, service, directory, books)
     _wire_trades(runtime, service, directory, accounts, markets)
     if runtime.shard_count > 1:
         service.router = MatchingRouter(directory, runtime.refresh_directory)
     if not runtime.shard:
-        wire_mini_sessions(runtime, service, directory)
-        wire_lot_sessions(runtime, service, directory)
+        _wire_auctions(runtime, service, directory, busy)
+
+
+def _wire_auctions(runtime: Runtime, service: Service, directory: Directory, busy: BusyTime) -> None:
+    counts, late_close = service.keep(DailyCounts), timedelta(seconds=runtime.settings.limits.late_close_seconds)
+
+    def tolerance_since(moment: datetime) -> timedelta:
+        return late_close + busy.since(moment)
+
+    wire_mini_sessions(runtime, service, directory, counts, tolerance_since)
+    wire_lot_sessions(runtime, service, directory, counts, tolerance_since)
 
 
 def _keep_conditions(service: Service, directory: Directory) -> Kept[TradingConditions]:
@@ -109,9 +125,10 @@ def _wire_trading_day(
     conditions: Kept[TradingConditions],
     books: Kept[LiveBooks],
     markers: Markers,
+    busy: BusyTime,
 ) -> None:
     halts, rpcs = Halts(directory, conditions, markers, runtime.shard), HaltRpcs(runtime, directory)
-    interruptions = Interruptions(conditions, halts, runtime.shard, runtime.settings.clock == "real")
+    interruptions = Interruptions(conditions, halts, busy, runtime.shard, runtime.settings.clock == "real")
     timetable = FuturesTimetable(conditions, books, interruptions, markers, runtime.shard)
 
     service.starters += [timetable.tell_day, interruptions.watch_for_outages]

@@ -39,6 +39,13 @@ _HIGHEST = select(func.max(receipts.c.number)).where(*_OF_CLIENT)
 _USED = select(*receipts.primary_key).where(*(each.in_(bindparam(each.name)) for each in receipts.primary_key))
 
 
+class PartDone(Exception):
+    """Raised by a write that has done one part of long work. That is committed, and the write is run again.
+
+    It has no receipt until its last part, so its own state must show how far it has got, also after a crash.
+    """
+
+
 class Receipt(NamedTuple):
     """What a write has been answered so far, serialised. A write that is carried out in parts adds to it.
 

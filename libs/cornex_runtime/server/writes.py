@@ -1,12 +1,16 @@
-"""The way of a user's write: its preparation, its one run on the writer, and the wait for other services."""
+"""The way of a user's write: its preparation, its run on the writer, and the wait for other services."""
 
+import asyncio
+from collections.abc import Callable
 from typing import Any
 
 from google.protobuf.message import Message
 
 from cornex_core.refusal import Refusal
 from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.receipts import PartDone
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.commit.writer import Writer
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Outcome, Write
 
@@ -24,8 +28,16 @@ async def carry_out(
 
     if not key:
         return await runtime.writer.run(apply)
+
+    def apply_once(tx: Transaction) -> Outcome | None:
+        try:
+            return runtime.receipts.once(tx, key, answer_type, apply)
+        except PartDone:
+            return None
+
     try:
-        answer: Message = await runtime.writer.run(lambda tx: runtime.receipts.once(tx, key, answer_type, apply))
+        if (answer := await runtime.writer.run(apply_once)) is None:
+            answer = await asyncio.shield(_finish(runtime.writer, apply_once))
     except Refusal as refusal:
         if write.on_refusal:
             await write.on_refusal(command, refusal)
@@ -34,4 +46,11 @@ async def carry_out(
         await runtime.reach(*write.reach)
     if write.after:
         await write.after(command, answer)
+    return answer
+
+
+async def _finish(writer: Writer, apply_once: Callable[[Transaction], Outcome | None]) -> Message:
+    """Each further part waits its turn. Like any write, it runs to its end even if the caller goes away."""
+    while (answer := await writer.run(apply_once)) is None:
+        pass
     return answer

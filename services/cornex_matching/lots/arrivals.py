@@ -14,17 +14,29 @@ from cornex_matching.lots.live_boards import LiveBoards
 from cornex_matching.lots.messages import handed_over_session
 from cornex_matching.lots.published_boards import PublishedBoards
 from cornex_matching.lots.recording import save_lot
+from cornex_matching.lots.rows import Lines, load_lines
 from cornex_matching.notices.publishing import Notices, reason_from
 from cornex_matching.store import preliminary_bids
 from cornex_reference.lot_directory import LotDirectory
 from cornex_reference.lot_terms import lot_terms_from
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import enum_words, moment
 
 
 class Arrivals:
-    def __init__(self, boards: LiveBoards, published: PublishedBoards, notices: Notices, lots: LotDirectory) -> None:
+    """`arriving` has the lines of each session whose handover has begun, so that no one event has to read them all."""
+
+    def __init__(
+        self,
+        boards: LiveBoards,
+        arriving: Kept[dict[int, Lines]],
+        published: PublishedBoards,
+        notices: Notices,
+        lots: LotDirectory,
+    ) -> None:
         self._boards = boards
+        self._arriving = arriving
         self._published = published
         self._notices = notices
         self._lots = lots
@@ -44,16 +56,19 @@ class Arrivals:
 
     def lot_handed_over(self, tx: Transaction, event: LotHandedOver, _: datetime) -> None:
         """A session's lines come before the session itself, so they wait in the database."""
-        line = event.lot
+        line, terms = event.lot, lot_terms_from(event.lot.terms)
+        lines = self._lines_so_far(tx, line.session_id)
         if line.preliminary:
+            lines.preliminary_bids[line.lot] = line.member, terms
             tx.add(preliminary_bids, session_id=line.session_id, lot=line.lot, record=line.SerializeToString())
         else:
-            lot = Lot(line.lot, line.member, lot_terms_from(line.terms), filed_lot=line.lot, filing_id=line.filing_id)
+            lot = lines.lots[line.lot] = Lot(line.lot, line.member, terms, filed_lot=line.lot, filing_id=line.filing_id)
             save_lot(tx, line.session_id, lot)
 
     def session_handed_over(self, tx: Transaction, event: LotSessionHandedOver, _: datetime) -> None:
         session_id = event.session.session_id
-        self._boards.add(tx, handed_over_session(event.session))
+        self._boards.add(self._lines_so_far(tx, session_id).board(handed_over_session(event.session)))
+        del self._arriving.state[session_id]
         with self._boards.changing(tx, session_id) as change:
             control.begin_registration(change.board, change.context)
         self._published.note_stored_board(tx, session_id)
@@ -64,8 +79,12 @@ class Arrivals:
 
     def _end_on_days_off(self, tx: Transaction) -> None:
         for session_id in self._boards.session_ids():
-            with self._boards.changing(tx, session_id) as change:
-                control.end_if_day_off(change.board, change.context)
+            self._boards.apply_whole(tx, session_id, control.end_if_day_off)
+
+    def _lines_so_far(self, tx: Transaction, session_id: int) -> Lines:
+        if session_id not in (arriving := self._arriving.state):
+            arriving[session_id] = load_lines(tx, session_id)
+        return arriving[session_id]
 
 
 def _news(event: LotSessionAnnounced, schedule: Schedule) -> Explanation:

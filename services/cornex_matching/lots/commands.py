@@ -1,10 +1,14 @@
 """The writes of MatchingService that are about lot sessions. Each reads its request, applies a rule, and answers."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from cornex.api.auctions.v1.lots_pb2 import LotDeal
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex_core.exact import parse_decimal
 from cornex_core.lot_numbers import as_written
 from cornex_core.refusal import unknown
+from cornex_matching.domain import daily_quotas
 from cornex_matching.domain.lots import (
     acceptances,
     adjustments,
@@ -16,6 +20,7 @@ from cornex_matching.domain.lots import (
     periods,
     registration,
 )
+from cornex_matching.domain.lots.context import Actor
 from cornex_matching.domain.lots.records import Lot
 from cornex_matching.lots import messages
 from cornex_matching.lots.live_boards import BoardChange, LiveBoards
@@ -23,13 +28,16 @@ from cornex_matching.lots.requests import actor_of, leave_changes_of, move_of, t
 from cornex_matching.lots.views import lot_view
 from cornex_matching.store import lot_deals
 from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.daily_counts import DailyCounts
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
 
 
 class LotCommands:
-    def __init__(self, boards: LiveBoards) -> None:
+    def __init__(self, boards: LiveBoards, counts: Kept[DailyCounts]) -> None:
         self._boards = boards
+        self._counts = counts
 
     def register(self, service: Service) -> None:
         service.write(api.RegisterLotTraderRequest, self.register_lot_trader)
@@ -111,7 +119,7 @@ class LotCommands:
     def adjust_lot(self, tx: Transaction, command: Command[api.AdjustLotRequest]) -> api.LotAdjustment:
         request, actor = command.request, actor_of(command.actor)
         adopted = request.counter_bid_id if request.HasField("counter_bid_id") else None
-        with self._boards.changing(tx, request.session_id) as change:
+        with self._boards.changing(tx, request.session_id) as change, self._counted(change, actor):
             asked = term_changes_of(request)
             lot, rest = adjustments.adjust_lot(change.board, change.context, actor, request.lot, asked, adopted)
         return _adjustment(change, lot, rest)
@@ -138,7 +146,9 @@ class LotCommands:
     def give_lot_leave(self, tx: Transaction, command: Command[api.GiveLotLeaveRequest]) -> api.Lot:
         request, actor = command.request, actor_of(command.actor)
         with self._boards.changing(tx, request.session_id) as change:
-            leave.give_leave(change.board, change.context, actor, request.lot, leave_changes_of(request))
+            asked, lot = leave_changes_of(request), change.board.lots.get(request.lot)
+            with self._counted(change, actor, is_free=bool(lot and asked.only_takes_back(lot.terms.leave))):
+                leave.give_leave(change.board, change.context, actor, request.lot, asked)
         return lot_view(command.actor, change.stored_lots[request.lot])
 
     def accept_lot_call(self, tx: Transaction, command: Command[api.AcceptLotCallRequest]) -> api.Lot:
@@ -159,6 +169,17 @@ class LotCommands:
         with self._boards.changing(tx, request.session_id) as change:
             acceptances.close_lot(change.board, change.context, request.lot, card)
         return change.stored_lots[request.lot]
+
+    @contextmanager
+    def _counted(self, change: BoardChange, actor: Actor, is_free: bool = False) -> Iterator[None]:
+        """Around an owner's change to its lot, which counts against the member's quota if it is made."""
+        if is_free or actor.is_staff:
+            yield
+            return
+        counts, quota, today = self._counts.state, daily_quotas.LOT_CHANGES, change.context.market.today
+        quota.check(actor.member, counts.today(quota.name, actor.member, today))
+        yield
+        counts.add(quota.name, actor.member, today)
 
 
 def _session(change: BoardChange) -> api.LiveLotSession:

@@ -1,21 +1,22 @@
 """Hands a rule its session's board and its context, and records what the rule has done."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from cornex.api.common.v1.options_pb2 import ROLE_TRADER
 from cornex.api.matching.v1 import lot_session_pb2 as api
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_LOTS
-from cornex_matching.domain.lots.board import Board
+from cornex_matching.domain.lots.board import Board, MoreToDo
 from cornex_matching.domain.lots.context import LotContext
-from cornex_matching.domain.lots.records import LotSession, SessionStatus
+from cornex_matching.domain.lots.records import SessionStatus
 from cornex_matching.lots.recording import BoardRecorder
-from cornex_matching.lots.rows import load_board, session_has_ended, unknown_session
+from cornex_matching.lots.rows import session_has_ended, unknown_session
 from cornex_matching.store import lot_sessions
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.memory import Kept
+from cornex_runtime.commit.receipts import PartDone
 from cornex_runtime.commit.transaction import Transaction
 
 
@@ -51,24 +52,33 @@ class RegistryLotMembership:
 class LiveBoards:
     """Holds the boards of the lot sessions that have not ended, and records each change to one.
 
-    A window that closes more than `late_tolerance` late has met an outage.
+    A window that is late by more than the `tolerance_since` its end has met an outage.
     """
 
     def __init__(
-        self, boards: Kept[dict[int, Board]], directory: Directory, recorder: BoardRecorder, late_tolerance: timedelta
+        self,
+        boards: Kept[dict[int, Board]],
+        directory: Directory,
+        recorder: BoardRecorder,
+        tolerance_since: Callable[[datetime], timedelta],
     ) -> None:
         self._boards = boards
         self._lots = directory.lots
         self._membership = RegistryLotMembership(directory)
         self._recorder = recorder
-        self._late_tolerance = late_tolerance
+        self._tolerance_since = tolerance_since
 
     def session_ids(self) -> list[int]:
         return list(self._boards.state)
 
-    def add(self, tx: Transaction, session: LotSession) -> None:
-        """Its lots and preliminary bids have been stored already."""
-        self._boards.state[session.session_id] = load_board(tx, session)
+    def add(self, board: Board) -> None:
+        self._boards.state[board.session.session_id] = board
+
+    def apply_whole(self, tx: Transaction, session_id: int, rule: Callable[[Board, LotContext], None]) -> None:
+        """All the parts of a rule in one commit, for where nothing could run the rest."""
+        while True:
+            with suppress(PartDone), self.changing(tx, session_id) as change:
+                return rule(change.board, change.context)
 
     @contextmanager
     def changing(self, tx: Transaction, session_id: int) -> Iterator[BoardChange]:
@@ -79,6 +89,8 @@ class LiveBoards:
         change = BoardChange(board, self._context(tx))
         try:
             yield change
+        except MoreToDo:
+            raise PartDone from None
         finally:
             change.stored_lots = self._recorder.record(tx, board)
         if board.session.status is SessionStatus.ENDED:
@@ -88,7 +100,7 @@ class LiveBoards:
         return LotContext(
             now=tx.now,
             actual_time=tx.actual_time,
-            was_down_at=lambda moment: tx.was_down_at(moment, self._late_tolerance),
+            was_down_at=lambda moment: tx.was_down_at(moment, self._tolerance_since(moment)),
             schedule=self._lots.schedule,
             market=self._lots.market(tx.now),
             membership=self._membership,

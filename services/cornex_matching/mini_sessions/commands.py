@@ -7,13 +7,16 @@ from cornex.api.matching.v1 import matching_pb2 as api
 from cornex.api.matching.v1.events_pb2 import AuctionOrderRefused
 from cornex.api.matching.v1.mini_session_pb2 import AuctionOrder, MiniSession, Notice, Slot
 from cornex_core.refusal import Refusal, invalid
+from cornex_matching.domain import daily_quotas
 from cornex_matching.domain.mini_sessions import opening_price, orders, suspensions
 from cornex_matching.domain.mini_sessions.orders import NewOrder
 from cornex_matching.domain.mini_sessions.suspensions import AskedSlot, Selection
-from cornex_matching.mini_sessions.live_sessions import LiveSessions
+from cornex_matching.mini_sessions.live_sessions import ORDER_COUNTER, LiveSessions
 from cornex_matching.mini_sessions.messages import order_record, session_view, worded_orders
 from cornex_matching.notices.publishing import WIRE_CAUSES
 from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.daily_counts import DailyCounts
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.explanations import refusal_message
 from cornex_runtime.service import Service
@@ -28,8 +31,9 @@ class MiniSessionCommands:
     `warning` is how long before a resumption members must learn of it.
     """
 
-    def __init__(self, live: LiveSessions, warning: timedelta) -> None:
+    def __init__(self, live: LiveSessions, counts: Kept[DailyCounts], warning: timedelta) -> None:
         self._live = live
+        self._counts = counts
         self._warning = warning
 
     def register(self, service: Service) -> None:
@@ -42,11 +46,15 @@ class MiniSessionCommands:
     def place_auction_order(
         self, tx: Transaction, command: Command[api.PlaceAuctionOrderRequest]
     ) -> AuctionOrder | Refusal:
-        """Every order gets a number. One that is refused is kept, but apart from the register (NAMEX 3.3.9, 4.14)."""
-        request, actor = command.request, command.actor
+        """Every order gets a number. One that is refused is kept, but apart from the register (NAMEX 3.3.9, 4.14).
+
+        Past its member's quota for the day, a refused order gets neither.
+        """
+        request, actor, counts = command.request, command.actor, self._counts.state
+        numbers, quota = tx.counter(ORDER_COUNTER), daily_quotas.REFUSED_AUCTION_ORDERS
         with self._live.changing(tx) as change:
             filed = NewOrder(
-                order_id=change.context.next_order_id(),
+                order_id=numbers.last + 1,
                 auction_id=request.auction_id,
                 member=actor.member,
                 login=actor.login,
@@ -57,16 +65,24 @@ class MiniSessionCommands:
             try:
                 order = orders.place_order(change.sessions, change.context, filed)
             except Refusal as refusal:
-                tx.emit(AuctionOrderRefused(order=_refused_order(tx, filed, refusal)))
+                today = change.context.schedule.date_of(tx.now)
+                if counts.today(quota.name, actor.member, today) < quota.most:
+                    counts.add(quota.name, actor.member, today)
+                    numbers.next_number()
+                    tx.emit(AuctionOrderRefused(order=_refused_order(tx, filed, refusal)))
                 return refusal
+            numbers.next_number()
         return order_record(change.sessions[request.auction_id], order)
 
     def set_opening_price(self, tx: Transaction, command: Command[api.SetOpeningPriceRequest]) -> MiniSession:
-        request, actor = command.request, command.actor
+        request, actor, counts, quota = command.request, command.actor, self._counts.state, daily_quotas.OPENING_PRICES
         with self._live.changing(tx) as change:
+            today = change.context.schedule.date_of(tx.now)
+            quota.check(actor.member, counts.today(quota.name, actor.member, today))
             session = opening_price.set_opening_price(
                 change.sessions, change.context, request.auction_id, actor.member, actor.login, request.price
             )
+            counts.add(quota.name, actor.member, today)
         return session_view(actor, session, worded_orders(session))
 
     def suspend_auctions(self, tx: Transaction, command: Command[api.SuspendAuctionsRequest]) -> Notice:

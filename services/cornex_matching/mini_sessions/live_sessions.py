@@ -1,9 +1,9 @@
 """Hands a rule the running mini sessions and its context, and records what the rule has done."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from cornex.api.matching.v1 import mini_session_pb2 as api
 from cornex.api.registry.v1.registry_pb2 import ADMISSION_AUCTION_CLIENT, ADMISSION_AUCTION_PARTICIPANT
@@ -14,6 +14,8 @@ from cornex_matching.mini_sessions.rows import StoredArchive
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
+
+ORDER_COUNTER = "auction_order"
 
 
 @dataclass
@@ -47,7 +49,7 @@ class RegistryMiniSessionMembership:
 class LiveSessions:
     """Holds the running mini sessions, and records each change to them.
 
-    Work that is more than `late_tolerance` late has met an outage.
+    Work that is late by more than the `tolerance_since` its moment has met an outage.
 
     The simulated clock waits for every service, so only the `real_clock` has outages.
     """
@@ -57,17 +59,17 @@ class LiveSessions:
         running: Kept[RunningSessions],
         directory: Directory,
         recorder: MiniSessionRecorder,
-        late_tolerance: timedelta,
+        tolerance_since: Callable[[datetime], timedelta],
         real_clock: bool,
     ) -> None:
         self._running = running
         self._directory = directory
         self._recorder = recorder
-        self._late_tolerance = late_tolerance
+        self._tolerance_since = tolerance_since
         self._real_clock = real_clock
 
     def could_be_interrupted(self) -> bool:
-        return self._real_clock and bool(self._running.state.open_now())
+        return self._real_clock and self._running.state.any_is_open
 
     @contextmanager
     def changing(self, tx: Transaction) -> Iterator[SessionsChange]:
@@ -82,11 +84,11 @@ class LiveSessions:
         return MiniSessionContext(
             now=tx.now,
             actual_time=tx.actual_time,
-            was_down_at=lambda moment: tx.was_down_at(moment, self._late_tolerance),
-            was_down_since=lambda moment: self._real_clock and tx.actual_time - moment > self._late_tolerance,
+            was_down_at=lambda moment: tx.was_down_at(moment, self._tolerance_since(moment)),
+            was_down_since=lambda moment: self._real_clock and tx.actual_time - moment > self._tolerance_since(moment),
             schedule=self._directory.schedule,
             membership=RegistryMiniSessionMembership(self._directory),
             archive=StoredArchive(tx),
-            next_order_id=lambda: tx.next_number("auction_order"),
+            next_order_id=lambda: tx.next_number(ORDER_COUNTER),
             next_agreement_id=lambda: tx.next_number("agreement"),
         )

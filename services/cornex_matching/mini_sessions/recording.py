@@ -1,10 +1,12 @@
 """Turns what has happened to mini sessions into rows, events and timers of the commit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import assert_never
 
 from cornex.api.matching.v1 import events_pb2 as wire
 from cornex.api.matching.v1 import mini_session_pb2 as api
+from cornex_core.auction_terms import Extract
 from cornex_matching.domain.mini_sessions import events
 from cornex_matching.domain.mini_sessions.events import TimedStep
 from cornex_matching.domain.notice import Notice
@@ -36,7 +38,7 @@ class MiniSessionRecorder:
 
     def record(self, tx: Transaction, happened: Iterable[events.Event]) -> list[api.Notice]:
         """Returns the notices among them, since only here do they get their numbers."""
-        notices = []
+        notices, extracts_of = [], cache(StoredArchive(tx).extracts)
         for event in happened:
             match event:
                 case events.OrderChanged():
@@ -44,7 +46,7 @@ class MiniSessionRecorder:
                 case events.StatusChanged() | events.OpeningPriceChanged() | events.Prolonged() | events.GivenUp():
                     self._record_session(tx, event)
                 case events.AgreementMade():
-                    _record_agreement(tx, event)
+                    _record_agreement(tx, event, extracts_of(event.session.proposal_id))
                 case events.SeriesPriced():
                     record = series_result_message(event.result).SerializeToString()
                     tx.put(series_results, proposal_id=event.proposal_id, record=record)
@@ -85,9 +87,9 @@ class MiniSessionRecorder:
                 tx.emit(wire.MiniSessionProlonged(auction_id=number, closes_at=record.closes_at))
 
 
-def _record_agreement(tx: Transaction, event: events.AgreementMade) -> None:
+def _record_agreement(tx: Transaction, event: events.AgreementMade, extracts: Mapping[str, Extract]) -> None:
     record = agreement_record(event.session, event.agreement)
     save_agreement(tx, record)
-    if extract := StoredArchive(tx).extracts(event.session.proposal_id).get(record.client):
+    if extract := extracts.get(record.client):
         tx.add(unit_sales, agreement_id=record.agreement_id, extract=extract.key, units=record.quantity)
     tx.emit(wire.AgreementMade(agreement=record))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from cornex.api.auctions.v1.auctions_pb2 import Proposal, SeriesResult
 from cornex.api.matching.v1 import mini_session_pb2 as api
@@ -17,17 +17,19 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 def load_sessions(tx: Transaction) -> RunningSessions:
-    sessions = [
-        session_from(
-            record, tx.records(auction_orders, api.AuctionOrder, auction_orders.c.auction_id == record.auction_id)
-        )
-        for record in tx.records(mini_sessions, api.MiniSession, ~mini_sessions.c.closed)
-    ]
+    has_orders = exists().where(auction_orders.c.auction_id == mini_sessions.c.auction_id)
+    traded = tx.rows(select(mini_sessions.c.auction_id).where(~mini_sessions.c.closed, has_orders))
+    sessions, placed, with_orders = [], [], {row.auction_id for row in traded}
+    for record in tx.records(mini_sessions, api.MiniSession, ~mini_sessions.c.closed):
+        of_auction = auction_orders.c.auction_id == record.auction_id
+        orders = tx.records(auction_orders, api.AuctionOrder, of_auction) if record.auction_id in with_orders else []
+        sessions.append(session_from(record, orders))
+        placed += [(record.auction_id, order.member) for order in orders]
     results = {
         row.proposal_id: series_result_from(SeriesResult.FromString(row.record))
         for row in tx.rows(series_results.select())
     }
-    return RunningSessions(sessions, results)
+    return RunningSessions(sessions, results, placed)
 
 
 def save_session(tx: Transaction, session: MiniSession) -> api.MiniSession:

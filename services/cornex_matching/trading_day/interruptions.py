@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from cornex_core.explanation import Explanation, Term
+from cornex_matching.trading_day.busy_time import BusyTime
 from cornex_matching.trading_day.conditions import TradingConditions
 from cornex_matching.trading_day.halts import Halts
 from cornex_matching.trading_day.records import FUTURES
@@ -22,9 +23,12 @@ class Interruptions:
     There are three causes: a clearing that is late, a shard that does not confirm an opening, and an outage.
     """
 
-    def __init__(self, conditions: Kept[TradingConditions], halts: Halts, shard: int, real_clock: bool) -> None:
+    def __init__(
+        self, conditions: Kept[TradingConditions], halts: Halts, busy: BusyTime, shard: int, real_clock: bool
+    ) -> None:
         self._conditions = conditions
         self._halts = halts
+        self._busy = busy
         self._shard = shard
         self._real_clock = real_clock
 
@@ -65,6 +69,6 @@ class Interruptions:
             self._halts.end_automatic(tx)
 
     def _halt_if_down(self, tx: Transaction) -> None:
-        if tx.was_down_at(tx.now, _ON_TIME):
+        if tx.was_down_at(tx.now, _ON_TIME + self._busy.since(tx.now)):
             self._halts.begin_automatic(tx, Explanation("halt.outage"))
             tx.timers.set(RESUME_TIMER, FUTURES, tx.actual_time)

@@ -223,3 +223,26 @@ def test_the_client_sets_any_price_before_the_start_but_only_an_easier_one_after
 def test_only_the_sole_client_of_an_auction_without_easing_sets_its_price(scene, member, price, reason):
     with rule_refuses(reason=reason):
         scene().do(set_opening_price, 1, member, member.lower(), price)
+
+
+def test_a_full_auction_still_takes_improvements_and_a_few_orders_of_each_member(monkeypatch):
+    monkeypatch.setattr(orders, "MAX_LIVE_ORDERS_PER_AUCTION", 3)
+    monkeypatch.setattr(orders, "ASSURED_LIVE_ORDERS", 1)
+    scene = Scene().open()
+    first, *_ = (scene.order("A", 100, 1) for _ in range(3))
+    scene.order("B", 100, 1)
+    for member in "AB":
+        with rule_refuses("may now have only 1", reason="TOO_MANY_ORDERS", orders=4):
+            scene.order(member, 100, 1)
+    scene.order("A", 101, 1, improves=first.order_id)
+
+
+def test_a_members_live_orders_in_all_auctions_have_a_quota_that_a_close_frees(monkeypatch):
+    monkeypatch.setattr(orders, "MAX_LIVE_ORDERS_IN_ALL_AUCTIONS", 2)
+    scene = Scene(terms(), terms(end="12:30")).open(1).open(2)
+    scene.order("A", 100, 5)
+    second = scene.order("A", 100, 1, auction_id=2)
+    with rule_refuses("in all auctions", reason="TOO_MANY_ORDERS", member="A", orders=2):
+        scene.order("A", 100, 1, auction_id=2)
+    scene.order("A", 101, 1, improves=second.order_id, auction_id=2)
+    scene.close(1).order("A", 100, 1, auction_id=2)

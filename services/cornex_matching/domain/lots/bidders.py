@@ -1,5 +1,6 @@
 """Who may bid for a lot, in whatever way, and on what terms the deal would be made."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -39,15 +40,14 @@ def deal_terms(board: Board, market: LotMarket, lot: Lot, bidder: str, asked: Lo
         _check_deal(market, bidder, terms, lot.terms.price)
         return terms
     refusals = []
-    for filed in board.preliminary_bids(bidder, terms.commodity):
-        if offered := _with_origin(terms, filed):
-            try:
-                market.check_seller(offered)
-                _check_deal(market, lot.owner, offered, offered.price)
-            except Refusal as refusal:
-                refusals.append(refusal)
-            else:
-                return offered
+    for offered in _with_origins(terms, board.preliminary_bids(bidder, terms.commodity), market.rules.union_countries):
+        try:
+            market.check_seller(offered)
+            _check_deal(market, lot.owner, offered, offered.price)
+        except Refusal as refusal:
+            refusals.append(refusal)
+        else:
+            return offered
     raise refusals[0] if refusals else against_rules("ORIGIN_DIFFERS", "BUCE 2.18", lot=lot.number, member=bidder)
 
 
@@ -84,16 +84,20 @@ def _check_deal(market: LotMarket, buyer: str, terms: LotTerms, sellers_price: F
     market.check_buyer(buyer, terms.at_price(sellers_price))
 
 
-def _with_origin(terms: LotTerms, filed: LotTerms) -> LotTerms | None:
-    """None if the seller's line contradicts what the lot asks for."""
-    if _contradicts(terms.origin_country, filed.origin_country) or _contradicts(terms.producer, filed.producer):
-        return None
-    return replace(
-        terms,
-        origin_country=terms.origin_country or filed.origin_country,
-        producer=terms.producer or filed.producer,
-        vat_security=filed.vat_security,
-    )
+def _with_origins(terms: LotTerms, lines: Iterable[LotTerms], union_countries: Sequence[str]) -> Iterator[LotTerms]:
+    """The terms with the origin of each of a seller's lines that does not contradict what the lot asks for.
+
+    The rules ask only whether a country and a producer are told, and whether the country is in the union. So of a
+    seller's thousands of lines, only the first of each such kind is given.
+    """
+    kinds = set()
+    for filed in lines:
+        if _contradicts(terms.origin_country, filed.origin_country) or _contradicts(terms.producer, filed.producer):
+            continue
+        country, producer = terms.origin_country or filed.origin_country, terms.producer or filed.producer
+        if (kind := (bool(country), bool(producer), country in union_countries)) not in kinds:
+            kinds.add(kind)
+            yield replace(terms, origin_country=country, producer=producer, vat_security=filed.vat_security)
 
 
 def _contradicts(asked: str, filed: str) -> bool:

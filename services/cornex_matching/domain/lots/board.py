@@ -1,7 +1,7 @@
 """One lot session with its lots, traders and live bids."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -19,6 +19,13 @@ from cornex_matching.domain.lots.records import (
     SessionStatus,
     Trader,
 )
+
+# So that a command on a large board holds the others up only briefly.
+CHANGES_PER_PART = 500
+
+
+class MoreToDo(Exception):
+    """A rule has changed as many lots and bids as it may at once. Applied again, it goes on from there."""
 
 
 class Board:
@@ -40,6 +47,9 @@ class Board:
         self.session = session
         self.lots = {lot.number: lot for lot in lots}
         self.lots_owned = Counter(lot.owner for lot in self.lots.values())
+        self._numbers_by_status: dict[LotStatus, set[int]] = {status: set() for status in LotStatus}
+        for lot in self.lots.values():
+            self._numbers_by_status[lot.status].add(lot.number)
         self.traders = {trader.login: trader for trader in traders}
         self._preliminary_bids: dict[str, dict[str, list[LotTerms]]] = {}
         for member, terms in preliminary_bids:
@@ -56,7 +66,20 @@ class Board:
 
     def lots_that_are(self, *statuses: LotStatus) -> list[Lot]:
         """In order of number."""
-        return sorted((lot for lot in self.lots.values() if lot.status in statuses), key=lambda lot: lot.number)
+        numbers = sorted(number for status in statuses for number in self._numbers_by_status[status])
+        return [self.lots[number] for number in numbers]
+
+    def has_lots_that_are(self, *statuses: LotStatus) -> bool:
+        return any(self._numbers_by_status[status] for status in statuses)
+
+    def in_parts(self, lots: Iterable[Lot]) -> Iterator[Lot]:
+        """For a rule that changes each of many lots, and ends their bids. After one part it raises MoreToDo."""
+        changes = 0
+        for lot in lots:
+            if changes >= CHANGES_PER_PART:
+                raise MoreToDo
+            changes += 1 + len(self._bids.get(lot.number, ()))
+            yield lot
 
     def bids(self, lot: Lot) -> list[Bid]:
         """The live ones, earliest first. They are all of one kind: the leader, counter-bids, or acceptances."""
@@ -100,7 +123,13 @@ class Board:
     def check_may_trade(self, *forms: Form) -> None:
         """For a command of these forms that a suspension stops."""
         self.check_form(*forms)
+        self.check_not_ending()
         self.check_not_suspended()
+
+    def check_not_ending(self) -> None:
+        """Only its end leaves a lot of an electronic session unsold. The end of a large one takes several parts."""
+        if self.session.form is Form.ELECTRONIC and self.has_lots_that_are(LotStatus.UNSOLD):
+            raise against_rules("NOT_OPEN.lot_session_ended", session=self.session.session_id)
 
     def record(self, event: events.Event) -> None:
         self._events.append(event)
@@ -115,8 +144,11 @@ class Board:
         self.record(events.SessionChanged(session))
 
     def put_lot(self, lot: Lot, login: str | None = None) -> Lot:
-        if lot.number not in self.lots:
+        if before := self.lots.get(lot.number):
+            self._numbers_by_status[before.status].remove(lot.number)
+        else:
             self.lots_owned[lot.owner] += 1
+        self._numbers_by_status[lot.status].add(lot.number)
         self.lots[lot.number] = lot
         self.record(events.LotChanged(lot, login))
         return lot

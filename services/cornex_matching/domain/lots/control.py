@@ -33,9 +33,8 @@ def open_if_waiting(board: Board, context: LotContext) -> None:
         raise against_rules("TOO_EARLY.lot_session", "BUCE 2.10", session=session.session_id, starts_at=starts_at)
     if not (present := board.present_members()):
         raise against_rules("TOO_EARLY.no_trader", "BUCE 3.7.3")
-    for lot in board.lots_that_are(LotStatus.OPEN):
-        if lot.owner not in present:
-            board.put_lot(replace(lot, status=LotStatus.REMOVED))
+    for lot in board.in_parts(each for each in board.lots_that_are(LotStatus.OPEN) if each.owner not in present):
+        board.put_lot(replace(lot, status=LotStatus.REMOVED))
     board.put_session(replace(session, status=SessionStatus.RUNNING, round=1))
 
 
@@ -62,6 +61,7 @@ def suspend(board: Board, context: LotContext, reason: str) -> None:
 
 def resume(board: Board, context: LotContext) -> None:
     session = board.session
+    board.check_not_ending()
     if not session.suspended_at:
         raise against_rules("NOT_SUSPENDED.lot_session", session=session.session_id)
     pause = context.now - session.suspended_at
@@ -108,11 +108,11 @@ def _has_run_its_course(board: Board, now: datetime) -> bool:
     if session.form is Form.ELECTRONIC:
         is_final = session.period is not None and session.period.kind is PeriodKind.FINAL
         return is_final and not trading_lasts_until(board, now)
-    return not board.lots_that_are(*_UNDECIDED)
+    return not board.has_lots_that_are(*_UNDECIDED)
 
 
 def _end(board: Board, context: LotContext, reason: Reason | None) -> None:
-    for lot in board.lots_that_are(*_UNDECIDED):
+    for lot in board.in_parts(board.lots_that_are(*_UNDECIDED)):
         board.clear_lot(lot, LotStatus.UNSOLD, Explanation("lot_bid.session_ended"))
     session = board.session
     if reason:

@@ -24,6 +24,12 @@ class LeaveChanges:
     lowest_price: Decimal | None = None
     drop_lowest_price: bool = False
 
+    def only_takes_back(self, leave: Leave) -> bool:
+        """Whether it withdraws leave that has been given, and gives none."""
+        withdraws = (leave.may_lower and self.may_lower is False) or (leave.may_divide and self.may_divide is False)
+        gives = self.may_lower or self.may_divide or self.lowest_price is not None or self.drop_lowest_price
+        return bool(withdraws and not gives)
+
     def applied_to(self, leave: Leave) -> Leave:
         """The lowest price goes with the leave to lower."""
         kept_price = None if self.drop_lowest_price or self.may_lower is False else leave.lowest_price

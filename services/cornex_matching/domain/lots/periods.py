@@ -63,6 +63,5 @@ def _checked_length(seconds: int) -> timedelta:
 
 
 def _lapse_counter_bids(board: Board) -> None:
-    for lot in board.lots_that_are(LotStatus.OPEN):
-        if lot.counter_bids:
-            board.clear_lot(lot, LotStatus.OPEN, Explanation("lot_bid.not_adopted"))
+    for lot in board.in_parts(each for each in board.lots_that_are(LotStatus.OPEN) if each.counter_bids):
+        board.clear_lot(lot, LotStatus.OPEN, Explanation("lot_bid.not_adopted"))

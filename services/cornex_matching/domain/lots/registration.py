@@ -4,7 +4,7 @@ from cornex_core.refusal import against_rules, denied, unknown
 from cornex_core.text import required
 from cornex_matching.domain.lots.board import Board
 from cornex_matching.domain.lots.context import Actor, LotContext
-from cornex_matching.domain.lots.records import Form, Lot, SessionStatus, Trader
+from cornex_matching.domain.lots.records import Form, Lot, LotStatus, SessionStatus, Trader
 
 
 def register_trader(board: Board, context: LotContext, actor: Actor, asked_login: str = "") -> Trader:
@@ -13,7 +13,8 @@ def register_trader(board: Board, context: LotContext, actor: Actor, asked_login
     session_id = board.session.session_id
     if login in board.traders:
         return board.traders[login]
-    if board.session.status is not SessionStatus.REGISTRATION:
+    # A large session opens in parts, of which the first removes lots.
+    if board.session.status is not SessionStatus.REGISTRATION or board.has_lots_that_are(LotStatus.REMOVED):
         raise against_rules("DEADLINE_MISSED.lot_registration", "BUCE 3.7.3", session=session_id)
     _check_admitted(context, member)
     if not board.has_filed(member):

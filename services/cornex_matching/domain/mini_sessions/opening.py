@@ -38,7 +38,8 @@ def has_units_to_sell(sessions: RunningSessions, archive: Archive, opening: Mini
     if not (extracts := archive.extracts(opening.proposal_id)):
         return True
     offered: dict[str, Fraction] = defaultdict(Fraction)
-    for session in (opening, *sessions.open_now()):
+    of_same_sellers = [each for each in sessions.open_now() if not extracts.keys().isdisjoint(each.shares)]
+    for session in (opening, *of_same_sellers):
         for client, extract in archive.extracts(session.proposal_id).items():
             offered[extract.key] += session.shares[client] * session.lot_size
     return all(offered[each.key] <= each.units - max(each.sold, archive.units_sold(each)) for each in extracts.values())

@@ -15,7 +15,13 @@ from cornex_matching.domain.mini_sessions.events import OrderChanged, Prolonged,
 from cornex_matching.domain.mini_sessions.records import MiniSession, MiniSessionOrder, OrderStatus, Status
 from cornex_matching.domain.mini_sessions.running import RunningSessions
 
+# These bound the cost of an order, and of a close, which changes every live one.
 MAX_LIVE_ORDERS_PER_MEMBER = 1000
+MAX_LIVE_ORDERS_IN_ALL_AUCTIONS = 2000
+MAX_LIVE_ORDERS_PER_AUCTION = 2500
+# A member may have so many even in an auction that others have filled.
+ASSURED_LIVE_ORDERS = 20
+MAX_ORDERS_WITH_IMPROVEMENTS = 5000
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +43,7 @@ def place_order(sessions: RunningSessions, context: MiniSessionContext, filed: N
     price = session.grid.ticks(filed.price)
     order = MiniSessionOrder(filed.order_id, filed.member, price, filed.lots, context.now, filed.improves)
     _check_order(session, order)
+    _check_own_orders(sessions, session, order)
 
     closes_at, orders = prolonged_close(session, order), {**session.orders, order.order_id: order}
     replaced = orders.pop(order.improves) if order.improves else None
@@ -104,14 +111,23 @@ def _check_order(session: MiniSession, order: MiniSessionOrder) -> None:
     check_price_in_bounds(session, order.price)
     if order.improves is not None:
         _check_improves(session, order, order.improves)
+
+
+def _check_own_orders(sessions: RunningSessions, session: MiniSession, order: MiniSessionOrder) -> None:
     member, offered = order.member, session.terms.lots
-    others = [
-        each.lots for each in session.orders.values() if each.member == member and each.order_id != order.improves
-    ]
+    others = [each.lots for each in sessions.live_orders(member, session) if each.order_id != order.improves]
     if (total := sum(others) + order.lots) > offered:
         raise against_rules("VOLUME_EXCEEDED", "NAMEX 3.4.6", member=member, total=total, offered=offered)
+    if (placed := sessions.count_placed(member, session)) >= MAX_ORDERS_WITH_IMPROVEMENTS:
+        raise against_rules("TOO_MANY_ORDERS.placed_in_auction", member=member, orders=placed)
+    if order.improves is not None:
+        return
     if len(others) >= MAX_LIVE_ORDERS_PER_MEMBER:
         raise against_rules("TOO_MANY_ORDERS.in_auction", member=member, orders=len(others))
+    if (live := sessions.count_live_orders(member)) >= MAX_LIVE_ORDERS_IN_ALL_AUCTIONS:
+        raise against_rules("TOO_MANY_ORDERS.in_all_auctions", member=member, orders=live)
+    if len(session.orders) >= MAX_LIVE_ORDERS_PER_AUCTION and len(others) >= ASSURED_LIVE_ORDERS:
+        raise against_rules("TOO_MANY_ORDERS.auction_full", orders=len(session.orders), assured=ASSURED_LIVE_ORDERS)
 
 
 def _check_improves(session: MiniSession, order: MiniSessionOrder, improves: int) -> None:

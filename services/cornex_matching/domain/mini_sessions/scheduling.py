@@ -73,8 +73,8 @@ def pass_on(sessions: RunningSessions, context: MiniSessionContext, proposal_id:
     if (latest := sessions.latest_result(proposal_id)) and result.day < latest.day:
         return
     sessions.record(SeriesPriced(proposal_id, result))
-    for session in sessions.in_order():
-        if session.proposal_id == proposal_id and session.is_waiting:
+    for session in sessions.of_proposal(proposal_id):
+        if session.is_waiting:
             terms = session.terms.priced_by_series(result, context.day_of(session), session.price_stated_for)
             if terms != session.terms:
                 schedule(sessions, session, terms, session.status)

@@ -166,7 +166,8 @@ def _first_misfit(
     sessions: RunningSessions, context: MiniSessionContext, named: Sequence[int], fitting: Sequence[int]
 ) -> int | None:
     """It is refused as unknown if there is no such auction at all."""
-    misfit = next((auction_id for auction_id in named if auction_id not in fitting), None)
+    fits = set(fitting)
+    misfit = next((auction_id for auction_id in named if auction_id not in fits), None)
     return None if misfit is None else sessions.find(context.archive, misfit).auction_id
 
 
@@ -174,4 +175,5 @@ def _of_today(
     sessions: RunningSessions, context: MiniSessionContext, fits: Callable[[MiniSession], bool]
 ) -> tuple[int, ...]:
     today = context.schedule.date_of(context.now)
-    return tuple(each.auction_id for each in sessions.in_order() if context.day_of(each) == today and fits(each))
+    until_today = sessions.starting_before(context.schedule.end_of(today))
+    return tuple(each.auction_id for each in until_today if context.day_of(each) == today and fits(each))
