@@ -34,6 +34,6 @@ async def download(visit: Visit) -> web.Response:
     visit.require()
     rpc, number, options = _KINDS[visit.asked("kind")]
     arguments: dict[str, Any] = {name: visit.asked(name) or None for name in options}
-    transport = TokenTransport(visit.exchange.channels, visit.session.token, patient=True)
+    transport = TokenTransport(visit.exchange.connections, visit.session.token, patient=True)
     file = await transport.call(rpc.full_name, models.File, arguments | {number: visit.number("number")})
     return attachment(file.name, file.content)

@@ -1,4 +1,4 @@
-"""What all users of one workstation share: channels, the visitors' token and the exchange's time."""
+"""What all users of one workstation share: connections, turns, the visitors' token and the exchange's time."""
 
 import asyncio
 import time
@@ -10,9 +10,11 @@ from typing import Any, TypeVar
 from cornex import CornexError, models
 from cornex.api.services import AsyncServices
 from cornex.catalogue import Rpc
-from cornex_runtime.peers.channels import open_channel
+from cornex_workstation.connections import Connections
 from cornex_workstation.settings import WorkstationSettings
 from cornex_workstation.transport import TokenTransport
+from cornex_workstation.turns import Turns
+from cornex_workstation.uploads import Uploads
 
 T = TypeVar("T")
 OUTAGES = ("UNAVAILABLE", "DEADLINE_EXCEEDED")
@@ -43,19 +45,21 @@ class Exchange:
     def __init__(self, settings: WorkstationSettings) -> None:
         self._settings = settings
         by_address = {
-            each: open_channel(each, settings.tls) for each in set(map(settings.address_of, settings.services))
+            each: Connections(each, settings.tls) for each in set(map(settings.address_of, settings.services))
         }
-        self.channels = {service: by_address[settings.address_of(service)] for service in settings.services}
+        self.connections = {service: by_address[settings.address_of(service)] for service in settings.services}
+        self.turns = Turns()
+        self.uploads = Uploads()
         self.visitors = _VisitorsTransport(self) if settings.visitor_key else None
         self._recent = Recent(_CLOCK_SECONDS)
         self._last_clock: tuple[models.Clock, float] | None = None
 
     async def close(self) -> None:
-        for channel in set(self.channels.values()):
-            await channel.close()
+        for connections in set(self.connections.values()):
+            await connections.close()
 
     def services(self, token: str = "", patient: bool = False) -> AsyncServices:
-        return AsyncServices(TokenTransport(self.channels, token, patient))
+        return AsyncServices(TokenTransport(self.connections, token, patient))
 
     async def visitors_token(self) -> models.Token:
         assert self._settings.visitor_key
@@ -79,7 +83,7 @@ class _VisitorsTransport(TokenTransport):
     """Visitors share their answers, so a crowd on one page costs the exchange what one visitor does."""
 
     def __init__(self, exchange: Exchange) -> None:
-        super().__init__(exchange.channels, "")
+        super().__init__(exchange.connections, "")
         self._exchange = exchange
         self._recent = Recent(_VISITORS_ANSWER_SECONDS)
         self._renew_at = 0.0

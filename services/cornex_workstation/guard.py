@@ -1,5 +1,6 @@
 """What every request passes through: the session, the checks against forgery, failures, and the headers."""
 
+import asyncio
 import secrets
 from collections import Counter
 from collections.abc import Awaitable, Callable
@@ -17,7 +18,11 @@ from cornex_workstation.visit import BadInput, Visit
 
 Handler = Callable[[Visit], Awaitable[web.StreamResponse]]
 MAX_FORM_BYTES = 64 * 1024
+MAX_UNSENT_BYTES = 8 * 1024 * 1024
 PAGE_ROUTE = "page"
+_SENDING_SECONDS = 120
+# A socket takes a shorter answer at once.
+_LONG_ANSWER_BYTES = 64 * 1024
 _CSRF_HEADER = "X-CSRF-Token"
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -85,6 +90,7 @@ class Guard:
     def __init__(self, exchange: Exchange, cookies: Cookies, most_in_flight: int) -> None:
         self._most_in_flight = most_in_flight
         self._in_flight: Counter[str] = Counter()
+        self._unsent_bytes: Counter[str] = Counter()
         self._exchange = exchange
         self._cookies = cookies
 
@@ -92,16 +98,41 @@ class Guard:
         async def serve(request: web.Request) -> web.StreamResponse:
             brought = self._cookies.read(request)
             visit = Visit(request, self._exchange, brought or BrowserSession(csrf=""), _language_of(request))
-            before = visit.session
+            before, party = visit.session, visit.party
+            self._exchange.turns.work_for(party)
             try:
                 response = await self._admit(visit, handler)
+                self._check_room(party, request, response)
             except Exception as error:
                 response = _failure(visit, error)
             if visit.session != before and not response.prepared:
                 self._cookies.write(response, visit.session)
+            await self._send(party, request, response)
             return response
 
         return serve
+
+    def _check_room(self, party: str, request: web.Request, response: web.StreamResponse) -> None:
+        """A command's answer is always sent, since the command has been carried out."""
+        unsent_bytes, size = self._unsent_bytes[party], _bytes_to_hold(response)
+        if request.method != "POST" and size and unsent_bytes and unsent_bytes + size > MAX_UNSENT_BYTES:
+            message = f"{MAX_UNSENT_BYTES // 2**20} MiB of answers wait to be received; try again when they are."
+            raise CornexError("RESOURCE_EXHAUSTED", "RATE_LIMITED", message)
+
+    async def _send(self, party: str, request: web.Request, response: web.StreamResponse) -> None:
+        """A long answer is held in memory until the browser has taken it, so it counts against its party until then."""
+        if not (size := _bytes_to_hold(response)):
+            return
+        self._unsent_bytes[party] += size
+        try:
+            async with asyncio.timeout(_SENDING_SECONDS):
+                await response.prepare(request)
+                await response.write_eof()
+        except (TimeoutError, ConnectionError):
+            if request.transport:
+                request.transport.abort()
+        finally:
+            self._unsent_bytes[party] -= size
 
     async def _admit(self, visit: Visit, handler: Handler) -> web.StreamResponse:
         """All visitors count as one, and all who are signing in as another, so no crowd keeps a member out."""
@@ -120,6 +151,11 @@ class Guard:
             return await handler(visit)
         finally:
             self._in_flight[who] -= 1
+
+
+def _bytes_to_hold(response: web.StreamResponse) -> int:
+    body = getattr(response, "body", None)
+    return len(body) if isinstance(body, bytes) and len(body) > _LONG_ANSWER_BYTES else 0
 
 
 def _language_of(request: web.Request) -> Language:

@@ -4,12 +4,13 @@ Nothing is sent as a difference, so a page that reconnects is whole again with t
 """
 
 import asyncio
+import time
 from collections import Counter
 from contextlib import aclosing, suppress
 from dataclasses import replace
 from typing import Any
 
-from aiohttp import WSCloseCode, web
+from aiohttp import WSCloseCode, WSMsgType, web
 
 from cornex import CornexError
 from cornex.tasks import cancel_all
@@ -26,6 +27,7 @@ _SLOW_READER_SECONDS = 10
 _WOKEN_REFRESHES_PER_SECOND = 40
 _MOST_NEWS_PER_REFRESH = 50
 _FLOOD_SECONDS = 5
+_MOST_MESSAGES_PER_SECOND = 100
 
 
 class LivePages:
@@ -33,11 +35,11 @@ class LivePages:
         self._settings = settings
         self._open: Counter[str] = Counter()
         self._sockets: set[web.WebSocketResponse] = set()
-        self.watching: set[object] = set()
+        self.watching: Counter[str] = Counter()
         self.visitors_pages = Recent(_BEAT_SECONDS)
 
     async def serve(self, page: Page, visit: Visit) -> web.WebSocketResponse:
-        socket = web.WebSocketResponse(heartbeat=20, max_msg_size=64, timeout=1)
+        socket = web.WebSocketResponse(heartbeat=20, autoping=False, max_msg_size=64, timeout=1)
         await socket.prepare(visit.request)
         login, settings = visit.session.login, self._settings
         most = settings.workstation_pages_per_login if login else settings.workstation_visitors_pages
@@ -56,6 +58,11 @@ class LivePages:
             await socket.close()
         return socket
 
+    def least_pause(self, party: str) -> float:
+        """The parties with pages that follow a stream share the refreshes equally, however many pages each has."""
+        pages = max(1, self.watching[party]) * len(self.watching)
+        return max(_LEAST_PAUSE_SECONDS, pages / _WOKEN_REFRESHES_PER_SECOND)
+
     async def close_all(self, _: web.Application) -> None:
         await asyncio.gather(*(socket.close(code=WSCloseCode.GOING_AWAY) for socket in list(self._sockets)))
 
@@ -71,16 +78,18 @@ class _LivePage:
 
     async def run(self) -> None:
         jobs = [self._listen(), self._beat(), self._refresh(), self._keep_time()]
+        watching: Counter[str] = Counter()
         if self._page.watch and self._visit.session.token:
             jobs.append(self._watch())
-            self._all.watching.add(self)
+            watching[self._visit.party] = 1
+        self._all.watching += watching
         tasks = [asyncio.create_task(job) for job in jobs]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             with suppress(ConnectionError, TimeoutError):
                 await asyncio.gather(*done)
         finally:
-            self._all.watching.discard(self)
+            self._all.watching -= watching
             await cancel_all(tasks)
 
     async def _send(self, **message: Any) -> None:
@@ -88,9 +97,17 @@ class _LivePage:
             await self._socket.send_json(message)
 
     async def _listen(self) -> None:
-        """The page says something after each of its user's commands."""
-        async for _ in self._socket:
-            self._woken.set()
+        """The page says something after each of its user's commands. One that never stops talking is closed."""
+        second, heard = 0, 0
+        async for message in self._socket:
+            now = int(time.monotonic())
+            second, heard = now, heard + 1 if now == second else 1
+            if heard > _MOST_MESSAGES_PER_SECOND:
+                return
+            if message.type is WSMsgType.PING:
+                await self._socket.pong(message.data)
+            elif message.type is not WSMsgType.PONG:
+                self._woken.set()
 
     async def _beat(self) -> None:
         """Waits for nothing else, so that silence means a lost connection. Only an HTTP answer can renew the cookie."""
@@ -127,7 +144,7 @@ class _LivePage:
                 latest, seconds = {"trouble": message}, 1 if status == 503 else self._page.seconds
             if latest != shown:
                 await self._send(**(shown := latest))
-            pause = min(seconds, max(_LEAST_PAUSE_SECONDS, len(self._all.watching) / _WOKEN_REFRESHES_PER_SECOND))
+            pause = min(seconds, self._all.least_pause(self._visit.party))
             await asyncio.sleep(pause)
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._woken.wait(), seconds - pause)

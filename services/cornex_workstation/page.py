@@ -9,13 +9,14 @@ from typing import Any, TypeVar
 from cornex import CornexError
 from cornex_workstation.navigation import STAFF
 from cornex_workstation.rendering import render
-from cornex_workstation.visit import Visit, everything
+from cornex_workstation.visit import Visit, first_rows
 
 Alert = TypeVar("Alert")
 Context = dict[str, Any]
 Load = Callable[[Visit], Awaitable[Context]]
 NUMBER = "[1-9][0-9]{0,17}"
 _ALERT_SECONDS = 2
+_MOST_ALERTS = 20
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Page:
     load: Load
     roles: tuple[str, ...] | None = None
     seconds: float = 3
-    watch: Callable[[Visit], AsyncGenerator[Any, None]] | None = None
+    watch: Callable[[Visit], AsyncGenerator[None, None]] | None = None
 
     async def html(self, visit: Visit) -> str:
         if self.roles is not None:
@@ -39,7 +40,7 @@ class Page:
             missing_details=_alerts(visit, visit.api.fees.list_missing_billing_details),
         )
         page = read.pop("page")
-        return render(visit, self.template, live=True, **read, **page)
+        return await render(visit, self.template, live=True, **read, **page)
 
 
 async def _alerts(visit: Visit, read: Callable[[], AsyncIterator[Alert]]) -> list[Alert]:
@@ -47,5 +48,5 @@ async def _alerts(visit: Visit, read: Callable[[], AsyncIterator[Alert]]) -> lis
     if visit.session.role in STAFF:
         with suppress(CornexError, TimeoutError):
             async with asyncio.timeout(_ALERT_SECONDS):
-                return await everything(read())
+                return await first_rows(_MOST_ALERTS, read())
     return []

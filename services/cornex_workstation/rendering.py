@@ -1,5 +1,6 @@
 """Templates. Everything that is put into one is escaped."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -11,6 +12,7 @@ from cornex_core.text import plain
 from cornex_workstation.forms import FORMS
 from cornex_workstation.navigation import menu_of
 from cornex_workstation.schema import columns_named
+from cornex_workstation.turns import in_turns
 from cornex_workstation.visit import Visit
 
 _TEMPLATES = Environment(
@@ -35,14 +37,18 @@ def address(*parts: object, **query: Any) -> str:
     return str(URL("/").joinpath(*map(str, parts)).with_query(_query(query)))
 
 
-def render(visit: Visit, template: str, **context: Any) -> str:
+async def render(visit: Visit, template: str, **context: Any) -> str:
+    return plain("".join(await in_turns(_pieces(visit, template, context))))
+
+
+def _pieces(visit: Visit, template: str, context: dict[str, Any]) -> Iterator[str]:
     """A refresh gives only the main part of a page."""
 
     def here(**changes: Any) -> str:
         url = visit.request.rel_url
         return str(url.with_query(_query({**url.query, **changes})))
 
-    html = _TEMPLATES.get_template(template).render(
+    return _TEMPLATES.get_template(template).generate(
         layout="refresh.html" if visit.is_refresh else "layout.html",
         visit=visit,
         me=visit.session,
@@ -57,7 +63,6 @@ def render(visit: Visit, template: str, **context: Any) -> str:
         one_day=timedelta(days=1),
         **context,
     )
-    return plain(html)
 
 
 def html_response(html: str, status: int = 200) -> web.Response:
@@ -66,4 +71,5 @@ def html_response(html: str, status: int = 200) -> web.Response:
 
 
 def respond(visit: Visit, template: str, status: int = 200, **context: Any) -> web.Response:
-    return html_response(render(visit, template, **context), status)
+    """For a short answer, which waits for no turn."""
+    return html_response(plain("".join(_pieces(visit, template, context))), status)

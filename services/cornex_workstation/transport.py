@@ -1,6 +1,6 @@
-"""The SDK's transport, for a token that a browser's cookie brought. All users share the channels."""
+"""The SDK's transport, for a token that a browser's cookie brought. All users share the connections."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Mapping
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -10,7 +10,10 @@ from cornex import CornexError
 from cornex.async_transport import AsyncTransport
 from cornex.catalogue import RPCS, Rpc
 from cornex.codec import decode
-from cornex.session import Session, listed_items
+from cornex.errors import from_rpc_error
+from cornex.session import PAGE_SIZE, Session, listed_items
+from cornex_workstation.connections import Connections
+from cornex_workstation.turns import in_turns
 
 T = TypeVar("T")
 ROWS_PER_PAGE = 50
@@ -26,7 +29,7 @@ class Rows(list[T]):
 class Listing(AsyncIterator[T], Generic[T]):
     """What an SDK list method returns here: it can be read to its end as usual, or by one page."""
 
-    def __init__(self, items: AsyncIterator[T], page: Callable[[str], Awaitable[Rows[T]]]) -> None:
+    def __init__(self, items: AsyncIterator[T], page: Callable[[str, int], Awaitable[Rows[T]]]) -> None:
         self._items = items
         self.page = page
 
@@ -45,21 +48,44 @@ class _Requests(Session):
 class TokenTransport(AsyncTransport):
     """A read fails at once, since its page asks again by itself. A write is `patient`."""
 
-    def __init__(self, channels: Mapping[str, grpc.aio.Channel], token: str, patient: bool = False) -> None:
+    def __init__(self, connections: Mapping[str, Connections], token: str, patient: bool = False) -> None:
         patience = (_WRITE_SECONDS, _WRITE_RETRY_SECONDS) if patient else (_READ_SECONDS, 0)
         super().__init__(_Requests("", "", "", {}, *patience, None))
-        self._channel_of = channels
+        self._connections = connections
         self._metadata = (("authorization", f"Bearer {token}"),)
 
     async def _stub(self, rpc: Rpc) -> Any:
-        return partial(rpc.stub(self._channel_of[rpc.service]), metadata=self._metadata)
+        return partial(self._connections[rpc.service].start, rpc, metadata=self._metadata)
+
+    async def read(self, rpc: Rpc, **arguments: Any) -> Any:
+        """The answer as a protobuf message, for a page that needs little of a long one. Visitors share it."""
+        return await self.send(rpc, self._session.request(rpc, arguments))
+
+    async def news(self, rpc: Rpc, **arguments: Any) -> AsyncGenerator[None, None]:
+        """Tells of each message of a stream, and decodes none."""
+        call = (await self._stub(rpc))(self._session.request(rpc, arguments))
+        try:
+            async for _ in call:
+                yield
+        except grpc.RpcError as error:
+            raise from_rpc_error(error) from None
+        finally:
+            call.cancel()
 
     def pages(self, name: str, model: type[T], arguments: dict[str, Any]) -> Listing[T]:
-        async def page(after: str) -> Rows[T]:
-            asked = {**arguments, "page_size": ROWS_PER_PAGE, "page_token": after or None}
-            answer = await self.send(RPCS[name], self._session.request(RPCS[name], asked))
-            rows: Rows[T] = Rows(map(decode, listed_items(answer)))
+        async def page(after: str, size: int) -> Rows[T]:
+            answer = await self.read(RPCS[name], **arguments, page_size=size, page_token=after or None)
+            rows: Rows[T] = Rows(await in_turns(map(decode, listed_items(answer))))
             rows.after, rows.next = after, answer.next_page_token
             return rows
 
-        return Listing(super().pages(name, model, arguments), page)
+        async def items() -> AsyncIterator[T]:
+            after = ""
+            while True:
+                rows = await page(after, PAGE_SIZE)
+                for row in rows:
+                    yield row
+                if not (after := rows.next):
+                    return
+
+        return Listing(items(), page)

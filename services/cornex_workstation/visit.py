@@ -1,7 +1,7 @@
 """One request, or one refresh of a live page: who asks, in what language, and at what time of the exchange."""
 
 import asyncio
-from collections.abc import AsyncIterable, Awaitable
+from collections.abc import AsyncIterable, Awaitable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any, TypeVar
@@ -20,10 +20,12 @@ from cornex_workstation.display import Display
 from cornex_workstation.exchange import Exchange
 from cornex_workstation.language import Language
 from cornex_workstation.sessions import BrowserSession
-from cornex_workstation.transport import Listing, Rows, TokenTransport
+from cornex_workstation.transport import ROWS_PER_PAGE, Listing, Rows, TokenTransport
+from cornex_workstation.turns import VISITORS
 
 T = TypeVar("T")
 _FORM_SECONDS = 10
+_ROWS_OF_A_WHOLE_LIST = 100
 
 
 class BadInput(ValueError):
@@ -39,17 +41,13 @@ def _not_signed_in() -> CornexError:
 
 
 async def everything(items: AsyncIterable[T]) -> list[T]:
-    """For lists that stay short, such as contracts. Others are shown by pages."""
+    """For lists that only staff add to, or that a quota keeps short. Others are read by pages."""
     return [item async for item in items]
 
 
-async def at_most(count: int, items: AsyncIterable[T]) -> list[T]:
-    found: list[T] = []
-    async for item in items:
-        found.append(item)
-        if len(found) == count:
-            break
-    return found
+async def first_rows(count: int, items: AsyncIterable[T]) -> Rows[T]:
+    assert isinstance(items, Listing)
+    return await items.page("", count)
 
 
 @dataclass
@@ -68,9 +66,16 @@ class Visit:
     is_refresh: bool = False
 
     @property
+    def party(self) -> str:
+        """Whose turns and places it takes."""
+        if self.session.member:
+            return f"member {self.session.member}"
+        return f"login {self.session.login}" if self.session.login else VISITORS
+
+    @property
     def transport(self) -> TokenTransport:
         if self.session.token:
-            return TokenTransport(self.exchange.channels, self.session.token, patient=self.request.method == "POST")
+            return TokenTransport(self.exchange.connections, self.session.token, patient=self.request.method == "POST")
         if not self.exchange.visitors:
             raise _not_signed_in()
         return self.exchange.visitors
@@ -129,15 +134,28 @@ class Visit:
             raise BadInput(self.language("{text} is not a date of this century or the next.", text=text[:40]))
         return day
 
+    def part_of(self, name: str, items: Sequence[T], size: int = _ROWS_OF_A_WHOLE_LIST) -> Rows[T]:
+        """Of a list that was read whole, the page that the address asks for. Past its end, the first."""
+        passed = asked if (asked := self.number(f"{name}.after")) < len(items) else 0
+        rows: Rows[T] = Rows(items[passed : passed + size])
+        rows.name, rows.after = name, str(passed or "")
+        rows.next = str(passed + size) if passed + size < len(items) else ""
+        return rows
+
+    async def page(self, name: str, items: AsyncIterable[T], size: int = ROWS_PER_PAGE) -> Rows[T]:
+        """Of one of the exchange's lists, the page that the address asks for."""
+        assert isinstance(items, Listing)
+        rows: Rows[T] = await items.page(self.asked(f"{name}.after"), size)
+        rows.name = name
+        return rows
+
     async def load(self, **reads: Awaitable[Any] | AsyncIterable[Any] | None) -> dict[str, Any]:
         """Make the reads side by side. Of a list, read the page that the address asks for."""
 
         async def read(name: str, what: Any) -> Any:
-            if not isinstance(what, Listing):
-                return await what if what else None
-            rows: Rows[Any] = await what.page(self.asked(f"{name}.after"))
-            rows.name = name
-            return rows
+            if isinstance(what, Listing):
+                return await self.page(name, what)
+            return await what if what else None
 
         answers = await asyncio.gather(*(read(*each) for each in reads.items()), return_exceptions=True)
         for answer in answers:

@@ -11,10 +11,11 @@ from cornex_workstation.pages import (
     operations,
     prices,
     proposals,
+    results,
 )
 
 PAGES = [
     page
-    for module in (account, auctions, books, documents, imports, lots, maker, operations, prices, proposals)
+    for module in (account, auctions, books, documents, imports, lots, maker, operations, prices, proposals, results)
     for page in module.PAGES
 ]

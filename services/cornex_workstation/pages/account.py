@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from cornex_workstation.navigation import ACCOUNT_READERS
 from cornex_workstation.page import Context, Page
-from cornex_workstation.visit import Visit, everything
+from cornex_workstation.visit import Visit
 
 
 async def _account(visit: Visit) -> Context:
     clearing, code = visit.api.clearing, visit.asked("account")
-    accounts = await everything(clearing.list_accounts()) if visit.session.member else []
+    accounts = await visit.page("accounts", clearing.list_accounts()) if visit.session.member else []
     if not (code := code or (accounts[0].code if accounts else "")):
         return {"account": None}
     account = await clearing.get_account(account=code)
@@ -27,6 +27,7 @@ async def _account(visit: Visit) -> Context:
     terms: dict[str, Decimal] = defaultdict(Decimal)
     for line in read["limit"].lines:
         terms[line.term] += line.amount
+    read["defaults"] = visit.part_of("own_defaults", [each for each in read["defaults"] if each.account == code], 5)
     return read | {"account": account, "accounts": accounts, "terms": terms}
 
 

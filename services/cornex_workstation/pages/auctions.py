@@ -1,17 +1,21 @@
-"""The Consolidated List, the auction room, results and notices."""
+"""The Consolidated List, the auction room and notices."""
 
-import asyncio
-from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
-from decimal import ROUND_HALF_UP, Decimal
+from datetime import timedelta
 
 from cornex import models
+from cornex.api.matching.v1.mini_session_pb2 import MINI_SESSION_STATUS_OPEN, MiniSession
+from cornex.catalogue import rpc_of
+from cornex.codec import decode
+from cornex_runtime.wire import changed
 from cornex_workstation.navigation import PARTICIPANTS
 from cornex_workstation.page import NUMBER, Context, Page
-from cornex_workstation.visit import Visit, at_most, everything
+from cornex_workstation.turns import in_turn
+from cornex_workstation.visit import Visit, everything
 
-_CLOSED = ("accomplished", "not_accomplished")
+# The room shows so many of the best orders, and as many of the member's own, from its worst.
+SHOWN_ORDERS = 100
+_GET_SESSION, _WATCH_SESSION = rpc_of("matching", "GetMiniSession"), rpc_of("matching", "WatchMiniSession")
 
 
 async def _consolidated_list(visit: Visit) -> Context:
@@ -22,11 +26,15 @@ async def _consolidated_list(visit: Visit) -> Context:
     )
     listed = sorted(read["listed"], key=lambda each: (each.terms.starts_at, each.auction_id))
     running = [each for each in listed if each.status == "listed" and each.terms.starts_at <= visit.now]
+    running_ids = {each.auction_id for each in running}
+    coming = [each for each in listed if each.status in ("listed", "suspended") and each.auction_id not in running_ids]
+    over = [each for each in reversed(listed) if each.status not in ("listed", "suspended")]
     return read | {
         "day": day,
-        "running": running,
-        "coming": [each for each in listed if each.status in ("listed", "suspended") and each not in running],
-        "over": [each for each in reversed(listed) if each.status not in ("listed", "suspended")],
+        "running_ids": running_ids,
+        "running": visit.part_of("running", running),
+        "coming": visit.part_of("coming", coming),
+        "over": visit.part_of("over", over),
         "resumption": visit.now + timedelta(minutes=17),
     }
 
@@ -37,79 +45,50 @@ class _Place:
 
     order: models.AuctionOrder
     inside: int
+    is_mine: bool
 
 
-def _places(session: models.MiniSession) -> Iterator[_Place]:
-    left = session.terms.lots
-    for order in session.orders:
-        inside = min(left, order.lots) if session.status == "open" else order.filled_lots
-        left -= inside
-        yield _Place(order, inside)
+def _ladder(session: MiniSession, member: str) -> Context:
+    """The totals count every order, but only those that are shown are decoded."""
+    orders, left, inside = session.orders[:], session.terms.lots, []
+    is_open = session.status == MINI_SESSION_STATUS_OPEN
+    for order in orders:
+        inside.append(min(left, order.lots) if is_open else order.filled_lots)
+        left -= inside[-1]
+    own = [at for at, order in enumerate(orders) if order.member == member] if member else []
+    shown = sorted({*range(len(orders))[:SHOWN_ORDERS], *own[-SHOWN_ORDERS:]})
+    places = [_Place(decode(orders[at]), inside[at], bool(member) and orders[at].member == member) for at in shown]
+    return {
+        "places": places,
+        "mine": [place for place in places if place.is_mine],
+        "orders_left_out": len(orders) - len(places),
+        "covered": sum(inside),
+        "own_inside": sum(inside[at] for at in own),
+        "own_lots": sum(orders[at].lots for at in own),
+        "first_winner": next((decode(order) for order in orders if order.filled_lots), None),
+    }
 
 
 async def _room(visit: Visit) -> Context:
-    session = await visit.api.matching.get_mini_session(auction_id=visit.number("auction_id"))
-    terms, member, places = session.terms, visit.session.member, list(_places(session))
+    whole = await visit.transport.read(_GET_SESSION, auction_id=visit.number("auction_id"))
+    session: models.MiniSession = decode(changed(whole, orders=None))
+    terms, member = session.terms, visit.session.member
+    ladder = await in_turn(lambda: _ladder(whole, member))
+    first = ladder["places"][0].order if ladder["places"] else None
     opening = session.opening_price or terms.opening_price
     step = terms.price_step if terms.side == "sale" else -terms.price_step
     has_agreements = session.status == "accomplished" and visit.session.role in PARTICIPANTS
     read = await visit.load(
         agreements=visit.api.matching.list_agreements(auction_id=session.auction_id) if has_agreements else None
     )
-    return read | {
+    return {
+        **read,
+        **ladder,
         "session": session,
-        "places": places,
-        "mine": [place for place in places if member and place.order.member == member],
         "is_client": member in (session.client, *(share.client for share in terms.shares)),
         "opening": opening,
-        "best": next((each for each in session.orders if each.filled_lots or session.status != "accomplished"), None),
-        "leading_price": session.orders[0].price + step if session.orders else opening,
-    }
-
-
-@dataclass(frozen=True)
-class _Result:
-    """An order's filled lots leave out those of annulled agreements."""
-
-    auction: models.Auction
-    opening_price: Decimal
-    winners: list[models.AuctionOrder]
-
-    @property
-    def lots(self) -> int:
-        return sum(order.filled_lots for order in self.winners)
-
-    @property
-    def average_price(self) -> Decimal:
-        total = sum((order.price * order.filled_lots for order in self.winners), Decimal(0))
-        return (total / self.lots).quantize(Decimal("0.01"), ROUND_HALF_UP)
-
-
-async def _last_day_with_results(visit: Visit) -> date:
-    latest = await at_most(1000, visit.api.auctions.list_auctions(newest_first=True))
-    return max((each.date for each in latest if each.status in _CLOSED), default=visit.today)
-
-
-async def _results(visit: Visit) -> Context:
-    day, api = visit.date() or await _last_day_with_results(visit), visit.api
-
-    async def result_of(auction: models.Auction) -> _Result:
-        session = await api.matching.get_mini_session(auction_id=auction.auction_id)
-        opening_price = session.opening_price or session.terms.opening_price
-        return _Result(auction, opening_price, [order for order in session.orders if order.filled_lots])
-
-    read = await visit.load(
-        listed=everything(api.auctions.list_auctions(date=day, newest_first=True)),
-        sessions=everything(api.auctions.list_lot_sessions(date=day)),
-    )
-    held = [each.session_id for each in read["sessions"] if each.status == "held"]
-    deals = await visit.load(**{str(each): api.matching.list_lot_deals(session_id=each) for each in held})
-    for page in deals.values():
-        page[:] = [deal for deal in page if not deal.deleted_at]  # In place, since it also knows the next page.
-    return {
-        "day": day,
-        "results": await asyncio.gather(*(result_of(each) for each in read["listed"] if each.status in _CLOSED)),
-        "deals": deals,
+        "best": ladder["first_winner"] if session.status == "accomplished" else first,
+        "leading_price": first.price + step if first else opening,
     }
 
 
@@ -125,8 +104,7 @@ PAGES = (
         "auction_room.html",
         _room,
         seconds=2,
-        watch=lambda visit: visit.api.matching.watch_mini_session(auction_id=visit.number("auction_id")),
+        watch=lambda visit: visit.transport.news(_WATCH_SESSION, auction_id=visit.number("auction_id")),
     ),
-    Page("/results", "results.html", _results, seconds=10),
     Page("/notices", "notices.html", _notices),
 )

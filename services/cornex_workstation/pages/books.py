@@ -7,6 +7,7 @@ from decimal import Decimal
 from aiohttp import web
 
 from cornex import CornexError
+from cornex.catalogue import rpc_of
 from cornex_workstation.commands import read_inputs
 from cornex_workstation.exchange import OUTAGES
 from cornex_workstation.forms import FORMS
@@ -14,9 +15,12 @@ from cornex_workstation.guard import redirect
 from cornex_workstation.navigation import ACCOUNT_READERS
 from cornex_workstation.page import Context, Page
 from cornex_workstation.rendering import address, respond
-from cornex_workstation.visit import Visit, everything
+from cornex_workstation.visit import Visit, everything, first_rows
 
 _DEPTH = 10
+_ACCOUNTS_IN_TILES = 3
+_ACCOUNTS_IN_TICKET = 100
+_WATCH_MARKET = rpc_of("matching", "WatchMarket")
 
 
 async def _contracts(visit: Visit) -> list[str]:
@@ -50,15 +54,18 @@ async def _unless_down(read: Awaitable[object]) -> object:
 async def _book(visit: Visit) -> Context:
     api, contract, member = visit.api, visit.asked("contract"), visit.session.member
     is_first = not visit.is_refresh  # A refresh leaves the ticket and the choice of contract as they are.
+    count = _ACCOUNTS_IN_TICKET if is_first else _ACCOUNTS_IN_TILES
     read = await visit.load(
         book=api.matching.get_book(contract=contract, depth=_DEPTH),
         tape=api.matching.get_recent_trades(contract=contract),
         halts=everything(api.matching.list_halts(open=True)),
         orders=api.matching.list_orders(contract=contract),
         trades=api.matching.list_trades(contract=contract, newest_first=True) if member else None,
-        accounts=_unless_down(everything(api.clearing.list_accounts())) if member else None,
+        accounts=_unless_down(first_rows(count, api.clearing.list_accounts())) if member else None,
         contracts=_unless_down(_contracts(visit)) if is_first else None,
-        trade_accounts=_unless_down(everything(api.clearing.list_trade_accounts())) if member and is_first else None,
+        trade_accounts=_unless_down(first_rows(count, api.clearing.list_trade_accounts()))
+        if member and is_first
+        else None,
     )
     own: Counter[tuple[str, Decimal]] = Counter()
     for order in read["orders"] if member else ():
@@ -67,6 +74,7 @@ async def _book(visit: Visit) -> Context:
     return read | {
         "own": own,
         "depth": _DEPTH,
+        "in_tiles": (read["accounts"] or ())[:_ACCOUNTS_IN_TILES],
         "largest": max((level.quantity for level in levels), default=1),
         "halts": [halt for halt in read["halts"] if halt.contract in (None, "", contract)],
     }
@@ -85,6 +93,6 @@ PAGES = (
         "book.html",
         _book,
         ACCOUNT_READERS,
-        watch=lambda visit: visit.api.matching.watch_market(contract=visit.asked("contract")),
+        watch=lambda visit: visit.transport.news(_WATCH_MARKET, contract=visit.asked("contract")),
     ),
 )

@@ -1,6 +1,7 @@
 """Importing a file, through the reader that the CLI uses."""
 
 import asyncio
+from functools import cache
 from typing import Literal
 
 from aiohttp import web
@@ -14,14 +15,12 @@ from cornex_workstation.downloads import attachment
 from cornex_workstation.guard import MAX_FORM_BYTES
 from cornex_workstation.navigation import IMPORTERS
 from cornex_workstation.page import Context, Page
-from cornex_workstation.rendering import respond
+from cornex_workstation.rendering import html_response, render
 from cornex_workstation.visit import BadInput, Visit, no_such_page
 
 _MIB = 1024 * 1024
-_MOST_AT_ONCE = 4
 _SHOWN_ROWS = 200
 _UPLOAD_SECONDS = 60
-_uploading: set[object] = set()
 
 
 def _kind(visit: Visit) -> files.Kind:
@@ -44,30 +43,42 @@ async def _form(visit: Visit) -> Context:
 
 async def _read(visit: Visit, kind: files.Kind, content: bytes) -> files.Reading:
     try:
-        return await asyncio.to_thread(
-            files.read_file,
-            kind,
-            content,
-            visit.zone,
-            visit.language.code,
-            code_page=visit.code_page,
-            encoding=visit.asked("encoding"),
-            given={each.name: visit.asked(each.name) for each in kind.options},
-            currencies=[visit.asked("currencies")],
-        )
+        async with visit.exchange.uploads.readers:
+            return await asyncio.to_thread(
+                files.read_file,
+                kind,
+                content,
+                visit.zone,
+                visit.language.code,
+                code_page=visit.code_page,
+                encoding=visit.asked("encoding"),
+                given={each.name: visit.asked(each.name) for each in kind.options},
+                currencies=[visit.asked("currencies")],
+            )
     except ValueError as error:
         raise BadInput(str(error)) from None
+
+
+@cache
+def _template(kind: str, form: Literal["xlsx", "csv"], language: str) -> bytes:
+    return files.template(files.KINDS[kind], form, language)
 
 
 async def download_template(visit: Visit) -> web.Response:
     kind = _kind(visit)
     form: Literal["xlsx", "csv"] = "xlsx" if visit.asked("form") == "xlsx" else "csv"
-    return attachment(f"{kind.name}.{form}", await asyncio.to_thread(files.template, kind, form, visit.language.code))
+    return attachment(f"{kind.name}.{form}", await asyncio.to_thread(_template, kind.name, form, visit.language.code))
 
 
 async def upload(visit: Visit) -> web.Response:
     """The body is the file itself."""
-    kind, dry_run, _ = _kind(visit), visit.asked("import") != "yes", visit.language
+    kind = _kind(visit)
+    with visit.exchange.uploads.place_for(visit.party):
+        return await _import(visit, kind)
+
+
+async def _import(visit: Visit, kind: files.Kind) -> web.Response:
+    dry_run, _ = visit.asked("import") != "yes", visit.language
     await visit.read_clock()
     content = bytearray()
     async with asyncio.timeout(_UPLOAD_SECONDS):
@@ -75,13 +86,7 @@ async def upload(visit: Visit) -> web.Response:
             content += chunk
             if len(content) > files.MAX_BYTES:
                 raise BadInput(_("A file may have {most} MiB at most.", most=files.MAX_BYTES // _MIB))
-    if len(_uploading) >= _MOST_AT_ONCE:
-        raise CornexError("RESOURCE_EXHAUSTED", "QUEUE_FULL", f"{_MOST_AT_ONCE} files are being read; try again.")
-    _uploading.add(ticket := object())
-    try:
-        reading = await _read(visit, kind, bytes(content))
-    finally:
-        _uploading.discard(ticket)
+    reading = await _read(visit, kind, bytes(content))
     try:
         outcome = await files.submit(
             visit.api,
@@ -95,10 +100,8 @@ async def upload(visit: Visit) -> web.Response:
     shown = {"rows": reading.rows[:_SHOWN_ROWS], "count": len(reading.rows), "columns": reading.filled_columns()}
     shown["encoding"] = reading.encoding
     is_unusual = {each.reason for each in outcome.problems} == {NEEDS_CONFIRMATION}
-    response = respond(
-        visit, "import_outcome.html", 200, outcome=outcome, dry_run=dry_run, is_unusual=is_unusual, **shown
-    )
-    return with_outcome("done" if outcome.changed and not dry_run else "nothing", response)
+    html = await render(visit, "import_outcome.html", outcome=outcome, dry_run=dry_run, is_unusual=is_unusual, **shown)
+    return with_outcome("done" if outcome.changed and not dry_run else "nothing", html_response(html))
 
 
 PAGES = (Page("/imports", "imports.html", _form, IMPORTERS, seconds=10),)

@@ -4,10 +4,12 @@ from decimal import Decimal
 from functools import partial
 
 from cornex import models
+from cornex.catalogue import rpc_of
 from cornex_workstation.navigation import PARTICIPANTS
 from cornex_workstation.page import NUMBER, Context, Page
 from cornex_workstation.visit import Visit, everything, no_such_page
 
+_WATCH_LOTS = rpc_of("matching", "WatchLotSession")
 _PERIOD_AFTER = {None: "pre_auction", "pre_auction": "auction", "auction": "adjustment", "adjustment": "final"}
 
 
@@ -81,6 +83,6 @@ PAGES = (
         "lot_session.html",
         _session,
         seconds=2,
-        watch=lambda visit: visit.api.matching.watch_lot_session(session_id=visit.number("session_id")),
+        watch=lambda visit: visit.transport.news(_WATCH_LOTS, session_id=visit.number("session_id")),
     ),
 )

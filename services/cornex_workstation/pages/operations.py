@@ -1,9 +1,11 @@
 """The operator's pages: members, risk parameters and prices, and the clearing day."""
 
 from cornex_workstation.page import Context, Page
+from cornex_workstation.pages.prices import unsettled_contracts
 from cornex_workstation.visit import Visit, everything
 
 _OPERATOR = ("operator",)
+_OPEN_DEFAULTS_PER_PAGE = 10
 
 
 async def _members(visit: Visit) -> Context:
@@ -28,29 +30,35 @@ async def _members(visit: Visit) -> Context:
 
 
 async def _risk(visit: Visit) -> Context:
-    registry, settlement = visit.api.registry, visit.api.settlement
+    registry = visit.api.registry
     read = await visit.load(
         contracts=everything(registry.list_contracts()),
-        standings=everything(settlement.list_contract_standings()),
+        standings=unsettled_contracts(visit),
         terms=registry.list_clearing_terms(),
         currencies=registry.list_currencies(),
         halts=visit.api.matching.list_halts(open=True),
     )
-    standings = [each for each in read["standings"] if each.status != "settled"]
-    unsettled = {each.contract for each in standings}
-    return read | {"standings": standings, "contracts": [each for each in read["contracts"] if each.code in unsettled]}
+    unsettled = {each.contract for each in read["standings"]}
+    futures = [each for each in read["contracts"] if each.code in unsettled]
+    return read | {
+        "standings": visit.part_of("standings", read["standings"]),
+        "contracts": visit.part_of("contracts", futures),
+        "future_codes": {each.code for each in futures},
+    }
 
 
 async def _clearing(visit: Visit) -> Context:
     clearing = visit.api.clearing
-    return await visit.load(
+    read = await visit.load(
         day=clearing.get_settlement_day(),
         calls=clearing.list_margin_calls(newest_first=True),
-        open_defaults=everything(clearing.list_defaults(open=True)),
+        open_defaults=visit.page("open_defaults", clearing.list_defaults(open=True), _OPEN_DEFAULTS_PER_PAGE),
         defaults=clearing.list_defaults(newest_first=True),
         decisions=clearing.list_default_decisions(newest_first=True),
         nets=clearing.list_net_obligations(),
     )
+    chosen = {visit.number("default")} - {each.default_id for each in read["open_defaults"]}
+    return read | {"chosen": [each for each in read["defaults"] if each.default_id in chosen]}
 
 
 PAGES = (

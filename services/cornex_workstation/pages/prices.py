@@ -1,18 +1,28 @@
 """Settlement prices, and one contract's history."""
 
+from cornex import models
 from cornex_workstation.page import Context, Page
-from cornex_workstation.visit import Visit, at_most, everything
+from cornex_workstation.visit import Visit, everything, first_rows
 
 _MOST_POINTS = 1000
 
 
+async def unsettled_contracts(visit: Visit) -> list[models.ContractStanding]:
+    """In order of code. The settled ones only ever grow in number, and are not read."""
+    listing = visit.api.settlement.list_contract_standings
+    statuses: tuple[models.ContractStatus, ...] = "listed", "trading", "expired"
+    read = await visit.load(**{status: everything(listing(status=status)) for status in statuses})
+    by_code = {each.contract: each for standings in read.values() for each in standings}
+    return [by_code[code] for code in sorted(by_code)]
+
+
 async def _prices(visit: Visit) -> Context:
     settlement = visit.api.settlement
-    standings = [each for each in await everything(settlement.list_contract_standings()) if each.status != "settled"]
+    standings = await unsettled_contracts(visit)
     nearest = (each.contract for each in standings if each.month == 1)
     contract = visit.asked("contract") or next(nearest, standings[0].contract if standings else "")
     read = await visit.load(
-        history=at_most(_MOST_POINTS, settlement.list_prices(contract=contract, newest_first=True))
+        history=first_rows(_MOST_POINTS, settlement.list_prices(contract=contract, newest_first=True))
         if contract
         else None,
         prices=settlement.list_prices(contract=contract, newest_first=True) if contract else None,
@@ -21,7 +31,7 @@ async def _prices(visit: Visit) -> Context:
     by_time = {price.fixed_at: price.price for price in reversed(read.pop("history") or ())}
     show = visit.display
     points = [[float(price), f"{show.moment(at)} · {show.figure(price)}"] for at, price in by_time.items()]
-    return read | {"standings": standings, "contract": contract, "points": points}
+    return read | {"standings": visit.part_of("standings", standings), "contract": contract, "points": points}
 
 
 PAGES = (Page("/prices", "prices.html", _prices, seconds=10),)
