@@ -14,6 +14,9 @@ from cornex_runtime.commit.writer import stopping
 
 # A read takes in so many reports itself. With more, it waits for a task that lets other calls run in between.
 ARRANGED_AT_ONCE = 1000
+# That task takes in so many and then rests, as long as it gains on the commits.
+ARRANGED_IN_SLICE = 200
+_REST_SECONDS = 0.002
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ class CommittedBooks:
         while len(self._waiting) > ARRANGED_AT_ONCE:
             self._wanted.set()
             await self._caught_up.wait()
-        self._arrange()
+        self._arrange(ARRANGED_AT_ONCE)
         if not self._markets:
             raise stopping()
         return BooksView(self._sequence, self._markets, self._arranged)
@@ -79,13 +82,15 @@ class CommittedBooks:
         """One task does it for all readers, so the event loop gets one slice at a time, and no reader pays for it."""
         while True:
             await self._wanted.wait()
-            while len(self._waiting) > ARRANGED_AT_ONCE:
-                self._arrange()
-                await asyncio.sleep(0)
+            least = len(self._waiting)
+            while (backlog := len(self._waiting)) > ARRANGED_AT_ONCE:
+                is_gaining, least = backlog <= least, min(least, backlog - 1)
+                self._arrange(ARRANGED_IN_SLICE if is_gaining else ARRANGED_AT_ONCE)
+                await asyncio.sleep(_REST_SECONDS if is_gaining else 0)
             self._wanted.clear()
             self._caught_up.set()
             self._caught_up = asyncio.Event()
 
-    def _arrange(self) -> None:
-        for _ in range(min(len(self._waiting), ARRANGED_AT_ONCE)):
+    def _arrange(self, most: int) -> None:
+        for _ in range(min(len(self._waiting), most)):
             self._arranged.put(self._waiting.popitem()[1])

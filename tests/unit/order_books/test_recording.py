@@ -182,6 +182,7 @@ def test_with_no_reader_the_model_holds_only_the_orders_that_are_open():
 
 def test_a_long_backlog_is_taken_in_one_slice_at_a_time_and_includes_what_is_committed_in_between(monkeypatch):
     monkeypatch.setattr(read_model, "ARRANGED_AT_ONCE", 2)
+    monkeypatch.setattr(read_model, "ARRANGED_IN_SLICE", 2)
     writer = Writer()
     writer.run(*[new("A", BUY, 9900, 1)] * 7)
     writer.commit()
