@@ -5,8 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from decimal import Decimal
 
+from cornex_matching.market_data import market_updates, read_model, shown_book
 from cornex_runtime.commit.transaction import Transaction
-from tests.market import BRENT, refused
+from tests.market import BRENT, place, refused
 
 
 @contextmanager
@@ -88,3 +89,41 @@ def test_a_levels_queue_is_in_order_of_time_and_names_only_the_callers_own_order
     a.matching.replace_order(order_id=first.order_id, price=first.price, quantity=6)
     (level,) = a.matching.get_book(contract=BRENT, with_queues=True).asks
     assert (level.quantity, [(each.order_id, each.open) for each in level.queue]) == (8, [(None, 2), (1, 6)])
+
+
+def test_a_book_says_when_its_queues_are_cut(quick_market, monkeypatch):
+    monkeypatch.setattr(shown_book, "MAX_QUEUED_ORDERS", 2)
+    a = quick_market.trader("A")
+    a.batch(place("sell", 100, 1), place("sell", 101, 1), place("sell", 101, 1))
+    whole, cut = (a.matching.get_book(contract=BRENT, with_queues=True, depth=depth) for depth in (1, 2))
+    assert (whole.queues_cut, cut.queues_cut) == (None, True)
+    assert [(level.quantity, len(level.queue)) for level in cut.asks] == [(1, 1), (2, 1)]
+
+
+def test_a_book_with_a_long_backlog_is_read_whole_and_a_deep_snapshot_continues(quick_market, monkeypatch):
+    monkeypatch.setattr(read_model, "ARRANGED_AT_ONCE", 10)
+    monkeypatch.setattr(market_updates, "SNAPSHOT_BYTES", 2000)
+    a = quick_market.trader("A", 10**9)
+    a.batch(*(place("sell", Decimal(10_000 + number) / 100, 1) for number in range(300)))
+    with closing(a.matching.watch_market(contract=BRENT)) as updates:
+        first, rest = next(updates), next(updates)
+        assert [(each.snapshot, each.continues) for each in (first, rest)] == [(True, True), (False, None)]
+        assert (*first.asks, *rest.asks) == tuple(a.matching.get_book(contract=BRENT, depth=1000).asks)
+        a.buy(99, 1)
+        assert next(updates).bids[0].price == 99
+
+
+def test_the_tape_follows_trades_across_a_restart(quick_market):
+    a, b = quick_market.trader("A"), quick_market.trader("B")
+
+    def tape():
+        return [trade.quantity for trade in a.matching.get_recent_trades(contract=BRENT).trades]
+
+    a.sell(100, 9)
+    assert tape() == []
+    b.buy(100, 1)
+    assert tape() == [1]
+    b.buy(100, 2)
+    assert tape() == [2, 1]
+    quick_market.restart()
+    assert tape() == [2, 1]

@@ -2893,7 +2893,7 @@ COMMENTS = {
     "cornex.api.matching.v1.OrderChanged.hidden": "How much of `order.open` is not in the public book, such as all of a negotiated order.",
     "cornex.api.matching.v1.TradeMade": "Two orders in a book traded.",
     "cornex.api.matching.v1.TradeMade.trade": "The trade, with both parties.",
-    "cornex.api.matching.v1.BookChanged": "Levels of a book changed.",
+    "cornex.api.matching.v1.BookChanged": "Levels of a book changed. Over 20,000 at once are told in several events.",
     "cornex.api.matching.v1.BookChanged.contract": "The contract's code.",
     "cornex.api.matching.v1.BookChanged.bids": "Levels with their new quantities.",
     "cornex.api.matching.v1.BookChanged.asks": "Levels with their new quantities.",

@@ -4711,7 +4711,7 @@ class TradeMade:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class BookChanged:
-    """Levels of a book changed."""
+    """Levels of a book changed. Over 20,000 at once are told in several events."""
 
     contract: str
     """The contract's code. """

@@ -14,7 +14,6 @@ from cornex_matching.lots.published_boards import PublishedBoards
 from cornex_matching.lots.rows import session_has_ended, unknown_session
 from cornex_matching.lots.views import ShownLot, bid_view, deal_view, lot_view
 from cornex_matching.store import lot_deals, lot_sessions, lot_traders, lots
-from cornex_matching.trades.parties import PartyTable
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
@@ -24,7 +23,6 @@ from cornex_runtime.storage.reader import cut_page, either, matching, page_numbe
 LOTS_PER_UPDATE = 250
 # Changes within this time reach a watcher as one update, so that many watchers cost the bidders little.
 UPDATE_SECONDS = 0.25
-_DEALS = PartyTable(lot_deals, LotDeal, (lot_deals.c.seller, lot_deals.c.buyer))
 
 
 class LotRpcs:
@@ -88,12 +86,9 @@ class LotRpcs:
             await self._session(request.session_id)
         if request.own and not caller.member:
             raise invalid("BAD_FILTER.own_deals", login=caller.login)
-        reader, member = self._runtime.reader, caller.member if request.own else ""
-        if request.session_id:
-            conditions = [lot_deals.c.session_id == request.session_id, *either(*_DEALS.parties, member)]
-            found, token = await reader.records(lot_deals, LotDeal, conditions, request)
-        else:
-            found, token = await _DEALS.page(reader, request, member)
+        conditions = matching((lot_deals.c.session_id, request.session_id))
+        conditions += either(lot_deals.c.seller, lot_deals.c.buyer, caller.member if request.own else "")
+        found, token = await self._runtime.reader.records(lot_deals, LotDeal, conditions, request)
         return api.ListLotDealsResponse(deals=[deal_view(caller, deal) for deal in found], next_page_token=token)
 
     async def watch_lot_session(self, caller: Caller, request: api.WatchLotSessionRequest) -> AsyncIterator[bytes]:

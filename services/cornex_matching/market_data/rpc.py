@@ -72,13 +72,18 @@ class MarketDataRpcs:
         with self._updates.watching(request.contract, sequence) as book:
             update = book.latest
             for message in snapshot:
+                self._check_keeps_up(sequence)
                 yield message
             while True:
                 update = await update.following()
-                if self._runtime.log.head - update.sequence > MAX_MARKET_LAG_EVENTS:
-                    raise slow_reader(Explanation("market_data.too_far_behind", events=MAX_MARKET_LAG_EVENTS))
                 if update.sequence > sequence:
+                    self._check_keeps_up(update.sequence)
                     yield update.serialised
+
+    def _check_keeps_up(self, sequence: int) -> None:
+        """The updates that a watcher has yet to take stay in memory."""
+        if self._runtime.log.head - sequence > MAX_MARKET_LAG_EVENTS:
+            raise slow_reader(Explanation("market_data.too_far_behind", events=MAX_MARKET_LAG_EVENTS))
 
     async def _snapshot(self, contract: str) -> tuple[int, Iterator[bytes]]:
         view, _ = await self._view()

@@ -13,15 +13,13 @@ from cornex_matching.mini_sessions.messages import session_from, worded_order
 from cornex_matching.mini_sessions.published_sessions import PublishedSessions
 from cornex_matching.mini_sessions.shown_session import Heading, ShownSession
 from cornex_matching.store import agreements, auction_orders, mini_sessions
-from cornex_matching.trades.parties import PartyTable
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
-from cornex_runtime.storage.reader import either
+from cornex_runtime.storage.reader import either, matching
 
 # A closed session's orders are read so many at a time, and other calls run in between.
 ORDERS_AT_ONCE = 250
-_AGREEMENTS = PartyTable(agreements, Agreement, (agreements.c.client, agreements.c.winner))
 
 
 class MiniSessionRpcs:
@@ -52,12 +50,9 @@ class MiniSessionRpcs:
             await changed.wait()
 
     async def list_agreements(self, caller: Caller, request: api.ListAgreementsRequest) -> api.ListAgreementsResponse:
-        reader, member = self._runtime.reader, caller.scope(request.member)
-        if request.auction_id:
-            conditions = [agreements.c.auction_id == request.auction_id, *either(*_AGREEMENTS.parties, member)]
-            found, token = await reader.records(agreements, Agreement, conditions, request)
-        else:
-            found, token = await _AGREEMENTS.page(reader, request, member)
+        conditions = either(agreements.c.client, agreements.c.winner, caller.scope(request.member))
+        conditions += matching((agreements.c.auction_id, request.auction_id))
+        found, token = await self._runtime.reader.records(agreements, Agreement, conditions, request)
         return api.ListAgreementsResponse(agreements=found, next_page_token=token)
 
     async def _find(self, caller: Caller, auction_id: int) -> ShownSession:

@@ -2,11 +2,8 @@
 
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, func, select
-
 from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.matching.v1.order_book_pb2 import Trade
-from cornex.catalogue import NUMBERS_PER_SHARD
 from cornex_matching.store import trades
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
@@ -28,16 +25,6 @@ def register_serialised(
 
 def made_on_another_shard(tx: Transaction, event: TradeMade, _: datetime) -> None:
     register(tx, event.trade, tx.next_number("trade"))
-
-
-def listed_after(trade_id: int) -> ColumnElement[bool]:
-    """The trades whose place in the register follows this one's."""
-    if trade_id < NUMBERS_PER_SHARD:
-        return trades.c.trade_id > trade_id
-    earlier = trades.alias()
-    of_its_shard = earlier.c.other_shards_id.between(trade_id - trade_id % NUMBERS_PER_SHARD, trade_id)
-    place = select(earlier.c.trade_id).where(of_its_shard).order_by(earlier.c.other_shards_id.desc()).limit(1)
-    return trades.c.trade_id > func.coalesce(place.scalar_subquery(), 0)
 
 
 def hide_parties(trade: Trade, caller: Caller | None) -> Trade:

@@ -4,7 +4,9 @@ import shutil
 from contextlib import closing
 from decimal import Decimal
 
+from cornex_matching.lots import rpc, views
 from cornex_matching.lots.recording import BoardRecorder
+from cornex_matching.lots.rpc import LotRpcs
 from tests.lots import lot
 from tests.market import refused
 
@@ -70,3 +72,19 @@ def test_an_ended_session_is_read_from_its_rows_with_its_reason_as_a_sentence_an
     assert (notice.text, notice.explanation.key) == ("Lot session 1 has been ended: Its day ended", "lot_notice.ended")
     with refused("NOT_OPEN", "has ended"):
         list(seller.floor.list_counter_bids(lot=1))
+
+
+def test_watchers_share_each_view_of_a_lot_and_sleep_through_other_events(lots, monkeypatch):
+    seller, a, b = lots.firms("S", "A", "B")
+    lots.set_scene(seller, [a, b], [lot(), lot()])
+    lots.start_auction()
+    made, view, looks, look = [], views.lot_view, [], LotRpcs._changed_after
+    monkeypatch.setattr(rpc, "UPDATE_SECONDS", 0)
+    monkeypatch.setattr(views, "lot_view", lambda caller, each: made.append(each.lot) or view(caller, each))
+    monkeypatch.setattr(LotRpcs, "_changed_after", lambda *given: looks.append(given) or look(*given))
+    with closing(a.floor.watch_lot_session()) as one, closing(b.floor.watch_lot_session()) as two:
+        assert next(one) == next(two)
+        lots.makler.matching.publish_notice(text="Of no concern to the board")
+        a.floor.file_counter_bid(lot=2, price=Decimal(90))
+        assert next(one) == next(two)
+    assert (sorted(made), len(looks)) == ([1, 2, 2], 4)

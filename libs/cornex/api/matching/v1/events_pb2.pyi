@@ -106,7 +106,7 @@ Global___TradeMade: _TypeAlias = TradeMade  # noqa: Y015
 
 @_typing.final
 class BookChanged(_message.Message):
-    """Levels of a book changed."""
+    """Levels of a book changed. Over 20,000 at once are told in several events."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
