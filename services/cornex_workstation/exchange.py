@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from cornex import CornexError, models
 from cornex.api.services import AsyncServices
 from cornex.catalogue import Rpc
-from cornex_workstation.connections import Connections
+from cornex_runtime.peers.channels import Connections
 from cornex_workstation.settings import WorkstationSettings
 from cornex_workstation.transport import TokenTransport
 from cornex_workstation.turns import Turns

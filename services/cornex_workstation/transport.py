@@ -1,7 +1,6 @@
 """The SDK's transport, for a token that a browser's cookie brought. All users share the connections."""
 
 from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Mapping
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 import grpc
@@ -12,7 +11,7 @@ from cornex.catalogue import RPCS, Rpc
 from cornex.codec import decode
 from cornex.errors import from_rpc_error
 from cornex.session import PAGE_SIZE, Session, listed_items
-from cornex_workstation.connections import Connections
+from cornex_runtime.peers.channels import Connections
 from cornex_workstation.turns import in_turns
 
 T = TypeVar("T")
@@ -55,7 +54,11 @@ class TokenTransport(AsyncTransport):
         self._metadata = (("authorization", f"Bearer {token}"),)
 
     async def _stub(self, rpc: Rpc) -> Any:
-        return partial(self._connections[rpc.service].start, rpc, metadata=self._metadata)
+        def start(request: Any, **options: Any) -> Any:
+            return connections.start(lambda channel: rpc.stub(channel)(request, metadata=self._metadata, **options))
+
+        connections = self._connections[rpc.service]
+        return start
 
     async def read(self, rpc: Rpc, **arguments: Any) -> Any:
         """The answer as a protobuf message, for a page that needs little of a long one. Visitors share it."""

@@ -10,8 +10,8 @@ import aiohttp
 
 from cornex.catalogue import rpc_of
 from cornex_cli.launcher.background import run_in_background
-from cornex_workstation import connections, guard, turns, uploads
-from cornex_workstation.connections import Connections
+from cornex_runtime.peers import channels
+from cornex_workstation import guard, turns, uploads
 from cornex_workstation.live import LivePages
 from cornex_workstation.pages import imports
 from cornex_workstation.transport import TokenTransport
@@ -56,11 +56,11 @@ def test_a_member_with_many_live_pages_slows_only_its_own():
 
 
 def test_a_call_never_shares_a_full_connection_and_an_ended_one_frees_its_place(sqlite_market, monkeypatch):
-    monkeypatch.setattr(connections, "CALLS_PER_CONNECTION", 2)
+    monkeypatch.setattr(channels, "CALLS_PER_CONNECTION", 2)
     token = sqlite_market.trader("A").registry.sign_in(login="a", password=PASSWORD).token
 
     async def calls_on_each_connection():
-        pool = Connections(sqlite_market.exchange.address, None)
+        pool = channels.Connections(sqlite_market.exchange.address)
         transport, seen = TokenTransport({"matching": pool}, token), []
         streams = [transport.news(rpc_of("matching", "WatchMarket"), contract=BRENT) for _ in range(4)]
         for stream in streams:
@@ -69,7 +69,7 @@ def test_a_call_never_shares_a_full_connection_and_an_ended_one_frees_its_place(
             for stream in closed:
                 await stream.aclose()
             await transport.read(rpc_of("matching", "GetBook"), contract=BRENT)
-            seen.append([len(calls) for calls in pool._calls.values()])
+            seen.append(list(pool._calls_on.values()))
         await streams[0].aclose()
         await pool.close()
         return seen
