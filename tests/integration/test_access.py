@@ -309,6 +309,7 @@ def test_no_rpc_shows_or_changes_what_belongs_to_another_member(sqlite_market, c
         if not rpc.is_write:
             answers = b"".join(ask(who, rpc, asked)[0] for who in ("spy", "visitor") for asked in ({}, victims_things))
             assert SECRET.encode() not in answers, rpc.path
+            assert b"\x06victim" not in answers, f"{rpc.path} shows the victim's login"
             # The walk would prove nothing if the victim had no such data.
             assert is_public or (b"." if "Preview" in rpc.name else SECRET.encode()) in before[rpc.name], rpc.path
     assert victims_view() == before

@@ -13,6 +13,7 @@ from cornex import Client
 from cornex.catalogue import rpc_of
 from cornex.errors import from_rpc_error
 from cornex.session import DIRECT_CHANNEL_OPTIONS, SIGN_IN
+from cornex_registry.domain import logins
 from cornex_registry.logins import authenticator, hashing_queue
 from tests.market import PASSWORD, eventually, refused
 
@@ -188,6 +189,21 @@ def test_after_a_reset_the_owners_device_still_passes_a_strangers_lock(sqlite_ma
     sqlite_market.operator.registry.update_login(login="olga", password=NEW_PASSWORD)
     lock(sign_in, "olga")
     assert reason(sign_in("olga", NEW_PASSWORD, device_token=device)) == "OK"
+
+
+def test_a_login_can_make_only_so_many_events_about_itself_in_a_day(sqlite_market, monkeypatch):
+    monkeypatch.setattr(logins, "SIGN_OUTS_A_DAY", 2)
+    monkeypatch.setattr(logins, "PASSWORD_CHANGES_A_DAY", 1)
+    registry = sqlite_market.login("olga", "makler").registry
+    registry.sign_out()
+    registry.sign_out()
+    with refused("TOO_MANY_LOGIN_CHANGES", "signed out 2 times today"):
+        registry.sign_out()
+    registry.change_password(old_password=PASSWORD, new_password=NEW_PASSWORD)
+    with refused("TOO_MANY_LOGIN_CHANGES", "The operator can reset it"):
+        registry.change_password(old_password=NEW_PASSWORD, new_password=PASSWORD)
+    sqlite_market.at("03-02 00:00")
+    assert registry.sign_out().generation == 5
 
 
 def test_the_sdk_remembers_its_device_while_it_runs_and_between_runs_in_a_private_file(

@@ -10,6 +10,9 @@ from cornex_core.refusal import Refusal, against_rules, check_free, invalid, una
 from cornex_core.text import check_code
 
 MAX_PASSWORD_CHARACTERS = 128
+# Each is an event that every service stores for good.
+SIGN_OUTS_A_DAY = 1000
+PASSWORD_CHANGES_A_DAY = 100
 _OPERATORS_NAMED = 10
 
 
@@ -48,6 +51,17 @@ def new_login(name: str, role: Role | None, member: str, names_in_use: Iterable[
 
 def signed_out(login: Login) -> Login:
     return replace(login, generation=login.generation + 1)
+
+
+def check_may_sign_out(login: Login, sign_outs_today: int) -> None:
+    """Each takes a sign-in first, so only someone who has the password can use these up."""
+    if sign_outs_today >= SIGN_OUTS_A_DAY:
+        raise against_rules("TOO_MANY_LOGIN_CHANGES.sign_outs", login=login.name, most=SIGN_OUTS_A_DAY)
+
+
+def check_may_change_password(login: Login, changes_today: int) -> None:
+    if changes_today >= PASSWORD_CHANGES_A_DAY:
+        raise against_rules("TOO_MANY_LOGIN_CHANGES.passwords", login=login.name, most=PASSWORD_CHANGES_A_DAY)
 
 
 def updated(login: Login, disabled: bool | None, by: str) -> Login:

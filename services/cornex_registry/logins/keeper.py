@@ -1,6 +1,7 @@
 """The commands that create and change logins."""
 
 import secrets
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -11,12 +12,24 @@ from cornex.api.registry.v1.events_pb2 import LoginChanged
 from cornex_core.refusal import invalid, unknown
 from cornex_reference.directory import Directory
 from cornex_registry.domain.devices import DeviceTokens
-from cornex_registry.domain.logins import Login, Role, check_not_revoked, new_login, recovered, signed_out, updated
+from cornex_registry.domain.logins import (
+    Login,
+    Role,
+    check_may_change_password,
+    check_may_sign_out,
+    check_not_revoked,
+    new_login,
+    recovered,
+    signed_out,
+    updated,
+)
 from cornex_registry.logins.credentials import Credentials, CredentialStore
 from cornex_registry.logins.messages import ROLES, login_record, read_login
 from cornex_registry.logins.passwords import hash_of, new_device_name
 from cornex_registry.records.announcer import Announcer
 from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.daily_counts import DailyCounts
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 
 FIRST_OPERATOR = "operator"
@@ -25,10 +38,13 @@ FIRST_OPERATOR = "operator"
 class LoginKeeper:
     """Creates and changes logins. A command that sets a password is given its hash, which is made off the writer."""
 
-    def __init__(self, directory: Directory, announce: Announcer, store: CredentialStore) -> None:
+    def __init__(
+        self, directory: Directory, announce: Announcer, store: CredentialStore, counts: Kept[DailyCounts]
+    ) -> None:
         self._directory = directory
         self._announce = announce
         self._store = store
+        self._counts = counts
 
     def create_first_operator(self, tx: Transaction, password: SecretStr | None) -> None:
         if self._directory.logins:
@@ -58,6 +74,7 @@ class LoginKeeper:
         claims, before = command.actor.claims, self._find(tx, command.actor.login)
         assert claims
         check_not_revoked(before.login, claims.generation)
+        self._count(tx, "password change", before.login, check_may_change_password)
         return self._save(tx, _with_password(_unlocked(before, signed_out(before.login)), password_hash, claims.device))
 
     def sign_out(self, tx: Transaction, command: Command[api.SignOutRequest]) -> api.Login:
@@ -66,6 +83,7 @@ class LoginKeeper:
         assert claims
         if claims.generation != before.login.generation:
             return login_record(before.login)
+        self._count(tx, "sign-out", before.login, check_may_sign_out)
         return self._save(tx, replace(before, login=signed_out(before.login)))
 
     def recover(
@@ -75,6 +93,11 @@ class LoginKeeper:
         after = _with_password(_unlocked(self._find(tx, login.name), login), password_hash)
         device_token = after.devices.issue(new_device_name(), datetime.now(UTC).date())
         return api.RecoveredOperator(login=self._save(tx, after, is_recovery=True), device_token=device_token)
+
+    def _count(self, tx: Transaction, kind: str, login: Login, check: Callable[[Login, int], None]) -> None:
+        counts, today = self._counts.state, self._directory.schedule.date_of(tx.now)
+        check(login, counts.today(kind, login.name, today))
+        counts.add(kind, login.name, today)
 
     def _find(self, tx: Transaction, name: str) -> Credentials:
         if name not in self._directory.logins:
