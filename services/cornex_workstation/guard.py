@@ -10,8 +10,10 @@ import structlog
 from aiohttp import web
 
 from cornex import CornexError
+from cornex_workstation.devices import DeviceCookies
 from cornex_workstation.exchange import OUTAGES, Exchange
 from cornex_workstation.language import LANGUAGES, Language
+from cornex_workstation.places import Places
 from cornex_workstation.rendering import address, respond
 from cornex_workstation.sessions import LANGUAGE_COOKIE, BrowserSession, Cookies
 from cornex_workstation.visit import BadInput, Visit
@@ -87,18 +89,20 @@ def explain(visit: Visit, error: Exception) -> tuple[int, str]:
 
 
 class Guard:
-    def __init__(self, exchange: Exchange, cookies: Cookies, most_in_flight: int) -> None:
-        self._most_in_flight = most_in_flight
-        self._in_flight: Counter[str] = Counter()
+    def __init__(self, exchange: Exchange, cookies: Cookies, device_cookies: DeviceCookies, places: Places) -> None:
+        self._places = places
         self._unsent_bytes: Counter[str] = Counter()
         self._exchange = exchange
         self._cookies = cookies
+        self._device_cookies = device_cookies
 
     def around(self, handler: Handler) -> Callable[[web.Request], Awaitable[web.StreamResponse]]:
         async def serve(request: web.Request) -> web.StreamResponse:
             brought = self._cookies.read(request)
             visit = Visit(request, self._exchange, brought or BrowserSession(csrf=""), _language_of(request))
-            before, party = visit.session, visit.party
+            if request.path == "/sign-in":
+                visit.devices = self._device_cookies.read(request)
+            before, devices_before, party = visit.session, visit.devices, visit.party
             self._exchange.turns.work_for(party)
             try:
                 response = await self._admit(visit, handler)
@@ -107,6 +111,8 @@ class Guard:
                 response = _failure(visit, error)
             if visit.session != before and not response.prepared:
                 self._cookies.write(response, visit.session)
+            if visit.devices is not devices_before:
+                self._device_cookies.write(response, visit.devices)
             await self._send(party, request, response)
             return response
 
@@ -135,22 +141,14 @@ class Guard:
             self._unsent_bytes[party] -= size
 
     async def _admit(self, visit: Visit, handler: Handler) -> web.StreamResponse:
-        """All visitors count as one, and all who are signing in as another, so no crowd keeps a member out."""
         if is_socket(visit.request):
             await _check_not_forged(visit)
             return await handler(visit)
-        who = visit.session.login or ("(signing in)" if visit.request.path == "/sign-in" else "")
-        if self._in_flight[who] >= self._most_in_flight:
-            message = f"{self._most_in_flight} requests are being answered; try again in a moment."
-            raise CornexError("RESOURCE_EXHAUSTED", "RATE_LIMITED", message)
-        self._in_flight[who] += 1
-        try:
+        with self._places.held_by(visit):
             await _check_not_forged(visit)
             if visit.session.needs_renewal:
                 await _renew(visit)
             return await handler(visit)
-        finally:
-            self._in_flight[who] -= 1
 
 
 def _bytes_to_hold(response: web.StreamResponse) -> int:

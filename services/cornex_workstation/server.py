@@ -13,11 +13,13 @@ from cornex_runtime.cluster.admin_server import AdminServer
 from cornex_runtime.server.certificates import CertificateFiles
 from cornex_runtime.settings import StartError
 from cornex_workstation import commands, downloads, sign_in
+from cornex_workstation.devices import DeviceCookies
 from cornex_workstation.exchange import Exchange
 from cornex_workstation.guard import MAX_FORM_BYTES, PAGE_ROUTE, Guard, Handler, add_headers, is_socket, redirect
 from cornex_workstation.live import LivePages
 from cornex_workstation.page import NUMBER, Page
 from cornex_workstation.pages import PAGES, books, imports, proposals
+from cornex_workstation.places import Places
 from cornex_workstation.rendering import html_response
 from cornex_workstation.sessions import Cookies
 from cornex_workstation.settings import Https, WorkstationSettings
@@ -41,7 +43,8 @@ async def _show(live: LivePages, page: Page, visit: Visit) -> web.StreamResponse
 
 
 def _application(settings: WorkstationSettings, exchange: Exchange) -> web.Application:
-    guard = Guard(exchange, Cookies(settings.workstation_keys), settings.workstation_requests_per_login)
+    keys = settings.workstation_keys
+    guard = Guard(exchange, Cookies(keys), DeviceCookies(keys), Places(settings.workstation_requests_per_login))
     live = LivePages(settings)
     routes: list[tuple[str, str, Handler]] = [
         ("GET", "/", _home),

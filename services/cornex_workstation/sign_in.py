@@ -1,5 +1,6 @@
 """Signing in and out, and the choice of language."""
 
+import hashlib
 import re
 from contextlib import suppress
 from dataclasses import replace
@@ -28,11 +29,20 @@ async def show_form(visit: Visit) -> web.Response:
 
 
 async def sign_in(visit: Visit) -> web.Response:
+    """All browsers share the connection to the registry, so `origin` tells it one from another."""
     form = await visit.form()
     login, password = str(form.get("login", "")).strip(), str(form.get("password", ""))
     try:
-        registry = visit.exchange.services(patient=True).registry
-        session = BrowserSession().with_token(await registry.sign_in(login=login, password=password, renewable=True))
+        token = await visit.exchange.services(patient=True).registry.sign_in(
+            login=login,
+            password=password,
+            renewable=True,
+            device_token=visit.devices.token_for(login),
+            origin=hashlib.sha256(visit.session.csrf.encode()).hexdigest(),
+        )
+        if token.device_token:
+            visit.devices = visit.devices.signed_in(login, token.device_token)
+        session = BrowserSession().with_token(token)
         if session.member:
             member = await anext(visit.exchange.services(session.token).registry.list_members())
             session = replace(session, member_name=member.name)

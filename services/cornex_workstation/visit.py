@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterable, Awaitable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
@@ -16,6 +16,7 @@ from cornex.api.common.v1.options_pb2 import Role
 from cornex.api.services import AsyncServices
 from cornex.catalogue import Rpc
 from cornex.codec import enum_numbers
+from cornex_workstation.devices import BrowserDevices
 from cornex_workstation.display import Display
 from cornex_workstation.exchange import Exchange
 from cornex_workstation.language import Language
@@ -52,12 +53,13 @@ async def first_rows(count: int, items: AsyncIterable[T]) -> Rows[T]:
 
 @dataclass
 class Visit:
-    """Whatever `session` is at the end of a request goes back into the cookie."""
+    """Whatever `session` and `devices` are at the end of a request goes back into the cookies."""
 
     request: web.Request
     exchange: Exchange
     session: BrowserSession
     language: Language
+    devices: BrowserDevices = field(default_factory=BrowserDevices)
     now: datetime = datetime.fromtimestamp(0, UTC)  # noqa: RUF009
     zone: ZoneInfo = ZoneInfo("UTC")  # noqa: RUF009
     code_page: str | None = None
