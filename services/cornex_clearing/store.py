@@ -1,8 +1,22 @@
 """Money is in kopecks, and goods are in thousandths of a unit. An order's price and a future's are in ticks."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, false
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    false,
+    text,
+)
 from sqlalchemy.schema import SchemaItem
 
 from cornex_runtime.commit.journal import journal_table
@@ -12,20 +26,33 @@ from cornex_runtime.storage.database import Kopecks, Moment, Number
 metadata = MetaData()
 
 
-def _register(name: str, key: str, *more: SchemaItem) -> Table:
-    """Numbered records that each belong to a member."""
+def _register(name: str, key: str, *more: SchemaItem, listed_by: Sequence[str] = ()) -> Table:
+    """Numbered records that each belong to a member.
+
+    Each of `listed_by` is a column that lists filter on, with or without the member.
+    """
+    filters = [("member",), *((each,) for each in listed_by), *(("member", each) for each in listed_by)]
     return Table(
         name,
         metadata,
         Column(key, Number, primary_key=True, autoincrement=False),
-        Column("member", Text, nullable=False, index=True),
+        Column("member", Text, nullable=False),
         *more,
         Column("record", LargeBinary, nullable=False),
+        *(Index("_".join(("ix", name, *columns)), *columns, key) for columns in filters),
     )
 
 
-def _open() -> Column[bool]:
-    return Column("open", Boolean, nullable=False, index=True)
+def _register_with_open(name: str, key: str, *more: SchemaItem) -> Table:
+    return _register(name, key, Column("open", Boolean, nullable=False), *more, listed_by=["open"])
+
+
+# Few entries are in another asset than roubles, so only those are indexed by it. A query must repeat this condition.
+NOT_IN_ROUBLES = text("asset <> 'RUB'")
+
+
+def _index_of_other_assets(name: str, *columns: str) -> Index:
+    return Index(name, *columns, sqlite_where=NOT_IN_ROUBLES, postgresql_where=NOT_IN_ROUBLES)
 
 
 accounts = Table(
@@ -54,6 +81,9 @@ ledger_entries = Table(
     Column("reference", Text, nullable=False),
     Column("asset", Text, nullable=False, server_default="RUB"),
     Index("ix_ledger_entries_member", "member", "entry_id"),
+    Index("ix_ledger_entries_account", "account", "entry_id"),
+    _index_of_other_assets("ix_ledger_entries_asset", "asset", "entry_id"),
+    _index_of_other_assets("ix_ledger_entries_member_asset", "member", "asset", "entry_id"),
 )
 
 balances = Table(
@@ -161,10 +191,14 @@ variation_margins = Table(
     "variation_margins",
     metadata,
     Column("margin_id", Number, primary_key=True, autoincrement=False),
-    Column("member", Text, nullable=False, index=True),
+    Column("member", Text, nullable=False),
     Column("account", Text, nullable=False),
-    Column("trading_day", Date, nullable=False, index=True),
+    Column("trading_day", Date, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    Index("ix_variation_margins_member", "member", "margin_id"),
+    Index("ix_variation_margins_account", "account", "margin_id"),
+    Index("ix_variation_margins_trading_day", "trading_day", "margin_id"),
+    Index("ix_variation_margins_member_trading_day", "member", "trading_day", "margin_id"),
 )
 
 # Margin that was paid at another day's currency rate. `record` is a VariationMargin with all that has been paid for
@@ -194,6 +228,7 @@ trade_accounts = Table(
     Column("trade_account", Text, primary_key=True),
     Column("member", Text, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    Index("ix_trade_accounts_member", "member", "trade_account"),
 )
 
 sub_accounts = Table(
@@ -247,9 +282,22 @@ obligations = Table(
     Column("status", Integer, nullable=False),
     Column("made_at", Moment, nullable=False),
     Column("ended_at_number", BigInteger),
-    Index("ix_obligations_due", "status", "settlement_date"),
+    Index("ix_obligations_due", "settlement_date", "status", "obligation_id"),
+    Index("ix_obligations_status", "status", "obligation_id"),
     Index("ix_obligations_trade_account", "trade_account", "status", "settlement_date"),
     Index("ix_obligations_member", "member", "obligation_id"),
+    Index("ix_obligations_member_status", "member", "status", "obligation_id"),
+)
+
+# At most one row: obligations that have ended at `ended_at_number`, while their own rows are changed in slices.
+# `dates` is a JSON object of their settlement dates, each with the date that they move to, or null if they are settled.
+# `next_number` is for the next row that takes the place of one that has moved.
+obligation_endings = Table(
+    "obligation_endings",
+    metadata,
+    Column("ended_at_number", Number, primary_key=True, autoincrement=False),
+    Column("dates", Text, nullable=False),
+    Column("next_number", BigInteger, nullable=False),
 )
 
 # The references of the bank and the delivery operator that have taken effect, each with its first answer.
@@ -277,6 +325,48 @@ settlement_days = Table(
     Column("record", LargeBinary, nullable=False),
 )
 
+# At most one row: how far the step of the day has got that is under way in slices.
+step_progress = Table(
+    "step_progress",
+    metadata,
+    Column("step", Integer, primary_key=True, autoincrement=False),
+    Column("stage", Text, nullable=False),
+    Column("after", Text, nullable=False),
+    Column("number", BigInteger, nullable=False),
+)
+
+# From the pool until the end of its step: the net claims that standing instructions have yet to return.
+net_claims = Table(
+    "net_claims",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("member", Text, nullable=False, index=True),
+    Column("amount", Kopecks, nullable=False),
+)
+
+# At most one row: the instruction to the delivery operator that a later slice may add lines to.
+unfinished_instructions = Table(
+    "unfinished_instructions",
+    metadata,
+    Column("instruction_id", Number, primary_key=True, autoincrement=False),
+)
+
+# The days off from which pending forwardings have yet to be moved.
+forwarding_moves = Table(
+    "forwarding_moves",
+    metadata,
+    Column("due_date", Date, primary_key=True),
+    Column("new_date", Date, nullable=False),
+)
+
+# For each day's reports: the last ledger entry as their issue began.
+report_runs = Table(
+    "report_runs",
+    metadata,
+    Column("date", Date, primary_key=True),
+    Column("last_entry", BigInteger, nullable=False),
+)
+
 # Each Debt as it stood at the morning's session.
 morning_debts = Table(
     "morning_debts",
@@ -298,31 +388,46 @@ balancing_trades = Table(
     "balancing_trades",
     metadata,
     Column("balancing_id", Number, primary_key=True, autoincrement=False),
-    Column("buyer", Text, nullable=False, index=True),
-    Column("seller", Text, nullable=False, index=True),
+    Column("buyer", Text, nullable=False),
+    Column("seller", Text, nullable=False),
     Column("record", LargeBinary, nullable=False),
+    Index("ix_balancing_trades_buyer", "buyer", "balancing_id"),
+    Index("ix_balancing_trades_seller", "seller", "balancing_id"),
 )
 
 portings = _register("portings", "porting_id")
-payments = _register("payments", "payment_id", Column("status", Integer, nullable=False, index=True))
-returns = _register("returns", "return_id", _open())
-transfers = _register("transfers", "transfer_id", _open(), Column("instruction_id", BigInteger, nullable=False))
-seizures = _register("seizures", "seizure_id", _open())
-forwardings = _register("forwardings", "forwarding_id", _open())
-margin_calls = _register("margin_calls", "call_id", _open())
+payments = _register("payments", "payment_id", Column("status", Integer, nullable=False), listed_by=["status"])
+returns = _register_with_open("returns", "return_id")
+transfers = _register_with_open(
+    "transfers", "transfer_id", Column("instruction_id", BigInteger, nullable=False, index=True)
+)
+seizures = _register_with_open("seizures", "seizure_id")
+# The columns beside `open` are only sure to be filled for an open one.
+forwardings = _register_with_open(
+    "forwardings",
+    "forwarding_id",
+    Column("trade_account", Text),
+    Column("trade_id", BigInteger),
+    Column("due_date", Date),
+    Column("status", Integer),
+    Index("ix_forwardings_trade_account", "open", "trade_account", "status", "trade_id"),
+)
+margin_calls = _register_with_open("margin_calls", "call_id")
 # `with_matching` says that closing orders have been sent, and their outcome is not known yet.
-defaults = _register("defaults", "default_id", _open(), Column("with_matching", Boolean, nullable=False))
-decisions = _register("decisions", "decision_id", _open(), Column("date", Date, nullable=False, index=True))
+defaults = _register_with_open("defaults", "default_id", Column("with_matching", Boolean, nullable=False))
+decisions = _register_with_open("decisions", "decision_id", Column("date", Date, nullable=False, index=True))
 # A report's rows are those in `summary`, and then the obligations or the ledger entries that its bounds select.
 reports = _register(
     "reports",
     "report_id",
     Column("kind", Integer, nullable=False),
-    Column("date", Date, nullable=False, index=True),
+    Column("date", Date, nullable=False),
     Column("at_number", BigInteger, nullable=False),
     Column("after_entry", BigInteger, nullable=False),
     Column("last_entry", BigInteger, nullable=False, index=True),
     Column("summary", LargeBinary, nullable=False),
+    Column("from_number", BigInteger, nullable=False, server_default="0"),
+    listed_by=["date"],
 )
 
 

@@ -1,10 +1,11 @@
 """An outside party's reference takes effect once, whoever sends it and under whatever request id."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
+from sqlalchemy import select
 
 from cornex.api.clearing.v1.collateral_pb2 import PAYMENT_PURPOSE_COLLATERAL
 from cornex.catalogue import field_form
@@ -25,15 +26,26 @@ def once(tx: Transaction, issuer: str, request: Any, answer: type[M], command: C
     """Run the command and keep its answer, unless the request's reference has an answer already."""
     if (earlier := first_answer(tx, issuer, request, answer)) is not None:
         return earlier
-    result = command()
+    keep_answer(tx, issuer, request, result := command())
+    return result
+
+
+def keep_answer(tx: Transaction, issuer: str, request: Any, answer: Message) -> None:
+    """For a request whose reference is new."""
     tx.add(
         outside_references,
         issuer=str(issuer),
         reference=plain_reference(request.reference),
         content=json.dumps(_content(request)).encode(),
-        answer=result.SerializeToString(),
+        answer=answer.SerializeToString(),
     )
-    return result
+
+
+def references_in_use(tx: Transaction, issuer: str, references: Collection[str]) -> set[str]:
+    """Those of these plain references that have taken effect."""
+    columns = outside_references.c
+    query = select(columns.reference).where(columns.issuer == str(issuer), columns.reference.in_(references))
+    return {row.reference for row in tx.rows(query)}
 
 
 def first_answer(tx: Transaction, issuer: str, request: Any, answer: type[M]) -> M | None:

@@ -9,6 +9,7 @@ from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain import charges as rules
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.charges import Collected, Due, OwedCharges, Owing
+from cornex_clearing.domain.settlement_day.slices import Slice
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.membership.members import Members
 from cornex_clearing.store import owed_charges
@@ -20,6 +21,7 @@ from cornex_runtime.wire import enum_words
 from cornex_sentences import sentence
 
 _MONTHLY = (fees.CHARGE_KIND_DELIVERY_OPERATOR_MONTHLY_FEE, fees.CHARGE_KIND_TECHNICAL_CENTRE_FEE)
+_LOOK_COST, _COLLECTION_COST = 5, 45
 
 
 def _load_owed_charges(tx: Transaction) -> OwedCharges:
@@ -73,21 +75,26 @@ class Charges:
         main = self._accounts.book.main_account(failed.member)
         self.owe(tx, rules.penalty(failed, main, amount, self._today(), reference))
 
-    def collect_due(self, tx: Transaction) -> None:
-        today = self._today()
-        for due, code, owed in self._owed.state.in_order():
-            account = self._accounts.by_code[code]
-            insolvent, suspended = (
-                self._members.get(account.member).insolvent,
-                self._members.is_suspended(account.member),
-            )
-            if rules.is_due(due, today, insolvent=insolvent, suspended=suspended):
-                self._collect(tx, account, due, owed)
+    def collect_due(self, tx: Transaction, work: Slice) -> None:
+        """One slice, in the order of collection. The slice's number tells which sums it has got to."""
+        today, owed = self._today(), self._owed.state
+        for due in (each for each in owed.dues() if _number_of(each) >= work.number):
+            if _number_of(due) > work.number:
+                work.after, work.number = "", _number_of(due)
+            sums = dict(owed.by_account(due))
+            for account in map(self._accounts.by_code.__getitem__, work.each(sums, _LOOK_COST)):
+                member = account.member
+                insolvent, suspended = self._members.get(member).insolvent, self._members.is_suspended(member)
+                if rules.is_due(due, today, insolvent=insolvent, suspended=suspended):
+                    work.spend(_COLLECTION_COST)
+                    self._collect(tx, account, due, sums[account.code])
+            if work.has_more:
+                return
 
     def collect_all(self, tx: Transaction, account: Account) -> None:
         """Whether it is due or not, for an account that is closing."""
-        for due, code, owed in self._owed.state.in_order():
-            if code == account.code:
+        for due in self._owed.state.dues():
+            if owed := self._owed.state.by_account(due).get(account.code):
                 self._collect(tx, account, due, owed)
 
     def owe(self, tx: Transaction, owing: Owing) -> None:
@@ -97,6 +104,12 @@ class Charges:
 
     def _collect(self, tx: Transaction, account: Account, due: Due, owed: int) -> None:
         self.owe(tx, rules.collection(account, due, owed, self._ledger.balances))
+
+
+def _number_of(due: Due) -> int:
+    """It rises in the order of collection."""
+    collected, day = due
+    return collected * date.max.toordinal() + day.toordinal()
 
 
 def _reference(charge: fees.Charge, kind: int) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.calls.records import enum_of
+from cornex_clearing.collateral.after_the_pool import AfterThePool
 from cornex_clearing.collateral.registers import order_payment
 from cornex_clearing.collateral.withdrawals import Withdrawals
 from cornex_clearing.domain.collateral.payments import CONTRIBUTIONS, Payment, PaymentStatus, Purpose, parse_amount
@@ -26,6 +27,7 @@ class Contributions:
     _members: Members
     _ledger: Ledger
     _withdrawals: Withdrawals
+    _after_the_pool: AfterThePool
 
     def give_back(self, tx: Transaction, command: Command[api.ReturnContributionRequest]) -> api.Payment:
         request, caller = command.request, command.actor
@@ -35,8 +37,9 @@ class Contributions:
         amount, accounts = parse_amount(request.amount), self._accounts.book.of(member)
         if caller.member:
             self._directory.check_active(member)
+        self._after_the_pool.check_done(tx, member)
         for account in (each for each in accounts if not each.closed):
-            self._withdrawals.of(account.code).check_in_good_standing()
+            self._withdrawals.check_in_good_standing(account)
         has_contracts = any(account.has_contracts for account in accounts)
         self._members.get(member).check_returnable(CONTRIBUTIONS[purpose], amount, self._ledger.balances, has_contracts)
         payment = Payment(PaymentStatus.ORDERED, purpose, member, "", RUB, amount, tx.now)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
+from cornex_clearing.collateral.after_the_pool import AfterThePool
 from cornex_clearing.collateral.withdrawals import Withdrawals, suspension_of
 from cornex_clearing.domain.collateral.withdrawals import check_house_goods, check_not_frozen, check_unpledged_goods
 from cornex_clearing.domain.goods.stock import Stock
@@ -26,12 +27,14 @@ class GoodsReturns:
     _directory: Directory
     _stocks: Stocks
     _withdrawals: Withdrawals
+    _after_the_pool: AfterThePool
     _awaiting_fee: Callable[[Transaction, Stock, str], int]
 
     def consent(self, tx: Transaction, command: Command[api.RequestWithdrawalConsentRequest]) -> api.SubAccount:
         request, cleared = command.request, self._directory.cleared
         stock, goods = self._stocks.find(request.sub_account), cleared.find_goods(request.goods).code
         quantity, sub_account = parse_quantity(request.quantity), stock.sub_account
+        self._after_the_pool.check_done(tx, sub_account.member)
         if stock.pledged_to:
             self._withdrawals.of(stock.pledged_to.account).check_goods(stock, goods, quantity)
         elif sub_account.kind is SubAccountKind.HOUSE:

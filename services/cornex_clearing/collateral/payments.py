@@ -105,6 +105,6 @@ class Payments:
 def _credit_of(tx: Transaction, payment: api.Payment) -> LedgerEntry:
     """The ledger's entry for collateral that was received. Of several with its reference, it is the last."""
     columns = store.ledger_entries.c
-    alike = columns.member == payment.member, columns.account == payment.account, columns.kind == int(EntryKind.DEPOSIT)
+    alike = columns.account == payment.account, columns.kind == int(EntryKind.DEPOSIT)
     query = store.ledger_entries.select().where(*alike, columns.asset == RUB, columns.reference == payment.reference)
     return entry_message(tx.rows(query.order_by(columns.entry_id.desc()).limit(1))[0]._mapping)

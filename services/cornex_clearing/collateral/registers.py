@@ -1,10 +1,10 @@
 """Stores payments and returns, which are kept only as rows, and keeps the standing instructions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import func, select, true
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry
@@ -19,6 +19,7 @@ from cornex_clearing.collateral.records import (
 )
 from cornex_clearing.domain.collateral.payments import Payment, PaymentStatus
 from cornex_clearing.domain.collateral.returns import CashReturn, ReturnStatus, StandingInstruction, StandingKind
+from cornex_clearing.domain.ledger import Concerned
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.store import payments, put_record, returns, standing_instructions
 from cornex_core.explanation import Explanation
@@ -46,10 +47,10 @@ def order_payment(tx: Transaction, ledger: Ledger, payment: Payment, reference: 
     return Ordered(save_payment(tx, payment), entry)
 
 
-def awaits_bank(tx: Transaction, account: str) -> bool:
+def awaits_bank(tx: Transaction, account: Concerned) -> bool:
     """Whether a payment from the account is ordered and not yet confirmed."""
-    ordered = tx.records(payments, api.Payment, payments.c.status == int(PaymentStatus.ORDERED))
-    return any(each.account == account for each in ordered)
+    ordered = payments.c.member == account.member, payments.c.status == int(PaymentStatus.ORDERED)
+    return any(each.account == account.code for each in tx.records(payments, api.Payment, *ordered))
 
 
 def save_return(tx: Transaction, request: CashReturn) -> api.CollateralReturn:
@@ -58,12 +59,14 @@ def save_return(tx: Transaction, request: CashReturn) -> api.CollateralReturn:
     return worded(record)
 
 
-def waiting_returns(tx: Transaction) -> list[CashReturn]:
-    return [return_from(record) for record in tx.records(returns, api.CollateralReturn, returns.c.open)]
+def waiting_returns(tx: Transaction, most: int) -> list[CashReturn]:
+    """The earliest."""
+    query = select(returns.c.record).where(returns.c.open == true()).order_by(returns.c.return_id).limit(most)
+    return [return_from(api.CollateralReturn.FromString(row.record)) for row in tx.rows(query)]
 
 
 def count_waiting_returns(tx: Transaction, member: str) -> int:
-    return int(tx.rows(select(func.count()).where(returns.c.open, returns.c.member == member))[0][0])
+    return int(tx.rows(select(func.count()).where(returns.c.open == true(), returns.c.member == member))[0][0])
 
 
 def load_standing(tx: Transaction) -> Standing:
@@ -89,9 +92,8 @@ class StandingInstructions:
     def of(self, account: str) -> list[StandingInstruction]:
         return [each for _, each in sorted(self._kept.state.get(account, {}).items())]
 
-    def all(self) -> list[StandingInstruction]:
-        """In order of account and currency."""
-        return [each for account in sorted(self._kept.state) for each in self.of(account)]
+    def accounts(self) -> Collection[str]:
+        return self._kept.state.keys()
 
     def shown(self, account: str) -> list[api.StandingInstruction]:
         return [standing_record(each) for each in self.of(account)]

@@ -1,6 +1,6 @@
 """The commands and the day's steps that return cash (NCC 13.2, 13.3)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
@@ -8,12 +8,14 @@ from cornex.api.clearing.v1.clearing_pb2 import LedgerEntry, WithdrawRequest
 from cornex_clearing import store
 from cornex_clearing.calls.records import enum_of
 from cornex_clearing.collateral import registers
+from cornex_clearing.collateral.after_the_pool import AfterThePool
 from cornex_clearing.collateral.records import return_from
 from cornex_clearing.collateral.registers import StandingInstructions
 from cornex_clearing.collateral.withdrawals import Withdrawals
 from cornex_clearing.domain.collateral import returns as rules
 from cornex_clearing.domain.collateral.payments import parse_amount
 from cornex_clearing.domain.collateral.returns import CashReturn, ReturnStatus, StandingInstruction, StandingKind
+from cornex_clearing.domain.settlement_day.slices import Slice
 from cornex_clearing.ledger.journal import Ledger
 from cornex_core.commodities import RUB
 from cornex_core.exact import parse_roubles
@@ -23,6 +25,7 @@ from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
 
 _MAX_KEEP = "1000000000000000"
+_RETURN_COST, _LOOK_COST = 300, 2
 
 
 @dataclass
@@ -35,6 +38,7 @@ class Returns:
     _ledger: Ledger
     _withdrawals: Withdrawals
     _standing: StandingInstructions
+    _after_the_pool: AfterThePool
     _check_hours: Callable[[], None]
 
     def withdraw(self, tx: Transaction, command: Command[WithdrawRequest]) -> LedgerEntry:
@@ -42,6 +46,7 @@ class Returns:
         request = command.request
         account, amount = self._withdrawals.account_named(command.actor, request.account), parse_amount(request.amount)
         self._check_hours()
+        self._after_the_pool.check_done(tx, account.member)
         asked = CashReturn(account.member, account.code, RUB, amount, tx.now)
         executed = asked.executed(self._withdrawals.of(account.code), amount)
         return self._pay(tx, executed, registers.save_return(tx, executed).return_id, request.reference)
@@ -50,6 +55,7 @@ class Returns:
         request = command.request
         account = self._withdrawals.account_named(command.actor, request.account)
         self._check_hours()
+        self._after_the_pool.check_done(tx, account.member)
         currency = self._withdrawals.currency_named(request.currency)
         if request.HasField("amount") == request.all_available or (request.keep and not request.all_available):
             raise invalid("BAD_AMOUNT.amount_or_all")
@@ -68,29 +74,41 @@ class Returns:
         self, tx: Transaction, command: Command[api.SetStandingInstructionRequest]
     ) -> api.StandingInstruction:
         request = command.request
-        account = self._withdrawals.account_named(command.actor, request.account).code
+        account = self._withdrawals.account_named(command.actor, request.account)
+        self._after_the_pool.check_done(tx, account.member)
         currency = self._withdrawals.currency_named(request.currency)
         kind = rules.standing_kind(enum_of(StandingKind, request.kind), currency)
-        present = self._standing.get(account, currency)
+        present = self._standing.get(account.code, currency)
         keep = _parse_keep(request.keep) if request.keep else present.keep if present else 0
-        return self._standing.save(tx, StandingInstruction(account, currency, kind, keep))
+        return self._standing.save(tx, StandingInstruction(account.code, currency, kind, keep))
 
-    def return_net_claims(self, tx: Transaction, claims: Mapping[str, int]) -> None:
-        """Call it as soon as the day's claims, which are by account, are paid."""
-        for account, claim in sorted(claims.items()):
-            if instruction := self._standing.get(account, RUB):
-                funds = self._withdrawals.of(account)
-                if asked := instruction.for_net_claim(funds, claim, tx.now):
-                    self._carry_out(tx, asked.tried(funds))
+    def return_net_claims(self, tx: Transaction, work: Slice) -> None:
+        """One slice, once the day's claims are paid."""
+        claims = self._after_the_pool.claims(tx)
+        for account in work.each(claims, _RETURN_COST):
+            self._after_the_pool.claim_returned(tx, account)
+            funds, instruction = self._withdrawals.of(account), self._standing.get(account, RUB)
+            if instruction and (asked := instruction.for_net_claim(funds, claims[account], tx.now)):
+                self._carry_out(tx, asked.tried(funds))
 
-    def run_the_days_returns(self, tx: Transaction) -> None:
-        """What waits gets its last try, and then the instructions for all that is available run."""
-        for waiting in registers.waiting_returns(tx):
-            self._carry_out(tx, waiting.tried_for_the_last_time(self._withdrawals.of(waiting.account)))
-        for instruction in self._standing.all():
-            funds = self._withdrawals.of(instruction.account)
-            if asked := instruction.at_the_days_returns(funds, tx.now):
-                self._carry_out(tx, asked.tried_for_the_last_time(funds))
+    def try_waiting(self, tx: Transaction, work: Slice) -> None:
+        """One slice of the last tries. Each ends its request, so the next slice begins with those still waiting."""
+        most = work.room_for(_RETURN_COST)
+        waiting = registers.waiting_returns(tx, most + 1)
+        for each in waiting[:most]:
+            work.spend(_RETURN_COST)
+            self._carry_out(tx, each.tried_for_the_last_time(self._withdrawals.of(each.account)))
+        work.has_more = len(waiting) > most
+
+    def run_standing_instructions(self, tx: Transaction, work: Slice) -> None:
+        """One slice of those for all that is available."""
+        for account in work.each(self._standing.accounts(), _LOOK_COST):
+            for instruction in self._standing.of(account):
+                if instruction.kind is StandingKind.ALL_AVAILABLE:
+                    work.spend(_RETURN_COST)
+                    funds = self._withdrawals.of(account)
+                    if asked := instruction.at_the_days_returns(funds, tx.now):
+                        self._carry_out(tx, asked.tried_for_the_last_time(funds))
 
     def _carry_out(self, tx: Transaction, decided: CashReturn) -> api.CollateralReturn:
         record = registers.save_return(tx, decided)

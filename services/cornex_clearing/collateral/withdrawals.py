@@ -37,6 +37,12 @@ class Withdrawals:
         suspension = suspension_of(self._directory, account.member)
         return Withdrawable(portfolio, kept_back, self._loss_unpaid(account), suspension)
 
+    def check_in_good_standing(self, account: Account) -> None:
+        """It leaves out what is kept back, which would value a member's accounts again for each own one."""
+        Withdrawable(
+            self._valuation.portfolio(account), loss_unpaid=self._loss_unpaid(account)
+        ).check_in_good_standing()
+
     def house(self) -> Portfolio:
         """The clearing house's own goods and contracts."""
         return self._valuation.portfolio(self._accounts.book.house_account)

@@ -11,8 +11,11 @@ from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.defaults.default import DefaultKind
 from cornex_clearing.domain.defaults.failed_payments import GoodsSale, Payer, Unpaid, has_early_deadline, remedy
 from cornex_clearing.domain.settlement_day.pool import CashPosition
+from cornex_clearing.domain.settlement_day.slices import Slice
 from cornex_clearing.settlement_day.pool import Pool
 from cornex_runtime.commit.transaction import Transaction
+
+_REMEDY_COST = 1000
 
 
 @dataclass
@@ -24,15 +27,16 @@ class FailedPayments:
     _enforcement: Enforcement
     _closings: Closings
 
-    def check_early(self, tx: Transaction) -> None:
-        for account in self._pool.repaying_a_swap(tx):
+    def check_early(self, tx: Transaction, work: Slice) -> None:
+        repaying = {account.code: account for account in self._pool.repaying_a_swap()}
+        for account in map(repaying.__getitem__, work.each(repaying, _REMEDY_COST)):
             is_due = has_early_deadline(True, self._decisions.circumstances(account))
             if is_due and (unpaid := self._act(tx, account, self._pool.position(account), repays_swap=True)):
                 self._defaults.save(tx, unpaid.default)
 
     def check(self, tx: Transaction) -> list[Unpaid]:
         """Just before the pool is settled. Each default that it returns is still to be saved."""
-        repaying = {account.code for account in self._pool.repaying_a_swap(tx)}
+        repaying = {account.code for account in self._pool.repaying_a_swap()}
         found = (self._act(tx, each, position, each.code in repaying) for each, position in self._pool.positions())
         return [unpaid for unpaid in found if unpaid]
 

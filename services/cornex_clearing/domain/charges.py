@@ -1,6 +1,6 @@
 """A charge lowers the limit at once, and is collected from collateral on its day (NCC 21). Money is in kopecks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from enum import IntEnum
 from typing import NamedTuple
@@ -121,25 +121,30 @@ class OwedCharges:
     """What each account has yet to pay, by when it is due."""
 
     def __init__(self, owed: Iterable[tuple[Due, str, int]] = ()) -> None:
-        self._amounts = {(due, account): amount for due, account, amount in owed}
+        self._amounts: dict[Due, dict[str, int]] = {}
         self._changes: dict[tuple[Due, str], int] = {}
+        for due, account, amount in owed:
+            self._amounts.setdefault(due, {})[account] = amount
 
     def add(self, due: Due, account: str, change: int) -> None:
-        key = due, account
-        owed = self._changes[key] = self._amounts.get(key, 0) + change
-        if owed:
-            self._amounts[key] = owed
-        else:
-            self._amounts.pop(key, None)
+        by_account = self._amounts.get(due) or self._amounts.setdefault(due, {})
+        owed = by_account[account] = self._changes[due, account] = by_account.get(account, 0) + change
+        if not owed:
+            del by_account[account]
+            if not by_account:
+                del self._amounts[due]
 
     def take_changes(self) -> dict[tuple[Due, str], int]:
         """The sums that have changed since it was last asked, as they stand now. One that is paid off is zero."""
         changes, self._changes = self._changes, {}
         return changes
 
-    def in_order(self) -> list[tuple[Due, str, int]]:
-        """Each account's code and sum, in the order of collection."""
-        return [(due, account, owed) for (due, account), owed in sorted(self._amounts.items())]
+    def dues(self) -> list[Due]:
+        """In the order of collection."""
+        return sorted(self._amounts)
+
+    def by_account(self, due: Due) -> Mapping[str, int]:
+        return self._amounts.get(due, {})
 
 
 def levy_kind(kind: LevyKind | None, by_operator: bool) -> LevyKind:

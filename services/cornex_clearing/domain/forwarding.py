@@ -3,7 +3,7 @@
 Money is in kopecks, and quantities are in thousandths.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import IntEnum
@@ -112,15 +112,10 @@ def reduced(forwardings: Iterable[Forwarding], purchase: Obligation, size: int, 
                 yield each.terminated(Explanation("forwarding.not_delivered"))
 
 
-def postponed(forwardings: Iterable[Forwarding], moves: Iterable[tuple[Obligation, date]]) -> Iterator[Forwarding]:
-    """A fee is due with the purchase that brings its goods: its forward, or any swap's second part if it awaits one."""
-    new_dates = {
-        (old.trade_account, old.goods, old.settlement_date, None if old.part is Part.SECOND else old.trade_id): day
-        for old, day in moves
-    }
+def postponed(forwardings: Iterable[Forwarding], new_dates: Mapping[date, date]) -> Iterator[Forwarding]:
+    """A fee is due with the purchase that brings its goods, so it moves when all contracts of its date do."""
     for each in forwardings:
-        brought_by = each.trade_account, each.goods, each.due_date, None if each.awaits_swap else each.trade_id
-        if each.is_pending and (day := new_dates.get(brought_by)):
+        if each.is_pending and (day := new_dates.get(each.due_date)):
             yield replace(each, due_date=day)
 
 

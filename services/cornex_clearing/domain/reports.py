@@ -94,13 +94,16 @@ class Turnover:
     `entries` give the debited account, the credited account and the amount.
     """
 
-    def __init__(self, balances: BalanceView, entries: Iterable[tuple[LedgerAccount, LedgerAccount, int]]) -> None:
+    def __init__(self, balances: BalanceView, entries: Iterable[tuple[LedgerAccount, LedgerAccount, int]] = ()) -> None:
         self._balances = balances
         self._debited: Counter[LedgerAccount] = Counter()
         self._credited: Counter[LedgerAccount] = Counter()
-        for debit, credit, amount in entries:
-            self._debited[debit] += amount
-            self._credited[credit] += amount
+        for entry in entries:
+            self.add(*entry)
+
+    def add(self, debit: LedgerAccount, credit: LedgerAccount, amount: int) -> None:
+        self._debited[debit] += amount
+        self._credited[credit] += amount
 
     def cash_lines(self, account: Account) -> Iterator[ReportLine]:
         for currency in (RUB, *sorted(self._balances.currencies(account))):

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from operator import add, attrgetter
 from typing import NamedTuple
 
 from cornex_clearing.domain.legs import Cover, Leg, Part
@@ -20,6 +21,9 @@ class Net:
     `covered` counts in the free goods now, and `unchecked` will from the early check on.
 
     `closed_out` is what closing trades have sold.
+
+    The rest spares a look at the single obligations: how many there are, how many of them wait for the early check,
+    sell in a swap's first part or repay a forced swap, and a number that none is below.
     """
 
     quantity: int = 0
@@ -30,6 +34,19 @@ class Net:
     secured_cash: int = 0
     closing_proceeds: int = 0
     closed_out: int = 0
+    obligations: int = 0
+    awaiting_check: int = 0
+    swap_sales: int = 0
+    swap_repayments: int = 0
+    first_number: int = 0
+
+    def copy(self) -> "Net":
+        return Net(*_figures_of(self))
+
+    def __add__(self, other: "Net") -> "Net":
+        total = Net(*map(add, _figures_of(self), _figures_of(other)))
+        total.first_number = min((each.first_number for each in (self, other) if each.obligations), default=0)
+        return total
 
     def add(self, leg: Leg, times: int = 1) -> None:
         quantity, amount = leg.quantity * times, leg.amount * times
@@ -39,6 +56,9 @@ class Net:
         self.covered += quantity * (leg.cover is Cover.NOW)
         self.unchecked += quantity * (leg.cover is Cover.AT_THE_CHECK)
         self.secured_cash += amount * leg.secured_in_cash
+
+
+_figures_of = attrgetter(*(each.name for each in fields(Net)))
 
 
 class Ordered(NamedTuple):
@@ -129,7 +149,7 @@ class TradeAccount:
                 self.orders[due] = after
 
     def copy(self) -> "TradeAccount":
-        return replace(self, nets={due: replace(net) for due, net in self.nets.items()}, orders=dict(self.orders))
+        return replace(self, nets={due: net.copy() for due, net in self.nets.items()}, orders=dict(self.orders))
 
     def with_order(self, effect: Effect, times: int = 1) -> "TradeAccount":
         """As it would be, for a what-if."""
@@ -139,8 +159,10 @@ class TradeAccount:
 
     def with_legs(self, legs: Iterable[Leg], times: int = 1) -> "TradeAccount":
         """As it would be, for a what-if."""
-        imagined = self.copy()
+        imagined = replace(self, nets=dict(self.nets))
         for leg in legs:
+            if net := imagined.nets.get(due := (leg.goods, leg.settles_on)):
+                imagined.nets[due] = net.copy()
             imagined.add_leg(leg, times)
         return imagined
 

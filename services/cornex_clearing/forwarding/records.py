@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, select, true
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import ForwardingChanged
@@ -15,19 +15,28 @@ from cornex_core.exact import money_kopecks, money_text
 from cornex_core.explanation import Explanation
 from cornex_runtime.commit.transaction import Transaction
 
+COLUMNS = forwardings.c
+IS_OPEN = COLUMNS.open == true()
+IS_PENDING = COLUMNS.status == int(ForwardingStatus.PENDING)
+
 
 def open_forwardings(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Forwarding]:
-    return [forwarding_from(each) for each in tx.records(forwardings, api.Forwarding, forwardings.c.open, *conditions)]
+    """In order of number."""
+    rows = tx.rows(select(COLUMNS.forwarding_id, COLUMNS.record).where(IS_OPEN, *conditions))
+    return [forwarding_from(api.Forwarding.FromString(row.record)) for row in sorted(rows)]
 
 
-def due_forwardings(tx: Transaction, today: date) -> list[Forwarding]:
-    return [each for each in open_forwardings(tx) if each.due_date <= today]
+def first_forwardings(tx: Transaction, most: int, *conditions: ColumnElement[bool]) -> list[Forwarding]:
+    """Of the open ones, in order of number."""
+    query = select(COLUMNS.record).where(IS_OPEN, *conditions).order_by(COLUMNS.forwarding_id).limit(most)
+    return [forwarding_from(api.Forwarding.FromString(row.record)) for row in tx.rows(query)]
 
 
 def save_forwardings(tx: Transaction, changed: Iterable[Forwarding]) -> None:
-    for forwarding in changed:
-        record = forwarding_record(forwarding)
-        put_record(tx, forwardings, record, open=forwarding.is_open)
+    for each in changed:
+        record = forwarding_record(each)
+        found_by = {"trade_account": each.trade_account, "trade_id": each.trade_id, "due_date": each.due_date}
+        put_record(tx, forwardings, record, open=each.is_open, status=int(each.status), **found_by)
         tx.emit(ForwardingChanged(forwarding=worded(record)))
 
 

@@ -1,22 +1,23 @@
 """Keeps each forwarding in step with the contract that brings its goods."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
+from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain import forwarding as rules
-from cornex_clearing.domain.forwarding import Forwarding
+from cornex_clearing.domain.forwarding import Forwarding, ForwardingStatus
 from cornex_clearing.domain.goods.stock import Stock
 from cornex_clearing.domain.legs import Leg, Part
 from cornex_clearing.domain.obligations import Obligation
+from cornex_clearing.domain.settlement_day.pool import due_nets
 from cornex_clearing.domain.trade_account import TradeAccount
-from cornex_clearing.forwarding.records import due_forwardings, open_forwardings, save_forwardings
-from cornex_clearing.obligations.queries import COLUMNS, open_obligations
-from cornex_clearing.store import forwardings
+from cornex_clearing.forwarding.moves import begin_moves
+from cornex_clearing.forwarding.records import COLUMNS, IS_OPEN, IS_PENDING, open_forwardings, save_forwardings
+from cornex_clearing.obligations.queries import swap_parts
 from cornex_core.explanation import Explanation
-from cornex_core.side import Side
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
 
@@ -25,53 +26,56 @@ from cornex_runtime.commit.transaction import Transaction
 class Forwardings:
     _directory: Directory
     _today: Callable[[], date]
+    _accounts: AccountRegister
 
     def arise(self, tx: Transaction, buyer: TradeAccount, purchase: Leg, trade_id: int) -> None:
         fee_per_unit = self._directory.cleared.goods_terms(purchase.goods).forwarding_fee
         save_forwardings(tx, [rules.arisen(buyer, purchase, trade_id, fee_per_unit)])
 
-    def members(self, tx: Transaction) -> set[str]:
-        """The members that have an open forwarding."""
-        return {row.member for row in tx.rows(select(forwardings.c.member).where(forwardings.c.open).distinct())}
+    def has_due(self, tx: Transaction, member: str) -> bool:
+        due = IS_OPEN, COLUMNS.member == member, COLUMNS.due_date <= self._today()
+        return tx.row(select(COLUMNS.forwarding_id).where(*due).limit(1)) is not None
 
     def awaiting_fee(self, tx: Transaction, stock: Stock, goods: str) -> int:
         if not stock.trade_account:
             return 0
-        return rules.awaiting_fee(_of_member(tx, stock.sub_account.member), stock.code, goods)
+        unpaid = COLUMNS.member == stock.sub_account.member, COLUMNS.status == int(ForwardingStatus.UNPAID)
+        return rules.awaiting_fee(open_forwardings(tx, *unpaid), stock.code, goods)
 
     def port(self, tx: Transaction, old: TradeAccount, new: TradeAccount) -> None:
-        for forwarding in _of_trade_account(tx, old):
+        for forwarding in open_forwardings(tx, COLUMNS.trade_account == old.code):
             save_forwardings(tx, rules.ported(forwarding, new))
 
-    def reduce(self, tx: Transaction, purchase: Obligation, size: int) -> None:
-        """This much of the purchase will not be delivered."""
-        save_forwardings(tx, rules.reduced(_of_member(tx, purchase.member), purchase, size, self._today()))
+    def reduce(self, tx: Transaction, undelivered: Iterable[tuple[Obligation, int]]) -> None:
+        """So much of each of these purchases will not be delivered."""
+        today, trades = self._today(), dict[str, set[int]]()
+        for purchase, size in undelivered:
+            if (code := purchase.trade_account) not in trades:
+                pending = select(COLUMNS.trade_id).where(IS_OPEN, IS_PENDING, COLUMNS.trade_account == code)
+                trades[code] = {row.trade_id for row in tx.rows(pending)}
+            if purchase.part is Part.SECOND and trades[code]:
+                save_forwardings(tx, rules.reduced(_pending(tx, code), purchase, size, today))
+            elif purchase.trade_id in trades[code]:
+                of_trade = _pending(tx, code, COLUMNS.trade_id == purchase.trade_id)
+                save_forwardings(tx, rules.reduced(of_trade, purchase, size, today))
 
     def end_pending(self, tx: Transaction, trade_account: TradeAccount, reason: Explanation) -> None:
-        pending = (each for each in _of_trade_account(tx, trade_account) if each.is_pending)
-        save_forwardings(tx, (each.terminated(reason) for each in pending))
+        save_forwardings(tx, (each.terminated(reason) for each in _pending(tx, trade_account.code)))
 
-    def follow_contracts(self, tx: Transaction, moves: Sequence[tuple[Obligation, date]]) -> None:
-        """Put forwardings off with their contracts.
-
-        `moves` are the obligations that the calendar has put off, with their new dates.
-        """
-        if moves:
-            save_forwardings(tx, rules.postponed(open_forwardings(tx), moves))
+    def follow_contracts(self, tx: Transaction, new_dates: Mapping[date, date]) -> None:
+        """Put forwardings off with their contracts. `new_dates` has the dates that moved, each with its new one."""
+        if new_dates:
+            begin_moves(tx, new_dates)
 
     def wait_for_swaps(self, tx: Transaction) -> None:
         """Call it before the pool is settled."""
-        today = self._today()
-        if due := [each for each in due_forwardings(tx, today) if each.is_pending]:
-            sold = COLUMNS.part == int(Part.FIRST), COLUMNS.side == int(Side.SELL), COLUMNS.settlement_date <= today
-            bought_back = COLUMNS.part == int(Part.SECOND), COLUMNS.side == int(Side.BUY)
-            swaps = open_obligations(tx, *sold), open_obligations(tx, *bought_back)
-            save_forwardings(tx, rules.put_off_for_swaps(due, *swaps))
+        today, put_off = self._today(), list[Forwarding]()
+        for code, trade_account in self._accounts.trade_accounts.items():
+            starts_swap = any(net.swap_sales for net in due_nets([trade_account], today))
+            if starts_swap and (due := _pending(tx, code, COLUMNS.due_date <= today)):
+                put_off += rules.put_off_for_swaps(due, *swap_parts(tx, code, today))
+        save_forwardings(tx, sorted(put_off, key=lambda each: each.forwarding_id))
 
 
-def _of_member(tx: Transaction, member: str) -> list[Forwarding]:
-    return open_forwardings(tx, forwardings.c.member == member)
-
-
-def _of_trade_account(tx: Transaction, trade_account: TradeAccount) -> list[Forwarding]:
-    return [each for each in _of_member(tx, trade_account.member) if each.trade_account == trade_account.code]
+def _pending(tx: Transaction, trade_account: str, *conditions: ColumnElement[bool]) -> list[Forwarding]:
+    return open_forwardings(tx, COLUMNS.trade_account == trade_account, IS_PENDING, *conditions)

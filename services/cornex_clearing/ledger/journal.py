@@ -10,6 +10,7 @@ from cornex_clearing.domain.ledger import BalanceKind, Balances, EntryKind, Ledg
 from cornex_clearing.ledger.entries import serialised_entry
 from cornex_clearing.ledger.names import ledger_account_named, name_of
 from cornex_core.commodities import RUB
+from cornex_core.explanation import Explanation
 from cornex_runtime.commit.serialised import headers
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
@@ -34,6 +35,7 @@ class Ledger:
         self._kept = service.keep(_load_balances)
         # The balances that this commit has changed, with their names. Their rows are made once, as it ends.
         self._changed: dict[LedgerAccount, str] = {}
+        self._last_worded: tuple[Explanation | None, str] = None, ""
         service.loaders.append(self._begin)
         self._watchers: dict[BalanceKind, list[Callable[[str], None]]] = {kind: [] for kind in BalanceKind}
 
@@ -74,7 +76,7 @@ class Ledger:
             "debit": changed.get(debit) or self._note_change(debit),
             "credit": changed.get(credit) or self._note_change(credit),
             "amount": amount,
-            "reference": reference if isinstance(reference, str) else sentence(reference),
+            "reference": reference if isinstance(reference, str) else self._worded(reference),
             "asset": asset,
         }
         tx.add_row(store.ledger_entries, row)
@@ -82,6 +84,12 @@ class Ledger:
         event = LedgerEntryPosted if asset == RUB else AssetEntryPosted
         tx.emit_serialised(event, _AS_EVENT[event][len(entry)] + entry + event_flag)
         return entry
+
+    def _worded(self, reference: Explanation) -> str:
+        """A pool gives thousands of entries the same reference."""
+        if reference is not self._last_worded[0]:
+            self._last_worded = reference, sentence(reference)
+        return self._last_worded[1]
 
     def _note_change(self, ledger_account: LedgerAccount) -> str:
         """For a balance's first change in a commit. Returns its name."""

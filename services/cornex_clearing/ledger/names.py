@@ -21,6 +21,7 @@ def name_of(ledger_account: LedgerAccount) -> str:
     return name if asset == RUB else f"{name}:{asset}"
 
 
+@lru_cache(65_536)
 def ledger_account_named(name: str) -> LedgerAccount:
     first, second, *asset = name.split(":", 2)
     kind, holder = (second, "") if first == _HOUSE else (first, second)

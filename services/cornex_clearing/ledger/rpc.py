@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Table
 from cornex.api.clearing.v1 import clearing_pb2 as api
 from cornex_clearing.ledger.entries import entry_message
 from cornex_clearing.ledger.names import asset_text
-from cornex_clearing.store import accounts, balances, ledger_entries
+from cornex_clearing.store import NOT_IN_ROUBLES, accounts, balances, ledger_entries
 from cornex_core.commodities import RUB
 from cornex_core.refusal import unknown
 from cornex_reference.directory import Directory
@@ -29,8 +29,12 @@ class LedgerRpcs:
         self, caller: Caller, request: api.ListLedgerEntriesRequest
     ) -> api.ListLedgerEntriesResponse:
         member = await self._member_of(caller, request.account) if request.account else caller.scope("")
-        conditions = matching((ledger_entries.c.member, member), (ledger_entries.c.account, request.account))
+        conditions = matching((ledger_entries.c.account, request.account))
         query = ledger_entries.select().where(*conditions, *self._of_asset(ledger_entries, request.asset))
+        if request.asset not in ("", RUB):
+            query = query.where(NOT_IN_ROUBLES, *matching((ledger_entries.c.member, member)))
+        elif not request.account:
+            query = query.where(*matching((ledger_entries.c.member, member)))
         rows, token = await self._reader.page(query, ledger_entries.c.entry_id, request)
         entries = [entry_message(row._mapping) for row in rows]
         return api.ListLedgerEntriesResponse(entries=entries, next_page_token=token)

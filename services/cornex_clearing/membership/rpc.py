@@ -1,5 +1,6 @@
 """The RPCs about clearing members and Trade Accounts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,14 +11,23 @@ from cornex_clearing.calls.pipeline import CatchUp, RequestPipeline
 from cornex_clearing.calls.read_model import ReadModelByCode
 from cornex_clearing.membership.admissions import Admissions
 from cornex_clearing.membership.trade_accounts import TradeAccounts
+from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import page_of
 
 
 def register_membership_commands(
-    pipeline: RequestPipeline, admissions: Admissions, trade_accounts: TradeAccounts
+    pipeline: RequestPipeline,
+    admissions: Admissions,
+    trade_accounts: TradeAccounts,
+    check_no_step_runs: Callable[[], None],
 ) -> None:
+    def close(tx: Transaction, command: Command[api.CloseTradeAccountRequest]) -> api.TradeAccount:
+        check_no_step_runs()  # Just after the pool, one with nothing left may still have a forwarding to come.
+        return trade_accounts.close(tx, command)
+
     # A restriction may cancel orders, so it needs to know of them, and answers once they are gone.
     restriction = partial(pipeline.write, catch_up=CatchUp.IF_POSSIBLE, reach=["matching"])
     pipeline.write(api.AdmitClearingMemberRequest, admissions.admit)
@@ -26,7 +36,7 @@ def register_membership_commands(
     restriction(api.RestrictBasisRequest, admissions.restrict_basis)
     pipeline.write(api.OpenTradeAccountRequest, trade_accounts.open, reach=["matching"])
     restriction(api.UpdateTradeAccountRequest, trade_accounts.update)
-    pipeline.write(api.CloseTradeAccountRequest, trade_accounts.close, catch_up=CatchUp.REQUIRED, reach=["matching"])
+    pipeline.write(api.CloseTradeAccountRequest, close, catch_up=CatchUp.REQUIRED, reach=["matching"])
 
 
 @dataclass

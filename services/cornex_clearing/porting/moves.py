@@ -6,7 +6,6 @@ from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.charges.collection import Charges
 from cornex_clearing.domain.account import Account
 from cornex_clearing.domain.membership.porting import cash_postings, goods_moves
-from cornex_clearing.domain.obligations import Source
 from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.forwarding.register import Forwardings
 from cornex_clearing.ledger.journal import Ledger
@@ -33,9 +32,7 @@ class TradeAccountsMove:
             self._trade_accounts.save(tx, new)
         instruction = Instruction(tx, self._stocks)
         for old in list(source.trade_accounts):
-            for each in self._obligations.take_away(tx, old):
-                contract = Source(each.contract_id, each.origin, each.trade_id)
-                self._obligations.accept(tx, new, [each.leg], contract, failed=each.failed)
+            self._obligations.hand_over(tx, old, new)
             self._forwardings.port(tx, old, new)
             instruction.carry_out(goods_moves(self._stocks.of(old.sub_account), new.sub_account, why))
             instruction.carry_out(goods_moves(self._stocks.of(old.delivery_sub_account), new.delivery_sub_account, why))

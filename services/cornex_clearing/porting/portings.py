@@ -11,6 +11,7 @@ from cornex_clearing.domain.trade_account import TradeAccount
 from cornex_clearing.porting.consents import Consents
 from cornex_clearing.porting.moves import AccountMove, TradeAccountsMove
 from cornex_clearing.porting.survey import ClientSurvey
+from cornex_clearing.settlement_day.timetable import Timetable
 from cornex_clearing.store import portings, put_record
 from cornex_core.explanation import Explanation
 from cornex_core.refusal import unavailable, unknown
@@ -26,6 +27,7 @@ class Portings:
     _survey: ClientSurvey
     _trade_accounts_move: TradeAccountsMove
     _account_move: AccountMove
+    _timetable: Timetable
 
     def stop_orders(self, tx: Transaction, command: Command[api.PortClientRequest]) -> None:
         """A commit of its own before `port`, so that no trade of the old account can come after the move."""
@@ -49,6 +51,7 @@ class Portings:
         self, tx: Transaction, command: Command[api.PortClientRequest]
     ) -> tuple[api.Porting, Account, TradeAccount]:
         request = command.request
+        self._timetable.check_no_step_runs()
         if not (consent := tx.record(portings, api.Porting, request.porting_id)):
             raise unknown("porting", request.porting_id)
         check_consent_unused(consent.porting_id, consent.from_account)

@@ -32,5 +32,5 @@ class ClientSurvey:
             stocks=[self._stocks.of(code) for code in places],
             bases=frozenset(self._directory.cleared.goods[goods].basis for goods in contracted),
             in_default=self._is_in_default(account),
-            awaits_bank=awaits_bank(tx, account.code),
+            awaits_bank=awaits_bank(tx, account),
         )

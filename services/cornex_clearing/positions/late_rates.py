@@ -93,8 +93,10 @@ class LateRates:
 
     def rate_applied(self, tx: Transaction, event: LateRateApplied, _: datetime) -> None:
         """Each row keeps what has been paid in all, so a late rate that is corrected pays only the new difference."""
-        day, rate, ported_to = event.rate.date, event.rate.paid_rate, _ported_to(tx)
-        for row in _rows_of(tx, event.rate.currency, day):
+        day, rate = event.rate.date, event.rate.paid_rate
+        rows = _rows_of(tx, event.rate.currency, day)
+        ported_to = _ported_to(tx) if rows else {}
+        for row in rows:
             margin, record = provisional_margin_from(row, self._directory), VariationMargin.FromString(row.record)
             if difference := margin.difference_at(Fraction(rate)):
                 account = self._accounts.by_code[heir_of(margin.account, ported_to)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from cornex.api.clearing.v1.clearing_pb2 import VariationMargin
 from cornex.api.common.v1.common_pb2 import PERIOD_FINAL, PERIOD_INTERIM, PERIOD_LISTING
@@ -65,7 +66,8 @@ class Positions:
         """A foreign tick value keeps the rate of its last clearing."""
         if old := self.state.futures.get(code):
             future = PricedFuture(replace(self._directory.contracts[code], rate=old.contract.rate), old.price)
-            self.state.revalue(self._accounts.by_code.values(), {code: (future, Revaluation.MARK)})
+            holders = [each for each in self._accounts.by_code.values() if each.futures.get(code)]
+            self.state.revalue(holders, {code: (future, Revaluation.MARK)})
 
     def trade(self, tx: Transaction, contract: str, price: str, quantity: int, buyer: str, seller: str) -> None:
         """An account is empty if another shard has that side."""
@@ -89,10 +91,11 @@ class Positions:
             code: (self._store_price(tx, price), _REVALUATIONS.get(price.period, Revaluation.PAY))
             for code, price in by_contract.items()
         }
+        records = {code: _margin_record(price, tx.now) for code, price in by_contract.items()}
         for each in self.state.revalue(self._accounts.book.in_order(), new):
             future = self.future(each.contract)
             if each.margin is not None:
-                self._pay(tx, each, each.margin, by_contract[each.contract])
+                self._pay(tx, each, each.margin, records[each.contract])
             changed_bases = (*each.bases, future.price) if future.contract.tick_currency else ()
             self._save(tx, each.account.code, each.account.futures.of(future), changed_bases)
 
@@ -102,19 +105,9 @@ class Positions:
         tx.put(store.settlement_prices, contract=price.contract, price=future.price, rate=price.rate or None)
         return future
 
-    def _pay(self, tx: Transaction, revalued: Revalued, amount: int, price: SettlementPrice) -> None:
-        record = VariationMargin(
-            account=revalued.account.code,
-            contract=price.contract,
-            trading_day=price.trading_day,
-            period=price.period,
-            position=revalued.position,
-            settlement_price=price.price,
-            amount=money_text(amount),
-            rate=price.rate or None,
-            rate_date=price.rate_date or None,
-            paid_at=timestamp(tx.now),
-        )
+    def _pay(self, tx: Transaction, revalued: Revalued, amount: int, record: VariationMargin) -> None:
+        """`record` is the contract's, and is filled in for each holder in turn."""
+        record.account, record.position, record.amount = revalued.account.code, revalued.position, money_text(amount)
         self._late_rates.note(tx, record, revalued.bases)
         if amount or revalued.position:
             pay_margin(tx, self._ledger, revalued.account, amount, record)
@@ -131,3 +124,15 @@ class Positions:
                 tx.put(store.position_bases, account=account, contract=contract, price=price, quantity=held)
             else:
                 tx.delete(store.position_bases, account, contract, price)
+
+
+def _margin_record(price: SettlementPrice, now: datetime) -> VariationMargin:
+    return VariationMargin(
+        contract=price.contract,
+        trading_day=price.trading_day,
+        period=price.period,
+        settlement_price=price.price,
+        rate=price.rate or None,
+        rate_date=price.rate_date or None,
+        paid_at=timestamp(now),
+    )

@@ -20,7 +20,8 @@ class VariationMarginList:
     async def page(self, caller: Caller, request: api.ListVariationMarginsRequest) -> api.ListVariationMarginsResponse:
         account = self._committed_accounts().find(caller.member, request.account) if request.account else None
         member = account.member if account else caller.scope("")
-        conditions = matching((_COLUMNS.member, member), (_COLUMNS.account, request.account))
+        by_account_alone = account and not request.trading_day  # Then its own index serves.
+        conditions = matching((_COLUMNS.member, not by_account_alone and member), (_COLUMNS.account, request.account))
         conditions += on_day(_COLUMNS.trading_day, request.trading_day)
         found, token = await self._reader.records(variation_margins, api.VariationMargin, conditions, request)
         return api.ListVariationMarginsResponse(margins=found, next_page_token=token)

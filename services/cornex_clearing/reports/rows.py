@@ -19,19 +19,26 @@ from cornex_sentences import plain_text, sentence
 
 
 class Bounds(NamedTuple):
-    """What a report covers: obligations as they stood at a number of their counter, and a run of ledger entries."""
+    """What a report covers: obligations as they stood at a number of their counter, and a run of ledger entries.
+
+    None of those obligations is below `from_number`.
+    """
 
     date: date
     at_number: int
-    after_entry: int
-    last_entry: int
+    after_entry: int = 0
+    last_entry: int = 0
+    from_number: int = 0
 
 
 def selection(kind: int, bounds: Bounds) -> tuple[Table, list[ColumnElement[bool]]] | None:
     """The register and the conditions, for all members."""
     if kind in (api.REPORT_KIND_OBLIGATIONS, api.REPORT_KIND_CLEARING):
         columns, at = obligations.c, bounds.at_number
-        as_it_stood = [columns.obligation_id < at, or_(columns.ended_at_number.is_(None), columns.ended_at_number > at)]
+        as_it_stood = [
+            columns.obligation_id.between(bounds.from_number, at - 1),
+            or_(columns.ended_at_number.is_(None), columns.ended_at_number > at),
+        ]
         due = [columns.settlement_date <= bounds.date] if kind == api.REPORT_KIND_CLEARING else []
         return obligations, [*as_it_stood, *due]
     columns = ledger_entries.c

@@ -1,6 +1,6 @@
 """The part of ClearingService that is about reports."""
 
-import asyncio
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -69,8 +69,6 @@ class ReportRpcs:
     def __init__(self, reader: Reader, zone: ZoneInfo) -> None:
         self._reader = reader
         self._zone = zone
-        # Drawing up files must not take all of the processor from the commands.
-        self._one_at_a_time = asyncio.Lock()
 
     def register(self, service: Service) -> None:
         service.call(api.ListReportsRequest, self.list_reports)
@@ -84,19 +82,21 @@ class ReportRpcs:
         return api.ListReportsResponse(reports=found, next_page_token=token)
 
     async def list_report_rows(self, caller: Caller, request: api.ListReportRowsRequest) -> api.ListReportRowsResponse:
-        stored, first = await self._find(caller, request.report_id), page_number(request.page_token or "0")
-        end = first + page_size(request)
-        token = str(end) if end < api.ClearingReport.FromString(stored.record).rows else ""
-        return api.ListReportRowsResponse(rows=await self._rows(stored, first, end), next_page_token=token)
+        """A token is the number of rows given so far, and after a dot the last one's own number, to go on from."""
+        given, _, after = (request.page_token or "0").partition(".")
+        stored, first = await self._find(caller, request.report_id), page_number(given)
+        end = min(first + page_size(request), api.ClearingReport.FromString(stored.record).rows)
+        rows = await self._rows(stored, first, end, page_number(after or "0")) if first < end else []
+        has_more = rows and end < api.ClearingReport.FromString(stored.record).rows
+        return api.ListReportRowsResponse(rows=rows, next_page_token=f"{end}.{rows[-1].number}" if has_more else "")
 
     async def download_report(self, caller: Caller, request: api.DownloadReportRequest) -> File:
         check_format(request.format)
         stored = await self._find(caller, request.report_id)
         report = api.ClearingReport.FromString(stored.record)
         part = check_count(request.part if request.HasField("part") else 1, "part", 1, report.parts)
-        async with self._one_at_a_time:
-            rows = await self._rows(stored, (part - 1) * ROWS_A_FILE, part * ROWS_A_FILE)
-            return await asyncio.to_thread(self._draw_up, report, part, rows, request)
+        rows = await self._rows(stored, (part - 1) * ROWS_A_FILE, part * ROWS_A_FILE)
+        return await self._reader.work(partial(self._draw_up, report, part, rows, request))
 
     async def _find(self, caller: Caller, report_id: int) -> Any:
         rows = await self._reader.rows(reports.select().where(reports.c.report_id == report_id))
@@ -104,16 +104,20 @@ class ReportRpcs:
             raise unknown("report", report_id)
         return rows[0]
 
-    async def _rows(self, stored: Any, first: int, end: int) -> list[api.ReportRow]:
-        summary = api.ListReportRowsResponse.FromString(stored.summary).rows
+    async def _rows(self, stored: Any, first: int, end: int, after: int = 0) -> list[api.ReportRow]:
+        """`after` is the number in the row before the `first`, if that is known and is of a register."""
+        summary = (await self._reader.work(partial(api.ListReportRowsResponse.FromString, stored.summary))).rows
         rows = summary[first:end]
-        bounds = Bounds(stored.date, stored.at_number, stored.after_entry, stored.last_entry)
+        bounds = Bounds(stored.date, stored.at_number, stored.after_entry, stored.last_entry, stored.from_number)
         if end > len(summary) and (selected := selection(stored.kind, bounds)):
             table, conditions = selected
-            query = table.select().where(table.c.member == stored.member, *conditions).order_by(*table.primary_key)
-            query = query.offset(max(0, first - len(summary))).limit(end - first - len(rows))
-            found = await self._reader.rows(query)
-            rows += await asyncio.to_thread(lambda: [row_from(table, row) for row in found])
+            (key,) = table.primary_key
+            # Of two lower bounds, SQLite searches by the first.
+            going_on = [key > after] if after else []
+            query = table.select().where(table.c.member == stored.member, *going_on, *conditions).order_by(key)
+            skipped = 0 if after else max(0, first - len(summary))
+            found = await self._reader.rows(query.offset(skipped).limit(end - first - len(rows)))
+            rows += await self._reader.work(lambda: [row_from(table, row) for row in found])
         return rows
 
     def _draw_up(

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.accounts.today import Today
 from cornex_clearing.domain.account import Account
-from cornex_clearing.domain.settlement_day.pool import CashPosition, cash_position, overdue_debt
+from cornex_clearing.domain.settlement_day.pool import CashPosition, cash_position, overdue_debt, repays_a_swap
 from cornex_clearing.ledger.journal import Ledger
-from cornex_clearing.obligations.queries import accounts_repaying_a_swap
 from cornex_clearing.store import morning_debts
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
@@ -38,9 +37,11 @@ class Pool:
         """In order of code. Each is worked out when it is reached."""
         return ((account, self.position(account)) for account in self._accounts.book.in_order())
 
-    def repaying_a_swap(self, tx: Transaction) -> list[Account]:
+    def repaying_a_swap(self) -> list[Account]:
         """The accounts that have the second part of a forced swap due. Their deadline is early (Supplement 3.4)."""
-        return [self._accounts.by_code[code] for code in accounts_repaying_a_swap(tx, self._today())]
+        today, accounts = self._today(), self._accounts.by_code
+        codes = {each.account for each in self._accounts.trade_accounts.values() if repays_a_swap(each, today)}
+        return [accounts[code] for code in sorted(codes) if code]
 
     def note_debts(self, tx: Transaction) -> None:
         for code in self._morning_debts.state:
@@ -49,10 +50,6 @@ class Pool:
         for account in self._accounts.by_code.values():
             if debt := self._ledger.balances.debt(account):
                 self._save(tx, account.code, debt)
-
-    def note_repayments(self, tx: Transaction) -> None:
-        for code in list(self._morning_debts.state):
-            self.note_repayment(tx, self._accounts.by_code[code])
 
     def note_repayment(self, tx: Transaction, account: Account) -> None:
         """So that Debt which arises after the morning's has been paid is not taken for it."""

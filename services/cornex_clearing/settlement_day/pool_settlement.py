@@ -39,7 +39,7 @@ class PoolSettlement:
         netting = net_pool(self._accounts.trade_accounts.values(), self._accounts.book.house, today)
         totals = {code: self._pool.position(accounts[code]).total_net for code in netting.payments}
         self._ledger.enter(tx, *netting.postings(accounts))
-        differences = self._invoices.announce(tx, today) if totals else {}
+        differences = self._invoices.announce(tx, today)
         for code, difference in differences.items():
             if difference > 0:  # It may pay the last kopecks for the goods.
                 totals[code] += self._round_vat(tx, code, difference, today)
@@ -63,6 +63,7 @@ class PoolSettlement:
 
     def _round_vat(self, tx: Transaction, code: str, difference: int, today: date) -> int:
         account = self._accounts.by_code[code]
-        got, postings = vat_rounding(account, difference, self._valuation.spare_roubles(account), today)
+        spare = self._valuation.spare_roubles(account) if difference < 0 else 0
+        got, postings = vat_rounding(account, difference, spare, today)
         self._ledger.enter(tx, *postings)
         return got

@@ -1,6 +1,7 @@
 """Settlement days, margin calls and invoice lines as protobuf messages, for their rows, events and answers."""
 
 from datetime import date
+from functools import lru_cache
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import DeliveredLine
@@ -81,5 +82,8 @@ def line_message(line: InvoiceLine) -> DeliveredLine:
         price=money_text(line.price),
         value=money_text(line.value),
         vat=money_text(line.vat),
-        vat_rate=None if line.vat_rate is None else decimal_text(line.vat_rate),
+        vat_rate=None if line.vat_rate is None else _rate_text(line.vat_rate),
     )
+
+
+_rate_text = lru_cache(64)(decimal_text)

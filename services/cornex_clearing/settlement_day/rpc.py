@@ -1,11 +1,13 @@
 """The calls about the settlement day, margin calls and obligations. Each read is answered from committed rows."""
 
+import asyncio
+
 from sqlalchemy import select
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
 from cornex_clearing import store
 from cornex_clearing.calls.pipeline import RequestPipeline
-from cornex_clearing.obligations.queries import COLUMNS
+from cornex_clearing.obligations.endings import COLUMNS
 from cornex_clearing.obligations.rows import obligation_message
 from cornex_clearing.settlement_day.records import worded_day
 from cornex_clearing.settlement_day.timetable import LATEST_DAY, Timetable
@@ -15,6 +17,8 @@ from cornex_runtime.identity.caller import Caller
 from cornex_runtime.reads import Reads
 from cornex_runtime.service import Service
 from cornex_runtime.storage.reader import matching, on_day
+
+_POLL_SECONDS = 0.05
 
 
 class SettlementDayRpcs:
@@ -51,7 +55,9 @@ class SettlementDayRpcs:
         await self._pipeline.refresh()
         await self._reads.now()
         if request.trade_account:
-            await self._check_sees(caller, request.trade_account)
+            owner = await self._owner_of(caller, request.trade_account)
+            member = member or owner
+        await self._wait_for_endings()
         conditions = matching(
             (COLUMNS.member, member), (COLUMNS.trade_account, request.trade_account), (COLUMNS.status, request.status)
         )
@@ -59,8 +65,16 @@ class SettlementDayRpcs:
         rows, token = await self._reads.reader.page(query, COLUMNS.obligation_id, request)
         return api.ListObligationsResponse(obligations=map(obligation_message, rows), next_page_token=token)
 
-    async def _check_sees(self, caller: Caller, trade_account: str) -> None:
+    async def _wait_for_endings(self) -> None:
+        """Just after a large pool or a new day off, some rows still read open that have been settled or moved."""
+        while True:
+            if not await self._reads.reader.rows(store.obligation_endings.select()):
+                return
+            await asyncio.sleep(_POLL_SECONDS)
+
+    async def _owner_of(self, caller: Caller, trade_account: str) -> str:
         columns = store.trade_accounts.c
         owners = await self._reads.reader.rows(select(columns.member).where(columns.trade_account == trade_account))
         if not (owners and caller.sees(owners[0].member)):
             raise unknown("Trade Account", trade_account)
+        return str(owners[0].member)

@@ -1,5 +1,6 @@
 """Keeps accounts' codes and outside references unique over all shards. Shard 0 gives each to the first that asks."""
 
+from collections.abc import Collection
 from enum import StrEnum
 
 from sqlalchemy import Select, select
@@ -22,6 +23,11 @@ class KeyKind(StrEnum):
 
 def holder_of(kind: str, key: str) -> Select[int]:
     return select(claims.c.shard).where(claims.c.kind == str(kind), claims.c.key == key)
+
+
+def keys_claimed(tx: Transaction, kind: str, keys: Collection[str]) -> set[str]:
+    """Those of these that another shard has."""
+    return {row.key for row in tx.rows(select(claims.c.key).where(claims.c.kind == str(kind), claims.c.key.in_(keys)))}
 
 
 def claim(tx: Transaction, request: ClaimKeyRequest) -> Claim:

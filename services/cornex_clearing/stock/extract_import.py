@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import ClassVar
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
-from cornex_clearing.calls.references import first_answer, once
+from cornex_clearing.calls.references import first_answer, keep_answer, references_in_use
 from cornex_clearing.domain.goods.sub_accounts import SubAccounts
-from cornex_clearing.shards.claims import KeyKind, held_elsewhere, holder_of
+from cornex_clearing.domain.ledger import Posting
+from cornex_clearing.shards.claims import KeyKind, held_elsewhere, keys_claimed
 from cornex_clearing.stock.warehouse import Warehouse
 from cornex_core.commodities import parse_quantity
 from cornex_core.explanation import Explanation
@@ -55,13 +55,21 @@ class ExtractImport(Import[api.GoodsExtractRow]):
         self._lines: dict[str, dict[str, api.GoodsQuantity]] = defaultdict(dict)
         self._references: dict[str, str] = {}
         self._sub_accounts: dict[str, str] = {}
-        self._new: dict[str, api.SubmitGoodsExtractRequest] = {}
+        self._claimed: set[str] = set()
+        self._used: set[str] = set()
+        self._new: dict[str, tuple[api.SubmitGoodsExtractRequest, list[Posting]]] = {}
 
     def survey(self, rows: Sequence[api.GoodsExtractRow]) -> None:
         for row in rows:
             with suppress(Refusal):  # The row's own check reports it.
                 line = self._line(row)
                 self._lines[row.sub_account.upper()][line.goods] = line
+        references = set()
+        for row in rows:
+            with suppress(Refusal):
+                references.add(plain_reference(row.reference))
+        self._claimed = keys_claimed(self._tx, KeyKind.DELIVERY_OPERATOR, references)
+        self._used = references_in_use(self._tx, KeyKind.DELIVERY_OPERATOR, references)
 
     def check(self, row: api.GoodsExtractRow) -> bool:
         """What is wrong with a whole extract is told at its first good row."""
@@ -85,9 +93,10 @@ class ExtractImport(Import[api.GoodsExtractRow]):
         return code in self._new
 
     def apply(self) -> None:
-        for extract in self._new.values():
-            take = partial(self._warehouse.take_extract, self._tx, extract)
-            once(self._tx, KeyKind.DELIVERY_OPERATOR, extract, api.SubAccount, take)
+        """Each extract has a sub-account of its own, so none changes what another calls for."""
+        for extract, postings in self._new.values():
+            answer = self._warehouse.take_extract(self._tx, extract.sub_account, postings)
+            keep_answer(self._tx, KeyKind.DELIVERY_OPERATOR, extract, answer)
         self._review(self._tx)
 
     def _line(self, row: api.GoodsExtractRow) -> api.GoodsQuantity:
@@ -97,8 +106,9 @@ class ExtractImport(Import[api.GoodsExtractRow]):
 
     def _note(self, extract: api.SubmitGoodsExtractRequest) -> None:
         reference = plain_reference(extract.reference)
-        if self._tx.row(holder_of(KeyKind.DELIVERY_OPERATOR, reference)):
+        if reference in self._claimed:
             raise held_elsewhere(KeyKind.DELIVERY_OPERATOR, reference)
-        if first_answer(self._tx, KeyKind.DELIVERY_OPERATOR, extract, api.SubAccount) is None:
-            self._warehouse.postings_for(extract)
-            self._new[extract.sub_account] = extract
+        if reference in self._used:
+            first_answer(self._tx, KeyKind.DELIVERY_OPERATOR, extract, api.SubAccount)  # It refuses other content.
+        else:
+            self._new[extract.sub_account] = extract, self._warehouse.postings_for(extract)

@@ -3,17 +3,24 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sqlalchemy import func, select
+from sqlalchemy import func, select, true
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex_clearing.domain.goods import transfers as rules
 from cornex_clearing.domain.goods.transfers import GoodsStep, Move
 from cornex_clearing.stock.stocks import Stocks
-from cornex_clearing.store import transfers
+from cornex_clearing.store import transfers, unfinished_instructions
 from cornex_core.explanation import Explanation
 from cornex_core.refusal import against_rules, unknown
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
+
+# Its execution is booked in one commit, so the pool's instruction takes no more forwardings once it is this long.
+LONG_INSTRUCTION_LINES = 10_000
+_COLUMNS = transfers.c
+_UNFINISHED = select(unfinished_instructions.c.instruction_id)
+# The delivery operator must not carry out a part of an instruction, nor one that comes after it.
+IS_FINISHED = ~_UNFINISHED.where(unfinished_instructions.c.instruction_id <= _COLUMNS.instruction_id).exists()
 
 
 @dataclass
@@ -26,6 +33,22 @@ class Instruction:
     _tx: Transaction
     _stocks: Stocks
     _number: int = 0
+
+    @classmethod
+    def resumed(cls, tx: Transaction, stocks: Stocks) -> "Instruction":
+        """The one that the last slice left unfinished; or a new one, if that is long or another has followed it."""
+        if not (row := tx.row(_UNFINISHED)):
+            return cls(tx, stocks)
+        number = row.instruction_id
+        tx.execute(unfinished_instructions.delete())
+        lines = tx.rows(select(func.count()).where(_COLUMNS.instruction_id == number))[0][0]
+        may_grow = number == tx.counter("instruction").last and lines < LONG_INSTRUCTION_LINES
+        return cls(tx, stocks, number if may_grow else 0)
+
+    def leave_unfinished(self) -> None:
+        """Until it is resumed, it is in no list and cannot be reported."""
+        if self._number:
+            self._tx.add(unfinished_instructions, instruction_id=self._number)
 
     def carry_out(self, steps: Iterable[GoodsStep]) -> None:
         """All are decided before the first takes effect."""
@@ -49,12 +72,13 @@ class Instruction:
 def report_execution(
     stocks: Stocks, tx: Transaction, command: Command[api.ReportExecutionRequest]
 ) -> api.ExecutionReport:
-    number, columns = command.request.instruction_id, transfers.c
-    if not (lines := tx.records(transfers, api.Transfer, columns.open, columns.instruction_id == number)):
-        if tx.row(transfers.select().where(columns.instruction_id == number).limit(1)):
-            raise against_rules("ALREADY_REPORTED.instruction", instruction_id=number)
+    number = command.request.instruction_id
+    query = select(_COLUMNS.transfer_id, _COLUMNS.open, _COLUMNS.record).where(_COLUMNS.instruction_id == number)
+    if not (rows := tx.rows(query.where(IS_FINISHED))):
         raise unknown("instruction", number)
-    rules.check_next_to_report(number, tx.rows(select(func.min(columns.instruction_id)).where(columns.open))[0][0])
-    for line in lines:
-        stocks.book_execution(tx, line)
+    if not (lines := [api.Transfer.FromString(row.record) for row in sorted(rows) if row.open]):
+        raise against_rules("ALREADY_REPORTED.instruction", instruction_id=number)
+    first_pending = select(_COLUMNS.instruction_id).where(_COLUMNS.open == true()).order_by(_COLUMNS.transfer_id)
+    rules.check_next_to_report(number, tx.rows(first_pending.limit(1))[0].instruction_id)
+    stocks.book_execution(tx, number, lines)
     return api.ExecutionReport(instruction_id=number, transfers=len(lines))

@@ -34,7 +34,7 @@ def stock_message(stock: Stock, cleared: CommodityDirectory) -> api.SubAccount:
             goods=goods,
             commodity=cleared.goods[goods].commodity,
             quantity=quantity_text(stock.booked.get(goods, 0)),
-            in_transit=quantity_text(stock.transit.net[goods]),
+            in_transit=quantity_text(stock.transit.net.get(goods, 0)),
             seized=quantity_text(stock.seized(goods)),
             withheld=quantity_text(stock.withheld.get(goods, 0)),
             collateral=quantity_text(stock.collateral(goods) if stock.pledged_to else 0),

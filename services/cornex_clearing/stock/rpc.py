@@ -12,7 +12,7 @@ from cornex_clearing.calls.records import worded
 from cornex_clearing.domain.goods.stock import Stock
 from cornex_clearing.shards.claims import KeyKind
 from cornex_clearing.stock.extract_import import ExtractImport
-from cornex_clearing.stock.instructions import report_execution
+from cornex_clearing.stock.instructions import IS_FINISHED, report_execution
 from cornex_clearing.stock.records import stock_message
 from cornex_clearing.stock.seizures import Seizures
 from cornex_clearing.stock.stocks import Stocks
@@ -72,7 +72,7 @@ class GoodsLists:
         return api.ListSubAccountsResponse(sub_accounts=found, next_page_token=token)
 
     async def transfers(self, caller: Caller, request: api.ListTransfersRequest) -> api.ListTransfersResponse:
-        pending = matching((store.transfers.c.open, request.pending))
+        pending = [IS_FINISHED, *matching((store.transfers.c.open, request.pending))]
         found, token = await self._pipeline.records(caller, request, store.transfers, api.Transfer, *pending)
         return api.ListTransfersResponse(transfers=map(worded, found), next_page_token=token)
 

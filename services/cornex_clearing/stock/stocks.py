@@ -1,14 +1,15 @@
 """Gives the rules each sub-account's stock, and stores what they change in the register of goods."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import NamedTuple
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import SeizureChanged, TransferInstructed
 from cornex_clearing import store
 from cornex_clearing.accounts.register import AccountRegister
-from cornex_clearing.calls.records import reason_fields, worded
+from cornex_clearing.calls.records import reason_fields
 from cornex_clearing.domain.goods.register import GoodsRegister
 from cornex_clearing.domain.goods.stock import Seizure, Stock
 from cornex_clearing.domain.goods.sub_accounts import SubAccount, SubAccounts
@@ -16,9 +17,11 @@ from cornex_clearing.domain.goods.transfers import Move
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.stock.records import move_from, seizure_from, seizure_record, sub_account_from, sub_account_record
 from cornex_core.commodities import quantity_text
+from cornex_core.explanation import Explanation
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.wire import changed, timestamp
+from cornex_runtime.wire import timestamp
+from cornex_sentences import sentence
 
 
 def load_goods(tx: Transaction) -> GoodsRegister:
@@ -28,6 +31,14 @@ def load_goods(tx: Transaction) -> GoodsRegister:
     for record in tx.records(store.seizures, api.Seizure, store.seizures.c.open):
         register.put_seizure(seizure_from(record))
     return register
+
+
+class _Reason(NamedTuple):
+    """Why goods are moved, as a line stores it and as its event tells it. A pool gives thousands of lines the same."""
+
+    explanation: Explanation
+    stored: api.Transfer
+    words: str
 
 
 @dataclass
@@ -45,6 +56,7 @@ class Stocks:
     _today: Callable[[], date]
     _excluded_goods: Callable[[str], Collection[str]]
     watchers: list[Callable[[str], None]] = field(default_factory=list)
+    _last_reason: _Reason | None = None
 
     @property
     def register(self) -> GoodsRegister:
@@ -92,16 +104,26 @@ class Stocks:
             goods=move.goods,
             quantity=quantity_text(move.quantity),
             issued_at=timestamp(tx.now),
-            **reason_fields(move.reason),
         )
+        line.MergeFrom((reason := self._reason(move.reason)).stored)
         store.put_record(tx, store.transfers, line, open=True, instruction_id=instruction_id)
         self.register.instructed(line.transfer_id, move)
-        tx.emit(TransferInstructed(transfer=worded(line)))
+        line.reason = reason.words
+        tx.emit(TransferInstructed(transfer=line))
         self.note_change(move.source, move.target)
 
-    def book_execution(self, tx: Transaction, line: api.Transfer) -> None:
-        move, number = move_from(line), line.instruction_id
-        self.register.executed(line.transfer_id, move)
-        self.ledger.enter(tx, move.executed(number, self.of(move.members_side).concerned))
-        executed = changed(line, executed_at=timestamp(tx.now))
-        store.put_record(tx, store.transfers, executed, open=False, instruction_id=number)
+    def book_execution(self, tx: Transaction, instruction_id: int, lines: Iterable[api.Transfer]) -> None:
+        references: dict[tuple[str, bytes], str] = {}
+        for line in lines:
+            move, why = move_from(line), (line.reason, line.explanation.SerializeToString())
+            if why not in references:
+                references[why] = sentence(move.reference(instruction_id))
+            self.register.executed(line.transfer_id, move)
+            self.ledger.enter(tx, move.executed(self.of(move.members_side).concerned, references[why]))
+            line.executed_at.CopyFrom(timestamp(tx.now))
+            store.put_record(tx, store.transfers, line, open=False, instruction_id=instruction_id)
+
+    def _reason(self, explanation: Explanation) -> _Reason:
+        if not self._last_reason or self._last_reason.explanation is not explanation:
+            self._last_reason = _Reason(explanation, api.Transfer(**reason_fields(explanation)), sentence(explanation))
+        return self._last_reason

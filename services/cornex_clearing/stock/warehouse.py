@@ -53,11 +53,11 @@ class Warehouse:
         return self._shown(stock.code)
 
     def submit_extract(self, tx: Transaction, command: Command[api.SubmitGoodsExtractRequest]) -> api.SubAccount:
-        return self.take_extract(tx, command.request)
+        return self.take_extract(tx, command.request.sub_account, self.postings_for(command.request))
 
-    def take_extract(self, tx: Transaction, extract: api.SubmitGoodsExtractRequest) -> api.SubAccount:
-        self._stocks.ledger.enter(tx, *self.postings_for(extract))
-        return self._shown(extract.sub_account)
+    def take_extract(self, tx: Transaction, sub_account: str, postings: list[Posting]) -> api.SubAccount:
+        self._stocks.ledger.enter(tx, *postings)
+        return self._shown(sub_account)
 
     def postings_for(self, extract: api.SubmitGoodsExtractRequest) -> list[Posting]:
         """The postings that an extract calls for. It makes all the extract's checks, and changes nothing."""

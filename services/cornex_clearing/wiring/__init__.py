@@ -59,8 +59,8 @@ def wire(runtime: Runtime, service: Service) -> None:
 
     pipeline = RequestPipeline(runtime, service, directory, upkeep.review)
     serve_accounts(runtime, pipeline, registers, risk, dues, day)
-    serve_membership(service, pipeline, registers)
+    serve_membership(service, pipeline, registers, day)
     serve_stock(runtime, pipeline, registers, upkeep)
     serve_collateral(runtime, pipeline, registers, dues, day)
-    serve_porting(runtime, pipeline, registers, risk, dues, handling)
+    serve_porting(runtime, pipeline, registers, risk, dues, day, handling)
     serve_the_day(runtime, pipeline, registers, day, handling)

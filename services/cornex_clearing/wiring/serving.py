@@ -79,14 +79,14 @@ def serve_accounts(
     service.call(api.CheckOrdersRequest, CheckRpc(runtime, risk.pre_trade).check_orders)
 
 
-def serve_membership(service: Service, pipeline: RequestPipeline, registers: Registers) -> None:
+def serve_membership(service: Service, pipeline: RequestPipeline, registers: Registers, day: Day) -> None:
     members, ledger = registers.members, registers.ledger
     published = ReadModelByCode(lambda: members.by_code, members.shown)
     service.read_models.append(published)
     members.watchers.append(published.changed.add)
     ledger.watch(published.changed.add, BalanceKind.FUND, BalanceKind.STRESS)
     admissions = Admissions(registers.directory, registers.venue.clearing, registers.accounts, ledger, members)
-    register_membership_commands(pipeline, admissions, registers.trade_accounts)
+    register_membership_commands(pipeline, admissions, registers.trade_accounts, day.timetable.check_no_step_runs)
     MembershipLists(pipeline, published).register(service)
 
 
@@ -117,8 +117,8 @@ def serve_collateral(runtime: Runtime, pipeline: RequestPipeline, registers: Reg
         pipeline,
         Payments(directory, usual_deposit, accounts, ledger),
         day.returns,
-        Contributions(directory, accounts, registers.members, ledger, dues.withdrawals),
-        GoodsReturns(directory, stocks, dues.withdrawals, dues.forwardings.awaiting_fee),
+        Contributions(directory, accounts, registers.members, ledger, dues.withdrawals, day.after_the_pool),
+        GoodsReturns(directory, stocks, dues.withdrawals, day.after_the_pool, dues.forwardings.awaiting_fee),
     )
     CashLists(pipeline).register(runtime.service)
     levies = Levies(directory, usual_deposit, accounts, stocks, dues.charges)
@@ -127,7 +127,13 @@ def serve_collateral(runtime: Runtime, pipeline: RequestPipeline, registers: Reg
 
 
 def serve_porting(
-    runtime: Runtime, pipeline: RequestPipeline, registers: Registers, risk: Risk, dues: Dues, handling: DefaultHandling
+    runtime: Runtime,
+    pipeline: RequestPipeline,
+    registers: Registers,
+    risk: Risk,
+    dues: Dues,
+    day: Day,
+    handling: DefaultHandling,
 ) -> None:
     def is_in_default(account: Account) -> bool:
         return bool(handling.defaults.of(account) or dues.recourse.owed_by(account))
@@ -140,6 +146,7 @@ def serve_porting(
         ClientSurvey(directory, risk.valuation, stocks, is_in_default),
         TradeAccountsMove(registers.trade_accounts, dues.obligations, dues.forwardings, stocks),
         AccountMove(accounts, registers.positions, dues.charges, registers.ledger),
+        day.timetable,
     )
     PortingRpcs(runtime, pipeline, consents, portings).register(runtime.service)
 

@@ -81,6 +81,10 @@ def test_a_fee_may_make_a_debt_but_a_penalty_takes_only_what_is_there(collected,
     assert sentence(owing.posting.reference) == reference
 
 
+def in_order(owed):
+    return [(due, code, amount) for due in owed.dues() for code, amount in sorted(owed.by_account(due).items())]
+
+
 @seed(1)
 @given(st.lists(st.tuples(st.sampled_from([MAIN, SECOND]), st.integers(-99, 99), st.integers(-2, 2), st.booleans())))
 def test_what_is_owed_is_the_ledgers_unpaid_charges_and_collecting_it_in_order_leaves_nothing(raised):
@@ -92,12 +96,12 @@ def test_what_is_owed_is_the_ledgers_unpaid_charges_and_collecting_it_in_order_l
 
     for account, amount, days, monthly in raised:
         enter(rules.levy(account, amount, in_days(days), WHY, monthly=monthly))
-    sums = list(owed.in_order())
+    sums = in_order(owed)
     assert sums == sorted(sums)
     assert all(draft.unpaid(accounts[code]) == sum(each[2] for each in sums if each[1] == code) for code in accounts)
     for due, code, amount in sums:
         enter(rules.collection(accounts[code], due, amount, draft))
-    assert (list(owed.in_order()), draft.unpaid(MAIN), draft.unpaid(SECOND)) == ([], 0, 0)
+    assert (in_order(owed), draft.unpaid(MAIN), draft.unpaid(SECOND)) == ([], 0, 0)
 
 
 def test_only_the_operator_levies_the_technical_centres_fee():
@@ -124,4 +128,4 @@ def test_each_changed_sum_is_given_once_as_it_stands_and_one_that_is_paid_off_as
     for account, change in (("NEW", 10), ("PAID", -5), ("NEW", 20)):
         owed.add(due, account, change)
     assert (owed.take_changes(), owed.take_changes()) == ({(due, "NEW"): 30, (due, "PAID"): 0}, {})
-    assert owed.in_order() == [(due, "NEW", 30), (due, "UNTOUCHED", 7)]
+    assert in_order(owed) == [(due, "NEW", 30), (due, "UNTOUCHED", 7)]

@@ -68,18 +68,11 @@ def test_goods_that_are_not_delivered_are_not_forwarded(forwardings, purchase, t
 
 
 @pytest.mark.parametrize(
-    ("forwarding", "purchase", "moves"),
-    [
-        (DUE, bought(5), True),
-        (DUE, bought(6), False),
-        (DUE, bought(6, Part.SECOND), False),
-        (IN_A_SWAP, bought(6, Part.SECOND), True),
-        (IN_A_SWAP, bought(6, Part.SECOND, days=1), False),
-        (OWED, bought(5), False),
-    ],
+    ("forwarding", "day_off", "moves"),
+    [(DUE, 0, True), (DUE, 1, False), (IN_A_SWAP, 0, True), (IN_A_SWAP, 1, False), (OWED, 0, False)],
 )
-def test_the_fee_moves_with_the_purchase_that_brings_its_goods(forwarding, purchase, moves):
-    moved = rules.postponed([forwarding], [(purchase, in_days(2))])
+def test_the_fee_moves_with_the_purchase_that_brings_its_goods(forwarding, day_off, moves):
+    moved = rules.postponed([forwarding], {in_days(day_off): in_days(2)})
     assert [each.due_date for each in moved] == [in_days(2)] * moves
 
 

@@ -204,7 +204,7 @@ def test_executing_instructions_books_what_was_held_and_makes_or_loses_nothing(l
     promised = held()
     for number, move in enumerate(moves):
         register.executed(number, move)
-        balances.apply(move.executed(1, stock().concerned))
+        balances.apply(move.executed(stock().concerned, move.reference(1)))
         assert held() == promised
     assert promised.total() == 0
     assert all(balances.of(goods_on(code, "W")) == quantity for code, quantity in promised.items())

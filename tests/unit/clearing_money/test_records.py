@@ -20,7 +20,7 @@ from cornex_clearing.stock.records import move_from, seizure_from, seizure_recor
 from cornex_core.explanation import Quoted
 from cornex_runtime.wire import changed
 from cornex_sentences import sentence
-from tests.unit.clearing_money.scene import NOW, TODAY, WHY, funds, leg, stock, trade_account, writ
+from tests.unit.clearing_money.scene import NOW, TODAY, WHY, funds, leg, trade_account, writ
 
 WAITING = CashReturn("M", "A", "USD", 500, NOW, keep=7, return_id=3).tried(funds(10, dollars=1))
 FORWARDING = arisen(trade_account(), leg(100), 5, 1000_00)
@@ -79,7 +79,7 @@ def test_a_reason_gets_its_sentence_as_it_leaves_and_one_stored_as_a_sentence_ke
 
 def test_a_line_that_was_stored_with_a_sentence_gives_its_entry_the_same_reference():
     line = collateral_pb2.Transfer(from_sub_account="S", to_sub_account="HOUSE", quantity="1.000", reason="pool of 1")
-    assert sentence(move_from(line).executed(4, stock().concerned).reference) == "instruction 4: pool of 1"
+    assert sentence(move_from(line).reference(4)) == "instruction 4: pool of 1"
 
 
 def test_a_read_model_publishes_what_changed_and_all_after_a_load():

@@ -19,7 +19,7 @@ from cornex_clearing.domain.obligations import (
     pass_cover_check,
     postponed_dates,
 )
-from cornex_clearing.domain.settlement_day.invoice_lines import LikeObligations, VatRates, invoice
+from cornex_clearing.domain.settlement_day.invoice_lines import InvoiceSums, LikeObligations, VatRates
 from cornex_clearing.domain.settlement_day.pool import (
     CashPosition,
     NetDelivery,
@@ -95,12 +95,19 @@ def test_an_account_pays_for_the_rounding_of_vat_only_what_it_has_spare(differen
     assert (amount, after.of(collateral(account("A"))), after.of(SETTLEMENT)) == (got, got, -difference)
 
 
+def invoice(obligations, rates):
+    """Each party's lines, and each account's difference in VAT."""
+    sums, by_party, differences = InvoiceSums(), {}, Counter()
+    for party in sorted({sums.add(each, rates) for each in obligations}):
+        by_party[party], difference = sums.invoice(party)
+        differences[party.account] += difference
+    return by_party, differences
+
+
 def lines(*obligations, rates=RATES):
-    invoicing = invoice(obligations, rates)
-    found = [
-        (party.side, line.quantity, line.vat, line.vat_rate) for party, each in invoicing.lines.items() for line in each
-    ]
-    return found, invoicing.vat_differences["A"]
+    by_party, differences = invoice(obligations, rates)
+    found = [(party.side, line.quantity, line.vat, line.vat_rate) for party, each in by_party.items() for line in each]
+    return found, differences["A"]
 
 
 def test_a_lines_vat_is_rounded_once_and_the_buyer_gets_back_what_its_contracts_rounded_up():
@@ -182,7 +189,7 @@ def test_every_date_nets_to_zero_in_cash_and_in_goods(obligations, spare):
             for each in obligations
             if each.account and each.settlement_date == day
         ]
-        differences = invoice(pooled, replace(RATES, exempt={"C"})).vat_differences
+        _, differences = invoice(pooled, replace(RATES, exempt={"C"}))
         ledger = Balances().draft().post(*netting.postings(accounts), vat_for_the_budget(netting, differences))
         for code, difference in differences.items():
             ledger.post(*vat_rounding(accounts[code], difference, spare, day)[1])

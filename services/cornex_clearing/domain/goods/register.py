@@ -10,6 +10,9 @@ from cornex_clearing.domain.goods.transfers import Move
 from cornex_clearing.domain.ledger import BalanceKind, BalanceView
 from cornex_clearing.domain.trade_account import TradeAccount
 
+# Every valuation asks for these, and finding a member in its enum is slow.
+_GOODS, _WITHHELD = BalanceKind.GOODS, BalanceKind.WITHHELD
+
 
 @dataclass
 class GoodsRegister:
@@ -23,13 +26,13 @@ class GoodsRegister:
     seizures: dict[str, dict[int, Seizure]] = field(default_factory=dict)
 
     def stock(self, code: str, balances: BalanceView, trade_account: TradeAccount | None, today: date) -> Stock:
-        booked, withheld = (balances.other_assets(kind, code) for kind in (BalanceKind.GOODS, BalanceKind.WITHHELD))
+        booked, withheld = balances.other_assets(_GOODS, code), balances.other_assets(_WITHHELD, code)
         return Stock(
             self.sub_accounts.by_code[code],
             today,
             booked,
             self.transit[code],
-            {goods: kept for goods, kept in withheld.items() if kept},
+            {goods: kept for goods, kept in withheld.items() if kept} if withheld else {},
             tuple(self.seizures.get(code, {}).values()),
             trade_account,
         )

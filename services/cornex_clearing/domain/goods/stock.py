@@ -1,6 +1,5 @@
 """The goods on one sub-account: what is there, on its way, seized or withheld. Quantities are in thousandths."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -36,14 +35,19 @@ class Transit:
 
     def __init__(self, lines: Iterable[tuple[int, tuple[str, int]]] = ()) -> None:
         self.lines: dict[int, tuple[str, int]] = {}
-        self.net: Counter[str] = Counter()
+        self.net: dict[str, int] = {}
         for transfer_id, (goods, change) in lines:
             self.add(transfer_id, goods, change)
 
     def add(self, transfer_id: int, goods: str, change: int) -> None:
         """Lines are added in the order of their execution."""
         self.lines[transfer_id] = goods, change
-        self.net[goods] += change
+        self.net[goods] = self.net.get(goods, 0) + change
+
+    def copy(self) -> "Transit":
+        copied = Transit()
+        copied.lines, copied.net = self.lines.copy(), self.net.copy()
+        return copied
 
     def remove(self, transfer_id: int) -> None:
         goods, change = self.lines.pop(transfer_id)
@@ -97,11 +101,11 @@ class Stock:
 
     def held(self, goods: str) -> int:
         """What will be there once all instructions are executed."""
-        return self.booked.get(goods, 0) + self.transit.net[goods]
+        return self.booked.get(goods, 0) + self.transit.net.get(goods, 0)
 
     def seized(self, goods: str) -> int:
         """Until the day after a seizure, its goods may still meet the obligations that are due by then (NCC 20.1)."""
-        if not (seizures := [each for each in self.seizures if each.goods == goods]):
+        if not self.seizures or not (seizures := [each for each in self.seizures if each.goods == goods]):
             return 0
         final = sum(each.remaining or 0 for each in seizures)
         recent = [each for each in seizures if each.remaining is None]
@@ -137,13 +141,9 @@ class Stock:
 
     def copy(self) -> "Stock":
         """One that later changes do not reach. Only a seizure makes it look into the Trade Account's contracts."""
-        return replace(
-            self,
-            booked=dict(self.booked),
-            transit=Transit(self.transit.lines.items()),
-            seizures=tuple(self.seizures),
-            trade_account=self.trade_account.copy() if self.trade_account and self.seizures else self.trade_account,
-        )
+        trade_account = self.trade_account.copy() if self.trade_account and self.seizures else self.trade_account
+        there = dict(self.booked), self.transit.copy(), self.withheld, tuple(self.seizures)
+        return Stock(self.sub_account, self.today, *there, trade_account, self.excluded)
 
 
 def closed_pair(trading: Stock, delivery: Stock) -> list[SubAccount]:

@@ -25,9 +25,11 @@ class Move:
     def members_side(self) -> str:
         return self.target if self.source == HOUSE_SUB_ACCOUNT else self.source
 
-    def executed(self, instruction_id: int, concerned: Concerned) -> Posting:
+    def reference(self, instruction_id: int) -> Explanation:
+        return Explanation("goods_entry.instruction", instruction_id=instruction_id, reason=self.reason)
+
+    def executed(self, concerned: Concerned, reference: str | Explanation) -> Posting:
         places = goods_on(self.source, self.goods), goods_on(self.target, self.goods)
-        reference = Explanation("goods_entry.instruction", instruction_id=instruction_id, reason=self.reason)
         return posting(EntryKind.TRANSFER, concerned, *places, self.quantity, reference)
 
 

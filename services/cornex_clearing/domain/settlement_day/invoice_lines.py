@@ -1,13 +1,13 @@
 """What each account sold and bought in a pool, summed into the lines of its VAT invoices (NCC 24.1)."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from cornex_core.commodities import value_of
-from cornex_core.exact import rounded
+from cornex_core.exact import divide_rounded, rounded
 from cornex_core.side import Side
 
 _RATE_PRECISION = 10_000
@@ -45,8 +45,10 @@ class VatRates:
         value, vat, todays = value_of(abs(each.quantity), each.price), abs(each.vat), self.today[each.goods]
         if side is Side.SELL and not vat and (rounded(value * todays) or each.account in self.exempt):
             return None
-        fitting = (rate for rate in (todays, *self.ever_set) if abs(value * rate - vat) <= 1)
-        return next(fitting, Fraction(rounded(Fraction(vat * _RATE_PRECISION, value or 1)), _RATE_PRECISION))
+        for rate in (todays, *self.ever_set):
+            if abs(value * rate.numerator - vat * rate.denominator) <= rate.denominator:
+                return rate
+        return Fraction(divide_rounded(vat * _RATE_PRECISION, value or 1), _RATE_PRECISION)
 
 
 @dataclass(slots=True)
@@ -63,7 +65,8 @@ class InvoiceLine:
     @property
     def vat(self) -> int:
         """Rounded once, for the whole line."""
-        return rounded(self.value * (self.vat_rate or Fraction(0)))
+        rate = self.vat_rate
+        return divide_rounded(self.value * rate.numerator, rate.denominator) if rate else 0
 
 
 class InvoiceParty(NamedTuple):
@@ -72,36 +75,36 @@ class InvoiceParty(NamedTuple):
     side: Side
 
 
-@dataclass(frozen=True, slots=True)
-class Invoicing:
-    """The lines of a pool's VAT invoices, for each party.
+class Invoice(NamedTuple):
+    """`vat_difference` is what the account gets back, or below zero owes, once its VAT is that of these lines."""
 
-    `vat_differences` is what each account gets back, or below zero owes, once its VAT is that of its lines.
-    """
-
-    lines: Mapping[InvoiceParty, list[InvoiceLine]]
-    vat_differences: Mapping[str, int]
+    lines: list[InvoiceLine]
+    vat_difference: int
 
 
-def invoice(obligations: Iterable[LikeObligations], rates: VatRates) -> Invoicing:
-    """A termination is taken off the line of what it undoes, and a line that is all undone is left out."""
-    sums: dict[InvoiceParty, dict[tuple[str, int, Fraction | None], InvoiceLine]] = defaultdict(dict)
-    for each in obligations:
+class InvoiceSums:
+    """The lines of a pool's VAT invoices, for each party. Obligations may be added in any order and any parts."""
+
+    def __init__(self) -> None:
+        self._lines: dict[InvoiceParty, dict[tuple[str, int, Fraction | None], InvoiceLine]] = defaultdict(dict)
+
+    def add(self, each: LikeObligations, rates: VatRates) -> InvoiceParty:
+        """A termination is taken off the line of what it undoes. Returns the party whose invoice it changes."""
         times = -each.number if each.is_termination else each.number
-        side = Side.BUY if each.quantity * times > 0 else Side.SELL
-        terms = each.goods, each.price, rates.of_contract(each, side)
-        line = sums[InvoiceParty(each.member, each.account, side)].setdefault(terms, InvoiceLine(*terms))
+        party = InvoiceParty(each.member, each.account, Side.BUY if each.quantity * times > 0 else Side.SELL)
+        terms = each.goods, each.price, rates.of_contract(each, party.side)
+        line = self._lines[party].setdefault(terms, InvoiceLine(*terms))
         line.quantity += abs(each.quantity) * times
         line.value += value_of(abs(each.quantity), each.price) * times
         line.contracts_vat += abs(each.vat) * times
-    lines: dict[InvoiceParty, list[InvoiceLine]] = {}
-    differences: Counter[str] = Counter()
-    for party in sorted(sums):
-        of_party = sorted(sums[party].values(), key=_exempt_first)
-        differences[party.account] += sum(line.contracts_vat - line.vat for line in of_party) * party.side
-        lines[party] = [line for line in of_party if line.quantity or line.value]
-    return Invoicing(lines, differences)
+        return party
+
+    def invoice(self, party: InvoiceParty) -> Invoice:
+        """A line that is all undone is left out."""
+        lines = sorted(self._lines[party].values(), key=_exempt_first)
+        difference = sum(line.contracts_vat - line.vat for line in lines) * party.side
+        return Invoice([line for line in lines if line.quantity or line.value], difference)
 
 
-def _exempt_first(line: InvoiceLine) -> tuple[str, int, bool, Fraction]:
-    return line.goods, line.price, line.vat_rate is not None, line.vat_rate or Fraction(0)
+def _exempt_first(line: InvoiceLine) -> tuple[str, int, bool, Fraction | int]:
+    return line.goods, line.price, line.vat_rate is not None, line.vat_rate or 0

@@ -7,6 +7,7 @@ kopecks and goods in thousandths. A claim is above zero, and an obligation below
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from cornex_clearing.domain.ledger import (
@@ -68,6 +69,10 @@ def due_nets(trade_accounts: Iterable[TradeAccount], today: date) -> list[Net]:
     return [net for each in trade_accounts for (_, day), net in each.nets.items() if day <= today]
 
 
+def repays_a_swap(trade_account: TradeAccount, today: date) -> bool:
+    return any(net.swap_repayments and day <= today for (_, day), net in trade_account.nets.items())
+
+
 def cash_position(trade_accounts: list[TradeAccount], cash: int, morning_debt: int, today: date) -> CashPosition:
     later = (net for each in trade_accounts for (_, day), net in each.nets.items() if day > today)
     under_contracts = sum(net.amount for net in due_nets(trade_accounts, today))
@@ -103,9 +108,10 @@ class Netting:
 
     def postings(self, accounts: Mapping[str, Concerned]) -> list[Posting]:
         """The VAT stays in the settlement balance until the invoices have rounded it."""
+        reference = self.reference
         payees = [(accounts[code], collateral(accounts[code]), amount) for code, amount in self.payments.items()]
         return [
-            posting(EntryKind.SETTLEMENT, whose, SETTLEMENT, credit, amount, self.reference)
+            posting(EntryKind.SETTLEMENT, whose, SETTLEMENT, credit, amount, reference)
             for whose, credit, amount in (*payees, (HOUSE, OWN_FUNDS, self.house_payment))
         ]
 
@@ -141,8 +147,14 @@ def vat_rounding(account: Concerned, difference: int, spare_roubles: int, today:
 
     No report has asked for these kopecks, so it pays them only from what it has spare. The house pays the rest.
     """
-    got, reference = max(difference, -spare_roubles), Explanation("pool_reference.vat_rounding", date=today)
+    got, reference = max(difference, -spare_roubles), _rounding_reference(today)
     return got, [
         posting(EntryKind.VAT, account, SETTLEMENT, collateral(account), got, reference),
         posting(EntryKind.VAT, HOUSE, SETTLEMENT, OWN_FUNDS, difference - got, reference),
     ]
+
+
+@lru_cache(1)
+def _rounding_reference(today: date) -> Explanation:
+    """One object for all of a pool's entries, so that it is worded once."""
+    return Explanation("pool_reference.vat_rounding", date=today)
