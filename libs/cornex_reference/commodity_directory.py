@@ -77,6 +77,9 @@ class CommodityDirectory:
     def vat_rate(self, goods: str, day: date) -> Fraction:
         return self.class_rate(self.goods_terms(goods).vat_class, day)
 
+    def standard_vat_rate(self, day: date) -> Fraction:
+        return self.class_rate(api.VAT_CLASS_STANDARD, day)
+
     def class_rate(self, vat_class: int, day: date) -> Fraction:
         return next(rate for kind, since, rate in self._latest_vat_first if kind == vat_class and since <= day)
 

@@ -36,7 +36,7 @@ charges = Table(
     Column("item", Text, nullable=False, server_default=""),
     Column("cleared", Boolean, nullable=False, server_default=false()),
     Column("invoice_id", BigInteger),
-    Index("ix_charges_invoice", "invoice_id", "member"),
+    Index("ix_charges_invoice", "invoice_id", "member", "charge_id"),
     Index("ix_charges_member", "member", "charge_id"),
     Index("ix_charges_day", "day", "charge_id"),
 )
@@ -105,6 +105,7 @@ invoices = Table(
     Column("record", LargeBinary, nullable=False),
     Column("whole", LargeBinary, nullable=False),
     Index("ix_invoices_member", "member", "kind"),
+    Index("ix_invoices_member_in_order", "member", "invoice_id"),
 )
 
 # The revisions that a later one has replaced. Revision 0 is the invoice as first issued.
@@ -135,10 +136,33 @@ finished_months = Table(
     Column("month", Text, nullable=False),
 )
 
+# A month is `closed` once it waits for no other service. Its record tells when its invoices were all issued.
 closings = Table(
     "closings",
     metadata,
     Column("month", Text, primary_key=True),
     Column("closed", Boolean, nullable=False),
     Column("record", LargeBinary, nullable=False),
+)
+
+# Each member's running sums; see `RunningSums`.
+running_sums = Table(
+    "running_sums",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("waiting", BigInteger, nullable=False),
+    Column("not_invoiced", Kopecks, nullable=False),
+    Column("invoiced", Kopecks, nullable=False),
+    Column("for_clearing", Kopecks, nullable=False),
+    Column("transferred", Kopecks, nullable=False),
+    Column("collected", Kopecks, nullable=False),
+)
+
+# Long work that is under way or waits its turn. `job` is the JSON of the class that `kind` names.
+backlog = Table(
+    "backlog",
+    metadata,
+    Column("job_id", Number, primary_key=True, autoincrement=False),
+    Column("kind", Text, nullable=False),
+    Column("job", LargeBinary, nullable=False),
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from cornex.api.auctions.v1.events_pb2 import AnnulmentChanged, AuctionMonthEnded, DeliveryReported
 from cornex.api.clearing.v1 import events_pb2 as clearing
@@ -13,23 +13,27 @@ from cornex.api.registry.v1.events_pb2 import CalendarChanged, MemberChanged, Mo
 from cornex.api.settlement.v1.events_pb2 import PriceSet, PricesFixed
 from cornex_fees.charges.accounts import AccountHolders, account_opened, load_account_holders
 from cornex_fees.charges.auctions import AuctionCharges
+from cornex_fees.charges.backlog import Backlog
 from cornex_fees.charges.from_clearing import ClearingsCharges
 from cornex_fees.charges.makers import statement_issued
-from cornex_fees.charges.members import MemberCharges
-from cornex_fees.charges.monthly import MonthlyCharges, load_monthly_payers
+from cornex_fees.charges.members import MemberCharges, SubscriptionsDue, load_subscribed_years
+from cornex_fees.charges.monthly import MonthlyCharges, MonthlyFeesDue, load_monthly_payers
+from cornex_fees.charges.register import ChargeRegister
 from cornex_fees.charges.rpc import ChargeRpcs
+from cornex_fees.charges.sums import MemberSums
 from cornex_fees.charges.trades import TradeCharges, load_evening_values
-from cornex_fees.closing.closer import MonthCloser, load_finished_months
+from cornex_fees.closing.closer import MonthCloser, MonthToClose, load_finished_months
 from cornex_fees.closing.rpc import ClosingRpcs
 from cornex_fees.domain.tariffs.history import TariffHistory
 from cornex_fees.domain.tariffs.tariff import first_tariff
+from cornex_fees.invoices.annulments import Annulments, ChargeAnnulled
 from cornex_fees.invoices.for_goods import GoodsInvoices
-from cornex_fees.invoices.for_services import ServiceInvoices
+from cornex_fees.invoices.for_months import MonthInvoices
 from cornex_fees.invoices.register import InvoiceIssuer
-from cornex_fees.invoices.revisions import Revisions
+from cornex_fees.invoices.revisions import DueDatesMoved, Revisions
 from cornex_fees.invoices.rpc import InvoiceRpcs
-from cornex_fees.parties.missing_details import MissingDetails, load_shortcomings
-from cornex_fees.parties.register import PartyRegister
+from cornex_fees.parties.missing_details import MissingDetails
+from cornex_fees.parties.register import PartyRegister, load_billing_details
 from cornex_fees.parties.rpc import PartyRpcs
 from cornex_fees.payments.register import PaymentRegister
 from cornex_fees.payments.rpc import PaymentRpcs
@@ -50,18 +54,30 @@ _MONTH_MARKS: Mapping[str, type[Any]] = {
 }
 
 
+class _Shared(NamedTuple):
+    """The parts that several features use."""
+
+    directory: Directory
+    holders: Kept[AccountHolders]
+    sums: Kept[MemberSums]
+    charges: ChargeRegister
+    parties: PartyRegister
+    missing: MissingDetails
+    backlog: Backlog
+
+
 def wire(runtime: Runtime, service: Service) -> None:
     """A month's last charges are raised before it closes, and missing details are looked for after both."""
     directory = wire_directory(runtime, service)
-    parties = PartyRegister(directory, runtime.settings.venue.name)
-    holders = service.keep(load_account_holders)
+    parties = PartyRegister(directory, runtime.settings.venue.name, service.keep(load_billing_details))
+    holders, sums = service.keep(load_account_holders), service.keep(MemberSums)
+    missing = MissingDetails(service, directory, holders, parties, sums)
+    shared = _Shared(directory, holders, sums, ChargeRegister(sums), parties, missing, Backlog(service))
     service.on(clearing.AccountOpened, partial(account_opened, holders))
-    tariffs = _wire_tariffs(runtime, service, directory)
-    _wire_charges(runtime, service, directory, tariffs, holders)
-    _wire_payments(runtime, service, directory, holders)
-    invoices = _wire_invoices(runtime, service, directory, parties)
-    _wire_closing(runtime, service, directory, invoices)
-    _wire_parties(runtime, service, directory, parties, holders)
+    _wire_charges(runtime, service, shared, _wire_tariffs(runtime, service, directory))
+    _wire_payments(runtime, service, shared)
+    _wire_closing(runtime, service, shared, _wire_invoices(runtime, service, shared))
+    _wire_parties(runtime, service, shared)
 
 
 def _refresh_all(runtime: Runtime) -> Callable[[], Awaitable[None]]:
@@ -85,54 +101,56 @@ def _wire_tariffs(runtime: Runtime, service: Service, directory: Directory) -> K
     return history
 
 
-def _wire_charges(
-    runtime: Runtime,
-    service: Service,
-    directory: Directory,
-    tariffs: Kept[TariffHistory],
-    holders: Kept[AccountHolders],
-) -> None:
-    trades = TradeCharges(directory, tariffs, service.keep(partial(load_evening_values, directory=directory)))
+def _wire_charges(runtime: Runtime, service: Service, shared: _Shared, tariffs: Kept[TariffHistory]) -> None:
+    directory, holders, charges, backlog = shared.directory, shared.holders, shared.charges, shared.backlog
+    evening = service.keep(partial(load_evening_values, directory=directory))
+    trades = TradeCharges(directory, tariffs, evening, shared.sums)
     service.on(PricesFixed, trades.prices_fixed)
     service.on(PriceSet, trades.price_set)
     service.on(TradeMade, trades.trade_made)
 
-    auctions = AuctionCharges(directory, tariffs)
+    auctions = AuctionCharges(directory, tariffs, charges)
     service.on(AgreementMade, auctions.agreement_made)
     service.on(DeliveryReported, auctions.delivery_reported)
 
-    members = MemberCharges(directory, tariffs)
+    members = MemberCharges(directory, tariffs, service.keep(load_subscribed_years), charges, backlog)
+    backlog.register(SubscriptionsDue, members.charge_subscriptions)
     service.on(MemberChanged, members.member_changed)
     service.on(YearBegan, members.year_began)
     service.on(SanctionImposed, members.sanction_imposed)
 
-    monthly = MonthlyCharges(directory, tariffs, holders, service.keep(load_monthly_payers))
+    monthly = MonthlyCharges(directory, tariffs, holders, service.keep(load_monthly_payers), charges, backlog)
+    backlog.register(MonthlyFeesDue, monthly.raise_fees)
     service.on(clearing.ClearingMemberChanged, monthly.clearing_member_changed)
     service.on(clearing.LastSettlementDayBegan, monthly.charge_all)
     service.on(clearing.ClearingMonthEnded, monthly.charge_all)
 
-    from_clearing = ClearingsCharges(directory, holders)
+    from_clearing = ClearingsCharges(directory, holders, charges)
     service.on(clearing.ChargeLevied, from_clearing.charge_levied)
     service.on(clearing.LedgerEntryPosted, from_clearing.entry_posted)
 
-    service.on(MakerStatementIssued, statement_issued)
+    service.on(MakerStatementIssued, partial(statement_issued, charges))
     service.call(fees_pb2.ListChargesRequest, ChargeRpcs(runtime.reader, _refresh_all(runtime)).list_charges)
 
 
-def _wire_payments(runtime: Runtime, service: Service, directory: Directory, holders: Kept[AccountHolders]) -> None:
-    register, rpcs = PaymentRegister(holders), PaymentRpcs(runtime, directory)
+def _wire_payments(runtime: Runtime, service: Service, shared: _Shared) -> None:
+    register = PaymentRegister(shared.holders, shared.sums)
+    rpcs = PaymentRpcs(runtime.reads, _refresh_all(runtime), shared.directory)
     service.on(clearing.LedgerEntryPosted, register.entry_posted)
     service.write(invoices_pb2.ReportInvoicePaymentRequest, register.report_transfer)
     service.call(invoices_pb2.ListFeePaymentsRequest, rpcs.list_payments)
     service.call(invoices_pb2.ListFeeBalancesRequest, rpcs.list_balances)
 
 
-def _wire_invoices(runtime: Runtime, service: Service, directory: Directory, parties: PartyRegister) -> ServiceInvoices:
+def _wire_invoices(runtime: Runtime, service: Service, shared: _Shared) -> MonthInvoices:
+    directory, parties, backlog = shared.directory, shared.parties, shared.backlog
     issuer = InvoiceIssuer(directory, runtime.settings.venue.invoice_business_days)
     rpcs = InvoiceRpcs(runtime.reader, _refresh_all(runtime))
-    for_services = ServiceInvoices(directory, parties, issuer)
-    revisions = Revisions(directory, parties, service.keep(lambda _: directory.schedule.calendar))
-    service.on(AnnulmentChanged, for_services.annulment_changed)
+    annulments = Annulments(directory, parties, issuer, shared.charges, shared.sums, backlog)
+    backlog.register(ChargeAnnulled, annulments.take_back)
+    revisions = Revisions(directory, parties, service.keep(lambda _: directory.schedule.calendar), backlog)
+    backlog.register(DueDatesMoved, revisions.move_due_dates)
+    service.on(AnnulmentChanged, annulments.annulment_changed)
     service.on(clearing.GoodsDelivered, GoodsInvoices(directory, parties, issuer).goods_delivered)
     service.on(CalendarChanged, revisions.calendar_changed)
     revise = Write(revisions.revise_invoice, prepare=_catch_up(runtime))
@@ -140,12 +158,14 @@ def _wire_invoices(runtime: Runtime, service: Service, directory: Directory, par
     service.call(invoices_pb2.ListInvoicesRequest, rpcs.list_invoices)
     service.call(invoices_pb2.GetInvoiceRequest, rpcs.get_invoice)
     service.call(invoices_pb2.DownloadInvoiceRequest, rpcs.download_invoice)
-    return for_services
+    return MonthInvoices(directory, parties, issuer, shared.sums)
 
 
-def _wire_closing(runtime: Runtime, service: Service, directory: Directory, invoices: ServiceInvoices) -> None:
-    closer = MonthCloser(service.keep(partial(load_finished_months, awaited=_MONTH_MARKS)), invoices)
-    rpcs = ClosingRpcs(runtime.reads, _refresh_all(runtime), directory)
+def _wire_closing(runtime: Runtime, service: Service, shared: _Shared, invoices: MonthInvoices) -> None:
+    finished = service.keep(partial(load_finished_months, awaited=_MONTH_MARKS))
+    closer = MonthCloser(finished, invoices, shared.missing, shared.backlog)
+    shared.backlog.register(MonthToClose, closer.close)
+    rpcs = ClosingRpcs(runtime.reads, _refresh_all(runtime), shared.directory)
     service.on(MonthEnded, closer.month_ended)
     for name, mark in _MONTH_MARKS.items():
         service.on(mark, partial(closer.service_finished, name))
@@ -153,10 +173,8 @@ def _wire_closing(runtime: Runtime, service: Service, directory: Directory, invo
     service.call(invoices_pb2.ListMonthClosingsRequest, rpcs.list_closings)
 
 
-def _wire_parties(
-    runtime: Runtime, service: Service, directory: Directory, parties: PartyRegister, holders: Kept[AccountHolders]
-) -> None:
-    missing = MissingDetails(directory, holders, parties, service.keep(load_shortcomings))
+def _wire_parties(runtime: Runtime, service: Service, shared: _Shared) -> None:
+    parties, missing = shared.parties, shared.missing
     service.starters.append(missing.review_all)
     service.gauges["missing_billing_details"] = missing.count
     service.on(MemberChanged, missing.member_changed)

@@ -2056,7 +2056,7 @@ COMMENTS = {
     "cornex.api.fees.v1.MonthClosing": "The closing of a calendar month.",
     "cornex.api.fees.v1.MonthClosing.month": 'Such as "2027-03".',
     "cornex.api.fees.v1.MonthClosing.closed_at": "When its invoices were issued.",
-    "cornex.api.fees.v1.MonthClosing.waiting_for": "The services that have not finished the month yet.",
+    "cornex.api.fees.v1.MonthClosing.waiting_for": 'The services that have not finished the month yet. It is "fees" alone while the invoices are being issued.',
     "cornex.api.fees.v1.MonthClosing.invoices": "How many were issued.",
     "cornex.api.fees.v1.MonthClosing.last_charge_id": "The last charge that it knew of. One that comes later is invoiced with the next month.",
     "cornex.api.fees.v1.CloseMonthRequest": "The arguments of CloseMonth.",

@@ -3552,7 +3552,7 @@ class MonthClosing:
     closed_at: dt.datetime | None = None
     """When its invoices were issued. """
     waiting_for: Sequence[str] = ()
-    """The services that have not finished the month yet. """
+    """The services that have not finished the month yet. It is "fees" alone while the invoices are being issued. """
     invoices: int
     """How many were issued. """
     last_charge_id: int | None = None

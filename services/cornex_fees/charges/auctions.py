@@ -12,7 +12,7 @@ from cornex.api.fees.v1.events_pb2 import AuctionFeesFixed
 from cornex.api.matching.v1.events_pb2 import AgreementMade
 from cornex_core.exact import money_text
 from cornex_fees.charges.records import exact_kopecks
-from cornex_fees.charges.register import raise_charge
+from cornex_fees.charges.register import ChargeRegister
 from cornex_fees.domain.charges.auctions import AgreementRates, DeliveredAgreement, auction_fee
 from cornex_fees.domain.tariffs.history import TariffHistory
 from cornex_fees.store import agreement_fees
@@ -22,9 +22,10 @@ from cornex_runtime.commit.transaction import Transaction
 
 
 class AuctionCharges:
-    def __init__(self, directory: Directory, tariffs: Kept[TariffHistory]) -> None:
+    def __init__(self, directory: Directory, tariffs: Kept[TariffHistory], charges: ChargeRegister) -> None:
         self._directory = directory
         self._tariffs = tariffs
+        self._charges = charges
 
     def agreement_made(self, tx: Transaction, event: AgreementMade, at: datetime) -> None:
         agreement, value = event.agreement, exact_kopecks(event.agreement.value)
@@ -42,8 +43,8 @@ class AuctionCharges:
         else:  # An agreement that is older than the table has no rates fixed.
             rates = AgreementRates.general(self._tariffs.state.at(at))
         delivered = DeliveredAgreement(report.agreement_id, report.winner, report.client, exact_kopecks(report.value))
-        winners, clients = rates.charges(delivered, self._directory.schedule.date_of(at))
-        _save(tx, report.agreement_id, rates, raise_charge(tx, winners), raise_charge(tx, clients))
+        charges = rates.charges(delivered, self._directory.schedule.date_of(at))
+        _save(tx, report.agreement_id, rates, *(self._charges.raise_charge(tx, each) for each in charges))
 
 
 def charges_of_agreement(tx: Transaction, agreement_id: int) -> tuple[int, ...]:

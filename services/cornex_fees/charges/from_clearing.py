@@ -8,7 +8,7 @@ from cornex.api.clearing.v1.clearing_pb2 import ENTRY_KIND_FORWARDING_FEE, ENTRY
 from cornex.api.clearing.v1.events_pb2 import ChargeLevied, LedgerEntryPosted
 from cornex_core.exact import money_kopecks
 from cornex_fees.charges.accounts import AccountHolders
-from cornex_fees.charges.register import raise_charge
+from cornex_fees.charges.register import ChargeRegister
 from cornex_fees.domain.charges.charge import Charge, ChargeKind
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.memory import Kept
@@ -33,6 +33,7 @@ def forwarding_charge_kind(event: LedgerEntryPosted) -> ChargeKind:
 class ClearingsCharges:
     _directory: Directory
     _holders: Kept[AccountHolders]
+    _charges: ChargeRegister
 
     def charge_levied(self, tx: Transaction, event: ChargeLevied, at: datetime) -> None:
         self._record(tx, _LEVIES[event.levy.kind], event.levy, at)
@@ -48,4 +49,5 @@ class ClearingsCharges:
     def _record(self, tx: Transaction, kind: ChargeKind, posted: levies.Levy | LedgerEntry, at: datetime) -> None:
         member, day = self._holders.state.member_of[posted.account], self._directory.schedule.date_of(at)
         amount, note = money_kopecks(posted.amount), posted.reference
-        raise_charge(tx, Charge(kind, member, day, amount, account=posted.account, note=note, from_clearing=True))
+        charge = Charge(kind, member, day, amount, account=posted.account, note=note, from_clearing=True)
+        self._charges.raise_charge(tx, charge)

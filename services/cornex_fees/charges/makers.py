@@ -4,12 +4,12 @@ from datetime import datetime
 
 from cornex.api.marketmakers.v1.events_pb2 import MakerStatementIssued
 from cornex_core.exact import money_kopecks
-from cornex_fees.charges.register import raise_charge
+from cornex_fees.charges.register import ChargeRegister
 from cornex_fees.domain.charges.makers import GroupEarnings
 from cornex_runtime.commit.transaction import Transaction
 
 
-def statement_issued(tx: Transaction, event: MakerStatementIssued, _: datetime) -> None:
+def statement_issued(charges: ChargeRegister, tx: Transaction, event: MakerStatementIssued, _: datetime) -> None:
     statement = event.statement
     for group in statement.groups:
         earnings = GroupEarnings(
@@ -22,4 +22,4 @@ def statement_issued(tx: Transaction, event: MakerStatementIssued, _: datetime) 
             by_formula=(money_kopecks(group.formula_1), money_kopecks(group.formula_2)),
         )
         for charge in earnings.charges():
-            raise_charge(tx, charge)
+            charges.raise_charge(tx, charge)

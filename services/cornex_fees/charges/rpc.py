@@ -1,15 +1,17 @@
 """Reads of charges."""
 
 from collections.abc import Awaitable, Callable
+from datetime import date
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, func, select
 
 from cornex.api.fees.v1 import fees_pb2 as api
 from cornex_core.refusal import unknown
+from cornex_core.text import parse_date
 from cornex_fees.charges.records import with_note_told
 from cornex_fees.store import charges, invoices
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.storage.reader import Reader, matching, on_day
+from cornex_runtime.storage.reader import Reader, matching
 
 
 class ChargeRpcs:
@@ -21,12 +23,15 @@ class ChargeRpcs:
 
     async def list_charges(self, caller: Caller, request: api.ListChargesRequest) -> api.ListChargesResponse:
         reader, columns, member = self._reader, charges.c, caller.scope(request.member)
-        conditions = matching((columns.member, member), (columns.invoice_id, request.invoice_id))
-        conditions += on_day(columns.day, request.day)
+        day = parse_date(request.day, "date") if request.day else None
         if request.invoice_id:
             named = matching((invoices.c.invoice_id, request.invoice_id), (invoices.c.member, member))
-            if not await reader.rows(select(invoices.c.invoice_id).where(*named)):
+            if not (owners := await reader.rows(select(invoices.c.member).where(*named))):
                 raise unknown("invoice", request.invoice_id)
+            member = owners[0].member
+        conditions = matching((columns.member, member), (columns.invoice_id, request.invoice_id))
+        if day:
+            conditions += _among_own_on(day) if member else [columns.day == day]
         await self._refresh_all()
         query = select(columns.charge_id, columns.invoice_id, columns.record).where(*conditions)
         rows, token = await reader.page_of_records(query, columns.charge_id, request)
@@ -35,3 +40,14 @@ class ChargeRpcs:
             if row.invoice_id:
                 charge.invoice_id = row.invoice_id
         return api.ListChargesResponse(charges=found, next_page_token=token)
+
+
+def _among_own_on(day: date) -> list[ColumnElement[bool]]:
+    """The day's first and last numbers bound the search of a member's index. The day's own has everyone's charges."""
+    any_member = charges.alias()
+    first, last = (
+        select(end(any_member.c.charge_id)).where(any_member.c.day == day).scalar_subquery()
+        for end in (func.min, func.max)
+    )
+    unindexed_day = func.coalesce(charges.c.day, charges.c.day)
+    return [charges.c.charge_id.between(first, last), unindexed_day == day]

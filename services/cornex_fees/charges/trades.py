@@ -15,6 +15,7 @@ from cornex.api.settlement.v1.settlement_pb2 import SettlementPrice
 from cornex_core.exact import money_text, parse_kopecks
 from cornex_core.instrument import Market
 from cornex_fees.charges.register import NEEDS_NO_INVOICE
+from cornex_fees.charges.sums import MemberSums
 from cornex_fees.domain.charges.trades import EveningValues, FeeBase, lot_fee_base, trade_fee, trade_rates
 from cornex_fees.domain.tariffs.history import Edition, TariffHistory
 from cornex_fees.domain.tariffs.tariff import TariffMarket
@@ -50,10 +51,13 @@ def load_evening_values(tx: Transaction, directory: Directory) -> EveningValues:
 
 
 class TradeCharges:
-    def __init__(self, directory: Directory, tariffs: Kept[TariffHistory], evening: Kept[EveningValues]) -> None:
+    def __init__(
+        self, directory: Directory, tariffs: Kept[TariffHistory], evening: Kept[EveningValues], sums: Kept[MemberSums]
+    ) -> None:
         self._directory = directory
         self._tariffs = tariffs
         self._evening = evening
+        self._sums = sums
         self._fee_bases: Mapping[Market, Callable[[Trade], FeeBase]] = {
             Market.FUTURES: self._base_of_future,
             Market.COMMODITIES: self._base_of_lot,
@@ -76,7 +80,7 @@ class TradeCharges:
         day, active_side = date.fromisoformat(written_day), trade.active_side
         for side, party in ((SIDE_BUY, trade.buyer), (SIDE_SELL, trade.seller)):
             member, account = party.member, party.account
-            of_side = of_trade + _PAYER_PARTS[member, account]
+            of_side, sums = of_trade + _PAYER_PARTS[member, account], self._sums.state.to_change(member)
             for kind, rate, of_rate in _rates(edition, market, commodity, side == active_side):
                 charge_id, amount = tx.next_number("charge"), _fee(value, rate, quantity)
                 record = _charge_id_part(charge_id) + _AMOUNT_PARTS[amount] + of_side + of_rate
@@ -92,6 +96,8 @@ class TradeCharges:
                     cleared=bool(account),
                     invoice_id=None if amount else NEEDS_NO_INVOICE,
                 )
+                if amount:
+                    sums.add_charges(amount, bool(account))
                 tx.emit_serialised(ChargeRaised, _EVENT_HEADERS[len(record)] + record)
 
     def _base_of_future(self, trade: Trade) -> FeeBase:

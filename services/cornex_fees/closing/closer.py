@@ -1,4 +1,4 @@
-"""Follows the marks that end a month. Its invoices and the record that it is closed are one commit."""
+"""Follows the marks that end a month, and closes it: its invoices in slices, and with the last the record of that."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,13 +10,18 @@ from sqlalchemy import select
 from cornex.api.fees.v1.events_pb2 import MonthClosed
 from cornex.api.fees.v1.invoices_pb2 import MonthClosing
 from cornex.api.registry.v1.events_pb2 import MonthEnded
+from cornex_fees.charges.backlog import Backlog, Slice
 from cornex_fees.charges.register import last_charge_id
 from cornex_fees.domain.closing import FinishedMonths
-from cornex_fees.invoices.for_services import ServiceInvoices
+from cornex_fees.invoices.for_months import Invoicing, MonthInvoices
+from cornex_fees.parties.missing_details import MissingDetails
 from cornex_fees.store import closings, finished_months
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import timestamp
+
+# What a closing waits for while its invoices are being issued.
+OWN_WORK = "fees"
 
 
 class MonthMark(Protocol):
@@ -31,11 +36,21 @@ def load_finished_months(tx: Transaction, awaited: Iterable[str]) -> FinishedMon
 
 
 @dataclass
+class MonthToClose:
+    """The job of closing a month. Its invoicing begins when its turn comes, since earlier jobs may raise charges."""
+
+    month: str
+    invoicing: Invoicing | None = None
+
+
+@dataclass
 class MonthCloser:
     """Closes a month, and issues its invoices, once every service that gives rise to charges has finished it."""
 
     _finished: Kept[FinishedMonths]
-    _invoices: ServiceInvoices
+    _invoices: MonthInvoices
+    _missing: MissingDetails
+    _backlog: Backlog
 
     def month_ended(self, tx: Transaction, event: MonthEnded, _: datetime) -> None:
         self._close_or_wait(tx, event.month)
@@ -46,11 +61,24 @@ class MonthCloser:
             for row in tx.rows(select(closings.c.month).where(~closings.c.closed).order_by(closings.c.month)):
                 self._close_or_wait(tx, row.month)
 
+    def close(self, tx: Transaction, job: MonthToClose, work: Slice) -> bool:
+        invoicing = job.invoicing = job.invoicing or Invoicing(job.month, last_charge_id(tx))
+        if not self._invoices.go_on(tx, invoicing, work):
+            return False
+        closing = MonthClosing(
+            month=job.month,
+            closed_at=timestamp(tx.now),
+            invoices=invoicing.issued,
+            last_charge_id=invoicing.last_charge_id,
+        )
+        tx.put(closings, month=job.month, closed=True, record=closing.SerializeToString())
+        tx.emit(MonthClosed(closing=closing))
+        self._missing.review_charged(tx)
+        return True
+
     def _close_or_wait(self, tx: Transaction, month: str) -> None:
-        if awaited := self._finished.state.awaited_for(month):
-            closing = MonthClosing(month=month, waiting_for=awaited)
-        else:
-            issued, now = self._invoices.issue_for(tx, month), timestamp(tx.now)
-            closing = MonthClosing(month=month, closed_at=now, invoices=issued, last_charge_id=last_charge_id(tx))
-            tx.emit(MonthClosed(closing=closing))
+        awaited = self._finished.state.awaited_for(month)
+        closing = MonthClosing(month=month, waiting_for=awaited or [OWN_WORK])
         tx.put(closings, month=month, closed=not awaited, record=closing.SerializeToString())
+        if not awaited:
+            self._backlog.add(tx, MonthToClose(month))

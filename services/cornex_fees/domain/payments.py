@@ -1,17 +1,13 @@
-"""Payments of charges, and what each member still owes."""
+"""Payments of charges."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from enum import Enum, auto
 
 from cornex_core.explanation import Money
 from cornex_core.refusal import against_rules, already_exists
-from cornex_fees.domain.charges.charge import ChargeTotal
-from cornex_fees.domain.invoices.invoice import InvoiceKind, Summary
-
-# What an invoice's total does to the member's debt. Goods are paid for in the pool, and are no charges.
-DEBT_SIGNS = {InvoiceKind.SERVICES: 1, InvoiceKind.CREDIT_NOTE: 1, InvoiceKind.MAKER_SERVICES: -1}
+from cornex_fees.domain.invoices.invoice import Summary
 
 
 class PaymentKind(Enum):
@@ -69,36 +65,3 @@ def check_repeats(first: Payment, invoice: Summary, amount: int, reference: str)
         raise already_exists(
             "REFERENCE_USED.invoice", reference=reference, amount=Money(first.amount), invoice=first.invoice
         )
-
-
-@dataclass(frozen=True)
-class Balance:
-    """What a member was charged and has paid. A sum below zero is owed to the member."""
-
-    invoiced: int
-    not_invoiced: int
-    paid: int
-    to_collect: int
-    to_transfer: int
-    overdue: int
-
-    @property
-    def owed(self) -> int:
-        return self.invoiced + self.not_invoiced - self.paid
-
-
-def balance(
-    invoices: Iterable[Summary], waiting: Sequence[ChargeTotal], transferred: int, collected: int, today: date
-) -> Balance:
-    """From a member's invoices, its charges that await one, and what it has paid by bank and through clearing."""
-    signed = [(DEBT_SIGNS[each.subject.kind], each) for each in invoices if each.subject.kind in DEBT_SIGNS]
-    for_clearing = sum(sign * each.through_clearing for sign, each in signed)
-    for_clearing += sum(each.amount for each in waiting if each.through_clearing)
-    return Balance(
-        invoiced=sum(sign * each.total for sign, each in signed),
-        not_invoiced=sum(each.amount for each in waiting),
-        paid=transferred + collected,
-        to_collect=for_clearing - collected,
-        to_transfer=sum(each.outstanding for _, each in signed),
-        overdue=sum(max(0, each.outstanding) for _, each in signed if each.due_date and each.due_date < today),
-    )

@@ -1,7 +1,6 @@
 """An invoice as a PDF. Its fonts are embedded, because those that every reader has lack Cyrillic."""
 
 import io
-import threading
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -30,36 +29,31 @@ _TITLE = ParagraphStyle("title", fontName=BOLD, fontSize=17, leading=22)
 _GREY = colors.Color(0.4, 0.4, 0.4)
 _RULE = colors.Color(0.8, 0.8, 0.8)
 _PLAIN: list[Any] = [("FONT", (0, 0), (-1, -1), REGULAR, _SIZE, 12), ("VALIGN", (0, 0), (-1, -1), "TOP")]
-# All documents read one font object, which keeps its place in the font's file.
-_fonts_lock = threading.Lock()
 
 
 def to_pdf(layout: Layout) -> bytes:
     """The same layout gives the same bytes. Figures are never cut or folded: very long ones turn the page sideways."""
-    with _fonts_lock:
-        register(REGULAR)
-        register(BOLD)
-        cells: list[Sequence[Cell]] = [layout.headers, *layout.lines, layout.totals]
-        rows = [[_text(cell) for cell in row] for row in cells]
-        widths = [_widest(column) for column in list(zip(*rows, strict=True))[1:]]
-        page = A4 if sum(widths) + _LEAST_DESCRIPTION_WIDTH <= A4[0] - 2 * _MARGIN else landscape(A4)
-        width, content = page[0] - 2 * _MARGIN, io.BytesIO()
-        sides: dict[str, Any] = dict.fromkeys(("leftMargin", "rightMargin"), _MARGIN - _PADDING)
-        document = SimpleDocTemplate(
-            content, pagesize=page, title=layout.title, invariant=1, topMargin=_MARGIN, **sides
-        )
+    register(REGULAR)
+    register(BOLD)
+    cells: list[Sequence[Cell]] = [layout.headers, *layout.lines, layout.totals]
+    rows = [[_text(cell) for cell in row] for row in cells]
+    widths = [_widest(column) for column in list(zip(*rows, strict=True))[1:]]
+    page = A4 if sum(widths) + _LEAST_DESCRIPTION_WIDTH <= A4[0] - 2 * _MARGIN else landscape(A4)
+    width, content = page[0] - 2 * _MARGIN, io.BytesIO()
+    sides: dict[str, Any] = dict.fromkeys(("leftMargin", "rightMargin"), _MARGIN - _PADDING)
+    document = SimpleDocTemplate(content, pagesize=page, title=layout.title, invariant=1, topMargin=_MARGIN, **sides)
 
-        def number_page(canvas: Any, _: Any) -> None:
-            canvas.setFont(REGULAR, 8)
-            canvas.setFillColor(_GREY)
-            canvas.drawRightString(page[0] - _MARGIN, 10 * mm, f"{layout.title}, page {canvas.getPageNumber()}")
+    def number_page(canvas: Any, _: Any) -> None:
+        canvas.setFont(REGULAR, 8)
+        canvas.setFillColor(_GREY)
+        canvas.drawRightString(page[0] - _MARGIN, 10 * mm, f"{layout.title}, page {canvas.getPageNumber()}")
 
-        parts = [
-            *_heading(layout, width),
-            _lines(rows, [max(width - sum(widths), 20 * mm), *widths]),
-            *_terms(layout, width),
-        ]
-        document.build(parts, onFirstPage=number_page, onLaterPages=number_page)
+    parts = [
+        *_heading(layout, width),
+        _lines(rows, [max(width - sum(widths), 20 * mm), *widths]),
+        *_terms(layout, width),
+    ]
+    document.build(parts, onFirstPage=number_page, onLaterPages=number_page)
     return content.getvalue()
 
 

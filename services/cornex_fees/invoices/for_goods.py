@@ -24,7 +24,7 @@ class GoodsInvoices:
     def goods_delivered(self, tx: Transaction, event: GoodsDelivered, _: datetime) -> None:
         items = [self._item(line) for line in event.lines]
         delivery = PoolDelivery(event.member, event.account, date.fromisoformat(event.date), SIDES[event.side], items)
-        if draft := delivery.invoice(self._parties.finder(tx)):
+        if draft := delivery.invoice(self._parties.find):
             self._issuer.issue(tx, draft)
 
     def _item(self, line: DeliveredLine) -> DeliveredGoods:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, func, select
 
 from cornex.api.fees.v1 import invoices_pb2 as api
 from cornex.api.fees.v1.events_pb2 import InvoiceIssued, InvoiceRevised
@@ -23,8 +23,7 @@ class InvoiceIssuer:
     _directory: Directory
     _days_to_pay: int
 
-    def issue(self, tx: Transaction, draft: Draft) -> int:
-        """Returns the invoice's id."""
+    def issue(self, tx: Transaction, draft: Draft) -> Summary:
         invoice_id, serial = tx.next_number("invoice"), tx.next_number(draft.subject.series)
         invoice = draft.issued(invoice_id, serial, tx.now, self._directory.schedule, self._days_to_pay)
         summary = summary_message(invoice.summary)
@@ -40,7 +39,7 @@ class InvoiceIssuer:
             whole=invoice_message(invoice).SerializeToString(),
         )
         tx.emit(InvoiceIssued(invoice=summary))
-        return invoice_id
+        return invoice.summary
 
 
 def named_in(
@@ -79,3 +78,7 @@ def save_revision(tx: Transaction, revised: Invoice) -> None:
     record, whole = summary.SerializeToString(), invoice_message(revised).SerializeToString()
     tx.execute(invoices.update().where(is_this).values(record=record, whole=whole))
     tx.emit(InvoiceRevised(invoice=summary))
+
+
+def last_invoice_id(tx: Transaction) -> int:
+    return tx.rows(select(func.max(invoices.c.invoice_id)))[0][0] or 0

@@ -40,7 +40,7 @@ class PartyRpcs:
         request, member = command.request, _party_named(command.actor, command.request)
         if member == EXCHANGE and not request.exchange:
             raise invalid("MISSING_FIELD.billing_party")
-        party = self._parties.find(tx, member).changed(details_change(request), by_staff=command.actor.is_staff)
+        party = self._parties.find(member).changed(details_change(request), by_staff=command.actor.is_staff)
         self._parties.save(tx, party)
         self._missing.review(tx, member)
         return party_message(party)

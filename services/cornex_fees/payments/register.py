@@ -2,9 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime
-
-from sqlalchemy import select
+from datetime import datetime
 
 from cornex.api.clearing.v1 import clearing_pb2 as ledger
 from cornex.api.clearing.v1.events_pb2 import LedgerEntryPosted
@@ -14,14 +12,11 @@ from cornex_core.exact import money_kopecks, money_text, parse_kopecks
 from cornex_core.refusal import unknown
 from cornex_core.text import plain_reference
 from cornex_fees.charges.accounts import AccountHolders
-from cornex_fees.charges.register import uninvoiced_of
+from cornex_fees.charges.sums import MemberSums
 from cornex_fees.domain.invoices.invoice import Summary
 from cornex_fees.domain.payments import (
-    DEBT_SIGNS,
-    Balance,
     Payment,
     PaymentKind,
-    balance,
     bank_transfer,
     check_repeats,
     cleared_payment,
@@ -50,12 +45,13 @@ _INVOICE_ID = re.compile("[0-9]{1,18}")
 @dataclass
 class PaymentRegister:
     _holders: Kept[AccountHolders]
+    _sums: Kept[MemberSums]
 
     def entry_posted(self, tx: Transaction, event: LedgerEntryPosted, _: datetime) -> None:
         entry = event.entry
         if kind := _KINDS_BY_ENTRY.get(entry.kind):
             member, moved = self._holders.state.member_of[entry.account], money_kopecks(entry.amount)
-            _record(tx, cleared_payment(kind, member, entry.account, moved, entry.reference, moment(entry.time)))
+            self._enter(tx, cleared_payment(kind, member, entry.account, moved, entry.reference, moment(entry.time)))
 
     def report_transfer(self, tx: Transaction, command: Command[api.ReportInvoicePaymentRequest]) -> api.FeePayment:
         request = command.request
@@ -68,15 +64,11 @@ class PaymentRegister:
         earlier = map(_payment_from, tx.records(payments, api.FeePayment, *its_transfers))
         payment = bank_transfer(invoice, amount, request.reference, tx.now, earlier)
         save_outstanding(tx, invoice.less(payment.amount))
+        return self._enter(tx, payment, bank_reference)
+
+    def _enter(self, tx: Transaction, payment: Payment, bank_reference: str | None = None) -> api.FeePayment:
+        self._sums.state.to_change(payment.member).add_payment(payment)
         return _record(tx, payment, bank_reference)
-
-
-def balance_of(tx: Transaction, member: str, today: date) -> Balance:
-    issued = find_summaries(tx, invoices.c.member == member, invoices.c.kind.in_(map(int, DEBT_SIGNS)))
-    received = tx.rows(select(payments.c.amount, payments.c.bank_reference).where(payments.c.member == member))
-    transferred = sum(row.amount for row in received if row.bank_reference)
-    collected = sum(row.amount for row in received if not row.bank_reference)
-    return balance(issued, uninvoiced_of(tx, member), transferred, collected, today)
 
 
 def _invoice_named(tx: Transaction, id_or_number: str) -> Summary:
@@ -92,7 +84,7 @@ def _payment_from(record: api.FeePayment) -> Payment:
     return Payment(kind, record.member, amount, record.reference, paid_at, record.invoice, record.account)
 
 
-def _record(tx: Transaction, payment: Payment, bank_reference: str | None = None) -> api.FeePayment:
+def _record(tx: Transaction, payment: Payment, bank_reference: str | None) -> api.FeePayment:
     record = api.FeePayment(
         payment_id=tx.next_number("payment"),
         kind=_WIRE_KINDS[payment.kind],

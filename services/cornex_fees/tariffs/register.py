@@ -32,11 +32,12 @@ class TariffRegister:
             self._store(tx, [Edition(ALWAYS, self._first)])
 
     def set_tariff(self, tx: Transaction, command: Command[api.SetTariffRequest], _: None) -> api.Tariff:
-        request = command.request
-        at = parse_moment(request.effective_at, "effective time") if request.HasField("effective_at") else tx.now
-        check_notice(at, tx.now, self._directory.schedule)
+        """Between the slices of long work `tx.now` stands still, while later trades are charged."""
+        request, now = command.request, tx.actual_time
+        at = parse_moment(request.effective_at, "effective time") if request.HasField("effective_at") else now
+        check_notice(at, now, self._directory.schedule)
         change, commodities = parse_change(request), self._directory.commodities
-        made = self._history.state.editions_from(change, at, tx.now, commodities, request.confirmed)
+        made = self._history.state.editions_from(change, at, now, commodities, request.confirmed)
         self._store(tx, made)
         for edition in made:
             tx.emit(TariffChanged(tariff=tariff_message(edition)))

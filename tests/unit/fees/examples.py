@@ -8,7 +8,8 @@ from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.timetable import Schedule, Timetable
 from cornex_core.venue import Venue
 from cornex_fees.domain.charges.charge import ChargeKind, ChargeTotal
-from cornex_fees.domain.invoices.services import month_invoices
+from cornex_fees.domain.invoices.invoice import Subject
+from cornex_fees.domain.invoices.services import CHARGES_BY_INVOICE, added_up, month_invoice
 from cornex_fees.domain.parties import Party
 from cornex_fees.domain.tariffs.change import TariffChange
 from cornex_fees.domain.tariffs.history import ALWAYS, Edition, TariffHistory
@@ -63,7 +64,14 @@ def total(kind, amount, when="03-30", *, member="A", item="", cleared=False, cou
 
 
 def march_drafts(*totals, parties=party_of):
-    return list(month_invoices("2027-03", totals, parties, standard_vat_on))
+    return [
+        month_invoice(
+            Subject.of_month(kind, member, "2027-03"), added_up(own, standard_vat_on), parties, standard_vat_on
+        )
+        for kind, covered in CHARGES_BY_INVOICE.items()
+        for member in sorted({each.member for each in totals})
+        if (own := [each for each in totals if each.member == member and each.kind in covered])
+    ]
 
 
 def issue(draft, serial=1):

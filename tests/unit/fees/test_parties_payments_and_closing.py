@@ -5,10 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cornex_core.explanation import Money
+from cornex_fees.domain.balances import Balance, RunningSums
 from cornex_fees.domain.charges.charge import ChargeKind as Kind
 from cornex_fees.domain.closing import FinishedMonths, no_closing
 from cornex_fees.domain.parties import EXCHANGE, NeededDetail, Party, expects_charges
-from cornex_fees.domain.payments import Balance, PaymentKind, balance, bank_transfer, check_repeats, cleared_payment
+from cornex_fees.domain.payments import PaymentKind, bank_transfer, check_repeats, cleared_payment
 from tests.refusals import rule_refuses
 from tests.unit.fees.examples import day, issue, march_drafts, march_invoice, moscow, party_of, total
 
@@ -97,8 +98,12 @@ def test_clearing_collects_from_a_member_and_pays_a_maker(kind, amount):
 @pytest.mark.parametrize(("today", "overdue"), [("04-15", 0), ("04-16", 2300_00)])
 def test_a_balance_parts_what_clearing_collects_from_what_awaits_a_transfer(today, overdue):
     invoice = march_invoice(total(Kind.EXCHANGE_FEE, 366_00, cleared=True), total(Kind.FINE, 3300_00)).summary
-    waiting = [total(Kind.EXCHANGE_FEE, 122_00, "04-01", cleared=True)]
-    found = balance([invoice.less(1000_00)], waiting, transferred=1000_00, collected=244_00, today=day(today))
+    sums = RunningSums()
+    sums.add_invoice(invoice)
+    sums.add_charges(122_00, through_clearing=True)
+    sums.add_payment(bank_transfer(invoice, 1000_00, "p 1", NOW, []))
+    sums.add_payment(cleared_payment(PaymentKind.COLLECTION, "A", "MAIN", 244_00, "fees", NOW))
+    found = sums.balance([invoice.less(1000_00)], day(today))
     assert (found, found.owed) == (Balance(3666_00, 122_00, 1244_00, 244_00, 2300_00, overdue), 2544_00)
 
 
@@ -109,8 +114,14 @@ def test_invoicing_changes_nothing_of_what_a_member_owes(fee, fine, earned):
         total(Kind.FINE, fine),
         total(Kind.MAKER_COMPENSATION, -earned, cleared=True),
     ]
-    before = balance([], totals, 0, 0, day("04-01"))
-    after = balance([issue(draft).summary for draft in march_drafts(*totals)], [], 0, 0, day("04-01"))
+    sums, invoices = RunningSums(), [issue(draft).summary for draft in march_drafts(*totals)]
+    for each in totals:
+        sums.add_charges(each.amount, each.through_clearing, each.count)
+    before = sums.balance([], day("04-01"))
+    for invoice, covered in zip(invoices, (totals[:2], totals[2:]), strict=True):
+        sums.add_invoice(invoice, covered)
+    after = sums.balance(invoices, day("04-01"))
+    assert (sums.waiting, after.not_invoiced) == (0, 0)
     assert (after.owed, after.to_collect) == (before.owed, before.to_collect) == (fee + fine - earned, fee - earned)
     assert after.owed == after.to_collect + after.to_transfer
 

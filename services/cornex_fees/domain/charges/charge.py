@@ -87,3 +87,8 @@ class ChargeTotal:
     through_clearing: bool
     amount: int
     count: int
+
+    def plus(self, other: "ChargeTotal") -> "ChargeTotal":
+        """Both together, under the earlier day."""
+        day, amount, count = min(self.day, other.day), self.amount + other.amount, self.count + other.count
+        return ChargeTotal(self.member, self.kind, self.item, day, self.through_clearing, amount, count)

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cornex_core.explanation import Explanation
+from cornex_core.months import last_day
 from cornex_core.timetable import Schedule
 from cornex_fees.domain.parties import EXCHANGE, Party
 
@@ -83,6 +84,10 @@ class Subject:
     month: str = ""
     account: str = ""
     corrects: str = ""
+
+    @classmethod
+    def of_month(cls, kind: InvoiceKind, member: str, month: str) -> "Subject":
+        return cls(kind, member, last_day(month), month=month)
 
     @property
     def series(self) -> str:

@@ -6,11 +6,10 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby
+from functools import cache
 
 from cornex_core.exact import rounded
 from cornex_core.explanation import Explanation
-from cornex_core.months import last_day
 from cornex_fees.domain.charges.charge import Charge, ChargeKind, ChargeTotal
 from cornex_fees.domain.invoices.invoice import Draft, Invoice, InvoiceKind, InvoiceLine, Parties, PartyOf, Subject
 from cornex_fees.domain.parties import Party
@@ -50,21 +49,23 @@ def vat_rate(kind: ChargeKind, day: date, seller: Party, standard_vat_on: Standa
     return None if kind.is_sanction or seller.vat_exempt else standard_vat_on(day)
 
 
-def month_invoices(
-    month: str, totals: Iterable[ChargeTotal], party_of: PartyOf, standard_vat_on: StandardVatOn
-) -> Iterator[Draft]:
-    """One invoice for each member's charges, and then one from each market maker for its compensation."""
-    in_order = sorted(totals)
-    for kind, charge_kinds in CHARGES_BY_INVOICE.items():
-        wanted = (each for each in in_order if each.kind in charge_kinds)
-        for member, of_member in groupby(wanted, key=lambda each: each.member):
-            charged, parties = list(of_member), Parties.of(kind, member, party_of)
-            yield Draft(
-                Subject(kind, member, last_day(month), month=month),
-                parties,
-                tuple(_lines(charged, parties.seller, standard_vat_on)),
-                by_transfer=sum(abs(each.amount) for each in charged if not each.through_clearing),
-            )
+def added_up(totals: Iterable[ChargeTotal], standard_vat_on: StandardVatOn) -> list[ChargeTotal]:
+    """One member's totals, with those joined that no invoice tells apart. The first of their days stands for all."""
+    joined: dict[tuple[ChargeKind, str, bool, Fraction], ChargeTotal] = {}
+    vat_on = cache(standard_vat_on)
+    for each in totals:
+        key = each.kind, each.item, each.through_clearing, vat_on(each.day)
+        joined[key] = each.plus(joined[key]) if key in joined else each
+    return list(joined.values())
+
+
+def month_invoice(
+    subject: Subject, totals: Iterable[ChargeTotal], party_of: PartyOf, standard_vat_on: StandardVatOn
+) -> Draft:
+    """For a member's charges, or from a market maker for its compensation."""
+    charged, parties = sorted(totals), Parties.of(subject.kind, subject.member, party_of)
+    by_transfer = sum(abs(each.amount) for each in charged if not each.through_clearing)
+    return Draft(subject, parties, tuple(_lines(charged, parties.seller, cache(standard_vat_on))), by_transfer)
 
 
 def _lines(charged: Sequence[ChargeTotal], seller: Party, standard_vat_on: StandardVatOn) -> Iterator[InvoiceLine]:

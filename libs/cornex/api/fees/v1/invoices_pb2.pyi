@@ -1201,7 +1201,7 @@ class MonthClosing(_message.Message):
 
     @_builtins.property
     def waiting_for(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The services that have not finished the month yet."""
+        """The services that have not finished the month yet. It is "fees" alone while the invoices are being issued."""
 
     def __init__(
         self,
