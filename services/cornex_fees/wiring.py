@@ -41,6 +41,7 @@ from cornex_fees.tariffs.register import TariffRegister, load_tariffs
 from cornex_fees.tariffs.rpc import TariffRpcs
 from cornex_reference.directory import Directory
 from cornex_reference.wiring import wire_directory
+from cornex_runtime.commit.daily_counts import DailyCounts
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service, Write
@@ -185,7 +186,9 @@ def _wire_parties(runtime: Runtime, service: Service, shared: _Shared) -> None:
     for mark in _MONTH_MARKS.values():
         service.on(mark, missing.month_marked)
 
-    rpcs = PartyRpcs(runtime.reader, _refresh_all(runtime), parties, missing)
+    rpcs = PartyRpcs(
+        runtime.reader, _refresh_all(runtime), parties, missing, shared.directory, service.keep(DailyCounts)
+    )
     service.prepared_write(invoices_pb2.SetBillingDetailsRequest, Write(rpcs.set_details, prepare=_catch_up(runtime)))
     service.call(invoices_pb2.GetBillingDetailsRequest, rpcs.get_details)
     service.call(invoices_pb2.ListMissingBillingDetailsRequest, rpcs.list_missing_details)

@@ -1,15 +1,18 @@
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from functools import partial
 
 import pypdfium2
 
 from cornex.api.auctions.v1.registers_pb2 import FILE_FORMAT_PDF
 from cornex_core.explanation import Quoted
 from cornex_core.letters import unprintable_letter
+from cornex_fees.domain.charges.charge import ChargeKind
 from cornex_fees.domain.invoices.invoice import Invoice, InvoiceKind, InvoiceLine, Parties, Subject, Summary
 from cornex_fees.domain.parties import Party
 from cornex_fees.invoice_files.files import invoice_file
 from cornex_fees.invoice_files.fonts import markup
-from tests.unit.fees.examples import day, moscow
+from tests.unit.fees.examples import day, march_invoice, moscow, total
 
 
 def pages_of_a_sale(party, line, times):
@@ -41,3 +44,10 @@ def test_stored_text_in_any_script_loses_no_letter_and_adds_no_line():
     shown = " ".join(page.get_textpage().get_text_range() for page in pages)
     assert "Within 09 days" in shown
     assert ("տոննա" in "".join(shown.split()), "".join(shown.split()).count("[U+7CAE]")) == (True, 400)
+
+
+def test_pdfs_that_are_made_side_by_side_are_those_made_one_by_one():
+    invoices = [march_invoice(total(ChargeKind.EXCHANGE_FEE, 100, item=name)) for name in ("Ёж", "Wheat", "տոննա") * 4]
+    make = partial(invoice_file, form=FILE_FORMAT_PDF)
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(make, invoices)) == list(map(make, invoices))
