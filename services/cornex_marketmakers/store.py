@@ -89,6 +89,7 @@ presence = Table(
     Column("terms", LargeBinary),
     Column("is_out", Boolean, nullable=False, server_default=false()),
     Column("missed", Boolean, nullable=False, server_default=false()),
+    Index("ix_presence_client", "client", "presence_id"),
     Index("ix_presence_agreement", "agreement_id", "trading_day"),
 )
 
@@ -121,5 +122,7 @@ statements = Table(
     Column("client", Text, nullable=False),
     Column("record", LargeBinary, nullable=False),
     Column("whole", LargeBinary, nullable=False),
+    Index("ix_statements_client", "client", "statement_id"),
+    Index("ix_statements_month", "month", "agreement_id"),
     Index("ix_statements_agreement", "agreement_id", "month", unique=True),
 )

@@ -14,13 +14,14 @@ from cornex_marketmakers.agreements.register import AgreementRegister, account_o
 from cornex_marketmakers.agreements.rpc import AgreementRpcs
 from cornex_marketmakers.domain.maker_fees import AwaitedFees
 from cornex_marketmakers.domain.trading_days import TradingDays
+from cornex_marketmakers.presence.committed import CommittedDuties
 from cornex_marketmakers.presence.conditions import MarketConditions, price_set, prices_fixed
 from cornex_marketmakers.presence.fees import FeeMatcher, load_awaited_fees
 from cornex_marketmakers.presence.monitor import QUANTUM_TIMER, Monitor
 from cornex_marketmakers.presence.roster import contract_created, load_roster
 from cornex_marketmakers.presence.rpc import PresenceRpcs
 from cornex_marketmakers.programmes.register import ProgrammeRegister, load_programmes
-from cornex_marketmakers.statements.issuer import StatementIssuer, load_ended_months
+from cornex_marketmakers.statements.issuer import STATEMENTS_TIMER, StatementIssuer, load_ended_months
 from cornex_marketmakers.statements.rpc import StatementRpcs
 from cornex_marketmakers.trading_days.rows import load_trading_days
 from cornex_reference.directory import Directory
@@ -74,7 +75,12 @@ def _wire_presence(
     service.on(PriceSet, partial(price_set, market))
 
     roster = service.keep(lambda tx: load_roster(tx, arrangements.current, directory))
-    monitor = Monitor(directory, days, arrangements, roster, market)
+    committed = CommittedDuties(roster, market)
+    service.read_models.append(committed)
+    for change in (PricesFixed, PriceSet, HaltChanged, PhaseChanged):
+        service.on(change, committed.all_changed)
+
+    monitor = Monitor(directory, days, arrangements, roster, market, committed)
     service.on(ContractCreated, contract_created)
     service.on(OrderChanged, monitor.order_changed)
     service.on(HaltChanged, monitor.halt_changed)
@@ -86,7 +92,7 @@ def _wire_presence(
     service.on(TradeMade, matcher.trade_made)
     service.on(ChargeRaised, matcher.charge_raised)
 
-    rpcs = PresenceRpcs(runtime, arrangements, roster, market)
+    rpcs = PresenceRpcs(runtime.reads, lambda: runtime.consumers.catch_up_with("matching"), arrangements, committed)
     service.call(api.ListPresenceRequest, rpcs.list_presence)
     service.call(api.GetMakerStatusRequest, rpcs.get_status)
     return fees
@@ -97,6 +103,8 @@ def _wire_statements(
 ) -> None:
     issuer = StatementIssuer(directory, arrangements, fees, service.keep(load_ended_months))
     service.on(MonthEnded, issuer.month_ended)
+    service.timers[STATEMENTS_TIMER] = issuer.issue_slice
+    service.sliced_timers.add(STATEMENTS_TIMER)
     for awaited in (MonthEnded, PhaseChanged, ChargeRaised):
         service.on(awaited, issuer.issue_due)
 

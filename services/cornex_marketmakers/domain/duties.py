@@ -1,7 +1,7 @@
 """What each group of accounts must quote on one trading day."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from datetime import date, datetime
 from fractions import Fraction
 from typing import NamedTuple
@@ -77,6 +77,10 @@ class Duty:
     @property
     def is_missed(self) -> bool:
         return self.meter.is_complete and not self.meter.can_reach(self.assignment.obligation.min_percent)
+
+    def as_it_stands(self) -> "Duty":
+        """A copy that later orders do not change."""
+        return replace(self, meter=replace(self.meter), quote=self.quote.condensed(self.meter.limits.size))
 
     def describe_quote(self, settlement_price: int) -> Explanation:
         """Why the quote counts, or why it does not."""

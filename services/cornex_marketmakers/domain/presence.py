@@ -1,5 +1,6 @@
 """Whether, and for how long, a maker quotes within its spread (MOEX Program 1, 2.1)."""
 
+from bisect import bisect_left, insort
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -41,33 +42,63 @@ class ShownOrder(NamedTuple):
 
 
 @dataclass
-class Quote:
-    """A group's own orders in one contract, by their ids."""
+class _Levels:
+    """The quantity at each price on one side. A `rank` is a price with the sign that puts the best first."""
 
-    orders: dict[int, ShownOrder] = field(default_factory=dict)
+    quantities: dict[int, int] = field(default_factory=dict)
+    ranks: list[int] = field(default_factory=list)
+    total: int = 0
+
+    def add(self, rank: int, quantity: int) -> None:
+        """A negative quantity takes some away."""
+        self.total += quantity
+        if rank not in self.quantities:
+            insort(self.ranks, rank)
+        self.quantities[rank] = self.quantities.get(rank, 0) + quantity
+        if not self.quantities[rank]:
+            del self.quantities[rank], self.ranks[bisect_left(self.ranks, rank)]
+
+    def rank_at_depth(self, size: int) -> int | None:
+        for rank in self.ranks if size <= self.total else ():
+            size -= self.quantities[rank]
+            if size <= 0:
+                return rank
+        return None
+
+
+@dataclass
+class Quote:
+    """A group's own orders in one contract, by their ids. Judging it reads only the prices up to the size."""
+
+    _orders: dict[int, ShownOrder] = field(default_factory=dict)
+    _sides: dict[Side, _Levels] = field(default_factory=lambda: {side: _Levels() for side in Side})
 
     def note(self, order: ShownOrder) -> None:
         """One that shows nothing has left the book."""
+        if before := self._orders.pop(order.order_id, None):
+            self._sides[before.side].add(-before.side * before.price, -before.quantity)
         if order.quantity:
-            self.orders[order.order_id] = order
-        else:
-            self.orders.pop(order.order_id, None)
+            self._orders[order.order_id] = order
+            self._sides[order.side].add(-order.side * order.price, order.quantity)
 
     def spread(self, size: int) -> int | None:
         bid, ask = self.price_at_depth(Side.BUY, size), self.price_at_depth(Side.SELL, size)
         return None if bid is None or ask is None else ask - bid
 
     def quantity(self, side: Side) -> int:
-        return sum(each.quantity for each in self.orders.values() if each.side is side)
+        return self._sides[side].total
 
     def price_at_depth(self, side: Side, size: int) -> int | None:
         """The price at which the orders at that price or better first add up to the size."""
-        own = [(each.price, each.quantity) for each in self.orders.values() if each.side is side]
-        for price, quantity in sorted(own, reverse=side is Side.BUY):
-            size -= quantity
-            if size <= 0:
-                return price
-        return None
+        rank = self._sides[side].rank_at_depth(size)
+        return None if rank is None else -side * rank
+
+    def condensed(self, size: int) -> "Quote":
+        """A copy with one order a side, which has the same quantities, and the same prices at this size."""
+        copy = Quote()
+        for side in Side:
+            copy.note(ShownOrder(side, side, self.price_at_depth(side, size) or 0, self.quantity(side)))
+        return copy
 
 
 @dataclass

@@ -11,6 +11,7 @@ from cornex_marketmakers.domain.duties import Roster
 from cornex_marketmakers.domain.monitoring import Findings, QuantumMeasured, StandingChanged
 from cornex_marketmakers.domain.presence import ShownOrder
 from cornex_marketmakers.domain.trading_days import TradingDays
+from cornex_marketmakers.presence.committed import CommittedDuties
 from cornex_marketmakers.presence.conditions import MarketConditions
 from cornex_marketmakers.presence.roster import new_roster, save_order
 from cornex_marketmakers.presence.rows import presence_message, save_duty
@@ -34,6 +35,7 @@ class Monitor:
     _arrangements: KeptArrangements
     _roster: Kept[Roster]
     _market: Kept[MarketConditions]
+    _committed: CommittedDuties
 
     def order_changed(self, tx: Transaction, event: OrderChanged, at: datetime) -> None:
         """Only what the book shows counts. An order that is addressed to one member is in no book at all."""
@@ -44,6 +46,7 @@ class Monitor:
         shown = ShownOrder(order.order_id, SIDES[order.side], contract.grid.ticks(order.price), quantity)
         _publish(tx, monitoring.order_changed(duties, shown, at, self._market.state.of(contract)))
         save_order(tx, order.account, contract.code, shown)
+        self._committed.changed(duties)
 
     def halt_changed(self, tx: Transaction, event: HaltChanged, _: datetime) -> None:
         """The time up to the change is measured as things were, and then each maker is judged as they are."""

@@ -65,10 +65,13 @@ def duty_from(row: Row[Any], arrangements: Arrangements, directory: Directory) -
     )
 
 
-def misses_of_month(tx: Transaction, agreement_id: int, month: str) -> list[Miss]:
-    rows = tx.rows(complete_rows(agreement_id, month).where(presence.c.missed))
-    records = ((Presence.FromString(row.record), row) for row in rows)
-    return [Miss(each.group, _obligation(row.terms).underlying, each.quantum, row.trading_day) for each, row in records]
+def missed_rows(agreement_id: int, month: str) -> Select[Any]:
+    return complete_rows(agreement_id, month).where(presence.c.missed)
+
+
+def miss_from(row: Row[Any]) -> Miss:
+    record = Presence.FromString(row.record)
+    return Miss(record.group, _obligation(row.terms).underlying, record.quantum, row.trading_day)
 
 
 def presence_message(duty: Duty) -> Presence:

@@ -1,5 +1,6 @@
 """Reads of presence, and of how a maker stands."""
 
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 from cornex.api.marketmakers.v1 import marketmakers_pb2 as api
@@ -7,17 +8,14 @@ from cornex_core.exact import decimal_text
 from cornex_core.months import month_of
 from cornex_marketmakers.agreements.arrangements import KeptArrangements
 from cornex_marketmakers.agreements.register import find_agreement
-from cornex_marketmakers.domain.duties import Roster
 from cornex_marketmakers.domain.status import DutyStatus, Standing, statuses, why_no_duties
-from cornex_marketmakers.presence.conditions import MarketConditions
-from cornex_marketmakers.presence.rows import misses_of_month, percent_text, seconds_text
+from cornex_marketmakers.presence.committed import CommittedDuties
+from cornex_marketmakers.presence.rows import miss_from, missed_rows, percent_text, seconds_text
 from cornex_marketmakers.store import presence
-from cornex_runtime.commit.memory import Kept
-from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.runtime import Runtime
+from cornex_runtime.reads import Reads
 from cornex_runtime.storage.reader import either, on_day
-from cornex_runtime.wire import timestamp
+from cornex_runtime.wire import changed, timestamp
 from cornex_sentences import sentence
 
 _STATES = {
@@ -30,38 +28,40 @@ _STATES = {
 
 @dataclass
 class PresenceRpcs:
-    _runtime: Runtime
+    _reads: Reads
+    _catch_up_with_matching: Callable[[], Awaitable[None]]
     _arrangements: KeptArrangements
-    _roster: Kept[Roster]
-    _market: Kept[MarketConditions]
+    _duties: CommittedDuties
 
     async def list_presence(self, caller: Caller, request: api.ListPresenceRequest) -> api.ListPresenceResponse:
         conditions = either(presence.c.member, presence.c.client, caller.scope(request.member))
         conditions += on_day(presence.c.trading_day, request.trading_day)
-        found, token = await self._runtime.reader.records(presence, api.Presence, conditions, request)
+        found, token = await self._reads.reader.records(presence, api.Presence, conditions, request)
         return api.ListPresenceResponse(presence=found, next_page_token=token)
 
     async def get_status(self, caller: Caller, request: api.GetMakerStatusRequest) -> api.MakerStatus:
-        """From the writer's own quotes, caught up: old orders would tell a maker that it is in when it is out."""
-        await self._runtime.consumers.catch_up_with("matching")
-        return await self._runtime.writer.run(lambda tx: self._status(tx, caller, request.agreement_id))
-
-    def _status(self, tx: Transaction, caller: Caller, agreement_id: int) -> api.MakerStatus:
-        days, programmes, agreements = self._arrangements.current
-        agreement, found = find_agreement(agreements, caller, agreement_id), []
-        duties = [each for each in self._roster.state.duties if each.assignment.agreement.agreement_id == agreement_id]
-        if days.opened and duties:
-            programme = programmes.on(agreement.programme, days.opened)
-            missed = misses_of_month(tx, agreement_id, month_of(days.opened))
-            found = statuses(duties, tx.now, self._market.state.of, programme, missed)
-        return api.MakerStatus(
-            agreement_id=agreement_id,
+        """It needs matching's latest events: old orders would tell a maker that it is in when it is out."""
+        find_agreement(self._arrangements.committed.agreements, caller, request.agreement_id)
+        await self._catch_up_with_matching()
+        reader, now = self._reads.reader, await self._reads.now()
+        (days, programmes, agreements), own = self._arrangements.committed, self._duties.of(request.agreement_id)
+        agreement = agreements.by_id[request.agreement_id]
+        answer = api.MakerStatus(
+            agreement_id=agreement.agreement_id,
             member=agreement.member,
-            as_of=timestamp(tx.now),
+            as_of=timestamp(now),
             trading_day=days.opened.isoformat() if days.opened else None,
-            obligations=map(_status_message, found),
-            note=None if found else sentence(why_no_duties(agreement, days.opened)),
         )
+        if not (days.opened and own.duties):
+            return changed(answer, note=sentence(why_no_duties(agreement, days.opened)))
+        programme = programmes.on(agreement.programme, days.opened)
+        missed = await reader.rows(missed_rows(agreement.agreement_id, month_of(days.opened)))
+
+        def with_obligations() -> api.MakerStatus:
+            found = statuses(own.duties, now, own.conditions_of, programme, map(miss_from, missed))
+            return changed(answer, obligations=map(_status_message, found))
+
+        return await reader.work(with_obligations)
 
 
 def _status_message(status: DutyStatus) -> api.QuoteStatus:

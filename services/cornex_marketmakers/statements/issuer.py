@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from google.protobuf.message import Message
+from sqlalchemy import func, select
 
 from cornex.api.marketmakers.v1.events_pb2 import MakerMonthEnded, MakerStatementIssued
 from cornex.api.registry.v1.events_pb2 import MonthEnded
@@ -19,6 +20,11 @@ from cornex_reference.directory import Directory
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.wire import changed
+
+STATEMENTS_TIMER = "statements"
+LINES_A_SLICE = 200
+# What a statement costs beside its lines.
+_LINES_A_STATEMENT = 10
 
 
 def load_ended_months(tx: Transaction) -> deque[str]:
@@ -39,16 +45,31 @@ class StatementIssuer:
 
     def issue_due(self, tx: Transaction, _: Message, __: datetime) -> None:
         """After each event that a month may be waiting for."""
-        ended = self._ended.state
-        while ended and is_final(ended[0], self._arrangements.current.days, self._fees.state):
-            month = ended.popleft()
-            tx.delete(ended_months, month)
-            for agreement in self._arrangements.current.agreements:
-                if agreement.has_days_in(month):
-                    self._issue(tx, agreement, month)
-            tx.emit(MakerMonthEnded(month=month))
+        if self._is_due() and not tx.timers.is_set(STATEMENTS_TIMER, ""):
+            self.issue_slice(tx, "")
 
-    def _issue(self, tx: Transaction, agreement: Agreement, month: str) -> None:
+    def issue_slice(self, tx: Transaction, _: str) -> None:
+        """Issue a commit's share of the oldest month's statements, and after the last of them its mark."""
+        month, lines = self._ended.state[0], 0
+        issued = select(func.max(statements.c.agreement_id)).where(statements.c.month == month)
+        last_issued = tx.rows(issued)[0][0] or 0
+        for agreement in self._arrangements.current.agreements:
+            if agreement.agreement_id > last_issued and agreement.has_days_in(month):
+                if lines >= LINES_A_SLICE:
+                    tx.timers.set(STATEMENTS_TIMER, "", tx.now)
+                    return
+                lines += _LINES_A_STATEMENT + self._issue(tx, agreement, month)
+        tx.delete(ended_months, self._ended.state.popleft())
+        tx.emit(MakerMonthEnded(month=month))
+        if self._is_due():
+            tx.timers.set(STATEMENTS_TIMER, "", tx.now)
+
+    def _is_due(self) -> bool:
+        ended = self._ended.state
+        return bool(ended) and is_final(ended[0], self._arrangements.current.days, self._fees.state)
+
+    def _issue(self, tx: Transaction, agreement: Agreement, month: str) -> int:
+        """Returns the number of its lines."""
         rows = tx.rows(complete_rows(agreement.agreement_id, month))
         statement = statement_from_rows(agreement, month, rows, self._arrangements.current, self._directory)
         whole = statement_message(statement, issued_at=tx.now)
@@ -64,3 +85,4 @@ class StatementIssuer:
             whole=whole.SerializeToString(),
         )
         tx.emit(MakerStatementIssued(statement=summary))
+        return len(rows)

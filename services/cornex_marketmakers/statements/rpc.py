@@ -1,7 +1,7 @@
 """Reads of statements: the issued one, or else the figures so far."""
 
-import asyncio
 from dataclasses import dataclass
+from functools import partial
 
 from sqlalchemy import select
 
@@ -39,14 +39,16 @@ class StatementRpcs:
         if issued := await reader.rows(select(statements.c.whole).where(*is_this)):
             return api.MakerStatement.FromString(issued[0].whole)
         rows = await reader.rows(complete_rows(agreement.agreement_id, month))
-        return await asyncio.to_thread(
+        return await reader.work(
             lambda: statement_message(statement_from_rows(agreement, month, rows, arrangements, self._directory))
         )
 
     async def download_statement(self, caller: Caller, request: api.DownloadMakerStatementRequest) -> File:
         check_format(request.format)
         statement, now = await self.get_statement(caller, request), await self._reads.now()
-        return await asyncio.to_thread(statement_file, statement, request.format, self._directory.schedule.zone, now)
+        return await self._reads.reader.work(
+            partial(statement_file, statement, request.format, self._directory.schedule.zone, now)
+        )
 
     async def list_statements(
         self, caller: Caller, request: api.ListMakerStatementsRequest

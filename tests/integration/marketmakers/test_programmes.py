@@ -247,6 +247,8 @@ def test_an_agreement_stored_with_no_programme_goes_on_under_a_private_one_that_
 
 def store_with_no_programme(market):
     """Turn agreement 1 and its presence into what the release stored. The first day's row is of a yet older form."""
+    for index in ("ix_presence_client", "ix_statements_client", "ix_statements_month"):
+        market.sql("marketmakers", f"DROP INDEX {index}")
     agreement = api.MakerAgreement(agreement_id=1, member="MM", accounts=["MM"], first_day="2027-03-30")
     morning = api.Quantum(start="07:00", end="10:00").SerializeToString()
     named = api.Obligation(contract=BRENT, spread_rate="0.002", spread_floor="0", size=10).SerializeToString()

@@ -1,5 +1,7 @@
 from decimal import Decimal
 
+from cornex_marketmakers.statements import issuer
+from tests.commits import commits_of, writer_held
 from tests.integration.marketmakers.programmes import agree, programme, quote, status
 from tests.market import BRENT, moscow, refused
 from tests.outages import RealClock, cut_off, move_alone
@@ -117,3 +119,31 @@ def test_a_morning_on_which_the_exchange_was_down_is_halted(new_market, monkeypa
     quote(maker)
     clock.run(market, "03-02 10:00", step_seconds=60)
     assert [(each.halted_seconds, each.percent) for each in maker.marketmakers.list_presence()] == [(7200, 100)]
+
+
+def test_a_maker_learns_how_it_stands_while_the_writer_is_held_up(quick_market):
+    market, maker = quick_market, quick_market.trader("MM")
+    programme(market)
+    agree(market)
+    market.at("03-02 07:30")
+    quote(maker)
+    market.settle()
+    with writer_held(market, "marketmakers"):
+        assert standing(maker) == ("in", 0, True, True, 10)
+
+
+def test_statements_are_issued_over_several_commits_and_the_mark_follows_the_last(new_market, monkeypatch):
+    monkeypatch.setattr(issuer, "LINES_A_SLICE", 1)
+    market = new_market(start=moscow("03-30 10:00"))
+    programme(market)
+    for member in "ABC":
+        market.trader(member)
+        agree(market, member=member)
+    with commits_of(market, "marketmakers") as commits:
+        market.at("04-01 00:00")
+
+    issued, ended = "MakerStatementIssued", "MakerMonthEnded"
+    told = [name for commit in commits for name in commit if name in (issued, ended)]
+    assert told == [issued, issued, issued, ended]
+    assert sum(issued in commit for commit in commits) > 1
+    market.assert_verifies()

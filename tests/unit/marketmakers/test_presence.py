@@ -164,3 +164,20 @@ def test_a_duty_reads_back_from_its_row_but_for_its_quote(changes):
     read = duty_from(rows[0], arrangements, directory)
     assert vars(read.assignment) == vars(assignment)
     assert vars(read) == vars(own) | {"quote": Quote(), "assignment": read.assignment}
+
+
+ORDERS = st.builds(ShownOrder, st.integers(1, 8), st.sampled_from(Side), st.integers(-3, 3), st.integers(0, 5))
+
+
+@given(st.lists(ORDERS), st.integers(1, 12))
+def test_a_quote_and_its_condensed_copy_agree_with_a_plain_sort_of_its_orders(changes, size):
+    quote = Quote()
+    for order in changes:
+        quote.note(order)
+    orders = {each.order_id: each for each in changes}.values()
+    for side in Side:
+        own = (each.price for each in orders if each.side is side for _ in range(each.quantity))
+        prices = sorted(own, reverse=side is Side.BUY)
+        expected = len(prices), prices[size - 1] if size <= len(prices) else None
+        for each in (quote, quote.condensed(size)):
+            assert (each.quantity(side), each.price_at_depth(side, size)) == expected
