@@ -2,18 +2,21 @@
 
 import asyncio
 import gc
+from decimal import Decimal
 from queue import SimpleQueue
 
 import grpc
+import pytest
 
 from cornex import models
 from cornex.api.matching.v1.matching_pb2 import OrderBatch
 from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
 from cornex_cli.launcher.background import run_in_background
 from cornex_matching.domain.books import engine
-from cornex_matching.order_entry import carrying_out, mass_cancel, queue
+from cornex_matching.order_entry import carrying_out, mass_cancel, queue, slow_check
 from cornex_matching.order_entry.backlog import Load
 from cornex_matching.order_entry.senders import Submission
+from cornex_runtime.peers.peers import out_of_reach
 from tests.integration.test_batches import WatchedChecks, reasons
 from tests.market import BRENT, PASSWORD, eventually, place, refused
 
@@ -138,3 +141,29 @@ def test_a_stream_that_ends_early_gives_its_room_back(sqlite_market, monkeypatch
         answers.cancel()
     run_in_background(checks.let_all_through())
     eventually(lambda: checks.queue.backlog.total == Load())
+
+
+@pytest.mark.parametrize(("works", "reason"), [(True, "QUEUE_FULL"), (False, "CLEARING_UNAVAILABLE")])
+def test_a_check_that_a_working_clearing_leaves_unanswered_is_overload(quick_market, monkeypatch, works, reason):
+    a, peers = quick_market.trader("A", retry_seconds=0), quick_market.runtime("matching").peers
+    resting, asked = a.buy(99, 1).order.order_id, asyncio.Semaphore(0)
+    quick_market.settle()
+    sync = peers.neighbours["clearing", "Sync"]
+
+    async def tell_status(request):
+        status = await sync(request)
+        asked.release()
+        return status
+
+    async def never_answer(*_):
+        await asked.acquire()
+        if works:
+            await asyncio.to_thread(quick_market.operator.clearing.deposit, account="A", amount=Decimal(1))
+        raise out_of_reach("clearing")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(slow_check, "SLOW_SECONDS", 0)
+        patch.setitem(peers.neighbours, ("clearing", "Sync"), tell_status)
+        patch.setattr(peers, "call_again", never_answer)
+        assert reasons(a.batch(place("buy", 99, 1), models.OrderCommand(cancel=resting))) == [reason, None]
+    assert list(a.matching.list_halts()) == []

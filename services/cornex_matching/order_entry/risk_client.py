@@ -8,6 +8,7 @@ from cornex_matching.domain.books.commands import Place
 from cornex_matching.domain.books.engine import Engine, Revision
 from cornex_matching.domain.books.order import ClearingTags, Order, TimeInForce
 from cornex_matching.domain.books.verdicts import CheckedOrders, Verdict
+from cornex_matching.order_entry.slow_check import SlowCheckWatch
 from cornex_reference.conversions import WIRE_SIDES
 from cornex_runtime.commit.serialised import Parts, headers, parts
 from cornex_runtime.explanations import refusal_from
@@ -80,12 +81,14 @@ class RiskCheck:
         return len(accounts) - 1
 
     async def ask(self, peers: Peers) -> None:
-        request = b"".join(self._request_parts)
+        request, watch = b"".join(self._request_parts), SlowCheckWatch(peers, self._unit)
         try:
             self._response = await peers.call_again(self._unit, "CheckOrders", request, clearing.CheckOrdersResponse)
         except Refusal as failure:
-            self.failure = failure
+            self.failure = await watch.explain(failure)
             return
+        finally:
+            watch.stop()
         verdicts = self._response.verdicts[:]
         self.all_covered = verdicts.count(clearing.VERDICT_COVERED) == len(verdicts)
         if not self.all_covered:

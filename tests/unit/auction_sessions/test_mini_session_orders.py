@@ -192,6 +192,11 @@ def test_the_opening_price_eases_until_the_lots_are_covered_and_never_below_one_
         assert (ease(scene), TimedStep.IMPROVE_PRICE in scene.steps[1]) == (price, lots < 5)
 
 
+def test_in_a_purchase_the_opening_price_eases_no_higher_than_an_order_may_be():
+    scene = easing(Side.SELL, per_minute=10**12)
+    assert [ease(scene), ease(scene), scene.order("A", 10**12, 1).price] == [10**12] * 3
+
+
 def test_the_opening_price_eases_each_minute_of_its_period_but_not_while_the_system_is_down():
     scene = easing()
     assert [ease(scene) for _ in range(3)] == [97, 94, 94]

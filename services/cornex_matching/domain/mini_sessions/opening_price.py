@@ -23,7 +23,7 @@ def improve_opening_price(sessions: RunningSessions, context: MiniSessionContext
     if not improvement or now >= improvement.ends_at or is_covered(session):
         return
     steps = int(Fraction(improvement.per_minute) / session.grid.tick)
-    price = max(1, session.opening_price - steps * session.bidders_side)
+    price = session.within_bounds(session.opening_price - steps * session.bidders_side)
     # The price eases because nobody bid at it. While the trading system was down, nobody could.
     if price != session.opening_price and not context.was_down_at(now):
         sessions.record(OpeningPriceChanged(replace(session, moved_price=price)))

@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from cornex_core.auction_failures import Failure
+from cornex_core.auction_limits import highest_auction_price
 from cornex_core.auction_terms import AuctionTerms
 from cornex_core.price_grid import PriceGrid
 from cornex_core.side import Side
@@ -121,6 +122,10 @@ class MiniSession:
     @property
     def opening_price(self) -> int:
         return self.moved_price or int(Fraction(self.terms.opening_price) / self.grid.tick)
+
+    def within_bounds(self, price: int) -> int:
+        """The nearest price that an order could have. One that the exchange works out must be such a price too."""
+        return max(1, min(price, highest_auction_price(self.grid, self.terms.lots * self.lot_size)))
 
     @property
     def is_waiting(self) -> bool:

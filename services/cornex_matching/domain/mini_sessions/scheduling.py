@@ -57,7 +57,7 @@ def schedule(
 def _in_clients_favour(session: MiniSession, price: Fraction) -> int:
     """The nearest price on the step that is no worse for the client."""
     side = session.bidders_side
-    return max(1, math.ceil(price / session.grid.tick * side) * side)
+    return session.within_bounds(math.ceil(price / session.grid.tick * side) * side)
 
 
 def series_result(session: MiniSession, context: MiniSessionContext) -> SeriesResult | None:
