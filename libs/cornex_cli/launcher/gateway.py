@@ -11,6 +11,7 @@ from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from cornex.catalogue import DESCRIPTORS, Rpc, split_unit
 from cornex_runtime.identity.tokens import Tokens
 from cornex_runtime.peers.channels import Connections
+from cornex_runtime.server.accept_queue import AcceptQueue
 from cornex_runtime.server.forwarding import Forwarder
 from cornex_runtime.server.grpc_server import Handler, add_service, listen, new_server
 from cornex_runtime.server.intake import Intake, work_of
@@ -23,7 +24,8 @@ class Gateway:
         """A service's calls go to its own address. The addresses of further shards only count for health."""
         self._connections = {name: Connections(at, watchful=watchful) for name, at in addresses.items()}
         services = [name for name in addresses if name in DESCRIPTORS]
-        intake = Intake(settings.limits)
+        self._accept_queue = AcceptQueue()
+        intake = Intake(settings.limits, self._accept_queue)
         self._forwarder = Forwarder(Tokens(settings), intake)
         self._server = new_server()
         add_standard_services(self._server, services, self, intake)
@@ -32,10 +34,12 @@ class Gateway:
 
     async def start(self, address: str) -> None:
         listen(self._server, address)
+        self._accept_queue.listens_on(address)
         await self._server.start()
 
     async def stop(self) -> None:
         await self._server.stop(1)
+        await self._accept_queue.close()
         for connections in self._connections.values():
             await connections.close()
 

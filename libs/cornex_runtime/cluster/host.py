@@ -21,6 +21,7 @@ from cornex_runtime.commit.transaction import Fenced
 from cornex_runtime.peers.line import repeated_by
 from cornex_runtime.peers.peers import SHARD_HEADER, out_of_reach
 from cornex_runtime.runtime import Runtime
+from cornex_runtime.server.accept_queue import AcceptQueue
 from cornex_runtime.server.answered_lines import AnsweredLines
 from cornex_runtime.server.grpc_server import Handler, add_service, listen, new_server
 from cornex_runtime.server.intake import Intake
@@ -70,7 +71,8 @@ class Host:
         check_units(names, settings)
         self._settings = settings
         self._bus: Bus | None = None
-        self.replicas = {name: Replica(name, settings) for name in names}
+        self._accept_queue = AcceptQueue()
+        self.replicas = {name: Replica(name, settings, Intake(settings.limits, self._accept_queue)) for name in names}
         self._shards: dict[str, dict[str, Replica]] = {}
         for name, replica in self.replicas.items():
             service, shard = split_unit(name)
@@ -78,7 +80,7 @@ class Host:
         self.failed: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         self._health = health.aio.HealthServicer()
         self._server = new_server()
-        add_standard_services(self._server, self._shards, self._health, Intake(settings.limits))
+        add_standard_services(self._server, self._shards, self._health, Intake(settings.limits, self._accept_queue))
         self._lines = AnsweredLines()
         self._reported: dict[str, bool] = {}
         self._loop_ran_at = time.monotonic()
@@ -94,6 +96,7 @@ class Host:
         """Without a lease, return when every unit takes requests. Call `stop` afterwards even if this fails."""
         # The port is taken first: a second copy started by mistake must fail before it fences the running writer.
         listen(self._server, self._settings.listen, self._settings.tls)
+        self._accept_queue.listens_on(self._settings.listen, self._settings.tls)
         self._open_admin_port()
         self._bus = open_bus(self._settings)
         for replica in self.replicas.values():
@@ -168,6 +171,7 @@ class Host:
         await asyncio.gather(*(replica.runtime.leave() for replica in replicas))
         self._lines.close()
         await self._server.stop(1)
+        await self._accept_queue.close()
         await asyncio.gather(*(replica.close() for replica in replicas))
         if self._bus:
             await self._bus.close()

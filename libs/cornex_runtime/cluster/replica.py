@@ -34,12 +34,12 @@ _OLD_CALLS_SECONDS = 30
 
 
 class Replica:
-    def __init__(self, name: str, settings: Settings) -> None:
+    def __init__(self, name: str, settings: Settings, intake: Intake) -> None:
         self.name = name
         self._settings = settings
         self.bus: Bus | None = None
         self._log = structlog.get_logger(service=name)
-        self._intake = Intake(settings.limits)
+        self._intake = intake
         self._prepare(settings)
         self._forwarder = Forwarder(self.runtime.tokens, self._intake, [(_FROM_STANDBY, "1")])
         self._lease = Lease(name, settings, self.runtime.migrations) if settings.advertise else None

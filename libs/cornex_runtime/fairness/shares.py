@@ -6,7 +6,7 @@ the charge has run off. A party that asks for little never waits.
 
 import asyncio
 import time
-from collections.abc import Awaitable, Generator
+from collections.abc import Awaitable, Callable, Generator
 from contextvars import ContextVar
 from enum import Enum, auto
 from typing import Any, Generic, TypeVar
@@ -20,6 +20,9 @@ _FREE_SECONDS = 0.005
 _FEW_CALLS = 4
 _LONGEST_REST_SECONDS = 5.0
 _REQUESTS_ARRIVING = 4
+# So many calls may begin for each marker that passes through gRPC's queue; fewer once they are seen to pile up.
+_CALLS_PER_MARKER = 128
+_PILED_CALLS_PER_MARKER = 24
 
 
 class Work(Enum):
@@ -65,6 +68,9 @@ class Share:
         self._line = asyncio.Lock()
         self._rested_at = 0.0
         self._free_seconds = 0.0
+        self._marker_line = asyncio.Lock()
+        self._marker: asyncio.Future[None] | None = None
+        self._begun_since_marker = 0
 
     @property
     def rest_seconds(self) -> float:
@@ -83,14 +89,21 @@ class Share:
 
     def charge(self, seconds: float) -> None:
         """One share alone gets a third of the time. However many there are, together they get under half."""
-        self._free_seconds -= seconds
-        if self._free_seconds < 0 and self._is_paced:
-            others = len(self._resting) - (self in self._resting)
-            now, rest_seconds = time.monotonic(), -self._free_seconds * (3 + 2 * others)
-            self._rested_at = min(
-                max(self._rested_at, now - _SAVED_SECONDS) + rest_seconds, now + _LONGEST_REST_SECONDS
-            )
-        self._free_seconds = max(self._free_seconds, 0.0)
+        charged_seconds, self._free_seconds = seconds - self._free_seconds, max(self._free_seconds - seconds, 0.0)
+        if charged_seconds > 0 and self._is_paced:
+            now, others = time.monotonic(), len(self._resting) - (self in self._resting)
+            began_at = max(self._rested_at, now - seconds - _SAVED_SECONDS)
+            self._rested_at = min(began_at + charged_seconds * (3 + 2 * others), now + _LONGEST_REST_SECONDS)
+
+    async def let_others_in(self, mark: Callable[[], asyncio.Future[None]]) -> None:
+        """Before a call begins. `server/accept_queue.py` tells why."""
+        async with self._marker_line:
+            most = _PILED_CALLS_PER_MARKER if self.calls > _CALLS_PER_MARKER else _CALLS_PER_MARKER
+            if self._begun_since_marker >= most:
+                if self._marker and not self._marker.done():
+                    await asyncio.wait([self._marker])
+                self._marker, self._begun_since_marker = mark(), 0
+            self._begun_since_marker += 1
 
     async def turn(self) -> None:
         """Wait until earlier charges have run off. Those that wait go on one by one, in the order of their coming."""

@@ -26,7 +26,15 @@ from cornex_runtime.rpc.routing import ShardCalls
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.server.calls import Calls
 from cornex_runtime.server.grpc_server import serialised
-from cornex_runtime.server.intake import CALL_SECONDS, MESSAGE_SECONDS, AdmittedCall, Intake, no_request, work_of
+from cornex_runtime.server.intake import (
+    CALL_SECONDS,
+    MESSAGE_SECONDS,
+    REFUSED_STREAM_SECONDS,
+    AdmittedCall,
+    Intake,
+    no_request,
+    work_of,
+)
 from cornex_runtime.server.origins import origin_of
 from cornex_runtime.server.statuses import abort
 from cornex_runtime.server.writes import carry_out
@@ -120,7 +128,9 @@ class Endpoint:
             structlog.get_logger(service=self._runtime.name).error("RPC failed", rpc=self._rpc.name, exc_info=error)
             error = internal_error()
         metrics.count_refusal(self._runtime.name, error)
-        return error
+        # gRPC keeps the refusal in a cycle. Its frames would keep the request until the collector comes by.
+        error.__context__ = None
+        return error.with_traceback(None)
 
     async def _unary(self, context: Any, metadata: dict[str, str], body: bytes | None = None) -> Any:
         """`body` is the request of a call that came down a line."""
@@ -162,8 +172,9 @@ class Endpoint:
         share = call.share
         with call:
             async with share.places if self._needs_place(metadata) else nullcontext():
+                await call.begin()
                 body = await call.receive(context)
-                await share.turn()
+                await share.turn()  # Calls ahead of it have been charged meanwhile.
                 paying.set(share)
                 if not self.work.is_trading:
                     share.charge(CALL_SECONDS)
@@ -200,10 +211,15 @@ class Endpoint:
             paying.set(call.share)
             await context.send_initial_metadata((("cornex-stream", "open"),))
             async with aclosing(self._answer(caller, request, metadata)) as responses:
-                while await self._send_next(caller, call, responses, context):
-                    pass
+                try:
+                    while await self._send_next(caller, call, responses, context):
+                        pass
+                except Refusal:
+                    call.share.charge(REFUSED_STREAM_SECONDS)
+                    raise
 
     async def _request_of_stream(self, caller: Caller, call: AdmittedCall, context: Any) -> Any:
+        await call.begin()
         body = None if self._rpc.client_streaming else await call.receive(context)
         await call.share.turn()
         call.share.charge(CALL_SECONDS)

@@ -36,16 +36,20 @@ class Forwarder:
         headers = [(key, metadata[key]) for key in _FORWARDED_HEADERS if key in metadata]
         headers += self._more_headers + origin_headers(origin, self._tokens)
         caller = self._caller(metadata, origin)
+        # gRPC keeps an abort, with its cause, in a cycle. The cause's frames would keep the request.
         try:
             with self._intake.admit(caller, work) as call:
-                if body is None and not rpc.client_streaming:
-                    body = await call.receive(context)
-                request, timeout = _each(context) if rpc.client_streaming else body, context.time_remaining()
-                onward = to.start(lambda channel: _stub(channel, rpc)(request, metadata=headers, timeout=timeout))
-                return await _relay(onward, rpc, call, context)
-        except Refusal as refusal:
-            await self._intake.turn_to_refuse(caller)
-            await abort(context, refusal)
+                return await _relay(to, rpc, call, headers, context, body)
+        except Refusal as error:
+            refusal = error.with_traceback(None)
+        except grpc.aio.AioRpcError as error:
+            failure = as_broken_stream(error.with_traceback(None))
+            trailers = tuple(failure.trailing_metadata() or ())
+            if trailers or failure.code() not in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
+                await context.abort(failure.code(), failure.details(), trailers)
+            refusal = out_of_reach(rpc.service)  # gRPC's own words name addresses inside the exchange.
+        await self._intake.turn_to_refuse(caller)
+        await abort(context, refusal)
 
     def _caller(self, metadata: dict[str, str], origin: str) -> Caller:
         with suppress(Refusal):
@@ -55,30 +59,27 @@ class Forwarder:
         return Caller(connection=origin)
 
 
-def _stub(channel: grpc.aio.Channel, rpc: Rpc) -> Any:
-    return getattr(channel, rpc.arity)(rpc.path)
-
-
 async def _each(context: Any) -> AsyncIterator[bytes]:
     while (body := await context.read()) is not grpc.aio.EOF:
         yield body
         del body
 
 
-async def _relay(onward: Any, rpc: Rpc, call: AdmittedCall, context: Any) -> bytes | None:
+async def _relay(
+    to: Connections, rpc: Rpc, call: AdmittedCall, headers: list[tuple[str, str]], context: Any, body: bytes | None
+) -> bytes | None:
+    await call.begin()
+    if body is None and not rpc.client_streaming:
+        body = await call.receive(context)
+    request, timeout = _each(context) if rpc.client_streaming else body, context.time_remaining()
+    onward = to.start(lambda channel: getattr(channel, rpc.arity)(rpc.path)(request, metadata=headers, timeout=timeout))
     try:
         if not rpc.server_streaming:
             return call.hold_last_answer(await onward, context)
-        if headers := await onward.initial_metadata():
-            await context.send_initial_metadata(tuple(headers))
+        if first_headers := await onward.initial_metadata():
+            await context.send_initial_metadata(tuple(first_headers))
         async for response in onward:
             await call.send(response, context)
-    except grpc.aio.AioRpcError as error:
-        failure = as_broken_stream(error)
-        trailers = tuple(failure.trailing_metadata() or ())
-        if not trailers and failure.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
-            await abort(context, out_of_reach(rpc.service))  # gRPC's own words name addresses inside the exchange.
-        await context.abort(failure.code(), failure.details(), trailers)
+        return None
     finally:
         onward.cancel()
-    return None

@@ -21,6 +21,8 @@ _OPTIONS = (
     ("grpc.so_reuseport", 0),  # Otherwise a second exchange would share the port in silence.
     ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
     ("grpc.max_concurrent_streams", CALLS_PER_CONNECTION),
+    # A client counts a call as over a moment before the server does, and would get its next one refused.
+    ("grpc.http2.max_deallocating_streams", CALLS_PER_CONNECTION),
     ("grpc.server.max_pending_requests", _PENDING_CALLS),
     ("grpc.server.max_pending_requests_hard_limit", _PENDING_CALLS),
     ("grpc.http2.bdp_probe", 0),

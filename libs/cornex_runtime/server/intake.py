@@ -19,6 +19,7 @@ from cornex_runtime.fairness.shares import Share, Shares, Work
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
 from cornex_runtime.rpc.request_bounds import MAX_REQUEST_BYTES
+from cornex_runtime.server.accept_queue import AcceptQueue
 from cornex_runtime.settings import Limits
 from cornex_runtime.telemetry.metrics import Reading
 
@@ -26,6 +27,8 @@ _MIB = 1024 * 1024
 # What gRPC itself spends, where it cannot be measured for one call.
 CALL_SECONDS = 0.0003
 MESSAGE_SECONDS = 0.00005
+# A stream that ends in a refusal may have had the longest batch read for nothing.
+REFUSED_STREAM_SECONDS = 0.01
 # For a byte of a request, at the rate of the kind that is dearest to parse; and for a byte of an answer.
 _RECEIVED_BYTE_SECONDS = 25e-9
 _SENT_BYTE_SECONDS = 2e-9
@@ -60,7 +63,8 @@ class _Rooms:
 
 
 class Intake:
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, accept_queue: AcceptQueue) -> None:
+        self._accept_queue = accept_queue
         calls, streams = limits.calls_per_member, limits.streams_per_member
         order_streams = limits.order_streams_per_member
         self._shares = Shares()
@@ -90,7 +94,7 @@ class Intake:
         """Staff's writes are not paced, since one of them may be the halt that ends the trouble."""
         rooms = self._signed_in if caller.login else self._strangers
         share = self._shares.of(caller.party, work, is_paced=not (caller.is_staff and work is Work.WRITES))
-        return AdmittedCall(share, rooms.for_calls(work), rooms)
+        return AdmittedCall(share, rooms, self._accept_queue)
 
     async def turn_to_refuse(self, caller: Caller) -> None:
         """A refusal costs time too. It comes at once, unless the caller goes on asking for a thousand a second."""
@@ -98,6 +102,7 @@ class Intake:
         if self._refusals.take(share.name, 1):
             share.call_began()
             try:
+                await share.let_others_in(self._accept_queue.mark)
                 await share.turn()
                 share.charge(CALL_SECONDS)
             finally:
@@ -108,15 +113,17 @@ class Intake:
 class AdmittedCall:
     """One call, which holds its room for as long as its `with` block lasts."""
 
-    __slots__ = ("_calls", "_request_bytes", "_rooms", "share")
+    __slots__ = ("_accept_queue", "_calls", "_request_bytes", "_rooms", "share")
 
-    def __init__(self, share: Share, calls: Room, rooms: _Rooms) -> None:
+    def __init__(self, share: Share, rooms: _Rooms, accept_queue: AcceptQueue) -> None:
+        calls = rooms.for_calls(share.work)
         if not calls.take(share.name, 1):
             party, held = share.party, calls.held_by(share.name)
             if share.work in (Work.STREAMS, Work.ORDER_STREAMS):
                 raise exhausted("TOO_MANY_STREAMS.of_party", party=party, open=held)
             raise exhausted("QUEUE_FULL.calls", party=party, waiting=held, retry_seconds=_retry_seconds(share))
         self.share = share
+        self._accept_queue = accept_queue
         self._calls = calls
         self._rooms = rooms
         self._request_bytes = 0
@@ -129,6 +136,11 @@ class AdmittedCall:
         self.drop_request()
         self.share.call_ended()
         self._calls.give_back(self.share.name, 1)
+
+    async def begin(self) -> None:
+        """Wait until the party may begin another call."""
+        await self.share.let_others_in(self._accept_queue.mark)
+        await self.share.turn()
 
     async def receive(self, context: Any) -> bytes:
         """The one request of a call."""

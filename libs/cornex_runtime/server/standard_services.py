@@ -46,6 +46,7 @@ def add_standard_services(
             caller = Caller(connection=context.peer())
             try:
                 with intake.admit(caller, work) as call:
+                    await call.begin()
                     return await serve(call, context)
             except Refusal as refusal:
                 await intake.turn_to_refuse(caller)
