@@ -1,15 +1,18 @@
 """An exchange to measure: every service in its own process, with one firm, its accounts and a full book."""
 
 import asyncio
+import re
 import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager, nullcontext
 from itertools import count
+from pathlib import Path
 
 import grpc
 import psutil
 
+from cornex import Client
 from cornex.api.clearing.v1.clearing_pb2 import DepositRequest, OpenAccountRequest
 from cornex.api.matching.v1.matching_pb2 import CancelOrdersRequest
 from cornex.catalogue import rpc_of
@@ -89,6 +92,12 @@ class Exchange:
 
             await in_flight(open_one, self.accounts, 64)
 
+    def client(self, login):
+        return Client(self._up.credentials().address, login, PASSWORD)
+
+    def addresses(self):
+        return {name: each["address"] for name, each in self._up.processes().items() if each.get("address")}
+
     def next_batches(self, commands):
         return self.workload.batches(self.workload.steps(commands))
 
@@ -133,6 +142,13 @@ class Exchange:
 
     def megabytes(self):
         return {name: process.memory_info().rss / 10**6 for name, process in self._processes().items()}
+
+    def peak_megabytes(self):
+        """Linux keeps the most that each process has held."""
+        statuses = {
+            name: Path(f"/proc/{process.pid}/status").read_text() for name, process in self._processes().items()
+        }
+        return {name: int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 10**6 for name, status in statuses.items()}
 
     def cpu_seconds(self):
         processes = self._processes() | {"client": psutil.Process()}
