@@ -1,4 +1,4 @@
-"""What one party can do to the exchange, as fast as it can. Each load runs in a process of its own until its input closes.
+"""What one party can do, as fast as it can. Each load runs in a process of its own until its input closes.
 
 Answers are left unparsed, since a real party has a machine of its own for that.
 """

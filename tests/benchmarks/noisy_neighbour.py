@@ -1,4 +1,4 @@
-"""How long a quiet member waits for an order and its cancel, beside each noisy party and beside an honest busy member."""
+"""How long a quiet member waits for an order and its cancel, beside each noisy party and an honest busy one."""
 
 import sys
 import tempfile

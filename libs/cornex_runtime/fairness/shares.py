@@ -66,6 +66,7 @@ class Share:
         self._resting = resting
         self._is_paced = is_paced
         self._line = asyncio.Lock()
+        self._in_line = 0
         self._rested_at = 0.0
         self._free_seconds = 0.0
         self._marker_line = asyncio.Lock()
@@ -109,12 +110,15 @@ class Share:
         """Wait until earlier charges have run off. Those that wait go on one by one, in the order of their coming."""
         if not (self._line.locked() or self.rest_seconds):
             return
-        async with self._line:
-            self._resting.add(self)
-            try:
+        self._in_line += 1
+        self._resting.add(self)
+        try:
+            async with self._line:
                 while seconds := self.rest_seconds:  # noqa: ASYNC110  # A call under way may add to it.
                     await asyncio.sleep(max(seconds, 0.001))
-            finally:
+        finally:
+            self._in_line -= 1
+            if not self._in_line:
                 self._resting.discard(self)
 
 

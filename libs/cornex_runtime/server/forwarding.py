@@ -49,7 +49,7 @@ class Forwarder:
                 await context.abort(failure.code(), failure.details(), trailers)
             refusal = out_of_reach(rpc.service)  # gRPC's own words name addresses inside the exchange.
         await self._intake.turn_to_refuse(caller)
-        await abort(context, refusal)
+        return await abort(context, refusal)
 
     def _caller(self, metadata: dict[str, str], origin: str) -> Caller:
         with suppress(Refusal):

@@ -10,6 +10,8 @@ from decimal import Decimal
 from typing import Any, Self
 
 import grpc
+import structlog
+from cachetools import TTLCache
 
 from cornex.catalogue import Rpc
 from cornex_core.refusal import Refusal, exhausted, invalid
@@ -68,6 +70,7 @@ class Intake:
         calls, streams = limits.calls_per_member, limits.streams_per_member
         order_streams = limits.order_streams_per_member
         self._shares = Shares()
+        self._told_of: TTLCache[str, bool] = TTLCache(maxsize=20, ttl=60)
         self._signed_in = _Rooms(
             calls=Room(calls, in_all=2 * calls, least=_FEW_CALLS),
             streams=Room(streams, in_all=5 * streams, least=_FEW_CALLS),
@@ -94,7 +97,15 @@ class Intake:
         """Staff's writes are not paced, since one of them may be the halt that ends the trouble."""
         rooms = self._signed_in if caller.login else self._strangers
         share = self._shares.of(caller.party, work, is_paced=not (caller.is_staff and work is Work.WRITES))
+        if share.calls >= _FEW_CALLS and share.rest_seconds:
+            self._tell_of(share)
         return AdmittedCall(share, rooms, self._accept_queue)
+
+    def _tell_of(self, share: Share) -> None:
+        """Metrics cannot name members, so the log does."""
+        if share.name not in self._told_of and len(self._told_of) < self._told_of.maxsize:
+            self._told_of[share.name] = True
+            structlog.get_logger().warning("calls wait for their turn", party=share.party, kind=share.work.name.lower())
 
     async def turn_to_refuse(self, caller: Caller) -> None:
         """A refusal costs time too. It comes at once, unless the caller goes on asking for a thousand a second."""
