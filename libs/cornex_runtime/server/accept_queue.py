@@ -8,6 +8,7 @@ Meanwhile its flood is handed over, and waits in the party's own line.
 
 import asyncio
 from contextlib import suppress
+from typing import Any
 
 import grpc
 
@@ -37,7 +38,8 @@ class AcceptQueue:
     async def _pass_through(self) -> None:
         with suppress(grpc.RpcError, grpc.aio.UsageError, OSError):
             self._channel = self._channel or open_channel(*self._own_port)
-            await self._channel.unary_unary(_MARKER)(b"", timeout=_PATIENCE_SECONDS)
+            send: Any = self._channel.unary_unary(_MARKER)
+            await send(b"", timeout=_PATIENCE_SECONDS)
 
     async def close(self) -> None:
         if self._marker:
