@@ -38,13 +38,21 @@ def test_commands_run_between_slices_while_time_stands_still_and_later_timers_wa
         while "later" not in dict(notes):
             await writer.run(lambda tx: notes.append(("command", tx.now)))
 
-    clock.set("11:05")
+    clock.set("11:00:05")
     run_in_background(keep_writing())
     names = [name for name, _ in notes]
     last_slice = max(place for place, name in enumerate(names) if name == "slice")
     assert (names.count("slice"), names[last_slice + 1]) == (SLICES, "later")
     assert names[:last_slice].count("command") >= 5
     assert {at for _, at in notes[:last_slice]} == {moscow("11:00")}
+
+
+def test_after_an_outage_no_command_is_judged_at_the_time_of_slices_that_were_due_long_ago(new_market, monkeypatch):
+    clock, notes = RealClock(monkeypatch), []
+    writer = slice_up(new_market(clock="real"), notes)
+    clock.set("11:05")
+    assert run_in_background(writer.run(lambda tx: tx.now)) == moscow("11:05")
+    assert [name for name, _ in notes] == ["slice"] * SLICES + ["later"]
 
 
 def test_the_simulated_clock_returns_only_when_every_slice_is_done(quick_market):

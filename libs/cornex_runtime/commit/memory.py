@@ -50,7 +50,7 @@ class Memory:
 
     Long work goes in slices, so that commands run in between. A commit fires one timer of the kinds in `sliced_timers`.
     Its handler does a part of the work, and sets it again at `tx.now` while more is left. Until then the service's time
-    stands still, and later timers wait.
+    stands still, for up to `LONGEST_STANDSTILL`, and later timers wait.
     """
 
     loaders: list[Callable[[Transaction], None]] = field(default_factory=list)

@@ -17,7 +17,8 @@ from cornex_runtime.telemetry import metrics
 from cornex_runtime.wire import EPOCH
 
 TimerHandler = Callable[["Transaction", str], None]
-
+# Commands between two slices are judged at the slices' time. Past this, as after an outage, they wait for the last.
+LONGEST_STANDSTILL = timedelta(seconds=30)
 _SAVE_STATE = RowStatement(store.writer_state.update().where(store.writer_state.c.epoch == bindparam("own_epoch")))
 
 
@@ -131,7 +132,7 @@ class Transaction(StagedRows):
         while (due_at := self.timers.next_due_at()) and due_at <= until:
             self.now = max(self.now, due_at)
             if self.timers.next_kind() in self._sliced_timers:
-                if self._has_had_slice and may_pause:
+                if self._has_had_slice and may_pause and self._real_time - self.now <= LONGEST_STANDSTILL:
                     return
                 self._has_had_slice = True
             kind, key = self.timers.pop()
