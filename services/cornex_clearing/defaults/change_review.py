@@ -27,7 +27,7 @@ class Records(Protocol):
 
 
 class Occasion(NamedTuple):
-    """What a review follows: a change of these `accounts`. Any slices begin `at` this time.
+    """What a review follows. Its own `accounts` do not wait for slices, and any slices begin `at` this time.
 
     The exchange's time stands still during slices. Those for a command begin at its actual time, so that a flow of
     commands cannot keep it standing.
@@ -76,12 +76,11 @@ class ChangeReview:
         """If too many are due, only those of the occasion's own accounts are reviewed now."""
         self._follow_conditions(tx)
         due, weight = self._due.state, self._records.weight
-        if fit_one_slice(due.numbers, weight):
-            numbers = due.take(due.numbers)
-        else:
+        if (numbers := due.take_all_if_few(tx.now, weight)) is None:
             own = list(self._records.numbers_of(occasion.accounts))
             numbers = due.take(own) if fit_one_slice(own, weight) else []
-            self._begin_slices(tx, occasion.at)
+            if due.numbers:
+                self._begin_slices(tx, occasion.at)
         for number in numbers:
             review(tx, number)
 

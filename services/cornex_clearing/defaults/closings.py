@@ -110,7 +110,7 @@ class Closings:
 
     def halt_changed(self, tx: Transaction) -> None:
         self.due.note_all()
-        self.review(tx, self.due.just_changed(tx))
+        self.review(tx, Occasion(set(), tx.actual_time))
 
     def market_turned(self, tx: Transaction, _: str) -> None:
         """A close-out turns to the positions whose books are open."""

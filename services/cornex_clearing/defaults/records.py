@@ -5,6 +5,7 @@ was stored only as text keeps that text.
 """
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from functools import lru_cache
@@ -63,11 +64,11 @@ def _default_message(default: Default, measures: Iterable[api.MeasureTaken]) -> 
         shortfall=_money(default.shortfall),
         penalty=money_text(default.penalty),
         compensation=money_text(default.compensation),
-        orders=_order_messages(default.orders),
         measures=measures,
         to_repay=_money(default.to_repay or None),
         awaits_payment=default.awaits_payment or None,
     )
+    message.MergeFromString(_serialised_orders(_SameOrders(default.orders)))
     if sale := default.sale:
         message.goods, message.quantity = sale.goods, quantity_text(sale.quantity)
         message.trade_account = sale.delivery.trade_account
@@ -93,10 +94,23 @@ def _worded_measure(taken: MeasureTaken) -> api.MeasureTaken:
     return changed(_stored_measure(taken), detail=sentence(taken.measure.particulars))
 
 
+@dataclass(frozen=True, eq=False)
+class _SameOrders:
+    """A cache's key for one tuple of orders, which is found without walking it."""
+
+    orders: tuple[ClosingOrder, ...]
+
+    def __hash__(self) -> int:
+        return id(self.orders)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SameOrders) and other.orders is self.orders
+
+
 @lru_cache(1)
-def _order_messages(orders: tuple[ClosingOrder, ...]) -> list[api.ClosingOrder]:
+def _serialised_orders(same: _SameOrders) -> bytes:
     """Each trade of a set of orders stores and publishes the same set again."""
-    return [order_message(each) for each in orders]
+    return api.Default(orders=map(order_message, same.orders)).SerializeToString()
 
 
 def order_message(order: ClosingOrder) -> api.ClosingOrder:

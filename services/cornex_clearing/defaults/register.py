@@ -23,7 +23,7 @@ from cornex_runtime.commit.transaction import Transaction
 
 def load_register(accounts: AccountRegister, recourse: Recourse, tx: Transaction) -> UnsettledDefaults:
     """A debtor's closed defaults are read too, since one may have been stored as closed while the funds are owed."""
-    of_debtors = defaults.c.member.in_([each.member for each in recourse.debtors()])
+    of_debtors = defaults.c.member.in_({each.member for each in recourse.debtors()})
     rows = tx.rows(defaults.select().where(defaults.c.open | of_debtors).order_by(defaults.c.default_id))
     register = UnsettledDefaults(default_from(api.Default.FromString(row.record), row.with_matching) for row in rows)
     for default in register.active.values():

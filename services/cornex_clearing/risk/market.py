@@ -1,6 +1,6 @@
 """The prices and terms at which goods and currencies count in every limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 
@@ -16,12 +16,19 @@ def commodity_market(directory: Directory, prices: CommodityPrices) -> Commodity
     cleared = directory.cleared
     return CommodityMarket(
         {code: PricedCommodity(terms, prices.of(code)) for code, terms in cleared.terms.items()},
-        {code: Goods(each.commodity, each.basis) for code, each in cleared.goods.items()},
-        {
-            code: CollateralCurrency(code, Fraction(each.rate), Fraction(each.haircut))
-            for code, each in cleared.currencies.items()
-        },
+        {code: _goods(directory, code) for code in cleared.goods},
+        {code: _currency(directory, code) for code in cleared.currencies},
     )
+
+
+def _goods(directory: Directory, code: str) -> Goods:
+    listed = directory.cleared.goods[code]
+    return Goods(listed.commodity, listed.basis)
+
+
+def _currency(directory: Directory, code: str) -> CollateralCurrency:
+    listed = directory.cleared.currencies[code]
+    return CollateralCurrency(code, Fraction(listed.rate), Fraction(listed.haircut))
 
 
 def dealing_day(directory: Directory, rules: ClearingRules, market: CommodityMarket, today: date) -> DealingDay:
@@ -43,6 +50,14 @@ class KeptMarket:
     def present(self) -> CommodityMarket:
         return self._kept.state
 
-    def refresh(self) -> None:
-        """After a change of goods, terms, currencies or prices."""
-        self._kept.state = commodity_market(self._directory, self._prices)
+    def refresh_commodity(self, code: str) -> None:
+        """After a change of its terms or its price."""
+        priced = PricedCommodity(self._directory.cleared.terms[code], self._prices.of(code))
+        self._kept.state = replace(self.present, commodities={**self.present.commodities, code: priced})
+
+    def refresh_currency(self, code: str) -> None:
+        currencies = {**self.present.currencies, code: _currency(self._directory, code)}
+        self._kept.state = replace(self.present, currencies=currencies)
+
+    def add_goods(self, code: str) -> None:
+        self._kept.state = replace(self.present, goods={**self.present.goods, code: _goods(self._directory, code)})

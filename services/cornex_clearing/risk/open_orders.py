@@ -113,10 +113,10 @@ class OpenOrders:
             for order_id in orders.in_futures.get(book, ()):
                 orders.futures[order_id].reprice()
 
-    def reprice_commodities(self, commodities: Iterable[str] | None) -> None:
-        """What an order takes depends on prices, rates and the calendar. None stands for all commodities."""
+    def reprice_commodities(self, commodities: Iterable[str]) -> None:
+        """What an order takes depends on prices, rates and the calendar."""
         orders = self._kept.state
-        for commodity in orders.in_commodities if commodities is None else commodities:
+        for commodity in commodities:
             for order in map(orders.commodities.__getitem__, orders.in_commodities.get(commodity, ())):
                 orders.count_offer(order, -1)
                 order.hold.change(self._reader.as_of_today(order.trade_account, order.terms, {}).effect)

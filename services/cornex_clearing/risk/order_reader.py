@@ -34,6 +34,11 @@ class OrderReader:
         read = {Market.FUTURES: self._futures_order, Market.COMMODITIES: self._commodity_order}
         return read[self._directory.instrument(check.contract).market](check, replaced)
 
+    def asset_of(self, check: api.OrderCheck) -> tuple[Market, str]:
+        """The future or the commodity at whose price the order is valued."""
+        forward = self._directory.cleared.contracts.get(check.contract)
+        return (Market.COMMODITIES, forward.commodity) if forward else (Market.FUTURES, check.contract)
+
     def as_of_today(self, trade_account: str, terms: CommodityOrderTerms, replaced: Effect) -> CommodityOrder:
         dealer = self._deals.dealer(self._accounts.trade_accounts[trade_account])
         return CommodityOrder(terms, dealer, self._deals.day(), replaced)

@@ -1,6 +1,6 @@
 """The check of a round's orders before matching takes them, and what keeps the limits in step with matching."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import compress
@@ -21,6 +21,7 @@ from cornex_clearing.risk.open_orders import OpenOrders
 from cornex_clearing.risk.order_reader import IMMEDIACIES, OrderReader
 from cornex_clearing.risk.reservations import Reservations, release
 from cornex_clearing.risk.valuation import Valuation
+from cornex_core.instrument import Market
 from cornex_core.refusal import Refusal, unavailable
 from cornex_reference.conversions import SIDES
 from cornex_runtime.commit.transaction import Transaction
@@ -103,16 +104,22 @@ class PreTrade:
         """The orders that matching did register came before this event, and now count in their own right."""
         self._reservations.close(tx, event.shard, event.through_check_id)
 
-    def reprice(self, commodities: Iterable[str] | None = None) -> None:
-        """After a change of the date, the calendar, a rate, or the prices or terms of these commodities or of all."""
-        self._market.refresh()
+    def reprice(self) -> None:
+        """After a change of the date, the calendar or a VAT rate, which bear on every forward and swap."""
+        commodities = self._market.present.commodities
         self._open_orders.reprice_commodities(commodities)
-        self._reservations.reprice()
+        self._reservations.reprice(Market.COMMODITIES, commodities)
 
-    def reprice_futures(self, contracts: Iterable[str]) -> None:
+    def reprice_commodity(self, commodity: str) -> None:
+        """After a change of its price or terms."""
+        self._market.refresh_commodity(commodity)
+        self._open_orders.reprice_commodities([commodity])
+        self._reservations.reprice(Market.COMMODITIES, [commodity])
+
+    def reprice_futures(self, contracts: Sequence[str]) -> None:
         """After their holdings have taken new prices or terms."""
         self._open_orders.reprice_futures(contracts)
-        self._reservations.reprice()
+        self._reservations.reprice(Market.FUTURES, contracts)
 
     def _judge(
         self, check: api.OrderCheck, holds: list[Hold], portfolios: _Portfolios

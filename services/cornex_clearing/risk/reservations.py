@@ -1,10 +1,11 @@
 """What orders that have passed a check hold of their limits, until matching closes that check."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest
+from cornex.api.clearing.v1.clearing_pb2 import CheckOrdersRequest, OrderCheck
 from cornex_clearing import store
 from cornex_clearing.accounts.register import AccountRegister
 from cornex_clearing.domain.account import Account
@@ -12,6 +13,7 @@ from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.limit.holds import Hold, reserve
 from cornex_clearing.domain.limit.orders import Order
 from cornex_clearing.risk.order_reader import OrderReader
+from cornex_core.instrument import Market
 from cornex_core.refusal import against_rules
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
@@ -21,10 +23,13 @@ class _Reservation(NamedTuple):
     """What the orders of one check hold of their limits.
 
     `record` is the check as stored, with only the orders that passed. Most are moves, which need no hold.
+
+    Once it has been read from its record, each order has a hold, and `by_asset` has the orders with their places.
     """
 
     record: bytes
     holds: list[Hold]
+    by_asset: Mapping[tuple[Market, str], Sequence[tuple[int, OrderCheck]]] | None = None
 
 
 @dataclass(slots=True)
@@ -75,12 +80,17 @@ class Reservations:
             release(checks.open.pop(key).holds)
             tx.delete(store.reservations, *key)
 
-    def reprice(self) -> None:
-        """At new prices even a move may need a hold."""
+    def reprice(self, market: Market, assets: Collection[str]) -> None:
+        """For these futures or commodities. At new prices even a move may need a hold."""
         checks = self._kept.state
-        for key, (record, holds) in checks.open.items():
-            release(holds)
-            checks.open[key] = self._reserve(record)
+        for key, (record, holds, by_asset) in checks.open.items():
+            if by_asset is None:
+                release(holds)
+                checks.open[key] = self._reserve(record)
+                continue
+            for place, check in (each for asset in assets for each in by_asset.get((market, asset), ())):
+                holds[place].release()
+                holds[place] = self._hold_checked(check)
 
     def _load(self, tx: Transaction) -> _Checks:
         return _Checks(
@@ -89,8 +99,13 @@ class Reservations:
         )
 
     def _reserve(self, record: bytes) -> _Reservation:
-        accounts, orders = self._accounts.by_code, CheckOrdersRequest.FromString(record).orders
-        return _Reservation(record, [self.hold(accounts[each.account], self._reader.read(each, {})) for each in orders])
+        orders, by_asset = CheckOrdersRequest.FromString(record).orders, defaultdict(list)
+        for place, check in enumerate(orders):
+            by_asset[self._reader.asset_of(check)].append((place, check))
+        return _Reservation(record, [self._hold_checked(each) for each in orders], by_asset)
+
+    def _hold_checked(self, check: OrderCheck) -> Hold:
+        return self.hold(self._accounts.by_code[check.account], self._reader.read(check, {}))
 
 
 def release(holds: list[Hold]) -> None:

@@ -1,6 +1,5 @@
 """Raises, restates and stores margin calls (NCC 10.4, 14)."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cornex.api.clearing.v1 import obligations_pb2 as api
@@ -52,11 +51,6 @@ class MarginCalls:
         calls = (self.open.state.by_requirement.get(Requirement(kind, "", member)) for kind in CONTRIBUTIONS)
         return [call for call in calls if call]
 
-    def mark_to_market(self, tx: Transaction) -> None:
-        for account in self._accounts.book.in_order():
-            self.call_limit(tx, account)
-        self.call_all_contributions(tx)
-
     def call_limit(self, tx: Transaction, account: Account) -> None:
         self._call_if_short(tx, Requirement(CallKind.SINGLE_LIMIT, account.code, account.member))
 
@@ -75,11 +69,6 @@ class MarginCalls:
         if call := self.open.state.by_number.get(call_id):
             self._restate(tx, call)
 
-    def pass_deadline(self, tx: Transaction) -> Iterator[CloseOut]:
-        """Demotes the members whose contributions are still short, and yields the accounts to close out."""
-        yield from filter(None, (self.pass_deadline_of(tx, code) for code in self.called_accounts()))
-        self.pass_contribution_deadline(tx)
-
     def pass_deadline_of(self, tx: Transaction, account: str) -> CloseOut | None:
         """None if the account has met its call."""
         call = self.open.state.on_limits.get(account)
@@ -87,6 +76,7 @@ class MarginCalls:
         return consequence if isinstance(consequence, CloseOut) else None
 
     def pass_contribution_deadline(self, tx: Transaction) -> None:
+        """Demotes the members whose contributions are still short."""
         for call in self.open.state.in_order_of_deadline():
             if not call.requirement.account and isinstance(demotion := self._pass_deadline(tx, call), Demotion):
                 self._members.demote(tx, demotion.member, demotion.reason)

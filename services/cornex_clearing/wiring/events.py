@@ -1,6 +1,6 @@
 """What clearing does on each event of the other services, and of its own other shards."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import datetime
 
 from cornex.api.clearing.v1.events_pb2 import (
@@ -106,7 +106,7 @@ def follow_prices(
 def follow_registry(service: Service, registers: Registers, markers: Markers) -> None:
     positions = registers.positions
     service.on(MemberChanged, registers.members.member_changed)
-    service.on(GoodsCreated, lambda *_: registers.market.refresh())
+    service.on(GoodsCreated, lambda _, event, __: registers.market.add_goods(event.goods.code))
     service.on(CurrencyRateSet, registers.late_rates.rate_entered)
     service.on(RiskParametersChanged, lambda _, event, __: positions.risk_parameters_changed(event.contract.code))
     service.on(MonthEnded, lambda tx, event, _: markers.emit(tx, ClearingMonthEnded(month=event.month)))
@@ -115,23 +115,30 @@ def follow_registry(service: Service, registers: Registers, markers: Markers) ->
 def revalue_on_changes(service: Service, risk: Risk, upkeep: Upkeep) -> None:
     """Call it after all else that handles these events, so that it finds the new prices and terms in place."""
 
-    def revalue_futures(tx: Transaction, contracts: Iterable[str]) -> None:
-        """Their holders have changed already, and nobody else depends on them."""
+    def revalue_futures(tx: Transaction, contracts: Sequence[str]) -> None:
         risk.pre_trade.reprice_futures(contracts)
-        upkeep.review(tx)
+        upkeep.review_holders(tx)
 
-    def revalue_commodities(tx: Transaction, commodities: Iterable[str] | None = None) -> None:
-        risk.pre_trade.reprice(commodities)
+    def revalue_commodity(tx: Transaction, commodity: str) -> None:
+        risk.pre_trade.reprice_commodity(commodity)
+        upkeep.review_all(tx)
+
+    def revalue_currency(tx: Transaction, event: CurrencyChanged, _: datetime) -> None:
+        risk.market.refresh_currency(event.currency.code)
+        upkeep.review_all(tx)
+
+    def revalue_all(tx: Transaction, *_: object) -> None:
+        risk.pre_trade.reprice()
         upkeep.review_all(tx)
 
     service.on(PricesFixed, lambda tx, event, _: revalue_futures(tx, [each.contract for each in event.prices]))
     service.on(PriceSet, lambda tx, event, _: revalue_futures(tx, [event.price.contract]))
     service.on(RiskParametersChanged, lambda tx, event, _: revalue_futures(tx, [event.contract.code]))
-    service.on(CommodityPriceSet, lambda tx, event, _: revalue_commodities(tx, [event.price.commodity]))
-    service.on(ClearingTermsChanged, lambda tx, event, _: revalue_commodities(tx, [event.terms.commodity]))
-    service.on(CurrencyChanged, lambda tx, *_: revalue_commodities(tx, []))
-    service.on(VatRateSet, lambda tx, *_: revalue_commodities(tx))
-    service.on(CalendarChanged, lambda tx, *_: revalue_commodities(tx))
+    service.on(CommodityPriceSet, lambda tx, event, _: revalue_commodity(tx, event.price.commodity))
+    service.on(ClearingTermsChanged, lambda tx, event, _: revalue_commodity(tx, event.terms.commodity))
+    service.on(CurrencyChanged, revalue_currency)
+    service.on(VatRateSet, revalue_all)
+    service.on(CalendarChanged, revalue_all)
 
 
 def follow_other_shards(

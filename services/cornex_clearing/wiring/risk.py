@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from cornex_clearing.domain.limit.deficits import Deficits
 from cornex_clearing.risk.deals import Deals
-from cornex_clearing.risk.market import dealing_day
+from cornex_clearing.risk.market import KeptMarket, dealing_day
 from cornex_clearing.risk.open_orders import OpenOrders
 from cornex_clearing.risk.order_reader import OrderReader
 from cornex_clearing.risk.pre_trade import PreTrade
@@ -16,6 +16,7 @@ from cornex_runtime.service import Service
 
 @dataclass(frozen=True)
 class Risk:
+    market: KeptMarket
     valuation: Valuation
     deals: Deals
     open_orders: OpenOrders
@@ -33,4 +34,4 @@ def wire_risk(service: Service, registers: Registers) -> Risk:
     open_orders = OpenOrders(service.keep, directory, accounts, positions, reader, registers.changed)
     reservations = Reservations(service.keep, accounts, reader, registers.changed)
     pre_trade = PreTrade(accounts, positions, valuation, reader, open_orders, reservations, market)
-    return Risk(valuation, deals, open_orders, pre_trade)
+    return Risk(market, valuation, deals, open_orders, pre_trade)

@@ -1,7 +1,6 @@
 """The sequences that commands, events and steps of the day share, each of which reaches several layers."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 from cornex_clearing.defaults.change_review import Occasion
 from cornex_clearing.wiring.defaults import DefaultHandling
@@ -25,17 +24,21 @@ class Upkeep:
 
         If many calls or defaults have changed, it leaves them to slices.
         """
-        self._review(tx, tx.actual_time)
+        self._review(tx, Occasion(self._collect(), tx.actual_time))
 
     def review_in_step(self, tx: Transaction) -> None:
         """The same, but its slices end before the settlement day's timer fires again."""
-        self._review(tx, tx.now)
+        self._review(tx, Occasion(set(), tx.now))
+
+    def review_holders(self, tx: Transaction) -> None:
+        """After futures have taken new prices or terms. Their holders have changed, and nobody else depends on them."""
+        self._review(tx, Occasion(set(), tx.actual_time))
 
     def review_all(self, tx: Transaction) -> None:
         """After a change of the prices, terms or calendar by which all accounts are valued."""
         self._handling.call_review.due.note_all()
         self._handling.closings.due.note_all()
-        self.review(tx)
+        self._review(tx, Occasion(set(), tx.actual_time))
 
     def review_call(self, tx: Transaction, account: str) -> None:
         self._handling.call_review.account_changed(tx, account)
@@ -49,9 +52,10 @@ class Upkeep:
         registers.seizures.follow_calendar(tx)
         registers.members.follow_calendar(tx, today)
 
-    def _review(self, tx: Transaction, slices_at: datetime) -> None:
+    def _review(self, tx: Transaction, occasion: Occasion) -> None:
         """Each part may change accounts that a later one looks at."""
-        handling, occasion = self._handling, Occasion(self._collect(), slices_at)
+        handling = self._handling
+        self._collect()
         handling.debt_review.run(tx)
         self._collect()
         handling.call_review.run(tx, occasion)

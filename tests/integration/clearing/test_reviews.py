@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 
+from cornex import models
 from cornex_clearing.defaults import closing_pace, closing_timers
 from cornex_clearing.defaults.closing_plans import ClosingPlans
 from cornex_clearing.domain import due_reviews
@@ -201,3 +202,26 @@ def test_a_command_reviews_its_own_account_ahead_of_the_slices(quick_market, mon
     market.at("03-02 15:01")
     planned = [account for commit in work.commits for what, account in commit if what == "plan"]
     assert list(dict.fromkeys(planned)) == [CODES[-1], *CODES[:-1]]
+
+
+def test_an_import_of_risk_parameters_plans_a_large_close_out_again_only_a_few_times(quick_market, monkeypatch):
+    market, work, codes = quick_market, Work(monkeypatch), [f"F{number}" for number in range(10)]
+    market.without_fees()
+    firm, other = market.trader("FIRM", 10_000 * len(codes)), market.trader("OTHER")
+    for code in codes:
+        market.list_future(code)
+        other.sell(100, 1, contract=code)
+        firm.buy(100, 1, contract=code)
+
+    def import_rate(rate):
+        rows = [models.RiskParametersRow(contract=code, risk_rate_1=Decimal(rate)) for code in codes]
+        assert market.operator.registry.import_risk_parameters(rows=rows, confirmed=True).changed == len(codes)
+
+    import_rate("0.125")
+    market.at("03-02 15:00")
+    slices_of(monkeypatch, 30)
+    work.take(market)
+    import_rate("0.2")
+    market.at("03-02 15:01")
+    assert sum(commit.count(("plan", "FIRM")) for commit in work.commits) <= 3
+    assert [len(each.orders) for each in firm.clearing.list_defaults()] == [5]

@@ -1,4 +1,5 @@
 from cornex_clearing.domain.due_reviews import SLICE_WEIGHT, DueReviews, fit_one_slice
+from tests.unit.defaults.scene import at
 
 
 def a_third(_):
@@ -24,3 +25,11 @@ def test_a_round_ends_however_much_falls_due_during_it():
     due.numbers.update(range(100))
     assert (due.take_slice(a_third), due.in_round) == ([3], False)
     assert due.take_slice(a_third) == [0, 1, 2]
+
+
+def test_the_reviews_of_one_instant_share_a_slice():
+    due, taken = DueReviews(), []
+    for when in ("10:00", "10:00", "10:00", "10:01"):
+        due.numbers.add(1)
+        taken.append(due.take_all_if_few(at(when), a_third))
+    assert taken == [[1], [1], None, [1]]
