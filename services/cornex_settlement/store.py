@@ -112,4 +112,17 @@ option_prices = Table(
     Column("trading_day", Date, nullable=False),
     Column("record", LargeBinary, nullable=False),
     Index("ix_option_prices_series", "series", "price_id"),
+    Index("ix_option_prices_day", "series", "trading_day", "price_id"),
+)
+
+# Series that are yet to be priced from a clearing's price of their future, in order. `occasion` is an Occasion's name.
+unpriced_series = Table(
+    "unpriced_series",
+    metadata,
+    Column("turn", Number, primary_key=True, autoincrement=False),
+    Column("series", Text, nullable=False),
+    Column("future_price", Text, nullable=False),
+    Column("trading_day", Date, nullable=False),
+    Column("occasion", Text, nullable=False),
+    Column("fixed_at", Moment, nullable=False),
 )

@@ -13,7 +13,7 @@ from cornex.api.settlement.v1.settlement_pb2 import ListMissingRatesRequest
 from cornex_reference.wiring import wire_directory
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
-from cornex_settlement.options.keeper import OptionKeeper
+from cornex_settlement.options.keeper import PRICING_TIMER, OptionKeeper
 from cornex_settlement.options.rpc import OptionRpcs
 from cornex_settlement.prices.commands import PriceCommands
 from cornex_settlement.prices.consumers import PriceConsumers
@@ -41,6 +41,8 @@ def wire(runtime: Runtime, service: Service) -> None:
     PriceReadRpcs(runtime.reads, directory, committed).register(service)
 
     options = OptionKeeper(prices)
+    service.timers[PRICING_TIMER] = options.price_slice
+    service.sliced_timers.add(PRICING_TIMER)
     OptionRpcs(runtime.reads, options).register(service)
 
     consumers = PriceConsumers(directory, prices, rates, options.price_at_clearing)

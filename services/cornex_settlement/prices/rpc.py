@@ -1,6 +1,8 @@
 """The part of SettlementService that is about futures, forwards and commodities."""
 
 from collections.abc import Callable
+from datetime import datetime
+from functools import partial
 from typing import Any, TypeVar
 
 from cornex.api.clearing.v1.clearing_pb2 import GetOpenInterestRequest, OpenInterest
@@ -18,7 +20,7 @@ from cornex_runtime.service import Service, Write
 from cornex_runtime.storage.reader import matching, on_day, page_of
 from cornex_settlement.domain.standings import standing_of, status_of
 from cornex_settlement.prices.commands import Holdings, PriceCommands
-from cornex_settlement.prices.keeper import CommittedPrices
+from cornex_settlement.prices.keeper import CommittedPrices, Snapshot
 from cornex_settlement.prices.messages import WIRE_STATUSES, standing_message, told
 from cornex_settlement.store import commodity_prices, prices
 
@@ -116,23 +118,30 @@ class PriceReadRpcs:
         if request.commodity:
             self._directory.commodity(request.commodity)
         now = await self._reads.now()
-        state, listings = self._committed.snapshot
-        day = listings.trading_day(now)
-        wanted = {
-            each.code: each
-            for each in listings.all_priced()
-            if request.commodity in ("", each.commodity)
-            and request.status in (api.CONTRACT_STATUS_UNSPECIFIED, WIRE_STATUSES[status_of(state, each, day)])
-        }
+        return await self._reads.reader.work(partial(_standings, self._committed.snapshot, caller, request, now))
 
-        month_numbers = listings.month_numbers(day, request.commodity)
 
-        def view(code: str) -> api.ContractStanding:
-            standing = standing_of(state, wanted[code], day, month_numbers)
-            return standing_message(standing if caller.is_staff else standing.for_members())
+def _standings(
+    snapshot: Snapshot, caller: Caller, request: api.ListContractStandingsRequest, now: datetime
+) -> api.ListContractStandingsResponse:
+    """It looks at every contract that was ever listed, so it is not for the event loop."""
+    state, listings = snapshot
+    day = listings.trading_day(now)
+    wanted = {
+        each.code: each
+        for each in listings.all_priced()
+        if request.commodity in ("", each.commodity)
+        and request.status in (api.CONTRACT_STATUS_UNSPECIFIED, WIRE_STATUSES[status_of(state, each, day)])
+    }
 
-        standings, token = page_of(wanted, request, view)
-        return api.ListContractStandingsResponse(standings=standings, next_page_token=token)
+    month_numbers = listings.month_numbers(day, request.commodity)
+
+    def view(code: str) -> api.ContractStanding:
+        standing = standing_of(state, wanted[code], day, month_numbers)
+        return standing_message(standing if caller.is_staff else standing.for_members())
+
+    standings, token = page_of(wanted, request, view)
+    return api.ListContractStandingsResponse(standings=standings, next_page_token=token)
 
 
 def _as_seen_by(caller: Caller, record: api.SettlementPrice) -> api.SettlementPrice:
