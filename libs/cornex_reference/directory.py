@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from google.protobuf.message import Message
 
@@ -30,22 +30,40 @@ from cornex_runtime.settings import Shards
 from cornex_runtime.storage import store
 
 
+class CalendarYears(NamedTuple):
+    """Tells each year's break in trading. `confirmed` is by the year as text."""
+
+    confirmed: Mapping[str, CalendarYear]
+    calendar: BusinessCalendar
+    break_days: int
+
+    def of(self, year: int) -> CalendarYear:
+        """Until a year is confirmed, its break is its first days off in a row (NAMEX 2.10.2)."""
+        if confirmed := self.confirmed.get(str(year)):
+            return confirmed
+        if days := self.calendar.first_days_off(year, self.break_days):
+            return CalendarYear(year=year, break_first_date=days[0].isoformat(), break_last_date=days[-1].isoformat())
+        return CalendarYear(year=year)
+
+
 class Directory:
     """Members, contracts and calendars, as the registry last told them.
 
-    Only the writer changes it, and it replaces records whole, so any thread may look one up.
+    Only the writer changes it, and it replaces records whole, so any thread may look one up. `version` rises
+    after each change and each load.
     """
 
     def __init__(self, venue: Venue, shards: Shards, logins: KnownLogins) -> None:
         self._logins = logins
         self._venue = venue
         self.shards = shards
+        self.version = 0
         self.members: dict[str, Member] = {}
         self.commodities: dict[str, Commodity] = {}
         self.contracts: dict[str, FuturesContract] = {}
         self.written_contracts: dict[str, Contract] = {}
-        self.cleared = CommodityDirectory(_save)
-        self.lots = LotDirectory(venue, _save)
+        self.cleared = CommodityDirectory(self._save)
+        self.lots = LotDirectory(venue, self._save)
         self.calendar_days: dict[date, CalendarDay] = {}
         self._confirmed_years: dict[str, CalendarYear] = {}
         self.schedule = Schedule(venue.timetable, BusinessCalendar(), venue.time_zone)
@@ -105,13 +123,13 @@ class Directory:
             setting = f"CORNEX_SHARDS__{service.upper()}"
             raise against_rules("UNKNOWN_SHARD", code=code, shard=shard, service=service, setting=setting)
 
+    @property
+    def years(self) -> CalendarYears:
+        """As they stand now. Later changes leave the result as it is."""
+        return CalendarYears(self._confirmed_years, self.schedule.calendar, self._venue.break_days)
+
     def year(self, year: int) -> CalendarYear:
-        """Until a year is confirmed, its break is its first days off in a row (NAMEX 2.10.2)."""
-        if confirmed := self._confirmed_years.get(str(year)):
-            return confirmed
-        if days := self.schedule.calendar.first_days_off(year, self._venue.break_days):
-            return CalendarYear(year=year, break_first_date=days[0].isoformat(), break_last_date=days[-1].isoformat())
-        return CalendarYear(year=year)
+        return self.years.of(year)
 
     def is_admitted(self, code: str, admission: Admission.ValueType) -> bool:
         member = self.members.get(code)
@@ -159,6 +177,7 @@ class Directory:
         self.lots.load(records)
         self._confirmed_years = records(CalendarYear)
         self._set_calendar({date.fromisoformat(key): day for key, day in records(CalendarDay).items()})
+        self.version += 1
 
     def _set_calendar(self, days: dict[date, CalendarDay]) -> None:
         self.calendar_days = days
@@ -168,13 +187,13 @@ class Directory:
     def _member_changed(self, tx: Transaction, event: events.MemberChanged, _: datetime) -> None:
         self._check_placed(event.member.code, "clearing", event.member.clearing_shard)
         self.members[event.member.code] = event.member
-        _save(tx, event.member.code, event.member)
+        self._save(tx, event.member.code, event.member)
 
     def _commodity_changed(
         self, tx: Transaction, event: events.CommodityCreated | events.CommodityChanged, _: datetime
     ) -> None:
         self.commodities[event.commodity.code] = event.commodity
-        _save(tx, event.commodity.code, event.commodity)
+        self._save(tx, event.commodity.code, event.commodity)
 
     def _contract_changed(
         self, tx: Transaction, event: events.ContractCreated | events.RiskParametersChanged, _: datetime
@@ -182,17 +201,17 @@ class Directory:
         self._check_placed(event.contract.code, "matching", event.contract.matching_shard)
         self.written_contracts[event.contract.code] = event.contract
         self.contracts[event.contract.code] = futures_contract(event.contract)
-        _save(tx, event.contract.code, event.contract)
+        self._save(tx, event.contract.code, event.contract)
 
     def _calendar_changed(self, tx: Transaction, event: events.CalendarChanged, _: datetime) -> None:
         self._set_calendar(self.calendar_days | {date.fromisoformat(day.date): day for day in event.days})
         for day in event.days:
-            _save(tx, day.date, day)
+            self._save(tx, day.date, day)
 
     def _year_confirmed(self, tx: Transaction, event: events.CalendarYearConfirmed, _: datetime) -> None:
-        self._confirmed_years[str(event.year.year)] = event.year
-        _save(tx, str(event.year.year), event.year)
+        self._confirmed_years = self._confirmed_years | {str(event.year.year): event.year}
+        self._save(tx, str(event.year.year), event.year)
 
-
-def _save(tx: Transaction, key: str, record: Message) -> None:
-    tx.put(store.directory, kind=type(record).__name__, key=key, record=record.SerializeToString())
+    def _save(self, tx: Transaction, key: str, record: Message) -> None:
+        self.version += 1
+        tx.put(store.directory, kind=type(record).__name__, key=key, record=record.SerializeToString())

@@ -6,9 +6,6 @@ Every service acts on the registry's records, so each write reaches all of them 
 from functools import partial
 
 from cornex.api.registry.v1.events_pb2 import CalendarChanged
-from cornex.api.registry.v1.fx_rates_pb2 import ImportFxRatesRequest
-from cornex.api.registry.v1.registry_pb2 import ImportInstrumentsRequest, ImportMembersRequest
-from cornex.api.registry.v1.risk_parameters_pb2 import ImportRiskParametersRequest
 from cornex_reference.wiring import wire_directory
 from cornex_registry.calendars import rpc as calendar_rpc
 from cornex_registry.calendars.keeper import CalendarKeeper
@@ -22,12 +19,8 @@ from cornex_registry.currencies.keeper import RATE_TIMER, CurrencyKeeper
 from cornex_registry.futures import rpc as future_rpc
 from cornex_registry.futures.cycles import ROLL_TIMER, CycleKeeper
 from cornex_registry.futures.keeper import FutureKeeper
-from cornex_registry.imports.comparing import Confirmation
-from cornex_registry.imports.confirmable import confirmable_import
-from cornex_registry.imports.fx_rates import FxRateImport, RateTable
-from cornex_registry.imports.instruments import InstrumentImport
-from cornex_registry.imports.members import MemberImport
-from cornex_registry.imports.risk_parameters import RiskParameterImport
+from cornex_registry.imports import rpc as import_rpc
+from cornex_registry.imports.comparing import Keepers
 from cornex_registry.logins.wiring import wire_logins
 from cornex_registry.lot_market import rpc as lot_market_rpc
 from cornex_registry.lot_market import signature_key_rpc
@@ -41,8 +34,7 @@ from cornex_registry.records.serving import ConfirmableWrites
 from cornex_registry.specification import rpc as specification_rpc
 from cornex_registry.specification.keeper import SpecificationKeeper
 from cornex_registry.upgrades.stored_records import RecordUpgrades
-from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.rpc.imports import register_import
+from cornex_runtime.commit.daily_counts import DailyCounts
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
@@ -55,7 +47,7 @@ def wire(runtime: Runtime, service: Service) -> None:
     service.read_models.append(committed)
 
     logins = wire_logins(runtime, service, directory, announce)
-    members = MemberKeeper(directory, announce, venue)
+    members = MemberKeeper(directory, announce, venue, service.keep(DailyCounts))
     member_rpc.register(service, reader, members, everyone)
 
     seeder, month_ends = CalendarSeeder(directory, announce, venue), MonthEnds(directory)
@@ -83,24 +75,8 @@ def wire(runtime: Runtime, service: Service) -> None:
     lot_market_rpc.register(service, reader, lots, committed, everyone)
     signature_key_rpc.register(service, SignatureKeyKeeper(directory, announce), committed, everyone)
 
-    # Each import checks its rows through the keepers that serve the same change by a single call.
-    def import_members(tx: Transaction, _: object) -> MemberImport:
-        return MemberImport(tx, directory, announce, members, lots)
-
-    def import_instruments(tx: Transaction, _: object) -> InstrumentImport:
-        return InstrumentImport(tx, directory, announce, futures, market)
-
-    def import_risk(tx: Transaction, _: object, confirmation: Confirmation) -> RiskParameterImport:
-        return RiskParameterImport(tx, directory, announce, futures, market, confirmation)
-
-    def import_rates(tx: Transaction, request: ImportFxRatesRequest, confirmation: Confirmation) -> FxRateImport:
-        table = RateTable(request.quoted_in, request.only_in_use)
-        return FxRateImport(tx, directory, announce, currencies, lots, confirmation, table)
-
-    register_import(service, ImportMembersRequest, import_members, reach=everyone)
-    register_import(service, ImportInstrumentsRequest, import_instruments, reach=everyone)
-    service.prepared_write(ImportRiskParametersRequest, confirmable_import(runtime, import_risk))
-    service.prepared_write(ImportFxRatesRequest, confirmable_import(runtime, import_rates))
+    keepers = Keepers(directory, announce, members, futures, market, currencies, lots)
+    import_rpc.register(service, runtime, keepers, committed)
 
     # The seeder knows a first start by its empty log, so it comes before any that emits an event.
     service.starters += [

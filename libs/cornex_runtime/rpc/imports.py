@@ -27,13 +27,15 @@ Row = TypeVar("Row")
 R = TypeVar("R", bound=Message)
 
 
-class Import(ABC, Generic[Row]):
-    """Serves one run. `FIELDS` has the field at fault by a refusal's subject or reason, where those do not name it."""
+class RowChecks(ABC, Generic[Row]):
+    """The checks of one run of an import.
+
+    `FIELDS` has the field at fault by a refusal's subject or reason, where those do not name it.
+    """
 
     FIELDS: ClassVar[Mapping[str, str]] = {}
 
-    def __init__(self, tx: Transaction) -> None:
-        self._tx = tx
+    def __init__(self) -> None:
         self._number = 0
         self._first_rows: dict[Hashable, int] = {}
 
@@ -44,11 +46,8 @@ class Import(ABC, Generic[Row]):
     def check(self, row: Row) -> bool:
         """Note what the row calls for, and tell whether that is anything. It changes nothing."""
 
-    @abstractmethod
-    def apply(self) -> None:
-        """Carry out what was noted."""
-
-    def run(self, rows: Sequence[Any], dry_run: bool) -> ImportResult:
+    def check_all(self, rows: Sequence[Any]) -> ImportResult:
+        """What the import would answer. With any refusal, no row counts as changed."""
         check_count(len(rows), "number of rows", 1, MAX_IMPORT_ROWS)
         self.survey(rows)
         changed, refusals = 0, []
@@ -62,8 +61,6 @@ class Import(ABC, Generic[Row]):
                 refusals.append(self._row_refusal(row, refusal))
         if refusals:
             return ImportResult(refusals=refusals)
-        if changed and not dry_run:
-            self.apply()
         return ImportResult(changed=changed, unchanged=len(rows) - changed)
 
     def _check_first(self, key: Hashable, what: Explanation, field: str) -> None:
@@ -84,6 +81,24 @@ class Import(ABC, Generic[Row]):
             clause=told.clause,
             explanation=told.explanation,
         )
+
+
+class Import(RowChecks[Row]):
+    """One run of an import whose checks need the writer's state."""
+
+    def __init__(self, tx: Transaction) -> None:
+        super().__init__()
+        self._tx = tx
+
+    @abstractmethod
+    def apply(self) -> None:
+        """Carry out what was noted."""
+
+    def run(self, rows: Sequence[Any], dry_run: bool) -> ImportResult:
+        result = self.check_all(rows)
+        if result.changed and not dry_run:
+            self.apply()
+        return result
 
 
 def register_import(

@@ -6,12 +6,17 @@ from datetime import date
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.events_pb2 import CalendarChanged, CalendarYearConfirmed, LotCalendarChanged
 from cornex.api.registry.v1.lot_market_pb2 import CALENDAR_KIND_LOTS, CalendarKind
-from cornex_core.exact import check_count
 from cornex_core.explanation import Explanation
 from cornex_core.refusal import invalid
-from cornex_core.text import FIRST_YEAR, LAST_YEAR, parse_date
+from cornex_core.text import parse_date
 from cornex_reference.directory import Directory
-from cornex_registry.domain.calendars import YearlyBreak, break_to_confirm, check_day_is_ahead, check_may_be_worked
+from cornex_registry.domain.calendars import (
+    YearlyBreak,
+    break_to_confirm,
+    check_day_is_ahead,
+    check_may_be_worked,
+    check_year,
+)
 from cornex_registry.records.announcer import Announcer
 from cornex_runtime.commit.command import Command
 from cornex_runtime.commit.transaction import Transaction
@@ -26,15 +31,15 @@ def is_for_lots(kind: CalendarKind.ValueType) -> bool:
 
 
 class CalendarKeeper:
-    """Carries out the operator's changes to the calendars, and tells what a year's calendar is."""
+    """Carries out the operator's changes to the calendars."""
 
     def __init__(self, directory: Directory, announce: Announcer, break_days: int) -> None:
         self._directory = directory
         self._announce = announce
         self._break_days = break_days
 
-    def year(self, year: int) -> api.CalendarYear:
-        return self._directory.year(check_count(year, "year", FIRST_YEAR, LAST_YEAR))
+    def _year(self, year: int) -> api.CalendarYear:
+        return self._directory.year(check_year(year))
 
     def set_day(self, tx: Transaction, command: Command[api.SetCalendarDayRequest]) -> api.CalendarDay:
         set_day = self._set_lot_day if is_for_lots(command.request.calendar) else self._set_main_day
@@ -43,7 +48,7 @@ class CalendarKeeper:
     def _set_main_day(self, tx: Transaction, request: api.SetCalendarDayRequest, day: date) -> api.CalendarDay:
         check_day_is_ahead(day, self._directory.schedule.phase_at(tx.now).trading_day)
         record = _changed_day(self._directory.calendar_days, day, request)
-        if record.business_day and (year := self.year(day.year)).confirmed:
+        if record.business_day and (year := self._year(day.year)).confirmed:
             check_may_be_worked(day, _parse_break(year))
         self._announce(tx, CalendarChanged(days=[record]))
         return record
@@ -58,7 +63,7 @@ class CalendarKeeper:
         request, schedule = command.request, self._directory.schedule
         present, asked = (
             _parse_break(each) if each.break_first_date or each.break_last_date else None
-            for each in (self.year(request.year), request)
+            for each in (self._year(request.year), request)
         )
         today = schedule.date_of(tx.now)
         first, last = break_to_confirm(request.year, present, asked, self._break_days, today, schedule.calendar)

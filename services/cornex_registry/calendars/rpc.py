@@ -6,6 +6,7 @@ from cornex.api.registry.v1 import registry_pb2 as api
 from cornex_core.business_calendar import dates_between, is_weekday
 from cornex_core.text import parse_date
 from cornex_registry.calendars.keeper import CalendarKeeper, is_for_lots
+from cornex_registry.domain.calendars import check_year
 from cornex_registry.records.committed import CommittedRecords
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.runtime import Runtime
@@ -27,7 +28,7 @@ def register(service: Service, runtime: Runtime, calendars: CalendarKeeper, comm
         return api.ListCalendarDaysResponse(days=days, next_page_token=token)
 
     async def get_year(_: Caller, request: api.GetCalendarYearRequest) -> api.CalendarYear:
-        return await runtime.writer.run(lambda _: calendars.year(request.year))
+        return committed.snapshot.years.of(check_year(request.year))
 
     service.write(api.SetCalendarDayRequest, calendars.set_day, reach=runtime.settings.services)
     service.write(api.ConfirmCalendarYearRequest, calendars.confirm_year, reach=runtime.settings.services)

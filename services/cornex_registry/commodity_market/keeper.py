@@ -23,6 +23,7 @@ from cornex_registry.domain.commodity_market import (
     check_new_goods,
     check_vat_rate,
 )
+from cornex_registry.domain.listings import Listings
 from cornex_registry.domain.unusual_risk import check_usual_for_commodity
 from cornex_registry.records.announcer import Announcer
 from cornex_registry.records.listings import listings_in
@@ -47,9 +48,7 @@ class CommodityMarketKeeper:
         self._directory = directory
         self._announce = announce
 
-    def check_terms(
-        self, _: Transaction, request: api.SetClearingTermsRequest, exposures: Exposures
-    ) -> api.ClearingTerms:
+    def check_terms(self, _: datetime, request: api.SetClearingTermsRequest, exposures: Exposures) -> api.ClearingTerms:
         """The commodity's terms with what the request gives."""
         record = self._directory.cleared.written_terms.get(self._directory.commodity(request.commodity).code)
         asked = changed(record or _DEFAULT_TERMS, **stated_fields(request))
@@ -75,13 +74,15 @@ class CommodityMarketKeeper:
         self, tx: Transaction, command: Command[api.CreateCommodityContractRequest]
     ) -> api.CommodityContract:
         contract = api.CommodityContract(**stated_fields(command.request))
-        self.check_new_contract(contract, tx.now)
+        self.check_new_contract(contract, listings_in(self._directory), tx.now)
         self._announce(tx, events.CommodityContractCreated(contract=contract))
         return contract
 
-    def check_new_contract(self, asked: api.CommodityContract, now: datetime, ahead: int = 0) -> None:
+    def check_new_contract(
+        self, asked: api.CommodityContract, listings: Listings, now: datetime, ahead: int = 0
+    ) -> None:
         """`ahead` is how many others are to be listed before it."""
-        listings, today = listings_in(self._directory), self._directory.schedule.date_of(now)
+        today = self._directory.schedule.date_of(now)
         check_book_code(asked.code, listings)
         self._directory.cleared.find_goods(asked.goods)
         book = BookTerms(

@@ -1,6 +1,6 @@
 """Keeps currencies and their rates by day, and puts each rate into force on its day."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from cornex.api.registry.v1 import commodities_pb2 as api
@@ -38,7 +38,7 @@ class CurrencyKeeper:
         day = date.fromisoformat(record.date)
         return Currency(code, Decimal(record.rate), day, Decimal(record.haircut), record.accepted)
 
-    def check_currency(self, tx: Transaction, request: api.SetCurrencyRequest, exposures: Exposures) -> CurrencyChange:
+    def check_currency(self, now: datetime, request: api.SetCurrencyRequest, exposures: Exposures) -> CurrencyChange:
         """What the request would change. This changes nothing."""
         present = self.find(request.code)
         if request.HasField("haircut") and not request.haircut:
@@ -50,7 +50,7 @@ class CurrencyKeeper:
             day=parse_date(request.date, "date") if request.date else None,
             accepted=request.accepted if request.HasField("accepted") else None,
         )
-        change = changed_currency(present, asked, self._directory.schedule.phase_at(tx.now).trading_day)
+        change = changed_currency(present, asked, self._directory.schedule.phase_at(now).trading_day)
         if present and not request.confirmed:
             check_usual_currency(present, change, self._directory.contracts.values(), exposures)
         return change
@@ -65,8 +65,9 @@ class CurrencyKeeper:
 
     def day_began(self, tx: Transaction, key: str) -> None:
         """A rate that was entered ahead comes into force, unless a later day's is in force already."""
-        rate = stored_rate(tx, key)
-        assert rate
+        record = tx.record(currency_rates, api.CurrencyRate, key)
+        assert record
+        rate = read_rate(record)
         if (present := self.find(rate.currency)) and present.rate_day < rate.day:
             self._save(tx, present.with_rate(rate))
 
@@ -82,9 +83,8 @@ class CurrencyKeeper:
         return record
 
 
-def stored_rate(tx: Transaction, key: str) -> DayRate | None:
-    record = tx.record(currency_rates, api.CurrencyRate, key)
-    return DayRate(record.currency, date.fromisoformat(record.date), Decimal(record.rate)) if record else None
+def read_rate(record: api.CurrencyRate) -> DayRate:
+    return DayRate(record.currency, date.fromisoformat(record.date), Decimal(record.rate))
 
 
 def save_rate(tx: Transaction, rate: DayRate) -> api.CurrencyRate:

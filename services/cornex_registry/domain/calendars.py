@@ -4,7 +4,9 @@ from datetime import date
 from typing import NamedTuple
 
 from cornex_core.business_calendar import BusinessCalendar, dates_between
+from cornex_core.exact import check_count
 from cornex_core.refusal import against_rules, invalid
+from cornex_core.text import FIRST_YEAR, LAST_YEAR
 
 # The calendars have their holidays for this many years after the present one.
 YEARS_AHEAD = 3
@@ -16,6 +18,10 @@ class YearlyBreak(NamedTuple):
 
     first: date
     last: date
+
+
+def check_year(year: int) -> int:
+    return check_count(year, "year", FIRST_YEAR, LAST_YEAR)
 
 
 def check_day_is_ahead(day: date, trading_day: date) -> None:

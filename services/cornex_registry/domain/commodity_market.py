@@ -53,7 +53,7 @@ def check_new_goods(goods: Goods, listings: Listings, others: Iterable[Goods]) -
 
 
 def check_book_code(code: str, listings: Listings) -> None:
-    check_free("contract", check_code(code, "contract code"), [*listings.commodity_books, *listings.futures])
+    check_free("contract", check_code(code, "contract code"), listings.contracts_like(code))
 
 
 def check_book_terms(book: BookTerms, calendar: BusinessCalendar, today: date) -> None:

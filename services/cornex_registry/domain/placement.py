@@ -1,17 +1,14 @@
 """Chooses the shard of a new future or member. The choice is part of its record, so it outlasts the settings."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fnmatch import fnmatchcase
 
-from cornex_core.futures import FuturesContract
 
-
-def matching_shard(code: str, patterns: Mapping[str, int], shards: int, unexpired: Iterable[FuturesContract]) -> int:
-    """By default the shard with the fewest unexpired futures. Shard 0 loses a tie, since it has all else."""
+def matching_shard(code: str, patterns: Mapping[str, int], shards: int, load: Counter[int]) -> int:
+    """By default the shard whose `load` of unexpired futures is least. Shard 0 loses a tie, since it has all else."""
     if (shard := _by_pattern(code, patterns)) is not None:
         return shard
-    load = Counter(each.shard for each in unexpired)
     return min(reversed(range(shards)), key=lambda each: load[each])
 
 

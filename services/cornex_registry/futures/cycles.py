@@ -57,7 +57,7 @@ class CycleKeeper:
                 first_trading_day=trading_day.isoformat(),
                 expiry=month.expiry.isoformat(),
             )
-            self._futures.list_future(tx, contract)
+            self._futures.list_futures(tx, [contract])
         if due_at := next_roll_at(cycle, listings_in(self._directory), trading_day):
             tx.timers.set(ROLL_TIMER, cycle.underlying, due_at)
 

@@ -1,5 +1,7 @@
 """The commands that list futures and change their risk parameters. A `check_` method changes nothing."""
 
+from collections import Counter
+from collections.abc import Iterable
 from datetime import datetime
 
 from cornex.api.registry.v1 import registry_pb2 as api
@@ -11,6 +13,7 @@ from cornex_core.figures import parse_figure
 from cornex_core.refusal import invalid
 from cornex_reference.directory import Directory
 from cornex_registry.domain.futures import checked_risk, new_future
+from cornex_registry.domain.listings import Listings
 from cornex_registry.domain.placement import matching_shard
 from cornex_registry.domain.unusual_risk import check_usual_for_future
 from cornex_registry.futures.messages import parse_risk, parse_terms, with_risk, with_terms
@@ -28,9 +31,12 @@ class FutureKeeper:
         self._announce = announce
 
     def create(self, tx: Transaction, command: Command[api.CreateContractRequest]) -> api.Contract:
-        return self.list_future(tx, self.check_new(command.request.contract, tx.now))
+        listings = listings_in(self._directory)
+        (event,) = self.placed([self.check_new(command.request.contract, listings, tx.now)], listings, tx.now)
+        self._announce(tx, event)
+        return event.contract
 
-    def check_new(self, asked: api.Contract, now: datetime, ahead: int = 0) -> api.Contract:
+    def check_new(self, asked: api.Contract, listings: Listings, now: datetime, ahead: int = 0) -> api.Contract:
         """A new contract as it would be listed, but for its shard. `ahead` is how many are to be listed before it."""
         currency = None if asked.tick_currency in ("", RUB) else asked.tick_currency
         rate = self._directory.cleared.currency(currency).rate if currency else None
@@ -38,21 +44,26 @@ class FutureKeeper:
             raise invalid("BAD_METHOD.price")
         method = asked.price_method or None
         contract = changed(asked, tick_currency=currency, listing_rate=rate, price_method=method, follows=None)
-        listings = listings_in(self._directory)
         trading_day = listings.trading_day(now)
         terms = new_future(parse_terms(contract, trading_day), listings, trading_day)
         listings.check_room_for_futures(trading_day, ahead + 1)
         return with_terms(contract, terms)
 
-    def list_future(self, tx: Transaction, contract: api.Contract) -> api.Contract:
-        listings, shards = listings_in(self._directory), self._directory.shards
-        unexpired = listings.unexpired_futures(listings.trading_day(tx.now))
-        shard = matching_shard(contract.code, shards.contracts, shards.matching, unexpired)
-        contract = changed(contract, matching_shard=shard or None)
-        self._announce(tx, ContractCreated(contract=contract))
-        return contract
+    def list_futures(self, tx: Transaction, contracts: Iterable[api.Contract]) -> None:
+        for event in self.placed(contracts, listings_in(self._directory), tx.now):
+            self._announce(tx, event)
 
-    def check_risk(self, _: Transaction, request: SetRiskParametersRequest, exposures: Exposures) -> api.Contract:
+    def placed(self, contracts: Iterable[api.Contract], listings: Listings, now: datetime) -> list[ContractCreated]:
+        """The events that list these in turn, each on its shard. This changes nothing."""
+        shards, events = self._directory.shards, []
+        load = Counter(each.shard for each in listings.unexpired_futures(listings.trading_day(now)))
+        for contract in contracts:
+            shard = matching_shard(contract.code, shards.contracts, shards.matching, load)
+            load[shard] += 1
+            events.append(ContractCreated(contract=changed(contract, matching_shard=shard or None)))
+        return events
+
+    def check_risk(self, _: datetime, request: SetRiskParametersRequest, exposures: Exposures) -> api.Contract:
         """The contract with the parameters that the request gives. A 0 removes the deviation index or the floor."""
         future = self._directory.contract(request.contract)
         present = self._directory.written_contracts[future.code]

@@ -1,20 +1,30 @@
 """The import of clearing's currency rates and the National Bank's."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from functools import partial
+from typing import Any, ClassVar
+
+from sqlalchemy import Select, select
 
 from cornex.api.common.v1.imports_pb2 import ImportResult, RowRefusal
+from cornex.api.registry.v1.commodities_pb2 import CurrencyRate
 from cornex.api.registry.v1.events_pb2 import OfficialRateSet
-from cornex.api.registry.v1.fx_rates_pb2 import FX_RATE_TYPE_CLEARING, FX_RATE_TYPE_OFFICIAL, FxRateRow
+from cornex.api.registry.v1.fx_rates_pb2 import (
+    FX_RATE_TYPE_CLEARING,
+    FX_RATE_TYPE_OFFICIAL,
+    FxRateRow,
+    ImportFxRatesRequest,
+)
 from cornex.api.registry.v1.lot_market_pb2 import SetOfficialRateRequest
 from cornex_core.commodities import RUB
 from cornex_core.explanation import Explanation, Term
 from cornex_core.figures import parse_figure
+from cornex_core.import_limits import MAX_IMPORT_ROWS
 from cornex_core.refusal import against_rules, invalid
 from cornex_core.text import parse_date
-from cornex_reference.directory import Directory
 from cornex_reference.lot_directory import rate_key
-from cornex_registry.currencies.keeper import CurrencyKeeper, stored_rate
+from cornex_registry.currencies.keeper import read_rate
 from cornex_registry.domain.currencies import (
     AskedCurrency,
     CurrencyChange,
@@ -23,19 +33,10 @@ from cornex_registry.domain.currencies import (
     check_usual_currency,
     rate_of_one_unit,
 )
-from cornex_registry.imports.comparing import Confirmation, RegistryImport
-from cornex_registry.lot_market.keeper import LotMarketKeeper
-from cornex_registry.records.announcer import Announcer
-from cornex_runtime.commit.transaction import Transaction
+from cornex_registry.imports.comparing import Change, Grounds, Keepers, RegistryImport
+from cornex_registry.store import currency_rates
 from cornex_runtime.explanations import refusal_message
 from cornex_runtime.rpc.imports import check_fields, filled
-
-
-class RateTable(NamedTuple):
-    """What a central bank's table says of itself, and whether currencies that the exchange lacks are passed over."""
-
-    quoted_in: str
-    only_in_use: bool
 
 
 class FxRateImport(RegistryImport[FxRateRow]):
@@ -45,28 +46,22 @@ class FxRateImport(RegistryImport[FxRateRow]):
         "MISSING_FIELD": "haircut",
     }
 
-    def __init__(
-        self,
-        tx: Transaction,
-        directory: Directory,
-        announce: Announcer,
-        currencies: CurrencyKeeper,
-        lots: LotMarketKeeper,
-        confirmation: Confirmation,
-        table: RateTable,
-    ) -> None:
-        super().__init__(tx, directory, announce)
-        self._currencies = currencies
-        self._lots = lots
-        self._confirmed, self._exposures = confirmation
-        self._table = table
+    def __init__(self, keepers: Keepers, request: ImportFxRatesRequest, grounds: Grounds) -> None:
+        super().__init__(keepers, request, grounds)
         self._passed_over: list[str] = []
+        self._stored = {read_rate(CurrencyRate.FromString(row.record)) for row in grounds.stored}
         # A file may give a currency's rates for several days, so each row goes on from the one before.
-        self._so_far = {code: currencies.find(code) for code in directory.cleared.currencies}
+        self._so_far = {code: keepers.currencies.find(code) for code in self._directory.cleared.currencies}
         self._changes: list[CurrencyChange] = []
 
-    def run(self, rows: Sequence[Any], dry_run: bool) -> ImportResult:
-        result = super().run(rows, dry_run)
+    @classmethod
+    def query(cls, request: ImportFxRatesRequest, trading_day: date) -> Select[Any]:
+        """The clearing house's rates for the days that the rows name."""
+        keys = (rate_key(row.currency, row.date or trading_day) for row in request.rows[:MAX_IMPORT_ROWS])
+        return select(currency_rates.c.record).where(currency_rates.c.key.in_(filter(str.isprintable, keys)))
+
+    def check_all(self, rows: Sequence[Any]) -> ImportResult:
+        result = super().check_all(rows)
         if len(self._passed_over) == len(rows):
             told = refusal_message(against_rules("NO_CURRENCY_IN_USE"))
             return ImportResult(
@@ -77,23 +72,23 @@ class FxRateImport(RegistryImport[FxRateRow]):
             result.passed_over.extend(sorted(set(self._passed_over)))
         return result
 
-    def apply(self) -> None:
-        super().apply()
+    def changes(self) -> Iterator[Change]:
+        yield from super().changes()
         for change in self._changes:
-            self._currencies.enter(self._tx, change)
+            yield partial(self._keepers.currencies.enter, change=change)
 
     def check(self, row: FxRateRow) -> bool:
         if row.type == FX_RATE_TYPE_CLEARING:
-            check_quoted_in(self._table.quoted_in, RUB, Term("clearing"))
+            check_quoted_in(self._request.quoted_in, RUB, Term("clearing"))
             return self._is_wanted(row.currency, self._so_far) and self._check_clearing(row)
         if row.type == FX_RATE_TYPE_OFFICIAL:
             known = self._directory.lots.official_rates
-            check_quoted_in(self._table.quoted_in, known.home_currency, Term("official"))
+            check_quoted_in(self._request.quoted_in, known.home_currency, Term("official"))
             return self._is_wanted(row.currency, known.history) and self._check_official(row)
         raise invalid("BAD_TYPE.rate", subject="type")
 
     def _is_wanted(self, currency: str, in_use: Mapping[str, object]) -> bool:
-        if self._table.only_in_use and currency not in in_use:
+        if self._request.only_in_use and currency not in in_use:
             self._passed_over.append(currency)
             return False
         return True
@@ -102,16 +97,16 @@ class FxRateImport(RegistryImport[FxRateRow]):
         check_fields(row, Term("a clearing rate"), ["rate"], [])
         present, trading_day = (
             self._so_far.get(row.currency),
-            self._directory.schedule.phase_at(self._tx.now).trading_day,
+            self._directory.schedule.phase_at(self._grounds.now).trading_day,
         )
         currency, rate = change = changed_currency(present, _parse_clearing_rate(row), trading_day)
         assert rate
         what = Explanation("registry_row.clearing_rate", currency=rate.currency, day=rate.day)
         self._check_first((rate.currency, rate.day), what, "currency")
-        if currency == present and rate == stored_rate(self._tx, rate_key(rate.currency, rate.day)):
+        if currency == present and rate in self._stored:
             return False
-        if present and not self._confirmed:
-            check_usual_currency(present, change, self._directory.contracts.values(), self._exposures)
+        if present and not self._request.confirmed:
+            check_usual_currency(present, change, self._directory.contracts.values(), self._grounds.exposures)
         self._so_far[currency.code] = currency
         self._changes.append(change)
         return True
@@ -122,8 +117,10 @@ class FxRateImport(RegistryImport[FxRateRow]):
         self._check_first(
             key, Explanation("registry_row.official_rate", currency=row.currency, day=row.date), "currency"
         )
-        rate = self._lots.check_rate(
-            SetOfficialRateRequest(**filled(row, "currency", "date", "rate", "units"), confirmed=self._confirmed)
+        rate = self._keepers.lots.check_rate(
+            SetOfficialRateRequest(
+                **filled(row, "currency", "date", "rate", "units"), confirmed=self._request.confirmed
+            )
         )
         return self._note(OfficialRateSet(rate=rate), rate, self._directory.lots.rates.get(key))
 

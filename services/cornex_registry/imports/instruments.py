@@ -1,6 +1,7 @@
 """The import of futures, forwards and swaps."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 from cornex.api.registry.v1 import registry_pb2 as api
@@ -12,13 +13,9 @@ from cornex_core.commodities import RUB
 from cornex_core.explanation import Explanation, Term, Value
 from cornex_core.figures import parse_figure
 from cornex_core.refusal import invalid
-from cornex_reference.directory import Directory
-from cornex_registry.commodity_market.keeper import CommodityMarketKeeper
 from cornex_registry.domain.listings import check_as_listed
-from cornex_registry.futures.keeper import FutureKeeper
-from cornex_registry.imports.comparing import CONCENTRATION_LIMITS, RISK_RATES, RegistryImport
-from cornex_registry.records.announcer import Announcer
-from cornex_runtime.commit.transaction import Transaction
+from cornex_registry.imports.comparing import CONCENTRATION_LIMITS, RISK_RATES, Change, Grounds, Keepers, RegistryImport
+from cornex_registry.records.listings import listings_in
 from cornex_runtime.rpc.imports import Codes, check_fields, filled
 from cornex_runtime.wire import changed, enum_words, set_fields
 
@@ -51,17 +48,9 @@ class InstrumentImport(RegistryImport[api.InstrumentRow]):
         "UNKNOWN_GOODS": "goods",
     }
 
-    def __init__(
-        self,
-        tx: Transaction,
-        directory: Directory,
-        announce: Announcer,
-        futures: FutureKeeper,
-        market: CommodityMarketKeeper,
-    ) -> None:
-        super().__init__(tx, directory, announce)
-        self._futures = futures
-        self._market = market
+    def __init__(self, keepers: Keepers, request: api.ImportInstrumentsRequest, grounds: Grounds) -> None:
+        super().__init__(keepers, request, grounds)
+        self._listings = listings_in(self._directory)
         self._contract_codes = Codes([*self._directory.contracts, *self._directory.cleared.contracts])
         self._goods_codes = Codes(self._directory.cleared.goods)
         self._new_futures: list[api.Contract] = []
@@ -81,7 +70,9 @@ class InstrumentImport(RegistryImport[api.InstrumentRow]):
             self._note_future(row)
         else:
             contract = CommodityContract(**filled(row, "code", *_OF_A_SWAP))
-            self._market.check_new_contract(contract, self._tx.now, ahead=len(self._events))
+            self._keepers.market.check_new_contract(
+                contract, self._listings, self._grounds.now, ahead=len(self._events)
+            )
             self._events.append(CommodityContractCreated(contract=contract))
         return True
 
@@ -91,12 +82,13 @@ class InstrumentImport(RegistryImport[api.InstrumentRow]):
             risk_rates=[row.risk_rate_1, row.risk_rate_2, row.risk_rate_3],
             concentration_limits=[row.concentration_limit_1, row.concentration_limit_2],
         )
-        self._new_futures.append(self._futures.check_new(asked, self._tx.now, ahead=len(self._new_futures)))
+        ahead = len(self._new_futures)
+        self._new_futures.append(self._keepers.futures.check_new(asked, self._listings, self._grounds.now, ahead))
 
-    def apply(self) -> None:
-        super().apply()
-        for contract in self._new_futures:
-            self._futures.list_future(self._tx, contract)
+    def changes(self) -> Iterator[Change]:
+        yield from super().changes()
+        for event in self._keepers.futures.placed(self._new_futures, self._listings, self._grounds.now):
+            yield partial(self._keepers.announce, event=event)
 
     def _listed(self, code: str) -> dict[str, Any]:
         """The terms of the instrument that has this code, by the row's fields."""

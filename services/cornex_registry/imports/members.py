@@ -5,16 +5,11 @@ from typing import ClassVar
 
 from cornex.api.registry.v1.events_pb2 import LotMemberChanged, MemberChanged
 from cornex.api.registry.v1.lot_market_pb2 import LotMember, SetLotMemberRequest
-from cornex.api.registry.v1.registry_pb2 import MemberRow
+from cornex.api.registry.v1.registry_pb2 import ImportMembersRequest, MemberRow
 from cornex_core.explanation import Explanation
-from cornex_reference.directory import Directory
 from cornex_registry.domain.members import amended_by_import
-from cornex_registry.imports.comparing import RegistryImport
-from cornex_registry.lot_market.keeper import LotMarketKeeper
-from cornex_registry.members.keeper import MemberKeeper
+from cornex_registry.imports.comparing import Grounds, Keepers, RegistryImport
 from cornex_registry.members.messages import member_record, parse_member, read_member
-from cornex_registry.records.announcer import Announcer
-from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.rpc.imports import Codes, filled
 
 
@@ -31,19 +26,18 @@ class MemberImport(RegistryImport[MemberRow]):
         "UNKNOWN_COMMODITY": "approvals",
     }
 
-    def __init__(
-        self, tx: Transaction, directory: Directory, announce: Announcer, members: MemberKeeper, lots: LotMarketKeeper
-    ) -> None:
-        super().__init__(tx, directory, announce)
-        self._members = members
-        self._lots = lots
-        self._member_codes = Codes(directory.members)
+    def __init__(self, keepers: Keepers, request: ImportMembersRequest, grounds: Grounds) -> None:
+        super().__init__(keepers, request, grounds)
+        self._member_codes = Codes(keepers.directory.members)
 
     def check(self, row: MemberRow) -> bool:
         code = self._member_codes(row.code, "code")
         self._check_first(code.upper(), Explanation("registry_row.member", code=code), "code")
         asked, present = parse_member(row), self._directory.members.get(code)
-        member = amended_by_import(read_member(present), asked) if present else self._members.check_new(asked)
+        if present:
+            member = amended_by_import(read_member(present), asked)
+        else:  # Its code was found in no letter case.
+            member = self._keepers.members.check_new(asked, codes_in_use=())
         record = member_record(member)
         is_news = self._note(MemberChanged(member=record), record, present)
         if details := self._lot_details(code, row):
@@ -56,4 +50,4 @@ class MemberImport(RegistryImport[MemberRow]):
         if row.approvals:
             given["approvals"] = [self._commodity_codes(each, "approvals") for each in row.approvals]
         cleared = ["procurement_rules"] if given.get("procurement_rules") is False else []
-        return self._lots.check_member(SetLotMemberRequest(member=code, **given, clear=cleared))
+        return self._keepers.lots.check_member(SetLotMemberRequest(member=code, **given, clear=cleared))

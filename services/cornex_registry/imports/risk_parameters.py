@@ -5,18 +5,17 @@ from typing import ClassVar
 
 from cornex.api.registry.v1.commodities_pb2 import SetClearingTermsRequest
 from cornex.api.registry.v1.events_pb2 import ClearingTermsChanged, RiskParametersChanged
-from cornex.api.registry.v1.risk_parameters_pb2 import RiskParametersRow, SetRiskParametersRequest
+from cornex.api.registry.v1.risk_parameters_pb2 import (
+    ImportRiskParametersRequest,
+    RiskParametersRow,
+    SetRiskParametersRequest,
+)
 from cornex_core.explanation import Explanation, Term
 from cornex_core.figures import parse_figure
 from cornex_core.refusal import invalid
-from cornex_reference.directory import Directory
-from cornex_registry.commodity_market.keeper import CommodityMarketKeeper
 from cornex_registry.domain.futures import whole_contracts
 from cornex_registry.domain.risk_levels import concentration_limit_name
-from cornex_registry.futures.keeper import FutureKeeper
-from cornex_registry.imports.comparing import Confirmation, RegistryImport
-from cornex_registry.records.announcer import Announcer
-from cornex_runtime.commit.transaction import Transaction
+from cornex_registry.imports.comparing import Grounds, Keepers, RegistryImport
 from cornex_runtime.rpc.imports import Codes, check_fields, filled
 
 _OF_A_FUTURE = ("deviation_index", "risk_floor")
@@ -30,20 +29,9 @@ class RiskParameterImport(RegistryImport[RiskParametersRow]):
         "BAD_CONCENTRATION_LIMITS": "concentration_limit_2",
     }
 
-    def __init__(
-        self,
-        tx: Transaction,
-        directory: Directory,
-        announce: Announcer,
-        futures: FutureKeeper,
-        market: CommodityMarketKeeper,
-        confirmation: Confirmation,
-    ) -> None:
-        super().__init__(tx, directory, announce)
-        self._futures = futures
-        self._market = market
-        self._confirmed, self._exposures = confirmation
-        self._contract_codes = Codes(directory.contracts)
+    def __init__(self, keepers: Keepers, request: ImportRiskParametersRequest, grounds: Grounds) -> None:
+        super().__init__(keepers, request, grounds)
+        self._contract_codes = Codes(keepers.directory.contracts)
 
     def check(self, row: RiskParametersRow) -> bool:
         if bool(row.contract) == bool(row.commodity):
@@ -61,9 +49,9 @@ class RiskParameterImport(RegistryImport[RiskParametersRow]):
             contract=code,
             risk_rates=_rates(row, present.risk_rates),
             concentration_limits=[_parse_contracts(limit, concentration_limit_name(level)) for level, limit in limits],
-            confirmed=self._confirmed,
+            confirmed=self._request.confirmed,
         )
-        contract = self._futures.check_risk(self._tx, asked, self._exposures)
+        contract = self._keepers.futures.check_risk(self._grounds.now, asked, self._grounds.exposures)
         return self._note(RiskParametersChanged(contract=contract), contract, present)
 
     def _check_commodity(self, row: RiskParametersRow) -> bool:
@@ -76,9 +64,9 @@ class RiskParameterImport(RegistryImport[RiskParametersRow]):
             commodity=code,
             risk_rates=_rates(row, present.risk_rates),
             concentration_limits=_limits(row, present.concentration_limits),
-            confirmed=self._confirmed,
+            confirmed=self._request.confirmed,
         )
-        terms = self._market.check_terms(self._tx, asked, self._exposures)
+        terms = self._keepers.market.check_terms(self._grounds.now, asked, self._grounds.exposures)
         return self._note(ClearingTermsChanged(terms=terms), terms, present)
 
 

@@ -1,14 +1,17 @@
 """The part of RegistryService that is about lot auctions."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from cornex.api.registry.v1 import lot_market_pb2 as api
+from cornex_reference.lot_directory import rate_key
 from cornex_registry.lot_market.keeper import LotMarketKeeper
 from cornex_registry.records.committed import CommittedRecords
 from cornex_registry.records.serving import page_of_records
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.service import Service
-from cornex_runtime.storage.reader import Reader, page_of
+from cornex_runtime.storage.reader import Reader
+from cornex_runtime.storage.store import directory
 
 
 def register(
@@ -23,12 +26,11 @@ def register(
         return api.ListLotMembersResponse(members=found, next_page_token=token)
 
     async def list_rates(_: Caller, request: api.ListOfficialRatesRequest) -> api.ListOfficialRatesResponse:
-        records = committed.snapshot
-        if request.currency:
-            records.official_rates.check_listed(request.currency)
-        rates = records.official_rate_records
-        keys = (key for key, rate in rates.items() if request.currency in ("", rate.currency))
-        found, token = page_of(keys, request, rates.__getitem__)
+        conditions = [directory.c.kind == api.OfficialRate.__name__]
+        if currency := request.currency:
+            committed.snapshot.official_rates.check_listed(currency)
+            conditions.append(directory.c.key.between(rate_key(currency, date.min), rate_key(currency, date.max)))
+        found, token = await reader.records(directory, api.OfficialRate, conditions, request)
         return api.ListOfficialRatesResponse(rates=found, next_page_token=token)
 
     service.write(api.SetLotCommodityRequest, market.set_commodity, reach=everyone)

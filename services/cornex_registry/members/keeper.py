@@ -1,11 +1,13 @@
 """The commands that register, admit and sanction members."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from cornex.api.registry.v1 import registry_pb2 as api
 from cornex.api.registry.v1.events_pb2 import MemberChanged, SanctionImposed
+from cornex_core.daily_quota import check_may_change_again
 from cornex_core.exact import KOPECKS_PER_ROUBLE, money_text
-from cornex_core.explanation import Explanation
+from cornex_core.explanation import Explanation, Term
 from cornex_core.text import required
 from cornex_core.venue import Venue
 from cornex_reference.directory import Directory
@@ -21,24 +23,29 @@ from cornex_registry.members.messages import (
 from cornex_registry.records.announcer import Announcer
 from cornex_registry.store import sanctions
 from cornex_runtime.commit.command import Command
+from cornex_runtime.commit.daily_counts import DailyCounts
+from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.rpc.stated_fields import check_stated
 from cornex_runtime.wire import timestamp
 
+_EMAIL_CHANGES = "e-mail address"
+
 
 class MemberKeeper:
-    def __init__(self, directory: Directory, announce: Announcer, venue: Venue) -> None:
+    def __init__(self, directory: Directory, announce: Announcer, venue: Venue, counts: Kept[DailyCounts]) -> None:
         self._directory = directory
         self._announce = announce
+        self._counts = counts
         self._fine_kopecks = int(venue.fine * KOPECKS_PER_ROUBLE)
 
     def create(self, tx: Transaction, command: Command[api.CreateMemberRequest]) -> api.Member:
-        return self._save(tx, self.check_new(parse_member(command.request)))
+        return self._save(tx, self.check_new(parse_member(command.request), self._directory.members))
 
-    def check_new(self, asked: Member) -> Member:
+    def check_new(self, asked: Member, codes_in_use: Iterable[str]) -> Member:
         """The member as it would be registered. This changes nothing."""
         shard = clearing_shard(asked.code, self._directory.shards.members)
-        return replace(new_member(asked, self._directory.members), clearing_shard=shard)
+        return replace(new_member(asked, codes_in_use), clearing_shard=shard)
 
     def admit(self, tx: Transaction, command: Command[api.AdmitMemberRequest]) -> api.Member:
         request = command.request
@@ -50,7 +57,12 @@ class MemberKeeper:
         request = command.request
         code = command.actor.scope(request.member)
         check_stated(request, "email", Explanation("registry_advice.email"))
-        return self._save(tx, with_email(self._find(required(code, "member")), request.email))
+        member = with_email(self._find(required(code, "member")), request.email)
+        if not command.actor.is_staff:
+            today, counts = self._directory.schedule.date_of(tx.now), self._counts.state
+            check_may_change_again(code, Term("e-mail address"), counts.today(_EMAIL_CHANGES, code, today))
+            counts.add(_EMAIL_CHANGES, code, today)
+        return self._save(tx, member)
 
     def suspend(self, tx: Transaction, command: Command[api.SuspendMemberRequest]) -> api.Member:
         request, kind = command.request, api.SANCTION_KIND_SUSPENSION

@@ -5,6 +5,6 @@ from cornex_registry.domain.listings import Listings
 
 
 def listings_in(directory: Directory) -> Listings:
-    """A view of the live directory, so it shows what is announced while it is held."""
+    """It serves until the next contract or goods are announced."""
     cleared = directory.cleared
     return Listings(directory.schedule, directory.commodities, cleared.goods, directory.contracts, cleared.contracts)

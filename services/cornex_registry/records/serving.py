@@ -1,6 +1,7 @@
 """How the registry's RPCs write and list the records that every service copies."""
 
 from collections.abc import Awaitable, Callable
+from datetime import datetime
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
@@ -25,12 +26,12 @@ class ConfirmableWrites:
         self._runtime = runtime
 
     def write(
-        self, check: Callable[[Transaction, M, Exposures], P], enter: Callable[[Transaction, P], Outcome]
+        self, check: Callable[[datetime, M, Exposures], P], enter: Callable[[Transaction, P], Outcome]
     ) -> Write[M, Exposures]:
         """`check` changes nothing, so it can be tried first. `enter` stores what it returns."""
 
         def check_command(tx: Transaction, command: Command[Any], exposures: Exposures) -> P:
-            return check(tx, command.request, exposures)
+            return check(tx.now, command.request, exposures)
 
         def prepare(command: Command[Any]) -> Awaitable[Exposures]:
             return exposures_if_unusual(self._runtime, command, check_command)

@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 from datetime import date, time
 from decimal import Decimal
@@ -183,7 +184,7 @@ def test_a_cycle_rolls_in_the_break_after_its_nearest_months_last_clearing(days_
     [("NG", [], 2), ("NG", [2], 1), ("NG", [1, 2], 0), ("BR-5.27", [], 1), ("BR-6.27", [], 0)],
 )
 def test_a_future_goes_by_the_longest_pattern_or_else_to_the_emptiest_shard(code, taken, shard):
-    assert matching_shard(code, {"BR-6*": 0, "BR-*": 1}, 3, [brent(shard=each) for each in taken]) == shard
+    assert matching_shard(code, {"BR-6*": 0, "BR-*": 1}, 3, Counter(taken)) == shard
 
 
 def test_a_member_is_cleared_on_shard_0_unless_a_pattern_names_it():
