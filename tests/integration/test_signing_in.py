@@ -27,8 +27,8 @@ def connect():
 
         def connect(market):
             channel = channels.enter_context(grpc.insecure_channel(market.exchange.address, DIRECT_CHANNEL_OPTIONS))
-            return lambda login, password, **more: SIGN_IN.stub(channel).future(
-                SIGN_IN.request_class(login=login, password=password, **more), timeout=60
+            return lambda login, password, metadata=(), **more: SIGN_IN.stub(channel).future(
+                SIGN_IN.request_class(login=login, password=password, **more), timeout=60, metadata=metadata
             )
 
         yield connect
@@ -131,6 +131,15 @@ def test_a_flood_of_new_names_keeps_out_neither_a_device_nor_an_operator_nor_a_n
     assert reason(newcomer) == "OK"
     assert Counter(map(reason, flood)) == {"QUEUE_FULL": 52, "WRONG_PASSWORD": 8}
     assert {from_rpc_error(each).retry_seconds for each in flood} == {0, 1}
+
+
+def test_behind_a_proxy_the_owners_sign_in_gives_another_address_no_guess_back(sqlite_market, connect):
+    sqlite_market.login("olga", "makler")
+    proxy = connect(sqlite_market)
+    owner, thief = ([("x-forwarded-for", each)] for each in ("10.0.0.1", "10.0.0.1, 10.0.0.2"))
+    tries = [(owner, "a slip")] * 4 + [(owner, PASSWORD)] + [(thief, "a guess")] * 4 + [(owner, PASSWORD)]
+    assert [reason(proxy("olga", password, by)) for by, password in tries].count("OK") == 2
+    assert [reason(proxy("olga", "a guess", thief)) for _ in range(2)] == ["WRONG_PASSWORD", "LOGIN_LOCKED"]
 
 
 def test_only_a_wrong_password_asks_the_writer(sqlite_market, connect, monkeypatch):

@@ -11,7 +11,7 @@ class Caller(NamedTuple):
     """The login or the service behind a call.
 
     `member` is empty for staff and services, and `claims` is None for a caller without a token.
-    Such a caller is known only by its `connection`.
+    Such a caller is known only by its `connection`, and by the address that a proxy says it is `forwarded_for`.
     """
 
     login: str = ""
@@ -19,6 +19,7 @@ class Caller(NamedTuple):
     member: str = ""
     claims: Claims | None = None
     connection: str = ""
+    forwarded_for: str = ""
 
     @property
     def party(self) -> str:

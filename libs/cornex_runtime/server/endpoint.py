@@ -35,7 +35,7 @@ from cornex_runtime.server.intake import (
     no_request,
     work_of,
 )
-from cornex_runtime.server.origins import origin_of
+from cornex_runtime.server.origins import forwarded_for, origin_of
 from cornex_runtime.server.statuses import abort
 from cornex_runtime.server.writes import carry_out
 from cornex_runtime.telemetry import metrics, tracing
@@ -91,6 +91,8 @@ class Endpoint:
                 raise stopping()
             origin = origin_of(context, metadata, runtime.tokens) if rpc.access.without_token else ""
             caller = await self._guard.admit(rpc, metadata.get("authorization", ""), origin)
+            if rpc.access.without_token:
+                caller = caller._replace(forwarded_for=forwarded_for(metadata))
             return caller, None if caller.is_service else self._intake.admit(caller, self.work)
         except Refusal:
             await self._intake.turn_to_refuse(caller or Caller(connection=origin_of(context, metadata, runtime.tokens)))

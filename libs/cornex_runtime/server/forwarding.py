@@ -34,7 +34,7 @@ class Forwarder:
         metadata = dict(context.invocation_metadata())
         origin = origin_of(context, metadata, self._tokens)
         headers = [(key, metadata[key]) for key in _FORWARDED_HEADERS if key in metadata]
-        headers += self._more_headers + origin_headers(origin, self._tokens)
+        headers += self._more_headers + origin_headers(origin, metadata, self._tokens)
         caller = self._caller(metadata, origin)
         # gRPC keeps an abort, with its cause, in a cycle. The cause's frames would keep the request.
         try:

@@ -21,16 +21,20 @@ from cornex_registry.logins.stored_guesses import StoredGuesses
 
 
 class Attempt(NamedTuple):
-    """One try at a password. `origin` is the caller's own word for one of the people who share its connection."""
+    """One try at a password.
+
+    `origin` and `forwarded_for` tell apart those who share a connection. They can be made up, so they only add sources.
+    """
 
     login: str
     device: Device
     connection: str = ""
     origin: str = ""
+    forwarded_for: str = ""
 
     @property
     def source(self) -> str:
-        return f"origin {self.connection} {self.origin}"
+        return f"origin {self.connection} {self.forwarded_for} {self.origin}"
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -38,7 +42,8 @@ class Attempt(NamedTuple):
         if self.device.standing is not Standing.STRANGER:
             return f"{self.device.standing.value} {self.login}", f"name {self.login} {self.device.name}"
         address = self.connection.rpartition(":")[0]
-        return f"address {address}", f"connection {self.connection}", self.source, f"login {self.login}"
+        behind_proxy = [f"address {address} {self.forwarded_for}"] if self.forwarded_for else []
+        return f"address {address}", *behind_proxy, f"connection {self.connection}", self.source, f"login {self.login}"
 
 
 class Authenticator:
@@ -85,8 +90,13 @@ class Authenticator:
             return credentials
         stored = self._guesses.store(counts.count_wrong(guesser, now))
         if guesser.is_real_login and counts.is_locked(guesser, now):
-            facts = {"login": attempt.login, "standing": attempt.device.standing.value, "from": attempt.connection}
-            structlog.get_logger(service="registry").warning("login locked", **facts)
+            structlog.get_logger(service="registry").warning(
+                "login locked",
+                login=attempt.login,
+                standing=attempt.device.standing.value,
+                connection=attempt.connection,
+                forwarded_for=attempt.forwarded_for,
+            )
         return stored
 
     def _credentials_of(self, login: str) -> Credentials:

@@ -51,7 +51,7 @@ class LoginRpcs:
 
     async def sign_in(self, caller: Caller, request: api.SignInRequest) -> api.Token:
         device = self._authenticator.device_of(request.login, request.device_token)
-        attempt = Attempt(request.login, device, caller.connection, request.origin)
+        attempt = Attempt(request.login, device, caller.connection, request.origin, caller.forwarded_for)
         credentials = await self._authenticator.authenticate(attempt, request.password)
         renewable_until = time.time() + self._runtime.settings.limits.renewal_seconds if request.renewable else 0
         device_name = device.name or new_device_name()

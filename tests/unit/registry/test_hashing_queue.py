@@ -10,8 +10,8 @@ from cornex_registry.logins.authenticator import Attempt
 from cornex_registry.logins.hashing_queue import HashingQueue
 
 
-def attempt(login, port, host="10.0.0.1", origin=""):
-    return Attempt(login, Device(), f"ipv4:{host}:{port}", origin)
+def attempt(login, port, host="10.0.0.1", origin="", forwarded_for=""):
+    return Attempt(login, Device(), f"ipv4:{host}:{port}", origin, forwarded_for)
 
 
 def served(*waves):
@@ -56,6 +56,13 @@ def test_a_newcomer_passes_another_address_that_connects_anew_for_each_guess():
 def test_people_behind_one_connection_take_turns_by_their_origin():
     order, _ = served([*(attempt(f"name{n}", 1, origin="a") for n in range(200)), attempt("olga", 1, origin="b")])
     assert order.index("olga") == 0
+
+
+def test_a_proxys_header_tells_callers_apart_and_a_forged_one_hides_no_flood():
+    behind_proxy = [attempt(f"name{port}", port, forwarded_for="10.1.1.1") for port in range(200)]
+    forged = [attempt(f"name{n}", 1, forwarded_for=f"10.1.1.{n}") for n in range(200)]
+    for flood, owner in ((behind_proxy, attempt("olga", 999, forwarded_for="10.2.2.2")), (forged, attempt("olga", 2))):
+        assert served([*flood, owner])[0].index("olga") == 0
 
 
 def test_a_caller_that_leaves_gives_up_its_place_but_work_that_has_begun_is_finished():

@@ -16,6 +16,8 @@ http {
     client_max_body_size 0;
     client_body_timeout 1d;
     grpc_read_timeout 1d;
+    # Sign-ins take turns by address.
+    grpc_set_header X-Forwarded-For $remote_addr;
     {{- range $service, $facts := include "cornex.services" . | fromYaml }}
     location /{{ $facts.grpc }}/ {
       grpc_pass {{ include "cornex.host" (list $ (printf "%s-api" $service)) }}:7410;
