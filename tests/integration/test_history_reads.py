@@ -11,6 +11,7 @@ from sqlalchemy import event
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex.api.matching.v1.matching_pb2 import ListTradesRequest, RecentTrades
 from cornex.api.matching.v1.order_book_pb2 import Trade
+from cornex_core.refusal import Refusal
 from cornex_matching import store
 from cornex_matching.trades import search, tapes
 from cornex_runtime.commit.event_log import PAGE_BYTES, EventLog
@@ -78,6 +79,8 @@ def test_a_page_of_the_log_loads_only_the_batches_that_it_gives(new_database, da
         assert asyncio.run(log.read(18)) == batches[18:]
         assert asyncio.run(log.read_chosen([3, 9, 15, 16], PAGE_BYTES // 2)) == [batches[2], batches[8]]
     assert database.loaded_bytes == 8 * batches[0].ByteSize()
+    with pytest.raises(Refusal):
+        asyncio.run(EventLog(database, 21).read_chosen([21], PAGE_BYTES))
 
 
 async def all_pages(database, member, **asked):

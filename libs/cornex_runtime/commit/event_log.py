@@ -12,6 +12,7 @@ from sqlalchemy import ColumnElement, func, select
 
 from cornex.api.common.v1.common_pb2 import EventBatch
 from cornex_runtime.storage import store
+from cornex_runtime.storage.database import database_unavailable
 from cornex_runtime.storage.reader import Reader
 
 T = TypeVar("T")
@@ -79,7 +80,10 @@ class EventLog:
         """A page of the batches that end with these events, which must be in rising order."""
         if self._is_recent(last_sequences[0]):
             return list(_page((self._recent[self._place_of(each)].sized() for each in last_sequences), page_bytes))
-        return await self._stored_page(page_bytes, _last.in_(last_sequences[:PAGE_BATCHES]))
+        page = await self._stored_page(page_bytes, _last.in_(last_sequences[:PAGE_BATCHES]))
+        if not page:  # The database has gone back under this term, which ends at its next commit.
+            raise database_unavailable()
+        return page
 
     async def grown_past(self, sequence: int) -> None:
         while sequence >= self.head:

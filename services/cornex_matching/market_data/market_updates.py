@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import zip_longest
 
 from cornex.api.common.v1.common_pb2 import EventBatch
@@ -24,46 +24,42 @@ _MARKET_EVENTS = {BookChanged.DESCRIPTOR.full_name, TradeMade.DESCRIPTOR.full_na
 _as_trade = nesting(MarketUpdate, "trades")
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Update:
     """A link in the chain of one contract's updates.
 
     Each watcher holds the last one that it has sent, so an update is freed once all have passed it.
     """
 
-    __slots__ = ("_followed", "_next", "sequence", "serialised")
-    _next: "Update"
-
-    def __init__(self, sequence: int, serialised: bytes) -> None:
-        self.sequence = sequence
-        self.serialised = serialised
-        self._followed = asyncio.Event()
-
-    async def following(self) -> "Update":
-        await self._followed.wait()
-        return self._next
-
-    def follow_with(self, update: "Update") -> "Update":
-        self._next = update
-        self._followed.set()
-        return update
+    sequence: int
+    serialised: bytes
+    next: "Update | None" = None
 
 
-@dataclass
 class WatchedBook:
-    """`trades` wait for the change of levels that they go out with, which may be in a later batch."""
+    def __init__(self) -> None:
+        self.latest = Update(0, b"")
+        self.watchers = 0
+        # They wait for the change of levels that they go out with, which may be in a later batch.
+        self._trades: list[bytes] = []
+        self._grown = asyncio.Event()
 
-    latest: Update = field(default_factory=lambda: Update(0, b""))
-    trades: list[bytes] = field(default_factory=list)
-    watchers: int = 0
+    async def update_after(self, update: Update) -> Update:
+        while not update.next:
+            await self._grown.wait()
+        return update.next
 
     def add_trade(self, sequence: int, trade: Trade) -> None:
-        self.trades.append(_as_trade(hide_parties(trade, None).SerializeToString()))
-        if len(self.trades) >= MAX_TRADES_IN_UPDATE:
+        self._trades.append(_as_trade(hide_parties(trade, None).SerializeToString()))
+        if len(self._trades) >= MAX_TRADES_IN_UPDATE:
             self.send(MarketUpdate(sequence=sequence))
 
-    def send(self, update: MarketUpdate) -> None:
-        serialised, self.trades = b"".join([update.SerializeToString(), *self.trades]), []
-        self.latest = self.latest.follow_with(Update(update.sequence, serialised))
+    def send(self, message: MarketUpdate) -> None:
+        update = Update(message.sequence, b"".join([message.SerializeToString(), *self._trades]))
+        self.latest.next = update
+        self.latest, self._trades = update, []
+        self._grown.set()
+        self._grown.clear()
 
 
 class MarketUpdates:

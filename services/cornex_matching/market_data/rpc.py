@@ -75,7 +75,7 @@ class MarketDataRpcs:
                 self._check_keeps_up(sequence)
                 yield message
             while True:
-                update = await update.following()
+                update = await book.update_after(update)
                 if update.sequence > sequence:
                     self._check_keeps_up(update.sequence)
                     yield update.serialised

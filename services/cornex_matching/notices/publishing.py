@@ -9,7 +9,7 @@ from cornex_matching.store import notices
 from cornex_reference.directory import Directory
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.explanations import explanation_from, explanation_message
-from cornex_runtime.wire import changed, timestamp
+from cornex_runtime.wire import timestamp
 from cornex_sentences import sentence
 
 _WIRE_KINDS = {kind: api.NoticeKind.Value(f"NOTICE_KIND_{kind.name}") for kind in NoticeKind}
@@ -54,7 +54,7 @@ def reason_from(text: str, explanation: common_pb2.Explanation) -> Reason:
 
 
 def worded_notice(record: api.Notice) -> api.Notice:
-    """A stored notice as it is shown."""
-    if not record.HasField("explanation"):
-        return record
-    return changed(record, text=sentence(explanation_from(record.explanation)))
+    """Make a stored notice fit to be shown. It is changed in place, since it may list thousands of auctions."""
+    if record.HasField("explanation"):
+        record.text = sentence(explanation_from(record.explanation))
+    return record

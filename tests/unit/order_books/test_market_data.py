@@ -112,7 +112,7 @@ def test_a_commit_wakes_only_the_watchers_of_its_own_books_and_a_long_sweep_come
             update, untouched = book.latest, other.latest
             await scene.run(new("B", BUY, 10_000, 7))
             while update is not book.latest:
-                update = await update.following()
+                update = await book.update_after(update)
                 seen.append(MarketUpdate.FromString(update.serialised))
             assert other.latest is untouched
         return seen
