@@ -1,7 +1,7 @@
 """What order entry costs matching and clearing. The unit is a command that trades with nobody, about 20 µs."""
 
-# Its receipt, its answer and its way through gRPC.
-SUBMISSION = 10
+# Its receipt and its answer.
+SUBMISSION = 5
 REFUSAL = 2
 TRADE = 3
 # On top of its command, for an order that clearing cannot pass the short way.

@@ -6,8 +6,8 @@ from itertools import chain
 from cornex_matching.order_entry import costs
 from cornex_matching.order_entry.senders import MAX_BATCH_COMMANDS, RoundShare, SenderQueue, Turn
 
-# Enough for one submission, however many members share a round.
-LEAST_PART = 2 * costs.SUBMISSION
+# However many members share a round, each gets a few commands into it.
+LEAST_PART = 20
 # Commands turn out dearer than their least cost. A turn is cut short only at so many times its part.
 _SLACK = 2
 _GREATEST_DEARNESS = 4.0

@@ -115,7 +115,7 @@ def test_a_member_pays_for_a_sweep_with_its_next_rounds_but_its_cancels_go_on():
     queue = OrderQueue(4096)
     senders_with(queue, [1000] * 25, member="B")
     senders_with(queue, [1])
-    assert run_round(queue, A=500)["A"] == 1
+    assert run_round(queue, A=1000)["A"] == 1
     senders_with(queue, [1])
     assert [run_round(queue)["A"] for _ in range(5)] == [0] * 5
     senders_with(queue, [1000], command=CancelRequest(1))
@@ -150,9 +150,9 @@ def test_rounds_are_long_again_once_a_member_has_been_alone_for_a_while():
     queue = OrderQueue(4096, lambda: now[0])
     queue.note_trading("B")
     senders_with(queue, [100] * 100)
-    assert run_round(queue)["A"] == SHARED_ROUND_COST // 110 * 100
+    assert run_round(queue)["A"] == SHARED_ROUND_COST // 105 * 100
     now[0] += ALONE_AFTER_SECONDS
-    assert run_round(queue)["A"] == LONE_ROUND_COST // 110 * 100
+    assert run_round(queue)["A"] == LONE_ROUND_COST // 105 * 100
 
 
 @pytest.mark.parametrize(
