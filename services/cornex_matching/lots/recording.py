@@ -17,6 +17,8 @@ from cornex_runtime.commit.transaction import Transaction
 
 WINDOW_TIMER = "close_lot_window"
 DAY_END_TIMER = "end_lot_session"
+# The auctions service takes long over each of these events, and can commit only between batches.
+_EVENTS_PER_BATCH = 100
 
 
 def window_key(session_id: int, lot: int) -> str:
@@ -56,6 +58,8 @@ class BoardRecorder:
                 self._record_bid(tx, session, event)
             else:
                 self._record(tx, session.session_id, event)
+            if tx.sequence % _EVENTS_PER_BATCH == 0:
+                tx.end_batch()
         return changed_lots
 
     def _record_bid(self, tx: Transaction, session: LotSession, event: events.BidEvent) -> None:

@@ -18,6 +18,8 @@ from cornex_matching.store import auction_orders, series_results, unit_sales
 from cornex_reference.auction_terms import series_result_message
 from cornex_runtime.commit.transaction import Transaction
 
+# The auctions service takes long over each of these events, and can commit only between batches.
+_EVENTS_PER_BATCH = 100
 TIMERS = {
     TimedStep.OPEN: "open_mini_session",
     TimedStep.IMPROVE_PRICE: "improve_opening_price",
@@ -59,6 +61,8 @@ class MiniSessionRecorder:
                     notices.append(self._notices.publish(tx, event))
                 case _:
                     assert_never(event)
+            if tx.sequence % _EVENTS_PER_BATCH == 0:
+                tx.end_batch()
         return notices
 
     def _record_order(self, tx: Transaction, event: events.OrderChanged) -> None:

@@ -69,25 +69,29 @@ class BatchStream:
 
     async def _read_ahead(self, batches: AsyncIterator[OrderBatch | RefusedMessage]) -> None:
         async for batch in batches:
-            self._unanswered.append(self._submitted(batch))
+            goes_on = self._take(batch)
             del batch  # The stream may stay idle for long.
             self._read.set()
+            if not goes_on:
+                return
             while self._is_far_ahead():
                 self._answered.clear()
                 await self._answered.wait()
 
-    def _submitted(self, batch: OrderBatch | RefusedMessage) -> _Unanswered:
-        request_id = batch.request_id[:_MAX_ECHO_CHARACTERS]
+    def _take(self, batch: OrderBatch | RefusedMessage) -> bool:
+        """Returns whether later batches may follow it."""
+        request_id, goes_on = batch.request_id[:_MAX_ECHO_CHARACTERS], True
         try:
             if isinstance(batch, RefusedMessage):
                 raise batch.refusal
             taken = self._submit(batch)
             unanswered = _Unanswered(request_id, taken.answer, len(taken.commands), taken.size_bytes)
         except Refusal as refusal:
-            unanswered = _Unanswered(request_id, asyncio.get_running_loop().create_future())
-            unanswered.answer.set_result(refused_whole(request_id, refusal.with_traceback(None)))
+            unanswered, goes_on = _Unanswered(request_id, asyncio.get_running_loop().create_future()), refusal.final
+            unanswered.answer.set_exception(refusal.with_traceback(None))  # Its frames would keep the batch.
         unanswered.answer.add_done_callback(lambda answer: self._count(_answer_bytes(answer)))
-        return unanswered
+        self._unanswered.append(unanswered)
+        return goes_on
 
     def _is_far_ahead(self) -> bool:
         return (

@@ -210,3 +210,16 @@ def test_a_members_orders_are_found_by_account_contract_and_side():
         [1],
         [],
     ]
+
+
+def test_a_member_has_only_so_many_offers_to_one_counterparty_but_can_always_accept_its_offers(monkeypatch):
+    monkeypatch.setattr(engine_module, "MAX_OFFERS_TO_ONE_MEMBER", 2)
+    engine = new_engine()
+    offers = [place(engine, "A", BUY, 100, 1, NEGOTIATED, counterparty="B") for _ in range(2)]
+    place(engine, "B", SELL, 105, 1, NEGOTIATED, counterparty="A")
+    with rule_refuses(reason="TOO_MANY_ORDERS", member="A", counterparty="B", offers=2):
+        engine.check(new("A", BUY, 100, 1, NEGOTIATED, counterparty="B"))
+    engine.check(new("A", BUY, 105, 1, NEGOTIATED, counterparty="B"))
+    engine.check(new("A", BUY, 100, 1, NEGOTIATED, counterparty="C"))
+    engine.execute(Cancel(offers[0]), NOW)
+    engine.check(new("A", BUY, 100, 1, NEGOTIATED, counterparty="B"))

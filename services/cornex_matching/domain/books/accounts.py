@@ -33,6 +33,8 @@ class AccountRegister:
         among = self._trade_accounts_of_member.get(member, {})
         if account_code:
             account = self.find(member, account_code)
+            if among.get(code) is account:
+                return code, account
             among = {each: of for each, of in among.items() if of is account}
         code = code or only_account(account_code or member, list(among), "Trade Account")
         if code not in among:

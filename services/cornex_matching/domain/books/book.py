@@ -39,7 +39,7 @@ class OrderBook:
         self._effort = effort or Effort()
         self.bids = BookSide(Side.BUY)
         self.asks = BookSide(Side.SELL)
-        self._offers = Offers()
+        self.offers = Offers()
         self._own = {Side.BUY: self.bids, Side.SELL: self.asks}
         self._counter = {Side.BUY: self.asks, Side.SELL: self.bids}
 
@@ -76,7 +76,7 @@ class OrderBook:
     def restore(self, order: Order) -> None:
         """Put back a stored order. Orders must come in order of number."""
         if order.type.price_rule is _AGREED:
-            self._offers.add(order)
+            self.offers.add(order)
         else:
             self._own[order.side].add(order, order.open)
 
@@ -109,18 +109,18 @@ class OrderBook:
     def cancel(self, order: Order, reason: CancelReason, listener: Listener) -> None:
         """Tells `cancelled`."""
         if order.type.price_rule is _AGREED:
-            self._offers.remove(order)
+            self.offers.remove(order)
         else:
             self._own[order.side].remove(order)
         _drop(order, reason, listener)
 
     def _negotiate(self, order: Order, listener: Listener) -> None:
-        if not (offer := self._offers.opposite_of(order)):
-            self._offers.add(order)
+        if not (offer := self.offers.opposite_of(order)):
+            self.offers.add(order)
         elif offer.account.owner == order.account.owner:
             _drop(order, CancelReason.SELF_TRADE, listener)
         else:
-            self._offers.remove(offer)
+            self.offers.remove(offer)
             offer.filled = order.filled = order.quantity
             listener.traded(order, offer, order.quantity)
 

@@ -20,6 +20,8 @@ from cornex_matching.domain.books.order import Account, CancelReason, Order
 MAX_TRADES_PER_ORDER = 5000
 # A member may have as many open orders as so many full accounts.
 FULL_ACCOUNTS_PER_MEMBER = 5
+# So that no member can bury the offers that others make to its counterparty.
+MAX_OFFERS_TO_ONE_MEMBER = 1000
 
 
 class Revision(NamedTuple):
@@ -82,7 +84,9 @@ class Engine:
     def _check_new(self, new: Place) -> None:
         if new.type.post_only:
             self._check_would_rest(new, new.price)
-        elif new.quantity > MAX_TRADES_PER_ORDER and not new.type.is_negotiated:
+        elif new.counterparty:
+            self._check_offer(new)
+        elif new.quantity > MAX_TRADES_PER_ORDER:
             self._check_trades(new, new.price, new.quantity)
         if new.swap:
             self._check_trades(new.swap, new.swap.price, new.swap.quantity)
@@ -97,6 +101,13 @@ class Engine:
         of_member, most = self.open_orders.count_of_member[account.member], self._max_open_orders_of_member
         if of_member >= most:
             raise against_rules("TOO_MANY_ORDERS.of_member", member=account.member, open_orders=of_member, most=most)
+
+    def _check_offer(self, new: Place) -> None:
+        """One that accepts the counterparty's offer does not wait, and so needs no room."""
+        member, counterparty = new.account.member, new.counterparty
+        offers = self.open_orders.count_of_offers[member, counterparty]
+        if offers >= MAX_OFFERS_TO_ONE_MEMBER and not self.books[new.instrument.code].offers.opposite_of(new):
+            raise against_rules("TOO_MANY_ORDERS.offers", member=member, counterparty=counterparty, offers=offers)
 
     def _check_trades(self, order: Order | Place, price: int, quantity: int) -> None:
         book, most = self.books[order.instrument.code], MAX_TRADES_PER_ORDER

@@ -1,5 +1,6 @@
 """One contract's negotiated orders. They are in no book: each waits for its addressee's exact opposite."""
 
+from cornex_matching.domain.books.commands import Place
 from cornex_matching.domain.books.order import Order
 
 # Who offers, to whom, and the side, price and quantity.
@@ -19,7 +20,7 @@ class Offers:
         if not alike:
             del self._waiting[_terms(order)]
 
-    def opposite_of(self, order: Order) -> Order | None:
+    def opposite_of(self, order: Order | Place) -> Order | None:
         """The earliest, if there are several."""
         wanted = order.counterparty, order.account.member, -order.side, order.price, order.quantity
         return next(iter(self._waiting.get(wanted, {}).values()), None)

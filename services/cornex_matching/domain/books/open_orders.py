@@ -15,6 +15,8 @@ class OpenOrders:
         self.by_id: Orders = {}
         self.of_account: dict[str, Orders] = defaultdict(dict)
         self.count_of_member: Counter[str] = Counter()
+        # Negotiated orders, by their member and its counterparty.
+        self.count_of_offers: Counter[tuple[str, str]] = Counter()
         self._of_member_by_book_side: dict[str, dict[tuple[str, Side], Orders]] = defaultdict(lambda: defaultdict(dict))
 
     def add(self, order: Order) -> None:
@@ -22,6 +24,8 @@ class OpenOrders:
         self.by_id[order_id] = self.of_account[account.code][order_id] = order
         self._of_member_by_book_side[account.member][order.instrument.code, order.side][order_id] = order
         self.count_of_member[account.member] += 1
+        if order.counterparty:
+            self.count_of_offers[account.member, order.counterparty] += 1
 
     def remove(self, order: Order) -> None:
         order_id, account, book_side = order.order_id, order.account, (order.instrument.code, order.side)
@@ -30,6 +34,8 @@ class OpenOrders:
         if not own[book_side]:
             del own[book_side]
         self.count_of_member[account.member] -= 1
+        if order.counterparty:
+            self.count_of_offers[account.member, order.counterparty] -= 1
 
     def ids_matching(
         self, member: str, account: str | None = None, contract: str | None = None, side: Side | None = None
