@@ -83,9 +83,9 @@ class ClearingRouter(Router):
 
 
 async def _all_accounts(shards: ShardCalls, request: api.ListAccountsRequest) -> api.ListAccountsResponse:
-    """Each shard gives a whole page after the token, so the first page of them all leaves none out."""
+    """Each shard gives a page after the token. They are merged as far as the shortest that has more reaches."""
     pages = await shards.call_all(request)
-    accounts = {account.code: account for page in pages for account in page.accounts}
+    reach = min((page.next_page_token for page in pages if page.next_page_token), default="")
+    accounts = {each.code: each for page in pages for each in page.accounts if not reach or each.code <= reach}
     found, token = page_of(accounts, request, accounts.__getitem__)
-    more = any(page.next_page_token for page in pages)
-    return api.ListAccountsResponse(accounts=found, next_page_token=token or (found[-1].code if more else ""))
+    return api.ListAccountsResponse(accounts=found, next_page_token=token or reach)

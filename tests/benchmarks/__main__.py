@@ -30,8 +30,12 @@ def orders(arguments):
 
 
 def settlement(arguments):
-    days = settlement_day.measure(arguments.contracts)
-    return {"settlement_day_growth": max(days.items())[1] / min(days.items())[1], "settlement_day_seconds": days}
+    days, longest = settlement_day.measure(arguments.contracts)
+    return {
+        "settlement_day_growth": max(days.items())[1] / min(days.items())[1],
+        "settlement_day_seconds": days,
+        "settlement_longest_commit_seconds": longest,
+    }
 
 
 def lots(_):

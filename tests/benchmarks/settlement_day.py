@@ -1,15 +1,18 @@
-"""How long a settlement day takes, by the number of contracts that settle in it."""
+"""How long a settlement day takes, and its longest commit, by the number of contracts that settle in it."""
 
 import random
 import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
+from unittest.mock import patch
 
 from cornex import models
 from cornex_cli.verify import report_lines, verify
+from cornex_runtime.commit.committer import Committer
 from tests.benchmarks import cores
 from tests.grain import T3, Grain
 from tests.market import Market, eventually
@@ -48,6 +51,22 @@ def arrange_failures(grain):
         grain.fine(code, 10**9 - 10**4)
 
 
+@contextmanager
+def timed_commits():
+    """Gives a list that gets the seconds of each commit of clearing. An order's check waits for one at most."""
+    commit, seconds = Committer.commit, []
+
+    def timed(committer, jobs):
+        started_at, tx = time.perf_counter(), committer.transaction
+        done = commit(committer, jobs)
+        if tx and tx.unit == "clearing":
+            seconds.append(time.perf_counter() - started_at)
+        return done
+
+    with patch.object(Committer, "commit", timed):
+        yield seconds
+
+
 def seconds_for(contracts):
     with tempfile.TemporaryDirectory() as folder:
         market = Market(Path(folder) / "bench").start()
@@ -57,7 +76,7 @@ def seconds_for(contracts):
             grain.at("03-02 12:00")
             arrange_failures(grain)
             grain.at("03-04 09:00")
-            with cores.alone():
+            with cores.alone(), timed_commits() as commits:
                 started_at = time.perf_counter()
                 grain.at("03-04 17:05")
                 seconds = time.perf_counter() - started_at
@@ -69,12 +88,15 @@ def seconds_for(contracts):
                 )
         finally:
             market.stop()
-    return seconds, f"{failed['delivery']} failed deliveries, {failed['payment']} failed payments, verify clean"
+    notes = f"{failed['delivery']} failed deliveries, {failed['payment']} failed payments, verify clean"
+    return seconds, max(commits), notes
 
 
 def measure(smaller):
-    times = {}
+    """The seconds of each day, and those of its longest commit, by its contracts."""
+    days, longest = {}, {}
     for contracts in (10 * smaller, smaller):
-        times[contracts], notes = seconds_for(contracts)
-        print(f"{f'{contracts:,} contracts':<22}{times[contracts]:>10.2f} s a settlement day   ({notes})", flush=True)
-    return times
+        days[contracts], longest[contracts], notes = seconds_for(contracts)
+        figures = f"{days[contracts]:>10.2f} s a settlement day, {longest[contracts]:.2f} s its longest commit"
+        print(f"{f'{contracts:,} contracts':<22}{figures}   ({notes})", flush=True)
+    return days, longest

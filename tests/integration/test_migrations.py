@@ -11,6 +11,7 @@ from sqlalchemy import MetaData, Table, text
 
 from cornex.api.auctions.v1.auctions_pb2 import Auction, Proposal, Publication
 from cornex.api.auctions.v1.registers_pb2 import RegisteredAgreement, RegisteredOrder
+from cornex.api.clearing.v1.collateral_pb2 import Forwarding
 from cornex.api.fees.v1.fees_pb2 import Charge
 from cornex.api.matching.v1.mini_session_pb2 import Agreement, AuctionOrder
 from cornex.api.settlement.v1.events_pb2 import ContractStandingChanged
@@ -266,4 +267,23 @@ def test_undated_rates_keep_their_order_and_a_stopped_price_source_stays_stopped
         rates = connection.execute(text("SELECT rate_id, day, rate FROM dated_rates ORDER BY 1")).all()
         assert rates == [(1, None, "80"), (2, None, "90")]
         assert connection.scalars(text("SELECT contract FROM instructions WHERE source_stopped")).all() == ["STOPPED"]
+    engine.dispose()
+
+
+def test_open_forwardings_get_their_columns_and_daily_reports_go_on_where_they_ended(tmp_path, database_url):
+    pending = Forwarding(forwarding_id=1, trade_account="T", trade_id=7, due_date="2027-03-04", status=1)
+    report = {"member": "M", "kind": 1, "at_number": 0, "after_entry": 0, "summary": b"", "record": b""}
+    rows = [("forwardings", pending, {"forwarding_id": 1, "member": "M", "open": True})]
+    for number, (on, last_entry) in enumerate([(1, 0), (1, 40), (2, 0)], 1):
+        rows.append(
+            ("reports", None, report | {"report_id": number, "date": date(2027, 3, on), "last_entry": last_entry})
+        )
+    engine, store = (
+        upgraded_with(tmp_path, database_url, "clearing", rows, "006"),
+        import_module("cornex_clearing.store"),
+    )
+    with engine.connect() as connection:
+        (row,) = connection.execute(store.forwardings.select())
+        assert (row.trade_account, row.trade_id, row.due_date, row.status) == ("T", 7, date(2027, 3, 4), 1)
+        assert connection.execute(store.report_runs.select()).all() == [(date(2027, 3, 1), 40)]
     engine.dispose()

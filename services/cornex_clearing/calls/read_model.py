@@ -1,6 +1,6 @@
 """A read model of values by code."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from typing import Generic, TypeVar
 
 from cornex_runtime.commit.transaction import Transaction
@@ -14,24 +14,18 @@ class ReadModelByCode(Generic[V]):
     `by_code` belongs to the event loop, and `changed` to the writer, who adds each code whose value may be new.
 
     `codes` are those that exist, and none ever goes. `value_of` makes a value that the writer will not touch again.
-    `volatile` are those that change unannounced, and so are published with every commit.
     """
 
-    def __init__(
-        self,
-        codes: Callable[[], Collection[str]],
-        value_of: Callable[[str], V],
-        volatile: Callable[[], Iterable[str]] = tuple,
-    ) -> None:
+    def __init__(self, codes: Callable[[], Collection[str]], value_of: Callable[[str], V]) -> None:
         self._codes = codes
         self._value_of = value_of
-        self._volatile = volatile
         self.changed: set[str] = set()
         self.by_code: dict[str, V] = {}
 
     def take_changes(self, tx: Transaction, whole: bool) -> tuple[dict[str, V], bool]:
         codes = self._codes()
-        self.changed.update(codes if whole else self._volatile())
+        if whole:
+            self.changed.update(codes)
         values = {code: self._value_of(code) for code in self.changed if code in codes}
         self.changed.clear()
         return values, whole

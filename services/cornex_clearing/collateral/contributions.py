@@ -38,8 +38,7 @@ class Contributions:
         if caller.member:
             self._directory.check_active(member)
         self._after_the_pool.check_done(tx, member)
-        for account in (each for each in accounts if not each.closed):
-            self._withdrawals.check_in_good_standing(account)
+        self._withdrawals.check_in_good_standing(member)
         has_contracts = any(account.has_contracts for account in accounts)
         self._members.get(member).check_returnable(CONTRIBUTIONS[purpose], amount, self._ledger.balances, has_contracts)
         payment = Payment(PaymentStatus.ORDERED, purpose, member, "", RUB, amount, tx.now)

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from cornex.api.clearing.v1 import collateral_pb2 as api
 from cornex.api.clearing.v1.clearing_pb2 import DepositRequest, WithdrawRequest
 from cornex_clearing import store
-from cornex_clearing.calls.pipeline import CatchUp, RequestPipeline
+from cornex_clearing.calls.pipeline import Apply, CatchUp, R, RequestPipeline
+from cornex_clearing.calls.quotas import Quotas
 from cornex_clearing.calls.records import worded
 from cornex_clearing.collateral.contributions import Contributions
 from cornex_clearing.collateral.goods_returns import GoodsReturns
 from cornex_clearing.collateral.payments import Payments
 from cornex_clearing.collateral.returns import Returns
+from cornex_clearing.domain.quotas import Counted
 from cornex_clearing.shards.claims import KeyKind
 from cornex_core.text import plain_reference
 from cornex_runtime.identity.caller import Caller
@@ -19,17 +21,25 @@ from cornex_runtime.storage.reader import matching
 
 
 def register_collateral_commands(
-    pipeline: RequestPipeline, payments: Payments, returns: Returns, contributions: Contributions, goods: GoodsReturns
+    pipeline: RequestPipeline,
+    quotas: Quotas,
+    payments: Payments,
+    returns: Returns,
+    contributions: Contributions,
+    goods: GoodsReturns,
 ) -> None:
+    def counted(apply: Apply[R]) -> Apply[R]:
+        return quotas.counting(Counted.RETURNS, apply)
+
     pipeline.write_once(api.ReportPaymentRequest, payments.report, KeyKind.BANK)
     pipeline.write_claiming(DepositRequest, payments.deposit, KeyKind.BANK, _reference_if_any)
     pipeline.write_once(api.ConfirmPaymentRequest, payments.confirm, KeyKind.BANK)
     pipeline.write(api.RemitVatRequest, payments.remit_vat)
-    pipeline.write(WithdrawRequest, returns.withdraw, catch_up=CatchUp.REQUIRED)
-    pipeline.write(api.RequestReturnRequest, returns.request, catch_up=CatchUp.REQUIRED)
+    pipeline.write(WithdrawRequest, counted(returns.withdraw), catch_up=CatchUp.REQUIRED)
+    pipeline.write(api.RequestReturnRequest, counted(returns.request), catch_up=CatchUp.REQUIRED)
     pipeline.write(api.CancelReturnRequest, returns.cancel)
     pipeline.write(api.SetStandingInstructionRequest, returns.set_standing)
-    pipeline.write(api.ReturnContributionRequest, contributions.give_back, catch_up=CatchUp.REQUIRED)
+    pipeline.write(api.ReturnContributionRequest, counted(contributions.give_back), catch_up=CatchUp.REQUIRED)
     pipeline.write_once(
         api.RequestWithdrawalConsentRequest, goods.consent, KeyKind.DELIVERY_OPERATOR, catch_up=CatchUp.REQUIRED
     )

@@ -37,11 +37,14 @@ class Withdrawals:
         suspension = suspension_of(self._directory, account.member)
         return Withdrawable(portfolio, kept_back, self._loss_unpaid(account), suspension)
 
-    def check_in_good_standing(self, account: Account) -> None:
-        """It leaves out what is kept back, which would value a member's accounts again for each own one."""
-        Withdrawable(
-            self._valuation.portfolio(account), loss_unpaid=self._loss_unpaid(account)
-        ).check_in_good_standing()
+    def check_in_good_standing(self, member: str) -> None:
+        """All of its open accounts. The main one answers for the others, so of those it values only the short ones."""
+        main = self._accounts.book.main_account(member)
+        short = self._valuation.short_beside(main) if main else None
+        for account in self._accounts.book.of(member):
+            is_doubtful = short is None or account is main or account.under_regime or account.code in short
+            if is_doubtful and not account.closed:
+                self.of(account.code).check_in_good_standing()
 
     def house(self) -> Portfolio:
         """The clearing house's own goods and contracts."""

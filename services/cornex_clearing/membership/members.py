@@ -31,7 +31,8 @@ def load_members(tx: Transaction) -> dict[str, ClearingMember]:
 class Members:
     """Keeps and stores the clearing members, and moves them between categories.
 
-    A member that only trades futures is not in `by_code`. Each of `watchers` is told of a member that changes.
+    A member that only trades futures is not in `by_code`. Each of `watchers` is told of a member whose
+    `terms` change, and each of `record_watchers` of any change.
     """
 
     _kept: Kept[dict[str, ClearingMember]]
@@ -40,6 +41,7 @@ class Members:
     _accounts: AccountRegister
     _ledger: Ledger
     watchers: list[Callable[[str], None]] = field(default_factory=list)
+    record_watchers: list[Callable[[str], None]] = field(default_factory=list)
 
     @property
     def by_code(self) -> Mapping[str, ClearingMember]:
@@ -79,7 +81,7 @@ class Members:
         if member.order_terms != before.order_terms:
             for trade_account in self._accounts.book.trade_accounts_of(member.code):
                 stop_orders(tx, trade_account)
-        for watcher in self.watchers:
+        for watcher in self.record_watchers + (self.watchers if member.terms != before.terms else []):
             watcher(member.code)
         return self._announce(tx, member.code)
 

@@ -8,7 +8,9 @@ from cornex.api.clearing.v1 import members_pb2 as api
 from cornex_clearing import store
 from cornex_clearing.accounts.register import worded_trade_account
 from cornex_clearing.calls.pipeline import CatchUp, RequestPipeline
+from cornex_clearing.calls.quotas import Quotas
 from cornex_clearing.calls.read_model import ReadModelByCode
+from cornex_clearing.domain.quotas import Counted
 from cornex_clearing.membership.admissions import Admissions
 from cornex_clearing.membership.trade_accounts import TradeAccounts
 from cornex_runtime.commit.command import Command
@@ -20,6 +22,7 @@ from cornex_runtime.storage.reader import page_of
 
 def register_membership_commands(
     pipeline: RequestPipeline,
+    quotas: Quotas,
     admissions: Admissions,
     trade_accounts: TradeAccounts,
     check_no_step_runs: Callable[[], None],
@@ -31,10 +34,14 @@ def register_membership_commands(
     # A restriction may cancel orders, so it needs to know of them, and answers once they are gone.
     restriction = partial(pipeline.write, catch_up=CatchUp.IF_POSSIBLE, reach=["matching"])
     pipeline.write(api.AdmitClearingMemberRequest, admissions.admit)
-    pipeline.write(api.DeclareAffiliatesRequest, admissions.declare_affiliates)
+    pipeline.write(api.DeclareAffiliatesRequest, quotas.counting(Counted.DECLARATIONS, admissions.declare_affiliates))
     restriction(api.UpdateClearingMemberRequest, admissions.update)
     restriction(api.RestrictBasisRequest, admissions.restrict_basis)
-    pipeline.write(api.OpenTradeAccountRequest, trade_accounts.open, reach=["matching"])
+    pipeline.write(
+        api.OpenTradeAccountRequest,
+        quotas.counting(Counted.TRADE_ACCOUNT_CHANGES, trade_accounts.open),
+        reach=["matching"],
+    )
     restriction(api.UpdateTradeAccountRequest, trade_accounts.update)
     pipeline.write(api.CloseTradeAccountRequest, close, catch_up=CatchUp.REQUIRED, reach=["matching"])
 

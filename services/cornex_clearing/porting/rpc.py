@@ -7,6 +7,8 @@ from functools import partial
 from cornex.api.clearing.v1 import members_pb2 as api
 from cornex_clearing import store
 from cornex_clearing.calls.pipeline import CatchUp, RequestPipeline
+from cornex_clearing.calls.quotas import Quotas
+from cornex_clearing.domain.quotas import Counted
 from cornex_clearing.porting.consents import Consents
 from cornex_clearing.porting.portings import Portings
 from cornex_core.refusal import Refusal
@@ -20,11 +22,12 @@ from cornex_runtime.service import Service
 class PortingRpcs:
     _runtime: Runtime
     _pipeline: RequestPipeline
+    _quotas: Quotas
     _consents: Consents
     _portings: Portings
 
     def register(self, service: Service) -> None:
-        self._pipeline.write(api.ConsentToPortingRequest, self._consents.give)
+        self._pipeline.write(api.ConsentToPortingRequest, self._quotas.counting(Counted.CONSENTS, self._consents.give))
         self._pipeline.write(
             api.PortClientRequest,
             self._portings.port,

@@ -54,6 +54,10 @@ class Valuation:
         others = self._deficits.state.answered_for_by(account, self._accounts.book, terms, self._deficit)
         return KeptBack(self._late_rates.owed_by(account), others)
 
+    def short_beside(self, own: Account) -> set[str]:
+        """The codes of the accounts that have a deficit, if any does that this own account answers for."""
+        return self._deficits.state.short_of(own.member) if self.kept_back(own).other_accounts else set()
+
     def spare_roubles(self, account: Account) -> int:
         return self.portfolio(account).spare_roubles(self.kept_back(account))
 

@@ -47,7 +47,7 @@ class Snapshots:
         trade_accounts = [each.copy() for each in account.trade_accounts]
         return AccountSnapshot(
             account=replace(account, futures=FuturesHoldings(), trade_accounts=trade_accounts),
-            member=self._members.get(account.member),
+            member=self._members.get(account.member).terms,
             stocks={
                 each.code: replace(self._stocks.of(each.sub_account).copy(), trade_account=each)
                 for each in trade_accounts

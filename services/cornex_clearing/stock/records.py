@@ -8,7 +8,7 @@ from cornex_clearing.domain.goods.stock import Seizure, Stock
 from cornex_clearing.domain.goods.sub_accounts import SubAccount, SubAccountKind
 from cornex_clearing.domain.goods.transfers import Move
 from cornex_core.commodities import quantity_text, read_quantity
-from cornex_core.explanation import Quoted
+from cornex_core.explanation import Explanation, Quoted
 from cornex_reference.commodity_directory import CommodityDirectory
 
 
@@ -42,8 +42,9 @@ def stock_message(stock: Stock, cleared: CommodityDirectory) -> api.SubAccount:
     return message
 
 
-def move_from(line: api.Transfer) -> Move:
-    reason = reason_of(line) or Quoted("")
+def move_from(line: api.Transfer, reason: Explanation | None = None) -> Move:
+    """A caller that knows the line's `reason` already saves the reading of it."""
+    reason = reason or reason_of(line) or Quoted("")
     return Move(line.from_sub_account, line.to_sub_account, line.goods, read_quantity(line.quantity), reason)
 
 

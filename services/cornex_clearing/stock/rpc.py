@@ -1,6 +1,6 @@
 """The RPCs about goods, which are mostly the delivery operator's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -49,12 +49,28 @@ def register_extract_import(
     register_import(service, api.ImportGoodsExtractsRequest, start)
 
 
+class PublishedStocks(ReadModelByCode[Stock]):
+    """All sub-accounts' goods as of the last commit. `by_member` has their codes."""
+
+    def __init__(self, codes: Callable[[], Collection[str]], value_of: Callable[[str], Stock]) -> None:
+        super().__init__(codes, value_of)
+        self.by_member: dict[str, set[str]] = {}
+
+    def apply(self, changes: tuple[dict[str, Stock], bool], sequence: int) -> None:
+        super().apply(changes, sequence)
+        stocks, whole = changes
+        if whole:
+            self.by_member.clear()
+        for code, stock in stocks.items():
+            self.by_member.setdefault(stock.sub_account.member, set()).add(code)
+
+
 @dataclass
 class GoodsLists:
     _reads: Reads
     _pipeline: RequestPipeline
     _directory: Directory
-    _stocks: ReadModelByCode[Stock]
+    _stocks: PublishedStocks
 
     def register(self, service: Service) -> None:
         service.call(api.ListSubAccountsRequest, self.sub_accounts)
@@ -65,7 +81,7 @@ class GoodsLists:
         member = scope(caller, request.member)
         await self._pipeline.refresh()
         today, stocks = self._directory.schedule.date_of(await self._reads.now()), self._stocks.by_code
-        codes = (code for code, stock in stocks.items() if member in ("", stock.sub_account.member))
+        codes = self._stocks.by_member.get(member, ()) if member else stocks
         found, token = page_of(
             codes, request, lambda code: stock_message(replace(stocks[code], today=today), self._directory.cleared)
         )

@@ -1,8 +1,9 @@
 """Gives the rules each sub-account's stock, and stores what they change in the register of goods."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from cornex.api.clearing.v1 import collateral_pb2 as api
@@ -76,6 +77,12 @@ class Stocks:
         """The stock of an open sub-account that a request names."""
         return self.of(self.sub_accounts.find(code).code)
 
+    def seized_among(self, accounts: Iterable[str]) -> Iterator[str]:
+        """These accounts' trading sub-accounts that are under a writ. What it takes depends on their contracts."""
+        if seized := self.register.seizures:
+            for account in filter(None, map(self._accounts.by_code.get, accounts)):
+                yield from (each.sub_account for each in account.trade_accounts if each.sub_account in seized)
+
     def note_change(self, *codes: str) -> None:
         for watcher in self.watchers:
             for code in codes:
@@ -113,14 +120,17 @@ class Stocks:
         self.note_change(move.source, move.target)
 
     def book_execution(self, tx: Transaction, instruction_id: int, lines: Iterable[api.Transfer]) -> None:
-        references: dict[tuple[str, bytes], str] = {}
+        """Most lines share their reason, which is read and worded once."""
+        reasons: dict[tuple[str, bytes], tuple[Explanation, str]] = {}
+        concerned, executed_at = cache(lambda code: self.of(code).concerned), timestamp(tx.now)
         for line in lines:
-            move, why = move_from(line), (line.reason, line.explanation.SerializeToString())
-            if why not in references:
-                references[why] = sentence(move.reference(instruction_id))
-            self.register.executed(line.transfer_id, move)
-            self.ledger.enter(tx, move.executed(self.of(move.members_side).concerned, references[why]))
-            line.executed_at.CopyFrom(timestamp(tx.now))
+            if (stored := (line.reason, line.explanation.SerializeToString())) not in reasons:
+                first = move_from(line)
+                reasons[stored] = first.reason, sentence(first.reference(instruction_id))
+            reason, reference = reasons[stored]
+            self.register.executed(line.transfer_id, move := move_from(line, reason))
+            self.ledger.enter(tx, move.executed(concerned(move.members_side), reference))
+            line.executed_at.CopyFrom(executed_at)
             store.put_record(tx, store.transfers, line, open=False, instruction_id=instruction_id)
 
     def _reason(self, explanation: Explanation) -> _Reason:

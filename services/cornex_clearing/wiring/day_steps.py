@@ -1,10 +1,11 @@
 """What each step of the settlement day does, in order (NCC 14, 15, Supplement 1).
 
-Commands run between a step's slices, while the exchange's time stands still. Each step says why that is safe. Most
-are independent by account: for an account that the step has yet to reach, a command is as if it had come just before
-the step, and for one that it has passed, just after. Two things hold for all steps. A step's deadline has passed once
-it has begun, and no client is ported until it ends, so no contract can slip from an account that is still to come
-into one that is done.
+Commands run between a step's slices, while the exchange's time stands still. Each step says why that is safe. Most are
+independent by account: for an account that the step has yet to reach, a command is as if it had come just before the
+step, and for one that it has passed, just after. So is a trade, be it one that closes an earlier account out.
+
+Two things hold for all steps. A step's deadline has passed once it has begun, and no client is ported until it ends, so
+no contract can slip from an account that is still to come into one that is done.
 """
 
 from collections.abc import Callable

@@ -5,8 +5,10 @@ from functools import partial
 
 from cornex_clearing.accounts.register import AccountRegister, load_accounts
 from cornex_clearing.accounts.today import Today
+from cornex_clearing.calls.quotas import Quotas
 from cornex_clearing.domain.changed_accounts import ChangedAccounts
 from cornex_clearing.domain.ledger import BalanceKind
+from cornex_clearing.domain.membership.trade_accounts import TradeAccountHistory
 from cornex_clearing.ledger.journal import Ledger
 from cornex_clearing.membership.members import Members, load_members
 from cornex_clearing.membership.trade_accounts import TradeAccounts
@@ -20,6 +22,7 @@ from cornex_core.venue import Venue
 from cornex_reference.directory import Directory
 from cornex_reference.kept_halts import KeptHalts
 from cornex_reference.kept_prices import CommodityPrices
+from cornex_runtime.commit.daily_counts import DailyCounts
 from cornex_runtime.service import Service
 
 
@@ -40,6 +43,7 @@ class Registers:
     stocks: Stocks
     trade_accounts: TradeAccounts
     seizures: Seizures
+    quotas: Quotas
 
 
 def wire_registers(service: Service, directory: Directory, venue: Venue, shard: int) -> Registers:
@@ -59,6 +63,8 @@ def wire_registers(service: Service, directory: Directory, venue: Venue, shard: 
     goods = service.keep(load_goods)
     members = Members(service.keep(load_members), directory, venue.clearing, accounts, ledger, [changed.members.add])
     stocks = Stocks(goods, ledger, accounts, today, members.excluded_goods, [changed.sub_accounts.add])
+    quotas = Quotas(service.keep(DailyCounts), today)
+    history = service.keep(lambda _: TradeAccountHistory(accounts.trade_accounts.values()))
     return Registers(
         directory=directory,
         venue=venue,
@@ -73,6 +79,7 @@ def wire_registers(service: Service, directory: Directory, venue: Venue, shard: 
         market=market,
         members=members,
         stocks=stocks,
-        trade_accounts=TradeAccounts(accounts, members, stocks, ledger),
+        trade_accounts=TradeAccounts(accounts, members, stocks, ledger, quotas, history),
+        quotas=quotas,
         seizures=Seizures(directory, today, accounts, stocks),
     )

@@ -37,7 +37,7 @@ from cornex_clearing.statements.previews import Previews
 from cornex_clearing.statements.publisher import Publisher
 from cornex_clearing.statements.rpc import StatementRpcs
 from cornex_clearing.statements.snapshots import Snapshots
-from cornex_clearing.stock.rpc import GoodsLists, register_extract_import, register_goods_commands
+from cornex_clearing.stock.rpc import GoodsLists, PublishedStocks, register_extract_import, register_goods_commands
 from cornex_clearing.stock.warehouse import Warehouse
 from cornex_clearing.wiring.defaults import DefaultHandling
 from cornex_clearing.wiring.dues import Dues
@@ -83,19 +83,19 @@ def serve_membership(service: Service, pipeline: RequestPipeline, registers: Reg
     members, ledger = registers.members, registers.ledger
     published = ReadModelByCode(lambda: members.by_code, members.shown)
     service.read_models.append(published)
-    members.watchers.append(published.changed.add)
+    members.record_watchers.append(published.changed.add)
     ledger.watch(published.changed.add, BalanceKind.FUND, BalanceKind.STRESS)
     admissions = Admissions(registers.directory, registers.venue.clearing, registers.accounts, ledger, members)
-    register_membership_commands(pipeline, admissions, registers.trade_accounts, day.timetable.check_no_step_runs)
+    register_membership_commands(
+        pipeline, registers.quotas, admissions, registers.trade_accounts, day.timetable.check_no_step_runs
+    )
     MembershipLists(pipeline, published).register(service)
 
 
 def serve_stock(runtime: Runtime, pipeline: RequestPipeline, registers: Registers, upkeep: Upkeep) -> None:
     service, directory, stocks = runtime.service, registers.directory, registers.stocks
-    # What a seizure takes depends on the contracts that the goods must meet, and those change unannounced.
-    published = ReadModelByCode(
-        lambda: stocks.sub_accounts.by_code, lambda code: stocks.of(code).copy(), lambda: stocks.register.seizures
-    )
+    published = PublishedStocks(lambda: stocks.sub_accounts.by_code, lambda code: stocks.of(code).copy())
+    registers.changed.watchers.append(lambda accounts: published.changed.update(stocks.seized_among(accounts)))
     service.read_models.append(published)
     stocks.watchers.append(published.changed.add)
     registers.ledger.watch(published.changed.add, BalanceKind.GOODS, BalanceKind.WITHHELD)
@@ -115,6 +115,7 @@ def serve_collateral(runtime: Runtime, pipeline: RequestPipeline, registers: Reg
     usual_deposit = int(registers.venue.clearing.usual_deposit * KOPECKS_PER_ROUBLE)
     register_collateral_commands(
         pipeline,
+        registers.quotas,
         Payments(directory, usual_deposit, accounts, ledger),
         day.returns,
         Contributions(directory, accounts, registers.members, ledger, dues.withdrawals, day.after_the_pool),
@@ -148,7 +149,7 @@ def serve_porting(
         AccountMove(accounts, registers.positions, dues.charges, registers.ledger),
         day.timetable,
     )
-    PortingRpcs(runtime, pipeline, consents, portings).register(runtime.service)
+    PortingRpcs(runtime, pipeline, registers.quotas, consents, portings).register(runtime.service)
 
 
 def serve_the_day(

@@ -276,3 +276,14 @@ def test_the_register_forgets_a_seizure_that_is_lifted():
     assert register.open_seizures() == [writ(5)]
     register.put_seizure(seizures.lifted(writ(5)))
     assert register.seizures == {}
+
+
+def test_a_member_has_only_so_many_sub_accounts_and_each_only_so_many_open_seizures(monkeypatch):
+    monkeypatch.setattr("cornex_clearing.domain.goods.sub_accounts.MAX_SUB_ACCOUNTS", 1)
+    monkeypatch.setattr(seizures, "MAX_OPEN_SEIZURES", 1)
+    known = SubAccounts([TRADING, DELIVERY])
+    assert known.new_pair("NEW", "ANOTHER")
+    with rule_refuses(reason="TOO_MANY_ACCOUNTS"):
+        known.new_pair("NEW", "M")
+    with rule_refuses(reason="TOO_MANY_SEIZURES"):
+        seizures.serve(Stock(TRADING, TODAY, seizures=[writ(5)]), "W", 1, "another", False, CALENDAR)

@@ -84,14 +84,14 @@ def test_a_line_that_was_stored_with_a_sentence_gives_its_entry_the_same_referen
 
 def test_a_read_model_publishes_what_changed_and_all_after_a_load():
     live = {"A": 1, "B": 2, "C": 3}
-    published = ReadModelByCode(lambda: live, live.get, volatile=lambda: ["C"])
+    published = ReadModelByCode(lambda: live, live.get)
     published.apply(published.take_changes(None, whole=True), 1)
     live.update(A=10, B=20, C=30)
     published.changed.update(["A", "NOBODY"])
     changes = published.take_changes(None, whole=False)
     assert published.by_code == {"A": 1, "B": 2, "C": 3}
     published.apply(changes, 2)
-    assert published.by_code == {"A": 10, "B": 2, "C": 30}
+    assert published.by_code == {"A": 10, "B": 2, "C": 3}
     del live["A"]
     published.apply(published.take_changes(None, whole=True), 2)
     assert published.by_code == live

@@ -6,13 +6,23 @@ from cornex_clearing.domain.account import Account, AccountKind
 from cornex_clearing.domain.account_book import AccountBook
 from cornex_clearing.domain.goods.sub_accounts import SubAccount, SubAccountKind
 from cornex_clearing.domain.ledger import Balances, charges, collateral
+from cornex_clearing.domain.membership import trade_accounts
 from cornex_clearing.domain.membership.members import Category, ClearingMember
-from cornex_clearing.domain.membership.trade_accounts import Restrictions, check_may_close, new_trade_account
+from cornex_clearing.domain.membership.trade_accounts import (
+    Restrictions,
+    TradeAccountHistory,
+    check_may_close,
+    new_trade_account,
+)
 from cornex_clearing.domain.trade_account import TradeAccount, order_effect
 from tests.refusals import rule_refuses
 from tests.unit.clearing_money.scene import DELIVERY, PRICE, TRADING, leg, stock, trade_account
 
 FARMS, ELSEWHERE = (SubAccount(code, "M", SubAccountKind.CLIENT, f"{code}.D") for code in ("FARMS", "ELSEWHERE"))
+
+
+def history(book):
+    return TradeAccountHistory(book.trade_accounts.values())
 
 
 @pytest.fixture
@@ -44,7 +54,7 @@ def test_a_trade_account_joins_an_account_with_a_free_sub_account_of_its_type_an
     book, code, account, sub_account, reason, words
 ):
     with rule_refuses(words, reason=reason):
-        new_trade_account(code, book.by_code[account], sub_account, book, named_by_member=True)
+        new_trade_account(code, book.by_code[account], sub_account, book, history(book), named_by_member=True)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +62,7 @@ def test_a_trade_account_joins_an_account_with_a_free_sub_account_of_its_type_an
     [("SEG", FARMS, True), ("SEG", ELSEWHERE, False), ("NEXT", ELSEWHERE, True)],
 )
 def test_a_segregated_client_gets_a_further_sub_account_only_from_the_operator(book, account, sub_account, by_member):
-    made = new_trade_account("X", book.by_code[account], sub_account, book, named_by_member=by_member)
+    made = new_trade_account("X", book.by_code[account], sub_account, book, history(book), named_by_member=by_member)
     assert (made.account, made.delivery_sub_account) == (account, f"{sub_account.code}.D")
     assert "X" not in book.trade_accounts
 
@@ -96,3 +106,18 @@ def test_a_trade_account_closes_only_when_nothing_is_due_and_it_holds_nothing():
     cannot_close("A owes 0.35")
     cannot_close("it holds goods", Balances())
     check_may_close(closing, account, Balances([(collateral(account), 100)]), [stock(), stock()])
+
+
+def test_an_account_has_only_so_many_trade_accounts_and_a_member_opens_only_so_many(book, monkeypatch):
+    def open_one(account, sub_account, by_member):
+        return new_trade_account(
+            "X", book.by_code[account], sub_account, book, history(book), named_by_member=by_member
+        )
+
+    monkeypatch.setattr(trade_accounts, "MAX_OPEN_FOR_AN_ACCOUNT", 1)
+    monkeypatch.setattr(trade_accounts, "MAX_EVER_FOR_A_MEMBER", 2)
+    with rule_refuses("1 open Trade Accounts", reason="TOO_MANY_ACCOUNTS"):
+        open_one("A", SubAccount("S2", "M", SubAccountKind.OWN, "S2.D"), by_member=False)
+    with rule_refuses("only the operator", reason="TOO_MANY_ACCOUNTS"):
+        open_one("SEG", FARMS, by_member=True)
+    assert open_one("SEG", FARMS, by_member=False).code == "X"

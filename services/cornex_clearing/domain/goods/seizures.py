@@ -12,6 +12,9 @@ from cornex_core.business_calendar import BusinessCalendar
 from cornex_core.explanation import Explanation
 from cornex_core.refusal import against_rules, invalid
 
+# On one sub-account. Each order's check walks them.
+MAX_OPEN_SEIZURES = 1000
+
 
 class Served(NamedTuple):
     """A new seizure, and what it does to the sub-account's Trade Account."""
@@ -29,6 +32,8 @@ def check_seizable(sub_account: SubAccount) -> None:
 
 def serve(stock: Stock, goods: str, quantity: int, writ: str, suspend: bool, calendar: BusinessCalendar) -> Served:
     """The goods stay usable for one more settlement day (20.1). Open orders that counted on them are cancelled."""
+    if len(stock.seizures) >= MAX_OPEN_SEIZURES:
+        raise against_rules("TOO_MANY_SEIZURES", sub_account=stock.code, most=MAX_OPEN_SEIZURES)
     seizure = Seizure(stock.sub_account.member, stock.code, goods, quantity, writ, calendar.shift(stock.today, 1))
     if suspend and stock.trade_account:
         return Served(seizure, True, Explanation("trade_account.goods_seized", writ=writ))

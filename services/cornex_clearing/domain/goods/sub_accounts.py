@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from cornex_clearing.domain.account_book import HOUSE_SUB_ACCOUNT
-from cornex_core.refusal import against_rules, check_free, invalid, unknown
+from cornex_core.refusal import against_rules, invalid, taken, unknown
 from cornex_core.text import check_code
+
+# Trading ones, the closed included.
+MAX_SUB_ACCOUNTS = 20_000
 
 
 class SubAccountKind(IntEnum):
@@ -42,12 +45,17 @@ class SubAccounts:
     def __init__(self, of_members: Iterable[SubAccount] = ()) -> None:
         self.by_code = {HOUSE_SUB_ACCOUNT: SubAccount(HOUSE_SUB_ACCOUNT, "", SubAccountKind.HOUSE)}
         self._by_member: dict[str, set[str]] = defaultdict(set)
+        self._by_capitals = {HOUSE_SUB_ACCOUNT: HOUSE_SUB_ACCOUNT}
+        self._with_own_goods: set[str] = set()
         for sub_account in of_members:
             self.put(sub_account)
 
     def put(self, sub_account: SubAccount) -> None:
         self.by_code[sub_account.code] = sub_account
         self._by_member[sub_account.member].add(sub_account.code)
+        self._by_capitals[sub_account.code.upper()] = sub_account.code
+        if sub_account.kind is SubAccountKind.OWN:
+            self._with_own_goods.update((sub_account.code, sub_account.delivery_sub_account))
 
     def of_member(self, member: str) -> list[str]:
         return sorted(self._by_member.get(member, ()))
@@ -66,9 +74,7 @@ class SubAccounts:
 
     def holds_own_goods(self, sub_account: SubAccount) -> bool:
         """Whether its goods are the member's and no client's. A delivery sub-account follows its trading one."""
-        members = (self.by_code[code] for code in self._by_member.get(sub_account.member, ()))
-        own = (each for each in members if each.kind is SubAccountKind.OWN)
-        return any(sub_account.code in (each.code, each.delivery_sub_account) for each in own)
+        return sub_account.code in self._with_own_goods
 
     def new_pair(
         self, code: str, member: str, *, member_shard: int = 0, for_client: bool = False, delivery_code: str = ""
@@ -81,6 +87,9 @@ class SubAccounts:
         if delivery_code.upper() == code.upper():
             raise invalid("BAD_CODE.same_as_trading", given=code)
         for each in (code, delivery_code):
-            check_free("sub-account", each, self.by_code)
+            if twin := each if each in self.by_code else self._by_capitals.get(each.upper()):
+                raise taken("sub-account", twin)
+        if len(self._by_member.get(member, ())) >= 2 * MAX_SUB_ACCOUNTS:
+            raise against_rules("TOO_MANY_ACCOUNTS.sub_accounts", member=member, most=MAX_SUB_ACCOUNTS)
         kind = SubAccountKind.CLIENT if for_client else SubAccountKind.OWN
         return SubAccount(code, member, kind, delivery_code), SubAccount(delivery_code, member, SubAccountKind.DELIVERY)

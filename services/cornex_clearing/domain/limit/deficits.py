@@ -46,6 +46,10 @@ class Deficits:
         kept.outdated.clear()
         return kept.total - kept.by_account[account.code]
 
+    def short_of(self, member: str) -> set[str]:
+        """Its accounts that had a deficit when `answered_for_by` was last asked."""
+        return {code for code, deficit in self._by_member[member].by_account.items() if deficit}
+
     def _follow_changes(self, book: AccountBook, terms: object) -> None:
         if terms != self._terms:
             self._by_member.clear()

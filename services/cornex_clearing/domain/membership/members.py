@@ -82,6 +82,11 @@ class ClearingMember:
         return self.status in (ClearingStatus.SUSPENDED, ClearingStatus.TERMINATED)
 
     @property
+    def terms(self) -> "ClearingMember":
+        """All that its accounts depend on. That leaves out the affiliates, which it may declare as it likes."""
+        return replace(self, affiliated_bases=frozenset()) if self.affiliated_bases else self
+
+    @property
     def order_terms(self) -> tuple[object, ...]:
         """What its open orders were checked against. If any of it changes, they are cancelled."""
         return self.category, self.status, self.forwards, self.swaps, self.barred_bases
