@@ -12,10 +12,11 @@ from cornex.codec import decode
 from cornex.errors import from_rpc_error
 from cornex.session import PAGE_SIZE, Session, listed_items
 from cornex_runtime.peers.channels import Connections
-from cornex_workstation.turns import in_turns
+from cornex_workstation.turns import in_turn, in_turns
 
 T = TypeVar("T")
 ROWS_PER_PAGE = 50
+_LONG_ANSWER_BYTES = 16 * 1024
 _READ_SECONDS, _WRITE_SECONDS, _WRITE_RETRY_SECONDS = 5, 60, 2
 
 
@@ -59,6 +60,12 @@ class TokenTransport(AsyncTransport):
 
         connections = self._connections[rpc.service]
         return start
+
+    async def call(self, name: str, model: type[T], arguments: dict[str, Any]) -> T:
+        answer = await self.send(RPCS[name], self._session.request(RPCS[name], arguments))
+        is_long = not RPCS[name].is_write and answer.ByteSize() > _LONG_ANSWER_BYTES
+        decoded: T = await in_turn(lambda: decode(answer)) if is_long else decode(answer)
+        return decoded
 
     async def read(self, rpc: Rpc, **arguments: Any) -> Any:
         """The answer as a protobuf message, for a page that needs little of a long one. Visitors share it."""

@@ -72,7 +72,9 @@ class Visit:
         """Whose turns and places it takes."""
         if self.session.member:
             return f"member {self.session.member}"
-        return f"login {self.session.login}" if self.session.login else VISITORS
+        if self.session.login:
+            return f"login {self.session.login}"
+        return "signing in" if self.request.path == "/sign-in" else VISITORS
 
     @property
     def transport(self) -> TokenTransport:

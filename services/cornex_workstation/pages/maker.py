@@ -5,11 +5,17 @@ from datetime import date, datetime, timedelta
 from itertools import groupby
 
 from cornex import models
+from cornex.catalogue import rpc_of
+from cornex.codec import decode
+from cornex_runtime.wire import changed
 from cornex_workstation.navigation import ACCOUNT_READERS
 from cornex_workstation.page import Context, Page
+from cornex_workstation.turns import in_turn
 from cornex_workstation.visit import Visit, everything
 
 _MINUTE = timedelta(minutes=1)
+_SHOWN_LINES = 100
+_GET_STATEMENT = rpc_of("marketmakers", "GetMakerStatement")
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,14 @@ def timeline(quote: models.QuoteStatus, now: datetime) -> list[Stretch]:
     ]
 
 
+async def _statement(visit: Visit, agreement_id: int) -> models.MakerStatement:
+    """With only its latest lines, newest first. The file has them all."""
+    whole = await visit.transport.read(_GET_STATEMENT, agreement_id=agreement_id)
+    shown = changed(whole, lines=whole.lines[-_SHOWN_LINES:][::-1], editions=None)
+    statement: models.MakerStatement = await in_turn(lambda: decode(shown))
+    return statement
+
+
 async def _maker(visit: Visit) -> Context:
     makers = visit.api.marketmakers
     agreements = await everything(makers.list_maker_agreements(member=visit.asked("member") or None))
@@ -50,7 +64,7 @@ async def _maker(visit: Visit) -> Context:
     number = agreement.agreement_id
     read = await visit.load(
         status=makers.get_maker_status(agreement_id=number),
-        statement=makers.get_maker_statement(agreement_id=number),
+        statement=_statement(visit, number),
         statements=makers.list_maker_statements(member=visit.asked("member") or None, newest_first=True),
     )
     return read | {"agreement": agreement, "agreements": agreements, "timeline": timeline}
