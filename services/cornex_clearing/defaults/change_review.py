@@ -76,7 +76,7 @@ class ChangeReview:
         """If too many are due, only those of the occasion's own accounts are reviewed now."""
         self._follow_conditions(tx)
         due, weight = self._due.state, self._records.weight
-        if (numbers := due.take_all_if_few(tx.now, weight)) is None:
+        if (numbers := due.take_all_if_few(tx.actual_time, weight)) is None:
             own = list(self._records.numbers_of(occasion.accounts))
             numbers = due.take(own) if fit_one_slice(own, weight) else []
             if due.numbers:

@@ -14,17 +14,18 @@ ANSWER_TIMER = "closing_answer"
 
 @dataclass
 class ClosingPace:
-    """Counts the work on closing orders at one instant, and sets a pause after each slice of it.
+    """Counts the work on closing orders at one actual time, which on the real clock is one commit's.
 
-    All that is left to do is in stored timers, so the count need not be exact after a rollback.
+    It sets a pause after each slice of that work. All that is left to do is in stored timers, so the count need not
+    be exact after a rollback.
     """
 
     _instant: datetime | None = None
     _weight: int = 0
 
     def count(self, tx: Transaction, weight: int) -> None:
-        self._weight = weight + (self._weight if tx.now == self._instant else 0)
-        self._instant = tx.now
+        self._weight = weight + (self._weight if tx.actual_time == self._instant else 0)
+        self._instant = tx.actual_time
         if self._weight >= SLICE_WEIGHT:
             tx.timers.set(PAUSE_TIMER, "", tx.now)
 
