@@ -167,3 +167,11 @@ def test_a_check_that_a_working_clearing_leaves_unanswered_is_overload(quick_mar
         patch.setattr(peers, "call_again", never_answer)
         assert reasons(a.batch(place("buy", 99, 1), models.OrderCommand(cancel=resting))) == [reason, None]
     assert list(a.matching.list_halts()) == []
+
+
+def test_a_member_whose_orders_clearing_refuses_gets_fewer_into_its_next_check(quick_market, monkeypatch):
+    monkeypatch.setattr(queue, "LONE_ROUND_COST", 105)
+    a, checks = quick_market.trader("A", 0), WatchedChecks(quick_market, monkeypatch)
+    run_in_background(checks.let_all_through())
+    assert set(reasons(a.batch(*[place("buy", 99, 1)] * 150))) == {"SINGLE_LIMIT"}
+    assert (len(checks.seen[0]), len(checks.seen[1]) < 40) == (100, True)

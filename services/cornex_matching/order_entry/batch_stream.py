@@ -68,15 +68,18 @@ class BatchStream:
             self._unanswered.clear()
 
     async def _read_ahead(self, batches: AsyncIterator[OrderBatch | RefusedMessage]) -> None:
-        async for batch in batches:
-            goes_on = self._take(batch)
-            del batch  # The stream may stay idle for long.
-            self._read.set()
-            if not goes_on:
-                return
-            while self._is_far_ahead():
-                self._answered.clear()
-                await self._answered.wait()
+        try:
+            async for batch in batches:
+                goes_on = self._take(batch)
+                del batch  # The stream may stay idle for long.
+                self._read.set()
+                if not goes_on:
+                    return
+                while self._is_far_ahead():
+                    self._answered.clear()
+                    await self._answered.wait()
+        except Refusal as refusal:
+            raise refusal.with_traceback(None) from None  # Its frames would keep the message that was refused.
 
     def _take(self, batch: OrderBatch | RefusedMessage) -> bool:
         """Returns whether later batches may follow it."""

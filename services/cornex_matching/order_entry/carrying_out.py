@@ -49,16 +49,16 @@ def carry_out(context: RoundContext, shares: Sequence[RoundShare], plan: Plan, t
         tx.traceparent = own_traceparent
     if plan.checks_by_shard:
         context.close_checks(plan.check_id, tx)
-        if not all(check.all_covered or check.failure for check in plan.checks_by_shard.values()):
-            _charge_exact_checks(shares, plan)
+        _charge_exact_checks(shares, plan)
 
 
 def _charge_exact_checks(shares: Sequence[RoundShare], plan: Plan) -> None:
     """Clearing has done that work, whether or not the commands were then carried out."""
-    for share in shares:
+    exact = {check: check.exact_positions() for check in plan.checks_by_shard.values()}
+    for share in shares if any(exact.values()) else ():
         for submission in share.submissions:
             planned = plan.commands.get(submission, {}).values()
-            share.turn.cost += costs.EXACT_CHECK * sum(check.was_exact(position) for _, check, position in planned)
+            share.turn.cost += costs.EXACT_CHECK * sum(position in exact[check] for _, check, position in planned)
 
 
 @dataclass(slots=True)

@@ -49,12 +49,14 @@ class RiskCheck:
         self._unit = unit
         self._request_parts = [heading.SerializeToString()]
         self._checked = CheckedOrders(planned_at)
+        self._for_goods: set[int] = set()
         self._response = clearing.CheckOrdersResponse()
 
     def add_new(self, new: Place) -> int:
         terms = _TERMS[new.instrument.code, new.side, new.price] + _QUANTITIES[new.quantity, 0]
         terms += _IMMEDIACIES[new.type.time_in_force]
         if new.tags:
+            self._for_goods.add(len(self._checked.accounts))
             terms += _tags_part(new.tags, swap=new.swap)
         return self._add(new.account.code, terms)
 
@@ -71,6 +73,7 @@ class RiskCheck:
         terms = _TERMS[order.instrument.code, order.side, price] + _OLD_PRICES[old_price]
         terms += _QUANTITIES[quantity - order.filled, old_quantity - order.filled]
         if order.tags:
+            self._for_goods.add(len(self._checked.accounts))
             terms += _tags_part(order.tags, replaced_order_id=order.order_id)
         return self._add(order.account.code, terms)
 
@@ -97,9 +100,12 @@ class RiskCheck:
     def is_for(self, position: int, account: str) -> bool:
         return self._checked.accounts[position] == account
 
-    def was_exact(self, position: int) -> bool:
-        """Whether clearing had to work the account's limit out in full."""
-        return bool(self._checked.verdicts) and self._checked.verdicts[position] is not Verdict.COVERED
+    def exact_positions(self) -> set[int]:
+        """Of the orders for which clearing worked the limit out in full: all but the futures that were covered."""
+        if self.failure:
+            return set()
+        verdicts = enumerate(self._checked.verdicts)
+        return self._for_goods | {position for position, verdict in verdicts if verdict is not Verdict.COVERED}
 
     def passes(self, position: int, engine: Engine) -> bool:
         """Raises clearing's refusal, if it stands. False if the order must be checked afresh."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 
 from cornex_core.explanation import Explanation, Term
 from cornex_core.refusal import against_rules, invalid, unknown
@@ -43,11 +44,11 @@ class OpenHalts:
 
     def over(self, contract: str) -> Halt | None:
         """The operator's halt that covers this future. An automatic one only records what the book's phase says."""
-        return (self._by_operator(contract) or self._by_operator(ALL_FUTURES)) if self.halts else None
+        return self._by_operator.get(contract) or self._by_operator.get(ALL_FUTURES)
 
     def check_not_halted(self, contract: str) -> None:
         """One future may have its own halt beside a halt of all."""
-        if other := self._by_operator(contract):
+        if other := self._by_operator.get(contract):
             raise against_rules("ALREADY_HALTED", halt_id=other.halt_id, scope=contract or Term("all futures"))
 
     def ended_by_operator(self, halt_id: int, now: datetime) -> Halt:
@@ -62,5 +63,7 @@ class OpenHalts:
         others = tuple(each for each in self.halts if each.halt_id != halt.halt_id)
         return OpenHalts(others if halt.ended_at else (*others, halt))
 
-    def _by_operator(self, contract: str) -> Halt | None:
-        return next((each for each in self.halts if each.contract == contract and not each.automatic), None)
+    @cached_property
+    def _by_operator(self) -> dict[str, Halt]:
+        """By contract."""
+        return {each.contract: each for each in reversed(self.halts) if not each.automatic}
