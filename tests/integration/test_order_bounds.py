@@ -9,14 +9,17 @@ import grpc
 import pytest
 
 from cornex import models
-from cornex.api.matching.v1.matching_pb2 import OrderBatch
+from cornex.api.matching.v1.matching_pb2 import CancelOrdersRequest, CancelOrdersResponse, OrderBatch
 from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
 from cornex_cli.launcher.background import run_in_background
 from cornex_matching.domain.books import engine
 from cornex_matching.order_entry import carrying_out, mass_cancel, queue, slow_check
 from cornex_matching.order_entry.backlog import Load
 from cornex_matching.order_entry.senders import Submission
+from cornex_runtime.commit.command import Command
+from cornex_runtime.identity.caller import Caller
 from cornex_runtime.peers.peers import out_of_reach
+from cornex_runtime.server.writes import carry_out
 from tests.integration.test_batches import WatchedChecks, reasons
 from tests.market import BRENT, PASSWORD, eventually, place, refused
 
@@ -80,7 +83,7 @@ def test_a_mass_cancel_goes_in_parts_and_leaves_later_orders_alone(quick_market,
 
     async def order_after_each_part(command, **options):
         outcome = await run(command, **options)
-        if hasattr(outcome, "last_order_id"):
+        if getattr(command, "__name__", "") == "apply_once":
             parts.append(await asyncio.to_thread(a.buy, 90, 1))
         return outcome
 
@@ -96,10 +99,10 @@ def test_a_mass_cancel_that_is_cut_short_goes_on_when_it_is_sent_again_and_then_
     receipts = market.runtime("matching").receipts
     keep = receipts.keep
 
-    def keep_only_the_first_part(tx, key, receipt):
+    def keep_only_the_first_part(tx, key, receipt, *more):
         if receipt.stored:
             raise RuntimeError("down")
-        keep(tx, key, receipt)
+        keep(tx, key, receipt, *more)
 
     monkeypatch.setattr(receipts, "keep", keep_only_the_first_part)
     with refused("INTERNAL"):
@@ -175,3 +178,19 @@ def test_a_member_whose_orders_clearing_refuses_gets_fewer_into_its_next_check(q
     run_in_background(checks.let_all_through())
     assert set(reasons(a.batch(*[place("buy", 99, 1)] * 150))) == {"SINGLE_LIMIT"}
     assert (len(checks.seen[0]), len(checks.seen[1]) < 40) == (100, True)
+
+
+def test_a_mass_cancel_runs_to_its_end_though_its_caller_has_gone(quick_market, monkeypatch):
+    monkeypatch.setattr(mass_cancel, "ORDERS_PER_COMMIT", 1)
+    quick_market.trader("A").batch(*[place("buy", 99, 1)] * 3)
+    runtime, caller = quick_market.runtime("matching"), Caller("a", member="A")
+    command = Command("CancelOrders", caller, CancelOrdersRequest(request_id="x"))
+
+    async def call_and_leave():
+        write = runtime.service.writes[CancelOrdersRequest]
+        call = asyncio.create_task(carry_out(runtime, write, command, CancelOrdersResponse))
+        await asyncio.sleep(0)
+        call.cancel()
+
+    run_in_background(call_and_leave())
+    eventually(lambda: quick_market.book() == [[], []])

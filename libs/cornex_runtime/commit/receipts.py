@@ -42,8 +42,12 @@ _USED = select(*receipts.primary_key).where(*(each.in_(bindparam(each.name)) for
 class PartDone(Exception):
     """Raised by a write that has done one part of long work. That is committed, and the write is run again.
 
-    It has no receipt until its last part, so its own state must show how far it has got, also after a crash.
+    The service's state must show how far it has got, also after a crash. If a part has an `answer`, that is stored,
+    and the answer to the write is all of these merged.
     """
+
+    def __init__(self, answer: Message | None = None) -> None:
+        self.answer = answer
 
 
 class Receipt(NamedTuple):
@@ -92,17 +96,28 @@ class Receipts:
 
         A command that keeps a record of its refusal returns it as well.
         """
-        if (earlier := self.find(tx, key, answer)) is not None:
+        if isinstance(earlier := self.read(tx, key), Refusal):
             return earlier
+        if earlier and not earlier.unfinished:
+            return answer.FromString(earlier.answer)
         changes_before = tx.change_count
         outcome: M | Refusal
         try:
             outcome = command(tx)
+        except PartDone as part:
+            if part.answer is not None:
+                more = part.answer.SerializeToString()
+                self.keep(tx, key, (earlier or Receipt()).extended(more, _all_of(more), unfinished=True))
+            raise
         except Refusal as refusal:
             if not refusal.final or tx.change_count != changes_before:
                 raise
             outcome = refusal
-        self.keep_outcome(tx, key, outcome, took_effect=tx.change_count != changes_before)
+        if earlier and not isinstance(outcome, Refusal):
+            outcome = answer.FromString(earlier.answer + outcome.SerializeToString())
+        message = refusal_message(outcome) if isinstance(outcome, Refusal) else outcome
+        serialised, took_effect = message.SerializeToString(), earlier or tx.change_count != changes_before
+        self.keep(tx, key, Receipt(serialised, _all_of(serialised) if took_effect else 0), message is not outcome)
         return outcome
 
     def look_up(self, tx: Transaction, keys: Sequence[RequestKey]) -> None:
@@ -146,12 +161,6 @@ class Receipts:
         if not answer:
             return against_rules("REQUEST_ID_TOO_OLD.answer_dropped", request_id=key.request_id)
         return refusal_from(common_pb2.Refusal.FromString(answer))
-
-    def keep_outcome(self, tx: Transaction, key: RequestKey, outcome: Message | Refusal, took_effect: bool) -> None:
-        """For a write that is answered all at once."""
-        message = refusal_message(outcome) if isinstance(outcome, Refusal) else outcome
-        answer = message.SerializeToString()
-        self.keep(tx, key, Receipt(answer, _all_of(answer) if took_effect else 0), refused=message is not outcome)
 
     def keep(self, tx: Transaction, key: RequestKey, receipt: Receipt, refused: bool = False) -> None:
         if key.number:

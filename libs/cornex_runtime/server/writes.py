@@ -36,8 +36,7 @@ async def carry_out(
             return None
 
     try:
-        if (answer := await runtime.writer.run(apply_once)) is None:
-            answer = await asyncio.shield(_finish(runtime.writer, apply_once))
+        answer = await asyncio.shield(_run_all_parts(runtime.writer, apply_once))
     except Refusal as refusal:
         if write.on_refusal:
             await write.on_refusal(command, refusal)
@@ -49,8 +48,8 @@ async def carry_out(
     return answer
 
 
-async def _finish(writer: Writer, apply_once: Callable[[Transaction], Outcome | None]) -> Message:
-    """Each further part waits its turn. Like any write, it runs to its end even if the caller goes away."""
+async def _run_all_parts(writer: Writer, apply_once: Callable[[Transaction], Outcome | None]) -> Message:
+    """Most writes have one part. Each waits its turn, and all are run even if the caller goes away."""
     while (answer := await writer.run(apply_once)) is None:
         pass
     return answer

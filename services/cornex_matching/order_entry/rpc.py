@@ -11,7 +11,6 @@ from cornex.api.matching.v1.order_book_pb2 import OrderResult
 from cornex_core.exact import check_count
 from cornex_matching.order_entry.batch_stream import BatchStream
 from cornex_matching.order_entry.carrying_out import carry_out
-from cornex_matching.order_entry.mass_cancel import MassCancel
 from cornex_matching.order_entry.planning import Plan
 from cornex_matching.order_entry.queue import OrderQueue
 from cornex_matching.order_entry.requests import (
@@ -56,12 +55,6 @@ class OrderRpcs:
         await self._runtime.writer.run(partial(carry_out, self._context, [share], Plan()))
         resolve(submission.answer, share.answers[0])
         return _only_result(await submission.answer)
-
-    async def cancel_orders(self, caller: Caller, request: api.CancelOrdersRequest) -> api.CancelOrdersResponse:
-        key = self._runtime.receipts.key(caller.login, request, caller.party)
-        self._queue.note_trading(caller.party)
-        # Like any write, it runs to its end even if the caller goes away.
-        return await asyncio.shield(MassCancel(self._context, self._runtime.writer, caller, request, key).carry_out())
 
     def submit_batches(
         self, caller: Caller, batches: AsyncIterator[api.OrderBatch | RefusedMessage]
