@@ -12,6 +12,9 @@ from cornex_core.timetable import Timetable
 from cornex_marketmakers.domain.programme import TERM_NAMES, Programme, Terms
 from cornex_marketmakers.domain.programme_checks import Listed, check_misses_earn_nothing, check_programme
 
+# A change makes each later edition again.
+MAX_ANNOUNCED = 50
+
 
 @dataclass(frozen=True)
 class Edition:
@@ -70,6 +73,12 @@ class Programmes:
         for each in editions:
             all_editions.setdefault(each.programme.code, {})[each.programme.effective_date] = each
         return Programmes(all_editions)
+
+    def check_room(self, code: str, effective_date: date, first_unopened: date) -> None:
+        """An edition for the next day to open, or for a date that has one already, is always taken."""
+        announced = {since for since in self.editions.get(code, ()) if since > first_unopened}
+        if effective_date > first_unopened and effective_date not in announced and len(announced) >= MAX_ANNOUNCED:
+            raise against_rules("TOO_MANY_CHANGES.editions", programme=code, most=MAX_ANNOUNCED)
 
     def editions_from(self, change: ProgrammeChange, timetable: Timetable, listed: Listed) -> list[Edition]:
         """What the change makes new: its own edition, and the later ones that inherit from it."""

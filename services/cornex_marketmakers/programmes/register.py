@@ -45,7 +45,9 @@ class ProgrammeRegister:
     def set_programme(self, tx: Transaction, command: Command[api.SetProgrammeRequest], _: None) -> api.Programme:
         request, schedule = command.request, self._directory.schedule
         asked = parse_date(request.effective_date, "effective date") if request.effective_date else None
-        day = starting_day(asked, self._days.state.first_unopened(tx.now, schedule), "effective date")
+        first_unopened = self._days.state.first_unopened(tx.now, schedule)
+        day = starting_day(asked, first_unopened, "effective date")
+        self._programmes.state.check_room(request.code, day, first_unopened)
         change = ProgrammeChange(request.code, day, parse_terms(request), request.based_on, request.confirmed)
         listed = Listed(self._directory.commodities, self._directory.contract)
         self._store(tx, self._programmes.state.editions_from(change, schedule.timetable, listed))

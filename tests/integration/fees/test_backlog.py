@@ -14,8 +14,8 @@ from cornex_fees.closing.closer import MonthCloser
 from cornex_fees.invoices import rpc as invoice_rpc
 from cornex_runtime.storage.database import alembic_config, open_engine
 from tests.commits import commits_of, writer_held
-from tests.market import ALL_ADMISSIONS, day, held, moscow, refused
-from tests.outages import move_alone
+from tests.market import ALL_ADMISSIONS, day, eventually, held, moscow, refused
+from tests.outages import RealClock, move_alone
 
 LATE_MARCH = moscow("03-31 10:00")
 
@@ -124,6 +124,25 @@ def test_fees_follows_events_during_a_closing_and_an_annulment_waits_for_its_end
     market.assert_verifies()
 
 
+def test_orders_their_fees_and_withdrawals_go_on_during_a_closing(new_market, closing_paused, monkeypatch):
+    clock = RealClock(monkeypatch, "03-31 23:58")
+    market = new_market(clock="real")
+    a, b = (market.trader(member, admissions=ALL_ADMISSIONS) for member in "AB")
+
+    with closing_paused():
+        clock.wake(market, "04-01 11:00")
+        a.buy(100, 1)
+        b.sell(100, 1)
+        a.clearing.withdraw(account="A", amount=Decimal(1))
+        assert len(list(a.fees.list_charges(day=day("04-01")))) == 2
+        assert market.operator.fees.close_month(month="2027-03").waiting_for == ("fees",)
+
+    assert eventually(lambda: market.operator.fees.close_month(month="2027-03").invoices) == 2
+    assert [each.total for each in market.operator.fees.list_invoices()] == [300, 300]
+    market.assert_verifies()
+
+
+@pytest.mark.slow
 def test_an_upgrade_works_out_the_running_sums_that_were_kept(new_market, database_url):
     market = new_market(start=LATE_MARCH, database_url=database_url)
     trade_and_fine(market)

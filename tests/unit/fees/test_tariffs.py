@@ -168,3 +168,16 @@ def test_the_first_tariff_has_the_rulebooks_figures():
     assert FIRST.rates == rates(
         exchange="0.0000253", clearing="0.0000187", auction_winner="0.001", auction_client="0.000001"
     )
+
+
+def test_only_so_many_tariffs_are_announced_ahead(monkeypatch):
+    monkeypatch.setattr("cornex_fees.domain.tariffs.history.MAX_ANNOUNCED", 1)
+    history, now = first_history(), moscow("03-01 10:00")
+
+    def change_from(when):
+        return history.editions_from(TariffChange(), moscow(when), now, COMMODITIES, confirmed=False)
+
+    history = history.ending_with(change_from("04-01 00:00"))
+    assert [len(change_from(when)) for when in ("03-01 10:00", "04-01 00:00")] == [2, 1]
+    with rule_refuses(reason="TOO_MANY_CHANGES", most=1):
+        change_from("05-01 00:00")

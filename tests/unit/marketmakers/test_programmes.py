@@ -187,3 +187,12 @@ def test_a_request_can_state_every_term_and_states_only_those_that_it_gives():
 def test_a_term_that_cannot_be_read_is_refused(fields, reason):
     with rule_refuses(reason=reason):
         parse_terms(SetProgrammeRequest(**fields))
+
+
+def test_only_so_many_editions_are_announced_ahead(monkeypatch):
+    monkeypatch.setattr("cornex_marketmakers.domain.editions.MAX_ANNOUNCED", 1)
+    announced = after(SMALL, "03-15", name="Later")
+    for since in ("03-03", "03-15"):
+        announced.check_room("SMALL", day(since), first_unopened=day("03-03"))
+    with rule_refuses(reason="TOO_MANY_CHANGES", programme="SMALL", most=1):
+        announced.check_room("SMALL", day("03-16"), first_unopened=day("03-03"))

@@ -189,3 +189,8 @@ def test_a_future_goes_by_the_longest_pattern_or_else_to_the_emptiest_shard(code
 
 def test_a_member_is_cleared_on_shard_0_unless_a_pattern_names_it():
     assert [clearing_shard(code, {"M*": 1}) for code in ("MILL", "mill", "BAKERY")] == [1, 0, 0]
+
+
+def test_a_tick_may_not_be_worth_more_than_a_whole_contract():
+    with rule_refuses("One tick would be worth more", reason="OUT_OF_BOUNDS"):
+        listed(tick_value=Decimal(10**6), listing_rate=Decimal(10**6), listing_price=Decimal("0.01"))

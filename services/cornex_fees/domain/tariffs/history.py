@@ -14,6 +14,8 @@ from cornex_fees.domain.tariffs.unusual import check_usual
 # When the first tariff is said to have come into force.
 ALWAYS = datetime(1970, 1, 1, tzinfo=UTC)
 MAX_NOTICE = timedelta(days=366)
+# A change makes each later edition again.
+MAX_ANNOUNCED = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,9 @@ class TariffHistory:
         count = bisect_right(self._effective_times, effective_at)
         earlier, later = self.editions[:count], self.editions[count:]
         replaced = earlier[-1]
+        is_one_more = effective_at > now and effective_at != replaced.effective_at
+        if is_one_more and len(self.editions) - bisect_right(self._effective_times, now) >= MAX_ANNOUNCED:
+            raise against_rules("TOO_MANY_CHANGES.tariffs", most=MAX_ANNOUNCED)
         tariff = change.applied_to(replaced.tariff, commodities)
         if not confirmed:
             check_usual(tariff, [each.tariff for each in reversed(earlier)])
