@@ -253,8 +253,8 @@ lot_contracts = _records(
     _required("status", BigInteger),
     found_by=(
         *("session_id", "status", "session_id status"),
-        *("seller", "seller session_id", "seller status"),
-        *("buyer", "buyer session_id", "buyer status"),
+        *("seller", "seller session_id", "seller status", "seller session_id status"),
+        *("buyer", "buyer session_id", "buyer status", "buyer session_id status"),
     ),
 )
 

@@ -66,6 +66,8 @@ C = TypeVar("C", bound=_ContractsChore)
 
 
 class DealFollower:
+    """Time stands still while the backlog is worked off, so the parties' time to sign is given from the actual time."""
+
     def __init__(self, directory: ContractDirectory, backlog: Backlog) -> None:
         self._directory = directory
         self._backlog = backlog
@@ -97,7 +99,7 @@ class DealFollower:
 
     def _open_some(self, tx: Transaction, chore: OpenContracts) -> Step:
         def open_one(old: Contract, record: api.LotContract) -> None:
-            contract = opened(old, chore.day, self._directory.rules(), tx.now)
+            contract = opened(old, chore.day, self._directory.rules(), tx.actual_time)
             self._try_to_convert(tx, contract, save_contract(tx, contract, record))
 
         made = (lot_contracts.c.session_id == chore.session_id) & _has_status(ContractStatus.IN_SESSION)
@@ -117,7 +119,7 @@ class DealFollower:
     def _try_to_convert(self, tx: Transaction, contract: Contract, record: api.LotContract) -> None:
         rules = self._directory.rules()
         if contract.particulars.needs_conversion(rules.venue):
-            tried = conversion_tried(contract, self._directory.facts_of(contract.deal), rules, tx.now)
+            tried = conversion_tried(contract, self._directory.facts_of(contract.deal), rules, tx.actual_time)
             if not _repeats_its_note(tried):
                 save_contract(tx, tried, record)
 

@@ -5,8 +5,8 @@ from cornex.signing import is_signed_by
 from cornex_auctions.commands.daily_use import DailyUse
 from cornex_auctions.contracts.contract_directory import ContractDirectory
 from cornex_auctions.contracts.documents import Documents
-from cornex_auctions.contracts.messages import contract_from, contract_record, worded_contract
-from cornex_auctions.contracts.records import find_contract, papers_of, save_contract, save_papers
+from cornex_auctions.contracts.messages import contract_record, worded_contract
+from cornex_auctions.contracts.records import as_of_now, find_contract, papers_of, save_contract, save_papers
 from cornex_auctions.domain.contracts.contract import Contract
 from cornex_auctions.domain.contracts.drafting import ConditionsFile, disagreed, drawn_up, needs_new_draft
 from cornex_auctions.domain.contracts.opening import restated
@@ -27,7 +27,7 @@ class ContractDesk:
     def draw_up(self, tx: Transaction, command: Command[api.DrawUpContractRequest]) -> api.LotContract:
         request, member = command.request, command.actor.member
         record = find_contract(tx, command.actor, request.deal_id)
-        contract, conditions = contract_from(record), None
+        contract, conditions = as_of_now(tx, record), None
         if request.HasField("conditions"):
             conditions = ConditionsFile(request.conditions.name, request.conditions.content)
         if not needs_new_draft(contract, member, conditions, request.standard_form, self._directory.rules()):
@@ -38,14 +38,14 @@ class ContractDesk:
 
     def disagree(self, tx: Transaction, command: Command[api.DisagreeWithContractRequest]) -> api.LotContract:
         record, rules = find_contract(tx, command.actor, command.request.deal_id), self._directory.rules()
-        contract = disagreed(contract_from(record), command.actor.member, command.request.reason, rules, tx.now)
+        contract = disagreed(as_of_now(tx, record), command.actor.member, command.request.reason, rules, tx.now)
         save_contract(tx, contract, record)
         return self._new_draft(tx, contract, record, "", None)
 
     def sign(self, tx: Transaction, command: Command[api.SignContractRequest]) -> api.LotContract:
         request, signer = command.request, Signer(command.actor.member, command.actor.login)
         record, papers = find_contract(tx, command.actor, request.deal_id), papers_of(tx, request.deal_id)
-        contract = self._registrar(record).signed(contract_from(record), papers, signer, request.signature, tx.now)
+        contract = self._registrar(record).signed(as_of_now(tx, record), papers, signer, request.signature, tx.now)
         return save_contract(tx, contract, record)
 
     def register_contract(
@@ -55,18 +55,18 @@ class ContractDesk:
         request, signer = command.request, Signer(command.actor.member, command.actor.login)
         record, papers = find_contract(tx, command.actor, request.deal_id), papers_of(tx, request.deal_id)
         registrar = self._registrar(record)
-        contract, fault = registrar.registered(contract_from(record), papers, signer, request.signature, tx.now)
+        contract, fault = registrar.registered(as_of_now(tx, record), papers, signer, request.signature, tx.now)
         published = save_contract(tx, contract, record)
         return fault or published
 
     def refuse(self, tx: Transaction, command: Command[api.RefuseContractRequest]) -> api.LotContract:
         record = find_contract(tx, command.actor, command.request.deal_id)
-        contract = self._registrar(record).refused(contract_from(record), command.request.reason, tx.now)
+        contract = self._registrar(record).refused(as_of_now(tx, record), command.request.reason, tx.now)
         return save_contract(tx, contract, record)
 
     def restate(self, tx: Transaction, command: Command[api.RestateDealRequest]) -> api.LotContract:
         record = find_contract(tx, command.actor, command.request.deal_id)
-        old = contract_from(record)
+        old = as_of_now(tx, record)
         contract = restated(old, self._directory.facts_of(old.deal), self._directory.rules(), tx.now)
         if contract == old:
             return worded_contract(record)

@@ -6,11 +6,11 @@ from sqlalchemy import ColumnElement, select
 
 from cornex.api.auctions.v1 import lot_contracts_pb2 as api
 from cornex.api.auctions.v1.events_pb2 import LotContractChanged
-from cornex_auctions.contracts.messages import contract_record, deal_from, worded_contract
+from cornex_auctions.contracts.messages import contract_from, contract_record, deal_from, worded_contract
 from cornex_auctions.domain.contracts.contract import Contract
 from cornex_auctions.domain.contracts.deal import Deal
 from cornex_auctions.domain.contracts.drafting import Papers
-from cornex_auctions.domain.contracts.time_limits import running_deadline
+from cornex_auctions.domain.contracts.time_limits import deadline_passed, running_deadline
 from cornex_auctions.records.queries import first_keys, stored_record
 from cornex_auctions.store import contract_papers, lot_contracts
 from cornex_core.refusal import unknown
@@ -29,6 +29,14 @@ def visible(record: api.LotContract | None, caller: Caller, deal_id: int) -> api
 
 def find_contract(tx: Transaction, caller: Caller, deal_id: int) -> api.LotContract:
     return visible(stored_record(tx, lot_contracts, api.LotContract, deal_id), caller, deal_id)
+
+
+def as_of_now(tx: Transaction, record: api.LotContract) -> Contract:
+    """Its deadline may have come, and still be waiting for its turn among those of other contracts."""
+    contract = contract_from(record)
+    return (
+        deadline_passed(contract, tx.now) if tx.timers.is_due_by(DUE_TIMER, str(record.deal_id), tx.now) else contract
+    )
 
 
 def contract_of(tx: Transaction, deal_id: int) -> api.LotContract:

@@ -57,7 +57,9 @@ def compare_file(
         yield
     if comparison.unpaired:
         pending = _paged(
-            select(key.label("record_id"), record, exists().where(*its_row).label("was_imported")).where(kind.pending)
+            select(
+                key.label("record_id"), record, exists(select(columns.record_id).where(*its_row)).label("was_imported")
+            ).where(kind.pending)
         )
         for row in _all_rows(tx, pending):
             if row.was_imported and kind.stands(found := kind.read(row.record)):

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from sqlalchemy import select
+
 from cornex.api.auctions.v1 import lots_pb2 as api
 from cornex_auctions.domain.lots.session import LotSession, SessionStatus
 from cornex_auctions.lots.messages import session_from, session_record
@@ -44,7 +46,8 @@ class SessionBook:
         """Without those that were cancelled."""
         columns = lot_sessions.c
         standing = columns.date.between(first, last), columns.status != api.LOT_SESSION_STATUS_CANCELLED
-        return [session_from(each) for each in tx.records(lot_sessions, api.LotSession, *standing)]
+        rows = tx.rows(select(columns.record).where(*standing))
+        return [session_from(api.LotSession.FromString(row.record)) for row in rows]
 
     def save(self, tx: Transaction, session: LotSession) -> None:
         record = session_record(session)

@@ -56,9 +56,11 @@ _INDEXES = {
         [
             "buyer",
             "buyer session_id",
+            "buyer session_id status",
             "buyer status",
             "seller",
             "seller session_id",
+            "seller session_id status",
             "seller status",
             "session_id",
             "session_id status",

@@ -52,8 +52,7 @@ class ConsolidatedList:
         return stored
 
     def end(self, tx: Transaction, ending: Ending) -> Proposal:
-        after = min(self._directory.calendar().date_of(tx.now), ending.from_date - ONE_DAY)
-        return self.revise(tx, ending.proposal, ending.public_reason, after=after)
+        return self.revise(tx, ending.proposal, ending.public_reason, after=ending.from_date - ONE_DAY)
 
     def revise(
         self,
@@ -79,7 +78,7 @@ class ConsolidatedList:
         Entries `after` today are revised. A cause that an outage has held up gives its own day, and so can still cancel
         today's auctions.
         """
-        proposal, after = plan.proposal, after or plan.calendar.date_of(tx.now)
+        proposal, after = plan.proposal, min(after or date.max, plan.calendar.date_of(tx.now))
         published = entries_of(tx, proposal.proposal_id, after) if proposal.auction_ids else []
         result = revised(plan, published, revision, partial(tx.next_number, "auction"))
         self._book.save(tx, result.proposal, result.is_open)

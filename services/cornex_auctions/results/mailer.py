@@ -3,6 +3,7 @@
 import asyncio
 import smtplib
 import ssl
+import time
 from collections.abc import AsyncIterator, Sequence
 from contextlib import closing, suppress
 from email import policy
@@ -30,6 +31,8 @@ _TIMEOUT_SECONDS = 10
 _MAX_ERROR_CHARACTERS = 200
 _FIRST_PERMANENT_CODE = 500
 _TOO_LARGE_CODE = 552
+# After drawing up files it rests twice as long, so that mail takes at most a third of the processor.
+_REST_FACTOR = 2
 # Every server takes this, whether or not it offers 8BITMIME.
 _SEVEN_BIT = policy.SMTP.clone(cte_type="7bit")
 
@@ -93,15 +96,20 @@ class Mailer:
             await asyncio.sleep(self._smtp.retry_seconds)
 
     async def _send_waiting(self) -> bool:
-        """Return whether nothing is left to try again."""
-        all_done = True
+        """Return whether nothing is left to try again. An address that is put off gets one retry, however many wait."""
+        all_done, put_off = True, set[str]()
         async for extract in self._outbox.waiting():
             if not (address := self._directory.members[extract.member].email):
                 await self._outbox.note(extract, api.EMAIL_STATUS_NOT_SENT, "", "")
                 continue
-            rows = await self._files.rows(extract)
+            if address in put_off and extract.email_error:
+                continue
+            message, seconds = await asyncio.to_thread(
+                self._drawn_up, extract, await self._files.rows(extract), address
+            )
+            await asyncio.sleep(_REST_FACTOR * seconds)
             try:
-                await asyncio.to_thread(self._mail, extract, rows, address)
+                await asyncio.to_thread(self._send, message)
             except (OSError, UnicodeError) as error:
                 structlog.get_logger(service="auctions").warning(
                     "e-mail failed", extract=extract.extract_id, error=str(error)
@@ -116,13 +124,17 @@ class Mailer:
                 status = api.EMAIL_STATUS_FAILED if is_final else api.EMAIL_STATUS_WAITING
                 await self._outbox.note(extract, status, address, f"{code} {text}"[:_MAX_ERROR_CHARACTERS])
                 all_done &= is_final
+                if isinstance(error, smtplib.SMTPRecipientsRefused) and not is_final:
+                    put_off.add(address)
             else:
                 await self._outbox.note(extract, api.EMAIL_STATUS_SENT, address, "")
         return all_done
 
-    def _mail(self, extract: api.Extract, rows: Sequence[Any], address: str) -> None:
+    def _drawn_up(self, extract: api.Extract, rows: Sequence[Any], address: str) -> tuple[EmailMessage, float]:
+        """With the processor's seconds that it took."""
+        began_at = time.thread_time()
         files = [self._files.draw_up(extract, rows, form) for form in (api.FILE_FORMAT_XLSX, api.FILE_FORMAT_CSV)]
-        self._send(self._message(extract, address, files))
+        return self._message(extract, address, files), time.thread_time() - began_at
 
     def _message(self, extract: api.Extract, address: str, files: Sequence[api.File]) -> EmailMessage:
         exchange, message = self._exchange, EmailMessage(_SEVEN_BIT)

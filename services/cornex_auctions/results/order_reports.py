@@ -8,7 +8,7 @@ from datetime import date, time
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Row, Select, func, select
+from sqlalchemy import ColumnElement, Row, Select, case, func, select
 
 from cornex.api.auctions.v1 import registers_pb2 as api
 from cornex_auctions import store
@@ -24,16 +24,18 @@ _ORDERS = store.filed_orders.c
 _ORDERS_A_QUERY = 10_000
 
 
-def filed_between(first_date: str, last_date: str) -> list[ColumnElement[bool]]:
-    """The dates are turned into numbers, so that a page starts in its index where the period does."""
+def filed_between(first_date: str, last_date: str, after_id: int = 0) -> list[ColumnElement[bool]]:
+    """The dates are turned into numbers, so that a page is read from its index with no order to pass over."""
     first = parse_date(first_date, "first date") if first_date else date.min
     last = parse_date(last_date, "last date") if last_date else date.max
     rules.check_period(first, last)
     days = store.filed_orders.alias().c
     lowest = select(days.order_id).where(days.date >= first).order_by(days.date, days.order_id)
     highest = select(days.order_id).where(days.date <= last).order_by(days.date.desc(), days.order_id.desc())
+    # Given two lower bounds, SQLite may start at the lesser.
+    start = case(((earliest := lowest.limit(1).scalar_subquery()) <= after_id, after_id + 1), else_=earliest)
     return [
-        *([_ORDERS.order_id >= lowest.limit(1).scalar_subquery()] if first_date else []),
+        *([_ORDERS.order_id >= start] if first_date else []),
         *([_ORDERS.order_id <= highest.limit(1).scalar_subquery()] if last_date else []),
     ]
 
@@ -81,14 +83,14 @@ class OrderReports:
         """Runs off the writer. The report must have all orders, so it waits for matching."""
         request, member = command.request, command.actor.scope(command.request.member)
         self._directory.member(required(member, "member"))
-        period = filed_between(required(request.first_date, "first date"), required(request.last_date, "last date"))
+        dates = required(request.first_date, "first date"), required(request.last_date, "last date")
         await self._wait_for_matching()
         query = select(_ORDERS.order_id, func.length(_ORDERS.record).label("size_bytes")).where(
             _ORDERS.member == member
         )
         query, sizes = query.order_by(_ORDERS.order_id), list[Row[Any]]()
         while (wanted := min(_ORDERS_A_QUERY, rules.MAX_REPORT_ROWS + 1 - len(sizes))) > 0:
-            rest = [_ORDERS.order_id > sizes[-1].order_id, period[-1]] if sizes else period
+            rest = filed_between(*dates, after_id=sizes[-1].order_id if sizes else 0)
             sizes += (found := await self._reader.rows(query.where(*rest).limit(wanted)))
             if len(found) < wanted:
                 break

@@ -18,7 +18,7 @@ from cornex_core.refusal import unknown
 from cornex_downloads.message_files import check_format
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.reads import Reads
-from cornex_runtime.storage.reader import PageRequest, either, matching, on_day
+from cornex_runtime.storage.reader import PageRequest, either, matching, on_day, page_number
 
 M = TypeVar("M", bound=Message)
 
@@ -55,7 +55,8 @@ class ResultRpcs:
     ) -> registers.ListFiledOrdersResponse:
         table = store.filed_orders
         conditions = matching((table.c.member, caller.scope(request.member)))
-        conditions += filed_between(request.first_date, request.last_date)
+        after_id = page_number(request.page_token) if request.page_token else 0
+        conditions += filed_between(request.first_date, request.last_date, after_id)
         if request.HasField("registered"):
             conditions.append(table.c.registered == request.registered)
         found, token = await self._page(table, registers.FiledOrder, conditions, request)
