@@ -336,6 +336,7 @@ COMMENTS = {
     "cornex.api.auctions.v1.ListOrderRegisterRequest.page_size": "At most 1,000; 100 by default.",
     "cornex.api.auctions.v1.ListOrderRegisterRequest.page_token": "The previous page's next_page_token.",
     "cornex.api.auctions.v1.ListOrderRegisterRequest.lot_session_id": "Only this lot session's.",
+    "cornex.api.auctions.v1.ListOrderRegisterRequest.newest_first": "Reverses the order.",
     "cornex.api.auctions.v1.ListOrderRegisterResponse": "One page of a list.",
     "cornex.api.auctions.v1.ListOrderRegisterResponse.orders": "In order of identifier.",
     "cornex.api.auctions.v1.ListOrderRegisterResponse.next_page_token": "Empty on the last page.",

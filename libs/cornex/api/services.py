@@ -212,12 +212,19 @@ class SyncAuctionsService:
         date: dt.date | None = None,
         auction_id: int | None = None,
         lot_session_id: int | None = None,
+        newest_first: bool | None = None,
     ) -> Iterator[models.RegisteredOrder]:
         """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListOrderRegister",
             models.RegisteredOrder,
-            {"member": member, "date": date, "auction_id": auction_id, "lot_session_id": lot_session_id},
+            {
+                "member": member,
+                "date": date,
+                "auction_id": auction_id,
+                "lot_session_id": lot_session_id,
+                "newest_first": newest_first,
+            },
         )
 
     def list_agreement_register(
@@ -3559,12 +3566,19 @@ class AsyncAuctionsService:
         date: dt.date | None = None,
         auction_id: int | None = None,
         lot_session_id: int | None = None,
+        newest_first: bool | None = None,
     ) -> AsyncIterator[models.RegisteredOrder]:
         """Reads the register of auction orders (NAMEX 4.4). A member sees only its own rows."""
         return self._transport.pages(
             "cornex.api.auctions.v1.AuctionsService.ListOrderRegister",
             models.RegisteredOrder,
-            {"member": member, "date": date, "auction_id": auction_id, "lot_session_id": lot_session_id},
+            {
+                "member": member,
+                "date": date,
+                "auction_id": auction_id,
+                "lot_session_id": lot_session_id,
+                "newest_first": newest_first,
+            },
         )
 
     def list_agreement_register(

@@ -70,7 +70,7 @@ class _Run:
 
 
 def changed_meanwhile() -> Refusal:
-    return exhausted("CHANGED_MEANWHILE", retry_seconds=_RETRY_SECONDS)
+    return exhausted("QUEUE_FULL.changed_meanwhile", retry_seconds=_RETRY_SECONDS)
 
 
 class LongCommands:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from itertools import combinations
 
+import pytest
 from sqlalchemy import event
 
 from cornex import CornexError
@@ -13,6 +14,8 @@ from tests.integration.lots.test_slices import sell_five_of_seven
 from tests.lots import NEW_YEAR, Lots
 from tests.market import day
 
+# The last would read all that a member has ever imported.
+WALKS = re.compile(r"SCAN (?!anon_)|TEMP B-TREE|imported_rows.*\(member=\?\)")
 DAY = day("03-05")
 REGISTER = {"date": DAY, "auction_id": 1, "lot_session_id": 1}
 FILTERS = {
@@ -28,11 +31,11 @@ FILTERS = {
     "list_annulments": {},
     "list_lot_sessions": {"date": DAY},
     "list_filed_lots": {"session_id": 1},
-    "list_preliminary_lots": {"session_id": 1},
     "list_lot_contracts": {"session_id": 1, "status": "registered"},
 }
 
 
+@pytest.mark.slow
 def test_each_query_with_a_condition_uses_an_index(new_market):
     market, queries = new_market(start=NEW_YEAR), {}
 
@@ -51,18 +54,16 @@ def test_each_query_with_a_condition_uses_an_index(new_market):
         client.auctions.import_proposals(rows=rows(1, date=day("04-01"), reference=price))
     (report,) = a.auctions.request_order_report(first_date=DAY, last_date=DAY).extracts
     a.auctions.download_extract(extract_id=report.extract_id, format="csv")
+    list(a.auctions.list_preliminary_lots(session_id=1))
     for name, filters in FILTERS.items():
         for chosen in (each for count in range(len(filters) + 1) for each in combinations(filters.items(), count)):
             for caller in (a, market.operator):
-                with suppress(CornexError, TypeError):
+                with suppress(CornexError):
                     list(getattr(caller.auctions, name)(**dict(chosen)))
 
     engine = open_engine(market.exchange.settings.database_url_of("auctions"))
     with engine.connect() as connection:
         for statement, parameters in queries.items():
-            plan = " / ".join(
-                row.detail for row in connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {statement}", parameters)
-            )
-            print(plan, "<<", " ".join(statement.split("WHERE", 1)[1].split())[:200])
-            # assert not re.search(r"SCAN (?!anon_|CONSTANT)|TEMP B-TREE", plan), (statement, plan)
+            plan = [row.detail for row in connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {statement}", parameters)]
+            assert not any(map(WALKS.search, plan)), (statement, plan)
     engine.dispose()

@@ -61,7 +61,7 @@ def test_a_file_is_not_stored_on_checks_that_no_longer_hold(new_market, meanwhil
     ]
     for change in changes:
         meanwhile.calls.append(change)
-        with refused("CHANGED_MEANWHILE"):
+        with refused("QUEUE_FULL", "changed while this was being checked"):
             client.auctions.import_proposals(rows=rows(2), request_id="file")
     result = client.auctions.import_proposals(rows=rows(2), request_id="file")
     assert [(each.row, each.reason) for each in result.refusals] == [(2, "NO_CAPACITY")]

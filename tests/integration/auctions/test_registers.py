@@ -2,6 +2,7 @@ from decimal import Decimal
 
 from cornex import models
 from cornex_auctions.domain.results import extracts
+from cornex_auctions.results import order_reports
 from cornex_runtime.storage import reader
 from tests.integration.auctions.played import downloaded, play_auction
 from tests.market import day, moscow, refused
@@ -103,3 +104,31 @@ def test_a_long_report_comes_in_parts_and_reports_are_limited(quick_market, monk
         report()
     monkeypatch.setattr(reader, "MAX_PAGE_BYTES", 1)
     assert [each.order_id for each in a.auctions.list_filed_orders()] == [1, 3, 4]
+
+
+def test_a_report_and_a_list_keep_to_their_period_and_a_report_never_changes(market, monkeypatch):
+    monkeypatch.setattr(order_reports, "_ORDERS_A_QUERY", 1)
+    monkeypatch.setattr(reader, "MAX_PAGE_BYTES", 1)
+    a, b = market.bidders(*"AB")
+
+    def file_orders():
+        for member in (a, b, a):
+            with refused("UNKNOWN_AUCTION"):
+                member.bid(1, 1)
+
+    def reported(first, last):
+        period = {"first_date": day(first), "last_date": day(last)}
+        (report,) = a.auctions.request_order_report(**period).extracts
+        numbers = [int(row["Order"]) for row in downloaded(a, report)]
+        assert [each.order_id for each in a.auctions.list_filed_orders(**period)] == numbers
+        return report, numbers
+
+    for when in ("03-01", "03-03", "03-04"):
+        market.at(f"{when} 10:00")
+        file_orders()
+    periods = [("02-01", "02-28"), ("03-02", "03-02"), ("03-02", "03-03"), ("03-05", "03-09"), ("02-01", "03-09")]
+    assert [reported(*each)[1] for each in periods] == [[], [], [4, 6], [], [1, 3, 4, 6, 7, 9]]
+    report, _ = reported("03-04", "03-04")
+    file_orders()
+    assert reported("03-04", "03-04")[1] == [7, 9, 10, 12]
+    assert [row["Order"] for row in downloaded(a, report)] == ["7", "9"]

@@ -663,6 +663,7 @@ class ListOrderRegisterRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     LOT_SESSION_ID_FIELD_NUMBER: _builtins.int
+    NEWEST_FIRST_FIELD_NUMBER: _builtins.int
     member: _builtins.str
     """Only this member's."""
     date: _builtins.str
@@ -675,6 +676,8 @@ class ListOrderRegisterRequest(_message.Message):
     """The previous page's next_page_token."""
     lot_session_id: _builtins.int
     """Only this lot session's."""
+    newest_first: _builtins.bool
+    """Reverses the order."""
     def __init__(
         self,
         *,
@@ -684,10 +687,11 @@ class ListOrderRegisterRequest(_message.Message):
         page_size: _builtins.int | None = ...,
         page_token: _builtins.str | None = ...,
         lot_session_id: _builtins.int | None = ...,
+        newest_first: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_lot_session_id", b"_lot_session_id", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "lot_session_id", b"lot_session_id", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_lot_session_id", b"_lot_session_id", "_member", b"_member", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "lot_session_id", b"lot_session_id", "member", b"member", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_lot_session_id", b"_lot_session_id", "_member", b"_member", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "lot_session_id", b"lot_session_id", "member", b"member", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id", "_date", b"_date", "_lot_session_id", b"_lot_session_id", "_member", b"_member", "_newest_first", b"_newest_first", "_page_size", b"_page_size", "_page_token", b"_page_token", "auction_id", b"auction_id", "date", b"date", "lot_session_id", b"lot_session_id", "member", b"member", "newest_first", b"newest_first", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__auction_id: _TypeAlias = _typing.Literal["auction_id"]  # noqa: Y015
     _WhichOneofArgType__auction_id: _TypeAlias = _typing.Literal["_auction_id", b"_auction_id"]  # noqa: Y015
@@ -697,6 +701,8 @@ class ListOrderRegisterRequest(_message.Message):
     _WhichOneofArgType__lot_session_id: _TypeAlias = _typing.Literal["_lot_session_id", b"_lot_session_id"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+    _WhichOneofReturnType__newest_first: _TypeAlias = _typing.Literal["newest_first"]  # noqa: Y015
+    _WhichOneofArgType__newest_first: _TypeAlias = _typing.Literal["_newest_first", b"_newest_first"]  # noqa: Y015
     _WhichOneofReturnType__page_size: _TypeAlias = _typing.Literal["page_size"]  # noqa: Y015
     _WhichOneofArgType__page_size: _TypeAlias = _typing.Literal["_page_size", b"_page_size"]  # noqa: Y015
     _WhichOneofReturnType__page_token: _TypeAlias = _typing.Literal["page_token"]  # noqa: Y015
@@ -709,6 +715,8 @@ class ListOrderRegisterRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lot_session_id) -> _WhichOneofReturnType__lot_session_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__newest_first) -> _WhichOneofReturnType__newest_first | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__page_size) -> _WhichOneofReturnType__page_size | None: ...
     @_typing.overload
