@@ -1,1 +1,1 @@
-"""How this service's commands are registered, where a plain write is not enough."""
+"""How this service's commands and timers are run, where a plain one is not enough or would take too long."""

@@ -1,7 +1,9 @@
 """What all features use to keep each commit short and each member within its quotas."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from cornex.api.registry.v1 import events_pb2 as registry
 from cornex_auctions.commands.backlog import Backlog
@@ -9,6 +11,7 @@ from cornex_auctions.commands.daily_use import DailyUse
 from cornex_auctions.commands.long_commands import LongCommands
 from cornex_runtime.commit.daily_counts import DailyCounts
 from cornex_runtime.commit.transaction import Transaction
+from cornex_runtime.fairness.shares import paying
 from cornex_runtime.runtime import Runtime
 from cornex_runtime.service import Service
 
@@ -39,8 +42,13 @@ class Pacing:
 
 
 def wire_pacing(runtime: Runtime, service: Service) -> Pacing:
-    # The writer exists only once the service has started.
-    long_commands = LongCommands(lambda command: runtime.writer.run(command))
+    async def in_turn(command: Callable[[Transaction], Any]) -> Any:
+        """A caller rests between the turns of a long command as it would between as many short ones."""
+        if share := paying.get():
+            await share.turn()
+        return await runtime.writer.run(command)
+
+    long_commands = LongCommands(in_turn)
 
     def market_changed(_: Transaction, __: object, ___: datetime) -> None:
         long_commands.note_change(MARKET_TOPIC)

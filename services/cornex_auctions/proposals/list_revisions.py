@@ -124,7 +124,7 @@ class ListRevisions:
         try:
             return command()
         except Refusal as refusal:
-            if tx.change_count != changes:
+            if not refusal.final or tx.change_count != changes:
                 raise
             return refusal
 

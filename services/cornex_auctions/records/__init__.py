@@ -1,1 +1,1 @@
-"""What every feature needs to turn typed state into stored messages, and back."""
+"""What every feature needs to find stored messages, and to turn them into typed state and back."""

@@ -37,7 +37,8 @@ class SeededDays:
         try:
             call(*arguments)
         except CornexError as error:
-            assert error.code != "INTERNAL", error
+            if error.code == "INTERNAL":
+                raise
             self.refusals.append(error.message)
 
     def soon(self, least=4, most=16) -> date:

@@ -25,7 +25,7 @@ def move_to_first_slice(market, when):
 
 @contextmanager
 def stalled(monkeypatch, market, when, after_steps):
-    """Move the clock, and let the backlog get only so many steps far. The exchange is then stopped, and started again."""
+    """Move the clock, and let the backlog get only so many steps far. The exchange is then restarted."""
     step, done = backlog.Backlog._step, []
 
     def step_or_stall(self, tx, chore):

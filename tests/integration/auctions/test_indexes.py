@@ -1,5 +1,6 @@
 """No query of the auctions service reads a table through, or sorts all that it finds, whatever filters it has."""
 
+import re
 from contextlib import suppress
 from itertools import combinations
 

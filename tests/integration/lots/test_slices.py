@@ -2,6 +2,8 @@
 
 import math
 
+import pytest
+
 from cornex import models
 from cornex.api.auctions.v1 import events_pb2
 from cornex_auctions.commands import backlog
@@ -32,6 +34,7 @@ def sell_five_of_seven(lots):
     return seller, buyer
 
 
+@pytest.mark.slow
 def test_a_session_in_thin_slices_gives_the_same_events_as_in_one_commit(new_market, monkeypatch, database_url):
     def played(**options):
         market = new_market(start=NEW_YEAR, **options)
