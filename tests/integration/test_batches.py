@@ -11,6 +11,7 @@ from cornex import models
 from cornex.api.matching.v1.matching_pb2 import OrderBatch
 from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
 from cornex_cli.launcher.background import run_in_background
+from cornex_matching.order_entry.queue import LONE_ROUND_COST
 from tests.market import BRENT, PASSWORD, eventually, place, refused
 
 
@@ -39,8 +40,9 @@ def random_commands(seed, count):
     return commands
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_batches_get_the_answers_that_their_commands_get_one_at_a_time(new_market, seed):
+@pytest.mark.parametrize(("seed", "round_cost"), [(1, LONE_ROUND_COST), (2, 20)], ids=["whole", "divided"])
+def test_batches_get_the_answers_that_their_commands_get_one_at_a_time(new_market, monkeypatch, seed, round_cost):
+    monkeypatch.setattr("cornex_matching.order_entry.queue.LONE_ROUND_COST", round_cost)
     commands, answers = random_commands(seed, 240), []
     for size in (1, 60):
         market = new_market()
