@@ -11,7 +11,7 @@ from sqlalchemy import Column, Index, LargeBinary, MetaData, Table, Text, event
 
 from cornex_runtime.storage import reader
 from cornex_runtime.storage.database import Number, open_engine
-from cornex_runtime.storage.reader import Reader, either
+from cornex_runtime.storage.reader import Reader, either, page_of
 
 deals = Table(
     "paged_deals",
@@ -100,3 +100,18 @@ def test_a_page_by_either_party_costs_the_same_after_a_long_history(tmp_path):
         return len(steps)
 
     assert steps_for_a_page(2000) <= 1.2 * steps_for_a_page(20)
+
+
+def test_a_page_from_memory_stops_making_messages_once_it_is_full(monkeypatch):
+    monkeypatch.setattr(reader, "MAX_PAGE_BYTES", 250)
+    made, lengths = [], {"A": 100, "B": 100, "C": 100, "D": 900, "E": 1}
+
+    def page(token):
+        request = SimpleNamespace(page_size=100, page_token=token)
+        found, token = page_of(
+            lengths, request, lambda code: made.append(code) or BytesValue(value=bytes(lengths[code]))
+        )
+        return len(found), token
+
+    assert (page(""), made) == ((2, "B"), ["A", "B", "C"])
+    assert [page(token) for token in "BCDE"] == [(1, "C"), (1, "D"), (1, ""), (0, "")]

@@ -5,6 +5,7 @@ import time
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from heapq import nsmallest
 from itertools import accumulate
 from typing import Any, Protocol, TypeVar
 
@@ -68,9 +69,17 @@ def cut_page(items: Sequence[T], size: int, key: Callable[[T], object]) -> tuple
 
 
 def page_of(codes: Iterable[str], request: PageRequest, view: Callable[[str], M]) -> tuple[list[M], str]:
-    """One page of what is kept in memory, in order of code."""
-    page, token = cut_page(sorted(code for code in codes if code > request.page_token), page_size(request), str)
-    return [view(code) for code in page], token
+    """One page of what is kept in memory, in order of code, and no more of it than fits one answer."""
+    size, after = page_size(request), request.page_token
+    first = nsmallest(size + 1, (code for code in codes if code > after))
+    views: list[M] = []
+    room_bytes = MAX_PAGE_BYTES
+    for message in map(view, first[:size]):
+        room_bytes -= message.ByteSize()
+        if views and room_bytes < 0:
+            break
+        views.append(message)
+    return views, first[len(views) - 1] if len(first) > len(views) else ""
 
 
 def matching(*filters: tuple[ColumnElement[Any], object]) -> list[ColumnElement[bool]]:
