@@ -59,6 +59,7 @@ def play_every_write(walk, market):
     called_sessions(walk, lots, a, b)
     market.at("04-01 12:00")
     mini_sessions(walk, market, b, c)
+    return grain, lots, firms
 
 
 def members_and_logins(walk, market):
