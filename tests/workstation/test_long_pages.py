@@ -3,9 +3,10 @@
 import html
 import re
 
-from cornex_workstation.pages import auctions, books, operations, results
+from cornex_workstation.pages import auctions, books, lots, operations, results
 from cornex_workstation.transport import TokenTransport
 from tests.grain import T5, Grain, trade
+from tests.lots import NEW_YEAR, Lots, lot
 from tests.market import BRENT
 from tests.workstation.test_results import rows
 
@@ -87,3 +88,17 @@ def test_a_member_with_many_accounts_has_one_page_of_them_read(new_site, monkeyp
     first = user.get("/account")
     assert ("A48<" in first.text, "A49<" in first.text) == (True, False)
     assert "Account A49<" in user.page(more(first, "accounts"))
+
+
+def test_the_board_finds_a_members_acceptance_among_its_latest_orders(new_site, monkeypatch):
+    monkeypatch.setattr(lots, "_LATEST_ORDERS", 1)
+    site = new_site(start=NEW_YEAR)
+    hall = Lots(site.market)
+    seller, a, b = hall.firms("S", "A", "B")
+    hall.set_scene(seller, [a, b], [lot(), lot()], form="mixed")
+    hall.makler.floor.call_lot()
+    a.floor.accept_lot_call(lot=1, call=1)
+    hall.makler.floor.close_lot(lot=1)
+    hall.makler.floor.call_lot()
+    a.floor.accept_lot_call(lot=2, call=1)
+    assert ["you have accepted" in site.user(login).page("/lots/1") for login in "ab"] == [True, False]

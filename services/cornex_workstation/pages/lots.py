@@ -7,9 +7,11 @@ from cornex import models
 from cornex.catalogue import rpc_of
 from cornex_workstation.navigation import PARTICIPANTS
 from cornex_workstation.page import NUMBER, Context, Page
-from cornex_workstation.visit import Visit, everything, no_such_page
+from cornex_workstation.visit import Visit, first_rows, no_such_page
 
 _WATCH_LOTS = rpc_of("matching", "WatchLotSession")
+# One lot is called at a time, so an acceptance of the present call is among a member's latest orders.
+_LATEST_ORDERS = 50
 _PERIOD_AFTER = {None: "pre_auction", "pre_auction": "auction", "auction": "adjustment", "adjustment": "final"}
 
 
@@ -63,7 +65,8 @@ async def _has_accepted(visit: Visit, lot: models.Lot | None) -> bool:
     """The board does not say who has accepted, but the member's own part of the register does."""
     if not (lot and lot.call and lot.call.acceptances and visit.session.member):
         return False
-    orders = await everything(visit.api.auctions.list_order_register(lot_session_id=lot.session_id))
+    register = visit.api.auctions.list_order_register(lot_session_id=lot.session_id, newest_first=True)
+    orders = await first_rows(_LATEST_ORDERS, register)
     return any((each.lot, each.value, each.status) == (lot.lot, lot.call.value, "live") for each in orders)
 
 
