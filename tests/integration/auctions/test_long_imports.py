@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from cornex import models
-from cornex_auctions.commands.long_commands import LongCommands
+from cornex_auctions.commands.long_commands import LongCommands, _Run
 from cornex_auctions.domain import quotas
 from cornex_auctions.proposals import proposal_import
 from cornex_cli.launcher.background import run_in_background
@@ -67,6 +67,22 @@ def test_a_file_is_not_stored_on_checks_that_no_longer_hold(new_market, meanwhil
     assert [(each.row, each.reason) for each in result.refusals] == [(2, "NO_CAPACITY")]
     meanwhile.calls.append(lambda: other.auctions.amend_proposal(proposal_id=2, lots=1))
     assert client.auctions.import_proposals(rows=rows(1)).changed == 1
+
+
+def test_the_checks_begin_again_after_a_change_between_two_turns_but_only_so_often(quick_market, monkeypatch):
+    thin_slices(monkeypatch)
+    quick_market.bidders("C")
+    client, take_turn, changes = quick_market.client("c", retry_seconds=0), _Run.take_turn, [True] * 5
+
+    def take_turn_and_meet_a_change(run, tx):
+        take_turn(run, tx)
+        run.is_outdated = bool(changes) and changes.pop()
+
+    monkeypatch.setattr(_Run, "take_turn", take_turn_and_meet_a_change)
+    with refused("QUEUE_FULL", "changed while this was being checked"):
+        client.auctions.import_proposals(rows=rows(2))
+    assert len(changes) == 2
+    assert client.auctions.import_proposals(rows=rows(2)).changed == 2
 
 
 def test_a_file_past_a_quota_is_refused_whole_in_a_dry_run_too(quick_market, monkeypatch):

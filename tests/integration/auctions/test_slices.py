@@ -14,7 +14,8 @@ from cornex_auctions.proposals import list_revisions
 from tests.integration.auctions.played import downloaded, play_auction
 from tests.integration.auctions.seeded_days import SeededDays
 from tests.integration.auctions.slices import events_by_batch, stalled, thin_slices
-from tests.market import day, held, refused, shares
+from tests.market import day, eventually, held, refused, shares
+from tests.outages import RealClock
 
 FEW_PLACES = {"venue": {"auctions_per_day": 20, "auctions_per_client": 10}}
 
@@ -97,6 +98,21 @@ def test_a_command_between_two_slices_finds_its_proposal_listed_and_a_restart_lo
         ("listed", [4]),
         ("listed", [2, 5, 6]),
     ]
+
+
+def test_on_the_real_clock_a_list_waits_for_a_change_under_way_but_not_for_ever(new_market, monkeypatch):
+    thin_slices(monkeypatch)
+    monkeypatch.setattr(backlog, "_LONGEST_WAIT_SECONDS", 0.05)
+    clock, market = RealClock(monkeypatch), new_market(clock="real")
+    (client,) = market.bidders("C")
+    for _ in range(2):
+        client.propose()
+    with monkeypatch.context() as patch:
+        patch.setattr(backlog.Backlog, "_step", lambda _, __, chore: backlog.Step(backlog.SLICE_MICROSECONDS, chore))
+        clock.set("03-02 10:00")
+        client.propose(**held("03-10"))
+        assert list(client.auctions.list_auctions()) == []
+    eventually(lambda: [each.version for each in client.auctions.list_auctions()] == [1, 1])
 
 
 def test_joint_proposals_that_run_out_of_time_together_are_declined_over_several_commits(quick_market):
