@@ -30,6 +30,10 @@ class Bounds(NamedTuple):
     last_entry: int = 0
     from_number: int = 0
 
+    def past(self, number: int) -> "Bounds":
+        """What is left after the obligation or the entry with this number."""
+        return self._replace(after_entry=max(self.after_entry, number), from_number=max(self.from_number, number + 1))
+
 
 def selection(kind: int, bounds: Bounds) -> tuple[Table, list[ColumnElement[bool]]] | None:
     """The register and the conditions, for all members."""

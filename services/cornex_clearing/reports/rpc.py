@@ -108,13 +108,12 @@ class ReportRpcs:
         """`after` is the number in the row before the `first`, if that is known and is of a register."""
         summary = (await self._reader.work(partial(api.ListReportRowsResponse.FromString, stored.summary))).rows
         rows = summary[first:end]
-        bounds = Bounds(stored.date, stored.at_number, stored.after_entry, stored.last_entry, stored.from_number)
+        bounds = Bounds(stored.date, stored.at_number, stored.after_entry, stored.last_entry, stored.from_number).past(
+            after
+        )
         if end > len(summary) and (selected := selection(stored.kind, bounds)):
             table, conditions = selected
-            (key,) = table.primary_key
-            # Of two lower bounds, SQLite searches by the first.
-            going_on = [key > after] if after else []
-            query = table.select().where(table.c.member == stored.member, *going_on, *conditions).order_by(key)
+            query = table.select().where(table.c.member == stored.member, *conditions).order_by(*table.primary_key)
             skipped = 0 if after else max(0, first - len(summary))
             found = await self._reader.rows(query.offset(skipped).limit(end - first - len(rows)))
             rows += await self._reader.work(lambda: [row_from(table, row) for row in found])

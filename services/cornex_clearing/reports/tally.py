@@ -66,8 +66,9 @@ class LedgerTally:
     def _add_up_to(self, tx: Transaction, last: int, work: Slice) -> None:
         """Trades' fees are most of the entries. They are in no turnover, so they are only counted."""
         these = _COLUMNS.entry_id.between(self.last_entry + 1, last)
-        only_counted = (_COLUMNS.kind == int(EntryKind.CHARGE)) & (_COLUMNS.entry_id > self._latest_start)
-        charged = tx.rows(select(_COLUMNS.member).where(these, only_counted))
+        is_new_to_all = _COLUMNS.entry_id.between(max(self.last_entry, self._latest_start) + 1, last)
+        only_counted = (_COLUMNS.kind == int(EntryKind.CHARGE)) & is_new_to_all
+        charged = tx.rows(select(_COLUMNS.member).where(only_counted))
         self.rows.update((member, _FEES) for (member,) in charged)
         columns = _COLUMNS.entry_id, _COLUMNS.member, _COLUMNS.kind, _COLUMNS.debit, _COLUMNS.credit, _COLUMNS.amount
         for row in (others := tx.rows(select(*columns).where(these, ~only_counted))):
