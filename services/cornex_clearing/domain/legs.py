@@ -4,7 +4,7 @@ Money is in kopecks and quantities are in thousandths. A claim is above zero, an
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
 from fractions import Fraction
@@ -57,7 +57,8 @@ class Leg:
     def undoing(self, size: int) -> "Leg":
         """The leg that terminates this much of this one."""
         vat = -divide_rounded(self.vat * size, abs(self.quantity))
-        return replace(self, quantity=-size if self.quantity > 0 else size, vat=vat, cover=Cover.NOW)
+        terms = self.goods, self.part, self.settles_on, -size if self.quantity > 0 else size, self.price, vat
+        return Leg(*terms, self.secured_in_goods, self.secured_in_cash)
 
 
 class Party(NamedTuple):

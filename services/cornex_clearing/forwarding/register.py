@@ -53,7 +53,7 @@ class Forwardings:
             if (code := purchase.trade_account) not in trades:
                 pending = select(COLUMNS.trade_id).where(IS_OPEN, IS_PENDING, COLUMNS.trade_account == code)
                 trades[code] = {row.trade_id for row in tx.rows(pending)}
-            if purchase.part is Part.SECOND and trades[code]:
+            if trades[code] and purchase.part is Part.SECOND:
                 save_forwardings(tx, rules.reduced(_pending(tx, code), purchase, size, today))
             elif purchase.trade_id in trades[code]:
                 of_trade = _pending(tx, code, COLUMNS.trade_id == purchase.trade_id)

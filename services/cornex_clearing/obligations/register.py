@@ -105,7 +105,7 @@ class Obligations:
     def terminate(self, tx: Transaction, obligation: Obligation, size: int, default_id: int = 0) -> None:
         """By an opposite obligation with the clearing house, so that the pool still nets to zero."""
         trade_account = self._accounts.trade_accounts[obligation.trade_account]
-        source = replace(obligation.source, origin=Origin.TERMINATION, default_id=default_id)
+        source = Source(obligation.contract_id, Origin.TERMINATION, obligation.trade_id, default_id)
         self.accept_with_house(tx, trade_account, [obligation.leg.undoing(size)], source)
 
     def mark_failed(self, tx: Transaction, failed: Iterable[Obligation]) -> None:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from itertools import tee
 
 from cornex_clearing.domain.defaults.steps import Terminate
@@ -46,13 +47,13 @@ class Purchases:
 
     def standing(self) -> Iterator[tuple[Obligation, int]]:
         self._from_the_start, purchases = tee(self._from_the_start)
-        return ((each, each.size - self._terminated[each.obligation_id]) for each in purchases)
+        return ((each, each.size - self._terminated.get(each.obligation_id, 0)) for each in purchases)
 
     def note(self, termination: Terminate) -> None:
         self._terminated[termination.obligation.obligation_id] += termination.size
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Compensated:
     """The claims that are terminated, and what their buyers are paid for them."""
 
@@ -67,7 +68,7 @@ class Compensated:
     def paid(self) -> int:
         return sum(each.amount for each in self.payments)
 
-    @property
+    @cached_property
     def forgone(self) -> int:
         """What the buyers would have paid, without VAT."""
         return sum(each.value for each in self.terminations)
@@ -86,7 +87,7 @@ def compensate(purchases: Purchases, claims: Mapping[str, Claim], missing: int, 
         room = {code: (each.spare if spare_only else each.net) - by_buyer[code] for code, each in claims.items()}
         for purchase, standing in purchases.standing() if missing and any(room.values()) else ():
             buyer = purchase.trade_account
-            if size := min(missing, standing - by_purchase[purchase.obligation_id], room.get(buyer, 0)):
+            if room.get(buyer) and (size := min(missing, standing - by_purchase[purchase.obligation_id], room[buyer])):
                 terminations.append(Terminate(purchase, size))
                 by_purchase[purchase.obligation_id] += size
                 by_buyer[buyer] += size
