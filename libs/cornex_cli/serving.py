@@ -1,6 +1,7 @@
 """The two commands that run until they are stopped: `cornex up` and `cornex serve`."""
 
 import asyncio
+import gc
 import os
 import shutil
 import signal
@@ -45,6 +46,7 @@ def serve(names: Sequence[str], settings: Settings, log_level: str) -> None:
         check_units(names, settings)
         # A replica with a lease waits for its database, and recalls as it takes over.
         host = Host(names, settings if settings.advertise else await asyncio.to_thread(recall, names, settings))
+        gc.freeze()  # Code and wiring stay for good, so no full collection need stop the service to walk them.
         try:
             await host.start()
             await _until_failure(host)

@@ -15,10 +15,10 @@ from argon2 import PasswordHasher
 from cornex_cli.main import collect_garbage_seldom
 from cornex_registry.logins import passwords
 from cornex_runtime.telemetry.tracing import configure_logging
-from tests.benchmarks import book_alone, cores, lot_session, noisy_neighbour, order_entry, settlement_day
+from tests.benchmarks import book_alone, cores, crash, lot_session, noisy_neighbour, order_entry, settlement_day
 
 AT_LEAST = {"stream_vs_echo": 0.05, "postgres_vs_sqlite": 0.7, "unary_vs_echo": 0.4, "book_vs_liquibook": 0.5}
-AT_MOST = {"latency_vs_echo": 8, "tenfold_cost": 1.3, "tenfold_restart": 1.5, "noisy_neighbour": 5}
+AT_MOST = {"latency_vs_echo": 8, "tenfold_cost": 1.3, "tenfold_restart": 1.5, "noisy_neighbour": 5, "crash_cost": 1.5}
 
 
 def book(_):
@@ -51,6 +51,10 @@ def neighbours(_):
     return noisy_neighbour.measure()
 
 
+def defaults(_):
+    return crash.measure()
+
+
 def against_target(key, ratio):
     if key in AT_LEAST:
         return f"{AT_LEAST[key]:>6} or more   {'met' if ratio >= AT_LEAST[key] else 'MISSED'}"
@@ -60,7 +64,7 @@ def against_target(key, ratio):
 
 
 # The parts of one stage share the machine as `cores` describes.
-STAGES = (book,), (lots,), (neighbours,), (orders, settlement)
+STAGES = (book,), (lots,), (neighbours,), (defaults,), (orders, settlement)
 
 
 def measure(part, arguments):

@@ -9,13 +9,13 @@ import trustme
 from cornex_cli.launcher.background import run_in_background
 from cornex_cli.launcher.ports import LOOPBACK, free_port
 from cornex_runtime.server.grpc_server import listen, new_server
-from cornex_runtime.settings import StartError, Tls
+from cornex_runtime.settings import Limits, StartError, Tls
 from cornex_workstation.server import Workstation
 from cornex_workstation.settings import WorkstationSettings
 
 
 async def start_grpc(address, files):
-    server = new_server()
+    server = new_server(Limits())
     listen(server, address, Tls(server_name="cornex", **files))
     await server.start()
     return lambda: server.stop(0)

@@ -19,6 +19,7 @@ from cornex.errors import from_rpc_error
 from cornex.session import DIRECT_CHANNEL_OPTIONS
 from cornex_cli.launcher.background import run_in_background
 from cornex_runtime.fairness.shares import Work
+from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
 from tests.market import BRENT, PASSWORD, eventually, refused
 from tests.replicas import Replicas
 
@@ -82,15 +83,15 @@ def test_a_members_waiting_reads_hold_up_neither_others_nor_its_own_orders_and_n
     a, b = market.trader("A", retry_seconds=0), market.trader("B", retry_seconds=0)
     with Raw(market, "a") as flood:
         with reads_held_up(intake(market), "A"):
-            books = flood.books(1500)
+            books = flood.books(1000)
             # The rest wait on the sender's side of the connection.
-            eventually(lambda: in_flight(intake(market)) == 1024)
+            eventually(lambda: in_flight(intake(market)) == CALLS_PER_CONNECTION)
             for trader in (a, b):
                 order = trader.buy(99, 1).order
                 assert trader.matching.cancel_order(order_id=order.order_id).order.open == 0
             assert b.matching.get_book(contract=BRENT).bids == ()
             assert not any(each.done() for each in books)
-        assert Counter(map(reason, books)) == {"OK": 1500}
+        assert Counter(map(reason, books)) == {"OK": 1000}
     eventually(lambda: (in_flight(intake(market)), in_flight(intake(market), "bytes_in_flight")) == (0, 0))
 
 
@@ -212,7 +213,7 @@ def test_a_flood_through_a_standby_does_not_fill_its_connection_to_the_active_re
         active, standby = replicas.pods
         with Raw(market, "a", standby.address) as flood, Raw(market, "b", standby.address) as quiet:
             with reads_held_up(active.replica._intake, "A"):
-                books = flood.books(1024)
-                eventually(lambda: in_flight(active.replica._intake) == 1024)
+                books = flood.books(CALLS_PER_CONNECTION)
+                eventually(lambda: in_flight(active.replica._intake) == CALLS_PER_CONNECTION)
                 assert reason(quiet.books(1)[0]) == "OK"
-            assert Counter(map(reason, books)) == {"OK": 1024}
+            assert Counter(map(reason, books)) == {"OK": CALLS_PER_CONNECTION}

@@ -16,6 +16,7 @@ from cornex_runtime.server.forwarding import Forwarder
 from cornex_runtime.server.grpc_server import Handler, add_service, listen, new_server
 from cornex_runtime.server.intake import Intake, work_of
 from cornex_runtime.server.standard_services import add_standard_services
+from cornex_runtime.server.statuses import CallFailed
 from cornex_runtime.settings import Settings
 
 
@@ -27,7 +28,7 @@ class Gateway:
         self._accept_queue = AcceptQueue()
         intake = Intake(settings.limits, self._accept_queue)
         self._forwarder = Forwarder(Tokens(settings), intake)
-        self._server = new_server()
+        self._server = new_server(settings.limits)
         add_standard_services(self._server, services, self, intake)
         for name in services:
             add_service(self._server, name, self._handler)
@@ -58,12 +59,12 @@ class Gateway:
             name for name in self._connections if request.service in ("", DESCRIPTORS[split_unit(name)[0]].full_name)
         ]
         if not names:
-            await context.abort(grpc.StatusCode.NOT_FOUND)
+            raise CallFailed(grpc.StatusCode.NOT_FOUND)
         serving = all(await asyncio.gather(*map(self.is_serving, names)))
         return HealthCheckResponse(status=HealthCheckResponse.SERVING if serving else HealthCheckResponse.NOT_SERVING)
 
     async def Watch(self, request: HealthCheckRequest, context: Any) -> None:
-        await context.abort(grpc.StatusCode.UNIMPLEMENTED)
+        raise CallFailed(grpc.StatusCode.UNIMPLEMENTED)
 
     def _handler(self, rpc: Rpc) -> Handler:
         async def handle(_: object, context: Any) -> Any:

@@ -26,7 +26,7 @@ from cornex_runtime.server.answered_lines import AnsweredLines
 from cornex_runtime.server.grpc_server import Handler, add_service, listen, new_server
 from cornex_runtime.server.intake import Intake
 from cornex_runtime.server.standard_services import add_standard_services
-from cornex_runtime.server.statuses import abort
+from cornex_runtime.server.statuses import failure_of
 from cornex_runtime.settings import Settings, StartError
 
 GRACE_SECONDS = 5.0
@@ -79,7 +79,7 @@ class Host:
             self._shards.setdefault(service, {})[str(shard)] = replica
         self.failed: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         self._health = health.aio.HealthServicer()
-        self._server = new_server()
+        self._server = new_server(settings.limits)
         add_standard_services(self._server, self._shards, self._health, Intake(settings.limits, self._accept_queue))
         self._lines = AnsweredLines()
         self._reported: dict[str, bool] = {}
@@ -151,8 +151,7 @@ class Host:
         async def handle(body: Any, context: Any) -> Any:
             metadata = dict(context.invocation_metadata())
             if not (replica := shards.get(metadata[SHARD_HEADER]) if SHARD_HEADER in metadata else first):
-                await abort(context, out_of_reach(rpc.service, Explanation("peer.other_shard")))
-            assert replica
+                raise failure_of(out_of_reach(rpc.service, Explanation("peer.other_shard")))
             return await replica.serve(repeated or rpc, context, metadata, body if repeated else None)
 
         return partial(self._lines.serve, first.runtime.tokens, handle) if repeated else handle

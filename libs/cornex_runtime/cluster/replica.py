@@ -22,7 +22,7 @@ from cornex_runtime.server.calls import Calls
 from cornex_runtime.server.endpoint import Endpoint
 from cornex_runtime.server.forwarding import Forwarder
 from cornex_runtime.server.intake import Intake
-from cornex_runtime.server.statuses import abort
+from cornex_runtime.server.statuses import failure_of
 from cornex_runtime.settings import DatabaseDown, Settings
 from cornex_runtime.storage.ownership import recall
 from cornex_runtime.storage.remembered_venue import to_remember
@@ -100,7 +100,7 @@ class Replica:
             return await self._forwarder.pass_on(self._connections_to(address), rpc, endpoint.work, context, body)
         refusal = unavailable("NOT_READY.no_replica", unit=self.name)
         metrics.count_refusal(self.name, refusal)
-        return await abort(context, refusal)
+        raise failure_of(refusal)
 
     def _connections_to(self, address: str) -> Connections:
         if not self._to_active or self._to_active.target != address:

@@ -11,7 +11,7 @@ from cornex.session import DIRECT_CHANNEL_OPTIONS
 from cornex_runtime.settings import Trust
 
 # A client that has so many in flight keeps further calls to itself, so its flood never lies in front of others' calls.
-CALLS_PER_CONNECTION = 1024
+CALLS_PER_CONNECTION = 600
 # gRPC answers pings below Python, so a busy peer passes, and a frozen or vanished one is left within two seconds.
 _WATCHFUL = {"grpc.keepalive_time_ms": 1000, "grpc.keepalive_timeout_ms": 1000, "grpc.http2.ping_timeout_ms": 1000}
 

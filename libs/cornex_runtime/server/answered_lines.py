@@ -9,7 +9,7 @@ import grpc
 from cornex_core.refusal import Refusal
 from cornex_runtime.commit.writer import stopping
 from cornex_runtime.identity.tokens import Tokens
-from cornex_runtime.server.statuses import abort
+from cornex_runtime.server.statuses import failure_of
 
 Answer = Callable[[bytes | None, Any], Awaitable[Any]]
 
@@ -42,7 +42,7 @@ class AnsweredLines:
                 raise
         finally:
             self._idle.discard(task)
-        return await abort(context, stopping())
+        raise failure_of(stopping())
 
     def close(self) -> None:
         """Each ends once its present call is answered. An open one would use up the server's whole grace period."""

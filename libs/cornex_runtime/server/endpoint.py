@@ -36,7 +36,7 @@ from cornex_runtime.server.intake import (
     work_of,
 )
 from cornex_runtime.server.origins import forwarded_for, origin_of
-from cornex_runtime.server.statuses import abort
+from cornex_runtime.server.statuses import failure_of
 from cornex_runtime.server.writes import carry_out
 from cornex_runtime.telemetry import metrics, tracing
 
@@ -130,7 +130,7 @@ class Endpoint:
             structlog.get_logger(service=self._runtime.name).error("RPC failed", rpc=self._rpc.name, exc_info=error)
             error = internal_error()
         metrics.count_refusal(self._runtime.name, error)
-        # gRPC keeps the refusal in a cycle. Its frames would keep the request until the collector comes by.
+        # A refusal that came through a future is in a cycle with its frames, which would keep the request in memory.
         error.__context__ = None
         return error.with_traceback(None)
 
@@ -159,7 +159,7 @@ class Endpoint:
                     self._calls.tasks.discard(task)
         except Refusal as refusal:
             reason = refusal.reason
-            await abort(context, refusal)
+            raise failure_of(refusal) from None
         finally:
             self._calls.in_flight -= by_user
             labels = {"unit": self._runtime.name, "rpc": self._rpc.path, "reason": reason}
@@ -203,7 +203,7 @@ class Endpoint:
         finally:
             await cancel_all([sending])
         if isinstance(error, Exception) and not context.done():
-            await abort(context, self._as_refusal(error))
+            raise failure_of(self._as_refusal(error))
 
     async def _send(self, context: Any, metadata: dict[str, str]) -> None:
         caller, call = await self._admit(context, metadata)

@@ -16,7 +16,7 @@ from cornex_runtime.peers.channels import Connections
 from cornex_runtime.peers.peers import ROUTED_HEADER, SHARD_HEADER, out_of_reach
 from cornex_runtime.server.intake import AdmittedCall, Intake
 from cornex_runtime.server.origins import origin_headers, origin_of
-from cornex_runtime.server.statuses import abort
+from cornex_runtime.server.statuses import CallFailed, failure_of
 
 _FORWARDED_HEADERS = ("authorization", "traceparent", SHARD_HEADER, ROUTED_HEADER)
 
@@ -36,20 +36,15 @@ class Forwarder:
         headers = [(key, metadata[key]) for key in _FORWARDED_HEADERS if key in metadata]
         headers += self._more_headers + origin_headers(origin, metadata, self._tokens)
         caller = self._caller(metadata, origin)
-        # gRPC keeps an abort, with its cause, in a cycle. The cause's frames would keep the request.
         try:
             with self._intake.admit(caller, work) as call:
                 return await _relay(to, rpc, call, headers, context, body)
-        except Refusal as error:
-            refusal = error.with_traceback(None)
+        except Refusal as refusal:
+            refusal.__traceback__ = None  # Its frames would keep the request during the wait.
+            await self._intake.turn_to_refuse(caller)
+            raise failure_of(refusal) from None
         except grpc.aio.AioRpcError as error:
-            failure = as_broken_stream(error.with_traceback(None))
-            trailers = tuple(failure.trailing_metadata() or ())
-            if trailers or failure.code() not in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
-                await context.abort(failure.code(), failure.details(), trailers)
-            refusal = out_of_reach(rpc.service)  # gRPC's own words name addresses inside the exchange.
-        await self._intake.turn_to_refuse(caller)
-        return await abort(context, refusal)
+            raise _failure_behind(rpc, as_broken_stream(error)) from None
 
     def _caller(self, metadata: dict[str, str], origin: str) -> Caller:
         with suppress(Refusal):
@@ -57,6 +52,13 @@ class Forwarder:
                 claims = self._tokens.read(token)
                 return Caller(f"({claims.subject})" if claims.internal else claims.subject)
         return Caller(connection=origin)
+
+
+def _failure_behind(rpc: Rpc, error: grpc.RpcError) -> CallFailed:
+    trailers = tuple(error.trailing_metadata() or ())
+    if not trailers and error.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
+        return failure_of(out_of_reach(rpc.service))  # gRPC's own words name addresses inside the exchange.
+    return CallFailed(error.code(), error.details() or "", trailers)
 
 
 async def _each(context: Any) -> AsyncIterator[bytes]:

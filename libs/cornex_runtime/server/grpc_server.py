@@ -9,18 +9,19 @@ from cornex.catalogue import DESCRIPTORS, Rpc, rpcs_of
 from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
 from cornex_runtime.rpc.request_bounds import MAX_REQUEST_BYTES
 from cornex_runtime.server.certificates import Certificate, CertificateFiles
-from cornex_runtime.settings import StartError, Tls
+from cornex_runtime.server.statuses import CallFailed
+from cornex_runtime.settings import Limits, StartError, Tls
 
 # It gets gRPC's iterator of requests, which it leaves alone, and the call's context.
 Handler = Callable[[Any, Any], Awaitable[Any]]
 # Calls that gRPC has taken and Python has not yet seen. Past its default of 1,000 it would drop anybody's at random.
-_PENDING_CALLS = 16 * CALLS_PER_CONNECTION
+_PENDING_CALLS = 16_384
+_CALLS_BESIDE_STREAMS = 100
 # How much of a request a caller can send before it is asked for. Probing would raise that to megabytes.
 _WINDOW_BYTES = 16 * 1024
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # Otherwise a second exchange would share the port in silence.
     ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
-    ("grpc.max_concurrent_streams", CALLS_PER_CONNECTION),
     # A client counts a call as over a moment before the server does, and would get its next one refused.
     ("grpc.http2.max_deallocating_streams", CALLS_PER_CONNECTION),
     ("grpc.server.max_pending_requests", _PENDING_CALLS),
@@ -35,8 +36,10 @@ _OPTIONS = (
 )
 
 
-def new_server() -> grpc.aio.Server:
-    return grpc.aio.server(options=_OPTIONS)
+def new_server(limits: Limits) -> grpc.aio.Server:
+    """A login's streams must all fit on one connection, with room for its calls beside them."""
+    calls = max(CALLS_PER_CONNECTION, limits.streams_per_login + _CALLS_BESIDE_STREAMS)
+    return grpc.aio.server(options=[*_OPTIONS, ("grpc.max_concurrent_streams", calls)])
 
 
 def add_service(server: grpc.aio.Server, service: str, handler_of: Callable[[Rpc], Handler]) -> None:
@@ -49,8 +52,16 @@ def add_service(server: grpc.aio.Server, service: str, handler_of: Callable[[Rpc
 
 
 def method_handler(handle: Handler, answers_with_stream: bool) -> Any:
+    async def serve(requests: Any, context: Any) -> Any:
+        try:
+            return await handle(requests, context)
+        except CallFailed as failure:
+            context.set_code(failure.code)
+            context.set_details(failure.details)
+            context.set_trailing_metadata(failure.trailers)
+
     declare = grpc.stream_stream_rpc_method_handler if answers_with_stream else grpc.stream_unary_rpc_method_handler
-    return declare(handle, response_serializer=serialised)
+    return declare(serve, response_serializer=serialised)
 
 
 def serialised(response: Any) -> bytes:

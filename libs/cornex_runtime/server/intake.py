@@ -19,7 +19,6 @@ from cornex_runtime.fairness.arrivals import Arrivals
 from cornex_runtime.fairness.room import Room
 from cornex_runtime.fairness.shares import Share, Shares, Work
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
 from cornex_runtime.rpc.request_bounds import MAX_REQUEST_BYTES
 from cornex_runtime.server.accept_queue import AcceptQueue
 from cornex_runtime.settings import Limits
@@ -79,13 +78,13 @@ class Intake:
             arrivals=Arrivals(most=24, slow_seconds=1),
         )
         self._strangers = _Rooms(
-            calls=Room(CALLS_PER_CONNECTION, in_all=2 * CALLS_PER_CONNECTION, least=2),
-            streams=Room(_FEW_CALLS, in_all=CALLS_PER_CONNECTION, least=2),
+            calls=Room(1024, in_all=2048, least=2),
+            streams=Room(_FEW_CALLS, in_all=1024, least=2),
             order_streams=Room(2, in_all=8, least=0),
             bytes=Room(_MIB, in_all=8 * _MIB, least=4096),
             arrivals=Arrivals(most=8, slow_seconds=0.1),
         )
-        self._refusals = Room(4 * CALLS_PER_CONNECTION, in_all=4 * CALLS_PER_CONNECTION, least=0)
+        self._refusals = Room(4096, in_all=4096, least=0)
 
     def readings(self) -> Iterator[Reading]:
         rooms = self._signed_in, self._strangers

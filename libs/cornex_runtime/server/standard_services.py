@@ -16,7 +16,7 @@ from cornex_runtime.fairness.shares import Charged, Work
 from cornex_runtime.identity.caller import Caller
 from cornex_runtime.server.grpc_server import method_handler, serialised
 from cornex_runtime.server.intake import CALL_SECONDS, AdmittedCall, Intake
-from cornex_runtime.server.statuses import abort
+from cornex_runtime.server.statuses import failure_of
 
 
 def add_standard_services(
@@ -50,7 +50,7 @@ def add_standard_services(
                     return await serve(call, context)
             except Refusal as refusal:
                 await intake.turn_to_refuse(caller)
-                await abort(context, refusal)
+                raise failure_of(refusal) from None
 
         return method_handler(handle, answers_with_stream=work is Work.STREAMS)
 

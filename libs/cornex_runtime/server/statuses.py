@@ -18,7 +18,17 @@ from cornex_sentences import plain_text, sentence
 _MAX_VALUES_BYTES = 1024
 
 
-async def abort(context: Any, refusal: Refusal) -> None:
+class CallFailed(Exception):
+    """Ends a call with a status. gRPC's own `abort` would leave all the call's frames to the garbage collector."""
+
+    def __init__(self, code: grpc.StatusCode, details: str = "", trailers: tuple[Any, ...] = ()) -> None:
+        super().__init__(code, details)
+        self.code = code
+        self.details = details
+        self.trailers = trailers
+
+
+def failure_of(refusal: Refusal) -> CallFailed:
     detail = Detail()
     detail.Pack(error_details_pb2.ErrorInfo(reason=refusal.reason, domain="cornex", metadata=_metadata(refusal)))
     details = [detail]
@@ -27,7 +37,8 @@ async def abort(context: Any, refusal: Refusal) -> None:
         retry.Pack(error_details_pb2.RetryInfo(retry_delay=timedelta(seconds=float(seconds))))
     code = grpc.StatusCode[refusal.code.name].value[0]
     status = status_pb2.Status(code=code, message=sentence(refusal), details=details)
-    await context.abort_with_status(rpc_status.to_status(status))
+    sent = rpc_status.to_status(status)
+    return CallFailed(sent.code, sent.details or "", tuple(sent.trailing_metadata))
 
 
 def _metadata(refusal: Refusal) -> dict[str, str]:
