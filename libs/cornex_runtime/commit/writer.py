@@ -160,7 +160,7 @@ class Writer:
                 self._commit_began_at = None
                 self._between_commits.set()
                 for command, outcome in zip(taken, commit.outcomes, strict=True):
-                    if command.share and not command.share.work.is_trading:
+                    if command.share and not command.share.is_trading:
                         command.share.charge(command.seconds)
                     resolve(command.answer, outcome)
                 self._queue.end_commit()

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import Awaitable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -14,20 +14,24 @@ class Arrivals:
     def __init__(self, most: int, slow_seconds: float) -> None:
         self._most = most
         self._slow_seconds = slow_seconds
-        self._began_at: dict[asyncio.Timeout, float] = {}
+        self._began_at: dict[asyncio.Task[Any], float] = {}
 
     async def receive(self, request: Awaitable[T]) -> T:
         """Raises TimeoutError if it is cut off."""
-        now = time.monotonic()
+        now, task = time.monotonic(), asyncio.current_task()
+        assert task
         while len(self._began_at) >= self._most:
             oldest, began_at = next(iter(self._began_at.items()))
             if now - began_at < self._slow_seconds:
                 break
             del self._began_at[oldest]
-            oldest.reschedule(0)
-        async with asyncio.timeout(None) as patience:
-            self._began_at[patience] = now
-            try:
-                return await request
-            finally:
-                self._began_at.pop(patience, None)
+            oldest.cancel()
+        self._began_at[task] = now
+        try:
+            return await request
+        except asyncio.CancelledError:
+            if task in self._began_at or task.uncancel():  # The cancel is another's, or there is one besides.
+                raise
+            raise TimeoutError from None
+        finally:
+            self._began_at.pop(task, None)

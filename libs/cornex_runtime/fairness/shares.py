@@ -8,7 +8,7 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable, Generator
 from contextvars import ContextVar
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
@@ -25,7 +25,7 @@ _CALLS_PER_MARKER = 128
 _PILED_CALLS_PER_MARKER = 24
 
 
-class Work(Enum):
+class Work(IntEnum):
     """The kinds of call. A party has a share for each, so that its reads never hold up its own orders or cancels."""
 
     CANCELS = auto()
@@ -37,12 +37,9 @@ class Work(Enum):
     # Calls that are refused before they are read.
     REFUSALS = auto()
 
-    @property
-    def is_trading(self) -> bool:
-        """Trading is what the exchange is for, and has fair queues of its own. It pays only for bytes and refusals."""
-        return self in (Work.CANCELS, Work.ORDERS, Work.ORDER_STREAMS)
 
-
+# Trading is what the exchange is for, and has fair queues of its own. It pays only for bytes and refusals.
+_TRADING = (Work.CANCELS, Work.ORDERS, Work.ORDER_STREAMS)
 # How many of a party's calls are worked on at once. Writes need many, to share commits.
 _PLACES = {Work.CANCELS: 256, Work.ORDERS: 256, Work.WRITES: 64}
 _FEW_PLACES = 16
@@ -59,6 +56,7 @@ class Share:
         self.party = party
         self.work = work
         self.name = f"{work.name} of {party}"
+        self.is_trading = work in _TRADING
         self.calls = 0
         self.places = asyncio.Semaphore(_PLACES.get(work, _FEW_PLACES))
         self.arriving = asyncio.Semaphore(_REQUESTS_ARRIVING)
@@ -77,6 +75,11 @@ class Share:
     def rest_seconds(self) -> float:
         """How long it is until the party may go on."""
         return max(0.0, self._rested_at - time.monotonic())
+
+    @property
+    def must_wait(self) -> bool:
+        """Whether `turn` would wait. The order path asks first, which is cheaper than to await nothing."""
+        return self._line.locked() or self._rested_at > time.monotonic()
 
     def call_began(self) -> None:
         self.calls += 1
@@ -98,8 +101,11 @@ class Share:
 
     async def let_others_in(self, mark: Callable[[], asyncio.Future[None]]) -> None:
         """Before a call begins. `server/accept_queue.py` tells why."""
+        most = _PILED_CALLS_PER_MARKER if self.calls > _CALLS_PER_MARKER else _CALLS_PER_MARKER
+        if self._begun_since_marker < most and not self._marker_line.locked():
+            self._begun_since_marker += 1
+            return
         async with self._marker_line:
-            most = _PILED_CALLS_PER_MARKER if self.calls > _CALLS_PER_MARKER else _CALLS_PER_MARKER
             if self._begun_since_marker >= most:
                 if self._marker and not self._marker.done():
                     await asyncio.wait([self._marker])
@@ -108,7 +114,7 @@ class Share:
 
     async def turn(self) -> None:
         """Wait until earlier charges have run off. Those that wait go on one by one, in the order of their coming."""
-        if not (self._line.locked() or self.rest_seconds):
+        if not self.must_wait:
             return
         self._in_line += 1
         self._resting.add(self)

@@ -176,9 +176,10 @@ class Endpoint:
             async with share.places if self._needs_place(metadata) else nullcontext():
                 await call.begin()
                 body = await call.receive(context)
-                await share.turn()  # Calls ahead of it have been charged meanwhile.
+                if share.must_wait:  # Calls ahead of it have been charged meanwhile.
+                    await share.turn()
                 paying.set(share)
-                if not self.work.is_trading:
+                if not share.is_trading:
                     share.charge(CALL_SECONDS)
                     return call.hold_last_answer(await Charged(share, answer(body)), context)
                 try:

@@ -33,7 +33,8 @@ REFUSED_STREAM_SECONDS = 0.01
 # For a byte of a request, at the rate of the kind that is dearest to parse; and for a byte of an answer.
 _RECEIVED_BYTE_SECONDS = 25e-9
 _SENT_BYTE_SECONDS = 2e-9
-# A shorter answer is not counted: it takes less memory than its call.
+# A shorter request or answer is not counted: it takes less memory than its call.
+_SHORT_REQUEST_BYTES = 1024
 _SHORT_ANSWER_BYTES = 16 * 1024
 _FEW_CALLS = 32
 _RETRY_SECONDS = 0.1
@@ -95,7 +96,7 @@ class Intake:
     def admit(self, caller: Caller, work: Work) -> "AdmittedCall":
         """Staff's writes are not paced, since one of them may be the halt that ends the trouble."""
         rooms = self._signed_in if caller.login else self._strangers
-        share = self._shares.of(caller.party, work, is_paced=not (caller.is_staff and work is Work.WRITES))
+        share = self._shares.of(caller.party, work, is_paced=not (work is Work.WRITES and caller.is_staff))
         if share.calls >= _FEW_CALLS and share.rest_seconds:
             self._tell_of(share)
         return AdmittedCall(share, rooms, self._accept_queue)
@@ -150,7 +151,8 @@ class AdmittedCall:
     async def begin(self) -> None:
         """Wait until the party may begin another call."""
         await self.share.let_others_in(self._accept_queue.mark)
-        await self.share.turn()
+        if self.share.must_wait:
+            await self.share.turn()
 
     async def receive(self, context: Any) -> bytes:
         """The one request of a call."""
@@ -170,14 +172,16 @@ class AdmittedCall:
     def hold_request(self, body: bytes) -> bytes:
         """Count it in place of the call's request before."""
         self.drop_request()
-        self.share.charge(len(body) * _RECEIVED_BYTE_SECONDS)
-        self._take_bytes(len(body))
-        self._request_bytes = len(body)
+        if len(body) > _SHORT_REQUEST_BYTES:
+            self.share.charge(len(body) * _RECEIVED_BYTE_SECONDS)
+            self._take_bytes(len(body))
+            self._request_bytes = len(body)
         return body
 
     def drop_request(self) -> None:
-        self._rooms.bytes.give_back(self.share.name, self._request_bytes)
-        self._request_bytes = 0
+        if self._request_bytes:
+            self._rooms.bytes.give_back(self.share.name, self._request_bytes)
+            self._request_bytes = 0
 
     async def send(self, answer: bytes, context: Any) -> None:
         """For a stream. An answer stays in memory until its caller has taken it."""

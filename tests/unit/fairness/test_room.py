@@ -28,14 +28,14 @@ def arrive(slow_seconds):
             await asyncio.sleep(0.001)
         await asyncio.sleep(0.01)
         whole.set()
-        return [each is True for each in await asyncio.gather(*tasks, return_exceptions=True)]
+        return [type(each) for each in await asyncio.gather(*tasks, return_exceptions=True)]
 
     return asyncio.run(run())
 
 
 def test_the_oldest_slow_requests_are_cut_off_to_make_room():
-    assert arrive(slow_seconds=0) == [False, False, True, True, True]
+    assert arrive(slow_seconds=0) == [TimeoutError] * 2 + [bool] * 3
 
 
 def test_requests_that_are_not_yet_slow_are_let_be():
-    assert arrive(slow_seconds=60) == [True] * 5
+    assert arrive(slow_seconds=60) == [bool] * 5
