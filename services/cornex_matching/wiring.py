@@ -67,8 +67,9 @@ def wire(runtime: Runtime, service: Service) -> None:
     max_open_orders = runtime.settings.limits.open_orders_per_account
     books = service.keep(partial(load_books, accounts, markets, runtime.shard, max_open_orders))
 
-    busy = BusyTime(lambda: runtime.database_failing)
+    busy = BusyTime(lambda: runtime.database_failing, lambda: runtime.writer.busy_seconds)
     if runtime.settings.clock == "real":
+        service.starters.append(lambda _: busy.watch_this_thread())
         service.tasks.append(busy.keep_sampling)
 
     service.on_order_path = True

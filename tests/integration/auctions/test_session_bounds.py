@@ -6,7 +6,8 @@ from time import process_time
 from cornex_matching.domain import daily_quotas
 from cornex_matching.domain.mini_sessions import orders
 from cornex_matching.trading_day import busy_time
-from tests.market import held, refused
+from tests.commits import writer_held
+from tests.market import eventually, held, refused
 from tests.outages import RealClock
 
 
@@ -69,3 +70,29 @@ def test_a_client_changes_opening_prices_only_so_often_in_a_day(quick_market, mo
         client.matching.set_opening_price(auction_id=1, price=Decimal(18500))
         with refused("TOO_MANY_CHANGES", "1 changes of opening prices today"):
             client.matching.set_opening_price(auction_id=1, price=Decimal(18600))
+
+
+def test_a_writer_that_waits_for_its_database_is_down_however_much_the_process_computes(new_market, monkeypatch):
+    clock, worked, samples = RealClock(monkeypatch), [0], []
+    monkeypatch.setattr(busy_time, "process_time", lambda: worked[0])
+    monkeypatch.setattr(busy_time, "SAMPLE_SECONDS", 0.05, raising=False)
+    sample = busy_time.BusyTime.sample
+    monkeypatch.setattr(busy_time.BusyTime, "sample", lambda busy, now: samples.append(sample(busy, now)))
+
+    def two_more_samples():
+        enough = len(samples) + 2
+        eventually(lambda: len(samples) >= enough)
+
+    market = new_market(clock="real")
+    client, a = market.bidders(*"CA")
+    client.propose(min_participants=1, **held("03-05", "12:00", "12:01"))
+    clock.wake(market, "03-02 10:00")
+    clock.wake(market, "03-05 12:00")
+    a.bid(18400, 1)
+    with writer_held(market, "matching"):
+        two_more_samples()
+        clock.set("03-05 12:01:20")
+        worked[0] = 80
+        two_more_samples()
+    clock.wake(market, "03-05 12:01:20")
+    assert a.session(1).status == "not_accomplished"
