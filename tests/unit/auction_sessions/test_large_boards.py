@@ -1,12 +1,14 @@
 """A command on a large board goes in parts, and one bid's cost does not follow the size of the board."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 
 from cornex_core.lot_market import LotMarket
+from cornex_core.lot_terms import Leave
 from cornex_core.side import Side
-from cornex_matching.domain.lots import board, calls, control, periods, registration
+from cornex_matching.domain.lots import acceptances, board, calls, control, periods, registration
 from cornex_matching.domain.lots.board import MoreToDo
 from cornex_matching.domain.lots.records import Form, LotStatus, PeriodKind
 from tests.refusals import rule_refuses
@@ -74,6 +76,26 @@ def test_nobody_trades_once_a_session_has_begun_to_end(monkeypatch):
     assert scene.lot(7).status is LotStatus.OPEN
     with rule_refuses("has ended", reason="NOT_OPEN"):
         scene.bid("A", lot=7)
+
+
+@pytest.mark.parametrize(("rule", "value"), [(control.suspend, "Wait"), (periods.set_period_length, 9000)])
+def test_the_makler_cannot_strand_a_session_that_has_begun_to_end(monkeypatch, rule, value):
+    monkeypatch.setattr(board, "CHANGES_PER_PART", 2)
+    one_part(scene := with_counter_bids().at("11:07"), control.end_with_day)
+    with rule_refuses("has ended", reason="NOT_OPEN"):
+        scene.do(rule, value)
+
+
+def test_a_lot_that_is_left_called_cannot_be_sold_between_the_parts_of_the_days_end(monkeypatch):
+    monkeypatch.setattr(board, "CHANGES_PER_PART", 2)
+    scene = Scene(*[terms(leave=Leave(may_lower=True))] * 5, form=Form.MIXED)
+    scene.do(calls.call_lot, 5)
+    scene.do(calls.move_price, 5, calls.Move(calls.Way.DOWN))
+    with suppress(MoreToDo):
+        control.end_with_day(scene.board, scene.at("23:59").context)
+    scene.board.take_events()
+    with rule_refuses(reason="NOT_OPEN"):
+        scene.do(acceptances.accept_call, "a", 5, 2)
 
 
 def test_a_sellers_many_lines_are_checked_once_for_each_kind_of_origin(monkeypatch):

@@ -51,6 +51,7 @@ def suspend(board: Board, context: LotContext, reason: str) -> None:
     """The period and every window stand still (BUCE 3.6)."""
     session = board.session
     required(reason, "reason")
+    board.check_not_ending()
     board.check_not_suspended()
     if session.status is not SessionStatus.RUNNING:
         raise against_rules("NOT_OPEN.lot_session_not_started", session=session.session_id)
@@ -112,7 +113,9 @@ def _has_run_its_course(board: Board, now: datetime) -> bool:
 
 
 def _end(board: Board, context: LotContext, reason: Reason | None) -> None:
-    for lot in board.in_parts(board.lots_that_are(*_UNDECIDED)):
+    undecided = board.lots_that_are(*_UNDECIDED)
+    # A lot that is still called could be sold between two parts.
+    for lot in undecided if board.session.called_lot else board.in_parts(undecided):
         board.clear_lot(lot, LotStatus.UNSOLD, Explanation("lot_bid.session_ended"))
     session = board.session
     if reason:

@@ -48,6 +48,7 @@ def start_period(
 def set_period_length(board: Board, context: LotContext, seconds: int) -> None:
     """Time that has been used stays in the period. One that is over can be given more, until the next starts."""
     board.check_form(Form.ELECTRONIC)
+    board.check_not_ending()
     session = board.session
     if not (period := session.period):
         raise against_rules("NOT_OPEN.no_period", session=session.session_id)
