@@ -212,6 +212,16 @@ def test_a_members_orders_are_found_by_account_contract_and_side():
     ]
 
 
+def test_a_search_for_an_accounts_orders_looks_at_none_of_them():
+    engine = new_engine()
+    for account, instrument in [("A", FORWARD), ("A2", SWAP)] * 3:
+        engine.execute(replace(new("A", BUY, 99, 1, instrument=instrument), account=Account(account, "A", "A")), NOW)
+    for order in engine.orders.values():
+        del order.instrument, order.side, order.account
+    found = engine.open_orders.ids_matching
+    assert [found("A", "A", SWAP.code), found("A", "A", side=SELL), found("A", "A2", SWAP.code)] == [[], [], [2, 4, 6]]
+
+
 def test_a_member_has_only_so_many_offers_to_one_counterparty_but_can_always_accept_its_offers(monkeypatch):
     monkeypatch.setattr(engine_module, "MAX_OFFERS_TO_ONE_MEMBER", 2)
     engine = new_engine()
