@@ -12,6 +12,8 @@ from cornex import models
 from cornex.api.matching.v1.matching_pb2 import CancelOrdersRequest, CancelOrdersResponse, OrderBatch
 from cornex.api.matching.v1.matching_pb2_grpc import MatchingServiceStub
 from cornex_cli.launcher.background import run_in_background
+from cornex_core.refusal import invalid
+from cornex_matching.books import recorder
 from cornex_matching.domain.books import engine
 from cornex_matching.order_entry import carrying_out, mass_cancel, queue, slow_check
 from cornex_matching.order_entry.backlog import Load
@@ -194,3 +196,34 @@ def test_a_mass_cancel_runs_to_its_end_though_its_caller_has_gone(quick_market, 
 
     run_in_background(call_and_leave())
     eventually(lambda: quick_market.book() == [[], []])
+
+
+def test_a_refusal_that_nobody_waits_for_is_not_reported_as_a_failure(quick_market, caplog):
+    quick_market.trader("A")
+    runtime, request = quick_market.runtime("matching"), CancelOrdersRequest(request_id="x", account="NONE")
+    command = Command("CancelOrders", Caller("a", member="A"), request)
+
+    async def call_and_leave():
+        write = runtime.service.writes[CancelOrdersRequest]
+        call = asyncio.create_task(carry_out(runtime, write, command, CancelOrdersResponse))
+        await asyncio.sleep(0)
+        call.cancel()
+
+    run_in_background(call_and_leave())
+    eventually(lambda: quick_market.sql("matching", "SELECT * FROM receipts WHERE client = 'x'"))
+    quick_market.client("a").buy(99, 1)
+    gc.collect()
+    assert "never retrieved" not in caplog.text
+
+
+def test_a_refusal_from_the_middle_of_a_trade_is_rolled_back_and_is_no_outcome(sqlite_market, monkeypatch):
+    a, b = sqlite_market.trader("A"), sqlite_market.trader("B", retry_seconds=0)
+    a.sell(100, 1)
+
+    def refuse(*_):
+        raise invalid("EMPTY_COMMAND")
+
+    with monkeypatch.context() as patch, refused("EMPTY_COMMAND"):
+        patch.setattr(recorder, "serialised_trade", refuse)
+        b.buy(100, 1)
+    assert len(b.buy(100, 1).fills) == 1

@@ -35,8 +35,10 @@ async def carry_out(
         except PartDone:
             return None
 
+    running = asyncio.create_task(_run_all_parts(runtime.writer, apply_once))
+    running.add_done_callback(_mark_as_seen)
     try:
-        answer = await asyncio.shield(_run_all_parts(runtime.writer, apply_once))
+        answer = await asyncio.shield(running)
     except Refusal as refusal:
         if write.on_refusal:
             await write.on_refusal(command, refusal)
@@ -53,3 +55,9 @@ async def _run_all_parts(writer: Writer, apply_once: Callable[[Transaction], Out
     while (answer := await writer.run(apply_once)) is None:
         pass
     return answer
+
+
+def _mark_as_seen(running: asyncio.Task[Message]) -> None:
+    """Otherwise asyncio would log a refusal whose caller has gone, as an error with its traceback."""
+    if not running.cancelled():
+        running.exception()

@@ -132,20 +132,12 @@ class _Attempt:
                     engine.check(command)
                     if not (check.all_covered or check.passes(position, engine)):
                         break
-                    done = record(engine.execute(command, now))
-                    cost += 1
+                    is_idle = False
                 else:
                     command = self._read(submission, index, has_room=room_bytes > 0)
                     if not self._may_go_ahead(command, planned, was_read=index < read_until):
                         break
                     is_idle = isinstance(command, Reduce) and command.quantity == command.order.quantity
-                    done = record(engine.execute(command, now))
-                    outcomes.idle_bytes += is_idle and len(_AS_RESULT[len(done)]) + len(done)
-                    if isinstance(command, Cancel):
-                        cancels += 1  # Counted at the end, so that a batch of cancels is never cut short.
-                    else:
-                        cost += 1
-                part = _AS_RESULT[len(done)] + done
             except Refusal as refusal:
                 if submission.unary and not refusal.final:
                     return refusal
@@ -153,6 +145,15 @@ class _Attempt:
                 # What is refused for a failure costs its member nothing, so the cancels after it are not held up.
                 if refusal.final or refusal.reason == WRONG_SHARD:
                     cost += costs.REFUSAL + len(part) / costs.ANSWER_BYTES_PER_UNIT
+            else:  # Past the checks, a refusal is a fault, and must roll the commit back.
+                done = record(engine.execute(command, now))
+                part = _AS_RESULT[len(done)] + done
+                if is_idle:
+                    outcomes.idle_bytes += len(part)
+                if type(command) is Cancel:
+                    cancels += 1  # Counted at the end, so that a batch of cancels is never cut short.
+                else:
+                    cost += 1
             parts.append(part)
             room_bytes -= len(part)
             if effort.is_spent:
