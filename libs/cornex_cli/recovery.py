@@ -16,6 +16,7 @@ from cornex.catalogue import rpc_of
 from cornex.credentials import DEFAULT_PATH, Credentials
 from cornex.devices import device_file_of, save_device_token
 from cornex.errors import from_rpc_error
+from cornex.recovery import recovery_digest
 from cornex.session import channel_options
 from cornex.whole_files import write_whole
 from cornex_cli.connection import refuse_plaintext, tls_options, typed_passwords_at
@@ -114,7 +115,8 @@ def _send(target: Target, request: RecoverOperatorRequest) -> RecoveredOperator:
     with grpc.secure_channel(address, tls, options) if tls else grpc.insecure_channel(address, options) as channel:
         tries_left = _TRIES
         while True:
-            token = Tokens(target).sign(Claims(RECOVERY, 0, time.time() + _TOKEN_SECONDS, internal=True))
+            claims = Claims(RECOVERY, 0, time.time() + _TOKEN_SECONDS, internal=True, device=recovery_digest(request))
+            token = Tokens(target).sign(claims)
             try:
                 answer: RecoveredOperator = _RECOVER.stub(channel)(
                     request, metadata=[("authorization", f"Bearer {token}")], timeout=_TIMEOUT_SECONDS

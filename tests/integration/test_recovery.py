@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 from pathlib import Path
 
 import grpc
@@ -11,7 +12,9 @@ import yaml
 
 from cornex.catalogue import rpc_of
 from cornex.errors import from_rpc_error
-from cornex_runtime.identity.tokens import Tokens
+from cornex_cli import recovery
+from cornex_runtime.identity.tokens import RECOVERY, Tokens
+from cornex_runtime.wire import changed
 from tests.market import PASSWORD, refused
 from tests.recovery_commands import documented_recovery
 
@@ -98,3 +101,27 @@ def test_a_recovery_needs_the_key_an_operator_and_a_good_password(sqlite_market,
         rpc.stub(channel)(request, metadata=[("authorization", f"Bearer {token}")])
     assert from_rpc_error(failure.value).reason == "NOT_A_RECOVERY"
     assert not any(each.recovered for each in sqlite_market.events("registry", "LoginChanged"))
+
+
+def test_a_recoverys_token_serves_no_other_request_and_its_own_only_once(sqlite_market, run_cli, monkeypatch):
+    sqlite_market.login("deputy", "operator")
+    rpc, sent, sign, send = rpc_of("registry", "RecoverOperator"), [], Tokens.sign, recovery._send
+
+    def sign_and_note(self, claims):
+        token = sign(self, claims)
+        sent.extend([token] * (claims.subject == RECOVERY))
+        return token
+
+    monkeypatch.setattr(Tokens, "sign", sign_and_note)
+    monkeypatch.setattr(recovery, "_send", lambda target, request: sent.append(request) or send(target, request))
+    done = run_cli("recover-operator deputy --data", sqlite_market.exchange.folder.path, stdin=NEW_PASSWORD)
+    assert done.returncode == 0
+    request, token = sent
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel:
+        replay = partial(rpc.stub(channel), metadata=[("authorization", f"Bearer {token}")])
+        for other in ({"request_id": "2"}, {"request_id": "3", "login": "operator"}, {"password": PASSWORD}):
+            with pytest.raises(grpc.RpcError) as failure:
+                replay(changed(request, **other))
+            assert from_rpc_error(failure.value).reason == "NOT_A_RECOVERY"
+        replay(request)
+    assert sum(bool(each.recovered) for each in sqlite_market.events("registry", "LoginChanged")) == 1

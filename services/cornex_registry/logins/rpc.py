@@ -8,6 +8,7 @@ from functools import partial
 import structlog
 
 from cornex.api.registry.v1 import registry_pb2 as api
+from cornex.recovery import recovery_digest
 from cornex_core.refusal import unauthenticated
 from cornex_core.text import check_code, check_text
 from cornex_registry.domain.devices import Device, Standing
@@ -87,7 +88,8 @@ class LoginRpcs:
 
     async def _recovery_hash(self, command: Command[api.RecoverOperatorRequest]) -> str:
         """A service's own token will not do, since those travel. The edge checks no text under an internal token."""
-        if command.actor.login != RECOVERY:
+        claims = command.actor.claims
+        if not claims or (claims.subject, claims.device) != (RECOVERY, recovery_digest(command.request)):
             raise unauthenticated("NOT_A_RECOVERY")
         check_code(command.request.login, "login")
         password = check_text(check_password(command.request.password), "password", MAX_PASSWORD_CHARACTERS, True)

@@ -10,6 +10,7 @@ import grpc
 from cornex.catalogue import RPCS, field_form, is_clearable
 from cornex.codec import encode
 from cornex.errors import from_rpc_error
+from cornex.recovery import recovery_digest
 from cornex_runtime.identity.tokens import RECOVERY, Claims, Tokens
 from cornex_runtime.wire import enum_words
 
@@ -100,7 +101,7 @@ class Walk:
         request = encode(rpc.request_class, fields | {"request_id": f"walk#{next(self._numbers)}"})
         try:
             answer = rpc.stub(self._channel)(
-                iter([request]) if rpc.client_streaming else request, metadata=self._signed_in_as(login)
+                iter([request]) if rpc.client_streaming else request, metadata=self._signed_in_as(login, request)
             )
             if rpc.client_streaming and (result := next(answer)).HasField("refusal"):
                 return result.refusal, []
@@ -142,7 +143,10 @@ class Walk:
             for path, value in values_in(record, name)
         )
 
-    def _signed_in_as(self, login):
-        generation = 0 if login == RECOVERY else self._market.runtime("registry").logins.by_name[login].generation
-        token = Tokens(self._market.exchange.settings).sign(Claims(login, generation, 2**33, login == RECOVERY))
+    def _signed_in_as(self, login, request=None):
+        if login == RECOVERY:
+            claims = Claims(login, 0, 2**33, internal=True, device=recovery_digest(request))
+        else:
+            claims = Claims(login, self._market.runtime("registry").logins.by_name[login].generation, 2**33)
+        token = Tokens(self._market.exchange.settings).sign(claims)
         return [("authorization", f"Bearer {token}")]
