@@ -9,6 +9,7 @@ import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Hashable, Iterator
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any, TypeVar
 from weakref import WeakSet
@@ -23,6 +24,8 @@ from cornex_runtime.service import Write
 R = TypeVar("R", bound=Message)
 TURN_SECONDS = 0.015
 _ATTEMPTS = 3
+# A command is judged at the time of its first turn. That must not carry it far past a deadline.
+_LONGEST_RUN = timedelta(minutes=5)
 _RETRY_SECONDS = Decimal("0.5")
 
 
@@ -50,6 +53,7 @@ class _Run:
 
     def __init__(self, tx: Transaction, start: Callable[[], LongCommand]) -> None:
         self._tx = tx
+        self._began_at = tx.now
         self.is_outdated = self.is_checked = False
         self.command = start()
         self._checks = self.command.checks()
@@ -64,7 +68,7 @@ class _Run:
 
     def check_current(self, tx: Transaction) -> None:
         """After a rollback there is another `tx`, and other memory."""
-        self.is_outdated |= tx is not self._tx
+        self.is_outdated |= tx is not self._tx or tx.now - self._began_at > _LONGEST_RUN
         if self.is_outdated:
             raise changed_meanwhile()
 

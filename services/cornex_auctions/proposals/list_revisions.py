@@ -57,6 +57,8 @@ class Cause(Enum):
 
 
 _RECOUNTS = (Cause.UNITS_SOLD, Cause.UNITS_FREED)
+_LISTINGS = (Cause.LISTING, Cause.FIRST_LISTING)
+_OF_THE_REGISTRY = (Cause.CALENDAR, Cause.SPECIFICATION)
 _WITH_NOTICE = (Cause.CALENDAR, *_RECOUNTS)
 _REASONS = {
     Cause.CALENDAR: Explanation("list_change.calendar"),
@@ -164,6 +166,8 @@ class ListRevisions:
             if ending := without_client(Plan(proposal, calendar), chore.group.key, chore.caused_at or tx.now):
                 self._list.end(tx, ending)
             return []
+        if chore.cause in _LISTINGS and self._awaits_registry_change(proposal):
+            return []
         if chore.cause is Cause.CALENDAR:
             proposal = after_calendar_change(Plan(proposal, calendar), chore.newly_off)
         elif chore.cause in _RECOUNTS:
@@ -172,6 +176,15 @@ class ListRevisions:
             proposal = recounted
         after = calendar.date_of(chore.caused_at) if chore.caused_at else None
         return self._list.store(tx, Plan(proposal, calendar), _revision(tx, chore), after)[1]
+
+    def _awaits_registry_change(self, proposal: Proposal) -> bool:
+        """A listing leaves it to that revision, which lists too, and which cancels with the right reason and notice."""
+        return any(
+            chore.cause in _OF_THE_REGISTRY
+            and chore.awaits(proposal.proposal_id)
+            and chore.group in groups_of(proposal)
+            for _, chore in self._backlog.waiting(ReviseProposals)
+        )
 
     def _publish_set_aside(self, tx: Transaction, chore: ReviseProposals, which: ColumnElement[bool]) -> int:
         """Only the oldest chore has begun, so all that is set aside is its own."""

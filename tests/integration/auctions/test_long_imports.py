@@ -69,6 +69,21 @@ def test_a_file_is_not_stored_on_checks_that_no_longer_hold(new_market, meanwhil
     assert client.auctions.import_proposals(rows=rows(1)).changed == 1
 
 
+def test_a_file_whose_checks_have_grown_old_is_checked_again(quick_market, meanwhile):
+    (client,) = quick_market.bidders("C")
+    meanwhile.calls.append(lambda: quick_market.at("03-05 10:00"))
+    result = client.auctions.import_proposals(rows=rows(2))
+    assert [each.reason for each in result.refusals] == ["DEADLINE_MISSED"] * 2
+    assert list(client.auctions.list_proposals()) == []
+
+
+def test_a_file_that_came_just_in_time_is_in_time(quick_market, meanwhile):
+    (client,) = quick_market.bidders("C")
+    quick_market.at("14:59:59")
+    meanwhile.calls.append(lambda: quick_market.at("15:00:05"))
+    assert client.auctions.import_proposals(rows=rows(2)).changed == 2
+
+
 def test_the_checks_begin_again_after_a_change_between_two_turns_but_only_so_often(quick_market, monkeypatch):
     thin_slices(monkeypatch)
     quick_market.bidders("C")

@@ -1,5 +1,6 @@
 """Long work goes in slices and touches only what it affects, and the outcome is that of doing all of it at once."""
 
+import asyncio
 import math
 from decimal import Decimal
 
@@ -11,6 +12,7 @@ from cornex_auctions.domain.proposals.open_proposals import ALL
 from cornex_auctions.domain.proposals.plan import Plan
 from cornex_auctions.domain.results import extracts
 from cornex_auctions.proposals import list_revisions
+from cornex_runtime.runtime import Runtime
 from tests.integration.auctions.played import downloaded, play_auction
 from tests.integration.auctions.seeded_days import SeededDays
 from tests.integration.auctions.slices import events_by_batch, stalled, thin_slices
@@ -98,6 +100,31 @@ def test_a_command_between_two_slices_finds_its_proposal_listed_and_a_restart_lo
         ("listed", [4]),
         ("listed", [2, 5, 6]),
     ]
+
+
+@pytest.mark.parametrize("cause", ["calendar", "specification"])
+def test_a_change_between_two_slices_of_a_listing_cancels_auctions_for_its_own_reason(new_market, monkeypatch, cause):
+    thin_slices(monkeypatch)
+    monkeypatch.setattr(Runtime, "reach", lambda *_: asyncio.sleep(0))  # A write would wait for the last slice.
+    market = new_market(settings={"venue": {"specification_business_days": 1}})
+    (client,), registry = market.bidders("C"), market.operator.registry
+    for _ in range(3):
+        client.propose(series="best_price")
+    market.at("03-02 10:00")
+    with stalled(monkeypatch, market, "03-03 10:00", after_steps=1):
+        if cause == "calendar":
+            registry.set_calendar_day(date=day("03-05"), business_day=False)
+        else:
+            registry.change_specification(commodity="BR", excluded=True, effective_date=day("03-05"))
+        market.catch_up("auctions", "registry")
+        client.auctions.withdraw_proposal(proposal_id=3, from_date=day("03-15"))
+    market.at("03-03 10:00")
+    changes = [each for each in market.events("auctions", "AuctionChanged") if each.auction.date == day("03-05")]
+    assert [(each.auction.status, each.auction.status_explanation.key, bool(each.with_notice)) for each in changes] == [
+        ("cancelled", f"list_change.{cause}", cause == "calendar")
+    ] * 3
+    listed = [each.proposal_id for each in client.auctions.list_auctions() if each.status == "listed"]
+    assert sorted(listed) == ([1, 1, 2, 2, 3, 3] if cause == "calendar" else [])
 
 
 def test_on_the_real_clock_a_list_waits_for_a_change_under_way_but_not_for_ever(new_market, monkeypatch):
