@@ -106,7 +106,7 @@ class Guard:
             self._exchange.turns.work_for(party)
             try:
                 response = await self._admit(visit, handler)
-                self._check_room(party, request, response)
+                self._check_room(party, visit, response)
             except Exception as error:
                 response = _failure(visit, error)
             if visit.session != before and not response.prepared:
@@ -118,11 +118,13 @@ class Guard:
 
         return serve
 
-    def _check_room(self, party: str, request: web.Request, response: web.StreamResponse) -> None:
+    def _check_room(self, party: str, visit: Visit, response: web.StreamResponse) -> None:
         """A command's answer is always sent, since the command has been carried out."""
         unsent_bytes, size = self._unsent_bytes[party], _bytes_to_hold(response)
-        if request.method != "POST" and size and unsent_bytes and unsent_bytes + size > MAX_UNSENT_BYTES:
-            message = f"{MAX_UNSENT_BYTES // 2**20} MiB of answers wait to be received; try again when they are."
+        if visit.request.method != "POST" and size and unsent_bytes and unsent_bytes + size > MAX_UNSENT_BYTES:
+            message = visit.language(
+                "{most} MiB of answers wait to be received; try again when they are.", most=MAX_UNSENT_BYTES // 2**20
+            )
             raise CornexError("RESOURCE_EXHAUSTED", "RATE_LIMITED", message)
 
     async def _send(self, party: str, request: web.Request, response: web.StreamResponse) -> None:

@@ -26,7 +26,7 @@ class Places:
         limits = self._limits_of(visit)
         for holder, most in limits.items():
             if self._taken[holder] >= most:
-                message = f"{most} requests are being answered; try again in a moment."
+                message = visit.language("{most} requests are being answered; try again in a moment.", most=most)
                 raise CornexError("RESOURCE_EXHAUSTED", "RATE_LIMITED", message)
         self._taken.update(limits.keys())
         try:

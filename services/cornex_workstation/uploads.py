@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from cornex import CornexError
+from cornex_workstation.language import Language
 
 FILES_PER_PARTY = 2
 MOST_FILES = 16
@@ -20,11 +21,13 @@ class Uploads:
         self.readers = asyncio.Semaphore(_READ_AT_ONCE)
 
     @contextmanager
-    def place_for(self, party: str) -> Iterator[None]:
+    def place_for(self, party: str, language: Language) -> Iterator[None]:
         if self._files[party] >= FILES_PER_PARTY:
-            raise _no_place(f"{FILES_PER_PARTY} of your files are being read; try again in a moment.")
+            raise _no_place(
+                language("{most} of your files are being read; try again in a moment.", most=FILES_PER_PARTY)
+            )
         if self._files.total() >= MOST_FILES:
-            raise _no_place(f"{MOST_FILES} files are being read; try again in a moment.")
+            raise _no_place(language("{most} files are being read; try again in a moment.", most=MOST_FILES))
         self._files[party] += 1
         try:
             yield

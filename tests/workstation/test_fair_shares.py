@@ -96,6 +96,7 @@ def test_a_members_unfinished_files_take_only_its_own_places(new_site, monkeypat
 
     with ExitStack() as unfinished:
         begin_two(a)
+        assert "Уже читаются ваши файлы: 2." in upload(site.user("a", "ru")).text
         assert upload(c).status == 200
         begin_two(b)
         assert "4 files are being read" in upload(c).text
@@ -113,6 +114,7 @@ def test_answers_that_a_browser_does_not_take_are_bounded_for_its_member(new_sit
         unread.request("GET", path, headers={"Cookie": a.cookie})
         assert unread.sock.recv(12) == b"HTTP/1.1 200"
         assert "8 MiB of answers wait" in a.get(path).text
+        assert "8 МиБ ответов" in site.user("a", "ru").get(path).text
         assert (a.get("/notices").status, len(b.get(path).body)) == (200, guard.MAX_UNSENT_BYTES)
     eventually(lambda: a.get(path).status == 200)
 

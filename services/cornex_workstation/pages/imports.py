@@ -73,7 +73,7 @@ async def download_template(visit: Visit) -> web.Response:
 async def upload(visit: Visit) -> web.Response:
     """The body is the file itself."""
     kind = _kind(visit)
-    with visit.exchange.uploads.place_for(visit.party):
+    with visit.exchange.uploads.place_for(visit.party, visit.language):
         return await _import(visit, kind)
 
 
