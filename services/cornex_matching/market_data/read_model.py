@@ -7,7 +7,7 @@ from cornex_matching.books.live_books import LiveBooks
 from cornex_matching.books.recorder import ChangedOrders
 from cornex_matching.domain.books.events import OrderReport
 from cornex_matching.domain.books.markets import Markets
-from cornex_matching.market_data.open_orders import OpenOrders
+from cornex_matching.market_data.shown_orders import ShownOrders
 from cornex_runtime.commit.memory import Kept
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.commit.writer import stopping
@@ -34,7 +34,7 @@ class BooksView:
 
     sequence: int
     markets: Markets
-    orders: OpenOrders
+    orders: ShownOrders
 
 
 class CommittedBooks:
@@ -49,7 +49,7 @@ class CommittedBooks:
         self._books = books
         self._sequence = 0
         self._markets: Markets | None = None
-        self._arranged = OpenOrders()
+        self._arranged = ShownOrders()
         self._waiting: dict[int, OrderReport] = {}
         self._wanted, self._caught_up = asyncio.Event(), asyncio.Event()
 
@@ -62,7 +62,7 @@ class CommittedBooks:
 
     def apply(self, changes: Publication, sequence: int) -> None:
         if changes.whole:
-            self._arranged, self._waiting = OpenOrders(), {}
+            self._arranged, self._waiting = ShownOrders(), {}
         self._sequence, self._markets = sequence, changes.markets
         self._waiting |= changes.orders.reports
         for order_id in changes.orders.finished:

@@ -16,7 +16,7 @@ _CACHED_BYTES = 16 * 1024 * 1024
 _ENTRY_BYTES = 500
 
 
-class OpenOrders:
+class ShownOrders:
     def __init__(self) -> None:
         self.by_id: dict[int, OrderReport] = {}
         # By member, and then by contract. Under "" are all members' orders.
