@@ -287,3 +287,16 @@ def test_open_forwardings_get_their_columns_and_daily_reports_go_on_where_they_e
         assert (row.trade_account, row.trade_id, row.due_date, row.status) == ("T", 7, date(2027, 3, 4), 1)
         assert connection.execute(store.report_runs.select()).all() == [(date(2027, 3, 1), 40)]
     engine.dispose()
+
+
+def test_obligations_keep_their_prices_in_the_wider_column(tmp_path, database_url):
+    store, price = import_module("cornex_clearing.store"), 2**63 - 1
+    blanks = {int: 1, str: "A", bool: True, date: date(2027, 3, 4)}
+    plain = (each for each in store.obligations.columns if each.name not in ("quantity", "price", "vat", "made_at"))
+    row = {each.name: blanks[each.type.python_type] for each in plain}
+    row |= {"quantity": 5, "price": price, "vat": -7, "made_at": 0}
+    engine = upgraded_with(tmp_path, database_url, "clearing", [("obligations", None, row)], "007")
+    with engine.connect() as connection:
+        (kept,) = connection.execute(store.obligations.select())
+    engine.dispose()
+    assert (kept.obligation_id, kept.quantity, kept.price, kept.vat) == (1, 5, price, -7)

@@ -2,11 +2,12 @@
 
 from decimal import Decimal
 
+from cornex.api.matching.v1.events_pb2 import TradeMade
 from cornex.api.settlement.v1.events_pb2 import CommodityPriceSet
 from cornex.api.settlement.v1.settlement_pb2 import CommodityPrice
 from cornex_cli.launcher.background import run_in_background
 from cornex_settlement import store
-from tests.grain import T0, T3, Grain
+from tests.grain import T0, T3, WHEAT, Grain
 from tests.market import refused
 
 HIGHEST = Decimal(10**9)
@@ -45,3 +46,23 @@ def test_an_exchange_whose_log_has_a_price_past_64_bits_goes_on(quick_market):
     corrected = latest_price(quick_market)
     assert (corrected.price, corrected.reason) == (HIGHEST, "The highest price that a commodity can have.")
     assert bidder.buy(HIGHEST, 1, contract=T3).order.open == 1
+
+
+def test_a_trade_in_matchings_log_at_a_price_past_64_bits_is_cleared(new_market, database_url):
+    market = new_market(database_url=database_url)
+    grain, price = Grain(market), Decimal(10**17)
+    mill, farm = grain.firm("MILL"), grain.firm("FARM", tonnes=1)
+    parties = {
+        side: {"member": code, "account": code, "trade_account": code}
+        for side, code in (("buyer", "MILL"), ("seller", "FARM"))
+    }
+    terms = {"trade_id": 1, "contract": T0, "price": str(price), "quantity": 1, "trading_day": "2027-03-01"}
+    delivery = {"goods": WHEAT, "quantity": "0.001", "settlement_date": "2027-03-01"}
+    made = TradeMade(trade={**terms, **parties, "delivery": delivery})
+    run_in_background(market.runtime("matching").writer.run(lambda tx: tx.emit(made)))
+    market.settle()
+    market.restart()
+    assert [each.price for each in mill.clearing.list_obligations()] == [price]
+
+    grain.at("17:05")
+    assert (farm.own().cash, [each.kind for each in mill.defaults()]) == (price / 1000 * Decimal("1.1"), ["payment"])
