@@ -26,6 +26,7 @@ def trade_and_fine(market):
     for buyer in (a, c, a, a):
         buyer.buy(100, 1)
         b.sell(100, 1)
+    market.settle()  # The trades' fees come before the fine.
     market.operator.registry.impose_sanction(member="B", kind="fine", reason="Shouting")
     market.at("03-31 20:00")
     a.buy(100, 1)
