@@ -1,6 +1,7 @@
 """Watches a service's commits, and holds its writer up."""
 
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -43,3 +44,23 @@ def writer_held(market, service):
             yield
         finally:
             may_go.set()
+
+
+@contextmanager
+def between_slices(market, service):
+    """The service's time stands still until the block ends. Move the real clock by less than 30 s meanwhile."""
+    runtime, may_end = market.runtime(service), threading.Event()
+
+    def do_slice(tx, key):
+        time.sleep(0.005)
+        if not may_end.is_set():
+            tx.timers.set("test slice", key, tx.now)
+
+    runtime.service.timers["test slice"] = do_slice
+    runtime.service.sliced_timers.add("test slice")
+    run_in_background(runtime.writer.run(lambda tx: do_slice(tx, "")))
+    try:
+        yield
+    finally:
+        may_end.set()
+        run_in_background(runtime.writer.finish_slices())

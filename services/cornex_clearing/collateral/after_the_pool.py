@@ -42,7 +42,7 @@ class AfterThePool:
         """Before a request takes a member's cash or goods out, or changes its instructions. It may ask again soon."""
         if (
             self._timetable.step_under_way is not DayStep.PAYMENT
-            or (stage := self._timetable.stage_under_way) is Stage.POOL
+            or (stage := self._timetable.stage_under_way) is Stage.SETTLEMENT
         ):
             return
         has_claim = tx.row(net_claims.select().where(net_claims.c.member == member).limit(1))

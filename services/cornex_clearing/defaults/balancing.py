@@ -65,7 +65,7 @@ def _publish(tx: Transaction, default: Default, order: ClosingOrder, booked: Boo
         settlement_date=order.delivery.settles_on.isoformat() if order.delivery else None,
         buyer_account=buyer_account,
         seller_account=seller_account,
-        made_at=timestamp(tx.now),
+        made_at=timestamp(tx.actual_time),
     )
     tx.add(
         balancing_trades, balancing_id=trade.balancing_id, buyer=buyer, seller=seller, record=trade.SerializeToString()

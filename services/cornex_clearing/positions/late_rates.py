@@ -109,7 +109,7 @@ class LateRates:
                     rate=rate,
                     rate_date=day,
                     corrected_period=record.period,
-                    paid_at=timestamp(tx.now),
+                    paid_at=timestamp(tx.actual_time),
                 )
                 pay_margin(tx, self._ledger, account, difference, correction)
             record = changed(record, amount=money_text(margin.paid + difference), rate=rate)

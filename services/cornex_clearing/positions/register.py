@@ -91,7 +91,7 @@ class Positions:
             code: (self._store_price(tx, price), _REVALUATIONS.get(price.period, Revaluation.PAY))
             for code, price in by_contract.items()
         }
-        records = {code: _margin_record(price, tx.now) for code, price in by_contract.items()}
+        records = {code: _margin_record(price, tx.actual_time) for code, price in by_contract.items()}
         for each in self.state.revalue(self._accounts.book.in_order(), new):
             future = self.future(each.contract)
             if each.margin is not None:
@@ -127,6 +127,7 @@ class Positions:
 
 
 def _margin_record(price: SettlementPrice, now: datetime) -> VariationMargin:
+    """`now` is the actual time, even between the slices of other work, so that it follows the trades that it clears."""
     return VariationMargin(
         contract=price.contract,
         trading_day=price.trading_day,

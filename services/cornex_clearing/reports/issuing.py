@@ -14,6 +14,7 @@ from sqlalchemy import func, select
 from cornex.api.clearing.v1 import reports_pb2 as api
 from cornex.api.clearing.v1.events_pb2 import ReportIssued
 from cornex_clearing.accounts.register import AccountRegister
+from cornex_clearing.domain.ledger import HOUSE
 from cornex_clearing.domain.reports import ReportLine
 from cornex_clearing.domain.settlement_day.pool import due_nets
 from cornex_clearing.domain.settlement_day.slices import Slice
@@ -69,7 +70,10 @@ class Reports:
         )
         reported: dict[str, int] = {row.member: row.number for row in tx.rows(latest)}
         newest = latest_due(tx, self._obligations.dates_due(today), after=min(reported.values(), default=0))
-        if members := sorted(member for member, number in newest.items() if number > reported.get(member, 0)):
+        changed = {member for member, number in newest.items() if number > reported.get(member, 0)}
+        # A member's first contract may have come after its own slice of the reports, and before anyone else's.
+        in_pool = {each.member for each in self._accounts.trade_accounts.values() if due_nets([each], today)}
+        if members := sorted(changed | (in_pool - {HOUSE.member} - reported.keys())):
             bounds = Bounds(today, self._obligations.point_in_time(tx))
             for kind in _OF_THE_POOL:
                 for member in members:
@@ -97,7 +101,10 @@ class Reports:
     def _in_turn(
         self, tx: Transaction, work: Slice, kinds: Sequence[Kind], members: Collection[str] | None = None
     ) -> Iterable[tuple[Kind, str, Bounds]]:
-        """The reports that are still to be issued, by kind and then by member, as far as the slice goes."""
+        """The reports that are still to be issued, by kind and then by member, as far as the slice goes.
+
+        A report's key in the slice is one digit for its kind's place, and then its member's code.
+        """
         work.number = self._obligations.point_in_time(tx, earlier=work.number)
         bounds, members = Bounds(self._today(), work.number), members or self._accounts.book.by_member
         for place, kind in enumerate(kinds):

@@ -119,14 +119,16 @@ class Timetable:
             self._save(tx, self.planner.put_off(day, step, moment(event.to), Quoted(event.reason)))
 
     def run_step(self, steps: Steps, tx: Transaction, _: str) -> None:
-        """One slice. A step that has begun is never put off, so that its deadline is the same for all."""
+        """One slice. A step that has begun is never put off, so that its deadline is the same for all.
+
+        If an outage cut it short, some of its calls or reports come only now, so the next step gives time to pay.
+        """
         day, begun = self._kept.state, self._progress.state
         assert day
         due = day.next_step
         assert due
-        if not begun and (
-            instead := self.planner.after_outage(day, tx.actual_time, tx.was_down_at(due.due_at, ON_TIME))
-        ):
+        was_down = tx.was_down_at(due.due_at, ON_TIME)
+        if not begun and (instead := self.planner.after_outage(day, tx.actual_time, was_down)):
             self._save(tx, instead)
             return
         self._progress.state = progress = _run_slice(tx, steps[due.step], begun)
@@ -145,6 +147,8 @@ class Timetable:
         self._save(tx, day := day.with_done(due.step))
         if not day.next_step:
             self._plan_after(tx, day.on)
+        elif was_down and (later := self.planner.after_outage(day, tx.actual_time, was_down)) and later != day:
+            self._save(tx, later)
 
     def _plan_after(self, tx: Transaction, day: date) -> None:
         self._save(tx, self.planner.plan(day + timedelta(days=1)))

@@ -29,6 +29,7 @@ from cornex_core.months import month_of
 from cornex_runtime.commit.transaction import Transaction
 from cornex_runtime.service import Service
 
+# What one account takes of a slice; see `SLICE_COST`.
 _VALUATION_COST, _CLOSE_OUT_COST, _SETTLEMENT_COST = 80, 500, 200
 
 
@@ -89,7 +90,7 @@ class _DayWork:
         for, so an order gets ahead of them just as one does that is placed before the step.
         """
         return {
-            Stage.POOL: self._settle_the_pool,
+            Stage.SETTLEMENT: self._settle_the_pool,
             Stage.FORWARDING: self.dues.forwarding_fees.collect,
             Stage.REVIEW: _at_once(self.upkeep.review_in_step),
             Stage.NET_CLAIMS: self.day.returns.return_net_claims,

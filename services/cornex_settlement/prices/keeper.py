@@ -30,8 +30,11 @@ class PriceKeeper:
         return Listings(directory.schedule, directory.contracts, directory.cleared.contracts, directory.cleared.terms)
 
     def price_register(self, tx: Transaction) -> PriceRegister:
-        """The register, with each change to it written to this transaction."""
-        return PriceRegister(self.state, self.listings, tx.now, partial(write_change, tx))
+        """The register, with each change to it written to this transaction.
+
+        While options are priced `tx.now` stands still, and an operator's price must overrule the orders made meanwhile.
+        """
+        return PriceRegister(self.state, self.listings, tx.actual_time, partial(write_change, tx))
 
     def bring_within_bounds(self, tx: Transaction) -> None:
         """Runs at each start. Other services hold these prices too, so it takes events, which no migration can emit."""

@@ -5,6 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import partial
 
 import pytest
 
@@ -16,9 +17,12 @@ from cornex_clearing.obligations import endings
 from cornex_clearing.reports import tally
 from cornex_clearing.settlement_day.timetable import DAY_TIMER, Timetable
 from cornex_clearing.stock import instructions
+from cornex_cli.launcher.background import run_in_background
 from cornex_runtime.commit.committer import Committer
+from tests.commits import between_slices
 from tests.grain import T0, T1, T3, Firm, Grain, trade
-from tests.market import day, moscow, refused
+from tests.market import day, eventually, moscow, refused
+from tests.outages import RealClock
 
 # Not DefaultChanged: matching may answer a closing order between any two slices.
 EVENTS = ("LedgerEntryPosted", "AssetEntryPosted", "GoodsDelivered", "TransferInstructed", "ForwardingChanged")
@@ -150,7 +154,7 @@ def test_what_comes_while_invoices_are_drafted_counts_as_before_the_pool(grain, 
         trade(mill, farm, 1, T0)
     grain.at("16:59")
     slice_thinly(monkeypatch)
-    with paused(grain, monkeypatch, "17:00", DayStep.PAYMENT, at(Stage.POOL)):
+    with paused(grain, monkeypatch, "17:00", DayStep.PAYMENT, at(Stage.SETTLEMENT)):
         assert (mill.own().cash, farm.own().cash, len(mill.owed())) == (200_000, 0, 2)
         grain.pay(130_000, account="MILL")
         with refused("DEADLINE_MISSED"):
@@ -255,3 +259,72 @@ def test_a_porting_finishes_the_moves_of_a_day_off_first(postgres_grain, monkeyp
         go_on.set()
     assert (old.owed(), new.owed()) == ([], [(5, -10, 165_000), (5, -20, 330_000)])
     assert mill.owed() == [(5, 10, -165_000), (5, 20, -330_000)]
+
+
+def test_a_member_whose_first_contract_comes_between_slices_gets_its_report_on_the_pool(grain, monkeypatch):
+    """Clearing hears of A's trade after it has passed A over, and before it issues the day's first report."""
+    early, mill, farm = grain.firm("A", 10**6), grain.firm("MILL", 10**6), grain.firm("FARM", 0, 100)
+    trade(mill, farm, 1, T0)
+    grain.market.settle()
+    held_back = []
+    handlers = grain.market.runtime("clearing").service.handlers["cornex.api.matching.v1.TradeMade"]
+    accept, handlers[0] = handlers[0], lambda *event: held_back.append(event)
+    trade(early, farm, 1, T0)
+    grain.at("16:04")
+    slice_thinly(monkeypatch)
+    with paused(grain, monkeypatch, "16:05", DayStep.POOL, lambda each: each.after == "0A"):
+        run_in_background(grain.market.runtime("clearing").writer.run(lambda _: accept(*held_back[0])))
+    grain.at("17:00")
+    assert [each.rows for each in early.clearing.list_reports(kind="clearing")] == [1]
+
+
+def test_an_outage_in_the_middle_of_the_morning_leaves_time_to_meet_its_calls(new_market, monkeypatch):
+    clock = RealClock(monkeypatch)
+    market = new_market(clock="real")
+    other, late = market.trader("A"), market.trader("Z", roubles=10_100)
+    other.sell(100, 1)
+    late.buy(100, 1)
+    market.operator.settlement.set_price(contract="BR-4.27", price=Decimal(95), reason="A fall")
+    clock.wake(market, "03-02 09:59")
+    slice_thinly(monkeypatch)
+    run_step = Timetable.run_step
+
+    def stop_half_way(timetable, steps, tx, key):
+        if timetable.stage_under_way is Stage.LIMIT_CALLS:
+            time.sleep(0.005)
+            tx.timers.set(DAY_TIMER, key, tx.now)
+        else:
+            run_step(timetable, steps, tx, key)
+
+    timers = market.runtime("clearing").service.timers
+    timers[DAY_TIMER] = partial(stop_half_way, timers[DAY_TIMER].func.__self__, *timers[DAY_TIMER].args)
+    clock.wake(market, "03-02 10:00")
+    assert list(late.clearing.list_margin_calls()) == []
+    with market.stopped():
+        clock.set("03-02 14:58")
+
+    deadline = late.clearing.get_settlement_day().steps[1]
+    assert (deadline.due_at, deadline.reason) == (moscow("03-02 15:28"), "Clearing was down.")
+    clock.wake(market, "03-02 15:00")
+    assert (len(list(late.clearing.list_margin_calls(open=True))), list(late.clearing.list_defaults())) == (1, [])
+
+
+def test_a_futures_clearing_between_two_slices_is_dated_after_its_trades(new_market, monkeypatch):
+    """`cornex verify` tells by those times at which rate a trade in a dollar future was first cleared."""
+    clock = RealClock(monkeypatch, "13:59:50")
+    market = new_market(clock="real")
+    set_rate = partial(market.operator.registry.set_currency, code="USD", haircut=Decimal(0))
+    set_rate(rate=Decimal(80))
+    market.list_future("OIL", tick_value=Decimal("0.1"), tick_currency="USD")
+    a, b = market.trader("A"), market.trader("B")
+    with between_slices(market, "clearing"):
+        clock.set("13:59:55")
+        for buyer, seller, price in ((a, b, 101), (a, b, 102)):
+            buyer.buy(price, 1, contract="OIL")
+            seller.sell(price, 1, contract="OIL")
+        clock.run(market, "14:00:01")
+        (margin,) = eventually(lambda: list(a.clearing.list_variation_margins()))
+    set_rate(rate=Decimal(84))
+    clock.wake(market, "19:05")
+    market.assert_verifies()
+    assert margin.paid_at >= moscow("14:00")

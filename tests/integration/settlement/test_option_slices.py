@@ -4,8 +4,9 @@ from decimal import Decimal
 
 from cornex import models
 from cornex_settlement.options import keeper
-from tests.commits import commits_of
-from tests.market import BRENT, day
+from tests.commits import between_slices, commits_of
+from tests.market import BRENT, day, moscow
+from tests.outages import RealClock
 
 
 def list_series(market, *codes):
@@ -40,3 +41,17 @@ def test_a_change_of_a_series_does_not_count_for_a_clearing_that_has_yet_to_pric
         ("intraday", 100, 20),
         ("listing", 110, 30),
     ]
+
+
+def test_an_operators_price_between_two_slices_overrules_all_orders_so_far(new_market, monkeypatch):
+    clock = RealClock(monkeypatch, "13:59:00")
+    market = new_market(clock="real")
+    settlement, bidder = market.operator.settlement, market.trader("A")
+    with between_slices(market, "settlement"):
+        clock.set("13:59:05")
+        bidder.buy(100, 1)
+        clock.set("13:59:10")
+        settlement.set_price(contract=BRENT, price=Decimal(50), reason="A crash", confirmed=True)
+    given = settlement.get_price(contract=BRENT)
+    clock.run(market, "14:00:01")
+    assert (settlement.get_price(contract=BRENT).price, given.fixed_at) == (50, moscow("13:59:10"))

@@ -20,7 +20,7 @@ class Stage(StrEnum):
     CLOSE_OUTS = auto()
     DEMOTIONS = auto()
     EARLY_PAYMENTS = auto()
-    POOL = auto()
+    SETTLEMENT = auto()
     FORWARDING = auto()
     NET_CLAIMS = auto()
     CHARGES = auto()
