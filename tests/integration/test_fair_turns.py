@@ -20,6 +20,7 @@ from cornex.session import DIRECT_CHANNEL_OPTIONS
 from cornex_cli.launcher.background import run_in_background
 from cornex_runtime.fairness.shares import Work
 from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
+from tests.commits import writer_held
 from tests.market import BRENT, PASSWORD, eventually, refused
 from tests.replicas import Replicas
 
@@ -204,6 +205,26 @@ def test_a_cancel_is_answered_before_commands_that_were_waiting_for_the_writer(q
         first.set()
         assert cancel.result(30).order.open == 0
         assert not holding[1].done()
+
+
+def test_calls_that_their_sender_gave_up_leave_others_room_on_the_writer(new_market):
+    market = new_market(settings={"limits": {"queue_size": 300}})
+    market.trader("A")
+    order, writer = market.trader("B").buy(99, 1).order, market.runtime("matching").writer
+    with Raw(market, "a") as flood, Raw(market, "b") as quiet:
+        with writer_held(market, "matching"):
+            for first in (0, 150):
+                numbers = range(first + 1, first + 151)
+                calls = [
+                    flood.start("CancelOrder", api.CancelOrderRequest(request_id=f"{n}", order_id=9)) for n in numbers
+                ]
+                eventually(lambda: writer.waiting > first + 150)
+                for each in calls:
+                    each.cancel()
+                eventually(lambda: in_flight(intake(market)) == 0)
+            cancel = quiet.start("CancelOrder", api.CancelOrderRequest(request_id="1", order_id=order.order_id))
+            eventually(lambda: cancel.done() or writer.waiting > 301)
+        assert reason(cancel) == "OK"
 
 
 def test_a_flood_through_a_standby_does_not_fill_its_connection_to_the_active_replica(new_market, postgres_url):

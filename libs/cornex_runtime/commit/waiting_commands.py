@@ -3,6 +3,7 @@
 import asyncio
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum, auto
@@ -14,6 +15,8 @@ from cornex_runtime.fairness.shares import Share, Work
 
 # Whoever comes during a commit waits for its end, so members' commands get only so much of each.
 TURN_SECONDS = 0.025
+# A share that has fewer waiting gets in even when others have filled the queue.
+_FEW_COMMANDS = 32
 
 
 class Priority(IntEnum):
@@ -52,6 +55,7 @@ class WaitingCommands:
         self._arrived: dict[Priority, list[WaitingCommand]] = {priority: [] for priority in Priority}
         self._queues = {priority: FairQueue[WaitingCommand]() for priority in Priority}
         self._had_only_cancels = False
+        self._of_share: Counter[Share | None] = Counter()
         # Those that the present commit has taken, in order.
         self.taken: list[WaitingCommand] = []
         self.unanswered: set[WaitingCommand] = set()
@@ -63,7 +67,13 @@ class WaitingCommands:
         """Each priority has its own bound, so that members' commands cannot leave a cancel or a check no room."""
         return len(self._arrived[priority]) + len(self._queues[priority])
 
+    def has_room(self, share: Share | None, size: int) -> bool:
+        """A command stays though its caller has gone, so one party can fill the queue."""
+        is_quiet = share is not None and self._of_share[share] < min(_FEW_COMMANDS, size)
+        return is_quiet or self.waiting(priority_of(share)) < size
+
     def add(self, command: WaitingCommand) -> None:
+        self._of_share[command.share] += 1
         self._arrived[command.priority].append(command)
         self.unanswered.add(command)
 
@@ -91,4 +101,7 @@ class WaitingCommands:
 
     def end_commit(self) -> None:
         self.unanswered.difference_update(self.taken)
+        for command in self.taken:
+            if left := self._of_share.pop(command.share) - 1:
+                self._of_share[command.share] = left
         self.taken = []

@@ -97,7 +97,7 @@ class Writer:
             raise stopping()
         share = paying.get() if bounded else None
         priority = priority_of(share)
-        if bounded and self._queue.waiting(priority) >= self._queue_size:
+        if bounded and not self._queue.has_room(share, self._queue_size):
             raise queue_full(self._queue_size)
         future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
         self._queue.add(WaitingCommand(Job(command, tracing.traceparent()), future, share, priority))

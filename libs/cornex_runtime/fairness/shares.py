@@ -92,10 +92,13 @@ class Share:
         self.calls -= 1
 
     def charge(self, seconds: float) -> None:
-        """One share alone gets a third of the time. However many there are, together they get under half."""
+        """One share alone gets a third of the time. However many there are, together they get under half.
+
+        A trading share's rest does not grow with the others, or their reads would slow its orders.
+        """
         charged_seconds, self._free_seconds = seconds - self._free_seconds, max(self._free_seconds - seconds, 0.0)
         if charged_seconds > 0 and self._is_paced:
-            now, others = time.monotonic(), len(self._resting) - (self in self._resting)
+            now, others = time.monotonic(), 0 if self.is_trading else len(self._resting) - (self in self._resting)
             began_at = max(self._rested_at, now - seconds - _SAVED_SECONDS)
             self._rested_at = min(began_at + charged_seconds * (3 + 2 * others), now + _LONGEST_REST_SECONDS)
 

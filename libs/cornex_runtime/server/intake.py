@@ -70,6 +70,8 @@ class Intake:
         calls, streams = limits.calls_per_member, limits.streams_per_member
         order_streams = limits.order_streams_per_member
         self._shares = Shares()
+        # Each share that waits lengthens the others' rests, and connections cost a stranger nothing.
+        self._strangers_shares = Shares()
         self._told_of: TTLCache[str, bool] = TTLCache(maxsize=20, ttl=60)
         self._signed_in = _Rooms(
             calls=Room(calls, in_all=2 * calls, least=_FEW_CALLS),
@@ -91,15 +93,18 @@ class Intake:
         rooms = self._signed_in, self._strangers
         yield "calls_in_flight", sum(each.calls.total for each in rooms), {}
         yield "bytes_in_flight", sum(each.bytes.total for each in rooms), {}
-        yield "parties_waiting", self._shares.waiting(), {}
+        yield "parties_waiting", self._shares.waiting() + self._strangers_shares.waiting(), {}
 
     def admit(self, caller: Caller, work: Work) -> "AdmittedCall":
         """Staff's writes are not paced, since one of them may be the halt that ends the trouble."""
         rooms = self._signed_in if caller.login else self._strangers
-        share = self._shares.of(caller.party, work, is_paced=not (work is Work.WRITES and caller.is_staff))
+        share = self._shares_for(caller).of(caller.party, work, is_paced=not (work is Work.WRITES and caller.is_staff))
         if share.calls >= _FEW_CALLS and share.rest_seconds:
             self._tell_of(share)
         return AdmittedCall(share, rooms, self._accept_queue)
+
+    def _shares_for(self, caller: Caller) -> Shares:
+        return self._shares if caller.login else self._strangers_shares
 
     def _tell_of(self, share: Share) -> None:
         """Metrics cannot name members, so the log does."""
@@ -109,7 +114,7 @@ class Intake:
 
     async def turn_to_refuse(self, caller: Caller) -> None:
         """A refusal costs time too. It comes at once, unless the caller goes on asking for a thousand a second."""
-        share = self._shares.of(caller.party, Work.REFUSALS)
+        share = self._shares_for(caller).of(caller.party, Work.REFUSALS)
         if self._refusals.take(share.name, 1):
             share.call_began()
             try:
@@ -124,7 +129,7 @@ class Intake:
 class AdmittedCall:
     """One call, which holds its room for as long as its `with` block lasts."""
 
-    __slots__ = ("_accept_queue", "_calls", "_request_bytes", "_rooms", "share")
+    __slots__ = ("_accept_queue", "_calls", "_has_ended", "_request_bytes", "_rooms", "share")
 
     def __init__(self, share: Share, rooms: _Rooms, accept_queue: AcceptQueue) -> None:
         calls = rooms.for_calls(share.work)
@@ -137,6 +142,7 @@ class AdmittedCall:
         self._accept_queue = accept_queue
         self._calls = calls
         self._rooms = rooms
+        self._has_ended = False
         self._request_bytes = 0
 
     def __enter__(self) -> Self:
@@ -144,6 +150,7 @@ class AdmittedCall:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._has_ended = True
         self.drop_request()
         self.share.call_ended()
         self._calls.give_back(self.share.name, 1)
@@ -170,9 +177,9 @@ class AdmittedCall:
         return None if body is grpc.aio.EOF else self.hold_request(body)
 
     def hold_request(self, body: bytes) -> bytes:
-        """Count it in place of the call's request before."""
+        """Count it in place of the request before. A stream that is passed on may read once more after its end."""
         self.drop_request()
-        if len(body) > _SHORT_REQUEST_BYTES:
+        if len(body) > _SHORT_REQUEST_BYTES and not self._has_ended:
             self.share.charge(len(body) * _RECEIVED_BYTE_SECONDS)
             self._take_bytes(len(body))
             self._request_bytes = len(body)

@@ -2,6 +2,10 @@ import asyncio
 
 from cornex_runtime.fairness.arrivals import Arrivals
 from cornex_runtime.fairness.room import Room
+from cornex_runtime.fairness.shares import Work
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.server.intake import Intake
+from cornex_runtime.settings import Limits
 
 
 def test_a_holder_has_its_own_bound_and_a_refusal_takes_nothing():
@@ -16,6 +20,15 @@ def test_a_full_room_still_lets_in_one_who_needs_little():
     assert room.take("A", 10)
     assert room.take("B", 10)
     assert [room.take("C", 1) for _ in range(3)] == [True, True, False]
+
+
+def test_a_call_that_has_ended_holds_no_bytes_even_if_its_stream_is_read_once_more():
+    intake = Intake(Limits(), None)
+    with intake.admit(Caller("a", member="A"), Work.ORDER_STREAMS) as call:
+        call.hold_request(bytes(5000))
+        assert ("bytes_in_flight", 5000, {}) in intake.readings()
+    call.hold_request(bytes(5000))
+    assert ("bytes_in_flight", 0, {}) in intake.readings()
 
 
 def arrive(slow_seconds):

@@ -8,6 +8,9 @@ import pytest
 
 from cornex_runtime.fairness import shares
 from cornex_runtime.fairness.shares import Charged, Shares, Work
+from cornex_runtime.identity.caller import Caller
+from cornex_runtime.server.intake import Intake
+from cornex_runtime.settings import Limits
 
 
 class Clock(asyncio.SelectorEventLoop):
@@ -87,6 +90,23 @@ def test_a_partys_reads_do_not_hold_up_its_cancels_or_another_party(clock):
     all_shares.of("A", Work.READS).charge(1)
     rests = [all_shares.of(*each).rest_seconds for each in (("A", Work.READS), ("A", Work.CANCELS), ("B", Work.READS))]
     assert rests == [pytest.approx(1.85), 0, 0]
+
+
+@pytest.mark.parametrize(("login", "work"), [("", Work.READS), ("other", Work.ORDER_STREAMS)])
+def test_strangers_lengthen_no_rest_of_a_member_and_other_members_none_of_its_trading(clock, login, work):
+    async def rest_beside(parties):
+        intake, waiting = Intake(Limits(), None), []
+        for number in range(parties):
+            share = intake.admit(Caller(login and f"{login}{number}", connection=str(number)), Work.READS).share
+            share.charge(1)
+            waiting.append(asyncio.create_task(share.turn()))
+        await asyncio.sleep(0)
+        (member := intake.admit(Caller("a", member="A"), work).share).charge(0.1)
+        rest_seconds = member.rest_seconds
+        await asyncio.gather(*waiting)
+        return rest_seconds
+
+    assert [clock.run_until_complete(rest_beside(each)) for each in (0, 100)] == [pytest.approx(0.05)] * 2
 
 
 def test_only_work_is_charged_and_a_cancel_reaches_it(clock):
