@@ -126,8 +126,10 @@ async def whole_histories(party):
 
 
 async def huge_batches(party):
+    """Half are as long as matching will receive, and half four times that."""
     commands = _empty_items(api.OrderBatch, "commands")
-    await party.keep_up(10, lambda _: party.stream(lambda: party.batch(commands)))
+    lengths = len(commands) // 4, len(commands)
+    await party.keep_up(10, lambda number: party.stream(lambda: party.batch(commands[: lengths[number % 2]])))
 
 
 async def long_lists(party):

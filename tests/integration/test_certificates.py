@@ -15,7 +15,7 @@ from cornex_workstation.settings import WorkstationSettings
 
 
 async def start_grpc(address, files):
-    server = new_server(Limits())
+    server = new_server(["fees"], Limits())
     listen(server, address, Tls(server_name="cornex", **files))
     await server.start()
     return lambda: server.stop(0)

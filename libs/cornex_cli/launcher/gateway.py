@@ -28,7 +28,7 @@ class Gateway:
         self._accept_queue = AcceptQueue()
         intake = Intake(settings.limits, self._accept_queue)
         self._forwarder = Forwarder(Tokens(settings), intake)
-        self._server = new_server(settings.limits)
+        self._server = new_server(services, settings.limits)
         add_standard_services(self._server, services, self, intake)
         for name in services:
             add_service(self._server, name, self._handler)

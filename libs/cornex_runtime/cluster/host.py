@@ -79,7 +79,7 @@ class Host:
             self._shards.setdefault(service, {})[str(shard)] = replica
         self.failed: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         self._health = health.aio.HealthServicer()
-        self._server = new_server(settings.limits)
+        self._server = new_server(self._shards, settings.limits)
         add_standard_services(self._server, self._shards, self._health, Intake(settings.limits, self._accept_queue))
         self._lines = AnsweredLines()
         self._reported: dict[str, bool] = {}

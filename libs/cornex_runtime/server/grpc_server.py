@@ -1,13 +1,13 @@
 """A gRPC server with the options that every Cornex port has."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 from typing import Any
 
 import grpc
 
 from cornex.catalogue import DESCRIPTORS, Rpc, rpcs_of
 from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
-from cornex_runtime.rpc.request_bounds import MAX_REQUEST_BYTES
+from cornex_runtime.rpc.request_bounds import MAX_REQUEST_BYTES, SLACK_BYTES, max_request_bytes
 from cornex_runtime.server.certificates import Certificate, CertificateFiles
 from cornex_runtime.server.statuses import CallFailed
 from cornex_runtime.settings import Limits, StartError, Tls
@@ -21,7 +21,6 @@ _CALLS_BESIDE_STREAMS = 100
 _WINDOW_BYTES = 16 * 1024
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # Otherwise a second exchange would share the port in silence.
-    ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
     # A client counts a call as over a moment before the server does, and would get its next one refused.
     ("grpc.http2.max_deallocating_streams", CALLS_PER_CONNECTION),
     ("grpc.server.max_pending_requests", _PENDING_CALLS),
@@ -36,10 +35,14 @@ _OPTIONS = (
 )
 
 
-def new_server(limits: Limits) -> grpc.aio.Server:
-    """A login's streams must all fit on one connection, with room for its calls beside them."""
+def new_server(services: Iterable[str], limits: Limits) -> grpc.aio.Server:
+    # A login's streams must all fit on one connection, with room for its calls beside them.
     calls = max(CALLS_PER_CONNECTION, limits.streams_per_login + _CALLS_BESIDE_STREAMS)
-    return grpc.aio.server(options=[*_OPTIONS, ("grpc.max_concurrent_streams", calls)])
+    # A request that is partly received is held in memory uncounted, so gRPC takes little more than an RPC may be.
+    longest = max(max_request_bytes(rpc) for service in services for rpc in rpcs_of(service))
+    most_bytes = min(longest + SLACK_BYTES, MAX_REQUEST_BYTES)
+    own = ("grpc.max_concurrent_streams", calls), ("grpc.max_receive_message_length", most_bytes)
+    return grpc.aio.server(options=(*_OPTIONS, *own))
 
 
 def add_service(server: grpc.aio.Server, service: str, handler_of: Callable[[Rpc], Handler]) -> None:

@@ -76,7 +76,7 @@ class Intake:
         self._signed_in = _Rooms(
             calls=Room(calls, in_all=2 * calls, least=_FEW_CALLS),
             streams=Room(streams, in_all=5 * streams, least=_FEW_CALLS),
-            order_streams=Room(order_streams, in_all=8 * order_streams, least=4),
+            order_streams=Room(order_streams, in_all=4 * order_streams, least=4),
             bytes=Room(24 * _MIB, in_all=96 * _MIB, least=MAX_REQUEST_BYTES),
             arrivals=Arrivals(most=24, slow_seconds=1),
         )
