@@ -20,6 +20,8 @@ from cornex.session import DIRECT_CHANNEL_OPTIONS
 from cornex_cli.launcher.background import run_in_background
 from cornex_runtime.fairness.shares import Work
 from cornex_runtime.peers.channels import CALLS_PER_CONNECTION
+from cornex_runtime.server.grpc_server import add_service, new_server
+from cornex_runtime.settings import Limits
 from tests.commits import writer_held
 from tests.market import BRENT, PASSWORD, eventually, refused
 from tests.replicas import Replicas
@@ -218,13 +220,35 @@ def test_calls_that_their_sender_gave_up_leave_others_room_on_the_writer(new_mar
                 calls = [
                     flood.start("CancelOrder", api.CancelOrderRequest(request_id=f"{n}", order_id=9)) for n in numbers
                 ]
-                eventually(lambda: writer.waiting > first + 150)
+                eventually(lambda first=first: writer.waiting > first + 150)
                 for each in calls:
                     each.cancel()
                 eventually(lambda: in_flight(intake(market)) == 0)
             cancel = quiet.start("CancelOrder", api.CancelOrderRequest(request_id="1", order_id=order.order_id))
             eventually(lambda: cancel.done() or writer.waiting > 301)
         assert reason(cancel) == "OK"
+
+
+def test_a_port_takes_a_logins_streams_on_one_connection_and_no_request_far_longer_than_its_rpcs_may_be():
+    async def run():
+        opened, server = [], new_server(["matching"], Limits(streams_per_login=700))
+
+        async def handle(_, context):
+            opened.append(await context.read())
+            await asyncio.Event().wait()
+
+        add_service(server, "matching", lambda _: handle)
+        port = server.add_insecure_port("127.0.0.1:0")
+        await server.start()
+        async with grpc.aio.insecure_channel(f"127.0.0.1:{port}", DIRECT_CHANNEL_OPTIONS) as channel:
+            start = channel.unary_stream(rpc_of("matching", "WatchMarket").path)
+            streams = [start(b"") for _ in range(700)] + [start(bytes(2**20))]
+            await asyncio.to_thread(eventually, lambda: len(opened) == len(streams))
+            code = await start(bytes(2**21)).code()
+        await server.stop(0)
+        return code
+
+    assert run_in_background(run()) == grpc.StatusCode.RESOURCE_EXHAUSTED
 
 
 def test_a_flood_through_a_standby_does_not_fill_its_connection_to_the_active_replica(new_market, postgres_url):

@@ -39,7 +39,8 @@ def new_server(services: Iterable[str], limits: Limits) -> grpc.aio.Server:
     # A login's streams must all fit on one connection, with room for its calls beside them.
     calls = max(CALLS_PER_CONNECTION, limits.streams_per_login + _CALLS_BESIDE_STREAMS)
     # A request that is partly received is held in memory uncounted, so gRPC takes little more than an RPC may be.
-    longest = max(max_request_bytes(rpc) for service in services for rpc in rpcs_of(service))
+    # A Sync's bound is only nominal: it has a number for each unit.
+    longest = max(max_request_bytes(rpc) for service in services for rpc in rpcs_of(service) if rpc.name != "Sync")
     most_bytes = min(longest + SLACK_BYTES, MAX_REQUEST_BYTES)
     own = ("grpc.max_concurrent_streams", calls), ("grpc.max_receive_message_length", most_bytes)
     return grpc.aio.server(options=(*_OPTIONS, *own))
