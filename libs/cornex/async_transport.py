@@ -29,7 +29,7 @@ class AsyncTransport:
         self._session = session
         self._sign_in_lock = asyncio.Lock()
         # A channel belongs to the loop it is made on, so none is made before the first call.
-        self._channels: dict[str, grpc.aio.Channel] = {}
+        self._channels: dict[tuple[str, bool], grpc.aio.Channel] = {}
 
     async def close(self) -> None:
         for channel in self._channels.values():
@@ -117,10 +117,12 @@ class AsyncTransport:
                     except grpc.RpcError as error:
                         self._session.sign_in_failed(error)
         address, tls = self._session.address_of(rpc), self._session.tls
-        if address not in self._channels:
+        # A connection carries only so many calls at once, so reads and watches must not fill the one for orders.
+        key = address, rpc.is_write or rpc is SIGN_IN
+        if key not in self._channels:
             connect = partial(grpc.aio.secure_channel, credentials=tls) if tls else grpc.aio.insecure_channel
-            self._channels[address] = connect(address, options=channel_options(address))
-        return partial(rpc.stub(self._channels[address]), metadata=self._session.metadata)
+            self._channels[key] = connect(address, options=channel_options(address))
+        return partial(rpc.stub(self._channels[key]), metadata=self._session.metadata)
 
 
 def as_broken_stream(error: grpc.RpcError) -> grpc.RpcError:
