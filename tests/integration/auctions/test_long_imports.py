@@ -104,7 +104,7 @@ def test_a_file_past_a_quota_is_refused_whole_in_a_dry_run_too(quick_market, mon
     client, _ = quick_market.bidders("C", "D")
     monkeypatch.setattr(quotas, "MAX_OPEN_PROPOSALS", 2)
     for dry_run in (True, False):
-        with refused("OVER_QUOTA", "3 more do not fit"):
+        with refused("OVER_QUOTA", "no room for 3 more"):
             client.auctions.import_proposals(rows=rows(3), dry_run=dry_run)
     monkeypatch.setattr(proposal_import, "MAX_SHARES_IN_FILE", 1)
     joint = [models.ClientShare(client=code, lots=5) for code in "CD"]
