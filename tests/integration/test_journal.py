@@ -3,9 +3,14 @@
 import random
 import struct
 from decimal import Decimal
+from importlib import import_module
+
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
 
 from cornex import models, sync_transport
 from cornex_runtime.commit import journal
+from cornex_runtime.storage.database import open_engine
 from tests.grain import S0, T2
 from tests.integration.test_order_rounds import move
 from tests.market import BRENT, moscow, place
@@ -93,12 +98,17 @@ def test_orders_stored_before_there_was_a_journal_open_whole_and_go_on(market, m
         a.batch(move(1, 99, 5))
         b.sell(99, 1)
         before = state(market, [a, b])
-    later_tables = {"matching": ["unit_proposals", "unit_sales"], "clearing": ["provisional_margins"]}
+    migrations = {
+        "matching": "matching_008_add_the_journal_of_open_orders",
+        "clearing": "clearing_005_add_the_journal_of_open_orders",
+    }
     with market.stopped():
-        for service, revision in (("matching", "matching_007"), ("clearing", "clearing_004")):
-            for table in ("open_orders_journal", *later_tables[service]):
-                market.sql(service, f"DROP TABLE {table}")
-            market.sql(service, f"UPDATE service_version SET version_num = '{revision}'")
+        for service, name in migrations.items():
+            market.sql(service, "DROP TABLE open_orders_journal")
+            engine = open_engine(market.exchange.settings.database_url_of(service))
+            with engine.begin() as connection, Operations.context(MigrationContext.configure(connection)):
+                import_module(f"cornex_{service}.migrations.{name}").upgrade()
+            engine.dispose()
     assert state(market, [a, b]) == before
     b.sell(99, 3)
     market.restart()
