@@ -213,9 +213,7 @@ class Runtime:
         """The exchange's time, for a read of a read model. It waits for the writer only if a timer is overdue."""
         progress = self.writer.progress
         now = max(progress.now, wall_clock.now()) if self.settings.clock == "real" else progress.now
-        if progress.is_between_slices:
-            return progress.now
-        if progress.next_timer and progress.next_timer <= now:
+        if progress.next_timer and progress.next_timer <= now and not progress.is_between_slices:
             return await self.writer.run(lambda tx: tx.now)
         return now
 
@@ -271,6 +269,7 @@ class Runtime:
             cursors={source: self.consumers.cursor(source) for source in self.consumers.sources},
             next_timer=timestamp(progress.next_timer) if progress.next_timer else None,
             faults=self.faults if self.has_begun else [f"{self.name} is starting"],
+            in_slices=progress.is_between_slices or None,
             venue=json.dumps(self._remembered_venue) if request.tell_venue else None,
         )
 

@@ -115,6 +115,13 @@ def test_a_members_logins_share_one_bound_and_past_it_are_told_when_to_retry(new
     assert retry.retry_delay.ToMilliseconds() == 1000 * told.retry_seconds == 100
 
 
+def test_a_call_whose_turn_does_not_come_in_time_is_told_of_overload_before_its_deadline(quick_market, monkeypatch):
+    monkeypatch.setattr("cornex_runtime.server.intake._PATIENT_PART", 0.002)
+    quick_market.trader("A")
+    with Raw(quick_market, "a") as raw, reads_held_up(intake(quick_market), "A"):
+        assert reason(raw.start("GetBook", api.GetBookRequest(contract=BRENT))) == "QUEUE_FULL"
+
+
 def test_a_members_streams_are_counted_over_its_logins(new_market):
     market = new_market(settings={"limits": {"streams_per_member": 2, "order_streams_per_member": 1}})
     market.trader("A")

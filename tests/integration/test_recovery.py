@@ -13,7 +13,7 @@ import yaml
 from cornex.catalogue import rpc_of
 from cornex.errors import from_rpc_error
 from cornex_cli import recovery
-from cornex_runtime.identity.tokens import RECOVERY, Tokens
+from cornex_runtime.identity.tokens import RECOVERY, Claims, Tokens
 from cornex_runtime.wire import changed
 from tests.market import PASSWORD, refused
 from tests.recovery_commands import documented_recovery
@@ -125,3 +125,11 @@ def test_a_recoverys_token_serves_no_other_request_and_its_own_only_once(sqlite_
             assert from_rpc_error(failure.value).reason == "NOT_A_RECOVERY"
         replay(request)
     assert sum(bool(each.recovered) for each in sqlite_market.events("registry", "LoginChanged")) == 1
+
+
+def test_a_recoverys_token_opens_no_other_call_of_the_services(sqlite_market):
+    token = Tokens(sqlite_market.exchange.settings).sign(Claims(RECOVERY, 0, 2**33, internal=True))
+    rpc = rpc_of("clearing", "ReadEvents")
+    with grpc.insecure_channel(sqlite_market.exchange.address) as channel, pytest.raises(grpc.RpcError) as caught:
+        rpc.stub(channel)(rpc.request_class(), metadata=[("authorization", f"Bearer {token}")], timeout=30)
+    assert from_rpc_error(caught.value).reason == "TOKEN_INVALID"

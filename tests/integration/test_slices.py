@@ -47,6 +47,21 @@ def test_commands_run_between_slices_while_time_stands_still_and_later_timers_wa
     assert {at for _, at in notes[:last_slice]} == {moscow("11:00")}
 
 
+def test_the_exchange_is_not_settled_between_slices_and_reads_get_the_real_time(new_market, monkeypatch):
+    clock = RealClock(monkeypatch)
+    market = new_market(clock="real")
+    fees = market.runtime("fees")
+    fees.service.timers["test endless"] = lambda tx, _: tx.timers.set("test endless", "", tx.now)
+    fees.service.sliced_timers.add("test endless")
+    market.settle()
+    run_in_background(fees.writer.run(lambda tx: tx.timers.set("test endless", "", tx.now)))
+    clock.set("10:00:05")
+    assert not market.operator.registry.get_status().settled
+    assert run_in_background(fees.read_time()) == moscow("10:00:05")
+    run_in_background(fees.writer.run(lambda tx: tx.timers.cancel("test endless", "")))
+    assert market.operator.registry.get_status().settled
+
+
 def test_after_an_outage_no_command_is_judged_at_the_time_of_slices_that_were_due_long_ago(new_market, monkeypatch):
     clock, notes = RealClock(monkeypatch), []
     writer = slice_up(new_market(clock="real"), notes)

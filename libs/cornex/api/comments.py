@@ -65,6 +65,7 @@ COMMENTS = {
     "cornex.api.common.v1.ServiceStatus.next_timer": "When its next stored timer is due.",
     "cornex.api.common.v1.ServiceStatus.faults": "What needs an operator, such as a stopped consumer. Empty when all is well.",
     "cornex.api.common.v1.ServiceStatus.venue": "Only for a unit that asks as it starts: the venue settings that this one's database remembers, as JSON.",
+    "cornex.api.common.v1.ServiceStatus.in_slices": "Some long work, such as a settlement step, is only partly done.",
     "cornex.api.common.v1.MarkerProposed": "Shard 0 holds back an event that speaks for the whole service, until the other shards have come as far.",
     "cornex.api.common.v1.MarkerProposed.service": "The service.",
     "cornex.api.common.v1.MarkerProposed.marker_id": "Rises with each marker.",

@@ -357,6 +357,8 @@ class ServiceStatus:
     """What needs an operator, such as a stopped consumer. Empty when all is well. """
     venue: str | None = None
     """Only for a unit that asks as it starts: the venue settings that this one's database remembers, as JSON. """
+    in_slices: bool | None = None
+    """Some long work, such as a settlement step, is only partly done. """
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

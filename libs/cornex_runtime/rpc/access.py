@@ -16,7 +16,7 @@ from cornex_core.refusal import (
     unavailable,
 )
 from cornex_runtime.identity.caller import Caller
-from cornex_runtime.identity.tokens import VISITOR, Claims, Tokens
+from cornex_runtime.identity.tokens import RECOVERY, VISITOR, Claims, Tokens
 from cornex_runtime.rpc.known_logins import KnownLogins
 from cornex_runtime.settings import Limits
 
@@ -74,6 +74,8 @@ class Guard:
             if rpc.is_write or not access.any_role:
                 raise denied("WRONG_ROLE.visitor", rpc=rpc.name)
             return
+        if claims.subject == RECOVERY and rpc.name != "RecoverOperator":
+            raise unauthenticated("TOKEN_INVALID")
         if not claims.internal and self._logins.by_name[caller.login].generation != claims.generation:
             raise unauthenticated("TOKEN_REVOKED", login=caller.login)
         if not (access.internal if claims.internal else access.any_role or caller.role in access.roles):

@@ -173,13 +173,17 @@ class Endpoint:
 
         share = call.share
         with call:
-            async with share.places if self._needs_place(metadata) else nullcontext():
+            async with (
+                nullcontext() if share.is_trading else call.patience(context) as patience,
+                share.places if self._needs_place(metadata) else nullcontext(),
+            ):
                 await call.begin()
                 body = await call.receive(context)
                 if share.must_wait:  # Calls ahead of it have been charged meanwhile.
                     await share.turn()
                 paying.set(share)
-                if not share.is_trading:
+                if patience:
+                    patience.reschedule(None)
                     share.charge(CALL_SECONDS)
                     return call.hold_last_answer(await Charged(share, answer(body)), context)
                 try:

@@ -3,8 +3,10 @@
 A request is received only once its call has been let in. Until then gRPC holds no more of it than a small window.
 """
 
+import asyncio
 import math
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Self
@@ -38,6 +40,8 @@ _SHORT_REQUEST_BYTES = 1024
 _SHORT_ANSWER_BYTES = 16 * 1024
 _FEW_CALLS = 32
 _RETRY_SECONDS = 0.1
+# Of the time until its deadline, how much a call may wait for its turn.
+_PATIENT_PART = 0.8
 
 
 def work_of(rpc: Rpc) -> Work:
@@ -137,7 +141,7 @@ class AdmittedCall:
             party, held = share.party, calls.held_by(share.name)
             if share.work in (Work.STREAMS, Work.ORDER_STREAMS):
                 raise exhausted("TOO_MANY_STREAMS.of_party", party=party, open=held)
-            raise exhausted("QUEUE_FULL.calls", party=party, waiting=held, retry_seconds=_retry_seconds(share))
+            raise _too_many_calls(share, held)
         self.share = share
         self._accept_queue = accept_queue
         self._calls = calls
@@ -154,6 +158,21 @@ class AdmittedCall:
         self.drop_request()
         self.share.call_ended()
         self._calls.give_back(self.share.name, 1)
+
+    @asynccontextmanager
+    async def patience(self, context: Any) -> AsyncIterator[asyncio.Timeout]:
+        """A call whose turn has not come shortly before its deadline is refused, or it would look like an outage.
+
+        Reschedule what this gives to None once the turn has come.
+        """
+        seconds = context.time_remaining()
+        try:
+            async with asyncio.timeout(seconds and seconds * _PATIENT_PART) as patience:
+                yield patience
+        except TimeoutError:
+            if not patience.expired():
+                raise
+            raise _too_many_calls(self.share, self.share.calls) from None
 
     async def begin(self) -> None:
         """Wait until the party may begin another call."""
@@ -222,6 +241,10 @@ class AdmittedCall:
 
 def no_request() -> Refusal:
     return invalid("BAD_MESSAGE.missing")
+
+
+def _too_many_calls(share: Share, calls: int) -> Refusal:
+    return exhausted("QUEUE_FULL.calls", party=share.party, waiting=calls, retry_seconds=_retry_seconds(share))
 
 
 def _retry_seconds(share: Share) -> Decimal:

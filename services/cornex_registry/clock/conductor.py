@@ -43,7 +43,7 @@ class Conductor:
             if any(status.faults for status in statuses):
                 break
             heads = {status.service: status.head for status in statuses}
-            if all(
+            if not any(status.in_slices for status in statuses) and all(
                 heads.get(source, cursor) == cursor for status in statuses for source, cursor in status.cursors.items()
             ):
                 return ExchangeStatus(settled=True, services=statuses)

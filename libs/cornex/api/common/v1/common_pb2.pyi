@@ -552,12 +552,15 @@ class ServiceStatus(_message.Message):
     NEXT_TIMER_FIELD_NUMBER: _builtins.int
     FAULTS_FIELD_NUMBER: _builtins.int
     VENUE_FIELD_NUMBER: _builtins.int
+    IN_SLICES_FIELD_NUMBER: _builtins.int
     service: _builtins.str
     """The service's name, or for a shard after the first such as "matching-1"."""
     head: _builtins.int
     """The last sequence in its own log."""
     venue: _builtins.str
     """Only for a unit that asks as it starts: the venue settings that this one's database remembers, as JSON."""
+    in_slices: _builtins.bool
+    """Some long work, such as a settlement step, is only partly done."""
     @_builtins.property
     def cursors(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
         """The last sequence it has applied from each service it follows."""
@@ -579,15 +582,20 @@ class ServiceStatus(_message.Message):
         next_timer: _timestamp_pb2.Timestamp | None = ...,
         faults: _abc.Iterable[_builtins.str] | None = ...,
         venue: _builtins.str | None = ...,
+        in_slices: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "_venue", b"_venue", "next_timer", b"next_timer", "venue", b"venue"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_in_slices", b"_in_slices", "_next_timer", b"_next_timer", "_venue", b"_venue", "in_slices", b"in_slices", "next_timer", b"next_timer", "venue", b"venue"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer", "_venue", b"_venue", "cursors", b"cursors", "faults", b"faults", "head", b"head", "next_timer", b"next_timer", "service", b"service", "venue", b"venue"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_in_slices", b"_in_slices", "_next_timer", b"_next_timer", "_venue", b"_venue", "cursors", b"cursors", "faults", b"faults", "head", b"head", "in_slices", b"in_slices", "next_timer", b"next_timer", "service", b"service", "venue", b"venue"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__in_slices: _TypeAlias = _typing.Literal["in_slices"]  # noqa: Y015
+    _WhichOneofArgType__in_slices: _TypeAlias = _typing.Literal["_in_slices", b"_in_slices"]  # noqa: Y015
     _WhichOneofReturnType__next_timer: _TypeAlias = _typing.Literal["next_timer"]  # noqa: Y015
     _WhichOneofArgType__next_timer: _TypeAlias = _typing.Literal["_next_timer", b"_next_timer"]  # noqa: Y015
     _WhichOneofReturnType__venue: _TypeAlias = _typing.Literal["venue"]  # noqa: Y015
     _WhichOneofArgType__venue: _TypeAlias = _typing.Literal["_venue", b"_venue"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__in_slices) -> _WhichOneofReturnType__in_slices | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__next_timer) -> _WhichOneofReturnType__next_timer | None: ...
     @_typing.overload
