@@ -205,8 +205,20 @@ class Market:
     def at(self, when):
         self.operator.registry.advance_clock(to=moscow(when))
 
-    def settle(self):
-        assert self.operator.registry.get_status().settled
+    def settle(self, in_slices=""):
+        """Every event is applied, and all long work is done but that of a service which the test keeps `in_slices`."""
+
+        def status_once_slices_are_done():
+            status = self.operator.registry.get_status()
+            return {each.service for each in status.services if each.in_slices} <= {in_slices} and status
+
+        status = eventually(status_once_slices_are_done)
+        if in_slices:
+            assert [each.service for each in status.services if each.in_slices] == [in_slices]
+            heads = {each.service: each.head for each in status.services}
+            assert all(heads[source] == at for each in status.services for source, at in each.cursors.items())
+        else:
+            assert status.settled
 
     def book(self):
         book = self.operator.matching.get_book(contract=BRENT, depth=1000)

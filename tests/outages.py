@@ -63,19 +63,19 @@ class RealClock:
     def set(self, when):
         self._now = moscow(when)
 
-    def wake(self, market, when):
+    def wake(self, market, when, in_slices=""):
         """Set the time, and have every service notice."""
         self.set(when)
         for service in market.exchange.host.runtimes:
             run_in_background(market.runtime(service).writer.run(lambda _: None))
-        market.settle()
+        market.settle(in_slices)
 
-    def run(self, market, when, step_seconds=5):
+    def run(self, market, when, step_seconds=5, in_slices=""):
         """Let the time pass with matching at work. To an open mini session or book, a jump is an outage."""
         while (step := self._now + timedelta(seconds=step_seconds)) < moscow(when):
             self._now = step
             run_in_background(market.runtime("matching").writer.run(lambda _: None))
-        self.wake(market, when)
+        self.wake(market, when, in_slices)
 
 
 @contextmanager

@@ -298,7 +298,7 @@ def test_an_outage_in_the_middle_of_the_morning_leaves_time_to_meet_its_calls(ne
 
     timers = market.runtime("clearing").service.timers
     timers[DAY_TIMER] = partial(stop_half_way, timers[DAY_TIMER].func.__self__, *timers[DAY_TIMER].args)
-    clock.wake(market, "03-02 10:00")
+    clock.wake(market, "03-02 10:00", in_slices="clearing")
     assert list(late.clearing.list_margin_calls()) == []
     with market.stopped():
         clock.set("03-02 14:58")
@@ -322,7 +322,7 @@ def test_a_futures_clearing_between_two_slices_is_dated_after_its_trades(new_mar
         for buyer, seller, price in ((a, b, 101), (a, b, 102)):
             buyer.buy(price, 1, contract="OIL")
             seller.sell(price, 1, contract="OIL")
-        clock.run(market, "14:00:01")
+        clock.run(market, "14:00:01", in_slices="clearing")
         (margin,) = eventually(lambda: list(a.clearing.list_variation_margins()))
     set_rate(rate=Decimal(84))
     clock.wake(market, "19:05")

@@ -131,7 +131,7 @@ def test_orders_their_fees_and_withdrawals_go_on_during_a_closing(new_market, cl
     a, b = (market.trader(member, admissions=ALL_ADMISSIONS) for member in "AB")
 
     with closing_paused():
-        clock.wake(market, "04-01 11:00")
+        clock.wake(market, "04-01 11:00", in_slices="fees")
         a.buy(100, 1)
         b.sell(100, 1)
         a.clearing.withdraw(account="A", amount=Decimal(1))
