@@ -69,8 +69,10 @@ class Trading:
         audit.close_out(self.exchange, self.journal)
         found = audit.differences(self.journal, audit.read_stored(self.exchange))
         assert {check: differences for check, differences in found.items() if differences} == {}
-        # A service that was idle meets its dead connection only now, and reports that until it has a new one.
-        eventually(lambda: not any(each.faults for each in self.exchange.operator.registry.get_status().services))
+        # Every service stores a member. One that was idle would otherwise find its connection dead only in verify.
+        registry = self.exchange.operator.registry
+        registry.create_member(code="LATE", name="Test firm Late")
+        eventually(lambda: registry.get_status().settled)
         assert [finding for finding in verify(self.exchange.operator).findings if finding.differences] == []
 
 
