@@ -9,9 +9,7 @@ from typing import Protocol
 import jwt
 from pydantic import SecretStr
 
-from cornex_core.refusal import (
-    unauthenticated,
-)
+from cornex_core.refusal import Refusal, unauthenticated
 
 # No login or service can have these names.
 VISITOR = "(visitor)"
@@ -60,6 +58,13 @@ class Tokens:
             token = self.sign(Claims(name, 0, now + _SERVICE_TOKEN_SECONDS, internal=True))
             self._service_tokens[name] = token, now + _SERVICE_TOKEN_SECONDS / 2
         return token
+
+    def read_if_signed(self, token: str) -> Claims | None:
+        """For a caller that is sorted, and not refused, by its token. The token may have expired or been revoked."""
+        try:
+            return self.read(token) if token else None
+        except Refusal:
+            return None
 
     def _read(self, token: str) -> Claims:
         """Checks the signature only: the result is cached, so expiry is checked at each use."""

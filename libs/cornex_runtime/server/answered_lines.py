@@ -6,7 +6,6 @@ from typing import Any
 
 import grpc
 
-from cornex_core.refusal import Refusal
 from cornex_runtime.commit.writer import stopping
 from cornex_runtime.identity.tokens import Tokens
 from cornex_runtime.server.statuses import failure_of
@@ -52,7 +51,5 @@ class AnsweredLines:
 
 
 def _is_from_service(context: Any, tokens: Tokens) -> bool:
-    try:
-        return tokens.read(dict(context.invocation_metadata()).get("authorization", "").partition(" ")[2]).internal
-    except Refusal:
-        return False
+    claims = tokens.read_if_signed(dict(context.invocation_metadata()).get("authorization", "").partition(" ")[2])
+    return claims is not None and claims.internal

@@ -1,7 +1,6 @@
 """Passes calls on unread, as an ingress would."""
 
 from collections.abc import AsyncIterator, Iterable
-from contextlib import suppress
 from typing import Any
 
 import grpc
@@ -47,10 +46,8 @@ class Forwarder:
             raise _failure_behind(rpc, as_broken_stream(error)) from None
 
     def _caller(self, metadata: dict[str, str], origin: str) -> Caller:
-        with suppress(Refusal):
-            if token := metadata.get("authorization", "").partition(" ")[2]:
-                claims = self._tokens.read(token)
-                return Caller(f"({claims.subject})" if claims.internal else claims.subject)
+        if claims := self._tokens.read_if_signed(metadata.get("authorization", "").partition(" ")[2]):
+            return Caller(f"({claims.subject})" if claims.internal else claims.subject)
         return Caller(connection=origin)
 
 

@@ -3,7 +3,6 @@
 import re
 from typing import Any
 
-from cornex_core.refusal import Refusal
 from cornex_runtime.identity.tokens import Tokens
 
 _ORIGIN = "cornex-origin"
@@ -14,12 +13,8 @@ _ADDRESS = re.compile(r"[0-9A-Fa-f.:]{1,45}")
 
 def origin_of(context: Any, metadata: dict[str, str], tokens: Tokens) -> str:
     """A standby or the gateway passes many callers' calls down one connection, and says whose each is."""
-    try:
-        if _VOUCHED_BY in metadata and tokens.read(metadata[_VOUCHED_BY]).internal:
-            return metadata.get(_ORIGIN, "")
-    except Refusal:
-        pass
-    return str(context.peer())
+    voucher = tokens.read_if_signed(metadata.get(_VOUCHED_BY, ""))
+    return metadata.get(_ORIGIN, "") if voucher and voucher.internal else str(context.peer())
 
 
 def forwarded_for(metadata: dict[str, str]) -> str:
