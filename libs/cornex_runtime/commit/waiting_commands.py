@@ -44,7 +44,6 @@ class WaitingCommand:
     job: Job
     answer: asyncio.Future[Any]
     share: Share | None
-    priority: Priority
     seconds: float = 0.0
 
 
@@ -74,7 +73,7 @@ class WaitingCommands:
 
     def add(self, command: WaitingCommand) -> None:
         self._of_share[command.share] += 1
-        self._arrived[command.priority].append(command)
+        self._arrived[priority_of(command.share)].append(command)
         self.unanswered.add(command)
 
     def begin_commit(self) -> Iterator[Job]:

@@ -19,7 +19,7 @@ from cornex_runtime.commit.committer import Committer, Job
 from cornex_runtime.commit.event_log import EventLog
 from cornex_runtime.commit.own_thread import OwnThread
 from cornex_runtime.commit.transaction import Transaction
-from cornex_runtime.commit.waiting_commands import WaitingCommand, WaitingCommands, priority_of
+from cornex_runtime.commit.waiting_commands import WaitingCommand, WaitingCommands
 from cornex_runtime.fairness.shares import paying
 from cornex_runtime.settings import Settings
 from cornex_runtime.telemetry import metrics, tracing
@@ -96,11 +96,10 @@ class Writer:
         if self._stopping:
             raise stopping()
         share = paying.get() if bounded else None
-        priority = priority_of(share)
         if bounded and not self._queue.has_room(share, self._queue_size):
             raise queue_full(self._queue_size)
         future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
-        self._queue.add(WaitingCommand(Job(command, tracing.traceparent()), future, share, priority))
+        self._queue.add(WaitingCommand(Job(command, tracing.traceparent()), future, share))
         self._wake.set()
         return await future
 

@@ -37,10 +37,6 @@ class MemberLine:
     def senders(self) -> list[SenderQueue]:
         return [*self._cancelling, *self._others]
 
-    @property
-    def has_cancels(self) -> bool:
-        return bool(self._cancelling)
-
     def join(self, sender: SenderQueue, first: bool = False) -> None:
         line = self._cancelling if sender.cancels_next else self._others
         (line.appendleft if first else line.append)(sender)

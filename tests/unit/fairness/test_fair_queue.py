@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cornex_runtime.commit.committer import Job
-from cornex_runtime.commit.waiting_commands import WaitingCommand, WaitingCommands, priority_of
+from cornex_runtime.commit.waiting_commands import WaitingCommand, WaitingCommands
 from cornex_runtime.fairness.fair_queue import FairQueue
 from cornex_runtime.fairness.shares import Shares, Work
 
@@ -67,7 +67,7 @@ def test_every_item_is_taken_once_in_order_and_no_waiting_party_falls_more_than_
 
 def add(waiting, name, work=None):
     share = Shares().of("A", work) if work else None
-    waiting.add(WaitingCommand(Job(name), None, share, priority_of(share)))
+    waiting.add(WaitingCommand(Job(name), None, share))
 
 
 def next_commit(waiting):
